@@ -1,0 +1,1 @@
+"""Abstract Conceptual Navigation over RDF graphs: the library behind Navigator."""

@@ -1,0 +1,1 @@
+"""Places: the result, index and links of a query."""

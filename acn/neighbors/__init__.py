@@ -1,0 +1,1 @@
+"""Concepts of neighbors: which entities are like this one, and why."""

@@ -1,0 +1,1 @@
+"""The pattern tree, its focus, its edits and its permalink."""

@@ -1,0 +1,1 @@
+"""RDF terms, the reader of users' files, and the integer-coded graph."""

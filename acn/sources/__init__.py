@@ -1,0 +1,1 @@
+"""Where answers come from: an embedded store or a remote endpoint."""

@@ -1,0 +1,1 @@
+"""From pattern trees to SPARQL."""

@@ -1,0 +1,1 @@
+"""The Navigator application: command line and web pages."""
