@@ -1,0 +1,1 @@
+"""English wording: the forms of words, and the sentence made of them."""

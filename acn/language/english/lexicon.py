@@ -1,0 +1,217 @@
+"""What spelling cannot tell about an English word: closed classes, and exceptions to rules."""
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+def _pairs(text: str) -> dict[str, str]:
+    return dict(pair.split(":") for pair in text.split())
+
+
+ARTICLES = _words("a an the")
+CONJUNCTIONS = _words("and or")
+COPULAS = _words("is are was were")
+MODALS = _words("can could may might must shall should will would")
+PREPOSITIONS = _words("""
+    about above across after against along among around as at before behind below beneath beside
+    between beyond by during for from in inside into near of on onto outside over per since than
+    through throughout to toward towards under until upon via with within without
+""")
+PARTICLES = _words("away back down forth off out together up")
+ADVERBS = _words("also always first last never not now often once only sometimes still")
+QUANTIFIERS = _words("all any each every no some")
+
+# Nouns
+
+ACRONYMS = _words("""
+    api cpu css csv doi eu faq gdp gps gtin html http iata icao id ip iri isbn iso issn json pdf
+    rdf sku tv uk uri url usa utc uuid vat wkt xml
+""")
+# Initials that begin like an ordinary word, and yet are read letter by letter.
+SPELLED_OUT = _words("HIV LED ROR SEC SEO SOC SUV")
+ABBREVIATIONS = _pairs("alt:alternative avg:average num:number org:organization pref:preferred")
+PREFIXES = _words("anti co e ex inter multi non post pre re semi sub super vice x")
+PROPER = _words("""
+    african american arab arabic asian australian brazilian british buddhist canadian catholic
+    chinese christian dutch english european french german greek hindu indian irish islamic italian
+    japanese jewish korean latin muslim nobel olympic portuguese roman russian scandinavian
+    scottish spanish swedish swiss wikidata wikimedia wikipedia
+""")
+# After a capitalised word, these tell that it names a register: "Freebase ID".
+REGISTER_ENTRIES = _words("article category gallery handle id identifier tag uri username")
+# Common nouns that often come before those.
+REGISTERED = _words("""
+    account book business customer data device document employee event item job main object page
+    person place product resource sensor service station student tax unique user
+""")
+IRREGULAR_PLURALS = _pairs("""
+    alga:algae alumnus:alumni analysis:analyses appendix:appendices axis:axes bacterium:bacteria
+    cactus:cacti calf:calves child:children corpus:corpora crisis:crises criterion:criteria
+    curriculum:curricula diagnosis:diagnoses echo:echoes embargo:embargoes foot:feet fungus:fungi
+    genus:genera goose:geese half:halves hero:heroes hypothesis:hypotheses knife:knives
+    larva:larvae leaf:leaves life:lives locus:loci louse:lice man:men matrix:matrices medium:media
+    mouse:mice nucleus:nuclei oasis:oases ox:oxen person:people phenomenon:phenomena
+    potato:potatoes quiz:quizzes radius:radii shelf:shelves spectrum:spectra stimulus:stimuli
+    stratum:strata synopsis:synopses taxon:taxa thesaurus:thesauri thesis:theses thief:thieves
+    tomato:tomatoes tooth:teeth tornado:tornadoes torpedo:torpedoes vertex:vertices
+    volcano:volcanoes wife:wives wolf:wolves woman:women
+""")
+# Plurals in -s that the rules would form, or undo, wrongly.
+PLAIN_PLURALS = _words("""
+    ache avalanche brownie bureau cache caiman calorie cookie czech epoch german guru headache
+    human matriarch menu monarch movie niche ottoman patriarch plateau prairie roman rookie selfie
+    shaman stomach talisman tech tie tranche zombie
+""")
+SINGULARS_IN_S = _words("""
+    alias asbestos atlas bias canvas chaos cosmos ethos gas gens iris lens metropolis pancreas
+    pelvis tennis
+""")
+INVARIABLE = _words("""
+    aircraft chassis corps deer fish headquarters means offspring series sheep spacecraft species
+    subspecies watercraft
+""")
+UNCOUNTABLE = _words("""
+    access accessibility advice alcohol athletics audio availability baggage clothing consumption
+    content copyright coverage data diabetes documentation economics electricity employment
+    equipment ethics evidence feedback funding furniture genetics guidance gymnastics hardware
+    health help humidity info inflation information infrastructure insurance knowledge legislation
+    linguistics literature livestock logistics luggage mathematics media metadata money mortality
+    music news nutrition physics politics pollution precipitation progress provenance rainfall
+    research software staff traffic training transport unemployment weather wildlife
+""")
+# Nouns that say what the subject is, even with their complement: "member of team".
+MEMBERS = _words("instance member part participant subclass")
+# Nouns that call for "of": "is member" means "is a member of".
+RELATIONAL = MEMBERS | _words("""
+    ancestor author border capital child citizen component creator descendant director editor
+    element employee father founder friend head leader mother neighbor neighbour owner parent
+    partner predecessor president resident sibling spouse student subject subset successor variant
+    version
+""")
+# Nouns of which a thing has one, so that they take "the".
+UNIQUE = _words("""
+    basis birthplace capital center centre complement domain end father head headquarters
+    intersection inverse location mother negation opposite origin range result seat source start
+    subject target topic union
+""")
+
+# Adjectives
+
+ADJECTIVES = _words("""
+    absent active adjacent adverse akin alive analogous applicable available aware broader close
+    compatible concurrent congruent consistent contemporary dead dependent derivative different
+    disjoint distinct due effective eligible endemic equal equivalent essential exempt famous fond
+    free friendly full greater higher homologous identical incompatible inconsistent independent
+    indigenous larger less live lower more narrower native necessary next older open optional
+    orthogonal parallel present previous prior private proprietary public relative relevant
+    responsible rich safe same similar smaller specific subordinate superior transitive true
+    typical unique useful valid younger
+""")
+DIRECTIONS = _words("""
+    ahead downstream east inside left north northeast northwest outside south southeast southwest
+    upstream west
+""")
+NOUNS_LIKE_ADJECTIVES = _words("""
+    bible cable constable crucible deliverable observable syllable table timetable variable
+    vegetable
+""")
+# The noun that an adjective leaves unsaid when it stands alone.
+IMPLIED_NOUNS = _pairs("""
+    broader:concept first:item last:item narrower:concept next:item previous:item spatial:extent
+    temporal:extent
+""")
+# The preposition that a word leaves unsaid when it stands alone.
+IMPLIED_PREPOSITIONS = _pairs("""
+    adjacent:to affiliated:with associated:with attached:to based:in compatible:with connected:to
+    derived:from different:from disjoint:with equal:to equivalent:to identical:to linked:to
+    located:in married:to related:to same:as similar:to
+""")
+
+# Verbs
+
+# Hardly ever nouns, in any form.
+VERBS = _words("""
+    accept accompany achieve acquire activate adjoin administer adopt affect agree allow amend
+    analyse analyze annotate appear apply approve arrive assess assign assume attend avoid bear
+    become begin believe belong bind bring buy carry cite collaborate comply compose comprise
+    concern confirm conform connect consist constitute constrain consume contain continue contradict
+    contribute create decide declare define deliver denote depend depict derive describe destroy
+    detect determine develop diagnose die differ direct disable disagree discover discuss disrupt
+    distribute eat emit employ enable enclose encode encompass endorse enforce enter establish
+    evaluate examine exclude exist expect explain expose extend follow forbid fulfil fulfill
+    generate get give govern grow happen illustrate implement imply improve include incorporate
+    indicate induce infect inform inhabit inherit inhibit initiate inspire interact intersect
+    introduce invalidate invent involve know learn lend lose maintain manage marry meet mention
+    motivate observe obtain occupy occur operate oppose originate oversee own participate perform
+    pertain precede predict prefer prepare prevent prohibit propose protect prove provide publish
+    qualify receive recommend reduce refer refine refute regulate reject relate remove replace
+    represent require reside resolve restrict reveal revise see seek sell send serve sing solve
+    speak succeed suggest supersede supervise surround take teach tell transform translate undergo
+    understand validate violate wear write
+""")
+# Nouns too, but a label in -s is more often the verb: "uses", "borders".
+VERBS_IN_S = _words("""
+    attack border cause complement complicate control convert cover cross displace dislike drive
+    end equal exhibit feed finish fund hate help hold host impact import influence lack lead like
+    love make manifest manufacture match measure meter monitor need offer overlap override pay play
+    practice produce repeal run share show start study support touch treat trigger use visit want
+    win
+""")
+# Nouns too, and verbs only before a preposition: "results in", but "results".
+VERBS_WITH_PREPOSITION = _words("""
+    act answer come compete correspond deal drain fall fight flow fly go graduate grant join lie
+    link live look map merge move pass point rely reply report respond result return stand star
+    stem stop travel vote work
+""")
+# Past tenses that no rule undoes. Those of the second list are participles as well.
+PAST_TENSES = _pairs("""
+    ate:eat became:become began:begin came:come drew:draw drove:drive fell:fall flew:fly gave:give
+    grew:grow knew:know ran:run sang:sing spoke:speak took:take underwent:undergo went:go wore:wear
+    wrote:write
+""")
+PAST_PARTICIPLES = _pairs("""
+    bought:buy bound:bind brought:bring built:build caught:catch fed:feed fought:fight found:find
+    held:hold kept:keep led:lead lost:lose made:make met:meet paid:pay said:say sent:send sold:sell
+    sought:seek taught:teach told:tell won:win
+""")
+PARTICIPLES = _words("""
+    begun born borne broken chosen done drawn driven eaten flown forbidden given grown hidden known
+    overseen seen shown spoken stolen sung taken undertaken worn written
+""")
+# Participles only before a preposition: "read by", but "read count".
+PLAIN_PARTICIPLES = _words("cast cut hit put read run set shot split")
+NOUNS_IN_ED = _words("""
+    bed breed creed deed feed hundred infrared need reed riverbed seabed seed shed sled speed
+    testbed watershed weed
+""")
+# Their past is active even before a preposition: "died in", never "is died in".
+INTRANSITIVE = _words("""
+    act appear arrive begin belong collaborate compete consist contribute die end exist fight
+    graduate happen live occur originate participate play reside result serve star start study vote
+    work
+""")
+# Done once and for all, so told in the past: "was born in".
+EVENTS = _words("""
+    acquired appointed awarded born built buried composed created designed destroyed directed
+    discovered educated elected established founded invented killed nominated painted produced
+    published recorded released retrieved written
+""")
+# Alone, these participles head a date.
+DATED = _pairs("""
+    accepted:acceptance accessed:access born:birth completed:completion copyrighted:copyright
+    created:creation deleted:deletion died:death dissolved:dissolution ended:end
+    established:establishment founded:founding issued:issue modified:modification opened:opening
+    posted:posting published:publication released:release retrieved:retrieval started:start
+    submitted:submission updated:update
+""")
+# Forms in -ing that are not nouns, unlike "rating" or "building".
+ONGOING = _pairs("""
+    adjoining:adjoin bordering:border containing:contain depicting:depict featuring:feature
+    following:follow neighboring:neighbor neighbouring:neighbour overlapping:overlap
+    preceding:precede starring:star
+""")
+# Bare, these still govern the noun after them ("speak language"), unlike "expect" or "direct".
+TRANSITIVE = _words("""
+    attend contain describe eat know own provide receive require sell speak take teach
+""")

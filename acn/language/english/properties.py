@@ -1,0 +1,282 @@
+"""The wording of a property: a noun that things have, or a verb that leads to the value.
+
+A label is read from its first word, which may be an auxiliary, a verb or a preposition, and from
+its last, which may be a preposition. What is left is a noun, the form that suffers least from a
+wrong guess, and so also the form of labels in other languages.
+"""
+
+import re
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+from acn.language.english import lexicon
+from acn.language.english.nouns import (
+    common_noun,
+    head_word,
+    indefinite,
+    is_participle,
+    is_plural,
+    split_aside,
+    with_s,
+    without_s,
+)
+
+_NUMBERING = re.compile(r"^[A-Z]\d+[a-z]? (?=[a-z]{2})")
+_VERBS_IN_S = lexicon.VERBS | lexicon.VERBS_IN_S
+_ALL_VERBS = _VERBS_IN_S | lexicon.VERBS_WITH_PREPOSITION
+_LINKS = lexicon.PREPOSITIONS | lexicon.PARTICLES
+
+
+@dataclass(frozen=True, slots=True)
+class NounForm:
+    """As in "has a capital" and "is the capital of". The noun comes without an article."""
+
+    noun: str
+
+
+@dataclass(frozen=True, slots=True)
+class VerbForm:
+    """A phrase in the third person singular that the value follows: "flows into the Rhine"."""
+
+    affirmative: str
+    negative: str
+    name: str
+    """The heading of a column of values."""
+    inverse_noun: str | None = None
+    """What the subject is to the value, where a noun says it: "member" for "is a member of"."""
+
+
+@lru_cache(maxsize=8192)
+def property_form(label: str) -> NounForm | VerbForm:
+    """How to word the property that has this label, or this local name."""
+    phrase, aside = split_aside(_NUMBERING.sub("", common_noun(label)))
+    words = _joined_prefixes(phrase.split())
+    if not words:
+        return NounForm("unnamed property")
+    match _form(words):
+        # Description logics write the inverse of a property with a minus sign.
+        case NounForm(noun) if re.search(r"[a-z]-\Z", label) and " " not in label:
+            return _be("is", f"the {noun} of", f"{noun} of", noun)
+        case NounForm(noun):
+            return NounForm(noun + aside)
+        case verb:
+            return replace(verb, name=verb.name + aside)
+
+
+def _joined_prefixes(words: list[str]) -> list[str]:
+    """Mend what splitting at capitals broke: "sub class"."""
+    joined: list[str] = []
+    for word in words:
+        if joined and joined[-1] in {"sub", "super"} and word.islower() and word not in _LINKS:
+            joined[-1] += word
+        else:
+            joined.append(word)
+    return joined
+
+
+def _form(words: list[str]) -> NounForm | VerbForm:
+    match words:
+        case ["see", "also"]:
+            return NounForm("“see also” link")
+        case ["has" | "have" | "had" as have, *rest]:
+            return _possession("had" if have == "had" else "has", rest)
+        case [copula, *rest] if copula in lexicon.COPULAS:
+            return _copular("was" if copula in {"was", "were"} else "is", rest)
+        case ["does" | "do", "not", verb, *rest]:
+            return _verb(["does", "not", verb, *rest], [_third_person(verb), *rest])
+        case [modal, verb, *rest] if modal in lexicon.MODALS:
+            if verb == "not":
+                return _verb(words, [modal, *rest])
+            return _verb(words, ["cannot" if modal == "can" else f"{modal} not", verb, *rest])
+        case [event] | ["date", event] | [event, "date"] if event in lexicon.DATED:
+            return NounForm(f"{lexicon.DATED[event]} date")
+        case [word] if word in lexicon.IMPLIED_PREPOSITIONS:
+            return _copular("is", words)
+        case ["of", *rest] if rest and rest[-1] not in lexicon.PREPOSITIONS:
+            return _noun(rest)
+    return _action(words) or _clause(words) or _predicate(None, words) or _noun(words)
+
+
+def _verb(affirmative: list[str], negative: list[str]) -> VerbForm:
+    return VerbForm(" ".join(affirmative), " ".join(negative), " ".join(affirmative))
+
+
+def _be(copula: str, complement: str, name: str, inverse_noun: str | None = None) -> VerbForm:
+    if complement.startswith("not "):
+        return VerbForm(f"{copula} {complement}", copula + complement.removeprefix("not"), name)
+    return VerbForm(f"{copula} {complement}", f"{copula} not {complement}", name, inverse_noun)
+
+
+def _noun(words: list[str]) -> NounForm:
+    while len(words) > 1 and words[0] in lexicon.ARTICLES:
+        words = words[1:]
+    if words[0] in lexicon.IMPLIED_NOUNS and all(map(_is_adjective, words[1:])):
+        return NounForm(" ".join([*words[1:], words[0], lexicon.IMPLIED_NOUNS[words[0]]]))
+    if len(words) == 1 and (_is_adjective(words[0]) or is_participle(words[0])):
+        return NounForm(f"“{words[0]}” value")
+    return NounForm(" ".join(words))
+
+
+def _possession(have: str, words: list[str]) -> NounForm | VerbForm:
+    """What follows "has" or "had": mostly a noun, but also "has created", "has works in"."""
+    if words[:1] == ["as"] and len(words) > 1:
+        words = words[1:]
+    if words and (words[0] == "been" or _is_verbal_participle(words)):
+        return _verb([have, *words], [have, "not", *words])
+    if words[:1] == ["no"]:
+        return _verb([have, *words], [have, *words[1:]])
+    if not words or words[-1] in lexicon.PREPOSITIONS or words[0] in lexicon.PREPOSITIONS:
+        return _verb([have, *words], ["did" if have == "had" else "does", "not have", *words])
+    if words[0] in lexicon.CONJUNCTIONS and words[1:2] in (["has"], ["had"]):
+        return _possession("has", words[2:])
+    noun = _noun(words)
+    return NounForm(f"past {noun.noun}") if have == "had" else noun
+
+
+def _copular(copula: str, words: list[str]) -> NounForm | VerbForm:
+    """What follows "is" or "was"."""
+    if words[:2] == ["or", "was"]:
+        return _copular(copula, words[2:])
+    if all(word in lexicon.ARTICLES for word in words):
+        return _verb([copula, *words], [copula, "not", *words])
+    if words[-1] in lexicon.IMPLIED_PREPOSITIONS:
+        words = [*words, lexicon.IMPLIED_PREPOSITIONS[words[-1]]]
+    elif words[-1] in lexicon.RELATIONAL and _LINKS.isdisjoint(words):
+        words = [*words, "of"]
+    # With nothing for a value to follow, the label asks a question: "is family friendly".
+    return _predicate(copula, words) or NounForm(f"“{' '.join(words)}” flag")
+
+
+def _predicate(copula: str | None, words: list[str]) -> VerbForm | None:
+    """A phrase that "is" can introduce: "located in", "in scheme", "member of"."""
+    phrase = " ".join(words)
+    link = next((i for i, word in enumerate(words) if word in lexicon.PREPOSITIONS), None)
+    if link is None or words[-2:] == ["for", "free"]:
+        return None
+    is_open = words[-1] in lexicon.PREPOSITIONS
+    before = [word for word in words[:link] if not _is_adverb(word) and word not in _LINKS]
+    if not before or before[-1] in lexicon.DIRECTIONS:
+        return _be(copula or "is", phrase, phrase)
+    if words[0] == "same":
+        return _be(copula or "is", f"the {phrase}", phrase)
+    if all(_is_quality(word, words[link]) or word in lexicon.CONJUNCTIONS for word in before):
+        return _be(copula or ("was" if before[0] in lexicon.EVENTS else "is"), phrase, phrase)
+    is_member = before[-1] in lexicon.MEMBERS and phrase != "part of speech"
+    if not (is_open or copula or (is_member and len(before) == 1)):
+        return None
+    noun, rest = " ".join(_without_article(words[:link])), words[link:]
+    is_described = is_participle(before[-1]) or _is_adjective(before[-1])
+    if copula and is_described:
+        return _be(copula, phrase, phrase)
+    if not copula and (is_described or (is_plural(noun) and rest != ["of"])):
+        owned = indefinite(phrase if is_open and len(rest) > 1 else noun).removesuffix(noun)
+        return VerbForm(f"has {owned}{phrase}", f"does not have {owned}{phrase}", phrase)
+    return _role(copula or "is", noun, rest, is_definite=words[0] == "the")
+
+
+def _role(copula: str, noun: str, rest: list[str], *, is_definite: bool) -> VerbForm:
+    """A noun that says what the subject is to the value: "is a member of"."""
+    if len(rest) > 1 and rest[-1] == "of":
+        noun, rest = " ".join([noun, *rest[:-1]]), ["of"]
+    if noun == "part":
+        determined = noun
+    elif is_definite or head_word(noun) in lexicon.UNIQUE or noun.startswith(("main ", "primary ")):
+        determined = f"the {noun}"
+    else:
+        determined = indefinite(noun)
+    link = " ".join(rest)
+    inverse_noun = noun if rest[0] in {"of", "in", "for"} else None
+    return _be(copula, f"{determined} {link}", f"{noun} {link}", inverse_noun)
+
+
+def _action(words: list[str]) -> VerbForm | None:
+    """A phrase led by a verb in the active voice: "flows into", "directly regulates", "died in"."""
+    start = next((i for i, word in enumerate(words) if not _is_adverb(word)), 0)
+    adverbs, (verb, *rest) = words[:start], words[start:]
+    if base := _present_base(verb, rest):
+        return _verb([*adverbs, _third_person(base), *rest], ["does not", *adverbs, base, *rest])
+    if base := _past_base(verb, rest):
+        return _verb(words, ["did not", *adverbs, base, *rest])
+    return None
+
+
+def _clause(words: list[str]) -> NounForm | VerbForm | None:
+    """A label that names its own subject: "topic has template", "category contains"."""
+    for position, word in enumerate(words[1:], 1):
+        subject, rest = words[:position], words[position + 1 :]
+        if word == "has" and rest and rest[-1] not in lexicon.PREPOSITIONS:
+            return _noun([*subject, *_without_article(rest)])
+        is_verb = word.endswith("s") and without_s(word) in lexicon.VERBS
+        if position == 1 and (is_verb or (word in {"is", "was", "has"} and rest)):
+            return _form(words[1:])
+    return None
+
+
+def _present_base(word: str, rest: list[str]) -> str | None:
+    """The infinitive, if the word is a verb in the present when `rest` follows it."""
+    is_linked = bool(rest) and rest[0] in _LINKS and rest[0] not in {"of", "per"}
+    is_open = is_linked and all(word in _LINKS for word in rest)
+    if not rest and word in lexicon.ONGOING:
+        return lexicon.ONGOING[word]
+    if word in lexicon.VERBS:
+        return word if is_linked or (rest and word in lexicon.TRANSITIVE) else None
+    if not re.fullmatch(r"[a-z-]+[^su]s", word):
+        return word if is_open and word in lexicon.INTRANSITIVE else None
+    stems = (word[:-1], word[:-2], without_s(word))
+    base = next((s for s in stems if s in _ALL_VERBS and _third_person(s) == word), without_s(word))
+    if base in lexicon.VERBS or re.search(r"..(ify|[^sr]ize|[lnrt]ise|yze|yse)\Z", base):
+        return base
+    if rest[:1] == ["of"] or (len(rest) == 1 and is_participle(rest[0])):
+        return None
+    is_verb = base in _VERBS_IN_S or (is_linked and base in _ALL_VERBS)
+    return base if is_verb or (is_open and rest[-1] != "by" and is_plural(word)) else None
+
+
+def _past_base(word: str, rest: list[str]) -> str | None:
+    """The infinitive, if the word is a verb in the past, and not a participle, before `rest`."""
+    if word in lexicon.PAST_TENSES:
+        return lexicon.PAST_TENSES[word]
+    if not is_participle(word):
+        return None
+    stems = (word[:-1], word[:-2], word[:-3] + "y", word[:-3])
+    base = lexicon.PAST_PARTICIPLES.get(word) or next((s for s in stems if s in _ALL_VERBS), None)
+    if not rest or rest[0] in lexicon.ARTICLES:
+        return base
+    is_active = rest[0] in lexicon.PREPOSITIONS and "by" not in rest
+    return base if is_active and base in lexicon.INTRANSITIVE else None
+
+
+def _third_person(verb: str) -> str:
+    if verb == "have":
+        return "has"
+    return verb + "es" if verb.endswith(("go", "do")) else with_s(verb)
+
+
+def _without_article(words: list[str]) -> list[str]:
+    return words[1:] if len(words) > 1 and words[0] in lexicon.ARTICLES else words
+
+
+def _is_verbal_participle(words: list[str]) -> bool:
+    """Whether a participle leads the phrase without qualifying a noun, as in "related work"."""
+    return is_participle(words[0]) and (len(words) == 1 or words[1] in _LINKS)
+
+
+def _is_quality(word: str, preposition: str) -> bool:
+    is_plain_participle = word in lexicon.PLAIN_PARTICIPLES and preposition != "of"
+    is_ongoing = word in lexicon.ONGOING or word in {"according", "belonging", "corresponding"}
+    return is_participle(word) or _is_adjective(word) or is_plain_participle or is_ongoing
+
+
+def _is_adjective(word: str) -> bool:
+    if word in lexicon.NOUNS_LIKE_ADJECTIVES:
+        return False
+    return (
+        word in lexicon.ADJECTIVES or re.search(r"..(able|ible|ous|ful|less)\Z", word) is not None
+    )
+
+
+def _is_adverb(word: str) -> bool:
+    return (
+        word in lexicon.ADVERBS
+        or re.search(r"(al|ed|[^b]e|ct|nt|st|ng|ous|ul|ri|ar|on|ab|ib|ic|it)ly\Z", word) is not None
+    )
