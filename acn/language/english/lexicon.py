@@ -18,19 +18,33 @@ PREPOSITIONS = _words("""
     between beyond by during for from in inside into near of on onto outside over per since than
     through throughout to toward towards under until upon via with within without
 """)
+# Between a noun and the value, these make the noun something that the subject has ("has a degree
+# from"), where the others make it what the subject is ("is a member of").
+CIRCUMSTANTIAL = _words("after as before by during from since through until via within")
 PARTICLES = _words("away back down forth off out together up")
 ADVERBS = _words("also always first last never not now often once only sometimes still")
+NOT_ADVERBS = _words("ally anomaly assembly butterfly family friendly monopoly rally subfamily")
 QUANTIFIERS = _words("all any each every no some")
 
 # Nouns
 
 ACRONYMS = _words("""
-    api cpu css csv doi eu faq gdp gps gtin html http iata icao id ip iri isbn iso issn json pdf
-    rdf sku tv uk uri url usa utc uuid vat wkt xml
+    api cpu css csv doi eu faq gdp gps gtin html http iata icao id ip iri isbn iso issn json pdf rdf
+    rsvp sku sms tv uk uri url usa utc uuid vat wkt xml
 """)
 # Initials that begin like an ordinary word, and yet are read letter by letter.
 SPELLED_OUT = _words("HIV LED ROR SEC SEO SOC SUV")
-ABBREVIATIONS = _pairs("alt:alternative avg:average num:number org:organization pref:preferred")
+ABBREVIATIONS = _pairs("alt:alternative avg:average org:organization pref:preferred")
+# Abbreviations only when they are the whole name, unlike the adjective in "longName".
+SHORT_NAMES = _pairs("""
+    abbr:abbreviation abbrev:abbreviation desc:description lat:latitude lng:longitude lon:longitude
+    long:longitude
+""")
+# Nouns whose second half would pass for a preposition.
+COMPOUNDS = _words("""
+    add-on check-in check-out drop-off follow-up how-to log-in opt-in opt-out pick-up plug-in
+    sign-in sign-up spin-off
+""")
 PREFIXES = _words("anti co e ex inter multi non post pre re semi sub super vice x")
 PROPER = _words("""
     african american arab arabic asian australian brazilian british buddhist canadian catholic
@@ -39,7 +53,9 @@ PROPER = _words("""
     scottish spanish swedish swiss wikidata wikimedia wikipedia
 """)
 # After a capitalised word, these tell that it names a register: "Freebase ID".
-REGISTER_ENTRIES = _words("article category gallery handle id identifier tag uri username")
+REGISTER_ENTRIES = _words("""
+    article category gallery guid handle id identifier tag uri username uuid
+""")
 # Common nouns that often come before those.
 REGISTERED = _words("""
     account book business customer data device document employee event item job main object page
@@ -72,13 +88,14 @@ INVARIABLE = _words("""
     subspecies watercraft
 """)
 UNCOUNTABLE = _words("""
-    access accessibility advice alcohol athletics audio availability baggage clothing consumption
-    content copyright coverage data diabetes documentation economics electricity employment
-    equipment ethics evidence feedback funding furniture genetics guidance gymnastics hardware
-    health help humidity info inflation information infrastructure insurance knowledge legislation
-    linguistics literature livestock logistics luggage mathematics media metadata money mortality
-    music news nutrition physics politics pollution precipitation progress provenance rainfall
-    research software staff traffic training transport unemployment weather wildlife
+    access accessibility advice alcohol athletics audio availability baggage care clothing
+    consumption content copyright coverage data diabetes documentation economics electricity
+    employment entertainment equipment ethics evidence feedback funding furniture genetics guidance
+    gymnastics hardware health help humidity inflation info information infrastructure insurance
+    knowledge legislation linguistics literature livestock logistics luggage mathematics media
+    metadata money mortality music news nutrition physics politics pollution precipitation progress
+    provenance rainfall research software staff storage traffic training transport unemployment
+    weather wildlife
 """)
 # Nouns that say what the subject is, even with their complement: "member of team".
 MEMBERS = _words("instance member part participant subclass")
@@ -89,25 +106,30 @@ RELATIONAL = MEMBERS | _words("""
     partner predecessor president resident sibling spouse student subject subset successor variant
     version
 """)
+# After a word in -s, these show it to be a plural and not a verb: "offers count".
+TALLIES = _words("count list number total")
 # Nouns of which a thing has one, so that they take "the".
 UNIQUE = _words("""
-    basis birthplace capital center centre complement domain end father head headquarters
-    intersection inverse location mother negation opposite origin range result seat source start
-    subject target topic union
+    basis birth birthplace capital center centre complement death domain end father head
+    headquarters intersection inverse location mother negation opposite origin range result seat
+    source start subject target topic union
 """)
 
 # Adjectives
 
 ADJECTIVES = _words("""
-    absent active adjacent adverse akin alive analogous applicable available aware broader close
-    compatible concurrent congruent consistent contemporary dead dependent derivative different
-    disjoint distinct due effective eligible endemic equal equivalent essential exempt famous fond
-    free friendly full greater higher homologous identical incompatible inconsistent independent
-    indigenous larger less live lower more narrower native necessary next older open optional
-    orthogonal parallel present previous prior private proprietary public relative relevant
-    responsible rich safe same similar smaller specific subordinate superior transitive true
-    typical unique useful valid younger
+    absent active adjacent adverse akin alive analogous applicable available aware broader capable
+    close coincident compatible concurrent congruent consistent contemporary dead dependent
+    derivative different disjoint distinct due effective eligible endemic equal equivalent essential
+    exempt famous fond free friendly full greater higher homologous identical incompatible
+    inconsistent independent indigenous larger less lesser live lower more narrower native necessary
+    next older online open optional orthogonal parallel present previous prior private proprietary
+    public relative relevant responsible rich safe same similar smaller specific subordinate
+    superior transitive true typical unique useful valid worthy younger
 """)
+# Before "of", any other adjective is a noun: "is a relative of".
+ADJECTIVES_WITH_OF = _words("aware capable fond free full independent true typical worthy")
+POSTPOSED = _words("available due eligible online responsible")
 DIRECTIONS = _words("""
     ahead downstream east inside left north northeast northwest outside south southeast southwest
     upstream west
@@ -133,30 +155,32 @@ IMPLIED_PREPOSITIONS = _pairs("""
 # Hardly ever nouns, in any form.
 VERBS = _words("""
     accept accompany achieve acquire activate adjoin administer adopt affect agree allow amend
-    analyse analyze annotate appear apply approve arrive assess assign assume attend avoid bear
-    become begin believe belong bind bring buy carry cite collaborate comply compose comprise
-    concern confirm conform connect consist constitute constrain consume contain continue contradict
-    contribute create decide declare define deliver denote depend depict derive describe destroy
-    detect determine develop diagnose die differ direct disable disagree discover discuss disrupt
-    distribute eat emit employ enable enclose encode encompass endorse enforce enter establish
-    evaluate examine exclude exist expect explain expose extend follow forbid fulfil fulfill
-    generate get give govern grow happen illustrate implement imply improve include incorporate
-    indicate induce infect inform inhabit inherit inhibit initiate inspire interact intersect
-    introduce invalidate invent involve know learn lend lose maintain manage marry meet mention
-    motivate observe obtain occupy occur operate oppose originate oversee own participate perform
-    pertain precede predict prefer prepare prevent prohibit propose protect prove provide publish
-    qualify receive recommend reduce refer refine refute regulate reject relate remove replace
-    represent require reside resolve restrict reveal revise see seek sell send serve sing solve
-    speak succeed suggest supersede supervise surround take teach tell transform translate undergo
-    understand validate violate wear write
+    analyse analyze annotate appear apply approve arrive assess assign assume attach attend avoid
+    bear become begin believe belong bind bring buy carry cite close co-occur coincide collaborate
+    commence compile comply compose comprise concern confirm conform connect consist consolidate
+    constitute constrain consume contain continue contradict contribute converge cooperate correct
+    create critique decide declare define deliver denote depend depict derive describe destroy
+    detect determine develop diagnose die differ direct disable disagree discover discuss dispute
+    disrupt distribute eat elaborate emit employ enable enclose encode encompass endorse enforce
+    ensure entail enter establish evaluate examine exclude execute exist expect expire explain
+    expose extend follow forbid fulfil fulfill generate get give govern grow happen illustrate
+    implement imply improve include incorporate indicate induce infect inform inhabit inherit
+    inhibit initiate insert inspire instantiate interact interconnect intersect introduce invalidate
+    invent involve know learn lend lose maintain manage marry meet mention motivate observe obtain
+    occupy occur open operate oppose originate oversee own participate perform pertain precede
+    predict prefer prepare prevent prohibit propose protect prove provide publish qualify receive
+    recommend reduce refer refine refute regulate reject relate remove replace represent require
+    reside resolve restrict retract reveal revise ridicule see seek sell send serve sing solve speak
+    succeed suggest supersede supervise surround take teach tell transform translate transpose
+    undergo understand validate vary violate wear write
 """)
 # Nouns too, but a label in -s is more often the verb: "uses", "borders".
 VERBS_IN_S = _words("""
-    attack border cause complement complicate control convert cover cross displace dislike drive
-    end equal exhibit feed finish fund hate help hold host impact import influence lack lead like
-    love make manifest manufacture match measure meter monitor need offer overlap override pay play
-    practice produce repeal run share show start study support touch treat trigger use visit want
-    win
+    attack border cause complement complicate control convert cover cross decrease dislike displace
+    drive end equal estimate exhibit feed finish fund hate help hold host impact import increase
+    influence lack lead like love make manifest manufacture match measure meter monitor need offer
+    overlap override pay play practice produce reference repeal run share show start study support
+    touch treat trigger use visit want win
 """)
 # Nouns too, and verbs only before a preposition: "results in", but "results".
 VERBS_WITH_PREPOSITION = _words("""
@@ -211,7 +235,8 @@ ONGOING = _pairs("""
     following:follow neighboring:neighbor neighbouring:neighbour overlapping:overlap
     preceding:precede starring:star
 """)
-# Bare, these still govern the noun after them ("speak language"), unlike "expect" or "direct".
+# Verbs even without an ending ("speak language"), unlike "direct" or "open".
 TRANSITIVE = _words("""
-    attend contain describe eat know own provide receive require sell speak take teach
+    attend contain describe eat follow include know own provide receive require sell speak take
+    teach write
 """)

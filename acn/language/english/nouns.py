@@ -11,31 +11,34 @@ from itertools import pairwise
 from acn.language.english import lexicon
 
 _SINGULARS = {many: one for one, many in lexicon.IRREGULAR_PLURALS.items()}
+_LONGEST_IRREGULAR = max(map(len, lexicon.IRREGULAR_PLURALS | _SINGULARS))
 _SMALL_WORDS = lexicon.ARTICLES | lexicon.CONJUNCTIONS | lexicon.PREPOSITIONS
+_ONE_FORM = lexicon.INVARIABLE | lexicon.UNCOUNTABLE | _SMALL_WORDS
 # As in "E21_Person", where the code only numbers the term within its vocabulary.
 _NUMBERING = re.compile(r"^[A-Z]\d+(?:\.\d+)?[a-z]?_(?=[A-Za-z]{2})")
-_HUMP = re.compile(
-    r"""(?<=[a-zß-öø-ÿ])(?=[A-ZÀ-ÖØ-Þ])         # has|City
-      | (?<=[A-Z0-9])(?=[A-Z][a-z])(?!.s(?![a-z]))  # US|Nonprofit, but not UR|Ls
-      | (?<=[A-Z0-9])(?=[AI]s(?![a-z]))(?<![A-Z]{2})
-    """,
-    re.VERBOSE,
-)
-_ASIDE = re.compile(r"(.*?\S)( \(.*\))?", re.DOTALL)
+# Between "has" and "City", or "US" and "Nonprofit", but not within "URLs".
+_HUMP = re.compile(r"(?<=[a-zß-öø-ÿ])(?=[A-ZÀ-ÖØ-Þ])|(?<=[A-Z0-9])(?=[A-Z](?!s(?![a-z]))[a-z])")
+_ONSET = re.compile(r"(?:[^aeiou]|[bcfgps]l|[bcdfgpt]r|[cpstw]h|s[ckmnpqtw])[aeiouy]|s[cpt][hlr]")
 
 
 def common_noun(label: str) -> str:
     """The label as it is written inside a sentence. Acronyms and evident names keep their case."""
-    label = _NUMBERING.sub("", label.strip()).replace("(s)", "")
+    label = _NUMBERING.sub("", label.strip().strip("\u200e\u200f")).replace("(s)", "")
     is_prose = len(label.split()) > 1
     words = label.replace("_", " ").split() if is_prose else _split_name(label)
     if label.isupper() and any(_is_shouted(word) for word in words):
         words = [word.lower() if word.isalpha() else word for word in words]
     names = _names(words) if is_prose else set()
-    return " ".join(word if word in names else _uncapitalised(word) for word in words)
+    words = [word if word in names else _uncapitalised(word) for word in words]
+    return " ".join(_mended(words))
 
 
 def _split_name(name: str) -> list[str]:
+    if name in lexicon.SHORT_NAMES:
+        return [lexicon.SHORT_NAMES[name]]
+    # A convention of lower-case initials turns "GTIN" into "gTIN".
+    if re.match("[a-z][A-Z]{2}", name):
+        name = name[0].upper() + name[1:]
     words: list[str] = []
     for part in name.strip("-").replace("_", " ").split():
         pieces = part.split("-")
@@ -44,9 +47,29 @@ def _split_name(name: str) -> list[str]:
     return [lexicon.ABBREVIATIONS.get(word, word) for word in words[:-1]] + words[-1:]
 
 
+def _mended(words: list[str]) -> list[str]:
+    """Join what is one word in English: "sub class", "non profit", "add on"."""
+    mended: list[str] = []
+    for word in words:
+        last = mended[-1] if mended and word.islower() else ""
+        if last in {"sub", "super"} and word not in _SMALL_WORDS:
+            mended[-1] += word
+        elif last in {"co", "non", "pre"} or f"{last}-{word}" in lexicon.COMPOUNDS:
+            mended[-1] += f"-{word}"
+        elif mended == ["num"] and last and (word == "of" or is_plural(words[-1])):
+            mended = ["number", "of"] if word == "of" else ["number", "of", word]
+        else:
+            mended.append(word)
+    return mended
+
+
 def _is_shouted(word: str) -> bool:
+    """Whether a word in capitals is an ordinary one, and not an acronym."""
     lower = word.lower()
-    return lower in {"has", "is", "of", "name", "type"} or (word.isalpha() and len(word) > 6)
+    is_verb = any(without_s(lower) in verbs for verbs in (lexicon.VERBS, lexicon.VERBS_IN_S))
+    if lower in _SMALL_WORDS | {"has", "is", "name", "type"} or (is_verb and lower[-1] == "s"):
+        return len(word) > 1
+    return word.isalpha() and len(word) > 6
 
 
 def _names(words: list[str]) -> set[str]:
@@ -90,15 +113,17 @@ def is_participle(word: str) -> bool:
 
 def _head(words: list[str]) -> int:
     """The position of the word that the phrase is about: "place" in "main place of birth"."""
+    if words[-1] == "ID" or words[0].startswith("“"):
+        return len(words) - 1
     for position, (word, following) in enumerate(pairwise(words)):
-        if word.istitle() or word.startswith("“") or is_participle(word) or word in _SMALL_WORDS:
+        if word.istitle() or is_participle(word) or word in _SMALL_WORDS or word == "not":
             continue
-        after = words[position + 2 :]
-        if following in lexicon.PREPOSITIONS and after and "”" not in "".join(after):
+        after = words[position + 2 : position + 3]
+        if following in lexicon.PREPOSITIONS and after:
             return position
-        if is_participle(following.rstrip(",")) and (
-            not after or after[0] in lexicon.PREPOSITIONS or following.endswith(",")
-        ):
+        is_qualifier = is_participle(following.rstrip(",")) or following in lexicon.POSTPOSED
+        ends_qualifier = not after or after[0] in lexicon.PREPOSITIONS or following.endswith(",")
+        if following == "not" or (is_qualifier and ends_qualifier):
             return position
     return len(words) - 1
 
@@ -121,7 +146,7 @@ def _inflected(noun: str, inflect: Callable[[str], str]) -> str:
 def _irregular(word: str, forms: dict[str, str]) -> str | None:
     """The other form of an irregular noun, or of a compound that ends in one: "chairman"."""
     lower = word.lower()
-    for start in range(len(lower) if word.isascii() else 0):
+    for start in range(len(lower) if word.isascii() else 0)[-_LONGEST_IRREGULAR:]:
         ending = lower[start:]
         is_compound = len(ending) > 4 or ending in {"man", "wife", "leaf"}
         is_compound |= ending == "men" and lower[:start].endswith(("s", "r", "e"))
@@ -133,7 +158,7 @@ def _irregular(word: str, forms: dict[str, str]) -> str | None:
 
 def _has_one_form(word: str) -> bool:
     is_english = re.search(r"[A-Za-z]{2}\Z|fé\Z", word) is not None
-    return not is_english or word.lower() in lexicon.INVARIABLE | lexicon.UNCOUNTABLE
+    return not is_english or word.lower() in _ONE_FORM
 
 
 def with_s(word: str) -> str:
@@ -200,9 +225,8 @@ def indefinite(noun: str) -> str:
 
 
 def _opens_with_vowel_sound(noun: str) -> bool:
-    opening = re.search(
-        r"[0-9]+|[A-Z]{2,}|[^\W\d_]+", unicodedata.normalize("NFD", noun).replace("\u0301", "")
-    )
+    letters = unicodedata.normalize("NFD", noun).encode("ascii", "ignore").decode()
+    opening = re.search(r"[0-9]+|[A-Z]{2,}|[A-Za-z]+", letters)
     if opening is None:
         return False
     word = opening[0]
@@ -214,13 +238,13 @@ def _opens_with_vowel_sound(noun: str) -> bool:
     word = word.lower()
     if re.match(r"hour|honest|hono|heir", word):
         return True
-    sounds_like_you = r"eu|ewe|uk|unanim|uni(?![mn]|d[e])|u[bcfglrstv][aeiou]|unesco"
+    sounds_like_you = r"eu|ewe|uk|unanim|uni(?![mn]|de)|u[bcfglrstv][aeiou]|unesco|us\Z"
     return word[0] in "aeiou" and not re.match(rf"{sounds_like_you}|once|one\Z", word)
 
 
 def _is_spelled_out(word: str) -> bool:
-    if len(word) == 1 or word in lexicon.SPELLED_OUT or not re.search("[aeiouy]", word, re.I):
+    if len(word) == 1 or word in lexicon.SPELLED_OUT or (word.isupper() and len(word) < 4):
         return True
-    if not word.isupper():
-        return re.match("[a-z][A-Z]", word) is not None
-    return len(word) < 4 or not re.match(r"(?:[^AEIOU]|S[CKLNPTW]|F[LR])[AEIOUY]", word)
+    if word[0] in "aeiouAEIOU":
+        return word.isupper() and word[0] == "U" and word != "UNESCO"
+    return not word.istitle() and not _ONSET.match(word.lower())

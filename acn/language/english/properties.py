@@ -16,6 +16,7 @@ from acn.language.english.nouns import (
     indefinite,
     is_participle,
     is_plural,
+    singular,
     split_aside,
     with_s,
     without_s,
@@ -50,10 +51,11 @@ class VerbForm:
 def property_form(label: str) -> NounForm | VerbForm:
     """How to word the property that has this label, or this local name."""
     phrase, aside = split_aside(_NUMBERING.sub("", common_noun(label)))
-    words = _joined_prefixes(phrase.split())
+    words = phrase.split()
     if not words:
         return NounForm("unnamed property")
-    match _form(words):
+    # A label as long as a sentence is one, and no rule here reads sentences.
+    match _form(words) if len(words) < 16 else NounForm(phrase):
         # Description logics write the inverse of a property with a minus sign.
         case NounForm(noun) if re.search(r"[a-z]-\Z", label) and " " not in label:
             return _be("is", f"the {noun} of", f"{noun} of", noun)
@@ -63,21 +65,16 @@ def property_form(label: str) -> NounForm | VerbForm:
             return replace(verb, name=verb.name + aside)
 
 
-def _joined_prefixes(words: list[str]) -> list[str]:
-    """Mend what splitting at capitals broke: "sub class"."""
-    joined: list[str] = []
-    for word in words:
-        if joined and joined[-1] in {"sub", "super"} and word.islower() and word not in _LINKS:
-            joined[-1] += word
-        else:
-            joined.append(word)
-    return joined
-
-
 def _form(words: list[str]) -> NounForm | VerbForm:
     match words:
         case ["see", "also"]:
             return NounForm("“see also” link")
+        case ["isa"]:
+            return _form(["is", "a"])
+        case ["cannot", *rest] if rest:
+            return _verb(words, ["can", *rest])
+        case ["has", word] if word in lexicon.IMPLIED_PREPOSITIONS and is_participle(word):
+            return _copular("is", [word])
         case ["has" | "have" | "had" as have, *rest]:
             return _possession("had" if have == "had" else "has", rest)
         case [copula, *rest] if copula in lexicon.COPULAS:
@@ -102,8 +99,9 @@ def _verb(affirmative: list[str], negative: list[str]) -> VerbForm:
 
 
 def _be(copula: str, complement: str, name: str, inverse_noun: str | None = None) -> VerbForm:
-    if complement.startswith("not "):
-        return VerbForm(f"{copula} {complement}", copula + complement.removeprefix("not"), name)
+    first, _, rest = complement.partition(" ")
+    if first in {"not", "never"}:
+        return VerbForm(f"{copula} {complement}", f"{copula} {rest}", name)
     return VerbForm(f"{copula} {complement}", f"{copula} not {complement}", name, inverse_noun)
 
 
@@ -121,7 +119,7 @@ def _possession(have: str, words: list[str]) -> NounForm | VerbForm:
     """What follows "has" or "had": mostly a noun, but also "has created", "has works in"."""
     if words[:1] == ["as"] and len(words) > 1:
         words = words[1:]
-    if words and (words[0] == "been" or _is_verbal_participle(words)):
+    if words and (words[0] in {"been", "won"} or _is_verbal_participle(words)):
         return _verb([have, *words], [have, "not", *words])
     if words[:1] == ["no"]:
         return _verb([have, *words], [have, *words[1:]])
@@ -137,7 +135,10 @@ def _copular(copula: str, words: list[str]) -> NounForm | VerbForm:
     """What follows "is" or "was"."""
     if words[:2] == ["or", "was"]:
         return _copular(copula, words[2:])
-    if all(word in lexicon.ARTICLES for word in words):
+    if words[:1] == ["not"] and isinstance(form := _copular(copula, words[1:]), VerbForm):
+        return VerbForm(form.negative, form.affirmative, f"not {form.name}")
+    is_event = copula == "was" and len(words) == 1 and words[0] in lexicon.EVENTS
+    if is_event or all(word in lexicon.ARTICLES for word in words):
         return _verb([copula, *words], [copula, "not", *words])
     if words[-1] in lexicon.IMPLIED_PREPOSITIONS:
         words = [*words, lexicon.IMPLIED_PREPOSITIONS[words[-1]]]
@@ -150,10 +151,10 @@ def _copular(copula: str, words: list[str]) -> NounForm | VerbForm:
 def _predicate(copula: str | None, words: list[str]) -> VerbForm | None:
     """A phrase that "is" can introduce: "located in", "in scheme", "member of"."""
     phrase = " ".join(words)
-    link = next((i for i, word in enumerate(words) if word in lexicon.PREPOSITIONS), None)
+    link = next((i for i, word in enumerate(words) if _is_preposition(word)), None)
     if link is None or words[-2:] == ["for", "free"]:
         return None
-    is_open = words[-1] in lexicon.PREPOSITIONS
+    is_open = _is_preposition(words[-1])
     before = [word for word in words[:link] if not _is_adverb(word) and word not in _LINKS]
     if not before or before[-1] in lexicon.DIRECTIONS:
         return _be(copula or "is", phrase, phrase)
@@ -165,13 +166,19 @@ def _predicate(copula: str | None, words: list[str]) -> VerbForm | None:
     if not (is_open or copula or (is_member and len(before) == 1)):
         return None
     noun, rest = " ".join(_without_article(words[:link])), words[link:]
-    is_described = is_participle(before[-1]) or _is_adjective(before[-1])
+    is_described = _is_quality(before[-1], words[link])
     if copula and is_described:
         return _be(copula, phrase, phrase)
-    if not copula and (is_described or (is_plural(noun) and rest != ["of"])):
-        owned = indefinite(phrase if is_open and len(rest) > 1 else noun).removesuffix(noun)
-        return VerbForm(f"has {owned}{phrase}", f"does not have {owned}{phrase}", phrase)
-    return _role(copula or "is", noun, rest, is_definite=words[0] == "the")
+    is_owned = rest[0] in lexicon.CIRCUMSTANTIAL or (is_plural(noun) and rest != ["of"])
+    if not copula and (is_described or is_owned):
+        return _having(noun, rest)
+    return _role(copula or "is", singular(noun), rest, is_definite=words[0] == "the")
+
+
+def _having(noun: str, rest: list[str]) -> VerbForm:
+    """A phrase about something that the subject has: "has a price valid until"."""
+    owned = " ".join([indefinite(noun), *rest])
+    return VerbForm(f"has {owned}", f"does not have {owned}", " ".join([noun, *rest]))
 
 
 def _role(copula: str, noun: str, rest: list[str], *, is_definite: bool) -> VerbForm:
@@ -206,9 +213,12 @@ def _clause(words: list[str]) -> NounForm | VerbForm | None:
         subject, rest = words[:position], words[position + 1 :]
         if word == "has" and rest and rest[-1] not in lexicon.PREPOSITIONS:
             return _noun([*subject, *_without_article(rest)])
-        is_verb = word.endswith("s") and without_s(word) in lexicon.VERBS
-        if position == 1 and (is_verb or (word in {"is", "was", "has"} and rest)):
-            return _form(words[1:])
+        is_verb = word.endswith("s") and without_s(word) in lexicon.VERBS | {"start", "end"}
+        if position == 1 and (is_verb or (word in {"is", "was"} and rest)):
+            match _form(words[1:]):
+                case VerbForm(affirmative):
+                    owned = _having(words[0], ["that", affirmative])
+                    return replace(owned, name=" ".join(words))
     return None
 
 
@@ -219,16 +229,20 @@ def _present_base(word: str, rest: list[str]) -> str | None:
     if not rest and word in lexicon.ONGOING:
         return lexicon.ONGOING[word]
     if word in lexicon.VERBS:
-        return word if is_linked or (rest and word in lexicon.TRANSITIVE) else None
+        return word if is_linked or word in lexicon.TRANSITIVE else None
     if not re.fullmatch(r"[a-z-]+[^su]s", word):
         return word if is_open and word in lexicon.INTRANSITIVE else None
     stems = (word[:-1], word[:-2], without_s(word))
     base = next((s for s in stems if s in _ALL_VERBS and _third_person(s) == word), without_s(word))
     if base in lexicon.VERBS or re.search(r"..(ify|[^sr]ize|[lnrt]ise|yze|yse)\Z", base):
         return base
-    if rest[:1] == ["of"] or (len(rest) == 1 and is_participle(rest[0])):
+    if rest[:1] == ["of"] or (
+        len(rest) == 1 and (is_participle(rest[0]) or rest[0] in lexicon.TALLIES)
+    ):
         return None
-    is_verb = base in _VERBS_IN_S or (is_linked and base in _ALL_VERBS)
+    is_verb = (
+        base in _VERBS_IN_S or rest[:2] == ["part", "of"] or (is_linked and base in _ALL_VERBS)
+    )
     return base if is_verb or (is_open and rest[-1] != "by" and is_plural(word)) else None
 
 
@@ -238,12 +252,18 @@ def _past_base(word: str, rest: list[str]) -> str | None:
         return lexicon.PAST_TENSES[word]
     if not is_participle(word):
         return None
-    stems = (word[:-1], word[:-2], word[:-3] + "y", word[:-3])
-    base = lexicon.PAST_PARTICIPLES.get(word) or next((s for s in stems if s in _ALL_VERBS), None)
+    base = lexicon.PAST_PARTICIPLES.get(word) or _known_stem(word, "ed")
     if not rest or rest[0] in lexicon.ARTICLES:
         return base
     is_active = rest[0] in lexicon.PREPOSITIONS and "by" not in rest
     return base if is_active and base in lexicon.INTRANSITIVE else None
+
+
+def _known_stem(word: str, ending: str) -> str | None:
+    """The verb behind a form such as "used", "carried" or "starring"."""
+    stem = word.removesuffix(ending)
+    guesses = (stem + "e", stem, stem[:-1] + "y", stem[:-1]) if stem != word else ()
+    return next((guess for guess in guesses if guess in _ALL_VERBS), None)
 
 
 def _third_person(verb: str) -> str:
@@ -262,9 +282,20 @@ def _is_verbal_participle(words: list[str]) -> bool:
 
 
 def _is_quality(word: str, preposition: str) -> bool:
-    is_plain_participle = word in lexicon.PLAIN_PARTICIPLES and preposition != "of"
-    is_ongoing = word in lexicon.ONGOING or word in {"according", "belonging", "corresponding"}
-    return is_participle(word) or _is_adjective(word) or is_plain_participle or is_ongoing
+    """Whether the word is an adjective or a participle, and not a noun, before the preposition."""
+    if preposition == "of":
+        return is_participle(word) or word in lexicon.ADJECTIVES_WITH_OF
+    is_ongoing = word == "according" or _known_stem(word, "ing") is not None
+    return (
+        is_participle(word)
+        or _is_adjective(word)
+        or is_ongoing
+        or word in lexicon.PLAIN_PARTICIPLES
+    )
+
+
+def _is_preposition(word: str) -> bool:
+    return lexicon.PREPOSITIONS.issuperset(word.split("/"))
 
 
 def _is_adjective(word: str) -> bool:
@@ -276,7 +307,5 @@ def _is_adjective(word: str) -> bool:
 
 
 def _is_adverb(word: str) -> bool:
-    return (
-        word in lexicon.ADVERBS
-        or re.search(r"(al|ed|[^b]e|ct|nt|st|ng|ous|ul|ri|ar|on|ab|ib|ic|it)ly\Z", word) is not None
-    )
+    is_derived = word.endswith("ly") and not word.endswith("ply") and word not in _ALL_VERBS
+    return word in lexicon.ADVERBS or (is_derived and word not in lexicon.NOT_ADVERBS)
