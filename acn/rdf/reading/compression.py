@@ -1,0 +1,76 @@
+"""The bytes of a file, decompressed according to what they start with."""
+
+import bz2
+import gzip
+import lzma
+import re
+import stat
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from io import BufferedReader
+from pathlib import Path
+from typing import IO, cast
+
+from acn.rdf.reading.problems import Problems, Remedy
+
+_CHUNK = 1 << 16
+# Twice happens when a server compresses a download that was compressed already.
+_MOST_LAYERS = 2
+_BZIP2 = re.compile(rb"BZh[1-9](?:1AY&SY|\x17rE8P)")
+
+_Stream = BufferedReader | gzip.GzipFile | bz2.BZ2File | lzma.LZMAFile
+
+
+def size_on_disk(path: Path, problems: Problems) -> int:
+    """The size of a file, which must be an ordinary one."""
+    try:
+        status = path.stat()
+    except (FileNotFoundError, NotADirectoryError, ValueError):
+        raise problems.refusal("there is no such file", "Check the path.") from None
+    except OSError as error:
+        raise problems.refusal(_unreadable(error), "Check the path.") from None
+    if stat.S_ISDIR(status.st_mode):
+        raise problems.refusal("this is a folder", "Name the RDF files inside it.")
+    if not stat.S_ISREG(status.st_mode):
+        raise problems.refusal("this is a pipe or a device", "Save its content to a file first.")
+    return status.st_size
+
+
+def decompressed(path: Path, problems: Problems, advance: Callable[[int], None]) -> Iterator[bytes]:
+    """The content in chunks, telling `advance` how far into the file on disk it has come."""
+    kind = ""
+    try:
+        with ExitStack() as stack:
+            file = stack.enter_context(path.open("rb"))
+            stream: _Stream = file
+            for _ in range(_MOST_LAYERS):
+                if layer := _layer(stream):
+                    kind, stream = layer
+                    stack.enter_context(stream)
+            # read1, because read drops what it has gathered when an archive ends early.
+            while chunk := stream.read1(_CHUNK):
+                advance(file.tell())
+                yield chunk
+    except EOFError:
+        reason = f"this {kind} archive is truncated"
+        problems.report(None, reason, Remedy.KEEP_START, "Read it up to the cut.")
+    except (OSError, zlib.error, lzma.LZMAError) as error:
+        if isinstance(error, OSError) and error.errno:
+            raise problems.refusal(_unreadable(error), "Check its permissions.") from None
+        raise problems.refusal(f"this {kind} archive is damaged", "Get it again.") from None
+
+
+def _layer(stream: _Stream) -> tuple[str, _Stream] | None:
+    magic = stream.peek(10)
+    if magic.startswith(b"\x1f\x8b"):
+        return "gzip", gzip.GzipFile(fileobj=stream)
+    if _BZIP2.match(magic):
+        return "bzip2", bz2.BZ2File(stream)
+    if magic.startswith(b"\xfd7zXZ\x00"):
+        return "xz", lzma.LZMAFile(cast(IO[bytes], stream))
+    return None
+
+
+def _unreadable(error: OSError) -> str:
+    return f"the file cannot be read ({(error.strerror or 'system error').lower()})"

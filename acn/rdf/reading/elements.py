@@ -1,0 +1,246 @@
+"""An XML document cut into the children of its root, with entities expanded and positions kept."""
+
+import re
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from xml.parsers import expat
+from xml.sax.saxutils import escape, quoteattr
+
+from acn.rdf.reading.document import Document, whole_lines
+from acn.rdf.reading.iris import repaired
+from acn.rdf.reading.problems import Position, Remedy, shown
+from acn.rdf.vocabulary import RDF
+
+# Entities abbreviate namespaces. These leave room for that, and none for a blow-up.
+_LONGEST_ENTITY = 1 << 16
+_MOST_ENTITIES = 10_000
+_MOST_GROWTH = 50
+_FREE_GROWTH = 1 << 22
+_REFERENCE = re.compile(r"&([^#;&\s]+);")
+_DESCRIPTION = re.compile(r"([ \t]*)<[\w:.-]+\s[^>]*?\b(?:about|ID|nodeID)\s*=")
+_UNSAFE_IN_ENTITY = re.compile(r'[&%"\n\r]')
+_TRUNCATED = expat.errors.codes[expat.errors.XML_ERROR_NO_ELEMENTS]
+
+
+@dataclass(slots=True)
+class Element:
+    """A description as a document of its own, in pieces that know where they came from."""
+
+    where: Position
+    pieces: list[tuple[str, Position]] = field(default_factory=list)
+
+
+def complaint(error: expat.ExpatError) -> str:
+    if error.code == _TRUNCATED:
+        return "the XML ends before its tags are closed"
+    return f"invalid XML: {expat.ErrorString(error.code)}"
+
+
+def elements(document: Document, chunks: Iterator[str]) -> Iterator[Element]:
+    """The top-level descriptions. Leniently, ill-formed XML is left for the next of them."""
+    lines = _Lines(chunks)
+    cutter = _Cutter(document)
+    while True:
+        line = lines.next()
+        try:
+            cutter.feed(line)
+        except expat.ExpatError as error:
+            yield from cutter.take()
+            where = Position(error.lineno + cutter.shift, error.offset + 1)
+            if not cutter.opening:
+                raise document.problems.refusal(complaint(error), "Fix it.", where) from None
+            first = cutter.current.where.line if cutter.current else where.line
+            resumes = document.problems.lenient and lines.resume(first, cutter.indent)
+            done = f"Skipped from line {first} to " + (
+                f"line {lines.number}." if resumes else "the end."
+            )
+            document.problems.report(where, complaint(error), Remedy.SKIP, done)
+            if not resumes:
+                return
+            cutter.restart(lines.number + 1)
+            continue
+        yield from cutter.take()
+        if not line:
+            return
+        if not cutter.current:
+            lines.forget()
+
+
+class _Lines:
+    """Numbered lines, with a way back to those of the description in hand."""
+
+    def __init__(self, chunks: Iterator[str]) -> None:
+        self.number = 0
+        self._lines = (
+            line for block in whole_lines(chunks) for line in re.findall(r".*\n|.+", block)
+        )
+        self._kept: list[str] = []
+        self._again: deque[str] = deque()
+
+    def next(self) -> str:
+        line = self._again.popleft() if self._again else next(self._lines, "")
+        self.number += 1
+        self._kept.append(line)
+        return line
+
+    def forget(self) -> None:
+        self._kept.clear()
+
+    def resume(self, after: int, indent: int | None) -> bool:
+        """Stop before the first line past `after` that starts a description, if there is one."""
+        while self._kept and self.number > after:
+            self._back()
+        while line := self.next():
+            match = _DESCRIPTION.match(line)
+            if match and (indent is None or len(match[1]) <= indent):
+                self._back()
+                return True
+            self.forget()
+        return False
+
+    def _back(self) -> None:
+        self._again.appendleft(self._kept.pop())
+        self.number -= 1
+
+
+class _Cutter:
+    def __init__(self, document: Document) -> None:
+        self.opening = ""
+        self.current: Element | None = None
+        self.indent: int | None = None
+        self.shift = 0
+        self._document = document
+        self._problems = document.problems
+        self._root = ""
+        self._done: list[Element] = []
+        self._entities: dict[str, str] = {}
+        self._sizes: dict[str, int] = {}
+        self._read = self._written = 0
+        self._iri_attributes = {"xml:base"}
+        self._depth = 0
+        self._parser = self._listening(expat.ParserCreate("utf-8"))
+
+    def feed(self, line: str) -> None:
+        """Read a line, or with none, the end."""
+        if not self._read:
+            # Space before the XML declaration is a common slip with one meaning.
+            self.shift += not line.strip()
+            if line and not (line := line.lstrip()):
+                return
+        self._read += len(line)
+        self._parser.Parse(line, not line)
+
+    def take(self) -> list[Element]:
+        done, self._done = self._done, []
+        return done
+
+    def restart(self, line: int) -> None:
+        """Go on from the given line, as if it came straight after the root's start tag."""
+        entities = "".join(
+            f'<!ENTITY {name} "{_UNSAFE_IN_ENTITY.sub(_as_reference, value)}">'
+            for name, value in self._entities.items()
+        )
+        parser = expat.ParserCreate("utf-8")
+        parser.Parse(f"<!DOCTYPE r [{entities}]>{self.opening}\n")
+        self._parser = self._listening(parser)
+        self.current, self._depth, self.shift = None, 1, line - 2
+
+    def _listening(self, parser: expat.XMLParserType) -> expat.XMLParserType:
+        parser.StartElementHandler = self._start
+        parser.EndElementHandler = self._end
+        parser.CharacterDataHandler = self._text
+        parser.EntityDeclHandler = self._entity
+        parser.SkippedEntityHandler = lambda name, _: self._refuse_external(name)
+        parser.StartDoctypeDeclHandler = self._doctype
+        parser.EndDoctypeDeclHandler = self._measure_entities
+        return parser
+
+    def _here(self) -> Position:
+        parser = self._parser
+        return Position(parser.CurrentLineNumber + self.shift, parser.CurrentColumnNumber + 1)
+
+    def _start(self, name: str, attributes: dict[str, str]) -> None:
+        where = self._here()
+        tag = f"<{name}"
+        for key, value in attributes.items():
+            if key.partition(":")[0] == "xmlns" and value:
+                self._document.declare({key[6:]: value})
+                if value == RDF:
+                    names = ("about", "resource", "datatype")
+                    self._iri_attributes.update(f"{key[6:]}:{name}" for name in names)
+        for key, value in attributes.items():
+            if key in self._iri_attributes:
+                value = repaired(value, where, self._problems)
+            tag += f" {key}={quoteattr(value)}"
+        self._depth += 1
+        if self._depth == 1 and name.rpartition(":")[2] == "RDF":
+            self._root, self.opening = name, tag + ">"
+            return
+        if not self.current:
+            self.current = Element(where, [(self.opening, where)])
+            self.indent = where.column - 1
+        self._write(tag + ">", where)
+
+    def _end(self, name: str) -> None:
+        self._depth -= 1
+        if self.current:
+            self._write(f"</{name}>", self._here())
+            if self._depth == bool(self._root):
+                self._write(self._root and f"</{self._root}>", self._here())
+                self._done.append(self.current)
+                self.current = None
+
+    def _text(self, text: str) -> None:
+        if self.current:
+            self._write(escape(text).replace("\r", "&#13;"), self._here())
+        elif text.strip():
+            reason = f"the text '{shown(text.strip(), 40)}' belongs to no property"
+            self._problems.report(self._here(), reason, Remedy.SKIP, "Skipped it.")
+
+    def _write(self, text: str, where: Position) -> None:
+        assert self.current
+        self.current.pieces.append((text, where))
+        self._written += len(text)
+        if self._written > _FREE_GROWTH + _MOST_GROWTH * self._read:
+            raise self._blow_up()
+
+    def _doctype(self, name: str, system: str | None, public: str | None, internal: bool) -> None:
+        # Expat would drop that file's entities from attribute values without a word.
+        if system:
+            self._refuse_external(system)
+
+    def _entity(self, name: str, is_parameter: bool, value: str | None, *_: str | None) -> None:
+        if value is None:
+            self._refuse_external(name)
+        elif not is_parameter:
+            self._entities[name] = value
+            if len(self._entities) > _MOST_ENTITIES:
+                raise self._blow_up()
+
+    def _measure_entities(self) -> None:
+        for name in self._entities:
+            self._size(name, 0)
+
+    def _size(self, name: str, depth: int) -> int:
+        if name not in self._sizes:
+            if depth > 20:
+                raise self._blow_up()
+            value = self._entities.get(name, "")
+            inner = sum(self._size(other, depth + 1) for other in _REFERENCE.findall(value))
+            self._sizes[name] = len(value) + inner
+            if self._sizes[name] > _LONGEST_ENTITY:
+                raise self._blow_up()
+        return self._sizes[name]
+
+    def _blow_up(self) -> Exception:
+        reason = "the XML entities expand to far more text than the file holds"
+        return self._problems.refusal(reason, "Write their text in place.", self._here())
+
+    def _refuse_external(self, name: str) -> None:
+        reason = f"'{shown(name)}' is an external XML entity, and those are never loaded"
+        raise self._problems.refusal(reason, "Put its text in the file itself.", self._here())
+
+
+def _as_reference(match: re.Match[str]) -> str:
+    return f"&#{ord(match[0])};"

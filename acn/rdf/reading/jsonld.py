@@ -1,0 +1,217 @@
+"""JSON-LD, which is held in memory, because a context may follow the data that it governs.
+
+The standard has a parser drop a statement with an invalid IRI in silence. To report or repair it
+instead, we parse without validation and validate afterwards.
+"""
+
+import json
+import re
+from collections import deque
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from pyoxigraph import Literal, NamedNode, Quad, RdfFormat, parse, serialize
+
+from acn.rdf.reading.document import Document
+from acn.rdf.reading.iris import percent_encoded, repaired
+from acn.rdf.reading.nodes import Node, Outline, outline
+from acn.rdf.reading.problems import Position, Remedy, reason_of, shown
+
+# Oxigraph recurses into nested objects, and an overflow of its stack ends the process.
+_DEEPEST = 200
+_KEYWORD = re.compile(r'"@(?:context|id|graph|type|value|list)"\s*:')
+_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"')
+_REMOTE = re.compile(r'"@(?:context|import)"\s*:\s*(?:\[(?:[^\[\]]*?[}l]\s*,)?\s*)?("[^"]*")')
+_SCHEME = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:")
+
+
+def read_jsonld(document: Document, chunks: Iterator[str]) -> Iterator[Quad]:
+    text = "".join(chunks)
+    problems = document.problems
+    if not _KEYWORD.search(text):
+        advice = "Add an @context that maps its keys to IRIs, or convert it to RDF."
+        raise problems.refusal("this is plain JSON, not JSON-LD", advice)
+    if _depth(text) > _DEEPEST:
+        raise problems.refusal(f"the JSON is nested more than {_DEEPEST} deep", "Flatten it.")
+    try:
+        quads = _parse(document, text)
+    except SyntaxError as error:
+        if error.lineno and not problems.lenient:
+            where = Position().at(error)
+            raise problems.refusal(reason_of(error), Remedy.SKIP.advice, where) from None
+        yield from _node_by_node(document, text, error)
+    else:
+        yield from _validated(document, quads, text, text, Position())
+
+
+def _depth(text: str) -> int:
+    codes = np.frombuffer(_STRING.sub("", text).encode(), np.uint8) | 0x20
+    brackets = codes[(codes == ord("{")) | (codes == ord("}"))]
+    return int(np.cumsum(np.where(brackets == ord("{"), 1, -1)).max(initial=0))
+
+
+def _parse(document: Document, text: str) -> list[Quad]:
+    parser = parse(text, RdfFormat.JSON_LD, base_iri=document.base, lenient=True)
+    quads = list(parser)
+    document.declare(parser.prefixes)
+    return quads
+
+
+def _node_by_node(document: Document, text: str, failure: SyntaxError) -> Iterator[Quad]:
+    problems = document.problems
+    parts = outline(text)
+    yield from _envelope(document, text, parts)
+    where, index, is_explained = Position(), 0, False
+    for node in parts.nodes:
+        where, index = where.after(text[index : node.start]), node.start
+        done = f"Skipped lines {where.line} to {where.after(node.text).line}."
+        alone = parts.document(node.text)
+        if node.error:
+            at = Position(node.error.lineno, node.error.colno)
+            problems.report(at, _json_reason(node.error), Remedy.SKIP, done)
+        else:
+            try:
+                quads = _parse(document, alone)
+            except SyntaxError as error:
+                _refuse_remote_context(document, error, node, where)
+                problems.report(where, f"in this node, {reason_of(error)}", Remedy.SKIP, done)
+            else:
+                yield from _validated(document, quads, alone, node.text, where)
+                continue
+        is_explained = True
+    if not is_explained:
+        at = Position().at(failure)
+        problems.report(at, reason_of(failure), Remedy.SKIP, "Read the nodes around it.")
+
+
+def _envelope(document: Document, text: str, parts: Outline) -> list[Quad]:
+    """What the object around `@graph` says itself. Without it, no node can be understood."""
+    if not parts.has_graph or not parts.members:
+        return []
+    members = {key: node for key, node in parts.members.items() if not node.error}
+    context = parts.members.get("@context") or next(iter(parts.members.values()))
+    where = Position().after(text[: context.start])
+    if context.error:
+        at = Position(context.error.lineno, context.error.colno)
+        raise document.problems.refusal(_json_reason(context.error), "Fix it.", at)
+    alone = "{" + ",".join(f'"{key}":{node.text}' for key, node in members.items()) + "}"
+    try:
+        return _validated(document, _parse(document, alone), alone, text, Position())
+    except SyntaxError as error:
+        _refuse_remote_context(document, error, Node(0, text), Position())
+        raise document.problems.refusal(reason_of(error), "Fix it.", where) from None
+
+
+def _json_reason(error: json.JSONDecodeError) -> str:
+    return "invalid JSON: " + re.sub(r"(?: starting)? at$", "", error.msg).lower()
+
+
+def _refuse_remote_context(
+    document: Document, error: SyntaxError, node: Node, start: Position
+) -> None:
+    if "LoadDocumentCallback" not in error.msg and "remote context" not in error.msg:
+        return
+    match = _REMOTE.search(node.text)
+    name = f" {shown(match[1])}" if match else ""
+    where = start.after(node.text[: match.start(1) if match else 0])
+    reason = f"the context{name} is in another document, and those are never fetched"
+    raise document.problems.refusal(reason, "Put the context itself in the file.", where) from None
+
+
+def _validated(
+    document: Document, quads: list[Quad], parsed: str, source: str, start: Position
+) -> list[Quad]:
+    """The quads of the text `parsed`, made valid. Problems are located in `source`."""
+    if _are_valid(quads):
+        return quads
+    unmapped = {q.predicate.value for q in quads if not _SCHEME.match(q.predicate.value)}
+    if unmapped:
+        # A key without an IRI means nothing in JSON-LD, and neither does all that is under it.
+        tree = json.loads(parsed, parse_int=_Number, parse_float=_Number)
+        quads = _parse(document, _without(tree, unmapped - _defined_terms(tree)))
+        quads = [quad for quad in quads if _SCHEME.match(quad.predicate.value)]
+        if _are_valid(quads):
+            return quads
+    repair = _Repair(document, source, start)
+    return [valid for quad in quads if (valid := repair.quad(quad))]
+
+
+def _are_valid(quads: list[Quad]) -> bool:
+    with suppress(SyntaxError):
+        deque(parse(serialize(quads, format=RdfFormat.N_QUADS), RdfFormat.N_QUADS), maxlen=0)
+        return True
+    return False
+
+
+class _Number(str):
+    """A JSON number as it was written."""
+
+
+def _without(tree: Any, keys: set[str]) -> str:
+    if isinstance(tree, dict):
+        kept = (key for key in tree if key not in keys)
+        return "{" + ",".join(f"{json.dumps(k)}:{_without(tree[k], keys)}" for k in kept) + "}"
+    if isinstance(tree, list):
+        return "[" + ",".join(_without(item, keys) for item in tree) + "]"
+    return tree if isinstance(tree, _Number) else json.dumps(tree)
+
+
+def _defined_terms(tree: Any, *, is_context: bool = False) -> set[str]:
+    terms: set[str] = set()
+    if isinstance(tree, list):
+        for item in tree:
+            terms |= _defined_terms(item, is_context=is_context)
+    elif isinstance(tree, dict):
+        for key, value in tree.items():
+            terms |= _defined_terms(value, is_context=key == "@context")
+            if is_context and value is not None:
+                terms.add(key)
+    return terms
+
+
+class _Repair:
+    def __init__(self, document: Document, source: str, start: Position) -> None:
+        self._problems = document.problems
+        self._source = source
+        self._start = start
+        self._iris: dict[str, NamedNode] = {}
+
+    def quad(self, quad: Quad) -> Quad | None:
+        try:
+            return Quad(
+                *map(self._term, (quad.subject, quad.predicate, quad.object, quad.graph_name))
+            )
+        except ValueError as error:
+            value = quad.object
+            spelled = (isinstance(value, Literal) and value.language) or str(value)[1:-1]
+            reason = f"{shown(str(value))} is not a valid value ({error})"
+            where = self._find(spelled, Remedy.SKIP)
+            self._problems.report(where, reason, Remedy.SKIP, "Skipped it.")
+            return None
+
+    def _term(self, term: Any) -> Any:
+        if isinstance(term, Literal):
+            if term.language:
+                return Literal(term.value, language=term.language, direction=term.direction)
+            return Literal(term.value, datatype=self._term(term.datatype))
+        if not isinstance(term, NamedNode):
+            return term
+        iri = term.value
+        if iri not in self._iris:
+            valid = iri
+            if percent_encoded(iri) != iri:
+                valid = repaired(iri, self._find(iri, Remedy.ENCODE), self._problems)
+            self._iris[iri] = NamedNode(valid)
+        return self._iris[iri]
+
+    def _find(self, value: str, remedy: Remedy) -> Position:
+        """Where a value is first written, whole or as a prefix or a base and its last part."""
+        if self._problems.is_listed(remedy):
+            for cut in (0, *(mark.end() for mark in re.finditer(r"[/#:](?=.)", value))):
+                for ascii_only in (False, True):
+                    index = self._source.find(json.dumps(value[cut:], ensure_ascii=ascii_only)[1:])
+                    if index >= 0:
+                        return self._start.after(self._source[: self._source.rfind('"', 0, index)])
+        return self._start

@@ -1,0 +1,93 @@
+"""A JSON-LD text cut into its top-level nodes, even where some are not valid JSON."""
+
+import json
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+_DECODER = json.JSONDecoder()
+_SPACE = re.compile(r"\s*")
+_COMMAS = re.compile(r"[\s,]*")
+_KEY = re.compile(r'[\s,]*("(?:[^"\\]|\\.)*+")\s*:\s*')
+
+
+@dataclass(frozen=True, slots=True)
+class Node:
+    start: int
+    text: str
+    error: json.JSONDecodeError | None = None
+
+
+@dataclass(slots=True)
+class Outline:
+    """The nodes, and the other members of the object whose `@graph` they are."""
+
+    nodes: list[Node] = field(default_factory=list)
+    members: dict[str, Node] = field(default_factory=dict)
+    has_graph: bool = False
+
+    def document(self, node: str) -> str:
+        """A document that holds one node, under the same context and in the same graph."""
+        if not self.has_graph:
+            return f"[{node}]"
+        kept = ("@context", "@id")
+        members = "".join(
+            f'"{key}":{self.members[key].text},' for key in kept if key in self.members
+        )
+        return f'{{{members}"@graph":[{node}]}}'
+
+
+def outline(text: str) -> Outline:
+    result = Outline()
+    index = _skip(_SPACE, text, 0)
+    if text.startswith("[", index):
+        _array(text, index, result.nodes)
+        return result
+    start, index = index, index + 1
+    while key := _KEY.match(text, index):
+        name = key[1][1:-1]
+        if name == "@graph" and text.startswith("[", key.end()):
+            result.has_graph = True
+            index = _array(text, key.end(), result.nodes)
+            continue
+        result.members[name] = member = _value(text, key.end())
+        if member.error:
+            break
+        index = key.end() + len(member.text)
+    if not result.has_graph:
+        result.nodes = list(_sequence(text, start))
+    return result
+
+
+def _array(text: str, index: int, nodes: list[Node]) -> int:
+    """Add the items of the array at `index`, and return where it ends."""
+    index += 1
+    for node in _sequence(text, index):
+        nodes.append(node)
+        index = node.start + len(node.text)
+    return _skip(_COMMAS, text, index) + 1
+
+
+def _sequence(text: str, index: int) -> Iterator[Node]:
+    while (index := _skip(_COMMAS, text, index)) < len(text) and text[index] != "]":
+        node = _value(text, index)
+        yield node
+        index += len(node.text)
+
+
+def _value(text: str, start: int) -> Node:
+    try:
+        return Node(start, text[start : _DECODER.raw_decode(text, start)[1]])
+    except json.JSONDecodeError as error:
+        # Brackets cannot be trusted now, so the layout has to say where the next node starts.
+        indent = text[text.rfind("\n", 0, start) + 1 : start]
+        if indent.strip():
+            return Node(start, text[start:], error)
+        end = r"(?<=,)\n{0}\{{" if not indent else r"\n{0}\{{|\n[ \t]{{0,{1}}}\]"
+        match = re.compile(end.format(indent, len(indent) - 1)).search(text, start)
+        return Node(start, text[start : match.start() if match else None], error)
+
+
+def _skip(pattern: re.Pattern[str], text: str, index: int) -> int:
+    match = pattern.match(text, index)
+    return match.end() if match else index

@@ -1,0 +1,126 @@
+"""RDF/XML.
+
+Oxigraph's parser gives no positions, accepts a truncated document and expands entities without
+limit. So Expat sees all text first, and Oxigraph never sees a document type.
+"""
+
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from xml.parsers import expat
+
+from pyoxigraph import Quad, RdfFormat, Triple, parse
+
+from acn.rdf.reading.document import Document, whole_lines
+from acn.rdf.reading.elements import Element, complaint, elements
+from acn.rdf.reading.problems import TRIPLE_TERMS, Position, Remedy, reason_of, remedy_for, shown
+from acn.rdf.reading.sniffing import FORMATS
+from acn.rdf.vocabulary import COMMON_PREFIXES, RDF
+
+_ROOT = re.compile(
+    r"(?:\s|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*(?:\[.*?\]\s*)?>)*+"
+    r"""(?P<tag><(?P<name>[\w:.-]+)(?:[^>"']++|"[^"]*"|'[^']*')*+>)""",
+    re.DOTALL,
+)
+
+
+def read_rdfxml(document: Document, head: str, chunks: Iterator[str]) -> Iterator[Quad]:
+    """The quads of the text in `chunks`, which starts with `head`."""
+    root = _ROOT.match(head)
+    if root:
+        _refuse_other_xml(document, root["name"], root["tag"], head)
+    is_plain = root and "<!DOCTYPE" not in root[0] and head.startswith("<")
+    if is_plain and not document.problems.lenient:
+        yield from _stream(document, chunks)
+    else:
+        for element in elements(document, chunks):
+            yield from _description(document, element)
+
+
+def _refuse_other_xml(document: Document, name: str, tag: str, head: str) -> None:
+    refusal = document.problems.refusal
+    local = name.rpartition(":")[2]
+    if local == "RDF":
+        return
+    is_owl = local == "Ontology" and COMMON_PREFIXES["owl"] in tag
+    if is_owl and not re.search(r":(?:about|ID)\s*=", tag):
+        raise refusal("this is OWL/XML, not RDF/XML", "Save the ontology as Turtle or RDF/XML.")
+    # RDF/XML may leave out rdf:RDF around a single description.
+    if RDF not in tag or (local in ("svg", "xmpmeta") and ":RDF" in head):
+        kind = "a SPARQL result" if local == "sparql" else "XML"
+        raise refusal(f"this is {kind} with the root <{shown(name)}>, not RDF/XML", FORMATS)
+
+
+def _stream(document: Document, chunks: Iterator[str]) -> Iterator[Quad]:
+    try:
+        yield from document.stream(_well_formed(document, chunks), RdfFormat.RDF_XML)
+    except SyntaxError as error:
+        where = _failure(document, _tags(document.again().text())).where
+        raise document.problems.refusal(reason_of(error), remedy_for(error).advice, where) from None
+
+
+def _well_formed(document: Document, chunks: Iterator[str]) -> Iterator[str]:
+    def declare(prefix: str | None, namespace: str | None) -> None:
+        if namespace:
+            document.prefixes.setdefault(prefix or "", namespace)
+
+    checker = expat.ParserCreate("utf-8", "\x01")
+    checker.StartNamespaceDeclHandler = declare
+    try:
+        for chunk in chunks:
+            checker.Parse(chunk)
+            yield chunk
+        checker.Parse("", True)
+    except expat.ExpatError as error:
+        where = Position(error.lineno, error.offset + 1)
+        raise document.problems.refusal(complaint(error), Remedy.SKIP.advice, where) from None
+
+
+def _description(document: Document, element: Element) -> list[Quad]:
+    text = "".join(piece for piece, _ in element.pieces)
+    with suppress(SyntaxError):
+        quads = list(parse(text, RdfFormat.RDF_XML, base_iri=document.base))
+        if not any(type(quad.object) is Triple for quad in quads):
+            return quads
+    failure = _failure(document, element.pieces)
+    done = f"Skipped the description that starts on line {element.where.line}."
+    document.problems.report(failure.where, failure.reason, Remedy.SKIP, done)
+    return []
+
+
+@dataclass(slots=True)
+class _Failure:
+    reason: str = TRIPLE_TERMS
+    where: Position | None = None
+
+
+def _failure(document: Document, pieces: Iterable[tuple[str, Position]]) -> _Failure:
+    """Feed the parser one tag at a time, to see at which it fails or meets a triple term."""
+    failure = _Failure()
+
+    def watched() -> Iterator[str]:
+        for text, where in pieces:
+            if text.strip():
+                failure.where = where
+            yield text
+
+    try:
+        for quad in document.stream(watched(), RdfFormat.RDF_XML):
+            if type(quad.object) is Triple:
+                break
+    except SyntaxError as error:
+        failure.reason = reason_of(error)
+    return failure
+
+
+def first_triple_element(document: Document) -> Position | None:
+    return _failure(document, _tags(document.again().text())).where
+
+
+def _tags(chunks: Iterator[str]) -> Iterator[tuple[str, Position]]:
+    where = Position()
+    for block in whole_lines(chunks):
+        for match in re.finditer(r"<[^<>]*>?|[^<]+", block):
+            yield match[0], where
+            where = where.after(match[0])

@@ -1,0 +1,161 @@
+"""Several files as one stream of quads."""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import chain
+from pathlib import Path
+
+from pyoxigraph import BlankNode, DefaultGraph, NamedNode, Quad, Triple
+
+from acn.errors import InputError
+from acn.rdf.reading.compression import size_on_disk
+from acn.rdf.reading.document import HEAD, Document
+from acn.rdf.reading.jsonld import read_jsonld
+from acn.rdf.reading.lines import read_lines_or_turtle
+from acn.rdf.reading.problems import TRIPLE_TERMS, Problems, Remedy, shown
+from acn.rdf.reading.rdfxml import first_triple_element, read_rdfxml
+from acn.rdf.reading.sniffing import Family, family_of
+from acn.rdf.reading.turtle import first_triple_term
+
+_PROGRESS_STEPS = 200
+
+
+class Reader:
+    """Reads RDF files, whatever their format, compression and encoding.
+
+    `prefixes` and `notes` are complete once `quads()` is exhausted. `progress` is given the
+    bytes done and the bytes in all, of the files as they are on disk.
+    """
+
+    def __init__(
+        self,
+        paths: Sequence[Path],
+        *,
+        lenient: bool = False,
+        base: str | None = None,
+        progress: Callable[[int, int], None] | None = None,
+    ) -> None:
+        self.prefixes: dict[str, str] = {}
+        self.notes: list[str] = []
+        self._paths = tuple(paths)
+        self._lenient = lenient
+        self._base = base
+        self._progress = progress
+
+    def quads(self) -> Iterator[Quad]:
+        """Every statement, repeats included. Raises `InputError`, possibly part of the way."""
+        self.prefixes.clear()
+        self.notes.clear()
+        _check_base(self._base)
+        reports = [Problems(str(path), self.notes, lenient=self._lenient) for path in self._paths]
+        sizes = list(map(size_on_disk, self._paths, reports))
+        meter = _Meter(sum(sizes), self._progress)
+        labels = _Labels()
+        for path, problems, size in zip(self._paths, reports, sizes, strict=True):
+            base = self._base or path.resolve().as_uri()
+            document = Document(path, base, problems, self.prefixes, meter.advance)
+            try:
+                yield from _read(document, labels)
+            except MemoryError as error:
+                if "buffer maximal size" not in str(error):
+                    raise
+                advice = "Look for a quote that is not closed."
+                raise problems.refusal("one term is longer than 16 MB", advice) from None
+            problems.sum_up()
+            labels.end_file()
+            meter.end_file(size)
+
+
+def _check_base(base: str | None) -> None:
+    try:
+        if base is not None:
+            NamedNode(base)
+    except ValueError:
+        raise InputError(
+            f"The base <{shown(base or '')}> is not an absolute IRI. "
+            "Give one such as https://example.org/data/."
+        ) from None
+
+
+def _read(document: Document, labels: "_Labels") -> Iterator[Quad]:
+    problems = document.problems
+    chunks, head = document.text(), ""
+    while len(head) < HEAD // 4 and (chunk := next(chunks, "")):
+        head += chunk
+    family = family_of(head, problems)
+    chunks = chain([head], chunks)
+    match family:
+        case Family.TURTLE:
+            quads = read_lines_or_turtle(document, chunks)
+        case Family.XML:
+            quads = read_rdfxml(document, head, chunks)
+        case Family.JSON:
+            quads = read_jsonld(document, chunks)
+
+    quad = None
+    for quad in quads:
+        kind = type(quad.object)
+        if kind is Triple:
+            locate = first_triple_element if family is Family.XML else first_triple_term
+            raise problems.refusal(TRIPLE_TERMS, Remedy.SKIP.advice, locate(document))
+        if (
+            kind is BlankNode
+            or type(quad.subject) is BlankNode
+            or type(quad.graph_name) is BlankNode
+        ):
+            yield labels.relabelled(quad)
+        else:
+            yield quad
+    if quad is None and problems.first:
+        raise InputError(f"{problems.first} No statement of the file could be read.")
+    if quad is None:
+        raise problems.refusal("the file holds no statements", "Check that it is the right one.")
+
+
+class _Labels:
+    """Numbers blank nodes as they come. A label means nothing outside its file."""
+
+    def __init__(self) -> None:
+        self._nodes: dict[BlankNode, BlankNode] = {}
+        self._used = 0
+
+    def end_file(self) -> None:
+        self._nodes.clear()
+
+    def relabelled(self, quad: Quad) -> Quad:
+        subject, value, graph = quad.subject, quad.object, quad.graph_name
+        if type(subject) is BlankNode:
+            subject = self._node(subject)
+        if type(value) is BlankNode:
+            value = self._node(value)
+        # Passing the default graph doubles the cost of making a quad.
+        if type(graph) is DefaultGraph:
+            return Quad(subject, quad.predicate, value)
+        if type(graph) is BlankNode:
+            graph = self._node(graph)
+        return Quad(subject, quad.predicate, value, graph)
+
+    def _node(self, node: BlankNode) -> BlankNode:
+        known = self._nodes.get(node)
+        if known is None:
+            self._used += 1
+            known = self._nodes[node] = BlankNode(f"b{self._used}")
+        return known
+
+
+class _Meter:
+    def __init__(self, total: int, progress: Callable[[int, int], None] | None) -> None:
+        self._total = total
+        self._progress = progress
+        self._finished = 0
+        self._told = 0
+
+    def advance(self, position: int) -> None:
+        done = min(self._finished + position, self._total)
+        is_due = done - self._told >= self._total / _PROGRESS_STEPS or done == self._total
+        if self._progress and is_due and done > self._told:
+            self._told = done
+            self._progress(done, self._total)
+
+    def end_file(self, size: int) -> None:
+        self._finished += size
+        self.advance(0)

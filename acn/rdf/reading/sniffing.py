@@ -1,0 +1,122 @@
+"""What a file is, judged by how it starts and never by its name."""
+
+import csv
+import re
+from enum import Enum, auto
+
+from pyoxigraph import RdfFormat, parse
+
+from acn.rdf.reading.encoding import wide_or_marked
+from acn.rdf.reading.problems import Problems
+
+FORMATS = "Give a file in Turtle, N-Triples, N-Quads, TriG, RDF/XML or JSON-LD."
+_UNPACK = "Unpack it, and give the RDF files inside."
+_CONVERT = "Convert it to RDF first."
+
+_BINARIES = (
+    (rb"PK\x03\x04.{26}(?:\[Content_Types|_rels/|docProps/|mimetype)", "an office file", _CONVERT),
+    (rb"\xd0\xcf\x11\xe0", "an office file", _CONVERT),
+    (rb"PK(?:\x03\x04|\x05\x06)", "a zip archive", _UNPACK),
+    (rb".{257}ustar[\0 ]", "a tar archive", _UNPACK),
+    (rb"7z\xbc\xaf", "a 7z archive", _UNPACK),
+    (rb"Rar!\x1a", "a RAR archive", _UNPACK),
+    (rb"\x28\xb5\x2f\xfd", "a Zstandard archive", _UNPACK),
+    (rb"%PDF-", "a PDF document", FORMATS),
+    (rb"\x89PNG|\xff\xd8\xff|GIF8[79]a", "an image", FORMATS),
+    (rb"SQLite format 3\0", "an SQLite database", _CONVERT),
+    (rb"PAR1", "a Parquet table", _CONVERT),
+    (rb"\$HDT", "an HDT file", "Convert it to N-Triples first."),
+)
+_CONTROL = re.compile(rb"[\0-\x08\x0e-\x1a]")
+
+_WEB_PAGE = re.compile(
+    r"(?:\s|<\?.*?\?>|<!--.*?-->)*+<(?:!doctype\s+html|(?:html|head|body|meta|script|div|h1)[\s>])",
+    re.IGNORECASE | re.DOTALL,
+)
+_OTHER_TEXTS = (
+    (
+        re.compile(r"version https://git-lfs\."),
+        "a Git LFS pointer, not the data itself",
+        "Run `git lfs pull` to get the file.",
+    ),
+    (
+        re.compile(r"(?:\s|#.*)*+(?:Prefix\s*\(|Ontology\s*\(|Prefix:\s+\w*:|Ontology:\s+<)"),
+        "an ontology in OWL's functional or Manchester syntax",
+        "Save it as Turtle or RDF/XML.",
+    ),
+    (re.compile(r"format-version: "), "an ontology in OBO format", "Save it as Turtle or RDF/XML."),
+    (re.compile(r"\{\\rtf"), "a rich text document", "Save it as plain text."),
+    (
+        re.compile(
+            r"(?i)(?:\s|#.*|(?:prefix|base)\b[^<\n]*<[^>]*>)*+(?:select|construct|ask)\s(?!.*,.*,)"
+        ),
+        "a SPARQL query, not data",
+        FORMATS,
+    ),
+)
+_JSON = re.compile(r"""\s*(?:\{\s*(?:["'/]|\}\s*$|$)|\[\s*(?:[{\["\d-]|\]\s*$))""")
+_XML = re.compile(r"\s*<(?:[?!]|[\w:.-]+\s+[\w:.-]+\s*=\s*[\"']|[\w:.-]+\s*/>\s*$)")
+_BARE_TAG = re.compile(r"\s*<[\w:.-]+\s*>")
+_TURTLE_LINE = re.compile(
+    r"(?im)^[ \t]*(?:@?(?:prefix|base)\s.*<|<[^\s>]*>|[\[{]|[\w-]*:\S* +(?:a\s|<|[\w-]*:))"
+)
+_COMMENTS = re.compile(r"(?:\s|#.*)*+")
+
+
+class Family(Enum):
+    """Turtle stands for its subset N-Triples too, and for N-Quads and TriG."""
+
+    TURTLE = auto()
+    XML = auto()
+    JSON = auto()
+
+
+def refuse_binary(head: bytes, problems: Problems) -> None:
+    for magic, kind, advice in _BINARIES:
+        if re.match(magic, head, re.DOTALL):
+            raise problems.refusal(f"this is {kind}, not RDF", advice)
+    sample = head[:4096]
+    if not wide_or_marked(head) and len(_CONTROL.findall(sample)) > 1 + len(sample) // 50:
+        raise problems.refusal("this is a binary file, not RDF", FORMATS)
+
+
+def family_of(head: str, problems: Problems) -> Family:
+    """The family of formats to read a text with. Refuses a text that is something else."""
+    if not head:
+        raise problems.refusal("the file is empty", "Check that it was saved or copied in full.")
+    if _starts_with_a_statement(head):
+        return Family.TURTLE
+    if _WEB_PAGE.match(head):
+        advice = "If you saved it from a site, look there for a link to the raw file."
+        raise problems.refusal("this is a web page (HTML), not RDF", advice)
+    for start, kind, advice in _OTHER_TEXTS:
+        if start.match(head):
+            raise problems.refusal(f"this is {kind}", advice)
+    if _JSON.match(head):
+        return Family.JSON
+    if _XML.match(head) or (_BARE_TAG.match(head) and re.search(r"</[\w:.-]+>", head)):
+        return Family.XML
+    if _TURTLE_LINE.search(head) or _COMMENTS.fullmatch(head):
+        return Family.TURTLE
+    if _is_table(head):
+        raise problems.refusal("this is a table (CSV or TSV), not RDF", _CONVERT)
+    raise problems.refusal("this is text, but not RDF", FORMATS)
+
+
+def _starts_with_a_statement(head: str) -> bool:
+    try:
+        return next(parse(head, RdfFormat.TRIG, base_iri="file:///"), None) is not None
+    except SyntaxError:
+        return False
+
+
+def _is_table(head: str) -> bool:
+    for delimiter in ",;\t|":
+        try:
+            widths = [len(row) for row in csv.reader(head.split("\n")[:20], delimiter=delimiter)]
+        except csv.Error:
+            continue
+        widths = [width for width in widths if width]
+        if any(width > 1 and 2 * widths.count(width) > len(widths) for width in widths):
+            return True
+    return False

@@ -1,0 +1,119 @@
+"""The tokens and statements of Turtle and TriG, found in text that need not be valid."""
+
+import re
+from collections.abc import Iterator
+from enum import Enum, auto
+from typing import NamedTuple
+
+from acn.rdf.reading.iris import percent_encoded, repaired
+from acn.rdf.reading.problems import Position, Problems
+
+# Oxigraph's own limit on one token. Past it, a long string counts as never closed.
+_LONGEST_TOKEN = 1 << 24
+
+_SPACE = r"(?:\s++|#[^\n]*+)"
+_IRI = r"<(?!<)[^<>\n]*+>"
+_WORD = r"""(?:[^\s<>"'#;,.()\[\]{}|~^\\]++|\\.|\.++(?=[\w:%\\-]))++"""
+_LONG = r'"""(?:[^"\\]++|\\[\s\S]|"(?!""))*+"""' + r"|'''(?:[^'\\]++|\\[\s\S]|'(?!''))*+'''"
+# When a long string is left open, the quotes that seem to close it open the next one. They
+# are told from true closing quotes by the prose that follows them.
+_AFTER_LONG = r"""(?=\s*+(?:[@^;,.\])}#"<{~]|\Z)|\s++[\w-]*:)"""
+_SHORT = r'"(?!"")(?:[^"\\\n]++|\\.)*+"' + r"|'(?!'')(?:[^'\\\n]++|\\.)*+'"
+_TAG = r"(?:@[A-Za-z0-9]++(?:[_-]++[A-Za-z0-9]++)*+)?"
+_STRING = rf"(?:(?:{_LONG}){_AFTER_LONG}|{_SHORT}){_TAG}"
+_NUMBER = r"[+-]?\d++(?:\.\d*+[eE][+-]?\d++|\.\d++|[eE][+-]?\d++)?(?![\w:-])"
+_STAR = r"<<|>>|\{\||\|\}|~"
+# An unclosed string or IRI takes its line, except for the punctuation that ends the line.
+_UNCLOSED = r"""["'<](?:[^\n]*?(?=[ \t]*[.;,][ \t]*$)|[^\n]*+)"""
+
+_TOKEN = re.compile(
+    rf"{_SPACE}++|(?P<iri>{_IRI})|(?P<literal>(?:{_STRING})(?:\^\^(?:{_IRI}|{_WORD}))?|{_NUMBER})"
+    rf"|(?P<word>{_WORD})|(?P<star>{_STAR})|(?P<mark>[;,.()\[\]])|(?P<junk>{_UNCLOSED}|.)",
+    re.MULTILINE,
+)
+_GAP = re.compile(rf"{_SPACE}*+")
+_PIECE = re.compile(
+    rf"(?P<DIRECTIVE>@?(?i:prefix\s++[^\s:<]*+:|base)\s*+{_IRI}(?:{_SPACE}*+\.)?)"
+    rf"|(?P<OPENING>(?:(?i:graph)\b(?!:){_SPACE}*+)?(?:{_IRI}|{_WORD}|\[\s*\])?{_SPACE}*+\{{(?!\|))"
+    r"|(?P<CLOSING>\})"
+    rf"|(?P<TRIPLES>(?:{_SPACE}|{_IRI}|{_STRING}|{_NUMBER}|{_WORD}|{_STAR}|{_UNCLOSED}|[^.}}])*+\.?)",
+    re.MULTILINE,
+)
+_LONG_STRING = re.compile(_LONG)
+_UNICODE_ESCAPE = re.compile(r"\\u([0-9A-Fa-f]{4})|\\U(00(?:0[0-9A-Fa-f]|10)[0-9A-Fa-f]{4})")
+
+
+class Token(NamedTuple):
+    kind: str
+    text: str
+    where: Position
+
+
+class Kind(Enum):
+    DIRECTIVE = auto()
+    OPENING = auto()
+    CLOSING = auto()
+    TRIPLES = auto()
+
+
+class Statement(NamedTuple):
+    kind: Kind
+    text: str
+    where: Position
+
+
+def tokens(text: str, where: Position) -> Iterator[Token]:
+    """The tokens of a text that starts at `where`, without spaces and comments."""
+    for match in _TOKEN.finditer(text):
+        if match.lastgroup:
+            yield Token(match.lastgroup, match[0], where)
+        where = where.after(match[0])
+
+
+def statements(blocks: Iterator[str], where: Position) -> Iterator[Statement]:
+    """Cut blocks of whole lines at full stops and at the braces of graphs."""
+    text, start, is_last = "", 0, False
+    while True:
+        gap = _GAP.match(text, start)
+        piece = gap and _PIECE.match(text, gap.end())
+        assert gap and piece and piece.lastgroup
+        if not is_last and _may_go_on(piece):
+            # Doubling keeps the repeated scans of one long statement linear.
+            parts, wanted = [text[start:]], len(text) - start + 1
+            while wanted > 0 and not is_last:
+                parts.append(next(blocks, ""))
+                wanted, is_last = wanted - len(parts[-1]), not parts[-1]
+            text, start = "".join(parts), 0
+        elif piece[0]:
+            where = where.after(gap[0])
+            yield Statement(Kind[piece.lastgroup], piece[0], where)
+            where, start = where.after(piece[0]), piece.end()
+        else:
+            return
+
+
+def _may_go_on(piece: re.Match[str]) -> bool:
+    """Whether more text could change where the piece ends."""
+    text = piece.string
+    if _GAP.fullmatch(text, piece.end()):
+        return True
+    if len(text) - piece.start() > _LONGEST_TOKEN or not ('"""' in piece[0] or "'''" in piece[0]):
+        return False
+    for token in _TOKEN.finditer(text, piece.start()):
+        if token.start() >= piece.end():
+            break
+        is_open = token.lastgroup == "junk" and token[0].startswith(('"""', "'''"))
+        if is_open and not _LONG_STRING.match(text, token.start()):
+            return True
+    return False
+
+
+def with_valid_iri(token: Token, problems: Problems) -> Token:
+    """The token, with its IRI or its datatype repaired if it needs that."""
+    if token.kind not in ("iri", "literal") or not token.text.endswith(">"):
+        return token
+    before, _, spelled = token.text[:-1].rpartition("<")
+    iri = _UNICODE_ESCAPE.sub(lambda match: chr(int(match[1] or match[2], 16)), spelled)
+    if percent_encoded(iri) == iri:
+        return token
+    return token._replace(text=f"{before}<{repaired(iri, token.where.after(before), problems)}>")
