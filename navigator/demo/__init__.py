@@ -1,0 +1,1 @@
+"""The graph that the explorer opens when it is given no other."""
