@@ -64,7 +64,7 @@ def decompressed(path: Path, problems: Problems, advance: Callable[[int], None])
 def _layer(stream: _Stream) -> tuple[str, _Stream] | None:
     magic = stream.peek(10)
     if magic.startswith(b"\x1f\x8b"):
-        return "gzip", gzip.GzipFile(fileobj=stream)
+        return "gzip", gzip.GzipFile(fileobj=stream, mode="rb")
     if _BZIP2.match(magic):
         return "bzip2", bz2.BZ2File(stream)
     if magic.startswith(b"\xfd7zXZ\x00"):

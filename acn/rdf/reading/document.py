@@ -8,11 +8,11 @@ from typing import IO, cast
 from pyoxigraph import QuadParser, RdfFormat, parse
 
 from acn.rdf.reading.compression import decompressed
-from acn.rdf.reading.encoding import decoded
+from acn.rdf.reading.encoding import decoded, preview
 from acn.rdf.reading.problems import Problems
 from acn.rdf.reading.sniffing import refuse_binary
 
-HEAD = 1 << 16
+_HEAD = 1 << 16
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,19 +23,19 @@ class Document:
     prefixes: dict[str, str]
     advance: Callable[[int], None]
 
-    def text(self) -> Iterator[str]:
-        """The content in chunks."""
+    def open(self) -> tuple[str, Iterator[str]]:
+        """A preview of the text, and all of it in chunks."""
         chunks = decompressed(self.path, self.problems, self.advance)
         head = b""
-        while len(head) < HEAD and (chunk := next(chunks, b"")):
+        while len(head) < _HEAD and (chunk := next(chunks, b"")):
             head += chunk
         refuse_binary(head, self.problems)
-        yield from decoded(head, chunks, self.problems)
+        return preview(head), decoded(head, chunks, self.problems)
 
-    def again(self) -> "Document":
-        """The same file, for a second look that finds where a problem lies."""
+    def reread(self) -> Iterator[str]:
+        """The text once more, to find where a problem lies. Reports nothing."""
         problems = Problems(self.problems.name, [], lenient=True)
-        return replace(self, problems=problems, prefixes={}, advance=lambda _: None)
+        return replace(self, problems=problems, advance=lambda _: None).open()[1]
 
     def declare(self, prefixes: dict[str, str]) -> None:
         for prefix, namespace in sorted(prefixes.items()):
@@ -59,13 +59,13 @@ class _Feed:
         return self._data[self._start - size : self._start]
 
 
-def whole_lines(chunks: Iterable[str]) -> Iterator[str]:
-    """The same text, in blocks that end where a line does."""
+def blocks_of(chunks: Iterable[str], last: str = "\n") -> Iterator[str]:
+    """The same text, in blocks that end with the character `last`."""
     pending: list[str] = []
     for chunk in chunks:
-        if end := chunk.rfind("\n") + 1:
+        if end := chunk.rfind(last) + 1:
             yield "".join([*pending, chunk[:end]])
             pending.clear()
         pending.append(chunk[end:])
-    if last := "".join(pending):
-        yield last
+    if rest := "".join(pending):
+        yield rest

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from xml.parsers import expat
 from xml.sax.saxutils import escape, quoteattr
 
-from acn.rdf.reading.document import Document, whole_lines
-from acn.rdf.reading.iris import repaired
+from acn.rdf.reading.document import Document, blocks_of
+from acn.rdf.reading.iris import percent_encoded, repaired
 from acn.rdf.reading.problems import Position, Remedy, shown
 from acn.rdf.vocabulary import RDF
 
@@ -28,7 +28,8 @@ class Element:
     """A description as a document of its own, in pieces that know where they came from."""
 
     where: Position
-    pieces: list[tuple[str, Position]] = field(default_factory=list)
+    pieces: list[tuple[str, Position]]
+    invalid_iris: list[tuple[str, Position]] = field(default_factory=list)
 
 
 def complaint(error: expat.ExpatError) -> str:
@@ -73,7 +74,7 @@ class _Lines:
     def __init__(self, chunks: Iterator[str]) -> None:
         self.number = 0
         self._lines = (
-            line for block in whole_lines(chunks) for line in re.findall(r".*\n|.+", block)
+            line for block in blocks_of(chunks) for line in re.findall(r".*\n|.+", block)
         )
         self._kept: list[str] = []
         self._again: deque[str] = deque()
@@ -169,18 +170,27 @@ class _Cutter:
                 if value == RDF:
                     names = ("about", "resource", "datatype")
                     self._iri_attributes.update(f"{key[6:]}:{name}" for name in names)
+        invalid = []
         for key, value in attributes.items():
-            if key in self._iri_attributes:
-                value = repaired(value, where, self._problems)
+            if key in self._iri_attributes and percent_encoded(value) != value:
+                invalid.append((value, where))
+                value = percent_encoded(value)
             tag += f" {key}={quoteattr(value)}"
         self._depth += 1
         if self._depth == 1 and name.rpartition(":")[2] == "RDF":
             self._root, self.opening = name, tag + ">"
+            self._report(invalid)
             return
         if not self.current:
             self.current = Element(where, [(self.opening, where)])
             self.indent = where.column - 1
+        # Reported at the end, since a description that turns out ill-formed is read again.
+        self.current.invalid_iris += invalid
         self._write(tag + ">", where)
+
+    def _report(self, invalid_iris: list[tuple[str, Position]]) -> None:
+        for iri, where in invalid_iris:
+            repaired(iri, where, self._problems)
 
     def _end(self, name: str) -> None:
         self._depth -= 1
@@ -188,6 +198,7 @@ class _Cutter:
             self._write(f"</{name}>", self._here())
             if self._depth == bool(self._root):
                 self._write(self._root and f"</{self._root}>", self._here())
+                self._report(self.current.invalid_iris)
                 self._done.append(self.current)
                 self.current = None
 

@@ -35,6 +35,12 @@ def wide_or_marked(head: bytes) -> str | None:
     return next((encoding for start, encoding in _UNMARKED if start.match(head)), None)
 
 
+def preview(head: bytes) -> str:
+    """The start of the text, good enough to tell what it is even if its encoding is wrong."""
+    text = head.decode(wide_or_marked(head) or "utf-8", "replace")
+    return re.sub(r"\r\n?", "\n", text.lstrip("\ufeff"))
+
+
 def decoded(head: bytes, rest: Iterable[bytes], problems: Problems) -> Iterator[str]:
     """The text in chunks, without a byte-order mark or CRLF."""
     encoding = wide_or_marked(head) or _declared(head, problems)

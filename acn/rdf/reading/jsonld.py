@@ -17,7 +17,7 @@ from pyoxigraph import Literal, NamedNode, Quad, RdfFormat, parse, serialize
 from acn.rdf.reading.document import Document
 from acn.rdf.reading.iris import percent_encoded, repaired
 from acn.rdf.reading.nodes import Node, Outline, outline
-from acn.rdf.reading.problems import Position, Remedy, reason_of, shown
+from acn.rdf.reading.problems import NOTES_PER_KIND, Position, Remedy, reason_of, shown
 
 # Oxigraph recurses into nested objects, and an overflow of its stack ends the process.
 _DEEPEST = 200
@@ -208,7 +208,8 @@ class _Repair:
 
     def _find(self, value: str, remedy: Remedy) -> Position:
         """Where a value is first written, whole or as a prefix or a base and its last part."""
-        if self._problems.is_listed(remedy):
+        # The search is slow, and later problems are only counted.
+        if self._problems.count(remedy) < NOTES_PER_KIND:
             for cut in (0, *(mark.end() for mark in re.finditer(r"[/#:](?=.)", value))):
                 for ascii_only in (False, True):
                     index = self._source.find(json.dumps(value[cut:], ensure_ascii=ascii_only)[1:])

@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator
 from itertools import chain
 
-from pyoxigraph import DefaultGraph, Quad, RdfFormat, Triple, parse
+from pyoxigraph import DefaultGraph, Quad, RdfFormat
 
-from acn.rdf.reading.document import Document, whole_lines
+from acn.rdf.reading.document import Document, blocks_of
 from acn.rdf.reading.problems import TRIPLE_TERMS, Position, Remedy, reason_of
-from acn.rdf.reading.tokens import tokens, with_valid_iri
+from acn.rdf.reading.tokens import parse_plain, tokens, triple_term_in, with_valid_iri
 from acn.rdf.reading.turtle import read_turtle
 
 _NODE = r"(?:<[^<>\n]*+>|_:[\w-]++(?:\.++[\w-]++)*+)"
@@ -23,11 +23,16 @@ def read_lines_or_turtle(document: Document, chunks: Iterator[str]) -> Iterator[
 
     No sample tells the two apart: the first graph name, or the first prefix, can come anywhere.
     """
-    blocks = whole_lines(chunks)
+    # The last line of a truncated archive may read as something that it is not: 12.5 as "12."
+    blocks = (
+        block
+        for block in blocks_of(chunks)
+        if block.endswith("\n") or not document.problems.count(Remedy.KEEP_START)
+    )
     where, has_graphs = Position(), False
     for block in blocks:
         try:
-            quads = _parse(block, RdfFormat.N_QUADS)
+            quads = parse_plain(block, RdfFormat.N_QUADS)
         except SyntaxError:
             has_graphs = has_graphs or _has_graph_names(block, document)
             if not has_graphs:
@@ -53,24 +58,17 @@ def _has_graph_names(block: str, document: Document) -> bool:
 
 def _line(document: Document, line: str, where: Position) -> list[Quad]:
     try:
-        return _parse(line, RdfFormat.N_QUADS)
+        return parse_plain(line, RdfFormat.N_QUADS)
     except SyntaxError as error:
         reason, at = reason_of(error), where.at(error)
     words = [with_valid_iri(word, document.problems) for word in tokens(line, where)]
     if match := _STATEMENT.fullmatch(" ".join(word.text for word in words)):
         # Only the TriG parser resolves relative IRIs.
         try:
-            return _parse(f"{match[2] or ''} {{ {match[1]} }}", RdfFormat.TRIG, document.base)
+            return parse_plain(f"{match[2] or ''} {{ {match[1]} }}", RdfFormat.TRIG, document.base)
         except SyntaxError as error:
             reason = reason_of(error)
-    if star := next((word for word in words if word.kind == "star"), None):
-        reason, at = TRIPLE_TERMS, star.where
+    if star := triple_term_in(line, where):
+        reason, at = TRIPLE_TERMS, star
     document.problems.report(at, reason, Remedy.SKIP, "Skipped the line.")
     return []
-
-
-def _parse(text: str, syntax: RdfFormat, base: str | None = None) -> list[Quad]:
-    quads = list(parse(text, syntax, base_iri=base))
-    if "<<" in text and any(type(quad.object) is Triple for quad in quads):
-        raise SyntaxError(TRIPLE_TERMS)
-    return quads

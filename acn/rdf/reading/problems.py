@@ -34,12 +34,15 @@ class Remedy(Enum):
 
     SKIP = ("Fix it, or pass --lenient to skip bad statements.", "statements were skipped or cut")
     ENCODE = ("Fix it, or pass --lenient to percent-encode it.", "invalid IRIs were repaired")
-    CLOSE = ("Fix it, or pass --lenient to read on.", "missing full stops were supplied")
+    CLOSE = ("Fix it, or pass --lenient to read on.", "full stops, braces or spaces were put right")
     DECODE = (
         "Save the file as UTF-8, or pass --lenient to read it all the same.",
         "undecodable bytes were replaced",
     )
-    KEEP_START = ("Get it again, or pass --lenient to load what is there.", "parts were missing")
+    KEEP_START = (
+        "Get it again, or pass --lenient to load what is there.",
+        "archives were cut short",
+    )
 
     def __init__(self, advice: str, total: str) -> None:
         self.advice = advice
@@ -69,9 +72,8 @@ class Problems:
             self._notes.append(f"{self._located(reason, where)} {done}")
             self.first = self.first or self._located(reason, where)
 
-    def is_listed(self, remedy: Remedy) -> bool:
-        """Whether one more problem of the kind would be shown, and so is worth locating."""
-        return self._counts[remedy] < NOTES_PER_KIND
+    def count(self, remedy: Remedy | None = None) -> int:
+        return self._counts[remedy] if remedy else self._counts.total()
 
     def sum_up(self) -> None:
         for remedy, count in self._counts.items():

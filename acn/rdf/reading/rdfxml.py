@@ -9,15 +9,19 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from xml.parsers import expat
+from xml.sax.saxutils import escape
 
 from pyoxigraph import Quad, RdfFormat, Triple, parse
 
-from acn.rdf.reading.document import Document, whole_lines
+from acn.rdf.reading.document import Document, blocks_of
 from acn.rdf.reading.elements import Element, complaint, elements
 from acn.rdf.reading.problems import TRIPLE_TERMS, Position, Remedy, reason_of, remedy_for, shown
 from acn.rdf.reading.sniffing import FORMATS
 from acn.rdf.vocabulary import COMMON_PREFIXES, RDF
 
+_CLOSINGS = {"<!--": "-->", "<?": "?>", "<![CDATA[": "]]>"}
+_ASIDE = re.compile("|".join(map(re.escape, _CLOSINGS)))
+_TRIPLE = re.compile(r"""parseType\s*=\s*["']Triple["'](?=[^<>]*>)""")
 _ROOT = re.compile(
     r"(?:\s|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*(?:\[.*?\]\s*)?>)*+"
     r"""(?P<tag><(?P<name>[\w:.-]+)(?:[^>"']++|"[^"]*"|'[^']*')*+>)""",
@@ -26,7 +30,7 @@ _ROOT = re.compile(
 
 
 def read_rdfxml(document: Document, head: str, chunks: Iterator[str]) -> Iterator[Quad]:
-    """The quads of the text in `chunks`, which starts with `head`."""
+    """The quads of the text in `chunks`, of which `head` is a preview."""
     root = _ROOT.match(head)
     if root:
         _refuse_other_xml(document, root["name"], root["tag"], head)
@@ -54,10 +58,42 @@ def _refuse_other_xml(document: Document, name: str, tag: str, head: str) -> Non
 
 def _stream(document: Document, chunks: Iterator[str]) -> Iterator[Quad]:
     try:
-        yield from document.stream(_well_formed(document, chunks), RdfFormat.RDF_XML)
+        pieces = _tags_and_text(_well_formed(document, chunks))
+        yield from document.stream(_without_triple_terms(document, pieces), RdfFormat.RDF_XML)
     except SyntaxError as error:
-        where = _failure(document, _tags(document.again().text())).where
+        where = _failure(document, _tags(document.reread())).where
         raise document.problems.refusal(reason_of(error), remedy_for(error).advice, where) from None
+
+
+def _without_triple_terms(
+    document: Document, pieces: Iterable[tuple[str, Position]]
+) -> Iterator[str]:
+    """Stops short of a triple term, since deeply nested ones crash the parser."""
+    for text, where in pieces:
+        if match := _TRIPLE.search(text):
+            at = where.after(text[: match.start()])
+            raise document.problems.refusal(TRIPLE_TERMS, Remedy.SKIP.advice, at)
+        yield text
+
+
+def _tags_and_text(chunks: Iterator[str]) -> Iterator[tuple[str, Position]]:
+    """The XML without comments and instructions, and with CDATA as ordinary text.
+
+    Oxigraph fails on text that one of those interrupts, and on a declaration that still names
+    the encoding from which we have decoded the file.
+    """
+    where, closing = Position(), ""
+    for block in blocks_of(chunks, ">"):
+        start = 0
+        while start < len(block):
+            mark = (re.compile(re.escape(closing)) if closing else _ASIDE).search(block, start)
+            text = block[start : mark.start() if mark else None]
+            if closing in ("", "]]>"):
+                yield escape(text) if closing else text, where
+            end = mark.end() if mark else len(block)
+            where, start = where.after(block[start:end]), end
+            if mark:
+                closing = _CLOSINGS.get(mark[0], "")
 
 
 def _well_formed(document: Document, chunks: Iterator[str]) -> Iterator[str]:
@@ -79,11 +115,14 @@ def _well_formed(document: Document, chunks: Iterator[str]) -> Iterator[str]:
 
 def _description(document: Document, element: Element) -> list[Quad]:
     text = "".join(piece for piece, _ in element.pieces)
-    with suppress(SyntaxError):
-        quads = list(parse(text, RdfFormat.RDF_XML, base_iri=document.base))
-        if not any(type(quad.object) is Triple for quad in quads):
-            return quads
-    failure = _failure(document, element.pieces)
+    if _TRIPLE.search(text):
+        failure = _Failure(where=next(at for tag, at in element.pieces if _TRIPLE.search(tag)))
+    else:
+        with suppress(SyntaxError):
+            quads = list(parse(text, RdfFormat.RDF_XML, base_iri=document.base))
+            if not any(type(quad.object) is Triple for quad in quads):
+                return quads
+        failure = _failure(document, element.pieces)
     done = f"Skipped the description that starts on line {element.where.line}."
     document.problems.report(failure.where, failure.reason, Remedy.SKIP, done)
     return []
@@ -115,12 +154,11 @@ def _failure(document: Document, pieces: Iterable[tuple[str, Position]]) -> _Fai
 
 
 def first_triple_element(document: Document) -> Position | None:
-    return _failure(document, _tags(document.again().text())).where
+    return _failure(document, _tags(document.reread())).where
 
 
 def _tags(chunks: Iterator[str]) -> Iterator[tuple[str, Position]]:
-    where = Position()
-    for block in whole_lines(chunks):
+    for block, where in _tags_and_text(chunks):
         for match in re.finditer(r"<[^<>]*>?|[^<]+", block):
             yield match[0], where
             where = where.after(match[0])

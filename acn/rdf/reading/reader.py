@@ -1,14 +1,13 @@
 """Several files as one stream of quads."""
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import chain
 from pathlib import Path
 
 from pyoxigraph import BlankNode, DefaultGraph, NamedNode, Quad, Triple
 
 from acn.errors import InputError
 from acn.rdf.reading.compression import size_on_disk
-from acn.rdf.reading.document import HEAD, Document
+from acn.rdf.reading.document import Document
 from acn.rdf.reading.jsonld import read_jsonld
 from acn.rdf.reading.lines import read_lines_or_turtle
 from acn.rdf.reading.problems import TRIPLE_TERMS, Problems, Remedy, shown
@@ -78,11 +77,10 @@ def _check_base(base: str | None) -> None:
 
 def _read(document: Document, labels: "_Labels") -> Iterator[Quad]:
     problems = document.problems
-    chunks, head = document.text(), ""
-    while len(head) < HEAD // 4 and (chunk := next(chunks, "")):
-        head += chunk
+    head, chunks = document.open()
+    if not head and problems.first:
+        raise _nothing_read(problems)
     family = family_of(head, problems)
-    chunks = chain([head], chunks)
     match family:
         case Family.TURTLE:
             quads = read_lines_or_turtle(document, chunks)
@@ -105,10 +103,14 @@ def _read(document: Document, labels: "_Labels") -> Iterator[Quad]:
             yield labels.relabelled(quad)
         else:
             yield quad
-    if quad is None and problems.first:
-        raise InputError(f"{problems.first} No statement of the file could be read.")
     if quad is None:
-        raise problems.refusal("the file holds no statements", "Check that it is the right one.")
+        raise _nothing_read(problems)
+
+
+def _nothing_read(problems: Problems) -> InputError:
+    if problems.first:
+        return InputError(f"{problems.first} No statement of the file could be read.")
+    return problems.refusal("the file holds no statements", "Check that it is the right one.")
 
 
 class _Labels:

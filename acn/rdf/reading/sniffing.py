@@ -45,6 +45,12 @@ _OTHER_TEXTS = (
         "Save it as Turtle or RDF/XML.",
     ),
     (re.compile(r"format-version: "), "an ontology in OBO format", "Save it as Turtle or RDF/XML."),
+    (re.compile(r"\s*```"), "a Markdown code block", "Remove the lines that start with ```."),
+    (
+        re.compile(r'\s*/[/*][\s\S]*?"@(?:context|id)"'),
+        "JSON that starts with a comment, which JSON-LD forbids",
+        "Remove the comments.",
+    ),
     (re.compile(r"\{\\rtf"), "a rich text document", "Save it as plain text."),
     (
         re.compile(
@@ -57,6 +63,7 @@ _OTHER_TEXTS = (
 _JSON = re.compile(r"""\s*(?:\{\s*(?:["'/]|\}\s*$|$)|\[\s*(?:[{\["\d-]|\]\s*$))""")
 _XML = re.compile(r"\s*<(?:[?!]|[\w:.-]+\s+[\w:.-]+\s*=\s*[\"']|[\w:.-]+\s*/>\s*$)")
 _BARE_TAG = re.compile(r"\s*<[\w:.-]+\s*>")
+_CLOSED_TAG = re.compile(r"<([\w:.-]+)[^<>]*>[^<>\"]*</\1>|<\w+\s+[\w:]+=\"[^<>]*/>|</html>")
 _TURTLE_LINE = re.compile(
     r"(?im)^[ \t]*(?:@?(?:prefix|base)\s.*<|<[^\s>]*>|[\[{]|[\w-]*:\S* +(?:a\s|<|[\w-]*:))"
 )
@@ -84,7 +91,9 @@ def family_of(head: str, problems: Problems) -> Family:
     """The family of formats to read a text with. Refuses a text that is something else."""
     if not head:
         raise problems.refusal("the file is empty", "Check that it was saved or copied in full.")
-    if _starts_with_a_statement(head):
+    # Three tags in a row are also a triple of relative IRIs.
+    has_tags = _BARE_TAG.match(head) and _CLOSED_TAG.search(head)
+    if not has_tags and _starts_with_a_statement(head):
         return Family.TURTLE
     if _WEB_PAGE.match(head):
         advice = "If you saved it from a site, look there for a link to the raw file."
@@ -94,7 +103,7 @@ def family_of(head: str, problems: Problems) -> Family:
             raise problems.refusal(f"this is {kind}", advice)
     if _JSON.match(head):
         return Family.JSON
-    if _XML.match(head) or (_BARE_TAG.match(head) and re.search(r"</[\w:.-]+>", head)):
+    if _XML.match(head) or has_tags:
         return Family.XML
     if _TURTLE_LINE.search(head) or _COMMENTS.fullmatch(head):
         return Family.TURTLE

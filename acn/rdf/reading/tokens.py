@@ -5,13 +5,16 @@ from collections.abc import Iterator
 from enum import Enum, auto
 from typing import NamedTuple
 
+from pyoxigraph import Quad, RdfFormat, Triple, parse
+
 from acn.rdf.reading.iris import percent_encoded, repaired
-from acn.rdf.reading.problems import Position, Problems
+from acn.rdf.reading.problems import TRIPLE_TERMS, Position, Problems
 
 # Oxigraph's own limit on one token. Past it, a long string counts as never closed.
 _LONGEST_TOKEN = 1 << 24
 
-_SPACE = r"(?:\s++|#[^\n]*+)"
+# A byte-order mark is left between files that were joined.
+_SPACE = r"(?:[\s\ufeff]++|#[^\n]*+)"
 _IRI = r"<(?!<)[^<>\n]*+>"
 _WORD = r"""(?:[^\s<>"'#;,.()\[\]{}|~^\\]++|\\.|\.++(?=[\w:%\\-]))++"""
 _LONG = r'"""(?:[^"\\]++|\\[\s\S]|"(?!""))*+"""' + r"|'''(?:[^'\\]++|\\[\s\S]|'(?!''))*+'''"
@@ -25,6 +28,8 @@ _NUMBER = r"[+-]?\d++(?:\.\d*+[eE][+-]?\d++|\.\d++|[eE][+-]?\d++)?(?![\w:-])"
 _STAR = r"<<|>>|\{\||\|\}|~"
 # An unclosed string or IRI takes its line, except for the punctuation that ends the line.
 _UNCLOSED = r"""["'<](?:[^\n]*?(?=[ \t]*[.;,][ \t]*$)|[^\n]*+)"""
+_DIRECTIVE = rf"@?(?i:prefix\s++[^\s:<]*+:|base)\s*+{_IRI}"
+_ANY = rf"{_SPACE}|{_IRI}|{_STRING}|{_NUMBER}|{_WORD}|{_STAR}|{_UNCLOSED}|[^.}}]"
 
 _TOKEN = re.compile(
     rf"{_SPACE}++|(?P<iri>{_IRI})|(?P<literal>(?:{_STRING})(?:\^\^(?:{_IRI}|{_WORD}))?|{_NUMBER})"
@@ -33,10 +38,10 @@ _TOKEN = re.compile(
 )
 _GAP = re.compile(rf"{_SPACE}*+")
 _PIECE = re.compile(
-    rf"(?P<DIRECTIVE>@?(?i:prefix\s++[^\s:<]*+:|base)\s*+{_IRI}(?:{_SPACE}*+\.)?)"
+    rf"(?P<DIRECTIVE>{_DIRECTIVE}(?:{_SPACE}*+\.)?)"
     rf"|(?P<OPENING>(?:(?i:graph)\b(?!:){_SPACE}*+)?(?:{_IRI}|{_WORD}|\[\s*\])?{_SPACE}*+\{{(?!\|))"
     r"|(?P<CLOSING>\})"
-    rf"|(?P<TRIPLES>(?:{_SPACE}|{_IRI}|{_STRING}|{_NUMBER}|{_WORD}|{_STAR}|{_UNCLOSED}|[^.}}])*+\.?)",
+    rf"|(?P<TRIPLES>(?:(?!{_DIRECTIVE})(?:{_ANY}))*+\.?)",
     re.MULTILINE,
 )
 _LONG_STRING = re.compile(_LONG)
@@ -68,6 +73,23 @@ def tokens(text: str, where: Position) -> Iterator[Token]:
         if match.lastgroup:
             yield Token(match.lastgroup, match[0], where)
         where = where.after(match[0])
+
+
+def triple_term_in(text: str, where: Position) -> Position | None:
+    """Where the text first uses RDF 1.2's syntax for statements about statements."""
+    if any(sign in text for sign in ("<<", "{|", "~")):
+        return next((word.where for word in tokens(text, where) if word.kind == "star"), None)
+    return None
+
+
+def parse_plain(text: str, syntax: RdfFormat, base: str | None = None) -> list[Quad]:
+    """Parse, with a syntax error for a triple term. Deeply nested ones crash Oxigraph."""
+    if "<<" in text and triple_term_in(text, Position()):
+        raise SyntaxError(TRIPLE_TERMS)
+    quads = list(parse(text, syntax, base_iri=base))
+    if ("{|" in text or "~" in text) and any(type(quad.object) is Triple for quad in quads):
+        raise SyntaxError(TRIPLE_TERMS)
+    return quads
 
 
 def statements(blocks: Iterator[str], where: Position) -> Iterator[Statement]:

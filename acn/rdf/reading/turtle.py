@@ -1,14 +1,14 @@
 """Turtle and TriG, both read as TriG, of which Turtle is a subset."""
 
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice
 
 from pyoxigraph import Quad, RdfFormat
 
-from acn.rdf.reading.document import Document, whole_lines
-from acn.rdf.reading.problems import Position, reason_of, remedy_for
+from acn.rdf.reading.document import Document, blocks_of
+from acn.rdf.reading.problems import TRIPLE_TERMS, Position, Remedy, reason_of, remedy_for
 from acn.rdf.reading.recovery import recover
-from acn.rdf.reading.tokens import statements, tokens
+from acn.rdf.reading.tokens import statements, triple_term_in
 
 
 def read_turtle(document: Document, blocks: Iterator[str], start: Position) -> Iterator[Quad]:
@@ -16,7 +16,7 @@ def read_turtle(document: Document, blocks: Iterator[str], start: Position) -> I
     if document.problems.lenient:
         yield from recover(document, blocks, start)
         return
-    parser = document.stream(blocks, RdfFormat.TRIG)
+    parser = document.stream(_without_triple_terms(document, blocks), RdfFormat.TRIG)
     try:
         yield from islice(parser, 1)
         # The parser forgets a prefix's first meaning when it is declared again.
@@ -28,10 +28,19 @@ def read_turtle(document: Document, blocks: Iterator[str], start: Position) -> I
     document.declare(parser.prefixes)
 
 
+def _without_triple_terms(document: Document, blocks: Iterator[str]) -> Iterator[str]:
+    """Stops short of a triple term, since deeply nested ones crash the parser."""
+    for block in blocks:
+        if "<<" in block:
+            if where := first_triple_term(document):
+                raise document.problems.refusal(TRIPLE_TERMS, Remedy.SKIP.advice, where)
+            yield from chain([block], blocks)
+            return
+        yield block
+
+
 def first_triple_term(document: Document) -> Position | None:
-    for statement in statements(whole_lines(document.again().text()), Position()):
-        if any(sign in statement.text for sign in ("<<", "{|", "~")):
-            for token in tokens(statement.text, statement.where):
-                if token.kind == "star":
-                    return token.where
+    for statement in statements(blocks_of(document.reread()), Position()):
+        if where := triple_term_in(statement.text, statement.where):
+            return where
     return None
