@@ -65,6 +65,24 @@ def property_form(label: str) -> NounForm | VerbForm:
             return replace(verb, name=verb.name + aside)
 
 
+def split_value_noun(form: VerbForm) -> tuple[VerbForm, str] | None:
+    """The verb without the noun that ends it, and that noun: "is located on", "island"."""
+    words = form.affirmative.split()
+    links = [index for index, word in enumerate(words) if word in _LINKS]
+    if not links and not (words[0].endswith("s") and without_s(words[0]) in _ALL_VERBS):
+        return None
+    tail = words[links[-1] + 1 if links else 1 :]
+    if not tail or tail[0] in lexicon.ARTICLES or "that" in words:
+        return None
+    if _is_adverb(tail[-1]) or _is_adjective(tail[-1]) or is_participle(tail[-1]):
+        return None
+    noun = " ".join(tail)
+    affirmative, negative = (
+        text.removesuffix(f" {noun}") for text in (form.affirmative, form.negative)
+    )
+    return VerbForm(affirmative, negative, form.name), noun
+
+
 def _form(words: list[str]) -> NounForm | VerbForm:
     match words:
         case ["see", "also"]:

@@ -1,0 +1,159 @@
+"""What to call each term."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from urllib.parse import unquote
+
+from acn.language.english.nouns import common_noun, indefinite, singular
+from acn.language.english.properties import NounForm, VerbForm, property_form
+from acn.rdf.prefixes import Prefixes
+from acn.rdf.terms import Blank, Constant, Iri, Literal, Term, split_iri
+from acn.rdf.values import number
+from acn.rdf.vocabulary import TYPE
+from acn.sources.labels import Labels, Link
+from acn.sparql.labelling import Labelling
+
+Facts = Sequence[tuple[Iri, Term]]
+
+_SHOWN_FACTS = 3
+
+
+class Lexicon:
+    def __init__(
+        self,
+        labels: Labels | None = None,
+        prefixes: Prefixes | None = None,
+        labelling: Labelling | None = None,
+    ) -> None:
+        self._labels = labels or Labels()
+        self._prefixes = prefixes or Prefixes()
+        self._labelling = labelling or Labelling()
+
+    def class_noun(self, iri: Iri) -> str:
+        return singular(common_noun(self._vocabulary(iri)))
+
+    def form(self, iri: Iri) -> NounForm | VerbForm:
+        return property_form(self._vocabulary(iri))
+
+    def words(self, iri: Iri, *, is_class: bool) -> str:
+        """The words that a class or a property is known and sorted by."""
+        if is_class:
+            return self.class_noun(iri)
+        form = self.form(iri)
+        return form.noun if isinstance(form, NounForm) else form.name
+
+    def _vocabulary(self, iri: Iri) -> str:
+        return self._labels.texts.get(iri) or _local_name(iri)
+
+    def address(self, iri: Iri) -> str:
+        return self._prefixes.shorten(iri)
+
+    def name(self, term: Term) -> str:
+        """A term as a cell shows it."""
+        if isinstance(term, Iri):
+            label = self._labels.texts.get(term)
+            return " ".join(label.split()) if label else _readable(_local_name(term))
+        return literal_text(term) if isinstance(term, Literal) else "something unnamed"
+
+    def call(self, term: Term, blanks: Mapping[Blank, Facts]) -> str:
+        """The name of any term, given the facts of the blank nodes."""
+        return self.describe(blanks.get(term, ())) if isinstance(term, Blank) else self.name(term)
+
+    def describe(self, facts: Facts) -> str:
+        """A blank node by its label, or else by its class and a few of its values."""
+        for property, language in self._labelling.choices:
+            for found, label in facts:
+                if found == property and isinstance(label, Literal):
+                    if language is None or label.language.partition("-")[0] == language:
+                        return label.value
+        classes = sorted(self.class_noun(v) for p, v in facts if p == TYPE and isinstance(v, Iri))
+        values = sorted(
+            # Names and dates say which one it is; numbers are what it measures.
+            (number(value) is not None, property.value, self.name(value))
+            for property, value in facts
+            if property != TYPE and not isinstance(value, Blank)
+        )
+        words = [indefinite(classes[0]) if classes else "something"]
+        words += [text for _, _, text in values[:_SHOWN_FACTS]]
+        return ", ".join(words) if classes or values else "something unnamed"
+
+    def hints(self, terms: Iterable[Term]) -> dict[Term, str]:
+        """For each term that shares its name with another of `terms`, what tells it apart."""
+        groups: dict[str, list[Constant]] = defaultdict(list)
+        for term in dict.fromkeys(terms):
+            if not isinstance(term, Blank):
+                groups[self.name(term)].append(term)
+        hints: dict[Term, str] = {}
+        for name, group in groups.items():
+            entities = [term for term in group if isinstance(term, Iri)]
+            literals = [term for term in group if isinstance(term, Literal)]
+            if len(entities) > 1:
+                hints.update(self._tell_apart(name, entities))
+            if len(literals) > 1 and not all(number(term) is not None for term in literals):
+                hints.update({t: t.language or _local_name(Iri(t.datatype)) for t in literals})
+        return hints
+
+    def _tell_apart(self, name: str, twins: list[Iri]) -> Mapping[Term, str]:
+        """By class, then by a thing that each is linked to, and at worst by address."""
+        links = {twin: self._labels.links.get(twin, set()) for twin in twins}
+        kinds: dict[str, list[Iri]] = defaultdict(list)
+        for twin in twins:
+            classes = [
+                link.other for link in links[twin] if link.property == TYPE and not link.inverse
+            ]
+            kinds[min(map(self.class_noun, classes), default="")].append(twin)
+        hints: dict[Term, str] = {}
+        for kind, group in kinds.items():
+            shown = kind if len(kinds) > 1 else ""
+            if len(group) == 1:
+                hints[group[0]] = shown or self.address(group[0])
+                continue
+            marks = _by_link(name, [links[twin] for twin in group], self.name) or _by_address(
+                name, group
+            )
+            for twin, mark in zip(group, marks, strict=True):
+                hints[twin] = ", ".join(filter(None, (shown, mark)))
+        return hints
+
+
+def _by_link(name: str, links: list[set[Link]], text: Callable[[Iri], str]) -> list[str]:
+    """The values of a property that each twin has once, if they all differ. Owners come first."""
+    values: list[dict[tuple[bool, str], list[Iri]]] = [defaultdict(list) for _ in links]
+    for own, found in zip(values, links, strict=True):
+        for link in found:
+            own[not link.inverse, link.property.value].append(link.other)
+    for key in sorted(values[0]):
+        if all(len(own.get(key, ())) == 1 for own in values):
+            marks = [text(own[key][0]) for own in values]
+            if len(set(marks)) == len(marks) and name not in marks:
+                return marks
+    return []
+
+
+def _by_address(name: str, twins: list[Iri]) -> list[str]:
+    pieces = [re.findall(r"[^/#:_()]+", unquote(twin.value)) for twin in twins]
+    dull = set.intersection(*map(set, pieces)) | set(name.split())
+    marks = [" ".join(piece for piece in own if piece not in dull) for own in pieces]
+    return marks if len(set(marks)) == len(marks) else [twin.value for twin in twins]
+
+
+def _local_name(iri: Iri) -> str:
+    return unquote(split_iri(iri.value)[1]).rstrip("/#") or iri.value
+
+
+def _readable(local: str) -> str:
+    if local.isalpha() and local[0].islower():
+        return re.sub(r"(?<=[a-z]{2})[A-Z](?=[a-z])", lambda match: " " + match[0].lower(), local)
+    if local.isalpha():
+        return re.sub(r"(?<=[a-z]{3})(?=[A-Z][a-z])", " ", local)
+    return local.replace("_", " ").strip() or local
+
+
+def literal_text(literal: Literal) -> str:
+    value = number(literal)
+    if value is None or (value and not -7 < value.adjusted() < 21):
+        return literal.value
+    # Four digits stay ungrouped: they are often a year.
+    text = f"{value:,f}" if abs(value) >= 10_000 else f"{value:f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text

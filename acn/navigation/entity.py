@@ -1,0 +1,186 @@
+"""What a source says of one entity."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import chain
+
+from acn.language.english.grammar import English
+from acn.language.english.properties import NounForm
+from acn.language.lexicon import Facts, Lexicon
+from acn.navigation.blanks import (
+    BlankFacts,
+    description_of,
+    named_in,
+    ordered,
+    read_facts,
+    with_facts,
+)
+from acn.navigation.inquiry import Inquiry
+from acn.query.tree import Description, Has, Is, Noun, Query
+from acn.rdf.folding import fold
+from acn.rdf.graph import Graph
+from acn.rdf.terms import Blank, Entity, Iri, Literal, Term, can_be_named
+from acn.rdf.values import number
+from acn.rdf.vocabulary import TYPE
+from acn.sources.batching import number_in
+
+_SHOWN_VALUES = 30
+_MOST_PROPERTIES = 200
+
+_Key = tuple[Iri, bool]
+
+
+@dataclass(frozen=True, slots=True)
+class Value:
+    term: Term
+    text: str
+    hint: str
+
+
+@dataclass(frozen=True, slots=True)
+class Statement:
+    """The values of one property, in one direction."""
+
+    property: Iri
+    inverse: bool
+    text: str
+    values: list[Value]
+    count: int
+    query: Query | None
+    """All the values."""
+
+
+@dataclass(frozen=True, slots=True)
+class Sheet:
+    entity: Entity
+    name: str
+    classes: list[tuple[Iri, str]]
+    statements: list[Statement]
+    complete: bool
+    query: Query | None
+
+
+@dataclass(frozen=True, slots=True)
+class _Edges:
+    values: dict[_Key, list[Term]]
+    counts: dict[_Key, int]
+    blanks: BlankFacts
+    complete: bool = True
+
+
+def sheet_of_iri(inquiry: Inquiry, entity: Iri) -> Sheet:
+    writer = inquiry.compiler.writer
+
+    def edge(property: str, inverse: bool) -> str:
+        triple = [writer.term(entity), property, "?value"]
+        return " ".join(reversed(triple) if inverse else triple)
+
+    tables = inquiry.batcher.select(
+        [
+            f"SELECT ?p (COUNT(DISTINCT ?value) AS ?n) WHERE {{ {edge('?p', inverse)} }} "
+            "GROUP BY ?p"
+            for inverse in (False, True)
+        ],
+        inquiry.deadline,
+    )
+    counts = {
+        (property, inverse): number_in(row)
+        for inverse, table in zip((False, True), tables, strict=True)
+        for row in table.rows
+        if isinstance(property := row.get("p"), Iri) and can_be_named(property)
+    }
+    # Each property has its own limit, so that one with a million values hides no other.
+    keys = sorted(counts, key=lambda key: (key[0] != TYPE, key[1], -counts[key]))[:_MOST_PROPERTIES]
+    branches = " UNION ".join(
+        f"{{ SELECT DISTINCT ({index} AS ?key) ?value "
+        f"WHERE {{ {edge(writer.term(property), inverse)} }} LIMIT {_SHOWN_VALUES} }}"
+        for index, (property, inverse) in enumerate(keys)
+    )
+    [table] = inquiry.batcher.select([with_facts(branches, ["?value"])], inquiry.deadline)
+    values: dict[_Key, list[Term]] = defaultdict(list)
+    for index, value in dict.fromkeys(
+        (number_in(r, "key"), r["value"]) for r in table.rows if "value" in r
+    ):
+        values[keys[index]].append(value)
+    complete = len(keys) == len(counts) and all(t.complete for t in (*tables, table))
+    return _sheet(
+        inquiry, entity, _Edges(values, counts, read_facts(table.rows), complete), Is(entity)
+    )
+
+
+def sheet_of_blank(inquiry: Inquiry, graph: Graph, entity: Blank) -> Sheet:
+    """No query can name a blank node, so its edges come from the coded graph."""
+    values: dict[_Key, list[Term]] = defaultdict(list)
+    for property, inverse, value in graph.edges_of(entity):
+        values[property, inverse].append(value)
+    counts = {key: len(found) for key, found in values.items()}
+    values = {key: found[:_SHOWN_VALUES] for key, found in values.items()}
+    blanks = blank_facts(graph, [entity, *(value for found in values.values() for value in found)])
+    return _sheet(inquiry, entity, _Edges(values, counts, blanks), description_of(blanks[entity]))
+
+
+def blank_facts(graph: Graph, terms: Iterable[Term]) -> BlankFacts:
+    def facts(blank: Blank) -> Facts:
+        return ordered((p, value) for p, inverse, value in graph.edges_of(blank) if not inverse)
+
+    return {term: facts(term) for term in terms if isinstance(term, Blank)}
+
+
+def _sheet(
+    inquiry: Inquiry, entity: Entity, edges: _Edges, description: Description | None
+) -> Sheet:
+    classes = [term for term in edges.values.get((TYPE, False), ()) if isinstance(term, Iri)]
+    entities = [t for t in chain([entity], *edges.values.values()) if isinstance(t, Iri)]
+    lexicon = inquiry.lexicon(
+        [
+            *classes,
+            *(property for property, _ in edges.values),
+            *named_in(edges.blanks, classes=True),
+        ],
+        [*entities, *named_in(edges.blanks, classes=False)],
+    )
+    headings = {key: _heading(lexicon, *key) for key in edges.values}
+    uses = Counter(headings.values())
+    statements = []
+    for (property, inverse), terms in edges.values.items():
+        if (property, inverse) == (TYPE, False) and len(classes) == len(terms):
+            continue
+        hints = lexicon.hints(terms)
+        values = [
+            Value(term, lexicon.call(term, edges.blanks), hints.get(term) or _language(term))
+            for term in terms
+        ]
+        values.sort(key=lambda value: (number(value.term) or 0, fold(value.text)))
+        text = headings[property, inverse]
+        text += f" ({lexicon.address(property)})" if uses[text] > 1 else ""
+        query = (
+            Query(Noun(0, Has(property, Noun(1, description), not inverse)))
+            if description
+            else None
+        )
+        statements.append(
+            Statement(property, inverse, text, values, edges.counts[property, inverse], query)
+        )
+    return Sheet(
+        entity,
+        lexicon.call(entity, edges.blanks),
+        sorted(((iri, lexicon.class_noun(iri)) for iri in classes), key=lambda pair: pair[1]),
+        sorted(statements, key=lambda statement: (statement.inverse, fold(statement.text))),
+        edges.complete,
+        Query(Noun(0, description)) if description else None,
+    )
+
+
+def _heading(lexicon: Lexicon, property: Iri, inverse: bool) -> str:
+    form = lexicon.form(property)
+    if not inverse:
+        return form.noun if isinstance(form, NounForm) else form.name
+    phrase = English(Query(), lexicon).offer(Has(property, Noun(1), True)).removeprefix("that ")
+    if phrase.startswith("something "):
+        return f"what {phrase.removeprefix('something ')} it"
+    return phrase.removesuffix(" something").removeprefix("is the ")
+
+
+def _language(term: Term) -> str:
+    return term.language if isinstance(term, Literal) else ""

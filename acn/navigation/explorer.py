@@ -1,0 +1,78 @@
+"""One source, ready to be navigated."""
+
+import re
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+from acn.errors import InputError
+from acn.jobs.deadline import Deadline
+from acn.navigation.entity import Sheet, sheet_of_blank, sheet_of_iri
+from acn.navigation.inquiry import Inquiry
+from acn.navigation.lookup import find_entity
+from acn.navigation.place import Place, View, visit
+from acn.query.tree import Query
+from acn.rdf.terms import Entity, Iri
+from acn.sources.batching import Batcher
+from acn.sources.profile import Profile, detect_profile
+from acn.sources.source import Source
+
+DEFAULT_TIMEOUT = 15.0
+
+
+class Explorer:
+    """Safe to share between threads. `timeout` is the seconds that one step may take."""
+
+    def __init__(self, source: Source, *, timeout: float = DEFAULT_TIMEOUT) -> None:
+        self.source = source
+        self.timeout = timeout
+        self._batcher = Batcher(source)
+        self._threads = ThreadPoolExecutor(16)
+        self._profile: Profile | None = None
+        self._lock = threading.Lock()
+
+    def visit(
+        self, query: Query | None = None, view: View | None = None, language: str = "en"
+    ) -> Place:
+        return visit(self.inquiry(language), self._threads, query or Query(), view or View())
+
+    def find(self, text: str, language: str = "en") -> Entity:
+        """The entity with this IRI, prefixed name or label."""
+        return find_entity(self.inquiry(language), text)
+
+    def sheet(self, entity: Entity, language: str = "en") -> Sheet:
+        if isinstance(entity, Iri):
+            return sheet_of_iri(self.inquiry(language), entity)
+        if (graph := self.source.graph()) is None:
+            raise InputError("A blank node of an endpoint has no page, since no query can name it.")
+        return sheet_of_blank(self.inquiry(language), graph, entity)
+
+    @property
+    def languages(self) -> list[str]:
+        """The languages that labels have been seen in."""
+        seen = self._profile.languages.values() if self._profile else ()
+        return sorted({code for codes in seen for code in codes if len(code) == 2})
+
+    def inquiry(self, language: str = "en") -> Inquiry:
+        """Start the clock of one step."""
+        if not re.fullmatch(r"[a-z]{2,3}", language):
+            raise InputError(f"{language[:20]!r} is not a language code such as en or fr.")
+        deadline = Deadline.after(self.timeout)
+        if self._profile is None:
+            # Whoever waits too long for another thread's detection makes their own.
+            locked = self._lock.acquire(timeout=deadline.remaining / 2)
+            try:
+                self._profile = self._profile or detect_profile(self._batcher, deadline)
+            finally:
+                if locked:
+                    self._lock.release()
+        return Inquiry(
+            self._batcher, self._profile.labelling(language), self._profile.prefixes, deadline
+        )
+
+    def forget(self) -> None:
+        """Empty the cache of answers."""
+        self._batcher.forget()
+
+    def close(self) -> None:
+        self._threads.shutdown(wait=False, cancel_futures=True)
+        self.source.close()

@@ -1,0 +1,73 @@
+"""What the requests of one step share."""
+
+from collections.abc import Callable, Collection, Hashable, Iterable
+from dataclasses import dataclass
+from typing import TypeVar
+
+from acn.errors import QueryFailedError
+from acn.jobs.deadline import Deadline
+from acn.language.english.grammar import English
+from acn.language.lexicon import Lexicon
+from acn.query.tree import Noun, Query, nouns
+from acn.rdf.prefixes import Prefixes
+from acn.rdf.terms import Iri
+from acn.sources.batching import Batcher
+from acn.sources.labels import fetch_labels
+from acn.sparql.labelling import Labelling
+from acn.sparql.pattern import Compiler
+from acn.sparql.select import select
+from acn.sparql.writer import Writer, variable_names
+
+T = TypeVar("T")
+
+SAMPLE = 2_000
+"""The solutions that stand in for a pattern whose exact counts take too long."""
+
+
+@dataclass(frozen=True, slots=True)
+class Inquiry:
+    batcher: Batcher
+    labelling: Labelling
+    prefixes: Prefixes
+    deadline: Deadline
+
+    @property
+    def compiler(self) -> Compiler:
+        """For the queries that we send."""
+        return Compiler(Writer(), self.labelling)
+
+    def sparql(self, query: Query, english: English) -> str:
+        """The query as we show it."""
+        compiler = Compiler(Writer(self.prefixes), self.labelling, variables_of(query, english))
+        return select(compiler, query)
+
+    def exact_or_sampled(self, key: Hashable, fetch: Callable[[bool, Deadline], T]) -> T:
+        """`fetch(sampled, deadline)`: exactly if that fits in its share of the time."""
+        if not self.batcher.is_heavy(key):
+            try:
+                return fetch(False, self.deadline.share(0.4))
+            except QueryFailedError:
+                sampled = fetch(True, self.deadline.share(0.8))
+                self.batcher.mark_heavy(key)
+                return sampled
+        return fetch(True, self.deadline.share(0.8))
+
+    def lexicon(self, vocabulary: Iterable[Iri], entities: Iterable[Iri]) -> Lexicon:
+        labels = fetch_labels(self.batcher, self.labelling, vocabulary, entities, self.deadline)
+        return Lexicon(labels, self.prefixes, self.labelling)
+
+
+def variables_of(query: Query, english: English) -> dict[int, str]:
+    given = {noun.id: noun.name for noun in nouns(query.root) if noun.name}
+    return variable_names({noun: name.heading for noun, name in english.names.items()}, given)
+
+
+def counting(pattern: str) -> str:
+    return f"SELECT (COUNT(*) AS ?n) WHERE {{ {pattern} }}"
+
+
+def solutions(compiler: Compiler, root: Noun, keep: Collection[int], most: int | None) -> str:
+    """A subquery for the distinct values of the nouns in `keep`."""
+    head = " ".join(map(compiler.variable, keep))
+    pattern = "\n".join(compiler.pattern(root, keep))
+    return f"{{ SELECT DISTINCT {head} WHERE {{\n{pattern}\n}}{f' LIMIT {most}' if most else ''} }}"

@@ -1,0 +1,84 @@
+"""Finding the one entity that a user names."""
+
+import difflib
+
+from acn.errors import InputError
+from acn.navigation.inquiry import Inquiry
+from acn.navigation.values import narrowed, read_values, value_query
+from acn.query.focus import Focus
+from acn.query.tree import Description, Is, IsEntity, Matches, Query, all_of
+from acn.query.typed import MAX_TYPED
+from acn.rdf.folding import fold
+from acn.rdf.terms import Blank, Entity, Iri, split_iri
+
+_CANDIDATES = 300
+
+
+def find_entity(inquiry: Inquiry, text: str) -> Entity:
+    """The entity that has this IRI, prefixed name, blank node label or label."""
+    text = " ".join(text.split())
+    if text.startswith("_:") and len(text) > 2:
+        return Blank(text[2:])
+    if text.startswith('"') or not fold(text).strip() or len(text) > MAX_TYPED * 10:
+        raise InputError(
+            f"{text[:80]!r} is a literal or empty. Name an entity by its IRI or label."
+        )
+    if iri := inquiry.prefixes.expand(text):
+        if _search(inquiry, Is(iri), ""):
+            return iri
+        raise _unknown(inquiry, str(iri), split_iri(iri.value)[1].strip("/#"))
+    found = _matching(inquiry, text)
+    lexicon = inquiry.lexicon([], found)
+    named = [iri for iri in found if lexicon.name(iri) == text]
+    named = named or [iri for iri in found if fold(lexicon.name(iri)) == fold(text)]
+    named = named or [iri for iri in found if split_iri(iri.value)[1].strip("/#") == text]
+    named = named or _labelled(inquiry, found, text)
+    if len(named) == 1:
+        return named[0]
+    if not named:
+        raise _unknown(inquiry, f"“{text}”", text)
+    hints = lexicon.hints(named)
+    listed = "".join(f"\n  {iri}  {hints.get(iri, lexicon.name(iri))}" for iri in named[:20])
+    raise InputError(f"“{text}” names {len(named)} entities. Give the IRI of one:{listed}")
+
+
+def _matching(inquiry: Inquiry, text: str) -> list[Iri]:
+    return _search(inquiry, all_of([Matches(text[:MAX_TYPED]), IsEntity()]), text)
+
+
+def _search(inquiry: Inquiry, condition: Description, text: str) -> list[Iri]:
+    focus = Focus.of(Query())
+    sample = None if inquiry.batcher.source.is_local else _CANDIDATES
+    query = value_query(
+        inquiry,
+        focus,
+        narrowed(focus, condition),
+        typed=text,
+        by_name=False,
+        limit=_CANDIDATES,
+        sample=sample,
+    )
+    [table] = inquiry.batcher.select([query.pattern], inquiry.deadline, query.order)
+    return [term for term in read_values(table, _CANDIDATES).counts if isinstance(term, Iri)]
+
+
+def _labelled(inquiry: Inquiry, found: list[Iri], text: str) -> list[Iri]:
+    """Those that have `text` as a label in some other language."""
+    if not found or not inquiry.labelling.choices:
+        return []
+    writer = inquiry.compiler.writer
+    pattern = f"{writer.values('?e', found)} ?e {inquiry.labelling.path(writer)} ?label"
+    [table] = inquiry.batcher.select([pattern], inquiry.deadline)
+    holders = {row["e"] for row in table.rows if fold(row["label"].value) == fold(text)}
+    return [iri for iri in found if iri in holders]
+
+
+def _unknown(inquiry: Inquiry, shown: str, text: str) -> InputError:
+    # A misspelling leaves the start or the end of a name intact.
+    pieces = dict.fromkeys(piece for piece in (text, text[:3], text[-3:]) if fold(piece).strip())
+    found = [iri for piece in pieces for iri in _matching(inquiry, piece)]
+    lexicon = inquiry.lexicon([], found)
+    names = {fold(lexicon.name(iri)): lexicon.name(iri) for iri in found}
+    nearest = [names[name] for name in difflib.get_close_matches(fold(text), names, 5, 0.4)]
+    advice = f" The nearest labels are: {', '.join(nearest)}." if nearest else ""
+    return InputError(f"No entity is called {shown} in {inquiry.batcher.source.name}.{advice}")

@@ -1,0 +1,199 @@
+"""A navigation place: a query with its sentence, its result and the links that leave it."""
+
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from itertools import chain
+
+from acn.errors import QueryFailedError
+from acn.language.english.grammar import English
+from acn.language.english.nouns import plural
+from acn.language.lexicon import Lexicon
+from acn.language.sentence import Span, phrase, plain
+from acn.navigation.blanks import description_of, named_in
+from acn.navigation.index import Index, Search, fetch_index
+from acn.navigation.inquiry import Inquiry, variables_of
+from acn.navigation.links import Links, first, most_frequent
+from acn.navigation.operators import may_empty, operators, reshaped
+from acn.navigation.result import Result, fetch_result
+from acn.navigation.suggestion import Kind, Suggestion
+from acn.query.edits import Choose, apply
+from acn.query.focus import Focus, focusable
+from acn.query.scope import columns, iris, is_empty
+from acn.query.tree import Is, Noun, Path, Query, walk
+from acn.query.typed import read_filters
+from acn.rdf.folding import has_words
+from acn.rdf.terms import Blank, Iri, Term, can_be_named
+
+
+@dataclass(frozen=True, slots=True)
+class View:
+    """How much of a place to show."""
+
+    find: str = ""
+    offset: int = 0
+    rows: int = 50
+    suggestions: int = 50
+    by_name: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Column:
+    name: str
+    """The variable in the place's SPARQL."""
+    heading: str
+    noun: int
+    path: Path
+
+
+@dataclass(frozen=True, slots=True)
+class Move:
+    text: str
+    column: str | None
+    query: Query
+
+
+@dataclass(frozen=True, slots=True)
+class Place:
+    query: Query
+    spans: list[Span]
+    sparql: str
+    columns: list[Column]
+    focus: Column | None
+    result: Result
+    suggestions: list[Suggestion]
+    more: frozenset[Kind]
+    """The kinds of which there are more suggestions than were asked for."""
+    counts_exact: bool
+    labels: dict[Term, str]
+    """A name for every term in the rows."""
+    hints: dict[Term, str]
+    subject: str
+    """What the focus is called."""
+    owner: str | None
+    """What the counts of values count, in the singular."""
+    notices: list[str]
+
+    @property
+    def sentence(self) -> str:
+        return plain(self.spans)
+
+    @property
+    def is_initial(self) -> bool:
+        """Whether nothing is asked yet, so that there are no rows to miss."""
+        return is_empty(self.query.root.description)
+
+    def counted(self, count: int) -> str:
+        """ "171 cities"."""
+        noun = self.owner or "thing"
+        return f"{count:,} {noun if count == 1 else plural(noun)}"
+
+    @staticmethod
+    def instances(kind: Suggestion) -> str:
+        """What a class suggestion counts: "cities"."""
+        noun = kind.text.removeprefix("a ").removeprefix("an ")
+        return noun if kind.count == 1 else plural(noun)
+
+    def moves(self) -> Iterator[Move]:
+        named = {column.path: column.name for column in self.columns}
+        for path, _ in focusable(self.query.root):
+            moved = Query(self.query.root, path, self.query.order)
+            yield Move(phrase(self.spans, path), named.get(path), moved)
+
+    def with_value(self, column: Column, term: Term) -> Query | None:
+        """The query where `column` has the value of one of its cells."""
+        if isinstance(term, Blank):
+            description = description_of(self.result.blanks.get(term, ()))
+        else:
+            description = Is(term) if can_be_named(term) else None
+        at_column = Query(self.query.root, column.path, self.query.order)
+        return apply(at_column, Choose(description)) if description else None
+
+
+def visit(inquiry: Inquiry, threads: Executor, query: Query, view: View) -> Place:
+    """Three requests at most: the rows and the index side by side, then their labels."""
+    focus = Focus.of(query)
+    search = _search(inquiry, view.find)
+    edits = reshaped(focus)
+    risky = [edited for name, edited in edits.items() if may_empty(focus, name, edited)]
+    pending = threads.submit(fetch_result, inquiry, query, view.offset, view.rows)
+    index = fetch_index(inquiry, focus, search, risky, by_name=view.by_name, limit=view.suggestions)
+    result = pending.result()
+    notices = list(_notices(query, result, index))
+    try:
+        lexicon = inquiry.lexicon(*_to_label(query, result, index, view))
+    except QueryFailedError as error:
+        lexicon = Lexicon(prefixes=inquiry.prefixes)
+        notices.append(f"Labels are missing. {error}")
+
+    english = English(query, lexicon)
+    variables = variables_of(query, english)
+    paths = {part.id: path for path, part in walk(query.root) if isinstance(part, Noun)}
+    shown = [
+        Column(variables[noun.id], english.names[noun.id].heading, noun.id, paths[noun.id])
+        for noun in columns(query.root)
+    ]
+    has_rows = result.total > 0
+    kinds = Links(
+        focus, index, search, english, lexicon, variables, has_rows, view.by_name, view.suggestions
+    ).insertions()
+    offered: dict[Kind, tuple[list[Suggestion], bool]] = {
+        kind: first(found, view.suggestions) for kind, found in kinds.items() if kind != "operator"
+    }
+    reshaping = operators(focus, edits, index, has_rows)
+    found = (s for s in reshaping if has_words(f"{s.text} {s.value}", search.text))
+    offered["operator"] = [*found, *kinds["operator"]], False
+    more = {kind for kind, (_, cut) in offered.items() if cut}
+    cells = dict.fromkeys(term for row in result.rows for term in row if term is not None)
+    return Place(
+        query=query,
+        spans=english.sentence(),
+        sparql=inquiry.sparql(query, english),
+        columns=shown,
+        focus=next((column for column in shown if column.noun == focus.noun.id), None),
+        result=result,
+        suggestions=[suggestion for kept, _ in offered.values() for suggestion in kept],
+        more=frozenset(more | {"term"} if index.values.more else more),
+        counts_exact=index.exact,
+        labels={term: lexicon.call(term, result.blanks) for term in cells},
+        hints=_column_hints(lexicon, result),
+        subject=english.names[focus.noun.id].reference,
+        owner=english.names[focus.owner.id].noun if focus.owner else None,
+        notices=notices,
+    )
+
+
+def _search(inquiry: Inquiry, typed: str) -> Search:
+    text = " ".join(typed.split())
+    iri = inquiry.prefixes.expand(text)
+    return Search(text, [Is(iri)] if iri else read_filters(text))
+
+
+def _to_label(
+    query: Query, result: Result, index: Index, view: View
+) -> tuple[list[Iri], list[Iri]]:
+    vocabulary, entities = iris(query.root)
+    for counts in (index.classes, index.properties, index.inverses):
+        every = view.find.strip() or view.by_name
+        vocabulary += counts if every else most_frequent(counts, view.suggestions)
+    for blanks in (result.blanks, index.values.blanks):
+        vocabulary += named_in(blanks, classes=True)
+        entities += named_in(blanks, classes=False)
+    entities += (term for term in chain(index.values.counts, *result.rows) if isinstance(term, Iri))
+    return vocabulary, entities
+
+
+def _column_hints(lexicon: Lexicon, result: Result) -> dict[Term, str]:
+    """Homonyms in different columns are told apart by the headings."""
+    hints: dict[Term, str] = {}
+    for column in zip(*result.rows, strict=True):
+        hints |= lexicon.hints(term for term in column if term is not None)
+    return hints
+
+
+def _notices(query: Query, result: Result, index: Index) -> Iterator[str]:
+    if not result.exact:
+        sorting = ", and only those are sorted" if query.order else ""
+        yield f"The source could not give every answer. These rows come from a sample{sorting}."
+    if not index.exact:
+        yield "Suggestions come from a sample: counts may be too low, and rare ones missing."

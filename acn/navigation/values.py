@@ -1,0 +1,99 @@
+"""The values that the focus can take, and how many things each one hangs from."""
+
+from dataclasses import dataclass, field, replace
+
+from acn.navigation.blanks import BlankFacts, read_facts, with_facts
+from acn.navigation.inquiry import Inquiry, solutions
+from acn.query.focus import Focus
+from acn.query.scope import is_empty, may_be_literal, occurring
+from acn.query.tree import (
+    Description,
+    Is,
+    Noun,
+    Position,
+    all_of,
+    replaced,
+    walk,
+)
+from acn.rdf.folding import fold
+from acn.rdf.terms import Term
+from acn.rdf.values import DOUBLE
+from acn.sources.batching import number_in
+from acn.sources.source import Table
+from acn.sparql.select import tie_breakers
+
+
+@dataclass(frozen=True, slots=True)
+class Values:
+    counts: dict[Term, int] = field(default_factory=dict)
+    """In the order to show them."""
+    more: bool = False
+    blanks: BlankFacts = field(default_factory=dict)
+
+
+@dataclass(frozen=True, slots=True)
+class ValueQuery:
+    pattern: str
+    order: str
+
+
+def narrowed(focus: Focus, condition: Description) -> Noun:
+    """The required tree, with `condition` in place of the value in focus."""
+    root = focus.required(without_value=True)
+    if isinstance(condition, Is) and is_empty(root.description):
+        # Nothing else binds the root, and a typed IRI may not be in the data.
+        return Noun(root.id, all_of([condition, occurring(Position, root.id + 1)]))
+    path, noun = next(
+        (path, part)
+        for path, part in walk(root)
+        if isinstance(part, Noun) and part.id == focus.noun.id
+    )
+    return replaced(root, (*path, 0), all_of([noun.description, condition]))
+
+
+def value_query(
+    inquiry: Inquiry,
+    focus: Focus,
+    root: Noun,
+    *,
+    typed: str,
+    by_name: bool,
+    limit: int,
+    sample: int | None,
+) -> ValueQuery:
+    """The best `limit` values of the focus in `root`, and one more to show that there are more."""
+    compiler = replace(inquiry.compiler, thorough=True)
+    node = compiler.variable(focus.noun.id)
+    keep = [focus.noun.id, *([focus.owner.id] if focus.owner else [])]
+    lines = [solutions(compiler, root, keep, sample)]
+    owners = f"COUNT(DISTINCT {compiler.variable(focus.owner.id)})" if focus.owner else "MAX(1)"
+    group = node
+    literals = may_be_literal(focus.query.root, focus.noun)
+    if literals:
+        # 12 and 12.0 are one value. Larger numbers would lose digits as doubles.
+        group = "?_same"
+        small = f"isNumeric({node}) && ABS({node}) < 1e15"
+        lines.append(f"BIND(IF({small}, <{DOUBLE}>({node}), {node}) AS {group})")
+    body = "\n".join(lines)
+    counted = f"SELECT (MIN({node}) AS ?value) ({owners} AS ?n) WHERE {{ {body} }} GROUP BY {group}"
+    ties = tie_breakers({"?value": literals})
+    order = f"DESC(?n) {ties}"
+    if typed or by_name:
+        key = "\n".join(inquiry.labelling.sort_key(compiler.writer, "?value", "?_key"))
+        counted = (
+            f"SELECT ?value ?n (MIN(?_key) AS ?name) WHERE {{ {{ {counted} }}\n{key} }} "
+            "GROUP BY ?value ?n"
+        )
+        order = f"{'' if by_name else 'DESC(?n) '}DESC(isNumeric(?name)) ?name {ties}"
+    if typed and not by_name:
+        name, text = 'COALESCE(STR(?name), "")', compiler.writer.string(fold(typed))
+        order = f"DESC({name} = {text}) DESC(STRSTARTS({name}, {text})) {order}"
+    bound = f"{{ {counted} }} FILTER(BOUND(?value))"
+    page = f"SELECT * WHERE {{ {bound} }} ORDER BY {order} LIMIT {limit + 1}"
+    return ValueQuery(with_facts(page, ["?value"]), order)
+
+
+def read_values(table: Table, limit: int) -> Values:
+    counts = {row["value"]: number_in(row) for row in table.rows if "value" in row}
+    kept = dict(list(counts.items())[:limit])
+    return Values(kept, len(counts) > limit, read_facts(table.rows))

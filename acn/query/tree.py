@@ -1,0 +1,266 @@
+"""Pattern trees: the algebraic queries of Ferré, "Conceptual Navigation in Large Knowledge
+Graphs", section 5.
+
+A noun is a variable, and its description says what the variable's values must satisfy.
+"""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import TypeAlias, assert_never, cast
+
+from acn.rdf.terms import Constant, Iri, Literal
+
+
+@dataclass(frozen=True, slots=True)
+class Anything:
+    """Nothing is said yet. As a branch or under an operator, it is ignored until filled."""
+
+
+@dataclass(frozen=True, slots=True)
+class IsA:
+    """The described thing has the class `type`, or something from which RDFS infers it."""
+
+    type: Iri
+    subclasses: tuple[Iri, ...] = ()
+    domains: tuple[Iri, ...] = ()
+    """Properties whose subjects are of this class."""
+    ranges: tuple[Iri, ...] = ()
+    """Properties whose objects, unless they are literals, are of this class."""
+
+
+@dataclass(frozen=True, slots=True)
+class Is:
+    """The described thing is `term`. Numbers, dates and booleans are compared by value."""
+
+    term: Constant
+
+
+@dataclass(frozen=True, slots=True)
+class IsEntity:
+    """The described thing is no literal."""
+
+
+@dataclass(frozen=True, slots=True)
+class Same:
+    """The described thing is the value of the noun with the id `target`."""
+
+    target: int
+
+
+@dataclass(frozen=True, slots=True)
+class Range:
+    """The described value lies within bounds, of which one may be absent.
+
+    The bounds' datatype gives the scale: numbers, `xsd:gYear` for the year of any date, or
+    `xsd:date` for the day of a date or a time stamp.
+    """
+
+    low: Literal | None
+    high: Literal | None
+    low_strict: bool = False
+    high_strict: bool = False
+
+    @property
+    def datatype(self) -> str:
+        return cast(Literal, self.low or self.high).datatype
+
+
+@dataclass(frozen=True, slots=True)
+class Matches:
+    """One label of the described thing holds every word of `text`, whatever the case or accents.
+
+    Without a label, a literal's own text or an IRI's local name stands in.
+    """
+
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class Has:
+    """The described thing is linked by `property` to something that fits `value`."""
+
+    property: Iri
+    value: "Noun"
+    inverse: bool = False
+    subproperties: tuple[Iri, ...] = ()
+    """Properties that count as `property` too."""
+
+
+@dataclass(frozen=True, slots=True)
+class Alongside:
+    """Something fits `value`, whether or not it is linked to the described thing."""
+
+    value: "Noun"
+
+
+class Position(IntEnum):
+    SUBJECT = 0
+    PREDICATE = 1
+    OBJECT = 2
+
+
+@dataclass(frozen=True, slots=True)
+class Triple:
+    """The described thing stands at `position` in a triple; the nouns fill the others in order."""
+
+    position: Position
+    first: "Noun"
+    second: "Noun"
+
+
+@dataclass(frozen=True, slots=True)
+class And:
+    parts: tuple["Description", ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Or:
+    parts: tuple["Description", ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Not:
+    part: "Description"
+
+
+@dataclass(frozen=True, slots=True)
+class Optionally:
+    part: "Description"
+
+
+Leaf: TypeAlias = Anything | IsA | Is | IsEntity | Same | Range | Matches
+Description: TypeAlias = Leaf | Has | Alongside | Triple | And | Or | Not | Optionally
+
+
+@dataclass(frozen=True, slots=True)
+class Noun:
+    """A variable. Its `id` is unique in the tree; a `hidden` one must exist but is no column."""
+
+    id: int
+    description: Description = Anything()
+    hidden: bool = False
+    name: str = ""
+    """The variable's name, where it was given one outside Navigator."""
+
+
+Part: TypeAlias = Noun | Description
+Path: TypeAlias = tuple[int, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Sort:
+    """Order rows by a noun: by label if `alphabetical`, else by value."""
+
+    noun: int
+    descending: bool = False
+    alphabetical: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Query:
+    """A tree, the path from its root to the part in focus, and the sort keys, first one first."""
+
+    root: Noun = Noun(0)
+    focus: Path = ()
+    order: tuple[Sort, ...] = ()
+
+
+def is_variable_name(text: str) -> bool:
+    """A leading underscore is kept for the compiler's own variables."""
+    return (
+        re.fullmatch(r"[A-Za-z0-9À-ÖØ-öø-˿Ͱ-ͽ\u037f-\u1fff\u3001-\ud7ff]\w{0,80}", text) is not None
+    )
+
+
+def children(part: Part) -> Sequence[Part]:
+    match part:
+        case Noun():
+            return (part.description,)
+        case Has() | Alongside():
+            return (part.value,)
+        case And() | Or():
+            return part.parts
+        case Anything() | IsA() | Is() | IsEntity() | Same() | Range() | Matches():
+            return ()
+        case Not() | Optionally():
+            return (part.part,)
+        case Triple():
+            return (part.first, part.second)
+        case _:
+            assert_never(part)
+
+
+def with_children(part: Part, new: Sequence[Part]) -> Part:
+    """`part` around other children, which must be of the same sorts as those they replace."""
+    below, nouns = cast("Sequence[Description]", new), cast("Sequence[Noun]", new)
+    match part:
+        case Noun():
+            return Noun(part.id, below[0], part.hidden, part.name)
+        case Has():
+            return Has(part.property, nouns[0], part.inverse, part.subproperties)
+        case Alongside():
+            return Alongside(nouns[0])
+        case And():
+            return all_of(below)
+        case Or():
+            return any_of(below)
+        case Not() | Optionally():
+            return type(part)(below[0])
+        case Triple():
+            return Triple(part.position, nouns[0], nouns[1])
+        case Anything() | IsA() | Is() | IsEntity() | Same() | Range() | Matches():
+            return part
+        case _:
+            assert_never(part)
+
+
+def conjuncts(description: Description) -> tuple[Description, ...]:
+    return description.parts if isinstance(description, And) else (description,)
+
+
+def disjuncts(description: Description) -> tuple[Description, ...]:
+    return description.parts if isinstance(description, Or) else (description,)
+
+
+def all_of(parts: Iterable[Description]) -> Description:
+    flat = tuple([leaf for part in parts for leaf in conjuncts(part)])
+    return And(flat) if len(flat) > 1 else flat[0] if flat else Anything()
+
+
+def any_of(parts: Iterable[Description]) -> Description:
+    flat = tuple([leaf for part in parts for leaf in disjuncts(part)])
+    return Or(flat) if len(flat) > 1 else flat[0] if flat else Anything()
+
+
+def walk(part: Part) -> Iterator[tuple[Path, Part]]:
+    """Every part with its path, in reading order."""
+    pending: list[tuple[Path, Part]] = [((), part)]
+    while pending:
+        path, part = pending.pop()
+        yield path, part
+        below = children(part)
+        for index in range(len(below) - 1, -1, -1):
+            pending.append(((*path, index), below[index]))
+
+
+def nouns(part: Part) -> list[Noun]:
+    return [found for _, found in walk(part) if isinstance(found, Noun)]
+
+
+def trail(root: Noun, path: Path) -> list[Part]:
+    """The parts from the root down to the one at `path`, both included."""
+    parts: list[Part] = [root]
+    for index in path:
+        parts.append(children(parts[-1])[index])
+    return parts
+
+
+def replaced(root: Noun, path: Path, part: Part) -> Noun:
+    """The tree with `part` at `path`. Nested conjunctions and disjunctions merge."""
+    for parent, index in zip(reversed(trail(root, path)[:-1]), reversed(path), strict=True):
+        below = list(children(parent))
+        below[index] = part
+        part = with_children(parent, below)
+    return cast(Noun, part)

@@ -1,0 +1,109 @@
+"""The filters that text typed in the search box can mean."""
+
+import calendar
+import datetime
+import re
+from decimal import Decimal
+from typing import TypeAlias
+
+from acn.query.tree import Matches, Range
+from acn.rdf.folding import fold
+from acn.rdf.terms import Literal
+from acn.rdf.values import DATE, DECIMAL, INTEGER, YEAR, number, number_literal
+
+MAX_TYPED = 200
+
+_Span: TypeAlias = tuple[Literal, Literal]
+
+_COMPARISON = re.compile(
+    r"(?P<sign>>=|=>|<=|=<|[<>=≥≤]|above|over|after|more than|below|under|before|less than"
+    r"|at least|since|at most|until)\s*(?P<value>.+)"
+)
+_INTERVAL = re.compile(
+    r"between\s+(.+?)\s+and\s+(.+)|(.*?)\s*(?:\.\.+|…|–|\sto\s|\s-\s)\s*(.*)|(\d{4})-(\d{4})"
+)
+_ABOVE = {">", "above", "over", "after", "more than"}
+_BELOW = {"<", "below", "under", "before", "less than"}
+_FROM = {">=", "=>", "≥", "at least", "since"}
+_NUMBER = re.compile(
+    r"(?P<digits>[+-]?(?:[0-9]{1,3}(?:[, _'\u202f\xa0][0-9]{3})+|[0-9]+|(?=\.[0-9]))(?:\.[0-9]+)?"
+    r"(?:e[+-]?[0-9]{1,2})?)\s*(?P<unit>k|thousand|m|million|bn|billion)?"
+)
+_UNITS = {"k": 3, "thousand": 3, "m": 6, "million": 6, "bn": 9, "billion": 9}
+_DAYS = ("%Y-%m-%d", "%Y/%m/%d", "%d %B %Y", "%d %b %Y", "%B %d, %Y", "%b %d, %Y", "%B %d %Y")
+_MONTHS = ("%Y-%m", "%B %Y", "%b %Y")
+
+
+def read_filters(text: str) -> list[Range | Matches]:
+    """Every reading of `text`. The data decides between them: `1990` is a number or a year."""
+    text = " ".join(text.split())
+    plain = text.lower().replace("−", "-")
+    if not fold(text).strip() or len(text) > MAX_TYPED:
+        return []
+    if match := _COMPARISON.fullmatch(plain):
+        if ranges := [_compared(match["sign"], *span) for span in _spans(match["value"])]:
+            return list(ranges)
+        if match["sign"] in ("<", ">", "<=", ">="):
+            return []
+    if match := _INTERVAL.fullmatch(plain):
+        if ranges := _between(*(end for end in match.groups() if end is not None)):
+            return list(ranges)
+    return [*(Range(*span) for span in _spans(plain)), Matches(text)]
+
+
+def _compared(sign: str, first: Literal, last: Literal) -> Range:
+    if sign == "=":
+        return Range(first, last)
+    if sign in _ABOVE:
+        return Range(last, None, low_strict=True)
+    if sign in _BELOW:
+        return Range(None, first, high_strict=True)
+    return Range(first, None) if sign in _FROM else Range(None, last)
+
+
+def _between(low: str, high: str) -> list[Range]:
+    if not low or not high:
+        return [_compared(">=" if low else "<=", *span) for span in _spans(low or high)]
+    ranges = [
+        Range(first, last) if _key(first) <= _key(last) else Range(other_first, other_last)
+        for first, other_last in _spans(low, as_days=True)
+        for other_first, last in _spans(high, as_days=True)
+        if is_bound(last, like=first.datatype)
+    ]
+    # Two years need no second reading as days.
+    by_year = any(found.datatype == YEAR for found in ranges)
+    return [found for found in ranges if not (by_year and found.datatype == DATE)]
+
+
+def _key(bound: Literal) -> Decimal:
+    return Decimal(bound.value.replace("-", "") if bound.datatype == DATE else bound.value)
+
+
+def _spans(text: str, *, as_days: bool = False) -> list[_Span]:
+    """The first and last value that `text` covers, on each scale where it has a meaning."""
+    points = []
+    if match := _NUMBER.fullmatch(text):
+        value = Decimal(re.sub(r"[^0-9.e+-]", "", match["digits"]))
+        points.append(number_literal(value.scaleb(_UNITS.get(match["unit"], 0))))
+    if re.fullmatch(r"-?[0-9]{3,4}", text):
+        points.append(Literal(f"{int(text):0{4 + text.startswith('-')}}", YEAR))
+    spans = [(point, point) for point in points]
+    for form in (*_DAYS, *_MONTHS, *(["%Y"] if as_days else [])):
+        try:
+            first = last = datetime.datetime.strptime(text, form).date()
+        except ValueError:
+            continue
+        if form == "%Y":
+            last = first.replace(month=12, day=31)
+        elif form in _MONTHS:
+            last = first.replace(day=calendar.monthrange(first.year, first.month)[1])
+        return [*spans, (Literal(first.isoformat(), DATE), Literal(last.isoformat(), DATE))]
+    return spans
+
+
+def is_bound(literal: Literal, *, like: str) -> bool:
+    """Whether `literal` can bound a range on the scale of the datatype `like`."""
+    if like in (YEAR, DATE):
+        form = r"-?[0-9]{4,9}" if like == YEAR else r"[0-9]{4}-[0-9]{2}-[0-9]{2}"
+        return literal.datatype == like and re.fullmatch(form, literal.value) is not None
+    return literal.datatype in (INTEGER, DECIMAL) and number(literal) is not None

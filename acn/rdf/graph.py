@@ -1,0 +1,109 @@
+"""A graph as sorted integer arrays, for the analytic engines."""
+
+import bisect
+from collections.abc import Iterable, Iterator, Sequence
+from decimal import Decimal
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from acn.errors import InputError
+from acn.rdf.ordering import Kind, key_of
+from acn.rdf.terms import Iri, Term
+
+Ints: TypeAlias = NDArray[np.int64]
+
+SHIFT = 32
+NODE_MASK = (1 << SHIFT) - 1
+
+
+class Graph:
+    """Terms are coded by their rank in `key_of` order, so entities come before literals.
+
+    Each triple is an edge both ways. Its *label* is twice the property's code, plus one when it is
+    followed backwards. `edges[starts[n]:starts[n + 1]]` holds `label << SHIFT | other end` for the
+    node `n`, sorted. So one binary search answers "has a p", "has p = v" or "has a p between".
+    """
+
+    def __init__(self, terms: Sequence[Term], triples: Ints) -> None:
+        """`terms` must be in order. `triples` has three columns of codes, and may repeat rows."""
+        self.terms = terms
+        self.entities = self.rank(Kind.NUMBER)
+        subjects, properties, objects = triples.reshape(-1, 3).T
+        nodes = np.concatenate([subjects, objects])
+        edges = np.concatenate(
+            [2 * properties << SHIFT | objects, (2 * properties + 1) << SHIFT | subjects]
+        )
+        order = np.lexsort((edges, nodes))
+        nodes, edges = nodes[order], edges[order]
+        fresh = np.ones(len(nodes), bool)
+        fresh[1:] = (nodes[1:] != nodes[:-1]) | (edges[1:] != edges[:-1])
+        self.edges: Ints = edges[fresh]
+        self.starts: Ints = np.searchsorted(nodes[fresh], np.arange(len(terms) + 1)).astype(
+            np.int64
+        )
+
+    @classmethod
+    def of(cls, triples: Iterable[tuple[Term, Term, Term]]) -> "Graph":
+        codes: dict[Term, int] = {}
+        flat = np.fromiter(
+            (codes.setdefault(t, len(codes)) for triple in triples for t in triple), np.int64
+        )
+        return cls.coded(list(codes), flat)
+
+    @classmethod
+    def coded(cls, terms: Sequence[Term], triples: Ints) -> "Graph":
+        """From distinct terms in any order, and triples of their positions."""
+        keys = [key_of(term) for term in terms]
+        order = sorted(range(len(terms)), key=keys.__getitem__)
+        ranks = np.empty(len(terms), np.int64)
+        ranks[order] = np.arange(len(terms))
+        return cls([terms[position] for position in order], ranks[triples])
+
+    def __len__(self) -> int:
+        return len(self.edges) // 2
+
+    def code(self, term: Term) -> int | None:
+        found = bisect.bisect_left(self.terms, key_of(term), key=key_of)
+        return found if found < len(self.terms) and self.terms[found] == term else None
+
+    def node(self, term: Term) -> int:
+        """The code of a term that must be a subject or an object."""
+        code = self.code(term)
+        if code is None or self.starts[code] == self.starts[code + 1]:
+            raise InputError(f"{term} is neither a subject nor an object in this graph.")
+        return code
+
+    def rank(self, kind: Kind, value: Decimal | int | None = None, *, after: bool = False) -> int:
+        """The first code of a kind, or the first from (or `after`) a value of that kind."""
+        if value is None:
+            return bisect.bisect_left(self.terms, kind, key=lambda term: key_of(term)[0])
+        search = bisect.bisect_right if after else bisect.bisect_left
+        return search(self.terms, (kind, value), key=lambda term: key_of(term)[:2])
+
+    def property(self, label: int) -> tuple[Iri, bool]:
+        """The property of a label, and whether it is followed backwards."""
+        return Iri(self.terms[label >> 1].value), bool(label & 1)
+
+    def label(self, property: Iri, inverse: bool = False) -> int | None:
+        code = self.code(property)
+        return None if code is None else 2 * code + inverse
+
+    def around(self, node: int) -> Ints:
+        return self.edges[self.starts[node] : self.starts[node + 1]]
+
+    def targets(self, node: int, label: int) -> Ints:
+        edges = self.around(node)
+        first, last = np.searchsorted(edges, [label << SHIFT, (label + 1) << SHIFT])
+        return edges[first:last] & NODE_MASK
+
+    def edges_of(self, term: Term) -> Iterator[tuple[Iri, bool, Term]]:
+        for edge in self.around(self.node(term)).tolist():
+            yield *self.property(edge >> SHIFT), self.terms[edge & NODE_MASK]
+
+    def triples(self) -> Ints:
+        nodes = np.repeat(np.arange(len(self.terms)), np.diff(self.starts))
+        forward = (self.edges >> SHIFT) & 1 == 0
+        edges = self.edges[forward]
+        return np.column_stack([nodes[forward], edges >> (SHIFT + 1), edges & NODE_MASK])

@@ -1,0 +1,36 @@
+"""The order of terms in a coded graph, chosen so that a range of values is a range of codes."""
+
+import re
+from decimal import Decimal
+from enum import IntEnum
+from typing import TypeAlias
+
+from acn.rdf.terms import Blank, Iri, Term
+from acn.rdf.values import DATE, DATE_TIME, MONTH, YEAR, number
+
+_DAY = re.compile(r"(-?[0-9]{4,})(?:-([0-9]{2}))?(?:-([0-9]{2}))?")
+
+
+class Kind(IntEnum):
+    IRI = 0
+    BLANK = 1
+    NUMBER = 2
+    TIME = 3
+    OTHER = 4
+
+
+Key: TypeAlias = tuple[Kind, Decimal | int, str]
+
+
+def key_of(term: Term) -> Key:
+    """Kind, then value (a date counts as the number YYYYMMDD), then text."""
+    if isinstance(term, Iri):
+        return Kind.IRI, 0, term.value
+    if isinstance(term, Blank):
+        return Kind.BLANK, 0, term.value
+    if (value := number(term)) is not None:
+        return Kind.NUMBER, value, str(term)
+    if term.datatype in (YEAR, MONTH, DATE, DATE_TIME) and (day := _DAY.match(term.value)):
+        year, month, date = (int(part or 0) for part in day.groups())
+        return Kind.TIME, year * 10_000 + month * 100 + date, str(term)
+    return Kind.OTHER, 0, str(term)

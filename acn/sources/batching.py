@@ -1,0 +1,72 @@
+"""Several queries in one request, each remembered by itself."""
+
+import math
+import threading
+from collections.abc import Hashable, Sequence
+
+from cachetools import TTLCache
+
+from acn.jobs.deadline import Deadline
+from acn.sources.source import Row, Source, Table
+
+_CACHED_ROWS = 300_000
+_REMOTE_SECONDS = 600
+_HEAVY_SECONDS = 120
+
+
+class Batcher:
+    """Sends the parts that are not in its cache as the branches of one UNION."""
+
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self._lock = threading.Lock()
+        self._cache: TTLCache[str, Table] = TTLCache(
+            _CACHED_ROWS,
+            math.inf if source.is_local else _REMOTE_SECONDS,
+            getsizeof=lambda table: len(table.rows) + 50,
+        )
+        self._heavy: TTLCache[Hashable, bool] = TTLCache(1_000, _HEAVY_SECONDS)
+
+    def select(self, parts: Sequence[str], deadline: Deadline, order: str = "") -> list[Table]:
+        """A table for each group graph pattern. `order` sorts the rows of those that it fits."""
+        with self._lock:
+            tables = {part: table for part in parts if (table := self._cache.get(part))}
+        if missing := [part for part in dict.fromkeys(parts) if part not in tables]:
+            branches = (
+                f"{{ {{\n{part}\n}} BIND({i} AS ?_part) }}" for i, part in enumerate(missing)
+            )
+            query = "SELECT * WHERE {\n" + "\nUNION\n".join(branches) + "\n}"
+            reply = self.source.select(f"{query} ORDER BY {order}" if order else query, deadline)
+            rows: dict[str, list[Row]] = {str(i): [] for i in range(len(missing))}
+            for row in reply.rows:
+                if "_part" in row:
+                    rows.get(row["_part"].value, []).append(row)
+            for part, found in zip(missing, rows.values(), strict=True):
+                tables[part] = Table(found, reply.complete)
+                if reply.complete and len(found) < _CACHED_ROWS // 4:
+                    with self._lock:
+                        self._cache[part] = tables[part]
+        return [tables[part] for part in parts]
+
+    def mark_heavy(self, key: Hashable) -> None:
+        """Note that an exact answer was out of reach, so that the next page does not wait too."""
+        with self._lock:
+            self._heavy[key] = True
+
+    def is_heavy(self, key: Hashable) -> bool:
+        with self._lock:
+            return key in self._heavy
+
+    def forget(self) -> None:
+        with self._lock:
+            self._cache.clear()
+            self._heavy.clear()
+
+
+def count(table: Table, variable: str = "n") -> int:
+    """The number that a one-row aggregate gave."""
+    return number_in(table.rows[0], variable) if table.rows else 0
+
+
+def number_in(row: Row, variable: str = "n") -> int:
+    return int(float(row[variable].value)) if variable in row else 0

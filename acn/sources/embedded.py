@@ -1,0 +1,151 @@
+"""RDF files as a source, held in memory by Oxigraph."""
+
+import functools
+import os
+import queue
+import socket
+import subprocess
+import sys
+import threading
+from collections.abc import Callable, Sequence
+from multiprocessing.connection import Connection
+from pathlib import Path
+
+import numpy as np
+
+from acn.errors import QueryFailedError, SourceError, TimeLimitError
+from acn.jobs.deadline import Deadline
+from acn.rdf.graph import Graph
+from acn.rdf.terms import Literal, Term, parse_term
+from acn.rdf.values import BOOLEAN, DECIMAL, DOUBLE, INTEGER
+from acn.sources.source import Row, Table
+
+
+class EmbeddedSource:
+    """The union of all graphs in some files. `acn.sources.worker` describes its processes."""
+
+    is_local = True
+
+    def __init__(
+        self,
+        name: str,
+        paths: Sequence[Path],
+        *,
+        lenient: bool = False,
+        base: str | None = None,
+        progress: Callable[[int, int], None] | None = None,
+    ) -> None:
+        if not hasattr(os, "fork"):
+            raise SourceError("Opening files needs Linux or macOS. On Windows, use WSL.")
+        self.name = name
+        self._lock, self._graph_lock = threading.Lock(), threading.Lock()
+        self._graph: Graph | None = None
+        # A slot holds a worker, or nothing until one is needed. The last used is the warmest.
+        self._slots: queue.LifoQueue[Connection | None] = queue.LifoQueue()
+        for _ in range(max(4, os.cpu_count() or 1)):
+            self._slots.put(None)
+        self._control, theirs = socket.socketpair()
+        with theirs:
+            self._keeper = subprocess.Popen(
+                # -P: a file named like one of our modules in the user's folder must not run.
+                [sys.executable, "-P", "-m", "acn.sources.worker", str(theirs.fileno())],
+                pass_fds=[theirs.fileno()],
+                stdin=subprocess.DEVNULL,
+                start_new_session=True,
+            )
+        try:
+            self.prefixes, self.notes, self.size = self._load((paths, lenient, base), progress)
+        except BaseException:
+            self.close()
+            raise
+
+    def _load(
+        self, request: object, progress: Callable[[int, int], None] | None
+    ) -> tuple[dict[str, str], list[str], int]:
+        with Connection(os.dup(self._control.fileno())) as messages:
+            try:
+                messages.send(request)
+                while (message := messages.recv())[0] == "progress":
+                    if progress:
+                        progress(*message[1])
+            except (EOFError, ConnectionError):
+                raise SourceError(
+                    f"Loading {self.name} crashed, perhaps for lack of memory."
+                ) from None
+        if message[0] == "error":
+            raise message[1]
+        prefixes, notes, size = message[1]
+        return prefixes, notes, size
+
+    def select(self, query: str, deadline: Deadline) -> Table:
+        return Table(_rows(self._answer(query, deadline)))
+
+    def graph(self) -> Graph:
+        with self._graph_lock:
+            if self._graph is None:
+                tsv = self._answer("SELECT ?s ?p ?o WHERE { ?s ?p ?o }", Deadline.after(86_400))
+                cells = tsv.replace("\n", "\t").split("\t")[3:-1]
+                codes = {cell: code for code, cell in enumerate(dict.fromkeys(cells))}
+                triples = np.fromiter(map(codes.__getitem__, cells), np.int64, len(cells))
+                self._graph = Graph.coded(list(map(_term, codes)), triples)
+            return self._graph
+
+    def _answer(self, query: str, deadline: Deadline) -> str:
+        late = TimeLimitError(f"The query was stopped: {self.name} did not answer it in time.")
+        try:
+            worker = self._slots.get(timeout=deadline.remaining)
+        except queue.Empty:
+            raise late from None
+        reply: bytes | str | None = None
+        try:
+            worker = worker or self._fork()
+            worker.send((query, deadline.remaining))
+            if worker.poll(deadline.remaining):
+                reply = worker.recv()
+        except (EOFError, ConnectionError):
+            pass
+        finally:
+            if reply is None and worker:
+                worker.close()
+            self._slots.put(None if reply is None else worker)
+        if isinstance(reply, bytes):
+            return reply.decode()
+        if reply is None and deadline.passed:
+            raise late
+        raise QueryFailedError(f"The store could not run the query: {reply or 'it crashed'}.")
+
+    def _fork(self) -> Connection:
+        ours, theirs = socket.socketpair()
+        with self._lock, ours, theirs:
+            try:
+                socket.send_fds(self._control, [b"!"], [theirs.fileno()])
+            except OSError:
+                raise SourceError(f"The store of {self.name} has stopped. Open it again.") from None
+            return Connection(ours.detach())
+
+    def close(self) -> None:
+        self._control.close()
+        self._keeper.kill()
+        self._keeper.wait()
+        for worker in list(self._slots.queue):
+            if worker:
+                worker.close()
+
+
+def _term(cell: str) -> Term:
+    """SPARQL's tab-separated results abbreviate literals as Turtle does."""
+    if cell[0] in '<"_':
+        return parse_term(cell)
+    if cell in ("true", "false"):
+        return Literal(cell, BOOLEAN)
+    return Literal(cell, DOUBLE if "e" in cell.lower() else DECIMAL if "." in cell else INTEGER)
+
+
+def _rows(tsv: str) -> list[Row]:
+    header, *lines = tsv.removesuffix("\n").split("\n")
+    names = [name[1:] for name in header.split("\t")]
+    term = functools.cache(_term)
+    return [
+        {name: term(cell) for name, cell in zip(names, line.split("\t"), strict=True) if cell}
+        for line in lines
+    ]

@@ -1,0 +1,191 @@
+"""A SPARQL endpoint as a source."""
+
+import contextlib
+import json
+import threading
+from collections.abc import Mapping
+from concurrent.futures import Future
+from importlib.metadata import version
+from urllib.parse import parse_qsl, unquote, urljoin, urlsplit
+
+import requests
+import urllib3
+from SPARQLWrapper import GET, JSON, POST, SELECT, SPARQLWrapper
+
+from acn.errors import InputError, QueryFailedError, SourceError, TimeLimitError
+from acn.jobs.deadline import Deadline
+from acn.rdf.terms import Blank, Iri, Literal, Term
+from acn.rdf.values import STRING
+from acn.sources.source import Row, Table
+
+MAX_REPLY_BYTES = 200_000_000
+_MAX_REDIRECTS = 5
+_LONGEST_GET = 1_500
+# Virtuoso answers 200 and sets one of these when it cuts a result.
+_CUT_HEADERS = ("X-SPARQL-MaxRows", "X-SQL-State")
+
+
+def endpoint_name(url: str) -> str:
+    """The URL without its user name and password, which must not reach a link or a page."""
+    try:
+        parts = urlsplit(url.strip())
+        valid = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
+    except ValueError:
+        valid = False
+    if not valid or not url.strip().isprintable() or " " in url.strip():
+        raise InputError("An endpoint's address must be a URL such as https://example.org/sparql.")
+    return parts._replace(netloc=parts.netloc.rpartition("@")[2], fragment="").geturl()
+
+
+class EndpointSource:
+    is_local = False
+    notes = ()
+
+    def __init__(self, url: str) -> None:
+        self.name = endpoint_name(url)
+        self.prefixes: Mapping[str, str] = {}
+        parts = urlsplit(url.strip())
+        self._login = (
+            (unquote(parts.username), unquote(parts.password or "")) if parts.username else None
+        )
+        self._session = requests.Session()
+        self._agent = f"Navigator/{version('navigator')} (RDF graph explorer)"
+
+    def select(self, query: str, deadline: Deadline) -> Table:
+        # The time-out of `requests` bounds each read, so a server that drips bytes would never
+        # meet it. The caller waits for a thread instead, which gives up at its next read.
+        reply: Future[Table] = Future()
+
+        def run() -> None:
+            try:
+                reply.set_result(self._exchange(query, deadline))
+            except Exception as error:
+                reply.set_exception(error)
+
+        threading.Thread(target=run, daemon=True).start()
+        try:
+            return reply.result(deadline.remaining)
+        except TimeoutError:
+            raise self._too_slow() from None
+
+    def graph(self) -> None:
+        return None
+
+    def close(self) -> None:
+        self._session.close()
+
+    def _exchange(self, query: str, deadline: Deadline) -> Table:
+        url, method = self.name, GET if len(query) < _LONGEST_GET else POST
+        switched = False
+        try:
+            for _ in range(_MAX_REDIRECTS + 2):
+                with self._send(url, method, query, deadline) as response:
+                    # Followed here, since `requests` would turn a POST into a GET with no query.
+                    if response.is_redirect:
+                        url = urljoin(url, response.headers["Location"])
+                    elif response.status_code in (405, 414) and not switched:
+                        method, switched = POST if method == GET else GET, True
+                    else:
+                        return self._table(response, self._body(response, deadline))
+        except requests.exceptions.SSLError:
+            raise self._unreachable("its TLS certificate is not trusted") from None
+        except requests.ConnectTimeout:
+            raise TimeLimitError(str(self._unreachable("it accepts no connection"))) from None
+        except (requests.Timeout, urllib3.exceptions.TimeoutError):
+            raise self._too_slow() from None
+        except urllib3.exceptions.HTTPError:
+            raise QueryFailedError(f"The reply of {self.name} broke off.") from None
+        except (requests.RequestException, ValueError):
+            raise self._unreachable("no server answers there") from None
+        raise self._not_an_endpoint("it redirects in a circle")
+
+    def _send(self, url: str, method: str, query: str, deadline: Deadline) -> requests.Response:
+        parts = urlsplit(url)
+        # SPARQLWrapper would append a second `?` to a URL that has parameters.
+        wrapper = SPARQLWrapper(parts._replace(query="").geturl(), agent=self._agent)
+        for key, value in parse_qsl(parts.query):
+            wrapper.addParameter(key, value)
+        wrapper.setOnlyConneg(True)
+        wrapper.setReturnFormat(JSON)
+        wrapper.setMethod(method)
+        wrapper.queryString, wrapper.queryType = query, SELECT
+        request = wrapper._createRequest()
+        return self._session.request(
+            request.get_method(),
+            request.full_url,
+            data=request.data if isinstance(request.data, bytes) else None,
+            headers=dict(request.header_items()),
+            auth=self._login if parts[:2] == urlsplit(self.name)[:2] else None,
+            timeout=max(deadline.remaining, 0.001),
+            allow_redirects=False,
+            stream=True,
+        )
+
+    def _body(self, response: requests.Response, deadline: Deadline) -> bytes:
+        body = bytearray()
+        while chunk := response.raw.read1(1 << 20, decode_content=True):
+            body += chunk
+            if deadline.passed:
+                raise self._too_slow()
+            if len(body) > MAX_REPLY_BYTES:
+                raise QueryFailedError(f"{self.name} sent more than {MAX_REPLY_BYTES:,} bytes.")
+        return bytes(body)
+
+    def _table(self, response: requests.Response, body: bytes) -> Table:
+        status = response.status_code
+        start = body[:300].decode(errors="replace").lstrip("\ufeff \t\r\n")
+        is_markup = start.startswith("<")
+        said = f"status {status}" + (
+            f": {' '.join(start.split())}" if start and not is_markup else ""
+        )
+        if status in (401, 403, 407):
+            raise SourceError(f"{self.name} refuses access ({said}).")
+        if status in (429, 503):
+            wait = response.headers.get("Retry-After", "")
+            advice = f"in {wait} seconds" if wait.isdecimal() else "later"
+            raise SourceError(f"{self.name} refuses queries for now ({said}). Try again {advice}.")
+        if status in (404, 405, 410):
+            raise self._not_an_endpoint(f"it answers with status {status}")
+        if status in (408, 504):
+            raise self._too_slow()
+        if status != 200:
+            raise QueryFailedError(f"{self.name} refused the query ({said}).")
+        try:
+            document = json.loads(body, strict=False)
+        except (ValueError, RecursionError):
+            if start.startswith("{"):
+                raise QueryFailedError(f"The reply of {self.name} broke off.") from None
+            kind = "XML" if "<sparql" in start else "a web page" if is_markup else "something else"
+            raise self._not_an_endpoint(f"it sent {kind} where we asked for JSON results") from None
+        with contextlib.suppress(KeyError, TypeError, AttributeError):
+            rows: list[Row] = [
+                {name: _term(cell) for name, cell in binding.items()}
+                for binding in document["results"]["bindings"]
+            ]
+            return Table(rows, not any(header in response.headers for header in _CUT_HEADERS))
+        raise self._not_an_endpoint("its JSON holds no query results")
+
+    def _too_slow(self) -> TimeLimitError:
+        return TimeLimitError(f"{self.name} is too slow: it did not answer in time.")
+
+    def _unreachable(self, cause: str) -> SourceError:
+        return SourceError(f"{self.name} cannot be reached: {cause}.")
+
+    def _not_an_endpoint(self, cause: str) -> SourceError:
+        return SourceError(
+            f"{self.name} is not a SPARQL endpoint: {cause}. "
+            "Endpoint addresses often end in /sparql or /query."
+        )
+
+
+def _term(cell: Mapping[str, str]) -> Term:
+    value = str(cell["value"])
+    if not value.isascii():
+        value = value.encode(errors="replace").decode()  # JSON can carry half a surrogate pair.
+    if cell["type"] == "uri":
+        return Iri(value)
+    if cell["type"] == "bnode":
+        return Blank(value)
+    if language := cell.get("xml:lang"):
+        return Literal.tagged(value, language)
+    return Literal(value, cell.get("datatype", STRING))

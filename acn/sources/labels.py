@@ -1,0 +1,95 @@
+"""The labels of a page's terms, with what tells homonyms apart, in one request."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field
+from itertools import islice
+
+from acn.jobs.deadline import Deadline
+from acn.rdf.terms import Iri, Literal, Term, can_be_named
+from acn.sources.batching import Batcher
+from acn.sources.source import Row
+from acn.sparql.labelling import Labelling
+from acn.sparql.writer import Writer
+
+# Virtuoso takes at most 4,094 terms in one VALUES.
+_MOST_VALUES = 4_000
+_MOST_LINKS = 5_000
+
+
+@dataclass(frozen=True, slots=True)
+class Link:
+    property: Iri
+    inverse: bool
+    other: Iri
+
+
+@dataclass(frozen=True, slots=True)
+class Labels:
+    texts: dict[Iri, str] = field(default_factory=dict)
+    links: dict[Iri, set[Link]] = field(default_factory=dict)
+    """What surrounds each entity that shares its label with another."""
+
+
+def fetch_labels(
+    batcher: Batcher,
+    labelling: Labelling,
+    vocabulary: Iterable[Iri],
+    entities: Iterable[Iri],
+    deadline: Deadline,
+) -> Labels:
+    if not labelling.choices:
+        return Labels()
+    writer = Writer()
+
+    def labelled(iris: Iterable[Iri], proxies: bool) -> list[str]:
+        names = iter(sorted({iri for iri in iris if can_be_named(iri)}, key=lambda iri: iri.value))
+        lookup = " ".join(labelling.lookup(writer, "?e", "?label", proxies=proxies))
+        patterns = []
+        while chunk := list(islice(names, _MOST_VALUES)):
+            patterns.append(f"{writer.values('?e', chunk)} {lookup} FILTER(BOUND(?label))")
+        return patterns
+
+    things = labelled(entities, proxies=True)
+    parts = [*labelled(vocabulary, proxies=True), *things]
+    twins = [_twins(writer, labelling, pattern) for pattern in things]
+    rows = [row for table in batcher.select(parts + twins, deadline) for row in table.rows]
+    return Labels(_best(rows, "e", "label") | _best(rows, "other", "otherLabel"), _links(rows))
+
+
+def _twins(writer: Writer, labelling: Labelling, labelled: str) -> str:
+    """The links of the entities whose label stands more than once among `labelled`."""
+    return f"""
+        SELECT DISTINCT ?twin ?out ?in ?other ?otherLabel WHERE {{
+          {{ SELECT ?twin ?out ?in ?other WHERE {{
+            {{ SELECT DISTINCT ?twin WHERE {{
+              {{ SELECT ?label WHERE {{ {labelled} }}
+                 GROUP BY ?label HAVING(COUNT(DISTINCT ?e) > 1) }}
+              OPTIONAL {{ ?twin {labelling.path(writer)} ?label }} FILTER(isIRI(?twin))
+            }} }}
+            OPTIONAL {{ {{ ?twin ?out ?other }} UNION {{ ?other ?in ?twin }} }}
+            FILTER(isIRI(?other))
+          }} LIMIT {_MOST_LINKS} }}
+          {" ".join(labelling.lookup(writer, "?other", "?otherLabel"))}
+        }}"""
+
+
+def _best(rows: Collection[Row], node: str, label: str) -> dict[Iri, str]:
+    found: dict[Iri, str] = {}
+    for row in rows:
+        iri, text = row.get(node), row.get(label)
+        if isinstance(iri, Iri) and isinstance(text, Literal) and text.value.strip():
+            known = found.get(iri)
+            if known is None or text.value.lower() < known.lower():
+                found[iri] = text.value
+    return found
+
+
+def _links(rows: Collection[Row]) -> dict[Iri, set[Link]]:
+    links: dict[Iri, set[Link]] = defaultdict(set)
+    for row in rows:
+        if isinstance(twin := row.get("twin"), Iri):
+            property: Term | None = row.get("out") or row.get("in")
+            if isinstance(property, Iri) and isinstance(other := row.get("other"), Iri):
+                links[twin].add(Link(property, "in" in row, other))
+    return links

@@ -1,0 +1,130 @@
+"""Finding out, with no set-up, which properties hold the labels of a source."""
+
+import re
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+
+from acn.errors import QueryFailedError
+from acn.jobs.deadline import Deadline
+from acn.rdf.prefixes import Prefixes
+from acn.rdf.terms import Iri, can_be_named, split_iri
+from acn.rdf.vocabulary import RDFS, SKOS, WIKIBASE
+from acn.sources.batching import Batcher, number_in
+from acn.sources.source import Row
+from acn.sparql.labelling import Labelling
+
+_STANDARD = tuple(
+    map(
+        Iri,
+        (
+            SKOS + "prefLabel",
+            RDFS + "label",
+            "https://schema.org/name",
+            "http://schema.org/name",
+            "http://xmlns.com/foaf/0.1/name",
+            "http://purl.org/dc/terms/title",
+            "http://purl.org/dc/elements/1.1/title",
+        ),
+    )
+)
+_NAME = re.compile(
+    r"(has_?|pref(erred)?_?|full_?|display_?)?(name|label|title|nom|naam|nombre|nome|titre|titel)",
+    re.IGNORECASE,
+)
+_ENDS_IN_NAME = re.compile(r".*(name|label|title)", re.IGNORECASE)
+# Wikibase labels a property on the entity that points to it by one of these.
+_PROXIES = tuple(
+    Iri(WIKIBASE + name)
+    for kind in ("directClaim", "statementValue", "qualifierValue", "referenceValue")
+    for name in (kind, kind + "Normalized")
+) + tuple(Iri(WIKIBASE + name) for name in ("claim", "statementProperty", "qualifier", "reference"))
+_MOST_PROPERTIES = 5
+
+
+@dataclass(frozen=True, slots=True)
+class Profile:
+    languages: dict[Iri, frozenset[str]]
+    """The label properties, best first, each with the languages seen on it ("" for none)."""
+    proxies: tuple[Iri, ...]
+    prefixes: Prefixes
+
+    def labelling(self, language: str) -> Labelling:
+        """The user's language first, then language-neutral labels, then English, then any."""
+        tagged = [property for property, seen in self.languages.items() if seen - {""}]
+        choices: list[tuple[Iri, str | None]] = [(property, language) for property in tagged]
+        for fallback in ("", "mul", "en"):
+            choices += [
+                (property, fallback if property in tagged else None)
+                for property, seen in self.languages.items()
+                if fallback in seen
+            ]
+        choices += [(property, None) for property in tagged]
+        return Labelling(tuple(dict.fromkeys(choices)), self.proxies)
+
+
+def detect_profile(batcher: Batcher, deadline: Deadline) -> Profile:
+    """One request, which reads a bounded number of triples."""
+    sample = 500_000 if batcher.source.is_local else 100_000
+    try:
+        tables = batcher.select(_survey(sample), deadline.share(0.6))
+    except QueryFailedError:
+        tables = batcher.select(_survey(1_000), deadline)
+    languages: dict[Iri, set[str]] = defaultdict(set)
+    texts: dict[Iri, list[Row]] = defaultdict(list)
+    used: Counter[Iri] = Counter()
+    for row in (row for table in tables for row in table.rows):
+        if isinstance(property := row.get("p"), Iri) and can_be_named(property):
+            used[property] += number_in(row)
+            if "language" in row:
+                languages[property].add(row["language"].value.lower().partition("-")[0])
+                texts[property].append(row)
+    ranked = sorted(used, key=lambda property: (-used[property], property.value))
+    return Profile(
+        {
+            p: frozenset(languages[p])
+            for p in _label_properties([p for p in ranked if p in texts], texts)
+        },
+        _PROXIES if _PROXIES[0] in used else (),
+        Prefixes(batcher.source.prefixes, dict.fromkeys(split_iri(p.value)[0] for p in ranked)),
+    )
+
+
+def _survey(sample: int) -> list[str]:
+    is_text = '(LANG(?o) != "" || DATATYPE(?o) = <http://www.w3.org/2001/XMLSchema#string>)'
+    survey = f"""
+        SELECT ?p ?language (COUNT(*) AS ?n) (COUNT(DISTINCT ?text) AS ?distinct)
+               (SUM(?short) AS ?names) WHERE {{
+          {{ SELECT ?p ?o WHERE {{ ?s ?p ?o }} LIMIT {sample} }}
+          BIND(IF(isLiteral(?o) && {is_text}, LANG(?o), ?none) AS ?language)
+          BIND(IF(BOUND(?language), ?o, "") AS ?text)
+          BIND(IF(STRLEN(?text) < 80 && REGEX(?text, "[^0-9 .,:/_-]{{3}}")
+                  && !CONTAINS(?text, "://"), 1, 0) AS ?short)
+        }} GROUP BY ?p ?language"""
+    # The sample of a large graph may miss a standard property, so each is also asked for by name.
+    probes = [
+        f"""SELECT DISTINCT ({property} AS ?p) (IF(isLiteral(?o), LANG(?o), ?none) AS ?language)
+            WHERE {{ {{ SELECT ?o WHERE {{ ?s {property} ?o }} LIMIT 500 }} }}"""
+        for property in (*_STANDARD, _PROXIES[0])
+    ]
+    return [survey, *probes]
+
+
+def _label_properties(ranked: list[Iri], texts: dict[Iri, list[Row]]) -> list[Iri]:
+    def total(property: Iri, variable: str) -> int:
+        return sum(number_in(row, variable) for row in texts[property])
+
+    def called(pattern: re.Pattern[str]) -> list[Iri]:
+        return [p for p in ranked if pattern.fullmatch(split_iri(p.value)[1])]
+
+    found = list(dict.fromkeys([p for p in _STANDARD if p in texts] + called(_NAME)))
+    # Where only the schema has standard labels, the instances keep their names elsewhere.
+    labelled = sum(total(property, "n") for property in found)
+    namelike = [
+        property
+        for property in ranked
+        if total(property, "n") > 2 * labelled
+        and total(property, "names") >= 0.9 * total(property, "n")
+        and total(property, "distinct") >= 0.7 * total(property, "n")
+    ]
+    suffixed = [p for p in called(_ENDS_IN_NAME) if p in namelike or not found]
+    return list(dict.fromkeys(found + (suffixed or namelike[:1])))[:_MOST_PROPERTIES]

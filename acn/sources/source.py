@@ -1,0 +1,44 @@
+"""What every source of answers offers."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Protocol, TypeAlias
+
+from acn.jobs.deadline import Deadline
+from acn.rdf.graph import Graph
+from acn.rdf.terms import Term
+
+Row: TypeAlias = Mapping[str, Term]
+"""The bound variables of one solution."""
+
+
+@dataclass(frozen=True, slots=True)
+class Table:
+    rows: list[Row]
+    complete: bool = True
+    """False if the source said that it cut the answer short."""
+
+
+class Source(Protocol):
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def prefixes(self) -> Mapping[str, str]:
+        """The prefixes that the data declares."""
+
+    @property
+    def notes(self) -> Sequence[str]:
+        """What was skipped or repaired when the data was read."""
+
+    @property
+    def is_local(self) -> bool:
+        """Whether the data is ours: unchanging, and cheap to read whole."""
+
+    def select(self, query: str, deadline: Deadline) -> Table:
+        """Answer a SELECT query by the deadline, or raise `SourceError`. Safe from any thread."""
+
+    def graph(self) -> Graph | None:
+        """The whole graph in integer form, if the source is local."""
+
+    def close(self) -> None: ...

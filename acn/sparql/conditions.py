@@ -1,0 +1,45 @@
+"""Tests on one value, as SPARQL expressions. None raises an error, so each can be negated."""
+
+from acn.query.tree import Range
+from acn.rdf.terms import Constant, Iri
+from acn.rdf.values import DATE, DATE_TIME, INTEGER, MONTH, YEAR, is_compared_by_value, number
+from acn.sparql.writer import Writer
+
+
+def equals(writer: Writer, node: str, term: Constant) -> str:
+    text = writer.term(term)
+    if number(term) is not None:
+        return f"isNumeric({node}) && {node} = {text}"
+    if is_compared_by_value(term):
+        return f"COALESCE({node} = {text}, false)"
+    return f"sameTerm({node}, {text})"
+
+
+def within(writer: Writer, node: str, bounds: Range) -> str:
+    """Dates are compared as they are written, since engines disagree on time zones and years."""
+    if bounds.datatype == YEAR:
+        guard = _is_one_of(writer, node, (YEAR, MONTH, DATE, DATE_TIME))
+        cast = writer.term(Iri(INTEGER))
+        value = f'{cast}(REPLACE(STR({node}), "^(-?[0-9]+).*$", "$1"))'
+        low, high = (bound and str(int(bound.value)) for bound in (bounds.low, bounds.high))
+    elif bounds.datatype == DATE:
+        guard = _is_one_of(writer, node, (DATE, DATE_TIME))
+        value = f"SUBSTR(STR({node}), 1, 10)"
+        low, high = (bound and writer.string(bound.value) for bound in (bounds.low, bounds.high))
+    else:
+        guard, value = f"isNumeric({node})", node
+        low, high = (bound and writer.term(bound) for bound in (bounds.low, bounds.high))
+    tests = [guard]
+    if low == high and not (bounds.low_strict or bounds.high_strict):
+        tests.append(f"{value} = {low}")
+    else:
+        tests += [f"{value} {'>' if bounds.low_strict else '>='} {low}"] if low else []
+        tests += [f"{value} {'<' if bounds.high_strict else '<='} {high}"] if high else []
+    test = " && ".join(tests)
+    # The cast fails on a malformed date.
+    return f"COALESCE({test}, false)" if bounds.datatype == YEAR else test
+
+
+def _is_one_of(writer: Writer, node: str, datatypes: tuple[str, ...]) -> str:
+    listed = ", ".join(writer.term(Iri(datatype)) for datatype in datatypes)
+    return f"isLiteral({node}) && DATATYPE({node}) IN ({listed})"

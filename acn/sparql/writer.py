@@ -1,0 +1,96 @@
+"""The one serializer: every term and every typed word reaches SPARQL through `Writer`."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+from acn.errors import InputError
+from acn.rdf.prefixes import Prefixes
+from acn.rdf.terms import Constant, Iri, can_be_named, quoted
+from acn.rdf.values import DECIMAL, INTEGER, STRING
+from acn.rdf.vocabulary import TYPE
+
+_BARE = {INTEGER: re.compile(r"-?[0-9]+"), DECIMAL: re.compile(r"-?[0-9]+\.[0-9]+")}
+_BACKSLASH_U = re.compile(r"(\\\\)([uU])|\\.")
+
+
+class Writer:
+    """Writes the terms of one query, and remembers the prefixes that it must declare."""
+
+    def __init__(self, prefixes: Prefixes | None = None) -> None:
+        self._prefixes = prefixes
+        self._used: dict[str, str] = {}
+
+    def term(self, term: Constant) -> str:
+        if not can_be_named(term):
+            raise InputError(f"{str(term)[:200]!a} is not valid RDF, so no query can name it.")
+        if isinstance(term, Iri):
+            if self._prefixes and (found := self._prefixes.split(term)):
+                self._used[found[0]] = found[1]
+                return f"{found[0]}:{found[2]}"
+            return str(term)
+        if term.language:
+            return f"{self.string(term.value)}@{term.language}"
+        if term.datatype == STRING:
+            return self.string(term.value)
+        if (bare := _BARE.get(term.datatype)) and bare.fullmatch(term.value):
+            return term.value
+        return f"{self.string(term.value)}^^{self.term(Iri(term.datatype))}"
+
+    def predicate(self, property: Iri) -> str:
+        return "a" if property == TYPE else self.term(property)
+
+    def values(self, variable: str, terms: Iterable[Constant]) -> str:
+        return f"VALUES {variable} {{ {' '.join(map(self.term, terms))} }}"
+
+    @staticmethod
+    def string(text: str) -> str:
+        """A string literal.
+
+        Some engines expand \\u escapes before they parse, some after. So a `u` that follows a
+        backslash is itself escaped, and every escape has the eight-digit form, which nothing
+        that follows can prolong.
+        """
+        escaped = _BACKSLASH_U.sub(
+            lambda match: f"{match[1]}\\U{ord(match[2]):08X}" if match[1] else match[0],
+            quoted(text),
+        )
+        return re.sub(r"\\\\|\\u", lambda m: "\\U0000" if m[0] == "\\u" else m[0], escaped)
+
+    def query(self, lines: Iterable[str]) -> str:
+        body = list(lines)
+        header = [f"PREFIX {prefix}: <{iri}>" for prefix, iri in sorted(self._used.items())]
+        return "\n".join([*header, "", *body] if header else body)
+
+
+def block(opening: str, lines: list[str], closing: str = "") -> list[str]:
+    """`lines` in braces: on one line if they are short, else indented."""
+    start = f"{opening} {{" if opening else "{"
+    if len(lines) == 1 and len(lines[0]) < 70 and not opening.endswith("WHERE"):
+        return [f"{start} {lines[0].removesuffix(' .')} }}{closing}"]
+    return [start, *indented(lines), f"}}{closing}"]
+
+
+def indented(lines: Iterable[str]) -> list[str]:
+    return ["  " + line for line in lines]
+
+
+def union(branches: Iterable[list[str]]) -> list[str]:
+    return [line for i, lines in enumerate(branches) for line in block("UNION" if i else "", lines)]
+
+
+def variable_names(wanted: dict[int, str], given: dict[int, str] | None = None) -> dict[int, str]:
+    """A distinct, legal variable name for each phrase: "capital's area" gives `capitalArea`."""
+    names = dict(given or {})
+    for key, phrase in wanted.items():
+        if key in names:
+            continue
+        plain = unicodedata.normalize("NFKD", phrase.replace("’s ", " ")).encode("ascii", "ignore")
+        words = re.findall(r"[A-Za-z0-9]+", plain.decode())[:5] or ["thing"]
+        stem = words[0].lower() + "".join(word.capitalize() for word in words[1:])
+        name, suffix = stem, 1
+        while name in names.values():
+            suffix += 1
+            name = f"{stem}{suffix}"
+        names[key] = name
+    return names

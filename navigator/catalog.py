@@ -1,0 +1,88 @@
+"""The sources that one server offers, by name."""
+
+import threading
+from collections.abc import Sequence
+
+from acn.errors import InputError, NavigatorError
+from acn.navigation.explorer import DEFAULT_TIMEOUT, Explorer
+from acn.opening import is_url
+from acn.sources.embedded import EmbeddedSource
+from acn.sources.endpoint import EndpointSource, endpoint_name
+from acn.sources.source import Source
+from navigator.demo.graph import demo_file
+from navigator.folders import cache_folder
+from navigator.uploads import open_upload, stored_uploads
+
+DEMO = "demo"
+
+
+class UnknownEndpointError(InputError):
+    """A link names an endpoint that the user has not agreed to contact."""
+
+    def __init__(self, url: str) -> None:
+        super().__init__(f"The endpoint {url} is not open here. Open it on the home page first.")
+        self.url = url
+
+
+class Catalog:
+    """`personal` says that the visitor owns the machine, and so may open files and endpoints."""
+
+    def __init__(
+        self,
+        sources: Sequence[Source] = (),
+        *,
+        timeout: float = DEFAULT_TIMEOUT,
+        personal: bool = True,
+    ) -> None:
+        self.personal = personal
+        self.default = sources[0].name if sources else DEMO
+        self.has_demo = all(source.name != DEMO for source in sources) and (personal or not sources)
+        self._timeout = timeout
+        self._explorers: dict[str, Explorer] = {}
+        self._opening = threading.Lock()
+        for source in sources:
+            self.add(source)
+
+    def names(self) -> list[str]:
+        others = [*(stored_uploads() if self.personal else ()), *([DEMO] if self.has_demo else ())]
+        return list(dict.fromkeys([self.default, *self._explorers, *others]))
+
+    def explorer(self, name: str | None = None) -> Explorer:
+        name = name or self.default
+        if name not in self._explorers:
+            with self._opening:
+                if name not in self._explorers:
+                    self.add(self._open(name))
+        return self._explorers[name]
+
+    def _open(self, name: str) -> Source:
+        if name == DEMO and self.has_demo:
+            return EmbeddedSource(DEMO, [demo_file(cache_folder())])
+        if self.personal and is_url(name):
+            raise UnknownEndpointError(endpoint_name(name))
+        if self.personal and (upload := open_upload(name)):
+            return upload
+        shown = endpoint_name(name) if is_url(name) else name[:100]
+        raise InputError(f"No source is called “{shown}”. There is: {', '.join(self.names())}.")
+
+    def add(self, source: Source) -> Explorer:
+        if source.name in self._explorers:
+            source.close()
+        else:
+            self._explorers[source.name] = Explorer(source, timeout=self._timeout)
+        return self._explorers[source.name]
+
+    def connect(self, url: str) -> Explorer:
+        """Add an endpoint, if it answers."""
+        explorer = Explorer(EndpointSource(url), timeout=self._timeout)
+        try:
+            explorer.inquiry()
+        except NavigatorError:
+            explorer.close()
+            raise
+        self._explorers[explorer.source.name] = explorer
+        return explorer
+
+    def close(self) -> None:
+        for explorer in self._explorers.values():
+            explorer.close()

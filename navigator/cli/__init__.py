@@ -1,0 +1,22 @@
+"""The `navigator` command. Each subcommand imports its heavy parts only when it runs."""
+
+import click
+
+from acn.errors import NavigatorError
+from navigator.cli.serve import serve
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> object:
+        try:
+            return super().invoke(ctx)
+        except NavigatorError as error:
+            raise click.ClickException(str(error)) from None
+
+
+@click.group(
+    cls=_Commands, commands=[serve], context_settings={"help_option_names": ["-h", "--help"]}
+)
+@click.version_option(package_name="navigator")
+def main() -> None:
+    """Explore any RDF knowledge graph, in a file or behind a SPARQL endpoint."""

@@ -1,0 +1,25 @@
+"""Opening sources from a command, with a progress bar on a terminal."""
+
+from collections.abc import Sequence
+
+import click
+from rich.console import Console
+from rich.progress import BarColumn, DownloadColumn, Progress, TextColumn, TimeRemainingColumn
+
+from acn.opening import open_sources
+from acn.sources.source import Source
+
+
+def load(locations: Sequence[str], *, lenient: bool) -> list[Source]:
+    console = Console(stderr=True)
+    parts = (TextColumn("Loading"), BarColumn(), DownloadColumn(), TimeRemainingColumn())
+    with Progress(*parts, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("", total=None)
+        sources = open_sources(
+            locations,
+            lenient=lenient,
+            progress=lambda done, total: bar.update(task, completed=done, total=total),
+        )
+    for note in (note for source in sources for note in source.notes):
+        click.echo(note, err=True)
+    return sources

@@ -1,0 +1,119 @@
+"""`navigator serve`."""
+
+import errno
+import logging
+import signal
+import socket
+import sys
+import threading
+import webbrowser
+from contextlib import closing, suppress
+from typing import TYPE_CHECKING
+from urllib.parse import urlencode
+
+import click
+
+from acn.errors import InputError, NavigatorError
+
+if TYPE_CHECKING:
+    from acn.navigation.explorer import Explorer
+
+_PORT = 8000
+
+
+@click.command()
+@click.argument("sources", nargs=-1, metavar="[SOURCE]...")
+@click.option(
+    "--port",
+    type=click.IntRange(0, 65535),
+    metavar="N",
+    help=f"Default: {_PORT}, or else any free port.",
+)
+@click.option(
+    "--host",
+    default="127.0.0.1",
+    show_default=True,
+    help="On any other than a loopback address, visitors cannot open files or endpoints.",
+)
+@click.option("--no-browser", is_flag=True, help="Do not open a browser.")
+@click.option("--lenient", is_flag=True, help="Skip bad statements in files, and say which.")
+@click.option(
+    "--timeout",
+    type=click.FloatRange(0.01, 86_400),
+    default=15,
+    metavar="S",
+    show_default=True,
+    help="Seconds that one step may take.",
+)
+@click.option(
+    "--script-host",
+    envvar="NAVIGATOR_SCRIPT_HOST",
+    metavar="URL",
+    help="Where browsers get htmx, in place of the CDN.",
+)
+def serve(
+    sources: tuple[str, ...],
+    port: int | None,
+    host: str,
+    no_browser: bool,
+    lenient: bool,
+    timeout: float,
+    script_host: str | None,
+) -> None:
+    """Explore RDF files or SPARQL endpoints in the browser.
+
+    Files given together form one source, and each URL is its own. With no SOURCE, a demo graph of
+    countries and cities is served.
+    """
+    from waitress.server import create_server
+
+    from navigator.catalog import Catalog
+    from navigator.cli.loading import load
+    from navigator.web import SCRIPT_HOST, create_app
+    from navigator.web.guards import is_loopback
+
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    with (
+        _bound(host, port) as listener,
+        closing(
+            Catalog(load(sources, lenient=lenient), timeout=timeout, personal=is_loopback(host))
+        ) as catalog,
+    ):
+        explorer = catalog.explorer()
+        app = create_app(catalog, script_host=script_host or SCRIPT_HOST)
+        server = create_server(app, sockets=[listener], threads=16, ident="Navigator")
+        shown = (
+            "127.0.0.1" if host in ("0.0.0.0", "::", "") else f"[{host}]" if ":" in host else host
+        )
+        page = "explore?" + urlencode({"source": catalog.default})
+        address = f"http://{shown}:{listener.getsockname()[1]}/{page}"
+        click.echo(f"Exploring {catalog.default} at {address}\nPress Ctrl+C to stop.")
+        threading.Thread(target=_warm, args=(explorer,), daemon=True).start()
+        if not no_browser:
+            threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+        server.run()
+
+
+def _bound(host: str, port: int | None) -> socket.socket:
+    """Bound before the files load, so that a taken port is reported at once."""
+    listener = socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET)
+    listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+    try:
+        listener.bind((host, _PORT if port is None else port))
+    except OSError as error:
+        listener.close()
+        if port is None and error.errno == errno.EADDRINUSE:
+            return _bound(host, 0)
+        raise InputError(
+            f"Cannot listen on {host}, port {_PORT if port is None else port}: {error.strerror}. "
+            "Choose another --host or --port."
+        ) from None
+    return listener
+
+
+def _warm(explorer: "Explorer") -> None:
+    """Do ahead of the user what the first pages need. If it fails, those pages will say so."""
+    with suppress(NavigatorError):
+        if explorer.source.is_local:
+            explorer.visit()

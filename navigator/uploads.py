@@ -1,0 +1,74 @@
+"""Files opened from the browser. They are kept, so that links to them outlive the server."""
+
+import hashlib
+import json
+import re
+import shutil
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+from typing import IO
+
+from acn.errors import InputError, NavigatorError
+from acn.rdf.reading import graph_name
+from acn.sources.embedded import EmbeddedSource
+from navigator.folders import state_folder
+
+_NAME = re.compile(r"[\w.-]+-[0-9a-f]{10}")
+_OPTIONS = "upload.json"
+# Relative IRIs must not resolve to a path on the server.
+_BASE = "https://navigator.example/upload/"
+
+
+def store_upload(files: Sequence[tuple[str, IO[bytes]]], *, lenient: bool) -> EmbeddedSource:
+    """Open the files, and keep them if they can be read. The same files get the same name."""
+    uploads = state_folder(create=True) / "uploads"
+    uploads.mkdir(exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=uploads, prefix=".") as scratch:
+        draft = Path(scratch) / "upload"
+        digest = hashlib.sha256(b"lenient" if lenient else b"strict")
+        paths = []
+        for index, (name, content) in enumerate(files):
+            safe = re.sub(r"[^\w.-]+", "_", name.replace("\\", "/").rpartition("/")[2])[
+                -60:
+            ].lstrip(".")
+            path = draft / str(index) / (safe or "graph")
+            path.parent.mkdir(parents=True)
+            with path.open("w+b") as copy:
+                shutil.copyfileobj(content, copy)
+                copy.seek(0)
+                digest.update(hashlib.file_digest(copy, "sha256").digest())
+            paths.append(path.relative_to(draft).as_posix())
+        (draft / _OPTIONS).write_text(json.dumps({"files": paths, "lenient": lenient}) + "\n")
+        name = f"{graph_name(Path(paths[0]))}-{digest.hexdigest()[:10]}"
+        source = _open(name, draft)
+        if not (uploads / name).exists():
+            draft.rename(uploads / name)
+    return source
+
+
+def stored_uploads() -> list[str]:
+    try:
+        return sorted(path.parent.name for path in state_folder().glob(f"uploads/[!.]*/{_OPTIONS}"))
+    except NavigatorError:
+        return []
+
+
+def open_upload(name: str) -> EmbeddedSource | None:
+    folder = state_folder() / "uploads" / name
+    return _open(name, folder) if _NAME.fullmatch(name) and (folder / _OPTIONS).is_file() else None
+
+
+def _open(name: str, folder: Path) -> EmbeddedSource:
+    def without_folder(message: str) -> str:
+        message = re.sub(re.escape(str(folder)) + r"/\d+/", "", message)
+        return message.replace("pass --lenient", "tick “Skip bad statements”")
+
+    options = json.loads((folder / _OPTIONS).read_text())
+    paths = [folder / path for path in options["files"]]
+    try:
+        source = EmbeddedSource(name, paths, lenient=options["lenient"], base=_BASE)
+    except InputError as error:
+        raise InputError(without_folder(str(error))) from None
+    source.notes = [without_folder(note) for note in source.notes]
+    return source

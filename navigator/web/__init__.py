@@ -1,0 +1,29 @@
+"""The web application."""
+
+from pathlib import Path
+
+from flask import Flask
+
+from navigator.catalog import Catalog
+from navigator.web import entity, explore, failures, guards, home
+
+MAX_UPLOAD_BYTES = 1 << 30
+SCRIPT_HOST = "https://cdn.jsdelivr.net/npm"
+
+
+def create_app(catalog: Catalog | None = None, *, script_host: str = SCRIPT_HOST) -> Flask:
+    package = Path(__file__).parent.parent
+    # A wheel carries these folders inside the package; a checkout has them beside it.
+    root = package if (package / "templates").is_dir() else package.parent
+    app = Flask("navigator", template_folder=root / "templates", static_folder=root / "static")
+    app.config.update(
+        MAX_CONTENT_LENGTH=MAX_UPLOAD_BYTES,
+        SCRIPT_HOST=script_host.rstrip("/"),
+        HTMX="htmx.org@2.0.11/",
+    )
+    app.extensions["catalog"] = catalog or Catalog()
+    app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
+    app.json.sort_keys = False  # type: ignore[attr-defined]
+    for module in (guards, failures, home, explore, entity):
+        app.register_blueprint(module.blueprint)
+    return app

@@ -1,0 +1,54 @@
+"""Writing links. Each one carries its source, and the language if the user chose one."""
+
+from urllib.parse import quote, urlencode
+
+from flask import request
+
+from acn.query.permalink import encode
+from acn.query.tree import Query
+from acn.rdf.terms import Iri, Term
+
+
+class Addresses:
+    """A page has hundreds of links, so what they share is written once."""
+
+    def __init__(self, source: str, *kept: str) -> None:
+        """`kept` names the parameters of this request that carry over to other places."""
+        self.source = source
+        self.carried = {"source": source} | {
+            k: request.args[k] for k in ("lang", *kept) if request.args.get(k)
+        }
+        self._root, self._shared = request.script_root, urlencode(self.carried)
+
+    def to(self, route: str, **parameters: object) -> str:
+        given = {key: value for key, value in parameters.items() if value not in (None, "")}
+        return f"{self._root}{route}?{urlencode(self.carried | given, doseq=True)}"
+
+    def place(self, query: Query, route: str = "/explore") -> str:
+        return f"{self._root}{route}?{self._shared}&q={encode(query)}"
+
+    def entity(self, term: Term) -> str:
+        return f"{self._root}/entity?{self._shared}&term={quote(str(term), safe=':/')}"
+
+    @staticmethod
+    def here(**changes: object) -> str:
+        """This page with some parameters changed. `None` removes one."""
+        merged: dict[str, object] = {**request.args.to_dict(flat=False), **changes}
+        given = {key: value for key, value in merged.items() if value not in (None, "", [""], [])}
+        return f"{request.script_root}{request.path}?{urlencode(given, doseq=True)}"
+
+    @staticmethod
+    def outside(term: Term) -> str | None:
+        """The address of an IRI that a browser can safely follow."""
+        is_web = isinstance(term, Iri) and term.value.startswith(("http://", "https://", "mailto:"))
+        return term.value if is_web else None
+
+    @staticmethod
+    def back() -> str | None:
+        """The page that led here, if it is one of ours."""
+        came_from = request.referrer or ""
+        return (
+            came_from
+            if came_from.startswith(request.url_root) and came_from != request.url
+            else None
+        )

@@ -1,0 +1,56 @@
+"""An entity's page and its JSON twin."""
+
+from flask import Blueprint, render_template, request
+
+from acn.navigation.entity import Sheet
+from acn.query.tree import IsA, Noun, Query
+from acn.rdf.terms import Blank, Iri
+from navigator.web import requested
+from navigator.web.addresses import Addresses
+
+blueprint = Blueprint("entity", __name__)
+
+
+def _sheet() -> Sheet:
+    explorer, language = requested.explorer(), requested.language()
+    return explorer.sheet(explorer.find(request.args.get("term", ""), language), language)
+
+
+@blueprint.get("/entity")
+def page() -> str:
+    explorer, sheet = requested.explorer(), _sheet()
+    return render_template(
+        "entity.html",
+        sheet=sheet,
+        links=Addresses(explorer.source.name),
+        source=explorer.source,
+        languages=explorer.languages,
+        language=requested.language(),
+        instances=lambda iri: Query(Noun(0, IsA(iri))),
+        has_page=lambda term: (
+            isinstance(term, Iri) or (isinstance(term, Blank) and explorer.source.is_local)
+        ),
+    )
+
+
+@blueprint.get("/api/entity")
+def twin() -> dict[str, object]:
+    sheet = _sheet()
+    values = [value for statement in sheet.statements for value in statement.values]
+    return {
+        "term": str(sheet.entity),
+        "label": sheet.name,
+        "classes": [str(iri) for iri, _ in sheet.classes],
+        "facts": [
+            {
+                "property": str(statement.property),
+                "inverse": statement.inverse,
+                "text": statement.text,
+                "count": statement.count,
+                "values": [str(value.term) for value in statement.values],
+            }
+            for statement in sheet.statements
+        ],
+        "labels": {str(value.term): value.text for value in values},
+        "exact": sheet.complete,
+    }

@@ -1,0 +1,46 @@
+"""What keeps other sites from using the server, or the user's browser against it."""
+
+import ipaddress
+from urllib.parse import urlsplit
+
+from flask import Blueprint, Response, abort, current_app, request
+
+from navigator.web.requested import catalog
+
+blueprint = Blueprint("guards", __name__)
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost" or host.endswith(".localhost")
+
+
+@blueprint.before_app_request
+def refuse_other_sites() -> None:
+    # A site can point its own name at 127.0.0.1, but cannot hide that name from us.
+    if catalog().personal and not is_loopback(urlsplit(f"//{request.host}").hostname or ""):
+        abort(400, "This server answers only to localhost. To serve others, start it with --host.")
+    if request.method == "POST":
+        if not catalog().personal:
+            abort(403, "This server offers only the sources that it was started with.")
+        origin = request.headers.get("Origin", request.host_url)
+        if (
+            urlsplit(origin).netloc != request.host
+            or request.headers.get("Sec-Fetch-Site") == "cross-site"
+        ):
+            abort(403, "This request came from another site.")
+
+
+@blueprint.after_app_request
+def add_security_headers(response: Response) -> Response:
+    scripts = f"{current_app.config['SCRIPT_HOST']}/{current_app.config['HTMX']}"
+    host = scripts if urlsplit(scripts).netloc else ""
+    response.headers["Content-Security-Policy"] = (
+        f"default-src 'self'; script-src 'self' {host}; base-uri 'none'; "
+        "form-action 'self'; frame-ancestors 'self'"
+    )
+    response.headers["X-Content-Type-Options"] = "nosniff"
+    response.headers["Referrer-Policy"] = "same-origin"
+    return response

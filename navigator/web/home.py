@@ -1,0 +1,78 @@
+"""The home page, where sources are opened."""
+
+from flask import Blueprint, redirect, render_template, request
+from flask.typing import ResponseReturnValue
+
+from acn.errors import InputError, NavigatorError
+from acn.query.tree import Query
+from navigator.catalog import DEMO
+from navigator.demo.examples import EXAMPLES
+from navigator.demo.graph import CREDIT
+from navigator.uploads import store_upload
+from navigator.web.addresses import Addresses
+from navigator.web.failures import status_of
+from navigator.web.requested import catalog
+
+blueprint = Blueprint("home", __name__)
+
+
+@blueprint.get("/healthz")
+def health() -> dict[str, str]:
+    return {"status": "ready"}
+
+
+@blueprint.get("/")
+def home(**errors: str) -> str:
+    return render_template(
+        "home.html",
+        sources={name: Addresses(name).to("/explore") for name in catalog().names()},
+        personal=catalog().personal,
+        examples=demo_examples() if catalog().has_demo else {},
+        credit=CREDIT,
+        errors=errors,
+        typed_url=request.form.get("url", "").rpartition("@")[2],
+    )
+
+
+def demo_examples() -> dict[str, str]:
+    return {question: Addresses(DEMO).place(query) for question, query in EXAMPLES.items()}
+
+
+@blueprint.post("/sources/endpoint")
+def open_endpoint() -> ResponseReturnValue:
+    try:
+        explorer = catalog().connect(request.form.get("url", ""))
+    except NavigatorError as error:
+        if following := _following():
+            page = render_template(
+                "connect.html", url=request.form.get("url"), next=following, error=error
+            )
+            return page, status_of(error)
+        return home(endpoint=str(error)), status_of(error)
+    return redirect(_following() or Addresses(explorer.source.name).place(Query()), 303)
+
+
+def _following() -> str | None:
+    """The page that asked for an endpoint. Only our own are followed."""
+    address = request.form.get("next", "")
+    pages = (
+        f"{request.script_root}/{page}?"
+        for page in ("explore", "entity", "similar", "compare", "relax")
+    )
+    return address if address.startswith(tuple(pages)) and address.isprintable() else None
+
+
+@blueprint.post("/sources/file")
+def open_file() -> ResponseReturnValue:
+    files = [
+        (file.filename, file.stream) for file in request.files.getlist("file") if file.filename
+    ]
+    try:
+        if not files:
+            raise InputError("Choose a file first.")
+        source = store_upload(files, lenient="lenient" in request.form)
+    except NavigatorError as error:
+        return home(file=str(error)), status_of(error)
+    except OSError as error:
+        return home(file=f"The file could not be stored: {error.strerror}."), 507
+    return redirect(Addresses(catalog().add(source).source.name).place(Query()), 303)

@@ -1,0 +1,96 @@
+// Comforts on top of pages that are whole without script.
+
+const element = (selector) => document.querySelector(selector);
+const pending = new Map(); // Each request under way, and whether it leads to another page.
+
+function showBusy() {
+  const isBusy = pending.size > 0;
+  document.body.classList.toggle("busy", isBusy);
+  element("#main")?.setAttribute("aria-busy", isBusy);
+}
+
+function prepare() {
+  for (const button of document.querySelectorAll("[data-copy]")) button.hidden = !navigator.clipboard;
+}
+
+document.addEventListener("htmx:confirm", (event) => {
+  // A search or a refinement on the page being left must not cancel the step that leaves it.
+  const isStep = event.detail.target.id === "page";
+  if (!isStep && [...pending.values()].includes(true)) event.preventDefault();
+});
+
+document.addEventListener("htmx:beforeSend", ({ detail }) => {
+  if (detail.elt.hasAttribute("data-background")) return;
+  pending.set(detail.xhr, detail.target.id === "page");
+  detail.xhr.addEventListener("loadend", () => {
+    pending.delete(detail.xhr);
+    showBusy();
+  });
+  element("#offline").hidden = true;
+  showBusy();
+});
+
+document.addEventListener("htmx:sendError", () => (element("#offline").hidden = false));
+
+// Back must win over a reply that is still on its way.
+addEventListener("popstate", () => [...pending.keys()].forEach((request) => request.abort()), true);
+
+document.addEventListener("htmx:beforeSwap", ({ detail }) => {
+  // A form's reply is a page of its own only if it redirected there.
+  const { xhr, requestConfig } = detail;
+  if (requestConfig.verb === "post" && xhr.status === 200) {
+    detail.shouldSwap = false;
+    location.assign(xhr.responseURL);
+  }
+});
+
+document.addEventListener("htmx:afterSwap", ({ detail }) => {
+  prepare();
+  if (detail.target.id !== "page") return;
+  const said = ["h1", "#total"].map((selector) => element(selector)?.textContent.trim());
+  element("#announcer").textContent = said.filter(Boolean).join(". ");
+  scrollTo(0, 0);
+  if (document.activeElement !== document.body) return;
+  // The link that was followed is gone, so the keyboard goes where the next step starts.
+  const hasKeyboard = matchMedia("(hover: hover)").matches || lastInput === "keydown";
+  const opensPane = detail.requestConfig.elt.closest("#similar, .tools [href*='similar=']");
+  const next = (opensPane && element("#similar")) || (hasKeyboard && element("#find")) || element("#main");
+  next.focus({ preventScroll: !opensPane });
+});
+
+let lastInput = "";
+for (const type of ["keydown", "pointerdown"]) addEventListener(type, () => (lastInput = type), true);
+
+document.addEventListener("htmx:xhr:progress", ({ target, detail }) => {
+  const bar = target.matches("form") && target.querySelector("progress");
+  if (!bar) return;
+  bar.hidden = false;
+  // Once the file is sent, the bar has no measure while it loads.
+  if (detail.loaded < detail.total) bar.value = detail.loaded / detail.total;
+  else bar.removeAttribute("value");
+});
+
+document.addEventListener("keydown", (event) => {
+  const search = element("#find");
+  if (!search || event.ctrlKey || event.metaKey || event.altKey) return;
+  const active = document.activeElement;
+  if (event.key === "/" && !active.matches("input:not([type=checkbox]), textarea")) {
+    event.preventDefault();
+    search.select();
+  }
+  const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+  if (step && active.closest(".suggestions")) {
+    event.preventDefault();
+    const stops = [search, ...document.querySelectorAll(".group li > a")];
+    const here = stops.indexOf(active.closest("li")?.querySelector("a") ?? search);
+    stops[here + step]?.focus();
+  }
+});
+
+document.addEventListener("click", async ({ target }) => {
+  if (!target.matches("[data-copy]")) return;
+  await navigator.clipboard.writeText(target.previousElementSibling.textContent);
+  target.textContent = "Copied";
+});
+
+prepare();

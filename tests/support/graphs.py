@@ -1,0 +1,60 @@
+"""Small graphs for tests."""
+
+import random
+
+from acn.navigation.explorer import Explorer
+from acn.opening import open_sources
+from acn.rdf.terms import Iri
+
+EX = "http://example.org/"
+HEADER = f"""
+@prefix : <{EX}> .
+@prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .
+@prefix xsd: <http://www.w3.org/2001/XMLSchema#> .
+"""
+LITERALS = [
+    "1",
+    "2",
+    "2.0",
+    "2.5",
+    "-3",
+    "1995",
+    '"2"',
+    '"été"@fr',
+    '"Ete"',
+    r'"a \"b\" } \\u0022 # \n c"',
+    "true",
+    '"1995"^^xsd:gYear',
+    '"2001-02-03"^^xsd:date',
+    '"1999-12-31T23:00:00Z"^^xsd:dateTime',
+    '"x"^^:odd',
+]
+
+
+def ex(name):
+    return Iri(EX + name)
+
+
+def random_turtle(seed, entities=8, edges=26):
+    """Cycles, loops, blank nodes, homonyms, mixed kinds of value, and a property as a subject."""
+    rng = random.Random(seed)
+    nodes = [f":e{i}" for i in range(entities)] + ["_:a", "_:b", ":knows"]
+    properties = [":knows", ":hasPart", ":locatedIn"]
+    lines = [
+        f"{rng.choice(nodes)} {rng.choice(properties)} {rng.choice(nodes)} ." for _ in range(edges)
+    ]
+    for node in nodes:
+        lines += [f"{node} a :{kind} ." for kind in ("Apple", "Box", "City") if rng.random() < 0.4]
+        for _ in range(rng.randrange(3)):
+            lines.append(
+                f"{node} {rng.choice([':size', ':size', ':hasPart'])} {rng.choice(LITERALS)} ."
+            )
+        if rng.random() < 0.6:
+            lines.append(
+                f'{node} rdfs:label "{rng.choice(["Été", "ete b", "Łódź", "Anna", "zoo"])}" .'
+            )
+    return HEADER + "\n".join(lines)
+
+
+def explorer_of(*locations, **options):
+    return Explorer(open_sources(locations)[0], **options)
