@@ -47,6 +47,17 @@ class Catalog:
         others = [*(stored_uploads() if self.personal else ()), *([DEMO] if self.has_demo else ())]
         return list(dict.fromkeys([self.default, *self._explorers, *others]))
 
+    def summary(self, name: str) -> str:
+        """A few words on one of `names()`, for which it need not be opened."""
+        if name == DEMO and self.has_demo:
+            return "countries and cities"
+        if name not in self._explorers:
+            return "opened earlier"
+        source = self._explorers[name].source
+        if isinstance(source, EmbeddedSource):
+            return f"{source.size:,} {'triple' if source.size == 1 else 'triples'}"
+        return "endpoint"
+
     def explorer(self, name: str | None = None) -> Explorer:
         name = name or self.default
         if name not in self._explorers:

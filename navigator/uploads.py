@@ -29,10 +29,7 @@ def store_upload(files: Sequence[tuple[str, IO[bytes]]], *, lenient: bool) -> Em
         digest = hashlib.sha256(b"lenient" if lenient else b"strict")
         paths = []
         for index, (name, content) in enumerate(files):
-            safe = re.sub(r"[^\w.-]+", "_", name.replace("\\", "/").rpartition("/")[2])[
-                -60:
-            ].lstrip(".")
-            path = draft / str(index) / (safe or "graph")
+            path = draft / str(index) / _file_name(name)
             path.parent.mkdir(parents=True)
             with path.open("w+b") as copy:
                 shutil.copyfileobj(content, copy)
@@ -42,9 +39,16 @@ def store_upload(files: Sequence[tuple[str, IO[bytes]]], *, lenient: bool) -> Em
         (draft / _OPTIONS).write_text(json.dumps({"files": paths, "lenient": lenient}) + "\n")
         name = f"{graph_name(Path(paths[0]))}-{digest.hexdigest()[:10]}"
         source = _open(name, draft)
-        if not (uploads / name).exists():
-            draft.rename(uploads / name)
+        # File by file, which also mends an earlier copy. The options come last and list it.
+        for stored in (*paths, _OPTIONS):
+            (uploads / name / stored).parent.mkdir(parents=True, exist_ok=True)
+            (draft / stored).replace(uploads / name / stored)
     return source
+
+
+def _file_name(sent: str) -> str:
+    last = sent.replace("\\", "/").rpartition("/")[2]
+    return re.sub(r"[^\w.-]+", "_", last)[-60:].lstrip(".") or "graph"
 
 
 def stored_uploads() -> list[str]:
@@ -64,10 +68,13 @@ def _open(name: str, folder: Path) -> EmbeddedSource:
         message = re.sub(re.escape(str(folder)) + r"/\d+/", "", message)
         return message.replace("pass --lenient", "tick “Skip bad statements”")
 
-    options = json.loads((folder / _OPTIONS).read_text())
-    paths = [folder / path for path in options["files"]]
     try:
-        source = EmbeddedSource(name, paths, lenient=options["lenient"], base=_BASE)
+        options = json.loads((folder / _OPTIONS).read_text())
+        paths, lenient = [folder / path for path in options["files"]], options["lenient"]
+    except (OSError, ValueError, KeyError, TypeError):
+        raise InputError(f"The stored copy of {name} is damaged. Open the file again.") from None
+    try:
+        source = EmbeddedSource(name, paths, lenient=lenient, base=_BASE)
     except InputError as error:
         raise InputError(without_folder(str(error))) from None
     source.notes = [without_folder(note) for note in source.notes]

@@ -13,10 +13,25 @@ function prepare() {
   for (const button of document.querySelectorAll("[data-copy]")) button.hidden = !navigator.clipboard;
 }
 
+// htmx starts on DOMContentLoaded, which it misses if the CDN is slower than the page.
+let hasStarted = false;
+document.addEventListener("htmx:afterProcessNode", () => (hasStarted = true));
+addEventListener("load", () => {
+  if (!window.htmx || hasStarted) return;
+  document.dispatchEvent(new Event("DOMContentLoaded"));
+  const search = element("#find");
+  if (search && search.value !== search.defaultValue) search.dispatchEvent(new Event("input", { bubbles: true }));
+});
+
 document.addEventListener("htmx:confirm", (event) => {
   // A search or a refinement on the page being left must not cancel the step that leaves it.
   const isStep = event.detail.target.id === "page";
   if (!isStep && [...pending.values()].includes(true)) event.preventDefault();
+  // Going back, where a link would add a step that the next undo returns to.
+  if (event.detail.elt.hasAttribute("data-back") && window.navigation?.canGoBack) {
+    event.preventDefault();
+    history.back();
+  }
 });
 
 document.addEventListener("htmx:beforeSend", ({ detail }) => {
@@ -30,26 +45,35 @@ document.addEventListener("htmx:beforeSend", ({ detail }) => {
   showBusy();
 });
 
-document.addEventListener("htmx:sendError", () => (element("#offline").hidden = false));
+document.addEventListener("htmx:sendError", () => {
+  element("#offline").hidden = false;
+  element("form progress")?.setAttribute("hidden", "");
+});
 
 // Back must win over a reply that is still on its way.
 addEventListener("popstate", () => [...pending.keys()].forEach((request) => request.abort()), true);
 
+let showsSparql = false;
+
 document.addEventListener("htmx:beforeSwap", ({ detail }) => {
   // A form's reply is a page of its own only if it redirected there.
   const { xhr, requestConfig } = detail;
-  if (requestConfig.verb === "post" && xhr.status === 200) {
+  if (requestConfig.verb === "post" && xhr.responseURL !== new URL(requestConfig.path, location).href) {
     detail.shouldSwap = false;
     location.assign(xhr.responseURL);
   }
+  showsSparql = element(".sparql")?.open ?? showsSparql;
 });
 
 document.addEventListener("htmx:afterSwap", ({ detail }) => {
   prepare();
   if (detail.target.id !== "page") return;
+  element(".sparql")?.toggleAttribute("open", showsSparql);
+  element(".table th.in-focus")?.scrollIntoView({ block: "nearest", inline: "nearest" });
   const said = ["h1", "#total"].map((selector) => element(selector)?.textContent.trim());
   element("#announcer").textContent = said.filter(Boolean).join(". ");
   scrollTo(0, 0);
+  element("#main [role=alert]")?.scrollIntoView({ block: "nearest" });
   if (document.activeElement !== document.body) return;
   // The link that was followed is gone, so the keyboard goes where the next step starts.
   const hasKeyboard = matchMedia("(hover: hover)").matches || lastInput === "keydown";
@@ -70,24 +94,15 @@ document.addEventListener("htmx:xhr:progress", ({ target, detail }) => {
   else bar.removeAttribute("value");
 });
 
-document.addEventListener("keydown", (event) => {
-  const search = element("#find");
-  if (!search || event.ctrlKey || event.metaKey || event.altKey) return;
-  const active = document.activeElement;
-  if (event.key === "/" && !active.matches("input:not([type=checkbox]), textarea")) {
-    event.preventDefault();
-    search.select();
-  }
-  const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
-  if (step && active.closest(".suggestions")) {
-    event.preventDefault();
-    const stops = [search, ...document.querySelectorAll(".group li > a")];
-    const here = stops.indexOf(active.closest("li")?.querySelector("a") ?? search);
-    stops[here + step]?.focus();
-  }
+document.addEventListener("keydown", ({ key }) => {
+  if (key !== "Escape") return;
+  const opened = element(".menu[open]") ?? document.activeElement.closest("details[open]");
+  opened?.removeAttribute("open");
+  opened?.querySelector("summary").focus();
 });
 
 document.addEventListener("click", async ({ target }) => {
+  if (!target.closest(".menu")) element(".menu")?.removeAttribute("open");
   if (!target.matches("[data-copy]")) return;
   await navigator.clipboard.writeText(target.previousElementSibling.textContent);
   target.textContent = "Copied";

@@ -69,8 +69,8 @@ def serve(
 
     from navigator.catalog import Catalog
     from navigator.cli.loading import load
-    from navigator.web import SCRIPT_HOST, create_app
-    from navigator.web.guards import is_loopback
+    from navigator.web import MAX_UPLOAD_BYTES, SCRIPT_HOST, create_app
+    from navigator.web.guards import LONGEST_ADDRESS, is_loopback
 
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
@@ -82,7 +82,15 @@ def serve(
     ):
         explorer = catalog.explorer()
         app = create_app(catalog, script_host=script_host or SCRIPT_HOST)
-        server = create_server(app, sockets=[listener], threads=16, ident="Navigator")
+        server = create_server(
+            app,
+            sockets=[listener],
+            threads=16,
+            ident="Navigator",
+            # Above the application's own limits, whose refusals say more.
+            max_request_header_size=8 * LONGEST_ADDRESS,
+            max_request_body_size=2 * MAX_UPLOAD_BYTES,
+        )
         shown = (
             "127.0.0.1" if host in ("0.0.0.0", "::", "") else f"[{host}]" if ":" in host else host
         )
@@ -101,12 +109,15 @@ def _bound(host: str, port: int | None) -> socket.socket:
     listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
     try:
         listener.bind((host, _PORT if port is None else port))
-    except OSError as error:
+        # Until it listens, a second server could bind the same port.
+        listener.listen()
+    except (OSError, TypeError) as error:
         listener.close()
-        if port is None and error.errno == errno.EADDRINUSE:
+        if port is None and getattr(error, "errno", None) == errno.EADDRINUSE:
             return _bound(host, 0)
+        cause = getattr(error, "strerror", error)
         raise InputError(
-            f"Cannot listen on {host}, port {_PORT if port is None else port}: {error.strerror}. "
+            f"Cannot listen on {host}, port {_PORT if port is None else port}: {cause}. "
             "Choose another --host or --port."
         ) from None
     return listener

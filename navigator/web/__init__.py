@@ -2,10 +2,11 @@
 
 from pathlib import Path
 
-from flask import Flask
+from flask import Flask, Response
 
 from navigator.catalog import Catalog
 from navigator.web import entity, explore, failures, guards, home
+from navigator.web.languages import language_name
 
 MAX_UPLOAD_BYTES = 1 << 30
 SCRIPT_HOST = "https://cdn.jsdelivr.net/npm"
@@ -26,4 +27,12 @@ def create_app(catalog: Catalog | None = None, *, script_host: str = SCRIPT_HOST
     app.json.sort_keys = False  # type: ignore[attr-defined]
     for module in (guards, failures, home, explore, entity):
         app.register_blueprint(module.blueprint)
+    app.add_template_filter(language_name)
+    app.after_request(_declare_variants)
     return app
+
+
+def _declare_variants(response: Response) -> Response:
+    """Or a cache would show the fragment that answered a search in place of the whole page."""
+    response.vary.update(("HX-Target", "Accept-Language"))
+    return response

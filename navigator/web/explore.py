@@ -1,6 +1,7 @@
 """The explorer page and its JSON twin."""
 
 from collections import defaultdict
+from dataclasses import replace
 
 from flask import Blueprint, redirect, render_template, request
 from flask.typing import ResponseReturnValue
@@ -13,7 +14,7 @@ from acn.query.edits import Choose, Move, apply
 from acn.query.focus import Focus
 from acn.query.permalink import decode, encode
 from acn.query.scope import is_empty
-from acn.query.tree import Is, Noun, any_of, walk
+from acn.query.tree import Is, Noun, Path, Query, any_of, walk
 from acn.rdf.terms import Blank, Literal, parse_term
 from navigator.catalog import DEMO
 from navigator.demo.graph import CREDIT
@@ -33,22 +34,20 @@ def page() -> str:
     view = _view(rows=PAGE, suggestions=requested.integer("limit", PAGE, least=1))
     place = explorer.visit(requested.query(), view, requested.language())
     links = Addresses(explorer.source.name, "sort")
-    groups: dict[str, list[Suggestion]] = defaultdict(list)
-    for suggestion in place.suggestions:
-        is_triple = suggestion.kind == "operator" and "triple" in suggestion.value
-        groups["triple" if is_triple else suggestion.kind].append(suggestion)
+    focus = Focus.of(place.query)
     is_search = request.headers.get("HX-Target") == "suggestions"
     is_demo = explorer.source.name == DEMO and requested.catalog().has_demo
     return render_template(
         "explore/suggestions.html" if is_search else "explore/page.html",
         place=place,
         view=view,
-        groups=groups,
+        groups=_groups(place, view),
         links=links,
         q=encode(place.query),
         words=spaced(place.spans),
         move=lambda path: links.place(apply(place.query, Move(path)) or place.query),
-        replaces=Focus.of(place.query).value is not None,
+        replaces=focus.value is not None,
+        owner_path=_path_of(place.query, focus.owner.id) if focus.owner else None,
         source=explorer.source,
         languages=explorer.languages,
         language=requested.language(),
@@ -60,16 +59,32 @@ def page() -> str:
     )
 
 
+def _groups(place: Place, view: View) -> dict[str, list[Suggestion]]:
+    """The suggestions as the page lists them, with both directions of properties as one list."""
+    groups: dict[str, list[Suggestion]] = defaultdict(list)
+    for suggestion in place.suggestions:
+        is_triple = suggestion.kind == "operator" and "triple" in suggestion.value
+        kind = "property" if suggestion.kind == "inverse" else suggestion.kind
+        groups["triple" if is_triple else kind].append(suggestion)
+    if not view.by_name and not view.find:
+        groups["property"].sort(key=lambda suggestion: -(suggestion.count or 0))
+    return groups
+
+
+def _path_of(query: Query, noun: int) -> Path:
+    for path, part in walk(query.root):
+        if isinstance(part, Noun) and part.id == noun:
+            return path
+    raise InputError(f"The query has no column {noun}.")
+
+
 @blueprint.get("/explore/choose")
 def choose() -> ResponseReturnValue:
     """Put one value, or several as an `or`, at the focus or at the noun `column`."""
     query = requested.query()
     if "column" in request.args:
         noun = requested.integer("column", 0, most=10**9)
-        paths = [p for p, part in walk(query.root) if isinstance(part, Noun) and part.id == noun]
-        if not paths:
-            raise InputError(f"The query has no column {noun}.")
-        query = apply(query, Move(paths[0])) or query
+        query = apply(query, Move(_path_of(query, noun))) or query
     terms = [parse_term(text) for text in dict.fromkeys(request.args.getlist("term"))]
     if values := [Is(term) for term in terms if not isinstance(term, Blank)]:
         # Through its permalink, which checks the terms and the size.
@@ -82,6 +97,11 @@ def twin() -> dict[str, object]:
     explorer = requested.explorer()
     limit = requested.integer("limit", PAGE)
     place = explorer.visit(requested.query(), _view(limit, limit), requested.language())
+    # The page shows every operator, but here the limit holds for each kind.
+    surplus = [found for found in place.suggestions if found.kind == "operator"][limit:]
+    if surplus:
+        kept = [found for found in place.suggestions if found not in surplus]
+        place = replace(place, suggestions=kept, more=place.more | {"operator"})
     return place_json(place, explorer.source.name)
 
 

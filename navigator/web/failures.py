@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from flask import Blueprint, jsonify, render_template, request
+from flask import Blueprint, Response, make_response, render_template, request
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException
 
@@ -18,9 +18,18 @@ blueprint = Blueprint("failures", __name__)
 
 _TITLES = {
     400: "That cannot be opened",
+    403: "That is not allowed",
+    404: "There is no such page",
     413: "That is too large",
+    414: "That is too large",
+    500: "Navigator failed",
     502: "The source failed",
     504: "That took too long",
+}
+_MESSAGES = {
+    404: "Nothing is at this address. Was the link copied whole?",
+    413: "This is more than the browser may send. Open large files with “navigator serve FILE”.",
+    500: "This is a fault in Navigator. The server's log has the details.",
 }
 
 
@@ -40,12 +49,16 @@ def report(error: NavigatorError) -> ResponseReturnValue:
 
 @blueprint.app_errorhandler(HTTPException)
 def report_http(error: HTTPException) -> ResponseReturnValue:
-    return _failure(error.name, error.description or error.name, error.code or 500)
+    status = error.code or 500
+    message = _MESSAGES.get(status) or error.description or error.name
+    response = _failure(_TITLES.get(status, error.name), message, status)
+    response.headers.extend(header for header in error.get_headers() if header[0] == "Allow")
+    return response
 
 
-def _failure(title: str, message: str, status: int) -> ResponseReturnValue:
+def _failure(title: str, message: str, status: int) -> Response:
     if requested.wants_json():
-        return jsonify(error=message), status
+        return make_response({"error": message}, status)
     sentence = None
     with suppress(NavigatorError):
         if request.args.get("q"):
@@ -59,4 +72,5 @@ def _failure(title: str, message: str, status: int) -> ResponseReturnValue:
         back=Addresses.back(),
     )
     # The whole page is replaced, whichever part of it asked.
-    return page, status, {"HX-Retarget": "#page", "HX-Reselect": "#page", "HX-Reswap": "outerHTML"}
+    whole = {"HX-Retarget": "#page", "HX-Reselect": "#page", "HX-Reswap": "outerHTML"}
+    return make_response(page, status, whole)

@@ -1,13 +1,15 @@
 """What keeps other sites from using the server, or the user's browser against it."""
 
 import ipaddress
-from urllib.parse import urlsplit
+from urllib.parse import SplitResult, urlsplit
 
 from flask import Blueprint, Response, abort, current_app, request
 
 from navigator.web.requested import catalog
 
 blueprint = Blueprint("guards", __name__)
+
+LONGEST_ADDRESS = 250_000
 
 
 def is_loopback(host: str) -> bool:
@@ -17,17 +19,30 @@ def is_loopback(host: str) -> bool:
         return host == "localhost" or host.endswith(".localhost")
 
 
+def _parts(url: str) -> SplitResult:
+    try:
+        return urlsplit(url)
+    except ValueError:
+        return urlsplit("")
+
+
+@blueprint.before_app_request
+def refuse_long_addresses() -> None:
+    if len(request.query_string) > LONGEST_ADDRESS:
+        abort(414, f"The address is longer than {LONGEST_ADDRESS:,} characters.")
+
+
 @blueprint.before_app_request
 def refuse_other_sites() -> None:
     # A site can point its own name at 127.0.0.1, but cannot hide that name from us.
-    if catalog().personal and not is_loopback(urlsplit(f"//{request.host}").hostname or ""):
+    if catalog().personal and not is_loopback(_parts(f"//{request.host}").hostname or ""):
         abort(400, "This server answers only to localhost. To serve others, start it with --host.")
     if request.method == "POST":
         if not catalog().personal:
             abort(403, "This server offers only the sources that it was started with.")
         origin = request.headers.get("Origin", request.host_url)
         if (
-            urlsplit(origin).netloc != request.host
+            _parts(origin).netloc != request.host
             or request.headers.get("Sec-Fetch-Site") == "cross-site"
         ):
             abort(403, "This request came from another site.")

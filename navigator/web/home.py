@@ -1,5 +1,7 @@
 """The home page, where sources are opened."""
 
+import re
+
 from flask import Blueprint, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
@@ -25,13 +27,21 @@ def health() -> dict[str, str]:
 def home(**errors: str) -> str:
     return render_template(
         "home.html",
-        sources={name: Addresses(name).to("/explore") for name in catalog().names()},
+        sources=[
+            (name, Addresses(name).to("/explore"), catalog().summary(name))
+            for name in catalog().names()
+        ],
         personal=catalog().personal,
         examples=demo_examples() if catalog().has_demo else {},
         credit=CREDIT,
         errors=errors,
-        typed_url=request.form.get("url", "").rpartition("@")[2],
+        typed_url=_typed_url(),
     )
+
+
+def _typed_url() -> str:
+    """What to show again of an endpoint's address: all but its user name and password."""
+    return re.sub(r"^([^/]*//)?[^/?#]*@", r"\1", request.form.get("url", ""))
 
 
 def demo_examples() -> dict[str, str]:
@@ -44,9 +54,7 @@ def open_endpoint() -> ResponseReturnValue:
         explorer = catalog().connect(request.form.get("url", ""))
     except NavigatorError as error:
         if following := _following():
-            page = render_template(
-                "connect.html", url=request.form.get("url"), next=following, error=error
-            )
+            page = render_template("connect.html", url=_typed_url(), next=following, error=error)
             return page, status_of(error)
         return home(endpoint=str(error)), status_of(error)
     return redirect(_following() or Addresses(explorer.source.name).place(Query()), 303)

@@ -37,7 +37,7 @@ def cells(place: Place, links: Addresses, *, blanks_have_pages: bool) -> list[li
         if term is None:
             return Cell(classes)
         text, hint, quoted = (
-            place.labels[term],
+            place.labels[term].strip() or "“”",
             place.hints.get(term, ""),
             quote(str(term), safe=":/"),
         )

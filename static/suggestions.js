@@ -1,0 +1,62 @@
+// The list of suggestions: its keys, and what survives when a search replaces it.
+
+const all = (selector) => [...document.querySelectorAll(selector)];
+const offered = () => all(".group li > a");
+
+let before = null;
+
+document.addEventListener("htmx:beforeSwap", ({ detail }) => {
+  if (detail.target.id !== "suggestions") return;
+  const { elt, triggeringEvent } = detail.requestConfig;
+  const more = elt.closest(".more");
+  before = {
+    ticked: all("#suggestions :checked").map((box) => box.closest("li")),
+    entersList: triggeringEvent?.type === "submit" || detail.target.contains(document.activeElement),
+    extended: more && { id: more.closest(".group").id, index: [...more.parentNode.children].indexOf(more) },
+  };
+});
+
+document.addEventListener("htmx:afterSwap", ({ detail }) => {
+  if (detail.target.id !== "suggestions") return;
+  const { ticked, entersList, extended } = before;
+  const next = extended ? all(`#${extended.id} li > a`)[extended.index] : offered()[0];
+  document.querySelector("#announcer").textContent = `Suggestions: ${all(".group li:not(.more)").length}`;
+  keepTicked(ticked);
+  if (entersList) (next ?? document.querySelector("#find")).focus();
+});
+
+function keepTicked(items) {
+  const boxes = new Map(all("#suggestions [name=term]").map((box) => [box.value, box]));
+  const kept = document.querySelector("#group-ticked");
+  for (const item of items) {
+    const box = boxes.get(item.querySelector("input").value);
+    if (box) box.checked = true;
+    else kept.querySelector("ul").append(item);
+  }
+  kept.hidden = !kept.querySelector("li");
+  htmx.process(kept);
+}
+
+document.addEventListener("keydown", (event) => {
+  const search = document.querySelector("#find");
+  if (!search || event.ctrlKey || event.metaKey || event.altKey) return;
+  const active = document.activeElement;
+  if (event.key === "/" && !active.matches("input:not([type=checkbox]), textarea")) {
+    event.preventDefault();
+    search.focus();
+    search.select();
+  }
+  if (!active.closest(".suggestions")) return;
+  const box = active.matches("a") && active.closest("li")?.querySelector("input");
+  if (event.key === " " && box) {
+    event.preventDefault();
+    box.click();
+  }
+  const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+  if (step) {
+    event.preventDefault();
+    const stops = [search, ...offered()];
+    const here = stops.indexOf(active.closest("li")?.querySelector("a") ?? search);
+    stops[here + step]?.focus();
+  }
+});
