@@ -34,7 +34,7 @@ class Inquiry:
     @property
     def compiler(self) -> Compiler:
         """For the queries that we send."""
-        return Compiler(Writer(), self.labelling)
+        return Compiler(Writer(), self.labelling, stepwise=True)
 
     def sparql(self, query: Query, english: English) -> str:
         """The query as we show it."""

@@ -21,6 +21,7 @@ from acn.rdf.values import DOUBLE
 from acn.sources.batching import number_in
 from acn.sources.source import Table
 from acn.sparql.select import tie_breakers
+from acn.sparql.writer import surely_bound
 
 
 @dataclass(frozen=True, slots=True)
@@ -79,7 +80,8 @@ def value_query(
     ties = tie_breakers({"?value": literals})
     order = f"DESC(?n) {ties}"
     if typed or by_name:
-        key = "\n".join(inquiry.labelling.sort_key(compiler.writer, "?value", "?_key"))
+        keying = inquiry.labelling.sort_key(compiler.writer, "?_known", "?_key")
+        key = "\n".join([surely_bound("?value", "?_known"), *keying])
         counted = (
             f"SELECT ?value ?n (MIN(?_key) AS ?name) WHERE {{ {{ {counted} }}\n{key} }} "
             "GROUP BY ?value ?n"

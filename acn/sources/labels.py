@@ -10,7 +10,7 @@ from acn.rdf.terms import Iri, Literal, Term, can_be_named
 from acn.sources.batching import Batcher
 from acn.sources.source import Row
 from acn.sparql.labelling import Labelling
-from acn.sparql.writer import Writer
+from acn.sparql.writer import Writer, surely_bound
 
 # Virtuoso takes at most 4,094 terms in one VALUES.
 _MOST_VALUES = 4_000
@@ -62,15 +62,16 @@ def _twins(writer: Writer, labelling: Labelling, labelled: str) -> str:
     return f"""
         SELECT DISTINCT ?twin ?out ?in ?other ?otherLabel WHERE {{
           {{ SELECT ?twin ?out ?in ?other WHERE {{
-            {{ SELECT DISTINCT ?twin WHERE {{
-              {{ SELECT ?label WHERE {{ {labelled} }}
-                 GROUP BY ?label HAVING(COUNT(DISTINCT ?e) > 1) }}
-              OPTIONAL {{ ?twin {labelling.path(writer)} ?label }} FILTER(isIRI(?twin))
-            }} }}
+            {{ SELECT ?label WHERE {{ {labelled} }}
+               GROUP BY ?label HAVING(COUNT(DISTINCT ?e) > 1) }}
+            {surely_bound("?label", "?shared")}
+            OPTIONAL {{ ?holder {labelling.path(writer)} ?shared }}
+            {surely_bound("IF(isIRI(?holder), ?holder, ?unbound)", "?twin")}
             OPTIONAL {{ {{ ?twin ?out ?other }} UNION {{ ?other ?in ?twin }} }}
             FILTER(isIRI(?other))
           }} LIMIT {_MOST_LINKS} }}
-          {" ".join(labelling.lookup(writer, "?other", "?otherLabel"))}
+          {surely_bound("?other", "?linked")}
+          {" ".join(labelling.lookup(writer, "?linked", "?otherLabel"))}
         }}"""
 
 

@@ -49,6 +49,9 @@ class Compiler:
     names: Mapping[int, str] = field(default_factory=dict)
     thorough: bool = False
     """Match words in rare spellings too, at the cost of a long regular expression."""
+    stepwise: bool = False
+    """Nest an EXISTS for each triple of an EXISTS. Oxigraph plans no join there: for every row, it
+    would read all the triples of each property."""
 
     def variable(self, noun: int) -> str:
         return "?" + self.names.get(noun, f"v{noun}")
@@ -195,10 +198,15 @@ class _Translation:
                     later.append((part, subject))
                 else:
                     self._edge(part, subject, group, later)
-            elif (terms := _listed(part)) and subject[0] == "?" and subject not in group.given:
+            elif (terms := _listed(part)) and self._takes_values(subject, group):
                 group.bind(self._writer.values(subject, terms), subject)
             elif not isinstance(part, Anything):
                 later.append((part, subject))
+
+    def _takes_values(self, subject: str, group: _Group) -> bool:
+        """VALUES cannot hold a variable that an enclosing EXISTS has replaced."""
+        nested = self._compiler.stepwise and bool(group.given) and subject not in group.free
+        return subject[0] == "?" and subject not in group.given and not nested
 
     def _edge(
         self, edge: Has | Triple, subject: str, group: _Group, later: list[tuple[Description, str]]
@@ -324,7 +332,12 @@ class _Translation:
         outer = group.outer
         body = self._group(part, node, _Group({}, frozenset(outer)))
         group.tested |= body.mentioned & outer
-        return "\n".join(block("EXISTS", body.lines))
+        lines = body.lines
+        if self._compiler.stepwise and not body.free:
+            # With no free variable, each required line is a triple.
+            for start in range(len(body.required) - 1, 0, -1):
+                lines[start:] = block("FILTER EXISTS", lines[start:])
+        return "\n".join(block("EXISTS", lines))
 
     def _inferences(self, kind: IsA, node: str) -> list[str]:
         term = self._writer.term

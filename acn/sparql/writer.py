@@ -71,6 +71,15 @@ def block(opening: str, lines: list[str], closing: str = "") -> list[str]:
     return [start, *indented(lines), f"}}{closing}"]
 
 
+def surely_bound(value: str, copy: str) -> str:
+    """Bind `copy` to `value`, or failing that to a term that matches nothing.
+
+    An OPTIONAL on a variable that may be unbound matches every triple, and Oxigraph reads them all
+    unless it can tell from the query's text that this cannot happen.
+    """
+    return f"BIND(COALESCE({value}, <urn:x:none>) AS {copy})"
+
+
 def indented(lines: Iterable[str]) -> list[str]:
     return ["  " + line for line in lines]
 
