@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Sequence
 
-from acn.errors import InputError, NavigatorError
+from acn.errors import InputError, NavigatorError, SourceError
 from acn.navigation.explorer import DEFAULT_TIMEOUT, Explorer
 from acn.opening import is_url
 from acn.sources.embedded import EmbeddedSource
@@ -68,7 +68,14 @@ class Catalog:
 
     def _open(self, name: str) -> Source:
         if name == DEMO and self.has_demo:
-            return EmbeddedSource(DEMO, [demo_file(cache_folder())])
+            try:
+                path = demo_file(cache_folder())
+            except OSError as error:
+                raise SourceError(
+                    f"The demo graph cannot be written to {cache_folder()}: {error.strerror}. "
+                    "Set NAVIGATOR_CACHE to another folder."
+                ) from None
+            return EmbeddedSource(DEMO, [path])
         if self.personal and is_url(name):
             raise UnknownEndpointError(endpoint_name(name))
         if self.personal and (upload := open_upload(name)):

@@ -14,7 +14,6 @@ from acn.rdf.reading import graph_name
 from acn.sources.embedded import EmbeddedSource
 from navigator.folders import state_folder
 
-_NAME = re.compile(r"[\w.-]+-[0-9a-f]{10}")
 _OPTIONS = "upload.json"
 # Relative IRIs must not resolve to a path on the server.
 _BASE = "https://navigator.example/upload/"
@@ -59,8 +58,8 @@ def stored_uploads() -> list[str]:
 
 
 def open_upload(name: str) -> EmbeddedSource | None:
-    folder = state_folder() / "uploads" / name
-    return _open(name, folder) if _NAME.fullmatch(name) and (folder / _OPTIONS).is_file() else None
+    uploads = state_folder() / "uploads"
+    return _open(name, uploads / name) if name in stored_uploads() else None
 
 
 def _open(name: str, folder: Path) -> EmbeddedSource:

@@ -2,6 +2,7 @@
 
 import errno
 import logging
+import math
 import signal
 import socket
 import sys
@@ -65,6 +66,9 @@ def serve(
     Files given together form one source, and each URL is its own. With no SOURCE, a demo graph of
     countries and cities is served.
     """
+    if math.isnan(timeout):
+        raise click.BadParameter("nan is not a number of seconds.", param_hint="--timeout")
+
     from waitress.server import create_server
 
     from navigator.catalog import Catalog

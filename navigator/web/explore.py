@@ -31,7 +31,7 @@ PAGE = 50
 @blueprint.get("/explore")
 def page() -> str:
     explorer = requested.explorer()
-    view = _view(rows=PAGE, suggestions=requested.integer("limit", PAGE, least=1))
+    view = _view(rows=PAGE, suggestions=max(1, requested.integer("limit", PAGE)))
     place = explorer.visit(requested.query(), view, requested.language())
     links = Addresses(explorer.source.name, "sort")
     focus = Focus.of(place.query)

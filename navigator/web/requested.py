@@ -44,12 +44,10 @@ def find() -> str:
     return text
 
 
-def integer(name: str, default: int, least: int = 0, most: int = MOST_ROWS) -> int:
+def integer(name: str, default: int, most: int = MOST_ROWS) -> int:
     text = request.args.get(name, "").strip() or str(default)
-    if not re.fullmatch(r"[0-9]{1,12}", text) or not least <= int(text) <= most:
-        raise InputError(
-            f"{name} must be a whole number from {least} to {most:,}, not {text[:30]!r}."
-        )
+    if not re.fullmatch(r"[0-9]{1,12}", text) or int(text) > most:
+        raise InputError(f"{name} must be a whole number from 0 to {most:,}, not {text[:30]!r}.")
     return int(text)
 
 

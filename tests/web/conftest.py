@@ -1,0 +1,33 @@
+from contextlib import ExitStack, closing
+
+import pytest
+
+from acn.opening import open_sources
+from navigator.catalog import Catalog
+from navigator.web import create_app
+from tests.web.reading import AWKWARD, LANDS
+
+
+@pytest.fixture(scope="session")
+def client():
+    """A client of the sources `lands`, which is the default, and `awkward`."""
+    with closing(Catalog([*open_sources([LANDS]), *open_sources([AWKWARD])])) as catalog:
+        yield create_app(catalog).test_client()
+
+
+@pytest.fixture
+def state(tmp_path, monkeypatch):
+    monkeypatch.setenv("NAVIGATOR_STATE", str(tmp_path / "state"))
+    return tmp_path / "state"
+
+
+@pytest.fixture
+def start(state):
+    """Start an application on some files or URLs, with an empty state folder. Gives its client."""
+    with ExitStack() as stack:
+
+        def start(*locations, **options):
+            catalog = stack.enter_context(closing(Catalog(open_sources(locations), **options)))
+            return create_app(catalog).test_client()
+
+        yield start

@@ -1,0 +1,122 @@
+"""Files opened from the browser, and the state folder that keeps them."""
+
+import gzip
+import io
+import shutil
+from pathlib import Path
+
+import pytest
+
+from tests.web.reading import LANDS, Html, ex, get, walk
+
+BROKEN = b"@prefix : <http://example.org/> .\n:a a :Good .\n:b a ] .\n:c a :Good .\n"
+# Written by the first release. Never regenerate it: every later one must read it as it is.
+STATE_V1 = Path(__file__).with_name("state-v1")
+LINK_V1 = (
+    "/api/place?source=pets-a9ff96b71c&q=1.i4420IlWSlTSUcooKSmw0tdPrUjMLchJ1csvStd3yU9Xio3ViQahWAA"
+)
+
+
+def upload(client, files, **form):
+    sent = [(io.BytesIO(content), name) for name, content in files.items()]
+    return client.post("/sources/file", data={"file": sent, **form})
+
+
+def source_of(reply):
+    assert reply.status_code == 303, reply.text
+    return reply.location.partition("source=")[2].partition("&")[0]
+
+
+def contents(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def test_files_sent_together_form_one_source_that_outlives_the_server(start):
+    more = b"<http://example.org/west> a <http://example.org/Country> ."
+    files = {"lands.ttl.gz": gzip.compress(LANDS.read_bytes()), "more.ttl": more}
+    client = start()
+    source = source_of(upload(client, files))
+    place = walk(client, ("class", ex("Country")), source=source)
+    assert place["total"] == 5
+    restarted = start()
+    assert source in Html.of(restarted.get("/")).texts("a")
+    assert get(restarted, source=source, q=place["q"]) == place
+
+
+def test_a_name_stands_for_one_content(start):
+    client, text = start(), LANDS.read_bytes()
+    first, again, changed = (
+        source_of(upload(client, {"lands.ttl": content}))
+        for content in (text, text, text + b":west a :Country .")
+    )
+    assert first == again != changed
+    assert walk(client, ("class", ex("Country")), source=first)["total"] == 4
+
+
+@pytest.mark.parametrize(
+    "name", ["../../../../up.ttl", "C:\\data\\up.ttl", "..", ".ttl", "é 😀.ttl", "𠀀" * 300, "-"]
+)
+def test_any_file_name_is_kept_inside_the_state_folder(start, state, name):
+    location = upload(start(), {name: LANDS.read_bytes()}).location
+    assert "5 cities" in Html.of(start().get(location)).texts("a")
+    outside = {path for path in contents(state.parent) if state / "uploads" not in path.parents}
+    assert outside == {state / "format.json"}
+
+
+@pytest.mark.parametrize(
+    ("files", "words"),
+    [
+        ({"bad.ttl": BROKEN}, "bad.ttl, line 3, column 6"),
+        ({"bad.ttl": BROKEN}, "tick “Skip bad statements”"),
+        ({"none.ttl": b""}, "empty"),
+        ({"page.ttl": b"<!DOCTYPE html><html><body>Sign in</body></html>"}, "web page"),
+        ({}, "Choose a file"),
+    ],
+)
+def test_a_file_that_cannot_be_read_is_explained_and_not_kept(start, state, files, words):
+    reply = upload(start(), files)
+    assert reply.status_code == 400
+    assert words in Html.of(reply).alert
+    assert str(state) not in reply.text
+    assert not list(state.glob("uploads/*"))
+
+
+def test_a_lenient_upload_loads_the_rest_and_says_what_it_skipped(start, state):
+    location = upload(start(), {"bad.ttl": BROKEN}, lenient="on").location
+    reply = start().get(location)
+    assert "2 goods" in Html.of(reply).texts("a")
+    assert "line 3" in Html.of(reply).texts("details")[0]
+    assert str(state) not in reply.text
+
+
+def test_too_large_a_file_is_sent_to_the_command_line(start):
+    client = start()
+    client.application.config["MAX_CONTENT_LENGTH"] = 500
+    reply = upload(client, {"lands.ttl": LANDS.read_bytes()})
+    assert reply.status_code == 413
+    assert "navigator serve" in Html.of(reply).alert
+
+
+def test_a_damaged_copy_is_reported_and_mended_by_sending_the_file_again(start, state):
+    files = {"lands.ttl": LANDS.read_bytes()}
+    location = upload(start(), files).location
+    next(state.glob("uploads/*/upload.json")).write_text("{")
+    assert "Open the file again" in Html.of(start().get(location)).alert
+    upload(start(), files)
+    assert start().get(location).status_code == 200
+
+
+def test_a_state_folder_and_a_link_of_version_1_still_open(start, state):
+    shutil.copytree(STATE_V1, state)
+    before = contents(state)
+    assert get(start(), LINK_V1)["rows"] == [["<https://navigator.example/upload/rex>"]]
+    assert contents(state) == before
+
+
+def test_a_state_folder_of_a_newer_version_is_left_alone(start, state):
+    shutil.copytree(STATE_V1, state)
+    (state / "format.json").write_text('{"version": 99}')
+    before, client = contents(state), start(LANDS)
+    assert "newer Navigator" in Html.of(upload(client, {"a.ttl": LANDS.read_bytes()})).alert
+    assert client.get("/").status_code == client.get("/explore").status_code == 200
+    assert contents(state) == before
