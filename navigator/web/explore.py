@@ -36,12 +36,18 @@ def page() -> str:
     links = Addresses(explorer.source.name, "sort")
     focus = Focus.of(place.query)
     is_search = request.headers.get("HX-Target") == "suggestions"
+    # A search narrows the list of suggestions, and leaves the rest of the page as it was.
+    unsearched = place
+    if view.find and not is_search:
+        unsearched = explorer.visit(place.query, replace(view, find=""), requested.language())
     is_demo = explorer.source.name == DEMO and requested.catalog().has_demo
     return render_template(
         "explore/suggestions.html" if is_search else "explore/page.html",
         place=place,
         view=view,
         groups=_groups(place, view),
+        operators=_groups(unsearched, view)["operator"],
+        kinds=_groups(unsearched, view)["class"],
         links=links,
         q=encode(place.query),
         words=spaced(place.spans),
