@@ -120,6 +120,11 @@ def apply(query: Query, edit: Edit) -> Query | None:
     return None if edited == query else edited
 
 
+def query_for(description: Description) -> Query:
+    """The query for all that fits `description`, whose nouns get fresh ids."""
+    return Query(Noun(0, _fresh(Noun(0), description)))
+
+
 def _put(query: Query, path: Path, part: Part, focus: Part) -> Query:
     """The query with `part` at `path`, and `focus`, wherever it ends up, in focus."""
     root = replaced(query.root, path, part)
@@ -152,7 +157,7 @@ def _renumbered(part: Part, ids: Iterator[int]) -> Part:
 
 
 def _fresh(root: Noun, description: Description) -> Description:
-    first = fresh_id(root) if isinstance(description, Has | Triple | And) else 0
+    first = fresh_id(root) if children(description) else 0
     return cast(Description, _renumbered(description, itertools.count(first)))
 
 
@@ -175,7 +180,7 @@ def _insert(focus: Focus, description: Description) -> Query | None:
         edited = _query(replaced(query.root, path, grown), query.focus, query.order)
     else:
         edited = _put(query, path, grown, grown if isinstance(part, Anything | And) else part)
-    return None if isinstance(new, Same) and stray_references(edited.root) else edited
+    return _checked(edited) if any(isinstance(p, Same) for _, p in walk(new)) else edited
 
 
 def _choose(focus: Focus, description: Description) -> Query | None:

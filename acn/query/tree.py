@@ -169,9 +169,8 @@ class Query:
 
 def is_variable_name(text: str) -> bool:
     """A leading underscore is kept for the compiler's own variables."""
-    return (
-        re.fullmatch(r"[A-Za-z0-9À-ÖØ-öø-˿Ͱ-ͽ\u037f-\u1fff\u3001-\ud7ff]\w{0,80}", text) is not None
-    )
+    letters = r"A-Za-z0-9À-ÖØ-öø-˿Ͱ-ͽ\u037f-\u1fff\u2070-\u218f\u2c00-\u2fef\u3001-\ud7ff"
+    return re.fullmatch(rf"[{letters}][{letters}_·\u0300-\u036f]{{0,80}}", text) is not None
 
 
 def children(part: Part) -> Sequence[Part]:

@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 from acn.query.tree import Matches, Range
 from acn.rdf.folding import fold
-from acn.rdf.terms import Literal
+from acn.rdf.terms import Literal, can_be_named
 from acn.rdf.values import DATE, DECIMAL, INTEGER, YEAR, number, number_literal
 
 MAX_TYPED = 200
@@ -29,6 +29,8 @@ _NUMBER = re.compile(
     r"(?P<digits>[+-]?(?:[0-9]{1,3}(?:[, _'\u202f\xa0][0-9]{3})+|[0-9]+|(?=\.[0-9]))(?:\.[0-9]+)?"
     r"(?:e[+-]?[0-9]{1,2})?)\s*(?P<unit>k|thousand|m|million|bn|billion)?"
 )
+# Before three digits, a comma marks thousands.
+_DECIMAL_COMMA = re.compile(r"(?<=[0-9]),(?=[0-9]{1,2}(?![0-9,.]))")
 _UNITS = {"k": 3, "thousand": 3, "m": 6, "million": 6, "bn": 9, "billion": 9}
 _DAYS = ("%Y-%m-%d", "%Y/%m/%d", "%d %B %Y", "%d %b %Y", "%B %d, %Y", "%b %d, %Y", "%B %d %Y")
 _MONTHS = ("%Y-%m", "%B %Y", "%b %Y")
@@ -38,13 +40,13 @@ def read_filters(text: str) -> list[Range | Matches]:
     """Every reading of `text`. The data decides between them: `1990` is a number or a year."""
     text = " ".join(text.split())
     plain = text.lower().replace("−", "-")
-    if not fold(text).strip() or len(text) > MAX_TYPED:
+    if not fold(text).strip() or len(text) > MAX_TYPED or not can_be_named(Literal(text)):
         return []
     if match := _COMPARISON.fullmatch(plain):
         if ranges := [_compared(match["sign"], *span) for span in _spans(match["value"])]:
             return list(ranges)
-        if match["sign"] in ("<", ">", "<=", ">="):
-            return []
+    if plain.startswith(("<", ">", "≤", "≥", "=<", "=>")):
+        return []  # A comparison that is still being typed.
     if match := _INTERVAL.fullmatch(plain):
         if ranges := _between(*(end for end in match.groups() if end is not None)):
             return list(ranges)
@@ -82,7 +84,7 @@ def _key(bound: Literal) -> Decimal:
 def _spans(text: str, *, as_days: bool = False) -> list[_Span]:
     """The first and last value that `text` covers, on each scale where it has a meaning."""
     points = []
-    if match := _NUMBER.fullmatch(text):
+    if match := _NUMBER.fullmatch(_DECIMAL_COMMA.sub(".", text)):
         value = Decimal(re.sub(r"[^0-9.e+-]", "", match["digits"]))
         points.append(number_literal(value.scaleb(_UNITS.get(match["unit"], 0))))
     if re.fullmatch(r"-?[0-9]{3,4}", text):

@@ -1,0 +1,97 @@
+"""Version 1 of the permalink is frozen: a link written once opens the same query for ever.
+
+Never change the sample. A new kind of node gets a new sample beside it.
+"""
+
+import base64
+import json
+import re
+import zlib
+from pathlib import Path
+from typing import get_args
+
+from acn.query.permalink import decode, encode
+from acn.query.tree import (
+    Alongside,
+    And,
+    Anything,
+    Description,
+    Has,
+    Is,
+    IsA,
+    IsEntity,
+    Matches,
+    Not,
+    Noun,
+    Optionally,
+    Or,
+    Position,
+    Query,
+    Range,
+    Same,
+    Sort,
+    Triple,
+    walk,
+)
+from acn.rdf.terms import Literal
+from tests.support.graphs import ex
+
+LINK = Path(__file__).with_name("permalink-v1.txt").read_text().strip()
+XSD = "http://www.w3.org/2001/XMLSchema#"
+SAMPLE = Query(
+    Noun(
+        0,
+        And(
+            (
+                IsA(ex("Country")),
+                IsA(ex("Place"), (ex("Region"),), (ex("area"),), (ex("locatedIn"),)),
+                IsEntity(),
+                Has(ex("capital"), Noun(1, Matches("são"), name="seat")),
+                Has(ex("flowsThrough"), Noun(2, hidden=True), True, (ex("risesIn"),)),
+                Has(ex("area"), Noun(3, Range(Literal("1.5", XSD + "decimal"), None, True))),
+                Optionally(
+                    Has(ex("motto"), Noun(4, Or((Is(Literal.tagged('"é"', "fr")), Anything()))))
+                ),
+                Not(Has(ex("neighbor"), Noun(5, Or((Is(ex("Spain")), Same(0)))))),
+                Triple(Position.OBJECT, Noun(6), Noun(7)),
+                Alongside(
+                    Noun(
+                        8,
+                        Range(
+                            Literal("1990", XSD + "gYear"),
+                            Literal("2000", XSD + "gYear"),
+                            high_strict=True,
+                        ),
+                    )
+                ),
+            )
+        ),
+    ),
+    focus=(0, 3, 0),
+    order=(Sort(3, descending=True), Sort(0, alphabetical=True)),
+)
+
+
+def unpack(link):
+    return json.loads(zlib.decompress(base64.urlsafe_b64decode(link[2:] + "=="), -15))
+
+
+def test_the_frozen_link_opens_the_same_query():
+    assert decode(LINK) == SAMPLE
+
+
+def test_links_are_still_written_in_that_format():
+    assert unpack(encode(SAMPLE)) == unpack(LINK)
+
+
+def test_the_sample_has_every_kind_of_node():
+    assert {type(part) for _, part in walk(SAMPLE.root)} == {Noun, *get_args(Description)}
+
+
+def test_the_documentation_lists_every_kind_of_node_and_its_example_is_true(pytestconfig):
+    page = (pytestconfig.rootpath / "docs" / "formats.md").read_text("utf-8")
+    tags = set(re.findall(r'\["([a-z]+)"', json.dumps(unpack(LINK))))
+    assert len(tags) == 14 and all(f'`["{tag}"' in page for tag in tags)
+    [link] = re.findall(r"^1\.[\w-]+$", page, re.MULTILINE)
+    document = re.findall(r"```json\n(.*?)```", page, re.DOTALL)[0]
+    assert unpack(link) == unpack(encode(decode(link))) == json.loads(document)
