@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from urllib.parse import unquote
 
-from acn.language.english.nouns import common_noun, indefinite, singular
-from acn.language.english.properties import NounForm, VerbForm, property_form
+from acn.language.english.nouns import indefinite, unquoted
+from acn.language.english.properties import NounForm, VerbForm, class_noun, property_form
 from acn.rdf.prefixes import Prefixes
 from acn.rdf.terms import Blank, Constant, Iri, Literal, Term, split_iri
 from acn.rdf.values import number
@@ -31,17 +31,23 @@ class Lexicon:
         self._labelling = labelling or Labelling()
 
     def class_noun(self, iri: Iri) -> str:
-        return singular(common_noun(self._vocabulary(iri)))
+        return self._foreign(iri) or class_noun(self._vocabulary(iri))
 
     def form(self, iri: Iri) -> NounForm | VerbForm:
-        return property_form(self._vocabulary(iri))
+        foreign = self._foreign(iri)
+        return NounForm(foreign) if foreign else property_form(self._vocabulary(iri))
 
     def words(self, iri: Iri, *, is_class: bool) -> str:
         """The words that a class or a property is known and sorted by."""
         if is_class:
-            return self.class_noun(iri)
+            return unquoted(self.class_noun(iri))
         form = self.form(iri)
-        return form.noun if isinstance(form, NounForm) else form.name
+        return unquoted(form.noun) if isinstance(form, NounForm) else form.name
+
+    def _foreign(self, iri: Iri) -> str | None:
+        """A label in another language is quoted, which keeps English rules away from it."""
+        language = self._labels.languages.get(iri, "").partition("-")[0]
+        return None if language in ("", "en", "mul", "und") else f"“{self.name(iri)}”"
 
     def _vocabulary(self, iri: Iri) -> str:
         return self._labels.texts.get(iri) or _local_name(iri)
@@ -146,7 +152,7 @@ def _readable(local: str) -> str:
     if local.isalpha() and local[0].islower():
         return re.sub(r"(?<=[a-z]{2})[A-Z](?=[a-z])", lambda match: " " + match[0].lower(), local)
     if local.isalpha():
-        return re.sub(r"(?<=[a-z]{3})(?=[A-Z][a-z])", " ", local)
+        return re.sub(r"(?<=[a-z]{2})(?<!Mac)(?=[A-Z][a-z])", " ", local)
     return local.replace("_", " ").strip() or local
 
 

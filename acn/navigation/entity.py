@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from itertools import chain
 
 from acn.language.english.grammar import English
-from acn.language.english.properties import NounForm
 from acn.language.lexicon import Facts, Lexicon
 from acn.navigation.blanks import (
     BlankFacts,
@@ -17,6 +16,7 @@ from acn.navigation.blanks import (
     with_facts,
 )
 from acn.navigation.inquiry import Inquiry
+from acn.query.edits import query_for
 from acn.query.tree import Description, Has, Is, Noun, Query
 from acn.rdf.folding import fold
 from acn.rdf.graph import Graph
@@ -154,28 +154,25 @@ def _sheet(
         values.sort(key=lambda value: (number(value.term) or 0, fold(value.text)))
         text = headings[property, inverse]
         text += f" ({lexicon.address(property)})" if uses[text] > 1 else ""
-        query = (
-            Query(Noun(0, Has(property, Noun(1, description), not inverse)))
-            if description
-            else None
-        )
+        query = description and query_for(Has(property, Noun(0, description), not inverse))
         statements.append(
             Statement(property, inverse, text, values, edges.counts[property, inverse], query)
         )
     return Sheet(
         entity,
         lexicon.call(entity, edges.blanks),
-        sorted(((iri, lexicon.class_noun(iri)) for iri in classes), key=lambda pair: pair[1]),
+        sorted(
+            ((iri, lexicon.words(iri, is_class=True)) for iri in classes), key=lambda pair: pair[1]
+        ),
         sorted(statements, key=lambda statement: (statement.inverse, fold(statement.text))),
         edges.complete,
-        Query(Noun(0, description)) if description else None,
+        description and query_for(description),
     )
 
 
 def _heading(lexicon: Lexicon, property: Iri, inverse: bool) -> str:
-    form = lexicon.form(property)
     if not inverse:
-        return form.noun if isinstance(form, NounForm) else form.name
+        return lexicon.words(property, is_class=False)
     phrase = English(Query(), lexicon).offer(Has(property, Noun(1), True)).removeprefix("that ")
     if phrase.startswith("something "):
         return f"what {phrase.removeprefix('something ')} it"

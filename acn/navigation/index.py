@@ -5,7 +5,7 @@ pattern as a subquery, so that the source counts over all of them, blank nodes i
 """
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from acn.jobs.deadline import Deadline
 from acn.navigation.inquiry import SAMPLE, Inquiry, counting, solutions
@@ -29,6 +29,10 @@ class Search:
 
     text: str = ""
     readings: Sequence[Is | Range | Matches] = ()
+
+    @property
+    def filters(self) -> list[Range | Matches]:
+        return [reading for reading in self.readings if not isinstance(reading, Is)]
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,19 +63,31 @@ def fetch_index(
     by_name: bool,
     limit: int,
 ) -> Index:
+    # The only reading of a search is counted along with its values.
+    lone = search.filters[0] if len(search.readings) == len(search.filters) == 1 else None
+    filters = [] if lone else search.filters
+
     def fetch(sampled: bool, deadline: Deadline) -> Index:
         sample = SAMPLE if sampled else None
-        parts = _vocabulary(inquiry, focus, sample) | _counts(inquiry, focus, search, sample)
+        parts = _vocabulary(inquiry, focus, sample) | _counts(inquiry, focus, filters, sample)
         for query in () if sampled else risky:
             parts[query] = solutions(inquiry.compiler, query.root, [query.root.id], 1)
         order = ""
         if (root := _value_tree(focus, search)) is not None:
             values = value_query(
-                inquiry, focus, root, typed=search.text, by_name=by_name, limit=limit, sample=sample
+                inquiry,
+                focus,
+                root,
+                typed=search.text,
+                by_name=by_name,
+                limit=limit,
+                sample=sample,
+                total=lone is not None,
             )
             parts["values"], order = values.pattern, values.order
         tables = inquiry.batcher.select(list(parts.values()), deadline, order)
-        return _read(dict(zip(parts, tables, strict=True)), limit, sampled)
+        index = _read(dict(zip(parts, tables, strict=True)), limit, sampled)
+        return replace(index, filters={lone: index.values.total}) if lone else index
 
     return inquiry.exact_or_sampled(("index", focus.required(), focus.noun.id), fetch)
 
@@ -119,13 +135,11 @@ def _vocabulary(inquiry: Inquiry, focus: Focus, sample: int | None) -> dict[Hash
 
 
 def _counts(
-    inquiry: Inquiry, focus: Focus, search: Search, sample: int | None
+    inquiry: Inquiry, focus: Focus, filters: Sequence[Range | Matches], sample: int | None
 ) -> dict[Hashable, str]:
     """A count of focus values for each co-reference and each typed filter."""
     trees: dict[Hashable, tuple[Noun, int]] = {
-        reading: (narrowed(focus, reading), focus.noun.id)
-        for reading in search.readings
-        if not isinstance(reading, Is)
+        reading: (narrowed(focus, reading), focus.noun.id) for reading in filters
     }
     if not is_determined(focus.noun):
         for noun in nouns_in_reach(focus.query.root, focus.query.focus):

@@ -10,6 +10,7 @@ from acn.query.tree import Description, Is, IsEntity, Matches, Query, all_of
 from acn.query.typed import MAX_TYPED
 from acn.rdf.folding import fold
 from acn.rdf.terms import Blank, Entity, Iri, split_iri
+from acn.sparql.labelling import Words
 
 _CANDIDATES = 300
 
@@ -18,6 +19,11 @@ def find_entity(inquiry: Inquiry, text: str) -> Entity:
     """The entity that has this IRI, prefixed name, blank node label or label."""
     text = " ".join(text.split())
     if text.startswith("_:") and len(text) > 2:
+        graph = inquiry.batcher.source.graph()
+        if graph is None or not any(graph.edges_of(Blank(text[2:]))):
+            raise InputError(
+                f"No blank node is called {text[:80]} in {inquiry.batcher.source.name}."
+            )
         return Blank(text[2:])
     if text.startswith('"') or not fold(text).strip() or len(text) > MAX_TYPED * 10:
         raise InputError(
@@ -27,12 +33,13 @@ def find_entity(inquiry: Inquiry, text: str) -> Entity:
         if _search(inquiry, Is(iri), ""):
             return iri
         raise _unknown(inquiry, str(iri), split_iri(iri.value)[1].strip("/#"))
-    found = _matching(inquiry, text)
+    labelled = _labelled(inquiry, text)
+    found = list(dict.fromkeys([*labelled, *_matching(inquiry, text)]))
     lexicon = inquiry.lexicon([], found)
     named = [iri for iri in found if lexicon.name(iri) == text]
     named = named or [iri for iri in found if fold(lexicon.name(iri)) == fold(text)]
     named = named or [iri for iri in found if split_iri(iri.value)[1].strip("/#") == text]
-    named = named or _labelled(inquiry, found, text)
+    named = named or labelled
     if len(named) == 1:
         return named[0]
     if not named:
@@ -62,20 +69,22 @@ def _search(inquiry: Inquiry, condition: Description, text: str) -> list[Iri]:
     return [term for term in read_values(table, _CANDIDATES).counts if isinstance(term, Iri)]
 
 
-def _labelled(inquiry: Inquiry, found: list[Iri], text: str) -> list[Iri]:
-    """Those that have `text` as a label in some other language."""
-    if not found or not inquiry.labelling.choices:
+def _labelled(inquiry: Inquiry, text: str) -> list[Iri]:
+    """Those that have `text` as a whole label, in any language."""
+    if not inquiry.labelling.choices:
         return []
     writer = inquiry.compiler.writer
-    pattern = f"{writer.values('?e', found)} ?e {inquiry.labelling.path(writer)} ?label"
-    [table] = inquiry.batcher.select([pattern], inquiry.deadline)
-    holders = {row["e"] for row in table.rows if fold(row["label"].value) == fold(text)}
-    return [iri for iri in found if iri in holders]
+    test = Words(text, thorough=len(text) <= MAX_TYPED).test_whole(writer, "STR(?label)")
+    pattern = f"?e {inquiry.labelling.path(writer)} ?label FILTER(isIRI(?e) && {test})"
+    query = f"SELECT DISTINCT ?e WHERE {{ {pattern} }} LIMIT {_CANDIDATES}"
+    [table] = inquiry.batcher.select([query], inquiry.deadline)
+    return sorted((iri for row in table.rows if isinstance(iri := row.get("e"), Iri)), key=str)
 
 
 def _unknown(inquiry: Inquiry, shown: str, text: str) -> InputError:
     # A misspelling leaves the start or the end of a name intact.
-    pieces = dict.fromkeys(piece for piece in (text, text[:3], text[-3:]) if fold(piece).strip())
+    ends = (text, text[:3], text[-3:], text[:2])
+    pieces = dict.fromkeys(piece for piece in ends if fold(piece).strip())
     found = [iri for piece in pieces for iri in _matching(inquiry, piece)]
     lexicon = inquiry.lexicon([], found)
     names = {fold(lexicon.name(iri)): lexicon.name(iri) for iri in found}

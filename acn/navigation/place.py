@@ -5,9 +5,9 @@ from concurrent.futures import Executor
 from dataclasses import dataclass
 from itertools import chain
 
-from acn.errors import QueryFailedError
+from acn.errors import InputError, QueryFailedError
 from acn.language.english.grammar import English
-from acn.language.english.nouns import plural
+from acn.language.english.nouns import plural, unquoted
 from acn.language.lexicon import Lexicon
 from acn.language.sentence import Span, phrase, plain
 from acn.navigation.blanks import description_of, named_in
@@ -35,6 +35,10 @@ class View:
     rows: int = 50
     suggestions: int = 50
     by_name: bool = False
+
+    def __post_init__(self) -> None:
+        if not all(0 <= size < 2**31 for size in (self.offset, self.rows, self.suggestions)):
+            raise InputError("An offset or a limit is negative or too large.")
 
 
 @dataclass(frozen=True, slots=True)
@@ -130,7 +134,9 @@ def visit(inquiry: Inquiry, threads: Executor, query: Query, view: View) -> Plac
     variables = variables_of(query, english)
     paths = {part.id: path for path, part in walk(query.root) if isinstance(part, Noun)}
     shown = [
-        Column(variables[noun.id], english.names[noun.id].heading, noun.id, paths[noun.id])
+        Column(
+            variables[noun.id], unquoted(english.names[noun.id].heading), noun.id, paths[noun.id]
+        )
         for noun in columns(query.root)
     ]
     has_rows = result.total > 0

@@ -30,6 +30,8 @@ class Values:
     """In the order to show them."""
     more: bool = False
     blanks: BlankFacts = field(default_factory=dict)
+    total: int = 0
+    """The number of distinct values, if it was asked for."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,13 +63,17 @@ def value_query(
     by_name: bool,
     limit: int,
     sample: int | None,
+    total: bool = False,
 ) -> ValueQuery:
-    """The best `limit` values of the focus in `root`, and one more to show that there are more."""
+    """The best `limit` values of the focus in `root`, and one more to show that there are more.
+
+    With `total`, a first row counts them all. That spares a search its second scan of the graph.
+    """
     compiler = replace(inquiry.compiler, thorough=True)
     node = compiler.variable(focus.noun.id)
     keep = [focus.noun.id, *([focus.owner.id] if focus.owner else [])]
     lines = [solutions(compiler, root, keep, sample)]
-    owners = f"COUNT(DISTINCT {compiler.variable(focus.owner.id)})" if focus.owner else "MAX(1)"
+    owner = compiler.variable(focus.owner.id) if focus.owner else "1"
     group = node
     literals = may_be_literal(focus.query.root, focus.noun)
     if literals:
@@ -75,27 +81,37 @@ def value_query(
         group = "?_same"
         small = f"isNumeric({node}) && ABS({node}) < 1e15"
         lines.append(f"BIND(IF({small}, <{DOUBLE}>({node}), {node}) AS {group})")
+    everything = "?_all" if total else ""
+    if total:
+        lines.append(f"VALUES ?_all {{ 0 1 }} BIND(IF(?_all = 1, 0, {group}) AS ?_group)")
+        group, owner = "?_group", f"IF(?_all = 1, {node}, {owner})"
     body = "\n".join(lines)
-    counted = f"SELECT (MIN({node}) AS ?value) ({owners} AS ?n) WHERE {{ {body} }} GROUP BY {group}"
+    counted = (
+        f"SELECT {everything} (MIN({node}) AS ?value) (COUNT(DISTINCT {owner}) AS ?n) "
+        f"WHERE {{ {body} }} GROUP BY {everything} {group}"
+    )
     ties = tie_breakers({"?value": literals})
     order = f"DESC(?n) {ties}"
     if typed or by_name:
         keying = inquiry.labelling.sort_key(compiler.writer, "?_known", "?_key")
         key = "\n".join([surely_bound("?value", "?_known"), *keying])
         counted = (
-            f"SELECT ?value ?n (MIN(?_key) AS ?name) WHERE {{ {{ {counted} }}\n{key} }} "
-            "GROUP BY ?value ?n"
+            f"SELECT {everything} ?value ?n (MIN(?_key) AS ?name) "
+            f"WHERE {{ {{ {counted} }}\n{key} }} GROUP BY {everything} ?value ?n"
         )
         order = f"{'' if by_name else 'DESC(?n) '}DESC(isNumeric(?name)) ?name {ties}"
     if typed and not by_name:
         name, text = 'COALESCE(STR(?name), "")', compiler.writer.string(fold(typed))
         order = f"DESC({name} = {text}) DESC(STRSTARTS({name}, {text})) {order}"
+    order = f"DESC(?_all) {order}" if total else order
     bound = f"{{ {counted} }} FILTER(BOUND(?value))"
-    page = f"SELECT * WHERE {{ {bound} }} ORDER BY {order} LIMIT {limit + 1}"
+    page = f"SELECT * WHERE {{ {bound} }} ORDER BY {order} LIMIT {limit + 1 + total}"
     return ValueQuery(with_facts(page, ["?value"]), order)
 
 
 def read_values(table: Table, limit: int) -> Values:
-    counts = {row["value"]: number_in(row) for row in table.rows if "value" in row}
+    rows = [row for row in table.rows if "value" in row and not number_in(row, "_all")]
+    total = max((number_in(row) for row in table.rows if number_in(row, "_all")), default=0)
+    counts = {row["value"]: number_in(row) for row in rows}
     kept = dict(list(counts.items())[:limit])
-    return Values(kept, len(counts) > limit, read_facts(table.rows))
+    return Values(kept, len(counts) > limit, read_facts(rows), total)

@@ -6,6 +6,7 @@ from collections.abc import Hashable, Sequence
 
 from cachetools import TTLCache
 
+from acn.errors import SourceError
 from acn.jobs.deadline import Deadline
 from acn.sources.source import Row, Source, Table
 
@@ -69,4 +70,7 @@ def count(table: Table, variable: str = "n") -> int:
 
 
 def number_in(row: Row, variable: str = "n") -> int:
-    return int(float(row[variable].value)) if variable in row else 0
+    try:
+        return int(float(row[variable].value)) if variable in row else 0
+    except (ValueError, OverflowError):
+        raise SourceError(f"The source sent {str(row[variable])[:80]} for a count.") from None

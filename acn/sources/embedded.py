@@ -102,7 +102,7 @@ class EmbeddedSource:
             worker.send((query, deadline.remaining))
             if worker.poll(deadline.remaining):
                 reply = worker.recv()
-        except (EOFError, ConnectionError):
+        except (EOFError, OSError):
             pass
         finally:
             if reply is None and worker:
@@ -127,9 +127,11 @@ class EmbeddedSource:
         self._control.close()
         self._keeper.kill()
         self._keeper.wait()
-        for worker in list(self._slots.queue):
-            if worker:
-                worker.close()
+        with self._slots.mutex:
+            for index, worker in enumerate(self._slots.queue):
+                if worker:
+                    worker.close()
+                    self._slots.queue[index] = None
 
 
 def _term(cell: str) -> Term:

@@ -188,4 +188,4 @@ def _term(cell: Mapping[str, str]) -> Term:
         return Blank(value)
     if language := cell.get("xml:lang"):
         return Literal.tagged(value, language)
-    return Literal(value, cell.get("datatype", STRING))
+    return Literal(value, str(cell.get("datatype", STRING)))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 
 from acn.jobs.deadline import Deadline
+from acn.rdf.folding import fold
 from acn.rdf.terms import Iri, Literal, Term, can_be_named
 from acn.sources.batching import Batcher
 from acn.sources.source import Row
@@ -29,6 +30,8 @@ class Labels:
     texts: dict[Iri, str] = field(default_factory=dict)
     links: dict[Iri, set[Link]] = field(default_factory=dict)
     """What surrounds each entity that shares its label with another."""
+    languages: dict[Iri, str] = field(default_factory=dict)
+    """The language tag of each text, or "" where it has none."""
 
 
 def fetch_labels(
@@ -54,7 +57,12 @@ def fetch_labels(
     parts = [*labelled(vocabulary, proxies=True), *things]
     twins = [_twins(writer, labelling, pattern) for pattern in things]
     rows = [row for table in batcher.select(parts + twins, deadline) for row in table.rows]
-    return Labels(_best(rows, "e", "label") | _best(rows, "other", "otherLabel"), _links(rows))
+    best = _best(rows, "other", "otherLabel") | _best(rows, "e", "label")
+    return Labels(
+        {iri: label.value for iri, label in best.items()},
+        _links(rows),
+        {iri: label.language for iri, label in best.items()},
+    )
 
 
 def _twins(writer: Writer, labelling: Labelling, labelled: str) -> str:
@@ -75,15 +83,20 @@ def _twins(writer: Writer, labelling: Labelling, labelled: str) -> str:
         }}"""
 
 
-def _best(rows: Collection[Row], node: str, label: str) -> dict[Iri, str]:
-    found: dict[Iri, str] = {}
+def _best(rows: Collection[Row], node: str, label: str) -> dict[Iri, Literal]:
+    found: dict[Iri, Literal] = {}
     for row in rows:
         iri, text = row.get(node), row.get(label)
         if isinstance(iri, Iri) and isinstance(text, Literal) and text.value.strip():
             known = found.get(iri)
-            if known is None or text.value.lower() < known.lower():
-                found[iri] = text.value
+            if known is None or _rank(text) < _rank(known):
+                found[iri] = text
     return found
+
+
+def _rank(label: Literal) -> tuple[str, str, str]:
+    """The first in the alphabet, as when rows are sorted by label."""
+    return fold(label.value), label.value, label.language
 
 
 def _links(rows: Collection[Row]) -> dict[Iri, set[Link]]:

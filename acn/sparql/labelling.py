@@ -6,24 +6,32 @@ from urllib.parse import quote
 
 from acn.rdf.folding import fold, variants
 from acn.rdf.terms import Iri
-from acn.sparql.writer import Writer, block, union
+from acn.sparql.writer import Writer, block, surely_bound, union
 
 # What sorting folds. A table of every alphabet would swamp the query that the user reads.
 _SORTED_AS = {
     "a": "àáâãäåāăą",
-    "c": "çćč",
+    "ae": "æ",
+    "c": "çćĉċč",
     "d": "ďđð",
-    "e": "èéêëēėęě",
-    "i": "ìíîïīı",
-    "l": "ľł",
-    "n": "ñńň",
-    "o": "òóôõöøōő",
-    "r": "ř",
-    "s": "śşšș",
-    "t": "ţťț",
-    "u": "ùúûüūůű",
+    "e": "èéêëēĕėęě",
+    "g": "ĝğġģ",
+    "h": "ĥħ",
+    "i": "ìíîïĩīĭįı",
+    "k": "ķ",
+    "l": "ĺļľł",
+    "n": "ñńņň",
+    "o": "òóôõöøōŏő",
+    "oe": "œ",
+    "r": "ŕŗř",
+    "s": "śŝşšș",
+    "ss": "ß",
+    "t": "ţťŧț",
+    "th": "þ",
+    "u": "ùúûüũūŭůűų",
+    "y": "ýÿŷ",
     "z": "źżž",
-    "": "\u0307‘’ʻ'",
+    "": "\u0300-\u036f‘’ʻ'",
 }
 
 
@@ -41,19 +49,20 @@ class Labelling:
 
     def lookup(self, writer: Writer, node: str, label: str, *, proxies: bool = False) -> list[str]:
         """Bind `label` to the best labels of `node`, which must be bound, if it has some."""
-        steps = [""]
-        if proxies and self.proxies:
-            steps.append(f"^({'|'.join(map(writer.term, self.proxies))})/")
         lines = []
-        for step in steps:
-            for property, language in self.choices:
-                pattern = f"{node} {step}{writer.term(property)} {label}"
-                if language:
-                    pattern += f" FILTER(langMatches(LANG({label}), {writer.string(language)}))"
-                elif language is not None:
-                    pattern += f' FILTER(LANG({label}) = "")'
-                # Each one binds the label only where those before it did not.
-                lines.append(f"OPTIONAL {{ {pattern} }}")
+        for property, language in self.choices:
+            pattern = f"{node} {writer.term(property)} {label}"
+            if language:
+                pattern += f" FILTER(langMatches(LANG({label}), {writer.string(language)}))"
+            elif language is not None:
+                pattern += f' FILTER(LANG({label}) = "")'
+            # Each one binds the label only where those before it did not.
+            lines.append(f"OPTIONAL {{ {pattern} }}")
+        if proxies and self.proxies:
+            # In two steps: Oxigraph would start a longer path from all the labels.
+            path, proxy = "|".join(map(writer.term, self.proxies)), f"{label}Proxy"
+            lines += [f"OPTIONAL {{ {proxy}0 {path} {node} }}", surely_bound(f"{proxy}0", proxy)]
+            lines += self.lookup(writer, proxy, label)
         return lines
 
     def sort_key(self, writer: Writer, node: str, key: str) -> list[str]:
@@ -62,8 +71,8 @@ class Labelling:
         lines = [*self.lookup(writer, node, label), f"BIND(LCASE({_text(node, label)}) AS {text})"]
         swaps = list(_SORTED_AS.items())
         # In steps: Oxigraph's parser takes twice as long for each REPLACE nested in another.
-        for step, start in enumerate(range(0, len(swaps), 3), 1):
-            for plain, letters in swaps[start : start + 3]:
+        for step, start in enumerate(range(0, len(swaps), 4), 1):
+            for plain, letters in swaps[start : start + 4]:
                 text = f'REPLACE({text}, "[{letters}]", "{plain}")'
             lines.append(f"BIND({text} AS {key}{step})")
             text = f"{key}{step}"
@@ -97,6 +106,11 @@ class Words:
     def test(self, writer: Writer, subject: str) -> str:
         patterns = (writer.string(_regex(word, self.thorough)) for word in fold(self.text).split())
         return " && ".join(f'REGEX({subject}, {pattern}, "i")' for pattern in patterns) or "true"
+
+    def test_whole(self, writer: Writer, subject: str) -> str:
+        """An expression: `subject` is the text and no more."""
+        pattern = writer.string(f"^{_regex(fold(self.text), self.thorough)}$")
+        return f'REGEX({subject}, {pattern}, "i")'
 
 
 def _own_text(node: str) -> str:

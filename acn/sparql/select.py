@@ -42,7 +42,12 @@ def tie_breakers(variables: Mapping[str, bool]) -> str:
         else node
         for node in variables
     ]
-    return " ".join(keys + mixed)
+    # 2 and 2.0 are equal, and so are the texts of "a"@en and "a"@fr.
+    spellings = [
+        f'(IF(isLiteral({node}), CONCAT(STR({node}), STR(DATATYPE({node})), LANG({node})), ""))'
+        for node in mixed
+    ]
+    return " ".join(keys + spellings)
 
 
 def ordering(compiler: Compiler, query: Query) -> Ordering:

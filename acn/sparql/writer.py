@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from acn.errors import InputError
 from acn.rdf.prefixes import Prefixes
-from acn.rdf.terms import Constant, Iri, can_be_named, quoted
+from acn.rdf.terms import Constant, Iri, Literal, can_be_named, quoted
 from acn.rdf.values import DECIMAL, INTEGER, STRING
 from acn.rdf.vocabulary import TYPE
 
@@ -51,6 +51,8 @@ class Writer:
         backslash is itself escaped, and every escape has the eight-digit form, which nothing
         that follows can prolong.
         """
+        if not can_be_named(Literal(text)):
+            raise InputError(f"{text[:200]!a} is not valid Unicode, so no query can name it.")
         escaped = _BACKSLASH_U.sub(
             lambda match: f"{match[1]}\\U{ord(match[2]):08X}" if match[1] else match[0],
             quoted(text),

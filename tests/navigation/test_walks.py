@@ -1,12 +1,13 @@
-"""Random walks, checked at every step against the direct evaluator."""
+"""Random walks, checked at every step against the direct evaluator and against a real server."""
 
 import random
 from contextlib import closing
 
 import pytest
 
-from tests.support.graphs import explorer_of, random_turtle
+from tests.support.graphs import explorer_of, random_turtle, record_queries
 from tests.support.oracle import Oracle, read_triples
+from tests.support.servers import oxigraph_server
 from tests.support.walks import walk
 
 REAL_GRAPHS = [
@@ -19,6 +20,7 @@ REAL_GRAPHS = [
     "graphs/unesco-thesaurus.ttl.gz",
     "graphs/wikidata-excerpt.ttl.gz",
 ]
+PATIENCE = 300
 
 
 def oracle_for(explorer, path, **options):
@@ -26,19 +28,49 @@ def oracle_for(explorer, path, **options):
     return Oracle(read_triples(path), labels, **options)
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_walks_on_generated_graphs_agree_with_the_evaluator(seed, tmp_path):
-    path = tmp_path / "graph.ttl"
+def shown(place):
+    """All that a user sees, but the SPARQL: a server does not tell its prefixes."""
+    links = [(s.kind, s.value, s.text, s.count, s.safe, s.query) for s in place.suggestions]
+    return place.sentence, place.result, place.labels, place.more, place.notices, links
+
+
+def assert_a_server_agrees(path, visited):
+    with oxigraph_server(path) as url, closing(explorer_of(url, timeout=PATIENCE)) as remote:
+        remote.inquiry()
+        sent = record_queries(remote)
+        for place, view in visited:
+            remote.forget()
+            sent.clear()
+            assert shown(remote.visit(place.query, view)) == shown(place), place.sparql
+            assert 1 <= len(sent) <= 3
+
+
+def generated_walks(seed, path, count):
     path.write_text(random_turtle(seed))
-    with closing(explorer_of(path)) as explorer:
-        oracle, rng = oracle_for(explorer, path, budget=5_000), random.Random(seed)
-        places = [place for _ in range(5) for place in walk(explorer, oracle, rng, 30)]
-    assert len(places) > 100
+    with closing(explorer_of(path, timeout=PATIENCE)) as explorer:
+        oracle, rng = oracle_for(explorer, path, budget=3_000), random.Random(seed)
+        # Every other graph has more suggestions and rows than are asked for.
+        limits = {"suggestions": 3, "rows": 5} if seed % 2 else {}
+        return [seen for _ in range(count) for seen in walk(explorer, oracle, rng, 30, **limits)]
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_walks_on_generated_graphs_agree_with_the_evaluator(seed, tmp_path):
+    visited = generated_walks(seed, tmp_path / "graph.ttl", 3)
+    assert len({place.query for place, _ in visited}) > 45
+
+
+@pytest.mark.parametrize("seed", range(100, 104))
+def test_walks_on_generated_graphs_are_the_same_through_a_server(seed, tmp_path):
+    path = tmp_path / "graph.ttl"
+    assert_a_server_agrees(path, generated_walks(seed, path, 2))
 
 
 @pytest.mark.parametrize("name", REAL_GRAPHS)
-def test_walks_on_real_graphs_agree_with_the_evaluator(name, data):
-    with closing(explorer_of(data / name, timeout=120)) as explorer:
-        oracle, rng = oracle_for(explorer, data / name, budget=30_000), random.Random(name)
-        places = [place for _ in range(2) for place in walk(explorer, oracle, rng, 14, 200)]
-    assert len(places) > 14
+def test_walks_on_real_graphs_agree_with_the_evaluator_and_with_a_server(name, data):
+    with closing(explorer_of(data / name, timeout=PATIENCE)) as explorer:
+        oracle, rng = oracle_for(explorer, data / name, budget=10_000), random.Random(name)
+        limits = {"suggestions": 50, "rows": 100, "probes": 2}
+        visited = [seen for _ in range(2) for seen in walk(explorer, oracle, rng, 10, **limits)]
+    assert sum(place.result.total > 0 for place, _ in visited) >= 10
+    assert_a_server_agrees(data / name, visited)

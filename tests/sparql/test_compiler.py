@@ -23,7 +23,7 @@ from tests.support.trees import CONSTANTS, random_query
 LABEL = Iri("http://www.w3.org/2000/01/rdf-schema#label")
 
 
-def cases(seed, count, depth):
+def cases(seed, count, depth, stepwise):
     store = pyoxigraph.Store()
     constants = f":e0 :hasPart {', '.join(map(str, CONSTANTS))} ."
     store.load(
@@ -38,25 +38,27 @@ def cases(seed, count, depth):
         except TooMuchWork:
             continue
         if not is_empty(query.root.description):
-            compiler = Compiler(Writer(Prefixes({"": EX})), Labelling(((LABEL, None),)))
+            labelling = Labelling(((LABEL, None),))
+            compiler = Compiler(Writer(Prefixes({"": EX})), labelling, stepwise=stepwise)
             yield store, query, select(compiler, query), expected
 
 
+@pytest.mark.parametrize("stepwise", [False, True])
 @pytest.mark.parametrize("seed", range(10))
-def test_oxigraph_answers_as_the_evaluator_does(seed):
+def test_oxigraph_answers_as_the_evaluator_does(seed, stepwise):
     answered = 0
-    for store, query, sparql, expected in cases(seed, 250, 4):
+    for store, query, sparql, expected in cases(seed, 250, 4, stepwise):
         rows = [tuple(term and term_of(term) for term in row) for row in store.query(sparql)]
         assert len(rows) == len(expected) and set(rows) == expected, f"{sparql}\n{query}"
         answered += bool(rows)
     assert answered > 100
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_rdflib_answers_as_the_evaluator_does(seed, monkeypatch):
+@pytest.mark.parametrize(("seed", "stepwise"), [*((seed, False) for seed in range(4)), (4, True)])
+def test_rdflib_answers_as_the_evaluator_does(seed, stepwise, monkeypatch):
     monkeypatch.setattr(rdflib, "NORMALIZE_LITERALS", False)
     graph, wrong = None, []
-    for store, _, sparql, expected in cases(seed, 60, 3):
+    for store, _, sparql, expected in cases(seed, 60, 3, stepwise):
         graph = graph or rdflib.Graph().parse(
             data=store.dump(format=pyoxigraph.RdfFormat.N_QUADS), format="nt"
         )

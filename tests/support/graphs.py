@@ -3,6 +3,7 @@
 import random
 
 from acn.navigation.explorer import Explorer
+from acn.navigation.place import View
 from acn.opening import open_sources
 from acn.rdf.terms import Iri
 
@@ -58,3 +59,39 @@ def random_turtle(seed, entities=8, edges=26):
 
 def explorer_of(*locations, **options):
     return Explorer(open_sources(locations)[0], **options)
+
+
+def record_queries(explorer):
+    """A list that grows by each query that the explorer sends from now on."""
+    sent, select = [], explorer.source.select
+
+    def recording(query, deadline):
+        sent.append(query)
+        return select(query, deadline)
+
+    explorer.source.select = recording
+    return sent
+
+
+def follow(explorer, *clicks, language="en"):
+    """The place that these clicks lead to from the first one.
+
+    A click is a suggestion's text, `find: TEXT`, or `focus: COLUMN`.
+    """
+    place = explorer.visit(language=language)
+    for click in clicks:
+        query, view = place.query, View(suggestions=1_000)
+        if click.startswith("find: "):
+            view = View(find=click.removeprefix("find: "))
+        elif click.startswith("focus: "):
+            query = {move.column: move.query for move in place.moves()}[click.split()[1]]
+        else:
+            offered = {link.text: link.query for link in reversed(place.suggestions)}
+            assert click in offered, f"{place.sentence}: {list(offered)}"
+            query = offered[click]
+        place = explorer.visit(query, view, language)
+    return place
+
+
+def texts(place, kind):
+    return [suggestion.text for suggestion in place.suggestions if suggestion.kind == kind]

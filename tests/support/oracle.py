@@ -5,8 +5,10 @@ It shares the tree's classes with the product and nothing else.
 
 import re
 import unicodedata
-from collections import defaultdict
+from collections import Counter, defaultdict
 from decimal import Decimal
+from functools import cache, lru_cache
+from urllib.parse import unquote
 
 import pyoxigraph
 
@@ -33,6 +35,7 @@ from acn.rdf.terms import Blank, Iri, Literal
 XSD = "http://www.w3.org/2001/XMLSchema#"
 TYPE = Iri("http://www.w3.org/1999/02/22-rdf-syntax-ns#type")
 NUMBERS = {XSD + name for name in ("integer", "decimal", "double", "float", "int")}
+LIGATURES = {"ø": "o", "ł": "l", "ß": "ss", "ı": "i", "đ": "d", "æ": "ae", "œ": "oe", "ð": "d"}
 
 
 class TooMuchWork(Exception):
@@ -51,7 +54,8 @@ def read_triples(*paths):
     """Through a store, so that each number has the one spelling that a source gives it."""
     store = pyoxigraph.Store()
     store.extend(Reader(paths).quads())
-    return {tuple(map(term_of, quad.triple)) for quad in store}
+    term = cache(term_of)
+    return {tuple(map(term, quad.triple)) for quad in store}
 
 
 def value_of(term):
@@ -103,9 +107,7 @@ def as_required(part, path):
 
 
 def bare(text):
-    text = text.lower().translate(
-        str.maketrans({"ø": "o", "ł": "l", "ß": "ss", "ı": "i", "đ": "d"})
-    )
+    text = text.lower().translate(str.maketrans(LIGATURES))
     return "".join(c for c in unicodedata.normalize("NFD", text) if not "\u0300" <= c <= "\u036f")
 
 
@@ -123,15 +125,43 @@ class Oracle:
             self.linked[s, p, False].append(o)
             self.linked[o, p, True].append(s)
         self.terms = {term for index in self.at for term in index}
+        self.solutions = lru_cache(16)(self.solutions)
+        self.index = lru_cache(16)(self.index)
+
+    def index(self, values):
+        """How many of `values` have each class, each property, and each property inversely."""
+        counts = {"class": Counter(), "property": Counter(), "inverse": Counter()}
+        for value in values:
+            outgoing, incoming = self.at[0].get(value, ()), self.at[2].get(value, ())
+            counts["class"].update({o for _, p, o in outgoing if p == TYPE and isinstance(o, Iri)})
+            counts["property"].update({p for _, p, _ in outgoing})
+            counts["inverse"].update({p for _, p, _ in incoming})
+        return counts
 
     def solutions(self, root):
         """Every assignment of terms to the ids of the nouns."""
+        if is_void(root.description):
+            return [{root.id: term} for term in self.terms]
         self.left = self.budget
         return [
             found
-            for term in self.terms
+            for term in self.candidates(root.description)
             for found in self.scope(root.description, term, {root.id: term})
         ]
+
+    def candidates(self, description):
+        """Terms among which are all that fit, so that a large graph is not read whole each time."""
+        found = self.terms
+        for part in description.parts if isinstance(description, And) else [description]:
+            if isinstance(part, Has) and not part.subproperties:
+                end = 2 if part.inverse else 0
+                found = found & {triple[end] for triple in self.at[1].get(part.property, ())}
+            elif isinstance(part, IsA) and part == IsA(part.type):
+                found = found & set(self.linked.get((part.type, TYPE, True), ()))
+            elif isinstance(part, Is) and isinstance(part.term, Iri):
+                found = found & {part.term}
+        self.spend(len(found))
+        return found
 
     def rows(self, root, ids):
         return {tuple(found.get(id) for id in ids) for found in self.solutions(root)}
@@ -217,7 +247,7 @@ class Oracle:
         if labels or isinstance(term, Blank):
             return [label.value for label in labels if not isinstance(label, Blank)]
         if isinstance(term, Iri):
-            return [re.search(r"[^/#]*[/#]*$", term.value)[0]]
+            return [unquote(re.search(r"[^/#]*[/#]*$", term.value)[0])]
         return [term.value]
 
     def within(self, bounds, term):
@@ -248,7 +278,7 @@ class Oracle:
             or (not bounds.high_strict and value == read(bounds.high))
         )
 
-    def spend(self):
-        self.left -= 1
+    def spend(self, steps=1):
+        self.left -= steps
         if self.left < 0:
             raise TooMuchWork

@@ -65,9 +65,12 @@ class English:
         for index, sort in enumerate(self._query.order):
             ends = ("A", "Z") if sort.alphabetical else ("lowest", "highest")
             first, last = reversed(ends) if sort.descending else ends
+            name = self.names[sort.noun]
+            # A heading such as "flows into" is no noun.
+            key = name.heading if name.heading.endswith(name.noun) else f"“{name.heading}”"
             spans += [
                 Span(", then by" if index else ", sorted by", None),
-                Span(f"{self.names[sort.noun].heading} from {first} to {last}", None, "operator"),
+                Span(f"{key} from {first} to {last}", None, "operator"),
             ]
         return spans
 
@@ -285,9 +288,9 @@ class English:
                         affirmative, negative, "property"
                     )
                 first, *rest = self._noun(has.value, at, "no", True)
-                # "nothing" carries the negation, and the whole of it when the value is bare.
+                # "nothing" is also the only word by which to reach the noun.
                 return [
-                    Span(first.text, negation, "operator"),
+                    Span(first.text, at if first.text == "nothing" else negation, "operator"),
                     *rest,
                     Span(affirmative, path, "property"),
                 ]

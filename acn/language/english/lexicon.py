@@ -40,6 +40,13 @@ SHORT_NAMES = _pairs("""
     abbr:abbreviation abbrev:abbreviation desc:description lat:latitude lng:longitude lon:longitude
     long:longitude
 """)
+# Abbreviations that are no word in themselves, spelt out at the end of a name.
+CLIPPED = _pairs("""
+    addr:address amt:amount dept:department headq:headquarters hq:headquarters pct:percentage
+    qty:quantity
+""")
+# Often written as one word with "name", unlike "nick" or "sur", which make real ones.
+KINDS_OF_NAME = _words("alt common display family first full given last local long other short")
 # Nouns whose second half would pass for a preposition.
 COMPOUNDS = _words("""
     add-on check-in check-out drop-off follow-up how-to log-in opt-in opt-out pick-up plug-in
@@ -95,7 +102,7 @@ UNCOUNTABLE = _words("""
     knowledge legislation linguistics literature livestock logistics luggage mathematics media
     metadata money mortality music news nutrition physics politics pollution precipitation progress
     provenance rainfall research software staff storage traffic training transport unemployment
-    weather wildlife
+    water weather wildlife
 """)
 # Nouns that say what the subject is, even with their complement: "member of team".
 MEMBERS = _words("instance member part participant subclass")
@@ -145,34 +152,36 @@ IMPLIED_NOUNS = _pairs("""
 """)
 # The preposition that a word leaves unsaid when it stands alone.
 IMPLIED_PREPOSITIONS = _pairs("""
-    adjacent:to affiliated:with associated:with attached:to based:in compatible:with connected:to
-    derived:from different:from disjoint:with equal:to equivalent:to identical:to linked:to
-    located:in married:to related:to same:as similar:to
+    adjacent:to affiliated:with associated:with attached:to based:in bounded:by compatible:with
+    connected:to contained:in derived:from different:from disjoint:with enclosed:by encompassed:by
+    equal:to equivalent:to identical:to included:in linked:to located:in married:to related:to
+    same:as similar:to situated:in surrounded:by
 """)
 
 # Verbs
 
 # Hardly ever nouns, in any form.
 VERBS = _words("""
-    accept accompany achieve acquire activate adjoin administer adopt affect agree allow amend
-    analyse analyze annotate appear apply approve arrive assess assign assume attach attend avoid
-    bear become begin believe belong bind bring buy carry cite close co-occur coincide collaborate
-    commence compile comply compose comprise concern confirm conform connect consist consolidate
-    constitute constrain consume contain continue contradict contribute converge cooperate correct
-    create critique decide declare define deliver denote depend depict derive describe destroy
-    detect determine develop diagnose die differ direct disable disagree discover discuss dispute
-    disrupt distribute eat elaborate emit employ enable enclose encode encompass endorse enforce
-    ensure entail enter establish evaluate examine exclude execute exist expect expire explain
-    expose extend follow forbid fulfil fulfill generate get give govern grow happen illustrate
-    implement imply improve include incorporate indicate induce infect inform inhabit inherit
-    inhibit initiate insert inspire instantiate interact interconnect intersect introduce invalidate
-    invent involve know learn lend lose maintain manage marry meet mention motivate observe obtain
-    occupy occur open operate oppose originate oversee own participate perform pertain precede
-    predict prefer prepare prevent prohibit propose protect prove provide publish qualify receive
-    recommend reduce refer refine refute regulate reject relate remove replace represent require
-    reside resolve restrict retract reveal revise ridicule see seek sell send serve sing solve speak
-    succeed suggest supersede supervise surround take teach tell transform translate transpose
-    undergo understand validate vary violate wear write
+    absorb accept accompany achieve acquire activate adjoin administer adopt advise affect agree
+    allow amend analyse analyze annotate appear apply approve arrive assess assign assume attach
+    attend avoid bear become begin believe belong bind bring buy carry celebrate cite close co-occur
+    coincide collaborate commence compile comply compose compress comprise concern confirm conform
+    connect consist consolidate constitute constrain consume contain continue contradict contribute
+    converge convey cooperate correct create critique decide declare define deliver denote depend
+    depict derive describe destroy detect determine develop diagnose die differ direct disable
+    disagree discover discuss dispute disrupt distribute eat elaborate emit employ enable enclose
+    encode encompass endorse enforce ensure entail enter establish evaluate examine exclude execute
+    exist expect expire explain expose express extend follow forbid fulfil fulfill generate get give
+    govern grow happen illustrate implement imply improve include incorporate indicate induce infect
+    inform inhabit inherit inhibit initiate insert inspire instantiate interact interconnect
+    intersect introduce invalidate invent involve know learn lend lose maintain manage marry meet
+    mention motivate observe obtain occupy occur open operate oppose originate oversee own
+    participate perform pertain pollinate possess precede predict prefer prepare preserve prevent
+    prohibit propose protect prove provide publish qualify receive recommend reduce refer refine
+    refute regulate reject relate remove replace represent require reside resolve restrict retract
+    reveal revise ridicule see seek sell send serve sing solve speak stimulate succeed suggest
+    supersede supervise suppress surpass surround take teach tell threaten transform translate
+    transmit transpose undergo understand validate vary violate wear write
 """)
 # Nouns too, but a label in -s is more often the verb: "uses", "borders".
 VERBS_IN_S = _words("""

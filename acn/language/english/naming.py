@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from acn.language.english.properties import NounForm, split_value_noun
 from acn.language.lexicon import Lexicon
-from acn.query.scope import columns
+from acn.query.scope import columns, is_empty
 from acn.query.tree import (
     Alongside,
     Has,
@@ -16,6 +16,7 @@ from acn.query.tree import (
     Triple,
     children,
     conjuncts,
+    disjuncts,
     nouns,
 )
 
@@ -65,8 +66,7 @@ def _edges(part: Part) -> list[Has | Alongside | Triple]:
 
 def _words(noun: Noun, edge: Part | None, lexicon: Lexicon) -> tuple[str, str]:
     """The noun for the values, and the heading of their column."""
-    classes = [part.type for part in conjuncts(noun.description) if isinstance(part, IsA)]
-    kind = lexicon.class_noun(classes[0]) if classes else ""
+    kind = _kind(noun, lexicon)
     if isinstance(edge, Has):
         form = lexicon.form(edge.property)
         if isinstance(form, NounForm):
@@ -82,6 +82,16 @@ def _words(noun: Noun, edge: Part | None, lexicon: Lexicon) -> tuple[str, str]:
         if positions[noun is edge.second] == Position.PREDICATE:
             return "relation", "relation"
     return kind or "thing", kind or "thing"
+
+
+def _kind(noun: Noun, lexicon: Lexicon) -> str:
+    """The noun's first class, or else its choice of two: "lake or sea"."""
+    for part in sorted(conjuncts(noun.description), key=lambda part: not isinstance(part, IsA)):
+        options = [option for option in disjuncts(part) if not is_empty(option)]
+        classes = [option.type for option in options if isinstance(option, IsA)]
+        if 0 < len(classes) == len(options) <= 2:
+            return " or ".join(map(lexicon.class_noun, classes))
+    return ""
 
 
 def _numbered(text: str, seen: Counter[str]) -> str:

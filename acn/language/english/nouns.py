@@ -6,6 +6,7 @@ The `inflect` package does part of this, but takes two seconds to import.
 import re
 import unicodedata
 from collections.abc import Callable
+from functools import lru_cache
 from itertools import pairwise
 
 from acn.language.english import lexicon
@@ -36,6 +37,8 @@ def common_noun(label: str) -> str:
 def _split_name(name: str) -> list[str]:
     if name in lexicon.SHORT_NAMES:
         return [lexicon.SHORT_NAMES[name]]
+    if name.endswith("name") and name[:-4] in lexicon.KINDS_OF_NAME:
+        name = name[:-4] + "Name"
     # A convention of lower-case initials turns "GTIN" into "gTIN".
     if re.match("[a-z][A-Z]{2}", name):
         name = name[0].upper() + name[1:]
@@ -44,7 +47,9 @@ def _split_name(name: str) -> list[str]:
         pieces = part.split("-")
         is_kebab = all(map(str.isalpha, pieces)) and pieces[0].lower() not in lexicon.PREFIXES
         words += _HUMP.sub(" ", " ".join(pieces) if is_kebab else part).split()
-    return [lexicon.ABBREVIATIONS.get(word, word) for word in words[:-1]] + words[-1:]
+    return [lexicon.ABBREVIATIONS.get(word, word) for word in words[:-1]] + [
+        lexicon.CLIPPED.get(word.lower(), word) for word in words[-1:]
+    ]
 
 
 def _mended(words: list[str]) -> list[str]:
@@ -105,6 +110,15 @@ def split_aside(phrase: str) -> tuple[str, str]:
     return (main, bracket + aside) if main and aside.endswith(")") else (phrase, "")
 
 
+def is_quoted(noun: str) -> bool:
+    return noun.startswith("“") and noun.endswith("”") and noun.count("“") == 1
+
+
+def unquoted(noun: str) -> str:
+    """The noun as it stands alone, outside a sentence."""
+    return noun[1:-1] if is_quoted(noun) else noun
+
+
 def is_participle(word: str) -> bool:
     if word in lexicon.PARTICIPLES or word in lexicon.PAST_PARTICIPLES:
         return True
@@ -134,6 +148,8 @@ def head_word(noun: str) -> str:
 
 
 def _inflected(noun: str, inflect: Callable[[str], str]) -> str:
+    if is_quoted(noun):
+        return noun
     main, aside = split_aside(noun)
     words = main.split(" ")
     head = _head(words)
@@ -157,7 +173,8 @@ def _irregular(word: str, forms: dict[str, str]) -> str | None:
 
 
 def _has_one_form(word: str) -> bool:
-    is_english = re.search(r"[A-Za-z]{2}\Z|fé\Z", word) is not None
+    # An accent or an elision, as in "d'affaires", shows another language.
+    is_english = re.fullmatch(r"(?![dl]['’])[ -~’“”]*(?:[A-Za-z]{2}|fés?)", word) is not None
     return not is_english or word.lower() in _ONE_FORM
 
 
@@ -215,6 +232,7 @@ def is_plural(noun: str) -> bool:
     return _singular_word(head) != head
 
 
+@lru_cache(maxsize=8192)
 def indefinite(noun: str) -> str:
     """The noun with "a" or "an", or alone if it is uncountable or plural."""
     first = noun.partition(" ")[0]

@@ -65,6 +65,17 @@ def property_form(label: str) -> NounForm | VerbForm:
             return replace(verb, name=verb.name + aside)
 
 
+@lru_cache(maxsize=8192)
+def class_noun(label: str) -> str:
+    """The noun for a member of the class. A class named like a relation holds records of it."""
+    noun = common_noun(label)
+    first, *rest = noun.split() or [""]
+    is_relation = is_participle(first) and all(word in _LINKS for word in rest)
+    if is_relation or (rest and rest[-1] in {"by", "of", "with", "from"}):
+        return f"“{noun}” record"
+    return singular(noun) or "thing"
+
+
 def split_value_noun(form: VerbForm) -> tuple[VerbForm, str] | None:
     """The verb without the noun that ends it, and that noun: "is located on", "island"."""
     words = form.affirmative.split()

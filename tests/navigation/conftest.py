@@ -1,0 +1,30 @@
+from contextlib import ExitStack, closing
+
+import pytest
+
+from tests.support.graphs import HEADER, explorer_of
+from tests.support.oracle import Oracle, read_triples
+
+
+@pytest.fixture
+def explore(tmp_path):
+    """Opens Turtle text, for the time of one test."""
+    with ExitStack() as stack:
+
+        def opened(turtle, **options):
+            path = tmp_path / "graph.ttl"
+            path.write_text(HEADER + turtle, "utf-8")
+            return stack.enter_context(closing(explorer_of(path, **{"timeout": 120} | options)))
+
+        yield opened
+
+
+@pytest.fixture(scope="session")
+def europe(data):
+    with closing(explorer_of(data / "mondial" / "europe.ttl.gz", timeout=120)) as explorer:
+        yield explorer
+
+
+@pytest.fixture(scope="session")
+def europe_oracle(data):
+    return Oracle(read_triples(data / "mondial" / "europe.ttl.gz"))
