@@ -73,6 +73,7 @@ document.addEventListener("htmx:afterSwap", ({ detail }) => {
   const said = ["h1", "#total"].map((selector) => element(selector)?.textContent.trim());
   element("#announcer").textContent = said.filter(Boolean).join(". ");
   scrollTo(0, 0);
+  if (detail.requestConfig.elt.closest(".pager")) element("#results")?.scrollIntoView({ block: "nearest" });
   element("#main [role=alert]")?.scrollIntoView({ block: "nearest" });
   if (document.activeElement !== document.body) return;
   // The link that was followed is gone, so the keyboard goes where the next step starts.

@@ -3,6 +3,7 @@
 import re
 
 import pytest
+from playwright.sync_api import expect
 
 from acn.query.permalink import encode
 from acn.query.tree import IsA, Noun, Query
@@ -84,6 +85,16 @@ def test_a_wide_real_table_is_accessible_on_a_phone_and_scrolls_by_itself(new_pa
     column = page.locator("th.in-focus").bounding_box()
     assert 0 <= column["x"] < 390 - column["width"] / 2
     assert axe(page) == []
+
+
+def test_on_a_phone_the_rows_are_a_tap_away_and_stay_in_view_when_paging(new_page, europe):
+    page = new_page(viewport=PHONE, has_touch=True)
+    page.goto(f"{europe}/explore")
+    choose(page, "a city")
+    page.get_by_role("link", name="answers ↓").click()
+    expect(page.locator("tbody tr").nth(10)).to_be_in_viewport()
+    follow(page, page.get_by_role("link", name="Next", exact=True))
+    expect(page.locator("tbody tr").nth(10)).to_be_in_viewport()
 
 
 def test_axe_sees_a_fault(page, lands, axe):
