@@ -154,7 +154,7 @@ def _sheet(
         values.sort(key=lambda value: (number(value.term) or 0, fold(value.text)))
         text = headings[property, inverse]
         text += f" ({lexicon.address(property)})" if uses[text] > 1 else ""
-        query = description and query_for(Has(property, Noun(0, description), not inverse))
+        query = query_for(Has(property, Noun(0, description), not inverse)) if description else None
         statements.append(
             Statement(property, inverse, text, values, edges.counts[property, inverse], query)
         )
@@ -166,7 +166,7 @@ def _sheet(
         ),
         sorted(statements, key=lambda statement: (statement.inverse, fold(statement.text))),
         edges.complete,
-        description and query_for(description),
+        query_for(description) if description else None,
     )
 
 

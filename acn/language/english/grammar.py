@@ -112,14 +112,22 @@ class English:
             # A lone value and its noun are the same words.
             lone = not rest and not isinstance(head[1], Or) and head[0] != owner
             spans = self._head(head[1], owner if lone else head[0], owner, determiner)
-            if rest:
-                return [
-                    *spans,
-                    *_bracketed([Span("one", owner), *self._clauses(rest, False)], owner),
-                ]
+            if kind := _apposition(head[1], rest):
+                rest.remove(kind)
+                spans = self._head(kind[1], kind[0], owner, "the") + spans
+            return spans + self._aside(rest, owner)
         else:
             spans = self._head(head[1], head[0], owner, determiner)
         return spans + self._relatives(rest, owner, closed)
+
+    def _aside(self, parts: Sequence[_Placed], owner: Path) -> list[Span]:
+        """The clauses after a name, which only add to it: "Paris (which has a port)"."""
+        own = {path for placed in parts for path in _clause_paths(*placed)}
+        spans = [
+            Span("which", span.path) if span.text == "that" and span.path in own else span
+            for span in self._clauses(parts, False)
+        ]
+        return _bracketed(spans, owner) if parts else []
 
     def _head(self, head: Description, path: Path, owner: Path, determiner: str) -> list[Span]:
         match head:
@@ -165,6 +173,8 @@ class English:
         for index, (path, part) in enumerate(parts):
             if index:
                 spans.append(Span("and", path[:-1], "operator"))
+            elif isinstance(part, Anything):
+                spans.append(Span("that", path))
             if len(parts) > 1 and _is_list(part):
                 spans += _bracketed(self._clause(part, path), path)
             else:
@@ -247,7 +257,7 @@ class English:
                 return self._verb_phrase(inner, (*path, 0), path, closed)
             case Optionally(inner) if negation is None:
                 rest = self._verb_phrase(inner, (*path, 0), None, closed)
-                return [Span("optionally", path, "operator"), *rest]
+                return _with_adverb(Span("optionally", path, "operator"), rest)
             case Anything():
                 return [*([] if negation is None else verb("", "is not")), Span(GAP, path, "gap")]
             case IsA() | Is() | Same() | Or() if not _is_list(part):
@@ -268,6 +278,8 @@ class English:
             elif not _names(has.value):
                 words = verb(split[0].affirmative, split[0].negative, "property")
                 return words + self._common(split[1], has.value, at, determiner, closed)
+            elif spans := self._named(split[1], has.value, at, closed):
+                return verb(split[0].affirmative, split[0].negative, "property") + spans
         match form, has.inverse:
             case (NounForm(noun), False) | (VerbForm(inverse_noun=str(noun)), True):
                 return self._possession(noun, has.value, path, negation, closed, verb)
@@ -295,6 +307,15 @@ class English:
                     Span(affirmative, path, "property"),
                 ]
         raise AssertionError(form)
+
+    def _named(self, noun: str, value: Noun, at: Path, closed: bool) -> list[Span]:
+        """An entity that its property gives a noun to: "the island Crete"."""
+        head, rest = _split(value.description, (*at, 0))
+        if head is None or (isinstance(head[1], Or | Is) and not _is_entity(head[1])):
+            return []
+        spans = self._noun(value, at, "a", closed)
+        has_noun = isinstance(head[1], Same) or _apposition(head[1], rest)
+        return spans if has_noun else [*_determined(noun, at, "property", "the", at), *spans]
 
     def _possession(
         self, noun: str, value: Noun, path: Path, negation: Path | None, closed: bool, verb: "_Verb"
@@ -369,6 +390,16 @@ def _verb(words: str, path: Path, negation: Path | None, role: Role) -> list[Spa
     return [span for span in spans if span.text]
 
 
+def _with_adverb(adverb: Span, spans: list[Span]) -> list[Span]:
+    """ "optionally has", but "is optionally"."""
+    first, *rest = spans
+    copula, _, complement = first.text.partition(" ")
+    if copula not in ("is", "was") or first.role == "value":
+        return [adverb, *spans]
+    after = [Span(complement, first.path, first.role)] if complement else []
+    return [Span(copula, first.path), adverb, *after, *rest]
+
+
 def _determined(noun: str, path: Path, role: Role, determiner: str, owner: Path) -> list[Span]:
     if determiner == "a":
         determiner = indefinite(noun).removesuffix(noun).strip()
@@ -393,6 +424,25 @@ def _split(description: Description, path: Path) -> tuple[_Placed | None, list[_
             if fits(part):
                 return parts[index], parts[:index] + parts[index + 1 :]
     return None, parts
+
+
+def _clause_paths(path: Path, part: Description) -> list[Path]:
+    """Where the clauses of one noun start."""
+    below = enumerate(part.parts) if isinstance(part, And | Or) else ()
+    return [path, *(found for i, p in below for found in _clause_paths((*path, i), p))]
+
+
+def _apposition(name: Description, rest: Sequence[_Placed]) -> _Placed | None:
+    """The class that can stand before a name: "the river Rhine"."""
+    classes = (placed for placed in rest if isinstance(placed[1], IsA))
+    return next(classes, None) if _is_entity(name) else None
+
+
+def _is_entity(name: Description) -> bool:
+    return all(
+        is_empty(part) or (isinstance(part, Is) and not isinstance(part.term, Literal))
+        for part in disjuncts(name)
+    )
 
 
 def _names(noun: Noun) -> Description | None:

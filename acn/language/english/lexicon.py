@@ -175,13 +175,17 @@ VERBS = _words("""
     govern grow happen illustrate implement imply improve include incorporate indicate induce infect
     inform inhabit inherit inhibit initiate insert inspire instantiate interact interconnect
     intersect introduce invalidate invent involve know learn lend lose maintain manage marry meet
-    mention motivate observe obtain occupy occur open operate oppose originate oversee own
+    mention modify motivate observe obtain occupy occur open operate oppose originate oversee own
     participate perform pertain pollinate possess precede predict prefer prepare preserve prevent
     prohibit propose protect prove provide publish qualify receive recommend reduce refer refine
     refute regulate reject relate remove replace represent require reside resolve restrict retract
     reveal revise ridicule see seek sell send serve sing solve speak stimulate succeed suggest
     supersede supervise suppress surpass surround take teach tell threaten transform translate
     transmit transpose undergo understand validate vary violate wear write
+""")
+# Those of them that are nouns when they name a class.
+VERBS_AS_NOUNS = _words("""
+    bear close concern critique die dispute express insert meet mention preserve take transform wear
 """)
 # Nouns too, but a label in -s is more often the verb: "uses", "borders".
 VERBS_IN_S = _words("""

@@ -67,12 +67,14 @@ def property_form(label: str) -> NounForm | VerbForm:
 
 @lru_cache(maxsize=8192)
 def class_noun(label: str) -> str:
-    """The noun for a member of the class. A class named like a relation holds records of it."""
+    """The noun for a member of the class. A label that is no noun is quoted, and given one."""
     noun = common_noun(label)
     first, *rest = noun.split() or [""]
     is_relation = is_participle(first) and all(word in _LINKS for word in rest)
     if is_relation or (rest and rest[-1] in {"by", "of", "with", "from"}):
         return f"“{noun}” record"
+    if noun in lexicon.VERBS and noun not in lexicon.VERBS_AS_NOUNS:
+        return f"“{noun}” action"
     return singular(noun) or "thing"
 
 
