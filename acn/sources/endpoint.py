@@ -5,17 +5,20 @@ import json
 import threading
 from collections.abc import Mapping
 from concurrent.futures import Future
+from http.client import HTTPException
 from importlib.metadata import version
-from urllib.parse import parse_qsl, unquote, urljoin, urlsplit
+from urllib.parse import parse_qsl, unquote_to_bytes, urljoin, urlsplit
 
 import requests
 import urllib3
+from requests.auth import HTTPBasicAuth
 from SPARQLWrapper import GET, JSON, POST, SELECT, SPARQLWrapper
 
 from acn.errors import InputError, QueryFailedError, SourceError, TimeLimitError
 from acn.jobs.deadline import Deadline
 from acn.rdf.terms import Blank, Iri, Literal, Term
 from acn.rdf.values import STRING
+from acn.sources.line import Line, interruptible_session
 from acn.sources.source import Row, Table
 
 MAX_REPLY_BYTES = 200_000_000
@@ -45,20 +48,19 @@ class EndpointSource:
         self.name = endpoint_name(url)
         self.prefixes: Mapping[str, str] = {}
         parts = urlsplit(url.strip())
-        self._login = (
-            (unquote(parts.username), unquote(parts.password or "")) if parts.username else None
-        )
-        self._session = requests.Session()
+        user, password = (unquote_to_bytes(text or "") for text in (parts.username, parts.password))
+        self._login = HTTPBasicAuth(user, password) if user else None
+        self._session = interruptible_session()
         self._agent = f"Navigator/{version('navigator')} (RDF graph explorer)"
 
     def select(self, query: str, deadline: Deadline) -> Table:
-        # The time-out of `requests` bounds each read, so a server that drips bytes would never
-        # meet it. The caller waits for a thread instead, which gives up at its next read.
+        # In a thread, since neither a name's resolution nor a dripping reply has a time-out.
         reply: Future[Table] = Future()
+        line = Line()
 
         def run() -> None:
             try:
-                reply.set_result(self._exchange(query, deadline))
+                reply.set_result(self._exchange(query, deadline, line))
             except Exception as error:
                 reply.set_exception(error)
 
@@ -66,6 +68,7 @@ class EndpointSource:
         try:
             return reply.result(deadline.remaining)
         except TimeoutError:
+            line.hang_up()
             raise self._too_slow() from None
 
     def graph(self) -> None:
@@ -74,19 +77,22 @@ class EndpointSource:
     def close(self) -> None:
         self._session.close()
 
-    def _exchange(self, query: str, deadline: Deadline) -> Table:
+    def _exchange(self, query: str, deadline: Deadline, line: Line, retry: bool = True) -> Table:
         url, method = self.name, GET if len(query) < _LONGEST_GET else POST
         switched = False
         try:
             for _ in range(_MAX_REDIRECTS + 2):
-                with self._send(url, method, query, deadline) as response:
-                    # Followed here, since `requests` would turn a POST into a GET with no query.
-                    if response.is_redirect:
-                        url = urljoin(url, response.headers["Location"])
-                    elif response.status_code in (405, 414) and not switched:
-                        method, switched = POST if method == GET else GET, True
-                    else:
-                        return self._table(response, self._body(response, deadline))
+                with line.in_use(), self._send(url, method, query, deadline) as response:
+                    body = self._body(response, deadline)
+                # Followed here, since `requests` would turn a POST into a GET with no query.
+                if response.is_redirect:
+                    url = urljoin(url, response.headers["Location"])
+                    if urlsplit(url).scheme not in ("http", "https"):
+                        raise self._not_an_endpoint("it redirects to no web address")
+                elif response.status_code in (405, 414) and not switched:
+                    method, switched = POST if method == GET else GET, True
+                else:
+                    return self._table(response, body)
         except requests.exceptions.SSLError:
             raise self._unreachable("its TLS certificate is not trusted") from None
         except requests.ConnectTimeout:
@@ -95,7 +101,15 @@ class EndpointSource:
             raise self._too_slow() from None
         except urllib3.exceptions.HTTPError:
             raise QueryFailedError(f"The reply of {self.name} broke off.") from None
-        except (requests.RequestException, ValueError):
+        except (requests.RequestException, ValueError) as error:
+            cause = _cause(error)
+            if isinstance(cause, ConnectionError):
+                # A server may close a kept connection just as we use it again.
+                if retry and not deadline.passed:
+                    return self._exchange(query, deadline, line, retry=False)
+                raise QueryFailedError(f"{self.name} closed the connection.") from None
+            if isinstance(cause, HTTPException):
+                raise self._not_an_endpoint("it does not speak HTTP") from None
             raise self._unreachable("no server answers there") from None
         raise self._not_an_endpoint("it redirects in a circle")
 
@@ -144,25 +158,29 @@ class EndpointSource:
             wait = response.headers.get("Retry-After", "")
             advice = f"in {wait} seconds" if wait.isdecimal() else "later"
             raise SourceError(f"{self.name} refuses queries for now ({said}). Try again {advice}.")
-        if status in (404, 405, 410):
+        if status in (404, 405, 410) or (200 < status < 400 and status != 206):
             raise self._not_an_endpoint(f"it answers with status {status}")
         if status in (408, 504):
             raise self._too_slow()
-        if status != 200:
+        if status not in (200, 206):
             raise QueryFailedError(f"{self.name} refused the query ({said}).")
         try:
             document = json.loads(body, strict=False)
         except (ValueError, RecursionError):
             if start.startswith("{"):
                 raise QueryFailedError(f"The reply of {self.name} broke off.") from None
-            kind = "XML" if "<sparql" in start else "a web page" if is_markup else "something else"
+            kind = "a web page" if is_markup else "something else" if start else "nothing"
+            kind = "XML" if "<sparql" in start else kind
             raise self._not_an_endpoint(f"it sent {kind} where we asked for JSON results") from None
-        with contextlib.suppress(KeyError, TypeError, AttributeError):
-            rows: list[Row] = [
-                {name: _term(cell) for name, cell in binding.items()}
-                for binding in document["results"]["bindings"]
-            ]
-            return Table(rows, not any(header in response.headers for header in _CUT_HEADERS))
+        cut = status == 206 or any(header in response.headers for header in _CUT_HEADERS)
+        match document:
+            case {"results": {"bindings": list(bindings)}}:
+                with contextlib.suppress(KeyError, TypeError, AttributeError):
+                    rows: list[Row] = [
+                        {name: _term(cell) for name, cell in binding.items()}
+                        for binding in bindings
+                    ]
+                    return Table(rows, not cut)
         raise self._not_an_endpoint("its JSON holds no query results")
 
     def _too_slow(self) -> TimeLimitError:
@@ -176,6 +194,12 @@ class EndpointSource:
             f"{self.name} is not a SPARQL endpoint: {cause}. "
             "Endpoint addresses often end in /sparql or /query."
         )
+
+
+def _cause(error: Exception) -> object:
+    """What ended an exchange on a connection that was made."""
+    aborted = error.args[0] if error.args else None
+    return aborted.args[-1] if isinstance(aborted, urllib3.exceptions.ProtocolError) else None
 
 
 def _term(cell: Mapping[str, str]) -> Term:
