@@ -62,6 +62,21 @@ def test_a_link_that_is_cut_anywhere_is_refused():
             decode(link[:end])
 
 
+def test_a_mistyped_link_is_refused_or_is_a_query():
+    rng, refused = random.Random(0), 0
+    for _ in range(3_000):
+        link = encode(random_query(rng, 2))
+        at = rng.randrange(len(link))
+        link = link[:at] + rng.choice("A_-z9.=é ") + link[at + rng.randrange(2) :]
+        try:
+            query = decode(link)
+        except InputError:
+            refused += 1
+        else:
+            assert decode(encode(query)) == query
+    assert refused > 2_500
+
+
 def test_a_link_from_a_newer_version_asks_for_an_upgrade():
     with pytest.raises(InputError, match=r"format 2.*Upgrade"):
         decode("2." + encode(Query())[2:])
@@ -93,12 +108,7 @@ def mutated(document, rng):
 def test_a_changed_link_is_refused_or_is_a_query_that_can_be_worded_and_run(seed):
     rng, accepted, store = random.Random(seed), 0, pyoxigraph.Store()
     for _ in range(2_500):
-        link = encode(random_query(rng, 2))
-        if rng.random() < 0.2:
-            at = rng.randrange(len(link))
-            link = link[:at] + rng.choice("A_-z9.=é ") + link[at + rng.randrange(2) :]
-        else:
-            link = pack(mutated(unpack(link), rng))
+        link = pack(mutated(unpack(encode(random_query(rng, 2))), rng))
         query = None
         with suppress(InputError):
             query = decode(link)
