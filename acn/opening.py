@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+from acn.errors import InputError
 from acn.rdf.reading import graph_name
 from acn.sources.embedded import EmbeddedSource
 from acn.sources.endpoint import EndpointSource
@@ -27,3 +28,14 @@ def open_sources(
         embedded = EmbeddedSource(graph_name(files[0]), files, lenient=lenient, progress=progress)
         sources.insert([is_url(location) for location in locations].index(False), embedded)
     return sources
+
+
+def open_one(
+    locations: Sequence[str | Path],
+    *,
+    lenient: bool = False,
+    progress: Callable[[int, int], None] | None = None,
+) -> Source:
+    if not locations or (len(locations) > 1 and any(map(is_url, locations))):
+        raise InputError("Give one endpoint, or one or more files.")
+    return open_sources(locations, lenient=lenient, progress=progress)[0]

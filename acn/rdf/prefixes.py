@@ -36,6 +36,10 @@ class Prefixes:
                 self._namespaces[prefix] = namespace
                 self._prefixes.setdefault(namespace, prefix)
 
+    @property
+    def namespaces(self) -> Mapping[str, str]:
+        return self._namespaces
+
     def split(self, iri: Iri) -> tuple[str, str, str] | None:
         """The prefix, namespace and local name, if the IRI has a prefixed name."""
         namespace, local = split_iri(iri.value)

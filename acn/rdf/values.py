@@ -42,6 +42,10 @@ def number_literal(value: Decimal) -> Literal:
     return Literal(text, DECIMAL if "." in text else INTEGER)
 
 
+def year_literal(year: int) -> Literal:
+    return Literal(f"{year:0{4 + (year < 0)}}", YEAR)
+
+
 def is_compared_by_value(term: Term) -> bool:
     """Whether the same value may be spelt in another way."""
     return isinstance(term, Literal) and (

@@ -11,6 +11,10 @@ SKOS = "http://www.w3.org/2004/02/skos/core#"
 WIKIBASE = "http://wikiba.se/ontology#"
 
 TYPE = Iri(RDF + "type")
+SUBCLASS = Iri(RDFS + "subClassOf")
+SUBPROPERTY = Iri(RDFS + "subPropertyOf")
+DOMAIN = Iri(RDFS + "domain")
+RANGE = Iri(RDFS + "range")
 
 COMMON_PREFIXES = MappingProxyType(
     {

@@ -1,0 +1,116 @@
+"""The front door for programs: one source, its places, its neighbors and its near answers."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from types import TracebackType
+from typing import Self
+
+from acn.errors import InputError
+from acn.language.english.grammar import English
+from acn.language.sentence import plain
+from acn.navigation.explorer import DEFAULT_TIMEOUT, Explorer
+from acn.neighbors.concept import Neighbors
+from acn.neighbors.description import Options
+from acn.neighbors.finder import Finder, Listing
+from acn.neighbors.naming import find_iri, find_property
+from acn.opening import open_one
+from acn.query import permalink
+from acn.query.scope import iris
+from acn.query.tree import Query
+from acn.rdf.terms import Entity, Iri
+from acn.sparql.importing import read_sparql
+
+
+class KnowledgeGraph:
+    """RDF files, or one SPARQL endpoint. Close it, or use it in a `with`.
+
+    An entity or a property is named by its IRI, a prefixed name or its label.
+    """
+
+    def __init__(
+        self, *locations: str | Path, lenient: bool = False, timeout: float = DEFAULT_TIMEOUT
+    ) -> None:
+        self._explorer = Explorer(open_one(locations, lenient=lenient), timeout=timeout)
+        self._finder = Finder(self._explorer)
+
+    def similar(
+        self,
+        *entities: str | Entity,
+        depth: int = 1,
+        seconds: float | None = 5,
+        steps: int | None = None,
+        top: int = 10,
+        members: int = 1_000,
+        candidates: Iterable[str | Iri | Sequence[str | Iri]] | None = None,
+        fixed: Mapping[int, str | Iri] | None = None,
+        same_class: bool = False,
+        ignore: Iterable[str | Iri] = (),
+        intervals: bool = True,
+        rdfs: bool = True,
+    ) -> Neighbors:
+        """The concepts of neighbors of an entity, or of several as one tuple, nearest first.
+
+        `steps` is a budget of work that, with `seconds=None`, gives the same result on any machine.
+        `fixed` maps a place of the tuple, from 0, to the only candidate for it.
+        """
+        if depth < 1 or top < 0 or members < 0:
+            raise InputError("depth must be at least 1, and top and members at least 0.")
+        listed = ([row] if isinstance(row, str | Iri) else row for row in candidates or ())
+        options = Options(
+            depth=depth,
+            intervals=intervals,
+            rdfs=rdfs,
+            ignore=frozenset(self._iri(property, is_property=True) for property in ignore),
+            same_class=same_class,
+            fixed={place: self._iri(entity) for place, entity in (fixed or {}).items()},
+            among=None if candidates is None else [(*map(self._iri, row),) for row in listed],
+        )
+        found = [self._explorer.find(e) if isinstance(e, str) else e for e in entities]
+        return self._finder.similar(found, options, Listing(top, members, 10), seconds, steps)
+
+    def relax(
+        self,
+        query: str | Query,
+        *,
+        steps: int | None = None,
+        seconds: float | None = 10,
+        top: int = 10,
+        members: int = 1_000,
+    ) -> Neighbors:
+        """The answers of a query, given as SPARQL or as a tree, and then those that almost are.
+
+        `steps` is the most conditions that an answer may weaken or drop.
+        """
+        if isinstance(query, str):
+            query = read_sparql(query, self._explorer.inquiry().prefixes.namespaces).query
+        return self._finder.relax(query, Listing(top, members), seconds, steps)
+
+    def sentence(self, query: Query) -> str:
+        return plain(self._english(query).sentence())
+
+    def sparql(self, query: Query) -> str:
+        return self._explorer.inquiry().sparql(query, self._english(query))
+
+    @staticmethod
+    def permalink(query: Query) -> str:
+        """The `q` that opens a query in the explorer."""
+        return permalink.encode(query)
+
+    def close(self) -> None:
+        self._explorer.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self, kind: type | None, error: BaseException | None, trace: TracebackType | None
+    ) -> None:
+        self.close()
+
+    def _english(self, query: Query) -> English:
+        return English(query, self._explorer.inquiry().lexicon(*iris(query.root)))
+
+    def _iri(self, name: str | Iri, *, is_property: bool = False) -> Iri:
+        if isinstance(name, Iri):
+            return name
+        return (find_property if is_property else find_iri)(self._explorer, name)

@@ -1,0 +1,166 @@
+"""The tuples among which neighbors are sought, and the atoms that say so in a query."""
+
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from acn.errors import InputError, TooLargeError
+from acn.neighbors.context import Context
+from acn.neighbors.description import Link, Options, skipped_labels
+from acn.query.atoms import Atom, Condition
+from acn.query.tree import Alongside, Description, Is, Noun, Same, all_of, any_of
+from acn.rdf.graph import NODE_MASK, SHIFT, Ints
+from acn.rdf.terms import Iri
+
+MOST_ROWS = 4_000_000
+_ALL_TUPLES = 250_000
+_LONGEST_PATH = 4
+
+
+@dataclass(frozen=True, slots=True)
+class Candidates:
+    rows: Ints
+    restriction: list[Atom] = field(default_factory=list)
+    frame: list[Link] = field(default_factory=list)
+    """The paths that join the places of every row, where no single edge does."""
+    are_linked: bool = False
+    """Whether the rows are only those whose places are linked as the entities are."""
+
+
+def choose_candidates(
+    context: Context, nodes: Sequence[int], options: Options, pools: Sequence[Sequence[Iri]] | None
+) -> Candidates:
+    """`pools` are the entities that may fill each place, where the graph is only a sample."""
+    if options.among is not None:
+        return _listed(context, nodes, options.among)
+    everything = context.nodes[context.nodes < context.entities]
+    places, restriction = [everything] * len(nodes), list[Atom]()
+    if pools:
+        places = [np.unique([context.graph.node(iri) for iri in pool]) for pool in pools]
+    for place, node in enumerate(nodes):
+        if fixed := options.fixed.get(place):
+            places[place] = np.array([context.graph.node(fixed)])
+            restriction.append(Condition(place, Is(fixed)))
+        elif options.same_class and (kind := own_class(context, node)) is not None:
+            places[place] = np.intersect1d(places[place], context.instances(kind))
+            restriction.append(Condition(place, context.schema.kind(kind)))
+    if math.prod(map(len, places)) <= max(_ALL_TUPLES, len(everything)):
+        grid = np.meshgrid(*places, indexing="ij")
+        return Candidates(np.column_stack([axis.ravel() for axis in grid]), restriction)
+    rows, frame = _linked(context, nodes, places, skipped_labels(context, options.ignore))
+    return Candidates(rows, restriction, frame, are_linked=True)
+
+
+def own_class(context: Context, node: int) -> int | None:
+    """The rarest class that an entity shares with another, if possible one that the data uses."""
+    if context.type is None:
+        return None
+    classes = context.graph.targets(node, context.type)
+    sizes = {k: len(context.instances(k)) for k in classes[classes < context.named].tolist()}
+    shared = (kind for kind in sizes if sizes[kind] > 1)
+    return min(shared, key=lambda k: (k not in context.stated_classes, sizes[k]), default=None)
+
+
+def keys_of(rows: Ints) -> Ints:
+    """A number for each row, in the same order as the rows."""
+    keys, span = np.zeros(len(rows), np.int64), 1
+    for column in rows.T:
+        size = int(column.max(initial=0)) + 2
+        if span * size >= 1 << 62:
+            keys, span = np.unique(keys, return_inverse=True)[1], len(rows)
+        keys, span = keys * size + column + 1, span * size
+    return keys
+
+
+def distinct(rows: Ints) -> Ints:
+    return rows[np.unique(keys_of(rows), return_index=True)[1]]
+
+
+def _listed(context: Context, nodes: Sequence[int], among: Sequence[tuple[Iri, ...]]) -> Candidates:
+    own = [context.terms[node] for node in nodes]
+    if not all(isinstance(term, Iri) for row in (own, *among) for term in row):
+        raise InputError("Listed candidates and their entity must be IRIs, for a query to name.")
+    if any(len(row) != len(nodes) for row in among):
+        raise InputError(f"Each candidate must have {len(nodes)} entities, as the question has.")
+    rows = distinct(np.array([nodes, *([context.graph.node(t) for t in row] for row in among)]))
+
+    ids = itertools.count(len(nodes))
+
+    def named(row: list[int]) -> Description:
+        first, *others = (Is(context.iri(code)) for code in row)
+        beside = (
+            Alongside(Noun(next(ids), all_of([value, Same(place)])))
+            for place, value in enumerate(others, 1)
+        )
+        return all_of([first, *beside])
+
+    return Candidates(rows, [Condition(0, any_of(map(named, rows.tolist())))])
+
+
+def _linked(
+    context: Context, nodes: Sequence[int], places: list[Ints], skipped: set[int]
+) -> tuple[Ints, list[Link]]:
+    """The tuples joined like the entities: by any of their direct edges, else by a short path."""
+    start = min(range(len(nodes)), key=lambda place: len(places[place]))
+    joined, rows, frame = [start], places[start].reshape(-1, 1), list[Link]()
+    spare = len(nodes)
+    while len(joined) < len(nodes):
+        origin, steps, place = _nearest(context, nodes, joined, skipped)
+        ends = rows[:, joined.index(origin)]
+        if len(steps) > 1:
+            chain = [origin, *range(spare, spare + len(steps) - 1), place]
+            steps = [labels[:1] for labels in steps]
+            links = list(map(Link, chain, (labels[0] for labels in steps), chain[1:]))
+            frame, spare = frame + links, spare + len(steps) - 1
+        pairs = np.column_stack([np.arange(len(rows)), ends])
+        for labels in steps:
+            pairs = distinct(np.concatenate([_step(context, pairs, label) for label in labels]))
+        pairs = pairs[np.isin(pairs[:, 1], places[place])]
+        rows = np.column_stack([rows[pairs[:, 0]], pairs[:, 1]])
+        joined.append(place)
+    return np.ascontiguousarray(rows[:, np.argsort(joined)]), frame
+
+
+def _step(context: Context, pairs: Ints, label: int) -> Ints:
+    if context.fan_out(pairs[:, 1], label).sum() > MOST_ROWS:
+        raise TooLargeError(
+            f"More than {MOST_ROWS:,} tuples are linked as these entities are. "
+            "Fix one of the places, or keep to the same classes."
+        )
+    owners, targets = context.follow(pairs[:, 1], label)
+    return np.column_stack([pairs[owners, 0], targets])
+
+
+def _nearest(
+    context: Context, nodes: Sequence[int], joined: list[int], skipped: set[int]
+) -> tuple[int, list[list[int]], int]:
+    """A shortest way from a joined place to another, as the labels possible at each step."""
+    starts = context.graph.starts
+    ways = {nodes[place]: (place, list[list[int]]()) for place in joined}
+    frontier = list(ways)
+    for _ in range(_LONGEST_PATH):
+        following: list[int] = []
+        for node in sorted(frontier, key=lambda node: int(starts[node + 1] - starts[node])):
+            labels: dict[int, list[int]] = defaultdict(list)
+            for edge in context.graph.around(node).tolist():
+                label, target = edge >> SHIFT, edge & NODE_MASK
+                if target < context.entities and target not in ways and label not in skipped:
+                    if label & ~1 not in (context.type, context.stated_type):
+                        labels[target].append(label)
+            origin, steps = ways[node]
+            for target, found in labels.items():
+                ways[target] = origin, [*steps, sorted(found, key=context.holders.__getitem__)]
+                if target in nodes:
+                    return *ways[target], nodes.index(target)
+            following += labels
+            if len(ways) > _ALL_TUPLES:
+                break
+        frontier = following
+    raise InputError(
+        f"No path of up to {_LONGEST_PATH} edges joins these entities, and the graph has too many "
+        "tuples to try them all. Fix one of the places, or ask about each entity by itself."
+    )

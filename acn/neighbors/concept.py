@@ -1,0 +1,109 @@
+"""What a search for neighbors or for approximate answers gives."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+from acn.query.tree import Description, Query
+from acn.rdf.terms import Term
+
+Member: TypeAlias = tuple[Term | None, ...]
+"""A term for each entity or selected variable. None where the variable was given up."""
+
+
+@dataclass(frozen=True, slots=True)
+class Concession:
+    """A condition of a query, and what is left of it."""
+
+    subject: int
+    """The noun of the original query that it describes."""
+    condition: Description
+    instead: Description | None
+
+
+@dataclass(frozen=True, slots=True)
+class Details:
+    """What wording needs, and what takes time to work out and is seldom wanted."""
+
+    reason: Query
+    """The concept's query, without what only says who the candidates were."""
+    rows: Callable[[], int]
+    """The extent, as a bit for each candidate."""
+    extent: Callable[[], list[Member]]
+    intent: Callable[[], tuple[Query, int]]
+    features: Callable[[], list[tuple[int, Description]]]
+    """What is shared, rarest first, each with the place that it describes."""
+    concessions: Sequence[Concession] = ()
+    nouns: Sequence[int] = ()
+    """The noun of the original query that each column of a relaxed one stands for."""
+
+
+@dataclass(frozen=True, slots=True)
+class Concept:
+    """Things that are equally near, for the same reason. `a <= b` if b's extent holds a's."""
+
+    distance: int
+    """The size of the extent."""
+    size: int
+    """The size of the proper extent, without the entity asked about."""
+    members: list[Member]
+    """The start of that proper extent."""
+    query: Query = field(repr=False)
+    """A short query whose answers are the extent."""
+    _details: Details = field(repr=False, compare=False)
+    exact: bool = True
+    """False if `distance` is only a lower bound."""
+    same_class: bool = False
+    text: str = ""
+    sparql: str = field(default="", repr=False)
+    features: list[str] = field(default_factory=list, repr=False)
+    dropped: list[str] = field(default_factory=list)
+
+    @property
+    def extent(self) -> list[Member]:
+        """Every candidate that answers `query`. On an endpoint, every one that was fetched."""
+        return self._details.extent()
+
+    @property
+    def intent(self) -> Query:
+        """All that the members were found to share."""
+        return self._details.intent()[0]
+
+    @property
+    def similarity(self) -> int:
+        """The number of conditions in `intent`."""
+        return self._details.intent()[1]
+
+    def __le__(self, other: "Concept") -> bool:
+        return not self._details.rows() & ~other._details.rows()
+
+
+@dataclass(frozen=True, slots=True)
+class Neighbors:
+    concepts: list[Concept]
+    total: int
+    """How many concepts were found, listed or not."""
+    complete: bool
+    """False if time, a limit or sampling may have left some members further than they are."""
+    seconds: float
+    notices: list[str] = field(default_factory=list)
+    columns: list[str] = field(default_factory=list)
+    """The name of each place of a member."""
+    labels: Mapping[Term, str] = field(default_factory=dict, repr=False)
+    nouns: list[int] = field(default_factory=list, repr=False)
+    """The noun of a relaxed query that each place stands for."""
+    finished: bool = True
+    """False if more time would refine the concepts."""
+
+    def nesting(self) -> list[list[int]]:
+        """For each concept, the positions of the smallest listed ones that hold it."""
+        extents = [concept._details.rows() for concept in self.concepts]
+        ascending = sorted(range(len(extents)), key=lambda i: (extents[i].bit_count(), i))
+        covers: list[list[int]] = [[] for _ in extents]
+        for rank, inner in enumerate(ascending):
+            for outer in ascending[rank + 1 :]:
+                holds = extents[outer].__or__
+                if holds(extents[inner]) == extents[outer]:
+                    if all(holds(extents[i]) != extents[outer] for i in covers[inner]):
+                        covers[inner].append(outer)
+        return covers

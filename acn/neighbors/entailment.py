@@ -1,0 +1,133 @@
+"""What RDFS adds to a graph: subclasses, subproperties, domains and ranges.
+
+Inferred edges get property codes of their own, past those of the terms, so the stated edges can
+still be told apart. A class or property that inference widens is written in a query as the list
+of stated ways to have it, which gives the same answers on the user's own data.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from acn.query.tree import IsA
+from acn.rdf.graph import Graph, Ints
+from acn.rdf.ordering import Kind
+from acn.rdf.terms import Iri
+from acn.rdf.vocabulary import DOMAIN, RANGE, SUBCLASS, SUBPROPERTY, TYPE
+
+
+class Entailment:
+    def __init__(self, graph: Graph, *, enabled: bool = True) -> None:
+        self._graph, self._named = graph, graph.rank(Kind.BLANK)
+        triples = graph.triples()
+        triples = triples[np.argsort(triples[:, 1], kind="stable")]
+        self._pairs = {code: triples[rows, ::2] for code, rows in _runs(triples[:, 1])}
+        self._type = graph.code(TYPE)
+        self._above = {
+            relation: self._relation(relation) if enabled else {}
+            for relation in (SUBCLASS, SUBPROPERTY, DOMAIN, RANGE)
+        }
+        self._kinds: dict[int, IsA] = {}
+
+        self.subproperties: dict[int, list[int]] = defaultdict(list)
+        for code in self._pairs:
+            for above in self.superproperties(code):
+                self.subproperties[above].append(code)
+        self.widened = {code: len(graph.terms) + 1 + i for i, code in enumerate(self.subproperties)}
+        """For a property that has subproperties, the code of all their edges together."""
+        inferred = [
+            _triples(self._pairs[code], wide)
+            for above, wide in self.widened.items()
+            for code in (above, *self.subproperties[above])
+            if code in self._pairs
+        ]
+
+        self._ways: dict[int, list[tuple[Iri, int, Ints]]] = defaultdict(list)
+        for relation, code, instances, classes in self._evidence():
+            for kind in classes:
+                self._ways[kind].append((relation, code, instances))
+        self.type = self._type
+        """The code of the property that gives a thing every class that it has."""
+        if any(way[:2] != (TYPE, kind) for kind, ways in self._ways.items() for way in ways):
+            self.type = len(graph.terms)
+            for kind, ways in self._ways.items():
+                instances = np.unique(np.concatenate([found for _, _, found in ways]))
+                pairs = np.column_stack([instances, np.full(len(instances), kind)])
+                inferred.append(_triples(pairs, self.type))
+        self.saturated = (
+            Graph(graph.terms, np.concatenate([triples, *inferred])) if inferred else graph
+        )
+
+    def superclasses(self, kind: int) -> list[int]:
+        """The named classes above one, nearest first."""
+        return self._closure(SUBCLASS, kind)
+
+    def superproperties(self, code: int) -> list[int]:
+        found = [] if code == self._type else self._closure(SUBPROPERTY, code)
+        return [above for above in found if above != self._type]
+
+    def kind(self, code: int) -> IsA:
+        """A class, with those ways to infer it that bring instances of their own."""
+        if code not in self._kinds:
+            ways: dict[Iri, list[Iri]] = defaultdict(list)
+            known = np.zeros(len(self._graph.terms), bool)
+            for relation, source, instances in sorted(
+                self._ways.get(code, ()),
+                key=lambda way: (way[:2] != (TYPE, code), way[0] != TYPE, -len(way[2])),
+            ):
+                if (relation, source) != (TYPE, code) and not known[instances].all():
+                    ways[relation].append(self._iri(source))
+                known[instances] = True
+            lists = (tuple(ways[relation]) for relation in (TYPE, DOMAIN, RANGE))
+            self._kinds[code] = IsA(self._iri(code), *lists)
+        return self._kinds[code]
+
+    def _iri(self, code: int) -> Iri:
+        return Iri(self._graph.terms[code].value)
+
+    def _relation(self, property: Iri) -> dict[int, list[int]]:
+        above: dict[int, list[int]] = defaultdict(list)
+        if (code := self._graph.code(property)) in self._pairs:
+            for subject, object in self._pairs[code].tolist():
+                above[subject].append(object)
+        return above
+
+    def _closure(self, relation: Iri, code: int) -> list[int]:
+        found, seen = [code], {code}
+        for below in found:
+            fresh = [above for above in self._above[relation].get(below, ()) if above not in seen]
+            found += fresh
+            seen.update(fresh)
+        return [above for above in found[1:] if above < self._named]
+
+    def _evidence(self) -> Iterator[tuple[Iri, int, Ints, list[int]]]:
+        """Each stated class, and each end of each property: its things, and their classes."""
+        if not any(self._above[relation] for relation in (SUBCLASS, DOMAIN, RANGE)):
+            return
+        if self._type in self._pairs:
+            pairs = self._pairs[self._type]
+            pairs = pairs[np.argsort(pairs[:, 1], kind="stable")]
+            for kind, rows in _runs(pairs[:, 1]):
+                if kind < self._named:
+                    yield TYPE, kind, pairs[rows, 0], [kind, *self.superclasses(kind)]
+        for code, pairs in self._pairs.items():
+            for relation, ends in ((DOMAIN, pairs[:, 0]), (RANGE, pairs[:, 1])):
+                stated = [
+                    kind
+                    for property in (code, *self.superproperties(code))
+                    for kind in self._above[relation].get(property, ())
+                ]
+                classes = {above for kind in stated for above in (kind, *self.superclasses(kind))}
+                if classes and len(things := np.unique(ends[ends < self._graph.entities])):
+                    yield relation, code, things, sorted(k for k in classes if k < self._named)
+
+
+def _runs(codes: Ints) -> Iterator[tuple[int, slice]]:
+    bounds = [*np.flatnonzero(np.diff(codes, prepend=-1)).tolist(), len(codes)]
+    return ((int(codes[a]), slice(a, b)) for a, b in pairwise(bounds))
+
+
+def _triples(pairs: Ints, property: int) -> Ints:
+    return np.column_stack([pairs[:, 0], np.full(len(pairs), property), pairs[:, 1]])

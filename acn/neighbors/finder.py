@@ -1,0 +1,168 @@
+"""Similar entities and approximate answers for one source, local or not, ready to show."""
+
+import threading
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
+
+from cachetools import TTLCache
+
+from acn.errors import InputError
+from acn.jobs.deadline import Deadline
+from acn.navigation.explorer import Explorer
+from acn.navigation.inquiry import Inquiry, solutions
+from acn.neighbors.concept import Concept, Neighbors
+from acn.neighbors.context import Context
+from acn.neighbors.counting import counted
+from acn.neighbors.description import Options
+from acn.neighbors.neighborhood import Neighborhood
+from acn.neighbors.relaxation.conjunction import conjunction_of
+from acn.neighbors.relaxation.enumeration import enumerate_relaxed
+from acn.neighbors.relaxation.partition import Relaxation
+from acn.neighbors.sampling import MOST_DEPTH, fetch_sample
+from acn.neighbors.warming import warm
+from acn.neighbors.wording import worded
+from acn.query.tree import Description, Noun, Query
+from acn.rdf.terms import Entity, Iri, Term
+
+_KEPT_SEARCHES = 8
+_KEPT_SECONDS = 600
+
+
+@dataclass(frozen=True, slots=True)
+class Listing:
+    """How much of what was found to give. A `top` of 0 is every concept."""
+
+    top: int = 10
+    members: int = 1_000
+    features: int = 0
+    by_distance: bool = True
+    """If not: the entity's own class first and the most informative first; or the fewest steps."""
+    language: str = "en"
+
+
+class Finder:
+    """Safe to share between threads."""
+
+    def __init__(self, explorer: Explorer) -> None:
+        self.explorer = explorer
+        self._contexts: dict[bool, Context] = {}
+        self._searches: TTLCache[Hashable, Neighborhood] = TTLCache(_KEPT_SEARCHES, _KEPT_SECONDS)
+        self._preparing, self._lock = threading.Lock(), threading.Lock()
+
+    def prepare(self, *, rdfs: bool = True) -> Context | None:
+        """Load the kernels and, for a local source, code its graph. No deadline covers this."""
+        warm()
+        with self._preparing:
+            if rdfs not in self._contexts and (graph := self.explorer.source.graph()) is not None:
+                self._contexts[rdfs] = Context(graph, rdfs=rdfs)
+            return self._contexts.get(rdfs)
+
+    def similar(
+        self,
+        entities: Sequence[Entity],
+        options: Options,
+        listing: Listing,
+        seconds: float | None = None,
+        steps: int | None = None,
+        *,
+        resume: bool = False,
+    ) -> Neighbors:
+        """With `resume`, `seconds` is a total, which earlier calls with `resume` count towards."""
+        search = self._search(entities, options, listing, resume=resume)
+        search.refine(seconds, steps)
+        inquiry = self.explorer.inquiry(listing.language)
+        if self.explorer.source.is_local:
+            found = search.neighbors(listing.top, listing.members, by_class=not listing.by_distance)
+            return worded(found, inquiry, listing.features)
+        # The endpoint's counts may reorder the concepts, so more are counted than are wanted.
+        top = listing.top * (3 if listing.by_distance else 1)
+        found = search.neighbors(top, listing.members, by_class=not listing.by_distance)
+        concepts = counted(inquiry, found.concepts)
+        if listing.by_distance:
+            concepts.sort(key=lambda concept: concept.distance)
+        notice = _sampled(search, options, concepts)
+        found = replace(found, concepts=concepts[: listing.top or None], complete=False)
+        return worded(replace(found, notices=[notice, *found.notices]), inquiry, listing.features)
+
+    def between(
+        self, entity: Entity, other: Entity, options: Options, listing: Listing, seconds: float
+    ) -> Neighbors:
+        """The one concept of neighbors of `entity` that has `other` as a member."""
+        also = [other] if isinstance(other, Iri) and not self.explorer.source.is_local else []
+        search = self._search([entity], options, listing, also, resume=not also)
+        search.refine(seconds)
+        found, inquiry = search.neighbors(holding=[other]), self.explorer.inquiry(listing.language)
+        if also:
+            found = replace(found, concepts=counted(inquiry, found.concepts), complete=False)
+        return worded(
+            replace(found, concepts=[replace(c, members=[]) for c in found.concepts]),
+            inquiry,
+            listing.features,
+        )
+
+    def relax(
+        self, query: Query, listing: Listing, seconds: float | None = None, steps: int | None = None
+    ) -> Neighbors:
+        """`steps` is the most conditions that an answer may weaken or drop."""
+        conjunction, context = conjunction_of(query), self.prepare()
+        inquiry = self.explorer.inquiry(listing.language)
+        if context is None:
+            limited = (
+                inquiry if seconds is None else replace(inquiry, deadline=Deadline.after(seconds))
+            )
+            found = enumerate_relaxed(limited, conjunction, steps)
+            concepts = [replace(c, members=c.members[: listing.members]) for c in found.concepts]
+            if listing.by_distance:
+                concepts.sort(key=lambda c: (bool(c._details.concessions), c.distance))
+            found = replace(found, concepts=concepts[: listing.top or None])
+        else:
+            search = Relaxation(
+                context, conjunction, lambda d: _satisfying(inquiry, d), steps, seconds
+            )
+            found = search.neighbors(listing.top, listing.members, by_steps=not listing.by_distance)
+        return worded(found, self.explorer.inquiry(listing.language), original=query)
+
+    def _search(
+        self,
+        entities: Sequence[Entity],
+        options: Options,
+        listing: Listing,
+        also: Sequence[Iri] = (),
+        *,
+        resume: bool,
+    ) -> Neighborhood:
+        if any(not 0 <= place < len(entities) for place in options.fixed):
+            raise InputError(
+                f"A fixed place must be from 1 to {len(entities)}, the number of entities."
+            )
+        key = (*entities, repr(options))
+        with self._lock:
+            if resume and (search := self._searches.get(key)):
+                return search
+        if context := self.prepare(rdfs=options.rdfs):
+            search = Neighborhood(context, entities, options)
+        else:
+            sample = fetch_sample(self.explorer.inquiry(listing.language), entities, options, also)
+            shallow = replace(options, depth=min(options.depth, MOST_DEPTH), among=None)
+            context = Context(sample.graph, rdfs=options.rdfs)
+            search = Neighborhood(context, entities, shallow, sample.pools)
+        if resume:
+            with self._lock:
+                return self._searches.setdefault(key, search)
+        return search
+
+
+def _satisfying(inquiry: Inquiry, description: Description) -> list[Term]:
+    root = Noun(1_000_000_000, description)
+    compiler = inquiry.compiler
+    [table] = inquiry.batcher.select([solutions(compiler, root, [root.id], None)], inquiry.deadline)
+    return [row[compiler.variable(root.id)[1:]] for row in table.rows]
+
+
+def _sampled(search: Neighborhood, options: Options, concepts: list[Concept]) -> str:
+    depth = f", to a depth of {MOST_DEPTH}" if options.depth > MOST_DEPTH else ""
+    unsure = "" if all(concept.exact for concept in concepts) else ", but some only in part"
+    return (
+        f"Sampled: {len(search.partition.owners):,} candidates that share the rarest values were "
+        f"fetched and compared{depth}. Distances are counted on the endpoint{unsure}."
+    )

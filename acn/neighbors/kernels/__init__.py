@@ -1,0 +1,1 @@
+"""Compiled loops over the integer graph. None allocates, and none holds the interpreter's lock."""

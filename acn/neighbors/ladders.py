@@ -1,0 +1,104 @@
+"""The intervals that a number or a date generalises to.
+
+The values of a property are cut in two at a round value near their median, and so is each part,
+until few are left. The ladder depends on the data alone, so two entities climb the same one.
+"""
+
+import bisect
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import ROUND_CEILING, Decimal
+
+from acn.query.tree import Range
+from acn.rdf.graph import Ints
+from acn.rdf.ordering import Kind, key_of
+from acn.rdf.terms import Literal, Term
+from acn.rdf.values import number_literal, year_literal
+
+_FEWEST = 8
+_MOST_RUNGS = 12
+
+
+@dataclass(frozen=True, slots=True)
+class Rung:
+    bounds: Range
+    low: int
+    high: int
+    """The property's values within the bounds are those with a code from `low` up to `high`."""
+    support: int
+
+
+@dataclass(frozen=True, slots=True)
+class _Cell:
+    first: int
+    last: int
+    low: Decimal | None
+    high: Decimal | None
+
+
+class Ladder:
+    def __init__(self, terms: Sequence[Term], codes: Ints, kind: Kind) -> None:
+        """`codes` is the value of each edge of one property, sorted, and all are of one kind."""
+        self._terms, self._codes, self._kind = terms, codes, kind
+        self._values: dict[int, Decimal] = {}
+        self._halves: dict[_Cell, list[tuple[_Cell, Rung]]] = {}
+        self.size = len(codes)
+
+    def rungs(self, code: int) -> list[Rung]:
+        """The intervals around a value, widest first."""
+        cell, found = _Cell(0, self.size, None, None), list[Rung]()
+        while len(found) < _MOST_RUNGS:
+            if cell not in self._halves:
+                self._halves[cell] = [(half, self._rung(half)) for half in self._split(cell)]
+            if not (halves := self._halves[cell]):
+                break
+            cell, rung = halves[code >= halves[1][1].low]
+            found.append(rung)
+        return found
+
+    def _value(self, position: int) -> Decimal:
+        if position not in self._values:
+            value = key_of(self._terms[self._codes[position]])[1]
+            self._values[position] = Decimal(value // 10_000 if self._kind == Kind.TIME else value)
+        return self._values[position]
+
+    def _split(self, cell: _Cell) -> list[_Cell]:
+        size = cell.last - cell.first
+        least, most = self._value(cell.first), self._value(cell.last - 1)
+        if size < _FEWEST or least == most:
+            return []
+        positions = range(self.size)
+        low, high = (self._value(cell.first + size * third // 3) for third in (1, 2))
+        if high == least:
+            high = self._value(bisect.bisect_right(positions, least, key=self._value))
+        cut = roundest(low, high) if low < high else high
+        middle = bisect.bisect_left(positions, cut, cell.first, cell.last, key=self._value)
+        return [_Cell(cell.first, middle, cell.low, cut), _Cell(middle, cell.last, cut, cell.high)]
+
+    def _rung(self, cell: _Cell) -> Rung:
+        # Both bounds count, which reads as "between": a value on a cut is in both parts.
+        last = cell.last
+        if cell.high is not None:
+            last = bisect.bisect_right(range(self.size), cell.high, last, key=self._value)
+        bounds = Range(self._literal(cell.low), self._literal(cell.high))
+        low, high = int(self._codes[cell.first]), int(self._codes[last - 1]) + 1
+        return Rung(bounds, low, high, last - cell.first)
+
+    def _literal(self, value: Decimal | None) -> Literal | None:
+        if value is None:
+            return None
+        return year_literal(int(value)) if self._kind == Kind.TIME else number_literal(value)
+
+
+def roundest(low: Decimal, high: Decimal) -> Decimal:
+    """The number with the fewest digits above `low`, up to `high`."""
+    if low < 0 <= high:
+        return Decimal(0)
+    top = max(low.adjusted(), high.adjusted())
+    for exponent in range(top, top - 20, -1):
+        for unit in (Decimal(5).scaleb(exponent), Decimal(1).scaleb(exponent)):
+            cut = (low / unit).to_integral_value(ROUND_CEILING) * unit
+            cut += unit if cut == low else 0
+            if low < cut <= high:
+                return cut
+    return high

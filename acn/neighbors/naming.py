@@ -1,0 +1,43 @@
+"""Finding the property, or the named entity, that a user means in an option of a search."""
+
+import difflib
+
+from acn.errors import InputError
+from acn.navigation.explorer import Explorer
+from acn.navigation.place import View
+from acn.rdf.folding import fold
+from acn.rdf.terms import Iri, split_iri
+
+
+def find_iri(explorer: Explorer, text: str) -> Iri:
+    if not isinstance(entity := explorer.find(text), Iri):
+        raise InputError(f"{entity} is a blank node, which no query can name.")
+    return entity
+
+
+def find_property(explorer: Explorer, text: str) -> Iri:
+    """By its IRI, a prefixed name, its label or its local name."""
+    inquiry, text = explorer.inquiry(), text.strip()
+    if iri := inquiry.prefixes.expand(text):
+        pattern = f"SELECT * WHERE {{ ?s {inquiry.compiler.writer.term(iri)} ?o }} LIMIT 1"
+        if inquiry.batcher.select([pattern], inquiry.deadline)[0].rows:
+            return iri
+        text = split_iri(iri.value)[1]
+    offered = explorer.visit(None, View(rows=0, suggestions=10_000)).suggestions
+    used = [s.term for s in offered if s.kind == "property" and isinstance(s.term, Iri)]
+    lexicon = inquiry.lexicon(used, [])
+    names = {
+        property: {split_iri(property.value)[1], lexicon.words(property, is_class=False)}
+        for property in used
+    }
+    found = [p for p in used if not iri and fold(text) in map(fold, names[p])]
+    if len(found) == 1:
+        return found[0]
+    if found:
+        listed = "".join(f"\n  {property}" for property in found)
+        raise InputError(f"“{text}” names {len(found)} properties. Give the IRI of one:{listed}")
+    nearest = difflib.get_close_matches(text, [split_iri(p.value)[1] for p in used], 5, 0.4)
+    advice = f" The nearest are: {', '.join(dict.fromkeys(nearest))}." if nearest else ""
+    raise InputError(
+        f"No property is called {iri or f'“{text}”'} in {explorer.source.name}.{advice}"
+    )

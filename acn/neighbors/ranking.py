@@ -1,0 +1,64 @@
+"""How informative a shared pattern is: the rarer its features, the more.
+
+Features of one property tend to come together, so each further one counts for less, and a feature
+that several variables repeat counts once.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from acn.neighbors.description import Description, Sort
+from acn.neighbors.matcher import Pattern, flattened
+
+_WORTH = {Sort.CLASS: 1.0, Sort.VALUE: 1.0, Sort.INTERVAL: 0.3, Sort.SOME: 0.2, Sort.EDGE: 0.1}
+_EQUAL_MEASURE = 0.25
+"""Two equal numbers or dates are mostly chance, and say little more than two close ones."""
+_INFERRED_CLASS = 0.3
+_PER_LEVEL = 0.2
+_LINK = 20
+"""How the entities of a tuple are linked is what it is asked for."""
+
+
+def weight(description: Description, index: int) -> float:
+    feature, context = description.features[index], description.context
+    worth = _WORTH[feature.sort]
+    if feature.sort == Sort.VALUE and context.ladder(feature.label, feature.target):
+        worth = _EQUAL_MEASURE
+    elif feature.sort == Sort.CLASS and feature.target not in context.stated_classes:
+        worth = _INFERRED_CLASS
+    elif feature.sort == Sort.EDGE and feature.variable < feature.target < description.arity:
+        worth = _LINK
+    return feature.rarity * worth * _PER_LEVEL ** description.levels[feature.variable]
+
+
+def informativeness(description: Description, patterns: Sequence[Pattern]) -> NDArray[np.float64]:
+    topics: dict[object, int] = {}
+    facts: dict[object, int] = {}
+    table = np.zeros((len(description), 3))
+    for index, feature in enumerate(description.features[: len(description)]):
+        level = description.levels[feature.variable]
+        way = description.branches[feature.variable] >> 1 if level else feature.variable
+        topic = topics.setdefault((level, way, feature.sort, feature.label >> 1), len(topics))
+        # Of nested intervals, only the narrowest counts.
+        target = feature.target if feature.sort in (Sort.CLASS, Sort.VALUE) else None
+        table[index] = (
+            weight(description, index),
+            topic,
+            facts.setdefault((topic, target), len(facts)),
+        )
+    weights, topic_of, fact_of = table[:, 0], table[:, 1].astype(int), table[:, 2].astype(int)
+
+    flat = flattened(patterns)
+    owners = np.repeat(np.arange(len(patterns)), np.diff(flat.bounds))
+    order = np.lexsort((-weights, topic_of))
+    ranks = np.argsort(order)
+    owners, ranked = np.divmod(np.sort(owners * len(order) + ranks[flat.elements]), len(order) or 1)
+    elements = order[ranked]
+    firsts = np.sort(np.unique(owners * len(facts) + fact_of[elements], return_index=True)[1])
+    owners, elements = owners[firsts], elements[firsts]
+    groups = owners * len(topics) + topic_of[elements]
+    earlier = np.arange(len(groups)) - np.searchsorted(groups, groups)
+    scores = np.bincount(owners, weights[elements] / (1 + earlier), len(patterns))
+    return scores.astype(np.float64)

@@ -1,0 +1,120 @@
+"""The few elements of a pattern that make its group: they alone have the same extent."""
+
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from acn.neighbors.description import Description, Sort
+from acn.neighbors.kernels.layout import NONE
+from acn.neighbors.matcher import Matcher
+from acn.neighbors.ranking import weight
+from acn.rdf.graph import Ints
+
+
+def bitset(rows: Ints) -> int:
+    flags = np.zeros(rows.max(initial=0) + 1, bool)
+    flags[rows] = True
+    return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
+
+
+def rows_in(bits: int) -> Ints:
+    data = np.frombuffer(bits.to_bytes((bits.bit_length() + 7) // 8, "little"), np.uint8)
+    return np.flatnonzero(np.unpackbits(data, bitorder="little"))
+
+
+def ways_to(description: Description, pattern: Sequence[int]) -> dict[int, list[int]]:
+    """For each variable of a pattern, the edges by which it is first reached."""
+    ways: dict[int, list[int]] = {variable: [] for variable in range(description.arity)}
+    edges = [index for index in pattern if description.features[index].sort == Sort.EDGE]
+    for _ in range(len(edges)):
+        known = len(ways)
+        for index in edges:
+            _, one, _, two = description.features[index][:4]
+            for start, end in ((one, two), (two, one)):
+                if start in ways and end not in ways:
+                    ways[end] = [*ways[start], index]
+        if len(ways) == known:
+            break
+    return ways
+
+
+class Reasons:
+    def __init__(self, description: Description, matcher: Matcher) -> None:
+        self._description, self._matcher = description, matcher
+        self._everyone = (1 << len(matcher.problem.candidates)) - 1
+        self._passing: dict[int, int] = {}
+
+    def find(
+        self, pattern: list[int], distance: int, fixed: Collection[int]
+    ) -> tuple[list[int], int]:
+        """The elements, `fixed` among them, and their extent as a set of bits."""
+        features, arity = self._description.features, self._description.arity
+        ranked = sorted(pattern, key=lambda index: -weight(self._description, index))
+        direct = [index for index in ranked if self._is_direct(index)]
+        kept, rows = set(fixed), self._rows([index for index in fixed if self._is_direct(index)])
+        for index in direct:
+            if rows.bit_count() == distance:
+                break
+            if (fewer := rows & self._rows([index])) != rows:
+                kept.add(index)
+                rows = fewer
+        if rows.bit_count() > distance:
+            rows = self._explain_rest(pattern, rows_in(rows), kept)
+        # A class costs few words, and gives the sentence its noun.
+        for variable in range(arity):
+            fixed = [*fixed, *[i for i in direct if features[i][:2] == (Sort.CLASS, variable)][:1]]
+        kept.update(fixed)
+        for index in reversed(ranked):
+            if index in kept and index not in fixed and self._suffices(kept - {index}, rows):
+                kept.remove(index)
+        # An edge may have been needed only for what has gone since.
+        for index in sorted(kept - set(fixed), reverse=True):
+            if not self._is_direct(index) and self._suffices(kept - {index}, rows):
+                kept.remove(index)
+        return sorted(kept), rows
+
+    def _is_direct(self, index: int) -> bool:
+        """Whether an element is about the candidate alone, and so independent of the others."""
+        sort, variable, _, target = self._description.features[index][:4]
+        return max(variable, target if sort == Sort.EDGE else 0) < self._description.arity
+
+    def _rows(self, direct: Collection[int]) -> int:
+        rows = self._everyone
+        for index in direct:
+            if index not in self._passing:
+                self._passing[index] = bitset(self._matcher.extent(np.array([index])))
+            rows &= self._passing[index]
+        return rows
+
+    def _explain_rest(self, pattern: list[int], rows: Ints, kept: set[int]) -> int:
+        """Add to `kept` what keeps out the `rows` that do not match, and give those that do."""
+        deep = [index for index in pattern if not self._is_direct(index)]
+        ways = ways_to(self._description, deep)
+        extent = self._matcher.extent(np.array(deep), rows)
+        outsiders = np.setdiff1d(rows, extent)
+        while len(outsiders):
+            order = np.array(sorted(deep, key=lambda index: index not in kept))
+            known = len(kept.intersection(deep))
+            failures = self._matcher.failures(order, outsiders)
+            if (failures == NONE).any():
+                kept.update(deep)
+                break
+            outsiders = outsiders[failures >= known]
+            if len(outsiders):
+                index = int(order[np.bincount(failures[failures >= known]).argmax()])
+                sort, variable, _, target = self._description.features[index][:4]
+                kept.update([index], ways[variable], ways[target] if sort == Sort.EDGE else ())
+        return bitset(extent)
+
+    def _suffices(self, elements: set[int], extent: int) -> bool:
+        deep = sorted(index for index in elements if not self._is_direct(index))
+        others = self._rows(elements.difference(deep)) & ~extent
+        if not deep:
+            return not others
+        # The kernel fails an element that touches nothing before it, even on a true match.
+        member = (extent & -extent).bit_length() - 1
+        failures = self._matcher.failures(np.array(deep), np.append(rows_in(others), member))
+        return (
+            np.flatnonzero(failures == len(deep)).tolist() == [len(failures) - 1]
+            and NONE not in failures
+        )

@@ -1,0 +1,118 @@
+"""A pattern without what it says twice: ten copies of "has some city" are one.
+
+Variables are folded onto others that satisfy all that they do, which is how a core is computed,
+with a bound on the search. Then each test that another implies is dropped.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from acn.neighbors.description import Description, Feature, Sort
+from acn.query.tree import Range
+
+_EFFORT = 200
+
+
+def reduced(description: Description, pattern: Sequence[int]) -> list[int]:
+    features = description.features
+    gone = _Folding(description, pattern).redundant()
+    kept = [
+        index
+        for index in pattern
+        if features[index].variable not in gone
+        and not (features[index].sort == Sort.EDGE and features[index].target in gone)
+    ]
+    implied = {fact for index in kept for fact in _consequences(description, features[index])}
+    spans: dict[tuple[int, int], list[tuple[int, int, int]]] = defaultdict(list)
+    for index in kept:
+        if features[index].sort in (Sort.VALUE, Sort.INTERVAL):
+            element = description.elements[index]
+            spans[features[index][1:3]].append((element["low"], element["high"], index))
+
+    def is_implied(index: int) -> bool:
+        feature = features[index]
+        if feature.sort != Sort.INTERVAL:
+            return feature[:4] in implied
+        low, high, _ = next(span for span in spans[feature[1:3]] if span[2] == index)
+        own = spans[feature[1:3]]
+        return any(other != index and low <= first and last <= high for first, last, other in own)
+
+    return [index for index in kept if not is_implied(index)]
+
+
+def _consequences(description: Description, feature: Feature) -> Iterator[tuple[int, ...]]:
+    context = description.context
+    sort, variable, label, target = feature[:4]
+    if sort == Sort.CLASS:
+        for above in context.schema.superclasses(target):
+            # Of two equivalent classes, one stays.
+            if target < above or target not in context.schema.superclasses(above):
+                yield sort, variable, label, above
+        return
+    wider = context.wider(label)
+    yield from ((sort, variable, above, target) for above in wider)
+    if sort != Sort.SOME:
+        yield from ((Sort.SOME, variable, own, -1) for own in (label, *wider))
+    if sort == Sort.EDGE:
+        yield from ((Sort.SOME, target, own ^ 1, -1) for own in (label, *wider))
+
+
+class _Folding:
+    """Constants are vertices too, with negative numbers. They and the entities never move."""
+
+    def __init__(self, description: Description, pattern: Sequence[int]) -> None:
+        self._arity = description.arity
+        self._edges: dict[int, set[tuple[int, int]]] = defaultdict(set)
+        self._tests: dict[int, set[tuple[Sort, int, Range | None]]] = defaultdict(set)
+        self._constants: dict[int, set[tuple[int, int]]] = defaultdict(set)
+        self._ends: dict[tuple[int, int], set[int]] = defaultdict(set)
+        for index in pattern:
+            sort, variable, label, target = description.features[index][:4]
+            if sort in (Sort.SOME, Sort.INTERVAL):
+                self._tests[variable].add((sort, label, description.features[index].bounds))
+                continue
+            other = target if sort == Sort.EDGE else -1 - target
+            for start, way, end in ((variable, label, other), (other, label ^ 1, variable)):
+                (self._constants if end < 0 else self._edges)[start].add((way, end))
+                self._ends[start, way].add(end)
+                self._tests[start].add((Sort.SOME, way, None))
+        self._gone: set[int] = set()
+        self._left = 0
+
+    def redundant(self) -> set[int]:
+        for variable in sorted((v for v in self._edges if v >= self._arity), reverse=True):
+            if variable in self._gone:
+                continue
+            label, holder = min(self._live(variable), key=lambda edge: edge[1])
+            self._left = _EFFORT
+            for other in sorted(self._ends[holder, label ^ 1]):
+                if moves := self._move(variable, other, {}, variable):
+                    self._gone |= moves.keys() - set(moves.values())
+                    break
+        return self._gone
+
+    def _live(self, variable: int) -> list[tuple[int, int]]:
+        return sorted(edge for edge in self._edges[variable] if edge[1] not in self._gone)
+
+    def _move(
+        self, variable: int, image: int, moves: dict[int, int], banned: int
+    ) -> dict[int, int] | None:
+        """`moves` and those that must follow if `variable` goes to `image`, if any will do."""
+        if image == banned or image in self._gone or self._left <= 0:
+            return None
+        if not self._constants[variable] <= self._constants[image]:
+            return None
+        if not self._tests[variable] <= self._tests[image]:
+            return None
+        self._left -= 1
+        moves = moves | {variable: image}
+        for label, end in self._live(variable):
+            if moves.get(end, end) in self._ends[image, label]:
+                continue
+            if end in moves or end < self._arity:
+                return None
+            tries = (self._move(end, to, moves, banned) for to in sorted(self._ends[image, label]))
+            if (found := next(filter(None, tries), None)) is None:
+                return None
+            moves = found
+        return moves

@@ -1,0 +1,132 @@
+"""A pattern tree taken apart into the conditions that can be given up one by one."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+
+from acn.errors import InputError, TooLargeError
+from acn.query.atoms import Atom, Condition, Differs, Edge, variables_in
+from acn.query.scope import columns, is_empty, pruned
+from acn.query.tree import (
+    Alongside,
+    Anything,
+    Description,
+    Has,
+    IsA,
+    Not,
+    Noun,
+    Optionally,
+    Query,
+    Same,
+    conjuncts,
+    nouns,
+    walk,
+)
+
+_MOST_CONDITIONS = 200
+_DISCONNECTED = (
+    "The query cannot be relaxed: it has parts that share no variable. Relax each by itself."
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Conjunction:
+    """Its variables are the ids of the query's nouns."""
+
+    atoms: list[Atom]
+    columns: dict[int, str]
+    notices: list[str]
+
+    @property
+    def origin(self) -> int:
+        return next(iter(self.columns))
+
+
+def conjunction_of(query: Query) -> Conjunction:
+    """An `or`, a `not` or a word to match is one condition, kept or dropped whole."""
+    if is_empty(query.root.description):
+        raise InputError("The query asks nothing yet, so there is nothing to relax.")
+    root = pruned(query.root)
+    shown = columns(root)
+    listed = {noun.id for noun in shown}
+    needed = listed | {part.target for _, part in walk(root) if isinstance(part, Same)}
+    atoms: list[Atom] = []
+    aliases: dict[int, int] = {}
+
+    def resolved(variable: int) -> int:
+        return resolved(aliases[variable]) if variable in aliases else variable
+
+    def take_apart(noun: Noun) -> None:
+        for part in conjuncts(noun.description):
+            match part:
+                case Anything() | Optionally():
+                    pass
+                case Same(target):
+                    # A column outlives a noun that is none, and the root every other.
+                    ends = dict.fromkeys([resolved(target), resolved(noun.id)])
+                    kept, *gone = sorted(ends, key=lambda v: (v != root.id, v not in listed))
+                    aliases.update(dict.fromkeys(gone, kept))
+                case Not(Same(target)):
+                    atoms.append(Differs(noun.id, target))
+                case Alongside():
+                    raise InputError(_DISCONNECTED)
+                case Has(value=value) if value.id in needed or not _is_simple(value.description):
+                    atoms.append(Edge(noun.id, replace(part, value=Noun(0)), value.id))
+                    take_apart(value)
+                case _:
+                    _check_closed(part)
+                    atoms.append(Condition(noun.id, part))
+
+    take_apart(root)
+    atoms = list(dict.fromkeys(_renamed(atom, resolved) for atom in atoms))
+    if len(atoms) > _MOST_CONDITIONS:
+        raise TooLargeError(f"A query of more than {_MOST_CONDITIONS} conditions is not relaxed.")
+    variables = {resolved(root.id), *(v for atom in atoms for v in variables_in(atom))}
+    kept = {noun.id: noun.name for noun in shown if noun.id in variables}
+    lost = [noun for noun in shown if noun.id not in kept]
+    if any(noun.name for noun in lost):
+        raise InputError(f"?{lost[0].name} only repeats another variable, so it cannot be relaxed.")
+    notices = ["The columns of optional parts and of alternatives are left out."] if lost else []
+    # Tests come before the edges that bring variables, which lets most candidates fail early.
+    return Conjunction([atoms[position] for position in connected(atoms, kept)], kept, notices)
+
+
+def connected(atoms: Iterable[Atom], bound: Iterable[int]) -> list[int]:
+    """The positions of the atoms that hang from some variables, each after one that it touches."""
+    pending, known, order = dict(enumerate(atoms)), set(bound), list[int]()
+    while True:
+        ready = [
+            position
+            for position, atom in pending.items()
+            if (any if isinstance(atom, Edge) else all)(v in known for v in variables_in(atom))
+        ]
+        if not ready:
+            return order
+        order += sorted(ready, key=lambda p: not known.issuperset(variables_in(pending[p])))
+        known.update(v for position in ready for v in variables_in(pending.pop(position)))
+
+
+def columns_in(atoms: Sequence[Atom], conjunction: Conjunction) -> dict[int, str]:
+    """The columns that a relaxed query still has."""
+    present = {conjunction.origin, *(v for atom in atoms for v in variables_in(atom))}
+    return {variable: name for variable, name in conjunction.columns.items() if variable in present}
+
+
+def _is_simple(value: Description) -> bool:
+    """Whether it is one test, which reads as a part of the clause that leads to it."""
+    if len(conjuncts(value)) > 1 or nouns(value):
+        return False
+    return not any(isinstance(part, Same | IsA) for _, part in walk(value))
+
+
+def _check_closed(part: Description) -> None:
+    own = {noun.id for noun in nouns(part)}
+    if any(isinstance(inner, Same) and inner.target not in own for _, inner in walk(part)):
+        raise InputError(
+            "The query cannot be relaxed: an “or” or a “not” in it refers to something outside it."
+        )
+
+
+def _renamed(atom: Atom, resolved: Callable[[int], int]) -> Atom:
+    if isinstance(atom, Condition):
+        return replace(atom, variable=resolved(atom.variable))
+    return replace(atom, variable=resolved(atom.variable), other=resolved(atom.other))

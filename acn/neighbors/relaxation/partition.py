@@ -1,0 +1,236 @@
+"""Approximate answers in a graph that is held whole.
+
+Each candidate keeps a maximal set of the query's conditions and of their weaker forms, and those
+that keep the same set make a concept. The paper keeps whichever set its splits lead to. We keep one
+that gives up the fewest conditions, if that is within a few steps.
+"""
+
+import functools
+import time
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from acn.errors import TimeLimitError, TooLargeError
+from acn.jobs.deadline import Deadline
+from acn.neighbors.candidates import distinct, keys_of
+from acn.neighbors.concept import Concept, Details, Neighbors
+from acn.neighbors.context import Context
+from acn.neighbors.kernels.layout import NONE, Masks
+from acn.neighbors.kernels.passes import Problem
+from acn.neighbors.matcher import Matcher, OutOfTimeError, packed
+from acn.neighbors.reasons import bitset
+from acn.neighbors.relaxation.conjunction import Conjunction, connected
+from acn.neighbors.relaxation.encoding import Satisfying, encode
+from acn.neighbors.relaxation.relaxed import Forms, Relaxed
+from acn.neighbors.relaxation.tuples import Batch, Bone, TooManyRowsError, batches, skeletons
+from acn.query.atoms import Edge, tree_of, variables_in
+from acn.query.tree import Query
+from acn.rdf.graph import Ints
+
+_HORIZON = 3
+_BLOCK = 100_000
+
+
+@dataclass(slots=True)
+class _Group:
+    relaxed: Relaxed
+    rows: Ints
+    pattern: Ints
+    places: tuple[int, ...]
+    distance: int = NONE
+
+
+class Relaxation:
+    def __init__(
+        self,
+        context: Context,
+        conjunction: Conjunction,
+        satisfying: Satisfying,
+        steps: int | None = None,
+        seconds: float | None = None,
+    ) -> None:
+        """`steps` is the most conditions that an answer may weaken or drop."""
+        started = time.monotonic()
+        self._deadline = None if seconds is None else Deadline.after(0.97 * seconds)
+        self._context, self._conjunction, self._steps = context, conjunction, steps
+        self._forms = Forms(conjunction, context)
+        used = (variable for atom in conjunction.atoms for variable in variables_in(atom))
+        self._variables = {v: i for i, v in enumerate(dict.fromkeys([*conjunction.columns, *used]))}
+        adjacency, elements = encode(self._forms.atoms, self._variables, context, satisfying)
+        self._matcher = Matcher(Problem(adjacency, elements, np.zeros((0, 1), np.int64)))
+        self._costs = np.zeros(len(elements), np.int64)
+        self._costs[[span.start for span in self._forms.spans]] = 1
+        self._notices: list[str] = []
+        self._exact_below = len(elements) + 1
+        """Distances are exact for the concepts that give up fewer conditions than this."""
+        self._literals = context.may_be_literal(conjunction.atoms, conjunction.origin)
+        self._projections: dict[tuple[int, ...], Ints] = {}
+        self._classify(self._batches())
+        self._count()
+        self._seconds = time.monotonic() - started
+
+    def neighbors(
+        self, top: int = 0, members: int | None = None, *, by_steps: bool = False
+    ) -> Neighbors:
+        """Exact answers first. Then the nearest, or `by_steps` those that give up least."""
+
+        def rank(group: _Group) -> tuple[float, ...]:
+            steps = (len(group.relaxed.concessions), group.relaxed.weakness)
+            distance = max(group.distance, len(group.rows))
+            return (*steps, distance) if by_steps else (steps[0] > 0, distance, *steps)
+
+        groups = sorted(self._groups, key=rank)[: top or None]
+        concepts = [self._concept(group, members) for group in groups]
+        notices = [*self._conjunction.notices, *self._notices]
+        return Neighbors(
+            concepts,
+            len(self._groups),
+            not self._notices,
+            self._seconds,
+            notices,
+            nouns=[*self._conjunction.columns],
+        )
+
+    def _origins(self) -> Ints:
+        """The entities, and the literals too if the first column may hold one."""
+        nodes = self._context.nodes
+        return nodes if self._literals else nodes[nodes < self._context.entities]
+
+    def _batches(self) -> list[Batch]:
+        origins, width = self._origins(), len(self._conjunction.columns)
+        if width == 1:
+            return [Batch([], origins.reshape(-1, 1))]
+        elements = self._matcher.problem.elements
+        bones = [
+            Bone(form, *(int(elements[form][field]) for field in ("variable", "label", "other")))
+            for form in (span[-1] for span in self._forms.spans)
+            if isinstance(self._forms.atoms[form], Edge)
+        ]
+        trees, are_all = skeletons(bones, width)
+        if not are_all:
+            self._notices.append(
+                "The columns can be joined in many ways, and only some were tried."
+            )
+            self._exact_below = 1
+        try:
+            return batches(self._context, origins, trees, width)
+        except TooManyRowsError:
+            return self._nearest_batches(origins, trees, width)
+
+    def _nearest_batches(self, origins: Ints, trees: list[list[Bone]], width: int) -> list[Batch]:
+        """The rows that start from the most promising values of the first column."""
+        try:
+            losses = self._keep_most(Batch([], origins.reshape(-1, 1)), self._deadline)[1]
+        except OutOfTimeError:
+            raise TimeLimitError("The time ran out before any row was compared.") from None
+        order, size = np.argsort(losses, kind="stable"), len(origins)
+        self._notices.append("There are too many rows to try: only the most promising were.")
+        while size := size // 4:
+            try:
+                found = batches(self._context, np.sort(origins[order[:size]]), trees, width)
+            except TooManyRowsError:
+                continue
+            self._exact_below = min(self._exact_below, losses[order[size]], _HORIZON + 1)
+            return found
+        raise TooLargeError("The query has too many rows to relax. Select fewer variables.")
+
+    def _keep_most(self, batch: Batch, deadline: Deadline | None) -> tuple[Masks, Ints]:
+        horizon = max(_HORIZON, self._steps or 0)
+        frame = np.array(batch.frame, np.int64)
+        return self._matcher.over(batch.rows).keep_most(frame, self._costs, horizon, deadline)
+
+    def _classify(self, found: list[Batch]) -> None:
+        everything = np.concatenate([batch.rows for batch in found] or [np.zeros((0, 1), np.int64)])
+        deadline = self._deadline and self._deadline.share(0.6)
+        masks = np.zeros((len(everything), (len(self._costs) + 7) // 8), np.uint8)
+        losses, done = np.full(len(everything), NONE), 0
+        try:
+            for frame, rows in found:
+                for block in np.array_split(rows, len(rows) // _BLOCK + 1):
+                    part = slice(done, done := done + len(block))
+                    masks[part], losses[part] = self._keep_most(Batch(frame, block), deadline)
+        except OutOfTimeError:
+            self._notices.append("The search was stopped early: some answers are missing.")
+        if (losses == NONE).any() and not self._notices:
+            self._notices.append("Some rows were too hard to compare, and were left out.")
+
+        kept = np.flatnonzero(
+            (losses != NONE)
+            & (losses <= (len(self._costs) if self._steps is None else self._steps))
+        )
+        if len(found) > 1:
+            # Of the skeletons that have the same row, the one that keeps most speaks for it.
+            worth = losses[kept] * len(self._costs) * 2 - np.bitwise_count(masks[kept]).sum(
+                axis=1, dtype=np.int64
+            )
+            kept = kept[np.argsort(worth, kind="stable")]
+            kept = kept[np.unique(keys_of(everything[kept]), return_index=True)[1]]
+        self._everything = everything
+        leaders, owners = self._matcher.group(np.zeros(len(kept), np.int64), masks[kept], None)
+        order = np.argsort(owners.astype(np.min_scalar_type(len(leaders))), kind="stable")
+        parts = np.split(kept[order], np.cumsum(np.bincount(owners))[:-1])
+        self._groups = [
+            self._group(np.flatnonzero(np.unpackbits(mask, bitorder="little")).tolist(), rows)
+            for mask, rows in zip(masks[kept[leaders]], parts, strict=False)
+        ]
+
+    def _group(self, forms: list[int], rows: Ints) -> _Group:
+        relaxed = self._forms.relaxed(set(forms))
+        atoms = [self._forms.atoms[form] for form in relaxed.strongest]
+        pattern = np.array(relaxed.strongest, np.int64)[connected(atoms, relaxed.columns)]
+        places = tuple(self._variables[variable] for variable in relaxed.columns)
+        return _Group(relaxed, rows, pattern, places)
+
+    def _projected(self, places: tuple[int, ...]) -> Ints:
+        """The candidates of a relaxed query that has only these columns."""
+        if places not in self._projections:
+            rows = self._everything[(self._everything[:, places] != NONE).all(axis=1)]
+            rows[:, [i for i in range(rows.shape[1]) if i not in places]] = NONE
+            self._projections[places] = distinct(rows) if rows.shape[1] > 1 else rows
+        return self._projections[places]
+
+    def _count(self) -> None:
+        shapes: dict[tuple[int, ...], list[_Group]] = defaultdict(list)
+        for group in self._groups:
+            shapes[group.places].append(group)
+        for places, groups in shapes.items():
+            patterns = [packed(group.pattern) for group in groups]
+            try:
+                found = self._matcher.over(self._projected(places)).distances(
+                    patterns, self._deadline
+                )
+            except OutOfTimeError:
+                self._notices.append("The time ran out while counting: distances may be too low.")
+                return
+            for group, distance in zip(groups, found.tolist(), strict=True):
+                group.distance = distance
+
+    def _concept(self, group: _Group, most: int | None) -> Concept:
+        context, relaxed = self._context, group.relaxed
+        origin, atoms = [self._conjunction.origin], list(relaxed.atoms)
+        atoms += context.restriction_to_nodes(atoms, origin, literals=self._literals)
+        query = Query(tree_of(atoms, relaxed.columns))
+
+        def matching(rows: Ints) -> Ints:
+            return self._matcher.over(rows).extent(group.pattern)
+
+        candidates = functools.partial(self._projected, group.places)
+        details = Details(
+            reason=Query(tree_of(relaxed.atoms, relaxed.columns)),
+            rows=functools.cache(lambda: bitset(matching(self._everything))),
+            extent=lambda: context.members(candidates()[matching(candidates())]),
+            intent=lambda: (query, len(relaxed.atoms)),
+            features=list,
+            concessions=relaxed.concessions,
+            nouns=[*relaxed.columns],
+        )
+        return Concept(
+            max(group.distance, len(group.rows)),
+            len(group.rows),
+            context.members(self._everything[group.rows[:most]]),
+            query,
+            details,
+            exact=group.distance != NONE and len(relaxed.concessions) < self._exact_below,
+        )

@@ -1,0 +1,132 @@
+"""Concepts in words and in SPARQL, with one request for all their labels."""
+
+import re
+from dataclasses import replace
+from itertools import chain
+
+from acn.errors import QueryFailedError
+from acn.language.english.grammar import English
+from acn.language.english.nouns import indefinite
+from acn.language.lexicon import Lexicon
+from acn.language.sentence import plain
+from acn.navigation.blanks import named_in
+from acn.navigation.entity import blank_facts
+from acn.navigation.inquiry import Inquiry, variables_of
+from acn.neighbors.concept import Concept, Concession, Neighbors
+from acn.query.scope import columns, iris, is_empty
+from acn.query.tree import Alongside, Description, IsA, Noun, Part, Query, conjuncts, nouns
+from acn.rdf.terms import Iri
+from acn.sparql.pattern import Compiler
+from acn.sparql.select import select
+from acn.sparql.writer import Writer, variable_names
+
+_ORDINALS = ("first", "second", "third", "fourth", "fifth")
+
+
+def worded(
+    found: Neighbors, inquiry: Inquiry, features: int = 0, original: Query | None = None
+) -> Neighbors:
+    """`features` is how many to word for each concept, and `original` the query relaxed."""
+    shared = [
+        concept._details.features()[:features] if features else [] for concept in found.concepts
+    ]
+    parts: list[Part] = [concept.query.root for concept in found.concepts]
+    parts += [description for own in shared for _, description in own]
+    parts += [original.root] if original else []
+    terms = [t for concept in found.concepts for member in concept.members for t in member if t]
+    graph = inquiry.batcher.source.graph()
+    blanks = blank_facts(graph, terms) if graph else {}
+    vocabulary, entities = zip(([], []), *map(iris, parts), strict=True)
+    notices = list(found.notices)
+    try:
+        lexicon = inquiry.lexicon(
+            chain(named_in(blanks, classes=True), *vocabulary),
+            chain(
+                (t for t in terms if isinstance(t, Iri)), named_in(blanks, classes=False), *entities
+            ),
+        )
+    except QueryFailedError as error:
+        lexicon = Lexicon(prefixes=inquiry.prefixes)
+        notices.append(f"Labels are missing. {error}")
+
+    asked = English(original or Query(), lexicon)
+    variables = variables_of(original or Query(), asked)
+    names = {noun: variables[noun] for noun in found.nouns}
+    hints = lexicon.hints(terms)
+    concepts = []
+    for concept, own in zip(found.concepts, shared, strict=True):
+        is_tuple = len(columns(concept.query.root)) > 1
+        phrases = [_feature(lexicon, place if is_tuple else None, part) for place, part in own]
+        concepts.append(
+            replace(
+                concept,
+                text=_reason(concept, lexicon),
+                sparql=_sparql(concept, inquiry, lexicon, names),
+                features=list(dict.fromkeys(phrases)),
+                dropped=[
+                    _given_up(asked, original, c) for c in concept._details.concessions if original
+                ],
+            )
+        )
+    return replace(
+        found,
+        concepts=concepts,
+        notices=notices,
+        columns=list(names.values()),
+        labels={
+            term: lexicon.call(term, blanks) + (f" ({hints[term]})" if term in hints else "")
+            for term in terms
+        },
+    )
+
+
+def _sparql(concept: Concept, inquiry: Inquiry, lexicon: Lexicon, names: dict[int, str]) -> str:
+    """A relaxed query selects what the original does, even a variable that it has given up."""
+    query = concept.query
+    given = {id: names[noun] for id, noun in enumerate(concept._details.nouns)}
+    given |= {-1 - noun: name for noun, name in names.items()}
+    given |= {noun.id: noun.name for noun in nouns(query.root) if noun.name}
+    headings = {id: name.heading for id, name in English(query, lexicon).names.items()}
+    compiler = Compiler(
+        Writer(inquiry.prefixes), inquiry.labelling, variable_names(headings, given)
+    )
+    text, head = select(compiler, query), " ".join(f"?{name}" for name in names.values())
+    return re.sub(r"(?m)^(SELECT DISTINCT ).*", rf"\1{head}", text, count=1) if names else text
+
+
+def _reason(concept: Concept, lexicon: Lexicon) -> str:
+    """What is said of a member: "is a country that has as language Aymara"."""
+    query = concept._details.reason
+    english, parts = English(query, lexicon), conjuncts(query.root.description)
+    if all(is_empty(p.value.description if isinstance(p, Alongside) else p) for p in parts):
+        return "is anything in the graph"
+    sentence = plain(english.sentence()).removeprefix("give me ")
+    if len(columns(query.root)) > 1:
+        return sentence
+    kind = next((part for part in parts if isinstance(part, IsA)), None)
+    if kind and sentence.startswith(opening := f"every {lexicon.class_noun(kind.type)}"):
+        return f"is {indefinite(lexicon.class_noun(kind.type))}{sentence.removeprefix(opening)}"
+    return ", and ".join(map(english.predicate, parts))
+
+
+def _feature(lexicon: Lexicon, place: int | None, description: Description) -> str:
+    text = English(Query(Noun(0, description)), lexicon).predicate(description)
+    if text.startswith("is one that ") and len(nouns(description)) == 1:
+        subject = "it" if place is None else _place(place)
+        return f"{text.removeprefix('is one that ')} {subject}"
+    return text if place is None else f"{_place(place)} {text}"
+
+
+def _place(place: int) -> str:
+    return f"the {_ORDINALS[place]}" if place < len(_ORDINALS) else f"number {place + 1}"
+
+
+def _given_up(english: English, original: Query, concession: Concession) -> str:
+    """ "the capital has a population above 5 (relaxed to: has a population of at least 4)"."""
+    text = english.predicate(concession.condition)
+    if concession.instead is not None:
+        instead = english.predicate(concession.instead)
+        text += " (true only by inference)" if instead == text else f" (relaxed to: {instead})"
+    if concession.subject == original.root.id:
+        return text
+    return f"the {english.names[concession.subject].reference} {text}"

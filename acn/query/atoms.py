@@ -1,0 +1,114 @@
+"""A conjunctive pattern as a flat list of atoms, and the tree that says the same."""
+
+import itertools
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TypeAlias, cast
+
+from acn.query.tree import (
+    Alongside,
+    Description,
+    Has,
+    Not,
+    Noun,
+    Part,
+    Same,
+    all_of,
+    children,
+    nouns,
+    with_children,
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Condition:
+    """The variable fits a description, whose nouns are its own. Any other `Same` is a variable."""
+
+    variable: int
+    description: Description
+
+
+@dataclass(frozen=True, slots=True)
+class Edge:
+    """The variable is linked to `other` as `link` says. The link's own value is not used."""
+
+    variable: int
+    link: Has
+    other: int
+
+    def seen_from(self, variable: int) -> "Edge":
+        if variable == self.variable:
+            return self
+        return Edge(self.other, replace(self.link, inverse=not self.link.inverse), self.variable)
+
+
+@dataclass(frozen=True, slots=True)
+class Differs:
+    variable: int
+    other: int
+
+
+Atom: TypeAlias = Condition | Edge | Differs
+
+
+def variables_in(atom: Atom) -> tuple[int, ...]:
+    return (atom.variable,) if isinstance(atom, Condition) else (atom.variable, atom.other)
+
+
+def tree_of(atoms: Sequence[Atom], columns: Mapping[int, str]) -> Noun:
+    """The tree rooted at the first column. `columns` names each, and all other nouns are hidden.
+
+    Edges are hung breadth first, and one that closes a cycle refers back from its later end.
+    """
+    variables = dict.fromkeys([*columns, *(v for atom in atoms for v in variables_in(atom))])
+    ids = {variable: id for id, variable in enumerate(variables)}
+    spare = itertools.count(len(ids))
+    touching: dict[int, list[int]] = defaultdict(list)
+    for index, atom in enumerate(atoms):
+        for variable in variables_in(atom)[: 2 if isinstance(atom, Edge) else 1]:
+            touching[variable].append(index)
+
+    roots, owners, branches, reached = [], dict[int, int](), set[int](), set[int]()
+    for root in (variable for variable in variables if variable not in reached):
+        roots.append(root)
+        reached.add(root)
+        for variable in (queue := [root]):
+            for index in touching[variable]:
+                if index not in branches:
+                    owners[index] = variable
+                if isinstance(atom := atoms[index], Edge):
+                    if (other := atom.seen_from(variable).other) not in reached:
+                        reached.add(other)
+                        branches.add(index)
+                        queue.append(other)
+
+    def clauses(variable: int) -> Iterator[Description]:
+        for index in dict.fromkeys(touching[variable]):
+            match atoms[index]:
+                case _ if owners[index] != variable:
+                    pass
+                case Condition(description=description):
+                    own = {noun.id: next(spare) for noun in nouns(description)}
+                    yield cast(Description, _renamed(description, ids | own))
+                case Differs(other=other):
+                    yield Not(Same(ids[other]))
+                case Edge() as edge:
+                    edge = edge.seen_from(variable)
+                    again = Noun(next(spare), Same(ids[edge.other]), hidden=True)
+                    yield replace(edge.link, value=noun(edge.other) if index in branches else again)
+
+    def noun(variable: int, *more: Description) -> Noun:
+        description = all_of([*clauses(variable), *more])
+        return Noun(ids[variable], description, variable not in columns, columns.get(variable, ""))
+
+    return noun(roots[0], *(Alongside(noun(root)) for root in roots[1:]))
+
+
+def _renamed(part: Part, ids: Mapping[int, int]) -> Part:
+    if isinstance(part, Same):
+        return Same(ids[part.target])
+    below = [_renamed(child, ids) for child in children(part)]
+    if isinstance(part, Noun):
+        return Noun(ids[part.id], cast(Description, below[0]), hidden=True)
+    return with_children(part, below)
