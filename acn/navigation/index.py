@@ -8,7 +8,7 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from acn.jobs.deadline import Deadline
-from acn.navigation.inquiry import SAMPLE, Inquiry, counting, solutions
+from acn.navigation.inquiry import SAMPLE, Inquiry, counting, sample_of, solutions
 from acn.navigation.values import Values, narrowed, read_values, value_query
 from acn.query.edits import Insert, apply
 from acn.query.focus import Focus
@@ -116,7 +116,7 @@ def _vocabulary(inquiry: Inquiry, focus: Focus, sample: int | None) -> dict[Hash
             "inverses": counted("?s ?inverse ?x", "?x", "?inverse"),
         }
     node = inquiry.compiler.variable(focus.noun.id)
-    values = solutions(inquiry.compiler, root, [focus.noun.id], sample)
+    values = sample_of(inquiry.compiler, root, [focus.noun.id], sample)
     # As an OPTIONAL, the union is looked up value by value. As a join, Oxigraph may scan the graph.
     edges = (
         f"{{ {node} a ?class }} UNION {{ {node} ?property ?_o }} UNION {{ ?_s ?inverse {node} }}"
@@ -138,17 +138,26 @@ def _counts(
     inquiry: Inquiry, focus: Focus, filters: Sequence[Range | Matches], sample: int | None
 ) -> dict[Hashable, str]:
     """A count of focus values for each co-reference and each typed filter."""
-    trees: dict[Hashable, tuple[Noun, int]] = {
-        reading: (narrowed(focus, reading), focus.noun.id) for reading in filters
+    compiler, own = inquiry.compiler, focus.noun.id
+    patterns: dict[Hashable, str] = {
+        reading: sample_of(compiler, narrowed(focus, reading), [own], sample) for reading in filters
     }
-    if not is_determined(focus.noun):
-        for noun in nouns_in_reach(focus.query.root, focus.query.focus):
-            if not is_determined(noun) and (joined := apply(focus.query, Insert(Same(noun.id)))):
-                trees[Same(noun.id)] = Focus.of(joined).required(), noun.id
-    return {
-        key: counting(solutions(inquiry.compiler, root, [noun], sample))
-        for key, (root, noun) in trees.items()
-    }
+    others = (
+        [] if is_determined(focus.noun) else nouns_in_reach(focus.query.root, focus.query.focus)
+    )
+    for noun in others:
+        if is_determined(noun) or not (joined := apply(focus.query, Insert(Same(noun.id)))):
+            continue
+        if sample:
+            # Tested on the sample: to look for a cycle that is not there, a source reads it all.
+            pairs = sample_of(compiler, focus.required(), [own, noun.id], sample)
+            pattern = (
+                f"{pairs} FILTER(sameTerm({compiler.variable(own)}, {compiler.variable(noun.id)}))"
+            )
+        else:
+            pattern = solutions(compiler, Focus.of(joined).required(), [noun.id], None)
+        patterns[Same(noun.id)] = pattern
+    return {key: counting(pattern) for key, pattern in patterns.items()}
 
 
 def _read(tables: Mapping[Hashable, Table], limit: int, sampled: bool) -> Index:

@@ -22,6 +22,7 @@ T = TypeVar("T")
 
 SAMPLE = 2_000
 """The solutions that stand in for a pattern whose exact counts take too long."""
+_REPEATS = 5
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,6 +65,19 @@ def variables_of(query: Query, english: English) -> dict[int, str]:
 
 def counting(pattern: str) -> str:
     return f"SELECT (COUNT(*) AS ?n) WHERE {{ {pattern} }}"
+
+
+def sample_of(compiler: Compiler, root: Noun, keep: Collection[int], most: int | None) -> str:
+    """Like `solutions`, but `most` also bounds the work, so there may be more than it finds.
+
+    A limit on distinct values alone is never met where millions of solutions share a few.
+    """
+    if not most:
+        return solutions(compiler, root, keep, None)
+    head = " ".join(map(compiler.variable, keep))
+    pattern = "\n".join(compiler.pattern(root, keep))
+    first = f"SELECT {head} WHERE {{\n{pattern}\n}} LIMIT {most * _REPEATS}"
+    return f"{{ SELECT DISTINCT {head} WHERE {{ {{ {first} }} }} LIMIT {most} }}"
 
 
 def solutions(compiler: Compiler, root: Noun, keep: Collection[int], most: int | None) -> str:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 
 from acn.navigation.blanks import BlankFacts, read_facts, with_facts
-from acn.navigation.inquiry import Inquiry, solutions
+from acn.navigation.inquiry import Inquiry, sample_of
 from acn.query.focus import Focus
 from acn.query.scope import is_empty, may_be_literal, occurring
 from acn.query.tree import (
@@ -72,7 +72,7 @@ def value_query(
     compiler = replace(inquiry.compiler, thorough=True)
     node = compiler.variable(focus.noun.id)
     keep = [focus.noun.id, *([focus.owner.id] if focus.owner else [])]
-    lines = [solutions(compiler, root, keep, sample)]
+    lines = [sample_of(compiler, root, keep, sample)]
     owner = compiler.variable(focus.owner.id) if focus.owner else "1"
     group = node
     literals = may_be_literal(focus.query.root, focus.noun)

@@ -57,11 +57,18 @@ def is_determined(noun: Noun) -> bool:
 
 
 def may_be_literal(root: Noun, noun: Noun) -> bool:
-    """False if the tree makes the noun the subject of a triple."""
+    """False if the tree makes the noun the subject or the predicate of a triple."""
     for part in conjuncts(noun.description):
         if isinstance(part, IsA | IsEntity) or (isinstance(part, Has) and not part.inverse):
             return False
-    return not any(isinstance(p, Has) and p.inverse and p.value is noun for _, p in walk(root))
+        if isinstance(part, Triple) and part.position != Position.OBJECT:
+            return False
+    for _, edge in walk(root):
+        if isinstance(edge, Has) and edge.value is noun:
+            return not edge.inverse
+        if isinstance(edge, Triple) and (edge.first is noun or edge.second is noun):
+            return edge.second is noun and edge.position != Position.OBJECT
+    return True
 
 
 def columns(root: Noun) -> list[Noun]:

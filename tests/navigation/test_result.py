@@ -8,6 +8,8 @@ import pytest
 from acn.errors import InputError, QueryFailedError, SourceError, TimeLimitError
 from acn.navigation.inquiry import SAMPLE
 from acn.navigation.place import View
+from acn.query.edits import Insert, apply
+from acn.query.tree import Has, Noun, Query
 from acn.rdf.terms import Blank
 from acn.rdf.values import number
 from tests.support.graphs import LITERALS, ex, follow, record_queries
@@ -88,7 +90,7 @@ def overload(explorer, fails, error):
 
 
 def is_unsampled(query):
-    return "?v0" in query and f"LIMIT {SAMPLE}" not in query
+    return "?v0" in query and f"LIMIT {SAMPLE} " not in query
 
 
 def boxes(explore, count):
@@ -109,6 +111,19 @@ def test_an_answer_from_a_sample_says_so_and_its_counts_are_lower_bounds(explore
     assert len(sizes) == 50 and sizes == sorted(sizes, reverse=True)
     counted = [s for s in place.suggestions if s.count is not None]
     assert counted and all(not s.exact and 0 < s.count <= SAMPLE for s in counted)
+
+
+def test_a_pattern_with_a_billion_solutions_is_answered_from_a_sample(explore):
+    everyone = ", ".join(f":n{i}" for i in range(100))
+    explorer = explore("".join(f":n{i} a :Box ; :knows {everyone} ." for i in range(100)))
+    query = Query()
+    for _ in range(4):
+        query = apply(query, Insert(Has(ex("knows"), Noun(0))))
+    overload(explorer, is_unsampled, TimeLimitError("Too slow."))
+    place = explorer.visit(query)
+    assert len(place.result.rows) == 50 and len(place.notices) == 2
+    assert {s.kind for s in place.suggestions} >= {"class", "property", "term", "variable"}
+    assert all(0 < s.count <= 100 for s in place.suggestions if s.count is not None)
 
 
 def test_a_query_known_to_be_heavy_is_not_tried_again_at_once(explore):
