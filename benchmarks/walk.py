@@ -123,6 +123,10 @@ def report(title: str, explorer: Explorer, select: Select, repeats: int, each: b
     ours, by_hand = sum(c.ours for _, c in costs), sum(c.by_hand for _, c in costs)
     most = max(cost.requests for _, cost in costs)
     print(f"  Navigator {ours:.2f} s, by hand {by_hand:.2f} s, ratio {ours / by_hand:.2f}")
+    # The first place counts the whole graph, which costs both sides the same and hides overhead.
+    later = [cost for step, cost in costs if step.click != "start"]
+    ratio = sum(c.ours for c in later) / sum(c.by_hand for c in later)
+    print(f"  ratio without the {len(costs) - len(later)} visits to the first place {ratio:.2f}")
     print(f"  slowest step {max(c.ours for _, c in costs):.2f} s, label profile {profile:.2f} s")
     if most:
         print(f"  at most {most} requests a step, {sum(c.requests for _, c in costs)} in all")

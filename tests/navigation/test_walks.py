@@ -4,9 +4,13 @@ import random
 from contextlib import closing
 
 import pytest
+import requests
 
+from acn.navigation.explorer import Explorer
+from benchmarks.walk import CountingEndpoint, measure
+from benchmarks.walk_baseline import over_http
 from tests.support.graphs import explorer_of, random_turtle, record_queries
-from tests.support.oracle import Oracle, read_triples
+from tests.support.oracle import Oracle, read_triples, value_of
 from tests.support.servers import oxigraph_server
 from tests.support.walks import walk
 
@@ -30,7 +34,12 @@ def oracle_for(explorer, path, **options):
 
 def shown(place):
     """All that a user sees, but the SPARQL: a server does not tell its prefixes."""
-    links = [(s.kind, s.value, s.text, s.count, s.safe, s.query) for s in place.suggestions]
+    links = [
+        # Either of 2 and 2.0 may stand for their one value.
+        (s.kind, s.text, s.count, s.safe, (s.value, s.query) if value == s.term else value)
+        for s in place.suggestions
+        for value in [value_of(s.term)]
+    ]
     return place.sentence, place.result, place.labels, place.more, place.notices, links
 
 
@@ -74,3 +83,14 @@ def test_walks_on_real_graphs_agree_with_the_evaluator_and_with_a_server(name, d
         visited = [seen for _ in range(2) for seen in walk(explorer, oracle, rng, 10, **limits)]
     assert sum(place.result.total > 0 for place, _ in visited) >= 10
     assert_a_server_agrees(data / name, visited)
+
+
+def test_the_benchmarks_walk_gives_the_answers_of_hand_written_sparql(data):
+    with (
+        oxigraph_server(data / REAL_GRAPHS[0]) as url,
+        requests.Session() as session,
+        closing(Explorer(CountingEndpoint(url), timeout=PATIENCE)) as explorer,
+    ):
+        explorer.inquiry()
+        costs = measure(explorer, over_http(session, url), repeats=1)
+    assert len(costs) == 50 and all(1 <= cost.requests <= 3 for _, cost in costs)
