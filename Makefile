@@ -7,6 +7,7 @@ run: install
 	$(BIN)/navigator serve $(ARGS)
 
 test: install
+	$(BIN)/python -m acn.neighbors.warming
 	$(BIN)/pytest -n auto $(ARGS)
 
 lint: install

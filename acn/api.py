@@ -13,7 +13,7 @@ from acn.neighbors.concept import Neighbors
 from acn.neighbors.description import Options
 from acn.neighbors.finder import Finder, Listing
 from acn.neighbors.naming import find_iri, find_property
-from acn.opening import open_one
+from acn.opening import check_one, open_sources
 from acn.query import permalink
 from acn.query.scope import iris
 from acn.query.tree import Query
@@ -30,7 +30,8 @@ class KnowledgeGraph:
     def __init__(
         self, *locations: str | Path, lenient: bool = False, timeout: float = DEFAULT_TIMEOUT
     ) -> None:
-        self._explorer = Explorer(open_one(locations, lenient=lenient), timeout=timeout)
+        check_one(locations)
+        self._explorer = Explorer(open_sources(locations, lenient=lenient)[0], timeout=timeout)
         self._finder = Finder(self._explorer)
 
     def similar(

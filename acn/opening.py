@@ -30,12 +30,7 @@ def open_sources(
     return sources
 
 
-def open_one(
-    locations: Sequence[str | Path],
-    *,
-    lenient: bool = False,
-    progress: Callable[[int, int], None] | None = None,
-) -> Source:
+def check_one(locations: Sequence[str | Path]) -> None:
+    """Refuse what would not make one source."""
     if not locations or (len(locations) > 1 and any(map(is_url, locations))):
         raise InputError("Give one endpoint, or one or more files.")
-    return open_sources(locations, lenient=lenient, progress=progress)[0]

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from acn.errors import InputError, NavigatorError, SourceError
 from acn.navigation.explorer import DEFAULT_TIMEOUT, Explorer
+from acn.neighbors.finder import Finder
 from acn.opening import is_url
 from acn.sources.embedded import EmbeddedSource
 from acn.sources.endpoint import EndpointSource, endpoint_name
@@ -39,6 +40,7 @@ class Catalog:
         self.has_demo = all(source.name != DEMO for source in sources) and (personal or not sources)
         self._timeout = timeout
         self._explorers: dict[str, Explorer] = {}
+        self._finders: dict[Explorer, Finder] = {}
         self._opening = threading.Lock()
         for source in sources:
             self.add(source)
@@ -65,6 +67,10 @@ class Catalog:
                 if name not in self._explorers:
                     self.add(self._open(name))
         return self._explorers[name]
+
+    def finder(self, name: str | None = None) -> Finder:
+        explorer = self.explorer(name)
+        return self._finders.setdefault(explorer, Finder(explorer))
 
     def _open(self, name: str) -> Source:
         if name == DEMO and self.has_demo:

@@ -24,7 +24,8 @@ addEventListener("load", () => {
 });
 
 document.addEventListener("htmx:confirm", (event) => {
-  // A search or a refinement on the page being left must not cancel the step that leaves it.
+  if (event.detail.elt.hasAttribute("data-background")) return;
+  // A search on the page being left must not cancel the step that leaves it.
   const isStep = event.detail.target.id === "page";
   if (!isStep && [...pending.values()].includes(true)) event.preventDefault();
   // Going back, where a link would add a step that the next undo returns to.
@@ -54,6 +55,7 @@ document.addEventListener("htmx:sendError", () => {
 addEventListener("popstate", () => [...pending.keys()].forEach((request) => request.abort()), true);
 
 let showsSparql = false;
+let unfolded = [];
 
 document.addEventListener("htmx:beforeSwap", ({ detail }) => {
   // A form's reply is a page of its own only if it redirected there.
@@ -63,10 +65,12 @@ document.addEventListener("htmx:beforeSwap", ({ detail }) => {
     location.assign(xhr.responseURL);
   }
   showsSparql = element(".sparql")?.open ?? showsSparql;
+  unfolded = [...document.querySelectorAll("#groups details[open]")].map(({ id }) => id);
 });
 
 document.addEventListener("htmx:afterSwap", ({ detail }) => {
   prepare();
+  for (const id of unfolded) document.getElementById(id)?.setAttribute("open", "");
   if (detail.target.id !== "page") return;
   element(".sparql")?.toggleAttribute("open", showsSparql);
   element(".table th.in-focus")?.scrollIntoView({ block: "nearest", inline: "nearest" });

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from acn.query.tree import Description, Query
-from acn.rdf.terms import Term
+from acn.rdf.terms import Iri, Term
 
 Member: TypeAlias = tuple[Term | None, ...]
 """A term for each entity or selected variable. None where the variable was given up."""
@@ -22,6 +22,24 @@ class Concession:
 
 
 @dataclass(frozen=True, slots=True)
+class Shared:
+    """One thing that the members have in common with the entity."""
+
+    text: str
+    property: Iri
+    """The property by which it leaves the entity."""
+    decisive: bool
+    """Whether it is one of the few that make the group."""
+    query: Query = field(repr=False)
+
+
+class Clause(NamedTuple):
+    place: int
+    description: Description
+    decisive: bool
+
+
+@dataclass(frozen=True, slots=True)
 class Details:
     """What wording needs, and what takes time to work out and is seldom wanted."""
 
@@ -30,9 +48,11 @@ class Details:
     rows: Callable[[], int]
     """The extent, as a bit for each candidate."""
     extent: Callable[[], list[Member]]
-    intent: Callable[[], tuple[Query, int]]
-    features: Callable[[], list[tuple[int, Description]]]
-    """What is shared, rarest first, each with the place that it describes."""
+    intent: Callable[[], Query]
+    size: Callable[[], int]
+    """The number of conditions in the intent."""
+    features: Callable[[int], list[Clause]] = lambda _: []
+    """Some of what is shared: first what makes the group, and rarest first."""
     concessions: Sequence[Concession] = ()
     nouns: Sequence[int] = ()
     """The noun of the original query that each column of a relaxed one stands for."""
@@ -56,7 +76,7 @@ class Concept:
     same_class: bool = False
     text: str = ""
     sparql: str = field(default="", repr=False)
-    features: list[str] = field(default_factory=list, repr=False)
+    features: list[Shared] = field(default_factory=list, repr=False)
     dropped: list[str] = field(default_factory=list)
 
     @property
@@ -67,12 +87,12 @@ class Concept:
     @property
     def intent(self) -> Query:
         """All that the members were found to share."""
-        return self._details.intent()[0]
+        return self._details.intent()
 
     @property
     def similarity(self) -> int:
         """The number of conditions in `intent`."""
-        return self._details.intent()[1]
+        return self._details.size()
 
     def __le__(self, other: "Concept") -> bool:
         return not self._details.rows() & ~other._details.rows()

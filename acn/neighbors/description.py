@@ -97,6 +97,7 @@ class Description:
         """The label by which the way to each variable leaves the entities."""
         self._variables = {node: variable for variable, node in enumerate(nodes)}
         self._rows: list[tuple[int, ...]] = []
+        self._are_direct: list[bool] = []
         self._written = 0
         self._twins: dict[tuple[int, int, int], int] = {}
         self._skipped = skipped_labels(context, options.ignore)
@@ -109,6 +110,10 @@ class Description:
     def __len__(self) -> int:
         return self._written
 
+    def is_direct(self, index: int) -> bool:
+        """Whether an element is about the candidate alone, and so independent of the others."""
+        return self._are_direct[index]
+
     def grow(self, size: int, deadline: Deadline | None) -> None:
         while not self.is_whole and len(self._rows) < size and not (deadline and deadline.passed):
             self.is_whole = next(self._steps, True)
@@ -119,6 +124,7 @@ class Description:
             del self._rows[MOST_ELEMENTS:], self.features[MOST_ELEMENTS:]
             self.is_whole = self.is_trimmed = True
         self.elements[self._written : len(self._rows)] = self._rows[self._written :]
+        self._are_direct += [max(r[0], r[2]) < self.arity for r in self._rows[self._written :]]
         self._written = len(self._rows)
 
     def _build(self, nodes: Sequence[int]) -> Iterator[bool]:

@@ -49,6 +49,11 @@ class Finder:
         self._searches: TTLCache[Hashable, Neighborhood] = TTLCache(_KEPT_SEARCHES, _KEPT_SECONDS)
         self._preparing, self._lock = threading.Lock(), threading.Lock()
 
+    @property
+    def is_ready(self) -> bool:
+        """Whether a search of a local source would start at once."""
+        return True in self._contexts
+
     def prepare(self, *, rdfs: bool = True) -> Context | None:
         """Load the kernels and, for a local source, code its graph. No deadline covers this."""
         warm()

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from acn.neighbors.description import Description, Sort
+from acn.neighbors.description import Description, Feature, Sort
 from acn.neighbors.matcher import Pattern, flattened
 
 _WORTH = {Sort.CLASS: 1.0, Sort.VALUE: 1.0, Sort.INTERVAL: 0.3, Sort.SOME: 0.2, Sort.EDGE: 0.1}
@@ -21,8 +21,13 @@ _LINK = 20
 """How the entities of a tuple are linked is what it is asked for."""
 
 
-def weight(description: Description, index: int) -> float:
-    feature, context = description.features[index], description.context
+def weights(description: Description, first: int = 0) -> list[float]:
+    """What each element is worth, from the one at `first` on."""
+    return [_weight(description, f) for f in description.features[first : len(description)]]
+
+
+def _weight(description: Description, feature: Feature) -> float:
+    context = description.context
     worth = _WORTH[feature.sort]
     if feature.sort == Sort.VALUE and context.ladder(feature.label, feature.target):
         worth = _EQUAL_MEASURE
@@ -36,23 +41,20 @@ def weight(description: Description, index: int) -> float:
 def informativeness(description: Description, patterns: Sequence[Pattern]) -> NDArray[np.float64]:
     topics: dict[object, int] = {}
     facts: dict[object, int] = {}
-    table = np.zeros((len(description), 3))
-    for index, feature in enumerate(description.features[: len(description)]):
+    table = []
+    for feature in description.features[: len(description)]:
         level = description.levels[feature.variable]
         way = description.branches[feature.variable] >> 1 if level else feature.variable
         topic = topics.setdefault((level, way, feature.sort, feature.label >> 1), len(topics))
         # Of nested intervals, only the narrowest counts.
         target = feature.target if feature.sort in (Sort.CLASS, Sort.VALUE) else None
-        table[index] = (
-            weight(description, index),
-            topic,
-            facts.setdefault((topic, target), len(facts)),
-        )
-    weights, topic_of, fact_of = table[:, 0], table[:, 1].astype(int), table[:, 2].astype(int)
+        table.append((topic, facts.setdefault((topic, target), len(facts))))
+    topic_of, fact_of = np.array(table, np.int64).reshape(-1, 2).T
+    worths = np.array(weights(description))
 
     flat = flattened(patterns)
     owners = np.repeat(np.arange(len(patterns)), np.diff(flat.bounds))
-    order = np.lexsort((-weights, topic_of))
+    order = np.lexsort((-worths, topic_of))
     ranks = np.argsort(order)
     owners, ranked = np.divmod(np.sort(owners * len(order) + ranks[flat.elements]), len(order) or 1)
     elements = order[ranked]
@@ -60,5 +62,5 @@ def informativeness(description: Description, patterns: Sequence[Pattern]) -> ND
     owners, elements = owners[firsts], elements[firsts]
     groups = owners * len(topics) + topic_of[elements]
     earlier = np.arange(len(groups)) - np.searchsorted(groups, groups)
-    scores = np.bincount(owners, weights[elements] / (1 + earlier), len(patterns))
+    scores = np.bincount(owners, worths[elements] / (1 + earlier), len(patterns))
     return scores.astype(np.float64)

@@ -7,7 +7,6 @@ import numpy as np
 from acn.neighbors.description import Description, Sort
 from acn.neighbors.kernels.layout import NONE
 from acn.neighbors.matcher import Matcher
-from acn.neighbors.ranking import weight
 from acn.rdf.graph import Ints
 
 
@@ -41,15 +40,15 @@ def ways_to(description: Description, pattern: Sequence[int]) -> dict[int, list[
 class Reasons:
     def __init__(self, description: Description, matcher: Matcher) -> None:
         self._description, self._matcher = description, matcher
+        self._is_direct = description.is_direct
         self._everyone = (1 << len(matcher.problem.candidates)) - 1
         self._passing: dict[int, int] = {}
 
     def find(
-        self, pattern: list[int], distance: int, fixed: Collection[int]
+        self, ranked: list[int], distance: int, fixed: Collection[int]
     ) -> tuple[list[int], int]:
-        """The elements, `fixed` among them, and their extent as a set of bits."""
+        """Those of a pattern, best first, with `fixed`; and their extent as a set of bits."""
         features, arity = self._description.features, self._description.arity
-        ranked = sorted(pattern, key=lambda index: -weight(self._description, index))
         direct = [index for index in ranked if self._is_direct(index)]
         kept, rows = set(fixed), self._rows([index for index in fixed if self._is_direct(index)])
         for index in direct:
@@ -59,7 +58,7 @@ class Reasons:
                 kept.add(index)
                 rows = fewer
         if rows.bit_count() > distance:
-            rows = self._explain_rest(pattern, rows_in(rows), kept)
+            rows = self._explain_rest(sorted(ranked), rows_in(rows), kept)
         # A class costs few words, and gives the sentence its noun.
         for variable in range(arity):
             fixed = [*fixed, *[i for i in direct if features[i][:2] == (Sort.CLASS, variable)][:1]]
@@ -72,11 +71,6 @@ class Reasons:
             if not self._is_direct(index) and self._suffices(kept - {index}, rows):
                 kept.remove(index)
         return sorted(kept), rows
-
-    def _is_direct(self, index: int) -> bool:
-        """Whether an element is about the candidate alone, and so independent of the others."""
-        sort, variable, _, target = self._description.features[index][:4]
-        return max(variable, target if sort == Sort.EDGE else 0) < self._description.arity
 
     def _rows(self, direct: Collection[int]) -> int:
         rows = self._everyone

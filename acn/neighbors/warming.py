@@ -21,7 +21,9 @@ def warm(*, apart: bool = False) -> None:
     """`apart` compiles in another process, as compiling would stall this one's other threads."""
     with _LOCK:
         if apart and not _run_every_kernel.cache_info().currsize:
-            subprocess.run([sys.executable, "-P", "-m", __name__], check=False)
+            # If it fails, the same failure is met and reported below.
+            command, quiet = [sys.executable, "-P", "-m", __name__], subprocess.DEVNULL
+            subprocess.run(command, stdin=quiet, stdout=quiet, stderr=quiet, check=False)
         _run_every_kernel()
 
 

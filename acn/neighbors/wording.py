@@ -12,10 +12,11 @@ from acn.language.sentence import plain
 from acn.navigation.blanks import named_in
 from acn.navigation.entity import blank_facts
 from acn.navigation.inquiry import Inquiry, variables_of
-from acn.neighbors.concept import Concept, Concession, Neighbors
+from acn.neighbors.concept import Clause, Concept, Concession, Neighbors, Shared
 from acn.query.scope import columns, iris, is_empty
-from acn.query.tree import Alongside, Description, IsA, Noun, Part, Query, conjuncts, nouns
+from acn.query.tree import Alongside, Description, Has, IsA, Noun, Part, Query, conjuncts, nouns
 from acn.rdf.terms import Iri
+from acn.rdf.vocabulary import TYPE
 from acn.sparql.pattern import Compiler
 from acn.sparql.select import select
 from acn.sparql.writer import Writer, variable_names
@@ -27,11 +28,9 @@ def worded(
     found: Neighbors, inquiry: Inquiry, features: int = 0, original: Query | None = None
 ) -> Neighbors:
     """`features` is how many to word for each concept, and `original` the query relaxed."""
-    shared = [
-        concept._details.features()[:features] if features else [] for concept in found.concepts
-    ]
+    shared = [concept._details.features(features) if features else [] for concept in found.concepts]
     parts: list[Part] = [concept.query.root for concept in found.concepts]
-    parts += [description for own in shared for _, description in own]
+    parts += [clause.description for own in shared for clause in own]
     parts += [original.root] if original else []
     terms = [t for concept in found.concepts for member in concept.members for t in member if t]
     graph = inquiry.batcher.source.graph()
@@ -52,17 +51,21 @@ def worded(
     asked = English(original or Query(), lexicon)
     variables = variables_of(original or Query(), asked)
     names = {noun: variables[noun] for noun in found.nouns}
-    hints = lexicon.hints(terms)
+    # Homonyms in different places of a tuple are told apart by their places.
+    places = zip(*(member for concept in found.concepts for member in concept.members), strict=True)
+    hints = {t: hint for place in places for t, hint in lexicon.hints(filter(None, place)).items()}
     concepts = []
     for concept, own in zip(found.concepts, shared, strict=True):
         is_tuple = len(columns(concept.query.root)) > 1
-        phrases = [_feature(lexicon, place if is_tuple else None, part) for place, part in own]
+        phrases = [_shared(lexicon, clause, is_tuple) for clause in own]
         concepts.append(
             replace(
                 concept,
                 text=_reason(concept, lexicon),
                 sparql=_sparql(concept, inquiry, lexicon, names),
-                features=list(dict.fromkeys(phrases)),
+                features=[
+                    p for i, p in enumerate(phrases) if all(p.text != o.text for o in phrases[:i])
+                ],
                 dropped=[
                     _given_up(asked, original, c) for c in concept._details.concessions if original
                 ],
@@ -107,6 +110,14 @@ def _reason(concept: Concept, lexicon: Lexicon) -> str:
     if kind and sentence.startswith(opening := f"every {lexicon.class_noun(kind.type)}"):
         return f"is {indefinite(lexicon.class_noun(kind.type))}{sentence.removeprefix(opening)}"
     return ", and ".join(map(english.predicate, parts))
+
+
+def _shared(lexicon: Lexicon, clause: Clause, is_tuple: bool) -> Shared:
+    place, description, decisive = clause
+    first = conjuncts(description)[0]
+    property = first.property if isinstance(first, Has) else TYPE
+    text = _feature(lexicon, place if is_tuple else None, description)
+    return Shared(text, property, decisive, Query(Noun(0, description)))
 
 
 def _feature(lexicon: Lexicon, place: int | None, description: Description) -> str:

@@ -3,7 +3,9 @@
 import click
 
 from acn.errors import NavigatorError
+from navigator.cli.relax import relax
 from navigator.cli.serve import serve
+from navigator.cli.similar import similar
 
 
 class _Commands(click.Group):
@@ -15,7 +17,9 @@ class _Commands(click.Group):
 
 
 @click.group(
-    cls=_Commands, commands=[serve], context_settings={"help_option_names": ["-h", "--help"]}
+    cls=_Commands,
+    commands=[serve, similar, relax],
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="navigator")
 def main() -> None:

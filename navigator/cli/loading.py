@@ -1,6 +1,7 @@
 """Opening sources from a command, with a progress bar on a terminal."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 
 import click
 from rich.console import Console
@@ -23,3 +24,10 @@ def load(locations: Sequence[str], *, lenient: bool) -> list[Source]:
     for note in (note for source in sources for note in source.notes):
         click.echo(note, err=True)
     return sources
+
+
+@contextmanager
+def waiting(message: str) -> Iterator[None]:
+    console = Console(stderr=True)
+    with console.status(message) if console.is_terminal else nullcontext():
+        yield

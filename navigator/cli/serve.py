@@ -17,7 +17,7 @@ import click
 from acn.errors import InputError, NavigatorError
 
 if TYPE_CHECKING:
-    from acn.navigation.explorer import Explorer
+    from acn.neighbors.finder import Finder
 
 _PORT = 8000
 
@@ -84,7 +84,7 @@ def serve(
             Catalog(load(sources, lenient=lenient), timeout=timeout, personal=is_loopback(host))
         ) as catalog,
     ):
-        explorer = catalog.explorer()
+        finder = catalog.finder()
         app = create_app(catalog, script_host=script_host or SCRIPT_HOST)
         server = create_server(
             app,
@@ -101,7 +101,7 @@ def serve(
         page = "explore?" + urlencode({"source": catalog.default})
         address = f"http://{shown}:{listener.getsockname()[1]}/{page}"
         click.echo(f"Exploring {catalog.default} at {address}\nPress Ctrl+C to stop.")
-        threading.Thread(target=_warm, args=(explorer,), daemon=True).start()
+        threading.Thread(target=_warm, args=(finder,), daemon=True).start()
         if not no_browser:
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
         server.run()
@@ -127,8 +127,12 @@ def _bound(host: str, port: int | None) -> socket.socket:
     return listener
 
 
-def _warm(explorer: "Explorer") -> None:
+def _warm(finder: "Finder") -> None:
     """Do ahead of the user what the first pages need. If it fails, those pages will say so."""
+    from acn.neighbors.warming import warm
+
     with suppress(NavigatorError):
-        if explorer.source.is_local:
-            explorer.visit()
+        if finder.explorer.source.is_local:
+            finder.explorer.visit()
+        warm(apart=True)
+        finder.prepare()

@@ -4,9 +4,8 @@ from flask import Blueprint, render_template, request
 
 from acn.navigation.entity import Sheet
 from acn.query.tree import IsA, Noun, Query
-from acn.rdf.terms import Blank, Iri
 from navigator.web import requested
-from navigator.web.addresses import Addresses
+from navigator.web.similar import requested_pane
 
 blueprint = Blueprint("entity", __name__)
 
@@ -18,18 +17,12 @@ def _sheet() -> Sheet:
 
 @blueprint.get("/entity")
 def page() -> str:
-    explorer, sheet = requested.explorer(), _sheet()
     return render_template(
         "entity.html",
-        sheet=sheet,
-        links=Addresses(explorer.source.name),
-        source=explorer.source,
-        languages=explorer.languages,
-        language=requested.language(),
+        sheet=_sheet(),
+        pane=requested_pane("term"),
         instances=lambda iri: Query(Noun(0, IsA(iri))),
-        has_page=lambda term: (
-            isinstance(term, Iri) or (isinstance(term, Blank) and explorer.source.is_local)
-        ),
+        **requested.frame(),
     )
 
 

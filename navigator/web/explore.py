@@ -14,13 +14,17 @@ from acn.query.edits import Choose, Move, apply
 from acn.query.focus import Focus
 from acn.query.permalink import decode, encode
 from acn.query.scope import is_empty
-from acn.query.tree import Is, Noun, Path, Query, any_of, walk
+from acn.query.tree import Is, Noun, Path, Query, Range, any_of, walk
+from acn.query.typed import read_filters
+from acn.rdf.ordering import Kind, key_of
 from acn.rdf.terms import Blank, Literal, parse_term
 from navigator.catalog import DEMO
 from navigator.demo.graph import CREDIT
 from navigator.web import requested
 from navigator.web.addresses import Addresses
 from navigator.web.home import demo_examples
+from navigator.web.relax import near_misses
+from navigator.web.similar import requested_pane
 from navigator.web.table import cells, kind_of
 
 blueprint = Blueprint("explore", __name__)
@@ -41,6 +45,7 @@ def page() -> str:
     if view.find and not is_search:
         unsearched = explorer.visit(place.query, replace(view, find=""), requested.language())
     is_demo = explorer.source.name == DEMO and requested.catalog().has_demo
+    is_dead_end = not (place.is_initial or place.result.total)
     return render_template(
         "explore/suggestions.html" if is_search else "explore/page.html",
         place=place,
@@ -48,21 +53,32 @@ def page() -> str:
         groups=_groups(place, view),
         operators=_groups(unsearched, view)["operator"],
         kinds=_groups(unsearched, view)["class"],
-        links=links,
         q=encode(place.query),
         words=spaced(place.spans),
         move=lambda path: links.place(apply(place.query, Move(path)) or place.query),
         replaces=focus.value is not None,
         owner_path=_path_of(place.query, focus.owner.id) if focus.owner else None,
-        source=explorer.source,
-        languages=explorer.languages,
-        language=requested.language(),
         examples=demo_examples() if is_demo and place.is_initial else {},
         credit=CREDIT if is_demo else None,
         kind_of=kind_of,
         cells=[] if is_search else cells(place, links, blanks_have_pages=explorer.source.is_local),
         starts_over=lambda query: is_empty(query.root.description),
+        pane=None if is_search else requested_pane("similar"),
+        almost=links.place(place.query, "/relax"),
+        near_misses=near_misses(place.query) if is_dead_end and not is_search else None,
+        unmet=_unmet_filter(place, view),
+        **requested.frame("sort"),
     )
+
+
+def _unmet_filter(place: Place, view: View) -> Query | None:
+    """The query with the bounds that were typed, if no value is within them."""
+    ranges = [found for found in read_filters(view.find) if isinstance(found, Range)]
+    if not ranges or place.is_initial or any(s.kind == "filter" for s in place.suggestions):
+        return None
+    values = (row[place.columns.index(place.focus)] for row in place.result.rows if place.focus)
+    are_times = any(value and key_of(value)[0] == Kind.TIME for value in values)
+    return apply(place.query, Choose(ranges[-1 if are_times else 0]))
 
 
 def _groups(place: Place, view: View) -> dict[str, list[Suggestion]]:
@@ -112,9 +128,7 @@ def twin() -> dict[str, object]:
 
 
 def _view(rows: int, suggestions: int) -> View:
-    order = request.args.get("sort") or "count"
-    if order not in ("count", "name"):
-        raise InputError(f"sort must be count or name, not {order[:30]!r}.")
+    order = requested.choice("sort", "count", "name")
     offset = requested.integer("offset", 0, most=10**9)
     return View(requested.find(), offset, rows, suggestions, order == "name")
 

@@ -3,13 +3,17 @@
 import re
 from typing import cast
 
-from flask import current_app, request
+from flask import current_app, g, request
 
 from acn.errors import InputError, TooLargeError
 from acn.navigation.explorer import Explorer
-from acn.query.permalink import decode
+from acn.neighbors.finder import Finder
+from acn.query.permalink import decode, encode
 from acn.query.tree import Query
+from acn.rdf.terms import Blank, Iri
+from acn.sparql.importing import Imported, read_sparql
 from navigator.catalog import Catalog
+from navigator.web.addresses import Addresses
 
 MOST_ROWS = 10_000
 _LONGEST_FIND = 2_000
@@ -23,11 +27,42 @@ def explorer() -> Explorer:
     return catalog().explorer(request.args.get("source"))
 
 
-def query() -> Query:
-    if "sparql" in request.args:
-        raise InputError("This Navigator cannot import SPARQL. Give a permalink as q.")
-    text = request.args.get("q", "").strip()
-    return decode(text) if text else Query()
+def finder() -> Finder:
+    return catalog().finder(request.args.get("source"))
+
+
+def frame(*kept: str) -> dict[str, object]:
+    """What every page about a source is drawn with. Its links carry the parameters `kept`."""
+    source = explorer().source
+    return {
+        "links": Addresses(source.name, *kept),
+        "source": source,
+        "languages": explorer().languages,
+        "language": language(),
+        "has_page": lambda t: isinstance(t, Iri) or (isinstance(t, Blank) and source.is_local),
+    }
+
+
+def query(*, may_be_paged: bool = False) -> Query:
+    if "sparql" not in request.args:
+        text = request.args.get("q", "").strip()
+        return decode(text) if text else Query()
+    if request.args.get("q"):
+        raise InputError("Give either q or sparql, not both.")
+    if is_paged() and not may_be_paged:
+        raise InputError("LIMIT and OFFSET cannot be read. Remove them: the answers come in pages.")
+    # Through its permalink, which checks the size.
+    return decode(encode(_imported().query))
+
+
+def is_paged() -> bool:
+    return "sparql" in request.args and _imported().is_paged
+
+
+def _imported() -> Imported:
+    if "imported" not in g:
+        g.imported = read_sparql(request.args["sparql"], explorer().inquiry().prefixes.namespaces)
+    return cast(Imported, g.imported)
 
 
 def language() -> str:
@@ -49,6 +84,22 @@ def integer(name: str, default: int, most: int = MOST_ROWS) -> int:
     if not re.fullmatch(r"[0-9]{1,12}", text) or int(text) > most:
         raise InputError(f"{name} must be a whole number from 0 to {most:,}, not {text[:30]!r}.")
     return int(text)
+
+
+def seconds(default: float) -> float:
+    """At most the time that one step may take."""
+    text = request.args.get("seconds", "").strip() or str(default)
+    if not re.fullmatch(r"[0-9]{0,9}\.?[0-9]{1,9}", text):
+        raise InputError(f"seconds must be a number such as 0.5, not {text[:30]!r}.")
+    return min(float(text), explorer().timeout)
+
+
+def choice(name: str, default: str, *others: str) -> str:
+    text = request.args.get(name) or default
+    if text != default and text not in others:
+        listed = ", ".join((default, *others[:-1]))
+        raise InputError(f"{name} must be {listed} or {others[-1]}, not {text[:30]!r}.")
+    return text
 
 
 def wants_json() -> bool:

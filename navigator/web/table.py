@@ -30,7 +30,7 @@ def kind_of(term: Term | None) -> str:
 def cells(place: Place, links: Addresses, *, blanks_have_pages: bool) -> list[list[Cell]]:
     # A redirect makes the new permalink when a cell is chosen, which spares one for every cell.
     choose = links.to("/explore/choose", q=encode(place.query))
-    similar = links.here(similar=None, find=None)
+    similar = links.here(similar=None, find=None, seconds=None)
 
     def cell(column: Column, term: Term | None) -> Cell:
         classes = kind_of(term) + (" in-focus" if column is place.focus else "")

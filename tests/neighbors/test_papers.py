@@ -91,7 +91,7 @@ def test_william_and_charlotte_both_have_married_parents(tmp_path):
         found = finder.similar([ex("Charlotte")], Options(depth=2), Listing(features=20))
     by_member = {min(names(concept.members)): concept for concept in found.concepts}
     assert by_member["Diana"].text == "has as gender female"
-    features = by_member["Harry"].features
+    features = [feature.text for feature in by_member["Harry"].features]
     assert "has a parent that has as gender male" in features
     assert "has a parent that has as gender female" in features
     assert any("spouse" in feature for feature in features)

@@ -113,12 +113,12 @@ def _concept(
         return None
     extent = sum(1 << bits.setdefault(row, len(bits)) for row in rows)
     details = Details(
-        query,
-        lambda: extent,
-        lambda: rows,
-        lambda: (query, len(relaxed.atoms)),
-        list,
-        relaxed.concessions,
-        [*relaxed.columns],
+        reason=query,
+        rows=lambda: extent,
+        extent=lambda: rows,
+        intent=lambda: query,
+        size=lambda: len(relaxed.atoms),
+        concessions=relaxed.concessions,
+        nouns=[*relaxed.columns],
     )
     return Concept(len(rows), len(members), members, query, details)

@@ -221,8 +221,8 @@ class Relaxation:
             reason=Query(tree_of(relaxed.atoms, relaxed.columns)),
             rows=functools.cache(lambda: bitset(matching(self._everything))),
             extent=lambda: context.members(candidates()[matching(candidates())]),
-            intent=lambda: (query, len(relaxed.atoms)),
-            features=list,
+            intent=lambda: query,
+            size=lambda: len(relaxed.atoms),
             concessions=relaxed.concessions,
             nouns=[*relaxed.columns],
         )

@@ -104,4 +104,5 @@ def _moved(bound: Literal | None, other: Literal | None, sign: int) -> Iterator[
             if not width and value * sign < 0:
                 move /= factor  # Towards zero, a bound is divided instead.
             least = sign * value + move
-            yield number_literal(sign * roundest(least - move / 4, least + move / 4) + 0)
+            play = min(move, abs(least) or move) / 4
+            yield number_literal(sign * roundest(least - play, least + play) + 0)

@@ -1,0 +1,119 @@
+"""From a cluster of the partition to a concept: its query, its intent and its features."""
+
+import functools
+from collections import Counter
+from dataclasses import replace
+
+from acn.neighbors.candidates import Candidates
+from acn.neighbors.concept import Clause, Concept, Details
+from acn.neighbors.description import Description, Sort
+from acn.neighbors.matcher import Matcher, unpacked
+from acn.neighbors.partition import Cluster
+from acn.neighbors.ranking import weights
+from acn.neighbors.reasons import Reasons, rows_in, ways_to
+from acn.neighbors.reduction import reduced
+from acn.query.atoms import Atom, Condition, Edge, tree_of, variables_in
+from acn.query.tree import Is, Noun, Query
+from acn.rdf.graph import Ints
+from acn.rdf.terms import Blank
+
+_SAMPLED_FEATURES = 6
+
+
+class Explainer:
+    def __init__(
+        self, description: Description, matcher: Matcher, candidates: Candidates, *, is_sample: bool
+    ) -> None:
+        self._description, self._context = description, description.context
+        self._features, self._arity = description.features, description.arity
+        self._candidates, self._is_sample = candidates, is_sample
+        self._weights: list[float] = []
+        self._reasons = Reasons(description, matcher)
+        self._columns = {i: f"x{i + 1}" * (self._arity > 1) for i in range(self._arity)}
+
+    def concept(self, cluster: Cluster, rows: Ints, most: int | None, same_class: bool) -> Concept:
+        """`rows` are its members, of which `most` are listed."""
+        self._weights += weights(self._description, len(self._weights))
+        pattern, candidates = unpacked(cluster.pattern).tolist(), self._candidates
+        fixed = list(range(self._description.frame))
+        fixed += filter(self._joins, pattern if candidates.are_linked else ())
+        reason, extent = self._reasons.find(self._ranked(pattern), cluster.distance, fixed)
+        core = functools.cache(lambda: reduced(self._description, pattern))
+        if self._is_sample:
+            # What makes the group in a sample may be too little in the whole graph.
+            direct = [index for index in core() if self._description.is_direct(index)]
+            reason = sorted({*reason, *self._ranked(direct)[:_SAMPLED_FEATURES]})
+        reason = reduced(self._description, reason)
+        details = Details(
+            reason=Query(tree_of(self._atoms(reason), self._columns)),
+            rows=lambda: extent,
+            extent=lambda: self._context.members(candidates.rows[rows_in(extent)]),
+            intent=lambda: self._query(core()),
+            size=lambda: len(core()),
+            features=lambda most: self._clauses(reason, core(), most),
+        )
+        members = self._context.members(candidates.rows[rows[:most]])
+        query = self._query(reason)
+        return Concept(cluster.distance, len(rows), members, query, details, same_class=same_class)
+
+    def _joins(self, index: int) -> bool:
+        return self._features[index].sort == Sort.EDGE and self._description.is_direct(index)
+
+    def _ranked(self, elements: list[int]) -> list[int]:
+        return sorted(elements, key=self._weights.__getitem__, reverse=True)
+
+    def _atoms(self, elements: list[int]) -> list[Atom]:
+        return [self._atom(index) for index in self._ranked(elements)]
+
+    def _query(self, elements: list[int]) -> Query:
+        atoms = self._atoms(elements)
+        atoms += [atom for atom in self._candidates.restriction if atom not in atoms]
+        atoms += self._context.restriction_to_nodes(atoms, self._columns)
+        return Query(tree_of(atoms, self._columns))
+
+    def _clauses(self, reason: list[int], core: list[int], most: int) -> list[Clause]:
+        """Elements as clauses on an entity, each with the edges that lead to it."""
+        found: list[Clause] = []
+        said: set[tuple[int, ...]] = set()
+        for elements in (reason, self._varied(core)):
+            ways = ways_to(self._description, sorted(elements))
+            leading = {index for way in ways.values() for index in way}
+            for index in self._ranked(reason) if elements is reason else elements:
+                sort, variable, label, target = self._features[index][:4]
+                # A symmetric property would say everything twice, and so would nested intervals.
+                fact = (sort, variable, label >> 1, target)
+                if index in leading or fact in said or len(found) == most:
+                    continue
+                chain = [*ways[variable], *(ways[target] if sort == Sort.EDGE else ()), index]
+                atoms = [self._atom(link) for link in dict.fromkeys(chain)]
+                places = {v for atom in atoms for v in variables_in(atom)} & self._columns.keys()
+                # What joins two entities is said by the query, and by no clause on one of them.
+                if len(places) == 1 and not (elements is reason and sort == Sort.CLASS):
+                    said.add(fact)
+                    description = tree_of(atoms, dict.fromkeys(places, "")).description
+                    found.append(Clause(min(places), description, elements is reason))
+        return found
+
+    def _varied(self, elements: list[int]) -> list[int]:
+        """Rarest first, but each further value of one property counts for less."""
+        seen: Counter[tuple[int, int]] = Counter()
+        worth = {}
+        for index in self._ranked(elements):
+            topic = self._features[index].variable, self._features[index].label >> 1
+            seen[topic] += 1
+            worth[index] = self._weights[index] / seen[topic] ** 0.5
+        return sorted(worth, key=worth.__getitem__, reverse=True)
+
+    def _atom(self, index: int) -> Atom:
+        context, feature = self._context, self._features[index]
+        if feature.sort == Sort.CLASS:
+            return Condition(feature.variable, context.schema.kind(feature.target))
+        link = context.has(feature.label, Noun(0))
+        if feature.sort == Sort.EDGE:
+            return Edge(feature.variable, link, feature.target)
+        value = context.terms[feature.target]
+        if feature.bounds:
+            link = replace(link, value=Noun(0, feature.bounds))
+        elif feature.sort == Sort.VALUE and not isinstance(value, Blank):
+            link = replace(link, value=Noun(0, Is(value)))
+        return Condition(feature.variable, link)

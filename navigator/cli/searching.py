@@ -1,0 +1,122 @@
+"""What `similar` and `relax` share: their options, their source and their output."""
+
+import json
+import math
+import textwrap
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager
+from shutil import get_terminal_size
+from typing import TYPE_CHECKING, TypeVar
+
+import click
+
+if TYPE_CHECKING:
+    from acn.neighbors.concept import Concept, Neighbors
+    from acn.neighbors.finder import Finder
+
+F = TypeVar("F", bound=Callable[..., object])
+
+_NAMED_MEMBERS = 8
+
+
+def _is_a_number(_: click.Context, __: click.Parameter, seconds: float) -> float:
+    if math.isnan(seconds):
+        raise click.BadParameter("nan is not a number of seconds.")
+    return seconds
+
+
+def search_options(seconds: float) -> Callable[[F], F]:
+    def whole(name: str, default: int, help: str) -> Callable[[F], F]:
+        kind = click.IntRange(0)
+        return click.option(
+            name, type=kind, default=default, metavar="N", show_default=True, help=help
+        )
+
+    def decorate(command: F) -> F:
+        options: list[Callable[[F], F]] = [
+            click.option(
+                "--data",
+                required=True,
+                multiple=True,
+                metavar="SOURCE",
+                help="An RDF file or an endpoint's URL. Repeat it for several files.",
+            ),
+            click.option(
+                "--seconds",
+                type=click.FloatRange(0, 1e6),
+                default=seconds,
+                callback=_is_a_number,
+                metavar="S",
+                show_default=True,
+                help="How long to search. Loading is apart.",
+            ),
+            whole("--top", 10, "How many groups to list. 0 lists them all."),
+            whole("--members", 1_000, "The most members to list for a group."),
+            click.option("--lang", default="en", metavar="CODE", help="The language of labels."),
+            click.option("--lenient", is_flag=True, help="Skip bad statements in files."),
+            click.option("--json", "as_json", is_flag=True, help="Print one JSON document."),
+        ]
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+@contextmanager
+def finder_on(locations: Sequence[str], *, lenient: bool) -> Iterator["Finder"]:
+    from acn.navigation.explorer import Explorer
+    from acn.neighbors.finder import Finder
+    from acn.opening import check_one
+    from navigator.cli.loading import load
+
+    check_one(locations)
+    # A large graph may need longer for its labels than a page would wait.
+    with closing(Explorer(load(locations, lenient=lenient)[0], timeout=120)) as explorer:
+        yield Finder(explorer)
+
+
+def prepare(finder: "Finder", *, rdfs: bool = True) -> None:
+    from navigator.cli.loading import waiting
+
+    with waiting("Preparing the engine (the first run compiles it)"):
+        finder.prepare(rdfs=rdfs)
+
+
+def show(found: "Neighbors", *, as_json: bool, relaxed: bool = False) -> None:
+    from navigator.documents import neighbors_json
+
+    if as_json:
+        click.echo(json.dumps(neighbors_json(found, relaxed=relaxed), indent=1))
+        return
+    width = min(get_terminal_size().columns, 110)
+    for rank, concept in enumerate(found.concepts, 1):
+        head, *lines = _lines(found, concept, relaxed)
+        click.secho(_wrapped(head, f"{rank:>3}. ", width), bold=True)
+        for line in lines:
+            click.echo(_wrapped(line, "     ", width))
+    state = "complete" if found.complete else "partial"
+    click.echo(f"{len(found.concepts)} of {found.total} groups, {state}, in {found.seconds:.2g} s.")
+    for notice in found.notices:
+        click.echo(_wrapped(notice, "", width))
+
+
+def _lines(found: "Neighbors", concept: "Concept", relaxed: bool) -> Iterator[str]:
+    members = concept.members[:_NAMED_MEMBERS]
+    names = [" / ".join(found.labels[t] if t else "–" for t in member) for member in members]
+    names += [f"{concept.size - len(names):,} more"] * (concept.size > len(names))
+    yield f"{', '.join(names)} (distance {'' if concept.exact else 'at least '}{concept.distance:,})"
+    if relaxed:
+        yield from (f"gives up: {phrase}" for phrase in concept.dropped)
+        yield from ["answers the query exactly"] * (not concept.dropped)
+        return
+    yield concept.text
+    if others := [f.text for f in concept.features if f.text not in concept.text][:4]:
+        yield f"also: {'; '.join(others)}"
+
+
+def _wrapped(text: str, opening: str, width: int) -> str:
+    """A label's control characters must not reach the terminal."""
+    plain = "".join(char if char.isprintable() or char.isspace() else "\ufffd" for char in text)
+    words = " ".join(plain.split())
+    return textwrap.fill(words, width, initial_indent=opening, subsequent_indent=" " * len(opening))

@@ -1,0 +1,82 @@
+"""`navigator similar`."""
+
+import click
+
+from navigator.cli.searching import finder_on, prepare, search_options, show
+
+
+@click.command()
+@click.argument("entities", nargs=-1, required=True, metavar="ENTITY...")
+@search_options(seconds=5)
+@click.option(
+    "--depth",
+    type=click.IntRange(1, 1_000),
+    default=1,
+    metavar="N",
+    show_default=True,
+    help="How many edges away from the entity to look.",
+)
+@click.option(
+    "--order",
+    type=click.Choice(["distance", "class"]),
+    default="distance",
+    show_default=True,
+    help="Nearest first; or the entity's class first, and there the rarest features first.",
+)
+@click.option("--same-class", is_flag=True, help="Keep to entities of the same class.")
+@click.option("--ignore", multiple=True, metavar="PROPERTY", help="Leave a property out.")
+@click.option(
+    "--fix",
+    type=(click.IntRange(1), str),
+    multiple=True,
+    metavar="N ENTITY",
+    help="Keep to tuples that have this entity in their Nth place.",
+)
+@click.option("--among", multiple=True, metavar="ENTITY", help="Keep to these candidates.")
+@click.option("--no-intervals", is_flag=True, help="Compare numbers and dates only for equality.")
+@click.option("--no-rdfs", is_flag=True, help="Infer nothing from the schema.")
+def similar(
+    entities: tuple[str, ...],
+    data: tuple[str, ...],
+    seconds: float,
+    top: int,
+    members: int,
+    lang: str,
+    lenient: bool,
+    as_json: bool,
+    depth: int,
+    order: str,
+    same_class: bool,
+    ignore: tuple[str, ...],
+    fix: tuple[tuple[int, str], ...],
+    among: tuple[str, ...],
+    no_intervals: bool,
+    no_rdfs: bool,
+) -> None:
+    """List the entities that are like one, and why.
+
+    An ENTITY is an IRI, a prefixed name or a label. Several form one tuple. To ask what is to
+    Italy as Paris is to France:
+
+    \b
+      navigator similar Paris France --fix 2 Italy --data world.ttl
+    """
+    from acn.neighbors.description import Options
+    from acn.neighbors.finder import Listing
+    from acn.neighbors.naming import find_iri, find_property
+
+    with finder_on(data, lenient=lenient) as finder:
+        explorer = finder.explorer
+        found = [explorer.find(text, lang) for text in entities]
+        options = Options(
+            depth=depth,
+            intervals=not no_intervals,
+            rdfs=not no_rdfs,
+            ignore=frozenset(find_property(explorer, text) for text in ignore),
+            same_class=same_class,
+            fixed={place - 1: find_iri(explorer, text) for place, text in fix},
+            among=[(find_iri(explorer, text),) for text in among] or None,
+        )
+        prepare(finder, rdfs=options.rdfs)
+        listing = Listing(top, members, 10, order == "distance", lang)
+        show(finder.similar(found, options, listing, seconds), as_json=as_json)

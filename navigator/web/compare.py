@@ -1,0 +1,61 @@
+"""Two entities side by side, and the JSON twin."""
+
+from flask import Blueprint, render_template
+
+from acn.errors import InputError
+from acn.neighbors.comparison import Comparison, Side, compare
+from acn.neighbors.concept import Concept
+from acn.neighbors.finder import Listing
+from navigator.web import requested
+from navigator.web.similar import requested_entities, requested_options
+
+blueprint = Blueprint("compare", __name__)
+
+
+def _compared() -> tuple[Comparison, Concept | None]:
+    entities, finder, language = (
+        requested_entities("term"),
+        requested.finder(),
+        requested.language(),
+    )
+    if len(set(entities)) != 2 or len(entities) != 2:
+        raise InputError("Give two different entities to compare, each as a term.")
+    left, right = entities
+    listing = Listing(features=8, language=language)
+    found = finder.between(left, right, requested_options(), listing, requested.seconds(2))
+    return compare(finder.explorer.inquiry(language), left, right), next(iter(found.concepts), None)
+
+
+@blueprint.get("/compare")
+def page() -> str:
+    comparison, concept = _compared()
+    return render_template(
+        "compare.html", comparison=comparison, concept=concept, **requested.frame()
+    )
+
+
+@blueprint.get("/api/compare")
+def twin() -> dict[str, object]:
+    comparison, concept = _compared()
+
+    def values(side: Side) -> dict[str, object]:
+        return {"count": side.count, "values": [str(value.term) for value in side.values]}
+
+    return {
+        "terms": [str(entity) for entity in comparison.entities],
+        "distance": concept and concept.distance,
+        "text": concept and concept.text,
+        "sparql": concept and concept.sparql,
+        "exact": comparison.complete and bool(concept and concept.exact),
+        "facts": [
+            {
+                "property": str(line.property),
+                "inverse": line.inverse,
+                "text": line.text,
+                "left": values(line.left),
+                "shared": values(line.shared),
+                "right": values(line.right),
+            }
+            for line in comparison.lines
+        ],
+    }
