@@ -4,6 +4,7 @@ python -m benchmarks.neighbors DATA_FOLDER [--baseline-seconds S]
 """
 
 import argparse
+import gc
 import resource
 import statistics
 import time
@@ -36,6 +37,7 @@ def context_of(path: Path) -> Context:
     with closing(Explorer(open_sources([path])[0])) as explorer:
         context = Finder(explorer).prepare()
     assert context
+    gc.freeze()  # As the commands do.
     return context
 
 

@@ -1,7 +1,7 @@
 """Algorithm 1 of the paper in plain Python: one split at a time, over sets.
 
-Joining whole match-sets, as the algorithm does, never ends at depth 2. So each answer keeps a set of
-values for each variable, which is the saving that the paper's lazy joins make.
+Joining whole match-sets, as the algorithm does, never ends at depth 2. So each answer keeps a set
+of values for each variable, which is the saving that the paper's lazy joins make.
 """
 
 import time
@@ -57,7 +57,8 @@ class Baseline:
         return done
 
     def split(self, old: PreConcept) -> list[PreConcept]:
-        variable, label, other, _, _, _, _, unless, *_ = element = self.elements[old.position]
+        element = self.elements[old.position]
+        (variable, label, other), unless = element[:3], element[7]
         arcs, is_cyclic, following = old.arcs, old.is_cyclic, old.position + 1
         is_new = other != NONE and other not in arcs
         inside: dict[int, Values] = {}
@@ -70,7 +71,8 @@ class Baseline:
             for part in (old.proper, old.matches.keys() - old.proper):
                 for answer in part:
                     values = self.joined(old.matches[answer], element, arcs)
-                    if (values is old.matches[answer] and other == NONE) or (values and (not is_cyclic or self.is_solvable(values, arcs))):
+                    is_sure = not is_cyclic or values is old.matches[answer]
+                    if values and (is_sure or self.is_solvable(values, arcs)):
                         inside[answer] = values
                 if not inside:
                     break

@@ -27,7 +27,8 @@ QUERIES = {
     "lakes": """?x a :Lake; ?x :locatedIn <countries/CH/>; ?x :locatedIn <countries/D/>
         ; ?x :flowsInto <rivers/Rhein/>; ?x :depth ?depth FILTER(?depth > 300)""",
     "capitals": """?x a :Country; ?x :neighbor <countries/D/>; ?x :capital ?c; ?c a :City
-        ; ?c :population ?n FILTER(?n > 2500000); ?c :locatedAt ?r; ?r :flowsInto <seas/Nordsee/>""",
+        ; ?c :population ?n FILTER(?n > 2500000); ?c :locatedAt ?r
+        ; ?r :flowsInto <seas/Nordsee/>""",
     "peaks": """?x a :Mountain; ?x :elevation ?e FILTER(?e > 4000); ?x :inMountains ?m
         ; ?m :name "Alps"; ?x :locatedIn ?c; ?c a :Country; ?c :neighbor <countries/E/>
         ; ?c :isMember <organizations/EU/>; ?x :type "volcano" """,
@@ -37,9 +38,11 @@ QUERIES = {
     "cities": """?x a :City; ?x :population ?n FILTER(?n > 500000); ?x :locatedAt ?r; ?r a :River
         ; ?r :length ?l FILTER(?l > 800); ?r :flowsThrough ?k; ?k a :Lake; ?c :hasCity ?x
         ; ?c a :Country; ?c :isMember <organizations/EU/>; ?c :neighbor <countries/CH/>
-        ; ?k :locatedIn ?c; ?x :elevation ?e FILTER(?e < 50); ?o :hasHeadq ?x; ?o a :Organization""",
+        ; ?k :locatedIn ?c; ?x :elevation ?e FILTER(?e < 50)
+        ; ?o :hasHeadq ?x; ?o a :Organization""",
     "states": """?x a :Country; ?x :isMember <organizations/EU/>; ?x :isMember <organizations/NATO/>
-        ; ?x :isMember <organizations/OECD/>; ?x :neighbor <countries/F/>; ?x :neighbor <countries/A/>
+        ; ?x :isMember <organizations/OECD/>; ?x :neighbor <countries/F/>
+        ; ?x :neighbor <countries/A/>
         ; ?x :population ?n FILTER(?n > 50000000); ?x :area ?s FILTER(?s < 300000)
         ; ?x :inflation ?i FILTER(?i < 2); ?x :government "republic"; ?x :capital ?c; ?c a :City
         ; ?c :locatedAt ?r; ?r a :River; ?r :flowsInto ?sea; ?sea a :Sea; ?sea :locatedIn ?x

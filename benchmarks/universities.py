@@ -4,6 +4,7 @@ python -m benchmarks.universities [--triples N]
 """
 
 import argparse
+import gc
 import random
 import time
 from collections.abc import Iterator
@@ -113,6 +114,7 @@ def generated(size: int) -> Graph:
 
 def timings(size: int) -> dict[str, tuple[float, int]]:
     context, found = Context(generated(size)), {}
+    gc.freeze()  # As the commands do.
     for name, text in QUERIES.items():
         conjunction = conjunction_of(read_sparql(f"SELECT {text}", {"": BASE}).query)
         times = []

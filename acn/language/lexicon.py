@@ -153,7 +153,7 @@ def _readable(local: str) -> str:
         return re.sub(r"(?<=[a-z]{2})[A-Z](?=[a-z])", lambda match: " " + match[0].lower(), local)
     if local.isalpha():
         return re.sub(r"(?<=[a-z]{2})(?<!Mac)(?=[A-Z][a-z])", " ", local)
-    return local.replace("_", " ").strip() or local
+    return re.sub(r"_|(?<=\w)\+(?=[^\W\d])", " ", local).strip() or local
 
 
 def literal_text(literal: Literal) -> str:

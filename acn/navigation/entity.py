@@ -140,7 +140,7 @@ def _sheet(
         ],
         [*entities, *named_in(edges.blanks, classes=False)],
     )
-    headings = {key: _heading(lexicon, *key) for key in edges.values}
+    headings = {key: heading(lexicon, *key) for key in edges.values}
     uses = Counter(headings.values())
     statements = []
     for (property, inverse), terms in edges.values.items():
@@ -170,7 +170,7 @@ def _sheet(
     )
 
 
-def _heading(lexicon: Lexicon, property: Iri, inverse: bool) -> str:
+def heading(lexicon: Lexicon, property: Iri, inverse: bool) -> str:
     if not inverse:
         return lexicon.words(property, is_class=False)
     phrase = English(Query(), lexicon).offer(Has(property, Noun(1), True)).removeprefix("that ")

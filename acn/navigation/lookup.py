@@ -39,7 +39,8 @@ def find_entity(inquiry: Inquiry, text: str) -> Entity:
     named = [iri for iri in found if lexicon.name(iri) == text]
     named = named or [iri for iri in found if fold(lexicon.name(iri)) == fold(text)]
     named = named or [iri for iri in found if split_iri(iri.value)[1].strip("/#") == text]
-    named = named or labelled
+    # A label outranks a name that was only read off an IRI.
+    named = [iri for iri in named if iri in labelled] or named or labelled
     if len(named) == 1:
         return named[0]
     if not named:
@@ -88,6 +89,8 @@ def _unknown(inquiry: Inquiry, shown: str, text: str) -> InputError:
     found = [iri for piece in pieces for iri in _matching(inquiry, piece)]
     lexicon = inquiry.lexicon([], found)
     names = {fold(lexicon.name(iri)): lexicon.name(iri) for iri in found}
-    nearest = [names[name] for name in difflib.get_close_matches(fold(text), names, 5, 0.4)]
+    holding = sorted((name for name in names if fold(text) in name), key=len)
+    close = difflib.get_close_matches(fold(text), names, 5, 0.4)
+    nearest = [names[name] for name in dict.fromkeys([*holding[:3], *close])][:5]
     advice = f" The nearest labels are: {', '.join(nearest)}." if nearest else ""
     return InputError(f"No entity is called {shown} in {inquiry.batcher.source.name}.{advice}")

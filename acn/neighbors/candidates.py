@@ -65,14 +65,17 @@ def own_class(context: Context, node: int) -> int | None:
     return min(shared, key=lambda k: (k not in context.stated_classes, sizes[k]), default=None)
 
 
-def keys_of(rows: Ints) -> Ints:
-    """A number for each row, in the same order as the rows."""
+def keys_of(rows: Ints, room: int = 1) -> Ints:
+    """A number for each row, in the order of the rows, which can be multiplied by `room`."""
     keys, span = np.zeros(len(rows), np.int64), 1
     for column in rows.T:
         size = int(column.max(initial=0)) + 2
-        if span * size >= 1 << 62:
+        if span * size * room >= 1 << 62:
             keys, span = np.unique(keys, return_inverse=True)[1], len(rows)
-        keys, span = keys * size + column + 1, span * size
+        keys *= size
+        keys += column
+        keys += 1
+        span *= size
     return keys
 
 

@@ -7,8 +7,7 @@ from itertools import chain
 
 from acn.language.lexicon import Lexicon
 from acn.navigation.blanks import BlankFacts, named_in
-from acn.navigation.entity import Value, blank_facts
-from acn.navigation.entity import _heading as heading
+from acn.navigation.entity import Value, blank_facts, heading
 from acn.navigation.inquiry import Inquiry
 from acn.neighbors.sampling import MOST_EDGES, around, fetch_triples
 from acn.rdf.folding import fold

@@ -18,7 +18,14 @@ import numpy as np
 
 from acn.jobs.deadline import Deadline
 from acn.neighbors.context import Context
-from acn.neighbors.kernels.layout import ALWAYS, ELEMENT, MOST_ELEMENTS, MOST_VARIABLES, NONE
+from acn.neighbors.kernels.layout import (
+    ALWAYS,
+    ELEMENT,
+    MOST_ELEMENTS,
+    MOST_VARIABLES,
+    NONE,
+    untouched,
+)
 from acn.query.tree import Range
 from acn.rdf.graph import NODE_MASK, SHIFT
 from acn.rdf.terms import Iri
@@ -83,8 +90,9 @@ class Description:
         self, context: Context, nodes: Sequence[int], options: Options, frame: Sequence[Link] = ()
     ) -> None:
         """`frame` are edges that every candidate has. Its own variables follow the entities'."""
-        self.context, self.arity, self._options = context, len(nodes), options
-        self.elements = np.zeros(MOST_ELEMENTS, ELEMENT)
+        self.context, self.nodes, self.arity = context, nodes, len(nodes)
+        self._options = options
+        self.elements = untouched(MOST_ELEMENTS, ELEMENT)
         self.features: list[Feature] = []
         self.is_whole = False
         self.is_trimmed = False

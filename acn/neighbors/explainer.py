@@ -36,7 +36,10 @@ class Explainer:
         self._weights += weights(self._description, len(self._weights))
         pattern, candidates = unpacked(cluster.pattern).tolist(), self._candidates
         fixed = list(range(self._description.frame))
-        fixed += filter(self._joins, pattern if candidates.are_linked else ())
+        if candidates.are_linked:
+            # The rarest edge between two places is enough to keep other tuples out.
+            joins = reversed(self._ranked([index for index in pattern if self._joins(index)]))
+            fixed += {self._features[index][1:4:2]: index for index in joins}.values()
         reason, extent = self._reasons.find(self._ranked(pattern), cluster.distance, fixed)
         core = functools.cache(lambda: reduced(self._description, pattern))
         if self._is_sample:
@@ -80,8 +83,9 @@ class Explainer:
             leading = {index for way in ways.values() for index in way}
             for index in self._ranked(reason) if elements is reason else elements:
                 sort, variable, label, target = self._features[index][:4]
-                # A symmetric property would say everything twice, and so would nested intervals.
-                fact = (sort, variable, label >> 1, target)
+                # An inverse property would say everything twice, and so would nested intervals.
+                is_named = sort == Sort.VALUE and target < self._context.entities
+                fact = (sort, variable, 0 if is_named else label >> 1, target)
                 if index in leading or fact in said or len(found) == most:
                     continue
                 chain = [*ways[variable], *(ways[target] if sort == Sort.EDGE else ()), index]

@@ -10,7 +10,7 @@ import numpy as np
 from acn.errors import TooLargeError
 from acn.jobs.deadline import Deadline
 from acn.neighbors.kernels import passes
-from acn.neighbors.kernels.layout import MATCHER, MOST_ELEMENTS, NONE, Masks
+from acn.neighbors.kernels.layout import MATCHER, NONE, Masks, untouched
 from acn.neighbors.kernels.passes import Patterns, Problem
 from acn.rdf.graph import Ints
 
@@ -48,7 +48,7 @@ class Matcher:
 
     def __init__(self, problem: Problem, threads: int | None = None) -> None:
         self.problem = problem
-        self._states = np.zeros(threads or _cores(), MATCHER)
+        self._states = untouched(threads or _cores(), MATCHER)
         self._states["size"] = self._states["arc"] = NONE
         self._states["patience"] = _PATIENCE
         self._threads = ThreadPoolExecutor(len(self._states))
@@ -99,7 +99,7 @@ class Matcher:
         flat = flattened([patterns[i] for i in order])
         trie = np.zeros((len(flat.elements) + 1, 3), np.int64)
         ends = np.zeros(len(order), np.int64)
-        trie = trie[: passes.build_trie(flat, trie, ends, np.zeros(MOST_ELEMENTS + 1, np.int64))]
+        trie = trie[: passes.build_trie(flat, trie, ends, np.zeros(len(trie), np.int64))]
         counts = np.zeros((len(self._states), len(trie), 2), np.int64)
         work = len(self.problem.candidates) * len(trie)
         self._share(passes.count, work, deadline, self.problem, trie, counts)

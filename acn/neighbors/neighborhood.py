@@ -5,7 +5,6 @@ import time
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from acn.errors import InputError
 from acn.jobs.deadline import Deadline
@@ -16,6 +15,7 @@ from acn.neighbors.description import Description, Options, Sort
 from acn.neighbors.explainer import Explainer
 from acn.neighbors.partition import Cluster, Partition
 from acn.neighbors.ranking import informativeness
+from acn.rdf.graph import Ints
 from acn.rdf.terms import Iri, Literal, Term
 
 
@@ -81,8 +81,12 @@ class Neighborhood:
             clusters = [partition.clusters[key] for key in keys.tolist()]
             scores = informativeness(self.description, [c.pattern for c in clusters]).round(9)
             distances = np.array([cluster.distance for cluster in clusters], int)
-            alike = self._of_same_class(clusters)
-            criteria = (distances, -scores, ~alike) if by_class else (-scores, distances)
+            classes = self._own_classes()
+            alike = (self._shared(clusters, classes) == len(classes)) & bool(classes)
+            # What a tuple is asked for is other things linked in the same ways.
+            echoes = (rows[order[firsts]] == self._nodes).any(axis=1)
+            merits = (-scores, echoes, -self._shared(clusters, self._links()))
+            criteria = (distances, *merits, ~alike) if by_class else (*merits, distances)
             concepts = [
                 self._explainer.concept(
                     clusters[i], order[firsts[i] :][: sizes[i]], members, bool(alike[i])
@@ -99,17 +103,26 @@ class Neighborhood:
                 finished=partition.is_finished,
             )
 
-    def _of_same_class(self, clusters: list[Cluster]) -> NDArray[np.bool]:
+    def _own_classes(self) -> set[int]:
         context, description = self._context, self.description
         wanted = {
             (Sort.CLASS, place, context.type, own_class(context, node))
             for place, node in enumerate(self._nodes)
         }
-        tests = {
+        return {
             i for i, f in enumerate(description.features[: description.direct]) if f[:4] in wanted
         }
+
+    def _links(self) -> set[int]:
+        """The elements that join two of the entities."""
+        features, arity = self.description.features[: self.description.direct], len(self._nodes)
+        edges = ((i, f) for i, f in enumerate(features) if f.sort == Sort.EDGE)
+        return {i for i, edge in edges if edge.variable < edge.target < arity}
+
+    @staticmethod
+    def _shared(clusters: list[Cluster], elements: set[int]) -> Ints:
         patterns = (memoryview(cluster.pattern).cast("H") for cluster in clusters)
-        return np.array([bool(tests) and tests.issubset(pattern) for pattern in patterns], bool)
+        return np.array([len(elements.intersection(pattern)) for pattern in patterns], np.int64)
 
     def _notices(self) -> Iterator[str]:
         if self._candidates.are_linked:

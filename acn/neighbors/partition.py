@@ -43,6 +43,9 @@ class Partition:
         self.description = description
         problem = Problem(description.context.adjacency, description.elements, candidates)
         self.matcher = Matcher(problem, threads)
+        # The entity matches every pattern, and would be the slowest to prove it.
+        is_own = (candidates == description.nodes).all(axis=1)
+        self._others, self._own = self.matcher.over(candidates[~is_own]), int(is_own.sum())
         self.clusters: dict[int, Cluster] = {}
         self.owners = np.zeros(len(candidates), np.int64)
         """The key of each candidate's cluster."""
@@ -146,7 +149,8 @@ class Partition:
         ]
         distances = np.array([parent.distance for parent in parents])[origins]
         if len(changed := np.flatnonzero(np.diff(bounds))):
-            distances[changed] = self.matcher.distances([grown[i] for i in changed], deadline)
+            found = self._others.distances([grown[i] for i in changed], deadline)
+            distances[changed] = np.where(found == NONE, NONE, found + self._own)
 
         # A cluster whose parts cannot all be counted stays whole, and is left alone from now on.
         stuck = set(origins[distances == NONE].tolist())

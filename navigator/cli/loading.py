@@ -1,5 +1,6 @@
 """Opening sources from a command, with a progress bar on a terminal."""
 
+import gc
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 
@@ -31,3 +32,8 @@ def waiting(message: str) -> Iterator[None]:
     console = Console(stderr=True)
     with console.status(message) if console.is_terminal else nullcontext():
         yield
+
+
+def keep_loaded() -> None:
+    """Or Python's collector would walk over every term in the middle of a timed search."""
+    gc.freeze()

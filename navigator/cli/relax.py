@@ -2,7 +2,6 @@
 
 import codecs
 from dataclasses import replace
-from pathlib import Path
 
 import click
 
@@ -65,8 +64,8 @@ def relax(
 def _read(path: str) -> str:
     """The text, as whichever editor saved it."""
     try:
-        with click.get_binary_stream("stdin") if path == "-" else Path(path).open("rb") as file:
-            raw = file.read(_LARGEST)
+        with click.open_file(path, "rb") as file:
+            raw: bytes = file.read(_LARGEST)
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
     is_wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))

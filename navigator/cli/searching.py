@@ -77,10 +77,11 @@ def finder_on(locations: Sequence[str], *, lenient: bool) -> Iterator["Finder"]:
 
 
 def prepare(finder: "Finder", *, rdfs: bool = True) -> None:
-    from navigator.cli.loading import waiting
+    from navigator.cli.loading import keep_loaded, waiting
 
     with waiting("Preparing the engine (the first run compiles it)"):
         finder.prepare(rdfs=rdfs)
+    keep_loaded()
 
 
 def show(found: "Neighbors", *, as_json: bool, relaxed: bool = False) -> None:
@@ -105,7 +106,8 @@ def _lines(found: "Neighbors", concept: "Concept", relaxed: bool) -> Iterator[st
     members = concept.members[:_NAMED_MEMBERS]
     names = [" / ".join(found.labels[t] if t else "–" for t in member) for member in members]
     names += [f"{concept.size - len(names):,} more"] * (concept.size > len(names))
-    yield f"{', '.join(names)} (distance {'' if concept.exact else 'at least '}{concept.distance:,})"
+    distance = f"{'' if concept.exact else 'at least '}{concept.distance:,}"
+    yield f"{', '.join(names)} (distance {distance})"
     if relaxed:
         yield from (f"gives up: {phrase}" for phrase in concept.dropped)
         yield from ["answers the query exactly"] * (not concept.dropped)

@@ -11,6 +11,7 @@ from acn.rdf.terms import Iri
 from tests.browser.visitor import choose, follow, operator, overflow, search
 
 NOTHING = encode(Query(Noun(0, IsA(Iri("http://example.org/Dragon")))))
+CITIES = encode(Query(Noun(0, IsA(Iri("http://example.org/City")))))
 PHONE = {"width": 390, "height": 800}
 
 
@@ -61,6 +62,11 @@ PAGES = {
     "no answers": at("{lands}/explore?q=" + NOTHING),
     "entity": at("{awkward}/entity?term=:one"),
     "long entity": at("{awkward}/entity?term=:three"),
+    "pane": at("{lands}/explore?similar=:frost&ignore=:population&q=" + CITIES),
+    "long pane": at("{awkward}/similar?term=:one&depth=2"),
+    "comparison": at("{awkward}/compare?term=:one&term=:three"),
+    "almost": at("{lands}/relax?sparql=SELECT * {{ ?x :capital ?c . ?c :population 5 }}"),
+    "misread": at("{lands}/relax?sparql=SELECT"),
     "failure": at("{lands}/explore?limit=x&q=" + NOTHING),
     "consent": at("{lands}/explore?source=https://endpoint.test/" + "long" * 30),
 }

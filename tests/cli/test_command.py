@@ -4,16 +4,17 @@ from importlib.metadata import version
 
 import pytest
 
+COMMANDS = ("serve", "similar", "relax")
 HEAVY = {"babel", "flask", "numba", "numpy", "pyoxigraph", "rdflib", "requests", "rich", "waitress"}
 
 
-@pytest.mark.parametrize("arguments", [["--help"], ["serve", "--help"]])
+@pytest.mark.parametrize("arguments", [["--help"], *([name, "-h"] for name in COMMANDS)])
 def test_help_imports_nothing_heavy(run, monkeypatch, arguments):
     monkeypatch.setenv("PYTHONPROFILEIMPORTTIME", "1")
     done = run(*arguments)
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert done.returncode == 0
-    assert "serve" in done.stdout
+    assert any(name in done.stdout for name in COMMANDS)
     assert "click" in imported
     assert not imported & HEAVY
 

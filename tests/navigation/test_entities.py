@@ -39,6 +39,15 @@ def test_an_ambiguous_label_lists_its_candidates(explore):
     assert f"<{EX}paris>  city" in str(raised.value) and f"<{EX}hero>  person" in str(raised.value)
 
 
+def test_a_label_outranks_a_local_name_and_a_longer_label_is_suggested(explore):
+    explorer = explore("""
+        :river rdfs:label "Rhein" ; :source <http://example.org/sources/Rhein> .
+        :song rdfs:label "Imagine (a song of 1971)" . :other rdfs:label "Image" .""")
+    assert explorer.find("Rhein") == ex("river")
+    with pytest.raises(InputError, match=r"nearest labels are: Imagine \(a song of 1971\), Image"):
+        explorer.find("Imagine")
+
+
 def test_an_unknown_name_gets_the_nearest_labels(explore):
     explorer = explore(WORLD)
     for text in ("Frnace", "Phrance", ":Frence"):

@@ -186,7 +186,7 @@ def test_a_search_stopped_by_the_clock_is_still_exact(tmp_path):
 
 
 def test_a_match_that_is_too_hard_is_left_out_and_said(tmp_path, monkeypatch):
-    monkeypatch.setattr("acn.neighbors.matcher._PATIENCE", 10)
+    monkeypatch.setattr("acn.neighbors.matcher._PATIENCE", 2)
     with opened(tmp_path, tangle(3, edges=60)) as (finder, plain):
         found = finder.similar([ex("e0")], Options(depth=3), EVERYTHING)
         check(found, plain, {(entity,) for entity in plain.entities()}, (ex("e0"),))

@@ -187,7 +187,7 @@ def test_a_query_built_by_clicks_keeps_or_drops_each_operator_whole(tmp_path):
 
 
 def test_too_many_rows_are_cut_to_the_most_promising_and_said(tmp_path, monkeypatch):
-    monkeypatch.setattr("acn.neighbors.relaxation.tuples.MOST_ROWS", 150)
+    monkeypatch.setattr("acn.neighbors.relaxation.tuples._most_cells", lambda _: 450)
     text = "SELECT ?a ?b { ?a :p ?b ; a :A, :B . ?b a :C }"
     with opened(tmp_path, tangle(0, entities=200, edges=900)) as (finder, plain):
         found = relax(finder, text)

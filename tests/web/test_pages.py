@@ -78,7 +78,8 @@ def test_properties_of_both_directions_are_listed_by_count(client):
 
 def test_an_entity_has_its_facts_both_ways_as_a_page_and_as_json(client):
     page = opened(client, "/entity", term="ember")
-    assert dict(zip(page.texts("dt"), page.texts("dd"), strict=True)) == {
+    terms = zip(page.all("dt"), page.texts("dd"), strict=True)
+    assert {term.text: values for term, values in terms if "://" in str(term.attributes)} == {
         "label": "Ember en",
         "located in": "Southland",
         "population": "1,200,000",

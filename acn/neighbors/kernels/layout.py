@@ -1,5 +1,6 @@
 """The records that kernels read and write, and how kernels are compiled."""
 
+import mmap
 import zlib
 from collections.abc import Callable
 from pathlib import Path
@@ -32,6 +33,7 @@ MOST_VARIABLES = 1 << 13
 MOST_ELEMENTS = 1 << 16
 POOL = 1 << 21
 TRAIL = 1 << 18
+MEMO = 1 << 12
 
 
 class Adjacency(NamedTuple):
@@ -72,6 +74,7 @@ MATCHER = np.dtype(
         ("patience", "i8"),
         ("limit", "i8"),
         ("used", "i8"),
+        ("kept", "i8"),
         ("peak", "i8"),
         ("depth", "i8"),
         ("cycles", "i8"),
@@ -87,12 +90,18 @@ MATCHER = np.dtype(
         ("taken", "i8", MOST_ELEMENTS),
         ("marks", "i8", MOST_ELEMENTS + 1),
         ("path", "i8", MOST_ELEMENTS + 1),
+        ("memo", "i8", (MEMO, 6)),
         ("trail", "i8", (TRAIL, 5)),
         ("pool", "i8", POOL),
     ],
     align=True,
 )
 """All the memory of one thread. The system lends only the pages that are touched."""
+
+
+def untouched(size: int, dtype: np.dtype[np.void]) -> Records:
+    """Zeros of which few will be used. NumPy would ask for huge pages, each slow to clear."""
+    return np.frombuffer(mmap.mmap(-1, size * dtype.itemsize, access=mmap.ACCESS_COPY), dtype)
 
 
 # Without Numba's runtime, passing an array costs no atomic reference count.

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from acn.neighbors.kernels.domains import begin, undo
 from acn.neighbors.kernels.layout import (
     ALWAYS,
     NO,
@@ -16,7 +17,7 @@ from acn.neighbors.kernels.layout import (
     kernel,
 )
 from acn.neighbors.kernels.lookups import passes
-from acn.neighbors.kernels.matching import add, begin, is_reachable, undo
+from acn.neighbors.kernels.matching import add, is_reachable
 from acn.rdf.graph import Ints
 
 _BLOCK = 8
@@ -153,7 +154,7 @@ def count(
     matchers: Records, share: int, shares: int, problem: Problem, trie: Ints, counts: Ints
 ) -> None:
     """For each node, count the candidates that match it, and those that it left undecided."""
-    m, row = matchers[share], share * _BLOCK
+    m, row = matchers[share], share
     while row < len(problem.candidates) and not m.stop:
         begin(m, problem.candidates, row)
         m.marks[0] = m.depth
@@ -178,7 +179,7 @@ def count(
                 counts[share, node, outcome - YES] += 1
             m.marks[depth] = m.depth
             node = node + 1 if outcome == YES else trie[node, 2]
-        row = _next_item(row, shares)
+        row += shares
 
 
 @kernel

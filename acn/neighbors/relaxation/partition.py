@@ -8,6 +8,7 @@ that gives up the fewest conditions, if that is within a few steps.
 import functools
 import time
 from collections import defaultdict
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -31,6 +32,11 @@ from acn.rdf.graph import Ints
 
 _HORIZON = 3
 _BLOCK = 100_000
+_STOPPED = "The search was stopped early: some answers are missing."
+_TOO_HARD = "Some rows were too hard to compare, and were left out."
+_SOME_JOINS = "The columns can be joined in many ways, and only some were tried."
+_SOME_ROWS = "There are too many rows to try: only the most promising were."
+_UNCOUNTED = "The time ran out while counting: distances may be too low."
 
 
 @dataclass(slots=True)
@@ -62,11 +68,14 @@ class Relaxation:
         self._matcher = Matcher(Problem(adjacency, elements, np.zeros((0, 1), np.int64)))
         self._costs = np.zeros(len(elements), np.int64)
         self._costs[[span.start for span in self._forms.spans]] = 1
-        self._notices: list[str] = []
+        self._notices: dict[str, None] = {}
         self._exact_below = len(elements) + 1
         """Distances are exact for the concepts that give up fewer conditions than this."""
         self._literals = context.may_be_literal(conjunction.atoms, conjunction.origin)
         self._projections: dict[tuple[int, ...], Ints] = {}
+        self._rows: dict[tuple[int, ...], Ints] = {}
+        """The candidates, by the columns that they fill."""
+        self._groups: list[_Group] = []
         self._classify(self._batches())
         self._count()
         self._seconds = time.monotonic() - started
@@ -110,9 +119,7 @@ class Relaxation:
         ]
         trees, are_all = skeletons(bones, width)
         if not are_all:
-            self._notices.append(
-                "The columns can be joined in many ways, and only some were tried."
-            )
+            self._notices[_SOME_JOINS] = None
             self._exact_below = 1
         try:
             return batches(self._context, origins, trees, width)
@@ -126,7 +133,7 @@ class Relaxation:
         except OutOfTimeError:
             raise TimeLimitError("The time ran out before any row was compared.") from None
         order, size = np.argsort(losses, kind="stable"), len(origins)
-        self._notices.append("There are too many rows to try: only the most promising were.")
+        self._notices[_SOME_ROWS] = None
         while size := size // 4:
             try:
                 found = batches(self._context, np.sort(origins[order[:size]]), trees, width)
@@ -142,39 +149,46 @@ class Relaxation:
         return self._matcher.over(batch.rows).keep_most(frame, self._costs, horizon, deadline)
 
     def _classify(self, found: list[Batch]) -> None:
-        everything = np.concatenate([batch.rows for batch in found] or [np.zeros((0, 1), np.int64)])
         deadline = self._deadline and self._deadline.share(0.6)
-        masks = np.zeros((len(everything), (len(self._costs) + 7) // 8), np.uint8)
-        losses, done = np.full(len(everything), NONE), 0
-        try:
-            for frame, rows in found:
-                for block in np.array_split(rows, len(rows) // _BLOCK + 1):
+        shapes: dict[tuple[int, ...], list[Batch]] = defaultdict(list)
+        for batch in (batch for batch in found if len(batch.rows)):
+            shapes[(*np.flatnonzero(batch.rows[0] != NONE).tolist(),)].append(batch)
+        # The fullest rows first, as exact answers are among them.
+        for places in sorted(shapes, key=len, reverse=True):
+            rows, masks, losses = self._judged(shapes[places], deadline)
+            self._rows[places] = rows
+            most = len(self._costs) if self._steps is None else self._steps
+            kept = np.flatnonzero((losses != NONE) & (losses <= most))
+            leaders, owners = self._matcher.group(np.zeros(len(kept), np.int64), masks[kept], None)
+            order = np.argsort(owners.astype(np.min_scalar_type(len(leaders))), kind="stable")
+            parts = np.split(kept[order], np.cumsum(np.bincount(owners))[:-1])
+            self._groups += [
+                self._group(np.flatnonzero(np.unpackbits(mask, bitorder="little")).tolist(), part)
+                for mask, part in zip(masks[kept[leaders]], parts, strict=False)
+            ]
+            if (losses == NONE).any():
+                is_late = deadline and deadline.passed
+                self._notices[_STOPPED if is_late else _TOO_HARD] = None
+
+    def _judged(self, found: list[Batch], deadline: Deadline | None) -> tuple[Ints, Masks, Ints]:
+        """The distinct rows of some batches, what each keeps, and how much it loses."""
+        rows = np.concatenate([batch.rows for batch in found]) if found[1:] else found[0].rows
+        masks = np.zeros((len(rows), (len(self._costs) + 7) // 8), np.uint8)
+        losses, done = np.full(len(rows), NONE), 0
+        with suppress(OutOfTimeError):
+            for frame, own in found:
+                for block in np.array_split(own, len(own) // _BLOCK + 1):
                     part = slice(done, done := done + len(block))
                     masks[part], losses[part] = self._keep_most(Batch(frame, block), deadline)
-        except OutOfTimeError:
-            self._notices.append("The search was stopped early: some answers are missing.")
-        if (losses == NONE).any() and not self._notices:
-            self._notices.append("Some rows were too hard to compare, and were left out.")
-
-        kept = np.flatnonzero(
-            (losses != NONE)
-            & (losses <= (len(self._costs) if self._steps is None else self._steps))
-        )
-        if len(found) > 1:
-            # Of the skeletons that have the same row, the one that keeps most speaks for it.
-            worth = losses[kept] * len(self._costs) * 2 - np.bitwise_count(masks[kept]).sum(
-                axis=1, dtype=np.int64
-            )
-            kept = kept[np.argsort(worth, kind="stable")]
-            kept = kept[np.unique(keys_of(everything[kept]), return_index=True)[1]]
-        self._everything = everything
-        leaders, owners = self._matcher.group(np.zeros(len(kept), np.int64), masks[kept], None)
-        order = np.argsort(owners.astype(np.min_scalar_type(len(leaders))), kind="stable")
-        parts = np.split(kept[order], np.cumsum(np.bincount(owners))[:-1])
-        self._groups = [
-            self._group(np.flatnonzero(np.unpackbits(mask, bitorder="little")).tolist(), rows)
-            for mask, rows in zip(masks[kept[leaders]], parts, strict=False)
-        ]
+        if not found[1:]:
+            return rows, masks, losses
+        # Of the skeletons that have the same row, the one that loses least speaks for it.
+        span = len(self._costs) + 2
+        keys = keys_of(rows, room=span) * span + losses % span
+        order = np.argsort(keys, kind="stable")
+        firsts = np.zeros(len(rows), bool)
+        firsts[order[np.diff(keys[order] // span, prepend=-1) != 0]] = True
+        return rows[firsts], masks[firsts], losses[firsts]
 
     def _group(self, forms: list[int], rows: Ints) -> _Group:
         relaxed = self._forms.relaxed(set(forms))
@@ -186,9 +200,15 @@ class Relaxation:
     def _projected(self, places: tuple[int, ...]) -> Ints:
         """The candidates of a relaxed query that has only these columns."""
         if places not in self._projections:
-            rows = self._everything[(self._everything[:, places] != NONE).all(axis=1)]
-            rows[:, [i for i in range(rows.shape[1]) if i not in places]] = NONE
-            self._projections[places] = distinct(rows) if rows.shape[1] > 1 else rows
+            parts = [rows for more, rows in self._rows.items() if set(more) >= set(places)]
+            rows = np.concatenate(parts) if parts[1:] else parts[0]
+            if parts[1:] or places not in self._rows:
+                rows = rows[:, places]
+                rows = distinct(rows[np.diff(keys_of(rows), prepend=-1) != 0])
+                self._projections[places] = np.full((len(rows), parts[0].shape[1]), NONE)
+                self._projections[places][:, places] = rows
+            else:
+                self._projections[places] = rows
         return self._projections[places]
 
     def _count(self) -> None:
@@ -202,7 +222,7 @@ class Relaxation:
                     patterns, self._deadline
                 )
             except OutOfTimeError:
-                self._notices.append("The time ran out while counting: distances may be too low.")
+                self._notices[_UNCOUNTED] = None
                 return
             for group, distance in zip(groups, found.tolist(), strict=True):
                 group.distance = distance
@@ -219,7 +239,7 @@ class Relaxation:
         candidates = functools.partial(self._projected, group.places)
         details = Details(
             reason=Query(tree_of(relaxed.atoms, relaxed.columns)),
-            rows=functools.cache(lambda: bitset(matching(self._everything))),
+            rows=functools.cache(lambda: bitset(matching(np.concatenate([*self._rows.values()])))),
             extent=lambda: context.members(candidates()[matching(candidates())]),
             intent=lambda: query,
             size=lambda: len(relaxed.atoms),
@@ -229,7 +249,7 @@ class Relaxation:
         return Concept(
             max(group.distance, len(group.rows)),
             len(group.rows),
-            context.members(self._everything[group.rows[:most]]),
+            context.members(self._rows[group.places][group.rows[:most]]),
             query,
             details,
             exact=group.distance != NONE and len(relaxed.concessions) < self._exact_below,

@@ -11,12 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from acn.neighbors.candidates import MOST_ROWS, distinct, keys_of
+from acn.neighbors.candidates import distinct, keys_of
 from acn.neighbors.context import Context
 from acn.neighbors.kernels.layout import NONE
 from acn.rdf.graph import Ints
 
 _MOST_SKELETONS = 24
+_LEAST_CELLS = 12_000_000
 
 
 class TooManyRowsError(Exception):
@@ -77,22 +78,30 @@ def batches(context: Context, origins: Ints, trees: list[list[Bone]], width: int
         for columns, rows in _by_columns(_joined(context, origins, tree, width)):
             frame = [bone.element for bone in _towards(tree, columns)]
             parts.setdefault(frozenset(frame), (frame, columns, rows))
-        if sum(len(rows) for _, _, rows in parts.values()) * width > 3 * MOST_ROWS:
+        if sum(len(rows) for _, _, rows in parts.values()) * width > _most_cells(context):
             raise TooManyRowsError
     found = []
     for frame, columns, rows in parts.values():
         fuller = [other for _, more, other in parts.values() if set(more) > set(columns)]
         if fuller:
             keys = keys_of(np.concatenate([part[:, columns] for part in (rows, *fuller)]))
-            rows = rows[~np.isin(keys[: len(rows)], keys[len(rows) :])]
+            # Several times quicker than NumPy's `isin`.
+            own, held = keys[: len(rows)], np.sort(keys[len(rows) :])
+            rows = rows[held.take(np.searchsorted(held, own), mode="clip") != own]
         found.append(Batch(frame, rows))
     return [batch for batch in found if len(batch.rows)]
 
 
+def _most_cells(context: Context) -> int:
+    """Rows may take about as much memory as the graph does."""
+    return max(_LEAST_CELLS, len(context.graph.edges))
+
+
 def _by_columns(rows: Ints) -> Iterator[tuple[list[int], Ints]]:
     shapes = keys_of((rows != NONE).astype(np.int64))
-    for shape in np.unique(shapes):
-        part = rows[shapes == shape]
+    while len(rows):
+        alike = shapes == shapes[0]
+        part, rows, shapes = rows[alike], rows[~alike], shapes[~alike]
         yield np.flatnonzero(part[0] != NONE).tolist(), part
 
 
@@ -101,7 +110,7 @@ def _joined(context: Context, origins: Ints, tree: list[Bone], width: int) -> In
     for index, bone in enumerate(tree):
         starts = rows[:, variables.index(bone.start)]
         sizes = np.where(starts == NONE, 0, context.fan_out(np.maximum(starts, 0), bone.label))
-        if (sizes.sum() + len(rows)) * (len(variables) + 1) > 3 * MOST_ROWS:
+        if (sizes.sum() + len(rows)) * (len(variables) + 1) > _most_cells(context):
             raise TooManyRowsError
         repeats = np.maximum(sizes, 1)
         ends = np.full(repeats.sum(), NONE)

@@ -1,13 +1,16 @@
 """rdflib's parser, with its failures put in the user's terms."""
 
+import re
 import threading
 from collections.abc import Mapping
 from typing import Any, TypeAlias
 
 import rdflib
 from pyparsing import ParseBaseException
-from rdflib.plugins.sparql.algebra import translateQuery
+from rdflib.plugins.sparql.algebra import translateQuery, traverse
+from rdflib.plugins.sparql.operators import simplify
 from rdflib.plugins.sparql.parser import parseQuery, parseUpdate
+from rdflib.plugins.sparql.parserutils import CompValue
 
 from acn.errors import InputError, TooLargeError
 from acn.rdf.terms import Constant, Iri, Literal, can_be_named
@@ -48,16 +51,28 @@ def _algebra(text: str, prefixes: Mapping[str, str]) -> Node:
         raise InputError(f"The query is not valid SPARQL: {_place(error)}") from None
     except ValueError as error:
         raise InputError(f"The query is not valid SPARQL: {error}.") from None
-    # rdflib keeps one prefix for each namespace, so ours go first, where the query's own win.
-    declared = {part.prefix or "" for part in parsed[0] if part.name == "PrefixDecl"}
-    taken = {str(part.iri) for part in parsed[0]}
-    known = {p: iri for p, iri in prefixes.items() if p not in declared and iri not in taken}
+    known = {**prefixes, **{p.prefix or "": p.iri for p in parsed[0] if p.name == "PrefixDecl"}}
+    parsed[1] = traverse(parsed[1], visitPost=lambda node: _checked(node, known))
     try:
-        return translateQuery(parsed, initNs=known).algebra
+        return translateQuery(parsed).algebra
     except RecursionError:
         raise
     except Exception as error:  # rdflib raises no narrower class.
         raise InputError(f"The query cannot be read: {str(error)[:200]}.") from None
+
+
+def _checked(node: Node, prefixes: Mapping[str, str]) -> Node:
+    """rdflib would forget one of two prefixes for a namespace, and drop FILTER(false)."""
+    name = node.name if isinstance(node, CompValue) else ""
+    if name == "pname":
+        if (prefix := node.prefix or "") not in prefixes:
+            raise InputError(f"The prefix {prefix}: is not declared. Add a PREFIX line for it.")
+        return rdflib.URIRef(prefixes[prefix] + re.sub(r"\\(.)", r"\1", node.localname or ""))
+    if name == "Filter":
+        inner = simplify(node.expr)
+        if not isinstance(inner, CompValue) or inner.name == "literal":
+            raise unreadable("A filter that compares no variable with a value")
+    return None
 
 
 def _place(error: ParseBaseException) -> str:

@@ -1,0 +1,157 @@
+"""Where things that differ meet: in a class, a property or an interval."""
+
+import random
+from decimal import Decimal
+
+import pytest
+
+from acn.errors import InputError
+from acn.neighbors.comparison import compare
+from acn.neighbors.context import Context
+from acn.neighbors.description import Options
+from acn.neighbors.finder import Listing
+from acn.query.tree import Has, nouns, walk
+from acn.rdf.graph import Graph
+from acn.rdf.terms import Literal
+from acn.rdf.values import DATE, DECIMAL, INTEGER
+from tests.support.engine import opened
+from tests.support.graphs import HEADER, ex
+
+LISTING = Listing(top=0, features=20)
+LAND = (
+    HEADER
+    + """
+:Volcano rdfs:subClassOf :Mountain . :Mountain rdfs:subClassOf :Landform .
+:Lake rdfs:subClassOf :Landform . :lastEruption rdfs:domain :Volcano .
+:summit rdfs:range :Mountain ; rdfs:subPropertyOf :landmark . :shore rdfs:subPropertyOf :landmark .
+:Etna a :Volcano . :Blanc a :Mountain . :Garda a :Lake . :Hekla :lastEruption 2000 .
+:Tyrol :summit :Ortler, "none" . :Veneto :shore :Garda . :Trentino :summit :Garda .
+"""
+)
+
+
+def reasons(finder, name, **options):
+    found = finder.similar([ex(name)], Options(**options), LISTING)
+    return {m[0].value.rpartition("/")[2]: c for c in found.concepts for m in c.members}
+
+
+def test_a_volcano_and_a_mountain_meet_at_their_common_class(tmp_path):
+    with opened(tmp_path, LAND) as (finder, plain):
+        near, apart = reasons(finder, "Etna"), reasons(finder, "Etna", rdfs=False)
+        landmarks = reasons(finder, "Veneto")
+    expected = {
+        "Hekla": ("is a volcano", {"Etna", "Hekla"}),
+        "Blanc": ("is a mountain", {"Etna", "Hekla", "Blanc", "Ortler", "Garda"}),
+    }
+    for name, (text, extent) in expected.items():
+        assert near[name].text == text
+        assert set(plain.rows(near[name].sparql)) == {(ex(member),) for member in extent}
+    assert apart["Blanc"].similarity == 0
+    assert landmarks["Trentino"].text == "has as landmark Garda"
+    assert set(plain.rows(landmarks["Trentino"].sparql)) == {(ex("Veneto"),), (ex("Trentino"),)}
+
+
+def test_close_numbers_meet_in_a_round_interval_unless_that_is_turned_off(tmp_path):
+    sizes = [1, 2, 3, 4, 5, 7, 9, 12, 20, 33, 44, 57, 61, 66, 81, 140]
+    turtle = HEADER + "".join(f":c{n} :population {n * 1_000_000 + 1_234} .\n" for n in sizes)
+    with opened(tmp_path, turtle) as (finder, _):
+        near, exact = reasons(finder, "c61"), reasons(finder, "c61", intervals=False)
+    assert near["c57"].text == "has a population of at least 50,000,000"
+    assert near["c57"].distance < near["c20"].distance < near["c1"].distance == len(sizes)
+    assert {concept.distance for name, concept in exact.items()} == {len(sizes)}
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_a_ladder_is_nested_intervals_that_hold_exactly_their_values(seed):
+    rng = random.Random(seed)
+    draw = [
+        lambda: Literal(str(int(rng.lognormvariate(8, 3))), INTEGER),
+        lambda: Literal(f"{rng.gauss(0, 0.01):.4f}", DECIMAL),
+        lambda: Literal(str(rng.choice([0, 0, 0, 0, 1, 5])), INTEGER),
+        lambda: Literal(f"{rng.randint(1890, 1910)}-0{rng.randint(1, 9)}-01", DATE),
+    ][seed % 4]
+    values = [draw() for _ in range(rng.randint(20, 200))]
+    context = Context(Graph.of((ex(f"e{i}"), ex("v"), value) for i, value in enumerate(values)))
+
+    def measure(literal):
+        return Decimal(literal.value[:4] if seed % 4 == 3 else literal.value)
+
+    for value in values:
+        code = context.graph.code(value)
+        rungs, outer = context.ladder(context.graph.label(ex("v")), code).rungs(code), values
+        assert rungs
+        for rung in rungs:
+            low, high = rung.bounds.low, rung.bounds.high
+            inside = [
+                v
+                for v in values
+                if (not low or measure(low) <= measure(v))
+                and (not high or measure(v) <= measure(high))
+            ]
+            assert inside == [v for v in values if rung.low <= context.graph.code(v) < rung.high]
+            assert value in inside and set(inside) <= set(outer) and rung.support == len(inside)
+            outer = inside
+
+
+def test_ten_copies_of_a_condition_are_one(tmp_path):
+    cities = [
+        f":{c} :city :{c}{i} . :{c}{i} a :Port ; :mayor [] .\n" for c in "xy" for i in range(10)
+    ]
+    with opened(tmp_path, HEADER + "".join(cities) + ":z :city :inland .") as (finder, _):
+        concept = reasons(finder, "x", depth=2)["y"]
+    assert concept.distance == 2
+    edges = [part.property for _, part in walk(concept.intent.root) if isinstance(part, Has)]
+    assert sorted(edges, key=str) == [ex("city"), ex("mayor")]
+    assert concept.similarity == 3
+    assert len(nouns(concept.query.root)) <= 3
+
+
+def test_of_equally_near_groups_the_one_that_shares_more_that_is_rare_comes_first(tmp_path):
+    turtle = HEADER + ":me :p :v1, :v2, :v3, :v4 . :a :p :v1 . :b :p :v2, :v3, :v4 . :c :p :v5 ."
+    with opened(tmp_path, turtle) as (finder, _):
+        found = finder.similar([ex("me")], Options(), LISTING).concepts
+    assert [(c.distance, c.members) for c in found[:2]] == [(2, [(ex("b"),)]), (2, [(ex("a"),)])]
+
+
+def test_the_entity_s_class_can_come_first_and_a_property_be_ignored(tmp_path):
+    turtle = ":me a :Peak ; :in :A, :B . :sea a :Sea ; :in :A, :B . "
+    turtle += ":p1 a :Peak ; :in :A . :p2 a :Peak ; :in :A ."
+    with opened(tmp_path, HEADER + turtle) as (finder, _):
+        for listing, first in ((Listing(), "sea"), (Listing(by_distance=False), "p1")):
+            assert finder.similar([ex("me")], Options(), listing).concepts[0].members[0] == (
+                ex(first),
+            )
+        assert reasons(finder, "me", ignore=frozenset([ex("in")]))["sea"].similarity == 0
+
+
+def test_a_description_cut_to_size_is_said_and_keeps_what_is_shared(tmp_path, monkeypatch):
+    monkeypatch.setattr("acn.neighbors.description._MOST_VALUES", (5, 5))
+    turtle = "".join(f":me :p :v{i} .\n" for i in range(30)) + ":other :p :v27 . :third :p :w ."
+    with opened(tmp_path, HEADER + turtle) as (finder, _):
+        found = finder.similar([ex("me")], Options(), LISTING)
+    assert not found.complete and "too many" in found.notices[0]
+    assert found.concepts[0].text == "has as p v27"
+
+
+def test_two_entities_side_by_side(tmp_path):
+    turtle = ':a :p :x, :y ; :n 2 . :b :p :y, :z ; :n 2.0 ; :q "only" . :w :p :a .'
+    with opened(tmp_path, HEADER + turtle) as (finder, _):
+        lines = compare(finder.explorer.inquiry(), ex("a"), ex("b")).lines
+    assert [
+        [[value.text for value in side.values] for side in (line.left, line.shared, line.right)]
+        for line in lines
+    ] == [[[], ["2"], []], [["x"], ["y"], ["z"]], [[], [], ["only"]], [["w"], [], []]]
+
+
+@pytest.mark.parametrize(
+    ("entities", "message"),
+    [
+        ([Literal("none")], "is a literal"),
+        ([ex("Atlantis")], "neither a subject nor an object"),
+        ([ex("Etna"), ex("Etna")], "each of them once"),
+        ([], "at least one"),
+    ],
+)
+def test_what_has_no_neighbors_is_refused(tmp_path, entities, message):
+    with opened(tmp_path, LAND) as (finder, _), pytest.raises(InputError, match=message):
+        finder.similar(entities, Options(), LISTING)

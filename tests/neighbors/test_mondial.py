@@ -1,0 +1,119 @@
+"""Real data, in a file and behind a real server."""
+
+from contextlib import closing
+
+import pytest
+
+import acn
+from acn.neighbors.comparison import compare
+from acn.neighbors.description import Options
+from acn.neighbors.finder import Finder, Listing
+from acn.sparql.importing import read_sparql
+from tests.support.engine import Plain
+from tests.support.graphs import explorer_of
+from tests.support.servers import oxigraph_server
+
+SOUTH_AMERICA = {"Argentina", "Bolivia", "Brazil", "Chile", "Colombia", "Ecuador", "Paraguay"}
+SOUTH_AMERICA |= {"Guyana", "Suriname", "Uruguay", "Venezuela"}
+LAKES = """PREFIX : <http://www.semwebtech.org/mondial/10/meta#>
+SELECT ?lake ?river { ?lake a :Lake ; :flowsInto ?river ; :depth ?depth FILTER(?depth > 250)
+    ?lake :locatedIn <http://www.semwebtech.org/mondial/10/countries/CH/> }"""
+
+
+@pytest.fixture(scope="module")
+def world(data):
+    with acn.KnowledgeGraph(data / "mondial/world.ttl.gz") as graph:
+        yield graph
+
+
+@pytest.fixture(scope="module")
+def europe(data):
+    paths = [data / "mondial/europe.ttl.gz", data / "mondial/schema.ttl.gz"]
+    with (
+        oxigraph_server(*paths) as url,
+        closing(explorer_of(url, timeout=120)) as remote,
+        closing(explorer_of(*paths, timeout=120)) as local,
+    ):
+        yield Finder(local), Finder(remote), Plain(*paths)
+
+
+@pytest.fixture
+def requests(europe, monkeypatch):
+    source, sent = europe[1].explorer.source, []
+    europe[1].explorer.inquiry()
+    europe[1].explorer.forget()
+    select = source.select
+    monkeypatch.setattr(source, "select", lambda *given: sent.append(given) or select(*given))
+    return sent
+
+
+def names(found):
+    return [found.labels[term] for concept in found.concepts for (term,) in concept.members]
+
+
+@pytest.mark.parametrize("depth", [1, 2])
+def test_the_neighbors_of_peru_are_south_american(world, depth):
+    found = world.similar("Peru", depth=depth, seconds=None, top=5)
+    assert found.complete
+    assert set(names(found)) <= SOUTH_AMERICA
+
+
+@pytest.mark.parametrize(("name", "depth"), [("France", 1), ("Bodensee", 2), ("Peru", 2)])
+def test_distances_are_the_counts_of_another_engine(world, data, name, depth):
+    found = world.similar(name, depth=depth, seconds=None, top=0, members=10_000)
+    plain = Plain(data / "mondial/world.ttl.gz")
+    assert sum(concept.size for concept in found.concepts) == len(plain.entities()) - 1
+    for concept in found.concepts[:: 1 + found.total // 60]:
+        assert len(plain.rows(concept.sparql)) == concept.distance, concept.sparql
+
+
+def test_rome_is_to_italy_as_paris_is_to_france(europe):
+    local, remote, plain = europe
+    paris, france, italy = map(local.explorer.find, ("Paris", "France", "Italy"))
+    for finder in (local, remote):
+        found = finder.similar([paris, france], Options(fixed={1: italy}), Listing(top=3))
+        assert [found.labels[term] for term in found.concepts[0].members[0]] == ["Roma", "Italy"]
+        assert all(len(plain.rows(c.sparql)) == c.distance for c in found.concepts)
+    capitals = plain.rows(
+        "SELECT ?c ?x { ?x <http://www.semwebtech.org/mondial/10/meta#capital> ?c }"
+    )
+    found = local.similar([paris, france], Options(), Listing(top=5))
+    assert all(member in capitals for concept in found.concepts for member in concept.members)
+
+
+@pytest.mark.parametrize(("name", "depth"), [("France", 1), ("Mont Blanc", 1), ("Lyon", 2)])
+def test_an_endpoint_gives_true_distances_from_a_few_requests(europe, requests, name, depth):
+    local, remote, plain = europe
+    entity, listing = local.explorer.find(name), Listing(top=5, by_distance=False)
+    found = remote.similar([entity], Options(depth), listing)
+    assert len(requests) <= 7
+    assert not found.complete and found.notices[0].startswith("Sampled: ")
+    for concept in found.concepts:
+        answers = plain.rows(concept.sparql)
+        assert concept.exact and concept.distance == len(answers)
+        assert {(entity,), *concept.members} <= set(answers)
+    best = names(local.similar([entity], Options(depth), Listing(top=10, by_distance=False)))
+    assert len(set(names(found)) & set(best)) >= 3
+
+
+def test_an_endpoint_gives_the_same_nearest_misses_as_the_file(europe, requests):
+    local, remote, plain = europe
+    query, listing = read_sparql(LAKES, {}).query, Listing(top=0, by_distance=False)
+    here, there = (finder.relax(query, listing, steps=1) for finder in (local, remote))
+    assert len(requests) <= 5
+    assert not there.complete and "sampled" in there.notices[0]
+    assert set(there.concepts[0].members) == set(plain.rows(LAKES)) != set()
+    assert {m for c in there.concepts for m in c.members} == {
+        m for c in here.concepts for m in c.members
+    }
+    for concept in there.concepts:
+        assert concept.exact and concept.distance == len(plain.rows(concept.sparql))
+
+
+def test_an_endpoint_compares_two_entities_as_the_file_does(europe):
+    local, remote, plain = europe
+    pair = [local.explorer.find(name) for name in ("Mont Blanc", "Etna")]
+    here, there = (compare(finder.explorer.inquiry(), *pair) for finder in (local, remote))
+    assert here == there
+    [concept] = remote.between(*pair, Options(), Listing(), 10).concepts
+    assert {(entity,) for entity in pair} <= set(plain.rows(concept.sparql))
