@@ -68,3 +68,12 @@ def test_bad_input_raises_one_kind_of_error(lands):
     for message, attempt in attempts.items():
         with pytest.raises(acn.InputError, match=message):
             attempt()
+
+
+def test_the_example_in_the_docs_runs(data, pytestconfig, monkeypatch, capsys):
+    page = (pytestconfig.rootpath / "docs/python.md").read_text("utf-8")
+    monkeypatch.chdir(data / "mondial")
+    exec(page.partition("```python")[2].partition("```")[0], {})
+    printed = capsys.readouterr().out
+    assert printed.startswith("2 ['Bolivia'] is a country")
+    assert "2 ['George'] ['kid']" in printed

@@ -2,7 +2,7 @@
 
 import copy
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 
 import numpy as np
@@ -20,6 +20,7 @@ Pattern = bytes
 _PATIENCE = 20_000_000
 """The steps that one element may take on one candidate before the search gives up on it."""
 _SMALL_JOB = 20_000
+_PORTION_BYTES = 1_000_000
 
 
 class OutOfTimeError(Exception):
@@ -37,6 +38,17 @@ def unpacked(pattern: Pattern) -> Ints:
 def flattened(patterns: Sequence[Pattern]) -> Patterns:
     bounds = np.cumsum([0, *map(len, patterns)], dtype=np.int64) // 2
     return Patterns(bounds, unpacked(b"".join(patterns)))
+
+
+def portions(patterns: Sequence[Pattern]) -> Iterator[Sequence[Pattern]]:
+    """Runs of patterns that are small enough to spell out in full-size integers."""
+    start = size = 0
+    for end, pattern in enumerate(patterns):
+        if size > _PORTION_BYTES:
+            yield patterns[start:end]
+            start, size = end, 0
+        size += len(pattern)
+    yield patterns[start:]
 
 
 def _cores() -> int:
@@ -96,19 +108,24 @@ class Matcher:
     def distances(self, patterns: Sequence[Pattern], deadline: Deadline | None) -> Ints:
         """How many candidates match each pattern, or NONE where one was left undecided."""
         order = sorted(range(len(patterns)), key=patterns.__getitem__)
-        flat = flattened([patterns[i] for i in order])
+        found = np.empty(len(order), np.int64)
+        found[order] = np.concatenate(
+            [self._counted(part, deadline) for part in portions([patterns[i] for i in order])]
+        )
+        return found
+
+    def _counted(self, patterns: Sequence[Pattern], deadline: Deadline | None) -> Ints:
+        flat = flattened(patterns)
         trie = np.zeros((len(flat.elements) + 1, 3), np.int64)
-        ends = np.zeros(len(order), np.int64)
+        ends = np.zeros(len(patterns), np.int64)
         trie = trie[: passes.build_trie(flat, trie, ends, np.zeros(len(trie), np.int64))]
         counts = np.zeros((len(self._states), len(trie), 2), np.int64)
         work = len(self.problem.candidates) * len(trie)
         self._share(passes.count, work, deadline, self.problem, trie, counts)
-        found = counts[:, ends, 0].sum(axis=0)
+        found: Ints = counts[:, ends, 0].sum(axis=0)
         for node in np.flatnonzero(counts[:, :, 1].any(axis=0)):
             found[(node <= ends) & (ends < trie[node, 2])] = NONE
-        distances = np.empty(len(found), np.int64)
-        distances[order] = found
-        return distances
+        return found
 
     def failures(self, pattern: Ints, rows: Ints) -> Ints:
         """Where in the pattern each row fails: its length if nowhere, NONE if undecided."""

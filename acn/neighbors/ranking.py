@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from acn.neighbors.description import Description, Feature, Sort
-from acn.neighbors.matcher import Pattern, flattened
+from acn.neighbors.matcher import Pattern, flattened, portions
 
 _WORTH = {Sort.CLASS: 1.0, Sort.VALUE: 1.0, Sort.INTERVAL: 0.3, Sort.SOME: 0.2, Sort.EDGE: 0.1}
 _EQUAL_MEASURE = 0.25
@@ -52,15 +52,18 @@ def informativeness(description: Description, patterns: Sequence[Pattern]) -> ND
     topic_of, fact_of = np.array(table, np.int64).reshape(-1, 2).T
     worths = np.array(weights(description))
 
-    flat = flattened(patterns)
-    owners = np.repeat(np.arange(len(patterns)), np.diff(flat.bounds))
     order = np.lexsort((-worths, topic_of))
     ranks = np.argsort(order)
-    owners, ranked = np.divmod(np.sort(owners * len(order) + ranks[flat.elements]), len(order) or 1)
-    elements = order[ranked]
-    firsts = np.sort(np.unique(owners * len(facts) + fact_of[elements], return_index=True)[1])
-    owners, elements = owners[firsts], elements[firsts]
-    groups = owners * len(topics) + topic_of[elements]
-    earlier = np.arange(len(groups)) - np.searchsorted(groups, groups)
-    scores = np.bincount(owners, worths[elements] / (1 + earlier), len(patterns))
-    return scores.astype(np.float64)
+
+    def scores(part: Sequence[Pattern]) -> NDArray[np.float64]:
+        flat, span = flattened(part), len(order) or 1
+        owners = np.repeat(np.arange(len(part)), np.diff(flat.bounds))
+        owners, ranked = np.divmod(np.sort(owners * span + ranks[flat.elements]), span)
+        elements = order[ranked]
+        firsts = np.sort(np.unique(owners * len(facts) + fact_of[elements], return_index=True)[1])
+        owners, elements = owners[firsts], elements[firsts]
+        groups = owners * len(topics) + topic_of[elements]
+        earlier = np.arange(len(groups)) - np.searchsorted(groups, groups)
+        return np.bincount(owners, worths[elements] / (1 + earlier), len(part)).astype(np.float64)
+
+    return np.concatenate([scores(part) for part in portions(patterns)])

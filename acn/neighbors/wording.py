@@ -14,7 +14,19 @@ from acn.navigation.entity import blank_facts
 from acn.navigation.inquiry import Inquiry, variables_of
 from acn.neighbors.concept import Clause, Concept, Concession, Neighbors, Shared
 from acn.query.scope import columns, iris, is_empty
-from acn.query.tree import Alongside, Description, Has, IsA, Noun, Part, Query, conjuncts, nouns
+from acn.query.tree import (
+    Alongside,
+    Description,
+    Has,
+    IsA,
+    Noun,
+    Part,
+    Query,
+    conjuncts,
+    nouns,
+    trail,
+    walk,
+)
 from acn.rdf.terms import Iri
 from acn.rdf.vocabulary import TYPE
 from acn.sparql.pattern import Compiler
@@ -91,7 +103,7 @@ def _sparql(concept: Concept, inquiry: Inquiry, lexicon: Lexicon, names: dict[in
     given |= {noun.id: noun.name for noun in nouns(query.root) if noun.name}
     headings = {id: name.heading for id, name in English(query, lexicon).names.items()}
     compiler = Compiler(
-        Writer(inquiry.prefixes), inquiry.labelling, variable_names(headings, given)
+        Writer(inquiry.prefixes), inquiry.labelling, variable_names(headings, given), stepwise=True
     )
     text, head = select(compiler, query), " ".join(f"?{name}" for name in names.values())
     return re.sub(r"(?m)^(SELECT DISTINCT ).*", rf"\1{head}", text, count=1) if names else text
@@ -134,10 +146,23 @@ def _place(place: int) -> str:
 
 def _given_up(english: English, original: Query, concession: Concession) -> str:
     """ "the capital has a population above 5 (relaxed to: has a population of at least 4)"."""
-    text = english.predicate(concession.condition)
+    subject, condition = english.names[concession.subject], concession.condition
+    text = plainly = english.predicate(condition)
+    if concession.subject != original.root.id and subject.noun != "thing":
+        text = f"the {subject.reference} {text}"
+    else:
+        # What has no noun of its own is named by the way to it.
+        path = next(at for at, part in walk(original.root) if _is_noun(part, concession.subject))
+        for link in reversed(
+            [part for part in trail(original.root, path) if isinstance(part, Has)]
+        ):
+            condition = replace(link, value=Noun(link.value.id, condition))
+        text = english.predicate(condition)
     if concession.instead is not None:
         instead = english.predicate(concession.instead)
-        text += " (true only by inference)" if instead == text else f" (relaxed to: {instead})"
-    if concession.subject == original.root.id:
-        return text
-    return f"the {english.names[concession.subject].reference} {text}"
+        text += " (true only by inference)" if instead == plainly else f" (relaxed to: {instead})"
+    return text
+
+
+def _is_noun(part: Part, id: int) -> bool:
+    return isinstance(part, Noun) and part.id == id

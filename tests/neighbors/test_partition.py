@@ -4,6 +4,7 @@ import random
 from collections import Counter
 
 import pytest
+import rdflib
 
 from acn.neighbors.context import Context
 from acn.neighbors.description import Options, Sort
@@ -44,6 +45,16 @@ def test_at_every_budget_members_partition_the_candidates_and_extents_are_exact(
             counts.append(found.total)
         assert found.complete
         assert counts[0] == 1 < counts[-1]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_second_engine_counts_the_same(seed, tmp_path):
+    turtle = tangle(seed, entities=12, edges=30, schema=seed % 2)
+    with opened(tmp_path, turtle) as (finder, _):
+        found = finder.similar([ex("e0")], Options(depth=1 + seed % 3), EVERYTHING)
+    graph = rdflib.Graph().parse(data=turtle, format="turtle")
+    for concept in found.concepts:
+        assert len(graph.query(concept.sparql)) == concept.distance, concept.sparql
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -158,6 +158,14 @@ def test_what_is_given_up_is_said(tmp_path):
     ]
 
 
+def test_a_condition_on_something_without_a_noun_is_named_by_the_way_to_it(tmp_path):
+    with opened(tmp_path, TOWNS) as (finder, _):
+        found = given_up(relax(finder, "SELECT ?m { ?m :in [ :capital :Paris ] }"))
+    assert found["Garda"] == [
+        "is in something that has as capital Paris (relaxed to: has a capital)"
+    ]
+
+
 def test_a_property_generalises_and_a_column_can_be_given_up(tmp_path):
     text = "SELECT ?x ?c ?d { ?x :capital ?c . ?c :founded ?d FILTER(YEAR(?d) >= 1865) }"
     with opened(tmp_path, TOWNS) as (finder, plain):
