@@ -107,7 +107,9 @@ document.addEventListener("keydown", ({ key }) => {
 });
 
 document.addEventListener("click", async ({ target }) => {
-  if (!target.closest(".menu")) element(".menu")?.removeAttribute("open");
+  for (const menu of document.querySelectorAll(".menu[open]")) {
+    if (!menu.contains(target) || target.closest(".download a")) menu.open = false;
+  }
   if (!target.matches("[data-copy]")) return;
   await navigator.clipboard.writeText(target.previousElementSibling.textContent);
   target.textContent = "Copied";

@@ -5,7 +5,7 @@ from pathlib import Path
 from flask import Flask, Response
 
 from navigator.catalog import Catalog
-from navigator.web import compare, entity, explore, failures, guards, home, relax, similar
+from navigator.web import compare, download, entity, explore, failures, guards, home, relax, similar
 from navigator.web.languages import language_name
 
 MAX_UPLOAD_BYTES = 1 << 30
@@ -25,7 +25,7 @@ def create_app(catalog: Catalog | None = None, *, script_host: str = SCRIPT_HOST
     app.extensions["catalog"] = catalog or Catalog()
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
     app.json.sort_keys = False  # type: ignore[attr-defined]
-    for module in (guards, failures, home, explore, entity, similar, compare, relax):
+    for module in (guards, failures, home, explore, download, entity, similar, compare, relax):
         app.register_blueprint(module.blueprint)
     app.add_template_filter(language_name)
     app.jinja_env.globals["pane_parameters"] = similar.PANE_PARAMETERS

@@ -1,0 +1,71 @@
+"""The triples behind the rows of a query: those that its conditions match."""
+
+from collections.abc import Iterator
+
+from acn.navigation.inquiry import Inquiry, solutions
+from acn.query.focus import Focus
+from acn.query.scope import pruned
+from acn.query.tree import Has, IsA, Matches, Not, Query, Triple, walk
+from acn.rdf.terms import Iri
+from acn.rdf.vocabulary import TYPE
+from acn.sparql.select import tie_breakers
+from acn.views.harvest import Cells, Listing, harvest
+
+_PLACES = ("?_subject", "?_predicate", "?_object")
+
+
+def all_triples(inquiry: Inquiry, query: Query) -> Iterator[Cells]:
+    root = pruned(query.root)
+    focuses = (Focus.of(Query(root, path)) for path, _ in walk(root))
+    branches = [
+        branch
+        for focus in focuses
+        if not any(isinstance(above, Not) for above in focus.operators)
+        for branch in _branches(inquiry, focus)
+    ]
+    if not branches:
+        return iter(())
+    head = " ".join(_PLACES)
+    pattern = f"{{ SELECT DISTINCT {head} WHERE {{ {' UNION '.join(branches)} }} }}"
+    order = tie_breakers({place: place == _PLACES[-1] for place in _PLACES})
+    return harvest(inquiry, Listing(pattern, _PLACES, f"SELECT * {{ {pattern} }} ORDER BY {order}"))
+
+
+def _branches(inquiry: Inquiry, focus: Focus) -> Iterator[str]:
+    """Patterns for the triples that the part in focus matches, in the rows where it holds."""
+    compiler, part = inquiry.compiler, focus.part
+    term, node = compiler.writer.term, compiler.variable(focus.noun.id)
+
+    def branch(triple: list[str], *others: int, is_certain: bool = False) -> str:
+        rows = solutions(compiler, focus.required(), [focus.noun.id, *others], None)
+        binds = (f"BIND({value} AS {place})" for value, place in zip(triple, _PLACES, strict=True))
+        text = " ".join(triple)
+        check = (
+            ""
+            if is_certain
+            else text + " ."
+            if "?_any" in triple
+            else f"FILTER EXISTS {{ {text} }}"
+        )
+        return f"{{ {rows} {check} {' '.join(binds)} }}"
+
+    def open_ended(properties: tuple[Iri, ...], *, inverse: bool = False) -> Iterator[str]:
+        for property in properties:
+            yield branch([node, term(property), "?_any"][:: -1 if inverse else 1])
+
+    if isinstance(part, Has):
+        for property in (part.property, *part.subproperties):
+            triple = [node, term(property), compiler.variable(part.value.id)]
+            triple = triple[::-1] if part.inverse else triple
+            yield branch(triple, part.value.id, is_certain=not part.subproperties)
+    elif isinstance(part, Triple):
+        triple = [compiler.variable(part.first.id), compiler.variable(part.second.id)]
+        triple.insert(part.position, node)
+        yield branch(triple, part.first.id, part.second.id, is_certain=True)
+    elif isinstance(part, IsA):
+        for kind in (part.type, *part.subclasses):
+            yield branch([node, term(TYPE), term(kind)])
+        yield from open_ended(part.domains)
+        yield from open_ended(part.ranges, inverse=True)
+    elif isinstance(part, Matches):
+        yield from open_ended(tuple(dict.fromkeys(p for p, _ in inquiry.labelling.choices)))

@@ -1,0 +1,107 @@
+"""Rows as the three SPARQL 1.1 result formats, and triples as Turtle, a piece at a time."""
+
+import json
+import re
+from collections.abc import Iterable, Iterator, Sequence
+
+from acn.rdf.prefixes import Prefixes
+from acn.rdf.terms import Blank, Iri, Literal, Term, quoted
+from acn.rdf.values import DECIMAL, DOUBLE, INTEGER, STRING, number
+from acn.rdf.vocabulary import TYPE, XSD
+from acn.views.harvest import Cells
+
+# Spreadsheets skip leading space, and some take the full-width signs too.
+_FORMULA = re.compile(r"[\t\r\n]|[\s\x00-\x1f\ufeff]*[=+\-@＝＋－＠]")
+_NUMBER = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+_NOT_IN_IRI = re.compile(r'[\x00-\x20<>"{}|^`\\]')
+
+
+def as_csv(names: Sequence[str], rows: Iterable[Cells]) -> Iterator[str]:
+    yield ",".join(names) + "\r\n"
+    for row in rows:
+        yield (",".join(map(_csv_cell, row)) or '""') + "\r\n"
+
+
+def as_tsv(names: Sequence[str], rows: Iterable[Cells]) -> Iterator[str]:
+    yield "\t".join(f"?{name}" for name in names) + "\n"
+    for row in rows:
+        yield "\t".join(map(_tsv_cell, row)) + "\n"
+
+
+def as_json(names: Sequence[str], rows: Iterable[Cells]) -> Iterator[str]:
+    yield f'{{"head": {{"vars": {json.dumps(list(names))}}}, "results": {{"bindings": ['
+    for index, row in enumerate(rows):
+        bound = {name: _binding(term) for name, term in zip(names, row, strict=True) if term}
+        yield (",\n" if index else "\n") + json.dumps(bound, ensure_ascii=False)
+    yield "\n]}}\n"
+
+
+def as_turtle(prefixes: Prefixes, triples: Iterable[Cells]) -> Iterator[str]:
+    """A prefix is declared where it is first needed, since later triples are not yet known."""
+    declared: set[str] = set()
+    last = None
+    for triple in triples:
+        words, header = [], ""
+        for place, term in enumerate(triple):
+            if place == 1 and term == TYPE:
+                words.append("a")
+            elif isinstance(term, Iri) and (found := prefixes.split(term)):
+                prefix, namespace, local = found
+                header += "" if prefix in declared else f"@prefix {prefix}: <{namespace}> .\n"
+                declared.add(prefix)
+                words.append(f"{prefix}:{local}")
+            elif term:
+                words.append(_written(term))
+        if words[0] == last and not header:
+            yield f" ;\n    {words[1]} {words[2]}"
+        else:
+            yield (" .\n" if last else "") + header + " ".join(words)
+        last = words[0]
+    yield " .\n" if last else ""
+
+
+def _csv_cell(term: Term | None) -> str:
+    text = "" if term is None else _written(term) if isinstance(term, Blank) else term.value
+    if _FORMULA.match(text) and not _NUMBER.fullmatch(text):
+        text = "'" + text
+    return '"' + text.replace('"', '""') + '"' if re.search(r'[",;\t\r\n]', text) else text
+
+
+def _tsv_cell(term: Term | None) -> str:
+    if not isinstance(term, Literal):
+        return "" if term is None else _written(term)
+    if (value := number(term)) is not None:
+        if term.datatype in (DOUBLE, XSD + "float"):
+            return f"{value:e}"
+        return f"{value:f}" + (".0" if term.datatype == DECIMAL and "." not in f"{value:f}" else "")
+    text = _written(term)
+    # A spreadsheet drops the quotes. To an RDF reader, the escape is the same character.
+    return f'"{_escape(text[1])}{text[2:]}' if _FORMULA.match(text, 1) else text
+
+
+def _binding(term: Term) -> dict[str, str]:
+    if not isinstance(term, Literal):
+        return {"type": "uri" if isinstance(term, Iri) else "bnode", "value": term.value}
+    binding = {"type": "literal", "value": term.value}
+    if term.language:
+        return binding | {"xml:lang": term.language}
+    return binding if term.datatype == STRING else binding | {"datatype": term.datatype}
+
+
+def _written(term: Term) -> str:
+    """As in Turtle. What an endpoint sends may hold anything, and must stay one term."""
+    if isinstance(term, Iri):
+        return f"<{_NOT_IN_IRI.sub(lambda match: _escape(match[0]), term.value)}>"
+    if isinstance(term, Blank):
+        is_plain = term.value.isascii() and term.value.isalnum()
+        return f"_:{term.value}" if is_plain else f"_:x_{term.value.encode().hex()}"
+    if term.language:
+        return f"{quoted(term.value)}@{re.sub(r'[^A-Za-z0-9-]', '-', term.language)}"
+    if term.datatype == INTEGER and number(term) is not None:
+        return term.value
+    suffix = "" if term.datatype == STRING else f"^^{_written(Iri(term.datatype))}"
+    return quoted(term.value) + suffix
+
+
+def _escape(character: str) -> str:
+    return f"\\u{ord(character):04X}"

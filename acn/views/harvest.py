@@ -1,0 +1,91 @@
+"""Every solution of a pattern, page by page, checked against the source's own count."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from acn.errors import QueryFailedError
+from acn.jobs.deadline import Deadline
+from acn.navigation.inquiry import Inquiry, counting, solutions
+from acn.query.scope import columns, is_empty, may_be_literal
+from acn.query.tree import Query
+from acn.rdf.terms import Blank, Term
+from acn.sources.batching import count
+from acn.sources.source import Table
+from acn.sparql.select import ordering, tie_breakers
+
+Cells: TypeAlias = tuple[Term | None, ...]
+
+PAGE = 100_000
+_CHEAP_TO_SORT = 20_000
+
+
+@dataclass(frozen=True, slots=True)
+class Listing:
+    pattern: str
+    """A subquery whose solutions are distinct."""
+    variables: Sequence[str]
+    sorted: str
+    """A query for the same solutions in a total order."""
+    must_sort: bool = False
+
+
+def all_rows(inquiry: Inquiry, query: Query) -> Iterator[Cells]:
+    """The rows of a query, in its order."""
+    if is_empty(query.root.description):
+        return iter(())
+    compiler, shown = inquiry.compiler, columns(query.root)
+    variables = {compiler.variable(noun.id): may_be_literal(query.root, noun) for noun in shown}
+    pattern = solutions(compiler, query.root, [noun.id for noun in shown], None)
+    order, head = ordering(compiler, query), " ".join(variables)
+    keys = " ".join(f"(MIN({key}) AS {key}_least)" for key in order.keys)
+    body = "\n".join([pattern, *order.lines])
+    conditions = " ".join([*order.conditions("_least", total=True), tie_breakers(variables)])
+    grouping = f"GROUP BY {head}" if keys else ""
+    ordered = f"SELECT {head} {keys} WHERE {{ {body}\n}} {grouping} ORDER BY {conditions}"
+    return harvest(inquiry, Listing(pattern, list(variables), ordered, bool(query.order)))
+
+
+def harvest(inquiry: Inquiry, listing: Listing) -> Iterator[Cells]:
+    """Each solution once. Raises, after the last that it could get, unless that was all of them.
+
+    Sorting is what makes large pages slow, so they are first asked for in the source's own order.
+    If those overlap, sorted pages bring the rest. Each request gets the time of a whole step.
+    """
+    source = inquiry.batcher.source
+
+    def ask(query: str) -> Table:
+        return source.select(query, Deadline.after(inquiry.deadline.seconds))
+
+    counted = ask(counting(listing.pattern))
+    if not counted.complete or not counted.rows:
+        raise QueryFailedError(f"{source.name} could not count the answers, so some may be missed.")
+    total = count(counted)
+    passes = [listing.sorted]
+    if total > _CHEAP_TO_SORT and not listing.must_sort:
+        passes.insert(0, f"SELECT * WHERE {{ {listing.pattern} }}")
+    seen: set[int] = set()
+    replies_with_blanks = 0
+    for query in passes:
+        offset = 0
+        while offset < total and len(seen) < total:
+            reply = ask(f"{query} LIMIT {PAGE} OFFSET {offset}")
+            rows = [tuple(row.get(name[1:]) for name in listing.variables) for row in reply.rows]
+            replies_with_blanks += any(isinstance(term, Blank) for row in rows for term in row)
+            if replies_with_blanks > 1 and not source.is_local:
+                raise QueryFailedError(
+                    f"{source.name} gives these answers only in parts, and its blank nodes cannot "
+                    "be matched from one part to the next. Narrow the question."
+                )
+            if not rows:
+                break
+            offset += len(rows)
+            for row in rows:
+                if (mark := hash(tuple(map(str, row)))) not in seen:
+                    seen.add(mark)
+                    yield row
+    if len(seen) != total:
+        raise QueryFailedError(
+            f"{source.name} counted {total:,} answers but gave {len(seen):,}, so the download "
+            "would be wrong. Try again, or narrow the question."
+        )

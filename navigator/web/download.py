@@ -1,0 +1,58 @@
+"""All the answers of a question, as a file."""
+
+import re
+from collections.abc import Iterable
+from contextlib import ExitStack
+from tempfile import TemporaryFile
+
+from flask import Blueprint, Response, send_file
+
+from acn.language.english.grammar import English
+from acn.navigation.inquiry import variables_of
+from acn.query.scope import columns, iris
+from acn.views.evidence import all_triples
+from acn.views.formats import as_csv, as_json, as_tsv, as_turtle
+from acn.views.harvest import all_rows
+from navigator.web import requested
+
+blueprint = Blueprint("download", __name__)
+
+_MEDIA_TYPES = {
+    "csv": "text/csv",
+    "tsv": "text/tab-separated-values",
+    "json": "application/sparql-results+json",
+    "ttl": "text/turtle",
+    "rq": "application/sparql-query",
+}
+_TABLES = {"csv": as_csv, "tsv": as_tsv, "json": as_json}
+
+
+@blueprint.get("/download")
+def file() -> Response:
+    extension, query = requested.choice("format", *_MEDIA_TYPES), requested.query()
+    inquiry = requested.explorer().inquiry(requested.language())
+    english = English(query, inquiry.lexicon(*iris(query.root)))
+    variables = variables_of(query, english)
+    names = [variables[noun.id] for noun in columns(query.root)]
+    pieces: Iterable[str]
+    if extension == "rq":
+        pieces = [inquiry.sparql(query, english), "\n"]
+    elif extension == "ttl":
+        pieces = as_turtle(inquiry.prefixes, all_triples(inquiry, query))
+    else:
+        pieces = _TABLES[extension](names, all_rows(inquiry, query))
+    stem = re.sub(r"[^A-Za-z0-9-]", "", "-".join(names[:3]))[:80].strip("-") or "answers"
+    return _whole(pieces, f"{stem}.{extension}", _MEDIA_TYPES[extension])
+
+
+def _whole(pieces: Iterable[str], name: str, media_type: str) -> Response:
+    """Through a file: once a reply has begun, a failure could only show as a shorter download."""
+    with ExitStack() as on_failure:
+        spool = on_failure.enter_context(TemporaryFile())
+        spool.writelines(piece.encode() for piece in pieces)
+        size = spool.tell()
+        spool.seek(0)
+        response = send_file(spool, media_type, as_attachment=True, download_name=name)
+        response.content_length = size
+        on_failure.pop_all()
+    return response
