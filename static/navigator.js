@@ -54,6 +54,12 @@ document.addEventListener("htmx:sendError", () => {
 // Back must win over a reply that is still on its way.
 addEventListener("popstate", () => [...pending.keys()].forEach((request) => request.abort()), true);
 
+// A view's scripts and policy come with the document, so a swap cannot bring in another view.
+const ownView = new URLSearchParams(location.search).get("view");
+document.addEventListener("htmx:afterSwap", () => {
+  if (element(".figure")?.classList.contains(ownView) === false) location.reload();
+});
+
 let showsSparql = false;
 let unfolded = [];
 

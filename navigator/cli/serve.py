@@ -50,7 +50,13 @@ _PORT = 8000
     "--script-host",
     envvar="NAVIGATOR_SCRIPT_HOST",
     metavar="URL",
-    help="Where browsers get htmx, in place of the CDN.",
+    help="Where browsers get htmx, Leaflet and Vega, in place of the CDN.",
+)
+@click.option(
+    "--tile-host",
+    envvar="NAVIGATOR_TILE_HOST",
+    metavar="URL",
+    help="Where browsers get a map's background, as URL/z/x/y.png, in place of OpenStreetMap.",
 )
 def serve(
     sources: tuple[str, ...],
@@ -60,6 +66,7 @@ def serve(
     lenient: bool,
     timeout: float,
     script_host: str | None,
+    tile_host: str | None,
 ) -> None:
     """Explore RDF files or SPARQL endpoints in the browser.
 
@@ -73,7 +80,7 @@ def serve(
 
     from navigator.catalog import Catalog
     from navigator.cli.loading import load
-    from navigator.web import MAX_UPLOAD_BYTES, SCRIPT_HOST, create_app
+    from navigator.web import MAX_UPLOAD_BYTES, SCRIPT_HOST, TILE_HOST, create_app
     from navigator.web.guards import LONGEST_ADDRESS, is_loopback
 
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
@@ -85,7 +92,9 @@ def serve(
         ) as catalog,
     ):
         finder = catalog.finder()
-        app = create_app(catalog, script_host=script_host or SCRIPT_HOST)
+        app = create_app(
+            catalog, script_host=script_host or SCRIPT_HOST, tile_host=tile_host or TILE_HOST
+        )
         server = create_server(
             app,
             sockets=[listener],

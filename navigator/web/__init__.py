@@ -10,9 +10,12 @@ from navigator.web.languages import language_name
 
 MAX_UPLOAD_BYTES = 1 << 30
 SCRIPT_HOST = "https://cdn.jsdelivr.net/npm"
+TILE_HOST = "https://tile.openstreetmap.org"
 
 
-def create_app(catalog: Catalog | None = None, *, script_host: str = SCRIPT_HOST) -> Flask:
+def create_app(
+    catalog: Catalog | None = None, *, script_host: str = SCRIPT_HOST, tile_host: str = TILE_HOST
+) -> Flask:
     package = Path(__file__).parent.parent
     # A wheel carries these folders inside the package; a checkout has them beside it.
     root = package if (package / "templates").is_dir() else package.parent
@@ -20,6 +23,7 @@ def create_app(catalog: Catalog | None = None, *, script_host: str = SCRIPT_HOST
     app.config.update(
         MAX_CONTENT_LENGTH=MAX_UPLOAD_BYTES,
         SCRIPT_HOST=script_host.rstrip("/"),
+        TILE_HOST=tile_host.rstrip("/"),
         HTMX="htmx.org@2.0.11/",
     )
     app.extensions["catalog"] = catalog or Catalog()

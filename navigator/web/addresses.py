@@ -21,8 +21,9 @@ class Addresses:
         self._root, self._shared = request.script_root, urlencode(self.carried)
 
     def to(self, route: str, **parameters: object) -> str:
-        given = {key: value for key, value in parameters.items() if value not in (None, "")}
-        return f"{self._root}{route}?{urlencode(self.carried | given, doseq=True)}"
+        """`None` leaves out a parameter that would carry over."""
+        given = {k: v for k, v in (self.carried | parameters).items() if v not in (None, "")}
+        return f"{self._root}{route}?{urlencode(given, doseq=True)}"
 
     def place(self, query: Query, route: str = "/explore") -> str:
         return f"{self._root}{route}?{self._shared}&q={encode(query)}"

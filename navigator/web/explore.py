@@ -18,6 +18,7 @@ from acn.query.tree import Is, Noun, Path, Query, Range, any_of, walk
 from acn.query.typed import read_filters
 from acn.rdf.ordering import Kind, key_of
 from acn.rdf.terms import Blank, Literal, parse_term
+from acn.views.histogram import within
 from navigator.catalog import DEMO
 from navigator.demo.graph import CREDIT
 from navigator.web import requested
@@ -26,10 +27,12 @@ from navigator.web.home import demo_examples
 from navigator.web.relax import near_misses
 from navigator.web.similar import requested_pane
 from navigator.web.table import cells, kind_of
+from navigator.web.views import shown_view
 
 blueprint = Blueprint("explore", __name__)
 
 PAGE = 50
+_KEPT = ("sort", "view")
 
 
 @blueprint.get("/explore")
@@ -37,7 +40,7 @@ def page() -> str:
     explorer = requested.explorer()
     view = _view(rows=PAGE, suggestions=max(1, requested.integer("limit", PAGE)))
     place = explorer.visit(requested.query(), view, requested.language())
-    links = Addresses(explorer.source.name, "sort")
+    links = Addresses(explorer.source.name, *_KEPT)
     focus = Focus.of(place.query)
     is_search = request.headers.get("HX-Target") == "suggestions"
     # A search narrows the list of suggestions, and leaves the rest of the page as it was.
@@ -50,6 +53,7 @@ def page() -> str:
         "explore/suggestions.html" if is_search else "explore/page.html",
         place=place,
         view=view,
+        shown=None if is_search else shown_view(unsearched, view, links),
         groups=_groups(place, view),
         operators=_groups(unsearched, view)["operator"],
         kinds=_groups(unsearched, view)["class"],
@@ -67,7 +71,7 @@ def page() -> str:
         almost=links.place(place.query, "/relax"),
         near_misses=near_misses(place.query) if is_dead_end and not is_search else None,
         unmet=_unmet_filter(place, view),
-        **requested.frame("sort"),
+        **requested.frame(*_KEPT),
     )
 
 
@@ -102,16 +106,20 @@ def _path_of(query: Query, noun: int) -> Path:
 
 @blueprint.get("/explore/choose")
 def choose() -> ResponseReturnValue:
-    """Put one value, or several as an `or`, at the focus or at the noun `column`."""
+    """Put one value, several as an `or`, or a range at the focus or at the noun `column`."""
     query = requested.query()
     if "column" in request.args:
         noun = requested.integer("column", 0, most=10**9)
         query = apply(query, Move(_path_of(query, noun))) or query
+    if "from" in request.args or "below" in request.args:
+        ends = (parse_term(request.args.get(end, "")) for end in ("from", "below"))
+        at_noun = replace(query, focus=_path_of(query, Focus.of(query).noun.id))
+        query = decode(encode(within(at_noun, *ends)))
     terms = [parse_term(text) for text in dict.fromkeys(request.args.getlist("term"))]
     if values := [Is(term) for term in terms if not isinstance(term, Blank)]:
         # Through its permalink, which checks the terms and the size.
         query = decode(encode(apply(query, Choose(any_of(values))) or query))
-    return redirect(Addresses(requested.explorer().source.name, "sort").place(query), 303)
+    return redirect(Addresses(requested.explorer().source.name, *_KEPT).place(query), 303)
 
 
 @blueprint.get("/api/place")

@@ -3,8 +3,9 @@
 import ipaddress
 from urllib.parse import SplitResult, urlsplit
 
-from flask import Blueprint, Response, abort, current_app, request
+from flask import Blueprint, Response, abort, request
 
+from navigator.web.libraries import allowed_for
 from navigator.web.requested import catalog
 
 blueprint = Blueprint("guards", __name__)
@@ -50,11 +51,10 @@ def refuse_other_sites() -> None:
 
 @blueprint.after_app_request
 def add_security_headers(response: Response) -> Response:
-    scripts = f"{current_app.config['SCRIPT_HOST']}/{current_app.config['HTMX']}"
-    host = scripts if urlsplit(scripts).netloc else ""
+    allowed = allowed_for(request.args.get("view", "")).items()
+    others = "".join(f"{kind} 'self' {' '.join(hosts)}; " for kind, hosts in allowed if hosts)
     response.headers["Content-Security-Policy"] = (
-        f"default-src 'self'; script-src 'self' {host}; base-uri 'none'; "
-        "form-action 'self'; frame-ancestors 'self'"
+        f"default-src 'self'; {others}base-uri 'none'; form-action 'self'; frame-ancestors 'self'"
     )
     response.headers["X-Content-Type-Options"] = "nosniff"
     response.headers["Referrer-Policy"] = "same-origin"

@@ -1,5 +1,6 @@
 """Chromium, live servers and axe-core."""
 
+import json
 import re
 import shutil
 import threading
@@ -16,6 +17,7 @@ from navigator.web import SCRIPT_HOST, create_app
 from tests.web.reading import AWKWARD, LANDS
 
 PACKAGES = Path(__file__).with_name("node_modules")
+MANIFEST = Path(__file__).with_name("package.json")
 NOT_LOOPBACK = re.compile(r"^(?!http://127\.0\.0\.1:\d+/)")
 # Reached only by a test that fails, however busy the machine.
 PATIENCE_MS = 30_000
@@ -28,7 +30,9 @@ def browser():
     program = next(filter(None, map(shutil.which, names)), None)
     if not program:
         pytest.skip("needs chromium on the PATH")
-    if not all((PACKAGES / name).is_dir() for name in ("htmx.org", "axe-core")):
+    if not all(
+        (PACKAGES / name).is_dir() for name in json.loads(MANIFEST.read_text())["devDependencies"]
+    ):
         pytest.skip("needs `npm install --no-package-lock` in tests/browser")
     # Chromium's own requests pass by Playwright's routes, so no name may resolve.
     offline = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--disable-quic"]

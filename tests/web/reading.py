@@ -5,6 +5,7 @@ from html.parser import HTMLParser
 from pathlib import Path
 
 LANDS = Path(__file__).with_name("lands.ttl")
+SIGHTS = Path(__file__).with_name("sights.ttl")
 AWKWARD = Path(__file__).with_name("awkward.ttl")
 
 

@@ -122,7 +122,10 @@ def test_every_link_among_awkward_values_has_a_name_and_leads_to_a_page(client):
     for address in (place["page"], "/entity?source=awkward&term=:one"):
         for link in opened(client, address).all("a"):
             assert link.text.strip() or link.attributes["aria-label"]
-            if (
+            if link.attributes["href"].startswith("/download?"):
+                with client.get(link.attributes["href"]) as file:
+                    assert file.headers["Content-Disposition"].startswith("attachment")
+            elif (
                 link.attributes["href"].startswith("/")
                 and "similar=" not in link.attributes["href"]
             ):

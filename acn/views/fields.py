@@ -1,0 +1,91 @@
+"""The columns of a place, with what they hold."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from acn.navigation.place import Column, Place
+from acn.query.tree import Has, Noun, trail
+from acn.rdf.terms import Iri, Literal, Term
+from acn.rdf.values import number
+from acn.views.moments import moment
+
+
+class Scale(Enum):
+    NUMBER = auto()
+    TIME = auto()
+    NAME = auto()
+    """Entities, text, and anything else without a place on an axis."""
+
+
+@dataclass(frozen=True, slots=True)
+class Field:
+    column: Column
+    values: list[Term | None]
+    """One for each row."""
+    scale: Scale
+    """That of most of its values."""
+    property: Iri | None
+    """The property whose objects it holds."""
+    owner: int | None
+    """The noun that it hangs from."""
+
+
+@dataclass(frozen=True, slots=True)
+class Choice:
+    """What a click on a mark keeps: one value of one column."""
+
+    column: Column
+    term: Term
+
+
+def fields_of(place: Place) -> list[Field]:
+    found = []
+    for index, column in enumerate(place.columns):
+        values = [row[index] for row in place.result.rows]
+        scales = Counter(_scale(value) for value in values if value is not None)
+        *above, _ = trail(place.query.root, column.path)
+        edge = above[-1] if above else None
+        found.append(
+            Field(
+                column,
+                values,
+                scales.most_common(1)[0][0] if scales else Scale.NAME,
+                edge.property if isinstance(edge, Has) and not edge.inverse else None,
+                next((part.id for part in reversed(above) if isinstance(part, Noun)), None),
+            )
+        )
+    return found
+
+
+def focus_first(place: Place, fields: list[Field]) -> list[Field]:
+    return sorted(fields, key=lambda field: field.column != place.focus)
+
+
+def subject_of(field: Field, fields: list[Field], row: int) -> Choice | None:
+    """The thing that a value is about: the nearest above it that has a name, else the value."""
+    path = field.column.path
+    above = [other for other in fields if other.column.path == path[: len(other.column.path)]]
+    for other in sorted(above, key=lambda other: -len(other.column.path)):
+        if other is not field and isinstance(term := other.values[row], Iri):
+            return Choice(other.column, term)
+    value = field.values[row]
+    return None if value is None else Choice(field.column, value)
+
+
+def name_of(place: Place, term: Term | None) -> str:
+    if term is None:
+        return "–"
+    hint = None if isinstance(term, Literal) else place.hints.get(term)
+    return f"{place.labels[term]} ({hint})" if hint else place.labels[term]
+
+
+def measure(term: Term | None) -> float | None:
+    """The value of a number that can be drawn."""
+    value = None if term is None else number(term)
+    return float(value) if value is not None and math.isfinite(float(value)) else None
+
+
+def _scale(term: Term) -> Scale:
+    return Scale.NUMBER if measure(term) is not None else Scale.TIME if moment(term) else Scale.NAME

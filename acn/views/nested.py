@@ -1,0 +1,26 @@
+"""The table in which a value that repeats down a column is written once."""
+
+from acn.navigation.place import Place
+
+
+def row_spans(place: Place) -> list[list[int]]:
+    """How many rows each cell covers; 0 for one that a cell above it covers.
+
+    A value is merged only within the first column's group, and within that of what it hangs from.
+    """
+    rows, paths = place.result.rows, [column.path for column in place.columns]
+    spans = [[1] * len(paths) for _ in rows]
+    for index, path in enumerate(paths):
+        keys = [0, *(other for other, above in enumerate(paths) if path[: len(above)] == above)]
+        first = 0
+        for row in range(1, len(rows)):
+            if all(rows[row][key] == rows[first][key] for key in keys):
+                spans[first][index] += 1
+                spans[row][index] = 0
+            else:
+                first = row
+    return spans
+
+
+def has_repeats(place: Place) -> bool:
+    return any(0 in row for row in row_spans(place))

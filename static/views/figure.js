@@ -1,0 +1,55 @@
+// Draws the figure of each page, once the libraries that it names have loaded.
+
+const MODULES = { map: "./map.js", slides: "./slides.js" };
+const PATIENCE_MS = 5000;
+const loading = new Map();
+let current, erase;
+
+function load([address, integrity]) {
+  if (loading.has(address)) return loading.get(address);
+  const isStyle = address.endsWith(".css");
+  const tag = document.createElement(isStyle ? "link" : "script");
+  const source = isStyle ? { rel: "stylesheet", href: address } : { src: address, async: false };
+  const loaded = new Promise((onload, onerror) => Object.assign(tag, { integrity, crossOrigin: "anonymous", onload, onerror }, source));
+  loaded.catch(() => loading.delete(address));
+  loading.set(address, loaded);
+  // First, so that our own styles win.
+  document.head.prepend(tag);
+  return loaded;
+}
+
+/** Go where a mark leads, as a link of the page would. */
+function follow(figure, choose, href) {
+  if (!href) return;
+  const link = Object.assign(document.createElement("a"), { href: href.startsWith("&") ? choose + href : href, hidden: true });
+  figure.append(link);
+  window.htmx?.process(link);
+  link.click();
+}
+
+async function draw() {
+  const figure = document.querySelector(".figure");
+  if (figure === current) return;
+  erase?.();
+  [current, erase] = [figure, null];
+  if (!figure) return;
+  const data = JSON.parse(figure.querySelector("data").value);
+  const notice = figure.querySelector(":scope > .notice");
+  const say = (text) => Object.assign(notice, { textContent: text, hidden: !text });
+  const host = data.files.length ? new URL(data.files[0][0], location).host : location.host;
+  const waiting = setTimeout(say, PATIENCE_MS, `Still waiting for this view’s script from ${host}.`);
+  let module;
+  try {
+    [module] = await Promise.all([import(MODULES[data.view] ?? "./chart.js"), ...data.files.map(load)]);
+  } catch {
+    return say(`This view’s script could not be loaded from ${host}. The table and the downloads work without it.`);
+  } finally {
+    clearTimeout(waiting);
+  }
+  if (figure !== current) return;
+  say("");
+  erase = module.draw(figure.querySelector(".canvas"), data, { say, follow: (href) => follow(figure, data.choose, href) });
+}
+
+document.addEventListener("htmx:afterSwap", draw);
+draw();

@@ -1,0 +1,39 @@
+// The map, on Leaflet.
+
+import { tip } from "./tip.js";
+
+const OPENSTREETMAP = '© <a href="https://www.openstreetmap.org/copyright" target="_blank">OpenStreetMap</a> contributors';
+
+export function draw(canvas, { marks, tiles }, { say, follow }) {
+  const map = L.map(canvas, { zoomSnap: 0.5, maxZoom: 18, zoomAnimation: false, attributionControl: false });
+  const { host } = new URL(tiles, location);
+  const isOpenStreetMap = /(^|\.)openstreetmap\./.test(host);
+  L.control.attribution({ prefix: false }).addAttribution(isOpenStreetMap ? OPENSTREETMAP : `Tiles: ${host}`).addTo(map);
+  L.control.scale({ imperial: false }).addTo(map);
+
+  const radius = marks.length > 1000 ? 3 : marks.length > 100 ? 4 : 6;
+  const shapes = marks.map((mark) => {
+    const options = { className: `site ${mark.kind}`, radius };
+    const layers =
+      mark.kind === "point"
+        ? mark.parts.flat().map((point) => L.circleMarker(point, options))
+        : [(mark.kind === "line" ? L.polyline : L.polygon)(mark.parts, options)];
+    return L.featureGroup(layers).bindTooltip(() => tip(mark), { sticky: true }).on("click", () => follow(mark.href));
+  });
+  const all = L.featureGroup(shapes);
+  map.fitBounds(all.getBounds(), { padding: [24, 24], maxZoom: 10 });
+  all.addTo(map);
+
+  let hasTiles = false;
+  // Tile servers ask to know which site uses them. The question stays out of the referrer.
+  L.tileLayer(`${tiles}/{z}/{x}/{y}.png`, { referrerPolicy: "origin" })
+    .on("tileload", () => (hasTiles = true))
+    .on("load", () => say(hasTiles ? "" : `The background could not be loaded from ${host}.`))
+    .addTo(map);
+  const resizing = new ResizeObserver(() => map.invalidateSize());
+  resizing.observe(canvas);
+  return () => {
+    resizing.disconnect();
+    map.remove();
+  };
+}

@@ -1,0 +1,34 @@
+import pytest
+
+from acn.rdf.terms import Literal
+from acn.views.geometry import Shape, point, well_known
+
+PARIS = Shape("point", (((48.85, 2.35),),))
+
+
+@pytest.mark.parametrize(
+    ("text", "shape"),
+    [
+        ("Point(2.35 48.85)", PARIS),
+        ("POINT Z (2.35 48.85 35)", PARIS),
+        ("<http://www.opengis.net/def/crs/OGC/1.3/CRS84> POINT(2.35 48.85)", PARIS),
+        ("<http://www.opengis.net/def/crs/EPSG/0/4326> POINT(48.85 2.35)", PARIS),
+        ("LINESTRING(1 2, 3 4)", Shape("line", (((2, 1), (4, 3)),))),
+        ("MULTIPOINT((1 2), (3 4))", Shape("point", (((2, 1),), ((4, 3),)))),
+        ("MULTIPOLYGON(((0 0,1 0,0 1,0 0)))", Shape("area", (((0, 0), (0, 1), (1, 0), (0, 0)),))),
+        ("<http://www.wikidata.org/entity/Q405> Point(2.35 48.85)", None),
+        ("<http://www.opengis.net/def/crs/EPSG/0/27700> POINT(5 5)", None),
+        *(
+            (bad, None)
+            for bad in ("POINT EMPTY", "POINT()", "POINT(1)", "POINT(nan 1)", "POINT(1 91)")
+        ),
+    ],
+)
+def test_wkt_is_read_in_the_axis_order_of_its_system_and_only_on_earth(text, shape):
+    assert well_known(Literal(text)) == shape
+
+
+def test_a_pair_may_be_plain_text_but_must_be_numbers():
+    assert point(Literal("48.85"), Literal("2.35")) == PARIS
+    assert point(Literal("north"), Literal("2.35")) is None
+    assert point(Literal("48.85"), None) is None

@@ -1,0 +1,231 @@
+"""What each view is given to draw, against the data read by eye or by another engine."""
+
+import json
+import random
+from contextlib import closing
+
+import pytest
+import rdflib
+
+from acn.opening import open_sources
+from acn.sources.embedded import EmbeddedSource
+from navigator.catalog import Catalog
+from navigator.web import create_app, views
+from tests.support.graphs import HEADER
+from tests.web.reading import SIGHTS, Html, ex, get, offered, walk
+
+TOWERS = [("class", ex("Tower"))]
+HEIGHTS = [*TOWERS, ("property", ex("height"))]
+STYLES = [*TOWERS, ("property", ex("style"))]
+VISITS = "SELECT * { ?tower :visit ?visit . ?visit :year ?year ; :people ?people }"
+CEDAR = "<img src=//markup.test/x> ' \" Cedar"
+PREFIXES = """@prefix geo: <http://www.w3.org/2003/01/geo/wgs84_pos#> .
+@prefix gs: <http://www.opengis.net/ont/geosparql#> . @prefix schema: <https://schema.org/> .
+@prefix wdt: <http://www.wikidata.org/prop/direct/> .
+"""
+
+
+@pytest.fixture(scope="module")
+def sights():
+    with closing(Catalog(open_sources([SIGHTS]))) as catalog:
+        yield create_app(catalog, tile_host="https://tiles.test/osm/").test_client()
+
+
+@pytest.fixture
+def graph(start, tmp_path):
+    def graph(turtle):
+        (tmp_path / "graph.ttl").write_text(HEADER + PREFIXES + turtle)
+        return start(tmp_path / "graph.ttl")
+
+    return graph
+
+
+def page(client, asked, view=""):
+    place = get(client, sparql=asked) if isinstance(asked, str) else walk(client, *asked)
+    reply = client.get(f"{place['page']}&view={view}")
+    assert reply.status_code == 200
+    return Html.of(reply)
+
+
+def data(html):
+    return json.loads(html.all("data")[0].attributes["value"])
+
+
+def marks(html, *keys):
+    return [tuple(mark[key] for key in keys) for mark in data(html)["marks"]]
+
+
+def notes(html):
+    return html.texts("span", **{"class": "partial"})
+
+
+def followed(client, address, **parameters):
+    reply = client.get(address, query_string=parameters or None)
+    assert reply.status_code == 303, reply.text
+    return get(client, reply.location.replace("/explore", "/api/place"))
+
+
+@pytest.mark.parametrize(
+    ("asked", "tabs"),
+    [
+        (TOWERS, "Table Map Images"),
+        (HEIGHTS, "Table Bars Histogram"),
+        (STYLES, "Table Nested Bars"),
+        ([("property", ex("style")), ("term", ex("round"))], ""),
+        (VISITS, "Table Nested Map Bars Lines Scatter Images"),
+    ],
+)
+def test_only_the_views_that_fit_are_offered(sights, asked, tabs):
+    assert " ".join(page(sights, asked).texts("nav", id="views")) == tabs
+
+
+def test_a_table_that_offers_views_still_takes_three_requests(start, monkeypatch):
+    client, sent, select = start(SIGHTS), [], EmbeddedSource.select
+    address = offered(get(client), "class")[ex("Tower")]["href"].replace("/api/place", "/explore")
+    monkeypatch.setattr(EmbeddedSource, "select", lambda *a: sent.append(a) or select(*a))
+    assert Html.of(client.get(address)).link("Map")
+    assert len(sent) == 3
+
+
+def test_the_table_stands_in_for_a_view_that_does_not_fit_and_links_keep_the_view(sights):
+    html = page(sights, TOWERS, "line")
+    assert "Elm" in html.texts("td")
+    assert "view=line" in html.link("tower")
+    assert "view=" not in html.link("New question") + html.link("Table")
+    assert sights.get("/explore?view=pie").status_code == 400
+
+
+def test_the_nested_table_unfolds_to_the_plain_one(sights):
+    asked = "SELECT * { ?tower :style ?style ; :height ?height ; :visit ?v . ?v :year ?year }"
+    plain, nested = page(sights, asked).all("td"), page(sights, asked, "nested").all("td")
+    cells, covering, unfolded = iter(nested), [(None, 0)] * 5, []
+    for position in range(len(plain)):
+        text, left = covering[position % 5]
+        if not left:
+            cell = next(cells)
+            text, left = cell.text, int(cell.attributes.get("rowspan", 1))
+        covering[position % 5] = text, left - 1
+        unfolded.append(text)
+    assert unfolded == [cell.text for cell in plain]
+    assert [[cell.text for cell in nested].count(text) for text in ("Ash", "12")] == [1, 1]
+
+
+@pytest.mark.parametrize(
+    ("turtle", "columns"),
+    [
+        ("geo:lat 10 ; geo:long 20", "geo:lat ?a ; geo:long ?b"),
+        (':latitude "10" ; :Longitude "20"', ":latitude ?a ; :Longitude ?b"),
+        ("geo:location :spot . :spot geo:lat 10 ; geo:long 20", "geo:location ?a"),
+        (
+            "schema:geo [ schema:latitude 10 ; schema:longitude 20 ]",
+            "schema:geo ?g . ?g schema:latitude ?a ; schema:longitude ?b",
+        ),
+        (
+            'gs:hasGeometry [ gs:asWKT "POINT(20 10)"^^gs:wktLiteral ]',
+            "gs:hasGeometry ?g . ?g gs:asWKT ?a",
+        ),
+        ('wdt:P625 "Point(20 10)"^^gs:wktLiteral', "wdt:P625 ?a"),
+    ],
+)
+def test_coordinates_are_found_in_columns_and_on_entities(graph, turtle, columns):
+    client = graph(f":far a :Tower . :here a :Tower ; {turtle} .")
+    own = page(client, TOWERS, "map")
+    assert page(client, TOWERS).link("Map")
+    assert notes(own) == ["1 answer has no coordinates."]
+    for html in (own, page(client, f"SELECT * {{ ?x {columns} }}", "map")):
+        assert marks(html, "name", "parts") == [("here", [[[10, 20]]])]
+
+
+def test_a_view_of_part_of_the_rows_says_so(sights, monkeypatch):
+    monkeypatch.setattr("navigator.web.explore.PAGE", 2)
+    monkeypatch.setattr(views, "MOST_ROWS", 3)
+    monkeypatch.setattr(views, "MOST_BARS", 3)
+    assert notes(page(sights, HEIGHTS, "map")) == ["Drawn from the first 3 of 4 answers."]
+    bars = page(sights, HEIGHTS, "bar")
+    assert marks(bars, "name", "x") == [("Elm", 50), (CEDAR, 35.5), ("Birch", 20)]
+    assert notes(bars) == ["Drawn from the largest 3 of 4 answers."]
+    assert sum(count for (count,) in marks(page(sights, HEIGHTS, "histogram"), "count")) == 4
+
+
+def test_axes_come_from_the_types_of_the_columns(sights):
+    assert marks(page(sights, STYLES, "bar"), "name", "x") == [("plain", 3), ("round", 1)]
+    lines = [("Ash", 2001, 10), ("Ash", 2002, 30), ("Birch", 2001, 25), ("Birch", 2002, 15)]
+    assert sorted(marks(page(sights, VISITS, "line"), "name", "x", "y")) == lines
+    dots = page(sights, "SELECT * { ?tower :height ?height ; :steps ?steps }", "scatter")
+    assert marks(dots, "name", "x", "y") == [
+        ("Ash", 12, 60),
+        ("Birch", 20, 110),
+        (CEDAR, 35.5, 170),
+    ]
+
+
+def test_periods_that_are_named_as_in_a_data_cube_are_times(graph):
+    cube = graph("[ :when :2017-Q1 ; :n 5 ] . [ :when :2017-Q3 ; :n 7 ] .")
+    html = page(cube, "SELECT * { ?o :when ?when ; :n ?n }", "line")
+    assert sorted(marks(html, "x", "y")) == [(1483228800_000, 5), (1498867200_000, 7)]
+
+
+def test_only_web_addresses_are_slides(sights):
+    html = page(sights, TOWERS, "slides")
+    assert marks(html, "name", "host") == [
+        ("Ash", "pictures.test"),
+        ("Birch", "pictures.test"),
+        (CEDAR, "other.test"),
+    ]
+    assert not html.all("img")
+
+
+VALUES = {
+    "whole": lambda r: r.randint(-3, 8),
+    "decimal": lambda r: f"{r.uniform(-1, 1):.2f}",
+    "skewed": lambda r: int(10 ** r.uniform(-1, 7)),
+    "years": lambda r: f'"{r.randint(-400, 2000):04}"^^xsd:gYear'.replace('"-', '"-0'),
+    "days": lambda r: f'"2020-02-{r.randint(1, 29):02}"^^xsd:date',
+    "weeks": lambda r: (
+        f'"2020-0{r.randint(1, 4)}-{r.randint(1, 28):02}T23:30:00-05:00"^^xsd:dateTime'
+    ),
+    "quarters": lambda r: f'"202{r.randint(0, 4)}-{r.randint(1, 12):02}-01"^^xsd:date',
+}
+
+
+@pytest.mark.parametrize("value", VALUES.values(), ids=VALUES)
+def test_a_bar_of_the_histogram_counts_the_rows_that_its_range_keeps(graph, value):
+    rng = random.Random(1)
+    client = graph("".join(f":e{i} :v {value(rng)} .\n" for i in range(80)) + ':odd :v "none" .')
+    place = walk(client, ("property", ex("v")))
+    html = Html.of(client.get(place["page"] + "&view=histogram"))
+    bins = marks(html, "low", "high", "count")
+    assert sum(count for *_, count in bins) == 80
+    assert notes(html) == ["1 answer has no value to draw."]
+    for low, high, count in (bins[0], bins[len(bins) // 2], bins[-1]):
+        ends = {"from": low, "below": high}
+        assert followed(client, "/explore/choose", q=place["q"], **ends)["total"] == count
+
+
+def test_a_second_range_narrows_the_first(sights):
+    place = walk(sights, *HEIGHTS, ("filter", "> 12"))
+    ends = {"from": rdflib.Literal(10).n3(), "below": rdflib.Literal(40).n3()}
+    narrowed = followed(sights, "/explore/choose", q=place["q"], **ends)
+    assert {row[0] for row in narrowed["rows"]} == {ex("birch"), ex("cedar")}
+    assert "10" not in narrowed["sentence"]
+
+
+@pytest.mark.parametrize("below", ["", '"9"', ex("a"), rdflib.Literal(1).n3()])
+def test_a_range_that_makes_no_sense_is_refused(sights, below):
+    asked = {"q": walk(sights, *HEIGHTS)["q"], "from": rdflib.Literal(5).n3(), "below": below}
+    assert sights.get("/explore/choose", query_string=asked).status_code == 400
+
+
+def test_each_view_is_allowed_only_what_it_needs(sights):
+    def policy(view):
+        return sights.get(f"/explore?view={view}").content_security_policy
+
+    assert policy("nested") == policy("")
+    assert policy("").img_src is policy("bar").img_src is None
+    assert policy("map").img_src == "'self' https://tiles.test/osm/ data:"
+    assert "vega" not in str(policy("map"))
+    for view in ("map", "bar"):
+        assert "unsafe" not in str(policy(view))
+        for address, integrity in data(page(sights, HEIGHTS, view))["files"]:
+            assert address in policy(view).to_header().replace(";", "").split()
+            assert integrity.startswith("sha384-")
