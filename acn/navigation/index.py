@@ -13,7 +13,7 @@ from acn.navigation.values import Values, narrowed, read_values, value_query
 from acn.query.edits import Insert, apply
 from acn.query.focus import Focus
 from acn.query.scope import is_determined, is_empty, nouns_in_reach
-from acn.query.tree import Description, Is, Matches, Noun, Query, Range, Same, any_of
+from acn.query.tree import Description, Filter, Is, Noun, Or, Query, Same, any_of
 from acn.rdf.terms import Iri, can_be_named
 from acn.rdf.values import STRING
 from acn.sources.batching import count, number_in
@@ -28,10 +28,10 @@ class Search:
     """The search box: its text, and the conditions that the text can mean."""
 
     text: str = ""
-    readings: Sequence[Is | Range | Matches] = ()
+    readings: Sequence[Is | Filter | Or] = ()
 
     @property
-    def filters(self) -> list[Range | Matches]:
+    def filters(self) -> list[Filter | Or]:
         return [reading for reading in self.readings if not isinstance(reading, Is)]
 
 
@@ -135,7 +135,7 @@ def _vocabulary(inquiry: Inquiry, focus: Focus, sample: int | None) -> dict[Hash
 
 
 def _counts(
-    inquiry: Inquiry, focus: Focus, filters: Sequence[Range | Matches], sample: int | None
+    inquiry: Inquiry, focus: Focus, filters: Sequence[Filter | Or], sample: int | None
 ) -> dict[Hashable, str]:
     """A count of focus values for each co-reference and each typed filter."""
     compiler, own = inquiry.compiler, focus.noun.id
@@ -175,7 +175,7 @@ def _read(tables: Mapping[Hashable, Table], limit: int, sampled: bool) -> Index:
         inverses=vocabulary["inverse"],
         values=read_values(tables["values"], limit) if "values" in tables else Values(),
         variables={k.target: count(table) for k, table in tables.items() if isinstance(k, Same)},
-        filters={k: count(table) for k, table in tables.items() if isinstance(k, Range | Matches)},
+        filters={k: count(table) for k, table in tables.items() if isinstance(k, Filter | Or)},
         size=count(summary) if summary else 0,
         has_text=summary is None
         or count(summary, "texts") > 0

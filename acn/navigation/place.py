@@ -172,7 +172,7 @@ def visit(inquiry: Inquiry, threads: Executor, query: Query, view: View) -> Plac
 def _search(inquiry: Inquiry, typed: str) -> Search:
     text = " ".join(typed.split())
     iri = inquiry.prefixes.expand(text)
-    return Search(text, [Is(iri)] if iri else read_filters(text))
+    return Search(text, [Is(iri)] if iri else read_filters(text, inquiry.prefixes))
 
 
 def _to_label(

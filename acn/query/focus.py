@@ -8,8 +8,8 @@ from acn.query.tree import (
     And,
     Anything,
     Description,
+    Filter,
     Is,
-    Matches,
     Not,
     Noun,
     Optionally,
@@ -17,7 +17,6 @@ from acn.query.tree import (
     Part,
     Path,
     Query,
-    Range,
     Same,
     children,
     conjuncts,
@@ -82,7 +81,7 @@ class Focus:
             for index, conjunct in enumerate(conjuncts(part.description)):
                 if _names_values(conjunct):
                     return (*path, 0, index) if nested else (*path, 0), conjunct
-        elif isinstance(part, Range | Matches) or _names_values(part):
+        elif isinstance(part, Filter) or _names_values(part):
             return path, part
         return None
 

@@ -13,11 +13,14 @@ from typing import assert_never
 from acn.errors import InputError, TooLargeError
 from acn.query.focus import settled
 from acn.query.scope import columns, stray_references
+from acn.query.spelling import is_sound
 from acn.query.tree import (
     Alongside,
     And,
     Anything,
+    Aspect,
     Description,
+    Fit,
     Has,
     Is,
     IsA,
@@ -33,6 +36,7 @@ from acn.query.tree import (
     Range,
     Same,
     Sort,
+    Spelt,
     Triple,
     all_of,
     any_of,
@@ -92,6 +96,8 @@ def _plain(part: Part) -> object:
             return ["range", low, high, int(part.low_strict), int(part.high_strict)]
         case Matches():
             return ["matches", part.text]
+        case Spelt():
+            return ["spelt", part.aspect, part.fit, part.text, int(part.any_case)]
         case Triple():
             return ["triple", int(part.position), _plain(part.first), _plain(part.second)]
         case IsEntity():
@@ -201,6 +207,11 @@ def _description(plain: object, depth: int) -> Description:
             return _range(low, high, bool(above), bool(below))
         case ["matches", str(text)] if text.strip() and len(text) <= MAX_TYPED:
             return Matches(_constant(str(Literal(text))).value)
+        case ["spelt", aspect, fit, str(text), int(any_case)] if aspect in [*Aspect] and fit in [
+            *Fit
+        ]:
+            if is_sound(spelt := Spelt(Aspect(aspect), Fit(fit), text, bool(any_case))):
+                return spelt
         case ["triple", 0 | 1 | 2 as position, first, second]:
             return Triple(Position(position), _noun(first, depth), _noun(second, depth))
         case ["entity"]:

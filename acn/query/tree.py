@@ -7,7 +7,7 @@ A noun is a variable, and its description says what the variable's values must s
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from enum import IntEnum
+from enum import IntEnum, StrEnum
 from typing import TypeAlias, assert_never, cast
 
 from acn.rdf.terms import Constant, Iri, Literal
@@ -77,6 +77,36 @@ class Matches:
     text: str
 
 
+class Aspect(StrEnum):
+    LABEL = "label"
+    """Any label, with the same stand-ins as for `Matches`."""
+    TEXT = "text"
+    """The text of a literal or of an IRI."""
+    STRING = "string"
+    """The text of a string, with or without a language."""
+    LANGUAGE = "language"
+    DATATYPE = "datatype"
+
+
+class Fit(StrEnum):
+    EQUALS = "equals"
+    STARTS = "starts"
+    """A language starts with whole subtags, in any case, and `*` is any language."""
+    ENDS = "ends"
+    CONTAINS = "contains"
+    PATTERN = "pattern"
+
+
+@dataclass(frozen=True, slots=True)
+class Spelt:
+    """The described thing has that aspect, and it fits `text`."""
+
+    aspect: Aspect
+    fit: Fit
+    text: str
+    any_case: bool = False
+
+
 @dataclass(frozen=True, slots=True)
 class Has:
     """The described thing is linked by `property` to something that fits `value`."""
@@ -130,7 +160,8 @@ class Optionally:
     part: "Description"
 
 
-Leaf: TypeAlias = Anything | IsA | Is | IsEntity | Same | Range | Matches
+Filter: TypeAlias = Range | Matches | Spelt
+Leaf: TypeAlias = Anything | IsA | Is | IsEntity | Same | Filter
 Description: TypeAlias = Leaf | Has | Alongside | Triple | And | Or | Not | Optionally
 
 
@@ -181,7 +212,7 @@ def children(part: Part) -> Sequence[Part]:
             return (part.value,)
         case And() | Or():
             return part.parts
-        case Anything() | IsA() | Is() | IsEntity() | Same() | Range() | Matches():
+        case Anything() | IsA() | Is() | IsEntity() | Same() | Range() | Matches() | Spelt():
             return ()
         case Not() | Optionally():
             return (part.part,)
@@ -209,7 +240,7 @@ def with_children(part: Part, new: Sequence[Part]) -> Part:
             return type(part)(below[0])
         case Triple():
             return Triple(part.position, nouns[0], nouns[1])
-        case Anything() | IsA() | Is() | IsEntity() | Same() | Range() | Matches():
+        case Anything() | IsA() | Is() | IsEntity() | Same() | Range() | Matches() | Spelt():
             return part
         case _:
             assert_never(part)

@@ -6,8 +6,10 @@ import re
 from decimal import Decimal
 from typing import TypeAlias
 
-from acn.query.tree import Matches, Range
+from acn.query.spelling import read_spelling
+from acn.query.tree import Filter, Matches, Or, Range
 from acn.rdf.folding import fold
+from acn.rdf.prefixes import Prefixes
 from acn.rdf.terms import Literal, can_be_named
 from acn.rdf.values import DATE, DECIMAL, INTEGER, YEAR, number, number_literal
 
@@ -36,12 +38,17 @@ _DAYS = ("%Y-%m-%d", "%Y/%m/%d", "%d %B %Y", "%d %b %Y", "%B %d, %Y", "%b %d, %Y
 _MONTHS = ("%Y-%m", "%B %Y", "%b %Y")
 
 
-def read_filters(text: str) -> list[Range | Matches]:
+def read_filters(text: str, prefixes: Prefixes | None = None) -> list[Filter | Or]:
     """Every reading of `text`. The data decides between them: `1990` is a number or a year."""
     text = " ".join(text.split())
     plain = text.lower().replace("−", "-")
     if not fold(text).strip() or len(text) > MAX_TYPED or not can_be_named(Literal(text)):
         return []
+    if spelt := read_spelling(text, prefixes or Prefixes()):
+        return [spelt]
+    words = [part.strip() for part in text.split(" | ") if fold(part).strip()]
+    if len(words) > 1:
+        return [Or(tuple(map(Matches, words)))]
     if match := _COMPARISON.fullmatch(plain):
         if ranges := [_compared(match["sign"], *span) for span in _spans(match["value"])]:
             return list(ranges)

@@ -1,8 +1,17 @@
 """Tests on one value, as SPARQL expressions. None raises an error, so each can be negated."""
 
-from acn.query.tree import Range
+from acn.query.tree import Aspect, Fit, Range, Spelt
 from acn.rdf.terms import Constant, Iri
-from acn.rdf.values import DATE, DATE_TIME, INTEGER, MONTH, YEAR, is_compared_by_value, number
+from acn.rdf.values import (
+    DATE,
+    DATE_TIME,
+    INTEGER,
+    MONTH,
+    STRING,
+    YEAR,
+    is_compared_by_value,
+    number,
+)
 from acn.sparql.writer import Writer
 
 
@@ -38,6 +47,35 @@ def within(writer: Writer, node: str, bounds: Range) -> str:
     test = " && ".join(tests)
     # The cast fails on a malformed date.
     return f"COALESCE({test}, false)" if bounds.datatype == YEAR else test
+
+
+def spelt(writer: Writer, node: str, spelling: Spelt) -> str:
+    """For any aspect but labels."""
+    match spelling.aspect:
+        case Aspect.DATATYPE:
+            return f"isLiteral({node}) && DATATYPE({node}) = {writer.term(Iri(spelling.text))}"
+        case Aspect.LANGUAGE if spelling.fit == Fit.STARTS:
+            return f"isLiteral({node}) && langMatches(LANG({node}), {writer.string(spelling.text)})"
+        case Aspect.LANGUAGE:
+            return f"isLiteral({node}) && {fits(writer, f'LANG({node})', spelling)}"
+        case Aspect.STRING:
+            plain = f"DATATYPE({node}) = {writer.term(Iri(STRING))}"
+            guard = f'isLiteral({node}) && (LANG({node}) != "" || {plain})'
+        case _:
+            guard = f"!isBlank({node})"
+    return f"{guard} && {fits(writer, f'STR({node})', spelling)}"
+
+
+def fits(writer: Writer, text: str, spelling: Spelt) -> str:
+    if spelling.fit == Fit.PATTERN:
+        flags = ', "i"' if spelling.any_case else ""
+        return f"REGEX({text}, {writer.string(spelling.text)}{flags})"
+    wanted = writer.string(spelling.text.lower() if spelling.any_case else spelling.text)
+    text = f"LCASE({text})" if spelling.any_case else text
+    if spelling.fit == Fit.EQUALS:
+        return f"{text} = {wanted}"
+    function = {Fit.STARTS: "STRSTARTS", Fit.ENDS: "STRENDS", Fit.CONTAINS: "CONTAINS"}
+    return f"{function[spelling.fit]}({text}, {wanted})"
 
 
 def _is_one_of(writer: Writer, node: str, datatypes: tuple[str, ...]) -> str:

@@ -1,6 +1,7 @@
 """How a source names things, and the SPARQL that finds, matches and sorts by those names."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from urllib.parse import quote
 
@@ -78,10 +79,12 @@ class Labelling:
             text = f"{key}{step}"
         return [*lines, f"BIND(IF(isNumeric({node}), {node}, {text}) AS {key})"]
 
-    def matches(self, writer: Writer, node: str, label: str, words: "Words") -> list[str]:
-        """An expression: a label of `node`, or failing any its own text, holds all the words."""
+    def matches(
+        self, writer: Writer, node: str, label: str, test: Callable[[str], str]
+    ) -> list[str]:
+        """An expression: a label of `node`, or failing any its own text, passes a test."""
         lookup = [f"OPTIONAL {{ {node} {self.path(writer)} {label} }}"] if self.choices else []
-        return block("EXISTS", [*lookup, f"FILTER({words.test(writer, _text(node, label))})"])
+        return block("EXISTS", [*lookup, f"FILTER({test(_text(node, label))})"])
 
     def find(self, writer: Writer, node: str, label: str, words: "Words", every: str) -> list[str]:
         """Bind `node` to the terms of the pattern `every` that match, starting from the labels."""

@@ -6,7 +6,7 @@ therefore repeats, for each outer variable that it merely tests, the triple that
 the variable's *anchor*. Negation is NOT EXISTS, which does see outer variables.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from typing import assert_never
 
@@ -15,7 +15,9 @@ from acn.query.tree import (
     Alongside,
     And,
     Anything,
+    Aspect,
     Description,
+    Filter,
     Has,
     Is,
     IsA,
@@ -28,6 +30,7 @@ from acn.query.tree import (
     Part,
     Range,
     Same,
+    Spelt,
     Triple,
     children,
     conjuncts,
@@ -37,7 +40,7 @@ from acn.query.tree import (
 )
 from acn.rdf.terms import Constant
 from acn.rdf.values import is_compared_by_value
-from acn.sparql.conditions import equals, within
+from acn.sparql.conditions import equals, fits, spelt, within
 from acn.sparql.labelling import Labelling, Words
 from acn.sparql.writer import Writer, block, union
 
@@ -309,11 +312,15 @@ class _Translation:
                 group.tested.add(self._terms[target])
                 return f"sameTerm({node}, {self._terms[target]})"
             case Matches(text):
-                label, words = self._helper("label"), Words(text, self._compiler.thorough)
-                return "\n".join(self._compiler.labelling.matches(self._writer, node, label, words))
+                words = Words(text, self._compiler.thorough)
+                return self._has_label(node, lambda label: words.test(self._writer, label))
+            case Spelt(Aspect.LABEL):
+                return self._has_label(node, lambda label: fits(self._writer, label, part))
+            case Spelt():
+                return spelt(self._writer, node, part)
             case Not(negated):
                 test = self._test(negated, node, group)
-                exists = isinstance(negated, Matches) or not (
+                exists = isinstance(negated, Matches | Spelt) or not (
                     _is_test(negated) or isinstance(negated, Or)
                 )
                 return f"NOT {test}" if exists and test.startswith("EXISTS") else f"!({test})"
@@ -327,6 +334,10 @@ class _Translation:
                 return self._exists(part, node, group)
             case _:
                 assert_never(part)
+
+    def _has_label(self, node: str, test: Callable[[str], str]) -> str:
+        label = self._helper("label")
+        return "\n".join(self._compiler.labelling.matches(self._writer, node, label, test))
 
     def _exists(self, part: Description, node: str, group: _Group) -> str:
         outer = group.outer
@@ -366,7 +377,7 @@ def _is_inferred(kind: IsA) -> bool:
 def _is_test(part: Part) -> bool:
     if isinstance(part, And | Or):
         return all(_is_test(child) for child in children(part))
-    return isinstance(part, Is | Range | IsEntity | Same | Matches | Not)
+    return isinstance(part, Is | Filter | IsEntity | Same | Not)
 
 
 def _filter(test: str) -> list[str]:

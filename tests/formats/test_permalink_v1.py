@@ -15,7 +15,9 @@ from acn.query.tree import (
     Alongside,
     And,
     Anything,
+    Aspect,
     Description,
+    Fit,
     Has,
     Is,
     IsA,
@@ -30,6 +32,7 @@ from acn.query.tree import (
     Range,
     Same,
     Sort,
+    Spelt,
     Triple,
     walk,
 )
@@ -70,6 +73,22 @@ SAMPLE = Query(
     focus=(0, 3, 0),
     order=(Sort(3, descending=True), Sort(0, alphabetical=True)),
 )
+SPELLING_LINK = Path(__file__).with_name("permalink-v1-spelling.txt").read_text().strip()
+SPELLING = Query(
+    Noun(
+        0,
+        And(
+            (
+                Spelt(Aspect.LABEL, Fit.STARTS, "São", any_case=True),
+                Spelt(Aspect.TEXT, Fit.PATTERN, "^a.*"),
+                Spelt(Aspect.STRING, Fit.CONTAINS, "b"),
+                Spelt(Aspect.STRING, Fit.ENDS, "c"),
+                Spelt(Aspect.LANGUAGE, Fit.EQUALS, "en"),
+                Spelt(Aspect.DATATYPE, Fit.EQUALS, XSD + "date"),
+            )
+        ),
+    )
+)
 
 
 def unpack(link):
@@ -78,6 +97,7 @@ def unpack(link):
 
 def test_the_frozen_link_opens_the_same_query():
     assert decode(LINK) == SAMPLE
+    assert decode(SPELLING_LINK) == SPELLING
 
 
 def test_links_are_still_written_in_that_format():
@@ -85,13 +105,14 @@ def test_links_are_still_written_in_that_format():
 
 
 def test_the_sample_has_every_kind_of_node():
-    assert {type(part) for _, part in walk(SAMPLE.root)} == {Noun, *get_args(Description)}
+    parts = [*walk(SAMPLE.root), *walk(SPELLING.root)]
+    assert {type(part) for _, part in parts} == {Noun, *get_args(Description)}
 
 
 def test_the_documentation_lists_every_kind_of_node_and_its_example_is_true(pytestconfig):
     page = (pytestconfig.rootpath / "docs" / "formats.md").read_text("utf-8")
-    tags = set(re.findall(r'\["([a-z]+)"', json.dumps(unpack(LINK))))
-    assert len(tags) == 14 and all(f'`["{tag}"' in page for tag in tags)
+    tags = set(re.findall(r'\["([a-z]+)"', json.dumps([unpack(LINK), unpack(SPELLING_LINK)])))
+    assert len(tags) == 15 and all(f'`["{tag}"' in page for tag in tags)
     [link] = re.findall(r"^1\.[\w-]+$", page, re.MULTILINE)
     document = re.findall(r"```json\n(.*?)```", page, re.DOTALL)[0]
     assert unpack(link) == unpack(encode(decode(link))) == json.loads(document)

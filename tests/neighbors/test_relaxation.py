@@ -194,6 +194,16 @@ def test_a_query_built_by_clicks_keeps_or_drops_each_operator_whole(tmp_path):
     assert all(len(plain.rows(c.sparql)) == c.distance for c in found.concepts)
 
 
+def test_a_filter_on_text_is_one_condition(tmp_path):
+    text = 'SELECT ?m { ?m a :Mountain ; :in ?c FILTER(STRENDS(STR(?c), "France")) }'
+    with opened(tmp_path, TOWNS) as (finder, _):
+        found = given_up(relax(finder, text, steps=1))
+    assert found["Blanc"] == found["Ecrins"] == []
+    assert found["Rosa"] == [
+        "is in something that ends with “France” (relaxed to: is in something)"
+    ]
+
+
 def test_too_many_rows_are_cut_to_the_most_promising_and_said(tmp_path, monkeypatch):
     monkeypatch.setattr("acn.neighbors.relaxation.tuples._most_cells", lambda _: 450)
     text = "SELECT ?a ?b { ?a :p ?b ; a :A, :B . ?b a :C }"

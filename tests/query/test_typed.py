@@ -4,6 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from acn.language.english.grammar import English
+from acn.language.lexicon import Lexicon
 from acn.query.permalink import decode, encode
 from acn.query.tree import Matches, Noun, Query
 from acn.query.typed import read_filters
@@ -65,3 +67,23 @@ PIECES = [*"0159-+.,e<>= k/–", "..", "1990", "-02", "99999", " to ", "since ",
 def test_every_reading_of_any_text_fits_in_a_link(text):
     queries = [Query(Noun(0, reading)) for reading in read_filters(text)]
     assert [decode(encode(query)) for query in queries] == queries
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ('"New York"', "that is spelt “New York”"),
+        ("San*", "that starts with “San”"),
+        ("Ends with burg", "that ends with “burg”"),
+        ("*an de*", "that contains “an de”"),
+        ("/^[A-C].*a$/", "that matches the pattern “^[A-C].*a$”"),
+        ("/^b/i", "that matches the pattern “^b” in any case"),
+        ("@pt-BR", "that is in the language “pt-br”"),
+        ("^^xsd:date", "that has the datatype xsd:date"),
+        ("lake | sea", "that matches “lake” or that matches “sea”"),
+        ("/(unclosed/", "that matches “/(unclosed/”"),
+        ("/a(?!b)/", "that matches “/a(?!b)/”"),
+    ],
+)
+def test_typed_spellings_read_as_these_clauses(text, words):
+    assert [English(Query(), Lexicon()).offer(found) for found in read_filters(text)] == [words]

@@ -34,6 +34,19 @@ SELECT ?a { ?a :p ?b ; :q ?c FILTER(!sameTerm(?b, ?c)) }
 SELECT ?a ?d { ?a :v ?d FILTER(YEAR(?d) > 2000) }
 SELECT ?a ?d { ?a :v ?d FILTER(?d > "2001-01-01"^^xsd:date) }
 SELECT ?a ?b { ?a :r ?b FILTER(!isLiteral(?b)) }
+SELECT ?a ?n { ?a :w ?n FILTER(CONTAINS(?n, "2")) }
+SELECT ?a ?n { ?a :w ?n FILTER(CONTAINS(STR(?n), "2")) }
+SELECT ?a ?n { ?a :w ?n FILTER(!STRSTARTS(LCASE(?n), "ét")) }
+SELECT ?a ?n { ?a :w ?n FILTER(!STRENDS(STR(?n), "2")) }
+SELECT ?a ?n { ?a :w ?n FILTER(UCASE(STR(?n)) = "ÉTÉ 2") }
+SELECT ?a ?n { ?a :w ?n FILTER("Sea" != STR(?n)) }
+SELECT ?a ?n { ?a :w ?n FILTER regex(?n, "^s[a-e]+$", "i") }
+SELECT ?a ?n { ?a :w ?n FILTER regex(STR(?n), "\\\\d") }
+SELECT ?a ?n { ?a :w ?n FILTER(LANG(?n) = "en") }
+SELECT ?a ?n { ?a :w ?n FILTER(LANG(?n) != "") }
+SELECT ?a ?n { ?a :w ?n FILTER(langMatches(LANG(?n), "EN") || LANG(?n) = "") }
+SELECT ?a ?n { ?a :w ?n FILTER(!langMatches(LANG(?n), "*")) }
+SELECT ?a ?n { ?a :w ?n FILTER(DATATYPE(?n) != xsd:integer) }
 SELECT ?a ?b { VALUES ?a { :e1 :e2 :absent } ?a :p ?b }
 SELECT ?a ?b { ?a :p ?b } VALUES ?b { :e1 :e2 }
 SELECT ?a ?b { ?a :p ?b } ORDER BY DESC(?b) ?a
@@ -51,8 +64,11 @@ REFUSED = {
     "SELECT ?a { ?a ?p ?b }": "variable as a property",
     "SELECT ?a { ?a :p+ ?b }": "path with",
     "SELECT ?a { ?a :p ?b . :e1 :p :e2 }": "without a variable",
-    'SELECT ?a { ?a :v ?b FILTER regex(?b, "x") }': "REGEX cannot",
-    'SELECT ?a { ?a :v ?b FILTER(lang(?b) = "en") }': "LANG cannot",
+    'SELECT ?a { ?a :v ?b FILTER regex(?b, "x(?=y)") }': "test of the text",
+    'SELECT ?a { ?a :v ?b FILTER regex(?b, "x", "s") }': "test of the text",
+    'SELECT ?a { ?a :v ?b FILTER(LCASE(?b) = "Sea") }': "test of the text",
+    "SELECT ?a { ?a :v ?b FILTER CONTAINS(?b, ?a) }": "plain string",
+    "SELECT ?a { ?a :v ?b FILTER(STRLEN(?b) > 2) }": "STRLEN cannot",
     "SELECT ?a { ?a :v ?b FILTER NOT EXISTS { ?a :p ?c } }": "NOT EXISTS cannot",
     "SELECT ?a { ?a :v ?b, ?c FILTER(?b < ?c) }": "between two variables",
     "SELECT ?a { ?a :v ?b FILTER(?b * 2 > 3) }": "Arithmetic",
@@ -77,7 +93,8 @@ REFUSED = {
 
 @pytest.fixture(scope="module")
 def graph(tmp_path_factory):
-    with opened(tmp_path_factory.mktemp("graph"), tangle(5, edges=45, values=5)) as both:
+    words = '\n:e0 :w "Sea", "sea"@en, "seas"@en-GB, "Été 2"@fr, 12, :e2, [], "x2"^^:odd .'
+    with opened(tmp_path_factory.mktemp("graph"), tangle(5, edges=45, values=5) + words) as both:
         yield both
 
 

@@ -27,6 +27,7 @@ from acn.query.tree import (
     Or,
     Range,
     Same,
+    Spelt,
     Triple,
 )
 from acn.rdf.reading import Reader
@@ -238,9 +239,27 @@ class Oracle:
                 return not isinstance(term, Literal)
             case Range():
                 return self.within(part, term)
+            case Spelt("language", "starts", text):
+                tags = filter(None, self.aspects("language", term))
+                return any(text == "*" or f"{tag}-".startswith(f"{text.lower()}-") for tag in tags)
+            case Spelt(aspect, fit, text, any_case):
+                form = {"equals": r"\A{}\Z", "starts": r"\A{}", "ends": r"{}\Z", "contains": "{}"}
+                pattern = text if fit == "pattern" else form[fit].format(re.escape(text))
+                flags = re.IGNORECASE if any_case else 0
+                return any(re.search(pattern, own, flags) for own in self.aspects(aspect, term))
             case Matches(text):
                 words = bare(text).split()
                 return any(all(w in bare(name) for w in words) for name in self.names(term))
+
+    def aspects(self, aspect, term):
+        is_literal = isinstance(term, Literal)
+        return {
+            "label": self.names(term),
+            "text": [term.value] * (not isinstance(term, Blank)),
+            "string": [term.value] * (is_literal and term.datatype.lower().endswith("string")),
+            "language": [term.language] if is_literal else [],
+            "datatype": [term.datatype] if is_literal else [],
+        }[aspect]
 
     def names(self, term):
         labels = [o for p in self.label_properties for o in self.linked.get((term, p, False), ())]

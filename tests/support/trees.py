@@ -7,6 +7,8 @@ from acn.query.scope import columns, nouns_in_reach
 from acn.query.tree import (
     Alongside,
     Anything,
+    Aspect,
+    Fit,
     Has,
     Is,
     IsA,
@@ -18,6 +20,7 @@ from acn.query.tree import (
     Query,
     Same,
     Sort,
+    Spelt,
     Triple,
     all_of,
     any_of,
@@ -38,6 +41,10 @@ CONSTANTS = [
 FILTERS = [
     f for text in ("> 1", "1990..2000", "< 2000-01-01", "ete", "e1") for f in read_filters(text)
 ]
+FILTERS += [
+    f for text in ("e*", '"anna"', "@fr", "^^xsd:date", "/^[a-e]/i") for f in read_filters(text)
+]
+FILTERS += [Spelt(aspect, Fit.ENDS, "2") for aspect in (Aspect.TEXT, Aspect.STRING)]
 
 
 def random_query(rng, depth=4):

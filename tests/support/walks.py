@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from acn.navigation.place import View
 from acn.query.permalink import decode, encode
-from acn.query.tree import And, Anything, Is, IsA, Matches, Not, Noun, Or, Query, Range
+from acn.query.tree import And, Anything, Is, IsA, Matches, Not, Noun, Or, Query, Range, Spelt
 from acn.query.typed import read_filters
 from acn.rdf.terms import Blank
 from tests.support.oracle import TooMuchWork, as_required, below, is_void, value_of
@@ -22,6 +22,11 @@ TYPED = [
     "before 2000-01-01",
     "> 100000",
     "in e",
+    "an*",
+    "*e",
+    "@fr",
+    "^^xsd:date",
+    "/^[A-Z].*a$/",
 ]
 WEIGHTS = {"move": 4, "property": 3, "inverse": 2, "filter": 20, "variable": 4, "or": 2, "not": 2}
 WEIGHTS |= dict.fromkeys(("triple", "inverse-triple", "triple-predicate", "hide"), 0.3)
@@ -86,7 +91,9 @@ def without_value(part, path):
 
     if not path:
         if not isinstance(part, Noun):
-            return Anything() if is_values(part) or isinstance(part, Range | Matches) else part
+            return (
+                Anything() if is_values(part) or isinstance(part, Range | Matches | Spelt) else part
+            )
         parts = (
             list(part.description.parts)
             if isinstance(part.description, And)

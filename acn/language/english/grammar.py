@@ -11,6 +11,7 @@ from acn.language.english.naming import name_nouns
 from acn.language.english.nouns import indefinite, is_plural
 from acn.language.english.properties import NounForm, VerbForm, split_value_noun
 from acn.language.english.ranges import range_words
+from acn.language.english.spellings import spelling_words
 from acn.language.lexicon import Lexicon
 from acn.language.sentence import Role, Span, plain
 from acn.query.scope import is_empty
@@ -33,6 +34,7 @@ from acn.query.tree import (
     Query,
     Range,
     Same,
+    Spelt,
     Triple,
     conjuncts,
     disjuncts,
@@ -251,6 +253,9 @@ class English:
                 return [*verb("is", "is not"), Span(range_words(part), path, "value")]
             case Matches(text):
                 return [*verb("matches", "does not match"), Span(f"“{text}”", path, "value")]
+            case Spelt():
+                affirmative, negative, words_after = spelling_words(part, self._lexicon)
+                return [*verb(affirmative, negative), Span(words_after, path, "value")]
             case IsEntity():
                 return [*verb("is", "is not"), Span("an entity", path, "class")]
             case Not(inner) if negation is None:

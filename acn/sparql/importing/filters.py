@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from acn.query.tree import Description, Is, IsEntity, Not, Range, all_of, any_of
 from acn.rdf.terms import Constant, Literal
 from acn.rdf.values import DATE, DATE_TIME, YEAR, number, number_literal, year_literal
-from acn.sparql.importing.parsing import Node, constant, is_variable, unreadable
+from acn.sparql.importing.parsing import Node, constant, is_variable, name_of, unreadable
+from acn.sparql.importing.spellings import spelling
 
 _MIRRORED = {"<": ">", ">": "<", "<=": ">=", ">=": "<=", "=": "=", "!=": "!="}
 _NEGATED = {"<": ">=", ">": "<=", "<=": ">", ">=": "<", "=": "!=", "!=": "="}
@@ -14,7 +15,7 @@ _NEGATED |= {"IN": "NOT IN", "NOT IN": "IN"}
 
 
 def conjuncts_of(expression: Node) -> Iterator[Node]:
-    if _name(expression) == "ConditionalAndExpression":
+    if name_of(expression) == "ConditionalAndExpression":
         for part in (expression.expr, *expression.other):
             yield from conjuncts_of(part)
     else:
@@ -23,7 +24,7 @@ def conjuncts_of(expression: Node) -> Iterator[Node]:
 
 def identity(expression: Node) -> tuple[Node, Node, bool] | None:
     """Two variables, and whether the expression makes them the same or different."""
-    match _name(expression):
+    match name_of(expression):
         case "UnaryNot" if found := identity(expression.expr):
             return found[0], found[1], not found[2]
         case "Builtin_sameTerm":
@@ -37,7 +38,9 @@ def identity(expression: Node) -> tuple[Node, Node, bool] | None:
 
 def describe(expression: Node, negated: bool = False) -> tuple[Node, Description]:
     """The variable that an expression tests, and what it asks of it."""
-    match name := _name(expression):
+    if found := spelling(expression, negated):
+        return found
+    match name := name_of(expression):
         case "UnaryNot":
             return describe(expression.expr, not negated)
         case "ConditionalAndExpression" | "ConditionalOrExpression":
@@ -60,8 +63,8 @@ def _compared(left: Node, sign: str, right: Node) -> tuple[Node, Description]:
             raise unreadable("IN with no variable or no values")
         values = any_of(Is(_value(node)) for node in right)
         return left, values if sign == "IN" else Not(values)
-    if not is_variable(left) and _name(left) != "Builtin_YEAR":
-        if is_variable(right) or _name(right) == "Builtin_YEAR":
+    if not is_variable(left) and name_of(left) != "Builtin_YEAR":
+        if is_variable(right) or name_of(right) == "Builtin_YEAR":
             _value(left)
             return _compared(right, _MIRRORED[sign], left)
         raise unreadable(_called(left))
@@ -95,7 +98,7 @@ def _bound(value: Constant, sign: str) -> Literal:
 
 
 def _value(node: Node) -> Constant:
-    if _name(node) in ("UnaryMinus", "UnaryPlus"):
+    if name_of(node) in ("UnaryMinus", "UnaryPlus"):
         if (amount := number(_value(node.expr))) is not None:
             return number_literal(-amount if node.name == "UnaryMinus" else amount)
     if is_variable(node):
@@ -105,12 +108,8 @@ def _value(node: Node) -> Constant:
     return term
 
 
-def _name(node: Node) -> str:
-    return str(node.name) if isinstance(node, dict) else ""  # type: ignore[attr-defined]
-
-
 def _called(node: Node) -> str:
-    name = _name(node)
+    name = name_of(node)
     if name.startswith("Builtin_"):
         return name.removeprefix("Builtin_").upper().replace("NOTEXISTS", "NOT EXISTS")
     if name == "Function":

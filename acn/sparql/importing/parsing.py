@@ -63,7 +63,7 @@ def _algebra(text: str, prefixes: Mapping[str, str]) -> Node:
 
 def _checked(node: Node, prefixes: Mapping[str, str]) -> Node:
     """rdflib would forget one of two prefixes for a namespace, and drop FILTER(false)."""
-    name = node.name if isinstance(node, CompValue) else ""
+    name = name_of(node)
     if name == "pname":
         if (prefix := node.prefix or "") not in prefixes:
             raise InputError(f"The prefix {prefix}: is not declared. Add a PREFIX line for it.")
@@ -85,8 +85,12 @@ def _place(error: ParseBaseException) -> str:
 def unreadable(construct: str) -> InputError:
     return InputError(
         f"{construct} cannot be read. Navigator reads a SELECT query of triple patterns, with "
-        "filters that compare a variable with a value or tell two variables apart."
+        "filters that test one variable or tell two apart."
     )
+
+
+def name_of(node: Node) -> str:
+    return str(node.name) if isinstance(node, CompValue) else ""
 
 
 def is_variable(node: Node) -> bool:

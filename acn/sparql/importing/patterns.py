@@ -20,6 +20,7 @@ from acn.query.tree import (
     Same,
     Sort,
     any_of,
+    conjuncts,
     is_variable_name,
 )
 from acn.rdf.terms import Iri
@@ -155,7 +156,8 @@ class _Reading:
                 if both := _between(atom.description, description):
                     self.atoms[index] = Condition(atom.variable, both)
                     return
-        self._say(variable, description)
+        for part in conjuncts(description):
+            self._say(variable, part)
 
     def _say(self, variable: Node, description: Description) -> None:
         self.atoms.append(Condition(self.number(variable), description))
