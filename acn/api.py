@@ -1,6 +1,7 @@
 """The front door for programs: one source, its places, its neighbors and its near answers."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from types import TracebackType
 from typing import Self
@@ -56,6 +57,8 @@ class KnowledgeGraph:
         """
         if depth < 1 or top < 0 or members < 0:
             raise InputError("depth must be at least 1, and top and members at least 0.")
+        ignore = [ignore] if isinstance(ignore, str | Iri) else ignore
+        candidates = [candidates] if isinstance(candidates, str | Iri) else candidates
         listed = ([row] if isinstance(row, str | Iri) else row for row in candidates or ())
         options = Options(
             depth=depth,
@@ -82,9 +85,14 @@ class KnowledgeGraph:
 
         `steps` is the most conditions that an answer may weaken or drop.
         """
+        if min(steps or 0, top, members) < 0:
+            raise InputError("steps, top and members must be at least 0.")
+        notices = []
         if isinstance(query, str):
-            query = read_sparql(query, self._explorer.inquiry().prefixes.namespaces).query
-        return self._finder.relax(query, Listing(top, members), seconds, steps)
+            imported = read_sparql(query, self._explorer.inquiry().prefixes.namespaces)
+            query, notices = imported.query, imported.notices
+        found = self._finder.relax(query, Listing(top, members), seconds, steps)
+        return replace(found, notices=[*notices, *found.notices])
 
     def sentence(self, query: Query) -> str:
         return plain(self._english(query).sentence())

@@ -35,7 +35,7 @@ def test_a_concept_has_its_extents_its_measures_and_its_intent(lands):
 
 
 def test_candidates_and_properties_are_named_as_entities_are(lands):
-    found = lands.similar(":frost", candidates=["Dawn", ex("isle")], ignore=["located in"])
+    found = lands.similar(":frost", candidates=["Dawn", ex("isle")], ignore="located in")
     assert [concept.members for concept in found.concepts] == [[(ex("dawn"),)], [(ex("isle"),)]]
     assert all("located" not in f.text for c in found.concepts for f in c.features)
     found = lands.similar("Frost", "Northland", fixed={1: "Southland"})
@@ -62,6 +62,7 @@ def test_bad_input_raises_one_kind_of_error(lands):
         "fixed place": lambda: lands.similar("Frost", fixed={3: "Dawn"}),
         "must have 1": lambda: lands.similar("Frost", candidates=[("Dawn", "Ember")]),
         "not valid SPARQL": lambda: lands.relax("every city"),
+        "steps, top": lambda: lands.relax("SELECT * { ?a a :City }", steps=-1),
         "one endpoint": lambda: acn.KnowledgeGraph(),
         "no object": lambda: acn.neighbors_in_table({"a": []}, "b"),
     }

@@ -1,8 +1,8 @@
 """Two entities side by side: the values that they share, and those that only one has."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 
 from acn.language.lexicon import Lexicon
@@ -69,6 +69,13 @@ def compare(inquiry: Inquiry, left: Entity, right: Entity) -> Comparison:
     lines = [
         Line(*key, heading(lexicon, *key), *(_side(lexicon, blanks, terms) for terms in sides))
         for key, sides in parts.items()
+    ]
+    uses = Counter(line.text for line in lines)
+    lines = [
+        replace(line, text=f"{line.text} ({lexicon.address(line.property)})")
+        if uses[line.text] > 1
+        else line
+        for line in lines
     ]
     lines.sort(
         key=lambda line: (

@@ -37,6 +37,8 @@ class Clause(NamedTuple):
     place: int
     description: Description
     decisive: bool
+    other: int | None = None
+    """The place that the description's value stands for, if it links two."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -112,6 +114,8 @@ class Neighbors:
     labels: Mapping[Term, str] = field(default_factory=dict, repr=False)
     nouns: list[int] = field(default_factory=list, repr=False)
     """The noun of a relaxed query that each place stands for."""
+    wider: int = 0
+    """How many of the last concepts are there only to show what holds the others."""
     finished: bool = True
     """False if more time would refine the concepts."""
 

@@ -15,9 +15,9 @@ from acn.query.atoms import Atom, Condition, Differs, Edge, variables_in
 from acn.query.scope import occurring
 from acn.query.tree import And, Description, Has, Is, IsA, IsEntity, Noun, Or, Position
 from acn.rdf.graph import NODE_MASK, SHIFT, Graph, Ints
-from acn.rdf.ordering import Kind, key_of
+from acn.rdf.ordering import Kind
 from acn.rdf.terms import Iri, Literal, Term
-from acn.rdf.values import DATE_TIME
+from acn.rdf.values import DATE_TIME, DOUBLE, FLOAT, number
 from acn.rdf.vocabulary import TYPE
 
 
@@ -156,18 +156,27 @@ class Context:
         spellings: dict[object, list[int]] = defaultdict(list)
         for code in range(self.entities, self.others):
             term = self.terms[code]
-            if code < self.times:
-                spellings[key_of(term)[1]].append(code)
+            if (value := number(term)) is not None:
+                spellings[value].append(code)
             elif isinstance(term, Literal) and term.datatype == DATE_TIME:
                 with suppress(ValueError):
                     spellings[datetime.datetime.fromisoformat(term.value)].append(code)
         equal: dict[int, tuple[int, int, int, int]] = {}
         subsets: list[int] = []
         for codes in (codes for codes in spellings.values() if len(codes) > 1):
-            found = (codes[0], codes[-1] + 1, len(subsets), len(subsets) + len(codes))
-            equal |= dict.fromkeys(codes, found)
-            subsets += codes
+            for code in codes:
+                same = [other for other in codes if self._are_equal(code, other)]
+                equal[code] = (same[0], same[-1] + 1, len(subsets), len(subsets) + len(same))
+                subsets += same
         return equal, np.array(subsets, np.int64)
+
+    def _are_equal(self, *codes: int) -> bool:
+        """Of two spellings of one value: 0.1 as a float is not 0.1 as a double."""
+        terms = [term for code in codes if isinstance(term := self.terms[code], Literal)]
+        if {term.datatype for term in terms} != {FLOAT, DOUBLE}:
+            return True
+        with np.errstate(over="ignore"):
+            return float(np.float32(terms[0].value)) == float(terms[0].value)
 
 
 def _said_of(atoms: Sequence[Atom], variable: int) -> list[Description]:

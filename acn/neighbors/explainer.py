@@ -17,7 +17,7 @@ from acn.query.tree import Is, Noun, Query
 from acn.rdf.graph import Ints
 from acn.rdf.terms import Blank
 
-_SAMPLED_FEATURES = 6
+_SAMPLED_FEATURES = 3
 
 
 class Explainer:
@@ -27,6 +27,11 @@ class Explainer:
         self._description, self._context = description, description.context
         self._features, self._arity = description.features, description.arity
         self._candidates, self._is_sample = candidates, is_sample
+        self._fixed = {
+            atom.variable
+            for atom in candidates.restriction
+            if isinstance(atom, Condition) and isinstance(atom.description, Is)
+        }
         self._weights: list[float] = []
         self._reasons = Reasons(description, matcher)
         self._columns = {i: f"x{i + 1}" * (self._arity > 1) for i in range(self._arity)}
@@ -44,8 +49,7 @@ class Explainer:
         core = functools.cache(lambda: reduced(self._description, pattern))
         if self._is_sample:
             # What makes the group in a sample may be too little in the whole graph.
-            direct = [index for index in core() if self._description.is_direct(index)]
-            reason = sorted({*reason, *self._ranked(direct)[:_SAMPLED_FEATURES]})
+            reason = sorted({*reason, *self._rarest_values(reason, core())})
         reason = reduced(self._description, reason)
         details = Details(
             reason=Query(tree_of(self._atoms(reason), self._columns)),
@@ -58,6 +62,14 @@ class Explainer:
         members = self._context.members(candidates.rows[rows[:most]])
         query = self._query(reason)
         return Concept(cluster.distance, len(rows), members, query, details, same_class=same_class)
+
+    def _rarest_values(self, reason: list[int], core: list[int]) -> list[int]:
+        values: dict[tuple[int, int], int] = {}
+        for index in (*reason, *self._varied(core)):
+            sort, variable, _, target = self._features[index][:4]
+            if sort == Sort.VALUE and variable < self._arity and variable not in self._fixed:
+                values.setdefault((variable, target), index)
+        return [*values.values()][:_SAMPLED_FEATURES]
 
     def _joins(self, index: int) -> bool:
         return self._features[index].sort == Sort.EDGE and self._description.is_direct(index)
@@ -76,7 +88,12 @@ class Explainer:
 
     def _clauses(self, reason: list[int], core: list[int], most: int) -> list[Clause]:
         """Elements as clauses on an entity, each with the edges that lead to it."""
-        found: list[Clause] = []
+        edges = (self._atom(index) for index in self._ranked(core) if self._joins(index))
+        found = [
+            Clause(edge.variable, edge.link, True, edge.other)
+            for edge in edges
+            if isinstance(edge, Edge) and edge.variable != edge.other
+        ][:most]
         said: set[tuple[int, ...]] = set()
         for elements in (reason, self._varied(core)):
             ways = ways_to(self._description, sorted(elements))
@@ -91,8 +108,10 @@ class Explainer:
                 chain = [*ways[variable], *(ways[target] if sort == Sort.EDGE else ()), index]
                 atoms = [self._atom(link) for link in dict.fromkeys(chain)]
                 places = {v for atom in atoms for v in variables_in(atom)} & self._columns.keys()
-                # What joins two entities is said by the query, and by no clause on one of them.
-                if len(places) == 1 and not (elements is reason and sort == Sort.CLASS):
+                # A longer way between two places is said by the query alone, and what is true of
+                # a fixed place is true of every candidate.
+                is_own = len(places) == 1 and not places & self._fixed
+                if is_own and not (elements is reason and sort == Sort.CLASS):
                     said.add(fact)
                     description = tree_of(atoms, dict.fromkeys(places, "")).description
                     found.append(Clause(min(places), description, elements is reason))

@@ -14,6 +14,7 @@ from acn.neighbors.concept import Concept, Neighbors
 from acn.neighbors.context import Context
 from acn.neighbors.counting import counted
 from acn.neighbors.description import Options
+from acn.neighbors.naming import unknown_terms
 from acn.neighbors.neighborhood import Neighborhood
 from acn.neighbors.relaxation.conjunction import conjunction_of
 from acn.neighbors.relaxation.enumeration import enumerate_relaxed
@@ -38,6 +39,8 @@ class Listing:
     by_distance: bool = True
     """If not: the entity's own class first and the most informative first; or the fewest steps."""
     language: str = "en"
+    wider: int = 0
+    """How many concepts to add that hold several of those listed."""
 
 
 class Finder:
@@ -76,18 +79,22 @@ class Finder:
         search = self._search(entities, options, listing, resume=resume)
         search.refine(seconds, steps)
         inquiry = self.explorer.inquiry(listing.language)
-        if self.explorer.source.is_local:
-            found = search.neighbors(listing.top, listing.members, by_class=not listing.by_distance)
-            return worded(found, inquiry, listing.features)
-        # The endpoint's counts may reorder the concepts, so more are counted than are wanted.
-        top = listing.top * (3 if listing.by_distance else 1)
-        found = search.neighbors(top, listing.members, by_class=not listing.by_distance)
-        concepts = counted(inquiry, found.concepts)
-        if listing.by_distance:
-            concepts.sort(key=lambda concept: concept.distance)
-        notice = _sampled(search, options, concepts)
-        found = replace(found, concepts=concepts[: listing.top or None], complete=False)
-        return worded(replace(found, notices=[notice, *found.notices]), inquiry, listing.features)
+        is_local = self.explorer.source.is_local
+        # An endpoint's counts may reorder the concepts, so more are counted than are wanted.
+        reorders = listing.by_distance and not is_local
+        found = search.neighbors(
+            listing.top * (3 if reorders else 1),
+            listing.members,
+            by_class=not listing.by_distance,
+            wider=0 if reorders else listing.wider,
+        )
+        if not is_local:
+            concepts = counted(inquiry, found.concepts)
+            if reorders:
+                concepts = sorted(concepts, key=lambda c: c.distance)[: listing.top or None]
+            notices = [_sampled(search, options, concepts), *found.notices]
+            found = replace(found, concepts=concepts, complete=False, notices=notices)
+        return worded(found, inquiry, listing.features)
 
     def between(
         self, entity: Entity, other: Entity, options: Options, listing: Listing, seconds: float
@@ -125,7 +132,9 @@ class Finder:
                 context, conjunction, lambda d: _satisfying(inquiry, d), steps, seconds
             )
             found = search.neighbors(listing.top, listing.members, by_steps=not listing.by_distance)
-        return worded(found, self.explorer.inquiry(listing.language), original=query)
+        inquiry = self.explorer.inquiry(listing.language)
+        found = replace(found, notices=[*unknown_terms(inquiry, query), *found.notices])
+        return worded(found, inquiry, original=query)
 
     def _search(
         self,
@@ -148,7 +157,7 @@ class Finder:
             search = Neighborhood(context, entities, options)
         else:
             sample = fetch_sample(self.explorer.inquiry(listing.language), entities, options, also)
-            shallow = replace(options, depth=min(options.depth, MOST_DEPTH), among=None)
+            shallow = replace(options, depth=min(options.depth, MOST_DEPTH))
             context = Context(sample.graph, rdfs=options.rdfs)
             search = Neighborhood(context, entities, shallow, sample.pools)
         if resume:
@@ -167,7 +176,8 @@ def _satisfying(inquiry: Inquiry, description: Description) -> list[Term]:
 def _sampled(search: Neighborhood, options: Options, concepts: list[Concept]) -> str:
     depth = f", to a depth of {MOST_DEPTH}" if options.depth > MOST_DEPTH else ""
     unsure = "" if all(concept.exact for concept in concepts) else ", but some only in part"
+    size = len(search.partition.owners)
     return (
-        f"Sampled: {len(search.partition.owners):,} candidates that share the rarest values were "
-        f"fetched and compared{depth}. Distances are counted on the endpoint{unsure}."
+        f"Sampled: only the candidates that share the rarest values, {size:,} "
+        f"in all, were compared{depth}. Distances are counted on the endpoint{unsure}."
     )

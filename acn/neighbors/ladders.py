@@ -71,7 +71,9 @@ class Ladder:
         low, high = (self._value(cell.first + size * third // 3) for third in (1, 2))
         if high == least:
             high = self._value(bisect.bisect_right(positions, least, key=self._value))
-        cut = roundest(low, high) if low < high else high
+        if not high.is_finite():
+            return []
+        cut = roundest(low, high) if low.is_finite() and low < high else high
         middle = bisect.bisect_left(positions, cut, cell.first, cell.last, key=self._value)
         return [_Cell(cell.first, middle, cell.low, cut), _Cell(middle, cell.last, cut, cell.high)]
 

@@ -1,10 +1,14 @@
-"""Finding the property, or the named entity, that a user means in an option of a search."""
+"""The properties and entities that a user names in a search, and those that the data lacks."""
 
 import difflib
+from itertools import chain
 
-from acn.errors import InputError
+from acn.errors import InputError, QueryFailedError
 from acn.navigation.explorer import Explorer
+from acn.navigation.inquiry import Inquiry
 from acn.navigation.place import View
+from acn.query.scope import iris
+from acn.query.tree import Query
 from acn.rdf.folding import fold
 from acn.rdf.terms import Iri, split_iri
 
@@ -41,3 +45,24 @@ def find_property(explorer: Explorer, text: str) -> Iri:
     raise InputError(
         f"No property is called {iri or f'“{text}”'} in {explorer.source.name}.{advice}"
     )
+
+
+def unknown_terms(inquiry: Inquiry, query: Query) -> list[str]:
+    """A notice for each IRI of a query that is nowhere in the data, which is mostly a slip."""
+    named, term = list(dict.fromkeys(chain(*iris(query.root)))), inquiry.compiler.writer.term
+    parts = [
+        " UNION ".join(
+            f"{{ SELECT * WHERE {{ {triple} }} LIMIT 1 }}"
+            for triple in (f"?s {term(iri)} ?o", f"?s ?p {term(iri)}", f"{term(iri)} ?p ?o")
+        )
+        for iri in named
+    ]
+    try:
+        tables = inquiry.batcher.select(parts, inquiry.deadline.share(0.2))
+    except QueryFailedError:
+        return []
+    return [
+        f"{inquiry.prefixes.shorten(iri)} is nowhere in the data. Is it spelt right?"
+        for iri, table in zip(named, tables, strict=True)
+        if table.complete and not table.rows
+    ]

@@ -63,10 +63,12 @@ class Neighborhood:
         by_class: bool = False,
         with_own: bool = False,
         holding: Sequence[Term] = (),
+        wider: int = 0,
     ) -> Neighbors:
         """Nearest first, or `by_class`: the entity's own class first, most informative first.
 
         `with_own` counts the entity as a member too. `holding` keeps the one concept of a tuple.
+        Up to `wider` more concepts follow the `top`, each holding several of those before it.
         """
         with self._lock:
             partition, rows = self.partition, self._candidates.rows
@@ -87,11 +89,13 @@ class Neighborhood:
             echoes = (rows[order[firsts]] == self._nodes).any(axis=1)
             merits = (-scores, echoes, -self._shared(clusters, self._links()))
             criteria = (distances, *merits, ~alike) if by_class else (*merits, distances)
+            listed = np.lexsort((order[firsts], *criteria))[: top or None].tolist()
+            holders = _holders(clusters, listed, np.lexsort((-scores, distances)).tolist(), wider)
             concepts = [
                 self._explainer.concept(
                     clusters[i], order[firsts[i] :][: sizes[i]], members, bool(alike[i])
                 )
-                for i in np.lexsort((order[firsts], *criteria))[: top or None]
+                for i in listed + holders
             ]
             notices = list(self._notices())
             return Neighbors(
@@ -100,6 +104,7 @@ class Neighborhood:
                 partition.is_complete,
                 self.seconds,
                 notices,
+                wider=len(holders),
                 finished=partition.is_finished,
             )
 
@@ -131,3 +136,22 @@ class Neighborhood:
             yield "The search was stopped early: some neighbors may be nearer than they seem."
         elif not self.partition.is_complete:
             yield "Some facts were too many or too hard to compare, and were left out."
+
+
+def _holders(
+    clusters: list[Cluster], listed: list[int], nearest: list[int], most: int
+) -> list[int]:
+    """The nearest clusters whose patterns are part of two that no other is yet part of."""
+    found: list[int] = []
+    tops = [set(memoryview(clusters[i].pattern).cast("H")) for i in listed] if most else []
+    tops = [top for top in tops if not any(other < top for other in tops)]
+    for index in nearest:
+        if len(found) == most or len(tops) < 2:
+            break
+        elements = memoryview(clusters[index].pattern).cast("H")
+        others = [top for top in tops if not top.issuperset(elements)]
+        # The last one allowed is kept for all that remain.
+        if len(others) <= (len(tops) - 2 if len(found) + 1 < most else 0):
+            found.append(index)
+            tops = [*others, set(elements)]
+    return found

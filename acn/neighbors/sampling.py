@@ -30,6 +30,7 @@ _MOST_CANDIDATES = 200
 _MOST_NEIGHBORS = 600
 _MOST_TRIPLES = 10_000
 _MOST_AXIOMS = 2_000
+_FETCHED = Iri("urn:x:fetched")
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,15 +71,10 @@ def fetch_sample(
     triples += fetch_triples(inquiry, [_limited(part, _MOST_TRIPLES) for part in parts])
     if options.depth > 1:
         triples += _second_level(inquiry, [*named, *candidates], triples)
-    graph = Graph.of(triples)
-    known = {term for s, _, o in triples for term in (s, o)}
-    return Sample(
-        graph,
-        [
-            [iri for iri in (own, *pool) if iri in known]
-            for own, pool in zip(named, pools, strict=True)
-        ],
-    )
+    # A candidate that shares nothing must be in the graph too.
+    known = {*named, *(term for s, _, o in triples for term in (s, o))}
+    triples += [(iri, _FETCHED, iri) for iri in candidates if iri not in known]
+    return Sample(Graph.of(triples), [[own, *pool] for own, pool in zip(named, pools, strict=True)])
 
 
 def around(inquiry: Inquiry, entity: Iri) -> list[str]:

@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 from itertools import chain
+from urllib.parse import quote
 
 from acn.errors import QueryFailedError
 from acn.language.english.grammar import English
@@ -18,6 +19,7 @@ from acn.query.tree import (
     Alongside,
     Description,
     Has,
+    Is,
     IsA,
     Noun,
     Part,
@@ -125,11 +127,14 @@ def _reason(concept: Concept, lexicon: Lexicon) -> str:
 
 
 def _shared(lexicon: Lexicon, clause: Clause, is_tuple: bool) -> Shared:
-    place, description, decisive = clause
-    first = conjuncts(description)[0]
-    property = first.property if isinstance(first, Has) else TYPE
+    place, description, decisive, other = clause
+    first, query = conjuncts(description)[0], Query(Noun(0, description))
+    if isinstance(first, Has) and other is not None:
+        query = Query(Noun(0, replace(first, value=Noun(1))))
+        # An IRI without a label reads as its local name.
+        description = replace(first, value=Noun(1, Is(Iri(f"urn:x:{quote(_place(other))}"))))
     text = _feature(lexicon, place if is_tuple else None, description)
-    return Shared(text, property, decisive, Query(Noun(0, description)))
+    return Shared(text, first.property if isinstance(first, Has) else TYPE, decisive, query)
 
 
 def _feature(lexicon: Lexicon, place: int | None, description: Description) -> str:
@@ -148,7 +153,11 @@ def _given_up(english: English, original: Query, concession: Concession) -> str:
     """ "the capital has a population above 5 (relaxed to: has a population of at least 4)"."""
     subject, condition = english.names[concession.subject], concession.condition
     text = plainly = english.predicate(condition)
-    if concession.subject != original.root.id and subject.noun != "thing":
+    if (
+        concession.subject != original.root.id
+        and subject.noun != "thing"
+        and not isinstance(condition, IsA)
+    ):
         text = f"the {subject.reference} {text}"
     else:
         # What has no noun of its own is named by the way to it.

@@ -8,6 +8,7 @@ import base64
 import binascii
 import json
 import zlib
+from contextlib import suppress
 from typing import assert_never
 
 from acn.errors import InputError, TooLargeError
@@ -207,11 +208,10 @@ def _description(plain: object, depth: int) -> Description:
             return _range(low, high, bool(above), bool(below))
         case ["matches", str(text)] if text.strip() and len(text) <= MAX_TYPED:
             return Matches(_constant(str(Literal(text))).value)
-        case ["spelt", aspect, fit, str(text), int(any_case)] if aspect in [*Aspect] and fit in [
-            *Fit
-        ]:
-            if is_sound(spelt := Spelt(Aspect(aspect), Fit(fit), text, bool(any_case))):
-                return spelt
+        case ["spelt", str(aspect), str(fit), str(text), int(any_case)]:
+            with suppress(ValueError):
+                if is_sound(spelt := Spelt(Aspect(aspect), Fit(fit), text, bool(any_case))):
+                    return spelt
         case ["triple", 0 | 1 | 2 as position, first, second]:
             return Triple(Position(position), _noun(first, depth), _noun(second, depth))
         case ["entity"]:

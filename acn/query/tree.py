@@ -53,8 +53,8 @@ class Same:
 class Range:
     """The described value lies within bounds, of which one may be absent.
 
-    The bounds' datatype gives the scale: numbers, `xsd:gYear` for the year of any date, or
-    `xsd:date` for the day of a date or a time stamp.
+    The bounds' datatype gives the scale: numbers, `xsd:gYear` for the year of any date,
+    `xsd:date` for the day of a date or a time stamp, or `xsd:dateTime` for an instant.
     """
 
     low: Literal | None

@@ -11,7 +11,7 @@ from acn.query.tree import Filter, Matches, Or, Range
 from acn.rdf.folding import fold
 from acn.rdf.prefixes import Prefixes
 from acn.rdf.terms import Literal, can_be_named
-from acn.rdf.values import DATE, DECIMAL, INTEGER, YEAR, number, number_literal
+from acn.rdf.values import DATE, DATE_TIME, DECIMAL, INTEGER, YEAR, number, number_literal
 
 MAX_TYPED = 200
 
@@ -36,6 +36,12 @@ _DECIMAL_COMMA = re.compile(r"(?<=[0-9]),(?=[0-9]{1,2}(?![0-9,.]))")
 _UNITS = {"k": 3, "thousand": 3, "m": 6, "million": 6, "bn": 9, "billion": 9}
 _DAYS = ("%Y-%m-%d", "%Y/%m/%d", "%d %B %Y", "%d %b %Y", "%B %d, %Y", "%b %d, %Y", "%B %d %Y")
 _MONTHS = ("%Y-%m", "%B %Y", "%b %Y")
+_DAY = r"[0-9]{4}-[0-9]{2}-[0-9]{2}"
+_BOUNDS = {
+    YEAR: r"-?[0-9]{4,9}",
+    DATE: _DAY,
+    DATE_TIME: _DAY + r"T[0-9]{2}:[0-9]{2}:[0-9]{2}(\.[0-9]{1,9})?(Z|[+-][0-9]{2}:[0-9]{2})?",
+}
 
 
 def read_filters(text: str, prefixes: Prefixes | None = None) -> list[Filter | Or]:
@@ -112,7 +118,6 @@ def _spans(text: str, *, as_days: bool = False) -> list[_Span]:
 
 def is_bound(literal: Literal, *, like: str) -> bool:
     """Whether `literal` can bound a range on the scale of the datatype `like`."""
-    if like in (YEAR, DATE):
-        form = r"-?[0-9]{4,9}" if like == YEAR else r"[0-9]{4}-[0-9]{2}-[0-9]{2}"
+    if form := _BOUNDS.get(like):
         return literal.datatype == like and re.fullmatch(form, literal.value) is not None
     return literal.datatype in (INTEGER, DECIMAL) and number(literal) is not None

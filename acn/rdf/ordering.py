@@ -6,7 +6,7 @@ from enum import IntEnum
 from typing import TypeAlias
 
 from acn.rdf.terms import Blank, Iri, Term
-from acn.rdf.values import DATE, DATE_TIME, MONTH, YEAR, number
+from acn.rdf.values import DATE, DATE_TIME, DOUBLE, FLOAT, MONTH, YEAR, number
 
 _DAY = re.compile(r"(-?[0-9]{4,})(?:-([0-9]{2}))?(?:-([0-9]{2}))?")
 
@@ -30,6 +30,8 @@ def key_of(term: Term) -> Key:
         return Kind.BLANK, 0, term.value
     if (value := number(term)) is not None:
         return Kind.NUMBER, value, str(term)
+    if term.datatype in (DOUBLE, FLOAT) and term.value in ("INF", "+INF", "-INF"):
+        return Kind.NUMBER, Decimal(term.value), str(term)
     if term.datatype in (YEAR, MONTH, DATE, DATE_TIME) and (day := _DAY.match(term.value)):
         year, month, date = (int(part or 0) for part in day.groups())
         return Kind.TIME, year * 10_000 + month * 100 + date, str(term)

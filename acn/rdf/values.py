@@ -9,6 +9,7 @@ from acn.rdf.vocabulary import XSD
 INTEGER = XSD + "integer"
 DECIMAL = XSD + "decimal"
 DOUBLE = XSD + "double"
+FLOAT = XSD + "float"
 BOOLEAN = XSD + "boolean"
 YEAR = XSD + "gYear"
 MONTH = XSD + "gYearMonth"
@@ -24,7 +25,7 @@ _SIGNED = "positiveInteger negativeInteger nonPositiveInteger nonNegativeInteger
 _NUMBERS = {XSD + name: _WHOLE for name in f"{_INTEGERS} {_SIGNED}".split()} | {
     DECIMAL: _POINT,
     DOUBLE: _FLOATING,
-    XSD + "float": _FLOATING,
+    FLOAT: _FLOATING,
 }
 
 

@@ -36,7 +36,9 @@ def within(writer: Writer, node: str, bounds: Range) -> str:
         value = f"SUBSTR(STR({node}), 1, 10)"
         low, high = (bound and writer.string(bound.value) for bound in (bounds.low, bounds.high))
     else:
-        guard, value = f"isNumeric({node})", node
+        is_instant = bounds.datatype == DATE_TIME
+        guard = _is_one_of(writer, node, (DATE_TIME,)) if is_instant else f"isNumeric({node})"
+        value = node
         low, high = (bound and writer.term(bound) for bound in (bounds.low, bounds.high))
     tests = [guard]
     if low == high and not (bounds.low_strict or bounds.high_strict):
@@ -45,8 +47,8 @@ def within(writer: Writer, node: str, bounds: Range) -> str:
         tests += [f"{value} {'>' if bounds.low_strict else '>='} {low}"] if low else []
         tests += [f"{value} {'<' if bounds.high_strict else '<='} {high}"] if high else []
     test = " && ".join(tests)
-    # The cast fails on a malformed date.
-    return f"COALESCE({test}, false)" if bounds.datatype == YEAR else test
+    # The cast fails on a malformed date, and the order of instants where a time zone is missing.
+    return f"COALESCE({test}, false)" if bounds.datatype in (YEAR, DATE_TIME) else test
 
 
 def spelt(writer: Writer, node: str, spelling: Spelt) -> str:

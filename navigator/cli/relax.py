@@ -56,8 +56,7 @@ def relax(
         prepare(finder)
         listing = Listing(top, members, by_distance=order == "distance", language=lang)
         found = finder.relax(imported.query, listing, seconds, steps)
-        if imported.is_paged:
-            found = replace(found, notices=[*found.notices, "LIMIT and OFFSET were left out."])
+        found = replace(found, notices=[*imported.notices, *found.notices])
         show(found, as_json=as_json, relaxed=True)
 
 

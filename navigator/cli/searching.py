@@ -105,7 +105,8 @@ def show(found: "Neighbors", *, as_json: bool, relaxed: bool = False) -> None:
 def _lines(found: "Neighbors", concept: "Concept", relaxed: bool) -> Iterator[str]:
     members = concept.members[:_NAMED_MEMBERS]
     names = [" / ".join(found.labels[t] if t else "–" for t in member) for member in members]
-    names += [f"{concept.size - len(names):,} more"] * (concept.size > len(names))
+    if rest := concept.size - len(names):
+        names.append(f"{rest:,} {'more' if names else 'in the group'}")
     distance = f"{'' if concept.exact else 'at least '}{concept.distance:,}"
     yield f"{', '.join(names)} (distance {distance})"
     if relaxed:

@@ -7,15 +7,17 @@ from acn.neighbors.concept import Neighbors
 
 WIDTH = 360
 _ROW = 20
-_LEFT, _RIGHT = 150, 330
-_LONGEST_NAME = 20
+_LEFT, _RIGHT = 184, 325
+_LONGEST_NAME = 29
 
 
 @dataclass(frozen=True, slots=True)
 class Dot:
     rank: int
     """The group's place in the list, from 1."""
+    is_listed: bool
     name: str
+    reason: str
     distance: int
     x: int
     y: int
@@ -42,10 +44,15 @@ def drawing_of(found: Neighbors) -> Drawing | None:
         concept = found.concepts[index]
         name = " / ".join(found.labels[term] for term in concept.members[0] if term)
         more = f" +{concept.size - 1:,}" if concept.size > 1 else ""
+        is_listed = index < len(logs) - found.wider
+        if not is_listed:
+            name, more = concept.features[0].text if concept.features else "anything", ""
         room = _LONGEST_NAME - len(more)
         dots[index + 1] = Dot(
             index + 1,
+            is_listed,
             (name if len(name) <= room else name[: room - 1] + "…") + more,
+            concept.text,
             concept.distance,
             round(_LEFT + scale * (logs[index] - min(logs))),
             _ROW // 2 + _ROW * row,

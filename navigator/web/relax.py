@@ -39,9 +39,8 @@ def _useful(found: Neighbors) -> Neighbors:
 def _relaxed(query: Query, listing: Listing) -> Neighbors:
     steps = requested.integer("steps", 0, most=1_000) if request.args.get("steps") else None
     found = requested.finder().relax(query, listing, requested.seconds(10), steps)
-    if requested.is_paged():
-        return replace(found, notices=[*found.notices, "LIMIT and OFFSET were left out."])
-    return found
+    left_out = requested.imported().notices if "sparql" in request.args else []
+    return replace(found, notices=[*left_out, *found.notices])
 
 
 @blueprint.get("/relax")

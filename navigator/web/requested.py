@@ -49,17 +49,13 @@ def query(*, may_be_paged: bool = False) -> Query:
         return decode(text) if text else Query()
     if request.args.get("q"):
         raise InputError("Give either q or sparql, not both.")
-    if is_paged() and not may_be_paged:
+    if imported().is_paged and not may_be_paged:
         raise InputError("LIMIT and OFFSET cannot be read. Remove them: the answers come in pages.")
     # Through its permalink, which checks the size.
-    return decode(encode(_imported().query))
+    return decode(encode(imported().query))
 
 
-def is_paged() -> bool:
-    return "sparql" in request.args and _imported().is_paged
-
-
-def _imported() -> Imported:
+def imported() -> Imported:
     if "imported" not in g:
         g.imported = read_sparql(request.args["sparql"], explorer().inquiry().prefixes.namespaces)
     return cast(Imported, g.imported)

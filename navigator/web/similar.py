@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from flask import Blueprint, render_template, request
 
@@ -26,6 +26,7 @@ PANE_PARAMETERS = ("similar", "depth", "kin", "ignore", "intervals", "top", "sec
 _FIRST_SECONDS = 0.15
 _GROUPS = 10
 _MEMBERS = 8
+_WIDER = 5
 _FEATURES = 40
 
 
@@ -68,9 +69,11 @@ def requested_options() -> Options:
 
 
 def requested_entities(parameter: str) -> list[Entity]:
-    texts = request.args.getlist(parameter) or [""]
-    if len(texts) > 10:
-        raise InputError("A tuple has at most 10 entities.")
+    texts = request.args.getlist(parameter)
+    if not 1 <= len(texts) <= 10:
+        raise InputError(
+            f"Give {parameter} from 1 to 10 times: an IRI, a prefixed name or a label."
+        )
     return [requested.explorer().find(text, requested.language()) for text in texts]
 
 
@@ -89,11 +92,17 @@ def _pane(entities: list[Entity]) -> Pane:
     explorer, kin = finder.explorer, requested.choice("kin", "first", "only", "any")
     graph = explorer.source.graph() if finder.is_ready else None
     blanks = blank_facts(graph, entities) if graph else {}
+    named = [e for e in (*entities, *options.fixed.values()) if isinstance(e, Iri)]
     lexicon = explorer.inquiry(requested.language()).lexicon(
         [*options.ignore, *named_in(blanks, classes=True)],
-        [*(e for e in entities if isinstance(e, Iri)), *named_in(blanks, classes=False)],
+        [*named, *named_in(blanks, classes=False)],
     )
     name = " and ".join(lexicon.call(entity, blanks) for entity in entities)
+    name += "".join(
+        f", with {lexicon.name(iri)} in place of {lexicon.call(entities[place], blanks)}"
+        for place, iri in options.fixed.items()
+        if place < len(entities)
+    )
     ignored = sorted(((p, lexicon.words(p, is_class=False)) for p in options.ignore), key=str)
     pane = functools.partial(Pane, entities, name, options, kin, ignored)
     seconds = requested.seconds(_FIRST_SECONDS)
@@ -101,13 +110,13 @@ def _pane(entities: list[Entity]) -> Pane:
         # The page need not wait for an endpoint, or for the engine's first start.
         return pane(refine=Pane.address(seconds=seconds))
     top = max(1, requested.integer("top", _GROUPS, most=200))
-    listing = Listing(top, _MEMBERS, _FEATURES, kin == "any", requested.language())
+    listing = Listing(top, _MEMBERS, _FEATURES, kin == "any", requested.language(), _WIDER)
     found = finder.similar(entities, options, listing, seconds, resume=True)
     following = min(max(4 * seconds, _FIRST_SECONDS), seconds + 3, explorer.timeout)
     goes_on = not found.finished and following > seconds
-    return pane(
-        found, drawing_of(found), Pane.address(seconds=f"{following:g}") if goes_on else None
-    )
+    listed = replace(found, concepts=found.concepts[: len(found.concepts) - found.wider])
+    refine = Pane.address(seconds=f"{following:g}") if goes_on else None
+    return pane(listed, drawing_of(found), refine)
 
 
 @blueprint.get("/similar")

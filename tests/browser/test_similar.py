@@ -19,7 +19,8 @@ def test_the_pane_opens_from_a_cell_and_its_reason_opens_as_a_question(page, eur
     assert len(rows(page)) == 9
     nearest = page.locator(".groups h3 .name").all_text_contents()
     assert {"Sweden", "Norway"} <= set(nearest[:5])
-    expect(page.locator(".nesting circle")).to_have_count(10)
+    expect(page.locator(".nesting circle.listed")).to_have_count(10)
+    assert page.locator(".nesting .edge").count() >= 10
 
     follow(page, page.locator("#group-1 .reason"))
     assert sentence(page).startswith("every country that")

@@ -93,6 +93,16 @@ def test_a_ladder_is_nested_intervals_that_hold_exactly_their_values(seed):
             outer = inside
 
 
+def test_floats_doubles_and_infinities_are_equal_and_ordered_as_in_sparql(tmp_path):
+    values = ['"0.1"^^xsd:float', "1e-1", "0.1", '"0.5"^^xsd:float', "5e-1", *map(str, range(9))]
+    values += [f'"{sign}INF"^^xsd:{kind}' for sign in ("", "-") for kind in ("float", "double")]
+    turtle = HEADER + "".join(f":e{i} :w {value} .\n" for i, value in enumerate(values))
+    with opened(tmp_path, turtle) as (finder, plain):
+        for index in range(len(values)):
+            for concept in finder.similar([ex(f"e{index}")], Options(), LISTING).concepts:
+                assert set(plain.rows(concept.sparql)) == set(concept.extent), concept.sparql
+
+
 def test_ten_copies_of_a_condition_are_one(tmp_path):
     cities = [
         f":{c} :city :{c}{i} . :{c}{i} a :Port ; :mayor [] .\n" for c in "xy" for i in range(10)

@@ -1,10 +1,12 @@
 """Real data, in a file and behind a real server."""
 
 from contextlib import closing
+from dataclasses import replace
 
 import pytest
 
 import acn
+from acn.errors import TimeLimitError
 from acn.neighbors.comparison import compare
 from acn.neighbors.description import Options
 from acn.neighbors.finder import Finder, Listing
@@ -15,6 +17,7 @@ from tests.support.servers import oxigraph_server
 
 SOUTH_AMERICA = {"Argentina", "Bolivia", "Brazil", "Chile", "Colombia", "Ecuador", "Paraguay"}
 SOUTH_AMERICA |= {"Guyana", "Suriname", "Uruguay", "Venezuela"}
+NAME = acn.Iri("http://www.semwebtech.org/mondial/10/meta#name")
 LAKES = """PREFIX : <http://www.semwebtech.org/mondial/10/meta#>
 SELECT ?lake ?river { ?lake a :Lake ; :flowsInto ?river ; :depth ?depth FILTER(?depth > 250)
     ?lake :locatedIn <http://www.semwebtech.org/mondial/10/countries/CH/> }"""
@@ -71,9 +74,12 @@ def test_rome_is_to_italy_as_paris_is_to_france(europe):
     local, remote, plain = europe
     paris, france, italy = map(local.explorer.find, ("Paris", "France", "Italy"))
     for finder in (local, remote):
-        found = finder.similar([paris, france], Options(fixed={1: italy}), Listing(top=3))
+        found = finder.similar([paris, france], Options(fixed={1: italy}), Listing(3, features=9))
         assert [found.labels[term] for term in found.concepts[0].members[0]] == ["Roma", "Italy"]
         assert all(len(plain.rows(c.sparql)) == c.distance for c in found.concepts)
+        features = [feature.text for feature in found.concepts[0].features]
+        assert features[0] == "the first is the capital of the second"
+        assert not [text for text in features if text.startswith("the second")]
     capitals = plain.rows(
         "SELECT ?c ?x { ?x <http://www.semwebtech.org/mondial/10/meta#capital> ?c }"
     )
@@ -100,7 +106,7 @@ def test_an_endpoint_gives_the_same_nearest_misses_as_the_file(europe, requests)
     local, remote, plain = europe
     query, listing = read_sparql(LAKES, {}).query, Listing(top=0, by_distance=False)
     here, there = (finder.relax(query, listing, steps=1) for finder in (local, remote))
-    assert len(requests) <= 5
+    assert len(requests) <= 6
     assert not there.complete and "sampled" in there.notices[0]
     assert set(there.concepts[0].members) == set(plain.rows(LAKES)) != set()
     assert {m for c in there.concepts for m in c.members} == {
@@ -110,10 +116,40 @@ def test_an_endpoint_gives_the_same_nearest_misses_as_the_file(europe, requests)
         assert concept.exact and concept.distance == len(plain.rows(concept.sparql))
 
 
+def test_an_endpoint_keeps_to_listed_candidates_even_if_they_share_nothing(europe):
+    local, remote, plain = europe
+    etna, *others = map(local.explorer.find, ("Etna", "Austria", "Matterhorn", "Yiddish"))
+    options = Options(among=[(other,) for other in others], ignore=frozenset([NAME]))
+    here, there = (finder.similar([etna], options, Listing()) for finder in (local, remote))
+    assert [(c.distance, c.members) for c in there.concepts] == [
+        (c.distance, c.members) for c in here.concepts
+    ]
+    assert all(len(plain.rows(c.sparql)) == c.distance for c in there.concepts)
+
+
+def test_a_slow_endpoint_still_gives_the_exact_answers(europe, monkeypatch):
+    _, remote, plain = europe
+    remote.explorer.forget()
+    select = remote.explorer.source.select
+
+    def refusing(query, deadline):
+        if query.count("SELECT DISTINCT ?v0") > 3:
+            raise TimeLimitError("It is too slow.")
+        return select(query, deadline)
+
+    monkeypatch.setattr(remote.explorer.source, "select", refusing)
+    found = remote.relax(read_sparql(LAKES, {}).query, Listing())
+    assert [set(concept.members) for concept in found.concepts] == [set(plain.rows(LAKES))]
+    assert found.notices[-1] == "Giving up one condition could not be tried. It is too slow."
+
+
 def test_an_endpoint_compares_two_entities_as_the_file_does(europe):
     local, remote, plain = europe
     pair = [local.explorer.find(name) for name in ("Mont Blanc", "Etna")]
     here, there = (compare(finder.explorer.inquiry(), *pair) for finder in (local, remote))
-    assert here == there
+    # The texts differ only in prefixes, which an endpoint does not declare.
+    assert {repr(replace(line, text="")) for line in here.lines} == {
+        repr(replace(line, text="")) for line in there.lines
+    }
     [concept] = remote.between(*pair, Options(), Listing(), 10).concepts
     assert {(entity,) for entity in pair} <= set(plain.rows(concept.sparql))

@@ -9,6 +9,7 @@ import pytest
 from acn.errors import InputError
 from acn.neighbors.finder import Listing
 from acn.query.tree import Has, Is, IsA, Matches, Not, Noun, Optionally, Or, Query, all_of
+from acn.rdf.vocabulary import XSD
 from acn.sparql.importing import read_sparql
 from tests.support.engine import opened, tangle
 from tests.support.graphs import EX, HEADER, ex
@@ -202,6 +203,33 @@ def test_a_filter_on_text_is_one_condition(tmp_path):
     assert found["Rosa"] == [
         "is in something that ends with “France” (relaxed to: is in something)"
     ]
+
+
+@pytest.mark.parametrize(
+    "test",
+    [
+        '>= "2020-01-01T00:00:00Z"^^xsd:dateTime',
+        '< "2019-12-31T23:00:00+00:00"^^xsd:dateTime',
+        '> "2019-12-31T12:00:00"^^xsd:dateTime',
+        "> 2",
+        "< 0",
+    ],
+)
+def test_instants_and_infinities_are_ordered_as_an_engine_orders_them(tmp_path, test):
+    turtle = """:a :t "2019-12-31T23:30:00-05:00"^^xsd:dateTime . :c :t 5 .
+        :d :t "INF"^^xsd:double .
+        :b :t "2020-01-01T00:30:00+02:00"^^xsd:dateTime . :e :t "-INF"^^xsd:float ."""
+    text = f"PREFIX xsd: <{XSD}> SELECT ?x {{ ?x :t ?t FILTER(?t {test}) }}"
+    with opened(tmp_path, HEADER + turtle) as (finder, plain):
+        found = relax(finder, text)
+    assert set(found.concepts[0].members) == set(plain.rows(PREFIX + text))
+    assert all(len(plain.rows(c.sparql)) == c.distance for c in found.concepts)
+
+
+def test_a_term_that_the_data_lacks_is_pointed_out(tmp_path):
+    with opened(tmp_path, TOWNS) as (finder, _):
+        found = relax(finder, "SELECT ?m { ?m a :Montain ; :in :Italy }")
+    assert found.notices == [":Montain is nowhere in the data. Is it spelt right?"]
 
 
 def test_too_many_rows_are_cut_to_the_most_promising_and_said(tmp_path, monkeypatch):

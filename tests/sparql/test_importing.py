@@ -47,6 +47,9 @@ SELECT ?a ?n { ?a :w ?n FILTER(LANG(?n) != "") }
 SELECT ?a ?n { ?a :w ?n FILTER(langMatches(LANG(?n), "EN") || LANG(?n) = "") }
 SELECT ?a ?n { ?a :w ?n FILTER(!langMatches(LANG(?n), "*")) }
 SELECT ?a ?n { ?a :w ?n FILTER(DATATYPE(?n) != xsd:integer) }
+SELECT ?a ?n { ?a :w ?n FILTER(isIRI(?n) || isBlank(?n)) }
+SELECT ?a ?n { ?a :w ?n FILTER(!isIRI(?n) && !isBlank(?n) && !sameTerm("Sea", ?n)) }
+SELECT ?a ?d { ?a :v ?d FILTER(?d > "2000-01-01T00:00:00Z"^^xsd:dateTime) }
 SELECT ?a ?b { VALUES ?a { :e1 :e2 :absent } ?a :p ?b }
 SELECT ?a ?b { ?a :p ?b } VALUES ?b { :e1 :e2 }
 SELECT ?a ?b { ?a :p ?b } ORDER BY DESC(?b) ?a

@@ -116,7 +116,7 @@ def test_a_pasted_query_that_cannot_be_read_stays_beside_its_error(client):
 @pytest.mark.parametrize(
     ("address", "message"),
     [
-        ("/api/similar", "literal or empty"),
+        ("/api/similar", "Give term"),
         ("/api/similar?term=Newport", "names 2 entities"),
         ("/api/similar?term=Frost&depth=deep", "depth must be"),
         ("/api/similar?term=Frost&seconds=nan", "seconds must be"),

@@ -5,13 +5,13 @@ import datetime
 from acn.language.lexicon import literal_text
 from acn.query.tree import Range
 from acn.rdf.terms import Literal
-from acn.rdf.values import DATE, YEAR
+from acn.rdf.values import DATE, DATE_TIME, YEAR
 
 
 def range_words(bounds: Range, *, after_noun: bool = False) -> str:
     """What follows "is", or with `after_noun` what follows "a population"."""
-    temporal = bounds.datatype in (YEAR, DATE)
-    within = "in" if bounds.datatype == YEAR else "on"
+    temporal = bounds.datatype in (YEAR, DATE, DATE_TIME)
+    within = {YEAR: "in", DATE: "on"}.get(bounds.datatype, "at")
     of = "of " if after_noun else ""
     low, high = (bound and _bound(bound) for bound in (bounds.low, bounds.high))
     if low and high and not (bounds.low_strict or bounds.high_strict):
@@ -35,10 +35,13 @@ def range_words(bounds: Range, *, after_noun: bool = False) -> str:
 def _bound(bound: Literal) -> str:
     if bound.datatype == YEAR:
         return str(int(bound.value))
+    if bound.datatype == DATE_TIME:
+        day, _, time = bound.value.partition("T")
+        return f"{time.replace('Z', ' UTC')} on {_bound(Literal(day, DATE))}"
     if bound.datatype == DATE:
         try:
-            day = datetime.date.fromisoformat(bound.value)
+            date = datetime.date.fromisoformat(bound.value)
         except ValueError:
             return bound.value
-        return f"{day.day} {day:%B} {day.year}"
+        return f"{date.day} {date:%B} {date.year}"
     return literal_text(bound)

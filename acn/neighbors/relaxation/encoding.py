@@ -81,12 +81,20 @@ class _Encoder:
                 return 0, len(self._graph.terms), 0, 0
             case IsEntity():
                 return 0, self._context.entities, 0, 0
-            case Range():
+            case Range() if description.datatype != DATE_TIME and not self._is_odd(description):
                 return self._within(description)
             case Is(term) if number(term) is not None or not is_compared_by_value(term):
                 return self._equal(term)
         codes = (self._graph.code(term) for term in self._satisfying(description))
         return self._subset(code for code in codes if code is not None)
+
+    def _is_odd(self, bounds: Range) -> bool:
+        """Days are compared as text, which is their order only in years of four digits."""
+        first, last = (self._graph.rank(Kind.TIME, day) for day in (0, 100_000_000))
+        return bounds.datatype == DATE and (first, last) != (
+            self._context.times,
+            self._context.others,
+        )
 
     def _equal(self, term: Constant) -> _Codes:
         if (value := number(term)) is not None:

@@ -1,6 +1,6 @@
 """Approximate answers on an endpoint, which is asked for the least relaxed queries themselves.
 
-One request takes the query and each weakening of one condition, and a second drops two at a time.
+One request takes the query, a second each weakening of one condition, and a third drops two.
 """
 
 import itertools
@@ -37,7 +37,8 @@ def enumerate_relaxed(inquiry: Inquiry, conjunction: Conjunction, steps: int | N
         f"On an endpoint, up to two conditions are given up, and {_MOST_ROWS} answers are "
         "sampled from each relaxed query.",
     ]
-    for level in (_one_step(forms), _two_steps(forms)):
+    exact = _keeping(forms, {span.start for span in forms.spans})
+    for depth, level in enumerate((exact, _one_step(forms), _two_steps(forms))):
         relaxed = [r for r in level if steps is None or len(r.concessions) <= steps][:_MOST_QUERIES]
         relaxed.sort(key=lambda r: (len(r.concessions), r.weakness))
         queries = [Query(tree_of(r.atoms, r.columns)) for r in relaxed]
@@ -45,9 +46,10 @@ def enumerate_relaxed(inquiry: Inquiry, conjunction: Conjunction, steps: int | N
         try:
             tables = inquiry.batcher.select(parts, inquiry.deadline.share(0.6))
         except QueryFailedError as error:
-            if not concepts:
+            if not depth:
                 raise
-            notices.append(f"Giving up two conditions was not tried. {error}")
+            given_up = "one condition" if depth == 1 else "two conditions"
+            notices.append(f"Giving up {given_up} could not be tried. {error}")
             break
         for own, query, table in zip(relaxed, queries, tables, strict=True):
             if concept := _concept(inquiry, conjunction, own, query, table, bits):
@@ -78,7 +80,6 @@ def _keeping(forms: Forms, kept: Collection[int]) -> Iterator[Relaxed]:
 
 def _one_step(forms: Forms) -> Iterator[Relaxed]:
     whole = {span.start for span in forms.spans}
-    yield from _keeping(forms, whole)
     for span in forms.spans:
         yield from _keeping(forms, whole - {span.start})
     # Conditions take turns, so that the bound on queries leaves each some weaker form.

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from acn.errors import TimeLimitError, TooLargeError
+from acn.errors import TooLargeError
 from acn.jobs.deadline import Deadline
 from acn.neighbors.candidates import distinct, keys_of
 from acn.neighbors.concept import Concept, Details, Neighbors
@@ -131,7 +131,8 @@ class Relaxation:
         try:
             losses = self._keep_most(Batch([], origins.reshape(-1, 1)), self._deadline)[1]
         except OutOfTimeError:
-            raise TimeLimitError("The time ran out before any row was compared.") from None
+            self._notices[_STOPPED] = None
+            return []
         order, size = np.argsort(losses, kind="stable"), len(origins)
         self._notices[_SOME_ROWS] = None
         while size := size // 4:

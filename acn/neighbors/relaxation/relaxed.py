@@ -2,14 +2,14 @@
 
 import itertools
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from acn.neighbors.concept import Concession
 from acn.neighbors.context import Context
 from acn.neighbors.relaxation.conjunction import Conjunction, columns_in
 from acn.neighbors.relaxation.weakening import forms_of
 from acn.query.atoms import Atom, Condition, Differs, Edge
-from acn.query.tree import Description, Not, Same
+from acn.query.tree import Description, Has, Not, Noun, Same
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,7 +52,16 @@ class Forms:
                     span
                 )
         atoms = list(dict.fromkeys(self.atoms[form] for form in strongest))
+        atoms = [atom for atom in atoms if not any(_says_more(other, atom) for other in atoms)]
         return Relaxed(strongest, atoms, columns_in(atoms, self.conjunction), concessions, weakness)
+
+
+def _says_more(atom: Atom, weaker: Atom) -> bool:
+    """Whether `weaker` only asks for some value of a property that `atom` asks more of."""
+    link = _said(atom)
+    if atom == weaker or not isinstance(link, Has):
+        return False
+    return weaker == Condition(atom.variable, replace(link, value=Noun(0)))
 
 
 def _said(atom: Atom) -> Description:

@@ -11,7 +11,7 @@ from acn.neighbors.ladders import roundest
 from acn.query.atoms import Atom, Condition, Edge
 from acn.query.tree import Anything, Description, Has, IsA, Noun, Range
 from acn.rdf.terms import Literal
-from acn.rdf.values import DATE, YEAR, number_literal, year_literal
+from acn.rdf.values import DATE, DATE_TIME, YEAR, number_literal, year_literal
 
 _FACTORS = [Decimal(factor) for factor in ("1.02", "1.1", "1.33", "2", "10")]
 _YEARS = [1, 5, 25, 100]
@@ -89,11 +89,12 @@ def _moved(bound: Literal | None, other: Literal | None, sign: int) -> Iterator[
         yield from itertools.repeat(None)
     elif bound.datatype == YEAR:
         yield from (year_literal(int(bound.value) + sign * years) for years in _YEARS)
-    elif bound.datatype == DATE:
+    elif bound.datatype in (DATE, DATE_TIME):
         try:
-            day = datetime.date.fromisoformat(bound.value)
+            day = datetime.date.fromisoformat(bound.value[:10])
             for days in _DAYS:
-                yield Literal((day + datetime.timedelta(sign * days)).isoformat(), DATE)
+                moved = day + datetime.timedelta(sign * days)
+                yield Literal(moved.isoformat() + bound.value[10:], bound.datatype)
         except (ValueError, OverflowError):
             return
     else:

@@ -3,15 +3,25 @@
 import re
 from collections.abc import Iterator
 
-from acn.query.tree import Description, Is, IsEntity, Not, Range, all_of, any_of
+from acn.query.tree import Aspect, Description, Fit, Is, IsEntity, Not, Range, Spelt, all_of, any_of
+from acn.query.typed import is_bound
 from acn.rdf.terms import Constant, Literal
-from acn.rdf.values import DATE, DATE_TIME, YEAR, number, number_literal, year_literal
+from acn.rdf.values import (
+    DATE,
+    DATE_TIME,
+    YEAR,
+    is_compared_by_value,
+    number,
+    number_literal,
+    year_literal,
+)
 from acn.sparql.importing.parsing import Node, constant, is_variable, name_of, unreadable
 from acn.sparql.importing.spellings import spelling
 
 _MIRRORED = {"<": ">", ">": "<", "<=": ">=", ">=": "<=", "=": "=", "!=": "!="}
 _NEGATED = {"<": ">=", ">": "<=", "<=": ">", ">=": "<", "=": "!=", "!=": "="}
 _NEGATED |= {"IN": "NOT IN", "NOT IN": "IN"}
+_HAS_TEXT = Spelt(Aspect.TEXT, Fit.CONTAINS, "")
 
 
 def conjuncts_of(expression: Node) -> Iterator[Node]:
@@ -54,6 +64,16 @@ def describe(expression: Node, negated: bool = False) -> tuple[Node, Description
             return _compared(expression.expr, sign, expression.other)
         case "Builtin_isLITERAL" if is_variable(expression.arg):
             return expression.arg, IsEntity() if negated else Not(IsEntity())
+        case "Builtin_isBLANK" if is_variable(expression.arg):
+            return expression.arg, _HAS_TEXT if negated else Not(_HAS_TEXT)
+        case "Builtin_isIRI" | "Builtin_isURI" if is_variable(expression.arg):
+            is_iri = all_of([IsEntity(), _HAS_TEXT])
+            return expression.arg, Not(is_iri) if negated else is_iri
+        case "Builtin_sameTerm":
+            terms = (constant(expression.arg1), constant(expression.arg2))
+            if any(term and is_compared_by_value(term) for term in terms):
+                raise unreadable("sameTerm with a number, a date or a boolean, unlike =,")
+            return _compared(expression.arg1, "!=" if negated else "=", expression.arg2)
     raise unreadable(_called(expression))
 
 
@@ -72,7 +92,7 @@ def _compared(left: Node, sign: str, right: Node) -> tuple[Node, Description]:
     if is_variable(left):
         if sign in ("=", "!="):
             return left, Is(value) if sign == "=" else Not(Is(value))
-        return left, _range(sign, _bound(value, sign))
+        return left, _range(sign, _bound(value))
     if not is_variable(left.arg) or (year := number(value)) is None or year % 1 or sign == "!=":
         raise unreadable("This use of YEAR")
     return left.arg, _range(sign, year_literal(int(year)))
@@ -83,18 +103,17 @@ def _range(sign: str, bound: Literal) -> Range:
     return Range(low, high, sign == ">", sign == "<")
 
 
-def _bound(value: Constant, sign: str) -> Literal:
+def _bound(value: Constant) -> Literal:
     if (amount := number(value)) is not None:
         return number_literal(amount)
     if isinstance(value, Literal):
         if value.datatype == YEAR and (year := re.match(r"-?[0-9]{4,9}", value.value)):
             return year_literal(int(year[0]))
-        day = re.fullmatch(r"([0-9]{4}-[0-9]{2}-[0-9]{2})(T00:00:00)?(Z|\+00:00)?", value.value)
-        if day and (
-            value.datatype == DATE or (value.datatype == DATE_TIME and sign in ("<", ">="))
-        ):
-            return Literal(day[1], DATE)
-    raise unreadable(f"A comparison with {str(value)[:80]}, which is no number, year or whole day,")
+        if value.datatype == DATE and is_bound(day := Literal(value.value[:10], DATE), like=DATE):
+            return day
+        if is_bound(value, like=DATE_TIME):
+            return value
+    raise unreadable(f"A comparison with {str(value)[:80]}, which is no number, date or time,")
 
 
 def _value(node: Node) -> Constant:

@@ -85,7 +85,7 @@ def _place(error: ParseBaseException) -> str:
 def unreadable(construct: str) -> InputError:
     return InputError(
         f"{construct} cannot be read. Navigator reads a SELECT query of triple patterns, with "
-        "filters that test one variable or tell two apart."
+        "filters that compare a variable with a value, test its text, or tell two apart."
     )
 
 
