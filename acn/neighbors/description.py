@@ -136,6 +136,13 @@ class Description:
         self._written = len(self._rows)
 
     def _build(self, nodes: Sequence[int]) -> Iterator[bool]:
+        if self.arity > 1:
+            # How the entities are linked comes first, so that an early stop has it.
+            for variable, node in enumerate(nodes):
+                for label, target, _ in self._edges_of(node, 0):
+                    if (other := self._variables.get(target, NONE)) > variable:
+                        if label != self.context.type:
+                            self._add_edge(variable, label, other, ALWAYS)
         for level in range(self._options.depth):
             edges: dict[int, list[_Edge]] = {}
             for node in nodes:
@@ -277,7 +284,7 @@ class Description:
             if self.levels[other] > level:
                 twin = NONE if is_last else self._twins.get((variable, label, target), NONE)
                 self._add_edge(variable, label, other, twin)
-            elif other > variable or (other == variable and not label & 1):
+            elif (other > variable and level > 0) or (other == variable and not label & 1):
                 self._add_edge(variable, label, other, ALWAYS)
         self._end_block(first)
 

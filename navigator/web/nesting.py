@@ -1,13 +1,13 @@
 """A drawing of how groups nest: a row for each, a dot at its distance, a line to what holds it."""
 
-import math
 from dataclasses import dataclass
 
 from acn.neighbors.concept import Neighbors
 
 WIDTH = 360
 _ROW = 20
-_LEFT, _RIGHT = 184, 325
+_WIDEST_STEP = 45
+_LEFT, _RIGHT = 184, 318
 _LONGEST_NAME = 29
 
 
@@ -21,8 +21,8 @@ class Dot:
     distance: int
     x: int
     y: int
-    within: list[int]
-    """The ranks of the smallest groups that hold it."""
+    within: int | None
+    """The rank of the smallest group that holds it."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,15 +36,22 @@ class Drawing:
 def drawing_of(found: Neighbors) -> Drawing | None:
     if len(found.concepts) < 2:
         return None
-    nesting = found.nesting()
-    logs = [math.log(concept.distance) for concept in found.concepts]
-    scale = (_RIGHT - _LEFT) / (max(logs) - min(logs) or 1)
+    distances = [concept.distance for concept in found.concepts]
+    holders = [min(own, key=distances.__getitem__, default=None) for own in found.nesting()]
+
+    def below(holder: int | None) -> list[int]:
+        """Each group after those that it holds, so that no lines cross."""
+        held = (index for index, own in enumerate(holders) if own == holder)
+        return [row for index in held for row in (*below(index), index)]
+
+    columns = sorted(set(distances))
+    step = min(_WIDEST_STEP, (_RIGHT - _LEFT) / max(1, len(columns) - 1))
     dots = {}
-    for row, index in enumerate(sorted(range(len(logs)), key=logs.__getitem__)):
+    for row, index in enumerate(below(None)):
         concept = found.concepts[index]
         name = " / ".join(found.labels[term] for term in concept.members[0] if term)
         more = f" +{concept.size - 1:,}" if concept.size > 1 else ""
-        is_listed = index < len(logs) - found.wider
+        is_listed = index < len(distances) - found.wider
         if not is_listed:
             name, more = concept.features[0].text if concept.features else "anything", ""
         room = _LONGEST_NAME - len(more)
@@ -54,8 +61,8 @@ def drawing_of(found: Neighbors) -> Drawing | None:
             (name if len(name) <= room else name[: room - 1] + "…") + more,
             concept.text,
             concept.distance,
-            round(_LEFT + scale * (logs[index] - min(logs))),
+            round(_LEFT + step * columns.index(concept.distance)),
             _ROW // 2 + _ROW * row,
-            [holder + 1 for holder in nesting[index]],
+            None if (holder := holders[index]) is None else holder + 1,
         )
     return Drawing(dots, _ROW * len(dots))
