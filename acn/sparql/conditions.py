@@ -1,8 +1,17 @@
 """Tests on one value, as SPARQL expressions. None raises an error, so each can be negated."""
 
-from acn.query.tree import Range
+from acn.query.tree import Aspect, Fit, Range, Spelt
 from acn.rdf.terms import Constant, Iri
-from acn.rdf.values import DATE, DATE_TIME, INTEGER, MONTH, YEAR, is_compared_by_value, number
+from acn.rdf.values import (
+    DATE,
+    DATE_TIME,
+    INTEGER,
+    MONTH,
+    STRING,
+    YEAR,
+    is_compared_by_value,
+    number,
+)
 from acn.sparql.writer import Writer
 
 
@@ -27,7 +36,9 @@ def within(writer: Writer, node: str, bounds: Range) -> str:
         value = f"SUBSTR(STR({node}), 1, 10)"
         low, high = (bound and writer.string(bound.value) for bound in (bounds.low, bounds.high))
     else:
-        guard, value = f"isNumeric({node})", node
+        is_instant = bounds.datatype == DATE_TIME
+        guard = _is_one_of(writer, node, (DATE_TIME,)) if is_instant else f"isNumeric({node})"
+        value = node
         low, high = (bound and writer.term(bound) for bound in (bounds.low, bounds.high))
     tests = [guard]
     if low == high and not (bounds.low_strict or bounds.high_strict):
@@ -36,8 +47,37 @@ def within(writer: Writer, node: str, bounds: Range) -> str:
         tests += [f"{value} {'>' if bounds.low_strict else '>='} {low}"] if low else []
         tests += [f"{value} {'<' if bounds.high_strict else '<='} {high}"] if high else []
     test = " && ".join(tests)
-    # The cast fails on a malformed date.
-    return f"COALESCE({test}, false)" if bounds.datatype == YEAR else test
+    # The cast fails on a malformed date, and the order of instants where a time zone is missing.
+    return f"COALESCE({test}, false)" if bounds.datatype in (YEAR, DATE_TIME) else test
+
+
+def spelt(writer: Writer, node: str, spelling: Spelt) -> str:
+    """For any aspect but labels."""
+    match spelling.aspect:
+        case Aspect.DATATYPE:
+            return f"isLiteral({node}) && DATATYPE({node}) = {writer.term(Iri(spelling.text))}"
+        case Aspect.LANGUAGE if spelling.fit == Fit.STARTS:
+            return f"isLiteral({node}) && langMatches(LANG({node}), {writer.string(spelling.text)})"
+        case Aspect.LANGUAGE:
+            return f"isLiteral({node}) && {fits(writer, f'LANG({node})', spelling)}"
+        case Aspect.STRING:
+            plain = f"DATATYPE({node}) = {writer.term(Iri(STRING))}"
+            guard = f'isLiteral({node}) && (LANG({node}) != "" || {plain})'
+        case _:
+            guard = f"!isBlank({node})"
+    return f"{guard} && {fits(writer, f'STR({node})', spelling)}"
+
+
+def fits(writer: Writer, text: str, spelling: Spelt) -> str:
+    if spelling.fit == Fit.PATTERN:
+        flags = ', "i"' if spelling.any_case else ""
+        return f"REGEX({text}, {writer.string(spelling.text)}{flags})"
+    wanted = writer.string(spelling.text.lower() if spelling.any_case else spelling.text)
+    text = f"LCASE({text})" if spelling.any_case else text
+    if spelling.fit == Fit.EQUALS:
+        return f"{text} = {wanted}"
+    function = {Fit.STARTS: "STRSTARTS", Fit.ENDS: "STRENDS", Fit.CONTAINS: "CONTAINS"}
+    return f"{function[spelling.fit]}({text}, {wanted})"
 
 
 def _is_one_of(writer: Writer, node: str, datatypes: tuple[str, ...]) -> str:
