@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from acn.navigation.inquiry import Inquiry, solutions
 from acn.query.focus import Focus
 from acn.query.scope import pruned
-from acn.query.tree import Has, IsA, Matches, Not, Query, Triple, walk
+from acn.query.tree import Aspect, Has, IsA, Matches, Not, Query, Spelt, Triple, walk
 from acn.rdf.terms import Iri
 from acn.rdf.vocabulary import TYPE
 from acn.sparql.select import tie_breakers
@@ -67,5 +67,5 @@ def _branches(inquiry: Inquiry, focus: Focus) -> Iterator[str]:
             yield branch([node, term(TYPE), term(kind)])
         yield from open_ended(part.domains)
         yield from open_ended(part.ranges, inverse=True)
-    elif isinstance(part, Matches):
+    elif isinstance(part, Matches) or (isinstance(part, Spelt) and part.aspect == Aspect.LABEL):
         yield from open_ended(tuple(dict.fromkeys(p for p, _ in inquiry.labelling.choices)))

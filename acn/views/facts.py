@@ -6,6 +6,9 @@ from dataclasses import dataclass
 
 from acn.navigation.inquiry import Inquiry
 from acn.navigation.place import Place
+from acn.query.focus import Focus
+from acn.query.scope import is_empty
+from acn.query.tree import Not
 from acn.rdf.terms import Iri, Term, can_be_named
 from acn.sparql.writer import Writer
 
@@ -21,6 +24,10 @@ class Found:
 
 def focus_properties(place: Place) -> list[Iri]:
     """Properties that the values in focus have, known without another request."""
+    focus = Focus.of(place.query)
+    # There, suggestions are about what could be chosen, not about what the rows hold.
+    if any(isinstance(above, Not) for above in focus.operators) or is_empty(focus.part):
+        return []
     terms = (found.term for found in place.suggestions if found.kind == "property")
     return [term for term in terms if isinstance(term, Iri) and place.focus]
 

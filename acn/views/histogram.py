@@ -18,7 +18,7 @@ from acn.query.scope import pruned
 from acn.query.tree import Query, Range, all_of, conjuncts, replaced
 from acn.query.typed import is_bound
 from acn.rdf.terms import Literal, Term
-from acn.rdf.values import DATE, number, number_literal, year_literal
+from acn.rdf.values import DATE, DATE_TIME, number, number_literal, year_literal
 from acn.sources.batching import number_in
 from acn.views.fields import Scale, fields_of
 from acn.views.moments import moment
@@ -70,7 +70,7 @@ def histogram_of(inquiry: Inquiry, place: Place) -> Histogram | None:
 def within(query: Query, low: Term, high: Term) -> Query:
     """The noun in focus from `low` to below `high`. A range that it has is narrowed."""
     if not (isinstance(low, Literal) and isinstance(high, Literal)) or not all(
-        is_bound(end, like=low.datatype) for end in (low, high)
+        low.datatype != DATE_TIME and is_bound(end, like=low.datatype) for end in (low, high)
     ):
         raise InputError("A range needs two numbers, two years or two days.")
     if _key(low) >= _key(high):

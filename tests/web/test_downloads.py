@@ -14,6 +14,8 @@ import requests
 from acn.query.permalink import encode
 from acn.query.tree import (
     And,
+    Aspect,
+    Fit,
     Has,
     IsA,
     Matches,
@@ -23,6 +25,7 @@ from acn.query.tree import (
     Or,
     Position,
     Query,
+    Spelt,
     Triple,
 )
 from acn.rdf.terms import Iri
@@ -55,6 +58,9 @@ TREES = {
     "SELECT ?x { ?x a :City ; ?p ?o }": And((CITY, Triple(Position.SUBJECT, Noun(1), Noun(2)))),
     "SELECT ?x { ?x a :City ; rdfs:label ?l FILTER(STR(?l) = 'Newport') }": And(
         (CITY, Matches("port"))
+    ),
+    "SELECT ?x { ?x rdfs:label ?l FILTER(?l = 'Frost'@en) }": Spelt(
+        Aspect.LABEL, Fit.STARTS, "Fro"
     ),
     "SELECT ?x { ?x :capital ?c }": IsA(iri("State"), domains=(iri("capital"),)),
 }
@@ -100,6 +106,14 @@ def test_rows_keep_the_order_that_was_asked_for(client, monkeypatch):
     assert numbers == ["2500000", "1200000", "90000", "40000"]
 
 
+def test_unsorted_pages_of_a_large_answer_miss_no_row(client, monkeypatch):
+    monkeypatch.setattr(harvest, "PAGE", 2)
+    monkeypatch.setattr(harvest, "_CHEAP_TO_SORT", 0)
+    rows = parsed(download(client, CITIES, "json"), "json")
+    assert len(rows) == 5
+    assert set(rows) == answers(CITIES)
+
+
 def test_the_page_links_to_the_query_that_it_shows(client):
     place = walk(client, ("class", ex("Country")), ("property", ex("capital")))
     link = Html.of(client.get(place["page"])).link("Query the question, in SPARQL")
@@ -117,6 +131,7 @@ def test_the_page_links_to_the_query_that_it_shows(client):
         ("?x a :Country FILTER NOT EXISTS { ?x :founded ?d }", "?x a :Country"),
         ("?x a :City ; ?p ?o", None),
         ("?x a :City ; rdfs:label ?l FILTER(STR(?l) = 'Newport')", None),
+        ("?x rdfs:label ?l FILTER(?l = 'Frost'@en)", None),
         ("?x :capital ?c", None),
     ],
 )

@@ -72,6 +72,7 @@ def followed(client, address, **parameters):
         (HEIGHTS, "Table Bars Histogram"),
         (STYLES, "Table Nested Bars"),
         ([("property", ex("style")), ("term", ex("round"))], ""),
+        ([("property", ex("people")), ("move", "thing"), ("operator", "or")], "Table Bars"),
         (VISITS, "Table Nested Map Bars Lines Scatter Images"),
     ],
 )
@@ -213,6 +214,12 @@ def test_a_second_range_narrows_the_first(sights):
 @pytest.mark.parametrize("below", ["", '"9"', ex("a"), rdflib.Literal(1).n3()])
 def test_a_range_that_makes_no_sense_is_refused(sights, below):
     asked = {"q": walk(sights, *HEIGHTS)["q"], "from": rdflib.Literal(5).n3(), "below": below}
+    assert sights.get("/explore/choose", query_string=asked).status_code == 400
+
+
+def test_a_range_of_instants_is_refused(sights):
+    ends = [f'"200{n}-01-01T00:00:00Z"^^<{rdflib.XSD.dateTime}>' for n in (1, 2)]
+    asked = {"q": walk(sights, *HEIGHTS)["q"], "from": ends[0], "below": ends[1]}
     assert sights.get("/explore/choose", query_string=asked).status_code == 400
 
 
