@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from acn.jobs.deadline import Deadline
 from acn.navigation.blanks import BlankFacts, read_facts, with_facts
 from acn.navigation.inquiry import SAMPLE, Inquiry, counting, solutions
-from acn.query.scope import columns, is_empty, may_be_literal, pruned
+from acn.query.scope import columns, is_empty, pruned
 from acn.query.tree import Query
 from acn.rdf.terms import Term
 from acn.sources.batching import count
-from acn.sparql.select import ordering, tie_breakers
+from acn.sparql.select import in_total_order
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,21 +27,12 @@ def fetch_result(inquiry: Inquiry, query: Query, offset: int, limit: int) -> Res
     compiler = inquiry.compiler
     shown = [noun.id for noun in columns(query.root)]
     variables = [compiler.variable(noun) for noun in shown]
-    head = " ".join(variables)
-    order = ordering(compiler, query)
-    # The columns break ties, so that pages neither overlap nor miss a row.
-    ties = {compiler.variable(n.id): may_be_literal(query.root, n) for n in columns(query.root)}
-    conditions = " ".join([*order.conditions("_least", total=True), tie_breakers(ties)])
-    keys = " ".join(f"(MIN({key}) AS {key}_least)" for key in order.keys)
 
     def fetch(sampled: bool, deadline: Deadline) -> Result:
         most = max(SAMPLE, offset + limit + 1) if sampled else None
         rows = solutions(compiler, query.root, shown, most)
-        body = "\n".join([rows, *order.lines])
-        page = (
-            f"SELECT {head} {keys} WHERE {{ {body}\n}} {f'GROUP BY {head}' if keys else ''} "
-            f"ORDER BY {conditions} LIMIT {limit} OFFSET {offset}"
-        )
+        ordered, conditions = in_total_order(compiler, query, rows)
+        page = f"{ordered} LIMIT {limit} OFFSET {offset}"
         counted, listed = inquiry.batcher.select(
             [counting(rows), with_facts(page, variables)],
             deadline,

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from acn.query.scope import certain_nouns, columns, is_empty
+from acn.query.scope import certain_nouns, columns, is_empty, may_be_literal
 from acn.query.tree import Query
 from acn.sparql.pattern import Compiler
 from acn.sparql.writer import block
@@ -68,6 +68,20 @@ def ordering(compiler: Compiler, query: Query) -> Ordering:
             found.keys.append(key)
         found.criteria.append((key, sort.descending))
     return found
+
+
+def in_total_order(compiler: Compiler, query: Query, rows: str) -> tuple[str, str]:
+    """A query that sorts the subquery `rows`, and its conditions, for sorting again around it.
+
+    The columns break ties, so that pages neither overlap nor miss a row.
+    """
+    order = ordering(compiler, query)
+    ties = {compiler.variable(n.id): may_be_literal(query.root, n) for n in columns(query.root)}
+    conditions = " ".join([*order.conditions("_least", total=True), tie_breakers(ties)])
+    keys = " ".join(f"(MIN({key}) AS {key}_least)" for key in order.keys)
+    head, body = " ".join(ties), "\n".join([rows, *order.lines])
+    grouping = f"GROUP BY {head}" if keys else ""
+    return f"SELECT {head} {keys} WHERE {{ {body}\n}} {grouping} ORDER BY {conditions}", conditions
 
 
 def select(compiler: Compiler, query: Query) -> str:

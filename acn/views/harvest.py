@@ -7,12 +7,12 @@ from typing import TypeAlias
 from acn.errors import QueryFailedError
 from acn.jobs.deadline import Deadline
 from acn.navigation.inquiry import Inquiry, counting, solutions
-from acn.query.scope import columns, is_empty, may_be_literal
+from acn.query.scope import columns, is_empty
 from acn.query.tree import Query
 from acn.rdf.terms import Blank, Term
 from acn.sources.batching import count
 from acn.sources.source import Table
-from acn.sparql.select import ordering, tie_breakers
+from acn.sparql.select import in_total_order
 
 Cells: TypeAlias = tuple[Term | None, ...]
 
@@ -35,15 +35,10 @@ def all_rows(inquiry: Inquiry, query: Query) -> Iterator[Cells]:
     if is_empty(query.root.description):
         return iter(())
     compiler, shown = inquiry.compiler, columns(query.root)
-    variables = {compiler.variable(noun.id): may_be_literal(query.root, noun) for noun in shown}
+    variables = [compiler.variable(noun.id) for noun in shown]
     pattern = solutions(compiler, query.root, [noun.id for noun in shown], None)
-    order, head = ordering(compiler, query), " ".join(variables)
-    keys = " ".join(f"(MIN({key}) AS {key}_least)" for key in order.keys)
-    body = "\n".join([pattern, *order.lines])
-    conditions = " ".join([*order.conditions("_least", total=True), tie_breakers(variables)])
-    grouping = f"GROUP BY {head}" if keys else ""
-    ordered = f"SELECT {head} {keys} WHERE {{ {body}\n}} {grouping} ORDER BY {conditions}"
-    return harvest(inquiry, Listing(pattern, list(variables), ordered, bool(query.order)))
+    ordered, _ = in_total_order(compiler, query, pattern)
+    return harvest(inquiry, Listing(pattern, variables, ordered, bool(query.order)))
 
 
 def harvest(inquiry: Inquiry, listing: Listing) -> Iterator[Cells]:
