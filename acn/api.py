@@ -7,7 +7,6 @@ from types import TracebackType
 from typing import Self
 
 from acn.errors import InputError
-from acn.language.english.grammar import English
 from acn.language.sentence import plain
 from acn.navigation.explorer import DEFAULT_TIMEOUT, Explorer
 from acn.neighbors.concept import Neighbors
@@ -16,7 +15,6 @@ from acn.neighbors.finder import Finder, Listing
 from acn.neighbors.naming import find_iri, find_property
 from acn.opening import check_one, open_sources
 from acn.query import permalink
-from acn.query.scope import iris
 from acn.query.tree import Query
 from acn.rdf.terms import Entity, Iri
 from acn.sparql.importing import read_sparql
@@ -95,10 +93,11 @@ class KnowledgeGraph:
         return replace(found, notices=[*notices, *found.notices])
 
     def sentence(self, query: Query) -> str:
-        return plain(self._english(query).sentence())
+        return plain(self._explorer.inquiry().english(query).sentence())
 
     def sparql(self, query: Query) -> str:
-        return self._explorer.inquiry().sparql(query, self._english(query))
+        inquiry = self._explorer.inquiry()
+        return inquiry.sparql(query, inquiry.english(query))
 
     @staticmethod
     def permalink(query: Query) -> str:
@@ -115,9 +114,6 @@ class KnowledgeGraph:
         self, kind: type | None, error: BaseException | None, trace: TracebackType | None
     ) -> None:
         self.close()
-
-    def _english(self, query: Query) -> English:
-        return English(query, self._explorer.inquiry().lexicon(*iris(query.root)))
 
     def _iri(self, name: str | Iri, *, is_property: bool = False) -> Iri:
         if isinstance(name, Iri):

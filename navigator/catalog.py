@@ -70,7 +70,7 @@ class Catalog:
 
     def finder(self, name: str | None = None) -> Finder:
         explorer = self.explorer(name)
-        return self._finders.setdefault(explorer, Finder(explorer))
+        return self._finders.get(explorer) or self._finders.setdefault(explorer, Finder(explorer))
 
     def _open(self, name: str) -> Source:
         if name == DEMO and self.has_demo:

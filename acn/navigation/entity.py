@@ -10,7 +10,6 @@ from acn.language.lexicon import Facts, Lexicon
 from acn.navigation.blanks import (
     BlankFacts,
     description_of,
-    named_in,
     ordered,
     read_facts,
     with_facts,
@@ -120,7 +119,11 @@ def sheet_of_blank(inquiry: Inquiry, graph: Graph, entity: Blank) -> Sheet:
     return _sheet(inquiry, entity, _Edges(values, counts, blanks), description_of(blanks[entity]))
 
 
-def blank_facts(graph: Graph, terms: Iterable[Term]) -> BlankFacts:
+def blank_facts(graph: Graph | None, terms: Iterable[Term]) -> BlankFacts:
+    """None are known where the graph is not at hand."""
+    if graph is None:
+        return {}
+
     def facts(blank: Blank) -> Facts:
         return ordered((p, value) for p, inverse, value in graph.edges_of(blank) if not inverse)
 
@@ -131,17 +134,12 @@ def _sheet(
     inquiry: Inquiry, entity: Entity, edges: _Edges, description: Description | None
 ) -> Sheet:
     classes = [term for term in edges.values.get((TYPE, False), ()) if isinstance(term, Iri)]
-    entities = [t for t in chain([entity], *edges.values.values()) if isinstance(t, Iri)]
     lexicon = inquiry.lexicon(
-        [
-            *classes,
-            *(property for property, _ in edges.values),
-            *named_in(edges.blanks, classes=True),
-        ],
-        [*entities, *named_in(edges.blanks, classes=False)],
+        [*classes, *(property for property, _ in edges.values)],
+        chain([entity], *edges.values.values()),
+        edges.blanks,
     )
-    headings = {key: heading(lexicon, *key) for key in edges.values}
-    uses = Counter(headings.values())
+    texts = headings(lexicon, edges.values)
     statements = []
     for (property, inverse), terms in edges.values.items():
         if (property, inverse) == (TYPE, False) and len(classes) == len(terms):
@@ -152,8 +150,7 @@ def _sheet(
             for term in terms
         ]
         values.sort(key=lambda value: (number(value.term) or 0, fold(value.text)))
-        text = headings[property, inverse]
-        text += f" ({lexicon.address(property)})" if uses[text] > 1 else ""
+        text = texts[property, inverse]
         query = query_for(Has(property, Noun(0, description), not inverse)) if description else None
         statements.append(
             Statement(property, inverse, text, values, edges.counts[property, inverse], query)
@@ -170,7 +167,17 @@ def _sheet(
     )
 
 
-def heading(lexicon: Lexicon, property: Iri, inverse: bool) -> str:
+def headings(lexicon: Lexicon, keys: Iterable[_Key]) -> dict[_Key, str]:
+    """Words for each property in one direction, with its address where two would read alike."""
+    texts = {key: _heading(lexicon, *key) for key in keys}
+    uses = Counter(texts.values())
+    return {
+        key: f"{text} ({lexicon.address(key[0])})" if uses[text] > 1 else text
+        for key, text in texts.items()
+    }
+
+
+def _heading(lexicon: Lexicon, property: Iri, inverse: bool) -> str:
     if not inverse:
         return lexicon.words(property, is_class=False)
     phrase = English(Query(), lexicon).offer(Has(property, Noun(1), True)).removeprefix("that ")

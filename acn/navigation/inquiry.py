@@ -2,15 +2,18 @@
 
 from collections.abc import Callable, Collection, Hashable, Iterable
 from dataclasses import dataclass
+from itertools import chain
 from typing import TypeVar
 
 from acn.errors import QueryFailedError
 from acn.jobs.deadline import Deadline
 from acn.language.english.grammar import English
 from acn.language.lexicon import Lexicon
+from acn.navigation.blanks import BlankFacts, named_in
+from acn.query.scope import iris
 from acn.query.tree import Noun, Query, nouns
 from acn.rdf.prefixes import Prefixes
-from acn.rdf.terms import Iri
+from acn.rdf.terms import Iri, Term
 from acn.sources.batching import Batcher
 from acn.sources.labels import fetch_labels
 from acn.sparql.labelling import Labelling
@@ -53,9 +56,24 @@ class Inquiry:
                 return sampled
         return fetch(True, self.deadline.share(0.8))
 
-    def lexicon(self, vocabulary: Iterable[Iri], entities: Iterable[Iri]) -> Lexicon:
-        labels = fetch_labels(self.batcher, self.labelling, vocabulary, entities, self.deadline)
+    def lexicon(
+        self, vocabulary: Iterable[Iri], terms: Iterable[Term | None], *blanks: BlankFacts
+    ) -> Lexicon:
+        """With labels for the IRIs among `terms`, and for those that describe `blanks`."""
+        labels = fetch_labels(
+            self.batcher,
+            self.labelling,
+            chain(vocabulary, *(named_in(own, classes=True) for own in blanks)),
+            chain(
+                (term for term in terms if isinstance(term, Iri)),
+                *(named_in(own, classes=False) for own in blanks),
+            ),
+            self.deadline,
+        )
         return Lexicon(labels, self.prefixes, self.labelling)
+
+    def english(self, query: Query) -> English:
+        return English(query, self.lexicon(*iris(query.root)))
 
 
 def variables_of(query: Query, english: English) -> dict[int, str]:

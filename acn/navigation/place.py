@@ -10,7 +10,7 @@ from acn.language.english.grammar import English
 from acn.language.english.nouns import plural, unquoted
 from acn.language.lexicon import Lexicon
 from acn.language.sentence import Span, phrase, plain
-from acn.navigation.blanks import description_of, named_in
+from acn.navigation.blanks import description_of
 from acn.navigation.index import Index, Search, fetch_index
 from acn.navigation.inquiry import Inquiry, variables_of
 from acn.navigation.links import Links, first, most_frequent
@@ -20,10 +20,10 @@ from acn.navigation.suggestion import Kind, Suggestion
 from acn.query.edits import Choose, apply
 from acn.query.focus import Focus, focusable
 from acn.query.scope import columns, iris, is_empty
-from acn.query.tree import Is, Noun, Path, Query, walk
+from acn.query.tree import Is, Path, Query, noun_paths
 from acn.query.typed import read_filters
 from acn.rdf.folding import has_words
-from acn.rdf.terms import Blank, Iri, Term, can_be_named
+from acn.rdf.terms import Blank, Term, can_be_named
 
 
 @dataclass(frozen=True, slots=True)
@@ -125,14 +125,14 @@ def visit(inquiry: Inquiry, threads: Executor, query: Query, view: View) -> Plac
     result = pending.result()
     notices = list(_notices(query, result, index))
     try:
-        lexicon = inquiry.lexicon(*_to_label(query, result, index, view))
+        lexicon = _lexicon(inquiry, query, result, index, view)
     except QueryFailedError as error:
         lexicon = Lexicon(prefixes=inquiry.prefixes)
         notices.append(f"Labels are missing. {error}")
 
     english = English(query, lexicon)
     variables = variables_of(query, english)
-    paths = {part.id: path for path, part in walk(query.root) if isinstance(part, Noun)}
+    paths = noun_paths(query.root)
     shown = [
         Column(
             variables[noun.id], unquoted(english.names[noun.id].heading), noun.id, paths[noun.id]
@@ -175,18 +175,13 @@ def _search(inquiry: Inquiry, typed: str) -> Search:
     return Search(text, [Is(iri)] if iri else read_filters(text, inquiry.prefixes))
 
 
-def _to_label(
-    query: Query, result: Result, index: Index, view: View
-) -> tuple[list[Iri], list[Iri]]:
+def _lexicon(inquiry: Inquiry, query: Query, result: Result, index: Index, view: View) -> Lexicon:
     vocabulary, entities = iris(query.root)
     for counts in (index.classes, index.properties, index.inverses):
         every = view.find.strip() or view.by_name
         vocabulary += counts if every else most_frequent(counts, view.suggestions)
-    for blanks in (result.blanks, index.values.blanks):
-        vocabulary += named_in(blanks, classes=True)
-        entities += named_in(blanks, classes=False)
-    entities += (term for term in chain(index.values.counts, *result.rows) if isinstance(term, Iri))
-    return vocabulary, entities
+    terms = chain(entities, index.values.counts, *result.rows)
+    return inquiry.lexicon(vocabulary, terms, result.blanks, index.values.blanks)
 
 
 def _column_hints(lexicon: Lexicon, result: Result) -> dict[Term, str]:

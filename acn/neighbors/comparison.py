@@ -1,13 +1,12 @@
 """Two entities side by side: the values that they share, and those that only one has."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from itertools import chain
+from dataclasses import dataclass
 
 from acn.language.lexicon import Lexicon
-from acn.navigation.blanks import BlankFacts, named_in
-from acn.navigation.entity import Value, blank_facts, heading
+from acn.navigation.blanks import BlankFacts
+from acn.navigation.entity import Value, blank_facts, headings
 from acn.navigation.inquiry import Inquiry
 from acn.neighbors.sampling import MOST_EDGES, around, fetch_triples
 from acn.rdf.folding import fold
@@ -60,22 +59,12 @@ def compare(inquiry: Inquiry, left: Entity, right: Entity) -> Comparison:
         right,
         *(t for sides in parts.values() for s in sides for t in s[:_SHOWN_VALUES]),
     ]
-    graph = inquiry.batcher.source.graph()
-    blanks = blank_facts(graph, shown) if graph else {}
-    lexicon = inquiry.lexicon(
-        chain((property for property, _ in parts), named_in(blanks, classes=True)),
-        chain((term for term in shown if isinstance(term, Iri)), named_in(blanks, classes=False)),
-    )
+    blanks = blank_facts(inquiry.batcher.source.graph(), shown)
+    lexicon = inquiry.lexicon((property for property, _ in parts), shown, blanks)
+    texts = headings(lexicon, parts)
     lines = [
-        Line(*key, heading(lexicon, *key), *(_side(lexicon, blanks, terms) for terms in sides))
+        Line(*key, texts[key], *(_side(lexicon, blanks, terms) for terms in sides))
         for key, sides in parts.items()
-    ]
-    uses = Counter(line.text for line in lines)
-    lines = [
-        replace(line, text=f"{line.text} ({lexicon.address(line.property)})")
-        if uses[line.text] > 1
-        else line
-        for line in lines
     ]
     lines.sort(
         key=lambda line: (

@@ -116,7 +116,9 @@ class Finder:
         self, query: Query, listing: Listing, seconds: float | None = None, steps: int | None = None
     ) -> Neighbors:
         """`steps` is the most conditions that an answer may weaken or drop."""
-        conjunction, context = conjunction_of(query), self.prepare()
+        conjunction = conjunction_of(query)
+        # An endpoint does the matching itself, so no kernel need be loaded.
+        context = self.prepare() if self.explorer.source.is_local else None
         inquiry = self.explorer.inquiry(listing.language)
         if context is None:
             limited = (

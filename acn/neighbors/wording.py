@@ -10,7 +10,6 @@ from acn.language.english.grammar import English
 from acn.language.english.nouns import indefinite
 from acn.language.lexicon import Lexicon
 from acn.language.sentence import plain
-from acn.navigation.blanks import named_in
 from acn.navigation.entity import blank_facts
 from acn.navigation.inquiry import Inquiry, variables_of
 from acn.neighbors.concept import Clause, Concept, Concession, Neighbors, Shared
@@ -25,9 +24,9 @@ from acn.query.tree import (
     Part,
     Query,
     conjuncts,
+    noun_paths,
     nouns,
     trail,
-    walk,
 )
 from acn.rdf.terms import Iri
 from acn.rdf.vocabulary import TYPE
@@ -47,17 +46,11 @@ def worded(
     parts += [clause.description for own in shared for clause in own]
     parts += [original.root] if original else []
     terms = [t for concept in found.concepts for member in concept.members for t in member if t]
-    graph = inquiry.batcher.source.graph()
-    blanks = blank_facts(graph, terms) if graph else {}
+    blanks = blank_facts(inquiry.batcher.source.graph(), terms)
     vocabulary, entities = zip(([], []), *map(iris, parts), strict=True)
     notices = list(found.notices)
     try:
-        lexicon = inquiry.lexicon(
-            chain(named_in(blanks, classes=True), *vocabulary),
-            chain(
-                (t for t in terms if isinstance(t, Iri)), named_in(blanks, classes=False), *entities
-            ),
-        )
+        lexicon = inquiry.lexicon(chain(*vocabulary), chain(terms, *entities), blanks)
     except QueryFailedError as error:
         lexicon = Lexicon(prefixes=inquiry.prefixes)
         notices.append(f"Labels are missing. {error}")
@@ -161,7 +154,7 @@ def _given_up(english: English, original: Query, concession: Concession) -> str:
         text = f"the {subject.reference} {text}"
     else:
         # What has no noun of its own is named by the way to it.
-        path = next(at for at, part in walk(original.root) if _is_noun(part, concession.subject))
+        path = noun_paths(original.root)[concession.subject]
         for link in reversed(
             [part for part in trail(original.root, path) if isinstance(part, Has)]
         ):
@@ -171,7 +164,3 @@ def _given_up(english: English, original: Query, concession: Concession) -> str:
         instead = english.predicate(concession.instead)
         text += " (true only by inference)" if instead == plainly else f" (relaxed to: {instead})"
     return text
-
-
-def _is_noun(part: Part, id: int) -> bool:
-    return isinstance(part, Noun) and part.id == id

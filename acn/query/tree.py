@@ -279,6 +279,10 @@ def nouns(part: Part) -> list[Noun]:
     return [found for _, found in walk(part) if isinstance(found, Noun)]
 
 
+def noun_paths(root: Noun) -> dict[int, Path]:
+    return {part.id: path for path, part in walk(root) if isinstance(part, Noun)}
+
+
 def trail(root: Noun, path: Path) -> list[Part]:
     """The parts from the root down to the one at `path`, both included."""
     parts: list[Part] = [root]

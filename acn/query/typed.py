@@ -80,7 +80,9 @@ def _between(low: str, high: str) -> list[Range]:
     if not low or not high:
         return [_compared(">=" if low else "<=", *span) for span in _spans(low or high)]
     ranges = [
-        Range(first, last) if _key(first) <= _key(last) else Range(other_first, other_last)
+        Range(first, last)
+        if bound_value(first) <= bound_value(last)
+        else Range(other_first, other_last)
         for first, other_last in _spans(low, as_days=True)
         for other_first, last in _spans(high, as_days=True)
         if is_bound(last, like=first.datatype)
@@ -90,7 +92,8 @@ def _between(low: str, high: str) -> list[Range]:
     return [found for found in ranges if not (by_year and found.datatype == DATE)]
 
 
-def _key(bound: Literal) -> Decimal:
+def bound_value(bound: Literal) -> Decimal:
+    """Of a number, a year, or a day as YYYYMMDD."""
     return Decimal(bound.value.replace("-", "") if bound.datatype == DATE else bound.value)
 
 

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from acn.rdf.prefixes import Prefixes
 from acn.rdf.terms import Blank, Iri, Literal, Term, quoted
-from acn.rdf.values import DECIMAL, DOUBLE, INTEGER, STRING, number
-from acn.rdf.vocabulary import TYPE, XSD
+from acn.rdf.values import DECIMAL, DOUBLE, FLOAT, INTEGER, STRING, number
+from acn.rdf.vocabulary import TYPE
 from acn.views.harvest import Cells
 
 # Spreadsheets skip leading space, and some take the full-width signs too.
@@ -71,7 +71,7 @@ def _tsv_cell(term: Term | None) -> str:
     if not isinstance(term, Literal):
         return "" if term is None else _written(term)
     if (value := number(term)) is not None:
-        if term.datatype in (DOUBLE, XSD + "float"):
+        if term.datatype in (DOUBLE, FLOAT):
             return f"{value:e}"
         return f"{value:f}" + (".0" if term.datatype == DECIMAL and "." not in f"{value:f}" else "")
     text = _written(term)

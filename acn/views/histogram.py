@@ -16,7 +16,7 @@ from acn.query.edits import Insert, apply
 from acn.query.focus import Focus
 from acn.query.scope import pruned
 from acn.query.tree import Query, Range, all_of, conjuncts, replaced
-from acn.query.typed import is_bound
+from acn.query.typed import bound_value, is_bound
 from acn.rdf.terms import Literal, Term
 from acn.rdf.values import DATE, DATE_TIME, number, number_literal, year_literal
 from acn.sources.batching import number_in
@@ -60,7 +60,7 @@ def histogram_of(inquiry: Inquiry, place: Place) -> Histogram | None:
     points, edges, is_logarithmic = (_numbers if scale == Scale.NUMBER else _dates)(counts)
     if not points:
         return None
-    keys, totals = list(map(_key, edges)), [0] * (len(edges) - 1)
+    keys, totals = list(map(bound_value, edges)), [0] * (len(edges) - 1)
     for key, rows in points:
         totals[bisect_right(keys, key) - 1] += rows
     bins = [Bin(*ends, total) for ends, total in zip(pairwise(edges), totals, strict=True)]
@@ -73,15 +73,15 @@ def within(query: Query, low: Term, high: Term) -> Query:
         low.datatype != DATE_TIME and is_bound(end, like=low.datatype) for end in (low, high)
     ):
         raise InputError("A range needs two numbers, two years or two days.")
-    if _key(low) >= _key(high):
+    if bound_value(low) >= bound_value(high):
         raise InputError("A range must start below its end.")
     noun, new = Focus.of(query).noun, Range(low, high, high_strict=True)
     parts = list(conjuncts(noun.description))
     for index, old in enumerate(parts):
         if isinstance(old, Range) and is_bound(low, like=old.datatype):
-            if old.low and _key(old.low) >= _key(low):
+            if old.low and bound_value(old.low) >= bound_value(low):
                 new = replace(new, low=old.low, low_strict=old.low_strict)
-            if old.high and _key(old.high) < _key(high):
+            if old.high and bound_value(old.high) < bound_value(high):
                 new = replace(new, high=old.high, high_strict=old.high_strict)
             parts[index] = new
             return replace(query, root=replaced(query.root, (*query.focus, 0), all_of(parts)))
@@ -156,7 +156,3 @@ def _calendar(first: datetime.date, last: datetime.date) -> Iterator[datetime.da
     start, end = ((12 * day.year + day.month - 1) // step for day in (first, last))
     for month in range(start * step, (end + 2) * step, step):
         yield datetime.date(month // 12, month % 12 + 1, 1)
-
-
-def _key(bound: Literal) -> Decimal:
-    return Decimal(bound.value.replace("-", "") if bound.datatype == DATE else bound.value)

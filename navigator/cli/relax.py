@@ -53,7 +53,8 @@ def relax(
             imported = read_sparql(text, prefixes)
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
-        prepare(finder)
+        if finder.explorer.source.is_local:
+            prepare(finder)
         listing = Listing(top, members, by_distance=order == "distance", language=lang)
         found = finder.relax(imported.query, listing, seconds, steps)
         found = replace(found, notices=[*imported.notices, *found.notices])

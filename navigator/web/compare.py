@@ -21,7 +21,7 @@ def _compared() -> tuple[Comparison, Concept | None]:
     if len(set(entities)) != 2 or len(entities) != 2:
         raise InputError("Give two different entities to compare, each as a term.")
     left, right = entities
-    listing = Listing(features=8, language=language)
+    listing = Listing(language=language)
     found = finder.between(left, right, requested_options(), listing, requested.seconds(2))
     return compare(finder.explorer.inquiry(language), left, right), next(iter(found.concepts), None)
 

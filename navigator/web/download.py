@@ -7,9 +7,8 @@ from tempfile import TemporaryFile
 
 from flask import Blueprint, Response, send_file
 
-from acn.language.english.grammar import English
 from acn.navigation.inquiry import variables_of
-from acn.query.scope import columns, iris
+from acn.query.scope import columns
 from acn.views.evidence import all_triples
 from acn.views.formats import as_csv, as_json, as_tsv, as_turtle
 from acn.views.harvest import all_rows
@@ -31,7 +30,7 @@ _TABLES = {"csv": as_csv, "tsv": as_tsv, "json": as_json}
 def file() -> Response:
     extension, query = requested.choice("format", *_MEDIA_TYPES), requested.query()
     inquiry = requested.explorer().inquiry(requested.language())
-    english = English(query, inquiry.lexicon(*iris(query.root)))
+    english = inquiry.english(query)
     variables = variables_of(query, english)
     names = [variables[noun.id] for noun in columns(query.root)]
     pieces: Iterable[str]

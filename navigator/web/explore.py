@@ -14,7 +14,7 @@ from acn.query.edits import Choose, Move, apply
 from acn.query.focus import Focus
 from acn.query.permalink import decode, encode
 from acn.query.scope import is_empty
-from acn.query.tree import Is, Noun, Path, Query, Range, any_of, walk
+from acn.query.tree import Is, Path, Query, Range, any_of, noun_paths
 from acn.query.typed import read_filters
 from acn.rdf.ordering import Kind, key_of
 from acn.rdf.terms import Blank, Literal, parse_term
@@ -48,15 +48,17 @@ def page() -> str:
     if view.find and not is_search:
         unsearched = explorer.visit(place.query, replace(view, find=""), requested.language())
     is_demo = explorer.source.name == DEMO and requested.catalog().has_demo
+    groups = _groups(place, view)
+    every = groups if unsearched is place else _groups(unsearched, view)
     is_dead_end = not (place.is_initial or place.result.total)
     return render_template(
         "explore/suggestions.html" if is_search else "explore/page.html",
         place=place,
         view=view,
         shown=None if is_search else shown_view(unsearched, view, links),
-        groups=_groups(place, view),
-        operators=_groups(unsearched, view)["operator"],
-        kinds=_groups(unsearched, view)["class"],
+        groups=groups,
+        operators=every["operator"],
+        kinds=every["class"],
         q=encode(place.query),
         words=spaced(place.spans),
         move=lambda path: links.place(apply(place.query, Move(path)) or place.query),
@@ -98,10 +100,9 @@ def _groups(place: Place, view: View) -> dict[str, list[Suggestion]]:
 
 
 def _path_of(query: Query, noun: int) -> Path:
-    for path, part in walk(query.root):
-        if isinstance(part, Noun) and part.id == noun:
-            return path
-    raise InputError(f"The query has no column {noun}.")
+    if (path := noun_paths(query.root).get(noun)) is None:
+        raise InputError(f"The query has no column {noun}.")
+    return path
 
 
 @blueprint.get("/explore/choose")

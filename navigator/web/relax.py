@@ -6,11 +6,9 @@ from dataclasses import replace
 from flask import Blueprint, render_template, request
 
 from acn.errors import InputError, NavigatorError
-from acn.language.english.grammar import English
 from acn.language.sentence import plain
 from acn.neighbors.concept import Neighbors
 from acn.neighbors.finder import Listing
-from acn.query.scope import iris
 from acn.query.tree import Query
 from navigator.documents import neighbors_json
 from navigator.web import requested
@@ -51,9 +49,7 @@ def page() -> tuple[str, int]:
             query, language = requested.query(may_be_paged=True), requested.language()
             top = max(1, requested.integer("top", _GROUPS, most=200))
             found = _relaxed(query, Listing(top, _MEMBERS, by_distance=False, language=language))
-            english = English(
-                query, requested.explorer().inquiry(language).lexicon(*iris(query.root))
-            )
+            english = requested.explorer().inquiry(language).english(query)
             shown = {
                 "query": query,
                 "sentence": plain(english.sentence()),

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from flask import Blueprint, render_template, request
 
 from acn.errors import InputError, NavigatorError
-from acn.navigation.blanks import named_in
 from acn.navigation.entity import blank_facts
 from acn.neighbors.concept import Neighbors
 from acn.neighbors.description import Options
@@ -91,11 +90,9 @@ def _pane(entities: list[Entity]) -> Pane:
     finder, options = requested.finder(), requested_options()
     explorer, kin = finder.explorer, requested.choice("kin", "first", "only", "any")
     graph = explorer.source.graph() if finder.is_ready else None
-    blanks = blank_facts(graph, entities) if graph else {}
-    named = [e for e in (*entities, *options.fixed.values()) if isinstance(e, Iri)]
+    blanks = blank_facts(graph, entities)
     lexicon = explorer.inquiry(requested.language()).lexicon(
-        [*options.ignore, *named_in(blanks, classes=True)],
-        [*named, *named_in(blanks, classes=False)],
+        options.ignore, [*entities, *options.fixed.values()], blanks
     )
     name = " and ".join(lexicon.call(entity, blanks) for entity in entities)
     name += "".join(

@@ -1,7 +1,6 @@
 """Atoms as the elements that kernels match."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from decimal import Decimal
 from typing import TypeAlias
 
 import numpy as np
@@ -11,6 +10,7 @@ from acn.neighbors.context import Context
 from acn.neighbors.kernels.layout import DIFFERS, ELEMENT, ITSELF, NONE, Adjacency, Records
 from acn.query.atoms import Atom, Differs, Edge
 from acn.query.tree import Anything, Description, Has, Is, IsA, IsEntity, Noun, Range
+from acn.query.typed import bound_value
 from acn.rdf.ordering import Kind
 from acn.rdf.terms import Constant, Literal, Term
 from acn.rdf.values import DATE, DATE_TIME, YEAR, is_compared_by_value, number
@@ -110,8 +110,7 @@ class _Encoder:
         def rank(bound: Literal, after: bool) -> int:
             if scale == YEAR:
                 return self._graph.rank(kind, (int(bound.value) + after) * 10_000)
-            value = Decimal(bound.value.replace("-", "") if scale == DATE else bound.value)
-            return self._graph.rank(kind, value, after=after)
+            return self._graph.rank(kind, bound_value(bound), after=after)
 
         first, last = (
             (context.times, context.others)
