@@ -22,7 +22,10 @@ from acn.sources.source import Row, Table
 
 
 class EmbeddedSource:
-    """The union of all graphs in some files. `acn.sources.worker` describes its processes."""
+    """Some files, whose default graph is the union of all their graphs.
+
+    `size` counts its triples. `acn.sources.worker` describes the processes.
+    """
 
     is_local = True
 
@@ -54,14 +57,15 @@ class EmbeddedSource:
                 start_new_session=True,
             )
         try:
-            self.prefixes, self.notes, self.size = self._load((paths, lenient, base), progress)
+            loaded = self._load((paths, lenient, base), progress)
+            self.prefixes, self.notes, self.size, self.has_named_graphs = loaded
         except BaseException:
             self.close()
             raise
 
     def _load(
         self, request: object, progress: Callable[[int, int], None] | None
-    ) -> tuple[dict[str, str], list[str], int]:
+    ) -> tuple[dict[str, str], list[str], int, bool]:
         with Connection(os.dup(self._control.fileno())) as messages:
             try:
                 messages.send(request)
@@ -74,8 +78,8 @@ class EmbeddedSource:
                 ) from None
         if message[0] == "error":
             raise message[1]
-        prefixes, notes, size = message[1]
-        return prefixes, notes, size
+        prefixes, notes, size, has_named_graphs = message[1]
+        return prefixes, notes, size, has_named_graphs
 
     def select(self, query: str, deadline: Deadline) -> Table:
         return Table(_rows(self._answer(query, deadline)))

@@ -42,6 +42,7 @@ def endpoint_name(url: str) -> str:
 
 class EndpointSource:
     is_local = False
+    has_named_graphs = None
     notes = ()
 
     def __init__(self, url: str) -> None:

@@ -35,6 +35,10 @@ class Source(Protocol):
     def is_local(self) -> bool:
         """Whether the data is ours: unchanging, and cheap to read whole."""
 
+    @property
+    def has_named_graphs(self) -> bool | None:
+        """None if only a query could tell."""
+
     def select(self, query: str, deadline: Deadline) -> Table:
         """Answer a SELECT query by the deadline, or raise `SourceError`. Safe from any thread."""
 

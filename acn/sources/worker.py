@@ -9,6 +9,7 @@ import os
 import signal
 import socket
 import sys
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from multiprocessing.connection import Connection
 from typing import NoReturn
@@ -29,17 +30,15 @@ def keep(control: socket.socket) -> None:
         progress=lambda *bytes: messages.send(("progress", bytes)),
     )
     store = pyoxigraph.Store()
-    default = pyoxigraph.DefaultGraph()
     try:
         # Unlike `load`, `extend` keeps the reader's blank node labels.
-        store.extend(
-            quad if quad.graph_name == default else pyoxigraph.Quad(*quad.triple)
-            for quad in reader.quads()
-        )
+        store.extend(_with_union(reader.quads()))
     except InputError as error:
         messages.send(("error", error))
         return
-    messages.send(("ready", (reader.prefixes, reader.notes, len(store))))
+    has_named_graphs = any(True for _ in store.named_graphs())
+    size = _triples(store) if has_named_graphs else len(store)
+    messages.send(("ready", (reader.prefixes, reader.notes, size, has_named_graphs)))
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
     while descriptors := socket.recv_fds(control, 1, 1)[1]:
         if os.fork() == 0:
@@ -47,6 +46,21 @@ def keep(control: socket.socket) -> None:
             messages.close()
             _work(store, Connection(descriptors[0]))
         os.close(descriptors[0])
+
+
+def _with_union(quads: Iterable[pyoxigraph.Quad]) -> Iterator[pyoxigraph.Quad]:
+    """Oxigraph's own union would repeat a triple for each graph in which it stands."""
+    default = pyoxigraph.DefaultGraph()
+    for quad in quads:
+        yield quad
+        if quad.graph_name != default:
+            yield pyoxigraph.Quad(*quad.triple)
+
+
+def _triples(store: pyoxigraph.Store) -> int:
+    solutions = store.query("SELECT (COUNT(*) AS ?n) { ?s ?p ?o }")
+    assert isinstance(solutions, pyoxigraph.QuerySolutions)
+    return int(next(solutions)[0].value)
 
 
 def _work(store: pyoxigraph.Store, connection: Connection) -> NoReturn:

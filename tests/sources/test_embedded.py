@@ -59,6 +59,7 @@ def test_every_kind_of_term_comes_back_as_the_store_holds_it(source, path):
     rows = source.select(ALL, soon()).rows
     assert {(row["s"], row["p"], row["o"]) for row in rows} == read_triples(path)
     assert source.size == len(rows)
+    assert not source.has_named_graphs
 
 
 def test_the_data_is_the_union_of_its_graphs(tmp_path):
@@ -68,6 +69,15 @@ def test_the_data_is_the_union_of_its_graphs(tmp_path):
             str(ex("b")),
             str(ex("c")),
         ]
+
+
+def test_graphs_keep_their_names_and_a_triple_counts_once(tmp_path):
+    (tmp_path / "graph.trig").write_text(HEADER + ":a :p :b, :d . :g { :a :p :b } :h { :a :p :c }")
+    with closing(EmbeddedSource("graph", [tmp_path / "graph.trig"])) as source:
+        rows = source.select("SELECT * { GRAPH ?g { ?s ?p ?o } }", soon()).rows
+        assert {row["g"]: row["o"] for row in rows} == {ex("g"): ex("b"), ex("h"): ex("c")}
+        assert source.size == len(source.select(ALL, soon()).rows) == 3
+        assert source.has_named_graphs
 
 
 def test_a_query_really_stops_at_its_deadline_and_the_next_one_runs(source):
