@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from acn.errors import InputError
 from acn.jobs.deadline import Deadline
+from acn.language.messages import spoken
 from acn.navigation.entity import Sheet, sheet_of_blank, sheet_of_iri
 from acn.navigation.inquiry import Inquiry
 from acn.navigation.lookup import find_entity
@@ -53,8 +54,12 @@ class Explorer:
         return sorted({code for codes in seen for code in codes if len(code) == 2})
 
     def inquiry(self, language: str = "en") -> Inquiry:
-        """Start the clock of one step."""
-        if not re.fullmatch(r"[a-z]{2,3}", language):
+        """Start the clock of one step.
+
+        `language` may name a second choice, as in `de,fr`: the labels are in the first, and our own
+        words in the first that we have.
+        """
+        if not re.fullmatch(r"[a-z]{2,3}(,[a-z]{2,3})?", language):
             raise InputError(f"{language[:20]!r} is not a language code such as en or fr.")
         deadline = Deadline.after(self.timeout)
         if self._profile is None:
@@ -65,9 +70,8 @@ class Explorer:
             finally:
                 if locked:
                     self._lock.release()
-        return Inquiry(
-            self._batcher, self._profile.labelling(language), self._profile.prefixes, deadline
-        )
+        labelling = self._profile.labelling(language.partition(",")[0])
+        return Inquiry(self._batcher, labelling, self._profile.prefixes, deadline, spoken(language))
 
     def forget(self) -> None:
         """Empty the cache of answers."""

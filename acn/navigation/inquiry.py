@@ -9,6 +9,7 @@ from acn.errors import QueryFailedError
 from acn.jobs.deadline import Deadline
 from acn.language.english.grammar import English
 from acn.language.lexicon import Lexicon
+from acn.language.messages import Messages
 from acn.navigation.blanks import BlankFacts, named_in
 from acn.query.scope import iris
 from acn.query.tree import Noun, Query, nouns
@@ -34,6 +35,12 @@ class Inquiry:
     labelling: Labelling
     prefixes: Prefixes
     deadline: Deadline
+    language: str = "en"
+    """That of our own words: one of `messages.LANGUAGES`. The labels may be in another."""
+
+    @property
+    def messages(self) -> Messages:
+        return Messages(self.language)
 
     @property
     def compiler(self) -> Compiler:

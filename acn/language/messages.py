@@ -1,0 +1,85 @@
+"""The texts of the interface, in each language that it speaks.
+
+A text is written in English where it is used, as a literal, with its variable parts in braces:
+
+>>> Messages("en").ngettext("{count} row of {name}", "{count} rows of {name}", 1500, name="A")
+'1,500 rows of A'
+"""
+
+import functools
+import io
+from dataclasses import dataclass
+from gettext import GNUTranslations, NullTranslations
+from pathlib import Path
+
+from babel import Locale
+from babel.lists import format_list
+from babel.messages.mofile import write_mo
+from babel.messages.pofile import read_po
+from babel.numbers import format_decimal
+
+LANGUAGES = ("en", "fr", "es", "nl")
+CATALOGS = Path(__file__).with_name("catalogs")
+
+
+def spoken(wanted: str) -> str:
+    """The first of some language codes, as in `de,fr`, that the interface has. Else English."""
+    return next((code for code in wanted.split(",") if code in LANGUAGES), "en")
+
+
+def translatable(text: str) -> str:
+    """Mark a constant for the catalogs. `Messages.gettext` translates it where it is shown."""
+    return text
+
+
+@dataclass(frozen=True, slots=True)
+class Messages:
+    """A value that is an `int` is written as the language writes it, so give a year as text."""
+
+    language: str = "en"
+
+    def gettext(self, text: str, /, **values: object) -> str:
+        return self.fill(self.translations.gettext(text), values)
+
+    def pgettext(self, context: str, text: str, /, **values: object) -> str:
+        """For an English text that has several meanings."""
+        return self.fill(self.translations.pgettext(context, text), values)
+
+    def ngettext(self, one: str, several: str, count: int, /, **values: object) -> str:
+        """The form that agrees with `count`, which fills `{count}`."""
+        text = self.translations.ngettext(one, several, count)
+        return self.fill(text, {"count": count, **values})
+
+    def number(self, value: float) -> str:
+        return format_decimal(value, locale=_locale(self.language), decimal_quantization=False)
+
+    def listed(self, texts: list[str]) -> str:
+        """As in "a, b and c"."""
+        return format_list(texts, locale=_locale(self.language))
+
+    def fill(self, text: str, values: dict[str, object]) -> str:
+        return text.format(
+            **{k: self.number(v) if type(v) is int else v for k, v in values.items()}
+        )
+
+    @property
+    def translations(self) -> NullTranslations:
+        return _compiled(spoken(self.language))
+
+
+@functools.lru_cache(maxsize=64)
+def _locale(language: str) -> Locale:
+    return Locale(spoken(language))
+
+
+@functools.cache
+def _compiled(language: str) -> NullTranslations:
+    """In memory, so that no build step can leave a catalog out of date."""
+    translations = NullTranslations()
+    for path in sorted(CATALOGS.glob(f"{language}/*.po")):
+        compiled = io.BytesIO()
+        with path.open("rb") as file:
+            write_mo(compiled, read_po(file))
+        compiled.seek(0)
+        translations.add_fallback(GNUTranslations(compiled))
+    return translations
