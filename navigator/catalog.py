@@ -4,6 +4,7 @@ import threading
 from collections.abc import Sequence
 
 from acn.errors import InputError, NavigatorError, SourceError
+from acn.language.messages import Messages
 from acn.navigation.explorer import DEFAULT_TIMEOUT, Explorer
 from acn.neighbors.finder import Finder
 from acn.opening import is_url
@@ -49,16 +50,16 @@ class Catalog:
         others = [*(stored_uploads() if self.personal else ()), *([DEMO] if self.has_demo else ())]
         return list(dict.fromkeys([self.default, *self._explorers, *others]))
 
-    def summary(self, name: str) -> str:
+    def summary(self, name: str, messages: Messages) -> str:
         """A few words on one of `names()`, for which it need not be opened."""
         if name == DEMO and self.has_demo:
-            return "countries and cities"
+            return messages.gettext("countries and cities")
         if name not in self._explorers:
-            return "opened earlier"
+            return messages.gettext("opened earlier")
         source = self._explorers[name].source
         if isinstance(source, EmbeddedSource):
-            return f"{source.size:,} {'triple' if source.size == 1 else 'triples'}"
-        return "endpoint"
+            return messages.ngettext("{count} triple", "{count} triples", source.size)
+        return messages.gettext("endpoint")
 
     def explorer(self, name: str | None = None) -> Explorer:
         name = name or self.default

@@ -118,7 +118,7 @@ document.addEventListener("click", async ({ target }) => {
   }
   if (!target.matches("[data-copy]")) return;
   await navigator.clipboard.writeText(target.previousElementSibling.textContent);
-  target.textContent = "Copied";
+  target.textContent = target.dataset.copy;
 });
 
 prepare();

@@ -20,7 +20,8 @@ document.addEventListener("htmx:afterSwap", ({ detail }) => {
   if (detail.target.id !== "suggestions") return;
   const { ticked, entersList, extended } = before;
   const next = extended ? all(`#${extended.id} li > a`)[extended.index] : offered()[0];
-  document.querySelector("#announcer").textContent = `Suggestions: ${all(".group li:not(.more)").length}`;
+  const count = all(".group li:not(.more)").length.toLocaleString(document.documentElement.lang);
+  document.querySelector("#announcer").textContent = document.querySelector("#suggestions").dataset.counted.replace("{count}", count);
   keepTicked(ticked);
   if (entersList) (next ?? document.querySelector("#find")).focus();
 });

@@ -8,6 +8,7 @@ from cachetools import TTLCache
 
 from acn.errors import InputError
 from acn.jobs.deadline import Deadline
+from acn.language.messages import Messages
 from acn.navigation.explorer import Explorer
 from acn.navigation.inquiry import Inquiry, solutions
 from acn.neighbors.concept import Concept, Neighbors
@@ -92,7 +93,7 @@ class Finder:
             concepts = counted(inquiry, found.concepts)
             if reorders:
                 concepts = sorted(concepts, key=lambda c: c.distance)[: listing.top or None]
-            notices = [_sampled(search, options, concepts), *found.notices]
+            notices = [_sampled(search, options, concepts, inquiry.messages), *found.notices]
             found = replace(found, concepts=concepts, complete=False, notices=notices)
         return worded(found, inquiry, listing.features)
 
@@ -175,11 +176,25 @@ def _satisfying(inquiry: Inquiry, description: Description) -> list[Term]:
     return [row[compiler.variable(root.id)[1:]] for row in table.rows]
 
 
-def _sampled(search: Neighborhood, options: Options, concepts: list[Concept]) -> str:
-    depth = f", to a depth of {MOST_DEPTH}" if options.depth > MOST_DEPTH else ""
-    unsure = "" if all(concept.exact for concept in concepts) else ", but some only in part"
+def _sampled(
+    search: Neighborhood, options: Options, concepts: list[Concept], messages: Messages
+) -> str:
     size = len(search.partition.owners)
-    return (
-        f"Sampled: only the candidates that share the rarest values, {size:,} "
-        f"in all, were compared{depth}. Distances are counted on the endpoint{unsure}."
-    )
+    if options.depth > MOST_DEPTH:
+        compared = messages.gettext(
+            "Sampled: only the candidates that share the rarest values, {count} in all, "
+            "were compared, to a depth of {depth}.",
+            count=size,
+            depth=MOST_DEPTH,
+        )
+    else:
+        compared = messages.gettext(
+            "Sampled: only the candidates that share the rarest values, {count} in all, "
+            "were compared.",
+            count=size,
+        )
+    if all(concept.exact for concept in concepts):
+        counts = messages.gettext("Distances are counted on the endpoint.")
+    else:
+        counts = messages.gettext("Distances are counted on the endpoint, but some only in part.")
+    return f"{compared} {counts}"

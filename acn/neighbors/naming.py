@@ -62,7 +62,9 @@ def unknown_terms(inquiry: Inquiry, query: Query) -> list[str]:
     except QueryFailedError:
         return []
     return [
-        f"{inquiry.prefixes.shorten(iri)} is nowhere in the data. Is it spelt right?"
+        inquiry.messages.gettext(
+            "{name} is nowhere in the data. Is it spelt right?", name=inquiry.prefixes.shorten(iri)
+        )
         for iri, table in zip(named, tables, strict=True)
         if table.complete and not table.rows
     ]

@@ -8,6 +8,7 @@ import numpy as np
 
 from acn.errors import InputError
 from acn.jobs.deadline import Deadline
+from acn.language.messages import translatable
 from acn.neighbors.candidates import choose_candidates, own_class
 from acn.neighbors.concept import Neighbors
 from acn.neighbors.context import Context
@@ -17,6 +18,8 @@ from acn.neighbors.partition import Cluster, Partition
 from acn.neighbors.ranking import informativeness
 from acn.rdf.graph import Ints
 from acn.rdf.terms import Iri, Literal, Term
+
+STOPPED = translatable("The search was stopped early: some neighbors may be nearer than they seem.")
 
 
 class Neighborhood:
@@ -131,11 +134,15 @@ class Neighborhood:
 
     def _notices(self) -> Iterator[str]:
         if self._candidates.are_linked:
-            yield "Only the tuples that are linked as these entities are were compared."
+            yield translatable(
+                "Only the tuples that are linked as these entities are were compared."
+            )
         if not self.partition.is_finished:
-            yield "The search was stopped early: some neighbors may be nearer than they seem."
+            yield STOPPED
         elif not self.partition.is_complete:
-            yield "Some facts were too many or too hard to compare, and were left out."
+            yield translatable(
+                "Some facts were too many or too hard to compare, and were left out."
+            )
 
 
 def _holders(

@@ -48,12 +48,13 @@ def worded(
     terms = [t for concept in found.concepts for member in concept.members for t in member if t]
     blanks = blank_facts(inquiry.batcher.source.graph(), terms)
     vocabulary, entities = zip(([], []), *map(iris, parts), strict=True)
-    notices = list(found.notices)
+    # A search is shared between languages, so its own notices come in English.
+    notices = [inquiry.messages.translations.gettext(notice) for notice in found.notices]
     try:
         lexicon = inquiry.lexicon(chain(*vocabulary), chain(terms, *entities), blanks)
     except QueryFailedError as error:
         lexicon = Lexicon(prefixes=inquiry.prefixes)
-        notices.append(f"Labels are missing. {error}")
+        notices.append(inquiry.messages.gettext("Labels are missing. {error}", error=error))
 
     asked = English(original or Query(), lexicon)
     variables = variables_of(original or Query(), asked)

@@ -6,6 +6,7 @@ A mark is one row. Nothing is summed, since a sum over rows would count repeated
 from collections import Counter
 from dataclasses import dataclass, replace
 
+from acn.language.messages import Messages
 from acn.navigation.place import Place
 from acn.query.focus import Focus
 from acn.query.tree import Query, Sort
@@ -54,12 +55,12 @@ class Chart:
     """Whether the marks are counts of only some of the values."""
 
 
-def bar_chart(place: Place) -> Chart | None:
+def bar_chart(place: Place, messages: Messages | None = None) -> Chart | None:
     """A number for each row, or else how often each value of the focus occurs."""
     fields = fields_of(place)
     amount = next(iter(_amounts(place, fields)), None)
     if amount is None:
-        return _counts(place)
+        return _counts(place, messages or Messages())
     others = [field for field in fields if field is not amount and len(set(field.values)) > 1]
     naming = _telling_apart([f for f in others if f.scale != Scale.NUMBER or _is_year(f)])
     marks = [
@@ -151,7 +152,7 @@ def _is_skewed(values: list[float]) -> bool:
     return bool(ranked) and ranked[0] > 0 and ranked[-1] > 30 * ranked[len(ranked) // 2]
 
 
-def _counts(place: Place) -> Chart | None:
+def _counts(place: Place, messages: Messages) -> Chart | None:
     focus = Focus.of(place.query)
     # Elsewhere, suggestions count what could be chosen, not what the rows hold.
     if not (place.focus and place.owner) or focus.value or focus.operators:
@@ -162,7 +163,9 @@ def _counts(place: Place) -> Chart | None:
             found.count,
             rank,
             f"{found.text} ({found.hint})" if found.hint else found.text,
-            place.counted(found.count) if found.exact else f"at least {place.counted(found.count)}",
+            place.counted(found.count)
+            if found.exact
+            else messages.gettext("at least {amount}", amount=place.counted(found.count)),
             Choice(place.focus, found.term),
         )
         for rank, found in enumerate(terms[:MOST_BARS])
@@ -170,7 +173,8 @@ def _counts(place: Place) -> Chart | None:
     ]
     if len(marks) < 2 or all(mark.x == 1 for mark in marks):
         return None
-    amount = Axis("number of " + place.counted(0).removeprefix("0 "))
+    things = place.counted(2).removeprefix("2").strip()
+    amount = Axis(messages.gettext("number of {things}", things=things))
     is_cut = "term" in place.more or len(terms) > len(marks)
     return Chart(amount, Axis(place.focus.heading, "name"), marks, None, is_cut)
 

@@ -1,5 +1,6 @@
 """Questions to try on the demo graph."""
 
+from acn.language.messages import translatable
 from acn.query.tree import (
     Description,
     Has,
@@ -40,26 +41,26 @@ def _every(kind: str, *parts: Description, order: tuple[Sort, ...] = ()) -> Quer
 
 
 EXAMPLES = {
-    "Which neighbors of Germany have a capital of over a million people?": _every(
+    translatable("Which neighbors of Germany have a capital of over a million people?"): _every(
         "Country",
         _has("neighbor", 1, _is("country/DE")),
         _has("capital", 2, _has("population", 3, _above(1_000_000))),
     ),
-    "What are the largest cities of Africa?": _every(
+    translatable("What are the largest cities of Africa?"): _every(
         "City",
         _has("locatedIn", 1, _a("Country"), _has("continent", 2, _is("continent/AF"))),
         _has("population", 3),
         order=(Sort(3, descending=True),),
     ),
-    "Which countries use the euro but have no neighbor?": _every(
+    translatable("Which countries use the euro but have no neighbor?"): _every(
         "Country", _has("currency", 1, _is("currency/EUR")), Not(_has("neighbor", 2))
     ),
-    "Where is Portuguese or Dutch spoken?": _every(
+    translatable("Where is Portuguese or Dutch spoken?"): _every(
         "Country",
         _has("language", 1, any_of([_is("language/pt"), _is("language/nl")])),
         _has("continent", 2),
     ),
-    "Which countries share their currency with a neighbor?": _every(
+    translatable("Which countries share their currency with a neighbor?"): _every(
         "Country", _has("currency", 1), _has("neighbor", 2, _has("currency", 3, Same(1)))
     ),
 }

@@ -5,8 +5,18 @@ from pathlib import Path
 from flask import Flask, Response
 
 from navigator.catalog import Catalog
-from navigator.web import compare, download, entity, explore, failures, guards, home, relax, similar
-from navigator.web.languages import language_name
+from navigator.web import (
+    compare,
+    download,
+    entity,
+    explore,
+    failures,
+    guards,
+    home,
+    languages,
+    relax,
+    similar,
+)
 
 MAX_UPLOAD_BYTES = 1 << 30
 SCRIPT_HOST = "https://cdn.jsdelivr.net/npm"
@@ -31,7 +41,7 @@ def create_app(
     app.json.sort_keys = False  # type: ignore[attr-defined]
     for module in (guards, failures, home, explore, download, entity, similar, compare, relax):
         app.register_blueprint(module.blueprint)
-    app.add_template_filter(language_name)
+    app.register_blueprint(languages.blueprint)
     app.jinja_env.globals["pane_parameters"] = similar.PANE_PARAMETERS
     app.after_request(_declare_variants)
     return app

@@ -1,5 +1,6 @@
 """Writing links. Each one carries its source, and the language if the user chose one."""
 
+import re
 from urllib.parse import quote, urlencode
 
 from flask import request
@@ -30,6 +31,14 @@ class Addresses:
 
     def entity(self, term: Term) -> str:
         return f"{self._root}/entity?{self._shared}&term={quote(str(term), safe=':/')}"
+
+    @staticmethod
+    def bare(route: str) -> str:
+        """A page that is about no source."""
+        chosen = request.args.get("lang", "")
+        # An error page must not lead back to the same error.
+        is_kept = re.fullmatch(r"[A-Za-z]{2,3}(-[A-Za-z0-9-]*)?", chosen)
+        return f"{request.script_root}{route}{f'?lang={chosen}' if is_kept else ''}"
 
     @staticmethod
     def here(**changes: object) -> str:

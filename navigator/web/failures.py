@@ -9,6 +9,7 @@ from werkzeug.exceptions import HTTPException
 from acn.errors import InputError, NavigatorError, TimeLimitError, TooLargeError
 from acn.language.english.grammar import English
 from acn.language.lexicon import Lexicon
+from acn.language.messages import translatable
 from acn.language.sentence import plain
 from navigator.catalog import UnknownEndpointError
 from navigator.web import requested
@@ -17,19 +18,22 @@ from navigator.web.addresses import Addresses
 blueprint = Blueprint("failures", __name__)
 
 _TITLES = {
-    400: "That cannot be opened",
-    403: "That is not allowed",
-    404: "There is no such page",
-    413: "That is too large",
-    414: "That is too large",
-    500: "Navigator failed",
-    502: "The source failed",
-    504: "That took too long",
+    400: translatable("That cannot be opened"),
+    403: translatable("That is not allowed"),
+    404: translatable("There is no such page"),
+    405: translatable("That is not allowed"),
+    413: translatable("That is too large"),
+    414: translatable("That is too large"),
+    500: translatable("Navigator failed"),
+    502: translatable("The source failed"),
+    504: translatable("That took too long"),
 }
 _MESSAGES = {
-    404: "Nothing is at this address. Was the link copied whole?",
-    413: "This is more than the browser may send. Open large files with “navigator serve FILE”.",
-    500: "This is a fault in Navigator. The server's log has the details.",
+    404: translatable("Nothing is at this address. Was the link copied whole?"),
+    413: translatable(
+        "This is more than the browser may send. Open large files with “navigator serve FILE”."
+    ),
+    500: translatable("This is a fault in Navigator. The server's log has the details."),
 }
 
 
@@ -51,7 +55,7 @@ def report(error: NavigatorError) -> ResponseReturnValue:
 def report_http(error: HTTPException) -> ResponseReturnValue:
     status = error.code or 500
     message = _MESSAGES.get(status) or error.description or error.name
-    response = _failure(_TITLES.get(status, error.name), message, status)
+    response = _failure(_TITLES.get(status, _TITLES[400 if status < 500 else 500]), message, status)
     response.headers.extend(header for header in error.get_headers() if header[0] == "Allow")
     return response
 
@@ -59,14 +63,15 @@ def report_http(error: HTTPException) -> ResponseReturnValue:
 def _failure(title: str, message: str, status: int) -> Response:
     if requested.wants_json():
         return make_response({"error": message}, status)
-    sentence = None
+    messages, sentence = requested.messages(), None
     with suppress(NavigatorError):
         if request.args.get("q"):
             sentence = plain(English(requested.query(), Lexicon()).sentence())
     page = render_template(
         "failure.html",
-        title=title,
+        title=messages.gettext(title),
         message=message,
+        advice=messages.gettext(message) if message in _MESSAGES.values() else None,
         sentence=sentence,
         retry=Addresses.here() if status > 500 and request.method == "GET" else None,
         back=Addresses.back(),

@@ -13,7 +13,7 @@ from navigator.demo.graph import CREDIT
 from navigator.uploads import store_upload
 from navigator.web.addresses import Addresses
 from navigator.web.failures import status_of
-from navigator.web.requested import catalog
+from navigator.web.requested import catalog, messages
 
 blueprint = Blueprint("home", __name__)
 
@@ -28,7 +28,7 @@ def home(**errors: str) -> str:
     return render_template(
         "home.html",
         sources=[
-            (name, Addresses(name).to("/explore"), catalog().summary(name))
+            (name, Addresses(name).to("/explore"), catalog().summary(name, messages()))
             for name in catalog().names()
         ],
         personal=catalog().personal,
@@ -45,7 +45,8 @@ def _typed_url() -> str:
 
 
 def demo_examples() -> dict[str, str]:
-    return {question: Addresses(DEMO).place(query) for question, query in EXAMPLES.items()}
+    links = Addresses(DEMO)
+    return {messages().gettext(text): links.place(query) for text, query in EXAMPLES.items()}
 
 
 @blueprint.post("/sources/endpoint")

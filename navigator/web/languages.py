@@ -1,10 +1,55 @@
-"""The names in the menu of label languages."""
+"""The language of a page: the words that templates translate, and the menu that changes it."""
 
 import functools
+import re
+from urllib.parse import urlencode
 
 from babel import Locale, UnknownLocaleError
+from flask import Blueprint, request
+from markupsafe import Markup, escape
+
+from acn.errors import InputError
+from acn.language.messages import LANGUAGES
+from acn.opening import is_url
+from acn.sources.endpoint import endpoint_name
+from navigator.web import requested
+from navigator.web.addresses import Addresses
+from navigator.web.guards import LONGEST_ADDRESS
+
+blueprint = Blueprint("languages", __name__)
+
+_ESCAPED_TAG = re.compile(r"&lt;(/?(?:strong|kbd|a))&gt;")
 
 
+@blueprint.app_template_global("_")
+def gettext(text: str, /, **values: object) -> str:
+    return _filled(requested.messages().translations.gettext(text), values)
+
+
+@blueprint.app_template_global()
+def pgettext(context: str, text: str, /, **values: object) -> str:
+    return _filled(requested.messages().translations.pgettext(context, text), values)
+
+
+@blueprint.app_template_global()
+def ngettext(one: str, several: str, count: int, /, **values: object) -> str:
+    text = requested.messages().translations.ngettext(one, several, count)
+    return _filled(text, {"count": count, **values})
+
+
+def _filled(text: str, values: dict[str, object]) -> str:
+    """A text may hold <strong>, <kbd> and an <a> that leads to `href`. All else stays text."""
+    if "<" in text or any(isinstance(value, Markup) for value in values.values()):
+        text = Markup(_ESCAPED_TAG.sub(r"<\1>", escape(text)).replace("<a>", '<a href="{href}">'))
+    return requested.messages().fill(text, values)
+
+
+@blueprint.app_template_filter()
+def number(value: float) -> str:
+    return requested.messages().number(value)
+
+
+@blueprint.app_template_filter()
 @functools.lru_cache(maxsize=512)
 def language_name(code: str) -> str:
     """What a language's speakers call it, or failing that its code."""
@@ -12,3 +57,32 @@ def language_name(code: str) -> str:
         return Locale(code).language_name or code
     except (UnknownLocaleError, ValueError):
         return code
+
+
+@blueprint.app_context_processor
+def _every_page() -> dict[str, object]:
+    language, chosen = requested.messages().language, requested.label_language()
+    return {
+        "interface_language": language,
+        "interface_languages": LANGUAGES,
+        "language": chosen if requested.is_code(chosen) else language,
+        "in_language": _in_language,
+        "bare": Addresses.bare,
+    }
+
+
+def _in_language(code: str) -> str:
+    """This page in another language, or the home page where no link can repeat the request."""
+    home = f"{request.script_root}/?lang={code}"
+    if request.method != "GET" or len(request.query_string) > LONGEST_ADDRESS:
+        return home
+    parameters = request.args.to_dict(flat=False) | {"lang": [code]}
+    try:
+        # Without its password.
+        parameters["source"] = [
+            endpoint_name(source) if is_url(source) else source
+            for source in request.args.getlist("source")
+        ]
+    except InputError:
+        return home
+    return f"?{urlencode(parameters, doseq=True)}"

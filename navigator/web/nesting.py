@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from acn.language.messages import Messages
 from acn.neighbors.concept import Neighbors
 
 WIDTH = 360
@@ -33,7 +34,7 @@ class Drawing:
     left: int = _LEFT - 12
 
 
-def drawing_of(found: Neighbors) -> Drawing | None:
+def drawing_of(found: Neighbors, messages: Messages) -> Drawing | None:
     if len(found.concepts) < 2:
         return None
     distances = [concept.distance for concept in found.concepts]
@@ -50,10 +51,11 @@ def drawing_of(found: Neighbors) -> Drawing | None:
     for row, index in enumerate(below(None)):
         concept = found.concepts[index]
         name = " / ".join(found.labels[term] for term in concept.members[0] if term)
-        more = f" +{concept.size - 1:,}" if concept.size > 1 else ""
+        more = f" +{messages.number(concept.size - 1)}" if concept.size > 1 else ""
         is_listed = index < len(distances) - found.wider
         if not is_listed:
-            name, more = concept.features[0].text if concept.features else "anything", ""
+            name = concept.features[0].text if concept.features else messages.gettext("anything")
+            more = ""
         room = _LONGEST_NAME - len(more)
         dots[index + 1] = Dot(
             index + 1,

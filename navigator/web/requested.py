@@ -6,6 +6,7 @@ from typing import cast
 from flask import current_app, g, request
 
 from acn.errors import InputError, TooLargeError
+from acn.language.messages import LANGUAGES, Messages, spoken
 from acn.navigation.explorer import Explorer
 from acn.neighbors.finder import Finder
 from acn.query.permalink import decode, encode
@@ -38,7 +39,6 @@ def frame(*kept: str) -> dict[str, object]:
         "links": Addresses(source.name, *kept),
         "source": source,
         "languages": explorer().languages,
-        "language": language(),
         "has_page": lambda t: isinstance(t, Iri) or (isinstance(t, Blank) and source.is_local),
     }
 
@@ -62,10 +62,32 @@ def imported() -> Imported:
 
 
 def language() -> str:
-    if chosen := request.args.get("lang"):
-        return chosen.lower().partition("-")[0]
-    preferred = (request.accept_languages.best or "").lower().partition("-")[0]
-    return preferred if re.fullmatch(r"[a-z]{2,3}", preferred) else "en"
+    """For the library: that of the labels, then ours if it is another, as in `de,fr`."""
+    labels = label_language()
+    return (
+        labels if labels in LANGUAGES or not is_code(labels) else f"{labels},{messages().language}"
+    )
+
+
+def label_language() -> str:
+    return next(iter(_wanted_languages()), "en")
+
+
+def messages() -> Messages:
+    if "messages" not in g:
+        g.messages = Messages(spoken(",".join(_wanted_languages())))
+    return cast(Messages, g.messages)
+
+
+def is_code(text: str) -> bool:
+    return bool(re.fullmatch(r"[a-z]{2,3}", text))
+
+
+def _wanted_languages() -> list[str]:
+    """Best first, and without their regions."""
+    chosen = [request.args["lang"]] if request.args.get("lang") else []
+    accepted = (tag.lower().partition("-")[0] for tag, weight in request.accept_languages if weight)
+    return [*(tag.lower().partition("-")[0] for tag in chosen), *filter(is_code, accepted)]
 
 
 def find() -> str:

@@ -12,6 +12,7 @@ from acn.neighbors.concept import Neighbors
 from acn.neighbors.description import Options
 from acn.neighbors.finder import Listing
 from acn.neighbors.naming import find_iri, find_property
+from acn.neighbors.neighborhood import STOPPED
 from acn.rdf.terms import Entity, Iri
 from navigator.documents import neighbors_json
 from navigator.web import requested
@@ -94,12 +95,16 @@ def _pane(entities: list[Entity]) -> Pane:
     lexicon = explorer.inquiry(requested.language()).lexicon(
         options.ignore, [*entities, *options.fixed.values()], blanks
     )
-    name = " and ".join(lexicon.call(entity, blanks) for entity in entities)
-    name += "".join(
-        f", with {lexicon.name(iri)} in place of {lexicon.call(entities[place], blanks)}"
-        for place, iri in options.fixed.items()
-        if place < len(entities)
-    )
+    messages = requested.messages()
+    name = messages.listed([lexicon.call(entity, blanks) for entity in entities])
+    for place, iri in options.fixed.items():
+        if place < len(entities):
+            name = messages.gettext(
+                "{name}, with {new} in place of {old}",
+                name=name,
+                new=lexicon.name(iri),
+                old=lexicon.call(entities[place], blanks),
+            )
     ignored = sorted(((p, lexicon.words(p, is_class=False)) for p in options.ignore), key=str)
     pane = functools.partial(Pane, entities, name, options, kin, ignored)
     seconds = requested.seconds(_FIRST_SECONDS)
@@ -112,8 +117,11 @@ def _pane(entities: list[Entity]) -> Pane:
     following = min(max(4 * seconds, _FIRST_SECONDS), seconds + 3, explorer.timeout)
     goes_on = not found.finished and following > seconds
     listed = replace(found, concepts=found.concepts[: len(found.concepts) - found.wider])
+    if goes_on:
+        stopped = messages.gettext(STOPPED)
+        listed = replace(listed, notices=[text for text in found.notices if text != stopped])
     refine = Pane.address(seconds=f"{following:g}") if goes_on else None
-    return pane(listed, drawing_of(found), refine)
+    return pane(listed, drawing_of(found, messages), refine)
 
 
 @blueprint.get("/similar")

@@ -8,11 +8,12 @@ from flask import current_app
 
 from acn.errors import QueryFailedError
 from acn.language.lexicon import literal_text
+from acn.language.messages import Messages, translatable
 from acn.navigation.place import Place, View
 from acn.query.permalink import encode
 from acn.query.tree import Query
 from acn.rdf.terms import Blank, Literal, can_be_named
-from acn.rdf.values import YEAR
+from acn.rdf.values import YEAR, number
 from acn.views.charts import (
     MOST_BARS,
     Chart,
@@ -61,13 +62,15 @@ def shown_view(place: Place, view: View, links: Addresses) -> Shown:
     may_fit = name in offered or (name in ("map", "slides") and place.result.total)
     if name not in _FIGURES or not may_fit:
         return Shown("table", offered)
+    messages = requested.messages()
     try:
-        figure = _FIGURES[name](_Request(name, place, view, links))
+        figure = _FIGURES[name](_Request(name, place, view, links, messages))
     except QueryFailedError as error:
-        return Shown("table", offered, problem=f"This view could not be drawn. {error}")
-    if figure is None:
-        problem = "These answers have nothing to show in that view." if name in offered else ""
+        problem = messages.gettext("This view could not be drawn. {error}", error=error)
         return Shown("table", offered, problem=problem)
+    if figure is None:
+        problem = messages.gettext("These answers have nothing to show in that view.")
+        return Shown("table", offered, problem=problem if name in offered else "")
     shared = {"view": name, "files": files_for(name), "choose": _choosing(place, links)}
     listed = [other for other in VIEWS if other in (*offered, "table", name)]
     return Shown(name, listed, replace(figure, data=figure.data | shared))
@@ -79,6 +82,7 @@ class _Request:
     place: Place
     view: View
     links: Addresses
+    messages: Messages
 
     def with_rows(self, most: int, query: Query | None = None) -> Place:
         query, result = query or self.place.query, self.place.result
@@ -106,7 +110,7 @@ def _choosing(place: Place, links: Addresses) -> str:
 
 def _map(asked: _Request) -> Figure | None:
     place = asked.with_rows(MOST_ROWS)
-    if not (found := map_of(requested.explorer().inquiry(), place)):
+    if not (found := map_of(requested.explorer().inquiry(requested.language()), place)):
         return None
     marks = [
         {
@@ -117,44 +121,58 @@ def _map(asked: _Request) -> Figure | None:
         }
         for s in found.sites
     ]
-    title = f"{found.sites[0].choice.column.heading}: {_counted(len(marks), 'place')}"
-    notes = _left_out(place, found.rows, "coordinates", complete=found.complete)
+    title = asked.messages.ngettext(
+        "{name}: {count} place",
+        "{name}: {count} places",
+        len(marks),
+        name=found.sites[0].choice.column.heading,
+    )
+    notes = _left_out(asked, place, found.rows, complete=found.complete)
     return Figure(title, notes, {"marks": marks, "tiles": current_app.config["TILE_HOST"]})
 
 
 def _slides(asked: _Request) -> Figure | None:
     place = asked.with_rows(MOST_SLIDES)
-    if not (found := slideshow_of(requested.explorer().inquiry(), place)):
+    if not (found := slideshow_of(requested.explorer().inquiry(requested.language()), place)):
         return None
     marks = [
         {"name": s.name, "address": s.address, "host": s.host, "href": asked.link(place, s.choice)}
         for s in found.slides
     ]
-    title = f"{found.slides[0].choice.column.heading}: {_counted(len(marks), 'image')}"
-    return Figure(
-        title, _left_out(place, found.rows, "image", complete=found.complete), {"marks": marks}
+    title = asked.messages.ngettext(
+        "{name}: {count} image",
+        "{name}: {count} images",
+        len(marks),
+        name=found.slides[0].choice.column.heading,
     )
+    notes = _left_out(asked, place, found.rows, complete=found.complete)
+    return Figure(title, notes, {"marks": marks})
 
 
 def _bars(asked: _Request) -> Figure | None:
     place = asked.with_rows(MOST_BARS, in_order_of_bars(asked.place))
-    if not (chart := bar_chart(place)):
+    if not (chart := bar_chart(place, asked.messages)):
         return None
     is_sorted = asked.view.by_name if chart.rows is None else asked.place.query.order
-    which = "first" if is_sorted else "largest"
+    messages, bars = asked.messages, len(chart.marks)
     if chart.rows is not None:
-        notes = _left_out(place, chart.rows, "value to draw", which=which)
+        notes = _left_out(asked, place, chart.rows, are_largest=not is_sorted)
+    elif not chart.is_cut:
+        notes = []
+    elif is_sorted:
+        notes = [messages.gettext("Only the first {count} have a bar.", count=bars)]
     else:
-        notes = [f"Only the {which} {len(chart.marks)} have a bar."] if chart.is_cut else []
-    return Figure(f"{chart.x.title} by {chart.y.title}", notes, _plotted(asked, place, chart))
+        notes = [messages.gettext("Only the largest {count} have a bar.", count=bars)]
+    title = messages.gettext("{amount} by {key}", amount=chart.x.title, key=chart.y.title)
+    return Figure(title, notes, _plotted(asked, place, chart))
 
 
 def _points(asked: _Request) -> Figure | None:
     place = asked.with_rows(MOST_ROWS)
     if not (chart := (line_chart if asked.name == "line" else scatter_chart)(place)):
         return None
-    notes = _left_out(place, len(chart.marks), "value to draw")
-    return Figure(f"{chart.y.title} by {chart.x.title}", notes, _plotted(asked, place, chart))
+    title = asked.messages.gettext("{amount} by {key}", amount=chart.y.title, key=chart.x.title)
+    return Figure(title, _left_out(asked, place, len(chart.marks)), _plotted(asked, place, chart))
 
 
 def _plotted(asked: _Request, place: Place, chart: Chart) -> dict[str, object]:
@@ -172,8 +190,11 @@ def _plotted(asked: _Request, place: Place, chart: Chart) -> dict[str, object]:
 
 
 def _histogram(asked: _Request) -> Figure | None:
-    place = asked.place
-    if not (found := histogram_of(requested.explorer().inquiry(), place)) or not place.focus:
+    place, messages = asked.place, asked.messages
+    if (
+        not (found := histogram_of(requested.explorer().inquiry(requested.language()), place))
+        or not place.focus
+    ):
         return None
     marks = [
         {
@@ -182,20 +203,26 @@ def _histogram(asked: _Request) -> Figure | None:
             "from": _edge(bin.low),
             "below": _edge(bin.high),
             "count": bin.count,
-            "name": f"{_edge(bin.low)} to below {_edge(bin.high)}",
-            "detail": _counted(bin.count, "answer"),
+            "name": messages.gettext(
+                "{low} to below {high}", low=_edge(bin.low), high=_edge(bin.high)
+            ),
+            "detail": messages.ngettext("{count} answer", "{count} answers", bin.count),
         }
         for bin in found.bins
     ]
     drawn = sum(bin.count for bin in found.bins)
     if not found.exact:
-        notes = [f"Drawn from {drawn:,} of the answers only."]
+        notes = [messages.gettext("Drawn from {count} of the answers only.", count=drawn)]
     else:
-        notes = _lacking(place.result.total - drawn, "value to draw")
-    title = f"answers by {place.focus.heading}" + (
-        ", in growing steps" if found.is_logarithmic else ""
-    )
-    return Figure(title, notes, {"marks": marks, "x": {"title": place.focus.heading}})
+        notes = _lacking(asked, place.result.total - drawn)
+    key = place.focus.heading
+    if found.is_logarithmic:
+        title = messages.gettext("answers by {key}, in growing steps", key=key)
+    else:
+        title = messages.gettext("answers by {key}", key=key)
+    edges = [number(edge) for edge in (found.bins[0].low, *(bin.high for bin in found.bins))]
+    amounts = [float(edge) for edge in edges if edge is not None] or None
+    return Figure(title, notes, {"marks": marks, "x": {"title": key}, "amounts": amounts})
 
 
 _FIGURES: dict[str, Callable[[_Request], Figure | None]] = {
@@ -209,25 +236,38 @@ _FIGURES: dict[str, Callable[[_Request], Figure | None]] = {
 
 
 def _left_out(
-    place: Place, drawn: int, what: str, *, complete: bool = True, which: str = "first"
+    asked: _Request, place: Place, drawn: int, *, complete: bool = True, are_largest: bool = False
 ) -> list[str]:
-    result, notes = place.result, []
+    messages, result, notes = asked.messages, place.result, []
     if len(result.rows) < result.total or not result.exact:
-        total = f"{'' if result.exact else 'at least '}{result.total:,}"
-        notes.append(f"Drawn from the {which} {len(result.rows):,} of {total} answers.")
+        total = messages.number(result.total)
+        total = total if result.exact else messages.gettext("at least {amount}", amount=total)
+        text = (
+            translatable("Drawn from the largest {count} of {total} answers.")
+            if are_largest
+            else translatable("Drawn from the first {count} of {total} answers.")
+        )
+        notes.append(messages.gettext(text, count=len(result.rows), total=total))
     if not complete:
-        return [*notes, "The source cut its reply short, so some are missing."]
-    return notes + _lacking(len(result.rows) - drawn, what)
+        return [*notes, messages.gettext("The source cut its reply short, so some are missing.")]
+    return notes + _lacking(asked, len(result.rows) - drawn)
 
 
-def _lacking(rows: int, what: str) -> list[str]:
-    return (
-        [f"{_counted(rows, 'answer')} {'has' if rows == 1 else 'have'} no {what}."] if rows else []
-    )
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+def _lacking(asked: _Request, rows: int) -> list[str]:
+    if not rows:
+        return []
+    ngettext = asked.messages.ngettext
+    if asked.name == "map":
+        note = ngettext(
+            "{count} answer has no coordinates.", "{count} answers have no coordinates.", rows
+        )
+    elif asked.name == "slides":
+        note = ngettext("{count} answer has no image.", "{count} answers have no image.", rows)
+    else:
+        note = ngettext(
+            "{count} answer has no value to draw.", "{count} answers have no value to draw.", rows
+        )
+    return [note]
 
 
 def _edge(bound: Literal) -> str:

@@ -2,6 +2,7 @@
 
 import { specification } from "./specs.js";
 import { tip } from "./tip.js";
+import { amount, moment } from "./words.js";
 
 /** A line stands for all of its points, so it has a name but no single value. */
 const markOf = (item) => (item?.datum?.said === undefined ? null : item.mark.marktype === "line" ? { ...item.datum, detail: "" } : item.datum);
@@ -63,6 +64,8 @@ function pickRanges(view, canvas, bins) {
 }
 
 export function draw(canvas, data, { follow }) {
+  vega.expressionFunction("amount", amount);
+  vega.expressionFunction("moment", moment);
   let view, drawn;
   const resizing = new ResizeObserver(() => {
     const size = [canvas.clientWidth, canvas.clientHeight];

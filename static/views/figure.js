@@ -1,5 +1,7 @@
 // Draws the figure of each page, once the libraries that it names have loaded.
 
+import { fill } from "./words.js";
+
 const MODULES = { map: "./map.js", slides: "./slides.js" };
 const PATIENCE_MS = 5000;
 const loading = new Map();
@@ -37,12 +39,12 @@ async function draw() {
   const notice = figure.querySelector(":scope > .notice");
   const say = (text) => Object.assign(notice, { textContent: text, hidden: !text });
   const host = data.files.length ? new URL(data.files[0][0], location).host : location.host;
-  const waiting = setTimeout(say, PATIENCE_MS, `Still waiting for this view’s script from ${host}.`);
+  const waiting = setTimeout(say, PATIENCE_MS, fill(data.texts.waiting, { host }));
   let module;
   try {
     [module] = await Promise.all([import(MODULES[data.view] ?? "./chart.js"), ...data.files.map(load)]);
   } catch {
-    return say(`This view’s script could not be loaded from ${host}. The table and the downloads work without it.`);
+    return say(fill(data.texts.noScript, { host }));
   } finally {
     clearTimeout(waiting);
   }

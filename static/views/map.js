@@ -1,14 +1,17 @@
 // The map, on Leaflet.
 
 import { tip } from "./tip.js";
+import { fill } from "./words.js";
 
-const OPENSTREETMAP = '© <a href="https://www.openstreetmap.org/copyright" target="_blank">OpenStreetMap</a> contributors';
+const OPENSTREETMAP = '<a href="https://www.openstreetmap.org/copyright" target="_blank">OpenStreetMap</a>';
 
-export function draw(canvas, { marks, tiles }, { say, follow }) {
-  const map = L.map(canvas, { zoomSnap: 0.5, maxZoom: 18, zoomAnimation: false, attributionControl: false });
+export function draw(canvas, { marks, tiles, texts }, { say, follow }) {
+  const map = L.map(canvas, { zoomSnap: 0.5, maxZoom: 18, zoomAnimation: false, attributionControl: false, zoomControl: false });
   const { host } = new URL(tiles, location);
   const isOpenStreetMap = /(^|\.)openstreetmap\./.test(host);
-  L.control.attribution({ prefix: false }).addAttribution(isOpenStreetMap ? OPENSTREETMAP : `Tiles: ${host}`).addTo(map);
+  const credit = isOpenStreetMap ? fill(texts.contributors, { name: OPENSTREETMAP }) : fill(texts.tiles, { host });
+  L.control.attribution({ prefix: false }).addAttribution(credit).addTo(map);
+  L.control.zoom({ zoomInTitle: texts.zoomIn, zoomOutTitle: texts.zoomOut }).addTo(map);
   L.control.scale({ imperial: false }).addTo(map);
 
   const radius = marks.length > 1000 ? 3 : marks.length > 100 ? 4 : 6;
@@ -28,7 +31,7 @@ export function draw(canvas, { marks, tiles }, { say, follow }) {
   // Tile servers ask to know which site uses them. The question stays out of the referrer.
   L.tileLayer(`${tiles}/{z}/{x}/{y}.png`, { referrerPolicy: "origin" })
     .on("tileload", () => (hasTiles = true))
-    .on("load", () => say(hasTiles ? "" : `The background could not be loaded from ${host}.`))
+    .on("load", () => say(hasTiles ? "" : fill(texts.noTiles, { host })))
     .addTo(map);
   const resizing = new ResizeObserver(() => map.invalidateSize());
   resizing.observe(canvas);

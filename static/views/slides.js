@@ -1,8 +1,10 @@
 // The slideshow. No image is fetched before the user has agreed to its host.
 
+import { fill } from "./words.js";
+
 const agreed = new Set();
 
-export function draw(canvas, { marks }, { say, follow }) {
+export function draw(canvas, { marks, texts }, { say, follow }) {
   const part = (selector) => canvas.querySelector(selector);
   let index = 0;
 
@@ -12,14 +14,14 @@ export function draw(canvas, { marks }, { say, follow }) {
     say("");
     part("img")?.remove();
     part(".name").textContent = name;
-    part(".position").textContent = `${index + 1} of ${marks.length}`;
+    part(".position").textContent = fill(texts.position, { number: index + 1, total: marks.length });
     part(".original").href = address;
     part(".keep").hidden = !href;
     part(".consent").hidden = agreed.has(host);
-    part(".consent button").textContent = `Load images from ${host}`;
+    part(".consent button").textContent = fill(texts.consent, { host });
     if (!agreed.has(host)) return;
     const image = Object.assign(new Image(), { alt: name, referrerPolicy: "no-referrer", src: address });
-    image.onerror = () => image.isConnected && say(`This image could not be loaded from ${host}.`);
+    image.onerror = () => image.isConnected && say(fill(texts.noImage, { host }));
     part(".stage").append(image);
   }
 

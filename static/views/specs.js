@@ -1,8 +1,9 @@
 // A Vega-Lite specification for each chart. Text from the data is only ever a value or a title.
 
+import { amount, fill } from "./words.js";
+
 const MOST_COLOURS = 8;
 const ACCENT = "var(--accent)";
-const AMOUNT = "abs(datum.value) >= 1e4 ? replace(format(datum.value, '~s'), 'G', 'bn') : format(datum.value, '~r')";
 const text = { labelColor: "var(--soft)", titleColor: "var(--soft)", labelFontSize: 12, titleFontSize: 12, titleFontWeight: 500 };
 const config = {
   font: getComputedStyle(document.body).fontFamily,
@@ -13,13 +14,13 @@ const config = {
   range: { category: Array.from({ length: MOST_COLOURS }, (_, index) => `var(--series-${index})`) },
 };
 
-function position(field, { title, scale }, length, zero = false) {
-  const axis = { tickCount: Math.max(2, Math.round(length / 100)) };
-  if (scale === "time") return { field, title, type: "temporal", scale: { type: "utc" }, axis: { ...axis, grid: false } };
-  const labels = scale === "year" ? { format: "d", tickMinStep: 1, grid: false } : { labelExpr: AMOUNT };
+function position(field, { title, scale }, texts, length, zero = false) {
+  const axis = { tickCount: Math.max(2, Math.round(length / 100)), description: fill(texts.axis, { title }) };
+  if (scale === "time") return { field, title, type: "temporal", scale: { type: "utc" }, axis: { ...axis, labelExpr: "moment(datum.value)", grid: false } };
+  const labels = scale === "year" ? { format: "d", tickMinStep: 1, grid: false } : { labelExpr: "amount(datum.value)" };
   const spacing = scale === "log" ? { type: "log", nice: false, padding: 12 } : { zero, nice: scale !== "year" };
   const powers = scale === "log" && { values: Array.from({ length: 40 }, (_, index) => 10 ** (index - 15)) };
-  return { field, title: title + (powers ? " (log scale)" : ""), type: "quantitative", scale: spacing, axis: { ...axis, ...labels, ...powers } };
+  return { field, title: powers ? fill(texts.logarithmic, { title }) : title, type: "quantitative", scale: spacing, axis: { ...axis, ...labels, ...powers } };
 }
 
 const SPECS = {
@@ -36,17 +37,17 @@ const SPECS = {
     ],
   }),
 
-  line({ marks, x, y }, width, height) {
+  line({ marks, x, y, texts }, width, height) {
     const lines = new Set(marks.map(({ name }) => name)).size;
     const isMany = lines > MOST_COLOURS;
     const series = { field: "name", type: "nominal" };
-    const legend = { columns: Math.max(1, Math.floor(width / 200)) };
+    const legend = { columns: Math.max(1, Math.floor(width / 200)), description: texts.legend };
     const hover = { name: "hover", select: { type: "point", fields: ["name"], on: "pointerover", clear: "pointerout" } };
     const opacity = (value) => ({ condition: { param: "hover", empty: false, value: 1 }, value });
     return {
       encoding: {
-        x: position("x", x, width),
-        y: position("y", y, height * 1.3, true),
+        x: position("x", x, texts, width),
+        y: position("y", y, texts, height * 1.3, true),
         ...(isMany || lines === 1 ? { detail: series, color: { value: ACCENT } } : { color: { ...series, legend } }),
       },
       layer: [
@@ -57,18 +58,15 @@ const SPECS = {
     };
   },
 
-  scatter: ({ marks, x, y }, width, height) => ({
+  scatter: ({ marks, x, y, texts }, width, height) => ({
     mark: { type: "circle", color: ACCENT, size: marks.length > 300 ? 30 : 64, opacity: marks.length > 300 ? 0.5 : 0.75, stroke: "transparent", strokeWidth: 6 },
-    encoding: { x: position("x", x, width), y: position("y", y, height * 1.3) },
+    encoding: { x: position("x", x, texts, width), y: position("y", y, texts, height * 1.3) },
   }),
 
-  histogram({ marks, x }, width, height) {
-    const edges = [...marks.map((bin) => bin.from), marks.at(-1).below].map((edge) => {
-      const value = edge.includes(",") && Number(edge.replaceAll(",", ""));
-      return value ? new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 12 }).format(value).replace("K", "k").replace("B", "bn") : edge;
-    });
-    const axis = { values: [...edges.keys()], labelExpr: "edges[datum.value]", grid: false, ticks: true, tickColor: "var(--edge)", labelPadding: 4, labelOverlap: "parity", labelFlush: false };
-    const count = position("count", { title: "answers" }, height * 1.3, true);
+  histogram({ marks, x, amounts, texts }, width, height) {
+    const edges = amounts?.map(amount) ?? [...marks.map((bin) => bin.from), marks.at(-1).below];
+    const axis = { values: [...edges.keys()], labelExpr: "edges[datum.value]", grid: false, ticks: true, tickColor: "var(--edge)", labelPadding: 4, labelOverlap: "parity", labelFlush: false, description: fill(texts.axis, x) };
+    const count = position("count", { title: texts.answers }, texts, height * 1.3, true);
     return {
       params: [{ name: "edges", value: edges }, { name: "picked", value: [-1, -1] }],
       transform: [{ calculate: "datum.index + 1", as: "next" }],

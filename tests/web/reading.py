@@ -80,6 +80,11 @@ class Html(HTMLParser):
         return next(a.attributes["href"] for a in self.all("a") if a.text.strip() == text)
 
     @property
+    def main(self):
+        """The page without its header."""
+        return Html(self.elements[self.elements.index(self.all("main")[0]) :])
+
+    @property
     def alert(self):
         [alert] = [a for a in self.all("p", role="alert") if "hidden" not in a.attributes]
         return alert.text

@@ -26,7 +26,7 @@ def test_a_personal_server_answers_to_no_other_name(client, host):
     for address in ("/api/place", "/"):
         reply = client.get(address, headers={"Host": host})
         assert reply.status_code == 400
-        assert "lands" not in reply.text
+        assert "lands" not in reply.text.replace("Nederlands", "")
 
 
 @pytest.mark.parametrize(
@@ -58,7 +58,7 @@ def test_a_public_server_offers_only_what_it_was_started_with(start, requests_mo
     private = upload(start()).location
     public, url = start(LANDS, personal=False), "https://endpoint.test/sparql"
     home = Html.of(public.get("/", headers={"Host": "data.test"}))
-    assert home.texts("li") == ["lands 42 triples"]
+    assert home.main.texts("li") == ["lands 42 triples"]
     assert not home.all("form")
     assert upload(public).status_code == 403
     assert public.post("/sources/endpoint", data={"url": url}).status_code == 403

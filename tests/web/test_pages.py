@@ -141,7 +141,7 @@ def test_a_cache_is_told_that_a_search_gets_only_a_fragment(client):
 
 def test_the_home_page_lists_the_sources_and_examples_that_have_answers(client):
     home = opened(client, "/")
-    assert home.texts("li")[0] == "lands 42 triples"
+    assert home.main.texts("li")[0] == "lands 42 triples"
     for question in EXAMPLES:
         assert opened(client, home.link(question)).all("td"), question
 

@@ -85,7 +85,7 @@ def test_a_lenient_upload_loads_the_rest_and_says_what_it_skipped(start, state):
     location = upload(start(), {"bad.ttl": BROKEN}, lenient="on").location
     reply = start().get(location)
     assert "2 goods" in Html.of(reply).texts("a")
-    assert "line 3" in Html.of(reply).texts("details")[0]
+    assert "line 3" in Html.of(reply).main.texts("details")[0]
     assert str(state) not in reply.text
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from acn.errors import InputError, TooLargeError
+from acn.language.messages import translatable
 from acn.query.atoms import Atom, Condition, Differs, Edge, variables_in
 from acn.query.scope import columns, is_empty, pruned
 from acn.query.tree import (
@@ -85,7 +86,8 @@ def conjunction_of(query: Query) -> Conjunction:
     lost = [noun for noun in shown if noun.id not in kept]
     if any(noun.name for noun in lost):
         raise InputError(f"?{lost[0].name} only repeats another variable, so it cannot be relaxed.")
-    notices = ["The columns of optional parts and of alternatives are left out."] if lost else []
+    left_out = translatable("The columns of optional parts and of alternatives are left out.")
+    notices = [left_out] if lost else []
     # Tests come before the edges that bring variables, which lets most candidates fail early.
     return Conjunction([atoms[position] for position in connected(atoms, kept)], kept, notices)
 

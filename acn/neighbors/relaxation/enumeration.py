@@ -34,8 +34,11 @@ def enumerate_relaxed(inquiry: Inquiry, conjunction: Conjunction, steps: int | N
     bits: dict[Member, int] = {}
     notices = [
         *conjunction.notices,
-        f"On an endpoint, up to two conditions are given up, and {_MOST_ROWS} answers are "
-        "sampled from each relaxed query.",
+        inquiry.messages.gettext(
+            "On an endpoint, up to two conditions are given up, and {count} answers are "
+            "sampled from each relaxed query.",
+            count=_MOST_ROWS,
+        ),
     ]
     exact = _keeping(forms, {span.start for span in forms.spans})
     for depth, level in enumerate((exact, _one_step(forms), _two_steps(forms))):
@@ -48,8 +51,14 @@ def enumerate_relaxed(inquiry: Inquiry, conjunction: Conjunction, steps: int | N
         except QueryFailedError as error:
             if not depth:
                 raise
-            given_up = "one condition" if depth == 1 else "two conditions"
-            notices.append(f"Giving up {given_up} could not be tried. {error}")
+            notices.append(
+                inquiry.messages.ngettext(
+                    "Giving up one condition could not be tried. {error}",
+                    "Giving up two conditions could not be tried. {error}",
+                    depth,
+                    error=error,
+                )
+            )
             break
         for own, query, table in zip(relaxed, queries, tables, strict=True):
             if concept := _concept(inquiry, conjunction, own, query, table, bits):

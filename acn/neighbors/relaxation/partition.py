@@ -15,6 +15,7 @@ import numpy as np
 
 from acn.errors import TooLargeError
 from acn.jobs.deadline import Deadline
+from acn.language.messages import translatable
 from acn.neighbors.candidates import distinct, keys_of
 from acn.neighbors.concept import Concept, Details, Neighbors
 from acn.neighbors.context import Context
@@ -32,11 +33,11 @@ from acn.rdf.graph import Ints
 
 _HORIZON = 3
 _BLOCK = 100_000
-_STOPPED = "The search was stopped early: some answers are missing."
-_TOO_HARD = "Some rows were too hard to compare, and were left out."
-_SOME_JOINS = "The columns can be joined in many ways, and only some were tried."
-_SOME_ROWS = "There are too many rows to try: only the most promising were."
-_UNCOUNTED = "The time ran out while counting: distances may be too low."
+_STOPPED = translatable("The search was stopped early: some answers are missing.")
+_TOO_HARD = translatable("Some rows were too hard to compare, and were left out.")
+_SOME_JOINS = translatable("The columns can be joined in many ways, and only some were tried.")
+_SOME_ROWS = translatable("There are too many rows to try: only the most promising were.")
+_UNCOUNTED = translatable("The time ran out while counting: distances may be too low.")
 
 
 @dataclass(slots=True)
