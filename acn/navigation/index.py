@@ -12,7 +12,8 @@ from acn.navigation.inquiry import SAMPLE, Inquiry, counting, sample_of, solutio
 from acn.navigation.values import Values, narrowed, read_values, value_query
 from acn.query.edits import Insert, apply
 from acn.query.focus import Focus
-from acn.query.scope import is_determined, is_empty, nouns_in_reach
+from acn.query.reach import nouns_in_reach
+from acn.query.scope import is_determined, is_empty
 from acn.query.tree import Description, Filter, Is, Noun, Or, Query, Same, any_of
 from acn.rdf.terms import Iri, can_be_named
 from acn.rdf.values import STRING

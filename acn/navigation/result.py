@@ -9,7 +9,7 @@ from acn.query.scope import columns, is_empty, pruned
 from acn.query.tree import Query
 from acn.rdf.terms import Term
 from acn.sources.batching import count
-from acn.sparql.select import in_total_order
+from acn.sparql.select import in_total_order, kept_nouns
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,7 +31,8 @@ def fetch_result(inquiry: Inquiry, query: Query, offset: int, limit: int) -> Res
     def fetch(sampled: bool, deadline: Deadline) -> Result:
         most = max(SAMPLE, offset + limit + 1) if sampled else None
         rows = solutions(compiler, query.root, shown, most)
-        ordered, conditions = in_total_order(compiler, query, rows)
+        keyed = solutions(compiler, query.root, kept_nouns(query), most)
+        ordered, conditions = in_total_order(compiler, query, keyed)
         page = f"{ordered} LIMIT {limit} OFFSET {offset}"
         counted, listed = inquiry.batcher.select(
             [counting(rows), with_facts(page, variables)],

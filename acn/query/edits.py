@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 from typing import TypeAlias, assert_never, cast
 
 from acn.query.focus import Focus, settled
-from acn.query.scope import columns, fresh_id, is_empty, stray_references
+from acn.query.reach import stray_references
+from acn.query.scope import columns, fresh_id, is_empty
 from acn.query.tree import (
     And,
     Anything,
@@ -169,7 +170,7 @@ def _insert(focus: Focus, description: Description) -> Query | None:
     elif isinstance(focus.trail[-2], And) and not isinstance(part, Anything):
         path, old = query.focus[:-1], focus.trail[-2]
     else:
-        path, old = query.focus, part
+        path, old = query.focus, cast(Description, part)
     beside = children(focus.trail[-2]) if isinstance(part, Anything) else conjuncts(old)
     if new in beside or new == Same(focus.noun.id):
         return None
@@ -197,7 +198,7 @@ def _operand(focus: Focus, *, whole_clause: bool) -> tuple[Path, Description]:
     """The description that an operator acts on. For a value, that may be the clause around it."""
     path, part = focus.query.focus, focus.part
     if not isinstance(part, Noun):
-        return path, part
+        return path, cast(Description, part)
     if path and (whole_clause or isinstance(part.description, Anything)):
         return path[:-1], cast(Description, focus.trail[-2])
     return (*path, 0), part.description

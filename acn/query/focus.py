@@ -4,11 +4,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import cast
 
+from acn.query.expressions import Expression
+from acn.query.reach import level_start
+from acn.query.scope import always_bound, is_empty, is_frame, visible_nouns
 from acn.query.tree import (
     And,
     Anything,
+    Computed,
+    Derived,
     Description,
     Filter,
+    Holds,
     Is,
     Not,
     Noun,
@@ -18,6 +24,7 @@ from acn.query.tree import (
     Path,
     Query,
     Same,
+    Summary,
     children,
     conjuncts,
     disjuncts,
@@ -28,18 +35,30 @@ from acn.query.tree import (
 )
 
 
-def takes_focus(parent: Part, part: Part) -> bool:
-    """A description that reads as the same words as its noun leaves the focus to the noun."""
+def takes_focus(parent: Part | None, part: Part) -> bool:
+    """A part that reads as the same words as its noun, or as none, leaves the focus to another."""
+    if isinstance(part, Noun):
+        return not (isinstance(parent, Derived | None) and is_frame(part))
+    if isinstance(parent, Holds | Computed):
+        return False
     return not (isinstance(parent, Noun) and isinstance(part, And | Anything | Is | Same))
 
 
 def settled(root: Noun, path: Path) -> Path:
-    """`path`, or its noun's if the part there takes no focus."""
-    return path if not path or takes_focus(*trail(root, path)[-2:]) else path[:-1]
+    """`path`, or else that of the part which takes the focus in place of the one there."""
+    *_, parent, part = None, *trail(root, path)
+    assert part is not None
+    if takes_focus(parent, part):
+        return path
+    if isinstance(part, Noun):
+        below = (at for at, found in focusable(part) if isinstance(found, Noun))
+        return (*path, *next(below))
+    return (*path[:-1], 1) if isinstance(parent, Computed) else settled(root, path[:-1])
 
 
 def focusable(root: Noun) -> Iterator[tuple[Path, Part]]:
-    yield (), root
+    if takes_focus(None, root):
+        yield (), root
     for path, part in walk(root):
         for index, child in enumerate(children(part)):
             if takes_focus(part, child):
@@ -55,13 +74,46 @@ class Focus:
     noun: Noun
     """The noun that the part in focus is or describes."""
     owner: Noun | None
-    """The noun that `noun` hangs from."""
+    """The noun that `noun` hangs from, if it is seen in the required tree."""
+    start: int
+    """The place in `trail` of the root of the required tree."""
 
     @classmethod
     def of(cls, query: Query) -> "Focus":
         parts = tuple(trail(query.root, query.focus))
-        above = [part for part in parts if isinstance(part, Noun)]
-        return cls(query, parts, above[-1], above[-2] if len(above) > 1 else None)
+        inner = level_start(query.root, query.focus)
+        above = [part for part in parts[inner:] if isinstance(part, Noun)]
+        owner = above[-2] if len(above) > 1 + is_frame(above[0]) else None
+        start = _start(query, parts, above[-1], inner) if inner else 0
+        if start != inner and owner not in visible_nouns(cast(Noun, parts[start])):
+            owner = None
+        return cls(query, parts, above[-1], owner, start)
+
+    @property
+    def level(self) -> tuple[Path, Noun]:
+        """The root of the innermost tree of its own that holds the focus."""
+        steps = level_start(self.query.root, self.query.focus)
+        return self.query.focus[:steps], cast(Noun, self.trail[steps])
+
+    @property
+    def has_values(self) -> bool:
+        """Whether there is a thing in focus to describe, and not a formula or a whole table."""
+        if isinstance(self.part, Expression | Holds | Computed | Derived):
+            return False
+        return self.noun is not self.level[1] or not is_frame(self.noun)
+
+    @property
+    def is_sheltered(self) -> bool:
+        """Whether the query has a row whenever the required tree has one, `not` aside."""
+        depth = self.start
+        if depth != len(self.level[0]) and self.operators:
+            return False  # Its other branches count in the measures.
+        while depth:
+            outer = level_start(self.query.root, self.query.focus[: depth - 1])
+            if _narrows(self.trail[outer], self.trail[depth - 1]):
+                return False
+            depth = outer
+        return True
 
     @property
     def part(self) -> Part:
@@ -81,23 +133,56 @@ class Focus:
             for index, conjunct in enumerate(conjuncts(part.description)):
                 if _names_values(conjunct):
                     return (*path, 0, index) if nested else (*path, 0), conjunct
-        elif isinstance(part, Filter) or _names_values(part):
+        elif isinstance(part, Filter) or (isinstance(part, Is | Or) and _names_values(part)):
             return path, part
         return None
 
     def required(self, *, without_value: bool = False) -> Noun:
-        """The tree as if the part in focus were required, and its branch the only one."""
+        """The tree as if the part in focus were required, and its branch the only one.
+
+        Within a summary or a top, that is its source.
+        """
         root = self.query.root
         if without_value and (value := self.value):
             root = replaced(root, value[0], Anything())
-        parts = trail(root, self.query.focus)
+        parts, path = trail(root, self.query.focus)[self.start :], self.query.focus[self.start :]
         part = parts[-1]
-        for parent, index in zip(reversed(parts[:-1]), reversed(self.query.focus), strict=True):
+        for parent, index in zip(reversed(parts[:-1]), reversed(path), strict=True):
             if not isinstance(parent, Or | Not | Optionally):
                 below = list(children(parent))
                 below[index] = part
                 part = with_children(parent, below)
         return cast(Noun, part)
+
+
+def _start(query: Query, parts: tuple[Part, ...], noun: Noun, inner: int) -> int:
+    """What is said of a key keeps or drops whole groups, so the tests on those groups count."""
+    start = depth = inner
+    while depth and isinstance(summary := parts[depth - 1], Summary) and noun.id in summary.keys:
+        depth = level_start(query.root, query.focus[: depth - 1])
+        start = depth if _narrows(parts[depth], summary) else start
+    return start
+
+
+def _narrows(root: Part, derived: Part) -> bool:
+    """Whether a tree may have no row though the source of the summary or top in it has some."""
+    assert isinstance(root, Noun) and isinstance(derived, Derived)
+    if isinstance(derived, Summary):
+        loses_rows = not all(is_empty(measure.value.description) for measure in derived.measures)
+    else:
+        keys = {*derived.per, derived.order[0].noun} if derived.per else set()
+        lacks_key = not keys <= always_bound(derived.source)
+        loses_rows = lacks_key or derived.offset > 0 or derived.limit == 0
+    return (
+        loses_rows
+        or not is_frame(root)
+        or not all(
+            part is derived
+            or is_empty(part.value.description if isinstance(part, Computed) else part)
+            or isinstance(part, Optionally)
+            for part in conjuncts(root.description)
+        )
+    )
 
 
 def _names_values(description: Description) -> bool:

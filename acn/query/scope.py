@@ -1,14 +1,22 @@
-"""What a tree binds: its columns, the reach of co-references, and the parts that count."""
+"""What a tree binds: its columns, the nouns that can be seen, and the parts that count."""
 
 from collections.abc import Iterable, Iterator
-from itertools import pairwise
 from typing import TypeVar, cast
 
+from acn.query.expressions import Fixed, completed, has_gap, referred
+from acn.query.routes import properties_in
 from acn.query.tree import (
+    Aggregate,
+    Along,
     And,
     Anything,
+    Aside,
+    Computed,
+    Derived,
     Description,
     Has,
+    Holds,
+    InGraph,
     Is,
     IsA,
     IsEntity,
@@ -17,13 +25,15 @@ from acn.query.tree import (
     Optionally,
     Or,
     Part,
-    Path,
     Position,
     Same,
+    Summary,
+    Top,
     Triple,
     any_of,
     children,
     conjuncts,
+    noun_paths,
     nouns,
     trail,
     walk,
@@ -38,13 +48,15 @@ def is_empty(part: Part) -> bool:
     """Whether a description says nothing yet."""
     if isinstance(part, And | Or | Not | Optionally):
         return all(is_empty(child) for child in children(part))
-    return isinstance(part, Anything)
+    return isinstance(part, Anything) or (isinstance(part, Holds) and has_gap(part.expression))
 
 
 def pruned(part: P) -> P:
     """The same meaning without the parts that are still empty."""
     if is_empty(part):
         return cast(P, Anything())
+    if isinstance(part, Computed):
+        return Computed(completed(part.expression), pruned(part.value))
     below = children(part)
     if isinstance(part, And | Or):
         below = [child for child in below if not is_empty(child)]
@@ -54,6 +66,17 @@ def pruned(part: P) -> P:
 def is_determined(noun: Noun) -> bool:
     """Whether the noun only stands for a constant or for another noun."""
     return any(isinstance(part, Is | Same) for part in conjuncts(noun.description))
+
+
+def is_frame(root: Noun) -> bool:
+    """Whether a root stands for nothing, and only holds parts that say nothing of it."""
+
+    def is_silent(part: Part) -> bool:
+        if isinstance(part, And | Or | Not | Optionally):
+            return all(map(is_silent, children(part)))
+        return isinstance(part, Aside | Anything)
+
+    return root.hidden and is_silent(root.description) and bool(nouns(root.description))
 
 
 def may_be_literal(root: Noun, noun: Noun) -> bool:
@@ -68,6 +91,8 @@ def may_be_literal(root: Noun, noun: Noun) -> bool:
             return not edge.inverse
         if isinstance(edge, Triple) and (edge.first is noun or edge.second is noun):
             return edge.second is noun and edge.position != Position.OBJECT
+        if isinstance(edge, InGraph) and edge.graph is noun:
+            return False
     return True
 
 
@@ -75,46 +100,105 @@ def columns(root: Noun) -> list[Noun]:
     """The nouns whose values make the rows, named ones by id, then in reading order."""
 
     def below(part: Part, optional: bool) -> Iterator[Noun]:
+        if isinstance(part, Derived):
+            own = columns(part.source) if isinstance(part, Top) else exported(part)
+            yield from (noun for noun in own if not noun.hidden)
+            return
         for child in children(part):
-            # An optional constant still tells which rows have it.
             if isinstance(child, Noun) and not child.hidden:
-                if optional or child.name or not is_determined(child):
+                # An optional constant still tells which rows have it.
+                if optional or child.name or isinstance(part, Computed) or not is_determined(child):
                     yield child
             if not isinstance(child, Not):
                 yield from below(child, optional or isinstance(child, Optionally))
 
-    found = [root, *below(root, False)]
+    found = list(below(root, False))
+    if not root.hidden or not (found or is_frame(root)):
+        found.insert(0, root)
     return sorted((noun for noun in found if noun.name), key=lambda noun: noun.id) + [
         noun for noun in found if not noun.name
     ]
 
 
+def exported(derived: Derived) -> list[Noun]:
+    """The nouns of a summary or a top that are seen outside it."""
+    if isinstance(derived, Summary):
+        wanted, values = list(derived.keys), [measure.value for measure in derived.measures]
+    else:
+        shown = (noun.id for noun in columns(derived.source))
+        wanted, values = [*shown, *(s.noun for s in derived.order), *derived.per], []
+        wanted += derived.over
+    seen = {noun.id: noun for noun in visible_nouns(derived.source)}
+    return [seen[id] for id in dict.fromkeys(wanted) if id in seen] + values
+
+
+def visible_nouns(root: Noun) -> list[Noun]:
+    """The nouns that a solution of a tree may give a value to, hidden or not."""
+    return nouns_seen(root)[is_frame(root) :]
+
+
+def nouns_seen(part: Part) -> list[Noun]:
+    if isinstance(part, Not | Derived):
+        return [] if isinstance(part, Not) else exported(part)
+    found = [noun for child in children(part) for noun in nouns_seen(child)]
+    return [part, *found] if isinstance(part, Noun) else found
+
+
 def certain_nouns(part: Part) -> list[Noun]:
-    """The nouns that are bound whenever `part` holds."""
-    if isinstance(part, Or | Not | Optionally):
+    """The nouns that are bound whenever `part` holds, but for computed values and measures."""
+    if isinstance(part, Or | Not | Optionally | Computed | Holds):
         return []
+    if isinstance(part, Derived):
+        certain = {noun.id for noun in certain_nouns(part.source)}
+        return [noun for noun in exported(part) if noun.id in certain]
     found = [noun for child in children(part) for noun in certain_nouns(child)]
     return [part, *found] if isinstance(part, Noun) else found
 
 
-def nouns_in_reach(root: Noun, path: Path) -> list[Noun]:
-    """The nouns that a co-reference at `path` may name: those certainly bound there."""
-    parts = trail(root, path)
-    found = certain_nouns(root)
-    for parent, part in pairwise(parts):
-        if isinstance(parent, Or | Not | Optionally):
-            found += certain_nouns(part)
+def always_bound(root: Noun) -> set[int]:
+    """The ids of the nouns that no solution leaves unbound."""
+    found = {noun.id for noun in certain_nouns(root)}
+    pending: list[Part] = [root]
+    for part in pending:
+        if isinstance(part, Summary):
+            total = (Aggregate.COUNT, Aggregate.EXISTS)
+            found |= {m.value.id for m in part.measures if m.function in total}
+        if not isinstance(part, Or | Not | Optionally):
+            pending += children(part)
     return found
 
 
-def stray_references(root: Noun) -> list[Path]:
-    """The co-references whose target is absent or out of reach."""
-    return [
-        path
-        for path, part in walk(root)
-        if isinstance(part, Same)
-        and all(noun.id != part.target for noun in nouns_in_reach(root, path))
-    ]
+def made_nouns(part: Part) -> set[int]:
+    """The ids of the computed values and measures."""
+    return {
+        noun.id
+        for _, found in walk(part)
+        if isinstance(found, Computed | Summary)
+        for noun in cast("list[Noun]", children(found)[1:])
+    }
+
+
+def owners(root: Noun, noun: int) -> tuple[int, ...]:
+    """The nouns for which a value counts once: a length once per river, whatever else is asked."""
+    *above, own = trail(root, noun_paths(root)[noun])
+    edge = above[-1] if above else None
+    holder = next((part.id for part in reversed(above) if isinstance(part, Noun)), noun)
+    found: list[int] = []
+    match edge:
+        case Computed(expression):
+            found = [id for used in referred(expression) for id in (*owners(root, used), used)]
+        case Summary(source, keys) if own is not source:
+            found = list(keys)
+        case Has(inverse=False) | Along() | InGraph():
+            found = [holder]
+        case Triple(position, first, second) if own is second and position != Position.OBJECT:
+            found = [holder, first.id]
+        case _:
+            clauses = conjuncts(cast(Noun, own).description)
+            found = [part.value.id for part in clauses if isinstance(part, Has) and part.inverse]
+            found = found[:1] if may_be_literal(root, cast(Noun, own)) else []
+    seen = {other.id for other in visible_nouns(root)}
+    return tuple(id for id in dict.fromkeys(found) if id in seen and id != noun)
 
 
 def fresh_id(root: Noun) -> int:
@@ -137,6 +221,8 @@ def iris(part: Part) -> tuple[list[Iri], list[Iri]]:
             vocabulary.append(found.type)
         elif isinstance(found, Has):
             vocabulary.append(found.property)
-        elif isinstance(found, Is) and isinstance(found.term, Iri):
+        elif isinstance(found, Along):
+            vocabulary += properties_in(found.route)
+        elif isinstance(found, Is | Fixed) and isinstance(found.term, Iri):
             entities.append(found.term)
     return vocabulary, entities

@@ -6,10 +6,12 @@ A noun is a variable, and its description says what the variable's values must s
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum, StrEnum
 from typing import TypeAlias, assert_never, cast
 
+from acn.query.expressions import Call, Expression, Fixed, Gap, Refer
+from acn.query.routes import Route
 from acn.rdf.terms import Constant, Iri, Literal
 
 
@@ -116,6 +118,17 @@ class Has:
     inverse: bool = False
     subproperties: tuple[Iri, ...] = ()
     """Properties that count as `property` too."""
+    statement: bool = False
+    """Whether `value` only holds an n-ary fact together. Its first clause then gives the fact's
+    value and the others are qualifiers. This changes the words, and not the meaning."""
+
+
+@dataclass(frozen=True, slots=True)
+class Along:
+    """A route leads from the described thing to something that fits `value`."""
+
+    route: Route
+    value: "Noun"
 
 
 @dataclass(frozen=True, slots=True)
@@ -141,6 +154,98 @@ class Triple:
 
 
 @dataclass(frozen=True, slots=True)
+class InGraph:
+    """The clause's own triple, or route, lies in a named graph that fits `graph`."""
+
+    clause: "Clause"
+    graph: "Noun"
+
+
+@dataclass(frozen=True, slots=True)
+class Holds:
+    """The expression is true, and no error. It is ignored while it has a gap."""
+
+    expression: Expression
+
+
+@dataclass(frozen=True, slots=True)
+class Computed:
+    """`value` is what the expression gives, and is unbound where that is an error.
+
+    It can be described only by tests, which an unbound value fails.
+    """
+
+    expression: Expression
+    value: "Noun"
+
+
+class Aggregate(StrEnum):
+    COUNT = "count"
+    SUM = "sum"
+    AVERAGE = "average"
+    MINIMUM = "minimum"
+    MAXIMUM = "maximum"
+    SAMPLE = "sample"
+    LIST = "list"
+    EXISTS = "exists"
+    """Whether there is a row: the answer to a yes/no question."""
+
+
+@dataclass(frozen=True, slots=True)
+class Measure:
+    """An aggregate of the noun `of`, or of whole rows. Its `value` is like a computed one."""
+
+    function: Aggregate
+    of: int | None
+    value: "Noun"
+    over: tuple[int, ...] = ()
+    """A value counts once for each combination of these nouns, and so once if there are none."""
+    strict: bool = False
+    """As in SPARQL, a row where `of` is unbound spoils all but a count. Else it is passed over,
+    and a sample is the least value, so that it is the same each time."""
+    separator: str = ", "
+
+
+@dataclass(frozen=True, slots=True)
+class Summary:
+    """One row for each combination of `keys` in `source`, with measures of the rows that have it.
+
+    `source` is a tree of its own: it sees nothing around it, and only its keys are seen outside.
+    """
+
+    source: "Noun"
+    keys: tuple[int, ...] = ()
+    measures: tuple[Measure, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Sort:
+    """Order rows by a noun: by label if `alphabetical`, else by value."""
+
+    noun: int
+    descending: bool = False
+    alphabetical: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Top:
+    """The first rows of `source`, a tree of its own, by the values in `order` and then by term.
+
+    A row is made of the columns of `source` and of the nouns named here, all seen outside.
+    """
+
+    source: "Noun"
+    order: tuple[Sort, ...]
+    limit: int | None
+    offset: int = 0
+    per: tuple[int, ...] = ()
+    """If given, a row stays when fewer than `limit` with the same values of these nouns beat it.
+    So ties stay. There is then one sort key and no offset, and rows that lack a key go."""
+    over: tuple[int, ...] = ()
+    """Hidden nouns that tell rows apart."""
+
+
+@dataclass(frozen=True, slots=True)
 class And:
     parts: tuple["Description", ...]
 
@@ -162,7 +267,11 @@ class Optionally:
 
 Filter: TypeAlias = Range | Matches | Spelt
 Leaf: TypeAlias = Anything | IsA | Is | IsEntity | Same | Filter
-Description: TypeAlias = Leaf | Has | Alongside | Triple | And | Or | Not | Optionally
+Clause: TypeAlias = IsA | Has | Along | Triple
+Derived: TypeAlias = Summary | Top
+Aside: TypeAlias = Alongside | Holds | Computed | Derived
+"""What says nothing of the thing that it is attached to."""
+Description: TypeAlias = Leaf | Clause | InGraph | Aside | And | Or | Not | Optionally
 
 
 @dataclass(frozen=True, slots=True)
@@ -176,17 +285,8 @@ class Noun:
     """The variable's name, where it was given one outside Navigator."""
 
 
-Part: TypeAlias = Noun | Description
+Part: TypeAlias = Noun | Description | Expression
 Path: TypeAlias = tuple[int, ...]
-
-
-@dataclass(frozen=True, slots=True)
-class Sort:
-    """Order rows by a noun: by label if `alphabetical`, else by value."""
-
-    noun: int
-    descending: bool = False
-    alphabetical: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -208,7 +308,7 @@ def children(part: Part) -> Sequence[Part]:
     match part:
         case Noun():
             return (part.description,)
-        case Has() | Alongside():
+        case Has() | Alongside() | Along():
             return (part.value,)
         case And() | Or():
             return part.parts
@@ -218,6 +318,20 @@ def children(part: Part) -> Sequence[Part]:
             return (part.part,)
         case Triple():
             return (part.first, part.second)
+        case InGraph():
+            return (part.clause, part.graph)
+        case Holds():
+            return (part.expression,)
+        case Computed():
+            return (part.expression, part.value)
+        case Summary():
+            return (part.source, *(measure.value for measure in part.measures))
+        case Top():
+            return (part.source,)
+        case Call():
+            return part.arguments
+        case Gap() | Refer() | Fixed():
+            return ()
         case _:
             assert_never(part)
 
@@ -229,7 +343,7 @@ def with_children(part: Part, new: Sequence[Part]) -> Part:
         case Noun():
             return Noun(part.id, below[0], part.hidden, part.name)
         case Has():
-            return Has(part.property, nouns[0], part.inverse, part.subproperties)
+            return Has(part.property, nouns[0], part.inverse, part.subproperties, part.statement)
         case Alongside():
             return Alongside(nouns[0])
         case And():
@@ -241,6 +355,23 @@ def with_children(part: Part, new: Sequence[Part]) -> Part:
         case Triple():
             return Triple(part.position, nouns[0], nouns[1])
         case Anything() | IsA() | Is() | IsEntity() | Same() | Range() | Matches() | Spelt():
+            return part
+        case Along():
+            return Along(part.route, nouns[0])
+        case InGraph():
+            return InGraph(cast(Clause, new[0]), nouns[1])
+        case Holds():
+            return Holds(cast(Expression, new[0]))
+        case Computed():
+            return Computed(cast(Expression, new[0]), nouns[1])
+        case Summary():
+            pairs = zip(part.measures, nouns[1:], strict=True)
+            return Summary(nouns[0], part.keys, tuple(replace(m, value=v) for m, v in pairs))
+        case Top():
+            return replace(part, source=nouns[0])
+        case Call():
+            return Call(part.function, tuple(cast("Sequence[Expression]", new)))
+        case Gap() | Refer() | Fixed():
             return part
         case _:
             assert_never(part)
@@ -273,6 +404,13 @@ def walk(part: Part) -> Iterator[tuple[Path, Part]]:
         below = children(part)
         for index in range(len(below) - 1, -1, -1):
             pending.append(((*path, index), below[index]))
+
+
+def level(part: Part) -> Iterator[Part]:
+    """Every part in reading order, except for the sources of summaries and tops."""
+    yield part
+    for child in children(part)[isinstance(part, Derived) :]:
+        yield from level(child)
 
 
 def nouns(part: Part) -> list[Noun]:

@@ -7,18 +7,25 @@ the variable's *anchor*. Negation is NOT EXISTS, which does see outer variables.
 """
 
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import assert_never
 
-from acn.query.scope import pruned
+from acn.query.expressions import Expression, referred
+from acn.query.scope import certain_nouns, is_empty, pruned
 from acn.query.tree import (
+    Along,
     Alongside,
     And,
     Anything,
     Aspect,
+    Clause,
+    Computed,
+    Derived,
     Description,
     Filter,
     Has,
+    Holds,
+    InGraph,
     Is,
     IsA,
     IsEntity,
@@ -31,16 +38,23 @@ from acn.query.tree import (
     Range,
     Same,
     Spelt,
+    Summary,
+    Top,
     Triple,
     children,
     conjuncts,
     disjuncts,
+    level,
     nouns,
     walk,
 )
 from acn.rdf.terms import Constant
 from acn.rdf.values import is_compared_by_value
+from acn.sparql.aliases import terms_of
 from acn.sparql.conditions import equals, fits, spelt, within
+from acn.sparql.derived import Select, Subqueries
+from acn.sparql.formulas import formula, property_path, verdict
+from acn.sparql.group import Anchor, Group
 from acn.sparql.labelling import Labelling, Words
 from acn.sparql.writer import Writer, block, union
 
@@ -63,108 +77,49 @@ class Compiler:
         """Lines whose solutions, projected on the nouns in `keep`, are the tree's."""
         return _Translation(self, pruned(root), keep).lines()
 
-
-@dataclass(frozen=True, slots=True)
-class _Anchor:
-    line: str
-    variables: frozenset[str]
-
-
-@dataclass(slots=True)
-class _Group:
-    """One pair of braces."""
-
-    anchors: dict[str, _Anchor]
-    given: frozenset[str] = frozenset()
-    """Variables that an enclosing EXISTS has already replaced by their values."""
-    free: set[str] = field(default_factory=set)
-    """The variables, here or around, that range over all terms unless some triple binds them."""
-    required: list[str] = field(default_factory=list)
-    optional: list[str] = field(default_factory=list)
-    filters: list[str] = field(default_factory=list)
-    bound: set[str] = field(default_factory=set)
-    tested: set[str] = field(default_factory=set)
-    extended: set[str] = field(default_factory=set)
-    """Variables that an OPTIONAL in the group expects to be bound before it."""
-    joined_hidden: bool = False
-
-    @property
-    def lines(self) -> list[str]:
-        return self.required + self.optional + self.filters
-
-    @property
-    def mentioned(self) -> set[str]:
-        return self.bound | self.tested | self.extended
-
-    def nested(self) -> "_Group":
-        return _Group(dict(self.anchors), self.given, set(self.free))
-
-    @property
-    def outer(self) -> set[str]:
-        """The variables that have a value wherever this group is evaluated."""
-        return {*self.free, *self.anchors, *self.given}
-
-    def bind(self, line: str, *terms: str) -> None:
-        variables = frozenset(term for term in terms if term.startswith("?"))
-        self.required.append(line)
-        self.bound |= variables
-        for variable in variables:
-            self.anchors.setdefault(variable, _Anchor(line, variables))
+    def subquery(self, derived: Derived) -> Select:
+        return Subqueries(self.writer, self.variable, self.pattern, self.stepwise).select(derived)
 
 
 class _Translation:
     def __init__(self, compiler: Compiler, root: Noun, keep: Collection[int]) -> None:
-        self._compiler, self._writer = compiler, compiler.writer
-        self._root, self._keep = root, set(keep)
-        self._terms: dict[int, str] = {}
-        self._absorbed: dict[int, Description] = {}
-        self._references = [part.target for _, part in walk(root) if isinstance(part, Same)]
+        self._compiler, self._writer, self._root = compiler, compiler.writer, root
+        terms = terms_of(root, keep, compiler.variable, compiler.writer)
+        self._terms, self._absorbed, self._keep = terms.of, terms.absorbed, terms.needed
+        parts = list(level(root))
+        self._references = [part.target for part in parts if isinstance(part, Same)]
+        self._positions = {id(part): position for position, part in enumerate(parts)}
         self._helpers = 0
-        self._name_nouns()
 
     def lines(self) -> list[str]:
         subject = self._terms[self._root.id]
-        group = self._group(self._root.description, subject, _Group({}, free={subject}))
+        group = self._group(self._root.description, subject, Group({}, free={subject}))
         self._anchor(group, {subject})
         return group.lines
 
-    def _name_nouns(self) -> None:
-        """A noun that is not kept and stands for a constant or another noun needs no variable."""
-        aliases: dict[int, int] = {}
-
-        def resolved(noun: int) -> int:
-            while noun in aliases:
-                noun = aliases[noun]
-            return noun
-
-        free = {part.value.id for _, part in walk(self._root) if isinstance(part, Alongside)}
-        for noun in nouns(self._root):
-            self._terms[noun.id] = self._compiler.variable(noun.id)
-            if noun is self._root or noun.id in self._keep or noun.id in free:
-                continue
-            for part in conjuncts(noun.description):
-                if isinstance(part, Same) and resolved(part.target) != noun.id:
-                    aliases[noun.id] = part.target
-                elif isinstance(part, Is) and not is_compared_by_value(part.term):
-                    self._terms[noun.id] = self._writer.term(part.term)
-                else:
-                    continue
-                self._absorbed[noun.id] = part
-                break
-        for alias in aliases:
-            self._terms[alias] = self._terms[resolved(alias)]
-
-    def _group(self, description: Description, subject: str, group: _Group) -> _Group:
+    def _group(self, description: Description, subject: str, group: Group) -> Group:
         # Triples come first, so that every variable of this group has its anchor by the time
         # that a nested group needs it.
         later: list[tuple[Description, str]] = []
         around = set(group.free)
         self._triples(conjuncts(description), subject, group, later)
-        later.sort(key=lambda entry: not isinstance(entry[0], Or))
+        later.sort(key=lambda entry: self._turn(entry[0]))
         for part, node in later:
             if isinstance(part, Optionally):
                 self._optional(part.part, node, group)
-            elif isinstance(part, Or) and not _is_test(part) and not group.given:
+            elif isinstance(part, Computed):
+                text, needed = self._formula(formula, part.expression, group)
+                group.optional.append(f"BIND({text} AS {self._terms[part.value.id]})")
+                group.extended |= needed
+                self._check(part.value, group)
+            elif isinstance(part, Summary):
+                for measure in part.measures:
+                    self._check(measure.value, group)
+            elif isinstance(part, Holds):
+                text, needed = self._formula(formula, part.expression, group)
+                group.filters.append(f"FILTER({text})")
+                group.tested |= needed
+            elif isinstance(part, Or) and self._is_union(part, group):
                 self._union(part, node, group)
             elif isinstance(part, IsA) and self._is_free(node, group):
                 group.required += union([way] for way in self._inferences(part, node))
@@ -180,23 +135,68 @@ class _Translation:
         self._anchor(group, group.free - around)
         return group
 
+    def _turn(self, part: Description) -> tuple[bool, int]:
+        is_ordered = isinstance(part, Optionally | Computed)
+        return not isinstance(part, Or), self._positions[id(part)] if is_ordered else -1
+
+    def _is_union(self, part: Or, group: Group) -> bool:
+        if _is_test(part):
+            return False
+        return not group.given or any(noun.id in self._keep for noun in nouns(part))
+
+    def _formula(
+        self, write: Callable[..., str], expression: Expression, group: Group
+    ) -> tuple[str, set[str]]:
+        """The text of an expression, and its variables that are bound around `group`."""
+
+        def term(noun: int) -> str:
+            # A focus inside an `or` leaves out the other branches, and their nouns.
+            return self._terms.get(noun) or self._compiler.variable(noun)
+
+        needed = set(map(term, referred(expression))) & group.outer
+        return write(self._writer, expression, term), needed
+
+    def _check(self, made: Noun, group: Group) -> None:
+        """Apply the tests on a computed value or a measure, which has no anchor."""
+        if not is_empty(made.description):
+            node = self._terms[made.id]
+            tests = (self._test(part, node, Group({})) for part in conjuncts(made.description))
+            group.filters += [line for test in tests for line in _filter(test)]
+            if any(isinstance(part, Not | Matches | Spelt) for _, part in walk(made)):
+                group.filters.append(f"FILTER(BOUND({node}))")
+
+    def _subquery(self, derived: Derived, group: Group) -> None:
+        joined = {id: term[1:] for id, term in self._terms.items() if id in self._absorbed}
+        compiler = replace(self._compiler, names={**self._compiler.names, **joined})
+        lines = compiler.subquery(derived).nested
+        group.required += lines
+        group.is_flat = False
+        for variable in (self._terms[noun.id] for noun in certain_nouns(derived)):
+            values = "\n".join(Select([variable], lines, distinct=True).nested)
+            group.anchors.setdefault(variable, Anchor(values, frozenset([variable])))
+            group.bound.add(variable)
+
     def _triples(
         self,
         parts: Collection[Description],
         subject: str,
-        group: _Group,
+        group: Group,
         later: list[tuple[Description, str]],
     ) -> None:
         hidden = [part for part in parts if self._only_exists(part)]
         for part in (*(part for part in parts if not any(part is h for h in hidden)), *hidden):
             if isinstance(part, IsA) and not _is_inferred(part):
                 group.bind(f"{subject} a {self._writer.term(part.type)} .", subject)
+            elif isinstance(part, Holds) and any(part is p for p in self._absorbed.values()):
+                pass
             elif isinstance(part, Alongside):
-                group.free.add(self._terms[part.value.id])
-                self._triples(
-                    conjuncts(part.value.description), self._terms[part.value.id], group, later
-                )
-            elif isinstance(part, Has | Triple):
+                if part.value.id not in self._absorbed:
+                    group.free.add(self._terms[part.value.id])
+                self._describe(part.value, group, later)
+            elif isinstance(part, Derived):
+                self._subquery(part, group)
+                later += [(part, subject)] * isinstance(part, Summary)
+            elif isinstance(part, Has | Along | Triple | InGraph):
                 if any(part is h for h in hidden) and not self._joins(part, subject, group):
                     later.append((part, subject))
                 else:
@@ -206,37 +206,55 @@ class _Translation:
             elif not isinstance(part, Anything):
                 later.append((part, subject))
 
-    def _takes_values(self, subject: str, group: _Group) -> bool:
+    def _takes_values(self, subject: str, group: Group) -> bool:
         """VALUES cannot hold a variable that an enclosing EXISTS has replaced."""
         nested = self._compiler.stepwise and bool(group.given) and subject not in group.free
         return subject[0] == "?" and subject not in group.given and not nested
 
     def _edge(
-        self, edge: Has | Triple, subject: str, group: _Group, later: list[tuple[Description, str]]
+        self,
+        edge: Clause | InGraph,
+        subject: str,
+        group: Group,
+        later: list[tuple[Description, str]],
     ) -> None:
-        if isinstance(edge, Has):
-            values = [edge.value]
-            path = "|".join(map(self._writer.predicate, (edge.property, *edge.subproperties)))
-            triple = [subject, path, self._terms[edge.value.id]]
-            if edge.inverse:
-                triple.reverse()
+        clause = edge.clause if isinstance(edge, InGraph) else edge
+        values = [noun for noun in children(clause) if isinstance(noun, Noun)]
+        triple = [self._terms[noun.id] for noun in values]
+        if isinstance(clause, IsA):
+            triple = [subject, "a", self._writer.term(clause.type)]
+        elif isinstance(clause, Along):
+            triple = [subject, property_path(self._writer, clause.route), *triple]
+        elif isinstance(clause, Has):
+            path = "|".join(map(self._writer.predicate, (clause.property, *clause.subproperties)))
+            triple = [subject, path, *triple][:: -1 if clause.inverse else 1]
         else:
-            values = [edge.first, edge.second]
-            triple = [self._terms[noun.id] for noun in values]
-            triple.insert(edge.position, subject)
-        if triple[1][0] == '"':
-            # A literal as a property is a syntax error, where we want no answer.
-            triple[1] = self._helper("property")
-            group.filters.append("FILTER(1 = 0)")
-        group.bind(" ".join(triple) + " .", *triple)
+            triple.insert(clause.position, subject)
+        triple[1] = self._named(triple[1], group)
+        if isinstance(edge, InGraph):
+            graph = self._named(self._terms[edge.graph.id], group)
+            group.bind(f"GRAPH {graph} {{ {' '.join(triple)} }}", graph, *triple)
+            values.append(edge.graph)
+        else:
+            group.bind(" ".join(triple) + " .", *triple)
         for noun in values:
-            absorbed = self._absorbed.get(noun.id)
-            rest = [part for part in conjuncts(noun.description) if part is not absorbed]
-            self._triples(rest, self._terms[noun.id], group, later)
+            self._describe(noun, group, later)
+
+    def _named(self, term: str, group: Group) -> str:
+        """A literal as a property or a graph is a syntax error, where we want no answer."""
+        if term[0] != '"':
+            return term
+        group.filters.append("FILTER(1 = 0)")
+        return self._helper("property")
+
+    def _describe(self, noun: Noun, group: Group, later: list[tuple[Description, str]]) -> None:
+        absorbed = self._absorbed.get(noun.id)
+        rest = [part for part in conjuncts(noun.description) if part is not absorbed]
+        self._triples(rest, self._terms[noun.id], group, later)
 
     def _only_exists(self, part: Description) -> bool:
         """Whether an edge brings variables that nothing outside it needs."""
-        if not isinstance(part, Has | Triple):
+        if not isinstance(part, Has | Along | Triple | InGraph):
             return False
         inside = {noun.id for noun in nouns(part)}
         if inside & self._keep or inside <= self._absorbed.keys():
@@ -244,7 +262,7 @@ class _Translation:
         own = sum(isinstance(p, Same) and p.target in inside for _, p in walk(part))
         return own == sum(target in inside for target in self._references)
 
-    def _joins(self, edge: Description, subject: str, group: _Group) -> bool:
+    def _joins(self, edge: Description, subject: str, group: Group) -> bool:
         """Whether to join a hidden edge rather than test it with EXISTS.
 
         Joins of many-valued edges multiply, so one per group is joined, and only where it helps:
@@ -257,18 +275,19 @@ class _Translation:
         group.joined_hidden = bool(group.given) or any(isinstance(p, Is) for _, p in walk(edge))
         return group.joined_hidden
 
-    def _union(self, alternatives: Or, subject: str, group: _Group) -> None:
+    def _union(self, alternatives: Or, subject: str, group: Group) -> None:
         branches = []
         for part in alternatives.parts:
             branch = self._group(part, subject, group.nested())
             self._anchor(branch, branch.mentioned | {subject})
             branches.append(branch)
         group.required += union(branch.lines for branch in branches)
+        group.is_flat = False
         group.bound |= set.intersection(*(branch.bound for branch in branches))
         for branch in branches:
             group.tested |= branch.mentioned & group.outer
 
-    def _optional(self, part: Description, subject: str, group: _Group) -> None:
+    def _optional(self, part: Description, subject: str, group: Group) -> None:
         if any(noun.id in self._keep for noun in nouns(part)):
             body = self._group(part, subject, group.nested())
             self._anchor(body, body.extended)
@@ -276,11 +295,11 @@ class _Translation:
             group.extended |= body.mentioned & group.outer
 
     @staticmethod
-    def _is_free(node: str, group: _Group) -> bool:
+    def _is_free(node: str, group: Group) -> bool:
         """Whether `node` is a root that no triple has bound."""
         return node[0] == "?" and node not in (*group.bound, *group.anchors, *group.given)
 
-    def _anchor(self, group: _Group, variables: set[str]) -> None:
+    def _anchor(self, group: Group, variables: set[str]) -> None:
         for variable in sorted(variables - group.given):
             if variable[0] != "?" or variable in group.bound:
                 continue
@@ -289,15 +308,15 @@ class _Translation:
             group.bound |= anchor.variables
 
     @staticmethod
-    def _any_term(variable: str) -> _Anchor:
+    def _any_term(variable: str) -> Anchor:
         """What the root ranges over when no triple of the tree binds it."""
         places = (f"{variable} ?_p ?_o", f"?_s ?_p {variable}", f"?_s {variable} ?_o")
         terms = " UNION ".join(f"{{ {place} }}" for place in places)
-        return _Anchor(
+        return Anchor(
             f"{{ SELECT DISTINCT {variable} WHERE {{ {terms} }} }}", frozenset([variable])
         )
 
-    def _test(self, part: Description, node: str, group: _Group) -> str:
+    def _test(self, part: Description, node: str, group: Group) -> str:
         """`part` as an expression, which may run over several lines."""
         if node[0] == "?":
             group.tested.add(node)
@@ -330,7 +349,13 @@ class _Translation:
             case IsA() if _is_inferred(part):
                 tests = " || ".join(f"EXISTS {{ {way} }}" for way in self._inferences(part, node))
                 return f"(!isLiteral({node}) && ({tests}))"
+            case Holds(expression):
+                text, needed = self._formula(verdict, expression, group)
+                group.tested |= needed
+                return text
             case IsA() | Has() | Alongside() | Triple() | And() | Or() | Optionally() | Anything():
+                return self._exists(part, node, group)
+            case Along() | InGraph() | Computed() | Summary() | Top():
                 return self._exists(part, node, group)
             case _:
                 assert_never(part)
@@ -339,13 +364,12 @@ class _Translation:
         label = self._helper("label")
         return "\n".join(self._compiler.labelling.matches(self._writer, node, label, test))
 
-    def _exists(self, part: Description, node: str, group: _Group) -> str:
+    def _exists(self, part: Description, node: str, group: Group) -> str:
         outer = group.outer
-        body = self._group(part, node, _Group({}, frozenset(outer)))
+        body = self._group(part, node, Group({}, frozenset(outer)))
         group.tested |= body.mentioned & outer
         lines = body.lines
-        if self._compiler.stepwise and not body.free:
-            # With no free variable, each required line is a triple.
+        if self._compiler.stepwise and body.is_flat and not body.free:
             for start in range(len(body.required) - 1, 0, -1):
                 lines[start:] = block("FILTER EXISTS", lines[start:])
         return "\n".join(block("EXISTS", lines))
@@ -377,7 +401,7 @@ def _is_inferred(kind: IsA) -> bool:
 def _is_test(part: Part) -> bool:
     if isinstance(part, And | Or):
         return all(_is_test(child) for child in children(part))
-    return isinstance(part, Is | Filter | IsEntity | Same | Not)
+    return isinstance(part, Is | Filter | IsEntity | Same | Not | Holds)
 
 
 def _filter(test: str) -> list[str]:

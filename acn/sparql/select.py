@@ -3,8 +3,17 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from acn.query.scope import certain_nouns, columns, is_empty, may_be_literal
-from acn.query.tree import Query
+from acn.query.scope import (
+    always_bound,
+    columns,
+    exported,
+    is_empty,
+    is_frame,
+    may_be_literal,
+    pruned,
+)
+from acn.query.tree import Query, Summary, Top
+from acn.sparql.derived import Select
 from acn.sparql.pattern import Compiler
 from acn.sparql.writer import block
 
@@ -13,17 +22,23 @@ from acn.sparql.writer import block
 class Ordering:
     lines: list[str]
     """What follows the pattern to bind `keys`."""
-    keys: list[str]
-    """The variables that hold labels to sort by."""
+    keys: dict[str, bool]
+    """The variables to sort by that are no columns, and whether a row's greatest value counts."""
     criteria: list[tuple[str, bool]]
     """Each expression to sort by, and whether downwards."""
 
-    def conditions(self, key_suffix: str = "", *, total: bool = False) -> list[str]:
-        """`total` keeps numbers apart from other values: see `tie_breakers`."""
+    @property
+    def grouped(self) -> dict[str, str]:
+        """For each key, the variable that holds its one value for a row."""
+        return {key: f"?_sort{index}" for index, key in enumerate(self.keys)}
+
+    def conditions(self, *, total: bool = False) -> list[str]:
+        """`total` is for grouped rows, and keeps numbers apart: see `tie_breakers`."""
         found = []
         for expression, down in self.criteria:
-            expression += key_suffix if expression in self.keys else ""
-            if expression.startswith("?") and (total or expression in self.keys):
+            is_mixed = expression.startswith("?") and (total or expression.endswith("_key"))
+            expression = self.grouped.get(expression, expression) if total else expression
+            if is_mixed:
                 found.append(f"DESC(isNumeric({expression}))")
             found.append(f"DESC({expression})" if down else expression)
         return found
@@ -51,12 +66,15 @@ def tie_breakers(variables: Mapping[str, bool]) -> str:
 
 
 def ordering(compiler: Compiler, query: Query) -> Ordering:
-    found = Ordering([], [], [])
-    certain = {noun.id for noun in certain_nouns(query.root)}
+    found = Ordering([], {}, [])
+    shown = {noun.id for noun in columns(query.root)}
+    certain = always_bound(query.root)
     for sort in query.order:
         key = node = compiler.variable(sort.noun)
-        if sort.noun not in certain:
+        if sort.noun not in certain and (sort.alphabetical or not sort.descending):
             found.criteria.append((f"BOUND({node})", True))
+            if sort.noun not in shown:
+                found.keys[f"BOUND({node})"] = True
         if sort.alphabetical:
             key = f"{node}_key"
             if sort.noun not in certain:
@@ -65,20 +83,30 @@ def ordering(compiler: Compiler, query: Query) -> Ordering:
                 node += "_known"
             found.lines.append("# Sort by label, whatever the case or accents.")
             found.lines.extend(compiler.labelling.sort_key(compiler.writer, node, key))
-            found.keys.append(key)
+        if sort.alphabetical or sort.noun not in shown:
+            found.keys[key] = sort.descending and sort.noun not in shown
         found.criteria.append((key, sort.descending))
     return found
+
+
+def kept_nouns(query: Query) -> list[int]:
+    """The columns, and then the hidden nouns that they are sorted by."""
+    shown = (noun.id for noun in columns(query.root))
+    return list(dict.fromkeys([*shown, *(sort.noun for sort in query.order)]))
 
 
 def in_total_order(compiler: Compiler, query: Query, rows: str) -> tuple[str, str]:
     """A query that sorts the subquery `rows`, and its conditions, for sorting again around it.
 
-    The columns break ties, so that pages neither overlap nor miss a row.
+    `rows` gives the `kept_nouns`. Columns break ties, so that pages neither overlap nor miss a row.
     """
     order = ordering(compiler, query)
     ties = {compiler.variable(n.id): may_be_literal(query.root, n) for n in columns(query.root)}
-    conditions = " ".join([*order.conditions("_least", total=True), tie_breakers(ties)])
-    keys = " ".join(f"(MIN({key}) AS {key}_least)" for key in order.keys)
+    conditions = " ".join([*order.conditions(total=True), tie_breakers(ties)])
+    keys = " ".join(
+        f"({'MAX' if order.keys[key] else 'MIN'}({key}) AS {one})"
+        for key, one in order.grouped.items()
+    )
     head, body = " ".join(ties), "\n".join([rows, *order.lines])
     grouping = f"GROUP BY {head}" if keys else ""
     return f"SELECT {head} {keys} WHERE {{ {body}\n}} {grouping} ORDER BY {conditions}", conditions
@@ -91,7 +119,9 @@ def select(compiler: Compiler, query: Query) -> str:
     if is_empty(query.root.description):
         return "\n".join([head, *block("WHERE", ["FILTER(1 = 0)  # Nothing is asked yet."])])
     order = ordering(compiler, query)
-    pattern = compiler.pattern(query.root, shown) + order.lines
+    if whole := _lone_subquery(compiler, query, order):
+        return compiler.writer.query(whole.lines)
+    pattern = compiler.pattern(query.root, kept_nouns(query)) + order.lines
     if pattern[0].startswith("VALUES") and any(line.startswith("OPTIONAL") for line in pattern):
         # rdflib loses the rows of a bare VALUES that an OPTIONAL does not extend.
         pattern[0] = f"{{ SELECT {pattern[0].split()[1]} WHERE {{ {pattern[0]} }} }}"
@@ -99,3 +129,21 @@ def select(compiler: Compiler, query: Query) -> str:
     if order.criteria:
         lines.append("ORDER BY " + " ".join(order.conditions()))
     return compiler.writer.query(lines)
+
+
+def _lone_subquery(compiler: Compiler, query: Query, order: Ordering) -> Select | None:
+    """A summary or a top that is the whole query needs no other query around it."""
+    derived = pruned(query.root).description
+    if not isinstance(derived, Summary | Top) or not is_frame(query.root) or order.keys:
+        return None
+    shown = [noun.id for noun in columns(query.root)]
+    if [noun.id for noun in exported(derived)] != shown:
+        return None
+    if isinstance(derived, Summary):
+        if not all(is_empty(measure.value.description) for measure in derived.measures):
+            return None
+    elif not derived.per:
+        return compiler.subquery(derived) if query.order in ((), derived.order) else None
+    whole = compiler.subquery(derived)
+    sorting = ["ORDER BY " + " ".join(order.conditions())] if order.criteria else []
+    return Select(whole.head, whole.body, whole.tail + sorting, whole.distinct)

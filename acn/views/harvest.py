@@ -12,7 +12,7 @@ from acn.query.tree import Query
 from acn.rdf.terms import Blank, Term
 from acn.sources.batching import count
 from acn.sources.source import Table
-from acn.sparql.select import in_total_order
+from acn.sparql.select import in_total_order, kept_nouns
 
 Cells: TypeAlias = tuple[Term | None, ...]
 
@@ -37,7 +37,8 @@ def all_rows(inquiry: Inquiry, query: Query) -> Iterator[Cells]:
     compiler, shown = inquiry.compiler, columns(query.root)
     variables = [compiler.variable(noun.id) for noun in shown]
     pattern = solutions(compiler, query.root, [noun.id for noun in shown], None)
-    ordered, _ = in_total_order(compiler, query, pattern)
+    keyed = solutions(compiler, query.root, kept_nouns(query), None)
+    ordered, _ = in_total_order(compiler, query, keyed)
     return harvest(inquiry, Listing(pattern, variables, ordered, bool(query.order)))
 
 

@@ -10,19 +10,27 @@ import zlib
 from pathlib import Path
 from typing import get_args
 
+from acn.query.expressions import Call, Expression, Fixed, Gap, Refer
 from acn.query.permalink import decode, encode
+from acn.query.routes import Chain, Fork, OtherStep, Repeat, Step, Times
 from acn.query.tree import (
+    Aggregate,
+    Along,
     Alongside,
     And,
     Anything,
     Aspect,
+    Computed,
     Description,
     Fit,
     Has,
+    Holds,
+    InGraph,
     Is,
     IsA,
     IsEntity,
     Matches,
+    Measure,
     Not,
     Noun,
     Optionally,
@@ -33,6 +41,8 @@ from acn.query.tree import (
     Same,
     Sort,
     Spelt,
+    Summary,
+    Top,
     Triple,
     walk,
 )
@@ -89,6 +99,31 @@ SPELLING = Query(
         ),
     )
 )
+ROUTE = Chain(
+    (Fork((Step(ex("in"), True), OtherStep((ex("near"),)))), Repeat(Step(ex("in")), Times.ANY))
+)
+CITIES = Noun(
+    0,
+    And(
+        (
+            InGraph(IsA(ex("City")), Noun(1)),
+            Along(ROUTE, Noun(2)),
+            Has(ex("census"), Noun(3, Has(ex("value"), Noun(4)), hidden=True), statement=True),
+            Has(ex("member"), Noun(5, hidden=True), inverse=True, statement=True),
+            Computed(Call("/", (Refer(4), Fixed(Literal("1000", XSD + "integer")))), Noun(6)),
+            Holds(Call(">", (Refer(6), Gap()))),
+        )
+    ),
+)
+MEASURES = (
+    Measure(Aggregate.SUM, 6, Noun(7), over=(3,)),
+    Measure(Aggregate.LIST, 0, Noun(8), strict=True, separator="|"),
+    Measure(Aggregate.COUNT, None, Noun(9, hidden=True), over=(0,)),
+)
+TOTALS = Noun(10, Summary(CITIES, (1, 2), MEASURES), hidden=True)
+BEST = Noun(11, Top(TOTALS, (Sort(7, descending=True),), 3, per=(1,), over=(9,)), hidden=True)
+ANALYTIC_LINK = Path(__file__).with_name("permalink-v1-analytic.txt").read_text().strip()
+ANALYTIC = Query(Noun(12, Top(BEST, (Sort(7),), None, 2), hidden=True), (0,), (Sort(8),))
 
 
 def unpack(link):
@@ -98,21 +133,28 @@ def unpack(link):
 def test_the_frozen_link_opens_the_same_query():
     assert decode(LINK) == SAMPLE
     assert decode(SPELLING_LINK) == SPELLING
+    assert decode(ANALYTIC_LINK) == ANALYTIC
 
 
 def test_links_are_still_written_in_that_format():
     assert unpack(encode(SAMPLE)) == unpack(LINK)
+    assert unpack(encode(ANALYTIC)) == unpack(ANALYTIC_LINK)
 
 
 def test_the_sample_has_every_kind_of_node():
-    parts = [*walk(SAMPLE.root), *walk(SPELLING.root)]
-    assert {type(part) for _, part in parts} == {Noun, *get_args(Description)}
+    parts = [*walk(SAMPLE.root), *walk(SPELLING.root), *walk(ANALYTIC.root)]
+    assert {type(part) for _, part in parts} == {
+        Noun,
+        *get_args(Description),
+        *get_args(Expression),
+    }
 
 
 def test_the_documentation_lists_every_kind_of_node_and_its_example_is_true(pytestconfig):
     page = (pytestconfig.rootpath / "docs" / "formats.md").read_text("utf-8")
-    tags = set(re.findall(r'\["([a-z]+)"', json.dumps([unpack(LINK), unpack(SPELLING_LINK)])))
-    assert len(tags) == 15 and all(f'`["{tag}"' in page for tag in tags)
+    links = json.dumps([unpack(link) for link in (LINK, SPELLING_LINK, ANALYTIC_LINK)])
+    tags = set(re.findall(r'\["([a-z-]+)"', links)) - set(Aggregate)
+    assert len(tags) == 28 and all(f'`["{tag}"' in page for tag in tags)
     [link] = re.findall(r"^1\.[\w-]+$", page, re.MULTILINE)
     document = re.findall(r"```json\n(.*?)```", page, re.DOTALL)[0]
     assert unpack(link) == unpack(encode(decode(link))) == json.loads(document)

@@ -13,7 +13,8 @@ import pytest
 from acn.errors import InputError, QueryFailedError, TooLargeError
 from acn.language.english.grammar import English
 from acn.language.lexicon import Lexicon
-from acn.query.permalink import MAX_DEPTH, MAX_NOUNS, decode, encode
+from acn.query.notation import MAX_DEPTH
+from acn.query.permalink import MAX_NOUNS, decode, encode
 from acn.query.tree import Has, Is, Noun, Query
 from acn.rdf.terms import Literal
 from acn.sparql.labelling import Labelling

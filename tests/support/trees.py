@@ -3,7 +3,8 @@
 import itertools
 
 from acn.query.focus import focusable
-from acn.query.scope import columns, nouns_in_reach
+from acn.query.reach import nouns_in_reach
+from acn.query.scope import columns
 from acn.query.tree import (
     Alongside,
     Anything,

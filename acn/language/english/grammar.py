@@ -5,7 +5,7 @@ clause could otherwise be read as describing the wrong noun.
 """
 
 from collections.abc import Callable, Sequence
-from typing import TypeAlias, assert_never
+from typing import TypeAlias
 
 from acn.language.english.naming import name_nouns
 from acn.language.english.nouns import indefinite, is_plural
@@ -270,7 +270,7 @@ class English:
             case IsA() | Is() | Same() | And() | Or() | Not() | Optionally():
                 return [*verb("is", "is not"), *self._phrase(part, path, path, "a", True)]
             case _:
-                assert_never(part)
+                raise NotImplementedError(part)
 
     def _link(
         self, has: Has, path: Path, negation: Path | None, closed: bool, verb: "_Verb"

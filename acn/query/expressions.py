@@ -1,0 +1,144 @@
+"""Expressions over the nouns of a tree. They mean what they mean in SPARQL."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+from types import MappingProxyType
+from typing import TypeAlias
+
+from acn.rdf.terms import Constant
+
+
+@dataclass(frozen=True, slots=True)
+class Gap:
+    """An argument that is not given yet."""
+
+
+@dataclass(frozen=True, slots=True)
+class Refer:
+    """The value of the noun with this id."""
+
+    noun: int
+
+
+@dataclass(frozen=True, slots=True)
+class Fixed:
+    term: Constant
+
+
+@dataclass(frozen=True, slots=True)
+class Call:
+    function: str
+    """A key of `FUNCTIONS`."""
+    arguments: tuple["Expression", ...] = ()
+
+
+Expression: TypeAlias = Gap | Refer | Fixed | Call
+
+
+class Type(StrEnum):
+    NUMBER = "n"
+    TEXT = "t"
+    DATE = "d"
+    TRUTH = "b"
+    ENTITY = "e"
+    ANY = "a"
+
+
+@dataclass(frozen=True, slots=True)
+class Signature:
+    arguments: tuple[Type, ...]
+    result: Type
+    least: int
+    most: int
+    """Arguments beyond those listed are of the last one's type."""
+
+    def type_at(self, position: int) -> Type:
+        return self.arguments[min(position, len(self.arguments) - 1)]
+
+
+_MANY = 1_000
+
+
+def _signatures(table: Mapping[str, str]) -> Iterator[tuple[str, Signature]]:
+    """`tn?>t` takes a text and maybe a number, and gives a text. `*` allows any number more."""
+    for shape, names in table.items():
+        taken, result = shape.split(">")
+        arguments = tuple(map(Type, taken.rstrip("?*")))
+        least = len(arguments) - taken.endswith(("?", "*"))
+        most = _MANY if taken.endswith("*") else len(arguments)
+        for name in names.split():
+            yield name, Signature(arguments, Type(result), least, most)
+
+
+# Links store these names. Most are SPARQL's own, and `xsd:` ones are its casts.
+FUNCTIONS: Mapping[str, Signature] = MappingProxyType(
+    dict(
+        _signatures(
+            {
+                "nn>n": "+ - * /",
+                "n>n": "negative ABS ROUND FLOOR CEIL",
+                "aa>b": "= != < <= > >= sameTerm",
+                "aaa*>b": "IN",
+                "bbb*>b": "&& ||",
+                "b>b": "!",
+                "baa>a": "IF",
+                "aa*>a": "COALESCE",
+                "a>b": "BOUND isIRI isBlank isLiteral isNumeric xsd:boolean",
+                "a>t": "STR LANG xsd:string",
+                "a>e": "DATATYPE",
+                "t>e": "IRI",
+                "tt>t": "STRLANG STRBEFORE STRAFTER",
+                "te>a": "STRDT",
+                "t>n": "STRLEN",
+                "t>t": "UCASE LCASE ENCODE_FOR_URI MD5 SHA1 SHA256 SHA384 SHA512",
+                "tt*>t": "CONCAT",
+                "tnn?>t": "SUBSTR",
+                "tttt?>t": "REPLACE",
+                "tt>b": "CONTAINS STRSTARTS STRENDS langMatches",
+                "ttt?>b": "REGEX",
+                "d>n": "YEAR MONTH DAY HOURS MINUTES SECONDS",
+                "d>t": "TZ",
+                "d>a": "TIMEZONE",
+                ">d": "NOW",
+                "a>n": "xsd:integer xsd:decimal xsd:double xsd:float",
+                "a>d": "xsd:date xsd:dateTime",
+                ">a": "nothing",
+            }
+        )
+    )
+)
+
+
+def within(expression: Expression) -> Iterator[Expression]:
+    """The expression and all that it is made of, in reading order."""
+    yield expression
+    for argument in expression.arguments if isinstance(expression, Call) else ():
+        yield from within(argument)
+
+
+def referred(expression: Expression) -> list[int]:
+    return [part.noun for part in within(expression) if isinstance(part, Refer)]
+
+
+def has_gap(expression: Expression) -> bool:
+    return any(isinstance(part, Gap) for part in within(expression))
+
+
+def completed(expression: Expression) -> Expression:
+    """Until a call has all its arguments, it stands for the first that it has."""
+    if not isinstance(expression, Call):
+        return expression
+    arguments = tuple(map(completed, expression.arguments))
+    if Gap() in arguments:
+        return next((argument for argument in arguments if argument != Gap()), Gap())
+    return Call(expression.function, arguments)
+
+
+def is_well_formed(call: Call) -> bool:
+    signature = FUNCTIONS.get(call.function)
+    return signature is not None and signature.least <= len(call.arguments) <= signature.most
+
+
+def is_test(expression: Expression) -> bool:
+    return isinstance(expression, Call) and FUNCTIONS[expression.function].result == Type.TRUTH

@@ -1,0 +1,302 @@
+"""The parts of a tree as JSON values and back. docs/formats.md describes each form."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from typing import assert_never
+
+from acn.errors import InputError, TooLargeError
+from acn.query.expressions import Call, Expression, Fixed, Gap, Refer, completed, is_well_formed
+from acn.query.routes import Chain, Fork, OtherStep, Repeat, Route, Step, Times
+from acn.query.spelling import is_sound
+from acn.query.tree import (
+    Aggregate,
+    Along,
+    Alongside,
+    And,
+    Anything,
+    Aspect,
+    Clause,
+    Computed,
+    Description,
+    Fit,
+    Has,
+    Holds,
+    InGraph,
+    Is,
+    IsA,
+    IsEntity,
+    Matches,
+    Measure,
+    Not,
+    Noun,
+    Optionally,
+    Or,
+    Part,
+    Position,
+    Range,
+    Same,
+    Sort,
+    Spelt,
+    Summary,
+    Top,
+    Triple,
+    all_of,
+    any_of,
+    is_variable_name,
+)
+from acn.query.typed import MAX_TYPED, is_bound
+from acn.rdf.terms import Constant, Iri, Literal, can_be_named, parse_term
+
+MAX_DEPTH = 100
+MAX_ROWS = 2**31 - 1
+
+_LINKS = ("has", "of", "has-fact", "of-fact")
+
+
+def damaged(cause: str) -> InputError:
+    return InputError(f"The query in this link is damaged: {cause}. Was the link copied whole?")
+
+
+def written(part: Part) -> object:
+    match part:
+        case Noun():
+            plain = [part.id, written(part.description)]
+            return [*plain, int(part.hidden), part.name] if part.hidden or part.name else plain
+        case Has():
+            link = [
+                _LINKS[part.inverse + 2 * part.statement],
+                part.property.value,
+                written(part.value),
+            ]
+            return link + [iri.value for iri in part.subproperties]
+        case IsA():
+            inferred = (part.subclasses, part.domains, part.ranges)
+            lists = [[iri.value for iri in iris] for iris in inferred] if any(inferred) else []
+            return ["a", part.type.value, *lists]
+        case Alongside():
+            return ["with", written(part.value)]
+        case Anything() | Gap():
+            return []
+        case Is():
+            return ["is", str(part.term)]
+        case And():
+            return ["and", *map(written, part.parts)]
+        case Or():
+            return ["or", *map(written, part.parts)]
+        case Not():
+            return ["not", written(part.part)]
+        case Optionally():
+            return ["optional", written(part.part)]
+        case Same():
+            return ["same", part.target]
+        case Range():
+            low, high = (str(bound) if bound else None for bound in (part.low, part.high))
+            return ["range", low, high, int(part.low_strict), int(part.high_strict)]
+        case Matches():
+            return ["matches", part.text]
+        case Spelt():
+            return ["spelt", part.aspect, part.fit, part.text, int(part.any_case)]
+        case Triple():
+            return ["triple", int(part.position), written(part.first), written(part.second)]
+        case IsEntity():
+            return ["entity"]
+        case Along():
+            return ["along", _written_route(part.route), written(part.value)]
+        case InGraph():
+            return ["graph", written(part.clause), written(part.graph)]
+        case Holds():
+            return ["holds", written(part.expression)]
+        case Computed():
+            return ["computed", written(part.expression), written(part.value)]
+        case Summary():
+            measures = [
+                [m.function, m.of, written(m.value), m.over, int(m.strict), m.separator]
+                for m in part.measures
+            ]
+            return ["summary", written(part.source), part.keys, *measures]
+        case Top():
+            cut = [written_order(part.order), part.limit, part.offset, part.per, part.over]
+            return ["top", written(part.source), *cut]
+        case Call():
+            return [part.function, *map(written, part.arguments)]
+        case Refer():
+            return part.noun
+        case Fixed():
+            return str(part.term)
+        case _:
+            assert_never(part)
+
+
+def written_order(order: Iterable[Sort]) -> list[list[int]]:
+    return [[sort.noun, int(sort.descending), int(sort.alphabetical)] for sort in order]
+
+
+def _written_route(route: Route) -> object:
+    match route:
+        case Step():
+            return ["step", int(route.inverse), route.property.value]
+        case OtherStep():
+            return ["other", int(route.inverse), *(iri.value for iri in route.properties)]
+        case Repeat():
+            return ["repeat", route.times, _written_route(route.route)]
+        case Chain() | Fork():
+            kind = "chain" if isinstance(route, Chain) else "fork"
+            return [kind, *map(_written_route, route.routes)]
+
+
+def read_noun(plain: object, depth: int = 0) -> Noun:
+    match plain:
+        case [id, description]:
+            return read_noun([id, description, 0, ""], depth)
+        case [int(id), description, int(hidden), str(name)] if 0 <= id < 10**9:
+            if not name or is_variable_name(name):
+                return Noun(int(id), _description(description, depth + 1), bool(hidden), name)
+    raise damaged("a variable is malformed")
+
+
+def _description(plain: object, depth: int) -> Description:
+    depth = _deeper(depth)
+    match plain:
+        case []:
+            return Anything()
+        case ["a", str(iri)]:
+            return IsA(_iri(iri))
+        case ["a", str(iri), list(subclasses), list(domains), list(ranges)]:
+            return IsA(
+                _iri(iri), *(tuple(map(_iri, iris)) for iris in (subclasses, domains, ranges))
+            )
+        case ["with", value]:
+            return Alongside(read_noun(value, depth))
+        case ["is", str(term)]:
+            return Is(_constant(term))
+        case [str(link), str(iri), value, *others] if link in _LINKS:
+            statement, inverse = map(bool, divmod(_LINKS.index(link), 2))
+            subproperties = tuple(map(_iri, others))
+            return Has(_iri(iri), read_noun(value, depth), inverse, subproperties, statement)
+        case ["and" | "or" as connective, *parts] if len(parts) > 1:
+            combine = all_of if connective == "and" else any_of
+            return combine([_description(part, depth) for part in parts])
+        case ["not", part]:
+            return Not(_description(part, depth))
+        case ["optional", part]:
+            return Optionally(_description(part, depth))
+        case ["same", int(target)]:
+            return Same(int(target))
+        case ["range", str() | None as low, str() | None as high, int(above), int(below)]:
+            return _range(low, high, bool(above), bool(below))
+        case ["matches", str(text)] if text.strip() and len(text) <= MAX_TYPED:
+            return Matches(_constant(str(Literal(text))).value)
+        case ["spelt", str(aspect), str(fit), str(text), int(any_case)]:
+            with suppress(ValueError):
+                if is_sound(spelt := Spelt(Aspect(aspect), Fit(fit), text, bool(any_case))):
+                    return spelt
+        case ["triple", 0 | 1 | 2 as position, first, second]:
+            return Triple(Position(position), read_noun(first, depth), read_noun(second, depth))
+        case ["entity"]:
+            return IsEntity()
+        case ["along", route, value]:
+            return Along(_route(route, depth), read_noun(value, depth))
+        case ["graph", part, graph]:
+            clause = _description(part, depth)
+            if isinstance(clause, Clause):
+                if not isinstance(clause, IsA) or clause == IsA(clause.type):
+                    return InGraph(clause, read_noun(graph, depth))
+        case ["holds", test] if test != []:
+            return Holds(_expression(test, depth))
+        case ["computed", formula, value]:
+            if completed(expression := _expression(formula, depth)) != Gap():
+                return Computed(expression, read_noun(value, depth))
+        case ["summary", source, list(keys), *measures]:
+            found = tuple(_measure(measure, depth) for measure in measures)
+            return Summary(read_noun(source, depth), _ids(keys), found)
+        case ["top", source, list(order), int() | None as limit, int(skip), list(per), list(over)]:
+            if all(0 <= number <= MAX_ROWS for number in (limit or 0, skip)):
+                limit, sorts = None if limit is None else int(limit), read_order(order)
+                return Top(read_noun(source, depth), sorts, limit, int(skip), _ids(per), _ids(over))
+    raise damaged("a condition is malformed, or comes from a newer Navigator")
+
+
+def _range(low: str | None, high: str | None, low_strict: bool, high_strict: bool) -> Range:
+    first, last = (None if text is None else _constant(text) for text in (low, high))
+    if not isinstance(first, Iri) and not isinstance(last, Iri) and (first or last):
+        found = Range(first, last, low_strict, high_strict)
+        if all(is_bound(bound, like=found.datatype) for bound in (first, last) if bound):
+            return found
+    raise damaged("a filter's bounds are not numbers, years or dates")
+
+
+def _iri(text: object) -> Iri:
+    return Iri(_constant(f"<{text}>").value)
+
+
+def _constant(text: str) -> Constant:
+    term = parse_term(text)
+    if not isinstance(term, Iri | Literal) or not can_be_named(term):
+        raise damaged(f"{text[:80]!a} cannot stand in a query")
+    return term
+
+
+def _deeper(depth: int) -> int:
+    if depth > MAX_DEPTH:
+        raise TooLargeError(f"The query is nested more than {MAX_DEPTH} levels deep.")
+    return depth + 1
+
+
+def read_order(plain: list[object]) -> tuple[Sort, ...]:
+    sorts = []
+    for sort in plain:
+        match sort:
+            case [int(noun), int(descending), int(alphabetical)]:
+                sorts.append(Sort(int(noun), bool(descending), bool(alphabetical)))
+            case _:
+                raise damaged("it sorts by something that is no column")
+    return tuple(sorts)
+
+
+def _ids(plain: list[object]) -> tuple[int, ...]:
+    ids = tuple(int(id) for id in plain if isinstance(id, int))
+    if len(ids) != len(plain):
+        raise damaged("a variable is malformed")
+    return ids
+
+
+def _measure(plain: object, depth: int) -> Measure:
+    match plain:
+        case [str(name), int() | None as of, value, list(over), int(strict), str(separator)]:
+            with suppress(ValueError):
+                function, text = Aggregate(name), _constant(str(Literal(separator))).value
+                of = None if of is None else int(of)
+                return Measure(
+                    function, of, read_noun(value, depth), _ids(over), bool(strict), text
+                )
+    raise damaged("an aggregate is malformed, or comes from a newer Navigator")
+
+
+def _expression(plain: object, depth: int) -> Expression:
+    depth = _deeper(depth)
+    match plain:
+        case []:
+            return Gap()
+        case int(noun):
+            return Refer(int(noun))
+        case str(term):
+            return Fixed(_constant(term))
+        case [str(function), *arguments]:
+            call = Call(function, tuple(_expression(argument, depth) for argument in arguments))
+            if is_well_formed(call):
+                return call
+    raise damaged("a formula is malformed, or comes from a newer Navigator")
+
+
+def _route(plain: object, depth: int) -> Route:
+    depth = _deeper(depth)
+    match plain:
+        case ["step", int(inverse), str(iri)]:
+            return Step(_iri(iri), bool(inverse))
+        case ["other", int(inverse), *iris] if iris:
+            return OtherStep(tuple(map(_iri, iris)), bool(inverse))
+        case ["chain" | "fork" as kind, *routes] if len(routes) > 1:
+            return (Chain if kind == "chain" else Fork)(tuple(_route(r, depth) for r in routes))
+        case ["repeat", "*" | "+" | "?" as times, route]:
+            return Repeat(_route(route, depth), Times(times))
+    raise damaged("a route is malformed, or comes from a newer Navigator")

@@ -1,0 +1,195 @@
+"""Summaries and tops as subqueries."""
+
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from acn.query.scope import always_bound, exported, may_be_literal
+from acn.query.tree import Aggregate, Derived, Measure, Noun, Summary, Top
+from acn.sparql.writer import Writer, block, surely_bound
+
+_FUNCTIONS = {
+    Aggregate.COUNT: "COUNT",
+    Aggregate.SUM: "SUM",
+    Aggregate.AVERAGE: "AVG",
+    Aggregate.MINIMUM: "MIN",
+    Aggregate.MAXIMUM: "MAX",
+    Aggregate.SAMPLE: "SAMPLE",
+    Aggregate.LIST: "GROUP_CONCAT",
+}
+_COUNT_REPEATS = (Aggregate.COUNT, Aggregate.SUM, Aggregate.AVERAGE, Aggregate.LIST)
+_NEED_VALUES = (Aggregate.MINIMUM, Aggregate.MAXIMUM, Aggregate.SAMPLE, Aggregate.LIST)
+
+
+@dataclass(frozen=True, slots=True)
+class Select:
+    head: list[str]
+    body: list[str]
+    tail: list[str] = field(default_factory=list)
+    distinct: bool = False
+
+    @property
+    def lines(self) -> list[str]:
+        head = " ".join(["SELECT", *["DISTINCT"] * self.distinct, *self.head])
+        return [head, *block("WHERE", self.body), *self.tail]
+
+    @property
+    def nested(self) -> list[str]:
+        head, _, *rest = self.lines
+        return block("", [f"{head} WHERE {{", *rest])
+
+
+class _Tally(NamedTuple):
+    """The rows that some measures are taken over."""
+
+    grain: frozenset[int] | None
+    """The nouns that tell them apart, where repeats would count."""
+    needs: int | None
+    """A noun that they must have a value for."""
+
+
+@dataclass(frozen=True, slots=True)
+class Subqueries:
+    writer: Writer
+    variable: Callable[[int], str]
+    pattern: Callable[[Noun, Collection[int]], list[str]]
+    for_our_engine: bool
+    """Whether to spend words on what only spares an engine time or a crash."""
+
+    def select(self, derived: Derived) -> Select:
+        return self._summary(derived) if isinstance(derived, Summary) else self._top(derived)
+
+    def _variables(self, ids: Iterable[int]) -> list[str]:
+        return [*dict.fromkeys(map(self.variable, ids))]
+
+    def _distinct(self, source: Noun, ids: Collection[int]) -> Select:
+        return Select(self._variables(ids), self.pattern(source, ids), distinct=True)
+
+    def _summary(self, summary: Summary) -> Select:
+        source, keys = summary.source, self._variables(summary.keys)
+        if not summary.measures:
+            return self._distinct(source, summary.keys)
+        bound = always_bound(source)
+        tallies = _tallies(summary, bound)
+        if len(tallies) == 1 and not (keys and next(iter(tallies)).needs is not None):
+            [(tally, measures)] = tallies.items()
+            return self._grouped(summary, tally, measures, bound, {})
+        # An unbound key would join with every group.
+        twins = {key: f"?_key{key}" for key in summary.keys if key not in bound}
+        if keys and all(tally.needs is not None for tally in tallies):
+            tallies[_Tally(None, None)] = []
+        body: list[str] = []
+        for tally in sorted(tallies, key=lambda tally: tally.needs is not None):
+            lines = self._grouped(summary, tally, tallies[tally], bound, twins).nested
+            body += block("OPTIONAL", lines) if keys and tally.needs is not None else lines
+        return Select(keys + self._variables(m.value.id for m in summary.measures), body)
+
+    def _grouped(
+        self,
+        summary: Summary,
+        tally: _Tally,
+        measures: list[Measure],
+        bound: set[int],
+        twins: dict[int, str],
+    ) -> Select:
+        ids = [*summary.keys, *(m.of for m in measures if m.of is not None)]
+        if tally.grain is not None:
+            body = self._distinct(summary.source, [*ids, *sorted(tally.grain)]).nested
+        else:
+            body = self.pattern(summary.source, ids)
+            if self.for_our_engine and not ids:
+                body = Select(["*"], body, ["LIMIT 1"]).nested
+        if twins:
+            body = block("", body)
+            body += [surely_bound(self.variable(key), twin) for key, twin in twins.items()]
+        if tally.needs is not None:
+            body = [*body, f"FILTER(BOUND({self.variable(tally.needs)}))"]
+        keys = [*self._variables(summary.keys), *twins.values()]
+        values = [f"({self._aggregate(m, bound)} AS {self.variable(m.value.id)})" for m in measures]
+        return Select(keys + values, body, [f"GROUP BY {' '.join(keys)}"] if keys else [])
+
+    def _aggregate(self, measure: Measure, bound: set[int]) -> str:
+        if measure.of is None:
+            return "COUNT(*) > 0" if measure.function == Aggregate.EXISTS else "COUNT(*)"
+        function, node = measure.function, self.variable(measure.of)
+        distinct = "DISTINCT " if function in _COUNT_REPEATS and not measure.over else ""
+        if function == Aggregate.LIST:
+            text = node if measure.strict else f"STR({node})"
+            separator = self.writer.string(measure.separator)
+            return f"GROUP_CONCAT({distinct}{text}; SEPARATOR={separator})"
+        if not measure.strict:
+            if function == Aggregate.SAMPLE:
+                return f"MIN({node})"
+            if function in (Aggregate.SUM, Aggregate.AVERAGE) and measure.of not in bound:
+                total = f"SUM({distinct}COALESCE({node}, 0))"
+                return total if function == Aggregate.SUM else f"{total} / COUNT({distinct}{node})"
+        return f"{_FUNCTIONS[function]}({distinct}{node})"
+
+    def _top(self, top: Top) -> Select:
+        ids = [noun.id for noun in exported(top)]
+        if top.per:
+            return self._top_of_groups(top, ids)
+        bound, conditions = always_bound(top.source), []
+        directions = {sort.noun: sort.descending for sort in top.order}
+        by_id = {noun.id: noun for noun in exported(top)}
+        for id in dict.fromkeys([*directions, *ids]):
+            node, down = self.variable(id), directions.get(id)
+            if down is False and id not in bound:
+                conditions.append(f"DESC(BOUND({node}))")
+            if self.for_our_engine and may_be_literal(top.source, by_id[id]):
+                # See `tie_breakers`. Unbound values and entities stay below literals.
+                rank = f"COALESCE(IF(isLiteral({node}), IF(isNumeric({node}), 1, 2), 0), 0)"
+                conditions.append(f"DESC({rank})" if down else f"ASC({rank})")
+            conditions.append(f"DESC({node})" if down else node)
+        tail = [f"ORDER BY {' '.join(conditions)}"]
+        tail += [f"LIMIT {top.limit}"] * (top.limit is not None)
+        tail += [f"OFFSET {top.offset}"] * bool(top.offset)
+        return Select(self._variables(ids), self.pattern(top.source, ids), tail, distinct=True)
+
+    def _top_of_groups(self, top: Top, ids: list[int]) -> Select:
+        [sort] = top.order
+        keys, value = self._variables(top.per), self.variable(sort.noun)
+        unsure = [id for id in (*top.per, sort.noun) if id not in always_bound(top.source)]
+        guards = [f"FILTER(BOUND({node}))" for node in self._variables(unsure)]
+
+        def rows(kept: list[int]) -> list[str]:
+            body = self.pattern(top.source, kept) + guards
+            return Select(self._variables(kept), body, distinct=True).nested
+
+        other, scores = f"?_best{sort.noun}", [*top.per, sort.noun]
+        if top.limit == 1:
+            best = f"({'MAX' if sort.descending else 'MIN'}({value}) AS {other})"
+            body = self.pattern(top.source, scores) + guards
+            winners = Select([*keys, best], body, [f"GROUP BY {' '.join(keys)}"]).nested
+            return Select(
+                self._variables(ids), [*rows(ids), *winners, f"FILTER({value} = {other})"]
+            )
+        rivals = Select([*keys, f"({value} AS {other})"], rows(ids)).nested
+        beats = f"COALESCE({other} {'>' if sort.descending else '<'} {value}, false)"
+        tail = [
+            f"GROUP BY {' '.join(keys)} {value}",
+            f"HAVING(SUM(IF({beats}, 1, 0)) < {top.limit})",
+        ]
+        winners = Select([*keys, value], rows(scores) + rivals, tail).nested
+        return Select(self._variables(ids), rows(ids) + winners)
+
+
+def _tallies(summary: Summary, bound: set[int]) -> dict[_Tally, list[Measure]]:
+    """The measures in as few groups as can each be taken over the same rows."""
+    found: dict[_Tally, list[Measure]] = {}
+    for measure in sorted(summary.measures, key=lambda measure: not _counts_repeats(measure)):
+        own = {measure.of} - {None}
+        passes_over = measure.function in _NEED_VALUES and not measure.strict
+        needs = measure.of if passes_over and measure.of not in bound else None
+        if _counts_repeats(measure):
+            ids = (*summary.keys, *measure.over, measure.of)
+            tally = _Tally(frozenset(id for id in ids if id is not None), needs)
+        else:
+            fitting = (t for t in found if t.needs == needs and own <= (t.grain or own))
+            tally = next(fitting, _Tally(None, needs))
+        found.setdefault(tally, []).append(measure)
+    return {tally: sorted(own, key=summary.measures.index) for tally, own in found.items()}
+
+
+def _counts_repeats(measure: Measure) -> bool:
+    return measure.function in _COUNT_REPEATS and bool(measure.over)

@@ -1,0 +1,68 @@
+"""Expressions and routes as SPARQL text."""
+
+from collections.abc import Callable
+
+from acn.query.expressions import Call, Expression, Fixed, Refer, is_test
+from acn.query.routes import Chain, Fork, OtherStep, Repeat, Route, Step
+from acn.rdf.terms import Iri
+from acn.rdf.vocabulary import XSD
+from acn.sparql.writer import Writer
+
+_INFIX = {"+", "-", "*", "/", "=", "!=", "<", "<=", ">", ">=", "&&", "||"}
+_PREFIX = {"negative": "-", "!": "!"}
+_UNBOUND = "?_nothing"
+
+
+def formula(writer: Writer, expression: Expression, term: Callable[[int], str]) -> str:
+    """`term` gives the variable of a noun."""
+
+    def operand(part: Expression) -> str:
+        text = formula(writer, part, term)
+        is_compound = isinstance(part, Call) and part.function in {*_INFIX, *_PREFIX, "IN"}
+        return f"({text})" if is_compound or text.startswith("-") else text
+
+    match expression:
+        case Refer(noun):
+            return term(noun)
+        case Fixed(constant):
+            return writer.term(constant)
+        case Call(function, arguments) if function in _INFIX:
+            return f" {function} ".join(map(operand, arguments))
+        case Call(function, (only,)) if function in _PREFIX:
+            return _PREFIX[function] + operand(only)
+        case Call("IN", (first, *listed)):
+            return f"{operand(first)} IN ({', '.join(formula(writer, p, term) for p in listed)})"
+        case Call("BOUND", (only,)) if not isinstance(only, Refer):
+            # SPARQL asks this of a variable alone.
+            return f"COALESCE(IF(isLiteral({formula(writer, only, term)}), true, true), false)"
+        case Call(function, arguments) if function != "nothing":
+            if function.startswith("xsd:"):
+                function = writer.term(Iri(XSD + function.removeprefix("xsd:")))
+            return f"{function}({', '.join(formula(writer, part, term) for part in arguments)})"
+    return _UNBOUND
+
+
+def verdict(writer: Writer, expression: Expression, term: Callable[[int], str]) -> str:
+    """False where the expression is an error, so that it can be negated."""
+    text = formula(writer, expression, term)
+    return f"COALESCE({text if is_test(expression) else f'IF({text}, true, false)'}, false)"
+
+
+def property_path(writer: Writer, route: Route) -> str:
+    def operand(inner: Route, *, is_repeated: bool = False) -> str:
+        text = property_path(writer, inner)
+        is_whole = isinstance(inner, Step) and not (inner.inverse and is_repeated)
+        return text if is_whole or (isinstance(inner, Repeat) and not is_repeated) else f"({text})"
+
+    match route:
+        case Step(property, inverse):
+            return "^" * inverse + writer.predicate(property)
+        case OtherStep(properties, inverse):
+            others = f"!({'|'.join(map(writer.predicate, properties))})"
+            return f"^({others})" if inverse else others
+        case Repeat(inner, times):
+            return operand(inner, is_repeated=True) + times
+        case Chain(routes):
+            return "/".join(map(operand, routes))
+        case Fork(routes):
+            return "|".join(map(operand, routes))
