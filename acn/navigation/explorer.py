@@ -11,6 +11,7 @@ from acn.navigation.entity import Sheet, sheet_of_blank, sheet_of_iri
 from acn.navigation.inquiry import Inquiry
 from acn.navigation.lookup import find_entity
 from acn.navigation.place import Place, View, visit
+from acn.navigation.text import Runner
 from acn.query.tree import Query
 from acn.rdf.terms import Entity, Iri
 from acn.sources.batching import Batcher
@@ -26,6 +27,7 @@ class Explorer:
     def __init__(self, source: Source, *, timeout: float = DEFAULT_TIMEOUT) -> None:
         self.source = source
         self.timeout = timeout
+        self.runner = Runner(source)
         self._batcher = Batcher(source)
         self._threads = ThreadPoolExecutor(16)
         self._profile: Profile | None = None
@@ -76,6 +78,7 @@ class Explorer:
     def forget(self) -> None:
         """Empty the cache of answers."""
         self._batcher.forget()
+        self.runner.forget()
 
     def close(self) -> None:
         self._threads.shutdown(wait=False, cancel_futures=True)

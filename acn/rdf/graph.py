@@ -68,10 +68,14 @@ class Graph:
         found = bisect.bisect_left(self.terms, key_of(term), key=key_of)
         return found if found < len(self.terms) and self.terms[found] == term else None
 
+    def is_node(self, term: Term) -> bool:
+        code = self.code(term)
+        return code is not None and len(self.around(code)) > 0
+
     def node(self, term: Term) -> int:
         """The code of a term that must be a subject or an object."""
         code = self.code(term)
-        if code is None or self.starts[code] == self.starts[code + 1]:
+        if code is None or not len(self.around(code)):
             raise InputError(f"{term} is neither a subject nor an object in this graph.")
         return code
 

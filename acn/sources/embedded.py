@@ -19,6 +19,7 @@ from acn.rdf.graph import Graph
 from acn.rdf.terms import Literal, Term, parse_term
 from acn.rdf.values import BOOLEAN, DECIMAL, DOUBLE, INTEGER
 from acn.sources.source import Row, Table
+from acn.sparql.text import ReadOnly
 
 
 class EmbeddedSource:
@@ -82,28 +83,31 @@ class EmbeddedSource:
         return prefixes, notes, size, has_named_graphs
 
     def select(self, query: str, deadline: Deadline) -> Table:
-        return Table(_rows(self._answer(query, deadline)))
+        return _table(*self._answer(query, deadline))
+
+    def run(self, query: ReadOnly, most: int, deadline: Deadline) -> Table:
+        return _table(*self._answer(query.written(), deadline, most))
 
     def graph(self) -> Graph:
         with self._graph_lock:
             if self._graph is None:
-                tsv = self._answer("SELECT ?s ?p ?o WHERE { ?s ?p ?o }", Deadline.after(86_400))
+                tsv, _ = self._answer("SELECT ?s ?p ?o WHERE { ?s ?p ?o }", Deadline.after(86_400))
                 cells = tsv.replace("\n", "\t").split("\t")[3:-1]
                 codes = {cell: code for code, cell in enumerate(dict.fromkeys(cells))}
                 triples = np.fromiter(map(codes.__getitem__, cells), np.int64, len(cells))
                 self._graph = Graph.coded(list(map(_term, codes)), triples)
             return self._graph
 
-    def _answer(self, query: str, deadline: Deadline) -> str:
+    def _answer(self, query: str, deadline: Deadline, most: int | None = None) -> tuple[str, bool]:
         late = TimeLimitError(f"The query was stopped: {self.name} did not answer it in time.")
         try:
             worker = self._slots.get(timeout=deadline.remaining)
         except queue.Empty:
             raise late from None
-        reply: bytes | str | None = None
+        reply: tuple[bytes, bool] | str | None = None
         try:
             worker = worker or self._fork()
-            worker.send((query, deadline.remaining))
+            worker.send((query, most, deadline.remaining))
             if worker.poll(deadline.remaining):
                 reply = worker.recv()
         except (EOFError, OSError):
@@ -112,8 +116,8 @@ class EmbeddedSource:
             if reply is None and worker:
                 worker.close()
             self._slots.put(None if reply is None else worker)
-        if isinstance(reply, bytes):
-            return reply.decode()
+        if isinstance(reply, tuple):
+            return reply[0].decode(), reply[1]
         if reply is None and deadline.passed:
             raise late
         raise QueryFailedError(f"The store could not run the query: {reply or 'it crashed'}.")
@@ -147,11 +151,12 @@ def _term(cell: str) -> Term:
     return Literal(cell, DOUBLE if "e" in cell.lower() else DECIMAL if "." in cell else INTEGER)
 
 
-def _rows(tsv: str) -> list[Row]:
+def _table(tsv: str, complete: bool) -> Table:
     header, *lines = tsv.removesuffix("\n").split("\n")
     names = [name[1:] for name in header.split("\t")]
     term = functools.cache(_term)
-    return [
+    rows: list[Row] = [
         {name: term(cell) for name, cell in zip(names, line.split("\t"), strict=True) if cell}
         for line in lines
     ]
+    return Table(rows, complete, names if header else ())

@@ -7,23 +7,29 @@ from collections.abc import Mapping
 from concurrent.futures import Future
 from http.client import HTTPException
 from importlib.metadata import version
+from typing import NamedTuple
 from urllib.parse import parse_qsl, unquote_to_bytes, urljoin, urlsplit
 
 import requests
 import urllib3
+from pyoxigraph import RdfFormat, parse
 from requests.auth import HTTPBasicAuth
 from SPARQLWrapper import GET, JSON, POST, SELECT, SPARQLWrapper
 
 from acn.errors import InputError, QueryFailedError, SourceError, TimeLimitError
 from acn.jobs.deadline import Deadline
-from acn.rdf.terms import Blank, Iri, Literal, Term
+from acn.rdf.reading.problems import TRIPLE_TERMS, Position
+from acn.rdf.reading.tokens import triple_term_in
+from acn.rdf.terms import Blank, Iri, Literal, Term, parse_term
 from acn.rdf.values import STRING
 from acn.sources.line import Line, interruptible_session
 from acn.sources.source import Row, Table
+from acn.sparql.text import TRIPLE, Form, ReadOnly
 
 MAX_REPLY_BYTES = 200_000_000
 _MAX_REDIRECTS = 5
 _LONGEST_GET = 1_500
+_GRAPH_TYPES = "text/turtle, application/n-triples;q=0.9"
 # Virtuoso answers 200 and sets one of these when it cuts a result.
 _CUT_HEADERS = ("X-SPARQL-MaxRows", "X-SQL-State")
 
@@ -38,6 +44,13 @@ def endpoint_name(url: str) -> str:
     if not valid or not url.strip().isprintable() or " " in url.strip():
         raise InputError("An endpoint's address must be a URL such as https://example.org/sparql.")
     return parts._replace(netloc=parts.netloc.rpartition("@")[2], fragment="").geturl()
+
+
+class _Question(NamedTuple):
+    text: str
+    form: Form = Form.SELECT
+    most: int = 0
+    """The triples to read, beyond which one more shows that there are more."""
 
 
 class EndpointSource:
@@ -55,6 +68,12 @@ class EndpointSource:
         self._agent = f"Navigator/{version('navigator')} (RDF graph explorer)"
 
     def select(self, query: str, deadline: Deadline) -> Table:
+        return self._ask(_Question(query), deadline)
+
+    def run(self, query: ReadOnly, most: int, deadline: Deadline) -> Table:
+        return self._ask(_Question(query.written(), query.form, most), deadline)
+
+    def _ask(self, query: _Question, deadline: Deadline) -> Table:
         # In a thread, since neither a name's resolution nor a dripping reply has a time-out.
         reply: Future[Table] = Future()
         line = Line()
@@ -78,8 +97,10 @@ class EndpointSource:
     def close(self) -> None:
         self._session.close()
 
-    def _exchange(self, query: str, deadline: Deadline, line: Line, retry: bool = True) -> Table:
-        url, method = self.name, GET if len(query) < _LONGEST_GET else POST
+    def _exchange(
+        self, query: _Question, deadline: Deadline, line: Line, retry: bool = True
+    ) -> Table:
+        url, method = self.name, GET if len(query.text) < _LONGEST_GET else POST
         switched = False
         try:
             for _ in range(_MAX_REDIRECTS + 2):
@@ -93,7 +114,7 @@ class EndpointSource:
                 elif response.status_code in (405, 414) and not switched:
                     method, switched = POST if method == GET else GET, True
                 else:
-                    return self._table(response, body)
+                    return self._table(query, response, body)
         except requests.exceptions.SSLError:
             raise self._unreachable("its TLS certificate is not trusted") from None
         except requests.ConnectTimeout:
@@ -114,7 +135,9 @@ class EndpointSource:
             raise self._unreachable("no server answers there") from None
         raise self._not_an_endpoint("it redirects in a circle")
 
-    def _send(self, url: str, method: str, query: str, deadline: Deadline) -> requests.Response:
+    def _send(
+        self, url: str, method: str, query: _Question, deadline: Deadline
+    ) -> requests.Response:
         parts = urlsplit(url)
         # SPARQLWrapper would append a second `?` to a URL that has parameters.
         wrapper = SPARQLWrapper(parts._replace(query="").geturl(), agent=self._agent)
@@ -123,8 +146,10 @@ class EndpointSource:
         wrapper.setOnlyConneg(True)
         wrapper.setReturnFormat(JSON)
         wrapper.setMethod(method)
-        wrapper.queryString, wrapper.queryType = query, SELECT
+        wrapper.queryString, wrapper.queryType = query.text, SELECT
         request = wrapper._createRequest()
+        if query.form.gives_triples:
+            request.add_header("Accept", _GRAPH_TYPES)
         return self._session.request(
             request.get_method(),
             request.full_url,
@@ -146,7 +171,7 @@ class EndpointSource:
                 raise QueryFailedError(f"{self.name} sent more than {MAX_REPLY_BYTES:,} bytes.")
         return bytes(body)
 
-    def _table(self, response: requests.Response, body: bytes) -> Table:
+    def _table(self, query: _Question, response: requests.Response, body: bytes) -> Table:
         status = response.status_code
         start = body[:300].decode(errors="replace").lstrip("\ufeff \t\r\n")
         is_markup = start.startswith("<")
@@ -165,6 +190,9 @@ class EndpointSource:
             raise self._too_slow()
         if status not in (200, 206):
             raise QueryFailedError(f"{self.name} refused the query ({said}).")
+        cut = status == 206 or any(header in response.headers for header in _CUT_HEADERS)
+        if query.form.gives_triples:
+            return Table(self._triples(body, query.most), not cut, TRIPLE)
         try:
             document = json.loads(body, strict=False)
         except (ValueError, RecursionError):
@@ -173,16 +201,35 @@ class EndpointSource:
             kind = "a web page" if is_markup else "something else" if start else "nothing"
             kind = "XML" if "<sparql" in start else kind
             raise self._not_an_endpoint(f"it sent {kind} where we asked for JSON results") from None
-        cut = status == 206 or any(header in response.headers for header in _CUT_HEADERS)
         match document:
+            case {"boolean": bool(holds)} if query.form is Form.ASK:
+                return Table([{}] if holds else [])
             case {"results": {"bindings": list(bindings)}}:
                 with contextlib.suppress(KeyError, TypeError, AttributeError):
                     rows: list[Row] = [
                         {name: _term(cell) for name, cell in binding.items()}
                         for binding in bindings
                     ]
-                    return Table(rows, not cut)
+                    if query.form is Form.ASK:  # Virtuoso's yes is a row that holds a 1.
+                        return Table([{} for row in rows[:1] if _is_yes(row)], not cut)
+                    return Table(rows, not cut, _variables(document))
         raise self._not_an_endpoint("its JSON holds no query results")
+
+    def _triples(self, body: bytes, most: int) -> list[Row]:
+        text, found = body.decode("utf-8-sig", "replace"), dict[tuple[Term, ...], None]()
+        try:
+            # Deeply nested ones crash the parser.
+            if triple_term_in(text, Position()):
+                raise SyntaxError(TRIPLE_TERMS)
+            for quad in parse(text, RdfFormat.TURTLE, base_iri=self.name, lenient=True):
+                found[tuple(parse_term(str(node)) for node in quad.triple)] = None
+                if len(found) > most:
+                    break
+        except (SyntaxError, ValueError, MemoryError, InputError) as error:
+            raise QueryFailedError(
+                f"The reply of {self.name} is not the Turtle that we asked for: {str(error)[:200]}."
+            ) from None
+        return [dict(zip(TRIPLE, triple, strict=True)) for triple in found]
 
     def _too_slow(self) -> TimeLimitError:
         return TimeLimitError(f"{self.name} is too slow: it did not answer in time.")
@@ -195,6 +242,17 @@ class EndpointSource:
             f"{self.name} is not a SPARQL endpoint: {cause}. "
             "Endpoint addresses often end in /sparql or /query."
         )
+
+
+def _is_yes(row: Row) -> bool:
+    return any(term.value in ("1", "true") for term in row.values())
+
+
+def _variables(document: object) -> list[str]:
+    match document:
+        case {"head": {"vars": list(names)}}:
+            return [name for name in names if isinstance(name, str)]
+    return []
 
 
 def _cause(error: Exception) -> object:

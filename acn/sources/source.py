@@ -7,6 +7,7 @@ from typing import Protocol, TypeAlias
 from acn.jobs.deadline import Deadline
 from acn.rdf.graph import Graph
 from acn.rdf.terms import Term
+from acn.sparql.text import ReadOnly
 
 Row: TypeAlias = Mapping[str, Term]
 """The bound variables of one solution."""
@@ -17,6 +18,8 @@ class Table:
     rows: list[Row]
     complete: bool = True
     """False if the source said that it cut the answer short."""
+    variables: Sequence[str] = ()
+    """Also those that no row binds. Only `Source.run` promises them."""
 
 
 class Source(Protocol):
@@ -41,6 +44,12 @@ class Source(Protocol):
 
     def select(self, query: str, deadline: Deadline) -> Table:
         """Answer a SELECT query by the deadline, or raise `SourceError`. Safe from any thread."""
+
+    def run(self, query: ReadOnly, most: int, deadline: Deadline) -> Table:
+        """Like `select`, for a query of any form. The source may stop once it has over `most` rows.
+
+        A yes is one empty row, a no is none, and a triple is a row that binds `TRIPLE`.
+        """
 
     def graph(self) -> Graph | None:
         """The whole graph in integer form, if the source is local."""

@@ -5,6 +5,7 @@ The *keeper* reads the files once and forks a worker whenever it is sent a socke
 share its memory. The application does not fork itself, as it has threads and their locks.
 """
 
+import io
 import os
 import signal
 import socket
@@ -12,12 +13,15 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from multiprocessing.connection import Connection
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import pyoxigraph
 
 from acn.errors import InputError
 from acn.rdf.reading import Reader
+from acn.sparql.text import TRIPLE
+
+MAX_RUN_BYTES = 100_000_000
 
 
 def keep(control: socket.socket) -> None:
@@ -66,25 +70,68 @@ def _triples(store: pyoxigraph.Store) -> int:
 def _work(store: pyoxigraph.Store, connection: Connection) -> NoReturn:
     try:
         while True:
-            query, seconds = connection.recv()
+            query, most, seconds = connection.recv()
             # With no handler, the signal ends the process even inside compiled code.
             signal.setitimer(signal.ITIMER_REAL, max(seconds, 0.001))
-            reply = _answer(store, query)
+            reply = _answer(store, query, most)
             signal.setitimer(signal.ITIMER_REAL, 0)
             connection.send(reply)
     finally:
         os._exit(0)
 
 
-def _answer(store: pyoxigraph.Store, query: str) -> bytes | str:
-    """The solutions as tab-separated values, or why there are none."""
+def _answer(store: pyoxigraph.Store, query: str, most: int | None) -> tuple[bytes, bool] | str:
+    """Rows as tab-separated values and whether they are all, or why there are none.
+
+    With `most`, the query may have any form, and its answer is bounded.
+    """
     try:
-        solutions = store.query(query)
-        if not isinstance(solutions, pyoxigraph.QuerySolutions):
+        answer = store.query(query)
+        if most is not None:
+            return _bounded(answer, most)
+        if not isinstance(answer, pyoxigraph.QuerySolutions):
             return "it is not a SELECT query"
-        return solutions.serialize(format=pyoxigraph.QueryResultsFormat.TSV) or b""
+        return answer.serialize(format=pyoxigraph.QueryResultsFormat.TSV) or b"", True
     except (SyntaxError, OSError, RuntimeError) as error:
         return str(error)[:300]
+
+
+def _bounded(
+    answer: pyoxigraph.QuerySolutions | pyoxigraph.QueryBoolean | pyoxigraph.QueryTriples, most: int
+) -> tuple[bytes, bool]:
+    if isinstance(answer, pyoxigraph.QueryBoolean):
+        return b"\n\n" if answer else b"\n", True
+    output = _Lines(1 + most)
+    try:
+        if isinstance(answer, pyoxigraph.QuerySolutions):
+            answer.serialize(output, pyoxigraph.QueryResultsFormat.TSV)
+        else:
+            output.write("\t".join(f"?{name}" for name in TRIPLE).encode() + b"\n")
+            seen = set()
+            for triple in answer:
+                if (line := f"{triple.subject}\t{triple.predicate}\t{triple.object}\n") not in seen:
+                    seen.add(line)
+                    output.write(line.encode())
+    except BufferError:
+        written = output.getvalue()
+        return written[: written.rfind(b"\n") + 1], False
+    return output.getvalue(), True
+
+
+class _Lines(io.BytesIO):
+    """Stops whoever writes to it, once it holds too many lines or bytes."""
+
+    def __init__(self, most: int) -> None:
+        super().__init__()
+        self._room = most
+
+    def write(self, data: Any) -> int:
+        if self._room >= 0 and self.tell() <= MAX_RUN_BYTES:
+            super().write(data)
+            self._room -= data.count(b"\n")
+        if self._room < 0 or self.tell() > MAX_RUN_BYTES:
+            raise BufferError
+        return len(data)
 
 
 if __name__ == "__main__":

@@ -1,0 +1,251 @@
+"""What lets a user's text reach an engine: it must only read, and only from that engine.
+
+Parsers disagree on escapes, on where a keyword ends and on what `<` opens, so approving a text
+would prove nothing about how another parser reads it. The text is therefore never sent. A new one
+is written from its tokens, in which there is nothing left to disagree on:
+
+- it starts with the keyword of a query, and every bare word comes from a fixed list;
+- it is one line of spaced tokens, with no comment, prefix or relative IRI;
+- the letters of SERVICE stand nowhere in it, not even in a string, an IRI or a variable.
+"""
+
+import itertools
+import re
+from bisect import bisect_right
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
+
+import pyoxigraph
+
+from acn.errors import InputError, TooLargeError
+from acn.rdf.terms import Iri, can_be_named
+from acn.sparql.text.tokens import Kind, Token, invalid, place_in, tokens
+from acn.sparql.writer import Writer
+
+MAX_CHARACTERS = 500_000
+_MAX_WRITTEN = 10_000_000
+
+TRIPLE = ("subject", "predicate", "object")
+"""The variables of the rows that answer a CONSTRUCT or a DESCRIBE."""
+
+_UPDATES = "INSERT DELETE LOAD CLEAR CREATE DROP COPY MOVE ADD WITH"
+# SPARQL 1.1's, and Oxigraph's LATERAL and ADJUST.
+_KEYWORDS = """
+    SELECT CONSTRUCT DESCRIBE ASK DISTINCT REDUCED AS FROM NAMED WHERE GROUP BY HAVING ORDER ASC
+    DESC LIMIT OFFSET VALUES UNDEF OPTIONAL GRAPH BIND MINUS UNION FILTER LATERAL A TRUE FALSE IN
+    NOT EXISTS COUNT SUM MIN MAX AVG SAMPLE GROUP_CONCAT SEPARATOR STR LANG LANGMATCHES DATATYPE
+    BOUND IRI URI BNODE RAND ABS CEIL FLOOR ROUND CONCAT STRLEN UCASE LCASE ENCODE_FOR_URI CONTAINS
+    STRSTARTS STRENDS STRBEFORE STRAFTER YEAR MONTH DAY HOURS MINUTES SECONDS TIMEZONE TZ NOW UUID
+    STRUUID MD5 SHA1 SHA256 SHA384 SHA512 COALESCE IF STRLANG STRDT SAMETERM ISIRI ISURI ISBLANK
+    ISLITERAL ISNUMERIC REGEX SUBSTR REPLACE ADJUST"""
+_ALLOWED = frozenset(_KEYWORDS.split())
+_SERVICE = re.compile("service", re.IGNORECASE)
+
+
+class Form(StrEnum):
+    SELECT = "SELECT"
+    ASK = "ASK"
+    CONSTRUCT = "CONSTRUCT"
+    DESCRIBE = "DESCRIBE"
+
+    @property
+    def gives_triples(self) -> bool:
+        return self in (Form.CONSTRUCT, Form.DESCRIBE)
+
+
+@dataclass(frozen=True, slots=True)
+class ReadOnly:
+    """A query that is safe to send. Only `read_only` makes one."""
+
+    form: Form
+    text: str
+    """As it was typed."""
+    prefixes: Mapping[str, str]
+    """Those that it uses."""
+    undeclared: Sequence[str]
+    tokens: Sequence[Token]
+    """From the query's keyword on, with every name as an absolute IRI."""
+    base: str | None
+    variables: Mapping[str, str]
+    """Each one's name, by the name that is sent, in the order of the text."""
+
+    @property
+    def sparql(self) -> str:
+        """As it was typed, and complete."""
+        lines = [f"PREFIX {prefix}: <{self.prefixes[prefix]}>" for prefix in self.undeclared]
+        return "\n".join([*lines, self.text])
+
+    @property
+    def is_sorted(self) -> bool:
+        return any(token.is_word("ORDER") and not token.depth for token in self.tokens)
+
+    @property
+    def selects_all(self) -> bool:
+        return any(token.is_mark("*") and not token.depth for token in self.tokens)
+
+    @property
+    def properties(self) -> dict[str, Iri]:
+        """For a variable that follows a property somewhere, the first such property."""
+        pairs = reversed(list(itertools.pairwise(self.tokens)))
+        return {
+            after.value: Iri(before.value)
+            for before, after in pairs
+            if (before.kind, after.kind) == (Kind.IRI, Kind.VARIABLE)
+        }
+
+    def limited(self, rows: int) -> "ReadOnly":
+        """With a LIMIT of at most `rows`."""
+        found = list(self.tokens)
+        outer = (at for at, t in enumerate(found) if not t.depth and t.is_word("LIMIT", "VALUES"))
+        at = next(outer, len(found))
+        near = found[min(at, len(found) - 1)]
+        limit = Token(Kind.NUMBER, str(rows), near.offset, 0)
+        if not near.is_word("LIMIT"):
+            found[at:at] = [replace(limit, kind=Kind.WORD, value="LIMIT"), limit]
+        elif at + 1 < len(found) and re.fullmatch("[0-9]{1,18}", given := found[at + 1].value):
+            found[at + 1] = found[at + 1] if int(given) < rows else limit
+        return replace(self, tokens=found)
+
+    def written(self) -> str:
+        """What is sent."""
+        return "".join(self._pieces())
+
+    def offset_of(self, column: int) -> int:
+        """Where the text has what stands at this column of what is sent, counted from 1."""
+        ends = list(itertools.accumulate(map(len, self._pieces())))[1:]
+        return self.tokens[min(bisect_right(ends, column - 1), len(ends) - 1)].offset
+
+    def _pieces(self) -> Iterator[str]:
+        writer, blanks = Writer(), dict[str, int]()
+        sent = {name: alias for alias, name in self.variables.items()}
+        # A parser that takes the `<` of an IRI for "less than" could open a string at an apostrophe
+        # in it, which must then find no end. Else they stay bare, as rdflib refuses the escape.
+        is_risky = any(token.kind is Kind.IRI and "'" in token.value for token in self.tokens)
+        apostrophe = "\\'" if is_risky else "'"
+        yield f"BASE {_masked(writer.term(Iri(self.base)))} " if self.base else ""
+        for token, following in itertools.zip_longest(self.tokens, self.tokens[1:]):
+            match token.kind:
+                case Kind.IRI:
+                    piece = _masked(writer.term(Iri(token.value)))
+                case Kind.STRING:
+                    piece = _masked(writer.string(token.value).replace("'", apostrophe))
+                case Kind.VARIABLE:
+                    piece = f"?{sent[token.value]}"
+                case Kind.BLANK:
+                    piece = f"_:b{blanks.setdefault(token.value, len(blanks))}"
+                case _:
+                    piece = token.value
+            is_suffixed = following and (following.kind is Kind.LANGUAGE or following.is_mark("^^"))
+            is_joined = token.is_mark("^^") or (token.kind is Kind.STRING and is_suffixed)
+            yield piece if is_joined or not following else piece + " "
+
+
+def _masked(term: str) -> str:
+    return _SERVICE.sub(lambda match: f"\\U{ord(match[0][0]):08X}{match[0][1:]}", term)
+
+
+def read_only(text: str, prefixes: Mapping[str, str]) -> ReadOnly:
+    """`prefixes` stand in for those that the text does not declare. Raises `InputError`."""
+    if len(text) > MAX_CHARACTERS:
+        raise TooLargeError(f"The query is longer than {MAX_CHARACTERS:,} characters.")
+    names, found = _Names(text, prefixes), tokens(text)
+    first = next(found, None)
+    while first and first.is_word("PREFIX", "BASE"):
+        names.declare(first, found)
+        first = next(found, None)
+    if first is None:
+        raise InputError("The query is empty.")
+    body = [names.resolved(_checked(text, token)) for token in itertools.chain([first], found)]
+    if not first.is_word(*Form):
+        raise invalid(text, first.offset, "SELECT, ASK, CONSTRUCT or DESCRIBE is missing")
+    for token in body[1:]:
+        if not token.depth and (token.is_mark(";") or token.is_word(*Form)):
+            raise InputError(
+                f"Only one query is run at a time, and this one ends at "
+                f"{place_in(text, token.offset)}."
+            )
+    form, variables = Form(first.value.upper()), _aliases(body)
+    undeclared = [prefix for prefix in names.used if prefix not in names.declared]
+    return ReadOnly(form, text, names.used, undeclared, body, names.base, variables)
+
+
+def _checked(text: str, token: Token) -> Token:
+    if token.kind is Kind.WORD and token.value.upper() in _ALLOWED:
+        return token
+    if token.kind in (Kind.WORD, Kind.LANGUAGE) and _SERVICE.search(token.value):
+        raise InputError(
+            f"SERVICE, at {place_in(text, token.offset)}, is never run: it would make the source "
+            "contact another server. Remove it. Labels are shown without it."
+        )
+    if token.kind is Kind.WORD and token.is_word(*_UPDATES.split()):
+        raise InputError(
+            f"An update ({token.value.upper()}, at {place_in(text, token.offset)}) is never run: "
+            "Navigator only reads."
+        )
+    if token.kind is Kind.WORD:
+        raise invalid(text, token.offset, f"{token.value[:40]} is no keyword of a query")
+    if token.is_mark("<<"):
+        raise invalid(text, token.offset, "the triple terms of RDF 1.2 cannot be read")
+    if token.kind is Kind.STRING and re.search("[\ud800-\udfff]", token.value):
+        raise invalid(text, token.offset, "this string is not valid Unicode")
+    return token
+
+
+def _aliases(body: Sequence[Token]) -> dict[str, str]:
+    names = dict.fromkeys(token.value for token in body if token.kind is Kind.VARIABLE)
+    free = (alias for n in itertools.count() if (alias := f"_{n}") not in names)
+    return {next(free) if _SERVICE.search(name) else name: name for name in names}
+
+
+@dataclass(slots=True)
+class _Names:
+    text: str
+    known: Mapping[str, str]
+    base: str | None = None
+    declared: dict[str, str] = field(default_factory=dict)
+    used: dict[str, str] = field(default_factory=dict)
+    size: int = 0
+
+    def declare(self, keyword: Token, following: Iterator[Token]) -> None:
+        match keyword.value.upper(), *itertools.islice(following, 1 + keyword.is_word("PREFIX")):
+            case "BASE", Token(Kind.IRI) as iri:
+                self.base = self.resolved(iri).value
+            case "PREFIX", Token(Kind.NAME, name), Token(Kind.IRI) as iri if (
+                name.index(":") == len(name) - 1
+            ):
+                self.declared[name[:-1]] = self.resolved(iri).value
+            case _:
+                cause = "write PREFIX name: <address> or BASE <address>"
+                raise invalid(self.text, keyword.offset, cause)
+
+    def resolved(self, token: Token) -> Token:
+        if token.kind is Kind.NAME:
+            prefix, _, local = token.value.partition(":")
+            if (namespace := self.declared.get(prefix, self.known.get(prefix))) is None:
+                cause = f"the prefix {prefix}: is not declared, so add a PREFIX line for it"
+                raise invalid(self.text, token.offset, cause)
+            self.used[prefix] = namespace
+            iri = namespace + local
+        elif token.kind is Kind.IRI:
+            iri = token.value if can_be_named(Iri(token.value)) else self._joined(token.value)
+        else:
+            return token
+        if not can_be_named(Iri(iri)):
+            cause = f"{token.value[:80]!a} is no absolute IRI; write it in full, or add a BASE"
+            raise invalid(self.text, token.offset, cause)
+        self.size += len(iri)
+        if self.size > _MAX_WRITTEN:
+            raise TooLargeError(f"The query's IRIs are over {_MAX_WRITTEN:,} characters in all.")
+        return replace(token, kind=Kind.IRI, value=iri)
+
+    def _joined(self, relative: str) -> str:
+        """By Oxigraph, as `urljoin` knows only some schemes."""
+        if not self.base or not can_be_named(Iri(f"x:{relative}")):
+            return relative
+        try:
+            turtle = pyoxigraph.RdfFormat.TURTLE
+            [quad] = pyoxigraph.parse(f"<{relative}> a [] .", turtle, base_iri=self.base)
+        except (SyntaxError, ValueError):
+            return relative
+        return str(quad.subject)[1:-1]
