@@ -42,9 +42,10 @@ def unpack(link):
     return json.loads(zlib.decompress(base64.urlsafe_b64decode(link[2:] + "=="), -15))
 
 
-def test_any_query_survives_a_link_that_needs_no_escaping():
+@pytest.mark.parametrize("rich", [False, True])
+def test_any_query_survives_a_link_that_needs_no_escaping(rich):
     rng = random.Random(0)
-    for query in (random_query(rng) for _ in range(500)):
+    for query in (random_query(rng, rich=rich) for _ in range(500)):
         assert decode(encode(query)) == query
         assert re.fullmatch(r"1\.[\w-]+", encode(query), re.ASCII)
 

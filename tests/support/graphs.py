@@ -8,6 +8,7 @@ from acn.opening import open_sources
 from acn.rdf.terms import Iri
 
 EX = "http://example.org/"
+RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
 HEADER = f"""
 @prefix : <{EX}> .
 @prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .
@@ -55,6 +56,26 @@ def random_turtle(seed, entities=8, edges=26):
                 f'{node} rdfs:label "{rng.choice(["Été", "ete b", "Łódź", "Anna", "zoo"])}" .'
             )
     return HEADER + "\n".join(lines)
+
+
+def random_trig(seed):
+    """`random_turtle` with numbers to add up, lists, of which one is a ring, and named graphs."""
+    rng = random.Random(f"trig {seed}")
+    nodes = [f":e{i}" for i in range(8)]
+    lines = random_turtle(seed).removeprefix(HEADER).split("\n")
+    lines += [
+        f"{rng.choice(nodes)} :weight {rng.choice([0, 1, 2, 2, 3, 5, 8, -1, 0.5, 2.5])} ."
+        for _ in range(12)
+    ]
+    for cell, rest in enumerate(["_:c1", "_:c2", f"<{RDF}nil>", "_:c4", "_:c3"]):
+        member = rng.choice([*nodes, "1", "2"])
+        lines.append(f"_:c{cell} <{RDF}first> {member} ; <{RDF}rest> {rest} .")
+    lines += [f"{rng.choice(nodes)} :items _:c{cell} ." for cell in (0, 1, 3)]
+    # :e0 names a graph and is described in others. :g occurs in no triple.
+    homes = ["", ":e0", ":g", ":h"]
+    return HEADER + "\n".join(
+        f"{home} {{ {line} }}" for line in lines for home in rng.sample(homes, rng.choice([1, 2]))
+    )
 
 
 def explorer_of(*locations, **options):
