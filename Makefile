@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test install lint
+.PHONY: run test install lint catalogs
 
 run: install
 	$(BIN)/navigator serve $(ARGS)
@@ -15,6 +15,9 @@ lint: install
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+catalogs: install
+	$(BIN)/python -m tools.catalogs
 
 install: .venv/installed
 

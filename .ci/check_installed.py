@@ -49,6 +49,7 @@ def check_pages(address: str) -> None:
     example = re.findall(r'href="(/explore\?[^"]*q=[^"]+)"', home)[0]
     assert "Poland" in fetch(urljoin(address, html.unescape(example))).decode()
     assert "Warsaw" in fetch(urljoin(address, "/entity?term=Poland")).decode()
+    assert "Ouvrir un fichier" in fetch(urljoin(address, "/?lang=fr")).decode()
 
 
 def check(requirement: str, scratch: Path) -> None:

@@ -1,12 +1,13 @@
 """The language of a page: the words that templates translate, and the menu that changes it."""
 
 import functools
+import html
 import re
 from urllib.parse import urlencode
 
 from babel import Locale, UnknownLocaleError
 from flask import Blueprint, request
-from markupsafe import Markup, escape
+from markupsafe import Markup
 
 from acn.errors import InputError
 from acn.language.messages import LANGUAGES
@@ -40,7 +41,8 @@ def ngettext(one: str, several: str, count: int, /, **values: object) -> str:
 def _filled(text: str, values: dict[str, object]) -> str:
     """A text may hold <strong>, <kbd> and an <a> that leads to `href`. All else stays text."""
     if "<" in text or any(isinstance(value, Markup) for value in values.values()):
-        text = Markup(_ESCAPED_TAG.sub(r"<\1>", escape(text)).replace("<a>", '<a href="{href}">'))
+        tagged = _ESCAPED_TAG.sub(r"<\1>", html.escape(text))
+        text = Markup(tagged.replace("<a>", '<a href="{href}">'))
     return requested.messages().fill(text, values)
 
 

@@ -63,6 +63,13 @@ function pickRanges(view, canvas, bins) {
   };
 }
 
+/** Vega names each role in English. Without those names, a screen reader uses its own. */
+function dropRoleNames(holder) {
+  const drop = () => holder.querySelectorAll("[aria-roledescription]").forEach((part) => part.removeAttribute("aria-roledescription"));
+  new MutationObserver(drop).observe(holder, { subtree: true, attributeFilter: ["aria-roledescription"] });
+  for (const name of ["role", "aria-label", "aria-roledescription"]) holder.removeAttribute(name);
+}
+
 export function draw(canvas, data, { follow }) {
   vega.expressionFunction("amount", amount);
   vega.expressionFunction("moment", moment);
@@ -77,6 +84,7 @@ export function draw(canvas, data, { follow }) {
     canvas.replaceChildren(holder);
     // The interpreter reads expressions that Vega would otherwise compile, which the policy forbids.
     view = new vega.View(vega.parse(spec, null, { ast: true }), { expr: vega.expressionInterpreter, renderer: "svg", container: holder });
+    dropRoleNames(holder);
     showTips(view, canvas);
     if (data.view === "histogram") pickRanges(view, canvas, data.marks);
     else view.addEventListener("click", (_, item) => follow(markOf(item)?.href));

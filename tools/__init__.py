@@ -1,0 +1,1 @@
+"""What maintainers run on a checkout."""
