@@ -6,10 +6,13 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from urllib.parse import unquote
 
 from acn.language.english.nouns import indefinite, unquoted
-from acn.language.english.properties import NounForm, VerbForm, class_noun, property_form
+from acn.language.english.properties import class_noun, property_form
+from acn.language.english.speech import EnglishSpeech
+from acn.language.sentence import GAP
+from acn.language.speech import NounForm, Speech, VerbForm
 from acn.rdf.prefixes import Prefixes
 from acn.rdf.terms import Blank, Constant, Iri, Literal, Term, split_iri
-from acn.rdf.values import number
+from acn.rdf.values import YEAR, is_compared_by_value, number
 from acn.rdf.vocabulary import TYPE
 from acn.sources.labels import Labels, Link
 from acn.sparql.labelling import Labelling
@@ -17,6 +20,7 @@ from acn.sparql.labelling import Labelling
 Facts = Sequence[tuple[Iri, Term]]
 
 _SHOWN_FACTS = 3
+_LONGEST_VALUE = 80
 
 
 class Lexicon:
@@ -29,6 +33,7 @@ class Lexicon:
         self._labels = labels or Labels()
         self._prefixes = prefixes or Prefixes()
         self._labelling = labelling or Labelling()
+        self.speech: Speech = EnglishSpeech()
 
     def class_noun(self, iri: Iri) -> str:
         return self._foreign(iri) or class_noun(self._vocabulary(iri))
@@ -61,6 +66,18 @@ class Lexicon:
             label = self._labels.texts.get(term)
             return " ".join(label.split()) if label else _readable(_local_name(term))
         return literal_text(term) if isinstance(term, Literal) else "something unnamed"
+
+    def constant(self, term: Constant) -> str:
+        """A term as a sentence shows it."""
+        text = self.name(term)
+        if len(text) > _LONGEST_VALUE:
+            text = text[: _LONGEST_VALUE - 1] + GAP
+        is_text = isinstance(term, Literal) and not is_compared_by_value(term)
+        is_year = isinstance(term, Literal) and term.datatype == YEAR
+        return self.speech.quoted(text) if is_text and not is_year else text
+
+    def count(self, count: int) -> str:
+        return f"{count:,}"
 
     def call(self, term: Term, blanks: Mapping[Blank, Facts]) -> str:
         """The name of any term, given the facts of the blank nodes."""

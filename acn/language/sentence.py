@@ -8,20 +8,30 @@ from acn.query.tree import Path
 
 Role: TypeAlias = Literal["word", "class", "property", "value", "operator", "gap"]
 
+GAP = "…"
+
 
 @dataclass(frozen=True, slots=True)
 class Span:
     text: str
     path: Path | None
     role: Role = "word"
+    also: Path | None = None
+    """Another part that these words belong to, as a formula's do to the value that it gives."""
+    elided: bool = False
+    """Whether the next word follows without a space."""
+
+    def is_within(self, path: Path) -> bool:
+        return any(own is not None and own[: len(path)] == path for own in (self.path, self.also))
 
 
 def spaced(spans: Iterable[Span]) -> list[tuple[str, Span]]:
     """Each span with the space, if any, that goes before it."""
     result: list[tuple[str, Span]] = []
     for span in spans:
-        closes = span.role == "word" and span.text.startswith((",", ")"))
-        opened = not result or (result[-1][1].role == "word" and result[-1][1].text == "(")
+        closes = span.role == "word" and span.text.startswith((",", ")", "?", "\xa0"))
+        last = result[-1][1] if result else None
+        opened = not last or last.elided or (last.role == "word" and last.text == "(")
         result.append(("" if closes or opened else " ", span))
     return result
 
@@ -32,4 +42,8 @@ def plain(spans: Iterable[Span]) -> str:
 
 def phrase(spans: Iterable[Span], path: Path) -> str:
     """The words of the part at `path`."""
-    return plain(s for s in spans if s.path is not None and s.path[: len(path)] == path)
+    return plain(span for span in spans if span.is_within(path))
+
+
+def bracketed(spans: Iterable[Span], path: Path | None) -> list[Span]:
+    return [Span("(", path), *spans, Span(")", path)]

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import chain
 
-from acn.language.english.grammar import English
+from acn.language.grammars import grammar_of
 from acn.language.lexicon import Facts, Lexicon
 from acn.navigation.blanks import (
     BlankFacts,
@@ -180,7 +180,7 @@ def headings(lexicon: Lexicon, keys: Iterable[_Key]) -> dict[_Key, str]:
 def _heading(lexicon: Lexicon, property: Iri, inverse: bool) -> str:
     if not inverse:
         return lexicon.words(property, is_class=False)
-    phrase = English(Query(), lexicon).offer(Has(property, Noun(1), True)).removeprefix("that ")
+    phrase = grammar_of(Query(), lexicon).offer(Has(property, Noun(1), True)).removeprefix("that ")
     if phrase.startswith("something "):
         return f"what {phrase.removeprefix('something ')} it"
     return phrase.removesuffix(" something").removeprefix("is the ")

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from acn.errors import QueryFailedError
 from acn.jobs.deadline import Deadline
-from acn.language.english.grammar import English
+from acn.language.grammars import Grammar, grammar_of
 from acn.language.lexicon import Lexicon
 from acn.language.messages import Messages
 from acn.navigation.blanks import BlankFacts, named_in
@@ -47,7 +47,7 @@ class Inquiry:
         """For the queries that we send."""
         return Compiler(Writer(), self.labelling, stepwise=True)
 
-    def sparql(self, query: Query, english: English) -> str:
+    def sparql(self, query: Query, english: Grammar) -> str:
         """The query as we show it."""
         compiler = Compiler(Writer(self.prefixes), self.labelling, variables_of(query, english))
         return select(compiler, query)
@@ -79,13 +79,13 @@ class Inquiry:
         )
         return Lexicon(labels, self.prefixes, self.labelling)
 
-    def english(self, query: Query) -> English:
-        return English(query, self.lexicon(*iris(query.root)))
+    def english(self, query: Query) -> Grammar:
+        return grammar_of(query, self.lexicon(*iris(query.root)))
 
 
-def variables_of(query: Query, english: English) -> dict[int, str]:
+def variables_of(query: Query, english: Grammar) -> dict[int, str]:
     given = {noun.id: noun.name for noun in nouns(query.root) if noun.name}
-    return variable_names({noun: name.heading for noun, name in english.names.items()}, given)
+    return variable_names({noun: name.variable for noun, name in english.names.items()}, given)
 
 
 def counting(pattern: str) -> str:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
-from acn.language.english.grammar import English
+from acn.language.grammars import Grammar
 from acn.language.lexicon import Lexicon
 from acn.navigation.blanks import description_of
 from acn.navigation.index import Index, Search
@@ -44,7 +44,7 @@ class Links:
     focus: Focus
     index: Index
     search: Search
-    english: English
+    english: Grammar
     lexicon: Lexicon
     variables: Mapping[int, str]
     has_rows: bool

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from itertools import chain
 
 from acn.errors import InputError, QueryFailedError
-from acn.language.english.grammar import English
 from acn.language.english.nouns import plural, unquoted
+from acn.language.grammars import grammar_of
 from acn.language.lexicon import Lexicon
 from acn.language.sentence import Span, phrase, plain
 from acn.navigation.blanks import description_of
@@ -130,7 +130,7 @@ def visit(inquiry: Inquiry, threads: Executor, query: Query, view: View) -> Plac
         lexicon = Lexicon(prefixes=inquiry.prefixes)
         notices.append(f"Labels are missing. {error}")
 
-    english = English(query, lexicon)
+    english = grammar_of(query, lexicon)
     variables = variables_of(query, english)
     paths = noun_paths(query.root)
     shown = [

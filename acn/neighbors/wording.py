@@ -6,8 +6,8 @@ from itertools import chain
 from urllib.parse import quote
 
 from acn.errors import QueryFailedError
-from acn.language.english.grammar import English
 from acn.language.english.nouns import indefinite
+from acn.language.grammars import Grammar, grammar_of
 from acn.language.lexicon import Lexicon
 from acn.language.sentence import plain
 from acn.navigation.entity import blank_facts
@@ -56,7 +56,7 @@ def worded(
         lexicon = Lexicon(prefixes=inquiry.prefixes)
         notices.append(inquiry.messages.gettext("Labels are missing. {error}", error=error))
 
-    asked = English(original or Query(), lexicon)
+    asked = grammar_of(original or Query(), lexicon)
     variables = variables_of(original or Query(), asked)
     names = {noun: variables[noun] for noun in found.nouns}
     # Homonyms in different places of a tuple are told apart by their places.
@@ -97,7 +97,7 @@ def _sparql(concept: Concept, inquiry: Inquiry, lexicon: Lexicon, names: dict[in
     given = {id: names[noun] for id, noun in enumerate(concept._details.nouns)}
     given |= {-1 - noun: name for noun, name in names.items()}
     given |= {noun.id: noun.name for noun in nouns(query.root) if noun.name}
-    headings = {id: name.heading for id, name in English(query, lexicon).names.items()}
+    headings = {id: name.variable for id, name in grammar_of(query, lexicon).names.items()}
     compiler = Compiler(
         Writer(inquiry.prefixes), inquiry.labelling, variable_names(headings, given), stepwise=True
     )
@@ -108,7 +108,7 @@ def _sparql(concept: Concept, inquiry: Inquiry, lexicon: Lexicon, names: dict[in
 def _reason(concept: Concept, lexicon: Lexicon) -> str:
     """What is said of a member: "is a country that has as language Aymara"."""
     query = concept._details.reason
-    english, parts = English(query, lexicon), conjuncts(query.root.description)
+    english, parts = grammar_of(query, lexicon), conjuncts(query.root.description)
     if all(is_empty(p.value.description if isinstance(p, Alongside) else p) for p in parts):
         return "is anything in the graph"
     sentence = plain(english.sentence()).removeprefix("give me ")
@@ -132,7 +132,7 @@ def _shared(lexicon: Lexicon, clause: Clause, is_tuple: bool) -> Shared:
 
 
 def _feature(lexicon: Lexicon, place: int | None, description: Description) -> str:
-    text = English(Query(Noun(0, description)), lexicon).predicate(description)
+    text = grammar_of(Query(Noun(0, description)), lexicon).predicate(description)
     if text.startswith("is one that ") and len(nouns(description)) == 1:
         subject = "it" if place is None else _place(place)
         return f"{text.removeprefix('is one that ')} {subject}"
@@ -143,7 +143,7 @@ def _place(place: int) -> str:
     return f"the {_ORDINALS[place]}" if place < len(_ORDINALS) else f"number {place + 1}"
 
 
-def _given_up(english: English, original: Query, concession: Concession) -> str:
+def _given_up(english: Grammar, original: Query, concession: Concession) -> str:
     """ "the capital has a population above 5 (relaxed to: has a population of at least 4)"."""
     subject, condition = english.names[concession.subject], concession.condition
     text = plainly = english.predicate(condition)

@@ -66,6 +66,15 @@ def read_filters(text: str, prefixes: Prefixes | None = None) -> list[Filter | O
     return [*(Range(*span) for span in _spans(plain)), Matches(text)]
 
 
+def read_constants(text: str, language: str = "en") -> list[Literal]:
+    """The number, year or day that `text` can mean, and last the text itself."""
+    text = text.strip()
+    if not text or len(text) > MAX_TYPED or not can_be_named(Literal(text)):
+        return []
+    spans = _spans(" ".join(text.lower().replace("−", "-").split()))
+    return [*(first for first, last in spans if first == last), Literal(text)]
+
+
 def _compared(sign: str, first: Literal, last: Literal) -> Range:
     if sign == "=":
         return Range(first, last)

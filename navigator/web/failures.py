@@ -7,7 +7,7 @@ from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException
 
 from acn.errors import InputError, NavigatorError, TimeLimitError, TooLargeError
-from acn.language.english.grammar import English
+from acn.language.grammars import grammar_of
 from acn.language.lexicon import Lexicon
 from acn.language.messages import translatable
 from acn.language.sentence import plain
@@ -66,7 +66,7 @@ def _failure(title: str, message: str, status: int) -> Response:
     messages, sentence = requested.messages(), None
     with suppress(NavigatorError):
         if request.args.get("q"):
-            sentence = plain(English(requested.query(), Lexicon()).sentence())
+            sentence = plain(grammar_of(requested.query(), Lexicon()).sentence())
     page = render_template(
         "failure.html",
         title=messages.gettext(title),

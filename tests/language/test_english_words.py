@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 
 from acn.language.english import lexicon
 from acn.language.english.nouns import common_noun, indefinite, is_plural, plural, singular
-from acn.language.english.properties import NounForm, VerbForm, property_form
+from acn.language.english.properties import property_form
+from acn.language.speech import NounForm, VerbForm
 
 CASES = [
     [field.strip() for field in line.split("|")]

@@ -8,7 +8,7 @@ from functools import cache
 
 import pytest
 
-from acn.language.english.grammar import English
+from acn.language.grammars import grammar_of
 from acn.language.lexicon import Lexicon
 from acn.language.sentence import phrase, plain
 from acn.query.edits import query_for
@@ -64,7 +64,7 @@ def typed(text, reading=0):
 
 def sentence(*parts, lexicon=None, order=()):
     query = Query(query_for(all_of(parts)).root, order=order)
-    return plain(English(query, lexicon or Lexicon()).sentence()).removeprefix("give me ")
+    return plain(grammar_of(query, lexicon or Lexicon()).sentence()).removeprefix("give me ")
 
 
 SENTENCES = {
@@ -168,7 +168,7 @@ def test_a_label_in_another_language_is_quoted_and_never_inflected():
 def test_every_part_has_words_and_every_column_a_heading_of_its_own():
     rng = random.Random(0)
     for query in (random_query(rng) for _ in range(1_000)):
-        english = English(query, Lexicon())
+        english = grammar_of(query, Lexicon())
         spans = english.sentence()
         text = plain(spans)
         assert all(phrase(spans, path) for path, _ in focusable(query.root)), text

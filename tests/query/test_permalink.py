@@ -11,7 +11,7 @@ import pyoxigraph
 import pytest
 
 from acn.errors import InputError, QueryFailedError, TooLargeError
-from acn.language.english.grammar import English
+from acn.language.grammars import grammar_of
 from acn.language.lexicon import Lexicon
 from acn.query.notation import MAX_DEPTH
 from acn.query.permalink import MAX_NOUNS, decode, encode
@@ -116,7 +116,7 @@ def test_a_changed_link_is_refused_or_is_a_query_that_can_be_worded_and_run(seed
             query = decode(link)
         if query:
             assert decode(encode(query)) == query
-            assert English(query, Lexicon()).sentence()
+            assert grammar_of(query, Lexicon()).sentence()
             store.query(select(Compiler(Writer(), Labelling()), query))
             accepted += 1
     assert 50 < accepted < 1_000

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from acn.language.english.grammar import English
+from acn.language.grammars import grammar_of
 from acn.language.lexicon import Lexicon
 from acn.query.permalink import decode, encode
 from acn.query.tree import Matches, Noun, Query
@@ -86,4 +86,4 @@ def test_every_reading_of_any_text_fits_in_a_link(text):
     ],
 )
 def test_typed_spellings_read_as_these_clauses(text, words):
-    assert [English(Query(), Lexicon()).offer(found) for found in read_filters(text)] == [words]
+    assert [grammar_of(Query(), Lexicon()).offer(found) for found in read_filters(text)] == [words]

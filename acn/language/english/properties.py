@@ -6,7 +6,7 @@ wrong guess, and so also the form of labels in other languages.
 """
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache
 
 from acn.language.english import lexicon
@@ -21,30 +21,12 @@ from acn.language.english.nouns import (
     with_s,
     without_s,
 )
+from acn.language.speech import NounForm, VerbForm
 
 _NUMBERING = re.compile(r"^[A-Z]\d+[a-z]? (?=[a-z]{2})")
 _VERBS_IN_S = lexicon.VERBS | lexicon.VERBS_IN_S
 _ALL_VERBS = _VERBS_IN_S | lexicon.VERBS_WITH_PREPOSITION
 _LINKS = lexicon.PREPOSITIONS | lexicon.PARTICLES
-
-
-@dataclass(frozen=True, slots=True)
-class NounForm:
-    """As in "has a capital" and "is the capital of". The noun comes without an article."""
-
-    noun: str
-
-
-@dataclass(frozen=True, slots=True)
-class VerbForm:
-    """A phrase in the third person singular that the value follows: "flows into the Rhine"."""
-
-    affirmative: str
-    negative: str
-    name: str
-    """The heading of a column of values."""
-    inverse_noun: str | None = None
-    """What the subject is to the value, where a noun says it: "member" for "is a member of"."""
 
 
 @lru_cache(maxsize=8192)
@@ -295,6 +277,17 @@ def _known_stem(word: str, ending: str) -> str | None:
     stem = word.removesuffix(ending)
     guesses = (stem + "e", stem, stem[:-1] + "y", stem[:-1]) if stem != word else ()
     return next((guess for guess in guesses if guess in _ALL_VERBS), None)
+
+
+def plural_verb(phrase: str) -> str:
+    """The phrase for a subject in the plural: "flow into"."""
+    words = phrase.split(" ")
+    index = next((i for i, word in enumerate(words) if not _is_adverb(word)), 0)
+    word, irregular = words[index], {"is": "are", "was": "were", "has": "have", "does": "do"}
+    if word in irregular or re.fullmatch(r"[a-z-]+[^su]s", word):
+        stems = (stem for stem in (word[:-1], word[:-2]) if stem in _ALL_VERBS)
+        words[index] = irregular.get(word) or next(stems, without_s(word))
+    return " ".join(words)
 
 
 def _third_person(verb: str) -> str:

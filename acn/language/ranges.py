@@ -2,13 +2,13 @@
 
 import datetime
 
-from acn.language.lexicon import literal_text
+from acn.language.lexicon import Lexicon, literal_text
 from acn.query.tree import Range
 from acn.rdf.terms import Literal
 from acn.rdf.values import DATE, DATE_TIME, YEAR
 
 
-def range_words(bounds: Range, *, after_noun: bool = False) -> str:
+def range_words(bounds: Range, lexicon: Lexicon, *, after_noun: bool = False) -> str:
     """What follows "is", or with `after_noun` what follows "a population"."""
     temporal = bounds.datatype in (YEAR, DATE, DATE_TIME)
     within = {YEAR: "in", DATE: "on"}.get(bounds.datatype, "at")

@@ -1,0 +1,451 @@
+"""Nouns as noun phrases and descriptions as relative clauses, in any language.
+
+Parentheses appear only where a clause could otherwise be read as describing the wrong noun.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import assert_never
+
+from acn.language.lexicon import Lexicon
+from acn.language.naming import fact_noun, name_nouns
+from acn.language.ranges import range_words
+from acn.language.routes import manner, route_words
+from acn.language.sentence import GAP, Role, Span, bracketed
+from acn.language.shapes import (
+    KINDS,
+    Placed,
+    apposition,
+    class_of,
+    fact_of,
+    is_amount,
+    is_kind,
+    is_list,
+    is_name,
+    is_remark,
+    listed_by,
+    main_step,
+    name_of,
+    placed,
+    split,
+)
+from acn.language.speech import Determiner, NounForm, Slot, Subject
+from acn.language.spellings import spelling_words
+from acn.query.expressions import Fixed
+from acn.query.tree import (
+    Along,
+    Alongside,
+    And,
+    Anything,
+    Computed,
+    Derived,
+    Description,
+    Has,
+    Holds,
+    InGraph,
+    Is,
+    IsA,
+    IsEntity,
+    Matches,
+    Not,
+    Noun,
+    Optionally,
+    Or,
+    Path,
+    Position,
+    Query,
+    Range,
+    Same,
+    Spelt,
+    Summary,
+    Top,
+    Triple,
+    walk,
+)
+from acn.rdf.terms import Constant
+
+_PRONOUNS = {"every": "everything", "no": "nothing", "any": "anything"}
+
+
+class Clauses(ABC):
+    """`closed` says that more words follow, which must not seem to go on with those asked for.
+
+    `negation` is the path of a `not` that is to be worded with the verb.
+    """
+
+    def __init__(self, query: Query, lexicon: Lexicon) -> None:
+        self._query, self._lexicon, self._speech = query, lexicon, lexicon.speech
+        self.names = name_nouns(query.root, lexicon)
+        parts = list(walk(query.root))
+        self._paths = {part.id: path for path, part in parts if isinstance(part, Noun)}
+        self._roots = {(), *((*path, 0) for path, part in parts if isinstance(part, Derived))}
+        self._hints = lexicon.hints(p.term for _, p in parts if isinstance(p, Is | Fixed))
+        self._subject = Subject()
+
+    # What each language does in its own way
+
+    @abstractmethod
+    def _link(
+        self, has: Has, path: Path, negation: Path | None, closed: bool, how: str = ""
+    ) -> list[Span]:
+        """The verb phrase of a property. `how` is a manner, such as "directly or not"."""
+
+    @abstractmethod
+    def _whose(self, has: Has, path: Path, closed: bool) -> list[Span]:
+        """A whole clause, where a property has a better one than "that" and its verb phrase."""
+
+    @abstractmethod
+    def _optionally(self, path: Path, spans: list[Span]) -> list[Span]: ...
+
+    @abstractmethod
+    def _statement(self, part: Description, path: Path) -> list[Span]:
+        """A part that has a subject of its own, as it follows "where"."""
+
+    def _link_has_verb_first(self, has: Has) -> bool:
+        return True
+
+    def _nonrestrictive(self, spans: list[Span], starts: set[Path]) -> list[Span]:
+        return spans
+
+    # Words
+
+    def _say(
+        self,
+        phrase: str,
+        path: Path | None,
+        *slots: Slot,
+        role: Role = "word",
+        negation: Path | None = None,
+    ) -> list[Span]:
+        """A phrase that does not agree with the thing described."""
+        return self._speech.say(phrase, path, *slots, role=role, negation=negation)
+
+    def _verb(self, phrase: str, path: Path, negation: Path | None, *slots: Slot) -> list[Span]:
+        return self._speech.say(phrase, path, *slots, negation=negation, subject=self._subject)
+
+    def _relative_pronoun(self, path: Path) -> list[Span]:
+        return self._verb("that #relative", path, None)
+
+    @contextmanager
+    def _about(self, noun: str, plural: bool = False) -> Iterator[None]:
+        outer, self._subject = self._subject, Subject(noun, plural)
+        try:
+            yield
+        finally:
+            self._subject = outer
+
+    def _determined(
+        self, noun: str, path: Path, role: Role, determiner: Determiner, owner: Path
+    ) -> list[Span]:
+        article = self._speech.article(determiner, noun)
+        return [*([Span(article, owner)] if article else []), Span(noun, path, role)]
+
+    def _value(self, term: Constant) -> str:
+        text = self._lexicon.constant(term)
+        return f"{text} ({self._hints[term]})" if term in self._hints else text
+
+    # Noun phrases
+
+    def _noun(self, noun: Noun, path: Path, determiner: Determiner, closed: bool) -> list[Span]:
+        return self._phrase(placed(noun.description, (*path, 0)), path, determiner, closed)
+
+    def _phrase(
+        self, parts: Sequence[Placed], owner: Path, determiner: Determiner, closed: bool = False
+    ) -> list[Span]:
+        head, rest = split(parts)
+        if head is None:
+            spans = self._say(_PRONOUNS.get(determiner, "something"), owner)
+            return spans + self._relatives(rest, owner, closed, "")
+        if not is_name(head[1]):
+            spans = self._head(head[1], head[0], owner, determiner)
+            return spans + self._relatives(rest, owner, closed, self._class_noun(head[1]))
+        # A lone value and its noun are the same words.
+        lone = head[0] == (*owner, 0) and not rest and not isinstance(head[1], Or)
+        spans = self._head(head[1], owner if lone else head[0], owner, determiner)
+        if kind := apposition(head[1], rest):
+            rest.remove(kind)
+            spans = self._head(kind[1], kind[0], owner, "the") + spans
+        with self._about(self._class_noun(kind[1]) if kind else self._speech.text("thing")):
+            return spans + self._aside(rest, owner)
+
+    def _class_noun(self, kind: Description) -> str:
+        """Of several classes, the last is the one that words agree with."""
+        classes = map(class_of, kind.parts if isinstance(kind, Or) else (kind,))
+        return [self._lexicon.class_noun(found) for found in classes if found][-1]
+
+    def _aside(self, parts: Sequence[Placed], owner: Path) -> list[Span]:
+        """The clauses after a name, which only add to it: "Paris (which has a port)"."""
+        starts = {path for found in parts for path in _clause_paths(*found)}
+        spans = self._nonrestrictive(self._clauses(parts, False), starts)
+        return bracketed(spans, owner) if parts else []
+
+    def _head(
+        self, head: Description, path: Path, owner: Path, determiner: Determiner
+    ) -> list[Span]:
+        match head:
+            case IsA():
+                return self._determined(self._class_noun(head), path, "class", determiner, owner)
+            case Along():
+                noun = self._class_noun(head)
+                spans = self._determined(noun, (*path, 0), "class", determiner, owner)
+                return spans + self._say("(of any kind)", path)
+            case Is(term):
+                return [Span(self._value(term), path, "value")]
+            case Same(target):
+                reference = self.names[target].reference
+                if self._paths[target] <= path:
+                    text = self._speech.text("that same {0}", reference, about=reference)
+                    return [Span(text, path, "value")]
+                return [Span(self._speech.determined("the", reference), path, "value")]
+            case Or(parts):
+                spans = []
+                for index, part in enumerate(parts):
+                    if index == len(parts) - 1:
+                        spans += self._say("or", path, role="operator")
+                    elif index:
+                        spans.append(Span(",", path))
+                    # "every lake or sea", but "a lake or a sea".
+                    own = determiner if not index or determiner == "a" else ""
+                    spans += self._head(part, (*path, index), owner, own)
+                return spans
+            case _:
+                return [Span(GAP, path, "gap")]
+
+    def _common(
+        self, noun: str, value: Noun, at: Path, determiner: Determiner, closed: bool
+    ) -> list[Span]:
+        """A value that its property gives a noun to: "a population above 5"."""
+        parts = placed(value.description, (*at, 0))
+        head, rest = split(parts)
+        if head and self._repeats(noun, head[1]):
+            spans = self._determined(noun, head[0], "class", determiner, at)
+        else:
+            spans, rest = self._determined(noun, at, "property", determiner, at), parts
+        if rest and isinstance(first := rest[0][1], Range | Matches):
+            if isinstance(first, Range):
+                words = range_words(first, self._lexicon, after_noun=True)
+            else:
+                words = self._speech.text("matching {0}", self._speech.quoted(first.text))
+            spans.append(Span(words, rest[0][0], "value"))
+            rest = rest[1:]
+        return spans + self._relatives(rest, at, closed, noun)
+
+    def _common_or_named(
+        self, noun: str, value: Noun, at: Path, determiner: Determiner, closed: bool
+    ) -> list[Span]:
+        if name_of(value):
+            return self._noun(value, at, "a", closed)
+        return self._common(noun, value, at, determiner, closed)
+
+    def _repeats(self, noun: str, head: Description) -> bool:
+        return isinstance(head, IsA) and self._lexicon.class_noun(head.type) == noun
+
+    # Clauses
+
+    def _relatives(
+        self, parts: Sequence[Placed], owner: Path, closed: bool, noun: str, plural: bool = False
+    ) -> list[Span]:
+        """The clauses after a noun."""
+        nested = owner not in self._roots and bool(parts)
+        several = len(parts) > 1 or any(is_list(part) for _, part in parts)
+        with self._about(noun, plural):
+            if nested and (closed or several):
+                return bracketed(self._clauses(parts, False), owner)
+            return self._clauses(parts, closed)
+
+    def _clauses(self, parts: Sequence[Placed], closed: bool) -> list[Span]:
+        spans: list[Span] = []
+        for index, (path, part) in enumerate(parts):
+            if index:
+                spans += self._say("and", path[:-1], role="operator")
+            elif isinstance(part, Anything):
+                spans += self._relative_pronoun(path)
+            if len(parts) > 1 and is_list(part):
+                spans += bracketed(self._clause(part, path), path)
+            else:
+                spans += self._clause(part, path, closed=closed or index < len(parts) - 1)
+        return spans
+
+    def _clause(
+        self, part: Description, path: Path, *, closed: bool = False, whose: bool = True
+    ) -> list[Span]:
+        match part:
+            case Anything():
+                return [Span(GAP, path, "gap")]
+            case And():
+                return self._clauses(placed(part, path), closed)
+            case Or(parts) if is_list(part):
+                spans: list[Span] = []
+                for index, branch in enumerate(parts):
+                    spans += self._say("or", path, role="operator") if index else []
+                    at = (*path, index)
+                    if isinstance(branch, And):
+                        spans += bracketed(self._clause(branch, at), at)
+                    else:
+                        spans += self._clause(branch, at, closed=closed or index < len(parts) - 1)
+                return spans
+            case _ if is_remark(part):
+                return self._verb("for which {0}", path, None, self._remark(part, path, closed))
+            case Has() if (
+                whose and not fact_of(part) and (spans := self._whose(part, path, closed))
+            ):
+                return spans
+            case _:
+                return self._that(part, path, closed)
+
+    def _that(self, part: Description, path: Path, closed: bool) -> list[Span]:
+        return self._relative_pronoun(path) + self._verb_phrase(part, path, None, closed)
+
+    def _remark(self, part: Description, path: Path, closed: bool) -> list[Span]:
+        spans = self._statement(part, path)
+        return bracketed(spans, path) if closed else spans
+
+    def _has_verb_first(self, part: Description) -> bool:
+        match part:
+            case Not(inner) | Optionally(inner) | InGraph(inner):
+                return self._has_verb_first(inner)
+            case Has():
+                fact = fact_of(part)
+                return self._has_verb_first(fact) if fact else self._link_has_verb_first(part)
+            case Along(route, value) if route != KINDS and (step := main_step(route)):
+                return self._link_has_verb_first(Has(step.property, value, step.inverse))
+        return True
+
+    def _verb_phrase(
+        self, part: Description, path: Path, negation: Path | None, closed: bool
+    ) -> list[Span]:
+        """What follows "that"."""
+
+        def verb(phrase: str, *slots: Slot) -> list[Span]:
+            return self._verb(phrase, path, negation, *slots)
+
+        def value(text: str) -> list[Span]:
+            return [Span(text, path, "value")]
+
+        match part:
+            case Has() if fact := fact_of(part):
+                return self._fact(part, fact, path, negation)
+            case Has():
+                return self._link(part, path, negation, closed)
+            case IsA() | Is() | Same() | Or() | Along() if is_name(part) or is_kind(part):
+                return self._being(self._head(part, path, path, "a"), path, negation)
+            case Along():
+                return self._along(part, path, negation, closed)
+            case Triple():
+                return self._triple(part, path, negation, closed)
+            case InGraph(clause, graph):
+                said = self._verb_phrase(clause, (*path, 0), negation, True)
+                noun, determiner = self._speech.text("graph"), _determiner(negation)
+                source = self._common_or_named(noun, graph, (*path, 1), determiner, closed)
+                return self._say("{0} according to {1}", path, said, source)
+            case Alongside(other) if not is_remark(part):
+                return verb("is <not> paired with {0}", self._noun(other, (*path, 0), "a", closed))
+            case Alongside() | Holds() | Computed() | Summary() | Top():
+                return verb("is <not> such that {0}", self._remark(part, path, closed))
+            case Range():
+                return verb("is <not> {0} #range", value(range_words(part, self._lexicon)))
+            case Matches(text):
+                return verb("matches {0} || does <not> match {0}", value(self._speech.quoted(text)))
+            case Spelt():
+                phrase, words = spelling_words(part, self._lexicon)
+                return verb(phrase, value(words))
+            case IsEntity():
+                noun = self._speech.text("entity")
+                return self._being(self._determined(noun, path, "class", "a", path), path, negation)
+            case Not(inner) if negation is None:
+                return self._verb_phrase(inner, (*path, 0), path, closed)
+            case Optionally(inner) if negation is None:
+                return self._optionally(path, self._verb_phrase(inner, (*path, 0), None, closed))
+            case Anything():
+                gap = [Span(GAP, path, "gap")]
+                return gap if negation is None else self._being(gap, path, negation)
+            case IsA() | Is() | Same() | And() | Or() | Not() | Optionally():
+                return self._being(
+                    self._phrase(placed(part, path), path, "a", True), path, negation
+                )
+            case _:
+                assert_never(part)
+
+    def _being(self, what: list[Span], path: Path, negation: Path | None) -> list[Span]:
+        return self._verb("is <not> {0}", path, negation, what)
+
+    def _possession(
+        self, noun: str, value: Noun, path: Path, negation: Path | None, closed: bool
+    ) -> list[Span]:
+        at = (*path, 0)
+        if not (name := name_of(value)):
+            owned = self._common(noun, value, at, "a" if negation is None else "", closed)
+            return self._verb("has <no> {0}", path, negation, owned)
+        if is_amount(name):
+            phrase = "has {0} of {1} || does <not> have {0} of {1}"
+            owned = self._determined(noun, path, "property", "a", path)
+        else:
+            phrase = "has as {0} {1} || does <not> have as {0} {1}"
+            owned = [Span(noun, path, "property")]
+        return self._verb(phrase, path, negation, owned, self._noun(value, at, "a", closed))
+
+    def _fact(self, has: Has, fact: Has, path: Path, negation: Path | None) -> list[Span]:
+        """An n-ary fact is said of its owner, with its qualifiers in brackets."""
+        at = (*path, 0)
+        (first, _), *qualifiers = placed(has.value.description, (*at, 0))
+        kind = next((found for found in qualifiers if isinstance(found[1], IsA)), None)
+        own = self._class_noun(kind[1]) if kind else fact_noun(has, self._lexicon)
+        noun, determiner = own or self._speech.text("statement"), _determiner(negation)
+        spans = self._determined(noun, kind[0] if kind else at, "class", determiner, at)
+        with self._about(noun):
+            spans += self._clauses([found for found in qualifiers if found is not kind], False)
+        said = self._verb_phrase(fact, first, negation, True)
+        return self._say("{0} (by {1})" if own else "{0} (in {1})", path, said, spans)
+
+    def _along(self, along: Along, path: Path, negation: Path | None, closed: bool) -> list[Span]:
+        route, value, at = along.route, along.value, (*path, 0)
+        speech, determiner = self._speech, _determiner(negation)
+        if route == KINDS:
+            return self._possession(speech.text("kind"), value, path, negation, closed)
+        if step := main_step(route):
+            how = manner(route, self._lexicon, negation is not None)
+            return self._link(Has(step.property, value, step.inverse), path, negation, closed, how)
+        if (steps := listed_by(route)) is None:
+            words = [Span(route_words(route, self._lexicon), path, "property")]
+            end = self._noun(value, at, determiner, closed)
+            return self._verb("is <not> linked by {0} to {1}", path, negation, words, end)
+        if not steps:
+            return self._possession(speech.text("item"), value, path, negation, closed)
+        form = self._lexicon.form(steps[0].property)
+        items = speech.plural(form.noun) if isinstance(form, NounForm) else speech.quoted(form.name)
+        item = self._common_or_named(speech.text("item"), value, at, determiner, closed)
+        phrase = "has in its list of {0} {1} || does <not> have in its list of {0} {1}"
+        return self._verb(phrase, path, negation, [Span(items, path, "property")], item)
+
+    def _triple(
+        self, triple: Triple, path: Path, negation: Path | None, closed: bool
+    ) -> list[Span]:
+        determiner = _determiner(negation)
+        ends = [((*path, 0), triple.first), ((*path, 1), triple.second)]
+        (at, first), (other_at, other) = ends[:: -1 if triple.position == Position.OBJECT else 1]
+        if triple.position == Position.PREDICATE:
+            phrase = "relates {0} to {1} || does <not> relate {0} to {1}"
+            opening = self._noun(first, at, determiner, True)
+        else:
+            phrase = "has {0} to {1} || does <not> have {0} to {1}"
+            if triple.position == Position.OBJECT:
+                phrase = "has {0} from {1} || does <not> have {0} from {1}"
+            if name_of(first):
+                opening = self._say("the relation {0}", path, self._noun(first, at, "a", True))
+            else:
+                noun = self._speech.text("relation")
+                opening = self._determined(noun, at, "property", determiner, at)
+                opening += self._relatives(placed(first.description, (*at, 0)), at, True, noun)
+        end = self._noun(other, other_at, determiner, closed)
+        return self._verb(phrase, path, negation, opening, end)
+
+
+def _determiner(negation: Path | None) -> Determiner:
+    return "a" if negation is None else "any"
+
+
+def _clause_paths(path: Path, part: Description) -> list[Path]:
+    """Where the clauses of one noun start."""
+    below = enumerate(part.parts) if isinstance(part, And | Or) else ()
+    return [path, *(found for i, p in below for found in _clause_paths((*path, i), p))]

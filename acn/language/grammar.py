@@ -1,0 +1,392 @@
+"""A pattern tree as one sentence: its opening, its summaries and tops, and its remarks."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from acn.language.clauses import Clauses
+from acn.language.formulas import Formulas, is_arithmetic, moved
+from acn.language.ranges import range_words
+from acn.language.sentence import GAP, Span, bracketed, plain
+from acn.language.shapes import Placed, is_list, is_remark, placed, resumed, split
+from acn.language.speech import Determiner
+from acn.query.expressions import Refer
+from acn.query.focus import Focus
+from acn.query.scope import is_frame, owners
+from acn.query.tree import (
+    Aggregate,
+    Alongside,
+    And,
+    Anything,
+    Computed,
+    Derived,
+    Description,
+    Holds,
+    Is,
+    IsA,
+    Measure,
+    Not,
+    Noun,
+    Optionally,
+    Or,
+    Path,
+    Range,
+    Same,
+    Sort,
+    Summary,
+    Top,
+    conjuncts,
+    walk,
+)
+
+_SORTS = {
+    (False, False): "{0} from lowest to highest",
+    (False, True): "{0} from highest to lowest",
+    (True, False): "{0} from A to Z",
+    (True, True): "{0} from Z to A",
+}
+
+
+class Grammar(Clauses):
+    """Words the parts of one query."""
+
+    def sentence(self) -> list[Span]:
+        root = self._query.root
+        if isinstance(root.description, Anything):
+            return self._say("give me {0}", None, [Span(GAP, (), "gap")])
+        spans = self._question(root) or self._say("give me {0}", None, self._level(root, ()))
+        held = (part for part in conjuncts(root.description) if isinstance(part, Top))
+        if not any(top.order == self._query.order for top in held):
+            for index, sort in enumerate(self._query.order):
+                spans += self._say(", then by" if index else ", sorted by", None)
+                spans.append(Span(self._sorting(sort), None, "operator"))
+        return self._speech.joined(spans)
+
+    def offer(self, description: Description) -> str:
+        """A description as a suggestion: "a city", "that has a capital", "above 5"."""
+        if isinstance(description, IsA | Is | Same):
+            return self._plain(self._head(description, self._query.focus, (), "a"))
+        if isinstance(description, Range):
+            return range_words(description, self._lexicon)
+        with self._about(self.names[Focus.of(self._query).noun.id].noun):
+            return self._plain(self._clause(description, (), whose=False))
+
+    def predicate(self, description: Description) -> str:
+        """A description as what is said of a thing: "has as gender female"."""
+        text = plain(self._clause(description, (), whose=False))
+        return text.removeprefix("that ") if self._has_verb_first(description) else f"is one {text}"
+
+    def _plain(self, spans: Iterable[Span]) -> str:
+        return plain(self._speech.joined(spans))
+
+    def _sorting(self, sort: Sort) -> str:
+        name = self.names[sort.noun]
+        # A heading such as "flows into" is no noun.
+        is_noun = name.heading == name.reference or name.heading.endswith(name.noun)
+        key = name.heading if is_noun else self._speech.quoted(name.heading)
+        return self._speech.text(_SORTS[sort.alphabetical, sort.descending], key)
+
+    # Trees of their own
+
+    def _level(self, root: Noun, path: Path, determiner: Determiner = "every") -> list[Span]:
+        parts = placed(root.description, (*path, 0))
+        if not is_frame(root):
+            remarks = [found for found in parts if is_remark(found[1])]
+            own = [found for found in parts if not is_remark(found[1])]
+            spans = self._phrase(own, path, determiner)
+        else:
+            tables = [found for found in parts if _is_table(found[1])]
+            tables = tables or [found for found in parts if isinstance(found[1], Computed)][:1]
+            remarks = [found for found in parts if found not in tables]
+            spans = [] if tables else self._say("everything", None)
+            for index, (at, table) in enumerate(tables):
+                words = self._table(table, at, determiner, is_alone=len(tables) == 1)
+                spans += self._say(", together with {0}", None, words) if index else words
+        for at, remark in remarks:
+            if isinstance(remark, Computed):
+                spans += self._say(", with {0}", at, self._computed(remark, at), role="operator")
+            elif isinstance(remark, Derived):
+                spans += self._say(", together with {0}", None, self._table(remark, at))
+            else:
+                spans += self._say(", where {0}", at, self._statement(remark, at), role="operator")
+        return spans
+
+    def _table(
+        self,
+        part: Description,
+        path: Path,
+        determiner: Determiner = "every",
+        is_alone: bool = False,
+    ) -> list[Span]:
+        if isinstance(part, Alongside):
+            return self._noun(part.value, (*path, 0), determiner, False)
+        if isinstance(part, Computed):
+            return self._say("the value of {0}", path, self._computed(part, path))
+        assert isinstance(part, Derived)
+        spans = self._top(part, path) if isinstance(part, Top) else self._summary(part, path)
+        return spans if is_alone else bracketed(spans, path)
+
+    def _question(self, root: Noun) -> list[Span]:
+        match root.description:
+            case Summary(source, (), (Measure(Aggregate.EXISTS, _, value),)) if is_frame(root):
+                if isinstance(value.description, Anything):
+                    asked = self._level(source, (0, 0), "a")
+                    if _derived(source):
+                        asked = self._say("a result for ({0})", (0,), asked)
+                    return self._say("is there {0}", (0, 1), asked) + self._say("?", (0,))
+        return []
+
+    # Summaries
+
+    def _summary(self, summary: Summary, path: Path) -> list[Span]:
+        keys = self._listed(summary.keys)
+        if counted := self._counted(summary, path):
+            return self._say("{0}, for each {1}", path, counted, keys) if keys else counted
+        if nested := self._nested(summary, path):
+            return nested
+        spans: list[Span] = []
+        for index, measure in enumerate(summary.measures, 1):
+            if index > 1:
+                is_last = index == len(summary.measures)
+                spans += self._say("and", path) if is_last else [Span(",", path)]
+            spans += self._measure(summary, measure, (*path, index))
+        if not summary.measures:
+            phrase = "each combination of {0}" if len(summary.keys) > 1 else "each distinct {0}"
+            spans = [Span(self._speech.text(phrase, keys, about=keys), path, "operator")]
+        elif keys:
+            spans += self._say("for each {0}", path, keys, role="operator")
+        return spans + self._source(summary, path)
+
+    def _source(self, summary: Summary, path: Path) -> list[Span]:
+        source = self._level(summary.source, (*path, 0))
+        if any(isinstance(part, Summary) for _, part in walk(summary.source)):
+            return self._say(", based on ({0})", path, source)
+        return self._say(", across {0}", path, source)
+
+    def _counted(self, summary: Summary, path: Path) -> list[Span]:
+        """ "the number of cities that have a port", where no more is asked."""
+        source, at, value = summary.source, (*path, 0), (*path, 1)
+        head, rest = split(placed(source.description, (*at, 0)))
+        match summary.measures, head:
+            case (Measure(Aggregate.COUNT, source.id, Noun(_, Anything()), ()),), (
+                own,
+                IsA() as kind,
+            ):
+                if any(is_remark(part) for _, part in rest) or not self._can_be_plural(rest):
+                    return []
+                noun = self._class_noun(kind)
+                counted = [Span(self._speech.plural(noun), own, "class", value)]
+                spans = self._say("the", path) + self._say("number", value, role="operator")
+                spans += [replace(s, also=value) for s in self._say("of {0} #count", at, counted)]
+                return spans + self._relatives(rest, at, False, noun, plural=True)
+        return []
+
+    def _can_be_plural(self, parts: Sequence[Placed]) -> bool:
+        return True
+
+    def _nested(self, outer: Summary, path: Path) -> list[Span]:
+        """ "the average number of cities per country", where no more is asked."""
+        inner, at = outer.source.description, (*path, 0, 0)
+        if not (isinstance(inner, Summary) and is_frame(outer.source) and inner.keys):
+            return []
+        match outer.keys, outer.measures, inner.measures:
+            case (), (measure,), (used,) if measure.of == used.value.id:
+                whole, part = (self.names[m.value.id].reference for m in (measure, used))
+                before, found, after = whole.partition(part)
+                is_plain = isinstance(used.value.description, Anything)
+                if not (found and is_plain) or self._repetition(inner, used):
+                    return []
+                spans = [
+                    Span(self._speech.article("the", whole), path),
+                    Span(before.strip(), (*path, 1), "operator"),
+                    Span(part, (*at, 1), "property", (*path, 1)),
+                    Span(after.strip(), (*path, 1), "operator"),
+                    *self._say("per {0}", at, self._listed(inner.keys), role="operator"),
+                    *self._notes(outer, measure, (*path, 1)),
+                ]
+                return [span for span in spans if span.text] + self._source(inner, at)
+        return []
+
+    def _measure(self, summary: Summary, measure: Measure, path: Path) -> list[Span]:
+        name = self.names[measure.value.id].reference
+        if measure.function == Aggregate.EXISTS:
+            spans = self._say("whether there is any", path, role="property")
+        else:
+            determiner: Determiner = "a" if measure.function == Aggregate.SAMPLE else "the"
+            spans = self._determined(name, path, "property", determiner, path)
+        return spans + self._notes(summary, measure, path)
+
+    def _notes(self, summary: Summary, measure: Measure, path: Path) -> list[Span]:
+        note = self._repetition(summary, measure)
+        spans = bracketed([Span(note, path)], path) if note else []
+        return spans + self._tests(measure.value, path)
+
+    def _repetition(self, summary: Summary, measure: Measure) -> str:
+        """How often a value counts, where that is not what a reader would take for granted."""
+        usual: Sequence[int] = ()
+        if measure.function in (Aggregate.SUM, Aggregate.AVERAGE) and measure.of is not None:
+            if not measure.over:
+                return self._speech.text("of distinct values")
+            usual = owners(summary.source, measure.of)
+        elif measure.function not in (Aggregate.COUNT, Aggregate.LIST):
+            return ""
+        # A group has one value of each key, so those repeat nothing.
+        idle = {*summary.keys, measure.of}
+        over = [noun for noun in measure.over if noun not in idle]
+        if set(over) == set(usual) - idle:
+            return ""
+        if not over:
+            return self._speech.text("of distinct values")
+        phrase = "one per {0}" if measure.of is None else "once per {0}"
+        return self._speech.text(phrase, self._listed(over))
+
+    def _tests(self, value: Noun, path: Path) -> list[Span]:
+        """What is asked of a measure or a computed value: "(above 50)"."""
+        match value.description:
+            case Anything():
+                return []
+            case Range() as bounds:
+                spans = [Span(range_words(bounds, self._lexicon), (*path, 0), "value")]
+            case description:
+                with self._about(self.names[value.id].noun):
+                    return self._aside(placed(description, (*path, 0)), path)
+        return bracketed(spans, path)
+
+    def _listed(self, nouns: Sequence[int]) -> str:
+        return self._speech.listed([self.names[n].reference for n in nouns]) if nouns else ""
+
+    # Tops
+
+    def _top(self, top: Top, path: Path) -> list[Span]:
+        text = self._speech.text
+        ranks = f", {text('then')} ".join(map(self._rank, top.order))
+        rows = self._rows(top)
+
+        def first(count: int) -> str:
+            number = self._lexicon.count(count)
+            if not ranks:
+                return text("the first one" if count == 1 else "the first {0}", number, about=rows)
+            phrase = "the one with {1}" if count == 1 else "the {0} with {1}"
+            return text(phrase, number, ranks, about=rows)
+
+        if top.per:
+            phrase = "keeping for each {0} those with {1}"
+            words = text(phrase, self._listed(top.per), ranks, about=rows)
+            if top.limit != 1:
+                phrase = "keeping for each {0} {1}, ties included"
+                words = text(phrase, self._listed(top.per), first(top.limit or 0))
+        elif top.limit is None:
+            words = text("skipping {0}", first(top.offset)) if top.offset else text("keeping all")
+        elif top.offset:
+            phrase = "the next one" if top.limit == 1 else "the next {0}"
+            kept = text(phrase, self._lexicon.count(top.limit), about=rows)
+            words = text("skipping {0} and keeping {1}", first(top.offset), kept)
+        else:
+            words = text("keeping {0}", first(top.limit))
+        if top.over:
+            words += f" ({text('once per {0}', self._listed(top.over))})"
+        source = self._level(top.source, (*path, 0))
+        return [*source, Span(",", path), Span(words, path, "operator")]
+
+    def _rows(self, top: Top) -> str:
+        """The noun that "the one" stands for."""
+        source = top.source
+        if isinstance(summary := source.description, Summary) and len(summary.keys) == 1:
+            return self.names[summary.keys[0]].noun
+        return self._speech.text("row") if is_frame(source) else self.names[source.id].noun
+
+    def _rank(self, sort: Sort) -> str:
+        name = self.names[sort.noun]
+        extremes = (Aggregate.MINIMUM, Aggregate.MAXIMUM)
+        is_extreme = any(
+            measure.value.id == sort.noun and measure.function in extremes
+            for _, part in walk(self._query.root)
+            if isinstance(part, Summary)
+            for measure in part.measures
+        )
+        if name.is_formula or is_extreme:
+            phrase = "the highest value of {0}" if sort.descending else "the lowest value of {0}"
+            return self._speech.text(phrase, self._speech.quoted(name.reference))
+        phrase = "the highest {0}" if sort.descending else "the lowest {0}"
+        return self._speech.text(phrase, name.reference, about=name.reference)
+
+    # Remarks
+
+    def _formulas(self, *, bare: bool = False) -> Formulas:
+        def reference(noun: int) -> tuple[str, bool]:
+            return self.names[noun].reference, self.names[noun].is_formula
+
+        return Formulas(self._speech, reference, self._value, bare)
+
+    def _computed(self, computed: Computed, path: Path) -> list[Span]:
+        expression, at = computed.expression, (*path, 1)
+        spans = self._formulas(bare=is_arithmetic(expression)).value(expression, (*path, 0))
+        name = self.names[computed.value.id]
+        is_named = name.reference != self._plain(self._formulas(bare=True).value(expression, ()))
+        spans = moved(spans, (*path, 0), at)
+        if is_named and self._is_referred(computed.value):
+            spans = self._say("{0} as {1}", at, spans, name.reference)
+        return spans + self._tests(computed.value, at)
+
+    def _is_referred(self, value: Noun) -> bool:
+        """Whether the sentence names a computed value elsewhere."""
+        used = {sort.noun for sort in self._query.order}
+        for _, part in walk(self._query.root):
+            match part:
+                case Refer(noun):
+                    used.add(noun)
+                case Summary(_, keys, measures):
+                    used |= {*keys, *(m.of for m in measures if m.of is not None)}
+                case Top():
+                    used |= {*part.per, *(sort.noun for sort in part.order)}
+        return value.id in used
+
+    def _statement(self, part: Description, path: Path) -> list[Span]:
+        def inner(child: Description, index: int) -> list[Span]:
+            spans = self._statement(child, (*path, index))
+            return spans if isinstance(child, Anything) else bracketed(spans, (*path, index))
+
+        match part:
+            case Holds(expression):
+                spans = self._formulas().test(expression, (*path, 0))
+                return [replace(s, path=path) if s.path == (*path, 0) else s for s in spans]
+            case Computed():
+                return self._say("there is {0}", path, self._table(part, path))
+            case Alongside(value) if same := resumed(part):
+                return self._resumption(value, same, (*path, 0))
+            case Alongside(value):
+                return self._say("there is {0}", path, self._noun(value, (*path, 0), "a", False))
+            case Summary() | Top():
+                return self._say("there is {0}", path, self._table(part, path))
+            case Not(child):
+                return self._say("{0} is <not> true", path, inner(child, 0), negation=path)
+            case Optionally(child):
+                return self._say("optionally {0}", path, inner(child, 0), role="operator")
+            case And(children) | Or(children):
+                between = self._say("and" if isinstance(part, And) else "or", path, role="operator")
+                spans = [s for i, c in enumerate(children) for s in (*between, *inner(c, i))]
+                return spans[len(between) :]
+        return [Span(GAP, path, "gap")]
+
+    def _resumption(self, value: Noun, same: Same, at: Path) -> list[Span]:
+        """ "that country has a capital"."""
+        (own, _), *rest = placed(value.description, (*at, 0))
+        name = self.names[same.target].reference
+        spans = self._determined(name, own, "value", "that", at)
+        with self._about(name):
+            for index, (path, part) in enumerate(rest):
+                closed = index < len(rest) - 1
+                spans += self._say("and", path[:-1], role="operator") if index else []
+                if self._has_verb_first(part) or is_list(part):
+                    spans += self._verb_phrase(part, path, None, closed)
+                else:
+                    said = self._phrase([(path, part)], path, "a", closed)
+                    spans += self._being(said, path, None)
+        return spans
+
+
+def _is_table(part: Description) -> bool:
+    return isinstance(part, Derived) or (isinstance(part, Alongside) and not resumed(part))
+
+
+def _derived(root: Noun) -> bool:
+    return is_frame(root) and any(isinstance(p, Derived) for p in conjuncts(root.description))

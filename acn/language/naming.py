@@ -1,0 +1,218 @@
+"""Short names for the nouns of a tree: column headings, and words to refer back to them."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+
+from acn.language.formulas import Formulas
+from acn.language.lexicon import Lexicon
+from acn.language.sentence import plain
+from acn.language.shapes import KINDS, class_of, fact_of, listed_by, main_step
+from acn.language.speech import NounForm
+from acn.query.expressions import Call, Expression, completed
+from acn.query.scope import columns, is_empty, is_frame, made_nouns
+from acn.query.tree import (
+    Aggregate,
+    Along,
+    Computed,
+    Derived,
+    Has,
+    InGraph,
+    IsA,
+    Measure,
+    Noun,
+    Part,
+    Position,
+    Summary,
+    Triple,
+    children,
+    conjuncts,
+    disjuncts,
+    nouns,
+)
+
+_ORDINALS = (
+    "second {0}",
+    "third {0}",
+    "fourth {0}",
+    "fifth {0}",
+    "sixth {0}",
+    "seventh {0}",
+    "eighth {0}",
+    "ninth {0}",
+)
+_MEASURES = {
+    Aggregate.SUM: "total {0}",
+    Aggregate.AVERAGE: "average {0}",
+    Aggregate.MINIMUM: "lowest {0}",
+    Aggregate.MAXIMUM: "highest {0}",
+    Aggregate.SAMPLE: "sample {0}",
+}
+_SIGNS = {"+": "plus", "−": "minus", "×": "times", "÷": "per"}
+_LONGEST_FORMULA = 44
+
+
+@dataclass(frozen=True, slots=True)
+class Name:
+    noun: str
+    """What the values are: "city"."""
+    plural: str
+    heading: str
+    """Unique in the tree: "second city"."""
+    reference: str
+    """Follows "the", and is unique too."""
+    variable: str
+    """The heading with its signs spelt out: "population per area"."""
+    is_formula: bool = False
+    """Whether the reference needs brackets within another formula."""
+
+
+def name_nouns(root: Noun, lexicon: Lexicon) -> dict[int, Name]:
+    naming = _Naming(root, lexicon)
+    made = made_nouns(root)
+    # Columns take the plain names first, and made values are named after the others.
+    for noun in sorted((*columns(root), *nouns(root)), key=lambda n: n.id in made):
+        naming.name(noun.id)
+    return naming.names
+
+
+class _Naming:
+    def __init__(self, root: Noun, lexicon: Lexicon) -> None:
+        self._lexicon, self._speech = lexicon, lexicon.speech
+        self._thing = self._speech.text("thing")
+        self._places: dict[int, tuple[Noun, Part | None, int | None]] = {}
+        self._visit(root, None, None)
+        self._headings: Counter[str] = Counter()
+        self._references: Counter[str] = Counter()
+        self._first_owner: dict[str, int | None] = {}
+        self.names: dict[int, Name] = {}
+
+    def _visit(self, part: Part, edge: Part | None, owner: int | None) -> None:
+        if isinstance(part, Noun):
+            self._places[part.id] = part, edge, owner
+            owner = None if _is_frame(part, edge) else part.id
+        for child in children(part):
+            self._visit(child, part, None if isinstance(part, Derived | Computed) else owner)
+
+    def name(self, key: int) -> Name:
+        if key in self.names or key not in self._places:
+            return self.names.get(key) or self._plainly(self._thing)
+        # This stands in where a formula names its own value.
+        self.names[key] = self._plainly(self._speech.text("result"))
+        noun, edge, owner = self._places[key]
+        if _is_frame(noun, edge):
+            return self.names[key]
+        if isinstance(edge, Computed):
+            name = self._computed(noun, edge.expression)
+        elif isinstance(edge, Summary) and noun is not edge.source:
+            name = self._measured(next(m for m in edge.measures if m.value is noun))
+        else:
+            name = self._linked(key, owner)
+        heading = self._numbered(name.heading, self._headings)
+        variable = " ".join(
+            self._speech.text(_SIGNS[word]) if word in _SIGNS else word
+            for word in heading.split(" ")
+        )
+        reference = self._numbered(name.reference, self._references)
+        self.names[key] = replace(name, heading=heading, reference=reference, variable=variable)
+        return self.names[key]
+
+    def _plainly(self, noun: str) -> Name:
+        return Name(noun, self._speech.plural(noun), noun, noun, noun)
+
+    def _linked(self, key: int, owner: int | None) -> Name:
+        noun, heading = self._words(key)
+        name = replace(self._plainly(noun), heading=heading)
+        if self._first_owner.setdefault(heading, owner) != owner and heading == noun:
+            holder = self._thing if owner is None else self._words(owner)[0]
+            if holder != self._thing:
+                definite = self._speech.determined("the", holder)
+                owned = self._speech.text("{0}’s {1}", holder, noun, definite)
+                return replace(name, heading=owned, reference=owned)
+        return replace(name, reference=heading) if heading.endswith(noun) else name
+
+    def _words(self, key: int) -> tuple[str, str]:
+        """The noun for the values, and the heading of their column."""
+        noun, edge, _ = self._places[key]
+        speech, kind, own, heading = self._speech, self._kind(noun), "", self._thing
+        if isinstance(edge, Along) and edge.route != KINDS and (step := main_step(edge.route)):
+            edge = Has(step.property, noun, step.inverse)
+        match edge:
+            case Has() if fact_of(edge):
+                own = kind or fact_noun(edge, self._lexicon) or speech.text("statement")
+            case Has(property, _, inverse):
+                form = self._lexicon.form(property)
+                if isinstance(form, NounForm):
+                    own, heading = "" if inverse else form.noun, speech.text("{0} of", form.noun)
+                elif inverse:
+                    own = form.inverse_noun or ""
+                else:
+                    own, heading = speech.value_noun(form), form.name
+            case Along(route) if route == KINDS:
+                own = speech.text("kind")
+            case Along(route) if listed_by(route) is not None:
+                own = kind or speech.text("item")
+            case InGraph():
+                own = speech.text("graph")
+            case Triple(at, _, second):
+                if [other for other in Position if other != at][noun is second] == 1:
+                    own = speech.text("relation")
+        return own or kind or self._thing, own or kind or heading
+
+    def _kind(self, noun: Noun) -> str:
+        """The noun's first class, or else its choice of two: "lake or sea"."""
+        for part in sorted(conjuncts(noun.description), key=lambda part: not isinstance(part, IsA)):
+            options = [option for option in disjuncts(part) if not is_empty(option)]
+            classes = [self._lexicon.class_noun(c) for c in map(class_of, options) if c]
+            if 0 < len(classes) == len(options) <= 2:
+                return f" {self._speech.text('or')} ".join(classes)
+        return ""
+
+    def _computed(self, noun: Noun, expression: Expression) -> Name:
+        def reference(key: int) -> tuple[str, bool]:
+            return self.name(key).reference, self.name(key).is_formula
+
+        speech, expression = self._speech, completed(expression)
+        formulas = Formulas(speech, reference, self._lexicon.constant, bare=True)
+        spans = formulas.value(expression, ())
+        text, value = plain(speech.joined(spans)), self._plainly(speech.text("value"))
+        if not isinstance(expression, Call) or len(text) > _LONGEST_FORMULA:
+            text = speech.quoted(noun.name) if noun.name else speech.text("computed value")
+            return replace(value, heading=text, reference=text)
+        is_formula = len(expression.arguments) > 1 or not formulas.is_noun(expression)
+        return replace(value, heading=text, reference=text, is_formula=is_formula)
+
+    def _measured(self, measure: Measure) -> Name:
+        speech = self._speech
+        if measure.function == Aggregate.EXISTS:
+            return self._plainly(speech.text("answer"))
+        of = self._plainly(speech.text("row")) if measure.of is None else self.name(measure.of)
+        text = f"({of.reference})" if of.is_formula else of.reference
+        if measure.function in _MEASURES:
+            return self._plainly(speech.text(_MEASURES[measure.function], text, about=text))
+        if of.reference == of.noun:
+            several = of.plural
+        elif measure.of is not None and isinstance(self._places[measure.of][1], Computed):
+            several = speech.text("values of {0}", text)
+        else:
+            several = speech.plural(text)
+        phrase = "number of {0}" if measure.function == Aggregate.COUNT else "list of {0}"
+        return self._plainly(speech.text(phrase, several))
+
+    def _numbered(self, text: str, seen: Counter[str]) -> str:
+        before = seen[text]
+        seen[text] += 1
+        if 0 < before <= len(_ORDINALS):
+            return self._speech.text(_ORDINALS[before - 1], text, about=text)
+        return f"{text} {before + 1}" if before else text
+
+
+def fact_noun(has: Has, lexicon: Lexicon) -> str:
+    """What a property calls its n-ary facts, unless it only repeats the name of their value."""
+    form, fact = lexicon.form(has.property), fact_of(has)
+    is_own = fact is not None and not has.inverse and form != lexicon.form(fact.property)
+    return form.noun if is_own and isinstance(form, NounForm) else ""
+
+
+def _is_frame(noun: Noun, edge: Part | None) -> bool:
+    is_root = edge is None or (isinstance(edge, Derived) and edge.source is noun)
+    return is_root and is_frame(noun)

@@ -1,0 +1,141 @@
+"""What a grammar needs of a language: the forms of its nouns, and its set phrases.
+
+A phrase is written in English where it is used, and each other language has a table of them:
+
+- `{name}` is a slot;
+- `<not>` is said only under a negation, and `yes || no` gives the negative a form of its own;
+- `[is|are]` agrees with a subject's number, and `[le/la]` with its gender;
+- after ` #`, a remark tells two phrases apart that are one in English.
+"""
+
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from acn.language.sentence import Role, Span
+from acn.query.tree import Path
+
+Determiner: TypeAlias = Literal["a", "any", "no", "every", "the", "that", ""]
+Slot: TypeAlias = str | Sequence[Span]
+
+
+@dataclass(frozen=True, slots=True)
+class NounForm:
+    """As in "has a capital" and "is the capital of". The noun comes without an article."""
+
+    noun: str
+
+
+@dataclass(frozen=True, slots=True)
+class VerbForm:
+    """A phrase in the third person singular that the value follows: "flows into the Rhine"."""
+
+    affirmative: str
+    negative: str
+    name: str
+    """The heading of a column of values."""
+    inverse_noun: str | None = None
+    """What the subject is to the value, where a noun says it: "member" for "is a member of"."""
+
+
+@dataclass(frozen=True, slots=True)
+class Subject:
+    """What words agree with. Without a noun, it is "something"."""
+
+    noun: str = ""
+    plural: bool = False
+
+
+class Speech(ABC):
+    code: str
+    quotes = ("“", "”")
+
+    @abstractmethod
+    def class_noun(self, label: str) -> str: ...
+
+    @abstractmethod
+    def property_form(self, label: str) -> NounForm | VerbForm: ...
+
+    @abstractmethod
+    def plural(self, noun: str) -> str: ...
+
+    @abstractmethod
+    def article(self, determiner: Determiner, noun: str) -> str:
+        """The word, if any, that goes before the noun."""
+
+    def value_noun(self, form: VerbForm) -> str:
+        """The noun that a verb gives to its value: "island" for "is located on island"."""
+        return ""
+
+    def translated(self, phrase: str) -> str:
+        return phrase.partition(" #")[0]
+
+    def gender(self, noun: str) -> int:
+        """Which of the forms in `[le/la]` goes with the noun."""
+        return 0
+
+    def conjugated(self, phrase: str, subject: Subject) -> str:
+        """A phrase that says something of the subject, if its brackets do not see to that."""
+        return phrase
+
+    def joined(self, spans: Iterable[Span]) -> list[Span]:
+        """Words as they are written side by side, with their elisions and contractions."""
+        return list(spans)
+
+    def quoted(self, text: str) -> str:
+        return text.join(self.quotes)
+
+    def is_quoted(self, noun: str) -> bool:
+        opening, closing = self.quotes
+        return noun.startswith(opening) and noun.endswith(closing) and noun.count(opening) == 1
+
+    def unquoted(self, noun: str) -> str:
+        """The noun as it stands alone, outside a sentence."""
+        return noun[len(self.quotes[0]) : -len(self.quotes[1])] if self.is_quoted(noun) else noun
+
+    def determined(self, determiner: Determiner, noun: str) -> str:
+        return self.text("{0} {1}", self.article(determiner, noun), noun)
+
+    def listed(self, texts: Sequence[str]) -> str:
+        *others, last = texts
+        return self.text("{0} and {1}", ", ".join(others), last) if others else last
+
+    def text(self, phrase: str, *slots: str, about: str = "") -> str:
+        """A phrase that is tied to no part of a tree, and agrees with the noun `about`."""
+        return self._chosen(phrase, Subject(about), False).format(*slots).strip()
+
+    def say(
+        self,
+        phrase: str,
+        path: Path | None,
+        *slots: Slot,
+        role: Role = "word",
+        negation: Path | None = None,
+        subject: Subject | None = None,
+    ) -> list[Span]:
+        """A phrase as words of the part at `path`. `negation` is the path of a `not` within it."""
+        chosen = self._chosen(phrase, subject or Subject(), negation is not None)
+        spans: list[Span] = []
+        for piece in re.split(r"(\{\d\}|<[^>]*>|[,()])", chosen):
+            if piece.startswith("{"):
+                slot = slots[int(piece[1])]
+                spans += [Span(slot, path, role)] if isinstance(slot, str) else slot
+            elif piece.startswith("<"):
+                spans.append(Span(piece[1:-1], negation, "operator"))
+            elif piece in (",", "(", ")"):
+                spans.append(Span(piece, path if spans or piece != "," else None))
+            else:
+                spans.append(Span(piece.strip(" "), path, role))
+        return [span for span in spans if span.text]
+
+    def _chosen(self, phrase: str, subject: Subject, negative: bool) -> str:
+        forms = self.translated(phrase).split(" || ")
+        chosen = forms[-1] if negative else re.sub(r"<[^>]*> ?", "", forms[0])
+
+        def agreed(match: re.Match[str]) -> str:
+            genders = match[1].split("|")[-subject.plural].split("/")
+            return genders[self.gender(subject.noun)] if len(genders) > 1 else genders[0]
+
+        return self.conjugated(re.sub(r"\[([^]]*)\]", agreed, chosen), subject)

@@ -1,0 +1,35 @@
+"""Filters on spelling in words."""
+
+from acn.language.lexicon import Lexicon
+from acn.query.tree import Aspect, Fit, Spelt
+from acn.rdf.terms import Iri
+
+_VERBS = {
+    Fit.EQUALS: "is <not> spelt {0}",
+    Fit.STARTS: "starts with {0} || does <not> start with {0}",
+    Fit.ENDS: "ends with {0} || does <not> end with {0}",
+    Fit.CONTAINS: "contains {0} || does <not> contain {0}",
+    Fit.PATTERN: "matches the pattern {0} || does <not> match the pattern {0}",
+}
+
+
+def spelling_words(spelt: Spelt, lexicon: Lexicon) -> tuple[str, str]:
+    """The phrase, and what fills it."""
+    speech = lexicon.speech
+    if spelt.aspect == Aspect.DATATYPE:
+        phrase = "has the datatype {0} || does <not> have the datatype {0}"
+        return phrase, lexicon.address(Iri(spelt.text))
+    if spelt.aspect == Aspect.LANGUAGE:
+        if spelt.text in ("", "*"):
+            words = "in some language" if spelt.text else "in no language"
+            return "is <not> {0} #range", speech.text(words)
+        return "is <not> in the language {0}", speech.quoted(spelt.text)
+    if spelt.fit == Fit.CONTAINS and not spelt.text:
+        words = "a text" if spelt.aspect == Aspect.STRING else "an IRI or a literal"
+        return "is <not> {0}", speech.text(words)
+    # Typed filters ignore case, as the search box does, so there it goes without saying.
+    is_typed = spelt.aspect == Aspect.LABEL and spelt.fit != Fit.PATTERN
+    words = speech.quoted(spelt.text)
+    if spelt.any_case and not is_typed:
+        words = speech.text("{0} in any case", words)
+    return _VERBS[spelt.fit], words
