@@ -9,10 +9,10 @@ A text is written in English where it is used, as a literal, with its variable p
 import functools
 import io
 from dataclasses import dataclass
+from decimal import Decimal
 from gettext import GNUTranslations, NullTranslations
 from pathlib import Path
 
-from babel import Locale
 from babel.lists import format_list
 from babel.messages.mofile import write_mo
 from babel.messages.pofile import read_po
@@ -50,12 +50,14 @@ class Messages:
         text = self.translations.ngettext(one, several, count)
         return self.fill(text, {"count": count, **values})
 
-    def number(self, value: float) -> str:
-        return format_decimal(value, locale=_locale(self.language), decimal_quantization=False)
+    def number(self, value: float | Decimal, *, grouped: bool = True) -> str:
+        return format_decimal(
+            value, locale=spoken(self.language), decimal_quantization=False, group_separator=grouped
+        )
 
     def listed(self, texts: list[str]) -> str:
         """As in "a, b and c"."""
-        return format_list(texts, locale=_locale(self.language))
+        return format_list(texts, locale=spoken(self.language))
 
     def fill(self, text: str, values: dict[str, object]) -> str:
         return text.format(
@@ -65,11 +67,6 @@ class Messages:
     @property
     def translations(self) -> NullTranslations:
         return _compiled(spoken(self.language))
-
-
-@functools.lru_cache(maxsize=64)
-def _locale(language: str) -> Locale:
-    return Locale(spoken(language))
 
 
 @functools.cache

@@ -200,11 +200,13 @@ def _histogram(asked: _Request) -> Figure | None:
         {
             "low": str(bin.low),
             "high": str(bin.high),
-            "from": _edge(bin.low),
-            "below": _edge(bin.high),
+            "from": _edge(bin.low, messages),
+            "below": _edge(bin.high, messages),
             "count": bin.count,
             "name": messages.gettext(
-                "{low} to below {high}", low=_edge(bin.low), high=_edge(bin.high)
+                "{low} to below {high}",
+                low=_edge(bin.low, messages),
+                high=_edge(bin.high, messages),
             ),
             "detail": messages.ngettext("{count} answer", "{count} answers", bin.count),
         }
@@ -270,5 +272,10 @@ def _lacking(asked: _Request, rows: int) -> list[str]:
     return [note]
 
 
-def _edge(bound: Literal) -> str:
-    return str(int(bound.value)) if bound.datatype == YEAR else literal_text(bound)
+def _edge(bound: Literal, messages: Messages) -> str:
+    if bound.datatype == YEAR:
+        return str(int(bound.value))
+    if (value := number(bound)) is None or (value and not -7 < value.adjusted() < 21):
+        return literal_text(bound)
+    # Four digits stay ungrouped: they are often a year.
+    return messages.number(value, grouped=abs(value) >= 10_000)

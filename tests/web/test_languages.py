@@ -122,6 +122,13 @@ def test_one_search_is_worded_in_the_language_of_each_request(client):
     assert "voortijdig gestopt" in notices[0] and "stopped early" in notices[1]
 
 
+def test_the_edges_of_a_histogram_are_written_as_the_language_does(start, tmp_path):
+    data = tmp_path / "sizes.ttl"
+    data.write_text("".join(f"<urn:{n}> <urn:size> {n * 2_000} .\n" for n in range(20)))
+    address = "/explore?view=histogram&lang=nl&sparql=SELECT ?n {?x <urn:size> ?n}"
+    assert {"0", "30.000"} <= set(Html.of(start(data).get(address)).texts("option"))
+
+
 def test_the_tags_of_a_text_reach_the_page(client):
     page = Html.of(client.get("/explore?lang=fr"))
     assert "Choisissez" in page.texts("strong") and "> 1000" in page.texts("kbd")
