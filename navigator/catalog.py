@@ -8,11 +8,14 @@ from acn.language.messages import Messages
 from acn.navigation.explorer import DEFAULT_TIMEOUT, Explorer
 from acn.neighbors.finder import Finder
 from acn.opening import is_url
+from acn.query.permalink import encode
 from acn.sources.embedded import EmbeddedSource
 from acn.sources.endpoint import EndpointSource, endpoint_name
 from acn.sources.source import Source
+from navigator.demo.examples import EXAMPLES
 from navigator.demo.graph import demo_file
 from navigator.folders import cache_folder
+from navigator.questions import Collection, Question
 from navigator.uploads import open_upload, stored_uploads
 
 DEMO = "demo"
@@ -27,7 +30,10 @@ class UnknownEndpointError(InputError):
 
 
 class Catalog:
-    """`personal` says that the visitor owns the machine, and so may open files and endpoints."""
+    """`personal` says that the visitor owns the machine, and so may open files and endpoints.
+
+    Each of `examples` is for the source that it names, or else for the default one.
+    """
 
     def __init__(
         self,
@@ -35,6 +41,7 @@ class Catalog:
         *,
         timeout: float = DEFAULT_TIMEOUT,
         personal: bool = True,
+        examples: Sequence[Collection] = (),
     ) -> None:
         self.personal = personal
         self.default = sources[0].name if sources else DEMO
@@ -45,6 +52,16 @@ class Catalog:
         self._opening = threading.Lock()
         for source in sources:
             self.add(source)
+        self._examples: dict[str, list[Question]] = {}
+        for collection in examples:
+            name = collection.source if collection.source in self._explorers else self.default
+            self._examples.setdefault(name, []).extend(collection.questions)
+
+    def examples(self, name: str, messages: Messages) -> list[Question]:
+        """The questions that a source's start page offers."""
+        if name in self._examples or not (name == DEMO and self.has_demo):
+            return list(dict.fromkeys(self._examples.get(name, ())))
+        return [Question(messages.gettext(text), encode(query)) for text, query in EXAMPLES.items()]
 
     def names(self) -> list[str]:
         others = [*(stored_uploads() if self.personal else ()), *([DEMO] if self.has_demo else ())]

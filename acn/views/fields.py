@@ -67,9 +67,11 @@ def subject_of(field: Field, fields: list[Field], row: int) -> Choice | None:
     """The thing that a value is about: the nearest above it that has a name, else the value."""
     path = field.column.path
     above = [other for other in fields if other.column.path == path[: len(other.column.path)]]
-    for other in sorted(above, key=lambda other: -len(other.column.path)):
-        if other is not field and isinstance(term := other.values[row], Iri):
-            return Choice(other.column, term)
+    above.sort(key=lambda other: -len(other.column.path))
+    for kind in (Iri, Literal):  # Rows may hold a thing's name in place of the thing.
+        for other in above:
+            if other is not field and isinstance(term := other.values[row], kind):
+                return Choice(other.column, term)
     value = field.values[row]
     return None if value is None else Choice(field.column, value)
 

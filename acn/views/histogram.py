@@ -3,10 +3,12 @@
 import datetime
 import math
 from bisect import bisect_right
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from itertools import count, pairwise
+from operator import itemgetter
 
 from acn.errors import InputError
 from acn.jobs.deadline import Deadline
@@ -21,6 +23,7 @@ from acn.rdf.terms import Literal, Term
 from acn.rdf.values import DATE, DATE_TIME, number, number_literal, year_literal
 from acn.sources.batching import number_in
 from acn.views.fields import Scale, fields_of
+from acn.views.harvest import Cells
 from acn.views.moments import moment
 
 _MOST_BINS = 30
@@ -53,10 +56,17 @@ def scale_in_focus(place: Place) -> Scale | None:
     return field.scale if has_more or len(set(field.values) - {None}) > 1 else None
 
 
-def histogram_of(inquiry: Inquiry, place: Place) -> Histogram | None:
+def histogram_of(
+    inquiry: Inquiry, place: Place, every_row: Sequence[Cells] | None = None
+) -> Histogram | None:
+    """The source counts the values, unless all the rows are at hand."""
     if not (scale := scale_in_focus(place)) or not place.focus:
         return None
-    counts, exact = _tally(inquiry, place, place.focus.noun)
+    if every_row is None:
+        counts, exact = _tally(inquiry, place, place.focus.noun)
+    else:
+        values = map(itemgetter(place.columns.index(place.focus)), every_row)
+        counts, exact = Counter(filter(None, values)), place.result.exact
     points, edges, is_logarithmic = (_numbers if scale == Scale.NUMBER else _dates)(counts)
     if not points:
         return None

@@ -9,6 +9,7 @@ import sys
 import threading
 import webbrowser
 from contextlib import closing, suppress
+from pathlib import Path
 from typing import TYPE_CHECKING
 from urllib.parse import urlencode
 
@@ -47,6 +48,13 @@ _PORT = 8000
     help="Seconds that one step may take.",
 )
 @click.option(
+    "--examples",
+    type=click.Path(path_type=Path, readable=False),
+    multiple=True,
+    metavar="FILE",
+    help="Exported questions to offer on the start page of the source they name, or of the first.",
+)
+@click.option(
     "--script-host",
     envvar="NAVIGATOR_SCRIPT_HOST",
     metavar="URL",
@@ -65,6 +73,7 @@ def serve(
     no_browser: bool,
     lenient: bool,
     timeout: float,
+    examples: tuple[Path, ...],
     script_host: str | None,
     tile_host: str | None,
 ) -> None:
@@ -80,15 +89,22 @@ def serve(
 
     from navigator.catalog import Catalog
     from navigator.cli.loading import load
+    from navigator.questions import read_path
     from navigator.web import MAX_UPLOAD_BYTES, SCRIPT_HOST, TILE_HOST, create_app
     from navigator.web.guards import LONGEST_ADDRESS, is_loopback
 
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    offered = [read_path(path) for path in examples]
     with (
         _bound(host, port) as listener,
         closing(
-            Catalog(load(sources, lenient=lenient), timeout=timeout, personal=is_loopback(host))
+            Catalog(
+                load(sources, lenient=lenient),
+                timeout=timeout,
+                personal=is_loopback(host),
+                examples=offered,
+            )
         ) as catalog,
     ):
         finder = catalog.finder()

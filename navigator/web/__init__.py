@@ -14,7 +14,10 @@ from navigator.web import (
     guards,
     home,
     languages,
+    pasting,
     relax,
+    replay,
+    saving,
     similar,
 )
 
@@ -41,7 +44,8 @@ def create_app(
     app.json.sort_keys = False  # type: ignore[attr-defined]
     for module in (guards, failures, home, explore, download, entity, similar, compare, relax):
         app.register_blueprint(module.blueprint)
-    app.register_blueprint(languages.blueprint)
+    for module in (pasting, saving, replay, languages):
+        app.register_blueprint(module.blueprint)
     app.jinja_env.globals["pane_parameters"] = similar.PANE_PARAMETERS
     app.after_request(_declare_variants)
     return app

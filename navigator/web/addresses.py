@@ -8,6 +8,7 @@ from flask import request
 from acn.query.permalink import encode
 from acn.query.tree import Query
 from acn.rdf.terms import Iri, Term
+from navigator.questions import Question
 
 
 class Addresses:
@@ -28,6 +29,11 @@ class Addresses:
 
     def place(self, query: Query, route: str = "/explore") -> str:
         return f"{self._root}{route}?{self._shared}&q={encode(query)}"
+
+    def question(self, question: Question, route: str = "/explore") -> str:
+        return self.to(
+            route, q=question.q, view=question.view if question.view != "table" else None
+        )
 
     def entity(self, term: Term) -> str:
         return f"{self._root}/entity?{self._shared}&term={quote(str(term), safe=':/')}"

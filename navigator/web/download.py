@@ -1,7 +1,7 @@
 """All the answers of a question, as a file."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
 from tempfile import TemporaryFile
 
@@ -23,7 +23,7 @@ _MEDIA_TYPES = {
     "ttl": "text/turtle",
     "rq": "application/sparql-query",
 }
-_TABLES = {"csv": as_csv, "tsv": as_tsv, "json": as_json}
+TABLES = {"csv": as_csv, "tsv": as_tsv, "json": as_json}
 
 
 @blueprint.get("/download")
@@ -39,7 +39,12 @@ def file() -> Response:
     elif extension == "ttl":
         pieces = as_turtle(inquiry.prefixes, all_triples(inquiry, query))
     else:
-        pieces = _TABLES[extension](names, all_rows(inquiry, query))
+        pieces = TABLES[extension](names, all_rows(inquiry, query))
+    return as_download(pieces, names, extension)
+
+
+def as_download(pieces: Iterable[str], names: Sequence[str], extension: str) -> Response:
+    """Named after the first of `names`."""
     stem = re.sub(r"[^A-Za-z0-9-]", "", "-".join(names[:3]))[:80].strip("-") or "answers"
     return _whole(pieces, f"{stem}.{extension}", _MEDIA_TYPES[extension])
 

@@ -23,7 +23,6 @@ from navigator.catalog import DEMO
 from navigator.demo.graph import CREDIT
 from navigator.web import requested
 from navigator.web.addresses import Addresses
-from navigator.web.home import demo_examples
 from navigator.web.relax import near_misses
 from navigator.web.similar import requested_pane
 from navigator.web.table import cells, kind_of
@@ -37,9 +36,14 @@ _KEPT = ("sort", "view")
 
 @blueprint.get("/explore")
 def page() -> str:
+    return drawn(requested.query(), "explore/page.html")
+
+
+def drawn(query: Query, template: str, **more: object) -> str:
+    """`template` is the explorer's, or extends it."""
     explorer = requested.explorer()
     view = _view(rows=PAGE, suggestions=max(1, requested.integer("limit", PAGE)))
-    place = explorer.visit(requested.query(), view, requested.language())
+    place = explorer.visit(query, view, requested.language())
     links = Addresses(explorer.source.name, *_KEPT)
     focus = Focus.of(place.query)
     is_search = request.headers.get("HX-Target") == "suggestions"
@@ -52,7 +56,7 @@ def page() -> str:
     every = groups if unsearched is place else _groups(unsearched, view)
     is_dead_end = not (place.is_initial or place.result.total)
     return render_template(
-        "explore/suggestions.html" if is_search else "explore/page.html",
+        "explore/suggestions.html" if is_search else template,
         place=place,
         view=view,
         shown=None if is_search else shown_view(unsearched, view, links),
@@ -64,7 +68,9 @@ def page() -> str:
         move=lambda path: links.place(apply(place.query, Move(path)) or place.query),
         replaces=focus.value is not None,
         owner_path=_path_of(place.query, focus.owner.id) if focus.owner else None,
-        examples=demo_examples() if is_demo and place.is_initial else {},
+        examples=requested.catalog().examples(links.source, requested.messages())
+        if place.is_initial
+        else [],
         credit=CREDIT if is_demo else None,
         kind_of=kind_of,
         cells=[] if is_search else cells(place, links, blanks_have_pages=explorer.source.is_local),
@@ -73,6 +79,7 @@ def page() -> str:
         almost=links.place(place.query, "/relax"),
         near_misses=near_misses(place.query) if is_dead_end and not is_search else None,
         unmet=_unmet_filter(place, view),
+        **more,
         **requested.frame(*_KEPT),
     )
 
@@ -142,17 +149,12 @@ def _view(rows: int, suggestions: int) -> View:
     return View(requested.find(), offset, rows, suggestions, order == "name")
 
 
-def place_json(place: Place, source: str) -> dict[str, object]:
-    links = Addresses(source, "limit", "sort")
+def rows_json(place: Place) -> dict[str, object]:
     hinted = {
         t: f"{name} ({place.hints[t]})" if t in place.hints else name
         for t, name in place.labels.items()
     }
     return {
-        "q": encode(place.query),
-        "page": Addresses(source).place(place.query),
-        "sentence": place.sentence,
-        "sparql": place.sparql,
         "columns": [column.name for column in place.columns],
         "focus": place.focus.name if place.focus else None,
         "rows": [
@@ -163,6 +165,17 @@ def place_json(place: Place, source: str) -> dict[str, object]:
         "labels": {
             str(term): name for term, name in hinted.items() if not isinstance(term, Literal)
         },
+    }
+
+
+def place_json(place: Place, source: str) -> dict[str, object]:
+    links = Addresses(source, "limit", "sort")
+    return {
+        "q": encode(place.query),
+        "page": Addresses(source).place(place.query),
+        "sentence": place.sentence,
+        "sparql": place.sparql,
+        **rows_json(place),
         "moves": [
             {
                 "column": move.column,

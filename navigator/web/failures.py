@@ -14,6 +14,7 @@ from acn.language.sentence import plain
 from navigator.catalog import UnknownEndpointError
 from navigator.web import requested
 from navigator.web.addresses import Addresses
+from navigator.web.packing import parameters_for
 
 blueprint = Blueprint("failures", __name__)
 
@@ -74,8 +75,22 @@ def _failure(title: str, message: str, status: int) -> Response:
         advice=messages.gettext(message) if message in _MESSAGES.values() else None,
         sentence=sentence,
         retry=Addresses.here() if status > 500 and request.method == "GET" else None,
+        as_text=_as_text() if status in (400, 413) and request.method == "GET" else None,
         back=Addresses.back(),
     )
     # The whole page is replaced, whichever part of it asked.
     whole = {"HX-Retarget": "#page", "HX-Reselect": "#page", "HX-Reswap": "outerHTML"}
     return make_response(page, status, whole)
+
+
+def _as_text() -> str | None:
+    """Where to run the SPARQL of this request, if no tree can hold it and it only reads."""
+    with suppress(NavigatorError):
+        if (text := requested.sparql()) and request.blueprint != "pasting":
+            try:
+                requested.query()
+            except InputError:
+                requested.read_only()
+                links = Addresses(requested.explorer().source.name, "view")
+                return links.to("/sparql", **parameters_for(text), run=1)
+    return None

@@ -11,6 +11,8 @@ from navigator.web.requested import catalog
 blueprint = Blueprint("guards", __name__)
 
 LONGEST_ADDRESS = 250_000
+# They change nothing, and take a POST only since a query can be too long for an address.
+_READING = ("pasting.submit", "pasting.twin")
 
 
 def is_loopback(host: str) -> bool:
@@ -38,9 +40,9 @@ def refuse_other_sites() -> None:
     # A site can point its own name at 127.0.0.1, but cannot hide that name from us.
     if catalog().personal and not is_loopback(_parts(f"//{request.host}").hostname or ""):
         abort(400, "This server answers only to localhost. To serve others, start it with --host.")
-    if request.method == "POST":
+    if request.method == "POST" and request.endpoint not in _READING:
         if not catalog().personal:
-            abort(403, "This server offers only the sources that it was started with.")
+            abort(403, "This server offers only what it was started with, and stores nothing.")
         origin = request.headers.get("Origin", request.host_url)
         if (
             _parts(origin).netloc != request.host

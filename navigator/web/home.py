@@ -8,7 +8,6 @@ from flask.typing import ResponseReturnValue
 from acn.errors import InputError, NavigatorError
 from acn.query.tree import Query
 from navigator.catalog import DEMO
-from navigator.demo.examples import EXAMPLES
 from navigator.demo.graph import CREDIT
 from navigator.uploads import store_upload
 from navigator.web.addresses import Addresses
@@ -32,7 +31,12 @@ def home(**errors: str) -> str:
             for name in catalog().names()
         ],
         personal=catalog().personal,
-        examples=demo_examples() if catalog().has_demo else {},
+        examples=[
+            (Addresses(name), questions)
+            for name in catalog().names()
+            if (questions := catalog().examples(name, messages()))
+        ],
+        demo=DEMO if catalog().has_demo else None,
         credit=CREDIT,
         errors=errors,
         typed_url=_typed_url(),
@@ -42,11 +46,6 @@ def home(**errors: str) -> str:
 def _typed_url() -> str:
     """What to show again of an endpoint's address: all but its user name and password."""
     return re.sub(r"^([^/]*//)?[^/?#]*@", r"\1", request.form.get("url", ""))
-
-
-def demo_examples() -> dict[str, str]:
-    links = Addresses(DEMO)
-    return {messages().gettext(text): links.place(query) for text, query in EXAMPLES.items()}
 
 
 @blueprint.post("/sources/endpoint")
@@ -66,7 +65,16 @@ def _following() -> str | None:
     address = request.form.get("next", "")
     pages = (
         f"{request.script_root}/{page}?"
-        for page in ("explore", "entity", "similar", "compare", "relax")
+        for page in (
+            "explore",
+            "entity",
+            "similar",
+            "compare",
+            "relax",
+            "sparql",
+            "saved",
+            "replay",
+        )
     )
     return address if address.startswith(tuple(pages)) and address.isprintable() else None
 

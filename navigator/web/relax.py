@@ -37,30 +37,31 @@ def _useful(found: Neighbors) -> Neighbors:
 def _relaxed(query: Query, listing: Listing) -> Neighbors:
     steps = requested.integer("steps", 0, most=1_000) if request.args.get("steps") else None
     found = requested.finder().relax(query, listing, requested.seconds(10), steps)
-    left_out = requested.imported().notices if "sparql" in request.args else []
+    left_out = requested.imported().notices if requested.sparql() else []
     return replace(found, notices=[*left_out, *found.notices])
 
 
 @blueprint.get("/relax")
 def page() -> tuple[str, int]:
-    shown: dict[str, object] = {}
+    text = requested.sparql()
+    shown: dict[str, object] = {"text": text}
     try:
-        if request.args.get("q") or request.args.get("sparql"):
+        if request.args.get("q") or text:
             query, language = requested.query(may_be_paged=True), requested.language()
             top = max(1, requested.integer("top", _GROUPS, most=200))
             found = _relaxed(query, Listing(top, _MEMBERS, by_distance=False, language=language))
             english = requested.explorer().inquiry(language).english(query)
-            shown = {
+            shown |= {
                 "query": query,
                 "sentence": plain(english.sentence()),
                 "found": _useful(found),
                 "top": top,
             }
     except InputError as error:
-        if "sparql" not in request.args:
+        if text is None:
             raise
         # Beside the text, so that it can be corrected.
-        return render_template("relax/page.html", error=error, **requested.frame()), 400
+        return render_template("relax/page.html", error=error, **shown, **requested.frame()), 400
     return render_template("relax/page.html", **shown, **requested.frame()), 200
 
 

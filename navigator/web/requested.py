@@ -13,8 +13,10 @@ from acn.query.permalink import decode, encode
 from acn.query.tree import Query
 from acn.rdf.terms import Blank, Iri
 from acn.sparql.importing import Imported, read_sparql
+from acn.sparql.text import ReadOnly, guard
 from navigator.catalog import Catalog
 from navigator.web.addresses import Addresses
+from navigator.web.packing import unpacked
 
 MOST_ROWS = 10_000
 _LONGEST_FIND = 2_000
@@ -44,7 +46,7 @@ def frame(*kept: str) -> dict[str, object]:
 
 
 def query(*, may_be_paged: bool = False) -> Query:
-    if "sparql" not in request.args:
+    if sparql() is None:
         text = request.args.get("q", "").strip()
         return decode(text) if text else Query()
     if request.args.get("q"):
@@ -55,9 +57,23 @@ def query(*, may_be_paged: bool = False) -> Query:
     return decode(encode(imported().query))
 
 
+def sparql() -> str | None:
+    """The text of a query: from a form, as it is in the address, or packed there."""
+    if request.method == "POST" and "sparql" in request.form:
+        return request.form["sparql"].replace("\r\n", "\n")
+    if "packed" in request.args and "sparql" in request.args:
+        raise InputError("Give either sparql or packed, not both.")
+    packed = request.args.get("packed")
+    return request.args.get("sparql") if packed is None else unpacked(packed)
+
+
+def read_only() -> ReadOnly:
+    return guard.read_only(sparql() or "", explorer().inquiry().prefixes.namespaces)
+
+
 def imported() -> Imported:
     if "imported" not in g:
-        g.imported = read_sparql(request.args["sparql"], explorer().inquiry().prefixes.namespaces)
+        g.imported = read_sparql(sparql() or "", explorer().inquiry().prefixes.namespaces)
     return cast(Imported, g.imported)
 
 
@@ -118,6 +134,10 @@ def choice(name: str, default: str, *others: str) -> str:
         listed = ", ".join((default, *others[:-1]))
         raise InputError(f"{name} must be {listed} or {others[-1]}, not {text[:30]!r}.")
     return text
+
+
+def flag(name: str) -> bool:
+    return choice(name, "0", "1") == "1"
 
 
 def wants_json() -> bool:

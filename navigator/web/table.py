@@ -27,10 +27,14 @@ def kind_of(term: Term | None) -> str:
     return "entity" if isinstance(term, Iri) else "blank" if isinstance(term, Blank) else "empty"
 
 
-def cells(place: Place, links: Addresses, *, blanks_have_pages: bool) -> list[list[Cell]]:
+def cells(
+    place: Place, links: Addresses, *, blanks_have_pages: bool, refines: bool = True
+) -> list[list[Cell]]:
+    """`refines` is false for the rows of a text, whose place has no query to add a value to."""
     # A redirect makes the new permalink when a cell is chosen, which spares one for every cell.
     choose = links.to("/explore/choose", q=encode(place.query))
-    similar = links.here(similar=None, find=None, seconds=None)
+    in_pane = links.here(similar=None, find=None, seconds=None) + "&similar="
+    similar = in_pane if refines else links.to("/similar") + "&term="
 
     def cell(column: Column, term: Term | None) -> Cell:
         classes = kind_of(term) + (" in-focus" if column is place.focus else "")
@@ -42,15 +46,18 @@ def cells(place: Place, links: Addresses, *, blanks_have_pages: bool) -> list[li
             quote(str(term), safe=":/"),
         )
         if isinstance(term, Blank):
-            described = place.with_value(column, term)
-            chosen, has_page = links.place(described) if described else None, blanks_have_pages
+            described = place.with_value(column, term) if refines else None
+            chosen = links.place(described) if described else None
+            has_page = blanks_have_pages and (refines or term in place.result.blanks)
         else:
             is_named = can_be_named(term)
-            chosen = f"{choose}&column={column.noun}&term={quoted}" if is_named else None
+            chosen = (
+                f"{choose}&column={column.noun}&term={quoted}" if is_named and refines else None
+            )
             has_page = is_named and isinstance(term, Iri)
         if not has_page:
             return Cell(classes, text, hint, chosen)
-        return Cell(classes, text, hint, chosen, links.entity(term), f"{similar}&similar={quoted}")
+        return Cell(classes, text, hint, chosen, links.entity(term), similar + quoted)
 
     return [
         [cell(*pair) for pair in zip(place.columns, row, strict=True)] for row in place.result.rows

@@ -10,6 +10,7 @@ from acn.errors import QueryFailedError
 from acn.language.lexicon import literal_text
 from acn.language.messages import Messages, translatable
 from acn.navigation.place import Place, View
+from acn.navigation.text import Answers, text_place
 from acn.query.permalink import encode
 from acn.query.tree import Query
 from acn.rdf.terms import Blank, Literal, can_be_named
@@ -53,8 +54,11 @@ class Shown:
     problem: str = ""
 
 
-def shown_view(place: Place, view: View, links: Addresses) -> Shown:
-    """The table stands in for a view that does not fit, which returns at a place where it does."""
+def shown_view(place: Place, view: View, links: Addresses, text: Answers | None = None) -> Shown:
+    """The table stands in for a view that does not fit, which returns at a place where it does.
+
+    Given the answers of a `text`, the rows come from them, and marks lead nowhere.
+    """
     name, offered = requested.choice("view", *VIEWS), fitting(place)
     if name == "nested" and name in offered:
         return Shown(name, offered, spans=row_spans(place))
@@ -64,7 +68,7 @@ def shown_view(place: Place, view: View, links: Addresses) -> Shown:
         return Shown("table", offered)
     messages = requested.messages()
     try:
-        figure = _FIGURES[name](_Request(name, place, view, links, messages))
+        figure = _FIGURES[name](_Request(name, place, view, links, messages, text))
     except QueryFailedError as error:
         problem = messages.gettext("This view could not be drawn. {error}", error=error)
         return Shown("table", offered, problem=problem)
@@ -83,16 +87,23 @@ class _Request:
     view: View
     links: Addresses
     messages: Messages
+    text: Answers | None
 
     def with_rows(self, most: int, query: Query | None = None) -> Place:
         query, result = query or self.place.query, self.place.result
         if query == self.place.query and result.exact and len(result.rows) == result.total:
             return self.place
         view = replace(self.view, find="", offset=0, rows=most)
+        if self.text:
+            inquiry = requested.explorer().inquiry(requested.language())
+            focus = self.place.focus.name if self.place.focus else ""
+            return text_place(inquiry, self.text, view, focus, query.order)
         return requested.explorer().visit(query, view, requested.language())
 
     def link(self, place: Place, choice: Choice | None) -> str | None:
         """An address, or from `&` on the end of `_choosing`'s, which thousands of marks share."""
+        if self.text:
+            return None
         if choice and isinstance(choice.term, Blank):
             # In the order of the page's own query, which `with_rows` may have changed.
             described = replace(place, query=self.place.query).with_value(
@@ -191,10 +202,9 @@ def _plotted(asked: _Request, place: Place, chart: Chart) -> dict[str, object]:
 
 def _histogram(asked: _Request) -> Figure | None:
     place, messages = asked.place, asked.messages
-    if (
-        not (found := histogram_of(requested.explorer().inquiry(requested.language()), place))
-        or not place.focus
-    ):
+    inquiry = requested.explorer().inquiry(requested.language())
+    found = histogram_of(inquiry, place, asked.text.rows if asked.text else None)
+    if not found or not place.focus:
         return None
     marks = [
         {

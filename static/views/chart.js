@@ -86,7 +86,7 @@ export function draw(canvas, data, { follow }) {
     view = new vega.View(vega.parse(spec, null, { ast: true }), { expr: vega.expressionInterpreter, renderer: "svg", container: holder });
     dropRoleNames(holder);
     showTips(view, canvas);
-    if (data.view === "histogram") pickRanges(view, canvas, data.marks);
+    if (canvas.parentElement.querySelector(".range")) pickRanges(view, canvas, data.marks);
     else view.addEventListener("click", (_, item) => follow(markOf(item)?.href));
     view.runAsync();
   });

@@ -67,6 +67,8 @@ PAGES = {
     "comparison": at("{awkward}/compare?term=:one&term=:three"),
     "almost": at("{lands}/relax?sparql=SELECT * {{ ?x :capital ?c . ?c :population 5 }}"),
     "misread": at("{lands}/relax?sparql=SELECT"),
+    "as text": at("{lands}/sparql?run=1&sparql=SELECT * {{ ?x :population ?n }}"),
+    "replay": at("{lands}/replay?step=1&q=" + CITIES),
     "failure": at("{lands}/explore?limit=x&q=" + NOTHING),
     "consent": at("{lands}/explore?source=https://endpoint.test/" + "long" * 30),
 }

@@ -118,3 +118,11 @@ def test_a_cache_that_cannot_be_written_is_no_traceback(run, tmp_path, monkeypat
     done = run(*QUIETLY)
     assert done.returncode == 1
     assert "NAVIGATOR_CACHE" in done.stderr
+
+
+def test_exported_questions_are_served_as_examples(serve, run, pytestconfig):
+    server = serve(LANDS, "--examples", pytestconfig.rootpath / "tests/formats/questions-v1.json")
+    assert "Every city" in get(server.page).text
+    done = run(*QUIETLY, LANDS, "--examples", "absent.json")
+    assert done.returncode == 1
+    assert "absent.json cannot be read" in done.stderr

@@ -73,6 +73,8 @@ HARMLESS = [
     "{ ?s :p ?o } GROUP BY ?s HAVING(COUNT(*)>0) ORDER BY DESC(?s) OFFSET 1 LIMIT 2",
     "SELECT * FROM NAMED :g { GRAPH ?g { ?s ?p ?o } } VALUES (?s ?o) { (:a UNDEF) (<x:a> <x:b>) }",
     "CONSTRUCT { ?o :service ?s } WHERE { ?s :p ?o MINUS { ?s :p :c } }",
+    "ASK { FILTER(isBlank(BNODE()) && CONCAT() = '' && !(1 IN()) && RAND() < 1 && - -1 = +1) "
+    "FILTER(NOW() = NOW() && COALESCE(COALESCE(), STRUUID()) != STR(UUID())) [] a|:p [] }",
     "# first\rDESCRIBE\t:b",
 ]
 

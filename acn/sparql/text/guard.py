@@ -136,9 +136,14 @@ class ReadOnly:
                     piece = f"_:b{blanks.setdefault(token.value, len(blanks))}"
                 case _:
                     piece = token.value
-            is_suffixed = following and (following.kind is Kind.LANGUAGE or following.is_mark("^^"))
-            is_joined = token.is_mark("^^") or (token.kind is Kind.STRING and is_suffixed)
-            yield piece if is_joined or not following else piece + " "
+            yield piece + " " if following and not _are_joined(token, following) else piece
+
+
+def _are_joined(token: Token, following: Token) -> bool:
+    """Where some parser takes no space: within a literal, and in `BNODE()`."""
+    if token.kind is Kind.STRING:
+        return following.kind is Kind.LANGUAGE or following.is_mark("^^")
+    return token.is_mark("^^") or (token.kind is Kind.WORD and following.is_mark("("))
 
 
 def _masked(term: str) -> str:

@@ -1,0 +1,225 @@
+"""The clicks that build a query from the initial place.
+
+No history is stored. The tree is taken apart in reverse reading order, one piece at a time and
+always into a valid query, and those steps are then read backwards. So an imported query, which
+nobody clicked, has a path too.
+"""
+
+import functools
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, fields, is_dataclass, replace
+from typing import NamedTuple, cast
+
+from acn.errors import InputError
+from acn.navigation.suggestion import Suggestion
+from acn.query.edits import Edit, Extend, Insert, SetHidden, SortBy, Toggle, apply
+from acn.query.expressions import Call, Expression, Gap, referred
+from acn.query.focus import settled
+from acn.query.permalink import decode, encode
+from acn.query.scope import columns, is_frame
+from acn.query.tree import (
+    Along,
+    And,
+    Anything,
+    Computed,
+    Derived,
+    Description,
+    Has,
+    Holds,
+    InGraph,
+    Not,
+    Noun,
+    Optionally,
+    Or,
+    Part,
+    Path,
+    Query,
+    Summary,
+    Top,
+    children,
+    noun_paths,
+    nouns,
+    replaced,
+    trail,
+    with_children,
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Step:
+    query: Query
+    """Where the click leads."""
+    part: Path = ()
+    """What it added, changed or put in focus there."""
+    is_move: bool = False
+    """Whether the click is on a phrase of the sentence, and not on a suggestion."""
+
+    def clicked_among(self, suggestions: Sequence[Suggestion]) -> Suggestion | None:
+        """The one that makes this step, of those of the step before."""
+        wanted = None if self.is_move else _shape(self.query)
+        return next((found for found in suggestions if _shape(found.query) == wanted), None)
+
+
+class _Undoing(NamedTuple):
+    root: Noun
+    """The tree before the click."""
+    at: Path | int
+    """The part, or the id of the noun, that was in focus."""
+    part: Path
+    """What the click made, in the tree after it."""
+    edit: Edit | None = None
+
+
+@functools.lru_cache(maxsize=32)
+def steps_to(question: Query) -> tuple[Step, ...]:
+    """The first is the initial place, and the last is the question, with its focus."""
+    clicks: list[tuple[_Undoing, Query]] = []
+    query = replace(question, focus=())
+    while query != Query():
+        undoing, before = _undone(query)
+        clicks.append((undoing, query))
+        query = before
+    steps = [Step(Query())]
+    for undoing, after in reversed(clicks):
+        steps += _redone(steps[-1].query, undoing, after)
+    if steps[-1].query != question:
+        steps.append(Step(question, question.focus, is_move=True))
+    return tuple(steps)
+
+
+def _undone(query: Query) -> tuple[_Undoing, Query]:
+    """The last click, and the query before it."""
+    root = query.root
+    if query.order:
+        last, *earlier = query.order
+        edit = SortBy(last.descending, last.alphabetical)
+        undoing = _Undoing(root, last.noun, noun_paths(root)[last.noun], edit)
+        return undoing, Query(root, (), tuple(earlier))
+    for undoing in _undoings(root, (), root, None):
+        if undoing.root.description == Anything():
+            return undoing, Query()
+        if _is_valid(undoing.root):
+            return undoing, Query(undoing.root)
+    return _Undoing(Noun(0), (), ()), Query()
+
+
+def _is_valid(root: Noun) -> bool:
+    query = Query(root, settled(root, ()))
+    try:
+        return decode(encode(query)) == query
+    except InputError:
+        return False
+
+
+def _redone(before: Query, undoing: _Undoing, after: Query) -> list[Step]:
+    """The click, after another that moves the focus if it is not yet in the right place."""
+    at = undoing.at
+    at = _nearest(before.root, noun_paths(before.root).get(at, ()) if isinstance(at, int) else at)
+    focus = _nearest(after.root, undoing.part)
+    for start in (before.focus, at) if undoing.edit else ():
+        edited = apply(replace(before, focus=start), cast(Edit, undoing.edit))
+        if edited and _shape(edited) == _shape(after):
+            at, focus = start, edited.focus
+            break
+    moves = [Step(replace(before, focus=at), at, is_move=True)] if at != before.focus else []
+    return [*moves, Step(replace(after, focus=focus), undoing.part)]
+
+
+def _nearest(root: Noun, path: Path) -> Path:
+    """The part that takes the focus for as much of `path` as the tree has."""
+    part: Part = root
+    for depth, index in enumerate(path):
+        if index >= len(children(part)):
+            return settled(root, path[:depth])
+        part = children(part)[index]
+    return settled(root, path)
+
+
+def _undoings(root: Noun, path: Path, part: Part, parent: Part | None) -> Iterator[_Undoing]:
+    """Each way to make `part` a little smaller, the likeliest last click first."""
+    for index, child in reversed(list(enumerate(children(part)))):
+        if index == 0 and isinstance(part, Derived):
+            # Its source was complete before it was summed up or cut.
+            yield from _derived(root, path, part)
+        if index or not isinstance(part, Call | InGraph):
+            yield from _undoings(root, (*path, index), child, part)
+    if isinstance(part, Noun):
+        if part.hidden and isinstance(parent, Has | Along):
+            shown = replaced(root, path, replace(part, hidden=False))
+            if len(columns(shown)) > len(columns(root)):
+                yield _Undoing(shown, path, path, SetHidden(True))
+    elif isinstance(part, Expression):
+        yield from _expression(root, path, part, parent)
+    else:
+        yield from _description(root, path, part, cast(Part, parent))
+
+
+def _description(root: Noun, path: Path, part: Description, parent: Part) -> Iterator[_Undoing]:
+    if isinstance(part, Not | Optionally | InGraph):
+        edit = None if isinstance(part, InGraph) else Toggle(type(part))
+        yield _Undoing(replaced(root, path, children(part)[0]), path, path, edit)
+    if isinstance(parent, And | Or):
+        others = [other for index, other in enumerate(children(parent)) if index != path[-1]]
+        rest = replaced(root, path[:-1], with_children(parent, others))
+        beside = (*path[:-1], max(0, path[-1] - 1)) if len(others) > 1 else path[:-1]
+        if part == Anything():
+            yield _Undoing(rest, beside, path, Extend(type(parent)))
+        elif isinstance(parent, Or):
+            yield _Undoing(replaced(root, path, Anything()), path, path, Insert(part))
+        else:
+            is_of_noun = isinstance(trail(root, path[:-2])[-1], Noun)
+            yield _insertion(rest, path[:-2] if is_of_noun else beside, path, part)
+    elif isinstance(parent, Noun) and part != Anything():
+        yield _insertion(replaced(root, path, Anything()), path[:-1], path, part)
+
+
+def _insertion(before: Noun, at: Path, path: Path, part: Description) -> _Undoing:
+    """A formula starts from its first operand, wherever it then goes."""
+    operands = referred(part.expression) if isinstance(part, Holds | Computed) else []
+    if operands:
+        return _Undoing(before, operands[0], path)
+    return _Undoing(before, at, path, Insert(part))
+
+
+def _expression(
+    root: Noun, path: Path, part: Expression, parent: Part | None
+) -> Iterator[_Undoing]:
+    """A call wraps its first argument, and its other gaps are then filled."""
+    first = part.arguments[0] if isinstance(part, Call) and part.arguments else Gap()
+    if part != Gap() and (isinstance(parent, Call) or isinstance(first, Call)):
+        yield _Undoing(replaced(root, path, first), path, path)
+
+
+def _derived(root: Noun, path: Path, part: Derived) -> Iterator[_Undoing]:
+    if isinstance(part, Top):
+        at, made = part.order[0].noun if part.order else part.source.id, path
+    else:
+        of = part.measures[-1].of if part.measures else None
+        at, made = part.source.id if of is None else of, (*path, len(part.measures))
+    if isinstance(part, Summary) and len(part.measures) > 1:
+        yield _Undoing(replaced(root, path, replace(part, measures=part.measures[:-1])), at, made)
+    if isinstance(part, Summary) and len(part.keys) > 1:
+        fewer = replaced(root, path, replace(part, keys=part.keys[:-1]))
+        yield _Undoing(fewer, part.keys[-1], noun_paths(root)[part.keys[-1]])
+    holder = trail(root, path)[-2]
+    if isinstance(holder, Noun) and is_frame(holder):
+        yield _Undoing(replaced(root, path[:-1], part.source), at, made)
+
+
+def _shape(query: Query) -> object:
+    """The query without its focus, and without the ids and names that a click does not choose."""
+    ranks = {noun.id: rank for rank, noun in enumerate(nouns(query.root))}
+    return _renumbered((query.root, query.order), ranks)
+
+
+def _renumbered(value: object, ranks: Mapping[int, int]) -> object:
+    if isinstance(value, Noun):
+        return value.hidden, _renumbered(value.description, ranks)
+    if isinstance(value, Top):
+        named = (value.source, value.order, value.per, value.over)
+        return value.limit, value.offset, _renumbered(named, ranks)
+    if isinstance(value, tuple):
+        return [_renumbered(item, ranks) for item in value]
+    if is_dataclass(value):
+        return type(value), [_renumbered(getattr(value, f.name), ranks) for f in fields(value)]
+    return ranks.get(value) if type(value) is int else value

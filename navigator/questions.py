@@ -1,0 +1,135 @@
+"""Named questions, and the file that holds them. docs/formats.md describes it."""
+
+import json
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import IO
+
+from acn.errors import InputError, TooLargeError
+from acn.query.permalink import decode
+from acn.views.fitting import VIEWS
+
+FORMAT = "navigator-questions"
+VERSION = 1
+MAX_NAME = 200
+MAX_QUESTIONS = 1_000
+MAX_BYTES = 10_000_000
+
+
+@dataclass(frozen=True, slots=True)
+class Question:
+    name: str
+    q: str
+    """The permalink, as text, so that one from a newer Navigator survives a rewrite of its file."""
+    view: str = "table"
+
+
+@dataclass(frozen=True, slots=True)
+class Collection:
+    source: str
+    questions: Sequence[Question] = ()
+
+
+def tidied(name: str) -> str:
+    """Names that look the same are the same."""
+    name = unicodedata.normalize("NFC", " ".join(name.split()))
+    if not name:
+        raise InputError("A question needs a name.")
+    if len(name) > MAX_NAME:
+        raise InputError(f"A name may have {MAX_NAME} characters, and this one has {len(name):,}.")
+    if odd := [c for c in name if unicodedata.category(c) in ("Cc", "Cs")]:
+        raise InputError(f"A name cannot hold the character {odd[0]!a}.")
+    return name
+
+
+def checked(question: Question) -> Question:
+    """One that this Navigator can open."""
+    decode(q := question.q.strip())
+    if question.view not in VIEWS:
+        raise InputError(f"The view must be one of {', '.join(VIEWS)}, not {question.view[:30]!a}.")
+    return Question(tidied(question.name), q, question.view)
+
+
+def as_file(collection: Collection) -> bytes:
+    document = {"format": FORMAT, "version": VERSION, **asdict(collection)}
+    content = (json.dumps(document, ensure_ascii=False, indent=2) + "\n").encode(errors="replace")
+    if len(collection.questions) > MAX_QUESTIONS or len(content) > MAX_BYTES:
+        raise TooLargeError(
+            f"A source can have {MAX_QUESTIONS:,} saved questions, of {MAX_BYTES:,} bytes in all. "
+            "Delete some first."
+        )
+    return content
+
+
+def read_path(path: Path, *, check: bool = True) -> Collection:
+    try:
+        with path.open("rb") as file:
+            return read_file(file, str(path), check=check)
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+
+
+def read_file(file: IO[bytes], name: str, *, check: bool = True) -> Collection:
+    """All of it or nothing. Without `check`, a question need not be one that can be opened."""
+    match _parsed(file.read(MAX_BYTES + 1), name):
+        case {"format": str(kind), "version": version, **document} if kind == FORMAT:
+            if isinstance(version, bool) or version != VERSION:
+                raise InputError(
+                    f"{name} is in format {json.dumps(version)[:20]}, and this Navigator reads "
+                    f"format {VERSION}. A later format needs a newer Navigator."
+                )
+        case _:
+            raise InputError(
+                f'{name} is not a file of questions: it lacks "format": "{FORMAT}" or its '
+                '"version". Export one from the page of saved questions.'
+            )
+    source, entries = document.get("source") or "", document.get("questions")
+    if not isinstance(source, str) or not isinstance(entries, list):
+        raise InputError(f'{name}: "questions" must be a list, and "source" a text.')
+    if len(entries) > MAX_QUESTIONS:
+        raise TooLargeError(f"{name} holds more than {MAX_QUESTIONS:,} questions.")
+    found: dict[str, Question] = {}
+    for number, entry in enumerate(entries, 1):
+        try:
+            question = checked(_question(entry)) if check else _question(entry)
+            if question.name in found:
+                raise InputError(f"An earlier one is also called “{question.name}”.")
+        except InputError as error:
+            raise InputError(f"{name}, question {number}: {error}") from None
+        found[question.name] = question
+    return Collection(source, list(found.values()))
+
+
+def _parsed(content: bytes, name: str) -> object:
+    def members(pairs: list[tuple[str, object]]) -> dict[str, object]:
+        found: dict[str, object] = {}
+        for key, value in pairs:
+            if key in found:
+                raise InputError(f"{name} has {json.dumps(key[:40])} twice in one object.")
+            found[key] = value
+        return found
+
+    if len(content) > MAX_BYTES:
+        raise TooLargeError(f"{name} is larger than {MAX_BYTES:,} bytes.")
+    if not content.strip():
+        raise InputError(f"{name} is empty.")
+    try:
+        return json.loads(content, object_pairs_hook=members)
+    except json.JSONDecodeError as error:
+        place = f"{name}, line {error.lineno}, column {error.colno}"
+        raise InputError(f"{place}: this is not valid JSON ({error.msg}).") from None
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise InputError(f"{name}, line {line}: this is not UTF-8. Save it as UTF-8.") from None
+    except (ValueError, RecursionError):
+        raise InputError(f"{name} is nested too deeply, or has too long a number.") from None
+
+
+def _question(entry: object) -> Question:
+    match entry:
+        case {"name": str(name), "q": str(q), **rest}:
+            if isinstance(view := rest.get("view") or "table", str):
+                return Question(name, q, view)
+    raise InputError('It must be an object whose "name", "q" and any "view" are texts.')

@@ -1,0 +1,130 @@
+"""The questions that the user saved on one source, in the state folder."""
+
+import hashlib
+import itertools
+import os
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from acn.errors import InputError
+from acn.query.permalink import decode
+from navigator.folders import state_folder
+from navigator.questions import (
+    MAX_NAME,
+    Collection,
+    Question,
+    as_file,
+    checked,
+    read_path,
+    tidied,
+)
+
+_PATIENCE = 10
+
+
+class NameTakenError(InputError):
+    def __init__(self, name: str) -> None:
+        super().__init__(f"Another question is called “{name}”. Choose another name.")
+
+
+@dataclass(frozen=True, slots=True)
+class Saved:
+    """Safe between threads and processes: a change holds a lock, and replaces the whole file."""
+
+    source: str
+
+    def questions(self) -> list[Question]:
+        path = self._path(state_folder())
+        return list(read_path(path, check=False).questions) if os.path.lexists(path) else []
+
+    def save(self, question: Question, *, overwrite: bool = False) -> None:
+        question = checked(question)
+        with self._changing() as questions:
+            old = _named(questions, question.name)
+            if old is None:
+                questions.append(question)
+            elif overwrite or _asks_the_same(old, question):
+                questions[questions.index(old)] = question
+            else:
+                raise NameTakenError(question.name)
+
+    def rename(self, name: str, new: str) -> None:
+        new = tidied(new)
+        with self._changing() as questions:
+            old = _existing(questions, name)
+            if _named(questions, new) not in (None, old):
+                raise NameTakenError(new)
+            questions[questions.index(old)] = replace(old, name=new)
+
+    def delete(self, name: str) -> Question:
+        with self._changing() as questions:
+            questions.remove(old := _existing(questions, name))
+        return old
+
+    def merge(self, others: Sequence[Question]) -> int:
+        """Add those that are new, and say how many. One whose name is taken gets a number."""
+        with self._changing() as questions:
+            known = {question.name: question for question in questions}
+            before = len(known)
+            for other in others:
+                for name in _names_for(other.name):
+                    old = known.setdefault(name, replace(other, name=name))
+                    if old.view == other.view and _asks_the_same(old, other):
+                        break
+            questions[:] = known.values()
+        return len(known) - before
+
+    def _path(self, state: Path) -> Path:
+        digest = hashlib.sha256(self.source.encode(errors="replace")).hexdigest()[:10]
+        stem = re.sub(r"[^a-z0-9]+", "-", self.source.lower())[:40].strip("-") or "source"
+        return state / "questions" / f"{stem}-{digest}.json"
+
+    @contextmanager
+    def _changing(self) -> Iterator[list[Question]]:
+        path = self._path(state_folder(create=True))
+        draft = path.with_suffix(".draft")
+        try:
+            path.parent.mkdir(exist_ok=True)
+            with FileLock(path.with_suffix(".lock"), timeout=_PATIENCE):
+                questions = self.questions()
+                yield questions
+                content = as_file(Collection(self.source, questions))
+                with draft.open("wb") as file:
+                    file.write(content)
+                    file.flush()
+                    os.fsync(file.fileno())
+                draft.replace(path)
+        except Timeout:
+            raise InputError(f"Another process keeps {path} locked. Try again.") from None
+        except OSError as error:
+            raise InputError(
+                f"{path} cannot be written: {error.strerror}. Nothing was changed."
+            ) from None
+
+
+def _named(questions: Sequence[Question], name: str) -> Question | None:
+    return next((question for question in questions if question.name == name), None)
+
+
+def _existing(questions: Sequence[Question], name: str) -> Question:
+    if (found := _named(questions, name)) is None:
+        raise InputError(f"No saved question is called “{name[:MAX_NAME]}” any more.")
+    return found
+
+
+def _asks_the_same(one: Question, other: Question) -> bool:
+    """One query can be packed in several ways."""
+    with suppress(InputError):
+        return one.q == other.q or decode(one.q) == decode(other.q)
+    return False
+
+
+def _names_for(name: str) -> Iterator[str]:
+    yield name
+    for number in itertools.count(2):
+        yield f"{name[: MAX_NAME - 7].rstrip()} ({number})"

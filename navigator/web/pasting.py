@@ -1,0 +1,157 @@
+"""Pasted SPARQL: opened as a sentence where a tree can hold it, and else run as text."""
+
+import json
+from dataclasses import replace
+
+from flask import Blueprint, Response, redirect, render_template, request
+from flask.typing import ResponseReturnValue
+from werkzeug.exceptions import RequestEntityTooLarge
+
+from acn.errors import InputError, NavigatorError, TooLargeError
+from acn.navigation.place import Place, View
+from acn.navigation.text import Answers, text_place
+from acn.query.permalink import encode
+from acn.query.tree import Path, Query
+from acn.rdf.prefixes import Prefixes
+from acn.sparql.text import Form, ReadOnly
+from acn.sparql.text.guard import MAX_CHARACTERS
+from acn.views.formats import as_turtle
+from navigator.web import requested
+from navigator.web.addresses import Addresses
+from navigator.web.download import TABLES, as_download
+from navigator.web.explore import PAGE, rows_json
+from navigator.web.failures import status_of
+from navigator.web.packing import parameters_for
+from navigator.web.table import cells, kind_of
+from navigator.web.views import shown_view
+
+blueprint = Blueprint("pasting", __name__)
+
+_FORMATS = {
+    Form.SELECT: ("csv", "tsv", "json", "rq"),
+    Form.ASK: ("json", "rq"),
+    Form.CONSTRUCT: ("ttl", "rq"),
+    Form.DESCRIBE: ("ttl", "rq"),
+}
+# A form spends up to twelve bytes on a character.
+_LARGEST_FORM = 13 * MAX_CHARACTERS
+_MOST_LINKED_COLUMNS = 100
+
+
+@blueprint.before_request
+def _read_form() -> None:
+    request.max_content_length = request.max_form_memory_size = _LARGEST_FORM
+    try:
+        request.form  # noqa: B018
+    except RequestEntityTooLarge:
+        raise TooLargeError(f"The query is longer than {MAX_CHARACTERS:,} characters.") from None
+
+
+@blueprint.post("/sparql")
+def submit() -> ResponseReturnValue:
+    """A form can carry more than an address, so the text is packed here into one that fits."""
+    text, action = requested.sparql() or "", request.form.get("action")
+    links = Addresses(requested.explorer().source.name)
+    try:
+        carried = parameters_for(text)
+    except InputError as error:
+        return _page(text, error=error), status_of(error)
+    route = "/relax" if action == "relax" else "/sparql"
+    return redirect(links.to(route, **carried, run=1 if action == "run" else None), 303)
+
+
+@blueprint.get("/sparql")
+def page() -> ResponseReturnValue:
+    source, text = requested.explorer().source, requested.sparql() or ""
+    if not text.strip():
+        return _page("")
+    try:
+        if requested.flag("run"):
+            return _page(text, **_shown(Addresses(source.name)))
+        if isinstance(read := _read(), Query):
+            return redirect(Addresses(source.name, "view").place(read), 303)
+    except NavigatorError as error:
+        # Beside the text, so that it can be corrected.
+        return _page(text, error=error), status_of(error)
+    return _page(text, refusal=read)
+
+
+def _page(text: str, **shown: object) -> str:
+    return render_template("sparql.html", text=text, **shown, **requested.frame())
+
+
+def _read() -> Query | InputError:
+    """The tree, or why there is none for a query that may be run as text."""
+    if requested.sparql() is None:
+        raise InputError("Give the query as the parameter sparql.")
+    try:
+        return requested.query()
+    except InputError as refusal:
+        requested.read_only()
+        return refusal
+
+
+def _run(rows: int) -> tuple[Answers, Place, View]:
+    explorer = requested.explorer()
+    view = View(offset=requested.integer("offset", 0, most=10**9), rows=rows)
+    inquiry = explorer.inquiry(requested.language())
+    answers = explorer.runner.answers(requested.read_only(), inquiry.deadline)
+    return answers, text_place(inquiry, answers, view, request.args.get("focus", "")), view
+
+
+def _shown(links: Addresses) -> dict[str, object]:
+    answers, place, view = _run(PAGE)
+    query, names = answers.query, {column.path: column.name for column in place.columns}
+    download = links.to("/sparql/download", **parameters_for(query.text))
+
+    def move(path: Path) -> str:
+        # Each link holds the whole text.
+        return links.here(focus=names[path]) if len(names) <= _MOST_LINKED_COLUMNS else "#results"
+
+    return {
+        "form": query.form,
+        # The order of its outline is for the charts, and is not that of the rows.
+        "place": replace(place, query=replace(place.query, order=())),
+        "view": view,
+        "shown": shown_view(place, view, links, answers),
+        "cells": cells(place, links, blanks_have_pages=True, refines=False),
+        "kind_of": kind_of,
+        "move": move,
+        "downloads": {name: f"{download}&format={name}" for name in _FORMATS[query.form]},
+    }
+
+
+@blueprint.route("/api/sparql", methods=["GET", "POST"])
+def twin() -> dict[str, object]:
+    links = Addresses(requested.explorer().source.name, "limit")
+    if requested.flag("run"):
+        answers, place, _ = _run(requested.integer("limit", PAGE))
+        form = answers.query.form
+        found = {"boolean": bool(answers.rows)} if form is Form.ASK else rows_json(place)
+        return {"form": form, "sparql": place.sparql, **found, "notices": place.notices}
+    if isinstance(read := _read(), Query):
+        return {"q": encode(read), "refusal": None, "href": links.place(read, "/api/place")}
+    href = links.to("/api/sparql", **parameters_for(requested.sparql() or ""), run=1)
+    return {"q": None, "refusal": str(read), "href": href}
+
+
+@blueprint.get("/sparql/download")
+def file() -> Response:
+    explorer, query = requested.explorer(), requested.read_only()
+    extension = requested.choice("format", *_FORMATS[query.form])
+    if extension == "rq":
+        return as_download([query.sparql, "\n"], ["query"], extension)
+    inquiry = explorer.inquiry()
+    answers = explorer.runner.all_answers(query, inquiry.deadline)
+    if query.form is Form.ASK:
+        document = json.dumps({"head": {}, "boolean": bool(answers.rows)})
+        return as_download([document, "\n"], ["answer"], extension)
+    if query.form.gives_triples:
+        turtle = as_turtle(_prefixes(query, inquiry.prefixes), answers.rows)
+        return as_download(turtle, ["triples"], extension)
+    return as_download(TABLES[extension](answers.names, answers.rows), answers.names, extension)
+
+
+def _prefixes(query: ReadOnly, known: Prefixes) -> Prefixes:
+    """The query's own come first."""
+    return Prefixes({**query.prefixes, **known.namespaces} | dict(query.prefixes))
