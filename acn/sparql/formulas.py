@@ -4,12 +4,14 @@ from collections.abc import Callable
 
 from acn.query.expressions import Call, Expression, Fixed, Refer, is_test
 from acn.query.routes import Chain, Fork, OtherStep, Repeat, Route, Step
-from acn.rdf.terms import Iri
+from acn.rdf.terms import Iri, Literal
+from acn.rdf.values import DOUBLE
 from acn.rdf.vocabulary import XSD
 from acn.sparql.writer import Writer
 
 _INFIX = {"+", "-", "*", "/", "=", "!=", "<", "<=", ">", ">=", "&&", "||"}
 _PREFIX = {"negative": "-", "!": "!"}
+_FRAGILE = ("*", "/")
 _UNBOUND = "?_nothing"
 
 
@@ -40,6 +42,28 @@ def formula(writer: Writer, expression: Expression, term: Callable[[int], str]) 
                 function = writer.term(Iri(XSD + function.removeprefix("xsd:")))
             return f"{function}({', '.join(formula(writer, part, term) for part in arguments)})"
     return _UNBOUND
+
+
+def with_fallbacks(expression: Expression) -> Expression:
+    """The same, but a product or a quotient that fails is tried again in floating point.
+
+    Oxigraph's decimals give an error for `0 / 2.5`, and where they would have to round a factor or
+    a divisor, as in `(1 / 3) * 2.5`. The cast back keeps a division by zero an error.
+    """
+
+    def floating(part: Expression) -> Expression:
+        if not isinstance(part, Call):
+            return part
+        arguments = tuple(map(floating, part.arguments))
+        if part.function not in _FRAGILE:
+            return Call(part.function, arguments)
+        first = Call("*", (arguments[0], Fixed(Literal("1", DOUBLE))))
+        return Call("xsd:decimal", (Call(part.function, (first, arguments[1])),))
+
+    if not isinstance(expression, Call):
+        return expression
+    call = Call(expression.function, tuple(map(with_fallbacks, expression.arguments)))
+    return Call("COALESCE", (call, floating(expression))) if call.function in _FRAGILE else call
 
 
 def verdict(writer: Writer, expression: Expression, term: Callable[[int], str]) -> str:

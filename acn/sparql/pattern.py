@@ -53,7 +53,7 @@ from acn.rdf.values import is_compared_by_value
 from acn.sparql.aliases import terms_of
 from acn.sparql.conditions import equals, fits, spelt, within
 from acn.sparql.derived import Select, Subqueries
-from acn.sparql.formulas import formula, property_path, verdict
+from acn.sparql.formulas import formula, property_path, verdict, with_fallbacks
 from acn.sparql.group import Anchor, Group
 from acn.sparql.labelling import Labelling, Words
 from acn.sparql.writer import Writer, block, union
@@ -154,6 +154,7 @@ class _Translation:
             return self._terms.get(noun) or self._compiler.variable(noun)
 
         needed = set(map(term, referred(expression))) & group.outer
+        expression = with_fallbacks(expression) if self._compiler.stepwise else expression
         return write(self._writer, expression, term), needed
 
     def _check(self, made: Noun, group: Group) -> None:

@@ -17,13 +17,15 @@ from acn.sparql.derived import Select
 from acn.sparql.pattern import Compiler
 from acn.sparql.writer import block
 
+_FIRST_IRI, _LAST_TEXT = "<A:>", '"\\U0010FFFD"'
+
 
 @dataclass(frozen=True, slots=True)
 class Ordering:
     lines: list[str]
     """What follows the pattern to bind `keys`."""
-    keys: dict[str, bool]
-    """The variables to sort by that are no columns, and whether a row's greatest value counts."""
+    keys: dict[str, str]
+    """What is sorted by and is no column, with the aggregate that gives its value for a row."""
     criteria: list[tuple[str, bool]]
     """Each expression to sort by, and whether downwards."""
 
@@ -71,20 +73,25 @@ def ordering(compiler: Compiler, query: Query) -> Ordering:
     certain = always_bound(query.root)
     for sort in query.order:
         key = node = compiler.variable(sort.noun)
-        if sort.noun not in certain and (sort.alphabetical or not sort.descending):
+        is_hidden, is_unsure = sort.noun not in shown, sort.noun not in certain
+        if is_unsure and (sort.alphabetical or is_hidden or not sort.descending):
             found.criteria.append((f"BOUND({node})", True))
-            if sort.noun not in shown:
-                found.keys[f"BOUND({node})"] = True
+            if is_hidden:
+                found.keys[f"BOUND({node})"] = f"MAX(BOUND({node}))"
         if sort.alphabetical:
             key = f"{node}_key"
-            if sort.noun not in certain:
+            named = f"{node}_known" if is_unsure else node
+            if is_unsure:
                 # An unbound variable would match every label.
-                found.lines.append(f'BIND(COALESCE({node}, "") AS {node}_known)')
-                node += "_known"
+                found.lines.append(f'BIND(COALESCE({node}, "") AS {named})')
             found.lines.append("# Sort by label, whatever the case or accents.")
-            found.lines.extend(compiler.labelling.sort_key(compiler.writer, node, key))
-        if sort.alphabetical or sort.noun not in shown:
-            found.keys[key] = sort.descending and sort.noun not in shown
+            found.lines.extend(compiler.labelling.sort_key(compiler.writer, named, key))
+        if is_hidden and (is_unsure or sort.alphabetical):
+            # One unbound value would spoil the aggregate, so a term that always loses stands in.
+            best, loser = ("MAX", _FIRST_IRI) if sort.descending else ("MIN", _LAST_TEXT)
+            found.keys[key] = f"{best}(COALESCE(IF(BOUND({node}), {key}, {node}), {loser}))"
+        elif is_hidden or sort.alphabetical:
+            found.keys[key] = f"{'MAX' if is_hidden and sort.descending else 'MIN'}({key})"
         found.criteria.append((key, sort.descending))
     return found
 
@@ -103,10 +110,7 @@ def in_total_order(compiler: Compiler, query: Query, rows: str) -> tuple[str, st
     order = ordering(compiler, query)
     ties = {compiler.variable(n.id): may_be_literal(query.root, n) for n in columns(query.root)}
     conditions = " ".join([*order.conditions(total=True), tie_breakers(ties)])
-    keys = " ".join(
-        f"({'MAX' if order.keys[key] else 'MIN'}({key}) AS {one})"
-        for key, one in order.grouped.items()
-    )
+    keys = " ".join(f"({order.keys[key]} AS {one})" for key, one in order.grouped.items())
     head, body = " ".join(ties), "\n".join([rows, *order.lines])
     grouping = f"GROUP BY {head}" if keys else ""
     return f"SELECT {head} {keys} WHERE {{ {body}\n}} {grouping} ORDER BY {conditions}", conditions

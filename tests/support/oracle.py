@@ -1,22 +1,29 @@
 """A direct evaluator of pattern trees over a set of triples. It knows nothing of SPARQL.
 
-It shares the tree's classes with the product and nothing else.
+It shares the tree's classes and its choice of columns with the product, and nothing else.
 """
 
 import re
 import unicodedata
 from collections import Counter, defaultdict
 from decimal import Decimal
+from fractions import Fraction
 from functools import cache, lru_cache
 from urllib.parse import unquote
 
 import pyoxigraph
 
+from acn.query.expressions import Call
+from acn.query.routes import Chain, Fork, OtherStep, Repeat, Step
 from acn.query.tree import (
+    Along,
     Alongside,
     And,
     Anything,
+    Computed,
     Has,
+    Holds,
+    InGraph,
     Is,
     IsA,
     IsEntity,
@@ -28,18 +35,33 @@ from acn.query.tree import (
     Range,
     Same,
     Spelt,
+    Summary,
+    Top,
     Triple,
 )
 from acn.rdf.reading import Reader
 from acn.rdf.terms import Blank, Iri, Literal
+from tests.support.calculator import (
+    NUMBERS,
+    XSD,
+    Calculator,
+    Rough,
+    Undecided,
+    amount,
+    exact,
+    has_gap,
+    is_true,
+    numeral,
+    without_gaps,
+)
+from tests.support.tables import summary_rows, top_rows
 
-XSD = "http://www.w3.org/2001/XMLSchema#"
 TYPE = Iri("http://www.w3.org/1999/02/22-rdf-syntax-ns#type")
-NUMBERS = {XSD + name for name in ("integer", "decimal", "double", "float", "int")}
+DEFAULT = pyoxigraph.DefaultGraph()
 LIGATURES = {"ø": "o", "ł": "l", "ß": "ss", "ı": "i", "đ": "d", "æ": "ae", "œ": "oe", "ð": "d"}
 
 
-class TooMuchWork(Exception):
+class TooMuchWork(Undecided):
     pass
 
 
@@ -51,12 +73,23 @@ def term_of(node):
     return Literal(node.value, node.datatype.value, node.language or "")
 
 
-def read_triples(*paths):
+def read_quads(*paths):
     """Through a store, so that each number has the one spelling that a source gives it."""
     store = pyoxigraph.Store()
     store.extend(Reader(paths).quads())
+    return quads_of(store)
+
+
+def quads_of(store):
     term = cache(term_of)
-    return {tuple(map(term, quad.triple)) for quad in store}
+    return {
+        (*map(term, quad.triple), None if quad.graph_name == DEFAULT else term(quad.graph_name))
+        for quad in store
+    }
+
+
+def read_triples(*paths):
+    return {quad[:3] for quad in read_quads(*paths)}
 
 
 def value_of(term):
@@ -71,21 +104,36 @@ def below(part):
             Noun(description=child)
             | Has(value=child)
             | Alongside(child)
+            | Along(value=child)
+            | Holds(child)
+            | Top(child)
             | Not(child)
             | Optionally(child)
         ):
             return [child]
-        case Triple(first=first, second=second):
+        case Triple(_, first, second) | InGraph(first, second) | Computed(first, second):
             return [first, second]
-        case And(parts) | Or(parts):
+        case And(parts) | Or(parts) | Call(_, parts):
             return list(parts)
+        case Summary(source, _, measures):
+            return [source, *(measure.value for measure in measures)]
     return []
 
 
 def is_void(part):
     if isinstance(part, And | Or | Not | Optionally):
         return all(map(is_void, below(part)))
-    return isinstance(part, Anything)
+    return isinstance(part, Anything) or (isinstance(part, Holds) and has_gap(part.expression))
+
+
+def stands_for_nothing(root):
+    def said(part):
+        if isinstance(part, And | Or | Not | Optionally):
+            return [leaf for child in below(part) for leaf in said(child)]
+        return [type(part)]
+
+    kinds, with_nouns = set(said(root.description)), {Alongside, Computed, Summary, Top}
+    return root.hidden and kinds <= {Anything, Holds, *with_nouns} and bool(kinds & with_nouns)
 
 
 def as_required(part, path):
@@ -113,8 +161,18 @@ def bare(text):
 
 
 class Oracle:
-    def __init__(self, triples, label_properties=(), budget=300_000):
-        self.triples = set(triples)
+    def __init__(self, statements, label_properties=(), budget=300_000, *, wary=False):
+        """`statements` are triples, or quads whose graph is `None` if it has no name.
+
+        A `wary` one declines what Oxigraph fails at, unless the query makes up for it.
+        """
+        self.triples = {statement[:3] for statement in statements}
+        named = defaultdict(list)
+        for statement in statements:
+            if statement[3:] not in ((), (None,)):
+                named[statement[3]].append(statement[:3])
+        self.graphs = {name: Oracle(triples) for name, triples in named.items()}
+        self.calculator = Calculator(wary=wary)
         self.label_properties = label_properties
         self.budget = budget
         self.at = [defaultdict(list) for _ in range(3)]
@@ -141,16 +199,31 @@ class Oracle:
 
     def solutions(self, root):
         """Every assignment of terms to the ids of the nouns."""
+        self.left, self.tables = self.budget, {}
+        self.fill_tables(root)
+        return self.solve(root)
+
+    def solve(self, root):
         if is_void(root.description):
             return [{root.id: term} for term in self.terms]
-        self.left = self.budget
+        if stands_for_nothing(root):
+            return list(self.scope(root.description, None, {}))
         return [
             found
             for term in self.candidates(root.description)
             for found in self.scope(root.description, term, {root.id: term})
         ]
 
-    def candidates(self, description):
+    def fill_tables(self, part):
+        for child in below(part):
+            self.fill_tables(child)
+        if isinstance(part, Summary):
+            self.tables[id(part)] = summary_rows(part, self.solve(part.source))
+        elif isinstance(part, Top):
+            rows = self.solve(part.source)
+            self.tables[id(part)] = top_rows(part, rows, self.spend, self.calculator.wary)
+
+    def candidates(self, description, known=()):
         """Terms among which are all that fit, so that a large graph is not read whole each time."""
         found = self.terms
         for part in description.parts if isinstance(description, And) else [description]:
@@ -161,6 +234,8 @@ class Oracle:
                 found = found & set(self.linked.get((part.type, TYPE, True), ()))
             elif isinstance(part, Is) and isinstance(part.term, Iri):
                 found = found & {part.term}
+            elif isinstance(part, Same) and part.target in known:
+                return {known[part.target]}
         self.spend(len(found))
         return found
 
@@ -169,9 +244,10 @@ class Oracle:
 
     def scope(self, description, term, known):
         """First all that is certainly bound, then the parts that may refer to it."""
+        turns = {Same: 0, Or: 1, Optionally: 2, Computed: 2}
         for found, waiting in self.bind(description, term, known, ()):
             results = [found]
-            for part, subject in waiting:
+            for part, subject in sorted(waiting, key=lambda entry: turns.get(type(entry[0]), 3)):
                 results = [new for old in results for new in self.check(part, subject, old)]
             yield from results
 
@@ -180,25 +256,81 @@ class Oracle:
             yield known, waiting
         elif isinstance(part, And):
             yield from self.bind_all([(p, term) for p in part.parts], known, waiting)
-        elif isinstance(part, Has | Alongside):
-            for other in self.terms if isinstance(part, Alongside) else self.values(term, part):
+        elif isinstance(part, Has | Along | Alongside | Triple | InGraph):
+            for pairs in self.ends(part, term, known):
                 self.spend()
-                yield from self.bind(
-                    part.value.description, other, known | {part.value.id: other}, waiting
-                )
-        elif isinstance(part, Triple):
-            for triple in self.at[part.position].get(term, ()):
-                self.spend()
-                first, second = (t for i, t in enumerate(triple) if i != part.position)
                 yield from self.bind_all(
-                    [(part.first.description, first), (part.second.description, second)],
-                    known | {part.first.id: first, part.second.id: second},
+                    [(noun.description, other) for noun, other in pairs],
+                    known | {noun.id: other for noun, other in pairs},
                     waiting,
                 )
-        elif isinstance(part, Or | Not | Optionally | Same):
+        elif isinstance(part, Summary | Top):
+            for row in self.tables[id(part)]:
+                self.spend()
+                if all(self.passes(noun, row[noun.id]) for noun in below(part)[1:]):
+                    yield known | row, waiting
+        elif isinstance(part, Or | Not | Optionally | Same | Holds | Computed):
             yield known, (*waiting, (part, term))
         elif self.holds(part, term):
             yield known, waiting
+
+    def ends(self, part, term, known):
+        """For each way in which a clause holds, its nouns with their values."""
+        match part:
+            case IsA():
+                return [[]] * self.holds(part, term)
+            case Has(value=noun):
+                return [[(noun, other)] for other in self.values(term, part)]
+            case Along(route, noun):
+                return [[(noun, other)] for other in self.reached(route, {term})]
+            case Alongside(noun):
+                return ([(noun, other)] for other in self.candidates(noun.description, known))
+            case Triple(position):
+                return (
+                    list(zip(below(part), triple[:position] + triple[position + 1 :], strict=True))
+                    for triple in self.at[position].get(term, ())
+                )
+            case InGraph(clause, noun):
+                self.spend(len(self.graphs) // 10)
+                return (
+                    [*pairs, (noun, name)]
+                    for name, graph in self.graphs.items()
+                    for pairs in graph.ends(clause, term, known)
+                )
+
+    def reached(self, route, starts):
+        match route:
+            case Step(p, inverse):
+                return {end for start in starts for end in self.linked.get((start, p, inverse), ())}
+            case OtherStep(excluded, inverse):
+                triples = (t for start in starts for t in self.at[2 * inverse].get(start, ()))
+                return {t[2 - 2 * inverse] for t in triples if t[1] not in excluded}
+            case Fork(routes):
+                return {end for inner in routes for end in self.reached(inner, starts)}
+            case Chain(routes):
+                for inner in routes:
+                    starts = self.reached(inner, starts)
+                return starts
+            case Repeat(inner, times):
+                found = new = self.reached(inner, starts)
+                while new and times != "?":
+                    new = self.reached(inner, new) - found
+                    found = found | new
+                # No steps lead from a subject or an object to itself.
+                nodes = {start for start in starts if start in self.at[0] or start in self.at[2]}
+                return found if times == "+" else found | nodes
+
+    def passes(self, made, term):
+        """Whether a computed value or a measure fits its description."""
+        if is_void(made.description):
+            return True
+        if isinstance(term, Rough):
+            nearby = (numeral(amount(term) + Fraction(e, 10**9), term.datatype) for e in (-1, 1))
+            verdicts = {self.passes(made, Literal(n.value, n.datatype)) for n in (term, *nearby)}
+            if len(verdicts) > 1 or re.search("Spelt|Matches", repr(made)):
+                raise Undecided(term)
+            return verdicts.pop()
+        return term is not None and any(True for _ in self.scope(made.description, exact(term), {}))
 
     def values(self, term, has):
         properties = (has.property, *has.subproperties)
@@ -218,9 +350,14 @@ class Oracle:
             case Or(parts):
                 return [f for p in parts if not is_void(p) for f in self.scope(p, term, known)]
             case Not(inner):
-                return [] if next(self.scope(inner, term, known), None) else [known]
+                return [] if any(True for _ in self.scope(inner, term, known)) else [known]
             case Optionally(inner):
                 return list(self.scope(inner, term, known)) or [known]
+            case Holds(expression):
+                return [known] if is_true(self.calculator.value(expression, known)) else []
+            case Computed(expression, noun):
+                value = self.calculator.value(without_gaps(expression), known)
+                return [known | {noun.id: value}] if self.passes(noun, value) else []
 
     def holds(self, part, term):
         match part:

@@ -1,0 +1,73 @@
+"""An engine's rows against the evaluator's, loosely where engines may differ."""
+
+from collections import defaultdict
+from contextlib import suppress
+from functools import cmp_to_key
+from itertools import combinations
+
+from acn.query.scope import columns
+from tests.support.calculator import Jumble, Rough, Undecided, kind_of
+from tests.support.tables import by_key
+
+
+def blurred(term):
+    """The same for numbers that differ in their last digits, and for lists in another order."""
+    if kind_of(term) == "number":
+        return term.datatype, round(float(f"{float(term.value):.9g}"), 9)
+    return term and "".join(sorted(term.value))
+
+
+class Answers:
+    """The rows that `solutions` make for a query."""
+
+    def __init__(self, query, solutions):
+        self.order, self.ids = query.order, [noun.id for noun in columns(query.root)]
+        self.loose = {
+            id
+            for found in solutions
+            for id in self.ids
+            if isinstance(found.get(id), Rough | Jumble)
+        }
+        self.rows = defaultdict(list)
+        for found in solutions:
+            self.rows[self.seen([found.get(id) for id in self.ids])].append(found)
+
+    def seen(self, row):
+        pairs = zip(self.ids, row, strict=True)
+        return tuple(blurred(term) if id in self.loose else term for id, term in pairs)
+
+    def fault(self, rows, total=None):
+        """What is wrong with `rows`, which are all there are unless a `total` says otherwise."""
+        total = len(rows) if total is None else total
+        seen = [self.seen(row) for row in rows]
+        if extra := set(seen) - self.rows.keys():
+            return f"{extra.pop()} is too many; we lack {[*self.rows.keys() - set(seen)][:2]}"
+        if total == len(rows) and (missing := self.rows.keys() - set(seen)):
+            return f"{missing.pop()} is missing"
+        if len(set(rows)) < len(rows):
+            return "a row is repeated"
+        # Values that we take for one may be several to an engine.
+        if total < len(self.rows) or (total > len(self.rows) and not self.loose):
+            return f"{total} rows, not {len(self.rows)}"
+        for early, late in combinations(seen[:: len(seen) // 30 + 1], 2):
+            with suppress(Undecided):
+                if self.compared(self.rows[early], self.rows[late]) > 0:
+                    return f"{early} comes before {late}"
+        return None
+
+    def compared(self, one, two):
+        """Two rows, each as its solutions. A row sorts by its best value of a hidden noun."""
+        for sort in self.order:
+
+            def order(first, second, sort=sort):
+                if first and second and (sort.alphabetical or kind_of(first) != kind_of(second)):
+                    if first != second:
+                        raise Undecided(first, second)
+                return by_key(first, second, sort.descending)
+
+            values = [{found.get(sort.noun) for found in row} for row in (one, two)]
+            if verdict := order(*(min(own, key=cmp_to_key(order)) for own in values)):
+                return verdict
+            if any(len(own) > 1 for own in values):
+                break
+        return 0
