@@ -29,6 +29,8 @@ ODD = [
     *("and", "or", "not", "has", "same", "range", "_:b", "<a>", '"\\u', '"\ud800"', "\ud800"),
     *(f"<{EX}> }} #>", f"{EX}> . }}", '"1"^^<http://www.w3.org/2001/XMLSchema#gYear>'),
     '"a"^^<http://www.w3.org/1999/02/22-rdf-syntax-ns#langString>',
+    *("summary", "top", "holds", "computed", "graph", "along", "count", "exists", "list", "+"),
+    *("BOUND", "IN", "NOW", "nothing", "repeat", "other", "*", 2**31, ["NOW"], ["holds", 1]),
 ]
 
 
@@ -106,11 +108,11 @@ def mutated(document, rng):
     return document
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_a_changed_link_is_refused_or_is_a_query_that_can_be_worded_and_run(seed):
+@pytest.mark.parametrize(("seed", "rich"), [(0, False), (1, False), (2, True), (3, True)])
+def test_a_changed_link_is_refused_or_is_a_query_that_can_be_worded_and_run(seed, rich):
     rng, accepted, store = random.Random(seed), 0, pyoxigraph.Store()
     for _ in range(2_500):
-        link = pack(mutated(unpack(encode(random_query(rng, 2))), rng))
+        link = pack(mutated(unpack(encode(random_query(rng, 2, rich=rich))), rng))
         query = None
         with suppress(InputError):
             query = decode(link)

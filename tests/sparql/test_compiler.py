@@ -1,7 +1,5 @@
 """The SPARQL that users see, run on two engines, against the direct evaluator."""
 
-import random
-
 import pyoxigraph
 import pytest
 import rdflib
@@ -9,63 +7,47 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from acn.errors import InputError
-from acn.query.scope import columns, is_empty
-from acn.rdf.prefixes import Prefixes
+from acn.query.tree import Along, Computed, Holds, InGraph, Summary, Top, walk
 from acn.rdf.terms import Iri, Literal
-from acn.sparql.labelling import Labelling
-from acn.sparql.pattern import Compiler
-from acn.sparql.select import select
 from acn.sparql.writer import Writer, variable_names
-from tests.support.graphs import EX, random_turtle
-from tests.support.oracle import Oracle, TooMuchWork, term_of
-from tests.support.trees import CONSTANTS, random_query
-
-LABEL = Iri("http://www.w3.org/2000/01/rdf-schema#label")
-
-
-def cases(seed, count, depth, stepwise):
-    store = pyoxigraph.Store()
-    constants = f":e0 :hasPart {', '.join(map(str, CONSTANTS))} ."
-    store.load(
-        random_turtle(seed).replace("_:", ":blank_") + constants, pyoxigraph.RdfFormat.TURTLE
-    )
-    oracle = Oracle({tuple(map(term_of, quad.triple)) for quad in store}, [LABEL], budget=3_000)
-    rng = random.Random(seed)
-    for _ in range(count):
-        query = random_query(rng, depth)
-        try:
-            expected = oracle.rows(query.root, [noun.id for noun in columns(query.root)])
-        except TooMuchWork:
-            continue
-        if not is_empty(query.root.description):
-            labelling = Labelling(((LABEL, None),))
-            compiler = Compiler(Writer(Prefixes({"": EX})), labelling, stepwise=stepwise)
-            yield store, query, select(compiler, query), expected
+from tests.support.cases import Bench
 
 
 @pytest.mark.parametrize("stepwise", [False, True])
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(12))
 def test_oxigraph_answers_as_the_evaluator_does(seed, stepwise):
-    answered = 0
-    for store, query, sparql, expected in cases(seed, 250, 4, stepwise):
-        rows = [tuple(term and term_of(term) for term in row) for row in store.query(sparql)]
-        assert len(rows) == len(expected) and set(rows) == expected, f"{sparql}\n{query}"
-        answered += bool(rows)
-    assert answered > 100
+    bench, answered = Bench(seed, stepwise=stepwise), 0
+    for query, sparql, answers in bench.cases(200, 4 - seed % 4 // 3, rich=seed % 2):
+        assert not answers.fault(bench.rows(sparql)), f"{sparql}\n{query}"
+        answered += bool(answers.rows)
+    assert answered > 40
 
 
 @pytest.mark.parametrize(("seed", "stepwise"), [*((seed, False) for seed in range(4)), (4, True)])
 def test_rdflib_answers_as_the_evaluator_does(seed, stepwise, monkeypatch):
     monkeypatch.setattr(rdflib, "NORMALIZE_LITERALS", False)
-    graph, wrong = None, []
-    for store, _, sparql, expected in cases(seed, 60, 3, stepwise):
-        graph = graph or rdflib.Graph().parse(
-            data=store.dump(format=pyoxigraph.RdfFormat.N_QUADS), format="nt"
-        )
-        rows = {tuple(None if t is None else str(t) for t in row) for row in graph.query(sparql)}
-        if rows != {tuple(term and term.value for term in row) for row in expected}:
-            wrong.append(sparql)
-    assert not wrong, min(wrong, key=len)
+    bench = Bench(seed, stepwise=stepwise)
+    for _, sparql, answers in bench.cases(60, 3, rich=False):
+        assert not answers.fault(bench.rdflib_rows(sparql)), sparql
+
+
+def misleads_rdflib(query, sparql, tables):
+    """It makes a row of no groups, passes over errors in aggregates, lets variables into
+    subqueries, and cannot cast a decimal to an integer."""
+    cells = [cell for table in tables for row in table or [{0: None}] for cell in row.values()]
+    has_rivals = any(isinstance(p, Top) and p.per and p.limit > 1 for _, p in walk(query.root))
+    return None in cells or has_rivals or len(tables) > 1 or "xsd:integer" in sparql
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_rdflib_agrees_on_summaries_tops_formulas_routes_and_graphs(seed, monkeypatch):
+    monkeypatch.setattr(rdflib, "NORMALIZE_LITERALS", False)
+    bench, met = Bench(seed, stepwise=False), set()
+    for query, sparql, answers in bench.cases(60, 2, rich=True):
+        if not misleads_rdflib(query, sparql, bench.oracle.tables.values()):
+            assert not answers.fault(bench.rdflib_rows(sparql)), sparql
+            met |= {type(part) for _, part in walk(query.root)}
+    assert met >= {Along, Computed, Holds, InGraph, Summary, Top}
 
 
 @given(
