@@ -6,8 +6,9 @@ from typing import cast
 
 from acn.query.expressions import Expression
 from acn.query.reach import level_start
-from acn.query.scope import always_bound, is_empty, is_frame, visible_nouns
+from acn.query.scope import always_bound, exported, is_empty, is_frame, visible_nouns
 from acn.query.tree import (
+    Alongside,
     And,
     Anything,
     Computed,
@@ -33,6 +34,8 @@ from acn.query.tree import (
     walk,
     with_children,
 )
+
+_NO_THING = Expression | Holds | Computed | Derived
 
 
 def takes_focus(parent: Part | None, part: Part) -> bool:
@@ -74,7 +77,7 @@ class Focus:
     noun: Noun
     """The noun that the part in focus is or describes."""
     owner: Noun | None
-    """The noun that `noun` hangs from, if it is seen in the required tree."""
+    """The noun that `noun` hangs from, or a measure's only key, if the required tree sees it."""
     start: int
     """The place in `trail` of the root of the required tree."""
 
@@ -84,7 +87,10 @@ class Focus:
         inner = level_start(query.root, query.focus)
         above = [part for part in parts[inner:] if isinstance(part, Noun)]
         owner = above[-2] if len(above) > 1 + is_frame(above[0]) else None
-        start = _start(query, parts, above[-1], inner) if inner else 0
+        if (summary := _measured_in(parts, above[-1])) and len(summary.keys) == 1:
+            owner = exported(summary)[0]
+        is_described = not isinstance(parts[-1], _NO_THING)
+        start = _start(query, parts, above[-1], inner) if inner and is_described else inner
         if start != inner and owner not in visible_nouns(cast(Noun, parts[start])):
             owner = None
         return cls(query, parts, above[-1], owner, start)
@@ -98,9 +104,26 @@ class Focus:
     @property
     def has_values(self) -> bool:
         """Whether there is a thing in focus to describe, and not a formula or a whole table."""
-        if isinstance(self.part, Expression | Holds | Computed | Derived):
+        if isinstance(self.part, _NO_THING):
             return False
         return self.noun is not self.level[1] or not is_frame(self.noun)
+
+    @property
+    def is_made(self) -> bool:
+        """Whether the noun is a computed value or a measure, of which no facts can be asked."""
+        return any(
+            isinstance(part, Computed | Summary) and any(n is self.noun for n in children(part)[1:])
+            for part in self.trail
+        )
+
+    @property
+    def is_echo(self) -> bool:
+        """Whether the part in focus only takes up another noun again, to say more of it."""
+        return (
+            isinstance(part := self.part, Noun)
+            and any(isinstance(parent, Alongside) for parent in self.trail[-2:-1])
+            and any(isinstance(said, Same) for said in conjuncts(part.description))
+        )
 
     @property
     def is_sheltered(self) -> bool:
@@ -110,7 +133,7 @@ class Focus:
             return False  # Its other branches count in the measures.
         while depth:
             outer = level_start(self.query.root, self.query.focus[: depth - 1])
-            if _narrows(self.trail[outer], self.trail[depth - 1]):
+            if narrows(self.trail[outer], self.trail[depth - 1]):
                 return False
             depth = outer
         return True
@@ -155,16 +178,21 @@ class Focus:
         return cast(Noun, part)
 
 
+def _measured_in(parts: tuple[Part, ...], noun: Noun) -> Summary | None:
+    summaries = (part for part in parts if isinstance(part, Summary))
+    return next((s for s in summaries if any(m.value is noun for m in s.measures)), None)
+
+
 def _start(query: Query, parts: tuple[Part, ...], noun: Noun, inner: int) -> int:
     """What is said of a key keeps or drops whole groups, so the tests on those groups count."""
     start = depth = inner
     while depth and isinstance(summary := parts[depth - 1], Summary) and noun.id in summary.keys:
         depth = level_start(query.root, query.focus[: depth - 1])
-        start = depth if _narrows(parts[depth], summary) else start
+        start = depth if narrows(parts[depth], summary) else start
     return start
 
 
-def _narrows(root: Part, derived: Part) -> bool:
+def narrows(root: Part, derived: Part) -> bool:
     """Whether a tree may have no row though the source of the summary or top in it has some."""
     assert isinstance(root, Noun) and isinstance(derived, Derived)
     if isinstance(derived, Summary):

@@ -126,9 +126,9 @@ def test_deleting_all_that_an_operator_holds_deletes_the_operator():
     assert described(Insert(CITY), Insert(knows()), Toggle(Not), Delete()) == CITY
 
 
-def test_hiding_a_column_ends_its_sort():
+def test_a_hidden_column_still_sorts():
     query = edited(Insert(knows()), SortBy(False), SetHidden(True))
-    assert (query.root.description, query.order) == (knows(1, hidden=True), ())
+    assert (query.root.description, query.order) == (knows(1, hidden=True), (Sort(1),))
 
 
 @pytest.mark.parametrize(

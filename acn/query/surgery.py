@@ -1,0 +1,207 @@
+"""What edits share: putting a part in a tree, taking one out, and mending what that breaks."""
+
+import copy
+import itertools
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import cast
+
+from acn.query.focus import Focus, settled
+from acn.query.reach import is_sound_measure, stray_references
+from acn.query.scope import columns, fresh_id, is_empty, is_frame, visible_nouns
+from acn.query.tree import (
+    Alongside,
+    Anything,
+    Computed,
+    Derived,
+    Description,
+    Holds,
+    InGraph,
+    Not,
+    Noun,
+    Optionally,
+    Part,
+    Path,
+    Query,
+    Sort,
+    Summary,
+    Top,
+    all_of,
+    children,
+    conjuncts,
+    nouns,
+    replaced,
+    trail,
+    walk,
+    with_children,
+)
+
+
+def put(query: Query, path: Path, part: Part, focus: Part) -> Query:
+    """The query with `part` at `path`, and `focus`, wherever it ends up, in focus."""
+    root = replaced(query.root, path, part)
+    return query_of(root, locate(root, focus, path), query.order)
+
+
+def query_of(root: Noun, focus: Path, order: tuple[Sort, ...]) -> Query:
+    """Without the sort keys that have gone, or that have become constants."""
+    if order:
+        hidden = (noun for noun in visible_nouns(root) if noun.hidden)
+        sortable = {noun.id for noun in (*columns(root), *hidden)}
+        order = tuple(sort for sort in order if sort.noun in sortable)
+    return Query(root, settled(root, focus), order)
+
+
+def locate(root: Noun, wanted: Part, written: Path) -> Path:
+    for path, part in walk(root):
+        if part is wanted or (
+            isinstance(part, Noun) and isinstance(wanted, Noun) and part.id == wanted.id
+        ):
+            return path
+    # It was a conjunction or disjunction, and merged into its parent.
+    return written[:-1]
+
+
+def fresh(root: Noun, description: Description) -> Description:
+    """A copy whose nouns have ids that `root` does not use."""
+    first = fresh_id(root) if children(description) else 0
+    return cast(Description, _renumbered(description, itertools.count(first)))
+
+
+def _renumbered(part: Part, ids: Iterator[int]) -> Part:
+    if isinstance(part, Noun):
+        return Noun(next(ids), cast(Description, _renumbered(part.description, ids)), part.hidden)
+    below = children(part)
+    # A copy, as the focus is found again by identity.
+    return with_children(part, [_renumbered(c, ids) for c in below]) if below else copy.copy(part)
+
+
+def beside(old: Description, new: Description) -> Description:
+    """Both. Formulas stay last, where they can use all that the other parts bind."""
+    parts = [] if isinstance(old, Anything) else list(conjuncts(old))
+    at = len(parts)
+    while (
+        at and isinstance(parts[at - 1], Computed | Holds) and not isinstance(new, Computed | Holds)
+    ):
+        at -= 1
+    return all_of([*parts[:at], new, *parts[at:]])
+
+
+def enclosures(focus: Focus) -> Iterator[tuple[Path, Derived]]:
+    """The summaries and tops whose sources hold the focus, innermost first."""
+    path = focus.query.focus
+    for depth in range(len(path) - 1, -1, -1):
+        if isinstance(part := focus.trail[depth], Derived) and path[depth] == 0:
+            yield path[:depth], part
+
+
+def with_new_keys(focus: Focus, edited: Query, new: Description) -> Query:
+    """What is added to a key shows in the table, and so is a key too."""
+    root = edited.root
+    for path, derived in enclosures(focus):
+        if isinstance(derived, Summary):
+            if focus.noun.id not in derived.keys:
+                break
+            summary = cast(Summary, trail(root, path)[-1])
+            shown = {noun.id for noun in columns(summary.source)}
+            added = tuple(noun.id for noun in nouns(new) if noun.id in shown)
+            root = replaced(root, path, replace(summary, keys=summary.keys + added))
+    return replace(edited, root=root)
+
+
+def checked(query: Query) -> Query | None:
+    """The query less the keys that can no longer be seen, unless more than that is broken."""
+    root = query.root
+    for path in sorted(stray_references(root), reverse=True):
+        if not isinstance(part := trail(root, path)[-1], Derived):
+            return None
+        root = replaced(root, path, _trimmed(part))
+    if (root is not query.root and stray_references(root)) or not columns(root):
+        return None
+    return query_of(root, query.focus, query.order)
+
+
+def _trimmed(derived: Derived) -> Derived:
+    seen = {noun.id for noun in visible_nouns(derived.source)}
+
+    def left(ids: tuple[int, ...]) -> tuple[int, ...]:
+        return tuple(id for id in ids if id in seen)
+
+    if isinstance(derived, Top):
+        return replace(derived, per=left(derived.per), over=left(derived.over))
+    measures = tuple(replace(measure, over=left(measure.over)) for measure in derived.measures)
+    return Summary(derived.source, left(derived.keys), measures)
+
+
+def mended(query: Query, root: Noun, focus: Path) -> Query:
+    """The query with another tree, from which goes all that depended on parts that have gone."""
+    anchors = [trail(root, focus)[-1], *reversed(trail(root, focus))]
+    whole = root
+    while (better := _mended_once(root)) is not None:
+        root = better
+    if not columns(root):
+        root = _with_a_column(root)
+    if root is not whole:
+        places = (locate(root, part, (-1, -1)) for part in anchors)
+        focus = next((path for path in places if path != (-1,)), ())
+    return query_of(root, focus, query.order)
+
+
+def _mended_once(root: Noun) -> Noun | None:
+    for path, part in walk(root):
+        if isinstance(part, Derived) and is_empty(part.source.description):
+            return unwrapped(root, path)
+    if root.hidden and is_empty(root.description):
+        return replace(root, hidden=False)
+    strays = stray_references(root)
+    if not strays:
+        return None
+    path = max(strays, key=len)
+    part = trail(root, path)[-1]
+    if not isinstance(part, Derived):
+        return without(root, path)[0]
+    trimmed = _trimmed(part)
+    if isinstance(trimmed, Summary):
+        seen = {noun.id for noun in visible_nouns(trimmed.source)}
+        sound = tuple(measure for measure in trimmed.measures if is_sound_measure(measure, seen))
+        if trimmed.measures and not sound:
+            return unwrapped(root, path)
+        trimmed = replace(trimmed, measures=sound)
+    return unwrapped(root, path) if trimmed == part else replaced(root, path, trimmed)
+
+
+def _with_a_column(root: Noun) -> Noun:
+    for noun in visible_nouns(root):
+        shown = replaced(root, locate(root, noun, ()), replace(noun, hidden=False))
+        if columns(shown):
+            return shown
+    return Noun(0)
+
+
+def unwrapped(root: Noun, path: Path) -> Noun:
+    """The tree with the source of the summary or top at `path` in its place."""
+    *above, derived = trail(root, path)
+    source = cast(Derived, derived).source
+    depth = max(i for i, part in enumerate(above) if isinstance(part, Noun))
+    holder = cast(Noun, above[depth])
+    others = [part for part in conjuncts(holder.description) if part is not derived]
+    is_root = not depth or isinstance(above[depth - 1], Derived)
+    if is_root and is_frame(holder) and len(others) < len(conjuncts(holder.description)):
+        own = [] if isinstance(source.description, Anything) else [source.description]
+        return replaced(root, path[:depth], replace(source, description=all_of(own + others)))
+    if is_empty(source.description):
+        return without(root, path)[0]
+    return replaced(root, path, source.description if is_frame(source) else Alongside(source))
+
+
+def without(root: Noun, path: Path) -> tuple[Noun, Path]:
+    """The tree without the description at `path`, and the path of what held it."""
+    parent = trail(root, path)[-2]
+    if isinstance(parent, Not | Optionally | InGraph):
+        return without(root, path[:-1])
+    if isinstance(parent, Noun):
+        return replaced(root, path, Anything()), path[:-1]
+    rest = with_children(parent, [c for i, c in enumerate(children(parent)) if i != path[-1]])
+    root = replaced(root, path[:-1], rest)
+    holder = trail(root, path[:-2])[-1]
+    return root, path[:-2] if isinstance(holder, Noun) else locate(root, rest, path[:-1])

@@ -1,0 +1,36 @@
+"""The part of a tree that decides whether it has a row."""
+
+from dataclasses import replace
+
+from acn.query.expressions import referred
+from acn.query.focus import narrows
+from acn.query.scope import is_empty, is_frame, pruned
+from acn.query.tree import (
+    Computed,
+    Derived,
+    Holds,
+    Noun,
+    Top,
+    all_of,
+    conjuncts,
+    walk,
+)
+
+
+def witness(root: Noun) -> Noun | None:
+    """A tree, as small as we can tell, that has a row just when `root` has. `None` always has."""
+    root = pruned(root)
+    parts = list(conjuncts(root.description))
+    for part in reversed(parts[:]):
+        if isinstance(part, Computed) and is_empty(part.value.description) and len(parts) > 1:
+            formulas = (p for _, p in walk(all_of(parts)) if isinstance(p, Holds | Computed))
+            if not any(part.value.id in referred(other.expression) for other in formulas):
+                parts = [other for other in parts if other is not part]
+    root = replace(root, description=all_of(parts))
+    if (
+        is_frame(root)
+        and isinstance(table := root.description, Derived)
+        and not narrows(root, table)
+    ):
+        return witness(table.source) if isinstance(table, Top) or table.keys else None
+    return root
