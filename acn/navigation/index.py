@@ -4,24 +4,27 @@ Ferré's index lists the focus values of a sample of rows and asks about those. 
 pattern as a subquery, so that the source counts over all of them, blank nodes included.
 """
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from acn.jobs.deadline import Deadline
 from acn.navigation.inquiry import SAMPLE, Inquiry, counting, sample_of, solutions
 from acn.navigation.values import Values, narrowed, read_values, value_query
 from acn.query.edits import Insert, apply
+from acn.query.expressions import Type, type_of_datatype
 from acn.query.focus import Focus
 from acn.query.reach import nouns_in_reach
-from acn.query.scope import is_determined, is_empty
+from acn.query.scope import columns, is_determined, is_empty
+from acn.query.summarising import is_yes_or_no
 from acn.query.tree import Description, Filter, Is, Noun, Or, Query, Same, any_of
 from acn.rdf.terms import Iri, can_be_named
-from acn.rdf.values import STRING
 from acn.sources.batching import count, number_in
 from acn.sources.source import Table
+from acn.sparql.pattern import Compiler
 
 MOST_VOCABULARY = 30_000
 _SAMPLED_TRIPLES = 100_000
+_TYPES = {"blank": Type.ENTITY, "iri": Type.ENTITY, "number": Type.NUMBER, "text": Type.TEXT}
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,29 +40,60 @@ class Search:
 
 
 @dataclass(frozen=True, slots=True)
+class Operands:
+    """What a sample tells of the nouns that a formula can use."""
+
+    types: Mapping[int, frozenset[Type]] = field(default_factory=dict)
+    counts: Mapping[int, int] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, slots=True)
 class Index:
-    classes: dict[Iri, int]
-    properties: dict[Iri, int]
-    inverses: dict[Iri, int]
-    values: Values
-    variables: dict[int, int]
-    filters: dict[Description, int]
+    classes: dict[Iri, int] = field(default_factory=dict)
+    properties: dict[Iri, int] = field(default_factory=dict)
+    inverses: dict[Iri, int] = field(default_factory=dict)
+    values: Values = field(default_factory=Values)
+    elsewhere: Values = field(default_factory=Values)
+    """In a yes/no question, what a search finds in the whole graph, since "no" is an answer."""
+    variables: dict[int, int] = field(default_factory=dict)
+    filters: dict[Description, int] = field(default_factory=dict)
     size: int = 0
     """The number of distinct focus values."""
-    has_text: bool = True
-    """Whether some focus values are entities, strings or a mixture, which sort alphabetically."""
+    types: frozenset[Type] = frozenset()
+    has_blanks: bool = False
     has_property: bool = True
     """Whether some focus values are themselves used as properties."""
-    answered: dict[Query, bool] = field(default_factory=dict)
-    """For each query that was tried ahead of the user, whether it has a row."""
+    operands: Operands = Operands()
+    answered: dict[Noun, bool] = field(default_factory=dict)
+    """For each tree that was tried ahead of the user, whether it has a row."""
     exact: bool = True
+
+    @property
+    def has_text(self) -> bool:
+        """Whether the focus values sort alphabetically: entities, strings or a mixture."""
+        is_mixed = Type.NUMBER in self.types and len(self.types) > 1
+        return is_mixed or not self.types or bool(self.types & {Type.ENTITY, Type.TEXT})
+
+
+def trial_parts(compiler: Compiler, trees: Iterable[Noun]) -> dict[Hashable, str]:
+    return {root: solutions(compiler, root, [columns(root)[0].id], 1) for root in trees}
+
+
+def answers_in(tables: Mapping[Hashable, Table]) -> dict[Noun, bool]:
+    complete = all(table.complete for table in tables.values())
+    return {k: bool(t.rows) for k, t in tables.items() if isinstance(k, Noun) and complete}
+
+
+def may_be_denied(focus: Focus) -> bool:
+    """Whether the focus is in a yes/no question, which has an answer whatever is said."""
+    return focus.start > 0 and is_yes_or_no(focus.query.root)
 
 
 def fetch_index(
     inquiry: Inquiry,
     focus: Focus,
     search: Search,
-    risky: Sequence[Query],
+    trials: Sequence[Noun],
     *,
     by_name: bool,
     limit: int,
@@ -71,13 +105,16 @@ def fetch_index(
     def fetch(sampled: bool, deadline: Deadline) -> Index:
         sample = SAMPLE if sampled else None
         parts = _vocabulary(inquiry, focus, sample) | _counts(inquiry, focus, filters, sample)
-        for query in () if sampled else risky:
-            parts[query] = solutions(inquiry.compiler, query.root, [query.root.id], 1)
-        order = ""
-        if (root := _value_tree(focus, search)) is not None:
+        parts |= {} if sampled else trial_parts(inquiry.compiler, trials)
+        order, searched = "", {"values": focus}
+        if search.text and may_be_denied(focus) and not focus.is_made:
+            searched["elsewhere"] = Focus.of(Query())
+        for key, where in searched.items():
+            if (root := _value_tree(where, search)) is None:
+                continue
             values = value_query(
                 inquiry,
-                focus,
+                where,
                 root,
                 typed=search.text,
                 by_name=by_name,
@@ -85,7 +122,7 @@ def fetch_index(
                 sample=sample,
                 total=lone is not None,
             )
-            parts["values"], order = values.pattern, values.order
+            parts[key], order = values.pattern, values.order
         tables = inquiry.batcher.select(list(parts.values()), deadline, order)
         index = _read(dict(zip(parts, tables, strict=True)), limit, sampled)
         return replace(index, filters={lone: index.values.total}) if lone else index
@@ -118,21 +155,22 @@ def _vocabulary(inquiry: Inquiry, focus: Focus, sample: int | None) -> dict[Hash
         }
     node = inquiry.compiler.variable(focus.noun.id)
     values = sample_of(inquiry.compiler, root, [focus.noun.id], sample)
+    literal = (
+        f'IF(isNumeric({node}), "number", IF(LANG({node}) = "", STR(DATATYPE({node})), "text"))'
+    )
+    kind = f'IF(isBlank({node}), "blank", IF(isIRI({node}), "iri", {literal}))'
+    used = "0" if focus.is_made else f"IF(isIRI({node}) && EXISTS {{ ?_s {node} ?_o }}, 1, 0)"
+    kinds = f"""SELECT ?kind (COUNT(*) AS ?n) (SUM(?_used) AS ?used) WHERE {{
+        {values} FILTER(BOUND({node})) BIND({kind} AS ?kind) BIND({used} AS ?_used)
+        }} GROUP BY ?kind"""
+    if focus.is_made:
+        return {"kinds": kinds}
     # As an OPTIONAL, the union is looked up value by value. As a join, Oxigraph may scan the graph.
     edges = (
         f"{{ {node} a ?class }} UNION {{ {node} ?property ?_o }} UNION {{ ?_s ?inverse {node} }}"
     )
-    is_text = f'!isLiteral({node}) || LANG({node}) != "" || DATATYPE({node}) = <{STRING}>'
-    return {
-        "vocabulary": counted(
-            f"{values} OPTIONAL {{ {edges} }}", node, "?class ?property ?inverse"
-        ),
-        "summary": f"""SELECT (COUNT(*) AS ?n) (SUM(?_text) AS ?texts) (SUM(?_used) AS ?used)
-            (SUM(IF(isNumeric({node}), 1, 0)) AS ?numbers) WHERE {{
-            {values}
-            BIND(IF({is_text}, 1, 0) AS ?_text)
-            BIND(IF(isIRI({node}) && EXISTS {{ ?_s {node} ?_o }}, 1, 0) AS ?_used) }}""",
-    }
+    keys = "?class ?property ?inverse"
+    return {"vocabulary": counted(f"{values} OPTIONAL {{ {edges} }}", node, keys), "kinds": kinds}
 
 
 def _counts(
@@ -143,9 +181,9 @@ def _counts(
     patterns: dict[Hashable, str] = {
         reading: sample_of(compiler, narrowed(focus, reading), [own], sample) for reading in filters
     }
-    others = (
-        [] if is_determined(focus.noun) else nouns_in_reach(focus.query.root, focus.query.focus)
-    )
+    # The required tree of a key may be outside its summary, where the other nouns are not seen.
+    is_apart = is_determined(focus.noun) or focus.is_made or focus.start != len(focus.level[0])
+    others = [] if is_apart else nouns_in_reach(focus.query.root, focus.query.focus)
     for noun in others:
         if is_determined(noun) or not (joined := apply(focus.query, Insert(Same(noun.id)))):
             continue
@@ -168,20 +206,21 @@ def _read(tables: Mapping[Hashable, Table], limit: int, sampled: bool) -> Index:
         for kind, counts in vocabulary.items():
             if isinstance(iri := row.get(kind), Iri) and can_be_named(iri):
                 counts[iri] = number_in(row)
-    summary = tables.get("summary")
+    kinds = tables["kinds"].rows if "kinds" in tables else []
+    found = {row["kind"].value for row in kinds if "kind" in row}
     complete = all(table.complete for table in tables.values())
     return Index(
         classes=vocabulary["class"],
         properties=vocabulary["property"],
         inverses=vocabulary["inverse"],
         values=read_values(tables["values"], limit) if "values" in tables else Values(),
+        elsewhere=read_values(tables["elsewhere"], limit) if "elsewhere" in tables else Values(),
         variables={k.target: count(table) for k, table in tables.items() if isinstance(k, Same)},
         filters={k: count(table) for k, table in tables.items() if isinstance(k, Filter | Or)},
-        size=count(summary) if summary else 0,
-        has_text=summary is None
-        or count(summary, "texts") > 0
-        or 0 < count(summary, "numbers") < count(summary),
-        has_property=summary is None or count(summary, "used") > 0,
-        answered={k: bool(t.rows) for k, t in tables.items() if isinstance(k, Query) and complete},
+        size=sum(map(number_in, kinds)),
+        types=frozenset(_TYPES.get(kind) or type_of_datatype(kind) for kind in found),
+        has_blanks="blank" in found,
+        has_property="kinds" not in tables or any(number_in(row, "used") for row in kinds),
+        answered=answers_in(tables),
         exact=complete and not sampled and all(len(t.rows) < MOST_VOCABULARY for t in listed),
     )

@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 from acn.language.grammars import Grammar
 from acn.language.lexicon import Lexicon
 from acn.navigation.blanks import description_of
-from acn.navigation.index import Index, Search
+from acn.navigation.index import Index, Search, may_be_denied
+from acn.navigation.lists import list_separators
 from acn.navigation.suggestion import Kind, Suggestion
 from acn.query.edits import Choose, Edit, Insert, apply
 from acn.query.focus import Focus
@@ -107,7 +108,14 @@ class Links:
                 )
 
     def _terms(self) -> Iterator[Suggestion]:
+        if self.focus.noun.id in list_separators(self.focus.query):
+            return  # Their items may come in another order next time.
         values = self.index.values
+        if others := self.index.elsewhere.counts:
+            absent = {
+                term: 0 for term in others if term not in values.counts and can_be_named(term)
+            }
+            values = replace(values, counts=values.counts | absent)
         hints = self.lexicon.hints(values.counts)
         terms = list(values.counts)
         if not self.search.text and not self.by_name and all(isinstance(t, Iri) for t in terms):
@@ -143,7 +151,11 @@ class Links:
     def _offer(
         self, kind: Kind, value: str, text: str, edit: Edit, count: int | None
     ) -> Iterator[Suggestion]:
-        safe = None if count == 0 else self._is_safe(kind, edit, count)
+        if may_be_denied(self.focus):
+            safe: bool | None = True
+        else:
+            safe = None if count == 0 else self._is_safe(kind, edit, count)
+            safe = safe and self.focus.is_sheltered
         if safe is not None and (edited := apply(self.focus.query, edit)):
             yield Suggestion(kind, value, text, edited, safe, count, self.index.exact)
 

@@ -1,9 +1,17 @@
 """The links that reshape a query rather than describe its focus."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Mapping
+from itertools import chain
 
-from acn.navigation.index import Index
+from acn.language.english.grammar import English
+from acn.language.english.nouns import plural
+from acn.language.messages import Messages, translatable
+from acn.navigation.functions import function_offers
+from acn.navigation.index import Index, Search
+from acn.navigation.offers import Offer
 from acn.navigation.suggestion import Suggestion
+from acn.navigation.summaries import summary_offers, top_offers
 from acn.query.edits import (
     Delete,
     Edit,
@@ -16,63 +24,130 @@ from acn.query.edits import (
     enclosing,
 )
 from acn.query.focus import Focus
-from acn.query.scope import is_empty, pruned
-from acn.query.tree import And, Not, Optionally, Or, Query, Same, walk
-
-_RESHAPING: dict[str, Edit] = {
-    "and": Extend(And),
-    "or": Extend(Or),
-    "not": Toggle(Not),
-    "optional": Toggle(Optionally),
-    "delete": Delete(),
-}
-
-
-def reshaped(focus: Focus) -> dict[str, Query]:
-    edited = ((name, apply(focus.query, edit)) for name, edit in _RESHAPING.items())
-    return {name: query for name, query in edited if query}
-
-
-def may_empty(focus: Focus, name: str, edited: Query) -> bool:
-    """Whether an operator could take away every row, so that it is worth trying first."""
-    root = focus.query.root
-    if is_empty(edited.root.description) or pruned(edited.root) == pruned(root):
-        return False
-    if name == "delete":
-        # Under `not`, in an `or`, or through a lost co-reference, saying less can ask for more.
-        narrows = any(isinstance(above, Not | Or) for above in focus.operators)
-        return narrows or any(isinstance(part, Same) for _, part in walk(root))
-    if name == "optional":
-        # An `or` keeps its rows, but a required part may be one that nothing has.
-        return enclosing(focus, Optionally) is not None
-    return True
+from acn.query.scope import is_empty
+from acn.query.tree import (
+    And,
+    Computed,
+    Derived,
+    Holds,
+    Not,
+    Noun,
+    Optionally,
+    Or,
+    Query,
+    Same,
+    walk,
+)
+from acn.query.witness import witness
+from acn.rdf.folding import fold, has_words
 
 
-def operators(
-    focus: Focus, edits: dict[str, Query], index: Index, has_rows: bool
-) -> Iterator[Suggestion]:
-    texts = {
-        "and": "and…",
-        "or": "or…",
-        "not": "not" if enclosing(focus, Not) is None else "remove “not”",
-        "optional": "optional" if enclosing(focus, Optionally) is None else "required",
-    }
-    for name, edited in edits.items():
-        answered = (
-            index.answered.get(edited) if may_empty(focus, name, edited) else has_rows or None
+class Operators:
+    """Those of one place. Some might leave no row, and are tried along with the index."""
+
+    def __init__(self, focus: Focus, search: Search) -> None:
+        self._focus, self._search = focus, search
+        self._edited: dict[Edit, Query | None] = {}
+        self._witness = witness(focus.query.root)
+        parts = [part for _, part in walk(focus.query.root)]
+        self._is_plain = not any(isinstance(part, Holds | Computed | Derived) for part in parts)
+        self._has_references = any(isinstance(part, Same) for part in parts)
+
+    def trials(self) -> list[Noun]:
+        """The trees to ask for a row. No operator that depends on the index is among them."""
+        doubts = (self._doubt(offer, edited) for offer, edited in self._possible(Index()))
+        return list(dict.fromkeys(doubt for doubt in doubts if doubt))
+
+    def suggestions(
+        self,
+        index: Index,
+        has_rows: bool,
+        grammar: English,
+        messages: Messages,
+        variables: Mapping[int, str],
+    ) -> Iterator[Suggestion]:
+        names, focus = grammar.names, self._focus
+        key = names[focus.noun.id].reference if focus.has_values else ""
+        for offer, edited in self._possible(index):
+            doubt = self._doubt(offer, edited)
+            answered = index.answered.get(doubt) if doubt else has_rows or None
+            # Any part can be deleted, and from an empty place every way out stays open.
+            if has_rows:
+                if answered is False and offer.name != "delete":
+                    continue
+            elif not answered and isinstance(offer.edit, SortBy | Unsort | SetHidden):
+                continue
+            name, noun = offer.name, ""
+            if offer.about is not None:
+                name, noun = f"{name}:{variables[offer.about]}", names[offer.about].reference
+            text = messages.gettext(
+                offer.text, noun=noun, nouns=noun and plural(noun), key=key, number=offer.number
+            )
+            if self._is_found(offer, text):
+                safe = bool(answered) and not is_empty(edited.root.description)
+                yield Suggestion("operator", name, text, edited, safe, menu=offer.menu)
+
+    def _is_found(self, offer: Offer, text: str) -> bool:
+        typed = self._search.text
+        if not offer.menu:
+            return has_words(f"{text} {offer.name}", typed)
+        if not typed or typed == offer.name:
+            return bool(typed) or not offer.is_rare
+        words = re.findall(r"\w+|\S", fold(f"{text} {offer.name.rpartition(':')[2]}"))
+        return all(any(word.startswith(start) for word in words) for start in fold(typed).split())
+
+    def _possible(self, index: Index) -> Iterator[tuple[Offer, Query]]:
+        focus, typed = self._focus, self._search.text
+        offers = chain(
+            _basic_offers(focus, index),
+            summary_offers(focus, index),
+            top_offers(focus, index, typed),
+            function_offers(focus, index),
         )
-        # Any part can be deleted, and from an empty place every way out stays open.
-        if answered is not False or name == "delete" or not has_rows:
-            safe = bool(answered) and not is_empty(edited.root.description)
-            yield Suggestion("operator", name, texts.get(name, name), edited, safe)
-    low, high = ("A", "Z") if index.has_text else ("low", "high")
-    arrangements: list[tuple[str, str, Edit]] = [
-        ("ascending", f"sort {low} to {high}", SortBy(False, index.has_text)),
-        ("descending", f"sort {high} to {low}", SortBy(True, index.has_text)),
-        ("unsorted", "stop sorting", Unsort()),
-        ("hide", "hide column", SetHidden(True)),
-        ("show", "show column", SetHidden(False)),
-    ]
-    for name, text, edit in arrangements:
-        if has_rows and (arranged := apply(focus.query, edit)):
-            yield Suggestion("operator", name, text, arranged, True)
+        for offer in offers:
+            if typed or not offer.is_rare:
+                if offer.edit not in self._edited:
+                    self._edited[offer.edit] = apply(focus.query, offer.edit)
+                if edited := self._edited[offer.edit]:
+                    yield offer, edited
+
+    def _doubt(self, offer: Offer, edited: Query) -> Noun | None:
+        """The tree that must have a row for `edited` to have one, if ours does not tell."""
+        focus = self._focus
+        if is_empty(edited.root.description) or edited.root is focus.query.root:
+            return None
+        if self._is_plain:
+            if offer.name == "delete":
+                # Under `not`, in an `or`, or through a lost co-reference, less can ask for more.
+                narrows = any(isinstance(above, Not | Or) for above in focus.operators)
+                if not (narrows or self._has_references):
+                    return None
+            elif offer.name in ("hide", "show") or _only_adds_rows(focus, offer):
+                return None
+        needed = witness(edited.root)
+        return None if needed == self._witness else needed
+
+
+def _only_adds_rows(focus: Focus, offer: Offer) -> bool:
+    return offer.name == "optional" and enclosing(focus, Optionally) is None
+
+
+def _basic_offers(focus: Focus, index: Index) -> Iterator[Offer]:
+    yield Offer("and", translatable("and…"), Extend(And))
+    yield Offer("or", translatable("or…"), Extend(Or))
+    if focus.has_values:
+        is_denied, is_optional = (enclosing(focus, kind) is not None for kind in (Not, Optionally))
+        text = translatable("remove “not”") if is_denied else translatable("not")
+        yield Offer("not", text, Toggle(Not))
+        text = translatable("required") if is_optional else translatable("optional")
+        yield Offer("optional", text, Toggle(Optionally))
+    yield Offer("delete", translatable("delete"), Delete())
+    if index.has_text:
+        yield Offer("ascending", translatable("sort A to Z"), SortBy(False, True))
+        yield Offer("descending", translatable("sort Z to A"), SortBy(True, True))
+    else:
+        yield Offer("ascending", translatable("sort low to high"), SortBy(False))
+        yield Offer("descending", translatable("sort high to low"), SortBy(True))
+    yield Offer("unsorted", translatable("stop sorting"), Unsort())
+    yield Offer("hide", translatable("hide column"), SetHidden(True))
+    yield Offer("show", translatable("show column"), SetHidden(False))

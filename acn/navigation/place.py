@@ -1,6 +1,6 @@
 """A navigation place: a query with its sentence, its result and the links that leave it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from itertools import chain
@@ -9,12 +9,15 @@ from acn.errors import InputError, QueryFailedError
 from acn.language.english.nouns import plural, unquoted
 from acn.language.grammars import grammar_of
 from acn.language.lexicon import Lexicon
+from acn.language.messages import Messages
 from acn.language.sentence import Span, phrase, plain
 from acn.navigation.blanks import description_of
 from acn.navigation.index import Index, Search, fetch_index
 from acn.navigation.inquiry import Inquiry, variables_of
 from acn.navigation.links import Links, first, most_frequent
-from acn.navigation.operators import may_empty, operators, reshaped
+from acn.navigation.lists import list_labels, list_separators, listed_entities, shown_items
+from acn.navigation.operands import Filling
+from acn.navigation.operators import Operators
 from acn.navigation.result import Result, fetch_result
 from acn.navigation.suggestion import Kind, Suggestion
 from acn.query.edits import Choose, apply
@@ -22,7 +25,6 @@ from acn.query.focus import Focus, focusable
 from acn.query.scope import columns, iris, is_empty
 from acn.query.tree import Is, Path, Query, noun_paths
 from acn.query.typed import read_filters
-from acn.rdf.folding import has_words
 from acn.rdf.terms import Blank, Term, can_be_named
 
 
@@ -48,6 +50,7 @@ class Column:
     heading: str
     noun: int
     path: Path
+    is_list: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,7 +76,7 @@ class Place:
     """A name for every term in the rows."""
     hints: dict[Term, str]
     subject: str
-    """What the focus is called."""
+    """What the focus is called, unless it is a formula or a whole table."""
     owner: str | None
     """What the counts of values count, in the singular."""
     notices: list[str]
@@ -118,37 +121,60 @@ def visit(inquiry: Inquiry, threads: Executor, query: Query, view: View) -> Plac
     """Three requests at most: the rows and the index side by side, then their labels."""
     focus = Focus.of(query)
     search = _search(inquiry, view.find)
-    edits = reshaped(focus)
-    risky = [edited for name, edited in edits.items() if may_empty(focus, name, edited)]
+    operators = Operators(focus, search)
+    filling = None if focus.has_values else Filling(inquiry, focus, search.text)
     pending = threads.submit(fetch_result, inquiry, query, view.offset, view.rows)
-    index = fetch_index(inquiry, focus, search, risky, by_name=view.by_name, limit=view.suggestions)
+    trials = operators.trials()
+    if filling:
+        index = filling.index(trials)
+    else:
+        index = fetch_index(
+            inquiry, focus, search, trials, by_name=view.by_name, limit=view.suggestions
+        )
     result = pending.result()
-    notices = list(_notices(query, result, index))
+    messages, lists = inquiry.messages, listed_entities(query, result)
+    notices = list(_notices(messages, query, result, index))
     try:
-        lexicon = _lexicon(inquiry, query, result, index, view)
+        lexicon = _lexicon(inquiry, query, result, index, view, shown_items(lists))
     except QueryFailedError as error:
         lexicon = Lexicon(prefixes=inquiry.prefixes)
-        notices.append(f"Labels are missing. {error}")
+        notices.append(messages.gettext("Labels are missing. {cause}", cause=error))
 
     english = grammar_of(query, lexicon)
     variables = variables_of(query, english)
     paths = noun_paths(query.root)
     shown = [
         Column(
-            variables[noun.id], unquoted(english.names[noun.id].heading), noun.id, paths[noun.id]
+            variables[noun.id],
+            unquoted(english.names[noun.id].heading),
+            noun.id,
+            paths[noun.id],
+            noun.id in list_separators(query),
         )
         for noun in columns(query.root)
     ]
     has_rows = result.total > 0
-    kinds = Links(
-        focus, index, search, english, lexicon, variables, has_rows, view.by_name, view.suggestions
-    ).insertions()
+    if filling:
+        kinds = filling.suggestions(index, has_rows, english, lexicon, variables)
+    else:
+        kinds = Links(
+            focus,
+            index,
+            search,
+            english,
+            lexicon,
+            variables,
+            has_rows,
+            view.by_name,
+            view.suggestions,
+        ).insertions()
     offered: dict[Kind, tuple[list[Suggestion], bool]] = {
         kind: first(found, view.suggestions) for kind, found in kinds.items() if kind != "operator"
     }
-    reshaping = operators(focus, edits, index, has_rows)
-    found = (s for s in reshaping if has_words(f"{s.text} {s.value}", search.text))
-    offered["operator"] = [*found, *kinds["operator"]], False
+    reshaping = operators.suggestions(index, has_rows, english, messages, variables)
+    in_sight_first = sorted([*reshaping, *kinds["operator"]], key=lambda found: bool(found.menu))
+    offered["operator"] = in_sight_first, False
+    described = None if filling else focus.noun.id
     more = {kind for kind, (_, cut) in offered.items() if cut}
     cells = dict.fromkeys(term for row in result.rows for term in row if term is not None)
     return Place(
@@ -156,15 +182,16 @@ def visit(inquiry: Inquiry, threads: Executor, query: Query, view: View) -> Plac
         spans=english.sentence(),
         sparql=inquiry.sparql(query, english),
         columns=shown,
-        focus=next((column for column in shown if column.noun == focus.noun.id), None),
+        focus=next((column for column in shown if column.noun == described), None),
         result=result,
         suggestions=[suggestion for kept, _ in offered.values() for suggestion in kept],
         more=frozenset(more | {"term"} if index.values.more else more),
         counts_exact=index.exact,
-        labels={term: lexicon.call(term, result.blanks) for term in cells},
+        labels={term: lexicon.call(term, result.blanks) for term in cells}
+        | list_labels(lists, lexicon, messages),
         hints=_column_hints(lexicon, result),
-        subject=english.names[focus.noun.id].reference,
-        owner=english.names[focus.owner.id].noun if focus.owner else None,
+        subject="" if filling else english.names[focus.noun.id].reference,
+        owner=english.names[focus.owner.id].noun if focus.owner and not filling else None,
         notices=notices,
     )
 
@@ -175,12 +202,14 @@ def _search(inquiry: Inquiry, typed: str) -> Search:
     return Search(text, [Is(iri)] if iri else read_filters(text, inquiry.prefixes))
 
 
-def _lexicon(inquiry: Inquiry, query: Query, result: Result, index: Index, view: View) -> Lexicon:
+def _lexicon(
+    inquiry: Inquiry, query: Query, result: Result, index: Index, view: View, listed: Iterable[Term]
+) -> Lexicon:
     vocabulary, entities = iris(query.root)
     for counts in (index.classes, index.properties, index.inverses):
         every = view.find.strip() or view.by_name
         vocabulary += counts if every else most_frequent(counts, view.suggestions)
-    terms = chain(entities, index.values.counts, *result.rows)
+    terms = chain(entities, index.values.counts, index.elsewhere.counts, listed, *result.rows)
     return inquiry.lexicon(vocabulary, terms, result.blanks, index.values.blanks)
 
 
@@ -192,9 +221,17 @@ def _column_hints(lexicon: Lexicon, result: Result) -> dict[Term, str]:
     return hints
 
 
-def _notices(query: Query, result: Result, index: Index) -> Iterator[str]:
-    if not result.exact:
-        sorting = ", and only those are sorted" if query.order else ""
-        yield f"The source could not give every answer. These rows come from a sample{sorting}."
+def _notices(messages: Messages, query: Query, result: Result, index: Index) -> Iterator[str]:
+    if not result.exact and query.order:
+        yield messages.gettext(
+            "The source could not give every answer. These rows come from a sample, and only "
+            "those are sorted."
+        )
+    elif not result.exact:
+        yield messages.gettext(
+            "The source could not give every answer. These rows come from a sample."
+        )
     if not index.exact:
-        yield "Suggestions come from a sample: counts may be too low, and rare ones missing."
+        yield messages.gettext(
+            "Suggestions come from a sample: counts may be too low, and rare ones missing."
+        )

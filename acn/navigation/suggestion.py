@@ -7,6 +7,7 @@ from acn.query.tree import Query
 from acn.rdf.terms import Term
 
 Kind: TypeAlias = Literal["class", "property", "inverse", "term", "variable", "filter", "operator"]
+Menu: TypeAlias = Literal["", "summary", "top", "formula"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,3 +24,5 @@ class Suggestion:
     term: Term | None = None
     hint: str = ""
     """What tells it from another suggestion with the same text."""
+    menu: Menu = ""
+    """Where an operator is listed, if not among the few that are always in sight."""

@@ -6,7 +6,8 @@ from enum import StrEnum
 from types import MappingProxyType
 from typing import TypeAlias
 
-from acn.rdf.terms import Constant
+from acn.rdf.terms import Constant, Literal, Term
+from acn.rdf.values import BOOLEAN, DATE, DATE_TIME, MONTH, STRING, YEAR, number
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,6 +44,21 @@ class Type(StrEnum):
     TRUTH = "b"
     ENTITY = "e"
     ANY = "a"
+
+
+def type_of_term(term: Term) -> Type:
+    if not isinstance(term, Literal):
+        return Type.ENTITY
+    if number(term) is not None:
+        return Type.NUMBER
+    return Type.TEXT if term.language else type_of_datatype(term.datatype)
+
+
+def type_of_datatype(datatype: str) -> Type:
+    """Numbers aside."""
+    if datatype in (DATE, DATE_TIME, MONTH, YEAR):
+        return Type.DATE
+    return {STRING: Type.TEXT, BOOLEAN: Type.TRUTH}.get(datatype, Type.ANY)
 
 
 @dataclass(frozen=True, slots=True)

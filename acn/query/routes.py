@@ -58,3 +58,20 @@ def properties_in(route: Route) -> Iterator[Iri]:
         case Chain(routes) | Fork(routes):
             for inner in routes:
                 yield from properties_in(inner)
+
+
+def steps_on(route: Route) -> Iterator[tuple[list[Route], Step | OtherStep, list[Route]]]:
+    """Each step that a route may take, with the routes that lead to it and on from it."""
+    match route:
+        case Step() | OtherStep():
+            yield [], route, []
+        case Fork(routes):
+            yield from (found for inner in routes for found in steps_on(inner))
+        case Repeat(inner, times):
+            rounds: list[Route] = [] if times == Times.MAYBE else [Repeat(inner, Times.ANY)]
+            for before, step, after in steps_on(inner):
+                yield rounds + before, step, after + rounds
+        case Chain(routes):
+            for at, inner in enumerate(routes):
+                for before, step, after in steps_on(inner):
+                    yield [*routes[:at], *before], step, [*after, *routes[at + 1 :]]

@@ -56,9 +56,10 @@ def terms_of(
         return noun
 
     free = {part.value.id for part in parts if isinstance(part, Alongside)}
-    made = made_nouns(root)
+    made, certain = made_nouns(root), {noun.id for noun in certain_nouns(root)}
     for noun in own:
-        if noun is root or noun.id in uses or noun.id in made:
+        is_copied = noun.id in keep and noun.id in free and noun.id in certain
+        if noun is root or (noun.id in uses and not is_copied) or noun.id in made:
             continue
         for part in conjuncts(noun.description):
             if isinstance(part, Same) and resolved(part.target) != noun.id:
@@ -72,11 +73,11 @@ def terms_of(
 
     def join_subqueries(scope: Part, around: set[int]) -> None:
         """A test that a subquery's noun is some other noun becomes a join on one variable."""
-        required, certain = _required(scope), around | {n.id for n in certain_nouns(scope)}
+        required, bound = _required(scope), around | {n.id for n in certain_nouns(scope)}
         tables = [{n.id for n in certain_nouns(p)} for p in required if isinstance(p, Derived)]
         for part in required:
             match part:
-                case Holds(Call("sameTerm", (Refer(one), Refer(two)))) if {one, two} <= certain:
+                case Holds(Call("sameTerm", (Refer(one), Refer(two)))) if {one, two} <= bound:
                     for lost, kept in ((two, one), (one, two)):
                         table = next((table for table in tables if lost in table), None)
                         if table is None or uses[lost] > 1 or lost in aliases.values():
@@ -87,7 +88,7 @@ def terms_of(
                                 break
                 case Or() | Optionally():
                     for branch in children(part):
-                        join_subqueries(branch, certain)
+                        join_subqueries(branch, bound)
 
     if given:
         join_subqueries(root, set())

@@ -89,12 +89,16 @@ class _Translation:
         parts = list(level(root))
         self._references = [part.target for part in parts if isinstance(part, Same)]
         self._positions = {id(part): position for position, part in enumerate(parts)}
-        self._helpers = 0
+        self._wanted, self._helpers = list(dict.fromkeys(keep)), 0
 
     def lines(self) -> list[str]:
         subject = self._terms[self._root.id]
         group = self._group(self._root.description, subject, Group({}, free={subject}))
         self._anchor(group, {subject})
+        # Without a variable of its own, such a noun need not range over all terms first.
+        copies = [noun for noun in self._wanted if noun in self._absorbed]
+        variable = self._compiler.variable
+        group.optional += [f"BIND({self._terms[noun]} AS {variable(noun)})" for noun in copies]
         return group.lines
 
     def _group(self, description: Description, subject: str, group: Group) -> Group:

@@ -157,6 +157,8 @@ def _counts(place: Place, messages: Messages) -> Chart | None:
     # Elsewhere, suggestions count what could be chosen, not what the rows hold.
     if not (place.focus and place.owner) or focus.value or focus.operators:
         return None
+    if focus.level[0] or focus.is_made:
+        return None
     terms = [found for found in place.suggestions if found.kind == "term"]
     marks = [
         Mark(
@@ -188,7 +190,7 @@ def _amounts(place: Place, fields: list[Field]) -> list[Field]:
 
 def _is_year(field: Field) -> bool:
     is_called_so = field.column.heading.lower().split()[-1:] == ["year"]
-    return field.scale == Scale.NUMBER and is_called_so
+    return field.scale == Scale.NUMBER and (is_called_so or field.function == "YEAR")
 
 
 def _telling_apart(fields: list[Field]) -> list[Field]:

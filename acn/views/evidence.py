@@ -1,13 +1,18 @@
 """The triples behind the rows of a query: those that its conditions match."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from acn.navigation.inquiry import Inquiry, solutions
 from acn.query.focus import Focus
-from acn.query.scope import pruned
-from acn.query.tree import Aspect, Has, IsA, Matches, Not, Query, Spelt, Triple, walk
+from acn.query.routes import Route, Step, steps_on
+from acn.query.scope import certain_nouns, pruned
+from acn.query.surgery import enclosures
+from acn.query.tree import Along, Aspect, Has, IsA, Matches, Not, Query, Spelt, Triple, walk
 from acn.rdf.terms import Iri
 from acn.rdf.vocabulary import TYPE
+from acn.sparql.formulas import property_path
+from acn.sparql.pattern import Compiler
 from acn.sparql.select import tie_breakers
 from acn.views.harvest import Cells, Listing, harvest
 
@@ -31,13 +36,46 @@ def all_triples(inquiry: Inquiry, query: Query) -> Iterator[Cells]:
     return harvest(inquiry, Listing(pattern, _PLACES, f"SELECT * {{ {pattern} }} ORDER BY {order}"))
 
 
+def _rows(compiler: Compiler, focus: Focus, keep: list[int]) -> str:
+    """The solutions in which the part in focus holds, and that no summary or top around drops."""
+    joined, links = [], keep
+    for path, table in (*enclosures(focus), ((), None)):
+        root = replace(focus, start=len(focus.level[0])).required()
+        onward = [noun.id for noun in certain_nouns(table)] if table else []
+        if ids := list(dict.fromkeys(links + onward)):
+            joined.append(solutions(compiler, root, ids, None))
+        focus, links = Focus.of(Query(focus.query.root, path)), onward
+    return " ".join(joined)
+
+
+def _on_route(compiler: Compiler, focus: Focus, along: Along) -> Iterator[str]:
+    start, end = compiler.variable(focus.noun.id), compiler.variable(along.value.id)
+    rows = _rows(compiler, focus, [focus.noun.id, along.value.id])
+
+    def leg(origin: str, routes: list[Route], goal: str) -> str:
+        paths = (f"({property_path(compiler.writer, route)})" for route in routes)
+        return f"{origin} {'/'.join(paths)} {goal}" if routes else ""
+
+    for before, step, after in steps_on(along.route):
+        near, far = "?_near" if before else start, "?_far" if after else end
+        properties = [step.property] if isinstance(step, Step) else step.properties
+        listed = ", ".join(map(compiler.writer.term, properties))
+        triple = [near, listed if isinstance(step, Step) else "?_any", far]
+        triple = triple[::-1] if step.inverse else triple
+        lines = [leg(start, before, near), " ".join(triple)]
+        tests = [f"FILTER EXISTS {{ {leg(far, after, end)} }}"] if after else []
+        tests += [] if isinstance(step, Step) else [f"FILTER(?_any NOT IN ({listed}))"]
+        binds = (f"BIND({value} AS {place})" for value, place in zip(triple, _PLACES, strict=True))
+        yield f"{{ {rows} {' . '.join(filter(None, lines))} {' '.join([*tests, *binds])} }}"
+
+
 def _branches(inquiry: Inquiry, focus: Focus) -> Iterator[str]:
     """Patterns for the triples that the part in focus matches, in the rows where it holds."""
     compiler, part = inquiry.compiler, focus.part
     term, node = compiler.writer.term, compiler.variable(focus.noun.id)
 
     def branch(triple: list[str], *others: int, is_certain: bool = False) -> str:
-        rows = solutions(compiler, focus.required(), [focus.noun.id, *others], None)
+        rows = _rows(compiler, focus, [focus.noun.id, *others])
         binds = (f"BIND({value} AS {place})" for value, place in zip(triple, _PLACES, strict=True))
         text = " ".join(triple)
         check = (
@@ -58,6 +96,8 @@ def _branches(inquiry: Inquiry, focus: Focus) -> Iterator[str]:
             triple = [node, term(property), compiler.variable(part.value.id)]
             triple = triple[::-1] if part.inverse else triple
             yield branch(triple, part.value.id, is_certain=not part.subproperties)
+    elif isinstance(part, Along):
+        yield from _on_route(compiler, focus, part)
     elif isinstance(part, Triple):
         triple = [compiler.variable(part.first.id), compiler.variable(part.second.id)]
         triple.insert(part.position, node)

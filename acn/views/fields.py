@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 from acn.navigation.place import Column, Place
-from acn.query.tree import Has, Noun, trail
+from acn.query.expressions import Call
+from acn.query.tree import Computed, Has, Noun, Part, trail
 from acn.rdf.terms import Iri, Literal, Term
 from acn.rdf.values import number
 from acn.views.moments import moment
@@ -30,6 +31,8 @@ class Field:
     """The property whose objects it holds."""
     owner: int | None
     """The noun that it hangs from."""
+    function: str = ""
+    """The function that gives it, if it is computed."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,9 +57,17 @@ def fields_of(place: Place) -> list[Field]:
                 scales.most_common(1)[0][0] if scales else Scale.NAME,
                 edge.property if isinstance(edge, Has) and not edge.inverse else None,
                 next((part.id for part in reversed(above) if isinstance(part, Noun)), None),
+                _function(edge),
             )
         )
     return found
+
+
+def _function(edge: Part | None) -> str:
+    match edge:
+        case Computed(Call(function)):
+            return function
+    return ""
 
 
 def focus_first(place: Place, fields: list[Field]) -> list[Field]:
@@ -69,7 +80,8 @@ def subject_of(field: Field, fields: list[Field], row: int) -> Choice | None:
     above = [other for other in fields if other.column.path == path[: len(other.column.path)]]
     above.sort(key=lambda other: -len(other.column.path))
     for kind in (Iri, Literal):  # Rows may hold a thing's name in place of the thing.
-        for other in above:
+        # A measure has no column above it, and is about its keys.
+        for other in above if len(above) > 1 or not path else fields:
             if other is not field and isinstance(term := other.values[row], kind):
                 return Choice(other.column, term)
     value = field.values[row]

@@ -7,10 +7,12 @@ from flask import Blueprint, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
 from acn.errors import InputError
+from acn.language.messages import translatable
 from acn.language.sentence import spaced
 from acn.navigation.place import Place, View
 from acn.navigation.suggestion import Suggestion
 from acn.query.edits import Choose, Move, apply
+from acn.query.expressions import Fixed, Gap, Refer
 from acn.query.focus import Focus
 from acn.query.permalink import decode, encode
 from acn.query.scope import is_empty
@@ -32,6 +34,11 @@ blueprint = Blueprint("explore", __name__)
 
 PAGE = 50
 _KEPT = ("sort", "view")
+_MENUS = {
+    "summary": translatable("Summarize"),
+    "top": translatable("Top"),
+    "formula": translatable("Compute"),
+}
 
 
 @blueprint.get("/explore")
@@ -61,13 +68,15 @@ def drawn(query: Query, template: str, **more: object) -> str:
         view=view,
         shown=None if is_search else shown_view(unsearched, view, links),
         groups=groups,
-        operators=every["operator"],
+        every=every,
+        menus=[(menu, requested.messages().gettext(title)) for menu, title in _MENUS.items()],
+        fills=isinstance(focus.part, Gap | Refer | Fixed),
         kinds=every["class"],
         q=encode(place.query),
         words=spaced(place.spans),
         move=lambda path: links.place(apply(place.query, Move(path)) or place.query),
         replaces=focus.value is not None,
-        owner_path=_path_of(place.query, focus.owner.id) if focus.owner else None,
+        owner_path=_path_of(place.query, focus.owner.id) if place.owner and focus.owner else None,
         examples=requested.catalog().examples(links.source, requested.messages())
         if place.is_initial
         else [],
@@ -100,7 +109,7 @@ def _groups(place: Place, view: View) -> dict[str, list[Suggestion]]:
     for suggestion in place.suggestions:
         is_triple = suggestion.kind == "operator" and "triple" in suggestion.value
         kind = "property" if suggestion.kind == "inverse" else suggestion.kind
-        groups["triple" if is_triple else kind].append(suggestion)
+        groups["triple" if is_triple else suggestion.menu or kind].append(suggestion)
     if not view.by_name and not view.find:
         groups["property"].sort(key=lambda suggestion: -(suggestion.count or 0))
     return groups
@@ -194,6 +203,7 @@ def place_json(place: Place, source: str) -> dict[str, object]:
                 "count": suggestion.count,
                 "exact": suggestion.exact,
                 "safe": suggestion.safe,
+                "menu": suggestion.menu or None,
                 "href": links.place(suggestion.query, "/api/place"),
             }
             for suggestion in place.suggestions

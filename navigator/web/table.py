@@ -50,7 +50,7 @@ def cells(
             chosen = links.place(described) if described else None
             has_page = blanks_have_pages and (refines or term in place.result.blanks)
         else:
-            is_named = can_be_named(term)
+            is_named = can_be_named(term) and not column.is_list
             chosen = (
                 f"{choose}&column={column.noun}&term={quoted}" if is_named and refines else None
             )

@@ -1,0 +1,103 @@
+"""A focus inside a formula: the columns and typed values that can stand there."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from acn.jobs.deadline import Deadline
+from acn.language.english.grammar import English
+from acn.language.lexicon import Lexicon
+from acn.navigation.functions import wanted_types
+from acn.navigation.index import Index, Operands, answers_in, trial_parts
+from acn.navigation.inquiry import SAMPLE, Inquiry, sample_of
+from acn.navigation.suggestion import Kind, Suggestion
+from acn.query.computing import Fill, expression_in_focus, formula_path
+from acn.query.edits import apply
+from acn.query.expressions import Fixed, Gap, Refer, Type, type_of_term
+from acn.query.focus import Focus
+from acn.query.reach import nouns_in_view
+from acn.query.scope import is_determined
+from acn.query.tree import Noun, Query
+from acn.query.typed import MAX_TYPED, read_constants
+from acn.query.witness import witness
+from acn.rdf.folding import has_words
+from acn.rdf.terms import Constant, Literal, can_be_named
+
+
+class Filling:
+    """The ways to fill the argument in focus, if one is."""
+
+    def __init__(self, inquiry: Inquiry, focus: Focus, typed: str) -> None:
+        self._inquiry, self._focus, self._typed = inquiry, focus, typed
+        found, root = expression_in_focus(focus), focus.query.root
+        self._nouns = nouns_in_view(root, formula_path(root, found[0])) if found else []
+        self._own = witness(root)
+        values: list[Refer | Fixed] = []
+        if isinstance(focus.part, Gap | Refer | Fixed):
+            values += (Refer(noun.id) for noun in self._nouns if not is_determined(noun))
+            values += map(Fixed, _constants(inquiry, typed))
+        edits = ((value, apply(focus.query, Fill(value))) for value in values)
+        self._filled = {value: edited for value, edited in edits if edited}
+
+    def index(self, trials: Sequence[Noun]) -> Index:
+        """The types of the columns, from a sample of the rows."""
+        compiler, ids = self._inquiry.compiler, [noun.id for noun in self._nouns]
+        doubts = (self._doubt(edited) for edited in self._filled.values())
+        tried = trial_parts(compiler, [*trials, *filter(None, doubts)])
+
+        def fetch(sampled: bool, deadline: Deadline) -> Index:
+            parts = {} if sampled else dict(tried)
+            if ids:
+                parts["rows"] = sample_of(compiler, self._focus.required(), ids, SAMPLE)
+            found = self._inquiry.batcher.select(list(parts.values()), deadline)
+            tables = dict(zip(parts, found, strict=True))
+            rows = tables["rows"].rows if ids else []
+            names = {id: compiler.variable(id)[1:] for id in ids}
+            values = {id: {row[n] for row in rows if n in row} for id, n in names.items()}
+            operands = Operands(
+                {id: frozenset(map(type_of_term, own)) for id, own in values.items()},
+                {id: len(own) for id, own in values.items()},
+            )
+            return Index(operands=operands, answered=answers_in(tables))
+
+        return self._inquiry.exact_or_sampled(("operands", self._focus.required()), fetch)
+
+    def suggestions(
+        self,
+        index: Index,
+        has_rows: bool,
+        grammar: English,
+        lexicon: Lexicon,
+        variables: Mapping[int, str],
+    ) -> dict[Kind, Iterator[Suggestion]]:
+        found: dict[Kind, list[Suggestion]] = {"variable": [], "term": [], "operator": []}
+        types, counts = index.operands.types, index.operands.counts
+        wanted = wanted_types(self._focus, types) if self._filled else frozenset()
+        for value, edited in self._filled.items():
+            doubt = self._doubt(edited)
+            safe = index.answered.get(doubt) if doubt else has_rows
+            own = types[value.noun] if isinstance(value, Refer) else {type_of_term(value.term)}
+            if (wanted and own and not wanted & own) or (doubt and has_rows and safe is False):
+                continue
+            if isinstance(value, Fixed):
+                term, name = value.term, lexicon.name(value.term)
+                link = Suggestion("term", str(term), name, edited, bool(safe), 1, term=term)
+                found["term"].append(link)
+            elif has_words(text := grammar.names[value.noun].heading, self._typed):
+                name, count = variables[value.noun], counts[value.noun] or None
+                link = Suggestion("variable", name, text, edited, bool(safe), count, exact=False)
+                found["variable"].append(link)
+        if not wanted and any(type_of_term(s.term) != Type.TEXT for s in found["term"] if s.term):
+            del found["term"][-1]  # Quotes make a text of what reads as a number.
+        return {kind: iter(links) for kind, links in found.items()}
+
+    def _doubt(self, edited: Query) -> Noun | None:
+        needed = witness(edited.root)
+        return None if needed == self._own else needed
+
+
+def _constants(inquiry: Inquiry, typed: str) -> list[Constant]:
+    if not typed or len(typed) > MAX_TYPED or not can_be_named(Literal(typed)):
+        return []
+    if len(typed) > 1 and typed[0] == typed[-1] == '"':
+        return [Literal(typed[1:-1])]
+    iri = inquiry.prefixes.expand(typed)
+    return [iri, Literal(typed)] if iri else [*read_constants(typed, inquiry.language)]
