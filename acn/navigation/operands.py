@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from acn.jobs.deadline import Deadline
-from acn.language.english.grammar import English
+from acn.language.grammars import Grammar
 from acn.language.lexicon import Lexicon
 from acn.navigation.functions import wanted_types
 from acn.navigation.index import Index, Operands, answers_in, trial_parts
@@ -64,7 +64,7 @@ class Filling:
         self,
         index: Index,
         has_rows: bool,
-        grammar: English,
+        grammar: Grammar,
         lexicon: Lexicon,
         variables: Mapping[int, str],
     ) -> dict[Kind, Iterator[Suggestion]]:

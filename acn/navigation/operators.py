@@ -4,8 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from itertools import chain
 
-from acn.language.english.grammar import English
-from acn.language.english.nouns import plural
+from acn.language.grammars import Grammar
 from acn.language.messages import Messages, translatable
 from acn.navigation.functions import function_offers
 from acn.navigation.index import Index, Search
@@ -62,7 +61,7 @@ class Operators:
         self,
         index: Index,
         has_rows: bool,
-        grammar: English,
+        grammar: Grammar,
         messages: Messages,
         variables: Mapping[int, str],
     ) -> Iterator[Suggestion]:
@@ -77,11 +76,12 @@ class Operators:
                     continue
             elif not answered and isinstance(offer.edit, SortBy | Unsort | SetHidden):
                 continue
-            name, noun = offer.name, ""
+            name, noun, nouns = offer.name, "", ""
             if offer.about is not None:
-                name, noun = f"{name}:{variables[offer.about]}", names[offer.about].reference
+                name += f":{variables[offer.about]}"
+                noun, nouns = names[offer.about].reference, names[offer.about].plural
             text = messages.gettext(
-                offer.text, noun=noun, nouns=noun and plural(noun), key=key, number=offer.number
+                offer.text, noun=noun, nouns=nouns, key=key, number=offer.number
             )
             if self._is_found(offer, text):
                 safe = bool(answered) and not is_empty(edited.root.description)

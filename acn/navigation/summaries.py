@@ -29,7 +29,7 @@ _TOP = 10
 
 def summary_offers(focus: Focus, index: Index) -> Iterator[Offer]:
     table = table_at_hand(focus)
-    if index.size and isinstance(focus.part, Noun):
+    if index.size and isinstance(focus.part, Noun) and not _is_single(focus):
         yield from _measures(index)
         yield from _counts_per(focus)
     if table and isinstance(table[1], Summary):
@@ -37,6 +37,12 @@ def summary_offers(focus: Focus, index: Index) -> Iterator[Offer]:
     yield Offer("zeros", translatable("include the zeros"), ShowZeros(), "summary")
     if focus.has_values:
         yield Offer("whether", translatable("ask yes or no"), Ask(), "summary")
+
+
+def _is_single(focus: Focus) -> bool:
+    """Whether the focus is a measure of all rows at once."""
+    parent = focus.trail[-2] if focus.query.focus else None
+    return focus.is_made and isinstance(parent, Summary) and not parent.keys
 
 
 def _measures(index: Index) -> Iterator[Offer]:
@@ -94,7 +100,7 @@ def _keys(focus: Focus, table: Summary | Top) -> Iterator[Offer]:
 
 def top_offers(focus: Focus, index: Index, typed: str) -> Iterator[Offer]:
     found, table = top_at_hand(focus), table_at_hand(focus)
-    if found or index.types in ({Type.NUMBER}, {Type.DATE}):
+    if found or (index.types in ({Type.NUMBER}, {Type.DATE}) and not _is_single(focus)):
         yield from _cuts(found[1] if found else None, typed)
     if table and isinstance(table[1], Top):
         yield from _keys(focus, table[1])
