@@ -17,7 +17,7 @@ from acn.opening import check_one, open_sources
 from acn.query import permalink
 from acn.query.tree import Query
 from acn.rdf.terms import Entity, Iri
-from acn.sparql.importing import read_sparql
+from acn.sparql.importing import read_to_relax
 
 
 class KnowledgeGraph:
@@ -87,7 +87,7 @@ class KnowledgeGraph:
             raise InputError("steps, top and members must be at least 0.")
         notices = []
         if isinstance(query, str):
-            imported = read_sparql(query, self._explorer.inquiry().prefixes.namespaces)
+            imported = read_to_relax(query, self._explorer.inquiry().prefixes.namespaces)
             query, notices = imported.query, imported.notices
         found = self._finder.relax(query, Listing(top, members), seconds, steps)
         return replace(found, notices=[*notices, *found.notices])

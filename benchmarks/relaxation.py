@@ -19,7 +19,7 @@ from acn.neighbors.context import Context
 from acn.neighbors.relaxation.conjunction import conjunction_of
 from acn.neighbors.relaxation.partition import Relaxation
 from acn.rdf.reading import Reader
-from acn.sparql.importing import read_sparql
+from acn.sparql.importing import read_to_relax
 from benchmarks.neighbors import MONDIAL, REPEATS, context_of
 
 HEAD = f"BASE <{MONDIAL}> PREFIX : <{MONDIAL}meta#> SELECT DISTINCT ?x"
@@ -79,7 +79,7 @@ def _connected(conditions: list[str]) -> list[str]:
 
 
 def ours(context: Context, text: str, steps: int | None) -> tuple[float, set[str]]:
-    conjunction, times = conjunction_of(read_sparql(text, {}).query), []
+    conjunction, times = conjunction_of(read_to_relax(text, {}).query), []
     for _ in range(REPEATS):
         started = time.perf_counter()
         found = Relaxation(context, conjunction, lambda _: (), steps).neighbors()

@@ -18,7 +18,7 @@ from acn.neighbors.warming import warm
 from acn.rdf.graph import Graph
 from acn.rdf.terms import Iri, Literal, Term
 from acn.rdf.vocabulary import DOMAIN, RANGE, SUBCLASS, SUBPROPERTY, TYPE
-from acn.sparql.importing import read_sparql
+from acn.sparql.importing import read_to_relax
 
 BASE = "http://example.org/"
 STANDARD = {
@@ -116,7 +116,7 @@ def timings(size: int) -> dict[str, tuple[float, int]]:
     context, found = Context(generated(size)), {}
     gc.freeze()  # As the commands do.
     for name, text in QUERIES.items():
-        conjunction = conjunction_of(read_sparql(f"SELECT {text}", {"": BASE}).query)
+        conjunction = conjunction_of(read_to_relax(f"SELECT {text}", {"": BASE}).query)
         times = []
         for _ in range(3):
             started = time.perf_counter()

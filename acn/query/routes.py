@@ -1,7 +1,7 @@
 """Routes: SPARQL's property paths."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import TypeAlias
 
@@ -75,3 +75,15 @@ def steps_on(route: Route) -> Iterator[tuple[list[Route], Step | OtherStep, list
             for at, inner in enumerate(routes):
                 for before, step, after in steps_on(inner):
                     yield [*routes[:at], *before], step, [*after, *routes[at + 1 :]]
+
+
+def backwards(route: Route) -> Route:
+    match route:
+        case Step() | OtherStep():
+            return replace(route, inverse=not route.inverse)
+        case Repeat(inner, times):
+            return Repeat(backwards(inner), times)
+        case Chain(routes):
+            return Chain(tuple(map(backwards, reversed(routes))))
+        case Fork(routes):
+            return Fork(tuple(map(backwards, routes)))

@@ -130,7 +130,7 @@ class _Translation:
                 group.filters += [f"FILTER(!isLiteral({node}))"] if part.ranges else []
                 group.bound.add(node)
             elif isinstance(part, Matches) and self._is_free(node, group):
-                words, every = Words(part.text, self._compiler.thorough), self._any_term(node).line
+                words, every = Words(part.text, self._compiler.thorough), any_term(node)
                 labelling, label = self._compiler.labelling, self._helper("label")
                 group.required += labelling.find(self._writer, node, label, words, every)
                 group.bound.add(node)
@@ -308,18 +308,11 @@ class _Translation:
         for variable in sorted(variables - group.given):
             if variable[0] != "?" or variable in group.bound:
                 continue
-            anchor = group.anchors.get(variable) or self._any_term(variable)
+            anchor = group.anchors.get(variable) or Anchor(
+                any_term(variable), frozenset([variable])
+            )
             group.required.insert(0, anchor.line)
             group.bound |= anchor.variables
-
-    @staticmethod
-    def _any_term(variable: str) -> Anchor:
-        """What the root ranges over when no triple of the tree binds it."""
-        places = (f"{variable} ?_p ?_o", f"?_s ?_p {variable}", f"?_s {variable} ?_o")
-        terms = " UNION ".join(f"{{ {place} }}" for place in places)
-        return Anchor(
-            f"{{ SELECT DISTINCT {variable} WHERE {{ {terms} }} }}", frozenset([variable])
-        )
 
     def _test(self, part: Description, node: str, group: Group) -> str:
         """`part` as an expression, which may run over several lines."""
@@ -390,6 +383,13 @@ class _Translation:
     def _helper(self, role: str) -> str:
         self._helpers += 1
         return f"?_{role}{self._helpers}"
+
+
+def any_term(variable: str) -> str:
+    """What the root ranges over when no triple of the tree binds it."""
+    places = (f"{variable} ?_p ?_o", f"?_s ?_p {variable}", f"?_s {variable} ?_o")
+    terms = " UNION ".join(f"{{ {place} }}" for place in places)
+    return f"{{ SELECT DISTINCT {variable} WHERE {{ {terms} }} }}"
 
 
 def _listed(part: Description) -> list[Constant]:

@@ -44,13 +44,13 @@ def relax(
     QUERY.rq holds a SELECT query of triple patterns and filters. - reads it from standard input.
     """
     from acn.neighbors.finder import Listing
-    from acn.sparql.importing import read_sparql
+    from acn.sparql.importing import read_to_relax
 
     text = _read(path)
     with finder_on(data, lenient=lenient) as finder:
         prefixes = finder.explorer.inquiry().prefixes.namespaces
         try:
-            imported = read_sparql(text, prefixes)
+            imported = read_to_relax(text, prefixes)
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
         if finder.explorer.source.is_local:

@@ -203,7 +203,7 @@ def place_json(place: Place, source: str) -> dict[str, object]:
                 "count": suggestion.count,
                 "exact": suggestion.exact,
                 "safe": suggestion.safe,
-                "menu": suggestion.menu or None,
+                **({"menu": suggestion.menu} if suggestion.menu else {}),
                 "href": links.place(suggestion.query, "/api/place"),
             }
             for suggestion in place.suggestions

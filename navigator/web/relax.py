@@ -47,7 +47,7 @@ def page() -> tuple[str, int]:
     shown: dict[str, object] = {"text": text}
     try:
         if request.args.get("q") or text:
-            query, language = requested.query(may_be_paged=True), requested.language()
+            query, language = requested.query(to_relax=True), requested.language()
             top = max(1, requested.integer("top", _GROUPS, most=200))
             found = _relaxed(query, Listing(top, _MEMBERS, by_distance=False, language=language))
             english = requested.explorer().inquiry(language).english(query)
@@ -73,4 +73,4 @@ def twin() -> dict[str, object]:
         by_distance=requested.choice("order", "distance", "steps") == "distance",
         language=requested.language(),
     )
-    return neighbors_json(_relaxed(requested.query(may_be_paged=True), listing), relaxed=True)
+    return neighbors_json(_relaxed(requested.query(to_relax=True), listing), relaxed=True)

@@ -9,10 +9,10 @@ from acn.errors import InputError, TooLargeError
 from acn.language.messages import LANGUAGES, Messages, spoken
 from acn.navigation.explorer import Explorer
 from acn.neighbors.finder import Finder
-from acn.query.permalink import decode, encode
+from acn.query.permalink import decode
 from acn.query.tree import Query
 from acn.rdf.terms import Blank, Iri
-from acn.sparql.importing import Imported, read_sparql
+from acn.sparql.importing import Imported, read_sparql, read_to_relax
 from acn.sparql.text import ReadOnly, guard
 from navigator.catalog import Catalog
 from navigator.web.addresses import Addresses
@@ -45,16 +45,16 @@ def frame(*kept: str) -> dict[str, object]:
     }
 
 
-def query(*, may_be_paged: bool = False) -> Query:
-    if sparql() is None:
-        text = request.args.get("q", "").strip()
-        return decode(text) if text else Query()
+def query(*, to_relax: bool = False) -> Query:
+    if (text := sparql()) is None:
+        link = request.args.get("q", "").strip()
+        return decode(link) if link else Query()
     if request.args.get("q"):
         raise InputError("Give either q or sparql, not both.")
-    if imported().is_paged and not may_be_paged:
-        raise InputError("LIMIT and OFFSET cannot be read. Remove them: the answers come in pages.")
-    # Through its permalink, which checks the size.
-    return decode(encode(imported().query))
+    if to_relax:
+        return imported().query
+    inquiry = explorer().inquiry(language())
+    return read_sparql(text, inquiry.prefixes.namespaces, inquiry.labelling)
 
 
 def sparql() -> str | None:
@@ -73,7 +73,7 @@ def read_only() -> ReadOnly:
 
 def imported() -> Imported:
     if "imported" not in g:
-        g.imported = read_sparql(sparql() or "", explorer().inquiry().prefixes.namespaces)
+        g.imported = read_to_relax(sparql() or "", explorer().inquiry().prefixes.namespaces)
     return cast(Imported, g.imported)
 
 

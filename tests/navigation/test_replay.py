@@ -82,7 +82,7 @@ def test_every_step_of_the_examples_is_a_link_on_the_page_before(demo):
 
 def test_an_imported_query_has_a_path_of_clicks(demo):
     text = "SELECT ?n ?c { ?c a :Country ; :capital [ :population ?n ] } ORDER BY DESC(?n)"
-    clicks = list(clicks_of(demo, read_sparql(text, {"": SCHEMA}).query))
+    clicks = list(clicks_of(demo, read_sparql(text, {"": SCHEMA})))
     assert ("operator", "descending") in clicks and ("operator", "hide") in clicks
 
 

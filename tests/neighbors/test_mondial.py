@@ -10,7 +10,7 @@ from acn.errors import TimeLimitError
 from acn.neighbors.comparison import compare
 from acn.neighbors.description import Options
 from acn.neighbors.finder import Finder, Listing
-from acn.sparql.importing import read_sparql
+from acn.sparql.importing import read_to_relax
 from tests.support.engine import Plain
 from tests.support.graphs import explorer_of
 from tests.support.servers import oxigraph_server
@@ -104,7 +104,7 @@ def test_an_endpoint_gives_true_distances_from_a_few_requests(europe, requests, 
 
 def test_an_endpoint_gives_the_same_nearest_misses_as_the_file(europe, requests):
     local, remote, plain = europe
-    query, listing = read_sparql(LAKES, {}).query, Listing(top=0, by_distance=False)
+    query, listing = read_to_relax(LAKES, {}).query, Listing(top=0, by_distance=False)
     here, there = (finder.relax(query, listing, steps=1) for finder in (local, remote))
     assert len(requests) <= 6
     assert not there.complete and "sampled" in there.notices[0]
@@ -138,7 +138,7 @@ def test_a_slow_endpoint_still_gives_the_exact_answers(europe, monkeypatch):
         return select(query, deadline)
 
     monkeypatch.setattr(remote.explorer.source, "select", refusing)
-    found = remote.relax(read_sparql(LAKES, {}).query, Listing())
+    found = remote.relax(read_to_relax(LAKES, {}).query, Listing())
     assert [set(concept.members) for concept in found.concepts] == [set(plain.rows(LAKES))]
     assert found.notices[-1] == "Giving up one condition could not be tried. It is too slow."
 

@@ -10,7 +10,7 @@ from acn.errors import InputError
 from acn.neighbors.finder import Listing
 from acn.query.tree import Has, Is, IsA, Matches, Not, Noun, Optionally, Or, Query, all_of
 from acn.rdf.vocabulary import XSD
-from acn.sparql.importing import read_sparql
+from acn.sparql.importing import read_to_relax
 from tests.support.engine import opened, tangle
 from tests.support.graphs import EX, HEADER, ex
 
@@ -33,7 +33,7 @@ TOWNS = (
 
 
 def relax(finder, text, listing=EVERYTHING, **bounds):
-    return finder.relax(read_sparql(PREFIX + text, {}).query, listing, **bounds)
+    return finder.relax(read_to_relax(PREFIX + text, {}).query, listing, **bounds)
 
 
 def given_up(found):

@@ -1,5 +1,6 @@
 """An imported query must give the rows that an engine gives for its text."""
 
+import random
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -7,11 +8,13 @@ import pytest
 from acn.errors import InputError, TooLargeError
 from acn.navigation.place import View
 from acn.query.permalink import decode, encode
-from acn.sparql.importing import read_sparql
+from acn.sparql.importing import read_sparql, read_to_relax
+from acn.sparql.labelling import Labelling
+from tests.support.cases import LABEL, Bench
 from tests.support.engine import opened, tangle
-from tests.support.graphs import EX
+from tests.support.graphs import EX, follow
+from tests.support.texts import PREFIXES, Texts
 
-PREFIXES = f"PREFIX : <{EX}> PREFIX xsd: <http://www.w3.org/2001/XMLSchema#>\n"
 READ = """
 SELECT ?a { ?a a :A }
 SELECT DISTINCT ?b ?a WHERE { ?a :p ?b . ?b :q ?c }
@@ -53,40 +56,49 @@ SELECT ?a ?d { ?a :v ?d FILTER(?d > "2000-01-01T00:00:00Z"^^xsd:dateTime) }
 SELECT ?a ?b { VALUES ?a { :e1 :e2 :absent } ?a :p ?b }
 SELECT ?a ?b { ?a :p ?b } VALUES ?b { :e1 :e2 }
 SELECT ?a ?b { ?a :p ?b } ORDER BY DESC(?b) ?a
+SELECT ?a ?c { ?a :p ?b OPTIONAL { ?b :q ?c } }
+SELECT ?a { ?a :p ?b OPTIONAL { ?a :w ?c } FILTER(!BOUND(?c)) }
+SELECT ?a ?n { ?a a :A OPTIONAL { ?a :w ?n } OPTIONAL { ?a :v ?n } }
+SELECT ?a ?b { { ?a :p ?b } UNION { ?b :q ?a } }
+SELECT ?a ?kind { { ?a a :A BIND("a" AS ?kind) } UNION { ?a a :B BIND("b" AS ?kind) } }
+SELECT ?a { ?a :p ?b MINUS { ?a :w ?c } }
+SELECT ?a { ?a :p ?b MINUS { ?c :q ?d } }
+SELECT ?a ?p { ?a ?p :e1 }
+SELECT ?a ?b { ?a :p+/:q? ?b }
+SELECT ?a { ?a :v 2e0 }
+SELECT ?a ?n { VALUES ?n { 2 5 } ?a :v ?n }
+SELECT ?a ?z { ?a a :A { FILTER(!BOUND(?a)) } }
+SELECT ?a ?b ?c { ?a :v ?b, ?c FILTER(?b * 2 < ?c && NOT EXISTS { ?a :w [] }) }
+SELECT ?a (IF(EXISTS { ?a :w [] }, 1, 0) AS ?has) { ?a :p [] }
+SELECT (COUNT(*) AS ?n) { { ?a :p ?b } UNION { ?a :p ?b } }
+SELECT ?a (COUNT(?a) AS ?n) { ?a :p/:p ?b } GROUP BY ?a HAVING(COUNT(?a) > 1) ORDER BY ?n
+SELECT ?k (SUM(?n) AS ?s) { ?a :v ?n ; :p ?b FILTER(?n > 4) } GROUP BY (FLOOR(?n / 10) AS ?k)
+SELECT (AVG(?n) AS ?mean) { { SELECT (COUNT(?b) AS ?n) { ?a :p ?b } GROUP BY ?a } }
+SELECT ?a ?n { ?a :v ?n { SELECT (MAX(?m) AS ?n) { [] :v ?m FILTER(?m > 4) } } }
+SELECT ?a ?n { ?a :v ?n FILTER(?n > 4) } ORDER BY DESC(?n) STR(?a) LIMIT 1
+SELECT DISTINCT ?n { ?a :v ?n FILTER(?n > 4) } ORDER BY DESC(?n) LIMIT 2 OFFSET 1
+SELECT DISTINCT ?a { ?a :size ?n } ORDER BY DESC(?n) LIMIT 2
+SELECT ?a ?n { ?a :size [] OPTIONAL { ?a :rank ?n } } ORDER BY ?n LIMIT 1
 """
 REFUSED = {
-    "SELECT ?a { ?a :p ?b OPTIONAL { ?b :q ?c } }": "OPTIONAL cannot",
-    "SELECT ?a { { ?a :p ?b } UNION { ?a :q ?b } }": "UNION cannot",
-    "SELECT ?a { ?a :p ?b MINUS { ?a :q ?b } }": "MINUS cannot",
-    "SELECT ?a { GRAPH ?g { ?a :p ?b } }": "GRAPH cannot",
+    "SELECT ?a { ?a :p ?b } LIMIT 3": "LIMIT over duplicate rows",
+    "SELECT ?a { ?a :p ?b } OFFSET 3": "OFFSET over duplicate rows",
+    "SELECT DISTINCT ?a { ?a :p ?b, ?c } ORDER BY ?b ?c LIMIT 3": "LIMIT with DISTINCT",
+    "SELECT (COUNT(*) AS ?n) { ?a :p|:q ?b }": r"path with \|",
+    "SELECT (COUNT(*) AS ?n) { VALUES ?a { 1 1 } }": "VALUES with a repeated row",
+    "SELECT ?g { GRAPH ?g { } }": "GRAPH without",
+    "SELECT * { GRAPH ?g { { SELECT ?a { ?a a :A } LIMIT 1 } } }": "LIMIT inside GRAPH",
     "SELECT ?a { SERVICE <http://endpoint.test/> { ?a :p ?b } }": "SERVICE cannot",
-    "SELECT ?a { { SELECT ?a { ?a :p ?b } } }": "subquery cannot",
-    "SELECT (COUNT(?a) AS ?n) { ?a :p ?b }": "aggregate",
-    "SELECT ?a { ?a :p ?b } GROUP BY ?a": "aggregate|GROUP BY",
     "SELECT ?a FROM :g { ?a :p ?b }": "FROM cannot",
-    "SELECT ?a { ?a ?p ?b }": "variable as a property",
-    "SELECT ?a { ?a :p+ ?b }": "path with",
-    "SELECT ?a { ?a :p ?b . :e1 :p :e2 }": "without a variable",
-    'SELECT ?a { ?a :v ?b FILTER regex(?b, "x(?=y)") }': "test of the text",
-    'SELECT ?a { ?a :v ?b FILTER regex(?b, "x", "s") }': "test of the text",
-    'SELECT ?a { ?a :v ?b FILTER(LCASE(?b) = "Sea") }': "test of the text",
-    "SELECT ?a { ?a :v ?b FILTER CONTAINS(?b, ?a) }": "plain string",
-    "SELECT ?a { ?a :v ?b FILTER(STRLEN(?b) > 2) }": "STRLEN cannot",
-    "SELECT ?a { ?a :v ?b FILTER NOT EXISTS { ?a :p ?c } }": "NOT EXISTS cannot",
-    "SELECT ?a { ?a :v ?b, ?c FILTER(?b < ?c) }": "between two variables",
-    "SELECT ?a { ?a :v ?b FILTER(?b * 2 > 3) }": "Arithmetic",
-    'SELECT ?a { ?a :v ?b FILTER(?b > "m") }': "no number",
-    "SELECT ?a { ?a :v ?b FILTER(?a = :e1 || ?b = 2) }": "different variables",
-    "SELECT ?a { ?a :v ?b FILTER(false) }": "compares no variable",
-    'SELECT ?a { ?a :v ?b FILTER("") }': "compares no variable",
-    "SELECT ?a { ?a :v ?b FILTER(?b > 1 && 0) }": "compares no variable",
-    "SELECT ?a { ?a :v ?b { FILTER(?b > 2) } }": r"tests \?b",
-    "SELECT ?z { ?a :p ?b }": r"\?z is selected",
+    "SELECT ?a { ?a :p ?b FILTER(RAND() < 0.5) }": "RAND cannot",
+    "SELECT ?a { ?a :p ?b FILTER(:near(?a, ?b)) }": "function <http://example.org/near>",
+    "SELECT ?b { ?a :p ?b } GROUP BY ?a": "GROUP BY must name it",
+    "SELECT ?a { ?a :p ?b BIND(1 AS ?b) }": "already has a value",
+    "SELECT ?a { ?a :p ?b FILTER(COUNT(?b) > 1) }": "out of place",
+    "SELECT ?_a { ?_a :p ?b }": "Rename",
     "SELECT * { }": "no variable",
-    "SELECT ?a { ?a :p ?b } ORDER BY ?b": "ORDER BY",
     "SELECT ?a { ?a <relative> ?b }": "not valid RDF",
     "SELECT ?a { ?a nope:p ?b }": "nope",
-    "ASK { ?a :p ?b }": "ASK cannot",
     "CONSTRUCT WHERE { ?a :p ?b }": "CONSTRUCT cannot",
     "DESCRIBE :e1": "DESCRIBE cannot",
     "DELETE WHERE { ?a ?p ?b }": "update cannot",
@@ -97,6 +109,7 @@ REFUSED = {
 @pytest.fixture(scope="module")
 def graph(tmp_path_factory):
     words = '\n:e0 :w "Sea", "sea"@en, "seas"@en-GB, "Été 2"@fr, 12, :e2, [], "x2"^^:odd .'
+    words += ":e0 :size 9, 8 ; :rank 1 . :e1 :size 7 . :e2 :size 1 ; :rank 2 . :e3 :v 2e0 ."
     with opened(tmp_path_factory.mktemp("graph"), tangle(5, edges=45, values=5) + words) as both:
         yield both
 
@@ -104,7 +117,7 @@ def graph(tmp_path_factory):
 @pytest.mark.parametrize("text", READ.strip().splitlines())
 def test_the_tree_has_the_columns_and_rows_of_the_text(graph, text):
     finder, plain = graph
-    query = read_sparql(PREFIXES + text, {}).query
+    query = read_sparql(PREFIXES + text, {})
     place = finder.explorer.visit(decode(encode(query)), View(rows=1_000))
     selected = [variable.value for variable in plain.store.query(PREFIXES + text).variables]
     assert [column.name for column in place.columns] == selected
@@ -118,8 +131,49 @@ def test_what_a_tree_cannot_hold_is_refused_by_name(text, message):
         read_sparql(PREFIXES + text, {})
 
 
+@pytest.mark.parametrize(("pattern", "answer"), [("?a :p ?b", "true"), (":e0 :absent 1", "false")])
+def test_an_ask_is_a_yes_or_no_question(graph, pattern, answer):
+    place = graph[0].explorer.visit(read_sparql(f"{PREFIXES} ASK {{ {pattern} }}", {}))
+    assert [[cell.value for cell in row] for row in place.result.rows] == [[answer]]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_random_texts_keep_their_rows_or_are_refused(seed):
+    bench, rng, answered = Bench(seed, stepwise=bool(seed % 2)), random.Random(seed), 0
+    for text in (PREFIXES + Texts(rng).select(2) for _ in range(200)):
+        try:
+            query = read_sparql(text, {})
+        except InputError as error:
+            assert "under an aggregate cannot be read" in str(error), text
+            continue
+        rows = set(bench.rows(text))
+        assert set(bench.rows(bench.sparql(query))) == rows, text
+        answered += bool(rows)
+    assert answered > 80
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_our_own_sparql_keeps_its_rows(seed):
+    bench = Bench(seed, stepwise=False)
+    for _, text, answers in bench.cases(80, 4, rich=seed > 0):
+        again = bench.sparql(read_sparql(text, {}, Labelling(((LABEL, None),))))
+        assert not answers.fault([*dict.fromkeys(bench.rows(again))]), text
+
+
+@pytest.mark.parametrize("typed", ["sea", "2..8", "< 2001-01-01", "1995", "se*", "@en", "/^S/"])
+def test_our_own_filters_and_sorts_come_back_in_the_same_words(graph, typed):
+    explorer = graph[0].explorer
+    place = follow(explorer, "that has a w" if typed[0] in "s@/" else "that has a v")
+    links = explorer.visit(place.query, View(find=typed)).suggestions
+    for link in [link for link in links if link.kind == "filter"] or [None]:
+        sorts = [s for s in explorer.visit(link.query).suggestions if s.value == "descending"]
+        place = explorer.visit(sorts[0].query)
+        again = read_sparql(place.sparql, {}, explorer.inquiry().labelling)
+        assert explorer.visit(again).sentence == place.sentence
+
+
 def test_a_star_selects_in_the_order_of_the_text(graph):
-    query = read_sparql("SELECT * { ?z :p ?m . ?m :q ?a }", {"": EX}).query
+    query = read_sparql("SELECT * { ?z :p ?m . ?m :q ?a }", {"": EX})
     assert [column.name for column in graph[0].explorer.visit(query).columns] == ["z", "m", "a"]
 
 
@@ -131,8 +185,8 @@ def test_the_query_s_prefixes_win_over_the_source_s_and_may_share_a_namespace():
 
 
 def test_paging_is_reported():
-    assert read_sparql(PREFIXES + "SELECT ?a { ?a a :A } LIMIT 3", {}).is_paged
-    assert not read_sparql(PREFIXES + "SELECT ?a { ?a a :A }", {}).is_paged
+    assert read_to_relax(PREFIXES + "SELECT ?a { ?a a :A } LIMIT 3", {}).is_paged
+    assert not read_to_relax(PREFIXES + "SELECT ?a { ?a a :A }", {}).is_paged
 
 
 def test_a_query_too_deep_for_the_parser_is_refused_and_harms_no_other():

@@ -6,10 +6,13 @@ from dataclasses import dataclass, replace
 from acn.errors import InputError, TooLargeError
 from acn.language.messages import translatable
 from acn.query.atoms import Atom, Condition, Differs, Edge, variables_in
+from acn.query.expressions import Refer
 from acn.query.scope import columns, is_empty, pruned
 from acn.query.tree import (
     Alongside,
     Anything,
+    Computed,
+    Derived,
     Description,
     Has,
     IsA,
@@ -18,6 +21,7 @@ from acn.query.tree import (
     Optionally,
     Query,
     Same,
+    Summary,
     conjuncts,
     nouns,
     walk,
@@ -47,6 +51,7 @@ def conjunction_of(query: Query) -> Conjunction:
     if is_empty(query.root.description):
         raise InputError("The query asks nothing yet, so there is nothing to relax.")
     root = pruned(query.root)
+    _check_plain(root)
     shown = columns(root)
     listed = {noun.id for noun in shown}
     needed = listed | {part.target for _, part in walk(root) if isinstance(part, Same)}
@@ -68,6 +73,8 @@ def conjunction_of(query: Query) -> Conjunction:
                     aliases.update(dict.fromkeys(gone, kept))
                 case Not(Same(target)):
                     atoms.append(Differs(noun.id, target))
+                case Computed(value=value) if is_empty(value.description) and not value.name:
+                    pass
                 case Alongside():
                     raise InputError(_DISCONNECTED)
                 case Has(value=value) if value.id in needed or not _is_simple(value.description):
@@ -84,8 +91,8 @@ def conjunction_of(query: Query) -> Conjunction:
     variables = {resolved(root.id), *(v for atom in atoms for v in variables_in(atom))}
     kept = {noun.id: noun.name for noun in shown if noun.id in variables}
     lost = [noun for noun in shown if noun.id not in kept]
-    if any(noun.name for noun in lost):
-        raise InputError(f"?{lost[0].name} only repeats another variable, so it cannot be relaxed.")
+    if repeated := [noun.name for noun in lost if noun.name and noun.id in aliases]:
+        raise InputError(f"?{repeated[0]} only repeats another variable, so it cannot be relaxed.")
     left_out = translatable("The columns of optional parts and of alternatives are left out.")
     notices = [left_out] if lost else []
     # Tests come before the edges that bring variables, which lets most candidates fail early.
@@ -120,8 +127,19 @@ def _is_simple(value: Description) -> bool:
     return not any(isinstance(part, Same | IsA) for _, part in walk(value))
 
 
+def _check_plain(root: Noun) -> None:
+    for _, part in walk(root):
+        if isinstance(part, Derived):
+            what = "an aggregate" if isinstance(part, Summary) else "a top or a limit"
+            raise InputError(f"The query cannot be relaxed: it has {what}. Delete that first.")
+        if isinstance(part, Computed) and (part.value.name or not is_empty(part.value.description)):
+            raise InputError("The query cannot be relaxed: it computes a value. Delete that first.")
+
+
 def _check_closed(part: Description) -> None:
     own = {noun.id for noun in nouns(part)}
+    if any(isinstance(inner, Refer) for _, inner in walk(part)):
+        raise InputError("The query cannot be relaxed: it tests a formula. Delete that first.")
     if any(isinstance(inner, Same) and inner.target not in own for _, inner in walk(part)):
         raise InputError(
             "The query cannot be relaxed: an “or” or a “not” in it refers to something outside it."

@@ -1,5 +1,9 @@
-"""From SPARQL text to a pattern tree: a SELECT of triple patterns and filters."""
+"""From SPARQL text to a pattern tree.
 
-from acn.sparql.importing.patterns import Imported, read_sparql
+The text is parsed (`parsing`), evaluated into flat blocks of items (`selects`, `groups`,
+`conditions`, `patterns`), and these are hung as a tree (`hanging`).
+"""
 
-__all__ = ["Imported", "read_sparql"]
+from acn.sparql.importing.reading import Imported, read_sparql, read_to_relax
+
+__all__ = ["Imported", "read_sparql", "read_to_relax"]

@@ -1,136 +1,166 @@
-"""FILTER expressions as descriptions of one variable."""
+"""The tests on one variable that a description can say, and so read better than a formula."""
 
 import re
-from collections.abc import Iterator
+from typing import TypeAlias
 
-from acn.query.tree import Aspect, Description, Fit, Is, IsEntity, Not, Range, Spelt, all_of, any_of
+from acn.query.spelling import is_sound
+from acn.query.tree import (
+    Aspect,
+    Description,
+    Fit,
+    Is,
+    IsEntity,
+    Not,
+    Range,
+    Spelt,
+    all_of,
+    any_of,
+)
 from acn.query.typed import is_bound
-from acn.rdf.terms import Constant, Literal
+from acn.rdf.terms import Iri, Literal
 from acn.rdf.values import (
     DATE,
     DATE_TIME,
+    DECIMAL,
+    INTEGER,
+    STRING,
     YEAR,
     is_compared_by_value,
     number,
     number_literal,
     year_literal,
 )
-from acn.sparql.importing.parsing import Node, constant, is_variable, name_of, unreadable
-from acn.sparql.importing.spellings import spelling
+from acn.sparql.importing.syntax import Apply, Formula, Variable
+
+Test: TypeAlias = tuple[Variable, Description]
 
 _MIRRORED = {"<": ">", ">": "<", "<=": ">=", ">=": "<=", "=": "=", "!=": "!="}
 _NEGATED = {"<": ">=", ">": "<=", "<=": ">", ">=": "<", "=": "!=", "!=": "="}
-_NEGATED |= {"IN": "NOT IN", "NOT IN": "IN"}
 _HAS_TEXT = Spelt(Aspect.TEXT, Fit.CONTAINS, "")
+_KINDS: dict[str, Description] = {
+    "isLiteral": Not(IsEntity()),
+    "isBlank": Not(_HAS_TEXT),
+    "isIRI": all_of([IsEntity(), _HAS_TEXT]),
+}
+_FITS = {
+    "CONTAINS": Fit.CONTAINS,
+    "STRSTARTS": Fit.STARTS,
+    "STRENDS": Fit.ENDS,
+    "langMatches": Fit.STARTS,
+    "REGEX": Fit.PATTERN,
+    "=": Fit.EQUALS,
+}
+_ASPECTS = {"STR": Aspect.TEXT, "LANG": Aspect.LANGUAGE, "DATATYPE": Aspect.DATATYPE}
+_CASES = {"LCASE": str.lower, "UCASE": str.upper}
 
 
-def conjuncts_of(expression: Node) -> Iterator[Node]:
-    if name_of(expression) == "ConditionalAndExpression":
-        for part in (expression.expr, *expression.other):
-            yield from conjuncts_of(part)
-    else:
-        yield expression
+def described(formula: Formula, negated: bool, *, loose: bool) -> Test | None:
+    """What holds of a bound variable just when the formula, or its negation, is true.
+
+    A `loose` description may also hold where SPARQL sees an error, and compares dates of any kind.
+    """
+    match formula:
+        case Apply("!", (inner,)):
+            return described(inner, not negated, loose=loose)
+        case Apply("&&" | "||" as operator, parts):
+            found = [described(part, negated, loose=loose) for part in parts]
+            tests = [test for test in found if test]
+            if len(tests) < len(found) or len({variable for variable, _ in tests}) > 1:
+                return None
+            combine = all_of if (operator == "&&") != negated else any_of
+            return tests[0][0], combine(description for _, description in tests)
+        case Apply(function, (Variable() as variable,)) if function in _KINDS:
+            return variable, opposite(_KINDS[function]) if negated else _KINDS[function]
+        case Apply("IN", (Variable() as variable, *listed)):
+            terms = [term for term in listed if isinstance(term, Iri | Literal)]
+            may_fail = negated and not loose and any(isinstance(t, Literal) for t in terms)
+            values = any_of(map(Is, terms))
+            if len(terms) == len(listed) and not may_fail:
+                return variable, Not(values) if negated else values
+        case Apply("sameTerm", (Variable() as v, Iri() | Literal() as term)) | Apply(
+            "sameTerm", (Iri() | Literal() as term, Variable() as v)
+        ) if not is_compared_by_value(term):
+            return v, Not(Is(term)) if negated else Is(term)
+        case Apply(sign, (Iri() | Literal() as term, Variable() | Apply() as other)) if (
+            sign in _MIRRORED
+        ):
+            return described(Apply(_MIRRORED[sign], (other, term)), negated, loose=loose)
+        case Apply(sign, (subject, Iri() | Literal() as term)) if sign in _MIRRORED:
+            if found_test := _compared(subject, _NEGATED[sign] if negated else sign, term, loose):
+                return found_test
+    return _spelling(formula, negated) if isinstance(formula, Apply) else None
 
 
-def identity(expression: Node) -> tuple[Node, Node, bool] | None:
-    """Two variables, and whether the expression makes them the same or different."""
-    match name_of(expression):
-        case "UnaryNot" if found := identity(expression.expr):
-            return found[0], found[1], not found[2]
-        case "Builtin_sameTerm":
-            one, two, same = expression.arg1, expression.arg2, True
-        case "RelationalExpression" if expression.op in ("=", "!="):
-            one, two, same = expression.expr, expression.other, expression.op == "="
-        case _:
-            return None
-    return (one, two, same) if is_variable(one) and is_variable(two) else None
+def opposite(description: Description) -> Description:
+    return description.part if isinstance(description, Not) else Not(description)
 
 
-def describe(expression: Node, negated: bool = False) -> tuple[Node, Description]:
-    """The variable that an expression tests, and what it asks of it."""
-    if found := spelling(expression, negated):
-        return found
-    match name := name_of(expression):
-        case "UnaryNot":
-            return describe(expression.expr, not negated)
-        case "ConditionalAndExpression" | "ConditionalOrExpression":
-            parts = [describe(part, negated) for part in (expression.expr, *expression.other)]
-            if len({variable for variable, _ in parts}) > 1:
-                raise unreadable("A choice (||) between conditions on different variables")
-            combine = all_of if (name == "ConditionalAndExpression") != negated else any_of
-            return parts[0][0], combine(part for _, part in parts)
-        case "RelationalExpression":
-            sign = _NEGATED[expression.op] if negated else expression.op
-            return _compared(expression.expr, sign, expression.other)
-        case "Builtin_isLITERAL" if is_variable(expression.arg):
-            return expression.arg, IsEntity() if negated else Not(IsEntity())
-        case "Builtin_isBLANK" if is_variable(expression.arg):
-            return expression.arg, _HAS_TEXT if negated else Not(_HAS_TEXT)
-        case "Builtin_isIRI" | "Builtin_isURI" if is_variable(expression.arg):
-            is_iri = all_of([IsEntity(), _HAS_TEXT])
-            return expression.arg, Not(is_iri) if negated else is_iri
-        case "Builtin_sameTerm":
-            terms = (constant(expression.arg1), constant(expression.arg2))
-            if any(term and is_compared_by_value(term) for term in terms):
-                raise unreadable("sameTerm with a number, a date or a boolean, unlike =,")
-            return _compared(expression.arg1, "!=" if negated else "=", expression.arg2)
-    raise unreadable(_called(expression))
+def _compared(subject: Formula, sign: str, term: Iri | Literal, loose: bool) -> Test | None:
+    match subject:
+        case Variable() if sign == "=":
+            return subject, Is(term)
+        case Variable() if sign == "!=":
+            return (subject, Not(Is(term))) if loose or isinstance(term, Iri) else None
+        case Variable() if isinstance(term, Literal) and (limit := _limit(term, loose)):
+            return subject, _range(sign, limit)
+        case Apply("YEAR", (Variable() as variable,)) if sign != "!=":
+            if (year := number(term)) is not None and not year % 1 and abs(year) < 10**9:
+                return variable, _range(sign, year_literal(int(year)))
+    return None
 
 
-def _compared(left: Node, sign: str, right: Node) -> tuple[Node, Description]:
-    if sign in ("IN", "NOT IN"):
-        if not is_variable(left) or not isinstance(right, list):
-            raise unreadable("IN with no variable or no values")
-        values = any_of(Is(_value(node)) for node in right)
-        return left, values if sign == "IN" else Not(values)
-    if not is_variable(left) and name_of(left) != "Builtin_YEAR":
-        if is_variable(right) or name_of(right) == "Builtin_YEAR":
-            _value(left)
-            return _compared(right, _MIRRORED[sign], left)
-        raise unreadable(_called(left))
-    value = _value(right)
-    if is_variable(left):
-        if sign in ("=", "!="):
-            return left, Is(value) if sign == "=" else Not(Is(value))
-        return left, _range(sign, _bound(value))
-    if not is_variable(left.arg) or (year := number(value)) is None or year % 1 or sign == "!=":
-        raise unreadable("This use of YEAR")
-    return left.arg, _range(sign, year_literal(int(year)))
-
-
-def _range(sign: str, bound: Literal) -> Range:
-    low, high = (bound if sign[0] != away else None for away in "<>")
+def _range(sign: str, limit: Literal) -> Range:
+    low, high = (limit if sign[0] != away else None for away in "<>")
     return Range(low, high, sign == ">", sign == "<")
 
 
-def _bound(value: Constant) -> Literal:
+def _limit(value: Literal, loose: bool) -> Literal | None:
     if (amount := number(value)) is not None:
-        return number_literal(amount)
-    if isinstance(value, Literal):
-        if value.datatype == YEAR and (year := re.match(r"-?[0-9]{4,9}", value.value)):
-            return year_literal(int(year[0]))
-        if value.datatype == DATE and is_bound(day := Literal(value.value[:10], DATE), like=DATE):
-            return day
-        if is_bound(value, like=DATE_TIME):
-            return value
-    raise unreadable(f"A comparison with {str(value)[:80]}, which is no number, date or time,")
+        is_exact = value.datatype == DECIMAL or (amount == int(amount) and abs(amount) < 2**24)
+        return number_literal(amount) if loose or is_exact or value.datatype == INTEGER else None
+    if loose and value.datatype == YEAR and (year := re.match(r"-?[0-9]{4,9}", value.value)):
+        return year_literal(int(year[0]))
+    if loose and value.datatype == DATE:
+        return day if is_bound(day := Literal(value.value[:10], DATE), like=DATE) else None
+    return value if is_bound(value, like=DATE_TIME) else None
 
 
-def _value(node: Node) -> Constant:
-    if name_of(node) in ("UnaryMinus", "UnaryPlus"):
-        if (amount := number(_value(node.expr))) is not None:
-            return number_literal(-amount if node.name == "UnaryMinus" else amount)
-    if is_variable(node):
-        raise unreadable("An order between two variables, or a list that holds one,")
-    if (term := constant(node)) is None:
-        raise unreadable(_called(node))
-    return term
+def between(one: Description, two: Description) -> Range | None:
+    """A lower and an upper bound as one range."""
+    if isinstance(one, Range) and isinstance(two, Range):
+        lower, upper = (one, two) if one.low else (two, one)
+        scales = {one.datatype, two.datatype}
+        if not lower.high and not upper.low and (len(scales) == 1 or scales == {INTEGER, DECIMAL}):
+            return Range(lower.low, upper.high, lower.low_strict, upper.high_strict)
+    return None
 
 
-def _called(node: Node) -> str:
-    name = name_of(node)
-    if name.startswith("Builtin_"):
-        return name.removeprefix("Builtin_").upper().replace("NOTEXISTS", "NOT EXISTS")
-    if name == "Function":
-        return f"The function <{node.iri}>"
-    return "Arithmetic" if name else "A filter that compares no variable with a value"
+def _spelling(test: Apply, negated: bool) -> Test | None:
+    function = "=" if test.function == "!=" else test.function
+    if function not in _FITS:
+        return None
+    subject, wanted, *flags = test.arguments
+    recase, aspect, fit = None, Aspect.STRING, _FITS[function]
+    if isinstance(subject, Apply) and subject.function in _CASES:
+        recase, subject = _CASES[subject.function], subject.arguments[0]
+    if isinstance(subject, Apply) and subject.function in _ASPECTS:
+        aspect, subject = _ASPECTS[subject.function], subject.arguments[0]
+    is_text = isinstance(wanted, Literal) and wanted.datatype == STRING
+    if not isinstance(subject, Variable) or not isinstance(wanted, Iri | Literal):
+        return None
+    spelt = Spelt(aspect, fit, wanted.value, bool(recase or flags))
+    if (
+        not (isinstance(wanted, Iri) if aspect == Aspect.DATATYPE else is_text)
+        or not is_sound(spelt)
+        or flags not in ([], [Literal("i")])
+        or (recase and (recase(spelt.text) != spelt.text or fit == Fit.PATTERN))
+        or (aspect == Aspect.LANGUAGE and fit == Fit.STARTS) != (function == "langMatches")
+        or (aspect == Aspect.STRING and fit == Fit.EQUALS)  # A language makes it unequal.
+    ):
+        return None
+    if negated == (test.function == "!="):
+        return subject, spelt
+    # A value of the wrong kind fails the test in SPARQL, and fails its negation too.
+    is_of_text = aspect in (Aspect.TEXT, Aspect.STRING)
+    kind = Spelt(aspect, Fit.CONTAINS, "") if is_of_text else Not(IsEntity())
+    return subject, all_of([kind, Not(spelt)])

@@ -1,112 +1,404 @@
-"""rdflib's parser, with its failures put in the user's terms."""
+"""The grammar of SPARQL 1.1's SELECT and ASK.
 
-import re
-import threading
-from collections.abc import Mapping
-from typing import Any, TypeAlias
+rdflib's parser will not do. It respells numbers, turns the tabs in strings into spaces, loses the
+property in `!^p`, and runs out of stack on queries that we write ourselves.
+"""
 
-import rdflib
-from pyparsing import ParseBaseException
-from rdflib.plugins.sparql.algebra import translateQuery, traverse
-from rdflib.plugins.sparql.operators import simplify
-from rdflib.plugins.sparql.parser import parseQuery, parseUpdate
-from rdflib.plugins.sparql.parserutils import CompValue
+import itertools
+from collections.abc import Callable, Iterator, Mapping
+from typing import TypeVar
 
-from acn.errors import InputError, TooLargeError
-from acn.rdf.terms import Constant, Iri, Literal, can_be_named
+from acn.query.expressions import FUNCTIONS
+from acn.query.routes import Chain, Fork, OtherStep, Repeat, Route, Step, Times, backwards
+from acn.query.tree import Aggregate
+from acn.rdf.terms import Constant, Iri, Literal
+from acn.rdf.values import BOOLEAN, INTEGER
+from acn.rdf.vocabulary import RDF, TYPE, XSD
+from acn.sparql.importing.scanning import Scanner
+from acn.sparql.importing.syntax import (
+    Aggregation,
+    Apply,
+    Bind,
+    Constraint,
+    Element,
+    Exists,
+    Formula,
+    Graph,
+    Group,
+    Key,
+    LeftJoin,
+    Minus,
+    Node,
+    Select,
+    TriplePattern,
+    Union,
+    Values,
+    Variable,
+    in_scope,
+    refusal,
+)
 
-Node: TypeAlias = Any
-"""A part of rdflib's algebra."""
+T = TypeVar("T")
 
-_LONGEST = 100_000
-# The parser finishes building itself on first use, and two threads doing so break it for good.
-_PARSER = threading.Lock()
-
-
-def parse(text: str, prefixes: Mapping[str, str]) -> Node:
-    """`prefixes` stand in for those that the text does not declare."""
-    if len(text) > _LONGEST:
-        raise TooLargeError(f"The query is longer than {_LONGEST:,} characters.")
-    if not text.strip():
-        raise InputError("The query is empty.")
-    with _PARSER:
-        try:
-            return _algebra(text, prefixes)
-        except RecursionError:
-            raise TooLargeError(
-                "The query has too many triple patterns or levels of nesting to be read."
-            ) from None
-
-
-def _algebra(text: str, prefixes: Mapping[str, str]) -> Node:
-    try:
-        parsed = parseQuery(text)
-    except ParseBaseException as error:
-        try:
-            is_update = "request" in parseUpdate(text)
-        except ParseBaseException:
-            is_update = False
-        if is_update:
-            raise unreadable("An update") from None
-        raise InputError(f"The query is not valid SPARQL: {_place(error)}") from None
-    except ValueError as error:
-        raise InputError(f"The query is not valid SPARQL: {error}.") from None
-    known = {**prefixes, **{p.prefix or "": p.iri for p in parsed[0] if p.name == "PrefixDecl"}}
-    parsed[1] = traverse(parsed[1], visitPost=lambda node: _checked(node, known))
-    try:
-        return translateQuery(parsed).algebra
-    except RecursionError:
-        raise
-    except Exception as error:  # rdflib raises no narrower class.
-        raise InputError(f"The query cannot be read: {str(error)[:200]}.") from None
+_UPDATES = ("INSERT", "DELETE", "LOAD", "CLEAR", "DROP", "CREATE", "ADD", "MOVE", "COPY", "WITH")
+_AGGREGATES = {
+    "COUNT": Aggregate.COUNT,
+    "SUM": Aggregate.SUM,
+    "AVG": Aggregate.AVERAGE,
+    "MIN": Aggregate.MINIMUM,
+    "MAX": Aggregate.MAXIMUM,
+    "SAMPLE": Aggregate.SAMPLE,
+    "GROUP_CONCAT": Aggregate.LIST,
+}
+_BUILT_IN = {name.upper(): name for name in FUNCTIONS if name not in ("negative", "nothing", "IN")}
+_BUILT_IN |= {"URI": "IRI", "ISURI": "isIRI"}
+_CLAUSES = ("HAVING", "ORDER", "LIMIT", "OFFSET", "VALUES")
 
 
-def _checked(node: Node, prefixes: Mapping[str, str]) -> Node:
-    """rdflib would forget one of two prefixes for a namespace, and drop FILTER(false)."""
-    name = name_of(node)
-    if name == "pname":
-        if (prefix := node.prefix or "") not in prefixes:
-            raise InputError(f"The prefix {prefix}: is not declared. Add a PREFIX line for it.")
-        return rdflib.URIRef(prefixes[prefix] + re.sub(r"\\(.)", r"\1", node.localname or ""))
-    if name == "Filter":
-        inner = simplify(node.expr)
-        if not isinstance(inner, CompValue) or inner.name == "literal":
-            raise unreadable("A filter that compares no variable with a value")
-    return None
+def parse(text: str, prefixes: Mapping[str, str]) -> tuple[Select, bool]:
+    """The query, and whether it is an ASK. `prefixes` stand in for those that it lacks."""
+    return _Parser(Scanner(text, prefixes)).query()
 
 
-def _place(error: ParseBaseException) -> str:
-    line = error.line.strip()[:80]
-    return f"look from line {error.lineno}, column {error.column} on" + (
-        f" ({line})." if line else "."
-    )
+def parse_group(text: str) -> Group:
+    return _Parser(Scanner(f"{{ {text}\n}}", {})).group()
 
 
-def unreadable(construct: str) -> InputError:
-    return InputError(
-        f"{construct} cannot be read. Navigator reads a SELECT query of triple patterns, with "
-        "filters that compare a variable with a value, test its text, or tell two apart."
-    )
+class _Parser:
+    def __init__(self, text: Scanner) -> None:
+        self._text = text
+        self._blanks = (Variable(f"_: {number}") for number in itertools.count())
 
+    def query(self) -> tuple[Select, bool]:
+        text = self._text
+        text.prologue()
+        if text.word in _UPDATES:
+            raise refusal("An update", "Navigator never changes data")
+        if text.word in ("CONSTRUCT", "DESCRIBE"):
+            raise refusal(text.word, "it gives triples, and a sentence gives rows")
+        is_ask = bool(text.takes("ASK"))
+        select = self._clauses(None, distinct=False) if is_ask else self._select()
+        if not text.is_done:
+            raise text.invalid("expected the end of the query")
+        return select, is_ask
 
-def name_of(node: Node) -> str:
-    return str(node.name) if isinstance(node, CompValue) else ""
+    def _needed(self, found: T | None, what: str) -> T:
+        if found is None:
+            raise self._text.invalid(f"expected {what}")
+        return found
 
+    def _separated(self, read: Callable[[], T], separator: str) -> tuple[T, ...]:
+        found = [read()]
+        while self._text.takes(separator):
+            found.append(read())
+        return tuple(found)
 
-def is_variable(node: Node) -> bool:
-    return isinstance(node, rdflib.Variable | rdflib.BNode)
+    def _select(self) -> Select:
+        text = self._text
+        text.expect("SELECT")
+        distinct = text.takes("DISTINCT", "REDUCED") == "DISTINCT"
+        if text.takes("*"):
+            return self._clauses(None, distinct)
+        head: list[Variable | Bind] = []
+        while not head or text.sees_variable() or text.sees("("):
+            head.append(
+                self._bind() if text.sees("(") else self._needed(text.variable(), "a variable")
+            )
+        return self._clauses(tuple(head), distinct)
 
+    def _clauses(self, head: tuple[Variable | Bind, ...] | None, distinct: bool) -> Select:
+        text = self._text
+        if text.sees("FROM"):
+            raise refusal("FROM", "a sentence asks the whole source. Use GRAPH to ask one graph")
+        text.takes("WHERE")
+        where = self.group()
+        group_by = self._conditions("GROUP BY", self._grouping)
+        having = self._conditions("HAVING", self._constraint)
+        order = self._conditions("ORDER BY", self._key)
+        cut: dict[str, int] = {}
+        while word := text.takes(*{"LIMIT", "OFFSET"} - cut.keys()):
+            cut[word] = text.count()
+        values = self._values() if text.takes("VALUES") else None
+        if head is None:
+            head = tuple(in_scope(Group((where, values) if values else (where,))))
+        limit, offset = cut.get("LIMIT"), cut.get("OFFSET", 0)
+        return Select(head, where, distinct, group_by, having, order, limit, offset, values)
 
-def constant(node: Node) -> Constant | None:
-    term: Constant
-    if isinstance(node, rdflib.URIRef):
-        term = Iri(str(node))
-    elif not isinstance(node, rdflib.Literal):
+    def _conditions(self, keywords: str, read: Callable[[], T]) -> tuple[T, ...]:
+        if not self._text.sees(keywords.split()[0]):
+            return ()
+        for keyword in keywords.split():
+            self._text.expect(keyword)
+        found = [read()]
+        while not (self._text.is_done or self._text.sees("}", *_CLAUSES)):
+            found.append(read())
+        return tuple(found)
+
+    def _grouping(self) -> Formula | Bind:
+        if not self._text.takes("("):
+            return self._text.variable() or self._constraint()
+        formula = self._formula()
+        found = formula if self._text.sees(")") else Bind(formula, self._name())
+        self._text.expect(")")
+        return found
+
+    def _key(self) -> Key:
+        descending = self._text.takes("ASC", "DESC") == "DESC"
+        return Key(self._text.variable() or self._constraint(), descending)
+
+    def _name(self) -> Variable:
+        self._text.expect("AS")
+        return self._needed(self._text.variable(), "a variable")
+
+    def _bind(self) -> Bind:
+        self._text.expect("(")
+        found = Bind(self._formula(), self._name())
+        self._text.expect(")")
+        return found
+
+    def _values(self) -> Values:
+        text = self._text
+
+        def cell() -> Constant | None:
+            return None if text.takes("UNDEF") else self._needed(text.constant(), "a value")
+
+        def row(read: Callable[[], T]) -> tuple[T, ...]:
+            text.expect("(")
+            return tuple(read() for _ in iter(lambda: text.takes(")"), ")"))
+
+        only = text.variable()
+        variables = (only,) if only else row(lambda: self._needed(text.variable(), "a variable"))
+        if len(set(variables)) < len(variables):
+            raise text.invalid("VALUES names a variable twice")
+        text.expect("{")
+        rows = []
+        while not text.takes("}"):
+            rows.append((cell(),) if only else row(cell))
+            if len(rows[-1]) != len(variables):
+                raise text.invalid("a row of VALUES needs one value for each variable")
+        return Values(variables, tuple(rows))
+
+    def group(self) -> Group:
+        text = self._text
+        text.expect("{")
+        if text.sees("SELECT"):
+            select = self._select()
+            text.expect("}")
+            return Group((select,))
+        elements: list[Element] = []
+        lacks_stop = False
+        while not text.takes("}"):
+            if element := self._element():
+                elements.append(element)
+            elif lacks_stop or text.is_done:
+                raise text.invalid("expected . or }")
+            else:
+                elements += self._triples()
+            lacks_stop = not text.takes(".") and not element
+        return Group(tuple(elements))
+
+    def _element(self) -> Element | None:
+        text = self._text
+        if text.sees("{"):
+            groups = self._separated(self.group, "UNION")
+            return Union(groups) if len(groups) > 1 else groups[0]
+        if text.sees("SERVICE"):
+            raise refusal("SERVICE", "Navigator asks one source, and finds labels by itself")
+        if text.sees("LATERAL"):
+            raise refusal("LATERAL", "it is not part of SPARQL 1.1")
+        match text.takes("OPTIONAL", "MINUS", "GRAPH", "FILTER", "BIND", "VALUES"):
+            case "OPTIONAL":
+                return LeftJoin(self.group())
+            case "MINUS":
+                return Minus(self.group())
+            case "GRAPH":
+                return Graph(self._needed(text.variable() or text.iri(), "a graph"), self.group())
+            case "FILTER":
+                return Constraint(self._constraint())
+            case "BIND":
+                return self._bind()
+            case "VALUES":
+                return self._values()
         return None
-    elif node.language:
-        term = Literal.tagged(str(node), node.language)
-    else:
-        term = Literal(str(node), str(node.datatype)) if node.datatype else Literal(str(node))
-    if not can_be_named(term):
-        raise InputError(f"{str(term)[:100]} is not valid RDF. Write IRIs in full, or add a BASE.")
-    return term
+
+    def _triples(self) -> list[TriplePattern]:
+        subject, found = self._node()
+        if not found or self._sees_verb():
+            found += self._properties(subject)
+        return found
+
+    def _sees_verb(self) -> bool:
+        text = self._text
+        return text.sees_variable() or text.sees_iri() or bool(text.sees("A", "^", "!", "("))
+
+    def _properties(self, subject: Node) -> Iterator[TriplePattern]:
+        while True:
+            verb = self._text.variable() or self._route()
+            for value, more in self._separated(self._node, ","):
+                yield TriplePattern(subject, verb, value)
+                yield from more
+            stops = list(iter(lambda: self._text.takes(";"), ""))
+            if not stops or not self._sees_verb():
+                return
+
+    def _node(self) -> tuple[Node, list[TriplePattern]]:
+        """A term, and the triples that its brackets stand for."""
+        text = self._text
+        if text.sees("<<"):
+            raise refusal("A triple term", "it is not part of SPARQL 1.1")
+        if text.takes("["):
+            node = next(self._blanks)
+            found = [] if text.sees("]") else list(self._properties(node))
+            text.expect("]")
+            return node, found
+        if text.takes("("):
+            members = [self._node() for _ in iter(lambda: text.takes(")"), ")")]
+            cells: list[Node] = [*(next(self._blanks) for _ in members), Iri(RDF + "nil")]
+            found = []
+            for (member, more), cell, rest in zip(members, cells, cells[1:], strict=False):
+                found += [TriplePattern(cell, Step(Iri(RDF + "first")), member), *more]
+                found.append(TriplePattern(cell, Step(Iri(RDF + "rest")), rest))
+            return cells[0], found
+        term: Node | None = text.variable() or text.blank() or text.constant()
+        return self._needed(term, "a variable or a value"), []
+
+    def _route(self) -> Route:
+        def chain() -> Route:
+            routes = self._separated(self._step, "/")
+            return Chain(routes) if len(routes) > 1 else routes[0]
+
+        routes = self._separated(chain, "|")
+        return Fork(routes) if len(routes) > 1 else routes[0]
+
+    def _step(self) -> Route:
+        text = self._text
+        inverse = text.takes("^")
+        if text.takes("("):
+            route = self._route()
+            text.expect(")")
+        else:
+            route = self._others() if text.takes("!") else Step(self._property())
+        if not (text.sees_variable() or text.sees_number()) and (times := text.takes(*Times)):
+            route = Repeat(route, Times(times))
+        return backwards(route) if inverse else route
+
+    def _property(self) -> Iri:
+        return TYPE if self._text.takes("A") else self._needed(self._text.iri(), "a property")
+
+    def _others(self) -> Route:
+        def step() -> tuple[bool, Iri]:
+            return bool(self._text.takes("^")), self._property()
+
+        if self._text.takes("("):
+            steps = self._separated(step, "|")
+            self._text.expect(")")
+        else:
+            steps = (step(),)
+        routes = tuple(
+            OtherStep(tuple(iri for inverse, iri in steps if inverse == way), way)
+            for way in dict(steps)
+        )
+        return Fork(routes) if len(routes) > 1 else routes[0]
+
+    def _constraint(self) -> Formula:
+        if not (self._text.sees("(") or self._text.word or self._text.sees_iri()):
+            raise self._text.invalid("expected ( or a function")
+        return self._primary()
+
+    def _formula(self) -> Formula:
+        def joined(operator: str, parts: tuple[Formula, ...]) -> Formula:
+            return Apply(operator, parts) if len(parts) > 1 else parts[0]
+
+        def conjunction() -> Formula:
+            return joined("&&", self._separated(self._comparison, "&&"))
+
+        return joined("||", self._separated(conjunction, "||"))
+
+    def _comparison(self) -> Formula:
+        text, left = self._text, self._sum()
+        if sign := text.takes("=", "!=", "<=", ">=", "<", ">"):
+            return Apply(sign, (left, self._sum()))
+        if not text.sees("IN", "NOT"):
+            return left
+        is_negated = text.takes("NOT")
+        text.expect("IN")
+        listed = self._arguments()
+        found = Apply("IN", (left, *listed)) if listed else Literal("false", BOOLEAN)
+        return Apply("!", (found,)) if is_negated else found
+
+    def _sum(self) -> Formula:
+        found = self._product()
+        while sign := self._text.takes("+", "-"):
+            found = Apply(sign, (found, self._product()))
+        return found
+
+    def _product(self) -> Formula:
+        found = self._signed()
+        while sign := self._text.takes("*", "/"):
+            found = Apply(sign, (found, self._signed()))
+        return found
+
+    def _signed(self) -> Formula:
+        match "" if self._text.sees_number() else self._text.takes("!", "-", "+"):
+            case "!":
+                return Apply("!", (self._signed(),))
+            case "-":
+                return Apply("negative", (self._signed(),))
+            case "+":
+                return Apply("*", (self._signed(), Literal("1", INTEGER)))
+        return self._primary()
+
+    def _primary(self) -> Formula:
+        text = self._text
+        if text.takes("("):
+            formula = self._formula()
+            text.expect(")")
+            return formula
+        term: Node | None = text.variable() or text.constant()
+        if isinstance(term, Iri) and text.sees("("):
+            if (name := term.value.replace(XSD, "xsd:")) in FUNCTIONS and XSD in term.value:
+                return self._call(name)
+            raise refusal(f"The function {str(term)[:200]}", "it is not part of SPARQL 1.1")
+        if term:
+            return term
+        word = self._needed(text.word or None, "a value, a variable or a function")
+        if word in ("RAND", "UUID", "STRUUID", "BNODE"):
+            raise refusal(word, "it gives something else each time")
+        if word in ("NOT", "EXISTS"):
+            is_negated = text.takes("NOT")
+            text.expect("EXISTS")
+            return Apply("!", (Exists(self.group()),)) if is_negated else Exists(self.group())
+        if word not in _AGGREGATES and word not in _BUILT_IN:
+            raise text.invalid(f"{word[:40]} is no function of SPARQL 1.1")
+        text.expect(word)
+        return self._aggregation(word) if word in _AGGREGATES else self._call(_BUILT_IN[word])
+
+    def _arguments(self) -> tuple[Formula, ...]:
+        self._text.expect("(")
+        found = () if self._text.sees(")") else self._separated(self._formula, ",")
+        self._text.expect(")")
+        return found
+
+    def _call(self, function: str) -> Formula:
+        arguments, signature = self._arguments(), FUNCTIONS[function]
+        if not arguments and function in ("CONCAT", "COALESCE"):
+            return Literal("") if function == "CONCAT" else Apply("nothing")
+        if not signature.least <= len(arguments) <= signature.most:
+            raise self._text.invalid(f"{function} has the wrong number of arguments")
+        if function == "BOUND" and not isinstance(arguments[0], Variable):
+            raise self._text.invalid("BOUND takes a variable")
+        if function == "IRI" and self._text.base:
+            raise refusal("The function IRI under a BASE", "a sentence has no base. Remove BASE")
+        return Apply(function, arguments)
+
+    def _aggregation(self, word: str) -> Aggregation:
+        text, separator = self._text, " "
+        text.expect("(")
+        distinct = bool(text.takes("DISTINCT"))
+        argument = None if word == "COUNT" and text.takes("*") else self._formula()
+        if word == "GROUP_CONCAT" and text.takes(";"):
+            text.expect("SEPARATOR")
+            text.expect("=")
+            separator = self._needed(text.string(), "a string")
+        text.expect(")")
+        return Aggregation(_AGGREGATES[word], argument, distinct, separator)

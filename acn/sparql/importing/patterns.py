@@ -1,194 +1,180 @@
-"""A query's algebra as atoms, and so as a tree."""
+"""SPARQL's algebra on blocks of items.
 
-import re
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+SPARQL evaluates each group by itself, and a tree is read from the top down. The two agree because
+every operand has ids of its own, which are merged only where both sides are sure to bind them.
+Where a variable may be unbound, a test says that the two values do not clash.
+"""
 
-import rdflib
-from rdflib.paths import InvPath, SequencePath
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
-from acn.errors import InputError
-from acn.query.atoms import Atom, Condition, Differs, Edge, tree_of
-from acn.query.tree import (
-    Description,
-    Has,
-    Is,
-    IsA,
-    Noun,
-    Query,
-    Range,
-    Same,
-    Sort,
-    any_of,
-    conjuncts,
-    is_variable_name,
+from acn.query.expressions import Call, Expression, Refer
+from acn.query.routes import Fork, Route, backwards
+from acn.query.tree import Computed, Holds, Noun
+from acn.sparql.importing.blocks import (
+    TRUE,
+    Absent,
+    Block,
+    Choice,
+    Item,
+    Link,
+    Maybe,
+    bound_by,
+    mentions,
+    with_ids,
 )
-from acn.rdf.terms import Iri
-from acn.rdf.values import DECIMAL, INTEGER
-from acn.rdf.vocabulary import TYPE
-from acn.sparql.importing.filters import conjuncts_of, describe, identity
-from acn.sparql.importing.parsing import Node, constant, is_variable, parse, unreadable
-
-_CONSTRUCTS = {
-    "LeftJoin": "OPTIONAL",
-    "Extend": "BIND, an aggregate or an expression in SELECT",
-    "AggregateJoin": "GROUP BY",
-    "ServiceGraphPattern": "SERVICE",
-    "ToMultiSet": "A subquery",
-}
+from acn.sparql.importing.syntax import Variable
 
 
 @dataclass(frozen=True, slots=True)
-class Imported:
-    query: Query
-    is_paged: bool
-    """Whether the text had a LIMIT or an OFFSET, which the tree leaves out."""
+class Pattern:
+    items: Block = ()
+    nouns: Mapping[Variable, int] = field(default_factory=dict)
+    grain: tuple[int, ...] = ()
+    """The nouns that tell its solutions apart, duplicates included."""
+    repeats: str = ""
+    """A construct that gives duplicates which no noun tells apart."""
 
     @property
-    def notices(self) -> list[str]:
-        return ["LIMIT and OFFSET were left out."] * self.is_paged
+    def certain(self) -> set[int]:
+        return {noun for item in self.items for noun in bound_by(item)}
+
+    def plus(self, *items: Item) -> "Pattern":
+        return replace(self, items=(*self.items, *items))
+
+    def named(self, variable: Variable, noun: int) -> "Pattern":
+        return replace(self, nouns={**self.nouns, variable: noun})
+
+    def merged(self, ids: Mapping[int, int]) -> "Pattern":
+        return Pattern(
+            tuple(with_ids(item, ids) for item in self.items) if ids else self.items,
+            {variable: ids.get(noun, noun) for variable, noun in self.nouns.items()},
+            tuple(ids.get(noun, noun) for noun in self.grain),
+            self.repeats,
+        )
 
 
-def read_sparql(text: str, prefixes: Mapping[str, str]) -> Imported:
-    algebra = parse(text, prefixes)
-    if algebra.name != "SelectQuery":
-        raise unreadable(algebra.name.removesuffix("Query").upper())
-    if algebra.datasetClause:
-        raise unreadable("FROM")
-    pattern, is_paged, order = algebra.p, False, list[Node]()
-    while pattern.name in ("Slice", "Distinct", "Reduced", "Project", "OrderBy"):
-        is_paged |= pattern.name == "Slice"
-        order = pattern.expr if pattern.name == "OrderBy" else order
-        pattern = pattern.p
-    reading = _Reading()
-    bound = reading.group(pattern)
-
-    def position(variable: Node) -> int:
-        found = re.search(rf"[?$]{re.escape(variable)}\b", re.sub(r"(?m)^\s*#.*", "", text))
-        return found.start() if found else 0
-
-    selected = list(dict.fromkeys(algebra.PV))
-    if re.search(r"(?i)select\s*(distinct|reduced)?\s*\*", text):
-        selected = sorted((v for v in bound if isinstance(v, rdflib.Variable)), key=position)
-    if not selected:
-        raise InputError("The query selects no variable.")
-    for variable in selected:
-        if variable not in bound:
-            raise InputError(f"?{variable} is selected, but no triple pattern has it.")
-        if not is_variable_name(variable):
-            raise InputError(
-                f"Rename ?{variable[:80]}: a name must start with a letter or a digit."
-            )
-    sorts = []
-    for key in order:
-        variable = key if is_variable(key) else key.expr
-        if variable not in selected:
-            raise unreadable("ORDER BY on anything but a selected variable")
-        sorts.append(Sort(selected.index(variable), not is_variable(key) and key.order == "DESC"))
-    root = tree_of(reading.atoms, {reading.number(v): str(v) for v in selected})
-    return Imported(Query(root, (), tuple(dict.fromkeys(sorts))), is_paged)
+def bound(noun: int) -> Call:
+    return Call("BOUND", (Refer(noun),))
 
 
-class _Reading:
-    def __init__(self) -> None:
-        self.atoms: list[Atom] = []
-        self._numbers: dict[Node, int] = {}
-
-    def number(self, variable: Node) -> int:
-        # From 1, as the nouns inside a condition are all numbered 0.
-        return self._numbers.setdefault(variable, len(self._numbers) + 1)
-
-    def group(self, pattern: Node) -> set[Node]:
-        """Read a graph pattern, and give the variables that it binds."""
-        match pattern.name:
-            case "BGP":
-                triples = [step for triple in pattern.triples for step in _steps(*triple)]
-                for triple in sorted(triples, key=lambda triple: triple[1] != rdflib.RDF.type):
-                    self._triple(*triple)
-                return {node for triple in triples for node in triple if is_variable(node)}
-            case "Join":
-                return self.group(pattern.p1) | self.group(pattern.p2)
-            case "Filter":
-                bound = self.group(pattern.p)
-                for expression in conjuncts_of(pattern.expr):
-                    self._filter(expression, bound)
-                return bound
-            case "ToMultiSet" if getattr(pattern.p, "name", "values") == "values":
-                return self._values(pattern.p.res if pattern.p else [])
-        raise unreadable(_CONSTRUCTS.get(pattern.name, pattern.name.upper()))
-
-    def _triple(self, subject: Node, predicate: Node, object: Node) -> None:
-        if not isinstance(property := constant(predicate), Iri):
-            raise unreadable(
-                "A variable as a property" if is_variable(predicate) else "A path with |, *, + or !"
-            )
-        if is_variable(subject) and is_variable(object):
-            self.atoms.append(
-                Edge(self.number(subject), Has(property, Noun(0)), self.number(object))
-            )
-            return
-        inverse = not is_variable(subject)
-        variable, value = (object, constant(subject)) if inverse else (subject, constant(object))
-        if value is None or not is_variable(variable):
-            raise unreadable("A triple pattern without a variable")
-        if property == TYPE and not inverse and isinstance(value, Iri):
-            self._say(variable, IsA(value))
-        else:
-            self._say(variable, Has(property, Noun(0, Is(value)), inverse))
-
-    def _values(self, rows: list[dict[Node, Node]]) -> set[Node]:
-        values = [constant(value) for row in rows for value in row.values()]
-        if not rows or len(rows[0]) != 1 or not all(values):
-            raise unreadable("VALUES with several variables, no rows or UNDEF")
-        [variable] = rows[0]
-        self._say(variable, any_of(Is(value) for value in dict.fromkeys(values) if value))
-        return {variable}
-
-    def _filter(self, expression: Node, bound: set[Node]) -> None:
-        if pair := identity(expression):
-            variable, other, same = pair
-            _check_bound(bound, variable, other)
-            if same:
-                self._say(variable, Same(self.number(other)))
-            else:
-                self.atoms.append(Differs(self.number(variable), self.number(other)))
-            return
-        variable, description = describe(expression)
-        _check_bound(bound, variable)
-        for index, atom in enumerate(self.atoms):
-            if isinstance(atom, Condition) and atom.variable == self.number(variable):
-                if both := _between(atom.description, description):
-                    self.atoms[index] = Condition(atom.variable, both)
-                    return
-        for part in conjuncts(description):
-            self._say(variable, part)
-
-    def _say(self, variable: Node, description: Description) -> None:
-        self.atoms.append(Condition(self.number(variable), description))
+def joined(operator: str, parts: Sequence[Expression]) -> Expression:
+    return Call(operator, tuple(parts)) if len(parts) > 1 else parts[0]
 
 
-def _check_bound(bound: set[Node], *variables: Node) -> None:
-    for variable in variables:
-        if variable not in bound:
-            raise InputError(f"A filter tests ?{variable}, but no triple pattern beside it has it.")
+def first_of(nouns: Sequence[int]) -> Expression:
+    return joined("COALESCE", [Refer(noun) for noun in nouns])
 
 
-def _steps(subject: Node, path: Node, object: Node) -> Iterator[tuple[Node, Node, Node]]:
-    if isinstance(path, InvPath):
-        yield from _steps(object, path.arg, subject)
-    elif isinstance(path, SequencePath):
-        nodes = [subject, *(rdflib.BNode() for _ in path.args[1:]), object]
-        for start, step, end in zip(nodes, path.args, nodes[1:], strict=False):
-            yield from _steps(start, step, end)
-    else:
-        yield subject, path, object
+class Algebra:
+    def __init__(self, fresh: Iterator[int]) -> None:
+        self.fresh = fresh
+        self.solid: set[int] = set()
+        """Computed values and measures that are never unbound in the pattern being built."""
+
+    def computed(self, pattern: Pattern, expression: Expression) -> tuple[Pattern, int]:
+        noun = next(self.fresh)
+        return pattern.plus(Computed(expression, Noun(noun, hidden=True))), noun
+
+    def agreement(self, one: int, two: int, certain: Collection[int]) -> Holds:
+        unsure = [n for n in (one, two) if n not in certain and n not in self.solid]
+        same = Call("sameTerm", (Refer(one), Refer(two)))
+        return Holds(joined("||", [*(Call("!", (bound(n),)) for n in unsure), same]))
+
+    def _aligned(self, left: Pattern, right: Pattern) -> Pattern:
+        """`right`, as it fits a solution of `left`."""
+        certain = left.certain | right.certain
+        pairs = [(left.nouns[v], noun) for v, noun in right.nouns.items() if v in left.nouns]
+        ids = {two: one for one, two in pairs if {one, two} <= certain}
+        tests = (self.agreement(one, two, certain) for one, two in pairs if two not in ids)
+        return right.plus(*tests).merged(ids)
+
+    def _both(self, left: Pattern, right: Pattern, items: Block, sure: set[int]) -> Pattern:
+        grain = tuple(dict.fromkeys(left.grain + right.grain))
+        both = Pattern(items, {**left.nouns, **right.nouns}, grain, left.repeats or right.repeats)
+        for variable, one in left.nouns.items():
+            if (two := right.nouns.get(variable)) is not None and two not in sure:
+                if one not in sure and one not in self.solid:
+                    both, one = self.computed(both, first_of([one, two]))
+                both = both.named(variable, one)
+        return both
+
+    def join(self, left: Pattern, right: Pattern) -> Pattern:
+        right = self._aligned(left, right)
+        return self._both(left, right, left.items + right.items, left.certain | right.certain)
+
+    def left_join(self, left: Pattern, right: Pattern, conditions: Callable[[], Block]) -> Pattern:
+        aligned = self._aligned(left, right)
+        ids = {right.nouns[v]: noun for v, noun in aligned.nouns.items()}
+        tests = tuple(with_ids(item, ids) for item in conditions())
+        self.solid -= {*right.nouns.values()}
+        return self._both(left, aligned, (*left.items, Maybe(aligned.items + tests)), left.certain)
+
+    def minus(self, left: Pattern, right: Pattern) -> Pattern:
+        """A solution goes only if it shares a bound variable with one that it agrees with."""
+        right = self._aligned(left, right)
+        sure = left.certain | right.certain | self.solid
+        overlaps = [
+            [bound(noun) for noun in (left.nouns[v], right.nouns[v]) if noun not in sure]
+            for v in right.nouns
+            if v in left.nouns
+        ]
+        if overlaps and all(overlaps):
+            right = right.plus(Holds(joined("||", [joined("&&", own) for own in overlaps])))
+        return left.plus(Absent(right.items)) if overlaps else left
+
+    def union(self, branches: Sequence[Pattern]) -> Pattern:
+        sure = {noun for branch in branches for noun in branch.certain}
+        self.solid -= {noun for branch in branches for noun in branch.nouns.values()}
+        first = branches[0].nouns
+        shared = [v for v in first if all(branch.nouns.get(v) in sure for branch in branches)]
+        branches = [b.merged({b.nouns[v]: first[v] for v in shared}) for b in branches]
+        common = {first[variable] for variable in shared}
+        grain = [noun for branch in branches for noun in branch.grain]
+        alike = [i for i, b in enumerate(branches) if not (b.certain & {*b.grain}) - common]
+        blocks = [branch.items for branch in branches]
+        for index in alike[1:]:
+            grain.append(tag := next(self.fresh))
+            blocks[index] += (Computed(TRUE, Noun(tag, hidden=True)),)
+        repeats = next((branch.repeats for branch in branches if branch.repeats), "")
+        found = Pattern((Choice(tuple(blocks)),), {}, tuple(dict.fromkeys(grain)), repeats)
+        for variable in dict.fromkeys(v for branch in branches for v in branch.nouns):
+            own = [*dict.fromkeys(b.nouns[variable] for b in branches if variable in b.nouns)]
+            if len(own) > 1:
+                found, own[0] = self.computed(found, first_of(own))
+            found = found.named(variable, own[0])
+        return found
 
 
-def _between(one: Description, two: Description) -> Range | None:
-    """A lower and an upper bound as one range."""
-    if isinstance(one, Range) and isinstance(two, Range):
-        lower, upper = (one, two) if one.low else (two, one)
-        scales = {one.datatype, two.datatype}
-        if not lower.high and not upper.low and (len(scales) == 1 or scales == {INTEGER, DECIMAL}):
-            return replace(lower, high=upper.high, high_strict=upper.high_strict)
-    return None
+def tidied(items: Block, needed: Collection[int]) -> Block:
+    """Without the computed values that nothing uses, and with routes for choices of links."""
+
+    def kept(block: Block, used: Counter[int]) -> Iterator[Item]:
+        for item in block:
+            if isinstance(item, Choice):
+                yield _as_link(Choice(tuple(tuple(kept(own, used)) for own in item.blocks)))
+            elif isinstance(item, Maybe | Absent):
+                yield type(item)(tuple(kept(item.block, used)))
+            elif not isinstance(item, Computed) or used[item.value.id]:
+                yield item
+
+    while (fewer := tuple(kept(items, Counter([*needed, *mentions(items)])))) != items:
+        items = fewer
+    return items
+
+
+def _as_link(choice: Choice) -> Item:
+    """Alternatives that each link the same two nouns."""
+    first, routes = next(iter(choice.blocks[0]), None), list[Route]()
+    if not isinstance(first, Link) or not all(isinstance(n, int) for n in first.sides):
+        return choice
+    for block in choice.blocks:
+        match block:
+            case (Link(verb=verb) as link,) if not isinstance(verb, int):
+                if link.graph != first.graph or {*link.sides} != {*first.sides}:
+                    return choice
+                routes.append(verb if link.sides == first.sides else backwards(verb))
+            case _:
+                return choice
+    return replace(first, verb=Fork(tuple(routes)))

@@ -1,0 +1,239 @@
+"""From a SELECT, with its groups, its order and its limit, to a block of items."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from acn.errors import InputError
+from acn.query.expressions import Refer
+from acn.query.notation import MAX_ROWS
+from acn.query.tree import Aggregate, Derived, Measure, Noun, Sort, Summary, Top
+from acn.rdf.terms import Literal
+from acn.rdf.values import INTEGER
+from acn.sparql.importing.blocks import TRUE, End, Table
+from acn.sparql.importing.groups import Around, Groups
+from acn.sparql.importing.hanging import hung
+from acn.sparql.importing.idioms import Idioms
+from acn.sparql.importing.patterns import Algebra, Pattern, bound, tidied
+from acn.sparql.importing.syntax import (
+    Aggregation,
+    Apply,
+    Bind,
+    Formula,
+    Key,
+    Select,
+    Variable,
+    inside,
+    mentioned,
+    refusal,
+)
+
+ANY_ROW = Apply(">", (Aggregation(Aggregate.COUNT, None), Literal("0", INTEGER)))
+_COUNT_REPEATS = (Aggregate.COUNT, Aggregate.SUM, Aggregate.AVERAGE, Aggregate.LIST)
+
+
+class Selects:
+    def __init__(self, idioms: Idioms, *, loose: bool) -> None:
+        self.algebra = Algebra(itertools.count())
+        self._groups = Groups(self.algebra, idioms, self._subquery, loose=loose)
+
+    def tree(self, pattern: Pattern, needed: Sequence[int], *, framed: bool = False) -> Noun:
+        return hung(tidied(pattern.items, needed), needed, self.algebra.fresh, framed=framed)
+
+    def _subquery(self, select: Select, graph: End | None) -> Pattern:
+        if isinstance(graph, int) and (select.is_cut or _is_grouped(select)):
+            raise refusal("An aggregate or a LIMIT inside GRAPH ?g", "put GRAPH inside it instead")
+        return self.read(select if select.is_cut else replace(select, order=()), graph)[0]
+
+    def read(self, select: Select, graph: End | None = None) -> tuple[Pattern, list[Sort]]:
+        """The pattern of the selected variables, and its order."""
+        around, groups = Around(graph=graph), self._groups
+        pattern = groups.pattern(select.where, around)
+        select = self._by_best_value(select, pattern)
+        if _is_grouped(select):
+            pattern, select = self._grouped(pattern, select, around)
+        pattern = groups.filtered(pattern, select.having, around)
+        if select.values:
+            pattern = groups.with_values(pattern, select.values, around)
+        for bind in (part for part in select.head if isinstance(part, Bind)):
+            pattern = groups.extended(pattern, bind, around)
+        pattern, order = self._ordered(pattern, select, around)
+        nouns = {v: pattern.nouns[v] for v in select.selected if v in pattern.nouns}
+        pattern = replace(pattern, nouns=nouns)
+        if select.is_cut:
+            return self._cut(pattern, select, order)
+        if select.distinct:
+            return replace(pattern, grain=tuple(nouns.values()), repeats=""), order
+        return pattern, order
+
+    def _by_best_value(self, select: Select, pattern: Pattern) -> Select:
+        """Distinct rows that are cut by a hidden value go by the best one that each has."""
+        hidden = _hidden_keys(select)
+        if (
+            not (select.distinct and select.is_cut and len(hidden) == 1)
+            or _is_first_only(select)
+            or _is_grouped(select)
+            or select.values
+            or select.head != tuple(select.selected)
+            or not isinstance(variable := hidden[0].formula, Variable)
+            or pattern.nouns.get(variable) not in pattern.certain
+        ):
+            return select
+        best = Aggregation(
+            Aggregate.MAXIMUM if hidden[0].descending else Aggregate.MINIMUM, variable
+        )
+        order = tuple(replace(key, formula=best) if key in hidden else key for key in select.order)
+        return replace(select, group_by=select.head, order=order)
+
+    def _grouped(self, pattern: Pattern, select: Select, around: Around) -> tuple[Pattern, Select]:
+        """The groups, and the query with a variable in place of each aggregate."""
+        keys: dict[Variable, int] = {}
+        for index, key in enumerate(select.group_by):
+            formula = key.formula if isinstance(key, Bind) else key
+            name = key.variable if isinstance(key, Bind) else key
+            pattern, noun = self._groups.valued(pattern, formula, around)
+            if noun in keys.values() and name not in keys:
+                pattern, noun = self.algebra.computed(pattern, Refer(noun))
+            keys[name if isinstance(name, Variable) else Variable(f"_: key {index}")] = noun
+        for variable in select.head:
+            if isinstance(variable, Variable) and variable not in keys:
+                raise InputError(f"?{variable.name} is selected, so GROUP BY must name it.")
+        found: dict[Formula, Variable] = {}
+
+        def named(formula: Formula) -> Formula:
+            if isinstance(formula, Aggregation) or formula == ANY_ROW:
+                return found.setdefault(formula, Variable(f"_: measure {len(found)}"))
+            if isinstance(formula, Apply):
+                return Apply(formula.function, tuple(map(named, formula.arguments)))
+            return formula
+
+        head = (
+            Bind(named(p.formula), p.variable) if isinstance(p, Bind) else p for p in select.head
+        )
+        select = replace(
+            select,
+            head=tuple(head),
+            having=tuple(map(named, select.having)),
+            order=tuple(replace(key, formula=named(key.formula)) for key in select.order),
+        )
+        ids, measures = tuple(keys.values()), list[Measure]()
+        if not found:
+            return Pattern(pattern.items, keys, ids), select
+        for formula in found:
+            pattern, measure = self._measure(pattern, formula, ids, around)
+            measures.append(measure)
+        used = [noun for m in measures for noun in (m.of, *m.over) if noun is not None]
+        # The variable that the text names first makes the best root.
+        source = self.tree(pattern, sorted({*ids, *used}))
+        values = {v: measure.value.id for v, measure in zip(found.values(), measures, strict=True)}
+        inner = replace(pattern, nouns=keys | values, grain=ids)
+        return self._table(Summary(source, ids, tuple(measures)), inner, ids)[0], select
+
+    def _measure(
+        self, pattern: Pattern, formula: Formula, keys: Sequence[int], around: Around
+    ) -> tuple[Pattern, Measure]:
+        value = Noun(next(self.algebra.fresh), hidden=True)
+        if not isinstance(formula, Aggregation):
+            self.algebra.solid.add(value.id)
+            return pattern, Measure(Aggregate.EXISTS, None, value)
+        function, argument, of = formula.function, formula.argument, None
+        takes_text = False
+        match argument:
+            case Apply("STR", (Variable() as inner,)) if function == Aggregate.LIST:
+                if takes_text := pattern.nouns.get(inner) in pattern.certain:
+                    argument = inner
+        if argument is not None:
+            pattern, of = self._groups.valued(pattern, argument, around)
+        grain: Sequence[int] = ()
+        if formula.distinct and of is None:
+            grain = [noun for variable, noun in pattern.nouns.items() if not variable.is_blank]
+        elif function in _COUNT_REPEATS and not formula.distinct:
+            if pattern.repeats:
+                raise refusal(
+                    f"{pattern.repeats} under an aggregate",
+                    "its duplicate rows would count. Add DISTINCT to the aggregate",
+                )
+            grain = pattern.grain
+        over = [noun for noun in dict.fromkeys(grain) if noun not in (*keys, of)]
+        if of is None and len(over) == 1 and over[0] in pattern.certain:
+            of, over = over[0], []
+        elif of is None and not over:
+            pattern, of = self.algebra.computed(pattern, TRUE)
+        is_sure = of in pattern.certain
+        if function == Aggregate.COUNT or (is_sure and keys and function not in _COUNT_REPEATS):
+            self.algebra.solid.add(value.id)
+        strict = not takes_text if function == Aggregate.LIST else not is_sure
+        separator = formula.separator if function == Aggregate.LIST else ", "
+        strict = strict and function != Aggregate.COUNT
+        return pattern, Measure(function, of, value, tuple(over), strict, separator)
+
+    def _table(
+        self, derived: Derived, inner: Pattern, given: Sequence[int]
+    ) -> tuple[Pattern, dict[int, int]]:
+        """The pattern outside a summary or a top, and the new ids there of its certain nouns."""
+        ids = {noun: next(self.algebra.fresh) for noun in given if noun in inner.certain}
+        table = Table(derived, tuple((outer, own) for own, outer in ids.items()))
+        return replace(Pattern((), inner.nouns, inner.grain).merged(ids), items=(table,)), ids
+
+    def _ordered(
+        self, pattern: Pattern, select: Select, around: Around
+    ) -> tuple[Pattern, list[Sort]]:
+        """A sentence sorts unbound values last. For a cut, they must come first as in SPARQL."""
+        order: dict[int, Sort] = {}
+        for key, is_guarded in _unguarded(select.order):
+            if not any(variable in pattern.nouns for variable in mentioned(key.formula)):
+                continue
+            pattern, noun = self._groups.valued(pattern, key.formula, around)
+            is_sure = noun in pattern.certain or noun in self.algebra.solid
+            if select.is_cut and not (key.descending or is_guarded or is_sure):
+                pattern, flag = self.algebra.computed(pattern, bound(noun))
+                order[flag] = Sort(flag)
+            order.setdefault(noun, Sort(noun, key.descending, key.alphabetical))
+        return pattern, list(order.values())
+
+    def _cut(
+        self, pattern: Pattern, select: Select, order: list[Sort]
+    ) -> tuple[Pattern, list[Sort]]:
+        shown = tuple(dict.fromkeys(pattern.nouns.values()))
+        word = "OFFSET" if select.limit is None else "LIMIT"
+        if (pattern.repeats or set(pattern.grain) - set(shown)) and not _is_first_only(select):
+            if not select.distinct:
+                raise refusal(
+                    f"{word} over duplicate rows",
+                    "a sentence has each row once. Write SELECT DISTINCT, or select every variable",
+                )
+            if _hidden_keys(select):
+                raise refusal(
+                    f"{word} with DISTINCT and an ORDER BY on what is not selected",
+                    "a row may have several such values. Select them too",
+                )
+        if not shown and not order:
+            pattern, noun = self.algebra.computed(pattern, TRUE)
+            shown = (noun,)
+        needed = [*dict.fromkeys([*shown, *(sort.noun for sort in order)])]
+        limit = None if select.limit is None or select.limit > MAX_ROWS else select.limit
+        source = self.tree(pattern, needed, framed=True)
+        top = Top(source, tuple(order), limit, min(select.offset, MAX_ROWS), over=shown)
+        outer, ids = self._table(top, replace(pattern, grain=shown), shown)
+        return outer, [replace(sort, noun=ids.get(sort.noun, sort.noun)) for sort in order]
+
+
+def _is_grouped(select: Select) -> bool:
+    parts = inside((select.head, select.having, select.order), but=(Select,))
+    return bool(select.group_by) or any(isinstance(part, Aggregation) for part in parts)
+
+
+def _is_first_only(select: Select) -> bool:
+    return select.limit == 0 or (select.limit == 1 and not select.offset)
+
+
+def _hidden_keys(select: Select) -> list[Key]:
+    return [key for key in select.order if not set(mentioned(key.formula)) <= {*select.selected}]
+
+
+def _unguarded(keys: Sequence[Key]) -> Iterator[tuple[Key, bool]]:
+    """Each key, and whether one before it put its unbound values last."""
+    guards = [Key(Apply("BOUND", (key.formula,)), descending=True) for key in keys]
+    for index, key in enumerate(keys):
+        if [key] != guards[index + 1 : index + 2]:
+            yield key, index > 0 and keys[index - 1] == guards[index]
