@@ -14,7 +14,6 @@ from acn.language.ranges import range_words
 from acn.language.routes import manner, route_words
 from acn.language.sentence import GAP, Role, Span, bracketed
 from acn.language.shapes import (
-    KINDS,
     Placed,
     apposition,
     class_of,
@@ -33,6 +32,7 @@ from acn.language.shapes import (
 from acn.language.speech import Determiner, NounForm, Slot, Subject
 from acn.language.spellings import spelling_words
 from acn.query.expressions import Fixed
+from acn.query.routes import KINDS
 from acn.query.tree import (
     Along,
     Alongside,

@@ -57,6 +57,9 @@ class Lexicon:
     def _vocabulary(self, iri: Iri) -> str:
         return self._labels.texts.get(iri) or _local_name(iri)
 
+    def is_label(self, property: Iri) -> bool:
+        return any(property == choice for choice, _ in self._labelling.choices)
+
     def address(self, iri: Iri) -> str:
         return self._prefixes.shorten(iri)
 

@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 from acn.language.formulas import Formulas
 from acn.language.lexicon import Lexicon
 from acn.language.sentence import plain
-from acn.language.shapes import KINDS, class_of, fact_of, listed_by, main_step
+from acn.language.shapes import class_of, fact_of, listed_by, main_step
 from acn.language.speech import NounForm
 from acn.query.expressions import Call, Expression, completed
+from acn.query.routes import KINDS
 from acn.query.scope import columns, is_empty, is_frame, made_nouns
 from acn.query.tree import (
     Aggregate,
@@ -92,6 +93,8 @@ class _Naming:
             owner = None if _is_frame(part, edge) else part.id
         for child in children(part):
             self._visit(child, part, None if isinstance(part, Derived | Computed) else owner)
+        if isinstance(part, Has) and (fact := fact_of(part)):
+            self._places[fact.value.id] = fact.value, fact, owner
 
     def name(self, key: int) -> Name:
         if key in self.names or key not in self._places:

@@ -1,9 +1,10 @@
 """The shapes of descriptions that have a wording of their own, in any language."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TypeAlias
 
-from acn.query.routes import Chain, Repeat, Route, Step, Times
+from acn.query.routes import ITEMS, KINDS, Chain, Repeat, Route, Step, Times
 from acn.query.scope import is_empty
 from acn.query.tree import (
     Along,
@@ -24,14 +25,10 @@ from acn.query.tree import (
     conjuncts,
     disjuncts,
 )
-from acn.rdf.terms import Iri, Literal
+from acn.rdf.terms import Iri, Literal, split_iri
 from acn.rdf.values import number
-from acn.rdf.vocabulary import RDF, RDFS, TYPE
 
 Placed: TypeAlias = tuple[Path, Description]
-
-KINDS = Chain((Step(TYPE), Repeat(Step(Iri(RDFS + "subClassOf")), Times.ANY)))
-_ITEMS = (Repeat(Step(Iri(RDF + "rest")), Times.ANY), Step(Iri(RDF + "first")))
 
 
 def placed(description: Description, path: Path) -> list[Placed]:
@@ -112,18 +109,25 @@ def is_remark(part: Description) -> bool:
     return isinstance(part, Holds | Computed | Derived) or resumed(part) is not None
 
 
+def is_value_property(property: Iri) -> bool:
+    return split_iri(property.value)[1] in ("value", "hasValue")
+
+
 def fact_of(has: Has) -> Has | None:
-    """The clause that gives the value of an n-ary fact."""
+    """The clause that gives the value of an n-ary fact. A mere "value" takes the fact's name."""
     first = conjuncts(has.value.description)[0]
-    return first if has.statement and isinstance(first, Has) else None
+    if not (has.statement and isinstance(first, Has)):
+        return None
+    is_unnamed = is_value_property(first.property) and not (has.inverse or first.inverse)
+    return replace(first, property=has.property) if is_unnamed else first
 
 
 def listed_by(route: Route) -> tuple[Step, ...] | None:
     """For a route to the items of an RDF list, the step, if any, that leads to the list."""
     match route:
-        case Chain(routes) if routes == _ITEMS:
+        case Chain() if route == ITEMS:
             return ()
-        case Chain((Step(inverse=False) as step, *rest)) if tuple(rest) == _ITEMS:
+        case Chain((Step(inverse=False) as step, *rest)) if tuple(rest) == ITEMS.routes:
             return (step,)
     return None
 

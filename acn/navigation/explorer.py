@@ -72,8 +72,9 @@ class Explorer:
             finally:
                 if locked:
                     self._lock.release()
-        labelling = self._profile.labelling(language.partition(",")[0])
-        return Inquiry(self._batcher, labelling, self._profile.prefixes, deadline, spoken(language))
+        profile, words = self._profile, spoken(language)
+        labelling = profile.labelling(language.partition(",")[0])
+        return Inquiry(self._batcher, labelling, profile.prefixes, deadline, words, profile.traits)
 
     def forget(self) -> None:
         """Empty the cache of answers."""

@@ -8,6 +8,7 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from acn.jobs.deadline import Deadline
+from acn.navigation.facts import fact_tree
 from acn.navigation.inquiry import SAMPLE, Inquiry, counting, sample_of, solutions
 from acn.navigation.values import Values, narrowed, read_values, value_query
 from acn.query.edits import Insert, apply
@@ -52,6 +53,7 @@ class Index:
     classes: dict[Iri, int] = field(default_factory=dict)
     properties: dict[Iri, int] = field(default_factory=dict)
     inverses: dict[Iri, int] = field(default_factory=dict)
+    qualifiers: dict[Iri, int] = field(default_factory=dict)
     values: Values = field(default_factory=Values)
     elsewhere: Values = field(default_factory=Values)
     """In a yes/no question, what a search finds in the whole graph, since "no" is an answer."""
@@ -61,6 +63,7 @@ class Index:
     """The number of distinct focus values."""
     types: frozenset[Type] = frozenset()
     has_blanks: bool = False
+    are_blank: bool = False
     has_property: bool = True
     """Whether some focus values are themselves used as properties."""
     operands: Operands = Operands()
@@ -170,7 +173,16 @@ def _vocabulary(inquiry: Inquiry, focus: Focus, sample: int | None) -> dict[Hash
         f"{{ {node} a ?class }} UNION {{ {node} ?property ?_o }} UNION {{ ?_s ?inverse {node} }}"
     )
     keys = "?class ?property ?inverse"
-    return {"vocabulary": counted(f"{values} OPTIONAL {{ {edges} }}", node, keys), "kinds": kinds}
+    parts: dict[Hashable, str] = {
+        "vocabulary": counted(f"{values} OPTIONAL {{ {edges} }}", node, keys),
+        "kinds": kinds,
+    }
+    if found := fact_tree(focus):
+        fact = inquiry.compiler.variable(found[1].value.id)
+        facts = sample_of(inquiry.compiler, found[0], [found[1].value.id], sample)
+        pattern = f"{facts} OPTIONAL {{ {fact} ?qualifier ?_o }}"
+        parts["qualifiers"] = counted(pattern, fact, "?qualifier")
+    return parts
 
 
 def _counts(
@@ -200,8 +212,11 @@ def _counts(
 
 
 def _read(tables: Mapping[Hashable, Table], limit: int, sampled: bool) -> Index:
-    vocabulary: dict[str, dict[Iri, int]] = {"class": {}, "property": {}, "inverse": {}}
-    listed = [tables[k] for k in ("vocabulary", "classes", "properties", "inverses") if k in tables]
+    vocabulary: dict[str, dict[Iri, int]] = {
+        k: {} for k in ("class", "property", "inverse", "qualifier")
+    }
+    names = ("vocabulary", "classes", "properties", "inverses", "qualifiers")
+    listed = [tables[name] for name in names if name in tables]
     for row in (row for table in listed for row in table.rows):
         for kind, counts in vocabulary.items():
             if isinstance(iri := row.get(kind), Iri) and can_be_named(iri):
@@ -213,6 +228,7 @@ def _read(tables: Mapping[Hashable, Table], limit: int, sampled: bool) -> Index:
         classes=vocabulary["class"],
         properties=vocabulary["property"],
         inverses=vocabulary["inverse"],
+        qualifiers=vocabulary["qualifier"],
         values=read_values(tables["values"], limit) if "values" in tables else Values(),
         elsewhere=read_values(tables["elsewhere"], limit) if "elsewhere" in tables else Values(),
         variables={k.target: count(table) for k, table in tables.items() if isinstance(k, Same)},
@@ -220,6 +236,7 @@ def _read(tables: Mapping[Hashable, Table], limit: int, sampled: bool) -> Index:
         size=sum(map(number_in, kinds)),
         types=frozenset(_TYPES.get(kind) or type_of_datatype(kind) for kind in found),
         has_blanks="blank" in found,
+        are_blank=found == {"blank"},
         has_property="kinds" not in tables or any(number_in(row, "used") for row in kinds),
         answered=answers_in(tables),
         exact=complete and not sampled and all(len(t.rows) < MOST_VOCABULARY for t in listed),

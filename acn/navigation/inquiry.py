@@ -17,6 +17,7 @@ from acn.rdf.prefixes import Prefixes
 from acn.rdf.terms import Iri, Term
 from acn.sources.batching import Batcher
 from acn.sources.labels import fetch_labels
+from acn.sources.profile import Traits
 from acn.sparql.labelling import Labelling
 from acn.sparql.pattern import Compiler
 from acn.sparql.select import select
@@ -37,6 +38,7 @@ class Inquiry:
     deadline: Deadline
     language: str = "en"
     """That of our own words: one of `messages.LANGUAGES`. The labels may be in another."""
+    traits: Traits = Traits()
 
     @property
     def messages(self) -> Messages:

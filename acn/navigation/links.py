@@ -7,6 +7,8 @@ from dataclasses import dataclass, replace
 from acn.language.grammars import Grammar
 from acn.language.lexicon import Lexicon
 from acn.navigation.blanks import description_of
+from acn.navigation.facts import as_fact, main_properties
+from acn.navigation.hierarchy import as_tree
 from acn.navigation.index import Index, Search, may_be_denied
 from acn.navigation.lists import list_separators
 from acn.navigation.suggestion import Kind, Suggestion
@@ -45,7 +47,7 @@ class Links:
     focus: Focus
     index: Index
     search: Search
-    english: Grammar
+    grammar: Grammar
     lexicon: Lexicon
     variables: Mapping[int, str]
     has_rows: bool
@@ -67,7 +69,7 @@ class Links:
 
     def _filters(self) -> Iterator[Suggestion]:
         for reading, count in sorted(self.index.filters.items(), key=lambda entry: -entry[1]):
-            text = self.english.offer(reading)
+            text = self.grammar.offer(reading)
             yield from self._offer("filter", self.search.text, text, Choose(reading), count)
 
     def _vocabulary(
@@ -75,10 +77,14 @@ class Links:
     ) -> Iterator[Suggestion]:
         every = self.search.text or self.by_name
         iris = counts if every else most_frequent(counts, self.limit)
-        texts = {iri: self.english.offer(description(iri)) for iri in iris}
+        texts = {iri: self.grammar.offer(description(iri)) for iri in iris}
         uses = Counter(texts.values())
         words = {iri: self.lexicon.words(iri, is_class=kind == "class") for iri in texts}
-        wanted = fold(self.search.text)
+        wanted, index, mains = fold(self.search.text), self.index, set[Iri]()
+        if kind == "property":
+            mains = main_properties(
+                self.focus, counts, index.classes, index.are_blank, self.lexicon
+            )
 
         def rank(iri: Iri) -> tuple[bool, int, str, str]:
             name = fold(words[iri])
@@ -90,7 +96,8 @@ class Links:
             for found in self._offer(
                 kind, str(iri), texts[iri], Insert(description(iri)), counts[iri]
             ):
-                yield replace(found, term=iri, hint=hint)
+                edited = as_fact(self.focus, found.query) if iri in mains else found.query
+                yield replace(found, query=edited, term=iri, hint=hint)
 
     def _is_found(self, iri: Iri, text: str) -> bool:
         if not self.search.text or Is(iri) in self.search.readings:
@@ -101,7 +108,7 @@ class Links:
 
     def _references(self) -> Iterator[Suggestion]:
         for noun, count in sorted(self.index.variables.items(), key=lambda entry: -entry[1]):
-            text = self.english.offer(Same(noun))
+            text = self.grammar.offer(Same(noun))
             if has_words(text, self.search.text):
                 yield from self._offer(
                     "variable", self.variables[noun], text, Insert(Same(noun)), count
@@ -121,7 +128,7 @@ class Links:
         if not self.search.text and not self.by_name and all(isinstance(t, Iri) for t in terms):
             # The source breaks ties by IRI, which spares it a look at every label.
             terms.sort(key=lambda term: (-values.counts[term], fold(self.lexicon.name(term))))
-        for term in terms:
+        for term, depth in as_tree(terms, values.links).items():
             count = values.counts[term]
             if isinstance(term, Blank):
                 facts = values.blanks.get(term, ())
@@ -133,7 +140,7 @@ class Links:
                 )
             if description:
                 for found in self._offer("term", str(term), text, Choose(description), count):
-                    yield replace(found, term=term, hint=hints.get(term, ""))
+                    yield replace(found, term=term, hint=hints.get(term, ""), depth=depth)
 
     def _triples(self) -> Iterator[Suggestion]:
         index = self.index
@@ -144,7 +151,7 @@ class Links:
         }
         for position, name in _TRIPLES.items():
             triple = Triple(position, Noun(0), Noun(1))
-            text = self.english.offer(triple)
+            text = self.grammar.offer(triple)
             if fits[position] and has_words(f"{text} {name}", self.search.text):
                 yield from self._offer("operator", name, text, Insert(triple), None)
 

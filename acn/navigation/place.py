@@ -18,6 +18,7 @@ from acn.navigation.links import Links, first, most_frequent
 from acn.navigation.lists import list_labels, list_separators, listed_entities, shown_items
 from acn.navigation.operands import Filling
 from acn.navigation.operators import Operators
+from acn.navigation.relations import Relations
 from acn.navigation.result import Result, fetch_result
 from acn.navigation.suggestion import Kind, Suggestion
 from acn.query.edits import Choose, apply
@@ -124,7 +125,8 @@ def visit(inquiry: Inquiry, threads: Executor, query: Query, view: View) -> Plac
     operators = Operators(focus, search)
     filling = None if focus.has_values else Filling(inquiry, focus, search.text)
     pending = threads.submit(fetch_result, inquiry, query, view.offset, view.rows)
-    trials = operators.trials()
+    relations = Relations(focus, search, inquiry.traits, view.suggestions)
+    trials = [*operators.trials(), *relations.trials()]
     if filling:
         index = filling.index(trials)
     else:
@@ -140,13 +142,13 @@ def visit(inquiry: Inquiry, threads: Executor, query: Query, view: View) -> Plac
         lexicon = Lexicon(prefixes=inquiry.prefixes)
         notices.append(messages.gettext("Labels are missing. {cause}", cause=error))
 
-    english = grammar_of(query, lexicon)
-    variables = variables_of(query, english)
+    grammar = grammar_of(query, lexicon)
+    variables = variables_of(query, grammar)
     paths = noun_paths(query.root)
     shown = [
         Column(
             variables[noun.id],
-            unquoted(english.names[noun.id].heading),
+            unquoted(grammar.names[noun.id].heading),
             noun.id,
             paths[noun.id],
             noun.id in list_separators(query),
@@ -155,13 +157,13 @@ def visit(inquiry: Inquiry, threads: Executor, query: Query, view: View) -> Plac
     ]
     has_rows = result.total > 0
     if filling:
-        kinds = filling.suggestions(index, has_rows, english, lexicon, variables)
+        kinds = filling.suggestions(index, has_rows, grammar, lexicon, variables)
     else:
         kinds = Links(
             focus,
             index,
             search,
-            english,
+            grammar,
             lexicon,
             variables,
             has_rows,
@@ -171,16 +173,17 @@ def visit(inquiry: Inquiry, threads: Executor, query: Query, view: View) -> Plac
     offered: dict[Kind, tuple[list[Suggestion], bool]] = {
         kind: first(found, view.suggestions) for kind, found in kinds.items() if kind != "operator"
     }
-    reshaping = operators.suggestions(index, has_rows, english, messages, variables)
-    in_sight_first = sorted([*reshaping, *kinds["operator"]], key=lambda found: bool(found.menu))
-    offered["operator"] = in_sight_first, False
+    reshaping = operators.suggestions(index, has_rows, grammar, messages, variables)
+    further = relations.suggestions(index, lexicon, messages)
+    every = [*reshaping, *kinds["operator"], *further]
+    offered["operator"] = sorted(every, key=lambda found: bool(found.menu)), False
     described = None if filling else focus.noun.id
     more = {kind for kind, (_, cut) in offered.items() if cut}
     cells = dict.fromkeys(term for row in result.rows for term in row if term is not None)
     return Place(
         query=query,
-        spans=english.sentence(),
-        sparql=inquiry.sparql(query, english),
+        spans=grammar.sentence(),
+        sparql=inquiry.sparql(query, grammar),
         columns=shown,
         focus=next((column for column in shown if column.noun == described), None),
         result=result,
@@ -190,8 +193,8 @@ def visit(inquiry: Inquiry, threads: Executor, query: Query, view: View) -> Plac
         labels={term: lexicon.call(term, result.blanks) for term in cells}
         | list_labels(lists, lexicon, messages),
         hints=_column_hints(lexicon, result),
-        subject="" if filling else english.names[focus.noun.id].reference,
-        owner=english.names[focus.owner.id].noun if focus.owner and not filling else None,
+        subject="" if filling else grammar.names[focus.noun.id].reference,
+        owner=grammar.names[focus.owner.id].noun if focus.owner and not filling else None,
         notices=notices,
     )
 
@@ -206,7 +209,7 @@ def _lexicon(
     inquiry: Inquiry, query: Query, result: Result, index: Index, view: View, listed: Iterable[Term]
 ) -> Lexicon:
     vocabulary, entities = iris(query.root)
-    for counts in (index.classes, index.properties, index.inverses):
+    for counts in (index.classes, index.properties, index.inverses, index.qualifiers):
         every = view.find.strip() or view.by_name
         vocabulary += counts if every else most_frequent(counts, view.suggestions)
     terms = chain(entities, index.values.counts, index.elsewhere.counts, listed, *result.rows)

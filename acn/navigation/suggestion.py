@@ -7,7 +7,7 @@ from acn.query.tree import Query
 from acn.rdf.terms import Term
 
 Kind: TypeAlias = Literal["class", "property", "inverse", "term", "variable", "filter", "operator"]
-Menu: TypeAlias = Literal["", "summary", "top", "formula"]
+Menu: TypeAlias = Literal["", "summary", "top", "formula", "qualifier", "kinds"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,3 +26,5 @@ class Suggestion:
     """What tells it from another suggestion with the same text."""
     menu: Menu = ""
     """Where an operator is listed, if not among the few that are always in sight."""
+    depth: int = 0
+    """How many values stand above this one, where they are listed as a tree."""

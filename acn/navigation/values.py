@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 
 from acn.navigation.blanks import BlankFacts, read_facts, with_facts
+from acn.navigation.hierarchy import climbed
 from acn.navigation.inquiry import Inquiry, sample_of
 from acn.query.focus import Focus
 from acn.query.scope import is_empty, may_be_literal, occurring
@@ -32,6 +33,8 @@ class Values:
     blanks: BlankFacts = field(default_factory=dict)
     total: int = 0
     """The number of distinct values, if it was asked for."""
+    links: frozenset[tuple[Term, Term]] = frozenset()
+    """Where each value leads by the property of a hierarchy."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -106,7 +109,10 @@ def value_query(
     order = f"DESC(?_all) {order}" if total else order
     bound = f"{{ {counted} }} FILTER(BOUND(?value))"
     page = f"SELECT * WHERE {{ {bound} }} ORDER BY {order} LIMIT {limit + 1 + total}"
-    return ValueQuery(with_facts(page, ["?value"]), order)
+    pattern = with_facts(page, ["?value"])
+    if step := climbed(focus):
+        pattern += f"\nOPTIONAL {{ ?value {compiler.writer.term(step.property)} ?_next }}"
+    return ValueQuery(pattern, order)
 
 
 def read_values(table: Table, limit: int) -> Values:
@@ -114,4 +120,5 @@ def read_values(table: Table, limit: int) -> Values:
     total = max((number_in(row) for row in table.rows if number_in(row, "_all")), default=0)
     counts = {row["value"]: number_in(row) for row in rows}
     kept = dict(list(counts.items())[:limit])
-    return Values(kept, len(counts) > limit, read_facts(rows), total)
+    links = frozenset((row["value"], row["_next"]) for row in rows if "_next" in row)
+    return Values(kept, len(counts) > limit, read_facts(rows), total, links)

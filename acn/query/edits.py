@@ -15,6 +15,7 @@ from acn.query.computing import (
 from acn.query.expressions import Expression
 from acn.query.focus import Focus, settled
 from acn.query.reach import is_plain_test
+from acn.query.relinking import AskGraph, Qualify, Relinking, Reroute, ToggleSubclasses, relinked
 from acn.query.scope import columns, is_empty
 from acn.query.summarising import (
     Ask,
@@ -114,7 +115,7 @@ class SetHidden:
     hidden: bool
 
 
-Describing: TypeAlias = Insert | Choose | Extend | Toggle | SortBy | Unsort | SetHidden
+Describing: TypeAlias = Insert | Choose | Extend | Toggle | SortBy | Unsort | SetHidden | Relinking
 Edit: TypeAlias = Move | Delete | Describing | Summarising | Computing
 
 
@@ -143,6 +144,8 @@ def apply(query: Query, edit: Edit) -> Query | None:
             edited = _sort(focus, None)
         case SetHidden(hidden):
             edited = _set_hidden(focus, hidden)
+        case Reroute() | ToggleSubclasses() | AskGraph() | Qualify():
+            edited = relinked(focus, edit)
         case Summarise() | CountPer() | ToggleKey() | ShowZeros() | Ask() | KeepTop() | GoOn():
             edited = summarised(focus, edit)
         case ApplyFunction() | Fill() | AddArgument() | AsColumn():
@@ -182,7 +185,7 @@ def _insert(focus: Focus, description: Description) -> Query | None:
         edited = query_of(replaced(query.root, path, grown), query.focus, query.order)
     else:
         edited = put(query, path, grown, grown if isinstance(part, Anything | And) else part)
-    edited = with_new_keys(focus, edited, new)
+    edited = with_new_keys(focus, edited, nouns(new))
     return checked(edited) if any(isinstance(p, Same) for _, p in walk(new)) else edited
 
 

@@ -6,6 +6,7 @@ from enum import StrEnum
 from typing import TypeAlias
 
 from acn.rdf.terms import Iri
+from acn.rdf.vocabulary import FIRST, REST, SUBCLASS, TYPE
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,6 +46,9 @@ class Repeat:
 
 
 Route: TypeAlias = Step | OtherStep | Chain | Fork | Repeat
+
+KINDS = Chain((Step(TYPE), Repeat(Step(SUBCLASS), Times.ANY)))
+ITEMS = Chain((Repeat(Step(REST), Times.ANY), Step(FIRST)))
 
 
 def properties_in(route: Route) -> Iterator[Iri]:

@@ -2,7 +2,7 @@
 
 import copy
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import cast
 
@@ -29,7 +29,6 @@ from acn.query.tree import (
     all_of,
     children,
     conjuncts,
-    nouns,
     replaced,
     trail,
     walk,
@@ -95,7 +94,7 @@ def enclosures(focus: Focus) -> Iterator[tuple[Path, Derived]]:
             yield path[:depth], part
 
 
-def with_new_keys(focus: Focus, edited: Query, new: Description) -> Query:
+def with_new_keys(focus: Focus, edited: Query, new: Sequence[Noun]) -> Query:
     """What is added to a key shows in the table, and so is a key too."""
     root = edited.root
     for path, derived in enclosures(focus):
@@ -104,7 +103,7 @@ def with_new_keys(focus: Focus, edited: Query, new: Description) -> Query:
                 break
             summary = cast(Summary, trail(root, path)[-1])
             shown = {noun.id for noun in columns(summary.source)}
-            added = tuple(noun.id for noun in nouns(new) if noun.id in shown)
+            added = tuple(noun.id for noun in new if noun.id in shown)
             root = replaced(root, path, replace(summary, keys=summary.keys + added))
     return replace(edited, root=root)
 

@@ -11,6 +11,8 @@ SKOS = "http://www.w3.org/2004/02/skos/core#"
 WIKIBASE = "http://wikiba.se/ontology#"
 
 TYPE = Iri(RDF + "type")
+FIRST = Iri(RDF + "first")
+REST = Iri(RDF + "rest")
 SUBCLASS = Iri(RDFS + "subClassOf")
 SUBPROPERTY = Iri(RDFS + "subPropertyOf")
 DOMAIN = Iri(RDFS + "domain")

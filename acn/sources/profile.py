@@ -1,16 +1,16 @@
-"""Finding out, with no set-up, which properties hold the labels of a source."""
+"""Finding out, with no set-up, which properties hold the labels of a source, and what it has."""
 
 import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 
-from acn.errors import QueryFailedError
+from acn.errors import QueryFailedError, TimeLimitError
 from acn.jobs.deadline import Deadline
 from acn.rdf.prefixes import Prefixes
 from acn.rdf.terms import Iri, can_be_named, split_iri
-from acn.rdf.vocabulary import RDFS, SKOS, WIKIBASE
+from acn.rdf.vocabulary import RDFS, SKOS, SUBCLASS, WIKIBASE
 from acn.sources.batching import Batcher, number_in
-from acn.sources.source import Row
+from acn.sources.source import Row, Table
 from acn.sparql.labelling import Labelling
 
 _STANDARD = tuple(
@@ -42,11 +42,20 @@ _MOST_PROPERTIES = 5
 
 
 @dataclass(frozen=True, slots=True)
+class Traits:
+    """What few sources have, so that a step need not ask the others about it."""
+
+    has_subclasses: bool = False
+    has_graphs: bool = False
+
+
+@dataclass(frozen=True, slots=True)
 class Profile:
     languages: dict[Iri, frozenset[str]]
     """The label properties, best first, each with the languages seen on it ("" for none)."""
     proxies: tuple[Iri, ...]
     prefixes: Prefixes
+    traits: Traits
 
     def labelling(self, language: str) -> Labelling:
         """The user's language first, then language-neutral labels, then English, then any."""
@@ -64,11 +73,7 @@ class Profile:
 
 def detect_profile(batcher: Batcher, deadline: Deadline) -> Profile:
     """One request, which reads a bounded number of triples."""
-    sample = 500_000 if batcher.source.is_local else 100_000
-    try:
-        tables = batcher.select(_survey(sample), deadline.share(0.6))
-    except QueryFailedError:
-        tables = batcher.select(_survey(1_000), deadline)
+    tables = _surveyed(batcher, deadline)
     languages: dict[Iri, set[str]] = defaultdict(set)
     texts: dict[Iri, list[Row]] = defaultdict(list)
     used: Counter[Iri] = Counter()
@@ -86,7 +91,22 @@ def detect_profile(batcher: Batcher, deadline: Deadline) -> Profile:
         },
         _PROXIES if _PROXIES[0] in used else (),
         Prefixes(batcher.source.prefixes, dict.fromkeys(split_iri(p.value)[0] for p in ranked)),
+        Traits(SUBCLASS in used, any("g" in row for table in tables for row in table.rows)),
     )
+
+
+def _surveyed(batcher: Batcher, deadline: Deadline) -> list[Table]:
+    survey = _survey(500_000 if batcher.source.is_local else 100_000)
+    share = deadline.share(0.6)
+    # A store of triples may refuse GRAPH.
+    for parts in ([*survey, "SELECT ?g WHERE { GRAPH ?g { ?s ?p ?o } } LIMIT 1"], survey):
+        try:
+            return batcher.select(parts, share)
+        except TimeLimitError:
+            break
+        except QueryFailedError:
+            continue
+    return batcher.select(_survey(1_000), deadline)
 
 
 def _survey(sample: int) -> list[str]:
@@ -104,7 +124,7 @@ def _survey(sample: int) -> list[str]:
     probes = [
         f"""SELECT DISTINCT ({property} AS ?p) (IF(isLiteral(?o), LANG(?o), ?none) AS ?language)
             WHERE {{ {{ SELECT ?o WHERE {{ ?s {property} ?o }} LIMIT 500 }} }}"""
-        for property in (*_STANDARD, _PROXIES[0])
+        for property in (*_STANDARD, _PROXIES[0], SUBCLASS)
     ]
     return [survey, *probes]
 

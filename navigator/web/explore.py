@@ -203,6 +203,7 @@ def place_json(place: Place, source: str) -> dict[str, object]:
                 "count": suggestion.count,
                 "exact": suggestion.exact,
                 "safe": suggestion.safe,
+                **({"depth": suggestion.depth} if suggestion.depth else {}),
                 **({"menu": suggestion.menu} if suggestion.menu else {}),
                 "href": links.place(suggestion.query, "/api/place"),
             }

@@ -1,0 +1,65 @@
+"""N-ary facts: nodes that only hold a value together with its qualifiers."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+
+from acn.language.lexicon import Lexicon
+from acn.language.shapes import is_value_property
+from acn.query.focus import Focus
+from acn.query.relinking import fact_in_focus
+from acn.query.surgery import put
+from acn.query.tree import Anything, Has, Noun, Query, conjuncts, replaced, trail
+from acn.rdf.terms import Iri
+from acn.rdf.vocabulary import FIRST, RDF, TYPE, WIKIBASE
+
+_STATEMENTS = (Iri(WIKIBASE + "Statement"), Iri(RDF + "Statement"))
+_MAIN_VALUE = re.compile(r".*/prop/statement/P[0-9]+")
+# Wikibase gives each value again, as a node with its unit and precision.
+_SPELT_OUT = re.compile(r".*/prop/\w+/value(-normalized)?/P[0-9]+")
+
+
+def main_properties(
+    focus: Focus,
+    properties: Mapping[Iri, int],
+    classes: Mapping[Iri, int],
+    are_blank: bool,
+    lexicon: Lexicon,
+) -> set[Iri]:
+    """If the values of the focus are n-ary facts, the properties that may give their value."""
+    link = focus.trail[-2] if focus.query.focus else None
+    if not isinstance(link, Has) or not isinstance(focus.noun.description, Anything):
+        return set()
+    if claims := {p for p in properties if _MAIN_VALUE.fullmatch(p.value)}:
+        return set() if link.inverse else claims
+    is_unnamed = are_blank and not any(map(lexicon.is_label, properties))
+    if FIRST in properties or not (is_unnamed or any(kind in classes for kind in _STATEMENTS)):
+        return set()
+    if not link.inverse and (values := set(filter(is_value_property, properties))):
+        return values
+    # Else "knows [a Person]" would pass for a fact, as "has membership [a Membership]" is.
+    own = lexicon.words(link.property, is_class=False)
+    if any(link.inverse or lexicon.words(kind, is_class=True) == own for kind in classes):
+        return properties.keys() - {TYPE, link.property}
+    return set()
+
+
+def as_fact(focus: Focus, edited: Query) -> Query:
+    """`edited`, in which the focus has gained its first clause, read as one with its link."""
+    path = focus.query.focus[:-1]
+    link = trail(edited.root, path)[-1]
+    assert isinstance(link, Has)
+    return replace(edited, root=replaced(edited.root, path, replace(link, statement=True)))
+
+
+def fact_tree(focus: Focus) -> tuple[Noun, Has] | None:
+    """The required tree, with the fact that the value in focus belongs to."""
+    found = fact_in_focus(focus) if focus.start == len(focus.level[0]) else None
+    if found is None:
+        return None
+    return Focus.of(put(focus.query, *found, focus.part)).required(), found[1]
+
+
+def is_qualifier(property: Iri, fact: Has) -> bool:
+    said = (part.property for part in conjuncts(fact.value.description) if isinstance(part, Has))
+    return property not in (TYPE, fact.property, *said) and not _SPELT_OUT.fullmatch(property.value)

@@ -1,0 +1,44 @@
+"""Values as a tree, where the route to them climbs a hierarchy."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+from acn.query.focus import Focus
+from acn.query.routes import Chain, Repeat, Step
+from acn.query.tree import Along
+from acn.rdf.terms import Term
+
+
+def climbed(focus: Focus) -> Step | None:
+    """The step that the route to the focus ends by repeating."""
+    for part in focus.trail:
+        match part:
+            case Along(Repeat(Step() as step) | Chain((*_, Repeat(Step() as step))), value):
+                if value is focus.noun:
+                    return step
+    return None
+
+
+def as_tree(terms: Sequence[Term], links: Iterable[tuple[Term, Term]]) -> dict[Term, int]:
+    """Each term once, after its parent, with its depth. Siblings keep their order.
+
+    A property may lead up or down, and there are fewer parents than children.
+    """
+    known = set(terms)
+    pairs = [(one, other) for one, other in links if one != other and {one, other} <= known]
+    if len({one for one, _ in pairs}) < len({other for _, other in pairs}):
+        pairs = [(other, one) for one, other in pairs]
+    children: dict[Term, set[Term]] = defaultdict(set)
+    for child, parent in pairs:
+        children[parent].add(child)
+    have_parents, depths = {child for child, _ in pairs}, dict[Term, int]()
+    ranks = {term: rank for rank, term in enumerate(terms)}
+    # What is left after the roots lies on a cycle, or below one.
+    pending = [(term, 0) for term in reversed(sorted(terms, key=have_parents.__contains__))]
+    while pending:
+        term, depth = pending.pop()
+        if term not in depths:
+            depths[term] = depth
+            below = sorted(children[term], key=ranks.__getitem__, reverse=True)
+            pending += ((child, depth + 1) for child in below)
+    return depths

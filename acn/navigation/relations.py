@@ -1,0 +1,159 @@
+"""The links that follow a relation further: hierarchies, RDF lists, graphs and qualifiers."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from acn.language.lexicon import Lexicon
+from acn.language.messages import Messages, translatable
+from acn.navigation.facts import is_qualifier
+from acn.navigation.index import Index, Search, may_be_denied
+from acn.navigation.links import most_frequent
+from acn.navigation.suggestion import Menu, Suggestion
+from acn.query.edits import Edit, Insert, apply, query_for
+from acn.query.focus import Focus
+from acn.query.relinking import (
+    AskGraph,
+    Qualify,
+    Reroute,
+    ToggleSubclasses,
+    class_in_focus,
+    fact_in_focus,
+    link_in_focus,
+    route_of,
+)
+from acn.query.routes import ITEMS, KINDS, Chain, Repeat, Route, Step, Times
+from acn.query.scope import is_empty
+from acn.query.tree import Along, Filter, Has, Is, Not, Noun, conjuncts
+from acn.rdf.folding import has_words
+from acn.rdf.terms import Iri, Literal, split_iri
+from acn.rdf.vocabulary import FIRST, SUBCLASS
+from acn.sources.profile import Traits
+
+# The local names of properties that lead up a hierarchy. The numbers are Wikidata's.
+_UPWARDS = re.compile(
+    r"(?i:.*(broader|parent|part_?of|sub\w+_?of|contained_?in|within).*)|P(131|171|279|361)"
+)
+
+
+@dataclass(frozen=True, slots=True)
+class _Way:
+    name: str
+    text: str
+    edit: Edit
+    proof: Noun | None = None
+    """A tree that has a row just when this is worth offering. Without one, the index tells."""
+    menu: Menu = ""
+    property: Iri | None = None
+    is_rare: bool = False
+
+
+class Relations:
+    def __init__(self, focus: Focus, search: Search, traits: Traits, limit: int) -> None:
+        self._focus, self._search, self._traits, self._limit = focus, search, traits, limit
+        self._link = link_in_focus(focus) if focus.has_values else None
+        self._route = route_of(self._link[1]) if self._link else None
+        self._tried = list(self._ways_to_try()) if focus.has_values and not focus.is_made else []
+
+    def trials(self) -> list[Noun]:
+        return [way.proof for way in self._tried if way.proof]
+
+    def suggestions(
+        self, index: Index, lexicon: Lexicon, messages: Messages
+    ) -> Iterator[Suggestion]:
+        typed = self._search.text
+        for way in (*self._tried, *self._ways_known(index)):
+            # Where the index is a sample, nothing was tried.
+            is_proven = index.answered.get(way.proof) if way.proof else True
+            if is_proven is False or (way.is_rare and not typed):
+                continue
+            name, words = way.name, ""
+            if way.property:
+                name, words = f"{name}:{way.property}", lexicon.words(way.property, is_class=False)
+            text = messages.gettext(way.text, property=words) if way.text else words
+            if (typed == name or has_words(f"{text} {way.name}", typed)) and (
+                edited := apply(self._focus.query, way.edit)
+            ):
+                safe = self._is_safe(bool(is_proven), index)
+                yield Suggestion("operator", name, text, edited, safe, menu=way.menu)
+
+    def _is_safe(self, is_proven: bool, index: Index) -> bool:
+        """Each way keeps a row of the required tree, if that has one."""
+        focus = self._focus
+        if may_be_denied(focus):
+            return True
+        is_plain = focus.start == len(focus.level[0]) and focus.is_sheltered
+        is_denied = any(isinstance(above, Not) for above in focus.operators)
+        has_rows = bool(index.properties or index.inverses)
+        return is_proven and has_rows and is_plain and not is_denied
+
+    def _ways_to_try(self) -> Iterator[_Way]:
+        focus, route = self._focus, self._route
+        if isinstance(route, Step) and self._link and not self._is_open():
+            if _may_be_entity(self._link[1].value):
+                yield from self._proven(_transitive(route), Reroute(Chain((route, route))))
+        match route:
+            case Repeat(Step() as step) | Chain((Step() as step, Repeat(Step()))) if route != KINDS:
+                yield from self._proven(
+                    _Way("direct", translatable("directly only"), Reroute(step))
+                )
+        match class_in_focus(focus):
+            case _, type, False if self._traits.has_subclasses:
+                below = query_for(Has(SUBCLASS, Noun(0, Is(type)))).root
+                yield _Way("subclasses", translatable("with subclasses"), ToggleSubclasses(), below)
+            case _, _, True:
+                text = translatable("without subclasses")
+                yield from self._proven(_Way("no-subclasses", text, ToggleSubclasses()))
+        if self._traits.has_graphs:
+            text = translatable("according to a graph")
+            yield from self._proven(_Way("graph", text, AskGraph(), menu="qualifier"))
+
+    def _proven(self, way: _Way, test: Edit | None = None) -> Iterator[_Way]:
+        if tested := apply(self._focus.query, test or way.edit):
+            yield _Way(way.name, way.text, way.edit, Focus.of(tested).required(), way.menu)
+
+    def _is_open(self) -> bool:
+        """Whether the focus is a link's value of which nothing is said, so the index has all."""
+        return isinstance(part := self._focus.part, Noun) and is_empty(part.description)
+
+    def _ways_known(self, index: Index) -> Iterator[_Way]:
+        focus, route = self._focus, self._route
+        is_step = isinstance(route, Step) and isinstance(focus.part, Noun)
+        if isinstance(route, Step) and is_step:
+            onward = index.inverses if route.inverse else index.properties
+            if self._is_open() and route.property in onward:
+                yield _transitive(route)
+            yield from self._ways_up(route, index)
+        if FIRST in index.properties:
+            is_list = isinstance(route, Step) and self._is_open() and not route.inverse
+            into = Chain((route, *ITEMS.routes)) if route and is_list else None
+            edit = Reroute(into) if into else Insert(Along(ITEMS, Noun(0)))
+            yield _Way("items", translatable("the items of the list"), edit)
+        if self._traits.has_subclasses and index.classes and route != KINDS:
+            text = translatable("of a kind, from the tree of classes")
+            yield _Way("kinds", text, Insert(Along(KINDS, Noun(0))), menu="kinds")
+        if fact := fact_in_focus(focus) if index.qualifiers else None:
+            counts = {p: n for p, n in index.qualifiers.items() if is_qualifier(p, fact[1])}
+            for property in most_frequent(counts, self._limit):
+                yield _Way("qualifier", "", Qualify(property), menu="qualifier", property=property)
+
+    def _ways_up(self, step: Step, index: Index) -> Iterator[_Way]:
+        """A chosen value gains what is below it, and an open one what is above."""
+        for property in index.inverses if self._focus.value else index.properties:
+            is_upwards = _UPWARDS.fullmatch(split_iri(property.value)[1]) is not None
+            is_internal = property in index.inverses and property in index.properties
+            if (is_upwards or is_internal) and Step(property) != step:
+                route = Chain((step, Repeat(Step(property), Times.ANY)))
+                text = translatable("directly or through “{property}”")
+                yield _Way("through", text, Reroute(route), None, "", property, not is_upwards)
+
+
+def _transitive(route: Route) -> _Way:
+    return _Way("transitive", translatable("directly or not"), Reroute(Repeat(route, Times.SOME)))
+
+
+def _may_be_entity(noun: Noun) -> bool:
+    return not any(
+        isinstance(part, Filter) or (isinstance(part, Is) and isinstance(part.term, Literal))
+        for part in conjuncts(noun.description)
+    )

@@ -1,0 +1,164 @@
+"""The edits that change how a clause reaches its value: routes, graphs and qualifiers."""
+
+import re
+from dataclasses import dataclass, replace
+from typing import TypeAlias, assert_never
+
+from acn.query.focus import Focus
+from acn.query.routes import KINDS, Route, Step
+from acn.query.scope import fresh_id
+from acn.query.surgery import beside, checked, put, with_new_keys
+from acn.query.tree import (
+    Along,
+    And,
+    Clause,
+    Has,
+    InGraph,
+    Is,
+    IsA,
+    Noun,
+    Path,
+    Query,
+    Triple,
+    conjuncts,
+    trail,
+)
+from acn.rdf.terms import Iri
+
+
+@dataclass(frozen=True, slots=True)
+class Reroute:
+    """Reach the value in focus by another route."""
+
+    route: Route
+
+
+@dataclass(frozen=True, slots=True)
+class ToggleSubclasses:
+    pass
+
+
+@dataclass(frozen=True, slots=True)
+class AskGraph:
+    """Ask which named graph holds the clause in focus."""
+
+
+@dataclass(frozen=True, slots=True)
+class Qualify:
+    """Say more of the n-ary fact that the value in focus belongs to."""
+
+    property: Iri
+
+
+Relinking: TypeAlias = Reroute | ToggleSubclasses | AskGraph | Qualify
+
+
+def relinked(focus: Focus, edit: Relinking) -> Query | None:
+    match edit:
+        case Reroute(route):
+            return _rerouted(focus, route)
+        case ToggleSubclasses():
+            return _with_subclasses(focus)
+        case AskGraph():
+            return _in_graph(focus)
+        case Qualify(property):
+            return _qualified(focus, property)
+        case _:
+            assert_never(edit)
+
+
+def link_in_focus(focus: Focus) -> tuple[Path, Has | Along] | None:
+    """The link that is in focus, or else the one that leads to the noun described."""
+    if isinstance(focus.part, Has | Along):
+        return focus.query.focus, focus.part
+    for depth, part in enumerate(focus.trail):
+        if isinstance(part, Has | Along) and part.value is focus.noun:
+            return focus.query.focus[:depth], part
+    return None
+
+
+def route_of(link: Has | Along) -> Route | None:
+    if isinstance(link, Along):
+        return link.route
+    return None if link.statement or link.subproperties else Step(link.property, link.inverse)
+
+
+def class_in_focus(focus: Focus) -> tuple[Path, Iri, bool] | None:
+    """The class in focus or the noun's first, and whether its subclasses count."""
+    path, part = focus.query.focus, focus.part
+    candidates = [(path, part), (path[:-1], focus.trail[-2] if path else part)]
+    if isinstance(part, Noun):
+        nested, parts = isinstance(part.description, And), conjuncts(part.description)
+        candidates += [((*path, 0, i) if nested else (*path, 0), p) for i, p in enumerate(parts)]
+    for at, candidate in candidates:
+        match candidate:
+            case IsA(type, (), (), ()):
+                return at, type, False
+            case Along(route, Noun(description=Is(Iri() as type))) if route == KINDS:
+                return at, type, True
+    return None
+
+
+def _rerouted(focus: Focus, route: Route) -> Query | None:
+    if (found := link_in_focus(focus)) is None or route_of(link := found[1]) is None:
+        return None
+    if isinstance(route, Step):
+        new: Has | Along = Has(route.property, link.value, route.inverse)
+    else:
+        new = Along(route, link.value)
+    return put(focus.query, found[0], new, new if link is focus.part else focus.part)
+
+
+def _with_subclasses(focus: Focus) -> Query | None:
+    if (found := class_in_focus(focus)) is None:
+        return None
+    path, type, is_wide = found
+    kind = Noun(fresh_id(focus.query.root), Is(type), hidden=True)
+    new = IsA(type) if is_wide else Along(KINDS, kind)
+    is_outside = len(focus.query.focus) < len(path)
+    return checked(put(focus.query, path, new, focus.part if is_outside else new))
+
+
+def _in_graph(focus: Focus) -> Query | None:
+    path, root = focus.query.focus, focus.query.root
+    if not isinstance(focus.part, Clause):
+        if not isinstance(focus.part, Noun):
+            return None
+        if path and isinstance(focus.trail[-2], Has | Along | Triple):
+            path = path[:-1]
+        elif found := class_in_focus(focus):
+            path = found[0]
+    *above, clause = trail(root, path)
+    if not isinstance(clause, Clause) or isinstance(above[-1], InGraph):
+        return None
+    graph = Noun(fresh_id(root))
+    edited = put(focus.query, path, InGraph(clause, graph), graph)
+    return checked(with_new_keys(focus, edited, [graph]))
+
+
+def fact_in_focus(focus: Focus) -> tuple[Path, Has] | None:
+    """The n-ary fact whose value or qualifier is in focus, or else the one that Wikibase has
+    behind a direct claim."""
+    if (found := link_in_focus(focus)) is None or isinstance(focus.part, Has | Along):
+        return None
+    path, link = found
+    holders = [i for i, part in enumerate(focus.trail[: len(path)]) if isinstance(part, Noun)]
+    if holders[-1] and isinstance(fact := focus.trail[holders[-1] - 1], Has) and fact.statement:
+        return path[: holders[-1] - 1], fact
+    if not isinstance(link, Has) or link.inverse or isinstance(focus.trail[len(path) - 1], InGraph):
+        return None
+    if not (claim := re.fullmatch(r"(.*/prop/)direct/(P[0-9]+)", link.property.value)):
+        return None
+    value = Has(Iri(f"{claim[1]}statement/{claim[2]}"), link.value)
+    statement = Noun(fresh_id(focus.query.root), value, hidden=True)
+    return path, Has(Iri(claim[1] + claim[2]), statement, statement=True)
+
+
+def _qualified(focus: Focus, property: Iri) -> Query | None:
+    if (found := fact_in_focus(focus)) is None:
+        return None
+    path, fact = found
+    value = Noun(max(fresh_id(focus.query.root), fact.value.id + 1))
+    grown = replace(fact.value, description=beside(fact.value.description, Has(property, value)))
+    edited = put(focus.query, path, replace(fact, value=grown), value)
+    return with_new_keys(focus, edited, [value])
