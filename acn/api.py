@@ -93,11 +93,11 @@ class KnowledgeGraph:
         return replace(found, notices=[*notices, *found.notices])
 
     def sentence(self, query: Query) -> str:
-        return plain(self._explorer.inquiry().english(query).sentence())
+        return plain(self._explorer.inquiry().grammar(query).sentence())
 
     def sparql(self, query: Query) -> str:
         inquiry = self._explorer.inquiry()
-        return inquiry.sparql(query, inquiry.english(query))
+        return inquiry.sparql(query, inquiry.grammar(query))
 
     @staticmethod
     def permalink(query: Query) -> str:

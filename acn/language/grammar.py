@@ -2,13 +2,15 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 from acn.language.clauses import Clauses
 from acn.language.formulas import Formulas, is_arithmetic, moved
+from acn.language.naming import name_nouns
 from acn.language.ranges import range_words
 from acn.language.sentence import GAP, Span, bracketed, plain
-from acn.language.shapes import Placed, is_list, is_remark, placed, resumed, split
-from acn.language.speech import Determiner
+from acn.language.shapes import is_list, is_remark, placed, resumed, split
+from acn.language.speech import Determiner, NounForm
 from acn.query.expressions import Refer
 from acn.query.focus import Focus
 from acn.query.scope import is_frame, owners
@@ -37,6 +39,7 @@ from acn.query.tree import (
     conjuncts,
     walk,
 )
+from acn.rdf.terms import Iri
 
 _SORTS = {
     (False, False): "{0} from lowest to highest",
@@ -72,8 +75,30 @@ class Grammar(Clauses):
 
     def predicate(self, description: Description) -> str:
         """A description as what is said of a thing: "has as gender female"."""
-        text = plain(self._clause(description, (), whose=False))
-        return text.removeprefix("that ") if self._has_verb_first(description) else f"is one {text}"
+        spans = self._clause(description, (), whose=False)
+        if spans[:1] == self._relative_pronoun(()) and self._has_verb_first(description):
+            return self._plain(spans[1:]).removeprefix(", ")
+        return self._speech.text("is one {0}", self._plain(spans))
+
+    def subject(self, determiner: Determiner = "every") -> str:
+        """What the query asks for: "a city that has a port"."""
+        return self._plain(self._level(self._query.root, (), determiner))
+
+    def inverse_heading(self, property: Iri) -> str:
+        """Over the things that have the property with a given value: "capital of"."""
+        form = self._lexicon.form(property)
+        words = self._lexicon.words(property, is_class=False)
+        is_own = isinstance(form, NounForm) and form.noun == words
+        return self._speech.text("{0} of" if is_own else "{0} in reverse", words)
+
+    @cached_property
+    def variables(self) -> dict[int, str]:
+        """The words that variables are named after. Ours stay in English, as scripts know them."""
+        is_english = self._speech.code == "en"
+        names = (
+            self.names if is_english else name_nouns(self._query.root, self._lexicon.in_english())
+        )
+        return {noun: name.variable for noun, name in names.items()}
 
     def _plain(self, spans: Iterable[Span]) -> str:
         return plain(self._speech.joined(spans))
@@ -171,17 +196,14 @@ class Grammar(Clauses):
                 own,
                 IsA() as kind,
             ):
-                if any(is_remark(part) for _, part in rest) or not self._can_be_plural(rest):
+                if any(is_remark(part) for _, part in rest):
                     return []
                 noun = self._class_noun(kind)
                 counted = [Span(self._speech.plural(noun), own, "class", value)]
-                spans = self._say("the", path) + self._say("number", value, role="operator")
+                spans = self._say("the #count", path) + self._say("number", value, role="operator")
                 spans += [replace(s, also=value) for s in self._say("of {0} #count", at, counted)]
                 return spans + self._relatives(rest, at, False, noun, plural=True)
         return []
-
-    def _can_be_plural(self, parts: Sequence[Placed]) -> bool:
-        return True
 
     def _nested(self, outer: Summary, path: Path) -> list[Span]:
         """ "the average number of cities per country", where no more is asked."""

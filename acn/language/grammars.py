@@ -3,11 +3,14 @@
 from acn.language.english.grammar import English
 from acn.language.grammar import Grammar
 from acn.language.lexicon import Lexicon
+from acn.language.translated.grammar import Dutch, French, Spanish
 from acn.query.tree import Query
 
 __all__ = ["Grammar", "grammar_of"]
 
+_GRAMMARS: dict[str, type[Grammar]] = {"en": English, "fr": French, "es": Spanish, "nl": Dutch}
+
 
 def grammar_of(query: Query, lexicon: Lexicon) -> Grammar:
     """Words the parts of a query in the lexicon's language."""
-    return English(query, lexicon)
+    return _GRAMMARS[lexicon.speech.code](query, lexicon)

@@ -5,11 +5,13 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from urllib.parse import unquote
 
-from acn.language.english.nouns import indefinite, unquoted
-from acn.language.english.properties import class_noun, property_form
 from acn.language.english.speech import EnglishSpeech
+from acn.language.literals import in_marks, literal_text
 from acn.language.sentence import GAP
 from acn.language.speech import NounForm, Speech, VerbForm
+from acn.language.translated.dutch import DutchSpeech
+from acn.language.translated.french import FrenchSpeech
+from acn.language.translated.spanish import SpanishSpeech
 from acn.rdf.prefixes import Prefixes
 from acn.rdf.terms import Blank, Constant, Iri, Literal, Term, split_iri
 from acn.rdf.values import YEAR, is_compared_by_value, number
@@ -19,6 +21,10 @@ from acn.sparql.labelling import Labelling
 
 Facts = Sequence[tuple[Iri, Term]]
 
+SPEECHES: Mapping[str, Speech] = {
+    speech.code: speech
+    for speech in (EnglishSpeech(), FrenchSpeech(), SpanishSpeech(), DutchSpeech())
+}
 _SHOWN_FACTS = 3
 _LONGEST_VALUE = 80
 
@@ -29,30 +35,43 @@ class Lexicon:
         labels: Labels | None = None,
         prefixes: Prefixes | None = None,
         labelling: Labelling | None = None,
+        language: str = "en",
     ) -> None:
         self._labels = labels or Labels()
         self._prefixes = prefixes or Prefixes()
         self._labelling = labelling or Labelling()
-        self.speech: Speech = EnglishSpeech()
+        self.speech = SPEECHES[language]
+
+    def in_english(self) -> "Lexicon":
+        return Lexicon(self._labels, self._prefixes, self._labelling)
 
     def class_noun(self, iri: Iri) -> str:
-        return self._foreign(iri) or class_noun(self._vocabulary(iri))
+        return self._foreign(iri, is_class=True) or self.speech.class_noun(self._vocabulary(iri))
 
     def form(self, iri: Iri) -> NounForm | VerbForm:
-        foreign = self._foreign(iri)
-        return NounForm(foreign) if foreign else property_form(self._vocabulary(iri))
+        foreign = self._foreign(iri, is_class=False)
+        return NounForm(foreign) if foreign else self.speech.property_form(self._vocabulary(iri))
 
     def words(self, iri: Iri, *, is_class: bool) -> str:
         """The words that a class or a property is known and sorted by."""
         if is_class:
-            return unquoted(self.class_noun(iri))
+            return self.speech.unquoted(self.class_noun(iri))
         form = self.form(iri)
-        return unquoted(form.noun) if isinstance(form, NounForm) else form.name
+        return self.speech.unquoted(form.noun) if isinstance(form, NounForm) else form.name
 
-    def _foreign(self, iri: Iri) -> str | None:
-        """A label in another language is quoted, which keeps English rules away from it."""
-        language = self._labels.languages.get(iri, "").partition("-")[0]
-        return None if language in ("", "en", "mul", "und") else f"“{self.name(iri)}”"
+    def _foreign(self, iri: Iri, *, is_class: bool) -> str | None:
+        """A label in another language is quoted, which keeps our rules away from it.
+
+        One whose language is not given is taken for English.
+        """
+        language = self._labels.languages.get(iri, "").lower().partition("-")[0]
+        language = "en" if language in ("", "mul", "und") else language
+        if language == self.speech.code:
+            return None
+        if language != "en":
+            return self.speech.quoted(self.name(iri))
+        words = self.in_english().words(iri, is_class=is_class)
+        return self.speech.quoted(words.partition("”")[0][1:] if words[:1] == "“" else words)
 
     def _vocabulary(self, iri: Iri) -> str:
         return self._labels.texts.get(iri) or _local_name(iri)
@@ -68,7 +87,9 @@ class Lexicon:
         if isinstance(term, Iri):
             label = self._labels.texts.get(term)
             return " ".join(label.split()) if label else _readable(_local_name(term))
-        return literal_text(term) if isinstance(term, Literal) else "something unnamed"
+        if isinstance(term, Literal):
+            return literal_text(term, self.speech.code)
+        return self.speech.text("something unnamed")
 
     def constant(self, term: Constant) -> str:
         """A term as a sentence shows it."""
@@ -80,7 +101,7 @@ class Lexicon:
         return self.speech.quoted(text) if is_text and not is_year else text
 
     def count(self, count: int) -> str:
-        return f"{count:,}"
+        return in_marks(f"{count:,}", self.speech.code)
 
     def call(self, term: Term, blanks: Mapping[Blank, Facts]) -> str:
         """The name of any term, given the facts of the blank nodes."""
@@ -100,9 +121,10 @@ class Lexicon:
             for property, value in facts
             if property != TYPE and not isinstance(value, Blank)
         )
-        words = [indefinite(classes[0]) if classes else "something"]
+        speech = self.speech
+        words = [speech.determined("a", classes[0]) if classes else speech.text("something")]
         words += [text for _, _, text in values[:_SHOWN_FACTS]]
-        return ", ".join(words) if classes or values else "something unnamed"
+        return ", ".join(words) if classes or values else speech.text("something unnamed")
 
     def hints(self, terms: Iterable[Term]) -> dict[Term, str]:
         """For each term that shares its name with another of `terms`, what tells it apart."""
@@ -174,12 +196,3 @@ def _readable(local: str) -> str:
     if local.isalpha():
         return re.sub(r"(?<=[a-z]{2})(?<!Mac)(?=[A-Z][a-z])", " ", local)
     return re.sub(r"_|(?<=\w)\+(?=[^\W\d])", " ", local).strip() or local
-
-
-def literal_text(literal: Literal) -> str:
-    value = number(literal)
-    if value is None or (value and not -7 < value.adjusted() < 21):
-        return literal.value
-    # Four digits stay ungrouped: they are often a year.
-    text = f"{value:,f}" if abs(value) >= 10_000 else f"{value:f}"
-    return text.rstrip("0").rstrip(".") if "." in text else text

@@ -111,10 +111,7 @@ class _Naming:
         else:
             name = self._linked(key, owner)
         heading = self._numbered(name.heading, self._headings)
-        variable = " ".join(
-            self._speech.text(_SIGNS[word]) if word in _SIGNS else word
-            for word in heading.split(" ")
-        )
+        variable = " ".join(_SIGNS.get(word, word) for word in heading.split(" "))
         reference = self._numbered(name.reference, self._references)
         self.names[key] = replace(name, heading=heading, reference=reference, variable=variable)
         return self.names[key]

@@ -1,47 +1,41 @@
-"""Bounds in English words."""
+"""Bounds in words."""
 
-import datetime
-
-from acn.language.lexicon import Lexicon, literal_text
+from acn.language.lexicon import Lexicon
+from acn.language.literals import day_and_time
 from acn.query.tree import Range
 from acn.rdf.terms import Literal
 from acn.rdf.values import DATE, DATE_TIME, YEAR
 
+# For a point, then for each bound with itself and without.
+_TIMES = {
+    YEAR: ("in {0}", "in or after {0}", "after {0}", "in or before {0}", "before {0}"),
+    DATE: ("on {0}", "on or after {0}", "after {0}", "on or before {0}", "before {0}"),
+    DATE_TIME: ("at {0}", "at or after {0}", "after {0}", "at or before {0}", "before {0}"),
+}
+_NUMBERS = ("equal to {0}", "at least {0}", "above {0}", "at most {0}", "below {0}")
+_AMOUNTS = ("equal to {0} #noun", "of at least {0}", "above {0}", "of at most {0}", "below {0}")
+
 
 def range_words(bounds: Range, lexicon: Lexicon, *, after_noun: bool = False) -> str:
     """What follows "is", or with `after_noun` what follows "a population"."""
-    temporal = bounds.datatype in (YEAR, DATE, DATE_TIME)
-    within = {YEAR: "in", DATE: "on"}.get(bounds.datatype, "at")
-    of = "of " if after_noun else ""
-    low, high = (bound and _bound(bound) for bound in (bounds.low, bounds.high))
+    text = lexicon.speech.text
+    phrases = _TIMES.get(bounds.datatype, _AMOUNTS if after_noun else _NUMBERS)
+    low, high = (bound and _bound(bound, lexicon) for bound in (bounds.low, bounds.high))
     if low and high and not (bounds.low_strict or bounds.high_strict):
-        if low != high:
-            return f"between {low} and {high}"
-        return f"{within} {low}" if temporal else f"equal to {low}"
-    words = []
-    if low and temporal:
-        words.append(f"after {low}" if bounds.low_strict else f"{within} or after {low}")
-    elif low:
-        words.append(f"above {low}" if bounds.low_strict else f"{of}at least {low}")
-    if high and temporal:
-        words.append(f"before {high}" if bounds.high_strict else f"{within} or before {high}")
-    elif high:
-        words.append(
-            f"below {high}" if bounds.high_strict else f"{'' if low else of}at most {high}"
-        )
-    return " but ".join(words)
+        return text("between {0} and {1}", low, high) if low != high else text(phrases[0], low)
+    first = low and text(phrases[1 + bounds.low_strict], low)
+    if low and high:
+        last = _TIMES.get(bounds.datatype, _NUMBERS)[3 + bounds.high_strict]
+        return text("{0} but {1} #range", first or "", text(last, high))
+    return first or text(phrases[3 + bounds.high_strict], high or "")
 
 
-def _bound(bound: Literal) -> str:
+def _bound(bound: Literal, lexicon: Lexicon) -> str:
+    speech = lexicon.speech
     if bound.datatype == YEAR:
         return str(int(bound.value))
-    if bound.datatype == DATE_TIME:
-        day, _, time = bound.value.partition("T")
-        return f"{time.replace('Z', ' UTC')} on {_bound(Literal(day, DATE))}"
-    if bound.datatype == DATE:
-        try:
-            date = datetime.date.fromisoformat(bound.value)
-        except ValueError:
-            return bound.value
-        return f"{date.day} {date:%B} {date.year}"
-    return literal_text(bound)
+    if bound.datatype not in _TIMES:
+        return lexicon.name(bound)
+    day, time = day_and_time(bound, speech.code)
+    day = speech.text("{0} #day", day)
+    return speech.text("{0} on {1}", time, day) if time else day

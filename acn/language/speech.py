@@ -1,6 +1,6 @@
 """What a grammar needs of a language: the forms of its nouns, and its set phrases.
 
-A phrase is written in English where it is used, and each other language has a table of them:
+A phrase is written in English where it is used, and `translated/phrases.toml` has the others:
 
 - `{name}` is a slot;
 - `<not>` is said only under a negation, and `yes || no` gives the negative a form of its own;
@@ -14,7 +14,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-from acn.language.sentence import Role, Span
+from acn.language.literals import in_marks
+from acn.language.sentence import Role, Span, plain
 from acn.query.tree import Path
 
 Determiner: TypeAlias = Literal["a", "any", "no", "every", "the", "that", ""]
@@ -38,6 +39,8 @@ class VerbForm:
     """The heading of a column of values."""
     inverse_noun: str | None = None
     """What the subject is to the value, where a noun says it: "member" for "is a member of"."""
+    relative: tuple[str, str] | None = None
+    """The pronoun and the verb of a clause about the value: "dans lequel", "se jette"."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -96,7 +99,11 @@ class Speech(ABC):
         return noun[len(self.quotes[0]) : -len(self.quotes[1])] if self.is_quoted(noun) else noun
 
     def determined(self, determiner: Determiner, noun: str) -> str:
-        return self.text("{0} {1}", self.article(determiner, noun), noun)
+        article = self.article(determiner, noun)
+        return plain(self.joined([Span(article, None), Span(noun, None)])) if article else noun
+
+    def counted(self, count: int, noun: str) -> str:
+        return f"{in_marks(f'{count:,}', self.code)} {noun if count == 1 else self.plural(noun)}"
 
     def listed(self, texts: Sequence[str]) -> str:
         *others, last = texts

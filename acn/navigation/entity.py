@@ -180,10 +180,7 @@ def headings(lexicon: Lexicon, keys: Iterable[_Key]) -> dict[_Key, str]:
 def _heading(lexicon: Lexicon, property: Iri, inverse: bool) -> str:
     if not inverse:
         return lexicon.words(property, is_class=False)
-    phrase = grammar_of(Query(), lexicon).offer(Has(property, Noun(1), True)).removeprefix("that ")
-    if phrase.startswith("something "):
-        return f"what {phrase.removeprefix('something ')} it"
-    return phrase.removesuffix(" something").removeprefix("is the ")
+    return grammar_of(Query(), lexicon).inverse_heading(property)
 
 
 def _language(term: Term) -> str:

@@ -34,7 +34,7 @@ def as_tree(terms: Sequence[Term], links: Iterable[tuple[Term, Term]]) -> dict[T
     have_parents, depths = {child for child, _ in pairs}, dict[Term, int]()
     ranks = {term: rank for rank, term in enumerate(terms)}
     # What is left after the roots lies on a cycle, or below one.
-    pending = [(term, 0) for term in reversed(sorted(terms, key=have_parents.__contains__))]
+    pending = [(term, 0) for term in sorted(terms, key=have_parents.__contains__)[::-1]]
     while pending:
         term, depth = pending.pop()
         if term not in depths:

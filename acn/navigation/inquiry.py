@@ -1,7 +1,7 @@
 """What the requests of one step share."""
 
 from collections.abc import Callable, Collection, Hashable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import chain
 from typing import TypeVar
 
@@ -38,7 +38,7 @@ class Inquiry:
     deadline: Deadline
     language: str = "en"
     """That of our own words: one of `messages.LANGUAGES`. The labels may be in another."""
-    traits: Traits = Traits()
+    traits: Traits = field(default_factory=Traits)
 
     @property
     def messages(self) -> Messages:
@@ -49,9 +49,9 @@ class Inquiry:
         """For the queries that we send."""
         return Compiler(Writer(), self.labelling, stepwise=True)
 
-    def sparql(self, query: Query, english: Grammar) -> str:
+    def sparql(self, query: Query, grammar: Grammar) -> str:
         """The query as we show it."""
-        compiler = Compiler(Writer(self.prefixes), self.labelling, variables_of(query, english))
+        compiler = Compiler(Writer(self.prefixes), self.labelling, variables_of(query, grammar))
         return select(compiler, query)
 
     def exact_or_sampled(self, key: Hashable, fetch: Callable[[bool, Deadline], T]) -> T:
@@ -79,15 +79,19 @@ class Inquiry:
             ),
             self.deadline,
         )
-        return Lexicon(labels, self.prefixes, self.labelling)
+        return Lexicon(labels, self.prefixes, self.labelling, self.language)
 
-    def english(self, query: Query) -> Grammar:
+    @property
+    def unlabelled(self) -> Lexicon:
+        return Lexicon(prefixes=self.prefixes, language=self.language)
+
+    def grammar(self, query: Query) -> Grammar:
         return grammar_of(query, self.lexicon(*iris(query.root)))
 
 
-def variables_of(query: Query, english: Grammar) -> dict[int, str]:
+def variables_of(query: Query, grammar: Grammar) -> dict[int, str]:
     given = {noun.id: noun.name for noun in nouns(query.root) if noun.name}
-    return variable_names({noun: name.variable for noun, name in english.names.items()}, given)
+    return variable_names(grammar.variables, given)
 
 
 def counting(pattern: str) -> str:

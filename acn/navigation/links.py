@@ -103,7 +103,8 @@ class Links:
         if not self.search.text or Is(iri) in self.search.readings:
             return True
         # Leaving out "that", which every clause starts with.
-        names = (text.removeprefix("that "), self.lexicon.name(iri), split_iri(iri.value)[1])
+        pronoun = self.lexicon.speech.text("that #relative") + " "
+        names = (text.removeprefix(pronoun), self.lexicon.name(iri), split_iri(iri.value)[1])
         return any(has_words(name, self.search.text) for name in names)
 
     def _references(self) -> Iterator[Suggestion]:

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from itertools import chain
 
 from acn.errors import InputError, QueryFailedError
-from acn.language.english.nouns import plural, unquoted
 from acn.language.grammars import grammar_of
 from acn.language.lexicon import Lexicon
-from acn.language.messages import Messages
+from acn.language.messages import Messages, translatable
 from acn.language.sentence import Span, phrase, plain
+from acn.language.speech import Speech
 from acn.navigation.blanks import description_of
 from acn.navigation.index import Index, Search, fetch_index
 from acn.navigation.inquiry import Inquiry, variables_of
@@ -25,8 +25,9 @@ from acn.query.edits import Choose, apply
 from acn.query.focus import Focus, focusable
 from acn.query.scope import columns, iris, is_empty
 from acn.query.tree import Is, Path, Query, noun_paths
-from acn.query.typed import read_filters
+from acn.query.typed import doubtful_numbers, read_filters
 from acn.rdf.terms import Blank, Term, can_be_named
+from acn.rdf.values import INTEGER
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,6 +82,9 @@ class Place:
     owner: str | None
     """What the counts of values count, in the singular."""
     notices: list[str]
+    readings: list[str]
+    """How the numbers that were typed, and that languages differ on, were read."""
+    speech: Speech
 
     @property
     def sentence(self) -> str:
@@ -93,14 +97,13 @@ class Place:
 
     def counted(self, count: int) -> str:
         """ "171 cities"."""
-        noun = self.owner or "thing"
-        return f"{count:,} {noun if count == 1 else plural(noun)}"
+        return self.speech.counted(count, self.owner or self.speech.text("thing"))
 
-    @staticmethod
-    def instances(kind: Suggestion) -> str:
+    def instances(self, kind: Suggestion) -> str:
         """What a class suggestion counts: "cities"."""
-        noun = kind.text.removeprefix("a ").removeprefix("an ")
-        return noun if kind.count == 1 else plural(noun)
+        article, _, rest = kind.text.partition(" ")
+        noun = rest if rest and article == self.speech.article("a", rest) else kind.text
+        return self.speech.unquoted(noun if kind.count == 1 else self.speech.plural(noun))
 
     def moves(self) -> Iterator[Move]:
         named = {column.path: column.name for column in self.columns}
@@ -139,7 +142,7 @@ def visit(inquiry: Inquiry, threads: Executor, query: Query, view: View) -> Plac
     try:
         lexicon = _lexicon(inquiry, query, result, index, view, shown_items(lists))
     except QueryFailedError as error:
-        lexicon = Lexicon(prefixes=inquiry.prefixes)
+        lexicon = inquiry.unlabelled
         notices.append(messages.gettext("Labels are missing. {cause}", cause=error))
 
     grammar = grammar_of(query, lexicon)
@@ -148,7 +151,7 @@ def visit(inquiry: Inquiry, threads: Executor, query: Query, view: View) -> Plac
     shown = [
         Column(
             variables[noun.id],
-            unquoted(grammar.names[noun.id].heading),
+            lexicon.speech.unquoted(grammar.names[noun.id].heading),
             noun.id,
             paths[noun.id],
             noun.id in list_separators(query),
@@ -196,13 +199,27 @@ def visit(inquiry: Inquiry, threads: Executor, query: Query, view: View) -> Plac
         subject="" if filling else grammar.names[focus.noun.id].reference,
         owner=grammar.names[focus.owner.id].noun if focus.owner and not filling else None,
         notices=notices,
+        readings=list(_readings(messages, lexicon, search.text)),
+        speech=lexicon.speech,
     )
 
 
 def _search(inquiry: Inquiry, typed: str) -> Search:
     text = " ".join(typed.split())
     iri = inquiry.prefixes.expand(text)
-    return Search(text, [Is(iri)] if iri else read_filters(text, inquiry.prefixes))
+    return Search(
+        text, [Is(iri)] if iri else read_filters(text, inquiry.prefixes, inquiry.language)
+    )
+
+
+def _readings(messages: Messages, lexicon: Lexicon, typed: str) -> Iterator[str]:
+    for text, value in doubtful_numbers(typed, messages.language).items():
+        if value.datatype == INTEGER:
+            message = translatable("“{text}” was read as the whole number {number}.")
+            yield messages.gettext(message, text=text, number=value.value)
+        else:
+            message = translatable("“{text}” was read as the decimal number {number}.")
+            yield messages.gettext(message, text=text, number=lexicon.name(value))
 
 
 def _lexicon(

@@ -11,7 +11,6 @@ from cachetools import TTLCache
 
 from acn.errors import InputError, QueryFailedError, TimeLimitError, TooLargeError
 from acn.jobs.deadline import Deadline
-from acn.language.lexicon import Lexicon
 from acn.navigation.entity import blank_facts
 from acn.navigation.inquiry import Inquiry
 from acn.navigation.place import Column, Place, View
@@ -159,7 +158,7 @@ def text_place(
 
     cells = dict.fromkeys(term for row in rows for term in row if term is not None)
     blanks, notices = _blanks(inquiry.batcher.source, list(cells)), list(_notices(inquiry, answers))
-    lexicon, properties = Lexicon(prefixes=inquiry.prefixes), list[Iri]()
+    lexicon, properties = inquiry.unlabelled, list[Iri]()
     try:
         lexicon = inquiry.lexicon((), cells, blanks)
         properties = _properties(inquiry, [row[in_focus.noun] for row in rows if in_focus])

@@ -2,14 +2,15 @@
 
 import re
 from dataclasses import replace
+from functools import partial, reduce
 from itertools import chain
 from urllib.parse import quote
 
 from acn.errors import QueryFailedError
-from acn.language.english.nouns import indefinite
 from acn.language.grammars import Grammar, grammar_of
 from acn.language.lexicon import Lexicon
-from acn.language.sentence import plain
+from acn.language.shapes import name_of
+from acn.language.speech import Speech
 from acn.navigation.entity import blank_facts
 from acn.navigation.inquiry import Inquiry, variables_of
 from acn.neighbors.concept import Clause, Concept, Concession, Neighbors, Shared
@@ -34,7 +35,7 @@ from acn.sparql.pattern import Compiler
 from acn.sparql.select import select
 from acn.sparql.writer import Writer, variable_names
 
-_ORDINALS = ("first", "second", "third", "fourth", "fifth")
+_ORDINALS = ("the first", "the second", "the third", "the fourth", "the fifth")
 
 
 def worded(
@@ -53,7 +54,7 @@ def worded(
     try:
         lexicon = inquiry.lexicon(chain(*vocabulary), chain(terms, *entities), blanks)
     except QueryFailedError as error:
-        lexicon = Lexicon(prefixes=inquiry.prefixes)
+        lexicon = inquiry.unlabelled
         notices.append(inquiry.messages.gettext("Labels are missing. {error}", error=error))
 
     asked = grammar_of(original or Query(), lexicon)
@@ -75,7 +76,9 @@ def worded(
                     p for i, p in enumerate(phrases) if all(p.text != o.text for o in phrases[:i])
                 ],
                 dropped=[
-                    _given_up(asked, original, c) for c in concept._details.concessions if original
+                    _given_up(lexicon.speech, asked, original, c)
+                    for c in concept._details.concessions
+                    if original
                 ],
             )
         )
@@ -97,7 +100,7 @@ def _sparql(concept: Concept, inquiry: Inquiry, lexicon: Lexicon, names: dict[in
     given = {id: names[noun] for id, noun in enumerate(concept._details.nouns)}
     given |= {-1 - noun: name for noun, name in names.items()}
     given |= {noun.id: noun.name for noun in nouns(query.root) if noun.name}
-    headings = {id: name.variable for id, name in grammar_of(query, lexicon).names.items()}
+    headings = grammar_of(query, lexicon).variables
     compiler = Compiler(
         Writer(inquiry.prefixes), inquiry.labelling, variable_names(headings, given), stepwise=True
     )
@@ -107,17 +110,15 @@ def _sparql(concept: Concept, inquiry: Inquiry, lexicon: Lexicon, names: dict[in
 
 def _reason(concept: Concept, lexicon: Lexicon) -> str:
     """What is said of a member: "is a country that has as language Aymara"."""
-    query = concept._details.reason
-    english, parts = grammar_of(query, lexicon), conjuncts(query.root.description)
+    query, text = concept._details.reason, lexicon.speech.text
+    grammar, parts = grammar_of(query, lexicon), conjuncts(query.root.description)
     if all(is_empty(p.value.description if isinstance(p, Alongside) else p) for p in parts):
-        return "is anything in the graph"
-    sentence = plain(english.sentence()).removeprefix("give me ")
+        return text("is anything in the graph")
     if len(columns(query.root)) > 1:
-        return sentence
-    kind = next((part for part in parts if isinstance(part, IsA)), None)
-    if kind and sentence.startswith(opening := f"every {lexicon.class_noun(kind.type)}"):
-        return f"is {indefinite(lexicon.class_noun(kind.type))}{sentence.removeprefix(opening)}"
-    return ", and ".join(map(english.predicate, parts))
+        return grammar.subject()
+    if any(isinstance(part, IsA) for part in parts) and not name_of(query.root):
+        return text("is {0} #member", grammar.subject("a"))
+    return reduce(partial(text, "{0}, and {1}"), map(grammar.predicate, parts))
 
 
 def _shared(lexicon: Lexicon, clause: Clause, is_tuple: bool) -> Shared:
@@ -126,7 +127,9 @@ def _shared(lexicon: Lexicon, clause: Clause, is_tuple: bool) -> Shared:
     if isinstance(first, Has) and other is not None:
         query = Query(Noun(0, replace(first, value=Noun(1))))
         # An IRI without a label reads as its local name.
-        description = replace(first, value=Noun(1, Is(Iri(f"urn:x:{quote(_place(other))}"))))
+        description = replace(
+            first, value=Noun(1, Is(Iri(f"urn:x:{quote(_place(lexicon.speech, other))}")))
+        )
     text = _feature(lexicon, place if is_tuple else None, description)
     return Shared(text, first.property if isinstance(first, Has) else TYPE, decisive, query)
 
@@ -134,25 +137,25 @@ def _shared(lexicon: Lexicon, clause: Clause, is_tuple: bool) -> Shared:
 def _feature(lexicon: Lexicon, place: int | None, description: Description) -> str:
     text = grammar_of(Query(Noun(0, description)), lexicon).predicate(description)
     if text.startswith("is one that ") and len(nouns(description)) == 1:
-        subject = "it" if place is None else _place(place)
+        subject = "it" if place is None else _place(lexicon.speech, place)
         return f"{text.removeprefix('is one that ')} {subject}"
-    return text if place is None else f"{_place(place)} {text}"
+    return text if place is None else f"{_place(lexicon.speech, place)} {text}"
 
 
-def _place(place: int) -> str:
-    return f"the {_ORDINALS[place]}" if place < len(_ORDINALS) else f"number {place + 1}"
+def _place(speech: Speech, place: int) -> str:
+    return speech.text(_ORDINALS[place] if place < len(_ORDINALS) else "number {0}", str(place + 1))
 
 
-def _given_up(english: Grammar, original: Query, concession: Concession) -> str:
+def _given_up(speech: Speech, grammar: Grammar, original: Query, concession: Concession) -> str:
     """ "the capital has a population above 5 (relaxed to: has a population of at least 4)"."""
-    subject, condition = english.names[concession.subject], concession.condition
-    text = plainly = english.predicate(condition)
+    subject, condition = grammar.names[concession.subject], concession.condition
+    text = plainly = grammar.predicate(condition)
     if (
         concession.subject != original.root.id
-        and subject.noun != "thing"
+        and subject.noun != speech.text("thing")
         and not isinstance(condition, IsA)
     ):
-        text = f"the {subject.reference} {text}"
+        text = f"{speech.determined('the', subject.reference)} {text}"
     else:
         # What has no noun of its own is named by the way to it.
         path = noun_paths(original.root)[concession.subject]
@@ -160,8 +163,9 @@ def _given_up(english: Grammar, original: Query, concession: Concession) -> str:
             [part for part in trail(original.root, path) if isinstance(part, Has)]
         ):
             condition = replace(link, value=Noun(link.value.id, condition))
-        text = english.predicate(condition)
+        text = grammar.predicate(condition)
     if concession.instead is not None:
-        instead = english.predicate(concession.instead)
-        text += " (true only by inference)" if instead == plainly else f" (relaxed to: {instead})"
+        instead = grammar.predicate(concession.instead)
+        phrase = "{0} (true only by inference)" if instead == plainly else "{0} (relaxed to: {1})"
+        text = speech.text(phrase, text, instead)
     return text

@@ -6,6 +6,7 @@ import re
 from decimal import Decimal
 from typing import TypeAlias
 
+from acn.query.localised import in_english
 from acn.query.spelling import read_spelling
 from acn.query.tree import Filter, Matches, Or, Range
 from acn.rdf.folding import fold
@@ -31,8 +32,10 @@ _NUMBER = re.compile(
     r"(?P<digits>[+-]?(?:[0-9]{1,3}(?:[, _'\u202f\xa0][0-9]{3})+|[0-9]+|(?=\.[0-9]))(?:\.[0-9]+)?"
     r"(?:e[+-]?[0-9]{1,2})?)\s*(?P<unit>k|thousand|m|million|bn|billion)?"
 )
-# Before three digits, a comma marks thousands.
-_DECIMAL_COMMA = re.compile(r"(?<=[0-9]),(?=[0-9]{1,2}(?![0-9,.]))")
+# A lone comma marks thousands only where it can.
+_DECIMAL_COMMA = re.compile(
+    r"^([+-]?)(?![1-9][0-9]{0,2},[0-9]{3}(?![0-9]))([0-9][0-9 ]*),(?=[0-9]+(?![0-9,.]))"
+)
 _UNITS = {"k": 3, "thousand": 3, "m": 6, "million": 6, "bn": 9, "billion": 9}
 _DAYS = ("%Y-%m-%d", "%Y/%m/%d", "%d %B %Y", "%d %b %Y", "%B %d, %Y", "%b %d, %Y", "%B %d %Y")
 _MONTHS = ("%Y-%m", "%B %Y", "%b %Y")
@@ -44,10 +47,12 @@ _BOUNDS = {
 }
 
 
-def read_filters(text: str, prefixes: Prefixes | None = None) -> list[Filter | Or]:
+def read_filters(
+    text: str, prefixes: Prefixes | None = None, language: str = "en"
+) -> list[Filter | Or]:
     """Every reading of `text`. The data decides between them: `1990` is a number or a year."""
     text = " ".join(text.split())
-    plain = text.lower().replace("−", "-")
+    plain = _plain(text, language)
     if not fold(text).strip() or len(text) > MAX_TYPED or not can_be_named(Literal(text)):
         return []
     if spelt := read_spelling(text, prefixes or Prefixes()):
@@ -71,8 +76,18 @@ def read_constants(text: str, language: str = "en") -> list[Literal]:
     text = text.strip()
     if not text or len(text) > MAX_TYPED or not can_be_named(Literal(text)):
         return []
-    spans = _spans(" ".join(text.lower().replace("−", "-").split()))
+    spans = _spans(_plain(text, language))
     return [*(first for first, last in spans if first == last), Literal(text)]
+
+
+def doubtful_numbers(text: str, language: str = "en") -> dict[str, Literal]:
+    """The numbers in `text` that another language would read otherwise, as they are read here."""
+    found = re.findall(r"(?<![\w.,])[1-9][0-9]{0,2}[.,][0-9]{3}(?![.,]?[0-9])", text[:MAX_TYPED])
+    return {typed: _spans(_plain(typed, language))[0][0] for typed in found}
+
+
+def _plain(text: str, language: str) -> str:
+    return in_english(" ".join(text.lower().replace("−", "-").split()), language)
 
 
 def _compared(sign: str, first: Literal, last: Literal) -> Range:
@@ -109,7 +124,7 @@ def bound_value(bound: Literal) -> Decimal:
 def _spans(text: str, *, as_days: bool = False) -> list[_Span]:
     """The first and last value that `text` covers, on each scale where it has a meaning."""
     points = []
-    if match := _NUMBER.fullmatch(_DECIMAL_COMMA.sub(".", text)):
+    if match := _NUMBER.fullmatch(_DECIMAL_COMMA.sub(r"\1\2.", text)):
         value = Decimal(re.sub(r"[^0-9.e+-]", "", match["digits"]))
         points.append(number_literal(value.scaleb(_UNITS.get(match["unit"], 0))))
     if re.fullmatch(r"-?[0-9]{3,4}", text):

@@ -175,7 +175,7 @@ def _counts(place: Place, messages: Messages) -> Chart | None:
     ]
     if len(marks) < 2 or all(mark.x == 1 for mark in marks):
         return None
-    things = place.counted(2).removeprefix("2").strip()
+    things = place.speech.plural(place.owner or place.speech.text("thing"))
     amount = Axis(messages.gettext("number of {things}", things=things))
     is_cut = "term" in place.more or len(terms) > len(marks)
     return Chart(amount, Axis(place.focus.heading, "name"), marks, None, is_cut)

@@ -30,12 +30,12 @@ TABLES = {"csv": as_csv, "tsv": as_tsv, "json": as_json}
 def file() -> Response:
     extension, query = requested.choice("format", *_MEDIA_TYPES), requested.query()
     inquiry = requested.explorer().inquiry(requested.language())
-    english = inquiry.english(query)
-    variables = variables_of(query, english)
+    grammar = inquiry.grammar(query)
+    variables = variables_of(query, grammar)
     names = [variables[noun.id] for noun in columns(query.root)]
     pieces: Iterable[str]
     if extension == "rq":
-        pieces = [inquiry.sparql(query, english), "\n"]
+        pieces = [inquiry.sparql(query, grammar), "\n"]
     elif extension == "ttl":
         pieces = as_turtle(inquiry.prefixes, all_triples(inquiry, query))
     else:

@@ -95,7 +95,8 @@ def drawn(query: Query, template: str, **more: object) -> str:
 
 def _unmet_filter(place: Place, view: View) -> Query | None:
     """The query with the bounds that were typed, if no value is within them."""
-    ranges = [found for found in read_filters(view.find) if isinstance(found, Range)]
+    readings = read_filters(view.find, language=place.speech.code)
+    ranges = [found for found in readings if isinstance(found, Range)]
     if not ranges or place.is_initial or any(s.kind == "filter" for s in place.suggestions):
         return None
     values = (row[place.columns.index(place.focus)] for row in place.result.rows if place.focus)
@@ -210,5 +211,5 @@ def place_json(place: Place, source: str) -> dict[str, object]:
             for suggestion in place.suggestions
         ],
         "more": sorted(place.more),
-        "notices": place.notices,
+        "notices": place.notices + place.readings,
     }

@@ -50,10 +50,10 @@ def page() -> tuple[str, int]:
             query, language = requested.query(to_relax=True), requested.language()
             top = max(1, requested.integer("top", _GROUPS, most=200))
             found = _relaxed(query, Listing(top, _MEMBERS, by_distance=False, language=language))
-            english = requested.explorer().inquiry(language).english(query)
+            grammar = requested.explorer().inquiry(language).grammar(query)
             shown |= {
                 "query": query,
-                "sentence": plain(english.sentence()),
+                "sentence": plain(grammar.sentence()),
                 "found": _useful(found),
                 "top": top,
             }

@@ -7,7 +7,7 @@ from urllib.parse import quote
 from flask import current_app
 
 from acn.errors import QueryFailedError
-from acn.language.lexicon import literal_text
+from acn.language.literals import literal_text
 from acn.language.messages import Messages, translatable
 from acn.navigation.place import Place, View
 from acn.navigation.text import Answers, text_place

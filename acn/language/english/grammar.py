@@ -8,11 +8,18 @@ from acn.language.sentence import Span
 from acn.language.shapes import apposition, is_entity, is_name, name_of, placed, split
 from acn.language.speech import Determiner, NounForm, VerbForm
 from acn.query.tree import Has, Is, Noun, Or, Path, Same
+from acn.rdf.terms import Iri
 
 _AUXILIARIES = ("is", "was", "are", "were")
 
 
 class English(Grammar):
+    def inverse_heading(self, property: Iri) -> str:
+        phrase = self.offer(Has(property, Noun(1), True)).removeprefix("that ")
+        if phrase.startswith("something "):
+            return f"what {phrase.removeprefix('something ')} it"
+        return phrase.removesuffix(" something").removeprefix("is the ")
+
     def _whose(self, has: Has, path: Path, closed: bool) -> list[Span]:
         """ "whose capital has a port", "whose capital is a city"."""
         form, description, at = self._lexicon.form(has.property), has.value.description, (*path, 0)
