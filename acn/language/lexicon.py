@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from urllib.parse import unquote
 
 from acn.language.english.speech import EnglishSpeech
@@ -50,7 +51,12 @@ class Lexicon:
 
     def form(self, iri: Iri) -> NounForm | VerbForm:
         foreign = self._foreign(iri, is_class=False)
-        return NounForm(foreign) if foreign else self.speech.property_form(self._vocabulary(iri))
+        if not foreign:
+            return self.speech.property_form(self._vocabulary(iri))
+        english = self.in_english().form(iri) if self.speech.code != "en" else None
+        if isinstance(english, VerbForm):
+            return replace(english, is_foreign=True)
+        return NounForm(foreign)
 
     def words(self, iri: Iri, *, is_class: bool) -> str:
         """The words that a class or a property is known and sorted by."""

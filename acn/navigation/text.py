@@ -183,6 +183,8 @@ def text_place(
         hints=hints,
         subject="",
         owner=None,
+        readings=[],
+        speech=lexicon.speech,
         notices=notices,
     )
 

@@ -67,7 +67,8 @@ def _failure(title: str, message: str, status: int) -> Response:
     messages, sentence = requested.messages(), None
     with suppress(NavigatorError):
         if request.args.get("q"):
-            sentence = plain(grammar_of(requested.query(), Lexicon()).sentence())
+            lexicon = Lexicon(language=messages.language)
+            sentence = plain(grammar_of(requested.query(), lexicon).sentence())
     page = render_template(
         "failure.html",
         title=messages.gettext(title),

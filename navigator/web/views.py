@@ -285,7 +285,4 @@ def _lacking(asked: _Request, rows: int) -> list[str]:
 def _edge(bound: Literal, messages: Messages) -> str:
     if bound.datatype == YEAR:
         return str(int(bound.value))
-    if (value := number(bound)) is None or (value and not -7 < value.adjusted() < 21):
-        return literal_text(bound)
-    # Four digits stay ungrouped: they are often a year.
-    return messages.number(value, grouped=abs(value) >= 10_000)
+    return literal_text(bound, messages.language)

@@ -9,8 +9,8 @@ import requests
 from acn.navigation.explorer import Explorer
 from benchmarks.walk import CountingEndpoint, measure
 from benchmarks.walk_baseline import over_http
-from tests.support.graphs import explorer_of, random_turtle, record_queries
-from tests.support.oracle import Oracle, read_triples, value_of
+from tests.support.graphs import explorer_of, random_trig, record_queries
+from tests.support.oracle import Oracle, read_quads, value_of
 from tests.support.servers import oxigraph_server
 from tests.support.walks import walk
 
@@ -25,11 +25,17 @@ REAL_GRAPHS = [
     "graphs/wikidata-excerpt.ttl.gz",
 ]
 PATIENCE = 300
+MORE = """
+:Apple rdfs:subClassOf :Box . :Box rdfs:subClassOf :Thing, :Apple . :City rdfs:subClassOf :Thing .
+:e1 :rank [ :value 1 ; :size 2 ], [ :value 3 ; :knows :e2 ] . :e2 :rank [ :value 1 ; :size 5 ] .
+[] a :Deal ; :buyer :e1 ; :seller :e2 ; :size 3 . [] a :Deal ; :buyer :e3 ; :seller :e2 .
+:e1 :born "1990-05-06"^^xsd:date . :e2 :born "2001-02-03"^^xsd:date .
+"""
 
 
 def oracle_for(explorer, path, **options):
     labels = {property for property, _ in explorer.inquiry().labelling.choices}
-    return Oracle(read_triples(path), labels, **options)
+    return Oracle(read_quads(path), labels, **options)
 
 
 def shown(place):
@@ -54,24 +60,25 @@ def assert_a_server_agrees(path, visited):
             assert 1 <= len(sent) <= 3
 
 
-def generated_walks(seed, path, count):
-    path.write_text(random_turtle(seed))
+def generated_walks(seed, path, count, taken=None):
+    path.write_text(random_trig(seed) + MORE)
     with closing(explorer_of(path, timeout=PATIENCE)) as explorer:
         oracle, rng = oracle_for(explorer, path, budget=3_000), random.Random(seed)
         # Every other graph has more suggestions and rows than are asked for.
         limits = {"suggestions": 3, "rows": 5} if seed % 2 else {}
+        limits["taken"] = taken
         return [seen for _ in range(count) for seen in walk(explorer, oracle, rng, 30, **limits)]
 
 
 @pytest.mark.parametrize("seed", range(10))
 def test_walks_on_generated_graphs_agree_with_the_evaluator(seed, tmp_path):
-    visited = generated_walks(seed, tmp_path / "graph.ttl", 3)
+    visited = generated_walks(seed, tmp_path / "graph.trig", 3)
     assert len({place.query for place, _ in visited}) > 45
 
 
 @pytest.mark.parametrize("seed", range(100, 104))
 def test_walks_on_generated_graphs_are_the_same_through_a_server(seed, tmp_path):
-    path = tmp_path / "graph.ttl"
+    path = tmp_path / "graph.trig"
     assert_a_server_agrees(path, generated_walks(seed, path, 2))
 
 

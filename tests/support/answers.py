@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from contextlib import suppress
+from copy import copy
 from functools import cmp_to_key
 from itertools import combinations
 
@@ -31,6 +32,11 @@ class Answers:
         self.rows = defaultdict(list)
         for found in solutions:
             self.rows[self.seen([found.get(id) for id in self.ids])].append(found)
+
+    def in_any_order(self):
+        unordered = copy(self)
+        unordered.order = ()
+        return unordered
 
     def seen(self, row):
         pairs = zip(self.ids, row, strict=True)

@@ -1,197 +1,111 @@
 """Random walks through places, and what must hold at each of them."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from contextlib import suppress
 from dataclasses import replace
 
+from acn.language.grammars import grammar_of
+from acn.language.lexicon import Lexicon
+from acn.language.messages import LANGUAGES
+from acn.language.sentence import phrase
 from acn.navigation.place import View
+from acn.query.focus import focusable
 from acn.query.permalink import decode, encode
-from acn.query.tree import And, Anything, Is, IsA, Matches, Not, Noun, Or, Query, Range, Spelt
-from acn.query.typed import read_filters
-from acn.rdf.terms import Blank
-from tests.support.oracle import TooMuchWork, as_required, below, is_void, value_of
+from acn.query.tree import Query
+from acn.sparql.importing import read_sparql
+from tests.support.answers import Answers
+from tests.support.calculator import Undecided
+from tests.support.indexes import check_index
+from tests.support.oracle import is_void
 
 TYPED = [
-    "> 1",
-    "<= 2",
-    "1990..2000",
-    "2",
-    "ete",
-    "an",
-    "LODZ",
-    "before 2000-01-01",
-    "> 100000",
-    "in e",
-    "an*",
-    "*e",
-    "@fr",
-    "^^xsd:date",
-    "/^[A-Z].*a$/",
+    *("> 1", "<= 2", "1990..2000", "2", "before 2000-01-01", "> 100000"),
+    *("ete", "an", "LODZ", "in e", "an*", "*e", "@fr", "^^xsd:date", "/^[A-Z].*a$/"),
 ]
-WEIGHTS = {"move": 4, "property": 3, "inverse": 2, "filter": 20, "variable": 4, "or": 2, "not": 2}
-WEIGHTS |= dict.fromkeys(("triple", "inverse-triple", "triple-predicate", "hide"), 0.3)
+# These also find the operators that are not in sight.
+SOUGHT = ["a", "e", "i", "s", "t", "w", "h", "d", "m", "r", "c", "l", "o", "3", "through"]
+OPERANDS = ["0", "2", "2.5", "1995", "2000-01-01", "e", '"1"']
+WEIGHTS = {"move": 6, "property": 5, "inverse": 3, "filter": 20, "variable": 4, "or": 2, "not": 2}
+WEIGHTS |= dict.fromkeys(("triple", "inverse-triple", "triple-predicate", "hide", "whether"), 0.3)
+WEIGHTS |= dict.fromkeys(("count", "list", "sample", "ascending", "descending"), 0.5)
+WEIGHTS |= dict.fromkeys(("zeros", "first", "argument", "as-column", "items", "through"), 4)
+WEIGHTS |= dict.fromkeys(("direct", "subclasses", "no-subclasses", "qualifier", "unsorted"), 4)
 
 
-def walk(explorer, oracle, rng, steps, suggestions=10_000, rows=3_000, probes=6):
+def walk(explorer, oracle, rng, steps, suggestions=10_000, rows=3_000, probes=6, taken=None):
     """Yield `steps` places, each with the view that it was seen with, after checking it.
 
     Besides the link that is followed, `probes` others are tried on the evaluator at each place.
+    `taken` gains the kind of each link that is followed.
     """
     query, safe, exits = Query(), False, None
     while steps:
         try:
-            expected = expectations(oracle, query)
-        except TooMuchWork:
-            query, safe = pick(exits, rng) if rng.random() < 0.9 else (Query(), False)
+            is_asked = not is_void(query.root.description)
+            answers = Answers(query, oracle.solutions(query.root) if is_asked else [])
+        except Undecided:
+            query, safe, _ = pick(exits, rng) if rng.random() < 0.9 else (Query(), False, "")
             continue
         view = View(
-            find=rng.choice(TYPED) if query != Query() and rng.random() < 0.2 else "",
+            find=typed_at(query, rng),
             rows=rows,
             suggestions=suggestions,
             by_name=rng.random() < 0.1,
         )
         place = explorer.visit(query, view)
-        context = f"{place.sentence}\n{place.sparql}\n{query}\n{view}"
+        context = f"{place.sentence}\n{place.sparql}\n{encode(query)}\n{view}"
         assert place.result.total or not safe, context
-        check(place, view, oracle, *expected, context)
+        check(explorer, place, view, answers, context)
+        with suppress(Undecided):
+            check_index(place, view, oracle, context)
         for link in rng.sample(place.suggestions, min(probes, len(place.suggestions))):
-            with suppress(TooMuchWork):
+            with suppress(Undecided):
                 assert not link.safe or oracle.solutions(link.query.root), f"{link}\n{context}"
         yield place, view
         steps, exits = steps - 1, place
-        query, safe = pick(place, rng)
+        query, safe, kind = pick(place, rng)
+        if taken is not None:
+            taken[kind] += 1
+
+
+def typed_at(query, rng):
+    if "Gap" in type(dict(focusable(query.root))[query.focus]).__name__:
+        return rng.choice(["", *OPERANDS])
+    choices = rng.choices([[""], TYPED, SOUGHT], [7, 2, 1])[0]
+    return rng.choice(choices) if query != Query() else ""
 
 
 def pick(place, rng):
     kinds = defaultdict(list)
-    for suggestion in place.suggestions:
-        kind = suggestion.value if suggestion.kind == "operator" else suggestion.kind
-        kinds[kind].append((suggestion.query, suggestion.safe))
-    kinds["move"] = [(move.query, place.result.total > 0) for move in place.moves()]
+    for link in place.suggestions:
+        kind = link.value.partition(":")[0] if link.kind == "operator" else link.kind
+        kinds[kind].append((link.query, link.safe, kind))
+    kinds["move"] = [(move.query, place.result.total > 0, "move") for move in place.moves()]
     weights = WEIGHTS | {"delete": len(place.spans) / 8}
     if place.is_initial:
         weights |= {"class": 6, "move": 0.1, "not": 0.5, "optional": 0.5, "filter": 3}
+    if not place.subject:
+        weights |= {"term": 20, "variable": 20}
     kind = rng.choices(list(kinds), [weights.get(kind, 1) for kind in kinds])[0]
     return rng.choice(kinds[kind])
 
 
-def expectations(oracle, query):
-    rows = [] if is_void(query.root.description) else oracle.solutions(query.root)
-    required = as_required(query.root, query.focus)
-    freed = as_required(without_value(query.root, query.focus), query.focus)
-    in_focus = rows if required == query.root and rows else oracle.solutions(required)
-    return rows, in_focus, in_focus if freed == required else oracle.solutions(freed)
-
-
-def without_value(part, path):
-    """The tree without the value or filter in focus, which a suggestion would replace."""
-
-    def is_values(d):
-        return isinstance(d, Is) or (isinstance(d, Or) and all(isinstance(p, Is) for p in d.parts))
-
-    if not path:
-        if not isinstance(part, Noun):
-            return (
-                Anything() if is_values(part) or isinstance(part, Range | Matches | Spelt) else part
-            )
-        parts = (
-            list(part.description.parts)
-            if isinstance(part.description, And)
-            else [part.description]
-        )
-        for value in filter(is_values, parts):
-            parts.remove(value)
-            return Noun(part.id, And((*parts, Anything())))
-        return part
-    inner = without_value(below(part)[path[0]], path[1:])
-    if isinstance(part, And | Or):
-        return type(part)((*part.parts[: path[0]], inner, *part.parts[path[0] + 1 :]))
-    field = {"Noun": ["description"], "Has": ["value"], "Triple": ["first", "second"]}
-    return replace(part, **{field.get(type(part).__name__, ["part"])[path[0]]: inner})
-
-
-def check(place, view, oracle, solutions, in_focus, freed, context):
-    query = place.query
+def check(explorer, place, view, answers, context):
+    query, result = place.query, place.result
     assert decode(encode(query)) == query, context
-    assert place.result.exact and place.counts_exact and not place.notices, context
-    expected = {tuple(found.get(column.noun) for column in place.columns) for found in solutions}
-    assert place.result.total == len(expected), context
-    assert len(set(place.result.rows)) == len(place.result.rows), context
-    assert len(place.result.rows) == min(len(expected), view.rows), context
-    assert set(place.result.rows) <= expected, context
+    assert result.exact and place.counts_exact and not place.notices, context
+    assert len(result.rows) == min(result.total, view.rows), context
+    assert not (fault := answers.fault(result.rows, result.total)), f"{fault}\n{context}"
     assert all(place.labels[term] or not term.value for term in place.labels), context
     assert all(move.text for move in place.moves()), context
-
-    parts = [query.root]
-    for index in query.focus:
-        parts.append(below(parts[-1])[index])
-    nouns = [part for part in parts if isinstance(part, Noun)]
-    focus, owner = nouns[-1], nouns[-2].id if len(nouns) > 1 else None
-    # Under `not`, a link that the counts show to be a dead end is left out.
-    negated = any(isinstance(part, Not) for part in parts[:-1])
-    assert negated or all(s.safe for s in place.suggestions if s.kind != "operator"), context
-
-    check_vocabulary(place, view, oracle, focus, in_focus, negated, context)
-    check_values(place, view, oracle, focus, owner, freed, negated, context)
-    for suggestion in place.suggestions:
-        if suggestion.kind == "variable":
-            after = as_required(suggestion.query.root, suggestion.query.focus)
-            with suppress(TooMuchWork):
-                assert suggestion.count == len(oracle.rows(after, [focus.id])) > 0, context
-
-
-def check_vocabulary(place, view, oracle, focus, in_focus, negated, context):
-    counts = oracle.index(frozenset(found[focus.id] for found in in_focus))
-    said = {part.type for part in statements(focus) if isinstance(part, IsA)}
-    for kind, expected in counts.items():
-        offered = {s.term: s.count for s in place.suggestions if s.kind == kind}
-        assert offered.items() <= expected.items(), context
-        if not view.find and not negated:
-            missing = expected.keys() - offered.keys() - (said if kind == "class" else set())
-            check_choice(place, view, kind, offered, [expected[term] for term in missing], context)
-
-
-def check_values(place, view, oracle, focus, owner, freed, negated, context):
-    root, path = place.query.root, place.query.focus
-    if not view.find and is_void(as_required(without_value(root, path), path).description):
-        # Every term of the graph would fit.
-        assert not [s for s in place.suggestions if s.kind in ("term", "filter")], context
-        return
-    readings = read_filters(view.find)
-    candidates = {found[focus.id] for found in freed}
-    matching = {r: {term for term in candidates if oracle.holds(r, term)} for r in readings}
-    wanted = set().union(*matching.values()) if view.find else candidates
-    owners = defaultdict(set)
-    for found in freed:
-        if found[focus.id] in wanted:
-            owners[value_of(found[focus.id])].add(found.get(owner))
-    expected = {value: len(found) for value, found in owners.items()}
-    offered = {value_of(s.term): s.count for s in place.suggestions if s.kind == "term"}
-    assert offered.items() <= expected.items(), context
-
-    said = list(statements(focus))
-    shown = Counter(s.count for s in place.suggestions if s.kind == "filter")
-    assert shown <= Counter(len(found) for found in matching.values() if found), context
-    if negated:
-        return
-    assert shown >= Counter(len(f) for r, f in matching.items() if f and r not in said), context
-    # Blank nodes with nothing to say of them, and values already chosen, are left out.
-    chosen = {value_of(part.term) for part in said if isinstance(part, Is)}
-    missing = {v for v in expected if not isinstance(v, Blank)} - offered.keys() - chosen
-    check_choice(place, view, "term", offered, [expected[value] for value in missing], context)
-
-
-def check_choice(place, view, kind, offered, missing, context):
-    """Nothing is left out unless the place says so, and then only the rarest."""
-    assert kind in place.more or not missing, f"{kind}\n{context}"
-    if not view.by_name and not view.find:
-        counts = [*offered.values(), max(missing, default=0)]
-        assert counts == sorted(counts, reverse=True), f"{kind}\n{context}"
-
-
-def statements(part):
-    """What is said of a noun itself, under any operator."""
-    for child in below(part):
-        if not isinstance(child, Noun):
-            yield child
-            yield from statements(child)
+    for language in LANGUAGES[1:]:
+        spans = grammar_of(query, Lexicon(language=language)).sentence()
+        assert all(phrase(spans, path) for path, _ in focusable(query.root)), context
+    if not place.is_initial:
+        imported = read_sparql(place.sparql, {}, explorer.inquiry().labelling)
+        again = explorer.visit(replace(imported, order=()), View(rows=view.rows, suggestions=0))
+        names = [column.name for column in place.columns]
+        assert [column.name for column in again.columns] == names, context
+        unordered = answers.in_any_order()
+        fault = unordered.fault(again.result.rows, again.result.total)
+        assert not fault, f"Once imported, {fault}\n{again.sparql}\n{context}"

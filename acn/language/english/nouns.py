@@ -114,11 +114,6 @@ def is_quoted(noun: str) -> bool:
     return noun.startswith("“") and noun.endswith("”") and noun.count("“") == 1
 
 
-def unquoted(noun: str) -> str:
-    """The noun as it stands alone, outside a sentence."""
-    return noun[1:-1] if is_quoted(noun) else noun
-
-
 def is_participle(word: str) -> bool:
     if word in lexicon.PARTICIPLES or word in lexicon.PAST_PARTICIPLES:
         return True

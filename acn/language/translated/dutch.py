@@ -21,7 +21,7 @@ _NEUTER = re.compile(
 )
 _PLURALS = pairs("""
     stad:steden lid:leden kind:kinderen schip:schepen lied:liederen volk:volkeren heid:heden
-    museum:musea blad:bladen dag:dagen weg:wegen god:goden zee:zeeën waarde:waarden provincie:provincies
+    museum:musea blad:bladen dag:dagen weg:wegen god:goden zee:zeeën waarde:waarden
     artikel:artikelen auteur:auteurs film:films album:albums team:teams station:stations
 """)
 _VERBS = pairs("""
@@ -29,7 +29,9 @@ _VERBS = pairs("""
     grenst:grenzen kent:kennen ligt:liggen maakt:maken mondt:monden omvat:omvatten speelt:spelen
     spreekt:spreken stroomt:stromen vervangt:vervangen volgt:volgen werkt:werken woont:wonen
 """)
-_PRONOUNS = ("die", "dat", "waarvoor")
+_PRONOUNS = re.compile(
+    r"die|dat|waar(aan|bij|door|in|mee|na|naar|om|onder|op|over|toe|uit|van|voor)"
+)
 
 
 class DutchSpeech(TranslatedSpeech):
@@ -66,7 +68,7 @@ class DutchSpeech(TranslatedSpeech):
             starts = (
                 index
                 for index, span in enumerate(last)
-                if index and span.role == "word" and span.text in _PRONOUNS
+                if index and span.role == "word" and _PRONOUNS.fullmatch(span.text)
             )
             if start := next(starts, 0):
                 while last[start - 1].text == "(":
@@ -112,7 +114,7 @@ class DutchSpeech(TranslatedSpeech):
         for one, several in _PLURALS.items():
             if word.endswith(one):
                 return word.removesuffix(one) + several
-        if re.search(r"[^aeiou][aiouy]$", word):
+        if re.search(r"[^aeiou](i?[ao]|[iuy])$", word):
             return word + "’s"
         if re.search(r"(e|[aeiou].*[^aeiou](el|em|en|er|um))$", word) and word[-3:] != "del":
             return word + "s"
@@ -129,14 +131,19 @@ class DutchSpeech(TranslatedSpeech):
             case ["heeft", "als" | "een", *rest] | ["heeft", *rest] if rest:
                 return NounForm(" ".join(rest))
             case [verb] if verb in _VERBS:
-                phrase = f"<niet> {{0}} [{verb}|{_VERBS[verb]}] ~"
+                phrase = f"<niet> {{0}} [{verb}|{_VERBS[verb]}] ~{OF_A_LABEL}"
+                return VerbForm(phrase, phrase, name)
             case [verb, *rest, link] if verb in _VERBS and link in self.prepositions:
                 # A particle joins its verb: "mondt uit in", "uitmondt in".
                 has_particle = bool(rest) and rest[-1] in self.prepositions
                 before = " ".join(rest) + ("" if has_particle or not rest else " ")
-                phrase = f"<niet> {before}[{verb}|{_VERBS[verb]}] {link} {{0}}"
+                said = f"{before}[{verb}|{_VERBS[verb]}]"
             case ["is", *rest, link] | [*rest, link] if rest and link in self.prepositions:
-                phrase = f"<niet> {' '.join(rest)} [is|zijn] {link} {{0}}"
+                said = f"{' '.join(rest)} [is|zijn]"
             case _:
                 return NounForm(name)
-        return VerbForm(phrase + OF_A_LABEL, phrase + OF_A_LABEL, name)
+        phrase = f"<niet> {said} {link} {{0}}{OF_A_LABEL}"
+        which = "waar" + {"met": "mee", "tot": "toe"}.get(link, link)
+        return VerbForm(
+            phrase, phrase, name, relative=(which + OF_A_LABEL, f"{{0}} {said} ~{OF_A_LABEL}")
+        )

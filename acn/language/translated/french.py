@@ -125,7 +125,7 @@ def _verb(verb: str, rest: list[str], name: str, speech: FrenchSpeech) -> VerbFo
     which = _WHICH.get(link, f"{link} [lequel/laquelle|lesquels/lesquelles]")
     phrase = " ".join([f"¬{verb} <pas>", *rest, "{0}"]) + OF_A_LABEL
     is_whole = link not in ("au", "aux", "du", "des") and bool(link or not rest)
-    stranded = " ".join([verb, *rest[: -1 if link else None]]) + OF_A_LABEL
+    stranded = " ".join([verb, *rest[: -1 if link else None], "{0}"]) + OF_A_LABEL
     inverse = (which + OF_A_LABEL, stranded) if is_whole else None
     return VerbForm(phrase, phrase, name, relative=inverse)
 

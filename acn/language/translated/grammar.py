@@ -5,7 +5,7 @@ from dataclasses import replace
 from acn.language.grammar import Grammar
 from acn.language.sentence import Span
 from acn.language.shapes import class_of, fact_of
-from acn.language.speech import Determiner, NounForm, VerbForm
+from acn.language.speech import NounForm, Subject, VerbForm
 from acn.query.tree import Description, Has, Path, conjuncts
 
 
@@ -13,32 +13,40 @@ class Translated(Grammar):
     def _link(
         self, has: Has, path: Path, negation: Path | None, closed: bool, how: str = ""
     ) -> list[Span]:
-        form, determiner = self._lexicon.form(has.property), _determiner(negation)
+        form = self._lexicon.form(has.property)
         if isinstance(form, NounForm) and not has.inverse:
             spans = self._possession(form.noun, has.value, path, negation, closed)
+        elif isinstance(form, VerbForm) and has.inverse and form.inverse_noun:
+            noun = self._speech.quoted(form.inverse_noun)
+            spans = self._possession(noun, has.value, path, negation, closed)
         else:
-            value = self._noun(has.value, (*path, 0), determiner, closed)
-            if isinstance(form, NounForm):
-                noun = self._speech.plural(form.noun) if self._subject.plural else form.noun
-                own = self._determined(noun, path, "property", self._role_determiner(), path)
-                spans = self._verb("is <not> {0} of {1}", path, negation, own, value)
-            elif has.inverse:
-                name = [Span(self._speech.quoted(form.name), path, "property")]
-                phrase = "is <not> the target of {0} for {1}"
-                spans = self._verb(phrase, path, negation, name, value)
-            else:
-                spans = self._speech.say(
-                    form.affirmative,
-                    path,
-                    value,
-                    role="property",
-                    negation=negation,
-                    subject=self._subject,
-                )
+            value = self._noun(has.value, (*path, 0), "a" if negation is None else "any", closed)
+            spans = self._leading_to(value, form, has.inverse, path, negation)
         return self._with_adverb(Span(how, path, "operator"), spans) if how else spans
 
-    def _role_determiner(self) -> Determiner:
-        return "" if self._subject.plural else "the"
+    def _leading_to(
+        self,
+        value: list[Span],
+        form: NounForm | VerbForm,
+        inverse: bool,
+        path: Path,
+        negation: Path | None,
+    ) -> list[Span]:
+        speech, subject = self._speech, self._subject
+        if isinstance(form, NounForm):
+            noun = speech.plural(form.noun) if subject.plural else form.noun
+            own = self._determined(noun, path, "property", "" if subject.plural else "the", path)
+            return self._verb("is <not> {0} of {1}", path, negation, own, value)
+        name = [Span(speech.quoted(form.name), path, "property")]
+        if inverse:
+            return self._verb("is <not> the target of {0} for {1}", path, negation, name, value)
+        if not form.is_foreign:
+            return speech.say(
+                form.affirmative, path, value, role="property", negation=negation, subject=subject
+            )
+        if negation is None:
+            return [Span(speech.quoted(form.affirmative), path, "property"), *value]
+        return self._verb("is <not> linked by {0} to {1}", path, negation, name, value)
 
     def _whose(self, has: Has, path: Path, closed: bool) -> list[Span]:
         return []
@@ -51,10 +59,10 @@ class Translated(Grammar):
         if not (isinstance(form, VerbForm) and form.relative):
             return super()._that(part, path, closed)
         kinds = [own for own in conjuncts(part.value.description) if class_of(own)]
-        with self._about(self._class_noun(kinds[0]) if kinds else ""):
-            verb = self._speech.say(form.relative[1], path, role="property", subject=self._subject)
+        subject = Subject(self._class_noun(kinds[0]) if kinds else "")
         value = self._noun(part.value, (*path, 0), "a", closed)
-        return self._verb(form.relative[0], path, None) + verb + value
+        said = self._speech.say(form.relative[1], path, value, role="property", subject=subject)
+        return self._verb(form.relative[0], path, None) + said
 
     def _optionally(self, path: Path, spans: list[Span]) -> list[Span]:
         return self._with_adverb(Span(self._speech.text("optionally"), path, "operator"), spans)
@@ -92,7 +100,3 @@ class Dutch(Translated):
                 rest = [replace(span, text=" ".join(words))] if words else []
                 return self._plain([Span(verb, ()), *spans[:index], *rest, *spans[index + 1 :]])
         return self._speech.text("is one {0}", self._plain([pronoun, *spans]))
-
-
-def _determiner(negation: Path | None) -> Determiner:
-    return "a" if negation is None else "any"

@@ -102,6 +102,6 @@ class SpanishSpeech(TranslatedSpeech):
         link = rest[-1] if rest else "a"
         merged = _CONTRACTIONS.get((link, "el"), f"{link} el")
         which = f"[{merged}/{link} la|{link} los/{link} las] que{OF_A_LABEL}"
-        stranded = " ".join([verb, *rest[:-1]]) + OF_A_LABEL
+        stranded = " ".join([verb, *rest[:-1], "{0}"]) + OF_A_LABEL
         inverse = None if link in ("al", "del") else (which, stranded)
         return VerbForm(phrase, phrase, name, relative=inverse)

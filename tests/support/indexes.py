@@ -1,0 +1,137 @@
+"""A place's suggestions against the counts that the evaluator gives."""
+
+from collections import Counter, defaultdict
+from contextlib import suppress
+from dataclasses import replace
+
+from acn.query.focus import Focus
+from acn.query.tree import And, Anything, Is, IsA, Matches, Not, Noun, Or, Range, Spelt
+from acn.query.typed import read_filters
+from acn.rdf.terms import Blank
+from tests.support.calculator import Jumble, Rough, Undecided
+from tests.support.oracle import as_required, below, is_void, value_of
+
+_PLAIN = {"Noun", "Has", "Triple", "And", "Or", "Not", "Optionally"}
+
+
+def required(query, *, freed=False):
+    """Where no table or formula is about, the tree is worked out here as well."""
+    root, path = query.root, query.focus
+    if is_plain(root):
+        return as_required(without_value(root, path) if freed else root, path)
+    return Focus.of(query).required(without_value=freed)
+
+
+def is_plain(part):
+    return not below(part) or (type(part).__name__ in _PLAIN and all(map(is_plain, below(part))))
+
+
+def check_index(place, view, oracle, context):
+    query, seen = place.query, Focus.of(place.query)
+    if not seen.has_values:
+        return
+    focus, owner = seen.noun, seen.owner and seen.owner.id
+    in_focus, freed = (
+        [found for found in oracle.solutions(required(query, freed=freed)) if found.get(focus.id)]
+        for freed in (False, True)
+    )
+    if any(isinstance(found[focus.id], Rough | Jumble) for found in freed):
+        return
+    # Under `not`, a link that the counts show to be a dead end is left out.
+    negated = any(isinstance(part, Not) for part in seen.trail[:-1])
+    if is_plain(query.root) and not negated:
+        assert all(s.safe for s in place.suggestions if s.kind != "operator"), context
+    if not seen.is_made:
+        check_vocabulary(place, view, oracle, focus, in_focus, negated, context)
+    # A yes/no question also offers the values that make the answer no.
+    if not (place.sentence.endswith("?") and view.find):
+        check_values(place, view, oracle, focus, owner, freed, negated, context)
+    for link in place.suggestions:
+        if link.kind == "variable":
+            with suppress(Undecided):
+                assert link.count == len(oracle.rows(required(link.query), [focus.id])) > 0, context
+
+
+def without_value(part, path):
+    """The tree without the value or filter in focus, which a suggestion would replace."""
+
+    def is_values(d):
+        return isinstance(d, Is) or (isinstance(d, Or) and all(isinstance(p, Is) for p in d.parts))
+
+    if not path:
+        if not isinstance(part, Noun):
+            return (
+                Anything() if is_values(part) or isinstance(part, Range | Matches | Spelt) else part
+            )
+        parts = (
+            list(part.description.parts)
+            if isinstance(part.description, And)
+            else [part.description]
+        )
+        for value in filter(is_values, parts):
+            parts.remove(value)
+            return Noun(part.id, And((*parts, Anything())))
+        return part
+    inner = without_value(below(part)[path[0]], path[1:])
+    if isinstance(part, And | Or):
+        return type(part)((*part.parts[: path[0]], inner, *part.parts[path[0] + 1 :]))
+    field = {"Noun": ["description"], "Has": ["value"], "Triple": ["first", "second"]}
+    return replace(part, **{field.get(type(part).__name__, ["part"])[path[0]]: inner})
+
+
+def check_vocabulary(place, view, oracle, focus, in_focus, negated, context):
+    counts = oracle.index(frozenset(found[focus.id] for found in in_focus))
+    said = {part.type for part in statements(focus) if isinstance(part, IsA)}
+    for kind, expected in counts.items():
+        offered = {s.term: s.count for s in place.suggestions if s.kind == kind}
+        assert offered.items() <= expected.items(), context
+        if not view.find and not negated:
+            missing = expected.keys() - offered.keys() - (said if kind == "class" else set())
+            check_choice(place, view, kind, offered, [expected[term] for term in missing], context)
+
+
+def check_values(place, view, oracle, focus, owner, freed, negated, context):
+    if not view.find and is_void(required(place.query, freed=True).description):
+        # Every term of the graph would fit.
+        assert not [s for s in place.suggestions if s.kind in ("term", "filter")], context
+        return
+    readings = read_filters(view.find)
+    candidates = {found[focus.id] for found in freed}
+    matching = {r: {term for term in candidates if oracle.holds(r, term)} for r in readings}
+    wanted = set().union(*matching.values()) if view.find else candidates
+    owners = defaultdict(set)
+    for found in freed:
+        if found[focus.id] in wanted:
+            owners[value_of(found[focus.id])].add(found.get(owner))
+    expected = {value: len(found) for value, found in owners.items()}
+    offered = {value_of(s.term): s.count for s in place.suggestions if s.kind == "term"}
+    assert offered.items() <= expected.items(), context
+
+    said = list(statements(focus))
+    shown = Counter(s.count for s in place.suggestions if s.kind == "filter")
+    assert shown <= Counter(len(found) for found in matching.values() if found), context
+    if negated:
+        return
+    assert shown >= Counter(len(f) for r, f in matching.items() if f and r not in said), context
+    # Blank nodes with nothing to say of them, and values already chosen, are left out.
+    chosen = {value_of(part.term) for part in said if isinstance(part, Is)}
+    missing = {v for v in expected if not isinstance(v, Blank)} - offered.keys() - chosen
+    check_choice(place, view, "term", offered, [expected[value] for value in missing], context)
+
+
+def check_choice(place, view, kind, offered, missing, context):
+    """Nothing is left out unless the place says so, and then only the rarest."""
+    assert kind in place.more or not missing, f"{kind}\n{context}"
+    if not view.by_name and not view.find:
+        counts = list(offered.values())
+        is_tree = kind == "term" and any(link.depth for link in place.suggestions)
+        counts = [*(sorted(counts, reverse=True) if is_tree else counts), max(missing, default=0)]
+        assert counts == sorted(counts, reverse=True), f"{kind}\n{context}"
+
+
+def statements(part):
+    """What is said of a noun itself, under any operator."""
+    for child in below(part):
+        if not isinstance(child, Noun):
+            yield child
+            yield from statements(child)
