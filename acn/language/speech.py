@@ -40,7 +40,7 @@ class VerbForm:
     inverse_noun: str | None = None
     """What the subject is to the value, where a noun says it: "member" for "is a member of"."""
     relative: tuple[str, str] | None = None
-    """The pronoun and the verb of a clause about the value: "dans lequel", "se jette {0}"."""
+    """The pronoun and the verb of a clause about the value: "dans lequel", "se jette …"."""
     is_foreign: bool = False
     """Whether these are English words, which another language can only quote."""
 

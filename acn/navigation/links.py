@@ -110,7 +110,7 @@ class Links:
     def _references(self) -> Iterator[Suggestion]:
         for noun, count in sorted(self.index.variables.items(), key=lambda entry: -entry[1]):
             text = self.grammar.offer(Same(noun))
-            if has_words(text, self.search.text):
+            if count and has_words(text, self.search.text):
                 yield from self._offer(
                     "variable", self.variables[noun], text, Insert(Same(noun)), count
                 )

@@ -77,6 +77,8 @@ def value_query(
     keep = [focus.noun.id, *([focus.owner.id] if focus.owner else [])]
     lines = [sample_of(compiler, root, keep, sample)]
     owner = compiler.variable(focus.owner.id) if focus.owner else "1"
+    if focus.is_made:
+        owner = f"COALESCE({owner}, 1)"  # A group may lack its key.
     group = node
     literals = may_be_literal(focus.query.root, focus.noun)
     if literals:

@@ -49,6 +49,7 @@ from acn.query.tree import (
     Same,
     Sort,
     Summary,
+    Top,
     Triple,
     all_of,
     any_of,
@@ -152,6 +153,8 @@ def apply(query: Query, edit: Edit) -> Query | None:
             edited = computed(focus, edit)
         case _:
             assert_never(edit)
+    if edited and isinstance(edit, Insert | Choose) and any(isinstance(p, Top) for p in focus.trail):
+        edited = checked(edited)  # A noun that gains a value is no longer seen outside its top.
     return None if edited == query else edited
 
 

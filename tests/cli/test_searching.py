@@ -64,11 +64,11 @@ def test_relax_gives_exact_answers_first_however_the_query_was_saved(run, tmp_pa
         (["similar", "Frost", "--data", "http://endpoint.test/"], "one endpoint, or"),
         (["relax", "absent.rq"], "absent.rq cannot be read"),
         (["relax", os.devnull], "is empty"),
-        (["relax", "optional.rq"], "optional.rq: OPTIONAL cannot be read"),
+        (["relax", "from.rq"], "from.rq: FROM cannot be read"),
     ],
 )
 def test_bad_input_exits_with_1_and_a_message(run, tmp_path, arguments, message):
-    (tmp_path / "optional.rq").write_text("SELECT * { ?a :capital ?b OPTIONAL { ?b :p ?c } }")
+    (tmp_path / "from.rq").write_text("SELECT * FROM :g { ?a :capital ?b }")
     done = run(*arguments, "--data", LANDS, "--json")
     assert (done.returncode, done.stdout) == (1, "")
     assert message in done.stderr

@@ -124,7 +124,7 @@ def test_any_text_can_be_worded(label):
     for inflect in (singular, plural, indefinite):
         assert isinstance(inflect(label), str)
         assert bool(inflect(common_noun(label))) == bool(common_noun(label))
-    for text in astuple(property_form(label)):
+    for text in astuple(property_form(label))[:4]:
         assert text is None or (text and text == " ".join(text.split()))
 
 

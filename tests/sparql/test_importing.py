@@ -93,7 +93,7 @@ REFUSED = {
     "SELECT ?a { ?a :p ?b FILTER(RAND() < 0.5) }": "RAND cannot",
     "SELECT ?a { ?a :p ?b FILTER(:near(?a, ?b)) }": "function <http://example.org/near>",
     "SELECT ?b { ?a :p ?b } GROUP BY ?a": "GROUP BY must name it",
-    "SELECT ?a { ?a :p ?b BIND(1 AS ?b) }": "already has a value",
+    "SELECT ?a { ?a :p ?b BIND(1 AS ?b) }": "has a value before AS",
     "SELECT ?a { ?a :p ?b FILTER(COUNT(?b) > 1) }": "out of place",
     "SELECT ?_a { ?_a :p ?b }": "Rename",
     "SELECT * { }": "no variable",

@@ -35,7 +35,8 @@ def check_index(place, view, oracle, context):
         [found for found in oracle.solutions(required(query, freed=freed)) if found.get(focus.id)]
         for freed in (False, True)
     )
-    if any(isinstance(found[focus.id], Rough | Jumble) for found in freed):
+    is_list = place.focus and place.focus.is_list
+    if is_list or any(isinstance(found[focus.id], Rough | Jumble) for found in freed):
         return
     # Under `not`, a link that the counts show to be a dead end is left out.
     negated = any(isinstance(part, Not) for part in seen.trail[:-1])

@@ -1,6 +1,6 @@
 """Random walks through places, and what must hold at each of them."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from contextlib import suppress
 from dataclasses import replace
 
@@ -25,26 +25,28 @@ TYPED = [
 # These also find the operators that are not in sight.
 SOUGHT = ["a", "e", "i", "s", "t", "w", "h", "d", "m", "r", "c", "l", "o", "3", "through"]
 OPERANDS = ["0", "2", "2.5", "1995", "2000-01-01", "e", '"1"']
-WEIGHTS = {"move": 6, "property": 5, "inverse": 3, "filter": 20, "variable": 4, "or": 2, "not": 2}
+WEIGHTS = {"move": 4, "property": 5, "inverse": 2, "filter": 20, "variable": 4, "or": 2, "not": 2}
 WEIGHTS |= dict.fromkeys(("triple", "inverse-triple", "triple-predicate", "hide", "whether"), 0.3)
 WEIGHTS |= dict.fromkeys(("count", "list", "sample", "ascending", "descending"), 0.5)
 WEIGHTS |= dict.fromkeys(("zeros", "first", "argument", "as-column", "items", "through"), 4)
 WEIGHTS |= dict.fromkeys(("direct", "subclasses", "no-subclasses", "qualifier", "unsorted"), 4)
+WEIGHTS |= dict.fromkeys(("function", "sum", "go-on", "per", "top"), 3) | {"kinds": 0.4}
 
 
 def walk(explorer, oracle, rng, steps, suggestions=10_000, rows=3_000, probes=6, taken=None):
     """Yield `steps` places, each with the view that it was seen with, after checking it.
 
     Besides the link that is followed, `probes` others are tried on the evaluator at each place.
-    `taken` gains the kind of each link that is followed.
+    `taken` counts the kinds of link that are followed, and the rarer are then preferred.
     """
+    taken = Counter() if taken is None else taken
     query, safe, exits = Query(), False, None
     while steps:
         try:
             is_asked = not is_void(query.root.description)
             answers = Answers(query, oracle.solutions(query.root) if is_asked else [])
         except Undecided:
-            query, safe, _ = pick(exits, rng) if rng.random() < 0.9 else (Query(), False, "")
+            query, safe, _ = pick(exits, rng, taken) if rng.random() < 0.9 else (Query(), False, "")
             continue
         view = View(
             find=typed_at(query, rng),
@@ -63,9 +65,8 @@ def walk(explorer, oracle, rng, steps, suggestions=10_000, rows=3_000, probes=6,
                 assert not link.safe or oracle.solutions(link.query.root), f"{link}\n{context}"
         yield place, view
         steps, exits = steps - 1, place
-        query, safe, kind = pick(place, rng)
-        if taken is not None:
-            taken[kind] += 1
+        query, safe, kind = pick(place, rng, taken)
+        taken[kind] += 1
 
 
 def typed_at(query, rng):
@@ -75,18 +76,19 @@ def typed_at(query, rng):
     return rng.choice(choices) if query != Query() else ""
 
 
-def pick(place, rng):
+def pick(place, rng, taken):
     kinds = defaultdict(list)
     for link in place.suggestions:
         kind = link.value.partition(":")[0] if link.kind == "operator" else link.kind
         kinds[kind].append((link.query, link.safe, kind))
     kinds["move"] = [(move.query, place.result.total > 0, "move") for move in place.moves()]
-    weights = WEIGHTS | {"delete": len(place.spans) / 8}
+    weights = WEIGHTS | {"delete": len(place.spans) / 12}
     if place.is_initial:
         weights |= {"class": 6, "move": 0.1, "not": 0.5, "optional": 0.5, "filter": 3}
     if not place.subject:
         weights |= {"term": 20, "variable": 20}
-    kind = rng.choices(list(kinds), [weights.get(kind, 1) for kind in kinds])[0]
+    weights = [weights.get(kind, 1) * (1 if taken[kind] else 8) for kind in kinds]
+    kind = rng.choices(list(kinds), weights)[0]
     return rng.choice(kinds[kind])
 
 

@@ -110,7 +110,7 @@ def test_a_pasted_query_that_cannot_be_read_stays_beside_its_error(client):
     reply = client.get("/relax", query_string={"sparql": text})
     page = Html.of(reply)
     assert (reply.status_code, page.texts("textarea")) == (400, [text])
-    assert "</textarea> is not valid" in page.alert
+    assert "</textarea>' is not valid" in page.alert
 
 
 @pytest.mark.parametrize(
@@ -126,7 +126,7 @@ def test_a_pasted_query_that_cannot_be_read_stays_beside_its_error(client):
         ("/api/compare?term=Frost", "two different"),
         ("/api/relax", "nothing to relax"),
         ("/api/relax?sparql=ASK {}", "ASK cannot"),
-        ("/api/place?sparql=SELECT * { ?a a :City } LIMIT 2", "LIMIT and OFFSET"),
+        ("/api/place?sparql=SELECT ?a { ?a :p ?b } LIMIT 2", "LIMIT over duplicate"),
         ("/api/place?q=x&sparql=y", "not both"),
     ],
 )

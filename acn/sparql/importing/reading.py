@@ -54,8 +54,12 @@ def read_to_relax(text: str, prefixes: Mapping[str, str]) -> Imported:
 
 
 def _read(text: str, prefixes: Mapping[str, str], idioms: Idioms, *, loose: bool) -> Imported:
+    if not text.strip():
+        raise InputError("The query is empty.")
     try:
         select, is_ask = parse(text, prefixes)
+        if is_ask and loose:
+            raise InputError("ASK cannot be relaxed: it has no rows. Write it as a SELECT.")
         if sum(1 for _ in inside(select)) > _MOST_PARTS:
             raise TooLargeError("The query is too long to be read as a sentence.")
         if is_ask:
