@@ -9,7 +9,7 @@ from acn.language.formulas import Formulas, is_arithmetic, moved
 from acn.language.naming import name_nouns
 from acn.language.ranges import range_words
 from acn.language.sentence import GAP, Span, bracketed, plain
-from acn.language.shapes import is_list, is_remark, placed, resumed, split
+from acn.language.shapes import Placed, apposition, is_list, is_remark, placed, resumed, split
 from acn.language.speech import Determiner, NounForm
 from acn.query.expressions import Refer
 from acn.query.focus import Focus
@@ -154,11 +154,26 @@ class Grammar(Clauses):
         match root.description:
             case Summary(source, (), (Measure(Aggregate.EXISTS, _, value),)) if is_frame(root):
                 if isinstance(value.description, Anything):
+                    if claim := self._claim(source, (0, 0)):
+                        return self._say("is it true that {0}", (0, 1), claim) + self._say(
+                            "?", (0,)
+                        )
                     asked = self._level(source, (0, 0), "a")
                     if _derived(source):
                         asked = self._say("a result for ({0})", (0,), asked)
                     return self._say("is there {0}", (0, 1), asked) + self._say("?", (0,))
         return []
+
+    def _claim(self, root: Noun, path: Path) -> list[Span]:
+        """ "the country Spain has as neighbor Italy", where the root is named."""
+        head, rest = split(placed(root.description, (*path, 0)))
+        if not (head and isinstance(head[1], Is)) or any(is_remark(part) for _, part in rest):
+            return []
+        kind = apposition(head[1], rest)
+        said = [found for found in rest if found is not kind]
+        subject = self._phrase([head, kind] if kind else [head], path, "a") if said else []
+        with self._about(self._class_noun(kind[1]) if kind else ""):
+            return subject + self._predicates(said)
 
     # Summaries
 
@@ -393,16 +408,18 @@ class Grammar(Clauses):
         """ "that country has a capital"."""
         (own, _), *rest = placed(value.description, (*at, 0))
         name = self.names[same.target].reference
-        spans = self._determined(name, own, "value", "that", at)
         with self._about(name):
-            for index, (path, part) in enumerate(rest):
-                closed = index < len(rest) - 1
-                spans += self._say("and", path[:-1], role="operator") if index else []
-                if self._has_verb_first(part) or is_list(part):
-                    spans += self._verb_phrase(part, path, None, closed)
-                else:
-                    said = self._phrase([(path, part)], path, "a", closed)
-                    spans += self._being(said, path, None)
+            return self._determined(name, own, "value", "that", at) + self._predicates(rest)
+
+    def _predicates(self, parts: Sequence[Placed]) -> list[Span]:
+        spans: list[Span] = []
+        for index, (path, part) in enumerate(parts):
+            closed = index < len(parts) - 1
+            spans += self._say("and", path[:-1], role="operator") if index else []
+            if self._has_verb_first(part) or is_list(part):
+                spans += self._verb_phrase(part, path, None, closed)
+            else:
+                spans += self._being(self._phrase([(path, part)], path, "a", closed), path, None)
         return spans
 
 

@@ -3,13 +3,14 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import cast
 
 from acn.language.lexicon import Lexicon
 from acn.language.shapes import is_value_property
 from acn.query.focus import Focus
 from acn.query.relinking import fact_in_focus
 from acn.query.surgery import put
-from acn.query.tree import Anything, Has, Noun, Query, conjuncts, replaced, trail
+from acn.query.tree import Anything, Has, IsA, Noun, Query, all_of, conjuncts, trail
 from acn.rdf.terms import Iri
 from acn.rdf.vocabulary import FIRST, RDF, TYPE, WIKIBASE
 
@@ -44,12 +45,17 @@ def main_properties(
     return set()
 
 
-def as_fact(focus: Focus, edited: Query) -> Query:
-    """`edited`, in which the focus has gained its first clause, read as one with its link."""
+def as_fact(focus: Focus, edited: Query, kind: Iri | None) -> Query:
+    """`edited`, in which the focus has gained its first clause, read as one with its link.
+
+    A link that leads back from the fact does not say what it is, so its class `kind` does.
+    """
     path = focus.query.focus[:-1]
-    link = trail(edited.root, path)[-1]
-    assert isinstance(link, Has)
-    return replace(edited, root=replaced(edited.root, path, replace(link, statement=True)))
+    link = cast(Has, trail(edited.root, path)[-1])
+    node, first = link.value, cast(Has, link.value.description)
+    if kind and link.inverse and not focus.operators:
+        node = replace(node, description=all_of([first, IsA(kind)]))
+    return put(edited, path, replace(link, value=node, statement=True), first.value)
 
 
 def fact_tree(focus: Focus) -> tuple[Noun, Has] | None:

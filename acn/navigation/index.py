@@ -15,7 +15,7 @@ from acn.query.edits import Insert, apply
 from acn.query.expressions import Type, type_of_datatype
 from acn.query.focus import Focus
 from acn.query.reach import nouns_in_reach
-from acn.query.scope import columns, is_determined, is_empty
+from acn.query.scope import columns, is_determined, is_empty, nouns_seen
 from acn.query.summarising import is_yes_or_no
 from acn.query.tree import Description, Filter, Is, Noun, Or, Query, Same, any_of
 from acn.rdf.terms import Iri, can_be_named
@@ -79,7 +79,10 @@ class Index:
 
 
 def trial_parts(compiler: Compiler, trees: Iterable[Noun]) -> dict[Hashable, str]:
-    return {root: solutions(compiler, root, [columns(root)[0].id], 1) for root in trees}
+    return {
+        root: solutions(compiler, root, [[*columns(root), *nouns_seen(root)[::-1]][0].id], 1)
+        for root in trees
+    }
 
 
 def answers_in(tables: Mapping[Hashable, Table]) -> dict[Noun, bool]:

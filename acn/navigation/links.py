@@ -81,6 +81,9 @@ class Links:
         uses = Counter(texts.values())
         words = {iri: self.lexicon.words(iri, is_class=kind == "class") for iri in texts}
         wanted, index, mains = fold(self.search.text), self.index, set[Iri]()
+        shared = min(
+            (c for c, n in index.classes.items() if n == index.size), key=str, default=None
+        )
         if kind == "property":
             mains = main_properties(
                 self.focus, counts, index.classes, index.are_blank, self.lexicon
@@ -96,7 +99,7 @@ class Links:
             for found in self._offer(
                 kind, str(iri), texts[iri], Insert(description(iri)), counts[iri]
             ):
-                edited = as_fact(self.focus, found.query) if iri in mains else found.query
+                edited = as_fact(self.focus, found.query, shared) if iri in mains else found.query
                 yield replace(found, query=edited, term=iri, hint=hint)
 
     def _is_found(self, iri: Iri, text: str) -> bool:

@@ -93,8 +93,13 @@ def formula_path(root: Noun, path: Path) -> Path:
     return path[: max(i for i, part in enumerate(parts) if isinstance(part, Holds | Computed))]
 
 
+def _size(function: str) -> int:
+    """How many arguments make a call worth having."""
+    return 2 if function in ("COALESCE", "CONCAT") else FUNCTIONS[function].least
+
+
 def _call(function: str, first: Expression) -> Call:
-    size = FUNCTIONS[function].least
+    size = _size(function)
     return Call(function, (first, *(Gap() for _ in range(size - 1)))[:size])
 
 
@@ -147,7 +152,7 @@ def without_expression(focus: Focus) -> Query:
         call = cast(Call, focus.trail[-2])
         others = call.arguments[: path[-1]] + call.arguments[path[-1] + 1 :]
         path, part = path[:-1], replace(call, arguments=others)
-        left = part if len(others) >= FUNCTIONS[call.function].least else left
+        left = part if len(others) >= _size(call.function) else left
     if isinstance(part, Call) and left == Gap():
         left = next((argument for argument in part.arguments if argument != Gap()), left)
     root = replaced(query.root, path, left)

@@ -153,7 +153,11 @@ def apply(query: Query, edit: Edit) -> Query | None:
             edited = computed(focus, edit)
         case _:
             assert_never(edit)
-    if edited and isinstance(edit, Insert | Choose) and any(isinstance(p, Top) for p in focus.trail):
+    if (
+        edited
+        and isinstance(edit, Insert | Choose)
+        and any(isinstance(p, Top) for p in focus.trail)
+    ):
         edited = checked(edited)  # A noun that gains a value is no longer seen outside its top.
     return None if edited == query else edited
 

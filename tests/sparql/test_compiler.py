@@ -33,9 +33,18 @@ def test_rdflib_answers_as_the_evaluator_does(seed, stepwise, monkeypatch):
 
 def misleads_rdflib(query, sparql, tables):
     """It makes a row of no groups, passes over errors in aggregates, lets variables into
-    subqueries, and cannot cast a decimal to an integer."""
+    subqueries, turns the least or greatest IRI into a literal, and cannot cast a decimal to an
+    integer."""
     cells = [cell for table in tables for row in table or [{0: None}] for cell in row.values()]
     has_rivals = any(isinstance(p, Top) and p.per and p.limit > 1 for _, p in walk(query.root))
+    extremes = [
+        measure.value.id
+        for _, part in walk(query.root)
+        for measure in getattr(part, "measures", ())
+        if measure.function in ("minimum", "maximum", "sample")
+    ]
+    if any(isinstance(row.get(id), Iri) for table in tables for row in table for id in extremes):
+        return True
     return None in cells or has_rivals or len(tables) > 1 or "xsd:integer" in sparql
 
 

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from contextlib import suppress
 from dataclasses import replace
 
+from acn.navigation.lists import list_separators
 from acn.query.focus import Focus
 from acn.query.tree import And, Anything, Is, IsA, Matches, Not, Noun, Or, Range, Spelt
 from acn.query.typed import read_filters
@@ -35,7 +36,7 @@ def check_index(place, view, oracle, context):
         [found for found in oracle.solutions(required(query, freed=freed)) if found.get(focus.id)]
         for freed in (False, True)
     )
-    is_list = place.focus and place.focus.is_list
+    is_list = focus.id in list_separators(query)
     if is_list or any(isinstance(found[focus.id], Rough | Jumble) for found in freed):
         return
     # Under `not`, a link that the counts show to be a dead end is left out.
@@ -106,7 +107,7 @@ def check_values(place, view, oracle, focus, owner, freed, negated, context):
             owners[value_of(found[focus.id])].add(found.get(owner))
     expected = {value: len(found) for value, found in owners.items()}
     offered = {value_of(s.term): s.count for s in place.suggestions if s.kind == "term"}
-    assert offered.items() <= expected.items(), context
+    assert offered.items() <= expected.items(), f"{offered} {expected}\n{context}"
 
     said = list(statements(focus))
     shown = Counter(s.count for s in place.suggestions if s.kind == "filter")

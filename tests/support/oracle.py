@@ -327,7 +327,7 @@ class Oracle:
         if isinstance(term, Rough):
             nearby = (numeral(amount(term) + Fraction(e, 10**9), term.datatype) for e in (-1, 1))
             verdicts = {self.passes(made, Literal(n.value, n.datatype)) for n in (term, *nearby)}
-            if len(verdicts) > 1 or re.search("Spelt|Matches", repr(made)):
+            if len(verdicts) > 1 or re.search(r"Spelt|Matches|Is\(", repr(made)):
                 raise Undecided(term)
             return verdicts.pop()
         return term is not None and any(True for _ in self.scope(made.description, exact(term), {}))

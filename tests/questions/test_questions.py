@@ -1,0 +1,53 @@
+"""Real questions, by clicks and by import, against SPARQL that was written without Navigator."""
+
+import re
+from contextlib import ExitStack, closing
+from functools import cache
+
+import pytest
+
+from acn.navigation.replay import steps_to
+from acn.query.permalink import decode, encode
+from acn.sparql.importing import read_sparql
+from acn.views.fitting import fitting
+from tests.questions.answers import Expected
+from tests.questions.clicking import follow
+from tests.questions.fixture import GRAPHS, QUESTIONS
+from tests.support.graphs import explorer_of
+
+SECTION_6_2 = ("DBpedia", "Wikidata", "Persée", "PEGASE", "data cube")
+
+
+@pytest.fixture(scope="module")
+def explorers(data):
+    with ExitStack() as stack:
+
+        @cache
+        def explorer(graph):
+            files = (data / name for name in GRAPHS[graph])
+            return stack.enter_context(closing(explorer_of(*files, timeout=120)))
+
+        yield explorer
+
+
+@pytest.mark.parametrize("question", QUESTIONS, ids=lambda question: question.id)
+def test_the_clicks_and_the_import_give_the_answers_of_the_sparql(explorers, question):
+    explorer = explorers(question.graph)
+    expected, place = Expected(question, explorer.source), follow(explorer, question.clicks)
+    assert place.sentence == question.sentence
+    expected.check(explorer, decode(encode(place.query)), question.columns)
+    expected.check(explorer, read_sparql(question.query, {}), expected.variables)
+    assert steps_to(place.query)[-1].query == place.query
+    if question.view:
+        assert question.view in fitting(place)
+    for language in ("fr", "es", "nl"):
+        translated = explorer.visit(place.query, language=language)
+        ours = " ".join(span.text for span in translated.spans if span.role == "word")
+        assert ours and not re.search(r"\b(give|that|every|the|with)\b", re.sub("[«‘].*", "", ours))
+        assert translated.result.total == place.result.total
+
+
+def test_there_are_sixty_questions_with_several_of_each_application_case():
+    assert len({question.id for question in QUESTIONS}) == len(QUESTIONS) >= 60
+    for case in SECTION_6_2:
+        assert sum(case in question.covers for question in QUESTIONS) >= 2, case
