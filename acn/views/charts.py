@@ -62,7 +62,9 @@ def bar_chart(place: Place, messages: Messages | None = None) -> Chart | None:
     if amount is None:
         return _counts(place, messages or Messages())
     others = [field for field in fields if field is not amount and len(set(field.values)) > 1]
-    naming = _telling_apart([f for f in others if f.scale != Scale.NUMBER or _is_year(f)])
+    naming = _telling_apart(
+        [f for f in others if f.scale != Scale.NUMBER or f.is_key or _is_year(f)]
+    )
     marks = [
         Mark(
             value,

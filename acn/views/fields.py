@@ -7,7 +7,7 @@ from enum import Enum, auto
 
 from acn.navigation.place import Column, Place
 from acn.query.expressions import Call
-from acn.query.tree import Computed, Has, Noun, Part, trail
+from acn.query.tree import Computed, Derived, Has, Noun, Part, Top, level, trail
 from acn.rdf.terms import Iri, Literal, Term
 from acn.rdf.values import number
 from acn.views.moments import moment
@@ -33,6 +33,8 @@ class Field:
     """The noun that it hangs from."""
     function: str = ""
     """The function that gives it, if it is computed."""
+    is_key: bool = False
+    """Whether measures are taken for each of its values, so that it names rows."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,6 +47,10 @@ class Choice:
 
 def fields_of(place: Place) -> list[Field]:
     found = []
+    table = next((part for part in level(place.query.root) if isinstance(part, Derived)), None)
+    while isinstance(table, Top):
+        table = next((part for part in level(table.source) if isinstance(part, Derived)), None)
+    keys = table.keys if table and table.measures else ()
     for index, column in enumerate(place.columns):
         values = [row[index] for row in place.result.rows]
         scales = Counter(_scale(value) for value in values if value is not None)
@@ -58,6 +64,7 @@ def fields_of(place: Place) -> list[Field]:
                 edge.property if isinstance(edge, Has) and not edge.inverse else None,
                 next((part.id for part in reversed(above) if isinstance(part, Noun)), None),
                 _function(edge),
+                column.noun in keys,
             )
         )
     return found
