@@ -9,8 +9,10 @@ from babel.dates import format_date, format_skeleton
 from babel.numbers import get_decimal_symbol, get_group_symbol
 
 from acn.rdf.terms import Literal
-from acn.rdf.values import DATE, DATE_TIME, MONTH, number
+from acn.rdf.values import DATE, DATE_TIME, MONTH, number, number_literal
 
+# A quotient comes with 18 decimals, of which a reader wants a few.
+_DIGITS, _DECIMALS = 15, 4
 _MOMENT = re.compile(r"([0-9]{4})-([0-9]{2})(?:-([0-9]{2}))?(?:T([0-9:.]+))?(Z|[+-][0-9:]+)?")
 
 
@@ -21,6 +23,10 @@ def literal_text(literal: Literal, language: str = "en") -> str:
     value = number(literal)
     if value is None or (value and not -7 < value.adjusted() < 21):
         return literal.value
+    if len(value.as_tuple().digits) > _DIGITS and value != value.to_integral() and abs(value) < 1e9:
+        short = round(value, max(_DECIMALS, _DECIMALS - value.adjusted()))
+        text = literal_text(number_literal(short), language)
+        return text if short == value else text + "…"
     # Four digits stay ungrouped: they are often a year.
     text = f"{value:,f}" if abs(value) >= 10_000 else f"{value:f}"
     return in_marks(text.rstrip("0").rstrip(".") if "." in text else text, language)

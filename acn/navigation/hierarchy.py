@@ -1,12 +1,18 @@
 """Values as a tree, where the route to them climbs a hierarchy."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from acn.query.focus import Focus
 from acn.query.routes import Chain, Repeat, Step
 from acn.query.tree import Along
-from acn.rdf.terms import Term
+from acn.rdf.terms import Iri, Term, split_iri
+
+# The local names of properties that lead up a hierarchy. The numbers are Wikidata's.
+_UPWARDS = re.compile(
+    r"(?i:.*(broader|parent|part_?of|sub\w+_?of|contained_?in|within).*)|P(131|171|279|361)"
+)
 
 
 def climbed(focus: Focus) -> Step | None:
@@ -19,14 +25,18 @@ def climbed(focus: Focus) -> Step | None:
     return None
 
 
-def as_tree(terms: Sequence[Term], links: Iterable[tuple[Term, Term]]) -> dict[Term, int]:
+def leads_up(property: Iri) -> bool:
+    return _UPWARDS.fullmatch(split_iri(property.value)[1]) is not None
+
+
+def as_tree(terms: Sequence[Term], links: Iterable[tuple[Term, Term]], up: bool) -> dict[Term, int]:
     """Each term once, after its parent, with its depth. Siblings keep their order.
 
-    A property may lead up or down, and there are fewer parents than children.
+    Unless the links are known to lead `up`, the parents are those of which there are fewer.
     """
     known = set(terms)
     pairs = [(one, other) for one, other in links if one != other and {one, other} <= known]
-    if len({one for one, _ in pairs}) < len({other for _, other in pairs}):
+    if not up and len({one for one, _ in pairs}) < len({other for _, other in pairs}):
         pairs = [(other, one) for one, other in pairs]
     children: dict[Term, set[Term]] = defaultdict(set)
     for child, parent in pairs:

@@ -8,7 +8,7 @@ from acn.language.grammars import Grammar
 from acn.language.lexicon import Lexicon
 from acn.navigation.blanks import description_of
 from acn.navigation.facts import as_fact, main_properties
-from acn.navigation.hierarchy import as_tree
+from acn.navigation.hierarchy import as_tree, climbed, leads_up
 from acn.navigation.index import Index, Search, may_be_denied
 from acn.navigation.lists import list_separators
 from acn.navigation.suggestion import Kind, Suggestion
@@ -29,6 +29,7 @@ from acn.query.tree import (
 )
 from acn.rdf.folding import fold, has_words
 from acn.rdf.terms import Blank, Iri, can_be_named, split_iri
+from acn.rdf.vocabulary import SUBCLASS
 
 _TRIPLES = {
     Position.SUBJECT: "triple",
@@ -132,7 +133,11 @@ class Links:
         if not self.search.text and not self.by_name and all(isinstance(t, Iri) for t in terms):
             # The source breaks ties by IRI, which spares it a look at every label.
             terms.sort(key=lambda term: (-values.counts[term], fold(self.lexicon.name(term))))
-        for term, depth in as_tree(terms, values.links).items():
+        if step := climbed(self.focus):
+            # Above a class, blank nodes are the restrictions of OWL.
+            terms = [t for t in terms if not (isinstance(t, Blank) and step.property == SUBCLASS)]
+        is_upwards = step is not None and leads_up(step.property)
+        for term, depth in as_tree(terms, values.links, is_upwards).items():
             count = values.counts[term]
             if isinstance(term, Blank):
                 facts = values.blanks.get(term, ())

@@ -10,8 +10,8 @@ from acn.query.edits import Edit
 class Offer:
     name: str
     text: str
-    """A message, in which `{noun}` and `{nouns}` stand for `about`, `{key}` for the focus, and
-    `{number}` for `number`."""
+    """A message, in which `{noun}` and `{nouns}` stand for `about`, `{key}` and `{keys}` for the
+    focus, and `{number}` for `number`."""
     edit: Edit
     menu: Menu = ""
     about: int | None = None

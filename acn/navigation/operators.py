@@ -66,7 +66,7 @@ class Operators:
         variables: Mapping[int, str],
     ) -> Iterator[Suggestion]:
         names, focus = grammar.names, self._focus
-        key = names[focus.noun.id].reference if focus.has_values else ""
+        key, keys = names[focus.noun.id].reference, names[focus.noun.id].plural
         for offer, edited in self._possible(index):
             doubt = self._doubt(offer, edited)
             answered = index.answered.get(doubt) if doubt else has_rows or None
@@ -81,7 +81,7 @@ class Operators:
                 name += f":{variables[offer.about]}"
                 noun, nouns = names[offer.about].reference, names[offer.about].plural
             text = messages.gettext(
-                offer.text, noun=noun, nouns=nouns, key=key, number=offer.number
+                offer.text, noun=noun, nouns=nouns, key=key, keys=keys, number=offer.number
             )
             if self._is_found(offer, text):
                 safe = bool(answered) and not is_empty(edited.root.description)

@@ -1,12 +1,12 @@
 """The links that follow a relation further: hierarchies, RDF lists, graphs and qualifiers."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 from acn.language.lexicon import Lexicon
 from acn.language.messages import Messages, translatable
 from acn.navigation.facts import is_qualifier
+from acn.navigation.hierarchy import leads_up
 from acn.navigation.index import Index, Search, may_be_denied
 from acn.navigation.links import most_frequent
 from acn.navigation.suggestion import Menu, Suggestion
@@ -26,14 +26,9 @@ from acn.query.routes import ITEMS, KINDS, Chain, Repeat, Route, Step, Times
 from acn.query.scope import is_empty
 from acn.query.tree import Along, Filter, Has, Is, Not, Noun, conjuncts
 from acn.rdf.folding import has_words
-from acn.rdf.terms import Iri, Literal, split_iri
+from acn.rdf.terms import Iri, Literal
 from acn.rdf.vocabulary import FIRST, SUBCLASS
 from acn.sources.profile import Traits
-
-# The local names of properties that lead up a hierarchy. The numbers are Wikidata's.
-_UPWARDS = re.compile(
-    r"(?i:.*(broader|parent|part_?of|sub\w+_?of|contained_?in|within).*)|P(131|171|279|361)"
-)
 
 
 @dataclass(frozen=True, slots=True)
@@ -140,7 +135,7 @@ class Relations:
     def _ways_up(self, step: Step, index: Index) -> Iterator[_Way]:
         """A chosen value gains what is below it, and an open one what is above."""
         for property in index.inverses if self._focus.value else index.properties:
-            is_upwards = _UPWARDS.fullmatch(split_iri(property.value)[1]) is not None
+            is_upwards = leads_up(property)
             is_internal = property in index.inverses and property in index.properties
             if (is_upwards or is_internal) and Step(property) != step:
                 route = Chain((step, Repeat(Step(property), Times.ANY)))

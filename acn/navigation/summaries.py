@@ -75,7 +75,10 @@ def _counts_per(focus: Focus) -> Iterator[Offer]:
     near = [id for id in (*owners(root, own), *above, *below) if id in shown]
     for rank, id in enumerate(dict.fromkeys([*near, *shown])):
         text = translatable("how many {nouns} per {key}")
-        yield Offer("count-per", text, CountPer(id), "summary", id, is_rare=rank >= 3)
+        yield Offer("count-per", text, CountPer(id, own), "summary", id, is_rare=rank >= 3)
+        if own not in made:
+            text = translatable("how many {keys} per {noun}")
+            yield Offer("count-by", text, CountPer(own, id), "summary", id, is_rare=rank >= 1)
 
 
 def _keys(focus: Focus, table: Summary | Top) -> Iterator[Offer]:

@@ -42,9 +42,10 @@ class Summarise:
 
 @dataclass(frozen=True, slots=True)
 class CountPer:
-    """Count a noun for each value of the focus, most first."""
+    """Count a noun for each value of another, most first."""
 
     noun: int
+    key: int
 
 
 @dataclass(frozen=True, slots=True)
@@ -86,8 +87,8 @@ def summarised(focus: Focus, edit: Summarising) -> Query | None:
     match edit:
         case Summarise():
             return _measured(focus, edit)
-        case CountPer(noun):
-            return _counted_per(focus, noun)
+        case CountPer(noun, key):
+            return _counted_per(focus, noun, key)
         case ToggleKey(noun):
             return _keyed(focus, noun)
         case ShowZeros():
@@ -156,8 +157,8 @@ def _measured(focus: Focus, edit: Summarise) -> Query | None:
     return put(query, path, grown, measure.value)
 
 
-def _counted_per(focus: Focus, noun: int) -> Query | None:
-    root, key, id = focus.query.root, focus.noun.id, fresh_id(focus.query.root)
+def _counted_per(focus: Focus, noun: int, key: int) -> Query | None:
+    root, id = focus.query.root, fresh_id(focus.query.root)
     if (
         not isinstance(focus.part, Noun)
         or noun == key

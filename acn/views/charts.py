@@ -184,10 +184,9 @@ def _counts(place: Place, messages: Messages) -> Chart | None:
 
 
 def _amounts(place: Place, fields: list[Field]) -> list[Field]:
-    """The one in focus first, then the last one added."""
-    return focus_first(
-        place, [f for f in fields[::-1] if f.scale == Scale.NUMBER and not _is_year(f)]
-    )
+    """The one in focus first, then the last one added. A key is what the others are for."""
+    numbers = [f for f in fields[::-1] if f.scale == Scale.NUMBER and not _is_year(f)]
+    return sorted(focus_first(place, numbers), key=lambda field: field.is_key)
 
 
 def _is_year(field: Field) -> bool:

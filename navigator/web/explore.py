@@ -16,7 +16,8 @@ from acn.query.expressions import Fixed, Gap, Refer
 from acn.query.focus import Focus
 from acn.query.permalink import decode, encode
 from acn.query.scope import is_empty
-from acn.query.tree import Is, Path, Query, Range, any_of, noun_paths
+from acn.query.summarising import is_yes_or_no
+from acn.query.tree import Derived, Holds, Is, Path, Query, Range, any_of, noun_paths, walk
 from acn.query.typed import read_filters
 from acn.rdf.ordering import Kind, key_of
 from acn.rdf.terms import Blank, Literal, parse_term
@@ -85,12 +86,24 @@ def drawn(query: Query, template: str, **more: object) -> str:
         cells=[] if is_search else cells(place, links, blanks_have_pages=explorer.source.is_local),
         starts_over=lambda query: is_empty(query.root.description),
         pane=None if is_search else requested_pane("similar"),
-        almost=links.place(place.query, "/relax"),
+        almost=None if _is_computed(place.query) else links.place(place.query, "/relax"),
+        verdict=_verdict(place),
         near_misses=near_misses(place.query) if is_dead_end and not is_search else None,
         unmet=_unmet_filter(place, view),
         **more,
         **requested.frame(*_KEPT),
     )
+
+
+def _is_computed(query: Query) -> bool:
+    return any(isinstance(part, Derived | Holds) for _, part in walk(query.root))
+
+
+def _verdict(place: Place) -> bool | None:
+    """The answer to a yes/no question."""
+    if not (is_yes_or_no(place.query.root) and place.result.rows):
+        return None
+    return any(cell and cell.value in ("true", "1") for cell in place.result.rows[0])
 
 
 def _unmet_filter(place: Place, view: View) -> Query | None:

@@ -23,11 +23,13 @@ def test_every_marked_text_is_translated_and_no_other(texts, language):
 
 
 def unmarked(template):
-    markup = re.sub(r"(?s)\{% (block layout|set in_place) %\}.*?\{% end\w+ %\}", "", template)
+    markup = re.sub(
+        r"(?s)\{% (block layout|set in_place|macro post\(.*?) %\}.*?\{% end\w+ %\}", "", template
+    )
     markup = re.sub(r"(?s)\{\{.*?\}\}|\{%.*?%\}|\{#.*?#\}", "", markup)
     said = re.findall(r'\b(?:title|aria-label|placeholder|alt)="([^"]*)"', markup)
     said += re.split(r"""<(?:[^>"']|"[^"]*"|'[^']*')*>""", markup)
-    return {text.strip() for text in said if re.search(r"[A-Za-z]{2}", text)} - NAMES
+    return {text.strip(" ·\n") for text in said if re.search(r"[A-Za-z]{2}", text)} - NAMES
 
 
 def test_no_template_has_words_that_are_not_marked():

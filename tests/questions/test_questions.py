@@ -6,10 +6,13 @@ from functools import cache
 
 import pytest
 
+from acn.navigation.place import View
 from acn.navigation.replay import steps_to
 from acn.query.permalink import decode, encode
 from acn.sparql.importing import read_sparql
+from acn.views.evidence import all_triples
 from acn.views.fitting import fitting
+from acn.views.harvest import all_rows
 from tests.questions.answers import Expected
 from tests.questions.clicking import follow
 from tests.questions.fixture import GRAPHS, QUESTIONS
@@ -38,10 +41,12 @@ def test_the_clicks_and_the_import_give_the_answers_of_the_sparql(explorers, que
     expected.check(explorer, decode(encode(place.query)), question.columns)
     expected.check(explorer, read_sparql(question.query, {}), expected.variables)
     assert steps_to(place.query)[-1].query == place.query
+    assert len(set(all_rows(explorer.inquiry(), place.query))) == place.result.total
+    assert next(all_triples(explorer.inquiry(), place.query), None) or place.sentence[-1] == "?"
     if question.view:
         assert question.view in fitting(place)
     for language in ("fr", "es", "nl"):
-        translated = explorer.visit(place.query, language=language)
+        translated = explorer.visit(place.query, View(rows=1, suggestions=1), language)
         ours = " ".join(span.text for span in translated.spans if span.role == "word")
         assert ours and not re.search(r"\b(give|that|every|the|with)\b", re.sub("[«‘].*", "", ours))
         assert translated.result.total == place.result.total
