@@ -229,6 +229,11 @@ class _Translation:
         if isinstance(clause, IsA):
             triple = [subject, "a", self._writer.term(clause.type)]
         elif isinstance(clause, Along):
+            if subject[0] == "?" and triple[0][0] not in '?"' and not group.given:
+                # Oxigraph walks back from a listed end, but forth from every start to a named one.
+                end = self._helper("end")
+                group.bind(f"VALUES {end} {{ {triple[0]} }}", end)
+                triple[0] = end
             triple = [subject, property_path(self._writer, clause.route), *triple]
         elif isinstance(clause, Has):
             path = "|".join(map(self._writer.predicate, (clause.property, *clause.subproperties)))

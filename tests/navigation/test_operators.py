@@ -11,7 +11,7 @@ GRAPH = """
 :Ax a :Land ; :area 10 ; :tag "x", "y", "z" ; :town :a1, :a2 .
 :By a :Land ; :area 10 ; :tag "x" ; :town :b1 .
 :Cz a :Land ; :area 0 ; :tag "y" .
-:a1 :size 5 . :a2 :size 5 . :b1 :size "unknown" .
+:a1 :size 5 . :a2 :size 5 . :b1 :size "?" .
 """
 
 

@@ -24,7 +24,10 @@ def oxigraph_program() -> str | None:
 
 @contextmanager
 def oxigraph_server(*paths: Path, timeout: int | None = None) -> Iterator[str]:
-    """The URL of an endpoint for the union of the files. Skips the test if there is no server."""
+    """The URL of an endpoint for the union of the files, with their named graphs.
+
+    Skips the test if there is no server.
+    """
     program = oxigraph_program() or pytest.skip(MISSING)
     with tempfile.TemporaryDirectory() as folder:
         store, log = Path(folder, "store"), Path(folder, "log")
@@ -46,6 +49,7 @@ def _write_store(folder: Path, paths: Sequence[Path]) -> None:
     # Through our reader, so that blank nodes have the labels that an embedded source gives them.
     store = pyoxigraph.Store(folder)
     store.bulk_extend(pyoxigraph.Quad(*quad.triple) for quad in Reader(paths).quads())
+    store.bulk_extend(Reader(paths).quads())
     store.optimize()
 
 

@@ -33,14 +33,16 @@ WEIGHTS |= dict.fromkeys(("direct", "subclasses", "no-subclasses", "qualifier", 
 WEIGHTS |= dict.fromkeys(("function", "sum", "go-on", "per", "top"), 3) | {"kinds": 0.4}
 
 
-def walk(explorer, oracle, rng, steps, suggestions=10_000, rows=3_000, probes=6, taken=None):
+def walk(
+    explorer, oracle, rng, steps, suggestions=10_000, rows=3_000, probes=6, taken=None, start=None
+):
     """Yield `steps` places, each with the view that it was seen with, after checking it.
 
     Besides the link that is followed, `probes` others are tried on the evaluator at each place.
     `taken` counts the kinds of link that are followed, and the rarer are then preferred.
     """
     taken = Counter() if taken is None else taken
-    query, safe, exits = Query(), False, None
+    query, safe, exits = start or Query(), False, None
     while steps:
         try:
             is_asked = not is_void(query.root.description)
@@ -87,7 +89,9 @@ def pick(place, rng, taken):
         weights |= {"class": 6, "move": 0.1, "not": 0.5, "optional": 0.5, "filter": 3}
     if not place.subject:
         weights |= {"term": 20, "variable": 20}
-    weights = [weights.get(kind, 1) * (1 if taken[kind] else 8) for kind in kinds]
+    weights = [
+        weights.get(kind, 1) * (1 if taken[kind] else 8 + len(taken) ** 2 / 8) for kind in kinds
+    ]
     kind = rng.choices(list(kinds), weights)[0]
     return rng.choice(kinds[kind])
 
