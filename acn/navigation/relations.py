@@ -134,7 +134,7 @@ class Relations:
 
     def _ways_up(self, step: Step, index: Index) -> Iterator[_Way]:
         """A chosen value gains what is below it, and an open one what is above."""
-        for property in index.inverses if self._focus.value else index.properties:
+        for property in sorted(index.inverses if self._focus.value else index.properties, key=str):
             is_upwards = leads_up(property)
             is_internal = property in index.inverses and property in index.properties
             if (is_upwards or is_internal) and Step(property) != step:

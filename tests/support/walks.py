@@ -9,9 +9,10 @@ from acn.language.lexicon import Lexicon
 from acn.language.messages import LANGUAGES
 from acn.language.sentence import phrase
 from acn.navigation.place import View
+from acn.query.expressions import Gap
 from acn.query.focus import focusable
 from acn.query.permalink import decode, encode
-from acn.query.tree import Query
+from acn.query.tree import Query, Top
 from acn.sparql.importing import read_sparql
 from tests.support.answers import Answers
 from tests.support.calculator import Undecided
@@ -72,8 +73,9 @@ def walk(
 
 
 def typed_at(query, rng):
-    if "Gap" in type(dict(focusable(query.root))[query.focus]).__name__:
-        return rng.choice(["", *OPERANDS])
+    part = dict(focusable(query.root))[query.focus]
+    if isinstance(part, Gap | Top):
+        return rng.choice(["", *OPERANDS] if isinstance(part, Gap) else ["", "3"])
     choices = rng.choices([[""], TYPED, SOUGHT], [7, 2, 1])[0]
     return rng.choice(choices) if query != Query() else ""
 
