@@ -61,7 +61,7 @@ class Messages:
 
     def fill(self, text: str, values: dict[str, object]) -> str:
         return text.format(
-            **{k: self.number(v) if type(v) is int else v for k, v in values.items()}
+            **{k: self.number(v) if type(v) is int else v for k, v in values.items() if k in text}
         )
 
     @property

@@ -200,7 +200,7 @@ def _counts(
     is_apart = is_determined(focus.noun) or focus.is_made or focus.start != len(focus.level[0])
     others = [] if is_apart else nouns_in_reach(focus.query.root, focus.query.focus)
     for noun in others:
-        if is_determined(noun) or not (joined := apply(focus.query, Insert(Same(noun.id)))):
+        if is_determined(noun) or not (joined := apply(focus, Insert(Same(noun.id)))):
             continue
         if sample:
             # Tested on the sample: to look for a cycle that is not there, a source reads it all.

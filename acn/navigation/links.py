@@ -172,7 +172,7 @@ class Links:
         else:
             safe = None if count == 0 else self._is_safe(kind, edit, count)
             safe = safe and self.focus.is_sheltered
-        if safe is not None and (edited := apply(self.focus.query, edit)):
+        if safe is not None and (edited := apply(self.focus, edit)):
             yield Suggestion(kind, value, text, edited, safe, count, self.index.exact)
 
     def _is_safe(self, kind: Kind, edit: Edit, count: int | None) -> bool | None:

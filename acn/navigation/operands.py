@@ -34,7 +34,7 @@ class Filling:
         if isinstance(focus.part, Gap | Refer | Fixed):
             values += (Refer(noun.id) for noun in self._nouns if not is_determined(noun))
             values += map(Fixed, _constants(inquiry, typed))
-        edits = ((value, apply(focus.query, Fill(value))) for value in values)
+        edits = ((value, apply(focus, Fill(value))) for value in values)
         self._filled = {value: edited for value, edited in edits if edited}
 
     def index(self, trials: Sequence[Noun]) -> Index:

@@ -40,6 +40,8 @@ from acn.query.tree import (
 from acn.query.witness import witness
 from acn.rdf.folding import fold, has_words
 
+_HARMLESS = ("and", "or", "hide", "show")
+
 
 class Operators:
     """Those of one place. Some might leave no row, and are tried along with the index."""
@@ -107,7 +109,7 @@ class Operators:
         for offer in offers:
             if typed or not offer.is_rare:
                 if offer.edit not in self._edited:
-                    self._edited[offer.edit] = apply(focus.query, offer.edit)
+                    self._edited[offer.edit] = apply(focus, offer.edit)
                 if edited := self._edited[offer.edit]:
                     yield offer, edited
 
@@ -122,7 +124,7 @@ class Operators:
                 narrows = any(isinstance(above, Not | Or) for above in focus.operators)
                 if not (narrows or self._has_references):
                     return None
-            elif offer.name in ("hide", "show") or _only_adds_rows(focus, offer):
+            elif offer.menu or offer.name in _HARMLESS or _only_adds_rows(focus, offer):
                 return None
         needed = witness(edited.root)
         return None if needed == self._witness else needed

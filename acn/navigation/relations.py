@@ -1,7 +1,7 @@
 """The links that follow a relation further: hierarchies, RDF lists, graphs and qualifiers."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from acn.language.lexicon import Lexicon
 from acn.language.messages import Messages, translatable
@@ -24,7 +24,7 @@ from acn.query.relinking import (
 )
 from acn.query.routes import ITEMS, KINDS, Chain, Repeat, Route, Step, Times
 from acn.query.scope import is_empty
-from acn.query.tree import Along, Filter, Has, Is, Not, Noun, conjuncts
+from acn.query.tree import Along, Filter, Has, Is, IsA, Not, Noun, all_of, conjuncts, disjuncts
 from acn.rdf.folding import has_words
 from acn.rdf.terms import Iri, Literal
 from acn.rdf.vocabulary import FIRST, SUBCLASS
@@ -67,7 +67,7 @@ class Relations:
                 name, words = f"{name}:{way.property}", lexicon.words(way.property, is_class=False)
             text = messages.gettext(way.text, property=words) if way.text else words
             if (typed == name or has_words(f"{text} {way.name}", typed)) and (
-                edited := apply(self._focus.query, way.edit)
+                edited := apply(self._focus, way.edit)
             ):
                 safe = self._is_safe(bool(is_proven), index)
                 yield Suggestion("operator", name, text, edited, safe, menu=way.menu)
@@ -85,8 +85,8 @@ class Relations:
     def _ways_to_try(self) -> Iterator[_Way]:
         focus, route = self._focus, self._route
         if isinstance(route, Step) and self._link and not self._is_open():
-            if _may_be_entity(self._link[1].value):
-                yield from self._proven(_transitive(route), Reroute(Chain((route, route))))
+            if proof := _two_steps_to(self._link[1].value, route):
+                yield replace(_transitive(route), proof=proof)
         match route:
             case Repeat(Step() as step) | Chain((Step() as step, Repeat(Step()))) if route != KINDS:
                 yield from self._proven(
@@ -103,9 +103,9 @@ class Relations:
             text = translatable("according to a graph")
             yield from self._proven(_Way("graph", text, AskGraph(), menu="qualifier"))
 
-    def _proven(self, way: _Way, test: Edit | None = None) -> Iterator[_Way]:
-        if tested := apply(self._focus.query, test or way.edit):
-            yield _Way(way.name, way.text, way.edit, Focus.of(tested).required(), way.menu)
+    def _proven(self, way: _Way) -> Iterator[_Way]:
+        if edited := apply(self._focus, way.edit):
+            yield replace(way, proof=Focus.of(edited).required())
 
     def _is_open(self) -> bool:
         """Whether the focus is a link's value of which nothing is said, so the index has all."""
@@ -147,8 +147,13 @@ def _transitive(route: Route) -> _Way:
     return _Way("transitive", translatable("directly or not"), Reroute(Repeat(route, Times.SOME)))
 
 
-def _may_be_entity(noun: Noun) -> bool:
-    return not any(
-        isinstance(part, Filter) or (isinstance(part, Is) and isinstance(part.term, Literal))
-        for part in conjuncts(noun.description)
-    )
+def _two_steps_to(value: Noun, step: Step) -> Noun | None:
+    """What is reached by the step twice, and has the names and classes of the value."""
+    parts = conjuncts(value.description)
+    if any(
+        isinstance(p, Filter) or (isinstance(p, Is) and isinstance(p.term, Literal)) for p in parts
+    ):
+        return None
+    kept = (p for p in parts if all(isinstance(own, Is | IsA) for own in disjuncts(p)))
+    once = Has(step.property, Noun(2), not step.inverse)
+    return Noun(0, all_of([*kept, replace(once, value=Noun(1, once))]))

@@ -120,9 +120,10 @@ Describing: TypeAlias = Insert | Choose | Extend | Toggle | SortBy | Unsort | Se
 Edit: TypeAlias = Move | Delete | Describing | Summarising | Computing
 
 
-def apply(query: Query, edit: Edit) -> Query | None:
+def apply(start: Query | Focus, edit: Edit) -> Query | None:
     """The edited query, or nothing if the edit is impossible or would change nothing."""
-    focus = Focus.of(query)
+    focus = start if isinstance(start, Focus) else Focus.of(start)
+    query = focus.query
     if isinstance(edit, Describing) and not focus.has_values:
         return None
     edited: Query | None
@@ -192,7 +193,8 @@ def _insert(focus: Focus, description: Description) -> Query | None:
         edited = query_of(replaced(query.root, path, grown), query.focus, query.order)
     else:
         edited = put(query, path, grown, grown if isinstance(part, Anything | And) else part)
-    edited = with_new_keys(focus, edited, nouns(new))
+    if focus.is_enclosed:
+        edited = with_new_keys(focus, edited, nouns(new))
     return checked(edited) if any(isinstance(p, Same) for _, p in walk(new)) else edited
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import cast
 
 from acn.query.expressions import Expression
@@ -68,7 +69,7 @@ def focusable(root: Noun) -> Iterator[tuple[Path, Part]]:
                 yield (*path, index), child
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Focus:
     """A query with the way down to its focus worked out."""
 
@@ -95,20 +96,25 @@ class Focus:
             owner = None
         return cls(query, parts, above[-1], owner, start)
 
-    @property
+    @cached_property
     def level(self) -> tuple[Path, Noun]:
         """The root of the innermost tree of its own that holds the focus."""
         steps = level_start(self.query.root, self.query.focus)
         return self.query.focus[:steps], cast(Noun, self.trail[steps])
 
     @property
+    def is_enclosed(self) -> bool:
+        """Whether the focus is in the source of a summary or a top."""
+        return bool(self.level[0])
+
+    @cached_property
     def has_values(self) -> bool:
         """Whether there is a thing in focus to describe, and not a formula or a whole table."""
         if isinstance(self.part, _NO_THING):
             return False
         return self.noun is not self.level[1] or not is_frame(self.noun)
 
-    @property
+    @cached_property
     def is_made(self) -> bool:
         """Whether the noun is a computed value or a measure, of which no facts can be asked."""
         return any(
@@ -125,7 +131,7 @@ class Focus:
             and any(isinstance(said, Same) for said in conjuncts(part.description))
         )
 
-    @property
+    @cached_property
     def is_sheltered(self) -> bool:
         """Whether the query has a row whenever the required tree has one, `not` aside."""
         depth = self.start
@@ -142,12 +148,12 @@ class Focus:
     def part(self) -> Part:
         return self.trail[-1]
 
-    @property
+    @cached_property
     def operators(self) -> list[Part]:
         """The `or`, `not` and `optional` that hold the focus, outermost first."""
         return [part for part in self.trail[:-1] if isinstance(part, Or | Not | Optionally)]
 
-    @property
+    @cached_property
     def value(self) -> tuple[Path, Description] | None:
         """The value, choice of values or filter in focus, which a new one would replace."""
         path, part = self.query.focus, self.part
