@@ -28,7 +28,7 @@ from acn.query.tree import (
     Triple,
 )
 from acn.rdf.folding import fold, has_words
-from acn.rdf.terms import Blank, Iri, can_be_named, split_iri
+from acn.rdf.terms import Blank, Iri, Term, can_be_named, split_iri
 from acn.rdf.vocabulary import SUBCLASS
 
 _TRIPLES = {
@@ -97,11 +97,11 @@ class Links:
 
         for iri in sorted((iri for iri in texts if self._is_found(iri, texts[iri])), key=rank):
             hint = self.lexicon.address(iri) if uses[texts[iri]] > 1 else ""
-            for found in self._offer(
-                kind, str(iri), texts[iri], Insert(description(iri)), counts[iri]
-            ):
-                edited = as_fact(self.focus, found.query, shared) if iri in mains else found.query
-                yield replace(found, query=edited, term=iri, hint=hint)
+            edit = Insert(description(iri))
+            for found in self._offer(kind, str(iri), texts[iri], edit, counts[iri], iri, hint):
+                if iri in mains:
+                    found = replace(found, query=as_fact(self.focus, found.query, shared))
+                yield found
 
     def _is_found(self, iri: Iri, text: str) -> bool:
         if not self.search.text or Is(iri) in self.search.readings:
@@ -133,11 +133,12 @@ class Links:
         if not self.search.text and not self.by_name and all(isinstance(t, Iri) for t in terms):
             # The source breaks ties by IRI, which spares it a look at every label.
             terms.sort(key=lambda term: (-values.counts[term], fold(self.lexicon.name(term))))
+        depths = dict.fromkeys(terms, 0)
         if step := climbed(self.focus):
             # Above a class, blank nodes are the restrictions of OWL.
             terms = [t for t in terms if not (isinstance(t, Blank) and step.property == SUBCLASS)]
-        is_upwards = step is not None and leads_up(step.property)
-        for term, depth in as_tree(terms, values.links, is_upwards).items():
+            depths = as_tree(terms, values.links, leads_up(step.property))
+        for term, depth in depths.items():
             count = values.counts[term]
             if isinstance(term, Blank):
                 facts = values.blanks.get(term, ())
@@ -148,8 +149,8 @@ class Links:
                     Is(term) if can_be_named(term) else None,
                 )
             if description:
-                for found in self._offer("term", str(term), text, Choose(description), count):
-                    yield replace(found, term=term, hint=hints.get(term, ""), depth=depth)
+                edit, hint = Choose(description), hints.get(term, "")
+                yield from self._offer("term", str(term), text, edit, count, term, hint, depth)
 
     def _triples(self) -> Iterator[Suggestion]:
         index = self.index
@@ -165,7 +166,15 @@ class Links:
                 yield from self._offer("operator", name, text, Insert(triple), None)
 
     def _offer(
-        self, kind: Kind, value: str, text: str, edit: Edit, count: int | None
+        self,
+        kind: Kind,
+        value: str,
+        text: str,
+        edit: Edit,
+        count: int | None,
+        term: Term | None = None,
+        hint: str = "",
+        depth: int = 0,
     ) -> Iterator[Suggestion]:
         if may_be_denied(self.focus):
             safe: bool | None = True
@@ -173,7 +182,8 @@ class Links:
             safe = None if count == 0 else self._is_safe(kind, edit, count)
             safe = safe and self.focus.is_sheltered
         if safe is not None and (edited := apply(self.focus, edit)):
-            yield Suggestion(kind, value, text, edited, safe, count, self.index.exact)
+            exact = self.index.exact
+            yield Suggestion(kind, value, text, edited, safe, count, exact, term, hint, depth=depth)
 
     def _is_safe(self, kind: Kind, edit: Edit, count: int | None) -> bool | None:
         """Whether an insertion is sure to leave a row, or `None` if it is sure to leave none."""

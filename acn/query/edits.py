@@ -165,7 +165,7 @@ def apply(start: Query | Focus, edit: Edit) -> Query | None:
 
 def query_for(description: Description) -> Query:
     """The query for all that fits `description`, whose nouns get fresh ids."""
-    return Query(Noun(0, fresh(Noun(0), description)))
+    return Query(Noun(0, fresh(description, 1)))
 
 
 def _insert(focus: Focus, description: Description) -> Query | None:
@@ -174,7 +174,7 @@ def _insert(focus: Focus, description: Description) -> Query | None:
     if focus.query.focus and isinstance(focus.trail[-2], InGraph) and not focus.query.focus[-1]:
         focus = Focus.of(replace(focus.query, focus=focus.query.focus[:-1]))
     query, part = focus.query, focus.part
-    new = fresh(query.root, description)
+    new = fresh(description, focus.fresh_id)
     if isinstance(part, Noun):
         path, old = (*query.focus, 0), part.description
     elif isinstance(focus.trail[-2], And) and not isinstance(part, Anything):
@@ -202,7 +202,7 @@ def _choose(focus: Focus, description: Description) -> Query | None:
     value = focus.value
     if value is None:
         return _insert(focus, description)
-    new = fresh(focus.query.root, description)
+    new = fresh(description, focus.fresh_id)
     if focus.is_made and not is_plain_test(new):
         return None
     if new in children(trail(focus.query.root, value[0])[-2]):

@@ -7,7 +7,7 @@ from typing import cast
 
 from acn.query.expressions import Expression
 from acn.query.reach import level_start
-from acn.query.scope import always_bound, exported, is_empty, is_frame, visible_nouns
+from acn.query.scope import always_bound, exported, fresh_id, is_empty, is_frame, visible_nouns
 from acn.query.tree import (
     Alongside,
     And,
@@ -101,6 +101,10 @@ class Focus:
         """The root of the innermost tree of its own that holds the focus."""
         steps = level_start(self.query.root, self.query.focus)
         return self.query.focus[:steps], cast(Noun, self.trail[steps])
+
+    @cached_property
+    def fresh_id(self) -> int:
+        return fresh_id(self.query.root)
 
     @property
     def is_enclosed(self) -> bool:

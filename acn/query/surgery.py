@@ -8,7 +8,7 @@ from typing import cast
 
 from acn.query.focus import Focus, settled
 from acn.query.reach import is_sound_measure, stray_references
-from acn.query.scope import columns, fresh_id, is_empty, is_frame, visible_nouns
+from acn.query.scope import columns, is_empty, is_frame, visible_nouns
 from acn.query.tree import (
     Alongside,
     Anything,
@@ -17,6 +17,7 @@ from acn.query.tree import (
     Description,
     Holds,
     InGraph,
+    Is,
     Not,
     Noun,
     Optionally,
@@ -61,17 +62,18 @@ def locate(root: Noun, wanted: Part, written: Path) -> Path:
     return written[:-1]
 
 
-def fresh(root: Noun, description: Description) -> Description:
-    """A copy whose nouns have ids that `root` does not use."""
-    first = fresh_id(root) if children(description) else 0
+def fresh(description: Description, first: int) -> Description:
+    """A copy whose nouns have the ids from `first` on."""
     return cast(Description, _renumbered(description, itertools.count(first)))
 
 
 def _renumbered(part: Part, ids: Iterator[int]) -> Part:
     if isinstance(part, Noun):
         return Noun(next(ids), cast(Description, _renumbered(part.description, ids)), part.hidden)
-    below = children(part)
     # A copy, as the focus is found again by identity.
+    if isinstance(part, Is):
+        return Is(part.term)
+    below = children(part)
     return with_children(part, [_renumbered(c, ids) for c in below]) if below else copy.copy(part)
 
 

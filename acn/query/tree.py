@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum, StrEnum
-from typing import TypeAlias, assert_never, cast
+from typing import TypeAlias, assert_never, cast, get_args
 
 from acn.query.expressions import Call, Expression, Fixed, Gap, Refer
 from acn.query.routes import Route
@@ -287,6 +287,7 @@ class Noun:
 
 Part: TypeAlias = Noun | Description | Expression
 Path: TypeAlias = tuple[int, ...]
+_LEAVES = frozenset(get_args(Leaf))
 
 
 @dataclass(frozen=True, slots=True)
@@ -305,6 +306,8 @@ def is_variable_name(text: str) -> bool:
 
 
 def children(part: Part) -> Sequence[Part]:
+    if type(part) in _LEAVES:  # A step calls this thousands of times.
+        return ()
     match part:
         case Noun():
             return (part.description,)

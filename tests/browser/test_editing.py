@@ -121,7 +121,7 @@ def test_the_menu_changes_the_language_of_labels(page, lands):
     choose(page, "a country")
     page.locator(".top .menu summary").click()
     follow(page, page.get_by_role("link", name="français"))
-    choose(page, "that has a capital")
+    choose(page, "qui a un «\xa0capital\xa0»")
     assert ("Pays du Nord", "Frost") in rows(page)
 
 
