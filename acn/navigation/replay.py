@@ -16,8 +16,13 @@ from acn.query.edits import Edit, Extend, Insert, SetHidden, SortBy, Toggle, app
 from acn.query.expressions import Call, Expression, Gap, referred
 from acn.query.focus import settled
 from acn.query.permalink import decode, encode
+from acn.query.relinking import Reroute
+from acn.query.routes import KINDS, Chain, Repeat
+from acn.query.routes import Step as RouteStep
 from acn.query.scope import columns, is_frame
+from acn.query.summarising import ToggleKey
 from acn.query.tree import (
+    Aggregate,
     Along,
     And,
     Anything,
@@ -27,6 +32,7 @@ from acn.query.tree import (
     Has,
     Holds,
     InGraph,
+    Measure,
     Not,
     Noun,
     Optionally,
@@ -34,9 +40,11 @@ from acn.query.tree import (
     Part,
     Path,
     Query,
+    Sort,
     Summary,
     Top,
     children,
+    conjuncts,
     noun_paths,
     nouns,
     replaced,
@@ -56,8 +64,14 @@ class Step:
 
     def clicked_among(self, suggestions: Sequence[Suggestion]) -> Suggestion | None:
         """The one that makes this step, of those of the step before."""
-        wanted = None if self.is_move else _shape(self.query)
-        return next((found for found in suggestions if _shape(found.query) == wanted), None)
+        if self.is_move:
+            return None
+        # A count by groups, or a top, sorts as well. A later click may have undone that.
+        for shape in (_shape, lambda query: _shape(Query(query.root))):
+            wanted = shape(self.query)
+            if found := next((s for s in suggestions if shape(s.query) == wanted), None):
+                return found
+        return None
 
 
 class _Undoing(NamedTuple):
@@ -90,17 +104,36 @@ def steps_to(question: Query) -> tuple[Step, ...]:
 def _undone(query: Query) -> tuple[_Undoing, Query]:
     """The last click, and the query before it."""
     root = query.root
-    if query.order:
+    if query.order and query.order != _own_order(root):
         last, *earlier = query.order
         edit = SortBy(last.descending, last.alphabetical)
         undoing = _Undoing(root, last.noun, noun_paths(root)[last.noun], edit)
         return undoing, Query(root, (), tuple(earlier))
     for undoing in _undoings(root, (), root, None):
+        undoing = undoing._replace(root=cast(Noun, _without_empty_facts(undoing.root)))
         if undoing.root.description == Anything():
             return undoing, Query()
         if _is_valid(undoing.root):
-            return undoing, Query(undoing.root)
+            is_kept = query.order and query.order == _own_order(undoing.root)
+            return undoing, Query(undoing.root, order=query.order if is_kept else ())
     return _Undoing(Noun(0), (), ()), Query()
+
+
+def _without_empty_facts(part: Part) -> Part:
+    """A link reads as an n-ary fact only from the click that gives it a value."""
+    if isinstance(part, Has) and part.statement and part.value.description == Anything():
+        return replace(part, statement=False)
+    return with_children(part, [_without_empty_facts(child) for child in children(part)])
+
+
+def _own_order(root: Noun) -> tuple[Sort, ...]:
+    """The order that comes with the click that makes a top, or a count by groups."""
+    match conjuncts(root.description)[0]:
+        case Top(order=order):
+            return order
+        case Summary(_, (_, *_), (Measure(Aggregate.COUNT, _, value), *_)):
+            return (Sort(value.id, descending=True),)
+    return ()
 
 
 def _is_valid(root: Noun) -> bool:
@@ -158,6 +191,12 @@ def _description(root: Noun, path: Path, part: Description, parent: Part) -> Ite
     if isinstance(part, Not | Optionally | InGraph):
         edit = None if isinstance(part, InGraph) else Toggle(type(part))
         yield _Undoing(replaced(root, path, children(part)[0]), path, path, edit)
+    match part:
+        case Along(Repeat(RouteStep() as step) | Chain((RouteStep() as step, *_)), value) if (
+            part.route != KINDS
+        ):
+            direct = replaced(root, path, Has(step.property, value, step.inverse))
+            yield _Undoing(direct, (*path, 0), path, Reroute(part.route))
     if isinstance(parent, And | Or):
         others = [other for index, other in enumerate(children(parent)) if index != path[-1]]
         rest = replaced(root, path[:-1], with_children(parent, others))
@@ -198,11 +237,15 @@ def _derived(root: Noun, path: Path, part: Derived) -> Iterator[_Undoing]:
         at, made = part.source.id if of is None else of, (*path, len(part.measures))
     if isinstance(part, Summary) and len(part.measures) > 1:
         yield _Undoing(replaced(root, path, replace(part, measures=part.measures[:-1])), at, made)
-    if isinstance(part, Summary) and len(part.keys) > 1:
+    if isinstance(part, Summary) and len(part.keys) > bool(_own_order(Noun(0, part))):
         fewer = replaced(root, path, replace(part, keys=part.keys[:-1]))
-        yield _Undoing(fewer, part.keys[-1], noun_paths(root)[part.keys[-1]])
+        yield _Undoing(fewer, made, made, ToggleKey(part.keys[-1]))
+    if isinstance(part, Top) and part.per:
+        fewer = replaced(root, path, replace(part, per=part.per[:-1]))
+        yield _Undoing(fewer, at, made, ToggleKey(part.per[-1]))
     holder = trail(root, path)[-2]
     if isinstance(holder, Noun) and is_frame(holder):
+        at = part.keys[0] if isinstance(part, Summary) and part.keys else at
         yield _Undoing(replaced(root, path[:-1], part.source), at, made)
 
 

@@ -95,6 +95,7 @@ def test_a_table_is_built_before_it_is_summed_up_and_a_formula_from_its_first_op
     best = Noun(6, Top(summed, (Sort(3, descending=True),), 3), hidden=True)
     steps = steps_to(decode(encode(Query(best))))
     roots = [step.query.root for step in steps if not step.is_move]
-    assert roots[-4:] == [cities, Noun(5, Summary(cities, (0,), measures[:1]), True), summed, best]
-    formulas = [root.description.parts[-1].expression for root in roots[3:-3]]
+    total, keyed = (Noun(5, Summary(cities, keys, measures[:1]), True) for keys in ((), (0,)))
+    assert roots[-5:] == [cities, total, keyed, summed, best]
+    formulas = [root.description.parts[-1].expression for root in roots[3:-4]]
     assert [formula.function for formula in formulas] == ["*", "*", "ROUND"]
