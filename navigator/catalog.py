@@ -1,11 +1,13 @@
 """The sources that one server offers, by name."""
 
+import math
 import threading
-from collections.abc import Sequence
+import time
+from collections.abc import Mapping, Sequence
 
 from acn.errors import InputError, NavigatorError, SourceError
 from acn.language.messages import Messages
-from acn.navigation.explorer import DEFAULT_TIMEOUT, Explorer
+from acn.navigation.explorer import DEFAULT_TIMEOUT, Explorer, Options
 from acn.neighbors.finder import Finder
 from acn.opening import is_url
 from acn.query.permalink import encode
@@ -19,6 +21,7 @@ from navigator.questions import Collection, Question
 from navigator.uploads import open_upload, stored_uploads
 
 DEMO = "demo"
+_REFRESH_SECONDS = 10
 
 
 class UnknownEndpointError(InputError):
@@ -42,7 +45,11 @@ class Catalog:
         timeout: float = DEFAULT_TIMEOUT,
         personal: bool = True,
         examples: Sequence[Collection] = (),
+        titles: Mapping[str, str] | None = None,
+        options: Mapping[str, Options] | None = None,
     ) -> None:
+        self._titles, self._options = titles or {}, options or {}
+        self._refreshed: dict[str, float] = {}
         self.personal = personal
         self.default = sources[0].name if sources else DEMO
         self.has_demo = all(source.name != DEMO for source in sources) and (personal or not sources)
@@ -62,6 +69,17 @@ class Catalog:
         if name in self._examples or not (name == DEMO and self.has_demo):
             return list(dict.fromkeys(self._examples.get(name, ())))
         return [Question(messages.gettext(text), encode(query)) for text, query in EXAMPLES.items()]
+
+    def title(self, name: str) -> str:
+        return self._titles.get(name, name)
+
+    def refresh(self, name: str) -> None:
+        """Forget an endpoint's answers. Visitors share them, so they may do that only so often."""
+        explorer, now = self.explorer(name), time.monotonic()
+        is_due = self.personal or now > self._refreshed.get(name, -math.inf) + _REFRESH_SECONDS
+        if is_due and not explorer.source.is_local:
+            self._refreshed[name] = now
+            explorer.forget()
 
     def names(self) -> list[str]:
         others = [*(stored_uploads() if self.personal else ()), *([DEMO] if self.has_demo else ())]
@@ -111,7 +129,8 @@ class Catalog:
         if source.name in self._explorers:
             source.close()
         else:
-            self._explorers[source.name] = Explorer(source, timeout=self._timeout)
+            options = self._options.get(source.name)
+            self._explorers[source.name] = Explorer(source, timeout=self._timeout, options=options)
         return self._explorers[source.name]
 
     def connect(self, url: str) -> Explorer:

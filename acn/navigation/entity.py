@@ -142,7 +142,8 @@ def _sheet(
     texts = headings(lexicon, edges.values)
     statements = []
     for (property, inverse), terms in edges.values.items():
-        if (property, inverse) == (TYPE, False) and len(classes) == len(terms):
+        is_shown_above = (property, inverse) == (TYPE, False) and len(classes) == len(terms)
+        if is_shown_above or property in inquiry.hidden:
             continue
         hints = lexicon.hints(terms)
         values = [

@@ -1,8 +1,10 @@
 """One source, ready to be navigated."""
 
+import copy
 import re
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
 
 from acn.errors import InputError
 from acn.jobs.deadline import Deadline
@@ -14,24 +16,68 @@ from acn.navigation.place import Place, View, visit
 from acn.navigation.text import Runner
 from acn.query.tree import Query
 from acn.rdf.terms import Entity, Iri
-from acn.sources.batching import Batcher
+from acn.sources.batching import REMOTE_SECONDS, Batcher
 from acn.sources.profile import Profile, detect_profile
 from acn.sources.source import Source
 
 DEFAULT_TIMEOUT = 15.0
 
 
+@dataclass(frozen=True, slots=True)
+class Options:
+    labels: tuple[Iri, ...] = ()
+    """The label properties to try, in order, before those that are detected."""
+    hidden: frozenset[Iri] = frozenset()
+    cache_seconds: int = REMOTE_SECONDS
+
+
+class _Profiles:
+    """Detects a source's profile when it is first needed."""
+
+    def __init__(self, batcher: Batcher) -> None:
+        self.known: Profile | None = None
+        self._batcher, self._lock = batcher, threading.Lock()
+
+    def get(self, deadline: Deadline) -> Profile:
+        if (profile := self.known) is None:
+            # Whoever waits too long for another thread's detection makes their own.
+            locked = self._lock.acquire(timeout=deadline.remaining / 2)
+            try:
+                profile = self.known = self.known or detect_profile(self._batcher, deadline)
+            finally:
+                if locked:
+                    self._lock.release()
+        return profile
+
+
 class Explorer:
     """Safe to share between threads. `timeout` is the seconds that one step may take."""
 
-    def __init__(self, source: Source, *, timeout: float = DEFAULT_TIMEOUT) -> None:
+    def __init__(
+        self, source: Source, *, timeout: float = DEFAULT_TIMEOUT, options: Options | None = None
+    ) -> None:
         self.source = source
         self.timeout = timeout
         self.runner = Runner(source)
-        self._batcher = Batcher(source)
+        self._options = options or Options()
+        self._batcher = Batcher(source, self._options.cache_seconds)
         self._threads = ThreadPoolExecutor(16)
-        self._profile: Profile | None = None
-        self._lock = threading.Lock()
+        self._profiles = _Profiles(self._batcher)
+
+    def tuned(self, label: Iri | None, timeout: float | None) -> "Explorer":
+        """The same explorer, with one visitor's label property and shorter time-out."""
+        self.inquiry()  # What is detected is shared, and so gets the whole time.
+        if label and label not in self.label_candidates():
+            raise InputError(f"{str(label)[:200]} holds no text in {self.source.name}.")
+        tuned = copy.copy(self)
+        tuned.timeout = min(self.timeout, timeout or self.timeout)
+        if label:
+            tuned._options = replace(self._options, labels=(label, *self._options.labels))
+        return tuned
+
+    def label_candidates(self) -> list[Iri]:
+        profile = self._profiles.get(Deadline.after(self.timeout))
+        return [property for property in profile.candidates if property not in self._options.hidden]
 
     def visit(
         self, query: Query | None = None, view: View | None = None, language: str = "en"
@@ -52,7 +98,7 @@ class Explorer:
     @property
     def languages(self) -> list[str]:
         """The languages that labels have been seen in."""
-        seen = self._profile.languages.values() if self._profile else ()
+        seen = known.languages.values() if (known := self._profiles.known) else ()
         return sorted({code for codes in seen for code in codes if len(code) == 2})
 
     def inquiry(self, language: str = "en") -> Inquiry:
@@ -64,17 +110,16 @@ class Explorer:
         if not re.fullmatch(r"[a-z]{2,3}(,[a-z]{2,3})?", language):
             raise InputError(f"{language[:20]!r} is not a language code such as en or fr.")
         deadline = Deadline.after(self.timeout)
-        if self._profile is None:
-            # Whoever waits too long for another thread's detection makes their own.
-            locked = self._lock.acquire(timeout=deadline.remaining / 2)
-            try:
-                self._profile = self._profile or detect_profile(self._batcher, deadline)
-            finally:
-                if locked:
-                    self._lock.release()
-        profile, words = self._profile, spoken(language)
-        labelling = profile.labelling(language.partition(",")[0])
-        return Inquiry(self._batcher, labelling, profile.prefixes, deadline, words, profile.traits)
+        profile = self._profiles.get(deadline)
+        return Inquiry(
+            self._batcher,
+            profile.labelling(language.partition(",")[0], self._options.labels),
+            profile.prefixes,
+            deadline,
+            spoken(language),
+            profile.traits,
+            self._options.hidden,
+        )
 
     def forget(self) -> None:
         """Empty the cache of answers."""

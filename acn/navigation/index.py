@@ -130,7 +130,7 @@ def fetch_index(
             )
             parts[key], order = values.pattern, values.order
         tables = inquiry.batcher.select(list(parts.values()), deadline, order)
-        index = _read(dict(zip(parts, tables, strict=True)), limit, sampled)
+        index = _read(dict(zip(parts, tables, strict=True)), limit, sampled, inquiry.hidden)
         return replace(index, filters={lone: index.values.total}) if lone else index
 
     return inquiry.exact_or_sampled(("index", focus.required(), focus.noun.id), fetch)
@@ -214,7 +214,9 @@ def _counts(
     return {key: counting(pattern) for key, pattern in patterns.items()}
 
 
-def _read(tables: Mapping[Hashable, Table], limit: int, sampled: bool) -> Index:
+def _read(
+    tables: Mapping[Hashable, Table], limit: int, sampled: bool, hidden: frozenset[Iri]
+) -> Index:
     vocabulary: dict[str, dict[Iri, int]] = {
         k: {} for k in ("class", "property", "inverse", "qualifier")
     }
@@ -222,7 +224,7 @@ def _read(tables: Mapping[Hashable, Table], limit: int, sampled: bool) -> Index:
     listed = [tables[name] for name in names if name in tables]
     for row in (row for table in listed for row in table.rows):
         for kind, counts in vocabulary.items():
-            if isinstance(iri := row.get(kind), Iri) and can_be_named(iri):
+            if isinstance(iri := row.get(kind), Iri) and can_be_named(iri) and iri not in hidden:
                 counts[iri] = number_in(row)
     kinds = tables["kinds"].rows if "kinds" in tables else []
     found = {row["kind"].value for row in kinds if "kind" in row}

@@ -39,6 +39,8 @@ class Inquiry:
     language: str = "en"
     """That of our own words: one of `messages.LANGUAGES`. The labels may be in another."""
     traits: Traits = field(default_factory=Traits)
+    hidden: frozenset[Iri] = frozenset()
+    """The properties that are not offered or listed."""
 
     @property
     def messages(self) -> Messages:
@@ -56,6 +58,7 @@ class Inquiry:
 
     def exact_or_sampled(self, key: Hashable, fetch: Callable[[bool, Deadline], T]) -> T:
         """`fetch(sampled, deadline)`: exactly if that fits in its share of the time."""
+        key = key, self.deadline.seconds  # What one visitor has no time for, another may.
         if not self.batcher.is_heavy(key):
             try:
                 return fetch(False, self.deadline.share(0.4))

@@ -11,19 +11,19 @@ from acn.jobs.deadline import Deadline
 from acn.sources.source import Row, Source, Table
 
 _CACHED_ROWS = 300_000
-_REMOTE_SECONDS = 600
+REMOTE_SECONDS = 600
 _HEAVY_SECONDS = 120
 
 
 class Batcher:
     """Sends the parts that are not in its cache as the branches of one UNION."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, remote_seconds: float = REMOTE_SECONDS) -> None:
         self.source = source
         self._lock = threading.Lock()
         self._cache: TTLCache[str, Table] = TTLCache(
             _CACHED_ROWS,
-            math.inf if source.is_local else _REMOTE_SECONDS,
+            math.inf if source.is_local else remote_seconds,
             getsizeof=lambda table: len(table.rows) + 50,
         )
         self._heavy: TTLCache[Hashable, bool] = TTLCache(1_000, _HEAVY_SECONDS)

@@ -1,37 +1,32 @@
 """A SPARQL endpoint as a source."""
 
-import contextlib
-import json
 import threading
 from collections.abc import Mapping
 from concurrent.futures import Future
+from dataclasses import replace
 from http.client import HTTPException
 from importlib.metadata import version
-from typing import NamedTuple
-from urllib.parse import parse_qsl, unquote_to_bytes, urljoin, urlsplit
+from urllib.parse import parse_qsl, unquote, urljoin, urlsplit
 
 import requests
 import urllib3
-from pyoxigraph import RdfFormat, parse
-from requests.auth import HTTPBasicAuth
 from SPARQLWrapper import GET, JSON, POST, SELECT, SPARQLWrapper
 
-from acn.errors import InputError, QueryFailedError, SourceError, TimeLimitError
+from acn.errors import InputError, QueryFailedError, TimeLimitError
 from acn.jobs.deadline import Deadline
-from acn.rdf.reading.problems import TRIPLE_TERMS, Position
-from acn.rdf.reading.tokens import triple_term_in
-from acn.rdf.terms import Blank, Iri, Literal, Term, parse_term
-from acn.rdf.values import STRING
+from acn.sources.access import Access
 from acn.sources.line import Line, interruptible_session
-from acn.sources.source import Row, Table
-from acn.sparql.text import TRIPLE, Form, ReadOnly
+from acn.sources.pace import LONGEST_WAIT, Pace, asked_pause
+from acn.sources.replies import Question, Replies, asks_for_pause
+from acn.sources.source import Table
+from acn.sparql.text import ReadOnly
 
 MAX_REPLY_BYTES = 200_000_000
 _MAX_REDIRECTS = 5
 _LONGEST_GET = 1_500
 _GRAPH_TYPES = "text/turtle, application/n-triples;q=0.9"
-# Virtuoso answers 200 and sets one of these when it cuts a result.
-_CUT_HEADERS = ("X-SPARQL-MaxRows", "X-SQL-State")
+_PAUSES = (0.2, 0.6)
+"""The seconds before each retry, where a busy server does not say how long to wait."""
 
 
 def endpoint_name(url: str) -> str:
@@ -46,34 +41,34 @@ def endpoint_name(url: str) -> str:
     return parts._replace(netloc=parts.netloc.rpartition("@")[2], fragment="").geturl()
 
 
-class _Question(NamedTuple):
-    text: str
-    form: Form = Form.SELECT
-    most: int = 0
-    """The triples to read, beyond which one more shows that there are more."""
-
-
 class EndpointSource:
     is_local = False
     has_named_graphs = None
     notes = ()
 
-    def __init__(self, url: str) -> None:
-        self.name = endpoint_name(url)
+    def __init__(self, url: str, access: Access | None = None, name: str = "") -> None:
+        self._url, access = endpoint_name(url), access or Access()
+        self.name = name or self._url
         self.prefixes: Mapping[str, str] = {}
         parts = urlsplit(url.strip())
-        user, password = (unquote_to_bytes(text or "") for text in (parts.username, parts.password))
-        self._login = HTTPBasicAuth(user, password) if user else None
+        if parts.username and not access.secret:
+            typed = (parts.username, parts.password or "")
+            user, password = (unquote(text, errors="surrogateescape") for text in typed)
+            access = replace(access, user=user, secret=password)
+        self._access, self._login = access, access.login()
+        self._replies = Replies(self.name, self._url, access.secrets)
+        self._pace = Pace(self.name, access.most_requests)
         self._session = interruptible_session()
-        self._agent = f"Navigator/{version('navigator')} (RDF graph explorer)"
+        about = "; ".join(filter(None, ("RDF graph explorer", access.contact)))
+        self._agent = f"Navigator/{version('navigator')} ({about})"
 
     def select(self, query: str, deadline: Deadline) -> Table:
-        return self._ask(_Question(query), deadline)
+        return self._ask(Question(query), deadline)
 
     def run(self, query: ReadOnly, most: int, deadline: Deadline) -> Table:
-        return self._ask(_Question(query.written(), query.form, most), deadline)
+        return self._ask(Question(query.written(), query.form, most), deadline)
 
-    def _ask(self, query: _Question, deadline: Deadline) -> Table:
+    def _ask(self, query: Question, deadline: Deadline) -> Table:
         # In a thread, since neither a name's resolution nor a dripping reply has a time-out.
         reply: Future[Table] = Future()
         line = Line()
@@ -89,7 +84,7 @@ class EndpointSource:
             return reply.result(deadline.remaining)
         except TimeoutError:
             line.hang_up()
-            raise self._too_slow() from None
+            raise self._replies.too_slow() from None
 
     def graph(self) -> None:
         return None
@@ -98,29 +93,39 @@ class EndpointSource:
         self._session.close()
 
     def _exchange(
-        self, query: _Question, deadline: Deadline, line: Line, retry: bool = True
+        self, query: Question, deadline: Deadline, line: Line, retry: bool = True
     ) -> Table:
-        url, method = self.name, GET if len(query.text) < _LONGEST_GET else POST
-        switched = False
+        url, method = self._url, GET if len(query.text) < _LONGEST_GET else POST
+        switched, pauses = False, list(_PAUSES)
         try:
-            for _ in range(_MAX_REDIRECTS + 2):
-                with line.in_use(), self._send(url, method, query, deadline) as response:
+            for _ in range(_MAX_REDIRECTS + len(_PAUSES) + 2):
+                with (
+                    self._pace.turn(deadline),
+                    line.in_use(),
+                    self._send(url, method, query, deadline) as response,
+                ):
                     body = self._body(response, deadline)
                 # Followed here, since `requests` would turn a POST into a GET with no query.
                 if response.is_redirect:
                     url = urljoin(url, response.headers["Location"])
                     if urlsplit(url).scheme not in ("http", "https"):
-                        raise self._not_an_endpoint("it redirects to no web address")
+                        raise self._replies.not_an_endpoint("it redirects to no web address")
                 elif response.status_code in (405, 414) and not switched:
                     method, switched = POST if method == GET else GET, True
-                else:
-                    return self._table(query, response, body)
+                elif not (
+                    asks_for_pause(response, body) and self._waits(response, pauses, deadline)
+                ):
+                    return self._replies.table(query, response, body)
+        except requests.exceptions.ProxyError:
+            raise self._replies.unreachable("the proxy does not answer, or refuses") from None
         except requests.exceptions.SSLError:
-            raise self._unreachable("its TLS certificate is not trusted") from None
+            raise self._replies.unreachable("its TLS certificate is not trusted") from None
         except requests.ConnectTimeout:
-            raise TimeLimitError(str(self._unreachable("it accepts no connection"))) from None
+            raise TimeLimitError(
+                str(self._replies.unreachable("it accepts no connection"))
+            ) from None
         except (requests.Timeout, urllib3.exceptions.TimeoutError):
-            raise self._too_slow() from None
+            raise self._replies.too_slow() from None
         except urllib3.exceptions.HTTPError:
             raise QueryFailedError(f"The reply of {self.name} broke off.") from None
         except (requests.RequestException, ValueError) as error:
@@ -131,17 +136,27 @@ class EndpointSource:
                     return self._exchange(query, deadline, line, retry=False)
                 raise QueryFailedError(f"{self.name} closed the connection.") from None
             if isinstance(cause, HTTPException):
-                raise self._not_an_endpoint("it does not speak HTTP") from None
-            raise self._unreachable("no server answers there") from None
-        raise self._not_an_endpoint("it redirects in a circle")
+                raise self._replies.not_an_endpoint("it does not speak HTTP") from None
+            raise self._replies.unreachable("no server answers there") from None
+        raise self._replies.not_an_endpoint("it redirects in a circle")
+
+    def _waits(self, response: requests.Response, pauses: list[float], deadline: Deadline) -> bool:
+        """Pause every request as the server asks, and say whether to send this one again."""
+        asked = asked_pause(response.headers.get("Retry-After", ""))
+        usual = pauses.pop(0) if pauses else None
+        seconds = (usual or 0) if asked is None else asked
+        self._pace.pause(seconds)
+        return usual is not None and seconds < min(LONGEST_WAIT, deadline.remaining)
 
     def _send(
-        self, url: str, method: str, query: _Question, deadline: Deadline
+        self, url: str, method: str, query: Question, deadline: Deadline
     ) -> requests.Response:
-        parts = urlsplit(url)
+        parts, access = urlsplit(url), self._access
+        is_own = parts[:2] == urlsplit(self._url)[:2]
         # SPARQLWrapper would append a second `?` to a URL that has parameters.
         wrapper = SPARQLWrapper(parts._replace(query="").geturl(), agent=self._agent)
-        for key, value in parse_qsl(parts.query):
+        graphs = [("default-graph-uri", graph) for graph in access.graphs]
+        for key, value in dict.fromkeys([*parse_qsl(parts.query), *graphs]):
             wrapper.addParameter(key, value)
         wrapper.setOnlyConneg(True)
         wrapper.setReturnFormat(JSON)
@@ -155,7 +170,10 @@ class EndpointSource:
             request.full_url,
             data=request.data if isinstance(request.data, bytes) else None,
             headers=dict(request.header_items()),
-            auth=self._login if parts[:2] == urlsplit(self.name)[:2] else None,
+            auth=self._login if is_own else None,
+            cert=str(access.identity) if access.identity and is_own else None,
+            verify=str(access.authority) if access.authority else True,
+            proxies=dict.fromkeys(("http", "https"), access.proxy) if access.proxy else None,
             timeout=max(deadline.remaining, 0.001),
             allow_redirects=False,
             stream=True,
@@ -166,109 +184,13 @@ class EndpointSource:
         while chunk := response.raw.read1(1 << 20, decode_content=True):
             body += chunk
             if deadline.passed:
-                raise self._too_slow()
+                raise self._replies.too_slow()
             if len(body) > MAX_REPLY_BYTES:
                 raise QueryFailedError(f"{self.name} sent more than {MAX_REPLY_BYTES:,} bytes.")
         return bytes(body)
-
-    def _table(self, query: _Question, response: requests.Response, body: bytes) -> Table:
-        status = response.status_code
-        start = body[:300].decode(errors="replace").lstrip("\ufeff \t\r\n")
-        is_markup = start.startswith("<")
-        said = f"status {status}" + (
-            f": {' '.join(start.split())}" if start and not is_markup else ""
-        )
-        if status in (401, 403, 407):
-            raise SourceError(f"{self.name} refuses access ({said}).")
-        if status in (429, 503):
-            wait = response.headers.get("Retry-After", "")
-            advice = f"in {wait} seconds" if wait.isdecimal() else "later"
-            raise SourceError(f"{self.name} refuses queries for now ({said}). Try again {advice}.")
-        if status in (404, 405, 410) or (200 < status < 400 and status != 206):
-            raise self._not_an_endpoint(f"it answers with status {status}")
-        if status in (408, 504):
-            raise self._too_slow()
-        if status not in (200, 206):
-            raise QueryFailedError(f"{self.name} refused the query ({said}).")
-        cut = status == 206 or any(header in response.headers for header in _CUT_HEADERS)
-        if query.form.gives_triples:
-            return Table(self._triples(body, query.most), not cut, TRIPLE)
-        try:
-            document = json.loads(body, strict=False)
-        except (ValueError, RecursionError):
-            if start.startswith("{"):
-                raise QueryFailedError(f"The reply of {self.name} broke off.") from None
-            kind = "a web page" if is_markup else "something else" if start else "nothing"
-            kind = "XML" if "<sparql" in start else kind
-            raise self._not_an_endpoint(f"it sent {kind} where we asked for JSON results") from None
-        match document:
-            case {"boolean": bool(holds)} if query.form is Form.ASK:
-                return Table([{}] if holds else [])
-            case {"results": {"bindings": list(bindings)}}:
-                with contextlib.suppress(KeyError, TypeError, AttributeError):
-                    rows: list[Row] = [
-                        {name: _term(cell) for name, cell in binding.items()}
-                        for binding in bindings
-                    ]
-                    if query.form is Form.ASK:  # Virtuoso's yes is a row that holds a 1.
-                        return Table([{} for row in rows[:1] if _is_yes(row)], not cut)
-                    return Table(rows, not cut, _variables(document))
-        raise self._not_an_endpoint("its JSON holds no query results")
-
-    def _triples(self, body: bytes, most: int) -> list[Row]:
-        text, found = body.decode("utf-8-sig", "replace"), dict[tuple[Term, ...], None]()
-        try:
-            # Deeply nested ones crash the parser.
-            if triple_term_in(text, Position()):
-                raise SyntaxError(TRIPLE_TERMS)
-            for quad in parse(text, RdfFormat.TURTLE, base_iri=self.name, lenient=True):
-                found[tuple(parse_term(str(node)) for node in quad.triple)] = None
-                if len(found) > most:
-                    break
-        except (SyntaxError, ValueError, MemoryError, InputError) as error:
-            raise QueryFailedError(
-                f"The reply of {self.name} is not the Turtle that we asked for: {str(error)[:200]}."
-            ) from None
-        return [dict(zip(TRIPLE, triple, strict=True)) for triple in found]
-
-    def _too_slow(self) -> TimeLimitError:
-        return TimeLimitError(f"{self.name} is too slow: it did not answer in time.")
-
-    def _unreachable(self, cause: str) -> SourceError:
-        return SourceError(f"{self.name} cannot be reached: {cause}.")
-
-    def _not_an_endpoint(self, cause: str) -> SourceError:
-        return SourceError(
-            f"{self.name} is not a SPARQL endpoint: {cause}. "
-            "Endpoint addresses often end in /sparql or /query."
-        )
-
-
-def _is_yes(row: Row) -> bool:
-    return any(term.value in ("1", "true") for term in row.values())
-
-
-def _variables(document: object) -> list[str]:
-    match document:
-        case {"head": {"vars": list(names)}}:
-            return [name for name in names if isinstance(name, str)]
-    return []
 
 
 def _cause(error: Exception) -> object:
     """What ended an exchange on a connection that was made."""
     aborted = error.args[0] if error.args else None
     return aborted.args[-1] if isinstance(aborted, urllib3.exceptions.ProtocolError) else None
-
-
-def _term(cell: Mapping[str, str]) -> Term:
-    value = str(cell["value"])
-    if not value.isascii():
-        value = value.encode(errors="replace").decode()  # JSON can carry half a surrogate pair.
-    if cell["type"] == "uri":
-        return Iri(value)
-    if cell["type"] == "bnode":
-        return Blank(value)
-    if language := cell.get("xml:lang"):
-        return Literal.tagged(value, language)
-    return Literal(value, str(cell.get("datatype", STRING)))

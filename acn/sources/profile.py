@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from acn.errors import QueryFailedError, TimeLimitError
@@ -56,19 +57,28 @@ class Profile:
     proxies: tuple[Iri, ...]
     prefixes: Prefixes
     traits: Traits
+    candidates: dict[Iri, frozenset[str]]
+    """The properties that were seen to hold text, with their languages."""
 
-    def labelling(self, language: str) -> Labelling:
-        """The user's language first, then language-neutral labels, then English, then any."""
-        tagged = [property for property, seen in self.languages.items() if seen - {""}]
-        choices: list[tuple[Iri, str | None]] = [(property, language) for property in tagged]
-        for fallback in ("", "mul", "en"):
-            choices += [
-                (property, fallback if property in tagged else None)
-                for property, seen in self.languages.items()
-                if fallback in seen
-            ]
-        choices += [(property, None) for property in tagged]
+    def labelling(self, language: str, preferred: Sequence[Iri] = ()) -> Labelling:
+        """A preferred property wins even where another has a label in a better language."""
+        unseen = frozenset(("", "en", "mul"))
+        groups = [{p: self.candidates.get(p, unseen)} for p in preferred] + [self.languages]
+        choices = (choice for group in groups for choice in _choices(group, language))
         return Labelling(tuple(dict.fromkeys(choices)), self.proxies)
+
+
+def _choices(languages: dict[Iri, frozenset[str]], language: str) -> list[tuple[Iri, str | None]]:
+    """The user's language first, then language-neutral labels, then English, then any."""
+    tagged = [property for property, seen in languages.items() if seen - {""}]
+    choices: list[tuple[Iri, str | None]] = [(property, language) for property in tagged]
+    for fallback in ("", "mul", "en"):
+        choices += [
+            (property, fallback if property in tagged else None)
+            for property, seen in languages.items()
+            if fallback in seen
+        ]
+    return choices + [(property, None) for property in tagged]
 
 
 def detect_profile(batcher: Batcher, deadline: Deadline) -> Profile:
@@ -92,6 +102,7 @@ def detect_profile(batcher: Batcher, deadline: Deadline) -> Profile:
         _PROXIES if _PROXIES[0] in used else (),
         Prefixes(batcher.source.prefixes, dict.fromkeys(split_iri(p.value)[0] for p in ranked)),
         Traits(SUBCLASS in used, any("g" in row for table in tables for row in table.rows)),
+        {property: frozenset(languages[property]) for property in ranked if property in texts},
     )
 
 

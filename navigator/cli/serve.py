@@ -9,6 +9,7 @@ import sys
 import threading
 import webbrowser
 from contextlib import closing, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 from urllib.parse import urlencode
@@ -21,10 +22,18 @@ if TYPE_CHECKING:
     from acn.neighbors.finder import Finder
 
 _PORT = 8000
+_LONGEST_FORM = 1 << 22
 
 
 @click.command()
 @click.argument("sources", nargs=-1, metavar="[SOURCE]...")
+@click.option(
+    "--config",
+    type=click.Path(path_type=Path, readable=False),
+    envvar="NAVIGATOR_CONFIG",
+    metavar="FILE",
+    help="A TOML file of sources and limits. The other options override it.",
+)
 @click.option(
     "--port",
     type=click.IntRange(0, 65535),
@@ -42,10 +51,8 @@ _PORT = 8000
 @click.option(
     "--timeout",
     type=click.FloatRange(0.01, 86_400),
-    default=15,
     metavar="S",
-    show_default=True,
-    help="Seconds that one step may take.",
+    help="Seconds that one step may take. Default: 15.",
 )
 @click.option(
     "--examples",
@@ -68,63 +75,74 @@ _PORT = 8000
 )
 def serve(
     sources: tuple[str, ...],
+    config: Path | None,
     port: int | None,
     host: str,
     no_browser: bool,
     lenient: bool,
-    timeout: float,
+    timeout: float | None,
     examples: tuple[Path, ...],
     script_host: str | None,
     tile_host: str | None,
 ) -> None:
     """Explore RDF files or SPARQL endpoints in the browser.
 
-    Files given together form one source, and each URL is its own. With no SOURCE, a demo graph of
-    countries and cities is served.
+    Files given together form one source, and each URL is its own. With no source at all, a demo
+    graph of countries and cities is served.
     """
-    if math.isnan(timeout):
+    if timeout and math.isnan(timeout):
         raise click.BadParameter("nan is not a number of seconds.", param_hint="--timeout")
 
     from waitress.server import create_server
 
-    from navigator.catalog import Catalog
     from navigator.cli.loading import load
+    from navigator.config import Config, read_config
     from navigator.questions import read_path
-    from navigator.web import MAX_UPLOAD_BYTES, SCRIPT_HOST, TILE_HOST, create_app
+    from navigator.web import MAX_UPLOAD_BYTES
+    from navigator.web.admission import WAITING_PER_PLACE
     from navigator.web.guards import LONGEST_ADDRESS, is_loopback
+    from navigator.wsgi import app_for, catalog_for
 
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    settings = read_config(config) if config else Config()
+    settings = replace(
+        settings,
+        limits=replace(settings.limits, timeout=timeout or settings.limits.timeout),
+        script_host=script_host or settings.script_host,
+        tile_host=tile_host or settings.tile_host,
+    )
     offered = [read_path(path) for path in examples]
     with (
         _bound(host, port) as listener,
         closing(
-            Catalog(
-                load(sources, lenient=lenient),
-                timeout=timeout,
+            catalog_for(
+                settings,
                 personal=is_loopback(host),
+                others=lambda: load(sources, lenient=lenient),
                 examples=offered,
             )
         ) as catalog,
     ):
         finder = catalog.finder()
-        app = create_app(
-            catalog, script_host=script_host or SCRIPT_HOST, tile_host=tile_host or TILE_HOST
-        )
+        # Some threads are left to say that the server is busy.
+        threads = settings.limits.concurrent * (1 + WAITING_PER_PLACE) + 4
         server = create_server(
-            app,
+            app_for(settings, catalog),
             sockets=[listener],
-            threads=16,
+            threads=threads,
+            connection_limit=max(500, 2 * threads),
             ident="Navigator",
+            clear_untrusted_proxy_headers=not settings.proxies,
             # Above the application's own limits, whose refusals say more.
             max_request_header_size=8 * LONGEST_ADDRESS,
-            max_request_body_size=2 * MAX_UPLOAD_BYTES,
+            max_request_body_size=2 * (MAX_UPLOAD_BYTES if catalog.personal else _LONGEST_FORM),
         )
         shown = (
             "127.0.0.1" if host in ("0.0.0.0", "::", "") else f"[{host}]" if ":" in host else host
         )
         page = "explore?" + urlencode({"source": catalog.default})
-        address = f"http://{shown}:{listener.getsockname()[1]}/{page}"
+        address = f"http://{shown}:{listener.getsockname()[1]}{settings.prefix}/{page}"
         click.echo(f"Exploring {catalog.default} at {address}\nPress Ctrl+C to stop.")
         threading.Thread(target=_warm, args=(finder,), daemon=True).start()
         if not no_browser:

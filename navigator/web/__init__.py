@@ -6,6 +6,7 @@ from flask import Flask, Response
 
 from navigator.catalog import Catalog
 from navigator.web import (
+    admission,
     compare,
     download,
     entity,
@@ -18,6 +19,7 @@ from navigator.web import (
     relax,
     replay,
     saving,
+    settings,
     similar,
 )
 
@@ -27,7 +29,11 @@ TILE_HOST = "https://tile.openstreetmap.org"
 
 
 def create_app(
-    catalog: Catalog | None = None, *, script_host: str = SCRIPT_HOST, tile_host: str = TILE_HOST
+    catalog: Catalog | None = None,
+    *,
+    script_host: str = SCRIPT_HOST,
+    tile_host: str = TILE_HOST,
+    concurrent: int = 16,
 ) -> Flask:
     package = Path(__file__).parent.parent
     # A wheel carries these folders inside the package; a checkout has them beside it.
@@ -40,11 +46,12 @@ def create_app(
         HTMX="htmx.org@2.0.11/",
     )
     app.extensions["catalog"] = catalog or Catalog()
+    app.extensions["gate"] = admission.Gate(concurrent)
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
     app.json.sort_keys = False  # type: ignore[attr-defined]
     for module in (guards, failures, home, explore, download, entity, similar, compare, relax):
         app.register_blueprint(module.blueprint)
-    for module in (pasting, saving, replay, languages):
+    for module in (pasting, saving, replay, languages, settings, admission):
         app.register_blueprint(module.blueprint)
     app.jinja_env.globals["pane_parameters"] = similar.PANE_PARAMETERS
     app.after_request(_declare_variants)

@@ -1,4 +1,4 @@
-"""Writing links. Each one carries its source, and the language if the user chose one."""
+"""Writing links. Each one carries its source, and the settings that the visitor chose."""
 
 import re
 from urllib.parse import quote, urlencode
@@ -18,7 +18,7 @@ class Addresses:
         """`kept` names the parameters of this request that carry over to other places."""
         self.source = source
         self.carried = {"source": source} | {
-            k: request.args[k] for k in ("lang", *kept) if request.args.get(k)
+            k: request.args[k] for k in ("lang", "label", "budget", *kept) if request.args.get(k)
         }
         self._root, self._shared = request.script_root, urlencode(self.carried)
 

@@ -27,6 +27,7 @@ _TITLES = {
     414: translatable("That is too large"),
     500: translatable("Navigator failed"),
     502: translatable("The source failed"),
+    503: translatable("The server is busy"),
     504: translatable("That took too long"),
 }
 _MESSAGES = {
@@ -35,6 +36,7 @@ _MESSAGES = {
         "This is more than the browser may send. Open large files with “navigator serve FILE”."
     ),
     500: translatable("This is a fault in Navigator. The server's log has the details."),
+    503: translatable("It is working on too many questions at once. Try again in a few seconds."),
 }
 
 
@@ -57,7 +59,7 @@ def report_http(error: HTTPException) -> ResponseReturnValue:
     status = error.code or 500
     message = _MESSAGES.get(status) or error.description or error.name
     response = _failure(_TITLES.get(status, _TITLES[400 if status < 500 else 500]), message, status)
-    response.headers.extend(header for header in error.get_headers() if header[0] == "Allow")
+    response.headers.extend(h for h in error.get_headers() if h[0] in ("Allow", "Retry-After"))
     return response
 
 

@@ -41,7 +41,7 @@ def refuse_other_sites() -> None:
     if catalog().personal and not is_loopback(_parts(f"//{request.host}").hostname or ""):
         abort(400, "This server answers only to localhost. To serve others, start it with --host.")
     if request.method == "POST" and request.endpoint not in _READING:
-        if not catalog().personal:
+        if not catalog().personal and request.endpoint != "settings.refresh":
             abort(403, "This server offers only what it was started with, and stores nothing.")
         origin = request.headers.get("Origin", request.host_url)
         if (

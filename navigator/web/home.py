@@ -27,9 +27,14 @@ def home(**errors: str) -> str:
     return render_template(
         "home.html",
         sources=[
-            (name, Addresses(name).to("/explore"), catalog().summary(name, messages()))
+            (
+                catalog().title(name),
+                Addresses(name).to("/explore"),
+                catalog().summary(name, messages()),
+            )
             for name in catalog().names()
         ],
+        title_of=catalog().title,
         personal=catalog().personal,
         examples=[
             (Addresses(name), questions)
@@ -73,6 +78,7 @@ def _following() -> str | None:
             "relax",
             "sparql",
             "saved",
+            "settings",
             "replay",
         )
     )

@@ -27,7 +27,10 @@ def catalog() -> Catalog:
 
 
 def explorer() -> Explorer:
-    return catalog().explorer(request.args.get("source"))
+    """With the visitor's settings."""
+    shared = catalog().explorer(request.args.get("source"))
+    label, budget = request.args.get("label"), integer("budget", 0, 86_400)
+    return shared.tuned(Iri(label) if label else None, budget) if label or budget else shared
 
 
 def finder() -> Finder:
@@ -40,6 +43,7 @@ def frame(*kept: str) -> dict[str, object]:
     return {
         "links": Addresses(source.name, *kept),
         "source": source,
+        "source_title": catalog().title(source.name),
         "languages": explorer().languages,
         "has_page": lambda t: isinstance(t, Iri) or (isinstance(t, Blank) and source.is_local),
     }

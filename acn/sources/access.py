@@ -1,0 +1,55 @@
+"""How to reach an endpoint: credentials, a proxy, certificates, and what to ask of it."""
+
+import base64
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal, TypeAlias
+
+from requests import PreparedRequest
+from requests.auth import AuthBase, HTTPBasicAuth, HTTPDigestAuth
+
+Scheme: TypeAlias = Literal["basic", "digest", "bearer"]
+
+
+@dataclass(frozen=True, slots=True)
+class Access:
+    scheme: Scheme = "basic"
+    user: str = field(default="", repr=False)
+    secret: str = field(default="", repr=False)
+    """The password, or the token."""
+    proxy: str = field(default="", repr=False)
+    authority: Path | None = None
+    """The certificates to trust, in place of the system's."""
+    identity: Path | None = None
+    """Our own certificate, with its key."""
+    graphs: tuple[str, ...] = ()
+    """Those that make the default graph."""
+    most_requests: int = 4
+    contact: str = ""
+    """How the endpoint's operators can reach whoever runs this server."""
+
+    def login(self) -> AuthBase | None:
+        if self.scheme == "bearer":
+            return _Bearer(self.secret)
+        if self.scheme == "digest":
+            return HTTPDigestAuth(self.user, self.secret)
+        return HTTPBasicAuth(_bytes(self.user), _bytes(self.secret)) if self.user else None
+
+    @property
+    def secrets(self) -> tuple[str, ...]:
+        """The secret, as it is sent and as it is."""
+        pair = _bytes(f"{self.user}:{self.secret}")
+        return (base64.b64encode(pair).decode(), self.secret) if self.secret else ()
+
+
+def _bytes(text: str) -> bytes:
+    return text.encode(errors="surrogateescape")
+
+
+class _Bearer(AuthBase):
+    def __init__(self, token: str) -> None:
+        self._token = token
+
+    def __call__(self, request: PreparedRequest) -> PreparedRequest:
+        request.headers["Authorization"] = f"Bearer {self._token}"
+        return request

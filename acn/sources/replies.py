@@ -1,0 +1,145 @@
+"""What an endpoint's reply means: rows, or why there are none."""
+
+import contextlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import requests
+from pyoxigraph import RdfFormat, parse
+
+from acn.errors import InputError, QueryFailedError, SourceError, TimeLimitError
+from acn.rdf.reading.problems import TRIPLE_TERMS, Position
+from acn.rdf.reading.tokens import triple_term_in
+from acn.rdf.terms import Blank, Iri, Literal, Term, parse_term
+from acn.rdf.values import STRING
+from acn.sources.source import Row, Table
+from acn.sparql.text import TRIPLE, Form
+
+# Virtuoso answers 200 and sets one of these when it cuts a result.
+_CUT_HEADERS = ("X-SPARQL-MaxRows", "X-SQL-State")
+
+
+class Question(NamedTuple):
+    text: str
+    form: Form = Form.SELECT
+    most: int = 0
+    """The triples to read, beyond which one more shows that there are more."""
+
+
+def asks_for_pause(response: requests.Response, body: bytes) -> bool:
+    return response.status_code in (429, 503) and not _is_time_out(response, body)
+
+
+def _is_time_out(response: requests.Response, body: bytes) -> bool:
+    """QLever reports one as 429, and Fuseki as 503."""
+    is_refusal = response.status_code in (429, 503) and "Retry-After" not in response.headers
+    return response.status_code in (408, 504) or (is_refusal and b"timed out" in body.lower())
+
+
+@dataclass(frozen=True, slots=True)
+class Replies:
+    name: str
+    base: str
+    secrets: tuple[str, ...] = field(repr=False)
+    """What must not reach a message, should the server repeat it."""
+
+    def table(self, query: Question, response: requests.Response, body: bytes) -> Table:
+        status = response.status_code
+        start = body[:20_000].decode(errors="replace")
+        for secret in self.secrets if status != 200 else ():
+            start = start.replace(secret, "…")
+        start = start[:300].lstrip("\ufeff \t\r\n")
+        is_markup = start.startswith("<")
+        said = f"status {status}" + (
+            f": {' '.join(start.split())}" if start and not is_markup else ""
+        )
+        if status in (401, 403, 407):
+            raise SourceError(f"{self.name} refuses access ({said}).")
+        if _is_time_out(response, body):
+            raise self.too_slow()
+        if status in (429, 503):
+            wait = response.headers.get("Retry-After", "")
+            advice = f"in {wait} seconds" if wait.isdecimal() else "later"
+            raise SourceError(f"{self.name} refuses queries for now ({said}). Try again {advice}.")
+        if status in (404, 405, 410) or (200 < status < 400 and status != 206):
+            raise self.not_an_endpoint(f"it answers with status {status}")
+        if status not in (200, 206):
+            raise QueryFailedError(f"{self.name} refused the query ({said}).")
+        cut = status == 206 or any(header in response.headers for header in _CUT_HEADERS)
+        if query.form.gives_triples:
+            return Table(self._triples(body, query.most), not cut, TRIPLE)
+        try:
+            document = json.loads(body, strict=False)
+        except (ValueError, RecursionError):
+            if start.startswith("{"):
+                raise QueryFailedError(f"The reply of {self.name} broke off.") from None
+            kind = "a web page" if is_markup else "something else" if start else "nothing"
+            kind = "XML" if "<sparql" in start else kind
+            raise self.not_an_endpoint(f"it sent {kind} where we asked for JSON results") from None
+        match document:
+            case {"boolean": bool(holds)} if query.form is Form.ASK:
+                return Table([{}] if holds else [])
+            case {"results": {"bindings": list(bindings)}}:
+                with contextlib.suppress(KeyError, TypeError, AttributeError):
+                    rows: list[Row] = [
+                        {name: _term(cell) for name, cell in binding.items()}
+                        for binding in bindings
+                    ]
+                    if query.form is Form.ASK:  # Virtuoso's yes is a row that holds a 1.
+                        return Table([{} for row in rows[:1] if _is_yes(row)], not cut)
+                    return Table(rows, not cut, _variables(document))
+        raise self.not_an_endpoint("its JSON holds no query results")
+
+    def _triples(self, body: bytes, most: int) -> list[Row]:
+        text, found = body.decode("utf-8-sig", "replace"), dict[tuple[Term, ...], None]()
+        try:
+            # Deeply nested ones crash the parser.
+            if triple_term_in(text, Position()):
+                raise SyntaxError(TRIPLE_TERMS)
+            for quad in parse(text, RdfFormat.TURTLE, base_iri=self.base, lenient=True):
+                found[tuple(parse_term(str(node)) for node in quad.triple)] = None
+                if len(found) > most:
+                    break
+        except (SyntaxError, ValueError, MemoryError, InputError) as error:
+            raise QueryFailedError(
+                f"The reply of {self.name} is not the Turtle that we asked for: {str(error)[:200]}."
+            ) from None
+        return [dict(zip(TRIPLE, triple, strict=True)) for triple in found]
+
+    def too_slow(self) -> TimeLimitError:
+        return TimeLimitError(f"{self.name} is too slow: it did not answer in time.")
+
+    def unreachable(self, cause: str) -> SourceError:
+        return SourceError(f"{self.name} cannot be reached: {cause}.")
+
+    def not_an_endpoint(self, cause: str) -> SourceError:
+        return SourceError(
+            f"{self.name} is not a SPARQL endpoint: {cause}. "
+            "Endpoint addresses often end in /sparql or /query."
+        )
+
+
+def _is_yes(row: Row) -> bool:
+    return any(term.value in ("1", "true") for term in row.values())
+
+
+def _variables(document: object) -> list[str]:
+    match document:
+        case {"head": {"vars": list(names)}}:
+            return [name for name in names if isinstance(name, str)]
+    return []
+
+
+def _term(cell: Mapping[str, str]) -> Term:
+    value = str(cell["value"])
+    if not value.isascii():
+        value = value.encode(errors="replace").decode()  # JSON can carry half a surrogate pair.
+    if cell["type"] == "uri":
+        return Iri(value)
+    if cell["type"] == "bnode":
+        return Blank(value)
+    if language := cell.get("xml:lang"):
+        return Literal.tagged(value, language)
+    return Literal(value, str(cell.get("datatype", STRING)))

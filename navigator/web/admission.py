@@ -1,0 +1,45 @@
+"""How many requests are worked on at once. A few more wait briefly, and the rest are refused."""
+
+import threading
+from typing import cast
+
+from flask import Blueprint, current_app, g, request
+from werkzeug.exceptions import ServiceUnavailable
+
+blueprint = Blueprint("admission", __name__)
+
+WAITING_PER_PLACE = 2
+_PATIENCE = 5
+_FREE = ("static", "home.health")
+
+
+class Gate:
+    def __init__(self, places: int) -> None:
+        self._working = threading.BoundedSemaphore(places)
+        self._present = threading.BoundedSemaphore(places * (1 + WAITING_PER_PLACE))
+
+    def enter(self) -> bool:
+        if not self._present.acquire(blocking=False):
+            return False
+        if not (is_in := self._working.acquire(timeout=_PATIENCE)):
+            self._present.release()
+        return is_in
+
+    def leave(self) -> None:
+        self._working.release()
+        self._present.release()
+
+
+@blueprint.before_app_request
+def admit() -> None:
+    if request.endpoint not in _FREE:
+        gate = cast(Gate, current_app.extensions["gate"])
+        if not gate.enter():
+            raise ServiceUnavailable(retry_after=_PATIENCE)
+        g.gate = gate
+
+
+@blueprint.teardown_app_request
+def release(_: BaseException | None) -> None:
+    if gate := g.pop("gate", None):
+        gate.leave()
