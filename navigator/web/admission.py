@@ -9,7 +9,7 @@ from werkzeug.exceptions import ServiceUnavailable
 blueprint = Blueprint("admission", __name__)
 
 WAITING_PER_PLACE = 2
-_PATIENCE = 5
+_PATIENCE = _RETRY_AFTER = 5
 _FREE = ("static", "home.health")
 
 
@@ -35,7 +35,7 @@ def admit() -> None:
     if request.endpoint not in _FREE:
         gate = cast(Gate, current_app.extensions["gate"])
         if not gate.enter():
-            raise ServiceUnavailable(retry_after=_PATIENCE)
+            raise ServiceUnavailable(retry_after=_RETRY_AFTER)
         g.gate = gate
 
 

@@ -69,6 +69,7 @@ PAGES = {
     "misread": at("{lands}/relax?sparql=SELECT"),
     "as text": at("{lands}/sparql?run=1&sparql=SELECT * {{ ?x :population ?n }}"),
     "replay": at("{lands}/replay?step=1&q=" + CITIES),
+    "settings": at("{awkward}/settings"),
     "failure": at("{lands}/explore?limit=x&q=" + NOTHING),
     "consent": at("{lands}/explore?source=https://endpoint.test/" + "long" * 30),
 }
