@@ -2,13 +2,17 @@
 
 import re
 from collections.abc import Callable, Sequence
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
 from acn.errors import InputError
+from acn.navigation.explorer import Explorer
 from acn.rdf.reading import graph_name
 from acn.sources.embedded import EmbeddedSource
 from acn.sources.endpoint import EndpointSource
 from acn.sources.source import Source
+from acn.sources.store import Manifest, load_store
+from acn.sources.stored import StoredSource
 
 
 def is_url(location: str | Path) -> bool:
@@ -21,16 +25,53 @@ def open_sources(
     lenient: bool = False,
     progress: Callable[[int, int], None] | None = None,
 ) -> list[Source]:
-    """One source for each endpoint, and one for all the files, where the first of them stood."""
-    files = [Path(location) for location in locations if not is_url(location)]
-    sources: list[Source] = [EndpointSource(str(url)) for url in locations if is_url(url)]
-    if files:
-        embedded = EmbeddedSource(graph_name(files[0]), files, lenient=lenient, progress=progress)
-        sources.insert([is_url(location) for location in locations].index(False), embedded)
+    """One source for each endpoint or store, and one for all the files, where the first stood."""
+    files = [Path(location) for location in locations if _is_file(location)]
+    with ExitStack() as on_failure:
+        sources: list[Source] = []
+        for location in (location for location in locations if not _is_file(location)):
+            is_remote = is_url(location)
+            source = EndpointSource(str(location)) if is_remote else StoredSource(Path(location))
+            sources.append(on_failure.enter_context(closing(source)))
+        if files:
+            name = graph_name(files[0])
+            embedded = EmbeddedSource(name, files, lenient=lenient, progress=progress)
+            on_failure.callback(embedded.close)
+            sources.insert(list(map(_is_file, locations)).index(True), embedded)
+        names = [source.name for source in sources if not isinstance(source, EndpointSource)]
+        if twice := [name for name in names if names.count(name) > 1]:
+            raise InputError(
+                f"Two sources are called “{twice[0]}”. Name them in a configuration file."
+            )
+        on_failure.pop_all()
     return sources
 
 
 def check_one(locations: Sequence[str | Path]) -> None:
     """Refuse what would not make one source."""
-    if not locations or (len(locations) > 1 and any(map(is_url, locations))):
-        raise InputError("Give one endpoint, or one or more files.")
+    if not locations or (len(locations) > 1 and not all(map(_is_file, locations))):
+        raise InputError("Give one endpoint, one store, or one or more files.")
+
+
+def make_store(
+    paths: Sequence[Path],
+    folder: Path,
+    *,
+    lenient: bool = False,
+    progress: Callable[[int, int], None] | None = None,
+) -> Manifest:
+    """With the counts of its first page worked out ahead."""
+
+    def prepare(folder: Path, manifest: Manifest) -> None:
+        source = StoredSource(folder, unpublished=manifest)
+        with closing(Explorer(source, timeout=86_400)) as explorer:
+            explorer.visit()
+            source.save_answers()
+
+    return load_store(paths, folder, lenient=lenient, progress=progress, prepare=prepare)
+
+
+def _is_file(location: str | Path) -> bool:
+    with suppress(OSError):  # The reader says what is wrong with such a path.
+        return not (is_url(location) or Path(location).is_dir())
+    return True

@@ -11,7 +11,7 @@ from acn.navigation.explorer import DEFAULT_TIMEOUT, Explorer, Options
 from acn.neighbors.finder import Finder
 from acn.opening import is_url
 from acn.query.permalink import encode
-from acn.sources.embedded import EmbeddedSource
+from acn.sources.embedded import Embedded, EmbeddedSource
 from acn.sources.endpoint import EndpointSource, endpoint_name
 from acn.sources.source import Source
 from navigator.demo.examples import EXAMPLES
@@ -92,7 +92,7 @@ class Catalog:
         if name not in self._explorers:
             return messages.gettext("opened earlier")
         source = self._explorers[name].source
-        if isinstance(source, EmbeddedSource):
+        if isinstance(source, Embedded):
             return messages.ngettext("{count} triple", "{count} triples", source.size)
         return messages.gettext("endpoint")
 

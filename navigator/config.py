@@ -16,13 +16,14 @@ from acn.rdf.reading import graph_name
 from acn.rdf.terms import Iri
 from acn.sources.access import Access, Scheme
 from acn.sources.endpoint import endpoint_name
+from acn.sources.store import read_manifest
 
 T = TypeVar("T")
 
 VERSION = 1
 _KINDS = {str: "a text in quotes", bool: "true or false", dict: "a table", list: "a list"}
 _SERVER = "version public proxies prefix contact script_host tile_host limits source"
-_SOURCE = "name title files endpoint labels hidden examples"
+_SOURCE = "name title files store endpoint labels hidden examples"
 _FOR_FILES = "lenient"
 _FOR_ENDPOINTS = (
     "graphs auth user password password_env token token_env proxy ca_certificate "
@@ -38,12 +39,13 @@ class Limits:
 
 @dataclass(frozen=True, slots=True)
 class Entry:
-    """One source: `files`, or else an `endpoint`."""
+    """One source: `files`, a `store` or an `endpoint`."""
 
     name: str
     title: str
     files: tuple[Path, ...]
     lenient: bool
+    store: Path | None
     endpoint: str = field(repr=False)
     access: Access
     options: Options
@@ -113,13 +115,19 @@ def _entry(path: Path, number: int, values: object, contact: str) -> Entry:
         raise InputError(f"{path}: each source must be a table that starts with [[source]].")
     table = _Table(values, path, f"source {number}", f"{_SOURCE} {_FOR_FILES} {_FOR_ENDPOINTS}")
     files, endpoint = table.paths("files"), table.get("endpoint", "")
-    if bool(files) == bool(endpoint):
-        table.refuse("files", "or “endpoint” must be given, and not both")
-    for key in (_FOR_ENDPOINTS if files else _FOR_FILES).split():
-        if key in values:
-            table.refuse(key, f"is for {'an endpoint' if files else 'files'} only")
+    store = path.parent / text if (text := table.get("store", "")) else None
+    if sum(map(bool, (files, store, endpoint))) != 1:
+        table.refuse("files", "or “store” or “endpoint” must be given, and only one of them")
+    for keys, owner, fits in (
+        (_FOR_FILES, "files", files),
+        (_FOR_ENDPOINTS, "an endpoint", endpoint),
+    ):
+        for key in keys.split():
+            if key in values and not fits:
+                table.refuse(key, f"is for {owner} only")
+    own = read_manifest(store).name if store else ""
     try:
-        own = graph_name(files[0]) if files else endpoint_name(endpoint)
+        own = own or (graph_name(files[0]) if files else endpoint_name(endpoint))
     except InputError:
         table.refuse("endpoint", "must be a URL such as https://example.org/sparql")
     return Entry(
@@ -127,6 +135,7 @@ def _entry(path: Path, number: int, values: object, contact: str) -> Entry:
         table.get("title", ""),
         files,
         table.get("lenient", False),
+        store,
         endpoint,
         _access(table, contact),
         Options(

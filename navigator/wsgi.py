@@ -11,6 +11,7 @@ from acn.errors import InputError
 from acn.sources.embedded import EmbeddedSource
 from acn.sources.endpoint import EndpointSource
 from acn.sources.source import Source
+from acn.sources.stored import StoredSource
 from navigator import web
 from navigator.catalog import Catalog
 from navigator.config import Config, read_config
@@ -49,6 +50,8 @@ def catalog_for(
             source: Source
             if entry.files:
                 source = EmbeddedSource(entry.name, entry.files, lenient=entry.lenient)
+            elif entry.store:
+                source = StoredSource(entry.store, entry.name)
             else:
                 source = EndpointSource(entry.endpoint, entry.access, entry.name)
             sources.append(on_failure.enter_context(closing(source)))

@@ -1,4 +1,4 @@
-"""RDF files as a source, held in memory by Oxigraph."""
+"""Data that Oxigraph holds for us, in other processes."""
 
 import functools
 import os
@@ -7,9 +7,11 @@ import socket
 import subprocess
 import sys
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack
 from multiprocessing.connection import Connection
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -22,23 +24,20 @@ from acn.sources.source import Row, Table
 from acn.sparql.text import ReadOnly
 
 
-class EmbeddedSource:
-    """Some files, whose default graph is the union of all their graphs.
+class Embedded:
+    """Data whose default graph is the union of all its graphs.
 
     `size` counts its triples. `acn.sources.worker` describes the processes.
     """
 
     is_local = True
+    survey_size = 500_000
+    prefixes: Mapping[str, str]
+    notes: list[str]
+    size: int
+    has_named_graphs: bool
 
-    def __init__(
-        self,
-        name: str,
-        paths: Sequence[Path],
-        *,
-        lenient: bool = False,
-        base: str | None = None,
-        progress: Callable[[int, int], None] | None = None,
-    ) -> None:
+    def __init__(self, name: str) -> None:
         if not hasattr(os, "fork"):
             raise SourceError("Opening files needs Linux or macOS. On Windows, use WSL.")
         self.name = name
@@ -57,17 +56,10 @@ class EmbeddedSource:
                 stdin=subprocess.DEVNULL,
                 start_new_session=True,
             )
-        try:
-            loaded = self._load((paths, lenient, base), progress)
-            self.prefixes, self.notes, self.size, self.has_named_graphs = loaded
-        except BaseException:
-            self.close()
-            raise
 
-    def _load(
-        self, request: object, progress: Callable[[int, int], None] | None
-    ) -> tuple[dict[str, str], list[str], int, bool]:
-        with Connection(os.dup(self._control.fileno())) as messages:
+    def _load(self, request: object, progress: Callable[[int, int], None] | None = None) -> Any:
+        with Connection(os.dup(self._control.fileno())) as messages, ExitStack() as on_failure:
+            on_failure.callback(self.close)
             try:
                 messages.send(request)
                 while (message := messages.recv())[0] == "progress":
@@ -77,10 +69,10 @@ class EmbeddedSource:
                 raise SourceError(
                     f"Loading {self.name} crashed, perhaps for lack of memory."
                 ) from None
-        if message[0] == "error":
-            raise message[1]
-        prefixes, notes, size, has_named_graphs = message[1]
-        return prefixes, notes, size, has_named_graphs
+            if message[0] == "error":
+                raise message[1]
+            on_failure.pop_all()
+        return message[1]
 
     def select(self, query: str, deadline: Deadline) -> Table:
         return _table(*self._answer(query, deadline))
@@ -88,7 +80,7 @@ class EmbeddedSource:
     def run(self, query: ReadOnly, most: int, deadline: Deadline) -> Table:
         return _table(*self._answer(query.written(), deadline, most))
 
-    def graph(self) -> Graph:
+    def _whole(self) -> Graph:
         with self._graph_lock:
             if self._graph is None:
                 tsv, _ = self._answer("SELECT ?s ?p ?o WHERE { ?s ?p ?o }", Deadline.after(86_400))
@@ -140,6 +132,26 @@ class EmbeddedSource:
                 if worker:
                     worker.close()
                     self._slots.queue[index] = None
+
+
+class EmbeddedSource(Embedded):
+    """Some files."""
+
+    def __init__(
+        self,
+        name: str,
+        paths: Sequence[Path],
+        *,
+        lenient: bool = False,
+        base: str | None = None,
+        progress: Callable[[int, int], None] | None = None,
+    ) -> None:
+        super().__init__(name)
+        loaded = self._load((paths, lenient, base), progress)
+        self.prefixes, self.notes, self.size, self.has_named_graphs = loaded
+
+    def graph(self) -> Graph:
+        return self._whole()
 
 
 def _term(cell: str) -> Term:

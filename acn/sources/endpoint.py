@@ -43,6 +43,7 @@ def endpoint_name(url: str) -> str:
 
 class EndpointSource:
     is_local = False
+    survey_size = 100_000
     has_named_graphs = None
     notes = ()
 

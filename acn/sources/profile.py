@@ -107,7 +107,7 @@ def detect_profile(batcher: Batcher, deadline: Deadline) -> Profile:
 
 
 def _surveyed(batcher: Batcher, deadline: Deadline) -> list[Table]:
-    survey = _survey(500_000 if batcher.source.is_local else 100_000)
+    survey = _survey(batcher.source.survey_size)
     share = deadline.share(0.6)
     # A store of triples may refuse GRAPH.
     for parts in ([*survey, "SELECT ?g WHERE { GRAPH ?g { ?s ?p ?o } } LIMIT 1"], survey):

@@ -39,6 +39,10 @@ class Source(Protocol):
         """Whether the data is ours: unchanging, and cheap to read whole."""
 
     @property
+    def survey_size(self) -> int:
+        """How many triples to read, to find out which properties hold labels."""
+
+    @property
     def has_named_graphs(self) -> bool | None:
         """None if only a query could tell."""
 

@@ -2,23 +2,27 @@
 
 Oxigraph cannot interrupt a query, so queries run in workers that a timer kills at the deadline.
 The *keeper* reads the files once and forks a worker whenever it is sent a socket; the workers
-share its memory. The application does not fork itself, as it has threads and their locks.
+share its memory, or open a store on disk. The application does not fork itself, as it has threads
+and their locks.
 """
 
+import functools
 import io
 import os
 import signal
 import socket
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing.connection import Connection
+from pathlib import Path
 from typing import Any, NoReturn
 
 import pyoxigraph
 
 from acn.errors import InputError
 from acn.rdf.reading import Reader
+from acn.sources.store import measured, with_union
 from acn.sparql.text import TRIPLE
 
 MAX_RUN_BYTES = 100_000_000
@@ -26,7 +30,14 @@ MAX_RUN_BYTES = 100_000_000
 
 def keep(control: socket.socket) -> None:
     messages = Connection(os.dup(control.fileno()))
-    paths, lenient, base = messages.recv()
+    request = messages.recv()
+    if isinstance(request, Path):
+        # The threads of a store on disk would not survive a fork, so each worker opens it.
+        opened = functools.partial(pyoxigraph.Store.read_only, str(request))
+        messages.send(("ready", None))
+        _fork_on_request(control, messages, opened)
+        return
+    paths, lenient, base = request
     reader = Reader(
         paths,
         lenient=lenient,
@@ -36,57 +47,48 @@ def keep(control: socket.socket) -> None:
     store = pyoxigraph.Store()
     try:
         # Unlike `load`, `extend` keeps the reader's blank node labels.
-        store.extend(_with_union(reader.quads()))
+        store.extend(with_union(reader.quads()))
     except InputError as error:
         messages.send(("error", error))
         return
-    has_named_graphs = any(True for _ in store.named_graphs())
-    size = _triples(store) if has_named_graphs else len(store)
-    messages.send(("ready", (reader.prefixes, reader.notes, size, has_named_graphs)))
+    messages.send(("ready", (reader.prefixes, reader.notes, *measured(store))))
+    _fork_on_request(control, messages, lambda: store)
+
+
+def _fork_on_request(
+    control: socket.socket, messages: Connection, opened: Callable[[], pyoxigraph.Store]
+) -> None:
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
     while descriptors := socket.recv_fds(control, 1, 1)[1]:
         if os.fork() == 0:
             control.close()
             messages.close()
-            _work(store, Connection(descriptors[0]))
+            _work(functools.cache(opened), Connection(descriptors[0]))
         os.close(descriptors[0])
 
 
-def _with_union(quads: Iterable[pyoxigraph.Quad]) -> Iterator[pyoxigraph.Quad]:
-    """Oxigraph's own union would repeat a triple for each graph in which it stands."""
-    default = pyoxigraph.DefaultGraph()
-    for quad in quads:
-        yield quad
-        if quad.graph_name != default:
-            yield pyoxigraph.Quad(*quad.triple)
-
-
-def _triples(store: pyoxigraph.Store) -> int:
-    solutions = store.query("SELECT (COUNT(*) AS ?n) { ?s ?p ?o }")
-    assert isinstance(solutions, pyoxigraph.QuerySolutions)
-    return int(next(solutions)[0].value)
-
-
-def _work(store: pyoxigraph.Store, connection: Connection) -> NoReturn:
+def _work(opened: Callable[[], pyoxigraph.Store], connection: Connection) -> NoReturn:
     try:
         while True:
             query, most, seconds = connection.recv()
             # With no handler, the signal ends the process even inside compiled code.
             signal.setitimer(signal.ITIMER_REAL, max(seconds, 0.001))
-            reply = _answer(store, query, most)
+            reply = _answer(opened, query, most)
             signal.setitimer(signal.ITIMER_REAL, 0)
             connection.send(reply)
     finally:
         os._exit(0)
 
 
-def _answer(store: pyoxigraph.Store, query: str, most: int | None) -> tuple[bytes, bool] | str:
+def _answer(
+    opened: Callable[[], pyoxigraph.Store], query: str, most: int | None
+) -> tuple[bytes, bool] | str:
     """Rows as tab-separated values and whether they are all, or why there are none.
 
     With `most`, the query may have any form, and its answer is bounded.
     """
     try:
-        answer = store.query(query)
+        answer = opened().query(query)
         if most is not None:
             return _bounded(answer, most)
         if not isinstance(answer, pyoxigraph.QuerySolutions):

@@ -3,6 +3,7 @@
 import click
 
 from acn.errors import NavigatorError
+from navigator.cli.load import load
 from navigator.cli.relax import relax
 from navigator.cli.serve import serve
 from navigator.cli.similar import similar
@@ -18,7 +19,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[serve, similar, relax],
+    commands=[serve, load, similar, relax],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="navigator")

@@ -1,7 +1,7 @@
 """Opening sources from a command, with a progress bar on a terminal."""
 
 import gc
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 
 import click
@@ -12,16 +12,18 @@ from acn.opening import open_sources
 from acn.sources.source import Source
 
 
-def load(locations: Sequence[str], *, lenient: bool) -> list[Source]:
+@contextmanager
+def progress_bar() -> Iterator[Callable[[int, int], None]]:
     console = Console(stderr=True)
     parts = (TextColumn("Loading"), BarColumn(), DownloadColumn(), TimeRemainingColumn())
     with Progress(*parts, console=console, transient=True, disable=not console.is_terminal) as bar:
         task = bar.add_task("", total=None)
-        sources = open_sources(
-            locations,
-            lenient=lenient,
-            progress=lambda done, total: bar.update(task, completed=done, total=total),
-        )
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def load(locations: Sequence[str], *, lenient: bool) -> list[Source]:
+    with progress_bar() as progress:
+        sources = open_sources(locations, lenient=lenient, progress=progress)
     for note in (note for source in sources for note in source.notes):
         click.echo(note, err=True)
     return sources

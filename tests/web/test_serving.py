@@ -73,7 +73,7 @@ def test_a_source_has_its_title_labels_and_examples_and_not_its_hidden_propertie
         ("[limits]\ntimeout = nan", "“timeout” must be a number"),
         ("[limits]\nconcurrent = true", "“concurrent” must be a whole number"),
         ("[source]\nname = 'a'", "double brackets"),
-        ("[[source]]\nname = 'a'", "“files” or “endpoint” must be given"),
+        ("[[source]]\nname = 'a'", "“files” or “store” or “endpoint” must be given"),
         ("[[source]]\nfiles = 'absent.ttl'", "absent.ttl, which cannot be read"),
         ("[[source]]\nendpoint = 'ftp://ann:s3cret@x'", "“endpoint” must be a URL"),
         (FILES + "token = 's3cret'", "“token” is for an endpoint only"),

@@ -1,0 +1,60 @@
+"""A store on disk as a source."""
+
+import json
+from contextlib import ExitStack, suppress
+from pathlib import Path
+
+from acn.errors import InputError, QueryFailedError
+from acn.jobs.deadline import Deadline
+from acn.rdf.graph import Graph
+from acn.sources.embedded import Embedded
+from acn.sources.store import Manifest, in_use
+
+# A larger graph is not read into memory. Like an endpoint, it is sampled.
+MOST_READ_WHOLE = 2_000_000
+_PREPARED = "prepared.json"
+
+
+class StoredSource(Embedded):
+    """`unpublished` opens data that a load has built, and records the answers given."""
+
+    survey_size = 100_000  # Subjects come in the order of their hashes, so this is fair.
+
+    def __init__(self, folder: Path, name: str = "", unpublished: Manifest | None = None) -> None:
+        with ExitStack() as stack:
+            manifest = unpublished or stack.enter_context(in_use(folder))
+            self._data, self._records = folder / manifest.generation, unpublished is not None
+            self._prepared: dict[str, str] = {}
+            with suppress(OSError, ValueError, TypeError):
+                self._prepared.update(json.loads((self._data / _PREPARED).read_bytes()))
+            self.prefixes, self.notes = manifest.prefixes, manifest.notes
+            self.size, self.has_named_graphs = manifest.triples, manifest.has_named_graphs
+            self.is_local = self.size <= MOST_READ_WHOLE
+            self._holding = ExitStack()
+            super().__init__(name or manifest.name)
+            self._load((self._data / "oxigraph").resolve())
+            try:
+                super()._answer("SELECT * WHERE { ?s ?p ?o } LIMIT 1", Deadline.after(60))
+            except QueryFailedError as error:
+                self.close()
+                raise InputError(f"{folder} is damaged. Load it again. {error}") from None
+            self._holding = stack.pop_all()
+
+    def graph(self) -> Graph | None:
+        return self._whole() if self.is_local else None
+
+    def save_answers(self) -> None:
+        """So that the same queries cost nothing when the store is opened."""
+        (self._data / _PREPARED).write_text(json.dumps(self._prepared))
+
+    def _answer(self, query: str, deadline: Deadline, most: int | None = None) -> tuple[str, bool]:
+        if most is None and query in self._prepared:
+            return self._prepared[query], True
+        answer = super()._answer(query, deadline, most)
+        if self._records and most is None:
+            self._prepared[query] = answer[0]
+        return answer
+
+    def close(self) -> None:
+        super().close()
+        self._holding.close()
