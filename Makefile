@@ -8,7 +8,7 @@ run: install
 
 test: install
 	$(BIN)/python -m acn.neighbors.warming
-	$(BIN)/pytest -n auto $(ARGS)
+	$(BIN)/pytest -n auto --dist worksteal $(ARGS)
 
 lint: install
 	$(BIN)/ruff check

@@ -1,11 +1,13 @@
 """Endpoints behind the pages. requests-mock stands in for every one of them."""
 
+from types import SimpleNamespace
 from urllib.parse import parse_qs, urlsplit
 
 import pyoxigraph
 import pytest
 import requests
 
+from acn.sources import pace
 from tests.web.reading import LANDS, Html, ex, get, walk
 
 URL = "https://endpoint.test/sparql"
@@ -52,8 +54,10 @@ def test_an_endpoint_gives_the_place_that_its_file_gives(client, start, endpoint
 @failures
 @pytest.mark.parametrize("has_answered", [False, True], ids=["at once", "midway"])
 def test_a_failure_is_named_and_the_question_kept(
-    client, start, endpoint, failure, status, words, has_answered
+    client, start, endpoint, failure, status, words, has_answered, monkeypatch
 ):
+    clock = SimpleNamespace(monotonic=lambda: 100)
+    monkeypatch.setattr(pace, "time", clock)
     q, remote = walk(client, *STEPS)["q"], start(URL)
     if has_answered:
         get(remote)
@@ -65,6 +69,7 @@ def test_a_failure_is_named_and_the_question_kept(
     assert words in page.alert
     assert "give me every country that has a capital" in page.texts("p")
     endpoint()
+    clock.monotonic = lambda: 130  # The pause that was asked for is over.
     assert "Frost" in Html.of(remote.get(page.link("Try again"))).texts("td")
 
 
