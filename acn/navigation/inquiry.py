@@ -1,6 +1,7 @@
 """What the requests of one step share."""
 
 from collections.abc import Callable, Collection, Hashable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import chain
 from typing import TypeVar
@@ -41,6 +42,8 @@ class Inquiry:
     traits: Traits = field(default_factory=Traits)
     hidden: frozenset[Iri] = frozenset()
     """The properties that are not offered or listed."""
+    patience: float | None = None
+    """The seconds to spend on an exact answer, where a sample is wanted soon. It may be 0."""
 
     @property
     def messages(self) -> Messages:
@@ -59,7 +62,11 @@ class Inquiry:
     def exact_or_sampled(self, key: Hashable, fetch: Callable[[bool, Deadline], T]) -> T:
         """`fetch(sampled, deadline)`: exactly if that fits in its share of the time."""
         key = key, self.deadline.seconds  # What one visitor has no time for, another may.
-        if not self.batcher.is_heavy(key):
+        if self.patience is not None:
+            if self.patience and not self.batcher.is_heavy(key):
+                with suppress(QueryFailedError):
+                    return fetch(False, Deadline.after(min(self.patience, self.deadline.remaining)))
+        elif not self.batcher.is_heavy(key):
             try:
                 return fetch(False, self.deadline.share(0.4))
             except QueryFailedError:
