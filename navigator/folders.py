@@ -2,6 +2,7 @@
 
 import json
 import os
+import secrets
 from pathlib import Path
 
 import platformdirs
@@ -22,7 +23,7 @@ def state_folder(*, create: bool = False) -> Path:
     try:
         if create and not marker.exists():
             folder.mkdir(parents=True, exist_ok=True)
-            draft = marker.with_suffix(f".{os.getpid()}")
+            draft = marker.with_suffix(f".{secrets.token_hex(8)}")
             draft.write_text(json.dumps({"version": STATE_VERSION}) + "\n")
             draft.replace(marker)
         version = json.loads(marker.read_text())["version"] if marker.exists() else STATE_VERSION
