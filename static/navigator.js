@@ -46,7 +46,8 @@ document.addEventListener("htmx:beforeSend", ({ detail }) => {
   showBusy();
 });
 
-document.addEventListener("htmx:sendError", () => {
+document.addEventListener("htmx:sendError", ({ detail }) => {
+  if (detail.elt.matches(".awaiting")) detail.elt.remove();
   element("#offline").hidden = false;
   element("form progress")?.setAttribute("hidden", "");
 });
@@ -59,6 +60,21 @@ const ownView = new URLSearchParams(location.search).get("view");
 document.addEventListener("htmx:afterSwap", () => {
   if (element(".figure")?.classList.contains(ownView) === false) location.reload();
 });
+
+// An exact answer replaces its sample only between the user's own requests, and a failure never does.
+document.addEventListener(
+  "htmx:beforeSwap",
+  (event) => {
+    const { requestConfig, xhr } = event.detail;
+    const { elt } = requestConfig;
+    if (!elt.matches(".awaiting")) return;
+    if (xhr.status >= 400 && xhr.status !== 503) elt.remove();
+    if (xhr.status === 200 && elt.isConnected && !pending.size && !element("#results .menu[open]")) return;
+    event.detail.shouldSwap = false;
+    event.stopImmediatePropagation();
+  },
+  true,
+);
 
 let showsSparql = false;
 let unfolded = [];
@@ -77,8 +93,8 @@ document.addEventListener("htmx:beforeSwap", ({ detail }) => {
 document.addEventListener("htmx:afterSwap", ({ detail }) => {
   prepare();
   for (const id of unfolded) document.getElementById(id)?.setAttribute("open", "");
-  if (detail.target.id !== "page") return;
   element(".sparql")?.toggleAttribute("open", showsSparql);
+  if (detail.target.id !== "page") return;
   element(".table th.in-focus")?.scrollIntoView({ block: "nearest", inline: "nearest" });
   const said = ["h1", "#total"].map((selector) => element(selector)?.textContent.trim());
   element("#announcer").textContent = said.filter(Boolean).join(". ");

@@ -12,14 +12,18 @@ document.addEventListener("htmx:beforeSwap", ({ detail }) => {
   before = {
     ticked: all("#suggestions :checked").map((box) => box.closest("li")),
     entersList: triggeringEvent?.type === "submit" || detail.target.contains(document.activeElement),
+    held: elt.matches(".awaiting") && document.activeElement.closest("li")?.querySelector("a")?.href,
+    scrolled: elt.matches(".awaiting") && all("#suggestions, #suggestions ul").map((list) => list.scrollTop),
     extended: more && { id: more.closest(".group").id, index: [...more.parentNode.children].indexOf(more) },
   };
 });
 
 document.addEventListener("htmx:afterSwap", ({ detail }) => {
   if (detail.target.id !== "suggestions") return;
-  const { ticked, entersList, extended } = before;
-  const next = extended ? all(`#${extended.id} li > a`)[extended.index] : offered()[0];
+  const { ticked, entersList, extended, held, scrolled } = before;
+  const same = offered().find(({ href }) => href === held);
+  const next = extended ? all(`#${extended.id} li > a`)[extended.index] : (same ?? offered()[0]);
+  if (scrolled) all("#suggestions, #suggestions ul").forEach((list, index) => (list.scrollTop = scrolled[index] ?? 0));
   const count = all(".group li:not(.more)").length.toLocaleString(document.documentElement.lang);
   document.querySelector("#announcer").textContent = document.querySelector("#suggestions").dataset.counted.replace("{count}", count);
   keepTicked(ticked);

@@ -9,9 +9,11 @@ from dataclasses import dataclass, replace
 from acn.errors import InputError
 from acn.jobs.deadline import Deadline
 from acn.language.messages import spoken
+from acn.navigation.answering import Answering
 from acn.navigation.entity import Sheet, sheet_of_blank, sheet_of_iri
 from acn.navigation.inquiry import Inquiry
 from acn.navigation.lookup import find_entity
+from acn.navigation.patience import Latecomers
 from acn.navigation.place import Place, View, visit
 from acn.navigation.text import Runner
 from acn.query.tree import Query
@@ -21,6 +23,7 @@ from acn.sources.profile import Profile, detect_profile
 from acn.sources.source import Source
 
 DEFAULT_TIMEOUT = 15.0
+_LOCAL_PATIENCE, _REMOTE_PATIENCE = 0.4, 1.5
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,6 +66,8 @@ class Explorer:
         self._batcher = Batcher(source, self._options.cache_seconds)
         self._threads = ThreadPoolExecutor(16)
         self._profiles = _Profiles(self._batcher)
+        self._latecomers = Latecomers()
+        self._patience = _LOCAL_PATIENCE if source.is_local else _REMOTE_PATIENCE
 
     def tuned(self, label: Iri | None, timeout: float | None) -> "Explorer":
         """The same explorer, with one visitor's label property and shorter time-out."""
@@ -80,9 +85,19 @@ class Explorer:
         return [property for property in profile.candidates if property not in self._options.hidden]
 
     def visit(
-        self, query: Query | None = None, view: View | None = None, language: str = "en"
+        self,
+        query: Query | None = None,
+        view: View | None = None,
+        language: str = "en",
+        *,
+        soon: bool = False,
     ) -> Place:
-        return visit(self.inquiry(language), self._threads, query or Query(), view or View())
+        """With `soon`, a sample stands in for what is slow to count: see `Place.pending`."""
+        inquiry = self.inquiry(language)
+        if soon:
+            inquiry = replace(inquiry, patience=min(self._patience, inquiry.deadline.remaining / 3))
+        answering = Answering(inquiry, self._threads, self._latecomers)
+        return visit(inquiry, answering, query or Query(), view or View())
 
     def find(self, text: str, language: str = "en") -> Entity:
         """The entity with this IRI, prefixed name or label."""
@@ -124,6 +139,7 @@ class Explorer:
     def forget(self) -> None:
         """Empty the cache of answers."""
         self._batcher.forget()
+        self._latecomers.forget()
         self.runner.forget()
 
     def close(self) -> None:

@@ -1,7 +1,6 @@
 """A navigation place: a query with its sentence, its result and the links that leave it."""
 
 from collections.abc import Iterable, Iterator
-from concurrent.futures import Executor
 from dataclasses import dataclass
 from itertools import chain
 
@@ -11,15 +10,16 @@ from acn.language.lexicon import Lexicon
 from acn.language.messages import Messages, translatable
 from acn.language.sentence import Span, phrase, plain
 from acn.language.speech import Speech
+from acn.navigation.answering import Answering
 from acn.navigation.blanks import description_of
-from acn.navigation.index import Index, Search, fetch_index
+from acn.navigation.index import Index, Search
 from acn.navigation.inquiry import Inquiry, variables_of
 from acn.navigation.links import Links, first, most_frequent
 from acn.navigation.lists import list_labels, list_separators, listed_entities, shown_items
 from acn.navigation.operands import Filling
 from acn.navigation.operators import Operators
 from acn.navigation.relations import Relations
-from acn.navigation.result import Result, fetch_result
+from acn.navigation.result import Result
 from acn.navigation.suggestion import Kind, Suggestion
 from acn.query.edits import Choose, apply
 from acn.query.focus import Focus, focusable
@@ -28,6 +28,10 @@ from acn.query.tree import Is, Path, Query, noun_paths
 from acn.query.typed import doubtful_numbers, read_filters
 from acn.rdf.terms import Blank, Term, can_be_named
 from acn.rdf.values import INTEGER
+
+SAMPLED_COUNTS = translatable(
+    "Suggestions come from a sample: counts may be too low, and rare ones missing."
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -85,6 +89,8 @@ class Place:
     readings: list[str]
     """How the numbers that were typed, and that languages differ on, were read."""
     speech: Speech
+    pending: bool = False
+    """Whether exact rows or counts are still being worked out, which a later visit will find."""
 
     @property
     def sentence(self) -> str:
@@ -121,21 +127,19 @@ class Place:
         return apply(at_column, Choose(description)) if description else None
 
 
-def visit(inquiry: Inquiry, threads: Executor, query: Query, view: View) -> Place:
+def visit(inquiry: Inquiry, answering: Answering, query: Query, view: View) -> Place:
     """Three requests at most: the rows and the index side by side, then their labels."""
     focus = Focus.of(query)
     search = _search(inquiry, view.find)
     operators = Operators(focus, search)
     filling = None if focus.has_values else Filling(inquiry, focus, search.text)
-    pending = threads.submit(fetch_result, inquiry, query, view.offset, view.rows)
+    pending = answering.result(query, view.offset, view.rows)
     relations = Relations(focus, search, inquiry.traits, view.suggestions)
     trials = [*operators.trials(), *relations.trials()]
     if filling:
         index = filling.index(trials)
     else:
-        index = fetch_index(
-            inquiry, focus, search, trials, by_name=view.by_name, limit=view.suggestions
-        )
+        index = answering.index(focus, search, trials, view.by_name, view.suggestions)
     result = pending.result()
     messages, lists = inquiry.messages, listed_entities(query, result)
     notices = list(_notices(messages, query, result, index))
@@ -201,6 +205,7 @@ def visit(inquiry: Inquiry, threads: Executor, query: Query, view: View) -> Plac
         notices=notices,
         readings=list(_readings(messages, lexicon, search.text)),
         speech=lexicon.speech,
+        pending=answering.pending,
     )
 
 
@@ -252,6 +257,4 @@ def _notices(messages: Messages, query: Query, result: Result, index: Index) -> 
             "The source could not give every answer. These rows come from a sample."
         )
     if not index.exact:
-        yield messages.gettext(
-            "Suggestions come from a sample: counts may be too low, and rare ones missing."
-        )
+        yield messages.gettext(SAMPLED_COUNTS)

@@ -35,17 +35,14 @@ class Context:
         self.stated_type = graph.label(TYPE)
         self.type = None if self.schema.type is None else 2 * self.schema.type
         """The label that leads to every class of a thing."""
-        typed = graph.edges[graph.edges >> SHIFT == self.stated_type] & NODE_MASK
-        self.stated_classes = set(np.unique(typed).tolist())
+        self.stated_classes = self.schema.stated_classes()
         self._narrow = {wide: code for code, wide in self.schema.widened.items()}
 
-        starts, labels = self.graph.starts, self.graph.edges >> SHIFT
-        is_first = np.diff(labels, prepend=-1) != 0
-        is_first[starts[starts < len(labels)]] = True
-        found, counts = np.unique(labels[is_first], return_counts=True)
-        self.holders: dict[int, int] = dict(zip(found.tolist(), counts.tolist(), strict=True))
+        starts = self.graph.starts
+        self.holders = self.graph.holders()
         """How many nodes have each label."""
-        self.literal_labels = set(np.unique(labels[starts[self.entities] :]).tolist())
+        to_literals = self.graph.edges[starts[self.entities] :]
+        self.literal_labels = set(np.unique(to_literals >> SHIFT).tolist())
         """The labels, all backwards, that some literal has."""
         self._ladders = {
             **self._ladders_of(Kind.NUMBER, self.entities, self.times),

@@ -7,12 +7,11 @@ of stated ways to have it, which gives the same answers on the user's own data.
 
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import pairwise
 
 import numpy as np
 
 from acn.query.tree import IsA
-from acn.rdf.graph import Graph, Ints
+from acn.rdf.graph import Graph, Ints, runs
 from acn.rdf.ordering import Kind
 from acn.rdf.terms import Iri
 from acn.rdf.vocabulary import DOMAIN, RANGE, SUBCLASS, SUBPROPERTY, TYPE
@@ -21,9 +20,7 @@ from acn.rdf.vocabulary import DOMAIN, RANGE, SUBCLASS, SUBPROPERTY, TYPE
 class Entailment:
     def __init__(self, graph: Graph, *, enabled: bool = True) -> None:
         self._graph, self._named = graph, graph.rank(Kind.BLANK)
-        triples = graph.triples()
-        triples = triples[np.argsort(triples[:, 1], kind="stable")]
-        self._pairs = {code: triples[rows, ::2] for code, rows in _runs(triples[:, 1])}
+        self._pairs = graph.by_property()
         self._type = graph.code(TYPE)
         self._above = {
             relation: self._relation(relation) if enabled else {}
@@ -38,7 +35,7 @@ class Entailment:
         self.widened = {code: len(graph.terms) + 1 + i for i, code in enumerate(self.subproperties)}
         """For a property that has subproperties, the code of all their edges together."""
         inferred = [
-            _triples(self._pairs[code], wide)
+            _triples(*self._pairs[code], wide)
             for above, wide in self.widened.items()
             for code in (above, *self.subproperties[above])
             if code in self._pairs
@@ -54,11 +51,12 @@ class Entailment:
             self.type = len(graph.terms)
             for kind, ways in self._ways.items():
                 instances = np.unique(np.concatenate([found for _, _, found in ways]))
-                pairs = np.column_stack([instances, np.full(len(instances), kind)])
-                inferred.append(_triples(pairs, self.type))
-        self.saturated = (
-            Graph(graph.terms, np.concatenate([triples, *inferred])) if inferred else graph
-        )
+                inferred.append(_triples(instances, np.full(len(instances), kind), self.type))
+        self.saturated = graph.with_triples(np.concatenate(inferred)) if inferred else graph
+
+    def stated_classes(self) -> set[int]:
+        pairs = None if self._type is None else self._pairs.get(self._type)
+        return set(np.unique(pairs[1]).tolist()) if pairs else set()
 
     def superclasses(self, kind: int) -> list[int]:
         """The named classes above one, nearest first."""
@@ -90,7 +88,7 @@ class Entailment:
     def _relation(self, property: Iri) -> dict[int, list[int]]:
         above: dict[int, list[int]] = defaultdict(list)
         if (code := self._graph.code(property)) in self._pairs:
-            for subject, object in self._pairs[code].tolist():
+            for subject, object in np.column_stack(self._pairs[code]).tolist():
                 above[subject].append(object)
         return above
 
@@ -107,13 +105,13 @@ class Entailment:
         if not any(self._above[relation] for relation in (SUBCLASS, DOMAIN, RANGE)):
             return
         if self._type in self._pairs:
-            pairs = self._pairs[self._type]
-            pairs = pairs[np.argsort(pairs[:, 1], kind="stable")]
-            for kind, rows in _runs(pairs[:, 1]):
+            things, kinds = self._pairs[self._type]
+            order = np.argsort(kinds, kind="stable")
+            for kind, rows in runs(kinds[order]):
                 if kind < self._named:
-                    yield TYPE, kind, pairs[rows, 0], [kind, *self.superclasses(kind)]
+                    yield TYPE, kind, things[order[rows]], [kind, *self.superclasses(kind)]
         for code, pairs in self._pairs.items():
-            for relation, ends in ((DOMAIN, pairs[:, 0]), (RANGE, pairs[:, 1])):
+            for relation, ends in zip((DOMAIN, RANGE), pairs, strict=True):
                 stated = [
                     kind
                     for property in (code, *self.superproperties(code))
@@ -124,10 +122,5 @@ class Entailment:
                     yield relation, code, things, sorted(k for k in classes if k < self._named)
 
 
-def _runs(codes: Ints) -> Iterator[tuple[int, slice]]:
-    bounds = [*np.flatnonzero(np.diff(codes, prepend=-1)).tolist(), len(codes)]
-    return ((int(codes[a]), slice(a, b)) for a, b in pairwise(bounds))
-
-
-def _triples(pairs: Ints, property: int) -> Ints:
-    return np.column_stack([pairs[:, 0], np.full(len(pairs), property), pairs[:, 1]])
+def _triples(subjects: Ints, objects: Ints, property: int) -> Ints:
+    return np.column_stack([subjects, np.full(len(subjects), property), objects])

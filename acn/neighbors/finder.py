@@ -25,7 +25,9 @@ from acn.neighbors.warming import warm
 from acn.neighbors.wording import worded
 from acn.query.tree import Description, Noun, Query
 from acn.rdf.terms import Entity, Iri, Term
+from acn.sources.embedded import Embedded
 
+_SMALL = 2_000_000
 _KEPT_SEARCHES = 8
 _KEPT_SECONDS = 600
 
@@ -57,6 +59,11 @@ class Finder:
     def is_ready(self) -> bool:
         """Whether a search of a local source would start at once."""
         return True in self._contexts
+
+    @property
+    def is_small(self) -> bool:
+        """Whether the source is ours, and worth preparing before anyone asks."""
+        return isinstance(source := self.explorer.source, Embedded) and source.size <= _SMALL
 
     def prepare(self, *, rdfs: bool = True) -> Context | None:
         """Load the kernels and, for a local source, code its graph. No deadline covers this."""

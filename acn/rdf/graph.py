@@ -3,7 +3,8 @@
 import bisect
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
-from typing import TypeAlias
+from itertools import pairwise
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -61,6 +62,15 @@ class Graph:
         ranks[order] = np.arange(len(terms))
         return cls([terms[position] for position in order], ranks[triples])
 
+    def with_triples(self, triples: Ints) -> "Graph":
+        """More triples, whose properties have codes past those of the terms."""
+        merged = Graph(self.terms, triples)
+        # Their labels are the highest, so at each node they come last.
+        ends = np.repeat(self.starts[1:], np.diff(merged.starts))
+        merged.edges = np.insert(self.edges, ends, merged.edges)
+        merged.starts += self.starts
+        return merged
+
     def __len__(self) -> int:
         return len(self.edges) // 2
 
@@ -106,8 +116,28 @@ class Graph:
         for edge in self.around(self.node(term)).tolist():
             yield *self.property(edge >> SHIFT), self.terms[edge & NODE_MASK]
 
+    def holders(self) -> dict[int, int]:
+        """For each label, how many nodes have it."""
+        labels = self.edges >> SHIFT
+        is_first = np.diff(labels, prepend=-1) != 0
+        is_first[self.starts[self.starts < len(labels)]] = True
+        found, counts = np.unique(labels[is_first], return_counts=True)
+        return dict(zip(found.tolist(), counts.tolist(), strict=True))
+
+    def by_property(self) -> dict[int, tuple[NDArray[Any], NDArray[Any]]]:
+        """The subjects and the objects of each property."""
+        triples = self.triples()
+        triples = triples[np.argsort(triples[:, 1], kind="stable")]
+        return {code: (triples[rows, 0], triples[rows, 2]) for code, rows in runs(triples[:, 1])}
+
     def triples(self) -> Ints:
         nodes = np.repeat(np.arange(len(self.terms)), np.diff(self.starts))
         forward = (self.edges >> SHIFT) & 1 == 0
         edges = self.edges[forward]
         return np.column_stack([nodes[forward], edges >> (SHIFT + 1), edges & NODE_MASK])
+
+
+def runs(codes: Ints) -> Iterator[tuple[int, slice]]:
+    """Each value of a sorted array, and where it stands."""
+    bounds = [*np.flatnonzero(np.diff(codes, prepend=-1)).tolist(), len(codes)]
+    return ((int(codes[a]), slice(a, b)) for a, b in pairwise(bounds))

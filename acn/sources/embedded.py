@@ -41,8 +41,7 @@ class Embedded:
         if not hasattr(os, "fork"):
             raise SourceError("Opening files needs Linux or macOS. On Windows, use WSL.")
         self.name = name
-        self._lock, self._graph_lock = threading.Lock(), threading.Lock()
-        self._graph: Graph | None = None
+        self._lock = threading.Lock()
         # A slot holds a worker, or nothing until one is needed. The last used is the warmest.
         self._slots: queue.LifoQueue[Connection | None] = queue.LifoQueue()
         for _ in range(max(4, os.cpu_count() or 1)):
@@ -79,16 +78,6 @@ class Embedded:
 
     def run(self, query: ReadOnly, most: int, deadline: Deadline) -> Table:
         return _table(*self._answer(query.written(), deadline, most))
-
-    def _whole(self) -> Graph:
-        with self._graph_lock:
-            if self._graph is None:
-                tsv, _ = self._answer("SELECT ?s ?p ?o WHERE { ?s ?p ?o }", Deadline.after(86_400))
-                cells = tsv.replace("\n", "\t").split("\t")[3:-1]
-                codes = {cell: code for code, cell in enumerate(dict.fromkeys(cells))}
-                triples = np.fromiter(map(codes.__getitem__, cells), np.int64, len(cells))
-                self._graph = Graph.coded(list(map(_term, codes)), triples)
-            return self._graph
 
     def _answer(self, query: str, deadline: Deadline, most: int | None = None) -> tuple[str, bool]:
         late = TimeLimitError(f"The query was stopped: {self.name} did not answer it in time.")
@@ -147,11 +136,20 @@ class EmbeddedSource(Embedded):
         progress: Callable[[int, int], None] | None = None,
     ) -> None:
         super().__init__(name)
+        self._graph_lock = threading.Lock()
+        self._graph: Graph | None = None
         loaded = self._load((paths, lenient, base), progress)
         self.prefixes, self.notes, self.size, self.has_named_graphs = loaded
 
     def graph(self) -> Graph:
-        return self._whole()
+        with self._graph_lock:
+            if self._graph is None:
+                tsv, _ = self._answer("SELECT ?s ?p ?o WHERE { ?s ?p ?o }", Deadline.after(86_400))
+                cells = tsv.replace("\n", "\t").split("\t")[3:-1]
+                codes = {cell: code for code, cell in enumerate(dict.fromkeys(cells))}
+                triples = np.fromiter(map(codes.__getitem__, cells), np.int64, len(cells))
+                self._graph = Graph.coded(list(map(_term, codes)), triples)
+            return self._graph
 
 
 def _term(cell: str) -> Term:

@@ -7,17 +7,21 @@ import re
 import secrets
 import shutil
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import asdict, dataclass, fields
+from itertools import chain, islice
 from pathlib import Path
 
 import pyoxigraph
 
 from acn.errors import InputError
+from acn.rdf.mapped.writer import END, GraphWriter
 from acn.rdf.reading import Reader, graph_name
 
 VERSION = 1
 MANIFEST = "store.json"
+ARRAYS = "arrays"
+_BATCH = 2_000
 _LOCK, _DRAFT = "store.lock", "store.draft"
 _GENERATION = re.compile(r"data-[0-9a-f]{8}")
 
@@ -140,12 +144,31 @@ def _built(reader: Reader, name: str, folder: Path) -> Manifest:
     (folder / generation).mkdir()
     store = pyoxigraph.Store(folder / generation / "oxigraph")
     try:
-        store.bulk_extend(with_union(reader.quads()))
-        store.optimize()
+        with closing(GraphWriter(folder / generation / ARRAYS)) as writer:
+            store.bulk_extend(chain.from_iterable(_batches(reader.quads(), writer)))
+            store.optimize()
+            triples = writer.triples()
         store.flush()
-        return Manifest(name, generation, *measured(store), reader.prefixes, reader.notes)
+        has_named_graphs = any(True for _ in store.named_graphs())
+        return Manifest(name, generation, triples, has_named_graphs, reader.prefixes, reader.notes)
     finally:
         del store  # This closes it, which a traceback would put off.
+
+
+def _batches(
+    quads: Iterator[pyoxigraph.Quad], writer: GraphWriter
+) -> Iterator[list[pyoxigraph.Quad]]:
+    """What Oxigraph is to hold, while `writer` is given the triples."""
+    while batch := list(islice(quads, _BATCH)):
+        try:
+            text = pyoxigraph.serialize(batch, format=pyoxigraph.RdfFormat.N_TRIPLES)
+        except (OSError, ValueError):  # Some have a named graph.
+            triples = (quad.triple for quad in batch)
+            text = pyoxigraph.serialize(triples, format=pyoxigraph.RdfFormat.N_TRIPLES)
+            batch = list(with_union(batch))
+        writer.add(text or b"")
+        yield batch
+    writer.add(END)
 
 
 def _publish(folder: Path, manifest: Manifest) -> None:

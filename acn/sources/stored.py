@@ -6,19 +6,17 @@ from pathlib import Path
 
 from acn.errors import InputError, QueryFailedError
 from acn.jobs.deadline import Deadline
-from acn.rdf.graph import Graph
+from acn.rdf.mapped.graph import MappedGraph
 from acn.sources.embedded import Embedded
-from acn.sources.store import Manifest, in_use
+from acn.sources.store import ARRAYS, Manifest, in_use
 
-# A larger graph is not read into memory. Like an endpoint, it is sampled.
-MOST_READ_WHOLE = 2_000_000
 _PREPARED = "prepared.json"
 
 
 class StoredSource(Embedded):
     """`unpublished` opens data that a load has built, and records the answers given."""
 
-    survey_size = 100_000  # Subjects come in the order of their hashes, so this is fair.
+    survey_size = 50_000  # Subjects come in the order of their hashes, so this is fair.
 
     def __init__(self, folder: Path, name: str = "", unpublished: Manifest | None = None) -> None:
         with ExitStack() as stack:
@@ -29,7 +27,12 @@ class StoredSource(Embedded):
                 self._prepared.update(json.loads((self._data / _PREPARED).read_bytes()))
             self.prefixes, self.notes = manifest.prefixes, manifest.notes
             self.size, self.has_named_graphs = manifest.triples, manifest.has_named_graphs
-            self.is_local = self.size <= MOST_READ_WHOLE
+            try:
+                self._mapped = MappedGraph(self._data / ARRAYS)
+            except (OSError, EOFError, ValueError):
+                raise InputError(
+                    f"{folder} is damaged: its arrays cannot be read. Load it again."
+                ) from None
             self._holding = ExitStack()
             super().__init__(name or manifest.name)
             self._load((self._data / "oxigraph").resolve())
@@ -40,8 +43,8 @@ class StoredSource(Embedded):
                 raise InputError(f"{folder} is damaged. Load it again. {error}") from None
             self._holding = stack.pop_all()
 
-    def graph(self) -> Graph | None:
-        return self._whole() if self.is_local else None
+    def graph(self) -> MappedGraph:
+        return self._mapped
 
     def save_answers(self) -> None:
         """So that the same queries cost nothing when the store is opened."""

@@ -179,5 +179,6 @@ def _warm(finder: "Finder") -> None:
         if finder.explorer.source.is_local:
             finder.explorer.visit()
         warm(apart=True)
-        finder.prepare()
+        if finder.is_small:
+            finder.prepare()
         keep_loaded()

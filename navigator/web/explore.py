@@ -9,7 +9,7 @@ from flask.typing import ResponseReturnValue
 from acn.errors import InputError
 from acn.language.messages import translatable
 from acn.language.sentence import spaced
-from acn.navigation.place import Place, View
+from acn.navigation.place import SAMPLED_COUNTS, Place, View
 from acn.navigation.suggestion import Suggestion
 from acn.query.edits import Choose, Move, apply
 from acn.query.expressions import Fixed, Gap, Refer
@@ -21,6 +21,7 @@ from acn.query.tree import Derived, Holds, Is, Path, Query, Range, any_of, noun_
 from acn.query.typed import read_filters
 from acn.rdf.ordering import Kind, key_of
 from acn.rdf.terms import Blank, Literal, parse_term
+from acn.sources.stored import StoredSource
 from acn.views.histogram import within
 from navigator.catalog import DEMO
 from navigator.demo.graph import CREDIT
@@ -43,26 +44,44 @@ _MENUS = {
 
 
 @blueprint.get("/explore")
-def page() -> str:
-    return drawn(requested.query(), "explore/page.html")
+def page() -> ResponseReturnValue:
+    query = requested.query()
+    if (part := request.headers.get("HX-Trigger")) in ("exact-rows", "exact-counts"):
+        # A page that shows a sample asks again and again, and keeps it until there is better.
+        place = _visited(query, _page_view())
+        if place.pending and not (
+            place.result.exact if part == "exact-rows" else place.counts_exact
+        ):
+            return "", 204
+    return drawn(query, "explore/page.html")
+
+
+def _page_view() -> View:
+    return _view(rows=PAGE, suggestions=max(1, requested.integer("limit", PAGE)))
+
+
+def _visited(query: Query, view: View, *, soon: bool = True) -> Place:
+    """`wait` in the request overrides `soon`."""
+    soon = not requested.flag("wait") if request.args.get("wait") else soon
+    return requested.explorer().visit(query, view, requested.language(), soon=soon)
 
 
 def drawn(query: Query, template: str, **more: object) -> str:
     """`template` is the explorer's, or extends it."""
     explorer = requested.explorer()
-    view = _view(rows=PAGE, suggestions=max(1, requested.integer("limit", PAGE)))
-    place = explorer.visit(query, view, requested.language())
+    view = _page_view()
+    place = _visited(query, view)
     links = Addresses(explorer.source.name, *_KEPT)
     focus = Focus.of(place.query)
     is_search = request.headers.get("HX-Target") == "suggestions"
     # A search narrows the list of suggestions, and leaves the rest of the page as it was.
     unsearched = place
     if view.find and not is_search:
-        unsearched = explorer.visit(place.query, replace(view, find=""), requested.language())
+        unsearched = _visited(place.query, replace(view, find=""))
     is_demo = explorer.source.name == DEMO and requested.catalog().has_demo
     groups = _groups(place, view)
     every = groups if unsearched is place else _groups(unsearched, view)
-    is_dead_end = not (place.is_initial or place.result.total)
+    is_dead_end = place.result.exact and not (place.is_initial or place.result.total)
     return render_template(
         "explore/suggestions.html" if is_search else template,
         place=place,
@@ -89,6 +108,7 @@ def drawn(query: Query, template: str, **more: object) -> str:
         almost=None if _is_computed(place.query) else links.place(place.query, "/relax"),
         verdict=_verdict(place),
         near_misses=near_misses(place.query) if is_dead_end and not is_search else None,
+        sampled_counts=requested.messages().gettext(SAMPLED_COUNTS),
         unmet=_unmet_filter(place, view),
         **more,
         **requested.frame(*_KEPT),
@@ -157,7 +177,9 @@ def choose() -> ResponseReturnValue:
 def twin() -> dict[str, object]:
     explorer = requested.explorer()
     limit = requested.integer("limit", PAGE)
-    place = explorer.visit(requested.query(), _view(limit, limit), requested.language())
+    # Scripts count on exact answers from files and endpoints, unless they say otherwise.
+    is_store = isinstance(explorer.source, StoredSource)
+    place = _visited(requested.query(), _view(limit, limit), soon=is_store)
     # The page shows every operator, but here the limit holds for each kind.
     surplus = [found for found in place.suggestions if found.kind == "operator"][limit:]
     if surplus:
@@ -223,6 +245,7 @@ def place_json(place: Place, source: str) -> dict[str, object]:
             }
             for suggestion in place.suggestions
         ],
+        "pending": place.pending,
         "more": sorted(place.more),
         "notices": place.notices + place.readings,
     }

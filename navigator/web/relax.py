@@ -20,9 +20,9 @@ _MEMBERS = 12
 
 
 def near_misses(query: Query) -> Neighbors | None:
-    """The first few, if they come at once. An endpoint is asked only on their own page."""
+    """The first few, if they come at once, which they do not from an endpoint or a large graph."""
     finder = requested.finder()
-    if finder.explorer.source.is_local and (finder.is_ready or "HX-Request" not in request.headers):
+    if finder.is_small and (finder.is_ready or "HX-Request" not in request.headers):
         with suppress(NavigatorError):
             listing = Listing(3, _MEMBERS, by_distance=False, language=requested.language())
             return _useful(finder.relax(query, listing, seconds=1))

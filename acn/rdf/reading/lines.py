@@ -18,10 +18,11 @@ _STATEMENT = re.compile(
 )
 
 
-def read_lines_or_turtle(document: Document, chunks: Iterator[str]) -> Iterator[Quad]:
+def read_lines_or_turtle(document: Document, chunks: Iterator[str]) -> Iterator[Quad | list[Quad]]:
     """Read lines as N-Quads for as long as they are that, and the rest as Turtle.
 
     No sample tells the two apart: the first graph name, or the first prefix, can come anywhere.
+    The quads of a list have no blank node or triple term, and so need no further look.
     """
     # The last line of a truncated archive may read as something that it is not: 12.5 as "12."
     blocks = (
@@ -41,7 +42,10 @@ def read_lines_or_turtle(document: Document, chunks: Iterator[str]) -> Iterator[
             for number, line in enumerate(block.split("\n"), where.line):
                 yield from _line(document, line, Position(number))
         else:
-            yield from quads
+            if "_:" in block or "<<" in block or not quads:
+                yield from quads
+            else:
+                yield quads
             has_graphs = has_graphs or any(
                 type(quad.graph_name) is not DefaultGraph for quad in quads[:1] + quads[-1:]
             )

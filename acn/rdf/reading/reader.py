@@ -81,6 +81,7 @@ def _read(document: Document, labels: "_Labels") -> Iterator[Quad]:
     if not head and problems.first:
         raise _nothing_read(problems)
     family = family_of(head, problems)
+    quads: Iterator[Quad | list[Quad]]
     match family:
         case Family.TURTLE:
             quads = read_lines_or_turtle(document, chunks)
@@ -91,6 +92,9 @@ def _read(document: Document, labels: "_Labels") -> Iterator[Quad]:
 
     quad = None
     for quad in quads:
+        if isinstance(quad, list):
+            yield from quad
+            continue
         kind = type(quad.object)
         if kind is Triple:
             locate = first_triple_element if family is Family.XML else first_triple_term

@@ -1,0 +1,175 @@
+"""Everything that can be said of the focus, counted exactly."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from acn.errors import QueryFailedError
+from acn.jobs.deadline import Deadline
+from acn.navigation.direct.conditions import OutOfReachError
+from acn.navigation.direct.cycles import coinciding
+from acn.navigation.direct.solving import Link, Node, Solver
+from acn.navigation.entity import blank_facts
+from acn.navigation.facts import fact_tree
+from acn.navigation.index import Index, Search, answers_in, may_be_denied, trial_parts
+from acn.navigation.inquiry import Inquiry
+from acn.navigation.values import Values, narrowed
+from acn.query.edits import Insert, apply
+from acn.query.expressions import Type, type_of_datatype
+from acn.query.focus import Focus
+from acn.query.reach import nouns_in_reach
+from acn.query.scope import is_determined, is_empty
+from acn.query.tree import Noun, Query, Same, any_of
+from acn.rdf.mapped.arrays import Codes, among, changes, distinct, least, paired, unpaired
+from acn.rdf.mapped.graph import MappedGraph
+from acn.rdf.terms import Iri, can_be_named
+from acn.rdf.vocabulary import TYPE
+
+_TYPES = {"blank": Type.ENTITY, "iri": Type.ENTITY, "number": Type.NUMBER}
+_TRIAL_SECONDS = 0.3
+
+
+def direct_index(
+    inquiry: Inquiry,
+    solver: Solver,
+    focus: Focus,
+    search: Search,
+    trials: Sequence[Noun],
+    *,
+    by_name: bool,
+    limit: int,
+) -> Index:
+    graph, root = solver.graph, focus.required()
+    things = None if is_empty(root.description) else _found(solver, root, focus.noun.id)[0].values
+    index = _vocabulary(graph, things, inquiry.hidden)
+    if things is not None:
+        kinds = {
+            graph.kind_names[kind] for kind in np.flatnonzero(np.bincount(graph.kinds[things]))
+        }
+        index = replace(
+            index,
+            size=len(things),
+            types=frozenset(map(_type_of, kinds)),
+            has_blanks="blank" in kinds,
+            are_blank=kinds == {"blank"},
+            has_property=bool(among(graph.properties, things).any()),
+        )
+    if fact := fact_tree(focus):
+        facts = _found(solver, fact[0], fact[1].value.id)[0].values
+        index = replace(index, qualifiers=_vocabulary(graph, facts, inquiry.hidden).properties)
+    values = _values(solver, focus, search, by_name, limit)
+    if search.text and may_be_denied(focus):
+        index = replace(index, elsewhere=_values(solver, Focus.of(Query()), search, by_name, limit))
+    variables, exact = _references(solver, focus)
+    return replace(
+        index,
+        values=values,
+        filters={
+            reading: len(_found(solver, narrowed(focus, reading), focus.noun.id)[0].values)
+            for reading in search.filters
+        },
+        variables=variables,
+        answered=_answers(inquiry, solver, trials),
+        exact=exact,
+    )
+
+
+def _type_of(kind: str) -> Type:
+    return Type.TEXT if kind[0] == "@" else _TYPES.get(kind) or type_of_datatype(kind)
+
+
+def _found(solver: Solver, root: Noun, noun: int) -> tuple[Node, tuple[Link, ...]]:
+    for node, links in solver.solve(root).required():
+        if node.noun == noun:
+            return node, links
+    raise OutOfReachError
+
+
+def _vocabulary(graph: MappedGraph, things: Codes | None, hidden: frozenset[Iri]) -> Index:
+    def named(counts: dict[int, int]) -> dict[Iri, int]:
+        terms = ((graph.terms[code], count) for code, count in counts.items())
+        return {
+            t: n for t, n in terms if isinstance(t, Iri) and can_be_named(t) and t not in hidden
+        }
+
+    holders = graph.holders(things)
+    if things is None:
+        kinds = graph.links(graph.label(TYPE, True))[0]
+    else:
+        kinds = np.sort(graph.links(graph.label(TYPE), things)[1])
+    codes, counts = _tally(kinds)
+    return Index(
+        classes=named(dict(zip(codes.tolist(), counts.tolist(), strict=True))),
+        properties=named({label >> 1: n for label, n in holders.items() if not label & 1}),
+        inverses=named({label >> 1: n for label, n in holders.items() if label & 1}),
+    )
+
+
+def _tally(codes: Codes) -> tuple[Codes, Codes]:
+    """Of sorted codes, each one and how often it stands."""
+    firsts = np.flatnonzero(changes(codes))
+    return codes[firsts], np.diff(firsts, append=len(codes))
+
+
+def _values(solver: Solver, focus: Focus, search: Search, by_name: bool, limit: int) -> Values:
+    graph, conditions = solver.graph, solver.conditions
+    if search.text and search.readings:
+        root, solver = narrowed(focus, any_of(search.readings)), solver.thorough()
+    elif search.text or is_empty((root := focus.required(without_value=True)).description):
+        return Values()
+    node, links = _found(solver, root, focus.noun.id)
+    # 12 and 12.0 are one value.
+    codes = node.values[changes(graph.same[node.values])]
+    counts: Codes = np.ones(len(codes), np.int64)
+    if focus.owner:
+        if not links:
+            raise OutOfReachError
+        owners, targets = links[-1].sources, links[-1].targets
+        if len(codes) < len(node.values):
+            targets = unpaired(distinct(paired(graph.same[targets], owners)))[0]
+        counts = _tally(np.sort(targets))[1]
+    keys = [] if by_name else [-counts]
+    if search.text or by_name:
+        names = conditions.names(codes)
+        keys.append(conditions.alphabetical(codes, names))
+        if not by_name:
+            ranks, rank = graph.texts.ranks[names], graph.texts.rank
+            first, others = rank(search.text), rank(search.text, after=True)
+            last = rank(search.text + "\U0010ffff")
+            keys.insert(0, np.where((ranks < first) | (ranks >= last), 2, ranks >= others))
+    best = least([*keys, graph.ranks[codes]], limit)
+    terms = [graph.terms[code] for code in codes[best].tolist()]
+    counted = dict(zip(terms, counts[best].tolist(), strict=True))
+    return Values(counted, len(codes) > limit, blank_facts(graph, terms))
+
+
+def _references(solver: Solver, focus: Focus) -> tuple[dict[int, int], bool]:
+    """For each other noun, the values that it can share with the focus; and if that is exact."""
+    counts, exact = {}, True
+    if not (is_determined(focus.noun) or focus.start != len(focus.level[0])):
+        for noun in nouns_in_reach(focus.query.root, focus.query.focus):
+            if not is_determined(noun) and apply(focus, Insert(Same(noun.id))):
+                ends = (_found(solver, focus.required(), own.id) for own in (focus.noun, noun))
+                counts[noun.id], is_whole = coinciding(*ends)
+                exact = exact and is_whole
+    return counts, exact
+
+
+def _answers(inquiry: Inquiry, solver: Solver, trials: Sequence[Noun]) -> dict[Noun, bool]:
+    """A trial that is left unanswered only keeps its link from being marked as safe."""
+    answered = {}
+    for trial in trials:
+        with suppress(OutOfReachError):
+            answered[trial] = solver.has_solution(trial)
+    if parts := trial_parts(inquiry.compiler, (t for t in trials if t not in answered)):
+        deadline = (
+            inquiry.deadline.share(0.4)
+            if inquiry.patience is None
+            else Deadline.after(_TRIAL_SECONDS)
+        )
+        with suppress(QueryFailedError):
+            tables = inquiry.batcher.select(list(parts.values()), deadline)
+            answered |= answers_in(dict(zip(parts, tables, strict=True)))
+    return answered

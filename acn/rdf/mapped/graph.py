@@ -1,0 +1,96 @@
+"""A `Graph` whose arrays stay on disk, with more of them for navigation."""
+
+import json
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from pathlib import Path
+from typing import overload
+
+import numpy as np
+
+from acn.rdf.graph import Graph
+from acn.rdf.mapped.arrays import NOTHING, Codes, Lines, Mask, mapped, spans
+from acn.rdf.mapped.texts import Texts
+from acn.rdf.ordering import Kind
+from acn.rdf.terms import Term, parse_term
+
+_BLOCK = 100_000
+
+
+class Terms(Sequence[Term]):
+    def __init__(self, lines: Lines) -> None:
+        self._size = len(lines)
+        # The first steps of every binary search meet the same terms.
+        self._term = lru_cache(20_000)(lambda code: parse_term(lines[code]))
+
+    def __len__(self) -> int:
+        return self._size
+
+    @overload
+    def __getitem__(self, code: int) -> Term: ...
+    @overload
+    def __getitem__(self, code: slice) -> list[Term]: ...
+    def __getitem__(self, code: int | slice) -> Term | list[Term]:
+        own = range(self._size)[code]
+        return self._term(own) if isinstance(own, int) else list(map(self._term, own))
+
+
+class MappedGraph(Graph):
+    def __init__(self, folder: Path) -> None:
+        """Raises `OSError`, `EOFError` or `ValueError` if a file is missing or cut short."""
+        self.terms = Terms(Lines(folder, "terms"))
+        self.entities = self.rank(Kind.NUMBER)
+        self.starts, self.edges = mapped(folder, "starts"), mapped(folder, "edges")
+        self.texts = Texts(folder, self.rank(Kind.OTHER))
+        self.same: Codes = mapped(folder, "same")
+        """For each term, the first that is the same number, or else itself."""
+        self.ranks: Codes = mapped(folder, "ranks")
+        """The order in which terms break ties between rows."""
+        self.kinds: Codes = mapped(folder, "kinds")
+        self.kind_names: list[str] = json.loads((folder / "kinds.json").read_bytes())
+        """Each is `iri`, `blank`, `number`, a language after `@`, or a datatype."""
+        self._labels, self._holders = mapped(folder, "labels"), mapped(folder, "holders")
+        self.properties: Codes = self._labels[::2] >> 1
+        self._label_starts = mapped(folder, "label-starts")
+        self._sources, self._targets = mapped(folder, "sources"), mapped(folder, "targets")
+        self._held, self._held_starts = mapped(folder, "held"), mapped(folder, "held-starts")
+
+    def of_kind(self, codes: Codes | slice, is_wanted: Callable[[str], bool]) -> Mask:
+        wanted: Mask = np.array(list(map(is_wanted, self.kind_names)))
+        return wanted[self.kinds[codes]]
+
+    def links(self, label: int | None, nodes: Codes | None = None) -> tuple[Codes, Codes]:
+        """Both ends of the edges with a label, in order. `nodes`, in order, keeps to theirs."""
+        place = int(self._labels.searchsorted(label or 0))
+        if place == len(self._labels) or self._labels[place] != label:
+            return NOTHING, NOTHING
+        run = slice(*self._label_starts[place : place + 2])
+        sources, targets = self._sources[run], self._targets[run]
+        if nodes is None:
+            return sources, targets
+        kept: Codes
+        if 16 * len(nodes) > len(sources):
+            is_wanted = np.zeros(len(self.terms), bool)
+            is_wanted[nodes] = True
+            kept = np.flatnonzero(is_wanted[sources])
+        else:
+            nodes = nodes.astype(sources.dtype, copy=False)  # Or NumPy would convert `sources`.
+            firsts = sources.searchsorted(nodes)
+            kept = spans(firsts, sources.searchsorted(nodes, "right") - firsts)
+        return sources[kept], targets[kept]
+
+    def holders(self, nodes: Codes | None = None) -> dict[int, int]:
+        """For each label, how many of `nodes` have it."""
+        counts = self._holders
+        if nodes is not None:
+            counts = np.zeros(len(self._labels), np.int64)
+            for start in range(0, len(nodes), _BLOCK):
+                own = nodes[start : start + _BLOCK]
+                firsts = self._held_starts[own]
+                held = self._held[spans(firsts, self._held_starts[own + 1] - firsts)]
+                counts += np.bincount(held, minlength=len(counts))
+        used = np.flatnonzero(counts)
+        return dict(zip(self._labels[used].tolist(), counts[used].tolist(), strict=True))
+
+    def by_property(self) -> dict[int, tuple[Codes, Codes]]:
+        return {label >> 1: self.links(label) for label in self._labels[::2].tolist()}
