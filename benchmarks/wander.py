@@ -46,7 +46,9 @@ def wander(url: str, seed: int) -> Iterator[Step]:
             yield step
             if "error" in (place := ask(url, step, wait=True)):
                 break
-            links = defaultdict(list, move=place["moves"] if place["total"] else [])
+            links: dict[str, list[Reply]] = defaultdict(
+                list, move=place["moves"] if place["total"] else []
+            )
             for link in place["suggestions"]:
                 kind = (
                     link["value"].partition(":")[0] if link["kind"] == "operator" else link["kind"]

@@ -9,11 +9,15 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import IO
 
-from acn.errors import InputError, NavigatorError
+from acn.errors import InputError, NavigatorError, TooLargeError
 from acn.rdf.reading import graph_name
+from acn.rdf.reading.compression import expands_beyond
 from acn.sources.embedded import EmbeddedSource
 from navigator.folders import state_folder
 
+MOST_BYTES = 2_000_000_000
+"""Of one file, once it is decompressed."""
+_MOST_RATIO, _ANY_RATIO_BELOW = 200, 50_000_000
 _OPTIONS = "upload.json"
 # Relative IRIs must not resolve to a path on the server.
 _BASE = "https://navigator.example/upload/"
@@ -34,6 +38,7 @@ def store_upload(files: Sequence[tuple[str, IO[bytes]]], *, lenient: bool) -> Em
                 shutil.copyfileobj(content, copy)
                 copy.seek(0)
                 digest.update(hashlib.file_digest(copy, "sha256").digest())
+            _check_size(path)
             paths.append(path.relative_to(draft).as_posix())
         (draft / _OPTIONS).write_text(json.dumps({"files": paths, "lenient": lenient}) + "\n")
         name = f"{graph_name(Path(paths[0]))}-{digest.hexdigest()[:10]}"
@@ -43,6 +48,15 @@ def store_upload(files: Sequence[tuple[str, IO[bytes]]], *, lenient: bool) -> Em
             (uploads / name / stored).parent.mkdir(parents=True, exist_ok=True)
             (draft / stored).replace(uploads / name / stored)
     return source
+
+
+def _check_size(path: Path) -> None:
+    most = min(MOST_BYTES, max(_ANY_RATIO_BELOW, _MOST_RATIO * path.stat().st_size))
+    if expands_beyond(path, most):
+        raise TooLargeError(
+            f"{path.name} expands to over {most // 10**6:,} MB, which is too much for an upload. "
+            "Make a store of it with “navigator load”."
+        )
 
 
 def _file_name(sent: str) -> str:

@@ -86,17 +86,18 @@ class Embedded:
         except queue.Empty:
             raise late from None
         reply: tuple[bytes, bool] | str | None = None
+        is_spent = True
         try:
             worker = worker or self._fork()
             worker.send((query, most, deadline.remaining))
             if worker.poll(deadline.remaining):
-                reply = worker.recv()
+                reply, is_spent = worker.recv()
         except (EOFError, OSError):
             pass
         finally:
-            if reply is None and worker:
+            if is_spent and worker:
                 worker.close()
-            self._slots.put(None if reply is None else worker)
+            self._slots.put(None if is_spent else worker)
         if isinstance(reply, tuple):
             return reply[0].decode(), reply[1]
         if reply is None and deadline.passed:

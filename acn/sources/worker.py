@@ -9,6 +9,7 @@ and their locks.
 import functools
 import io
 import os
+import resource
 import signal
 import socket
 import sys
@@ -26,6 +27,8 @@ from acn.sources.store import measured, with_union
 from acn.sparql.text import TRIPLE
 
 MAX_RUN_BYTES = 100_000_000
+_MOST_KEPT_BYTES = 100_000_000
+"""A worker that grows by more is replaced, which gives the memory back."""
 
 
 def keep(control: socket.socket) -> None:
@@ -69,15 +72,24 @@ def _fork_on_request(
 
 def _work(opened: Callable[[], pyoxigraph.Store], connection: Connection) -> NoReturn:
     try:
+        resident = 0
         while True:
             query, most, seconds = connection.recv()
             # With no handler, the signal ends the process even inside compiled code.
             signal.setitimer(signal.ITIMER_REAL, max(seconds, 0.001))
+            with suppress(OSError, RuntimeError):  # The answer says why it does not open.
+                opened()
+            resident = resident or _peak_bytes()
             reply = _answer(opened, query, most)
             signal.setitimer(signal.ITIMER_REAL, 0)
-            connection.send(reply)
+            connection.send((reply, _peak_bytes() > resident + _MOST_KEPT_BYTES))
     finally:
         os._exit(0)
+
+
+def _peak_bytes() -> int:
+    unit = 1 if sys.platform == "darwin" else 1_024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit
 
 
 def _answer(

@@ -1,5 +1,6 @@
 """`navigator serve`."""
 
+import ctypes
 import errno
 import logging
 import math
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from acn.neighbors.finder import Finder
 
 _PORT = 8000
+_M_ARENA_MAX = -8
 _LONGEST_FORM = 1 << 22
 
 
@@ -104,6 +106,7 @@ def serve(
     from navigator.wsgi import app_for, catalog_for
 
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    _share_heaps()
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     settings = read_config(config) if config else Config()
     settings = replace(
@@ -148,6 +151,12 @@ def serve(
         if not no_browser:
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
         server.run()
+
+
+def _share_heaps() -> None:
+    """glibc gives threads heaps of their own, and each would keep the most that it ever held."""
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        mallopt(_M_ARENA_MAX, 1)
 
 
 def _bound(host: str, port: int | None) -> socket.socket:

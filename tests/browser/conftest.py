@@ -5,6 +5,7 @@ import re
 import shutil
 import threading
 from contextlib import ExitStack
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -83,22 +84,25 @@ def page(new_page):
 
 
 @pytest.fixture(scope="session")
-def serve(browser):
-    """Serve some files or endpoints until the tests end. Gives the address, with no final slash."""
-    addresses = {}
+def serve_source(browser):
+    """Serve some open sources until the tests end. Gives the address, with no final slash."""
     with ExitStack() as stack:
 
-        def serve(*locations):
-            if locations not in addresses:
-                catalog = Catalog(open_sources(locations), timeout=120)
-                stack.callback(catalog.close)
-                server = make_server("127.0.0.1", 0, create_app(catalog), threaded=True)
-                threading.Thread(target=server.serve_forever, args=(0.05,), daemon=True).start()
-                stack.callback(server.shutdown)
-                addresses[locations] = f"http://127.0.0.1:{server.port}"
-            return addresses[locations]
+        def serve(*sources):
+            catalog = Catalog(sources, timeout=120)
+            stack.callback(catalog.close)
+            server = make_server("127.0.0.1", 0, create_app(catalog), threaded=True)
+            threading.Thread(target=server.serve_forever, args=(0.05,), daemon=True).start()
+            stack.callback(server.shutdown)
+            return f"http://127.0.0.1:{server.port}"
 
         yield serve
+
+
+@pytest.fixture(scope="session")
+def serve(serve_source):
+    """The same for files or endpoints, each of which is served once."""
+    return cache(lambda *locations: serve_source(*open_sources(locations)))
 
 
 @pytest.fixture(scope="session")

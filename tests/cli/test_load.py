@@ -14,11 +14,13 @@ from click.testing import CliRunner
 import acn
 from acn.errors import InputError
 from acn.navigation.place import View
+from acn.neighbors.context import Context
 from acn.opening import make_store, open_sources
 from acn.sources import stored
 from acn.sources.store import load_store
 from acn.sparql.importing import read_sparql
 from navigator.cli import main
+from tests.support.engine import tangle
 from tests.support.graphs import HEADER, explorer_of, random_trig
 
 FROZEN = Path(__file__).parents[1] / "formats" / "store-v1"
@@ -82,6 +84,9 @@ def test_the_first_page_asks_the_store_nothing(store, monkeypatch):
 
 def test_the_frozen_store_of_version_1_opens_whole(tmp_path):
     assert values(shutil.copytree(FROZEN, tmp_path / "store")) == ["1.5", "Alder", "City"]
+    with closing(explorer_of(tmp_path / "store")) as explorer:
+        offered = explorer.visit(None, View(find="alde")).suggestions
+    assert [link.text for link in offered if link.kind == "term"] == ["Alder", "Alder"]
 
 
 def test_a_bad_file_leaves_a_store_as_it_was_and_makes_no_new_one(store, write, tmp_path):
@@ -142,8 +147,34 @@ def test_a_damaged_store_says_so_and_can_be_loaded_again(store, write, pattern, 
     assert values(store) == ["new"]
 
 
-def test_a_store_too_large_to_read_whole_is_sampled_for_similarity(write, tmp_path, monkeypatch):
-    monkeypatch.setattr(stored, "MOST_READ_WHOLE", 1)
-    make_store([write("big.ttl", ":a :p :x . :b :p :x . :c :q :x .")], tmp_path / "big")
-    with acn.KnowledgeGraph(tmp_path / "big") as graph:
-        assert graph.similar(":a").concepts[0].members == [(acn.Iri("http://example.org/b"),)]
+def test_cut_arrays_are_reported(store):
+    path = next(store.glob("data-*/arrays/edges.npy"))
+    path.write_bytes(path.read_bytes()[:-4])
+    with pytest.raises(InputError, match="damaged"):
+        open_sources([store])
+
+
+def test_a_load_whose_arrays_cannot_be_written_leaves_the_store_as_it_was(
+    store, write, monkeypatch
+):
+    monkeypatch.setattr("acn.sources.store.ARRAYS", "no/such/folder")
+    result = load(write("second.ttl", ":a :p :new ."), "--store", store)
+    assert result.exit_code == 1 and "cannot be written: No such file" in result.output
+    assert values(store) == ["old"] and len(list(store.glob("data-*"))) == 1
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_mapped_graph_is_the_one_that_is_coded_from_oxigraphs_triples(seed, tmp_path):
+    spellings = r""":a :p "01"^^xsd:int, 1, +1.50, 1.5, 1e0, "1"^^xsd:boolean, true,
+        "INF"^^xsd:float, "x"^^xsd:integer, 99999999999999999999,
+        "a"^^xsd:string, "a", "a"@EN-gb, "\t\u0000 .\n",
+        "2000-01-01T24:00:00+00:00"^^xsd:dateTime, "\u007F\u2028😀", <urn:a>, <urn:a!>, "" ."""
+    (path := tmp_path / "graph.ttl").write_text(tangle(seed, schema=True) + spellings)
+    make_store([path], tmp_path / "store")
+    sources = open_sources([path]) + open_sources([tmp_path / "store"])
+    with closing(sources[0]), closing(sources[1]):
+        coded, mapped = (source.graph() for source in sources)
+        assert list(mapped.terms) == coded.terms and sources[0].size == sources[1].size
+        assert mapped.holders() == coded.holders()
+        one, other = (Context(graph).graph for graph in (coded, mapped))
+        assert (one.edges == other.edges).all() and (one.starts == other.starts).all()

@@ -398,3 +398,9 @@ def test_one_real_graph_is_the_same_in_three_formats(data):
 )
 def test_a_graph_is_named_after_its_file(file, name):
     assert graph_name(Path(file)) == name
+
+
+def test_an_archive_that_expands_a_thousandfold_is_refused_even_leniently(tmp_path):
+    (path := tmp_path / "bomb.nt.bz2").write_bytes(bz2.compress(b"#" * 999_999 + b"\n") * 10_000)
+    with pytest.raises(InputError, match="expands over 1,000 times"):
+        list(Reader([path], lenient=True).quads())

@@ -120,3 +120,10 @@ def test_a_state_folder_of_a_newer_version_is_left_alone(start, state):
     assert "newer Navigator" in Html.of(upload(client, {"a.ttl": LANDS.read_bytes()})).alert
     assert client.get("/").status_code == client.get("/explore").status_code == 200
     assert contents(state) == before
+
+
+def test_a_file_that_expands_too_far_is_refused_and_not_kept(start, state):
+    bomb = gzip.compress(b"<urn:a> <urn:b> <urn:c> .\n" * 40_000) * 60
+    reply = upload(start(), {"bomb.nt.gz": bomb})
+    assert reply.status_code == 413 and "bomb.nt.gz expands to over 50 MB" in reply.text
+    assert not list((state / "uploads").iterdir())

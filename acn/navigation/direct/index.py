@@ -13,6 +13,7 @@ from acn.navigation.direct.cycles import coinciding
 from acn.navigation.direct.solving import Link, Node, Solver
 from acn.navigation.entity import blank_facts
 from acn.navigation.facts import fact_tree
+from acn.navigation.hierarchy import climbed
 from acn.navigation.index import Index, Search, answers_in, may_be_denied, trial_parts
 from acn.navigation.inquiry import Inquiry
 from acn.navigation.values import Values, narrowed
@@ -120,8 +121,8 @@ def _values(solver: Solver, focus: Focus, search: Search, by_name: bool, limit: 
     elif search.text or is_empty((root := focus.required(without_value=True)).description):
         return Values()
     node, links = _found(solver, root, focus.noun.id)
-    # 12 and 12.0 are one value.
-    codes = node.values[changes(graph.same[node.values])]
+    # 12.0 and 12 are one value, which the last spelling stands for.
+    codes = node.values[np.roll(changes(graph.same[node.values]), -1)]
     counts: Codes = np.ones(len(codes), np.int64)
     if focus.owner:
         if not links:
@@ -142,7 +143,14 @@ def _values(solver: Solver, focus: Focus, search: Search, by_name: bool, limit: 
     best = least([*keys, graph.ranks[codes]], limit)
     terms = [graph.terms[code] for code in codes[best].tolist()]
     counted = dict(zip(terms, counts[best].tolist(), strict=True))
-    return Values(counted, len(codes) > limit, blank_facts(graph, terms))
+    onward: list[Codes] = []
+    if step := climbed(focus):
+        onward += conditions.links(step.property, False, np.sort(codes[best]))
+        onward = [ends[among(onward[1], codes[best])] for ends in onward]
+    pairs = frozenset(
+        (graph.terms[one], graph.terms[two]) for one, two in zip(*onward, strict=True)
+    )
+    return Values(counted, len(codes) > limit, blank_facts(graph, terms), links=pairs)
 
 
 def _references(solver: Solver, focus: Focus) -> tuple[dict[int, int], bool]:

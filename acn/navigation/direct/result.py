@@ -33,7 +33,8 @@ def direct_result(solver: Solver, query: Query, offset: int, limit: int) -> Resu
     if not kept <= needed:
         raise OutOfReachError
     rows = Rows.of(node)
-    total, are_distinct = rows.total, needed == set(shown) and not may_repeat(node)
+    single = {own.noun for own, _ in node.required() if len(own.values) <= 1}
+    total, are_distinct = rows.total, needed <= {*shown, *single} and not may_repeat(node)
     if are_distinct and not query.order:
         page = rows.numbered(np.arange(offset, min(total, offset + limit)), graph.ranks)
     else:

@@ -6,8 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from acn.navigation.direct.conditions import Conditions, OutOfReachError
+from acn.navigation.direct.routes import travelled
+from acn.query.routes import backwards
 from acn.query.scope import pruned
 from acn.query.tree import (
+    Along,
     And,
     Anything,
     Description,
@@ -29,22 +32,8 @@ from acn.query.tree import (
 from acn.rdf.mapped.arrays import Codes, among, changes, distinct, paired, united, unpaired
 from acn.rdf.vocabulary import TYPE
 
-_IN_REACH = (
-    Noun
-    | Anything
-    | IsA
-    | Is
-    | IsEntity
-    | Range
-    | Matches
-    | Spelt
-    | Has
-    | And
-    | Or
-    | Not
-    | Optionally
-)
-_NARROWEST_FIRST = (Is, IsA, Matches, Spelt, Range, Has, Or, IsEntity, Not, Optionally, Anything)
+_NARROWEST_FIRST = (Is, IsA, Matches, Spelt, Range, Has, Along, Or, IsEntity, Not, Optionally)
+_IN_REACH = (*_NARROWEST_FIRST, Noun, And, Anything)
 
 
 @dataclass(frozen=True, slots=True)
@@ -130,7 +119,7 @@ class Solver:
         """Those of `values`, or of all terms, that fit."""
         branches: dict[int, Link | Choice] = {}
         for at, part in sorted(enumerate(conjuncts(description)), key=lambda own: _turn(own[1])):
-            if isinstance(part, Has):
+            if isinstance(part, Has | Along):
                 branches[at] = link = self._link(part, values)
                 values = link.sources[changes(link.sources)]
             elif isinstance(part, Or):
@@ -157,20 +146,27 @@ class Solver:
     def _all(self, values: Codes | None) -> Codes:
         return np.arange(len(self.graph.terms), dtype=np.int32) if values is None else values
 
-    def _link(self, has: Has, values: Codes | None) -> Link:
-        if has.subproperties:
-            raise OutOfReachError
-        value, links = has.value, self.conditions.links
-        if _is_named(value) and (values is None or len(values) > 1_000):
+    def _link(self, edge: Has | Along, values: Codes | None) -> Link:
+        value = edge.value
+        if _is_named(value) and (values is None or len(values) > 1_000 or isinstance(edge, Along)):
             end = self._node(value.id, value.description, None)
-            targets, sources = links(has.property, not has.inverse, end.values)
+            targets, sources = self._followed(edge, end.values, back=True)
             sources, targets = unpaired(np.sort(paired(sources, targets)))
             kept = slice(None) if values is None else among(sources, values)
         else:
-            sources, targets = links(has.property, has.inverse, values)
+            sources, targets = self._followed(edge, values)
             end = self._node(value.id, value.description, reached := distinct(targets))
             kept = slice(None) if len(end.values) == len(reached) else among(targets, end.values)
         return Link(sources[kept], targets[kept], end)
+
+    def _followed(
+        self, edge: Has | Along, nodes: Codes | None, *, back: bool = False
+    ) -> tuple[Codes, Codes]:
+        if isinstance(edge, Along):
+            return travelled(self.conditions, backwards(edge.route) if back else edge.route, nodes)
+        if edge.subproperties:
+            raise OutOfReachError
+        return self.conditions.links(edge.property, edge.inverse != back, nodes)
 
     def _passing(self, test: Description) -> Codes:
         conditions = self.conditions
@@ -195,4 +191,4 @@ def _is_named(noun: Noun) -> bool:
 
 
 def _turn(part: Description) -> tuple[int, bool]:
-    return _NARROWEST_FIRST.index(type(part)), isinstance(part, Has) and not _is_named(part.value)
+    return _IN_REACH.index(type(part)), isinstance(part, Has) and not _is_named(part.value)

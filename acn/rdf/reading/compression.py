@@ -7,16 +7,19 @@ import re
 import stat
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from io import BufferedReader
+from itertools import accumulate
 from pathlib import Path
 from typing import IO, cast
 
+from acn.errors import InputError
 from acn.rdf.reading.problems import Problems, Remedy
 
 _CHUNK = 1 << 16
 # Twice happens when a server compresses a download that was compressed already.
 _MOST_LAYERS = 2
+_MOST_RATIO, _ANY_RATIO_BELOW = 1_000, 100_000_000
 _BZIP2 = re.compile(rb"BZh[1-9](?:1AY&SY|\x17rE8P)")
 
 _Stream = BufferedReader | gzip.GzipFile | bz2.BZ2File | lzma.LZMAFile
@@ -49,7 +52,12 @@ def decompressed(path: Path, problems: Problems, advance: Callable[[int], None])
                     kind, stream = layer
                     stack.enter_context(stream)
             # read1, because read drops what it has gathered when an archive ends early.
+            size = 0
             while chunk := stream.read1(_CHUNK):
+                size += len(chunk)
+                if size > max(_ANY_RATIO_BELOW, _MOST_RATIO * file.tell()):
+                    reason = f"this {kind} archive expands over {_MOST_RATIO:,} times"
+                    raise problems.refusal(reason, "If that is right, decompress it first.")
                 advance(file.tell())
                 yield chunk
     except EOFError:
@@ -59,6 +67,14 @@ def decompressed(path: Path, problems: Problems, advance: Callable[[int], None])
         if isinstance(error, OSError) and error.errno:
             raise problems.refusal(_unreadable(error), "Check its permissions.") from None
         raise problems.refusal(f"this {kind} archive is damaged", "Get it again.") from None
+
+
+def expands_beyond(path: Path, most: int) -> bool:
+    """Quick, as nothing is parsed. What is wrong with a damaged file is left for its reader."""
+    sizes = map(len, decompressed(path, Problems(str(path), [], lenient=True), lambda _: None))
+    with suppress(InputError):
+        return any(size > most for size in accumulate(sizes))
+    return False
 
 
 def _layer(stream: _Stream) -> tuple[str, _Stream] | None:
