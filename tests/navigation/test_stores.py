@@ -10,19 +10,23 @@ from acn.navigation.place import View
 from acn.opening import make_store
 from acn.query.focus import focusable
 from acn.query.routes import ITEMS, KINDS, Repeat, Step, Times
-from acn.query.scope import columns
+from acn.query.scope import columns, is_empty
 from acn.query.tree import (
+    Aggregate,
     Along,
     Anything,
     Has,
     Is,
     IsA,
     IsEntity,
+    Measure,
     Not,
     Noun,
     Optionally,
     Query,
     Sort,
+    Summary,
+    Top,
     all_of,
     any_of,
 )
@@ -38,6 +42,7 @@ TREES = 400
 NAMES = """:e1 rdfs:label "Anne"@fr, "zed"@en, "Ann"@en-gb . :e2 rdfs:label "Zoé"@fr ."""
 WORDS = ["e1", "zo", "ann", "before 1995", "after 1995", "1995", "exactly zoo", "ete | zoo"]
 PROPERTIES = ["knows", "knows", "hasPart", "locatedIn", "size", "weight", "born", "rank"]
+ON_COUNTS = [*[Anything()] * 4, *read_filters("> 1"), *read_filters("2"), Not(*read_filters("< 2"))]
 TESTS = [
     *[Anything()] * 6,
     *(IsA(ex(name)) for name in ("Apple", "Box", "City")),
@@ -93,9 +98,26 @@ def plain_tree(rng, ids, depth):
     )
 
 
+def derived_tree(rng, ids, source):
+    def some(least, most):
+        return tuple(rng.sample(seen, min(len(seen), rng.randint(least, most))))
+
+    seen = [noun.id for noun in columns(source)]
+    if rng.random() < 0.3:
+        order = tuple(Sort(noun, rng.random() < 0.5) for noun in some(1, 2))
+        return Noun(next(ids), Top(source, order, rng.randint(1, 4), rng.choice([0, 0, 1])), True)
+    measures = (
+        Measure(Aggregate.COUNT, some(1, 1)[0], Noun(next(ids), rng.choice(ON_COUNTS)), some(0, 1))
+        for _ in range(rng.randint(1, 2))
+    )
+    return Noun(next(ids), Summary(source, some(0, 2), tuple(measures)), True)
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_random_trees_sorts_pages_and_searches_are_as_in_sparql(seed, tmp_path):
-    (path := tmp_path / "graph.trig").write_text(random_trig(seed) + MORE + NAMES)
+    # Rows that differ as 2 does from 2.0 may come in either order.
+    text = random_trig(seed).replace("2.0", "2.25") + MORE + NAMES
+    (path := tmp_path / "graph.trig").write_text(text)
     make_store([path], tmp_path / "store")
     rng, direct = random.Random(seed), 0
     with (
@@ -104,7 +126,11 @@ def test_random_trees_sorts_pages_and_searches_are_as_in_sparql(seed, tmp_path):
     ):
         sent = record_queries(store)
         for _ in range(TREES):
-            root = plain_tree(rng, count(), 3)
+            root = plain_tree(rng, ids := count(), 3)
+            while rng.random() < 0.35 and not (
+                is_empty(root.description) or columns(root)[0].hidden
+            ):
+                root = derived_tree(rng, ids, root)
             nouns = rng.sample(seen := columns(root), rng.randrange(min(3, len(seen) + 1)))
             order = tuple(Sort(noun.id, rng.random() < 0.5, rng.random() < 0.6) for noun in nouns)
             query = Query(root, rng.choice([*focusable(root)])[0], order)

@@ -10,7 +10,9 @@ from acn.errors import QueryFailedError
 from acn.jobs.deadline import Deadline
 from acn.navigation.direct.conditions import OutOfReachError
 from acn.navigation.direct.cycles import coinciding
+from acn.navigation.direct.listing import derived_in, listed
 from acn.navigation.direct.solving import Link, Node, Solver
+from acn.navigation.direct.table import UNBOUND
 from acn.navigation.entity import blank_facts
 from acn.navigation.facts import fact_tree
 from acn.navigation.hierarchy import climbed
@@ -22,10 +24,11 @@ from acn.query.expressions import Type, type_of_datatype
 from acn.query.focus import Focus
 from acn.query.reach import nouns_in_reach
 from acn.query.scope import is_determined, is_empty
-from acn.query.tree import Noun, Query, Same, any_of
+from acn.query.tree import Anything, Noun, Query, Same, any_of, replaced, walk
 from acn.rdf.mapped.arrays import Codes, among, changes, distinct, least, paired, unpaired
 from acn.rdf.mapped.graph import MappedGraph
-from acn.rdf.terms import Iri, can_be_named
+from acn.rdf.terms import Iri, Literal, can_be_named
+from acn.rdf.values import INTEGER
 from acn.rdf.vocabulary import TYPE
 
 _TYPES = {"blank": Type.ENTITY, "iri": Type.ENTITY, "number": Type.NUMBER}
@@ -42,6 +45,9 @@ def direct_index(
     by_name: bool,
     limit: int,
 ) -> Index:
+    if focus.is_made:
+        index = _of_counts(solver, focus, search, by_name, limit)
+        return replace(index, answered=_answers(inquiry, solver, trials))
     graph, root = solver.graph, focus.required()
     things = None if is_empty(root.description) else _found(solver, root, focus.noun.id)[0].values
     index = _vocabulary(graph, things, inquiry.hidden)
@@ -81,7 +87,51 @@ def _type_of(kind: str) -> Type:
     return Type.TEXT if kind[0] == "@" else _TYPES.get(kind) or type_of_datatype(kind)
 
 
-def _found(solver: Solver, root: Noun, noun: int) -> tuple[Node, tuple[Link, ...]]:
+def _of_counts(solver: Solver, focus: Focus, search: Search, by_name: bool, limit: int) -> Index:
+    noun, owners = focus.noun.id, [focus.owner.id] if focus.owner else []
+
+    def tallied(root: Noun) -> tuple[Codes, Codes]:
+        table = listed(solver, root, [noun, *owners])
+        order, starts = table.grouped([noun, *owners])
+        return _tally(table.cells[noun][order[starts]])
+
+    values, size, text = Values(), len(tallied(focus.required())[0]), search.text
+    if root := value_tree(focus, search):
+        pairs = zip(*(column.tolist() for column in tallied(root)), strict=True)
+        found = {str(value): count for value, count in pairs}
+        keys = {own: (own != text, not own.startswith(text), -found[own]) for own in found}
+        best = (list(found) if by_name else sorted(found, key=keys.__getitem__))[:limit]
+        values = Values({Literal(own, INTEGER): found[own] for own in best}, len(found) > limit)
+    return Index(
+        values=values,
+        filters={own: len(tallied(narrowed(focus, own))[0]) for own in search.filters},
+        size=size,
+        types=frozenset([Type.NUMBER] if size else []),
+        has_property=False,
+    )
+
+
+def value_tree(focus: Focus, search: Search) -> Noun | None:
+    if search.text:
+        return narrowed(focus, any_of(search.readings)) if search.readings else None
+    root = focus.required(without_value=True)
+    return None if is_empty(root.description) else root
+
+
+def _found(
+    solver: Solver, root: Noun, noun: int, owner: Noun | None = None
+) -> tuple[Node, tuple[Link, ...]]:
+    """A noun's values, with the links that lead to them. In a table, that is one from `owner`."""
+    if derived_in(root):
+        nouns = [*([owner.id] if owner else []), noun]
+        table = listed(solver, root, nouns)
+        if table.counts.intersection(nouns) or any(
+            (table.cells[n] == UNBOUND).any() for n in nouns
+        ):
+            raise OutOfReachError
+        sources, targets = unpaired(distinct(paired(table.cells[nouns[0]], table.cells[noun])))
+        node = Node(noun, distinct(targets))
+        return node, (Link(sources, targets, node),)
     for node, links in solver.solve(root).required():
         if node.noun == noun:
             return node, links
@@ -116,11 +166,11 @@ def _tally(codes: Codes) -> tuple[Codes, Codes]:
 
 def _values(solver: Solver, focus: Focus, search: Search, by_name: bool, limit: int) -> Values:
     graph, conditions = solver.graph, solver.conditions
-    if search.text and search.readings:
-        root, solver = narrowed(focus, any_of(search.readings)), solver.thorough()
-    elif search.text or is_empty((root := focus.required(without_value=True)).description):
+    if (root := value_tree(focus, search)) is None:
         return Values()
-    node, links = _found(solver, root, focus.noun.id)
+    node, links = _found(
+        solver.thorough() if search.text else solver, root, focus.noun.id, focus.owner
+    )
     # 12.0 and 12 are one value, which the last spelling stands for.
     codes = node.values[np.roll(changes(graph.same[node.values]), -1)]
     counts: Codes = np.ones(len(codes), np.int64)
@@ -158,8 +208,13 @@ def _references(solver: Solver, focus: Focus) -> tuple[dict[int, int], bool]:
     counts, exact = {}, True
     if not (is_determined(focus.noun) or focus.start != len(focus.level[0])):
         for noun in nouns_in_reach(focus.query.root, focus.query.focus):
-            if not is_determined(noun) and apply(focus, Insert(Same(noun.id))):
-                ends = (_found(solver, focus.required(), own.id) for own in (focus.noun, noun))
+            if not is_determined(noun) and (joined := apply(focus, Insert(Same(noun.id)))):
+                root = Focus.of(joined).required()
+                paths = [path for path, part in walk(root) if isinstance(part, Same)]
+                if len(paths) != 1 or derived_in(root):
+                    raise OutOfReachError
+                root = replaced(root, paths[0], Anything())
+                ends = (_found(solver, root, own.id) for own in (focus.noun, noun))
                 counts[noun.id], is_whole = coinciding(*ends)
                 exact = exact and is_whole
     return counts, exact
@@ -170,7 +225,10 @@ def _answers(inquiry: Inquiry, solver: Solver, trials: Sequence[Noun]) -> dict[N
     answered = {}
     for trial in trials:
         with suppress(OutOfReachError):
-            answered[trial] = solver.has_solution(trial)
+            is_table = derived_in(trial) is not None
+            answered[trial] = (
+                listed(solver, trial, []).size > 0 if is_table else solver.has_solution(trial)
+            )
     if parts := trial_parts(inquiry.compiler, (t for t in trials if t not in answered)):
         deadline = (
             inquiry.deadline.share(0.4)

@@ -7,9 +7,9 @@ import numpy as np
 
 from acn.navigation.direct.conditions import OutOfReachError
 from acn.navigation.direct.solving import Choice, Link, Node
+from acn.navigation.direct.table import UNBOUND
 from acn.rdf.mapped.arrays import Codes, among, changes, paired, spans, united
 
-UNBOUND = -1
 _MOST_ROWS = 2**53
 """Up to here, counting in floating point is exact."""
 

@@ -7,12 +7,14 @@ import numpy as np
 
 from acn.navigation.direct.conditions import Conditions, OutOfReachError
 from acn.navigation.direct.routes import travelled
+from acn.navigation.direct.table import Table
 from acn.query.routes import backwards
 from acn.query.scope import pruned
 from acn.query.tree import (
     Along,
     And,
     Anything,
+    Derived,
     Description,
     Has,
     Is,
@@ -90,6 +92,7 @@ class Solver:
 
     def __init__(self, conditions: Conditions, *, thorough: bool = False) -> None:
         self.conditions, self.graph, self._thorough = conditions, conditions.graph, thorough
+        self.tables: dict[Derived, Table] = {}
         self._upwards: dict[Noun, Node] = {}
         self._solved: dict[Noun, Node] = {}
 
