@@ -43,7 +43,7 @@ def user(
 
 def run_away(url: str, end: float) -> None:
     while time.monotonic() < end:
-        reply = requests.get(f"{url}/api/sparql", {"sparql": RUNAWAY}, timeout=600)
+        reply = requests.get(f"{url}/api/sparql", {"sparql": RUNAWAY, "run": "1"}, timeout=600)
         if reply.status_code != requests.codes.gateway_timeout:
             sys.exit(f"The runaway query got status {reply.status_code}.")
 
