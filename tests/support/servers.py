@@ -32,7 +32,7 @@ def oxigraph_server(*paths: Path, timeout: int | None = None) -> Iterator[str]:
     with tempfile.TemporaryDirectory() as folder:
         store, log = Path(folder, "store"), Path(folder, "log")
         _write_store(store, paths)
-        port = _free_port()
+        port = free_port()
         command = [program, "serve-read-only", "-l", str(store), "-b", f"127.0.0.1:{port}"]
         command += ["--timeout-s", str(timeout)] if timeout else []
         with log.open("w") as output:
@@ -53,7 +53,7 @@ def _write_store(folder: Path, paths: Sequence[Path]) -> None:
     store.optimize()
 
 
-def _free_port() -> int:
+def free_port() -> int:
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         return int(probe.getsockname()[1])
