@@ -13,6 +13,7 @@ from acn.opening import is_url
 from acn.query.permalink import encode
 from acn.sources.embedded import Embedded, EmbeddedSource
 from acn.sources.endpoint import EndpointSource, endpoint_name
+from acn.sources.presets import title_of
 from acn.sources.source import Source
 from navigator.demo.examples import EXAMPLES
 from navigator.demo.graph import demo_file
@@ -71,7 +72,7 @@ class Catalog:
         return [Question(messages.gettext(text), encode(query)) for text, query in EXAMPLES.items()]
 
     def title(self, name: str) -> str:
-        return self._titles.get(name, name)
+        return self._titles.get(name) or title_of(name) or name
 
     def refresh(self, name: str) -> None:
         """Forget an endpoint's answers. Visitors share them, so they may do that only so often."""

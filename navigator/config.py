@@ -1,10 +1,10 @@
-"""The TOML file that describes a server. docs/serving.md lists its keys."""
+"""The TOML file that describes a server. docs/serving.md and endpoints.md list its keys."""
 
 import difflib
 import os
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NoReturn, TypeVar, cast, get_args
@@ -16,18 +16,22 @@ from acn.rdf.reading import graph_name
 from acn.rdf.terms import Iri
 from acn.sources.access import Access, Scheme
 from acn.sources.endpoint import endpoint_name
+from acn.sources.engines import Overrides
+from acn.sources.presets import PRESETS
 from acn.sources.store import read_manifest
+from acn.sparql.dialect import DIALECTS
 
 T = TypeVar("T")
 
 VERSION = 1
 _KINDS = {str: "a text in quotes", bool: "true or false", dict: "a table", list: "a list"}
 _SERVER = "version public proxies prefix contact script_host tile_host limits source"
-_SOURCE = "name title files store endpoint labels hidden examples"
+_SOURCE = "name title files store endpoint preset labels hidden examples"
 _FOR_FILES = "lenient"
 _FOR_ENDPOINTS = (
     "graphs auth user password password_env token token_env proxy ca_certificate "
-    "client_certificate requests cache_seconds"
+    "client_certificate requests cache_seconds dialect row_cap full_text type_property "
+    "subclass_property"
 )
 
 
@@ -115,6 +119,12 @@ def _entry(path: Path, number: int, values: object, contact: str) -> Entry:
         raise InputError(f"{path}: each source must be a table that starts with [[source]].")
     table = _Table(values, path, f"source {number}", f"{_SOURCE} {_FOR_FILES} {_FOR_ENDPOINTS}")
     files, endpoint = table.paths("files"), table.get("endpoint", "")
+    preset = None
+    if "preset" in values:
+        preset = PRESETS[table.choice("preset", PRESETS)]
+        if files or endpoint or "store" in values:
+            table.refuse("preset", "stands in place of “files”, “store” or “endpoint”")
+        endpoint = preset.url
     store = path.parent / text if (text := table.get("store", "")) else None
     if sum(map(bool, (files, store, endpoint))) != 1:
         table.refuse("files", "or “store” or “endpoint” must be given, and only one of them")
@@ -132,7 +142,7 @@ def _entry(path: Path, number: int, values: object, contact: str) -> Entry:
         table.refuse("endpoint", "must be a URL such as https://example.org/sparql")
     return Entry(
         table.get("name", "").strip() or own,
-        table.get("title", ""),
+        table.get("title", preset.title if preset else ""),
         files,
         table.get("lenient", False),
         store,
@@ -168,6 +178,13 @@ def _access(table: "_Table", contact: str) -> Access:
         tuple(iri.value for iri in table.iris("graphs")),
         table.number("requests", Access().most_requests, 1, 64),
         contact,
+        Overrides(
+            table.choice("dialect", DIALECTS),
+            table.number("row_cap", 0, 1, 10**9) if "row_cap" in table.values else 0,
+            table.get("full_text", True),
+            table.iri("type_property"),
+            table.iri("subclass_property"),
+        ),
     )
 
 
@@ -198,6 +215,11 @@ class _Table:
             self.refuse(key, f"must be {kind} from {least:,} to {most:,}, without quotes")
         return cast(T, value)
 
+    def choice(self, key: str, names: Collection[str]) -> str:
+        if (name := self.get(key, "").lower()) not in names and key in self.values:
+            self.refuse(key, f"must be one of {', '.join(names)}")
+        return name
+
     def texts(self, key: str) -> list[str]:
         value = self.values.get(key, [])
         texts = [value] if isinstance(value, str) else value
@@ -224,6 +246,9 @@ class _Table:
                 self.refuse(key, f"holds “{text[:80]}”, which is no full IRI or standard name")
             iris.append(iri)
         return tuple(iris)
+
+    def iri(self, key: str) -> Iri | None:
+        return self.iris(key)[0] if self.get(key, "") else None
 
     def secret(self, key: str) -> str:
         if not (variable := self.get(f"{key}_env", "")):

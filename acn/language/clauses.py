@@ -186,6 +186,9 @@ class Clauses(ABC):
         match head:
             case IsA():
                 return self._determined(self._class_noun(head), path, "class", determiner, owner)
+            case Has():
+                noun = self._class_noun(head)
+                return self._determined(noun, (*path, 0), "class", determiner, owner)
             case Along():
                 noun = self._class_noun(head)
                 spans = self._determined(noun, (*path, 0), "class", determiner, owner)
@@ -288,7 +291,9 @@ class Clauses(ABC):
             case _ if is_remark(part):
                 return self._verb("for which {0}", path, None, self._remark(part, path, closed))
             case Has() if (
-                whose and not fact_of(part) and (spans := self._whose(part, path, closed))
+                whose
+                and not (fact_of(part) or is_kind(part))
+                and (spans := self._whose(part, path, closed))
             ):
                 return spans
             case _:
@@ -305,6 +310,8 @@ class Clauses(ABC):
         match part:
             case Not(inner) | Optionally(inner) | InGraph(inner):
                 return self._has_verb_first(inner)
+            case _ if is_kind(part):
+                return True
             case Has():
                 fact = fact_of(part)
                 return self._has_verb_first(fact) if fact else self._link_has_verb_first(part)
@@ -326,9 +333,9 @@ class Clauses(ABC):
         match part:
             case Has() if fact := fact_of(part):
                 return self._fact(part, fact, path, negation)
-            case Has():
+            case Has() if not is_kind(part):
                 return self._link(part, path, negation, closed)
-            case IsA() | Is() | Same() | Or() | Along() if is_name(part) or is_kind(part):
+            case IsA() | Is() | Same() | Or() | Along() | Has() if is_name(part) or is_kind(part):
                 return self._being(self._head(part, path, path, "a"), path, negation)
             case Along():
                 return self._along(part, path, negation, closed)

@@ -9,7 +9,16 @@ from acn.language.formulas import Formulas, is_arithmetic, moved
 from acn.language.naming import name_nouns
 from acn.language.ranges import range_words
 from acn.language.sentence import GAP, Span, bracketed, plain
-from acn.language.shapes import Placed, apposition, is_list, is_remark, placed, resumed, split
+from acn.language.shapes import (
+    Placed,
+    apposition,
+    class_of,
+    is_list,
+    is_remark,
+    placed,
+    resumed,
+    split,
+)
 from acn.language.speech import Determiner, NounForm
 from acn.query.expressions import Refer
 from acn.query.focus import Focus
@@ -66,7 +75,7 @@ class Grammar(Clauses):
 
     def offer(self, description: Description) -> str:
         """A description as a suggestion: "a city", "that has a capital", "above 5"."""
-        if isinstance(description, IsA | Is | Same):
+        if isinstance(description, Is | Same) or class_of(description):
             return self._plain(self._head(description, self._query.focus, (), "a"))
         if isinstance(description, Range):
             return range_words(description, self._lexicon)

@@ -4,10 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TypeAlias
 
-from acn.query.routes import ITEMS, KINDS, Chain, Repeat, Route, Step, Times
+from acn.query.routes import ITEMS, Chain, Repeat, Route, Step, Times
 from acn.query.scope import is_empty
 from acn.query.tree import (
-    Along,
     Alongside,
     And,
     Anything,
@@ -27,6 +26,7 @@ from acn.query.tree import (
 )
 from acn.rdf.terms import Iri, Literal, split_iri
 from acn.rdf.values import number
+from acn.sparql.dialect import RDF_TYPING, WIKIDATA_TYPING
 
 Placed: TypeAlias = tuple[Path, Description]
 
@@ -78,12 +78,7 @@ def is_name(description: Description) -> bool:
 
 def class_of(part: Description) -> Iri | None:
     """The class that a part names, with its subclasses or without."""
-    match part:
-        case IsA(type):
-            return type
-        case Along(route, Noun(description=Is(Iri() as type))) if route == KINDS:
-            return type
-    return None
+    return RDF_TYPING.class_in(part) or WIKIDATA_TYPING.class_in(part)
 
 
 def is_kind(description: Description) -> bool:

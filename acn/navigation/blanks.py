@@ -8,6 +8,8 @@ from acn.query.tree import Description, Has, Is, IsA, Noun, all_of
 from acn.rdf.terms import Blank, Iri, Term, can_be_named
 from acn.rdf.vocabulary import TYPE
 from acn.sources.source import Row
+from acn.sparql.paging import with_digits
+from acn.sparql.writer import Writer
 
 BlankFacts: TypeAlias = dict[Blank, Facts]
 
@@ -25,6 +27,21 @@ def with_facts(subquery: str, variables: Sequence[str]) -> str:
         FILTER(?_column = 0 || isBlank(?_cell))
         BIND(COALESCE(IF(isBlank(?_cell), ?_cell, <urn:x:none>), <urn:x:none>) AS ?_blank)
         OPTIONAL {{ ?_blank ?_property ?_fact }}"""
+
+
+def described(writer: Writer, subquery: str, variables: Sequence[str]) -> list[str]:
+    """Parts of which the first gives the rows, and which together describe their blank nodes."""
+    if not writer.dialect.shallow:
+        return [with_facts(subquery, variables)]
+    facts = (
+        f"""SELECT DISTINCT ({node} AS ?_blank) ?_property ?_fact WHERE {{
+            {{ {subquery} }} FILTER(isBlank({node})) OPTIONAL {{ {node} ?_property ?_fact }} }}"""
+        for node in variables
+    )
+    return [
+        with_digits(writer, subquery, variables),
+        *(with_digits(writer, part, ["?_fact"]) for part in facts),
+    ]
 
 
 def read_facts(rows: Iterable[Row]) -> BlankFacts:

@@ -9,10 +9,10 @@ from acn.language.grammars import grammar_of
 from acn.language.lexicon import Facts, Lexicon
 from acn.navigation.blanks import (
     BlankFacts,
+    described,
     description_of,
     ordered,
     read_facts,
-    with_facts,
 )
 from acn.navigation.inquiry import Inquiry
 from acn.query.edits import query_for
@@ -21,7 +21,6 @@ from acn.rdf.folding import fold
 from acn.rdf.graph import Graph
 from acn.rdf.terms import Blank, Entity, Iri, Literal, Term, can_be_named
 from acn.rdf.values import number
-from acn.rdf.vocabulary import TYPE
 from acn.sources.batching import number_in
 
 _SHOWN_VALUES = 30
@@ -90,22 +89,25 @@ def sheet_of_iri(inquiry: Inquiry, entity: Iri) -> Sheet:
         if isinstance(property := row.get("p"), Iri) and can_be_named(property)
     }
     # Each property has its own limit, so that one with a million values hides no other.
-    keys = sorted(counts, key=lambda key: (key[0] != TYPE, key[1], -counts[key]))[:_MOST_PROPERTIES]
+    typed = inquiry.traits.typing.type
+    keys = sorted(counts, key=lambda key: (key[0] != typed, key[1], -counts[key]))[
+        :_MOST_PROPERTIES
+    ]
     branches = " UNION ".join(
         f"{{ SELECT DISTINCT ({index} AS ?key) ?value "
         f"WHERE {{ {edge(writer.term(property), inverse)} }} LIMIT {_SHOWN_VALUES} }}"
         for index, (property, inverse) in enumerate(keys)
     )
-    [table] = inquiry.batcher.select([with_facts(branches, ["?value"])], inquiry.deadline)
+    listed = f"SELECT * WHERE {{ {branches} }}" if writer.dialect.shallow else branches
+    table, *facts = inquiry.batcher.select(described(writer, listed, ["?value"]), inquiry.deadline)
+    blanks = read_facts(row for own in (table, *facts) for row in own.rows)
     values: dict[_Key, list[Term]] = defaultdict(list)
     for index, value in dict.fromkeys(
         (number_in(r, "key"), r["value"]) for r in table.rows if "value" in r
     ):
         values[keys[index]].append(value)
     complete = len(keys) == len(counts) and all(t.complete for t in (*tables, table))
-    return _sheet(
-        inquiry, entity, _Edges(values, counts, read_facts(table.rows), complete), Is(entity)
-    )
+    return _sheet(inquiry, entity, _Edges(values, counts, blanks, complete), Is(entity))
 
 
 def sheet_of_blank(inquiry: Inquiry, graph: Graph, entity: Blank) -> Sheet:
@@ -133,7 +135,8 @@ def blank_facts(graph: Graph | None, terms: Iterable[Term]) -> BlankFacts:
 def _sheet(
     inquiry: Inquiry, entity: Entity, edges: _Edges, description: Description | None
 ) -> Sheet:
-    classes = [term for term in edges.values.get((TYPE, False), ()) if isinstance(term, Iri)]
+    typed = inquiry.traits.typing.type, False
+    classes = [term for term in edges.values.get(typed, ()) if isinstance(term, Iri)]
     lexicon = inquiry.lexicon(
         [*classes, *(property for property, _ in edges.values)],
         chain([entity], *edges.values.values()),
@@ -142,7 +145,7 @@ def _sheet(
     texts = headings(lexicon, edges.values)
     statements = []
     for (property, inverse), terms in edges.values.items():
-        is_shown_above = (property, inverse) == (TYPE, False) and len(classes) == len(terms)
+        is_shown_above = (property, inverse) == typed and len(classes) == len(terms)
         if is_shown_above or property in inquiry.hidden:
             continue
         hints = lexicon.hints(terms)

@@ -8,23 +8,22 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from acn.jobs.deadline import Deadline
-from acn.navigation.facts import fact_tree
 from acn.navigation.inquiry import SAMPLE, Inquiry, counting, sample_of, solutions
 from acn.navigation.values import Values, narrowed, read_values, value_query
+from acn.navigation.vocabulary import most_listed, vocabulary_parts
 from acn.query.edits import Insert, apply
 from acn.query.expressions import Type, type_of_datatype
 from acn.query.focus import Focus
 from acn.query.reach import nouns_in_reach
 from acn.query.scope import columns, is_determined, is_empty, nouns_seen
 from acn.query.summarising import is_yes_or_no
-from acn.query.tree import Description, Filter, Is, Noun, Or, Query, Same, any_of
+from acn.query.tree import Description, Filter, Is, Matches, Noun, Or, Query, Same, any_of
 from acn.rdf.terms import Iri, can_be_named
 from acn.sources.batching import count, number_in
 from acn.sources.source import Table
+from acn.sparql.dialect import RDF_TYPING, Typing
 from acn.sparql.pattern import Compiler
 
-MOST_VOCABULARY = 30_000
-_SAMPLED_TRIPLES = 100_000
 _TYPES = {"blank": Type.ENTITY, "iri": Type.ENTITY, "number": Type.NUMBER, "text": Type.TEXT}
 
 
@@ -70,6 +69,8 @@ class Index:
     answered: dict[Noun, bool] = field(default_factory=dict)
     """For each tree that was tried ahead of the user, whether it has a row."""
     exact: bool = True
+    typing: Typing = RDF_TYPING
+    """How `classes` are stated."""
 
     @property
     def has_text(self) -> bool:
@@ -110,7 +111,7 @@ def fetch_index(
 
     def fetch(sampled: bool, deadline: Deadline) -> Index:
         sample = SAMPLE if sampled else None
-        parts = _vocabulary(inquiry, focus, sample) | _counts(inquiry, focus, filters, sample)
+        parts = vocabulary_parts(inquiry, focus, sample) | _counts(inquiry, focus, filters, sample)
         parts |= {} if sampled else trial_parts(inquiry.compiler, trials)
         order, searched = "", {"values": focus}
         if search.text and may_be_denied(focus) and not focus.is_made:
@@ -127,10 +128,15 @@ def fetch_index(
                 limit=limit,
                 sample=sample,
                 total=lone is not None,
+                indexed=search.text if isinstance(lone, Matches) else "",
             )
             parts[key], order = values.pattern, values.order
+            parts |= {(key, at): aside for at, aside in enumerate(values.asides)}
+        if inquiry.batcher.dialect.shallow and "vocabulary" in parts:
+            # Last, so that a row cap takes only its rarest entries.
+            parts["vocabulary"] = parts.pop("vocabulary")
         tables = inquiry.batcher.select(list(parts.values()), deadline, order)
-        index = _read(dict(zip(parts, tables, strict=True)), limit, sampled, inquiry.hidden)
+        index = _read(dict(zip(parts, tables, strict=True)), limit, sampled, inquiry)
         return replace(index, filters={lone: index.values.total}) if lone else index
 
     return inquiry.exact_or_sampled(("index", focus.required(), focus.noun.id), fetch)
@@ -141,51 +147,6 @@ def _value_tree(focus: Focus, search: Search) -> Noun | None:
         return narrowed(focus, any_of(search.readings)) if search.readings else None
     root = focus.required(without_value=True)
     return None if is_empty(root.description) else root
-
-
-def _vocabulary(inquiry: Inquiry, focus: Focus, sample: int | None) -> dict[Hashable, str]:
-    def counted(pattern: str, node: str, keys: str) -> str:
-        if sample:
-            pattern = f"{{ SELECT * WHERE {{ {pattern} }} LIMIT {_SAMPLED_TRIPLES} }}"
-        return (
-            f"SELECT {keys} (COUNT(DISTINCT {node}) AS ?n) WHERE {{ {pattern} }} "
-            f"GROUP BY {keys} ORDER BY DESC(?n) LIMIT {MOST_VOCABULARY}"
-        )
-
-    root = focus.required()
-    if is_empty(root.description):
-        return {
-            "classes": counted("?x a ?class", "?x", "?class"),
-            "properties": counted("?x ?property ?o", "?x", "?property"),
-            "inverses": counted("?s ?inverse ?x", "?x", "?inverse"),
-        }
-    node = inquiry.compiler.variable(focus.noun.id)
-    values = sample_of(inquiry.compiler, root, [focus.noun.id], sample)
-    literal = (
-        f'IF(isNumeric({node}), "number", IF(LANG({node}) = "", STR(DATATYPE({node})), "text"))'
-    )
-    kind = f'IF(isBlank({node}), "blank", IF(isIRI({node}), "iri", {literal}))'
-    used = "0" if focus.is_made else f"IF(isIRI({node}) && EXISTS {{ ?_s {node} ?_o }}, 1, 0)"
-    kinds = f"""SELECT ?kind (COUNT(*) AS ?n) (SUM(?_used) AS ?used) WHERE {{
-        {values} FILTER(BOUND({node})) BIND({kind} AS ?kind) BIND({used} AS ?_used)
-        }} GROUP BY ?kind"""
-    if focus.is_made:
-        return {"kinds": kinds}
-    # As an OPTIONAL, the union is looked up value by value. As a join, Oxigraph may scan the graph.
-    edges = (
-        f"{{ {node} a ?class }} UNION {{ {node} ?property ?_o }} UNION {{ ?_s ?inverse {node} }}"
-    )
-    keys = "?class ?property ?inverse"
-    parts: dict[Hashable, str] = {
-        "vocabulary": counted(f"{values} OPTIONAL {{ {edges} }}", node, keys),
-        "kinds": kinds,
-    }
-    if found := fact_tree(focus):
-        fact = inquiry.compiler.variable(found[1].value.id)
-        facts = sample_of(inquiry.compiler, found[0], [found[1].value.id], sample)
-        pattern = f"{facts} OPTIONAL {{ {fact} ?qualifier ?_o }}"
-        parts["qualifiers"] = counted(pattern, fact, "?qualifier")
-    return parts
 
 
 def _counts(
@@ -214,9 +175,12 @@ def _counts(
     return {key: counting(pattern) for key, pattern in patterns.items()}
 
 
-def _read(
-    tables: Mapping[Hashable, Table], limit: int, sampled: bool, hidden: frozenset[Iri]
-) -> Index:
+def _read(tables: Mapping[Hashable, Table], limit: int, sampled: bool, inquiry: Inquiry) -> Index:
+    def values(key: str) -> Values:
+        asides = (t for k, t in tables.items() if isinstance(k, tuple) and k[0] == key)
+        return read_values(tables[key], limit, asides) if key in tables else Values()
+
+    hidden, most = inquiry.hidden, most_listed(inquiry)
     vocabulary: dict[str, dict[Iri, int]] = {
         k: {} for k in ("class", "property", "inverse", "qualifier")
     }
@@ -227,6 +191,7 @@ def _read(
             if isinstance(iri := row.get(kind), Iri) and can_be_named(iri) and iri not in hidden:
                 counts[iri] = number_in(row)
     kinds = tables["kinds"].rows if "kinds" in tables else []
+    uses = tables["used"].rows if "used" in tables else kinds
     found = {row["kind"].value for row in kinds if "kind" in row}
     complete = all(table.complete for table in tables.values())
     return Index(
@@ -234,15 +199,16 @@ def _read(
         properties=vocabulary["property"],
         inverses=vocabulary["inverse"],
         qualifiers=vocabulary["qualifier"],
-        values=read_values(tables["values"], limit) if "values" in tables else Values(),
-        elsewhere=read_values(tables["elsewhere"], limit) if "elsewhere" in tables else Values(),
+        values=values("values"),
+        elsewhere=values("elsewhere"),
         variables={k.target: count(table) for k, table in tables.items() if isinstance(k, Same)},
         filters={k: count(table) for k, table in tables.items() if isinstance(k, Filter | Or)},
         size=sum(map(number_in, kinds)),
         types=frozenset(_TYPES.get(kind) or type_of_datatype(kind) for kind in found),
         has_blanks="blank" in found,
         are_blank=found == {"blank"},
-        has_property="kinds" not in tables or any(number_in(row, "used") for row in kinds),
+        has_property="kinds" not in tables or any(number_in(row, "used") for row in uses),
         answered=answers_in(tables),
-        exact=complete and not sampled and all(len(t.rows) < MOST_VOCABULARY for t in listed),
+        typing=inquiry.traits.typing,
+        exact=complete and not sampled and all(len(t.rows) < most for t in listed),
     )

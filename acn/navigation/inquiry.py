@@ -19,8 +19,9 @@ from acn.rdf.terms import Iri, Term
 from acn.sources.batching import Batcher
 from acn.sources.labels import fetch_labels
 from acn.sources.profile import Traits
+from acn.sparql.fulltext import text_hits
 from acn.sparql.labelling import Labelling
-from acn.sparql.pattern import Compiler
+from acn.sparql.pattern import Candidates, Compiler
 from acn.sparql.select import select
 from acn.sparql.writer import Writer, variable_names
 
@@ -52,7 +53,8 @@ class Inquiry:
     @property
     def compiler(self) -> Compiler:
         """For the queries that we send."""
-        return Compiler(Writer(), self.labelling, stepwise=True)
+        dialect = self.batcher.dialect
+        return Compiler(Writer(None, dialect), self.labelling, stepwise=not dialect.plans_joins)
 
     def sparql(self, query: Query, grammar: Grammar) -> str:
         """The query as we show it."""
@@ -74,6 +76,15 @@ class Inquiry:
                 self.batcher.mark_heavy(key)
                 return sampled
         return fetch(True, self.deadline.share(0.8))
+
+    def hits(self, noun: int, text: str, *, literals: bool = False) -> Candidates | None:
+        """What the source's text index finds for a noun, if there is one."""
+        compiler, index = self.compiler, self.traits.full_text
+        node = compiler.variable(noun)
+        found = index and text_hits(
+            compiler.writer, index, self.labelling, node, text, literals=literals
+        )
+        return Candidates(noun, found) if found else None
 
     def lexicon(
         self, vocabulary: Iterable[Iri], terms: Iterable[Term | None], *blanks: BlankFacts
@@ -108,7 +119,13 @@ def counting(pattern: str) -> str:
     return f"SELECT (COUNT(*) AS ?n) WHERE {{ {pattern} }}"
 
 
-def sample_of(compiler: Compiler, root: Noun, keep: Collection[int], most: int | None) -> str:
+def sample_of(
+    compiler: Compiler,
+    root: Noun,
+    keep: Collection[int],
+    most: int | None,
+    among: Candidates | None = None,
+) -> str:
     """Like `solutions`, but `most` also bounds the work, so there may be more than it finds.
 
     A limit on distinct values alone is never met where millions of solutions share a few.
@@ -116,7 +133,7 @@ def sample_of(compiler: Compiler, root: Noun, keep: Collection[int], most: int |
     if not most:
         return solutions(compiler, root, keep, None)
     head = " ".join(map(compiler.variable, keep))
-    pattern = "\n".join(compiler.pattern(root, keep))
+    pattern = "\n".join(compiler.pattern(root, keep, among))
     first = f"SELECT {head} WHERE {{\n{pattern}\n}} LIMIT {most * _REPEATS}"
     return f"{{ SELECT DISTINCT {head} WHERE {{ {{ {first} }} }} LIMIT {most} }}"
 

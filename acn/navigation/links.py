@@ -20,12 +20,12 @@ from acn.query.tree import (
     Description,
     Has,
     Is,
-    IsA,
     Not,
     Noun,
     Position,
     Same,
     Triple,
+    conjuncts,
 )
 from acn.rdf.folding import fold, has_words
 from acn.rdf.terms import Blank, Iri, Term, can_be_named, split_iri
@@ -60,13 +60,19 @@ class Links:
         index = self.index
         return {
             "filter": self._filters(),
-            "class": self._vocabulary("class", index.classes, IsA),
+            "class": self._vocabulary("class", self._classes(), index.typing.instance_of),
             "property": self._vocabulary("property", index.properties, lambda p: Has(p, Noun(0))),
             "inverse": self._vocabulary("inverse", index.inverses, lambda p: Has(p, Noun(0), True)),
             "variable": self._references(),
             "term": self._terms(),
             "operator": self._triples(),
         }
+
+    def _classes(self) -> dict[Iri, int]:
+        """An edit finds a repeated `IsA` by itself, but not a repeated link to a class."""
+        typing, said = self.index.typing, conjuncts(self.focus.noun.description)
+        known = {typing.class_in(part) for part in said if isinstance(part, Has)}
+        return {iri: count for iri, count in self.index.classes.items() if iri not in known}
 
     def _filters(self) -> Iterator[Suggestion]:
         for reading, count in sorted(self.index.filters.items(), key=lambda entry: -entry[1]):

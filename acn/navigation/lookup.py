@@ -1,8 +1,10 @@
 """Finding the one entity that a user names."""
 
 import difflib
+from collections.abc import Callable
 
 from acn.errors import InputError
+from acn.jobs.deadline import Deadline
 from acn.navigation.inquiry import Inquiry
 from acn.navigation.values import narrowed, read_values, value_query
 from acn.query.focus import Focus
@@ -10,6 +12,7 @@ from acn.query.tree import Description, Is, IsEntity, Matches, Query, all_of
 from acn.query.typed import MAX_TYPED
 from acn.rdf.folding import fold
 from acn.rdf.terms import Blank, Entity, Iri, split_iri
+from acn.sources.source import Table
 from acn.sparql.labelling import Words
 
 _CANDIDATES = 300
@@ -57,17 +60,30 @@ def _matching(inquiry: Inquiry, text: str) -> list[Iri]:
 def _search(inquiry: Inquiry, condition: Description, text: str) -> list[Iri]:
     focus = Focus.of(Query())
     sample = None if inquiry.batcher.source.is_local else _CANDIDATES
-    query = value_query(
-        inquiry,
-        focus,
-        narrowed(focus, condition),
-        typed=text,
-        by_name=False,
-        limit=_CANDIDATES,
-        sample=sample,
-    )
-    [table] = inquiry.batcher.select([query.pattern], inquiry.deadline, query.order)
-    return [term for term in read_values(table, _CANDIDATES).counts if isinstance(term, Iri)]
+
+    def fetch(indexed: bool, deadline: Deadline) -> Table:
+        query = value_query(
+            inquiry,
+            focus,
+            narrowed(focus, condition),
+            typed=text,
+            by_name=False,
+            limit=_CANDIDATES,
+            sample=sample,
+            indexed=text if indexed else "",
+        )
+        return inquiry.batcher.select([query.pattern], deadline, query.order)[0]
+
+    values = read_values(_scanned_or_indexed(inquiry, text, fetch), _CANDIDATES)
+    return [term for term in values.counts if isinstance(term, Iri)]
+
+
+def _scanned_or_indexed(
+    inquiry: Inquiry, text: str, fetch: Callable[[bool, Deadline], Table]
+) -> Table:
+    if inquiry.hits(0, text):
+        return inquiry.exact_or_sampled("labels", fetch)
+    return fetch(False, inquiry.deadline)
 
 
 def _labelled(inquiry: Inquiry, text: str) -> list[Iri]:
@@ -76,10 +92,16 @@ def _labelled(inquiry: Inquiry, text: str) -> list[Iri]:
         return []
     writer = inquiry.compiler.writer
     test = Words(text, thorough=len(text) <= MAX_TYPED).test_whole(writer, "STR(?label)")
-    pattern = f"?e {inquiry.labelling.path(writer)} ?label FILTER(isIRI(?e) && {test})"
-    query = f"SELECT DISTINCT ?e WHERE {{ {pattern} }} LIMIT {_CANDIDATES}"
-    [table] = inquiry.batcher.select([query], inquiry.deadline)
-    return sorted((iri for row in table.rows if isinstance(iri := row.get("e"), Iri)), key=str)
+    node, hits = inquiry.compiler.variable(0), inquiry.hits(0, text)
+    pattern = f"{inquiry.labelling.edge(writer, node, '?label')} FILTER(isIRI({node}) && {test})"
+
+    def fetch(indexed: bool, deadline: Deadline) -> Table:
+        among = hits.pattern if hits and indexed else ""
+        query = f"SELECT DISTINCT {node} WHERE {{ {among} {pattern} }} LIMIT {_CANDIDATES}"
+        return inquiry.batcher.select([query], deadline)[0]
+
+    rows = _scanned_or_indexed(inquiry, text, fetch).rows
+    return sorted((iri for row in rows if isinstance(iri := row.get(node[1:]), Iri)), key=str)
 
 
 def _unknown(inquiry: Inquiry, shown: str, text: str) -> InputError:

@@ -22,13 +22,27 @@ from acn.query.relinking import (
     link_in_focus,
     route_of,
 )
-from acn.query.routes import ITEMS, KINDS, Chain, Repeat, Route, Step, Times
+from acn.query.routes import ITEMS, Chain, Repeat, Route, Step, Times
 from acn.query.scope import is_empty
-from acn.query.tree import Along, Filter, Has, Is, IsA, Not, Noun, all_of, conjuncts, disjuncts
+from acn.query.tree import (
+    Along,
+    Filter,
+    Has,
+    Is,
+    IsA,
+    Not,
+    Noun,
+    Query,
+    all_of,
+    conjuncts,
+    disjuncts,
+    walk,
+)
 from acn.rdf.folding import has_words
 from acn.rdf.terms import Iri, Literal
 from acn.rdf.vocabulary import FIRST, SUBCLASS
 from acn.sources.profile import Traits
+from acn.sparql.dialect import RDF_TYPING, Typing
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,11 +55,14 @@ class _Way:
     menu: Menu = ""
     property: Iri | None = None
     is_rare: bool = False
+    start: Focus | None = None
+    """Where the edit applies, if not at the focus."""
 
 
 class Relations:
     def __init__(self, focus: Focus, search: Search, traits: Traits, limit: int) -> None:
         self._focus, self._search, self._traits, self._limit = focus, search, traits, limit
+        self._kinds = traits.typing.kinds
         self._link = link_in_focus(focus) if focus.has_values else None
         self._route = route_of(self._link[1]) if self._link else None
         self._tried = list(self._ways_to_try()) if focus.has_values and not focus.is_made else []
@@ -67,7 +84,7 @@ class Relations:
                 name, words = f"{name}:{way.property}", lexicon.words(way.property, is_class=False)
             text = messages.gettext(way.text, property=words) if way.text else words
             if (typed == name or has_words(f"{text} {way.name}", typed)) and (
-                edited := apply(self._focus, way.edit)
+                edited := self._edited(way)
             ):
                 safe = self._is_safe(bool(is_proven), index)
                 yield Suggestion("operator", name, text, edited, safe, menu=way.menu)
@@ -83,28 +100,58 @@ class Relations:
         return is_proven and has_rows and is_plain and not is_denied
 
     def _ways_to_try(self) -> Iterator[_Way]:
-        focus, route = self._focus, self._route
+        route = self._route
         if isinstance(route, Step) and self._link and not self._is_open():
             if proof := _two_steps_to(self._link[1].value, route):
                 yield replace(_transitive(route), proof=proof)
         match route:
-            case Repeat(Step() as step) | Chain((Step() as step, Repeat(Step()))) if route != KINDS:
+            case Repeat(Step() as step) | Chain((Step() as step, Repeat(Step()))) if (
+                route != self._kinds
+            ):
                 yield from self._proven(
                     _Way("direct", translatable("directly only"), Reroute(step))
                 )
-        match class_in_focus(focus):
+        yield from self._ways_to_subclasses()
+        if self._traits.has_graphs:
+            text = translatable("according to a graph")
+            yield from self._proven(_Way("graph", text, AskGraph(), menu="qualifier"))
+
+    def _ways_to_subclasses(self) -> Iterator[_Way]:
+        typing = self._traits.typing
+        if typing != RDF_TYPING:
+            yield from self._ways_to_own_subclasses(typing)
+            return
+        match class_in_focus(self._focus):
             case _, type, False if self._traits.has_subclasses:
                 below = query_for(Has(SUBCLASS, Noun(0, Is(type)))).root
                 yield _Way("subclasses", translatable("with subclasses"), ToggleSubclasses(), below)
             case _, _, True:
                 text = translatable("without subclasses")
                 yield from self._proven(_Way("no-subclasses", text, ToggleSubclasses()))
-        if self._traits.has_graphs:
-            text = translatable("according to a graph")
-            yield from self._proven(_Way("graph", text, AskGraph(), menu="qualifier"))
+
+    def _ways_to_own_subclasses(self, typing: Typing) -> Iterator[_Way]:
+        """Where other properties than RDF's state classes, the link to one takes another route."""
+        query, noun = self._focus.query, self._focus.noun
+        own = conjuncts(noun.description) if self._focus.part is noun else ()
+        for path, part in walk(query.root):
+            is_near = any(part is other for other in (*own, *self._focus.trail[-2:]))
+            if is_near and isinstance(part, Has | Along) and (kind := typing.class_in(part)):
+                start = Focus.of(replace(query, focus=path))
+                if isinstance(part, Along):
+                    text, edit = translatable("without subclasses"), Reroute(Step(typing.type))
+                    yield from self._proven(_Way("no-subclasses", text, edit, start=start))
+                elif self._traits.has_subclasses:
+                    below = query_for(Has(typing.subclass, Noun(0, Is(kind)))).root
+                    text = translatable("with subclasses")
+                    yield _Way("subclasses", text, Reroute(typing.kinds), below, start=start)
+                return
+
+    def _edited(self, way: _Way) -> Query | None:
+        edited = apply(way.start or self._focus, way.edit)
+        return replace(edited, focus=self._focus.query.focus) if edited and way.start else edited
 
     def _proven(self, way: _Way) -> Iterator[_Way]:
-        if edited := apply(self._focus, way.edit):
+        if edited := self._edited(way):
             yield replace(way, proof=Focus.of(edited).required())
 
     def _is_open(self) -> bool:
@@ -124,9 +171,9 @@ class Relations:
             into = Chain((route, *ITEMS.routes)) if route and is_list else None
             edit = Reroute(into) if into else Insert(Along(ITEMS, Noun(0)))
             yield _Way("items", translatable("the items of the list"), edit)
-        if self._traits.has_subclasses and index.classes and route != KINDS:
+        if self._traits.has_subclasses and index.classes and route != self._kinds:
             text = translatable("of a kind, from the tree of classes")
-            yield _Way("kinds", text, Insert(Along(KINDS, Noun(0))), menu="kinds")
+            yield _Way("kinds", text, Insert(Along(self._kinds, Noun(0))), menu="kinds")
         if fact := fact_in_focus(focus) if index.qualifiers else None:
             counts = {p: n for p, n in index.qualifiers.items() if is_qualifier(p, fact[1])}
             for property in most_frequent(counts, self._limit):

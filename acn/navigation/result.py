@@ -1,14 +1,16 @@
 """A page of a query's rows, and how many there are."""
 
 from dataclasses import dataclass, field
+from itertools import chain
 
 from acn.jobs.deadline import Deadline
-from acn.navigation.blanks import BlankFacts, read_facts, with_facts
+from acn.navigation.blanks import BlankFacts, described, read_facts
 from acn.navigation.inquiry import SAMPLE, Inquiry, counting, solutions
 from acn.query.scope import columns, is_empty, pruned
 from acn.query.tree import Query
 from acn.rdf.terms import Term
 from acn.sources.batching import count
+from acn.sparql.paging import paged
 from acn.sparql.select import in_total_order, kept_nouns
 
 
@@ -33,15 +35,16 @@ def fetch_result(inquiry: Inquiry, query: Query, offset: int, limit: int) -> Res
         rows = solutions(compiler, query.root, shown, most)
         keyed = solutions(compiler, query.root, kept_nouns(query), most)
         ordered, conditions = in_total_order(compiler, query, keyed)
-        page = f"{ordered} LIMIT {limit} OFFSET {offset}"
-        counted, listed = inquiry.batcher.select(
-            [counting(rows), with_facts(page, variables)],
-            deadline,
-            order=conditions,
+        page = paged(compiler.writer, ordered, limit, offset)
+        parts = described(compiler.writer, page, variables)
+        counted, listed, *facts = inquiry.batcher.select(
+            [counting(rows), *parts], deadline, order=conditions
         )
         found = list(dict.fromkeys(tuple(row.get(v[1:]) for v in variables) for row in listed.rows))
         total = max(count(counted), offset + len(found) if found else 0)
-        exact = counted.complete and listed.complete and (most is None or total < most)
-        return Result(found, total, exact, read_facts(listed.rows))
+        # A cut that only took some facts about blank nodes leaves the rows whole.
+        is_whole = bool(facts and counted.rows) and len(found) == max(0, min(limit, total - offset))
+        exact = (is_whole or (counted.complete and listed.complete)) and (not most or total < most)
+        return Result(found, total, exact, read_facts(chain(*(t.rows for t in (listed, *facts)))))
 
     return inquiry.exact_or_sampled(("result", pruned(query.root)), fetch)

@@ -1,8 +1,9 @@
 """The values that the focus can take, and how many things each one hangs from."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
-from acn.navigation.blanks import BlankFacts, read_facts, with_facts
+from acn.navigation.blanks import BlankFacts, described, read_facts, with_facts
 from acn.navigation.hierarchy import climbed
 from acn.navigation.inquiry import Inquiry, sample_of
 from acn.query.focus import Focus
@@ -21,8 +22,9 @@ from acn.rdf.terms import Term
 from acn.rdf.values import DOUBLE
 from acn.sources.batching import number_in
 from acn.sources.source import Table
+from acn.sparql.paging import paged
 from acn.sparql.select import tie_breakers
-from acn.sparql.writer import surely_bound
+from acn.sparql.writer import Writer, surely_bound
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,6 +43,8 @@ class Values:
 class ValueQuery:
     pattern: str
     order: str
+    asides: Sequence[str] = ()
+    """Further parts, where the engine cannot give all in one. `read_values` takes their tables."""
 
 
 def narrowed(focus: Focus, condition: Description) -> Noun:
@@ -67,20 +71,25 @@ def value_query(
     limit: int,
     sample: int | None,
     total: bool = False,
+    indexed: str = "",
 ) -> ValueQuery:
     """The best `limit` values of the focus in `root`, and one more to show that there are more.
 
     With `total`, a first row counts them all. That spares a search its second scan of the graph.
+    A sample is drawn from what the source's text index, if it has one, finds for `indexed`.
     """
     compiler = replace(inquiry.compiler, thorough=True)
     node = compiler.variable(focus.noun.id)
     keep = [focus.noun.id, *([focus.owner.id] if focus.owner else [])]
-    lines = [sample_of(compiler, root, keep, sample)]
+    literals = may_be_literal(focus.query.root, focus.noun)
+    hits = None if focus.is_made else inquiry.hits(focus.noun.id, indexed, literals=literals)
+    lines = [sample_of(compiler, root, keep, sample, hits)]
     owner = compiler.variable(focus.owner.id) if focus.owner else "1"
     if focus.is_made:
         owner = f"COALESCE({owner}, 1)"  # A group may lack its key.
+    if compiler.writer.dialect.shallow:
+        return _in_parts(inquiry, focus, lines[0], node, owner, typed, by_name, limit, total)
     group = node
-    literals = may_be_literal(focus.query.root, focus.noun)
     if literals:
         # 12 and 12.0 are one value. Larger numbers would lose digits as doubles.
         group = "?_same"
@@ -95,7 +104,7 @@ def value_query(
         f"SELECT {everything} (MIN({node}) AS ?value) (COUNT(DISTINCT {owner}) AS ?n) "
         f"WHERE {{ {body} }} GROUP BY {everything} {group}"
     )
-    ties = tie_breakers({"?value": literals})
+    ties = tie_breakers(compiler.writer, {"?value": literals})
     order = f"DESC(?n) {ties}"
     if typed or by_name:
         keying = inquiry.labelling.sort_key(compiler.writer, "?_known", "?_key")
@@ -104,10 +113,7 @@ def value_query(
             f"SELECT {everything} ?value ?n (MIN(?_key) AS ?name) "
             f"WHERE {{ {{ {counted} }}\n{key} }} GROUP BY {everything} ?value ?n"
         )
-        order = f"{'' if by_name else 'DESC(?n) '}DESC(isNumeric(?name)) ?name {ties}"
-    if typed and not by_name:
-        name, text = 'COALESCE(STR(?name), "")', compiler.writer.string(fold(typed))
-        order = f"DESC({name} = {text}) DESC(STRSTARTS({name}, {text})) {order}"
+        order = _by_name(compiler.writer, typed, by_name, ties)
     order = f"DESC(?_all) {order}" if total else order
     bound = f"{{ {counted} }} FILTER(BOUND(?value))"
     page = f"SELECT * WHERE {{ {bound} }} ORDER BY {order} LIMIT {limit + 1 + total}"
@@ -117,10 +123,55 @@ def value_query(
     return ValueQuery(pattern, order)
 
 
-def read_values(table: Table, limit: int) -> Values:
-    rows = [row for row in table.rows if "value" in row and not number_in(row, "_all")]
-    total = max((number_in(row) for row in table.rows if number_in(row, "_all")), default=0)
-    counts = {row["value"]: number_in(row) for row in rows}
+def _in_parts(
+    inquiry: Inquiry,
+    focus: Focus,
+    rows: str,
+    node: str,
+    owner: str,
+    typed: str,
+    by_name: bool,
+    limit: int,
+    total: bool,
+) -> ValueQuery:
+    writer = inquiry.compiler.writer
+    rows = f"{rows} FILTER(BOUND({node}))"
+    counted = (
+        f"SELECT ({node} AS ?value) (COUNT(DISTINCT {owner}) AS ?n) "
+        f"WHERE {{ {rows} }} GROUP BY {node}"
+    )
+    ties = tie_breakers(writer, {"?value": may_be_literal(focus.query.root, focus.noun)})
+    order = f"DESC(?n) {ties}"
+    if typed or by_name:
+        key = "\n".join(inquiry.labelling.sort_key(writer, "?value", "?_key"))
+        counted = (
+            "SELECT ?value ?n (MIN(?_key) AS ?name) "
+            f"WHERE {{ {{ {counted} }}\n{key} }} GROUP BY ?value ?n"
+        )
+        order = _by_name(writer, typed, by_name, ties)
+    page = paged(writer, f"SELECT * WHERE {{ {{ {counted} }} }} ORDER BY {order}", limit + 1)
+    pattern, *asides = described(writer, page, ["?value"])
+    if total:
+        asides.append(f"SELECT (1 AS ?_all) (COUNT(DISTINCT {node}) AS ?n) WHERE {{ {rows} }}")
+    if step := climbed(focus):
+        link = f"?value {writer.term(step.property)} ?_next"
+        asides.append(f"SELECT ?value ?_next WHERE {{ {{ {page} }} {link} }}")
+    return ValueQuery(pattern, order, asides)
+
+
+def _by_name(writer: Writer, typed: str, by_name: bool, ties: str) -> str:
+    order = f"{'' if by_name else 'DESC(?n) '}DESC(isNumeric(?name)) ?name {ties}"
+    if by_name:
+        return order
+    name, text = 'COALESCE(STR(?name), "")', writer.string(fold(typed))
+    return f"DESC({name} = {text}) DESC(STRSTARTS({name}, {text})) {order}"
+
+
+def read_values(table: Table, limit: int, asides: Iterable[Table] = ()) -> Values:
+    every = [row for own in (table, *asides) for row in own.rows]
+    rows = [row for row in every if not number_in(row, "_all")]
+    total = max((number_in(row) for row in every if number_in(row, "_all")), default=0)
+    counts = {row["value"]: number_in(row) for row in rows if "value" in row and "n" in row}
     kept = dict(list(counts.items())[:limit])
     links = frozenset((row["value"], row["_next"]) for row in rows if "_next" in row)
     return Values(kept, len(counts) > limit, read_facts(rows), total, links)

@@ -8,6 +8,8 @@ from typing import Literal, TypeAlias
 from requests import PreparedRequest
 from requests.auth import AuthBase, HTTPBasicAuth, HTTPDigestAuth
 
+from acn.sources.engines import Overrides
+
 Scheme: TypeAlias = Literal["basic", "digest", "bearer"]
 
 
@@ -27,6 +29,7 @@ class Access:
     most_requests: int = 4
     contact: str = ""
     """How the endpoint's operators can reach whoever runs this server."""
+    overrides: Overrides = field(default_factory=Overrides)
 
     def login(self) -> AuthBase | None:
         if self.scheme == "bearer":

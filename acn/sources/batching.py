@@ -6,9 +6,11 @@ from collections.abc import Hashable, Sequence
 
 from cachetools import TTLCache
 
-from acn.errors import SourceError
+from acn.errors import SourceError, TimeLimitError
 from acn.jobs.deadline import Deadline
+from acn.sources.endpoint import EndpointSource
 from acn.sources.source import Row, Source, Table
+from acn.sparql.dialect import STANDARD, Dialect
 
 _CACHED_ROWS = 300_000
 REMOTE_SECONDS = 600
@@ -28,16 +30,16 @@ class Batcher:
         )
         self._heavy: TTLCache[Hashable, bool] = TTLCache(1_000, _HEAVY_SECONDS)
 
+    @property
+    def dialect(self) -> Dialect:
+        return self.source.dialect if isinstance(self.source, EndpointSource) else STANDARD
+
     def select(self, parts: Sequence[str], deadline: Deadline, order: str = "") -> list[Table]:
         """A table for each group graph pattern. `order` sorts the rows of those that it fits."""
         with self._lock:
             tables = {part: table for part in parts if (table := self._cache.get(part))}
         if missing := [part for part in dict.fromkeys(parts) if part not in tables]:
-            branches = (
-                f"{{ {{\n{part}\n}} BIND({i} AS ?_part) }}" for i, part in enumerate(missing)
-            )
-            query = "SELECT * WHERE {\n" + "\nUNION\n".join(branches) + "\n}"
-            reply = self.source.select(f"{query} ORDER BY {order}" if order else query, deadline)
+            reply = self._union(missing, deadline, order)
             rows: dict[str, list[Row]] = {str(i): [] for i in range(len(missing))}
             for row in reply.rows:
                 if "_part" in row:
@@ -48,6 +50,21 @@ class Batcher:
                     with self._lock:
                         self._cache[part] = tables[part]
         return [tables[part] for part in parts]
+
+    def _union(self, parts: Sequence[str], deadline: Deadline, order: str) -> Table:
+        dialect = self.dialect
+        branches = [f"{{ {{\n{part}\n}} BIND({i} AS ?_part) }}" for i, part in enumerate(parts)]
+        if dialect.cuts_silently:
+            # One more row comes last, so a reply that lacks it was cut.
+            branches.append("{ BIND(1 AS ?_last) }")
+            order = f"?_last {order}"
+        query = "SELECT * WHERE {\n" + "\nUNION\n".join(branches) + "\n}"
+        # Virtuoso keeps the order of each part, and cannot sort the whole.
+        query += f" ORDER BY {order}" if order and not dialect.shallow else ""
+        reply = finished(self.source, query, deadline)
+        if dialect.cuts_silently and reply.rows and not any("_last" in row for row in reply.rows):
+            return Table(reply.rows, complete=False)
+        return reply
 
     def mark_heavy(self, key: Hashable) -> None:
         """Note that an exact answer was out of reach, so that the next page does not wait too."""
@@ -62,6 +79,14 @@ class Batcher:
         with self._lock:
             self._cache.clear()
             self._heavy.clear()
+
+
+def finished(source: Source, query: str, deadline: Deadline) -> Table:
+    """An interrupted query is no answer: its sums are short, and its negations not all tested."""
+    reply = source.select(query, deadline)
+    if reply.interrupted:
+        raise TimeLimitError(f"{source.name} is too slow: it stopped before it had the answer.")
+    return reply
 
 
 def count(table: Table, variable: str = "n") -> int:

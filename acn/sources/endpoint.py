@@ -14,16 +14,20 @@ from SPARQLWrapper import GET, JSON, POST, SELECT, SPARQLWrapper
 
 from acn.errors import InputError, QueryFailedError, TimeLimitError
 from acn.jobs.deadline import Deadline
+from acn.rdf.terms import Iri, can_be_named
 from acn.sources.access import Access
+from acn.sources.engines import engine_of
 from acn.sources.line import Line, interruptible_session
 from acn.sources.pace import LONGEST_WAIT, Pace, asked_pause
 from acn.sources.replies import Question, Replies, asks_for_pause
 from acn.sources.source import Table
+from acn.sparql.system_graphs import excluding, system_graph_probe
 from acn.sparql.text import ReadOnly
 
 MAX_REPLY_BYTES = 200_000_000
 _MAX_REDIRECTS = 5
 _LONGEST_GET = 1_500
+_ANY_TRIPLE = "SELECT ?s WHERE { ?s ?p ?o } LIMIT 1"
 _GRAPH_TYPES = "text/turtle, application/n-triples;q=0.9"
 _PAUSES = (0.2, 0.6)
 """The seconds before each retry, where a busy server does not say how long to wait."""
@@ -62,6 +66,31 @@ class EndpointSource:
         self._session = interruptible_session()
         about = "; ".join(filter(None, ("RDF graph explorer", access.contact)))
         self._agent = f"Navigator/{version('navigator')} ({about})"
+        self._overrides = access.overrides.with_known_host(self._url)
+        self.dialect = self._overrides.applied("standard")
+        self._dataset = [("default-graph-uri", graph) for graph in access.graphs]
+        self._preamble, self._is_met = "", False
+
+    def meet(self, deadline: Deadline) -> None:
+        """Find out the engine, and which of its graphs hold the data. At most two requests."""
+        if self._is_met:
+            return
+        is_empty = not self._ask(Question(_ANY_TRIPLE), deadline).rows
+        dialect = self.dialect
+        is_chosen = bool(self._access.graphs) or "default-graph-uri=" in self._url
+        if dialect.has_system_graphs and self._access.graphs:
+            # Or GRAPH would still range over all that the server holds.
+            keys = ("default-graph-uri", "named-graph-uri")
+            self._dataset = [(key, graph) for key in keys for graph in self._access.graphs]
+        elif dialect.has_system_graphs and not self._preamble:
+            found = (
+                row.get("g") for row in self._ask(Question(system_graph_probe()), deadline).rows
+            )
+            graphs = [graph for graph in found if isinstance(graph, Iri) and can_be_named(graph)]
+            self._preamble = self._preamble or excluding(graphs, from_default=not is_chosen)
+        elif dialect.union_parameter and is_empty and not is_chosen:
+            self._dataset = [dialect.union_parameter]
+        self._is_met = True
 
     def select(self, query: str, deadline: Deadline) -> Table:
         return self._ask(Question(query), deadline)
@@ -96,7 +125,7 @@ class EndpointSource:
     def _exchange(
         self, query: Question, deadline: Deadline, line: Line, retry: bool = True
     ) -> Table:
-        url, method = self._url, GET if len(query.text) < _LONGEST_GET else POST
+        url, method = self._url, GET if len(self._preamble + query.text) < _LONGEST_GET else POST
         switched, pauses = False, list(_PAUSES)
         try:
             for _ in range(_MAX_REDIRECTS + len(_PAUSES) + 2):
@@ -116,7 +145,8 @@ class EndpointSource:
                 elif not (
                     asks_for_pause(response, body) and self._waits(response, pauses, deadline)
                 ):
-                    return self._replies.table(query, response, body)
+                    self._learn(response, body)
+                    return self._replies.table(query, response, body, self.dialect)
         except requests.exceptions.ProxyError:
             raise self._replies.unreachable("the proxy does not answer, or refuses") from None
         except requests.exceptions.SSLError:
@@ -141,6 +171,10 @@ class EndpointSource:
             raise self._replies.unreachable("no server answers there") from None
         raise self._replies.not_an_endpoint("it redirects in a circle")
 
+    def _learn(self, response: requests.Response, body: bytes) -> None:
+        if not self._is_met and self.dialect.name == "standard":
+            self.dialect = self._overrides.applied(engine_of(response.headers, body))
+
     def _waits(self, response: requests.Response, pauses: list[float], deadline: Deadline) -> bool:
         """Pause every request as the server asks, and say whether to send this one again."""
         asked = asked_pause(response.headers.get("Retry-After", ""))
@@ -156,13 +190,16 @@ class EndpointSource:
         is_own = parts[:2] == urlsplit(self._url)[:2]
         # SPARQLWrapper would append a second `?` to a URL that has parameters.
         wrapper = SPARQLWrapper(parts._replace(query="").geturl(), agent=self._agent)
-        graphs = [("default-graph-uri", graph) for graph in access.graphs]
-        for key, value in dict.fromkeys([*parse_qsl(parts.query), *graphs]):
+        parameters = dict.fromkeys([*parse_qsl(parts.query), *self._dataset])
+        if self.dialect.takes_timeout and all(key != "timeout" for key, _ in parameters):
+            # Virtuoso works on after we hang up. This ends just after we have stopped waiting.
+            parameters["timeout", str(int(deadline.remaining + 2) * 1_000)] = None
+        for key, value in parameters:
             wrapper.addParameter(key, value)
         wrapper.setOnlyConneg(True)
         wrapper.setReturnFormat(JSON)
         wrapper.setMethod(method)
-        wrapper.queryString, wrapper.queryType = query.text, SELECT
+        wrapper.queryString, wrapper.queryType = self._preamble + query.text, SELECT
         request = wrapper._createRequest()
         if query.form.gives_triples:
             request.add_header("Accept", _GRAPH_TYPES)

@@ -43,7 +43,7 @@ def fetch_labels(
 ) -> Labels:
     if not labelling.choices:
         return Labels()
-    writer = Writer()
+    writer = Writer(None, batcher.dialect)
 
     def labelled(iris: Iterable[Iri], proxies: bool) -> list[str]:
         names = iter(sorted({iri for iri in iris if can_be_named(iri)}, key=lambda iri: iri.value))

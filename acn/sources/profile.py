@@ -9,9 +9,12 @@ from acn.errors import QueryFailedError, TimeLimitError
 from acn.jobs.deadline import Deadline
 from acn.rdf.prefixes import Prefixes
 from acn.rdf.terms import Iri, can_be_named, split_iri
-from acn.rdf.vocabulary import RDFS, SKOS, SUBCLASS, WIKIBASE
+from acn.rdf.vocabulary import RDFS, SKOS, WIKIBASE
 from acn.sources.batching import Batcher, number_in
+from acn.sources.endpoint import EndpointSource
+from acn.sources.probing import working_index
 from acn.sources.source import Row, Table
+from acn.sparql.dialect import RDF_TYPING, Dialect, FullText, Typing
 from acn.sparql.labelling import Labelling
 
 _STANDARD = tuple(
@@ -40,6 +43,7 @@ _PROXIES = tuple(
     for name in (kind, kind + "Normalized")
 ) + tuple(Iri(WIKIBASE + name) for name in ("claim", "statementProperty", "qualifier", "reference"))
 _MOST_PROPERTIES = 5
+_USUAL = frozenset(("en", "mul"))
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,6 +52,9 @@ class Traits:
 
     has_subclasses: bool = False
     has_graphs: bool = False
+    typing: Typing = RDF_TYPING
+    full_text: FullText | None = None
+    """The text index that was seen to work."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,7 +89,9 @@ def _choices(languages: dict[Iri, frozenset[str]], language: str) -> list[tuple[
 
 
 def detect_profile(batcher: Batcher, deadline: Deadline) -> Profile:
-    """One request, which reads a bounded number of triples."""
+    """One request, which reads a bounded number of triples. An endpoint gets a few probes too."""
+    if isinstance(batcher.source, EndpointSource):
+        batcher.source.meet(deadline)
     tables = _surveyed(batcher, deadline)
     languages: dict[Iri, set[str]] = defaultdict(set)
     texts: dict[Iri, list[Row]] = defaultdict(list)
@@ -94,49 +103,69 @@ def detect_profile(batcher: Batcher, deadline: Deadline) -> Profile:
                 languages[property].add(row["language"].value.lower().partition("-")[0])
                 texts[property].append(row)
     ranked = sorted(used, key=lambda property: (-used[property], property.value))
+    dialect = batcher.dialect
+    labels = {p: frozenset(languages[p]) | _USUAL for p in dialect.labels} or {
+        p: frozenset(languages[p])
+        for p in _label_properties([p for p in ranked if p in texts], texts)
+    }
+    traits = Traits(
+        dialect.typing.subclass in used,
+        any("g" in row for table in tables for row in table.rows),
+        dialect.typing,
+        working_index(batcher, Labelling(tuple(_choices(labels, "en"))), deadline.share(0.3)),
+    )
     return Profile(
-        {
-            p: frozenset(languages[p])
-            for p in _label_properties([p for p in ranked if p in texts], texts)
-        },
+        labels,
         _PROXIES if _PROXIES[0] in used else (),
         Prefixes(batcher.source.prefixes, dict.fromkeys(split_iri(p.value)[0] for p in ranked)),
-        Traits(SUBCLASS in used, any("g" in row for table in tables for row in table.rows)),
+        traits,
         {property: frozenset(languages[property]) for property in ranked if property in texts},
     )
 
 
 def _surveyed(batcher: Batcher, deadline: Deadline) -> list[Table]:
-    survey = _survey(batcher.source.survey_size)
+    survey = _survey(batcher.source.survey_size, batcher.dialect)
     share = deadline.share(0.6)
     # A store of triples may refuse GRAPH.
-    for parts in ([*survey, "SELECT ?g WHERE { GRAPH ?g { ?s ?p ?o } } LIMIT 1"], survey):
+    with_graphs = [*survey, "SELECT ?g WHERE { GRAPH ?g { ?s ?p ?o } } LIMIT 1"]
+    for parts in (with_graphs, survey) if batcher.dialect.has_graphs else (survey,):
         try:
             return batcher.select(parts, share)
         except TimeLimitError:
             break
         except QueryFailedError:
             continue
-    return batcher.select(_survey(1_000), deadline)
+    return batcher.select(_survey(1_000, batcher.dialect), deadline)
 
 
-def _survey(sample: int) -> list[str]:
+def _survey(sample: int, dialect: Dialect) -> list[str]:
     is_text = '(LANG(?o) != "" || DATATYPE(?o) = <http://www.w3.org/2001/XMLSchema#string>)'
+    short = """STRLEN(?text) < 80 && REGEX(?text, "[^0-9 .,:/_-]{3}")
+                  && !CONTAINS(?text, "://")"""
     survey = f"""
         SELECT ?p ?language (COUNT(*) AS ?n) (COUNT(DISTINCT ?text) AS ?distinct)
                (SUM(?short) AS ?names) WHERE {{
           {{ SELECT ?p ?o WHERE {{ ?s ?p ?o }} LIMIT {sample} }}
           BIND(IF(isLiteral(?o) && {is_text}, LANG(?o), ?none) AS ?language)
           BIND(IF(BOUND(?language), ?o, "") AS ?text)
-          BIND(IF(STRLEN(?text) < 80 && REGEX(?text, "[^0-9 .,:/_-]{{3}}")
-                  && !CONTAINS(?text, "://"), 1, 0) AS ?short)
+          BIND(IF({short}, 1, 0) AS ?short)
         }} GROUP BY ?p ?language"""
     # The sample of a large graph may miss a standard property, so each is also asked for by name.
     probes = [
         f"""SELECT DISTINCT ({property} AS ?p) (IF(isLiteral(?o), LANG(?o), ?none) AS ?language)
             WHERE {{ {{ SELECT ?o WHERE {{ ?s {property} ?o }} LIMIT 500 }} }}"""
-        for property in (*_STANDARD, _PROXIES[0], SUBCLASS)
+        for property in (*_STANDARD, _PROXIES[0], dialect.typing.subclass)
     ]
+    if dialect.shallow:
+        # Virtuoso works out both sides of an IF for every triple, which takes seconds.
+        triples = f"{{ SELECT ?p ?o WHERE {{ ?s ?p ?o }} LIMIT {sample} }}"
+        survey = f"""
+            SELECT ?p (LANG(?o) AS ?language) (COUNT(*) AS ?n) (COUNT(DISTINCT ?o) AS ?distinct)
+                   (SUM(IF({short.replace("?text", "STR(?o)")}, 1, 0)) AS ?names)
+            WHERE {{ {triples} FILTER(isLiteral(?o) && !isNumeric(?o) && {is_text}) }}
+            GROUP BY ?p (LANG(?o))"""
+        # A row cap then takes from the long lists.
+        return [*probes, survey, f"SELECT DISTINCT ?p WHERE {{ {triples} }}"]
     return [survey, *probes]
 
 

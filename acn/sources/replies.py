@@ -14,11 +14,14 @@ from acn.rdf.reading.problems import TRIPLE_TERMS, Position
 from acn.rdf.reading.tokens import triple_term_in
 from acn.rdf.terms import Blank, Iri, Literal, Term, parse_term
 from acn.rdf.values import STRING
+from acn.sources.respelling import respelt
 from acn.sources.source import Row, Table
+from acn.sparql.dialect import Dialect
 from acn.sparql.text import TRIPLE, Form
 
 # Virtuoso answers 200 and sets one of these when it cuts a result.
 _CUT_HEADERS = ("X-SPARQL-MaxRows", "X-SQL-State")
+_JAVA_TIME_OUT = b"java.util.concurrent.TimeoutException"
 
 
 class Question(NamedTuple):
@@ -33,7 +36,9 @@ def asks_for_pause(response: requests.Response, body: bytes) -> bool:
 
 
 def _is_time_out(response: requests.Response, body: bytes) -> bool:
-    """QLever reports one as 429, and Fuseki as 503."""
+    """QLever reports one as 429, Fuseki as 503, and Virtuoso and Blazegraph as 500."""
+    if response.status_code == 500:
+        return body.startswith(b"Virtuoso S1T") or _JAVA_TIME_OUT in body
     is_refusal = response.status_code in (429, 503) and "Retry-After" not in response.headers
     return response.status_code in (408, 504) or (is_refusal and b"timed out" in body.lower())
 
@@ -45,12 +50,15 @@ class Replies:
     secrets: tuple[str, ...] = field(repr=False)
     """What must not reach a message, should the server repeat it."""
 
-    def table(self, query: Question, response: requests.Response, body: bytes) -> Table:
+    def table(
+        self, query: Question, response: requests.Response, body: bytes, dialect: Dialect
+    ) -> Table:
         status = response.status_code
         start = body[:20_000].decode(errors="replace")
         for secret in self.secrets if status != 200 else ():
             start = start.replace(secret, "…")
-        start = start[:300].lstrip("\ufeff \t\r\n")
+        # Virtuoso goes on to repeat the query.
+        start = start.partition("\nSPARQL query:")[0][:300].lstrip("\ufeff \t\r\n")
         is_markup = start.startswith("<")
         said = f"status {status}" + (
             f": {' '.join(start.split())}" if start and not is_markup else ""
@@ -73,6 +81,8 @@ class Replies:
         try:
             document = json.loads(body, strict=False)
         except (ValueError, RecursionError):
+            if start.startswith("{") and _JAVA_TIME_OUT in body[-100_000:]:
+                raise self.too_slow() from None
             if start.startswith("{"):
                 raise QueryFailedError(f"The reply of {self.name} broke off.") from None
             kind = "a web page" if is_markup else "something else" if start else "nothing"
@@ -87,9 +97,12 @@ class Replies:
                         {name: _term(cell) for name, cell in binding.items()}
                         for binding in bindings
                     ]
+                    rows = [respelt(row) for row in rows] if dialect.sql_values else rows
+                    cut = cut or 0 < dialect.row_cap <= len(rows)
+                    stopped = "X-SQL-State" in response.headers
                     if query.form is Form.ASK:  # Virtuoso's yes is a row that holds a 1.
-                        return Table([{} for row in rows[:1] if _is_yes(row)], not cut)
-                    return Table(rows, not cut, _variables(document))
+                        return Table([{} for row in rows[:1] if _is_yes(row)], not stopped)
+                    return Table(rows, not cut, _variables(document), stopped)
         raise self.not_an_endpoint("its JSON holds no query results")
 
     def _triples(self, body: bytes, most: int) -> list[Row]:

@@ -20,6 +20,8 @@ class Table:
     """False if the source said that it cut the answer short."""
     variables: Sequence[str] = ()
     """Also those that no row binds. Only `Source.run` promises them."""
+    interrupted: bool = False
+    """Whether the source stopped work midway, so that even these rows may be wrong."""
 
 
 class Source(Protocol):

@@ -65,6 +65,8 @@ def terms_of(
             if isinstance(part, Same) and resolved(part.target) != noun.id:
                 aliases[noun.id] = part.target
             elif isinstance(part, Is) and not (noun.id in free or is_compared_by_value(part.term)):
+                if len(writer.spellings(part.term)) > 1:
+                    continue
                 terms.of[noun.id] = writer.term(part.term)
             else:
                 continue

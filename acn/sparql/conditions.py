@@ -5,6 +5,7 @@ from acn.rdf.terms import Constant, Iri
 from acn.rdf.values import (
     DATE,
     DATE_TIME,
+    DOUBLE,
     INTEGER,
     MONTH,
     STRING,
@@ -12,16 +13,35 @@ from acn.rdf.values import (
     is_compared_by_value,
     number,
 )
+from acn.sparql.guarding import as_unicode, is_number
 from acn.sparql.writer import Writer
 
 
 def equals(writer: Writer, node: str, term: Constant) -> str:
     text = writer.term(term)
+    if writer.dialect.sql_values:
+        return _equals_in_sql(writer, node, term)
     if number(term) is not None:
         return f"isNumeric({node}) && {node} = {text}"
     if is_compared_by_value(term):
         return f"COALESCE({node} = {text}, false)"
     return f"sameTerm({node}, {text})"
+
+
+def _equals_in_sql(writer: Writer, node: str, term: Constant) -> str:
+    """In an IF, or Virtuoso would put the constant in place of the variable, guard included."""
+    text = writer.term(term)
+    if isinstance(term, Iri):
+        return f"{node} = {text}"
+    if number(term) is not None:
+        # The digits that we were given may be one short of those that it holds.
+        spelt_so = f" || STR({node}) = {writer.string(term.value)}" * (term.datatype == DOUBLE)
+        return f"IF({is_number(writer, node)}, {node} = {text}{spelt_so}, false)"
+    if is_compared_by_value(term):
+        return f"IF({_is_one_of(writer, node, (term.datatype,))}, {node} = {text}, false)"
+    kind = _is_one_of(writer, node, (term.datatype,))
+    kind = f"LANG({node}) = {writer.string(term.language)}" if term.language else kind
+    return f"IF({kind}, STR({node}) = {writer.string(term.value)}, false)"
 
 
 def within(writer: Writer, node: str, bounds: Range) -> str:
@@ -37,7 +57,7 @@ def within(writer: Writer, node: str, bounds: Range) -> str:
         low, high = (bound and writer.string(bound.value) for bound in (bounds.low, bounds.high))
     else:
         is_instant = bounds.datatype == DATE_TIME
-        guard = _is_one_of(writer, node, (DATE_TIME,)) if is_instant else f"isNumeric({node})"
+        guard = _is_one_of(writer, node, (DATE_TIME,)) if is_instant else is_number(writer, node)
         value = node
         low, high = (bound and writer.term(bound) for bound in (bounds.low, bounds.high))
     tests = [guard]
@@ -46,6 +66,8 @@ def within(writer: Writer, node: str, bounds: Range) -> str:
     else:
         tests += [f"{value} {'>' if bounds.low_strict else '>='} {low}"] if low else []
         tests += [f"{value} {'<' if bounds.high_strict else '<='} {high}"] if high else []
+    if writer.dialect.sql_values:
+        return f"IF({guard}, {' && '.join(tests[1:]) or 'true'}, false)"
     test = " && ".join(tests)
     # The cast fails on a malformed date, and the order of instants where a time zone is missing.
     return f"COALESCE({test}, false)" if bounds.datatype in (YEAR, DATE_TIME) else test
@@ -71,7 +93,7 @@ def spelt(writer: Writer, node: str, spelling: Spelt) -> str:
 def fits(writer: Writer, text: str, spelling: Spelt) -> str:
     if spelling.fit == Fit.PATTERN:
         flags = ', "i"' if spelling.any_case else ""
-        return f"REGEX({text}, {writer.string(spelling.text)}{flags})"
+        return f"REGEX({as_unicode(writer, text)}, {writer.string(spelling.text)}{flags})"
     wanted = writer.string(spelling.text.lower() if spelling.any_case else spelling.text)
     text = f"LCASE({text})" if spelling.any_case else text
     if spelling.fit == Fit.EQUALS:

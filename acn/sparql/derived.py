@@ -6,6 +6,9 @@ from typing import NamedTuple
 
 from acn.query.scope import always_bound, exported, may_be_literal
 from acn.query.tree import Aggregate, Derived, Measure, Noun, Summary, Top
+from acn.rdf.terms import Iri
+from acn.rdf.values import BOOLEAN
+from acn.sparql.guarding import is_number, nothing
 from acn.sparql.writer import Writer, block, surely_bound
 
 _FUNCTIONS = {
@@ -109,6 +112,9 @@ class Subqueries:
         return Select(keys + values, body, [f"GROUP BY {' '.join(keys)}"] if keys else [])
 
     def _aggregate(self, measure: Measure, bound: set[int]) -> str:
+        is_sql = self.writer.dialect.sql_values
+        if measure.of is None and measure.function == Aggregate.EXISTS and is_sql:
+            return f"{self.writer.term(Iri(BOOLEAN))}(COUNT(*) > 0)"
         if measure.of is None:
             return "COUNT(*) > 0" if measure.function == Aggregate.EXISTS else "COUNT(*)"
         function, node = measure.function, self.variable(measure.of)
@@ -117,6 +123,8 @@ class Subqueries:
             text = node if measure.strict else f"STR({node})"
             separator = self.writer.string(measure.separator)
             return f"GROUP_CONCAT({distinct}{text}; SEPARATOR={separator})"
+        if is_sql and function in (Aggregate.SUM, Aggregate.AVERAGE):
+            return self._sum_in_sql(measure, node, distinct)
         if not measure.strict:
             if function == Aggregate.SAMPLE:
                 return f"MIN({node})"
@@ -124,6 +132,17 @@ class Subqueries:
                 total = f"SUM({distinct}COALESCE({node}, 0))"
                 return total if function == Aggregate.SUM else f"{total} / COUNT({distinct}{node})"
         return f"{_FUNCTIONS[function]}({distinct}{node})"
+
+    def _sum_in_sql(self, measure: Measure, node: str, distinct: str) -> str:
+        """Virtuoso adds up dates and texts too, and gives nothing for no rows."""
+        number = is_number(self.writer, node)
+        value = f"COALESCE(SUM({distinct}IF({number}, {node}, 0)), 0)"
+        if measure.function == Aggregate.AVERAGE:
+            count = f"COUNT({distinct}{node})"
+            value = f"({value} * 1.0) / IF({count} = 0, 1, {count})"
+        given = "COUNT(*)" if measure.strict else f"COUNT({node})"
+        numbers = f"COALESCE(SUM(IF({number}, 1, 0)), 0)"
+        return f"IF({numbers} = {given}, {value}, {nothing(self.writer)})"
 
     def _top(self, top: Top) -> Select:
         ids = [noun.id for noun in exported(top)]

@@ -7,6 +7,7 @@ from acn.query.routes import Chain, Fork, OtherStep, Repeat, Route, Step
 from acn.rdf.terms import Iri, Literal
 from acn.rdf.values import DOUBLE
 from acn.rdf.vocabulary import XSD
+from acn.sparql.guarding import Guards
 from acn.sparql.writer import Writer
 
 _INFIX = {"+", "-", "*", "/", "=", "!=", "<", "<=", ">", ">=", "&&", "||"}
@@ -17,6 +18,8 @@ _UNBOUND = "?_nothing"
 
 def formula(writer: Writer, expression: Expression, term: Callable[[int], str]) -> str:
     """`term` gives the variable of a noun."""
+    if writer.dialect.sql_values:
+        return Guards(writer, term).of(expression).or_nothing(writer)
 
     def operand(part: Expression) -> str:
         text = formula(writer, part, term)
@@ -68,6 +71,9 @@ def with_fallbacks(expression: Expression) -> Expression:
 
 def verdict(writer: Writer, expression: Expression, term: Callable[[int], str]) -> str:
     """False where the expression is an error, so that it can be negated."""
+    if writer.dialect.sql_values:
+        guards = Guards(writer, term)
+        return guards.truth(guards.of(expression)).holds
     text = formula(writer, expression, term)
     return f"COALESCE({text if is_test(expression) else f'IF({text}, true, false)'}, false)"
 

@@ -7,6 +7,7 @@ from urllib.parse import quote
 
 from acn.rdf.folding import fold, variants
 from acn.rdf.terms import Iri
+from acn.sparql.guarding import as_unicode
 from acn.sparql.writer import Writer, block, surely_bound, union
 
 # What sorting folds. A table of every alphabet would swamp the query that the user reads.
@@ -50,21 +51,40 @@ class Labelling:
 
     def lookup(self, writer: Writer, node: str, label: str, *, proxies: bool = False) -> list[str]:
         """Bind `label` to the best labels of `node`, which must be bound, if it has some."""
-        lines = []
-        for property, language in self.choices:
-            pattern = f"{node} {writer.term(property)} {label}"
-            if language:
-                pattern += f" FILTER(langMatches(LANG({label}), {writer.string(language)}))"
-            elif language is not None:
-                pattern += f' FILTER(LANG({label}) = "")'
-            # Each one binds the label only where those before it did not.
-            lines.append(f"OPTIONAL {{ {pattern} }}")
+        if writer.dialect.shallow:
+            return self._lookup_apart(writer, node, label, proxies)
+        # Each one binds the label only where those before it did not.
+        lines = [f"OPTIONAL {{ {_labelled(writer, node, c, label)} }}" for c in self.choices]
         if proxies and self.proxies:
             # In two steps: Oxigraph would start a longer path from all the labels.
             path, proxy = "|".join(map(writer.term, self.proxies)), f"{label}Proxy"
             lines += [f"OPTIONAL {{ {proxy}0 {path} {node} }}", surely_bound(f"{proxy}0", proxy)]
             lines += self.lookup(writer, proxy, label)
         return lines
+
+    def _lookup_apart(self, writer: Writer, node: str, label: str, proxies: bool) -> list[str]:
+        """The same, with a variable for each choice."""
+        ways = [(node, "", choice) for choice in self.choices]
+        if proxies and self.proxies:
+            link = f"{label}Link"
+            listed = ", ".join(map(writer.term, self.proxies))
+            step = f"{{holder}} {link}{{n}} {node} FILTER({link}{{n}} IN ({listed})) "
+            ways += [(f"{label}Proxy{n}", step, c) for n, c in enumerate(self.choices)]
+        names = [f"{label}_{n}" for n in range(len(ways))]
+        lines = [
+            f"OPTIONAL {{ {step.format(holder=holder, n=name[1:])}"
+            f"{_labelled(writer, holder, choice, name)} }}"
+            for name, (holder, step, choice) in zip(names, ways, strict=True)
+        ]
+        return [*lines, f"BIND(COALESCE({', '.join(names)}) AS {label})"] if names else []
+
+    def edge(self, writer: Writer, node: str, label: str) -> str:
+        """A pattern for any label of `node`."""
+        properties = list(dict.fromkeys(property for property, _ in self.choices))
+        if len(properties) == 1 or not writer.dialect.shallow:
+            return f"{node} {self.path(writer)} {label}"
+        listed = ", ".join(map(writer.term, properties))
+        return f"{node} {label}By {label} FILTER({label}By IN ({listed}))"
 
     def sort_key(self, writer: Writer, node: str, key: str) -> list[str]:
         """Bind `key` to what orders `node` alphabetically. Numbers keep their own order."""
@@ -83,6 +103,16 @@ class Labelling:
         self, writer: Writer, node: str, label: str, test: Callable[[str], str]
     ) -> list[str]:
         """An expression: a label of `node`, or failing any its own text, passes a test."""
+        if writer.dialect.plans_joins:
+            # Such an engine may run an EXISTS by itself, where an OPTIONAL would hang from nothing.
+            own = test(_own_text(node))
+            if not self.choices:
+                return [f"(!isBlank({node}) && {own})"]
+            edge, other = self.edge(writer, node, label), self.edge(writer, node, f"{label}Any")
+            return [
+                f"(EXISTS {{ {edge} FILTER({test(f'STR({label})')}) }} || "
+                f"(!isBlank({node}) && {own} && NOT EXISTS {{ {other} }}))"
+            ]
         lookup = [f"OPTIONAL {{ {node} {self.path(writer)} {label} }}"] if self.choices else []
         return block("EXISTS", [*lookup, f"FILTER({test(_text(node, label))})"])
 
@@ -96,7 +126,7 @@ class Labelling:
         ]
         if not self.choices:
             return unlabelled
-        edge = f"{node} {self.path(writer)} {label}"
+        edge = self.edge(writer, node, label)
         labelled = [f"{edge} .", f"FILTER({words.test(writer, f'STR({label})')})"]
         return union([labelled, [*unlabelled, f"FILTER NOT EXISTS {{ {edge} }}"]])
 
@@ -107,13 +137,22 @@ class Words:
     thorough: bool = False
 
     def test(self, writer: Writer, subject: str) -> str:
+        subject = as_unicode(writer, subject)
         patterns = (writer.string(_regex(word, self.thorough)) for word in fold(self.text).split())
         return " && ".join(f'REGEX({subject}, {pattern}, "i")' for pattern in patterns) or "true"
 
     def test_whole(self, writer: Writer, subject: str) -> str:
         """An expression: `subject` is the text and no more."""
         pattern = writer.string(f"^{_regex(fold(self.text), self.thorough)}$")
-        return f'REGEX({subject}, {pattern}, "i")'
+        return f'REGEX({as_unicode(writer, subject)}, {pattern}, "i")'
+
+
+def _labelled(writer: Writer, node: str, choice: tuple[Iri, str | None], label: str) -> str:
+    property, language = choice
+    pattern = f"{node} {writer.term(property)} {label}"
+    if language:
+        return f"{pattern} FILTER(langMatches(LANG({label}), {writer.string(language)}))"
+    return pattern if language is None else f'{pattern} FILTER(LANG({label}) = "")'
 
 
 def _own_text(node: str) -> str:

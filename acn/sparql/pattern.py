@@ -8,7 +8,7 @@ the variable's *anchor*. Negation is NOT EXISTS, which does see outer variables.
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
-from typing import assert_never
+from typing import NamedTuple, assert_never
 
 from acn.query.expressions import Expression, referred
 from acn.query.scope import certain_nouns, is_empty, pruned
@@ -51,12 +51,20 @@ from acn.query.tree import (
 from acn.rdf.terms import Constant
 from acn.rdf.values import is_compared_by_value
 from acn.sparql.aliases import terms_of
+from acn.sparql.closures import route_pattern
 from acn.sparql.conditions import equals, fits, spelt, within
 from acn.sparql.derived import Select, Subqueries
 from acn.sparql.formulas import formula, property_path, verdict, with_fallbacks
 from acn.sparql.group import Anchor, Group
 from acn.sparql.labelling import Labelling, Words
 from acn.sparql.writer import Writer, block, union
+
+
+class Candidates(NamedTuple):
+    """A pattern that binds the variable of a noun, and so limits its values."""
+
+    noun: int
+    pattern: str
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,9 +81,11 @@ class Compiler:
     def variable(self, noun: int) -> str:
         return "?" + self.names.get(noun, f"v{noun}")
 
-    def pattern(self, root: Noun, keep: Collection[int]) -> list[str]:
+    def pattern(
+        self, root: Noun, keep: Collection[int], among: Candidates | None = None
+    ) -> list[str]:
         """Lines whose solutions, projected on the nouns in `keep`, are the tree's."""
-        return _Translation(self, pruned(root), keep).lines()
+        return _Translation(self, pruned(root), keep).lines(among)
 
     def subquery(self, derived: Derived) -> Select:
         return Subqueries(self.writer, self.variable, self.pattern, self.stepwise).select(derived)
@@ -91,9 +101,12 @@ class _Translation:
         self._positions = {id(part): position for position, part in enumerate(parts)}
         self._wanted, self._helpers = list(dict.fromkeys(keep)), 0
 
-    def lines(self) -> list[str]:
+    def lines(self, among: Candidates | None) -> list[str]:
         subject = self._terms[self._root.id]
-        group = self._group(self._root.description, subject, Group({}, free={subject}))
+        group = Group({}, free={subject})
+        if among and among.noun not in self._absorbed:
+            group.bind(among.pattern, self._compiler.variable(among.noun))
+        group = self._group(self._root.description, subject, group)
         self._anchor(group, {subject})
         # Without a variable of its own, such a noun need not range over all terms first.
         copies = [noun for noun in self._wanted if noun in self._absorbed]
@@ -120,7 +133,8 @@ class _Translation:
                 for measure in part.measures:
                     self._check(measure.value, group)
             elif isinstance(part, Holds):
-                text, needed = self._formula(formula, part.expression, group)
+                write = verdict if self._writer.dialect.sql_values else formula
+                text, needed = self._formula(write, part.expression, group)
                 group.filters.append(f"FILTER({text})")
                 group.tested |= needed
             elif isinstance(part, Or) and self._is_union(part, group):
@@ -228,6 +242,11 @@ class _Translation:
         triple = [self._terms[noun.id] for noun in values]
         if isinstance(clause, IsA):
             triple = [subject, "a", self._writer.term(clause.type)]
+        elif isinstance(clause, Along) and self._writer.dialect.transitive_option:
+            line = route_pattern(self._writer, subject, clause.route, triple[0], self._helper)
+            group.bind(line, subject, *triple)
+            self._describe(clause.value, group, later)
+            return
         elif isinstance(clause, Along):
             if subject[0] == "?" and triple[0][0] not in '?"' and not group.given:
                 # Oxigraph walks back from a listed end, but forth from every start to a named one.

@@ -15,7 +15,7 @@ from acn.query.scope import (
 from acn.query.tree import Query, Summary, Top
 from acn.sparql.derived import Select
 from acn.sparql.pattern import Compiler
-from acn.sparql.writer import block
+from acn.sparql.writer import Writer, block
 
 _FIRST_IRI, _LAST_TEXT = "<A:>", '"\\U0010FFFD"'
 
@@ -46,13 +46,17 @@ class Ordering:
         return found
 
 
-def tie_breakers(variables: Mapping[str, bool]) -> str:
+def tie_breakers(writer: Writer, variables: Mapping[str, bool]) -> str:
     """A total order on rows, given for each variable whether it may hold literals.
 
     SPARQL leaves open how a number compares with a string. Oxigraph compares their text, which
     is not transitive, and its sort then crashes.
     """
     mixed = [node for node, literals in variables.items() if literals]
+    if writer.dialect.sql_values:
+        # Virtuoso orders any two terms, but takes some for equal.
+        spellings = [f"(DATATYPE({node})) (LANG({node}))" for node in mixed]
+        return " ".join([*variables, *spellings])
     keys = [
         f"isNumeric({node}) (IF(isLiteral({node}) && !isNumeric({node}), STR({node}), {node}))"
         if node in mixed
@@ -109,7 +113,7 @@ def in_total_order(compiler: Compiler, query: Query, rows: str) -> tuple[str, st
     """
     order = ordering(compiler, query)
     ties = {compiler.variable(n.id): may_be_literal(query.root, n) for n in columns(query.root)}
-    conditions = " ".join([*order.conditions(total=True), tie_breakers(ties)])
+    conditions = " ".join([*order.conditions(total=True), tie_breakers(compiler.writer, ties)])
     keys = " ".join(f"({order.keys[key]} AS {one})" for key, one in order.grouped.items())
     head, body = " ".join(ties), "\n".join([rows, *order.lines])
     grouping = f"GROUP BY {head}" if keys else ""

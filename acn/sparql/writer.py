@@ -9,6 +9,7 @@ from acn.rdf.prefixes import Prefixes
 from acn.rdf.terms import Constant, Iri, Literal, can_be_named, quoted
 from acn.rdf.values import DECIMAL, INTEGER, STRING
 from acn.rdf.vocabulary import TYPE
+from acn.sparql.dialect import STANDARD, Dialect
 
 _BARE = {INTEGER: re.compile(r"-?[0-9]+"), DECIMAL: re.compile(r"-?[0-9]+\.[0-9]+")}
 _BACKSLASH_U = re.compile(r"(\\\\)([uU])|\\.")
@@ -17,8 +18,8 @@ _BACKSLASH_U = re.compile(r"(\\\\)([uU])|\\.")
 class Writer:
     """Writes the terms of one query, and remembers the prefixes that it must declare."""
 
-    def __init__(self, prefixes: Prefixes | None = None) -> None:
-        self._prefixes = prefixes
+    def __init__(self, prefixes: Prefixes | None = None, dialect: Dialect = STANDARD) -> None:
+        self._prefixes, self.dialect = prefixes, dialect
         self._used: dict[str, str] = {}
 
     def term(self, term: Constant) -> str:
@@ -41,7 +42,15 @@ class Writer:
         return "a" if property == TYPE else self.term(property)
 
     def values(self, variable: str, terms: Iterable[Constant]) -> str:
-        return f"VALUES {variable} {{ {' '.join(map(self.term, terms))} }}"
+        listed = (spelling for term in terms for spelling in self.spellings(term))
+        return f"VALUES {variable} {{ {' '.join(listed)} }}"
+
+    def spellings(self, term: Constant) -> list[str]:
+        """Virtuoso keeps "x" and "x"^^xsd:string apart, as RDF 1.0 did."""
+        text = self.term(term)
+        if self.dialect.sql_values and isinstance(term, Literal) and term.datatype == STRING:
+            return [text, f"{text}^^{self.term(Iri(STRING))}"]
+        return [text]
 
     @staticmethod
     def string(text: str) -> str:

@@ -32,7 +32,9 @@ def all_triples(inquiry: Inquiry, query: Query) -> Iterator[Cells]:
         return iter(())
     head = " ".join(_PLACES)
     pattern = f"{{ SELECT DISTINCT {head} WHERE {{ {' UNION '.join(branches)} }} }}"
-    order = tie_breakers({place: place == _PLACES[-1] for place in _PLACES})
+    order = tie_breakers(
+        inquiry.compiler.writer, {place: place == _PLACES[-1] for place in _PLACES}
+    )
     return harvest(inquiry, Listing(pattern, _PLACES, f"SELECT * {{ {pattern} }} ORDER BY {order}"))
 
 

@@ -10,8 +10,9 @@ from acn.navigation.inquiry import Inquiry, counting, solutions
 from acn.query.scope import columns, is_empty
 from acn.query.tree import Query
 from acn.rdf.terms import Blank, Term
-from acn.sources.batching import count
+from acn.sources.batching import count, finished
 from acn.sources.source import Table
+from acn.sparql.paging import paged, with_digits
 from acn.sparql.select import in_total_order, kept_nouns
 
 Cells: TypeAlias = tuple[Term | None, ...]
@@ -48,10 +49,11 @@ def harvest(inquiry: Inquiry, listing: Listing) -> Iterator[Cells]:
     Sorting is what makes large pages slow, so they are first asked for in the source's own order.
     If those overlap, sorted pages bring the rest. Each request gets the time of a whole step.
     """
-    source = inquiry.batcher.source
+    source, writer = inquiry.batcher.source, inquiry.compiler.writer
+    size = min(PAGE, writer.dialect.row_cap or PAGE)
 
     def ask(query: str) -> Table:
-        return source.select(query, Deadline.after(inquiry.deadline.seconds))
+        return finished(source, query, Deadline.after(inquiry.deadline.seconds))
 
     counted = ask(counting(listing.pattern))
     if not counted.complete or not counted.rows:
@@ -65,10 +67,10 @@ def harvest(inquiry: Inquiry, listing: Listing) -> Iterator[Cells]:
     for query in passes:
         offset = 0
         while offset < total and len(seen) < total:
-            reply = ask(f"{query} LIMIT {PAGE} OFFSET {offset}")
+            reply = ask(with_digits(writer, paged(writer, query, size, offset), listing.variables))
             rows = [tuple(row.get(name[1:]) for name in listing.variables) for row in reply.rows]
             replies_with_blanks += any(isinstance(term, Blank) for row in rows for term in row)
-            if replies_with_blanks > 1 and not source.is_local:
+            if replies_with_blanks > 1 and not (source.is_local or writer.dialect.stable_blanks):
                 raise QueryFailedError(
                     f"{source.name} gives these answers only in parts, and its blank nodes cannot "
                     "be matched from one part to the next. Narrow the question."

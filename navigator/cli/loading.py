@@ -9,6 +9,7 @@ from rich.console import Console
 from rich.progress import BarColumn, DownloadColumn, Progress, TextColumn, TimeRemainingColumn
 
 from acn.opening import open_sources
+from acn.sources.presets import resolved
 from acn.sources.source import Source
 
 
@@ -23,7 +24,7 @@ def progress_bar() -> Iterator[Callable[[int, int], None]]:
 
 def load(locations: Sequence[str], *, lenient: bool) -> list[Source]:
     with progress_bar() as progress:
-        sources = open_sources(locations, lenient=lenient, progress=progress)
+        sources = open_sources([*map(resolved, locations)], lenient=lenient, progress=progress)
     for note in (note for source in sources for note in source.notes):
         click.echo(note, err=True)
     return sources

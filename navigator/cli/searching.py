@@ -39,7 +39,7 @@ def search_options(seconds: float) -> Callable[[F], F]:
                 required=True,
                 multiple=True,
                 metavar="SOURCE",
-                help="An RDF file or an endpoint's URL. Repeat it for several files.",
+                help="An RDF file, an endpoint's URL or a preset. Repeat it for several files.",
             ),
             click.option(
                 "--seconds",
@@ -68,9 +68,10 @@ def finder_on(locations: Sequence[str], *, lenient: bool) -> Iterator["Finder"]:
     from acn.navigation.explorer import Explorer
     from acn.neighbors.finder import Finder
     from acn.opening import check_one
+    from acn.sources.presets import resolved
     from navigator.cli.loading import load
 
-    check_one(locations)
+    check_one([*map(resolved, locations)])
     # A large graph may need longer for its labels than a page would wait.
     with closing(Explorer(load(locations, lenient=lenient)[0], timeout=120)) as explorer:
         yield Finder(explorer)

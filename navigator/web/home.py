@@ -7,6 +7,7 @@ from flask.typing import ResponseReturnValue
 
 from acn.errors import InputError, NavigatorError
 from acn.query.tree import Query
+from acn.sources.presets import PRESETS
 from navigator.catalog import DEMO
 from navigator.demo.graph import CREDIT
 from navigator.uploads import store_upload
@@ -35,6 +36,7 @@ def home(**errors: str) -> str:
             for name in catalog().names()
         ],
         title_of=catalog().title,
+        presets=[preset for preset in PRESETS.values() if preset.url not in catalog().names()],
         personal=catalog().personal,
         examples=[
             (Addresses(name), questions)

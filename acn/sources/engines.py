@@ -1,0 +1,61 @@
+"""Telling which engine stands behind an endpoint."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from urllib.parse import urlsplit
+
+from acn.rdf.terms import Iri
+from acn.sources.presets import PRESETS
+from acn.sparql.dialect import DIALECTS, Dialect, Typing
+
+_QLEVER_HOSTS = ("qlever.dev", "qlever.cs.uni-freiburg.de")
+_HEADERS = {"Fuseki-Request-Id": "fuseki", "X-SPARQL-default-graph": "virtuoso"}
+# A proxy may replace the headers, but leaves what these engines add to the standard JSON.
+_BODIES = {
+    rb'"results": \{ "distinct": false, "ordered": true,': "virtuoso",
+    rb'"meta": ?\{[^{}]*"result-size-total"': "qlever",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Overrides:
+    """What is known of an endpoint, and so is not detected."""
+
+    dialect: str = ""
+    row_cap: int = 0
+    full_text: bool = True
+    """False leaves a text index unused."""
+    type_property: Iri | None = None
+    subclass_property: Iri | None = None
+
+    def with_known_host(self, url: str) -> "Overrides":
+        host = urlsplit(url).hostname
+        for preset in PRESETS.values():
+            if host == urlsplit(preset.url).hostname:
+                cap = self.row_cap or preset.row_cap
+                return replace(self, dialect=self.dialect or preset.dialect, row_cap=cap)
+        return replace(self, dialect=self.dialect or "qlever") if host in _QLEVER_HOSTS else self
+
+    def applied(self, detected: str) -> Dialect:
+        dialect = DIALECTS[self.dialect or detected]
+        usual = dialect.typing
+        return replace(
+            dialect,
+            row_cap=self.row_cap,
+            full_text=dialect.full_text if self.full_text else None,
+            typing=Typing(
+                self.type_property or usual.type, self.subclass_property or usual.subclass
+            ),
+        )
+
+
+def engine_of(headers: Mapping[str, str], body: bytes) -> str:
+    """The name of the dialect of whatever sent this reply."""
+    server = headers.get("Server", "").lower()
+    signs = (
+        *(name for name in DIALECTS if name in server),
+        *(name for header, name in _HEADERS.items() if header in headers),
+        *(name for sign, name in _BODIES.items() if re.search(sign, body[:500] + body[-500:])),
+    )
+    return next(iter(signs), "standard")

@@ -1,0 +1,48 @@
+"""Routes that repeat, for Virtuoso.
+
+Its own `p+` leaves out the start of a cycle, and its `p*` lists every path until memory runs out.
+OPTION(TRANSITIVE) visits each node once, but needs one end to be bound.
+"""
+
+from collections.abc import Callable
+from itertools import pairwise
+
+from acn.query.routes import Chain, Fork, OtherStep, Repeat, Route, Step, Times
+from acn.sparql.writer import Writer
+
+
+def route_pattern(
+    writer: Writer, start: str, route: Route, end: str, fresh: Callable[[str], str]
+) -> str:
+    """A pattern without property paths. `fresh` gives a new variable."""
+
+    def leg(origin: str, way: Route, goal: str) -> str:
+        return route_pattern(writer, origin, way, goal, fresh)
+
+    match route:
+        case Step(property, inverse):
+            return (
+                " ".join([start, writer.predicate(property), end][:: -1 if inverse else 1]) + " ."
+            )
+        case OtherStep(properties, inverse):
+            other, listed = fresh("other"), ", ".join(map(writer.term, properties))
+            triple = " ".join([start, other, end][:: -1 if inverse else 1])
+            return f"{{ {triple} FILTER({other} NOT IN ({listed})) }}"
+        case Chain(routes):
+            stops = [start, *(fresh("stop") for _ in routes[1:]), end]
+            legs = zip(pairwise(stops), routes, strict=True)
+            return " ".join(leg(origin, way, goal) for (origin, goal), way in legs)
+        case Fork(routes):
+            return "{ " + " UNION ".join(f"{{ {leg(start, way, end)} }}" for way in routes) + " }"
+        case Repeat(inner, Times.SOME):
+            return leg(start, Chain((inner, Repeat(inner, Times.ANY))), end)
+        case Repeat(inner, times):
+            origin, goal = fresh("from"), fresh("to")
+            most = ", t_max(1)" if times == Times.MAYBE else ""
+            option = (
+                f"OPTION(TRANSITIVE, t_in({origin}), t_out({goal}), t_distinct, t_min(0){most})"
+            )
+            return (
+                f"{{ SELECT {origin} {goal} WHERE {{ {leg(origin, inner, goal)} }} }} {option} . "
+                f"FILTER({origin} = {start}) FILTER({goal} = {end})"
+            )

@@ -1,0 +1,127 @@
+"""What sets an engine apart, as flags. docs/endpoints.md gives the evidence for each."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+from types import MappingProxyType
+
+from acn.query.routes import Chain, Repeat, Step, Times
+from acn.query.tree import Along, Has, Is, IsA, Noun, Part
+from acn.rdf.terms import Iri
+from acn.rdf.vocabulary import RDFS, SUBCLASS, TYPE
+
+
+class FullText(Enum):
+    """The syntax of a text index."""
+
+    VIRTUOSO = auto()
+    JENA = auto()
+    GRAPHDB = auto()
+    QLEVER = auto()
+    WIKIBASE = auto()
+
+
+@dataclass(frozen=True, slots=True)
+class Typing:
+    """The properties that give a thing its class, and a class the one above it."""
+
+    type: Iri = TYPE
+    subclass: Iri = SUBCLASS
+
+    @property
+    def kinds(self) -> Chain:
+        return Chain((Step(self.type), Repeat(Step(self.subclass), Times.ANY)))
+
+    def instance_of(self, kind: Iri) -> IsA | Has:
+        """`IsA` is always rdf:type, so that a link means the same on every source."""
+        return IsA(kind) if self.type == TYPE else Has(self.type, Noun(0, Is(kind), hidden=True))
+
+    def class_in(self, part: Part) -> Iri | None:
+        """The class that `part` names by these properties, with its subclasses or without."""
+        match part:
+            case IsA(kind) if self.type == TYPE:
+                return kind
+            case Has(self.type, Noun(description=Is(Iri() as kind), hidden=True), False):
+                return None if self.type == TYPE else kind
+            case Along(self.kinds, Noun(description=Is(Iri() as kind))):
+                return kind
+        return None
+
+
+RDF_TYPING = Typing()
+
+
+@dataclass(frozen=True, slots=True)
+class Dialect:
+    name: str = "standard"
+    row_cap: int = 0
+    """The most rows in one reply, or 0 where none is known."""
+    cuts_silently: bool = False
+    """Whether a reply may be cut with no sign of it."""
+    most_sorted: int = 0
+    """The highest OFFSET plus LIMIT that may follow ORDER BY, or 0 for any."""
+    full_text: FullText | None = None
+    """The index that the engine may have. Only a probe tells whether it does."""
+    typing: Typing = RDF_TYPING
+    labels: tuple[Iri, ...] = ()
+    """The label properties, where they need not be detected."""
+    has_graphs: bool = True
+    union_parameter: tuple[str, str] | None = None
+    """What makes the union of the named graphs the default graph."""
+    has_system_graphs: bool = False
+    takes_timeout: bool = False
+    stable_blanks: bool = False
+    """Whether a blank node has the same label in every reply."""
+    plans_joins: bool = False
+    """Whether the engine orders joins by itself, inside EXISTS too."""
+    shallow: bool = False
+    """Whether wrapping a subquery in joins, or binding a variable twice, gives wrong answers."""
+    sql_values: bool = False
+    """Whether expressions follow SQL: true is 1, 1/2 is 0, and any two terms compare."""
+    transitive_option: bool = False
+    """Whether `*` and `+` must be spelt as Virtuoso's OPTION(TRANSITIVE)."""
+
+
+STANDARD = Dialect()
+WIKIDATA_TYPING = Typing(
+    Iri("http://www.wikidata.org/prop/direct/P31"), Iri("http://www.wikidata.org/prop/direct/P279")
+)
+_PLANNING = Dialect(cuts_silently=True, plans_joins=True)
+
+DIALECTS: Mapping[str, Dialect] = MappingProxyType(
+    {
+        dialect.name: dialect
+        for dialect in (
+            Dialect("standard", cuts_silently=True),
+            Dialect("oxigraph", union_parameter=("union-default-graph", "")),
+            Dialect(
+                "virtuoso",
+                most_sorted=10_000,
+                full_text=FullText.VIRTUOSO,
+                has_system_graphs=True,
+                takes_timeout=True,
+                stable_blanks=True,
+                plans_joins=True,
+                shallow=True,
+                sql_values=True,
+                transitive_option=True,
+            ),
+            replace(
+                _PLANNING,
+                name="fuseki",
+                full_text=FullText.JENA,
+                union_parameter=("default-graph-uri", "urn:x-arq:UnionGraph"),
+            ),
+            replace(_PLANNING, name="graphdb", full_text=FullText.GRAPHDB),
+            replace(_PLANNING, name="qlever", full_text=FullText.QLEVER),
+            replace(
+                _PLANNING,
+                name="wikidata",
+                full_text=FullText.WIKIBASE,
+                typing=WIKIDATA_TYPING,
+                labels=(Iri(RDFS + "label"),),
+                has_graphs=False,
+            ),
+        )
+    }
+)
