@@ -172,7 +172,7 @@ def _counts(
         else:
             pattern = solutions(compiler, Focus.of(joined).required(), [noun.id], None)
         patterns[Same(noun.id)] = pattern
-    return {key: counting(pattern) for key, pattern in patterns.items()}
+    return {key: counting(pattern, compiler.writer) for key, pattern in patterns.items()}
 
 
 def _read(tables: Mapping[Hashable, Table], limit: int, sampled: bool, inquiry: Inquiry) -> Index:

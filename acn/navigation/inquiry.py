@@ -23,7 +23,7 @@ from acn.sparql.fulltext import text_hits
 from acn.sparql.labelling import Labelling
 from acn.sparql.pattern import Candidates, Compiler
 from acn.sparql.select import select
-from acn.sparql.writer import Writer, variable_names
+from acn.sparql.writer import EACH, MARK_EACH, Writer, variable_names
 
 T = TypeVar("T")
 
@@ -115,7 +115,9 @@ def variables_of(query: Query, grammar: Grammar) -> dict[int, str]:
     return variable_names(grammar.variables, given)
 
 
-def counting(pattern: str) -> str:
+def counting(pattern: str, writer: Writer | None = None) -> str:
+    if writer and writer.dialect.shallow:
+        return f"SELECT (COUNT({EACH}) AS ?n) WHERE {{ {pattern} {MARK_EACH} }}"
     return f"SELECT (COUNT(*) AS ?n) WHERE {{ {pattern} }}"
 
 
@@ -142,4 +144,5 @@ def solutions(compiler: Compiler, root: Noun, keep: Collection[int], most: int |
     """A subquery for the distinct values of the nouns in `keep`."""
     head = " ".join(map(compiler.variable, keep))
     pattern = "\n".join(compiler.pattern(root, keep))
-    return f"{{ SELECT DISTINCT {head} WHERE {{\n{pattern}\n}}{f' LIMIT {most}' if most else ''} }}"
+    end = f" LIMIT {most}" if most else compiler.writer.fence
+    return f"{{ SELECT DISTINCT {head} WHERE {{\n{pattern}\n}}{end} }}"

@@ -43,10 +43,12 @@ class Filling:
         doubts = (self._doubt(edited) for edited in self._filled.values())
         tried = trial_parts(compiler, [*trials, *filter(None, doubts)])
 
+        most = min(SAMPLE, compiler.writer.dialect.row_cap // 2 or SAMPLE)
+
         def fetch(sampled: bool, deadline: Deadline) -> Index:
             parts = {} if sampled else dict(tried)
             if ids:
-                parts["rows"] = sample_of(compiler, self._focus.required(), ids, SAMPLE)
+                parts["rows"] = sample_of(compiler, self._focus.required(), ids, most)
             found = self._inquiry.batcher.select(list(parts.values()), deadline)
             tables = dict(zip(parts, found, strict=True))
             rows = tables["rows"].rows if ids else []

@@ -38,7 +38,7 @@ def fetch_result(inquiry: Inquiry, query: Query, offset: int, limit: int) -> Res
         page = paged(compiler.writer, ordered, limit, offset)
         parts = described(compiler.writer, page, variables)
         counted, listed, *facts = inquiry.batcher.select(
-            [counting(rows), *parts], deadline, order=conditions
+            [counting(rows, compiler.writer), *parts], deadline, order=conditions
         )
         found = list(dict.fromkeys(tuple(row.get(v[1:]) for v in variables) for row in listed.rows))
         total = max(count(counted), offset + len(found) if found else 0)

@@ -138,7 +138,7 @@ def _in_parts(
     rows = f"{rows} FILTER(BOUND({node}))"
     counted = (
         f"SELECT ({node} AS ?value) (COUNT(DISTINCT {owner}) AS ?n) "
-        f"WHERE {{ {rows} }} GROUP BY {node}"
+        f"WHERE {{ {rows} }} GROUP BY {node}{writer.fence}"
     )
     ties = tie_breakers(writer, {"?value": may_be_literal(focus.query.root, focus.noun)})
     order = f"DESC(?n) {ties}"
@@ -146,7 +146,7 @@ def _in_parts(
         key = "\n".join(inquiry.labelling.sort_key(writer, "?value", "?_key"))
         counted = (
             "SELECT ?value ?n (MIN(?_key) AS ?name) "
-            f"WHERE {{ {{ {counted} }}\n{key} }} GROUP BY ?value ?n"
+            f"WHERE {{ {{ {counted} }}\n{key} }} GROUP BY ?value ?n{writer.fence}"
         )
         order = _by_name(writer, typed, by_name, ties)
     page = paged(writer, f"SELECT * WHERE {{ {{ {counted} }} }} ORDER BY {order}", limit + 1)

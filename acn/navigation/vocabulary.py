@@ -84,7 +84,7 @@ def _kinds(inquiry: Inquiry, focus: Focus, values: str) -> dict[Hashable, str]:
     }
     if is_apart:
         parts["used"] = (
-            f"SELECT (1 AS ?used) WHERE {{ {values} FILTER(isIRI({node})) "
+            f"SELECT {node} (1 AS ?used) WHERE {{ {values} FILTER(isIRI({node})) "
             f"FILTER EXISTS {{ ?_s {node} ?_o }} }} LIMIT 1"
         )
     return parts

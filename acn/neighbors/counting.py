@@ -19,7 +19,8 @@ def answers(inquiry: Inquiry, query: Query, most: int) -> str:
 
 def counted(inquiry: Inquiry, concepts: Sequence[Concept]) -> list[Concept]:
     """In one request. A distance that it cannot settle stays a lower bound, and is marked."""
-    parts = [counting(answers(inquiry, concept.query, MOST_COUNTED)) for concept in concepts]
+    writer = inquiry.compiler.writer
+    parts = [counting(answers(inquiry, c.query, MOST_COUNTED), writer) for c in concepts]
     try:
         tables = inquiry.batcher.select(parts, inquiry.deadline.share(0.6))
     except QueryFailedError:

@@ -1,5 +1,6 @@
 """A SPARQL endpoint as a source."""
 
+import re
 import threading
 from collections.abc import Mapping
 from concurrent.futures import Future
@@ -22,7 +23,7 @@ from acn.sources.pace import LONGEST_WAIT, Pace, asked_pause
 from acn.sources.replies import Question, Replies, asks_for_pause
 from acn.sources.source import Table
 from acn.sparql.system_graphs import excluding, system_graph_probe
-from acn.sparql.text import ReadOnly
+from acn.sparql.text import Form, ReadOnly
 
 MAX_REPLY_BYTES = 200_000_000
 _MAX_REDIRECTS = 5
@@ -146,7 +147,13 @@ class EndpointSource:
                     asks_for_pause(response, body) and self._waits(response, pauses, deadline)
                 ):
                     self._learn(response, body)
-                    return self._replies.table(query, response, body, self.dialect)
+                    table = self._replies.table(query, response, body, self.dialect)
+                    is_full = 0 < self._overrides.row_cap <= len(table.rows)
+                    return (
+                        replace(table, complete=False)
+                        if is_full and query.form is not Form.ASK
+                        else table
+                    )
         except requests.exceptions.ProxyError:
             raise self._replies.unreachable("the proxy does not answer, or refuses") from None
         except requests.exceptions.SSLError:
@@ -174,6 +181,9 @@ class EndpointSource:
     def _learn(self, response: requests.Response, body: bytes) -> None:
         if not self._is_met and self.dialect.name == "standard":
             self.dialect = self._overrides.applied(engine_of(response.headers, body))
+        cap = response.headers.get("X-SPARQL-MaxRows", "")
+        if re.fullmatch("[1-9][0-9]{0,8}", cap) and not self._overrides.row_cap:
+            self.dialect = replace(self.dialect, row_cap=int(cap))
 
     def _waits(self, response: requests.Response, pauses: list[float], deadline: Deadline) -> bool:
         """Pause every request as the server asks, and say whether to send this one again."""

@@ -98,7 +98,6 @@ class Replies:
                         for binding in bindings
                     ]
                     rows = [respelt(row) for row in rows] if dialect.sql_values else rows
-                    cut = cut or 0 < dialect.row_cap <= len(rows)
                     stopped = "X-SQL-State" in response.headers
                     if query.form is Form.ASK:  # Virtuoso's yes is a row that holds a 1.
                         return Table([{} for row in rows[:1] if _is_yes(row)], not stopped)

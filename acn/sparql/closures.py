@@ -37,12 +37,12 @@ def route_pattern(
         case Repeat(inner, Times.SOME):
             return leg(start, Chain((inner, Repeat(inner, Times.ANY))), end)
         case Repeat(inner, times):
-            origin, goal = fresh("from"), fresh("to")
-            most = ", t_max(1)" if times == Times.MAYBE else ""
-            option = (
-                f"OPTION(TRANSITIVE, t_in({origin}), t_out({goal}), t_distinct, t_min(0){most})"
-            )
+            origin = start if start[0] == "?" else fresh("from")
+            goal = end if end[0] == "?" and end != start else fresh("to")
+            options = f"t_in({origin}), t_out({goal}), t_distinct, t_min(0)"
+            options += ", t_max(1)" * (times == Times.MAYBE)
+            ends = ((origin, start), (goal, end))
             return (
-                f"{{ SELECT {origin} {goal} WHERE {{ {leg(origin, inner, goal)} }} }} {option} . "
-                f"FILTER({origin} = {start}) FILTER({goal} = {end})"
-            )
+                f"{{ SELECT {origin} {goal} WHERE {{ {leg(origin, inner, goal)} }} }} "
+                f"OPTION(TRANSITIVE, {options}) ."
+            ) + "".join(f" FILTER({own} = {given})" for own, given in ends if own != given)

@@ -32,7 +32,7 @@ def _equals_in_sql(writer: Writer, node: str, term: Constant) -> str:
     """In an IF, or Virtuoso would put the constant in place of the variable, guard included."""
     text = writer.term(term)
     if isinstance(term, Iri):
-        return f"{node} = {text}"
+        return f"IF({node} = {text}, true, false)"
     if number(term) is not None:
         # The digits that we were given may be one short of those that it holds.
         spelt_so = f" || STR({node}) = {writer.string(term.value)}" * (term.datatype == DOUBLE)

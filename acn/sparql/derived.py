@@ -9,7 +9,7 @@ from acn.query.tree import Aggregate, Derived, Measure, Noun, Summary, Top
 from acn.rdf.terms import Iri
 from acn.rdf.values import BOOLEAN
 from acn.sparql.guarding import is_number, nothing
-from acn.sparql.writer import Writer, block, surely_bound
+from acn.sparql.writer import EACH, MARK_EACH, Writer, block, surely_bound
 
 _FUNCTIONS = {
     Aggregate.COUNT: "COUNT",
@@ -36,9 +36,10 @@ class Select:
         head = " ".join(["SELECT", *["DISTINCT"] * self.distinct, *self.head])
         return [head, *block("WHERE", self.body), *self.tail]
 
-    @property
-    def nested(self) -> list[str]:
+    def nested(self, writer: Writer) -> list[str]:
         head, _, *rest = self.lines
+        if not any(line.startswith(("ORDER", "LIMIT")) for line in self.tail):
+            rest[-1] += writer.fence
         return block("", [f"{head} WHERE {{", *rest])
 
 
@@ -83,7 +84,7 @@ class Subqueries:
             tallies[_Tally(None, None)] = []
         body: list[str] = []
         for tally in sorted(tallies, key=lambda tally: tally.needs is not None):
-            lines = self._grouped(summary, tally, tallies[tally], bound, twins).nested
+            lines = self._grouped(summary, tally, tallies[tally], bound, twins).nested(self.writer)
             body += block("OPTIONAL", lines) if keys and tally.needs is not None else lines
         return Select(keys + self._variables(m.value.id for m in summary.measures), body)
 
@@ -97,26 +98,31 @@ class Subqueries:
     ) -> Select:
         ids = [*summary.keys, *(m.of for m in measures if m.of is not None)]
         if tally.grain is not None:
-            body = self._distinct(summary.source, [*ids, *sorted(tally.grain)]).nested
+            body = self._distinct(summary.source, [*ids, *sorted(tally.grain)]).nested(self.writer)
         else:
             body = self.pattern(summary.source, ids)
             if self.for_our_engine and not ids:
-                body = Select(["*"], body, ["LIMIT 1"]).nested
+                body = Select(["*"], body, ["LIMIT 1"]).nested(self.writer)
         if twins:
             body = block("", body)
             body += [surely_bound(self.variable(key), twin) for key, twin in twins.items()]
         if tally.needs is not None:
             body = [*body, f"FILTER(BOUND({self.variable(tally.needs)}))"]
+        if self.writer.dialect.shallow and not ids:
+            body = [*block("", body), MARK_EACH]
         keys = [*self._variables(summary.keys), *twins.values()]
-        values = [f"({self._aggregate(m, bound)} AS {self.variable(m.value.id)})" for m in measures]
+        rows = f"COUNT({EACH if MARK_EACH in body else '*'})"
+        values = [
+            f"({self._aggregate(m, bound, rows)} AS {self.variable(m.value.id)})" for m in measures
+        ]
         return Select(keys + values, body, [f"GROUP BY {' '.join(keys)}"] if keys else [])
 
-    def _aggregate(self, measure: Measure, bound: set[int]) -> str:
+    def _aggregate(self, measure: Measure, bound: set[int], rows: str) -> str:
         is_sql = self.writer.dialect.sql_values
         if measure.of is None and measure.function == Aggregate.EXISTS and is_sql:
-            return f"{self.writer.term(Iri(BOOLEAN))}(COUNT(*) > 0)"
+            return f"{self.writer.term(Iri(BOOLEAN))}({rows} > 0)"
         if measure.of is None:
-            return "COUNT(*) > 0" if measure.function == Aggregate.EXISTS else "COUNT(*)"
+            return f"{rows} > 0" if measure.function == Aggregate.EXISTS else rows
         function, node = measure.function, self.variable(measure.of)
         distinct = "DISTINCT " if function in _COUNT_REPEATS and not measure.over else ""
         if function == Aggregate.LIST:
@@ -173,23 +179,25 @@ class Subqueries:
 
         def rows(kept: list[int]) -> list[str]:
             body = self.pattern(top.source, kept) + guards
-            return Select(self._variables(kept), body, distinct=True).nested
+            return Select(self._variables(kept), body, distinct=True).nested(self.writer)
 
         other, scores = f"?_best{sort.noun}", [*top.per, sort.noun]
         if top.limit == 1:
             best = f"({'MAX' if sort.descending else 'MIN'}({value}) AS {other})"
             body = self.pattern(top.source, scores) + guards
-            winners = Select([*keys, best], body, [f"GROUP BY {' '.join(keys)}"]).nested
+            winners = Select([*keys, best], body, [f"GROUP BY {' '.join(keys)}"]).nested(
+                self.writer
+            )
             return Select(
                 self._variables(ids), [*rows(ids), *winners, f"FILTER({value} = {other})"]
             )
-        rivals = Select([*keys, f"({value} AS {other})"], rows(ids)).nested
+        rivals = Select([*keys, f"({value} AS {other})"], rows(ids)).nested(self.writer)
         beats = f"COALESCE({other} {'>' if sort.descending else '<'} {value}, false)"
         tail = [
             f"GROUP BY {' '.join(keys)} {value}",
             f"HAVING(SUM(IF({beats}, 1, 0)) < {top.limit})",
         ]
-        winners = Select([*keys, value], rows(scores) + rivals, tail).nested
+        winners = Select([*keys, value], rows(scores) + rivals, tail).nested(self.writer)
         return Select(self._variables(ids), rows(ids) + winners)
 
 

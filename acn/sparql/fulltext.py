@@ -42,7 +42,7 @@ def text_hits(
         return writer.term(Iri(value))
 
     def holders(finding: Callable[[str], str]) -> str:
-        labelled = f"{finding('?_found')} . {labelling.edge(writer, node, '?_found')}"
+        labelled = f"{labelling.edge(writer, node, '?_found')} . {finding('?_found')}"
         own = f"?_holder ?_held {node} . {finding(node)}"
         return f"{{ {labelled} }} UNION {{ {own} }}" if literals else labelled
 

@@ -17,6 +17,10 @@ from acn.sparql.writer import Writer
 _YES, _NO = "(1 = 1)", "(1 = 0)"
 _ORDERS = ("<", "<=", ">", ">=")
 _MOMENTS = (DATE, DATE_TIME, MONTH, YEAR)
+_POINT = "[+-]?([0-9]+[.]?[0-9]*|[.][0-9]+)"
+_NUMERALS = {"xsd:integer": "^[+-]?[0-9]+$", "xsd:decimal": f"^{_POINT}$"} | dict.fromkeys(
+    ("xsd:double", "xsd:float"), f"^{_POINT}([eE][+-]?[0-9]+)?$"
+)
 
 
 class Guarded(NamedTuple):
@@ -126,6 +130,10 @@ class Guards:
         elif function.startswith("xsd:"):
             value = f"{self.writer.term(Iri(XSD + function.removeprefix('xsd:')))}({values[0]})"
             tests.append(f"isLiteral({value})")
+            if form := _NUMERALS.get(function):
+                # Virtuoso reads "E" as 0, and cuts "2.5" to 2.
+                spelt = f"REGEX(STR({values[0]}), {self.writer.string(form)})"
+                tests.append(_any([f"isNumeric({values[0]})", spelt]))
         else:
             if function == "REGEX":
                 values[0] = as_unicode(self.writer, values[0])

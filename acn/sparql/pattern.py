@@ -48,8 +48,8 @@ from acn.query.tree import (
     nouns,
     walk,
 )
-from acn.rdf.terms import Constant
-from acn.rdf.values import is_compared_by_value
+from acn.rdf.terms import Constant, Iri
+from acn.rdf.values import STRING, is_compared_by_value
 from acn.sparql.aliases import terms_of
 from acn.sparql.closures import route_pattern
 from acn.sparql.conditions import equals, fits, spelt, within
@@ -118,7 +118,7 @@ class _Translation:
         # Triples come first, so that every variable of this group has its anchor by the time
         # that a nested group needs it.
         later: list[tuple[Description, str]] = []
-        around = set(group.free)
+        around, inherited = set(group.free), {*group.anchors, *group.given}
         self._triples(conjuncts(description), subject, group, later)
         later.sort(key=lambda entry: self._turn(entry[0]))
         for part, node in later:
@@ -137,6 +137,8 @@ class _Translation:
                 text, needed = self._formula(write, part.expression, group)
                 group.filters.append(f"FILTER({text})")
                 group.tested |= needed
+            elif (terms := _listed(part)) and (line := self._among(terms, node, group, inherited)):
+                group.filters += line
             elif isinstance(part, Or) and self._is_union(part, group):
                 self._union(part, node, group)
             elif isinstance(part, IsA) and self._is_free(node, group):
@@ -144,7 +146,10 @@ class _Translation:
                 group.filters += [f"FILTER(!isLiteral({node}))"] if part.ranges else []
                 group.bound.add(node)
             elif isinstance(part, Matches) and self._is_free(node, group):
-                words, every = Words(part.text, self._compiler.thorough), any_term(node)
+                words, every = (
+                    Words(part.text, self._compiler.thorough),
+                    any_term(node, self._writer.fence),
+                )
                 labelling, label = self._compiler.labelling, self._helper("label")
                 group.required += labelling.find(self._writer, node, label, words, every)
                 group.bound.add(node)
@@ -152,6 +157,17 @@ class _Translation:
                 group.filters += _filter(self._test(part, node, group))
         self._anchor(group, group.free - around)
         return group
+
+    def _among(
+        self, terms: list[Constant], node: str, group: Group, inherited: set[str]
+    ) -> list[str]:
+        """For Virtuoso, which looks a filter's constants up, and misplaces a VALUES in a join."""
+        is_own = node in group.bound and node not in inherited
+        is_plain = all(isinstance(t, Iri) or t.language or t.datatype == STRING for t in terms)
+        if not (self._writer.dialect.shallow and is_own and is_plain):
+            return []
+        listed = ", ".join(text for term in terms for text in self._writer.spellings(term))
+        return [f"FILTER({node} IN ({listed}))"]
 
     def _turn(self, part: Description) -> tuple[bool, int]:
         is_ordered = isinstance(part, Optionally | Computed)
@@ -187,11 +203,11 @@ class _Translation:
     def _subquery(self, derived: Derived, group: Group) -> None:
         joined = {id: term[1:] for id, term in self._terms.items() if id in self._absorbed}
         compiler = replace(self._compiler, names={**self._compiler.names, **joined})
-        lines = compiler.subquery(derived).nested
+        lines = compiler.subquery(derived).nested(self._writer)
         group.required += lines
         group.is_flat = False
         for variable in (self._terms[noun.id] for noun in certain_nouns(derived)):
-            values = "\n".join(Select([variable], lines, distinct=True).nested)
+            values = "\n".join(Select([variable], lines, distinct=True).nested(self._writer))
             group.anchors.setdefault(variable, Anchor(values, frozenset([variable])))
             group.bound.add(variable)
 
@@ -203,7 +219,8 @@ class _Translation:
         later: list[tuple[Description, str]],
     ) -> None:
         hidden = [part for part in parts if self._only_exists(part)]
-        for part in (*(part for part in parts if not any(part is h for h in hidden)), *hidden):
+        last = hidden + [p for p in parts if self._writer.dialect.shallow and _listed(p)]
+        for part in (*(part for part in parts if not any(part is h for h in last)), *last):
             if isinstance(part, IsA) and not _is_inferred(part):
                 group.bind(f"{subject} a {self._writer.term(part.type)} .", subject)
             elif isinstance(part, Holds) and any(part is p for p in self._absorbed.values()):
@@ -227,6 +244,8 @@ class _Translation:
 
     def _takes_values(self, subject: str, group: Group) -> bool:
         """VALUES cannot hold a variable that an enclosing EXISTS has replaced."""
+        if self._writer.dialect.shallow:
+            return self._is_free(subject, group)
         nested = self._compiler.stepwise and bool(group.given) and subject not in group.free
         return subject[0] == "?" and subject not in group.given and not nested
 
@@ -333,10 +352,18 @@ class _Translation:
             if variable[0] != "?" or variable in group.bound:
                 continue
             anchor = group.anchors.get(variable) or Anchor(
-                any_term(variable), frozenset([variable])
+                self._any_term(variable), frozenset([variable])
             )
             group.required.insert(0, anchor.line)
             group.bound |= anchor.variables
+
+    def _any_term(self, variable: str) -> str:
+        if not self._writer.dialect.shallow:
+            return any_term(variable)
+        # Virtuoso would list every distinct term before it gave the first.
+        one, two = self._helper("any"), self._helper("any")
+        places = (f"{variable} {one} {two}", f"{one} {two} {variable}", f"{one} {variable} {two}")
+        return "{ " + " UNION ".join(f"{{ {place} }}" for place in places) + " }"
 
     def _test(self, part: Description, node: str, group: Group) -> str:
         """`part` as an expression, which may run over several lines."""
@@ -351,7 +378,8 @@ class _Translation:
                 return f"!isLiteral({node})"
             case Same(target):
                 group.tested.add(self._terms[target])
-                return f"sameTerm({node}, {self._terms[target]})"
+                test = f"sameTerm({node}, {self._terms[target]})"
+                return f"IF({test}, true, false)" if self._writer.dialect.sql_values else test
             case Matches(text):
                 words = Words(text, self._compiler.thorough)
                 return self._has_label(node, lambda label: words.test(self._writer, label))
@@ -409,11 +437,11 @@ class _Translation:
         return f"?_{role}{self._helpers}"
 
 
-def any_term(variable: str) -> str:
+def any_term(variable: str, fence: str = "") -> str:
     """What the root ranges over when no triple of the tree binds it."""
     places = (f"{variable} ?_p ?_o", f"?_s ?_p {variable}", f"?_s {variable} ?_o")
     terms = " UNION ".join(f"{{ {place} }}" for place in places)
-    return f"{{ SELECT DISTINCT {variable} WHERE {{ {terms} }} }}"
+    return f"{{ SELECT DISTINCT {variable} WHERE {{ {terms} }}{fence} }}"
 
 
 def _listed(part: Description) -> list[Constant]:

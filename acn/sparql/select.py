@@ -1,6 +1,6 @@
 """The SELECT query of a tree, as users see it and take it away."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 from acn.query.scope import (
@@ -46,7 +46,7 @@ class Ordering:
         return found
 
 
-def tie_breakers(writer: Writer, variables: Mapping[str, bool]) -> str:
+def tie_breakers(writer: Writer, variables: Mapping[str, bool], after: Collection[str] = ()) -> str:
     """A total order on rows, given for each variable whether it may hold literals.
 
     SPARQL leaves open how a number compares with a string. Oxigraph compares their text, which
@@ -56,7 +56,9 @@ def tie_breakers(writer: Writer, variables: Mapping[str, bool]) -> str:
     if writer.dialect.sql_values:
         # Virtuoso orders any two terms, but takes some for equal.
         spellings = [f"(DATATYPE({node})) (LANG({node}))" for node in mixed]
-        return " ".join([*variables, *spellings])
+        # A key that is also among those that come before would corrupt its values.
+        keys = [node for node in variables if node not in after and f"DESC({node})" not in after]
+        return " ".join([*keys, *spellings])
     keys = [
         f"isNumeric({node}) (IF(isLiteral({node}) && !isNumeric({node}), STR({node}), {node}))"
         if node in mixed
@@ -113,11 +115,16 @@ def in_total_order(compiler: Compiler, query: Query, rows: str) -> tuple[str, st
     """
     order = ordering(compiler, query)
     ties = {compiler.variable(n.id): may_be_literal(query.root, n) for n in columns(query.root)}
-    conditions = " ".join([*order.conditions(total=True), tie_breakers(compiler.writer, ties)])
+    criteria = order.conditions(total=True)
+    conditions = " ".join([*criteria, tie_breakers(compiler.writer, ties, criteria)])
     keys = " ".join(f"({order.keys[key]} AS {one})" for key, one in order.grouped.items())
     head, body = " ".join(ties), "\n".join([rows, *order.lines])
     grouping = f"GROUP BY {head}" if keys else ""
-    return f"SELECT {head} {keys} WHERE {{ {body}\n}} {grouping} ORDER BY {conditions}", conditions
+    keyed = f"SELECT {head} {keys} WHERE {{ {body}\n}} {grouping}"
+    if keys and compiler.writer.dialect.shallow:
+        # Virtuoso cannot sort by an expression on an aggregate's name.
+        keyed = f"SELECT {head} WHERE {{ {{ {keyed}{compiler.writer.fence} }} }}"
+    return f"{keyed} ORDER BY {conditions}", conditions
 
 
 def select(compiler: Compiler, query: Query) -> str:

@@ -11,6 +11,10 @@ from acn.rdf.values import DECIMAL, INTEGER, STRING
 from acn.rdf.vocabulary import TYPE
 from acn.sparql.dialect import STANDARD, Dialect
 
+EACH = "?_each"
+MARK_EACH = f"BIND(1 AS {EACH})"
+"""For Virtuoso, whose COUNT(*) gives 1 for a subquery that it can tell to be empty."""
+
 _BARE = {INTEGER: re.compile(r"-?[0-9]+"), DECIMAL: re.compile(r"-?[0-9]+\.[0-9]+")}
 _BACKSLASH_U = re.compile(r"(\\\\)([uU])|\\.")
 
@@ -44,6 +48,14 @@ class Writer:
     def values(self, variable: str, terms: Iterable[Constant]) -> str:
         listed = (spelling for term in terms for spelling in self.spellings(term))
         return f"VALUES {variable} {{ {' '.join(listed)} }}"
+
+    @property
+    def fence(self) -> str:
+        """What ends a subquery that has no LIMIT.
+
+        Virtuoso merges one without into the query around it, and then loses an EXISTS or a LIMIT.
+        """
+        return " LIMIT 2000000000" if self.dialect.shallow else ""
 
     def spellings(self, term: Constant) -> list[str]:
         """Virtuoso keeps "x" and "x"^^xsd:string apart, as RDF 1.0 did."""

@@ -30,11 +30,9 @@ def all_triples(inquiry: Inquiry, query: Query) -> Iterator[Cells]:
     ]
     if not branches:
         return iter(())
-    head = " ".join(_PLACES)
-    pattern = f"{{ SELECT DISTINCT {head} WHERE {{ {' UNION '.join(branches)} }} }}"
-    order = tie_breakers(
-        inquiry.compiler.writer, {place: place == _PLACES[-1] for place in _PLACES}
-    )
+    head, writer = " ".join(_PLACES), inquiry.compiler.writer
+    pattern = f"{{ SELECT DISTINCT {head} WHERE {{ {' UNION '.join(branches)} }}{writer.fence} }}"
+    order = tie_breakers(writer, {place: place == _PLACES[-1] for place in _PLACES})
     return harvest(inquiry, Listing(pattern, _PLACES, f"SELECT * {{ {pattern} }} ORDER BY {order}"))
 
 

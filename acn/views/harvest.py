@@ -55,7 +55,7 @@ def harvest(inquiry: Inquiry, listing: Listing) -> Iterator[Cells]:
     def ask(query: str) -> Table:
         return finished(source, query, Deadline.after(inquiry.deadline.seconds))
 
-    counted = ask(counting(listing.pattern))
+    counted = ask(counting(listing.pattern, writer))
     if not counted.complete or not counted.rows:
         raise QueryFailedError(f"{source.name} could not count the answers, so some may be missed.")
     total = count(counted)

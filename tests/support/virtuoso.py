@@ -74,11 +74,14 @@ class Virtuoso:
             self._process.kill()
             self._process.wait()
 
-    def load(self, paths: Sequence[Path], graph: str = GRAPH) -> None:
+    def load(self, paths: Sequence[Path]) -> None:
+        """In place of what was loaded before. Virtuoso's own graphs stay."""
+        own = "LIKE '%openlinksw.com%' OR {0} LIKE '%/ldp#' OR {0} LIKE '%/sparql'"
+        self.execute(f"DELETE FROM RDF_QUAD WHERE NOT ({{0}} {own})".format("id_to_iri(G)"))
         file = self._folder / "data.nq"
         quads = Reader(paths).quads()
         pyoxigraph.serialize(quads, file, pyoxigraph.RdfFormat.N_QUADS)
-        self.execute(f"DB.DBA.TTLP_MT(file_open('{file.name}'), '', '{graph}', {_NQUADS}, 0)")
+        self.execute(f"DB.DBA.TTLP_MT(file_open('{file.name}'), '', '{GRAPH}', {_NQUADS}, 0)")
         self.execute("checkpoint")
         file.unlink()
 
