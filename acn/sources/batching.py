@@ -76,6 +76,8 @@ class Batcher:
             return key in self._heavy
 
     def forget(self) -> None:
+        if isinstance(self.source, EndpointSource):
+            self.source.forget()
         with self._lock:
             self._cache.clear()
             self._heavy.clear()

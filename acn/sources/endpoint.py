@@ -1,7 +1,9 @@
 """A SPARQL endpoint as a source."""
 
+import math
 import re
 import threading
+import time
 from collections.abc import Mapping
 from concurrent.futures import Future
 from dataclasses import replace
@@ -15,14 +17,13 @@ from SPARQLWrapper import GET, JSON, POST, SELECT, SPARQLWrapper
 
 from acn.errors import InputError, QueryFailedError, TimeLimitError
 from acn.jobs.deadline import Deadline
-from acn.rdf.terms import Iri, can_be_named
 from acn.sources.access import Access
+from acn.sources.dataset import Dataset, of_graphs, without_system_graphs
 from acn.sources.engines import engine_of
 from acn.sources.line import Line, interruptible_session
 from acn.sources.pace import LONGEST_WAIT, Pace, asked_pause
 from acn.sources.replies import Question, Replies, asks_for_pause
 from acn.sources.source import Table
-from acn.sparql.system_graphs import excluding, system_graph_probe
 from acn.sparql.text import Form, ReadOnly
 
 MAX_REPLY_BYTES = 200_000_000
@@ -69,35 +70,46 @@ class EndpointSource:
         self._agent = f"Navigator/{version('navigator')} ({about})"
         self._overrides = access.overrides.with_known_host(self._url)
         self.dialect = self._overrides.applied("standard")
-        self._dataset = [("default-graph-uri", graph) for graph in access.graphs]
-        self._preamble, self._is_met = "", False
+        self._dataset, self._is_met = of_graphs(access.graphs), False
+        self._has_default = "default-graph-uri" in dict(parse_qsl(parts.query))
+
+    @property
+    def has_one_graph(self) -> bool:
+        return bool(self._dataset.only_graph)
 
     def meet(self, deadline: Deadline) -> None:
-        """Find out the engine, and which of its graphs hold the data. At most two requests."""
+        """Find out the engine, and which of its graphs hold the data. At most three requests."""
         if self._is_met:
             return
-        is_empty = not self._ask(Question(_ANY_TRIPLE), deadline).rows
-        dialect = self.dialect
-        is_chosen = bool(self._access.graphs) or "default-graph-uri=" in self._url
-        if dialect.has_system_graphs and self._access.graphs:
+        is_empty = not self._ask(Question(_ANY_TRIPLE, dataset=self._dataset), deadline).rows
+        dialect, graphs = self.dialect, self._access.graphs
+        if dialect.has_system_graphs and graphs:
             # Or GRAPH would still range over all that the server holds.
-            keys = ("default-graph-uri", "named-graph-uri")
-            self._dataset = [(key, graph) for key in keys for graph in self._access.graphs]
-        elif dialect.has_system_graphs and not self._preamble:
-            found = (
-                row.get("g") for row in self._ask(Question(system_graph_probe()), deadline).rows
-            )
-            graphs = [graph for graph in found if isinstance(graph, Iri) and can_be_named(graph)]
-            self._preamble = self._preamble or excluding(graphs, from_default=not is_chosen)
-        elif dialect.union_parameter and is_empty and not is_chosen:
-            self._dataset = [dialect.union_parameter]
+            self._dataset = of_graphs(graphs, named=True)
+        elif dialect.has_system_graphs:
+            self._list_graphs(deadline)
+        elif dialect.union_parameter and is_empty and not (graphs or self._has_default):
+            self._dataset = Dataset([dialect.union_parameter])
         self._is_met = True
 
+    def forget(self) -> None:
+        if self._dataset.only_graph:
+            self._dataset = replace(self._dataset, until=-math.inf)
+
     def select(self, query: str, deadline: Deadline) -> Table:
-        return self._ask(Question(query), deadline)
+        if self._dataset.until < time.monotonic():
+            self._list_graphs(deadline)
+        return self._ask(Question(query, dataset=self._dataset.narrowed()), deadline)
 
     def run(self, query: ReadOnly, most: int, deadline: Deadline) -> Table:
-        return self._ask(Question(query.written(), query.form, most), deadline)
+        return self._ask(Question(query.written(), query.form, most, self._dataset), deadline)
+
+    def _list_graphs(self, deadline: Deadline) -> None:
+        self._dataset = without_system_graphs(
+            lambda text, limit: self._ask(Question(text), limit),
+            deadline,
+            has_default=self._has_default,
+        )
 
     def _ask(self, query: Question, deadline: Deadline) -> Table:
         # In a thread, since neither a name's resolution nor a dripping reply has a time-out.
@@ -126,7 +138,10 @@ class EndpointSource:
     def _exchange(
         self, query: Question, deadline: Deadline, line: Line, retry: bool = True
     ) -> Table:
-        url, method = self._url, GET if len(self._preamble + query.text) < _LONGEST_GET else POST
+        url, method = (
+            self._url,
+            GET if len(query.dataset.preamble + query.text) < _LONGEST_GET else POST,
+        )
         switched, pauses = False, list(_PAUSES)
         try:
             for _ in range(_MAX_REDIRECTS + len(_PAUSES) + 2):
@@ -181,6 +196,8 @@ class EndpointSource:
     def _learn(self, response: requests.Response, body: bytes) -> None:
         if not self._is_met and self.dialect.name == "standard":
             self.dialect = self._overrides.applied(engine_of(response.headers, body))
+        if not self._is_met and "X-SPARQL-default-graph" in response.headers:
+            self._has_default = True
         cap = response.headers.get("X-SPARQL-MaxRows", "")
         if re.fullmatch("[1-9][0-9]{0,8}", cap) and not self._overrides.row_cap:
             self.dialect = replace(self.dialect, row_cap=int(cap))
@@ -200,7 +217,7 @@ class EndpointSource:
         is_own = parts[:2] == urlsplit(self._url)[:2]
         # SPARQLWrapper would append a second `?` to a URL that has parameters.
         wrapper = SPARQLWrapper(parts._replace(query="").geturl(), agent=self._agent)
-        parameters = dict.fromkeys([*parse_qsl(parts.query), *self._dataset])
+        parameters = dict.fromkeys([*parse_qsl(parts.query), *query.dataset.parameters])
         if self.dialect.takes_timeout and all(key != "timeout" for key, _ in parameters):
             # Virtuoso works on after we hang up. This ends just after we have stopped waiting.
             parameters["timeout", str(int(deadline.remaining + 2) * 1_000)] = None
@@ -209,7 +226,7 @@ class EndpointSource:
         wrapper.setOnlyConneg(True)
         wrapper.setReturnFormat(JSON)
         wrapper.setMethod(method)
-        wrapper.queryString, wrapper.queryType = self._preamble + query.text, SELECT
+        wrapper.queryString, wrapper.queryType = query.dataset.preamble + query.text, SELECT
         request = wrapper._createRequest()
         if query.form.gives_triples:
             request.add_header("Accept", _GRAPH_TYPES)

@@ -128,7 +128,10 @@ def _surveyed(batcher: Batcher, deadline: Deadline) -> list[Table]:
     share = deadline.share(0.6)
     # A store of triples may refuse GRAPH.
     with_graphs = [*survey, "SELECT ?g WHERE { GRAPH ?g { ?s ?p ?o } } LIMIT 1"]
-    for parts in (with_graphs, survey) if batcher.dialect.has_graphs else (survey,):
+    is_single = isinstance(batcher.source, EndpointSource) and batcher.source.has_one_graph
+    for parts in (
+        (survey,) if is_single or not batcher.dialect.has_graphs else (with_graphs, survey)
+    ):
         try:
             return batcher.select(parts, share)
         except TimeLimitError:

@@ -14,6 +14,7 @@ from acn.rdf.reading.problems import TRIPLE_TERMS, Position
 from acn.rdf.reading.tokens import triple_term_in
 from acn.rdf.terms import Blank, Iri, Literal, Term, parse_term
 from acn.rdf.values import STRING
+from acn.sources.dataset import Dataset
 from acn.sources.respelling import respelt
 from acn.sources.source import Row, Table
 from acn.sparql.dialect import Dialect
@@ -29,6 +30,7 @@ class Question(NamedTuple):
     form: Form = Form.SELECT
     most: int = 0
     """The triples to read, beyond which one more shows that there are more."""
+    dataset: Dataset = Dataset()
 
 
 def asks_for_pause(response: requests.Response, body: bytes) -> bool:

@@ -9,22 +9,22 @@ _FIXED = (
     "http://www.openlinksw.com/schemas/virtrdf#",
     "http://www.w3.org/ns/ldp#",
     "http://www.w3.org/2002/07/owl#",
+    "http://localhost:8890/DAV/",
     "urn:activitystreams-owl:map",
     "urn:core:services:sparql",
 )
-_SERVICE = "http://www.w3.org/ns/sparql-service-description#Service"
+_SERVICE = Iri("http://www.w3.org/ns/sparql-service-description#Service")
 
 
 def system_graph_probe() -> str:
-    """Binds `?g` to each that is there. The description of the service is named after its host."""
+    """Binds `?g` to each that is there. The one that describes the service has the host's name."""
     term = Writer().term
     branches = [
-        f"{{ SELECT ({term(Iri(graph))} AS ?g) WHERE {{ GRAPH {term(Iri(graph))} {{ ?s ?p ?o }} }} "
-        "LIMIT 1 }"
-        for graph in _FIXED
+        f"{{ SELECT ({term(graph)} AS ?g) ?s WHERE {{ GRAPH {term(graph)} {{ ?s ?p ?o }} }} LIMIT 1 }}"
+        for graph in map(Iri, _FIXED)
     ]
-    branches.append(f"{{ GRAPH ?g {{ ?g a {term(Iri(_SERVICE))} }} }}")
-    return f"SELECT DISTINCT ?g WHERE {{ {' UNION '.join(branches)} }}"
+    branches.append(f"{{ GRAPH ?g {{ ?g a {term(_SERVICE)} }} }}")
+    return f"SELECT * WHERE {{ {' UNION '.join(branches)} }}"
 
 
 def excluding(graphs: Iterable[Iri], *, from_default: bool) -> str:

@@ -75,9 +75,16 @@ class Virtuoso:
             self._process.wait()
 
     def load(self, paths: Sequence[Path]) -> None:
-        """In place of what was loaded before. Virtuoso's own graphs stay."""
-        own = "LIKE '%openlinksw.com%' OR {0} LIKE '%/ldp#' OR {0} LIKE '%/sparql'"
-        self.execute(f"DELETE FROM RDF_QUAD WHERE NOT ({{0}} {own})".format("id_to_iri(G)"))
+        """In place of what was loaded before. To delete that would skew the planner's statistics."""
+        database, empty = self._folder / "virtuoso.db", self._folder / "empty.db"
+        if empty.exists():
+            self.stop()
+            for name in ("virtuoso.trx", "virtuoso.lck", "virtuoso.pxa"):
+                (self._folder / name).unlink(missing_ok=True)
+            shutil.copy(empty, database)
+            self.start()
+        else:
+            shutil.copy(database, empty)
         file = self._folder / "data.nq"
         quads = Reader(paths).quads()
         pyoxigraph.serialize(quads, file, pyoxigraph.RdfFormat.N_QUADS)

@@ -1,0 +1,53 @@
+"""Which of an endpoint's graphs a query sees."""
+
+import math
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+from acn.errors import QueryFailedError
+from acn.jobs.deadline import Deadline
+from acn.rdf.terms import Iri, can_be_named
+from acn.sources.source import Table
+from acn.sparql.system_graphs import excluding, system_graph_probe
+
+_RELISTED_SECONDS = 600
+
+
+@dataclass(frozen=True, slots=True)
+class Dataset:
+    parameters: Sequence[tuple[str, str]] = ()
+    preamble: str = ""
+    """What comes before the text of a query."""
+    only_graph: str = ""
+    """The one graph that holds data. To name it is far faster than the preamble."""
+    until: float = math.inf
+    """When to look again, since a graph may have been added."""
+
+    def narrowed(self) -> "Dataset":
+        """For our own queries. A user's may name its graphs, which parameters would override."""
+        return of_graphs([self.only_graph], named=True) if self.only_graph else self
+
+
+def of_graphs(graphs: Sequence[str], *, named: bool = False) -> Dataset:
+    keys = ("default-graph-uri", "named-graph-uri") if named else ("default-graph-uri",)
+    return Dataset([(key, graph) for key in keys for graph in graphs])
+
+
+def without_system_graphs(
+    ask: Callable[[str, Deadline], Table], deadline: Deadline, *, has_default: bool
+) -> Dataset:
+    """Two requests at most. `has_default` says that Virtuoso was given a default graph."""
+    found = (row.get("g") for row in ask(system_graph_probe(), deadline).rows)
+    system = [graph for graph in found if isinstance(graph, Iri) and can_be_named(graph)]
+    preamble = excluding(system, from_default=not has_default)
+    if system and not has_default:
+        with suppress(QueryFailedError):
+            listing = (
+                f"SELECT DISTINCT ?g WHERE {{ GRAPH ?g {{ ?s ?p ?o }} }} LIMIT {len(system) + 2}"
+            )
+            listed = ask(listing, deadline.share(0.3))
+            others = [row["g"] for row in listed.rows if "g" in row and row["g"] not in system]
+            if listed.complete and len(others) == 1:
+                return Dataset((), preamble, others[0].value, Deadline.after(_RELISTED_SECONDS).end)
+    return Dataset((), preamble)
