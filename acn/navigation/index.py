@@ -7,6 +7,7 @@ pattern as a subquery, so that the source counts over all of them, blank nodes i
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+from acn.errors import QueryFailedError, TimeLimitError
 from acn.jobs.deadline import Deadline
 from acn.navigation.inquiry import SAMPLE, Inquiry, counting, sample_of, solutions
 from acn.navigation.values import Values, narrowed, read_values, value_query
@@ -21,6 +22,7 @@ from acn.query.tree import Description, Filter, Is, Matches, Noun, Or, Query, Sa
 from acn.rdf.terms import Iri, can_be_named
 from acn.sources.batching import count, number_in
 from acn.sources.source import Table
+from acn.sparql.conditions import same
 from acn.sparql.dialect import RDF_TYPING, Typing
 from acn.sparql.pattern import Compiler
 
@@ -86,6 +88,21 @@ def trial_parts(compiler: Compiler, trees: Iterable[Noun]) -> dict[Hashable, str
     }
 
 
+def tables_of(
+    inquiry: Inquiry, parts: Mapping[Hashable, str], deadline: Deadline, order: str = ""
+) -> dict[Hashable, Table]:
+    try:
+        tables = inquiry.batcher.select(list(parts.values()), deadline, order)
+    except QueryFailedError as error:
+        needed = {key: part for key, part in parts.items() if not isinstance(key, Noun)}
+        is_refused = inquiry.batcher.dialect.shallow and not isinstance(error, TimeLimitError)
+        if not is_refused or len(needed) == len(parts):
+            raise
+        # Virtuoso cannot compile some trials. Their links are then merely not marked as safe.
+        return tables_of(inquiry, needed, deadline, order)
+    return dict(zip(parts, tables, strict=True))
+
+
 def answers_in(tables: Mapping[Hashable, Table]) -> dict[Noun, bool]:
     complete = all(table.complete for table in tables.values())
     return {k: bool(t.rows) for k, t in tables.items() if isinstance(k, Noun) and complete}
@@ -135,8 +152,7 @@ def fetch_index(
         if inquiry.batcher.dialect.shallow and "vocabulary" in parts:
             # Last, so that a row cap takes only its rarest entries.
             parts["vocabulary"] = parts.pop("vocabulary")
-        tables = inquiry.batcher.select(list(parts.values()), deadline, order)
-        index = _read(dict(zip(parts, tables, strict=True)), limit, sampled, inquiry)
+        index = _read(tables_of(inquiry, parts, deadline, order), limit, sampled, inquiry)
         return replace(index, filters={lone: index.values.total}) if lone else index
 
     return inquiry.exact_or_sampled(("index", focus.required(), focus.noun.id), fetch)
@@ -166,9 +182,8 @@ def _counts(
         if sample:
             # Tested on the sample: to look for a cycle that is not there, a source reads it all.
             pairs = sample_of(compiler, focus.required(), [own, noun.id], sample)
-            pattern = (
-                f"{pairs} FILTER(sameTerm({compiler.variable(own)}, {compiler.variable(noun.id)}))"
-            )
+            test = same(compiler.writer, compiler.variable(own), compiler.variable(noun.id))
+            pattern = f"{pairs} FILTER({test})"
         else:
             pattern = solutions(compiler, Focus.of(joined).required(), [noun.id], None)
         patterns[Same(noun.id)] = pattern

@@ -6,7 +6,7 @@ from acn.jobs.deadline import Deadline
 from acn.language.grammars import Grammar
 from acn.language.lexicon import Lexicon
 from acn.navigation.functions import wanted_types
-from acn.navigation.index import Index, Operands, answers_in, trial_parts
+from acn.navigation.index import Index, Operands, answers_in, tables_of, trial_parts
 from acn.navigation.inquiry import SAMPLE, Inquiry, sample_of
 from acn.navigation.suggestion import Kind, Suggestion
 from acn.query.computing import Fill, expression_in_focus, formula_path
@@ -49,8 +49,7 @@ class Filling:
             parts = {} if sampled else dict(tried)
             if ids:
                 parts["rows"] = sample_of(compiler, self._focus.required(), ids, most)
-            found = self._inquiry.batcher.select(list(parts.values()), deadline)
-            tables = dict(zip(parts, found, strict=True))
+            tables = tables_of(self._inquiry, parts, deadline)
             rows = tables["rows"].rows if ids else []
             names = {id: compiler.variable(id)[1:] for id in ids}
             values = {id: {row[n] for row in rows if n in row} for id, n in names.items()}

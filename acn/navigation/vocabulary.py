@@ -6,7 +6,7 @@ from acn.navigation.facts import fact_tree
 from acn.navigation.inquiry import Inquiry, sample_of
 from acn.query.focus import Focus
 from acn.query.scope import is_empty
-from acn.sparql.guarding import is_number
+from acn.sparql.guarding import is_number, language_of
 
 MOST_VOCABULARY = 30_000
 _SAMPLED_TRIPLES = 100_000
@@ -71,7 +71,7 @@ def _kinds(inquiry: Inquiry, focus: Focus, values: str) -> dict[Hashable, str]:
     writer, node = inquiry.compiler.writer, inquiry.compiler.variable(focus.noun.id)
     literal = (
         f'IF({is_number(writer, node)}, "number", '
-        f'IF(LANG({node}) = "", STR(DATATYPE({node})), "text"))'
+        f'IF({language_of(writer, node)} = "", STR(DATATYPE({node})), "text"))'
     )
     kind = f'IF(isBlank({node}), "blank", IF(isIRI({node}), "iri", {literal}))'
     is_apart = writer.dialect.shallow and not focus.is_made

@@ -13,7 +13,7 @@ from acn.rdf.values import (
     is_compared_by_value,
     number,
 )
-from acn.sparql.guarding import as_unicode, is_number
+from acn.sparql.guarding import as_unicode, is_number, language_of
 from acn.sparql.writer import Writer
 
 
@@ -40,8 +40,19 @@ def _equals_in_sql(writer: Writer, node: str, term: Constant) -> str:
     if is_compared_by_value(term):
         return f"IF({_is_one_of(writer, node, (term.datatype,))}, {node} = {text}, false)"
     kind = _is_one_of(writer, node, (term.datatype,))
-    kind = f"LANG({node}) = {writer.string(term.language)}" if term.language else kind
+    kind = (
+        f"{language_of(writer, node)} = {writer.string(term.language)}" if term.language else kind
+    )
     return f"IF({kind}, STR({node}) = {writer.string(term.value)}, false)"
+
+
+def same(writer: Writer, one: str, two: str) -> str:
+    if not writer.dialect.sql_values:
+        return f"sameTerm({one}, {two})"
+    kinds = (f'COALESCE(STR(DATATYPE({node})), "")' for node in (one, two))
+    languages = (language_of(writer, node) for node in (one, two))
+    tests = f"STR({one}) = STR({two}) && {' = '.join(kinds)} && {' = '.join(languages)}"
+    return f"IF({tests} && isIRI({one}) = isIRI({two}), true, false)"
 
 
 def within(writer: Writer, node: str, bounds: Range) -> str:
@@ -75,16 +86,17 @@ def within(writer: Writer, node: str, bounds: Range) -> str:
 
 def spelt(writer: Writer, node: str, spelling: Spelt) -> str:
     """For any aspect but labels."""
+    language = language_of(writer, node)
     match spelling.aspect:
         case Aspect.DATATYPE:
             return f"isLiteral({node}) && DATATYPE({node}) = {writer.term(Iri(spelling.text))}"
         case Aspect.LANGUAGE if spelling.fit == Fit.STARTS:
-            return f"isLiteral({node}) && langMatches(LANG({node}), {writer.string(spelling.text)})"
+            return f"isLiteral({node}) && langMatches({language}, {writer.string(spelling.text)})"
         case Aspect.LANGUAGE:
-            return f"isLiteral({node}) && {fits(writer, f'LANG({node})', spelling)}"
+            return f"isLiteral({node}) && {fits(writer, language, spelling)}"
         case Aspect.STRING:
             plain = f"DATATYPE({node}) = {writer.term(Iri(STRING))}"
-            guard = f'isLiteral({node}) && (LANG({node}) != "" || {plain})'
+            guard = f'isLiteral({node}) && ({language} != "" || {plain})'
         case _:
             guard = f"!isBlank({node})"
     return f"{guard} && {fits(writer, f'STR({node})', spelling)}"

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from acn.query.expressions import FUNCTIONS, Call, Expression, Fixed, Refer, Type, type_of_term
 from acn.rdf.terms import Iri
 from acn.rdf.values import BOOLEAN, DATE, DATE_TIME, MONTH, STRING, YEAR
-from acn.rdf.vocabulary import XSD
+from acn.rdf.vocabulary import RDF, XSD
 from acn.sparql.writer import Writer
 
 _YES, _NO = "(1 = 1)", "(1 = 0)"
@@ -47,6 +47,14 @@ def is_number(writer: Writer, node: str) -> str:
     if not writer.dialect.sql_values:
         return f"isNumeric({node})"
     return f"(isNumeric({node}) && DATATYPE({node}) != {writer.term(Iri(BOOLEAN))})"
+
+
+def language_of(writer: Writer, node: str) -> str:
+    """Virtuoso's LANG fails on some computed values, and gives nothing for others."""
+    if not writer.dialect.sql_values:
+        return f"LANG({node})"
+    tagged = writer.term(Iri(RDF + "langString"))
+    return f'IF(COALESCE(DATATYPE({node}), {tagged}) = {tagged}, COALESCE(LANG({node}), ""), "")'
 
 
 def as_unicode(writer: Writer, text: str) -> str:
@@ -143,6 +151,10 @@ class Guards:
             elif function in ("LANG", "DATATYPE"):
                 tests.append(f"isLiteral({values[0]})")
             value = f"{function}({', '.join(values)})"
+            if function == "LANG":
+                value = language_of(self.writer, values[0])
+            elif function == "DATATYPE":
+                value = f"COALESCE({value}, {self.writer.term(Iri(RDF + 'langString'))})"
         return Guarded(_all(tests), value, signature.result)
 
     def _connected(self, operator: str, parts: Sequence[Guarded]) -> Guarded:
@@ -171,7 +183,7 @@ class Guards:
         for kind in (Type.ENTITY, Type.TEXT, Type.DATE, Type.TRUTH, Type.NUMBER):
             tests = [f"({a} = {b})"]
             if kind == Type.TEXT:
-                tests = [f"(STR({a}) = STR({b}))", f"(LANG({a}) = LANG({b}))"]
+                tests = [f"(STR({a}) = STR({b}))", self._same_language(a, b)]
             elif kind == Type.DATE or (is_exact and kind == Type.NUMBER):
                 tests.append(f"(DATATYPE({a}) = DATATYPE({b}))")
             value = _any([value, _all([self._is(kind, one), self._is(kind, two), *tests])])
@@ -180,12 +192,15 @@ class Guards:
         # In an IF, since Virtuoso would put the one in place of the other throughout the query.
         return value if value == _NO else f"IF({value}, {_YES}, {_NO})"
 
+    def _same_language(self, one: str, two: str) -> str:
+        return f"({language_of(self.writer, one)} = {language_of(self.writer, two)})"
+
     def _ordered(self, operator: str, one: Guarded, two: Guarded) -> Guarded:
         def both(kind: Type) -> str:
             return _all([self._is(kind, one), self._is(kind, two)])
 
         a, b = one.value, two.value
-        texts = _all([both(Type.TEXT), f"(LANG({a}) = LANG({b}))"])
+        texts = _all([both(Type.TEXT), self._same_language(a, b)])
         dates = _all([both(Type.DATE), f"(DATATYPE({a}) = DATATYPE({b}))"])
         comparable = _any([both(Type.NUMBER), texts, dates])
         value = _choice(texts, f"(STR({a}) {operator} STR({b}))", f"({a} {operator} {b})")
@@ -214,7 +229,9 @@ class Guards:
             case Type.NUMBER:
                 return is_number(self.writer, node)
             case Type.TEXT:
-                return f'(isLiteral({node}) && (LANG({node}) != "" || {typed(STRING)}))'
+                string, tagged = (self.writer.term(Iri(t)) for t in (STRING, RDF + "langString"))
+                kind_of = f"COALESCE(DATATYPE({node}), {tagged})"
+                return f"(isLiteral({node}) && {kind_of} IN ({string}, {tagged}))"
             case Type.DATE:
                 return typed(*_MOMENTS)
             case Type.TRUTH:

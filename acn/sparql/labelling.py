@@ -7,9 +7,11 @@ from urllib.parse import quote
 
 from acn.rdf.folding import fold, variants
 from acn.rdf.terms import Iri
-from acn.sparql.guarding import as_unicode
+from acn.sparql.guarding import as_unicode, is_number
 from acn.sparql.writer import Writer, block, surely_bound, union
 
+# Virtuoso sorts by 1,900 bytes at most.
+_LONGEST_KEY = 200
 # What sorting folds. A table of every alphabet would swamp the query that the user reads.
 _SORTED_AS = {
     "a": "àáâãäåāăą",
@@ -91,6 +93,13 @@ class Labelling:
         label, text = key + "Label", key + "0"
         lines = [*self.lookup(writer, node, label), f"BIND(LCASE({_text(node, label)}) AS {text})"]
         swaps = list(_SORTED_AS.items())
+        if writer.dialect.sql_values:
+            # Each REPLACE is slow in Virtuoso, and most texts need none.
+            folded = text
+            for plain, letters in swaps:
+                folded = f'REPLACE({folded}, "[{letters}]", "{plain}")'
+            folded = f'SUBSTR(IF(REGEX({text}, "[^ -&(-~]"), {folded}, {text}), 1, {_LONGEST_KEY})'
+            return [*lines, f"BIND(IF({is_number(writer, node)}, {node}, {folded}) AS {key})"]
         # In steps: Oxigraph's parser takes twice as long for each REPLACE nested in another.
         for step, start in enumerate(range(0, len(swaps), 4), 1):
             for plain, letters in swaps[start : start + 4]:

@@ -10,7 +10,7 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, assert_never
 
-from acn.query.expressions import Expression, referred
+from acn.query.expressions import Call, Expression, Refer, referred
 from acn.query.scope import certain_nouns, is_empty, pruned
 from acn.query.tree import (
     Along,
@@ -52,7 +52,7 @@ from acn.rdf.terms import Constant, Iri
 from acn.rdf.values import STRING, is_compared_by_value
 from acn.sparql.aliases import terms_of
 from acn.sparql.closures import route_pattern
-from acn.sparql.conditions import equals, fits, spelt, within
+from acn.sparql.conditions import equals, fits, same, spelt, within
 from acn.sparql.derived import Select, Subqueries
 from acn.sparql.formulas import formula, property_path, verdict, with_fallbacks
 from acn.sparql.group import Anchor, Group
@@ -135,7 +135,7 @@ class _Translation:
             elif isinstance(part, Holds):
                 write = verdict if self._writer.dialect.sql_values else formula
                 text, needed = self._formula(write, part.expression, group)
-                group.filters.append(f"FILTER({text})")
+                group.filters += [f"FILTER({text})", *self._join(part, group, inherited)]
                 group.tested |= needed
             elif (terms := _listed(part)) and (line := self._among(terms, node, group, inherited)):
                 group.filters += line
@@ -168,6 +168,15 @@ class _Translation:
             return []
         listed = ", ".join(text for term in terms for text in self._writer.spellings(term))
         return [f"FILTER({node} IN ({listed}))"]
+
+    def _join(self, test: Holds, group: Group, inherited: set[str]) -> list[str]:
+        """Virtuoso can join by a bare equality, but would try a guarded one on every pair."""
+        match test.expression:
+            case Call("sameTerm" | "=", (Refer(one), Refer(two))) if self._writer.dialect.shallow:
+                ends = [self._terms.get(noun, "") for noun in (one, two)]
+                if set(ends) <= group.bound - inherited:
+                    return [f"FILTER({' = '.join(ends)})"]
+        return []
 
     def _turn(self, part: Description) -> tuple[bool, int]:
         is_ordered = isinstance(part, Optionally | Computed)
@@ -338,8 +347,12 @@ class _Translation:
     def _optional(self, part: Description, subject: str, group: Group) -> None:
         if any(noun.id in self._keep for noun in nouns(part)):
             body = self._group(part, subject, group.nested())
-            self._anchor(body, body.extended)
-            group.optional += block("OPTIONAL", body.lines)
+            computes = any(isinstance(inner, Computed) for inner in level(part))
+            is_fenced = computes and self._writer.dialect.shallow
+            self._anchor(body, body.mentioned if is_fenced else body.extended)
+            # Virtuoso would work out a BIND also for the rows that the OPTIONAL does not extend.
+            lines = Select(["*"], body.lines).nested(self._writer) if is_fenced else body.lines
+            group.optional += block("OPTIONAL", lines)
             group.extended |= body.mentioned & group.outer
 
     @staticmethod
@@ -378,8 +391,7 @@ class _Translation:
                 return f"!isLiteral({node})"
             case Same(target):
                 group.tested.add(self._terms[target])
-                test = f"sameTerm({node}, {self._terms[target]})"
-                return f"IF({test}, true, false)" if self._writer.dialect.sql_values else test
+                return same(self._writer, node, self._terms[target])
             case Matches(text):
                 words = Words(text, self._compiler.thorough)
                 return self._has_label(node, lambda label: words.test(self._writer, label))

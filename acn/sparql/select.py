@@ -14,6 +14,7 @@ from acn.query.scope import (
 )
 from acn.query.tree import Query, Summary, Top
 from acn.sparql.derived import Select
+from acn.sparql.guarding import language_of
 from acn.sparql.pattern import Compiler
 from acn.sparql.writer import Writer, block
 
@@ -55,7 +56,7 @@ def tie_breakers(writer: Writer, variables: Mapping[str, bool], after: Collectio
     mixed = [node for node, literals in variables.items() if literals]
     if writer.dialect.sql_values:
         # Virtuoso orders any two terms, but takes some for equal.
-        spellings = [f"(DATATYPE({node})) (LANG({node}))" for node in mixed]
+        spellings = [f"(DATATYPE({node})) ({language_of(writer, node)})" for node in mixed]
         # A key that is also among those that come before would corrupt its values.
         keys = [node for node in variables if node not in after and f"DESC({node})" not in after]
         return " ".join([*keys, *spellings])
