@@ -35,7 +35,8 @@ def described(writer: Writer, subquery: str, variables: Sequence[str]) -> list[s
         return [with_facts(subquery, variables)]
     facts = (
         f"""SELECT DISTINCT ({node} AS ?_blank) ?_property ?_fact WHERE {{
-            {{ {subquery} }} FILTER(isBlank({node})) OPTIONAL {{ {node} ?_property ?_fact }} }}"""
+            {{ {subquery} }} FILTER(IF(isBlank({node}), true, false))
+            OPTIONAL {{ {node} ?_property ?_fact }} }}"""
         for node in variables
     )
     return [

@@ -18,8 +18,8 @@ from acn.query.tree import (
     walk,
 )
 from acn.rdf.folding import fold
-from acn.rdf.terms import Term
-from acn.rdf.values import DOUBLE
+from acn.rdf.terms import Iri, Term
+from acn.rdf.values import DECIMAL, DOUBLE, FLOAT, INTEGER
 from acn.sources.batching import number_in
 from acn.sources.source import Table
 from acn.sparql.paging import paged
@@ -136,11 +136,18 @@ def _in_parts(
 ) -> ValueQuery:
     writer = inquiry.compiler.writer
     rows = f"{rows} FILTER(BOUND({node}))"
+    literals, value = may_be_literal(focus.query.root, focus.noun), node
+    if literals:
+        # 12 and 12.0 are one value.
+        kinds = ", ".join(writer.term(Iri(kind)) for kind in (DECIMAL, DOUBLE, FLOAT))
+        is_whole = f"ABS({node}) < 1e15 && {node} = FLOOR({node})"
+        whole = f"IF({is_whole}, {writer.term(Iri(INTEGER))}({node}), {node})"
+        value = f"IF(DATATYPE({node}) IN ({kinds}), {whole}, {node})"
     counted = (
-        f"SELECT ({node} AS ?value) (COUNT(DISTINCT {owner}) AS ?n) "
-        f"WHERE {{ {rows} }} GROUP BY {node}{writer.fence}"
+        f"SELECT ?value (COUNT(DISTINCT {owner}) AS ?n) "
+        f"WHERE {{ {rows} BIND({value} AS ?value) }} GROUP BY ?value{writer.fence}"
     )
-    ties = tie_breakers(writer, {"?value": may_be_literal(focus.query.root, focus.noun)})
+    ties = tie_breakers(writer, {"?value": literals})
     order = f"DESC(?n) {ties}"
     if typed or by_name:
         key = "\n".join(inquiry.labelling.sort_key(writer, "?value", "?_key"))
@@ -160,7 +167,8 @@ def _in_parts(
 
 
 def _by_name(writer: Writer, typed: str, by_name: bool, ties: str) -> str:
-    order = f"{'' if by_name else 'DESC(?n) '}DESC(isNumeric(?name)) ?name {ties}"
+    numbers_first = "" if writer.dialect.sql_values else "DESC(isNumeric(?name)) "
+    order = f"{'' if by_name else 'DESC(?n) '}{numbers_first}?name {ties}"
     if by_name:
         return order
     name, text = 'COALESCE(STR(?name), "")', writer.string(fold(typed))

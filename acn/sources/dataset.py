@@ -12,6 +12,7 @@ from acn.sources.source import Table
 from acn.sparql.system_graphs import excluding, system_graph_probe
 
 _RELISTED_SECONDS = 600
+_MOST_NAMED = 12
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,14 +20,14 @@ class Dataset:
     parameters: Sequence[tuple[str, str]] = ()
     preamble: str = ""
     """What comes before the text of a query."""
-    only_graph: str = ""
-    """The one graph that holds data. To name it is far faster than the preamble."""
+    graphs: Sequence[str] = ()
+    """Those that hold data, if they are few. Virtuoso plans better with them than the preamble."""
     until: float = math.inf
     """When to look again, since a graph may have been added."""
 
     def narrowed(self) -> "Dataset":
         """For our own queries. A user's may name its graphs, which parameters would override."""
-        return of_graphs([self.only_graph], named=True) if self.only_graph else self
+        return of_graphs(self.graphs, named=True) if self.graphs else self
 
 
 def of_graphs(graphs: Sequence[str], *, named: bool = False) -> Dataset:
@@ -43,11 +44,14 @@ def without_system_graphs(
     preamble = excluding(system, from_default=not has_default)
     if system and not has_default:
         with suppress(QueryFailedError):
-            listing = (
-                f"SELECT DISTINCT ?g WHERE {{ GRAPH ?g {{ ?s ?p ?o }} }} LIMIT {len(system) + 2}"
-            )
+            listing = f"SELECT DISTINCT ?g WHERE {{ GRAPH ?g {{ ?s ?p ?o }} }} LIMIT {len(system) + _MOST_NAMED + 1}"
             listed = ask(listing, deadline.share(0.3))
             others = [row["g"] for row in listed.rows if "g" in row and row["g"] not in system]
-            if listed.complete and len(others) == 1:
-                return Dataset((), preamble, others[0].value, Deadline.after(_RELISTED_SECONDS).end)
+            if listed.complete and 0 < len(others) <= _MOST_NAMED:
+                return Dataset(
+                    (),
+                    preamble,
+                    [graph.value for graph in others],
+                    Deadline.after(_RELISTED_SECONDS).end,
+                )
     return Dataset((), preamble)

@@ -75,7 +75,7 @@ class EndpointSource:
 
     @property
     def has_one_graph(self) -> bool:
-        return bool(self._dataset.only_graph)
+        return len(self._dataset.graphs) == 1
 
     def meet(self, deadline: Deadline) -> None:
         """Find out the engine, and which of its graphs hold the data. At most three requests."""
@@ -93,7 +93,7 @@ class EndpointSource:
         self._is_met = True
 
     def forget(self) -> None:
-        if self._dataset.only_graph:
+        if self._dataset.graphs:
             self._dataset = replace(self._dataset, until=-math.inf)
 
     def select(self, query: str, deadline: Deadline) -> Table:

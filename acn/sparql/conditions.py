@@ -47,12 +47,10 @@ def _equals_in_sql(writer: Writer, node: str, term: Constant) -> str:
 
 
 def same(writer: Writer, one: str, two: str) -> str:
-    if not writer.dialect.sql_values:
-        return f"sameTerm({one}, {two})"
-    kinds = (f'COALESCE(STR(DATATYPE({node})), "")' for node in (one, two))
-    languages = (language_of(writer, node) for node in (one, two))
-    tests = f"STR({one}) = STR({two}) && {' = '.join(kinds)} && {' = '.join(languages)}"
-    return f"IF({tests} && isIRI({one}) = isIRI({two}), true, false)"
+    """Virtuoso's sameTerm is false for some equal terms."""
+    if writer.dialect.sql_values:
+        return f"IF({one} = {two}, true, false)"
+    return f"sameTerm({one}, {two})"
 
 
 def within(writer: Writer, node: str, bounds: Range) -> str:

@@ -8,7 +8,7 @@ from acn.query.scope import always_bound, exported, may_be_literal
 from acn.query.tree import Aggregate, Derived, Measure, Noun, Summary, Top
 from acn.rdf.terms import Iri
 from acn.rdf.values import BOOLEAN
-from acn.sparql.guarding import is_number, nothing
+from acn.sparql.guarding import NOTHING, is_number
 from acn.sparql.writer import EACH, MARK_EACH, Writer, block, surely_bound
 
 _FUNCTIONS = {
@@ -148,7 +148,7 @@ class Subqueries:
             value = f"({value} * 1.0) / IF({count} = 0, 1, {count})"
         given = "COUNT(*)" if measure.strict else f"COUNT({node})"
         numbers = f"COALESCE(SUM(IF({number}, 1, 0)), 0)"
-        return f"IF({numbers} = {given}, {value}, {nothing(self.writer)})"
+        return f"IF({numbers} = {given}, {value}, MIN({NOTHING}))"
 
     def _top(self, top: Top) -> Select:
         ids = [noun.id for noun in exported(top)]

@@ -7,13 +7,12 @@ from acn.query.routes import Chain, Fork, OtherStep, Repeat, Route, Step
 from acn.rdf.terms import Iri, Literal
 from acn.rdf.values import DOUBLE
 from acn.rdf.vocabulary import XSD
-from acn.sparql.guarding import Guards
+from acn.sparql.guarding import NOTHING, Guards
 from acn.sparql.writer import Writer
 
 _INFIX = {"+", "-", "*", "/", "=", "!=", "<", "<=", ">", ">=", "&&", "||"}
 _PREFIX = {"negative": "-", "!": "!"}
 _FRAGILE = ("*", "/")
-_UNBOUND = "?_nothing"
 
 
 def formula(writer: Writer, expression: Expression, term: Callable[[int], str]) -> str:
@@ -44,7 +43,7 @@ def formula(writer: Writer, expression: Expression, term: Callable[[int], str]) 
             if function.startswith("xsd:"):
                 function = writer.term(Iri(XSD + function.removeprefix("xsd:")))
             return f"{function}({', '.join(formula(writer, part, term) for part in arguments)})"
-    return _UNBOUND
+    return NOTHING
 
 
 def with_fallbacks(expression: Expression) -> Expression:

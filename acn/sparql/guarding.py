@@ -14,6 +14,7 @@ from acn.rdf.values import BOOLEAN, DATE, DATE_TIME, MONTH, STRING, YEAR
 from acn.rdf.vocabulary import RDF, XSD
 from acn.sparql.writer import Writer
 
+NOTHING = "?_nothing"
 _YES, _NO = "(1 = 1)", "(1 = 0)"
 _ORDERS = ("<", "<=", ">", ">=")
 _MOMENTS = (DATE, DATE_TIME, MONTH, YEAR)
@@ -32,15 +33,11 @@ class Guarded(NamedTuple):
         value = self.value
         if self.type == Type.TRUTH:
             value = f"{writer.term(Iri(BOOLEAN))}({value})"
-        return _choice(self.is_defined, value, nothing(writer))
+        return _choice(self.is_defined, value, NOTHING)
 
     @property
     def holds(self) -> str:
         return _choice(self.is_defined, self.value, _NO)
-
-
-def nothing(writer: Writer) -> str:
-    return f'{writer.term(Iri(XSD + "integer"))}("none")'
 
 
 def is_number(writer: Writer, node: str) -> str:

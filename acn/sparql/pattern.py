@@ -11,6 +11,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple, assert_never
 
 from acn.query.expressions import Call, Expression, Refer, referred
+from acn.query.routes import Chain, Repeat
 from acn.query.scope import certain_nouns, is_empty, pruned
 from acn.query.tree import (
     Along,
@@ -98,6 +99,7 @@ class _Translation:
         self._terms, self._absorbed, self._keep = terms.of, terms.absorbed, terms.needed
         parts = list(level(root))
         self._references = [part.target for part in parts if isinstance(part, Same)]
+        self._compares = any(isinstance(part, Same | Holds) for part in parts)
         self._positions = {id(part): position for position, part in enumerate(parts)}
         self._wanted, self._helpers = list(dict.fromkeys(keep)), 0
 
@@ -272,6 +274,10 @@ class _Translation:
             triple = [subject, "a", self._writer.term(clause.type)]
         elif isinstance(clause, Along) and self._writer.dialect.transitive_option:
             line = route_pattern(self._writer, subject, clause.route, triple[0], self._helper)
+            ends = " ".join(dict.fromkeys(end for end in (subject, *triple) if end[0] == "?"))
+            if ends and self._compares and isinstance(clause.route, Chain | Repeat):
+                # Virtuoso would apply a test that compares two variables to each step.
+                line = f"{{ SELECT DISTINCT {ends} WHERE {{ {line} }}{self._writer.fence} }}"
             group.bind(line, subject, *triple)
             self._describe(clause.value, group, later)
             return

@@ -35,13 +35,16 @@ class Ordering:
         """For each key, the variable that holds its one value for a row."""
         return {key: f"?_sort{index}" for index, key in enumerate(self.keys)}
 
-    def conditions(self, *, total: bool = False) -> list[str]:
-        """`total` is for grouped rows, and keeps numbers apart: see `tie_breakers`."""
+    def conditions(self, *, total: bool = False, mixes: bool = False) -> list[str]:
+        """`total` is for grouped rows, and keeps numbers apart: see `tie_breakers`.
+
+        `mixes` is for an engine that has a total order of its own.
+        """
         found = []
         for expression, down in self.criteria:
             is_mixed = expression.startswith("?") and (total or expression.endswith("_key"))
             expression = self.grouped.get(expression, expression) if total else expression
-            if is_mixed:
+            if is_mixed and not mixes:
                 found.append(f"DESC(isNumeric({expression}))")
             found.append(f"DESC({expression})" if down else expression)
         return found
@@ -116,7 +119,7 @@ def in_total_order(compiler: Compiler, query: Query, rows: str) -> tuple[str, st
     """
     order = ordering(compiler, query)
     ties = {compiler.variable(n.id): may_be_literal(query.root, n) for n in columns(query.root)}
-    criteria = order.conditions(total=True)
+    criteria = order.conditions(total=True, mixes=compiler.writer.dialect.sql_values)
     conditions = " ".join([*criteria, tie_breakers(compiler.writer, ties, criteria)])
     keys = " ".join(f"({order.keys[key]} AS {one})" for key, one in order.grouped.items())
     head, body = " ".join(ties), "\n".join([rows, *order.lines])
