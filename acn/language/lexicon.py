@@ -43,6 +43,11 @@ class Lexicon:
         self._labelling = labelling or Labelling()
         self.speech = SPEECHES[language]
 
+    @property
+    def is_complete(self) -> bool:
+        """Whether the source gave every label that was asked for."""
+        return self._labels.complete
+
     def in_english(self) -> "Lexicon":
         return Lexicon(self._labels, self._prefixes, self._labelling)
 

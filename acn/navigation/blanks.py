@@ -1,10 +1,21 @@
 """Blank nodes, which no query can name: they are described in the reply that mentions them."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import TypeAlias
 
 from acn.language.lexicon import Facts
-from acn.query.tree import Description, Has, Is, IsA, Noun, all_of
+from acn.query.tree import (
+    Aggregate,
+    Description,
+    Has,
+    InGraph,
+    Is,
+    IsA,
+    Noun,
+    Summary,
+    all_of,
+    walk,
+)
 from acn.rdf.terms import Blank, Iri, Term, can_be_named
 from acn.rdf.vocabulary import TYPE
 from acn.sources.source import Row
@@ -29,15 +40,28 @@ def with_facts(subquery: str, variables: Sequence[str]) -> str:
         OPTIONAL {{ ?_blank ?_property ?_fact }}"""
 
 
-def described(writer: Writer, subquery: str, variables: Sequence[str]) -> list[str]:
+def may_be_blank(root: Noun, noun: Noun) -> bool:
+    """False for a graph, and for what is counted or added up."""
+    for _, part in walk(root):
+        if isinstance(part, InGraph) and part.graph.id == noun.id:
+            return False
+        for measure in part.measures if isinstance(part, Summary) else ():
+            if measure.value.id == noun.id:
+                return measure.function in (Aggregate.MINIMUM, Aggregate.MAXIMUM, Aggregate.SAMPLE)
+    return True
+
+
+def described(
+    writer: Writer, subquery: str, variables: Sequence[str], never_blank: Collection[str] = ()
+) -> list[str]:
     """Parts of which the first gives the rows, and which together describe their blank nodes."""
     if not writer.dialect.shallow:
         return [with_facts(subquery, variables)]
     facts = (
         f"""SELECT DISTINCT ({node} AS ?_blank) ?_property ?_fact WHERE {{
-            {{ {subquery} }} FILTER(IF(isBlank({node}), true, false))
-            OPTIONAL {{ {node} ?_property ?_fact }} }}"""
+            {{ {subquery} }} FILTER(isBlank({node})) OPTIONAL {{ {node} ?_property ?_fact }} }}"""
         for node in variables
+        if node not in never_blank
     )
     return [
         with_digits(writer, subquery, variables),

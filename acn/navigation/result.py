@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from itertools import chain
 
 from acn.jobs.deadline import Deadline
-from acn.navigation.blanks import BlankFacts, described, read_facts
+from acn.navigation.blanks import BlankFacts, described, may_be_blank, read_facts
 from acn.navigation.inquiry import SAMPLE, Inquiry, counting, solutions
 from acn.query.scope import columns, is_empty, pruned
 from acn.query.tree import Query
@@ -30,21 +30,28 @@ def fetch_result(inquiry: Inquiry, query: Query, offset: int, limit: int) -> Res
     shown = [noun.id for noun in columns(query.root)]
     variables = [compiler.variable(noun) for noun in shown]
 
+    named = [
+        compiler.variable(n.id) for n in columns(query.root) if not may_be_blank(query.root, n)
+    ]
+
     def fetch(sampled: bool, deadline: Deadline) -> Result:
         most = max(SAMPLE, offset + limit + 1) if sampled else None
         rows = solutions(compiler, query.root, shown, most)
         keyed = solutions(compiler, query.root, kept_nouns(query), most)
         ordered, conditions = in_total_order(compiler, query, keyed)
         page = paged(compiler.writer, ordered, limit, offset)
-        parts = described(compiler.writer, page, variables)
+        parts = described(compiler.writer, page, variables, named)
         counted, listed, *facts = inquiry.batcher.select(
             [counting(rows, compiler.writer), *parts], deadline, order=conditions
         )
         found = list(dict.fromkeys(tuple(row.get(v[1:]) for v in variables) for row in listed.rows))
         total = max(count(counted), offset + len(found) if found else 0)
-        # A cut that only took some facts about blank nodes leaves the rows whole.
-        is_whole = bool(facts and counted.rows) and len(found) == max(0, min(limit, total - offset))
-        exact = (is_whole or (counted.complete and listed.complete)) and (not most or total < most)
+        is_whole = counted.complete and listed.complete
+        if compiler.writer.dialect.shallow:
+            # The page must fit the count. It may though facts about its blank nodes were cut.
+            due = max(0, min(limit, count(counted) - offset))
+            is_whole = bool(counted.rows) and len(listed.rows) == due
+        exact = is_whole and (most is None or total < most)
         return Result(found, total, exact, read_facts(chain(*(t.rows for t in (listed, *facts)))))
 
     return inquiry.exact_or_sampled(("result", pruned(query.root)), fetch)

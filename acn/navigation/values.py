@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
-from acn.navigation.blanks import BlankFacts, described, read_facts, with_facts
+from acn.navigation.blanks import BlankFacts, described, may_be_blank, read_facts, with_facts
 from acn.navigation.hierarchy import climbed
 from acn.navigation.inquiry import Inquiry, sample_of
 from acn.query.focus import Focus
@@ -156,8 +156,9 @@ def _in_parts(
             f"WHERE {{ {{ {counted} }}\n{key} }} GROUP BY ?value ?n{writer.fence}"
         )
         order = _by_name(writer, typed, by_name, ties)
+    named = [] if may_be_blank(focus.query.root, focus.noun) else ["?value"]
     page = paged(writer, f"SELECT * WHERE {{ {{ {counted} }} }} ORDER BY {order}", limit + 1)
-    pattern, *asides = described(writer, page, ["?value"])
+    pattern, *asides = described(writer, page, ["?value"], named)
     if total:
         asides.append(f"SELECT (1 AS ?_all) (COUNT(DISTINCT {node}) AS ?n) WHERE {{ {rows} }}")
     if step := climbed(focus):

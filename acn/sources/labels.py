@@ -32,6 +32,8 @@ class Labels:
     """What surrounds each entity that shares its label with another."""
     languages: dict[Iri, str] = field(default_factory=dict)
     """The language tag of each text, or "" where it has none."""
+    complete: bool = True
+    """False if the source cut its reply before it had given every label."""
 
 
 def fetch_labels(
@@ -55,18 +57,24 @@ def fetch_labels(
 
     things = labelled(entities, proxies=True)
     parts = [*labelled(vocabulary, proxies=True), *things]
-    twins = [_twins(writer, labelling, pattern) for pattern in things]
-    rows = [row for table in batcher.select(parts + twins, deadline) for row in table.rows]
+    # Hints for homonyms must not push the labels past a row cap.
+    most = min(_MOST_LINKS, batcher.dialect.row_cap // 4 or _MOST_LINKS)
+    twins = [_twins(writer, labelling, pattern, most) for pattern in things]
+    tables = batcher.select(parts + twins, deadline)
+    rows = [row for table in tables for row in table.rows]
     best = _best(rows, "other", "otherLabel") | _best(rows, "e", "label")
     return Labels(
         {iri: label.value for iri, label in best.items()},
         _links(rows),
         {iri: label.language for iri, label in best.items()},
+        all(table.complete for table in tables),
     )
 
 
-def _twins(writer: Writer, labelling: Labelling, labelled: str) -> str:
+def _twins(writer: Writer, labelling: Labelling, labelled: str, most: int) -> str:
     """The links of the entities whose label stands more than once among `labelled`."""
+    if writer.dialect.shallow:
+        return _twins_by_joins(writer, labelling, labelled, most)
     return f"""
         SELECT DISTINCT ?twin ?out ?in ?other ?otherLabel WHERE {{
           {{ SELECT ?twin ?out ?in ?other WHERE {{
@@ -77,9 +85,24 @@ def _twins(writer: Writer, labelling: Labelling, labelled: str) -> str:
             {surely_bound("IF(isIRI(?holder), ?holder, ?unbound)", "?twin")}
             OPTIONAL {{ {{ ?twin ?out ?other }} UNION {{ ?other ?in ?twin }} }}
             FILTER(isIRI(?other))
-          }} LIMIT {_MOST_LINKS} }}
+          }} LIMIT {most} }}
           {surely_bound("?other", "?linked")}
           {" ".join(labelling.lookup(writer, "?linked", "?otherLabel"))}
+        }}"""
+
+
+def _twins_by_joins(writer: Writer, labelling: Labelling, labelled: str, most: int) -> str:
+    twins = f"""{{ SELECT DISTINCT (?e AS ?twin) WHERE {{
+        {{ SELECT (STR(?label) AS ?text) WHERE {{ {labelled} }}
+           GROUP BY (STR(?label)) HAVING(COUNT(DISTINCT ?e) > 1){writer.fence} }}
+        {{ SELECT ?e (STR(?label) AS ?text) WHERE {{ {labelled} }}{writer.fence} }}
+      }}{writer.fence} }}"""
+    return f"""
+        SELECT DISTINCT ?twin ?out ?in ?other ?otherLabel WHERE {{
+          {{ SELECT ?twin ?out ?in ?other WHERE {{
+            {twins} {{ ?twin ?out ?other }} UNION {{ ?other ?in ?twin }} FILTER(isIRI(?other))
+          }} LIMIT {most} }}
+          {" ".join(labelling.lookup(writer, "?other", "?otherLabel"))}
         }}"""
 
 

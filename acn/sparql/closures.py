@@ -4,7 +4,7 @@ Its own `p+` leaves out the start of a cycle, and its `p*` lists every path unti
 OPTION(TRANSITIVE) visits each node once, but needs one end to be bound.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from itertools import pairwise
 
 from acn.query.routes import Chain, Fork, OtherStep, Repeat, Route, Step, Times
@@ -12,12 +12,20 @@ from acn.sparql.writer import Writer
 
 
 def route_pattern(
-    writer: Writer, start: str, route: Route, end: str, fresh: Callable[[str], str]
+    writer: Writer,
+    start: str,
+    route: Route,
+    end: str,
+    fresh: Callable[[str], str],
+    given: Collection[str] = (),
 ) -> str:
-    """A pattern without property paths. `fresh` gives a new variable."""
+    """A pattern without property paths.
+
+    `fresh` gives a new variable. `given` are those bound outside an EXISTS around the pattern.
+    """
 
     def leg(origin: str, way: Route, goal: str) -> str:
-        return route_pattern(writer, origin, way, goal, fresh)
+        return route_pattern(writer, origin, way, goal, fresh, given)
 
     match route:
         case Step(property, inverse):
@@ -37,12 +45,12 @@ def route_pattern(
         case Repeat(inner, Times.SOME):
             return leg(start, Chain((inner, Repeat(inner, Times.ANY))), end)
         case Repeat(inner, times):
-            origin = start if start[0] == "?" else fresh("from")
-            goal = end if end[0] == "?" and end != start else fresh("to")
+            origin = start if start[0] == "?" and start not in given else fresh("from")
+            goal = end if end[0] == "?" and end not in (start, *given) else fresh("to")
             options = f"t_in({origin}), t_out({goal}), t_distinct, t_min(0)"
             options += ", t_max(1)" * (times == Times.MAYBE)
             ends = ((origin, start), (goal, end))
             return (
                 f"{{ SELECT {origin} {goal} WHERE {{ {leg(origin, inner, goal)} }} }} "
                 f"OPTION(TRANSITIVE, {options}) ."
-            ) + "".join(f" FILTER({own} = {given})" for own, given in ends if own != given)
+            ) + "".join(f" FILTER({own} = {outer})" for own, outer in ends if own != outer)

@@ -11,7 +11,6 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple, assert_never
 
 from acn.query.expressions import Call, Expression, Refer, referred
-from acn.query.routes import Chain, Repeat
 from acn.query.scope import certain_nouns, is_empty, pruned
 from acn.query.tree import (
     Along,
@@ -99,7 +98,6 @@ class _Translation:
         self._terms, self._absorbed, self._keep = terms.of, terms.absorbed, terms.needed
         parts = list(level(root))
         self._references = [part.target for part in parts if isinstance(part, Same)]
-        self._compares = any(isinstance(part, Same | Holds) for part in parts)
         self._positions = {id(part): position for position, part in enumerate(parts)}
         self._wanted, self._helpers = list(dict.fromkeys(keep)), 0
 
@@ -273,11 +271,9 @@ class _Translation:
         if isinstance(clause, IsA):
             triple = [subject, "a", self._writer.term(clause.type)]
         elif isinstance(clause, Along) and self._writer.dialect.transitive_option:
-            line = route_pattern(self._writer, subject, clause.route, triple[0], self._helper)
-            ends = " ".join(dict.fromkeys(end for end in (subject, *triple) if end[0] == "?"))
-            if ends and self._compares and isinstance(clause.route, Chain | Repeat):
-                # Virtuoso would apply a test that compares two variables to each step.
-                line = f"{{ SELECT DISTINCT {ends} WHERE {{ {line} }}{self._writer.fence} }}"
+            line = route_pattern(
+                self._writer, subject, clause.route, triple[0], self._helper, group.given
+            )
             group.bind(line, subject, *triple)
             self._describe(clause.value, group, later)
             return
@@ -296,6 +292,11 @@ class _Translation:
         triple[1] = self._named(triple[1], group)
         if isinstance(edge, InGraph):
             graph = self._named(self._terms[edge.graph.id], group)
+            if self._writer.dialect.shallow and graph in group.given:
+                # In an EXISTS, Virtuoso takes the variable after GRAPH for a new one.
+                outer, graph = graph, self._helper("graph")
+                group.filters += _filter(same(self._writer, graph, outer))
+                group.tested.add(outer)
             group.bind(f"GRAPH {graph} {{ {' '.join(triple)} }}", graph, *triple)
             values.append(edge.graph)
         else:
@@ -404,7 +405,8 @@ class _Translation:
             case Spelt(Aspect.LABEL):
                 return self._has_label(node, lambda label: fits(self._writer, label, part))
             case Spelt():
-                return spelt(self._writer, node, part)
+                test = spelt(self._writer, node, part)
+                return f"IF({test}, true, false)" if self._writer.dialect.sql_values else test
             case Not(negated):
                 test = self._test(negated, node, group)
                 exists = isinstance(negated, Matches | Spelt) or not (

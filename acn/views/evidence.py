@@ -2,15 +2,17 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import count
 
 from acn.navigation.inquiry import Inquiry, solutions
 from acn.query.focus import Focus
-from acn.query.routes import Route, Step, steps_on
+from acn.query.routes import Chain, Route, Step, steps_on
 from acn.query.scope import certain_nouns, pruned
 from acn.query.surgery import enclosures
 from acn.query.tree import Along, Aspect, Has, IsA, Matches, Not, Query, Spelt, Triple, walk
 from acn.rdf.terms import Iri
 from acn.rdf.vocabulary import TYPE
+from acn.sparql.closures import route_pattern
 from acn.sparql.formulas import property_path
 from acn.sparql.pattern import Compiler
 from acn.sparql.select import tie_breakers
@@ -52,7 +54,17 @@ def _on_route(compiler: Compiler, focus: Focus, along: Along) -> Iterator[str]:
     start, end = compiler.variable(focus.noun.id), compiler.variable(along.value.id)
     rows = _rows(compiler, focus, [focus.noun.id, along.value.id])
 
+    numbers = count()
+
+    def fresh(role: str) -> str:
+        return f"?_{role}Of{next(numbers)}"
+
     def leg(origin: str, routes: list[Route], goal: str) -> str:
+        if routes and compiler.writer.dialect.transitive_option:
+            route = Chain(tuple(routes)) if len(routes) > 1 else routes[0]
+            given = [origin, goal] if goal == end else []
+            pattern = route_pattern(compiler.writer, origin, route, goal, fresh, given)
+            return pattern.removesuffix(" .")
         paths = (f"({property_path(compiler.writer, route)})" for route in routes)
         return f"{origin} {'/'.join(paths)} {goal}" if routes else ""
 

@@ -10,7 +10,7 @@ from acn.query.focus import Focus
 from acn.query.scope import is_empty
 from acn.query.tree import Not
 from acn.rdf.terms import Iri, Term, can_be_named
-from acn.sparql.writer import Writer
+from acn.sparql.paging import with_digits
 
 _MOST_VALUES = 1_000
 
@@ -40,7 +40,7 @@ def fetch_facts(
     links: Sequence[Iri] = (),
 ) -> Found:
     """In one request. `properties` is a regular expression for their IRIs, in any case."""
-    writer, wanted = Writer(), set(terms)
+    writer, wanted = inquiry.compiler.writer, set(terms)
     iris = sorted((t for t in wanted if isinstance(t, Iri) and can_be_named(t)), key=str)
     test = f'FILTER(REGEX(STR(?p), {writer.string(properties)}, "i"))'
     parts = []
@@ -51,6 +51,8 @@ def fetch_facts(
         if links:
             path = "|".join(map(writer.term, links))
             parts.append(f"{values} OPTIONAL {{ ?e {path} ?via . ?via ?p ?o }} {test}")
+    if writer.dialect.shallow:
+        parts = [with_digits(writer, f"SELECT * WHERE {{ {part} }}", ["?o"]) for part in parts]
     tables = inquiry.batcher.select(parts, inquiry.deadline)
     grouped: dict[tuple[Term, str], list[tuple[Iri, Term]]] = defaultdict(list)
     for row in (row for table in tables for row in table.rows):

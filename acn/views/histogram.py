@@ -22,6 +22,7 @@ from acn.query.typed import bound_value, is_bound
 from acn.rdf.terms import Literal, Term
 from acn.rdf.values import DATE, DATE_TIME, number, number_literal, year_literal
 from acn.sources.batching import number_in
+from acn.sparql.paging import with_digits
 from acn.views.fields import Scale, fields_of
 from acn.views.harvest import Cells
 from acn.views.moments import moment
@@ -107,7 +108,8 @@ def _tally(inquiry: Inquiry, place: Place, noun: int) -> tuple[dict[Term, int], 
             compiler, root, [c.noun for c in place.columns], SAMPLE if sampled else None
         )
         query = f"SELECT {node} (COUNT(*) AS ?n) WHERE {{ {rows} }} GROUP BY {node}"
-        [table] = inquiry.batcher.select([f"{query} LIMIT {_MOST_VALUES}"], deadline)
+        query = with_digits(compiler.writer, f"{query} LIMIT {_MOST_VALUES}", [node])
+        [table] = inquiry.batcher.select([query], deadline)
         counts = {row[node[1:]]: number_in(row) for row in table.rows if node[1:] in row}
         return counts, place.result.exact and sum(map(number_in, table.rows)) == place.result.total
 
