@@ -82,6 +82,7 @@ class Index:
 
 
 def trial_parts(compiler: Compiler, trees: Iterable[Noun]) -> dict[Hashable, str]:
+    compiler = replace(compiler, for_trial=True)
     return {
         root: solutions(compiler, root, [[*columns(root), *nouns_seen(root)[::-1]][0].id], 1)
         for root in trees

@@ -44,7 +44,8 @@ def without_system_graphs(
     preamble = excluding(system, from_default=not has_default)
     if system and not has_default:
         with suppress(QueryFailedError):
-            listing = f"SELECT DISTINCT ?g WHERE {{ GRAPH ?g {{ ?s ?p ?o }} }} LIMIT {len(system) + _MOST_NAMED + 1}"
+            most = len(system) + _MOST_NAMED + 1
+            listing = f"SELECT DISTINCT ?g WHERE {{ GRAPH ?g {{ ?s ?p ?o }} }} LIMIT {most}"
             listed = ask(listing, deadline.share(0.3))
             others = [row["g"] for row in listed.rows if "g" in row and row["g"] not in system]
             if listed.complete and 0 < len(others) <= _MOST_NAMED:

@@ -77,6 +77,8 @@ class Compiler:
     stepwise: bool = False
     """Nest an EXISTS for each triple of an EXISTS. Oxigraph plans no join there: for every row, it
     would read all the triples of each property."""
+    for_trial: bool = False
+    """Whether all that matters is if there is a solution."""
 
     def variable(self, noun: int) -> str:
         return "?" + self.names.get(noun, f"v{noun}")
@@ -378,9 +380,9 @@ class _Translation:
             group.bound |= anchor.variables
 
     def _any_term(self, variable: str) -> str:
-        if not self._writer.dialect.shallow:
-            return any_term(variable)
-        # Virtuoso would list every distinct term before it gave the first.
+        if not (self._writer.dialect.shallow and self._compiler.for_trial):
+            return any_term(variable, self._writer.fence)
+        # Virtuoso would list every term before it gave the first. This way it may blank a literal.
         one, two = self._helper("any"), self._helper("any")
         places = (f"{variable} {one} {two}", f"{one} {two} {variable}", f"{one} {variable} {two}")
         return "{ " + " UNION ".join(f"{{ {place} }}" for place in places) + " }"

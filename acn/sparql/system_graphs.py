@@ -20,8 +20,8 @@ def system_graph_probe() -> str:
     """Binds `?g` to each that is there. The one that describes the service has the host's name."""
     term = Writer().term
     branches = [
-        f"{{ SELECT ({term(graph)} AS ?g) ?s WHERE {{ GRAPH {term(graph)} {{ ?s ?p ?o }} }} LIMIT 1 }}"
-        for graph in map(Iri, _FIXED)
+        f"{{ SELECT ({graph} AS ?g) ?s WHERE {{ GRAPH {graph} {{ ?s ?p ?o }} }} LIMIT 1 }}"
+        for graph in map(term, map(Iri, _FIXED))
     ]
     branches.append(f"{{ GRAPH ?g {{ ?g a {term(_SERVICE)} }} }}")
     return f"SELECT * WHERE {{ {' UNION '.join(branches)} }}"

@@ -14,6 +14,7 @@ from acn.rdf.terms import Literal, Term
 from acn.rdf.values import BOOLEAN, number
 from acn.sources.source import Source
 from acn.sparql.text import read_only
+from acn.views.harvest import all_rows
 from tests.questions.fixture import Question, with_prefixes
 
 MOST_ROWS = 10_000
@@ -42,6 +43,17 @@ class Expected:
         assert shown_names == names and len(shown) == place.result.total
         for rows in (place.result.rows, shown):
             self._compare(self._read([row[names.index(c)] for c in columns] for row in rows))
+
+    def check_in_pages(self, explorer: Explorer, query: Query, columns: Sequence[str]) -> int:
+        """The first page and the export, for a source that cannot give all rows at once."""
+        place = explorer.visit(query, View(rows=20, suggestions=5))
+        assert place.counts_exact or place.notices
+        rows = list(all_rows(explorer.inquiry(), query))
+        assert place.result.exact and place.result.total == len(rows)
+        assert place.result.rows == rows[:20] or self._question.listed
+        names = [column.name for column in place.columns]
+        self._compare(self._read([row[names.index(c)] for c in columns] for row in rows))
+        return len(rows)
 
     def _compare(self, rows: list[Row]) -> None:
         question = self._question

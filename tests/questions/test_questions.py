@@ -6,9 +6,13 @@ from functools import cache
 
 import pytest
 
+from acn.errors import QueryFailedError
+from acn.navigation.explorer import Explorer
 from acn.navigation.place import View
 from acn.navigation.replay import steps_to
 from acn.query.permalink import decode, encode
+from acn.sources.access import Access
+from acn.sources.endpoint import EndpointSource
 from acn.sparql.importing import read_sparql
 from acn.views.evidence import all_triples
 from acn.views.fitting import fitting
@@ -17,8 +21,12 @@ from tests.questions.answers import Expected
 from tests.questions.clicking import follow
 from tests.questions.fixture import GRAPHS, QUESTIONS
 from tests.support.graphs import explorer_of
+from tests.support.virtuoso import running_virtuoso
 
 SECTION_6_2 = ("DBpedia", "Wikidata", "Persée", "PEGASE", "data cube")
+ROW_CAP = 100
+OWN_GRAPHS = {"mints": (), "vocabulary": ("https://schema.org/30.0",)}
+BEYOND_VIRTUOSO = {}
 
 
 @pytest.fixture(scope="module")
@@ -33,10 +41,33 @@ def explorers(data):
         yield explorer
 
 
-@pytest.mark.parametrize("question", QUESTIONS, ids=lambda question: question.id)
-def test_the_clicks_and_the_import_give_the_answers_of_the_sparql(explorers, question):
+@pytest.fixture(scope="module")
+def on_virtuoso(data):
+    """One server, in which each data set has a graph, unless it comes with its own."""
+    with ExitStack() as stack:
+        server = stack.enter_context(running_virtuoso(ROW_CAP, timeout=120))
+
+        @cache
+        def explorer(graph):
+            server.add([data / name for name in GRAPHS[graph]], f"urn:x:{graph}")
+            source = EndpointSource(
+                server.url, Access(graphs=OWN_GRAPHS.get(graph, (f"urn:x:{graph}",)))
+            )
+            return stack.enter_context(closing(Explorer(source, timeout=120)))
+
+        yield explorer
+
+
+@pytest.fixture(scope="module", params=QUESTIONS, ids=lambda question: question.id)
+def asked(explorers, request):
+    """A question, its answers, and the place that its clicks lead to."""
+    question, explorer = request.param, explorers(request.param.graph)
+    return question, Expected(question, explorer.source), follow(explorer, question.clicks)
+
+
+def test_the_clicks_and_the_import_give_the_answers_of_the_sparql(explorers, asked):
+    question, expected, place = asked
     explorer = explorers(question.graph)
-    expected, place = Expected(question, explorer.source), follow(explorer, question.clicks)
     assert place.sentence == question.sentence
     expected.check(explorer, decode(encode(place.query)), question.columns)
     expected.check(explorer, read_sparql(question.query, {}), expected.variables)
@@ -50,6 +81,22 @@ def test_the_clicks_and_the_import_give_the_answers_of_the_sparql(explorers, que
         ours = " ".join(span.text for span in translated.spans if span.role == "word")
         assert ours and not re.search(r"\b(give|that|every|the|with)\b", re.sub("[«‘].*", "", ours))
         assert translated.result.total == place.result.total
+
+
+def test_virtuoso_gives_them_too_past_its_row_cap_or_says_that_it_cannot(on_virtuoso, asked):
+    question, expected, place = asked
+    explorer = on_virtuoso(question.graph)
+    ways = {
+        "clicks": (place.query, question.columns),
+        "import": (read_sparql(question.query, {}), expected.variables),
+    }
+    for way, (query, columns) in ways.items():
+        if error := BEYOND_VIRTUOSO.get((question.id, way)):
+            with pytest.raises(QueryFailedError, match=f"refused the query.*{error}"):
+                explorer.visit(query)
+        else:
+            rows = expected.check_in_pages(explorer, query, columns)
+            assert rows < ROW_CAP or explorer.source.dialect.row_cap == ROW_CAP
 
 
 def test_there_are_sixty_questions_with_several_of_each_application_case():

@@ -23,15 +23,16 @@ def oxigraph_program() -> str | None:
 
 
 @contextmanager
-def oxigraph_server(*paths: Path, timeout: int | None = None) -> Iterator[str]:
+def oxigraph_server(*paths: Path, timeout: int | None = None, merged: bool = True) -> Iterator[str]:
     """The URL of an endpoint for the union of the files, with their named graphs.
 
+    Unless `merged`, its default graph lacks the triples of the named ones.
     Skips the test if there is no server.
     """
     program = oxigraph_program() or pytest.skip(MISSING)
     with tempfile.TemporaryDirectory() as folder:
         store, log = Path(folder, "store"), Path(folder, "log")
-        _write_store(store, paths)
+        _write_store(store, paths, merged)
         port = free_port()
         command = [program, "serve-read-only", "-l", str(store), "-b", f"127.0.0.1:{port}"]
         command += ["--timeout-s", str(timeout)] if timeout else []
@@ -45,10 +46,11 @@ def oxigraph_server(*paths: Path, timeout: int | None = None) -> Iterator[str]:
             server.wait()
 
 
-def _write_store(folder: Path, paths: Sequence[Path]) -> None:
+def _write_store(folder: Path, paths: Sequence[Path], merged: bool) -> None:
     # Through our reader, so that blank nodes have the labels that an embedded source gives them.
     store = pyoxigraph.Store(folder)
-    store.bulk_extend(pyoxigraph.Quad(*quad.triple) for quad in Reader(paths).quads())
+    if merged:
+        store.bulk_extend(pyoxigraph.Quad(*quad.triple) for quad in Reader(paths).quads())
     store.bulk_extend(Reader(paths).quads())
     store.optimize()
 

@@ -75,7 +75,7 @@ class Virtuoso:
             self._process.wait()
 
     def load(self, paths: Sequence[Path]) -> None:
-        """In place of what was loaded before. To delete that would skew the planner's statistics."""
+        """In place of what was loaded before. Deleting that would skew the planner."""
         database, empty = self._folder / "virtuoso.db", self._folder / "empty.db"
         if empty.exists():
             self.stop()
@@ -85,10 +85,13 @@ class Virtuoso:
             self.start()
         else:
             shutil.copy(database, empty)
+        self.add(paths)
+
+    def add(self, paths: Sequence[Path], graph: str = GRAPH) -> None:
         file = self._folder / "data.nq"
         quads = Reader(paths).quads()
         pyoxigraph.serialize(quads, file, pyoxigraph.RdfFormat.N_QUADS)
-        self.execute(f"DB.DBA.TTLP_MT(file_open('{file.name}'), '', '{GRAPH}', {_NQUADS}, 0)")
+        self.execute(f"DB.DBA.TTLP_MT(file_open('{file.name}'), '', '{graph}', {_NQUADS}, 0)")
         self.execute("checkpoint")
         file.unlink()
 
@@ -122,7 +125,7 @@ def virtuoso_server(
 ) -> Iterator[str]:
     """The URL of an endpoint for the union of the files, with their named graphs."""
     with running_virtuoso(row_cap, timeout) as server:
-        server.load(paths)
+        server.add(paths)
         if full_text:
             server.index_text()
         yield server.url

@@ -1,0 +1,238 @@
+"""A real Virtuoso, whose row cap is low enough to cut many replies."""
+
+import csv
+import io
+import random
+from collections import Counter
+from contextlib import closing, suppress
+from dataclasses import replace
+
+import pytest
+
+from acn.errors import QueryFailedError, TimeLimitError
+from acn.jobs.deadline import Deadline
+from acn.navigation.index import Search, fetch_index
+from acn.navigation.place import View
+from acn.query.focus import Focus
+from acn.query.permalink import encode
+from acn.query.tree import Matches
+from acn.rdf.terms import Blank, Literal
+from acn.rdf.values import BOOLEAN, DOUBLE
+from acn.sparql.importing import read_sparql
+from acn.sparql.text import read_only
+from acn.views.evidence import all_triples
+from acn.views.harvest import all_rows
+from navigator.catalog import Catalog
+from navigator.web import create_app
+from tests.navigation.test_walks import MORE, oracle_for
+from tests.support.answers import Answers
+from tests.support.calculator import Undecided
+from tests.support.graphs import (
+    EX,
+    HEADER,
+    ex,
+    explorer_of,
+    follow,
+    random_trig,
+    record_queries,
+    texts,
+)
+from tests.support.indexes import check_index
+from tests.support.oracle import Oracle, is_void
+from tests.support.virtuoso import running_virtuoso
+from tests.support.walks import walk
+from tests.web.reading import Html, get, offered
+
+ROW_CAP = 70
+ITEMS = 10_050
+"""More than Virtuoso will sort at once."""
+SHOP = """
+:Tool rdfs:subClassOf :Ware .
+:saw a :Tool ; rdfs:label "Łódź handsaw" ; :mass 1234.56789e0 ; :stock 1 ; :offer [ :price 3 ] .
+:axe a :Tool ; rdfs:label "Felling axe" ; :mass 2e0 ; :stock true, 4 ; :note "sharp"^^xsd:string .
+:saw :fits :axe . :axe :fits :saw .
+""" + "".join(f":i{n} :code {n} .\n" for n in range(ITEMS))
+SHOP += "".join(f":shelf :slot [ :number {n} ] .\n" for n in range(2 * ROW_CAP))
+
+
+@pytest.fixture(scope="module")
+def server():
+    with running_virtuoso(ROW_CAP) as running:
+        running.holds = None
+        yield running
+
+
+def holding(server, text, path):
+    if server.holds != text:
+        path.write_text(text, "utf-8")
+        server.load([path])
+        server.holds = text
+    return closing(explorer_of(server.url, timeout=120))
+
+
+@pytest.fixture
+def shop(server, tmp_path):
+    with holding(server, HEADER + SHOP, tmp_path / "shop.ttl") as explorer:
+        yield explorer
+
+
+def query(text):
+    return read_sparql(text, {"": EX})
+
+
+def rows(explorer, text):
+    result = explorer.visit(query(text)).result
+    assert result.exact
+    return {tuple(term and term.value.removeprefix(EX) for term in row) for row in result.rows}
+
+
+def test_its_own_graphs_are_seen_neither_by_a_place_nor_by_a_pasted_query(shop):
+    place = shop.visit()
+    assert shop.source.dialect.name == "virtuoso"
+    assert texts(place, "class") == ["a tool"] and place.counts_exact
+    for pattern in ("?s a ?t", "GRAPH ?g { ?s a ?t }"):
+        pasted = read_only(f"SELECT DISTINCT ?t {{ {pattern} }}", {})
+        assert shop.runner.answers(pasted, Deadline.after(60)).rows == [(ex("Tool"),)]
+
+
+def test_values_mean_what_they_do_in_sparql(shop):
+    assert rows(shop, "SELECT ?x { ?x :stock 1 }") == {("saw",)}
+    assert rows(shop, "SELECT ?x { ?x :stock true }") == {("axe",)}
+    assert rows(shop, 'SELECT ?x { ?x :note "sharp" }') == {("axe",)}
+    assert rows(shop, "SELECT ?y { :saw :fits+ ?y }") == {("saw",), ("axe",)}
+    quotients = "SELECT ?y { ?x :stock ?n BIND(2 / (?n - 1) * 3 AS ?y) }"
+    assert {y and round(float(y), 9) for (y,) in rows(shop, quotients)} == {None, 2}
+    assert rows(shop, "SELECT (SUM(?n) AS ?s) { :axe :stock ?n }") == {(None,)}
+    place = shop.visit(query("SELECT ?m (?m > 2 AS ?big) { :saw :mass ?m }"))
+    assert place.result.rows == [(Literal("1234.56789", DOUBLE), Literal("true", BOOLEAN))]
+
+
+def test_a_search_ignores_accents_and_a_blank_node_is_described(shop):
+    assert texts(follow(shop, "a tool", "find: lodz"), "term") == ["Łódź handsaw"]
+    assert "something, 3" in follow(shop, "a tool", "that has an offer").labels.values()
+    assert shop.find("felling AXE") == ex("axe")
+    mass = next(s for s in shop.sheet(ex("saw")).statements if s.property == ex("mass"))
+    assert [value.term.value for value in mass.values] == ["1234.56789"]
+
+
+def test_a_page_that_the_cap_cut_says_so_and_one_past_the_sorting_limit_is_exact(shop):
+    codes = query("SELECT ?n { ?x :code ?n } ORDER BY ?n")
+    cut = shop.visit(codes, View(rows=ROW_CAP + 1, suggestions=5))
+    assert not cut.result.exact and "could not give every answer" in cut.notices[0]
+    last = shop.visit(codes, View(offset=ITEMS - 30, suggestions=5)).result
+    assert last.exact and last.total == ITEMS
+    assert [int(n.value) for (n,) in last.rows] == list(range(ITEMS - 30, ITEMS))
+
+
+def test_an_export_pages_past_the_cap_and_the_sorting_limit(shop):
+    client = create_app(Catalog([shop.source], timeout=120)).test_client()
+    codes = encode(query("SELECT ?n { ?x :code ?n } ORDER BY DESC(?n)"))
+    reply = client.get("/download", query_string={"q": codes, "format": "csv"})
+    _, *lines = csv.reader(io.StringIO(reply.text))
+    assert [int(line[0]) for line in lines] == list(range(ITEMS))[::-1]
+
+
+def test_an_export_keeps_its_blank_nodes_apart_from_page_to_page(shop):
+    slots = query("SELECT ?slot ?n { :shelf :slot ?slot . ?slot :number ?n }")
+    triples = list(all_triples(shop.inquiry(), slots))
+    uses = Counter(term for triple in triples for term in triple if isinstance(term, Blank))
+    assert list(uses.values()) == [2] * (2 * ROW_CAP)
+
+
+def test_a_query_that_it_interrupts_is_no_answer(server, shop):
+    endless = (
+        "SELECT (COUNT(*) AS ?n) { ?a :code ?x . ?b :code ?y . ?c :code ?z FILTER(?x * ?y < ?z) }"
+    )
+    with closing(explorer_of(server.url + "?timeout=1000")) as hasty:
+        inquiry = hasty.inquiry()
+        with pytest.raises(TimeLimitError, match="stopped before it had the answer"):
+            inquiry.batcher.select([endless.replace(":code", str(ex("code")))], Deadline.after(60))
+
+
+def test_the_text_index_serves_a_sampled_search_once_it_is_seen_to_exist(server, shop):
+    assert shop.inquiry().traits.full_text is None
+    server.index_text()
+    server.holds = None
+    with closing(explorer_of(server.url, timeout=120)) as explorer:
+        tools, inquiry = follow(explorer, "a tool").query, explorer.inquiry()
+        sent, search = record_queries(explorer), Search("fell axe", [Matches("fell axe")])
+        hurried = replace(inquiry, patience=0)
+        index = fetch_index(hurried, Focus.of(tools), search, [], by_name=False, limit=5)
+    assert list(index.values.counts) == [ex("axe")] and not index.exact
+    assert "bif:contains" in sent[0]
+
+
+def test_a_walk_goes_on_from_the_same_query_after_a_restart(server, shop):
+    client = create_app(Catalog([shop.source], timeout=120)).test_client()
+    tools = get(client, offered(get(client), "class")[str(ex("Tool"))]["href"])
+    onward = offered(tools, "property")[str(ex("mass"))]["href"]
+    server.stop()
+    try:
+        twin, reply = client.get(onward), client.get(onward.replace("/api/place", "/explore"))
+    finally:
+        server.start()
+    page = Html.of(reply)
+    assert (twin.status_code, reply.status_code) == (502, 502)
+    assert f"{server.url} cannot be reached" in page.alert
+    assert any(text.startswith("give me every tool that has") for text in page.texts("p"))
+    assert "Felling axe" in Html.of(client.get(page.link("Try again"))).texts("td")
+    assert get(client, onward)["total"] == 2
+
+
+def test_a_refresh_shows_a_graph_that_was_added(server, shop, tmp_path):
+    assert texts(shop.visit(), "class") == ["a tool"]
+    (path := tmp_path / "more.ttl").write_text(HEADER + ":tea a :Drink .")
+    server.add([path], "urn:x:more")
+    server.holds = None
+    shop.forget()
+    assert texts(shop.visit(), "class") == ["a tool", "a drink"]
+
+
+WALKS = {10: {}, 11: {}}
+"""For each seed, the steps that Virtuoso refuses, with its error."""
+
+
+@pytest.mark.parametrize("seed", WALKS)
+def test_walks_agree_with_the_evaluator_or_say_what_was_cut(server, seed, tmp_path):
+    # Its index takes true for 1 and 2.0 for 2, which docs/endpoints.md lists among the limits.
+    text = (random_trig(seed) + MORE).replace(" true .", " 7 .").replace(" 2.0 .", " 2 .")
+    path, rng, seen = tmp_path / "graph.trig", random.Random(seed), Counter()
+    with holding(server, text, path) as remote, closing(explorer_of(path, timeout=120)) as local:
+        own = oracle_for(local, path, budget=3_000)
+        limits = {"rows": 15, "suggestions": 15, "probes": 0}
+        visited = [step for _ in range(3) for step in walk(local, own, rng, 15, **limits)]
+        oracle, sent = oracle_on(remote), record_queries(remote)
+        for step, (place, view) in enumerate(visited):
+            sent.clear()
+            if error := WALKS[seed].get(step):
+                with pytest.raises(QueryFailedError, match=f"refused the query.*{error}"):
+                    remote.visit(place.query, view)
+                continue
+            there = remote.visit(place.query, view)
+            seen["cut" if there.notices else "whole"] += 1
+            seen["over three requests"] += len(sent) > 3
+            with suppress(Undecided):
+                check(remote, there, view, oracle, f"step {step}: {place.sentence}")
+    assert seen["whole"] >= 20 and seen["cut"] and not seen["over three requests"], seen
+
+
+def oracle_on(remote):
+    """On the quads as Virtuoso holds them, with its names for blank nodes and the default graph."""
+    inquiry, quads = remote.inquiry(), set()
+    listing = "SELECT * { GRAPH ?g { ?s ?p ?o } } ORDER BY ?g ?s ?p ?o LIMIT 50 OFFSET "
+    while found := remote.source.select(f"{listing}{len(quads)}", inquiry.deadline).rows:
+        quads |= {tuple(row[name] for name in "spog") for row in found}
+    return Oracle(quads, {property for property, _ in inquiry.labelling.choices}, budget=3_000)
+
+
+def check(remote, place, view, oracle, context):
+    root, result = place.query.root, place.result
+    answers = Answers(place.query, [] if is_void(root.description) else oracle.solutions(root))
+    assert place.notices or (result.exact and place.counts_exact), context
+    exported = list(all_rows(remote.inquiry(), place.query))
+    assert not (fault := answers.fault(exported)), f"{fault}\n{context}"
+    if result.exact:
+        assert len(result.rows) == min(result.total, view.rows), context
+        assert not (fault := answers.fault(result.rows, result.total)), f"{fault}\n{context}"
+    if place.counts_exact:
+        check_index(place, view, oracle, context)
