@@ -3,10 +3,11 @@
 from dataclasses import dataclass, field
 from itertools import chain
 
+from acn.errors import QueryFailedError
 from acn.jobs.deadline import Deadline
 from acn.navigation.blanks import BlankFacts, described, may_be_blank, read_facts
 from acn.navigation.inquiry import SAMPLE, Inquiry, counting, solutions
-from acn.query.scope import columns, is_empty, pruned
+from acn.query.scope import always_bound, columns, is_empty, pruned
 from acn.query.tree import Query
 from acn.rdf.terms import Term
 from acn.sources.batching import count
@@ -34,6 +35,10 @@ def fetch_result(inquiry: Inquiry, query: Query, offset: int, limit: int) -> Res
         compiler.variable(n.id) for n in columns(query.root) if not may_be_blank(query.root, n)
     ]
 
+    # Virtuoso sometimes loses a literal where it expects an IRI.
+    checked = always_bound(query.root) if compiler.writer.dialect.shallow else set()
+    certain = [at for at, noun in enumerate(shown) if noun in checked]
+
     def fetch(sampled: bool, deadline: Deadline) -> Result:
         most = max(SAMPLE, offset + limit + 1) if sampled else None
         rows = solutions(compiler, query.root, shown, most)
@@ -45,6 +50,9 @@ def fetch_result(inquiry: Inquiry, query: Query, offset: int, limit: int) -> Res
             [counting(rows, compiler.writer), *parts], deadline, order=conditions
         )
         found = list(dict.fromkeys(tuple(row.get(v[1:]) for v in variables) for row in listed.rows))
+        if any(row[at] is None for row in found for at in certain):
+            name = inquiry.batcher.source.name
+            raise QueryFailedError(f"{name} gave a wrong answer: a value is missing from a row.")
         total = max(count(counted), offset + len(found) if found else 0)
         is_whole = counted.complete and listed.complete
         if compiler.writer.dialect.shallow:

@@ -49,8 +49,15 @@ def route_pattern(
             goal = end if end[0] == "?" and end not in (start, *given) else fresh("to")
             options = f"t_in({origin}), t_out({goal}), t_distinct, t_min(0)"
             options += ", t_max(1)" * (times == Times.MAYBE)
-            ends = ((origin, start), (goal, end))
+            tests = [f"{origin} = {start}"] * (origin != start)
+            # A search towards a known end misses some starts. So it goes back from that end, or
+            # in an EXISTS, where the start is known, is not told of it.
+            if goal != end and given:
+                tests.append(f"IF({goal} = {end}, true, false)")
+            elif goal != end:
+                tests.append(f"{goal} = {end}")
+                options += ", t_direction 2" * (end[0] != "?")
             return (
                 f"{{ SELECT {origin} {goal} WHERE {{ {leg(origin, inner, goal)} }} }} "
                 f"OPTION(TRANSITIVE, {options}) ."
-            ) + "".join(f" FILTER({own} = {outer})" for own, outer in ends if own != outer)
+            ) + "".join(f" FILTER({test})" for test in tests)

@@ -7,7 +7,7 @@ from urllib.parse import quote
 
 from acn.rdf.folding import fold, variants
 from acn.rdf.terms import Iri
-from acn.sparql.guarding import as_unicode, is_number
+from acn.sparql.guarding import NOTHING, as_unicode, is_number
 from acn.sparql.writer import Writer, block, surely_bound, union
 
 # Virtuoso sorts by 1,900 bytes at most.
@@ -91,7 +91,12 @@ class Labelling:
     def sort_key(self, writer: Writer, node: str, key: str) -> list[str]:
         """Bind `key` to what orders `node` alphabetically. Numbers keep their own order."""
         label, text = key + "Label", key + "0"
-        lines = [*self.lookup(writer, node, label), f"BIND(LCASE({_text(node, label)}) AS {text})"]
+        finding = self.lookup(writer, node, label)
+        if writer.dialect.shallow:
+            # Virtuoso would take the subject of a label for an IRI, and lose a literal there.
+            thing = surely_bound(f"IF(isLiteral({node}), {NOTHING}, {node})", f"{key}Thing")
+            finding = [thing, *self.lookup(writer, f"{key}Thing", label)]
+        lines = [*finding, f"BIND(LCASE({_text(node, label)}) AS {text})"]
         swaps = list(_SORTED_AS.items())
         if writer.dialect.sql_values:
             # Each REPLACE is slow in Virtuoso, and most texts need none.

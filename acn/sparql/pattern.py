@@ -292,6 +292,10 @@ class _Translation:
         else:
             triple.insert(clause.position, subject)
         triple[1] = self._named(triple[1], group)
+        if self._writer.dialect.shallow and triple[1][0] == "?" and triple.count(triple[1]) > 1:
+            # Virtuoso ignores that the property is also an end of the triple.
+            repeated, triple[1] = triple[1], self._helper("property")
+            group.filters += _filter(same(self._writer, triple[1], repeated))
         if isinstance(edge, InGraph):
             graph = self._named(self._terms[edge.graph.id], group)
             if self._writer.dialect.shallow and graph in group.given:
