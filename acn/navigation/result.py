@@ -1,14 +1,17 @@
 """A page of a query's rows, and how many there are."""
 
 from dataclasses import dataclass, field
+from itertools import chain
 
+from acn.errors import QueryFailedError
 from acn.jobs.deadline import Deadline
-from acn.navigation.blanks import BlankFacts, read_facts, with_facts
+from acn.navigation.blanks import BlankFacts, described, may_be_blank, read_facts
 from acn.navigation.inquiry import SAMPLE, Inquiry, counting, solutions
-from acn.query.scope import columns, is_empty, pruned
+from acn.query.scope import always_bound, columns, is_empty, pruned
 from acn.query.tree import Query
 from acn.rdf.terms import Term
 from acn.sources.batching import count
+from acn.sparql.paging import paged
 from acn.sparql.select import in_total_order, kept_nouns
 
 
@@ -28,20 +31,35 @@ def fetch_result(inquiry: Inquiry, query: Query, offset: int, limit: int) -> Res
     shown = [noun.id for noun in columns(query.root)]
     variables = [compiler.variable(noun) for noun in shown]
 
+    named = [
+        compiler.variable(n.id) for n in columns(query.root) if not may_be_blank(query.root, n)
+    ]
+
+    # Virtuoso sometimes loses a literal where it expects an IRI.
+    checked = always_bound(query.root) if compiler.writer.dialect.shallow else set()
+    certain = [at for at, noun in enumerate(shown) if noun in checked]
+
     def fetch(sampled: bool, deadline: Deadline) -> Result:
         most = max(SAMPLE, offset + limit + 1) if sampled else None
         rows = solutions(compiler, query.root, shown, most)
         keyed = solutions(compiler, query.root, kept_nouns(query), most)
         ordered, conditions = in_total_order(compiler, query, keyed)
-        page = f"{ordered} LIMIT {limit} OFFSET {offset}"
-        counted, listed = inquiry.batcher.select(
-            [counting(rows), with_facts(page, variables)],
-            deadline,
-            order=conditions,
+        page = paged(compiler.writer, ordered, limit, offset)
+        parts = described(compiler.writer, page, variables, named)
+        counted, listed, *facts = inquiry.batcher.select(
+            [counting(rows, compiler.writer), *parts], deadline, order=conditions
         )
         found = list(dict.fromkeys(tuple(row.get(v[1:]) for v in variables) for row in listed.rows))
+        if any(row[at] is None for row in found for at in certain):
+            name = inquiry.batcher.source.name
+            raise QueryFailedError(f"{name} gave a wrong answer: a value is missing from a row.")
         total = max(count(counted), offset + len(found) if found else 0)
-        exact = counted.complete and listed.complete and (most is None or total < most)
-        return Result(found, total, exact, read_facts(listed.rows))
+        is_whole = counted.complete and listed.complete
+        if compiler.writer.dialect.shallow:
+            # The page must fit the count. It may though facts about its blank nodes were cut.
+            due = max(0, min(limit, count(counted) - offset))
+            is_whole = bool(counted.rows) and len(listed.rows) == due
+        exact = is_whole and (most is None or total < most)
+        return Result(found, total, exact, read_facts(chain(*(t.rows for t in (listed, *facts)))))
 
     return inquiry.exact_or_sampled(("result", pruned(query.root)), fetch)

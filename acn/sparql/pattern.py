@@ -8,9 +8,9 @@ the variable's *anchor*. Negation is NOT EXISTS, which does see outer variables.
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
-from typing import assert_never
+from typing import NamedTuple, assert_never
 
-from acn.query.expressions import Expression, referred
+from acn.query.expressions import Call, Expression, Refer, referred
 from acn.query.scope import certain_nouns, is_empty, pruned
 from acn.query.tree import (
     Along,
@@ -48,15 +48,23 @@ from acn.query.tree import (
     nouns,
     walk,
 )
-from acn.rdf.terms import Constant
-from acn.rdf.values import is_compared_by_value
+from acn.rdf.terms import Constant, Iri
+from acn.rdf.values import STRING, is_compared_by_value
 from acn.sparql.aliases import terms_of
-from acn.sparql.conditions import equals, fits, spelt, within
+from acn.sparql.closures import route_pattern
+from acn.sparql.conditions import equals, fits, same, spelt, within
 from acn.sparql.derived import Select, Subqueries
 from acn.sparql.formulas import formula, property_path, verdict, with_fallbacks
 from acn.sparql.group import Anchor, Group
 from acn.sparql.labelling import Labelling, Words
 from acn.sparql.writer import Writer, block, union
+
+
+class Candidates(NamedTuple):
+    """A pattern that binds the variable of a noun, and so limits its values."""
+
+    noun: int
+    pattern: str
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,13 +77,17 @@ class Compiler:
     stepwise: bool = False
     """Nest an EXISTS for each triple of an EXISTS. Oxigraph plans no join there: for every row, it
     would read all the triples of each property."""
+    for_trial: bool = False
+    """Whether all that matters is if there is a solution."""
 
     def variable(self, noun: int) -> str:
         return "?" + self.names.get(noun, f"v{noun}")
 
-    def pattern(self, root: Noun, keep: Collection[int]) -> list[str]:
+    def pattern(
+        self, root: Noun, keep: Collection[int], among: Candidates | None = None
+    ) -> list[str]:
         """Lines whose solutions, projected on the nouns in `keep`, are the tree's."""
-        return _Translation(self, pruned(root), keep).lines()
+        return _Translation(self, pruned(root), keep).lines(among)
 
     def subquery(self, derived: Derived) -> Select:
         return Subqueries(self.writer, self.variable, self.pattern, self.stepwise).select(derived)
@@ -91,9 +103,12 @@ class _Translation:
         self._positions = {id(part): position for position, part in enumerate(parts)}
         self._wanted, self._helpers = list(dict.fromkeys(keep)), 0
 
-    def lines(self) -> list[str]:
+    def lines(self, among: Candidates | None) -> list[str]:
         subject = self._terms[self._root.id]
-        group = self._group(self._root.description, subject, Group({}, free={subject}))
+        group = Group({}, free={subject})
+        if among and among.noun not in self._absorbed:
+            group.bind(among.pattern, self._compiler.variable(among.noun))
+        group = self._group(self._root.description, subject, group)
         self._anchor(group, {subject})
         # Without a variable of its own, such a noun need not range over all terms first.
         copies = [noun for noun in self._wanted if noun in self._absorbed]
@@ -105,7 +120,7 @@ class _Translation:
         # Triples come first, so that every variable of this group has its anchor by the time
         # that a nested group needs it.
         later: list[tuple[Description, str]] = []
-        around = set(group.free)
+        around, inherited = set(group.free), {*group.anchors, *group.given}
         self._triples(conjuncts(description), subject, group, later)
         later.sort(key=lambda entry: self._turn(entry[0]))
         for part, node in later:
@@ -120,9 +135,12 @@ class _Translation:
                 for measure in part.measures:
                     self._check(measure.value, group)
             elif isinstance(part, Holds):
-                text, needed = self._formula(formula, part.expression, group)
-                group.filters.append(f"FILTER({text})")
+                write = verdict if self._writer.dialect.sql_values else formula
+                text, needed = self._formula(write, part.expression, group)
+                group.filters += [f"FILTER({text})", *self._join(part, group, inherited)]
                 group.tested |= needed
+            elif (terms := _listed(part)) and (line := self._among(terms, node, group, inherited)):
+                group.filters += line
             elif isinstance(part, Or) and self._is_union(part, group):
                 self._union(part, node, group)
             elif isinstance(part, IsA) and self._is_free(node, group):
@@ -130,7 +148,10 @@ class _Translation:
                 group.filters += [f"FILTER(!isLiteral({node}))"] if part.ranges else []
                 group.bound.add(node)
             elif isinstance(part, Matches) and self._is_free(node, group):
-                words, every = Words(part.text, self._compiler.thorough), any_term(node)
+                words, every = (
+                    Words(part.text, self._compiler.thorough),
+                    any_term(node, self._writer.fence),
+                )
                 labelling, label = self._compiler.labelling, self._helper("label")
                 group.required += labelling.find(self._writer, node, label, words, every)
                 group.bound.add(node)
@@ -138,6 +159,26 @@ class _Translation:
                 group.filters += _filter(self._test(part, node, group))
         self._anchor(group, group.free - around)
         return group
+
+    def _among(
+        self, terms: list[Constant], node: str, group: Group, inherited: set[str]
+    ) -> list[str]:
+        """For Virtuoso, which looks a filter's constants up, and misplaces a VALUES in a join."""
+        is_own = node in group.bound and node not in inherited
+        is_plain = all(isinstance(t, Iri) or t.language or t.datatype == STRING for t in terms)
+        if not (self._writer.dialect.shallow and is_own and is_plain):
+            return []
+        listed = ", ".join(text for term in terms for text in self._writer.spellings(term))
+        return [f"FILTER({node} IN ({listed}))"]
+
+    def _join(self, test: Holds, group: Group, inherited: set[str]) -> list[str]:
+        """Virtuoso can join by a bare equality, but would try a guarded one on every pair."""
+        match test.expression:
+            case Call("sameTerm" | "=", (Refer(one), Refer(two))) if self._writer.dialect.shallow:
+                ends = [self._terms.get(noun, "") for noun in (one, two)]
+                if set(ends) <= group.bound - inherited:
+                    return [f"FILTER({' = '.join(ends)})"]
+        return []
 
     def _turn(self, part: Description) -> tuple[bool, int]:
         is_ordered = isinstance(part, Optionally | Computed)
@@ -173,11 +214,11 @@ class _Translation:
     def _subquery(self, derived: Derived, group: Group) -> None:
         joined = {id: term[1:] for id, term in self._terms.items() if id in self._absorbed}
         compiler = replace(self._compiler, names={**self._compiler.names, **joined})
-        lines = compiler.subquery(derived).nested
+        lines = compiler.subquery(derived).nested(self._writer)
         group.required += lines
         group.is_flat = False
         for variable in (self._terms[noun.id] for noun in certain_nouns(derived)):
-            values = "\n".join(Select([variable], lines, distinct=True).nested)
+            values = "\n".join(Select([variable], lines, distinct=True).nested(self._writer))
             group.anchors.setdefault(variable, Anchor(values, frozenset([variable])))
             group.bound.add(variable)
 
@@ -189,7 +230,8 @@ class _Translation:
         later: list[tuple[Description, str]],
     ) -> None:
         hidden = [part for part in parts if self._only_exists(part)]
-        for part in (*(part for part in parts if not any(part is h for h in hidden)), *hidden):
+        last = hidden + [p for p in parts if self._writer.dialect.shallow and _listed(p)]
+        for part in (*(part for part in parts if not any(part is h for h in last)), *last):
             if isinstance(part, IsA) and not _is_inferred(part):
                 group.bind(f"{subject} a {self._writer.term(part.type)} .", subject)
             elif isinstance(part, Holds) and any(part is p for p in self._absorbed.values()):
@@ -213,6 +255,8 @@ class _Translation:
 
     def _takes_values(self, subject: str, group: Group) -> bool:
         """VALUES cannot hold a variable that an enclosing EXISTS has replaced."""
+        if self._writer.dialect.shallow:
+            return self._is_free(subject, group)
         nested = self._compiler.stepwise and bool(group.given) and subject not in group.free
         return subject[0] == "?" and subject not in group.given and not nested
 
@@ -228,6 +272,13 @@ class _Translation:
         triple = [self._terms[noun.id] for noun in values]
         if isinstance(clause, IsA):
             triple = [subject, "a", self._writer.term(clause.type)]
+        elif isinstance(clause, Along) and self._writer.dialect.transitive_option:
+            line = route_pattern(
+                self._writer, subject, clause.route, triple[0], self._helper, group.given
+            )
+            group.bind(line, subject, *triple)
+            self._describe(clause.value, group, later)
+            return
         elif isinstance(clause, Along):
             if subject[0] == "?" and triple[0][0] not in '?"' and not group.given:
                 # Oxigraph walks back from a listed end, but forth from every start to a named one.
@@ -241,8 +292,17 @@ class _Translation:
         else:
             triple.insert(clause.position, subject)
         triple[1] = self._named(triple[1], group)
+        if self._writer.dialect.shallow and triple[1][0] == "?" and triple.count(triple[1]) > 1:
+            # Virtuoso ignores that the property is also an end of the triple.
+            repeated, triple[1] = triple[1], self._helper("property")
+            group.filters += _filter(same(self._writer, triple[1], repeated))
         if isinstance(edge, InGraph):
             graph = self._named(self._terms[edge.graph.id], group)
+            if self._writer.dialect.shallow and graph in group.given:
+                # In an EXISTS, Virtuoso takes the variable after GRAPH for a new one.
+                outer, graph = graph, self._helper("graph")
+                group.filters += _filter(same(self._writer, graph, outer))
+                group.tested.add(outer)
             group.bind(f"GRAPH {graph} {{ {' '.join(triple)} }}", graph, *triple)
             values.append(edge.graph)
         else:
@@ -300,8 +360,12 @@ class _Translation:
     def _optional(self, part: Description, subject: str, group: Group) -> None:
         if any(noun.id in self._keep for noun in nouns(part)):
             body = self._group(part, subject, group.nested())
-            self._anchor(body, body.extended)
-            group.optional += block("OPTIONAL", body.lines)
+            computes = any(isinstance(inner, Computed) for inner in level(part))
+            is_fenced = computes and self._writer.dialect.shallow
+            self._anchor(body, body.mentioned if is_fenced else body.extended)
+            # Virtuoso would work out a BIND also for the rows that the OPTIONAL does not extend.
+            lines = Select(["*"], body.lines).nested(self._writer) if is_fenced else body.lines
+            group.optional += block("OPTIONAL", lines)
             group.extended |= body.mentioned & group.outer
 
     @staticmethod
@@ -314,10 +378,18 @@ class _Translation:
             if variable[0] != "?" or variable in group.bound:
                 continue
             anchor = group.anchors.get(variable) or Anchor(
-                any_term(variable), frozenset([variable])
+                self._any_term(variable), frozenset([variable])
             )
             group.required.insert(0, anchor.line)
             group.bound |= anchor.variables
+
+    def _any_term(self, variable: str) -> str:
+        if not (self._writer.dialect.shallow and self._compiler.for_trial):
+            return any_term(variable, self._writer.fence)
+        # Virtuoso would list every term before it gave the first. This way it may blank a literal.
+        one, two = self._helper("any"), self._helper("any")
+        places = (f"{variable} {one} {two}", f"{one} {two} {variable}", f"{one} {variable} {two}")
+        return "{ " + " UNION ".join(f"{{ {place} }}" for place in places) + " }"
 
     def _test(self, part: Description, node: str, group: Group) -> str:
         """`part` as an expression, which may run over several lines."""
@@ -332,14 +404,15 @@ class _Translation:
                 return f"!isLiteral({node})"
             case Same(target):
                 group.tested.add(self._terms[target])
-                return f"sameTerm({node}, {self._terms[target]})"
+                return same(self._writer, node, self._terms[target])
             case Matches(text):
                 words = Words(text, self._compiler.thorough)
                 return self._has_label(node, lambda label: words.test(self._writer, label))
             case Spelt(Aspect.LABEL):
                 return self._has_label(node, lambda label: fits(self._writer, label, part))
             case Spelt():
-                return spelt(self._writer, node, part)
+                test = spelt(self._writer, node, part)
+                return f"IF({test}, true, false)" if self._writer.dialect.sql_values else test
             case Not(negated):
                 test = self._test(negated, node, group)
                 exists = isinstance(negated, Matches | Spelt) or not (
@@ -390,11 +463,11 @@ class _Translation:
         return f"?_{role}{self._helpers}"
 
 
-def any_term(variable: str) -> str:
+def any_term(variable: str, fence: str = "") -> str:
     """What the root ranges over when no triple of the tree binds it."""
     places = (f"{variable} ?_p ?_o", f"?_s ?_p {variable}", f"?_s {variable} ?_o")
     terms = " UNION ".join(f"{{ {place} }}" for place in places)
-    return f"{{ SELECT DISTINCT {variable} WHERE {{ {terms} }} }}"
+    return f"{{ SELECT DISTINCT {variable} WHERE {{ {terms} }}{fence} }}"
 
 
 def _listed(part: Description) -> list[Constant]:

@@ -1,6 +1,6 @@
 """The SELECT query of a tree, as users see it and take it away."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 from acn.query.scope import (
@@ -14,8 +14,9 @@ from acn.query.scope import (
 )
 from acn.query.tree import Query, Summary, Top
 from acn.sparql.derived import Select
+from acn.sparql.guarding import language_of
 from acn.sparql.pattern import Compiler
-from acn.sparql.writer import block
+from acn.sparql.writer import Writer, block
 
 _FIRST_IRI, _LAST_TEXT = "<A:>", '"\\U0010FFFD"'
 
@@ -34,25 +35,34 @@ class Ordering:
         """For each key, the variable that holds its one value for a row."""
         return {key: f"?_sort{index}" for index, key in enumerate(self.keys)}
 
-    def conditions(self, *, total: bool = False) -> list[str]:
-        """`total` is for grouped rows, and keeps numbers apart: see `tie_breakers`."""
+    def conditions(self, *, total: bool = False, mixes: bool = False) -> list[str]:
+        """`total` is for grouped rows, and keeps numbers apart: see `tie_breakers`.
+
+        `mixes` is for an engine that has a total order of its own.
+        """
         found = []
         for expression, down in self.criteria:
             is_mixed = expression.startswith("?") and (total or expression.endswith("_key"))
             expression = self.grouped.get(expression, expression) if total else expression
-            if is_mixed:
+            if is_mixed and not mixes:
                 found.append(f"DESC(isNumeric({expression}))")
             found.append(f"DESC({expression})" if down else expression)
         return found
 
 
-def tie_breakers(variables: Mapping[str, bool]) -> str:
+def tie_breakers(writer: Writer, variables: Mapping[str, bool], after: Collection[str] = ()) -> str:
     """A total order on rows, given for each variable whether it may hold literals.
 
     SPARQL leaves open how a number compares with a string. Oxigraph compares their text, which
     is not transitive, and its sort then crashes.
     """
     mixed = [node for node, literals in variables.items() if literals]
+    if writer.dialect.sql_values:
+        # Virtuoso orders any two terms, but takes some for equal.
+        spellings = [f"(DATATYPE({node})) ({language_of(writer, node)})" for node in mixed]
+        # A key that is also among those that come before would corrupt its values.
+        keys = [node for node in variables if node not in after and f"DESC({node})" not in after]
+        return " ".join([*keys, *spellings])
     keys = [
         f"isNumeric({node}) (IF(isLiteral({node}) && !isNumeric({node}), STR({node}), {node}))"
         if node in mixed
@@ -109,11 +119,16 @@ def in_total_order(compiler: Compiler, query: Query, rows: str) -> tuple[str, st
     """
     order = ordering(compiler, query)
     ties = {compiler.variable(n.id): may_be_literal(query.root, n) for n in columns(query.root)}
-    conditions = " ".join([*order.conditions(total=True), tie_breakers(ties)])
+    criteria = order.conditions(total=True, mixes=compiler.writer.dialect.sql_values)
+    conditions = " ".join([*criteria, tie_breakers(compiler.writer, ties, criteria)])
     keys = " ".join(f"({order.keys[key]} AS {one})" for key, one in order.grouped.items())
     head, body = " ".join(ties), "\n".join([rows, *order.lines])
     grouping = f"GROUP BY {head}" if keys else ""
-    return f"SELECT {head} {keys} WHERE {{ {body}\n}} {grouping} ORDER BY {conditions}", conditions
+    keyed = f"SELECT {head} {keys} WHERE {{ {body}\n}} {grouping}"
+    if keys and compiler.writer.dialect.shallow:
+        # Virtuoso cannot sort by an expression on an aggregate's name.
+        keyed = f"SELECT {head} WHERE {{ {{ {keyed}{compiler.writer.fence} }} }}"
+    return f"{keyed} ORDER BY {conditions}", conditions
 
 
 def select(compiler: Compiler, query: Query) -> str:
