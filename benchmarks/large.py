@@ -7,6 +7,7 @@ comes from the file, held in memory and asked in SPARQL with no hurry, which tak
 """
 
 import argparse
+import json
 import statistics
 import sys
 import time
@@ -14,8 +15,11 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
+import requests
+
 from benchmarks.served import served
 from benchmarks.wander import Reply, Step, ask, generated, wander
+from tests.support.virtuoso import Virtuoso, running_virtuoso
 
 SIZES = (1_000_000, 10_000_000)
 TOP = 20
@@ -38,6 +42,18 @@ def taken(url: str, step: Step) -> Taken:
     while last.get("pending"):
         last = ask(url, step, wait=False)
     return Taken(first, seconds, last, time.perf_counter() - start)
+
+
+def true_replies(path: Path, steps: list[Step]) -> list[Reply]:
+    """They take long, and so are kept beside the file."""
+    kept = path.with_suffix(".truths")
+    known: dict[str, Reply] = json.loads(kept.read_text()) if kept.exists() else {}
+    if missing := {str(step): step for step in steps if str(step) not in known}:
+        with served(path, "--timeout", "300") as server:
+            for key, step in missing.items():
+                known[key] = ask(server.url, step | {"limit": "200"}, wait=True)
+        kept.write_text(json.dumps(known))
+    return [known[str(step)] for step in steps]
 
 
 def counts(reply: Reply) -> dict[tuple[str, str], int]:
@@ -100,6 +116,21 @@ def report(name: str, walk: list[Taken], truths: list[Reply]) -> tuple[float, bo
     return statistics.median(times), good >= LEAST_GOOD * len(walk) and not wrong
 
 
+def survives_a_restart(url: str, virtuoso: Virtuoso, step: Step) -> bool:
+    """The cache is emptied first, as it would hide that the endpoint is gone."""
+    before = ask(url, step, wait=True)
+    virtuoso.stop()
+    requests.post(f"{url}/refresh", allow_redirects=False, timeout=60).raise_for_status()
+    start = time.perf_counter()
+    message = ask(url, step, wait=True).get("error", "")
+    print(f"  with Virtuoso stopped, after {time.perf_counter() - start:.2f} s: {message}")
+    virtuoso.start()
+    after = ask(url, step, wait=True)
+    goes_on = "error" not in after and after["q"] == before["q"] and not is_wrong(after, before)
+    print(f"  once it is back, the same query {'goes on' if goes_on else 'fails'}")
+    return bool(message) and goes_on
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
@@ -112,14 +143,21 @@ def main() -> None:
         steps = list(islice(wander(server.url, options.seed), options.steps))
     medians, are_met = [], True
     for size, (path, store) in zip(SIZES, graphs, strict=True):
-        with served(path, "--timeout", "300") as server:
-            truths = [ask(server.url, step | {"limit": "200"}, wait=True) for step in steps]
+        truths = true_replies(path, steps)
         with served(store) as server:
             walk = [taken(server.url, step) for step in steps]
         median, is_good = report(f"{size:,} triples", walk, truths)
         print(f"  at most {max(server.megabytes):,.0f} MB")
         medians.append(median)
         are_met &= is_good and max(server.megabytes) < MOST_MEGABYTES
+        if options.virtuoso:
+            with running_virtuoso(timeout=15) as virtuoso:
+                virtuoso.load([path])
+                virtuoso.index_text()
+                with served(virtuoso.url) as server:
+                    walk = [taken(server.url, step) for step in steps]
+                    report("  through Virtuoso", walk, truths)
+                    are_met &= survives_a_restart(server.url, virtuoso, steps[1])
     print(f"ratio of the medians: {medians[1] / medians[0]:.2f}")
     if not are_met or medians[1] > MOST_RATIO * medians[0]:
         sys.exit("A target is missed.")
