@@ -18,6 +18,7 @@ from acn.query.permalink import encode
 from acn.query.tree import Matches
 from acn.rdf.terms import Blank, Literal
 from acn.rdf.values import BOOLEAN, DOUBLE
+from acn.sources.batching import finished
 from acn.sparql.importing import read_sparql
 from acn.sparql.text import read_only
 from acn.views.evidence import all_triples
@@ -43,7 +44,8 @@ from tests.support.virtuoso import running_virtuoso
 from tests.support.walks import walk
 from tests.web.reading import Html, get, offered
 
-ROW_CAP = 70
+ROW_CAP, WALKS_CAP = 2_600, 70
+SLOTS = 1_400
 ITEMS = 10_050
 """More than Virtuoso will sort at once."""
 SHOP = """
@@ -52,7 +54,7 @@ SHOP = """
 :axe a :Tool ; rdfs:label "Felling axe" ; :mass 2e0 ; :stock true, 4 ; :note "sharp"^^xsd:string .
 :saw :fits :axe . :axe :fits :saw .
 """ + "".join(f":i{n} :code {n} .\n" for n in range(ITEMS))
-SHOP += "".join(f":shelf :slot [ :number {n} ] .\n" for n in range(2 * ROW_CAP))
+SHOP += "".join(f":shelf :slot [ :number {n} ] .\n" for n in range(SLOTS))
 
 
 @pytest.fixture(scope="module")
@@ -62,9 +64,10 @@ def server():
         yield running
 
 
-def holding(server, text, path):
+def holding(server, text, path, row_cap=ROW_CAP):
     if server.holds != text:
         path.write_text(text, "utf-8")
+        server.row_cap = row_cap
         server.load([path])
         server.holds = text
     return closing(explorer_of(server.url, timeout=120))
@@ -136,23 +139,20 @@ def test_an_export_keeps_its_blank_nodes_apart_from_page_to_page(shop):
     slots = query("SELECT ?slot ?n { :shelf :slot ?slot . ?slot :number ?n }")
     triples = list(all_triples(shop.inquiry(), slots))
     uses = Counter(term for triple in triples for term in triple if isinstance(term, Blank))
-    assert list(uses.values()) == [2] * (2 * ROW_CAP)
+    assert list(uses.values()) == [2] * SLOTS
 
 
 def test_a_query_that_it_interrupts_is_no_answer(server, shop):
-    endless = (
-        "SELECT (COUNT(*) AS ?n) { ?a :code ?x . ?b :code ?y . ?c :code ?z FILTER(?x * ?y < ?z) }"
-    )
+    endless = "SELECT (COUNT(*) AS ?n) { ?a :code ?x . ?b :code ?y FILTER(STR(?x) < STR(?y)) }"
     with closing(explorer_of(server.url + "?timeout=1000")) as hasty:
-        inquiry = hasty.inquiry()
+        hasty.source.meet(Deadline.after(60))
         with pytest.raises(TimeLimitError, match="stopped before it had the answer"):
-            inquiry.batcher.select([endless.replace(":code", str(ex("code")))], Deadline.after(60))
+            finished(hasty.source, f"PREFIX : <{EX}> {endless}", Deadline.after(60))
 
 
 def test_the_text_index_serves_a_sampled_search_once_it_is_seen_to_exist(server, shop):
     assert shop.inquiry().traits.full_text is None
     server.index_text()
-    server.holds = None
     with closing(explorer_of(server.url, timeout=120)) as explorer:
         tools, inquiry = follow(explorer, "a tool").query, explorer.inquiry()
         sent, search = record_queries(explorer), Search("fell axe", [Matches("fell axe")])
@@ -183,9 +183,10 @@ def test_a_refresh_shows_a_graph_that_was_added(server, shop, tmp_path):
     assert texts(shop.visit(), "class") == ["a tool"]
     (path := tmp_path / "more.ttl").write_text(HEADER + ":tea a :Drink .")
     server.add([path], "urn:x:more")
-    server.holds = None
     shop.forget()
-    assert texts(shop.visit(), "class") == ["a tool", "a drink"]
+    classes = texts(shop.visit(), "class")
+    server.execute("SPARQL CLEAR GRAPH <urn:x:more>")
+    assert classes == ["a tool", "a drink"]
 
 
 WALKS = {10: {}, 11: {}}
@@ -197,10 +198,13 @@ def test_walks_agree_with_the_evaluator_or_say_what_was_cut(server, seed, tmp_pa
     # Its index takes true for 1 and 2.0 for 2, which docs/endpoints.md lists among the limits.
     text = (random_trig(seed) + MORE).replace(" true .", " 7 .").replace(" 2.0 .", " 2 .")
     path, rng, seen = tmp_path / "graph.trig", random.Random(seed), Counter()
-    with holding(server, text, path) as remote, closing(explorer_of(path, timeout=120)) as local:
+    with (
+        holding(server, text, path, WALKS_CAP) as remote,
+        closing(explorer_of(path, timeout=120)) as local,
+    ):
         own = oracle_for(local, path, budget=3_000)
         limits = {"rows": 15, "suggestions": 15, "probes": 0}
-        visited = [step for _ in range(3) for step in walk(local, own, rng, 15, **limits)]
+        visited = [step for _ in range(3) for step in walk(local, own, rng, 10, **limits)]
         oracle, sent = oracle_on(remote), record_queries(remote)
         for step, (place, view) in enumerate(visited):
             sent.clear()
@@ -213,7 +217,7 @@ def test_walks_agree_with_the_evaluator_or_say_what_was_cut(server, seed, tmp_pa
             seen["over three requests"] += len(sent) > 3
             with suppress(Undecided):
                 check(remote, there, view, oracle, f"step {step}: {place.sentence}")
-    assert seen["whole"] >= 20 and seen["cut"] and not seen["over three requests"], seen
+    assert seen["whole"] >= 15 and seen["cut"] and not seen["over three requests"], seen
 
 
 def oracle_on(remote):

@@ -48,13 +48,16 @@ class Virtuoso:
     def __init__(self, folder: Path, row_cap: int = 10_000, timeout: int = 60) -> None:
         self._server = shutil.which("virtuoso-t") or pytest.skip(MISSING)
         self._client = shutil.which("isql-vt") or pytest.skip(MISSING)
-        self._folder, self._sql, http = folder, free_port(), free_port()
+        self._folder, self._sql, self._http = folder, free_port(), free_port()
+        self.row_cap, self._timeout = row_cap, timeout
         self._process: subprocess.Popen[bytes] | None = None
-        self.url = f"http://127.0.0.1:{http}/sparql"
-        settings = _SETTINGS.format(sql=self._sql, http=http, row_cap=row_cap, timeout=timeout)
-        (folder / "virtuoso.ini").write_text(settings)
+        self.url = f"http://127.0.0.1:{self._http}/sparql"
 
     def start(self) -> None:
+        settings = _SETTINGS.format(
+            sql=self._sql, http=self._http, row_cap=self.row_cap, timeout=self._timeout
+        )
+        (self._folder / "virtuoso.ini").write_text(settings)
         log = self._folder / "output"
         with log.open("w") as output:
             self._process = subprocess.Popen(
@@ -75,16 +78,15 @@ class Virtuoso:
             self._process.wait()
 
     def load(self, paths: Sequence[Path]) -> None:
-        """In place of what was loaded before. Deleting that would skew the planner."""
+        """Start again with only these files, and the present `row_cap`."""
         database, empty = self._folder / "virtuoso.db", self._folder / "empty.db"
-        if empty.exists():
-            self.stop()
-            for name in ("virtuoso.trx", "virtuoso.lck", "virtuoso.pxa"):
-                (self._folder / name).unlink(missing_ok=True)
-            shutil.copy(empty, database)
-            self.start()
-        else:
+        self.stop()
+        if not empty.exists():
             shutil.copy(database, empty)
+        for name in ("virtuoso.trx", "virtuoso.lck", "virtuoso.pxa"):
+            (self._folder / name).unlink(missing_ok=True)
+        shutil.copy(empty, database)
+        self.start()
         self.add(paths)
 
     def add(self, paths: Sequence[Path], graph: str = GRAPH) -> None:
