@@ -333,9 +333,11 @@ class Clauses(ABC):
         match part:
             case Has() if fact := fact_of(part):
                 return self._fact(part, fact, path, negation)
-            case Has() if not is_kind(part):
+            case Has() if is_kind(part):
+                return self._being(self._head(part, path, path, "a"), path, negation)
+            case Has():
                 return self._link(part, path, negation, closed)
-            case IsA() | Is() | Same() | Or() | Along() | Has() if is_name(part) or is_kind(part):
+            case IsA() | Is() | Same() | Or() | Along() if is_name(part) or is_kind(part):
                 return self._being(self._head(part, path, path, "a"), path, negation)
             case Along():
                 return self._along(part, path, negation, closed)

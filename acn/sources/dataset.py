@@ -13,6 +13,8 @@ from acn.sparql.system_graphs import excluding, system_graph_probe
 
 _RELISTED_SECONDS = 600
 _MOST_NAMED = 12
+# With DISTINCT in place of the count, Virtuoso takes seconds on a few thousand triples.
+_GRAPHS = "SELECT ?g (COUNT(*) AS ?n) WHERE { GRAPH ?g { ?s ?p ?o } } GROUP BY ?g"
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,7 +47,7 @@ def without_system_graphs(
     if system and not has_default:
         with suppress(QueryFailedError):
             most = len(system) + _MOST_NAMED + 1
-            listing = f"SELECT DISTINCT ?g WHERE {{ GRAPH ?g {{ ?s ?p ?o }} }} LIMIT {most}"
+            listing = f"{_GRAPHS} LIMIT {most}"
             listed = ask(listing, deadline.share(0.3))
             others = [row["g"] for row in listed.rows if "g" in row and row["g"] not in system]
             if listed.complete and 0 < len(others) <= _MOST_NAMED:

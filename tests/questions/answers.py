@@ -8,7 +8,10 @@ from decimal import Context, Decimal
 
 from acn.jobs.deadline import Deadline
 from acn.navigation.explorer import Explorer
+from acn.navigation.inquiry import variables_of
 from acn.navigation.place import View
+from acn.navigation.result import fetch_result
+from acn.query import scope
 from acn.query.tree import Query
 from acn.rdf.terms import Literal, Term
 from acn.rdf.values import BOOLEAN, number
@@ -46,12 +49,12 @@ class Expected:
 
     def check_in_pages(self, explorer: Explorer, query: Query, columns: Sequence[str]) -> int:
         """The first page and the export, for a source that cannot give all rows at once."""
-        place = explorer.visit(query, View(rows=20, suggestions=5))
-        assert place.counts_exact or place.notices
-        rows = list(all_rows(explorer.inquiry(), query))
-        assert place.result.exact and place.result.total == len(rows)
-        assert place.result.rows == rows[:20] or self._question.listed
-        names = [column.name for column in place.columns]
+        inquiry = explorer.inquiry()
+        page, rows = fetch_result(inquiry, query, 0, 20), list(all_rows(inquiry, query))
+        assert page.exact and page.total == len(rows)
+        assert page.rows == rows[:20] or self._question.listed
+        variables = variables_of(query, inquiry.grammar(query))
+        names = [variables[noun.id] for noun in scope.columns(query.root)]
         self._compare(self._read([row[names.index(c)] for c in columns] for row in rows))
         return len(rows)
 

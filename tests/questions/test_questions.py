@@ -24,7 +24,7 @@ from tests.support.graphs import explorer_of
 from tests.support.virtuoso import running_virtuoso
 
 SECTION_6_2 = ("DBpedia", "Wikidata", "Persée", "PEGASE", "data cube")
-ROW_CAP = 100
+ROW_CAP = 400
 OWN_GRAPHS = {"mints": (), "vocabulary": ("https://schema.org/30.0",)}
 BEYOND_VIRTUOSO = {}
 
@@ -53,7 +53,7 @@ def on_virtuoso(data):
             source = EndpointSource(
                 server.url, Access(graphs=OWN_GRAPHS.get(graph, (f"urn:x:{graph}",)))
             )
-            return stack.enter_context(closing(Explorer(source, timeout=120)))
+            return stack.enter_context(closing(Explorer(source, timeout=30)))
 
         yield explorer
 
@@ -93,7 +93,7 @@ def test_virtuoso_gives_them_too_past_its_row_cap_or_says_that_it_cannot(on_virt
     for way, (query, columns) in ways.items():
         if error := BEYOND_VIRTUOSO.get((question.id, way)):
             with pytest.raises(QueryFailedError, match=f"refused the query.*{error}"):
-                explorer.visit(query)
+                expected.check_in_pages(explorer, query, columns)
         else:
             rows = expected.check_in_pages(explorer, query, columns)
             assert rows < ROW_CAP or explorer.source.dialect.row_cap == ROW_CAP

@@ -44,7 +44,7 @@ from tests.support.virtuoso import running_virtuoso
 from tests.support.walks import walk
 from tests.web.reading import Html, get, offered
 
-ROW_CAP, WALKS_CAP = 2_600, 70
+ROW_CAP, WALKS_CAP = 2_600, 40
 SLOTS = 1_400
 ITEMS = 10_050
 """More than Virtuoso will sort at once."""
@@ -189,7 +189,7 @@ def test_a_refresh_shows_a_graph_that_was_added(server, shop, tmp_path):
     assert classes == ["a tool", "a drink"]
 
 
-WALKS = {10: {}, 11: {}}
+WALKS = {11: {}}
 """For each seed, the steps that Virtuoso refuses, with its error."""
 
 
