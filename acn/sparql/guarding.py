@@ -186,6 +186,8 @@ class Guards:
             value = _any([value, _all([self._is(kind, one), self._is(kind, two), *tests])])
         if one.type == two.type == Type.ANY:
             value = _any([value, f"(STR({a}) = STR({b}) && DATATYPE({a}) = DATATYPE({b}))"])
+            # DATATYPE is slow, and entities need none.
+            value = f"IF(isLiteral({a}) && isLiteral({b}), {value}, ({a} = {b}))"
         # In an IF, since Virtuoso would put the one in place of the other throughout the query.
         return value if value == _NO else f"IF({value}, {_YES}, {_NO})"
 

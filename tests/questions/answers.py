@@ -26,6 +26,13 @@ Cell = Term | Decimal | bool | tuple[str, ...] | None
 Row = tuple[Cell, ...]
 
 
+def _as_loaded(term: Term | None) -> Term | None:
+    """Virtuoso stores a point in capitals, and with a datatype of its own."""
+    if isinstance(term, Literal) and term.datatype.endswith("/virtrdf#Geometry"):
+        return Literal(term.value.capitalize(), "http://www.opengis.net/ont/geosparql#wktLiteral")
+    return term
+
+
 class Expected:
     """Numbers are compared to `digits` significant digits, whatever their datatype."""
 
@@ -55,7 +62,8 @@ class Expected:
         assert page.rows == rows[:20] or self._question.listed
         variables = variables_of(query, inquiry.grammar(query))
         names = [variables[noun.id] for noun in scope.columns(query.root)]
-        self._compare(self._read([row[names.index(c)] for c in columns] for row in rows))
+        cells = ([_as_loaded(row[names.index(c)]) for c in columns] for row in rows)
+        self._compare(self._read(cells))
         return len(rows)
 
     def _compare(self, rows: list[Row]) -> None:

@@ -24,7 +24,7 @@ from tests.support.graphs import explorer_of
 from tests.support.virtuoso import running_virtuoso
 
 SECTION_6_2 = ("DBpedia", "Wikidata", "Persée", "PEGASE", "data cube")
-ROW_CAP = 400
+ROW_CAP = 1_000
 OWN_GRAPHS = {"mints": (), "vocabulary": ("https://schema.org/30.0",)}
 BEYOND_VIRTUOSO = {}
 

@@ -213,7 +213,7 @@ def test_walks_agree_with_the_evaluator_or_say_what_was_cut(server, seed, tmp_pa
                     remote.visit(place.query, view)
                 continue
             there = remote.visit(place.query, view)
-            seen["cut" if there.notices else "whole"] += 1
+            seen["whole" if there.result.exact and there.counts_exact else "cut"] += 1
             seen["over three requests"] += len(sent) > 3
             with suppress(Undecided):
                 check(remote, there, view, oracle, f"step {step}: {place.sentence}")
