@@ -5,17 +5,16 @@ from concurrent.futures import Executor, Future
 from contextlib import suppress
 from dataclasses import replace
 
-from acn.navigation.direct.conditions import Conditions, OutOfReachError
+from acn.navigation.direct.conditions import OutOfReachError, conditions_of
 from acn.navigation.direct.index import direct_index
 from acn.navigation.direct.result import direct_result
 from acn.navigation.direct.solving import Solver
 from acn.navigation.index import Index, Search, fetch_index
 from acn.navigation.inquiry import Inquiry
-from acn.navigation.patience import A, Latecomers
+from acn.navigation.patience import EXACT_SHARE, A, Latecomers
 from acn.navigation.result import Result, fetch_result
 from acn.query.focus import Focus
 from acn.query.tree import Derived, Noun, Query, walk
-from acn.sources.stored import StoredSource
 
 
 class Answering:
@@ -23,9 +22,7 @@ class Answering:
 
     def __init__(self, inquiry: Inquiry, threads: Executor, latecomers: Latecomers) -> None:
         self._inquiry, self._threads, self._latecomers = inquiry, threads, latecomers
-        self._solver = None
-        if isinstance(source := inquiry.batcher.source, StoredSource):
-            self._solver = Solver(Conditions(source.graph(), inquiry.labelling, inquiry.deadline))
+        self._solver = Solver(own) if (own := conditions_of(inquiry)) else None
         self.pending = False
         """Whether a sample was given, and asking again may give the exact answer."""
 
@@ -62,7 +59,7 @@ class Answering:
             return fetch(inquiry)
         if any(isinstance(part, Derived) for _, part in walk(root)):
             # A summary or a top must read everything first, so its sample comes no sooner.
-            return fetch(replace(inquiry, patience=None))
+            return fetch(replace(inquiry, patience=EXACT_SHARE * inquiry.deadline.remaining))
         answer, is_pending = self._latecomers.soon(key, fetch, inquiry)
         self.pending |= is_pending
         return answer

@@ -11,6 +11,7 @@ from cachetools import TTLCache
 from acn.errors import QueryFailedError
 from acn.navigation.inquiry import Inquiry
 
+EXACT_SHARE = 0.8
 _MOST_OVERDUE = 2
 _KEPT, _KEPT_SECONDS = 200, 120
 
@@ -43,7 +44,9 @@ class Latecomers:
             self._running = {future for future in self._running if not future.done()}
             exact, is_slow = self._late.get(key), key in self._late
             if exact is None and len(self._running) < _MOST_OVERDUE:
-                exact = _started(fetch, replace(inquiry, patience=0.8 * inquiry.deadline.remaining))
+                exact = _started(
+                    fetch, replace(inquiry, patience=EXACT_SHARE * inquiry.deadline.remaining)
+                )
         if exact is None:
             # The source has enough to do, so this attempt ends with the patience.
             answer = fetch(sampling if is_slow else inquiry)

@@ -8,6 +8,7 @@ import numpy as np
 
 from acn.errors import TimeLimitError
 from acn.jobs.deadline import Deadline
+from acn.navigation.inquiry import Inquiry
 from acn.query.tree import Aspect, Fit, Matches, Range, Spelt
 from acn.query.typed import bound_value
 from acn.rdf.folding import has_words
@@ -17,6 +18,7 @@ from acn.rdf.mapped.texts import COMBINING, own_text
 from acn.rdf.ordering import Kind
 from acn.rdf.terms import Constant, Iri, Literal
 from acn.rdf.values import DATE, DATE_TIME, STRING, YEAR, number
+from acn.sources.stored import StoredSource
 from acn.sparql.labelling import Labelling
 
 _MOST_READ = 100_000
@@ -31,6 +33,13 @@ _FITS: dict[Fit, Callable[[str, str], bool]] = {
 
 class OutOfReachError(Exception):
     """The arrays cannot answer this."""
+
+
+def conditions_of(inquiry: Inquiry) -> "Conditions | None":
+    """Only a store has arrays."""
+    if isinstance(source := inquiry.batcher.source, StoredSource):
+        return Conditions(source.graph(), inquiry.labelling, inquiry.deadline)
+    return None
 
 
 class Conditions:
@@ -133,6 +142,15 @@ class Conditions:
         keys[(kinds == graph.kind_names.index("blank")) & (names == codes)] = size
         return keys
 
+    def closeness(self, names: Codes, text: str) -> Codes:
+        """0 for a name that is the text, 1 for one that starts with it, and else 2."""
+        ranks, rank = self.graph.texts.ranks[names], self.graph.texts.rank
+        starts_so = (ranks >= rank(text)) & (ranks < rank(text + "\U0010ffff"))
+        return np.where(starts_so, ranks >= rank(text, after=True), 2)
+
+    def holding_labels(self, labels: Codes) -> Codes:
+        return united(self.links(property, True, labels)[1] for property in self._label_properties)
+
     def _with_words(self, text: str) -> Codes:
         if text not in self._holding:
             self._holding[text] = self.graph.texts.holding(text)
@@ -149,11 +167,10 @@ class Conditions:
 
     def _called(self, texts: Codes) -> Codes:
         """What has one of these terms as a label, or is one and has no label."""
-        found, unlabelled = [], texts
+        unlabelled = texts
         for property in self._label_properties:
-            found.append(self.links(property, True, texts)[1])
             unlabelled = unlabelled[~among(unlabelled, self.links(property, False, unlabelled)[0])]
-        return united([*found, unlabelled])
+        return united([self.holding_labels(texts), unlabelled])
 
 
 def _is_in(language: str, kind: str) -> bool:

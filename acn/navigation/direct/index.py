@@ -186,10 +186,7 @@ def _values(solver: Solver, focus: Focus, search: Search, by_name: bool, limit: 
         names = conditions.names(codes)
         keys.append(conditions.alphabetical(codes, names))
         if not by_name:
-            ranks, rank = graph.texts.ranks[names], graph.texts.rank
-            first, others = rank(search.text), rank(search.text, after=True)
-            last = rank(search.text + "\U0010ffff")
-            keys.insert(0, np.where((ranks < first) | (ranks >= last), 2, ranks >= others))
+            keys.insert(0, conditions.closeness(names, search.text))
     best = least([*keys, graph.ranks[codes]], limit)
     terms = [graph.terms[code] for code in codes[best].tolist()]
     counted = dict(zip(terms, counts[best].tolist(), strict=True))

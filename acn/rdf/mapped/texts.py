@@ -114,6 +114,12 @@ class Texts:
             scanned = self._narrowed(scanned, word)
         return scanned.astype(np.int32)
 
+    def reading(self, text: str) -> Codes:
+        """The terms whose text is this and no more."""
+        codes, starts = self.holding(text), self._lines.starts
+        codes = codes[starts[codes + 1] - starts[codes] == len(fold(text).encode()) + 1]
+        return codes[np.array([self._lines[code] == fold(text) for code in codes.tolist()], bool)]
+
     def _indexed(self, words: list[str]) -> Codes | None:
         """The strings that have the words' trigrams somewhere."""
         trigrams = (word[at : at + 3] for word in words for at in range(len(word) - 2))
