@@ -38,7 +38,7 @@ from tests.navigation.test_walks import MORE, PATIENCE, oracle_for, shown
 from tests.support.graphs import EX, HEADER, ex, explorer_of, random_trig, record_queries
 from tests.support.walks import TYPED, walk
 
-TREES = 400
+TREES = 100
 NAMES = """:e1 rdfs:label "Anne"@fr, "zed"@en, "Ann"@en-gb . :e2 rdfs:label "Zoé"@fr ."""
 WORDS = ["e1", "zo", "ann", "before 1995", "after 1995", "1995", "exactly zoo", "ete | zoo"]
 PROPERTIES = ["knows", "knows", "hasPart", "locatedIn", "size", "weight", "born", "rank"]

@@ -118,7 +118,7 @@ class Texts:
         """The terms whose text is this and no more."""
         codes, starts = self.holding(text), self._lines.starts
         codes = codes[starts[codes + 1] - starts[codes] == len(fold(text).encode()) + 1]
-        return codes[np.array([self._lines[code] == fold(text) for code in codes.tolist()], bool)]
+        return np.array([own for own in codes.tolist() if self._lines[own] == fold(text)], np.int32)
 
     def _indexed(self, words: list[str]) -> Codes | None:
         """The strings that have the words' trigrams somewhere."""
