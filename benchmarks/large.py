@@ -1,6 +1,6 @@
 """One walk on generated graphs of two sizes: time, memory, and how good the suggestions are.
 
-    python -m benchmarks.large FOLDER [--steps N] [--seed K] [--virtuoso]
+    python -m benchmarks.large FOLDER [--steps N] [--seed K] [--virtuoso TRIPLES...]
 
 FOLDER keeps the graphs and their stores. Each step is one request to `navigator serve`. The truth
 comes from the file, held in memory and asked in SPARQL with no hurry, which takes some 5 GB.
@@ -136,7 +136,9 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--steps", type=int, default=100)
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--virtuoso", action="store_true", help="also walk through Virtuoso")
+    parser.add_argument(
+        "--virtuoso", type=int, nargs="+", choices=SIZES, default=[], help="sizes to walk there too"
+    )
     options = parser.parse_args()
     graphs = [generated(options.folder, size) for size in SIZES]
     with served(graphs[0][1]) as server:
@@ -150,7 +152,7 @@ def main() -> None:
         print(f"  at most {max(server.megabytes):,.0f} MB")
         medians.append(median)
         are_met &= is_good and max(server.megabytes) < MOST_MEGABYTES
-        if options.virtuoso:
+        if size in options.virtuoso:
             with running_virtuoso(timeout=15) as virtuoso:
                 virtuoso.load([path])
                 virtuoso.index_text()
