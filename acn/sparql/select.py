@@ -59,11 +59,7 @@ def tie_breakers(writer: Writer, variables: Mapping[str, bool], after: Collectio
     mixed = [node for node, literals in variables.items() if literals]
     if writer.dialect.sql_values:
         # Virtuoso orders any two terms, but takes some for equal.
-        spellings = [
-            f'(IF(isLiteral({node}), {aspect}, ""))'
-            for node in mixed
-            for aspect in (f"STR(DATATYPE({node}))", language_of(writer, node))
-        ]
+        spellings = [f"(DATATYPE({node})) ({language_of(writer, node)})" for node in mixed]
         # A key that is also among those that come before would corrupt its values.
         keys = [node for node in variables if node not in after and f"DESC({node})" not in after]
         return " ".join([*keys, *spellings])

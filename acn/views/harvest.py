@@ -60,8 +60,12 @@ def harvest(inquiry: Inquiry, listing: Listing) -> Iterator[Cells]:
         raise QueryFailedError(f"{source.name} could not count the answers, so some may be missed.")
     total = count(counted)
     passes = [listing.sorted]
+    unsorted = f"SELECT * WHERE {{ {listing.pattern} }}"
     if total > _CHEAP_TO_SORT and not listing.must_sort:
-        passes.insert(0, f"SELECT * WHERE {{ {listing.pattern} }}")
+        passes.insert(0, unsorted)
+    elif writer.dialect.sql_values and not listing.must_sort:
+        # Virtuoso's order across kinds of term is not transitive, so its sorted pages may overlap.
+        passes.append(unsorted)
     seen: set[int] = set()
     replies_with_blanks = 0
     for query in passes:
