@@ -58,7 +58,7 @@ def fetch_result(inquiry: Inquiry, query: Query, offset: int, limit: int) -> Res
         if compiler.writer.dialect.shallow:
             # The page must fit the count. It may though facts about its blank nodes were cut.
             due = max(0, min(limit, count(counted) - offset))
-            is_whole = bool(counted.rows) and len(listed.rows) == due
+            is_whole = bool(counted.rows) and len(found) == due
         exact = is_whole and (most is None or total < most)
         return Result(found, total, exact, read_facts(chain(*(t.rows for t in (listed, *facts)))))
 
