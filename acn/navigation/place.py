@@ -12,6 +12,7 @@ from acn.language.messages import Messages, translatable
 from acn.language.sentence import Span, phrase, plain
 from acn.language.speech import Speech
 from acn.navigation.blanks import description_of
+from acn.navigation.doubts import is_doubtful
 from acn.navigation.index import Index, Search, fetch_index
 from acn.navigation.inquiry import Inquiry, variables_of
 from acn.navigation.links import Links, first, most_frequent
@@ -144,6 +145,12 @@ def visit(inquiry: Inquiry, threads: Executor, query: Query, view: View) -> Plac
     except QueryFailedError as error:
         lexicon = inquiry.unlabelled
         notices.append(messages.gettext("Labels are missing. {cause}", cause=error))
+    if not lexicon.is_complete:
+        notices.append(messages.gettext("The source cut its reply, so some labels may be missing."))
+    if is_doubtful(inquiry.batcher.dialect, query.root):
+        notices.append(
+            messages.gettext("This endpoint’s engine sometimes answers such questions wrongly.")
+        )
 
     grammar = grammar_of(query, lexicon)
     variables = variables_of(query, grammar)
