@@ -18,7 +18,7 @@ from acn.navigation.inquiry import Inquiry
 from acn.query.edits import query_for
 from acn.query.tree import Description, Has, Is, Noun, Query
 from acn.rdf.folding import fold
-from acn.rdf.graph import Graph
+from acn.rdf.graph import NODE_MASK, SHIFT, Graph, runs
 from acn.rdf.terms import Blank, Entity, Iri, Literal, Term, can_be_named
 from acn.rdf.values import number
 from acn.sources.batching import number_in
@@ -89,10 +89,7 @@ def sheet_of_iri(inquiry: Inquiry, entity: Iri) -> Sheet:
         if isinstance(property := row.get("p"), Iri) and can_be_named(property)
     }
     # Each property has its own limit, so that one with a million values hides no other.
-    typed = inquiry.traits.typing.type
-    keys = sorted(counts, key=lambda key: (key[0] != typed, key[1], -counts[key]))[
-        :_MOST_PROPERTIES
-    ]
+    keys = _first_keys(inquiry, counts)
     branches = " UNION ".join(
         f"{{ SELECT DISTINCT ({index} AS ?key) ?value "
         f"WHERE {{ {edge(writer.term(property), inverse)} }} LIMIT {_SHOWN_VALUES} }}"
@@ -110,15 +107,25 @@ def sheet_of_iri(inquiry: Inquiry, entity: Iri) -> Sheet:
     return _sheet(inquiry, entity, _Edges(values, counts, blanks, complete), Is(entity))
 
 
-def sheet_of_blank(inquiry: Inquiry, graph: Graph, entity: Blank) -> Sheet:
-    """No query can name a blank node, so its edges come from the coded graph."""
-    values: dict[_Key, list[Term]] = defaultdict(list)
-    for property, inverse, value in graph.edges_of(entity):
-        values[property, inverse].append(value)
-    counts = {key: len(found) for key, found in values.items()}
-    values = {key: found[:_SHOWN_VALUES] for key, found in values.items()}
-    blanks = blank_facts(graph, [entity, *(value for found in values.values() for value in found)])
-    return _sheet(inquiry, entity, _Edges(values, counts, blanks), description_of(blanks[entity]))
+def sheet_in_graph(inquiry: Inquiry, graph: Graph, entity: Entity) -> Sheet:
+    """For a blank node, which no query can name, and for any node of a store."""
+    edges, counts = graph.around(graph.node(entity)), dict[_Key, int]()
+    values: dict[_Key, list[Term]] = {}
+    for label, run in runs(edges >> SHIFT):
+        counts[key := graph.property(label)] = run.stop - run.start
+        values[key] = [graph.terms[code] for code in edges[run][:_SHOWN_VALUES] & NODE_MASK]
+    values = {key: values[key] for key in _first_keys(inquiry, counts)}
+    blanks = blank_facts(graph, chain([entity], *values.values()))
+    description = Is(entity) if isinstance(entity, Iri) else description_of(blanks[entity])
+    return _sheet(
+        inquiry, entity, _Edges(values, counts, blanks, len(values) == len(counts)), description
+    )
+
+
+def _first_keys(inquiry: Inquiry, counts: dict[_Key, int]) -> list[_Key]:
+    typed = inquiry.traits.typing.type
+    keys = sorted(counts, key=lambda key: (key[0] != typed, key[1], -counts[key]))
+    return keys[:_MOST_PROPERTIES]
 
 
 def blank_facts(graph: Graph | None, terms: Iterable[Term]) -> BlankFacts:

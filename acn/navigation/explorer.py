@@ -10,7 +10,7 @@ from acn.errors import InputError
 from acn.jobs.deadline import Deadline
 from acn.language.messages import spoken
 from acn.navigation.answering import Answering
-from acn.navigation.entity import Sheet, sheet_of_blank, sheet_of_iri
+from acn.navigation.entity import Sheet, sheet_in_graph, sheet_of_iri
 from acn.navigation.inquiry import Inquiry
 from acn.navigation.lookup import find_entity
 from acn.navigation.patience import Latecomers
@@ -21,6 +21,7 @@ from acn.rdf.terms import Entity, Iri
 from acn.sources.batching import REMOTE_SECONDS, Batcher
 from acn.sources.profile import Profile, detect_profile
 from acn.sources.source import Source
+from acn.sources.stored import StoredSource
 
 DEFAULT_TIMEOUT = 15.0
 _LOCAL_PATIENCE, _REMOTE_PATIENCE = 0.4, 1.5
@@ -104,11 +105,13 @@ class Explorer:
         return find_entity(self.inquiry(language), text)
 
     def sheet(self, entity: Entity, language: str = "en") -> Sheet:
+        source = self.source
         if isinstance(entity, Iri):
-            return sheet_of_iri(self.inquiry(language), entity)
+            if not (isinstance(source, StoredSource) and source.graph().is_node(entity)):
+                return sheet_of_iri(self.inquiry(language), entity)
         if (graph := self.source.graph()) is None:
             raise InputError("A blank node of an endpoint has no page, since no query can name it.")
-        return sheet_of_blank(self.inquiry(language), graph, entity)
+        return sheet_in_graph(self.inquiry(language), graph, entity)
 
     @property
     def languages(self) -> list[str]:

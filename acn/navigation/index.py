@@ -135,7 +135,7 @@ def fetch_index(
         if search.text and may_be_denied(focus) and not focus.is_made:
             searched["elsewhere"] = Focus.of(Query())
         for key, where in searched.items():
-            if (root := _value_tree(where, search)) is None:
+            if (root := value_tree(where, search)) is None:
                 continue
             values = value_query(
                 inquiry,
@@ -159,7 +159,7 @@ def fetch_index(
     return inquiry.exact_or_sampled(("index", focus.required(), focus.noun.id), fetch)
 
 
-def _value_tree(focus: Focus, search: Search) -> Noun | None:
+def value_tree(focus: Focus, search: Search) -> Noun | None:
     if search.text:
         return narrowed(focus, any_of(search.readings)) if search.readings else None
     root = focus.required(without_value=True)

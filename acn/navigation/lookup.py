@@ -5,6 +5,8 @@ from collections.abc import Callable
 
 from acn.errors import InputError
 from acn.jobs.deadline import Deadline
+from acn.navigation.direct.conditions import conditions_of
+from acn.navigation.direct.names import labelled_as, matching
 from acn.navigation.inquiry import Inquiry
 from acn.navigation.values import narrowed, read_values, value_query
 from acn.query.focus import Focus
@@ -33,7 +35,8 @@ def find_entity(inquiry: Inquiry, text: str) -> Entity:
             f"{text[:80]!r} is a literal or empty. Name an entity by its IRI or label."
         )
     if iri := inquiry.prefixes.expand(text):
-        if _search(inquiry, Is(iri), ""):
+        own = conditions_of(inquiry)
+        if len(own.equal_to(iri)) if own else _search(inquiry, Is(iri), ""):
             return iri
         raise _unknown(inquiry, str(iri), split_iri(iri.value)[1].strip("/#"))
     labelled = _labelled(inquiry, text)
@@ -54,6 +57,8 @@ def find_entity(inquiry: Inquiry, text: str) -> Entity:
 
 
 def _matching(inquiry: Inquiry, text: str) -> list[Iri]:
+    if conditions := conditions_of(inquiry):
+        return matching(conditions, text[:MAX_TYPED], _CANDIDATES)
     return _search(inquiry, all_of([Matches(text[:MAX_TYPED]), IsEntity()]), text)
 
 
@@ -90,6 +95,8 @@ def _labelled(inquiry: Inquiry, text: str) -> list[Iri]:
     """Those that have `text` as a whole label, in any language."""
     if not inquiry.labelling.choices:
         return []
+    if conditions := conditions_of(inquiry):
+        return labelled_as(conditions, text, _CANDIDATES)
     writer = inquiry.compiler.writer
     test = Words(text, thorough=len(text) <= MAX_TYPED).test_whole(writer, "STR(?label)")
     node, hits = inquiry.compiler.variable(0), inquiry.hits(0, text)

@@ -6,6 +6,7 @@ from itertools import count
 
 import pytest
 
+from acn.errors import InputError
 from acn.navigation.place import View
 from acn.opening import make_store
 from acn.query.focus import focusable
@@ -178,3 +179,20 @@ def test_a_row_sorts_by_its_best_value_of_a_hidden_noun(order, first, tmp_path):
     query = read_sparql(f"SELECT DISTINCT ?x {{ ?x :p ?n }} ORDER BY {order}", {"": EX})
     with closing(explorer_of(tmp_path / "store")) as store:
         assert store.visit(query).result.rows == [(ex(name),) for name in first]
+
+
+def test_names_and_entity_pages_are_as_in_sparql(tmp_path):
+    (path := tmp_path / "graph.trig").write_text(random_trig(0) + MORE + NAMES)
+    make_store([path], tmp_path / "store")
+
+    def found(explorer, name):
+        try:
+            sheet = explorer.sheet(explorer.find(name))
+        except InputError as error:
+            return str(error)
+        facts = {(s.text, s.count, frozenset(s.values)) for s in sheet.statements}
+        return sheet.entity, sheet.name, set(sheet.classes), facts, sheet.query
+
+    with closing(explorer_of(tmp_path / "store")) as store, closing(explorer_of(path)) as file:
+        for name in ("ZOE", "zed", "Anna", "lodz", "ete b", "e5", ":e3", ":size", ":no", "Zoee"):
+            assert found(store, name) == found(file, name)

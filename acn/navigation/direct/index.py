@@ -16,7 +16,7 @@ from acn.navigation.direct.table import UNBOUND
 from acn.navigation.entity import blank_facts
 from acn.navigation.facts import fact_tree
 from acn.navigation.hierarchy import climbed
-from acn.navigation.index import Index, Search, answers_in, may_be_denied, trial_parts
+from acn.navigation.index import Index, Search, answers_in, may_be_denied, trial_parts, value_tree
 from acn.navigation.inquiry import Inquiry
 from acn.navigation.values import Values, narrowed
 from acn.query.edits import Insert, apply
@@ -24,7 +24,7 @@ from acn.query.expressions import Type, type_of_datatype
 from acn.query.focus import Focus
 from acn.query.reach import nouns_in_reach
 from acn.query.scope import is_determined, is_empty
-from acn.query.tree import Anything, Noun, Query, Same, any_of, replaced, walk
+from acn.query.tree import Anything, Noun, Query, Same, replaced, walk
 from acn.rdf.mapped.arrays import Codes, among, changes, distinct, least, paired, unpaired
 from acn.rdf.mapped.graph import MappedGraph
 from acn.rdf.terms import Iri, Literal, can_be_named
@@ -109,13 +109,6 @@ def _of_counts(solver: Solver, focus: Focus, search: Search, by_name: bool, limi
         types=frozenset([Type.NUMBER] if size else []),
         has_property=False,
     )
-
-
-def value_tree(focus: Focus, search: Search) -> Noun | None:
-    if search.text:
-        return narrowed(focus, any_of(search.readings)) if search.readings else None
-    root = focus.required(without_value=True)
-    return None if is_empty(root.description) else root
 
 
 def _found(

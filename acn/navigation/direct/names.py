@@ -16,7 +16,7 @@ def matching(conditions: Conditions, text: str, most: int) -> list[Iri]:
     return _iris(conditions, codes[least(keys, most)])
 
 
-def labelled(conditions: Conditions, text: str, most: int) -> list[Iri]:
+def labelled_as(conditions: Conditions, text: str, most: int) -> list[Iri]:
     """Those that have `text` as a whole label, in any language."""
     graph = conditions.graph
     codes = conditions.holding_labels(graph.texts.reading(text))
