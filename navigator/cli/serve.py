@@ -89,8 +89,9 @@ def serve(
 ) -> None:
     """Explore RDF files, stores or SPARQL endpoints in the browser.
 
-    Files given together form one source, and each store or URL is its own. With no source at
-    all, a demo graph of countries and cities is served.
+    Files given together form one source, and each store or URL is its own. “wikidata” and
+    “dbpedia” stand for those endpoints. With no source at all, a demo graph of countries and
+    cities is served.
     """
     if timeout and math.isnan(timeout):
         raise click.BadParameter("nan is not a number of seconds.", param_hint="--timeout")
