@@ -1,6 +1,8 @@
 """The forms of question that Virtuoso answers wrongly at times, whatever we send it."""
 
+from acn.query.scope import always_bound
 from acn.query.tree import (
+    Aggregate,
     Along,
     Has,
     Is,
@@ -9,6 +11,7 @@ from acn.query.tree import (
     Noun,
     Optionally,
     Or,
+    Query,
     Same,
     Summary,
     Top,
@@ -20,13 +23,29 @@ from acn.query.tree import (
 from acn.sparql.dialect import Dialect
 
 
-def is_doubtful(dialect: Dialect, root: Noun) -> bool:
+def is_doubtful(dialect: Dialect, query: Query) -> bool:
+    if not dialect.shallow:
+        return False
+    root = query.root
     parts = [part for _, part in walk(root)]
     is_tangled = any(isinstance(part, Same) for part in parts) and any(
         isinstance(part, Along | Not) for part in parts
     )
     roots = [root, *(part.source for part in parts if isinstance(part, Summary | Top))]
-    return dialect.shallow and (is_tangled or any(map(_has_open_branch, roots)))
+    sorts_gaps = any(s.alphabetical and s.noun not in always_bound(root) for s in query.order)
+    return (
+        is_tangled
+        or sorts_gaps
+        or any(map(_has_open_branch, roots))
+        or any(_joins_on_gaps(part) for part in parts if isinstance(part, Summary))
+    )
+
+
+def _joins_on_gaps(summary: Summary) -> bool:
+    """Whether groups whose key may be missing are joined to measures of a value that may be."""
+    bound = always_bound(summary.source)
+    measured = (m.of for m in summary.measures if m.function != Aggregate.COUNT)
+    return not bound.issuperset(summary.keys) and not bound.issuperset(measured)
 
 
 def _has_open_branch(root: Noun) -> bool:

@@ -151,7 +151,7 @@ def visit(inquiry: Inquiry, answering: Answering, query: Query, view: View) -> P
         notices.append(messages.gettext("Labels are missing. {cause}", cause=error))
     if not lexicon.is_complete:
         notices.append(messages.gettext("The source cut its reply, so some labels may be missing."))
-    if is_doubtful(inquiry.batcher.dialect, query.root):
+    if is_doubtful(inquiry.batcher.dialect, query):
         notices.append(
             messages.gettext("This endpoint’s engine sometimes answers such questions wrongly.")
         )

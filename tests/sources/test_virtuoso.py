@@ -189,6 +189,15 @@ def test_a_refresh_shows_a_graph_that_was_added(server, shop, tmp_path):
     assert classes == ["a tool", "a drink"]
 
 
+@pytest.mark.parametrize(
+    ("clicks", "is_doubted"),
+    [([], False), (["optional"], False), (["optional", "sort A to Z"], True)],
+)
+def test_a_form_of_question_that_it_may_get_wrong_comes_with_a_warning(shop, clicks, is_doubted):
+    place = follow(shop, "a tool", "that has a note", *clicks)
+    assert any("wrongly" in notice for notice in place.notices) == is_doubted
+
+
 WALKS = {11: {}}
 """For each seed, the steps that Virtuoso refuses, with its error."""
 
