@@ -3,6 +3,7 @@
 import html
 import os
 import re
+import signal
 import subprocess
 import sys
 import tempfile
@@ -54,7 +55,10 @@ def check_pages(address: str) -> None:
 
 def check(requirement: str, scratch: Path) -> None:
     venv = scratch / "venv"
-    run(sys.executable, "-m", "venv", venv)
+    if venv.exists():  # Its dependencies stay.
+        run(venv / "bin/python", "-m", "pip", "uninstall", *QUIETLY, "--yes", "navigator")
+    else:
+        run(sys.executable, "-m", "venv", venv)
     run(venv / "bin/python", "-m", "pip", "install", *QUIETLY, "--no-compile", requirement)
     with subprocess.Popen(
         [venv / "bin/navigator", "serve", "--port", "0", "--no-browser"],
@@ -67,6 +71,7 @@ def check(requirement: str, scratch: Path) -> None:
         },
         stdout=subprocess.PIPE,
         text=True,
+        start_new_session=True,
     ) as server:
         try:
             assert server.stdout
@@ -74,11 +79,11 @@ def check(requirement: str, scratch: Path) -> None:
             assert address, "navigator serve did not start"
             check_pages(address[0])
         finally:
-            server.terminate()
+            os.killpg(server.pid, signal.SIGTERM)  # With the process that compiles the kernels.
 
 
 if __name__ == "__main__":
-    for requirement in (wheel, git_url):
-        with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder:
+        for requirement in (wheel, git_url):
             check(requirement(Path(folder)), Path(folder))
-        print(f"{requirement.__name__}: navigator serve works")
+            print(f"{requirement.__name__}: navigator serve works")

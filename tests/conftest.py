@@ -1,8 +1,11 @@
+import gc
 import os
 
 import pytest
 from hypothesis import settings
 
+# The evaluators keep large graphs, which Python would search for cycles far too often.
+gc.set_threshold(50_000, 20, 100)
 settings.register_profile("repeatable", derandomize=True, deadline=None, database=None)
 settings.load_profile("repeatable")
 

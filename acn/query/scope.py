@@ -76,7 +76,10 @@ def is_frame(root: Noun) -> bool:
             return all(map(is_silent, children(part)))
         return isinstance(part, Aside | Anything)
 
-    return root.hidden and is_silent(root.description) and bool(nouns(root.description))
+    def has_noun(part: Part) -> bool:
+        return isinstance(part, Noun) or any(map(has_noun, children(part)))
+
+    return root.hidden and is_silent(root.description) and has_noun(root.description)
 
 
 def may_be_literal(root: Noun, noun: Noun) -> bool:

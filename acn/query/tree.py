@@ -5,10 +5,11 @@ A noun is a variable, and its description says what the variable's values must s
 """
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum, StrEnum
-from typing import TypeAlias, assert_never, cast, get_args
+from operator import attrgetter
+from typing import Any, TypeAlias, assert_never, cast, get_args
 
 from acn.query.expressions import Call, Expression, Fixed, Gap, Refer
 from acn.query.routes import Route
@@ -287,7 +288,20 @@ class Noun:
 
 Part: TypeAlias = Noun | Description | Expression
 Path: TypeAlias = tuple[int, ...]
-_LEAVES = frozenset(get_args(Leaf))
+_CHILDREN: dict[type, Callable[[Any], Sequence[Part]]] = {
+    **dict.fromkeys((*get_args(Leaf), Gap, Refer, Fixed), lambda _: ()),
+    Noun: lambda part: (part.description,),
+    **dict.fromkeys((Has, Alongside, Along), lambda part: (part.value,)),
+    **dict.fromkeys((And, Or), attrgetter("parts")),
+    **dict.fromkeys((Not, Optionally), lambda part: (part.part,)),
+    Triple: attrgetter("first", "second"),
+    InGraph: attrgetter("clause", "graph"),
+    Holds: lambda part: (part.expression,),
+    Computed: attrgetter("expression", "value"),
+    Summary: lambda part: (part.source, *(measure.value for measure in part.measures)),
+    Top: lambda part: (part.source,),
+    Call: attrgetter("arguments"),
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -306,37 +320,8 @@ def is_variable_name(text: str) -> bool:
 
 
 def children(part: Part) -> Sequence[Part]:
-    if type(part) in _LEAVES:  # A step calls this thousands of times.
-        return ()
-    match part:
-        case Noun():
-            return (part.description,)
-        case Has() | Alongside() | Along():
-            return (part.value,)
-        case And() | Or():
-            return part.parts
-        case Anything() | IsA() | Is() | IsEntity() | Same() | Range() | Matches() | Spelt():
-            return ()
-        case Not() | Optionally():
-            return (part.part,)
-        case Triple():
-            return (part.first, part.second)
-        case InGraph():
-            return (part.clause, part.graph)
-        case Holds():
-            return (part.expression,)
-        case Computed():
-            return (part.expression, part.value)
-        case Summary():
-            return (part.source, *(measure.value for measure in part.measures))
-        case Top():
-            return (part.source,)
-        case Call():
-            return part.arguments
-        case Gap() | Refer() | Fixed():
-            return ()
-        case _:
-            assert_never(part)
+    # A step calls this thousands of times, and `match` would try each class in turn.
+    return _CHILDREN[type(part)](part)
 
 
 def with_children(part: Part, new: Sequence[Part]) -> Part:
@@ -417,7 +402,12 @@ def level(part: Part) -> Iterator[Part]:
 
 
 def nouns(part: Part) -> list[Noun]:
-    return [found for _, found in walk(part) if isinstance(found, Noun)]
+    found, pending = [], [part]
+    while pending:
+        if isinstance(part := pending.pop(), Noun):
+            found.append(part)
+        pending += children(part)[::-1]
+    return found
 
 
 def noun_paths(root: Noun) -> dict[int, Path]:

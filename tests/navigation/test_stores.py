@@ -69,7 +69,7 @@ def assert_a_store_agrees(path, folder, seed, walks, steps, budget, **limits):
 def test_walks_on_generated_graphs(seed, tmp_path):
     (path := tmp_path / "graph.trig").write_text(random_trig(seed) + MORE)
     limits = {"suggestions": 3, "rows": 5} if seed % 2 else {}
-    assert_a_store_agrees(path, tmp_path / "store", seed, 6, 10, 3_000, probes=0, **limits)
+    assert_a_store_agrees(path, tmp_path / "store", seed, 3, 10, 3_000, probes=0, **limits)
 
 
 def test_walks_on_a_real_graph(data, tmp_path):

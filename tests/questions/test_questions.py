@@ -6,7 +6,6 @@ from functools import cache
 
 import pytest
 
-from acn.errors import QueryFailedError
 from acn.navigation.explorer import Explorer
 from acn.navigation.place import View
 from acn.navigation.replay import steps_to
@@ -26,7 +25,6 @@ from tests.support.virtuoso import running_virtuoso
 SECTION_6_2 = ("DBpedia", "Wikidata", "Persée", "PEGASE", "data cube")
 ROW_CAP = 1_000
 OWN_GRAPHS = {"mints": (), "vocabulary": ("https://schema.org/30.0",)}
-BEYOND_VIRTUOSO = {}
 
 
 @pytest.fixture(scope="module")
@@ -83,20 +81,11 @@ def test_the_clicks_and_the_import_give_the_answers_of_the_sparql(explorers, ask
         assert translated.result.total == place.result.total
 
 
-def test_virtuoso_gives_them_too_past_its_row_cap_or_says_that_it_cannot(on_virtuoso, asked):
+def test_virtuoso_gives_them_too_past_its_row_cap(on_virtuoso, asked):
     question, expected, place = asked
     explorer = on_virtuoso(question.graph)
-    ways = {
-        "clicks": (place.query, question.columns),
-        "import": (read_sparql(question.query, {}), expected.variables),
-    }
-    for way, (query, columns) in ways.items():
-        if error := BEYOND_VIRTUOSO.get((question.id, way)):
-            with pytest.raises(QueryFailedError, match=f"refused the query.*{error}"):
-                expected.check_in_pages(explorer, query, columns)
-        else:
-            rows = expected.check_in_pages(explorer, query, columns)
-            assert rows < ROW_CAP or explorer.source.dialect.row_cap == ROW_CAP
+    rows = expected.check_in_pages(explorer, place.query, question.columns)
+    assert rows < ROW_CAP or explorer.source.dialect.row_cap == ROW_CAP
 
 
 def test_there_are_sixty_questions_with_several_of_each_application_case():

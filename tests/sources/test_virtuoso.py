@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import pytest
 
-from acn.errors import QueryFailedError, TimeLimitError
+from acn.errors import TimeLimitError
 from acn.jobs.deadline import Deadline
 from acn.navigation.index import Search, fetch_index
 from acn.navigation.place import View
@@ -198,12 +198,8 @@ def test_a_form_of_question_that_it_may_get_wrong_comes_with_a_warning(shop, cli
     assert any("wrongly" in notice for notice in place.notices) == is_doubted
 
 
-WALKS = {11: {}}
-"""For each seed, the steps that Virtuoso refuses, with its error."""
-
-
-@pytest.mark.parametrize("seed", WALKS)
-def test_walks_agree_with_the_evaluator_or_say_what_was_cut(server, seed, tmp_path):
+def test_walks_agree_with_the_evaluator_or_say_what_was_cut(server, tmp_path):
+    seed = 11
     # Its index takes true for 1 and 2.0 for 2, which docs/endpoints.md lists among the limits.
     text = (random_trig(seed) + MORE).replace(" true .", " 7 .").replace(" 2.0 .", " 2 .")
     path, rng, seen = tmp_path / "graph.trig", random.Random(seed), Counter()
@@ -217,10 +213,6 @@ def test_walks_agree_with_the_evaluator_or_say_what_was_cut(server, seed, tmp_pa
         oracle, sent = oracle_on(remote), record_queries(remote)
         for step, (place, view) in enumerate(visited):
             sent.clear()
-            if error := WALKS[seed].get(step):
-                with pytest.raises(QueryFailedError, match=f"refused the query.*{error}"):
-                    remote.visit(place.query, view)
-                continue
             there = remote.visit(place.query, view)
             seen["whole" if there.result.exact and there.counts_exact else "cut"] += 1
             seen["over three requests"] += len(sent) > 3

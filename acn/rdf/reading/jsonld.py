@@ -11,7 +11,6 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
-import numpy as np
 from pyoxigraph import Literal, NamedNode, Quad, RdfFormat, parse, serialize
 
 from acn.rdf.reading.document import Document
@@ -47,6 +46,8 @@ def read_jsonld(document: Document, chunks: Iterator[str]) -> Iterator[Quad]:
 
 
 def _depth(text: str) -> int:
+    import numpy as np  # Here, as it would add a third to the start of every store's process.
+
     codes = np.frombuffer(_STRING.sub("", text).encode(), np.uint8) | 0x20
     brackets = codes[(codes == ord("{")) | (codes == ord("}"))]
     return int(np.cumsum(np.where(brackets == ord("{"), 1, -1)).max(initial=0))
