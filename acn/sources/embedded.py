@@ -21,6 +21,7 @@ from acn.rdf.graph import Graph
 from acn.rdf.terms import Literal, Term, parse_term
 from acn.rdf.values import BOOLEAN, DECIMAL, DOUBLE, INTEGER
 from acn.sources.source import Row, Table
+from acn.sources.worker import MAX_RUN_GROWTH
 from acn.sparql.text import ReadOnly
 
 
@@ -102,6 +103,8 @@ class Embedded:
             return reply[0].decode(), reply[1]
         if reply is None and deadline.passed:
             raise late
+        if reply is None and most is not None:
+            reply = f"it crashed, perhaps as it needs over {MAX_RUN_GROWTH // 10**6} MB of memory"
         raise QueryFailedError(f"The store could not run the query: {reply or 'it crashed'}.")
 
     def _fork(self) -> Connection:

@@ -13,8 +13,8 @@ import resource
 import signal
 import socket
 import sys
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext, suppress
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any, NoReturn
@@ -27,6 +27,8 @@ from acn.sources.store import measured, with_union
 from acn.sparql.text import TRIPLE
 
 MAX_RUN_BYTES = 100_000_000
+MAX_RUN_GROWTH = 750_000_000
+"""The memory for a query that a user wrote."""
 _MOST_KEPT_BYTES = 100_000_000
 """A worker that grows by more is replaced, which gives the memory back."""
 
@@ -80,11 +82,26 @@ def _work(opened: Callable[[], pyoxigraph.Store], connection: Connection) -> NoR
             with suppress(OSError, RuntimeError):  # The answer says why it does not open.
                 opened()
             resident = resident or _peak_bytes()
-            reply = _answer(opened, query, most)
+            with nullcontext() if most is None else _growing_at_most(MAX_RUN_GROWTH):
+                reply = _answer(opened, query, most)
             signal.setitimer(signal.ITIMER_REAL, 0)
             connection.send((reply, _peak_bytes() > resident + _MOST_KEPT_BYTES))
     finally:
         os._exit(0)
+
+
+@contextmanager
+def _growing_at_most(size: int) -> Iterator[None]:
+    """Past it, Oxigraph ends the process. Only Linux tells how much is in use."""
+    before, status = resource.getrlimit(resource.RLIMIT_DATA), Path("/proc/self/statm")
+    with suppress(OSError, ValueError):
+        used = int(status.read_text().split()[5]) * resource.getpagesize()
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        resource.setrlimit(resource.RLIMIT_DATA, (used + size, before[1]))
+    try:
+        yield
+    finally:
+        resource.setrlimit(resource.RLIMIT_DATA, before)
 
 
 def _peak_bytes() -> int:

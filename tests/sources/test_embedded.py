@@ -3,6 +3,7 @@
 import os
 import signal
 import subprocess
+import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
@@ -12,6 +13,7 @@ import pytest
 from acn.errors import InputError, QueryFailedError, SourceError, TimeLimitError
 from acn.jobs.deadline import Deadline
 from acn.sources.embedded import EmbeddedSource
+from acn.sparql.text import read_only
 from tests.support.graphs import HEADER, LITERALS, ex, random_turtle
 from tests.support.oracle import read_triples
 
@@ -139,3 +141,14 @@ def test_a_file_that_cannot_be_read_is_named(tmp_path):
     (tmp_path / "bad.ttl").write_text(HEADER + ":a :b .")
     with pytest.raises(InputError, match=r"bad\.ttl, line 5"):
         EmbeddedSource("bad", [tmp_path / "bad.ttl"])
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has the limit")
+def test_a_pasted_query_that_eats_memory_is_ended_and_the_next_is_answered(tmp_path):
+    (path := tmp_path / "long.nt").write_text(f'<urn:a> <urn:b> "{"x" * 1_000_000}" .')
+    doublings = " ".join(f"BIND(CONCAT(?v{n}, ?v{n}) AS ?v{n + 1})" for n in range(11))
+    greedy = read_only(f"SELECT (STRLEN(?v11) AS ?n) {{ ?s ?p ?v0 {doublings} }}", {})
+    with closing(EmbeddedSource("long", [path])) as source:
+        with pytest.raises(QueryFailedError, match="over 750 MB of memory"):
+            source.run(greedy, 10, Deadline.after(120))
+        assert source.run(read_only("ASK { ?s ?p ?o }", {}), 10, Deadline.after(120)).rows
