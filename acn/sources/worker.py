@@ -13,8 +13,9 @@ import resource
 import signal
 import socket
 import sys
+import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any, NoReturn
@@ -29,6 +30,7 @@ from acn.sparql.text import TRIPLE
 MAX_RUN_BYTES = 100_000_000
 MAX_RUN_GROWTH = 750_000_000
 """The memory for a query that a user wrote."""
+_PROMPT_SECONDS = 0.5
 _MOST_KEPT_BYTES = 100_000_000
 """A worker that grows by more is replaced, which gives the memory back."""
 
@@ -74,7 +76,7 @@ def _fork_on_request(
 
 def _work(opened: Callable[[], pyoxigraph.Store], connection: Connection) -> NoReturn:
     try:
-        resident = 0
+        resident, niceness = 0, os.nice(0)
         while True:
             query, most, seconds = connection.recv()
             # With no handler, the signal ends the process even inside compiled code.
@@ -82,10 +84,14 @@ def _work(opened: Callable[[], pyoxigraph.Store], connection: Connection) -> NoR
             with suppress(OSError, RuntimeError):  # The answer says why it does not open.
                 opened()
             resident = resident or _peak_bytes()
-            with nullcontext() if most is None else _growing_at_most(MAX_RUN_GROWTH):
+            with ExitStack() as restraints:
+                if most is not None:
+                    restraints.enter_context(_growing_at_most(MAX_RUN_GROWTH))
+                    restraints.enter_context(_giving_way_after(_PROMPT_SECONDS))
                 reply = _answer(opened, query, most)
             signal.setitimer(signal.ITIMER_REAL, 0)
-            connection.send((reply, _peak_bytes() > resident + _MOST_KEPT_BYTES))
+            is_spent = _peak_bytes() > resident + _MOST_KEPT_BYTES or os.nice(0) != niceness
+            connection.send((reply, is_spent))
     finally:
         os._exit(0)
 
@@ -102,6 +108,18 @@ def _growing_at_most(size: int) -> Iterator[None]:
         yield
     finally:
         resource.setrlimit(resource.RLIMIT_DATA, before)
+
+
+@contextmanager
+def _giving_way_after(seconds: float) -> Iterator[None]:
+    """So that a runaway query leaves the cores to the others. There is no way back."""
+    timer = threading.Timer(seconds, os.setpriority, (os.PRIO_PROCESS, os.getpid(), 19))
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
+        timer.join()
 
 
 def _peak_bytes() -> int:
