@@ -4,7 +4,7 @@ Ferré's index lists the focus values of a sample of rows and asks about those. 
 pattern as a subquery, so that the source counts over all of them, blank nodes included.
 """
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from acn.errors import QueryFailedError, TimeLimitError
@@ -166,6 +166,20 @@ def value_tree(focus: Focus, search: Search) -> Noun | None:
     return None if is_empty(root.description) else root
 
 
+def co_references(focus: Focus) -> Iterator[tuple[Noun, Query]]:
+    """Each noun that the focus may be said to be, with the query that says so."""
+    # The required tree of a key may be outside its summary, where the other nouns are not seen.
+    if is_determined(focus.noun) or focus.is_made or focus.start != len(focus.level[0]):
+        return
+    for noun in nouns_in_reach(focus.query.root, focus.query.focus):
+        if not is_determined(noun) and (joined := apply(focus, Insert(Same(noun.id)))):
+            yield noun, joined
+
+
+def type_of_kind(kind: str) -> Type:
+    return _TYPES.get(kind) or type_of_datatype(kind)
+
+
 def _counts(
     inquiry: Inquiry, focus: Focus, filters: Sequence[Filter | Or], sample: int | None
 ) -> dict[Hashable, str]:
@@ -174,12 +188,7 @@ def _counts(
     patterns: dict[Hashable, str] = {
         reading: sample_of(compiler, narrowed(focus, reading), [own], sample) for reading in filters
     }
-    # The required tree of a key may be outside its summary, where the other nouns are not seen.
-    is_apart = is_determined(focus.noun) or focus.is_made or focus.start != len(focus.level[0])
-    others = [] if is_apart else nouns_in_reach(focus.query.root, focus.query.focus)
-    for noun in others:
-        if is_determined(noun) or not (joined := apply(focus, Insert(Same(noun.id)))):
-            continue
+    for noun, joined in co_references(focus):
         if sample:
             # Tested on the sample: to look for a cycle that is not there, a source reads it all.
             pairs = sample_of(compiler, focus.required(), [own, noun.id], sample)
@@ -220,7 +229,7 @@ def _read(tables: Mapping[Hashable, Table], limit: int, sampled: bool, inquiry: 
         variables={k.target: count(table) for k, table in tables.items() if isinstance(k, Same)},
         filters={k: count(table) for k, table in tables.items() if isinstance(k, Filter | Or)},
         size=sum(map(number_in, kinds)),
-        types=frozenset(_TYPES.get(kind) or type_of_datatype(kind) for kind in found),
+        types=frozenset(map(type_of_kind, found)),
         has_blanks="blank" in found,
         are_blank=found == {"blank"},
         has_property="kinds" not in tables or any(number_in(row, "used") for row in uses),

@@ -9,6 +9,7 @@ from typing import Any, Protocol, TypeVar
 from cachetools import TTLCache
 
 from acn.errors import QueryFailedError
+from acn.jobs.threads import started
 from acn.navigation.inquiry import Inquiry
 
 EXACT_SHARE = 0.8
@@ -44,9 +45,8 @@ class Latecomers:
             self._running = {future for future in self._running if not future.done()}
             exact, is_slow = self._late.get(key), key in self._late
             if exact is None and len(self._running) < _MOST_OVERDUE:
-                exact = _started(
-                    fetch, replace(inquiry, patience=EXACT_SHARE * inquiry.deadline.remaining)
-                )
+                patient = replace(inquiry, patience=EXACT_SHARE * inquiry.deadline.remaining)
+                exact = started(lambda: fetch(patient))
         if exact is None:
             # The source has enough to do, so this attempt ends with the patience.
             answer = fetch(sampling if is_slow else inquiry)
@@ -58,7 +58,7 @@ class Latecomers:
             with self._lock:
                 self._late[key] = exact
                 self._running.add(exact)
-            sample = _started(fetch, sampling)
+            sample = started(lambda: fetch(sampling))
             wait([exact, sample], return_when=FIRST_COMPLETED)
             if not exact.done() and not isinstance(sample.exception(), QueryFailedError):
                 return sample.result(), not sample.result().exact
@@ -70,16 +70,3 @@ class Latecomers:
     def forget(self) -> None:
         with self._lock:
             self._late.clear()
-
-
-def _started(fetch: Callable[[Inquiry], A], inquiry: Inquiry) -> Future[A]:
-    future: Future[A] = Future()
-
-    def run() -> None:
-        try:
-            future.set_result(fetch(inquiry))
-        except Exception as error:
-            future.set_exception(error)
-
-    threading.Thread(target=run, daemon=True).start()
-    return future

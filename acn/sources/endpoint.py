@@ -2,10 +2,8 @@
 
 import math
 import re
-import threading
 import time
 from collections.abc import Mapping
-from concurrent.futures import Future
 from dataclasses import replace
 from http.client import HTTPException
 from importlib.metadata import version
@@ -17,6 +15,7 @@ from SPARQLWrapper import GET, JSON, POST, SELECT, SPARQLWrapper
 
 from acn.errors import InputError, QueryFailedError, TimeLimitError
 from acn.jobs.deadline import Deadline
+from acn.jobs.threads import started
 from acn.sources.access import Access
 from acn.sources.dataset import Dataset, of_graphs, without_system_graphs
 from acn.sources.engines import engine_of
@@ -113,16 +112,8 @@ class EndpointSource:
 
     def _ask(self, query: Question, deadline: Deadline) -> Table:
         # In a thread, since neither a name's resolution nor a dripping reply has a time-out.
-        reply: Future[Table] = Future()
         line = Line()
-
-        def run() -> None:
-            try:
-                reply.set_result(self._exchange(query, deadline, line))
-            except Exception as error:
-                reply.set_exception(error)
-
-        threading.Thread(target=run, daemon=True).start()
+        reply = started(lambda: self._exchange(query, deadline, line))
         try:
             return reply.result(deadline.remaining)
         except TimeoutError:

@@ -16,14 +16,21 @@ from acn.navigation.direct.table import UNBOUND
 from acn.navigation.entity import blank_facts
 from acn.navigation.facts import fact_tree
 from acn.navigation.hierarchy import climbed
-from acn.navigation.index import Index, Search, answers_in, may_be_denied, trial_parts, value_tree
+from acn.navigation.index import (
+    Index,
+    Search,
+    answers_in,
+    co_references,
+    may_be_denied,
+    trial_parts,
+    type_of_kind,
+    value_tree,
+)
 from acn.navigation.inquiry import Inquiry
 from acn.navigation.values import Values, narrowed
-from acn.query.edits import Insert, apply
-from acn.query.expressions import Type, type_of_datatype
+from acn.query.expressions import Type
 from acn.query.focus import Focus
-from acn.query.reach import nouns_in_reach
-from acn.query.scope import is_determined, is_empty
+from acn.query.scope import is_empty
 from acn.query.tree import Anything, Noun, Query, Same, replaced, walk
 from acn.rdf.mapped.arrays import Codes, among, changes, distinct, least, paired, unpaired
 from acn.rdf.mapped.graph import MappedGraph
@@ -31,7 +38,6 @@ from acn.rdf.terms import Iri, Literal, can_be_named
 from acn.rdf.values import INTEGER
 from acn.rdf.vocabulary import TYPE
 
-_TYPES = {"blank": Type.ENTITY, "iri": Type.ENTITY, "number": Type.NUMBER}
 _TRIAL_SECONDS = 0.3
 
 
@@ -84,7 +90,7 @@ def direct_index(
 
 
 def _type_of(kind: str) -> Type:
-    return Type.TEXT if kind[0] == "@" else _TYPES.get(kind) or type_of_datatype(kind)
+    return Type.TEXT if kind[0] == "@" else type_of_kind(kind)
 
 
 def _of_counts(solver: Solver, focus: Focus, search: Search, by_name: bool, limit: int) -> Index:
@@ -196,17 +202,15 @@ def _values(solver: Solver, focus: Focus, search: Search, by_name: bool, limit: 
 def _references(solver: Solver, focus: Focus) -> tuple[dict[int, int], bool]:
     """For each other noun, the values that it can share with the focus; and if that is exact."""
     counts, exact = {}, True
-    if not (is_determined(focus.noun) or focus.start != len(focus.level[0])):
-        for noun in nouns_in_reach(focus.query.root, focus.query.focus):
-            if not is_determined(noun) and (joined := apply(focus, Insert(Same(noun.id)))):
-                root = Focus.of(joined).required()
-                paths = [path for path, part in walk(root) if isinstance(part, Same)]
-                if len(paths) != 1 or derived_in(root):
-                    raise OutOfReachError
-                root = replaced(root, paths[0], Anything())
-                ends = (_found(solver, root, own.id) for own in (focus.noun, noun))
-                counts[noun.id], is_whole = coinciding(*ends)
-                exact = exact and is_whole
+    for noun, joined in co_references(focus):
+        root = Focus.of(joined).required()
+        paths = [path for path, part in walk(root) if isinstance(part, Same)]
+        if len(paths) != 1 or derived_in(root):
+            raise OutOfReachError
+        root = replaced(root, paths[0], Anything())
+        ends = (_found(solver, root, own.id) for own in (focus.noun, noun))
+        counts[noun.id], is_whole = coinciding(*ends)
+        exact = exact and is_whole
     return counts, exact
 
 
