@@ -1,9 +1,10 @@
 """One walk on generated graphs of two sizes: time, memory, and how good the suggestions are.
 
-    python -m benchmarks.large FOLDER [--steps N] [--seed K] [--virtuoso TRIPLES...]
+    python -m benchmarks.large FOLDER [--steps N] [--seed K] [--virtuoso TRIPLES]
 
 FOLDER keeps the graphs and their stores. Each step is one request to `navigator serve`. The truth
 comes from the file, held in memory and asked in SPARQL with no hurry, which takes some 5 GB.
+With --virtuoso, the walk goes through Virtuoso instead, and the truth is the store's answer.
 """
 
 import argparse
@@ -75,7 +76,7 @@ def is_wrong(reply: Reply, truth: Reply) -> bool:
     """What is called exact must be so, and all else a lower bound."""
     if "error" in reply or not truth.get("exact"):
         return False
-    true = counts(truth)
+    true = counts({"suggestions": [link for link in truth["suggestions"] if link["exact"]]})
     pairs = [
         (link, true[key])
         for link in reply["suggestions"]
@@ -131,18 +132,20 @@ def survives_a_restart(url: str, virtuoso: Virtuoso, step: Step) -> bool:
     return bool(message) and goes_on
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path)
-    parser.add_argument("--steps", type=int, default=100)
-    parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument(
-        "--virtuoso", type=int, nargs="+", choices=SIZES, default=[], help="sizes to walk there too"
-    )
-    options = parser.parse_args()
-    graphs = [generated(options.folder, size) for size in SIZES]
-    with served(graphs[0][1]) as server:
-        steps = list(islice(wander(server.url, options.seed), options.steps))
+def through_virtuoso(path: Path, store: Path, steps: list[Step]) -> bool:
+    """Its speed is reported, and has no target."""
+    with served(store, "--timeout", "60") as server:
+        truths = [ask(server.url, step | {"limit": "200"}, wait=True) for step in steps]
+    with running_virtuoso(timeout=15) as virtuoso:
+        virtuoso.add([path])
+        virtuoso.index_text()
+        virtuoso.execute("checkpoint")
+        with served(virtuoso.url) as server:
+            report("Virtuoso", [taken(server.url, step) for step in steps], truths)
+            return survives_a_restart(server.url, virtuoso, steps[0])
+
+
+def on_stores(graphs: list[tuple[Path, Path]], steps: list[Step]) -> bool:
     medians, are_met = [], True
     for size, (path, store) in zip(SIZES, graphs, strict=True):
         truths = true_replies(path, steps)
@@ -152,16 +155,24 @@ def main() -> None:
         print(f"  at most {max(server.megabytes):,.0f} MB")
         medians.append(median)
         are_met &= is_good and max(server.megabytes) < MOST_MEGABYTES
-        if size in options.virtuoso:
-            with running_virtuoso(timeout=15) as virtuoso:
-                virtuoso.load([path])
-                virtuoso.index_text()
-                with served(virtuoso.url) as server:
-                    walk = [taken(server.url, step) for step in steps]
-                    report("  through Virtuoso", walk, truths)
-                    are_met &= survives_a_restart(server.url, virtuoso, steps[1])
     print(f"ratio of the medians: {medians[1] / medians[0]:.2f}")
-    if not are_met or medians[1] > MOST_RATIO * medians[0]:
+    return are_met and medians[1] <= MOST_RATIO * medians[0]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--steps", type=int, default=100)
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--virtuoso", type=int, choices=SIZES, metavar="TRIPLES")
+    options = parser.parse_args()
+    with served(generated(options.folder, SIZES[0])[1]) as server:
+        steps = list(islice(wander(server.url, options.seed), options.steps))
+    if options.virtuoso:
+        are_met = through_virtuoso(*generated(options.folder, options.virtuoso), steps)
+    else:
+        are_met = on_stores([generated(options.folder, size) for size in SIZES], steps)
+    if not are_met:
         sys.exit("A target is missed.")
 
 

@@ -23,6 +23,7 @@ from acn.sources.line import Line, interruptible_session
 from acn.sources.pace import LONGEST_WAIT, Pace, asked_pause
 from acn.sources.replies import Question, Replies, asks_for_pause
 from acn.sources.source import Table
+from acn.sparql.guarding import UNREAD_LITERAL, reading_literals
 from acn.sparql.text import Form, ReadOnly
 
 MAX_REPLY_BYTES = 200_000_000
@@ -98,7 +99,13 @@ class EndpointSource:
     def select(self, query: str, deadline: Deadline) -> Table:
         if self._dataset.until < time.monotonic():
             self._list_graphs(deadline)
-        return self._ask(Question(query, dataset=self._dataset.narrowed()), deadline)
+        dataset = self._dataset.narrowed()
+        try:
+            return self._ask(Question(query, dataset=dataset), deadline)
+        except QueryFailedError as error:
+            if not (self.dialect.sql_values and UNREAD_LITERAL in str(error)):
+                raise
+        return self._ask(Question(reading_literals(query), dataset=dataset), deadline)
 
     def run(self, query: ReadOnly, most: int, deadline: Deadline) -> Table:
         return self._ask(Question(query.written(), query.form, most, self._dataset), deadline)

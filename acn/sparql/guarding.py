@@ -4,6 +4,7 @@ There, a type error ends the whole query or gives some value, where SPARQL gives
 expression is written as two: whether it has a value, and that value, which never fails.
 """
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -15,6 +16,9 @@ from acn.rdf.vocabulary import RDF, XSD
 from acn.sparql.writer import Writer
 
 NOTHING = "?_nothing"
+UNREAD_LITERAL = "SR586"
+"""Virtuoso's error when isNumeric meets a constant that it has looked up but not read."""
+_NUMBER_TEST = re.compile(r'"(?:[^"\\]|\\.)*"|<[^<>"\s]*>|isNumeric\((\?\w+)\)')
 _YES, _NO = "(1 = 1)", "(1 = 0)"
 _ORDERS = ("<", "<=", ">", ">=")
 _MOMENTS = (DATE, DATE_TIME, MONTH, YEAR)
@@ -43,7 +47,16 @@ class Guarded(NamedTuple):
 def is_number(writer: Writer, node: str) -> str:
     if not writer.dialect.sql_values:
         return f"isNumeric({node})"
-    return f"(isNumeric({node}) && DATATYPE({node}) != {writer.term(Iri(BOOLEAN))})"
+    # DATATYPE is fifty times as slow as the rest, and only 0 and 1 can be truth values.
+    is_no_truth = f"DATATYPE({node}) != {writer.term(Iri(BOOLEAN))}"
+    return f"IF(isNumeric({node}), IF({node} IN (0, 1), {is_no_truth}, {_YES}), {_NO})"
+
+
+def reading_literals(query: str) -> str:
+    """One of our queries, for after that error. The function is internal, so it is a last resort."""
+    return _NUMBER_TEST.sub(
+        lambda found: f"isNumeric(bif:__ro2sq({found[1]}))" if found[1] else found[0], query
+    )
 
 
 def language_of(writer: Writer, node: str) -> str:

@@ -15,7 +15,7 @@ from acn.navigation.index import Search, fetch_index
 from acn.navigation.place import View
 from acn.query.focus import Focus
 from acn.query.permalink import encode
-from acn.query.tree import Matches
+from acn.query.tree import Is, Matches, Noun, Query
 from acn.rdf.terms import Blank, Literal
 from acn.rdf.values import BOOLEAN, DOUBLE
 from acn.sources.batching import finished
@@ -52,7 +52,7 @@ SHOP = """
 :Tool rdfs:subClassOf :Ware .
 :saw a :Tool ; rdfs:label "Łódź handsaw" ; :mass 1234.56789e0 ; :stock 1 ; :offer [ :price 3 ] .
 :axe a :Tool ; rdfs:label "Felling axe" ; :mass 2e0 ; :stock true, 4 ; :note "sharp"^^xsd:string .
-:saw :fits :axe . :axe :fits :saw .
+:axe :motto "Keep your edge sharp"@en . :saw :fits :axe . :axe :fits :saw .
 """ + "".join(f":i{n} :code {n} .\n" for n in range(ITEMS))
 SHOP += "".join(f":shelf :slot [ :number {n} ] .\n" for n in range(SLOTS))
 
@@ -158,6 +158,9 @@ def test_the_text_index_serves_a_sampled_search_once_it_is_seen_to_exist(server,
         sent, search = record_queries(explorer), Search("fell axe", [Matches("fell axe")])
         hurried = replace(inquiry, patience=0)
         index = fetch_index(hurried, Focus.of(tools), search, [], by_name=False, limit=5)
+        # The index changes how it holds a text, which then fails a test for being a number.
+        motto = explorer.visit(Query(Noun(0, Is(Literal.tagged("Keep your edge sharp", "en")))))
+    assert texts(motto, "inverse") == ["that is the motto of something"]
     assert list(index.values.counts) == [ex("axe")] and not index.exact
     assert "bif:contains" in sent[0]
 
