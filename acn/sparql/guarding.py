@@ -53,7 +53,7 @@ def is_number(writer: Writer, node: str) -> str:
 
 
 def reading_literals(query: str) -> str:
-    """One of our queries, for after that error. The function is internal, so it is a last resort."""
+    """One of our queries, for after that error. The function is internal: a last resort."""
     return _NUMBER_TEST.sub(
         lambda found: f"isNumeric(bif:__ro2sq({found[1]}))" if found[1] else found[0], query
     )

@@ -21,7 +21,7 @@ from acn.rdf.reading.problems import NOTES_PER_KIND, Position, Remedy, reason_of
 # Oxigraph recurses into nested objects, and an overflow of its stack ends the process.
 _DEEPEST = 200
 _KEYWORD = re.compile(r'"@(?:context|id|graph|type|value|list)"\s*:')
-_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"')
+_STRING = re.compile(r'"(?>[^"\\]++|\\.)*+"')
 _REMOTE = re.compile(r'"@(?:context|import)"\s*:\s*(?:\[(?:[^\[\]]*?[}l]\s*,)?\s*)?("[^"]*")')
 _SCHEME = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:")
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 _DECODER = json.JSONDecoder()
 _SPACE = re.compile(r"\s*")
 _COMMAS = re.compile(r"[\s,]*")
-_KEY = re.compile(r'[\s,]*("(?:[^"\\]|\\.)*+")\s*:\s*')
+_KEY = re.compile(r'[\s,]*("(?>[^"\\]|\\.)*+")\s*:\s*')
 
 
 @dataclass(frozen=True, slots=True)

@@ -23,8 +23,8 @@ _CLOSINGS = {"<!--": "-->", "<?": "?>", "<![CDATA[": "]]>"}
 _ASIDE = re.compile("|".join(map(re.escape, _CLOSINGS)))
 _TRIPLE = re.compile(r"""parseType\s*=\s*["']Triple["'](?=[^<>]*>)""")
 _ROOT = re.compile(
-    r"(?:\s|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*(?:\[.*?\]\s*)?>)*+"
-    r"""(?P<tag><(?P<name>[\w:.-]+)(?:[^>"']++|"[^"]*"|'[^']*')*+>)""",
+    r"(?>\s|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*(?:\[.*?\]\s*)?>)*+"
+    r"""(?P<tag><(?P<name>[\w:.-]+)(?>[^>"']++|"[^"]*"|'[^']*')*+>)""",
     re.DOTALL,
 )
 

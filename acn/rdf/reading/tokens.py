@@ -14,15 +14,15 @@ from acn.rdf.reading.problems import TRIPLE_TERMS, Position, Problems
 _LONGEST_TOKEN = 1 << 24
 
 # A byte-order mark is left between files that were joined.
-_SPACE = r"(?:[\s\ufeff]++|#[^\n]*+)"
+_SPACE = r"(?>[\s\ufeff]++|#[^\n]*+)"
 _IRI = r"<(?!<)[^<>\n]*+>"
-_WORD = r"""(?:[^\s<>"'#;,.()\[\]{}|~^\\]++|\\.|\.++(?=[\w:%\\-]))++"""
-_LONG = r'"""(?:[^"\\]++|\\[\s\S]|"(?!""))*+"""' + r"|'''(?:[^'\\]++|\\[\s\S]|'(?!''))*+'''"
+_WORD = r"""(?>[^\s<>"'#;,.()\[\]{}|~^\\]++|\\.|\.++(?=[\w:%\\-]))++"""
+_LONG = r'"""(?>[^"\\]++|\\[\s\S]|"(?!""))*+"""' + r"|'''(?>[^'\\]++|\\[\s\S]|'(?!''))*+'''"
 # When a long string is left open, the quotes that seem to close it open the next one. They
 # are told from true closing quotes by the prose that follows them.
 _AFTER_LONG = r"""(?=\s*+(?:[@^;,.\])}#"<{~]|\Z)|\s++[\w-]*:)"""
-_SHORT = r'"(?!"")(?:[^"\\\n]++|\\.)*+"' + r"|'(?!'')(?:[^'\\\n]++|\\.)*+'"
-_TAG = r"(?:@[A-Za-z0-9]++(?:[_-]++[A-Za-z0-9]++)*+)?"
+_SHORT = r'"(?!"")(?>[^"\\\n]++|\\.)*+"' + r"|'(?!'')(?>[^'\\\n]++|\\.)*+'"
+_TAG = r"(?:@[A-Za-z0-9]++(?>[_-]++[A-Za-z0-9]++)*+)?"
 _STRING = rf"(?:(?:{_LONG}){_AFTER_LONG}|{_SHORT}){_TAG}"
 _NUMBER = r"[+-]?\d++(?:\.\d*+[eE][+-]?\d++|\.\d++|[eE][+-]?\d++)?(?![\w:-])"
 _STAR = r"<<|>>|\{\||\|\}|~"
@@ -41,7 +41,7 @@ _PIECE = re.compile(
     rf"(?P<DIRECTIVE>{_DIRECTIVE}(?:{_SPACE}*+\.)?)"
     rf"|(?P<OPENING>(?:(?i:graph)\b(?!:){_SPACE}*+)?(?:{_IRI}|{_WORD}|\[\s*\])?{_SPACE}*+\{{(?!\|))"
     r"|(?P<CLOSING>\})"
-    rf"|(?P<TRIPLES>(?:(?!{_DIRECTIVE})(?:{_ANY}))*+\.?)",
+    rf"|(?P<TRIPLES>(?>(?!{_DIRECTIVE})(?:{_ANY}))*+\.?)",
     re.MULTILINE,
 )
 _LONG_STRING = re.compile(_LONG)

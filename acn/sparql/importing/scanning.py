@@ -17,22 +17,22 @@ _LETTER = (
 _FIRST = _LETTER + "_0-9"
 _LATER = _FIRST + "·\u0300-\u036f\u203f\u2040"
 _ODD = r"%[0-9A-Fa-f]{2}|\\[-_~.!$&'()*+,;=/?#@%]"
-_PREFIX = rf"((?:[{_LETTER}](?:\.*[-{_LATER}])*+)?):"
-_LOCAL = rf"(?:[:{_FIRST}]|{_ODD})(?:\.*(?:[-:{_LATER}]|{_ODD}))*+"
+_PREFIX = rf"((?:[{_LETTER}](?>\.*[-{_LATER}])*+)?):"
+_LOCAL = rf"(?:[:{_FIRST}]|{_ODD})(?>\.*(?:[-:{_LATER}]|{_ODD}))*+"
 
-_SPACE = re.compile(r"(?:[ \t\r\n]+|#[^\r\n]*)*+")
+_SPACE = re.compile(r"(?>[ \t\r\n]+|#[^\r\n]*)*+")
 _WORD = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 _NAME = re.compile(rf"{_PREFIX}((?:{_LOCAL})?)")
-_IRI = re.compile(r'<((?:[^\x00-\x20<>"{}|^`\\]|\\[uU])*+)>')
+_IRI = re.compile(r'<((?>[^\x00-\x20<>"{}|^`\\]|\\[uU])*+)>')
 _VARIABLE = re.compile(rf"[?$]([{_FIRST}][{_LATER}]*)")
-_BLANK = re.compile(rf"_:[{_FIRST}](?:\.*[-{_LATER}])*+")
+_BLANK = re.compile(rf"_:[{_FIRST}](?>\.*[-{_LATER}])*+")
 _NUMBERS = {
     DOUBLE: re.compile(r"[+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]+)[eE][+-]?[0-9]+"),
     DECIMAL: re.compile(r"[+-]?[0-9]*+\.[0-9]+"),
     INTEGER: re.compile(r"[+-]?[0-9]+"),
 }
 _STRING = re.compile(
-    r"""("{3}|'{3})((?:\\.|(?!\1)[^\\])*+)\1|(["'])((?:\\.|(?!\3)[^\\\r\n])*+)\3""", re.DOTALL
+    r"""("{3}|'{3})((?>\\.|(?!\1)[^\\])*+)\1|(["'])((?>\\.|(?!\3)[^\\\r\n])*+)\3""", re.DOTALL
 )
 _LANGUAGE = re.compile(r"@([a-zA-Z]+(?:-[a-zA-Z0-9]+)*)")
 _COUNT = re.compile(r"[0-9]{1,20}(?![0-9])")

@@ -15,24 +15,24 @@ _LETTER = (
 )
 _IN_VARIABLE = _LETTER + r"_0-9·\u0300-\u036f\u203f\u2040"
 _IN_NAME = rf"[{_IN_VARIABLE}-]"
-_REST_OF_NAME = rf"(?:\.*+{_IN_NAME})*+"
+_REST_OF_NAME = rf"(?>\.*+{_IN_NAME})*+"
 _ODD_IN_LOCAL = r":|%[0-9A-Fa-f]{2}|\\[_~.!$&'()*+,;=/?#@%-]"
-_LOCAL = rf"(?:[{_LETTER}_0-9]|{_ODD_IN_LOCAL})(?:\.*+(?:{_IN_NAME}|{_ODD_IN_LOCAL}))*+"
+_LOCAL = rf"(?:[{_LETTER}_0-9]|{_ODD_IN_LOCAL})(?>\.*+(?:{_IN_NAME}|{_ODD_IN_LOCAL}))*+"
 _CODE_POINT = r"\\u[0-9A-Fa-f]{4}|\\U[0-9A-Fa-f]{8}"
 _STRINGS = [
-    *(rf"{q * 3}(?:{q}{{0,2}}+(?:[^{q}\\]|\\[\s\S]))*+{q * 3}" for q in "\"'"),
-    *(rf"{q}(?!{q * 2})(?:[^{q}\\\r\n]|\\.)*+{q}" for q in "\"'"),
+    *(rf"{q * 3}(?>{q}{{0,2}}+(?:[^{q}\\]|\\[\s\S]))*+{q * 3}" for q in "\"'"),
+    *(rf"{q}(?!{q * 2})(?>[^{q}\\\r\n]|\\.)*+{q}" for q in "\"'"),
 ]
 _EXPONENT = r"[eE][+-]?[0-9]++"
 _MARK = r"\^\^|&&|\|\||[<>!]=|<<|[-{}()\[\].,;*+?/|^!=<>]"
 _TOKEN = (
-    r"(?:[\s\ufeff]|#[^\r\n]*+)++"
+    r"(?>[\s\ufeff]|#[^\r\n]*+)++"
     rf"|(?P<STRING>{'|'.join(_STRINGS)})"
-    rf'|(?P<IRI><(?:[^<>"{{}}|^`\\\x00-\x20]|{_CODE_POINT})*+>)'
+    rf'|(?P<IRI><(?>[^<>"{{}}|^`\\\x00-\x20]|{_CODE_POINT})*+>)'
     rf"|(?P<VARIABLE>[?$][{_LETTER}_0-9][{_IN_VARIABLE}]*+)"
     rf"|(?P<BLANK>_:[{_LETTER}_0-9]{_REST_OF_NAME})"
     rf"|(?P<NAME>(?:[{_LETTER}](?:\.*+{_IN_NAME}){{0,200}}+)?:(?:{_LOCAL})?)"
-    r"|(?P<LANGUAGE>@[A-Za-z]++(?:-[A-Za-z0-9]++)*+)"
+    r"|(?P<LANGUAGE>@[A-Za-z]++(?>-[A-Za-z0-9]++)*+)"
     rf"|(?P<NUMBER>[+-]?(?:[0-9]++\.{_EXPONENT}|(?:[0-9]*+\.)?[0-9]++(?:{_EXPONENT})?))"
     r"|(?P<WORD>[A-Za-z][A-Za-z0-9_]*+)"
     rf"|(?P<MARK>{_MARK})"
