@@ -7,7 +7,8 @@ run: install
 	$(BIN)/navigator serve $(ARGS)
 
 test: install
-	$(BIN)/python -m acn.neighbors.warming
+	$(BIN)/python -m compileall -q acn navigator benchmarks tests/support
+	$(BIN)/python -m acn.warming
 	$(BIN)/pytest -n auto --dist worksteal $(ARGS)
 
 lint: install

@@ -8,6 +8,8 @@ from acn.rdf.terms import Blank, Iri, Literal
 
 if TYPE_CHECKING:
     from acn.api import KnowledgeGraph
+    from acn.completion.method import Method
+    from acn.completion.prediction import Prediction, Predictions, Reason
     from acn.neighbors.concept import Concept, Neighbors
     from acn.neighbors.tables import TableConcept, neighbors_in_table
     from acn.query.tree import Query
@@ -19,9 +21,13 @@ __all__ = [
     "Iri",
     "KnowledgeGraph",
     "Literal",
+    "Method",
     "NavigatorError",
     "Neighbors",
+    "Prediction",
+    "Predictions",
     "Query",
+    "Reason",
     "SourceError",
     "TableConcept",
     "neighbors_in_table",
@@ -31,8 +37,12 @@ __all__ = [
 _HOMES = {
     "Concept": "acn.neighbors.concept",
     "KnowledgeGraph": "acn.api",
+    "Method": "acn.completion.method",
     "Neighbors": "acn.neighbors.concept",
+    "Prediction": "acn.completion.prediction",
+    "Predictions": "acn.completion.prediction",
     "Query": "acn.query.tree",
+    "Reason": "acn.completion.prediction",
     "TableConcept": "acn.neighbors.tables",
     "neighbors_in_table": "acn.neighbors.tables",
 }

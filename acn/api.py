@@ -1,4 +1,4 @@
-"""The front door for programs: one source, its places, its neighbors and its near answers."""
+"""The front door for programs: one source, its neighbors, near answers and missing facts."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -6,6 +6,9 @@ from pathlib import Path
 from types import TracebackType
 from typing import Self
 
+from acn.completion.method import Method
+from acn.completion.prediction import Predictions
+from acn.completion.predictor import Asked, Predictor, Showing
 from acn.errors import InputError
 from acn.language.sentence import plain
 from acn.navigation.explorer import DEFAULT_TIMEOUT, Explorer
@@ -32,6 +35,7 @@ class KnowledgeGraph:
         check_one(locations)
         self._explorer = Explorer(open_sources(locations, lenient=lenient)[0], timeout=timeout)
         self._finder = Finder(self._explorer)
+        self._predictor = Predictor(self._explorer)
 
     def similar(
         self,
@@ -91,6 +95,24 @@ class KnowledgeGraph:
             query, notices = imported.query, imported.notices
         found = self._finder.relax(query, Listing(top, members), seconds, steps)
         return replace(found, notices=[*notices, *found.notices])
+
+    def predict(
+        self,
+        entity: str | Entity,
+        property: str | Iri | None = None,
+        *,
+        inverse: bool = False,
+        top: int = 10,
+        reasons: int = 3,
+        method: Method | str = "default",
+    ) -> Predictions:
+        """The best values for a property or, with none, the facts that the entity likely lacks."""
+        method = Method.named(method) if isinstance(method, str) else method
+        found = self._explorer.find(entity) if isinstance(entity, str) else entity
+        if property is None:
+            return self._predictor.missing(found, (inverse,), method, Showing(top, reasons))
+        asked = Asked(found, self._iri(property, is_property=True), inverse)
+        return self._predictor.values(asked, method, Showing(top, reasons))
 
     def sentence(self, query: Query) -> str:
         return plain(self._explorer.inquiry().grammar(query).sentence())

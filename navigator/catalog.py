@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Mapping, Sequence
 
+from acn.completion.predictor import Predictor
 from acn.errors import InputError, NavigatorError, SourceError
 from acn.language.messages import Messages
 from acn.navigation.explorer import DEFAULT_TIMEOUT, Explorer, Options
@@ -57,6 +58,7 @@ class Catalog:
         self._timeout = timeout
         self._explorers: dict[str, Explorer] = {}
         self._finders: dict[Explorer, Finder] = {}
+        self._predictors: dict[Explorer, Predictor] = {}
         self._opening = threading.Lock()
         for source in sources:
             self.add(source)
@@ -108,6 +110,10 @@ class Catalog:
     def finder(self, name: str | None = None) -> Finder:
         explorer = self.explorer(name)
         return self._finders.get(explorer) or self._finders.setdefault(explorer, Finder(explorer))
+
+    def predictor(self, name: str | None = None) -> Predictor:
+        explorer = self.explorer(name)
+        return self._predictors.setdefault(explorer, Predictor(explorer))
 
     def _open(self, name: str) -> Source:
         if name == DEMO and self.has_demo:

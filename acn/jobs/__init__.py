@@ -1,1 +1,1 @@
-"""Deadlines."""
+"""Deadlines, background threads and batches."""

@@ -13,6 +13,7 @@ from acn.query.focus import Focus
 from acn.query.tree import Description, Is, IsEntity, Matches, Query, all_of
 from acn.query.typed import MAX_TYPED
 from acn.rdf.folding import fold
+from acn.rdf.reading.tabular import NAMES, iri_of
 from acn.rdf.terms import Blank, Entity, Iri, split_iri
 from acn.sources.source import Table
 from acn.sparql.labelling import Words
@@ -22,6 +23,8 @@ _CANDIDATES = 300
 
 def find_entity(inquiry: Inquiry, text: str) -> Entity:
     """The entity that has this IRI, prefixed name, blank node label or label."""
+    if bare := _bare_name(inquiry, text.strip()):
+        return bare
     text = " ".join(text.split())
     if text.startswith("_:") and len(text) > 2:
         graph = inquiry.batcher.source.graph()
@@ -54,6 +57,14 @@ def find_entity(inquiry: Inquiry, text: str) -> Entity:
     hints = lexicon.hints(named)
     listed = "".join(f"\n  {iri}  {hints.get(iri, lexicon.name(iri))}" for iri in named[:20])
     raise InputError(f"“{text}” names {len(named)} entities. Give the IRI of one:{listed}")
+
+
+def _bare_name(inquiry: Inquiry, text: str) -> Iri | None:
+    """As tab-separated triples have it. It comes before labels, and needs no query."""
+    source = inquiry.batcher.source
+    if NAMES in source.prefixes.values() and (graph := source.graph()) is not None:
+        return iri if graph.is_node(iri := Iri(iri_of(text))) else None
+    return None
 
 
 def _matching(inquiry: Inquiry, text: str) -> list[Iri]:

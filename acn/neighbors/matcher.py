@@ -1,13 +1,13 @@
 """Running the kernels on every core, until a deadline."""
 
 import copy
-import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 
 import numpy as np
 
 from acn.errors import TooLargeError
+from acn.jobs.batches import cores
 from acn.jobs.deadline import Deadline
 from acn.neighbors.kernels import passes
 from acn.neighbors.kernels.layout import MATCHER, NONE, Masks, untouched
@@ -51,16 +51,12 @@ def portions(patterns: Sequence[Pattern]) -> Iterator[Sequence[Pattern]]:
     yield patterns[start:]
 
 
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 class Matcher:
     """Matches patterns against the candidates of one problem. For one caller at a time."""
 
     def __init__(self, problem: Problem, threads: int | None = None) -> None:
         self.problem = problem
-        self._states = untouched(threads or _cores(), MATCHER)
+        self._states = untouched(threads or cores(), MATCHER)
         self._states["size"] = self._states["arc"] = NONE
         self._states["patience"] = _PATIENCE
         self._threads = ThreadPoolExecutor(len(self._states))

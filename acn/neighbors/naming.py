@@ -10,6 +10,7 @@ from acn.navigation.place import View
 from acn.query.scope import iris
 from acn.query.tree import Query
 from acn.rdf.folding import fold
+from acn.rdf.reading.tabular import NAMES, iri_of
 from acn.rdf.terms import Iri, split_iri
 
 
@@ -22,11 +23,13 @@ def find_iri(explorer: Explorer, text: str) -> Iri:
 def find_property(explorer: Explorer, text: str) -> Iri:
     """By its IRI, a prefixed name, its label or its local name."""
     inquiry, text = explorer.inquiry(), text.strip()
-    if iri := inquiry.prefixes.expand(text):
-        pattern = f"SELECT * WHERE {{ ?s {inquiry.compiler.writer.term(iri)} ?o }} LIMIT 1"
+    iri = inquiry.prefixes.expand(text)
+    bare = Iri(iri_of(text)) if NAMES in explorer.source.prefixes.values() else None
+    for exact in filter(None, (bare, iri)):
+        pattern = f"SELECT * WHERE {{ ?s {inquiry.compiler.writer.term(exact)} ?o }} LIMIT 1"
         if inquiry.batcher.select([pattern], inquiry.deadline)[0].rows:
-            return iri
-        text = split_iri(iri.value)[1]
+            return exact
+    text = split_iri(iri.value)[1] if iri else text
     offered = explorer.visit(None, View(rows=0, suggestions=10_000)).suggestions
     used = [s.term for s in offered if s.kind == "property" and isinstance(s.term, Iri)]
     lexicon = inquiry.lexicon(used, [])

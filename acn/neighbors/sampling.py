@@ -30,7 +30,7 @@ _MOST_CANDIDATES = 200
 _MOST_NEIGHBORS = 600
 _MOST_TRIPLES = 10_000
 _MOST_AXIOMS = 2_000
-_FETCHED = Iri("urn:x:fetched")
+FETCHED = Iri("urn:x:fetched")
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,25 +68,25 @@ def fetch_sample(
         f"{writer.values('?o', candidates)} ?s ?p ?o {wanted}",
         f"{writer.values('?s', sources)} ?s ?p ?o FILTER(isIRI(?o)) {wanted}",
     ]
-    triples += fetch_triples(inquiry, [_limited(part, _MOST_TRIPLES) for part in parts])
+    triples += fetch_triples(inquiry, [limited(part, _MOST_TRIPLES) for part in parts])
     if options.depth > 1:
         triples += _second_level(inquiry, [*named, *candidates], triples)
     # A candidate that shares nothing must be in the graph too.
     known = {*named, *(term for s, _, o in triples for term in (s, o))}
-    triples += [(iri, _FETCHED, iri) for iri in candidates if iri not in known]
+    triples += [(iri, FETCHED, iri) for iri in candidates if iri not in known]
     return Sample(Graph.of(triples), [[own, *pool] for own, pool in zip(named, pools, strict=True)])
 
 
 def around(inquiry: Inquiry, entity: Iri) -> list[str]:
     """The patterns of an entity's edges, outwards and inwards."""
     values = inquiry.compiler.writer.values
-    return [_limited(f"{values(end, [entity])} ?s ?p ?o", MOST_EDGES) for end in ("?s", "?o")]
+    return [limited(f"{values(end, [entity])} ?s ?p ?o", MOST_EDGES) for end in ("?s", "?o")]
 
 
 def axioms(inquiry: Inquiry) -> list[str]:
     term = inquiry.compiler.writer.term
     return [
-        _limited(f"?s {term(relation)} ?o BIND({term(relation)} AS ?p)", _MOST_AXIOMS)
+        limited(f"?s {term(relation)} ?o BIND({term(relation)} AS ?p)", _MOST_AXIOMS)
         for relation in (SUBCLASS, SUBPROPERTY, DOMAIN, RANGE)
     ]
 
@@ -113,7 +113,7 @@ def _triples(row: Row, scope: str) -> Iterator[Triple]:
             yield terms[names[0]], terms[names[1]], terms[names[2]]
 
 
-def _limited(pattern: str, most: int) -> str:
+def limited(pattern: str, most: int) -> str:
     return f"SELECT * WHERE {{ {pattern} }} LIMIT {most}"
 
 
@@ -175,7 +175,7 @@ def _add_partners(
                 if ends[new] not in options.fixed:
                     values = writer.values(f"?{known}", pools[ends[known]])
                     pattern = f"{values} ?s {writer.term(p)} ?o BIND({writer.term(p)} AS ?p)"
-                    parts.append(_limited(pattern, _MOST_CANDIDATES))
+                    parts.append(limited(pattern, _MOST_CANDIDATES))
                     places.append((ends[new], new))
     found = []
     for table, (place, end) in zip(
@@ -206,4 +206,4 @@ def _second_level(inquiry: Inquiry, candidates: list[Iri], triples: list[Triple]
         f"{writer.values('?s', first)} ?s ?p ?s2 FILTER(isBlank(?s2)) ?s2 ?p2 ?o2 BIND(?s2 AS ?o)",
         f"{writer.values('?o', first)} ?s2 ?p ?o FILTER(isBlank(?s2)) ?s2 ?p2 ?o2 BIND(?s2 AS ?s)",
     ]
-    return fetch_triples(inquiry, [_limited(part, _MOST_TRIPLES) for part in parts])
+    return fetch_triples(inquiry, [limited(part, _MOST_TRIPLES) for part in parts])

@@ -1,8 +1,6 @@
 """Compiling the kernels, or loading them from Numba's cache, before any deadline runs."""
 
 import functools
-import subprocess
-import sys
 import threading
 
 from acn.neighbors.context import Context
@@ -17,13 +15,8 @@ from acn.rdf.terms import Iri
 _LOCK = threading.Lock()
 
 
-def warm(*, apart: bool = False) -> None:
-    """`apart` compiles in another process, as compiling would stall this one's other threads."""
+def warm() -> None:
     with _LOCK:
-        if apart and not _run_every_kernel.cache_info().currsize:
-            # If it fails, the same failure is met and reported below.
-            command, quiet = [sys.executable, "-P", "-m", __name__], subprocess.DEVNULL
-            subprocess.run(command, stdin=quiet, stdout=quiet, stderr=quiet, check=False)
         _run_every_kernel()
 
 
@@ -35,7 +28,3 @@ def _run_every_kernel() -> None:
     search.refine()
     search.neighbors()
     Relaxation(context, conjunction_of(Query(Noun(0, Has(p, Noun(1))))), lambda _: ()).neighbors()
-
-
-if __name__ == "__main__":
-    _run_every_kernel()

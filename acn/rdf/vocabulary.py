@@ -7,6 +7,7 @@ from acn.rdf.terms import Iri
 RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
 RDFS = "http://www.w3.org/2000/01/rdf-schema#"
 XSD = "http://www.w3.org/2001/XMLSchema#"
+OWL = "http://www.w3.org/2002/07/owl#"
 SKOS = "http://www.w3.org/2004/02/skos/core#"
 WIKIBASE = "http://wikiba.se/ontology#"
 
@@ -23,7 +24,7 @@ COMMON_PREFIXES = MappingProxyType(
         "rdf": RDF,
         "rdfs": RDFS,
         "xsd": XSD,
-        "owl": "http://www.w3.org/2002/07/owl#",
+        "owl": OWL,
         "skos": SKOS,
         "foaf": "http://xmlns.com/foaf/0.1/",
         "dc": "http://purl.org/dc/elements/1.1/",

@@ -3,7 +3,9 @@
 import click
 
 from acn.errors import NavigatorError
+from navigator.cli.evaluate import evaluate
 from navigator.cli.load import load
+from navigator.cli.predict import predict
 from navigator.cli.relax import relax
 from navigator.cli.serve import serve
 from navigator.cli.similar import similar
@@ -19,7 +21,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[serve, load, similar, relax],
+    commands=[serve, load, similar, relax, predict, evaluate],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="navigator")

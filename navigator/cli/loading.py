@@ -1,23 +1,42 @@
 """Opening sources from a command, with a progress bar on a terminal."""
 
 import gc
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 
 import click
 from rich.console import Console
-from rich.progress import BarColumn, DownloadColumn, Progress, TextColumn, TimeRemainingColumn
+from rich.progress import (
+    BarColumn,
+    DownloadColumn,
+    MofNCompleteColumn,
+    Progress,
+    TextColumn,
+    TimeRemainingColumn,
+)
 
 from acn.opening import open_sources
 from acn.sources.presets import resolved
 from acn.sources.source import Source
 
+PREPARING = "Preparing the engine (the first run compiles it)"
+
 
 @contextmanager
-def progress_bar() -> Iterator[Callable[[int, int], None]]:
-    console = Console(stderr=True)
-    parts = (TextColumn("Loading"), BarColumn(), DownloadColumn(), TimeRemainingColumn())
-    with Progress(*parts, console=console, transient=True, disable=not console.is_terminal) as bar:
+def progress_bar(
+    title: str = "Loading", *, in_bytes: bool = True
+) -> Iterator[Callable[[int, int], None]]:
+    console, count = Console(stderr=True), DownloadColumn() if in_bytes else MofNCompleteColumn()
+    parts = (TextColumn(title), BarColumn(), count, TimeRemainingColumn())
+    with Progress(
+        *parts,
+        console=console,
+        transient=True,
+        disable=not console.is_terminal,
+        # Results that go to a file must not follow the bar to the terminal.
+        redirect_stdout=sys.stdout.isatty(),
+    ) as bar:
         task = bar.add_task("", total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)
 

@@ -1,4 +1,4 @@
-"""What `similar` and `relax` share: their options, their source and their output."""
+"""What the commands that search a graph share: their options, their source and their output."""
 
 import json
 import math
@@ -11,12 +11,20 @@ from typing import TYPE_CHECKING, TypeVar
 import click
 
 if TYPE_CHECKING:
+    from acn.navigation.explorer import Explorer
     from acn.neighbors.concept import Concept, Neighbors
     from acn.neighbors.finder import Finder
 
 F = TypeVar("F", bound=Callable[..., object])
 
 _NAMED_MEMBERS = 8
+DATA = click.option(
+    "--data",
+    required=True,
+    multiple=True,
+    metavar="SOURCE",
+    help="A file, a store, an endpoint's URL or a preset. Repeat it for several files.",
+)
 
 
 def _is_a_number(_: click.Context, __: click.Parameter, seconds: float) -> float:
@@ -34,13 +42,7 @@ def search_options(seconds: float) -> Callable[[F], F]:
 
     def decorate(command: F) -> F:
         options: list[Callable[[F], F]] = [
-            click.option(
-                "--data",
-                required=True,
-                multiple=True,
-                metavar="SOURCE",
-                help="An RDF file, an endpoint's URL or a preset. Repeat it for several files.",
-            ),
+            DATA,
             click.option(
                 "--seconds",
                 type=click.FloatRange(0, 1e6),
@@ -65,8 +67,15 @@ def search_options(seconds: float) -> Callable[[F], F]:
 
 @contextmanager
 def finder_on(locations: Sequence[str], *, lenient: bool) -> Iterator["Finder"]:
-    from acn.navigation.explorer import Explorer
     from acn.neighbors.finder import Finder
+
+    with explorer_on(locations, lenient=lenient) as explorer:
+        yield Finder(explorer)
+
+
+@contextmanager
+def explorer_on(locations: Sequence[str], *, lenient: bool) -> Iterator["Explorer"]:
+    from acn.navigation.explorer import Explorer
     from acn.opening import check_one
     from acn.sources.presets import resolved
     from navigator.cli.loading import load
@@ -74,13 +83,13 @@ def finder_on(locations: Sequence[str], *, lenient: bool) -> Iterator["Finder"]:
     check_one([*map(resolved, locations)])
     # A large graph may need longer for its labels than a page would wait.
     with closing(Explorer(load(locations, lenient=lenient)[0], timeout=120)) as explorer:
-        yield Finder(explorer)
+        yield explorer
 
 
 def prepare(finder: "Finder", *, rdfs: bool = True) -> None:
-    from navigator.cli.loading import keep_loaded, waiting
+    from navigator.cli.loading import PREPARING, keep_loaded, waiting
 
-    with waiting("Preparing the engine (the first run compiles it)"):
+    with waiting(PREPARING):
         finder.prepare(rdfs=rdfs)
     keep_loaded()
 
@@ -91,16 +100,15 @@ def show(found: "Neighbors", *, as_json: bool, relaxed: bool = False) -> None:
     if as_json:
         click.echo(json.dumps(neighbors_json(found, relaxed=relaxed), indent=1))
         return
-    width = min(get_terminal_size().columns, 110)
     for rank, concept in enumerate(found.concepts, 1):
         head, *lines = _lines(found, concept, relaxed)
-        click.secho(_wrapped(head, f"{rank:>3}. ", width), bold=True)
+        click.secho(wrapped(head, f"{rank:>3}. "), bold=True)
         for line in lines:
-            click.echo(_wrapped(line, "     ", width))
+            click.echo(wrapped(line, "     "))
     state = "complete" if found.complete else "partial"
     click.echo(f"{len(found.concepts)} of {found.total} groups, {state}, in {found.seconds:.2g} s.")
     for notice in found.notices:
-        click.echo(_wrapped(notice, "", width))
+        click.echo(wrapped(notice))
 
 
 def _lines(found: "Neighbors", concept: "Concept", relaxed: bool) -> Iterator[str]:
@@ -119,8 +127,8 @@ def _lines(found: "Neighbors", concept: "Concept", relaxed: bool) -> Iterator[st
         yield f"also: {'; '.join(others)}"
 
 
-def _wrapped(text: str, opening: str, width: int) -> str:
+def wrapped(text: str, opening: str = "") -> str:
     """A label's control characters must not reach the terminal."""
     plain = "".join(char if char.isprintable() or char.isspace() else "\ufffd" for char in text)
-    words = " ".join(plain.split())
+    words, width = " ".join(plain.split()), min(get_terminal_size().columns, 110)
     return textwrap.fill(words, width, initial_indent=opening, subsequent_indent=" " * len(opening))

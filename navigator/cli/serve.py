@@ -182,13 +182,13 @@ def _bound(host: str, port: int | None) -> socket.socket:
 
 def _warm(finder: "Finder") -> None:
     """Do ahead of the user what the first pages need. If it fails, those pages will say so."""
-    from acn.neighbors.warming import warm
+    from acn.warming import warm_apart
     from navigator.cli.loading import keep_loaded
 
     with suppress(NavigatorError):
         if finder.explorer.source.is_local:
             finder.explorer.visit()
-        warm(apart=True)
+        warm_apart()
         if finder.is_small:
             finder.prepare()
         keep_loaded()

@@ -15,6 +15,7 @@ from navigator.web import (
     guards,
     home,
     languages,
+    missing,
     pasting,
     relax,
     replay,
@@ -51,7 +52,7 @@ def create_app(
     app.json.sort_keys = False  # type: ignore[attr-defined]
     for module in (guards, failures, home, explore, download, entity, similar, compare, relax):
         app.register_blueprint(module.blueprint)
-    for module in (pasting, saving, replay, languages, settings, admission):
+    for module in (missing, pasting, saving, replay, languages, settings, admission):
         app.register_blueprint(module.blueprint)
     app.jinja_env.globals["pane_parameters"] = similar.PANE_PARAMETERS
     app.after_request(_declare_variants)

@@ -23,6 +23,7 @@ _MEDIA_TYPES = {
     "ttl": "text/turtle",
     "rq": "application/sparql-query",
 }
+_UPDATE = {"ru": "application/sparql-update"}
 TABLES = {"csv": as_csv, "tsv": as_tsv, "json": as_json}
 
 
@@ -46,7 +47,7 @@ def file() -> Response:
 def as_download(pieces: Iterable[str], names: Sequence[str], extension: str) -> Response:
     """Named after the first of `names`."""
     stem = re.sub(r"[^A-Za-z0-9-]", "", "-".join(names[:3]))[:80].strip("-") or "answers"
-    return _whole(pieces, f"{stem}.{extension}", _MEDIA_TYPES[extension])
+    return _whole(pieces, f"{stem}.{extension}", (_MEDIA_TYPES | _UPDATE)[extension])
 
 
 def _whole(pieces: Iterable[str], name: str, media_type: str) -> Response:

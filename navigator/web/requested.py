@@ -5,6 +5,7 @@ from typing import cast
 
 from flask import current_app, g, request
 
+from acn.completion.predictor import Predictor
 from acn.errors import InputError, TooLargeError
 from acn.language.messages import LANGUAGES, Messages, spoken
 from acn.navigation.explorer import Explorer
@@ -35,6 +36,10 @@ def explorer() -> Explorer:
 
 def finder() -> Finder:
     return catalog().finder(request.args.get("source"))
+
+
+def predictor() -> Predictor:
+    return catalog().predictor(request.args.get("source")).through(explorer())
 
 
 def frame(*kept: str) -> dict[str, object]:

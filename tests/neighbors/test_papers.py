@@ -11,8 +11,9 @@ from acn.neighbors.neighborhood import Neighborhood
 from acn.neighbors.tables import neighbors_in_table
 from acn.rdf.graph import Graph
 from acn.rdf.vocabulary import TYPE
+from tests.support.completion import FAMILY
 from tests.support.engine import opened
-from tests.support.graphs import HEADER, ex
+from tests.support.graphs import ex
 
 TABLE = {
     "Charles": {"man", "adult", "married"},
@@ -23,19 +24,6 @@ TABLE = {
     "George": {"man", "kid"},
     "Charlotte": {"woman", "kid"},
 }
-FAMILY = (
-    HEADER
-    + """
-:Charles :gender :male ; :spouse :Diana .
-:Diana :gender :female ; :spouse :Charles .
-:William :gender :male ; :spouse :Kate ; :parent :Charles, :Diana .
-:Harry :gender :male ; :parent :Charles, :Diana .
-:Kate :gender :female ; :spouse :William .
-:George :gender :male ; :parent :William, :Kate .
-:Charlotte :gender :female ; :parent :William, :Kate .
-:Louis :gender :male ; :parent :William, :Kate .
-"""
-)
 
 
 def names(members):

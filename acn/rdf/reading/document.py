@@ -9,7 +9,7 @@ from pyoxigraph import QuadParser, RdfFormat, parse
 
 from acn.rdf.reading.compression import decompressed
 from acn.rdf.reading.encoding import decoded, preview
-from acn.rdf.reading.problems import Problems
+from acn.rdf.reading.problems import Problems, Remedy
 from acn.rdf.reading.sniffing import refuse_binary
 
 _HEAD = 1 << 16
@@ -36,6 +36,12 @@ class Document:
         """The text once more, to find where a problem lies. Reports nothing."""
         problems = Problems(self.problems.name, [], lenient=True)
         return replace(self, problems=problems, advance=lambda _: None).open()[1]
+
+    def whole_lines(self, chunks: Iterable[str]) -> Iterator[str]:
+        """In blocks. The last line of a truncated archive is left out: 12.5 may be cut to 12."""
+        for block in blocks_of(chunks):
+            if block.endswith("\n") or not self.problems.count(Remedy.KEEP_START):
+                yield block
 
     def declare(self, prefixes: dict[str, str]) -> None:
         for prefix, namespace in sorted(prefixes.items()):

@@ -6,13 +6,13 @@ from itertools import chain
 
 from pyoxigraph import DefaultGraph, Quad, RdfFormat
 
-from acn.rdf.reading.document import Document, blocks_of
+from acn.rdf.reading.document import Document
 from acn.rdf.reading.problems import TRIPLE_TERMS, Position, Remedy, reason_of
 from acn.rdf.reading.tokens import parse_plain, tokens, triple_term_in, with_valid_iri
 from acn.rdf.reading.turtle import read_turtle
 
-_NODE = r"(?:<[^<>\n]*+>|_:[\w-]++(?:\.++[\w-]++)*+)"
-_LITERAL = r'"(?:[^"\\\n]++|\\.)*+"(?:@[\w-]++|\^\^<[^<>\n]*+>)?'
+_NODE = r"(?:<[^<>\n]*+>|_:[\w-]++(?>\.++[\w-]++)*+)"
+_LITERAL = r'"(?>[^"\\\n]++|\\.)*+"(?:@[\w-]++|\^\^<[^<>\n]*+>)?'
 _STATEMENT = re.compile(
     rf"[ \t]*((?:{_NODE}[ \t]*){{2}}(?:{_NODE}|{_LITERAL}))[ \t]*({_NODE})?[ \t]*\.[ \t]*(?:#.*)?"
 )
@@ -24,12 +24,7 @@ def read_lines_or_turtle(document: Document, chunks: Iterator[str]) -> Iterator[
     No sample tells the two apart: the first graph name, or the first prefix, can come anywhere.
     The quads of a list have no blank node or triple term, and so need no further look.
     """
-    # The last line of a truncated archive may read as something that it is not: 12.5 as "12."
-    blocks = (
-        block
-        for block in blocks_of(chunks)
-        if block.endswith("\n") or not document.problems.count(Remedy.KEEP_START)
-    )
+    blocks = document.whole_lines(chunks)
     where, has_graphs = Position(), False
     for block in blocks:
         try:

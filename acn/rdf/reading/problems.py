@@ -72,6 +72,9 @@ class Problems:
             self._notes.append(f"{self._located(reason, where)} {done}")
             self.first = self.first or self._located(reason, where)
 
+    def note(self, remark: str) -> None:
+        self._notes.append(self._located(remark, None))
+
     def count(self, remedy: Remedy | None = None) -> int:
         return self._counts[remedy] if remedy else self._counts.total()
 

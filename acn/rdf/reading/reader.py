@@ -13,6 +13,7 @@ from acn.rdf.reading.lines import read_lines_or_turtle
 from acn.rdf.reading.problems import TRIPLE_TERMS, Problems, Remedy, shown
 from acn.rdf.reading.rdfxml import first_triple_element, read_rdfxml
 from acn.rdf.reading.sniffing import Family, family_of
+from acn.rdf.reading.tabular import NAMES, read_tabular
 from acn.rdf.reading.turtle import first_triple_term
 
 _PROGRESS_STEPS = 200
@@ -89,6 +90,9 @@ def _read(document: Document, labels: "_Labels") -> Iterator[Quad]:
             quads = read_rdfxml(document, head, chunks)
         case Family.JSON:
             quads = read_jsonld(document, chunks)
+        case Family.TABULAR:
+            document.declare({"name": NAMES})
+            quads = read_tabular(document.whole_lines(chunks), problems)
 
     quad = None
     for quad in quads:

@@ -8,10 +8,14 @@ from pyoxigraph import RdfFormat, parse
 
 from acn.rdf.reading.encoding import wide_or_marked
 from acn.rdf.reading.problems import Problems
+from acn.rdf.reading.tabular import looks_tabular
 
-FORMATS = "Give a file in Turtle, N-Triples, N-Quads, TriG, RDF/XML or JSON-LD."
+FORMATS = (
+    "Give a file in Turtle, N-Triples, N-Quads, TriG, RDF/XML or JSON-LD, or tab-separated triples."
+)
 _UNPACK = "Unpack it, and give the RDF files inside."
 _CONVERT = "Convert it to RDF first."
+_TABULATE = "Convert it to RDF first, or to lines of head, property and tail between tabs."
 
 _BINARIES = (
     (rb"PK\x03\x04.{26}(?:\[Content_Types|_rels/|docProps/|mimetype)", "an office file", _CONVERT),
@@ -30,7 +34,7 @@ _BINARIES = (
 _CONTROL = re.compile(rb"[\0-\x08\x0e-\x1a]")
 
 _WEB_PAGE = re.compile(
-    r"(?:\s|<\?.*?\?>|<!--.*?-->)*+<(?:!doctype\s+html|(?:html|head|body|meta|script|div|h1)[\s>])",
+    r"(?>\s|<\?.*?\?>|<!--.*?-->)*+<(?:!doctype\s+html|(?:html|head|body|meta|script|div|h1)[\s>])",
     re.IGNORECASE | re.DOTALL,
 )
 _OTHER_TEXTS = (
@@ -40,7 +44,7 @@ _OTHER_TEXTS = (
         "Run `git lfs pull` to get the file.",
     ),
     (
-        re.compile(r"(?:\s|#.*)*+(?:Prefix\s*\(|Ontology\s*\(|Prefix:\s+\w*:|Ontology:\s+<)"),
+        re.compile(r"(?>\s|#.*)*+(?:Prefix\s*\(|Ontology\s*\(|Prefix:\s+\w*:|Ontology:\s+<)"),
         "an ontology in OWL's functional or Manchester syntax",
         "Save it as Turtle or RDF/XML.",
     ),
@@ -54,7 +58,7 @@ _OTHER_TEXTS = (
     (re.compile(r"\{\\rtf"), "a rich text document", "Save it as plain text."),
     (
         re.compile(
-            r"(?i)(?:\s|#.*|(?:prefix|base)\b[^<\n]*<[^>]*>)*+(?:select|construct|ask)\s(?!.*,.*,)"
+            r"(?i)(?>\s|#.*|(?:prefix|base)\b[^<\n]*<[^>]*>)*+(?:select|construct|ask)\s(?!.*,.*,)"
         ),
         "a SPARQL query, not data",
         FORMATS,
@@ -67,7 +71,7 @@ _CLOSED_TAG = re.compile(r"<([\w:.-]+)[^<>]*>[^<>\"]*</\1>|<\w+\s+[\w:]+=\"[^<>]
 _TURTLE_LINE = re.compile(
     r"(?im)^[ \t]*(?:@?(?:prefix|base)\s.*<|<[^\s>]*>|[\[{]|[\w-]*:\S* +(?:a\s|<|[\w-]*:))"
 )
-_COMMENTS = re.compile(r"(?:\s|#.*)*+")
+_COMMENTS = re.compile(r"(?>\s|#.*)*+")
 
 
 class Family(Enum):
@@ -76,6 +80,7 @@ class Family(Enum):
     TURTLE = auto()
     XML = auto()
     JSON = auto()
+    TABULAR = auto()
 
 
 def refuse_binary(head: bytes, problems: Problems) -> None:
@@ -105,10 +110,12 @@ def family_of(head: str, problems: Problems) -> Family:
         return Family.JSON
     if _XML.match(head) or has_tags:
         return Family.XML
+    if looks_tabular(head):
+        return Family.TABULAR
     if _TURTLE_LINE.search(head) or _COMMENTS.fullmatch(head):
         return Family.TURTLE
     if _is_table(head):
-        raise problems.refusal("this is a table (CSV or TSV), not RDF", _CONVERT)
+        raise problems.refusal("this is a table (CSV or TSV), not RDF", _TABULATE)
     raise problems.refusal("this is text, but not RDF", FORMATS)
 
 

@@ -1,0 +1,5 @@
+"""The facts that an entity probably lacks, each with the rules that say so.
+
+After Ferré, "Application of Concepts of Neighbours to Knowledge Graph Completion". Rules are made
+around the entity when it is asked about, and none is kept. docs/completion.md gives the methods.
+"""

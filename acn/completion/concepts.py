@@ -1,0 +1,121 @@
+"""The paper's Algorithm 2: rules from an entity's concepts of neighbors, for any property."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from acn.completion.copying import tallied
+from acn.completion.knowledge import Knowledge, affordable, bounds_of
+from acn.completion.matching import Matching, TooCostlyError
+from acn.completion.method import Method
+from acn.completion.rules import Element, Family, Inferences, Rule, X, Y
+from acn.completion.splitting import Splitting
+from acn.jobs.deadline import Deadline
+from acn.neighbors.kernels.layout import NONE
+from acn.rdf.graph import NODE_MASK, SHIFT, Ints
+
+_SHORTENING_STEPS = 3_000_000
+
+
+class Concepts:
+    """One partition, which serves every property. Past the budget, the widest give no rule."""
+
+    def __init__(self, known: Knowledge, node: int, method: Method) -> None:
+        self._known, self._node, self._method = known, node, method
+        self._matching = Matching(known)
+        splitting = Splitting(known, node, method, self._matching)
+        clusters, self.is_complete = splitting.clusters(Deadline.after(method.seconds / 2))
+        self.clusters = sorted(clusters, key=lambda cluster: len(cluster.extent))
+
+    def inferences(self, label: int) -> Iterator[Inferences]:
+        if self.clusters and self._method.uses("copy"):
+            yield self._by_copy(label)
+        if self._method.uses("analogy"):
+            yield self._by_analogy(label)
+
+    def _by_copy(self, label: int) -> Inferences:
+        counts = self._known.sizes_by_node(label)
+        examples = [cluster.extent[counts[cluster.extent] > 0] for cluster in self.clusters]
+        costs = np.array([counts[own].sum() for own in examples], np.int64)
+        examples = examples[: affordable(costs, self._method.steps)]
+        self.is_complete &= len(examples) == len(costs)
+        bounds = bounds_of(np.array([len(own) for own in examples]))
+        groups, values, support = tallied(
+            self._known, bounds, np.concatenate(examples), label, int(costs[: len(examples)].sum())
+        )
+        cases = np.array([len(cluster.extent) for cluster in self.clusters])[groups]
+
+        def rule(row: int) -> Rule:
+            body = self.clusters[groups[row]].body
+            found = Rule(body, label, int(support[row]), int(cases[row]), value=int(values[row]))
+            return self._shortened(found, X)
+
+        return Inferences(Family.CONCEPT, values, support, cases, rule)
+
+    def _by_analogy(self, label: int) -> Inferences:
+        matching, deadline = self._matching, Deadline.after(self._method.seconds / 2)
+        last_step, columns = matching.steps + self._method.steps // 2, [np.empty((6, 0), np.int64)]
+        for index, cluster in enumerate(self.clusters):
+            if matching.steps >= last_step or deadline.passed:
+                self.is_complete = False
+                break
+            variables, most = range(1, len(cluster.nodes)), self._method.steps // 4
+            try:
+                own, _ = matching.pairs(cluster.body, np.array([self._node]), variables, NONE, most)
+                keys, holds = matching.pairs(cluster.body, cluster.extent, variables, label, most)
+            except TooCostlyError:
+                self.is_complete = False
+                continue
+            places = own >> SHIFT
+            support = np.bincount(keys >> SHIFT, holds).astype(np.int64)[places]
+            cases = np.bincount(keys >> SHIFT)[places]
+            keys.sort()
+            distances = keys.searchsorted(own, "right") - keys.searchsorted(own)
+            found = [own & NODE_MASK, support, cases, distances, places + 1, own * 0 + index]
+            columns.append(np.array(found)[:, support > 0])
+        values, support, cases, distances, ends, owners = np.concatenate(columns, axis=1)
+
+        def rule(row: int) -> Rule:
+            found = Rule(self.clusters[owners[row]].body, label, int(support[row]), int(cases[row]))
+            return self._shortened(found, int(ends[row]))
+
+        return Inferences(Family.PATTERN, values, support, cases, rule, distances=distances)
+
+    def _shortened(self, rule: Rule, end: int) -> Rule:
+        """Without the elements that change no count, as far as is quick, and with `end` as Y."""
+        matching, body = self._matching, list(rule.body)
+        last_step = matching.steps + _SHORTENING_STEPS
+        for element in rule.body:
+            if matching.steps >= last_step:
+                break
+            shorter = _connected([other for other in body if other != element])
+            if element in body and shorter and (end == X or any(e.other == end for e in shorter)):
+                with suppress(TooCostlyError):
+                    nodes = self._starts(shorter)
+                    keys, _ = matching.pairs(shorter, nodes, [end], NONE, _SHORTENING_STEPS // 3)
+                    body = shorter if len(keys) == rule.cases else body
+        # A by-copy rule has no Y in its body.
+        names = {end: Y, X: X, NONE: NONE}
+        renamed = [
+            Element(names.get(one, one + 1), label, names.get(two, two + 1), constant)
+            for one, label, two, constant in body
+        ]
+        return replace(rule, body=renamed)
+
+    def _starts(self, body: Sequence[Element]) -> Ints:
+        """Nodes among which are all that match."""
+        own = (e for e in body if e.variable == X and e.label >= 0)
+        every = np.flatnonzero(self._known.degrees)
+        return min((self._known.holders(e.label) for e in own), key=len, default=every)
+
+
+def _connected(body: Sequence[Element]) -> list[Element]:
+    """The elements that an earlier one still leads to."""
+    bound, kept = {X}, []
+    for element in body:
+        if element.variable in bound:
+            bound.add(element.other)
+            kept.append(element)
+    return kept

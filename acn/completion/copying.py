@@ -1,0 +1,174 @@
+"""By-copy rules, guided by the property: only the things that have it are examples."""
+
+import numpy as np
+
+from acn.completion.kernels.tallies import find_concept, tally
+from acn.completion.knowledge import Knowledge, affordable, bounds_of, evenly, sampled_spans
+from acn.completion.rules import Element, Family, Inferences, Rule, X, Y
+from acn.neighbors.kernels.layout import NONE
+from acn.rdf.graph import NODE_MASK, SHIFT, Ints
+
+_MOST_SHARERS = 5_000
+_MOST_VALUES = 300
+_MOST_EDGES = 300
+NEIGHBORS = 60
+
+
+def tallied(known: Knowledge, bounds: Ints, members: Ints, label: int, edges: int) -> Ints:
+    """Three rows: groups, values, and supports. The members have `edges` values in all."""
+    found = np.empty((3, edges), np.int64)
+    size = tally(known.adjacency, bounds, members, label, np.zeros(known.size, np.int64), found)
+    return found[:, :size]
+
+
+def by_frequency(known: Knowledge, label: int, most: int | None = None) -> Inferences:
+    values, support = known.holders(label ^ 1), known.sizes(label ^ 1).astype(np.int64)
+    if most is not None and len(values) > most:
+        kept = np.argsort(-support, kind="stable")[:most]
+        values, support = values[kept], support[kept]
+    cases = len(known.sizes(label))
+
+    def rule(row: int) -> Rule:
+        return Rule([Element(X, label)], label, int(support[row]), cases, value=int(values[row]))
+
+    return Inferences(Family.FREQUENCY, values, support, np.full(len(values), cases), rule)
+
+
+class Peers:
+    """The entity's features, rarest first, each with the examples that have it too.
+
+    A feature is a range of edges: one value of a label, or any. The budget keeps the rarest.
+    """
+
+    def __init__(self, known: Knowledge, node: int, label: int, steps: int) -> None:
+        self._known, self._node, self._label, self._steps = known, node, label, steps
+        self._sizes = known.sizes_by_node(label)
+        edges = known.around(node)
+        edges = edges[~known.is_blank(edges & NODE_MASK)]
+        firsts, sizes = known.sharers(edges)
+        kept = np.argsort(sizes, kind="stable")[np.count_nonzero(sizes < 2) :]
+        kept = kept[: affordable(np.minimum(sizes[kept], _MOST_SHARERS), steps // 20)]
+        positions, owners = sampled_spans(firsts[kept], sizes[kept], _MOST_SHARERS)
+        labels = known.labels_of(node)
+        labels = labels[labels != label]
+        holders = [known.holders(own, _MOST_SHARERS) for own in labels.tolist()]
+        members = np.concatenate([known.edges[positions] & NODE_MASK, *holders])
+        more = np.repeat(np.arange(len(labels)), [len(own) for own in holders])
+        owners = np.concatenate([owners, len(kept) + more])
+        features = np.column_stack([edges[kept], edges[kept] + 1])
+        features = np.concatenate([features, np.column_stack([labels, labels + 1]) << SHIFT])
+        spread = np.concatenate([sizes[kept], known.counts[known.labels.searchsorted(labels)]])
+
+        is_example = self._sizes[members] > 0
+        members, owners = members[is_example], owners[is_example]
+        counts = np.bincount(owners, minlength=len(features))
+        order = np.argsort(spread, kind="stable")
+        order = order[counts[order] > (self._sizes[node] > 0)]
+        positions, self._owners = sampled_spans(bounds_of(counts)[order], counts[order], 1 << 30)
+        self._features, self._members = features[order], members[positions]
+        self._bounds, self._spread = bounds_of(counts[order]), spread[order]
+        self.nearest, self._likeness = self._nearest()
+        """The examples that share most, nearest first."""
+
+    def _nearest(self) -> tuple[Ints, Ints]:
+        known = self._known
+        rarity = np.log((known.nodes + 1) / self._spread) ** 2
+        shared = np.bincount(self._members, rarity[self._owners], minlength=self._node + 1)
+        shared[self._node] = 0
+        others = np.flatnonzero(shared)
+        likeness = shared[others] / np.sqrt(known.degrees[others] + known.degrees[self._node])
+        order = np.argsort(-likeness, kind="stable")[:1_000]
+        return others[order], likeness[order]
+
+    def by_feature(self) -> Inferences:
+        costs = np.bincount(self._owners, self._sizes[self._members]).astype(np.int64)
+        count = affordable(costs, self._steps // 10)
+        bounds = self._bounds[: count + 1]
+        groups, values, support = tallied(
+            self._known, bounds, self._members, self._label, int(costs[:count].sum())
+        )
+
+        def rule(row: int) -> Rule:
+            return self._rule(groups[row : row + 1], int(values[row]))
+
+        return Inferences(Family.FEATURE, values, support, np.diff(bounds)[groups], rule)
+
+    def by_concept(self) -> Inferences:
+        """Each near example gives one concept of neighbors: all that it shares with the entity."""
+        graph, intents, extents = self._known.adjacency, list[Ints](), [np.empty(0, np.int64)]
+        intent = np.empty(len(self._features), np.int64)
+        extent, edges = np.empty(_MOST_SHARERS, np.int64), 0
+        places: dict[bytes, int] = {}
+        votes: list[float] = []
+        for neighbor, likeness in zip(
+            self.nearest[:NEIGHBORS].tolist(), self._likeness.tolist(), strict=False
+        ):
+            shared, size = find_concept(
+                graph, self._features, self._bounds, self._members, neighbor, intent, extent
+            )
+            place = places.setdefault(intent[:shared].tobytes(), len(places))
+            if place == len(votes):
+                intents.append(intent[:shared].copy())
+                extents.append(extent[:size].copy())
+                votes.append(0)
+                edges += int(self._sizes[extents[-1]].sum())
+            votes[place] += likeness**2
+            if edges > self._steps // 10:
+                break
+        sizes = np.array([len(own) for own in extents[1:]], np.int64)
+        groups, values, support = tallied(
+            self._known, bounds_of(sizes), np.concatenate(extents), self._label, edges
+        )
+        others = np.maximum(1, sizes - (self._sizes[self._node] > 0))
+        shares = (np.array(votes) / (sum(votes) or 1) / others)[groups] * support
+
+        def rule(row: int) -> Rule:
+            return self._rule(intents[groups[row]], int(values[row]))
+
+        return Inferences(Family.CONCEPT, values, support, sizes[groups], rule, shares)
+
+    def _rule(self, features: Ints, value: int) -> Rule:
+        """With only the features that narrow the examples, rarest first."""
+        known, label = self._known, self._label
+        body, extent = list[Element](), known.holders(label)
+        for low, high in self._features[features].tolist():
+            element = Element(X, low >> SHIFT, NONE, low & NODE_MASK if high == low + 1 else NONE)
+            narrower = np.intersect1d(extent, _holders(known, element), assume_unique=True)
+            if len(narrower) < len(extent) or not body:
+                body.append(element)
+            extent = narrower
+        support = np.isin(extent, known.targets(value, label ^ 1), assume_unique=True).sum()
+        if all(element.label != label for element in body):
+            body.append(Element(X, label))
+        return Rule(body, label, int(support), len(extent), value=value)
+
+
+def by_mirror(known: Knowledge, node: int, label: int, steps: int) -> Inferences:
+    """Things that share a feature with the entity's known values."""
+    every = known.targets(node, label)
+    # No query can name a blank node, and so no rule can.
+    sample = evenly(every, 0 if known.is_blank(node) else _MOST_VALUES)
+    positions, _ = sampled_spans(known.starts[sample], known.degrees[sample], _MOST_EDGES)
+    edges, support = np.unique(known.edges[positions], return_counts=True)
+    firsts, sizes = known.sharers(edges)
+    support = np.minimum(sizes, support * len(every) // max(1, len(sample)))
+    kept = np.flatnonzero((support < sizes) & ~known.is_blank(edges & NODE_MASK))
+    kept = kept[np.argsort(-support[kept] / (sizes[kept] + 5), kind="stable")]
+    kept = kept[: affordable(np.minimum(sizes[kept], _MOST_SHARERS), steps // 40)]
+    positions, owners = sampled_spans(firsts[kept], sizes[kept], _MOST_SHARERS)
+    features = kept[owners]
+
+    def rule(row: int) -> Rule:
+        edge = int(edges[features[row]])
+        element = Element(Y, edge >> SHIFT, NONE, edge & NODE_MASK)
+        extent = _holders(known, element)
+        return Rule([element], label, int(np.isin(extent, every).sum()), len(extent), entity=node)
+
+    values = known.edges[positions] & NODE_MASK
+    return Inferences(Family.MIRROR, values, support[features], sizes[features], rule)
+
+
+def _holders(known: Knowledge, element: Element) -> Ints:
+    if element.constant == NONE:
+        return known.holders(element.label)
+    return known.targets(element.constant, element.label ^ 1)

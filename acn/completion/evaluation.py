@@ -1,0 +1,145 @@
+"""Filtered ranks of held-out triples."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from acn.completion.knowledge import Knowledge
+from acn.completion.method import Method
+from acn.completion.ranking import Ranker, Ranking
+from acn.completion.splits import Question, Splits
+from acn.completion.warming import warm
+from acn.jobs.batches import Running, mapped
+
+_BANDS = (0, 0.1, 0.3, 0.5, 0.7, 0.9, 1)
+
+
+class Outcome(NamedTuple):
+    rank: float
+    kind: str
+    """That of the best rule for the first of the filtered ranking."""
+
+
+class Scores(NamedTuple):
+    queries: int
+    mrr: float
+    hits1: float
+    hits3: float
+    hits10: float
+
+    @classmethod
+    def of(cls, outcomes: Sequence[Outcome]) -> "Scores":
+        ranks = np.array([outcome.rank for outcome in outcomes])
+        hits = (float(np.mean(ranks <= most)) for most in (1, 3, 10))
+        return cls(len(ranks), float(np.mean(1 / ranks)), *hits)
+
+
+class Band(NamedTuple):
+    """The first predictions of unfiltered rankings, whose confidence is in a range."""
+
+    low: float
+    high: float
+    predictions: int
+    right: float
+
+
+@dataclass(frozen=True, slots=True)
+class Report:
+    scores: Scores
+    examples: tuple[str, ...]
+    is_sample: bool
+    by_kind: dict[str, Scores]
+    by_direction: dict[str, Scores]
+    bands: list[Band]
+    cpu_seconds: float
+    """The mean for one ranking, which all the answers of a question share."""
+    notices: list[str]
+
+
+class _Answered(NamedTuple):
+    outcomes: list[Outcome]
+    first: tuple[float, bool] | None
+    seconds: float
+
+
+@dataclass(frozen=True, slots=True)
+class _Judge:
+    known: Knowledge
+    method: Method
+    entities: int
+
+    def __call__(self, question: Question) -> _Answered:
+        warm(self.method)
+        start = time.thread_time()
+        ranking = Ranker(self.known, question.node, self.method).ranking(question.label)
+        seconds = time.thread_time() - start
+        first = None
+        if len(ranking.values):
+            first = float(ranking.confidences[0]), int(ranking.values[0]) in question.others
+        return _Answered(judged(ranking, question, self.entities), first, seconds)
+
+
+def judged(ranking: Ranking, question: Question, entities: int) -> list[Outcome]:
+    """Ties get their mean rank, and all that were not predicted tie."""
+    rivals = np.flatnonzero(~np.isin(ranking.values, question.others))
+    scores, outcomes = ranking.scores[rivals], []
+    for answer in question.answers:
+        if len(own := np.flatnonzero(ranking.values == answer)):
+            score = ranking.scores[own[0]]
+            above, tied = int((scores > score).sum()), int((scores == score).sum())
+        else:
+            above, tied = len(rivals), entities - len(question.others) - len(rivals)
+        kind = "none"
+        if firsts := [*own.tolist(), *rivals[:1].tolist()]:
+            kind = next(ranking.reasons(min(firsts)))[1].family.kind
+        outcomes.append(Outcome(float(1 + above + tied / 2), kind))
+    return outcomes
+
+
+def evaluate(
+    splits: Splits,
+    method: Method,
+    running: Running,
+    *,
+    split: str = "test",
+    sample: int | None = None,
+    train_only: bool = False,
+) -> Report:
+    """`sample` counts triples, which `method.seed` chooses."""
+    examples = ("train", "valid") if split == "test" and not train_only else ("train",)
+    known, questions = splits.knowledge(examples), splits.questions(split, sample, method.seed)
+    warm(method)
+    answered = list(mapped(_Judge(known, method, splits.entities), questions, running))
+    outcomes = [outcome for own in answered for outcome in own.outcomes]
+    sides = ["heads" if q.label & 1 else "tails" for q in questions for _ in q.answers]
+    stated = sum(int(np.isin(q.answers, known.targets(*q[:2])).sum()) for q in questions) // 2
+    leak = f"{stated:,} {split} triples are also examples, and so count as not predicted."
+    return Report(
+        Scores.of(outcomes),
+        examples,
+        len(outcomes) < 2 * len(splits.triples[split]),
+        _grouped(outcomes, [outcome.kind for outcome in outcomes]),
+        _grouped(outcomes, sides),
+        _bands([own.first for own in answered if own.first]),
+        float(np.mean([own.seconds for own in answered])),
+        [*splits.notes, *[leak] * bool(stated)],
+    )
+
+
+def _grouped(outcomes: list[Outcome], keys: list[str]) -> dict[str, Scores]:
+    return {
+        name: Scores.of([own for own, key in zip(outcomes, keys, strict=True) if key == name])
+        for name in sorted(set(keys))
+    }
+
+
+def _bands(firsts: list[tuple[float, bool]]) -> list[Band]:
+    bands = []
+    for low, high in pairwise(_BANDS):
+        if own := [is_right for c, is_right in firsts if low <= c < high or c == high == 1]:
+            bands.append(Band(low, high, len(own), sum(own) / len(own)))
+    return bands

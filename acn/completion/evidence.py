@@ -1,0 +1,116 @@
+"""The default score: what the rules say for a candidate, and how well it could take the fact.
+
+The score is a weighted sum of logarithms, which is to say a product of odds. A sum enters through
+its logarithm, so ten rules that say the same count for little more than one.
+"""
+
+from collections.abc import Mapping
+from types import MappingProxyType
+
+import numpy as np
+
+from acn.completion.knowledge import Floats, Knowledge, Sizes, sampled_spans
+from acn.completion.pool import Pool
+from acn.completion.rules import Family
+from acn.rdf.graph import NODE_MASK, SHIFT, Ints
+
+# The same for every graph. `python -m benchmarks.tuning` gives them, from validation splits.
+WEIGHTS: Mapping[str, float] = MappingProxyType(
+    {
+        "doubt": -2.5,
+        "best five": 0.26,
+        "neighbors": 0.91,
+        "mirror": 1.24,
+        "walks": 0.58,
+        "best path": 0.37,
+        "own path": 1.12,
+        "uses": 0.37,
+        "degree": -1.0,
+        "room": 1.99,
+        "lack": 0.65,
+        "clash": 1.22,
+    }
+)
+CALIBRATION = (1.49, 0.17, 1.09)
+"""The log-odds of being right: a constant, and weights for the score and for its share of all."""
+
+_SAMPLE = 2_000
+_MOST_USES = 10
+_LINKED, _LINKS_EACH = 300, 500
+
+
+def combined(known: Knowledge, node: int, label: int, pool: Pool) -> tuple[Floats, Floats]:
+    found = signs(known, node, label, pool)
+    scores = sum((weight * found[name] for name, weight in WEIGHTS.items()), np.zeros(len(pool)))
+    # Or the order of a sum would break ties.
+    scores = scores.round(9)
+    constant, own, relative = CALIBRATION
+    odds = constant + own * scores + relative * (scores - np.logaddexp.reduce(scores))
+    return scores, np.exp(-np.logaddexp(0, -odds))
+
+
+def signs(known: Knowledge, node: int, label: int, pool: Pool) -> dict[str, Floats]:
+    """Each is a logarithm, with a floor below which differences mean little."""
+
+    def best(*families: Family) -> Floats:
+        return pool.highest(pool.of(*families), 1)[:, 0]
+
+    highest, values = pool.highest(pool.votes, 5), pool.candidates
+    uses = known.sizes_by_node(label ^ 1)
+    floored = {
+        "doubt": 1 - highest[:, 0] + 0.02,
+        "best five": highest.sum(axis=1) + 0.01,
+        "neighbors": pool.summed(pool.of(Family.CONCEPT)) + 0.03,
+        "mirror": pool.summed(pool.of(Family.MIRROR)) + 0.1,
+        "walks": pool.summed(pool.of(Family.PATH)) + 1e-6,
+        "best path": best(Family.PATH, Family.PATTERN) + 0.01,
+        "own path": best(Family.OWN_PATH) + 0.1,
+        "uses": uses[values] + 1,
+        "degree": known.degrees[values] + 1,
+        "room": _room(known, label, uses[values]) + 1e-3,
+        "lack": _lack(known, label, values, uses) + 1e-3,
+        "clash": _clash(known, node, label, values) + 1e-3,
+    }
+    return {name: np.log(sign, dtype=float) for name, sign in floored.items()}
+
+
+def _room(known: Knowledge, label: int, uses: Sizes) -> Floats:
+    """Of the values that are used this often, the share that are used once more.
+
+    It is near 0 for a candidate that is taken, where a property is one-to-one.
+    """
+    sizes = np.bincount(known.sizes(label ^ 1), minlength=_MOST_USES + 2)
+    at_least, own = np.cumsum(sizes[::-1])[::-1], np.minimum(uses, _MOST_USES)
+    return np.where(uses > 0, (at_least[own + 1] + 0.5) / (at_least[own] + 1), 1)
+
+
+def _lack(known: Knowledge, label: int, values: Ints, uses: Sizes) -> Floats:
+    """For a candidate that is no value yet: among things with its labels, how many are used once
+    for each that is unused. After Good and Turing, that is in proportion to its missing uses."""
+    sample, count = known.holders(label ^ 1, _SAMPLE), len(known.sizes(label ^ 1))
+    owners, held = known.holdings(sample)
+    scale, width = count / max(1, len(sample)), len(known.labels)
+    used = np.minimum(known.counts, scale * np.bincount(held, minlength=width))
+    once = scale * np.bincount(held[uses[sample][owners] == 1], minlength=width)
+    ratios = np.log((once + count / known.nodes) / (known.counts - used + 1))
+    unused, lacks = np.flatnonzero(uses[values] == 0), np.ones(len(values))
+    owners, held = known.holdings(values[unused])
+    lacks[unused] = np.exp(np.bincount(owners, ratios[held]) / np.bincount(owners))
+    return lacks
+
+
+def _clash(known: Knowledge, node: int, label: int, values: Ints) -> Floats:
+    """For a candidate that is the entity, or is linked to it: how often such pairs have the
+    property too. A spouse is seldom a parent."""
+    examples = known.holders(label, _LINKED)
+    positions, owners = sampled_spans(known.starts[examples], known.degrees[examples], _LINKS_EACH)
+    labels, ends = known.edges[positions] >> SHIFT, known.edges[positions] & NODE_MASK
+    pairs = owners << SHIFT | ends
+    holds, places = np.isin(pairs, pairs[labels == label]), known.labels.searchsorted(labels)
+    width, edges = len(known.labels), known.around(node)
+    shares = (np.bincount(places, holds, width) + 1) / (np.bincount(places, minlength=width) + 1)
+    against = np.zeros(known.size)
+    np.maximum.at(against, edges & NODE_MASK, 1 - shares[known.labels.searchsorted(edges >> SHIFT)])
+    loops = np.count_nonzero((labels == label) & (ends == examples[owners]))
+    against[node] = 1 - (loops + 0.1) / (len(examples) + 1)
+    return 1 - against[values]

@@ -1,0 +1,35 @@
+"""What things like an entity usually have, and how many."""
+
+import numpy as np
+
+from acn.completion.knowledge import Knowledge, evenly
+from acn.rdf.graph import Ints
+
+_USUAL, _SINGLE = 0.5, 0.95
+_FEWEST_PEERS, _MOST_PEERS = 10, 2_000
+
+
+def usual_labels(known: Knowledge, node: int) -> dict[int, float]:
+    """The labels that at least half of its peers have, with that share, most usual first."""
+    peers = evenly(_peers(known, node), _MOST_PEERS)
+    shares = np.bincount(known.holdings(peers)[1]) / max(1, len(peers))
+    usual = [place for place in np.argsort(-shares, kind="stable") if shares[place] >= _USUAL]
+    return {int(known.labels[place]): float(shares[place]) for place in usual}
+
+
+def is_single(known: Knowledge, label: int) -> bool:
+    """Whether things have one value for it: by the schema, or nearly always in the data."""
+    sizes = known.sizes(label)
+    return label in known.functional or int((sizes == 1).sum()) >= _SINGLE * len(sizes)
+
+
+def _peers(known: Knowledge, node: int) -> Ints:
+    """Those of its rarest class that has enough, or else those with the most of its labels."""
+    classes = [known.targets(kind, known.type ^ 1) for kind in known.targets(node, known.type)]
+    classes = sorted((members[members != node] for members in classes), key=len)
+    if classes and len(classes[-1]):
+        return next((own for own in classes if len(own) >= _FEWEST_PEERS), classes[-1])
+    holders = [known.holders(label) for label in known.labels_of(node).tolist()]
+    others, shared = np.unique(np.concatenate([[node], *holders]), return_counts=True)
+    others, shared = others[others != node], shared[others != node]
+    return np.extract(shared >= np.sort(shared)[-_FEWEST_PEERS:].min(initial=len(holders)), others)

@@ -1,0 +1,40 @@
+"""The default strategy: rules made for one entity and one property."""
+
+from collections.abc import Iterator
+
+from acn.completion.copying import Peers, by_frequency, by_mirror
+from acn.completion.knowledge import Knowledge
+from acn.completion.method import Method
+from acn.completion.paths import Paths
+from acn.completion.rules import Inferences
+from acn.jobs.deadline import Deadline
+
+_MOST_FREQUENT = 2_000
+
+
+class Guided:
+    def __init__(self, known: Knowledge, node: int, method: Method) -> None:
+        self._known, self._node, self._method = known, node, method
+        self.is_complete = True
+        """False if time ended before some families of rules."""
+
+    def inferences(self, label: int) -> Iterator[Inferences]:
+        deadline = Deadline.after(self._method.seconds)
+        for found, is_last in self._families(label):
+            yield from found
+            if deadline.passed and not is_last:
+                self.is_complete = False
+                return
+
+    def _families(self, label: int) -> Iterator[tuple[list[Inferences], bool]]:
+        known, node, method = self._known, self._node, self._method
+        if method.strategy == "frequency":
+            yield [by_frequency(known, label)], True
+            return
+        peers = Peers(known, node, label, method.steps)
+        if method.uses("copy"):
+            yield [by_frequency(known, label, _MOST_FREQUENT), peers.by_feature()], False
+            mirrored = by_mirror(known, node, label, method.steps)
+            yield [peers.by_concept(), mirrored], not method.uses("analogy")
+        if method.uses("analogy"):
+            yield Paths(known, node, label, peers.nearest, method).inferences(), True

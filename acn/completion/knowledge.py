@@ -1,0 +1,133 @@
+"""A graph's edges, indexed by label too."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from acn.neighbors.kernels.layout import Adjacency
+from acn.neighbors.kernels.lookups import find_runs
+from acn.rdf.graph import NODE_MASK, SHIFT, Graph, Ints
+from acn.rdf.mapped.arrays import spans
+from acn.rdf.ordering import Kind
+from acn.rdf.terms import Iri
+from acn.rdf.vocabulary import OWL, TYPE
+
+Floats: TypeAlias = NDArray[np.float64]
+Sizes: TypeAlias = NDArray[np.int32]
+
+_NO_LABEL = -8
+_FUNCTIONAL = (Iri(f"{OWL}FunctionalProperty"), Iri(f"{OWL}InverseFunctionalProperty"))
+
+
+class Knowledge:
+    """Only the stated triples, and no terms, so it is small to send to a worker.
+
+    A *holding* is a node with one of its labels, and its *size* how many such edges it has.
+    """
+
+    def __init__(self, graph: Graph) -> None:
+        self.starts, self.edges = np.asarray(graph.starts), np.asarray(graph.edges)
+        self.size = len(graph.terms)
+        self.named, self.entities = graph.rank(Kind.BLANK), graph.entities
+        self.degrees: Ints = np.diff(self.starts)
+        self.nodes = int(np.count_nonzero(self.degrees))
+        self.type = _NO_LABEL if (label := graph.label(TYPE)) is None else label
+        labels = self.edges >> SHIFT
+        is_first = np.diff(labels, prepend=-1) != 0
+        is_first[self.starts[self.starts < len(labels)]] = True
+        firsts = np.flatnonzero(is_first)
+        self.labels: Ints = np.unique(labels[firsts])
+        self.held_starts: Ints = np.searchsorted(firsts, self.starts)
+        self.held: Sizes = np.searchsorted(self.labels, labels[firsts]).astype(np.int32)
+        """The holdings in the order of their nodes, as places in `labels`."""
+        order = np.argsort(self.held, kind="stable")
+        nodes = np.arange(self.size, dtype=np.int32)
+        self._holders = np.repeat(nodes, np.diff(self.held_starts))[order]
+        self._sizes = np.diff(firsts, append=len(labels)).astype(np.int32)[order]
+        self.counts: Ints = np.bincount(self.held, minlength=len(self.labels))
+        """How many nodes have each of `labels`."""
+        self._bounds = bounds_of(self.counts)
+        owners = np.repeat(nodes, self.degrees)
+        self.looping: list[int] = np.unique(labels[owners == self.edges & NODE_MASK]).tolist()
+        """The labels that lead from some node to itself."""
+        self.functional = [
+            2 * property + inverse
+            for inverse, kind in enumerate(map(graph.code, _FUNCTIONAL))
+            if kind is not None
+            for property in self.targets(kind, self.type ^ 1).tolist()
+        ]
+        """The labels that the schema allows one value."""
+
+    @property
+    def adjacency(self) -> Adjacency:
+        return Adjacency(self.starts, self.edges, np.empty(0, np.int64))
+
+    def is_blank(self, nodes: Ints | int) -> Any:
+        return (self.named <= nodes) & (nodes < self.entities)
+
+    def around(self, node: int) -> Ints:
+        return self.edges[self.starts[node] : self.starts[node + 1]]
+
+    def targets(self, node: int, label: int) -> Ints:
+        edges = self.around(node)
+        first, last = edges.searchsorted([label << SHIFT, (label + 1) << SHIFT])
+        return edges[first:last] & NODE_MASK
+
+    def labels_of(self, node: int) -> Ints:
+        return self.labels[self.held[self.held_starts[node] : self.held_starts[node + 1]]]
+
+    def holders(self, label: int, most: int | None = None) -> Ints:
+        return evenly(self._holders[self._run(label)], most).astype(np.int64)
+
+    def sizes(self, label: int) -> Sizes:
+        """How many values each of its holders has."""
+        return self._sizes[self._run(label)]
+
+    def sizes_by_node(self, label: int) -> Sizes:
+        sizes = np.zeros(self.size, np.int32)
+        sizes[self._holders[self._run(label)]] = self.sizes(label)
+        return sizes
+
+    def holdings(self, nodes: Ints) -> tuple[Ints, Sizes]:
+        """For each label of each node, the node's position and the label's place."""
+        firsts = self.held_starts[nodes]
+        sizes = self.held_starts[nodes + 1] - firsts
+        return np.repeat(np.arange(len(nodes)), sizes), self.held[spans(firsts, sizes)]
+
+    def sharers(self, edges: Ints) -> tuple[Ints, Ints]:
+        """Where, in `self.edges`, the nodes that have each edge start, and how many they are."""
+        firsts, lasts = np.empty(len(edges), np.int64), np.empty(len(edges), np.int64)
+        find_runs(self.adjacency, edges & NODE_MASK, edges >> SHIFT ^ 1, firsts, lasts)
+        return firsts, lasts - firsts
+
+    def _run(self, label: int) -> slice:
+        place = int(self.labels.searchsorted(label))
+        is_used = place < len(self.labels) and self.labels[place] == label
+        return slice(*self._bounds[place : place + 2]) if is_used else slice(0)
+
+
+def evenly(items: NDArray[Any], most: int | None) -> NDArray[Any]:
+    """A repeatable sample."""
+    if most is None or len(items) <= most:
+        return items
+    return items[np.arange(most) * len(items) // max(1, most)]
+
+
+def sampled_spans(firsts: Ints, sizes: Ints, most: int) -> tuple[Ints, Ints]:
+    """At most `most` evenly spaced positions in each span, and the span of each."""
+    taken = np.minimum(sizes, most)
+    owners = np.repeat(np.arange(len(sizes)), taken)
+    offsets = np.arange(len(owners)) - (np.cumsum(taken) - taken)[owners]
+    if len(sizes) and sizes.max() > most:
+        offsets = offsets * sizes[owners] // taken[owners]
+    return firsts[owners] + offsets, owners
+
+
+def affordable(costs: Ints, budget: int) -> int:
+    """How many of the first items fit in a budget. The first always does."""
+    return min(len(costs), max(1, int(np.cumsum(costs).searchsorted(budget, "right"))))
+
+
+def bounds_of(sizes: Ints) -> Ints:
+    return np.concatenate([np.zeros(1, np.int64), np.cumsum(sizes)])

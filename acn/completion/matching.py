@@ -1,0 +1,50 @@
+"""The answers of a rule's body, within a budget of steps."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from acn.completion.kernels.pairs import match
+from acn.completion.knowledge import Knowledge
+from acn.completion.rules import Element, X
+from acn.neighbors.kernels.layout import ELEMENT, MATCHER, NONE, untouched
+from acn.neighbors.kernels.passes import Problem
+from acn.rdf.graph import NODE_MASK, Ints
+
+_MOST_PAIRS = 4_000_000
+_STEPS_A_CALL = 1_000
+
+
+class TooCostlyError(Exception):
+    """A pattern needs more steps or memory than it was given."""
+
+
+class Matching:
+    """For one caller at a time. Each element of a body must touch an earlier one, or X."""
+
+    def __init__(self, known: Knowledge) -> None:
+        self._graph, self._state = known.adjacency, untouched(1, MATCHER)
+        self._state["size"] = self._state["arc"] = NONE
+        self._found = np.empty(max(_MOST_PAIRS, known.size + 1), np.int64)
+
+    @property
+    def steps(self) -> int:
+        return int(self._state["steps"][0])
+
+    def extent(self, body: Sequence[Element], nodes: Ints, most: int) -> Ints:
+        return self.pairs(body, nodes, [X], NONE, most)[0] & NODE_MASK
+
+    def pairs(
+        self, body: Sequence[Element], nodes: Ints, variables: Sequence[int], label: int, most: int
+    ) -> tuple[Ints, Ints]:
+        """For each distinct pair of a node and a variable's value: the variable's position above
+        the value, and whether `label` links the pair."""
+        rows = [(*e[:3], e.constant, e.constant + 1, 0, 0, NONE, 0, 0) for e in body]
+        elements = np.zeros(len(rows) + 1, ELEMENT)
+        elements[:-1] = rows
+        self._state["steps"] += _STEPS_A_CALL
+        problem = Problem(self._graph, elements, nodes.reshape(-1, 1))
+        size = match(self._state, problem, np.array(variables, np.int64), label, most, self._found)
+        if size == NONE:
+            raise TooCostlyError
+        return self._found[:size] >> 1, self._found[:size] & 1

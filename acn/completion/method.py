@@ -1,0 +1,69 @@
+"""How rules are made and scored."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from types import MappingProxyType
+
+from acn.errors import InputError
+
+CHOICES: Mapping[str, tuple[str, ...]] = MappingProxyType(
+    {
+        "rules": ("both", "copy", "analogy"),
+        "strategy": ("guided", "random", "ordered", "frequency"),
+        "scoring": ("combined", "max-confidence", "dempster-shafer"),
+    }
+)
+RANGES: Mapping[str, tuple[float, float]] = MappingProxyType(
+    {
+        "depth": (1, 8),
+        "smoothing": (0, 1e6),
+        "alpha": (0, 1),
+        "min_confidence": (0, 1),
+        "steps": (1_000, 2_000_000_000),
+        "seconds": (0, math.inf),
+        "seed": (0, 2**32),
+    }
+)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Method:
+    """docs/completion.md explains each field. Without `seconds`, results are repeatable."""
+
+    rules: str = "both"
+    strategy: str = "guided"
+    scoring: str = "combined"
+    depth: int = 5
+    smoothing: float = 2
+    alpha: float = 0.95
+    min_confidence: float = 0
+    steps: int = 4_000_000
+    seconds: float = math.inf
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        for name, choices in CHOICES.items():
+            if (value := getattr(self, name)) not in choices:
+                raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}.")
+        for name, (least, most) in RANGES.items():
+            if not least <= (value := getattr(self, name)) <= most:
+                raise InputError(f"{name} must be from {least:,} to {most:,}, not {value}.")
+
+    @staticmethod
+    def named(name: str) -> "Method":
+        if name not in METHODS:
+            raise InputError(f"method must be one of {', '.join(METHODS)}, not {name[:30]!r}.")
+        return METHODS[name]
+
+    def uses(self, kind: str) -> bool:
+        return self.rules in ("both", kind)
+
+
+METHODS: Mapping[str, Method] = MappingProxyType(
+    {
+        "default": Method(),
+        "paper": Method(strategy="random", scoring="max-confidence", depth=3, min_confidence=0.01),
+        "frequency": Method(strategy="frequency", scoring="max-confidence"),
+    }
+)

@@ -1,0 +1,155 @@
+"""By-analogy rules whose body is a path, found between the examples and their values."""
+
+from collections.abc import Iterator
+from functools import cache
+from itertools import combinations
+
+import numpy as np
+
+from acn.completion.kernels.walks import Room, discover, follow, measure
+from acn.completion.knowledge import Floats, Knowledge, evenly, sampled_spans
+from acn.completion.method import Method
+from acn.completion.rules import Element, Family, Inferences, Rule, X, Y
+from acn.neighbors.kernels.layout import DIFFERS, NONE
+from acn.neighbors.kernels.lookups import find_runs
+from acn.rdf.graph import NODE_MASK, Ints
+
+_EXAMPLES = 1_000
+_NEAR = 100
+_VALUES_EACH, _OWN_VALUES = 2, 20
+_PATHS = 150
+_EXACT_STEPS = 30_000_000
+
+
+class Paths:
+    """The paths that link examples to their values, and that also start at the entity."""
+
+    def __init__(
+        self, known: Knowledge, node: int, label: int, nearest: Ints, method: Method
+    ) -> None:
+        self._known, self._node, self._label, self._steps = known, node, label, method.steps
+        self._room = _room(known, method.depth)
+        spread = known.holders(label, _EXAMPLES)
+        spread = np.random.default_rng(method.seed).permutation(spread)
+        near = nearest[:_NEAR]
+        spread = spread[~np.isin(spread, near) & (spread != node)]
+        turns = np.concatenate([np.arange(len(near)), np.arange(len(spread))])
+        self._examples = np.concatenate([near, spread])[np.argsort(turns, kind="stable")]
+        self._paths = self._found(method.depth)
+
+    def _pairs(self) -> Ints:
+        known, examples = self._known, self._examples
+        firsts, lasts = np.empty_like(examples), np.empty_like(examples)
+        find_runs(known.adjacency, examples, np.full_like(examples, self._label), firsts, lasts)
+        positions, owners = sampled_spans(firsts, lasts - firsts, _VALUES_EACH)
+        own = evenly(known.targets(self._node, self._label), _OWN_VALUES)
+        starts = np.concatenate([np.full_like(own, self._node), examples[owners]])
+        ends = np.concatenate([own, known.edges[positions] & NODE_MASK])
+        turns = np.concatenate([2 * np.arange(len(own)), np.arange(len(owners))])
+        return np.column_stack([starts, ends])[np.argsort(turns, kind="stable")]
+
+    def _found(self, depth: int) -> Ints:
+        """Longer paths are sought only where the shorter were cheap: in a sparse graph."""
+        pairs, found, worth = self._pairs(), list[Ints](), list[Floats]()
+        most = self._steps // 8
+        for length in range(min(2, depth), depth + 1):
+            paths, chances = (
+                np.empty((most // 40 + 20, depth + 1), np.int64),
+                np.empty(most // 40 + 20),
+            )
+            size, steps = discover(
+                self._known.adjacency, self._room, pairs, length, most, paths, chances
+            )
+            is_new = paths[:size, length - 1 if length > 2 else 0] != NONE
+            found.append(paths[:size][is_new])
+            worth.append(chances[:size][is_new])
+            if length > 2 and (steps > most or size == len(paths)):
+                break
+        paths, chances = np.concatenate(found), np.concatenate(worth)
+        is_kept = np.isin(paths[:, 0], self._known.labels_of(self._node))
+        is_kept &= (paths[:, 0] != self._label) | (paths[:, 1] != NONE)
+        paths, chances = paths[is_kept], chances[is_kept]
+        keys = paths @ (np.int64(0x2545F4914F6CDD1D) ** np.arange(depth + 1))
+        _, firsts, owners = np.unique(keys, return_index=True, return_inverse=True)
+        order = np.argsort(-np.bincount(owners, np.sqrt(chances)), kind="stable")
+        return paths[firsts[order]]
+
+    def inferences(self) -> list[Inferences]:
+        graph, node, label, room = self._known.adjacency, self._node, self._label, self._room
+        size = self._steps // 20
+        ends, chances = np.empty((2, size), np.int64), np.empty(size)
+        own = np.zeros((len(self._paths), 3))
+        size = follow(graph, room, node, label, self._paths, size // 4, ends, chances, own)
+        useful = np.flatnonzero(own[:, 0] > own[:, 1])[:_PATHS]
+        paths, own = self._paths[useful], own[useful]
+        places = np.full(len(self._paths), NONE)
+        places[useful] = np.arange(len(useful))
+        rows = np.flatnonzero(places[ends[0, :size]] != NONE)
+        owners, values, chances = places[ends[0, rows]], ends[1, rows], chances[rows]
+
+        counts = np.zeros((len(paths), 5))
+        measure(
+            graph,
+            room,
+            self._examples,
+            label,
+            paths,
+            self._steps // 2 // max(20, len(paths)),
+            counts,
+        )
+        if len(self._known.targets(node, label)):
+            counts[:, :2] += own[:, :2]
+        cases, support = counts[:, :2].astype(np.int64).T
+        shares = (counts[:, 2] / (counts[:, 3] + 2))[owners] * chances
+        own_cases, own_support = own[:, :2].astype(np.int64).T
+        # No query can name a blank node, and so no rule can.
+        mine = np.flatnonzero((own_support[owners] > 0) & (not self._known.is_blank(node)))
+        rule = cache(lambda path, entity: self._rule(paths[path], entity))
+        return [
+            Inferences(
+                Family.PATH,
+                values,
+                support[owners],
+                cases[owners],
+                lambda row: rule(owners[row], NONE),
+                shares,
+            ),
+            Inferences(
+                Family.OWN_PATH,
+                values[mine],
+                own_support[owners[mine]],
+                own_cases[owners[mine]],
+                lambda row: rule(owners[mine[row]], node),
+            ),
+        ]
+
+    def _rule(self, path: Ints, entity: int) -> Rule:
+        known, label = self._known, self._label
+        examples = known.holders(label) if entity == NONE else np.array([entity])
+        examples = np.random.default_rng(0).permutation(examples)
+        counts, room = np.zeros((1, 5)), _room(known, len(path))
+        measure(known.adjacency, room, examples, label, path[None, :], _EXACT_STEPS, counts)
+        labels = path[path != NONE].tolist()
+        stops = [X, *range(2, len(labels) + 1), Y]
+        body = [Element(*step) for step in zip(stops, labels, stops[1:], strict=False)]
+        body += [Element(stops[b], DIFFERS, stops[a]) for a, b in _may_meet(known, labels)]
+        body += [Element(X, label)] * (entity == NONE and labels[0] != label)
+        cases, support = counts[0, :2].astype(int).tolist()
+        return Rule(body, label, support, cases, entity, exact=int(counts[0, 4]) == len(examples))
+
+
+def _may_meet(known: Knowledge, labels: list[int]) -> Iterator[tuple[int, int]]:
+    """The stops of a path that one node could fill both. Only those must be said to differ."""
+    holders = [known.holders(label) for label in labels] + [known.holders(labels[-1] ^ 1)]
+    for stop in range(1, len(labels)):
+        holders[stop] = np.intersect1d(holders[stop], known.holders(labels[stop - 1] ^ 1), True)
+    for one, two in combinations(range(len(holders)), 2):
+        if two > one + 1 or labels[one] in known.looping:
+            if len(np.intersect1d(holders[one], holders[two], True)):
+                yield one, two
+
+
+def _room(known: Knowledge, depth: int) -> Room:
+    marks, reached = np.zeros(known.size, np.int64), np.empty(known.size, np.int64)
+    stack = np.zeros((depth + 1, 3), np.int64)
+    return Room(marks, np.zeros(known.size), reached, stack, np.zeros(depth + 1))

@@ -1,0 +1,73 @@
+"""All the inferences for one question, by candidate."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from acn.completion.kernels.gathering import keep_highest, number
+from acn.completion.knowledge import Floats, Knowledge
+from acn.completion.method import Method
+from acn.completion.rules import Family, Inferences
+from acn.rdf.graph import Ints
+
+
+@dataclass(frozen=True, slots=True)
+class Votes:
+    """The rows of a family's inferences that count, with the place of each one's candidate."""
+
+    inferences: Inferences
+    rows: Ints
+    places: Ints
+    confidences: Floats
+
+
+class Pool:
+    """Known values are no candidates, and nor are blank nodes, which no fact can name."""
+
+    def __init__(
+        self, known: Knowledge, node: int, label: int, found: Iterable[Inferences], method: Method
+    ) -> None:
+        places, candidates = np.zeros(known.size, np.int64), np.empty(known.size, np.int64)
+        places[known.targets(node, label)] = places[known.named : known.entities] = -1
+        self.votes: list[Votes] = []
+        size = 0
+        for family in found:
+            confidences = family.confidences(method.smoothing)
+            is_kept = (places[family.values] >= 0) & (family.support > 0)
+            rows = np.flatnonzero(is_kept & (confidences >= method.min_confidence))
+            values = family.values[rows]
+            size = number(values, places, candidates, size)
+            self.votes.append(Votes(family, rows, places[values] - 1, confidences[rows]))
+        self.candidates: Ints = candidates[:size].copy()
+
+    def __len__(self) -> int:
+        return len(self.candidates)
+
+    def of(self, *families: Family) -> list[Votes]:
+        return [votes for votes in self.votes if votes.inferences.family in families]
+
+    def summed(self, votes: Iterable[Votes]) -> Floats:
+        """Each candidate's shares of a family's vote or, where it has none, its confidences."""
+        total = np.zeros(len(self))
+        for own in votes:
+            shares = own.inferences.shares
+            weights = own.confidences if shares is None else shares[own.rows]
+            total += np.bincount(own.places, weights, len(self))
+        return total
+
+    def highest(self, votes: Iterable[Votes], most: int) -> Floats:
+        """The best confidences of each candidate, falling, and then zeros."""
+        found = np.zeros((len(self), most))
+        for own in votes:
+            keep_highest(own.places, own.confidences, found)
+        return found
+
+    def reasons(self, place: int) -> Iterator[tuple[float, Inferences, int]]:
+        """The confidence, family and row of each rule for a candidate, best first."""
+        found = [
+            (float(votes.confidences[at]), votes.inferences, int(votes.rows[at]))
+            for votes in self.votes
+            for at in np.flatnonzero(votes.places == place)
+        ]
+        return iter(sorted(found, key=lambda reason: -reason[0]))

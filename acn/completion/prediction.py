@@ -1,0 +1,51 @@
+"""What a prediction gives."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from acn.query.tree import Query
+from acn.rdf.terms import Constant, Iri, Term
+
+
+@dataclass(frozen=True, slots=True)
+class Reason:
+    """A rule that gives a prediction."""
+
+    kind: str
+    """`copy` or `analogy`."""
+    confidence: float
+    support: int
+    cases: int
+    exact: bool
+    """False if `support` and `cases` are lower bounds."""
+    text: str
+    query: Query = field(repr=False)
+    """Its answers are the `support` examples."""
+    sparql: str = field(repr=False)
+    cases_sparql: str = field(repr=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Prediction:
+    entity: Term
+    property: Iri
+    inverse: bool
+    term: Constant
+    confidence: float
+    fact: str
+    """What is said of the entity: "has as parent Kate"."""
+    rules: list[Reason]
+    """Best first, and at least one."""
+
+    def triple(self) -> tuple[Term, Iri, Term]:
+        ends = (self.term, self.entity) if self.inverse else (self.entity, self.term)
+        return ends[0], self.property, ends[1]
+
+
+@dataclass(frozen=True, slots=True)
+class Predictions:
+    predictions: list[Prediction]
+    complete: bool
+    """False if a budget ended the search, or it ran on a sample."""
+    notices: list[str] = field(default_factory=list)
+    labels: Mapping[Term, str] = field(default_factory=dict, repr=False)

@@ -1,0 +1,176 @@
+"""Predictions for one source, local or not, ready to show."""
+
+import copy
+import threading
+from collections.abc import Generator, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from acn.completion.expectations import is_single
+from acn.completion.guessing import Guesser, Guesses
+from acn.completion.knowledge import Knowledge
+from acn.completion.method import Method
+from acn.completion.prediction import Predictions
+from acn.completion.sampling import sample_around
+from acn.completion.warming import warm
+from acn.completion.wording import Wording
+from acn.errors import InputError, NavigatorError
+from acn.jobs.batches import Running, mapped
+from acn.jobs.deadline import Deadline
+from acn.navigation.explorer import Explorer
+from acn.rdf.graph import Graph
+from acn.rdf.terms import Entity, Iri
+
+
+class Asked(NamedTuple):
+    entity: Entity
+    property: Iri
+    inverse: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Showing:
+    top: int = 10
+    """0 for all."""
+    rules: int = 3
+    language: str = "en"
+
+    def __post_init__(self) -> None:
+        if self.top < 0 or self.rules < 1:
+            raise InputError("top must be at least 0, and rules at least 1.")
+
+
+class Predictor:
+    """Safe to share between threads."""
+
+    def __init__(self, explorer: Explorer) -> None:
+        self.explorer = explorer
+        self._known: list[Knowledge] = []
+        self._preparing = threading.Lock()
+
+    def through(self, explorer: Explorer) -> "Predictor":
+        """With one visitor's settings for the same source, and the same index."""
+        other = copy.copy(self)
+        other.explorer = explorer
+        return other
+
+    def prepare(self, method: Method) -> Knowledge | None:
+        """Load the kernels and, for a local source, index its graph. No deadline covers this."""
+        warm(method)
+        with self._preparing:
+            if not self._known and (graph := self.explorer.source.graph()) is not None:
+                self._known.append(Knowledge(graph))
+            return next(iter(self._known), None)
+
+    def values(self, asked: Asked, method: Method, showing: Showing) -> Predictions:
+        """The best values for one property, however unlikely."""
+        graph, known = self._graph(asked.entity, asked[1:], method)
+        question = self._coded(graph, known, asked)
+        guesses = Guesser(known, method, showing.top, showing.rules)(question)
+        return self._worded(graph, known, question, guesses, method, showing)
+
+    def missing(
+        self, entity: Entity, directions: tuple[bool, ...], method: Method, showing: Showing
+    ) -> Predictions:
+        """The likely values for the properties that such entities usually have."""
+        graph, known = self._graph(entity, None, method)
+        node, deadline = graph.node(entity), Deadline.after(0.7 * self.explorer.timeout)
+        guesser = Guesser(known, method, showing.top, showing.rules)
+        guesses = guesser.missing(node, directions, deadline)
+        hidden = self.explorer.inquiry().hidden
+        shown = [guess for guess in guesses.guesses if graph.property(guess.label)[0] not in hidden]
+        guesses = guesses._replace(guesses=shown)
+        return self._worded(graph, known, (node, None), guesses, method, showing)
+
+    def each(
+        self,
+        batch: Sequence[Asked | NavigatorError],
+        method: Method,
+        showing: Showing,
+        running: Running,
+    ) -> Generator[Predictions | NavigatorError, None, None]:
+        """In order. An error stays in its place. An endpoint is asked one question at a time."""
+        known, graph = self.prepare(method), self.explorer.source.graph()
+        if known is None or graph is None:
+            yield from self._each_remote(batch, method, showing, running)
+            return
+        questions: list[tuple[int, int] | NavigatorError] = []
+        for asked in batch:
+            try:
+                questions.append(
+                    self._coded(graph, known, asked) if isinstance(asked, Asked) else asked
+                )
+            except InputError as error:
+                questions.append(error)
+        sound = [question for question in questions if isinstance(question, tuple)]
+        guesser = Guesser(known, method, showing.top, showing.rules)
+        with closing(mapped(guesser, sound, running)) as results:
+            for question in questions:
+                if isinstance(question, tuple):
+                    yield self._worded(graph, known, question, next(results), method, showing)
+                else:
+                    yield question
+            next(results, None)
+
+    def _each_remote(
+        self,
+        batch: Sequence[Asked | NavigatorError],
+        method: Method,
+        showing: Showing,
+        running: Running,
+    ) -> Generator[Predictions | NavigatorError, None, None]:
+        if running.scheduler:
+            raise InputError("A cluster needs a file or a store. `navigator load` makes a store.")
+        for done, asked in enumerate(batch):
+            if running.progress:
+                running.progress(done, len(batch))
+            try:
+                yield self.values(asked, method, showing) if isinstance(asked, Asked) else asked
+            except NavigatorError as error:
+                yield error
+
+    def _graph(
+        self, entity: Entity, asked: tuple[Iri, bool] | None, method: Method
+    ) -> tuple[Graph, Knowledge]:
+        known, graph = self.prepare(method), self.explorer.source.graph()
+        if known is None or graph is None:
+            graph = sample_around(self.explorer.inquiry(), entity, asked)
+            known = Knowledge(graph)
+        return graph, known
+
+    def _coded(self, graph: Graph, known: Knowledge, asked: Asked) -> tuple[int, int]:
+        label = graph.label(asked.property, asked.inverse)
+        if label is None or not len(known.sizes(label)):
+            raise InputError(f"{asked.property} is no property in {self.explorer.source.name}.")
+        return graph.node(asked.entity), label
+
+    def _worded(
+        self,
+        graph: Graph,
+        known: Knowledge,
+        question: tuple[int, int | None],
+        guesses: Guesses,
+        method: Method,
+        showing: Showing,
+    ) -> Predictions:
+        inquiry, (node, label) = self.explorer.inquiry(showing.language), question
+        found = Wording(inquiry, graph.terms, method.smoothing).predictions(node, *guesses)
+        messages, notices = inquiry.messages, list(found.notices)
+        if label is not None and is_single(known, label) and len(known.targets(node, label)):
+            notices.append(
+                messages.gettext("It has a value already, and things seldom have a second one.")
+            )
+        if not found.complete:
+            notices.append(
+                messages.gettext("The search ended at its budget, so it may miss rules.")
+            )
+        if not (is_local := self.explorer.source.is_local):
+            notices.append(
+                messages.gettext(
+                    "Sampled: the rules come from {count} triples around it, and are then counted "
+                    "on the endpoint.",
+                    count=len(graph),
+                )
+            )
+        return replace(found, notices=notices, complete=found.complete and is_local)

@@ -1,0 +1,87 @@
+"""Rules over coded terms, and what they infer."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import NamedTuple
+
+import numpy as np
+
+from acn.completion.knowledge import Floats
+from acn.neighbors.kernels.layout import NONE
+from acn.rdf.graph import Ints
+
+X, Y = 0, 1
+"""The variables of a rule's head: the entity and the value."""
+
+
+class Element(NamedTuple):
+    """An edge to the variable `other`, to the term `constant`, or with neither, to anything.
+
+    The label may also be `ITSELF`, with a constant, or `DIFFERS`, with a variable.
+    """
+
+    variable: int
+    label: int
+    other: int = NONE
+    constant: int = NONE
+
+
+class Family(Enum):
+    """Where rules come from."""
+
+    FREQUENCY = auto()
+    """By copy, from all that have the property."""
+    FEATURE = auto()
+    """By copy, from those that share one feature with the entity."""
+    CONCEPT = auto()
+    """By copy, from a concept of neighbors."""
+    MIRROR = auto()
+    """By copy, seen from the value: it shares a feature with the entity's known values."""
+    PATH = auto()
+    """By analogy, along a path."""
+    OWN_PATH = auto()
+    """By analogy with the entity's known values, along a path."""
+    PATTERN = auto()
+    """By analogy, from a concept of neighbors."""
+
+    @property
+    def kind(self) -> str:
+        return "analogy" if self in (Family.PATH, Family.OWN_PATH, Family.PATTERN) else "copy"
+
+
+@dataclass(frozen=True, slots=True)
+class Rule:
+    """Where `body` holds, `label` leads from X to Y. Either of them may be one fixed term."""
+
+    body: Sequence[Element]
+    label: int
+    support: int
+    cases: int
+    """How many X, Y or pairs satisfy the body."""
+    entity: int = NONE
+    value: int = NONE
+    exact: bool = True
+    """False if the counts are of a sample."""
+
+    def confidence(self, smoothing: float) -> float:
+        return self.support / ((self.cases + smoothing) or 1)
+
+
+@dataclass(frozen=True, slots=True)
+class Inferences:
+    """Columns, with a row for each value that each rule of a family infers."""
+
+    family: Family
+    values: Ints
+    support: Ints
+    cases: Ints
+    rule: Callable[[int], Rule]
+    """The rule of a row, counted on the whole graph if that is quick."""
+    shares: Floats | None = None
+    """How much of the family's vote each row has."""
+    distances: Ints | None = None
+    """For a by-analogy rule, how many entities its body links to the value."""
+
+    def confidences(self, smoothing: float) -> Floats:
+        return np.asarray(self.support / np.maximum(1, self.cases + smoothing))

@@ -1,0 +1,38 @@
+"""The paper's two ways to score a candidate. Each gives keys to sort by, and confidences."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from acn.completion.knowledge import Floats, bounds_of
+from acn.completion.pool import Pool
+from acn.rdf.graph import Ints
+
+
+def max_confidence(pool: Pool) -> tuple[Floats, Floats]:
+    """The falling lists of confidences, compared in full, as words are."""
+    places = np.concatenate([votes.places for votes in pool.votes])
+    confidences = np.concatenate([votes.confidences for votes in pool.votes])
+    if len(places) == len(pool):
+        only = np.bincount(places, confidences).astype(float)
+        return only, only
+    order = np.lexsort((-confidences, places))
+    bounds = bounds_of(np.bincount(places)).tolist()
+    # Positive floats in big-endian order compare as their bytes do.
+    packed = confidences[order].astype(">f8").tobytes()
+    lists = [packed[8 * start : 8 * end] for start, end in pairwise(bounds)]
+    levels = {own: level for level, own in enumerate(sorted(set(lists)))}
+    return np.array([levels[own] for own in lists], float), confidences[order[bounds[:-1]]]
+
+
+def dempster_shafer(pool: Pool, alpha: float) -> tuple[Floats, Floats]:
+    """Belief. It is summed in logarithms, as e to the minus distance soon becomes 0."""
+    doubts = np.full(len(pool), -np.inf)
+    for votes in pool.votes:
+        found = votes.inferences
+        distances: Ints = (found.cases if found.distances is None else found.distances)[votes.rows]
+        with np.errstate(divide="ignore"):
+            masses = np.log(alpha * votes.confidences) - distances
+            terms = np.where(masses < -30, masses, np.log(-np.log1p(-np.exp(masses))))
+        np.logaddexp.at(doubts, votes.places, terms)
+    return doubts.round(9), -np.expm1(-np.exp(doubts))

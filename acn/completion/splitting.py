@@ -1,0 +1,105 @@
+"""The paper's Algorithm 1, with its Random and Ordered strategies.
+
+`acn.neighbors` offers every candidate the elements in one fixed order. Here each cluster makes its
+own choice, as in the paper, and a constant is a filter on a variable.
+"""
+
+from collections import Counter, deque
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from acn.completion.knowledge import Knowledge
+from acn.completion.matching import Matching, TooCostlyError
+from acn.completion.method import Method
+from acn.completion.rules import Element
+from acn.jobs.deadline import Deadline
+from acn.neighbors.kernels.layout import ITSELF, MOST_VARIABLES, NONE
+from acn.rdf.graph import NODE_MASK, SHIFT, Ints
+from acn.rdf.mapped.arrays import spans
+
+
+@dataclass(frozen=True, slots=True)
+class Cluster:
+    members: Ints
+    extent: Ints
+    body: tuple[Element, ...]
+    nodes: tuple[int, ...]
+    """What each variable stands for in the entity's own description."""
+    untried: Ints
+    """A row for each element: its variable, its label, and the node that it leads to."""
+
+
+class Splitting:
+    def __init__(self, known: Knowledge, node: int, method: Method, matching: Matching) -> None:
+        self._known, self._node, self._method, self._matching = known, node, method, matching
+        self._random = np.random.default_rng(method.seed)
+        self._is_near = np.zeros(known.size, bool)
+        """Whether a node's edges are in the description."""
+        self._is_near[node] = True
+        for _ in range(method.depth - 1):
+            near = np.flatnonzero(self._is_near)
+            edges = known.edges[spans(known.starts[near], known.degrees[near])]
+            self._is_near[edges[edges >> SHIFT | 1 != known.type | 1] & NODE_MASK] = True
+
+    def clusters(self, deadline: Deadline) -> tuple[list[Cluster], bool]:
+        """With half of the budget. Also says whether they are split to the end."""
+        every, node = np.flatnonzero(self._known.degrees), self._node
+        pending, done = deque([Cluster(every, every, (), (node,), self._elements((node,)))]), []
+        last_step, is_whole = self._matching.steps + self._method.steps // 2, True
+        while pending and self._matching.steps < last_step and not deadline.passed:
+            cluster = pending.popleft()
+            is_own = len(cluster.extent) == 1
+            if is_own or not len(cluster.untried) or len(cluster.nodes) + 1 == MOST_VARIABLES:
+                done.append(cluster)
+                continue
+            choice = self._choice(cluster)
+            rest = replace(cluster, untried=np.delete(cluster.untried, choice, axis=0))
+            parts = None
+            with suppress(TooCostlyError):
+                parts = self._split(rest, *cluster.untried[choice].tolist())
+            is_whole &= parts is not None
+            pending += parts or [rest]
+        return [*done, *pending], is_whole and not pending
+
+    def _choice(self, cluster: Cluster) -> int:
+        if self._method.strategy == "random":
+            return int(self._random.integers(len(cluster.untried)))
+        labels = cluster.untried[:, 1]
+        uses = np.where(labels == ITSELF, -1, 0)
+        for property, count in Counter(element.label >> 1 for element in cluster.body).items():
+            uses[(labels >> 1 == property) & (labels != ITSELF)] = count
+        return int(uses.argmin())
+
+    def _split(self, cluster: Cluster, variable: int, label: int, node: int) -> list[Cluster]:
+        nodes, most = cluster.nodes, self._method.steps // 4
+        if label == ITSELF or (label == self._known.type and node < self._known.named):
+            element = Element(variable, label, NONE, node)
+        else:
+            nodes += (node,) * (node not in nodes)
+            element = Element(variable, label, nodes.index(node))
+        body = (*cluster.body, element)
+        inside = self._matching.extent(body, cluster.members, most)
+        if not len(inside):
+            return [cluster]
+        others = np.setdiff1d(cluster.extent, cluster.members, assume_unique=True)
+        extent = np.concatenate([inside, self._matching.extent(body, others, most)])
+        untried = cluster.untried
+        if len(nodes) > len(cluster.nodes):
+            untried = np.concatenate([untried, self._elements(nodes)])
+        outside = np.setdiff1d(cluster.members, inside, assume_unique=True)
+        parts = [Cluster(inside, extent, body, nodes, untried), replace(cluster, members=outside)]
+        return [part for part in parts if len(part.members)]
+
+    def _elements(self, nodes: tuple[int, ...]) -> Ints:
+        """Those that the last variable brings. Its edges to the others came with them."""
+        known, node = self._known, nodes[-1]
+        edges = known.around(node)
+        labels, ends = edges >> SHIFT, edges & NODE_MASK
+        is_new = ~np.isin(ends, nodes[:-1]) & ((ends != node) | (labels & 1 == 0))
+        is_new &= (self._is_near[ends] | self._is_near[node]) & (labels != known.type ^ 1)
+        rows: Ints = np.column_stack([np.full_like(edges, len(nodes) - 1), labels, ends])[is_new]
+        if known.named <= node < known.entities:
+            return rows
+        return np.concatenate([[(len(nodes) - 1, ITSELF, node)], rows])

@@ -1,0 +1,108 @@
+"""Guesses in words and in SPARQL, with one request for all their labels."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial, reduce
+from itertools import chain
+from typing import cast
+
+from acn.completion.guessing import Guess
+from acn.completion.prediction import Prediction, Predictions, Reason
+from acn.completion.rules import Rule, X
+from acn.completion.trees import Trees
+from acn.errors import QueryFailedError
+from acn.language.grammars import grammar_of
+from acn.language.lexicon import Lexicon
+from acn.navigation.inquiry import Inquiry, counting
+from acn.neighbors.counting import MOST_COUNTED, answers
+from acn.neighbors.kernels.layout import NONE
+from acn.query.scope import iris
+from acn.query.tree import Noun, Query, all_of, conjuncts
+from acn.rdf.terms import Constant, Iri, Term
+from acn.rdf.values import is_compared_by_value
+from acn.sources.batching import count
+
+
+class Wording:
+    def __init__(self, inquiry: Inquiry, terms: Sequence[Term], smoothing: float) -> None:
+        self._inquiry, self._terms, self._smoothing = inquiry, terms, smoothing
+
+    def predictions(self, node: int, guesses: list[Guess], complete: bool) -> Predictions:
+        inquiry, terms, notices = self._inquiry, self._terms, []
+        rules = {rule: family for guess in guesses for family, rule in guess.rules}
+        examples = {rule: Trees(terms, rule).examples() for rule in rules}
+        vocabulary, entities = zip(
+            ([], []), *(iris(q.root) for q in examples.values()), strict=True
+        )
+        values = [terms[guess.value] for guess in guesses]
+        try:
+            lexicon = inquiry.lexicon(chain(*vocabulary), chain([terms[node]], values, *entities))
+        except QueryFailedError as error:
+            lexicon = inquiry.unlabelled
+            notices.append(inquiry.messages.gettext("Labels are missing. {error}", error=error))
+        counted = self._recounted([rule for rule in rules if self._needs_recount(rule)])
+        reasons = {
+            rule: self._reason(counted.get(rule, rule), family.kind, examples[rule], lexicon)
+            for rule, family in rules.items()
+        }
+        predictions = []
+        for (label, value, confidence, own), term in zip(guesses, values, strict=True):
+            fact = Trees(terms, own[0][1]).fact(label, value)
+            prediction = Prediction(
+                entity=terms[node],
+                property=Iri(terms[label >> 1].value),
+                inverse=bool(label & 1),
+                term=cast(Constant, term),
+                confidence=confidence,
+                fact=grammar_of(Query(Noun(0, fact)), lexicon).predicate(fact).strip(),
+                rules=sorted((reasons[rule] for _, rule in own), key=lambda r: -r.confidence),
+            )
+            predictions.append(prediction)
+        hints = lexicon.hints(values)
+        labels = {
+            term: lexicon.call(term, {}) + (f" ({hints[term]})" if term in hints else "")
+            for term in (terms[node], *values)
+        }
+        return Predictions(predictions, complete, notices, labels)
+
+    def _needs_recount(self, rule: Rule) -> bool:
+        """The engine sees a sample of an endpoint, and tells 2 from 2.0."""
+        codes = {rule.entity, rule.value, *(element.constant for element in rule.body)} - {NONE}
+        by_value = any(is_compared_by_value(self._terms[code]) for code in codes)
+        return by_value or not self._inquiry.batcher.source.is_local
+
+    def _recounted(self, rules: list[Rule]) -> dict[Rule, Rule]:
+        inquiry = self._inquiry
+        trees = [Trees(self._terms, rule) for rule in rules]
+        queries = [query for own in trees for query in (own.examples(), own.cases())]
+        writer = inquiry.compiler.writer
+        parts = [counting(answers(inquiry, query, MOST_COUNTED), writer) for query in queries]
+        try:
+            tables = inquiry.batcher.select(parts, inquiry.deadline.share(0.6))
+        except QueryFailedError:
+            return {rule: replace(rule, exact=False) for rule in rules}
+        return {
+            rule: replace(rule, support=count(support), cases=count(cases), exact=True)
+            if support.complete and cases.complete and count(cases) < MOST_COUNTED
+            else replace(rule, exact=False)
+            for rule, support, cases in zip(rules, tables[::2], tables[1::2], strict=True)
+        }
+
+    def _reason(self, rule: Rule, kind: str, examples: Query, lexicon: Lexicon) -> Reason:
+        trees = Trees(self._terms, rule)
+        texts = (self._inquiry.sparql(q, grammar_of(q, lexicon)) for q in (examples, trees.cases()))
+        counts = rule.confidence(self._smoothing), rule.support, rule.cases, rule.exact
+        return Reason(kind, *counts, _sentence(trees, lexicon), examples, *texts)
+
+
+def _sentence(trees: Trees, lexicon: Lexicon) -> str:
+    premise, conclusion, text = trees.premise(), trees.conclusion(), lexicon.speech.text
+    parts = conjuncts(premise.description) if trees.rule.body else ()
+    grammar = grammar_of(Query(replace(premise, description=all_of([*parts, conclusion]))), lexicon)
+    then, name = grammar.predicate(conclusion).strip(), "X"
+    if not parts:
+        return text("Anything in the graph {0}.", then)
+    if trees.subject == X and trees.rule.entity != NONE:
+        name = lexicon.call(trees.terms[trees.rule.entity], {})
+    given = reduce(partial(text, "{0}, and {1}"), (grammar.predicate(p).strip() for p in parts))
+    return text("If {0} {1}, then {0} {2}.", name, given, then)

@@ -1,0 +1,109 @@
+"""One function over many items: on every core or on a Dask cluster, in order, and resumable."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections import deque
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import Any, TypeAlias, TypeVar
+
+from acn.errors import NavigatorError
+from acn.jobs.journal import journal_of
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+Submit: TypeAlias = Callable[[Sequence[Any]], Callable[[], list[Any]]]
+"""Starts work on a chunk of items, and gives what waits for its results."""
+
+CHUNK = 16
+_AHEAD = 4
+_HELD: list[Callable[[Any], Any]] = []
+"""In a worker process: its work."""
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@dataclass(frozen=True, slots=True)
+class Running:
+    """Where a batch runs."""
+
+    workers: int | None = None
+    """Local processes. By default one a core, unless the batch is small."""
+    scheduler: str | None = None
+    journals: Path | None = None
+    """A folder for what is done so far, from which the same batch goes on after an interruption."""
+    progress: Callable[[int, int], None] | None = None
+
+
+def mapped(
+    work: Callable[[T], R], items: Sequence[T], running: Running
+) -> Generator[R, None, None]:
+    """`work` holds what the items share, and is sent to each worker once. All must pickle."""
+    with ExitStack() as stack:
+        journal = stack.enter_context(journal_of(running.journals, (work, items)))
+        done = 0
+        for results in journal.replayed():
+            done += len(results)
+            yield from results
+        chunks = (items[start : start + CHUNK] for start in range(done, len(items), CHUNK))
+        submit, workers = stack.enter_context(_workers(work, len(items) - done, running))
+        pending = deque(map(submit, islice(chunks, _AHEAD * workers)))
+        while pending:
+            if running.progress:
+                running.progress(done, len(items))
+            try:
+                results = pending.popleft()()
+                pending += map(submit, islice(chunks, 1))
+            except BrokenProcessPool:
+                raise NavigatorError(
+                    "A worker process died, perhaps for lack of memory. Run the same command with "
+                    "fewer --workers to go on."
+                ) from None
+            journal.add(results)
+            done += len(results)
+            yield from results
+        journal.finish()
+
+
+@contextmanager
+def _workers(work: Callable[[T], R], size: int, running: Running) -> Iterator[tuple[Submit, int]]:
+    count = running.workers or min(cores(), size // (4 * CHUNK))
+    if running.scheduler:
+        from acn.jobs.cluster import cluster_at
+
+        with cluster_at(running.scheduler, work) as cluster:
+            yield cluster
+    elif count <= 1:
+        yield lambda chunk: lambda: list(map(work, chunk)), 1
+    else:
+        # Not forked: the caller has threads, whose locks a copy would hold for ever.
+        pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _hold, (work,))
+        try:
+            yield lambda chunk: pool.submit(_run, chunk).result, count
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+
+def _hold(work: Callable[[Any], Any]) -> None:
+    def end_with_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=end_with_parent, daemon=True).start()
+    _HELD.append(work)
+
+
+def _run(chunk: Sequence[Any]) -> list[Any]:
+    return list(map(_HELD[0], chunk))

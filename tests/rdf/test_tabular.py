@@ -1,0 +1,85 @@
+"""Tab-separated triples, as people save them."""
+
+import gzip
+
+import pytest
+
+import acn
+from acn.errors import InputError
+from acn.rdf.reading import Reader, read_rows
+
+CLEAN = "New York\tin\tUSA\nAC/DC\t/music/origin\t007\n"
+TRIPLES = [
+    "<urn:name:New%20York> <urn:name:in> <urn:name:USA>",
+    "<urn:name:AC%2FDC> <urn:name:/music/origin> <urn:name:007>",
+]
+
+
+def read(tmp_path, content, **options):
+    (path := tmp_path / "train.txt").write_bytes(
+        content if isinstance(content, bytes) else content.encode()
+    )
+    reader = Reader([path], **options)
+    return [str(quad.triple) for quad in reader.quads()], reader.notes
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        CLEAN,
+        CLEAN.rstrip(),
+        CLEAN.replace("\n", "\r\n").encode("utf-8-sig"),
+        CLEAN.encode("utf-16"),
+        gzip.compress(CLEAN.encode(), mtime=0),
+        "# Places\n\n" + CLEAN.replace("\n", "\t\t\n\t\t\n"),
+        "Head\tRelation\tTail\n" + CLEAN,
+        CLEAN.replace("\t", " \t "),
+        '"New York"\t"in"\t"USA"\nAC/DC\t/music/origin\t"007"\n',
+    ],
+    ids=range(9),
+)
+def test_every_way_to_save_them_gives_the_same_triples(tmp_path, content):
+    assert read(tmp_path, content) == (TRIPLES, [])
+
+
+def test_iris_and_literals_stay_what_they_are(tmp_path):
+    text = '?s\t?p\t?o\n<urn:a>\t<urn:p>\t12\n<urn:a>\t<urn:p>\t"x"\nhttp://e.org/a\tp\t"x"@fr\n'
+    assert read(tmp_path, text)[0] == [
+        '<urn:a> <urn:p> "12"^^<http://www.w3.org/2001/XMLSchema#integer>',
+        '<urn:a> <urn:p> "x"',
+        '<http://e.org/a> <urn:name:p> "x"@fr',
+    ]
+
+
+def test_turtle_with_tabs_is_still_turtle(tmp_path):
+    text = "@prefix : <urn:> .\n:a\t:p\t:b .\n:a\t:p\t:c .\n:a\t:p\t:d;\n\t:q\t:e.\n"
+    assert len(read(tmp_path, text)[0]) == 4
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"), [("a b c", "has 1"), ("a\tb\tc\td", "has 4"), ("a\t\tc", "is empty")]
+)
+def test_a_malformed_line_is_named_or_skipped(tmp_path, line, cause):
+    with pytest.raises(InputError, match=f"train.txt, line 4.*{cause}"):
+        read(tmp_path, f"{CLEAN}\n{line}\n")
+    triples, [note] = read(tmp_path, f"{line}\n{CLEAN}", lenient=True)
+    assert triples == TRIPLES and "line 1" in note
+
+
+def test_columns_in_another_order_get_a_warning(tmp_path):
+    _, [note] = read(tmp_path, "".join(f"a{n}\tb{n}\tknows\n" for n in range(30)))
+    assert "head, property and tail" in note
+
+
+def test_rows_keep_their_line_numbers(tmp_path):
+    (path := tmp_path / "batch").write_bytes('\n"a, b"\tp\t?\r\n'.encode("utf-16"))
+    assert list(read_rows(path)) == [(2, ["a, b", "p", "?"])]
+
+
+def test_they_are_a_source_and_their_names_name_things(tmp_path):
+    (path := tmp_path / "bands.tsv").write_text(
+        CLEAN + "DC\t/music/origin\t007\nDC\t/x/origin\t7\n"
+    )
+    with acn.KnowledgeGraph(path) as graph:
+        found = graph.similar("AC/DC", top=1, ignore="/x/origin")
+    assert found.concepts[0].members == [(acn.Iri("urn:name:DC"),)]

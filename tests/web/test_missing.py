@@ -1,0 +1,70 @@
+"""Likely missing facts on the web, and their download."""
+
+from contextlib import closing
+
+import pyoxigraph
+import pytest
+
+from acn.opening import open_sources
+from navigator.catalog import Catalog
+from navigator.web import create_app
+from tests.support.completion import WITHOUT_KATE
+from tests.web.reading import Html, ex, get
+
+KATE = f"{ex('Charlotte')} {ex('parent')} {ex('Kate')}"
+ODD = rf'{ex("Kate")} {ex("motto")} "a }} \\u0022 \" ; DROP ALL\n"@en'
+
+
+@pytest.fixture(scope="module")
+def family(tmp_path_factory):
+    path = tmp_path_factory.mktemp("family") / "family.ttl"
+    path.write_text(WITHOUT_KATE + ':Kate rdfs:label "<b>Kate</b>" .')
+    with closing(Catalog(open_sources([path]))) as catalog:
+        yield create_app(catalog).test_client()
+
+
+def test_the_entity_s_page_leads_to_the_fact_its_rule_and_its_examples(family):
+    entity = Html.of(family.get("/entity?term=Charlotte"))
+    page = Html.of(family.get(entity.link("Looking for facts that it lacks…")))
+    assert [box.attributes["value"] for box in page.all("input", name="fact")] == [KATE]
+    assert "has as parent <b>Kate</b>" in page.texts("a") and not page.all("b")
+    assert page.texts("summary")[-1] == "Other rules"
+    examples = page.link("True in 8 of 9 cases").replace("/explore", "/api/place")
+    assert get(family, examples)["total"] == 8
+
+
+def test_the_twin_takes_a_property_a_direction_and_a_method(family):
+    [both] = get(family, "/api/missing", term="Charlotte")["predictions"]
+    assert (both["term"], both["inverse"], both["support"]) == (ex("Kate"), False, 8)
+    assert not get(family, "/api/missing", term="Charlotte", inverse=1)["predictions"]
+    asked = {"term": ":Kate", "property": "parent", "inverse": 1, "top": 1, "method": "paper"}
+    [head] = get(family, "/api/missing", **asked)["predictions"]
+    assert (head["term"], head["inverse"]) == (ex("Charlotte"), True)
+
+
+def test_accepted_facts_come_as_turtle_or_as_an_update_and_change_nothing(family):
+    expected = set(pyoxigraph.parse(f"{KATE} .\n{ODD} .", pyoxigraph.RdfFormat.N_TRIPLES))
+    turtle, update = (
+        family.get("/missing/download", query_string={"fact": [KATE, ODD], "format": format})
+        for format in ("ttl", "ru")
+    )
+    store = pyoxigraph.Store()
+    store.update(update.text)
+    assert set(store) == set(pyoxigraph.parse(turtle.text, pyoxigraph.RdfFormat.TURTLE)) == expected
+    assert update.mimetype == "application/sparql-update"
+    assert get(family, "/api/missing", term="Charlotte")["predictions"]
+
+
+@pytest.mark.parametrize(
+    "address",
+    [
+        "/missing/download",
+        "/missing/download?fact=<urn:a> <urn:b>",
+        "/missing/download?fact=<urn:a> <urn:b> <urn:c> } ; DROP ALL ; INSERT DATA { <urn:d>",
+        '/missing/download?fact="a" <urn:b> <urn:c>',
+        "/api/missing?term=Charlotte&method=best",
+        "/api/missing?term=Nobody",
+    ],
+)
+def test_a_bad_request_is_refused(family, address):
+    assert family.get(address).status_code == 400
