@@ -1,5 +1,7 @@
 """By-copy rules, guided by the property: only the things that have it are examples."""
 
+from functools import reduce
+
 import numpy as np
 
 from acn.completion.kernels.tallies import find_concept, tally
@@ -128,15 +130,20 @@ class Peers:
         return Inferences(Family.CONCEPT, values, support, sizes[groups], rule, shares)
 
     def _rule(self, features: Ints, value: int) -> Rule:
-        """With only the features that narrow the examples, rarest first."""
+        """With only the features that are needed to leave the same examples."""
         known, label = self._known, self._label
-        body, extent = list[Element](), known.holders(label)
+        needed, extent = dict[Element, Ints](), known.holders(label)
         for low, high in self._features[features].tolist():
             element = Element(X, low >> SHIFT, NONE, low & NODE_MASK if high == low + 1 else NONE)
-            narrower = np.intersect1d(extent, _holders(known, element), assume_unique=True)
-            if len(narrower) < len(extent) or not body:
-                body.append(element)
+            holders = _holders(known, element)
+            if len(narrower := _common(extent, holders)) < len(extent) or not needed:
+                needed[element] = holders[self._sizes[holders] > 0]
             extent = narrower
+        for element in list(needed):
+            others = [holders for other, holders in needed.items() if other != element]
+            if others and len(reduce(_common, others)) == len(extent):
+                del needed[element]
+        body = list(needed)
         support = np.isin(extent, known.targets(value, label ^ 1), assume_unique=True).sum()
         if all(element.label != label for element in body):
             body.append(Element(X, label))
@@ -166,6 +173,10 @@ def by_mirror(known: Knowledge, node: int, label: int, steps: int) -> Inferences
 
     values = known.edges[positions] & NODE_MASK
     return Inferences(Family.MIRROR, values, support[features], sizes[features], rule)
+
+
+def _common(some: Ints, others: Ints) -> Ints:
+    return np.intersect1d(some, others, assume_unique=True)
 
 
 def _holders(known: Knowledge, element: Element) -> Ints:
