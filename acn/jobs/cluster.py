@@ -13,7 +13,9 @@ from acn.jobs.batches import Submit
 try:
     from distributed import Client, KilledWorker, WorkerPlugin, get_worker
 except ImportError:
-    raise InputError("--scheduler needs Dask: pip install 'navigator[cluster]'") from None
+    raise InputError(
+        "--scheduler needs Dask: run pip install '.[cluster]' in Navigator's folder."
+    ) from None
 
 _CONNECTING_SECONDS, _WORKER_SECONDS = 10, 60
 
