@@ -87,7 +87,17 @@ class Grammar(Clauses):
         spans = self._clause(description, (), whose=False)
         if spans[:1] == self._relative_pronoun(()) and self._has_verb_first(description):
             return self._plain(spans[1:]).removeprefix(", ")
-        return self._speech.text("is one {0}", self._plain(spans))
+        return self._one(spans)
+
+    def of_several(self, description: Description) -> tuple[str, str]:
+        """As a relative clause and as a predicate: "that have a port", and "have a port"."""
+        with self._about("", plural=True):
+            relative = self._clause(description, (), whose=False)
+            return self._plain(relative), self.predicate(description)
+
+    def _one(self, clause: list[Span]) -> str:
+        phrase = "are ones {0}" if self._subject.plural else "is one {0}"
+        return self._speech.text(phrase, self._plain(clause))
 
     def subject(self, determiner: Determiner = "every") -> str:
         """What the query asks for: "a city that has a port"."""

@@ -1,4 +1,4 @@
-"""The properties and entities that a user names in a search, and those that the data lacks."""
+"""The properties, classes and entities that a user names, and those that the data lacks."""
 
 import difflib
 from itertools import chain
@@ -30,11 +30,17 @@ def find_property(explorer: Explorer, text: str) -> Iri:
         if inquiry.batcher.select([pattern], inquiry.deadline)[0].rows:
             return exact
     text = split_iri(iri.value)[1] if iri else text
+    return _among_offered(explorer, "property", text, iri)
+
+
+def _among_offered(explorer: Explorer, kind: str, text: str, iri: Iri | None) -> Iri:
+    """`iri` is one that was tried in vain."""
+    inquiry = explorer.inquiry()
     offered = explorer.visit(None, View(rows=0, suggestions=10_000)).suggestions
-    used = [s.term for s in offered if s.kind == "property" and isinstance(s.term, Iri)]
+    used = [s.term for s in offered if s.kind == kind and isinstance(s.term, Iri)]
     lexicon = inquiry.lexicon(used, [])
     names = {
-        property: {split_iri(property.value)[1], lexicon.words(property, is_class=False)}
+        property: {split_iri(property.value)[1], lexicon.words(property, is_class=kind == "class")}
         for property in used
     }
     found = [p for p in used if not iri and fold(text) in map(fold, names[p])]
@@ -42,12 +48,17 @@ def find_property(explorer: Explorer, text: str) -> Iri:
         return found[0]
     if found:
         listed = "".join(f"\n  {property}" for property in found)
-        raise InputError(f"“{text}” names {len(found)} properties. Give the IRI of one:{listed}")
+        plural = "classes" if kind == "class" else "properties"
+        raise InputError(f"“{text}” names {len(found)} {plural}. Give the IRI of one:{listed}")
     nearest = difflib.get_close_matches(text, [split_iri(p.value)[1] for p in used], 5, 0.4)
     advice = f" The nearest are: {', '.join(dict.fromkeys(nearest))}." if nearest else ""
-    raise InputError(
-        f"No property is called {iri or f'“{text}”'} in {explorer.source.name}.{advice}"
-    )
+    raise InputError(f"No {kind} is called {iri or f'“{text}”'} in {explorer.source.name}.{advice}")
+
+
+def find_class(explorer: Explorer, text: str) -> Iri:
+    """By its IRI, a prefixed name, its label or its local name."""
+    inquiry, text = explorer.inquiry(), text.strip()
+    return inquiry.prefixes.expand(text) or _among_offered(explorer, "class", text, None)
 
 
 def unknown_terms(inquiry: Inquiry, query: Query) -> list[str]:

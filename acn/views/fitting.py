@@ -5,6 +5,7 @@ from collections.abc import Callable
 from acn.navigation.place import Place
 from acn.views.charts import bar_chart, line_chart, scatter_chart
 from acn.views.histogram import scale_in_focus
+from acn.views.lattices import has_things_in_focus
 from acn.views.maps import has_coordinates
 from acn.views.nested import has_repeats
 from acn.views.slides import has_images
@@ -18,6 +19,7 @@ _TESTS: dict[str, Callable[[Place], object]] = {
     "scatter": scatter_chart,
     "histogram": scale_in_focus,
     "slides": has_images,
+    "lattice": has_things_in_focus,
 }
 VIEWS = tuple(_TESTS)
 

@@ -4,6 +4,7 @@ import click
 
 from acn.errors import NavigatorError
 from navigator.cli.evaluate import evaluate
+from navigator.cli.lattice import lattice
 from navigator.cli.load import load
 from navigator.cli.predict import predict
 from navigator.cli.relax import relax
@@ -21,7 +22,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[serve, load, similar, relax, predict, evaluate],
+    commands=[serve, load, similar, relax, predict, evaluate, lattice],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="navigator")

@@ -31,6 +31,7 @@ from acn.views.nested import row_spans
 from acn.views.slides import slideshow_of
 from navigator.web import requested
 from navigator.web.addresses import Addresses
+from navigator.web.lattice import LatticeView, lattice_view
 from navigator.web.libraries import files_for
 
 MOST_ROWS = 10_000
@@ -52,6 +53,7 @@ class Shown:
     figure: Figure | None = None
     spans: list[list[int]] = field(default_factory=list)
     problem: str = ""
+    lattice: LatticeView | None = None
 
 
 def shown_view(place: Place, view: View, links: Addresses, text: Answers | None = None) -> Shown:
@@ -60,14 +62,18 @@ def shown_view(place: Place, view: View, links: Addresses, text: Answers | None 
     Given the answers of a `text`, the rows come from them, and marks lead nowhere.
     """
     name, offered = requested.choice("view", *VIEWS), fitting(place)
+    if text and "lattice" in offered:
+        offered.remove("lattice")  # Its nodes are questions.
     if name == "nested" and name in offered:
         return Shown(name, offered, spans=row_spans(place))
     # Whether entities outside the focus have coordinates or images, only a request can tell.
     may_fit = name in offered or (name in ("map", "slides") and place.result.total)
-    if name not in _FIGURES or not may_fit:
+    if name not in (*_FIGURES, "lattice") or not may_fit:
         return Shown("table", offered)
     messages = requested.messages()
     try:
+        if name == "lattice":
+            return Shown(name, offered, lattice=lattice_view(place, links.source))
         figure = _FIGURES[name](_Request(name, place, view, links, messages, text))
     except QueryFailedError as error:
         problem = messages.gettext("This view could not be drawn. {error}", error=error)

@@ -4,7 +4,7 @@ from importlib.metadata import version
 
 import pytest
 
-COMMANDS = ("serve", "similar", "relax", "predict", "evaluate")
+COMMANDS = ("serve", "similar", "relax", "predict", "evaluate", "lattice")
 HEAVY = {"babel", "flask", "numba", "numpy", "pyoxigraph", "rdflib", "requests", "rich", "waitress"}
 
 

@@ -1,7 +1,7 @@
 """From inferences to candidates."""
 
 from acn.completion.knowledge import Floats
-from acn.neighbors.kernels.layout import kernel
+from acn.jobs.compiling import kernel
 from acn.rdf.graph import Ints
 
 

@@ -1,7 +1,8 @@
 """Matching one pattern against many nodes, with the matcher of `acn.neighbors`."""
 
+from acn.jobs.compiling import kernel
 from acn.neighbors.kernels.domains import begin, undo
-from acn.neighbors.kernels.layout import ITSELF, NO, NONE, UNKNOWN, YES, Records, kernel
+from acn.neighbors.kernels.layout import ITSELF, NO, NONE, UNKNOWN, YES, Records
 from acn.neighbors.kernels.lookups import is_linked
 from acn.neighbors.kernels.matching import add
 from acn.neighbors.kernels.passes import Problem

@@ -1,6 +1,7 @@
 """Counting the values of groups of examples."""
 
-from acn.neighbors.kernels.layout import Adjacency, inner, kernel
+from acn.jobs.compiling import inner, kernel
+from acn.neighbors.kernels.layout import Adjacency
 from acn.neighbors.kernels.lookups import first_from, run_of
 from acn.rdf.graph import NODE_MASK, Ints
 

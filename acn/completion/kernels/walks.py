@@ -3,7 +3,8 @@
 from typing import NamedTuple
 
 from acn.completion.knowledge import Floats
-from acn.neighbors.kernels.layout import NONE, Adjacency, inner, kernel
+from acn.jobs.compiling import inner, kernel
+from acn.neighbors.kernels.layout import NONE, Adjacency
 from acn.neighbors.kernels.lookups import first_from, run_of
 from acn.rdf.graph import NODE_MASK, SHIFT, Ints
 

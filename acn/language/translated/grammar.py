@@ -93,10 +93,12 @@ class Dutch(Translated):
         pronoun, *spans = self._clause(description, (), whose=False)
         for index, span in enumerate(spans):
             words = span.text.split(" ") if span.role == "word" else []
-            if span.text in ("(", "die", "dat") or pronoun.text != "dat":
+            if span.text in ("(", "die", "dat") or pronoun.text not in ("dat", "die"):
                 break
-            if verb := next((word for word in words if word in ("is", "heeft")), None):
+            if verb := next(
+                (word for word in words if word in ("is", "heeft", "zijn", "hebben")), None
+            ):
                 words.remove(verb)
                 rest = [replace(span, text=" ".join(words))] if words else []
                 return self._plain([Span(verb, ()), *spans[:index], *rest, *spans[index + 1 :]])
-        return self._speech.text("is one {0}", self._plain([pronoun, *spans]))
+        return self._one([pronoun, *spans])

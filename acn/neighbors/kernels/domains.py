@@ -5,6 +5,7 @@ its start identifies it. A description repeats itself (forty cities, each asked 
 so each operation on a domain is remembered while its candidate is being matched.
 """
 
+from acn.jobs.compiling import inner
 from acn.neighbors.kernels.layout import (
     MEMO,
     NO,
@@ -15,7 +16,6 @@ from acn.neighbors.kernels.layout import (
     YES,
     Adjacency,
     Record,
-    inner,
 )
 from acn.neighbors.kernels.lookups import first_from, passes, run_of
 from acn.rdf.graph import NODE_MASK, SHIFT, Ints

@@ -1,18 +1,14 @@
-"""The records that kernels read and write, and how kernels are compiled."""
+"""The records that kernels read and write."""
 
 import mmap
 import zlib
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias, TypeVar, cast
+from typing import Any, NamedTuple, TypeAlias
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
 from acn.rdf.graph import Ints
-
-F = TypeVar("F", bound=Callable[..., object])
 
 Record: TypeAlias = Any
 Records: TypeAlias = NDArray[np.void]
@@ -102,17 +98,3 @@ MATCHER = np.dtype(
 def untouched(size: int, dtype: np.dtype[np.void]) -> Records:
     """Zeros of which few will be used. NumPy would ask for huge pages, each slow to clear."""
     return np.frombuffer(mmap.mmap(-1, size * dtype.itemsize, access=mmap.ACCESS_COPY), dtype)
-
-
-# Without Numba's runtime, passing an array costs no atomic reference count.
-_KERNEL: dict[str, Any] = {"cache": True, "nogil": True, "_nrt": False}
-_INNER: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
-
-
-def kernel(function: F) -> F:
-    return cast(F, numba.njit(**_KERNEL)(function))
-
-
-def inner(function: F) -> F:
-    """A kernel that only kernels call, which spares compiling a way in from Python."""
-    return cast(F, numba.njit(**_INNER)(function))

@@ -1,6 +1,7 @@
 """Binary searches in the adjacency arrays."""
 
-from acn.neighbors.kernels.layout import ITSELF, Adjacency, Record, inner, kernel
+from acn.jobs.compiling import inner, kernel
+from acn.neighbors.kernels.layout import ITSELF, Adjacency, Record
 from acn.rdf.graph import NODE_MASK, SHIFT, Ints
 
 

@@ -8,6 +8,7 @@ decides the match. Once they form a cycle, a full match (the *witness*) is kept 
 search repairs it when an element breaks it. Every change goes on a trail, so it can be undone.
 """
 
+from acn.jobs.compiling import inner
 from acn.neighbors.kernels.domains import (
     ARC,
     CYCLE,
@@ -30,7 +31,6 @@ from acn.neighbors.kernels.layout import (
     YES,
     Adjacency,
     Record,
-    inner,
 )
 from acn.neighbors.kernels.lookups import is_linked, passes, run_of
 from acn.rdf.graph import NODE_MASK

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from acn.jobs.compiling import inner, kernel
 from acn.neighbors.kernels.domains import begin, undo
 from acn.neighbors.kernels.layout import (
     ALWAYS,
@@ -13,8 +14,6 @@ from acn.neighbors.kernels.layout import (
     Masks,
     Record,
     Records,
-    inner,
-    kernel,
 )
 from acn.neighbors.kernels.lookups import passes
 from acn.neighbors.kernels.matching import add, is_reachable

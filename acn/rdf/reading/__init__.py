@@ -2,6 +2,6 @@
 
 from acn.rdf.reading.names import graph_name
 from acn.rdf.reading.reader import Reader
-from acn.rdf.reading.rows import read_rows
+from acn.rdf.reading.rows import read_rows, read_sheet, read_text
 
-__all__ = ["Reader", "graph_name", "read_rows"]
+__all__ = ["Reader", "graph_name", "read_rows", "read_sheet", "read_text"]

@@ -52,7 +52,10 @@ class Remedy(Enum):
 class Problems:
     """The problems of one file."""
 
-    def __init__(self, name: str, notes: list[str], *, lenient: bool) -> None:
+    def __init__(
+        self, name: str, notes: list[str], *, lenient: bool, always: Remedy | None = None
+    ) -> None:
+        self._always = always
         self.name = name
         self.lenient = lenient
         self.first = ""
@@ -65,7 +68,7 @@ class Problems:
 
     def report(self, where: Position | None, reason: str, remedy: Remedy, done: str) -> None:
         """Raise, or note that `done` was done about it."""
-        if not self.lenient:
+        if not self.lenient and remedy is not self._always:
             raise self.refusal(reason, remedy.advice, where) from None
         self._counts[remedy] += 1
         if self._counts[remedy] <= NOTES_PER_KIND:

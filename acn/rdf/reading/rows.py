@@ -1,18 +1,34 @@
-"""A user's file of tab-separated lines that are not triples, read as tolerantly as those."""
+"""Users' files that are not RDF, in any of the same compressions and encodings."""
 
 from collections.abc import Iterator
 from pathlib import Path
 
 from acn.rdf.reading.compression import size_on_disk
 from acn.rdf.reading.document import Document
-from acn.rdf.reading.problems import Problems
+from acn.rdf.reading.problems import Problems, Remedy
 from acn.rdf.reading.tabular import rows_of, unquoted
 
 
-def read_rows(path: Path) -> Iterator[tuple[int, list[str]]]:
-    """The number and the cells of each line that holds some."""
-    problems = Problems(str(path), [], lenient=False)
+def read_text(path: Path) -> Iterator[str]:
+    """In blocks of whole lines."""
+    return _blocks(path, Problems(str(path), [], lenient=False))
+
+
+def read_sheet(path: Path, notes: list[str]) -> Iterator[str]:
+    """The same, but what is not UTF-8 is Windows-1252, which spreadsheets save by default."""
+    problems = Problems(str(path), [], lenient=False, always=Remedy.DECODE)
+    yield from _blocks(path, problems)
+    if problems.first:
+        notes.append(f"{problems.first} Read such bytes as Windows-1252.")
+
+
+def _blocks(path: Path, problems: Problems) -> Iterator[str]:
     size_on_disk(path, problems)
     document = Document(path, "", problems, {}, lambda _: None)
-    for number, cells in rows_of(document.whole_lines(document.open()[1])):
+    return document.whole_lines(document.open()[1])
+
+
+def read_rows(path: Path) -> Iterator[tuple[int, list[str]]]:
+    """The number and the tab-separated cells of each line that holds some."""
+    for number, cells in rows_of(read_text(path)):
         yield number, list(map(unquoted, cells))

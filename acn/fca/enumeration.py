@@ -1,0 +1,96 @@
+"""The concepts of a context, as a stream."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from acn.errors import TooLargeError
+from acn.fca.context import Concept, Context, members
+from acn.fca.kernels import Search, Words, advance
+
+_BLOCK_BYTES = 1 << 20
+_COUNTED_AT_ONCE = 20_000
+
+
+class ExplosionError(TooLargeError):
+    """A job passes its limit. Whoever asked knows the options that would narrow it."""
+
+
+def concepts(context: Context, min_support: int = 0) -> Iterator[Concept]:
+    """Each before those that the search finds below it, from the top."""
+    yield from _ends(context, min_support)[:1]
+    width, height = 8 * _words(len(context.objects)), 8 * _words(len(context.attributes))
+    rows, read = 1 + _BLOCK_BYTES // (width + height), int.from_bytes
+    extents, intents = (np.zeros((rows, size // 8), np.uint64) for size in (width, height))
+    for found in _blocks(context, min_support, rows, extents, intents):
+        first, second = (block[:found].astype("<u8").tobytes() for block in (extents, intents))
+        extents[:found] = 0
+        for at in range(found):
+            yield Concept(
+                read(first[at * width : (at + 1) * width], "little"),
+                read(second[at * height : (at + 1) * height], "little"),
+            )
+    yield from _ends(context, min_support)[1:]
+
+
+def count(context: Context, min_support: int = 0, limit: int | None = None) -> int:
+    """In memory that does not grow with the answer."""
+    total, nowhere = len(_ends(context, min_support)), np.zeros((0, 0), np.uint64)
+    most = min(_COUNTED_AT_ONCE, (limit or _COUNTED_AT_ONCE) + 1)
+    for found in _blocks(context, min_support, most, nowhere, nowhere):
+        total += found
+        if limit is not None and total > limit:
+            raise ExplosionError(f"There are over {limit:,} concepts.")
+    return total
+
+
+def _ends(context: Context, min_support: int) -> list[Concept]:
+    """The top, and the bottom if it is empty. The search gives neither."""
+    every, top = (1 << len(context.attributes)) - 1, context.everything
+    ends = [Concept(top, context.intent(top))] * (len(context.objects) >= min_support)
+    return ends + [Concept(0, every)] * (
+        bool(top) and not min_support and not context.extent(every)
+    )
+
+
+def _blocks(
+    context: Context, min_support: int, most: int, extents: Words, intents: Words
+) -> Iterator[int]:
+    least, size = max(1, min_support), len(context.objects)
+    supports = [column.bit_count() for column in context.columns]
+    # With the rarest first, a test for an earlier attribute seldom fails.
+    order = sorted(
+        (a for a, n in enumerate(supports) if least <= n < size), key=supports.__getitem__
+    )
+    if not order:
+        return
+    width, height = _words(size), _words(len(supports))
+    holders = np.zeros(size, np.int64)
+    for attribute in order:
+        holders[list(members(context.columns[attribute]))] += 1
+    levels = min(int(holders.max()), supports[order[-1]]) + 2
+    search = Search(
+        _packed([context.columns[a] for a in order], width),
+        np.array(order),
+        np.zeros((levels, width + 1), np.uint64),
+        np.zeros((levels, width + 1), np.int64),
+        np.zeros((levels, len(order)), np.int64),
+        np.zeros((levels, height), np.uint64),
+        np.zeros((levels, 3), np.int64),
+    )
+    search.words[0, :width] = _packed([context.everything], width)
+    search.intents[0] = _packed([context.intent(context.everything)], height)
+    search.places[0, :width], search.live[0] = range(width), range(len(order))
+    search.levels[0], depth = (width, len(order), 0), 0
+    while depth >= 0:
+        found, depth = advance(search, depth, least, most, extents, intents)
+        yield found
+
+
+def _words(size: int) -> int:
+    return max(1, (size + 63) // 64)
+
+
+def _packed(bitsets: Sequence[int], width: int) -> Words:
+    packed = b"".join(bitset.to_bytes(8 * width, "little") for bitset in bitsets)
+    return np.frombuffer(packed, "<u8").astype(np.uint64).reshape(-1, width)

@@ -1,0 +1,1 @@
+"""Graph-FCA, after Ferré, "Conceptual Navigation in Large Knowledge Graphs", section 2."""

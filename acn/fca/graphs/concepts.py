@@ -1,0 +1,105 @@
+"""The concepts of a graph context, by Close-by-One over tuples of objects."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import NamedTuple
+
+from acn.fca.context import bits, members
+from acn.fca.enumeration import ExplosionError
+from acn.fca.graphs.matching import Atom, Effort, Matching, Target
+from acn.fca.graphs.patterns import Pattern
+
+_STEPS_A_CONCEPT = 2_500
+
+
+@dataclass(frozen=True)
+class GraphContext:
+    objects: Sequence[str]
+    atoms: Sequence[Atom]
+
+    @classmethod
+    def of(cls, facts: Iterable[tuple[str, Sequence[str]]]) -> "GraphContext":
+        places: dict[str, int] = {}
+        atoms = [
+            Atom(relation, tuple(places.setdefault(name, len(places)) for name in names))
+            for relation, names in facts
+        ]
+        return cls(list(places), list(dict.fromkeys(atoms)))
+
+
+class GraphConcept(NamedTuple):
+    extent: int
+    """A set of positions in `Analysis.tuples`."""
+    intent: Pattern
+
+
+class Analysis:
+    """The concepts of one arity, whose patterns reach `depth` edges from their projected nodes."""
+
+    def __init__(
+        self, context: GraphContext, arity: int, depth: int | None = None, limit: int | None = None
+    ) -> None:
+        self.context, self._depth, self._limit = context, depth, limit
+        if limit is not None and len(context.objects) ** arity > limit:
+            raise ExplosionError(f"There are over {limit:,} tuples of objects.")
+        self.tuples = list(product(range(len(context.objects)), repeat=arity))
+        self._places = {own: at for at, own in enumerate(self.tuples)}
+        self._effort = Effort() if limit is None else Effort(_STEPS_A_CONCEPT * limit)
+        self._target = Target(context.atoms, self._effort)
+        self._descriptions: dict[int, Pattern] = {}
+
+    def description(self, place: int) -> Pattern:
+        if place not in self._descriptions:
+            self._effort.spend(len(self.context.atoms))
+            whole = Pattern.of(self.tuples[place], self.context.atoms, self._depth)
+            self._descriptions[place] = whole.core(self._effort)
+        return self._descriptions[place]
+
+    def answers(self, pattern: Pattern) -> int:
+        return bits(self._answers(pattern, 0))
+
+    def intent(self, extent: int) -> Pattern:
+        """The most specific pattern of some tuples."""
+        found, *others = map(self.description, members(extent))
+        for other in others:
+            found = found.intersection(other, self._depth, self._effort).core(self._effort)
+        return found
+
+    def concepts(self, min_support: int = 1) -> list[GraphConcept]:
+        """Largest first. The way to a large concept is through small ones, so a minimum support
+        shortens the list and not the work. No pattern has an empty extent as its own."""
+        found: list[GraphConcept] = []
+        pending: list[tuple[int, Pattern | None, int]] = [(0, None, 0)]
+        while pending:
+            extent, intent, start = pending.pop()
+            for place in range(start, len(self.tuples)):
+                if extent >> place & 1:
+                    continue
+                own = self.description(place)
+                shared = intent.intersection(own, self._depth, self._effort) if intent else own
+                wider = extent | 1 << place
+                for other in self._answers(shared, wider):
+                    if other < place:
+                        break  # An earlier tuple leads to the same concept.
+                    wider |= 1 << other
+                else:
+                    shared = shared.core(self._effort) if intent else own
+                    pending.append((wider, shared, place + 1))
+                    found += [GraphConcept(wider, shared)] * (wider.bit_count() >= min_support)
+            if self._limit is not None and len(found) > self._limit:
+                raise ExplosionError(f"There are over {self._limit:,} concepts.")
+        return sorted(found, key=lambda concept: (-concept.extent.bit_count(), concept.extent))
+
+    def _answers(self, pattern: Pattern, known: int) -> Iterator[int]:
+        """Ascending, without those that are known."""
+        matching = Matching(pattern.atoms, self._target)
+        domains = dict.fromkeys(range(pattern.size), (1 << len(self.context.objects)) - 1)
+        if matching.consistent(domains) is None:
+            return
+        for ends in product(*(members(domains[node]) for node in pattern.projected)):
+            pins: dict[int, int] = {}
+            for node, end in zip(pattern.projected, ends, strict=True):
+                pins[node] = pins.get(node, -1) & 1 << end
+            if not known >> self._places[ends] & 1 and matching.solution(domains, pins) is not None:
+                yield self._places[ends]

@@ -1,0 +1,112 @@
+"""Projected graph patterns: their inclusion, their intersection and their core."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import TypeVar
+
+from acn.fca.context import bits
+from acn.fca.graphs.matching import Atom, Domains, Effort, Matching, Target
+
+N = TypeVar("N", bound=Hashable)
+
+
+@dataclass(frozen=True, slots=True)
+class Pattern:
+    """Nodes are numbered from 0, the nearest to the projected ones first."""
+
+    projected: tuple[int, ...]
+    atoms: tuple[Atom, ...]
+    size: int
+
+    @classmethod
+    def of(
+        cls,
+        projected: Sequence[N],
+        atoms: Iterable[tuple[str, Sequence[N]]],
+        depth: int | None = None,
+    ) -> "Pattern":
+        """From nodes of any kind, keeping what is within `depth` edges of the projected ones."""
+        touching: dict[N, list[tuple[str, Sequence[N]]]] = defaultdict(list)
+        for atom in atoms:
+            for node in atom[1]:
+                touching[node].append(atom)
+        return _grown(projected, lambda node: touching[node], depth)
+
+    def is_within(self, other: "Pattern", effort: Effort | None = None) -> bool:
+        """Whether it is the more general, or they say the same."""
+        matching = Matching(self.atoms, Target(other.atoms, effort or Effort()))
+        domains = pinned(self, other.projected, (1 << other.size) - 1)
+        if not all(domains.values()):
+            return False
+        return bool(matching.consistent(domains)) and matching.solution(domains, {}) is not None
+
+    def intersection(
+        self, other: "Pattern", depth: int | None = None, effort: Effort | None = None
+    ) -> "Pattern":
+        """The product of the two, which is the most that both say. It is seldom a core."""
+        ours, theirs, spent = _by_place(self), _by_place(other), effort or Effort()
+
+        def around(pair: tuple[int, int]) -> Iterator[tuple[str, Sequence[tuple[int, int]]]]:
+            for key, rows in ours[pair[0]].items():
+                for second in theirs[pair[1]].get(key, ()):
+                    spent.spend(len(rows))
+                    yield from ((key[0], tuple(zip(first, second, strict=True))) for first in rows)
+
+        return _grown(list(zip(self.projected, other.projected, strict=True)), around, depth)
+
+    def core(self, effort: Effort | None = None) -> "Pattern":
+        """The smallest pattern that says the same."""
+        atoms, kept, matching = self.atoms, (1 << self.size) - 1, None
+        domains: Domains = {}
+        for node in reversed(range(len(set(self.projected)), self.size)):
+            if not kept >> node & 1:
+                continue
+            if matching is None:
+                matching = Matching(atoms, Target(atoms, effort or Effort()))
+                domains = {
+                    n: d for n, d in pinned(self, self.projected, kept).items() if kept >> n & 1
+                }
+                matching.consistent(domains)
+            others = {n: ~(1 << node) for n, values in domains.items() if values >> node & 1}
+            # A node that cannot be done without here cannot in any smaller pattern.
+            if image := matching.solution(domains, others):
+                atoms = tuple({Atom(r, tuple(image[n] for n in nodes)): 0 for r, nodes in atoms})
+                kept, matching = bits(image.values()), None
+        return Pattern.of(self.projected, atoms)
+
+
+def pinned(pattern: Pattern, ends: Sequence[int], every: int) -> Domains:
+    """Domains that send the projected nodes to `ends`."""
+    domains = dict.fromkeys(range(pattern.size), every)
+    for node, end in zip(pattern.projected, ends, strict=True):
+        domains[node] &= 1 << end
+    return domains
+
+
+def _by_place(pattern: Pattern) -> dict[int, dict[tuple[str, int, int], list[tuple[int, ...]]]]:
+    found: dict[int, dict[tuple[str, int, int], list[tuple[int, ...]]]] = defaultdict(dict)
+    for relation, nodes in pattern.atoms:
+        for place, node in enumerate(nodes):
+            found[node].setdefault((relation, len(nodes), place), []).append(nodes)
+    return found
+
+
+def _grown(
+    projected: Sequence[N],
+    around: Callable[[N], Iterable[tuple[str, Sequence[N]]]],
+    depth: int | None,
+) -> Pattern:
+    """The nodes at the last level keep only what is said of them alone."""
+    queue, atoms = list(dict.fromkeys(projected)), dict[Atom, None]()
+    numbers, levels = {node: at for at, node in enumerate(queue)}, [0] * len(queue)
+    for at, node in enumerate(queue):
+        for relation, nodes in around(node):
+            if levels[at] != depth or len(nodes) == 1:
+                for other in nodes:
+                    if other not in numbers:
+                        numbers[other] = len(queue)
+                        queue.append(other)
+                        levels.append(levels[at] + 1)
+                atoms[Atom(relation, tuple(numbers[other] for other in nodes))] = None
+    return Pattern(tuple(numbers[node] for node in projected), tuple(atoms), len(queue))

@@ -1,0 +1,1 @@
+"""Contexts from files and from RDF graphs."""

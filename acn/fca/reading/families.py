@@ -1,0 +1,36 @@
+"""A relation between contexts, from a cross table of their objects."""
+
+from collections.abc import Mapping, Sequence
+
+from acn.errors import InputError
+from acn.fca.context import Context, grouped, members
+from acn.fca.relational import Operator, Relation
+
+
+def relation_in(
+    name: str, table: Context, contexts: Mapping[str, Context], operators: Sequence[Operator]
+) -> Relation:
+    """Its rows are the objects of one context, and its columns those of another, or the same."""
+    source, rows = _home(f"rows of {name}", table.objects, contexts)
+    target, columns = _home(f"columns of {name}", table.attributes, contexts)
+    crosses = zip(columns, table.columns, strict=True)
+    found = grouped((rows[row], column) for column, own in crosses for row in members(own))
+    successors = [found.get(at, 0) for at in range(len(contexts[source].objects))]
+    return Relation(name, source, target, successors, operators)
+
+
+def _home(
+    what: str, names: Sequence[str], contexts: Mapping[str, Context]
+) -> tuple[str, list[int]]:
+    strays = {name: set(names) - set(own.objects) for name, own in contexts.items()}
+    homes = [name for name, own in strays.items() if not own]
+    if len(homes) > 1:
+        raise InputError(f"The {what} are objects of both {homes[0]} and {homes[1]}. Rename some.")
+    if not homes:
+        nearest = min(strays, key=lambda name: len(strays[name]))
+        raise InputError(
+            f"The {what} must be the objects of one context. The nearest is {nearest}, which "
+            f"lacks “{min(strays[nearest])}”."
+        )
+    places = {name: at for at, name in enumerate(contexts[homes[0]].objects)}
+    return homes[0], [places[name] for name in names]

@@ -1,0 +1,161 @@
+"""An RDF graph as a context, a family of contexts, or a graph context. Nothing is inferred."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Mapping, Sequence
+
+import numpy as np
+
+from acn.errors import InputError
+from acn.fca.context import Context, bits, grouped
+from acn.fca.graphs.concepts import GraphContext
+from acn.fca.graphs.matching import Atom
+from acn.fca.reading.scales import scaled_column
+from acn.fca.relational import Family, Relation
+from acn.language.lexicon import Lexicon
+from acn.navigation.inquiry import Inquiry
+from acn.rdf.graph import Graph
+from acn.rdf.terms import Blank, Iri
+from acn.rdf.values import number
+from acn.rdf.vocabulary import TYPE
+
+
+class Excerpt:
+    """The instances of some classes, or else all subjects, with their triples."""
+
+    def __init__(
+        self, graph: Graph, inquiry: Inquiry, classes: Sequence[Iri], ignore: Collection[Iri]
+    ) -> None:
+        self._graph, self._type, self.notes = graph, graph.code(TYPE), list[str]()
+        self._inquiry, triples = inquiry, graph.triples()
+        typing = triples[triples[:, 1] == self._type]
+        kinds = [graph.node(iri) for iri in classes] or np.unique(typing[:, 2]).tolist()
+        self._instances = {kind: typing[typing[:, 2] == kind, 0].tolist() for kind in kinds}
+        if empty := [graph.terms[kind] for kind, own in self._instances.items() if not own]:
+            raise InputError(f"{empty[0]} is no class: nothing has it as its type.")
+        if classes:
+            triples = triples[np.isin(triples[:, 0], np.concatenate([*self._instances.values()]))]
+        self._subjects: list[int] = np.unique(triples[:, 0]).tolist()
+        ignored = [code for iri in ignore if (code := graph.code(iri)) is not None]
+        self._edges: dict[int, list[tuple[int, int]]] = defaultdict(list)
+        for subject, property, value in triples[~np.isin(triples[:, 1], ignored)].tolist():
+            self._edges[subject].append((property, value))
+        words = [graph.terms[code] for code in {*triples[:, 1].tolist(), *typing[:, 2].tolist()}]
+        self._vocabulary = [term for term in words if isinstance(term, Iri)]
+        self._lexicon: Lexicon = inquiry.lexicon(self._vocabulary, [])
+        self._classes = self._names(set(typing[:, 2].tolist()), is_class=True)
+        self._properties = self._names(set(triples[:, 1].tolist()), is_class=False)
+
+    def context(self, by: Sequence[Iri], scales: Mapping[Iri, str]) -> Context:
+        """By classes and properties, or else by the values of some properties."""
+        if not by:
+            return self._described(self._subjects, ())
+        columns = self._valued(self._subjects, by, scales)
+        return Context(self._objects(self._subjects), list(columns), list(columns.values()))
+
+    def family(self, by: Sequence[Iri], scales: Mapping[Iri, str]) -> Family:
+        """A context for each class, and a relation for each property from one to another."""
+        if not self._instances:
+            raise InputError("A family of contexts needs classes, and nothing here has a type.")
+        homes: dict[int, list[tuple[int, int]]] = defaultdict(list)
+        for kind, own in self._instances.items():
+            for at, node in enumerate(own):
+                homes[node].append((kind, at))
+        contexts, relations = {}, []
+        for kind, own in self._instances.items():
+            links: dict[tuple[int, int], dict[int, list[int]]] = defaultdict(dict)
+            for at, node in enumerate(own):
+                for property, value in self._edges[node]:
+                    for target, place in homes.get(value, ()) if property != self._type else ():
+                        links[property, target].setdefault(at, []).append(place)
+            name, plain = self._classes[kind], self._described(own, homes)
+            columns = dict(zip(plain.attributes, plain.columns, strict=True))
+            columns |= self._valued(own, by, scales)
+            contexts[name] = Context(plain.objects, list(columns), list(columns.values()))
+            for (property, target), ends in links.items():
+                successors = [bits(ends.get(at, ())) for at in range(len(own))]
+                named = self._properties[property], name, self._classes[target]
+                relations.append(Relation(*named, successors, ()))
+        return Family(contexts, relations)
+
+    def graph_context(self, by: Sequence[Iri]) -> GraphContext:
+        """A value of which nothing is said, such as a literal, is no object. It gives the attribute
+        `property=value` if it recurs or is asked for, and else only `property`."""
+        places = {node: at for at, node in enumerate(self._subjects)}
+        uses = Counter(edge for node in places for edge in self._edges[node])
+        asked, atoms = set(map(self._graph.code, by)), []
+        values = self._names({value for _, value in uses if value not in places})
+        for node, at in places.items():
+            for property, value in self._edges[node]:
+                name = self._properties[property]
+                if property == self._type:
+                    atoms.append(Atom(self._classes[value], (at,)))
+                elif value in places:
+                    atoms.append(Atom(name, (at, places[value])))
+                else:
+                    is_named = uses[property, value] > 1 or property in asked
+                    atoms += [
+                        Atom(own, (at,)) for own in [name, *[f"{name}={values[value]}"] * is_named]
+                    ]
+        return GraphContext(self._objects(self._subjects), list(dict.fromkeys(atoms)))
+
+    def labels(self) -> dict[str, str]:
+        """For the objects."""
+        terms = [self._graph.terms[node] for node in self._subjects]
+        lexicon = self._inquiry.lexicon([], terms)
+        return {str(term): lexicon.name(term) for term in terms if isinstance(term, Iri)}
+
+    def _described(self, nodes: Sequence[int], related: Collection[int]) -> Context:
+        """A link to one of `related` is left to a relation."""
+        columns = grouped(
+            (f"a {self._classes[value]}" if p == self._type else f"has {self._properties[p]}", at)
+            for at, node in enumerate(nodes)
+            for p, value in self._edges[node]
+            if p == self._type or value not in related
+        )
+        return Context(self._objects(nodes), sorted(columns), [columns[a] for a in sorted(columns)])
+
+    def _valued(
+        self, nodes: Sequence[int], by: Sequence[Iri], scales: Mapping[Iri, str]
+    ) -> dict[str, int]:
+        columns: dict[str, int] = {}
+        for iri, code in zip(by, map(self._graph.code, by), strict=True):
+            rows = [[v for p, v in self._edges[node] if p == code] for node in nodes]
+            if code is None or not any(rows):
+                continue
+            name, values = self._properties[code], {value for row in rows for value in row}
+            terms = {value: self._graph.terms[value] for value in values}
+            if max(map(len, rows)) == 1 and all(number(t) is not None for t in terms.values()):
+                cells = [terms[row[0]].value if row else "" for row in rows]
+                own, note = scaled_column(name, cells, scales.get(iri))
+            elif scales.get(iri, "nominal") != "nominal":
+                raise InputError(f"An {scales[iri]} scale needs one number for each “{name}”.")
+            else:
+                names = self._names(values)
+                own = grouped(
+                    (f"{name}={names[v]}", at) for at, row in enumerate(rows) for v in row
+                )
+                note = (
+                    f"“{name}” has a nominal scale: an attribute for each of {len(own):,} values."
+                )
+            columns |= own
+            self.notes += [note] * bool(note)
+        return columns
+
+    def _objects(self, nodes: Sequence[int]) -> list[str]:
+        """As in all our JSON, an object is its N-Triples text."""
+        return [str(self._graph.terms[node]) for node in nodes]
+
+    def _names(self, codes: Collection[int], *, is_class: bool | None = None) -> dict[int, str]:
+        """Labels, or for homonyms their full text."""
+        terms = {code: self._graph.terms[code] for code in codes}
+        lexicon = self._inquiry.lexicon([], terms.values()) if is_class is None else self._lexicon
+        names = {
+            code: lexicon.words(term, is_class=is_class)
+            if isinstance(term, Iri) and is_class is not None
+            else str(term)
+            if isinstance(term, Blank)
+            else lexicon.name(term)
+            for code, term in terms.items()
+        }
+        uses = Counter(names.values())
+        return {code: name if uses[name] == 1 else str(terms[code]) for code, name in names.items()}

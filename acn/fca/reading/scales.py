@@ -1,0 +1,61 @@
+"""Conceptual scaling: from a column of values to attributes."""
+
+import re
+from collections.abc import Sequence
+from decimal import Decimal
+
+from acn.errors import InputError
+from acn.fca.context import bits, grouped
+
+SCALES = ("nominal", "ordinal", "interordinal")
+
+_YES = {"x", "×", "✓", "✔", "✗", "✘", "*", "1", "true", "yes", "y", "t"}
+_YES |= {"vrai", "oui", "wahr", "ja", "waar", "verdadero", "sí"}
+_NO = {"", "0", ".", "-", "–", "false", "no", "n", "f"}
+_NO |= {"faux", "non", "falsch", "nein", "onwaar", "nee", "falso"}
+_NUMBER = re.compile(r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,3})?")
+_MOST_THRESHOLDS = 4
+
+
+def mark(cell: str) -> bool | None:
+    """Whether a cell is a cross, or None if it is neither that nor its absence."""
+    word = re.sub(r"^([01])[.,]0+$", r"\1", cell.casefold().rstrip("\ufe0f"))
+    return word in _YES if word in _YES or word in _NO else None
+
+
+def are_marks(cells: Sequence[str]) -> bool:
+    """Two letters that both mean yes, such as X and Y, are values."""
+    letters = {cell.casefold() for cell in cells} & {"x", "y", "t"}
+    return len(letters) < 2 and all(mark(cell) is not None for cell in set(cells))
+
+
+def scaled_column(name: str, cells: Sequence[str], scale: str | None) -> tuple[dict[str, int], str]:
+    """The objects that have each attribute, and what was done if it is no column of crosses."""
+    if scale is None and are_marks(cells):
+        return {name: bits(at for at, cell in enumerate(cells) if mark(cell))}, ""
+    holders = grouped((cell, at) for at, cell in enumerate(cells) if cell)
+    odd = next((cell for cell in holders if not _NUMBER.fullmatch(cell)), None)
+    if scale == "nominal" or (scale is None and odd is not None):
+        found = {f"{name}={cell}": own for cell, own in holders.items()}
+        return (
+            found,
+            f"“{name}” has a nominal scale: an attribute for each of {len(found):,} values.",
+        )
+    if odd is not None:
+        raise InputError(f"“{name}” cannot have an {scale} scale, as {odd[:40]!r} is no number.")
+    numbers = {cell: Decimal(cell.replace(",", ".")) for cell in holders}
+    spelt = {number: cell.replace(",", ".") for cell, number in numbers.items()}
+    cuts = sorted(spelt)
+    if is_coarse := scale is None and len(cuts) > _MOST_THRESHOLDS:
+        every = sorted(numbers[cell] for cell in cells if cell)
+        cuts = sorted(
+            {every[len(every) * at // _MOST_THRESHOLDS] for at in range(_MOST_THRESHOLDS)}
+        )
+    found = {}
+    for sign, holds in (("≥", Decimal.__ge__), ("≤", Decimal.__le__))[: 1 + (scale == SCALES[2])]:
+        for cut in cuts:
+            own = sum(holders[cell] for cell, number in numbers.items() if holds(number, cut))
+            found[f"{name}{sign}{spelt[cut]}"] = own
+    where = "its least value and its quartiles" if is_coarse else "each of its values"
+    note = f"“{name}” has an {scale or 'ordinal'} scale, with a threshold at {where}."
+    return found, note + " A comma was read as a decimal point." * any("," in c for c in holders)

@@ -1,0 +1,115 @@
+"""Relational concept analysis, after section 3.3 of "Data interlinking with relational concept
+analysis". Its qualified cardinality is `only`, and the usual one of description logics `some`."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from acn.errors import InputError
+from acn.fca.context import Context, grouped
+from acn.fca.enumeration import ExplosionError
+from acn.fca.lattice import Lattice
+
+# Each is given an object's successors, a concept's extent, and the operator's number.
+_OPERATORS: Mapping[str, tuple[str, Callable[[int, int, int], object]]] = {
+    "exists": ("∃", lambda own, extent, _: own & extent),
+    "forall": ("∀", lambda own, extent, _: not own & ~extent),
+    "strict": ("∀∃", lambda own, extent, _: own and not own & ~extent),
+    "includes": ("⊇", lambda own, extent, _: not extent & ~own),
+    "only:N": ("∀≥N ", lambda own, extent, n: not own & ~extent and own.bit_count() >= n),
+    "some:N": ("≥N ", lambda own, extent, n: (own & extent).bit_count() >= n),
+    "count:N": ("≥N ", lambda own, _, n: own.bit_count() >= n),
+}
+
+
+class Operator(NamedTuple):
+    name: str
+    least: int = 0
+
+    @classmethod
+    def read(cls, text: str) -> "Operator":
+        name, _, least = text.partition(":")
+        name += ":N" * bool(re.fullmatch(r"[0-9]{1,9}", least))
+        if name not in _OPERATORS or (":" in text) != (":" in name):
+            raise InputError(f"{text[:30]!r} is no operator. Give one of {', '.join(_OPERATORS)}.")
+        return cls(name, int(least or 0))
+
+    @property
+    def symbol(self) -> str:
+        return _OPERATORS[self.name][0].replace("N", str(self.least))
+
+
+@dataclass(frozen=True)
+class Relation:
+    name: str
+    source: str
+    target: str
+    successors: Sequence[int]
+    """For each object of the source context, a set of the target's."""
+    operators: Sequence[Operator]
+
+
+@dataclass(frozen=True)
+class Family:
+    contexts: Mapping[str, Context]
+    relations: Sequence[Relation]
+
+
+@dataclass(frozen=True)
+class FixedPoint:
+    lattices: Mapping[str, Lattice]
+    """A relational attribute names a concept by its context and its position: `∃takes.course#3`."""
+    rounds: int
+
+
+def scaled(relation: Relation, operator: Operator, target: Lattice) -> dict[str, int]:
+    """The column of each relational attribute, by its name."""
+    holds, start = _OPERATORS[operator.name][1], f"{operator.symbol}{relation.name}."
+    extents = {f"{start}{relation.target}#{at}": c.extent for at, c in enumerate(target.concepts)}
+    if operator.name == "count:N":
+        extents = {f"{start}⊤": target.context.everything}
+    alike = grouped((own, at) for at, own in enumerate(relation.successors)).items()
+    return {
+        name: sum(objects for own, objects in alike if holds(own, extent, operator.least))
+        for name, extent in extents.items()
+    }
+
+
+def fixed_point(family: Family, min_support: int = 0, limit: int | None = None) -> FixedPoint:
+    """Extents are only ever added, so it ends, around cycles too, when a round adds none.
+
+    Concepts under the minimum support give no attribute either.
+    """
+    lattices = {name: Lattice.of(own, min_support, limit) for name, own in family.contexts.items()}
+    rounds = 0
+    while True:
+        _check_size(family, lattices, limit)
+        columns = {
+            name: dict(zip(own.attributes, own.columns, strict=True))
+            for name, own in family.contexts.items()
+        }
+        for relation in family.relations:
+            for operator in relation.operators:
+                columns[relation.source] |= scaled(relation, operator, lattices[relation.target])
+        following = {}
+        for name, own in columns.items():
+            context = Context(family.contexts[name].objects, list(own), list(own.values()))
+            # By extent, so that a concept's position does not depend on the names in its intent.
+            found = Lattice.of(context, min_support, limit).concepts
+            following[name] = Lattice(context, sorted(found, key=lambda c: (-c.support, c.extent)))
+        rounds += 1
+        if all(_extents(following[name]) == _extents(own) for name, own in lattices.items()):
+            return FixedPoint(following, rounds)
+        lattices = following
+
+
+def _extents(lattice: Lattice) -> list[int]:
+    return [concept.extent for concept in lattice.concepts]
+
+
+def _check_size(family: Family, lattices: Mapping[str, Lattice], limit: int | None) -> None:
+    """Each attribute is in many intents, so they cost far more than concepts do."""
+    size = sum(len(lattices[r.target].concepts) * len(r.operators) for r in family.relations)
+    if limit is not None and size > limit:
+        raise ExplosionError(f"The relations give over {limit:,} attributes.")

@@ -1,0 +1,94 @@
+"""Implications and association rules."""
+
+import heapq
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from acn.fca.context import Context, members
+from acn.fca.enumeration import ExplosionError
+from acn.fca.lattice import Lattice
+
+
+class Rule(NamedTuple):
+    """Of the `cases` objects that have the premise, `support` have the conclusion too."""
+
+    premise: int
+    conclusion: int
+    support: int
+    cases: int
+
+    @property
+    def confidence(self) -> float:
+        return self.support / self.cases if self.cases else 1.0
+
+
+def implications(context: Context, min_support: int = 0, limit: int | None = None) -> list[Rule]:
+    """The canonical basis of Guigues and Duquenne, or its part that has enough support.
+
+    Sets are visited by size, so every smaller premise is known when one is closed under them.
+    `limit` is on the sets that are tried.
+    """
+    found: list[Rule] = []
+    needing = [0] * len(context.columns)
+    """For each attribute, the implications whose premise has it."""
+    every, pending, seen = (1 << len(needing)) - 1, [(0, 0)], {0}
+
+    def offer(attributes: int) -> None:
+        if attributes not in seen:
+            seen.add(attributes)
+            heapq.heappush(pending, (attributes.bit_count(), attributes))
+            if limit is not None and len(seen) > limit:
+                raise ExplosionError(f"The implications need over {limit:,} sets to be tried.")
+
+    while pending:
+        attributes = heapq.heappop(pending)[1]
+        extent, outside = context.extent(attributes), list(members(every & ~attributes))
+        barred, implied = 0, attributes
+        for attribute in outside:
+            barred |= needing[attribute]
+        for index in members((1 << len(found)) - 1 & ~barred):
+            implied |= found[index].conclusion
+        if implied != attributes:
+            offer(implied)
+        elif (support := extent.bit_count()) < min_support:
+            continue
+        elif (closed := context.intent(extent)) != attributes:
+            for attribute in members(attributes):
+                needing[attribute] |= 1 << len(found)
+            found.append(Rule(attributes, closed & ~attributes, support, support))
+            offer(closed)
+        else:
+            for attribute in outside:
+                if (extent & context.columns[attribute]).bit_count() >= min_support:
+                    offer(attributes | 1 << attribute)
+    return sorted(found, key=lambda rule: -rule.support)
+
+
+def associations(lattice: Lattice, min_confidence: float) -> list[Rule]:
+    """Luxenburger's basis: a rule for each edge. Confidences along a path multiply."""
+    found = (
+        Rule(above.intent, below.intent & ~above.intent, below.support, above.support)
+        for above, lower in zip(lattice.concepts, lattice.lower, strict=True)
+        for below in map(lattice.concepts.__getitem__, lower)
+    )
+    kept = (rule for rule in found if rule.support and rule.confidence >= min_confidence)
+    return sorted(kept, key=lambda rule: (-rule.confidence, -rule.support))
+
+
+def simple_rules(context: Context, min_confidence: float, min_support: int) -> Iterator[Rule]:
+    """From no attribute or one, to one. None if a wider rule has no other exception."""
+    premises = {context.everything: 0}
+    for at, column in enumerate(context.columns):
+        premises.setdefault(column, 1 << at)
+    widest = sorted(premises, key=lambda extent: -extent.bit_count())
+    for at, column in enumerate(context.columns):
+        said: list[int] = []
+        for extent in widest:
+            rule = Rule(
+                premises[extent], 1 << at, (extent & column).bit_count(), extent.bit_count()
+            )
+            is_strong = rule.support >= min_support and rule.confidence >= min_confidence
+            if is_strong and rule.premise != rule.conclusion:
+                if all(extent & ~wider or (wider ^ extent) & ~column for wider in said):
+                    said.append(extent)
+                    yield rule

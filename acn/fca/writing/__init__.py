@@ -1,0 +1,1 @@
+"""Lattices as JSON, Graphviz, SVG and LaTeX."""

@@ -1,0 +1,105 @@
+"""Where the boxes and lines of a line diagram go, in layers after Sugiyama."""
+
+from collections.abc import Sequence
+from itertools import combinations, pairwise
+from statistics import fmean
+from typing import NamedTuple
+
+from acn.fca.lattice import inverted
+
+_GAP, _LINE_GAP, _RISE, _SWEEPS = 14, 7, 36, 12
+_MOST_COMPARED = 2_000
+
+
+class Box(NamedTuple):
+    x: float
+    """Its middle."""
+    top: float
+    width: float
+    height: float
+
+
+class Layout(NamedTuple):
+    boxes: list[Box]
+    lines: list[list[tuple[float, float]]]
+    width: float
+    height: float
+
+
+def laid_out(lower: Sequence[Sequence[int]], sizes: Sequence[tuple[float, float]]) -> Layout:
+    """Each node must come after those above it. A line gets a place in each layer it crosses."""
+    levels = [0] * len(lower)
+    for at, others in enumerate(lower):
+        for other in others:
+            levels[other] = max(levels[other], levels[at] + 1)
+    routes = []
+    for at, others in enumerate(lower):
+        for other in others:
+            between = range(levels[at] + 1, levels[other])
+            routes.append([at, *range(len(levels), len(levels) + len(between)), other])
+            levels += between
+    below: list[list[int]] = [[] for _ in levels]
+    for route in routes:
+        for one, two in pairwise(route):
+            below[one].append(two)
+    layers = [[n for n, own in enumerate(levels) if own == at] for at in range(max(levels) + 1)]
+    widths = [size[0] + _GAP for size in sizes] + [_LINE_GAP] * (len(levels) - len(sizes))
+    xs = _placed(_ordered(layers, below), below, widths)
+    left = min(x - width / 2 for x, width in zip(xs, widths, strict=True))
+    xs = [x - left for x in xs]
+
+    tops, heights = [_GAP / 2], [max(sizes[n][1] for n in own if n < len(sizes)) for own in layers]
+    for height in heights:
+        tops.append(tops[-1] + height + _RISE)
+    boxes = [Box(xs[at], tops[levels[at]], *size) for at, size in enumerate(sizes)]
+    lines = []
+    for route in routes:
+        points = [(xs[n], tops[levels[n]] + y) for n in route for y in (0, heights[levels[n]])]
+        lines.append([(xs[route[0]], points[0][1] + sizes[route[0]][1]), *points[1:-1]])
+    right = max(x + width / 2 for x, width in zip(xs, widths, strict=True))
+    return Layout(boxes, lines, right, tops[-1] - _RISE + _GAP / 2)
+
+
+def _ordered(layers: list[list[int]], below: list[list[int]]) -> list[list[int]]:
+    """Each node moves towards its neighbors, and the order with the fewest crossings is kept."""
+    tried, above = [layers], inverted(below)
+    for sweep in range(_SWEEPS):
+        layers = [list(own) for own in layers]
+        places = {n: (at + 0.5) / len(own) for own in layers for at, n in enumerate(own)}
+        others = below if sweep % 2 else above
+        for own in layers[:: -1 if sweep % 2 else 1]:
+            own.sort(key=lambda n: fmean([places[other] for other in others[n]] or [places[n]]))
+            places |= {n: (at + 0.5) / len(own) for at, n in enumerate(own)}
+        tried.append(layers)
+    if len(below) > _MOST_COMPARED:
+        return layers
+    return min(tried, key=lambda own: _crossings(own, below))
+
+
+def _crossings(layers: list[list[int]], below: list[list[int]]) -> int:
+    places = {n: at for own in layers for at, n in enumerate(own)}
+    edges = ([(places[n], places[other]) for n in own for other in below[n]] for own in layers)
+    return sum((a - c) * (b - d) < 0 for own in edges for (a, b), (c, d) in combinations(own, 2))
+
+
+def _placed(
+    layers: list[list[int]], below: list[list[int]], widths: Sequence[float]
+) -> list[float]:
+    """As near its neighbors as its layer allows, within the width of the widest layer."""
+    xs, above = [0.0] * len(widths), inverted(below)
+    half = max(sum(widths[n] for n in own) for own in layers) / 2
+    for sweep in range(_SWEEPS):
+        for own in layers[:: -1 if sweep % 2 else 1]:
+            # Nodes that would overlap are pooled into a run, which sits at their mean wish.
+            runs: list[list[float]] = []
+            starts, taken = [], 0.0
+            for n in own:
+                starts.append(taken + widths[n] / 2)
+                taken += widths[n]
+                runs.append([fmean([xs[o] for o in above[n] + below[n]] or [0]) - starts[-1]])
+                while len(runs) > 1 and fmean(runs[-2]) > fmean(runs[-1]):
+                    runs[-2:] = [runs[-2] + runs[-1]]
+            shifts = (min(max(fmean(run), -half), half - taken) for run in runs for _ in run)
+            for n, start, shift in zip(own, starts, shifts, strict=True):
+                xs[n] = start + shift
+    return xs

@@ -1,0 +1,173 @@
+"""The things in focus as a formal context: its lattice, and the rules that they nearly keep."""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from acn.errors import QueryFailedError
+from acn.fca.context import Context, bits, chosen, grouped
+from acn.fca.diagram import Diagram
+from acn.fca.enumeration import ExplosionError, count
+from acn.fca.lattice import Lattice
+from acn.fca.rules import Rule, simple_rules
+from acn.language.grammars import grammar_of
+from acn.navigation.inquiry import Inquiry, solutions
+from acn.navigation.place import Place
+from acn.query.edits import Insert, Move, apply
+from acn.query.focus import Focus
+from acn.query.tree import Description, Has, Is, Not, Noun, Query
+from acn.rdf.terms import Blank, Iri, Literal, Term, can_be_named
+
+MOST_NODES = 24
+_MOST_CHOSEN_NODES = 60
+_SAMPLES_LOCAL, _SAMPLES_REMOTE = (20_000, 1_000), (1_000, 100, 10)
+_MOST_ATTRIBUTES, _MOST_DRAWN = 100, 24
+_NEARLY, _LEAST_SUPPORT, _MOST_RULES = 0.8, 3, 20
+
+
+class Attribute(NamedTuple):
+    key: str
+    name: str
+    relative: str
+    predicate: str
+    description: Description
+    support: int
+
+
+@dataclass(frozen=True)
+class Survey:
+    """`context` has only the most frequent attributes."""
+
+    query: Query
+    objects: list[Term]
+    attributes: list[Attribute]
+    context: Context
+    is_sample: bool
+    total_attributes: int
+    properties: list[tuple[Iri, str]]
+    """Those whose values could be the attributes instead."""
+
+    def drawn(self, keys: Sequence[str]) -> tuple[list[int], Diagram, int]:
+        """The attributes, their lattice, and the least support that keeps it readable.
+
+        Unless some are chosen, the most frequent are added for as long as it stays small.
+        """
+        kept = [at for at, own in enumerate(self.attributes) if own.key in keys]
+        least = 1
+        if kept:
+            sizes = range(1, len(self.objects) + 1)
+            least += bisect_left(sizes, True, key=lambda n: self._fits(kept, n, _MOST_CHOSEN_NODES))
+        else:
+            for at, column in enumerate(self.context.columns):
+                has_room = len(kept) < _MOST_DRAWN and self._fits([*kept, at], 1, MOST_NODES)
+                kept += [at] * (has_room or column == self.context.everything)
+        return kept, Diagram.of(Lattice.of(self.context.keeping(kept), least)), least
+
+    def _fits(self, attributes: list[int], least: int, most: int) -> bool:
+        with suppress(ExplosionError):
+            return count(self.context.keeping(attributes), least, most) <= most
+        return False
+
+    def rules(self) -> tuple[list[Rule], list[Rule]]:
+        """Those with exceptions, the surest first, and those with none, the widest first."""
+        found = list(simple_rules(self.context, _NEARLY, _LEAST_SUPPORT))
+        nearly = [rule for rule in found if rule.support < rule.cases]
+        nearly.sort(key=lambda rule: (-rule.confidence, -rule.support))
+        exact = sorted((r for r in found if r.support == r.cases), key=lambda rule: -rule.support)
+        return nearly[:_MOST_RULES], exact[:_MOST_RULES]
+
+    def generator(self, attributes: Sequence[int]) -> list[int]:
+        """Without those that the others imply, unless a sample may be why they do."""
+        kept, extent = list(attributes), self.context.extent(bits(attributes))
+        for attribute in () if self.is_sample else attributes:
+            others = [other for other in kept if other != attribute]
+            kept = others if self.context.extent(bits(others)) == extent else kept
+        return kept
+
+    def narrowed(self, having: Sequence[int], lacking: int = 0) -> Query:
+        parts = [self.attributes[at].description for at in having]
+        parts += [Not(own.description) for own in chosen(self.attributes, lacking)]
+        query = self.query
+        for part in parts:
+            query = apply(query, Insert(part)) or query
+            query = replace(query, focus=self.query.focus)
+        return query
+
+
+def has_things_in_focus(place: Place) -> bool:
+    if not place.focus or place.result.total < 2:
+        return False
+    focus, at = Focus.of(place.query), place.columns.index(place.focus)
+    is_plain = not (focus.is_made or focus.is_enclosed or focus.operators)
+    return is_plain and any(isinstance(row[at], Iri | Blank) for row in place.result.rows)
+
+
+def survey_of(inquiry: Inquiry, place: Place, by: Iri | None) -> Survey:
+    assert place.focus
+    query = apply(place.query, Move(place.focus.path)) or place.query
+    objects, pairs, is_sample = _fetched(inquiry, query, place.focus.noun, by)
+    places, typing = {term: at for at, term in enumerate(objects)}, inquiry.batcher.dialect.typing
+    holders = grouped(
+        ((kind, term), places[thing])
+        for kind, thing, term in pairs
+        if thing in places and can_be_named(term) and term not in inquiry.hidden
+    )
+    ranked = sorted(holders, key=lambda key: (-holders[key].bit_count(), key[0], str(key[1])))
+    ranked = [key for key in ranked if key != ("property", typing.type)]
+    properties = [t for kind, t in ranked if kind == "property" and isinstance(t, Iri)]
+    every = [key for key in ranked if (key[0] == "value") == (by is not None)]
+    kept = every[:_MOST_ATTRIBUTES]
+    vocabulary = [t for kind, t in kept if kind != "value" and isinstance(t, Iri)]
+    values = [term for kind, term in kept if kind == "value"]
+    lexicon = inquiry.lexicon([*vocabulary, *properties[:_MOST_ATTRIBUTES]], values)
+    attributes = []
+    for kind, term in kept:
+        assert isinstance(term, Iri | Literal)
+        description: Description
+        if by:
+            description, name = Has(by, Noun(1, Is(term), hidden=True)), lexicon.name(term)
+        elif kind == "class":
+            description = typing.instance_of(Iri(term.value))
+            name = lexicon.speech.determined("a", lexicon.class_noun(Iri(term.value)))
+        else:
+            description = Has(Iri(term.value), Noun(1, hidden=True))
+            name = lexicon.words(Iri(term.value), is_class=False)
+        said = grammar_of(Query(Noun(0, description)), lexicon).of_several(description)
+        size = holders[kind, term].bit_count()
+        attributes.append(Attribute(f"{kind}:{term}", name, *said, description, size))
+    names = [own.name for own in attributes]
+    context = Context(list(map(str, objects)), names, [holders[key] for key in kept])
+    offered = [(iri, lexicon.words(iri, is_class=False)) for iri in properties[:_MOST_ATTRIBUTES]]
+    return Survey(query, objects, attributes, context, is_sample, len(every), offered)
+
+
+def _fetched(
+    inquiry: Inquiry, query: Query, noun: int, by: Iri | None
+) -> tuple[list[Term], list[tuple[str, Term, Term]], bool]:
+    """Fewer things are asked for until the reply is whole, as a cut one would show false holes."""
+    compiler, typing = inquiry.compiler, inquiry.batcher.dialect.typing
+    node, term = compiler.variable(noun), compiler.writer.term
+    links = {"property": "?_a ?_o", "value" if by else "class": f"{term(by or typing.type)} ?_a"}
+    failure = QueryFailedError(f"{inquiry.batcher.source.name} cuts its replies too short.")
+    for most in _SAMPLES_LOCAL if inquiry.batcher.source.is_local else _SAMPLES_REMOTE:
+        things = solutions(compiler, query.root, [noun], most)
+        parts = [
+            f"SELECT DISTINCT {node} ?_a WHERE {{ {things} {node} {link} }}{compiler.writer.fence}"
+            for link in links.values()
+        ]
+        try:
+            listed, *tables = inquiry.batcher.select([things, *parts], inquiry.deadline.share(0.5))
+        except QueryFailedError as error:
+            failure = error
+            continue
+        if all(table.complete for table in (listed, *tables)):
+            objects = sorted({row[node[1:]] for row in listed.rows if node[1:] in row}, key=str)
+            pairs = [
+                (kind, row[node[1:]], row["_a"])
+                for kind, table in zip(links, tables, strict=True)
+                for row in table.rows
+            ]
+            return objects, pairs, len(listed.rows) == most
+    raise failure

@@ -1,0 +1,158 @@
+"""`navigator lattice`."""
+
+import sys
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from acn.errors import InputError
+
+_WRITTEN = (".json", ".dot", ".gv", ".svg", ".tex")
+
+
+def _scales(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> dict[str, str]:
+    scales = {text.rpartition("=")[0]: text.rpartition("=")[2] for text in texts}
+    if "" in scales or set(scales.values()) - {"nominal", "ordinal", "interordinal"}:
+        raise click.BadParameter("write COLUMN=nominal, COLUMN=ordinal or COLUMN=interordinal.")
+    return scales
+
+
+def _share(_: click.Context, __: click.Parameter, text: str) -> str:
+    if not (text.isdecimal() or (text.endswith("%") and text[:-1].replace(".", "", 1).isdecimal())):
+        raise click.BadParameter("give a number of objects, or a share such as 10%.")
+    return text
+
+
+@click.command()
+@click.argument(
+    "files", nargs=-1, required=True, metavar="FILE...", type=click.Path(path_type=Path)
+)
+@click.option(
+    "--analysis",
+    type=click.Choice(["plain", "relational", "graph"]),
+    help="By default plain, or what the files or the options below call for.",
+)
+@click.option("--count", is_flag=True, help="Print only the number of concepts.")
+@click.option(
+    "-o",
+    "--output",
+    type=click.Path(path_type=Path),
+    metavar="OUT",
+    help=f"A file to write: {', '.join(_WRITTEN)}.",
+)
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
+@click.option(
+    "--min-support",
+    default="0",
+    callback=_share,
+    metavar="N",
+    help="Keep the concepts of at least N objects, or N% of them.",
+)
+@click.option("--implications", is_flag=True, help="Add the canonical basis of implications.")
+@click.option(
+    "--min-confidence",
+    type=click.FloatRange(0, 1),
+    metavar="C",
+    help="Add the association rules of at least this confidence.",
+)
+@click.option("--limit", type=click.IntRange(1), metavar="N", help="The most concepts to allow.")
+@click.option(
+    "--format",
+    type=click.Choice(["cxt", "table", "rdf", "facts"]),
+    help="What the files are, if their content misleads.",
+)
+@click.option("--transpose", is_flag=True, help="Tables have their objects in columns.")
+@click.option(
+    "--scale",
+    "scales",
+    multiple=True,
+    callback=_scales,
+    metavar="COLUMN=SCALE",
+    help="nominal, ordinal or interordinal.",
+)
+@click.option("--class", "classes", multiple=True, metavar="CLASS", help="RDF: only its instances.")
+@click.option("--by", multiple=True, metavar="PROPERTY", help="RDF: its values are attributes.")
+@click.option("--ignore", multiple=True, metavar="NAME", help="Leave out a column or a property.")
+@click.option(
+    "--relation",
+    "relations",
+    multiple=True,
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="Relational: a cross table from the objects of one FILE to those of another.",
+)
+@click.option(
+    "--operator",
+    "operators",
+    multiple=True,
+    metavar="[RELATION=]NAME",
+    help="Relational: exists (the default), forall, strict, includes, only:N, some:N or count:N.",
+)
+@click.option("--arity", type=click.IntRange(1, 20), metavar="N", help="Graph: 1 by default.")
+@click.option(
+    "--depth",
+    type=click.IntRange(0),
+    metavar="N",
+    help="Graph: the most edges from a projected node. No bound by default.",
+)
+@click.option("--lenient", is_flag=True, help="Skip bad statements in RDF files.")
+def lattice(output: Path | None, as_json: bool, count: bool, **options: Any) -> None:
+    """List, count or draw the concepts of a context.
+
+    FILE is a Burmeister .cxt, a cross table, an RDF file or store, or lines of facts such as
+    gives(ann, book, bob).
+
+    \b
+      navigator lattice animals.csv -o animals.svg
+      navigator lattice courses.csv students.csv --relation takes.csv --operator forall
+      navigator lattice family.ttl --analysis graph --arity 2 --depth 2
+    """
+    suffix = output.suffix.lower() if output else ""
+    if output and suffix not in _WRITTEN:
+        raise click.UsageError(f"OUT must end in one of {', '.join(_WRITTEN)}.")
+    if count and (output or options["implications"] or options["min_confidence"] is not None):
+        raise click.UsageError("--count gives a number alone, with no file and no rules.")
+    if output and any(output.resolve() == file.resolve() for file in options["files"]):
+        raise click.UsageError("OUT is one of the files to read.")
+
+    from acn.fca.writing import drawing, latex, listing
+    from navigator.cli.analysing import Job
+
+    job = Job(**options, is_drawn=suffix in (".svg", ".dot", ".gv"))
+    if count:
+        total = job.count()
+        click.echo(f'{{"count": {total}}}' if as_json else total)
+    else:
+        diagrams = job.diagrams(labelled=suffix != ".json" and (bool(output) or not as_json))
+        fields = {"notes": job.notes, **job.facts}
+        if output:
+            writers: dict[str, Callable[[], Iterable[str]]] = {
+                ".json": lambda: listing.as_json(diagrams, **fields),
+                ".svg": lambda: [drawing.as_svg(*drawing.side_by_side(diagrams), output.stem)],
+                ".tex": lambda: latex.as_latex(diagrams),
+            }
+            _write(output, writers.get(suffix, lambda: drawing.as_dot(diagrams))())
+        if as_json:
+            sys.stdout.writelines(listing.as_json(diagrams, **fields))
+        else:
+            sys.stdout.writelines(() if output else listing.as_text(diagrams))
+            total = sum(len(diagram.concepts) for diagram in diagrams)
+            click.echo(f"{total:,} concept{'s' * (total != 1)}{f', in {output}' * bool(output)}.")
+    for note in job.notes:
+        click.echo(drawing.printable(note), err=True)
+
+
+def _write(path: Path, pieces: Iterable[str]) -> None:
+    """A file that is there is replaced only by a whole one."""
+    draft = path.with_name(f".{path.name}.part")
+    try:
+        with draft.open("w", encoding="utf-8") as file:
+            file.writelines(pieces)
+        draft.replace(path)
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror}.") from None
+    finally:
+        if draft.exists():
+            draft.unlink()

@@ -1,0 +1,97 @@
+"""The lattice view, as its template needs it."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from flask import request
+from markupsafe import Markup
+
+from acn.errors import InputError
+from acn.fca.context import chosen, members
+from acn.fca.diagram import Diagram
+from acn.fca.rules import Rule
+from acn.fca.writing.drawing import Label, abridged, as_svg
+from acn.navigation.entity import blank_facts
+from acn.navigation.place import Place
+from acn.rdf.terms import Blank, Iri, can_be_named
+from acn.views.lattices import Survey, survey_of
+from navigator.web import requested
+from navigator.web.addresses import Addresses
+
+_MOST_ATTRIBUTES, _MOST_NAMED = 5, 2
+
+
+class ShownRule(NamedTuple):
+    premise: str | None
+    conclusion: str
+    percent: int
+    cases: int
+    exceptions: int
+    href: str
+
+
+@dataclass(frozen=True, slots=True)
+class LatticeView:
+    survey: Survey
+    by: Iri | None
+    drawn: list[int]
+    svg: Markup
+    notes: list[str]
+    nearly: list[ShownRule]
+    exact: list[ShownRule]
+
+
+def lattice_view(place: Place, source: str) -> LatticeView:
+    by = Iri(text.strip("<>")) if (text := request.args.get("by")) else None
+    if by and not can_be_named(by):
+        raise InputError(f"by must be the IRI of a property, not {by.value[:80]!r}.")
+    survey = survey_of(requested.explorer().inquiry(requested.language()), place, by)
+    drawn, diagram, least = survey.drawn(request.args.getlist("show"))
+    messages, links, notes = requested.messages(), Addresses(source), []
+    if survey.is_sample:
+        text = messages.gettext(
+            "Drawn from {count} of the answers only.", count=len(survey.objects)
+        )
+        notes.append(text)
+    if len(drawn) < survey.total_attributes:
+        counts = {"count": len(drawn), "total": survey.total_attributes}
+        notes.append(messages.gettext("{count} of {total} features are drawn.", **counts))
+    if least > 1:
+        notes.append(messages.gettext("Groups of under {count} are left out.", count=least))
+    svg = as_svg(diagram.lower, _labels(survey, drawn, diagram, links), messages.gettext("Lattice"))
+    nearly, exact = ([_shown(survey, rule, links) for rule in own] for own in survey.rules())
+    return LatticeView(survey, by, drawn, Markup(svg), notes, nearly, exact)
+
+
+def _labels(survey: Survey, drawn: list[int], diagram: Diagram, links: Addresses) -> list[Label]:
+    """A node names its own things where they are few."""
+    explorer, messages = requested.explorer(), requested.messages()
+    owned = [chosen(survey.objects, diagram.own_objects(at)) for at in range(len(diagram.concepts))]
+    named = [own if len(own) <= _MOST_NAMED else [] for own in owned]
+    terms = [term for own in named for term in own]
+    inquiry = explorer.inquiry(requested.language())
+    has_blanks = any(isinstance(term, Blank) for term in terms)
+    blanks = blank_facts(explorer.source.graph(), terms) if has_blanks else {}
+    lexicon, labels = inquiry.lexicon([], terms, blanks), []
+    for at, concept in enumerate(diagram.concepts):
+        attributes = chosen(diagram.attributes, diagram.own_attributes(at))
+        lines = [("attribute", text) for text in abridged(attributes, _MOST_ATTRIBUTES)]
+        lines.append(("count", messages.number(concept.support)))
+        lines += [("object", lexicon.call(term, blanks)) for term in named[at]]
+        tip = f"{messages.number(concept.support)}: {', '.join(diagram.intent(at))}".rstrip(": ")
+        needed = survey.generator([drawn[own] for own in members(concept.intent)])
+        labels.append(Label(lines, tip, links.place(survey.narrowed(needed))))
+    return labels
+
+
+def _shown(survey: Survey, rule: Rule, links: Addresses) -> ShownRule:
+    premise = list(members(rule.premise))
+    exceptions = rule.cases - rule.support
+    return ShownRule(
+        survey.attributes[premise[0]].relative if premise else None,
+        chosen(survey.attributes, rule.conclusion)[0].predicate,
+        100 * rule.support // rule.cases,
+        rule.cases,
+        exceptions,
+        links.place(survey.narrowed(premise, rule.conclusion if exceptions else 0)),
+    )
