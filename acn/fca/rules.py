@@ -4,9 +4,11 @@ import heapq
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from acn.fca.context import Context, members
+from acn.fca.context import Context, grouped, members
 from acn.fca.enumeration import ExplosionError
 from acn.fca.lattice import Lattice
+
+_SURER = 3
 
 
 class Rule(NamedTuple):
@@ -76,19 +78,20 @@ def associations(lattice: Lattice, min_confidence: float) -> list[Rule]:
 
 
 def simple_rules(context: Context, min_confidence: float, min_support: int) -> Iterator[Rule]:
-    """From no attribute or one, to one. None if a wider rule has no other exception."""
-    premises = {context.everything: 0}
-    for at, column in enumerate(context.columns):
-        premises.setdefault(column, 1 << at)
+    """From no attribute or one, to the attributes of one extent.
+
+    A rule is left out where a wider one has the same conclusion, unless it is far surer.
+    """
+    alike = grouped((column, at) for at, column in enumerate(context.columns))
+    premises = {column: own & -own for column, own in alike.items()} | {context.everything: 0}
     widest = sorted(premises, key=lambda extent: -extent.bit_count())
-    for at, column in enumerate(context.columns):
-        said: list[int] = []
+    for column, conclusion in alike.items():
+        said: dict[int, float] = {}
         for extent in widest:
-            rule = Rule(
-                premises[extent], 1 << at, (extent & column).bit_count(), extent.bit_count()
-            )
-            is_strong = rule.support >= min_support and rule.confidence >= min_confidence
-            if is_strong and rule.premise != rule.conclusion:
-                if all(extent & ~wider or (wider ^ extent) & ~column for wider in said):
-                    said.append(extent)
+            premise, support = premises[extent], (extent & column).bit_count()
+            rule = Rule(premise, conclusion & ~premise, support, extent.bit_count())
+            if rule.conclusion and support >= min_support and rule.confidence >= min_confidence:
+                doubt = 1 - rule.confidence
+                if all(extent & ~wider or _SURER * doubt < own for wider, own in said.items()):
+                    said[extent] = doubt
                     yield rule

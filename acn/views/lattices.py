@@ -88,7 +88,7 @@ class Survey:
 
     def narrowed(self, having: Sequence[int], lacking: int = 0) -> Query:
         parts = [self.attributes[at].description for at in having]
-        parts += [Not(own.description) for own in chosen(self.attributes, lacking)]
+        parts += [Not(own.description) for own in chosen(self.attributes, lacking)[:1]]
         query = self.query
         for part in parts:
             query = apply(query, Insert(part)) or query

@@ -24,6 +24,8 @@ _MOST_ATTRIBUTES, _MOST_NAMED = 5, 2
 class ShownRule(NamedTuple):
     premise: str | None
     conclusion: str
+    alike: list[str]
+    """Other features, which the same things have."""
     percent: int
     cases: int
     exceptions: int
@@ -86,10 +88,12 @@ def _labels(survey: Survey, drawn: list[int], diagram: Diagram, links: Addresses
 
 def _shown(survey: Survey, rule: Rule, links: Addresses) -> ShownRule:
     premise = list(members(rule.premise))
+    first, *others = chosen(survey.attributes, rule.conclusion)
     exceptions = rule.cases - rule.support
     return ShownRule(
         survey.attributes[premise[0]].relative if premise else None,
-        chosen(survey.attributes, rule.conclusion)[0].predicate,
+        first.predicate,
+        abridged([own.name for own in others], _MOST_ATTRIBUTES),
         100 * rule.support // rule.cases,
         rule.cases,
         exceptions,
