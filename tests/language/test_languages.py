@@ -89,7 +89,7 @@ def test_the_table_has_each_phrase_of_the_source_with_its_slots_and_no_other(lan
     files = [*root.glob("language/*.py"), root / "language/translated/grammar.py"]
     found = {
         node.value
-        for file in [*files, root / "neighbors/wording.py"]
+        for file in [*files, *root.glob("*/wording.py")]
         for node in ast.walk(ast.parse(file.read_text()))
         if isinstance(node, ast.Constant) and isinstance(node.value, str)
     }
