@@ -1,5 +1,8 @@
 """The `navigator` command. Each subcommand imports its heavy parts only when it runs."""
 
+import io
+import sys
+
 import click
 
 from acn.errors import NavigatorError
@@ -14,6 +17,9 @@ from navigator.cli.similar import similar
 
 class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> object:
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            # Data holds any character, whatever the terminal's encoding.
+            sys.stdout.reconfigure(errors="backslashreplace")
         try:
             return super().invoke(ctx)
         except NavigatorError as error:

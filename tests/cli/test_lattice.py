@@ -124,3 +124,9 @@ def test_a_job_that_cannot_be_done_says_why_and_harms_no_file(
     done = lattice(*arguments.split())
     assert done.exit_code and not done.stdout and re.search(message, done.stderr), done.stderr
     assert (tmp_path / "kept.json").read_text() == "mine"
+
+
+def test_a_terminal_that_lacks_a_character_gets_its_escape(tmp_path):
+    (tmp_path / "a.csv").write_text("name,flies\nZoë,x\nBo,\n")
+    done = CliRunner(charset="ascii").invoke(main, ["lattice", str(tmp_path / "a.csv")])
+    assert done.exit_code == 0 and "Zo\\xeb" in done.stdout

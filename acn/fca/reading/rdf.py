@@ -11,7 +11,7 @@ from acn.fca.graphs.concepts import GraphContext
 from acn.fca.graphs.matching import Atom
 from acn.fca.reading.scales import scaled_column
 from acn.fca.relational import Family, Relation
-from acn.language.lexicon import Lexicon
+from acn.language.lexicon import SPEECHES, Lexicon
 from acn.navigation.inquiry import Inquiry
 from acn.rdf.graph import Graph
 from acn.rdf.terms import Blank, Iri
@@ -107,7 +107,7 @@ class Excerpt:
     def _described(self, nodes: Sequence[int], related: Collection[int]) -> Context:
         """A link to one of `related` is left to a relation."""
         columns = grouped(
-            (f"a {self._classes[value]}" if p == self._type else f"has {self._properties[p]}", at)
+            (_a(self._classes[value]) if p == self._type else f"has {self._properties[p]}", at)
             for at, node in enumerate(nodes)
             for p, value in self._edges[node]
             if p == self._type or value not in related
@@ -159,3 +159,7 @@ class Excerpt:
         }
         uses = Counter(names.values())
         return {code: name if uses[name] == 1 else str(terms[code]) for code, name in names.items()}
+
+
+def _a(noun: str) -> str:
+    return SPEECHES["en"].determined("a", noun)
