@@ -2,7 +2,9 @@
 
     python -m benchmarks.lattices DATA
 
-Both list every extent and intent as integers. Ours is timed warm, as the best of five.
+Both list every extent and intent as integers. Ours is timed warm, as the best of five. The
+package's Close-by-One is only in its development version (xflr6/concepts on GitHub), which must be
+on the path: the release walks the lattice instead, and would be an unfairly slow baseline.
 """
 
 import argparse
@@ -13,7 +15,6 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import concepts as peer
-from concepts.algorithms import fast_generate_from
 
 from acn.fca.enumeration import concepts, count
 from acn.fca.reading.burmeister import read_cxt
@@ -36,6 +37,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
     path = parser.parse_args().data / "fca" / "mushroom.cxt.gz"
+    if not hasattr(peer, "algorithms"):
+        sys.exit("Put the development version of `concepts` on PYTHONPATH.")
+    fast_generate_from = peer.algorithms.fast_generate_from
     context = read_cxt(path.name, "".join(read_text(path)))
     ours = digest(concepts(context))
     counted = min(seconds(lambda: count(context)) for _ in range(5))
