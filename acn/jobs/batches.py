@@ -46,7 +46,7 @@ class Running:
 
 
 def mapped(
-    work: Callable[[T], R], items: Sequence[T], running: Running
+    work: Callable[[T], R], items: Sequence[T], running: Running, chunk: int = CHUNK
 ) -> Generator[R, None, None]:
     """`work` holds what the items share, and is sent to each worker once. All must pickle."""
     with ExitStack() as stack:
@@ -55,7 +55,7 @@ def mapped(
         for results in journal.replayed():
             done += len(results)
             yield from results
-        chunks = (items[start : start + CHUNK] for start in range(done, len(items), CHUNK))
+        chunks = (items[start : start + chunk] for start in range(done, len(items), chunk))
         submit, workers = stack.enter_context(_workers(work, len(items) - done, running))
         pending = deque(map(submit, islice(chunks, _AHEAD * workers)))
         while pending:

@@ -52,7 +52,7 @@ def as_turtle(prefixes: Prefixes, triples: Iterable[Cells]) -> Iterator[str]:
                 declared.add(prefix)
                 words.append(f"{prefix}:{local}")
             elif term:
-                words.append(_written(term))
+                words.append(written(term))
         if words[0] == last and not header:
             yield f" ;\n    {words[1]} {words[2]}"
         else:
@@ -72,7 +72,7 @@ def as_update(prefixes: Prefixes, triples: Iterable[Cells]) -> Iterator[str]:
 
 
 def _csv_cell(term: Term | None) -> str:
-    text = "" if term is None else _written(term) if isinstance(term, Blank) else term.value
+    text = "" if term is None else written(term) if isinstance(term, Blank) else term.value
     if _FORMULA.match(text) and not _NUMBER.fullmatch(text):
         text = "'" + text
     return '"' + text.replace('"', '""') + '"' if re.search(r'[",;\t\r\n]', text) else text
@@ -80,12 +80,12 @@ def _csv_cell(term: Term | None) -> str:
 
 def _tsv_cell(term: Term | None) -> str:
     if not isinstance(term, Literal):
-        return "" if term is None else _written(term)
+        return "" if term is None else written(term)
     if (value := number(term)) is not None:
         if term.datatype in (DOUBLE, FLOAT):
             return f"{value:e}"
         return f"{value:f}" + (".0" if term.datatype == DECIMAL and "." not in f"{value:f}" else "")
-    text = _written(term)
+    text = written(term)
     # A spreadsheet drops the quotes. To an RDF reader, the escape is the same character.
     return f'"{_escape(text[1])}{text[2:]}' if _FORMULA.match(text, 1) else text
 
@@ -99,7 +99,7 @@ def _binding(term: Term) -> dict[str, str]:
     return binding if term.datatype == STRING else binding | {"datatype": term.datatype}
 
 
-def _written(term: Term) -> str:
+def written(term: Term) -> str:
     """As in Turtle. What an endpoint sends may hold anything, and must stay one term."""
     if isinstance(term, Iri):
         return f"<{_NOT_IN_IRI.sub(lambda match: _escape(match[0]), term.value)}>"
@@ -110,7 +110,7 @@ def _written(term: Term) -> str:
         return f"{quoted(term.value)}@{re.sub(r'[^A-Za-z0-9-]', '-', term.language)}"
     if term.datatype == INTEGER and number(term) is not None:
         return term.value
-    suffix = "" if term.datatype == STRING else f"^^{_written(Iri(term.datatype))}"
+    suffix = "" if term.datatype == STRING else f"^^{written(Iri(term.datatype))}"
     return quoted(term.value) + suffix
 
 

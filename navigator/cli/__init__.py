@@ -8,6 +8,7 @@ import click
 from acn.errors import NavigatorError
 from navigator.cli.evaluate import evaluate
 from navigator.cli.lattice import lattice
+from navigator.cli.link import link
 from navigator.cli.load import load
 from navigator.cli.predict import predict
 from navigator.cli.relax import relax
@@ -28,7 +29,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[serve, load, similar, relax, predict, evaluate, lattice],
+    commands=[serve, load, similar, relax, predict, evaluate, lattice, link],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="navigator")

@@ -1,15 +1,12 @@
 """`navigator lattice`."""
 
 import sys
-from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
 import click
 
-from acn.errors import InputError
-
-_WRITTEN = (".json", ".dot", ".gv", ".svg", ".tex")
+from navigator.cli.files import LATTICES, check_output, write_lattices
 
 
 def _scales(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> dict[str, str]:
@@ -40,7 +37,7 @@ def _share(_: click.Context, __: click.Parameter, text: str) -> str:
     "--output",
     type=click.Path(path_type=Path),
     metavar="OUT",
-    help=f"A file to write: {', '.join(_WRITTEN)}.",
+    help=f"A file to write: {', '.join(LATTICES)}.",
 )
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
 @click.option(
@@ -110,14 +107,12 @@ def lattice(output: Path | None, as_json: bool, count: bool, **options: Any) -> 
       navigator lattice family.ttl --analysis graph --arity 2 --depth 2
     """
     suffix = output.suffix.lower() if output else ""
-    if output and suffix not in _WRITTEN:
-        raise click.UsageError(f"OUT must end in one of {', '.join(_WRITTEN)}.")
     if count and (output or options["implications"] or options["min_confidence"] is not None):
         raise click.UsageError("--count gives a number alone, with no file and no rules.")
-    if output and any(output.resolve() == file.resolve() for file in options["files"]):
-        raise click.UsageError("OUT is one of the files to read.")
+    if output:
+        check_output(output, LATTICES, options["files"])
 
-    from acn.fca.writing import drawing, latex, listing
+    from acn.fca.writing import drawing, listing
     from navigator.cli.analysing import Job
 
     job = Job(**options, is_drawn=suffix in (".svg", ".dot", ".gv"))
@@ -128,12 +123,7 @@ def lattice(output: Path | None, as_json: bool, count: bool, **options: Any) -> 
         diagrams = job.diagrams(labelled=suffix != ".json" and (bool(output) or not as_json))
         fields = {"notes": job.notes, **job.facts}
         if output:
-            writers: dict[str, Callable[[], Iterable[str]]] = {
-                ".json": lambda: listing.as_json(diagrams, **fields),
-                ".svg": lambda: [drawing.as_svg(*drawing.side_by_side(diagrams), output.stem)],
-                ".tex": lambda: latex.as_latex(diagrams),
-            }
-            _write(output, writers.get(suffix, lambda: drawing.as_dot(diagrams))())
+            write_lattices(output, diagrams, **fields)
         if as_json:
             sys.stdout.writelines(listing.as_json(diagrams, **fields))
         else:
@@ -142,17 +132,3 @@ def lattice(output: Path | None, as_json: bool, count: bool, **options: Any) -> 
             click.echo(f"{total:,} concept{'s' * (total != 1)}{f', in {output}' * bool(output)}.")
     for note in job.notes:
         click.echo(drawing.printable(note), err=True)
-
-
-def _write(path: Path, pieces: Iterable[str]) -> None:
-    """A file that is there is replaced only by a whole one."""
-    draft = path.with_name(f".{path.name}.part")
-    try:
-        with draft.open("w", encoding="utf-8") as file:
-            file.writelines(pieces)
-        draft.replace(path)
-    except OSError as error:
-        raise InputError(f"{path} cannot be written: {error.strerror}.") from None
-    finally:
-        if draft.exists():
-            draft.unlink()

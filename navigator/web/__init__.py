@@ -5,6 +5,7 @@ from pathlib import Path
 from flask import Flask, Response
 
 from navigator.catalog import Catalog
+from navigator.link_jobs import Jobs
 from navigator.web import (
     admission,
     compare,
@@ -15,6 +16,7 @@ from navigator.web import (
     guards,
     home,
     languages,
+    linking,
     missing,
     pasting,
     relax,
@@ -48,11 +50,12 @@ def create_app(
     )
     app.extensions["catalog"] = catalog or Catalog()
     app.extensions["gate"] = admission.Gate(concurrent)
+    app.extensions["link_jobs"] = Jobs()
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
     app.json.sort_keys = False  # type: ignore[attr-defined]
     for module in (guards, failures, home, explore, download, entity, similar, compare, relax):
         app.register_blueprint(module.blueprint)
-    for module in (missing, pasting, saving, replay, languages, settings, admission):
+    for module in (missing, linking, pasting, saving, replay, languages, settings, admission):
         app.register_blueprint(module.blueprint)
     app.jinja_env.globals["pane_parameters"] = similar.PANE_PARAMETERS
     app.after_request(_declare_variants)

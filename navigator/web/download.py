@@ -23,7 +23,11 @@ _MEDIA_TYPES = {
     "ttl": "text/turtle",
     "rq": "application/sparql-query",
 }
-_UPDATE = {"ru": "application/sparql-update"}
+_OTHERS = {
+    "ru": "application/sparql-update",
+    "nt": "application/n-triples",
+    "rdf": "application/rdf+xml",
+}
 TABLES = {"csv": as_csv, "tsv": as_tsv, "json": as_json}
 
 
@@ -44,10 +48,12 @@ def file() -> Response:
     return as_download(pieces, names, extension)
 
 
-def as_download(pieces: Iterable[str], names: Sequence[str], extension: str) -> Response:
+def as_download(
+    pieces: Iterable[str], names: Sequence[str], extension: str, media_type: str = ""
+) -> Response:
     """Named after the first of `names`."""
     stem = re.sub(r"[^A-Za-z0-9-]", "", "-".join(names[:3]))[:80].strip("-") or "answers"
-    return _whole(pieces, f"{stem}.{extension}", (_MEDIA_TYPES | _UPDATE)[extension])
+    return _whole(pieces, f"{stem}.{extension}", media_type or (_MEDIA_TYPES | _OTHERS)[extension])
 
 
 def _whole(pieces: Iterable[str], name: str, media_type: str) -> Response:

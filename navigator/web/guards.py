@@ -13,6 +13,7 @@ blueprint = Blueprint("guards", __name__)
 LONGEST_ADDRESS = 250_000
 # They change nothing, and take a POST only since a query can be too long for an address.
 _READING = ("pasting.submit", "pasting.twin")
+_OPEN_TO_VISITORS = ("settings.refresh", "linking.cancel")
 
 
 def is_loopback(host: str) -> bool:
@@ -41,7 +42,7 @@ def refuse_other_sites() -> None:
     if catalog().personal and not is_loopback(_parts(f"//{request.host}").hostname or ""):
         abort(400, "This server answers only to localhost. To serve others, start it with --host.")
     if request.method == "POST" and request.endpoint not in _READING:
-        if not catalog().personal and request.endpoint != "settings.refresh":
+        if not catalog().personal and request.endpoint not in _OPEN_TO_VISITORS:
             abort(403, "This server offers only what it was started with, and stores nothing.")
         origin = request.headers.get("Origin", request.host_url)
         if (

@@ -1,6 +1,7 @@
 """The home page, where sources are opened."""
 
 import re
+from urllib.parse import urlencode
 
 from flask import Blueprint, redirect, render_template, request
 from flask.typing import ResponseReturnValue
@@ -82,6 +83,7 @@ def _following() -> str | None:
             "saved",
             "settings",
             "replay",
+            "link",
         )
     )
     return address if address.startswith(tuple(pages)) and address.isprintable() else None
@@ -100,4 +102,7 @@ def open_file() -> ResponseReturnValue:
         return home(file=str(error)), status_of(error)
     except OSError as error:
         return home(file=f"The file could not be stored: {error.strerror}."), 507
-    return redirect(Addresses(catalog().add(source).source.name).place(Query()), 303)
+    name = catalog().add(source).source.name
+    if following := _following():
+        return redirect(f"{following}&{urlencode({'opened': name})}", 303)
+    return redirect(Addresses(name).place(Query()), 303)

@@ -1,0 +1,74 @@
+"""Links in the Alignment format, with each pair of classes' keys in EDOAL."""
+
+from collections.abc import Iterator, Sequence
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from acn.fca.writing.drawing import printable
+from acn.linkkeys.keys import Condition, Key, Path
+from acn.linkkeys.outcome import Outcome
+from acn.rdf.terms import Iri
+from acn.rdf.values import FLOAT
+from acn.rdf.vocabulary import OWL, RDF
+
+ALIGNMENT = "http://knowledgeweb.semanticweb.org/heterogeneity/alignment#"
+EDOAL = "http://ns.inria.org/edoal/1.0/#"
+
+_BINDINGS = {"in": ["Intersects"], "eq": ["Equals"], "in-eq": ["Intersects", "Equals"]}
+
+
+def as_alignment(outcome: Outcome, names: Sequence[str]) -> Iterator[str]:
+    """EDOAL cannot say how values are normalised. A file of saved keys does."""
+    yield '<?xml version="1.0" encoding="utf-8"?>\n'
+    yield f'<rdf:RDF xmlns="{ALIGNMENT}"\n  xmlns:rdf="{RDF}"\n  xmlns:edoal="{EDOAL}">\n'
+    yield "<Alignment>\n<xml>yes</xml>\n<level>2EDOAL</level>\n<type>**</type>\n"
+    for number, name in enumerate(names, 1):
+        holder = Element(f"onto{number}")
+        SubElement(SubElement(holder, "Ontology"), "location").text = printable(name)
+        yield _written(holder)
+    for classes in dict.fromkeys(key.classes for key in outcome.keys):
+        holder, cell = _cell("Class", [own or Iri(OWL + "Thing") for own in classes])
+        for key in outcome.keys:
+            if key.classes == classes:
+                _add_key(cell, key)
+        yield _written(holder)
+    yield from (_written(_cell("Instance", pair)[0]) for pair in outcome.named(outcome.links))
+    yield "</Alignment>\n</rdf:RDF>\n"
+
+
+def _written(element: Element) -> str:
+    indent(element)
+    return tostring(element, "unicode") + "\n"
+
+
+def _cell(kind: str, ends: Sequence[Iri]) -> tuple[Element, Element]:
+    holder = Element("map")
+    cell = SubElement(holder, "Cell")
+    for number, end in enumerate(ends, 1):
+        SubElement(SubElement(cell, f"entity{number}"), f"edoal:{kind}", {"rdf:about": end.value})
+    SubElement(cell, "relation").text = "="
+    SubElement(cell, "measure", {"rdf:datatype": FLOAT}).text = "1.0"
+    return holder, cell
+
+
+def _add_key(cell: Element, key: Key) -> None:
+    holder = SubElement(SubElement(cell, "edoal:linkkey"), "edoal:Linkkey")
+    for condition in key.conditions:
+        for name in _BINDINGS[condition.quantifier]:
+            binding = SubElement(SubElement(holder, "edoal:binding"), f"edoal:{name}")
+            for number, path in enumerate(condition.paths, 1):
+                _add_path(SubElement(binding, f"edoal:property{number}"), path, condition)
+
+
+def _add_path(holder: Element, path: Path, condition: Condition) -> None:
+    last = "edoal:Relation" if condition.target else "edoal:Property"
+    if len(path.steps) > 1:
+        holder = SubElement(
+            SubElement(holder, last), "edoal:compose", {"rdf:parseType": "Collection"}
+        )
+    for number, step in enumerate(path.steps, 1):
+        kind, about = last if number == len(path.steps) else "edoal:Relation", step.property.value
+        if step.inverse:
+            inverse = SubElement(SubElement(holder, "edoal:Relation"), "edoal:inverse")
+            SubElement(inverse, "edoal:Relation", {"rdf:about": about})
+        else:
+            SubElement(holder, kind, {"rdf:about": about})

@@ -1,0 +1,80 @@
+"""The paper's cascade (sections 4.2 and 4.3): each pair of classes after those that it refers to.
+
+It knows no cycles. One is cut at the pair with the fewest dependencies, which does without them.
+"""
+
+import itertools
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from acn.errors import TooLargeError
+from acn.linkkeys.comparing import Targets
+from acn.linkkeys.keys import Classes, Condition, Key
+from acn.linkkeys.rounds import Studies
+from acn.linkkeys.selection import rows_of
+from acn.linkkeys.setting import Setting
+from acn.linkkeys.study import Study, chosen, measure_of, promising, table_of
+
+_MOST_CANDIDATES, _MOST_TABLES = 5_000, 2_000
+
+
+def _in_order(setting: Setting, studies: Studies) -> list[Classes]:
+    needs = {
+        classes: {own.target for own in setting.relations(classes, studies, backwards=False)}
+        for classes in studies
+    }
+    order: list[Classes] = []
+    while left := [own for own in studies if own not in order]:
+        order.append(min(left, key=lambda own: len(needs[own] - {own, *order})))
+    return order
+
+
+def _relations(setting: Setting, study: Study, done: Studies) -> tuple[list[Condition], Targets]:
+    targets: Targets = {classes: own.links for classes, own in done.items() if own.is_sound}
+    relations = setting.relations(study.classes, targets, backwards=False)
+    return promising(setting, study, relations, targets), targets
+
+
+def greedy(setting: Setting, studies: Studies, tick: Callable[[], None]) -> Studies:
+    done: dict[Classes, Study] = {}
+    for classes in _in_order(setting, studies):
+        tick()
+        study = studies[classes]
+        relations, targets = _relations(setting, study, done)
+        done[classes] = chosen(setting, study, relations, targets) if relations else study
+    return done
+
+
+def exhaustive(setting: Setting, studies: Studies, tick: Callable[[], None]) -> Studies:
+    """One key for each pair, with the greatest sum of scores."""
+    tables = itertools.count()
+
+    def best(order: Sequence[Classes], done: Studies) -> tuple[float, Studies]:
+        if not order:
+            return 0, done
+        tick()
+        if next(tables) > _MOST_TABLES:
+            raise TooLargeError(f"There are over {_MOST_TABLES:,} cascades to try.")
+        study, (classes, *rest) = studies[order[0]], order
+        table = table_of(setting, study, *_relations(setting, study, done))
+        measure = measure_of(setting, study, table)
+        scored = [
+            (score, tests, kinds)
+            for tests, kinds in table.candidates(_MOST_CANDIDATES)
+            if (score := measure.score(rows_of(measure, tests))) > 0
+        ]
+        scored.sort(key=lambda own: -own[0])
+        is_read = any(setting.relations(own, [classes], backwards=False) for own in rest)
+        found = None
+        for score, tests, kinds in scored if is_read else scored[:1]:
+            if found and score + len(rest) <= found[0]:
+                break
+            key = Key(classes, tuple(table.tests[at].condition for at in tests))
+            links = setting.links(classes, *table.pairs.ends(kinds))
+            own = replace(study, keys=[key], links=links, is_sound=True)
+            more, vector = best(rest, {**done, classes: own})
+            if not found or score + more > found[0]:
+                found = score + more, vector
+        return found or best(rest, {**done, classes: replace(study, is_sound=False)})
+
+    return best(_in_order(setting, studies), {})[1]

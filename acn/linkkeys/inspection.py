@@ -1,0 +1,85 @@
+"""Instances with the values that they were compared on, for a person to check."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from acn.linkkeys.comparing import Links
+from acn.linkkeys.keys import Classes, Condition, Key
+from acn.linkkeys.outcome import Outcome
+from acn.linkkeys.sets import among, unpacked
+from acn.query.tree import And, Description, Has, IsA, Noun, Optionally, Query
+from acn.rdf.graph import Ints
+from acn.rdf.terms import Term
+
+_MOST_LINES, _MOST_VALUES = 10, 4
+
+
+class Cell(NamedTuple):
+    values: list[Term]
+    more: int
+
+
+@dataclass(frozen=True, slots=True)
+class Described:
+    term: Term
+    cells: list[Cell]
+    """One for each of `compared`."""
+
+
+@dataclass(frozen=True, slots=True)
+class Linked:
+    left: Described
+    right: Described
+    agrees: list[bool]
+    keys: list[Key]
+
+
+def compared(outcome: Outcome, classes: Classes) -> list[Condition]:
+    """Those of the keys in use first, and each pair of paths once."""
+    used = (own for key in outcome.keys if key.classes == classes for own in key.conditions)
+    found: dict[object, Condition] = {}
+    for own in (*used, *outcome.linking.studies[classes].conditions):
+        found.setdefault((own.left.steps, own.right.steps), own)
+    return list(found.values())[:_MOST_LINES]
+
+
+def described(outcome: Outcome, classes: Classes, side: int, nodes: Ints) -> list[Described]:
+    own, terms = outcome.linking.sides[side], outcome.linking.sides[side].graph.terms
+    columns = [own.reached(nodes, c.paths[side].steps) for c in compared(outcome, classes)]
+
+    def cell(values: Sequence[int]) -> Cell:
+        return Cell([terms[v] for v in values[:_MOST_VALUES]], max(0, len(values) - _MOST_VALUES))
+
+    return [
+        Described(terms[node], [cell(c.spread(np.array([at]))[1].tolist()) for c in columns])
+        for at, node in enumerate(nodes.tolist())
+    ]
+
+
+def linked(outcome: Outcome, classes: Classes, links: Links) -> list[Linked]:
+    setting = outcome.linking.setting
+    left, right = (described(outcome, classes, *own) for own in enumerate(unpacked(links)))
+    tests = (setting.test(classes, own, outcome.by_classes) for own in compared(outcome, classes))
+    agrees = [test.holds(*setting.instances(classes, links)) for test in tests]
+    made = {key: among(links, own) for key, own in outcome.by_key.items() if key.classes == classes}
+    return [
+        Linked(*pair, [bool(own[at]) for own in agrees], [key for key in made if made[key][at]])
+        for at, pair in enumerate(zip(left, right, strict=True))
+    ]
+
+
+def question(key: Key, side: int) -> Query:
+    """One graph's half of a key: the instances, with the values that it compares."""
+    parts: list[Description] = [IsA(name)] if (name := key.classes[side]) else []
+    paths = {own.paths[side].steps: own.quantifier for own in key.conditions}
+    last = 0
+    for steps, quantifier in paths.items():
+        last += len(steps)
+        part = Has(steps[-1].property, Noun(last), steps[-1].inverse)
+        for number, step in enumerate(steps[-2::-1], 1):
+            part = Has(step.property, Noun(last - number, part), step.inverse)
+        parts.append(Optionally(part) if quantifier == "eq" else part)
+    return Query(Noun(0, And(tuple(parts)) if len(parts) > 1 else parts[0]))

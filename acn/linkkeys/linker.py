@@ -1,0 +1,202 @@
+"""From two graphs to their keys."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import count, product
+from typing import Literal, TypeAlias
+
+from acn.errors import InputError, TooLargeError
+from acn.jobs.batches import Running, cores, mapped
+from acn.linkkeys.applying import LooseKeyError, reduced
+from acn.linkkeys.cascade import exhaustive, greedy
+from acn.linkkeys.classes import MOST_PAIRS, Refusal, anchored, plausible, refusals, unlinked
+from acn.linkkeys.keys import Classes, Key
+from acn.linkkeys.known import Known, Nodes
+from acn.linkkeys.measures import Examples
+from acn.linkkeys.method import Method
+from acn.linkkeys.relational import best_vector
+from acn.linkkeys.rounds import Studies, in_rounds, keys_of
+from acn.linkkeys.sets import NOTHING
+from acn.linkkeys.setting import Setting
+from acn.linkkeys.sides import Population, Side, Values
+from acn.linkkeys.study import Looking, Study, Studying
+from acn.rdf.graph import Graph
+from acn.rdf.terms import Iri
+
+Cut: TypeAlias = Literal["paths", "classes", "candidates"]
+
+_STRATEGIES: Mapping[str, Callable[[Setting, Studies, Callable[[], None]], Studies]] = {
+    "rounds": in_rounds,
+    "greedy": greedy,
+    "exhaustive": exhaustive,
+    "rca": best_vector,
+    "none": lambda _, studies, __: studies,
+}
+_WORTH_A_PROCESS = 100_000
+
+
+@dataclass(frozen=True, eq=False)
+class Linking:
+    sides: tuple[Side, Side]
+    setting: Setting
+    studies: Studies
+    """Of the classes that have keys, the most linked first."""
+    refused: Mapping[Classes, Refusal] = field(default_factory=dict)
+    cuts: Sequence[Cut] = ()
+    """What was too many to try them all."""
+
+    @property
+    def keys(self) -> list[Key]:
+        return keys_of(self.studies)
+
+    @property
+    def alternatives(self) -> list[Key]:
+        """Next best, and not used."""
+        return [key for study in self.studies.values() for key in study.alternatives]
+
+
+class Linker:
+    def __init__(self, left: Graph, right: Graph, known: Known | None = None) -> None:
+        values, nodes = Values(), Nodes(left, right)
+        self.sides = Side(left, values), Side(right, values)
+        known = (known or Known()) + Known.stated(left) + Known.stated(right)
+        # An alignment file lists classes as it does instances.
+        self._equivalent = frozenset(
+            Classes(*pair)
+            for one, other in (*known.equivalent, *known.same)
+            for pair in ((one, other), (other, one))
+            if all(own in side.classes for own, side in zip(pair, self.sides, strict=True))
+        )
+        self._examples = Examples(nodes.links(known.same), nodes.links(known.different))
+
+    @property
+    def knows_something(self) -> bool:
+        return bool(self._equivalent or len(self._examples.same) or len(self._examples.different))
+
+    def find(
+        self,
+        method: Method | None = None,
+        only: Sequence[Classes] = (),
+        running: Running | None = None,
+    ) -> Linking:
+        """`running.progress` is told of each step, and may raise to cancel."""
+        method, running = method or Method(), running or Running()
+        tell = running.progress or (lambda _, __: None)
+        setting = self._setting(method, only, lambda: tell(0, 100))
+        pairs = list(dict.fromkeys(only)) or plausible(setting)
+        cuts: list[Cut] = ["classes"] * (len(pairs) > MOST_PAIRS and not only)
+        pairs = pairs if only else pairs[:MOST_PAIRS]
+        if method.measure == "examples" and not len(self._examples.same):
+            raise InputError("The measure needs examples, and no known link joins the two graphs.")
+
+        work = sum(sum(setting.sizes(own)) for own in pairs)
+        workers = running.workers or min(cores(), len(pairs), 1 + work // _WORTH_A_PROCESS)
+        steps = count(1)
+
+        def tick() -> None:
+            """How many steps there are is not known ahead, so each goes part of the way."""
+            done = next(steps)
+            tell(100 * done // (done + len(pairs) + 2), 100)
+
+        batch = replace(running, workers=workers, progress=lambda _, __: tick())
+        looks = dict(zip(pairs, mapped(Looking(setting), pairs, batch, chunk=1), strict=True))
+        refused: dict[Classes, Refusal] = {}
+        while True:
+            studies = list(mapped(Studying(setting), anchored(setting, looks), batch, chunk=1))
+            refused |= refusals(setting, studies)
+            first = {own.classes: own for own in studies if own.classes not in refused}
+            looks = {classes: looks[classes] for classes in first}
+            # The anchors of a refused pair have misled the others.
+            if not any(len(own.anchors) for own in studies if own.classes in refused):
+                break
+        refused |= {own: "taken" for own in pairs if own not in first and own not in refused}
+        final = _related(setting, first, refused, tick)
+        populations = (own for classes in final for own in setting.of(classes))
+        cuts += ["paths"] * (not all(own.is_whole for own in populations))
+        cuts += ["candidates"] * (
+            not all(own.is_complete for own in (*first.values(), *final.values()))
+        )
+        ordered = dict(sorted(final.items(), key=lambda item: _rank(setting, item[1])))
+        return Linking(self.sides, setting, ordered, refused, cuts)
+
+    def _setting(
+        self, method: Method, only: Sequence[Classes], tick: Callable[[], None]
+    ) -> Setting:
+        populations = []
+        for at, side in enumerate(self.sides):
+            found: dict[Iri | None, Population] = {}
+            wanted = {own[at] for own in only or self._equivalent}
+            if missing := wanted - side.classes.keys():
+                graph = ("left", "right")[at]
+                raise InputError(f"The {graph} graph has no instance of {missing.pop()}.")
+            alike = {side.instances(name).tobytes() for name in wanted}
+            for name, nodes in side.classes.items():
+                # Classes with the same instances would only repeat each other's links.
+                if name in wanted or not (only or nodes.tobytes() in alike):
+                    tick()
+                    alike.add(nodes.tobytes())
+                    found[name] = side.population(name, method)
+            populations.append(found)
+        return Setting(populations, method, self._examples, frozenset(only) or self._equivalent)
+
+    def apply(self, keys: Sequence[Key]) -> Linking:
+        """Keys that were chosen before, perhaps on other data."""
+        every = dict.fromkeys(own for key in keys for own in (key.classes, *key.targets))
+        populations = [
+            {own[at]: Population(side.instances(own[at])) for own in every}
+            for at, side in enumerate(self.sides)
+        ]
+        studies: dict[Classes, Study] = {}
+        for key in keys:
+            study = studies.get(key.classes) or Study(key.classes, [], NOTHING)
+            studies[key.classes] = replace(study, keys=[*study.keys, key])
+            for condition, at in product(key.conditions, (0, 1)):
+                side, path = self.sides[at], condition.paths[at]
+                population = populations[at][key.classes[at]]
+                reached = side.reached(population.nodes, path.steps)
+                if condition.target:
+                    population.related[path] = side.entities(reached)
+                else:
+                    population.values[path] = side.coded(reached, path)
+        return Linking(self.sides, Setting(populations, known=self._examples), studies)
+
+
+def _related(
+    setting: Setting, first: Studies, refused: dict[Classes, Refusal], tick: Callable[[], None]
+) -> Studies:
+    """Adds to `refused`. No key may rest on a pair that is refused, so the rest then start over."""
+    strategy = setting.method.relations
+    while True:
+        try:
+            final = _STRATEGIES[strategy](setting, first, tick)
+        except LooseKeyError:
+            raise
+        except TooLargeError as error:
+            raise TooLargeError(
+                f"{error} Narrow the search with --align, --conditions or --depth 1, or use "
+                "--relations rounds."
+            ) from None
+        lost = {c: unlinked(own) for c, own in final.items() if not own.is_sound}
+        lost |= refusals(setting, [own for own in final.values() if own.is_sound])
+        refused |= lost
+        first = {classes: own for classes, own in first.items() if classes not in lost}
+        final = {classes: final[classes] for classes in first}
+        keys = keys_of(final)
+        if not any(own in lost for key in keys for own in key.targets):
+            break
+    others = [
+        key for own in final.values() for key in own.alternatives if {*key.targets} <= {*final}
+    ]
+    shorter = reduced(setting, keys, others)
+    for classes, study in final.items():
+        own = {shorter[key].id: shorter[key] for key in study.keys}
+        rest = {shorter[key].id: shorter[key] for key in study.alternatives if key in shorter}
+        alternatives = [key for key in rest.values() if key.id not in own]
+        final[classes] = replace(study, keys=[*own.values()], alternatives=alternatives)
+    return final
+
+
+def _rank(setting: Setting, study: Study) -> tuple[int, bool]:
+    """By size, roughly. What others refer to, as an address, comes after what refers to it."""
+    is_part = any(not path.is_forward for path in setting.of(study.classes)[0].related)
+    return -len(study.links).bit_length(), is_part

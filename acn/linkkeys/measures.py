@@ -1,0 +1,204 @@
+"""How good a set of links is: the paper's measures, and ours."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from acn.linkkeys.anchors import best_rivals, chances, weights_of
+from acn.linkkeys.sets import Bools, Floats, among, distinct, packed, unpacked
+from acn.linkkeys.table import Table
+from acn.rdf.graph import Ints
+
+Repeats = tuple[bool, bool]
+"""Whether each graph describes some things several times."""
+
+_CLEARLY_LESS, _SOME = 2 / 3, 0.05
+
+
+def harmonic(one: float, other: float) -> float:
+    return 2 * one * other / (one + other) if one + other else 0.0
+
+
+class Spread(NamedTuple):
+    """Definition 5."""
+
+    links: int
+    coverage: float
+    discriminability: float
+
+    @classmethod
+    def of(cls, ones: Ints, others: Ints, sizes: tuple[int, int]) -> "Spread":
+        if not len(ones):
+            return cls(0, 0.0, 0.0)
+        ends = [int(np.count_nonzero(np.bincount(own))) for own in (ones, others)]
+        return cls(len(ones), sum(ends) / sum(sizes), min(ends) / len(ones))
+
+    @property
+    def harmonic_mean(self) -> float:
+        return harmonic(self.coverage, self.discriminability)
+
+
+class Accuracy(NamedTuple):
+    """Definition 4."""
+
+    right: int
+    wrong: int
+    expected: int
+
+    @property
+    def precision(self) -> float:
+        return self.right / (self.right + self.wrong) if self.right else 0.0
+
+    @property
+    def recall(self) -> float:
+        return self.right / self.expected if self.right else 0.0
+
+    @property
+    def f_measure(self) -> float:
+        return harmonic(self.precision, self.recall)
+
+
+@dataclass(frozen=True, eq=False)
+class Examples:
+    """Packed pairs."""
+
+    same: Ints
+    different: Ints
+
+    def verdicts(self, ones: Ints, others: Ints) -> tuple[Bools, Bools]:
+        """The right pairs and the wrong ones.
+
+        With no pair known to differ, a thing with a known link differs from all other things.
+        """
+        pairs = packed(ones, others)
+        is_right = among(pairs, self.same)
+        if len(self.different):
+            return is_right, among(pairs, self.different)
+        lefts, rights = map(distinct, unpacked(self.same))
+        return is_right, ~is_right & (among(ones, lefts) | among(others, rights))
+
+    def accuracy(self, ones: Ints, others: Ints) -> Accuracy:
+        right, wrong = (int(own.sum()) for own in self.verdicts(ones, others))
+        return Accuracy(right, wrong, len(self.same))
+
+
+class Harmonic:
+    """Scores a set of `rows`, the first of which are the table's kinds of pair, up to 1."""
+
+    key_cost = 0.0
+    """What one more key must add."""
+
+    def __init__(self, table: Table) -> None:
+        self.table, self.rows = table, table.pairs.rows
+
+    def spread(self, rows: Ints) -> Spread:
+        kinds = rows[rows < len(self.table.pairs.rows)]
+        return Spread.of(*self.table.pairs.ends(kinds), self.table.sizes)
+
+    def score(self, rows: Ints, caution: float = 1) -> float:
+        return self.spread(rows).harmonic_mean
+
+    def outlook(self, rows: Ints) -> tuple[float, float]:
+        """The most that a subset can score, and a fault that a better one must have less of."""
+        spread = self.spread(rows)
+        return harmonic(spread.coverage, 1), spread.links * (spread.discriminability < 1)
+
+
+class Chance(Harmonic):
+    """The right links less the wrong ones, of which there is no list, so they are estimated.
+
+    A key that confuses two things of one graph will as often confuse two things across graphs.
+    The rate across is at most the geometric mean of the two rates within. A graph that repeats its
+    entities has a rate that is too high, so then the other's is used. A link is also wrong if an
+    end that should have one partner has a clearly better one.
+    """
+
+    def __init__(self, table: Table, taken: Sequence[Ints], repeats: Repeats | None) -> None:
+        """`taken` has the instances of each side whose counterparts are of another class.
+
+        With `repeats` given, no other rivals are weighed: the table is too narrow for that.
+        """
+        super().__init__(table)
+        pairs, sizes = table.pairs, table.sizes
+        is_taken = among(pairs.ones, taken[0]) | among(pairs.others, taken[1])
+        self.repeats, is_beaten = (repeats, is_taken) if repeats else _rivalry(table, is_taken)
+        within = [table.within(side) for side in (0, 1)]
+        self.rows = np.concatenate([pairs.rows, *(own.rows for own, _ in within)])
+        self._weights: Floats = np.zeros((len(self.rows), 4))
+        start = len(pairs.rows)
+        self._weights[:start, 0] = pairs.counts
+        self._weights[:start, 1] = pairs.counted(is_taken | is_beaten)
+        for column, (own, weight) in enumerate(within, 2):
+            self._weights[start : (start := start + len(own.rows)), column] = own.counts * weight
+        self._scales = [math.prod(sizes) / max(1, size * (size - 1) / 2) for size in sizes]
+        repeated = [size for size, own in zip(sizes, self.repeats, strict=True) if own]
+        self._most = sum(repeated) or min(sizes)
+        # Among many candidates, some gain a link or two by luck.
+        self.key_cost = max(0.003, min(0.02, 2.5 / self._most))
+
+    def estimate(self, rows: Ints) -> tuple[float, float]:
+        """The links, and how many of them are wrong. That may be more than there are."""
+        links, beaten, *within = self._weights[rows].sum(0).tolist()
+        if self.repeats[0] != self.repeats[1]:
+            wrong = within[self.repeats[0]] * self._scales[self.repeats[0]]
+        else:
+            # The halves keep a count of 0 on one side from hiding the other's.
+            mean = math.sqrt((within[0] + 0.5) * (within[1] + 0.5)) - 0.5
+            wrong = mean * math.sqrt(math.prod(self._scales))
+        return links, max(wrong, beaten, links - self._most)
+
+    def score(self, rows: Ints, caution: float = 1) -> float:
+        links, wrong = self.estimate(rows)
+        return (links - (1 + caution) * wrong) / self._most
+
+    def outlook(self, rows: Ints) -> tuple[float, float]:
+        links, beaten, *within = self._weights[rows].sum(0).tolist()
+        faults = beaten + sum(within) + max(0, links - self._most)
+        return min(1, (links - beaten) / self._most), faults
+
+
+def _rivalry(table: Table, is_taken: Bools) -> tuple[Repeats, Bools]:
+    """Whether each graph has repeats, and the pairs that a clearly better one rules out."""
+    pairs = table.pairs
+    weights = weights_of(table.tests, chances(table.tests, table.sizes), pairs.rows.T)[pairs.kinds]
+    weights[is_taken] = 0
+    left, right = (best_rivals(ends, weights) for ends in (pairs.ones, pairs.others))
+    best = weights[(weights >= left) & (weights >= right) & ~is_taken]
+    is_strong = weights >= _CLEARLY_LESS * (np.quantile(best, 0.75) if len(best) else 0)
+    strong = int(is_strong.sum())
+    # Repeats in one graph give the other's things several strong partners.
+    one, other = (
+        strong - len(distinct(ends[is_strong])) > max(2, _SOME * strong)
+        for ends in (pairs.others, pairs.ones)
+    )
+    on_left, on_right = weights < _CLEARLY_LESS * left, weights < _CLEARLY_LESS * right
+    if one and other:
+        return (False, False), on_left & on_right
+    return (one, other), on_left & (not other) | on_right & (not one)
+
+
+class Supervised(Chance):
+    """The F-measure on examples. Where they leave keys tied, chance decides."""
+
+    def __init__(
+        self, table: Table, taken: Sequence[Ints], repeats: Repeats | None, examples: Examples
+    ) -> None:
+        super().__init__(table, taken, repeats)
+        pairs, self._expected = table.pairs, len(examples.same)
+        self._verdicts = np.zeros((len(self.rows), 2), np.int64)
+        for column, own in enumerate(examples.verdicts(pairs.ones, pairs.others)):
+            self._verdicts[: len(pairs.rows), column] = pairs.counted(own)
+        self.key_cost = 0.002
+
+    def score(self, rows: Ints, caution: float = 1) -> float:
+        right, wrong = self._verdicts[rows].sum(0).tolist()
+        on_examples = Accuracy(right, round(caution * wrong), self._expected).f_measure
+        return on_examples + 1e-4 * math.tanh(super().score(rows))
+
+    def outlook(self, rows: Ints) -> tuple[float, float]:
+        right, wrong = self._verdicts[rows].sum(0).tolist()
+        best = Accuracy(right, 0, self._expected).f_measure
+        return best + 1e-4, wrong + super().outlook(rows)[1]

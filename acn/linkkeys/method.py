@@ -1,0 +1,31 @@
+"""The choices of how keys are found."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from acn.linkkeys.keys import Quantifier
+
+MEASURES = ("chance", "harmonic", "examples")
+RELATIONS = ("rounds", "greedy", "exhaustive", "rca", "none")
+QUANTIFIERS: tuple[Quantifier, ...] = ("in", "eq", "in-eq")
+
+
+@dataclass(frozen=True, slots=True)
+class Method:
+    measure: str | None = None
+    """By default `examples` for the classes that have enough of them, and else `chance`."""
+    relations: str = "rounds"
+    quantifiers: tuple[Quantifier, ...] = ("in", "in-eq")
+    most_keys: int = 8
+    """For one pair of classes."""
+    depth: int = 3
+    """The most steps of a path. With 1, none goes backwards either."""
+    normalise: bool = True
+    screen: bool = True
+    """Whether to leave out the pairs of properties that agree only by coincidence."""
+
+
+METHODS: Mapping[str, Method] = {
+    "default": Method(),
+    "paper": Method("harmonic", "rca", QUANTIFIERS, 1, 1, normalise=False, screen=False),
+}

@@ -1,0 +1,107 @@
+"""Values as they are compared: whatever their case, accents, punctuation, spacing or notation.
+
+Each rewrite is a regular expression that Python and SPARQL read alike, so that a key's query
+compares exactly what we do.
+"""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import NamedTuple
+
+from acn.linkkeys.keys import Reading
+from acn.rdf.folding import fold
+from acn.rdf.terms import Literal
+from acn.rdf.values import DOUBLE, FLOAT, number
+
+
+class Rewrite(NamedTuple):
+    pattern: re.Pattern[str]
+    replacement: str
+    """With groups as `\\1`."""
+
+
+def _rewrites(*pairs: tuple[str, str]) -> tuple[Rewrite, ...]:
+    return tuple(Rewrite(re.compile(pattern), text) for pattern, text in pairs)
+
+
+_MONTHS = "january february march april may june july august september october november december"
+_DAY, _YEAR = "([0-9][0-9]?)", "([0-9]{4})"
+_SWAPS = _rewrites(
+    (rf"^ *{_DAY}[./-]{_DAY}[./-]{_YEAR} *$", r"\2/\1/\3"),
+    (r"^([^,0-9]+),([^,0-9]+)$", r"\2 \1"),
+)
+_TRIM = _rewrites((r"^[ \t\r\n]+|[ \t\r\n]+$", ""))
+_NAMED_MONTHS = _rewrites(
+    (rf"^([a-z]+)\.? {_DAY},? {_YEAR}$", r"\2 \1 \3"),
+    *(
+        (rf"^{_DAY}[ -]({name}|{name[:3]})\.?[ -]{_YEAR}$", rf"\1/{month}/\3")
+        for month, name in enumerate(_MONTHS.split(), 1)
+    ),
+)
+_DATES = _rewrites(
+    (r"^([0-9]{4}-[0-9]{2}-[0-9]{2})([t ]00:00:00(\.0+)?)?(z|[+-][0-9]{2}:[0-9]{2})?$", r"\1"),
+    (rf"^{_DAY}[./-]{_DAY}[./-]{_YEAR}$", r"\3-\2-\1"),
+    (rf"^{_YEAR}[./-]([0-9])[./-]{_DAY}$", r"\1-0\2-\3"),
+    (r"^([0-9]{4})[./-]([0-9]{2})[./-]([0-9])$", r"\1-\2-0\3"),
+)
+# The sign and the point of a number become letters, so that they outlast the punctuation.
+_NUMBERS = _rewrites(
+    (r"^([+-]?[0-9]+)\.0*$", r"\1"),
+    (r"^([+-]?[0-9]*\.[0-9]*[1-9])0+$", r"\1"),
+    (r"^([+-]?)0*([0-9]*)\.([0-9]+)$", r"\1\2ᵖ\3"),
+    (r"^-([0-9]*[1-9ᵖ][0-9ᵖ]*)$", r"ᵐ\1"),
+)
+LEADING_ZEROS = Rewrite(re.compile(r"^0+([0-9]+)$"), r"\1")
+REWRITES = (*_SWAPS, *_TRIM, *_NAMED_MONTHS, *_DATES, *_NUMBERS)
+"""In the order in which they apply: after folding, and before the punctuation goes."""
+PUNCTUATION = r"[^\p{L}\p{M}\p{N}]"
+
+_DIGIT = re.compile("[0-9]")
+_NUMBER = re.compile(r"\s*[0-9]*[.+-]?[0-9]*\.?[0-9]*\s*")
+_MONTH_AND_YEAR = re.compile(r"[a-z]{3}.{1,6}[0-9]{4}\s*$")
+_NO_LETTER = re.compile(r"[\W_]")
+
+
+def has_exponent(literal: Literal) -> bool:
+    is_floating = literal.datatype in (DOUBLE, FLOAT)
+    return is_floating and "e" in literal.value.lower() and number(literal) is not None
+
+
+def folded(literal: Literal) -> str:
+    return f"{Decimal(literal.value):f}" if has_exponent(literal) else fold(literal.value)
+
+
+def normalised(literal: Literal, reading: Reading) -> str:
+    """Empty if nothing is left. `swapped` reads "Doe, Jo" as "Jo Doe", and a month before a day."""
+    text = folded(literal)
+    if not text.isalnum():
+        *_, (_, text) = [(None, text), *rewritten(text, reading)]
+        text = _NO_LETTER.sub("" if text.isascii() else _mark, text)
+    return LEADING_ZEROS.pattern.sub(r"\1", text) if text[:1] == "0" else text
+
+
+def may_swap(literal: Literal) -> bool:
+    return any(rewrite.pattern.match(literal.value) for rewrite in _SWAPS)
+
+
+def rewritten(text: str, reading: Reading) -> Iterator[tuple[Rewrite, str]]:
+    """Each rewrite that changes a folded text, and what it leaves."""
+    rewrites = _SWAPS if reading == "swapped" else ()
+    if len(text) < 60 and _DIGIT.search(text):
+        rewrites += _TRIM
+        if _NUMBER.fullmatch(text) and len(re.findall("[.-]", text.strip()[1:])) < 2:
+            rewrites += _NUMBERS
+        else:
+            rewrites += (_NAMED_MONTHS if _MONTH_AND_YEAR.search(text) else ()) + _DATES
+    for rewrite in rewrites:
+        if rewrite.pattern.search(text):
+            changed = rewrite.pattern.sub(rewrite.replacement, text)
+            if changed != text:
+                yield rewrite, (text := changed)
+
+
+def _mark(match: re.Match[str]) -> str:
+    """Many scripts write their vowels as marks, which Python takes for no letters."""
+    return match[0] if unicodedata.category(match[0])[0] == "M" else ""

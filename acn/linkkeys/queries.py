@@ -1,0 +1,190 @@
+"""A key as a SPARQL query for its links, over both graphs.
+
+A key joins two graphs on normalised values, which no pattern tree can say. So it is written here,
+through the same `Writer`. The text normalises with only the rewrites that this data needs.
+"""
+
+import itertools
+from collections.abc import Sequence
+
+from acn.linkkeys.keys import Classes, Condition, Key, Path, needed_by
+from acn.linkkeys.normalising import (
+    LEADING_ZEROS,
+    PUNCTUATION,
+    REWRITES,
+    folded,
+    has_exponent,
+    rewritten,
+)
+from acn.linkkeys.outcome import Outcome
+from acn.linkkeys.sets import NOTHING, distinct
+from acn.linkkeys.sides import SAYS_NOTHING
+from acn.rdf.folding import fold
+from acn.rdf.prefixes import Prefixes
+from acn.rdf.terms import Iri, Literal, can_be_named, parse_term
+from acn.rdf.values import DECIMAL
+from acn.rdf.vocabulary import TYPE
+from acn.sparql.writer import Writer, block, union
+
+GRAPHS = Iri("urn:navigator:left"), Iri("urn:navigator:right")
+
+
+def sparql(outcome: Outcome, key: Key, prefixes: Prefixes | None = None) -> str:
+    return _Query(outcome, key, Writer(prefixes)).text()
+
+
+class _Query:
+    def __init__(self, outcome: Outcome, key: Key, writer: Writer) -> None:
+        self._outcome, self._key, self._writer = outcome, key, writer
+        self._sides, self._numbers = outcome.linking.sides, itertools.count(1)
+        used = {key.classes, *needed_by(key.classes, [*outcome.keys, key])}
+        self._is_apart = (
+            any(
+                own[side] is None or own[side] in self._sides[1 - side].classes
+                for own in used
+                for side in (0, 1)
+            )
+            or self._has_common_subjects()
+        )
+        self._remarks: dict[str, None] = {}
+
+    def _has_common_subjects(self) -> bool:
+        """Merged, the graphs would each add facts to the other's things."""
+        left, right = (
+            {side.graph.terms[node] for node in distinct(*side.classes.values()).tolist()}
+            for side in self._sides
+        )
+        return any(isinstance(term, Iri) for term in left & right)
+
+    def text(self) -> str:
+        body = self._pattern(self._key, ("?left", "?right"))
+        where = "with both graphs in the default graph"
+        if self._is_apart:
+            where = f"with the two graphs named {GRAPHS[0]} and {GRAPHS[1]}"
+        query = self._writer.query(block("SELECT DISTINCT ?left ?right WHERE", body))
+        return "".join(f"# {own}\n" for own in (f"Run it {where}.", *self._remarks)) + query
+
+    def _fresh(self, name: str) -> str:
+        return f"?{name}{next(self._numbers)}"
+
+    def _pattern(self, key: Key, ends: Sequence[str]) -> list[str]:
+        """Each side in a subquery of its own, so that an engine joins them on equal values."""
+        halves = [self._member(key.classes, side, ends[side]) for side in (0, 1)]
+        kept, joins, filters = [[end] for end in ends], [], []
+        for condition in key.conditions:
+            if condition.quantifier != "eq":
+                shared = [self._fresh("value")] * 2
+                if condition.target:
+                    shared = [self._fresh("one"), self._fresh("other")]
+                    joins += self._linked(condition, shared)
+                for side in (0, 1):
+                    halves[side] += self._values(key, condition, side, ends[side], shared[side])
+                    kept[side].append(shared[side])
+            if condition.quantifier != "in":
+                filters += [
+                    line for side in (0, 1) for line in self._all(key, condition, side, ends)
+                ]
+        left, right = map(_subquery, kept, halves)
+        return [*left, *joins, *right, *filters]
+
+    def _all(self, key: Key, condition: Condition, side: int, ends: Sequence[str]) -> list[str]:
+        """No value of one side lacks a partner on the other."""
+        values = [self._fresh("value"), self._fresh("value")]
+        own, other = (self._values(key, condition, s, ends[s], values[s]) for s in (side, 1 - side))
+        if condition.target:
+            other += self._linked(condition, values)
+        else:
+            other.append(f"FILTER(sameTerm({values[0]}, {values[1]}))")
+        return block("FILTER NOT EXISTS", [*own, *block("FILTER NOT EXISTS", other)])
+
+    def _within(self, side: int, lines: list[str]) -> list[str]:
+        return block(f"GRAPH {self._writer.term(GRAPHS[side])}", lines) if self._is_apart else lines
+
+    def _member(self, classes: Classes, side: int, node: str) -> list[str]:
+        term = self._writer.term
+        if name := classes[side]:
+            return self._within(side, [f"{node} a {term(name)} ."])
+        kind, vague = self._fresh("class"), ", ".join(map(term, SAYS_NOTHING))
+        typed = f"{node} a {kind} FILTER(isIRI({kind}) && {kind} NOT IN ({vague}))"
+        return self._within(
+            side,
+            [
+                f"{node} !{term(TYPE)} [] .",
+                f"FILTER NOT EXISTS {{ {typed} }}",
+                f"FILTER NOT EXISTS {{ [] a {node} }}",
+            ],
+        )
+
+    def _values(
+        self, key: Key, condition: Condition, side: int, node: str, value: str
+    ) -> list[str]:
+        path = condition.paths[side]
+        steps = "/".join("^" * own.inverse + self._writer.term(own.property) for own in path.steps)
+        found = value if condition.target or path.reading == "exact" else self._fresh("term")
+        lines = self._within(side, [f"{node} {steps} {found} ."])
+        if condition.target:
+            return lines + [f"FILTER(!isLiteral({found}))"] * (condition.quantifier != "in")
+        if path.reading == "exact":
+            ignored = "".join(f" && !sameTerm({found}, {own})" for own in self._placeholders(path))
+            return [*lines, f"FILTER(!isBlank({found}){ignored})"]
+        ignored = ", ".join([self._writer.string(""), *self._placeholders(path)])
+        plain = self._plain(key.classes, side, path, found)
+        return [*lines, f"BIND({plain} AS {value})", f"FILTER({value} NOT IN ({ignored}))"]
+
+    def _placeholders(self, path: Path) -> list[str]:
+        def written(text: str) -> str:
+            term = parse_term(text) if text[:1] in '<"' else Literal(text)
+            return self._writer.term(term) if isinstance(term, Iri | Literal) else '""'
+
+        return list(map(written, path.ignored))
+
+    def _plain(self, classes: Classes, side: int, path: Path, term: str) -> str:
+        """An expression for what `normalised` gives."""
+        own, string = self._sides[side], self._writer.string
+        nodes = distinct(own.reached(own.instances(classes[side]), path.steps).items).tolist()
+        terms = [own.graph.terms[node] for node in nodes]
+        literals = [found for found in terms if isinstance(found, Literal)]
+        text = f"STR({term})"
+        if any(map(has_exponent, literals)):
+            text = f"STR(IF(isNumeric({term}), {self._writer.term(Iri(DECIMAL))}({term}), {term}))"
+        text = f"LCASE({text})"
+        letters: dict[str, str] = {}
+        for letter in sorted({c for found in literals for c in found.value.lower()}):
+            if fold(letter) != letter:
+                letters[fold(letter)] = letters.get(fold(letter), "") + letter
+        replacements = [(f"[{own}]", plain) for plain, own in letters.items()]
+        used = {step for found in literals for step, _ in rewritten(folded(found), path.reading)}
+        replacements += [(s.pattern.pattern, s.replacement) for s in REWRITES if s in used]
+        replacements.append((PUNCTUATION, ""))
+        if any("0" in found.value for found in literals):
+            replacements.append((LEADING_ZEROS.pattern.pattern, LEADING_ZEROS.replacement))
+        for pattern, replacement in replacements:
+            groups = replacement.replace("\\", "$")
+            text = f"REPLACE({text}, {string(pattern)}, {string(groups)})"
+        return text if len(literals) == len(terms) else f"IF(isIRI({term}), {term}, {text})"
+
+    def _linked(self, condition: Condition, ends: Sequence[str]) -> list[str]:
+        outcome, target = self._outcome, condition.target
+        if isinstance(target, Classes) and target not in needed_by(target, outcome.keys):
+            if keys := [key for key in outcome.keys if key.classes == target]:
+                patterns = [self._pattern(key, ends) for key in keys]
+                return _subquery(ends, union(patterns) if len(keys) > 1 else patterns[0])
+        if isinstance(target, Classes):
+            links = outcome.by_classes.get(target, NOTHING)
+            if len(links):
+                self._remarks["SPARQL has no fixed point, so the links on a cycle are listed."] = (
+                    None
+                )
+        else:
+            links = outcome.linking.setting.known.same
+        named = [pair for pair in outcome.named(links) if all(map(can_be_named, pair))]
+        if len(named) < len(links):
+            self._remarks["Links of blank nodes cannot be listed, so answers may be missing."] = (
+                None
+            )
+        rows = [f"({' '.join(map(self._writer.term, pair))})" for pair in named]
+        return block(f"VALUES ({' '.join(ends)})", rows) if rows else ["{ FILTER(false) }"]
+
+
+def _subquery(variables: Sequence[str], lines: list[str]) -> list[str]:
+    return block("", block(f"SELECT DISTINCT {' '.join(variables)} WHERE", lines))

@@ -1,0 +1,106 @@
+"""Files of links: `owl:sameAs` triples, the Alignment format, or two columns of IRIs."""
+
+import csv
+import io
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+
+from pyoxigraph import NamedNode
+
+from acn.errors import InputError
+from acn.linkkeys.known import DIFFERENT_FROM, EQUIVALENT_CLASS, SAME_AS, Known, Pair
+from acn.rdf.reading import Reader, read_sheet
+from acn.rdf.terms import Iri, can_be_named
+from acn.rdf.vocabulary import SKOS
+
+_ALIGNMENT = re.compile(r"http://knowledgeweb\.semanticweb\.org/heterogeneity/alignment#?(\w+)")
+_EXACT_MATCH = Iri(SKOS + "exactMatch")
+_SEPARATORS = ",;\t|"
+_RDF = re.compile(r"\s*(?:<\?xml|<[\w:]+[\s>]|<!|[\[{]|@(?:prefix|base)|(?:PREFIX|BASE)\b)", re.I)
+_TRIPLE = re.compile(r"^\s*(?:<[^<>]*>|_:\S+)\s*<[^<>]*>\s*[<\"_]", re.M)
+
+
+def read_links(path: Path, notes: list[str]) -> Known:
+    decoding: list[str] = []
+    text = "".join(read_sheet(path, decoding))
+    if _RDF.match(re.sub(r"(?m)^\s*#.*", "", text[:20_000])) or _TRIPLE.search(text[:20_000]):
+        found = _in_rdf(path, notes)
+    else:
+        found = Known(list(_in_table(path, text, notes)))
+        notes += decoding
+    if found == Known():
+        raise InputError(
+            f"{path} holds no links. Give owl:sameAs triples, an Alignment, or a table with two "
+            "IRIs on each line."
+        )
+    return found
+
+
+def _in_rdf(path: Path, notes: list[str]) -> Known:
+    found, reader = Known(), Reader([path])
+    lists = {
+        SAME_AS.value: found.same,
+        _EXACT_MATCH.value: found.same,
+        DIFFERENT_FROM.value: found.different,
+        EQUIVALENT_CLASS.value: found.equivalent,
+    }
+    cells: dict[object, dict[str, object]] = defaultdict(dict)
+    for quad in reader.quads():
+        one, other = quad.subject, quad.object
+        if (own := lists.get(quad.predicate.value)) is not None:
+            if isinstance(one, NamedNode) and isinstance(other, NamedNode):
+                own.append((Iri(one.value), Iri(other.value)))
+        elif match := _ALIGNMENT.fullmatch(quad.predicate.value):
+            cells[one][match[1]] = other
+    relations = {"=": found.same, "Equivalence": found.same, "%": found.different}
+    skipped = 0
+    for cell in (own for own in cells.values() if own.keys() & {"entity1", "entity2"}):
+        first, second = cell.get("entity1"), cell.get("entity2")
+        relation = str(getattr(cell.get("relation"), "value", "=")).strip()
+        if relation in relations and isinstance(first, NamedNode) and isinstance(second, NamedNode):
+            relations[relation].append((Iri(first.value), Iri(second.value)))
+        else:
+            skipped += 1
+    notes += reader.notes
+    if skipped:
+        notes.append(f"{path}: skipped {skipped:,} cells that are no equivalence of two IRIs.")
+    return found
+
+
+def _in_table(path: Path, text: str, notes: list[str]) -> Iterator[Pair]:
+    """What stands above the first link is a title or a header."""
+
+    def pairs(separator: str) -> list[tuple[int, list[str], list[Iri]]]:
+        reader = csv.reader(
+            io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True
+        )
+        rows = ((reader.line_num, [cell.strip() for cell in row]) for row in reader)
+        try:
+            return [(line, row, _iris(row)) for line, row in rows if any(row)]
+        except csv.Error as error:
+            raise InputError(f"{path}, line {reader.line_num}: {error}.") from None
+
+    tables = (pairs(own) for own in _SEPARATORS + " " if own in text)
+    rows = max(tables, key=lambda rows: sum(len(iris) == 2 for *_, iris in rows), default=[])
+    first = next((at for at, (*_, iris) in enumerate(rows) if iris), len(rows))
+    unpaired = []
+    for line, cells, iris in rows[first:]:
+        if len(iris) == 2:
+            yield iris[0], iris[1]
+        elif len(iris) > 2 or (len(iris) == 1 and len(list(filter(None, cells))) > 1):
+            raise InputError(
+                f"{path}, line {line}: a link has two IRIs, and this line has {len(iris)}."
+            )
+        else:
+            unpaired.append(line)
+    if unpaired:
+        notes.append(f"{path}: skipped line {unpaired[0]}, and any other that has no link.")
+
+
+def _iris(cells: list[str]) -> list[Iri]:
+    iris = (Iri(cell[1:-1] if cell[:1] + cell[-1:] == "<>" else cell) for cell in cells)
+    return [
+        own for own in iris if can_be_named(own) and own != SAME_AS and own.value != "owl:sameAs"
+    ]

@@ -1,0 +1,144 @@
+"""The paper's relational concept analysis (chapter 5), and its best compatible vector of keys.
+
+Each candidate of one pair of classes gives relational attributes to the pairs that refer to it,
+until no new candidate appears. They are scaled here and not by `acn.fca.relational`, whose
+relations list every pair of pairs, and whose ∀ would contradict Definition 3.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from acn.errors import TooLargeError
+from acn.linkkeys.applying import gives
+from acn.linkkeys.comparing import Links
+from acn.linkkeys.keys import Classes, Condition, Key
+from acn.linkkeys.rounds import Studies
+from acn.linkkeys.selection import rows_of
+from acn.linkkeys.sets import NOTHING, among
+from acn.linkkeys.setting import Setting
+from acn.linkkeys.study import Study, measure_of
+from acn.linkkeys.table import Table
+
+_MOST_CANDIDATES, _MOST_ATTRIBUTES, _MOST_VECTORS = 20_000, 1_000, 200_000
+
+
+@dataclass(frozen=True, eq=False)
+class Concept:
+    links: Links
+    intent: Sequence[tuple[Condition, bytes | None]]
+    """Each relational attribute comes with the name of the concept that it refers to."""
+    score: float
+
+
+Lattices = Mapping[Classes, Mapping[bytes, Concept]]
+"""A concept is named by its links, which stay the same from round to round."""
+Vector = Mapping[Classes, bytes | None]
+
+
+def fixed_point(setting: Setting, studies: Studies, tick: Callable[[], None]) -> Lattices:
+    lattices: Lattices = {classes: {} for classes in studies}
+    while True:
+        following = {}
+        for classes, study in studies.items():
+            tick()
+            following[classes] = _concepts(setting, study, lattices)
+        if all(following[own].keys() == lattices[own].keys() for own in studies):
+            return following
+        lattices = following
+
+
+def _concepts(setting: Setting, study: Study, lattices: Lattices) -> dict[bytes, Concept]:
+    classes = study.classes
+    tests = setting.tests(classes, study.conditions, {})
+    names: list[bytes | None] = [None] * len(tests)
+    for target, concepts in lattices.items():
+        relations = setting.relations(classes, [target], backwards=False)
+        if len(tests) + len(relations) * len(concepts) > _MOST_ATTRIBUTES:
+            raise TooLargeError(f"The relations give over {_MOST_ATTRIBUTES:,} attributes.")
+        for name, concept in concepts.items() if relations else ():
+            tests += setting.tests(classes, relations, {target: concept.links})
+            names += [name] * (len(tests) - len(names))
+    table = Table.of(tests, setting.sizes(classes))
+    measure, found = measure_of(setting, study, table), {}
+    for own, kinds in table.candidates(_MOST_CANDIDATES):
+        links = setting.links(classes, *table.pairs.ends(kinds))
+        intent = [(tests[at].condition, names[at]) for at in own]
+        found[links.tobytes()] = Concept(links, intent, measure.score(rows_of(measure, own)))
+    return found
+
+
+def _required(concept: Concept, lattices: Lattices) -> dict[Classes, set[bytes]]:
+    """For each pair of classes that it refers to, the most specific concepts that it does."""
+    families: dict[Condition, list[bytes]] = {}
+    for condition, name in concept.intent:
+        if name and condition.quantifier != "eq":
+            families.setdefault(replace(condition, quantifier="in"), []).append(name)
+    found: dict[Classes, set[bytes]] = {}
+    for condition, names in families.items():
+        target = condition.target
+        assert isinstance(target, Classes)
+        least: dict[bytes, Links] = {}
+        for name in sorted(set(names), key=len):
+            links = lattices[target][name].links
+            if not any(among(smaller, links).all() for smaller in least.values()):
+                least[name] = links
+        found.setdefault(target, set()).update(least)
+    return found
+
+
+def _key(classes: Classes, concept: Concept, vector: Vector) -> Key:
+    own = (
+        condition
+        for condition, name in concept.intent
+        if not isinstance(condition.target, Classes) or vector[condition.target] == name
+    )
+    return Key(classes, tuple(own))
+
+
+def best_vector(setting: Setting, studies: Studies, tick: Callable[[], None]) -> Studies:
+    lattices = fixed_point(setting, studies, tick)
+    required = {
+        (classes, name): _required(concept, lattices)
+        for classes, own in lattices.items()
+        for name, concept in own.items()
+    }
+    options = {
+        classes: sorted(
+            [(0.0, None), *((own.score, name) for name, own in concepts.items() if own.score > 0)],
+            key=lambda option: -option[0],
+        )
+        for classes, concepts in lattices.items()
+    }
+    best, tried = 0.0, 0
+
+    def vectors(rest: Sequence[Classes], vector: Vector, total: float) -> Iterator[Vector]:
+        """Only the compatible ones that beat the best so far."""
+        nonlocal best, tried
+        if not rest:
+            own = {c: lattices[c][name] for c, name in vector.items() if name}
+            keys = [_key(classes, concept, vector) for classes, concept in own.items()]
+            if gives(setting, keys, [concept.links for concept in own.values()]):
+                best = total
+                yield vector
+            return
+        for score, name in options[rest[0]]:
+            if total + score + sum(options[own][0][0] for own in rest[1:]) <= best:
+                return
+            if (tried := tried + 1) > _MOST_VECTORS:
+                raise TooLargeError(f"There are over {_MOST_VECTORS:,} vectors of keys to try.")
+            longer = {**vector, rest[0]: name}
+            needs = (required[c, own].items() for c, own in longer.items() if own)
+            if all(longer[t] in names for own in needs for t, names in own if t in longer):
+                yield from vectors(rest[1:], longer, total + score)
+
+    *_, vector = dict.fromkeys(studies), *vectors(list(studies), {}, 0)
+    return {
+        classes: replace(
+            study,
+            keys=[_key(classes, lattices[classes][name], vector)] if name else [],
+            links=lattices[classes][name].links if name else NOTHING,
+            is_sound=bool(name),
+        )
+        for classes, study in studies.items()
+        for name in [vector[classes]]
+    }

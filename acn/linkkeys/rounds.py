@@ -1,0 +1,95 @@
+"""Our way with relations: each pair of classes in turn chooses again, given the others' links.
+
+A choice is kept only if all the keys together then do better, at their greatest fixed point. So
+it follows cycles and needs no order, but may miss the best vector, which the paper's search finds.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from acn.linkkeys.applying import LooseKeyError, by_classes, solved
+from acn.linkkeys.comparing import Targets
+from acn.linkkeys.keys import Classes, Key, needed_by
+from acn.linkkeys.selection import Candidate, rows_of, worth
+from acn.linkkeys.sets import NOTHING, distinct
+from acn.linkkeys.setting import Setting
+from acn.linkkeys.study import Study, chosen, measure_of, promising
+from acn.linkkeys.table import Table
+
+_ROUNDS = 3
+
+Studies = Mapping[Classes, Study]
+
+
+def in_rounds(setting: Setting, studies: Studies, tick: Callable[[], None]) -> Studies:
+    if not any(setting.relations(classes, studies) for classes in studies):
+        return studies
+    best, studies = _assessed(setting, studies)
+    tried = set()
+    for _ in range(_ROUNDS):
+        for classes in list(studies):
+            targets = {c: own.links for c, own in studies.items() if len(own.links)}
+            read = [own for own in targets if setting.relations(classes, [own])]
+            if (state := (classes, *(targets[own].tobytes() for own in read))) in tried:
+                continue
+            tried.add(state)
+            for proposal in _proposals(setting, studies, classes, targets):
+                tick()
+                try:
+                    merit, trial = _assessed(setting, {**studies, classes: proposal})
+                except LooseKeyError:
+                    continue
+                if merit > best:
+                    best, studies = merit, trial
+                    break
+    return studies
+
+
+def _proposals(
+    setting: Setting, studies: Studies, classes: Classes, targets: Targets
+) -> Iterator[Study]:
+    """Around a cycle, keys can vouch for each other's mistakes. Hence the second and the third."""
+    study, keys = studies[classes], keys_of(studies)
+    relations = promising(setting, study, setting.relations(classes, targets), targets)
+    if not relations or (free := chosen(setting, study, relations, targets)).keys == study.keys:
+        return
+    yield free
+    cyclic = {c for c in studies if c == classes or classes in needed_by(c, keys)}
+    if any(cyclic.intersection(key.targets) for key in free.keys):
+        if len(study.keys) == 1:
+            both = dict.fromkeys((*study.keys[0].conditions, *free.keys[0].conditions))
+            yield replace(free, keys=[Key(classes, tuple(both))])
+        if others := [own for own in relations if own.target not in cyclic]:
+            yield chosen(setting, study, others, targets)
+
+
+def keys_of(studies: Studies) -> list[Key]:
+    return [key for study in studies.values() for key in study.keys]
+
+
+def narrow_table(
+    setting: Setting, classes: Classes, keys: Sequence[Key], targets: Targets
+) -> Table:
+    """It has only the pairs of these keys, which are its roots."""
+    conditions = list(dict.fromkeys(own for key in keys for own in key.conditions))
+    roots = [tuple(map(conditions.index, key.conditions)) for key in keys]
+    tests = [setting.test(classes, own, targets) for own in conditions]
+    return Table.of_keys(tests, setting.sizes(classes), roots)
+
+
+def _assessed(setting: Setting, studies: Studies) -> tuple[float, Studies]:
+    """Keys that are mostly wrong count below 0, and by the paper's measure."""
+    links = by_classes(solved(setting, keys_of(studies)))
+    total, found = 0.0, {}
+    for classes, study in studies.items():
+        merit, is_sound = -1.0, False
+        if study.keys:
+            table = narrow_table(setting, classes, study.keys, links)
+            measure = measure_of(setting, study, table, is_narrow=True)
+            keys = [Candidate(root, rows_of(measure, root)) for root in table.roots]
+            rows = distinct(*(key.rows for key in keys))
+            is_sound = measure.score(rows) > 0
+            merit = worth(measure, keys) if is_sound else measure.spread(rows).harmonic_mean - 1
+        total += merit
+        found[classes] = replace(study, links=links.get(classes, NOTHING), is_sound=is_sound)
+    return total, found

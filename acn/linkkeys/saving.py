@@ -1,0 +1,116 @@
+"""Keys as a JSON file, to be applied to newer data. docs/formats.md describes it."""
+
+import json
+from collections.abc import Sequence
+from pathlib import Path as File
+from typing import Any, get_args
+
+from acn.errors import InputError
+from acn.linkkeys.keys import Classes, Condition, Key, Path, Quantifier, Reading, Step, Target
+from acn.rdf.reading import read_text
+from acn.rdf.terms import Iri, can_be_named, parse_term
+
+FORMAT, VERSION = "navigator-link-keys", 1
+
+
+def classes_json(classes: Classes) -> dict[str, str | None]:
+    left, right = (str(own) if own else None for own in classes)
+    return {"left_class": left, "right_class": right}
+
+
+def key_json(key: Key) -> dict[str, object]:
+    def path(own: Path) -> dict[str, object]:
+        steps = ["^" * step.inverse + str(step.property) for step in own.steps]
+        return {"path": steps, "reading": own.reading, "ignored": list(own.ignored)}
+
+    conditions = [
+        {
+            "quantifier": own.quantifier,
+            "left": path(own.left),
+            "right": path(own.right),
+            "linked": classes_json(own.target) if isinstance(own.target, Classes) else own.target,
+        }
+        for own in key.conditions
+    ]
+    return {**classes_json(key.classes), "conditions": conditions}
+
+
+def as_saved(keys: Sequence[Key], texts: Sequence[str]) -> str:
+    listed = [{"text": text, **key_json(key)} for key, text in zip(keys, texts, strict=True)]
+    document = {"format": FORMAT, "version": VERSION, "keys": listed}
+    return json.dumps(document, indent=1, ensure_ascii=False) + "\n"
+
+
+def read_keys(file: File) -> list[Key]:
+    try:
+        document = json.loads("".join(read_text(file)))
+    except json.JSONDecodeError as error:
+        where = f"{file}, line {error.lineno}, column {error.colno}"
+        raise InputError(f"{where}: {error.msg}. Give a file that --save wrote.") from None
+    except (RecursionError, ValueError):
+        document = None
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise InputError(f"{file} holds no link keys. Give a file that --save wrote.")
+    if document.get("version") != VERSION:
+        version = json.dumps(document.get("version"))[:20]
+        raise InputError(f"{file} has version {version}, and this Navigator reads {VERSION}.")
+    found, where = [], str(file)
+    try:
+        for number, own in enumerate(_field(document, "keys", list), 1):
+            where = f"{file}, key {number}"
+            found.append(_key(own))
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
+    return list(dict.fromkeys(found))
+
+
+def _field(holder: Any, name: str, kind: Any, default: Any = ...) -> Any:
+    if not isinstance(holder, dict):
+        raise InputError(f"{json.dumps(holder)[:40]} is no object with a field “{name}”.")
+    if (value := holder.get(name, default)) is ...:
+        raise InputError(f"“{name}” is missing.")
+    if not (value in kind if isinstance(kind, tuple) else isinstance(value, kind)):
+        advice = f" Write one of {', '.join(kind)}." if isinstance(kind, tuple) else ""
+        raise InputError(f"“{name}” cannot be {json.dumps(value)[:40]}.{advice}")
+    return value
+
+
+def _iri(text: Any) -> Iri:
+    if not (
+        isinstance(text, str) and text[:1] + text[-1:] == "<>" and can_be_named(Iri(text[1:-1]))
+    ):
+        raise InputError(f"{json.dumps(text)[:80]} is no IRI between < and >.")
+    return Iri(text[1:-1])
+
+
+def _classes(holder: Any) -> Classes:
+    names = (_field(holder, f"{side}_class", str | None) for side in ("left", "right"))
+    return Classes(*(None if name is None else _iri(name) for name in names))
+
+
+def _path(holder: Any) -> Path:
+    texts = [str(own) for own in _field(holder, "path", list)]
+    ignored = tuple(map(str, _field(holder, "ignored", list, [])))
+    if not 0 < len(texts) < 10:
+        raise InputError("a path has from 1 to 9 steps.")
+    for text in ignored:
+        if text.startswith(("<", '"')):
+            parse_term(text)
+    steps = tuple(Step(_iri(own.removeprefix("^")), own.startswith("^")) for own in texts)
+    return Path(steps, _field(holder, "reading", get_args(Reading)), ignored)
+
+
+def _condition(holder: Any) -> Condition:
+    linked = _field(holder, "linked", dict | str | None, None)
+    if isinstance(linked, str):
+        _field(holder, "linked", ("known",))
+    target: Target | None = _classes(linked) if isinstance(linked, dict) else linked
+    left, right = (_path(_field(holder, side, dict)) for side in ("left", "right"))
+    return Condition(_field(holder, "quantifier", get_args(Quantifier)), left, right, target)
+
+
+def _key(holder: Any) -> Key:
+    conditions = tuple(map(_condition, _field(holder, "conditions", list)))
+    if all(own.quantifier == "eq" for own in conditions):
+        raise InputError("it needs a condition that is “in” or “in-eq”.")
+    return Key(_classes(holder), conditions)

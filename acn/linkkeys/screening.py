@@ -1,0 +1,97 @@
+"""Which paths of two classes are worth comparing.
+
+Many share values by coincidence, as an age and a house number do. The anchors tell which.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import TypeVar
+
+import numpy as np
+
+from acn.linkkeys.anchors import LEAST_AGREEMENT, chances, evidence
+from acn.linkkeys.comparing import Test
+from acn.linkkeys.keys import Condition
+from acn.linkkeys.sets import NOTHING, Sets, among, distinct, numbered, packed, unpacked
+from acn.linkkeys.sides import Population
+from acn.rdf.graph import Ints
+
+A = TypeVar("A")
+B = TypeVar("B")
+
+_PARTNERS, _MOST_COMPARED, _MOST_KEPT = 3, 80, 24
+_LEAST_ANCHORS, _LEAST_SHARE = 5, 0.01
+_FEW_PARTNERS, _ASTRAY = 10, 4
+
+
+def overlaps(left: Mapping[A, Ints], right: Mapping[B, Ints]) -> dict[tuple[A, B], float]:
+    """For each two sets of values that share one, the cosine of the two."""
+    sizes = [np.array([len(own) for own in side.values()], np.int64) for side in (left, right)]
+    count, values = numbered(*(np.concatenate([NOTHING, *s.values()]) for s in (left, right)))
+    ones, others = (np.repeat(np.arange(len(own)), own) for own in sizes)
+    which, partners = Sets.of(count, values[1], others).spread(values[0])
+    pairs, shared = np.unique(packed(ones[which], partners), return_counts=True)
+    lefts, rights = list(left), list(right)
+    return {
+        (lefts[a], rights[b]): n / math.sqrt(sizes[0][a] * sizes[1][b])
+        for a, b, n in zip(*unpacked(pairs), shared.tolist(), strict=True)
+    }
+
+
+def best_partners(ranked: Sequence[tuple[A, B]], most: int) -> list[tuple[A, B]]:
+    """Each left and each right one in at most `most` pairs."""
+    found, lefts, rights = [], Counter[A](), Counter[B]()
+    for left, right in ranked:
+        if lefts[left] < most and rights[right] < most:
+            found.append((left, right))
+            lefts[left] += 1
+            rights[right] += 1
+    return found
+
+
+def comparable(left: Population, right: Population, *, screen: bool) -> list[Condition]:
+    """The pairs of paths that share a value. With `screen`, those that share most."""
+    shared = overlaps(*({p: distinct(v.items) for p, v in s.values.items()} for s in (left, right)))
+    if not screen:
+        return [Condition("in", *paths) for paths in shared]
+    ranked = sorted(shared, key=lambda p: (-round(shared[p], 2), Condition("in", *p).intricacy))
+    kept = [Condition("in", *paths) for paths in best_partners(ranked, _PARTNERS)]
+    return sorted(kept, key=lambda own: -shared[own.paths] / own.remoteness)[:_MOST_COMPARED]
+
+
+def upheld(tests: Sequence[Test], anchors: Ints, sizes: tuple[int, int]) -> list[Test]:
+    """Those that the anchors do not speak against, best first."""
+    ends, chance, merits = unpacked(anchors), chances(tests, sizes), {}
+    for test, own, weight in zip(tests, chance, evidence(tests, chance), strict=True):
+        agreed = int(test.holds(*ends).sum())
+        cases = min(int((test.halves[at].tokens.sizes[ends[at]] > 0).sum()) for at in (0, 1))
+        gain = agreed - cases * own * test.is_single_valued
+        is_untried = max(cases, _LEAST_SHARE * len(anchors)) < _LEAST_ANCHORS
+        if is_untried or gain > max(LEAST_AGREEMENT * cases, _LEAST_SHARE * len(anchors)):
+            is_rare = own * max(sizes) <= _FEW_PARTNERS
+            if not (is_rare and max(_LEAST_ANCHORS, _ASTRAY * agreed) < _matched(test, ends)):
+                merits[test] = weight * (agreed + 1)
+    return sorted(merits, key=lambda test: -merits[test])[:_MOST_KEPT]
+
+
+def _matched(test: Test, ends: tuple[Ints, Ints]) -> int:
+    """How many anchored instances pass with anything. If not with their anchors, it misleads."""
+    found = []
+    for side in (0, 1):
+        which, tokens = test.halves[side].tokens.spread(ends[side])
+        found.append(
+            len(distinct(which[among(tokens, distinct(test.halves[1 - side].tokens.items))]))
+        )
+    return max(found)
+
+
+def straight(conditions: Sequence[Condition]) -> list[Condition]:
+    """Without those that join paths of two shapes, if each path has a partner of its own shape."""
+
+    def is_alike(own: Condition) -> bool:
+        left, right = ([step.inverse for step in path.steps] for path in own.paths)
+        return left == right
+
+    lefts, rights = ({own.paths[at] for own in conditions if is_alike(own)} for at in (0, 1))
+    return [c for c in conditions if is_alike(c) or c.left not in lefts or c.right not in rights]

@@ -1,0 +1,108 @@
+"""What the work on every pair of classes shares. It holds no graph, so a worker gets it whole."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import product
+
+from acn.linkkeys.comparing import Everything, Links, Targets, Test, relation_test, value_test
+from acn.linkkeys.keys import Classes, Condition, Target
+from acn.linkkeys.measures import Examples
+from acn.linkkeys.method import Method
+from acn.linkkeys.sets import NOTHING, among, distinct, packed, places, unpacked
+from acn.linkkeys.sides import Population
+from acn.rdf.graph import Ints
+from acn.rdf.terms import Iri
+
+
+@dataclass(frozen=True, eq=False)
+class Setting:
+    populations: Sequence[Mapping[Iri | None, Population]]
+    """For each graph."""
+    method: Method = field(default_factory=Method)
+    known: Examples = field(default_factory=lambda: Examples(NOTHING, NOTHING))
+    """As pairs of nodes."""
+    aligned: frozenset[Classes] = frozenset()
+
+    def of(self, classes: Classes) -> tuple[Population, Population]:
+        return self.populations[0][classes.left], self.populations[1][classes.right]
+
+    def sizes(self, classes: Classes) -> tuple[int, int]:
+        left, right = self.of(classes)
+        return len(left), len(right)
+
+    def everything(self, classes: Classes) -> Everything:
+        return Everything(*(own.nodes for own in self.of(classes)))
+
+    def links(self, classes: Classes, ones: Ints, others: Ints) -> Links:
+        left, right = self.of(classes)
+        return packed(left.nodes[ones], right.nodes[others])
+
+    def instances(self, classes: Classes, links: Links) -> tuple[Ints, Ints]:
+        """The ends of those links that join instances of the two."""
+        left, right = self.of(classes)
+        ones, others = map(places, unpacked(links), (left.nodes, right.nodes))
+        is_in = (ones >= 0) & (others >= 0)
+        return ones[is_in], others[is_in]
+
+    def examples(self, classes: Classes) -> Examples:
+        known = self.known.same, self.known.different
+        return Examples(*(packed(*self.instances(classes, own)) for own in known))
+
+    def test(self, classes: Classes, condition: Condition, targets: Targets) -> Test:
+        (left, right), target = self.of(classes), condition.target
+        if target is None:
+            test = value_test(condition, left.values[condition.left], right.values[condition.right])
+        else:
+            links = targets.get(target, NOTHING) if isinstance(target, Classes) else self.known.same
+            ends = left.related[condition.left], right.related[condition.right]
+            test = relation_test(condition, *ends, links)
+        paths = zip((left, right), condition.paths, strict=True)
+        # A relation is a step like any other. The last step to a value is none.
+        ways = [own.closeness.get(p.steps if target else p.steps[:-1], 1) for own, p in paths]
+        # Where both go as far, the same relation may only be stated the other way round.
+        is_level = len(condition.left.steps) == len(condition.right.steps)
+        return replace(test, closeness=max(ways) if is_level else math.prod(ways))
+
+    def is_bare(self, classes: Classes) -> bool:
+        """Whether their instances can only be known through others."""
+        return not any(own.has_own_values for own in self.of(classes))
+
+    def tests(
+        self, classes: Classes, conditions: Iterable[Condition], targets: Targets
+    ) -> list[Test]:
+        """Each with every quantifier of the method that could make a difference."""
+        (left, right), found = self.of(classes), []
+        quantifiers = self.method.quantifiers
+        for condition, quantifier in product(conditions, quantifiers):
+            if quantifier == "in-eq" and "in" in quantifiers:
+                sets = [own.related if condition.target else own.values for own in (left, right)]
+                pairs = zip(sets, condition.paths, strict=True)
+                if all(own[path].singles is not None for own, path in pairs):
+                    continue
+            found.append(self.test(classes, replace(condition, quantifier=quantifier), targets))
+        return found
+
+    def relations(
+        self, classes: Classes, targets: Iterable[Target], *, backwards: bool = True
+    ) -> list[Condition]:
+        """The pairs of properties that lead to the things that each target links."""
+        found = []
+        for target in targets:
+            is_known = isinstance(target, str)
+            ends = (
+                self.everything(target)
+                if isinstance(target, Classes)
+                else map(distinct, unpacked(self.known.same))
+            )
+            paths = [
+                [
+                    path
+                    for path, reached in own.related.items()
+                    if (path.is_forward or (backwards and not is_known))
+                    and among(reached.items, nodes).any()
+                ]
+                for own, nodes in zip(self.of(classes), ends, strict=True)
+            ]
+            found += [Condition("in", left, right, target) for left, right in product(*paths)]
+        return found

@@ -1,0 +1,215 @@
+"""One of the two graphs: its classes, and the values that paths lead to from their instances."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from acn.errors import TooLargeError
+from acn.linkkeys.keys import Path, Reading, Step
+from acn.linkkeys.method import Method
+from acn.linkkeys.normalising import may_swap, normalised
+from acn.linkkeys.sets import NOTHING, Sets, among, distinct, numbered, spans, unpacked
+from acn.rdf.graph import Graph, Ints, runs
+from acn.rdf.terms import Iri, Literal, Term
+from acn.rdf.vocabulary import OWL, RDF, RDFS, TYPE
+
+SAYS_NOTHING = (Iri(OWL + "Thing"), Iri(OWL + "NamedIndividual"), Iri(RDFS + "Resource"))
+MOST_PATHS = 200
+_FAN_OUT, _MOST_REACHED = 12, 50_000_000
+_MOST_PLACEHOLDERS, _OUTLIER = 3, 8
+
+
+@dataclass(frozen=True)
+class Population:
+    """All that the search needs of one class, without the graph."""
+
+    nodes: Ints
+    values: dict[Path, Sets] = field(default_factory=dict)
+    """The codes of `Values`, for each instance."""
+    related: dict[Path, Sets] = field(default_factory=dict)
+    """The nodes at one step, for each instance."""
+    closeness: dict[tuple[Step, ...], float] = field(default_factory=dict)
+    """How far the values of what some steps lead to count as the instance's own."""
+    serial: set[Path] = field(default_factory=set)
+    """Paths whose values look like a numbering."""
+    is_whole: bool = True
+
+    def __len__(self) -> int:
+        return len(self.nodes)
+
+    @property
+    def has_own_values(self) -> bool:
+        return any(path.remoteness == 1 for path in self.values)
+
+
+class Values:
+    """Codes that both sides share: equal for the terms that count as the same."""
+
+    def __init__(self) -> None:
+        self.texts: list[str] = []
+        self._codes: dict[str, int] = {}
+
+    def code(self, text: str) -> int:
+        if (found := self._codes.setdefault(text, len(self.texts))) == len(self.texts):
+            self.texts.append(text)
+        return found
+
+    def of(self, term: Term, reading: Reading) -> int:
+        """-1 for what is no value. An IRI is never normalised."""
+        if isinstance(term, Literal) and reading != "exact":
+            return self.code(text) if (text := normalised(term, reading)) else -1
+        return self.code(str(term)) if isinstance(term, Iri | Literal) else -1
+
+
+class Side:
+    def __init__(self, graph: Graph, values: Values) -> None:
+        self.graph, self.values = graph, values
+        self._codes: dict[Reading, Ints] = defaultdict(lambda: np.full(len(graph.terms), -2))
+        triples = graph.triples()
+        self._forward = Sets.of(len(graph.terms), triples[:, 0], np.arange(len(triples)))
+        self._labels, self._objects = 2 * triples[:, 1], triples[:, 2]
+
+    @cached_property
+    def classes(self) -> dict[Iri | None, Ints]:
+        """Without those of a schema, and their instances."""
+        graph, found = self.graph, dict[Iri | None, Ints]()
+        is_type = self._labels == graph.label(TYPE)
+        owners, types = self._forward.owners[is_type], self._objects[is_type]
+        order, typed = np.argsort(types, kind="stable"), [NOTHING]
+        for code, rows in runs(types[order]):
+            term, nodes = graph.terms[code], owners[order[rows]]
+            if isinstance(term, Iri) and term not in SAYS_NOTHING:
+                typed.append(nodes)
+                if not term.value.startswith((RDF, RDFS, OWL)):
+                    found[term] = nodes
+        described = distinct(self._forward.owners[~is_type])
+        untyped = np.setdiff1d(described, distinct(*typed, types), assume_unique=True)
+        return found | ({None: untyped} if len(untyped) else {})
+
+    def instances(self, name: Iri | None) -> Ints:
+        return self.classes.get(name, NOTHING)
+
+    def holder(self, property: Iri) -> Iri | None:
+        """The class that most of the property's subjects have."""
+        subjects = distinct(self._forward.owners[self._labels == self.graph.label(property)])
+        counts = {name: among(nodes, subjects).sum() for name, nodes in self.classes.items()}
+        return max(counts, key=counts.__getitem__, default=None)
+
+    def reached(self, nodes: Ints, steps: Sequence[Step]) -> Sets:
+        found = Sets.one_each(nodes)
+        for step in steps:
+            frontier, edges = self._edges(found, backwards=step.inverse)
+            label = self.graph.label(*step)
+            if label is None or (following := edges.get(label)) is None:
+                return found.renamed(np.full(len(found.items), -1))
+            if following.sizes[frontier.items].sum() > _MOST_REACHED:
+                raise TooLargeError(f"A path through {step.property} leads to too many values.")
+            found = frontier.then(following)
+        return found
+
+    def entities(self, reached: Sets) -> Sets:
+        return reached.renamed(np.where(reached.items < self.graph.entities, reached.items, -1))
+
+    def coded(self, reached: Sets, path: Path) -> Sets:
+        codes = self._coded(reached.items, path.reading)
+        if path.ignored:
+            codes[np.isin(codes, [self.values.code(text) for text in path.ignored])] = -1
+        return reached.renamed(codes)
+
+    def population(self, name: Iri | None, method: Method) -> Population:
+        found = Population(self.instances(name))
+        for steps, reached in self._paths(found.nodes, method.depth):
+            if len(found.values) >= MOST_PATHS and len(steps) > 1:
+                return replace(found, is_whole=False)
+            found.closeness[steps] = found.closeness.get(steps[:-1], 1) * _closeness(steps, reached)
+            if len(steps) == 1 and len((entities := self.entities(reached)).items):
+                found.related[Path(steps)] = entities
+            # What points to a thing, or is described here, is compared through its own values.
+            is_described = self._forward.sizes[reached.items] > 0
+            if not steps[-1].inverse and (len(steps) == 1 or not is_described.all()):
+                for reading in self._readings(reached, method):
+                    self._add_values(found, Path(steps, reading), reached, method)
+        return found
+
+    def _add_values(self, found: Population, path: Path, reached: Sets, method: Method) -> None:
+        values = self.coded(reached, path)
+        codes, counts = np.unique(values.items, return_counts=True)
+        if method.screen and (ignored := _placeholders(codes, counts)):
+            path = replace(path, ignored=tuple(sorted(self.values.texts[c] for c in ignored)))
+            values = self.coded(reached, path)
+        if len(values.items):
+            found.values[path] = values
+            if method.screen and 2 * len(codes) > len(values.items) and self._is_serial(codes):
+                found.serial.add(path)
+
+    def _is_serial(self, codes: Ints) -> bool:
+        """Whole numbers so dense that they would match as well if one side were off by one."""
+        texts = [self.values.texts[code] for code in codes.tolist()]
+        numbers = {int(text) for text in texts if text.isdecimal() and len(text) < 19}
+        return len(texts) >= 10 and 2 * sum(n + 1 in numbers for n in numbers) > len(texts)
+
+    def _readings(self, reached: Sets, method: Method) -> list[Reading]:
+        if not method.normalise:
+            return ["exact"]
+        sample = reached.items[:: 1 + len(reached.items) // 50].tolist()
+        terms = [self.graph.terms[node] for node in sample]
+        swapped = sum(isinstance(term, Literal) and may_swap(term) for term in terms)
+        return ["plain", "swapped"] if 4 * swapped >= len(terms) else ["plain"]
+
+    def _coded(self, nodes: Ints, reading: Reading) -> Ints:
+        codes, terms = self._codes[reading], self.graph.terms
+        new = distinct(nodes[codes[nodes] == -2])
+        codes[new] = [self.values.of(terms[node], reading) for node in new.tolist()]
+        return codes[nodes]
+
+    def _paths(self, nodes: Ints, depth: int) -> Iterator[tuple[tuple[Step, ...], Sets]]:
+        """Shortest first. Only a first step goes backwards, and no path fans out widely."""
+        level: list[tuple[tuple[Step, ...], Sets]] = [((), Sets.one_each(nodes))]
+        for _ in range(depth):
+            following = []
+            for steps, reached in level:
+                frontier, edges = self._edges(reached, backwards=depth > 1 and not steps)
+                for label, targets in sorted(edges.items(), key=lambda edge: edge[0] & 1):
+                    step = Step(*self.graph.property(label))
+                    is_back = steps[-1:] == (Step(step.property, not step.inverse),)
+                    size = targets.sizes[frontier.items].sum()
+                    is_wide = steps and size > _FAN_OUT * len(nodes)
+                    if step.property != TYPE and not is_back and not is_wide:
+                        following.append(((*steps, step), frontier.then(targets)))
+                        yield following[-1]
+            level = following
+
+    def _edges(self, reached: Sets, *, backwards: bool) -> tuple[Sets, dict[int, Sets]]:
+        """The same sets with their nodes renumbered, and where each label leads from those."""
+        nodes, graph = distinct(reached.items), self.graph
+        if backwards:
+            which, at = spans(graph.starts[nodes], graph.starts[nodes + 1] - graph.starts[nodes])
+            labels, targets = unpacked(graph.edges[at])
+        else:
+            which, at = self._forward.spread(nodes)
+            labels, targets = self._labels[at], self._objects[at]
+        order = np.argsort(labels, kind="stable")
+        return Sets(reached.starts, numbered(reached.items)[1][0]), {
+            label: Sets.of(len(nodes), which[order[rows]], targets[order[rows]])
+            for label, rows in runs(labels[order])
+        }
+
+
+def _closeness(steps: Sequence[Step], reached: Sets) -> float:
+    """A part, as one's address, is close. A whole, as one's country, is less so."""
+    if steps[-1].inverse or len(reached.items) > 1.2 * np.count_nonzero(reached.sizes):
+        return 0.1
+    return 0.6 if len(distinct(reached.items)) >= 0.8 * len(reached.items) else 0.3
+
+
+def _placeholders(codes: Ints, counts: Ints) -> list[int]:
+    """A few values, as "unknown", that stand far above the rest where those are mostly unique."""
+    order = np.argsort(-counts, kind="stable")
+    for cut in range(min(_MOST_PLACEHOLDERS, len(codes) - _OUTLIER), 0, -1):
+        rest = counts[order[cut:]]
+        if counts[order[cut - 1]] >= _OUTLIER * rest[0] and 2 * len(rest) >= rest.sum():
+            return [int(code) for code in codes[order[:cut]]]
+    return []

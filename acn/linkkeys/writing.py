@@ -1,0 +1,44 @@
+"""An outcome as a file, by its extension."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+
+from acn.linkkeys.alignment import as_alignment
+from acn.linkkeys.known import SAME_AS
+from acn.linkkeys.outcome import Outcome
+from acn.linkkeys.queries import sparql
+from acn.linkkeys.saving import as_saved
+from acn.linkkeys.wording import Wording
+from acn.navigation.explorer import Explorer
+from acn.rdf.prefixes import Prefixes
+from acn.views.formats import as_csv, as_turtle, written
+
+
+def as_file(
+    extension: str, outcome: Outcome, wording: Wording, names: Sequence[str], prefixes: Prefixes
+) -> Iterable[str]:
+    """`names` are those of the two sources."""
+    triples = ((one, SAME_AS, other) for one, other in outcome.named(outcome.links))
+    writers: Mapping[str, Callable[[], Iterable[str]]] = {
+        "nt": lambda: (f"{' '.join(map(written, own))} .\n" for own in triples),
+        "ttl": lambda: as_turtle(prefixes, triples),
+        "rdf": lambda: as_alignment(outcome, names),
+        "xml": lambda: as_alignment(outcome, names),
+        "csv": lambda: as_csv(["left", "right"], outcome.named(outcome.links)),
+        "json": lambda: [as_saved(outcome.keys, list(map(wording.sentence, outcome.keys)))],
+        "rq": lambda: _queries(outcome, wording, prefixes),
+    }
+    return writers[extension]()
+
+
+def prefixes_of(explorers: Sequence[Explorer]) -> Prefixes:
+    """Where both have a prefix, the first one's."""
+    return Prefixes(
+        {p: iri for own in explorers[::-1] for p, iri in own.inquiry().prefixes.namespaces.items()}
+    )
+
+
+def _queries(outcome: Outcome, wording: Wording, prefixes: Prefixes) -> Iterator[str]:
+    for key in outcome.keys:
+        # A backslash could begin an escape, which some engines expand even in a comment.
+        comment = " ".join(wording.sentence(key).replace("\\", "/").split())
+        yield f"# {comment}\n{sparql(outcome, key, prefixes)}\n\n"

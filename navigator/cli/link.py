@@ -1,0 +1,219 @@
+"""`navigator link`."""
+
+import json
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from acn.linkkeys.method import MEASURES, METHODS, QUANTIFIERS, RELATIONS
+from navigator.cli.files import LATTICES, check_output, write_lattices, write_whole
+from navigator.cli.searching import explorer_on, wrapped
+
+if TYPE_CHECKING:
+    from acn.linkkeys.keys import Classes
+    from acn.linkkeys.outcome import Outcome
+    from acn.linkkeys.wording import Wording
+    from acn.navigation.explorer import Explorer
+
+_WRITTEN = (".nt", ".ttl", ".rdf", ".xml", ".csv", ".rq")
+_MOST_DRAWN, _MOST_LISTED = 60, 5_000
+_FILE = click.Path(path_type=Path)
+
+
+def _quantifiers(_: click.Context, __: click.Parameter, text: str | None) -> tuple[str, ...] | None:
+    if text is None:
+        return None
+    given = {own.strip().lower() for own in text.split(",")}
+    if given - set(QUANTIFIERS) or given == {"eq"}:
+        raise click.BadParameter("give some of in, eq and in-eq, with commas, but not eq alone.")
+    return tuple(own for own in QUANTIFIERS if own in given)
+
+
+@click.command()
+@click.argument("left")
+@click.argument("right")
+@click.option(
+    "-o",
+    "--output",
+    "outputs",
+    multiple=True,
+    type=_FILE,
+    metavar="OUT",
+    help="The links as .nt, .ttl, .csv or an Alignment (.rdf), or the keys as SPARQL (.rq).",
+)
+@click.option("--reference", type=_FILE, metavar="FILE", help="Score the links against these.")
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
+@click.option(
+    "--known",
+    multiple=True,
+    type=_FILE,
+    metavar="FILE",
+    help="Links to learn from, and classes that correspond.",
+)
+@click.option(
+    "--align",
+    multiple=True,
+    nargs=2,
+    metavar="CLASS CLASS",
+    help="Link only these, a left and a right one. - stands for the things without a type.",
+)
+@click.option("--save", type=_FILE, metavar="FILE", help="Write the keys, as JSON.")
+@click.option("--keys", "saved", type=_FILE, metavar="FILE", help="Apply saved keys. No search.")
+@click.option(
+    "--lattice", type=_FILE, metavar="OUT", help=f"Write the candidates: {', '.join(LATTICES)}."
+)
+@click.option(
+    "--method",
+    type=click.Choice(list(METHODS)),
+    help="Sets the options below: ours or the paper's.",
+)
+@click.option("--measure", type=click.Choice(MEASURES), help="How keys are ranked.")
+@click.option("--relations", type=click.Choice(RELATIONS), help="How keys use each other's links.")
+@click.option(
+    "--conditions",
+    "quantifiers",
+    callback=_quantifiers,
+    metavar="LIST",
+    help="in,in-eq by default.",
+)
+@click.option(
+    "--most-keys", type=click.IntRange(1, 100), metavar="N", help="For two classes. 8 by default."
+)
+@click.option(
+    "--depth", type=click.IntRange(1, 6), metavar="N", help="The longest path. 3 by default."
+)
+@click.option("--normalise/--exact", default=None, help="How values are compared.")
+@click.option("--screen/--no-screen", default=None, help="Whether to set coincidences aside.")
+@click.option("--workers", type=click.IntRange(1, 1_024), metavar="N", help="Up to one a core.")
+@click.option("--scheduler", metavar="ADDRESS", help="Study the classes on this Dask cluster.")
+@click.option("--lang", default="en", metavar="CODE", help="The language of labels and keys.")
+@click.option("--lenient", is_flag=True, help="Skip bad statements in LEFT and RIGHT.")
+def link(
+    left: str,
+    right: str,
+    outputs: tuple[Path, ...],
+    reference: Path | None,
+    as_json: bool,
+    known: tuple[Path, ...],
+    align: tuple[tuple[str, str], ...],
+    save: Path | None,
+    saved: Path | None,
+    lattice: Path | None,
+    method: str | None,
+    workers: int | None,
+    scheduler: str | None,
+    lang: str,
+    lenient: bool,
+    **choices: Any,
+) -> None:
+    """Find which entities of two graphs are the same, and the rules that say so.
+
+    LEFT and RIGHT are each a file, a store or an endpoint's URL.
+
+    \b
+      navigator link lab.ttl city.ttl -o links.nt --save keys.json
+      navigator link lab-2027.ttl city.ttl --keys keys.json -o links.csv
+    """
+    given = {name: value for name, value in choices.items() if value is not None}
+    if saved and (given or method or align):
+        raise click.UsageError("--keys applies keys as they are, with no options for a search.")
+    read = [Path(left), Path(right), *known, *filter(None, (reference, saved))]
+    for path, suffixes in (*((own, _WRITTEN) for own in outputs), (lattice, LATTICES), (save, ())):
+        if path:
+            check_output(path, suffixes, read)
+            read.append(path)
+
+    from acn.jobs.batches import Running
+    from acn.linkkeys.fetching import whole_graph
+    from acn.linkkeys.known import Known
+    from acn.linkkeys.lattices import diagram_of
+    from acn.linkkeys.linker import Linker
+    from acn.linkkeys.outcome import Outcome
+    from acn.linkkeys.reading import read_links
+    from acn.linkkeys.saving import read_keys
+    from acn.linkkeys.wording import Wording
+    from acn.linkkeys.writing import as_file, prefixes_of
+    from navigator.cli.loading import progress_bar, waiting
+    from navigator.link_document import links_json
+
+    notes: list[str] = []
+    expected = read_links(reference, notes).same if reference else None
+    examples = sum((read_links(path, notes) for path in known), Known())
+    keys = read_keys(saved) if saved else None
+    with ExitStack() as stack:
+        explorers = [
+            stack.enter_context(explorer_on([own], lenient=lenient)) for own in (left, right)
+        ]
+        explorers[0].inquiry(lang)
+        only = [_classes(explorers, pair) for pair in align]
+        with waiting("Reading the graphs"):
+            linker = Linker(whole_graph(explorers[0]), whole_graph(explorers[1]), examples)
+        if known and not linker.knows_something:
+            notes.append("None of the known links joins the two graphs.")
+        with progress_bar("Linking", in_bytes=False) as progress:
+            chosen = replace(METHODS[method or "default"], **given)
+            running = Running(workers, scheduler, None, progress)
+            linking = linker.find(chosen, only, running) if keys is None else linker.apply(keys)
+        outcome, wording = Outcome(linking, linking.keys), Wording.of(explorers, linking, lang)
+        prefixes, names = prefixes_of(explorers), [own.source.name for own in explorers]
+    for path in outputs:
+        write_whole(path, as_file(path.suffix[1:].lower(), outcome, wording, names, prefixes))
+    if save:
+        write_whole(save, as_file("json", outcome, wording, names, prefixes))
+    if lattice:
+        limit = _MOST_LISTED if lattice.suffix.lower() == ".json" else _MOST_DRAWN
+        diagrams = [diagram_of(outcome, own, wording, limit, notes) for own in linking.studies]
+        write_lattices(lattice, diagrams, notes=notes)
+    document = links_json(outcome, wording, prefixes if as_json else None, expected, notes)
+    if as_json:
+        click.echo(json.dumps(document, indent=1))
+    else:
+        _show(outcome, wording, document, outputs)
+    for note in document["notes"]:
+        click.echo(wrapped(note), err=as_json or bool(linking.keys))
+
+
+def _classes(explorers: list["Explorer"], texts: tuple[str, str]) -> "Classes":
+    from acn.linkkeys.keys import Classes
+    from acn.neighbors.naming import find_class
+
+    pairs = zip(explorers, texts, strict=True)
+    return Classes(*(None if text == "-" else find_class(own, text) for own, text in pairs))
+
+
+def _show(
+    outcome: "Outcome", wording: "Wording", document: dict[str, Any], outputs: tuple[Path, ...]
+) -> None:
+    keys = enumerate(document["keys"], 1)
+    for classes, own in zip(outcome.linking.studies, document["classes"], strict=True):
+        head = (
+            "{title}: {links:,} links, {ambiguous:,} ambiguous. Unlinked: {left_unlinked:,} of "
+            "{left_instances:,} on the left, {right_unlinked:,} of {right_instances:,} on the "
+            "right."
+        )
+        click.secho(wrapped(head.format(title=wording.title(classes), **own)), bold=True)
+        for _, (rank, key) in zip(outcome.linking.studies[classes].keys, keys, strict=False):
+            click.echo(wrapped(key["text"], f"{rank:>3}. "))
+            scores = (
+                "{links:,} links; coverage {coverage:.3f}, discriminability {discriminability:.3f}"
+            )
+            more = f"; on examples, {_accuracy(key['examples'])}" if key["examples"] else ""
+            click.echo(wrapped(scores.format(**key) + more, "     "))
+    total, written = document["links"], [str(own) for own in outputs if own.suffix != ".rq"]
+    place = f", in {' and '.join(written)}" if written else ""
+    click.echo(f"{total:,} link{'s' * (total != 1)}{place}." if outcome.keys else "No links.")
+    if found := document.get("reference"):
+        click.echo(f"Against the reference: {_accuracy(found)}.")
+        if absent := found["absent"]:
+            click.echo(
+                f"With its {absent:,} links that the data cannot have: {_accuracy(found['raw'])}."
+            )
+
+
+def _accuracy(scores: dict[str, float]) -> str:
+    return "precision {precision:.3f}, recall {recall:.3f}, F-measure {f_measure:.3f}".format(
+        **scores
+    )

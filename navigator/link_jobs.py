@@ -1,0 +1,105 @@
+"""Searches for link keys, which go on between requests. They are cache: an address names each."""
+
+import functools
+import threading
+import time
+from collections.abc import Sequence
+from concurrent.futures import wait
+
+from acn.errors import InputError
+from acn.jobs.batches import Running
+from acn.jobs.threads import started
+from acn.linkkeys.fetching import whole_graph
+from acn.linkkeys.linker import Linker, Linking
+from acn.linkkeys.method import METHODS
+from acn.linkkeys.outcome import Outcome
+from acn.navigation.explorer import Explorer
+
+_MOST_RUNNING, _MOST_KEPT = 2, 4
+_PATIENCE, _UNWATCHED, _KEPT_SECONDS = 1.0, 300, 3_600
+
+Name = tuple[str, str, str]
+"""The two sources, and the method."""
+
+
+class _CancelledError(Exception):
+    pass
+
+
+class Job:
+    def __init__(self, explorers: Sequence[Explorer], method: str) -> None:
+        self.percent: int | None = None
+        """None while the graphs are read."""
+        self.is_cancelled = False
+        self.begun = self.watched = time.monotonic()
+        self.outcome = functools.lru_cache(4)(self._outcome)
+        self._future = started(lambda: self._run(explorers, method))
+
+    def _run(self, explorers: Sequence[Explorer], method: str) -> Outcome:
+        left, right = (whole_graph(own, self._check) for own in explorers)
+        running = Running(workers=1, progress=self._advance)
+        linking = Linker(left, right).find(METHODS[method], running=running)
+        outcome = Outcome(linking, linking.keys)
+        outcome.rated  # noqa: B018  Worked out here, where no request waits for it.
+        return outcome
+
+    def _advance(self, done: int, total: int) -> None:
+        self.percent = 100 * done // total
+        self._check()
+
+    def _check(self) -> None:
+        self.is_cancelled |= time.monotonic() > self.watched + _UNWATCHED
+        if self.is_cancelled:
+            raise _CancelledError
+
+    @property
+    def is_running(self) -> bool:
+        return not self._future.done()
+
+    @property
+    def has_failed(self) -> bool:
+        return self._future.done() and self._future.exception() is not None
+
+    def linking(self) -> Linking | None:
+        """After a short wait. None if it is still running, or was cancelled."""
+        self.watched = time.monotonic()
+        wait([self._future], _PATIENCE)
+        return None if self.is_running or self.is_cancelled else self._future.result().linking
+
+    def _outcome(self, ids: frozenset[str] | None) -> Outcome:
+        """Of the keys that are switched on: by default, the chosen ones."""
+        chosen = self._future.result()
+        if ids is None:
+            return chosen
+        keys = {own.key.id: own.key for rated in chosen.rated.values() for own in rated}
+        if unknown := ids - keys.keys():
+            raise InputError(f"No key is called {min(unknown)[:20]!r}. Has the data changed?")
+        return Outcome(chosen.linking, [key for id, key in keys.items() if id in ids])
+
+
+class Jobs:
+    def __init__(self) -> None:
+        self._jobs: dict[Name, Job] = {}
+        self._lock = threading.Lock()
+
+    def get(self, name: Name) -> Job | None:
+        return self._jobs.get(name)
+
+    def start(self, name: Name, explorers: Sequence[Explorer]) -> Job | None:
+        """Or give the one that there is. None if too many are running."""
+        with self._lock:
+            job = self._jobs.get(name)
+            is_fresh = job and (job.is_running or time.monotonic() < job.begun + _KEPT_SECONDS)
+            if job and is_fresh and not (job.is_cancelled or job.has_failed):
+                return job
+            if sum(own.is_running for own in self._jobs.values()) >= _MOST_RUNNING:
+                return None
+            ended = [own for own in self._jobs if not self._jobs[own].is_running]
+            for own in sorted(ended, key=lambda own: -self._jobs[own].watched)[_MOST_KEPT - 1 :]:
+                del self._jobs[own]
+            self._jobs[name] = Job(explorers, name[2])
+            return self._jobs[name]
+
+    def cancel(self, name: Name) -> None:
+        if (job := self._jobs.get(name)) and job.is_running:
+            job.is_cancelled = True

@@ -1,0 +1,174 @@
+"""The same entities in two graphs: the page, its JSON twin, and the downloads."""
+
+from collections.abc import Callable, Sequence
+from typing import cast
+
+from flask import Blueprint, abort, current_app, redirect, render_template, request
+from flask.typing import ResponseReturnValue
+
+from acn.errors import InputError
+from acn.linkkeys import inspection
+from acn.linkkeys.keys import Classes
+from acn.linkkeys.method import METHODS
+from acn.linkkeys.outcome import Outcome
+from acn.linkkeys.queries import sparql
+from acn.linkkeys.wording import Wording
+from acn.linkkeys.writing import as_file, prefixes_of
+from acn.navigation.entity import blank_facts
+from acn.navigation.explorer import Explorer
+from acn.rdf.terms import Iri, Term
+from navigator.link_document import links_json
+from navigator.link_jobs import Job, Jobs, Name
+from navigator.web import requested
+from navigator.web.addresses import Addresses
+from navigator.web.download import as_download
+
+blueprint = Blueprint("linking", __name__)
+
+_PAGE = 10
+_SIDES = ("left", "right")
+
+
+def _jobs() -> Jobs:
+    return cast(Jobs, current_app.extensions["link_jobs"])
+
+
+def _name() -> Name:
+    left, right = (request.args.get(side, "") for side in _SIDES)
+    if not (left and right):
+        raise InputError("Give two sources, as left and right.")
+    if left == right:
+        raise InputError(requested.messages().gettext("Choose two different sources."))
+    return left, right, requested.choice("method", *METHODS)
+
+
+def _explorers() -> list[Explorer]:
+    return [requested.catalog().explorer(name) for name in _name()[:2]]
+
+
+def _job() -> Job:
+    """A page that only asks how far the search is never starts it again."""
+    job = _jobs().get(_name()) if requested.flag("watch") else None
+    return job or _jobs().start(_name(), _explorers()) or abort(503)
+
+
+def _outcome(job: Job) -> Outcome:
+    ids = request.args.getlist("on")
+    return job.outcome(frozenset(ids) - {"none"} if ids else None)
+
+
+def _wording(outcome: Outcome) -> Wording:
+    return Wording.of(_explorers(), outcome.linking, requested.language())
+
+
+@blueprint.get("/link")
+def page() -> str:
+    catalog, given = requested.catalog(), request.args
+    names = catalog.names()
+    left = given.get("left") or names[0]
+    right = given.get("opened") or given.get("right") or names[min(1, len(names) - 1)]
+    shown: dict[str, object] = {}
+    if given.get("left") and given.get("right") and not requested.flag("cancelled"):
+        job = _job()
+        shown = _results(_outcome(job)) if job.linking() else {"job": job}
+    return render_template(
+        "link/page.html",
+        sources={name: catalog.title(name) for name in names},
+        chosen=(left, right),
+        personal=catalog.personal,
+        here=lambda **changes: Addresses.here(**{"watch": None, **changes}),
+        **shown,
+    )
+
+
+def _results(outcome: Outcome) -> dict[str, object]:
+    wording, every = _wording(outcome), list(outcome.linking.studies)
+    prefixes = prefixes_of(_explorers())
+    key = {own.key.id: own.key for keys in outcome.rated.values() for own in keys}.get(
+        request.args.get("key", "")
+    )
+    return {
+        "outcome": outcome,
+        "wording": wording,
+        "addresses": [Addresses(name) for name in _name()[:2]],
+        "question": inspection.question,
+        "has_page": lambda term: isinstance(term, Iri),
+        "opened_key": key,
+        "sparql": key and sparql(outcome, key, prefixes),
+        **(
+            _inspected(outcome, every[requested.integer("classes", 0, len(every) - 1)])
+            if every
+            else {}
+        ),
+    }
+
+
+def _inspected(outcome: Outcome, classes: Classes) -> dict[str, object]:
+    show = requested.choice("show", "linked", "ambiguous", *_SIDES)
+    lists = {
+        "linked": outcome.by_classes[classes],
+        "ambiguous": outcome.ambiguous(classes),
+        **{name: outcome.unlinked(classes, side) for side, name in enumerate(_SIDES)},
+    }
+    start = min(requested.integer("start", 0, 10**9), max(0, len(lists[show]) - 1) // _PAGE * _PAGE)
+    part = lists[show][start : start + _PAGE]
+    things: list[list[inspection.Described]] = [[], []]
+    pairs = [] if show in _SIDES else inspection.linked(outcome, classes, part)
+    if show in _SIDES:
+        things[_SIDES.index(show)] = inspection.described(
+            outcome, classes, _SIDES.index(show), part
+        )
+    sides = [*things[0], *(own.left for own in pairs)], [*things[1], *(own.right for own in pairs)]
+    return {
+        "classes": classes,
+        "show": show,
+        "totals": {name: len(own) for name, own in lists.items()},
+        "start": start,
+        "size": _PAGE,
+        "compared": inspection.compared(outcome, classes),
+        "pairs": pairs,
+        "things": things[0] or things[1],
+        "call": [_namer(outcome, side, own) for side, own in enumerate(sides)],
+    }
+
+
+def _namer(
+    outcome: Outcome, side: int, things: Sequence[inspection.Described]
+) -> Callable[[Term], str]:
+    terms = [own.term for own in things]
+    terms += [value for own in things for cell in own.cells for value in cell.values]
+    blanks = blank_facts(outcome.linking.sides[side].graph, terms)
+    lexicon = _explorers()[side].inquiry(requested.language()).lexicon([], terms, blanks)
+    return lambda term: lexicon.call(term, blanks)
+
+
+@blueprint.post("/link/cancel")
+def cancel() -> ResponseReturnValue:
+    _jobs().cancel(_name())
+    return redirect(
+        Addresses.here(watch=None, cancelled=1).replace("/link/cancel?", "/link?", 1), 303
+    )
+
+
+def _unfinished(job: Job) -> tuple[dict[str, object], int, dict[str, str]]:
+    return {"running": not job.is_cancelled, "percent": job.percent}, 202, {"Retry-After": "1"}
+
+
+@blueprint.get("/api/link")
+def twin() -> ResponseReturnValue:
+    if not (job := _job()).linking():
+        return _unfinished(job)
+    outcome = _outcome(job)
+    return links_json(outcome, _wording(outcome), prefixes_of(_explorers()))
+
+
+@blueprint.get("/link/download")
+def file() -> ResponseReturnValue:
+    extension = requested.choice("format", "nt", "ttl", "rdf", "csv", "rq", "json")
+    if not (job := _job()).linking():
+        # The result has left the cache. The page shows how far it is from coming back.
+        return redirect(Addresses.here(format=None).replace("/link/download?", "/link?", 1), 303)
+    outcome, names = _outcome(job), _name()[:2]
+    pieces = as_file(extension, outcome, _wording(outcome), names, prefixes_of(_explorers()))
+    stem = "keys" if extension in ("rq", "json") else "links"
+    return as_download(pieces, [stem], extension, "application/json" * (extension == "json"))
