@@ -26,7 +26,7 @@ from acn.rdf.graph import Graph
 from acn.rdf.terms import Iri
 from benchmarks.lattices import seconds
 from benchmarks.links_baseline import Pair, dense_candidates, facts_of
-from benchmarks.places import LEFT, RIGHT, places
+from benchmarks.places import LEFT, RIGHT, Triple, places
 
 LEAST_F = {"persons1": 0.99, "persons2": 0.93, "restaurants": 0.94}
 LEAST_RATIO, MOST_SECONDS, MOST_MEGABYTES, MOST_GROWTH = 100, 60, 2_000, 15
@@ -100,10 +100,10 @@ def against_dense() -> bool:
 
 def at_size(size: int) -> tuple[float, float]:
     generated = places(size)
-    same = [(one, SAME_AS, other) for one, other in generated.same]
+    same: list[Triple] = [(one, SAME_AS, other) for one, other in generated.same]
     with tempfile.TemporaryDirectory() as folder:
         files = [Path(folder) / f"{name}.nt" for name in ("left", "right", "same")]
-        for file, triples in zip(files, (generated.left, generated.right, same), strict=True):
+        for file, triples in zip(files, [*generated[:2], same], strict=True):
             file.write_text("".join(f"{s} {p} {o} .\n" for s, p, o in triples), "utf-8")
         runs = [command(*files[:2], "--reference", files[2], "--workers", n) for n in (1, 2)]
     for workers, (document, taken, megabytes) in enumerate(runs, 1):

@@ -48,12 +48,16 @@ def evidence(tests: Sequence[Test], chance: Floats) -> Floats:
 
 
 def weights_of(tests: Sequence[Test], chance: Floats, passed: Bools) -> Floats:
-    """`passed` has a row for each test. A value that agrees with several others counts once."""
+    """`passed` has a row for each test. A value that agrees with several others counts once.
+
+    So do all the values of one neighbor, which only say together that it is the same.
+    """
     sums = np.zeros((2, passed.shape[1]))
     for side in (0, 1):
         by_path: dict[object, list[tuple[float, Bools]]] = {}
         for test, weight, row in zip(tests, evidence(tests, chance), passed, strict=True):
-            by_path.setdefault(test.condition.paths[side].steps, []).append((weight, row))
+            steps = test.condition.paths[side].steps
+            by_path.setdefault(steps if test.is_own else steps[:1], []).append((weight, row))
         for own in by_path.values():
             sums[side] += reduce(np.maximum, (weight * row for weight, row in own))
     least: Floats = sums.min(0)
@@ -85,7 +89,7 @@ def claims_of(tests: Sequence[Test], sizes: tuple[int, int], *, is_bare: bool) -
     for one, other in product(range(len(tests)), repeat=2):
         first, second = tests[one].condition, tests[other].condition
         is_apart = first.left.steps != second.left.steps and first.right.steps != second.right.steps
-        if is_apart and (is_bare or first.is_own or second.is_own):
+        if is_apart and (is_bare or tests[one].is_own or tests[other].is_own):
             if _is_beyond_chance(agreed[one][other], len(listed[one]), chance[other]):
                 is_backed |= rows[one] & rows[other]
     return Claims(pairs[is_best], weights[is_best], is_backed)

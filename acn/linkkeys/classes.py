@@ -8,20 +8,20 @@ import numpy as np
 
 from acn.linkkeys.anchors import Claims, unbeaten
 from acn.linkkeys.comparing import Links
-from acn.linkkeys.keys import Classes, Condition, Path
+from acn.linkkeys.keys import Classes, Condition
 from acn.linkkeys.measures import Spread
 from acn.linkkeys.screening import best_partners, overlaps
 from acn.linkkeys.sets import NOTHING, among, distinct, packed, places, unpacked
 from acn.linkkeys.setting import Setting
+from acn.linkkeys.sides import PART
 from acn.linkkeys.study import Study
-from acn.rdf.folding import fold
 from acn.rdf.graph import Ints
-from acn.rdf.terms import Iri, split_iri
+from acn.rdf.terms import Iri
 
 Refusal: TypeAlias = Literal["unshared", "numbering", "coincidence", "taken", "ambiguous"]
 
 MOST_PAIRS, _PARTNERS, _MOST_BARE = 200, 4, 16
-_LEAST_SHARE, _LEAST_OWN = 0.25, 0.2
+_LEAST_SHARE, _LEAST_OWN, _FAVOUR = 0.25, 0.2, 2
 
 
 def plausible(setting: Setting) -> list[Classes]:
@@ -49,13 +49,22 @@ def plausible(setting: Setting) -> list[Classes]:
 
 
 def _values(setting: Setting, side: int, *, own: bool) -> dict[Iri | None, Ints]:
-    def counts(path: Path) -> bool:
-        return path.remoteness == 1 if own else path.is_forward
-
+    least = 1 if own else PART
     return {
-        name: distinct(*(sets.items for path, sets in population.values.items() if counts(path)))
+        name: distinct(
+            *(
+                sets.items
+                for path, sets in population.values.items()
+                if population.way_to(path) >= least
+            )
+        )
         for name, population in setting.populations[side].items()
     }
+
+
+def _favour(setting: Setting, classes: Classes) -> float:
+    """A people and its language agree on all they have, a name. Only their classes differ."""
+    return _FAVOUR if classes in setting.aligned or classes.are_namesakes else 1
 
 
 def anchored(
@@ -63,7 +72,10 @@ def anchored(
 ) -> list[Study]:
     """Without the pairs of classes that lose most of their anchors to others."""
     kept: dict[Classes, Links] = {}
-    every = [claims for _, claims in looks.values()]
+    every = [
+        claims._replace(weights=claims.weights * _favour(setting, classes))
+        for classes, (_, claims) in looks.items()
+    ]
     for classes, claims, links in zip(looks, every, unbeaten(every), strict=True):
         known = setting.links(classes, *unpacked(setting.examples(classes).same))
         if 2 * len(links) >= claims.is_anchor.sum() or classes in setting.aligned or len(known):
@@ -90,7 +102,10 @@ def refusals(setting: Setting, studies: Sequence[Study]) -> dict[Classes, Refusa
     found: dict[Classes, Refusal] = {}
     likeness = {own.classes: 0 if len(own.anchors) else _likeness(setting, own) for own in studies}
     taken = NOTHING
-    for study in sorted(studies, key=lambda own: (-own.weight, -likeness[own.classes])):
+    for study in sorted(
+        studies,
+        key=lambda own: (-_favour(setting, own.classes), -own.weight, -likeness[own.classes]),
+    ):
         classes, links = study.classes, study.links
         is_new = ~among(links, taken)
         ends = zip(unpacked(links), map(distinct, unpacked(taken)), strict=True)
@@ -118,7 +133,7 @@ def _likeness(setting: Setting, study: Study) -> float:
     ones, others = setting.instances(study.classes, study.links)
     tests = [setting.test(study.classes, own, {}) for own in study.conditions if len(ones)]
     agreed = {test: float(test.holds(ones, others).mean()) for test in tests}
-    if not any(test.condition.is_own and share >= _LEAST_OWN for test, share in agreed.items()):
+    if not any(test.is_own and share >= _LEAST_OWN for test, share in agreed.items()):
         return 0
     by_path: dict[object, float] = {}
     for test, share in agreed.items():
@@ -130,10 +145,10 @@ def _likeness(setting: Setting, study: Study) -> float:
 
 def _is_no_coincidence(setting: Setting, study: Study) -> bool:
     """A few people bear the name of a city, but share nothing else with it."""
-    names = [own and fold(split_iri(own.value)[1]) for own in study.classes]
-    if names[0] and names[0] == names[1]:
+    if study.classes.are_namesakes:
         return True
-    tests = [setting.test(study.classes, own, {}) for own in study.conditions if own.is_own]
+    tests = [setting.test(study.classes, own, {}) for own in study.conditions]
+    tests = [test for test in tests if test.is_own]
     smaller = min(
         int(np.any([test.halves[side].tokens.sizes for test in tests], 0).sum()) for side in (0, 1)
     )

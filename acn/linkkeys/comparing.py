@@ -17,6 +17,7 @@ from acn.linkkeys.sets import (
     places,
     unpacked,
 )
+from acn.linkkeys.sides import PART
 from acn.rdf.graph import Ints
 
 Links: TypeAlias = Ints
@@ -56,6 +57,11 @@ class Test:
     def can_link(self) -> bool:
         """Two absent values are equal, but that makes no link."""
         return self.condition.quantifier != "eq"
+
+    @property
+    def is_own(self) -> bool:
+        """Whether it compares values of the things themselves, or of parts of them."""
+        return self.condition.target is None and self.closeness > PART - 0.01
 
     @property
     def is_single_valued(self) -> bool:

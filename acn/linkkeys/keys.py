@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, TypeAlias
 
-from acn.rdf.terms import Iri
+from acn.rdf.folding import fold
+from acn.rdf.terms import Iri, split_iri
 
 Quantifier: TypeAlias = Literal["in", "eq", "in-eq"]
 """The two sets of values meet, are equal, or are equal and not empty."""
@@ -22,6 +23,11 @@ class Classes(NamedTuple):
 
     left: Iri | None
     right: Iri | None
+
+    @property
+    def are_namesakes(self) -> bool:
+        one, other = (own and fold(split_iri(own.value)[1]) for own in self)
+        return bool(one) and one == other
 
 
 Target: TypeAlias = Classes | Literal["known"]
@@ -59,12 +65,6 @@ class Condition:
     @property
     def remoteness(self) -> int:
         return self.left.remoteness * self.right.remoteness
-
-    @property
-    def is_own(self) -> bool:
-        """Whether it compares values of the things themselves, and not only of their neighbors."""
-        is_direct = 1 in (self.left.remoteness, self.right.remoteness)
-        return self.target is None and is_direct and self.left.is_forward and self.right.is_forward
 
     @property
     def intricacy(self) -> int:

@@ -119,18 +119,18 @@ class Chance(Harmonic):
     def __init__(self, table: Table, taken: Sequence[Ints], repeats: Repeats | None) -> None:
         """`taken` has the instances of each side whose counterparts are of another class.
 
-        With `repeats` given, no other rivals are weighed: the table is too narrow for that.
+        `repeats` is given where the table is too narrow to tell.
         """
         super().__init__(table)
         pairs, sizes = table.pairs, table.sizes
         is_taken = among(pairs.ones, taken[0]) | among(pairs.others, taken[1])
-        self.repeats, is_beaten = (repeats, is_taken) if repeats else _rivalry(table, is_taken)
+        self.repeats, doubts = _rivalry(table, is_taken, repeats)
         within = [table.within(side) for side in (0, 1)]
         self.rows = np.concatenate([pairs.rows, *(own.rows for own, _ in within)])
         self._weights: Floats = np.zeros((len(self.rows), 4))
         start = len(pairs.rows)
         self._weights[:start, 0] = pairs.counts
-        self._weights[:start, 1] = pairs.counted(is_taken | is_beaten)
+        self._weights[:start, 1] = np.bincount(pairs.kinds, doubts, start)
         for column, (own, weight) in enumerate(within, 2):
             self._weights[start : (start := start + len(own.rows)), column] = own.counts * weight
         self._scales = [math.prod(sizes) / max(1, size * (size - 1) / 2) for size in sizes]
@@ -160,24 +160,52 @@ class Chance(Harmonic):
         return min(1, (links - beaten) / self._most), faults
 
 
-def _rivalry(table: Table, is_taken: Bools) -> tuple[Repeats, Bools]:
-    """Whether each graph has repeats, and the pairs that a clearly better one rules out."""
+def _rivalry(table: Table, is_taken: Bools, repeats: Repeats | None) -> tuple[Repeats, Floats]:
+    """Whether each graph has repeats, and for each pair, the chance that a rival is right."""
     pairs = table.pairs
     weights = weights_of(table.tests, chances(table.tests, table.sizes), pairs.rows.T)[pairs.kinds]
     weights[is_taken] = 0
-    left, right = (best_rivals(ends, weights) for ends in (pairs.ones, pairs.others))
-    best = weights[(weights >= left) & (weights >= right) & ~is_taken]
-    is_strong = weights >= _CLEARLY_LESS * (np.quantile(best, 0.75) if len(best) else 0)
+    ends = pairs.ones, pairs.others
+    bests = [best_rivals(own, weights) for own in ends]
+    repeats = repeats or _repeats(table, weights, (weights >= np.maximum(*bests)) & ~is_taken)
+    doubts = [
+        np.where(weights < _CLEARLY_LESS * best, 1, 1 - 1 / _at_least_as_good(own, weights))
+        for own, best in zip(ends, bests, strict=True)
+    ]
+    # Where one graph has repeats, the other's things rightly have several partners.
+    held = [own for own, is_free in zip(doubts, repeats[::-1], strict=True) if not is_free]
+    return repeats, np.maximum(np.max(held, 0), is_taken)
+
+
+def _at_least_as_good(ends: Ints, weights: Floats) -> Ints:
+    """For each pair, how many with the same end weigh as much or more, itself included."""
+    marks = packed(ends, np.unique(-weights, return_inverse=True)[1])
+    ordered = np.sort(marks)
+    return np.searchsorted(ordered, marks, "right") - np.searchsorted(
+        ordered, packed(ends, 0 * ends)
+    )
+
+
+def _repeats(table: Table, weights: Floats, is_best: Bools) -> Repeats:
+    """They give the other graph's things several partners that agree on much, and on two things.
+
+    If both graphs seem to, they may as well hold close relatives, and neither is taken to.
+    """
+    pairs, by_path = table.pairs, dict[object, Bools]()
+    for test, passed in zip(table.tests, pairs.rows.T, strict=True):
+        if test.is_own and test.can_link:
+            steps = test.condition.left.steps
+            by_path[steps] = by_path.get(steps, passed) | passed
+    if len(by_path) < 2 or not is_best.any():
+        return False, False
+    is_strong = (np.sum(list(by_path.values()), 0) > 1)[pairs.kinds]
+    is_strong &= weights >= _CLEARLY_LESS * np.quantile(weights[is_best], 0.75)
     strong = int(is_strong.sum())
-    # Repeats in one graph give the other's things several strong partners.
-    one, other = (
+    left, right = (
         strong - len(distinct(ends[is_strong])) > max(2, _SOME * strong)
         for ends in (pairs.others, pairs.ones)
     )
-    on_left, on_right = weights < _CLEARLY_LESS * left, weights < _CLEARLY_LESS * right
-    if one and other:
-        return (False, False), on_left & on_right
-    return (one, other), on_left & (not other) | on_right & (not one)
+    return left and not right, right and not left
 
 
 class Supervised(Chance):

@@ -108,6 +108,9 @@ class Outcome:
     def compared(self, reference: Sequence[Pair]) -> Comparison:
         sides = self.linking.sides
         nodes = Nodes(sides[0].graph, sides[1].graph)
+        # An alignment lists classes as it does instances.
+        names = {name for side in sides for name in side.classes}
+        reference = [pair for pair in reference if names.isdisjoint(pair)]
         expected, pairs = nodes.links(reference), {frozenset(pair) for pair in reference}
         absent = [(a, b) for a, b in dict.fromkeys(reference) if not len(nodes.links([(a, b)]))]
         stranded = [

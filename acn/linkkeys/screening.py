@@ -14,7 +14,7 @@ from acn.linkkeys.anchors import LEAST_AGREEMENT, chances, evidence
 from acn.linkkeys.comparing import Test
 from acn.linkkeys.keys import Condition
 from acn.linkkeys.sets import NOTHING, Sets, among, distinct, numbered, packed, unpacked
-from acn.linkkeys.sides import Population
+from acn.linkkeys.sides import FAR, Population, closeness
 from acn.rdf.graph import Ints
 
 A = TypeVar("A")
@@ -55,9 +55,12 @@ def comparable(left: Population, right: Population, *, screen: bool) -> list[Con
     shared = overlaps(*({p: distinct(v.items) for p, v in s.values.items()} for s in (left, right)))
     if not screen:
         return [Condition("in", *paths) for paths in shared]
-    ranked = sorted(shared, key=lambda p: (-round(shared[p], 2), Condition("in", *p).intricacy))
-    kept = [Condition("in", *paths) for paths in best_partners(ranked, _PARTNERS)]
-    return sorted(kept, key=lambda own: -shared[own.paths] / own.remoteness)[:_MOST_COMPARED]
+    near = {paths: closeness(Condition("in", *paths), left, right) for paths in shared}
+    ranked = sorted(
+        (paths for paths in shared if near[paths] >= FAR),
+        key=lambda own: -shared[own] * math.sqrt(near[own]),
+    )
+    return [Condition("in", *own) for own in best_partners(ranked, _PARTNERS)[:_MOST_COMPARED]]
 
 
 def upheld(tests: Sequence[Test], anchors: Ints, sizes: tuple[int, int]) -> list[Test]:

@@ -32,7 +32,7 @@ def search(measure: Harmonic) -> list[Candidate]:
     Each level narrows only the `_BEAM` that promise most, so the cost is bounded on wide classes.
     """
     table, seen = measure.table, dict[bytes, Candidate]()
-    order = sorted(range(len(table.tests)), key=lambda at: table.tests[at].condition.intricacy)
+    order = sorted(range(len(table.tests)), key=table.intricacies.__getitem__)
 
     def add(tests: tuple[int, ...], rows: Ints) -> list[Candidate]:
         own = Candidate(tests, rows)
@@ -58,7 +58,7 @@ def search(measure: Harmonic) -> list[Candidate]:
 
 
 def _intricacy(measure: Harmonic, candidate: Candidate) -> int:
-    return sum(measure.table.tests[at].condition.intricacy for at in candidate.tests)
+    return sum(map(measure.table.intricacies.__getitem__, candidate.tests))
 
 
 def ranked(measure: Harmonic, candidates: Sequence[Candidate]) -> list[Candidate]:
@@ -120,7 +120,7 @@ def _pruned(measure: Harmonic, keys: list[Candidate], caution: float) -> list[Ca
 def without_implied(measure: Harmonic, tests: Sequence[int]) -> list[int]:
     """Without each test that the others imply, both across the graphs and within them."""
     table, size = measure.table, len(rows_of(measure, tests))
-    kept = sorted(tests, key=lambda at: table.tests[at].condition.intricacy)
+    kept = sorted(tests, key=table.intricacies.__getitem__)
     for at in kept[::-1]:
         rest = [other for other in kept if other != at]
         if table.is_tight(rest) and len(rows_of(measure, rest)) == size:

@@ -1,6 +1,5 @@
 """What the work on every pair of classes shares. It holds no graph, so a worker gets it whole."""
 
-import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import product
@@ -10,7 +9,7 @@ from acn.linkkeys.keys import Classes, Condition, Target
 from acn.linkkeys.measures import Examples
 from acn.linkkeys.method import Method
 from acn.linkkeys.sets import NOTHING, among, distinct, packed, places, unpacked
-from acn.linkkeys.sides import Population
+from acn.linkkeys.sides import Population, closeness
 from acn.rdf.graph import Ints
 from acn.rdf.terms import Iri
 
@@ -57,12 +56,7 @@ class Setting:
             links = targets.get(target, NOTHING) if isinstance(target, Classes) else self.known.same
             ends = left.related[condition.left], right.related[condition.right]
             test = relation_test(condition, *ends, links)
-        paths = zip((left, right), condition.paths, strict=True)
-        # A relation is a step like any other. The last step to a value is none.
-        ways = [own.closeness.get(p.steps if target else p.steps[:-1], 1) for own, p in paths]
-        # Where both go as far, the same relation may only be stated the other way round.
-        is_level = len(condition.left.steps) == len(condition.right.steps)
-        return replace(test, closeness=max(ways) if is_level else math.prod(ways))
+        return replace(test, closeness=closeness(condition, left, right))
 
     def is_bare(self, classes: Classes) -> bool:
         """Whether their instances can only be known through others."""

@@ -1,5 +1,6 @@
 """One of the two graphs: its classes, and the values that paths lead to from their instances."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -8,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from acn.errors import TooLargeError
-from acn.linkkeys.keys import Path, Reading, Step
+from acn.linkkeys.keys import Condition, Path, Reading, Step
 from acn.linkkeys.method import Method
 from acn.linkkeys.normalising import may_swap, normalised
 from acn.linkkeys.sets import NOTHING, Sets, among, distinct, numbered, spans, unpacked
@@ -18,6 +19,8 @@ from acn.rdf.vocabulary import OWL, RDF, RDFS, TYPE
 
 SAYS_NOTHING = (Iri(OWL + "Thing"), Iri(OWL + "NamedIndividual"), Iri(RDFS + "Resource"))
 MOST_PATHS = 200
+PART, _WHOLE, _MANY, FAR = 0.6, 0.3, 0.1, 0.025
+"""The closeness of three kinds of step, and that below which a way says nothing."""
 _FAN_OUT, _MOST_REACHED = 12, 50_000_000
 _MOST_PLACEHOLDERS, _OUTLIER = 3, 8
 
@@ -40,9 +43,24 @@ class Population:
     def __len__(self) -> int:
         return len(self.nodes)
 
+    def way_to(self, path: Path) -> float:
+        """The closeness of the thing that holds a path's values."""
+        return self.closeness.get(path.steps[:-1], 1)
+
     @property
     def has_own_values(self) -> bool:
         return any(path.remoteness == 1 for path in self.values)
+
+
+def closeness(condition: Condition, left: Population, right: Population) -> float:
+    """How far a condition is about the things themselves, up to 1."""
+    pairs = zip((left, right), condition.paths, strict=True)
+    ways = (
+        own.closeness.get(p.steps, 1) if condition.target else own.way_to(p) for own, p in pairs
+    )
+    # Where both go as far, they compare neighbors with neighbors, which is one remove and not two.
+    is_level = len(condition.left.steps) == len(condition.right.steps)
+    return math.sqrt(math.prod(ways)) if is_level else math.prod(ways)
 
 
 class Values:
@@ -122,6 +140,9 @@ class Side:
     def population(self, name: Iri | None, method: Method) -> Population:
         found = Population(self.instances(name))
         for steps, reached in self._paths(found.nodes, method.depth):
+            if found.closeness.get(steps[:-1], 1) < FAR:
+                found.closeness[steps] = 0
+                continue
             if len(found.values) >= MOST_PATHS and len(steps) > 1:
                 return replace(found, is_whole=False)
             found.closeness[steps] = found.closeness.get(steps[:-1], 1) * _closeness(steps, reached)
@@ -199,10 +220,12 @@ class Side:
 
 
 def _closeness(steps: Sequence[Step], reached: Sets) -> float:
-    """A part, as one's address, is close. A whole, as one's country, is less so."""
-    if steps[-1].inverse or len(reached.items) > 1.2 * np.count_nonzero(reached.sizes):
-        return 0.1
-    return 0.6 if len(distinct(reached.items)) >= 0.8 * len(reached.items) else 0.3
+    """A part, as one's address, is close. An owner or a whole, as one's country, is less so."""
+    is_single = len(reached.items) <= 1.2 * np.count_nonzero(reached.sizes)
+    is_private = len(distinct(reached.items)) >= 0.8 * len(reached.items)
+    if not is_single:
+        return _MANY
+    return PART if is_private and not steps[-1].inverse else _WHOLE
 
 
 def _placeholders(codes: Ints, counts: Ints) -> list[int]:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import product
 
-from acn.linkkeys.anchors import Claims, claims_of
+from acn.linkkeys.anchors import Claims, chances, claims_of
 from acn.linkkeys.comparing import Links, Targets
 from acn.linkkeys.keys import Classes, Condition, Key
 from acn.linkkeys.measures import Chance, Harmonic, Repeats, Supervised
@@ -16,6 +16,7 @@ from acn.linkkeys.table import Table
 from acn.rdf.graph import Ints
 
 _ALTERNATIVES, _ENOUGH_EXAMPLES = 5, 10
+_RARE, _OFTEN = 0.4, 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,6 +116,8 @@ def chosen(
     table = table_of(setting, study, relations, targets)
     measure = measure_of(setting, study, table)
     candidates = search(measure)
+    if setting.method.screen and not setting.is_bare(study.classes):
+        candidates = _borne_out(table, candidates)
     best = together(measure, candidates, setting.method.most_keys)
     is_sound = bool(best) and measure.score(distinct(*(own.rows for own in best))) > 0
     if best and not is_sound:
@@ -135,6 +138,25 @@ def chosen(
         repeats=measure.repeats if isinstance(measure, Chance) else study.repeats,
         is_complete=table.is_complete,
     )
+
+
+def _borne_out(table: Table, candidates: Sequence[Candidate]) -> list[Candidate]:
+    """Those that compare the things' own values, or whose links often agree on a rare one.
+
+    An island and a city can be the only ones of their country, and yet are not the same.
+    """
+    own = {at for at, test in enumerate(table.tests) if test.is_own and test.can_link}
+    chance, pairs = chances(table.tests, table.sizes), table.pairs
+    is_rare = pairs.rows[:, [at for at in own if chance[at] < _RARE]].sum(1) > 0
+    varying = pairs.rows[:, [at for at in own if chance[at] < 1]]
+
+    def is_borne_out(candidate: Candidate) -> bool:
+        kinds = _across(table, candidate).rows
+        is_often = pairs.counts[kinds] @ is_rare[kinds] >= _OFTEN * pairs.counts[kinds].sum()
+        is_related = any(table.tests[at].condition.target for at in candidate.tests)
+        return is_related and bool(is_often or varying[kinds].all(0).any())
+
+    return [c for c in candidates if not own.isdisjoint(c.tests) or is_borne_out(c)]
 
 
 def _across(table: Table, candidate: Candidate) -> Candidate:

@@ -114,6 +114,10 @@ class Table:
             else:
                 return Pairs.of(distinct(*found), self.tests, (side, side)), share**-2
 
+    @cached_property
+    def intricacies(self) -> list[int]:
+        return [test.condition.intricacy for test in self.tests]
+
     def is_tight(self, tests: Sequence[int]) -> bool:
         own = set(tests)
         return any(own.issuperset(root) for root in self.roots)

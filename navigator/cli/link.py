@@ -190,7 +190,7 @@ def _show(
     keys = enumerate(document["keys"], 1)
     for classes, own in zip(outcome.linking.studies, document["classes"], strict=True):
         head = (
-            "{title}: {links:,} links, {ambiguous:,} ambiguous. Unlinked: {left_unlinked:,} of "
+            "{title}: {links:,} linked, {ambiguous:,} ambiguous. Unlinked: {left_unlinked:,} of "
             "{left_instances:,} on the left, {right_unlinked:,} of {right_instances:,} on the "
             "right."
         )
@@ -198,7 +198,7 @@ def _show(
         for _, (rank, key) in zip(outcome.linking.studies[classes].keys, keys, strict=False):
             click.echo(wrapped(key["text"], f"{rank:>3}. "))
             scores = (
-                "{links:,} links; coverage {coverage:.3f}, discriminability {discriminability:.3f}"
+                "{links:,} linked; coverage {coverage:.3f}, discriminability {discriminability:.3f}"
             )
             more = f"; on examples, {_accuracy(key['examples'])}" if key["examples"] else ""
             click.echo(wrapped(scores.format(**key) + more, "     "))
