@@ -10,7 +10,7 @@ from acn.jobs.batches import Running, cores, mapped
 from acn.linkkeys.applying import LooseKeyError, reduced
 from acn.linkkeys.cascade import exhaustive, greedy
 from acn.linkkeys.classes import MOST_PAIRS, Refusal, anchored, plausible, refusals, unlinked
-from acn.linkkeys.keys import Classes, Key
+from acn.linkkeys.keys import Classes, Key, needed_by
 from acn.linkkeys.known import Known, Nodes
 from acn.linkkeys.measures import Examples
 from acn.linkkeys.method import Method
@@ -184,9 +184,12 @@ def _related(
         keys = keys_of(final)
         if not any(own in lost for key in keys for own in key.targets):
             break
-    others = [
-        key for own in final.values() for key in own.alternatives if {*key.targets} <= {*final}
-    ]
+    others: list[Key] = []
+    for key in (key for study in final.values() for key in study.alternatives):
+        # One that closed a cycle would link far more than it says, once it is switched on.
+        needs = (needed_by(own, [*keys, *others]) | {own} for own in key.targets)
+        if final.keys() >= {*key.targets} and not any(key.classes in own for own in needs):
+            others.append(key)
     shorter = reduced(setting, keys, others)
     for classes, study in final.items():
         own = {shorter[key].id: shorter[key] for key in study.keys}

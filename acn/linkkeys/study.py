@@ -125,6 +125,8 @@ def chosen(
     keys = [_key(study.classes, measure, own) for own in best]
     others: list[Key] = []
     for candidate in ranked(measure, candidates)[: 20 * _ALTERNATIVES]:
+        if measure.score(candidate.rows) <= 0:
+            break
         key = _key(study.classes, measure, candidate)
         is_new = not any(set(own.conditions) <= set(key.conditions) for own in (*keys, *others))
         others += [key] * (is_new and len(others) < _ALTERNATIVES)

@@ -49,9 +49,9 @@ class Wording:
         )
         return text[:1].upper() + text[1:]
 
-    def name(self, condition: Condition) -> str:
+    def name(self, condition: Condition, between: str = " = ") -> str:
         """Short, for a heading: "surname = last name"."""
-        return " = ".join(dict.fromkeys(self.path(p, at) for at, p in enumerate(condition.paths)))
+        return between.join(dict.fromkeys(self.path(p, at) for at, p in enumerate(condition.paths)))
 
     def path(self, path: Path, side: int) -> str:
         """As in "address › street"."""

@@ -249,3 +249,12 @@ def test_two_real_extracts_with_many_classes_that_share_names(data):
     alike = {one: count for (one, other), count in counts.items() if one == other}
     assert alike.keys() >= {"Country", "River", "Island", "Language", "EthnicGroup", "Sea"}
     assert sum(alike.values()) > 0.95 * sum(counts.values())
+
+
+def test_an_alternative_that_is_switched_on_links_what_it_said():
+    outcome = found(*places(300)[:2])
+    waiting = [own for keys in outcome.rated.values() for own in keys if not own.is_on]
+    assert waiting and all(own.precision > 0 for own in waiting)
+    for own in waiting:
+        links = replace(outcome, keys=[*outcome.keys, own.key]).by_key[own.key]
+        assert len(links) == own.spread.links
