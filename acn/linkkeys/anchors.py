@@ -18,7 +18,7 @@ from acn.linkkeys.comparing import Links, Test
 from acn.linkkeys.sets import NOTHING, Bools, Floats, distinct, numbered, unpacked
 from acn.rdf.graph import Ints
 
-LEAST_AGREEMENT = 0.05
+LEAST_AGREEMENT, _LIFT = 0.05, 3
 _SAMPLE, _SMALL_BLOCK, _ROUNDS = 50_000, 12, 3
 _SURPRISE = 7
 """The logarithm of how much likelier an agreement must be with a cause than without."""
@@ -102,7 +102,7 @@ def _is_best(pairs: Ints, weights: Floats) -> Bools:
 
 def _is_beyond_chance(agreed: int, cases: int, chance: float) -> bool:
     expected = cases * chance
-    if agreed - expected <= LEAST_AGREEMENT * (cases - expected):
+    if agreed <= min(_LIFT * expected, expected + LEAST_AGREEMENT * (cases - expected)):
         return False
     surprise = agreed * math.log(agreed / expected)
     if missed := cases - agreed:

@@ -104,6 +104,7 @@ class Roots:
                     continue
                 if (tried := tried + 1) > _MOST_LOOSE:
                     self.is_complete = False
+                    yield from () if found else self._deepest(order)
                     return
                 narrower = blocks.split(self._tests[at])
                 if narrower.size <= self._budget:
@@ -111,3 +112,11 @@ class Roots:
                     yield (*own, at), narrower
                 elif narrower.size < blocks.size:
                     loose.append(((*own, at), narrower))
+
+    def _deepest(self, order: Sequence[int]) -> Iterator[tuple[tuple[int, ...], Blocks]]:
+        """Where only many tests together tell things apart, the first of them that do."""
+        blocks = self._whole
+        for count, at in enumerate(order, 1):
+            if (blocks := blocks.split(self._tests[at])).size <= self._budget:
+                yield tuple(order[:count]), blocks
+                return

@@ -21,7 +21,7 @@ from acn.rdf.terms import Iri
 Refusal: TypeAlias = Literal["unshared", "numbering", "coincidence", "taken", "ambiguous"]
 
 MOST_PAIRS, _PARTNERS, _MOST_BARE = 200, 4, 16
-_LEAST_SHARE, _LEAST_OWN, _FAVOUR = 0.25, 0.2, 2
+_LEAST_SHARE, _LEAST_OWN, _LEAST_NEW, _FAVOUR = 0.25, 0.2, 0.15, 2
 
 
 def plausible(setting: Setting) -> list[Classes]:
@@ -115,7 +115,9 @@ def refusals(setting: Setting, studies: Sequence[Study]) -> dict[Classes, Refusa
             pass
         elif not len(links):
             found[classes] = unlinked(study)
-        elif not is_new.any() or 2 * is_rival.sum() > len(links):
+        elif is_new.mean() <= _LEAST_NEW * (not classes.are_namesakes) or 2 * is_rival.sum() > len(
+            links
+        ):
             found[classes] = "taken"
         elif not (is_likely or (likeness[classes] and _is_no_coincidence(setting, study))):
             found[classes] = "coincidence"

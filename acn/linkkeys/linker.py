@@ -113,9 +113,7 @@ class Linker:
         final = _related(setting, first, refused, tick)
         populations = (own for classes in final for own in setting.of(classes))
         cuts += ["paths"] * (not all(own.is_whole for own in populations))
-        cuts += ["candidates"] * (
-            not all(own.is_complete for own in (*first.values(), *final.values()))
-        )
+        cuts += ["candidates"] * (not all(own.is_complete for own in (*studies, *final.values())))
         ordered = dict(sorted(final.items(), key=lambda item: _rank(setting, item[1])))
         return Linking(self.sides, setting, ordered, refused, cuts)
 

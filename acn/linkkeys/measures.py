@@ -137,7 +137,7 @@ class Chance(Harmonic):
         repeated = [size for size, own in zip(sizes, self.repeats, strict=True) if own]
         self._most = sum(repeated) or min(sizes)
         # Among many candidates, some gain a link or two by luck.
-        self.key_cost = max(0.003, min(0.02, 2.5 / self._most))
+        self.key_cost = min(0.02, 2.5 / self._most)
 
     def estimate(self, rows: Ints) -> tuple[float, float]:
         """The links, and how many of them are wrong. That may be more than there are."""
@@ -152,6 +152,8 @@ class Chance(Harmonic):
 
     def score(self, rows: Ints, caution: float = 1) -> float:
         links, wrong = self.estimate(rows)
+        # One standard deviation more: the best of many candidates has had luck.
+        wrong += math.sqrt(wrong)
         return (links - (1 + caution) * wrong) / self._most
 
     def outlook(self, rows: Ints) -> tuple[float, float]:

@@ -10,9 +10,9 @@ from acn.linkkeys.measures import Harmonic
 from acn.linkkeys.sets import NOTHING, distinct
 from acn.rdf.graph import Ints
 
-_BEAM, _MOST_CONDITIONS = 80, 7
+_BEAM, _MOST_CONDITIONS, _POOL = 80, 7, 1_000
 _CAUTIONS = ((1,), (9, 3, 1))
-_TIE = 1e-7
+_TIE, _LEAST_GAIN = 1e-8, 0.002
 
 
 class Candidate(NamedTuple):
@@ -68,7 +68,8 @@ def ranked(measure: Harmonic, candidates: Sequence[Candidate]) -> list[Candidate
 def worth(measure: Harmonic, keys: Sequence[Candidate], caution: float = 1) -> float:
     rows = distinct(*(own.rows for own in keys)) if len(keys) != 1 else keys[0].rows
     costs = sum(measure.key_cost + _TIE * _intricacy(measure, own) for own in keys)
-    return measure.score(rows, caution) - costs
+    score = measure.score(rows, caution)
+    return score - costs - _LEAST_GAIN * abs(score) * (len(keys) - 1)
 
 
 def together(measure: Harmonic, candidates: Sequence[Candidate], most: int) -> list[Candidate]:
@@ -76,7 +77,8 @@ def together(measure: Harmonic, candidates: Sequence[Candidate], most: int) -> l
 
     A bold key taken first would bring wrong links that several sure ones do without.
     """
-    found = [list(ranked(measure, candidates)[:1])]
+    candidates = ranked(measure, candidates)[:_POOL]
+    found = [candidates[:1]]
     for cautions in _CAUTIONS if most > 1 else ():
         keys: list[Candidate] = []
         for caution in cautions:

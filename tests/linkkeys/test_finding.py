@@ -258,3 +258,19 @@ def test_an_alternative_that_is_switched_on_links_what_it_said():
     for own in waiting:
         links = replace(outcome, keys=[*outcome.keys, own.key]).by_key[own.key]
         assert len(links) == own.spread.links
+
+
+def test_many_weak_properties_identify_together():
+    rng = random.Random(0)
+    rows = [{f"p{n}": f"v{n} {rng.randrange(3)}" for n in range(20)} for _ in range(500)]
+    outcome = found(*tables(rows, rows))
+    assert twins("a", "b", 500) <= names(outcome) and len(outcome.links) < 520
+    assert outcome.linking.cuts == ["candidates"]
+
+
+def test_a_small_overlap_where_no_value_is_unique():
+    rng = random.Random(0)
+    rows = [{p: f"{p}{rng.randrange(1_200)}" for p in "pqr"} for _ in range(5_940)]
+    links = names(found(*tables(rows[:3_000], rows[:60] + rows[3_000:])))
+    # Any two of the properties also agree on about 6 pairs by chance, and one on 7,500.
+    assert links >= twins("a", "b", 60) and len(links) < 75

@@ -11,6 +11,7 @@ import pytest
 
 from acn.errors import TimeLimitError
 from acn.jobs.deadline import Deadline
+from acn.linkkeys.fetching import whole_graph
 from acn.navigation.index import Search, fetch_index
 from acn.navigation.place import View
 from acn.query.focus import Focus
@@ -244,3 +245,10 @@ def check(remote, place, view, oracle, context):
         assert not (fault := answers.fault(result.rows, result.total)), f"{fault}\n{context}"
     if place.counts_exact:
         check_index(place, view, oracle, context)
+
+
+def test_a_whole_graph_is_fetched_past_the_row_cap(server, tmp_path):
+    text = HEADER + "".join(f':i{n} :code {n} ; :name "n{n}" .\n' for n in range(2 * ROW_CAP))
+    with holding(server, text, tmp_path / "many.ttl") as explorer:
+        graph = whole_graph(explorer)
+    assert len(graph) == 4 * ROW_CAP and graph.is_node(Literal("n7"))
