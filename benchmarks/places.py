@@ -89,13 +89,14 @@ def _atlas(cities: list[City], names: dict[str, str], rng: random.Random) -> Ite
     for number, city in enumerate(cities):
         name = str(city["geonameid"])[::-1]
         people = city["population"] * (rng.uniform(0.9, 1.1) if rng.random() < 0.6 else 1)
+        counts = Literal(f"{round(people):,}"), Literal(str(round(people)), INTEGER)
         yield from _described(
             RIGHT,
             name,
             "Feature",
-            record=Literal(str(number)),
+            record=Literal(str(number), INTEGER),
             label=spelt(city["name"]),
-            inhabitants=Literal(f"{round(people):,}") if rng.random() < 0.8 else None,
+            inhabitants=counts[number % 2] if rng.random() < 0.8 else None,
             body=Literal("earth"),
             point=Iri(f"{RIGHT}{name}/point"),
         )

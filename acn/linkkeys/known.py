@@ -2,14 +2,15 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
 
 from acn.linkkeys.comparing import Links
-from acn.linkkeys.sets import distinct, packed, unpacked
+from acn.linkkeys.sets import distinct, packed
 from acn.rdf.graph import Graph
-from acn.rdf.terms import Iri
+from acn.rdf.terms import Iri, Term
 from acn.rdf.vocabulary import OWL
 
 Pair: TypeAlias = tuple[Iri, Iri]
@@ -62,13 +63,16 @@ class Nodes:
         return None if left is None or right is None else (left, right)
 
     def node(self, side: int, term: Iri) -> int | None:
-        """Not one that is only the object of a link to it."""
-        graph = self._graphs[side]
-        if (code := graph.code(term)) is None:
-            return None
-        labels = set(unpacked(graph.around(code))[0].tolist())
-        mentions = {graph.label(p, inverse) for p in _LINKING for inverse in (False, True)}
-        return code if labels - mentions else None
+        return self._codes[side].get(term)
 
-
-_LINKING = (SAME_AS, DIFFERENT_FROM)
+    @cached_property
+    def _codes(self) -> list[dict[Term, int]]:
+        """Without what is only mentioned in a link to it."""
+        found = []
+        for graph in self._graphs:
+            triples = graph.triples()
+            linking = [graph.code(own) for own in (SAME_AS, DIFFERENT_FROM)]
+            others = triples[~np.isin(triples[:, 1], [own for own in linking if own is not None])]
+            nodes = distinct(others[:, 0], others[:, 2])
+            found.append({graph.terms[own]: own for own in nodes[nodes < graph.entities].tolist()})
+        return found

@@ -32,7 +32,8 @@ _STRATEGIES: Mapping[str, Callable[[Setting, Studies, Callable[[], None]], Studi
     "rca": best_vector,
     "none": lambda _, studies, __: studies,
 }
-_WORTH_A_PROCESS = 100_000
+_WORTH_A_PROCESS, _A_PAIR = 400_000, 10_000
+"""In instances: the work that repays starting a process, and what any pair of classes costs."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +90,7 @@ class Linker:
         if method.measure == "examples" and not len(self._examples.same):
             raise InputError("The measure needs examples, and no known link joins the two graphs.")
 
-        work = sum(sum(setting.sizes(own)) for own in pairs)
+        work = sum(sum(setting.sizes(own)) + _A_PAIR for own in pairs)
         workers = running.workers or min(cores(), len(pairs), 1 + work // _WORTH_A_PROCESS)
         steps = count(1)
 

@@ -6,13 +6,13 @@ compares exactly what we do.
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
 from acn.linkkeys.keys import Reading
 from acn.rdf.folding import fold
-from acn.rdf.terms import Literal
+from acn.rdf.terms import Literal, Term
 from acn.rdf.values import DOUBLE, FLOAT, number
 
 
@@ -53,10 +53,10 @@ _NUMBERS = _rewrites(
     (r"^([+-]?)0*([0-9]*)\.([0-9]+)$", r"\1\2ᵖ\3"),
     (r"^-([0-9]*[1-9ᵖ][0-9ᵖ]*)$", r"ᵐ\1"),
 )
-LEADING_ZEROS = Rewrite(re.compile(r"^0+([0-9]+)$"), r"\1")
-REWRITES = (*_SWAPS, *_TRIM, *_NAMED_MONTHS, *_DATES, *_NUMBERS)
+_LEADING_ZEROS = Rewrite(re.compile(r"^0+([0-9]+)$"), r"\1")
+_REWRITES = (*_SWAPS, *_TRIM, *_NAMED_MONTHS, *_DATES, *_NUMBERS)
 """In the order in which they apply: after folding, and before the punctuation goes."""
-PUNCTUATION = r"[^\p{L}\p{M}\p{N}]"
+_PUNCTUATION = r"[^\p{L}\p{M}\p{N}]"
 
 _DIGIT = re.compile("[0-9]")
 _NUMBER = re.compile(r"\s*[0-9]*[.+-]?[0-9]*\.?[0-9]*\s*")
@@ -64,29 +64,29 @@ _MONTH_AND_YEAR = re.compile(r"[a-z]{3}.{1,6}[0-9]{4}\s*$")
 _NO_LETTER = re.compile(r"[\W_]")
 
 
-def has_exponent(literal: Literal) -> bool:
+def _has_exponent(literal: Literal) -> bool:
     is_floating = literal.datatype in (DOUBLE, FLOAT)
     return is_floating and "e" in literal.value.lower() and number(literal) is not None
 
 
-def folded(literal: Literal) -> str:
-    return f"{Decimal(literal.value):f}" if has_exponent(literal) else fold(literal.value)
+def _folded(literal: Literal) -> str:
+    return f"{Decimal(literal.value):f}" if _has_exponent(literal) else fold(literal.value)
 
 
 def normalised(literal: Literal, reading: Reading) -> str:
     """Empty if nothing is left. `swapped` reads "Doe, Jo" as "Jo Doe", and a month before a day."""
-    text = folded(literal)
+    text = _folded(literal)
     if not text.isalnum():
-        *_, (_, text) = [(None, text), *rewritten(text, reading)]
+        *_, (_, text) = [(None, text), *_rewritten(text, reading)]
         text = _NO_LETTER.sub("" if text.isascii() else _mark, text)
-    return LEADING_ZEROS.pattern.sub(r"\1", text) if text[:1] == "0" else text
+    return _LEADING_ZEROS.pattern.sub(r"\1", text) if text[:1] == "0" else text
 
 
 def may_swap(literal: Literal) -> bool:
     return any(rewrite.pattern.match(literal.value) for rewrite in _SWAPS)
 
 
-def rewritten(text: str, reading: Reading) -> Iterator[tuple[Rewrite, str]]:
+def _rewritten(text: str, reading: Reading) -> Iterator[tuple[Rewrite, str]]:
     """Each rewrite that changes a folded text, and what it leaves."""
     rewrites = _SWAPS if reading == "swapped" else ()
     if len(text) < 60 and _DIGIT.search(text):
@@ -100,6 +100,31 @@ def rewritten(text: str, reading: Reading) -> Iterator[tuple[Rewrite, str]]:
             changed = rewrite.pattern.sub(rewrite.replacement, text)
             if changed != text:
                 yield rewrite, (text := changed)
+
+
+class Needs(NamedTuple):
+    """What it takes to normalise some terms in SPARQL."""
+
+    has_entities: bool
+    has_exponents: bool
+    replacements: list[tuple[str, str]]
+    """Of text in lower case, in order, with groups as `$1`."""
+
+    @classmethod
+    def of(cls, terms: Sequence[Term], reading: Reading) -> "Needs":
+        literals = [term for term in terms if isinstance(term, Literal)]
+        letters: dict[str, str] = {}
+        for letter in sorted({letter for own in literals for letter in own.value.lower()}):
+            if fold(letter) != letter:
+                letters[fold(letter)] = letters.get(fold(letter), "") + letter
+        used = {step for own in literals for step, _ in _rewritten(_folded(own), reading)}
+        steps = [(f"[{own}]", plain) for plain, own in letters.items()]
+        steps += [(own.pattern.pattern, own.replacement) for own in _REWRITES if own in used]
+        steps.append((_PUNCTUATION, ""))
+        if any("0" in own.value for own in literals):
+            steps.append((_LEADING_ZEROS.pattern.pattern, _LEADING_ZEROS.replacement))
+        replacements = [(pattern, text.replace("\\", "$")) for pattern, text in steps]
+        return cls(len(literals) < len(terms), any(map(_has_exponent, literals)), replacements)
 
 
 def _mark(match: re.Match[str]) -> str:

@@ -112,7 +112,7 @@ class Outcome:
         names = {name for side in sides for name in side.classes}
         reference = [pair for pair in reference if names.isdisjoint(pair)]
         expected, pairs = nodes.links(reference), {frozenset(pair) for pair in reference}
-        absent = [(a, b) for a, b in dict.fromkeys(reference) if not len(nodes.links([(a, b)]))]
+        absent = [(a, b) for a, b in reference if not (nodes.link(a, b) or nodes.link(b, a))]
         stranded = [
             own for pair in absent for end in pair if (own := nodes.node(0, end)) is not None
         ]

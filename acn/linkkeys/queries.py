@@ -8,18 +8,9 @@ import itertools
 from collections.abc import Sequence
 
 from acn.linkkeys.keys import Classes, Condition, Key, Path, needed_by
-from acn.linkkeys.normalising import (
-    LEADING_ZEROS,
-    PUNCTUATION,
-    REWRITES,
-    folded,
-    has_exponent,
-    rewritten,
-)
 from acn.linkkeys.outcome import Outcome
 from acn.linkkeys.sets import NOTHING, distinct
 from acn.linkkeys.sides import SAYS_NOTHING
-from acn.rdf.folding import fold
 from acn.rdf.prefixes import Prefixes
 from acn.rdf.terms import Iri, Literal, can_be_named, parse_term
 from acn.rdf.values import DECIMAL
@@ -140,28 +131,14 @@ class _Query:
 
     def _plain(self, classes: Classes, side: int, path: Path, term: str) -> str:
         """An expression for what `normalised` gives."""
-        own, string = self._sides[side], self._writer.string
-        nodes = distinct(own.reached(own.instances(classes[side]), path.steps).items).tolist()
-        terms = [own.graph.terms[node] for node in nodes]
-        literals = [found for found in terms if isinstance(found, Literal)]
+        needs, string = self._sides[side].needs(classes[side], path), self._writer.string
         text = f"STR({term})"
-        if any(map(has_exponent, literals)):
+        if needs.has_exponents:
             text = f"STR(IF(isNumeric({term}), {self._writer.term(Iri(DECIMAL))}({term}), {term}))"
         text = f"LCASE({text})"
-        letters: dict[str, str] = {}
-        for letter in sorted({c for found in literals for c in found.value.lower()}):
-            if fold(letter) != letter:
-                letters[fold(letter)] = letters.get(fold(letter), "") + letter
-        replacements = [(f"[{own}]", plain) for plain, own in letters.items()]
-        used = {step for found in literals for step, _ in rewritten(folded(found), path.reading)}
-        replacements += [(s.pattern.pattern, s.replacement) for s in REWRITES if s in used]
-        replacements.append((PUNCTUATION, ""))
-        if any("0" in found.value for found in literals):
-            replacements.append((LEADING_ZEROS.pattern.pattern, LEADING_ZEROS.replacement))
-        for pattern, replacement in replacements:
-            groups = replacement.replace("\\", "$")
-            text = f"REPLACE({text}, {string(pattern)}, {string(groups)})"
-        return text if len(literals) == len(terms) else f"IF(isIRI({term}), {term}, {text})"
+        for pattern, replacement in needs.replacements:
+            text = f"REPLACE({text}, {string(pattern)}, {string(replacement)})"
+        return f"IF(isIRI({term}), {term}, {text})" if needs.has_entities else text
 
     def _linked(self, condition: Condition, ends: Sequence[str]) -> list[str]:
         outcome, target = self._outcome, condition.target

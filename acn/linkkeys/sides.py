@@ -11,7 +11,7 @@ import numpy as np
 from acn.errors import TooLargeError
 from acn.linkkeys.keys import Condition, Path, Reading, Step
 from acn.linkkeys.method import Method
-from acn.linkkeys.normalising import may_swap, normalised
+from acn.linkkeys.normalising import Needs, may_swap, normalised
 from acn.linkkeys.sets import NOTHING, Sets, among, distinct, numbered, spans, unpacked
 from acn.rdf.graph import Graph, Ints, runs
 from acn.rdf.terms import Iri, Literal, Term
@@ -86,6 +86,7 @@ class Side:
     def __init__(self, graph: Graph, values: Values) -> None:
         self.graph, self.values = graph, values
         self._codes: dict[Reading, Ints] = defaultdict(lambda: np.full(len(graph.terms), -2))
+        self._needs: dict[tuple[Iri | None, Path], Needs] = {}
         triples = graph.triples()
         self._forward = Sets.of(len(graph.terms), triples[:, 0], np.arange(len(triples)))
         self._labels, self._objects = 2 * triples[:, 1], triples[:, 2]
@@ -136,6 +137,12 @@ class Side:
         if path.ignored:
             codes[np.isin(codes, [self.values.code(text) for text in path.ignored])] = -1
         return reached.renamed(codes)
+
+    def needs(self, name: Iri | None, path: Path) -> Needs:
+        if (name, path) not in self._needs:
+            nodes = distinct(self.reached(self.instances(name), path.steps).items).tolist()
+            self._needs[name, path] = Needs.of([self.graph.terms[n] for n in nodes], path.reading)
+        return self._needs[name, path]
 
     def population(self, name: Iri | None, method: Method) -> Population:
         found = Population(self.instances(name))
