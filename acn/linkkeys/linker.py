@@ -60,7 +60,12 @@ class Linker:
     def __init__(self, left: Graph, right: Graph, known: Known | None = None) -> None:
         values, nodes = Values(), Nodes(left, right)
         self.sides = Side(left, values), Side(right, values)
-        known = (known or Known()) + Known.stated(left) + Known.stated(right)
+        known = known or Known()
+        for at, graph in enumerate((left, right)):
+            stated = Known.stated(graph)
+            # A link between two of a graph's own things says nothing of the other graph.
+            same = [own for own in stated.same if None in (nodes.node(at, end) for end in own)]
+            known += replace(stated, same=same)
         # An alignment file lists classes as it does instances.
         self._equivalent = frozenset(
             Classes(*pair)

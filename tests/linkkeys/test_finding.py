@@ -7,7 +7,7 @@ from itertools import product
 
 import pytest
 
-from acn.linkkeys.known import EQUIVALENT_CLASS, Known
+from acn.linkkeys.known import EQUIVALENT_CLASS, SAME_AS, Known
 from acn.linkkeys.method import METHODS, Method
 from acn.linkkeys.reading import read_links
 from acn.linkkeys.study import table_of
@@ -274,3 +274,12 @@ def test_a_small_overlap_where_no_value_is_unique():
     links = names(found(*tables(rows[:3_000], rows[:60] + rows[3_000:])))
     # Any two of the properties also agree on about 6 pairs by chance, and one on 7,500.
     assert links >= twins("a", "b", 60) and len(links) < 75
+
+
+def test_links_that_a_source_states_are_examples_unless_they_stay_within_it():
+    left, right = people()
+    stated = [(Iri(f"{BASES[0]}r{n}"), SAME_AS, Iri(f"{BASES[1]}h{n}")) for n in range(12)]
+    [keys] = found(left + stated, right).rated.values()
+    assert keys[0].on_examples.recall == 0.5
+    inner = [(Iri(f"{BASES[0]}r{n}"), SAME_AS, Iri(f"{BASES[0]}r{n + 1}")) for n in range(12)]
+    assert names(found(left + inner, left)) == twins("r", "r", 30)
