@@ -71,7 +71,7 @@ class Job:
         chosen = self._future.result()
         if ids is None:
             return chosen
-        keys = {own.key.id: own.key for rated in chosen.rated.values() for own in rated}
+        keys = chosen.offered
         if unknown := ids - keys.keys():
             raise InputError(f"No key is called {min(unknown)[:20]!r}. Has the data changed?")
         return Outcome(chosen.linking, [key for id, key in keys.items() if id in ids])

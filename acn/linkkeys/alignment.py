@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from acn.fca.writing.drawing import printable
 from acn.linkkeys.keys import Condition, Key, Path
 from acn.linkkeys.outcome import Outcome
+from acn.rdf.printing import printable
 from acn.rdf.terms import Iri
 from acn.rdf.values import FLOAT
 from acn.rdf.vocabulary import OWL, RDF

@@ -10,8 +10,9 @@ from functools import cached_property
 import numpy as np
 
 from acn.linkkeys.comparing import ACROSS, Sides, Test
-from acn.linkkeys.sets import Bools, Sets, distinct, numbered, packed
+from acn.linkkeys.sets import Bools, Sets, distinct, numbered
 from acn.rdf.graph import Ints
+from acn.rdf.mapped.arrays import paired
 
 _MOST_MEMBERS = 8_000_000
 _MOST_LOOSE = 200
@@ -51,7 +52,7 @@ class Blocks:
                 return self
             which, items = tokens.spread(own)
             instances.append(own[which])
-            marks.append(packed(blocks[which], items))
+            marks.append(paired(blocks[which], items))
         count, blocks_of = numbered(*marks)
         found = Blocks(count, tuple(zip(instances, blocks_of, strict=True)), self.sides)
         return found.keeping(found.sizes > (self.sides[0] == self.sides[1]))
@@ -71,7 +72,7 @@ class Blocks:
         """Packed. Within one graph, each pair of two instances comes once."""
         (ones, first), (others, second) = self.members
         which, partners = Sets.of(self.count, second, others).spread(first)
-        found = packed(ones[which], partners)
+        found = paired(ones[which], partners)
         return distinct(found[ones[which] < partners] if self.sides[0] == self.sides[1] else found)
 
 

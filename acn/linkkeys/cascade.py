@@ -7,7 +7,7 @@ import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from acn.errors import TooLargeError
+from acn.fca.enumeration import ExplosionError
 from acn.linkkeys.comparing import Targets
 from acn.linkkeys.keys import Classes, Condition, Key
 from acn.linkkeys.rounds import Studies
@@ -54,7 +54,7 @@ def exhaustive(setting: Setting, studies: Studies, tick: Callable[[], None]) -> 
             return 0, done
         tick()
         if next(tables) > _MOST_TABLES:
-            raise TooLargeError(f"There are over {_MOST_TABLES:,} cascades to try.")
+            raise ExplosionError(f"There are over {_MOST_TABLES:,} cascades to try.")
         study, (classes, *rest) = studies[order[0]], order
         table = table_of(setting, study, *_relations(setting, study, done))
         measure = measure_of(setting, study, table)

@@ -11,11 +11,12 @@ from acn.linkkeys.comparing import Links
 from acn.linkkeys.keys import Classes, Condition
 from acn.linkkeys.measures import Spread
 from acn.linkkeys.screening import best_partners, overlaps
-from acn.linkkeys.sets import NOTHING, among, distinct, packed, places, unpacked
+from acn.linkkeys.sets import NOTHING, among, distinct, places, unpacked
 from acn.linkkeys.setting import Setting
 from acn.linkkeys.sides import PART
 from acn.linkkeys.study import Study
 from acn.rdf.graph import Ints
+from acn.rdf.mapped.arrays import paired
 from acn.rdf.terms import Iri
 
 Refusal: TypeAlias = Literal["unshared", "numbering", "coincidence", "taken", "ambiguous"]
@@ -87,7 +88,7 @@ def anchored(
             distinct(ones[(ones >= 0) & (others < 0)]),
             distinct(others[(others >= 0) & (ones < 0)]),
         )
-        own = packed(*setting.instances(classes, links))
+        own = paired(*setting.instances(classes, links))
         conditions, claims = looks[classes]
         weight = claims.weights[among(claims.pairs, links)].sum()
         studies.append(Study(classes, conditions, own, taken, float(weight)))

@@ -8,8 +8,9 @@ from typing import TypeAlias
 import numpy as np
 
 from acn.linkkeys.comparing import Links
-from acn.linkkeys.sets import distinct, packed
+from acn.linkkeys.sets import distinct
 from acn.rdf.graph import Graph
+from acn.rdf.mapped.arrays import paired
 from acn.rdf.terms import Iri, Term
 from acn.rdf.vocabulary import OWL
 
@@ -56,7 +57,7 @@ class Nodes:
     def links(self, pairs: Iterable[Pair]) -> Links:
         """Those between something that the left graph describes and something the right does."""
         found = [own for a, b in pairs if (own := self.link(a, b) or self.link(b, a))]
-        return distinct(packed(*np.array(found, np.int64).reshape(-1, 2).T))
+        return distinct(paired(*np.array(found, np.int64).reshape(-1, 2).T))
 
     def link(self, one: Iri, other: Iri) -> tuple[int, int] | None:
         left, right = self.node(0, one), self.node(1, other)

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import count, product
 from typing import Literal, TypeAlias
 
 from acn.errors import InputError, TooLargeError
+from acn.fca.enumeration import ExplosionError
 from acn.jobs.batches import Running, cores, mapped
-from acn.linkkeys.applying import LooseKeyError, reduced
+from acn.linkkeys.applying import reduced
 from acn.linkkeys.cascade import exhaustive, greedy
 from acn.linkkeys.classes import MOST_PAIRS, Refusal, anchored, plausible, refusals, unlinked
 from acn.linkkeys.keys import Classes, Key, needed_by
@@ -16,7 +18,7 @@ from acn.linkkeys.measures import Examples
 from acn.linkkeys.method import Method
 from acn.linkkeys.relational import best_vector
 from acn.linkkeys.rounds import Studies, in_rounds, keys_of
-from acn.linkkeys.sets import NOTHING
+from acn.linkkeys.sets import NOTHING, distinct
 from acn.linkkeys.setting import Setting
 from acn.linkkeys.sides import Population, Side, Values
 from acn.linkkeys.study import Looking, Study, Studying
@@ -49,6 +51,15 @@ class Linking:
     @property
     def keys(self) -> list[Key]:
         return keys_of(self.studies)
+
+    @cached_property
+    def has_common_subjects(self) -> bool:
+        """If so, merged graphs would each add facts to the other's things."""
+        left, right = (
+            {side.graph.terms[node] for node in distinct(*side.classes.values()).tolist()}
+            for side in self.sides
+        )
+        return any(isinstance(term, Iri) for term in left & right)
 
     @property
     def alternatives(self) -> list[Key]:
@@ -173,9 +184,7 @@ def _related(
     while True:
         try:
             final = _STRATEGIES[strategy](setting, first, tick)
-        except LooseKeyError:
-            raise
-        except TooLargeError as error:
+        except ExplosionError as error:
             raise TooLargeError(
                 f"{error} Narrow the search with --align, --conditions or --depth 1, or use "
                 "--relations rounds."

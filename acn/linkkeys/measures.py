@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from acn.linkkeys.anchors import best_rivals, chances, weights_of
-from acn.linkkeys.sets import Bools, Floats, among, distinct, packed, unpacked
+from acn.linkkeys.anchors import best_rivals, weights_of
+from acn.linkkeys.sets import Bools, Floats, among, distinct, unpacked
 from acn.linkkeys.table import Table
 from acn.rdf.graph import Ints
+from acn.rdf.mapped.arrays import paired
 
 Repeats = tuple[bool, bool]
 """Whether each graph describes some things several times."""
@@ -73,7 +74,7 @@ class Examples:
 
         With no pair known to differ, a thing with a known link differs from all other things.
         """
-        pairs = packed(ones, others)
+        pairs = paired(ones, others)
         is_right = among(pairs, self.same)
         if len(self.different):
             return is_right, among(pairs, self.different)
@@ -95,8 +96,7 @@ class Harmonic:
         self.table, self.rows = table, table.pairs.rows
 
     def spread(self, rows: Ints) -> Spread:
-        kinds = rows[rows < len(self.table.pairs.rows)]
-        return Spread.of(*self.table.pairs.ends(kinds), self.table.sizes)
+        return Spread.of(*self.table.pairs.ends(self.table.across(rows)), self.table.sizes)
 
     def score(self, rows: Ints, caution: float = 1) -> float:
         return self.spread(rows).harmonic_mean
@@ -165,7 +165,7 @@ class Chance(Harmonic):
 def _rivalry(table: Table, is_taken: Bools, repeats: Repeats | None) -> tuple[Repeats, Floats]:
     """Whether each graph has repeats, and for each pair, the chance that a rival is right."""
     pairs = table.pairs
-    weights = weights_of(table.tests, chances(table.tests, table.sizes), pairs.rows.T)[pairs.kinds]
+    weights = weights_of(table.tests, table.chances, pairs.rows.T)[pairs.kinds]
     weights[is_taken] = 0
     ends = pairs.ones, pairs.others
     bests = [best_rivals(own, weights) for own in ends]
@@ -181,10 +181,10 @@ def _rivalry(table: Table, is_taken: Bools, repeats: Repeats | None) -> tuple[Re
 
 def _at_least_as_good(ends: Ints, weights: Floats) -> Ints:
     """For each pair, how many with the same end weigh as much or more, itself included."""
-    marks = packed(ends, np.unique(-weights, return_inverse=True)[1])
+    marks = paired(ends, np.unique(-weights, return_inverse=True)[1])
     ordered = np.sort(marks)
     return np.searchsorted(ordered, marks, "right") - np.searchsorted(
-        ordered, packed(ends, 0 * ends)
+        ordered, paired(ends, 0 * ends)
     )
 
 

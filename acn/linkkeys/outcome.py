@@ -14,7 +14,7 @@ from acn.linkkeys.linker import Linking
 from acn.linkkeys.measures import Accuracy, Chance, Spread
 from acn.linkkeys.rounds import narrow_table
 from acn.linkkeys.selection import rows_of
-from acn.linkkeys.sets import NOTHING, among, distinct, packed, unpacked
+from acn.linkkeys.sets import NOTHING, among, distinct, unpacked
 from acn.rdf.graph import Ints
 from acn.rdf.terms import Iri, Term
 
@@ -69,6 +69,11 @@ class Outcome:
         """The keys that were chosen, then the next best."""
         return {classes: self._rated(classes) for classes in self.linking.studies}
 
+    @cached_property
+    def offered(self) -> dict[str, Key]:
+        """Every rated key, by its id."""
+        return {own.key.id: own.key for keys in self.rated.values() for own in keys}
+
     def _rated(self, classes: Classes) -> list[Rated]:
         setting, study, found = self.linking.setting, self.linking.studies[classes], []
         links = {
@@ -120,8 +125,7 @@ class Outcome:
         found = distinct(
             *(own for c, own in self.by_classes.items() if len(setting.instances(c, expected)[0]))
         )
-        ones, others = unpacked(found)
-        kept = packed(ones, others)[~among(ones, np.setdiff1d(stranded, unpacked(expected)[0]))]
+        kept = found[~among(unpacked(found)[0], np.setdiff1d(stranded, unpacked(expected)[0]))]
         right = int(among(found, expected).sum())
         return Comparison(
             Accuracy(right, len(found) - right, max(len(pairs), len(expected))),

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 from acn.linkkeys.keys import Classes, Condition, Key, Path, needed_by
 from acn.linkkeys.outcome import Outcome
-from acn.linkkeys.sets import NOTHING, distinct
+from acn.linkkeys.sets import NOTHING
 from acn.linkkeys.sides import SAYS_NOTHING
 from acn.rdf.prefixes import Prefixes
 from acn.rdf.terms import Iri, Literal, can_be_named, parse_term
@@ -35,17 +35,9 @@ class _Query:
                 for own in used
                 for side in (0, 1)
             )
-            or self._has_common_subjects()
+            or outcome.linking.has_common_subjects
         )
         self._remarks: dict[str, None] = {}
-
-    def _has_common_subjects(self) -> bool:
-        """Merged, the graphs would each add facts to the other's things."""
-        left, right = (
-            {side.graph.terms[node] for node in distinct(*side.classes.values()).tolist()}
-            for side in self._sides
-        )
-        return any(isinstance(term, Iri) for term in left & right)
 
     def text(self) -> str:
         body = self._pattern(self._key, ("?left", "?right"))

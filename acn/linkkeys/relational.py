@@ -8,7 +8,7 @@ relations list every pair of pairs, and whose ∀ would contradict Definition 3.
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from acn.errors import TooLargeError
+from acn.fca.enumeration import ExplosionError
 from acn.linkkeys.applying import gives
 from acn.linkkeys.comparing import Links
 from acn.linkkeys.keys import Classes, Condition, Key
@@ -54,7 +54,7 @@ def _concepts(setting: Setting, study: Study, lattices: Lattices) -> dict[bytes,
     for target, concepts in lattices.items():
         relations = setting.relations(classes, [target], backwards=False)
         if len(tests) + len(relations) * len(concepts) > _MOST_ATTRIBUTES:
-            raise TooLargeError(f"The relations give over {_MOST_ATTRIBUTES:,} attributes.")
+            raise ExplosionError(f"The relations give over {_MOST_ATTRIBUTES:,} attributes.")
         for name, concept in concepts.items() if relations else ():
             tests += setting.tests(classes, relations, {target: concept.links})
             names += [name] * (len(tests) - len(names))
@@ -125,7 +125,7 @@ def best_vector(setting: Setting, studies: Studies, tick: Callable[[], None]) ->
             if total + score + sum(options[own][0][0] for own in rest[1:]) <= best:
                 return
             if (tried := tried + 1) > _MOST_VECTORS:
-                raise TooLargeError(f"There are over {_MOST_VECTORS:,} vectors of keys to try.")
+                raise ExplosionError(f"There are over {_MOST_VECTORS:,} vectors of keys to try.")
             longer = {**vector, rest[0]: name}
             needs = (required[c, own].items() for c, own in longer.items() if own)
             if all(longer[t] in names for own in needs for t, names in own if t in longer):

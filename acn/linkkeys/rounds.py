@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from acn.linkkeys.applying import LooseKeyError, by_classes, solved
 from acn.linkkeys.comparing import Targets
-from acn.linkkeys.keys import Classes, Key, needed_by
+from acn.linkkeys.keys import Classes, Condition, Key, needed_by
 from acn.linkkeys.selection import Candidate, rows_of, worth
 from acn.linkkeys.sets import NOTHING, distinct
 from acn.linkkeys.setting import Setting
@@ -29,11 +29,12 @@ def in_rounds(setting: Setting, studies: Studies, tick: Callable[[], None]) -> S
     for _ in range(_ROUNDS):
         for classes in list(studies):
             targets = {c: own.links for c, own in studies.items() if len(own.links)}
-            read = [own for own in targets if setting.relations(classes, [own])]
+            relations = setting.relations(classes, targets)
+            read = [own for own in targets if any(c.target == own for c in relations)]
             if (state := (classes, *(targets[own].tobytes() for own in read))) in tried:
                 continue
             tried.add(state)
-            for proposal in _proposals(setting, studies, classes, targets):
+            for proposal in _proposals(setting, studies, classes, relations, targets):
                 tick()
                 try:
                     merit, trial = _assessed(setting, {**studies, classes: proposal})
@@ -46,11 +47,15 @@ def in_rounds(setting: Setting, studies: Studies, tick: Callable[[], None]) -> S
 
 
 def _proposals(
-    setting: Setting, studies: Studies, classes: Classes, targets: Targets
+    setting: Setting,
+    studies: Studies,
+    classes: Classes,
+    possible: Sequence[Condition],
+    targets: Targets,
 ) -> Iterator[Study]:
     """Around a cycle, keys can vouch for each other's mistakes. Hence the second and the third."""
     study, keys = studies[classes], keys_of(studies)
-    relations = promising(setting, study, setting.relations(classes, targets), targets)
+    relations = promising(setting, study, possible, targets)
     if not relations or (free := chosen(setting, study, relations, targets)).keys == study.keys:
         return
     yield free

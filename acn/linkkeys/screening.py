@@ -13,9 +13,10 @@ import numpy as np
 from acn.linkkeys.anchors import LEAST_AGREEMENT, chances, evidence
 from acn.linkkeys.comparing import Test
 from acn.linkkeys.keys import Condition
-from acn.linkkeys.sets import NOTHING, Sets, among, distinct, numbered, packed, unpacked
+from acn.linkkeys.sets import NOTHING, Sets, among, distinct, numbered, unpacked
 from acn.linkkeys.sides import FAR, Population, closeness
 from acn.rdf.graph import Ints
+from acn.rdf.mapped.arrays import paired
 
 A = TypeVar("A")
 B = TypeVar("B")
@@ -31,7 +32,7 @@ def overlaps(left: Mapping[A, Ints], right: Mapping[B, Ints]) -> dict[tuple[A, B
     count, values = numbered(*(np.concatenate([NOTHING, *s.values()]) for s in (left, right)))
     ones, others = (np.repeat(np.arange(len(own)), own) for own in sizes)
     which, partners = Sets.of(count, values[1], others).spread(values[0])
-    pairs, shared = np.unique(packed(ones[which], partners), return_counts=True)
+    pairs, shared = np.unique(paired(ones[which], partners), return_counts=True)
     lefts, rights = list(left), list(right)
     return {
         (lefts[a], rights[b]): n / math.sqrt(sizes[0][a] * sizes[1][b])

@@ -72,12 +72,12 @@ def worth(measure: Harmonic, keys: Sequence[Candidate], caution: float = 1) -> f
     return score - costs - _LEAST_GAIN * abs(score) * (len(keys) - 1)
 
 
-def together(measure: Harmonic, candidates: Sequence[Candidate], most: int) -> list[Candidate]:
+def together(measure: Harmonic, ranking: list[Candidate], most: int) -> list[Candidate]:
     """Greedily, and also from the surest keys to the bolder ones, whichever ends better.
 
     A bold key taken first would bring wrong links that several sure ones do without.
     """
-    candidates = ranked(measure, candidates)[:_POOL]
+    candidates = ranking[:_POOL]
     found = [candidates[:1]]
     for cautions in _CAUTIONS if most > 1 else ():
         keys: list[Candidate] = []

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from acn.rdf.graph import NODE_MASK, SHIFT, Ints
+from acn.rdf.mapped.arrays import paired, spans, united
 
 Bools: TypeAlias = NDArray[np.bool_]
 Floats: TypeAlias = NDArray[np.float64]
@@ -18,23 +19,18 @@ NOTHING: Ints = np.zeros(0, np.int64)
 _AT_ONCE = 2_000_000
 
 
-def packed(first: Ints, second: Ints) -> Ints:
-    return first << SHIFT | second
-
-
 def unpacked(pairs: Ints) -> tuple[Ints, Ints]:
+    """The halves of what `paired` gives, still of 64 bits, since they are paired again."""
     return pairs >> SHIFT, pairs & NODE_MASK
 
 
 def distinct(*arrays: Ints) -> Ints:
-    """Sorted. On integers, several times faster than `np.unique`."""
-    ordered = np.sort(np.concatenate([NOTHING, *arrays]))
-    is_first = np.ones(len(ordered), bool)
-    is_first[1:] = ordered[1:] != ordered[:-1]
-    return ordered[is_first]
+    """Sorted, and of 64 bits even if there are none."""
+    return united([NOTHING, *arrays])
 
 
 def among(wanted: Ints, ordered: Ints) -> Bools:
+    """By binary search: pairs are too large to index a table."""
     if not len(ordered):
         return np.zeros(len(wanted), bool)
     found: Bools = ordered[np.searchsorted(ordered, wanted).clip(max=len(ordered) - 1)] == wanted
@@ -52,12 +48,6 @@ def numbered(*arrays: Ints) -> tuple[int, list[Ints]]:
     return len(values), np.split(ranks, np.cumsum([len(own) for own in arrays[:-1]], dtype=int))
 
 
-def spans(starts: Ints, sizes: Ints) -> tuple[Ints, Ints]:
-    """For each place in some ranges: the number of its range, and the place."""
-    which = np.repeat(np.arange(len(sizes)), sizes)
-    return which, np.arange(len(which)) + (starts - np.cumsum(sizes) + sizes)[which]
-
-
 @dataclass(frozen=True, eq=False)
 class Sets:
     starts: Ints
@@ -66,7 +56,7 @@ class Sets:
     @classmethod
     def of(cls, size: int, owners: Ints, items: Ints) -> "Sets":
         """Repeats and negative items are dropped."""
-        owners, items = unpacked(distinct(packed(owners, items)[items >= 0]))
+        owners, items = unpacked(distinct(paired(owners, items)[items >= 0]))
         return cls(np.concatenate([[0], np.cumsum(np.bincount(owners, minlength=size))]), items)
 
     @classmethod
@@ -95,8 +85,10 @@ class Sets:
 
     def spread(self, owners: Ints) -> tuple[Ints, Ints]:
         """Each item of each of `owners`, after that owner's place in them."""
-        which, at = spans(self.starts[owners], self.sizes[owners])
-        return which, self.items[at]
+        sizes = self.sizes[owners]
+        return np.repeat(np.arange(len(owners)), sizes), self.items[
+            spans(self.starts[owners], sizes)
+        ]
 
     def renamed(self, items: Ints) -> "Sets":
         return Sets.of(len(self), self.owners, items)
@@ -109,11 +101,11 @@ class Sets:
         if self.singles is not None:
             found: Bools = self.singles[owners] == items
             return found
-        return among(packed(owners, items), self._pairs)
+        return among(paired(owners, items), self._pairs)
 
     @cached_property
     def _pairs(self) -> Ints:
-        return packed(self.owners, self.items)
+        return paired(self.owners, self.items)
 
     def digests(self) -> Ints:
         """64 bits for each set: the sum of its items, mixed as SplitMix64 does. 0 if empty."""

@@ -8,9 +8,10 @@ from acn.linkkeys.comparing import Everything, Links, Targets, Test, relation_te
 from acn.linkkeys.keys import Classes, Condition, Target
 from acn.linkkeys.measures import Examples
 from acn.linkkeys.method import Method
-from acn.linkkeys.sets import NOTHING, among, distinct, packed, places, unpacked
+from acn.linkkeys.sets import NOTHING, among, distinct, places, unpacked
 from acn.linkkeys.sides import Population, closeness
 from acn.rdf.graph import Ints
+from acn.rdf.mapped.arrays import paired
 from acn.rdf.terms import Iri
 
 
@@ -35,7 +36,7 @@ class Setting:
 
     def links(self, classes: Classes, ones: Ints, others: Ints) -> Links:
         left, right = self.of(classes)
-        return packed(left.nodes[ones], right.nodes[others])
+        return paired(left.nodes[ones], right.nodes[others])
 
     def instances(self, classes: Classes, links: Links) -> tuple[Ints, Ints]:
         """The ends of those links that join instances of the two."""
@@ -46,7 +47,7 @@ class Setting:
 
     def examples(self, classes: Classes) -> Examples:
         known = self.known.same, self.known.different
-        return Examples(*(packed(*self.instances(classes, own)) for own in known))
+        return Examples(*(paired(*self.instances(classes, own)) for own in known))
 
     def test(self, classes: Classes, condition: Condition, targets: Targets) -> Test:
         (left, right), target = self.of(classes), condition.target

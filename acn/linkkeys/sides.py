@@ -12,7 +12,7 @@ from acn.errors import TooLargeError
 from acn.linkkeys.keys import Condition, Path, Reading, Step
 from acn.linkkeys.method import Method
 from acn.linkkeys.normalising import Needs, may_swap, normalised
-from acn.linkkeys.sets import NOTHING, Sets, among, distinct, numbered, spans, unpacked
+from acn.linkkeys.sets import NOTHING, Sets, among, distinct, numbered, unpacked
 from acn.rdf.graph import Graph, Ints, runs
 from acn.rdf.terms import Iri, Literal, Term
 from acn.rdf.vocabulary import OWL, RDF, RDFS, TYPE
@@ -87,7 +87,8 @@ class Side:
         self.graph, self.values = graph, values
         self._codes: dict[Reading, Ints] = defaultdict(lambda: np.full(len(graph.terms), -2))
         self._needs: dict[tuple[Iri | None, Path], Needs] = {}
-        triples = graph.triples()
+        self._holders: dict[Iri, Iri | None] = {}
+        self._around, triples = Sets(graph.starts, graph.edges), graph.triples()
         self._forward = Sets.of(len(graph.terms), triples[:, 0], np.arange(len(triples)))
         self._labels, self._objects = 2 * triples[:, 1], triples[:, 2]
 
@@ -113,9 +114,11 @@ class Side:
 
     def holder(self, property: Iri) -> Iri | None:
         """The class that most of the property's subjects have."""
-        subjects = distinct(self._forward.owners[self._labels == self.graph.label(property)])
-        counts = {name: among(nodes, subjects).sum() for name, nodes in self.classes.items()}
-        return max(counts, key=counts.__getitem__, default=None)
+        if property not in self._holders:
+            subjects = distinct(self._forward.owners[self._labels == self.graph.label(property)])
+            counts = {name: among(nodes, subjects).sum() for name, nodes in self.classes.items()}
+            self._holders[property] = max(counts, key=counts.__getitem__, default=None)
+        return self._holders[property]
 
     def reached(self, nodes: Ints, steps: Sequence[Step]) -> Sets:
         found = Sets.one_each(nodes)
@@ -212,10 +215,10 @@ class Side:
 
     def _edges(self, reached: Sets, *, backwards: bool) -> tuple[Sets, dict[int, Sets]]:
         """The same sets with their nodes renumbered, and where each label leads from those."""
-        nodes, graph = distinct(reached.items), self.graph
+        nodes = distinct(reached.items)
         if backwards:
-            which, at = spans(graph.starts[nodes], graph.starts[nodes + 1] - graph.starts[nodes])
-            labels, targets = unpacked(graph.edges[at])
+            which, edges = self._around.spread(nodes)
+            labels, targets = unpacked(edges)
         else:
             which, at = self._forward.spread(nodes)
             labels, targets = self._labels[at], self._objects[at]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import product
 
-from acn.linkkeys.anchors import Claims, chances, claims_of
+from acn.linkkeys.anchors import Claims, claims_of
 from acn.linkkeys.comparing import Links, Targets
 from acn.linkkeys.keys import Classes, Condition, Key
 from acn.linkkeys.measures import Chance, Harmonic, Repeats, Supervised
@@ -118,19 +118,20 @@ def chosen(
     candidates = search(measure)
     if setting.method.screen and not setting.is_bare(study.classes):
         candidates = _borne_out(table, candidates)
-    best = together(measure, candidates, setting.method.most_keys)
+    ranking = ranked(measure, candidates)
+    best = together(measure, ranking, setting.method.most_keys)
     is_sound = bool(best) and measure.score(distinct(*(own.rows for own in best))) > 0
     if best and not is_sound:
-        best = ranked(Harmonic(table), [_across(table, own) for own in candidates])[:1]
+        best = ranked(Harmonic(table), candidates)[:1]
     keys = [_key(study.classes, measure, own) for own in best]
     others: list[Key] = []
-    for candidate in ranked(measure, candidates)[: 20 * _ALTERNATIVES]:
-        if measure.score(candidate.rows) <= 0:
+    for candidate in ranking[: 20 * _ALTERNATIVES]:
+        if len(others) == _ALTERNATIVES or measure.score(candidate.rows) <= 0:
             break
         key = _key(study.classes, measure, candidate)
-        is_new = not any(set(own.conditions) <= set(key.conditions) for own in (*keys, *others))
-        others += [key] * (is_new and len(others) < _ALTERNATIVES)
-    kinds = distinct(*(_across(table, own).rows for own in best))
+        if not any(set(own.conditions) <= set(key.conditions) for own in (*keys, *others)):
+            others.append(key)
+    kinds = table.across(distinct(*(own.rows for own in best)))
     return replace(
         study,
         keys=keys,
@@ -148,21 +149,17 @@ def _borne_out(table: Table, candidates: Sequence[Candidate]) -> list[Candidate]
     An island and a city can be the only ones of their country, and yet are not the same.
     """
     own = {at for at, test in enumerate(table.tests) if test.is_own and test.can_link}
-    chance, pairs = chances(table.tests, table.sizes), table.pairs
+    chance, pairs = table.chances, table.pairs
     is_rare = pairs.rows[:, [at for at in own if chance[at] < _RARE]].sum(1) > 0
     varying = pairs.rows[:, [at for at in own if chance[at] < 1]]
 
     def is_borne_out(candidate: Candidate) -> bool:
-        kinds = _across(table, candidate).rows
+        kinds = table.across(candidate.rows)
         is_often = pairs.counts[kinds] @ is_rare[kinds] >= _OFTEN * pairs.counts[kinds].sum()
         is_related = any(table.tests[at].condition.target for at in candidate.tests)
         return is_related and bool(is_often or varying[kinds].all(0).any())
 
     return [c for c in candidates if not own.isdisjoint(c.tests) or is_borne_out(c)]
-
-
-def _across(table: Table, candidate: Candidate) -> Candidate:
-    return Candidate(candidate.tests, candidate.rows[candidate.rows < len(table.pairs.rows)])
 
 
 def _key(classes: Classes, measure: Harmonic, candidate: Candidate) -> Key:

@@ -13,9 +13,10 @@ import numpy as np
 
 from acn.fca.context import Context, bits, members
 from acn.fca.enumeration import concepts, count
+from acn.linkkeys.anchors import chances
 from acn.linkkeys.blocks import Blocks, Roots
 from acn.linkkeys.comparing import ACROSS, Sides, Test
-from acn.linkkeys.sets import Bools, distinct, numbered, unpacked
+from acn.linkkeys.sets import Bools, Floats, distinct, numbered, unpacked
 from acn.rdf.graph import Ints
 
 _PAIRS_AN_INSTANCE, _LEAST_BUDGET = 4, 2_000
@@ -113,6 +114,14 @@ class Table:
                 found.append(blocks.pairs())
             else:
                 return Pairs.of(distinct(*found), self.tests, (side, side)), share**-2
+
+    def across(self, rows: Ints) -> Ints:
+        """Of a measure's rows, those that are kinds of pair across the graphs."""
+        return rows[rows < len(self.pairs.rows)]
+
+    @cached_property
+    def chances(self) -> Floats:
+        return chances(self.tests, self.sizes)
 
     @cached_property
     def intricacies(self) -> list[int]:

@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from acn.rdf.printing import printable
 from navigator.cli.files import LATTICES, check_output, write_lattices
 
 
@@ -112,7 +113,7 @@ def lattice(output: Path | None, as_json: bool, count: bool, **options: Any) -> 
     if output:
         check_output(output, LATTICES, options["files"])
 
-    from acn.fca.writing import drawing, listing
+    from acn.fca.writing import listing
     from navigator.cli.analysing import Job
 
     job = Job(**options, is_drawn=suffix in (".svg", ".dot", ".gv"))
@@ -131,4 +132,4 @@ def lattice(output: Path | None, as_json: bool, count: bool, **options: Any) -> 
             total = sum(len(diagram.concepts) for diagram in diagrams)
             click.echo(f"{total:,} concept{'s' * (total != 1)}{f', in {output}' * bool(output)}.")
     for note in job.notes:
-        click.echo(drawing.printable(note), err=True)
+        click.echo(printable(note), err=True)

@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, TypeVar
 
 import click
 
+from acn.rdf.printing import printable
+
 if TYPE_CHECKING:
     from acn.navigation.explorer import Explorer
     from acn.neighbors.concept import Concept, Neighbors
@@ -128,7 +130,5 @@ def _lines(found: "Neighbors", concept: "Concept", relaxed: bool) -> Iterator[st
 
 
 def wrapped(text: str, opening: str = "") -> str:
-    """A label's control characters must not reach the terminal."""
-    plain = "".join(char if char.isprintable() or char.isspace() else "\ufffd" for char in text)
-    words, width = " ".join(plain.split()), min(get_terminal_size().columns, 110)
+    words, width = " ".join(printable(text).split()), min(get_terminal_size().columns, 110)
     return textwrap.fill(words, width, initial_indent=opening, subsequent_indent=" " * len(opening))

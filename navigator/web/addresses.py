@@ -47,11 +47,11 @@ class Addresses:
         return f"{request.script_root}{route}{f'?lang={chosen}' if is_kept else ''}"
 
     @staticmethod
-    def here(**changes: object) -> str:
-        """This page with some parameters changed. `None` removes one."""
+    def here(route: str = "", /, **changes: object) -> str:
+        """This page, or `route`, with this request's parameters changed. `None` removes one."""
         merged: dict[str, object] = {**request.args.to_dict(flat=False), **changes}
         given = {key: value for key, value in merged.items() if value not in (None, "", [""], [])}
-        return f"{request.script_root}{request.path}?{urlencode(given, doseq=True)}"
+        return f"{request.script_root}{route or request.path}?{urlencode(given, doseq=True)}"
 
     @staticmethod
     def outside(term: Term) -> str | None:

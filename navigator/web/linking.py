@@ -1,6 +1,7 @@
 """The same entities in two graphs: the page, its JSON twin, and the downloads."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import cast
 
 from flask import Blueprint, abort, current_app, redirect, render_template, request
@@ -76,7 +77,7 @@ def page() -> str:
         sources={name: catalog.title(name) for name in names},
         chosen=(left, right),
         personal=catalog.personal,
-        here=lambda **changes: Addresses.here(**{"watch": None, **changes}),
+        here=partial(Addresses.here, watch=None),
         **shown,
     )
 
@@ -84,9 +85,7 @@ def page() -> str:
 def _results(outcome: Outcome) -> dict[str, object]:
     wording, every = _wording(outcome), list(outcome.linking.studies)
     prefixes = prefixes_of(_explorers())
-    key = {own.key.id: own.key for keys in outcome.rated.values() for own in keys}.get(
-        request.args.get("key", "")
-    )
+    key = outcome.offered.get(request.args.get("key", ""))
     return {
         "outcome": outcome,
         "wording": wording,
@@ -145,9 +144,7 @@ def _namer(
 @blueprint.post("/link/cancel")
 def cancel() -> ResponseReturnValue:
     _jobs().cancel(_name())
-    return redirect(
-        Addresses.here(watch=None, cancelled=1).replace("/link/cancel?", "/link?", 1), 303
-    )
+    return redirect(Addresses.here("/link", watch=None, cancelled=1), 303)
 
 
 def _unfinished(job: Job) -> tuple[dict[str, object], int, dict[str, str]]:
@@ -167,7 +164,7 @@ def file() -> ResponseReturnValue:
     extension = requested.choice("format", "nt", "ttl", "rdf", "csv", "rq", "json")
     if not (job := _job()).linking():
         # The result has left the cache. The page shows how far it is from coming back.
-        return redirect(Addresses.here(format=None).replace("/link/download?", "/link?", 1), 303)
+        return redirect(Addresses.here("/link", format=None), 303)
     outcome, names = _outcome(job), _name()[:2]
     pieces = as_file(extension, outcome, _wording(outcome), names, prefixes_of(_explorers()))
     stem = "keys" if extension in ("rq", "json") else "links"

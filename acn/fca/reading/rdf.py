@@ -9,9 +9,9 @@ from acn.errors import InputError
 from acn.fca.context import Context, bits, grouped
 from acn.fca.graphs.concepts import GraphContext
 from acn.fca.graphs.matching import Atom
-from acn.fca.reading.scales import scaled_column
+from acn.fca.reading.scales import nominal_scale, scaled_column
 from acn.fca.relational import Family, Relation
-from acn.language.lexicon import SPEECHES, Lexicon
+from acn.language.lexicon import Lexicon
 from acn.navigation.inquiry import Inquiry
 from acn.rdf.graph import Graph
 from acn.rdf.terms import Blank, Iri
@@ -106,8 +106,10 @@ class Excerpt:
 
     def _described(self, nodes: Sequence[int], related: Collection[int]) -> Context:
         """A link to one of `related` is left to a relation."""
+        speech = self._lexicon.speech
+        kinds = {kind: speech.determined("a", name) for kind, name in self._classes.items()}
         columns = grouped(
-            (_a(self._classes[value]) if p == self._type else f"has {self._properties[p]}", at)
+            (kinds[value] if p == self._type else f"has {self._properties[p]}", at)
             for at, node in enumerate(nodes)
             for p, value in self._edges[node]
             if p == self._type or value not in related
@@ -131,12 +133,8 @@ class Excerpt:
                 raise InputError(f"An {scales[iri]} scale needs one number for each “{name}”.")
             else:
                 names = self._names(values)
-                own = grouped(
-                    (f"{name}={names[v]}", at) for at, row in enumerate(rows) for v in row
-                )
-                note = (
-                    f"“{name}” has a nominal scale: an attribute for each of {len(own):,} values."
-                )
+                holders = grouped((names[v], at) for at, row in enumerate(rows) for v in row)
+                own, note = nominal_scale(name, holders)
             columns |= own
             self.notes += [note] * bool(note)
         return columns
@@ -159,7 +157,3 @@ class Excerpt:
         }
         uses = Counter(names.values())
         return {code: name if uses[name] == 1 else str(terms[code]) for code, name in names.items()}
-
-
-def _a(noun: str) -> str:
-    return SPEECHES["en"].determined("a", noun)

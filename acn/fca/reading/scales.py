@@ -1,7 +1,7 @@
 """Conceptual scaling: from a column of values to attributes."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
 from acn.errors import InputError
@@ -29,6 +29,12 @@ def are_marks(cells: Sequence[str]) -> bool:
     return len(letters) < 2 and all(mark(cell) is not None for cell in set(cells))
 
 
+def nominal_scale(name: str, holders: Mapping[str, int]) -> tuple[dict[str, int], str]:
+    """From the objects that have each value."""
+    found = {f"{name}={value}": own for value, own in holders.items()}
+    return found, f"“{name}” has a nominal scale: an attribute for each of {len(found):,} values."
+
+
 def scaled_column(name: str, cells: Sequence[str], scale: str | None) -> tuple[dict[str, int], str]:
     """The objects that have each attribute, and what was done if it is no column of crosses."""
     if scale is None and are_marks(cells):
@@ -36,11 +42,7 @@ def scaled_column(name: str, cells: Sequence[str], scale: str | None) -> tuple[d
     holders = grouped((cell, at) for at, cell in enumerate(cells) if cell)
     odd = next((cell for cell in holders if not _NUMBER.fullmatch(cell)), None)
     if scale == "nominal" or (scale is None and odd is not None):
-        found = {f"{name}={cell}": own for cell, own in holders.items()}
-        return (
-            found,
-            f"“{name}” has a nominal scale: an attribute for each of {len(found):,} values.",
-        )
+        return nominal_scale(name, holders)
     if odd is not None:
         raise InputError(f"“{name}” cannot have an {scale} scale, as {odd[:40]!r} is no number.")
     numbers = {cell: Decimal(cell.replace(",", ".")) for cell in holders}

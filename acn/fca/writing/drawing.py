@@ -9,6 +9,7 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 from acn.fca.context import chosen
 from acn.fca.diagram import Diagram
 from acn.fca.writing.layout import laid_out
+from acn.rdf.printing import printable
 
 _LINE, _PADDING, _LETTER = 15, 6, 6.6
 _LONGEST, _MOST_ATTRIBUTES, _MOST_OBJECTS, _MOST_IN_TIP = 30, 8, 3, 40
@@ -87,11 +88,6 @@ def side_by_side(diagrams: Sequence[Diagram]) -> tuple[list[list[int]], list[Lab
         start = len(lower)
         lower += [[start + other for other in own] for own in diagram.lower]
     return lower, [label for diagram in diagrams for label in reduced_labels(diagram)]
-
-
-def printable(text: str) -> str:
-    """XML has no place for most control characters."""
-    return "".join(c if c.isprintable() else " " if c.isspace() else "\ufffd" for c in text)
 
 
 def _short(text: str) -> str:

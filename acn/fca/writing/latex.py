@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from acn.fca.context import chosen
 from acn.fca.diagram import Diagram
-from acn.fca.writing.drawing import printable
+from acn.rdf.printing import printable
 
 _ESCAPES = str.maketrans(
     {c: f"\\{c}" for c in "&%$#_{}"}

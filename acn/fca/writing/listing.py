@@ -5,7 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from acn.fca.context import chosen
 from acn.fca.diagram import Diagram
-from acn.fca.writing.drawing import abridged, printable
+from acn.fca.writing.drawing import abridged
+from acn.rdf.printing import printable
 
 _MOST_NAMED = 12
 
