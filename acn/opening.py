@@ -5,10 +5,12 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
+from acn.archive.files import is_archive
+from acn.archive.source import ArchiveSource
 from acn.errors import InputError
 from acn.navigation.explorer import Explorer
 from acn.rdf.reading import graph_name
-from acn.sources.embedded import EmbeddedSource
+from acn.sources.embedded import Embedded, EmbeddedSource
 from acn.sources.endpoint import EndpointSource
 from acn.sources.source import Source
 from acn.sources.store import Manifest, load_store
@@ -25,14 +27,12 @@ def open_sources(
     lenient: bool = False,
     progress: Callable[[int, int], None] | None = None,
 ) -> list[Source]:
-    """One source for each endpoint or store, and one for all the files, where the first stood."""
+    """One for each endpoint, store or archive, and one for all files, where the first stood."""
     files = [Path(location) for location in locations if _is_file(location)]
     with ExitStack() as on_failure:
         sources: list[Source] = []
         for location in (location for location in locations if not _is_file(location)):
-            is_remote = is_url(location)
-            source = EndpointSource(str(location)) if is_remote else StoredSource(Path(location))
-            sources.append(on_failure.enter_context(closing(source)))
+            sources.append(on_failure.enter_context(closing(_opened(location))))
         if files:
             name = graph_name(files[0])
             embedded = EmbeddedSource(name, files, lenient=lenient, progress=progress)
@@ -47,10 +47,25 @@ def open_sources(
     return sources
 
 
+def _opened(location: str | Path) -> Source:
+    if is_url(location):
+        return EndpointSource(str(location))
+    return ArchiveSource(path) if is_archive(path := Path(location)) else StoredSource(path)
+
+
+def open_files(
+    name: str, paths: Sequence[Path], *, lenient: bool = False, base: str | None = None
+) -> Embedded:
+    """RDF files, or one archive."""
+    if len(paths) == 1 and is_archive(paths[0]):
+        return ArchiveSource(paths[0], name)
+    return EmbeddedSource(name, paths, lenient=lenient, base=base)
+
+
 def check_one(locations: Sequence[str | Path]) -> None:
     """Refuse what would not make one source."""
     if not locations or (len(locations) > 1 and not all(map(_is_file, locations))):
-        raise InputError("Give one endpoint, one store, or one or more files.")
+        raise InputError("Give one endpoint, one store, one archive, or one or more files.")
 
 
 def make_store(
@@ -73,5 +88,5 @@ def make_store(
 
 def _is_file(location: str | Path) -> bool:
     with suppress(OSError):  # The reader says what is wrong with such a path.
-        return not (is_url(location) or Path(location).is_dir())
+        return not (is_url(location) or Path(location).is_dir() or is_archive(Path(location)))
     return True

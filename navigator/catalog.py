@@ -5,6 +5,8 @@ import threading
 import time
 from collections.abc import Mapping, Sequence
 
+from acn.archive.source import ArchiveSource
+from acn.archive.travelling import Traveller
 from acn.completion.predictor import Predictor
 from acn.errors import InputError, NavigatorError, SourceError
 from acn.language.messages import Messages
@@ -59,6 +61,7 @@ class Catalog:
         self._explorers: dict[str, Explorer] = {}
         self._finders: dict[Explorer, Finder] = {}
         self._predictors: dict[Explorer, Predictor] = {}
+        self._travellers: dict[str, Traveller] = {}
         self._opening = threading.Lock()
         for source in sources:
             self.add(source)
@@ -95,6 +98,9 @@ class Catalog:
         if name not in self._explorers:
             return messages.gettext("opened earlier")
         source = self._explorers[name].source
+        if isinstance(source, ArchiveSource):
+            count = len(source.archive.versions)
+            return messages.ngettext("{count} version", "{count} versions", count)
         if isinstance(source, Embedded):
             return messages.ngettext("{count} triple", "{count} triples", source.size)
         return messages.gettext("endpoint")
@@ -107,13 +113,20 @@ class Catalog:
                     self.add(self._open(name))
         return self._explorers[name]
 
-    def finder(self, name: str | None = None) -> Finder:
-        explorer = self.explorer(name)
+    def traveller(self, name: str | None = None) -> Traveller | None:
+        """None unless the source is an archive."""
+        return self._travellers.get(self.explorer(name).source.name)
+
+    def finder(self, explorer: Explorer | None = None) -> Finder:
+        explorer = explorer or self.explorer()
         return self._finders.get(explorer) or self._finders.setdefault(explorer, Finder(explorer))
 
-    def predictor(self, name: str | None = None) -> Predictor:
-        explorer = self.explorer(name)
+    def predictor(self, explorer: Explorer) -> Predictor:
         return self._predictors.setdefault(explorer, Predictor(explorer))
+
+    def _forget(self, explorer: Explorer) -> None:
+        self._finders.pop(explorer, None)
+        self._predictors.pop(explorer, None)
 
     def _open(self, name: str) -> Source:
         if name == DEMO and self.has_demo:
@@ -137,7 +150,10 @@ class Catalog:
             source.close()
         else:
             options = self._options.get(source.name)
-            self._explorers[source.name] = Explorer(source, timeout=self._timeout, options=options)
+            explorer = Explorer(source, timeout=self._timeout, options=options)
+            if isinstance(source, ArchiveSource):
+                self._travellers[source.name] = Traveller(explorer, self._forget)
+            self._explorers[source.name] = explorer
         return self._explorers[source.name]
 
     def connect(self, url: str) -> Explorer:
@@ -152,5 +168,7 @@ class Catalog:
         return explorer
 
     def close(self) -> None:
+        for traveller in self._travellers.values():
+            traveller.close()
         for explorer in self._explorers.values():
             explorer.close()

@@ -10,9 +10,10 @@ from pathlib import Path
 from typing import IO
 
 from acn.errors import InputError, NavigatorError, TooLargeError
+from acn.opening import open_files
 from acn.rdf.reading import graph_name
 from acn.rdf.reading.compression import expands_beyond
-from acn.sources.embedded import EmbeddedSource
+from acn.sources.embedded import Embedded
 from navigator.folders import state_folder
 
 MOST_BYTES = 2_000_000_000
@@ -23,7 +24,7 @@ _OPTIONS = "upload.json"
 _BASE = "https://navigator.example/upload/"
 
 
-def store_upload(files: Sequence[tuple[str, IO[bytes]]], *, lenient: bool) -> EmbeddedSource:
+def store_upload(files: Sequence[tuple[str, IO[bytes]]], *, lenient: bool) -> Embedded:
     """Open the files, and keep them if they can be read. The same files get the same name."""
     uploads = state_folder(create=True) / "uploads"
     uploads.mkdir(exist_ok=True)
@@ -71,12 +72,12 @@ def stored_uploads() -> list[str]:
         return []
 
 
-def open_upload(name: str) -> EmbeddedSource | None:
+def open_upload(name: str) -> Embedded | None:
     uploads = state_folder() / "uploads"
     return _open(name, uploads / name) if name in stored_uploads() else None
 
 
-def _open(name: str, folder: Path) -> EmbeddedSource:
+def _open(name: str, folder: Path) -> Embedded:
     def without_folder(message: str) -> str:
         message = re.sub(re.escape(str(folder)) + r"/\d+/", "", message)
         return message.replace("pass --lenient", "tick “Skip bad statements”")
@@ -87,7 +88,7 @@ def _open(name: str, folder: Path) -> EmbeddedSource:
     except (OSError, ValueError, KeyError, TypeError):
         raise InputError(f"The stored copy of {name} is damaged. Open the file again.") from None
     try:
-        source = EmbeddedSource(name, paths, lenient=lenient, base=_BASE)
+        source = open_files(name, paths, lenient=lenient, base=_BASE)
     except InputError as error:
         raise InputError(without_folder(str(error))) from None
     source.notes = [without_folder(note) for note in source.notes]

@@ -8,7 +8,7 @@ from pathlib import Path
 from flask import Flask
 
 from acn.errors import InputError
-from acn.sources.embedded import EmbeddedSource
+from acn.opening import open_files
 from acn.sources.endpoint import EndpointSource
 from acn.sources.source import Source
 from acn.sources.stored import StoredSource
@@ -49,7 +49,7 @@ def catalog_for(
                 raise InputError(f"Two sources are called “{entry.name}”. Give one another name.")
             source: Source
             if entry.files:
-                source = EmbeddedSource(entry.name, entry.files, lenient=entry.lenient)
+                source = open_files(entry.name, entry.files, lenient=entry.lenient)
             elif entry.store:
                 source = StoredSource(entry.store, entry.name)
             else:

@@ -67,8 +67,16 @@ class Explorer:
         self._batcher = Batcher(source, self._options.cache_seconds)
         self._threads = ThreadPoolExecutor(16)
         self._profiles = _Profiles(self._batcher)
+        self._whole: Batcher | None = None
         self._latecomers = Latecomers()
         self._patience = _LOCAL_PATIENCE if source.is_local else _REMOTE_PATIENCE
+
+    def on(self, source: Source, whole: "Explorer | None" = None) -> "Explorer":
+        """With the same settings. `whole` has the labels, if the source is only a part of it."""
+        other = Explorer(source, timeout=self.timeout, options=self._options)
+        if whole:
+            other._profiles, other._whole = whole._profiles, whole._batcher
+        return other
 
     def tuned(self, label: Iri | None, timeout: float | None) -> "Explorer":
         """The same explorer, with one visitor's label property and shorter time-out."""
@@ -137,6 +145,7 @@ class Explorer:
             spoken(language),
             profile.traits,
             self._options.hidden,
+            labeller=self._whole,
         )
 
     def forget(self) -> None:

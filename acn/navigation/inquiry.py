@@ -45,6 +45,8 @@ class Inquiry:
     """The properties that are not offered or listed."""
     patience: float | None = None
     """The seconds to spend on an exact answer, where a sample is wanted soon. It may be 0."""
+    labeller: Batcher | None = None
+    """Where labels are looked up, if not in the source."""
 
     @property
     def messages(self) -> Messages:
@@ -91,7 +93,7 @@ class Inquiry:
     ) -> Lexicon:
         """With labels for the IRIs among `terms`, and for those that describe `blanks`."""
         labels = fetch_labels(
-            self.batcher,
+            self.labeller or self.batcher,
             self.labelling,
             chain(vocabulary, *(named_in(own, classes=True) for own in blanks)),
             chain(

@@ -21,7 +21,7 @@ from acn.rdf.terms import Blank, Iri, Literal, Term, can_be_named
 from acn.rdf.values import number
 from acn.sources.source import Source, Table
 from acn.sparql.text import TRIPLE, Form, ReadOnly
-from acn.sparql.text.tokens import invalid
+from acn.sparql.text.guard import misspelt
 from acn.sparql.writer import Writer
 
 Cells: TypeAlias = tuple[Term | None, ...]
@@ -105,7 +105,7 @@ def _run(source: Source, query: ReadOnly, most: int, deadline: Deadline) -> Answ
     except QueryFailedError as error:
         if isinstance(error, TimeLimitError):
             raise
-        raise _misspelt(sent, str(error)) or error from None
+        raise misspelt(sent, str(error)) or error from None
     aliases = TRIPLE if query.form.gives_triples else _selected(query, table)
     names = aliases if query.form.gives_triples else [query.variables.get(a, a) for a in aliases]
     rows = [tuple(map(row.get, aliases)) for row in table.rows[:most]]
@@ -124,15 +124,6 @@ def _selected(query: ReadOnly, table: Table) -> list[str]:
     return [name for name in dict.fromkeys([*first, *given]) if name in query.variables] + [
         name for name in given if name not in query.variables and re.fullmatch(r"\w[\w-]*", name)
     ]
-
-
-def _misspelt(query: ReadOnly, said: str) -> InputError | None:
-    """Oxigraph's syntax error, at its place in the text that the user wrote."""
-    if not (found := re.search(r"error at 1:([0-9]{1,9}): ", said)):
-        return None
-    reason = re.search(r"[:,] (?:expected )?([A-Z][a-z]* [^,\[]+)", said[found.start() :])
-    cause = reason[1].rstrip(".") if reason else "the mistake is there or just before"
-    return invalid(query.text, query.offset_of(int(found[1])), cause)
 
 
 def text_place(

@@ -50,6 +50,8 @@ class Literal:
 Term: TypeAlias = Iri | Blank | Literal
 Constant: TypeAlias = Iri | Literal
 Entity: TypeAlias = Iri | Blank
+Cells: TypeAlias = tuple[Term | None, ...]
+"""A row of answers, where `None` is unbound."""
 
 _ESCAPES = {code: f"\\u{code:04X}" for code in (*range(0x20), 0x7F)} | str.maketrans(
     {"\\": "\\\\", '"': '\\"', "\n": "\\n", "\r": "\\r", "\t": "\\t", "\b": "\\b", "\f": "\\f"}

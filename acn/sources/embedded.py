@@ -3,23 +3,19 @@
 import functools
 import os
 import queue
-import socket
-import subprocess
-import sys
 import threading
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import ExitStack
 from multiprocessing.connection import Connection
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from acn.errors import QueryFailedError, SourceError, TimeLimitError
+from acn.errors import QueryFailedError, TimeLimitError
 from acn.jobs.deadline import Deadline
 from acn.rdf.graph import Graph
 from acn.rdf.terms import Literal, Term, parse_term
 from acn.rdf.values import BOOLEAN, DECIMAL, DOUBLE, INTEGER
+from acn.sources.keeping import Keeper
 from acn.sources.source import Row, Table
 from acn.sources.worker import MAX_RUN_GROWTH
 from acn.sparql.text import ReadOnly
@@ -38,49 +34,26 @@ class Embedded:
     size: int
     has_named_graphs: bool
 
-    def __init__(self, name: str) -> None:
-        if not hasattr(os, "fork"):
-            raise SourceError("Opening files needs Linux or macOS. On Windows, use WSL.")
-        self.name = name
-        self._lock = threading.Lock()
+    def __init__(self, name: str, keeper: Keeper | None = None, key: object = None) -> None:
+        """`key` tells a keeper that is shared which of its data is meant."""
+        self.name, self.keeper, self._key = name, keeper or Keeper(name), key
+        self._graph_lock = threading.Lock()
+        self._graph: Graph | None = None
         # A slot holds a worker, or nothing until one is needed. The last used is the warmest.
         self._slots: queue.LifoQueue[Connection | None] = queue.LifoQueue()
         for _ in range(max(4, os.cpu_count() or 1)):
             self._slots.put(None)
-        self._control, theirs = socket.socketpair()
-        with theirs:
-            self._keeper = subprocess.Popen(
-                # -P: a file named like one of our modules in the user's folder must not run.
-                [sys.executable, "-P", "-m", "acn.sources.worker", str(theirs.fileno())],
-                pass_fds=[theirs.fileno()],
-                stdin=subprocess.DEVNULL,
-                start_new_session=True,
-            )
-
-    def _load(self, request: object, progress: Callable[[int, int], None] | None = None) -> Any:
-        with Connection(os.dup(self._control.fileno())) as messages, ExitStack() as on_failure:
-            on_failure.callback(self.close)
-            try:
-                messages.send(request)
-                while (message := messages.recv())[0] == "progress":
-                    if progress:
-                        progress(*message[1])
-            except (EOFError, ConnectionError):
-                raise SourceError(
-                    f"Loading {self.name} crashed, perhaps for lack of memory."
-                ) from None
-            if message[0] == "error":
-                raise message[1]
-            on_failure.pop_all()
-        return message[1]
 
     def select(self, query: str, deadline: Deadline) -> Table:
-        return _table(*self._answer(query, deadline))
+        return table_of(*self.answer(query, deadline))
 
     def run(self, query: ReadOnly, most: int, deadline: Deadline) -> Table:
-        return _table(*self._answer(query.written(), deadline, most))
+        return table_of(*self.answer(query.written(), deadline, most))
 
-    def _answer(self, query: str, deadline: Deadline, most: int | None = None) -> tuple[str, bool]:
+    def answer(
+        self, query: str, deadline: Deadline, most: int | None = None, at: int = 0
+    ) -> tuple[str, bool]:
+        """As tab-separated values, and whether it is whole. `at` is for the keeper's `Opener`."""
         late = TimeLimitError(f"The query was stopped: {self.name} did not answer it in time.")
         try:
             worker = self._slots.get(timeout=deadline.remaining)
@@ -89,8 +62,8 @@ class Embedded:
         reply: tuple[bytes, bool] | str | None = None
         is_spent = True
         try:
-            worker = worker or self._fork()
-            worker.send((query, most, deadline.remaining))
+            worker = worker or self.keeper.fork(self._key)
+            worker.send((query, most, deadline.remaining, at))
             if worker.poll(deadline.remaining):
                 reply, is_spent = worker.recv()
         except (EOFError, OSError):
@@ -107,19 +80,22 @@ class Embedded:
             reply = f"it crashed, perhaps as it needs over {MAX_RUN_GROWTH // 10**6} MB of memory"
         raise QueryFailedError(f"The store could not run the query: {reply or 'it crashed'}.")
 
-    def _fork(self) -> Connection:
-        ours, theirs = socket.socketpair()
-        with self._lock, ours, theirs:
-            try:
-                socket.send_fds(self._control, [b"!"], [theirs.fileno()])
-            except OSError:
-                raise SourceError(f"The store of {self.name} has stopped. Open it again.") from None
-            return Connection(ours.detach())
+    def graph(self) -> Graph:
+        with self._graph_lock:
+            if self._graph is None:
+                tsv, _ = self.answer("SELECT ?s ?p ?o WHERE { ?s ?p ?o }", Deadline.after(86_400))
+                cells = tsv.replace("\n", "\t").split("\t")[3:-1]
+                codes = {cell: code for code, cell in enumerate(dict.fromkeys(cells))}
+                triples = np.fromiter(map(codes.__getitem__, cells), np.int64, len(cells))
+                self._graph = Graph.coded(list(map(_term, codes)), triples)
+            return self._graph
 
     def close(self) -> None:
-        self._control.close()
-        self._keeper.kill()
-        self._keeper.wait()
+        self.keeper.close()
+        self.rest()
+
+    def rest(self) -> None:
+        """End the workers that are idle."""
         with self._slots.mutex:
             for index, worker in enumerate(self._slots.queue):
                 if worker:
@@ -140,20 +116,8 @@ class EmbeddedSource(Embedded):
         progress: Callable[[int, int], None] | None = None,
     ) -> None:
         super().__init__(name)
-        self._graph_lock = threading.Lock()
-        self._graph: Graph | None = None
-        loaded = self._load((paths, lenient, base), progress)
+        loaded = self.keeper.load((paths, lenient, base), progress)
         self.prefixes, self.notes, self.size, self.has_named_graphs = loaded
-
-    def graph(self) -> Graph:
-        with self._graph_lock:
-            if self._graph is None:
-                tsv, _ = self._answer("SELECT ?s ?p ?o WHERE { ?s ?p ?o }", Deadline.after(86_400))
-                cells = tsv.replace("\n", "\t").split("\t")[3:-1]
-                codes = {cell: code for code, cell in enumerate(dict.fromkeys(cells))}
-                triples = np.fromiter(map(codes.__getitem__, cells), np.int64, len(cells))
-                self._graph = Graph.coded(list(map(_term, codes)), triples)
-            return self._graph
 
 
 def _term(cell: str) -> Term:
@@ -165,7 +129,7 @@ def _term(cell: str) -> Term:
     return Literal(cell, DOUBLE if "e" in cell.lower() else DECIMAL if "." in cell else INTEGER)
 
 
-def _table(tsv: str, complete: bool) -> Table:
+def table_of(tsv: str, complete: bool) -> Table:
     header, *lines = tsv.removesuffix("\n").split("\n")
     names = [name[1:] for name in header.split("\t")]
     term = functools.cache(_term)

@@ -15,6 +15,7 @@ from pathlib import Path
 import pyoxigraph
 
 from acn.errors import InputError
+from acn.jobs.drafts import sync
 from acn.rdf.mapped.writer import END, GraphWriter
 from acn.rdf.reading import Reader, graph_name
 
@@ -176,9 +177,9 @@ def _publish(folder: Path, manifest: Manifest) -> None:
     draft.write_text(json.dumps({"version": VERSION, **asdict(manifest)}, indent=1) + "\n")
     data = folder / manifest.generation
     for path in (*data.rglob("*"), data, draft):
-        _sync(path)
+        sync(path)
     draft.replace(folder / MANIFEST)
-    _sync(folder)
+    sync(folder)
 
 
 def _sweep(folder: Path) -> None:
@@ -207,8 +208,3 @@ def _locked(path: Path, how: int) -> Iterator[None]:
     with _opened(path) as descriptor:
         fcntl.flock(descriptor, how)
         yield
-
-
-def _sync(path: Path) -> None:
-    with _opened(path) as descriptor:
-        os.fsync(descriptor)

@@ -35,9 +35,9 @@ class StoredSource(Embedded):
                 ) from None
             self._holding = ExitStack()
             super().__init__(name or manifest.name)
-            self._load((self._data / "oxigraph").resolve())
+            self.keeper.load((self._data / "oxigraph").resolve())
             try:
-                super()._answer("SELECT * WHERE { ?s ?p ?o } LIMIT 1", Deadline.after(60))
+                super().answer("SELECT * WHERE { ?s ?p ?o } LIMIT 1", Deadline.after(60))
             except QueryFailedError as error:
                 self.close()
                 raise InputError(f"{folder} is damaged. Load it again. {error}") from None
@@ -50,10 +50,12 @@ class StoredSource(Embedded):
         """So that the same queries cost nothing when the store is opened."""
         (self._data / _PREPARED).write_text(json.dumps(self._prepared))
 
-    def _answer(self, query: str, deadline: Deadline, most: int | None = None) -> tuple[str, bool]:
+    def answer(
+        self, query: str, deadline: Deadline, most: int | None = None, at: int = 0
+    ) -> tuple[str, bool]:
         if most is None and query in self._prepared:
             return self._prepared[query], True
-        answer = super()._answer(query, deadline, most)
+        answer = super().answer(query, deadline, most)
         if self._records and most is None:
             self._prepared[query] = answer[0]
         return answer

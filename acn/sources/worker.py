@@ -18,7 +18,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from multiprocessing.connection import Connection
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TypeAlias
 
 import pyoxigraph
 
@@ -35,14 +35,17 @@ _MOST_KEPT_BYTES = 100_000_000
 """A worker that grows by more is replaced, which gives the memory back."""
 
 
-def keep(control: socket.socket) -> None:
-    messages = Connection(os.dup(control.fileno()))
+Opener: TypeAlias = Callable[[int], pyoxigraph.Store]
+"""Gives a worker its store, for the number that comes with a query."""
+
+
+def keep(control: socket.socket, messages: Connection) -> None:
     request = messages.recv()
     if isinstance(request, Path):
         # The threads of a store on disk would not survive a fork, so each worker opens it.
-        opened = functools.partial(pyoxigraph.Store.read_only, str(request))
+        opened = functools.cache(lambda _: pyoxigraph.Store.read_only(str(request)))
         messages.send(("ready", None))
-        _fork_on_request(control, messages, opened)
+        fork_on_request(control, messages, lambda _: opened)
         return
     paths, lenient, base = request
     reader = Reader(
@@ -59,26 +62,36 @@ def keep(control: socket.socket) -> None:
         messages.send(("error", error))
         return
     messages.send(("ready", (reader.prefixes, reader.notes, *measured(store))))
-    _fork_on_request(control, messages, lambda: store)
+    fork_on_request(control, messages, lambda _: lambda _: store)
 
 
-def _fork_on_request(
-    control: socket.socket, messages: Connection, opened: Callable[[], pyoxigraph.Store]
+def fork_on_request(
+    control: socket.socket, messages: Connection, opener: Callable[[Any], Opener]
 ) -> None:
+    """`opener` is given the key that a new worker's socket starts with, before the fork."""
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
     while descriptors := socket.recv_fds(control, 1, 1)[1]:
-        if os.fork() == 0:
-            control.close()
-            messages.close()
-            _work(functools.cache(opened), Connection(descriptors[0]))
-        os.close(descriptors[0])
+        with Connection(descriptors[0]) as connection, suppress(EOFError, ConnectionError):
+            opened = opener(connection.recv())
+            if os.fork() == 0:
+                control.close()
+                messages.close()
+                _work(opened, connection)
 
 
-def _work(opened: Callable[[], pyoxigraph.Store], connection: Connection) -> NoReturn:
+def run_keeper(keep: Callable[[socket.socket, Connection], None]) -> NoReturn:
+    with suppress(EOFError, ConnectionError):  # The application has gone.
+        control = socket.socket(fileno=int(sys.argv[1]))
+        keep(control, Connection(os.dup(control.fileno())))
+    os._exit(0)  # Freeing a large store piece by piece would take seconds.
+
+
+def _work(opener: Opener, connection: Connection) -> NoReturn:
     try:
         resident, niceness = 0, os.nice(0)
         while True:
-            query, most, seconds = connection.recv()
+            query, most, seconds, at = connection.recv()
+            opened = functools.partial(opener, at)
             # With no handler, the signal ends the process even inside compiled code.
             signal.setitimer(signal.ITIMER_REAL, max(seconds, 0.001))
             with suppress(OSError, RuntimeError):  # The answer says why it does not open.
@@ -184,6 +197,4 @@ class _Lines(io.BytesIO):
 
 
 if __name__ == "__main__":
-    with suppress(EOFError, ConnectionError):  # The application has gone.
-        keep(socket.socket(fileno=int(sys.argv[1])))
-    os._exit(0)  # Freeing a large store piece by piece would take seconds.
+    run_keeper(keep)

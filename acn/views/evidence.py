@@ -10,13 +10,13 @@ from acn.query.routes import Chain, Route, Step, steps_on
 from acn.query.scope import certain_nouns, pruned
 from acn.query.surgery import enclosures
 from acn.query.tree import Along, Aspect, Has, IsA, Matches, Not, Query, Spelt, Triple, walk
-from acn.rdf.terms import Iri
+from acn.rdf.terms import Cells, Iri
 from acn.rdf.vocabulary import TYPE
 from acn.sparql.closures import route_pattern
 from acn.sparql.formulas import property_path
 from acn.sparql.pattern import Compiler
 from acn.sparql.select import tie_breakers
-from acn.views.harvest import Cells, Listing, harvest
+from acn.views.harvest import Listing, harvest
 
 _PLACES = ("?_subject", "?_predicate", "?_object")
 

@@ -5,11 +5,10 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from acn.rdf.prefixes import Prefixes
-from acn.rdf.terms import Blank, Iri, Literal, Term, quoted
+from acn.rdf.terms import Blank, Cells, Iri, Literal, Term, quoted
 from acn.rdf.values import DECIMAL, DOUBLE, FLOAT, INTEGER, STRING, number
 from acn.rdf.vocabulary import TYPE
 from acn.sparql.writer import Writer, block
-from acn.views.harvest import Cells
 
 # Spreadsheets skip leading space, and some take the full-width signs too.
 _FORMULA = re.compile(r"[\t\r\n]|[\s\x00-\x1f\ufeff]*[=+\-@＝＋－＠]")

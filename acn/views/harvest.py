@@ -2,20 +2,17 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
 
 from acn.errors import QueryFailedError
 from acn.jobs.deadline import Deadline
 from acn.navigation.inquiry import Inquiry, counting, solutions
 from acn.query.scope import columns, is_empty
 from acn.query.tree import Query
-from acn.rdf.terms import Blank, Term
+from acn.rdf.terms import Blank, Cells
 from acn.sources.batching import count, finished
 from acn.sources.source import Table
 from acn.sparql.paging import paged, with_digits
 from acn.sparql.select import in_total_order, kept_nouns
-
-Cells: TypeAlias = tuple[Term | None, ...]
 
 PAGE = 100_000
 _CHEAP_TO_SORT = 20_000

@@ -19,12 +19,11 @@ from acn.query.focus import Focus
 from acn.query.scope import pruned
 from acn.query.tree import Query, Range, all_of, conjuncts, replaced
 from acn.query.typed import bound_value, is_bound
-from acn.rdf.terms import Literal, Term
+from acn.rdf.terms import Cells, Literal, Term
 from acn.rdf.values import DATE, DATE_TIME, number, number_literal, year_literal
 from acn.sources.batching import number_in
 from acn.sparql.paging import with_digits
 from acn.views.fields import Scale, fields_of
-from acn.views.harvest import Cells
 from acn.views.moments import moment
 
 _MOST_BINS = 30

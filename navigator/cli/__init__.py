@@ -6,6 +6,7 @@ import sys
 import click
 
 from acn.errors import NavigatorError
+from navigator.cli.archive import archive
 from navigator.cli.evaluate import evaluate
 from navigator.cli.lattice import lattice
 from navigator.cli.link import link
@@ -29,7 +30,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[serve, load, similar, relax, predict, evaluate, lattice, link],
+    commands=[serve, load, similar, relax, predict, evaluate, lattice, link, archive],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="navigator")

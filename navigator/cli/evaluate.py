@@ -46,7 +46,7 @@ def evaluate(
     from acn.completion import evaluation
     from acn.completion.splits import Splits
     from acn.completion.warming import warm
-    from navigator.cli.loading import PREPARING, waiting
+    from navigator.cli.progress import PREPARING, waiting
     from navigator.documents import report_json
 
     with waiting("Loading"):

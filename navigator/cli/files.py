@@ -1,5 +1,6 @@
-"""The files that commands write."""
+"""The files that commands read and write themselves."""
 
+import codecs
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -7,11 +8,33 @@ from typing import TYPE_CHECKING
 import click
 
 from acn.errors import InputError
+from acn.jobs.drafts import replacing
 
 if TYPE_CHECKING:
     from acn.fca.diagram import Diagram
 
 LATTICES = (".json", ".dot", ".gv", ".svg", ".tex")
+_LARGEST_QUERY = 1_000_000
+
+
+def read_query(path: str) -> str:
+    """The text, as whichever editor saved it."""
+    try:
+        with click.open_file(path, "rb") as file:
+            raw: bytes = file.read(_LARGEST_QUERY)
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+    is_wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    if not is_wide and 0 in raw[:2]:
+        encoding = "utf-16-le" if raw[0] else "utf-16-be"
+    else:
+        encoding = "utf-16" if is_wide else "utf-8-sig"
+    try:
+        text = raw.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = raw.count(b"\n", 0, error.start) + 1
+        raise InputError(f"{path}, line {line}: this is not UTF-8. Save it as UTF-8.") from None
+    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def check_output(path: Path, suffixes: Sequence[str], others: Iterable[Path]) -> None:
@@ -26,16 +49,8 @@ def check_output(path: Path, suffixes: Sequence[str], others: Iterable[Path]) ->
 
 def write_whole(path: Path, pieces: Iterable[str]) -> None:
     """A file that is there is replaced only by a whole one."""
-    draft = path.with_name(f".{path.name}.part")
-    try:
-        with draft.open("w", encoding="utf-8", newline="") as file:
-            file.writelines(pieces)
-        draft.replace(path)
-    except OSError as error:
-        raise InputError(f"{path} cannot be written: {error.strerror}.") from None
-    finally:
-        if draft.exists():
-            draft.unlink()
+    with replacing(path) as draft:
+        draft.writelines(piece.encode() for piece in pieces)
 
 
 def write_lattices(path: Path, diagrams: Sequence["Diagram"], **fields: object) -> None:

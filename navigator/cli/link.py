@@ -136,7 +136,7 @@ def link(
     from acn.linkkeys.saving import read_keys
     from acn.linkkeys.wording import Wording
     from acn.linkkeys.writing import as_file, prefixes_of
-    from navigator.cli.loading import progress_bar, waiting
+    from navigator.cli.progress import progress_bar, waiting
     from navigator.link_document import links_json
 
     notes: list[str] = []

@@ -28,7 +28,7 @@ def load(files: tuple[Path, ...], store: Path, lenient: bool) -> None:
     A store that is already in DIR is replaced, once the new one is whole.
     """
     from acn.opening import make_store
-    from navigator.cli.loading import progress_bar
+    from navigator.cli.progress import progress_bar
 
     with progress_bar() as progress:
         manifest = make_store(files, store, lenient=lenient, progress=progress)

@@ -75,7 +75,7 @@ def predict(
     from acn.completion.batch import read_batch
     from acn.completion.predictor import Asked, Predictor, Showing
     from acn.neighbors.naming import find_property
-    from navigator.cli.loading import PREPARING, waiting
+    from navigator.cli.progress import PREPARING, waiting
 
     lines = read_batch(batch) if batch else []
     showing = Showing(top, reasons or (3 if as_json and not batch else 1), lang)

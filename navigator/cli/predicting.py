@@ -72,7 +72,7 @@ def method_options(command: Callable[..., None]) -> Callable[..., None]:
 @contextmanager
 def running(workers: int | None, scheduler: str | None) -> Iterator["Running"]:
     from acn.jobs.batches import Running
-    from navigator.cli.loading import progress_bar
+    from navigator.cli.progress import progress_bar
     from navigator.folders import cache_folder
 
     try:

@@ -25,7 +25,7 @@ DATA = click.option(
     required=True,
     multiple=True,
     metavar="SOURCE",
-    help="A file, a store, an endpoint's URL or a preset. Repeat it for several files.",
+    help="A file, a store, an archive, an endpoint's URL or a preset. Repeat it for several files.",
 )
 
 
@@ -89,7 +89,8 @@ def explorer_on(locations: Sequence[str], *, lenient: bool) -> Iterator["Explore
 
 
 def prepare(finder: "Finder", *, rdfs: bool = True) -> None:
-    from navigator.cli.loading import PREPARING, keep_loaded, waiting
+    from navigator.cli.loading import keep_loaded
+    from navigator.cli.progress import PREPARING, waiting
 
     with waiting(PREPARING):
         finder.prepare(rdfs=rdfs)

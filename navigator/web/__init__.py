@@ -24,6 +24,7 @@ from navigator.web import (
     saving,
     settings,
     similar,
+    versions,
 )
 
 MAX_UPLOAD_BYTES = 1 << 30
@@ -55,7 +56,17 @@ def create_app(
     app.json.sort_keys = False  # type: ignore[attr-defined]
     for module in (guards, failures, home, explore, download, entity, similar, compare, relax):
         app.register_blueprint(module.blueprint)
-    for module in (missing, linking, pasting, saving, replay, languages, settings, admission):
+    for module in (
+        missing,
+        linking,
+        pasting,
+        saving,
+        replay,
+        languages,
+        settings,
+        versions,
+        admission,
+    ):
         app.register_blueprint(module.blueprint)
     app.jinja_env.globals["pane_parameters"] = similar.PANE_PARAMETERS
     app.after_request(_declare_variants)

@@ -3,7 +3,7 @@
 import re
 from urllib.parse import quote, urlencode
 
-from flask import request
+from flask import g, request
 
 from acn.query.permalink import encode
 from acn.query.tree import Query
@@ -20,6 +20,7 @@ class Addresses:
         self.carried = {"source": source} | {
             k: request.args[k] for k in ("lang", "label", "budget", *kept) if request.args.get(k)
         }
+        self.carried |= g.get("pinned", {}).get(source, {})
         self._root, self._shared = request.script_root, urlencode(self.carried)
 
     def to(self, route: str, **parameters: object) -> str:

@@ -1,11 +1,15 @@
 """An entity's page and its JSON twin."""
 
-from flask import Blueprint, render_template, request
+from flask import Blueprint, redirect, render_template, request
+from flask.typing import ResponseReturnValue
 
+from acn.errors import InputError
 from acn.navigation.entity import Sheet
 from acn.query.tree import IsA, Noun, Query
 from navigator.web import requested
+from navigator.web.addresses import Addresses
 from navigator.web.similar import requested_pane
+from navigator.web.versions import timeline_of
 
 blueprint = Blueprint("entity", __name__)
 
@@ -16,10 +20,20 @@ def _sheet() -> Sheet:
 
 
 @blueprint.get("/entity")
-def page() -> str:
+def page() -> ResponseReturnValue:
+    try:
+        sheet = _sheet()
+    except InputError:
+        if not (traveller := requested.traveller()):
+            raise
+        # Another version may have it.
+        links = Addresses(requested.explorer().source.name)
+        entity = traveller.find(request.args.get("term", ""), requested.language())
+        return redirect(links.to("/history", term=entity), 303)
     return render_template(
         "entity.html",
-        sheet=_sheet(),
+        sheet=sheet,
+        timeline=timeline_of(sheet.entity),
         pane=requested_pane("term"),
         instances=lambda iri: Query(Noun(0, IsA(iri))),
         **requested.frame(),

@@ -84,6 +84,8 @@ def _following() -> str | None:
             "settings",
             "replay",
             "link",
+            "versions",
+            "history",
         )
     )
     return address if address.startswith(tuple(pages)) and address.isprintable() else None

@@ -5,6 +5,8 @@ from typing import cast
 
 from flask import current_app, g, request
 
+from acn.archive.source import Viewpoint
+from acn.archive.travelling import Traveller
 from acn.completion.predictor import Predictor
 from acn.errors import InputError, TooLargeError
 from acn.language.messages import LANGUAGES, Messages, spoken
@@ -27,19 +29,52 @@ def catalog() -> Catalog:
     return cast(Catalog, current_app.extensions["catalog"])
 
 
-def explorer() -> Explorer:
+def traveller() -> Traveller | None:
+    return catalog().traveller(request.args.get("source"))
+
+
+def viewpoint() -> Viewpoint | None:
+    """None unless the source is an archive. `since` alone only says what to compare with."""
+    if (found := traveller()) is None:
+        return None
+    version = request.args.get("version") or found.archive.names[-1]
+    change, since = choice("change", "", "added", "removed"), request.args.get("since") or None
+    if change and not since:
+        since = found.archive.names[max(found.archive.position(version) - 1, 0)]
+    return Viewpoint(version, since, change == "removed")
+
+
+def shared_explorer() -> Explorer:
+    """That of all visitors, on the version or the change that is asked for."""
+    if "explorer" not in g:
+        g.explorer = catalog().explorer(request.args.get("source"))
+        if (found := traveller()) and (seen := viewpoint()):
+            # Links name even the latest version, so that they outlive the next release.
+            pinned = {"version": seen.version}
+            if change := request.args.get("change"):
+                pinned |= {"since": seen.since or "", "change": change}
+            name = g.pop("explorer").source.name
+            g.explorer = found.explorer(seen if change else Viewpoint(seen.version))
+            g.pinned = {name: pinned}
+    return cast(Explorer, g.explorer)
+
+
+def tuned(shared: Explorer) -> Explorer:
     """With the visitor's settings."""
-    shared = catalog().explorer(request.args.get("source"))
     label, budget = request.args.get("label"), integer("budget", 0, 86_400)
     return shared.tuned(Iri(label) if label else None, budget) if label or budget else shared
 
 
+def explorer() -> Explorer:
+    return tuned(shared_explorer())
+
+
 def finder() -> Finder:
-    return catalog().finder(request.args.get("source"))
+    return catalog().finder(shared_explorer())
 
 
 def predictor() -> Predictor:
-    return catalog().predictor(request.args.get("source")).through(explorer())
+    return catalog().predictor(shared_explorer()).through(explorer())
 
 
 def frame(*kept: str) -> dict[str, object]:
@@ -140,7 +175,7 @@ def seconds(default: float) -> float:
 def choice(name: str, default: str, *others: str) -> str:
     text = request.args.get(name) or default
     if text != default and text not in others:
-        listed = ", ".join((default, *others[:-1]))
+        listed = ", ".join(filter(None, (default, *others[:-1])))
         raise InputError(f"{name} must be {listed} or {others[-1]}, not {text[:30]!r}.")
     return text
 

@@ -1,6 +1,6 @@
 """What a visitor can change for themselves, and asking an endpoint afresh."""
 
-from flask import Blueprint, redirect, render_template, request
+from flask import Blueprint, redirect, render_template
 from flask.typing import ResponseReturnValue
 
 from acn.query.permalink import encode
@@ -14,7 +14,7 @@ _BUDGETS = (1, 2, 5, 10, 15, 30, 60, 120)
 
 @blueprint.get("/settings")
 def page() -> str:
-    shared = requested.catalog().explorer(request.args.get("source"))
+    shared = requested.shared_explorer()
     inquiry, candidates = shared.inquiry(requested.language()), shared.label_candidates()
     lexicon = inquiry.lexicon(candidates, [])
     return render_template(

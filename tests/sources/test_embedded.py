@@ -42,7 +42,7 @@ def source(path):
 def workers(source):
     """The living processes of this source, which has a process group of its own."""
     listing = subprocess.check_output(["ps", "-A", "-o", "pid=,pgid=,stat="], text=True)
-    keeper = source._keeper.pid
+    keeper = source.keeper.process.pid
     return [
         int(pid)
         for pid, group, state in map(str.split, listing.splitlines())

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 _EXTENSIONS = re.compile(
-    r"(?:\.(?:ttl|turtle|n3|nt|ntriples|nq|nquads|trig|rdf|rdfs|owl|xml|jsonld|json|tsv))*"
+    r"(?:\.(?:ttl|turtle|n3|nt|ntriples|nq|nquads|trig|rdf|rdfs|owl|xml|jsonld|json|tsv|nav))*"
     r"(?:\.txt)?(?:\.(?:gz|gzip|bz2|xz))*$",
     re.IGNORECASE,
 )

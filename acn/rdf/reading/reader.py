@@ -1,5 +1,6 @@
 """Several files as one stream of quads."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from acn.rdf.reading.problems import TRIPLE_TERMS, Problems, Remedy, shown
 from acn.rdf.reading.rdfxml import first_triple_element, read_rdfxml
 from acn.rdf.reading.sniffing import Family, family_of
 from acn.rdf.reading.tabular import NAMES, read_tabular
+from acn.rdf.reading.tags import counting_tags, usual_spellings
 from acn.rdf.reading.turtle import first_triple_term
 
 _PROGRESS_STEPS = 200
@@ -24,6 +26,9 @@ class Reader:
 
     `prefixes` and `notes` are complete once `quads()` is exhausted. `progress` is given the
     bytes done and the bytes in all, of the files as they are on disk.
+
+    `faithful` is for files that are kept as they are. One may then hold no statements, and
+    `language_tags` tells which tags were not in lower case.
     """
 
     def __init__(
@@ -33,13 +38,21 @@ class Reader:
         lenient: bool = False,
         base: str | None = None,
         progress: Callable[[int, int], None] | None = None,
+        faithful: bool = False,
     ) -> None:
+        self.remedies: set[Remedy] = set()
+        """What lenient reading had to do."""
+        self._tags: Counter[str] | None = Counter() if faithful else None
         self.prefixes: dict[str, str] = {}
         self.notes: list[str] = []
         self._paths = tuple(paths)
         self._lenient = lenient
         self._base = base
         self._progress = progress
+
+    @property
+    def language_tags(self) -> list[str]:
+        return usual_spellings(self._tags or Counter())
 
     def quads(self) -> Iterator[Quad]:
         """Every statement, repeats included. Raises `InputError`, possibly part of the way."""
@@ -54,13 +67,14 @@ class Reader:
             base = self._base or path.resolve().as_uri()
             document = Document(path, base, problems, self.prefixes, meter.advance)
             try:
-                yield from _read(document, labels)
+                yield from _read(document, labels, self._tags)
             except MemoryError as error:
                 if "buffer maximal size" not in str(error):
                     raise
                 advice = "Look for a quote that is not closed."
                 raise problems.refusal("one term is longer than 16 MB", advice) from None
             problems.sum_up()
+            self.remedies.update(filter(problems.count, Remedy))
             labels.end_file()
             meter.end_file(size)
 
@@ -76,12 +90,17 @@ def _check_base(base: str | None) -> None:
         ) from None
 
 
-def _read(document: Document, labels: "_Labels") -> Iterator[Quad]:
+def _read(document: Document, labels: "_Labels", tags: Counter[str] | None) -> Iterator[Quad]:
     problems = document.problems
     head, chunks = document.open()
     if not head and problems.first:
         raise _nothing_read(problems)
+    if not head and tags is not None:
+        problems.note("the file is empty, and so is this version")
+        return
     family = family_of(head, problems)
+    if tags is not None:
+        chunks = counting_tags(chunks, family, tags)
     quads: Iterator[Quad | list[Quad]]
     match family:
         case Family.TURTLE:
@@ -111,7 +130,9 @@ def _read(document: Document, labels: "_Labels") -> Iterator[Quad]:
             yield labels.relabelled(quad)
         else:
             yield quad
-    if quad is None:
+    if quad is None and tags is not None and not problems.first:
+        problems.note("the file holds no statements, and neither does this version")
+    elif quad is None:
         raise _nothing_read(problems)
 
 

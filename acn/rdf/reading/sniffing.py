@@ -17,7 +17,11 @@ _UNPACK = "Unpack it, and give the RDF files inside."
 _CONVERT = "Convert it to RDF first."
 _TABULATE = "Convert it to RDF first, or to lines of head, property and tail between tabs."
 
+ARCHIVE = b"\x89NAV\r\n\x1a\n"
+"""How an archive of versions starts."""
+
 _BINARIES = (
+    (ARCHIVE[:4], "an archive of versions", "Open it by itself, or export one of its versions."),
     (rb"PK\x03\x04.{26}(?:\[Content_Types|_rels/|docProps/|mimetype)", "an office file", _CONVERT),
     (rb"\xd0\xcf\x11\xe0", "an office file", _CONVERT),
     (rb"PK(?:\x03\x04|\x05\x06)", "a zip archive", _UNPACK),
@@ -97,8 +101,9 @@ def family_of(head: str, problems: Problems) -> Family:
     if not head:
         raise problems.refusal("the file is empty", "Check that it was saved or copied in full.")
     # Three tags in a row are also a triple of relative IRIs.
-    has_tags = _BARE_TAG.match(head) and _CLOSED_TAG.search(head)
-    if not has_tags and _starts_with_a_statement(head):
+    closed = _BARE_TAG.match(head) and _CLOSED_TAG.search(head)
+    has_tags = closed and not _parses_past(head, head.count("\n", 0, closed.end()) + 1)
+    if not has_tags and (_starts_with_a_statement(head) or _starts_with_a_quad(head)):
         return Family.TURTLE
     if _WEB_PAGE.match(head):
         advice = "If you saved it from a site, look there for a link to the raw file."
@@ -122,6 +127,23 @@ def family_of(head: str, problems: Problems) -> Family:
 def _starts_with_a_statement(head: str) -> bool:
     try:
         return next(parse(head, RdfFormat.TRIG, base_iri="file:///"), None) is not None
+    except SyntaxError:
+        return False
+
+
+def _parses_past(head: str, line: int) -> bool:
+    """Then the markup on that line is inside a literal."""
+    try:
+        for _ in parse(head, RdfFormat.TRIG, base_iri="file:///"):
+            pass
+    except SyntaxError as error:
+        return (error.lineno or 0) > line or _starts_with_a_quad(head)
+    return True
+
+
+def _starts_with_a_quad(head: str) -> bool:
+    try:
+        return bool(list(parse(head.lstrip().partition("\n")[0], RdfFormat.N_QUADS)))
     except SyntaxError:
         return False
 

@@ -109,14 +109,15 @@ class ReadOnly:
 
     def written(self) -> str:
         """What is sent."""
-        return "".join(self._pieces())
+        return "".join(self.pieces())
 
     def offset_of(self, column: int) -> int:
         """Where the text has what stands at this column of what is sent, counted from 1."""
-        ends = list(itertools.accumulate(map(len, self._pieces())))[1:]
+        ends = list(itertools.accumulate(map(len, self.pieces())))[1:]
         return self.tokens[min(bisect_right(ends, column - 1), len(ends) - 1)].offset
 
-    def _pieces(self) -> Iterator[str]:
+    def pieces(self) -> Iterator[str]:
+        """Of what is sent: the base, then each token with the space after it."""
         writer, blanks = Writer(), dict[str, int]()
         sent = {name: alias for alias, name in self.variables.items()}
         # A parser that takes the `<` of an IRI for "less than" could open a string at an apostrophe
@@ -173,6 +174,15 @@ def read_only(text: str, prefixes: Mapping[str, str]) -> ReadOnly:
     form, variables = Form(first.value.upper()), _aliases(body)
     undeclared = [prefix for prefix in names.used if prefix not in names.declared]
     return ReadOnly(form, text, names.used, undeclared, body, names.base, variables)
+
+
+def misspelt(query: ReadOnly, said: str) -> InputError | None:
+    """Oxigraph's syntax error, at its place in the text that the user wrote."""
+    if not (found := re.search(r"error at 1:([0-9]{1,9}): ", said)):
+        return None
+    reason = re.search(r"[:,] (?:expected )?([A-Z][a-z]* [^,\[]+)", said[found.start() :])
+    cause = reason[1].rstrip(".") if reason else "the mistake is there or just before"
+    return invalid(query.text, query.offset_of(int(found[1])), cause)
 
 
 def _checked(text: str, token: Token) -> Token:

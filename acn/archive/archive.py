@@ -1,0 +1,117 @@
+"""An archive in memory: each statement once, in a group with those of the same versions.
+
+A set of versions is an integer, with a bit for each. Take the versions as the objects of a formal
+context and the statements as its attributes: a group is then what one concept introduces, and
+its set of versions is that concept's extent.
+"""
+
+import difflib
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from acn.archive.statements import Statement
+from acn.errors import InputError
+from acn.rdf.printing import printable
+
+_BATCH = 20_000
+_MOST_LISTED = 12
+
+
+@dataclass(frozen=True, slots=True)
+class Version:
+    name: str
+    prefixes: Mapping[str, str] = field(default_factory=dict)
+    language_tags: Sequence[str] = ()
+    """Those that its file did not spell in lower case."""
+
+
+@dataclass(frozen=True, slots=True)
+class Part:
+    """The statements that hold in all the versions `has`, and in none of `lacks`."""
+
+    has: int = 0
+    lacks: int = 0
+
+    @classmethod
+    def version(cls, at: int) -> "Part":
+        return cls(1 << at)
+
+    @classmethod
+    def added(cls, old: int, new: int) -> "Part":
+        return cls(1 << new, 1 << old)
+
+    @classmethod
+    def removed(cls, old: int, new: int) -> "Part":
+        return cls.added(new, old)
+
+    def takes(self, versions: int) -> bool:
+        return versions & self.has == self.has and not versions & self.lacks
+
+
+@dataclass(frozen=True, eq=False)
+class Archive:
+    versions: Sequence[Version]
+    terms: Sequence[str]
+    """The first is the default graph's, which is empty."""
+    rows: NDArray[np.uint32]
+    """Four codes of terms for each statement, group after group."""
+    groups: Mapping[int, int]
+    """The number of statements, by their set of versions."""
+
+    @cached_property
+    def names(self) -> list[str]:
+        return [version.name for version in self.versions]
+
+    @cached_property
+    def has_named_graphs(self) -> bool:
+        return bool(self.rows[:, 3].any())
+
+    @cached_property
+    def prefixes(self) -> dict[str, str]:
+        """Of all versions. The latest to declare a prefix decides what it means."""
+        return {k: v for version in self.versions for k, v in version.prefixes.items()}
+
+    @cached_property
+    def _spans(self) -> dict[int, tuple[int, int]]:
+        ends = np.cumsum([0, *self.groups.values()]).tolist()
+        return dict(zip(self.groups, pairwise(ends), strict=True))
+
+    def position(self, name: str) -> int:
+        if name in self.names:
+            return self.names.index(name)
+        if len(self.names) <= _MOST_LISTED:
+            advice = f"There is: {', '.join(self.names)}."
+        else:
+            nearest = [own for own in self.names if name and name in own][:5]
+            nearest = nearest or difflib.get_close_matches(name, self.names, 5, 0)
+            advice = f"Of the {len(self.names)}, the nearest are: {', '.join(nearest)}."
+        raise InputError(f"No version is called “{printable(name[:100])}”. {advice}")
+
+    def count(self, part: Part) -> int:
+        return sum(size for versions, size in self.groups.items() if part.takes(versions))
+
+    def codes(self, *parts: Part) -> NDArray[np.uint32]:
+        """The rows that are in any of the parts."""
+        spans = (span for own, span in self._spans.items() if any(p.takes(own) for p in parts))
+        return np.concatenate([self.rows[:0], *(self.rows[start:end] for start, end in spans)])
+
+    def statements(self, *parts: Part) -> Iterator[Statement]:
+        return self.spelt(self.codes(*parts))
+
+    def spelt(self, rows: NDArray[np.uint32]) -> Iterator[Statement]:
+        term = self.terms.__getitem__
+        for start in range(0, len(rows), _BATCH):
+            s, p, o, g = (map(term, column) for column in rows[start : start + _BATCH].T.tolist())
+            yield from zip(s, p, o, g, strict=True)
+
+    def dated(self, chosen: NDArray[np.bool_] | None = None) -> Iterator[tuple[Statement, int]]:
+        """Each statement, or each chosen one, with its set of versions."""
+        for versions, (start, end) in self._spans.items():
+            rows = self.rows[start:end]
+            for statement in self.spelt(rows if chosen is None else rows[chosen[start:end]]):
+                yield statement, versions

@@ -1,0 +1,113 @@
+"""Labels for blank nodes under which an unchanged structure is the same statements again.
+
+A *structure* is a set of statements that blank nodes join. One that equals a stored one gets its
+labels, and any other gets new ones. A structure that changes is thus removed and added whole.
+
+Ontologies share restrictions among classes, which can join thousands of nodes. So a large
+structure is first cut at its *joints*: nodes that several statements point to, and that their own
+values tell from all others. A joint is named after those values.
+"""
+
+import hashlib
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from typing import cast
+
+from acn.archive.canonical import Edge, canonical, fixed, structures
+from acn.archive.statements import Statement, is_blank
+
+_LARGEST_UNCUT = 64
+_JOINT, _NODE = "_:j", "_:b"
+
+
+class Labeller:
+    """`stored` are an archive's statements that have blank nodes, and `last` its last version's."""
+
+    def __init__(self, stored: Iterable[Statement] = (), last: Iterable[Statement] = ()) -> None:
+        edges, labels = _numbered(stored, _NODE)
+        self._count = max((int(label[len(_NODE) :]) for label in labels), default=0)
+        self._copies: dict[bytes, list[list[str]]] = defaultdict(list)
+        for structure in structures(edges):
+            certificate, order = canonical(structure)
+            self._copies[certificate].append([labels[node] for node in order])
+        for copies in self._copies.values():
+            copies.sort(key=lambda own: (len(own[0]), own[0]))  # Oldest first.
+        self._last = list(last)
+
+    def labelled(self, statements: Iterable[Statement]) -> list[Statement]:
+        """The next version's statements that have blank nodes, as they are to be stored."""
+        edges, _ = _numbered(statements, "_")
+        pieces = structures(edges)
+        large = [piece for piece in pieces if _is_large(piece)]
+        names = self._joints(large)
+        pieces = structures(fixed(edges, names)) if names else pieces
+        used: Counter[bytes] = Counter()
+        for certificate, order in sorted(map(canonical, pieces), key=lambda found: min(found[1])):
+            copies = self._copies[certificate]
+            if used[certificate] == len(copies):
+                copies.append([f"{_NODE}{self._count + 1 + at}" for at in range(len(order))])
+                self._count += len(order)
+            names.update(zip(order, copies[used[certificate]], strict=True))
+            used[certificate] += 1
+        self._last = cast(list[Statement], fixed(edges, names))
+        return self._last
+
+    def _joints(self, large: Sequence[Sequence[Edge]]) -> dict[int, str]:
+        wanted = [_joints_of(structure) for structure in large]
+        claims = Counter(name for own in wanted for name in own.values())
+        was_contested = any("x" in term for s in self._last for term in s if is_blank(term))
+        if not was_contested and len(claims) == claims.total():
+            return {node: name for own in wanted for node, name in own.items()}
+        # Several structures have like joints. An unchanged one keeps the names that it had.
+        before, names, others = defaultdict(list), dict[int, str](), list[tuple[int, str]]()
+        for certificate, labels in self._large_in_last():
+            before[certificate].append(labels)
+        for structure, own in zip(large, wanted, strict=True):
+            certificate, order = canonical(structure)
+            if before[certificate]:
+                had = dict(zip(order, before[certificate].pop(), strict=True))
+                names |= {node: had[node] for node in own}
+            else:
+                others += own.items()
+        taken = set(names.values())
+        for node, name in others:
+            variants = (f"{name}x{n}" if n else name for n in range(len(taken) + 1))
+            names[node] = next(variant for variant in variants if variant not in taken)
+            taken.add(names[node])
+        return names
+
+    def _large_in_last(self) -> Iterator[tuple[bytes, list[str]]]:
+        edges, labels = _numbered(self._last, "_")
+        for certificate, order in map(canonical, filter(_is_large, structures(edges))):
+            yield certificate, [labels[node] for node in order]
+
+
+def _numbered(statements: Iterable[Statement], start: str) -> tuple[list[Edge], list[str]]:
+    """With a number for each term that starts so, and those terms."""
+    nodes: dict[str, int] = {}
+    edges = [
+        tuple([nodes.setdefault(t, len(nodes)) if t.startswith(start) else t for t in statement])
+        for statement in statements
+    ]
+    return list(edges), list(nodes)
+
+
+def _is_large(structure: Sequence[Edge]) -> bool:
+    if len(structure) * 3 <= _LARGEST_UNCUT:
+        return False
+    return len({t for edge in structure for t in edge if isinstance(t, int)}) > _LARGEST_UNCUT
+
+
+def _joints_of(structure: Sequence[Edge]) -> dict[int, str]:
+    pointed_to = Counter(edge[2] for edge in structure)
+    values: dict[int, list[str]] = defaultdict(list)
+    for subject, *rest in structure:
+        if isinstance(subject, int) and pointed_to[subject] > 1:
+            if all(isinstance(term, str) for term in rest):
+                values[subject].append(" ".join(map(str, rest)))
+    names = {
+        node: _JOINT + hashlib.sha256("\n".join(sorted(own)).encode()).hexdigest()[:12]
+        for node, own in values.items()
+    }
+    counts = Counter(names.values())
+    return {node: name for node, name in names.items() if counts[name] == 1}

@@ -1,0 +1,123 @@
+"""An order for the blank nodes of a structure that does not depend on their labels.
+
+Colours are refined until they are stable. Nodes that then stand alone are fixed, which may cut the
+rest into pieces. Where none stands alone, each node of the smallest colour is fixed in turn and the
+least outcome wins, as in McKay's individualisation and refinement. That search has a budget. Past
+it, one node stands for its colour: right if they are symmetric, as in rings and cliques. If not,
+two equal structures may get different certificates. Equal certificates always mean equal ones.
+"""
+
+import hashlib
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import TypeAlias
+
+Edge: TypeAlias = tuple[int | str, ...]
+"""A statement whose blank nodes are numbers."""
+
+_BUDGET = 50_000
+_DEEPEST = 150
+
+
+def canonical(structure: Sequence[Edge]) -> tuple[bytes, list[int]]:
+    """The certificate of connected statements, and their nodes in order."""
+    order = _connected(structure, 0, _BUDGET)
+    return _certificate(structure, order), order
+
+
+def structures(edges: Sequence[Edge]) -> list[list[Edge]]:
+    """The statements that blank nodes join. Those without one are left out."""
+    around, seen, found = _around(edges), set[int](), []
+    for start in around:
+        if start in seen:
+            continue
+        seen.add(start)
+        queue, own = [start], dict[Edge, None]()
+        for node in queue:
+            for edge in around[node]:
+                own[edge] = None
+                for term in edge:
+                    if isinstance(term, int) and term not in seen:
+                        seen.add(term)
+                        queue.append(term)
+        found.append(list(own))
+    return found
+
+
+def fixed(edges: Sequence[Edge], names: Mapping[int, str]) -> list[Edge]:
+    """With these nodes made constants."""
+    return [tuple([names.get(t, t) if isinstance(t, int) else t for t in edge]) for edge in edges]
+
+
+def _around(edges: Sequence[Edge]) -> dict[int, list[Edge]]:
+    found = defaultdict(list)
+    for edge in edges:
+        for node in dict.fromkeys(edge):
+            if isinstance(node, int):
+                found[node].append(edge)
+    return found
+
+
+def _certificate(edges: Sequence[Edge], order: Sequence[int]) -> bytes:
+    places = {node: str(at) for at, node in enumerate(order)}
+    lines = [" ".join([places[t] if isinstance(t, int) else t for t in edge]) for edge in edges]
+    return hashlib.sha256("\n".join(sorted(lines)).encode()).digest()
+
+
+def _connected(edges: Sequence[Edge], depth: int, budget: int) -> list[int]:
+    around = _around(edges)
+    if len(around) == 1:
+        return list(around)
+    cells = _refined(around)
+    if depth > _DEEPEST or len(cells) == len(around):
+        return [node for cell in cells for node in cell]
+    if alone := [node for cell in cells if len(cell) == 1 for node in cell]:
+        return _after(alone, edges, depth, budget)
+    smallest = min(cells, key=len)
+    cell, share = sorted(smallest), budget // len(smallest)
+    if share < len(edges):
+        return _after(cell[:1], edges, depth, 0)
+    orders = (_after([node], edges, depth, share) for node in cell)
+    return min(orders, key=lambda order: _certificate(edges, order))
+
+
+def _after(first: list[int], edges: Sequence[Edge], depth: int, budget: int) -> list[int]:
+    """An order that starts with these nodes."""
+    rest = fixed(edges, {node: f"!{depth}.{at}" for at, node in enumerate(first)})
+    pieces = []
+    for piece in structures(rest):
+        order = _connected(piece, depth + 1, budget * len(piece) // len(edges))
+        pieces.append((_certificate(piece, order), order))
+    return first + [node for _, order in sorted(pieces) for node in order]
+
+
+def _refined(around: Mapping[int, Sequence[Edge]]) -> list[set[int]]:
+    """The nodes by colour. Only the neighbours of a node that changed are looked at again."""
+    colours, cells, stale = dict.fromkeys(around, 0), [set(around)], set(around)
+
+    def view(node: int) -> str:
+        lines = (
+            " ".join(
+                [t if isinstance(t, str) else "*" if t == node else str(colours[t]) for t in e]
+            )
+            for e in around[node]
+        )
+        return "\n".join(sorted(lines))
+
+    while stale:
+        alike: dict[int, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
+        for node in stale:
+            if len(cells[colours[node]]) > 1:
+                alike[colours[node]][view(node)].append(node)
+        moved = []
+        for colour in sorted(alike):
+            parts = [nodes for _, nodes in sorted(alike[colour].items())]
+            if sum(map(len, parts)) == len(cells[colour]):
+                parts.remove(max(parts, key=len))
+            for nodes in parts:
+                cells[colour].difference_update(nodes)
+                colours.update(dict.fromkeys(nodes, len(cells)))
+                cells.append(set(nodes))
+                moved += nodes
+        stale = {t for node in moved for e in around[node] for t in e if isinstance(t, int)}
+    return cells

@@ -1,0 +1,85 @@
+"""What changed: between two versions, and in the life of one entity."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from acn.archive.archive import Archive, Part
+from acn.archive.exporting import respelt
+from acn.archive.statements import Statement, is_blank, joined
+
+
+@dataclass(frozen=True, slots=True)
+class Diff:
+    added: Sequence[Statement]
+    removed: Sequence[Statement]
+
+    @classmethod
+    def between(cls, archive: Archive, old: str, new: str) -> "Diff":
+        def only(one: int, other: int) -> list[Statement]:
+            statements = sorted(archive.statements(Part.added(other, one)))
+            return list(respelt(statements, archive.versions[one].language_tags))
+
+        first, second = archive.position(old), archive.position(new)
+        return cls(only(second, first), only(first, second))
+
+    def signed(self) -> list[tuple[str, Statement]]:
+        """Subject by subject, with each old value before the new one."""
+        both = [*(("-", own) for own in self.removed), *(("+", own) for own in self.added)]
+        return sorted(both, key=lambda change: change[1][:2])
+
+    def patch(self) -> Iterator[str]:
+        """The lines of an RDF Patch. Its blank nodes have the labels that an export gives them."""
+        yield "TX .\n"
+        yield from (f"D {joined(statement)} .\n" for statement in self.removed)
+        yield from (f"A {joined(statement)} .\n" for statement in self.added)
+        yield "TC .\n"
+
+
+@dataclass(frozen=True, slots=True)
+class History:
+    """The statements that ever named an entity, each with its set of versions."""
+
+    names: Sequence[str]
+    entity: str
+    facts: Sequence[tuple[Statement, int]]
+    """With the entity as subject or as object."""
+    details: Sequence[tuple[Statement, int]]
+    """What was said of the blank nodes that it leads to."""
+
+    @classmethod
+    def of(cls, archive: Archive, entity: str) -> "History":
+        if entity not in archive.terms:
+            return cls(archive.names, entity, [], [])
+        code, (subjects, _, values, _) = archive.terms.index(entity), archive.rows.T
+        facts = sorted(archive.dated((subjects == code) | (values == code)))
+        inner, seen, reached = np.zeros(len(subjects), np.bool_), {code}, subjects == code
+        while new := {
+            own for own in values[reached].tolist() if is_blank(archive.terms[own])
+        }.difference(seen):
+            seen |= new
+            reached = np.isin(subjects, list(new))
+            inner |= reached
+        return cls(archive.names, entity, facts, sorted(archive.dated(inner & (values != code))))
+
+    @property
+    def versions(self) -> int:
+        """Those that name it."""
+        found = 0
+        for _, versions in self.facts:
+            found |= versions
+        return found
+
+    def steps(self) -> Iterator[tuple[int, Diff]]:
+        """Each version in which its facts changed, and how."""
+        for at in range(len(self.names)):
+            now, before = 1 << at, 1 << at >> 1
+            added = [own for own, held in self.facts if held & now and not held & before]
+            removed = [own for own, held in self.facts if held & before and not held & now]
+            if added or removed:
+                yield at, Diff(added, removed)
+
+    @property
+    def own_facts(self) -> list[tuple[Statement, int]]:
+        return [fact for fact in self.facts if fact[0][0] == self.entity]

@@ -1,0 +1,124 @@
+"""Statements as a file, in the format and compression that its name asks for."""
+
+import bz2
+import gzip
+import lzma
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import nullcontext
+from dataclasses import dataclass, field
+from itertools import islice
+from pathlib import Path
+from typing import IO, Any
+
+import pyoxigraph
+from pyoxigraph import RdfFormat
+
+from acn.archive.archive import Archive, Part
+from acn.archive.statements import Statement, joined, quads_of
+from acn.archive.tagged.writing import tagged
+from acn.errors import InputError
+from acn.jobs.drafts import replacing
+from acn.rdf.prefixes import Prefixes
+
+_FORMATS = {
+    ".nt": RdfFormat.N_TRIPLES,
+    ".nq": RdfFormat.N_QUADS,
+    ".ttl": RdfFormat.TURTLE,
+    ".turtle": RdfFormat.TURTLE,
+    ".n3": RdfFormat.TURTLE,
+    ".trig": RdfFormat.TRIG,
+    ".rdf": RdfFormat.RDF_XML,
+    ".owl": RdfFormat.RDF_XML,
+    ".xml": RdfFormat.RDF_XML,
+    ".jsonld": RdfFormat.JSON_LD,
+    ".json": RdfFormat.JSON_LD,
+}
+_COMPRESSIONS: dict[str, Callable[[IO[bytes]], Any]] = {
+    ".gz": lambda file: gzip.GzipFile("", "wb", 6, file, 0),
+    ".bz2": lambda file: bz2.BZ2File(file, "wb"),
+    ".xz": lambda file: lzma.LZMAFile(file, "wb"),  # noqa: SIM115
+}
+_BATCH = 2_000
+
+
+@dataclass(frozen=True, slots=True)
+class Export:
+    statements: Sequence[Statement]
+    prefixes: Mapping[str, str] = field(default_factory=dict)
+    language_tags: Sequence[str] = ()
+
+    @classmethod
+    def of_version(cls, archive: Archive, name: str) -> "Export":
+        at = archive.position(name)
+        statements = sorted(archive.statements(Part.version(at)), key=lambda own: (own[3], own))
+        return cls(statements, archive.versions[at].prefixes, archive.versions[at].language_tags)
+
+    @classmethod
+    def of_tagged(cls, archive: Archive) -> "Export":
+        return cls(list(tagged(archive)), archive.prefixes)
+
+    def lines(self) -> Iterator[bytes]:
+        """N-Triples, or N-Quads where a statement has a graph."""
+        remaining = respelt(self.statements, self.language_tags)
+        while batch := [f"{joined(statement)} .\n" for statement in islice(remaining, _BATCH)]:
+            yield "".join(batch).encode()
+
+    def write(self, path: Path) -> None:
+        compress = _COMPRESSIONS.get(path.suffix.lower())
+        syntax = _FORMATS.get((Path(path.stem) if compress else path).suffix.lower())
+        if syntax and not syntax.supports_datasets and any(own[3] for own in self.statements):
+            raise InputError(
+                f"{path} would lose the named graphs, as {syntax.name} has none. "
+                "End its name in .nq, .trig or .jsonld."
+            )
+        is_lines = syntax in (None, RdfFormat.N_TRIPLES, RdfFormat.N_QUADS)
+        pieces = [self._serialised(syntax, path)] if syntax and not is_lines else self.lines()
+        with replacing(path) as draft, (compress or nullcontext)(draft) as file:
+            for piece in pieces:
+                file.write(piece)
+
+    def _serialised(self, syntax: RdfFormat, path: Path) -> bytes:
+        """Read back, since not every format can hold every graph."""
+        quads = list(quads_of(self.statements))
+        usable = Prefixes(self.prefixes).namespaces
+        for prefixes in ({k: v for k, v in self.prefixes.items() if usable.get(k) == v}, {}):
+            try:
+                data = pyoxigraph.serialize(quads, None, syntax, prefixes=prefixes) or b""
+                if syntax == RdfFormat.RDF_XML:
+                    data = _for_any_xml_parser(data)
+                if set(pyoxigraph.parse(data, syntax)) == set(quads):
+                    return self._respelt_in(data, syntax, quads)
+            except (SyntaxError, OSError, ValueError):
+                continue
+        raise InputError(
+            f"{path} is not written: {syntax.name} cannot hold these statements exactly. "
+            "End its name in .nt, .nq, .ttl or .trig."
+        )
+
+    def _respelt_in(self, data: bytes, syntax: RdfFormat, quads: list[pyoxigraph.Quad]) -> bytes:
+        form = {RdfFormat.RDF_XML: 'xml:lang="{}"', RdfFormat.JSON_LD: '"@language":"{}"'}
+        changed = data
+        for tag in self.language_tags:
+            for own in [form[syntax]] if syntax in form else ['"@{} ', '"@{}\n']:
+                changed = changed.replace(
+                    own.format(tag.lower()).encode(), own.format(tag).encode()
+                )
+        # The same letters may stand inside a literal.
+        is_same = changed == data or set(pyoxigraph.parse(changed, syntax)) == set(quads)
+        return changed if is_same else data
+
+
+def respelt(statements: Iterable[Statement], tags: Sequence[str]) -> Iterator[Statement]:
+    """With language tags in the case that their version's file had."""
+    endings = {f"@{tag.lower()}": f"@{tag}" for tag in tags}
+    for s, p, o, g in statements:
+        if endings and (ending := endings.get(o[o.rfind('"') + 1 :])):
+            o = o[: -len(ending)] + ending
+        yield s, p, o, g
+
+
+def _for_any_xml_parser(data: bytes) -> bytes:
+    """Oxigraph writes and reads control characters as they are, which other parsers do not."""
+    if any(code in data for code in range(32) if code not in b"\t\n\r"):
+        raise ValueError
+    return data.replace(b"\r", b"&#13;")

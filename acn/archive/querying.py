@@ -1,0 +1,160 @@
+"""SPARQL on an archive.
+
+A query on one version runs on a store of that version. Any other runs on a store that holds each
+triple once, in a graph whose name has a digit for each graph of the scope: 1 if that holds it.
+"""
+
+import threading
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import TypeAlias
+
+import pyoxigraph
+from cachetools import LRUCache
+
+from acn.archive.archive import Archive, Part
+from acn.archive.scopes import Graph, Scope
+from acn.archive.statements import Statement, quads_of
+from acn.archive.stores import KEPT_STORES, Rolling, Triple, in_graph, materialised, memberships
+from acn.errors import InputError, QueryFailedError
+from acn.rdf.terms import Cells, parse_term
+from acn.sparql.text import TRIPLE, ReadOnly
+from acn.sparql.text.guard import misspelt
+from acn.sparql.text.patterns import Variables, rewritten
+
+Answer: TypeAlias = pyoxigraph.QuerySolutions | pyoxigraph.QueryBoolean | pyoxigraph.QueryTriples
+
+_SET = "urn:navigator:set:"
+_DEFAULT = 0
+"""Its place among the graphs of a scope."""
+
+
+class Querier:
+    """Keeps the stores that it used last."""
+
+    def __init__(self, archive: Archive, kept: int = KEPT_STORES) -> None:
+        self.archive = archive
+        self._stores: LRUCache[Part | tuple[Graph, ...], pyoxigraph.Store] = LRUCache(kept)
+        self._lock = threading.Lock()
+
+    def run(self, query: ReadOnly, scope: Scope) -> Answer:
+        selected, scope = checked(query), scope.for_query(query, self.archive)
+        words = {token.value.upper() for token in query.tokens if token.is_word("GRAPH", "FROM")}
+        try:
+            if scope.version is not None or not words:
+                return self._part(scope.default[0].part).query(query.written())
+            graphs = (scope.default, *scope.named.values())
+            layout = _Sets(self.archive, graphs, Variables(query))
+            named = {iri: at for at, iri in enumerate(scope.named, 1)}
+            text = rewritten(query, layout, _DEFAULT, named, layout.variables, selected)
+            return self._sets(layout).query(text)
+        except (SyntaxError, OSError, RuntimeError) as error:
+            raise QueryFailedError(f"The query failed: {str(error)[:300]}.") from None
+
+    def _part(self, part: Part) -> pyoxigraph.Store:
+        with self._lock:
+            if part not in self._stores:
+                self._stores[part] = materialised(self.archive, part)
+            return self._stores[part]
+
+    def _sets(self, layout: "_Sets") -> pyoxigraph.Store:
+        if layout.paths:
+            return layout.store()
+        with self._lock:
+            if layout.graphs not in self._stores:
+                self._stores[layout.graphs] = layout.store()
+            return self._stores[layout.graphs]
+
+
+def checked(query: ReadOnly) -> list[str]:
+    """The variables that it selects. Raises `InputError` if it is not valid."""
+    try:
+        answer = pyoxigraph.Store().query(query.written())
+    except (SyntaxError, RuntimeError) as error:
+        raise misspelt(query, str(error)) or InputError(f"{str(error)[:300]}.") from None
+    return list(map(str, answer.variables)) if isinstance(answer, pyoxigraph.QuerySolutions) else []
+
+
+def rows_of(
+    query: ReadOnly, answer: pyoxigraph.QuerySolutions | pyoxigraph.QueryTriples
+) -> tuple[list[str], Iterator[Cells]]:
+    """The names of the columns, and the rows. A triple is a row of three."""
+    term = lru_cache(10_000)(parse_term)
+    if isinstance(answer, pyoxigraph.QueryTriples):
+        return list(TRIPLE), (tuple(term(str(t)) for t in own) for own in dict.fromkeys(answer))
+    given = [variable.value for variable in answer.variables]
+    # `*` leaves the order to the engine, and the user expects that of the text.
+    aliases = [a for a in (query.variables if query.selects_all else given) if a in given]
+    rows = (tuple(None if row[a] is None else term(str(row[a])) for a in aliases) for row in answer)
+    return [query.variables[alias] for alias in aliases], rows
+
+
+@dataclass
+class _Sets:
+    """A repeated path cannot cross graphs, so its pairs are worked out for each graph first."""
+
+    archive: Archive
+    graphs: tuple[Graph, ...]
+    variables: Variables
+
+    def __post_init__(self) -> None:
+        self.paths: dict[tuple[str, str, str], set[int]] = {}
+
+    def triple(self, graph: int, subject: str, predicate: str, value: str) -> str:
+        pattern = f"{subject} {predicate} {value}"
+        return f"{{ {pattern} }}" if graph == _DEFAULT else self._within(graph, pattern, "1")
+
+    def path(self, graph: int, subject: str, path: str, value: str) -> str:
+        if graph == _DEFAULT:
+            return self.triple(graph, subject, path, value)
+        key = "?from" if subject[0] == "?" else subject, path, "?to" if value[0] == "?" else value
+        self.paths.setdefault(key, set()).add(graph)
+        number, pair = list(self.paths).index(key), self.variables.fresh("pair")
+        pattern = f"{pair} <{_SET}from{number}> {subject} ; <{_SET}to{number}> {value}"
+        plain = self._within(graph, f"{subject} <{_SET}path{number}> {value}", "y")
+        return f"{{ {plain} UNION {self._within(graph, pattern, 'y')} }}"
+
+    def _within(self, graph: int, pattern: str, yes: str) -> str:
+        own = self.variables.fresh("set")
+        digit = f"SUBSTR(STR({own}), {len(_SET) + graph}, 1)"
+        return f'{{ GRAPH {own} {{ {pattern} }} FILTER({digit} = "{yes}") }}'
+
+    @cached_property
+    def _groups(self) -> dict[int, list[Triple]]:
+        return memberships(self.archive, self.graphs)
+
+    def store(self) -> pyoxigraph.Store:
+        store = pyoxigraph.Store()
+        for held, triples in self._groups.items():
+            if held & 1 << _DEFAULT:
+                store.extend(quads_of(in_graph(triples, "")))
+            if held >> 1:
+                store.extend(quads_of(in_graph(triples, self._name(held, "1"))))
+        store.extend(quads_of(self._pairs()))
+        return store
+
+    def _name(self, held: int, yes: str) -> str:
+        return f"<{_SET}{f'{held >> 1:b}'[::-1].replace('1', yes)}>"
+
+    def _pairs(self) -> Iterator[Statement]:
+        """As a triple, or else as a node: where it starts at a literal, or comes more than once."""
+        held: dict[tuple[int, str, str, int], int] = defaultdict(int)
+        rolling = Rolling(self._groups)
+        for graph in sorted(set().union(*self.paths.values())):
+            for number, ((start, path, end), graphs) in enumerate(self.paths.items()):
+                if graph in graphs:
+                    query = f"SELECT ({start} AS ?a) ({end} AS ?b) {{ {start} {path} {end} }}"
+                    rows = rolling.at(graph).query(query)
+                    assert isinstance(rows, pyoxigraph.QuerySolutions)
+                    for (a, b), times in Counter((str(r[0]), str(r[1])) for r in rows).items():
+                        for copy in range(times):
+                            held[number, a, b, copy] |= 1 << graph
+        for at, ((number, a, b, copy), graphs_held) in enumerate(held.items()):
+            pair, name = f"<{_SET}pair{at}>", self._name(graphs_held, "y")
+            if copy or a[0] == '"':
+                yield pair, f"<{_SET}from{number}>", a, name
+                yield pair, f"<{_SET}to{number}>", b, name
+            else:
+                yield a, f"<{_SET}path{number}>", b, name

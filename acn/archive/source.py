@@ -1,0 +1,80 @@
+"""An archive as a source: its latest version, from which the others and their changes open."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from acn.archive.archive import Archive, Part
+from acn.archive.files import read_archive
+from acn.jobs.deadline import Deadline
+from acn.sources.embedded import Embedded, table_of
+from acn.sources.keeping import Keeper
+from acn.sources.source import Table
+
+_LOADING_SECONDS = 3_600
+
+
+@dataclass(frozen=True, slots=True)
+class Viewpoint:
+    """A version, or what it has added or removed `since` another."""
+
+    version: str
+    since: str | None = None
+    removed: bool = False
+
+    def part(self, archive: Archive) -> Part:
+        new = archive.position(self.version)
+        if self.since is None:
+            return Part.version(new)
+        return (Part.removed if self.removed else Part.added)(archive.position(self.since), new)
+
+
+class PartSource(Embedded):
+    """With no viewpoint, everything that any version has held."""
+
+    def __init__(
+        self, name: str, archive: Archive, keeper: Keeper, viewpoint: Viewpoint | None
+    ) -> None:
+        self.archive, self.viewpoint = archive, viewpoint
+        part = viewpoint.part(archive) if viewpoint else Part()
+        super().__init__(name, keeper, part)
+        self.prefixes, self.notes = archive.prefixes, []
+        if viewpoint:
+            own = archive.versions[archive.position(viewpoint.version)].prefixes
+            self.prefixes = {**archive.prefixes, **own}
+        self.size, self.has_named_graphs = (
+            archive.count(part),
+            bool(archive.codes(part)[:, 3].any()),
+        )
+        # Making the store is loading, which no step's deadline covers.
+        self.select("SELECT * {}", Deadline.after(_LOADING_SECONDS))
+
+    def close(self) -> None:
+        """The keeper is its archive's."""
+        self.rest()
+
+
+class ArchiveSource(PartSource):
+    def __init__(self, path: Path, name: str = "") -> None:
+        archive, name = read_archive(path), name or path.stem
+        keeper = Keeper(name, "acn.archive.keeper")
+        keeper.load(archive)
+        self._rolling = Embedded(name, keeper)
+        try:
+            super().__init__(name, archive, keeper, Viewpoint(archive.names[-1]))
+        except BaseException:
+            keeper.close()
+            raise
+
+    def seen_from(self, viewpoint: Viewpoint | None) -> PartSource:
+        return PartSource(self.name, self.archive, self.keeper, viewpoint)
+
+    def in_each_version(self, query: str, deadline: Deadline) -> Iterator[tuple[int, Table]]:
+        """Latest first. One store goes from version to version by what they differ in."""
+        for at in reversed(range(len(self.archive.versions))):
+            yield at, table_of(*self._rolling.answer(query, deadline, at=at))
+
+    def close(self) -> None:
+        self.keeper.close()
+        self._rolling.rest()
+        self.rest()

@@ -1,0 +1,79 @@
+"""Parts of an archive in Oxigraph stores."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TypeAlias
+
+import pyoxigraph
+
+from acn.archive.archive import Archive, Part
+from acn.archive.scopes import Graph
+from acn.archive.statements import Statement, quads_of
+from acn.sources.store import with_union
+
+Triple: TypeAlias = tuple[str, str, str]
+
+KEPT_STORES = 3
+
+
+def materialised(archive: Archive, part: Part) -> pyoxigraph.Store:
+    """Its default graph is the union of its graphs, as for a file."""
+    store, quads = pyoxigraph.Store(), quads_of(archive.statements(part))
+    store.extend(with_union(quads) if archive.has_named_graphs else quads)
+    return store
+
+
+def memberships(archive: Archive, graphs: Sequence[Graph]) -> dict[int, list[Triple]]:
+    """Triples by the set of the graphs that hold them.
+
+    A store takes `01` and `1` for one value, so they must be one triple here too.
+    """
+    values, layers = _by_value(archive), [(at, own) for at, g in enumerate(graphs) for own in g]
+    by_group: dict[tuple[int, str], int] = {}
+    held: dict[Triple, int] = {}
+    for (s, p, o, g), versions in archive.dated():
+        if (own := by_group.get((versions, g))) is None:
+            inside = {
+                at for at, (part, name) in layers if part.takes(versions) and name in (None, g)
+            }
+            own = by_group[versions, g] = sum(1 << at for at in inside)
+        if own:
+            triple = s, p, values.get(o, o)
+            held[triple] = held[triple] | own if triple in held else own
+    found = defaultdict(list)
+    for triple, own in held.items():
+        found[own].append(triple)
+    return found
+
+
+class Rolling:
+    """A store that holds one graph at a time, and gets to another by their difference."""
+
+    def __init__(self, groups: dict[int, list[Triple]]) -> None:
+        """`groups` are `memberships`."""
+        self._groups, self._store, self._bit = groups, pyoxigraph.Store(), 0
+
+    def at(self, graph: int) -> pyoxigraph.Store:
+        old, new = self._bit, 1 << graph
+        for quad in quads_of(self._only(old, new)):
+            self._store.remove(quad)
+        self._store.extend(quads_of(self._only(new, old)))
+        self._bit = new
+        return self._store
+
+    def _only(self, one: int, other: int) -> Iterator[Statement]:
+        for held, triples in self._groups.items():
+            if held & one and not held & other:
+                yield from in_graph(triples, "")
+
+
+def in_graph(triples: Iterable[Triple], graph: str) -> Iterator[Statement]:
+    return ((s, p, o, graph) for s, p, o in triples)
+
+
+def _by_value(archive: Archive) -> dict[str, str]:
+    """How a store spells each typed literal."""
+    typed = [term for term in archive.terms if term.startswith('"') and term.endswith(">")]
+    store = pyoxigraph.Store()
+    store.extend(quads_of((f"<n:{at}>", "<n:>", term, "") for at, term in enumerate(typed)))
+    return {typed[int(str(quad.subject)[3:-1])]: str(quad.object) for quad in store}

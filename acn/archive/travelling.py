@@ -1,0 +1,117 @@
+"""Exploring an archive: an explorer for each viewpoint, and a query's answers across versions."""
+
+import threading
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import chain
+
+from acn.archive.archive import Part
+from acn.archive.source import ArchiveSource, PartSource, Viewpoint
+from acn.errors import InputError, TimeLimitError
+from acn.jobs.deadline import Deadline
+from acn.navigation.entity import blank_facts
+from acn.navigation.explorer import Explorer
+from acn.navigation.inquiry import counting, solutions
+from acn.query.scope import columns, is_empty
+from acn.query.tree import Query
+from acn.rdf.folding import fold
+from acn.rdf.terms import Blank, Cells, Entity, Iri, Term
+from acn.sources.batching import count
+from acn.views.harvest import all_rows
+
+_KEPT_EXPLORERS = 4
+
+
+@dataclass(frozen=True, slots=True)
+class Difference:
+    """The answers that only one of two versions has: the first of them, and how many."""
+
+    rows: Sequence[Cells]
+    total: int
+    labels: dict[Term, str]
+
+
+class Traveller:
+    """`latest` explores an `ArchiveSource`. `dropped` is told of explorers that are let go."""
+
+    def __init__(
+        self, latest: Explorer, dropped: Callable[[Explorer], None] = lambda _: None
+    ) -> None:
+        assert isinstance(latest.source, ArchiveSource)
+        self._latest, self._source, self._dropped = latest, latest.source, dropped
+        self.archive = latest.source.archive
+        self._kept: dict[Viewpoint | None, Explorer] = {}
+        self._lock = threading.RLock()
+
+    def explorer(self, viewpoint: Viewpoint | None) -> Explorer:
+        """With no viewpoint, on all that any version has held."""
+        if viewpoint == self._source.viewpoint:
+            return self._latest
+        with self._lock:
+            found = self._kept.pop(viewpoint, None) or self._opened(viewpoint)
+            self._kept[viewpoint] = found
+            if len(self._kept) > _KEPT_EXPLORERS:
+                oldest = self._kept.pop(next(iter(self._kept)))
+                oldest.source.close()  # Which only rests it: a request may still be using it.
+                self._dropped(oldest)
+            return found
+
+    def _opened(self, viewpoint: Viewpoint | None) -> Explorer:
+        # A change seldom holds the labels of what it is about.
+        whole = None
+        if viewpoint and viewpoint.since is not None:
+            holder = viewpoint.since if viewpoint.removed else viewpoint.version
+            whole = self.explorer(Viewpoint(holder))
+        return self._latest.on(self._source.seen_from(viewpoint), whole)
+
+    def find(self, text: str, language: str = "en") -> Entity:
+        """In the latest version, or else in any."""
+        with suppress(InputError):
+            return self._latest.find(text, language)
+        return self.explorer(None).find(text, language)
+
+    def counts(self, explorer: Explorer, query: Query, language: str = "en") -> list[int | None]:
+        """Its answers in each version, or with no question the triples. `None` is out of time."""
+        versions = range(len(self.archive.versions))
+        if is_empty(query.root.description):
+            return [self.archive.count(Part.version(at)) for at in versions]
+        inquiry, found = explorer.inquiry(language), dict[int, int]()
+        shown = [noun.id for noun in columns(query.root)]
+        text = counting(solutions(inquiry.compiler, query.root, shown, None))
+        with suppress(TimeLimitError):
+            for at, table in self._source.in_each_version(text, Deadline.after(explorer.timeout)):
+                found[at] = count(table)
+        return list(map(found.get, versions))
+
+    def close(self) -> None:
+        for explorer in self._kept.values():
+            explorer.close()
+
+
+def differences(
+    old: Explorer, new: Explorer, query: Query, language: str, most: int
+) -> tuple[Difference, Difference]:
+    """The answers that were added, and those that were removed."""
+    before, after = (list(all_rows(own.inquiry(language), query)) for own in (old, new))
+    return (
+        _only_in(new, after, set(before), query, language, most),
+        _only_in(old, before, set(after), query, language, most),
+    )
+
+
+def _only_in(
+    explorer: Explorer, rows: list[Cells], others: set[Cells], query: Query, lang: str, most: int
+) -> Difference:
+    assert isinstance(explorer.source, PartSource)
+    own = [row for row in rows if row not in others]
+    terms = [term for term in dict.fromkeys(chain(*own[:most])) if term]
+    has_blanks = any(isinstance(term, Blank) for term in terms)
+    blanks = blank_facts(explorer.source.graph(), terms) if has_blanks else {}
+    lexicon = explorer.inquiry(lang).lexicon([], terms, blanks)
+    labels, hints = {term: lexicon.call(term, blanks) for term in terms}, lexicon.hints(terms)
+    labels |= {t: f"{labels[t]} ({hint})" for t, hint in hints.items() if isinstance(t, Iri)}
+    shown = own[:most]
+    if not query.order:
+        shown.sort(key=lambda row: [fold(labels[term]) if term else "" for term in row])
+    return Difference(shown, len(own), labels)

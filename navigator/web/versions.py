@@ -1,0 +1,153 @@
+"""An archive's pages: a question across versions, and an entity's history. With JSON twins."""
+
+from dataclasses import dataclass
+
+from flask import Blueprint, render_template, request
+from markupsafe import Markup
+
+from acn.archive.archive import Part
+from acn.archive.changes import History
+from acn.archive.source import Viewpoint
+from acn.archive.timeline import Timeline
+from acn.archive.travelling import Difference, Traveller, differences
+from acn.errors import InputError, TooLargeError
+from acn.fca.context import chosen
+from acn.fca.writing.drawing import Label, abridged, as_svg
+from acn.navigation.place import Place, View
+from acn.query.permalink import encode
+from acn.rdf.terms import Entity
+from navigator.version_documents import history_json, versions_json
+from navigator.web import requested
+from navigator.web.addresses import Addresses
+
+blueprint = Blueprint("versions", __name__)
+
+_ROWS, _MOST_ATTRIBUTES, _MOST_DRAWN = 100, 6, 150
+
+
+@dataclass(frozen=True, slots=True)
+class _Across:
+    place: Place
+    counts: list[int | None]
+    old: str
+    new: str
+    added: Difference
+    removed: Difference
+
+
+def _traveller() -> Traveller:
+    if (found := requested.traveller()) is None:
+        raise InputError(
+            f"{requested.explorer().source.name} has no versions. "
+            "Make an archive of its releases with “navigator archive create”."
+        )
+    return found
+
+
+def _across() -> _Across:
+    traveller, query, language = _traveller(), requested.query(), requested.language()
+    names, viewpoint = traveller.archive.names, requested.viewpoint()
+    assert viewpoint
+    new = viewpoint.version
+    old = viewpoint.since or names[max(traveller.archive.position(new) - 1, 0)]
+    before, after = (requested.tuned(traveller.explorer(Viewpoint(own))) for own in (old, new))
+    place = after.visit(query, View(rows=0, suggestions=0), language)
+    changed = differences(before, after, query, language, requested.integer("limit", _ROWS))
+    return _Across(place, traveller.counts(after, query, language), old, new, *changed)
+
+
+@blueprint.get("/versions")
+def page() -> str:
+    across, archive = _across(), _traveller().archive
+    ends = archive.position(across.old), archive.position(across.new)
+    return render_template(
+        "versions/page.html",
+        across=across,
+        q=None if across.place.is_initial else encode(across.place.query),
+        versions=versions_json(archive),
+        highest=max(count or 0 for count in across.counts),
+        triples={
+            "added": archive.count(Part.added(*ends)),
+            "removed": archive.count(Part.removed(*ends)),
+        },
+        **requested.frame(),
+    )
+
+
+@blueprint.get("/api/versions")
+def twin() -> dict[str, object]:
+    across = _across()
+    versions = versions_json(_traveller().archive)
+
+    def rows(difference: Difference) -> dict[str, object]:
+        cells = [[term and str(term) for term in row] for row in difference.rows]
+        return {"total": difference.total, "rows": cells}
+
+    labels = across.removed.labels | across.added.labels
+    return {
+        "versions": [own | {"count": n} for own, n in zip(versions, across.counts, strict=True)],
+        "exact": None not in across.counts,
+        "sentence": across.place.sentence,
+        "sparql": across.place.sparql,
+        "columns": [column.name for column in across.place.columns],
+        "version": across.new,
+        "since": across.old,
+        "added": rows(across.added),
+        "removed": rows(across.removed),
+        "labels": {str(term): text for term, text in labels.items()},
+    }
+
+
+def timeline_of(entity: Entity) -> Timeline | None:
+    """None unless the source is an archive."""
+    if (traveller := requested.traveller()) is None:
+        return None
+    inquiry = requested.tuned(traveller.explorer(None)).inquiry(requested.language())
+    return Timeline(History.of(traveller.archive, str(entity)), inquiry)
+
+
+def _timeline() -> Timeline:
+    found = timeline_of(_traveller().find(request.args.get("term", ""), requested.language()))
+    assert found
+    return found
+
+
+@blueprint.get("/history")
+def history() -> str:
+    timeline, frame = _timeline(), requested.frame()
+    names, viewpoint = timeline.history.names, requested.viewpoint()
+    assert viewpoint
+    return render_template(
+        "versions/history.html",
+        timeline=timeline,
+        is_present=timeline.history.versions >> names.index(viewpoint.version) & 1,
+        lattice=_lattice(timeline, Addresses(requested.explorer().source.name)),
+        **frame,
+    )
+
+
+@blueprint.get("/api/history")
+def history_twin() -> dict[str, object]:
+    return history_json(_timeline())
+
+
+def _lattice(timeline: Timeline, links: Addresses) -> Markup | None:
+    """None if it is too large to draw."""
+    try:
+        diagram, history = timeline.lattice(), timeline.history
+    except TooLargeError:
+        return None
+    if len(diagram.concepts) > _MOST_DRAWN:
+        return None
+    labels = []
+    for at, concept in enumerate(diagram.concepts):
+        attributes = chosen(diagram.attributes, diagram.own_attributes(at))
+        own = chosen(history.names, diagram.own_objects(at))
+        lines = [("attribute", text) for text in abridged(attributes, _MOST_ATTRIBUTES)]
+        lines += [("object", name) for name in (own if len(own) < 4 else [own[0], "…", own[-1]])]
+        lines = lines or [("count", requested.messages().number(concept.support))]
+        held = chosen(history.names, concept.extent & history.versions)
+        page = {"version": held[-1], "since": None, "change": None} if held else None
+        href = page and links.to("/entity", term=history.entity, **page)
+        labels.append(Label(lines, ", ".join(diagram.names(concept.extent)), href or None))
+    return Markup(as_svg(diagram.lower, labels, requested.messages().gettext("Lattice")))
