@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
 from typing import IO, Any
+from xml.parsers import expat
 
 import pyoxigraph
 from pyoxigraph import RdfFormat
@@ -88,7 +89,7 @@ class Export:
                     data = _for_any_xml_parser(data)
                 if set(pyoxigraph.parse(data, syntax)) == set(quads):
                     return self._respelt_in(data, syntax, quads)
-            except (SyntaxError, OSError, ValueError):
+            except (SyntaxError, OSError, ValueError, expat.ExpatError):
                 continue
         raise InputError(
             f"{path} is not written: {syntax.name} cannot hold these statements exactly. "
@@ -118,7 +119,7 @@ def respelt(statements: Iterable[Statement], tags: Sequence[str]) -> Iterator[St
 
 
 def _for_any_xml_parser(data: bytes) -> bytes:
-    """Oxigraph writes and reads control characters as they are, which other parsers do not."""
-    if any(code in data for code in range(32) if code not in b"\t\n\r"):
-        raise ValueError
-    return data.replace(b"\r", b"&#13;")
+    """Oxigraph reads back control characters and empty names, which other parsers refuse."""
+    data = data.replace(b"\r", b"&#13;")
+    expat.ParserCreate(namespace_separator=" ").Parse(data, True)
+    return data

@@ -9,7 +9,15 @@ import pytest
 from acn.archive.archive import Part
 from acn.archive.building import Builder
 from acn.archive.changes import Diff
-from tests.support.versions import IRIS, PREFIX, archive_of, canonical, relabelled, turtle, version_of
+from tests.support.versions import (
+    IRIS,
+    PREFIX,
+    archive_of,
+    canonical,
+    relabelled,
+    turtle,
+    version_of,
+)
 
 
 def edges(pairs, both=False):
@@ -27,7 +35,9 @@ def torus(steps):
 def ontology(classes, name="c"):
     """Classes that share their restrictions, and so make one large structure."""
     shared = "".join(f"_:{name}{at} ex:value ex:v{at} . " for at in range(40))
-    lists = (f"ex:{name}{at} ex:all (_:{name}{at % 40} _:{name}{(at + 1) % 40}) ." for at in classes)
+    lists = (
+        f"ex:{name}{at} ex:all (_:{name}{at % 40} _:{name}{(at + 1) % 40}) ." for at in classes
+    )
     return turtle(PREFIX + shared + " ".join(lists))
 
 

@@ -56,7 +56,9 @@ def bag(answer):
     if isinstance(answer, ox.QueryTriples):
         return set(answer)
     names = sorted(variable.value for variable in answer.variables)
-    return Counter(frozenset((n, str(row[n])) for n in names if row[n] is not None) for row in answer)
+    return Counter(
+        frozenset((n, str(row[n])) for n in names if row[n] is not None) for row in answer
+    )
 
 
 def asked(archive, text, kind, *names):
@@ -197,7 +199,9 @@ def test_a_query_that_cannot_be_right_says_why(text, cause):
 
 def test_only_the_stores_used_last_are_kept(monkeypatch):
     archive, made, make = archive_of(career()), [], querying.materialised
-    monkeypatch.setattr(querying, "materialised", lambda a, part: made.append(part) or make(a, part))
+    monkeypatch.setattr(
+        querying, "materialised", lambda a, part: made.append(part) or make(a, part)
+    )
     querier = Querier(archive, kept=2)
     for name in ("02", "08", "02", "13", "02", "08"):
         assert querier.run(*asked(archive, "ASK { ?s ?p ?o }", "version", name))

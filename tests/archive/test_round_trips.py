@@ -56,9 +56,7 @@ def test_the_authors_tagged_graph_holds_the_papers_versions(data, tmp_path):
 
 
 def test_names_can_list_versions_that_the_papers_tags_only_span(tmp_path):
-    (tmp_path / "t.ttl").write_text(
-        f"{versions.PREFIX}ex:a <{EX}p?v=b-a#a> <{EX}x#part#ex:y#z> ."
-    )
+    (tmp_path / "t.ttl").write_text(f"{versions.PREFIX}ex:a <{EX}p?v=b-a#a> <{EX}x#part#ex:y#z> .")
     archive = create_archive(tmp_path / "a.nav", [tmp_path / "t.ttl"], ["b", "c", "a"])
     values = [{q.object.value for q in version_of(archive, name)} for name in archive.names]
     assert values == [{EX + "x#part"}, {EX + "x#part"}, {EX + "x#part", EX + "y#z"}]

@@ -1,7 +1,6 @@
 """Nothing is ever lost."""
 
 import hashlib
-import os
 import random
 import resource
 import shutil

@@ -404,3 +404,8 @@ def test_an_archive_that_expands_a_thousandfold_is_refused_even_leniently(tmp_pa
     (path := tmp_path / "bomb.nt.bz2").write_bytes(bz2.compress(b"#" * 999_999 + b"\n") * 10_000)
     with pytest.raises(InputError, match="expands over 1,000 times"):
         list(Reader([path], lenient=True).quads())
+
+
+def test_triples_that_start_like_a_tag_and_hold_html_are_not_taken_for_xml(tmp_path):
+    (path := tmp_path / "a.nt").write_text('<urn:a> <urn:p> "<b>bold</b> <br/>" .\n')
+    assert [quad.object.value for quad in Reader([path]).quads()] == ["<b>bold</b> <br/>"]

@@ -57,7 +57,17 @@ def _parse(document: Document, text: str) -> list[Quad]:
     parser = parse(text, RdfFormat.JSON_LD, base_iri=document.base, lenient=True)
     quads = list(parser)
     document.declare(parser.prefixes)
-    return quads
+    return list(map(_with_lower_tag, quads)) if '"@language"' in text else quads
+
+
+def _with_lower_tag(quad: Quad) -> Quad:
+    """As the parsers of the other formats give it. An invalid tag is reported later."""
+    value = quad.object
+    if isinstance(value, Literal) and value.language and not value.language.islower():
+        with suppress(ValueError):
+            value = Literal(value.value, language=value.language, direction=value.direction)
+            return Quad(quad.subject, quad.predicate, value, quad.graph_name)
+    return quad
 
 
 def _node_by_node(document: Document, text: str, failure: SyntaxError) -> Iterator[Quad]:

@@ -1,0 +1,61 @@
+"""An archive in the explorer."""
+
+from contextlib import closing
+
+import pytest
+
+from acn.archive.files import create_archive
+from acn.opening import open_sources
+from navigator.catalog import Catalog
+from navigator.web import create_app
+from tests.support.versions import PREFIX, write_career
+from tests.web.reading import Html, ex, get, offered
+
+SPOKEN = PREFIX + "SELECT DISTINCT ?language { ex:CR7 ex:speaks ?language }"
+
+
+@pytest.fixture(scope="module")
+def career(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("career")
+    create_archive(folder / "career.nav", write_career(folder))
+    with closing(Catalog(open_sources([folder / "career.nav"]))) as catalog:
+        yield create_app(catalog).test_client()
+
+
+def test_a_question_is_asked_of_the_last_version_or_the_chosen_one(career):
+    latest = get(career, sparql=SPOKEN)
+    totals = [get(career, q=latest["q"], version=own)["total"] for own in ("02", "08", "13")]
+    assert [*totals, latest["total"]] == [1, 2, 3, 3]
+    first = get(career, version="02")
+    assert ex("fatherOf") not in offered(first, "property")
+    clubs = get(career, offered(first, "property")[ex("playsFor")]["href"])
+    assert clubs["rows"] == [[ex("CR7"), ex("Sporting_CP")]]
+
+
+def test_a_question_s_answers_are_counted_and_compared_across_versions(career):
+    found = get(career, "/api/versions", sparql=SPOKEN, since="13", version="02")
+    assert [own["count"] for own in found["versions"]] == [1, 2, 3, 3]
+    assert sorted(found["removed"]["rows"]) == [['"English"'], ['"Spanish"']]
+    assert found["added"] == {"total": 0, "rows": []}
+
+
+@pytest.mark.parametrize(("change", "club"), [("added", "Juve"), ("removed", "Real_Madrid")])
+def test_what_changed_is_a_graph_to_navigate(career, change, club):
+    first = get(career, since="13", version="20", change=change)
+    assert set(offered(first, "property")) == {ex("playsFor"), ex("occupation")}
+    clubs = get(career, offered(first, "property")[ex("playsFor")]["href"])
+    assert clubs["rows"] == [[ex("CR7"), ex(club)]]
+    assert clubs["labels"][ex("CR7")] == "Cristiano Ronaldo"
+
+
+def test_an_entity_that_is_gone_has_its_history_for_a_page(career):
+    reply = career.get("/entity", query_string={"term": ex("Man_United")}, follow_redirects=True)
+    assert Html.of(reply).texts("h1") == ["History of Man United"]
+    assert get(career, "/api/history", term=ex("Man_United"))["versions"] == ["08"]
+
+
+def test_an_unknown_version_or_a_source_without_any_is_named(career, client):
+    reply = career.get("/api/place?version=99")
+    assert reply.status_code == 400 and "No version is called “99”" in reply.json["error"]
+    reply = client.get("/api/versions")
+    assert reply.status_code == 400 and "lands has no versions" in reply.json["error"]
