@@ -15,6 +15,7 @@ from pathlib import Path
 
 import pyoxigraph
 
+from acn.archive.archive import Archive
 from acn.archive.files import create_archive, read_archive
 from acn.archive.names import natural
 from acn.archive.querying import Querier
@@ -56,24 +57,25 @@ def rows(answer: object) -> list[str]:
     return sorted(f"{row[0]} {row[1]}" for row in answer)
 
 
-def query_ratios(path: Path, file: Path, name: str) -> tuple[float, float]:
-    """Of the first query, with the opening of the archive, and of a later one."""
+def query_ratios(path: Path, file: Path, name: str) -> tuple[float, float, float]:
+    """Of the first query, of the same with the opening of the archive, and of a later one."""
 
     def plain() -> Callable[[], list[str]]:
         store = pyoxigraph.Store()
         store.load(gzip.decompress(file.read_bytes()), syntax_of(file))
         return lambda: rows(store.query(QUERY))
 
-    def ours() -> Callable[[], list[str]]:
-        querier = Querier(archive := read_archive(path))
+    def ours(archive: Archive) -> Callable[[], list[str]]:
+        querier = Querier(archive)
         return lambda: rows(querier.run(read_only(QUERY, {}), Scope.of_version(archive, name)))
 
-    loaded, opened = plain(), ours()
+    archive = read_archive(path)
+    loaded, opened = plain(), ours(archive)
     if loaded() != opened():
         sys.exit(f"The answers differ on {name}.")
-    return best(lambda: ours()(), 7) / best(lambda: plain()(), 7), best(opened, 20) / best(
-        loaded, 20
-    )
+    loading = best(lambda: plain()(), 9)
+    first, cold = best(lambda: ours(archive)(), 9), best(lambda: ours(read_archive(path))(), 9)
+    return first / loading, cold / loading, best(opened, 20) / best(loaded, 20)
 
 
 def peak(path: Path, files: list[Path]) -> tuple[int, float]:
@@ -107,13 +109,17 @@ def main() -> None:
         path = Path(scratch, "a.nav")
         creating = best(partial(create_archive, path, files, force=True))
         parsing, size = best(partial(parse_all, files)), path.stat().st_size
-        packed = lzma.compress(b"".join(gzip.decompress(f.read_bytes()) for f in files), preset=9)
-        print(f"{len(files)} releases: {size:,} bytes, xz -9 {len(packed):,}")
+        lines = (sorted(gzip.decompress(file.read_bytes()).splitlines(True)) for file in files)
+        packed = lzma.compress(b"".join(map(b"".join, lines)), preset=9 | lzma.PRESET_EXTREME)
+        print(
+            f"{len(files)} releases: {size:,} bytes, xz -9e on their sorted lines {len(packed):,}"
+        )
         print(f"create {creating:.2f} s, parse {parsing:.2f} s, ratio {creating / parsing:.2f}")
         names = read_archive(path).names
         ratios = [query_ratios(path, files[at], names[at]) for at in (0, len(files) // 2, -1)]
-        first, later = map(max, zip(*ratios, strict=True))
+        first, cold, later = map(max, zip(*ratios, strict=True))
         print(f"worst of three versions: first query {first:.2f}, later ones {later:.2f}")
+        print(f"first query with the opening of the archive: {cold:.2f}")
         peaks = [peak(path, own) for own in (files, *enlarged(files, Path(scratch)))]
     for title, (triples, megabytes) in zip(("as is", "longer", "wider"), peaks, strict=True):
         print(f"{title}: {triples:,} distinct triples, {megabytes:.0f} MB")

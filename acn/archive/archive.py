@@ -103,6 +103,13 @@ class Archive:
     def statements(self, *parts: Part) -> Iterator[Statement]:
         return self.spelt(self.codes(*parts))
 
+    def as_nquads(self, part: Part) -> Iterator[str]:
+        """In batches."""
+        words, rows = np.array([*self.terms, ".\n"], object), self.codes(part)
+        for start in range(0, len(rows), _BATCH):
+            codes = np.insert(rows[start : start + _BATCH], 4, len(self.terms), axis=1)
+            yield " ".join(words[codes.ravel()].tolist())
+
     def spelt(self, rows: NDArray[np.uint32]) -> Iterator[Statement]:
         term = self.terms.__getitem__
         for start in range(0, len(rows), _BATCH):

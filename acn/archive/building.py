@@ -1,7 +1,7 @@
 """Adding versions. Memory holds each distinct statement once, however many versions have it."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
 
@@ -23,6 +23,10 @@ class Builder:
             last = archive.statements(Part.version(len(archive.versions) - 1))
             every = archive.statements(Part())
             self._labeller = Labeller(filter(_has_blank, every), filter(_has_blank, last))
+
+    @property
+    def lines(self) -> Container[str]:
+        return self._sets
 
     def add(self, name: str, quads: Iterable[pyoxigraph.Quad]) -> None:
         self.add_lines(name, lines_of(quads))

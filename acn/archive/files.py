@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from typing import BinaryIO
 
@@ -13,11 +14,13 @@ from acn.archive.archive import Archive
 from acn.archive.building import Builder
 from acn.archive.format import decoded, encoded
 from acn.archive.names import check_names, natural, out_of_order
+from acn.archive.statements import lines_of
 from acn.archive.tagged.reading import is_tagged, read_tagged
 from acn.errors import InputError
 from acn.jobs.drafts import replacing
 from acn.rdf.reading import Reader, graph_name
 from acn.rdf.reading.compression import size_on_disk
+from acn.rdf.reading.document import Familiar
 from acn.rdf.reading.problems import Problems
 from acn.rdf.reading.sniffing import ARCHIVE
 
@@ -137,10 +140,16 @@ def _add_files(builder: Builder, named: Sequence[tuple[str, Path]], intake: Inta
             intake.progress(done + own, total)
 
     for (name, file), size in zip(named, sizes, strict=True):
+        familiar = Familiar(builder.lines)
         reader = Reader(
-            [file], lenient=intake.lenient, base=intake.base, progress=advance, faithful=True
+            [file],
+            lenient=intake.lenient,
+            base=intake.base,
+            progress=advance,
+            faithful=True,
+            familiar=familiar,
         )
-        builder.add(name, reader.quads())
+        builder.add_lines(name, chain(lines_of(reader.quads()), [familiar.met]))
         builder.describe_last(reader.prefixes, reader.language_tags)
         for note in reader.notes:
             intake.note(note)

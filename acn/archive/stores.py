@@ -18,8 +18,14 @@ KEPT_STORES = 3
 
 def materialised(archive: Archive, part: Part) -> pyoxigraph.Store:
     """Its default graph is the union of its graphs, as for a file."""
-    store, quads = pyoxigraph.Store(), quads_of(archive.statements(part))
-    store.extend(with_union(quads) if archive.has_named_graphs else quads)
+    store = pyoxigraph.Store()
+    for text in archive.as_nquads(part):
+        # Loading is quicker, and would give blank nodes new labels.
+        if archive.has_named_graphs or "_:" in text:
+            quads = pyoxigraph.parse(text, pyoxigraph.RdfFormat.N_QUADS, lenient=True)
+            store.extend(with_union(quads) if archive.has_named_graphs else quads)
+        else:
+            store.load(text, pyoxigraph.RdfFormat.N_QUADS, lenient=True)
     return store
 
 

@@ -1,6 +1,7 @@
 """Queries on the archive and on the tagged graph, against a store of the plain versions."""
 
 from collections import Counter
+from itertools import pairwise
 
 import pyoxigraph as ox
 import pytest
@@ -31,7 +32,7 @@ from tests.support.versions import (
 def plain_store(history, kind, *names):
     """The dataset of a scope, made the obvious way."""
     order, sets = list(history), {name: set(quads) for name, quads in history.items()}
-    steps = list(zip(order, order[1:], strict=False))
+    steps = list(pairwise(order))
     default, named = order[-1], {graph_iri(name): sets[name] for name in order}
     if kind == "version":
         default, named = names[0], {}
@@ -157,7 +158,7 @@ def test_queries_on_a_random_history_agree_with_the_plain_versions(seed, kind):
     "text",
     [
         "SELECT * FROM <urn:version:02> FROM <urn:version:08> { ?s ex:speaks ?o }",
-        "SELECT * FROM NAMED <urn:version:02> { { ?s ?p ?o } UNION { GRAPH ?g { ?s ex:born ?o } } }",
+        "SELECT * FROM NAMED <urn:version:02> { { ?s ?p ?o } UNION { GRAPH ?g { ?s ex:born ?o }}}",
         "CONSTRUCT FROM <urn:version:02> WHERE { ?s ex:speaks ?o }",
         "ASK { GRAPH <urn:version:02> { ex:CR7 ex:playsFor ex:Juve } }",
         "SELECT * { ?s ?p ?o FILTER NOT EXISTS { GRAPH <urn:version:02> { ?s ?p ?o } } }",
@@ -218,7 +219,8 @@ def test_a_patch_turns_one_exported_version_into_the_other(seed):
     first, *rows, last = Diff.between(archive, old, new).patch()
     assert (first, last) == ("TX .\n", "TC .\n")
     for row in rows:
-        assert ((line := row[2:-1].encode()) in lines) == (row[0] == "D")
+        line = row[2:-1].encode()
+        assert (line in lines) == (row[0] == "D")
         lines ^= {line}
     assert lines == wanted
 

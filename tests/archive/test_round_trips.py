@@ -166,3 +166,13 @@ def test_the_releases_of_brick_come_back_from_both_forms(data, tmp_path):
             given = fingerprint(ox.parse(text, ox.RdfFormat.TURTLE, base_iri=EX))
         for own in (archive, again):
             assert fingerprint(version_of(own, graph_name(file))) == given
+
+
+def test_a_line_of_an_earlier_version_is_only_text_inside_a_long_literal(tmp_path):
+    lines = "<urn:a> <urn:p> <urn:b> .\n<urn:a> <urn:p> <urn:c> .\n"
+    texts = {"1.nt": lines, "2.ttl": f'<urn:a> <urn:q> """ .\n{lines}""" .\n', "3.nt": lines}
+    for name, text in texts.items():
+        (tmp_path / name).write_text(text)
+    archive = create_archive(tmp_path / "a.nav", [tmp_path / name for name in texts])
+    for name, text in texts.items():
+        assert set(versions.version_of(archive, name[0])) == set(versions.turtle(text))

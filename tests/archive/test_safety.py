@@ -75,9 +75,9 @@ def test_a_name_that_will_not_do(path, untouched, name, cause):
 
 def test_create_does_not_overwrite_unasked(path, untouched):
     release = path.with_name("02.ttl")
-    with pytest.raises(InputError, match="exists already. Add to it"):
+    with pytest.raises(InputError, match=r"exists already\. Add to it"):
         create_archive(path, [release])
-    with pytest.raises(InputError, match="is not an archive. Name the new archive first"):
+    with pytest.raises(InputError, match=r"is not an archive\. Name the new archive first"):
         create_archive(release, [path.with_name("08.ttl")])
     with pytest.raises(InputError, match="Two versions would be called “02”"):
         create_archive(path, [release, release], force=True)

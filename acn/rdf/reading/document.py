@@ -1,7 +1,8 @@
 """One file as the parsers see it: clean text, a base IRI, and somewhere to report."""
 
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Container, Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from itertools import filterfalse
 from pathlib import Path
 from typing import IO, cast
 
@@ -16,12 +17,32 @@ _HEAD = 1 << 16
 
 
 @dataclass(frozen=True, slots=True)
+class Familiar:
+    """Valid lines of N-Quads, without their full stop, which need no second parsing."""
+
+    lines: Container[str]
+    met: list[str] = field(default_factory=list)
+
+    def sift(self, block: str) -> tuple[list[str], str]:
+        """The familiar lines of a block, and the rest of it."""
+        if "_:" in block:  # A label means nothing outside its file.
+            return [], block
+        *whole, last = block.split(" .\n")
+        known = self.lines
+        fresh = [line for line in whole if line not in known]
+        if fresh:
+            whole = list(filterfalse(set(fresh).__contains__, whole))
+        return whole, " .\n".join([*fresh, last])
+
+
+@dataclass(frozen=True, slots=True)
 class Document:
     path: Path
     base: str
     problems: Problems
     prefixes: dict[str, str]
     advance: Callable[[int], None]
+    familiar: Familiar | None = None
 
     def open(self) -> tuple[str, Iterator[str]]:
         """A preview of the text, and all of it in chunks."""

@@ -27,8 +27,9 @@ def read_lines_or_turtle(document: Document, chunks: Iterator[str]) -> Iterator[
     blocks = document.whole_lines(chunks)
     where, has_graphs = Position(), False
     for block in blocks:
+        met, rest = document.familiar.sift(block) if document.familiar else ([], block)
         try:
-            quads = parse_plain(block, RdfFormat.N_QUADS)
+            quads = parse_plain(rest, RdfFormat.N_QUADS)
         except SyntaxError:
             has_graphs = has_graphs or _has_graph_names(block, document)
             if not has_graphs:
@@ -37,7 +38,10 @@ def read_lines_or_turtle(document: Document, chunks: Iterator[str]) -> Iterator[
             for number, line in enumerate(block.split("\n"), where.line):
                 yield from _line(document, line, Position(number))
         else:
-            if "_:" in block or "<<" in block or not quads:
+            if document.familiar and met:
+                document.familiar.met.extend(met)
+                yield []
+            if "_:" in rest or "<<" in rest or not quads:
                 yield from quads
             else:
                 yield quads

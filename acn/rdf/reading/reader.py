@@ -8,7 +8,7 @@ from pyoxigraph import BlankNode, DefaultGraph, NamedNode, Quad, Triple
 
 from acn.errors import InputError
 from acn.rdf.reading.compression import size_on_disk
-from acn.rdf.reading.document import Document
+from acn.rdf.reading.document import Document, Familiar
 from acn.rdf.reading.jsonld import read_jsonld
 from acn.rdf.reading.lines import read_lines_or_turtle
 from acn.rdf.reading.problems import TRIPLE_TERMS, Problems, Remedy, shown
@@ -28,7 +28,8 @@ class Reader:
     bytes done and the bytes in all, of the files as they are on disk.
 
     `faithful` is for files that are kept as they are. One may then hold no statements, and
-    `language_tags` tells which tags were not in lower case.
+    `language_tags` tells which tags were not in lower case. Lines that are `familiar` are put
+    on its list, and not among the quads.
     """
 
     def __init__(
@@ -39,7 +40,9 @@ class Reader:
         base: str | None = None,
         progress: Callable[[int, int], None] | None = None,
         faithful: bool = False,
+        familiar: Familiar | None = None,
     ) -> None:
+        self._familiar = familiar
         self.remedies: set[Remedy] = set()
         """What lenient reading had to do."""
         self._tags: Counter[str] | None = Counter() if faithful else None
@@ -65,7 +68,7 @@ class Reader:
         labels = _Labels()
         for path, problems, size in zip(self._paths, reports, sizes, strict=True):
             base = self._base or path.resolve().as_uri()
-            document = Document(path, base, problems, self.prefixes, meter.advance)
+            document = Document(path, base, problems, self.prefixes, meter.advance, self._familiar)
             try:
                 yield from _read(document, labels, self._tags)
             except MemoryError as error:
