@@ -46,11 +46,18 @@ class Running:
 
 
 def mapped(
-    work: Callable[[T], R], items: Sequence[T], running: Running, chunk: int = CHUNK
+    work: Callable[[T], R],
+    items: Sequence[T],
+    running: Running,
+    chunk: int = CHUNK,
+    key: str | None = None,
 ) -> Generator[R, None, None]:
-    """`work` holds what the items share, and is sent to each worker once. All must pickle."""
+    """`work` holds what the items share, and is sent to each worker once. All must pickle.
+
+    `key` names the batch in its journal, where its pickle would differ from run to run.
+    """
     with ExitStack() as stack:
-        journal = stack.enter_context(journal_of(running.journals, (work, items)))
+        journal = stack.enter_context(journal_of(running.journals, key or (work, items)))
         done = 0
         for results in journal.replayed():
             done += len(results)

@@ -42,6 +42,19 @@ def find_entity(inquiry: Inquiry, text: str) -> Entity:
         if len(own.equal_to(iri)) if own else _search(inquiry, Is(iri), ""):
             return iri
         raise _unknown(inquiry, str(iri), split_iri(iri.value)[1].strip("/#"))
+    named = entities_called(inquiry, text)
+    if len(named) == 1:
+        return named[0]
+    if not named:
+        raise _unknown(inquiry, f"“{text}”", text)
+    lexicon = inquiry.lexicon([], named)
+    hints = lexicon.hints(named)
+    listed = "".join(f"\n  {iri}  {hints.get(iri, lexicon.name(iri))}" for iri in named[:20])
+    raise InputError(f"“{text}” names {len(named)} entities. Give the IRI of one:{listed}")
+
+
+def entities_called(inquiry: Inquiry, text: str) -> list[Iri]:
+    """Those whose name it is: exactly, or else but for case and accents, or else in their IRI."""
     labelled = _labelled(inquiry, text)
     found = list(dict.fromkeys([*labelled, *_matching(inquiry, text)]))
     lexicon = inquiry.lexicon([], found)
@@ -49,14 +62,7 @@ def find_entity(inquiry: Inquiry, text: str) -> Entity:
     named = named or [iri for iri in found if fold(lexicon.name(iri)) == fold(text)]
     named = named or [iri for iri in found if split_iri(iri.value)[1].strip("/#") == text]
     # A label outranks a name that was only read off an IRI.
-    named = [iri for iri in named if iri in labelled] or named or labelled
-    if len(named) == 1:
-        return named[0]
-    if not named:
-        raise _unknown(inquiry, f"“{text}”", text)
-    hints = lexicon.hints(named)
-    listed = "".join(f"\n  {iri}  {hints.get(iri, lexicon.name(iri))}" for iri in named[:20])
-    raise InputError(f"“{text}” names {len(named)} entities. Give the IRI of one:{listed}")
+    return [iri for iri in named if iri in labelled] or named or labelled
 
 
 def _bare_name(inquiry: Inquiry, text: str) -> Iri | None:

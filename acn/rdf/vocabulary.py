@@ -14,6 +14,7 @@ WIKIBASE = "http://wikiba.se/ontology#"
 TYPE = Iri(RDF + "type")
 FIRST = Iri(RDF + "first")
 REST = Iri(RDF + "rest")
+LABEL = Iri(RDFS + "label")
 SUBCLASS = Iri(RDFS + "subClassOf")
 SUBPROPERTY = Iri(RDFS + "subPropertyOf")
 DOMAIN = Iri(RDFS + "domain")

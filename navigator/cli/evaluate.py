@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING
 import click
 
 from acn.completion.method import Method
-from navigator.cli.predicting import method_options, running
+from navigator.cli.batching import running
+from navigator.cli.predicting import method_options
 
 if TYPE_CHECKING:
     from acn.completion.evaluation import Report

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 import click
 
 from acn.completion.method import Method
-from navigator.cli.predicting import method_options, running
+from navigator.cli.batching import running
+from navigator.cli.predicting import method_options
 from navigator.cli.searching import DATA, explorer_on, wrapped
 
 if TYPE_CHECKING:

@@ -1,18 +1,15 @@
-"""What `predict` and `evaluate` share: the options of a method, and of a batch."""
+"""What `predict` and `evaluate` share: the options of a method."""
 
 import functools
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from acn.completion.method import CHOICES, METHODS, RANGES
 from acn.errors import InputError
-
-if TYPE_CHECKING:
-    from acn.jobs.batches import Running
+from navigator.cli.batching import SCHEDULER, WORKERS
 
 _FIELDS = {
     "rules": "The kinds of rule to use.",
@@ -58,26 +55,10 @@ def method_options(command: Callable[..., None]) -> Callable[..., None]:
             )
             for name, help in _FIELDS.items()
         ),
-        click.option(
-            "--workers", type=click.IntRange(1, 1_024), metavar="N", help="By default, one a core."
-        ),
-        click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster."),
+        WORKERS,
+        SCHEDULER,
     ]
     decorated: Callable[..., None] = with_method
     for option in reversed(options):
         decorated = option(decorated)
     return decorated
-
-
-@contextmanager
-def running(workers: int | None, scheduler: str | None) -> Iterator["Running"]:
-    from acn.jobs.batches import Running
-    from navigator.cli.progress import progress_bar
-    from navigator.folders import cache_folder
-
-    try:
-        with progress_bar("Predicting", in_bytes=False) as progress:
-            yield Running(workers, scheduler, cache_folder() / "batches", progress)
-    except KeyboardInterrupt:
-        click.echo("Interrupted. The same command will go on from here.", err=True)
-        raise SystemExit(130) from None

@@ -1,8 +1,5 @@
 """Cross tables, as spreadsheets save them."""
 
-import csv
-import io
-import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -10,9 +7,7 @@ from dataclasses import dataclass
 from acn.errors import InputError
 from acn.fca.context import Context
 from acn.fca.reading.scales import are_marks, scaled_column
-
-_SEPARATORS = "\t;,|"
-_DECLARED = re.compile(r'"?sep=(.)"?\n')
+from acn.rdf.reading.sheets import sheet_rows
 
 
 @dataclass(frozen=True)
@@ -45,7 +40,7 @@ class Table:
 
 
 def read_table(name: str, text: str) -> Table:
-    rows = _rows(name, text)
+    rows = sheet_rows(name, text)
     first = min((next(at for at, cell in enumerate(row) if cell) for _, row in rows), default=0)
     rows = [(line, row[first:]) for line, row in rows]
     width = len({at for _, row in rows for at, cell in enumerate(row) if cell and at})
@@ -91,31 +86,3 @@ def read_table(name: str, text: str) -> Table:
         ]
         notes.append(f"{name}: an object with no name, or with another's, is known by its line.")
     return Table(name, objects, columns, notes)
-
-
-def _rows(name: str, text: str) -> list[tuple[int, list[str]]]:
-    """Those that hold something, by the separator that splits most lines to the same width."""
-    separators = _SEPARATORS
-    if declared := _DECLARED.match(text):
-        separators, text = declared[1], "\n" + text[declared.end() :]
-
-    def regularity(separator: str) -> tuple[bool, int]:
-        sample = csv.reader(io.StringIO(text[:50_000]), delimiter=separator)
-        widths = Counter(len(row) for row in sample if len(row) > 1)
-        return bool(widths), widths.total() + max(widths.values(), default=0)
-
-    reader = csv.reader(
-        io.StringIO(text), delimiter=max(separators, key=regularity), skipinitialspace=True
-    )
-    rows, line = [], 1
-    try:
-        for row in reader:
-            cells = [" ".join(cell.replace("\u200b", "").split()) for cell in row]
-            if sum(cell.count("\n") for cell in row) > 3:
-                raise csv.Error("a quote is not closed")
-            if any(cells) and not (cells[0].startswith("# ") and not any(cells[1:])):
-                rows.append((line, cells))
-            line = reader.line_num + 1
-    except csv.Error as error:
-        raise InputError(f"{name}, line {line}: {error}.") from None
-    return rows

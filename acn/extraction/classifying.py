@@ -1,0 +1,133 @@
+"""One pair's relation: rules from its binary concepts of neighbors, by Maximum Confidence."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from acn.extraction.describing import Condition, described
+from acn.extraction.encoder import Vectors
+from acn.extraction.examples import Examples
+from acn.extraction.graphs import word_of
+from acn.extraction.relation import Match, Relation, Rule, Settings
+from acn.extraction.sentences import Sentence
+from acn.extraction.vocabulary import BETWEEN
+from acn.extraction.wording import as_sparql, as_words
+from acn.neighbors.strangers import Stranger
+from acn.rdf.graph import Ints
+
+_SMOOTHING = 1
+_MOST_LISTED, _MOST_SHOWN, _MOST_RIVALS = 100, 3, 2
+
+
+class _Vote(NamedTuple):
+    confidence: float
+    pattern: Ints
+    extent: Ints
+
+
+def classify(examples: Examples, settings: Settings, pair: tuple[Sentence, Vectors]) -> Relation:
+    sentence, case = pair[0], _Case(examples, *pair)
+    doubt = float(case.chances[examples.are_negative].sum())
+    is_negative = examples.are_negative[examples.labels[case.rows]]
+    if is_negative.all():
+        return Relation(sentence, examples.unrelated, 1, "No relation fits the types of the pair.")
+    if doubt > settings.doubt:
+        text = f"The detector gives a chance of {doubt:.0%} that the two are not related."
+        rules = case.rules(case.rows[is_negative], settings.neighbors, 1)
+        return Relation(sentence, rules[0].label, doubt, text, rules[0])
+    best, *rivals = case.rules(case.rows[~is_negative], settings.neighbors, 1 + _MOST_RIVALS)
+    return Relation(sentence, best.label, best.confidence, best.text, best, rivals)
+
+
+class _Case:
+    def __init__(self, examples: Examples, sentence: Sentence, vector: Vectors) -> None:
+        self._examples, self._sentence = examples, sentence
+        own = described(sentence, examples.hierarchy)
+        self._words = own.words
+        self._nearness, self.chances = examples.nearness.read(own.features, vector)
+        self._fitting = examples.fitting(sentence)
+        self.rows = np.flatnonzero(np.isin(examples.labels, self._fitting))
+        usable = {c: element for c in own.conditions if (element := examples.element(c))}
+        self._conditions = list(usable)
+        self._stranger = Stranger(examples.context, list(usable.values()), examples.rows)
+
+    def rules(self, among: Ints, neighbors: int, most: int) -> list[Rule]:
+        """The best of each label, for the labels in the order of Maximum Confidence."""
+        labels, votes = self._examples.labels, defaultdict[int, list[_Vote]](list)
+        for pattern, proper in self._stranger.concepts(self._nearest(among)[: neighbors or None]):
+            pattern = self._most_specific(pattern)
+            extent = self._stranger.extent(pattern, self.rows)
+            for label in dict.fromkeys(labels[proper].tolist()):
+                confidence = (labels[extent] == label).sum() / (len(extent) + _SMOOTHING)
+                votes[label].append(_Vote(float(confidence), pattern, extent))
+        for own in votes.values():
+            own.sort(key=lambda vote: -vote.confidence)
+        ranked = sorted(votes, key=lambda k: [vote.confidence for vote in votes[k]], reverse=True)
+        return [self._rule(label, votes[label][0]) for label in ranked[:most]]
+
+    def _most_specific(self, pattern: Ints) -> Ints:
+        """Without the classes that one below them implies."""
+        own, closure = [self._conditions[i] for i in pattern], self._examples.hierarchy.closure
+        above = {(c.variable, kind) for c in own for kind in closure(c.name)[1:]}
+        return np.extract([(c.variable, c.name) not in above for c in own], pattern)
+
+    def _nearest(self, rows: Ints) -> Ints:
+        return rows[np.argsort(-self._nearness[rows], kind="stable")]
+
+    def _rule(self, label: int, vote: _Vote) -> Rule:
+        examples = self._examples
+        pattern = self._stranger.shortened(vote.pattern, self._spare(vote.pattern), self.rows)
+        conditions = [self._conditions[index] for index in pattern]
+        supporting = self._nearest(vote.extent[examples.labels[vote.extent] == label]).tolist()
+        variables = {own.other for own in conditions if own.other and own.other > 1}
+        shown = []
+        for row in supporting[:_MOST_SHOWN]:
+            nodes = self._stranger.witness(pattern, row)
+            words = [word_of(examples.context.terms[nodes[variable]]) for variable in variables]
+            shown.append(_match(examples.sentences[row], words))
+        candidates = [examples.names[at] for at in self._fitting]
+        return Rule(
+            examples.names[label],
+            vote.confidence,
+            len(supporting),
+            len(vote.extent),
+            as_words(conditions, examples.hierarchy),
+            as_sparql(
+                conditions, examples.hierarchy, candidates * (len(candidates) < len(examples.names))
+            ),
+            _match(self._sentence, [self._words[variable] for variable in variables]),
+            [examples.sentences[row].id for row in supporting[:_MOST_LISTED]],
+            shown,
+        )
+
+    def _spare(self, pattern: Ints) -> list[int]:
+        """What a reason leaves out if that changes no count, in the order to try."""
+        own = {index: self._conditions[index] for index in pattern.tolist()}
+        weight, path = self._examples.nearness.weight, _whole_path(list(own.values()))
+        tests = [i for i, c in own.items() if c.other is None]
+        tests.sort(key=lambda i: weight(own[i].feature))
+        # A whole path is told with its words, and each thing with its most telling class.
+        best = {own[i].variable: i for i in tests}
+        told = {best[variable] for variable in best.keys() & {0, 1, *path}}
+        if not path and (others := [i for i in tests if own[i].variable > 1]):
+            told.add(min(i for i in others if own[i].name == own[others[-1]].name))
+        tests.sort(key=lambda i: own[i].variable in (0, 1, *path))
+        edges = [i for i, c in own.items() if c.other is not None and c.other not in (1, *path)]
+        edges.sort(key=lambda i: (own[i].name != BETWEEN, -i))
+        return [*(i for i in tests if i not in told), *edges]
+
+
+def _whole_path(conditions: list[Condition]) -> set[int]:
+    """The variables on the way from the first thing to the second, if that is all there."""
+    before = {own.other: own.variable for own in conditions if own.other}
+    found, variable = set(), before.get(1, 0)
+    while variable:
+        found.add(variable)
+        variable = before[variable]
+    return found
+
+
+def _match(sentence: Sentence, words: list[int]) -> Match:
+    spans = {(sentence.words[at].start, sentence.words[at].end) for at in words}
+    return Match(sentence, sorted(spans))

@@ -1,0 +1,114 @@
+"""A pretrained transformer, run as it is, that gives a pair of things a vector."""
+
+import logging
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import cached_property, lru_cache
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from acn.errors import InputError
+from acn.extraction.cache import cached, digest
+from acn.extraction.needs import require
+from acn.extraction.sentences import Sentence
+
+Vectors: TypeAlias = NDArray[np.float32]
+
+MODEL = "Xenova/all-MiniLM-L6-v2"
+"""The ONNX export of sentence-transformers/all-MiniLM-L6-v2."""
+PARTS = 4
+_WEIGHTS = ("onnx/model_quantized.onnx", "onnx/model.onnx", "model.onnx")
+_TOKENIZER = "tokenizer.json"
+_MOST_PIECES = 510
+
+
+class Encoder:
+    def __init__(self, model: str, cache: Path | None, note: Callable[[str], None]) -> None:
+        """`model` is a folder, or a name on the Hugging Face hub, which is downloaded once."""
+        require("onnxruntime", "tokenizers", "huggingface_hub")
+        self._model, self._cache = model, cache
+        self._weights = _found(model, _WEIGHTS, note)
+        self._vocabulary = _found(model, [_TOKENIZER], lambda _: None)
+        status = self._weights.stat()
+        self.identity = digest(self._weights.resolve(), status.st_size, status.st_mtime)
+        self._states = lru_cache(4)(self._run)
+
+    def vectors(
+        self, sentences: Sequence[Sentence], advance: Callable[[int], None] = lambda _: None
+    ) -> list[Vectors]:
+        """Of each pair: its two things, the words between them, and those on their path."""
+        found = cached(
+            self._cache,
+            sentences,
+            lambda own: digest(self.identity, own.text, own.pair, own.words),
+            lambda missing: map(self._vector, missing),
+            advance,
+        )
+        return [np.frombuffer(own, np.float16).astype(np.float32) for own in found]
+
+    def _vector(self, sentence: Sentence) -> bytes:
+        assert sentence.pair
+        parts = [*map(sentence.within, sentence.pair), sentence.between()]
+        parts.append(sentence.path(*sentence.heads())[1:-1])
+        first = max(0, min(parts[0] + parts[1]) - _MOST_PIECES // 4)
+        states = self._states(tuple(map(sentence.spelt, sentence.words[first:])))
+        rows = ([at - first for at in part if 0 <= at - first < len(states)] for part in parts)
+        means = [states[own].sum(axis=0) / max(len(own), 1) for own in rows]
+        return np.concatenate(means).astype(np.float16).tobytes()
+
+    def _run(self, words: tuple[str, ...]) -> Vectors:
+        """A row for each word that there is room for. Alone, as a batch changes the rounding."""
+        tokenizer, session = self._loaded
+        (start, *_, end), pieces, bounds = tokenizer.encode("a").ids, list[int](), [1]
+        for word in words:
+            own = tokenizer.encode(word, add_special_tokens=False).ids[:16]
+            if len(pieces) + len(own) > _MOST_PIECES:
+                break
+            pieces += own
+            bounds.append(len(pieces) + 1)
+        ids = np.array([[start, *pieces, end]], np.int64)
+        given = {"input_ids": ids, "attention_mask": np.ones_like(ids), "token_type_ids": 0 * ids}
+        states = session.run(None, {i.name: given[i.name] for i in session.get_inputs()})[0][0]
+        sums = np.cumsum(states, axis=0)[np.array(bounds) - 1]
+        means: Vectors = np.diff(sums, axis=0) / np.maximum(np.diff(bounds), 1)[:, None]
+        return means
+
+    @cached_property
+    def _loaded(self) -> tuple[Any, Any]:
+        import onnxruntime
+        import tokenizers
+
+        options = onnxruntime.SessionOptions()
+        options.intra_op_num_threads, options.log_severity_level = 1, 3
+        try:
+            tokenizer = tokenizers.Tokenizer.from_file(str(self._vocabulary))
+            tokenizer.padding = tokenizer.truncation = None
+            session = onnxruntime.InferenceSession(self._weights, options, ["CPUExecutionProvider"])
+        except Exception as error:  # Neither library's errors have a common base.
+            raise InputError(f"The encoder {self._model} is unusable: {error}") from None
+        return tokenizer.compile(), session
+
+
+def _found(model: str, names: Sequence[str], note: Callable[[str], None]) -> Path:
+    """The first of some files that a model has."""
+    if (folder := Path(model)).is_dir():
+        if path := next((folder / name for name in names if (folder / name).is_file()), None):
+            return path
+        raise InputError(f"{folder} is no encoder: it has no {' or '.join(names)}.")
+    from huggingface_hub import hf_hub_download, utils
+
+    logging.getLogger("huggingface_hub").setLevel(logging.ERROR)
+    utils.disable_progress_bars()
+    for is_local in (True, False):
+        if not is_local:
+            note(f"Downloading {model} from Hugging Face, once.")
+        for name in names:
+            with suppress(Exception):  # Those of the network, the hub and the disk.
+                return Path(hf_hub_download(model, name, local_files_only=is_local))
+    raise InputError(
+        f"The encoder {model} is no folder, and could not be downloaded. "
+        f"Run “hf download {model} {names[0]} {_TOKENIZER}”, or pass --no-encoder."
+    )

@@ -1,0 +1,69 @@
+"""Labelled sentences, made ready to classify others."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from acn.extraction.describing import Condition, described
+from acn.extraction.encoder import Vectors
+from acn.extraction.graphs import node, triples
+from acn.extraction.nearness import Nearness
+from acn.extraction.pairs import Picker
+from acn.extraction.sentences import UNRELATED, Sentence, is_negative
+from acn.extraction.vocabulary import Hierarchy, entity_class, iri, type_of
+from acn.neighbors.context import Context
+from acn.neighbors.strangers import Element
+from acn.rdf.graph import Graph
+
+
+class Examples:
+    def __init__(
+        self, sentences: Sequence[Sentence], vectors: Vectors, hierarchy: Hierarchy
+    ) -> None:
+        self.sentences, self.hierarchy = sentences, hierarchy
+        self.names = list(dict.fromkeys(own.label or "" for own in sentences))
+        self.labels = np.array([self.names.index(own.label or "") for own in sentences])
+        self.are_negative = np.array(list(map(is_negative, self.names)))
+        self.unrelated = next(filter(is_negative, self.names), UNRELATED)
+        self.has_reversed = any(own.pair and own.pair[0] > own.pair[1] for own in sentences)
+        self.dependencies = {word.dependency for own in sentences for word in own.words}
+
+        graph = Graph.of(triples(sentences, hierarchy, texts=False))
+        self.context = Context(graph)
+        self._codes: dict[str, int | None] = {}
+        self.rows = np.array(
+            [[graph.node(node(at, h)) for h in own.heads()] for at, own in enumerate(sentences)]
+        )
+        features = [described(own, hierarchy).features for own in sentences]
+        self.nearness = Nearness(features, vectors, self.labels)
+        self.picker = Picker(sentences, both_ways=self.has_reversed)
+
+        self._typed: dict[tuple[str, ...], set[int]] = defaultdict(set)
+        for own, label in zip(sentences, self.labels.tolist(), strict=True):
+            self._typed[*(m.type and entity_class(m.type) for m in own.pair or ())].add(label)
+
+    def fitting(self, sentence: Sentence) -> list[int]:
+        """The labels that fit a pair's types. A type that no example states fits them all."""
+        found = list(self._typed)
+        for place, mention in enumerate(sentence.pair or ()):
+            stated = {types[place] for types in self._typed} - {""}
+            if own := type_of(sentence, mention):
+                same = {own} & stated or {other for other in stated if self._overlap(own, other)}
+                found = [types for types in found if not same or types[place] in {"", *same}]
+        labels = {label for types in found for label in self._typed[types]}
+        return sorted(labels | set(np.flatnonzero(self.are_negative).tolist()))
+
+    def _overlap(self, one: str, other: str) -> bool:
+        return one in self.hierarchy.closure(other) or other in self.hierarchy.closure(one)
+
+    def element(self, condition: Condition) -> Element | None:
+        """None if no example can satisfy it."""
+        if condition.name not in self._codes:
+            self._codes[condition.name] = self.context.graph.code(iri(condition.name))
+        if (code := self._codes[condition.name]) is None:
+            return None
+        if condition.other is None:
+            assert self.context.type is not None
+            return Element(condition.variable, self.context.type, value=code)
+        return Element(condition.variable, 2 * code + condition.inverse, condition.other)

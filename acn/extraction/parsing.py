@@ -1,0 +1,103 @@
+"""Sentences parsed by spaCy, which is loaded only when one is not in the cache."""
+
+import json
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+from importlib.metadata import PackageNotFoundError, version
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+from acn.errors import InputError
+from acn.extraction.cache import cached, digest
+from acn.extraction.needs import require
+from acn.extraction.sentences import ROOT, Sentence, Word
+
+MODEL = "en_core_web_sm"
+
+
+class Parser:
+    def __init__(self, model: str = MODEL, cache: Path | None = None) -> None:
+        """`model` is an installed pipeline's name, or its folder."""
+        self._model, self._cache, self._lock = model, cache, threading.Lock()
+
+    @cached_property
+    def identity(self) -> str:
+        with suppress(OSError):
+            return digest((Path(self._model) / "meta.json").read_bytes())
+        with suppress(PackageNotFoundError, ValueError):
+            return f"{self._model} {version(self._model)}"
+        return self._model
+
+    def parsed(
+        self, sentences: Sequence[Sentence], advance: Callable[[int], None] = lambda _: None
+    ) -> list[Sentence]:
+        raw = [sentence for sentence in sentences if not sentence.words]
+        found = cached(
+            self._cache,
+            raw,
+            lambda s: digest(self.identity, s.text, _cuts(s)),
+            self._parse,
+            advance,
+        )
+        return [
+            own if own.words else replace(own, words=[Word(*w) for w in json.loads(next(found))])
+            for own in sentences
+        ]
+
+    @cached_property
+    def _pipeline(self) -> Any:
+        require("spacy")
+        import spacy
+
+        try:
+            pipeline = spacy.load(self._model)
+        except OSError:
+            if not self._model.isidentifier():
+                raise InputError(f"{self._model} is no folder of a spaCy pipeline.") from None
+            raise InputError(
+                f"spaCy's model {self._model} is not installed. "
+                f"Run “python -m spacy download {self._model}”."
+            ) from None
+        if not pipeline.has_pipe("parser"):
+            raise InputError(f"The pipeline {self._model} has no dependency parser. Try {MODEL}.")
+        return pipeline
+
+    def _parse(self, sentences: list[Sentence]) -> Iterator[bytes]:
+        with self._lock:
+            documents = [*self._pipeline.pipe(map(self._tokens, sentences), as_tuples=True)]
+        for document, spans in documents:
+            words = [
+                Word(
+                    start,
+                    end,
+                    (token.lemma_ or token.text).lower(),
+                    token.pos_ or "X",
+                    ROOT if token.head == token else token.head.i,
+                    token.dep_,
+                    token.ent_type_ and f"{token.ent_iob_}-{token.ent_type_}",
+                )
+                for token, (start, end) in zip(document, spans, strict=True)
+            ]
+            yield json.dumps(words).encode()
+
+    def _tokens(self, sentence: Sentence) -> tuple[Any, list[tuple[int, int]]]:
+        """No token crosses a mark, and a marked text is one sentence."""
+        from spacy.tokens import Doc
+
+        cuts, spans = _cuts(sentence), list[tuple[int, int]]()
+        for token in self._pipeline.tokenizer(sentence.text):
+            if not token.is_space:
+                start, end = token.idx, token.idx + len(token)
+                spans += pairwise([start, *(cut for cut in cuts if start < cut < end), end])
+        words = [sentence.text[start:end] for start, end in spans]
+        spaces = [sentence.text[end : end + 1].isspace() for _, end in spans]
+        starts: Any = [not at for at in range(len(words))] if cuts else None
+        return Doc(self._pipeline.vocab, words, spaces, sent_starts=starts), spans
+
+
+def _cuts(sentence: Sentence) -> list[int]:
+    return sorted({cut for mention in sentence.pair or () for cut in mention[:2]})

@@ -1,0 +1,80 @@
+"""SemEval's format, marked sentences one to a line, and plain text."""
+
+import re
+import textwrap
+from collections.abc import Iterator
+from dataclasses import replace
+
+from acn.errors import InputError
+from acn.extraction.reading.markup import LONGEST, MARK, marked, tidy
+from acn.extraction.sentences import Sentence, normal_label
+
+_NUMBERED = re.compile(r'(\d+)\s+["“](.*)["”]|(\d+)\t(.*)')
+_LABEL = re.compile(r'[^\s"]+(?: [^\s"]+){0,4}(?<![.!?])')
+_ENDED = re.compile(r"""[.!?]["'”’)]*$""")
+
+
+def read_lines(name: str, text: str) -> Iterator[Sentence]:
+    lines = [(number, line.strip()) for number, line in enumerate(text.split("\n"), 1)]
+    if not MARK.search(text):
+        yield from _prose(name, lines)
+        return
+    last: Sentence | None = None
+    for number, line in lines:
+        where = f"{name}, line {number}"
+        if (
+            not tidy(line)
+            or line.startswith("Comment:")
+            or (line[0] == "#" and not MARK.search(line))
+        ):
+            continue
+        is_label = not MARK.search(line) and _LABEL.fullmatch(tidy(line))
+        if is_label and last and last.pair and not last.label:
+            last = replace(last, label=normal_label(tidy(line)))
+            continue
+        if last:
+            yield last
+        last = _record(line, str(number), where)
+    if last:
+        yield last
+
+
+def _record(line: str, id: str, where: str) -> Sentence:
+    """An id may stand before the sentence and a label after it, each with a tab between."""
+    cells = [cell.strip() for cell in line.split("\t") if cell.strip()]
+    holding = [at for at, cell in enumerate(cells) if MARK.search(cell)]
+    label = None
+    if holding and holding[-1] == len(cells) - 2 and _LABEL.fullmatch(cells[-1]):
+        line, label = "\t".join(cells[:-1]), cells[-1]
+    if match := _NUMBERED.fullmatch(line):
+        id, line = match[1] or match[3], match[2] or match[4] or ""
+    elif holding[:1] == [1] and " " not in cells[0]:
+        id, line = cells[0], line.partition("\t")[2]
+    if not tidy(line):
+        raise InputError(f"{where}: the sentence is empty.")
+    return marked(id, line, label, where)
+
+
+def _prose(name: str, lines: list[tuple[int, str]]) -> Iterator[Sentence]:
+    """A line goes on in the next, unless it ends a sentence or a paragraph."""
+    first, run = 0, list[str]()
+    for number, line in [*lines, (0, "")]:
+        if tidy(line):
+            first = first if run else number
+            run.append(line)
+        if run and (not tidy(line) or _ENDED.search(line[-20:])):
+            parts = list(_short(tidy(" ".join(run))))
+            for at, part in enumerate(parts, 1):
+                id = f"{first}-{at}" if len(parts) > 1 else str(first)
+                yield marked(id, part, None, f"{name}, line {first}")
+            run = []
+
+
+def _short(text: str) -> Iterator[str]:
+    while len(text) > LONGEST:
+        end = text.rfind(". ", 0, LONGEST) + 1 or len(
+            textwrap.wrap(text[: LONGEST + 1], LONGEST)[0]
+        )
+        yield text[:end]
+        text = text[end:].lstrip()
+    yield text

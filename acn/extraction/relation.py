@@ -1,0 +1,74 @@
+"""What is found for one pair of things."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from acn.extraction.sentences import Mention, Sentence, is_negative, undirected
+
+
+@dataclass(frozen=True, slots=True)
+class Settings:
+    neighbors: int = 5
+    """How many of the nearest examples to form concepts with. 0 takes them all."""
+    doubt: float = 0.4
+    """A pair is not related if the detector gives that a greater chance."""
+
+
+@dataclass(frozen=True, slots=True)
+class Match:
+    """A sentence, with the words besides its pair that a pattern speaks of."""
+
+    sentence: Sentence
+    spans: Sequence[tuple[int, int]] = ()
+
+    def pieces(self) -> list[tuple[str, str]]:
+        """The whole text, each piece with its role: `e1`, `e2`, `pattern` or none."""
+        assert self.sentence.pair
+        first, second = self.sentence.pair
+        marks = [(*first[:2], "e1"), (*second[:2], "e2"), *((*s, "pattern") for s in self.spans)]
+        text, done, found = self.sentence.text, 0, list[tuple[str, str]]()
+        for start, end, role in sorted(marks, key=lambda m: (m[0], m[2] == "pattern")):
+            if start >= done:
+                found += [(text[done:start], ""), (text[start:end], role)]
+                done = end
+        return [piece for piece in (*found, (text[done:], "")) if piece[0]]
+
+
+@dataclass(frozen=True, slots=True)
+class Rule:
+    """Of the `cases` examples that have the pattern, `support` have the label."""
+
+    label: str
+    confidence: float
+    support: int
+    cases: int
+    text: str
+    sparql: str
+    """Selects the cases, on the graph of the examples."""
+    own: Match
+    examples: Sequence[str]
+    """The ids of the supporting examples, nearest first."""
+    shown: Sequence[Match]
+    """The first of those."""
+
+
+@dataclass(frozen=True, slots=True)
+class Relation:
+    sentence: Sentence
+    label: str
+    confidence: float
+    """That of its rule or, for a pair that is not related, of the detector."""
+    text: str
+    rule: Rule | None = None
+    rivals: Sequence[Rule] = field(default_factory=list)
+    """The best rule for each other label that the concepts offer."""
+
+    @property
+    def is_fact(self) -> bool:
+        return not is_negative(self.label)
+
+    @property
+    def fact(self) -> tuple[Mention, str, Mention]:
+        assert self.sentence.pair
+        (first, second), (name, is_reversed) = self.sentence.pair, undirected(self.label)
+        return (second, name, first) if is_reversed else (first, name, second)

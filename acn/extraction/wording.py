@@ -1,0 +1,129 @@
+"""A pattern in English, as its sentences and WordNet are, and in SPARQL."""
+
+from collections.abc import Iterator, Sequence
+
+from acn.extraction.describing import Condition
+from acn.extraction.vocabulary import BETWEEN, NAMESPACE, Hierarchy, iri
+from acn.rdf.terms import quoted
+from acn.rdf.vocabulary import RDFS
+
+# Those of spaCy's English models, and of Universal Dependencies.
+_ROLES = {
+    "acl": "describing clause",
+    "acomp": "complement",
+    "advcl": "adverbial clause",
+    "advmod": "adverb",
+    "agent": "agent marker",
+    "amod": "adjective",
+    "appos": "apposition",
+    "attr": "complement",
+    "ccomp": "clause",
+    "compound": "qualifying noun",
+    "conj": "conjunct",
+    "csubj": "subject",
+    "dative": "indirect object",
+    "dep": "dependent",
+    "dobj": "object",
+    "iobj": "indirect object",
+    "nmod": "modifier",
+    "npadvmod": "modifier",
+    "nsubj": "subject",
+    "nsubjpass": "passive subject",
+    "nsubj:pass": "passive subject",
+    "nummod": "number",
+    "obj": "object",
+    "obl": "complement",
+    "oprd": "complement",
+    "pcomp": "object",
+    "pobj": "object",
+    "poss": "possessor",
+    "prep": "preposition",
+    "relcl": "relative clause",
+    "xcomp": "complement",
+}
+_KINDS = {
+    "pos-ADJ": "an adjective",
+    "pos-NOUN": "a common noun",
+    "pos-NUM": "a number",
+    "pos-PRON": "a pronoun",
+    "pos-PROPN": "a proper noun",
+    "pos-VERB": "a verb",
+    "entity-CARDINAL": "a number",
+    "entity-DATE": "a date",
+    "entity-GPE": "the name of a country, region or city",
+    "entity-LOC": "the name of a place",
+    "entity-NORP": "the name of a nationality or group",
+    "entity-ORG": "the name of an organisation",
+    "entity-PERSON": "the name of a person",
+}
+_VAGUE = {
+    "abstraction": "something abstract",
+    "entity": "a thing",
+    "physical entity": "something physical",
+    "psychological feature": "an act, event or thought",
+    "whole": "a physical object",
+}
+_THINGS = ("the first", "the second")
+
+
+def as_words(conditions: Sequence[Condition], hierarchy: Hierarchy) -> str:
+    def kinds(variable: int) -> list[str]:
+        tests = (own for own in conditions if own.variable == variable and own.other is None)
+        return list(dict.fromkeys(_kind(own.name, hierarchy) for own in tests))
+
+    def noun(variable: int) -> str:
+        return _THINGS[variable] if variable < 2 else " and ".join(kinds(variable)) or "a word"
+
+    def links(variable: int) -> Iterator[str]:
+        for own in conditions:
+            if own.variable == variable and own.other is not None and own.name != BETWEEN:
+                name = own.name.partition("-")[2]
+                role = _ROLES.get(name) or _ROLES.get(name.partition(":")[0], f"“{name}” dependent")
+                verb = f"is the {role} of" if own.inverse else f"has as {role}"
+                further = (
+                    "".join(f", which {more}" for more in links(own.other)) if own.other > 1 else ""
+                )
+                yield f"{verb} {noun(own.other)}{further}"
+
+    found = [f"{_THINGS[at]} is {' and '.join(kinds(at))}" for at in (0, 1) if kinds(at)]
+    found += [f"{_THINGS[at]} {link}" for at in (0, 1) for link in links(at)]
+    if between := [noun(own.other) for own in conditions if own.name == BETWEEN and own.other]:
+        found.append(f"between them {'is' if len(between) == 1 else 'are'} {', '.join(between)}")
+    return " ".join(f"{own[0].upper()}{own[1:]}." for own in found) or "Any two things."
+
+
+def _kind(name: str, hierarchy: Hierarchy) -> str:
+    kind, words = name.partition("-")[0], hierarchy.words(name)
+    if kind == "synset":
+        is_verb = name.startswith("synset-v")
+        return f"a way to {words}" if is_verb else _VAGUE.get(words, f"a kind of {words}")
+    if kind in ("pos", "entity"):
+        return _KINDS.get(name, f"of type {words}")
+    return f"“{words}”"
+
+
+def as_sparql(conditions: Sequence[Condition], hierarchy: Hierarchy, labels: Sequence[str]) -> str:
+    """`labels` are those of the candidates, unless all examples are."""
+
+    def name(variable: int) -> str:
+        return ("?first", "?second")[variable] if variable < 2 else f"?word{variable - 1}"
+
+    lines = []
+    for own in conditions:
+        term = "t:" + iri(own.name).value.removeprefix(NAMESPACE)
+        if own.other is not None:
+            ends = name(own.variable), name(own.other)
+            lines.append(f"{ends[own.inverse]} {term} {ends[not own.inverse]} .")
+        elif own.name.startswith(("synset", "entity")):
+            comment = f" # {hierarchy.words(own.name)}" * own.name.startswith("synset")
+            lines.append(f"{name(own.variable)} a/rdfs:subClassOf* {term} .{comment}")
+        else:
+            lines.append(f"{name(own.variable)} a {term} .")
+    if labels:
+        lines.append(f"FILTER(?relation IN ({', '.join(map(quoted, labels))}))")
+    start = "?sentence t:first ?first; t:second ?second; t:relation ?relation; t:text ?text ."
+    body = "".join(f"  {line}\n" for line in (start, *lines))
+    return (
+        f"PREFIX rdfs: <{RDFS}>\nPREFIX t: <{NAMESPACE}>\n"
+        f"SELECT DISTINCT ?sentence ?relation ?text WHERE {{\n{body}}}"
+    )
