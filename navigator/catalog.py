@@ -4,6 +4,7 @@ import math
 import threading
 import time
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 
 from acn.archive.source import ArchiveSource
 from acn.archive.travelling import Traveller
@@ -20,6 +21,7 @@ from acn.sources.presets import title_of
 from acn.sources.source import Source
 from navigator.demo.examples import EXAMPLES
 from navigator.demo.graph import demo_file
+from navigator.example_sets import ExampleSets
 from navigator.folders import cache_folder
 from navigator.questions import Collection, Question
 from navigator.uploads import open_upload, stored_uploads
@@ -51,13 +53,15 @@ class Catalog:
         examples: Sequence[Collection] = (),
         titles: Mapping[str, str] | None = None,
         options: Mapping[str, Options] | None = None,
+        sentences: Sequence[Path] = (),
     ) -> None:
+        self.example_sets = ExampleSets(sentences, personal=personal)
         self._titles, self._options = titles or {}, options or {}
         self._refreshed: dict[str, float] = {}
         self.personal = personal
         self.default = sources[0].name if sources else DEMO
         self.has_demo = all(source.name != DEMO for source in sources) and (personal or not sources)
-        self._timeout = timeout
+        self.timeout = timeout
         self._explorers: dict[str, Explorer] = {}
         self._finders: dict[Explorer, Finder] = {}
         self._predictors: dict[Explorer, Predictor] = {}
@@ -142,6 +146,8 @@ class Catalog:
             raise UnknownEndpointError(endpoint_name(name))
         if self.personal and (upload := open_upload(name)):
             return upload
+        if examples := self.example_sets.source(name):
+            return examples
         shown = endpoint_name(name) if is_url(name) else name[:100]
         raise InputError(f"No source is called “{shown}”. There is: {', '.join(self.names())}.")
 
@@ -150,7 +156,7 @@ class Catalog:
             source.close()
         else:
             options = self._options.get(source.name)
-            explorer = Explorer(source, timeout=self._timeout, options=options)
+            explorer = Explorer(source, timeout=self.timeout, options=options)
             if isinstance(source, ArchiveSource):
                 self._travellers[source.name] = Traveller(explorer, self._forget)
             self._explorers[source.name] = explorer
@@ -158,7 +164,7 @@ class Catalog:
 
     def connect(self, url: str) -> Explorer:
         """Add an endpoint, if it answers."""
-        explorer = Explorer(EndpointSource(url), timeout=self._timeout)
+        explorer = Explorer(EndpointSource(url), timeout=self.timeout)
         try:
             explorer.inquiry()
         except NavigatorError:

@@ -25,7 +25,7 @@ T = TypeVar("T")
 
 VERSION = 1
 _KINDS = {str: "a text in quotes", bool: "true or false", dict: "a table", list: "a list"}
-_SERVER = "version public proxies prefix contact script_host tile_host limits source"
+_SERVER = "version public proxies prefix contact script_host tile_host sentences limits source"
 _SOURCE = "name title files store endpoint preset labels hidden examples"
 _FOR_FILES = "lenient"
 _FOR_ENDPOINTS = (
@@ -65,6 +65,7 @@ class Config:
     prefix: str = ""
     script_host: str = ""
     tile_host: str = ""
+    sentences: tuple[Path, ...] = ()
 
 
 def read_config(path: Path) -> Config:
@@ -97,6 +98,7 @@ def read_config(path: Path) -> Config:
         prefix.rstrip("/"),
         top.get("script_host", ""),
         top.get("tile_host", ""),
+        top.paths("sentences"),
     )
 
 

@@ -33,13 +33,13 @@ def store_upload(files: Sequence[tuple[str, IO[bytes]]], *, lenient: bool) -> Em
         digest = hashlib.sha256(b"lenient" if lenient else b"strict")
         paths = []
         for index, (name, content) in enumerate(files):
-            path = draft / str(index) / _file_name(name)
+            path = draft / str(index) / file_name(name)
             path.parent.mkdir(parents=True)
             with path.open("w+b") as copy:
                 shutil.copyfileobj(content, copy)
                 copy.seek(0)
                 digest.update(hashlib.file_digest(copy, "sha256").digest())
-            _check_size(path)
+            check_size(path)
             paths.append(path.relative_to(draft).as_posix())
         (draft / _OPTIONS).write_text(json.dumps({"files": paths, "lenient": lenient}) + "\n")
         name = f"{graph_name(Path(paths[0]))}-{digest.hexdigest()[:10]}"
@@ -51,7 +51,7 @@ def store_upload(files: Sequence[tuple[str, IO[bytes]]], *, lenient: bool) -> Em
     return source
 
 
-def _check_size(path: Path) -> None:
+def check_size(path: Path) -> None:
     most = min(MOST_BYTES, max(_ANY_RATIO_BELOW, _MOST_RATIO * path.stat().st_size))
     if expands_beyond(path, most):
         raise TooLargeError(
@@ -60,7 +60,7 @@ def _check_size(path: Path) -> None:
         )
 
 
-def _file_name(sent: str) -> str:
+def file_name(sent: str) -> str:
     last = sent.replace("\\", "/").rpartition("/")[2]
     return re.sub(r"[^\w.-]+", "_", last)[-60:].lstrip(".") or "graph"
 

@@ -63,6 +63,7 @@ def catalog_for(
         examples=[*examples, *own],
         titles={entry.name: entry.title for entry in config.sources if entry.title},
         options={entry.name: entry.options for entry in config.sources},
+        sentences=config.sentences,
     )
 
 

@@ -64,6 +64,9 @@ class Export:
         while batch := [f"{joined(statement)} .\n" for statement in islice(remaining, _BATCH)]:
             yield "".join(batch).encode()
 
+    def turtle(self) -> str:
+        return self._serialised(RdfFormat.TURTLE, Path("Turtle")).decode()
+
     def write(self, path: Path) -> None:
         compress = _COMPRESSIONS.get(path.suffix.lower())
         syntax = _FORMATS.get((Path(path.stem) if compress else path).suffix.lower())

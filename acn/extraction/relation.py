@@ -10,7 +10,7 @@ from acn.extraction.sentences import Mention, Sentence, is_negative, undirected
 class Settings:
     neighbors: int = 5
     """How many of the nearest examples to form concepts with. 0 takes them all."""
-    doubt: float = 0.4
+    doubt: float = 0.5
     """A pair is not related if the detector gives that a greater chance."""
 
 
@@ -66,6 +66,15 @@ class Relation:
     @property
     def is_fact(self) -> bool:
         return not is_negative(self.label)
+
+    @property
+    def is_wanted(self) -> bool:
+        """Of the pairs that the user did not mark, only the related ones are."""
+        return self.is_fact or not self.sentence.is_proposed
+
+    @property
+    def match(self) -> Match:
+        return Match(self.sentence, self.rule.own.spans if self.rule and self.is_fact else ())
 
     @property
     def fact(self) -> tuple[Mention, str, Mention]:

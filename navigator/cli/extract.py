@@ -14,7 +14,7 @@ from navigator.cli.files import check_output, write_whole
 from navigator.cli.searching import explorer_on, wrapped
 
 if TYPE_CHECKING:
-    from acn.extraction.relation import Relation
+    from acn.extraction.relation import Match, Relation
 
 _FILE = click.Path(path_type=Path, readable=False)
 _RDF = (".ttl", ".nt", ".nq", ".trig", ".rdf", ".jsonld", ".gz", ".bz2", ".xz")
@@ -100,8 +100,7 @@ def extract(
         with running(workers, scheduler, "Extracting") as where:
             pairs = extractor.pairs(sentences, where.progress or (lambda *_: None))
             found = list(extractor.relations(pairs, Settings(neighbors), where))
-        # Of the pairs that were not marked, only the related ones are of interest.
-        found = [own for own in found if own.is_fact or not own.sentence.is_proposed]
+        found = [own for own in found if own.is_wanted]
         known = [(own.sentence.label, own.label) for own in found if own.sentence.label]
         scored = score(known) if known else None
         document = relations_json(found, ties, notices + extractor.doubts(pairs), scored)
@@ -134,16 +133,14 @@ def _tell(notice: str) -> None:
 
 
 def _show(relations: Sequence["Relation"]) -> None:
-    from acn.extraction.relation import Match
-
-    def marked(match: Match) -> str:
+    def marked(match: "Match") -> str:
         return "".join(_MARKS[role].format(text) for text, role in match.pieces())
 
     for own in relations:
         rule = own.rule if own.is_fact else None
         head = f"{own.sentence.id}. {own.label} (confidence {own.confidence:.2f})"
         click.secho(wrapped(head), bold=True)
-        click.echo(wrapped(marked(Match(own.sentence, rule.own.spans if rule else ())), "     "))
+        click.echo(wrapped(marked(own.match), "     "))
         counts = f" True in {rule.support:,} of {rule.cases:,} examples." if rule else ""
         click.echo(wrapped(own.text + counts, "     "))
         for example in rule.shown if rule else ():

@@ -64,6 +64,13 @@ _LONGEST_FORM = 1 << 22
     help="Exported questions to offer on the start page of the source they name, or of the first.",
 )
 @click.option(
+    "--sentences",
+    type=click.Path(path_type=Path, readable=False),
+    multiple=True,
+    metavar="FILE",
+    help="Labelled sentences to offer for facts from text.",
+)
+@click.option(
     "--script-host",
     envvar="NAVIGATOR_SCRIPT_HOST",
     metavar="URL",
@@ -84,6 +91,7 @@ def serve(
     lenient: bool,
     timeout: float | None,
     examples: tuple[Path, ...],
+    sentences: tuple[Path, ...],
     script_host: str | None,
     tile_host: str | None,
 ) -> None:
@@ -115,6 +123,7 @@ def serve(
         limits=replace(settings.limits, timeout=timeout or settings.limits.timeout),
         script_host=script_host or settings.script_host,
         tile_host=tile_host or settings.tile_host,
+        sentences=(*sentences, *settings.sentences),
     )
     offered = [read_path(path) for path in examples]
     with (

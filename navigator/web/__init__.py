@@ -12,6 +12,7 @@ from navigator.web import (
     download,
     entity,
     explore,
+    extracting,
     failures,
     guards,
     home,
@@ -65,6 +66,7 @@ def create_app(
         languages,
         settings,
         versions,
+        extracting,
         admission,
     ):
         app.register_blueprint(module.blueprint)

@@ -13,7 +13,7 @@ blueprint = Blueprint("guards", __name__)
 LONGEST_ADDRESS = 250_000
 # They change nothing, and take a POST only since a query can be too long for an address.
 _READING = ("pasting.submit", "pasting.twin")
-_OPEN_TO_VISITORS = ("settings.refresh", "linking.cancel")
+_OPEN_TO_VISITORS = ("settings.refresh", "linking.cancel", "extracting.submit")
 
 
 def is_loopback(host: str) -> bool:

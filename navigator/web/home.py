@@ -39,6 +39,7 @@ def home(**errors: str) -> str:
         title_of=catalog().title,
         presets=[preset for preset in PRESETS.values() if preset.url not in catalog().names()],
         personal=catalog().personal,
+        has_examples=bool(catalog().example_sets.files()),
         examples=[
             (Addresses(name), questions)
             for name in catalog().names()
@@ -86,6 +87,7 @@ def _following() -> str | None:
             "link",
             "versions",
             "history",
+            "extract",
         )
     )
     return address if address.startswith(tuple(pages)) and address.isprintable() else None

@@ -13,9 +13,9 @@ _LONGEST_PACKED = 200_000
 _MAX_BYTES = 4 * MAX_CHARACTERS
 
 
-def parameters_for(text: str) -> dict[str, str]:
+def parameters_for(text: str, name: str = "sparql") -> dict[str, str]:
     if len(quote_plus(text)) <= _LONGEST_PLAIN:
-        return {"sparql": text}
+        return {name: text}
     stream = zlib.compress(text.encode(), 9, wbits=-15)
     packed = f"{_VERSION}.{base64.urlsafe_b64encode(stream).rstrip(b'=').decode()}"
     if len(text) > MAX_CHARACTERS or len(packed) > _LONGEST_PACKED:

@@ -1,0 +1,112 @@
+"""The files of labelled sentences that a server offers, each prepared once, in the background."""
+
+import hashlib
+import tempfile
+import threading
+from collections.abc import Sequence
+from concurrent.futures import Future, wait
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from cachetools import LRUCache
+
+from acn.errors import InputError, NavigatorError
+from acn.jobs.drafts import replacing
+from acn.jobs.threads import started
+from acn.sources.embedded import EmbeddedSource
+from navigator.folders import cache_folder, state_folder
+from navigator.uploads import check_size, file_name
+
+if TYPE_CHECKING:
+    from acn.extraction.extractor import Extractor
+
+DEMO = "demo"
+SOURCE = "examples-"
+"""Before a set's name, that of the source that holds its graph."""
+_DEMO_FILE = Path(__file__).parent / "demo/sentences.csv"
+_KEPT = 2
+
+
+class Preparation:
+    def __init__(self, path: Path) -> None:
+        self.percent = 0
+        self.future: Future[Extractor] = started(lambda: self._run(path))
+
+    def _run(self, path: Path) -> "Extractor":
+        from acn.extraction.extractor import Extractor, Models
+        from acn.extraction.reading import read_examples
+        from acn.neighbors.warming import warm
+
+        def advance(done: int, total: int) -> None:
+            self.percent = 100 * done // total
+
+        examples = read_examples(path, [], path.name)
+        extractor = Extractor(examples, Models(), cache_folder() / "text", progress=advance)
+        warm()
+        return extractor
+
+    def within(self, seconds: float) -> "Extractor | None":
+        return self.future.result() if wait([self.future], seconds).done else None
+
+
+class ExampleSets:
+    def __init__(self, files: Sequence[Path] = (), *, personal: bool = True) -> None:
+        for file in files:
+            if not file.is_file():
+                raise InputError(f"{file} is no file of sentences: it does not exist.")
+        self._given, self._personal = {file.name: file for file in files}, personal
+        self._preparations: LRUCache[str, Preparation] = LRUCache(max(_KEPT, len(files)))
+        self._lock = threading.Lock()
+
+    def files(self) -> dict[str, Path]:
+        """By name. The first is the default."""
+        if not self._personal:
+            return self._given
+        stored: list[Path] = []
+        with suppress(NavigatorError):
+            stored = sorted(state_folder().glob("sentences/[!.]*"))
+        return self._given | {DEMO: _DEMO_FILE} | {path.name: path for path in stored}
+
+    def preparation(self, name: str) -> Preparation:
+        if name not in (files := self.files()):
+            there = f"There is: {', '.join(files)}." if files else "This server offers none."
+            raise InputError(f"No examples are called “{name[:100]}”. {there}")
+        with self._lock:
+            known = self._preparations.get(name)
+            if known is None:
+                known = self._preparations[name] = Preparation(files[name])
+            elif known.future.done() and known.future.exception():
+                del self._preparations[name]  # Told once, and then tried again.
+            return known
+
+    def store(self, name: str, content: bytes) -> str:
+        """Keep a file if it can be read. The same file gets the same name."""
+        from acn.extraction.reading import read_examples
+
+        stem, dot, suffixes = file_name(name).partition(".")
+        own = f"{stem}-{hashlib.sha256(content).hexdigest()[:10]}{dot}{suffixes}"
+        with tempfile.TemporaryDirectory() as scratch:
+            (draft := Path(scratch, file_name(name))).write_bytes(content)
+            check_size(draft)
+            try:
+                read_examples(draft, [], draft.name)
+            except InputError as error:
+                raise InputError(str(error).replace(f"{scratch}/", "")) from None
+        (folder := state_folder(create=True) / "sentences").mkdir(exist_ok=True)
+        with replacing(folder / own) as file:
+            file.write(content)
+        return own
+
+    def source(self, name: str) -> EmbeddedSource | None:
+        """The graph of a set, in which a rule's query can be opened."""
+        if not name.startswith(SOURCE) or name.removeprefix(SOURCE) not in self.files():
+            return None
+        from acn.extraction.graphs import triples
+
+        examples = self.preparation(name.removeprefix(SOURCE)).future.result().examples
+        with tempfile.TemporaryDirectory() as scratch:
+            with (path := Path(scratch, "examples.nt")).open("w", encoding="utf-8") as file:
+                found = triples(examples.sentences, examples.hierarchy)
+                file.writelines(f"{s} {p} {o} .\n" for s, p, o in found)
+            return EmbeddedSource(name, [path])

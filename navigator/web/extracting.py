@@ -1,0 +1,145 @@
+"""Facts from pasted text. What they need is imported only when they are asked for."""
+
+import io
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from flask import Blueprint, Response, redirect, render_template, request
+from flask.typing import ResponseReturnValue
+
+from acn.errors import InputError, NavigatorError, TooLargeError
+from acn.query.tree import IsA, Noun, Query
+from acn.rdf.terms import Iri
+from acn.rdf.vocabulary import RDF
+from navigator.example_sets import SOURCE
+from navigator.uploads import store_upload
+from navigator.web import requested
+from navigator.web.addresses import Addresses
+from navigator.web.download import as_download
+from navigator.web.failures import status_of
+from navigator.web.packing import parameters_for, unpacked
+
+if TYPE_CHECKING:
+    from acn.extraction.facts import Ties
+    from acn.extraction.relation import Relation
+
+blueprint = Blueprint("extracting", __name__)
+
+_LONGEST, _MOST_PAIRS, _PATIENCE = 20_000, 150, 2
+
+
+@dataclass(frozen=True, slots=True)
+class _Found:
+    relations: list["Relation"]
+    ties: "Ties"
+    notices: list[str]
+
+
+def _text() -> str:
+    packed = request.args.get("packed")
+    text = request.values.get("text", "") if packed is None else unpacked(packed)
+    if len(text) > _LONGEST:
+        raise TooLargeError(
+            f"The text is longer than {_LONGEST:,} characters. Run “navigator extract” on it."
+        )
+    return text
+
+
+def _examples() -> str:
+    offered = requested.catalog().example_sets.files()
+    return request.values.get("examples") or next(iter(offered), "")
+
+
+def _found(seconds: float) -> _Found | int:
+    """Or how far the preparation of the examples is, in percent."""
+    from acn.extraction.facts import Ties
+    from acn.extraction.reading import sentences_in
+    from acn.extraction.relation import Settings
+
+    sentences = sentences_in(_text(), "The text")
+    preparation = requested.catalog().example_sets.preparation(_examples())
+    if (extractor := preparation.within(seconds)) is None:
+        return preparation.percent
+    pairs = extractor.pairs(sentences)
+    notices = list(extractor.doubts(pairs))
+    if len(pairs) > _MOST_PAIRS:
+        cut = requested.messages().gettext(
+            "Only the first {count} pairs were looked at.", count=_MOST_PAIRS
+        )
+        notices.append(cut)
+    found = extractor.relations(pairs[:_MOST_PAIRS], Settings())
+    ties = Ties(requested.explorer() if request.args.get("source") else None, requested.language())
+    return _Found([own for own in found if own.is_wanted], ties, notices)
+
+
+def _page(text: str, **fields: object) -> str:
+    catalog, name = requested.catalog(), _examples()
+    return render_template(
+        "extract.html",
+        text=text,
+        here=Addresses.here,
+        sets=list(catalog.example_sets.files()),
+        chosen=name,
+        sources={own: catalog.title(own) for own in catalog.names() if not own.startswith(SOURCE)},
+        personal=catalog.personal,
+        reason=lambda rule: Addresses(SOURCE + name).to("/sparql", sparql=rule.sparql),
+        **(requested.frame() if request.args.get("source") else {}),
+        **fields,
+    )
+
+
+@blueprint.get("/extract")
+def page() -> ResponseReturnValue:
+    text = _text()
+    try:
+        found = _found(_PATIENCE) if text.strip() else None
+    except NavigatorError as error:
+        return _page(text, error=error), status_of(error)
+    if isinstance(found, int):
+        return _page(text, percent=found), 202
+    return _page(text, found=found)
+
+
+@blueprint.post("/extract")
+def submit() -> ResponseReturnValue:
+    catalog, name, file = requested.catalog(), _examples(), request.files.get("file")
+    try:
+        carried = parameters_for(_text().replace("\r\n", "\n"), "text")
+        if file and file.filename:
+            if not catalog.personal:
+                raise InputError("This server offers only the examples that it was started with.")
+            name = catalog.example_sets.store(file.filename, file.read())
+    except NavigatorError as error:
+        return _page(request.form.get("text", ""), error=error), status_of(error)
+    links = Addresses(request.form.get("source", ""))
+    return redirect(links.to("/extract", examples=name, **carried), 303)
+
+
+@blueprint.get("/api/extract")
+def twin() -> ResponseReturnValue:
+    from navigator.relation_documents import relations_json
+
+    if isinstance(found := _found(requested.catalog().timeout), int):
+        return {"running": True, "percent": found}, 202
+    return relations_json(found.relations, found.ties, found.notices)
+
+
+def _turtle() -> str:
+    from acn.extraction.facts import triples
+    from navigator.relation_documents import as_export
+
+    if isinstance(found := _found(requested.catalog().timeout), int):
+        raise InputError("The examples are still being prepared. Try again in a minute.")
+    return as_export(triples(found.relations, found.ties)).turtle()
+
+
+@blueprint.get("/extract/download")
+def download() -> Response:
+    return as_download([_turtle()], ["facts"], "ttl")
+
+
+@blueprint.post("/extract/explore")
+def explore() -> ResponseReturnValue:
+    source = store_upload([("facts.ttl", io.BytesIO(_turtle().encode()))], lenient=False)
+    name = requested.catalog().add(source).source.name
+    return redirect(Addresses(name).place(Query(Noun(0, IsA(Iri(RDF + "Statement"))))), 303)

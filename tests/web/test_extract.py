@@ -1,0 +1,47 @@
+import io
+
+from tests.support.sentences import DEMO, needs_models
+from tests.web.reading import LANDS, Html, get
+
+TEXT = "<e1>Paris</e1> is the capital of <e2>France</e2> <script>."
+
+
+def ready(client, address, **parameters):
+    while (reply := client.get(address, query_string=parameters or None)).status_code == 202:
+        pass
+    return reply
+
+
+def test_uploaded_examples_are_kept_and_a_reason_opens_as_a_question(start):
+    needs_models()
+    client = start(LANDS)
+    form = {"text": TEXT, "source": "lands", "file": (io.BytesIO(DEMO.read_bytes()), "my.csv")}
+    address = client.post("/extract", data=form).location
+    assert "examples=my-" in address
+    client = start(LANDS)
+    page = Html.of(ready(client, address)).main
+    assert page.texts("blockquote") == ["Paris1 is the capital of France2 <script>."]
+    assert "/entity?source=lands" in page.link("France") and not page.all("script")
+    [relation] = get(client, address.replace("/extract", "/api/extract"))["relations"]
+    assert all(term.startswith("<http://example.org/") for term in relation["triple"])
+    rule = relation["rules"][0]
+    reason = page.link(f"True in {rule['support']} of {rule['cases']} examples")
+    opened = client.get(reason).location
+    assert get(client, opened.replace("/explore", "/api/place"))["total"] == rule["cases"]
+
+
+def test_bad_markup_or_examples_leave_the_text_in_its_box(start):
+    client = start(LANDS)
+    page = Html.of(client.get("/extract", query_string={"text": "Fine.\n<e1>Paris"}))
+    assert "line 2: <e1> is not closed" in page.alert
+    form = {"text": "Mine.", "file": (io.BytesIO(b"No marks."), "my.txt")}
+    page = Html.of(client.post("/extract", data=form))
+    assert page.alert.startswith("my.txt, line 1:") and page.texts("textarea") == ["Mine."]
+
+
+def test_a_public_server_offers_only_its_own_examples(start):
+    client = start(LANDS, personal=False)
+    assert "offers none" in client.get("/api/extract?text=Hello").json["error"]
+    form = {"text": "Mine.", "file": (io.BytesIO(DEMO.read_bytes()), "my.csv")}
+    assert "only the examples" in Html.of(client.post("/extract", data=form)).alert
+    assert client.post("/extract/explore?text=Hello").status_code == 403
