@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from acn.extraction.describing import Condition, described
+from acn.extraction.describing import described
 from acn.extraction.encoder import Vectors
 from acn.extraction.examples import Examples
 from acn.extraction.graphs import word_of
@@ -104,28 +104,25 @@ class _Case:
     def _spare(self, pattern: Ints) -> list[int]:
         """What a reason leaves out if that changes no count, in the order to try."""
         own = {index: self._conditions[index] for index in pattern.tolist()}
-        weight, path = self._examples.nearness.weight, _whole_path(list(own.values()))
+        weight = self._examples.nearness.weight
         tests = [i for i, c in own.items() if c.other is None]
         tests.sort(key=lambda i: weight(own[i].feature))
-        # A whole path is told with its words, and each thing with its most telling class.
-        best = {own[i].variable: i for i in tests}
-        told = {best[variable] for variable in best.keys() & {0, 1, *path}}
-        if not path and (others := [i for i in tests if own[i].variable > 1]):
-            told.add(min(i for i in others if own[i].name == own[others[-1]].name))
-        tests.sort(key=lambda i: own[i].variable in (0, 1, *path))
-        edges = [i for i, c in own.items() if c.other is not None and c.other not in (1, *path)]
+        # Told in any case: the way to the second thing or else to the most telling word, with its
+        # words, and the most telling class of each thing.
+        before = {c.other: c.variable for c in own.values() if c.other}
+        words = [i for i in tests if own[i].variable > 1]
+        end = 1
+        if 1 not in before and words:
+            end = min(own[i].variable for i in words if own[i].name == own[words[-1]].name)
+        way = {0, 1}
+        while end in before:
+            way.add(end)
+            end = before[end] if before[end] > 1 else 0
+        told = {own[i].variable: i for i in tests if own[i].variable in way}.values()
+        tests.sort(key=lambda i: own[i].variable in way)
+        edges = [i for i, c in own.items() if c.other is not None and c.other not in way - {0}]
         edges.sort(key=lambda i: (own[i].name != BETWEEN, -i))
         return [*(i for i in tests if i not in told), *edges]
-
-
-def _whole_path(conditions: list[Condition]) -> set[int]:
-    """The variables on the way from the first thing to the second, if that is all there."""
-    before = {own.other: own.variable for own in conditions if own.other}
-    found, variable = set(), before.get(1, 0)
-    while variable:
-        found.add(variable)
-        variable = before[variable]
-    return found
 
 
 def _match(sentence: Sentence, words: list[int]) -> Match:

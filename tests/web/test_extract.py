@@ -3,7 +3,7 @@ import io
 from tests.support.sentences import DEMO, needs_models
 from tests.web.reading import LANDS, Html, get
 
-TEXT = "<e1>Paris</e1> is the capital of <e2>France</e2> <script>."
+TEXT = "<e1>Frost</e1> is the capital of <e2>Northland</e2> <script>."
 
 
 def ready(client, address, **parameters):
@@ -20,8 +20,8 @@ def test_uploaded_examples_are_kept_and_a_reason_opens_as_a_question(start):
     assert "examples=my-" in address
     client = start(LANDS)
     page = Html.of(ready(client, address)).main
-    assert page.texts("blockquote") == ["Paris1 is the capital of France2 <script>."]
-    assert "/entity?source=lands" in page.link("France") and not page.all("script")
+    assert page.texts("blockquote") == ["Frost1 is the capital of Northland2 <script>."]
+    assert "/entity?source=lands" in page.link("Northland") and not page.all("script")
     [relation] = get(client, address.replace("/extract", "/api/extract"))["relations"]
     assert all(term.startswith("<http://example.org/") for term in relation["triple"])
     rule = relation["rules"][0]
