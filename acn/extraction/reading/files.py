@@ -23,7 +23,7 @@ def sentences_in(text: str, name: str) -> list[Sentence]:
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     suffixes = set(Path(name.lower()).suffixes)
     header = re.split(r"[\t;,|]", text.lstrip()[:1000].partition("\n")[0])
-    if _JSON.match(text):
+    if _JSON.match(text) or (suffixes & {".json", ".jsonl"} and text.strip()):
         reader = read_json
     elif ".conllu" in suffixes or (_CONLLU.search(text) and ".tsv" not in suffixes):
         reader = read_conllu

@@ -65,14 +65,20 @@ def _from_tokens(record: dict[str, Any], where: str) -> str:
     tokens = [_BRACKETS.get(token, token) for token in tokens]
     starts, spans = [0, *accumulate(len(token) + 1 for token in tokens)], []
     for role in ("subj", "obj"):
-        first, last = record.get(f"{role}_start"), record.get(f"{role}_end")
-        if not (type(first) is int and type(last) is int and 0 <= first <= last < len(tokens)):
+        first, last = _position(record.get(f"{role}_start")), _position(record.get(f"{role}_end"))
+        if not 0 <= first <= last < len(tokens):
             raise InputError(
                 f"{where}: {role}_start and {role}_end must be the first and the last token of "
                 f"a thing, from 0 to {len(tokens) - 1}."
             )
         spans.append((starts[first], starts[last + 1] - 1))
     return with_marks(" ".join(tokens), spans[0], spans[1], where)
+
+
+def _position(value: object) -> int:
+    """A data frame writes 3 as 3.0."""
+    match = re.fullmatch(r"([0-9]{1,9})(?:\.0)?", str(value))
+    return int(match[1]) if match else -1
 
 
 def read_table(name: str, text: str) -> Iterator[Sentence]:
