@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test install lint catalogs
+.PHONY: run test install lint catalogs benchmarks
 
 run: install
 	$(BIN)/navigator serve $(ARGS)
@@ -19,6 +19,9 @@ lint: install
 
 catalogs: install
 	$(BIN)/python -m tools.catalogs
+
+benchmarks: install
+	$(BIN)/python -m benchmarks $(DATA) $(ARGS)
 
 install: .venv/installed
 

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from acn.completion.prediction import Prediction, Predictions, Reason
     from acn.neighbors.concept import Concept, Neighbors
     from acn.neighbors.tables import TableConcept, neighbors_in_table
+    from acn.places import Place, Suggestion
     from acn.query.tree import Query
 
 __all__ = [
@@ -24,11 +25,13 @@ __all__ = [
     "Method",
     "NavigatorError",
     "Neighbors",
+    "Place",
     "Prediction",
     "Predictions",
     "Query",
     "Reason",
     "SourceError",
+    "Suggestion",
     "TableConcept",
     "neighbors_in_table",
 ]
@@ -39,10 +42,12 @@ _HOMES = {
     "KnowledgeGraph": "acn.api",
     "Method": "acn.completion.method",
     "Neighbors": "acn.neighbors.concept",
+    "Place": "acn.places",
     "Prediction": "acn.completion.prediction",
     "Predictions": "acn.completion.prediction",
     "Query": "acn.query.tree",
     "Reason": "acn.completion.prediction",
+    "Suggestion": "acn.places",
     "TableConcept": "acn.neighbors.tables",
     "neighbors_in_table": "acn.neighbors.tables",
 }

@@ -1,10 +1,11 @@
-"""The front door for programs: one source, its neighbors, near answers and missing facts."""
+"""The front door for programs: one source, to navigate and to analyse."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from types import TracebackType
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 from acn.completion.method import Method
 from acn.completion.prediction import Predictions
@@ -12,30 +13,68 @@ from acn.completion.predictor import Asked, Predictor, Showing
 from acn.errors import InputError
 from acn.language.sentence import plain
 from acn.navigation.explorer import DEFAULT_TIMEOUT, Explorer
+from acn.navigation.place import View
 from acn.neighbors.concept import Neighbors
 from acn.neighbors.description import Options
 from acn.neighbors.finder import Finder, Listing
 from acn.neighbors.naming import find_iri, find_property
-from acn.opening import check_one, open_sources
+from acn.opening import check_one, open_rdflib, open_sources
+from acn.places import Place, place_of
 from acn.query import permalink
 from acn.query.tree import Query
 from acn.rdf.terms import Entity, Iri
-from acn.sparql.importing import read_to_relax
+from acn.sources.source import Source
+from acn.sparql.importing import read_sparql, read_to_relax
+
+if TYPE_CHECKING:
+    import rdflib
 
 
 class KnowledgeGraph:
-    """RDF files, or one SPARQL endpoint. Close it, or use it in a `with`.
+    """RDF files, a store, an archive, an endpoint or an rdflib graph. Close it, or use `with`.
 
     An entity or a property is named by its IRI, a prefixed name or its label.
     """
 
     def __init__(
-        self, *locations: str | Path, lenient: bool = False, timeout: float = DEFAULT_TIMEOUT
+        self,
+        *locations: "str | Path | rdflib.Graph",
+        lenient: bool = False,
+        timeout: float = DEFAULT_TIMEOUT,
     ) -> None:
-        check_one(locations)
-        self._explorer = Explorer(open_sources(locations, lenient=lenient)[0], timeout=timeout)
+        paths = [own for own in locations if isinstance(own, str | Path)]
+        if len(locations) == 1 and not paths:
+            source: Source = open_rdflib(locations[0], lenient=lenient)
+        else:
+            check_one(paths if len(paths) == len(locations) else ())
+            source = open_sources(paths, lenient=lenient)[0]
+        self._explorer = Explorer(source, timeout=timeout)
         self._finder = Finder(self._explorer)
         self._predictor = Predictor(self._explorer)
+
+    def place(
+        self,
+        query: str | Query | None = None,
+        *,
+        limit: int = 50,
+        offset: int = 0,
+        language: str = "en",
+    ) -> Place:
+        """The first place, or that of a tree, a permalink's `q` or SPARQL.
+
+        `limit` bounds the rows, and the suggestions of each kind, here and after every step.
+        """
+
+        def visit(query: Query, find: str, offset: int = 0) -> Place:
+            view = View(find, offset, limit, max(1, min(limit, 10_000)))
+            return place_of(self._explorer.visit(query, view, language), visit)
+
+        if isinstance(query, str) and re.fullmatch(r"\s*\d+\.[\w-]*\s*", query):
+            query = permalink.decode(query.strip())
+        elif isinstance(query, str):
+            inquiry = self._explorer.inquiry(language)
+            query = read_sparql(query, inquiry.prefixes.namespaces, inquiry.labelling)
+        return visit(query or Query(), "", offset)
 
     def similar(
         self,

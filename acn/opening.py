@@ -1,6 +1,8 @@
 """From paths and URLs to sources."""
 
 import re
+import tempfile
+import warnings
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
@@ -60,6 +62,30 @@ def open_files(
     if len(paths) == 1 and is_archive(paths[0]):
         return ArchiveSource(paths[0], name)
     return EmbeddedSource(name, paths, lenient=lenient, base=base)
+
+
+def open_rdflib(graph: object, *, lenient: bool = False) -> EmbeddedSource:
+    """A copy of a graph or a dataset as it is now, with its prefixes."""
+    import rdflib
+
+    if not isinstance(graph, rdflib.Graph):
+        raise InputError(f"A {type(graph).__name__} is no path, URL or rdflib graph.")
+    with tempfile.TemporaryDirectory() as scratch, warnings.catch_warnings():
+        warnings.simplefilter("ignore", DeprecationWarning)  # Of rdflib's own use of itself.
+        # Not as Turtle, in which rdflib rounds doubles.
+        try:
+            text = graph.serialize(format="nquads" if graph.context_aware else "nt")
+        except Exception as error:  # rdflib raises a bare one for an invalid IRI.
+            raise InputError(f"The rdflib graph cannot be copied: {error}") from None
+        (path := Path(scratch, "graph.nq")).write_text(text, "utf-8", "replace")
+        try:
+            source = EmbeddedSource("the rdflib graph", [path], lenient=lenient)
+        except InputError as error:
+            raise InputError(str(error).replace(str(path), "The rdflib graph")) from None
+    bound = dict(graph.namespaces())
+    # rdflib binds some thirty by itself. Those that the graph does not use would hide ours.
+    source.prefixes = {prefix: str(iri) for prefix, iri in bound.items() if f"<{iri}" in text}
+    return source
 
 
 def check_one(locations: Sequence[str | Path]) -> None:

@@ -9,24 +9,22 @@ from pathlib import Path
 from acn.archive.source import ArchiveSource
 from acn.archive.travelling import Traveller
 from acn.completion.predictor import Predictor
-from acn.errors import InputError, NavigatorError, SourceError
+from acn.errors import InputError, NavigatorError
 from acn.language.messages import Messages
 from acn.navigation.explorer import DEFAULT_TIMEOUT, Explorer, Options
 from acn.neighbors.finder import Finder
 from acn.opening import is_url
 from acn.query.permalink import encode
-from acn.sources.embedded import Embedded, EmbeddedSource
+from acn.sources.embedded import Embedded
 from acn.sources.endpoint import EndpointSource, endpoint_name
 from acn.sources.presets import title_of
 from acn.sources.source import Source
 from navigator.demo.examples import EXAMPLES
-from navigator.demo.graph import demo_file
+from navigator.demo.source import DEMO, demo_source
 from navigator.example_sets import ExampleSets
-from navigator.folders import cache_folder
 from navigator.questions import Collection, Question
 from navigator.uploads import open_upload, stored_uploads
 
-DEMO = "demo"
 _REFRESH_SECONDS = 10
 
 
@@ -134,14 +132,7 @@ class Catalog:
 
     def _open(self, name: str) -> Source:
         if name == DEMO and self.has_demo:
-            try:
-                path = demo_file(cache_folder())
-            except OSError as error:
-                raise SourceError(
-                    f"The demo graph cannot be written to {cache_folder()}: {error.strerror}. "
-                    "Set NAVIGATOR_CACHE to another folder."
-                ) from None
-            return EmbeddedSource(DEMO, [path])
+            return demo_source()
         if self.personal and is_url(name):
             raise UnknownEndpointError(endpoint_name(name))
         if self.personal and (upload := open_upload(name)):

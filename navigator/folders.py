@@ -2,12 +2,12 @@
 
 import json
 import os
-import secrets
 from pathlib import Path
 
 import platformdirs
 
 from acn.errors import InputError
+from acn.jobs.drafts import replacing
 
 STATE_VERSION = 1
 
@@ -23,11 +23,10 @@ def state_folder(*, create: bool = False) -> Path:
     try:
         if create and not marker.exists():
             folder.mkdir(parents=True, exist_ok=True)
-            draft = marker.with_suffix(f".{secrets.token_hex(8)}")
-            draft.write_text(json.dumps({"version": STATE_VERSION}) + "\n")
-            draft.replace(marker)
+            with replacing(marker) as draft:
+                draft.write(json.dumps({"version": STATE_VERSION}).encode() + b"\n")
         version = json.loads(marker.read_text())["version"] if marker.exists() else STATE_VERSION
-    except (OSError, ValueError, KeyError, TypeError) as error:
+    except (OSError, InputError, ValueError, KeyError, TypeError) as error:
         raise InputError(
             f"{marker} cannot be used ({error}). Set NAVIGATOR_STATE to another folder."
         ) from None

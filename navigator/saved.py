@@ -12,6 +12,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from acn.errors import InputError
+from acn.jobs.drafts import replacing
 from acn.query.permalink import decode
 from navigator.folders import state_folder
 from navigator.questions import (
@@ -87,18 +88,14 @@ class Saved:
     @contextmanager
     def _changing(self) -> Iterator[list[Question]]:
         path = self._path(state_folder(create=True))
-        draft = path.with_suffix(".draft")
         try:
             path.parent.mkdir(exist_ok=True)
             with FileLock(path.with_suffix(".lock"), timeout=_PATIENCE):
                 questions = self.questions()
                 yield questions
                 content = as_file(Collection(self.source, questions))
-                with draft.open("wb") as file:
-                    file.write(content)
-                    file.flush()
-                    os.fsync(file.fileno())
-                draft.replace(path)
+                with replacing(path) as draft:
+                    draft.write(content)
         except Timeout:
             raise InputError(f"Another process keeps {path} locked. Try again.") from None
         except OSError as error:

@@ -1,6 +1,7 @@
 """The public Python API, as docs/python.md gives it."""
 
 import pytest
+import rdflib
 
 import acn
 from acn.query.permalink import decode
@@ -76,5 +77,38 @@ def test_the_example_in_the_docs_runs(data, pytestconfig, monkeypatch, capsys):
     monkeypatch.chdir(data / "mondial")
     exec(page.partition("```python")[2].partition("```")[0], {})
     printed = capsys.readouterr().out
-    assert printed.startswith("2 ['Bolivia'] is a country")
+    assert printed.startswith("give me every country that has as neighbor Peru 5 [")
+    assert "\n2 ['Bolivia'] is a country" in printed
     assert "2 ['George'] ['kid']" in printed
+
+
+def test_a_question_is_built_by_naming_suggestions(lands):
+    place = lands.place().choose("a country", "capital", "population", "> 1000000")
+    assert place.sentence.endswith("country whose capital has a population above 1,000,000")
+    assert {row[0] for row in place.rows} == {ex("north"), ex("south")}
+    narrowed = place.move("country").choose("http://example.org/neighbor", "Eastland")
+    assert [narrowed.labels[row[0]] for row in narrowed.rows] == ["Northland"]
+    assert lands.place(lands.permalink(narrowed.query)) == narrowed
+    assert lands.place(place.sparql).total == place.total == 2
+    assert lands.place().choose("a city", "count").rows[0][-1].value == "5"
+    with pytest.raises(acn.InputError, match="fits 2 suggestions"):
+        lands.place().choose("a city", "Newport")
+    with pytest.raises(acn.InputError, match="nearest are: a country"):
+        lands.place().choose("a contry")
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+@pytest.mark.parametrize("kind", [rdflib.Graph, rdflib.Dataset])
+def test_an_rdflib_graph_answers_as_its_file_does(lands, kind):
+    graph = kind()
+    graph.parse(LANDS)
+    with acn.KnowledgeGraph(graph) as own:
+        assert own.place().choose("a city", "population") == lands.place().choose(
+            "a city", "population"
+        )
+        nearest = own.similar(rdflib.URIRef("http://example.org/south")).concepts[0]
+        assert nearest.members == [(ex("east"),)]
+        assert own.predict(":isle", "neighbor") == lands.predict(":isle", "neighbor")
+    for wrong in (rdflib.Graph(), 7):
+        with pytest.raises(acn.InputError, match="rdflib graph"):
+            acn.KnowledgeGraph(wrong)

@@ -2,6 +2,7 @@
 
 import gc
 from collections.abc import Sequence
+from pathlib import Path
 
 import click
 
@@ -9,9 +10,12 @@ from acn.opening import open_sources
 from acn.sources.presets import resolved
 from acn.sources.source import Source
 from navigator.cli.progress import progress_bar
+from navigator.demo.source import DEMO, demo_source
 
 
 def load(locations: Sequence[str], *, lenient: bool) -> list[Source]:
+    if list(locations) == [DEMO] and not Path(DEMO).exists():
+        return [demo_source()]
     with progress_bar() as progress:
         sources = open_sources([*map(resolved, locations)], lenient=lenient, progress=progress)
     for note in (note for source in sources for note in source.notes):

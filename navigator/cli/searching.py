@@ -25,7 +25,7 @@ DATA = click.option(
     required=True,
     multiple=True,
     metavar="SOURCE",
-    help="A file, a store, an archive, an endpoint's URL or a preset. Repeat it for several files.",
+    help="A file, a store, an archive, a URL, a preset or “demo”. Repeat it for several files.",
 )
 
 

@@ -19,6 +19,7 @@ from navigator.web import (
     languages,
     linking,
     missing,
+    overview,
     pasting,
     relax,
     replay,
@@ -31,6 +32,26 @@ from navigator.web import (
 MAX_UPLOAD_BYTES = 1 << 30
 SCRIPT_HOST = "https://cdn.jsdelivr.net/npm"
 TILE_HOST = "https://tile.openstreetmap.org"
+
+_CHECKS = (guards, failures, languages, admission)
+_PAGES = (
+    home,
+    overview,
+    explore,
+    download,
+    pasting,
+    saving,
+    replay,
+    settings,
+    entity,
+    similar,
+    compare,
+    relax,
+    missing,
+    linking,
+    versions,
+    extracting,
+)
 
 
 def create_app(
@@ -55,20 +76,7 @@ def create_app(
     app.extensions["link_jobs"] = Jobs()
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
     app.json.sort_keys = False  # type: ignore[attr-defined]
-    for module in (guards, failures, home, explore, download, entity, similar, compare, relax):
-        app.register_blueprint(module.blueprint)
-    for module in (
-        missing,
-        linking,
-        pasting,
-        saving,
-        replay,
-        languages,
-        settings,
-        versions,
-        extracting,
-        admission,
-    ):
+    for module in (*_CHECKS, *_PAGES):
         app.register_blueprint(module.blueprint)
     app.jinja_env.globals["pane_parameters"] = similar.PANE_PARAMETERS
     app.after_request(_declare_variants)

@@ -23,8 +23,8 @@ from acn.rdf.ordering import Kind, key_of
 from acn.rdf.terms import Blank, Literal, parse_term
 from acn.sources.stored import StoredSource
 from acn.views.histogram import within
-from navigator.catalog import DEMO
 from navigator.demo.graph import CREDIT
+from navigator.demo.source import DEMO
 from navigator.web import requested
 from navigator.web.addresses import Addresses
 from navigator.web.relax import near_misses

@@ -3,14 +3,14 @@
 import re
 from urllib.parse import urlencode
 
-from flask import Blueprint, redirect, render_template, request
+from flask import Blueprint, current_app, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
 from acn.errors import InputError, NavigatorError
 from acn.query.tree import Query
 from acn.sources.presets import PRESETS
-from navigator.catalog import DEMO
 from navigator.demo.graph import CREDIT
+from navigator.demo.source import DEMO
 from navigator.uploads import store_upload
 from navigator.web.addresses import Addresses
 from navigator.web.failures import status_of
@@ -72,24 +72,8 @@ def open_endpoint() -> ResponseReturnValue:
 def _following() -> str | None:
     """The page that asked for an endpoint. Only our own are followed."""
     address = request.form.get("next", "")
-    pages = (
-        f"{request.script_root}/{page}?"
-        for page in (
-            "explore",
-            "entity",
-            "similar",
-            "compare",
-            "relax",
-            "sparql",
-            "saved",
-            "settings",
-            "replay",
-            "link",
-            "versions",
-            "history",
-            "extract",
-        )
-    )
+    rules = current_app.url_map.iter_rules()
+    pages = (f"{request.script_root}{own.rule}?" for own in rules if "GET" in (own.methods or ()))
     return address if address.startswith(tuple(pages)) and address.isprintable() else None
 
 

@@ -67,7 +67,7 @@ def page() -> str:
     catalog, given = requested.catalog(), request.args
     names = catalog.names()
     left = given.get("left") or names[0]
-    right = given.get("opened") or given.get("right") or names[min(1, len(names) - 1)]
+    right = given.get("opened") or given.get("right") or next((n for n in names if n != left), left)
     shown: dict[str, object] = {}
     if given.get("left") and given.get("right") and not requested.flag("cancelled"):
         job = _job()

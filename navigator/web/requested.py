@@ -85,6 +85,8 @@ def frame(*kept: str) -> dict[str, object]:
         "source": source,
         "source_title": catalog().title(source.name),
         "languages": explorer().languages,
+        "can_link": catalog().personal or len(catalog().names()) > 1,
+        "can_extract": catalog().personal or bool(catalog().example_sets.files()),
         "has_page": lambda t: isinstance(t, Iri) or (isinstance(t, Blank) and source.is_local),
     }
 

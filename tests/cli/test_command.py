@@ -4,7 +4,9 @@ from importlib.metadata import version
 
 import pytest
 
-COMMANDS = ("serve", "similar", "relax", "predict", "evaluate", "lattice")
+from navigator.cli import main
+
+COMMANDS = list(main.commands)
 HEAVY = {"babel", "flask", "numba", "numpy", "pyoxigraph", "rdflib", "requests", "rich", "waitress"}
 
 

@@ -43,9 +43,9 @@ def abridged(texts: Sequence[str], most: int) -> list[str]:
 
 def as_svg(lower: Sequence[Sequence[int]], labels: Sequence[Label], title: str) -> str:
     """Its colours are attributes, which a page's style sheet can override."""
-    texts = [[(kind, _short(text)) for kind, text in label.lines] for label in labels]
+    texts = [[(kind, shortened(text)) for kind, text in label.lines] for label in labels]
     sizes = [
-        (max(_width(text) for _, text in own) + 2 * _PADDING, len(own) * _LINE + _PADDING)
+        (max(text_width(text) for _, text in own) + 2 * _PADDING, len(own) * _LINE + _PADDING)
         for own in texts
     ]
     boxes, lines, width, height = laid_out(lower, sizes) if labels else ([], [], 1, 1)
@@ -54,12 +54,7 @@ def as_svg(lower: Sequence[Sequence[int]], labels: Sequence[Label], title: str) 
     _set(svg, font_family="sans-serif", text_anchor="middle", aria_label=printable(title))
     _set(SubElement(svg, "rect"), width="100%", height="100%", fill="#fff", class_="paper")
     for points in lines:
-        bends = "".join(
-            f"C{a:.1f} {(b + d) / 2:.1f} {c:.1f} {(b + d) / 2:.1f} {c:.1f} {d:.1f}"
-            for (a, b), (c, d) in pairwise(points)
-        )
-        start = "M{:.1f} {:.1f}".format(*points[0])
-        _set(SubElement(svg, "path"), d=start + bends, fill="none", stroke="#83898a")
+        _set(SubElement(svg, "path"), d=curve(points), fill="none", stroke="#83898a")
     for box, label, own in zip(boxes, labels, texts, strict=True):
         node = SubElement(svg, "a", href=label.href) if label.href else SubElement(svg, "g")
         SubElement(node, "title").text = printable(label.tip)
@@ -70,6 +65,14 @@ def as_svg(lower: Sequence[Sequence[int]], labels: Sequence[Label], title: str) 
             _set(line, x=box.x, y=box.top + row * _LINE - 1)
             line.text = text
     return tostring(svg, "unicode")
+
+
+def curve(points: Sequence[tuple[float, float]]) -> str:
+    """An SVG path that is upright at each point."""
+    return "M{:.1f} {:.1f}".format(*points[0]) + "".join(
+        f"C{a:.1f} {(b + d) / 2:.1f} {c:.1f} {(b + d) / 2:.1f} {c:.1f} {d:.1f}"
+        for (a, b), (c, d) in pairwise(points)
+    )
 
 
 def as_dot(diagrams: Sequence[Diagram]) -> Iterator[str]:
@@ -90,11 +93,11 @@ def side_by_side(diagrams: Sequence[Diagram]) -> tuple[list[list[int]], list[Lab
     return lower, [label for diagram in diagrams for label in reduced_labels(diagram)]
 
 
-def _short(text: str) -> str:
+def shortened(text: str) -> str:
     return printable(text if len(text) <= _LONGEST else f"{text[: _LONGEST - 1]}…")
 
 
-def _width(text: str) -> float:
+def text_width(text: str) -> float:
     wide = sum(unicodedata.east_asian_width(c) in "WF" or c in "MW" for c in text)
     return _LETTER * (len(text) + 0.8 * wide + 0.25 * sum(map(str.isupper, text)))
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from acn.fca.lattice import inverted
 
-_GAP, _LINE_GAP, _RISE, _SWEEPS = 14, 7, 36, 12
+_GAP, _LINE_GAP, _SWEEPS = 14, 7, 12
 _MOST_COMPARED = 2_000
 
 
@@ -26,7 +26,9 @@ class Layout(NamedTuple):
     height: float
 
 
-def laid_out(lower: Sequence[Sequence[int]], sizes: Sequence[tuple[float, float]]) -> Layout:
+def laid_out(
+    lower: Sequence[Sequence[int]], sizes: Sequence[tuple[float, float]], rise: float = 36
+) -> Layout:
     """Each node must come after those above it. A line gets a place in each layer it crosses."""
     levels = [0] * len(lower)
     for at, others in enumerate(lower):
@@ -50,14 +52,14 @@ def laid_out(lower: Sequence[Sequence[int]], sizes: Sequence[tuple[float, float]
 
     tops, heights = [_GAP / 2], [max(sizes[n][1] for n in own if n < len(sizes)) for own in layers]
     for height in heights:
-        tops.append(tops[-1] + height + _RISE)
+        tops.append(tops[-1] + height + rise)
     boxes = [Box(xs[at], tops[levels[at]], *size) for at, size in enumerate(sizes)]
     lines = []
     for route in routes:
         points = [(xs[n], tops[levels[n]] + y) for n in route for y in (0, heights[levels[n]])]
         lines.append([(xs[route[0]], points[0][1] + sizes[route[0]][1]), *points[1:-1]])
     right = max(x + width / 2 for x, width in zip(xs, widths, strict=True))
-    return Layout(boxes, lines, right, tops[-1] - _RISE + _GAP / 2)
+    return Layout(boxes, lines, right, tops[-1] - rise + _GAP / 2)
 
 
 def _ordered(layers: list[list[int]], below: list[list[int]]) -> list[list[int]]:

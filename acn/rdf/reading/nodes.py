@@ -5,7 +5,9 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-_DECODER = json.JSONDecoder()
+_DECODER = json.JSONDecoder(
+    parse_int=str,
+)
 _SPACE = re.compile(r"\s*")
 _COMMAS = re.compile(r"[\s,]*")
 _KEY = re.compile(r'[\s,]*("(?>[^"\\]|\\.)*+")\s*:\s*')

@@ -13,7 +13,7 @@ _DECLARED = re.compile(r'"?sep=(.)"?\n')
 
 def sheet_rows(name: str, text: str) -> list[tuple[int, list[str]]]:
     """Those that hold something, with their lines. The separator is the most regular one."""
-    separators = _SEPARATORS
+    separators, text = _SEPARATORS, re.sub(r"\r\n?", "\n", text)
     if declared := _DECLARED.match(text):
         separators, text = declared[1], "\n" + text[declared.end() :]
 

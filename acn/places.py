@@ -1,0 +1,115 @@
+"""Navigation for programs: a question, its answers, and the steps that lead on from it."""
+
+import difflib
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from acn.errors import InputError
+from acn.navigation import place as navigation
+from acn.query.tree import Query
+from acn.rdf.folding import fold
+from acn.rdf.terms import Cells, Term
+
+
+@dataclass(frozen=True, slots=True)
+class Suggestion:
+    """As in `/api/place`. `safe` promises that `query` has a row."""
+
+    kind: str
+    value: str
+    text: str
+    count: int | None
+    exact: bool
+    safe: bool
+    query: Query = field(repr=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Place:
+    """It never changes: a step gives another."""
+
+    sentence: str
+    total: int
+    exact: bool
+    columns: Sequence[str]
+    focus: str | None
+    notices: Sequence[str]
+    rows: Sequence[Cells] = field(repr=False)
+    labels: Mapping[Term, str] = field(repr=False)
+    suggestions: Sequence[Suggestion] = field(repr=False)
+    sparql: str = field(repr=False)
+    query: Query = field(repr=False)
+    _moves: Sequence[navigation.Move] = field(repr=False, compare=False)
+    _visit: Callable[[Query, str], "Place"] = field(repr=False, compare=False)
+
+    def search(self, text: str) -> "Place":
+        """The same question, with the suggestions for what is typed in the search box."""
+        return self._visit(self.query, text)
+
+    def choose(self, *choices: str | Suggestion) -> "Place":
+        """Follow suggestions in turn. Name one by its text, its term or its operator's name.
+
+        What is not among those listed is searched for, so `"Peru"` and `"> 1000"` work too.
+        """
+        place = self
+        for choice in choices:
+            own = place._named(choice) if isinstance(choice, str) else choice
+            place = self._visit(own.query, "")
+        return place
+
+    def move(self, part: str) -> "Place":
+        """Put the focus on a column, or on a phrase of the sentence."""
+        found = [m for m in self._moves if m.column == part] or [
+            m for m in self._moves if m.text == part
+        ]
+        if not found:
+            there = ", ".join(f"“{move.column or move.text}”" for move in self._moves)
+            raise InputError(f"The question has no part “{part}”. It has: {there}.")
+        return self._visit(found[0].query, "")
+
+    def _named(self, text: str) -> Suggestion:
+        def fitting(offered: Sequence[Suggestion]) -> list[Suggestion]:
+            found = [s for s in offered if fold(s.text) == fold(text)]
+            found = found or [
+                s for s in offered if s.value in (text, f"<{text}>") and s.kind != "filter"
+            ]
+            return [s for s in found if s.kind != "inverse"] or found
+
+        found = fitting(self.suggestions)
+        offered = (
+            self.suggestions if found and found[0].kind != "term" else self.search(text).suggestions
+        )
+        found = fitting(offered) or found
+        # A bare noun names a class or a property. Other words are the filter that they make.
+        nouns = (s for s in offered if s.kind in ("class", "property"))
+        found = found or [s for s in nouns if fold(s.text).endswith(f" {fold(text)}")]
+        found = found or [s for s in offered if s.kind == "filter"][:1]
+        if len(found) == 1:
+            return found[0]
+        if found:
+            listed = "".join(f"\n  {s.text}  {s.value}" for s in found[:20])
+            raise InputError(f"“{text}” fits {len(found)} suggestions. Name one:{listed}")
+        nearest = difflib.get_close_matches(text, [s.text for s in self.suggestions], 5, 0.3)
+        advice = f" The nearest are: {', '.join(nearest)}." if nearest else ""
+        raise InputError(f"“{text}” is not suggested for “{self.sentence}”.{advice}")
+
+
+def place_of(own: navigation.Place, visit: Callable[[Query, str], Place]) -> Place:
+    return Place(
+        own.sentence,
+        own.result.total,
+        own.result.exact,
+        [column.name for column in own.columns],
+        own.focus.name if own.focus else None,
+        own.notices + own.readings,
+        own.result.rows,
+        own.labels,
+        [
+            Suggestion(s.kind, s.value, s.text, s.count, s.exact, s.safe, s.query)
+            for s in own.suggestions
+        ],
+        own.sparql,
+        own.query,
+        list(own.moves()),
+        visit,
+    )

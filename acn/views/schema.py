@@ -1,0 +1,115 @@
+"""Where the boxes and arrows of an overview go."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from acn.fca.writing.drawing import curve, shortened, text_width
+from acn.fca.writing.layout import Box, laid_out
+from acn.rdf.terms import Iri
+from acn.views.overview import Kind, Link, strongest
+
+LINE = 17
+_PADDING, _HEADING_SCALE = 12, 1.2
+
+
+@dataclass(frozen=True, slots=True)
+class Card:
+    kind: Kind
+    box: Box
+    heading: str
+    lines: Sequence[tuple[str, Link]]
+
+
+@dataclass(frozen=True, slots=True)
+class Arrow:
+    source: Kind
+    link: Link
+    target: Kind
+    box: Box
+    text: str
+    path: str
+
+
+@dataclass(frozen=True, slots=True)
+class Schema:
+    cards: Sequence[Card]
+    arrows: Sequence[Arrow]
+    width: float
+    height: float
+
+
+def schema(kinds: Sequence[Kind], heading: Callable[[Kind], str]) -> Schema:
+    """An arrow's label is a node too, so that nothing is drawn over it."""
+    links, most = strongest(kinds), 2 if len(kinds) > 4 else 8
+    layers = _layers(kinds, links)
+    order = sorted(kinds, key=lambda kind: layers[kind.term])
+    places = {kind.term: at for at, kind in enumerate(order)}
+    ends = [(places[kind.term], places[link.target or kind.term]) for kind, link in links]
+    # Each label follows the upper of its classes, so that a node comes after those above it.
+    nodes = sorted(
+        [*((at, -1) for at in places.values()), *((min(e), n) for n, e in enumerate(ends))]
+    )
+    index = {node: at for at, node in enumerate(nodes)}
+    lower: list[list[int]] = [[] for _ in nodes]
+    for number, pair in enumerate(ends):
+        lower[index[min(pair), -1]].append(label := index[min(pair), number])
+        lower[label].append(index[max(pair), -1])
+
+    lines = [_lines(kind)[:most] for kind in order]
+    headings = [shortened(heading(kind)) for kind in order]
+    texts = [shortened(link.text) for _, link in links]
+    sizes = [
+        (text_width(texts[number]) + 4, LINE)
+        if number >= 0
+        else (
+            max([_HEADING_SCALE * text_width(headings[at]), *(text_width(t) for t, _ in lines[at])])
+            + 2 * _PADDING,
+            LINE * (len(lines[at]) + 1) + _PADDING,
+        )
+        for at, number in nodes
+    ]
+    layout = laid_out(lower, sizes, rise=24)
+    drawn = ((at, other) for at, others in enumerate(lower) for other in others)
+    routes = dict(zip(drawn, layout.lines, strict=True))
+    arrows = []
+    for number, (start, end) in enumerate(ends):
+        label = index[min(start, end), number]
+        points = (
+            routes[index[min(start, end), -1], label] + routes[label, index[max(start, end), -1]]
+        )
+        for at, near in ((0, 1), (-1, -2)):  # Arrows meet a box apart, on the side they come from.
+            box = layout.boxes[index[(min if at == 0 else max)(start, end), -1]]
+            offset = layout.boxes[label].x - box.x
+            shift = (box.width / 2 - 8) * offset / (abs(offset) + box.width)
+            if points[near][0] == points[at][0]:
+                points[near] = (box.x + shift, points[near][1])
+            points[at] = (box.x + shift, points[at][1])
+        path = curve(points if start < end else points[::-1])
+        arrows.append(Arrow(*links[number], order[end], layout.boxes[label], texts[number], path))
+    cards = [
+        Card(kind, layout.boxes[index[at, -1]], headings[at], lines[at])
+        for at, kind in enumerate(order)
+    ]
+    return Schema(cards, arrows, layout.width, layout.height)
+
+
+def _lines(kind: Kind) -> list[tuple[str, Link]]:
+    loops = [link for link in kind.links if link.target == kind.term]
+    listed = sorted([*loops, *kind.properties], key=lambda link: -link.count)
+    return [(shortened(link.text) + " ↺" * bool(link.target), link) for link in listed]
+
+
+def _layers(kinds: Sequence[Kind], links: Sequence[tuple[Kind, Link]]) -> dict[Iri, int]:
+    """A colouring, which keeps the drawing low. The best linked class is in the middle."""
+    near: dict[Iri, set[Iri]] = {kind.term: set() for kind in kinds}
+    for kind, link in links:
+        near[kind.term].add(link.target or kind.term)
+        near[link.target or kind.term].add(kind.term)
+    layers: dict[Iri, int] = {}
+    for term in sorted(near, key=lambda term: -len(near[term])):
+        taken, filled = {layers.get(other) for other in near[term]}, Counter(layers.values())
+        free = [at for at in (1, 0, 2) if at not in taken]
+        further = next(at for at in range(3, len(kinds) + 4) if at not in taken)
+        layers[term] = min(free, key=filled.__getitem__, default=further)
+    return layers

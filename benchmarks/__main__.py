@@ -1,0 +1,44 @@
+"""Run every benchmark that docs/benchmarks.md quotes, one at a time. All of them take hours."""
+
+import argparse
+import subprocess
+import sys
+import tempfile
+
+RUNS = (
+    "walk {data}",
+    "questions {data}",
+    "loading --triples 1000000",
+    "loading --triples 10000000",
+    "large {scratch}",
+    "large {scratch} --virtuoso 1000000",
+    "crowd {scratch}",
+    "neighbors {data}",
+    "relaxation {data}",
+    "universities",
+    "completion {data}",
+    "lattices {data}",
+    "links {data}",
+    "versions {data}",
+    "extraction {data}",
+)
+
+
+def main() -> None:
+    names = list(dict.fromkeys(run.split()[0] for run in RUNS))
+    parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
+    parser.add_argument("data", metavar="DATA")
+    parser.add_argument("--only", nargs="+", choices=names, default=names, metavar="NAME")
+    options, missed = parser.parse_args(), []
+    with tempfile.TemporaryDirectory() as scratch:
+        for name, *words in (run.split() for run in RUNS if run.split()[0] in options.only):
+            arguments = [word.format(data=options.data, scratch=scratch) for word in words]
+            print(f"\n== {name}", *arguments, flush=True)
+            if subprocess.call([sys.executable, "-m", f"benchmarks.{name}", *arguments]):
+                missed.append(name)
+    if missed:
+        sys.exit(f"\nFailed, or missed a target: {', '.join(missed)}.")
+
+
+if __name__ == "__main__":
+    main()

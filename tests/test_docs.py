@@ -1,0 +1,113 @@
+"""The examples and links of the README and the docs."""
+
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import click
+import pytest
+from click.testing import CliRunner
+
+import acn
+from navigator.cli import main
+from navigator.config import read_config
+from navigator.demo.graph import demo_file
+from navigator.folders import cache_folder
+from tests.support.completion import WITHOUT_KATE
+from tests.support.linking import ntriples, people
+from tests.support.sentences import DEMO, needs_models
+from tests.web.reading import LANDS
+
+ROOT = Path(__file__).parent.parent
+PAGES = {
+    p.relative_to(ROOT).as_posix(): p.read_text("utf-8")
+    for p in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+}
+BLOCKS = {
+    name: re.findall(r"^```(\w*)\n(.*?)^```", text, re.M | re.S) for name, text in PAGES.items()
+}
+COMMAND = re.compile(r"^(\$ )?(?:\.venv/bin/)?navigator ([^\[\n]*)$", re.M)
+SMALL = (
+    "PREFIX : <urn:x:>\n:Peru a :Country; :near :Chile. :Chile a :Country; :near :Peru, :Bolivia."
+)
+LAB, CITY = map(ntriples, people())
+# What the examples leave to the reader's imagination.
+FILES = {
+    **dict.fromkeys(["data.ttl", "graph.ttl", "more.ttl", "dump.nt.gz", "v30.0.ttl.gz"], SMALL),
+    **dict.fromkeys(["other.ttl", "next.ttl", "v1.ttl", "v2.ttl"], LANDS.read_text("utf-8")),
+    "lab.ttl": LAB,
+    "lab-2027.ttl": LAB,
+    "city.ttl": CITY,
+    "family.ttl": WITHOUT_KATE,
+    "query.rq": "SELECT ?x { ?x :near :Bolivia }",
+    "animals.csv": ",flies,swims\nowl,x,\nduck,x,x\n",
+    "mushroom.cxt.gz": "B\n\n1\n2\n\na\np\nq\nX.\n",
+    "courses.csv": ",hard\nlogic,x\nart,\n",
+    "students.csv": ",new\ns1,x\ns2,\n",
+    "has.csv": ",s1,s2\nlogic,x,\nart,x,x\n",
+    "train.txt": "a\tlikes\tb\nc\tlikes\tb\nc\tknows\ta\n",
+    "questions.tsv": "a\tknows\t?\n",
+    "labelled.csv": DEMO.read_text(),
+    "news.txt": "Lima is the capital of Peru.",
+}
+
+
+def steady(text):
+    return " ".join(re.sub(r"in [\d.e-]+ s\b", "", text).split())
+
+
+@pytest.mark.parametrize(
+    "page", [name for name in PAGES if any(COMMAND.search(b) for _, b in BLOCKS[name])]
+)
+def test_commands_run_and_print_what_the_page_shows(page, data, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name, text in FILES.items():
+        Path(name).write_text(text, "utf-8")
+    for name in ("world.ttl.gz", "europe.ttl.gz", "europe.ttl"):
+        shutil.copy(data / "mondial" / f"{name.removesuffix('.gz')}.gz", name)
+    for _, block in BLOCKS[page]:
+        for name, text in re.findall(r"^\$ cat (\S+)\n(.*?)(?=^\$)", block, re.M | re.S):
+            Path(name).write_text(text)
+        for match in COMMAND.finditer(block):
+            words = shlex.split(match[2].partition(" > ")[0], comments=True)
+            words = [own for w in words for own in (map(str, Path().glob(w)) if "*" in w else [w])]
+            if words[0] == "serve":  # It would not end, and may name another's endpoint.
+                main.commands["serve"].make_context("serve", words[1:], click.Context(main))
+                continue
+            if words[0] == "extract":
+                needs_models()
+            done = CliRunner().invoke(main, words)
+            assert done.exit_code == 0, (words, done.output)
+            assert not match[1] or steady(done.stdout) == steady(block[match.end() :])
+
+
+def test_the_tutorial_s_clicks_make_its_sentence():
+    text = PAGES["docs/tutorial.md"]
+    with acn.KnowledgeGraph(demo_file(cache_folder())) as graph:
+        place = graph.place()
+        for stars, words in re.findall(
+            r"(\*+)(.+?)\*+", "".join(re.findall(r"^\d\. .*", text, re.M))
+        ):
+            place = place.choose(words) if stars == "**" else place.move(words)
+    assert f"\n> {place.sentence}\n" in text and place.total > 1
+
+
+def test_the_example_of_a_configuration_is_valid(tmp_path, monkeypatch):
+    monkeypatch.setenv("ARCHIVE_TOKEN", "any")
+    for name in ("towns.ttl.gz", "schema.ttl", "questions.json"):
+        (tmp_path / name).touch()
+    (tmp_path / "a.toml").write_text(dict(BLOCKS["docs/serving.md"])["toml"])
+    assert [own.name for own in read_config(tmp_path / "a.toml").sources] == ["towns", "archive"]
+
+
+def test_every_link_leads_to_a_heading_and_the_readme_lists_every_page():
+    for page, text in PAGES.items():
+        for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text):
+            path = (ROOT / page).parent / target if target else ROOT / page
+            assert path.is_file(), (page, target)
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.M)
+                slugs = [re.sub(r"[^\w -]", "", own).lower().replace(" ", "-") for own in headings]
+                assert anchor in slugs, (page, target, anchor)
+    assert [page for page in PAGES if f"({page})" not in PAGES["README.md"]] == ["README.md"]
