@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
 from acn.jobs.deadline import Deadline
 from acn.navigation.explorer import Explorer
@@ -13,12 +14,18 @@ from acn.navigation.suggestion import Suggestion
 from acn.query.edits import Insert, apply
 from acn.query.tree import Has, Noun, Query
 from acn.rdf.terms import Iri, can_be_named
+from acn.rdf.vocabulary import OWL, RDF, RDFS
 from acn.sources.batching import number_in
+from acn.sources.embedded import Embedded
 from acn.sources.source import Table
 
-_CANDIDATES, _MOST_CLASSES, _MOST_LINKS = 24, 10, 13
+_CANDIDATES, _MOST_CLASSES, _MORE_LINKS = 24, 10, 3
 _WHOLE, _SAMPLE, _FACTS_EACH = 10_000, 100, 50
 """The instances of one class that are read, and the facts that are allowed for each."""
+_SMALL = 250_000
+
+_Counts: TypeAlias = dict[tuple[Iri, Iri, Iri | None], int]
+"""By class, property and the class of the values, or None for them all."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,16 +59,7 @@ def overview(explorer: Explorer, language: str = "en") -> list[Kind]:
     kinds = {s.term: s for s in place.suggestions if s.kind == "class" and isinstance(s.term, Iri)}
     inquiry = explorer.inquiry(language)
     counts, exact = _counts(inquiry, kinds)
-    ties: dict[Iri, set[Iri]] = defaultdict(set)
-    for kind, _, target in counts:
-        if target and target in kinds and target != kind:
-            ties[kind].add(target)
-            ties[target].add(kind)
-
-    def merit(kind: Iri) -> float:
-        return math.log1p(kinds[kind].count or 0) + 2 * math.log1p(len(ties[kind]))
-
-    main = sorted(sorted(kinds, key=merit, reverse=True)[:_MOST_CLASSES], key=list(kinds).index)
+    main = _main({kind: own.count or 0 for kind, own in kinds.items()}, counts)
     lexicon = inquiry.lexicon({property for kind, property, _ in counts if kind in main}, [])
     links: dict[Iri, list[Link]] = defaultdict(list)
     for (kind, property, target), count in sorted(counts.items(), key=lambda e: (-e[1], str(e[0]))):
@@ -81,6 +79,28 @@ def overview(explorer: Explorer, language: str = "en") -> list[Kind]:
     return found
 
 
+def _main(sizes: dict[Iri, int], counts: _Counts) -> list[Iri]:
+    ties: dict[Iri, set[Iri]] = defaultdict(set)
+    profiles: dict[Iri, set[tuple[Iri, int]]] = defaultdict(set)
+    for (kind, property, target), count in counts.items():
+        if not target:
+            profiles[kind].add((property, count))
+        elif target != kind:
+            ties[kind].add(target)
+            ties[target].add(kind)
+
+    def merit(kind: Iri) -> float:
+        is_schema = kind.value.startswith((OWL, RDF, RDFS))
+        return math.log1p(sizes[kind]) + 2 * math.log1p(len(ties[kind])) - 4 * is_schema
+
+    # Two classes of the same things would double every arrow.
+    distinct = {(sizes[k], frozenset(profiles[k]) or k): k for k in reversed(sizes)}.values()
+    ranked = sorted(distinct, key=merit, reverse=True)[:_MOST_CLASSES]
+    linked = [kind for kind in ranked if ties[kind].intersection(ranked)]
+    alone = [kind for kind in ranked if kind not in linked and kind in ranked[:4]]
+    return [kind for kind in sizes if kind in linked + alone]
+
+
 def strongest(kinds: Sequence[Kind]) -> list[tuple[Kind, Link]]:
     """The links worth drawing: one for each pair of classes, first those that keep them joined."""
     sizes = {kind.term: kind.count for kind in kinds}
@@ -96,16 +116,16 @@ def strongest(kinds: Sequence[Kind]) -> list[tuple[Kind, Link]]:
         else:
             joining.append(own)
             groups |= dict.fromkeys(merged := groups[one] | groups[two], merged)
-    return (joining + others)[:_MOST_LINKS]
+    return joining + others[:_MORE_LINKS]
 
 
-def _counts(
-    inquiry: Inquiry, kinds: dict[Iri, Suggestion]
-) -> tuple[dict[tuple[Iri, Iri, Iri | None], int], dict[Iri, bool]]:
-    """By class, property and the value's class, or None for all values. And which are exact."""
+def _counts(inquiry: Inquiry, kinds: dict[Iri, Suggestion]) -> tuple[_Counts, dict[Iri, bool]]:
+    """With the classes whose counts are exact."""
+    source = inquiry.batcher.source
+    is_small = isinstance(source, Embedded) and source.size <= _SMALL
 
     def fetch(sampled: bool, deadline: Deadline) -> tuple[int, list[Table]]:
-        most = _SAMPLE if sampled or not inquiry.batcher.source.is_local else _WHOLE
+        most = _WHOLE if is_small and not sampled else _SAMPLE
         parts = [part for kind in kinds for part in _parts(inquiry, kind, most)]
         return most, inquiry.batcher.select(parts, deadline)
 
@@ -114,7 +134,9 @@ def _counts(
     skipped = {inquiry.traits.typing.type, *inquiry.hidden}
     for (kind, own), plain, typed in zip(kinds.items(), tables[::2], tables[1::2], strict=True):
         is_whole = own.exact and (own.count or 0) <= most and plain.complete and typed.complete
-        exact[kind] = is_whole and sum(map(number_in, plain.rows)) < most * _FACTS_EACH
+        exact[kind] = is_whole and all(
+            sum(map(number_in, t.rows)) < most * _FACTS_EACH for t in (plain, typed)
+        )
         for row in (*plain.rows, *(row for row in typed.rows if row.get("class") in kinds)):
             property, target = row.get("p"), row.get("class")
             if isinstance(property, Iri) and can_be_named(property) and property not in skipped:
@@ -122,20 +144,16 @@ def _counts(
     return counts, exact
 
 
-def _parts(inquiry: Inquiry, kind: Iri, most: int) -> tuple[str, str]:
+def _parts(inquiry: Inquiry, kind: Iri, most: int) -> list[str]:
+    """The properties of some instances, and the same by the classes of their values."""
     writer = inquiry.compiler.writer
     is_a = writer.predicate(inquiry.traits.typing.type)
     # As an OPTIONAL, a pattern is looked up by value. As a join, Oxigraph may scan it all.
     join = "" if writer.dialect.plans_joins else "OPTIONAL"
-    some = f"{{ SELECT ?s WHERE {{ ?s {is_a} {writer.term(kind)} }} LIMIT {most} }}"
-    facts = (
-        f"{{ SELECT DISTINCT ?s ?p ?o WHERE {{ {some} {join} {{ ?s ?p ?o }} }} "
-        f"LIMIT {most * _FACTS_EACH} }}"
-    )
-    typed = (
-        f"{{ SELECT DISTINCT ?s ?p ?o ?class WHERE {{ {facts} {join} {{ ?o {is_a} ?class }} }} }}"
-    )
-    return (
-        f"SELECT ?p (COUNT(*) AS ?n) WHERE {{ {facts} }} GROUP BY ?p",
-        f"SELECT ?p ?class (COUNT(*) AS ?n) WHERE {{ {typed} }} GROUP BY ?p ?class",
-    )
+    some = f"{{ SELECT DISTINCT ?s WHERE {{ ?s {is_a} {writer.term(kind)} }} LIMIT {most} }}"
+    return [
+        f"SELECT {keys} (COUNT(*) AS ?n) WHERE {{ {{ SELECT DISTINCT ?s ?o {keys} WHERE "
+        f"{{ {some} {join} {{ ?s ?p ?o {more} }} }} LIMIT {most * _FACTS_EACH} }} }} "
+        f"GROUP BY {keys}"
+        for keys, more in (("?p", ""), ("?p ?class", f". ?o {is_a} ?class"))
+    ]

@@ -60,7 +60,7 @@ def schema(kinds: Sequence[Kind], heading: Callable[[Kind], str]) -> Schema:
     headings = [shortened(heading(kind)) for kind in order]
     texts = [shortened(link.text) for _, link in links]
     sizes = [
-        (text_width(texts[number]) + 4, LINE)
+        (text_width(texts[number]) + _PADDING, LINE)
         if number >= 0
         else (
             max([_HEADING_SCALE * text_width(headings[at]), *(text_width(t) for t, _ in lines[at])])
@@ -69,7 +69,7 @@ def schema(kinds: Sequence[Kind], heading: Callable[[Kind], str]) -> Schema:
         )
         for at, number in nodes
     ]
-    layout = laid_out(lower, sizes, rise=24)
+    layout = laid_out(lower, sizes, rise=26, gap=22)
     drawn = ((at, other) for at, others in enumerate(lower) for other in others)
     routes = dict(zip(drawn, layout.lines, strict=True))
     arrows = []
@@ -97,7 +97,8 @@ def schema(kinds: Sequence[Kind], heading: Callable[[Kind], str]) -> Schema:
 def _lines(kind: Kind) -> list[tuple[str, Link]]:
     loops = [link for link in kind.links if link.target == kind.term]
     listed = sorted([*loops, *kind.properties], key=lambda link: -link.count)
-    return [(shortened(link.text) + " ↺" * bool(link.target), link) for link in listed]
+    texts = {shortened(link.text) + " ↺" * bool(link.target): link for link in reversed(listed)}
+    return sorted(texts.items(), key=lambda own: (-own[1].count, own[0]))
 
 
 def _layers(kinds: Sequence[Kind], links: Sequence[tuple[Kind, Link]]) -> dict[Iri, int]:

@@ -100,6 +100,7 @@ def list_versions(path: Path, as_json: bool) -> None:
 @click.option("--tagged", is_flag=True, help="Write all versions as one tagged graph.")
 @click.option(
     "-o",
+    "--output",
     "out",
     metavar="OUT",
     type=_FILE,

@@ -125,6 +125,7 @@ def query(
 @click.argument("entity")
 @click.option(
     "-o",
+    "--output",
     "out",
     metavar="OUT",
     type=click.Path(path_type=Path),

@@ -26,6 +26,7 @@ _MARKS = {"e1": "[{}]₁", "e2": "[{}]₂", "pattern": "*{}*", "": "{}"}
 @click.option("--examples", required=True, type=_FILE, metavar="FILE", help="Labelled sentences.")
 @click.option(
     "-o",
+    "--output",
     "out",
     type=_FILE,
     metavar="OUT",

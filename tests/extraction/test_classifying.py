@@ -67,8 +67,8 @@ def test_pairs_are_found_in_unmarked_text(countries):
     facts = [(own.sentence, *own.fact) for own in found(countries, text) if own.is_fact]
     assert [(s.id, s.spelt(a), name, s.spelt(b)) for s, a, name, b in facts] == [
         ("1.1/1", "Peru", "capital", "Lima"),
-        ("1.2/1", "Peru", "borders", "Ecuador"),
-        ("1.2/2", "Peru", "borders", "Bolivia"),
+        ("1.2/1", "Peru", "neighbor", "Ecuador"),
+        ("1.2/2", "Peru", "neighbor", "Bolivia"),
     ]
 
 

@@ -24,6 +24,7 @@ from acn.sparql.importing import read_sparql
 from acn.sparql.text import read_only
 from acn.views.evidence import all_triples
 from acn.views.harvest import all_rows
+from acn.views.overview import overview
 from navigator.catalog import Catalog
 from navigator.web import create_app
 from tests.navigation.test_walks import MORE, oracle_for
@@ -252,3 +253,9 @@ def test_a_whole_graph_is_fetched_past_the_row_cap(server, tmp_path):
     with holding(server, text, tmp_path / "many.ttl") as explorer:
         graph = whole_graph(explorer)
     assert len(graph) == 4 * ROW_CAP and graph.is_node(Literal("n7"))
+
+
+def test_the_overview_counts_what_its_questions_answer(shop):
+    [tools] = overview(shop)
+    found = {link.text: (link.count, link.exact) for link in (*tools.links, *tools.properties)}
+    assert found["fits"] == found["mass"] == (2, True) and tools.links[0].target == ex("Tool")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from acn.fca.lattice import inverted
 
-_GAP, _LINE_GAP, _SWEEPS = 14, 7, 12
+_GAP, _SWEEPS = 14, 12
 _MOST_COMPARED = 2_000
 
 
@@ -27,7 +27,10 @@ class Layout(NamedTuple):
 
 
 def laid_out(
-    lower: Sequence[Sequence[int]], sizes: Sequence[tuple[float, float]], rise: float = 36
+    lower: Sequence[Sequence[int]],
+    sizes: Sequence[tuple[float, float]],
+    rise: float = 36,
+    gap: float = _GAP,
 ) -> Layout:
     """Each node must come after those above it. A line gets a place in each layer it crosses."""
     levels = [0] * len(lower)
@@ -45,7 +48,7 @@ def laid_out(
         for one, two in pairwise(route):
             below[one].append(two)
     layers = [[n for n, own in enumerate(levels) if own == at] for at in range(max(levels) + 1)]
-    widths = [size[0] + _GAP for size in sizes] + [_LINE_GAP] * (len(levels) - len(sizes))
+    widths = [size[0] + gap for size in sizes] + [gap / 2] * (len(levels) - len(sizes))
     xs = _placed(_ordered(layers, below), below, widths)
     left = min(x - width / 2 for x, width in zip(xs, widths, strict=True))
     xs = [x - left for x in xs]
