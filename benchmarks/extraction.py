@@ -83,8 +83,6 @@ def main() -> None:
     unmarked(extractor, tests)
     extractor = Extractor(examples, Models(encoder=None), cache_folder() / "text")
     measure("no encoder", extractor, tests, Settings())
-    measure("no encoder, first 100", extractor, tests[:100], Settings())
-    measure("no encoder, first 100, all neighbors", extractor, tests[:100], Settings(0))
     if f1 < LEAST_F1 or seconds > MOST_SECONDS or megabytes > MOST_MEGABYTES:
         sys.exit(f"Missed: F1 {LEAST_F1} in {MOST_SECONDS} s and {MOST_MEGABYTES} MB.")
 
