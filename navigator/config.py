@@ -12,7 +12,7 @@ from typing import Any, NoReturn, TypeVar, cast, get_args
 from acn.errors import InputError
 from acn.navigation.explorer import DEFAULT_TIMEOUT, Options
 from acn.rdf.prefixes import Prefixes
-from acn.rdf.reading import graph_name
+from acn.rdf.reading import as_text, graph_name
 from acn.rdf.terms import Iri
 from acn.sources.access import Access, Scheme
 from acn.sources.endpoint import endpoint_name
@@ -104,14 +104,9 @@ def read_config(path: Path) -> Config:
 
 def _parsed(path: Path) -> dict[str, Any]:
     try:
-        content = path.read_bytes()
-        is_wide = content.startswith((b"\xff\xfe", b"\xfe\xff"))
-        return tomllib.loads(content.decode("utf-16" if is_wide else "utf-8-sig"))
+        return tomllib.loads(as_text(path.read_bytes(), str(path)))
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{path}, line {line}: this is not UTF-8. Save it as such.") from None
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is not valid TOML: {error}.") from None
 

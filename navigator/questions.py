@@ -9,6 +9,7 @@ from typing import IO
 
 from acn.errors import InputError, TooLargeError
 from acn.query.permalink import decode
+from acn.rdf.reading import as_text
 from acn.views.fitting import VIEWS
 
 FORMAT = "navigator-questions"
@@ -116,13 +117,10 @@ def _parsed(content: bytes, name: str) -> object:
     if not content.strip():
         raise InputError(f"{name} is empty.")
     try:
-        return json.loads(content, object_pairs_hook=members)
+        return json.loads(as_text(content, name), object_pairs_hook=members)
     except json.JSONDecodeError as error:
         place = f"{name}, line {error.lineno}, column {error.colno}"
         raise InputError(f"{place}: this is not valid JSON ({error.msg}).") from None
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{name}, line {line}: this is not UTF-8. Save it as UTF-8.") from None
     except (ValueError, RecursionError):
         raise InputError(f"{name} is nested too deeply, or has too long a number.") from None
 

@@ -7,7 +7,7 @@ from typing import Any, get_args
 
 from acn.errors import InputError
 from acn.linkkeys.keys import Classes, Condition, Key, Path, Quantifier, Reading, Step, Target
-from acn.rdf.reading import read_text
+from acn.rdf.reading import as_text
 from acn.rdf.terms import Iri, can_be_named, parse_term
 
 FORMAT, VERSION = "navigator-link-keys", 1
@@ -43,7 +43,9 @@ def as_saved(keys: Sequence[Key], texts: Sequence[str]) -> str:
 
 def read_keys(file: File) -> list[Key]:
     try:
-        document = json.loads("".join(read_text(file)))
+        document = json.loads(as_text(file.read_bytes(), str(file)))
+    except OSError as error:
+        raise InputError(f"{file} cannot be read: {error.strerror}.") from None
     except json.JSONDecodeError as error:
         where = f"{file}, line {error.lineno}, column {error.colno}"
         raise InputError(f"{where}: {error.msg}. Give a file that --save wrote.") from None

@@ -1,6 +1,5 @@
 """The files that commands read and write themselves."""
 
-import codecs
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -18,23 +17,16 @@ _LARGEST_QUERY = 1_000_000
 
 
 def read_query(path: str) -> str:
-    """The text, as whichever editor saved it."""
+    from acn.rdf.reading import as_text
+
     try:
         with click.open_file(path, "rb") as file:
-            raw: bytes = file.read(_LARGEST_QUERY)
+            content: bytes = file.read(_LARGEST_QUERY + 1)
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
-    is_wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    if not is_wide and 0 in raw[:2]:
-        encoding = "utf-16-le" if raw[0] else "utf-16-be"
-    else:
-        encoding = "utf-16" if is_wide else "utf-8-sig"
-    try:
-        text = raw.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = raw.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{path}, line {line}: this is not UTF-8. Save it as UTF-8.") from None
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    if len(content) > _LARGEST_QUERY:
+        raise InputError(f"{path} is no query: it is larger than {_LARGEST_QUERY:,} bytes.")
+    return as_text(content, path)
 
 
 def check_output(path: Path, suffixes: Sequence[str], others: Iterable[Path]) -> None:

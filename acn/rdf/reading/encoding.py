@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
+from acn.errors import InputError
 from acn.rdf.reading.problems import Position, Problems, Remedy, shown
 
 # UTF-32 comes first, as its little-endian mark starts with that of UTF-16.
@@ -39,6 +40,18 @@ def preview(head: bytes) -> str:
     """The start of the text, good enough to tell what it is even if its encoding is wrong."""
     text = head.decode(wide_or_marked(head) or "utf-8", "replace")
     return re.sub(r"\r\n?", "\n", text.lstrip("\ufeff"))
+
+
+def as_text(content: bytes, name: str) -> str:
+    """All of a small file that has no lenient reading, as whichever editor saved it."""
+    encoding = wide_or_marked(content) or "utf-8"
+    try:
+        return re.sub(r"\r\n?", "\n", content.decode(encoding).lstrip("\ufeff"))
+    except UnicodeDecodeError as error:
+        line = preview(content[: error.start]).count("\n") + 1
+        raise InputError(
+            f"{name}, line {line}: this is not {encoding.upper()}. Save it as UTF-8."
+        ) from None
 
 
 def decoded(head: bytes, rest: Iterable[bytes], problems: Problems) -> Iterator[str]:
