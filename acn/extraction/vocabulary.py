@@ -49,10 +49,14 @@ class Hierarchy:
         return [f"synset-{id}" for id in self.wordnet.senses(rest, kind.upper())[:_MOST_SENSES]]
 
     def closure(self, name: str) -> list[str]:
-        """A class, and those above it."""
+        """A class, and those above it, depth first. WordNet 3.0 has a cycle among its verbs."""
         if name not in self._closures:
-            above = (own for parent in self.parents(name) for own in self.closure(parent))
-            self._closures[name] = list(dict.fromkeys([name, *above]))
+            found, waiting = dict[str, None](), [name]
+            while waiting:
+                if (own := waiting.pop()) not in found:
+                    found[own] = None
+                    waiting += reversed(self.parents(own))
+            self._closures[name] = list(found)
         return self._closures[name]
 
     def words(self, name: str) -> str:

@@ -1,6 +1,7 @@
 """Links in the Alignment format, with each pair of classes' keys in EDOAL."""
 
 from collections.abc import Iterator, Sequence
+from urllib.parse import quote
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from acn.linkkeys.keys import Condition, Key, Path
@@ -22,9 +23,7 @@ def as_alignment(outcome: Outcome, names: Sequence[str]) -> Iterator[str]:
     yield f'<rdf:RDF xmlns="{ALIGNMENT}"\n  xmlns:rdf="{RDF}"\n  xmlns:edoal="{EDOAL}">\n'
     yield "<Alignment>\n<xml>yes</xml>\n<level>2EDOAL</level>\n<type>**</type>\n"
     for number, name in enumerate(names, 1):
-        holder = Element(f"onto{number}")
-        SubElement(SubElement(holder, "Ontology"), "location").text = printable(name)
-        yield _written(holder)
+        yield _written(_ontology(number, name))
     for classes in dict.fromkeys(key.classes for key in outcome.keys):
         holder, cell = _cell("Class", [own or Iri(OWL + "Thing") for own in classes])
         for key in outcome.keys:
@@ -38,6 +37,19 @@ def as_alignment(outcome: Outcome, names: Sequence[str]) -> Iterator[str]:
 def _written(element: Element) -> str:
     indent(element)
     return tostring(element, "unicode") + "\n"
+
+
+def _ontology(number: int, name: str) -> Element:
+    """The Alignment API refuses one that lacks an absolute URI or a formalism."""
+    holder, is_endpoint = Element(f"onto{number}"), name.startswith(("http://", "https://"))
+    location = quote(printable(name), safe=":/?&=%+,;@" if is_endpoint else "")
+    about = location if is_endpoint else f"urn:navigator:source:{location}"
+    ontology = SubElement(holder, "Ontology", {"rdf:about": about})
+    SubElement(ontology, "location").text = location
+    formalism = SubElement(SubElement(ontology, "formalism"), "Formalism")
+    SubElement(formalism, "name").text = "OWL2.0"
+    SubElement(formalism, "uri").text = OWL
+    return holder
 
 
 def _cell(kind: str, ends: Sequence[Iri]) -> tuple[Element, Element]:

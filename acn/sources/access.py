@@ -1,13 +1,16 @@
 """How to reach an endpoint: credentials, a proxy, certificates, and what to ask of it."""
 
 import base64
+import os
 from dataclasses import dataclass, field
+from importlib.metadata import version
 from pathlib import Path
 from typing import Literal, TypeAlias
 
 from requests import PreparedRequest
 from requests.auth import AuthBase, HTTPBasicAuth, HTTPDigestAuth
 
+from acn.errors import InputError
 from acn.sources.engines import Overrides
 
 Scheme: TypeAlias = Literal["basic", "digest", "bearer"]
@@ -21,7 +24,7 @@ class Access:
     """The password, or the token."""
     proxy: str = field(default="", repr=False)
     authority: Path | None = None
-    """The certificates to trust, in place of the system's."""
+    """The certificates to trust, in place of those that `requests` comes with."""
     identity: Path | None = None
     """Our own certificate, with its key."""
     graphs: tuple[str, ...] = ()
@@ -30,6 +33,13 @@ class Access:
     contact: str = ""
     """How the endpoint's operators can reach whoever runs this server."""
     overrides: Overrides = field(default_factory=Overrides)
+
+    def agent(self) -> str:
+        contact = self.contact or os.environ.get("NAVIGATOR_CONTACT", "").strip()
+        if not (contact.isascii() and contact.isprintable()):
+            raise InputError("NAVIGATOR_CONTACT must be an address in plain ASCII.")
+        about = "; ".join(filter(None, ("RDF graph explorer", contact)))
+        return f"Navigator/{version('navigator')} ({about})"
 
     def login(self) -> AuthBase | None:
         if self.scheme == "bearer":

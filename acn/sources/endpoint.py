@@ -6,8 +6,7 @@ import time
 from collections.abc import Mapping
 from dataclasses import replace
 from http.client import HTTPException
-from importlib.metadata import version
-from urllib.parse import parse_qsl, unquote, urljoin, urlsplit
+from urllib.parse import parse_qsl, unquote, urlencode, urljoin, urlsplit
 
 import requests
 import urllib3
@@ -30,6 +29,7 @@ MAX_REPLY_BYTES = 200_000_000
 _MAX_REDIRECTS = 5
 _LONGEST_GET = 1_500
 _ANY_TRIPLE = "SELECT ?s WHERE { ?s ?p ?o } LIMIT 1"
+_DATASET_PARAMETERS = ("default-graph-uri", "named-graph-uri")
 _GRAPH_TYPES = "text/turtle, application/n-triples;q=0.9"
 _PAUSES = (0.2, 0.6)
 """The seconds before each retry, where a busy server does not say how long to wait."""
@@ -66,8 +66,7 @@ class EndpointSource:
         self._replies = Replies(self.name, self._url, access.secrets)
         self._pace = Pace(self.name, access.most_requests)
         self._session = interruptible_session()
-        about = "; ".join(filter(None, ("RDF graph explorer", access.contact)))
-        self._agent = f"Navigator/{version('navigator')} ({about})"
+        self._agent = access.agent()
         self._overrides = access.overrides.with_known_host(self._url)
         self.dialect = self._overrides.applied("standard")
         self._dataset, self._is_met = of_graphs(access.graphs), False
@@ -170,7 +169,10 @@ class EndpointSource:
         except requests.exceptions.ProxyError:
             raise self._replies.unreachable("the proxy does not answer, or refuses") from None
         except requests.exceptions.SSLError:
-            raise self._replies.unreachable("its TLS certificate is not trusted") from None
+            raise self._replies.unreachable(
+                "its TLS certificate is not trusted. If your organisation issued it, name the "
+                "authority's PEM file as ca_certificate, or in REQUESTS_CA_BUNDLE"
+            ) from None
         except requests.ConnectTimeout:
             raise TimeLimitError(
                 str(self._replies.unreachable("it accepts no connection"))
@@ -213,10 +215,13 @@ class EndpointSource:
     ) -> requests.Response:
         parts, access = urlsplit(url), self._access
         is_own = parts[:2] == urlsplit(self._url)[:2]
-        # SPARQLWrapper would append a second `?` to a URL that has parameters.
-        wrapper = SPARQLWrapper(parts._replace(query="").geturl(), agent=self._agent)
-        parameters = dict.fromkeys([*parse_qsl(parts.query), *query.dataset.parameters])
-        if self.dialect.takes_timeout and all(key != "timeout" for key, _ in parameters):
+        given = parse_qsl(parts.query, keep_blank_values=True)
+        # A gateway looks for its key in the URL. In a GET, SPARQLWrapper would add a second `?`.
+        is_kept = method == POST and not self.dialect.posts_all_parameters
+        kept = [pair for pair in given if is_kept and pair[0] not in _DATASET_PARAMETERS]
+        wrapper = SPARQLWrapper(parts._replace(query=urlencode(kept)).geturl(), agent=self._agent)
+        parameters = {p: None for p in (*given, *query.dataset.parameters) if p not in kept}
+        if self.dialect.takes_timeout and all(key != "timeout" for key, _ in given):
             # Virtuoso works on after we hang up. This ends just after we have stopped waiting.
             parameters["timeout", str(int(deadline.remaining + 2) * 1_000)] = None
         for key, value in parameters:

@@ -1,7 +1,9 @@
 """What an endpoint's reply means: rows, or why there are none."""
 
 import contextlib
+import hashlib
 import json
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -66,13 +68,16 @@ class Replies:
             f": {' '.join(start.split())}" if start and not is_markup else ""
         )
         if status in (401, 403, 407):
-            raise SourceError(f"{self.name} refuses access ({said}).")
+            raise SourceError(f"{self.name} refuses access ({said}).{_contact_advice(start)}")
         if _is_time_out(response, body):
             raise self.too_slow()
         if status in (429, 503):
             wait = response.headers.get("Retry-After", "")
             advice = f"in {wait} seconds" if wait.isdecimal() else "later"
-            raise SourceError(f"{self.name} refuses queries for now ({said}). Try again {advice}.")
+            raise SourceError(
+                f"{self.name} refuses queries for now ({said}). Try again {advice}."
+                + _contact_advice(start)
+            )
         if status in (404, 405, 410) or (200 < status < 400 and status != 206):
             raise self.not_an_endpoint(f"it answers with status {status}")
         if status not in (200, 206):
@@ -135,6 +140,12 @@ class Replies:
         )
 
 
+def _contact_advice(refusal: str) -> str:
+    """Wikimedia's services turn away clients that give no address."""
+    asks_who = re.search("(?i)user.agent|robot.policy", refusal)
+    return " Give your e-mail address in NAVIGATOR_CONTACT." if asks_who else ""
+
+
 def _is_yes(row: Row) -> bool:
     return any(term.value in ("1", "true") for term in row.values())
 
@@ -147,6 +158,9 @@ def _variables(document: object) -> list[str]:
 
 
 def _term(cell: Mapping[str, str]) -> Term:
+    if cell["type"] == "triple":  # RDF 1.2. Like a blank node, it is a thing that we cannot name.
+        content = json.dumps(cell["value"], sort_keys=True).encode()
+        return Blank(f"triple{hashlib.blake2b(content, digest_size=8).hexdigest()}")
     value = str(cell["value"])
     if not value.isascii():
         value = value.encode(errors="replace").decode()  # JSON can carry half a surrogate pair.

@@ -70,6 +70,8 @@ class Dialect:
     """What makes the union of the named graphs the default graph."""
     has_system_graphs: bool = False
     takes_timeout: bool = False
+    posts_all_parameters: bool = False
+    """Whether the parameters of the endpoint's own URL go in the body of a POST."""
     stable_blanks: bool = False
     """Whether a blank node has the same label in every reply."""
     plans_joins: bool = False
@@ -100,6 +102,7 @@ DIALECTS: Mapping[str, Dialect] = MappingProxyType(
                 full_text=FullText.VIRTUOSO,
                 has_system_graphs=True,
                 takes_timeout=True,
+                posts_all_parameters=True,
                 stable_blanks=True,
                 plans_joins=True,
                 shallow=True,
@@ -113,7 +116,7 @@ DIALECTS: Mapping[str, Dialect] = MappingProxyType(
                 union_parameter=("default-graph-uri", "urn:x-arq:UnionGraph"),
             ),
             replace(_PLANNING, name="graphdb", full_text=FullText.GRAPHDB),
-            replace(_PLANNING, name="qlever", full_text=FullText.QLEVER),
+            replace(_PLANNING, name="qlever", full_text=FullText.QLEVER, posts_all_parameters=True),
             replace(
                 _PLANNING,
                 name="wikidata",

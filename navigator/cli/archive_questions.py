@@ -42,6 +42,7 @@ def diff(path: Path, old: str, new: str, as_json: bool, patch: bool, sparql: boo
     from acn.archive.changes import Diff
     from acn.archive.files import read_archive
     from acn.archive.scopes import Scope
+    from acn.archive.statements import is_blank
     from navigator.version_documents import diff_json
 
     _at_most_one(json=as_json, patch=patch, sparql=sparql)
@@ -55,6 +56,12 @@ def diff(path: Path, old: str, new: str, as_json: bool, patch: bool, sparql: boo
         click.echo(json.dumps(diff_json(found)))
     elif patch:
         _print_utf8(found.patch())
+        if any(is_blank(term) for statement in found.removed for term in statement):
+            click.echo(
+                "The patch removes blank nodes. It applies only to a store that kept their "
+                f"labels when it loaded our export of {printable(old)}.",
+                err=True,
+            )
     else:
         short = _shortener(opened)
         for sign, statement in found.signed():

@@ -1,6 +1,7 @@
 """`navigator archive`, on the career of the paper's Figure 1."""
 
 import json
+from pathlib import Path
 
 import pyoxigraph as ox
 import pytest
@@ -113,3 +114,11 @@ def test_a_mistake_is_named_and_changes_nothing(archive, tmp_path, arguments, st
     before = (tmp_path / "a.nav").read_bytes()
     assert message in archive(*arguments, text=CLUBS, status=status)
     assert (tmp_path / "a.nav").read_bytes() == before
+
+
+def test_a_patch_that_removes_blank_nodes_says_where_it_applies(archive):
+    Path("nested.ttl").write_text("<urn:a> <urn:p> [ <urn:q> 1 ] .")
+    archive("add", "nested.ttl")
+    for versions, warns in ((["08", "nested"], False), (["nested", "08"], True)):
+        done = CliRunner().invoke(main, ["archive", "diff", "a.nav", *versions, "--patch"])
+        assert "_:" in done.stdout and ("kept their labels" in done.stderr) == warns

@@ -68,6 +68,13 @@ def test_an_alignment_has_its_keys_in_edoal(link):
         initNs={"e": EDOAL, "a": "http://knowledgeweb.semanticweb.org/heterogeneity/alignment#"},
     )
     assert (rdflib.URIRef(BASES[0] + "hm"), EDOAL.Relation) in set(map(tuple, bound))
+    sides = graph.query(
+        "SELECT ?o { ?a a:onto1|a:onto2 ?o. ?o a:location ?at; a:formalism [a:name ?n; a:uri ?u] }",
+        initNs={"a": "http://knowledgeweb.semanticweb.org/heterogeneity/alignment#"},
+    )
+    assert {str(row.o) for row in sides} == {
+        f"urn:navigator:source:{n}.nt" for n in ("lab", "city")
+    }
 
 
 ONE, OTHER = min(LINKS)

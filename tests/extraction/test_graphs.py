@@ -1,10 +1,14 @@
 """Figures 7 and 8 of the paper."""
 
+from types import SimpleNamespace
+
 import pyoxigraph as ox
 
 from acn.extraction.graphs import triples
 from acn.extraction.reading import sentences_in
 from acn.extraction.scoring import score
+from acn.extraction.vocabulary import Hierarchy
+from acn.rdf.vocabulary import SUBCLASS
 from tests.support.sentences import clause, conllu, hierarchy
 
 RENNES = conllu(
@@ -65,3 +69,14 @@ def test_the_score_counts_direction_and_leaves_other_out():
     # A: precision 1/2 and recall 1/3. B: precision 1/2 and recall 1.
     own = score(zip(known, found, strict=True))
     assert [round(n, 2) for n in own] == [round(100 * (2 / 5 + 2 / 3) / 2, 2), 50, 50, 6]
+
+
+def test_senses_may_be_above_each_other():
+    above = {"restrain": ["inhibit"], "inhibit": ["restrain", "act"], "act": []}
+    wordnet = SimpleNamespace(
+        senses=lambda lemma, _: ["restrain"] * (lemma == "curb"),
+        synset=lambda id: SimpleNamespace(above=above[id], name=id),
+    )
+    found = triples(sentences_in(clause(1, "law", "curb", "crime"), "a"), Hierarchy(wordnet))
+    pairs = {(s.value.split("-")[-1], o.value.split("-")[-1]) for s, p, o in found if p == SUBCLASS}
+    assert pairs == {("curb", "restrain"), *((s, o) for s in above for o in above[s])}

@@ -109,3 +109,17 @@ def test_an_example_needs_a_pair_and_a_label(text, message, tmp_path):
     (tmp_path / "a.txt").write_text(text)
     with pytest.raises(InputError, match=message):
         read_examples(tmp_path / "a.txt", [])
+
+
+@pytest.mark.parametrize(
+    ("field", "types"), [("name=U-FOOD", ["FOOD"]), ("NE=B-FOOD", ["FOOD"]), ("Name=Assam", [])]
+)
+def test_conllu_has_several_names_for_the_entity_field(field, types):
+    [own] = sentences_in(clause(1, "jar", "hold", "tea").replace("=e2", f"=e2|{field}"), "a")
+    assert [mention.type for mention in own.named_entities()] == types
+
+
+def test_marks_in_a_text_that_contracts_its_words_are_refused_with_a_remedy():
+    rows = clause(1, "jar", "hold", "tea").replace("Pair=e1", "_").replace("Pair=e2", "_")
+    with pytest.raises(InputError, match="Pair=e1"):
+        list(sentences_in(f"# text = <e1>jar</e1>'s <e2>tea</e2>\n{rows}", "a"))

@@ -103,3 +103,9 @@ def test_objects_with_one_name_are_both_kept():
 def test_an_error_names_its_cause_and_place(read, text, message):
     with pytest.raises(InputError, match=message):
         read("a", text)
+
+
+def test_a_last_line_of_totals_is_no_object():
+    table = read_table("t.csv", "name,a,b\nx,1,0\ny,1,1\nTotal:,2,1\n")
+    assert table.objects == ["x", "y"] and "line 4" in table.notes[0]
+    assert read_table("t.csv", "name,a,b\nproduct,x,\nsum,x,x\n").objects == ["product", "sum"]

@@ -14,11 +14,14 @@ from urllib.request import parse_http_list, parse_keqv_list
 
 import pytest
 import trustme
+from requests_mock import ANY
 
-from acn.errors import SourceError, TimeLimitError
+from acn.errors import InputError, SourceError, TimeLimitError
 from acn.jobs.deadline import Deadline
+from acn.rdf.terms import Blank
 from acn.sources.access import Access
 from acn.sources.endpoint import EndpointSource
+from acn.sources.engines import Overrides
 from acn.sources.pace import asked_pause
 
 ROW = json.dumps({"results": {"bindings": [{"s": {"type": "uri", "value": "urn:a"}}]}})
@@ -179,3 +182,47 @@ def test_only_a_few_requests_are_under_way_at_once(serve):
     with closing(source), ThreadPoolExecutor(8) as threads:
         assert all(threads.map(lambda _: source.select("ASK {}", Deadline.after(60)), range(8)))
     assert max(most) == 2
+
+
+def test_without_a_configuration_the_contact_comes_from_the_environment(serve, monkeypatch):
+    def answer(request):
+        return OK if "@" in request.headers["User-Agent"] else (403, {}, "Please set a user-agent")
+
+    url, _ = serve(answer)
+    monkeypatch.delenv("NAVIGATOR_CONTACT", raising=False)
+    with pytest.raises(SourceError, match="NAVIGATOR_CONTACT"):
+        ask(url)
+    monkeypatch.setenv("NAVIGATOR_CONTACT", "ops@data.test")
+    assert ask(url)
+    monkeypatch.setenv("NAVIGATOR_CONTACT", "a\r\nX-Other: b")
+    with pytest.raises(InputError, match="plain ASCII"):
+        ask(url)
+
+
+@pytest.mark.parametrize(("dialect", "stays"), [("standard", True), ("qlever", False)])
+def test_the_parameters_of_an_address_reach_the_server(requests_mock, dialect, stays):
+    requests_mock.register_uri(ANY, "http://data.test/q", text=ROW)
+    access = Access(overrides=Overrides(dialect))
+    with closing(EndpointSource("http://data.test/q?key=K&all&default-graph-uri=g", access)) as own:
+        for padding in (0, 2_000):
+            own.select("SELECT * { ?s ?p ?o }" + " " * padding, Deadline(5))
+    short, long = requests_mock.request_history
+    in_get, in_url, in_body = (
+        parse_qs(text or "", keep_blank_values=True)
+        for text in (urlsplit(short.url).query, urlsplit(long.url).query, long.text)
+    )
+    extra = {"key": ["K"], "all": [""]}
+    assert in_url == (extra if stays else {}) and extra.items() <= in_get.items()
+    assert (in_url | in_body).keys() == in_get.keys()
+
+
+def test_a_triple_term_in_a_reply_is_an_unnamed_thing(requests_mock):
+    def term(name):
+        parts = ("subject", "predicate", "object")
+        return {"type": "triple", "value": {p: {"type": "uri", "value": name} for p in parts}}
+
+    bindings = [{"s": term(name)} for name in ("urn:a", "urn:b", "urn:a")]
+    requests_mock.get("http://data.test/q", json={"results": {"bindings": bindings}})
+    with closing(EndpointSource("http://data.test/q")) as source:
+        one, other, again = (row["s"] for row in source.select("SELECT * {}", Deadline(5)).rows)
+    assert isinstance(one, Blank) and one == again != other

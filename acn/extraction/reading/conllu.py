@@ -36,7 +36,8 @@ def _sentence(name: str, block: list[_Line], id: str) -> Sentence:
     if spans is None:  # As where “del” stands for “de el”.
         if stated.pair:
             raise InputError(
-                f"{where}: the words below do not spell this text, so its marks fit none."
+                f"{where}: the words below do not spell this text, so its marks fit none. "
+                "Mark the words themselves, with Pair=e1 and Pair=e2 in their last field."
             )
         spans = _spans(text := " ".join(forms), forms) or []
     words, roles = list[Word](), dict[str, list[tuple[int, int]]]()
@@ -46,7 +47,8 @@ def _sentence(name: str, block: list[_Line], id: str) -> Sentence:
                 f"{name}, line {number}: the head “{cells[6][:20]}” is no word's number."
             )
         misc = {k.lower(): v for k, _, v in (item.partition("=") for item in cells[9].split("|"))}
-        entity = _entity(misc.get("ner") or misc.get("ne", "O"))
+        tag = misc.get("name", "") if re.match("[BIESLU]-", misc.get("name", "")) else ""
+        entity = _entity(misc.get("ner") or misc.get("ne") or tag)
         lemma = (form if cells[2] == "_" else tidy(cells[2])).lower()
         words.append(Word(*span, lemma, cells[3], int(cells[6]) - 1, cells[7], entity))
         roles.setdefault(misc.get("pair", "").lower(), []).append(span)

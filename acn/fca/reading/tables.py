@@ -1,5 +1,6 @@
 """Cross tables, as spreadsheets save them."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -8,6 +9,8 @@ from acn.errors import InputError
 from acn.fca.context import Context
 from acn.fca.reading.scales import are_marks, scaled_column
 from acn.rdf.reading.sheets import sheet_rows
+
+_TOTAL = re.compile(r"(?i)(?:grand |sub)?total(?:s| général| general)?|sum|somme|suma|totaal")
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,11 @@ class Table:
         return Context(self.objects, list(found), list(found.values())), notes
 
 
+def _is_total(row: list[str]) -> bool:
+    name, *cells = row
+    return bool(_TOTAL.fullmatch(name.rstrip(": "))) and not are_marks(cells)
+
+
 def read_table(name: str, text: str) -> Table:
     rows = sheet_rows(name, text)
     first = min((next(at for at, cell in enumerate(row) if cell) for _, row in rows), default=0)
@@ -63,6 +71,8 @@ def read_table(name: str, text: str) -> Table:
             f"{name}, line {line}: this line has crosses. Put the attributes above it."
         )
     body = [(number, row) for number, row in body if row[: len(header)] != header]
+    if len(body) > 1 and _is_total(body[-1][1]):
+        notes.append(f"{name}: left out line {body.pop()[0]}, which holds totals.")
     for number, row in body:
         for at, cell in enumerate(row):
             if cell and at and not (at < len(header) and header[at]):

@@ -17,7 +17,7 @@ _WIDE = r"p{0.35\linewidth}"
 
 
 def as_latex(diagrams: Sequence[Diagram]) -> Iterator[str]:
-    yield "% Needs \\usepackage{longtable}.\n"
+    yield "% Needs \\usepackage{longtable}, and LuaLaTeX and a font for non-Latin scripts.\n"
     for diagram in diagrams:
         if context := diagram.context:
             crosses = (
