@@ -119,7 +119,7 @@ def test_the_sparql_stays_open_from_step_to_step_and_can_be_copied(new_page, lan
 def test_the_menu_changes_the_language_of_labels(page, lands):
     page.goto(f"{lands}/explore")
     choose(page, "a country")
-    page.locator(".top .menu summary").click()
+    page.locator(".top .languages summary").click()
     follow(page, page.get_by_role("link", name="français"))
     choose(page, "qui a un «\xa0capital\xa0»")
     assert ("Pays du Nord", "Frost") in rows(page)

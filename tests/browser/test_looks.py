@@ -23,7 +23,7 @@ def home(page, lands, _):
 
 def start(page, lands, _):
     page.goto(f"{lands}/explore")
-    page.locator(".top .menu summary").click()
+    page.locator(".top .languages summary").click()
 
 
 def table(page, lands, _):

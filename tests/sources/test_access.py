@@ -205,7 +205,7 @@ def test_the_parameters_of_an_address_reach_the_server(requests_mock, dialect, s
     access = Access(overrides=Overrides(dialect))
     with closing(EndpointSource("http://data.test/q?key=K&all&default-graph-uri=g", access)) as own:
         for padding in (0, 2_000):
-            own.select("SELECT * { ?s ?p ?o }" + " " * padding, Deadline(5))
+            own.select("SELECT * { ?s ?p ?o }" + " " * padding, Deadline.after(5))
     short, long = requests_mock.request_history
     in_get, in_url, in_body = (
         parse_qs(text or "", keep_blank_values=True)
@@ -224,5 +224,5 @@ def test_a_triple_term_in_a_reply_is_an_unnamed_thing(requests_mock):
     bindings = [{"s": term(name)} for name in ("urn:a", "urn:b", "urn:a")]
     requests_mock.get("http://data.test/q", json={"results": {"bindings": bindings}})
     with closing(EndpointSource("http://data.test/q")) as source:
-        one, other, again = (row["s"] for row in source.select("SELECT * {}", Deadline(5)).rows)
+        one, other, again = (row["s"] for row in source.select("SELECT * {}", Deadline.after(5)).rows)
     assert isinstance(one, Blank) and one == again != other
