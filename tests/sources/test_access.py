@@ -224,5 +224,7 @@ def test_a_triple_term_in_a_reply_is_an_unnamed_thing(requests_mock):
     bindings = [{"s": term(name)} for name in ("urn:a", "urn:b", "urn:a")]
     requests_mock.get("http://data.test/q", json={"results": {"bindings": bindings}})
     with closing(EndpointSource("http://data.test/q")) as source:
-        one, other, again = (row["s"] for row in source.select("SELECT * {}", Deadline.after(5)).rows)
+        one, other, again = (
+            row["s"] for row in source.select("SELECT * {}", Deadline.after(5)).rows
+        )
     assert isinstance(one, Blank) and one == again != other
