@@ -72,9 +72,7 @@ def test_an_alignment_has_its_keys_in_edoal(link):
         "SELECT ?o { ?a a:onto1|a:onto2 ?o. ?o a:location ?at; a:formalism [a:name ?n; a:uri ?u] }",
         initNs={"a": "http://knowledgeweb.semanticweb.org/heterogeneity/alignment#"},
     )
-    assert {str(row.o) for row in sides} == {
-        f"urn:navigator:source:{n}.nt" for n in ("lab", "city")
-    }
+    assert {str(row.o) for row in sides} == {f"urn:navigator:source:{n}" for n in ("lab", "city")}
 
 
 ONE, OTHER = min(LINKS)

@@ -78,7 +78,7 @@ def test_a_store_gives_what_its_files_give(tmp_path):
 
 def test_the_first_page_asks_the_store_nothing(store, monkeypatch):
     with closing(explorer_of(store)) as explorer:
-        monkeypatch.setattr(stored.Embedded, "_answer", None)
+        monkeypatch.setattr(stored.Embedded, "answer", None)
         assert [s.count for s in explorer.visit().suggestions if s.kind == "property"] == [1]
 
 

@@ -61,7 +61,10 @@ def test_relax_gives_exact_answers_first_however_the_query_was_saved(run, tmp_pa
         (["similar", "Frots"], "nearest labels are: Frost"),
         (["similar", '"Frost"@en'], "is a literal"),
         (["similar", "Frost", "--ignore", "colour"], "No property is called"),
-        (["similar", "Frost", "--data", "http://endpoint.test/"], "one endpoint, one store, or"),
+        (
+            ["similar", "Frost", "--data", "http://endpoint.test/"],
+            "one endpoint, one store, one archive, or",
+        ),
         (["relax", "absent.rq"], "absent.rq cannot be read"),
         (["relax", os.devnull], "is empty"),
         (["relax", "from.rq"], "from.rq: FROM cannot be read"),
