@@ -46,7 +46,7 @@ def replacing(path: Path, waiting: Callable[[], None] | None = None) -> Iterator
         with suppress(OSError):  # Not every file system can sync a folder.
             sync(target.parent)
     except OSError as error:
-        raise InputError(f"{path} cannot be written: {error.strerror}.") from None
+        raise InputError(f"{path} cannot be written: {error.strerror or error}.") from None
 
 
 def sync(path: Path) -> None:

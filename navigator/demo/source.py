@@ -12,9 +12,10 @@ def demo_source() -> EmbeddedSource:
     try:
         path = demo_file(cache_folder())
     except (OSError, InputError) as error:
+        cause: Exception = error
+        if isinstance(error, OSError):
+            cause = InputError(f"{cache_folder()} cannot be written: {error.strerror}.")
         raise SourceError(
-            f"The demo graph cannot be written to {cache_folder()}: "
-            f"{getattr(error, 'strerror', str(error).rstrip('.'))}. "
-            "Set NAVIGATOR_CACHE to another folder."
+            f"The demo graph cannot be kept. {cause} Set NAVIGATOR_CACHE to another folder."
         ) from None
     return EmbeddedSource(DEMO, [path])

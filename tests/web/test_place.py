@@ -192,4 +192,5 @@ def test_every_link_carries_its_source(client, given, source, kind):
     links = [place["page"], *(link["href"] for link in place["moves"] + place["suggestions"])]
     page = Html.of(client.get(place["page"]))
     links += [a.attributes["href"] for a in page.all("a") if "?" in a.attributes["href"]]
-    assert {tuple(parse_qs(urlsplit(link).query)["source"]) for link in links} == {(source,)}
+    for parts in map(urlsplit, links):
+        assert parse_qs(parts.query)["left" if parts.path == "/link" else "source"] == [source]
