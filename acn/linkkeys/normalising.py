@@ -59,7 +59,7 @@ _REWRITES = (*_SWAPS, *_TRIM, *_NAMED_MONTHS, *_DATES, *_NUMBERS)
 _PUNCTUATION = r"[^\p{L}\p{M}\p{N}]"
 
 _DIGIT = re.compile("[0-9]")
-_NUMBER = re.compile(r"\s*[0-9]*[.+-]?[0-9]*\.?[0-9]*\s*")
+_NUMBER = re.compile(r"\s*+[0-9]*+[.+-]?[0-9]*+\.?[0-9]*+\s*")
 _MONTH_AND_YEAR = re.compile(r"[a-z]{3}.{1,6}[0-9]{4}\s*$")
 _NO_LETTER = re.compile(r"[\W_]")
 

@@ -19,13 +19,13 @@ _ALIGNMENT = re.compile(r"http://knowledgeweb\.semanticweb\.org/heterogeneity/al
 _EXACT_MATCH = Iri(SKOS + "exactMatch")
 _SEPARATORS = ",;\t|"
 _RDF = re.compile(r"\s*(?:<\?xml|<[\w:]+[\s>]|<!|[\[{]|@(?:prefix|base)|(?:PREFIX|BASE)\b)", re.I)
-_TRIPLE = re.compile(r"^\s*(?:<[^<>]*>|_:\S+)\s*<[^<>]*>\s*[<\"_]", re.M)
+_TRIPLE = re.compile(r"^[ \t]*(?:<[^<>]*>|_:\S+)\s*<[^<>]*>\s*[<\"_]", re.M)
 
 
 def read_links(path: Path, notes: list[str]) -> Known:
     decoding: list[str] = []
     text = "".join(read_sheet(path, decoding))
-    if _RDF.match(re.sub(r"(?m)^\s*#.*", "", text[:20_000])) or _TRIPLE.search(text[:20_000]):
+    if _RDF.match(re.sub(r"(?m)^[ \t]*#.*", "", text[:20_000])) or _TRIPLE.search(text[:20_000]):
         found = _in_rdf(path, notes)
     else:
         found = Known(list(_in_table(path, text, notes)))

@@ -18,7 +18,7 @@ DATE_TIME = XSD + "dateTime"
 STRING = XSD + "string"
 
 _WHOLE = re.compile(r"[+-]?[0-9]+")
-_POINT = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)")
+_POINT = re.compile(r"[+-]?(?:[0-9]++\.?[0-9]*|\.[0-9]+)")
 _FLOATING = re.compile(_POINT.pattern + r"(?:[eE][+-]?[0-9]{1,3})?")
 _INTEGERS = "integer long int short byte unsignedLong unsignedInt unsignedShort unsignedByte"
 _SIGNED = "positiveInteger negativeInteger nonPositiveInteger nonNegativeInteger"

@@ -5,7 +5,7 @@ import re
 from acn.errors import InputError
 from acn.fca.graphs.concepts import GraphContext
 
-_FACT = re.compile(r"([^\s(),;#%][^(),;\t]*?)\s*\(([^()]*)\)\s*\.?")
+_FACT = re.compile(r"([^\s(),;#%][^(),;\t]*+)\s*+\(([^()]*)\)\s*\.?")
 _COMMENT = ("#", "%")
 
 
@@ -23,7 +23,7 @@ def read_facts(name: str, text: str) -> GraphContext:
                 f"{name}, line {number}: {line[:60]!r} is no fact. Write one a line, as in "
                 "gives(ann, book, bob)."
             )
-        facts.append((fact[1], nodes))
+        facts.append((fact[1].rstrip(), nodes))
     return GraphContext.of(facts)
 
 

@@ -13,7 +13,7 @@ _YES = {"x", "×", "✓", "✔", "✗", "✘", "*", "1", "true", "yes", "y", "t"
 _YES |= {"vrai", "oui", "wahr", "ja", "waar", "verdadero", "sí"}
 _NO = {"", "0", ".", "-", "–", "false", "no", "n", "f"}
 _NO |= {"faux", "non", "falsch", "nein", "onwaar", "nee", "falso"}
-_NUMBER = re.compile(r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,3})?")
+_NUMBER = re.compile(r"[+-]?(?:[0-9]++[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,3})?")
 _MOST_THRESHOLDS = 4
 
 

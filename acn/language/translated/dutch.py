@@ -116,7 +116,7 @@ class DutchSpeech(TranslatedSpeech):
                 return word.removesuffix(one) + several
         if re.search(r"[^aeiou](i?[ao]|[iuy])$", word):
             return word + "’s"
-        if re.search(r"(e|[aeiou].*[^aeiou](el|em|en|er|um))$", word) and word[-3:] != "del":
+        if re.search(r"(e|[aeiou].*[^aeiou](el|em|en|er|um))$", word[-40:]) and word[-3:] != "del":
             return word + "s"
         if short := re.search(r"(?<![aeiou])[aeiou]([bdfgklmnprst])$", word):
             return f"{word}{short[1]}en"

@@ -111,7 +111,7 @@ def reason_of(error: SyntaxError) -> str:
     reason = re.sub(r"^([^\w\s]) is not", r"'\1' is not", reason)
     # It says this of any term after a complete triple, where the cause is often a missing comma.
     return shown(
-        re.sub(r"(?s)(.*) is not a valid subject or graph name$", r"unexpected \1", reason)
+        re.sub(r"(?s)^(.*) is not a valid subject or graph name$", r"unexpected \1", reason)
     )
 
 

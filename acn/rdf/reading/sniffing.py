@@ -71,7 +71,7 @@ _OTHER_TEXTS = (
 _JSON = re.compile(r"""\s*(?:\{\s*(?:["'/]|\}\s*$|$)|\[\s*(?:[{\["\d-]|\]\s*$))""")
 _XML = re.compile(r"\s*<(?:[?!]|[\w:.-]+\s+[\w:.-]+\s*=\s*[\"']|[\w:.-]+\s*/>\s*$)")
 _BARE_TAG = re.compile(r"\s*<[\w:.-]+\s*>")
-_CLOSED_TAG = re.compile(r"<([\w:.-]+)[^<>]*>[^<>\"]*</\1>|<\w+\s+[\w:]+=\"[^<>]*/>|</html>")
+_CLOSED_TAG = re.compile(r"<([\w:.-]++)[^<>]*+>[^<>\"]*</\1>|<\w+\s+[\w:]+=\"[^<>]*/>|</html>")
 _TURTLE_LINE = re.compile(
     r"(?im)^[ \t]*(?:@?(?:prefix|base)\s.*<|<[^\s>]*>|[\[{]|[\w-]*:\S* +(?:a\s|<|[\w-]*:))"
 )

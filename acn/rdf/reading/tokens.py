@@ -27,7 +27,7 @@ _STRING = rf"(?:(?:{_LONG}){_AFTER_LONG}|{_SHORT}){_TAG}"
 _NUMBER = r"[+-]?\d++(?:\.\d*+[eE][+-]?\d++|\.\d++|[eE][+-]?\d++)?(?![\w:-])"
 _STAR = r"<<|>>|\{\||\|\}|~"
 # An unclosed string or IRI takes its line, except for the punctuation that ends the line.
-_UNCLOSED = r"""["'<](?:[^\n]*?(?=[ \t]*[.;,][ \t]*$)|[^\n]*+)"""
+_UNCLOSED = r"""["'<](?:[^\n]*?(?<![ \t])(?=[ \t]*+[.;,][ \t]*$)|[^\n]*+)"""
 _DIRECTIVE = rf"@?(?i:prefix\s++[^\s:<]*+:|base)\s*+{_IRI}"
 _ANY = rf"{_SPACE}|{_IRI}|{_STRING}|{_NUMBER}|{_WORD}|{_STAR}|{_UNCLOSED}|[^.}}]"
 
