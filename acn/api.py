@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Self
 from acn.completion.method import Method
 from acn.completion.prediction import Predictions
 from acn.completion.predictor import Asked, Predictor, Showing
-from acn.errors import InputError
+from acn.errors import InputError, SourceError
 from acn.language.sentence import plain
 from acn.navigation.explorer import DEFAULT_TIMEOUT, Explorer
 from acn.navigation.place import View
@@ -28,6 +28,8 @@ from acn.sparql.importing import read_sparql, read_to_relax
 
 if TYPE_CHECKING:
     import rdflib
+
+_PERMALINK = re.compile(r"\s*\d+\.[\w-]*\s*")
 
 
 class KnowledgeGraph:
@@ -48,13 +50,13 @@ class KnowledgeGraph:
         else:
             check_one(paths if len(paths) == len(locations) else ())
             source = open_sources(paths, lenient=lenient)[0]
-        self._explorer = Explorer(source, timeout=timeout)
+        self._opened, self._is_closed = Explorer(source, timeout=timeout), False
         self._finder = Finder(self._explorer)
         self._predictor = Predictor(self._explorer)
 
     def place(
         self,
-        query: str | Query | None = None,
+        query: str | Query | Place | None = None,
         *,
         limit: int = 50,
         offset: int = 0,
@@ -69,12 +71,7 @@ class KnowledgeGraph:
             view = View(find, offset, limit, max(1, min(limit, 10_000)))
             return place_of(self._explorer.visit(query, view, language), visit)
 
-        if isinstance(query, str) and re.fullmatch(r"\s*\d+\.[\w-]*\s*", query):
-            query = permalink.decode(query.strip())
-        elif isinstance(query, str):
-            inquiry = self._explorer.inquiry(language)
-            query = read_sparql(query, inquiry.prefixes.namespaces, inquiry.labelling)
-        return visit(query or Query(), "", offset)
+        return visit(Query() if query is None else self._query(query, language), "", offset)
 
     def similar(
         self,
@@ -110,12 +107,12 @@ class KnowledgeGraph:
             fixed={place: self._iri(entity) for place, entity in (fixed or {}).items()},
             among=None if candidates is None else [(*map(self._iri, row),) for row in listed],
         )
-        found = [self._explorer.find(e) if isinstance(e, str) else e for e in entities]
+        found = list(map(self._entity, entities))
         return self._finder.similar(found, options, Listing(top, members, 10), seconds, steps)
 
     def relax(
         self,
-        query: str | Query,
+        query: str | Query | Place,
         *,
         steps: int | None = None,
         seconds: float | None = 10,
@@ -129,10 +126,10 @@ class KnowledgeGraph:
         if min(steps or 0, top, members) < 0:
             raise InputError("steps, top and members must be at least 0.")
         notices = []
-        if isinstance(query, str):
+        if isinstance(query, str) and not _PERMALINK.fullmatch(query):
             imported = read_to_relax(query, self._explorer.inquiry().prefixes.namespaces)
             query, notices = imported.query, imported.notices
-        found = self._finder.relax(query, Listing(top, members), seconds, steps)
+        found = self._finder.relax(self._query(query), Listing(top, members), seconds, steps)
         return replace(found, notices=[*notices, *found.notices])
 
     def predict(
@@ -147,26 +144,27 @@ class KnowledgeGraph:
     ) -> Predictions:
         """The best values for a property or, with none, the facts that the entity likely lacks."""
         method = Method.named(method) if isinstance(method, str) else method
-        found = self._explorer.find(entity) if isinstance(entity, str) else entity
+        found = self._entity(entity)
         if property is None:
             return self._predictor.missing(found, (inverse,), method, Showing(top, reasons))
         asked = Asked(found, self._iri(property, is_property=True), inverse)
         return self._predictor.values(asked, method, Showing(top, reasons))
 
-    def sentence(self, query: Query) -> str:
-        return plain(self._explorer.inquiry().grammar(query).sentence())
+    def sentence(self, query: str | Query | Place) -> str:
+        return plain(self._explorer.inquiry().grammar(self._query(query)).sentence())
 
-    def sparql(self, query: Query) -> str:
-        inquiry = self._explorer.inquiry()
+    def sparql(self, query: str | Query | Place) -> str:
+        inquiry, query = self._explorer.inquiry(), self._query(query)
         return inquiry.sparql(query, inquiry.grammar(query))
 
     @staticmethod
-    def permalink(query: Query) -> str:
+    def permalink(query: Query | Place) -> str:
         """The `q` that opens a query in the explorer."""
-        return permalink.encode(query)
+        return permalink.encode(_tree(query))
 
     def close(self) -> None:
-        self._explorer.close()
+        self._is_closed = True
+        self._opened.close()
 
     def __enter__(self) -> Self:
         return self
@@ -176,7 +174,41 @@ class KnowledgeGraph:
     ) -> None:
         self.close()
 
+    @property
+    def _explorer(self) -> Explorer:
+        if self._is_closed:
+            raise SourceError("This KnowledgeGraph is closed. Use it inside its `with` block.")
+        return self._opened
+
     def _iri(self, name: str | Iri, *, is_property: bool = False) -> Iri:
         if isinstance(name, Iri):
             return name
+        if not isinstance(name, str):
+            raise _not_a_name(name)
         return (find_property if is_property else find_iri)(self._explorer, name)
+
+    def _entity(self, name: str | Entity) -> Entity:
+        if isinstance(name, str):
+            return self._explorer.find(name)
+        if not isinstance(name, Entity):
+            raise _not_a_name(name)
+        return name
+
+    def _query(self, query: str | Query | Place, language: str = "en") -> Query:
+        if not isinstance(query, str):
+            return _tree(query)
+        if _PERMALINK.fullmatch(query):
+            return permalink.decode(query.strip())
+        inquiry = self._explorer.inquiry(language)
+        return read_sparql(query, inquiry.prefixes.namespaces, inquiry.labelling)
+
+
+def _tree(query: Query | Place) -> Query:
+    if not isinstance(query, Query | Place):
+        raise InputError(f"{query!r:.80} is no question. Give a Place, or a result's `query`.")
+    return query.query if isinstance(query, Place) else query
+
+
+def _not_a_name(given: object) -> InputError:
+    several = " Give each as an argument of its own." * isinstance(given, list | tuple | set)
+    return InputError(f"{given!r:.80} is no IRI or label of one thing.{several}")

@@ -77,6 +77,8 @@ def open_rdflib(graph: object, *, lenient: bool = False) -> EmbeddedSource:
             text = graph.serialize(format="nquads" if graph.context_aware else "nt")
         except Exception as error:  # rdflib raises a bare one for an invalid IRI.
             raise InputError(f"The rdflib graph cannot be copied: {error}") from None
+        if not text.strip():
+            raise InputError("The rdflib graph holds no triples.")
         (path := Path(scratch, "graph.nq")).write_text(text, "utf-8", "replace")
         try:
             source = EmbeddedSource("the rdflib graph", [path], lenient=lenient)

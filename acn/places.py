@@ -1,6 +1,7 @@
 """Navigation for programs: a question, its answers, and the steps that lead on from it."""
 
 import difflib
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -8,7 +9,9 @@ from acn.errors import InputError
 from acn.navigation import place as navigation
 from acn.query.tree import Query
 from acn.rdf.folding import fold
-from acn.rdf.terms import Cells, Term
+from acn.rdf.terms import Cells, Constant, Iri, Literal, Term
+
+_OPENING = re.compile(r"(that has )?(an? )?")
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,14 +49,19 @@ class Place:
         """The same question, with the suggestions for what is typed in the search box."""
         return self._visit(self.query, text)
 
-    def choose(self, *choices: str | Suggestion) -> "Place":
+    def choose(self, *choices: str | Constant | Suggestion) -> "Place":
         """Follow suggestions in turn. Name one by its text, its term or its operator's name.
 
+        A class or a property goes before a value or a function of the same name.
         What is not among those listed is searched for, so `"Peru"` and `"> 1000"` work too.
         """
         place = self
         for choice in choices:
-            own = place._named(choice) if isinstance(choice, str) else choice
+            own = place._named(choice) if isinstance(choice, str | Iri | Literal) else choice
+            if not isinstance(own, Suggestion):
+                raise InputError(
+                    f"{own!r:.80} is no suggestion. Give each step as an argument of its own."
+                )
             place = self._visit(own.query, "")
         return place
 
@@ -67,7 +75,9 @@ class Place:
             raise InputError(f"The question has no part “{part}”. It has: {there}.")
         return self._visit(found[0].query, "")
 
-    def _named(self, text: str) -> Suggestion:
+    def _named(self, choice: str | Constant) -> Suggestion:
+        text = str(choice)
+
         def fitting(offered: Sequence[Suggestion]) -> list[Suggestion]:
             found = [s for s in offered if fold(s.text) == fold(text)]
             found = found or [
@@ -75,14 +85,12 @@ class Place:
             ]
             return [s for s in found if s.kind != "inverse"] or found
 
-        found = fitting(self.suggestions)
-        offered = (
-            self.suggestions if found and found[0].kind != "term" else self.search(text).suggestions
-        )
+        found, offered = fitting(self.suggestions), self.suggestions
+        if not found or found[0].kind == "term" or found[0].value.startswith("function:"):
+            offered = self.search(choice.value if isinstance(choice, Literal) else text).suggestions
         found = fitting(offered) or found
-        # A bare noun names a class or a property. Other words are the filter that they make.
-        nouns = (s for s in offered if s.kind in ("class", "property"))
-        found = found or [s for s in nouns if fold(s.text).endswith(f" {fold(text)}")]
+        if all(s.kind == "term" or s.value.startswith("function:") for s in found):
+            found = self._called(offered, text, loosely=not found) or found
         found = found or [s for s in offered if s.kind == "filter"][:1]
         if len(found) == 1:
             return found[0]
@@ -92,6 +100,14 @@ class Place:
         nearest = difflib.get_close_matches(text, [s.text for s in self.suggestions], 5, 0.3)
         advice = f" The nearest are: {', '.join(nearest)}." if nearest else ""
         raise InputError(f"“{text}” is not suggested for “{self.sentence}”.{advice}")
+
+    @staticmethod
+    def _called(offered: Sequence[Suggestion], noun: str, *, loosely: bool) -> list[Suggestion]:
+        """The classes and properties of this name or, `loosely`, those whose name ends in it."""
+        named = [s for s in offered if s.kind in ("class", "property")]
+        ending = [s for s in named if fold(s.text).endswith(f" {fold(noun)}")]
+        whole = [s for s in ending if _OPENING.fullmatch(fold(s.text).removesuffix(fold(noun)))]
+        return whole or (ending if loosely else [])
 
 
 def place_of(own: navigation.Place, visit: Callable[[Query, str], Place]) -> Place:

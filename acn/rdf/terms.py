@@ -2,9 +2,12 @@
 
 import re
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 from acn.errors import InputError
+
+if TYPE_CHECKING:
+    import rdflib
 
 _XSD = "http://www.w3.org/2001/XMLSchema#"
 _STRING = _XSD + "string"
@@ -18,6 +21,11 @@ class Iri:
     def __str__(self) -> str:
         return f"<{self.value}>"
 
+    def to_rdflib(self) -> "rdflib.URIRef":
+        import rdflib
+
+        return rdflib.URIRef(self.value)
+
 
 @dataclass(frozen=True, slots=True)
 class Blank:
@@ -27,6 +35,11 @@ class Blank:
 
     def __str__(self) -> str:
         return f"_:{self.value}"
+
+    def to_rdflib(self) -> "rdflib.BNode":
+        import rdflib
+
+        return rdflib.BNode(self.value)
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,6 +58,12 @@ class Literal:
         if self.datatype == _STRING:
             return quoted(self.value)
         return f"{quoted(self.value)}^^<{self.datatype}>"
+
+    def to_rdflib(self) -> "rdflib.Literal":
+        import rdflib
+
+        datatype = None if self.language or self.datatype == _STRING else self.datatype
+        return rdflib.Literal(self.value, self.language or None, datatype)
 
 
 Term: TypeAlias = Iri | Blank | Literal
