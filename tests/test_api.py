@@ -1,10 +1,13 @@
 """The public Python API, as docs/python.md gives it."""
 
+from dataclasses import replace
+
 import pytest
 import rdflib
 
 import acn
 from acn.query.permalink import decode
+from acn.rdf.values import INTEGER
 from tests.support.graphs import ex
 from tests.web.reading import LANDS
 
@@ -112,3 +115,70 @@ def test_an_rdflib_graph_answers_as_its_file_does(lands, kind):
     for wrong in (rdflib.Graph(), 7):
         with pytest.raises(acn.InputError, match="rdflib graph"):
             acn.KnowledgeGraph(wrong)
+
+
+def test_a_bare_noun_is_a_class_or_a_property_before_a_value_or_a_function():
+    graph = rdflib.Graph().parse(
+        data="""@prefix : <http://example.org/> .
+        :peru a :Country ; :language :quechua ; :officialLanguage :spanish ; :motto "Firme"@es ."""
+    )
+    with acn.KnowledgeGraph(graph) as own:
+        assert own.place().choose("country").rows == [(ex("peru"),)]
+        assert own.place().choose(ex("peru"), "language").rows[0][-1] == ex("quechua")
+        assert own.place().choose("country", "motto", "language").rows[0][-1].value == "es"
+
+
+def test_a_place_and_a_link_stand_for_their_question(lands):
+    place = lands.place().choose("a city", "population", "> 1300000")
+    for question in (place, place.query, lands.permalink(place)):
+        assert lands.sentence(question) == place.sentence
+        assert lands.sparql(question) == place.sparql
+        assert lands.relax(question).concepts[0].members == list(place.rows)
+
+
+def test_an_argument_of_the_wrong_kind_is_named(lands):
+    for attempt in (
+        lambda: lands.similar(["Frost", "Ember"]),
+        lambda: lands.place().choose(["a city"]),
+    ):
+        with pytest.raises(acn.InputError, match="an argument of its own"):
+            attempt()
+    for attempt in (
+        lambda: lands.similar("Frost", 3),
+        lambda: lands.predict(None),
+        lambda: lands.predict("Frost", 3),
+        lambda: lands.relax(3),
+    ):
+        with pytest.raises(acn.InputError, match=r"(3|None) is no "):
+            attempt()
+    with pytest.raises(acn.InputError, match="holds no triples"):
+        acn.KnowledgeGraph(rdflib.Graph())
+    with acn.KnowledgeGraph(LANDS) as closed:
+        place = closed.place()
+    with pytest.raises(acn.SourceError, match="is closed"):
+        place.choose("a city")
+
+
+def test_terms_go_back_into_rdflib(lands):
+    rows = lands.place("SELECT ?s ?p ?o { ?s ?p ?o FILTER(isIRI(?s)) }", limit=1000).rows
+    graph = rdflib.Graph().parse(LANDS)
+    named = {triple for triple in graph if not any(isinstance(t, rdflib.BNode) for t in triple)}
+    converted = {tuple(term.to_rdflib() for term in row) for row in rows}
+    assert {frozenset(triple) for triple in named} <= set(map(frozenset, converted))
+
+
+def test_a_class_in_the_sentence_can_be_counted_as_its_noun_can(lands):
+    place = lands.place().choose("a city", "population", "> 1000000")
+    assert place.move("city").choose("count").rows == [(acn.Literal("2", INTEGER),)]
+    on_class = replace(place.query, focus=(0, 0))
+    assert lands.place(on_class).choose("count") == place.move("city").choose("count")
+
+
+def test_a_value_is_excluded_in_either_sense(lands):
+    place = lands.place().choose("a country", "neighbor", "Southland")
+    pairs = lands.place("SELECT ?a ?b { ?a a :Country ; :neighbor ?b }").rows
+    countries = {row[0] for row in lands.place().choose("a country").rows}
+    with_other = {a for a, b in pairs if b != ex("south")}
+    without = countries - {a for a, b in pairs if b == ex("south")}
+    assert {row[0] for row in place.choose("not").rows} == with_other != without
+    assert {row[0] for row in place.choose("no such neighbor").rows} == without

@@ -1,10 +1,10 @@
-"""An entity's history in words."""
+"""Changes in words: an entity's history, and what a release did to each entity."""
 
-from collections import defaultdict
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from acn.archive.changes import History
+from acn.archive.changes import Diff, History
 from acn.archive.statements import Statement, is_blank
 from acn.fca.context import Context
 from acn.fca.diagram import Diagram
@@ -36,33 +36,22 @@ class Step:
     removed: Sequence[Fact]
 
 
+@dataclass(frozen=True, slots=True)
+class Changed:
+    entity: Term
+    name: str
+    added: Sequence[Fact]
+    removed: Sequence[Fact]
+
+
 class Timeline:
     """`inquiry` is on all versions together, so that what has gone still has its label."""
 
     def __init__(self, history: History, inquiry: Inquiry) -> None:
         self.history, entity = history, parse_term(history.entity)
         edges = {own: _edge(own, history.entity) for own, _ in history.facts}
-        described = defaultdict(list)
-        for (s, p, o, _), _ in (*history.details, *history.facts):
-            if is_blank(s):
-                described[Blank(s[2:])].append((Iri(p[1:-1]), parse_term(o)))
-        blanks = {node: ordered(facts) for node, facts in described.items()}
-        keys = dict.fromkeys((property, inverse) for property, inverse, _ in edges.values())
-        values = [entity, *(value for _, _, value in edges.values())]
-        lexicon = inquiry.lexicon([property for property, _ in keys], values, blanks)
-        texts, hints = headings(lexicon, keys), lexicon.hints(values)
-        self.name = lexicon.call(entity, blanks)
-        self._facts = {
-            own: Fact(
-                own,
-                inverse,
-                texts[property, inverse],
-                value,
-                lexicon.call(value, blanks),
-                value.language if isinstance(value, Literal) else hints.get(value, ""),
-            )
-            for own, (property, inverse, value) in edges.items()
-        }
+        around = (own for own, _ in (*history.details, *history.facts))
+        (self.name,), self._facts = _in_words(inquiry, [entity], edges, around)
 
     def steps(self) -> list[Step]:
         names = self.history.names
@@ -84,8 +73,60 @@ class Timeline:
         return Diagram.of(Lattice.of(context, limit=_MOST_CONCEPTS))
 
     def _worded(self, statements: Sequence[Statement]) -> list[Fact]:
-        facts = map(self._facts.__getitem__, statements)
-        return sorted(facts, key=lambda fact: (fact.inverse, fact.heading, fact.text))
+        return _in_order(map(self._facts.__getitem__, statements))
+
+
+def changed_things(diff: Diff, inquiry: Inquiry, most: int) -> tuple[list[Changed], int]:
+    """The subjects that changed most, and how many there are. `inquiry` is on all versions."""
+    every = (*diff.removed, *diff.added)
+    inner = {value for _, _, value, _ in every if is_blank(value)}
+    sizes = Counter(own[0] for own in every if own[0] not in inner)
+    subjects = sorted(sizes, key=lambda subject: (-sizes[subject], subject))[:most]
+    sides: dict[str, tuple[list[Statement], list[Statement]]] = {s: ([], []) for s in subjects}
+    for side, statements in enumerate((diff.added, diff.removed)):
+        for own in statements:
+            if own[0] in sides:
+                sides[own[0]][side].append(own)
+    edges = {own: _edge(own, own[0]) for own in every if own[0] in sides}
+    entities = list(map(parse_term, subjects))
+    names, facts = _in_words(inquiry, entities, edges, every)
+    return [
+        Changed(entity, name, *(_in_order(map(facts.__getitem__, side)) for side in sides[subject]))
+        for subject, entity, name in zip(subjects, entities, names, strict=True)
+    ], len(sizes)
+
+
+def _in_words(
+    inquiry: Inquiry,
+    entities: Sequence[Term],
+    edges: Mapping[Statement, tuple[Iri, bool, Term]],
+    around: Iterable[Statement],
+) -> tuple[list[str], dict[Statement, Fact]]:
+    """The names of the entities, and the facts. `around` describes their blank nodes."""
+    values = [*entities, *(value for _, _, value in edges.values())]
+    wanted, described = {str(own) for own in values if isinstance(own, Blank)}, defaultdict(list)
+    for s, p, o, _ in around:
+        if s in wanted:
+            described[Blank(s[2:])].append((Iri(p[1:-1]), parse_term(o)))
+    blanks = {node: ordered(facts) for node, facts in described.items()}
+    keys = dict.fromkeys((property, inverse) for property, inverse, _ in edges.values())
+    lexicon = inquiry.lexicon([property for property, _ in keys], values, blanks)
+    texts, hints = headings(lexicon, keys), lexicon.hints(values)
+    return [lexicon.call(entity, blanks) for entity in entities], {
+        own: Fact(
+            own,
+            inverse,
+            texts[property, inverse],
+            value,
+            lexicon.call(value, blanks),
+            value.language if isinstance(value, Literal) else hints.get(value, ""),
+        )
+        for own, (property, inverse, value) in edges.items()
+    }
+
+
+def _in_order(facts: Iterable[Fact]) -> list[Fact]:
+    return sorted(facts, key=lambda fact: (fact.inverse, fact.heading, fact.text))
 
 
 def _edge(statement: Statement, entity: str) -> tuple[Iri, bool, Term]:

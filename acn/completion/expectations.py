@@ -5,7 +5,7 @@ import numpy as np
 from acn.completion.knowledge import Knowledge, evenly
 from acn.rdf.graph import Ints
 
-_USUAL, _SINGLE = 0.5, 0.95
+_USUAL, _EXPECTED, _SINGLE = 0.5, 0.8, 0.95
 _FEWEST_PEERS, _MOST_PEERS = 10, 2_000
 
 
@@ -15,6 +15,17 @@ def usual_labels(known: Knowledge, node: int) -> dict[int, float]:
     shares = np.bincount(known.holdings(peers)[1]) / max(1, len(peers))
     usual = [place for place in np.argsort(-shares, kind="stable") if shares[place] >= _USUAL]
     return {int(known.labels[place]): float(shares[place]) for place in usual}
+
+
+def unusual_lacks(known: Knowledge, node: int) -> dict[int, float]:
+    """The outgoing labels that nearly all of its peers have and it has not, with their share."""
+    if len(_peers(known, node)) < _FEWEST_PEERS:
+        return {}
+    return {
+        label: share
+        for label, share in usual_labels(known, node).items()
+        if share >= _EXPECTED and not label & 1 and not len(known.targets(node, label))
+    }
 
 
 def is_single(known: Knowledge, label: int) -> bool:

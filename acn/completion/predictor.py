@@ -2,12 +2,12 @@
 
 import copy
 import threading
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from acn.completion.expectations import is_single
+from acn.completion.expectations import is_single, unusual_lacks
 from acn.completion.guessing import Guesser, Guesses
 from acn.completion.knowledge import Knowledge
 from acn.completion.method import Method
@@ -21,6 +21,8 @@ from acn.jobs.deadline import Deadline
 from acn.navigation.explorer import Explorer
 from acn.rdf.graph import Graph
 from acn.rdf.terms import Entity, Iri
+
+_MOST_LACKS = 5
 
 
 class Asked(NamedTuple):
@@ -81,7 +83,23 @@ class Predictor:
         hidden = self.explorer.inquiry().hidden
         shown = [guess for guess in guesses.guesses if graph.property(guess.label)[0] not in hidden]
         guesses = guesses._replace(guesses=shown)
-        return self._worded(graph, known, (node, None), guesses, method, showing)
+        found = self._worded(graph, known, (node, None), guesses, method, showing)
+        if False in directions and self.explorer.source.is_local:
+            lacks = unusual_lacks(known, node).items()
+            shares = {graph.property(label)[0]: share for label, share in lacks}
+            found.notices.extend(self._lacks(shares, showing.language))
+        return found
+
+    def _lacks(self, shares: Mapping[Iri, float], language: str) -> Iterator[str]:
+        inquiry = self.explorer.inquiry(language)
+        shown = [own for own in shares if own not in inquiry.hidden][:_MOST_LACKS]
+        lexicon = inquiry.lexicon(shown, [])
+        for property in shown:
+            yield inquiry.messages.gettext(
+                "It has no value for “{property}”, unlike {percent} in 100 things of its kind.",
+                property=lexicon.words(property, is_class=False),
+                percent=int(100 * shares[property]),
+            )
 
     def each(
         self,

@@ -26,6 +26,7 @@ SPEECHES: Mapping[str, Speech] = {
     speech.code: speech
     for speech in (EnglishSpeech(), FrenchSpeech(), SpanishSpeech(), DutchSpeech())
 }
+_SITE = re.compile(r"https?://(?:www\.)?([^/?#]+)/.")
 _SHOWN_FACTS = 3
 _LONGEST_VALUE = 80
 
@@ -138,12 +139,15 @@ class Lexicon:
         return ", ".join(words) if classes or values else speech.text("something unnamed")
 
     def hints(self, terms: Iterable[Term]) -> dict[Term, str]:
-        """For each term that shares its name with another of `terms`, what tells it apart."""
+        """For each term that shares its name with another of `terms`, what tells it apart.
+
+        Among things of several sites, a mere code gets the name of its site.
+        """
         groups: dict[str, list[Constant]] = defaultdict(list)
         for term in dict.fromkeys(terms):
             if not isinstance(term, Blank):
                 groups[self.name(term)].append(term)
-        hints: dict[Term, str] = {}
+        hints = self._sites(term for group in groups.values() for term in group)
         for name, group in groups.items():
             entities = [term for term in group if isinstance(term, Iri)]
             literals = [term for term in group if isinstance(term, Literal)]
@@ -152,6 +156,17 @@ class Lexicon:
             if len(literals) > 1 and not all(number(term) is not None for term in literals):
                 hints.update({t: t.language or _local_name(Iri(t.datatype)) for t in literals})
         return hints
+
+    def _sites(self, terms: Iterable[Term]) -> dict[Term, str]:
+        iris = (term for term in terms if isinstance(term, Iri))
+        sites = {iri: found[1] for iri in iris if (found := _SITE.match(iri.value))}
+        if len(set(sites.values())) < 2:
+            return {}
+        return {
+            iri: site
+            for iri, site in sites.items()
+            if iri not in self._labels.texts and any(map(str.isdigit, self.name(iri)))
+        }
 
     def _tell_apart(self, name: str, twins: list[Iri]) -> Mapping[Term, str]:
         """By class, then by a thing that each is linked to, and at worst by address."""
@@ -168,9 +183,10 @@ class Lexicon:
             if len(group) == 1:
                 hints[group[0]] = shown or self.address(group[0])
                 continue
-            marks = _by_link(name, [links[twin] for twin in group], self.name) or _by_address(
-                name, group
-            )
+            marks = _by_link(name, [links[twin] for twin in group], self.name) or [
+                min(mark, self.address(twin), key=len)
+                for twin, mark in zip(group, _by_address(name, group), strict=True)
+            ]
             for twin, mark in zip(group, marks, strict=True):
                 hints[twin] = ", ".join(filter(None, (shown, mark)))
         return hints

@@ -15,6 +15,7 @@ from acn.rdf.terms import Iri
 from acn.rdf.vocabulary import FIRST, RDF, TYPE, WIKIBASE
 
 _STATEMENTS = (Iri(WIKIBASE + "Statement"), Iri(RDF + "Statement"))
+_CLAIM = re.compile(r".*/prop/P[0-9]+")
 _MAIN_VALUE = re.compile(r".*/prop/statement/P[0-9]+")
 # Wikibase gives each value again, as a node with its unit and precision.
 _SPELT_OUT = re.compile(r".*/prop/\w+/value(-normalized)?/P[0-9]+")
@@ -64,6 +65,11 @@ def fact_tree(focus: Focus) -> tuple[Noun, Has] | None:
     if found is None:
         return None
     return Focus.of(put(focus.query, *found, focus.part)).required(), found[1]
+
+
+def is_roundabout(property: Iri) -> bool:
+    """Whether Wikibase gives its values more plainly, by another property of the same name."""
+    return bool(_CLAIM.fullmatch(property.value) or _SPELT_OUT.fullmatch(property.value))
 
 
 def is_qualifier(property: Iri, fact: Has) -> bool:

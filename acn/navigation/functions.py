@@ -128,6 +128,8 @@ def function_offers(focus: Focus, index: Index) -> Iterator[Offer]:
     if isinstance(part, Gap):
         wanted = wanted_types(focus, index.operands.types) or frozenset([Type.ANY])
         common = [name for kind in sorted(wanted) for name in _FOR_GAPS.get(kind, "").split()]
+        if Type.NUMBER in wanted and any(Type.DATE in own for own in index.operands.types.values()):
+            common.append("YEAR")
         fitting = [f for f in _TEXTS if Type.ANY in wanted or FUNCTIONS[f].result in wanted]
     else:
         if isinstance(part, Noun):

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from acn.language.grammars import Grammar
 from acn.language.lexicon import Lexicon
 from acn.navigation.blanks import description_of
-from acn.navigation.facts import as_fact, main_properties
+from acn.navigation.facts import as_fact, is_roundabout, main_properties
 from acn.navigation.hierarchy import as_tree, climbed, leads_up
 from acn.navigation.index import Index, Search, may_be_denied
 from acn.navigation.lists import list_separators
@@ -96,10 +96,16 @@ class Links:
                 self.focus, counts, index.classes, index.are_blank, self.lexicon
             )
 
-        def rank(iri: Iri) -> tuple[bool, int, str, str]:
+        def rank(iri: Iri) -> tuple[bool, int, str, bool, str]:
             name = fold(words[iri])
             by_count = 0 if self.by_name else -counts[iri]
-            return not self.by_name and name != wanted, by_count, name, iri.value
+            return (
+                not self.by_name and name != wanted,
+                by_count,
+                name,
+                is_roundabout(iri),
+                iri.value,
+            )
 
         for iri in sorted((iri for iri in texts if self._is_found(iri, texts[iri])), key=rank):
             hint = self.lexicon.address(iri) if uses[texts[iri]] > 1 else ""

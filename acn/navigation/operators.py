@@ -13,6 +13,7 @@ from acn.navigation.suggestion import Suggestion
 from acn.navigation.summaries import summary_offers, top_offers
 from acn.query.edits import (
     Delete,
+    DenyLink,
     Edit,
     Extend,
     SetHidden,
@@ -141,6 +142,7 @@ def _basic_offers(focus: Focus, index: Index) -> Iterator[Offer]:
         is_denied, is_optional = (enclosing(focus, kind) is not None for kind in (Not, Optionally))
         text = translatable("remove “not”") if is_denied else translatable("not")
         yield Offer("not", text, Toggle(Not))
+        yield Offer("none", translatable("no such {key}"), DenyLink())
         text = translatable("required") if is_optional else translatable("optional")
         yield Offer("optional", text, Toggle(Optionally))
     yield Offer("delete", translatable("delete"), Delete())

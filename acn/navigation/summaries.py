@@ -29,7 +29,7 @@ _TOP = 10
 
 def summary_offers(focus: Focus, index: Index) -> Iterator[Offer]:
     table = table_at_hand(focus)
-    if index.size and isinstance(focus.part, Noun) and not _is_single(focus):
+    if index.size and focus.is_on_noun and not _is_single(focus):
         yield from _measures(index)
         yield from _counts_per(focus)
     if table and isinstance(table[1], Summary):

@@ -96,6 +96,11 @@ class Toggle:
 
 
 @dataclass(frozen=True, slots=True)
+class DenyLink:
+    """Deny the whole clause of a described value, where `Toggle` denies the description."""
+
+
+@dataclass(frozen=True, slots=True)
 class Delete:
     pass
 
@@ -116,7 +121,9 @@ class SetHidden:
     hidden: bool
 
 
-Describing: TypeAlias = Insert | Choose | Extend | Toggle | SortBy | Unsort | SetHidden | Relinking
+Describing: TypeAlias = (
+    Insert | Choose | Extend | Toggle | DenyLink | SortBy | Unsort | SetHidden | Relinking
+)
 Edit: TypeAlias = Move | Delete | Describing | Summarising | Computing
 
 
@@ -138,6 +145,8 @@ def apply(start: Query | Focus, edit: Edit) -> Query | None:
             edited = _extend(focus, connective)
         case Toggle(operator):
             edited = _toggle(focus, operator)
+        case DenyLink():
+            edited = _deny_link(focus)
         case Delete():
             edited = _delete(focus)
         case SortBy(descending, alphabetical):
@@ -266,6 +275,15 @@ def _toggle(focus: Focus, operator: type[Not] | type[Optionally]) -> Query | Non
         return None
     # The focus enters an empty operator, so that the next insertion fills it.
     return checked(put(query, path, operator(old), old if is_empty(old) else part))
+
+
+def _deny_link(focus: Focus) -> Query | None:
+    query, part = focus.query, focus.part
+    if not (query.focus and isinstance(part, Noun) and isinstance(focus.trail[-2], Has)):
+        return None
+    if is_empty(part.description) or focus.operators or isinstance(part.description, Not):
+        return None
+    return _toggle(Focus.of(replace(query, focus=query.focus[:-1])), Not)
 
 
 def _delete(focus: Focus) -> Query:

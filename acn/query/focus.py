@@ -18,6 +18,7 @@ from acn.query.tree import (
     Filter,
     Holds,
     Is,
+    IsA,
     Not,
     Noun,
     Optionally,
@@ -117,6 +118,13 @@ class Focus:
         if isinstance(self.part, _NO_THING):
             return False
         return self.noun is not self.level[1] or not is_frame(self.noun)
+
+    @cached_property
+    def is_on_noun(self) -> bool:
+        """Whether the part in focus is the noun, or a class that it has."""
+        if isinstance(self.part, IsA):
+            return any(self.part is own for own in conjuncts(self.noun.description))
+        return isinstance(self.part, Noun)
 
     @cached_property
     def is_made(self) -> bool:

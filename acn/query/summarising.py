@@ -137,7 +137,7 @@ def _measured(focus: Focus, edit: Summarise) -> Query | None:
     around = ((p, d) for p, d in enclosures(focus) if isinstance(d, Summary) and of not in d.keys)
     path, summary = next(around, (None, Summary(query.root)))
     source = summary.source
-    if not isinstance(focus.part, Noun) or not _sees(source, of):
+    if not focus.is_on_noun or not _sees(source, of):
         return None
     if edit.as_number:
         number = Computed(Call("xsd:decimal", (Refer(of),)), Noun(id + 2, hidden=True))
@@ -159,12 +159,7 @@ def _measured(focus: Focus, edit: Summarise) -> Query | None:
 
 def _counted_per(focus: Focus, noun: int, key: int) -> Query | None:
     root, id = focus.query.root, fresh_id(focus.query.root)
-    if (
-        not isinstance(focus.part, Noun)
-        or noun == key
-        or not _sees(root, noun)
-        or not _sees(root, key)
-    ):
+    if not focus.is_on_noun or noun == key or not _sees(root, noun) or not _sees(root, key):
         return None
     summary = Summary(root, (key,), (Measure(Aggregate.COUNT, noun, Noun(id)),))
     return Query(Noun(id + 1, summary, hidden=True), (0, 1), (Sort(id, descending=True),))

@@ -1,14 +1,15 @@
 """Every solution of a pattern, page by page, checked against the source's own count."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import islice
 
 from acn.errors import QueryFailedError
 from acn.jobs.deadline import Deadline
 from acn.navigation.inquiry import Inquiry, counting, solutions
 from acn.query.scope import columns, is_empty
 from acn.query.tree import Query
-from acn.rdf.terms import Blank, Cells
+from acn.rdf.terms import Blank, Cells, Iri, Literal
 from acn.sources.batching import count, finished
 from acn.sources.source import Table
 from acn.sparql.paging import paged, with_digits
@@ -16,6 +17,7 @@ from acn.sparql.select import in_total_order, kept_nouns
 
 PAGE = 100_000
 _CHEAP_TO_SORT = 20_000
+_LABELLED_AT_ONCE = 500
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,6 +40,18 @@ def all_rows(inquiry: Inquiry, query: Query) -> Iterator[Cells]:
     keyed = solutions(compiler, query.root, kept_nouns(query), None)
     ordered, _ = in_total_order(compiler, query, keyed)
     return harvest(inquiry, Listing(pattern, variables, ordered, bool(query.order)))
+
+
+def with_labels(inquiry: Inquiry, rows: Iterator[Cells]) -> Iterator[Cells]:
+    """Each row twice over: with names in place of IRIs, and then its IRIs alone."""
+    while some := list(islice(rows, _LABELLED_AT_ONCE)):
+        fresh = replace(inquiry, deadline=Deadline.after(inquiry.deadline.seconds))
+        lexicon = fresh.lexicon([], (term for row in some for term in row))
+        if not lexicon.is_complete:
+            raise QueryFailedError(f"{inquiry.batcher.source.name} did not give all the names.")
+        for row in some:
+            names = (Literal(lexicon.name(t)) if isinstance(t, Iri) else t for t in row)
+            yield (*names, *(term if isinstance(term, Iri) else None for term in row))
 
 
 def harvest(inquiry: Inquiry, listing: Listing) -> Iterator[Cells]:

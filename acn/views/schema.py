@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 from acn.fca.writing.drawing import curve, shortened, text_width
 from acn.fca.writing.layout import Box, laid_out
@@ -41,7 +42,7 @@ class Schema:
 
 def schema(kinds: Sequence[Kind], heading: Callable[[Kind], str]) -> Schema:
     """An arrow's label is a node too, so that nothing is drawn over it."""
-    links, most = strongest(kinds), 2 if len(kinds) > 4 else 8
+    links, most = strongest(kinds), 2 if len(kinds) > 7 else 5 if len(kinds) > 4 else 8
     layers = _layers(kinds, links)
     order = sorted(kinds, key=lambda kind: layers[kind.term])
     places = {kind.term: at for at, kind in enumerate(order)}
@@ -85,6 +86,8 @@ def schema(kinds: Sequence[Kind], heading: Callable[[Kind], str]) -> Schema:
             if points[near][0] == points[at][0]:
                 points[near] = (box.x + shift, points[near][1])
             points[at] = (box.x + shift, points[at][1])
+        # A last step of no length would leave the arrowhead without a direction.
+        points = [point for point, _ in groupby(points)]
         path = curve(points if start < end else points[::-1])
         arrows.append(Arrow(*links[number], order[end], layout.boxes[label], texts[number], path))
     cards = [
@@ -98,7 +101,9 @@ def _lines(kind: Kind) -> list[tuple[str, Link]]:
     loops = [link for link in kind.links if link.target == kind.term]
     listed = sorted([*loops, *kind.properties], key=lambda link: -link.count)
     texts = {shortened(link.text) + " ↺" * bool(link.target): link for link in reversed(listed)}
-    return sorted(texts.items(), key=lambda own: (-own[1].count, own[0]))
+    ranked = sorted(texts.items(), key=lambda own: (-own[1].count, own[0]))
+    first_loop = [own for own in ranked if own[1].target][:1]  # It is often a hierarchy.
+    return first_loop + [own for own in ranked if own not in first_loop]
 
 
 def _layers(kinds: Sequence[Kind], links: Sequence[tuple[Kind, Link]]) -> dict[Iri, int]:

@@ -32,13 +32,18 @@ _COLOURS = {"+": "green", "-": "red"}
 
 @click.command()
 @ARCHIVE
-@click.argument("old")
-@click.argument("new")
+@click.argument("old", required=False)
+@click.argument("new", required=False)
 @JSON
 @click.option("--patch", is_flag=True, help="Print an RDF Patch that turns OLD into NEW.")
 @_SPARQL
-def diff(path: Path, old: str, new: str, as_json: bool, patch: bool, sparql: bool) -> None:
-    """List the triples that were added and removed from version OLD to NEW."""
+def diff(
+    path: Path, old: str | None, new: str | None, as_json: bool, patch: bool, sparql: bool
+) -> None:
+    """List the triples that were added and removed from version OLD to NEW.
+
+    NEW is by default the last version, and OLD the one before it.
+    """
     from acn.archive.changes import Diff
     from acn.archive.files import read_archive
     from acn.archive.scopes import Scope
@@ -47,6 +52,8 @@ def diff(path: Path, old: str, new: str, as_json: bool, patch: bool, sparql: boo
 
     _at_most_one(json=as_json, patch=patch, sparql=sparql)
     opened = read_archive(path)
+    old = opened.names[-2:][0] if old is None else old
+    new = opened.names[-1] if new is None else new
     if sparql:
         text = "SELECT ?change ?s ?p ?o WHERE { GRAPH ?change { ?s ?p ?o } }"
         print_sparql(opened, text, Scope.of_delta(opened, old, new))

@@ -131,5 +131,7 @@ def _show(found: "Predictions", as_json: bool) -> None:
             click.echo(wrapped(f"{rule.text} {counts}", "     "))
     if not found.predictions:
         click.echo("No rule proposes a likely fact.")
+    else:
+        click.echo("A confidence weighs all the rules for a fact, and its rivals.")
     for notice in found.notices:
         click.echo(wrapped(notice))

@@ -11,7 +11,7 @@ from acn.navigation.inquiry import variables_of
 from acn.query.scope import columns
 from acn.views.evidence import all_triples
 from acn.views.formats import as_csv, as_json, as_tsv, as_turtle
-from acn.views.harvest import all_rows
+from acn.views.harvest import all_rows, with_labels
 from navigator.web import requested
 
 blueprint = Blueprint("download", __name__)
@@ -43,6 +43,9 @@ def file() -> Response:
         pieces = [inquiry.sparql(query, grammar), "\n"]
     elif extension == "ttl":
         pieces = as_turtle(inquiry.prefixes, all_triples(inquiry, query))
+    elif requested.flag("labels"):
+        rows = with_labels(inquiry, all_rows(inquiry, query))
+        pieces = TABLES[extension]([*names, *(f"{name}_iri" for name in names)], rows)
     else:
         pieces = TABLES[extension](names, all_rows(inquiry, query))
     return as_download(pieces, names, extension)

@@ -6,13 +6,14 @@ from flask import Blueprint, render_template, request
 from markupsafe import Markup
 
 from acn.archive.archive import Part
-from acn.archive.changes import History
+from acn.archive.changes import Diff, History
 from acn.archive.source import Viewpoint
-from acn.archive.timeline import Timeline
+from acn.archive.timeline import Timeline, changed_things
 from acn.archive.travelling import Difference, Traveller, differences
 from acn.errors import InputError, TooLargeError
 from acn.fca.context import chosen
 from acn.fca.writing.drawing import Label, abridged, as_svg
+from acn.navigation.inquiry import Inquiry
 from acn.navigation.place import Place, View
 from acn.query.permalink import encode
 from acn.rdf.terms import Entity
@@ -23,6 +24,8 @@ from navigator.web.addresses import Addresses
 blueprint = Blueprint("versions", __name__)
 
 _ROWS, _MOST_ATTRIBUTES, _MOST_DRAWN = 100, 6, 150
+_MOST_CHANGES = 200_000
+"""More are only counted, and left to the explorer."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,16 +63,25 @@ def _across() -> _Across:
 def page() -> str:
     across, archive = _across(), _traveller().archive
     ends = archive.position(across.old), archive.position(across.new)
+    triples = {
+        "added": archive.count(Part.added(*ends)),
+        "removed": archive.count(Part.removed(*ends)),
+    }
+    changed = None
+    if across.place.is_initial and 0 < sum(triples.values()) <= _MOST_CHANGES:
+        diff, most = (
+            Diff.between(archive, across.old, across.new),
+            requested.integer("limit", _ROWS),
+        )
+        changed = changed_things(diff, _on_all_versions(), most)
     return render_template(
         "versions/page.html",
         across=across,
+        changed=changed,
         q=None if across.place.is_initial else encode(across.place.query),
         versions=versions_json(archive),
         highest=max(count or 0 for count in across.counts),
-        triples={
-            "added": archive.count(Part.added(*ends)),
-            "removed": archive.count(Part.removed(*ends)),
-        },
+        triples=triples,
         **requested.frame(),
     )
 
@@ -102,8 +114,11 @@ def timeline_of(entity: Entity) -> Timeline | None:
     """None unless the source is an archive."""
     if (traveller := requested.traveller()) is None:
         return None
-    inquiry = requested.tuned(traveller.explorer(None)).inquiry(requested.language())
-    return Timeline(History.of(traveller.archive, str(entity)), inquiry)
+    return Timeline(History.of(traveller.archive, str(entity)), _on_all_versions())
+
+
+def _on_all_versions() -> Inquiry:
+    return requested.tuned(_traveller().explorer(None)).inquiry(requested.language())
 
 
 def _timeline() -> Timeline:

@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from tests.browser.visitor import follow, overflow, rows
+from tests.browser.visitor import follow, overflow, replacing, rows
 from tests.support.completion import WITHOUT_KATE
 
 
@@ -21,3 +21,13 @@ def test_a_fact_arrives_on_the_entity_s_page_and_is_accepted(page, serve, axe, t
     assert ":Charlotte :parent :Kate" in download.value.path().read_text()
     follow(page, page.get_by_role("link", name="True in 8 of 9 cases").first)
     assert ("George", "Kate") in rows(page) and len(rows(page)) == 8
+
+
+def test_one_property_is_guessed_in_place_and_a_slip_is_named(page, serve, tmp_path):
+    (path := tmp_path / "family.ttl").write_text(WITHOUT_KATE)
+    page.goto(f"{serve(path)}/entity?term=Charlotte")
+    for typed, said in (("parnet", "The nearest are: parent"), ("parent", "has as parent Kate")):
+        page.get_by_label("Best guesses for one property").fill(typed)
+        with replacing(page, "#missing"):
+            page.get_by_role("button", name="Guess").click()
+        expect(page.locator("#missing")).to_contain_text(said)

@@ -61,6 +61,7 @@ def test_a_diff_is_json_text_or_a_patch(archive):
     assert {*map(tuple, found["added"])} == new - old
     assert {*map(tuple, found["removed"])} == old - new
     assert "- ex:CR7 ex:playsFor ex:Man_United\n" in archive("diff", "08", "13")
+    assert archive("diff") == archive("diff", "13") == archive("diff", "13", "20")
     patch = archive("diff", "08", "13", "--patch").splitlines()
     changes = {f"A {' '.join(t)} ." for t in new - old} | {f"D {' '.join(t)} ." for t in old - new}
     assert {line for line in patch if line[:2] in ("A ", "D ")} == changes

@@ -98,7 +98,7 @@ CLICKS = [
     ["that is located in something", "find: through"],
 ]
 OPERATORS = """
-    and or not optional delete ascending descending unsorted hide show triple inverse-triple
+    and or not none optional delete ascending descending unsorted hide show triple inverse-triple
     triple-predicate count sum average minimum maximum list sample count-per count-by per not-per
     zeros whether highest lowest top bottom first go-on function argument as-column transitive
     direct through subclasses no-subclasses kinds items graph qualifier

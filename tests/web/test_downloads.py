@@ -218,3 +218,19 @@ def test_blank_nodes_of_different_replies_are_not_mixed(capped):
 
 def test_an_unknown_format_is_refused_with_the_choices(client):
     assert "csv, tsv, json, ttl or rq" in Html.of(download(client, CITIES, "xls")).alert
+
+
+def test_a_spreadsheet_has_the_names_and_then_the_iris(client, monkeypatch):
+    monkeypatch.setattr(harvest, "_LABELLED_AT_ONCE", 2)
+    page = Html.of(client.get("/explore", query_string={"sparql": PREFIX + CITIES}))
+    [address] = (a.attributes["href"] for a in page.all("a") if "labels=1" in a.attributes["href"])
+    header, *rows = csv.reader(io.StringIO(client.get(address).text))
+    expected = (
+        rdflib.Graph()
+        .parse(LANDS)
+        .query(
+            PREFIX + "SELECT ?l ?n ?c { ?c a :City ; rdfs:label ?l OPTIONAL { ?c :population ?n } }"
+        )
+    )
+    assert header == ["c", "n", "c_iri", "n_iri"] and len(rows) == 5
+    assert set(map(tuple, rows)) <= {(*(str(t or "") for t in row), "") for row in expected}

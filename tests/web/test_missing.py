@@ -68,3 +68,13 @@ def test_accepted_facts_come_as_turtle_or_as_an_update_and_change_nothing(family
 )
 def test_a_bad_request_is_refused(family, address):
     assert family.get(address).status_code == 400
+
+
+def test_a_gap_is_named_though_no_value_can_be_guessed(start, tmp_path):
+    songs = "".join(f"<urn:s{n}> a <urn:Song> ; <urn:length> {n} ." for n in range(19))
+    (tmp_path / "a.ttl").write_text(f"{songs} <urn:x> a <urn:Song> . <urn:y> a <urn:Song> .")
+    client = start(tmp_path / "a.ttl")
+    assert get(client, "/api/missing", term="<urn:x>")["notices"] == [
+        "It has no value for “length”, unlike 95 in 100 things of its kind."
+    ]
+    assert get(client, "/api/missing", term="<urn:s1>")["notices"] == []

@@ -26,6 +26,9 @@ def test_on_a_real_graph_each_count_is_its_question_s_and_no_boxes_overlap(start
     for (x, y, w, h), (a, b, c, d) in combinations(boxes, 2):
         assert x + w <= a or a + c <= x or y + h <= b or b + d <= y
     assert len(boxes) > 15
+    for path in Html.of(client.get("/overview")).main.all("path", **{"marker-end": "url(#tip)"}):
+        *_, bend, _, end = path.attributes["d"].split()
+        assert bend != end  # Else the arrowhead has no direction.
 
 
 def test_a_sample_says_so(start, monkeypatch, tmp_path):

@@ -194,3 +194,18 @@ def test_every_link_carries_its_source(client, given, source, kind):
     links += [a.attributes["href"] for a in page.all("a") if "?" in a.attributes["href"]]
     for parts in map(urlsplit, links):
         assert parse_qs(parts.query)["left" if parts.path == "/link" else "source"] == [source]
+
+
+def test_a_code_among_things_of_several_sites_has_its_site(start, tmp_path):
+    (tmp_path / "a.ttl").write_text(
+        "<http://a.test/Rome> <urn:match> <https://www.b.test/81>, <http://c.test/Roma> ."
+    )
+    place = get(start(tmp_path / "a.ttl"), sparql="SELECT * { ?a <urn:match> ?b }")
+    assert sorted(place["labels"].values()) == ["81 (b.test)", "Roma", "Rome"]
+
+
+def test_wikibase_s_plain_property_comes_before_its_statements(start, data):
+    place = get(start(data / "graphs/wikidata-excerpt.ttl.gz"), find="position held")
+    held = [s["value"] for s in place["suggestions"] if s["kind"] == "property"]
+    root = "<http://www.wikidata.org/prop/"
+    assert held.index(f"{root}direct/P39>") < held.index(f"{root}P39>")

@@ -59,3 +59,19 @@ def test_an_unknown_version_or_a_source_without_any_is_named(career, client):
     assert reply.status_code == 400 and "No version is called “99”" in reply.json["error"]
     reply = client.get("/api/versions")
     assert reply.status_code == 400 and "lands has no versions" in reply.json["error"]
+
+
+def test_the_start_page_leads_to_what_the_last_release_changed_thing_by_thing(career):
+    page = Html.of(career.get(Html.of(career.get("/explore")).link("See what changed")))
+    assert "1 thing changed" in page.texts("h2")
+    [listed] = page.all("section", **{"aria-labelledby": "things"})
+    assert all(name in listed.text for name in ("Cristiano Ronaldo", "Real Madrid", "Juve"))
+    assert "Man United" not in listed.text
+
+
+def test_a_changed_structure_is_listed_under_the_thing_that_holds_it(start, tmp_path):
+    for name, size in (("1", 3), ("2", 4)):
+        (tmp_path / f"{name}.ttl").write_text(f"{PREFIX} ex:box ex:size [ ex:value {size} ] .")
+    create_archive(tmp_path / "a.nav", [tmp_path / "1.ttl", tmp_path / "2.ttl"])
+    page = Html.of(start(tmp_path / "a.nav").get("/versions"))
+    assert page.texts("a", **{"class": "name"}) == ["box", "something, 3", "something, 4"]

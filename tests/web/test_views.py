@@ -68,12 +68,12 @@ def followed(client, address, **parameters):
 @pytest.mark.parametrize(
     ("asked", "tabs"),
     [
-        (TOWERS, "Table Map Images Lattice"),
+        (TOWERS, "Table Map Images Lattice and rules"),
         (HEIGHTS, "Table Bars Histogram"),
-        (STYLES, "Table Nested Bars Lattice"),
+        (STYLES, "Table Nested Bars Lattice and rules"),
         ([("property", ex("style")), ("term", ex("round"))], ""),
         ([("property", ex("people")), ("move", "thing"), ("operator", "or")], "Table Bars"),
-        (VISITS, "Table Nested Map Bars Lines Scatter Images Lattice"),
+        (VISITS, "Table Nested Map Bars Lines Scatter Images Lattice and rules"),
     ],
 )
 def test_only_the_views_that_fit_are_offered(sights, asked, tabs):

@@ -35,8 +35,8 @@ def enumerate_relaxed(inquiry: Inquiry, conjunction: Conjunction, steps: int | N
     notices = [
         *conjunction.notices,
         inquiry.messages.gettext(
-            "On an endpoint, up to two conditions are given up, and {count} answers are "
-            "sampled from each relaxed query.",
+            "On an endpoint, up to two conditions are given up, with any that hang from them, and "
+            "{count} answers are sampled from each relaxed query.",
             count=_MOST_ROWS,
         ),
     ]
