@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from urllib.parse import unquote
 
@@ -139,15 +139,12 @@ class Lexicon:
         return ", ".join(words) if classes or values else speech.text("something unnamed")
 
     def hints(self, terms: Iterable[Term]) -> dict[Term, str]:
-        """For each term that shares its name with another of `terms`, what tells it apart.
-
-        Among things of several sites, a mere code gets the name of its site.
-        """
+        """For each term that shares its name with another of `terms`, what tells it apart."""
         groups: dict[str, list[Constant]] = defaultdict(list)
         for term in dict.fromkeys(terms):
             if not isinstance(term, Blank):
                 groups[self.name(term)].append(term)
-        hints = self._sites(term for group in groups.values() for term in group)
+        hints: dict[Term, str] = {}
         for name, group in groups.items():
             entities = [term for term in group if isinstance(term, Iri)]
             literals = [term for term in group if isinstance(term, Literal)]
@@ -156,6 +153,10 @@ class Lexicon:
             if len(literals) > 1 and not all(number(term) is not None for term in literals):
                 hints.update({t: t.language or _local_name(Iri(t.datatype)) for t in literals})
         return hints
+
+    def hints_in_list(self, terms: Collection[Term]) -> dict[Term, str]:
+        """Among the values of one property from several sites, a mere code also gets its site."""
+        return self._sites(terms) | self.hints(terms)
 
     def _sites(self, terms: Iterable[Term]) -> dict[Term, str]:
         iris = (term for term in terms if isinstance(term, Iri))

@@ -155,7 +155,7 @@ def _sheet(
         is_shown_above = (property, inverse) == typed and len(classes) == len(terms)
         if is_shown_above or property in inquiry.hidden:
             continue
-        hints = lexicon.hints(terms)
+        hints = lexicon.hints_in_list(terms)
         values = [
             Value(term, lexicon.call(term, edges.blanks), hints.get(term) or _language(term))
             for term in terms

@@ -140,7 +140,7 @@ class Links:
                 term: 0 for term in others if term not in values.counts and can_be_named(term)
             }
             values = replace(values, counts=values.counts | absent)
-        hints = self.lexicon.hints(values.counts)
+        hints = self.lexicon.hints_in_list(values.counts)
         terms = list(values.counts)
         if not self.search.text and not self.by_name and all(isinstance(t, Iri) for t in terms):
             # The source breaks ties by IRI, which spares it a look at every label.

@@ -249,7 +249,7 @@ def _column_hints(lexicon: Lexicon, result: Result) -> dict[Term, str]:
     """Homonyms in different columns are told apart by the headings."""
     hints: dict[Term, str] = {}
     for column in zip(*result.rows, strict=True):
-        hints |= lexicon.hints(term for term in column if term is not None)
+        hints |= lexicon.hints_in_list([term for term in column if term is not None])
     return hints
 
 

@@ -40,12 +40,14 @@ from acn.query.tree import (
     Description,
     Has,
     InGraph,
+    Is,
     Not,
     Noun,
     Optionally,
     Or,
     Path,
     Query,
+    Range,
     Same,
     Sort,
     Summary,
@@ -60,6 +62,8 @@ from acn.query.tree import (
     trail,
     walk,
 )
+from acn.query.typed import is_bound
+from acn.rdf.terms import Literal
 
 
 @dataclass(frozen=True, slots=True)
@@ -169,7 +173,17 @@ def apply(start: Query | Focus, edit: Edit) -> Query | None:
         and any(isinstance(p, Top) for p in focus.trail)
     ):
         edited = checked(edited)  # A noun that gains a value is no longer seen outside its top.
+        if not edited and (point := _as_point(edit)):
+            return apply(focus, point)
     return None if edited == query else edited
+
+
+def _as_point(edit: Insert | Choose) -> Choose | None:
+    """A number or a date as a filter, which leaves its noun in sight."""
+    match edit:
+        case Choose(Is(Literal() as value)) if is_bound(value, like=value.datatype):
+            return Choose(Range(value, value))
+    return None
 
 
 def query_for(description: Description) -> Query:
