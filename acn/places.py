@@ -11,8 +11,6 @@ from acn.query.tree import Query
 from acn.rdf.folding import fold
 from acn.rdf.terms import Cells, Constant, Iri, Literal, Term
 
-_OPENING = re.compile(r"(that has )?(an? )?")
-
 
 @dataclass(frozen=True, slots=True)
 class Suggestion:
@@ -105,9 +103,9 @@ class Place:
     def _called(offered: Sequence[Suggestion], noun: str, *, loosely: bool) -> list[Suggestion]:
         """The classes and properties of this name or, `loosely`, those whose name ends in it."""
         named = [s for s in offered if s.kind in ("class", "property")]
-        ending = [s for s in named if fold(s.text).endswith(f" {fold(noun)}")]
-        whole = [s for s in ending if _OPENING.fullmatch(fold(s.text).removesuffix(fold(noun)))]
-        return whole or (ending if loosely else [])
+        worded = re.compile(rf"(that (has |is )?)?(an? )?{re.escape(fold(noun))}( something)?")
+        whole = [s for s in named if worded.fullmatch(fold(s.text))]
+        return whole or [s for s in named if loosely and fold(s.text).endswith(f" {fold(noun)}")]
 
 
 def place_of(own: navigation.Place, visit: Callable[[Query, str], Place]) -> Place:

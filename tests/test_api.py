@@ -182,3 +182,9 @@ def test_a_value_is_excluded_in_either_sense(lands):
     without = countries - {a for a, b in pairs if b == ex("south")}
     assert {row[0] for row in place.choose("not").rows} == with_other != without
     assert {row[0] for row in place.choose("no such neighbor").rows} == without
+
+
+def test_a_column_keeps_its_values_in_a_top_while_its_alternative_is_unfinished(lands):
+    top = lands.place().choose("a city", "located in").move("city").choose("population", "highest")
+    place = top.move(top.columns[1]).choose("Southland", "or")
+    assert place.rows == [(ex("ember"), ex("south"), place.rows[0][2])]

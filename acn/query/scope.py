@@ -1,6 +1,7 @@
 """What a tree binds: its columns, the nouns that can be seen, and the parts that count."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import TypeVar, cast
 
 from acn.query.expressions import Fixed, completed, has_gap, referred
@@ -60,7 +61,12 @@ def pruned(part: P) -> P:
     below = children(part)
     if isinstance(part, And | Or):
         below = [child for child in below if not is_empty(child)]
-    return cast(P, with_children(part, [pruned(cast(Description, child)) for child in below]))
+    kept = with_children(part, [pruned(cast(Description, child)) for child in below])
+    if isinstance(part, Top) and isinstance(kept, Top) and kept != part:
+        # Without its empty branch, “Peru or …” is a constant, and yet its column is shown.
+        hidden = {n.id for n in visible_nouns(kept.source)} - {n.id for n in exported(kept)}
+        kept = replace(kept, over=(*kept.over, *(n.id for n in exported(part) if n.id in hidden)))
+    return cast(P, kept)
 
 
 def is_determined(noun: Noun) -> bool:
