@@ -62,11 +62,15 @@ def pruned(part: P) -> P:
     if isinstance(part, And | Or):
         below = [child for child in below if not is_empty(child)]
     kept = with_children(part, [pruned(cast(Description, child)) for child in below])
-    if isinstance(part, Top) and isinstance(kept, Top) and kept != part:
-        # Without its empty branch, “Peru or …” is a constant, and yet its column is shown.
-        hidden = {n.id for n in visible_nouns(kept.source)} - {n.id for n in exported(kept)}
-        kept = replace(kept, over=(*kept.over, *(n.id for n in exported(part) if n.id in hidden)))
+    if isinstance(part, Top):
+        return cast(P, _exporting(cast(Top, kept), exported(part)))
     return cast(P, kept)
+
+
+def _exporting(top: Top, wanted: Iterable[Noun]) -> Top:
+    """Without its empty branch, “Peru or …” is a constant, and yet its column is shown."""
+    lost = {noun.id for noun in visible_nouns(top.source)} - {noun.id for noun in exported(top)}
+    return replace(top, over=(*top.over, *(noun.id for noun in wanted if noun.id in lost)))
 
 
 def is_determined(noun: Noun) -> bool:
