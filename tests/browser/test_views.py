@@ -145,6 +145,6 @@ def test_the_nested_table_downloads_as_plain_rows(page, sights, axe):
     page.get_by_text("Download", exact=True).click()
     assert_sound(page, axe)
     with page.expect_download() as download:
-        page.get_by_role("link", name="CSV").click()
+        page.get_by_role("link", name="CSV all rows").click()
     with download.value.path().open(newline="") as file:
         assert sorted(row["people"] for row in csv.DictReader(file)) == ["10", "15", "25", "30"]
