@@ -1,5 +1,7 @@
 """What things like an entity usually have, and how many."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from acn.completion.knowledge import Knowledge, evenly
@@ -9,21 +11,26 @@ _USUAL, _EXPECTED, _SINGLE = 0.5, 0.8, 0.95
 _FEWEST_PEERS, _MOST_PEERS = 10, 2_000
 
 
-def usual_labels(known: Knowledge, node: int) -> dict[int, float]:
-    """The labels that at least half of its peers have, with that share, most usual first."""
+class Usual(NamedTuple):
+    shares: dict[int, float]
+    """The labels that at least half of the peers have, with that share, most usual first."""
+    peers: int
+
+
+def usual_labels(known: Knowledge, node: int) -> Usual:
     peers = evenly(_peers(known, node), _MOST_PEERS)
     shares = np.bincount(known.holdings(peers)[1]) / max(1, len(peers))
     usual = [place for place in np.argsort(-shares, kind="stable") if shares[place] >= _USUAL]
-    return {int(known.labels[place]): float(shares[place]) for place in usual}
+    return Usual({int(known.labels[place]): float(shares[place]) for place in usual}, len(peers))
 
 
-def unusual_lacks(known: Knowledge, node: int) -> dict[int, float]:
+def unusual_lacks(known: Knowledge, node: int, usual: Usual) -> dict[int, float]:
     """The outgoing labels that nearly all of its peers have and it has not, with their share."""
-    if len(_peers(known, node)) < _FEWEST_PEERS:
+    if usual.peers < _FEWEST_PEERS:
         return {}
     return {
         label: share
-        for label, share in usual_labels(known, node).items()
+        for label, share in usual.shares.items()
         if share >= _EXPECTED and not label & 1 and not len(known.targets(node, label))
     }
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from acn.completion.expectations import is_single, usual_labels
+from acn.completion.expectations import Usual, is_single
 from acn.completion.knowledge import Knowledge
 from acn.completion.method import Method
 from acn.completion.ranking import Ranker, Ranking
@@ -48,12 +48,14 @@ class Guesser:
         positions = range(len(ranking.values))[: self.top or None]
         return Guesses([self._guess(ranking, label, at) for at in positions], ranking.complete)
 
-    def missing(self, node: int, directions: tuple[int, ...], deadline: Deadline) -> Guesses:
+    def missing(
+        self, node: int, usual: Usual, directions: tuple[int, ...], deadline: Deadline
+    ) -> Guesses:
         """The likely values of all the usual properties. A direction is 1 if it is inverse."""
         warm(self.method)
         known, found, complete = self.known, list[Guess](), True
         ranker = Ranker(known, node, self.method)
-        for label, share in usual_labels(known, node).items():
+        for label, share in usual.shares.items():
             is_held = len(known.targets(node, label)) > 0
             is_open = not (is_held and is_single(known, label)) and label != known.type ^ 1
             if label & 1 not in directions or not is_open:

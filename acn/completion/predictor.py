@@ -7,7 +7,7 @@ from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from acn.completion.expectations import is_single, unusual_lacks
+from acn.completion.expectations import is_single, unusual_lacks, usual_labels
 from acn.completion.guessing import Guesser, Guesses
 from acn.completion.knowledge import Knowledge
 from acn.completion.method import Method
@@ -79,15 +79,16 @@ class Predictor:
         graph, known = self._graph(entity, None, method)
         node, deadline = graph.node(entity), Deadline.after(0.7 * self.explorer.timeout)
         guesser = Guesser(known, method, showing.top, showing.rules)
-        guesses = guesser.missing(node, directions, deadline)
+        usual = usual_labels(known, node)
+        guesses = guesser.missing(node, usual, directions, deadline)
         hidden = self.explorer.inquiry().hidden
         shown = [guess for guess in guesses.guesses if graph.property(guess.label)[0] not in hidden]
         guesses = guesses._replace(guesses=shown)
         found = self._worded(graph, known, (node, None), guesses, method, showing)
         if False in directions and self.explorer.source.is_local:
-            lacks = unusual_lacks(known, node).items()
+            lacks = unusual_lacks(known, node, usual).items()
             shares = {graph.property(label)[0]: share for label, share in lacks}
-            found.notices.extend(self._lacks(shares, showing.language))
+            found = replace(found, notices=[*found.notices, *self._lacks(shares, showing.language)])
         return found
 
     def _lacks(self, shares: Mapping[Iri, float], language: str) -> Iterator[str]:
