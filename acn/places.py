@@ -84,11 +84,14 @@ class Place:
             return [s for s in found if s.kind != "inverse"] or found
 
         found, offered = fitting(self.suggestions), self.suggestions
-        if not found or found[0].kind == "term" or found[0].value.startswith("function:"):
+        if not found or _gives_way(found[0]):
             offered = self.search(choice.value if isinstance(choice, Literal) else text).suggestions
         found = fitting(offered) or found
-        if all(s.kind == "term" or s.value.startswith("function:") for s in found):
-            found = self._called(offered, text, loosely=not found) or found
+        nouns, noun = [s for s in offered if s.kind in ("class", "property")], fold(text)
+        if all(map(_gives_way, found)):
+            worded = re.compile(rf"(that (has |is )?)?(an? )?{re.escape(noun)}( something)?")
+            found = [s for s in nouns if worded.fullmatch(fold(s.text))] or found
+        found = found or [s for s in nouns if fold(s.text).endswith(f" {noun}")]
         found = found or [s for s in offered if s.kind == "filter"][:1]
         if len(found) == 1:
             return found[0]
@@ -99,13 +102,10 @@ class Place:
         advice = f" The nearest are: {', '.join(nearest)}." if nearest else ""
         raise InputError(f"“{text}” is not suggested for “{self.sentence}”.{advice}")
 
-    @staticmethod
-    def _called(offered: Sequence[Suggestion], noun: str, *, loosely: bool) -> list[Suggestion]:
-        """The classes and properties of this name or, `loosely`, those whose name ends in it."""
-        named = [s for s in offered if s.kind in ("class", "property")]
-        worded = re.compile(rf"(that (has |is )?)?(an? )?{re.escape(fold(noun))}( something)?")
-        whole = [s for s in named if worded.fullmatch(fold(s.text))]
-        return whole or [s for s in named if loosely and fold(s.text).endswith(f" {fold(noun)}")]
+
+def _gives_way(suggestion: Suggestion) -> bool:
+    """Whether a class or a property of the same name goes before it."""
+    return suggestion.kind == "term" or suggestion.value.startswith("function:")
 
 
 def place_of(own: navigation.Place, visit: Callable[[Query, str], Place]) -> Place:

@@ -82,16 +82,20 @@ def changed_things(diff: Diff, inquiry: Inquiry, most: int) -> tuple[list[Change
     inner = {value for _, _, value, _ in every if is_blank(value)}
     sizes = Counter(own[0] for own in every if own[0] not in inner)
     subjects = sorted(sizes, key=lambda subject: (-sizes[subject], subject))[:most]
-    sides: dict[str, tuple[list[Statement], list[Statement]]] = {s: ([], []) for s in subjects}
-    for side, statements in enumerate((diff.added, diff.removed)):
-        for own in statements:
-            if own[0] in sides:
-                sides[own[0]][side].append(own)
-    edges = {own: _edge(own, own[0]) for own in every if own[0] in sides}
+    listed = set(subjects)
+    edges = {own: _edge(own, own[0]) for own in every if own[0] in listed}
     entities = list(map(parse_term, subjects))
     names, facts = _in_words(inquiry, entities, edges, every)
+
+    def by_subject(statements: Sequence[Statement]) -> dict[str, list[Fact]]:
+        found: dict[str, list[Fact]] = {subject: [] for subject in subjects}
+        for fact in _in_order(facts[own] for own in statements if own in facts):
+            found[fact.statement[0]].append(fact)
+        return found
+
+    added, removed = by_subject(diff.added), by_subject(diff.removed)
     return [
-        Changed(entity, name, *(_in_order(map(facts.__getitem__, side)) for side in sides[subject]))
+        Changed(entity, name, added[subject], removed[subject])
         for subject, entity, name in zip(subjects, entities, names, strict=True)
     ], len(sizes)
 

@@ -12,9 +12,9 @@ def demo_source() -> EmbeddedSource:
     try:
         path = demo_file(cache_folder())
     except (OSError, InputError) as error:
-        cause: Exception = error
+        cause = str(error)
         if isinstance(error, OSError):
-            cause = InputError(f"{cache_folder()} cannot be written: {error.strerror}.")
+            cause = f"{cache_folder()} cannot be written: {error.strerror}."
         raise SourceError(
             f"The demo graph cannot be kept. {cause} Set NAVIGATOR_CACHE to another folder."
         ) from None

@@ -69,11 +69,8 @@ def page() -> str:
     }
     changed = None
     if across.place.is_initial and 0 < sum(triples.values()) <= _MOST_CHANGES:
-        diff, most = (
-            Diff.between(archive, across.old, across.new),
-            requested.integer("limit", _ROWS),
-        )
-        changed = changed_things(diff, _on_all_versions(), most)
+        diff = Diff.between(archive, across.old, across.new)
+        changed = changed_things(diff, _on_all_versions(), requested.integer("limit", _ROWS))
     return render_template(
         "versions/page.html",
         across=across,
