@@ -146,6 +146,8 @@ def serve(
             threads=threads,
             connection_limit=max(500, 2 * threads),
             ident="Navigator",
+            # Reading on during a request is how waitress sees that its client has left.
+            channel_request_lookahead=1,
             clear_untrusted_proxy_headers=not settings.proxies,
             # Above the application's own limits, whose refusals say more.
             max_request_header_size=8 * LONGEST_ADDRESS,
