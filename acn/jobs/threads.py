@@ -1,15 +1,26 @@
-"""Work that goes on after its caller has stopped waiting."""
+"""Work in other threads: for the current request, or after its caller has stopped waiting."""
 
 import threading
 from collections.abc import Callable
-from concurrent.futures import Future
-from typing import TypeVar
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextvars import copy_context
+from typing import Any, TypeVar
 
 T = TypeVar("T")
 
 
+class RequestPool(ThreadPoolExecutor):
+    """Runs each task under the deadline of the request that submits it."""
+
+    def submit(self, work: Callable[..., T], /, *args: Any, **kwargs: Any) -> Future[T]:
+        return super().submit(copy_context().run, work, *args, **kwargs)
+
+
 def started(work: Callable[[], T]) -> Future[T]:
-    """In a thread of its own, which neither waits for a pool nor keeps the program from ending."""
+    """In a thread of its own, which neither waits for a pool nor keeps the program from ending.
+
+    The work is outside the request's time limit, apart from any `Deadline` that it is handed.
+    """
     future: Future[T] = Future()
 
     def run() -> None:

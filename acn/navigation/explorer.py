@@ -3,11 +3,11 @@
 import copy
 import re
 import threading
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 from acn.errors import InputError
-from acn.jobs.deadline import Deadline
+from acn.jobs.deadline import Deadline, time_limit
+from acn.jobs.threads import RequestPool
 from acn.language.messages import spoken
 from acn.navigation.answering import Answering
 from acn.navigation.entity import Sheet, sheet_in_graph, sheet_of_iri
@@ -65,7 +65,7 @@ class Explorer:
         self.runner = Runner(source)
         self._options = options or Options()
         self._batcher = Batcher(source, self._options.cache_seconds)
-        self._threads = ThreadPoolExecutor(16)
+        self._threads = RequestPool(64)
         self._profiles = _Profiles(self._batcher)
         self._whole: Batcher | None = None
         self._latecomers = Latecomers()
@@ -102,15 +102,18 @@ class Explorer:
         soon: bool = False,
     ) -> Place:
         """With `soon`, a sample stands in for what is slow to count: see `Place.pending`."""
-        inquiry = self.inquiry(language)
-        if soon:
-            inquiry = replace(inquiry, patience=min(self._patience, inquiry.deadline.remaining / 3))
-        answering = Answering(inquiry, self._threads, self._latecomers)
-        return visit(inquiry, answering, query or Query(), view or View())
+        with time_limit(self.timeout):
+            inquiry = self.inquiry(language)
+            if soon:
+                patience = min(self._patience, inquiry.deadline.remaining / 3)
+                inquiry = replace(inquiry, patience=patience)
+            answering = Answering(inquiry, self._threads, self._latecomers)
+            return visit(inquiry, answering, query or Query(), view or View())
 
     def find(self, text: str, language: str = "en") -> Entity:
         """The entity with this IRI, prefixed name or label."""
-        return find_entity(self.inquiry(language), text)
+        with time_limit(self.timeout):
+            return find_entity(self.inquiry(language), text)
 
     def sheet(self, entity: Entity, language: str = "en") -> Sheet:
         source = self.source
@@ -128,7 +131,7 @@ class Explorer:
         return sorted({code for codes in seen for code in codes if len(code) == 2})
 
     def inquiry(self, language: str = "en") -> Inquiry:
-        """Start the clock of one step.
+        """With the time-out of one step, or with what is left of the request's `time_limit`.
 
         `language` may name a second choice, as in `de,fr`: the labels are in the first, and our own
         words in the first that we have.

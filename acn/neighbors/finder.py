@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from cachetools import TTLCache
 
 from acn.errors import InputError
-from acn.jobs.deadline import Deadline
+from acn.jobs.deadline import Deadline, off_the_clock
 from acn.language.messages import Messages
 from acn.navigation.explorer import Explorer
 from acn.navigation.inquiry import Inquiry, solutions
@@ -65,6 +65,7 @@ class Finder:
         """Whether the source is ours, and worth preparing before anyone asks."""
         return isinstance(source := self.explorer.source, Embedded) and source.size <= _SMALL
 
+    @off_the_clock()
     def prepare(self, *, rdfs: bool = True) -> Context | None:
         """Load the kernels and, for a local source, code its graph. No deadline covers this."""
         warm()
@@ -130,7 +131,9 @@ class Finder:
         inquiry = self.explorer.inquiry(listing.language)
         if context is None:
             limited = (
-                inquiry if seconds is None else replace(inquiry, deadline=Deadline.after(seconds))
+                inquiry
+                if seconds is None
+                else replace(inquiry, deadline=Deadline.for_search(seconds))
             )
             found = enumerate_relaxed(limited, conjunction, steps)
             concepts = [replace(c, members=c.members[: listing.members]) for c in found.concepts]

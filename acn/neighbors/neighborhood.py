@@ -54,7 +54,7 @@ class Neighborhood:
         with self._lock:
             started = time.monotonic()
             # Stopping the threads takes a moment too.
-            left = None if seconds is None else Deadline.after(0.97 * seconds - self.seconds)
+            left = None if seconds is None else Deadline.for_search(0.97 * seconds - self.seconds)
             self.partition.refine(left, steps)
             self.seconds += time.monotonic() - started
 

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from acn.errors import QueryFailedError, TimeLimitError
-from acn.jobs.deadline import Deadline
+from acn.jobs.deadline import Deadline, off_the_clock
 from acn.rdf.graph import Graph
 from acn.rdf.terms import Literal, Term, parse_term
 from acn.rdf.values import BOOLEAN, DECIMAL, DOUBLE, INTEGER
@@ -55,6 +55,8 @@ class Embedded:
     ) -> tuple[str, bool]:
         """As tab-separated values, and whether it is whole. `at` is for the keeper's `Opener`."""
         late = TimeLimitError(f"The query was stopped: {self.name} did not answer it in time.")
+        if deadline.passed:
+            raise late
         try:
             worker = self._slots.get(timeout=deadline.remaining)
         except queue.Empty:
@@ -80,6 +82,7 @@ class Embedded:
             reply = f"it crashed, perhaps as it needs over {MAX_RUN_GROWTH // 10**6} MB of memory"
         raise QueryFailedError(f"The store could not run the query: {reply or 'it crashed'}.")
 
+    @off_the_clock()
     def graph(self) -> Graph:
         with self._graph_lock:
             if self._graph is None:

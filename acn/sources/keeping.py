@@ -11,6 +11,7 @@ from multiprocessing.connection import Connection
 from typing import Any
 
 from acn.errors import SourceError
+from acn.jobs.deadline import off_the_clock
 
 
 class Keeper:
@@ -28,6 +29,7 @@ class Keeper:
                 start_new_session=True,
             )
 
+    @off_the_clock()
     def load(self, request: object, progress: Callable[[int, int], None] | None = None) -> Any:
         with Connection(os.dup(self._control.fileno())) as messages, ExitStack() as on_failure:
             on_failure.callback(self.close)

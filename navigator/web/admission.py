@@ -1,10 +1,18 @@
-"""How many requests are worked on at once. A few more wait briefly, and the rest are refused."""
+"""How many requests are worked on at once, and for how long.
 
+A few more wait briefly, and the rest are refused.
+"""
+
+import math
 import threading
+from contextlib import ExitStack
 from typing import cast
 
 from flask import Blueprint, current_app, g, request
 from werkzeug.exceptions import ServiceUnavailable
+
+from acn.jobs.deadline import time_limit
+from navigator.web.clients import departure_test
 
 blueprint = Blueprint("admission", __name__)
 
@@ -36,10 +44,19 @@ def admit() -> None:
         gate = cast(Gate, current_app.extensions["gate"])
         if not gate.enter():
             raise ServiceUnavailable(retry_after=_RETRY_AFTER)
-        g.gate = gate
+        g.admitted = ExitStack()
+        g.admitted.callback(gate.leave)
+        g.admitted.enter_context(time_limit(math.inf, departure_test(request.environ)))
+        limit_time(current_app.extensions["catalog"].timeout)
+
+
+def limit_time(seconds: float) -> None:
+    """For the rest of this request. A download has no limit but that of each of its queries."""
+    if "admitted" in g and not request.path.endswith("/download"):
+        g.admitted.enter_context(time_limit(seconds))
 
 
 @blueprint.teardown_app_request
 def release(_: BaseException | None) -> None:
-    if gate := g.pop("gate", None):
-        gate.leave()
+    if admitted := g.pop("admitted", None):
+        admitted.close()

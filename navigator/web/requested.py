@@ -9,6 +9,7 @@ from acn.archive.source import Viewpoint
 from acn.archive.travelling import Traveller
 from acn.completion.predictor import Predictor
 from acn.errors import InputError, TooLargeError
+from acn.jobs.deadline import off_the_clock
 from acn.language.messages import LANGUAGES, Messages, spoken
 from acn.navigation.explorer import Explorer
 from acn.neighbors.finder import Finder
@@ -18,6 +19,7 @@ from acn.rdf.terms import Blank, Iri
 from acn.sparql.importing import Imported, read_sparql, read_to_relax
 from acn.sparql.text import ReadOnly, guard
 from navigator.catalog import Catalog
+from navigator.web import admission
 from navigator.web.addresses import Addresses
 from navigator.web.packing import unpacked
 
@@ -47,22 +49,32 @@ def viewpoint() -> Viewpoint | None:
 def shared_explorer() -> Explorer:
     """That of all visitors, on the version or the change that is asked for."""
     if "explorer" not in g:
-        g.explorer = catalog().explorer(request.args.get("source"))
-        if (found := traveller()) and (seen := viewpoint()):
-            # Links name even the latest version, so that they outlive the next release.
-            pinned = {"version": seen.version}
-            if change := request.args.get("change"):
-                pinned |= {"since": seen.since or "", "change": change}
-            name = g.pop("explorer").source.name
-            g.explorer = found.explorer(seen if change else Viewpoint(seen.version))
-            g.pinned = {name: pinned}
+        g.explorer = _opened_explorer()
     return cast(Explorer, g.explorer)
+
+
+@off_the_clock()
+def _opened_explorer() -> Explorer:
+    latest = catalog().explorer(request.args.get("source"))
+    if not ((found := traveller()) and (seen := viewpoint())):
+        return latest
+    # Links name even the latest version, so that they outlive the next release.
+    pinned = {"version": seen.version}
+    if change := request.args.get("change"):
+        pinned |= {"since": seen.since or "", "change": change}
+    opened = found.explorer(seen if change else Viewpoint(seen.version))
+    g.pinned = {latest.source.name: pinned}
+    return opened
 
 
 def tuned(shared: Explorer) -> Explorer:
     """With the visitor's settings."""
     label, budget = request.args.get("label"), integer("budget", 0, 86_400)
-    return shared.tuned(Iri(label) if label else None, budget) if label or budget else shared
+    if not (label or budget):
+        return shared
+    own = shared.tuned(Iri(label) if label else None, budget)
+    admission.limit_time(own.timeout)
+    return own
 
 
 def explorer() -> Explorer:

@@ -60,7 +60,7 @@ class Relaxation:
     ) -> None:
         """`steps` is the most conditions that an answer may weaken or drop."""
         started = time.monotonic()
-        self._deadline = None if seconds is None else Deadline.after(0.97 * seconds)
+        self._deadline = None if seconds is None else Deadline.for_search(0.97 * seconds)
         self._context, self._conjunction, self._steps = context, conjunction, steps
         self._forms = Forms(conjunction, context)
         used = (variable for atom in conjunction.atoms for variable in variables_in(atom))
