@@ -14,7 +14,7 @@ from acn.language.translated.dutch import DutchSpeech
 from acn.language.translated.french import FrenchSpeech
 from acn.language.translated.spanish import SpanishSpeech
 from acn.rdf.prefixes import Prefixes
-from acn.rdf.terms import Blank, Constant, Iri, Literal, Term, split_iri
+from acn.rdf.terms import LONGEST_TEXT, Blank, Constant, Iri, Literal, Term, split_iri
 from acn.rdf.values import YEAR, is_compared_by_value, number
 from acn.rdf.vocabulary import TYPE
 from acn.sources.labels import Labels, Link
@@ -86,7 +86,7 @@ class Lexicon:
         return self.speech.quoted(words.partition("”")[0][1:] if words[:1] == "“" else words)
 
     def _vocabulary(self, iri: Iri) -> str:
-        return self._labels.texts.get(iri) or _local_name(iri)
+        return _cut(self._labels.texts.get(iri) or _local_name(iri), LONGEST_TEXT)
 
     def is_label(self, property: Iri) -> bool:
         return any(property == choice for choice, _ in self._labelling.choices)
@@ -95,7 +95,10 @@ class Lexicon:
         return self._prefixes.shorten(iri)
 
     def name(self, term: Term) -> str:
-        """A term as a cell shows it."""
+        """A term as a cell shows it. A very long text is cut."""
+        return _cut(self.whole_name(term), LONGEST_TEXT)
+
+    def whole_name(self, term: Term) -> str:
         if isinstance(term, Iri):
             label = self._labels.texts.get(term)
             return " ".join(label.split()) if label else _readable(_local_name(term))
@@ -105,9 +108,7 @@ class Lexicon:
 
     def constant(self, term: Constant) -> str:
         """A term as a sentence shows it."""
-        text = self.name(term)
-        if len(text) > _LONGEST_VALUE:
-            text = text[: _LONGEST_VALUE - 1] + GAP
+        text = _cut(self.name(term), _LONGEST_VALUE)
         is_text = isinstance(term, Literal) and not is_compared_by_value(term)
         is_year = isinstance(term, Literal) and term.datatype == YEAR
         return self.speech.quoted(text) if is_text and not is_year else text
@@ -125,7 +126,7 @@ class Lexicon:
             for found, label in facts:
                 if found == property and isinstance(label, Literal):
                     if language is None or label.language.partition("-")[0] == language:
-                        return label.value
+                        return _cut(label.value, LONGEST_TEXT)
         classes = sorted(self.class_noun(v) for p, v in facts if p == TYPE and isinstance(v, Iri))
         values = sorted(
             # Names and dates say which one it is; numbers are what it measures.
@@ -212,6 +213,10 @@ def _by_address(name: str, twins: list[Iri]) -> list[str]:
     dull = set.intersection(*map(set, pieces)) | set(name.split())
     marks = [" ".join(piece for piece in own if piece not in dull) for own in pieces]
     return marks if len(set(marks)) == len(marks) else [twin.value for twin in twins]
+
+
+def _cut(text: str, length: int) -> str:
+    return text if len(text) <= length else text[: length - 1] + GAP
 
 
 def _local_name(iri: Iri) -> str:

@@ -9,7 +9,7 @@ from babel.dates import format_date, format_skeleton
 from babel.numbers import get_decimal_symbol, get_group_symbol
 
 from acn.rdf.terms import Literal
-from acn.rdf.values import DATE, DATE_TIME, MONTH, number, number_literal
+from acn.rdf.values import DATE, DATE_TIME, MONTH, is_ill_typed, number, number_literal
 
 # A quotient comes with 18 decimals, of which a reader wants a few.
 _DIGITS, _DECIMALS = 15, 4
@@ -17,6 +17,8 @@ _MOMENT = re.compile(r"([0-9]{4})-([0-9]{2})(?:-([0-9]{2}))?(?:T([0-9:.]+))?(Z|[
 
 
 def literal_text(literal: Literal, language: str = "en") -> str:
+    if is_ill_typed(literal):
+        return literal.value
     if literal.datatype in (DATE, DATE_TIME, MONTH):
         day, time = day_and_time(literal, language)
         return day if time in ("", "00:00:00 UTC") else f"{day}, {time}"

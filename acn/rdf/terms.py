@@ -13,6 +13,9 @@ _XSD = "http://www.w3.org/2001/XMLSchema#"
 _STRING = _XSD + "string"
 _LANG_STRING = "http://www.w3.org/1999/02/22-rdf-syntax-ns#langString"
 
+LONGEST_TEXT = 5_000
+"""The characters of a term that a page shows, or that it puts in a link."""
+
 
 @dataclass(frozen=True, slots=True)
 class Iri:
@@ -118,6 +121,11 @@ def can_be_named(term: Term) -> bool:
         and (not term.language or _LANGUAGE.fullmatch(term.language) is not None)
         and _SURROGATE.search(term.value) is None
     )
+
+
+def fits_in_link(term: Term) -> bool:
+    """Whether a query can hold the term, and still be short enough for an address."""
+    return len(term.value) <= LONGEST_TEXT and can_be_named(term)
 
 
 def split_iri(iri: str) -> tuple[str, str]:

@@ -22,11 +22,40 @@ _POINT = re.compile(r"[+-]?(?:[0-9]++\.?[0-9]*|\.[0-9]+)")
 _FLOATING = re.compile(_POINT.pattern + r"(?:[eE][+-]?[0-9]{1,3})?")
 _INTEGERS = "integer long int short byte unsignedLong unsignedInt unsignedShort unsignedByte"
 _SIGNED = "positiveInteger negativeInteger nonPositiveInteger nonNegativeInteger"
-_NUMBERS = {XSD + name: _WHOLE for name in f"{_INTEGERS} {_SIGNED}".split()} | {
+_WHOLE_TYPES = f"{_INTEGERS} {_SIGNED}".split()
+_NUMBERS = {XSD + name: _WHOLE for name in _WHOLE_TYPES} | {
     DECIMAL: _POINT,
     DOUBLE: _FLOATING,
     FLOAT: _FLOATING,
 }
+
+# The lexical spaces of XSD 1.1, in the syntax that Python and every SPARQL engine share.
+YEAR_FORM = "-?[0-9]{4,}"
+_MONTH = "(0[1-9]|1[0-2])"
+_LEAP_YEAR = "-?[0-9]*([0-9]{2}(0[48]|[2468][048]|[13579][26])|([02468][048]|[13579][26])00)"
+_DAY = (
+    f"({YEAR_FORM}-({_MONTH}-(0[1-9]|1[0-9]|2[0-8])|(0[13-9]|1[0-2])-(29|30)|(0[13578]|1[02])-31)"
+    f"|{_LEAP_YEAR}-02-29)"
+)
+_TIME = "(([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]([.][0-9]+)?|24:00:00([.]0+)?)"
+_ZONE = "(Z|[+-](0[0-9]|1[0-3]):[0-5][0-9]|[+-]14:00)?"
+_DECIMAL = "[+-]?([0-9]+([.][0-9]*)?|[.][0-9]+)"
+LEXICAL_FORMS = {
+    "|".join(_WHOLE_TYPES): "[+-]?[0-9]+",
+    "decimal": _DECIMAL,
+    "double|float": f"({_DECIMAL}([eE][+-]?[0-9]+)?|[+-]?INF)",
+    "gYear": YEAR_FORM + _ZONE,
+    "gYearMonth": f"{YEAR_FORM}-{_MONTH}{_ZONE}",
+    "date": _DAY + _ZONE,
+    "dateTime": f"{_DAY}T{_TIME}{_ZONE}",
+}
+"""For the local names of datatypes, the texts that are a number or a date. NaN is neither."""
+_LEXICAL_FORMS = {
+    XSD + name: re.compile(form)
+    for names, form in LEXICAL_FORMS.items()
+    for name in names.split("|")
+}
+ORDERED_TYPES = frozenset(_LEXICAL_FORMS)
 
 
 def number(term: Term) -> Decimal | None:
@@ -52,3 +81,10 @@ def is_compared_by_value(term: Term) -> bool:
     return isinstance(term, Literal) and (
         term.datatype in (BOOLEAN, DATE, DATE_TIME) or number(term) is not None
     )
+
+
+def is_ill_typed(term: Term | None) -> bool:
+    """Whether a literal has the datatype of a number or a date, and a text that is not one."""
+    if isinstance(term, Literal) and (form := _LEXICAL_FORMS.get(term.datatype)):
+        return not form.fullmatch(term.value)
+    return False

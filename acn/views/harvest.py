@@ -50,7 +50,7 @@ def with_labels(inquiry: Inquiry, rows: Iterator[Cells]) -> Iterator[Cells]:
         if not lexicon.is_complete:
             raise QueryFailedError(f"{inquiry.batcher.source.name} did not give all the names.")
         for row in some:
-            names = (Literal(lexicon.name(t)) if isinstance(t, Iri) else t for t in row)
+            names = (Literal(lexicon.whole_name(t)) if isinstance(t, Iri) else t for t in row)
             yield (*names, *(term if isinstance(term, Iri) else None for term in row))
 
 

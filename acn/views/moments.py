@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from acn.rdf.terms import Literal, Term
-from acn.rdf.values import DATE, DATE_TIME, MONTH, YEAR
+from acn.rdf.values import DATE, DATE_TIME, MONTH, YEAR, is_ill_typed
 
 _DATE = re.compile(
     r"(-?[0-9]{4,5})(?![0-9])(?:-([0-9]{2})(?!:)(?:-([0-9]{2})(?!:)(T[0-9]{2}:[0-9]{2}:[0-9]{2})?)?)?"
@@ -31,7 +31,7 @@ class Moment:
 def moment(term: Term | None) -> Moment | None:
     if not isinstance(term, Literal) or term.datatype not in (YEAR, MONTH, DATE, DATE_TIME):
         return None
-    if not (match := _DATE.match(term.value)):
+    if is_ill_typed(term) or not (match := _DATE.match(term.value)):
         return None
     year, month, day, time = match.groups()
     try:
