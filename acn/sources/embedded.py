@@ -33,6 +33,10 @@ class Embedded:
     notes: list[str]
     size: int
     has_named_graphs: bool
+    origin: Path | None = None
+    """The file or folder after which the source is named, if it is named after one."""
+    rebased: tuple[str, str] | None = None
+    """On a public server, the `file:` URL of the data's folder and the IRI that replaces it."""
 
     def __init__(self, name: str, keeper: Keeper | None = None, key: object = None) -> None:
         """`key` tells a keeper that is shared which of its data is meant."""
@@ -115,7 +119,7 @@ class EmbeddedSource(Embedded):
         paths: Sequence[Path],
         *,
         lenient: bool = False,
-        base: str | None = None,
+        base: str | Mapping[Path, str] | None = None,
         progress: Callable[[int, int], None] | None = None,
     ) -> None:
         super().__init__(name)
