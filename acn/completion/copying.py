@@ -6,7 +6,8 @@ import numpy as np
 
 from acn.completion.kernels.tallies import find_concept, tally
 from acn.completion.knowledge import Knowledge, affordable, bounds_of, evenly, sampled_spans
-from acn.completion.rules import Element, Family, Inferences, Rule, X, Y
+from acn.completion.rules import Element, Family, Inferences, Rule, X, Y, is_general
+from acn.jobs.deadline import check_deadline
 from acn.neighbors.kernels.layout import NONE
 from acn.rdf.graph import NODE_MASK, SHIFT, Ints
 
@@ -130,24 +131,28 @@ class Peers:
         return Inferences(Family.CONCEPT, values, support, sizes[groups], rule, shares)
 
     def _rule(self, features: Ints, value: int) -> Rule:
-        """With only the features that are needed to leave the same examples."""
+        """Counted anew, with only the conditions that the counts depend on."""
         known, label = self._known, self._label
-        needed, extent = dict[Element, Ints](), known.holders(label)
+        needed: dict[Element, Ints] = {}
+        extent = np.empty(0, np.int64)
         for low, high in self._features[features].tolist():
+            check_deadline()
             element = Element(X, low >> SHIFT, NONE, low & NODE_MASK if high == low + 1 else NONE)
             holders = _holders(known, element)
-            if len(narrower := _common(extent, holders)) < len(extent) or not needed:
-                needed[element] = holders[self._sizes[holders] > 0]
+            narrower = _common(extent, holders) if needed else holders
+            if len(narrower) < len(extent) or not needed:
+                needed[element] = holders
             extent = narrower
-        for element in list(needed):
+        examples = extent[self._sizes[extent] > 0]
+        if not is_general(len(examples), len(extent) - len(examples)):
+            needed = {element: own[self._sizes[own] > 0] for element, own in needed.items()}
+            needed[Element(X, label)], extent = known.holders(label), examples
+        for element in [element for element in needed if element != Element(X, label)]:
             others = [holders for other, holders in needed.items() if other != element]
             if others and len(reduce(_common, others)) == len(extent):
                 del needed[element]
-        body = list(needed)
-        support = np.isin(extent, known.targets(value, label ^ 1), assume_unique=True).sum()
-        if all(element.label != label for element in body):
-            body.append(Element(X, label))
-        return Rule(body, label, int(support), len(extent), value=value)
+        support = _common(extent, known.targets(value, label ^ 1))
+        return Rule(list(needed), label, len(support), len(extent), value=value)
 
 
 def by_mirror(known: Knowledge, node: int, label: int, steps: int) -> Inferences:

@@ -48,9 +48,6 @@ class Knowledge:
         self.counts: Ints = np.bincount(self.held, minlength=len(self.labels))
         """How many nodes have each of `labels`."""
         self._bounds = bounds_of(self.counts)
-        owners = np.repeat(nodes, self.degrees)
-        self.looping: list[int] = np.unique(labels[owners == self.edges & NODE_MASK]).tolist()
-        """The labels that lead from some node to itself."""
         self.functional = [
             2 * property + inverse
             for inverse, kind in enumerate(map(graph.code, _FUNCTIONAL))

@@ -1,6 +1,5 @@
 """By-analogy rules whose body is a path, found between the examples and their values."""
 
-from collections.abc import Iterator
 from functools import cache
 from itertools import combinations
 
@@ -9,7 +8,7 @@ import numpy as np
 from acn.completion.kernels.walks import Room, discover, follow, measure
 from acn.completion.knowledge import Floats, Knowledge, evenly, sampled_spans
 from acn.completion.method import Method
-from acn.completion.rules import Element, Family, Inferences, Rule, X, Y
+from acn.completion.rules import Element, Family, Inferences, Rule, X, Y, is_general
 from acn.neighbors.kernels.layout import DIFFERS, NONE
 from acn.neighbors.kernels.lookups import find_runs
 from acn.rdf.graph import NODE_MASK, Ints
@@ -124,32 +123,31 @@ class Paths:
         ]
 
     def _rule(self, path: Ints, entity: int) -> Rule:
-        known, label = self._known, self._label
-        examples = known.holders(label) if entity == NONE else np.array([entity])
-        examples = np.random.default_rng(0).permutation(examples)
-        counts, room = np.zeros((1, 5)), _room(known, len(path))
-        measure(known.adjacency, room, examples, label, path[None, :], _EXACT_STEPS, counts)
+        """Counted anew, with each condition that the counts depend on."""
+        known, label, room = self._known, self._label, _room(self._known, len(path))
         labels = path[path != NONE].tolist()
         stops = [X, *range(2, len(labels) + 1), Y]
         body = [Element(*step) for step in zip(stops, labels, stops[1:], strict=False)]
-        body += [Element(stops[b], DIFFERS, stops[a]) for a, b in _may_meet(known, labels)]
-        body += [Element(X, label)] * (entity == NONE and labels[0] != label)
-        cases, support = counts[0, :2].astype(int).tolist()
-        return Rule(body, label, support, cases, entity, exact=int(counts[0, 4]) == len(examples))
 
+        def counted(starts: Ints, steps: int) -> tuple[int, int, bool]:
+            starts, counts = np.random.default_rng(0).permutation(starts), np.zeros((1, 5))
+            measure(known.adjacency, room, starts, label, path[None, :], steps, counts)
+            return int(counts[0, 0]), int(counts[0, 1]), int(counts[0, 4]) == len(starts)
 
-def _may_meet(known: Knowledge, labels: list[int]) -> Iterator[tuple[int, int]]:
-    """The stops of a path that one node could fill both. Only those must be said to differ."""
-    holders = [known.holders(label) for label in labels] + [known.holders(labels[-1] ^ 1)]
-    for stop in range(1, len(labels)):
-        holders[stop] = np.intersect1d(holders[stop], known.holders(labels[stop - 1] ^ 1), True)
-    for one, two in combinations(range(len(holders)), 2):
-        if two > one + 1 or labels[one] in known.looping:
-            if len(np.intersect1d(holders[one], holders[two], True)):
-                yield one, two
+        starts = known.holders(labels[0]) if entity == NONE else np.array([entity])
+        is_example = known.sizes_by_node(label)[starts] > 0
+        cases, support, exact = counted(starts[is_example], _EXACT_STEPS)
+        others, _, are_all = counted(starts[~is_example], _EXACT_STEPS // 10)
+        if are_all and is_general(cases, others):
+            cases += others
+        else:
+            body.append(Element(X, label))
+        if room.returns[0]:
+            body += [Element(later, DIFFERS, earlier) for earlier, later in combinations(stops, 2)]
+        return Rule(body, label, support, cases, entity, exact=exact)
 
 
 def _room(known: Knowledge, depth: int) -> Room:
     marks, reached = np.zeros(known.size, np.int64), np.empty(known.size, np.int64)
-    stack = np.zeros((depth + 1, 3), np.int64)
-    return Room(marks, np.zeros(known.size), reached, stack, np.zeros(depth + 1))
+    stack, returns = np.zeros((depth + 1, 3), np.int64), np.zeros(1, np.int64)
+    return Room(marks, np.zeros(known.size), reached, stack, np.zeros(depth + 1), returns)

@@ -17,7 +17,7 @@ from acn.completion.warming import warm
 from acn.completion.wording import Wording
 from acn.errors import InputError, NavigatorError
 from acn.jobs.batches import Running, mapped
-from acn.jobs.deadline import Deadline
+from acn.jobs.deadline import Deadline, off_the_clock
 from acn.navigation.explorer import Explorer
 from acn.rdf.graph import Graph
 from acn.rdf.terms import Entity, Iri
@@ -57,6 +57,7 @@ class Predictor:
         other.explorer = explorer
         return other
 
+    @off_the_clock()
     def prepare(self, method: Method) -> Knowledge | None:
         """Load the kernels and, for a local source, index its graph. No deadline covers this."""
         warm(method)

@@ -85,3 +85,12 @@ class Inferences:
 
     def confidences(self, smoothing: float) -> Floats:
         return np.asarray(self.support / np.maximum(1, self.cases + smoothing))
+
+
+def is_general(examples: int, others: int) -> bool:
+    """Whether to show a rule for all that fit its body, or only for those that have the property.
+
+    Rules are ranked by their cases among `examples`, which have some value. The shorter rule also
+    has the `others` as cases, and is shown unless they would be most of them.
+    """
+    return others <= examples

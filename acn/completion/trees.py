@@ -48,11 +48,10 @@ class Trees:
         return Query(tree_of([*self._atoms(body), head], self._columns))
 
     def premise(self) -> Noun:
-        """To be read: without the inequalities, nor that the property is known, if more is said."""
-        rule = self.rule
-        body = [e for e in rule.body if e.label != DIFFERS and e != Element(X, rule.label)]
+        """The cases, to be read. The sentence words their inequalities all at once."""
+        body = [element for element in self.rule.body if element.label != DIFFERS]
         named = [Condition(Y, _NAMED_Y)] * (len(self._columns) == 2)
-        return tree_of([*named, *map(self._atom, body or rule.body)], {self.subject: ""})
+        return tree_of([*named, *map(self._atom, body)], {self.subject: ""})
 
     def conclusion(self) -> Description:
         rule = self.rule

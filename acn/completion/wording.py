@@ -13,9 +13,10 @@ from acn.completion.trees import Trees
 from acn.errors import QueryFailedError
 from acn.language.grammars import grammar_of
 from acn.language.lexicon import Lexicon
+from acn.language.messages import Messages
 from acn.navigation.inquiry import Inquiry, counting
 from acn.neighbors.counting import MOST_COUNTED, answers
-from acn.neighbors.kernels.layout import NONE
+from acn.neighbors.kernels.layout import DIFFERS, NONE
 from acn.query.scope import iris
 from acn.query.tree import Noun, Query, all_of, conjuncts
 from acn.rdf.terms import Constant, Iri, Term
@@ -92,10 +93,11 @@ class Wording:
         trees = Trees(self._terms, rule)
         texts = (self._inquiry.sparql(q, grammar_of(q, lexicon)) for q in (examples, trees.cases()))
         counts = rule.confidence(self._smoothing), rule.support, rule.cases, rule.exact
-        return Reason(kind, *counts, _sentence(trees, lexicon), examples, *texts)
+        sentence = _sentence(trees, lexicon, self._inquiry.messages)
+        return Reason(kind, *counts, sentence, examples, *texts)
 
 
-def _sentence(trees: Trees, lexicon: Lexicon) -> str:
+def _sentence(trees: Trees, lexicon: Lexicon, messages: Messages) -> str:
     premise, conclusion, text = trees.premise(), trees.conclusion(), lexicon.speech.text
     parts = conjuncts(premise.description) if trees.rule.body else ()
     grammar = grammar_of(Query(replace(premise, description=all_of([*parts, conclusion]))), lexicon)
@@ -104,5 +106,9 @@ def _sentence(trees: Trees, lexicon: Lexicon) -> str:
         return text("Anything in the graph {0}.", then)
     if trees.subject == X and trees.rule.entity != NONE:
         name = lexicon.call(trees.terms[trees.rule.entity], {})
-    given = reduce(partial(text, "{0}, and {1}"), (grammar.predicate(p).strip() for p in parts))
+    conditions = [grammar.predicate(part).strip() for part in parts]
+    if any(element.label == DIFFERS for element in trees.rule.body):
+        # Only a path has inequalities, and it is the first condition of its rule.
+        conditions[0] = messages.gettext("{path} (all these being different)", path=conditions[0])
+    given = reduce(partial(text, "{0}, and {1}"), conditions)
     return text("If {0} {1}, then {0} {2}.", name, given, then)

@@ -64,6 +64,10 @@ def test_support_and_cases_are_counted_as_sparql_counts_them(tmp_path, seed, met
                 cases = set(plain.rows(f"SELECT DISTINCT ?v0 ?v1 {{ {body} }}"))
                 examples = plain.rows(f"SELECT DISTINCT ?v0 ?v1 {{ {body} {head} }}")
                 assert (rule.support, rule.cases, rule.exact) == (len(examples), len(cases), True)
+                if method.strategy == "guided" and found.family != Family.MIRROR:
+                    # Rules are ranked by their cases among the things that have the property.
+                    body += triple(terms, "?v0", label, "?some")
+                    cases = plain.rows(f"SELECT DISTINCT ?v0 ?v1 {{ {body} }}")
                 assert (found.support[row], found.cases[row]) == (len(examples), len(cases))
                 # A guided rule takes for granted that the entity has the property.
                 own = replace(rule, body=[e for e in rule.body if e != (X, label, NONE, NONE)])

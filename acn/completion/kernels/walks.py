@@ -22,6 +22,8 @@ class Room(NamedTuple):
     stack: Ints
     """For each step of the way: its node, its next edge, and the end of its edges."""
     chances: Floats
+    returns: Ints
+    """One number: how often a walk was kept from a node that it had met."""
 
 
 @inner
@@ -48,6 +50,7 @@ def _walk(graph: Adjacency, room: Room, start: int, path: Ints, most: int) -> tu
         stack[depth, _AT] += 1
         steps += 1
         if _is_met(room, depth, node):
+            room.returns[0] += 1
             continue
         if path[depth + 1] == NONE:
             if room.mass[node] == 0:
@@ -68,12 +71,13 @@ def _drain(graph: Adjacency, room: Room, size: int, node: int, label: int) -> tu
     """How many of the ends are values of `node`, and their share of the chances."""
     first, last = run_of(graph, node, label)
     hits, hit, total = 0, 0.0, 1e-300
-    for edge in range(first, last):
-        hits += room.mass[graph.edges[edge] & NODE_MASK] > 0
-        hit += room.mass[graph.edges[edge] & NODE_MASK]
-    for at in range(size):
-        total += room.mass[room.reached[at]]
-        room.mass[room.reached[at]] = 0
+    for end in room.reached[:size]:
+        at = first_from(graph.edges, first, last, label << SHIFT | end)
+        if at < last and graph.edges[at] & NODE_MASK == end:
+            hits += 1
+            hit += room.mass[end]
+        total += room.mass[end]
+        room.mass[end] = 0
     return hits, hit / total
 
 
