@@ -43,6 +43,7 @@ class Job:
     format: str | None
     transpose: bool
     scales: Mapping[str, str]
+    decimal: str | None
     classes: Sequence[str]
     by: Sequence[str]
     ignore: Sequence[str]
@@ -180,7 +181,8 @@ class Job:
         table = table.transposed() if self.transpose else table
         unused -= table.columns.keys()
         kept = {name: cells for name, cells in table.columns.items() if name not in self.ignore}
-        context, notes = replace(table, columns=kept).context(self.scales)
+        point = self.decimal and {"point": ".", "comma": ","}[self.decimal]
+        context, notes = replace(table, columns=kept).context(self.scales, point)
         self.notes += notes
         return context
 

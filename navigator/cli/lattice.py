@@ -70,6 +70,11 @@ def _share(_: click.Context, __: click.Parameter, text: str) -> str:
     metavar="COLUMN=SCALE",
     help="nominal, ordinal or interordinal.",
 )
+@click.option(
+    "--decimal",
+    type=click.Choice(["point", "comma"]),
+    help="The decimal mark of tables in which a number such as 1,200 can be read in two ways.",
+)
 @click.option("--class", "classes", multiple=True, metavar="CLASS", help="RDF: only its instances.")
 @click.option("--by", multiple=True, metavar="PROPERTY", help="RDF: its values are attributes.")
 @click.option("--ignore", multiple=True, metavar="NAME", help="Leave out a column or a property.")

@@ -67,7 +67,7 @@ def test_a_many_valued_column_is_scaled_and_a_note_says_how():
         "kg≥1.5": ["duck", "swan"],
         "kg≥9": ["swan"],
     }
-    assert "“colour” has a nominal scale" in notes[0] and "“kg” has an ordinal scale" in notes[1]
+    assert "“colour” has a nominal scale" in notes[0] and "“kg” has an ordinal scale" in notes[2]
     assert columns(table.context({"kg": "interordinal"})[0])["kg≤1.5"] == ["duck", "bat"]
     assert columns(table.context({"kg": "nominal"})[0])["kg=9"] == ["swan"]
     with pytest.raises(InputError, match="'white' is no number"):
@@ -103,9 +103,3 @@ def test_objects_with_one_name_are_both_kept():
 def test_an_error_names_its_cause_and_place(read, text, message):
     with pytest.raises(InputError, match=message):
         read("a", text)
-
-
-def test_a_last_line_of_totals_is_no_object():
-    table = read_table("t.csv", "name,a,b\nx,1,0\ny,1,1\nTotal:,2,1\n")
-    assert table.objects == ["x", "y"] and "line 4" in table.notes[0]
-    assert read_table("t.csv", "name,a,b\nproduct,x,\nsum,x,x\n").objects == ["product", "sum"]

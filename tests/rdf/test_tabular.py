@@ -1,6 +1,7 @@
 """Tab-separated triples, as people save them."""
 
 import gzip
+from itertools import permutations
 
 import pytest
 
@@ -66,9 +67,43 @@ def test_a_malformed_line_is_named_or_skipped(tmp_path, line, cause):
     assert triples == TRIPLES and "line 1" in note
 
 
-def test_columns_in_another_order_get_a_warning(tmp_path):
-    _, [note] = read(tmp_path, "".join(f"a{n}\tb{n}\tknows\n" for n in range(30)))
-    assert "head, property and tail" in note
+@pytest.mark.parametrize("order", list(permutations(range(3))))
+@pytest.mark.parametrize(
+    "names",
+    [
+        ("head", "relation", "tail"),
+        ('"Subject"', '"Predicate"', '"Object"'),
+        ("?s", "?p", "?o"),
+        ("#source_id", "edge type", "TargetID"),
+        ("sujet", "prédicat", "objet"),
+    ],
+)
+def test_a_header_gives_the_order_of_the_columns(tmp_path, names, order):
+    rows = [names, *(line.split("\t") for line in CLEAN.splitlines())]
+    text = "".join("\t".join(row[at] for at in order) + "\n" for row in rows)
+    assert read(tmp_path, text) == (TRIPLES, [])
+
+
+def test_joined_files_each_keep_the_order_of_their_header(tmp_path):
+    text = (
+        "tail\trelation\thead\nUSA\tin\tNew York\nhead\ttail\trelation\nAC/DC\t007\t/music/origin"
+    )
+    assert read(tmp_path, text) == (TRIPLES, [])
+
+
+def test_a_batch_of_questions_follows_its_header(tmp_path):
+    (path := tmp_path / "batch").write_text("relation\ttail\thead\np\t?\ta\n")
+    assert list(read_rows(path)) == [(2, ["a", "p", "?"])]
+
+
+def test_columns_that_seem_in_another_order_need_a_header(tmp_path):
+    text = "".join(f"a{n}\tb{n}\tknows\n" for n in range(30))
+    with pytest.raises(InputError, match=r"the third repeats.*Name the columns"):
+        read(tmp_path, text)
+    triples, notes = read(tmp_path, "head\ttail\trelation\n" + text)
+    assert triples[0] == "<urn:name:a0> <urn:name:knows> <urn:name:b0>" and not notes
+    triples, [note] = read(tmp_path, "".join(f"a\tp{n}\tb{n}\n" for n in range(30)))
+    assert len(triples) == 30 and "head, property and tail" in note
 
 
 def test_rows_keep_their_line_numbers(tmp_path):

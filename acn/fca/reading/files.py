@@ -5,12 +5,12 @@ from pathlib import Path
 
 from acn.errors import InputError
 from acn.fca.reading.burmeister import START
+from acn.fca.reading.cells import are_marks
 from acn.fca.reading.facts import looks_like_facts
-from acn.fca.reading.scales import are_marks
 from acn.rdf.reading import read_sheet
 from acn.rdf.reading.problems import Problems
 from acn.rdf.reading.sniffing import Family, family_of
-from acn.rdf.reading.tabular import rows_of
+from acn.rdf.reading.tabular import Rows
 
 
 def format_of(path: Path) -> str:
@@ -31,6 +31,6 @@ def format_of(path: Path) -> str:
 
 def _is_cross_table(head: str) -> bool:
     """A table with two attributes has three columns, as triples have."""
-    rows = [[*cells, "", ""][:3] for _, cells in rows_of([head])]
+    rows = [[*cells, "", ""][:3] for _, cells in Rows([head])]
     columns = list(zip(*rows[1:], strict=True))
     return not all(map(all, rows)) or any(are_marks(column) for column in columns[1:])

@@ -6,27 +6,12 @@ from decimal import Decimal
 
 from acn.errors import InputError
 from acn.fca.context import bits, grouped
+from acn.fca.reading.cells import are_marks, mark, readings
 
 SCALES = ("nominal", "ordinal", "interordinal")
 
-_YES = {"x", "×", "✓", "✔", "✗", "✘", "*", "1", "true", "yes", "y", "t"}
-_YES |= {"vrai", "oui", "wahr", "ja", "waar", "verdadero", "sí"}
-_NO = {"", "0", ".", "-", "–", "false", "no", "n", "f"}
-_NO |= {"faux", "non", "falsch", "nein", "onwaar", "nee", "falso"}
-_NUMBER = re.compile(r"[+-]?(?:[0-9]++[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,3})?")
+_NUMBER = re.compile(r"[+-]?(?:[0-9]++\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,3})?")
 _MOST_THRESHOLDS = 4
-
-
-def mark(cell: str) -> bool | None:
-    """Whether a cell is a cross, or None if it is neither that nor its absence."""
-    word = re.sub(r"^([01])[.,]0+$", r"\1", cell.casefold().rstrip("\ufe0f"))
-    return word in _YES if word in _YES or word in _NO else None
-
-
-def are_marks(cells: Sequence[str]) -> bool:
-    """Two letters that both mean yes, such as X and Y, are values."""
-    letters = {cell.casefold() for cell in cells} & {"x", "y", "t"}
-    return len(letters) < 2 and all(mark(cell) is not None for cell in set(cells))
 
 
 def nominal_scale(name: str, holders: Mapping[str, int]) -> tuple[dict[str, int], str]:
@@ -36,17 +21,25 @@ def nominal_scale(name: str, holders: Mapping[str, int]) -> tuple[dict[str, int]
 
 
 def scaled_column(name: str, cells: Sequence[str], scale: str | None) -> tuple[dict[str, int], str]:
-    """The objects that have each attribute, and what was done if it is no column of crosses."""
+    """The objects that have each attribute, and what was done if it is no column of crosses.
+
+    Numbers must be plainly spelt, with a decimal point and no thousands marks.
+    """
     if scale is None and are_marks(cells):
         return {name: bits(at for at, cell in enumerate(cells) if mark(cell))}, ""
     holders = grouped((cell, at) for at, cell in enumerate(cells) if cell)
-    odd = next((cell for cell in holders if not _NUMBER.fullmatch(cell)), None)
+    others = [cell for cell in holders if not _NUMBER.fullmatch(cell)]
+    words = [cell for cell in others if not readings(cell)]
+    odd = next(iter(words or others), None)
     if scale == "nominal" or (scale is None and odd is not None):
-        return nominal_scale(name, holders)
+        found, note = nominal_scale(name, holders)
+        if odd and scale is None and 2 * len(words) < len(holders):
+            note += f" It has no thresholds, as {odd[:40]!r} is no plain number."
+        return found, note
     if odd is not None:
         raise InputError(f"“{name}” cannot have an {scale} scale, as {odd[:40]!r} is no number.")
-    numbers = {cell: Decimal(cell.replace(",", ".")) for cell in holders}
-    spelt = {number: cell.replace(",", ".") for cell, number in numbers.items()}
+    numbers = {cell: Decimal(cell) for cell in holders}
+    spelt = {number: cell for cell, number in numbers.items()}
     cuts = sorted(spelt)
     if is_coarse := scale is None and len(cuts) > _MOST_THRESHOLDS:
         every = sorted(numbers[cell] for cell in cells if cell)
@@ -59,5 +52,4 @@ def scaled_column(name: str, cells: Sequence[str], scale: str | None) -> tuple[d
             own = sum(holders[cell] for cell, number in numbers.items() if holds(number, cut))
             found[f"{name}{sign}{spelt[cut]}"] = own
     where = "its least value and its quartiles" if is_coarse else "each of its values"
-    note = f"“{name}” has an {scale or 'ordinal'} scale, with a threshold at {where}."
-    return found, note + " A comma was read as a decimal point." * any("," in c for c in holders)
+    return found, f"“{name}” has an {scale or 'ordinal'} scale, with a threshold at {where}."

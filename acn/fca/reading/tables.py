@@ -1,16 +1,23 @@
 """Cross tables, as spreadsheets save them."""
 
-import re
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 from acn.errors import InputError
 from acn.fca.context import Context
-from acn.fca.reading.scales import are_marks, scaled_column
-from acn.rdf.reading.sheets import sheet_rows
-
-_TOTAL = re.compile(r"(?i)(?:grand |sub)?total(?:s| général| general)?|sum|somme|suma|totaal")
+from acn.fca.reading.cells import (
+    are_marks,
+    are_numbers,
+    decimal_mark,
+    is_ambiguous,
+    missing_marks,
+    readings,
+)
+from acn.fca.reading.scales import scaled_column
+from acn.fca.reading.totals import total_rows
+from acn.rdf.reading.sheets import separator_of, sheet_rows
 
 
 @dataclass(frozen=True)
@@ -21,18 +28,31 @@ class Table:
     objects: list[str]
     columns: dict[str, list[str]]
     notes: list[str]
+    lines: list[int]
+    """The line of each object. Empty if the file has the objects in columns."""
+    separator: str
 
     def transposed(self) -> "Table":
-        rows = zip(*self.columns.values(), strict=True)
-        columns = dict(zip(self.objects, map(list, rows), strict=True))
-        return Table(self.name, list(self.columns), columns, self.notes)
+        rows = [[name, *cells] for name, cells in self.columns.items()]
+        totals = total_rows(rows)
+        notes = [f"{self.name}: left out the totals in “{rows[at][0]}”." for at in sorted(totals)]
+        objects, *cells = map(
+            list, zip(*(row for at, row in enumerate(rows) if at not in totals), strict=True)
+        )
+        columns = dict(zip(self.objects, cells, strict=True))
+        return replace(self, objects=objects, columns=columns, notes=self.notes + notes, lines=[])
 
-    def context(self, scales: Mapping[str, str]) -> tuple[Context, list[str]]:
-        """With a note for each column that is scaled."""
+    def context(
+        self, scales: Mapping[str, str], decimal: str | None = None
+    ) -> tuple[Context, list[str]]:
+        """With a note for each column that is scaled. `decimal` settles numbers such as 1,200."""
         found: dict[str, int] = {}
         notes = list(self.notes)
         for name, cells in self.columns.items():
-            own, note = scaled_column(name, cells, scales.get(name))
+            scale = scales.get(name)
+            if scale != "nominal" and not (scale is None and are_marks(cells)):
+                cells = self._plain(name, self._without_missing(name, notes), decimal, notes)
+            own, note = scaled_column(name, cells, scale)
             if twice := found.keys() & own.keys():
                 raise InputError(
                     f"{self.name}: two attributes would be “{min(twice)}”. Rename one."
@@ -41,10 +61,50 @@ class Table:
             notes += [note] * bool(note)
         return Context(self.objects, list(found), list(found.values())), notes
 
+    def _without_missing(self, name: str, notes: list[str]) -> list[str]:
+        cells = self.columns[name]
+        if missing := missing_marks(cells):
+            count, listed = sum(cell in missing for cell in cells), "”, “".join(sorted(missing))
+            notes.append(f"“{name}” has no value in {count:,} of {len(cells):,} rows: “{listed}”.")
+        return ["" if cell in missing else cell for cell in cells]
 
-def _is_total(row: list[str]) -> bool:
-    name, *cells = row
-    return bool(_TOTAL.fullmatch(name.rstrip(": "))) and not are_marks(cells)
+    def _plain(
+        self, name: str, cells: list[str], decimal: str | None, notes: list[str]
+    ) -> list[str]:
+        """A column of numbers with decimal points and no thousands marks. Others stay as given."""
+        if not are_numbers(cells):
+            return cells
+        point = (
+            decimal or decimal_mark(cells) or self._decimal_mark or self._usual_mark(name, cells)
+        )
+        plain = {"": ""}
+        for cell in set(cells) - {""}:
+            own = readings(cell)
+            plain[cell] = own.get(point) or next(iter(own.values()))
+        if cell := next((c for c in cells if "," in c or (point == "," and "." in c)), None):
+            notes.append(f"In “{name}”, {cell} was read as {plain[cell]}.")
+        return [plain[cell] for cell in cells]
+
+    @cached_property
+    def _decimal_mark(self) -> str | None:
+        columns = (set(cells) - missing_marks(cells) for cells in self.columns.values())
+        return decimal_mark(cell for cells in columns if are_numbers(cells) for cell in cells)
+
+    def _usual_mark(self, name: str, cells: list[str]) -> str:
+        """The point, unless a number could have been meant otherwise.
+
+        Semicolons go with decimal commas, and no program writes both 1.200 and 950 as decimals.
+        """
+        has_integers = any(cell.isdecimal() for cell in cells)
+        for at, cell in enumerate(cells):
+            is_odd = "," in cell or self.separator == ";" or (has_integers and cell.endswith("0"))
+            if is_odd and is_ambiguous(cell):
+                line, values = f", line {self.lines[at]}" if self.lines else "", readings(cell)
+                raise InputError(
+                    f"{self.name}{line}: {cell} in “{name}” may be {values['.']} or {values[',']}. "
+                    "Pass --decimal point or --decimal comma, to say which is the decimal mark."
+                )
+        return "."
 
 
 def read_table(name: str, text: str) -> Table:
@@ -71,8 +131,11 @@ def read_table(name: str, text: str) -> Table:
             f"{name}, line {line}: this line has crosses. Put the attributes above it."
         )
     body = [(number, row) for number, row in body if row[: len(header)] != header]
-    if len(body) > 1 and _is_total(body[-1][1]):
-        notes.append(f"{name}: left out line {body.pop()[0]}, which holds totals.")
+    totals = total_rows([row for _, row in body])
+    notes += [
+        f"{name}: left out line {body[at][0]}, as part of the totals." for at in sorted(totals)
+    ]
+    body = [line for at, line in enumerate(body) if at not in totals]
     for number, row in body:
         for at, cell in enumerate(row):
             if cell and at and not (at < len(header) and header[at]):
@@ -84,15 +147,15 @@ def read_table(name: str, text: str) -> Table:
         raise InputError(f"{name}, line {line}: two columns are called “{twice[0]}”. Rename one.")
     cells = [[row[at] if at < len(row) else "" for _, row in body] for at in range(len(header))]
     columns = {own: cells[at] for at, own in enumerate(header) if own and at}
-    objects = cells[0]
+    objects, lines = cells[0], [number for number, _ in body]
     if header[0] and len(set(objects)) < len(objects) and are_marks(objects):
         columns, objects = {header[0]: objects} | columns, [str(n + 1) for n in range(len(body))]
         notes.append(f"{name}: the first column has crosses, so the objects are numbered.")
     elif len(set(objects)) < len(objects) or not all(objects):
-        uses, lines = Counter(objects), [number for number, _ in body]
+        uses = Counter(objects)
         objects = [
             own if own and uses[own] == 1 else f"{own} (line {number})".lstrip()
             for own, number in zip(objects, lines, strict=True)
         ]
         notes.append(f"{name}: an object with no name, or with another's, is known by its line.")
-    return Table(name, objects, columns, notes)
+    return Table(name, objects, columns, notes, lines, separator_of(text))

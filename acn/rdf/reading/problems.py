@@ -43,6 +43,10 @@ class Remedy(Enum):
         "Get it again, or pass --lenient to load what is there.",
         "archives were cut short",
     )
+    USUAL_ORDER = (
+        "Name the columns on the first line, such as head, tail and relation, with tabs between.",
+        "tables had no header",
+    )
 
     def __init__(self, advice: str, total: str) -> None:
         self.advice = advice

@@ -11,20 +11,26 @@ _SEPARATORS = "\t;,|"
 _DECLARED = re.compile(r'"?sep=(.)"?\n')
 
 
-def sheet_rows(name: str, text: str) -> list[tuple[int, list[str]]]:
-    """Those that hold something, with their lines. The separator is the most regular one."""
-    separators, text = _SEPARATORS, re.sub(r"\r\n?", "\n", text)
+def separator_of(text: str) -> str:
+    """The separator that the first line declares, or else the most regular one."""
+    text = re.sub(r"\r\n?", "\n", text[:50_000])
     if declared := _DECLARED.match(text):
-        separators, text = declared[1], "\n" + text[declared.end() :]
+        return declared[1]
 
     def regularity(separator: str) -> tuple[bool, int]:
-        sample = csv.reader(io.StringIO(text[:50_000]), delimiter=separator)
+        sample = csv.reader(io.StringIO(text), delimiter=separator)
         widths = Counter(len(row) for row in sample if len(row) > 1)
         return bool(widths), widths.total() + max(widths.values(), default=0)
 
-    reader = csv.reader(
-        io.StringIO(text), delimiter=max(separators, key=regularity), skipinitialspace=True
-    )
+    return max(_SEPARATORS, key=regularity)
+
+
+def sheet_rows(name: str, text: str) -> list[tuple[int, list[str]]]:
+    """The rows that hold something, with their lines."""
+    separator, text = separator_of(text), re.sub(r"\r\n?", "\n", text)
+    if declared := _DECLARED.match(text):
+        text = "\n" + text[declared.end() :]
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     rows, line = [], 1
     try:
         for row in reader:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import lru_cache
+from itertools import chain, islice
 from urllib.parse import quote
 
 from pyoxigraph import BlankNode, Literal, NamedNode, Quad, RdfFormat
@@ -14,13 +15,26 @@ from acn.rdf.reading.tokens import parse_plain
 NAMES = "urn:name:"
 """Makes a bare name an IRI. It is the same for all files, so that they can share entities."""
 
-_HEADER = re.compile(
-    r"(?i)(?:head|subject|source|from|[hs]|node1)\t(?:relation|predicate|property|label|[rp])\t"
-    r"(?:tail|object|target|to|value|[ot]|node2)|\?\w+\t\?\w+\t\?\w+"
+_HEAD = (
+    "h|s|head|subj|subject|sub|source|src|from|start|(?:node|entity|e) ?1|sujet|sujeto|onderwerp"
 )
+_PROPERTY = (
+    "r|p|rel|relation|relationship|pred|predicate|prop|property|label|edge|link|type|attribute"
+    "|verb|prédicat|propriété|predicado|propiedad|relación|predicaat|relatie|eigenschap"
+)
+_TAIL = (
+    "t|o|tail|obj|object|target|dst|dest|destination|to|end|value|(?:node|entity|e) ?2"
+    "|objet|valeur|objeto|valor|waarde"
+)
+_ROLES = [
+    re.compile(rf"(?i)[#?$: ]*+(?:{names})(?:[ _.-]?(?:id|name|label|entity|node|type|[iu]ri))?")
+    for names in (_HEAD, _PROPERTY, _TAIL)
+]
+_USUAL_ORDER = [0, 1, 2]
+_VARIABLE = re.compile(r"\?\w+")
 _IRI = re.compile(r"[a-z][a-z0-9+.-]*://\S+|(?:urn|mailto|tag):\S+")
-_TAGGED = re.compile(r'".*"(?:@[a-zA-Z][\w-]*|\^\^<.*>)')
-_JUDGED_FROM = 20
+_TAGGED = re.compile(r'".*"(?:@[a-zA-Z][\w-]*|\^\^<[^<]*>)')
+_JUDGED_FROM, _JUDGED_UP_TO = 20, 1_000
 
 
 def iri_of(name: str) -> str:
@@ -28,20 +42,41 @@ def iri_of(name: str) -> str:
     return NAMES + quote(name, safe="/" * name.startswith("/") + "!$&'()*+,;=@", errors="replace")
 
 
-def rows_of(blocks: Iterable[str]) -> Iterator[tuple[int, list[str]]]:
-    """The number and the cells of each line, but for empty lines, comments and a header."""
-    number, is_first = 0, True
-    for block in blocks:
-        for line in block.removesuffix("\n").split("\n"):
-            number += 1
+class Rows:
+    """The number and the cells of each line, but for empty lines, comments and headers.
+
+    Three cells come as head, property and tail, in whichever order a header names them.
+    """
+
+    def __init__(self, blocks: Iterable[str]) -> None:
+        self._lines = (line for block in blocks for line in block.removesuffix("\n").split("\n"))
+        self.header: list[str] | None = None
+
+    def __iter__(self) -> Iterator[tuple[int, list[str]]]:
+        order, is_first = _USUAL_ORDER, True
+        for number, line in enumerate(self._lines, 1):
             cells = [cell.strip() for cell in line.split("\t")]
             while cells and (not cells[-1] or cells[3:] == ["."]):
                 cells.pop()
-            if not cells or (cells[0].startswith("#") and len(cells) != 3):
+            if len(cells) != 3:
+                if cells and not cells[0].startswith("#"):
+                    yield number, cells
                 continue
-            if not (is_first and _HEADER.fullmatch("\t".join(map(unquoted, cells)))):
-                yield number, cells
+            # Files that were joined repeat their header.
+            may_be_header = is_first or (self.header is not None and sorted(cells) == self.header)
+            if may_be_header and (named := _order_of(list(map(unquoted, cells)))):
+                order, self.header = named, sorted(cells)
+            else:
+                yield number, cells if order is _USUAL_ORDER else [cells[at] for at in order]
             is_first = False
+
+
+def _order_of(header: list[str]) -> list[int] | None:
+    """The columns of the head, the property and the tail, or None if the line is no header."""
+    order = [at for role in _ROLES for at, name in enumerate(header) if role.fullmatch(name)]
+    if len(order) == 3 and all(map(re.fullmatch, _ROLES, (header[at] for at in order))):
+        return order
+    return _USUAL_ORDER if all(map(_VARIABLE.fullmatch, header)) else None
 
 
 def unquoted(cell: str) -> str:
@@ -57,7 +92,7 @@ def fault_in(cells: list[str]) -> str | None:
 
 
 def looks_tabular(head: str) -> bool:
-    rows = [cells for _, cells in rows_of([head[:8192]])][:20]
+    rows = [cells for _, cells in Rows([head[:8192]])][:20]
     triples = [
         cells for cells in rows if len(cells) == 3 and not re.search(r"[\s>\"][.;,]$", cells[2])
     ]
@@ -65,8 +100,12 @@ def looks_tabular(head: str) -> bool:
 
 
 def read_tabular(blocks: Iterable[str], problems: Problems) -> Iterator[Quad]:
-    node, properties, lines = lru_cache(100_000)(_node), set[str](), 0
-    for number, cells in rows_of(blocks):
+    node, rows = lru_cache(100_000)(_node), Rows(blocks)
+    remaining = iter(rows)
+    sample = list(islice(remaining, _JUDGED_UP_TO))
+    if rows.header is None:
+        _check_order([cells for _, cells in sample if len(cells) == 3], problems)
+    for number, cells in chain(sample, remaining):
         try:
             if fault := fault_in(cells):
                 raise ValueError(fault)
@@ -78,13 +117,21 @@ def read_tabular(blocks: Iterable[str], problems: Problems) -> Iterator[Quad]:
             yield Quad(subject, property, value or node(cells[2]))
         except ValueError as error:
             problems.report(Position(number), shown(str(error)), Remedy.SKIP, "Skipped the line.")
-            continue
-        if (lines := lines + 1) <= 1_000:
-            properties.add(cells[1])
-    if lines >= _JUDGED_FROM and 2 * len(properties) > min(lines, 1_000):
+
+
+def _check_order(rows: list[list[str]], problems: Problems) -> None:
+    """Properties repeat. Only the facts of a few subjects have a new one on most lines."""
+    if len(rows) < _JUDGED_FROM:
+        return
+    first, second, third = (len(set(column)) / len(rows) for column in zip(*rows, strict=True))
+    reason = "the second column differs on most lines"
+    if min(first, second) > 1 / 2 and third < 1 / 4:
+        reason += ", and the third repeats as properties do"
+        problems.report(None, reason, Remedy.USUAL_ORDER, "Read them as head, property and tail.")
+    elif second > 1 / 2:
         problems.note(
-            "the second column differs on most lines. The columns were read as head, property and "
-            "tail: check that they are"
+            f"{reason}. The columns were read as head, property and tail: if they are not, name "
+            "them on the first line"
         )
 
 
