@@ -10,6 +10,7 @@ RUNS = (
     "questions {data}",
     "loading --triples 1000000",
     "loading --triples 10000000",
+    "recovery",
     "large {scratch}",
     "large {scratch} --virtuoso 1000000",
     "crowd {scratch}",

@@ -133,6 +133,12 @@ def test_characters_and_line_ends_survive_the_cuts_between_chunks(save, encoding
         assert quad.object.value == value
 
 
+@pytest.mark.parametrize("lenient", [False, True])
+def test_a_crlf_that_is_no_line_end_stays_in_its_literal(save, lenient):
+    quads = read(save(b'<a:s> <a:p> """a\r\nb""" .\n<a:s> <a:p> """c\nd""" .\r\n'), lenient=lenient)
+    assert [quad.object.value for quad in quads] == ["a\r\nb", "c\nd"]
+
+
 @pytest.mark.parametrize(
     "text",
     [

@@ -110,6 +110,40 @@ def test_a_bad_json_ld_node_is_skipped(read, bad):
     assert len(notes) == 2
 
 
+def test_a_run_of_dots_is_one_mistake(read):
+    found, notes = read(PREFIX + ":s :p :o .\n" + "." * 20_000 + "\n:t :p :a..b .")
+    assert found == {"s p o", "t p a..b"} and len(notes) == 1
+
+
+def test_every_good_description_among_many_open_ones_is_kept(read):
+    body = "".join(
+        f'<rdf:Description rdf:about="a:{n}"><x:p>1</x:p>{"</rdf:Description>" * (n % 2)}\n'
+        for n in range(400)
+    )
+    found, notes = read(f"<rdf:RDF {RDF}>\n{body}</rdf:RDF>")
+    assert found == {f"{n} p 1" for n in range(1, 400, 2)} and "200 statements" in notes[-1]
+
+
+def test_descriptions_after_a_long_comment_keep_their_lines(read):
+    lines = [f'<rdf:Description rdf:about="a:{n}" x:p="{n or "&"}"/>\n' for n in (1, 0, 2)]
+    comment = "<!--" + "note\n" * 5_000 + "-->\n"
+    found, [note] = read(f"<rdf:RDF {RDF}>\n{comment}{''.join(lines)}</rdf:RDF>")
+    assert found == {"1 p 1", "2 p 2"} and note.startswith(", line 5004,")
+
+
+def test_a_mistake_far_inside_a_long_json_node_has_its_place(read):
+    nodes = [{"@id": "a:s", "a:p": 1}, {"@id": "a:t", "a:p": ["x" * 3_000, 7]}]
+    text = json.dumps([*nodes, {"@id": "a:u", "a:p": "y" * 20_000}], indent=1).replace("7", "7 7")
+    found, [note] = read(text)
+    assert found == {"s p 1", "u p " + "y" * 20_000} and note.startswith(", line 10, column 6:")
+
+
+def test_huge_declarations_over_many_mistakes_are_refused(read):
+    text = f"@prefix : <a:{'x' * 100_000}> .\n" + ":s ! .\n" * 10_000
+    with pytest.raises(InputError, match=r"would take 200 times its size.*line 2"):
+        read(text)
+
+
 def test_a_truncated_archive_is_read_up_to_the_cut(read):
     numbers = random.Random(1).sample(range(10**6), 2000)
     packed = gzip.compress("".join(f"<a:s> <a:p> {n}.5 .\n" for n in numbers).encode(), 0)

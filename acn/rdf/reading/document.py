@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Container, Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import filterfalse
 from pathlib import Path
 from typing import IO, cast
@@ -9,6 +10,7 @@ from typing import IO, cast
 from pyoxigraph import QuadParser, RdfFormat, parse
 
 from acn.rdf.reading.compression import decompressed
+from acn.rdf.reading.effort import Effort
 from acn.rdf.reading.encoding import decoded, preview
 from acn.rdf.reading.problems import Problems, Remedy
 from acn.rdf.reading.sniffing import refuse_binary
@@ -35,7 +37,7 @@ class Familiar:
         return whole, " .\n".join([*fresh, last])
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Document:
     path: Path
     base: str
@@ -44,14 +46,19 @@ class Document:
     advance: Callable[[int], None]
     familiar: Familiar | None = None
 
-    def open(self) -> tuple[str, Iterator[str]]:
+    @cached_property
+    def effort(self) -> Effort:
+        return Effort(self.problems)
+
+    def open(self, *, has_literals: bool = True) -> tuple[str, Iterator[str]]:
         """A preview of the text, and all of it in chunks."""
         chunks = decompressed(self.path, self.problems, self.advance)
         head = b""
         while len(head) < _HEAD and (chunk := next(chunks, b"")):
             head += chunk
         refuse_binary(head, self.problems)
-        return preview(head), decoded(head, chunks, self.problems)
+        text = decoded(head, chunks, self.problems, has_literals=has_literals)
+        return preview(head), self.effort.earning(text)
 
     def reread(self) -> Iterator[str]:
         """The text once more, to find where a problem lies. Reports nothing."""

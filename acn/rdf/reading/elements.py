@@ -17,6 +17,8 @@ _LONGEST_ENTITY = 1 << 16
 _MOST_ENTITIES = 10_000
 _MOST_GROWTH = 50
 _FREE_GROWTH = 1 << 22
+_MOST_REREADINGS = 3
+_SHORT_TOKEN = 1 << 10
 _REFERENCE = re.compile(r"&([^#;&\s]+);")
 _DESCRIPTION = re.compile(r"([ \t]*)<[\w:.-]+\s[^>]*?\b(?:about|ID|nodeID)\s*=")
 _UNSAFE_IN_ENTITY = re.compile(r'[&%"\n\r]')
@@ -44,19 +46,25 @@ def elements(document: Document, chunks: Iterator[str]) -> Iterator[Element]:
     cutter = _Cutter(document)
     while True:
         line = lines.next()
-        try:
-            cutter.feed(line)
-        except expat.ExpatError as error:
+        error = None
+        if cutter.current and lines.are_worn and _starts_description(line, cutter.indent):
+            error = Position(lines.number), "the description before this one is not closed"
+        else:
+            try:
+                cutter.feed(line)
+            except expat.ExpatError as fault:
+                error = Position(fault.lineno + cutter.shift, fault.offset + 1), complaint(fault)
+        if error:
             yield from cutter.take()
-            where = Position(error.lineno + cutter.shift, error.offset + 1)
+            where, reason = error
             if not cutter.opening:
-                raise document.problems.refusal(complaint(error), "Fix it.", where) from None
+                raise document.problems.refusal(reason, "Fix it.", where)
             first = cutter.current.where.line if cutter.current else where.line
             resumes = document.problems.lenient and lines.resume(first, cutter.indent)
             done = f"Skipped from line {first} to " + (
                 f"line {lines.number}." if resumes else "the end."
             )
-            document.problems.report(where, complaint(error), Remedy.SKIP, done)
+            document.problems.report(where, reason, Remedy.SKIP, done)
             if not resumes:
                 return
             cutter.restart(lines.number + 1)
@@ -64,8 +72,13 @@ def elements(document: Document, chunks: Iterator[str]) -> Iterator[Element]:
         yield from cutter.take()
         if not line:
             return
-        if not cutter.current:
+        if not (cutter.current or cutter.held):
             lines.forget()
+
+
+def _starts_description(line: str, indent: int | None) -> bool:
+    match = _DESCRIPTION.match(line)
+    return match is not None and (indent is None or len(match[1]) <= indent)
 
 
 class _Lines:
@@ -78,9 +91,20 @@ class _Lines:
         )
         self._kept: list[str] = []
         self._again: deque[str] = deque()
+        self._credit = 0
+
+    @property
+    def are_worn(self) -> bool:
+        """Whether lines were read again so often that the layout must end a description.
+
+        Otherwise each description that is left open would be read on to the end of the file.
+        """
+        return self._credit < 0
 
     def next(self) -> str:
-        line = self._again.popleft() if self._again else next(self._lines, "")
+        is_new = not self._again
+        line = next(self._lines, "") if is_new else self._again.popleft()
+        self._credit += _MOST_REREADINGS * len(line) if is_new else -len(line)
         self.number += 1
         self._kept.append(line)
         return line
@@ -93,8 +117,7 @@ class _Lines:
         while self._kept and self.number > after:
             self._back()
         while line := self.next():
-            match = _DESCRIPTION.match(line)
-            if match and (indent is None or len(match[1]) <= indent):
+            if _starts_description(line, indent):
                 self._back()
                 return True
             self.forget()
@@ -111,13 +134,15 @@ class _Cutter:
         self.current: Element | None = None
         self.indent: int | None = None
         self.shift = 0
+        self.held = bytearray()
+        """Lines that the parser has yet to be given."""
         self._document = document
         self._problems = document.problems
         self._root = ""
         self._done: list[Element] = []
         self._entities: dict[str, str] = {}
         self._sizes: dict[str, int] = {}
-        self._read = self._written = 0
+        self._read = self._written = self._fed = 0
         self._iri_attributes = {"xml:base"}
         self._depth = 0
         self._parser = self._listening(expat.ParserCreate("utf-8"))
@@ -130,7 +155,13 @@ class _Cutter:
             if line and not (line := line.lstrip()):
                 return
         self._read += len(line)
-        self._parser.Parse(line, not line)
+        self.held += line.encode()
+        # Expat scans an unfinished tag or comment anew at each call, so the calls must double.
+        unfinished = self._fed - self._parser.CurrentByteIndex
+        if not line or unfinished < _SHORT_TOKEN or len(self.held) >= unfinished:
+            data, self.held = self.held, bytearray()
+            self._fed += len(data)
+            self._parser.Parse(bytes(data), not line)
 
     def take(self) -> list[Element]:
         done, self._done = self._done, []
@@ -143,7 +174,10 @@ class _Cutter:
             for name, value in self._entities.items()
         )
         parser = expat.ParserCreate("utf-8")
-        parser.Parse(f"<!DOCTYPE r [{entities}]>{self.opening}\n")
+        prologue = f"<!DOCTYPE r [{entities}]>{self.opening}\n".encode()
+        self._document.effort.spend(len(prologue))
+        parser.Parse(prologue)
+        self._fed, self.held = len(prologue), bytearray()
         self._parser = self._listening(parser)
         self.current, self._depth, self.shift = None, 1, line - 2
 

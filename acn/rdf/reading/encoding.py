@@ -26,6 +26,7 @@ _DECLARATION = re.compile(
     rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.:-]+)"""
     rb"""|(?:#.*\n)?#[ \t]*(?:-\*-.*?)?(?:en)?coding[:=][ \t]*([\w.-]+)"""
 )
+_PLAIN_FEED = re.compile(r"(?<!\r)\n")
 
 
 def wide_or_marked(head: bytes) -> str | None:
@@ -54,11 +55,17 @@ def as_text(content: bytes, name: str) -> str:
         ) from None
 
 
-def decoded(head: bytes, rest: Iterable[bytes], problems: Problems) -> Iterator[str]:
-    """The text in chunks, without a byte-order mark or CRLF."""
+def decoded(
+    head: bytes, rest: Iterable[bytes], problems: Problems, *, has_literals: bool
+) -> Iterator[str]:
+    """The text in chunks, without a byte-order mark, and with its line ends as line feeds.
+
+    In a file that has plain line feeds, a CRLF may be part of a literal, and is then left.
+    """
     encoding = wide_or_marked(head) or _declared(head, problems)
     # Elsewhere a lone carriage return can only be part of a literal.
     ends_lines_with_cr = b"\n" not in head
+    keeps_crlf = has_literals and _PLAIN_FEED.search(head.decode(encoding, "replace"))
     where, held = Position(), ""
     for piece in chain(_pieces(chain([head], rest), encoding), [None]):
         if isinstance(piece, bytes):
@@ -66,7 +73,7 @@ def decoded(head: bytes, rest: Iterable[bytes], problems: Problems) -> Iterator[
         text, held = held + (piece or ""), ""
         if where == (1, 1):
             text = text.lstrip("\ufeff")
-        if "\r" in text:
+        if "\r" in text and not keeps_crlf:
             if piece is not None and text.endswith("\r"):
                 text, held = text[:-1], "\r"
             text = text.replace("\r\n", "\n")

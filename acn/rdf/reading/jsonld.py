@@ -9,6 +9,7 @@ import re
 from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import groupby
 from typing import Any
 
 from pyoxigraph import Literal, NamedNode, Quad, RdfFormat, parse, serialize
@@ -20,8 +21,9 @@ from acn.rdf.reading.problems import NOTES_PER_KIND, Position, Remedy, reason_of
 
 # Oxigraph recurses into nested objects, and an overflow of its stack ends the process.
 _DEEPEST = 200
+_MOST_CUTS = 20
 _KEYWORD = re.compile(r'"@(?:context|id|graph|type|value|list)"\s*:')
-_STRING = re.compile(r'"(?>[^"\\]++|\\.)*+"')
+_STRING = re.compile(r'"(?>[^"\\]++|\\.)*+"?')
 _REMOTE = re.compile(r'"@(?:context|import)"\s*:\s*(?:\[(?:[^\[\]]*?[}l]\s*,)?\s*)?("[^"]*")')
 _SCHEME = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:")
 
@@ -50,10 +52,13 @@ def _depth(text: str) -> int:
 
     codes = np.frombuffer(_STRING.sub("", text).encode(), np.uint8) | 0x20
     brackets = codes[(codes == ord("{")) | (codes == ord("}"))]
-    return int(np.cumsum(np.where(brackets == ord("{"), 1, -1)).max(initial=0))
+    levels = np.cumsum(np.where(brackets == ord("{"), 1, -1))
+    # Stray closing brackets must not hide the nesting that follows them.
+    return int((levels - np.minimum.accumulate(np.minimum(levels, 0))).max(initial=0))
 
 
 def _parse(document: Document, text: str) -> list[Quad]:
+    document.effort.spend(len(text))
     parser = parse(text, RdfFormat.JSON_LD, base_iri=document.base, lenient=True)
     quads = list(parser)
     document.declare(parser.prefixes)
@@ -74,27 +79,43 @@ def _node_by_node(document: Document, text: str, failure: SyntaxError) -> Iterat
     problems = document.problems
     parts = outline(text)
     yield from _envelope(document, text, parts)
-    where, index, is_explained = Position(), 0, False
+    located, where, index = [], Position(), 0
     for node in parts.nodes:
         where, index = where.after(text[index : node.start]), node.start
-        done = f"Skipped lines {where.line} to {where.after(node.text).line}."
-        alone = parts.document(node.text)
-        if node.error:
-            at = Position(node.error.lineno, node.error.colno)
-            problems.report(at, _json_reason(node.error), Remedy.SKIP, done)
-        else:
-            try:
-                quads = _parse(document, alone)
-            except SyntaxError as error:
-                _refuse_remote_context(document, error, node, where)
-                problems.report(where, f"in this node, {reason_of(error)}", Remedy.SKIP, done)
-            else:
-                yield from _validated(document, quads, alone, node.text, where)
-                continue
-        is_explained = True
-    if not is_explained:
+        located.append((node, where))
+    reported = problems.count(Remedy.SKIP)
+    for is_broken, run in groupby(located, lambda own: own[0].error is not None):
+        nodes = list(run)
+        for batch in ([own] for own in nodes) if is_broken else [nodes]:
+            yield from _nodes(document, text, parts, batch)
+    if problems.count(Remedy.SKIP) == reported:
         at = Position().at(failure)
         problems.report(at, reason_of(failure), Remedy.SKIP, "Read the nodes around it.")
+
+
+def _nodes(
+    document: Document, text: str, parts: Outline, nodes: list[tuple[Node, Position]]
+) -> Iterator[Quad]:
+    """The quads of nodes in a row. They are halved to find a bad one, as contexts can be huge."""
+    (node, where), last = nodes[0], nodes[-1][0]
+    done = f"Skipped lines {where.line} to {where.after(node.text).line}."
+    if node.error:
+        at = _position_of(node.error, where)
+        document.problems.report(at, _json_reason(node.error), Remedy.SKIP, done)
+        return
+    alone = parts.document(",".join(own.text for own, _ in nodes))
+    try:
+        quads = _parse(document, alone)
+    except SyntaxError as error:
+        if half := len(nodes) // 2:
+            yield from _nodes(document, text, parts, nodes[:half])
+            yield from _nodes(document, text, parts, nodes[half:])
+        else:
+            _refuse_remote_context(document, error, node, where)
+            document.problems.report(where, f"in this node, {reason_of(error)}", Remedy.SKIP, done)
+    else:
+        source = text[node.start : last.start + len(last.text)]
+        yield from _validated(document, quads, alone, source, where)
 
 
 def _envelope(document: Document, text: str, parts: Outline) -> list[Quad]:
@@ -105,7 +126,7 @@ def _envelope(document: Document, text: str, parts: Outline) -> list[Quad]:
     context = parts.members.get("@context") or next(iter(parts.members.values()))
     where = Position().after(text[: context.start])
     if context.error:
-        at = Position(context.error.lineno, context.error.colno)
+        at = _position_of(context.error, where)
         raise document.problems.refusal(_json_reason(context.error), "Fix it.", at)
     alone = "{" + ",".join(f'"{key}":{node.text}' for key, node in members.items()) + "}"
     try:
@@ -113,6 +134,10 @@ def _envelope(document: Document, text: str, parts: Outline) -> list[Quad]:
     except SyntaxError as error:
         _refuse_remote_context(document, error, Node(0, text), Position())
         raise document.problems.refusal(reason_of(error), "Fix it.", where) from None
+
+
+def _position_of(error: json.JSONDecodeError, start: Position) -> Position:
+    return start.after(error.doc[: error.pos])
 
 
 def _json_reason(error: json.JSONDecodeError) -> str:
@@ -221,7 +246,8 @@ class _Repair:
         """Where a value is first written, whole or as a prefix or a base and its last part."""
         # The search is slow, and later problems are only counted.
         if self._problems.count(remedy) < NOTES_PER_KIND:
-            for cut in (0, *(mark.end() for mark in re.finditer(r"[/#:](?=.)", value))):
+            cuts = [mark.end() for mark in re.finditer(r"[/#:](?=.)", value)]
+            for cut in (0, *cuts[-_MOST_CUTS:]):
                 for ascii_only in (False, True):
                     index = self._source.find(json.dumps(value[cut:], ensure_ascii=ascii_only)[1:])
                     if index >= 0:

@@ -14,7 +14,7 @@ from acn.rdf.reading.turtle import read_turtle
 _NODE = r"(?:<[^<>\n]*+>|_:[\w-]++(?>\.++[\w-]++)*+)"
 _LITERAL = r'"(?>[^"\\\n]++|\\.)*+"(?:@[\w-]++|\^\^<[^<>\n]*+>)?'
 _STATEMENT = re.compile(
-    rf"[ \t]*((?:{_NODE}[ \t]*){{2}}(?:{_NODE}|{_LITERAL}))[ \t]*({_NODE})?[ \t]*\.[ \t]*(?:#.*)?"
+    rf"\s*+((?:{_NODE}\s*+){{2}}(?:{_NODE}|{_LITERAL}))\s*+({_NODE})?\s*+\.\s*+(?:#.*)?"
 )
 
 

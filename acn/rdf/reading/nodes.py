@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 _DECODER = json.JSONDecoder(
     parse_int=str,
 )
+_FIRST_WINDOW, _MARGIN = 1 << 10, 16
 _SPACE = re.compile(r"\s*")
 _COMMAS = re.compile(r"[\s,]*")
 _KEY = re.compile(r'[\s,]*("(?>[^"\\]|\\.)*+")\s*:\s*')
@@ -18,6 +19,7 @@ class Node:
     start: int
     text: str
     error: json.JSONDecodeError | None = None
+    """Its position counts from `start`."""
 
 
 @dataclass(slots=True)
@@ -28,15 +30,15 @@ class Outline:
     members: dict[str, Node] = field(default_factory=dict)
     has_graph: bool = False
 
-    def document(self, node: str) -> str:
-        """A document that holds one node, under the same context and in the same graph."""
+    def document(self, nodes: str) -> str:
+        """A document that holds some nodes, under the same context and in the same graph."""
         if not self.has_graph:
-            return f"[{node}]"
+            return f"[{nodes}]"
         kept = ("@context", "@id")
         members = "".join(
             f'"{key}":{self.members[key].text},' for key in kept if key in self.members
         )
-        return f'{{{members}"@graph":[{node}]}}'
+        return f'{{{members}"@graph":[{nodes}]}}'
 
 
 def outline(text: str) -> Outline:
@@ -77,15 +79,32 @@ def _sequence(text: str, index: int) -> Iterator[Node]:
         index += len(node.text)
 
 
+def _length(text: str, start: int) -> int:
+    """The length of the JSON value at `start`.
+
+    It is decoded from a growing slice, as an error counts all the lines of the text before it.
+    """
+    size = _FIRST_WINDOW
+    while start + size < len(text):
+        try:
+            if (end := _DECODER.raw_decode(text[start : start + size])[1]) < size - _MARGIN:
+                return end
+        except json.JSONDecodeError as error:
+            if error.pos < size - _MARGIN and not error.msg.startswith("Unterminated"):
+                raise
+        size *= 4
+    return _DECODER.raw_decode(text[start:])[1]
+
+
 def _value(text: str, start: int) -> Node:
     try:
-        return Node(start, text[start : _DECODER.raw_decode(text, start)[1]])
+        return Node(start, text[start : start + _length(text, start)])
     except json.JSONDecodeError as error:
         # Brackets cannot be trusted now, so the layout has to say where the next node starts.
         indent = text[text.rfind("\n", 0, start) + 1 : start]
         if indent.strip():
             return Node(start, text[start:], error)
-        end = r"(?<=,)\n{0}\{{" if not indent else r"\n{0}\{{|\n[ \t]{{0,{1}}}\]"
+        end = r"(?<=,)\r?\n{0}\{{" if not indent else r"\n{0}\{{|\n[ \t]{{0,{1}}}\]"
         match = re.compile(end.format(indent, len(indent) - 1)).search(text, start)
         return Node(start, text[start : match.start() if match else None], error)
 

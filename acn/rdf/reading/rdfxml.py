@@ -21,7 +21,7 @@ from acn.rdf.vocabulary import COMMON_PREFIXES, RDF
 
 _CLOSINGS = {"<!--": "-->", "<?": "?>", "<![CDATA[": "]]>"}
 _ASIDE = re.compile("|".join(map(re.escape, _CLOSINGS)))
-_TRIPLE = re.compile(r"""parseType\s*=\s*["']Triple["'](?=[^<>]*>)""")
+_TRIPLE = re.compile(r"""(?<![^<>])(?=[^<>]*+>)[^<>]*?(parseType\s*+=\s*+["']Triple["'])""")
 _ROOT = re.compile(
     r"(?>\s|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*(?:\[.*?\]\s*)?>)*+"
     r"""(?P<tag><(?P<name>[\w:.-]+)(?>[^>"']++|"[^"]*"|'[^']*')*+>)""",
@@ -70,8 +70,8 @@ def _without_triple_terms(
 ) -> Iterator[str]:
     """Stops short of a triple term, since deeply nested ones crash the parser."""
     for text, where in pieces:
-        if match := _TRIPLE.search(text):
-            at = where.after(text[: match.start()])
+        if "Triple" in text and (match := _TRIPLE.search(text)):
+            at = where.after(text[: match.start(1)])
             raise document.problems.refusal(TRIPLE_TERMS, Remedy.SKIP.advice, at)
         yield text
 
@@ -103,8 +103,12 @@ def _well_formed(document: Document, chunks: Iterator[str]) -> Iterator[str]:
 
     checker = expat.ParserCreate("utf-8", "\x01")
     checker.StartNamespaceDeclHandler = declare
+    fed = 0
     try:
         for chunk in chunks:
+            # Expat scans an unfinished tag or comment anew at each call.
+            document.effort.spend(fed - checker.CurrentByteIndex)
+            fed += len(chunk.encode())
             checker.Parse(chunk)
             yield chunk
         checker.Parse("", True)
@@ -115,7 +119,8 @@ def _well_formed(document: Document, chunks: Iterator[str]) -> Iterator[str]:
 
 def _description(document: Document, element: Element) -> list[Quad]:
     text = "".join(piece for piece, _ in element.pieces)
-    if _TRIPLE.search(text):
+    document.effort.spend(len(text))
+    if "Triple" in text and _TRIPLE.search(text):
         failure = _Failure(where=next(at for tag, at in element.pieces if _TRIPLE.search(tag)))
     else:
         with suppress(SyntaxError):

@@ -4,6 +4,7 @@ Oxigraph can read on after an error, but it resumes wherever it can, and so pair
 author never paired. Here every triple comes from text that parses without any error.
 """
 
+import re
 from collections.abc import Iterator, Sequence
 
 from pyoxigraph import BlankNode, Quad, RdfFormat, parse
@@ -29,6 +30,8 @@ from acn.rdf.reading.tokens import (
 )
 
 _BATCH = 64
+_NAME = r"[^\s\x00-,/:-@\[-^`{-~\ufeff]"
+_PREFIX = re.compile(rf"(?<!{_NAME})[\d.-]*+({_NAME}*+):")
 
 
 class _Rejected(Exception):
@@ -70,11 +73,11 @@ class _Recovery:
         self._problems = document.problems
         self._base = document.base
         self._prefixes: dict[str, str] = {}
-        self._header = ""
 
     def directive(self, statement: Statement) -> None:
         words = self._repaired(statement)
         text = " ".join(word.text for word in words if word.text != ".").lstrip("@")
+        self._document.effort.spend(len(self._base) + len(text))
         parser = parse(text, RdfFormat.TRIG, base_iri=self._base)
         try:
             list(parser)
@@ -87,7 +90,6 @@ class _Recovery:
         self._base = parser.base_iri or self._base
         self._prefixes |= parser.prefixes
         self._document.declare(parser.prefixes)
-        self._header = "".join(f"PREFIX {name}: <{iri}> " for name, iri in self._prefixes.items())
 
     def open_graph(self, statement: Statement) -> None:
         text = " ".join(word.text for word in self._repaired(statement))
@@ -224,5 +226,9 @@ class _Recovery:
             raise _Rejected(reason_of(error), word.where) from None
 
     def _parse(self, text: str) -> list[Quad]:
-        text = f"{self._header}{self._graph}\n{text}\n{'}' if self._graph else ''}"
+        text = f"{self._graph}\n{text}\n{'}' if self._graph else ''}"
+        prefixes = self._prefixes
+        used = filter(prefixes.__contains__, set(_PREFIX.findall(text)))
+        text = "".join(f"PREFIX {name}: <{prefixes[name]}> " for name in used) + text
+        self._document.effort.spend(len(self._base) + len(text))
         return parse_plain(text, RdfFormat.TRIG, self._base)

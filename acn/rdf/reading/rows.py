@@ -25,7 +25,7 @@ def read_sheet(path: Path, notes: list[str]) -> Iterator[str]:
 def _blocks(path: Path, problems: Problems) -> Iterator[str]:
     size_on_disk(path, problems)
     document = Document(path, "", problems, {}, lambda _: None)
-    return document.whole_lines(document.open()[1])
+    return document.whole_lines(document.open(has_literals=False)[1])
 
 
 def read_rows(path: Path) -> Iterator[tuple[int, list[str]]]:

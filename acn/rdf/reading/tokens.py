@@ -16,7 +16,8 @@ _LONGEST_TOKEN = 1 << 24
 # A byte-order mark is left between files that were joined.
 _SPACE = r"(?>[\s\ufeff]++|#[^\n]*+)"
 _IRI = r"<(?!<)[^<>\n]*+>"
-_WORD = r"""(?>[^\s<>"'#;,.()\[\]{}|~^\\]++|\\.|\.++(?=[\w:%\\-]))++"""
+# A run of dots is tried once, and not again from each of its dots.
+_WORD = r"""(?>[^\s<>"'#;,.()\[\]{}|~^\\]++|\\.|(?<![^\\]\.)\.++(?=[\w:%\\-]))++"""
 _LONG = r'"""(?>[^"\\]++|\\[\s\S]|"(?!""))*+"""' + r"|'''(?>[^'\\]++|\\[\s\S]|'(?!''))*+'''"
 # When a long string is left open, the quotes that seem to close it open the next one. They
 # are told from true closing quotes by the prose that follows them.
@@ -27,7 +28,7 @@ _STRING = rf"(?:(?:{_LONG}){_AFTER_LONG}|{_SHORT}){_TAG}"
 _NUMBER = r"[+-]?\d++(?:\.\d*+[eE][+-]?\d++|\.\d++|[eE][+-]?\d++)?(?![\w:-])"
 _STAR = r"<<|>>|\{\||\|\}|~"
 # An unclosed string or IRI takes its line, except for the punctuation that ends the line.
-_UNCLOSED = r"""["'<](?:[^\n]*?(?<![ \t])(?=[ \t]*+[.;,][ \t]*$)|[^\n]*+)"""
+_UNCLOSED = r"""["'<](?:[^\n]*?(?<![ \t])(?=[ \t]*+[.;,][ \t\r]*$)|[^\n]*+)"""
 _DIRECTIVE = rf"@?(?i:prefix\s++[^\s:<]*+:|base)\s*+{_IRI}"
 _ANY = rf"{_SPACE}|{_IRI}|{_STRING}|{_NUMBER}|{_WORD}|{_STAR}|{_UNCLOSED}|[^.}}]"
 
@@ -41,7 +42,7 @@ _PIECE = re.compile(
     rf"(?P<DIRECTIVE>{_DIRECTIVE}(?:{_SPACE}*+\.)?)"
     rf"|(?P<OPENING>(?:(?i:graph)\b(?!:){_SPACE}*+)?(?:{_IRI}|{_WORD}|\[\s*\])?{_SPACE}*+\{{(?!\|))"
     r"|(?P<CLOSING>\})"
-    rf"|(?P<TRIPLES>(?>(?!{_DIRECTIVE})(?:{_ANY}))*+\.?)",
+    rf"|(?P<TRIPLES>(?>(?!{_DIRECTIVE})(?:{_ANY}))++\.?|(?>\s*+\.)*+)",
     re.MULTILINE,
 )
 _LONG_STRING = re.compile(_LONG)
