@@ -27,7 +27,11 @@ def versions_json(archive: Archive) -> list[dict[str, object]]:
 
 
 def diff_json(diff: Diff) -> dict[str, object]:
-    return {"added": _terms(diff.added), "removed": _terms(diff.removed)}
+    rewritten = [
+        {"removed": _terms([old])[0], "added": _terms([new])[0], "words": runs}
+        for old, new, runs in diff.rewritten()
+    ]
+    return {"added": _terms(diff.added), "removed": _terms(diff.removed), "rewritten": rewritten}
 
 
 def history_json(timeline: "Timeline") -> dict[str, object]:

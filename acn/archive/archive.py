@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from acn.archive.statements import Statement
 from acn.errors import InputError
+from acn.jobs.deadline import check_deadline
 from acn.rdf.printing import printable
 
 _BATCH = 20_000
@@ -113,6 +114,7 @@ class Archive:
     def spelt(self, rows: NDArray[np.uint32]) -> Iterator[Statement]:
         term = self.terms.__getitem__
         for start in range(0, len(rows), _BATCH):
+            check_deadline()
             s, p, o, g = (map(term, column) for column in rows[start : start + _BATCH].T.tolist())
             yield from zip(s, p, o, g, strict=True)
 

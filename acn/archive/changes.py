@@ -8,6 +8,10 @@ import numpy as np
 from acn.archive.archive import Archive, Part
 from acn.archive.exporting import respelt
 from acn.archive.statements import Statement, is_blank, joined
+from acn.archive.word_diff import Run, rewritten_texts
+from acn.jobs.deadline import check_deadline
+from acn.rdf.terms import Literal, parse_term
+from acn.rdf.values import is_compared_by_value
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,12 +33,24 @@ class Diff:
         both = [*(("-", own) for own in self.removed), *(("+", own) for own in self.added)]
         return sorted(both, key=lambda change: change[1][:2])
 
+    def rewritten(self) -> Iterator[tuple[Statement, Statement, list[Run]]]:
+        """Each removed statement whose text an added one rewrites, that one, and the word diff."""
+        return rewritten_texts(self.removed, self.added, _keyed_text)
+
     def patch(self) -> Iterator[str]:
         """The lines of an RDF Patch. Its blank nodes have the labels that an export gives them."""
         yield "TX .\n"
         yield from (f"D {joined(statement)} .\n" for statement in self.removed)
         yield from (f"A {joined(statement)} .\n" for statement in self.added)
         yield "TC .\n"
+
+
+def _keyed_text(statement: Statement) -> tuple[tuple[str, ...], str] | None:
+    subject, predicate, value, graph = statement
+    term = parse_term(value) if value.startswith('"') else None
+    if not isinstance(term, Literal) or is_compared_by_value(term):
+        return None
+    return (subject, predicate, graph, term.language), term.value
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,6 +74,7 @@ class History:
         while new := {
             own for own in values[reached].tolist() if is_blank(archive.terms[own])
         }.difference(seen):
+            check_deadline()
             seen |= new
             reached = np.isin(subjects, list(new))
             inner |= reached
@@ -74,6 +91,7 @@ class History:
     def steps(self) -> Iterator[tuple[int, Diff]]:
         """Each version in which its facts changed, and how."""
         for at in range(len(self.names)):
+            check_deadline()
             now, before = 1 << at, 1 << at >> 1
             added = [own for own, held in self.facts if held & now and not held & before]
             removed = [own for own, held in self.facts if held & before and not held & now]

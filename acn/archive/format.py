@@ -3,22 +3,27 @@
 import hashlib
 import json
 import lzma
+import os
 import re
 import struct
 from bisect import bisect_left
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from acn.archive.archive import Archive, Version
 from acn.archive.names import check_names
-from acn.errors import InputError
+from acn.errors import InputError, TooLargeError
 from acn.rdf.reading.sniffing import ARCHIVE
 
 FORMAT = 1
 _START = struct.Struct(">8sI3Q")
 _DIGEST = 32
 _MOST_MEMORY = 1 << 28
+_MOST_RATIO, _ANY_RATIO_BELOW = 200, 50_000_000
+_MOST_BYTES = 2_000_000_000
+_LIMIT_VARIABLE = "NAVIGATOR_ARCHIVE_MB"
 _IRI = r'<[^<>" \\\r\n]*+>'
 _NODES = re.compile(rf"(?>{_IRI}\n)*+(?>_:(?:b[0-9]{{1,18}}|j[0-9a-fx]++)\n)*+")
 _LITERALS = re.compile(
@@ -27,7 +32,8 @@ _LITERALS = re.compile(
 )
 
 
-def encoded(archive: Archive) -> bytes:
+def encoded(archive: Archive, free: int = _ANY_RATIO_BELOW) -> bytes:
+    """`free` is the size to which any archive may expand."""
     header = {
         "versions": [
             {"name": v.name, "prefixes": dict(v.prefixes), "language_tags": list(v.language_tags)}
@@ -42,17 +48,30 @@ def encoded(archive: Archive) -> bytes:
     highest = np.maximum.accumulate(np.concatenate([[nodes - 1], columns[2]]))
     columns[2][columns[2] > highest[:-1]] = 0
     planes = columns.astype(">u4").view(np.uint8).reshape(4, -1, 4).transpose(0, 2, 1)
-    sections = [
-        _packed(json.dumps(header, separators=(",", ":")).encode()),
-        _packed("\n".join([*archive.terms[1:], ""]).encode()),
-        _packed(planes.tobytes()),
+    contents = [
+        json.dumps(header, separators=(",", ":")).encode(),
+        "\n".join([*archive.terms[1:], ""]).encode(),
+        planes.tobytes(),
     ]
+    sections, size = list(map(_packed, contents)), sum(map(len, contents))
+    if size > free:
+        # Data that packs too well to be trusted gets xz's stream padding, in groups of four bytes.
+        sections[2] += bytes(4 * max(0, (size // _MOST_RATIO - sum(map(len, sections))) // 4))
     body = _START.pack(ARCHIVE, FORMAT, *map(len, sections)) + b"".join(sections)
     return body + hashlib.sha256(body).digest()
 
 
-def decoded(data: bytes, name: str) -> Archive:
-    """`name` is for messages."""
+def _size_limit(size: int, free: int) -> int:
+    """The most bytes that an archive of `size` bytes may expand to."""
+    if not (megabytes := os.environ.get(_LIMIT_VARIABLE)):
+        return min(_MOST_BYTES, max(free, _MOST_RATIO * size))
+    if not re.fullmatch(r"[0-9]{1,9}", megabytes):
+        raise InputError(f"{_LIMIT_VARIABLE} must be a whole number of megabytes, such as 4000.")
+    return int(megabytes) * 10**6
+
+
+def decoded(data: bytes, name: str, free: int = _ANY_RATIO_BELOW) -> Archive:
+    """`name` is for messages, and `free` is as for `encoded`."""
     if not data.startswith(ARCHIVE[:4]):
         found = "is empty" if not data else "is not an archive"
         raise InputError(f"{name} {found}. Make one with “navigator archive create”.")
@@ -70,14 +89,19 @@ def decoded(data: bytes, name: str) -> Archive:
     if not is_intact:
         is_short = len(data) < _START.size + sum(sizes) + _DIGEST
         raise _damaged(name, "it is cut short" if is_short else "its checksum does not match")
+    limit = _size_limit(len(data), free)
     try:
         _check(version == FORMAT and _START.size + sum(sizes) + _DIGEST == len(data))
         first, second = _START.size + sizes[0], _START.size + sizes[0] + sizes[1]
-        header = json.loads(_unpacked(data[_START.size : first]))
-        text, planes = _unpacked(data[first:second]).decode(), _unpacked(data[second:-_DIGEST])
-        return _archive(header, text, planes)
+        sections = data[_START.size : first], data[first:second], data[second:-_DIGEST]
+        if contents := _unpacked(sections, limit):
+            return _archive(json.loads(contents[0]), contents[1].decode(), contents[2])
     except (ValueError, KeyError, TypeError, RecursionError, lzma.LZMAError, InputError):
         raise _damaged(name, "its contents are inconsistent") from None
+    raise TooLargeError(
+        f"{name} expands to over {limit // 10**6:,} MB, which is its limit. If you trust it, "
+        f"set {_LIMIT_VARIABLE} to a greater number."
+    )
 
 
 def _archive(header: Any, text: str, planes: bytes) -> Archive:
@@ -123,5 +147,13 @@ def _packed(data: bytes) -> bytes:
     return lzma.compress(data, lzma.FORMAT_XZ, lzma.CHECK_NONE, filters=filters)
 
 
-def _unpacked(data: bytes) -> bytes:
-    return lzma.decompress(data, lzma.FORMAT_XZ, _MOST_MEMORY)
+def _unpacked(sections: Iterable[bytes], limit: int) -> list[bytes] | None:
+    """None if together they expand to more than `limit` bytes."""
+    contents = []
+    for section in sections:
+        decompressor = lzma.LZMADecompressor(lzma.FORMAT_XZ, _MOST_MEMORY)
+        contents.append(decompressor.decompress(section, limit + 1))
+        if (limit := limit - len(contents[-1])) < 0:
+            return None
+        _check(decompressor.eof)
+    return contents

@@ -2,19 +2,25 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import islice
 
 from acn.archive.changes import Diff, History
 from acn.archive.statements import Statement, is_blank
+from acn.archive.word_diff import Run, abridged
 from acn.fca.context import Context
 from acn.fca.diagram import Diagram
 from acn.fca.lattice import Lattice
+from acn.jobs.deadline import check_deadline
 from acn.navigation.blanks import ordered
 from acn.navigation.entity import headings
 from acn.navigation.inquiry import Inquiry
-from acn.rdf.terms import Blank, Iri, Literal, Term, parse_term
+from acn.rdf.terms import Blank, Iri, Literal, Term, parse_term, split_iri
 
 _MOST_CONCEPTS = 2_000
+_ALIKE_UP_TO = 300
+"""Texts that start alike for so many characters may look the same on a page."""
+_MOST_DETAILS, _MOST_DIFFERENCES, _LONGEST_HINT = 2_000, 3, 200
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,6 +32,8 @@ class Fact:
     value: Term
     text: str
     hint: str
+    runs: Sequence[Run] = ()
+    """If its text was rewritten, its own side of the abridged word diff."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,7 +58,8 @@ class Timeline:
     def __init__(self, history: History, inquiry: Inquiry) -> None:
         self.history, entity = history, parse_term(history.entity)
         edges = {own: _edge(own, history.entity) for own, _ in history.facts}
-        around = (own for own, _ in (*history.details, *history.facts))
+        around = [own for own, _ in (*history.details, *history.facts)]
+        self._details = _by_blank_subject(around)
         (self.name,), self._facts = _in_words(inquiry, [entity], edges, around)
 
     def steps(self) -> list[Step]:
@@ -59,8 +68,7 @@ class Timeline:
             Step(
                 names[at],
                 names[at - 1] if at else None,
-                self._worded(diff.added),
-                self._worded(diff.removed),
+                *_contrasted(diff, self._facts, self._details),
             )
             for at, diff in self.history.steps()
         ]
@@ -71,9 +79,6 @@ class Timeline:
         names = [f"{self._facts[own].heading}: {self._facts[own].text}" for own, _ in facts]
         context = Context(self.history.names, names, [versions for _, versions in facts])
         return Diagram.of(Lattice.of(context, limit=_MOST_CONCEPTS))
-
-    def _worded(self, statements: Sequence[Statement]) -> list[Fact]:
-        return _in_order(map(self._facts.__getitem__, statements))
 
 
 def changed_things(diff: Diff, inquiry: Inquiry, most: int) -> tuple[list[Changed], int]:
@@ -87,13 +92,14 @@ def changed_things(diff: Diff, inquiry: Inquiry, most: int) -> tuple[list[Change
     entities = list(map(parse_term, subjects))
     names, facts = _in_words(inquiry, entities, edges, every)
 
-    def by_subject(statements: Sequence[Statement]) -> dict[str, list[Fact]]:
+    def by_subject(side: Sequence[Fact]) -> dict[str, list[Fact]]:
         found: dict[str, list[Fact]] = {subject: [] for subject in subjects}
-        for fact in _in_order(facts[own] for own in statements if own in facts):
+        for fact in side:
             found[fact.statement[0]].append(fact)
         return found
 
-    added, removed = by_subject(diff.added), by_subject(diff.removed)
+    shown = Diff(*([own for own in side if own in facts] for side in (diff.added, diff.removed)))
+    added, removed = map(by_subject, _contrasted(shown, facts, _by_blank_subject(every)))
     return [
         Changed(entity, name, added[subject], removed[subject])
         for subject, entity, name in zip(subjects, entities, names, strict=True)
@@ -116,17 +122,80 @@ def _in_words(
     keys = dict.fromkeys((property, inverse) for property, inverse, _ in edges.values())
     lexicon = inquiry.lexicon([property for property, _ in keys], values, blanks)
     texts, hints = headings(lexicon, keys), lexicon.hints(values)
-    return [lexicon.call(entity, blanks) for entity in entities], {
-        own: Fact(
-            own,
-            inverse,
-            texts[property, inverse],
-            value,
-            lexicon.call(value, blanks),
-            value.language if isinstance(value, Literal) else hints.get(value, ""),
-        )
-        for own, (property, inverse, value) in edges.items()
-    }
+    facts = {}
+    for own, (property, inverse, value) in edges.items():
+        check_deadline()
+        hint = value.language if isinstance(value, Literal) else hints.get(value, "")
+        text = lexicon.call(value, blanks)
+        facts[own] = Fact(own, inverse, texts[property, inverse], value, text, hint)
+    return [lexicon.call(entity, blanks) for entity in entities], facts
+
+
+def _contrasted(
+    diff: Diff, facts: Mapping[Statement, Fact], details: Mapping[str, Sequence[Statement]]
+) -> tuple[list[Fact], list[Fact]]:
+    """The added facts and the removed ones, worded so that none looks like one of the others."""
+    told: dict[Statement, Fact] = {}
+    for old, new, runs in diff.rewritten():
+        shown = abridged(runs)
+        for statement, other in ((old, "+"), (new, "-")):
+            told[statement] = replace(facts[statement], runs=[r for r in shown if r.sign != other])
+    added, removed = (
+        {_look(facts[own]): facts[own] for own in side if own not in told}
+        for side in (diff.added, diff.removed)
+    )
+    for side, others in ((diff.added, removed), (diff.removed, added)):
+        for fact in (facts[own] for own in side if own not in told):
+            if twin := others.get(_look(fact)):
+                hint = _difference(fact, twin, details)[:_LONGEST_HINT]
+                told[fact.statement] = replace(fact, hint=hint)
+    added_facts, removed_facts = (
+        _in_order(told.get(own, facts[own]) for own in side) for side in (diff.added, diff.removed)
+    )
+    return added_facts, removed_facts
+
+
+def _look(fact: Fact) -> tuple[str, ...]:
+    subject, _, value, graph = fact.statement
+    entity = value if fact.inverse else subject
+    return entity, graph, fact.heading, fact.text[:_ALIKE_UP_TO], fact.hint
+
+
+def _difference(fact: Fact, twin: Fact, details: Mapping[str, Sequence[Statement]]) -> str:
+    """What a fact has that another with the same words has not."""
+    if fact.statement[1] != twin.statement[1]:
+        return fact.statement[1]
+    if isinstance(fact.value, Literal):
+        return f"“{fact.value.value[:40]}”, {split_iri(fact.value.datatype)[1]}"
+    if isinstance(fact.value, Iri):
+        return str(fact.value)
+    extra = _leaves(str(fact.value), details) - _leaves(str(twin.value), details)
+    # With the same values in another arrangement, only the node's label tells them apart.
+    return ", ".join(sorted(extra)[:_MOST_DIFFERENCES]) or str(fact.value)
+
+
+def _leaves(node: str, details: Mapping[str, Sequence[Statement]]) -> Counter[str]:
+    """The values that are reached from a blank node through others, each with its property."""
+    check_deadline()
+    reached, leaves = [node], Counter[str]()
+    seen = {node}
+    for subject in islice(reached, _MOST_DETAILS):
+        for _, predicate, value, _ in details.get(subject, ()):
+            if not is_blank(value):
+                text = value if value.startswith('"') else split_iri(value[1:-1])[1]
+                leaves[f"{split_iri(predicate[1:-1])[1]}: {text.partition('^^<')[0]}"] += 1
+            elif value not in seen:
+                seen.add(value)
+                reached.append(value)
+    return leaves
+
+
+def _by_blank_subject(statements: Iterable[Statement]) -> dict[str, list[Statement]]:
+    grouped = defaultdict(list)
+    for statement in statements:
+        if is_blank(statement[0]):
+            grouped[statement[0]].append(statement)
+    return grouped
 
 
 def _in_order(facts: Iterable[Fact]) -> list[Fact]:

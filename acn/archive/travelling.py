@@ -1,13 +1,14 @@
 """Exploring an archive: an explorer for each viewpoint, and a query's answers across versions."""
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import chain
 
 from acn.archive.archive import Part
 from acn.archive.source import ArchiveSource, PartSource, Viewpoint
+from acn.archive.word_diff import Run, abridged, rewritten_texts
 from acn.errors import InputError, TimeLimitError
 from acn.jobs.deadline import Deadline
 from acn.navigation.entity import blank_facts
@@ -16,7 +17,8 @@ from acn.navigation.inquiry import counting, solutions
 from acn.query.scope import columns, is_empty
 from acn.query.tree import Query
 from acn.rdf.folding import fold
-from acn.rdf.terms import Blank, Cells, Entity, Iri, Term
+from acn.rdf.terms import Blank, Cells, Entity, Iri, Literal, Term
+from acn.rdf.values import is_compared_by_value
 from acn.sources.batching import count
 from acn.views.harvest import all_rows
 
@@ -30,6 +32,8 @@ class Difference:
     rows: Sequence[Cells]
     total: int
     labels: dict[Term, str]
+    runs: Mapping[tuple[Cells, int], Sequence[Run]] = field(default_factory=dict)
+    """For a row and a column whose text was rewritten, this side of the abridged word diff."""
 
 
 class Traveller:
@@ -94,10 +98,32 @@ def differences(
 ) -> tuple[Difference, Difference]:
     """The answers that were added, and those that were removed."""
     before, after = (list(all_rows(own.inquiry(language), query)) for own in (old, new))
-    return (
-        _only_in(new, after, set(before), query, language, most),
-        _only_in(old, before, set(after), query, language, most),
+    added = _only_in(new, after, set(before), query, language, most)
+    removed = _only_in(old, before, set(after), query, language, most)
+    gained, lost = {}, {}
+    for old_cell, new_cell, runs in rewritten_cells(removed, added):
+        shown = abridged(runs)
+        lost[old_cell] = [run for run in shown if run.sign != "+"]
+        gained[new_cell] = [run for run in shown if run.sign != "-"]
+    return replace(added, runs=gained), replace(removed, runs=lost)
+
+
+def rewritten_cells(
+    removed: Difference, added: Difference
+) -> Iterator[tuple[tuple[Cells, int], tuple[Cells, int], list[Run]]]:
+    """The rewritten texts of rows that name the same entities, each as a row and a column."""
+
+    def keyed_text(cell: tuple[Cells, int]) -> tuple[Hashable, str] | None:
+        row, column = cell
+        term = row[column]
+        if not isinstance(term, Literal) or is_compared_by_value(term):
+            return None
+        return (column, term.language, *(own for own in row if isinstance(own, Iri))), term.value
+
+    old, new = (
+        [(row, at) for row in side.rows for at in range(len(row))] for side in (removed, added)
     )
+    return rewritten_texts(old, new, keyed_text)
 
 
 def _only_in(

@@ -7,6 +7,7 @@ import numpy as np
 from acn.errors import TooLargeError
 from acn.fca.context import Concept, Context, members
 from acn.fca.kernels import Search, Words, advance
+from acn.jobs.deadline import check_deadline
 
 _BLOCK_BYTES = 1 << 20
 _COUNTED_AT_ONCE = 20_000
@@ -67,6 +68,7 @@ def _blocks(
     width, height = _words(size), _words(len(supports))
     holders = np.zeros(size, np.int64)
     for attribute in order:
+        check_deadline()
         holders[list(members(context.columns[attribute]))] += 1
     levels = min(int(holders.max()), supports[order[-1]]) + 2
     search = Search(
@@ -83,6 +85,7 @@ def _blocks(
     search.places[0, :width], search.live[0] = range(width), range(len(order))
     search.levels[0], depth = (width, len(order), 0), 0
     while depth >= 0:
+        check_deadline()
         found, depth = advance(search, depth, least, most, extents, intents)
         yield found
 

@@ -7,6 +7,7 @@ from functools import cached_property
 
 from acn.fca.context import Concept, Context, grouped
 from acn.fca.enumeration import concepts, count
+from acn.jobs.deadline import check_deadline
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class Lattice:
         columns = grouped((column, at) for at, column in enumerate(self.context.columns)).items()
         found = []
         for extent, intent in self.concepts:
+            check_deadline()
             ways: dict[int, int] = defaultdict(int)
             for column, attributes in columns:
                 if not attributes & intent and (child := places.get(extent & column)) is not None:

@@ -12,6 +12,7 @@ from acn.fca.diagram import Diagram
 from acn.fca.enumeration import ExplosionError, count
 from acn.fca.lattice import Lattice
 from acn.fca.rules import Rule, simple_rules
+from acn.jobs.deadline import check_deadline
 from acn.language.grammars import grammar_of
 from acn.navigation.inquiry import Inquiry, solutions
 from acn.navigation.place import Place
@@ -124,6 +125,7 @@ def survey_of(inquiry: Inquiry, place: Place, by: Iri | None) -> Survey:
     lexicon = inquiry.lexicon([*vocabulary, *properties[:_MOST_ATTRIBUTES]], values)
     attributes = []
     for kind, term in kept:
+        check_deadline()
         assert isinstance(term, Iri | Literal)
         description: Description
         if by:

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from acn.archive.querying import Answer
     from acn.archive.scopes import Scope
     from acn.archive.timeline import Timeline
+    from acn.archive.word_diff import Run
     from acn.sparql.text import ReadOnly
 
 ARCHIVE = click.argument("path", metavar="ARCHIVE", type=click.Path(path_type=Path, readable=False))
@@ -28,6 +29,7 @@ _SPARQL = click.option(
     "--sparql", is_flag=True, help="Print the standard SPARQL that asks this of the tagged graph."
 )
 _COLOURS = {"+": "green", "-": "red"}
+_MARKS = {"=": "{}", "-": "[-{}-]", "+": "{{+{}+}}"}
 
 
 @click.command()
@@ -48,6 +50,7 @@ def diff(
     from acn.archive.files import read_archive
     from acn.archive.scopes import Scope
     from acn.archive.statements import is_blank
+    from acn.archive.word_diff import abridged
     from navigator.version_documents import diff_json
 
     _at_most_one(json=as_json, patch=patch, sparql=sparql)
@@ -71,9 +74,12 @@ def diff(
             )
     else:
         short = _shortener(opened)
+        rewritten = {statement: runs for _, statement, runs in found.rewritten()}
         for sign, statement in found.signed():
             line = " ".join(map(short, filter(None, statement)))
             click.secho(f"{sign} {printable(line)}", fg=_COLOURS[sign])
+            if statement in rewritten:
+                click.echo(f"  ~ {printable(_marked(abridged(rewritten[statement])))}")
         click.echo(f"{len(found.added):,} added, {len(found.removed):,} removed.")
 
 
@@ -219,8 +225,14 @@ def _print_timeline(timeline: "Timeline") -> None:
         click.secho(step.version, bold=True)
         for sign, facts in (("-", step.removed), ("+", step.added)):
             for fact in facts:
-                line = f"{fact.heading}: {fact.text}{f' ({fact.hint})' if fact.hint else ''}"
+                text = _marked(fact.runs) or fact.text
+                line = f"{fact.heading}: {text}{f' ({fact.hint})' if fact.hint else ''}"
                 click.secho(wrapped(line, f"  {sign} "), fg=_COLOURS[sign])
+
+
+def _marked(runs: Iterable["Run"]) -> str:
+    """As `git diff --word-diff` does."""
+    return "".join(_MARKS[sign].format(text) for sign, text in runs)
 
 
 def _shortener(opened: "Archive") -> Callable[[str], str]:

@@ -9,7 +9,7 @@ from acn.archive.archive import Part
 from acn.archive.changes import Diff, History
 from acn.archive.source import Viewpoint
 from acn.archive.timeline import Timeline, changed_things
-from acn.archive.travelling import Difference, Traveller, differences
+from acn.archive.travelling import Difference, Traveller, differences, rewritten_cells
 from acn.errors import InputError, TooLargeError
 from acn.fca.context import chosen
 from acn.fca.writing.drawing import Label, abridged, as_svg
@@ -92,6 +92,13 @@ def twin() -> dict[str, object]:
         cells = [[term and str(term) for term in row] for row in difference.rows]
         return {"total": difference.total, "rows": cells}
 
+    places = {
+        row: at for side in (across.removed, across.added) for at, row in enumerate(side.rows)
+    }
+    rewritten = [
+        {"removed": places[old], "added": places[new], "column": column, "words": runs}
+        for (old, column), (new, _), runs in rewritten_cells(across.removed, across.added)
+    ]
     labels = across.removed.labels | across.added.labels
     return {
         "versions": [own | {"count": n} for own, n in zip(versions, across.counts, strict=True)],
@@ -103,6 +110,7 @@ def twin() -> dict[str, object]:
         "since": across.old,
         "added": rows(across.added),
         "removed": rows(across.removed),
+        "rewritten": rewritten,
         "labels": {str(term): text for term, text in labels.items()},
     }
 

@@ -15,9 +15,9 @@ from pathlib import Path
 import pytest
 
 from acn.archive.files import Intake, add_version, create_archive, read_archive
-from acn.archive.format import decoded
+from acn.archive.format import decoded, encoded
 from acn.archive.names import natural, out_of_order
-from acn.errors import InputError
+from acn.errors import InputError, TooLargeError
 from acn.rdf.reading import Reader
 from tests.support.versions import EX, canonical, turtle, version_of, write_career
 
@@ -149,3 +149,14 @@ def test_the_frozen_samples_open_whole_and_can_be_added_to(name, tmp_path):
     assert archive.versions[0].language_tags == ("en-GB",)
     for own, release in zip(archive.names, [*releases, releases[0]], strict=True):
         assert canonical(version_of(archive, own)) == canonical(turtle(release.read_text()))
+
+
+def test_an_archive_that_expands_too_far_is_refused_unless_it_is_trusted(tmp_path, monkeypatch):
+    (tmp_path / "v.nt").write_text(f'<a:s> <a:p> "{"x" * 1_500_000}" .')
+    archive = create_archive(tmp_path / "big.nav", [tmp_path / "v.nt"])
+    bomb, padded = encoded(archive), encoded(archive, free=10**6)
+    assert decoded(padded, "big.nav", free=10**6).terms == archive.terms
+    with pytest.raises(TooLargeError, match=r"big.nav expands to over 1 MB.*NAVIGATOR_ARCHIVE_MB"):
+        decoded(bomb, "big.nav", free=10**6)
+    monkeypatch.setenv("NAVIGATOR_ARCHIVE_MB", "2")
+    assert decoded(bomb, "big.nav", free=10**6).terms == archive.terms

@@ -123,3 +123,12 @@ def test_a_patch_that_removes_blank_nodes_says_where_it_applies(archive):
     for versions, warns in ((["08", "nested"], False), (["nested", "08"], True)):
         done = CliRunner().invoke(main, ["archive", "diff", "a.nav", *versions, "--patch"])
         assert "_:" in done.stdout and ("kept their labels" in done.stderr) == warns
+
+
+def test_a_rewritten_text_is_told_by_its_changed_words(archive, tmp_path):
+    for name in ("cold", "warm"):
+        (tmp_path / f"{name}.nt").write_text(f'<a:s> <a:p> "{"Water. " * 300}It is {name}." .')
+        archive("add", f"{name}.nt")
+    for arguments in (["diff"], ["history", "<a:s>"]):
+        text = " ".join(archive(*arguments).split())
+        assert "It is [-cold-]" in text and "{+warm+}." in text

@@ -75,3 +75,34 @@ def test_a_changed_structure_is_listed_under_the_thing_that_holds_it(start, tmp_
     create_archive(tmp_path / "a.nav", [tmp_path / "1.ttl", tmp_path / "2.ttl"])
     page = Html.of(start(tmp_path / "a.nav").get("/versions"))
     assert page.texts("a", **{"class": "name"}) == ["box", "something, 3", "something, 4"]
+
+
+@pytest.fixture(scope="module")
+def lookalikes(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("lookalikes")
+    for name, word, number, depth in (("old", "cold", "01", 5), ("new", "<warm>", "1", 6)):
+        (folder / f"{name}.ttl").write_text(
+            f'{PREFIX}ex:sea ex:note "{"Much water. " * 2_000}It is {word} here."; '
+            f"ex:rank {number}; ex:part [ a ex:Bay; ex:floor [ ex:depth {depth} ] ] ."
+        )
+    create_archive(folder / "sea.nav", [folder / "old.ttl", folder / "new.ttl"])
+    with closing(Catalog(open_sources([folder / "sea.nav"]))) as catalog:
+        yield create_app(catalog).test_client()
+
+
+@pytest.mark.parametrize("address", ["/versions", f"/history?term={ex('sea')}"])
+def test_no_fact_looks_the_same_as_removed_and_as_added(lookalikes, address):
+    page = Html.of(lookalikes.get(address)).main
+    assert (page.texts("del"), page.texts("ins")) == (["cold"], ["<warm>"])
+    assert {"“01”, integer", "“1”, integer", 'depth: "5"', 'depth: "6"'} <= {*page.texts("small")}
+
+
+def test_rewritten_answers_show_their_words_on_the_page_and_in_json(lookalikes):
+    asked = {"sparql": PREFIX + "SELECT DISTINCT ?s ?note { ?s ex:note ?note }"}
+    page = Html.of(lookalikes.get("/versions", query_string=asked)).main
+    assert (page.texts("del"), page.texts("ins")) == (["cold"], ["<warm>"])
+    [cell] = get(lookalikes, "/api/versions", **asked)["rewritten"]
+    [fact] = get(lookalikes, "/api/history", term=ex("sea"))["changes"][1]["rewritten"]
+    assert (cell["removed"], cell["added"], cell["column"]) == (0, 0, 1)
+    assert cell["words"] == fact["words"]
+    assert fact["words"][1:] == [["-", "cold"], ["+", "<warm>"], ["=", " here."]]

@@ -6,6 +6,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from acn.fca.lattice import inverted
+from acn.jobs.deadline import check_deadline
 
 _GAP, _SWEEPS = 14, 12
 _MOST_COMPARED = 2_000
@@ -69,6 +70,7 @@ def _ordered(layers: list[list[int]], below: list[list[int]]) -> list[list[int]]
     """Each node moves towards its neighbors, and the order with the fewest crossings is kept."""
     tried, above = [layers], inverted(below)
     for sweep in range(_SWEEPS):
+        check_deadline()
         layers = [list(own) for own in layers]
         places = {n: (at + 0.5) / len(own) for own in layers for at, n in enumerate(own)}
         others = below if sweep % 2 else above
