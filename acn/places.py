@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from acn.errors import InputError
+from acn.errors import InputError, TimeLimitError
 from acn.navigation import place as navigation
 from acn.query.tree import Query
 from acn.rdf.folding import fold
@@ -42,6 +42,7 @@ class Place:
     query: Query = field(repr=False)
     _moves: Sequence[navigation.Move] = field(repr=False, compare=False)
     _visit: Callable[[Query, str], "Place"] = field(repr=False, compare=False)
+    _is_fully_searched: bool = field(repr=False, compare=False)
 
     def search(self, text: str) -> "Place":
         """The same question, with the suggestions for what is typed in the search box."""
@@ -83,9 +84,10 @@ class Place:
             ]
             return [s for s in found if s.kind != "inverse"] or found
 
-        found, offered = fitting(self.suggestions), self.suggestions
+        found, searched = fitting(self.suggestions), self
         if not found or _gives_way(found[0]):
-            offered = self.search(choice.value if isinstance(choice, Literal) else text).suggestions
+            searched = self.search(choice.value if isinstance(choice, Literal) else text)
+        offered = searched.suggestions
         found = fitting(offered) or found
         nouns, noun = [s for s in offered if s.kind in ("class", "property")], fold(text)
         if all(map(_gives_way, found)):
@@ -98,6 +100,11 @@ class Place:
         if found:
             listed = "".join(f"\n  {s.text}  {s.value}" for s in found[:20])
             raise InputError(f"“{text}” fits {len(found)} suggestions. Name one:{listed}")
+        if not searched._is_fully_searched:
+            raise TimeLimitError(
+                f"The search for “{text}” could not be finished, so something may fit. "
+                "Narrow the question, or allow more time."
+            )
         nearest = difflib.get_close_matches(text, [s.text for s in self.suggestions], 5, 0.3)
         advice = f" The nearest are: {', '.join(nearest)}." if nearest else ""
         raise InputError(f"“{text}” is not suggested for “{self.sentence}”.{advice}")
@@ -126,4 +133,5 @@ def place_of(own: navigation.Place, visit: Callable[[Query, str], Place]) -> Pla
         own.query,
         list(own.moves()),
         visit,
+        own.is_fully_searched,
     )

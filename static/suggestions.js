@@ -42,6 +42,9 @@ function keepTicked(items) {
   htmx.process(kept);
 }
 
+// The list is stale from a keystroke in the box until the reply to that text is shown.
+const isStale = () => document.querySelector("#find").value.trim() !== document.querySelector("#suggestions").dataset.find;
+
 document.addEventListener("keydown", (event) => {
   const search = document.querySelector("#find");
   if (!search || event.ctrlKey || event.metaKey || event.altKey) return;
@@ -52,16 +55,32 @@ document.addEventListener("keydown", (event) => {
     search.select();
   }
   if (!active.closest(".suggestions")) return;
+  // A key that is held down would go on to take what the next list starts with.
+  if (event.key === "Enter" && event.repeat) event.preventDefault();
   const box = active.matches("a") && active.closest("li")?.querySelector("input");
   if (event.key === " " && box) {
     event.preventDefault();
     box.click();
   }
   const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
-  if (step) {
+  if (step > 0 && active === search && isStale() && window.htmx) {
+    event.preventDefault();
+    search.form.requestSubmit();
+  } else if (step) {
     event.preventDefault();
     const stops = [search, ...offered()];
     const here = stops.indexOf(active.closest("li")?.querySelector("a") ?? search);
     stops[here + step]?.focus();
   }
 });
+
+// The second half of a double click would land on whatever the first half has put there.
+document.addEventListener(
+  "click",
+  (event) => {
+    if (event.detail < 2 || !event.target.closest("#main a") || event.target.closest(".pager")) return;
+    event.preventDefault();
+    event.stopImmediatePropagation();
+  },
+  true,
+);

@@ -43,6 +43,7 @@ from acn.query.tree import (
     Description,
     Has,
     Holds,
+    IllTyped,
     InGraph,
     Is,
     IsA,
@@ -362,6 +363,8 @@ class Clauses(ABC):
             case IsEntity():
                 noun = self._speech.text("entity")
                 return self._being(self._determined(noun, path, "class", "a", path), path, negation)
+            case IllTyped():
+                return verb("is <not> {0}", value(self._speech.text("an invalid number or date")))
             case Not(inner) if negation is None:
                 return self._verb_phrase(inner, (*path, 0), path, closed)
             case Optionally(inner) if negation is None:

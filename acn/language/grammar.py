@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import pairwise
+from typing import cast
 
 from acn.language.clauses import Clauses
 from acn.language.formulas import Formulas, is_arithmetic, moved
@@ -13,6 +15,7 @@ from acn.language.shapes import (
     Placed,
     apposition,
     class_of,
+    is_kind,
     is_list,
     is_remark,
     placed,
@@ -22,6 +25,7 @@ from acn.language.shapes import (
 from acn.language.speech import Determiner, NounForm
 from acn.query.expressions import Refer
 from acn.query.focus import Focus
+from acn.query.repeats import repeating_nouns, repeats_alternatives
 from acn.query.scope import is_frame, owners
 from acn.query.tree import (
     Aggregate,
@@ -66,6 +70,10 @@ class Grammar(Clauses):
         if isinstance(root.description, Anything):
             return self._say("give me {0}", None, [Span(GAP, (), "gap")])
         spans = self._question(root) or self._say("give me {0}", None, self._level(root, ()))
+        each = [self.names[noun].reference for noun in self._repeating]
+        each += [self._speech.text("alternative")] * repeats_alternatives(root)
+        if each:
+            spans += bracketed(self._say("once per {0}", None, self._speech.listed(each)), None)
         held = (part for part in conjuncts(root.description) if isinstance(part, Top))
         if not any(top.order == self._query.order for top in held):
             for index, sort in enumerate(self._query.order):
@@ -81,6 +89,17 @@ class Grammar(Clauses):
             return range_words(description, self._lexicon)
         with self._about(self.names[Focus.of(self._query).noun.id].noun):
             return self._plain(self._clause(description, (), whose=False))
+
+    def subject_in_focus(self) -> str:
+        """What suggestions are about. In one alternative, that is its own class."""
+        focus = Focus.of(self._query)
+        for parent, part in reversed(list(pairwise(focus.trail))):
+            if part is focus.noun:
+                break
+            head, _ = split(placed(cast(Description, part), ()))
+            if isinstance(parent, Or) and head and is_kind(head[1]):
+                return self._class_noun(head[1])
+        return self.names[focus.noun.id].reference
 
     def predicate(self, description: Description) -> str:
         """A description as what is said of a thing: "has as gender female"."""
@@ -118,6 +137,10 @@ class Grammar(Clauses):
             self.names if is_english else name_nouns(self._query.root, self._lexicon.in_english())
         )
         return {noun: name.variable for noun, name in names.items()}
+
+    @cached_property
+    def _repeating(self) -> list[int]:
+        return [noun.id for noun in repeating_nouns(self._query.root)]
 
     def _plain(self, spans: Iterable[Span]) -> str:
         return plain(self._speech.joined(spans))
@@ -338,8 +361,8 @@ class Grammar(Clauses):
             words = text("skipping {0} and keeping {1}", first(top.offset), kept)
         else:
             words = text("keeping {0}", first(top.limit))
-        if top.over:
-            words += f" ({text('once per {0}', self._listed(top.over))})"
+        if over := [id for id in top.over if id not in self._repeating]:
+            words += f" ({text('once per {0}', self._listed(over))})"
         source = self._level(top.source, (*path, 0))
         return [*source, Span(",", path), Span(words, path, "operator")]
 

@@ -1,9 +1,11 @@
 """What to call each term."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
+from decimal import Decimal
+from itertools import chain, starmap
 from urllib.parse import unquote
 
 from acn.language.english.speech import EnglishSpeech
@@ -13,6 +15,8 @@ from acn.language.speech import NounForm, Speech, VerbForm
 from acn.language.translated.dutch import DutchSpeech
 from acn.language.translated.french import FrenchSpeech
 from acn.language.translated.spanish import SpanishSpeech
+from acn.query.expressions import Type, type_of_term
+from acn.rdf.ordering import Kind, key_of
 from acn.rdf.prefixes import Prefixes
 from acn.rdf.terms import LONGEST_TEXT, Blank, Constant, Iri, Literal, Term, split_iri
 from acn.rdf.values import YEAR, is_compared_by_value, number
@@ -27,6 +31,7 @@ SPEECHES: Mapping[str, Speech] = {
     for speech in (EnglishSpeech(), FrenchSpeech(), SpanishSpeech(), DutchSpeech())
 }
 _SITE = re.compile(r"https?://(?:www\.)?([^/?#]+)/.")
+_END = re.compile(r"(?i:start|begin|until|finish)|(^|[^a-z])(?i:end|from|to)|End|From|To$")
 _SHOWN_FACTS = 3
 _LONGEST_VALUE = 80
 
@@ -128,16 +133,43 @@ class Lexicon:
                     if language is None or label.language.partition("-")[0] == language:
                         return _cut(label.value, LONGEST_TEXT)
         classes = sorted(self.class_noun(v) for p, v in facts if p == TYPE and isinstance(v, Iri))
-        values = sorted(
-            # Names and dates say which one it is; numbers are what it measures.
-            (number(value) is not None, property.value, self.name(value))
-            for property, value in facts
-            if property != TYPE and not isinstance(value, Blank)
-        )
+        values = [(p, v) for p, v in facts if p != TYPE and not isinstance(v, Blank)]
+        values.sort(key=self._place_in_description)
+        properties: dict[Type, set[Iri]] = defaultdict(set)
+        for property, value in values:
+            properties[type_of_term(value)].add(property)
         speech = self.speech
         words = [speech.determined("a", classes[0]) if classes else speech.text("something")]
-        words += [text for _, _, text in values[:_SHOWN_FACTS]]
+        for property, value in values[:_SHOWN_FACTS]:
+            kind = type_of_term(value)
+            is_end = kind == Type.DATE and _END.search(split_iri(property.value)[1])
+            is_unclear = is_end or len(properties[kind]) > 1
+            words.append(self._fact(property, value) if is_unclear else self.name(value))
         return ", ".join(words) if classes or values else speech.text("something unnamed")
+
+    def _place_in_description(self, fact: tuple[Iri, Term]) -> tuple[int, Decimal | int, str, str]:
+        """Names and dates say which one it is; numbers are what it measures."""
+        property, value = fact
+        kind, amount, _ = key_of(value)
+        rank = {Kind.TIME: 1, Kind.NUMBER: 2}.get(kind, 0)
+        return rank, amount if kind == Kind.TIME else 0, property.value, self.name(value)
+
+    def _fact(self, property: Iri, value: Term) -> str:
+        return f"{self.words(property, is_class=False)} {self.name(value)}"
+
+    def blank_hints(self, blanks: Mapping[Blank, Facts]) -> dict[Term, str]:
+        """For blank nodes that are described in the same words, a fact that the others lack."""
+        groups: dict[str, list[Blank]] = defaultdict(list)
+        for blank, facts in blanks.items():
+            groups[self.describe(facts)].append(blank)
+        hints: dict[Term, str] = {}
+        for group in (group for group in groups.values() if len(group) > 1):
+            said = {b: dict.fromkeys(starmap(self._fact, blanks[b])) for b in group}
+            uses = Counter(chain.from_iterable(said.values()))
+            for blank, own in said.items():
+                telling = [fact for fact in own if uses[fact] < len(group)]
+                hints[blank] = _cut(", ".join(telling[:_SHOWN_FACTS]), LONGEST_TEXT)
+        return hints
 
     def hints(self, terms: Iterable[Term]) -> dict[Term, str]:
         """For each term that shares its name with another of `terms`, what tells it apart."""

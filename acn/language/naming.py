@@ -10,7 +10,7 @@ from acn.language.shapes import class_of, fact_of, listed_by, main_step
 from acn.language.speech import NounForm
 from acn.query.expressions import Call, Expression, completed
 from acn.query.routes import KINDS
-from acn.query.scope import columns, is_empty, is_frame, made_nouns
+from acn.query.scope import columns, is_determined, is_empty, is_frame, made_nouns, owners
 from acn.query.tree import (
     Aggregate,
     Along,
@@ -28,6 +28,7 @@ from acn.query.tree import (
     children,
     conjuncts,
     disjuncts,
+    noun_paths,
     nouns,
 )
 
@@ -107,11 +108,13 @@ class _Naming:
         if isinstance(edge, Computed):
             name = self._computed(noun, edge.expression)
         elif isinstance(edge, Summary) and noun is not edge.source:
-            name = self._measured(next(m for m in edge.measures if m.value is noun))
+            name = self._measured(edge, next(m for m in edge.measures if m.value is noun))
         else:
             name = self._linked(key, owner)
         heading = self._numbered(name.heading, self._headings)
-        variable = " ".join(_SIGNS.get(word, word) for word in heading.split(" "))
+        is_measure = isinstance(edge, Summary) and noun is not edge.source
+        short = name.variable if is_measure and heading == name.heading else heading
+        variable = " ".join(_SIGNS.get(word, word) for word in short.split(" "))
         reference = self._numbered(name.reference, self._references)
         self.names[key] = replace(name, heading=heading, reference=reference, variable=variable)
         return self.names[key]
@@ -156,7 +159,15 @@ class _Naming:
             case Triple(at, _, second):
                 if [other for other in Position if other != at][noun is second] == 1:
                     own = speech.text("relation")
+        if (noun.name or noun.hidden) and not (own or kind):
+            own = self._role(noun)
         return own or kind or self._thing, own or kind or heading
+
+    def _role(self, noun: Noun) -> str:
+        """What a property calls its value, where the tree starts from that value."""
+        links = (p for p in conjuncts(noun.description) if isinstance(p, Has) and p.inverse)
+        forms = (self._lexicon.form(link.property) for link in links)
+        return next((form.noun for form in forms if isinstance(form, NounForm)), "")
 
     def _kind(self, noun: Noun) -> str:
         """The noun's first class, or else its choice of two: "lake or sea"."""
@@ -181,14 +192,19 @@ class _Naming:
         is_formula = len(expression.arguments) > 1 or not formulas.is_noun(expression)
         return replace(value, heading=text, reference=text, is_formula=is_formula)
 
-    def _measured(self, measure: Measure) -> Name:
+    def _measured(self, summary: Summary, measure: Measure) -> Name:
         speech = self._speech
         if measure.function == Aggregate.EXISTS:
             return self._plainly(speech.text("answer"))
         of = self._plainly(speech.text("row")) if measure.of is None else self.name(measure.of)
         text = f"({of.reference})" if of.is_formula else of.reference
         if measure.function in _MEASURES:
-            return self._plainly(speech.text(_MEASURES[measure.function], text, about=text))
+            name = self._plainly(speech.text(_MEASURES[measure.function], text, about=text))
+            holder = _unsaid_holder(summary, measure) if of.reference == of.noun else None
+            if holder is None or (holders := self.name(holder)).noun == self._thing:
+                return name
+            whole = speech.text("{0} of the {1}", name.noun, holders.plural, about=holders.noun)
+            return replace(name, heading=whole, reference=whole)
         if of.reference == of.noun:
             several = of.plural
         elif measure.of is not None and isinstance(self._places[measure.of][1], Computed):
@@ -204,6 +220,21 @@ class _Naming:
         if 0 < before <= len(_ORDINALS):
             return self._speech.text(_ORDINALS[before - 1], text, about=text)
         return f"{text} {before + 1}" if before else text
+
+
+def _unsaid_holder(summary: Summary, measure: Measure) -> int | None:
+    """What has the measured values, unless that is what a reader would assume.
+
+    "The total population for each country" would not be read as that of its cities.
+    """
+    source = summary.source
+    if measure.of not in noun_paths(source) or not (holders := owners(source, measure.of or 0)):
+        return None
+    holder = next(noun for noun in nouns(source) if noun.id == holders[0])
+    is_assumed = holder.id in summary.keys if summary.keys else holder is source
+    if is_assumed or is_determined(holder) or holder.id in made_nouns(source):
+        return None
+    return None if is_frame(source) and isinstance(source.description, Derived) else holder.id
 
 
 def fact_noun(has: Has, lexicon: Lexicon) -> str:

@@ -6,15 +6,16 @@ from contextlib import suppress
 from dataclasses import replace
 
 from acn.navigation.direct.conditions import OutOfReachError, conditions_of
-from acn.navigation.direct.index import direct_index
+from acn.navigation.direct.index import count_lookalikes, direct_index
 from acn.navigation.direct.result import direct_result
 from acn.navigation.direct.solving import Solver
 from acn.navigation.index import Index, Search, fetch_index
 from acn.navigation.inquiry import Inquiry
+from acn.navigation.lookalikes import Lookalikes
 from acn.navigation.patience import EXACT_SHARE, A, Latecomers
 from acn.navigation.result import Result, fetch_result
 from acn.query.focus import Focus
-from acn.query.tree import Derived, Noun, Query, walk
+from acn.query.tree import Derived, Description, Noun, Query, walk
 
 
 class Answering:
@@ -52,6 +53,13 @@ class Answering:
             focus.required(),
             lambda own: fetch_index(own, focus, search, trials, by_name=by_name, limit=limit),
         )
+
+    def count_lookalikes(self, focus: Focus, own: Lookalikes) -> dict[Description, int] | None:
+        """Only from a store's arrays. Any other source is asked along with the labels."""
+        with suppress(OutOfReachError):
+            if self._solver:
+                return count_lookalikes(self._solver, focus, own)
+        return None
 
     def _asked(self, key: Hashable, root: Noun, fetch: Callable[[Inquiry], A]) -> A:
         inquiry = self._inquiry

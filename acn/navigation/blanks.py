@@ -16,7 +16,7 @@ from acn.query.tree import (
     all_of,
     walk,
 )
-from acn.rdf.terms import Blank, Iri, Term, can_be_named
+from acn.rdf.terms import Blank, Iri, Term, can_be_named, fits_in_link
 from acn.rdf.vocabulary import TYPE
 from acn.sources.source import Row
 from acn.sparql.paging import with_digits
@@ -84,8 +84,9 @@ def ordered(facts: Iterable[tuple[Iri, Term]]) -> Facts:
 
 
 def named_in(blanks: BlankFacts, *, classes: bool) -> Iterator[Iri]:
-    """The classes, or else the other IRIs, that the descriptions need labels for."""
+    """The classes and properties, or else the other IRIs, that the descriptions need labels for."""
     for facts in blanks.values():
+        yield from (property for property, _ in facts if classes)
         yield from (v for p, v in facts if isinstance(v, Iri) and (p == TYPE) == classes)
 
 
@@ -101,3 +102,10 @@ def description_of(facts: Facts) -> Description | None:
         unnamed = dict.fromkeys(p for p, value in facts if isinstance(value, Blank))
         parts += [Has(property, Noun(0, hidden=True)) for property in unnamed]
     return all_of(parts[:_INSERTED_FACTS]) if parts else None
+
+
+def choice_of(term: Term, blanks: BlankFacts) -> Description | None:
+    """What to insert for a value, if a link can say it."""
+    if isinstance(term, Blank):
+        return description_of(blanks.get(term, ()))
+    return Is(term) if fits_in_link(term) else None

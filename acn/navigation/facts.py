@@ -7,8 +7,10 @@ from typing import cast
 
 from acn.language.lexicon import Lexicon
 from acn.language.shapes import is_value_property
+from acn.navigation.values import narrowed
 from acn.query.focus import Focus
-from acn.query.relinking import fact_in_focus
+from acn.query.relinking import fact_in_focus, not_deprecated
+from acn.query.scope import fresh_id
 from acn.query.surgery import put
 from acn.query.tree import Anything, Has, IsA, Noun, Query, all_of, conjuncts, trail
 from acn.rdf.terms import Iri
@@ -56,7 +58,21 @@ def as_fact(focus: Focus, edited: Query, kind: Iri | None) -> Query:
     node, first = link.value, cast(Has, link.value.description)
     if kind and link.inverse and not focus.operators:
         node = replace(node, description=all_of([first, IsA(kind)]))
+    if rank_trials(focus):
+        node = replace(node, description=all_of([first, not_deprecated(fresh_id(edited.root))]))
     return put(edited, path, replace(link, value=node, statement=True), first.value)
+
+
+def rank_trials(focus: Focus) -> list[Noun]:
+    """If the focus is on Wikibase's statements, the trees for the deprecated and for the others."""
+    link = focus.trail[-2] if focus.query.focus else None
+    if not (isinstance(link, Has) and _CLAIM.fullmatch(link.property.value)) or link.inverse:
+        return []
+    if not isinstance(focus.noun.description, Anything):
+        return []
+    id, (base, _, name) = fresh_id(focus.query.root), link.property.value.rpartition("/")
+    value, current = Has(Iri(f"{base}/statement/{name}"), Noun(id)), not_deprecated(id + 1)
+    return [narrowed(focus, all_of([value, rank])) for rank in (current.part, current)]
 
 
 def fact_tree(focus: Focus) -> tuple[Noun, Has] | None:

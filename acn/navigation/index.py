@@ -10,15 +10,22 @@ from dataclasses import dataclass, field, replace
 from acn.errors import QueryFailedError, TimeLimitError
 from acn.jobs.deadline import Deadline
 from acn.navigation.inquiry import SAMPLE, Inquiry, counting, sample_of, solutions
-from acn.navigation.values import Values, narrowed, read_values, value_query
-from acn.navigation.vocabulary import most_listed, vocabulary_parts
+from acn.navigation.values import (
+    Values,
+    counted_nouns,
+    filtered_rows,
+    narrowed,
+    read_values,
+    value_query,
+)
+from acn.navigation.vocabulary import ILL_TYPED, most_listed, vocabulary_parts
 from acn.query.edits import Insert, apply
 from acn.query.expressions import Type, type_of_datatype
 from acn.query.focus import Focus
 from acn.query.reach import nouns_in_reach
-from acn.query.scope import columns, is_determined, is_empty, nouns_seen
+from acn.query.scope import columns, is_determined, is_empty, may_be_literal, nouns_seen
 from acn.query.summarising import is_yes_or_no
-from acn.query.tree import Description, Filter, Is, Matches, Noun, Or, Query, Same, any_of
+from acn.query.tree import Anything, Description, Filter, Is, Matches, Noun, Or, Query, Same, any_of
 from acn.rdf.terms import Iri, can_be_named
 from acn.sources.batching import count, number_in
 from acn.sources.source import Table
@@ -123,13 +130,16 @@ def fetch_index(
     by_name: bool,
     limit: int,
 ) -> Index:
-    # The only reading of a search is counted along with its values.
-    lone = search.filters[0] if len(search.readings) == len(search.filters) == 1 else None
+    only = search.filters[0] if len(search.readings) == len(search.filters) == 1 else None
+    lone = only if only and _is_counted_with_values(focus, only) else None
     filters = [] if lone else search.filters
+    words = search.text if isinstance(only, Matches) else ""
 
     def fetch(sampled: bool, deadline: Deadline) -> Index:
         sample = SAMPLE if sampled else None
-        parts = vocabulary_parts(inquiry, focus, sample) | _counts(inquiry, focus, filters, sample)
+        parts = vocabulary_parts(inquiry, focus, sample) | _counts(
+            inquiry, focus, filters, sample, words
+        )
         parts |= {} if sampled else trial_parts(inquiry.compiler, trials)
         order, searched = "", {"values": focus}
         if search.text and may_be_denied(focus) and not focus.is_made:
@@ -146,7 +156,7 @@ def fetch_index(
                 limit=limit,
                 sample=sample,
                 total=lone is not None,
-                indexed=search.text if isinstance(lone, Matches) else "",
+                indexed=words,
             )
             parts[key], order = values.pattern, values.order
             parts |= {(key, at): aside for at, aside in enumerate(values.asides)}
@@ -157,6 +167,14 @@ def fetch_index(
         return replace(index, filters={lone: index.values.total}) if lone else index
 
     return inquiry.exact_or_sampled(("index", focus.required(), focus.noun.id), fetch)
+
+
+def _is_counted_with_values(focus: Focus, reading: Filter | Or) -> bool:
+    """Whether the rows of a filter are those that the counts of its values are taken over."""
+    root, nouns = filtered_rows(focus, reading)
+    counted = set(counted_nouns(focus, root))
+    counted -= {focus.owner.id} if focus.owner and is_determined(focus.owner) else set()
+    return root == narrowed(focus, reading) and set(nouns) == counted
 
 
 def value_tree(focus: Focus, search: Search) -> Noun | None:
@@ -173,7 +191,9 @@ def co_references(focus: Focus) -> Iterator[tuple[Noun, Query]]:
         return
     for noun in nouns_in_reach(focus.query.root, focus.query.focus):
         if not is_determined(noun) and (joined := apply(focus, Insert(Same(noun.id)))):
-            yield noun, joined
+            # Filling an alternative moves the focus to the whole, and the count is of this one.
+            is_gap = isinstance(focus.part, Anything)
+            yield noun, replace(joined, focus=focus.query.focus) if is_gap else joined
 
 
 def type_of_kind(kind: str) -> Type:
@@ -181,12 +201,16 @@ def type_of_kind(kind: str) -> Type:
 
 
 def _counts(
-    inquiry: Inquiry, focus: Focus, filters: Sequence[Filter | Or], sample: int | None
+    inquiry: Inquiry, focus: Focus, filters: Sequence[Filter | Or], sample: int | None, words: str
 ) -> dict[Hashable, str]:
-    """A count of focus values for each co-reference and each typed filter."""
+    """The focus values of each co-reference, and the rows of each typed filter."""
     compiler, own = inquiry.compiler, focus.noun.id
+    literals = may_be_literal(focus.query.root, focus.noun)
+    is_outermost = not (focus.is_made or focus.is_enclosed)
+    hits = inquiry.hits(own, words, literals=literals) if is_outermost else None
     patterns: dict[Hashable, str] = {
-        reading: sample_of(compiler, narrowed(focus, reading), [own], sample) for reading in filters
+        reading: sample_of(compiler, *filtered_rows(focus, reading), sample, hits)
+        for reading in filters
     }
     for noun, joined in co_references(focus):
         if sample:
@@ -229,7 +253,7 @@ def _read(tables: Mapping[Hashable, Table], limit: int, sampled: bool, inquiry: 
         variables={k.target: count(table) for k, table in tables.items() if isinstance(k, Same)},
         filters={k: count(table) for k, table in tables.items() if isinstance(k, Filter | Or)},
         size=sum(map(number_in, kinds)),
-        types=frozenset(map(type_of_kind, found)),
+        types=frozenset(map(type_of_kind, found - {ILL_TYPED})),
         has_blanks="blank" in found,
         are_blank=found == {"blank"},
         has_property="kinds" not in tables or any(number_in(row, "used") for row in uses),

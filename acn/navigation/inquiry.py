@@ -1,6 +1,6 @@
 """What the requests of one step share."""
 
-from collections.abc import Callable, Collection, Hashable, Iterable
+from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import chain
@@ -19,6 +19,7 @@ from acn.rdf.terms import Iri, Term
 from acn.sources.batching import Batcher
 from acn.sources.labels import fetch_labels
 from acn.sources.profile import Traits
+from acn.sources.source import Table
 from acn.sparql.fulltext import text_hits
 from acn.sparql.labelling import Labelling
 from acn.sparql.pattern import Candidates, Compiler
@@ -58,10 +59,10 @@ class Inquiry:
         dialect = self.batcher.dialect
         return Compiler(Writer(None, dialect), self.labelling, stepwise=not dialect.plans_joins)
 
-    def sparql(self, query: Query, grammar: Grammar) -> str:
-        """The query as we show it."""
-        compiler = Compiler(Writer(self.prefixes), self.labelling, variables_of(query, grammar))
-        return select(compiler, query)
+    def sparql(self, query: Query, grammar: Grammar, *, guards: bool = True) -> str:
+        """The query as we show it. It needs no `guards` if it meets no ill-typed value."""
+        writer = Writer(self.prefixes, guards=guards)
+        return select(Compiler(writer, self.labelling, variables_of(query, grammar)), query)
 
     def exact_or_sampled(self, key: Hashable, fetch: Callable[[bool, Deadline], T]) -> T:
         """`fetch(sampled, deadline)`: exactly if that fits in its share of the time."""
@@ -92,7 +93,17 @@ class Inquiry:
         self, vocabulary: Iterable[Iri], terms: Iterable[Term | None], *blanks: BlankFacts
     ) -> Lexicon:
         """With labels for the IRIs among `terms`, and for those that describe `blanks`."""
-        labels = fetch_labels(
+        return self.lexicon_and_tables((), vocabulary, terms, *blanks)[0]
+
+    def lexicon_and_tables(
+        self,
+        parts: Sequence[str],
+        vocabulary: Iterable[Iri],
+        terms: Iterable[Term | None],
+        *blanks: BlankFacts,
+    ) -> tuple[Lexicon, list[Table]]:
+        """`parts` go in the same request, unless the labels come from another source."""
+        labels, tables = fetch_labels(
             self.labeller or self.batcher,
             self.labelling,
             chain(vocabulary, *(named_in(own, classes=True) for own in blanks)),
@@ -101,8 +112,10 @@ class Inquiry:
                 *(named_in(own, classes=False) for own in blanks),
             ),
             self.deadline,
+            () if self.labeller else parts,
         )
-        return Lexicon(labels, self.prefixes, self.labelling, self.language)
+        tables = self.batcher.select(parts, self.deadline) if self.labeller else tables
+        return Lexicon(labels, self.prefixes, self.labelling, self.language), tables
 
     @property
     def unlabelled(self) -> Lexicon:

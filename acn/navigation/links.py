@@ -1,17 +1,19 @@
 """From the index to the suggestions: which insertions to offer, in which words and order."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from acn.language.grammars import Grammar
 from acn.language.lexicon import Lexicon
-from acn.navigation.blanks import description_of
-from acn.navigation.facts import as_fact, is_roundabout, main_properties
+from acn.navigation.blanks import choice_of
+from acn.navigation.facts import as_fact, is_roundabout, main_properties, rank_trials
 from acn.navigation.hierarchy import as_tree, climbed, leads_up
 from acn.navigation.index import Index, Search, may_be_denied
 from acn.navigation.lists import list_separators
 from acn.navigation.suggestion import Kind, Suggestion
+from acn.navigation.values import Values
 from acn.query.edits import Choose, Edit, Insert, apply
 from acn.query.focus import Focus
 from acn.query.scope import is_empty
@@ -31,6 +33,7 @@ from acn.rdf.folding import fold, has_words
 from acn.rdf.terms import Blank, Iri, Term, can_be_named, split_iri
 from acn.rdf.vocabulary import SUBCLASS
 
+_OPPOSITES: dict[Kind, Kind] = {"property": "inverse", "inverse": "property"}
 _TRIPLES = {
     Position.SUBJECT: "triple",
     Position.OBJECT: "inverse-triple",
@@ -43,7 +46,7 @@ def most_frequent(counts: Mapping[Iri, int], limit: int) -> list[Iri]:
     return sorted(counts, key=lambda iri: (-counts[iri], iri.value))[: limit + 2]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Links:
     focus: Focus
     index: Index
@@ -54,15 +57,16 @@ class Links:
     has_rows: bool
     by_name: bool
     limit: int
+    lookalikes: Mapping[Description, int]
+    """The counts of the descriptions of blank nodes, where they are known."""
 
     def insertions(self) -> dict[Kind, Iterator[Suggestion]]:
         """Of each kind, the suggestions in order. Each is built only when it is asked for."""
-        index = self.index
         return {
             "filter": self._filters(),
-            "class": self._vocabulary("class", self._classes(), index.typing.instance_of),
-            "property": self._vocabulary("property", index.properties, lambda p: Has(p, Noun(0))),
-            "inverse": self._vocabulary("inverse", index.inverses, lambda p: Has(p, Noun(0), True)),
+            "class": self._vocabulary("class"),
+            "property": self._vocabulary("property"),
+            "inverse": self._vocabulary("inverse"),
             "variable": self._references(),
             "term": self._terms(),
             "operator": self._triples(),
@@ -79,13 +83,31 @@ class Links:
             text = self.grammar.offer(reading)
             yield from self._offer("filter", self.search.text, text, Choose(reading), count)
 
-    def _vocabulary(
-        self, kind: Kind, counts: Mapping[Iri, int], description: Callable[[Iri], Description]
-    ) -> Iterator[Suggestion]:
+    @cached_property
+    def _counts(self) -> dict[Kind, Mapping[Iri, int]]:
+        index = self.index
+        return {"class": self._classes(), "property": index.properties, "inverse": index.inverses}
+
+    @cached_property
+    def _texts(self) -> dict[Kind, dict[Iri, str]]:
         every = self.search.text or self.by_name
-        iris = counts if every else most_frequent(counts, self.limit)
-        texts = {iri: self.grammar.offer(description(iri)) for iri in iris}
-        uses = Counter(texts.values())
+        return {
+            kind: {
+                iri: self.grammar.offer(self._description(kind, iri))
+                for iri in (counts if every else most_frequent(counts, self.limit))
+            }
+            for kind, counts in self._counts.items()
+        }
+
+    def _description(self, kind: Kind, iri: Iri) -> Description:
+        if kind == "class":
+            return self.index.typing.instance_of(iri)
+        return Has(iri, Noun(0), inverse=kind == "inverse")
+
+    def _vocabulary(self, kind: Kind) -> Iterator[Suggestion]:
+        counts = self._counts[kind]
+        texts, uses = self._texts[kind], Counter(self._texts[kind].values())
+        uses.update(self._texts[_OPPOSITES[kind]].values() if kind in _OPPOSITES else ())
         words = {iri: self.lexicon.words(iri, is_class=kind == "class") for iri in texts}
         wanted, index, mains = fold(self.search.text), self.index, set[Iri]()
         shared = min(
@@ -109,11 +131,20 @@ class Links:
 
         for iri in sorted((iri for iri in texts if self._is_found(iri, texts[iri])), key=rank):
             hint = self.lexicon.address(iri) if uses[texts[iri]] > 1 else ""
-            edit = Insert(description(iri))
+            edit = Insert(self._description(kind, iri))
             for found in self._offer(kind, str(iri), texts[iri], edit, counts[iri], iri, hint):
-                if iri in mains:
-                    found = replace(found, query=as_fact(self.focus, found.query, shared))
-                yield found
+                yield self._as_fact(found, shared) if iri in mains else found
+
+    def _as_fact(self, plain: Suggestion, kind: Iri | None) -> Suggestion:
+        """A deprecated statement is not read as a fact, so the count of statements may not hold."""
+        fact = replace(plain, query=as_fact(self.focus, plain.query, kind))
+        match [self.index.answered.get(tree) for tree in rank_trials(self.focus)]:
+            case [] | [False, _]:
+                return fact
+            case [_, False]:
+                return plain
+            case answers:
+                return replace(fact, count=None, safe=fact.safe and all(answers))
 
     def _is_found(self, iri: Iri, text: str) -> bool:
         if not self.search.text or Is(iri) in self.search.readings:
@@ -140,29 +171,35 @@ class Links:
                 term: 0 for term in others if term not in values.counts and can_be_named(term)
             }
             values = replace(values, counts=values.counts | absent)
+        counts, choices = self._choices(values)
         hints = self.lexicon.hints_in_list(values.counts)
-        terms = list(values.counts)
-        if not self.search.text and not self.by_name and all(isinstance(t, Iri) for t in terms):
+        hints |= self.lexicon.blank_hints(
+            {t: values.blanks[t] for t in counts if isinstance(t, Blank)}
+        )
+        terms = list(counts)
+        if not self.search.text and not self.by_name:
             # The source breaks ties by IRI, which spares it a look at every label.
-            terms.sort(key=lambda term: (-values.counts[term], fold(self.lexicon.name(term))))
+            are_named = all(isinstance(term, Iri) for term in values.counts)
+            terms.sort(key=lambda t: (-counts[t], fold(self.lexicon.name(t)) if are_named else ""))
         depths = dict.fromkeys(terms, 0)
         if step := climbed(self.focus):
             # Above a class, blank nodes are the restrictions of OWL.
             terms = [t for t in terms if not (isinstance(t, Blank) and step.property == SUBCLASS)]
             depths = as_tree(terms, values.links, leads_up(step.property))
         for term, depth in depths.items():
-            count = values.counts[term]
-            if isinstance(term, Blank):
-                facts = values.blanks.get(term, ())
-                text, description = self.lexicon.describe(facts), description_of(facts)
-            else:
-                text, description = (
-                    self.lexicon.name(term),
-                    Is(term) if can_be_named(term) else None,
-                )
-            if description:
-                edit, hint = Choose(description), hints.get(term, "")
-                yield from self._offer("term", str(term), text, edit, count, term, hint, depth)
+            text, edit = self.lexicon.call(term, values.blanks), Choose(choices[term])
+            hint = hints.get(term, "")
+            yield from self._offer("term", str(term), text, edit, counts[term], term, hint, depth)
+
+    def _choices(self, values: Values) -> tuple[dict[Term, int], dict[Term, Description]]:
+        """The values that can be chosen. Of like blank nodes, the first stands for all."""
+        counts: dict[Term, int] = {}
+        firsts: dict[Description, Term] = {}
+        for term, count in values.counts.items():
+            if (description := choice_of(term, values.blanks)) and description not in firsts:
+                firsts[description] = term
+                counts[term] = max(count, self.lookalikes.get(description, 0))
+        return counts, {term: description for description, term in firsts.items()}
 
     def _triples(self) -> Iterator[Suggestion]:
         index = self.index

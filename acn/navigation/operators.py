@@ -14,6 +14,7 @@ from acn.navigation.summaries import summary_offers, top_offers
 from acn.query.edits import (
     Delete,
     DenyLink,
+    Distinct,
     Edit,
     Extend,
     SetHidden,
@@ -41,7 +42,7 @@ from acn.query.tree import (
 from acn.query.witness import witness
 from acn.rdf.folding import fold, has_words
 
-_HARMLESS = ("and", "or", "hide", "show")
+_HARMLESS = ("and", "or", "hide", "show", "distinct")
 
 
 class Operators:
@@ -153,5 +154,6 @@ def _basic_offers(focus: Focus, index: Index) -> Iterator[Offer]:
         yield Offer("ascending", translatable("sort low to high"), SortBy(False))
         yield Offer("descending", translatable("sort high to low"), SortBy(True))
     yield Offer("unsorted", translatable("stop sorting"), Unsort())
+    yield Offer("distinct", translatable("each row once"), Distinct())
     yield Offer("hide", translatable("hide column"), SetHidden(True))
     yield Offer("show", translatable("show column"), SetHidden(False))

@@ -1,7 +1,7 @@
 """A navigation place: a query with its sentence, its result and the links that leave it."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import chain
 
 from acn.errors import InputError, QueryFailedError
@@ -11,24 +11,28 @@ from acn.language.messages import Messages, translatable
 from acn.language.sentence import Span, phrase, plain
 from acn.language.speech import Speech
 from acn.navigation.answering import Answering
-from acn.navigation.blanks import description_of
+from acn.navigation.blanks import choice_of
 from acn.navigation.doubts import is_doubtful
+from acn.navigation.facts import rank_trials
 from acn.navigation.index import Index, Search
 from acn.navigation.inquiry import Inquiry, variables_of
+from acn.navigation.left_out import LeftOut, worded
 from acn.navigation.links import Links, first, most_frequent
 from acn.navigation.lists import list_labels, list_separators, listed_entities, shown_items
+from acn.navigation.lookalikes import lookalikes_of
 from acn.navigation.operands import Filling
 from acn.navigation.operators import Operators
 from acn.navigation.relations import Relations
 from acn.navigation.result import Result
 from acn.navigation.suggestion import Kind, Suggestion
-from acn.query.edits import Choose, apply
 from acn.query.focus import Focus, focusable
+from acn.query.keeping import keeping
 from acn.query.scope import columns, iris, is_empty
-from acn.query.tree import Is, Path, Query, noun_paths
+from acn.query.tree import Is, Path, Query, noun_paths, nouns
 from acn.query.typed import doubtful_numbers, read_filters
-from acn.rdf.terms import Blank, Term, can_be_named
+from acn.rdf.terms import Term
 from acn.rdf.values import INTEGER
+from acn.sources.source import Table
 
 SAMPLED_COUNTS = translatable(
     "Suggestions come from a sample: counts may be too low, and rare ones missing."
@@ -92,6 +96,10 @@ class Place:
     speech: Speech
     pending: bool = False
     """Whether exact rows or counts are still being worked out, which a later visit will find."""
+    left_out: Sequence[LeftOut] = ()
+    """The ill-typed values that were passed over. Their texts are among the notices."""
+    is_fully_searched: bool = True
+    """Whether it is certain that nothing fits a search but what is suggested."""
 
     @property
     def sentence(self) -> str:
@@ -119,13 +127,9 @@ class Place:
             yield Move(phrase(self.spans, path), named.get(path), moved)
 
     def with_value(self, column: Column, term: Term) -> Query | None:
-        """The query where `column` has the value of one of its cells."""
-        if isinstance(term, Blank):
-            description = description_of(self.result.blanks.get(term, ()))
-        else:
-            description = Is(term) if can_be_named(term) else None
-        at_column = Query(self.query.root, column.path, self.query.order)
-        return apply(at_column, Choose(description)) if description else None
+        """The query for the rows in which `column` has the value of one of its cells."""
+        description = choice_of(term, self.result.blanks)
+        return keeping(self.query, column.noun, description) if description else None
 
 
 def visit(inquiry: Inquiry, answering: Answering, query: Query, view: View) -> Place:
@@ -136,19 +140,28 @@ def visit(inquiry: Inquiry, answering: Answering, query: Query, view: View) -> P
     filling = None if focus.has_values else Filling(inquiry, focus, search.text)
     pending = answering.result(query, view.offset, view.rows)
     relations = Relations(focus, search, inquiry.traits, view.suggestions)
-    trials = [*operators.trials(), *relations.trials()]
+    trials = [*operators.trials(), *relations.trials(), *rank_trials(focus)]
     if filling:
         index = filling.index(trials)
     else:
         index = answering.index(focus, search, trials, view.by_name, view.suggestions)
     result = pending.result()
     messages, lists = inquiry.messages, listed_entities(query, result)
-    notices = list(_notices(messages, query, result, index))
+    notices = list(_notices(messages, query, result))
+    alike = lookalikes_of(focus, index.values) if index.exact else None
+    alike_counts = answering.count_lookalikes(focus, alike) if alike else {}
+    parts = [alike.part(inquiry.compiler)] if alike and alike_counts is None else []
     try:
-        lexicon = _lexicon(inquiry, query, result, index, view, shown_items(lists))
+        lexicon, tables = _lexicon(inquiry, parts, query, result, index, view, shown_items(lists))
+        has_names = lexicon.is_complete
     except QueryFailedError as error:
-        lexicon = inquiry.unlabelled
+        lexicon, tables, has_names = inquiry.unlabelled, [Table([], complete=False)], False
         notices.append(messages.gettext("Labels are missing. {cause}", cause=error))
+    if alike and alike_counts is None:
+        alike_counts, is_exact = alike.counts(inquiry.compiler, tables[0])
+        index = replace(index, exact=is_exact)
+    if not index.exact:
+        notices.append(messages.gettext(SAMPLED_COUNTS))
     if not lexicon.is_complete:
         notices.append(messages.gettext("The source cut its reply, so some labels may be missing."))
     if is_doubtful(inquiry.batcher.dialect, query):
@@ -159,10 +172,19 @@ def visit(inquiry: Inquiry, answering: Answering, query: Query, view: View) -> P
     grammar = grammar_of(query, lexicon)
     variables = variables_of(query, grammar)
     paths = noun_paths(query.root)
+    headings = {
+        noun.id: noun.name or lexicon.speech.unquoted(grammar.names[noun.id].heading)
+        for noun in nouns(query.root)
+        if noun.id in grammar.names
+    }
+    left_out = [
+        worded(own, counts, headings[own.noun], messages)
+        for own, counts in (result.ill_typed or {}).items()
+    ]
     shown = [
         Column(
             variables[noun.id],
-            lexicon.speech.unquoted(grammar.names[noun.id].heading),
+            headings[noun.id],
             noun.id,
             paths[noun.id],
             noun.id in list_separators(query),
@@ -183,6 +205,7 @@ def visit(inquiry: Inquiry, answering: Answering, query: Query, view: View) -> P
             has_rows,
             view.by_name,
             view.suggestions,
+            alike_counts or {},
         ).insertions()
     offered: dict[Kind, tuple[list[Suggestion], bool]] = {
         kind: first(found, view.suggestions) for kind, found in kinds.items() if kind != "operator"
@@ -197,7 +220,7 @@ def visit(inquiry: Inquiry, answering: Answering, query: Query, view: View) -> P
     return Place(
         query=query,
         spans=grammar.sentence(),
-        sparql=inquiry.sparql(query, grammar),
+        sparql=inquiry.sparql(query, grammar, guards=result.ill_typed != {}),
         columns=shown,
         focus=next((column for column in shown if column.noun == described), None),
         result=result,
@@ -207,12 +230,14 @@ def visit(inquiry: Inquiry, answering: Answering, query: Query, view: View) -> P
         labels={term: lexicon.call(term, result.blanks) for term in cells}
         | list_labels(lists, lexicon, messages),
         hints=_column_hints(lexicon, result),
-        subject="" if filling else grammar.names[focus.noun.id].reference,
+        subject="" if filling else grammar.subject_in_focus(),
         owner=grammar.names[focus.owner.id].noun if focus.owner and not filling else None,
-        notices=notices,
+        notices=[*notices, *(own.text for own in left_out)],
         readings=list(_readings(messages, lexicon, search.text)),
         speech=lexicon.speech,
         pending=answering.pending,
+        left_out=left_out,
+        is_fully_searched=index.exact and has_names,
     )
 
 
@@ -235,14 +260,20 @@ def _readings(messages: Messages, lexicon: Lexicon, typed: str) -> Iterator[str]
 
 
 def _lexicon(
-    inquiry: Inquiry, query: Query, result: Result, index: Index, view: View, listed: Iterable[Term]
-) -> Lexicon:
+    inquiry: Inquiry,
+    parts: Sequence[str],
+    query: Query,
+    result: Result,
+    index: Index,
+    view: View,
+    listed: Iterable[Term],
+) -> tuple[Lexicon, list[Table]]:
     vocabulary, entities = iris(query.root)
     for counts in (index.classes, index.properties, index.inverses, index.qualifiers):
         every = view.find.strip() or view.by_name
         vocabulary += counts if every else most_frequent(counts, view.suggestions)
     terms = chain(entities, index.values.counts, index.elsewhere.counts, listed, *result.rows)
-    return inquiry.lexicon(vocabulary, terms, result.blanks, index.values.blanks)
+    return inquiry.lexicon_and_tables(parts, vocabulary, terms, result.blanks, index.values.blanks)
 
 
 def _column_hints(lexicon: Lexicon, result: Result) -> dict[Term, str]:
@@ -253,7 +284,7 @@ def _column_hints(lexicon: Lexicon, result: Result) -> dict[Term, str]:
     return hints
 
 
-def _notices(messages: Messages, query: Query, result: Result, index: Index) -> Iterator[str]:
+def _notices(messages: Messages, query: Query, result: Result) -> Iterator[str]:
     if not result.exact and query.order:
         yield messages.gettext(
             "The source could not give every answer. These rows come from a sample, and only "
@@ -263,5 +294,3 @@ def _notices(messages: Messages, query: Query, result: Result, index: Index) -> 
         yield messages.gettext(
             "The source could not give every answer. These rows come from a sample."
         )
-    if not index.exact:
-        yield messages.gettext(SAMPLED_COUNTS)

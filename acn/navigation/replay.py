@@ -178,7 +178,7 @@ def _undoings(root: Noun, path: Path, part: Part, parent: Part | None) -> Iterat
             yield from _undoings(root, (*path, index), child, part)
     if isinstance(part, Noun):
         if part.hidden and isinstance(parent, Has | Along):
-            shown = replaced(root, path, replace(part, hidden=False))
+            shown = replaced(root, path, replace(part, hidden=False, repeats=False))
             if len(columns(shown)) > len(columns(root)):
                 yield _Undoing(shown, path, path, SetHidden(True))
     elif isinstance(part, Expression):

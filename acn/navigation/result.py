@@ -1,5 +1,6 @@
 """A page of a query's rows, and how many there are."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 from itertools import chain
 
@@ -7,6 +8,8 @@ from acn.errors import QueryFailedError
 from acn.jobs.deadline import Deadline
 from acn.navigation.blanks import BlankFacts, described, may_be_blank, read_facts
 from acn.navigation.inquiry import SAMPLE, Inquiry, counting, solutions
+from acn.navigation.left_out import Comparand, comparands, counting_part, read_counts
+from acn.query.repeats import projected, with_repeats_shown
 from acn.query.scope import always_bound, columns, is_empty, pruned
 from acn.query.tree import Query
 from acn.rdf.terms import Term
@@ -22,12 +25,14 @@ class Result:
     exact: bool = True
     """False if the rows come from a sample, which `total` counts and within which they sort."""
     blanks: BlankFacts = field(default_factory=dict)
+    ill_typed: dict[Comparand, Counter[str]] | None = None
+    """For each noun that has some, how many were passed over, by datatype. `None` if not known."""
 
 
-def fetch_result(inquiry: Inquiry, query: Query, offset: int, limit: int) -> Result:
-    if is_empty(query.root.description):
+def fetch_result(inquiry: Inquiry, asked: Query, offset: int, limit: int) -> Result:
+    if is_empty(asked.root.description):
         return Result()
-    compiler = inquiry.compiler
+    compiler, query, compared = inquiry.compiler, with_repeats_shown(asked), comparands(asked)
     shown = [noun.id for noun in columns(query.root)]
     variables = [compiler.variable(noun) for noun in shown]
 
@@ -46,9 +51,11 @@ def fetch_result(inquiry: Inquiry, query: Query, offset: int, limit: int) -> Res
         ordered, conditions = in_total_order(compiler, query, keyed)
         page = paged(compiler.writer, ordered, limit, offset)
         parts = described(compiler.writer, page, variables, named)
-        counted, listed, *facts = inquiry.batcher.select(
-            [counting(rows, compiler.writer), *parts], deadline, order=conditions
+        checks = {} if sampled else {c: counting_part(compiler, c) for c in compared or ()}
+        counted, *tables = inquiry.batcher.select(
+            [counting(rows, compiler.writer), *checks.values(), *parts], deadline, order=conditions
         )
+        listed, *facts = tables[len(checks) :]
         found = list(dict.fromkeys(tuple(row.get(v[1:]) for v in variables) for row in listed.rows))
         if any(row[at] is None for row in found for at in certain):
             name = inquiry.batcher.source.name
@@ -60,6 +67,10 @@ def fetch_result(inquiry: Inquiry, query: Query, offset: int, limit: int) -> Res
             due = max(0, min(limit, count(counted) - offset))
             is_whole = bool(counted.rows) and len(found) == due
         exact = is_whole and (most is None or total < most)
-        return Result(found, total, exact, read_facts(chain(*(t.rows for t in (listed, *facts)))))
+        blanks = read_facts(chain(*(table.rows for table in (listed, *facts))))
+        counts = zip(checks, map(read_counts, tables), strict=False)
+        is_known = compared is not None and len(checks) == len(compared) and is_whole
+        ill_typed = {comparand: own for comparand, own in counts if own} if is_known else None
+        return Result([*projected(found, query, asked)], total, exact, blanks, ill_typed)
 
     return inquiry.exact_or_sampled(("result", pruned(query.root)), fetch)

@@ -2,17 +2,20 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 from acn.navigation.blanks import BlankFacts, described, may_be_blank, read_facts, with_facts
 from acn.navigation.hierarchy import climbed
 from acn.navigation.inquiry import Inquiry, sample_of
 from acn.query.focus import Focus
-from acn.query.scope import is_empty, may_be_literal, occurring
+from acn.query.repeats import with_repeats_shown
+from acn.query.scope import columns, is_empty, may_be_literal, occurring, visible_nouns
 from acn.query.tree import (
     Description,
     Is,
     Noun,
     Position,
+    Query,
     all_of,
     replaced,
     walk,
@@ -22,6 +25,7 @@ from acn.rdf.terms import Iri, Term
 from acn.rdf.values import DECIMAL, DOUBLE, FLOAT, INTEGER
 from acn.sources.batching import number_in
 from acn.sources.source import Table
+from acn.sparql.labelling import Words
 from acn.sparql.paging import paged
 from acn.sparql.select import tie_breakers
 from acn.sparql.writer import Writer, surely_bound
@@ -34,7 +38,7 @@ class Values:
     more: bool = False
     blanks: BlankFacts = field(default_factory=dict)
     total: int = 0
-    """The number of distinct values, if it was asked for."""
+    """How many rows pass the typed filter, if that was asked for."""
     links: frozenset[tuple[Term, Term]] = frozenset()
     """Where each value leads by the property of a hierarchy."""
 
@@ -61,6 +65,23 @@ def narrowed(focus: Focus, condition: Description) -> Noun:
     return replaced(root, (*path, 0), all_of([noun.description, condition]))
 
 
+def filtered_rows(focus: Focus, condition: Description) -> tuple[Noun, list[int]]:
+    """The tree and the columns whose rows are the count of a filter: those that its click gives.
+
+    Under an `or`, a `not` or an `optional`, or inside an aggregate, it is the required tree.
+    """
+    if not focus.operators and focus.noun in visible_nouns(focus.query.root):
+        focus = replace(focus, start=0)
+    root = with_repeats_shown(Query(narrowed(focus, condition))).root
+    return root, [noun.id for noun in columns(root)]
+
+
+def counted_nouns(focus: Focus, root: Noun) -> list[int]:
+    """The noun in focus, and then those whose combinations are the count of one of its values."""
+    others = [focus.owner] if focus.owner else columns(root) if focus.is_made else []
+    return list(dict.fromkeys(noun.id for noun in (focus.noun, *others)))
+
+
 def value_query(
     inquiry: Inquiry,
     focus: Focus,
@@ -75,20 +96,22 @@ def value_query(
 ) -> ValueQuery:
     """The best `limit` values of the focus in `root`, and one more to show that there are more.
 
-    With `total`, a first row counts them all. That spares a search its second scan of the graph.
-    A sample is drawn from what the source's text index, if it has one, finds for `indexed`.
+    With `total`, a first row counts the combinations of the `counted_nouns`. That spares a search
+    its second scan of the graph. `indexed` is the words that are sought: a sample is drawn from
+    what the source's text index, if it has one, finds for them.
     """
     compiler = replace(inquiry.compiler, thorough=True)
     node = compiler.variable(focus.noun.id)
-    keep = [focus.noun.id, *([focus.owner.id] if focus.owner else [])]
+    keep = counted_nouns(focus, root)
     literals = may_be_literal(focus.query.root, focus.noun)
     hits = None if focus.is_made else inquiry.hits(focus.noun.id, indexed, literals=literals)
     lines = [sample_of(compiler, root, keep, sample, hits)]
     owner = compiler.variable(focus.owner.id) if focus.owner else "1"
-    if focus.is_made:
-        owner = f"COALESCE({owner}, 1)"  # A group may lack its key.
+    # A group may lack its key, and one row has one measure.
+    count = "COUNT(*)" if focus.is_made else f"COUNT(DISTINCT {owner})"
+    passes = _as_clicked(inquiry, node, indexed) if total else None
     if compiler.writer.dialect.shallow:
-        return _in_parts(inquiry, focus, lines[0], node, owner, typed, by_name, limit, total)
+        return _in_parts(inquiry, focus, lines[0], node, count, typed, by_name, limit, passes)
     group = node
     if literals:
         # 12 and 12.0 are one value. Larger numbers would lose digits as doubles.
@@ -98,10 +121,11 @@ def value_query(
     everything = "?_all" if total else ""
     if total:
         lines.append(f"VALUES ?_all {{ 0 1 }} BIND(IF(?_all = 1, 0, {group}) AS ?_group)")
-        group, owner = "?_group", f"IF(?_all = 1, {node}, {owner})"
+        lines.append(f"FILTER(IF(?_all = 1, {passes}, true))")
+        group, count = "?_group", f"IF(?_all = 1, COUNT(*), {count})"
     body = "\n".join(lines)
     counted = (
-        f"SELECT {everything} (MIN({node}) AS ?value) (COUNT(DISTINCT {owner}) AS ?n) "
+        f"SELECT {everything} (MIN({node}) AS ?value) ({count} AS ?n) "
         f"WHERE {{ {body} }} GROUP BY {everything} {group}"
     )
     ties = tie_breakers(compiler.writer, {"?value": literals})
@@ -123,16 +147,23 @@ def value_query(
     return ValueQuery(pattern, order)
 
 
+def _as_clicked(inquiry: Inquiry, node: str, words: str) -> str:
+    """A test for the values that a filter on `words` keeps. A search also finds rare spellings."""
+    writer = inquiry.compiler.writer
+    test = partial(Words(words).test, writer)
+    return "\n".join(inquiry.labelling.matches(writer, node, "?_said", test)) if words else "true"
+
+
 def _in_parts(
     inquiry: Inquiry,
     focus: Focus,
     rows: str,
     node: str,
-    owner: str,
+    count: str,
     typed: str,
     by_name: bool,
     limit: int,
-    total: bool,
+    passes: str | None,
 ) -> ValueQuery:
     writer = inquiry.compiler.writer
     rows = f"{rows} FILTER(BOUND({node}))"
@@ -144,7 +175,7 @@ def _in_parts(
         whole = f"IF({is_whole}, {writer.term(Iri(INTEGER))}({node}), {node})"
         value = f"IF(DATATYPE({node}) IN ({kinds}), {whole}, {node})"
     counted = (
-        f"SELECT ?value (COUNT(DISTINCT {owner}) AS ?n) "
+        f"SELECT ?value ({count} AS ?n) "
         f"WHERE {{ {rows} BIND({value} AS ?value) }} GROUP BY ?value{writer.fence}"
     )
     ties = tie_breakers(writer, {"?value": literals})
@@ -159,8 +190,9 @@ def _in_parts(
     named = [] if may_be_blank(focus.query.root, focus.noun) else ["?value"]
     page = paged(writer, f"SELECT * WHERE {{ {{ {counted} }} }} ORDER BY {order}", limit + 1)
     pattern, *asides = described(writer, page, ["?value"], named)
-    if total:
-        asides.append(f"SELECT (1 AS ?_all) (COUNT(DISTINCT {node}) AS ?n) WHERE {{ {rows} }}")
+    if passes:
+        tested = f"{rows} FILTER({passes})"
+        asides.append(f"SELECT (1 AS ?_all) (COUNT({node}) AS ?n) WHERE {{ {tested} }}")
     if step := climbed(focus):
         link = f"?value {writer.term(step.property)} ?_next"
         asides.append(f"SELECT ?value ?_next WHERE {{ {{ {page} }} {link} }}")

@@ -5,9 +5,12 @@ from collections.abc import Hashable
 from acn.navigation.facts import fact_tree
 from acn.navigation.inquiry import Inquiry, sample_of
 from acn.query.focus import Focus
+from acn.query.ill_typed import may_be_ill_typed
 from acn.query.scope import is_empty
 from acn.sparql.guarding import is_number, language_of
+from acn.sparql.ill_typed import ill_typed
 
+ILL_TYPED = "ill-typed"
 MOST_VOCABULARY = 30_000
 _SAMPLED_TRIPLES = 100_000
 
@@ -73,6 +76,8 @@ def _kinds(inquiry: Inquiry, focus: Focus, values: str) -> dict[Hashable, str]:
         f'IF({is_number(writer, node)}, "number", '
         f'IF({language_of(writer, node)} = "", STR(DATATYPE({node})), "text"))'
     )
+    if may_be_ill_typed(focus.query.root, focus.noun.id):
+        literal = f'IF({ill_typed(writer, node)}, "{ILL_TYPED}", {literal})'
     kind = f'IF(isBlank({node}), "blank", IF(isIRI({node}), "iri", {literal}))'
     is_apart = writer.dialect.shallow and not focus.is_made
     used = f"IF(isIRI({node}) && EXISTS {{ ?_s {node} ?_o }}, 1, 0)"

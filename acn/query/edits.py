@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import TypeAlias, assert_never, cast
 
+from acn.jobs.deadline import check_deadline
 from acn.query.computing import (
     AddArgument,
     ApplyFunction,
@@ -16,6 +17,7 @@ from acn.query.expressions import Expression
 from acn.query.focus import Focus, settled
 from acn.query.reach import is_plain_test
 from acn.query.relinking import AskGraph, Qualify, Relinking, Reroute, ToggleSubclasses, relinked
+from acn.query.repeats import has_repeats, without_repeats
 from acn.query.scope import columns, is_empty
 from acn.query.summarising import (
     Ask,
@@ -30,7 +32,17 @@ from acn.query.summarising import (
     without_measure,
     without_table,
 )
-from acn.query.surgery import beside, checked, fresh, mended, put, query_of, with_new_keys, without
+from acn.query.surgery import (
+    beside,
+    checked,
+    fresh,
+    locate,
+    mended,
+    put,
+    query_of,
+    with_new_keys,
+    without,
+)
 from acn.query.tree import (
     Along,
     And,
@@ -125,16 +137,22 @@ class SetHidden:
     hidden: bool
 
 
+@dataclass(frozen=True, slots=True)
+class Distinct:
+    """Give each row once."""
+
+
 Describing: TypeAlias = (
     Insert | Choose | Extend | Toggle | DenyLink | SortBy | Unsort | SetHidden | Relinking
 )
-Edit: TypeAlias = Move | Delete | Describing | Summarising | Computing
+Edit: TypeAlias = Move | Delete | Distinct | Describing | Summarising | Computing
 
 
 def apply(start: Query | Focus, edit: Edit) -> Query | None:
     """The edited query, or nothing if the edit is impossible or would change nothing."""
     focus = start if isinstance(start, Focus) else Focus.of(start)
     query = focus.query
+    check_deadline()
     if isinstance(edit, Describing) and not focus.has_values:
         return None
     edited: Query | None
@@ -153,6 +171,8 @@ def apply(start: Query | Focus, edit: Edit) -> Query | None:
             edited = _deny_link(focus)
         case Delete():
             edited = _delete(focus)
+        case Distinct():
+            edited = _distinct(query)
         case SortBy(descending, alphabetical):
             edited = _sort(focus, Sort(focus.noun.id, descending, alphabetical))
         case Unsort():
@@ -214,11 +234,20 @@ def _insert(focus: Focus, description: Description) -> Query | None:
         edited = put(query, path, grown, children(new)[-1])
     elif isinstance(part, Noun):
         edited = query_of(replaced(query.root, path, grown), query.focus, query.order)
+    elif isinstance(part, Anything) and isinstance(focus.trail[-2], Or):
+        edited = _after_alternative(query, replaced(query.root, path, grown))
     else:
         edited = put(query, path, grown, grown if isinstance(part, Anything | And) else part)
     if focus.is_enclosed:
         edited = with_new_keys(focus, edited, nouns(new))
     return checked(edited) if any(isinstance(p, Same) for _, p in walk(new)) else edited
+
+
+def _after_alternative(query: Query, root: Noun) -> Query:
+    """Once an alternative is filled, what is said next is said of all of them."""
+    path = query.focus[:-1]
+    is_all_of_noun = isinstance(trail(root, path)[-2], Noun)
+    return query_of(root, path[:-1] if is_all_of_noun else path, query.order)
 
 
 def _choose(focus: Focus, description: Description) -> Query | None:
@@ -318,6 +347,13 @@ def _delete(focus: Focus) -> Query:
     return mended(query, *without(query.root, _operand(focus, whole_clause=False)[0]))
 
 
+def _distinct(query: Query) -> Query | None:
+    if not has_repeats(query.root):
+        return None
+    root = cast(Noun, without_repeats(query.root))
+    return mended(query, root, locate(root, Focus.of(query).noun, ()))
+
+
 def _sort(focus: Focus, sort: Sort | None) -> Query:
     query = focus.query
     others = tuple(key for key in query.order if key.noun != focus.noun.id)
@@ -330,5 +366,5 @@ def _set_hidden(focus: Focus, hidden: bool) -> Query | None:
     query, noun = focus.query, focus.part
     if not isinstance(noun, Noun):
         return None
-    edited = checked(put(query, query.focus, replace(noun, hidden=hidden), noun))
+    edited = checked(put(query, query.focus, replace(noun, hidden=hidden, repeats=False), noun))
     return edited if edited and len(columns(edited.root)) != len(columns(query.root)) else None

@@ -3,9 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice, takewhile
 from typing import cast
 
 from acn.query.expressions import Expression
+from acn.query.ill_typed import competing
 from acn.query.reach import level_start
 from acn.query.scope import always_bound, exported, fresh_id, is_empty, is_frame, visible_nouns
 from acn.query.tree import (
@@ -28,6 +30,7 @@ from acn.query.tree import (
     Query,
     Same,
     Summary,
+    Top,
     children,
     conjuncts,
     disjuncts,
@@ -121,8 +124,10 @@ class Focus:
 
     @cached_property
     def is_on_noun(self) -> bool:
-        """Whether the part in focus is the noun, or a class that it has."""
-        if isinstance(self.part, IsA):
+        """Whether the part in focus is the noun, or the class or classes that it has."""
+        if isinstance(self.part, IsA | Or) and all(
+            isinstance(p, IsA) for p in disjuncts(self.part)
+        ):
             return any(self.part is own for own in conjuncts(self.noun.description))
         return isinstance(self.part, Noun)
 
@@ -166,6 +171,12 @@ class Focus:
         return [part for part in self.trail[:-1] if isinstance(part, Or | Not | Optionally)]
 
     @cached_property
+    def own_operator(self) -> Or | Not | None:
+        """The innermost `or` or `not` between the noun and the part in focus."""
+        below = takewhile(lambda part: part is not self.noun, reversed(self.trail))
+        return next((part for part in islice(below, 1, None) if isinstance(part, Or | Not)), None)
+
+    @cached_property
     def value(self) -> tuple[Path, Description] | None:
         """The value, choice of values or filter in focus, which a new one would replace."""
         path, part = self.query.focus, self.part
@@ -181,7 +192,7 @@ class Focus:
     def required(self, *, without_value: bool = False) -> Noun:
         """The tree as if the part in focus were required, and its branch the only one.
 
-        Within a summary or a top, that is its source.
+        Within a summary or a top, that is the rows of its source that take part.
         """
         root = self.query.root
         if without_value and (value := self.value):
@@ -193,7 +204,10 @@ class Focus:
                 below = list(children(parent))
                 below[index] = part
                 part = with_children(parent, below)
-        return cast(Noun, part)
+        root = cast(Noun, part)
+        if self.start and isinstance(top := self.trail[self.start - 1], Top):
+            return competing(top, root) or root
+        return root
 
 
 def _measured_in(parts: tuple[Part, ...], noun: Noun) -> Summary | None:
@@ -219,6 +233,7 @@ def narrows(root: Part, derived: Part) -> bool:
         keys = {*derived.per, derived.order[0].noun} if derived.per else set()
         lacks_key = not keys <= always_bound(derived.source)
         loses_rows = lacks_key or derived.offset > 0 or derived.limit == 0
+        loses_rows = loses_rows or competing(derived, derived.source) is None
     return (
         loses_rows
         or not is_frame(root)

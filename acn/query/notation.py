@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 from typing import assert_never
 
 from acn.errors import InputError, TooLargeError
@@ -21,6 +22,7 @@ from acn.query.tree import (
     Fit,
     Has,
     Holds,
+    IllTyped,
     InGraph,
     Is,
     IsA,
@@ -50,6 +52,10 @@ from acn.rdf.terms import Constant, Iri, Literal, can_be_named, parse_term
 MAX_DEPTH = 100
 MAX_ROWS = 2**31 - 1
 
+SINCE_VERSION_2 = ('["ill-typed"]', ',"repeats"]')
+"""How the forms that version 1 of the permalink lacks look in JSON."""
+
+_REPEATS = "repeats"
 _LINKS = ("has", "of", "has-fact", "of-fact")
 
 
@@ -61,6 +67,8 @@ def written(part: Part) -> object:
     match part:
         case Noun():
             plain = [part.id, written(part.description)]
+            if part.repeats:
+                return [*plain, 1, part.name, _REPEATS]
             return [*plain, int(part.hidden), part.name] if part.hidden or part.name else plain
         case Has():
             link = [
@@ -82,7 +90,7 @@ def written(part: Part) -> object:
         case And():
             return ["and", *map(written, part.parts)]
         case Or():
-            return ["or", *map(written, part.parts)]
+            return ["or", *map(written, part.parts), *[_REPEATS] * part.repeats]
         case Not():
             return ["not", written(part.part)]
         case Optionally():
@@ -100,8 +108,11 @@ def written(part: Part) -> object:
             return ["triple", int(part.position), written(part.first), written(part.second)]
         case IsEntity():
             return ["entity"]
+        case IllTyped():
+            return ["ill-typed"]
         case Along():
-            return ["along", _written_route(part.route), written(part.value)]
+            link = ["along", _written_route(part.route), written(part.value)]
+            return link + [_REPEATS] * part.repeats
         case InGraph():
             return ["graph", written(part.clause), written(part.graph)]
         case Holds():
@@ -148,6 +159,8 @@ def read_noun(plain: object, depth: int = 0) -> Noun:
     match plain:
         case [id, description]:
             return read_noun([id, description, 0, ""], depth)
+        case [id, description, 1, name, "repeats"]:
+            return replace(read_noun([id, description, 1, name], depth), repeats=True)
         case [int(id), description, int(hidden), str(name)] if 0 <= id < 10**9:
             if not name or is_variable_name(name):
                 return Noun(int(id), _description(description, depth + 1), bool(hidden), name)
@@ -173,6 +186,8 @@ def _description(plain: object, depth: int) -> Description:
             statement, inverse = map(bool, divmod(_LINKS.index(link), 2))
             subproperties = tuple(map(_iri, others))
             return Has(_iri(iri), read_noun(value, depth), inverse, subproperties, statement)
+        case ["or", *parts, "repeats"] if len(parts) > 1:
+            return any_of([_description(part, depth) for part in parts], repeats=True)
         case ["and" | "or" as connective, *parts] if len(parts) > 1:
             combine = all_of if connective == "and" else any_of
             return combine([_description(part, depth) for part in parts])
@@ -194,8 +209,10 @@ def _description(plain: object, depth: int) -> Description:
             return Triple(Position(position), read_noun(first, depth), read_noun(second, depth))
         case ["entity"]:
             return IsEntity()
-        case ["along", route, value]:
-            return Along(_route(route, depth), read_noun(value, depth))
+        case ["ill-typed"]:
+            return IllTyped()
+        case ["along", route, value, *flag] if flag in ([], [_REPEATS]):
+            return Along(_route(route, depth), read_noun(value, depth), bool(flag))
         case ["graph", part, graph]:
             clause = _description(part, depth)
             if isinstance(clause, Clause):

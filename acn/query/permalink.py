@@ -1,7 +1,8 @@
 """A query as short, self-contained text for a URL.
 
-Version 1 is `1.` and then URL-safe Base64, without padding, of a raw DEFLATE stream. That holds
-the JSON array `[root, focus, order]`, which docs/formats.md describes.
+A link is its version, a dot, and then URL-safe Base64, without padding, of a raw DEFLATE stream.
+That holds the JSON array `[root, focus, order]`, which docs/formats.md describes. Version 2 only
+adds forms, so a query that needs none of them is written as version 1.
 """
 
 import base64
@@ -11,12 +12,19 @@ import zlib
 
 from acn.errors import InputError, TooLargeError
 from acn.query.focus import settled
-from acn.query.notation import damaged, read_noun, read_order, written, written_order
+from acn.query.notation import (
+    SINCE_VERSION_2,
+    damaged,
+    read_noun,
+    read_order,
+    written,
+    written_order,
+)
 from acn.query.reach import stray_references
 from acn.query.scope import columns, visible_nouns
 from acn.query.tree import Noun, Query, nouns
 
-VERSION = "1"
+VERSIONS = ("1", "2")
 MAX_BYTES = 500_000
 MAX_NOUNS = 300
 
@@ -28,17 +36,18 @@ def encode(query: Query) -> str:
     # A small window and table: a page has hundreds of links, and setting up is most of the cost.
     packer = zlib.compressobj(level=6, wbits=-11, memLevel=3)
     packed = packer.compress(text.encode()) + packer.flush()
-    return f"{VERSION}.{base64.urlsafe_b64encode(packed).rstrip(b'=').decode()}"
+    version = VERSIONS[any(form in text for form in SINCE_VERSION_2)]
+    return f"{version}.{base64.urlsafe_b64encode(packed).rstrip(b'=').decode()}"
 
 
 def decode(text: str) -> Query:
     version, dot, payload = text.partition(".")
     if not dot or not version.isdecimal():
         raise damaged("it does not start with a version")
-    if version != VERSION:
+    if version not in VERSIONS:
         raise InputError(
-            f"This link is in format {version[:9]}, and this Navigator reads format {VERSION}. "
-            "Upgrade Navigator to open it."
+            f"This link is in format {version[:9]}, and this Navigator reads up to format "
+            f"{VERSIONS[-1]}. Upgrade Navigator to open it."
         )
     match _unpacked(payload):
         case [root, list(focus), list(order)]:

@@ -16,14 +16,17 @@ from acn.query.tree import (
     InGraph,
     Is,
     IsA,
+    Not,
     Noun,
     Path,
     Query,
     Triple,
+    all_of,
     conjuncts,
     trail,
 )
 from acn.rdf.terms import Iri
+from acn.rdf.vocabulary import WIKIBASE
 
 
 @dataclass(frozen=True, slots=True)
@@ -150,15 +153,21 @@ def fact_in_focus(focus: Focus) -> tuple[Path, Has] | None:
     if not (claim := re.fullmatch(r"(.*/prop/)direct/(P[0-9]+)", link.property.value)):
         return None
     value = Has(Iri(f"{claim[1]}statement/{claim[2]}"), link.value)
-    statement = Noun(fresh_id(focus.query.root), value, hidden=True)
+    id = fresh_id(focus.query.root)
+    statement = Noun(id, all_of([value, not_deprecated(id + 1)]), hidden=True)
     return path, Has(Iri(claim[1] + claim[2]), statement, statement=True)
+
+
+def not_deprecated(id: int) -> Not:
+    """Wikibase keeps the statements that are known to be wrong, and marks them by their rank."""
+    return Not(Has(Iri(WIKIBASE + "rank"), Noun(id, Is(Iri(WIKIBASE + "DeprecatedRank")))))
 
 
 def _qualified(focus: Focus, property: Iri) -> Query | None:
     if (found := fact_in_focus(focus)) is None:
         return None
     path, fact = found
-    value = Noun(max(fresh_id(focus.query.root), fact.value.id + 1))
+    value = Noun(max(fresh_id(focus.query.root), fresh_id(fact.value)))
     grown = replace(fact.value, description=beside(fact.value.description, Has(property, value)))
     edited = put(focus.query, path, replace(fact, value=grown), value)
     return with_new_keys(focus, edited, [value])

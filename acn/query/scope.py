@@ -135,13 +135,13 @@ def columns(root: Noun) -> list[Noun]:
 
 def exported(derived: Derived) -> list[Noun]:
     """The nouns of a summary or a top that are seen outside it."""
+    seen = {noun.id: noun for noun in visible_nouns(derived.source)}
     if isinstance(derived, Summary):
         wanted, values = list(derived.keys), [measure.value for measure in derived.measures]
     else:
         shown = (noun.id for noun in columns(derived.source))
         wanted, values = [*shown, *(s.noun for s in derived.order), *derived.per], []
-        wanted += derived.over
-    seen = {noun.id: noun for noun in visible_nouns(derived.source)}
+        wanted += [*derived.over, *(noun.id for noun in seen.values() if noun.repeats)]
     return [seen[id] for id in dict.fromkeys(wanted) if id in seen] + values
 
 

@@ -153,7 +153,7 @@ def _mended_once(root: Noun) -> Noun | None:
         if isinstance(part, Derived) and is_empty(part.source.description):
             return unwrapped(root, path)
     if root.hidden and is_empty(root.description):
-        return replace(root, hidden=False)
+        return replace(root, hidden=False, repeats=False)
     strays = stray_references(root)
     if not strays:
         return None
@@ -173,7 +173,7 @@ def _mended_once(root: Noun) -> Noun | None:
 
 def _with_a_column(root: Noun) -> Noun:
     for noun in visible_nouns(root):
-        shown = replaced(root, locate(root, noun, ()), replace(noun, hidden=False))
+        shown = replaced(root, locate(root, noun, ()), replace(noun, hidden=False, repeats=False))
         if columns(shown):
             return shown
     return Noun(0)

@@ -46,6 +46,11 @@ class IsEntity:
 
 
 @dataclass(frozen=True, slots=True)
+class IllTyped:
+    """The described literal has the datatype of a number or a date, and a text that is not one."""
+
+
+@dataclass(frozen=True, slots=True)
 class Same:
     """The described thing is the value of the noun with the id `target`."""
 
@@ -130,6 +135,8 @@ class Along:
 
     route: Route
     value: "Noun"
+    repeats: bool = False
+    """Whether a row comes once for each way along the route, as in SPARQL without DISTINCT."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -194,7 +201,10 @@ class Aggregate(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Measure:
-    """An aggregate of the noun `of`, or of whole rows. Its `value` is like a computed one."""
+    """An aggregate of the noun `of`, or of whole rows. Its `value` is like a computed one.
+
+    A sum, an average, a minimum and a maximum pass over ill-typed values.
+    """
 
     function: Aggregate
     of: int | None
@@ -232,7 +242,8 @@ class Sort:
 class Top:
     """The first rows of `source`, a tree of its own, by the values in `order` and then by term.
 
-    A row is made of the columns of `source` and of the nouns named here, all seen outside.
+    A row is made of the columns of `source`, of its nouns that repeat rows, and of the nouns named
+    here, all seen outside. A row whose first sort key is ill-typed takes no part.
     """
 
     source: "Noun"
@@ -254,6 +265,8 @@ class And:
 @dataclass(frozen=True, slots=True)
 class Or:
     parts: tuple["Description", ...]
+    repeats: bool = False
+    """Whether a row comes once for each part that it fits, as from a UNION without DISTINCT."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -266,7 +279,7 @@ class Optionally:
     part: "Description"
 
 
-Filter: TypeAlias = Range | Matches | Spelt
+Filter: TypeAlias = Range | Matches | Spelt | IllTyped
 Leaf: TypeAlias = Anything | IsA | Is | IsEntity | Same | Filter
 Clause: TypeAlias = IsA | Has | Along | Triple
 Derived: TypeAlias = Summary | Top
@@ -284,6 +297,8 @@ class Noun:
     hidden: bool = False
     name: str = ""
     """The variable's name, where it was given one outside Navigator."""
+    repeats: bool = False
+    """Whether a row comes once for each value of this hidden noun."""
 
 
 Part: TypeAlias = Noun | Description | Expression
@@ -329,7 +344,7 @@ def with_children(part: Part, new: Sequence[Part]) -> Part:
     below, nouns = cast("Sequence[Description]", new), cast("Sequence[Noun]", new)
     match part:
         case Noun():
-            return Noun(part.id, below[0], part.hidden, part.name)
+            return Noun(part.id, below[0], part.hidden, part.name, part.repeats)
         case Has():
             return Has(part.property, nouns[0], part.inverse, part.subproperties, part.statement)
         case Alongside():
@@ -337,15 +352,17 @@ def with_children(part: Part, new: Sequence[Part]) -> Part:
         case And():
             return all_of(below)
         case Or():
-            return any_of(below)
+            return any_of(below, repeats=part.repeats)
         case Not() | Optionally():
             return type(part)(below[0])
         case Triple():
             return Triple(part.position, nouns[0], nouns[1])
         case Anything() | IsA() | Is() | IsEntity() | Same() | Range() | Matches() | Spelt():
             return part
+        case IllTyped():
+            return part
         case Along():
-            return Along(part.route, nouns[0])
+            return Along(part.route, nouns[0], part.repeats)
         case InGraph():
             return InGraph(cast(Clause, new[0]), nouns[1])
         case Holds():
@@ -378,9 +395,11 @@ def all_of(parts: Iterable[Description]) -> Description:
     return And(flat) if len(flat) > 1 else flat[0] if flat else Anything()
 
 
-def any_of(parts: Iterable[Description]) -> Description:
-    flat = tuple([leaf for part in parts for leaf in disjuncts(part)])
-    return Or(flat) if len(flat) > 1 else flat[0] if flat else Anything()
+def any_of(parts: Iterable[Description], *, repeats: bool = False) -> Description:
+    flat: list[Description] = []
+    for part in parts:
+        flat += part.parts if isinstance(part, Or) and part.repeats == repeats else [part]
+    return Or(tuple(flat), repeats) if len(flat) > 1 else flat[0] if flat else Anything()
 
 
 def walk(part: Part) -> Iterator[tuple[Path, Part]]:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from acn.query.expressions import referred
 from acn.query.focus import narrows
+from acn.query.ill_typed import competing
 from acn.query.scope import is_empty, is_frame, pruned
 from acn.query.tree import (
     Computed,
@@ -32,5 +33,7 @@ def witness(root: Noun) -> Noun | None:
         and isinstance(table := root.description, Derived)
         and not narrows(root, table)
     ):
-        return witness(table.source) if isinstance(table, Top) or table.keys else None
+        if isinstance(table, Top):
+            return witness(competing(table, table.source) or table.source)
+        return witness(table.source) if table.keys else None
     return root

@@ -1,7 +1,7 @@
 """The labels of a page's terms, with what tells homonyms apart, in one request."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 
@@ -9,7 +9,7 @@ from acn.jobs.deadline import Deadline
 from acn.rdf.folding import fold
 from acn.rdf.terms import Iri, Literal, Term, can_be_named
 from acn.sources.batching import Batcher
-from acn.sources.source import Row
+from acn.sources.source import Row, Table
 from acn.sparql.labelling import Labelling
 from acn.sparql.writer import Writer, surely_bound
 
@@ -42,9 +42,11 @@ def fetch_labels(
     vocabulary: Iterable[Iri],
     entities: Iterable[Iri],
     deadline: Deadline,
-) -> Labels:
+    along: Sequence[str] = (),
+) -> tuple[Labels, list[Table]]:
+    """Also the tables of the parts `along`, which are sent in the same request."""
     if not labelling.choices:
-        return Labels()
+        return Labels(), batcher.select(along, deadline)
     writer = Writer(None, batcher.dialect)
 
     def labelled(iris: Iterable[Iri], proxies: bool) -> list[str]:
@@ -60,15 +62,17 @@ def fetch_labels(
     # Hints for homonyms must not push the labels past a row cap.
     most = min(_MOST_LINKS, batcher.dialect.row_cap // 4 or _MOST_LINKS)
     twins = [_twins(writer, labelling, pattern, most) for pattern in things]
-    tables = batcher.select(parts + twins, deadline)
+    tables = batcher.select([*parts, *twins, *along], deadline)
+    tables, others = tables[: len(parts + twins)], tables[len(parts + twins) :]
     rows = [row for table in tables for row in table.rows]
     best = _best(rows, "other", "otherLabel") | _best(rows, "e", "label")
-    return Labels(
+    labels = Labels(
         {iri: label.value for iri, label in best.items()},
         _links(rows),
         {iri: label.language for iri, label in best.items()},
         all(table.complete for table in tables),
     )
+    return labels, others
 
 
 def _twins(writer: Writer, labelling: Labelling, labelled: str, most: int) -> str:

@@ -8,6 +8,7 @@ from acn.rdf.terms import Iri, Literal
 from acn.rdf.values import DOUBLE
 from acn.rdf.vocabulary import XSD
 from acn.sparql.guarding import NOTHING, Guards
+from acn.sparql.ill_typed import ill_typed
 from acn.sparql.writer import Writer
 
 _INFIX = {"+", "-", "*", "/", "=", "!=", "<", "<=", ">", ">=", "&&", "||"}
@@ -30,6 +31,9 @@ def formula(writer: Writer, expression: Expression, term: Callable[[int], str]) 
             return term(noun)
         case Fixed(constant):
             return writer.term(constant)
+        case Call("<=" | ">=" as sign, (Refer(one), Refer(two))) if writer.guards:
+            # Oxigraph finds any term equal to itself, even one without a value.
+            return f"IF({ill_typed(writer, term(one))}, {NOTHING}, {term(one)} {sign} {term(two)})"
         case Call(function, arguments) if function in _INFIX:
             return f" {function} ".join(map(operand, arguments))
         case Call(function, (only,)) if function in _PREFIX:

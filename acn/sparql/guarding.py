@@ -10,9 +10,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from acn.query.expressions import FUNCTIONS, Call, Expression, Fixed, Refer, Type, type_of_term
+from acn.query.ill_typed import ORDERS
 from acn.rdf.terms import Iri
 from acn.rdf.values import BOOLEAN, DATE, DATE_TIME, MONTH, STRING, YEAR
 from acn.rdf.vocabulary import RDF, XSD
+from acn.sparql.ill_typed import ill_typed
 from acn.sparql.writer import Writer
 
 NOTHING = "?_nothing"
@@ -20,7 +22,6 @@ UNREAD_LITERAL = "SR586"
 """Virtuoso's error when isNumeric meets a constant that it has looked up but not read."""
 _NUMBER_TEST = re.compile(r'"(?:[^"\\]|\\.)*"|<[^<>"\s]*>|isNumeric\((\?\w+)\)')
 _YES, _NO = "(1 = 1)", "(1 = 0)"
-_ORDERS = ("<", "<=", ">", ">=")
 _MOMENTS = (DATE, DATE_TIME, MONTH, YEAR)
 _POINT = "[+-]?([0-9]+[.]?[0-9]*|[.][0-9]+)"
 _NUMERALS = {"xsd:integer": "^[+-]?[0-9]+$", "xsd:decimal": f"^{_POINT}$"} | dict.fromkeys(
@@ -131,7 +132,7 @@ class Guards:
                 return Guarded(defined, self._equal(one, two, function == "sameTerm"), Type.TRUTH)
             case "!=", [one, two]:
                 return Guarded(defined, f"(!{self._equal(one, two, False)})", Type.TRUTH)
-            case _, [one, two] if function in _ORDERS:
+            case _, [one, two] if function in ORDERS:
                 return self._ordered(function, one, two)
             case "isNumeric", [only]:
                 return Guarded(defined, self._is(Type.NUMBER, only), Type.TRUTH)
@@ -213,7 +214,7 @@ class Guards:
 
         a, b = one.value, two.value
         texts = _all([both(Type.TEXT), self._same_language(a, b)])
-        dates = _all([both(Type.DATE), f"(DATATYPE({a}) = DATATYPE({b}))"])
+        dates = _all([self._is_date(one), self._is_date(two), f"(DATATYPE({a}) = DATATYPE({b}))"])
         comparable = _any([both(Type.NUMBER), texts, dates])
         value = _choice(texts, f"(STR({a}) {operator} STR({b}))", f"({a} {operator} {b})")
         return Guarded(_all([one.is_defined, two.is_defined, comparable]), value, Type.TRUTH)
@@ -224,9 +225,15 @@ class Guards:
             return self.truth(operand)
         if kind in (Type.ANY, Type.ENTITY):
             return operand
-        fits = self._is(kind, operand)
+        fits = self._is_date(operand) if kind == Type.DATE else self._is(kind, operand)
         spare = {Type.NUMBER: "1", Type.TEXT: '""', Type.DATE: "NOW()"}[kind]
         return Guarded(_all([operand.is_defined, fits]), _choice(fits, operand.value, spare), kind)
+
+    def _is_date(self, operand: Guarded) -> str:
+        is_valid = (
+            f"(!{ill_typed(self.writer, operand.value)})" if operand.type == Type.ANY else _YES
+        )
+        return _all([self._is(Type.DATE, operand), is_valid])
 
     def _is(self, kind: Type, operand: Guarded) -> str:
         if operand.type != Type.ANY:

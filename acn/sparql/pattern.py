@@ -11,6 +11,8 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple, assert_never
 
 from acn.query.expressions import Call, Expression, Refer, referred
+from acn.query.ill_typed import has_bound
+from acn.query.repeats import tagged
 from acn.query.scope import certain_nouns, is_empty, pruned
 from acn.query.tree import (
     Along,
@@ -25,6 +27,7 @@ from acn.query.tree import (
     Filter,
     Has,
     Holds,
+    IllTyped,
     InGraph,
     Is,
     IsA,
@@ -49,13 +52,14 @@ from acn.query.tree import (
     walk,
 )
 from acn.rdf.terms import Constant, Iri
-from acn.rdf.values import STRING, is_compared_by_value
+from acn.rdf.values import DECIMAL, INTEGER, STRING, is_compared_by_value
 from acn.sparql.aliases import terms_of
 from acn.sparql.closures import route_pattern
 from acn.sparql.conditions import equals, fits, same, spelt, within
 from acn.sparql.derived import Select, Subqueries
 from acn.sparql.formulas import formula, property_path, verdict, with_fallbacks
 from acn.sparql.group import Anchor, Group
+from acn.sparql.ill_typed import ill_typed
 from acn.sparql.labelling import Labelling, Words
 from acn.sparql.writer import Writer, block, union
 
@@ -87,7 +91,7 @@ class Compiler:
         self, root: Noun, keep: Collection[int], among: Candidates | None = None
     ) -> list[str]:
         """Lines whose solutions, projected on the nouns in `keep`, are the tree's."""
-        return _Translation(self, pruned(root), keep).lines(among)
+        return _Translation(self, pruned(tagged(root)), keep).lines(among)
 
     def subquery(self, derived: Derived) -> Select:
         return Subqueries(self.writer, self.variable, self.pattern, self.stepwise).select(derived)
@@ -399,7 +403,11 @@ class _Translation:
             case Is(term):
                 return equals(self._writer, node, term)
             case Range():
-                return within(self._writer, node, part)
+                test = within(self._writer, node, part)
+                # A test for a number already fails an ill-typed one.
+                return test if part.datatype in (INTEGER, DECIMAL) else self._if_valid(node, test)
+            case IllTyped():
+                return ill_typed(self._writer, node)
             case IsEntity():
                 return f"!isLiteral({node})"
             case Same(target):
@@ -418,7 +426,8 @@ class _Translation:
                 exists = isinstance(negated, Matches | Spelt) or not (
                     _is_test(negated) or isinstance(negated, Or)
                 )
-                return f"NOT {test}" if exists and test.startswith("EXISTS") else f"!({test})"
+                test = f"NOT {test}" if exists and test.startswith("EXISTS") else f"!({test})"
+                return self._if_valid(node, test) if has_bound(negated) else test
             case And(parts) | Or(parts) if isinstance(part, Or) or _is_test(part):
                 operator = " && " if isinstance(part, And) else " || "
                 return operator.join(f"({self._test(p, node, group)})" for p in parts)
@@ -435,6 +444,9 @@ class _Translation:
                 return self._exists(part, node, group)
             case _:
                 assert_never(part)
+
+    def _if_valid(self, node: str, test: str) -> str:
+        return f"({test}) && !{ill_typed(self._writer, node)}" if self._writer.guards else test
 
     def _has_label(self, node: str, test: Callable[[str], str]) -> str:
         label = self._helper("label")

@@ -3,6 +3,8 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
+from acn.query.ill_typed import may_be_ill_typed
+from acn.query.repeats import has_repeats, with_repeats_shown
 from acn.query.scope import (
     always_bound,
     columns,
@@ -11,10 +13,13 @@ from acn.query.scope import (
     is_frame,
     may_be_literal,
     pruned,
+    visible_nouns,
 )
-from acn.query.tree import Query, Summary, Top
+from acn.query.tree import Along, Has, Is, IsA, Matches, Noun, Or, Query, Same, Summary, Top, level
+from acn.rdf.terms import Iri
 from acn.sparql.derived import Select
 from acn.sparql.guarding import language_of
+from acn.sparql.ill_typed import ill_typed
 from acn.sparql.pattern import Compiler
 from acn.sparql.writer import Writer, block
 
@@ -84,11 +89,20 @@ def ordering(compiler: Compiler, query: Query) -> Ordering:
     for sort in query.order:
         key = node = compiler.variable(sort.noun)
         is_hidden, is_unsure = sort.noun not in shown, sort.noun not in certain
-        if is_unsure and (sort.alphabetical or is_hidden or not sort.descending):
+        is_doubtful = compiler.writer.guards and not sort.alphabetical
+        is_doubtful = is_doubtful and may_be_ill_typed(query.root, sort.noun)
+        if is_unsure and (sort.alphabetical or is_hidden or is_doubtful or not sort.descending):
             found.criteria.append((f"BOUND({node})", True))
             if is_hidden:
                 found.keys[f"BOUND({node})"] = f"MAX(BOUND({node}))"
-        if sort.alphabetical:
+        best, loser = ("MAX", _FIRST_IRI) if sort.descending else ("MIN", _LAST_TEXT)
+        if is_doubtful:
+            test = ill_typed(compiler.writer, node)
+            found.criteria.append((f"ASC({test})", False))
+        if is_doubtful and is_hidden:
+            found.keys[f"ASC({test})"] = f"MIN(IF(!BOUND({node}) || {test}, 1, 0))"
+            found.keys[key] = f"{best}(IF(!BOUND({node}) || {test}, {loser}, {node}))"
+        elif sort.alphabetical:
             key = f"{node}_key"
             named = f"{node}_known" if is_unsure else node
             if is_unsure:
@@ -98,10 +112,10 @@ def ordering(compiler: Compiler, query: Query) -> Ordering:
             found.lines.extend(compiler.labelling.sort_key(compiler.writer, named, key))
         if is_hidden and (is_unsure or sort.alphabetical):
             # One unbound value would spoil the aggregate, so a term that always loses stands in.
-            best, loser = ("MAX", _FIRST_IRI) if sort.descending else ("MIN", _LAST_TEXT)
-            found.keys[key] = f"{best}(COALESCE(IF(BOUND({node}), {key}, {node}), {loser}))"
+            value = f"{best}(COALESCE(IF(BOUND({node}), {key}, {node}), {loser}))"
+            found.keys.setdefault(key, value)
         elif is_hidden or sort.alphabetical:
-            found.keys[key] = f"{'MAX' if is_hidden and sort.descending else 'MIN'}({key})"
+            found.keys.setdefault(key, f"{best if is_hidden else 'MIN'}({key})")
         found.criteria.append((key, sort.descending))
     return found
 
@@ -137,6 +151,8 @@ def select(compiler: Compiler, query: Query) -> str:
     head = f"SELECT DISTINCT {' '.join(map(compiler.variable, shown))}"
     if is_empty(query.root.description):
         return "\n".join([head, *block("WHERE", ["FILTER(1 = 0)  # Nothing is asked yet."])])
+    if has_repeats(query.root):
+        return compiler.writer.query(_with_repeats(compiler, query))
     order = ordering(compiler, query)
     if whole := _lone_subquery(compiler, query, order):
         return compiler.writer.query(whole.lines)
@@ -148,6 +164,43 @@ def select(compiler: Compiler, query: Query) -> str:
     if order.criteria:
         lines.append("ORDER BY " + " ".join(order.conditions()))
     return compiler.writer.query(lines)
+
+
+def _with_repeats(compiler: Compiler, query: Query) -> list[str]:
+    head = [compiler.variable(noun.id) for noun in columns(query.root)]
+    full = with_repeats_shown(query)
+    order, kept = ordering(compiler, full), kept_nouns(full)
+    whole = _lone_subquery(compiler, full, order)
+    source = top.source if isinstance(top := full.root.description, Top) else full.root
+    if whole and isinstance(top, Top) and not top.per and _is_listed_once(source, kept):
+        return Select(head, whole.body, whole.tail).lines
+    body = compiler.pattern(full.root, kept) + order.lines
+    shown = [noun.id for noun in columns(full.root)]
+    tail = ["ORDER BY " + " ".join(order.conditions())] if order.criteria else []
+    if order.keys:
+        rows = "\n".join(compiler.pattern(full.root, kept))
+        ordered, conditions = in_total_order(compiler, full, rows)
+        body, tail = block("", ordered.split("\n")), [f"ORDER BY {conditions}"]
+    elif not _is_listed_once(full.root, shown):
+        body = Select([*map(compiler.variable, shown)], body, distinct=True).nested(compiler.writer)
+    return Select(head, body, tail).lines
+
+
+def _is_listed_once(root: Noun, kept: Collection[int]) -> bool:
+    """Whether no two solutions of the tree's pattern agree on the nouns in `kept`."""
+    if any(
+        isinstance(part, Or | Along | Matches)
+        or (isinstance(part, Has) and part.subproperties)
+        or (isinstance(part, IsA) and part != IsA(part.type))
+        for part in level(root)
+    ):
+        return False
+    return all(noun.id in kept or _is_one_term(noun) for noun in visible_nouns(root))
+
+
+def _is_one_term(noun: Noun) -> bool:
+    said = noun.description
+    return isinstance(said, Same) or (isinstance(said, Is) and isinstance(said.term, Iri))
 
 
 def _lone_subquery(compiler: Compiler, query: Query, order: Ordering) -> Select | None:

@@ -20,10 +20,15 @@ _BACKSLASH_U = re.compile(r"(\\\\)([uU])|\\.")
 
 
 class Writer:
-    """Writes the terms of one query, and remembers the prefixes that it must declare."""
+    """Writes the terms of one query, and remembers the prefixes that it must declare.
 
-    def __init__(self, prefixes: Prefixes | None = None, dialect: Dialect = STANDARD) -> None:
-        self._prefixes, self.dialect = prefixes, dialect
+    Without `guards`, the query has no tests for ill-typed values: it is known to meet none.
+    """
+
+    def __init__(
+        self, prefixes: Prefixes | None = None, dialect: Dialect = STANDARD, *, guards: bool = True
+    ) -> None:
+        self._prefixes, self.dialect, self.guards = prefixes, dialect, guards
         self._used: dict[str, str] = {}
 
     def term(self, term: Constant) -> str:

@@ -7,6 +7,7 @@ from itertools import islice
 from acn.errors import QueryFailedError
 from acn.jobs.deadline import Deadline
 from acn.navigation.inquiry import Inquiry, counting, solutions
+from acn.query.repeats import projected, with_repeats_shown
 from acn.query.scope import columns, is_empty
 from acn.query.tree import Query
 from acn.rdf.terms import Blank, Cells, Iri, Literal
@@ -30,16 +31,18 @@ class Listing:
     must_sort: bool = False
 
 
-def all_rows(inquiry: Inquiry, query: Query) -> Iterator[Cells]:
-    """The rows of a query, in its order."""
-    if is_empty(query.root.description):
+def all_rows(inquiry: Inquiry, asked: Query) -> Iterator[Cells]:
+    """The rows of a query, in its order and with its repeats."""
+    if is_empty(asked.root.description):
         return iter(())
+    query = with_repeats_shown(asked)
     compiler, shown = inquiry.compiler, columns(query.root)
     variables = [compiler.variable(noun.id) for noun in shown]
     pattern = solutions(compiler, query.root, [noun.id for noun in shown], None)
     keyed = solutions(compiler, query.root, kept_nouns(query), None)
     ordered, _ = in_total_order(compiler, query, keyed)
-    return harvest(inquiry, Listing(pattern, variables, ordered, bool(query.order)))
+    rows = harvest(inquiry, Listing(pattern, variables, ordered, bool(query.order)))
+    return iter(projected(rows, query, asked))
 
 
 def with_labels(inquiry: Inquiry, rows: Iterator[Cells]) -> Iterator[Cells]:

@@ -5,7 +5,7 @@ import math
 from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from decimal import Decimal
 from itertools import count, pairwise
 from operator import itemgetter
@@ -14,10 +14,11 @@ from acn.errors import InputError
 from acn.jobs.deadline import Deadline
 from acn.navigation.inquiry import SAMPLE, Inquiry, solutions
 from acn.navigation.place import Place
-from acn.query.edits import Insert, apply
 from acn.query.focus import Focus
-from acn.query.scope import pruned
-from acn.query.tree import Query, Range, all_of, conjuncts, replaced
+from acn.query.keeping import keeping
+from acn.query.repeats import with_repeats_shown
+from acn.query.scope import columns, pruned
+from acn.query.tree import Query, Range
 from acn.query.typed import bound_value, is_bound
 from acn.rdf.terms import Cells, Literal, Term
 from acn.rdf.values import DATE, DATE_TIME, number, number_literal, year_literal
@@ -78,33 +79,23 @@ def histogram_of(
 
 
 def within(query: Query, low: Term, high: Term) -> Query:
-    """The noun in focus from `low` to below `high`. A range that it has is narrowed."""
+    """The rows in which the noun in focus is from `low` to below `high`."""
     if not (isinstance(low, Literal) and isinstance(high, Literal)) or not all(
         low.datatype != DATE_TIME and is_bound(end, like=low.datatype) for end in (low, high)
     ):
         raise InputError("A range needs two numbers, two years or two days.")
     if bound_value(low) >= bound_value(high):
         raise InputError("A range must start below its end.")
-    noun, new = Focus.of(query).noun, Range(low, high, high_strict=True)
-    parts = list(conjuncts(noun.description))
-    for index, old in enumerate(parts):
-        if isinstance(old, Range) and is_bound(low, like=old.datatype):
-            if old.low and bound_value(old.low) >= bound_value(low):
-                new = replace(new, low=old.low, low_strict=old.low_strict)
-            if old.high and bound_value(old.high) < bound_value(high):
-                new = replace(new, high=old.high, high_strict=old.high_strict)
-            parts[index] = new
-            return replace(query, root=replaced(query.root, (*query.focus, 0), all_of(parts)))
-    return apply(query, Insert(new)) or query
+    return keeping(query, Focus.of(query).noun.id, Range(low, high, high_strict=True)) or query
 
 
 def _tally(inquiry: Inquiry, place: Place, noun: int) -> tuple[dict[Term, int], bool]:
-    compiler, root = inquiry.compiler, place.query.root
+    compiler, root = inquiry.compiler, with_repeats_shown(place.query).root
     node = compiler.variable(noun)
 
     def fetch(sampled: bool, deadline: Deadline) -> tuple[dict[Term, int], bool]:
         rows = solutions(
-            compiler, root, [c.noun for c in place.columns], SAMPLE if sampled else None
+            compiler, root, [own.id for own in columns(root)], SAMPLE if sampled else None
         )
         query = f"SELECT {node} (COUNT(*) AS ?n) WHERE {{ {rows} }} GROUP BY {node}"
         query = with_digits(compiler.writer, f"{query} LIMIT {_MOST_VALUES}", [node])

@@ -14,10 +14,11 @@ from acn.navigation.suggestion import Suggestion
 from acn.query.edits import Choose, Move, apply
 from acn.query.expressions import Fixed, Gap, Refer
 from acn.query.focus import Focus
+from acn.query.keeping import keeping
 from acn.query.permalink import decode, encode
-from acn.query.scope import is_empty
+from acn.query.scope import columns, is_empty
 from acn.query.summarising import is_yes_or_no
-from acn.query.tree import Derived, Holds, Is, Path, Query, Range, any_of, noun_paths, walk
+from acn.query.tree import Derived, Holds, Is, Matches, Path, Query, Range, any_of, noun_paths, walk
 from acn.query.typed import read_filters
 from acn.rdf.ordering import Kind, key_of
 from acn.rdf.terms import Blank, Literal, parse_term
@@ -96,6 +97,7 @@ def drawn(query: Query, template: str, **more: object) -> str:
         words=spaced(place.spans),
         move=lambda path: links.place(apply(place.query, Move(path)) or place.query),
         replaces=focus.value is not None,
+        operator=type(focus.own_operator).__name__.lower(),
         owner_path=_path_of(place.query, focus.owner.id) if place.owner and focus.owner else None,
         examples=requested.catalog().examples(links.source, requested.messages())
         if place.is_initial
@@ -109,10 +111,17 @@ def drawn(query: Query, template: str, **more: object) -> str:
         verdict=_verdict(place),
         near_misses=near_misses(place.query) if is_dead_end and not is_search else None,
         sampled_counts=requested.messages().gettext(SAMPLED_COUNTS),
+        is_for_words=_is_for_words(place, view),
         unmet=_unmet_filter(place, view),
         **more,
         **requested.frame(*_KEPT),
     )
+
+
+def _is_for_words(place: Place, view: View) -> bool:
+    """Whether the typed text can only be part of a name, and so is no bound and no pattern."""
+    readings = read_filters(view.find, language=place.speech.code)
+    return all(isinstance(reading, Matches) for reading in readings)
 
 
 def _is_computed(query: Query) -> bool:
@@ -130,6 +139,8 @@ def _unmet_filter(place: Place, view: View) -> Query | None:
     """The query with the bounds that were typed, if no value is within them."""
     readings = read_filters(view.find, language=place.speech.code)
     ranges = [found for found in readings if isinstance(found, Range)]
+    if not place.is_fully_searched:
+        return None
     if not ranges or place.is_initial or any(s.kind == "filter" for s in place.suggestions):
         return None
     values = (row[place.columns.index(place.focus)] for row in place.result.rows if place.focus)
@@ -157,8 +168,8 @@ def _path_of(query: Query, noun: int) -> Path:
 
 @blueprint.get("/explore/choose")
 def choose() -> ResponseReturnValue:
-    """Put one value, several as an `or`, or a range at the focus or at the noun `column`."""
-    query = requested.query()
+    """Put values at the focus. With a `column` or a range, keep the rows that have them."""
+    query, noun = requested.query(), None
     if "column" in request.args:
         noun = requested.integer("column", 0, most=10**9)
         query = apply(query, Move(_path_of(query, noun))) or query
@@ -168,8 +179,11 @@ def choose() -> ResponseReturnValue:
         query = decode(encode(within(at_noun, *ends)))
     terms = [parse_term(text) for text in dict.fromkeys(request.args.getlist("term"))]
     if values := [Is(term) for term in terms if not isinstance(term, Blank)]:
+        is_column = noun in [own.id for own in columns(query.root)]
+        wanted = any_of(values)
+        edited = keeping(query, noun or 0, wanted) if is_column else apply(query, Choose(wanted))
         # Through its permalink, which checks the terms and the size.
-        query = decode(encode(apply(query, Choose(any_of(values))) or query))
+        query = decode(encode(edited or query))
     return redirect(Addresses(requested.explorer().source.name, *_KEPT).place(query), 303)
 
 
@@ -246,6 +260,10 @@ def place_json(place: Place, source: str) -> dict[str, object]:
             for suggestion in place.suggestions
         ],
         "pending": place.pending,
+        "left_out": [
+            {"count": own.count, "text": own.text, "href": links.place(own.query, "/api/place")}
+            for own in place.left_out
+        ],
         "more": sorted(place.more),
         "notices": place.notices + place.readings,
     }

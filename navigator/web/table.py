@@ -5,7 +5,7 @@ from urllib.parse import quote
 
 from acn.navigation.place import Column, Place
 from acn.query.permalink import encode
-from acn.rdf.terms import Blank, Iri, Literal, Term, can_be_named
+from acn.rdf.terms import LONGEST_TEXT, Blank, Iri, Literal, Term, fits_in_link
 from acn.rdf.values import STRING, number
 from navigator.web.addresses import Addresses
 
@@ -43,14 +43,14 @@ def cells(
         text, hint, quoted = (
             place.labels[term].strip() or "“”",
             place.hints.get(term, ""),
-            quote(str(term), safe=":/"),
+            quote(str(term), safe=":/") if len(term.value) <= LONGEST_TEXT else "",
         )
         if isinstance(term, Blank):
             described = place.with_value(column, term) if refines else None
             chosen = links.place(described) if described else None
             has_page = blanks_have_pages and (refines or term in place.result.blanks)
         else:
-            is_named = can_be_named(term) and not column.is_list
+            is_named = fits_in_link(term) and not column.is_list
             chosen = (
                 f"{choose}&column={column.noun}&term={quoted}" if is_named and refines else None
             )

@@ -13,7 +13,7 @@ from acn.navigation.place import Place, View
 from acn.navigation.text import Answers, text_place
 from acn.query.permalink import encode
 from acn.query.tree import Query
-from acn.rdf.terms import Blank, Literal, can_be_named
+from acn.rdf.terms import Blank, Literal, fits_in_link
 from acn.rdf.values import YEAR, number
 from acn.views.charts import (
     MOST_BARS,
@@ -116,7 +116,7 @@ class _Request:
                 choice.column, choice.term
             )
             return self.links.place(described) if described else None
-        if choice and can_be_named(choice.term):
+        if choice and fits_in_link(choice.term):
             return f"&column={choice.column.noun}&term={quote(str(choice.term), safe=':/')}"
         return None
 

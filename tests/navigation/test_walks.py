@@ -89,6 +89,7 @@ STARTS = [
     "SELECT ?a ?n { ?a :weight ?n } ORDER BY DESC(?n) LIMIT 5",
     "SELECT ?a { ?a a :Deal } LIMIT 2",
     "SELECT ?a ?n { ?a :weight ?n FILTER(?n + 1 IN (2, 3)) }",
+    "SELECT ?n { ?a :weight ?n }",
 ]
 CLICKS = [
     ["that has a rank", "that has a value"],
@@ -101,7 +102,7 @@ OPERATORS = """
     and or not none optional delete ascending descending unsorted hide show triple inverse-triple
     triple-predicate count sum average minimum maximum list sample count-per count-by per not-per
     zeros whether highest lowest top bottom first go-on function argument as-column transitive
-    direct through subclasses no-subclasses kinds items graph qualifier
+    direct through subclasses no-subclasses kinds items graph qualifier distinct
 """
 
 

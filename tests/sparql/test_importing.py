@@ -1,6 +1,7 @@
 """An imported query must give the rows that an engine gives for its text."""
 
 import random
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -10,6 +11,7 @@ from acn.navigation.place import View
 from acn.query.permalink import decode, encode
 from acn.sparql.importing import read_sparql, read_to_relax
 from acn.sparql.labelling import Labelling
+from acn.views.harvest import all_rows
 from tests.support.cases import LABEL, Bench
 from tests.support.engine import opened, tangle
 from tests.support.graphs import EX, follow
@@ -79,13 +81,22 @@ SELECT ?a ?n { ?a :v ?n FILTER(?n > 4) } ORDER BY DESC(?n) STR(?a) LIMIT 1
 SELECT DISTINCT ?n { ?a :v ?n FILTER(?n > 4) } ORDER BY DESC(?n) LIMIT 2 OFFSET 1
 SELECT DISTINCT ?a { ?a :size ?n } ORDER BY DESC(?n) LIMIT 2
 SELECT ?a ?n { ?a :size [] OPTIONAL { ?a :rank ?n } } ORDER BY ?n LIMIT 1
+SELECT ?a { ?a :p ?b } ORDER BY STR(?a) LIMIT 7
+SELECT ?a { ?a :p ?b } ORDER BY DESC(STR(?a)) OFFSET 3
+SELECT ?n { ?a :v ?n FILTER(?n > 4) } ORDER BY DESC(?n) LIMIT 10
+SELECT (COUNT(*) AS ?n) { VALUES ?a { 1 1 } }
+SELECT ?a { VALUES ?a { :e1 :e2 :e1 } ?a :p [] }
+SELECT ?a { { ?a :p ?b } UNION { ?a :p ?b } }
+SELECT ?a { { ?a a :A } UNION { ?a a :B } UNION { ?a :p [] } }
+SELECT ?a { ?a :p/:p [] }
+SELECT ?a { ?a !:p ?b }
+SELECT (COUNT(?b) AS ?n) { ?a :p ?b } GROUP BY ?a
+SELECT (SUM(?n) AS ?s) { { SELECT ?n { ?a :v ?n FILTER(?n > 4) } ORDER BY ?n LIMIT 9 } }
 """
 REFUSED = {
-    "SELECT ?a { ?a :p ?b } LIMIT 3": "LIMIT over duplicate rows",
-    "SELECT ?a { ?a :p ?b } OFFSET 3": "OFFSET over duplicate rows",
+    "SELECT ?a { { SELECT ?a { ?a :p|:q ?b } LIMIT 3 } }": "under the LIMIT of a subquery",
     "SELECT DISTINCT ?a { ?a :p ?b, ?c } ORDER BY ?b ?c LIMIT 3": "LIMIT with DISTINCT",
     "SELECT (COUNT(*) AS ?n) { ?a :p|:q ?b }": r"path with \|",
-    "SELECT (COUNT(*) AS ?n) { VALUES ?a { 1 1 } }": "VALUES with a repeated row",
     "SELECT ?g { GRAPH ?g { } }": "GRAPH without",
     "SELECT * { GRAPH ?g { { SELECT ?a { ?a a :A } LIMIT 1 } } }": "LIMIT inside GRAPH",
     "SELECT ?a { SERVICE <http://endpoint.test/> { ?a :p ?b } }": "SERVICE cannot",
@@ -121,8 +132,29 @@ def test_the_tree_has_the_columns_and_rows_of_the_text(graph, text):
     place = finder.explorer.visit(decode(encode(query)), View(rows=1_000))
     selected = [variable.value for variable in plain.store.query(PREFIXES + text).variables]
     assert [column.name for column in place.columns] == selected
-    assert set(place.result.rows) == set(plain.rows(PREFIXES + text)) != set()
-    assert set(plain.rows(place.sparql)) == set(place.result.rows)
+    rows = Counter(place.result.rows)
+    assert rows == Counter(plain.rows(PREFIXES + text)) and place.result.total == rows.total() > 0
+    assert Counter(plain.rows(place.sparql)) == rows
+    assert Counter(all_rows(finder.explorer.inquiry(), query)) == rows
+
+
+def test_a_choice_of_properties_gives_a_row_for_each_that_holds(graph):
+    """As the standard and rdflib have it. Oxigraph gives such a row once."""
+    finder, plain = graph
+    place = finder.explorer.visit(
+        read_sparql(f"{PREFIXES} SELECT * {{ ?a :p|:p|:q ?b }}", {}), View(rows=1_000)
+    )
+    union = "SELECT ?a ?b { { ?a :p ?b } UNION { ?a :p ?b } UNION { ?a :q ?b } }"
+    assert Counter(place.result.rows) == Counter(plain.rows(PREFIXES + union))
+
+
+def test_the_sentence_says_what_repeats_a_row_and_one_click_ends_that(graph):
+    explorer = graph[0].explorer
+    place = explorer.visit(read_sparql("SELECT ?owner { ?owner :size ?n }", {"": EX}))
+    assert place.sentence.endswith("(once per size)") and place.result.total == 4
+    assert [column.heading for column in place.columns] == ["owner"]
+    [once] = [link for link in place.suggestions if link.value == "distinct"]
+    assert explorer.visit(once.query).result.total == 3
 
 
 @pytest.mark.parametrize(("text", "message"), REFUSED.items())
@@ -144,10 +176,12 @@ def test_random_texts_keep_their_rows_or_are_refused(seed):
         try:
             query = read_sparql(text, {})
         except InputError as error:
-            assert "under an aggregate cannot be read" in str(error), text
+            assert "its duplicate rows would count" in str(error), text
             continue
-        rows = set(bench.rows(text))
-        assert set(bench.rows(bench.sparql(query))) == rows, text
+        # Oxigraph drops the repeats of a choice of properties.
+        kept = set if "|:" in text else Counter
+        rows = kept(bench.rows(text))
+        assert kept(bench.rows(bench.sparql(query))) == rows, text
         answered += bool(rows)
     assert answered > 80
 

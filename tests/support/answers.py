@@ -1,11 +1,12 @@
 """An engine's rows against the evaluator's, loosely where engines may differ."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from contextlib import suppress
 from copy import copy
 from functools import cmp_to_key
 from itertools import combinations
 
+from acn.query.repeats import repeating_nouns
 from acn.query.scope import columns
 from tests.support.calculator import Jumble, Rough, Undecided, kind_of
 from tests.support.tables import by_key
@@ -29,9 +30,12 @@ class Answers:
             for id in self.ids
             if isinstance(found.get(id), Rough | Jumble)
         }
-        self.rows = defaultdict(list)
+        self.rows, repeating = defaultdict(list), [n.id for n in repeating_nouns(query.root)]
+        self.repeats = Counter()
         for found in solutions:
             self.rows[self.seen([found.get(id) for id in self.ids])].append(found)
+        for row, own in self.rows.items():
+            self.repeats[row] = len({tuple(map(found.get, repeating)) for found in own})
 
     def in_any_order(self):
         unordered = copy(self)
@@ -50,11 +54,11 @@ class Answers:
             return f"{extra.pop()} is too many; we lack {[*self.rows.keys() - set(seen)][:2]}"
         if total == len(rows) and (missing := self.rows.keys() - set(seen)):
             return f"{missing.pop()} is missing"
-        if len(set(rows)) < len(rows):
+        if any(n > self.repeats[self.seen(row)] for row, n in Counter(rows).items()):
             return "a row is repeated"
         # Values that we take for one may be several to an engine.
-        if total < len(self.rows) or (total > len(self.rows) and not self.loose):
-            return f"{total} rows, not {len(self.rows)}"
+        if total < self.repeats.total() or (total > self.repeats.total() and not self.loose):
+            return f"{total} rows, not {self.repeats.total()}"
         for early, late in combinations(seen[:: len(seen) // 30 + 1], 2):
             with suppress(Undecided):
                 if self.compared(self.rows[early], self.rows[late]) > 0:
@@ -66,7 +70,8 @@ class Answers:
         for sort in self.order:
 
             def order(first, second, sort=sort):
-                if first and second and (sort.alphabetical or kind_of(first) != kind_of(second)):
+                kinds = {kind_of(first), kind_of(second)}
+                if first and second and (sort.alphabetical or len(kinds - {"ill-typed"}) > 1):
                     if first != second:
                         raise Undecided(first, second)
                 return by_key(first, second, sort.descending)

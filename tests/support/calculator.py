@@ -3,6 +3,7 @@
 `None` is an unbound value or an error.
 """
 
+import datetime
 import math
 import operator
 import re
@@ -40,8 +41,27 @@ def truth(value):
     return None if value is None else Literal(str(bool(value)).lower(), BOOLEAN)
 
 
+def has_no_value(term):
+    """Whether Python's own parsers refuse a number or a date, of the plain forms that tests use."""
+    if not isinstance(term, Literal) or term.datatype not in NUMBERS | MOMENTS:
+        return False
+    kind, text = term.datatype.removeprefix(XSD), term.value
+    if term.datatype in MOMENTS:
+        text = re.sub(r"^-|(Z|[+-]\d\d:\d\d)$", "", text)
+        text += {"gYear": "-01-01", "gYearMonth": "-01"}.get(kind, "")
+        text = "2000" + text[4:] if text.startswith("0000") else text
+    read = {"integer": int, "int": int, "dateTime": datetime.datetime.fromisoformat}
+    try:
+        value = read.get(kind, datetime.date.fromisoformat if term.datatype in MOMENTS else float)(
+            text
+        )
+    except ValueError:
+        return True
+    return value != value or (kind == "dateTime" and "T" not in text)
+
+
 def amount(term):
-    if not isinstance(term, Literal) or term.datatype not in NUMBERS:
+    if not isinstance(term, Literal) or term.datatype not in NUMBERS or has_no_value(term):
         return None
     try:
         return Fraction(term.value)
@@ -73,6 +93,8 @@ def exact(term):
 def kind_of(term):
     if not isinstance(term, Literal):
         return type(term)
+    if has_no_value(term):
+        return "ill-typed"
     return "number" if term.datatype in NUMBERS else term.datatype
 
 
@@ -121,6 +143,8 @@ def equal(one, two):
         return order == 0
     if one == two or not (isinstance(one, Literal) and isinstance(two, Literal)):
         return one == two
+    if has_no_value(one) or has_no_value(two):
+        raise Undecided(one, two)
     if any(not term.language and not term.datatype.startswith(XSD) for term in (one, two)):
         raise Undecided(one, two)
     return False
@@ -131,7 +155,7 @@ def is_true(term):
     kind = kind_of(term)
     if kind == "number":
         return compared(term, numeral(0)) != 0
-    if isinstance(term, Literal) and term.language:
+    if isinstance(term, Literal) and (term.language or kind == "ill-typed"):
         raise Undecided(term)
     return {BOOLEAN: term == truth(True), STRING: bool(term and term.value)}.get(kind)
 
@@ -197,6 +221,8 @@ class Calculator:
             case "=" | "!=":
                 return truth(equal(*terms) == (name == "="))
             case "<" | "<=" | ">" | ">=":
+                if any(map(has_no_value, terms)):
+                    return None
                 order = compared(*terms)
                 if order is None and (first == terms[1] or (is_literal and first.language)):
                     raise Undecided(*terms)

@@ -1,14 +1,16 @@
 """A place's suggestions against the counts that the evaluator gives."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from contextlib import suppress
 from dataclasses import replace
 
 from acn.navigation.lists import list_separators
 from acn.query.focus import Focus
-from acn.query.tree import And, Anything, Is, IsA, Matches, Not, Noun, Or, Range, Spelt
+from acn.query.scope import columns, visible_nouns
+from acn.query.tree import And, Anything, Is, IsA, Matches, Not, Noun, Or, Query, Range, Spelt
 from acn.query.typed import read_filters
 from acn.rdf.terms import Blank
+from tests.support.answers import Answers
 from tests.support.calculator import Jumble, Rough, Undecided
 from tests.support.oracle import as_required, below, is_void, value_of
 
@@ -21,6 +23,13 @@ def required(query, *, freed=False):
     if is_plain(root):
         return as_required(without_value(root, path) if freed else root, path)
     return Focus.of(query).required(without_value=freed)
+
+
+def as_clicked(place, link):
+    """The required tree of a link. Filling an alternative moves the focus off it, to the whole."""
+    *_, above, part = None, *Focus.of(place.query).trail
+    is_alternative = isinstance(above, Or) and isinstance(part, Anything)
+    return required(replace(link.query, focus=place.query.focus) if is_alternative else link.query)
 
 
 def is_plain(part):
@@ -51,7 +60,9 @@ def check_index(place, view, oracle, context):
     for link in place.suggestions:
         if link.kind == "variable":
             with suppress(Undecided):
-                assert link.count == len(oracle.rows(required(link.query), [focus.id])) > 0, context
+                assert link.count == len(oracle.rows(as_clicked(place, link), [focus.id])) > 0, (
+                    context
+                )
 
 
 def without_value(part, path):
@@ -101,20 +112,32 @@ def check_values(place, view, oracle, focus, owner, freed, negated, context):
     candidates = {found[focus.id] for found in freed}
     matching = {r: {term for term in candidates if oracle.holds(r, term)} for r in readings}
     wanted = set().union(*matching.values()) if view.find else candidates
+    is_measure = Focus.of(place.query).is_made and owner is None
+    by = [noun.id for noun in columns(required(place.query, freed=True))] if is_measure else [owner]
     owners = defaultdict(set)
     for found in freed:
-        if found[focus.id] in wanted:
-            owners[value_of(found[focus.id])].add(found.get(owner))
-    expected = {value: len(found) for value, found in owners.items()}
+        owners[value_of(found[focus.id])].add(tuple(map(found.get, by)))
+    expected = {value_of(term): len(owners[value_of(term)]) for term in wanted}
+    for link in place.suggestions:
+        if link.kind == "term" and isinstance(link.term, Blank) and link.term in expected:
+            expected[link.term] = len(
+                oracle.rows(as_clicked(place, link), by if owner is not None else [focus.id])
+            )
     offered = {value_of(s.term): s.count for s in place.suggestions if s.kind == "term"}
     assert offered.items() <= expected.items(), f"{offered} {expected}\n{context}"
 
     said = list(statements(focus))
-    shown = Counter(s.count for s in place.suggestions if s.kind == "filter")
-    assert shown <= Counter(len(found) for found in matching.values() if found), context
+    filters, seen = [s for s in place.suggestions if s.kind == "filter"], Focus.of(place.query)
+    is_whole = not seen.operators and focus in visible_nouns(place.query.root)
+    for link in filters:
+        clicked = Query(link.query.root if is_whole else as_clicked(place, link))
+        rows = Answers(clicked, oracle.solutions(clicked.root))
+        assert link.count == rows.repeats.total() or rows.loose, f"{link}\n{context}"
+    assert len(filters) <= sum(map(bool, matching.values())), context
     if negated:
         return
-    assert shown >= Counter(len(f) for r, f in matching.items() if f and r not in said), context
+    if seen.is_sheltered:
+        assert len(filters) >= sum(bool(f) for r, f in matching.items() if r not in said), context
     # Blank nodes with nothing to say of them, and values already chosen, are left out.
     chosen = {value_of(part.term) for part in said if isinstance(part, Is)}
     missing = {v for v in expected if not isinstance(v, Blank)} - offered.keys() - chosen

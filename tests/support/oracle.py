@@ -23,6 +23,7 @@ from acn.query.tree import (
     Computed,
     Has,
     Holds,
+    IllTyped,
     InGraph,
     Is,
     IsA,
@@ -50,6 +51,7 @@ from tests.support.calculator import (
     amount,
     exact,
     has_gap,
+    has_no_value,
     is_true,
     numeral,
     without_gaps,
@@ -93,7 +95,7 @@ def read_triples(*paths):
 
 
 def value_of(term):
-    if isinstance(term, Literal) and term.datatype in NUMBERS:
+    if isinstance(term, Literal) and term.datatype in NUMBERS and not has_no_value(term):
         return Decimal(term.value)
     return term
 
@@ -124,6 +126,11 @@ def is_void(part):
     if isinstance(part, And | Or | Not | Optionally):
         return all(map(is_void, below(part)))
     return isinstance(part, Anything) or (isinstance(part, Holds) and has_gap(part.expression))
+
+
+def is_bounded(part):
+    is_connective = isinstance(part, And | Or | Not)
+    return isinstance(part, Range) or (is_connective and any(map(is_bounded, below(part))))
 
 
 def stands_for_nothing(root):
@@ -349,6 +356,8 @@ class Oracle:
                 return [known] if known[target] == term else []
             case Or(parts):
                 return [f for p in parts if not is_void(p) for f in self.scope(p, term, known)]
+            case Not(inner) if has_no_value(term) and is_bounded(inner):
+                return []
             case Not(inner):
                 return [] if any(True for _ in self.scope(inner, term, known)) else [known]
             case Optionally(inner):
@@ -374,6 +383,8 @@ class Oracle:
                 return value_of(term) == value_of(constant)
             case IsEntity():
                 return not isinstance(term, Literal)
+            case IllTyped():
+                return has_no_value(term)
             case Range():
                 return self.within(part, term)
             case Spelt("language", "starts", text):
@@ -407,7 +418,7 @@ class Oracle:
         return [term.value]
 
     def within(self, bounds, term):
-        if not isinstance(term, Literal):
+        if not isinstance(term, Literal) or has_no_value(term):
             return False
         scale, kind = (
             (bounds.low or bounds.high).datatype.removeprefix(XSD),

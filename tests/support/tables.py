@@ -3,6 +3,7 @@
 from collections import defaultdict
 from functools import cmp_to_key
 
+from acn.query.repeats import repeating_nouns
 from acn.query.scope import columns
 from acn.query.tree import Aggregate
 from acn.rdf.terms import Blank, Literal
@@ -15,6 +16,7 @@ from tests.support.calculator import (
     are_unlike,
     compared,
     exact,
+    has_no_value,
     kind_of,
     numeral,
     ordered,
@@ -54,6 +56,8 @@ def measured(measure, group, has_keys):
     if measure.of is None:
         return numeral(len(distinct(group, measure.over)))
     taken = [row[0] for row in distinct(group, (measure.of, *measure.over))]
+    if function not in (Aggregate.COUNT, Aggregate.LIST, Aggregate.SAMPLE):
+        taken = [value for value in taken if not has_no_value(value)]
     values = [value for value in taken if value is not None]
     if function == Aggregate.COUNT:
         return numeral(len(values))
@@ -91,7 +95,8 @@ def listed(measure, values):
 
 
 def top_rows(top, solutions, spend, wary):
-    shown = [noun.id for noun in columns(top.source)]
+    shown = [noun.id for noun in (*columns(top.source), *repeating_nouns(top.source))]
+    solutions = [s for s in solutions if not (top.order and has_no_value(s.get(top.order[0].noun)))]
     ids = [*dict.fromkeys([*shown, *(sort.noun for sort in top.order), *top.per, *top.over])]
     rows = [dict(zip(ids, row, strict=True)) for row in distinct(solutions, ids)]
     if wary and any(are_unlike(row[id] for row in rows) for id in ids):
@@ -145,7 +150,9 @@ def cut(top, rows, ids, spend):
 
 
 def by_key(one, two, descending):
-    """Unbound values come last, either way."""
+    """Ill-typed values come last either way, and then unbound ones."""
     if one is None or two is None:
         return (one is None) - (two is None)
+    if has_no_value(one) != has_no_value(two):
+        return has_no_value(one) - has_no_value(two)
     return -ordered(one, two) if descending else ordered(one, two)

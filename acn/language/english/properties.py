@@ -90,8 +90,10 @@ def _form(words: list[str]) -> NounForm | VerbForm:
             return _copular("is", [word])
         case ["has" | "have" | "had" as have, *rest]:
             return _possession("had" if have == "had" else "has", rest)
+        case ["was" | "were", *rest]:
+            return _in_the_past(_copular("was", rest))
         case [copula, *rest] if copula in lexicon.COPULAS:
-            return _copular("was" if copula in {"was", "were"} else "is", rest)
+            return _copular("is", rest)
         case ["does" | "do", "not", verb, *rest]:
             return _verb(["does", "not", verb, *rest], [_third_person(verb), *rest])
         case [modal, verb, *rest] if modal in lexicon.MODALS:
@@ -105,6 +107,14 @@ def _form(words: list[str]) -> NounForm | VerbForm:
         case ["of", *rest] if rest and rest[-1] not in lexicon.PREPOSITIONS:
             return _noun(rest)
     return _action(words) or _clause(words) or _predicate(None, words) or _noun(words)
+
+
+def _in_the_past(form: NounForm | VerbForm) -> NounForm | VerbForm:
+    """With its tense in its heading and its nouns too, which would else be read as true today."""
+    if isinstance(form, NounForm):
+        return NounForm(form.noun.replace("“", "“was ", 1))
+    name = form.name if form.name.startswith("was") else f"was {form.name}"
+    return replace(form, name=name, inverse_noun=form.inverse_noun and f"past {form.inverse_noun}")
 
 
 def _verb(affirmative: list[str], negative: list[str]) -> VerbForm:

@@ -78,9 +78,22 @@ class Conditions:
             last = last if last is None else last * 10_000 + 9_999 * (not bounds.high_strict)
         kind = Kind.TIME if bounds.datatype in (YEAR, DATE) else Kind.NUMBER
         codes = self._between(kind, first, last, bounds.low_strict, bounds.high_strict)
+        codes = self.valid(codes) if kind == Kind.TIME else codes
         if bounds.datatype != DATE:
             return codes
         return codes[self.graph.of_kind(codes, lambda name: name in (DATE, DATE_TIME))]
+
+    def valid(self, codes: Codes) -> Codes:
+        """Those that are not ill-typed."""
+        ill_typed = self.graph.ill_typed
+        return codes[~among(codes, ill_typed)] if len(ill_typed) else codes
+
+    def kinds(self, codes: Codes) -> set[str]:
+        """The kinds of the terms that are not ill-typed."""
+        graph = self.graph
+        if len(codes) and codes.max() >= graph.rank(Kind.TIME):
+            codes = self.valid(codes)
+        return {graph.kind_names[kind] for kind in np.flatnonzero(np.bincount(graph.kinds[codes]))}
 
     def _between(
         self,

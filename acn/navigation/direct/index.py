@@ -10,7 +10,7 @@ from acn.errors import QueryFailedError
 from acn.jobs.deadline import Deadline
 from acn.navigation.direct.conditions import OutOfReachError
 from acn.navigation.direct.cycles import coinciding
-from acn.navigation.direct.listing import derived_in, listed
+from acn.navigation.direct.listing import derived_in, listed, page
 from acn.navigation.direct.solving import Link, Node, Solver
 from acn.navigation.direct.table import UNBOUND
 from acn.navigation.entity import blank_facts
@@ -27,11 +27,12 @@ from acn.navigation.index import (
     value_tree,
 )
 from acn.navigation.inquiry import Inquiry
-from acn.navigation.values import Values, narrowed
+from acn.navigation.lookalikes import Lookalikes
+from acn.navigation.values import Values, counted_nouns, filtered_rows
 from acn.query.expressions import Type
 from acn.query.focus import Focus
 from acn.query.scope import is_empty
-from acn.query.tree import Anything, Noun, Query, Same, replaced, walk
+from acn.query.tree import Anything, Description, Noun, Query, Same, replaced, walk
 from acn.rdf.mapped.arrays import Codes, among, changes, distinct, least, paired, unpaired
 from acn.rdf.mapped.graph import MappedGraph
 from acn.rdf.terms import Iri, Literal, can_be_named
@@ -58,9 +59,7 @@ def direct_index(
     things = None if is_empty(root.description) else _found(solver, root, focus.noun.id)[0].values
     index = _vocabulary(graph, things, inquiry.hidden)
     if things is not None:
-        kinds = {
-            graph.kind_names[kind] for kind in np.flatnonzero(np.bincount(graph.kinds[things]))
-        }
+        kinds = solver.conditions.kinds(things)
         index = replace(
             index,
             size=len(things),
@@ -79,14 +78,15 @@ def direct_index(
     return replace(
         index,
         values=values,
-        filters={
-            reading: len(_found(solver, narrowed(focus, reading), focus.noun.id)[0].values)
-            for reading in search.filters
-        },
+        filters=_filters(solver, focus, search),
         variables=variables,
         answered=_answers(inquiry, solver, trials),
         exact=exact,
     )
+
+
+def _filters(solver: Solver, focus: Focus, search: Search) -> dict[Description, int]:
+    return {own: page(solver, *filtered_rows(focus, own), (), 0, 0)[1] for own in search.filters}
 
 
 def _type_of(kind: str) -> Type:
@@ -94,12 +94,10 @@ def _type_of(kind: str) -> Type:
 
 
 def _of_counts(solver: Solver, focus: Focus, search: Search, by_name: bool, limit: int) -> Index:
-    noun, owners = focus.noun.id, [focus.owner.id] if focus.owner else []
-
     def tallied(root: Noun) -> tuple[Codes, Codes]:
-        table = listed(solver, root, [noun, *owners])
-        order, starts = table.grouped([noun, *owners])
-        return _tally(table.cells[noun][order[starts]])
+        table = listed(solver, root, nouns := counted_nouns(focus, root))
+        order, starts = table.grouped(nouns)
+        return _tally(table.cells[focus.noun.id][order[starts]])
 
     values, size, text = Values(), len(tallied(focus.required())[0]), search.text
     if root := value_tree(focus, search):
@@ -110,7 +108,7 @@ def _of_counts(solver: Solver, focus: Focus, search: Search, by_name: bool, limi
         values = Values({Literal(own, INTEGER): found[own] for own in best}, len(found) > limit)
     return Index(
         values=values,
-        filters={own: len(tallied(narrowed(focus, own))[0]) for own in search.filters},
+        filters=_filters(solver, focus, search),
         size=size,
         types=frozenset([Type.NUMBER] if size else []),
         has_property=False,
@@ -197,6 +195,17 @@ def _values(solver: Solver, focus: Focus, search: Search, by_name: bool, limit: 
         (graph.terms[one], graph.terms[two]) for one, two in zip(*onward, strict=True)
     )
     return Values(counted, len(codes) > limit, blank_facts(graph, terms), links=pairs)
+
+
+def count_lookalikes(
+    solver: Solver, focus: Focus, lookalikes: Lookalikes
+) -> dict[Description, int]:
+    node, links = _found(solver, lookalikes.root, focus.noun.id, focus.owner)
+    owners, values = (links[-1].sources, links[-1].targets) if focus.owner else (node.values,) * 2
+    return {
+        own: len(distinct(owners[among(values, solver.fitting(own, node.values))]))
+        for own in lookalikes.descriptions
+    }
 
 
 def _references(solver: Solver, focus: Focus) -> tuple[dict[int, int], bool]:

@@ -9,6 +9,7 @@ from acn.navigation.direct.conditions import OutOfReachError
 from acn.navigation.direct.rows import Rows, may_repeat, nouns_below, projected
 from acn.navigation.direct.solving import Link, Node, Solver
 from acn.navigation.direct.table import UNBOUND, Table
+from acn.query.ill_typed import competing
 from acn.query.scope import exported, is_frame, pruned
 from acn.query.tree import (
     Aggregate,
@@ -114,18 +115,19 @@ def _leading(solver: Solver, root: Node, sort: Sort, most: int) -> Node:
 
 
 def _top(solver: Solver, top: Top) -> Table:
-    if top.per or top.limit is None:
+    source = competing(top, top.source) if len(solver.graph.ill_typed) else top.source
+    if top.per or top.limit is None or source is None:
         raise OutOfReachError
     nouns, sorted_by = [noun.id for noun in exported(top)], {sort.noun for sort in top.order}
     # Where a column mixes numbers with other terms, SPARQL's tops have another order than pages.
     for noun in nouns:
-        kinds = listed(solver, top.source, [noun]).kinds(noun)
+        kinds = listed(solver, source, [noun]).kinds(noun)
         is_plain = (
             len(kinds) <= 1 if noun in sorted_by else kinds <= {"number"} or kinds <= {STRING}
         )
         if not (is_plain or kinds <= {"iri", "blank"}):
             raise OutOfReachError
-    return page(solver, top.source, nouns, top.order, top.offset, top.limit)[0]
+    return page(solver, source, nouns, top.order, top.offset, top.limit)[0]
 
 
 def _summary(solver: Solver, summary: Summary) -> Table:

@@ -5,9 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from acn.jobs.deadline import check_deadline
 from acn.navigation.direct.conditions import Conditions, OutOfReachError
 from acn.navigation.direct.routes import travelled
 from acn.navigation.direct.table import Table
+from acn.query.ill_typed import has_bound
 from acn.query.routes import backwards
 from acn.query.scope import pruned
 from acn.query.tree import (
@@ -17,6 +19,7 @@ from acn.query.tree import (
     Derived,
     Description,
     Has,
+    IllTyped,
     Is,
     IsA,
     IsEntity,
@@ -34,7 +37,20 @@ from acn.query.tree import (
 from acn.rdf.mapped.arrays import Codes, among, changes, distinct, paired, united, unpaired
 from acn.rdf.vocabulary import TYPE
 
-_NARROWEST_FIRST = (Is, IsA, Matches, Spelt, Range, Has, Along, Or, IsEntity, Not, Optionally)
+_NARROWEST_FIRST = (
+    Is,
+    IllTyped,
+    IsA,
+    Matches,
+    Spelt,
+    Range,
+    Has,
+    Along,
+    Or,
+    IsEntity,
+    Not,
+    Optionally,
+)
 _IN_REACH = (*_NARROWEST_FIRST, Noun, And, Anything)
 
 
@@ -111,6 +127,9 @@ class Solver:
     def has_solution(self, root: Noun) -> bool:
         return len(self._whole(pruned(root)).values) > 0
 
+    def fitting(self, description: Description, values: Codes) -> Codes:
+        return self._node(0, description, values).values
+
     def _whole(self, root: Noun) -> Node:
         if root not in self._upwards:
             if not all(isinstance(part, _IN_REACH) for _, part in walk(root)):
@@ -120,6 +139,7 @@ class Solver:
 
     def _node(self, noun: int, description: Description, values: Codes | None) -> Node:
         """Those of `values`, or of all terms, that fit."""
+        check_deadline()
         branches: dict[int, Link | Choice] = {}
         for at, part in sorted(enumerate(conjuncts(description)), key=lambda own: _turn(own[1])):
             if isinstance(part, Has | Along):
@@ -133,7 +153,7 @@ class Solver:
                 having = self._node(noun, part.part, values)
                 lacking = values[~among(values, having.values)]
                 if isinstance(part, Not):
-                    values = lacking
+                    values = self.conditions.valid(lacking) if has_bound(part) else lacking
                 else:
                     branches[at] = Choice((having, Node(noun, lacking)), False)
             elif isinstance(part, IsEntity):
@@ -180,6 +200,8 @@ class Solver:
                 return conditions.links(TYPE, True, conditions.equal_to(kind))[1]
             case Range():
                 return conditions.within(test)
+            case IllTyped():
+                return self.graph.ill_typed
             case Matches():
                 return conditions.matching(test, thorough=self._thorough)
             case Spelt():

@@ -7,7 +7,7 @@ import numpy as np
 
 from acn.navigation.direct.conditions import Conditions, OutOfReachError
 from acn.query.tree import Sort
-from acn.rdf.mapped.arrays import Codes, Mask, changes, distinct, least
+from acn.rdf.mapped.arrays import Codes, Mask, among, changes, distinct, least
 from acn.rdf.ordering import Kind
 from acn.rdf.terms import Literal, Term
 from acn.rdf.values import BOOLEAN, DATE, INTEGER, MONTH, STRING, YEAR
@@ -65,11 +65,10 @@ class Table:
     def kinds(self, noun: int) -> set[str]:
         if noun in self.counts:
             return {"number"}
-        graph, cells = self.conditions.graph, self.cells[noun]
-        return {graph.kind_names[kind] for kind in distinct(graph.kinds[cells[cells != UNBOUND]])}
+        return self.conditions.kinds(self.cells[noun][self.cells[noun] != UNBOUND])
 
     def key(self, sort: Sort) -> Codes:
-        """Numbers come first and empty cells last, whichever the direction."""
+        """Numbers come first, and ill-typed values and empty cells last, in either direction."""
         graph, column = self.conditions.graph, self.cells[sort.noun]
         sign, size = -1 if sort.descending else 1, len(graph.terms)
         if sort.noun in self.counts:
@@ -86,6 +85,7 @@ class Table:
             is_time = (values >= graph.rank(Kind.TIME)) & (values < graph.rank(Kind.OTHER))
             keys = np.where(is_number | is_time, graph.same[values], graph.ranks[values])
             keys = sign * keys.astype(np.int64) - 2 * size * is_number
+            keys += 2 * size * among(values, graph.ill_typed)
         every = np.zeros(size + 1, np.int64)
-        every[values], every[UNBOUND] = keys, size + 1
+        every[values], every[UNBOUND] = keys, 4 * size
         return every[column]

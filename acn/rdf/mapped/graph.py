@@ -2,7 +2,8 @@
 
 import json
 from collections.abc import Callable, Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
+from itertools import compress
 from pathlib import Path
 from typing import overload
 
@@ -12,7 +13,8 @@ from acn.rdf.graph import Graph
 from acn.rdf.mapped.arrays import NOTHING, Codes, Lines, Mask, mapped, spans
 from acn.rdf.mapped.texts import Texts
 from acn.rdf.ordering import Kind
-from acn.rdf.terms import Term, parse_term
+from acn.rdf.terms import Literal, Term, parse_term
+from acn.rdf.values import ORDERED_TYPES, is_ill_typed
 
 _BLOCK = 100_000
 
@@ -38,7 +40,8 @@ class Terms(Sequence[Term]):
 class MappedGraph(Graph):
     def __init__(self, folder: Path) -> None:
         """Raises `OSError`, `EOFError` or `ValueError` if a file is missing or cut short."""
-        self.terms = Terms(Lines(folder, "terms"))
+        self._lines = Lines(folder, "terms")
+        self.terms = Terms(self._lines)
         self.entities = self.rank(Kind.NUMBER)
         self.starts, self.edges = mapped(folder, "starts"), mapped(folder, "edges")
         self.texts = Texts(folder, self.rank(Kind.OTHER))
@@ -54,6 +57,17 @@ class MappedGraph(Graph):
         self._label_starts = mapped(folder, "label-starts")
         self._sources, self._targets = mapped(folder, "sources"), mapped(folder, "targets")
         self._held, self._held_starts = mapped(folder, "held"), mapped(folder, "held-starts")
+
+    @cached_property
+    def ill_typed(self) -> Codes:
+        """In order. A date that merely starts like one has its code among the valid dates."""
+        times = self.rank(Kind.TIME)
+        is_ordered = self.of_kind(slice(times, None), ORDERED_TYPES.__contains__)
+        codes = (times + np.flatnonzero(is_ordered)).tolist()
+        lines, names, kinds = self._lines, self.kind_names, self.kinds[codes].tolist()
+        texts = (lines[code][1:].rpartition('"')[0] for code in codes)
+        literals = (Literal(text, names[kind]) for text, kind in zip(texts, kinds, strict=True))
+        return np.array(list(compress(codes, map(is_ill_typed, literals))), np.int32)
 
     def of_kind(self, codes: Codes | slice, is_wanted: Callable[[str], bool]) -> Mask:
         wanted: Mask = np.array(list(map(is_wanted, self.kind_names)))

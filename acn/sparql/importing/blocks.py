@@ -38,6 +38,8 @@ class Link:
     verb: int | Route
     object: End
     graph: End | None = None
+    tag: int | None = None
+    """Stands for the way that is taken along the verb, if it has several."""
 
     @property
     def ends(self) -> list[int]:
@@ -80,6 +82,8 @@ class Table:
 @dataclass(frozen=True, slots=True)
 class Choice:
     blocks: tuple["Block", ...]
+    tag: int | None = None
+    """Stands for the block that is taken, where no noun does."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -95,6 +99,12 @@ class Absent:
 Nested: TypeAlias = Choice | Maybe | Absent
 Item: TypeAlias = Link | Listed | Tested | Holds | Computed | Table | Nested
 Block: TypeAlias = tuple[Item, ...]
+
+
+def with_blocks(item: Item, new: Callable[[Block], Block]) -> Item:
+    if isinstance(item, Choice):
+        return Choice(tuple(map(new, item.blocks)), item.tag)
+    return type(item)(new(item.block)) if isinstance(item, Maybe | Absent) else item
 
 
 def blocks_in(item: Item) -> tuple[Block, ...]:
@@ -165,7 +175,8 @@ def with_ids(item: Item, ids: Mapping[int, int]) -> Item:
     match item:
         case Link(subject, verb, value, graph):
             verb = new(verb) if isinstance(verb, int) else verb
-            return Link(end(subject), verb, end(value), None if graph is None else end(graph))
+            graph = None if graph is None else end(graph)
+            return Link(end(subject), verb, end(value), graph, item.tag)
         case Listed(noun, terms):
             return Listed(new(noun), terms)
         case Tested(noun, description, expression):
@@ -175,10 +186,8 @@ def with_ids(item: Item, ids: Mapping[int, int]) -> Item:
             return renumbered(item, new)
         case Table(derived, joined):
             return Table(derived, tuple((new(outer), inner) for outer, inner in joined))
-        case Choice(blocks):
-            return Choice(tuple(map(block, blocks)))
-        case Maybe() | Absent():
-            return type(item)(block(item.block))
+        case Choice() | Maybe() | Absent():
+            return with_blocks(item, block)
 
 
 def renumbered(part: P, new: Callable[[int], int]) -> P:

@@ -85,25 +85,29 @@ class Groups:
         return self._grounded(pattern.named(variable, noun), around)
 
     def with_values(self, pattern: Pattern, values: Values, around: Around) -> Pattern:
-        rows = list(dict.fromkeys(values.rows))
-        repeats = "VALUES with a repeated row" * (len(rows) < len(values.rows))
+        rows = list(dict.fromkeys(values.rows) if self._loose else values.rows)
+        is_set = len(set(rows)) == len(rows)
         is_full = all(cell is not None for row in rows for cell in row)
         is_bound = all(pattern.nouns.get(v) in pattern.certain for v in values.variables)
         if not rows:
             found = Pattern((Holds(FALSE),))
-        elif len(values.variables) == 1 and all(self._can_be_listed(row[0]) for row in rows):
+        elif (
+            is_set
+            and len(values.variables) == 1
+            and all(self._can_be_listed(row[0]) for row in rows)
+        ):
             noun = next(self._algebra.fresh)
             listed = Listed(noun, tuple(row[0] for row in rows if row[0]))
             found = Pattern((listed,), {values.variables[0]: noun}, (noun,))
-        elif is_full and is_bound and values.variables:
+        elif is_set and is_full and is_bound and values.variables:
             nouns = [pattern.nouns[variable] for variable in values.variables]
             test = joined("||", [joined("&&", list(map(_is, nouns, row))) for row in rows])
-            return replace(pattern.plus(Holds(test)), repeats=pattern.repeats or repeats)
+            return pattern.plus(Holds(test))
         else:
             branches = [self._row(values.variables, row) for row in rows]
             found = self._algebra.union(branches) if len(rows) > 1 else branches[0]
             self._algebra.solid.update(found.nouns.values() if is_full else ())
-        return self._algebra.join(pattern, self._grounded(replace(found, repeats=repeats), around))
+        return self._algebra.join(pattern, self._grounded(found, around))
 
     def _can_be_listed(self, term: Constant | None) -> bool:
         return term is not None and (self._loose or not is_compared_by_value(term))
@@ -202,10 +206,10 @@ class Groups:
         else:
             steps = list(_steps(verb))
         ends = [subject, *(next(fresh) for _ in steps[1:]), end(triple.object)]
-        links = tuple(Link(ends[i], step, ends[i + 1], graph) for i, step in enumerate(steps))
-        grain = [*nouns.values(), *(noun for noun in ends[1:-1] if isinstance(noun, int))]
-        has_forks = any(isinstance(step, Fork | OtherStep) for step in steps)
-        return Pattern((*links, *tests), nouns, tuple(grain), "A path with | or !" * has_forks)
+        tags = [next(fresh) if isinstance(step, Fork | OtherStep) else None for step in steps]
+        links = (Link(ends[i], step, ends[i + 1], graph, tags[i]) for i, step in enumerate(steps))
+        grain = [*nouns.values(), *(own for own in (*ends[1:-1], *tags) if isinstance(own, int))]
+        return Pattern((*links, *tests), nouns, tuple(grain))
 
     def _grounded(self, pattern: Pattern, around: Around) -> Pattern:
         """The pattern without the variables that an EXISTS has replaced."""

@@ -57,12 +57,16 @@ from acn.sparql.importing.blocks import (
 )
 
 
-def hung(items: Block, needed: Sequence[int], fresh: Iterator[int], *, framed: bool) -> Noun:
+def hung(
+    items: Block, needed: Sequence[int], fresh: Iterator[int], repeating: set[int], *, framed: bool
+) -> Noun:
     """A tree of hidden nouns, in which those `needed` are seen. The first that can be is its root.
 
     A tree without a column shows its root. If `framed`, that is never a noun that is not needed.
+    Where alternatives get nouns of their own for one in `repeating`, those are added to it.
     """
-    around = _Around(frozenset(), frozenset(), Counter([*needed, *mentions(items)]), fresh)
+    counts = Counter([*needed, *mentions(items)])
+    around = _Around(frozenset(), frozenset(), counts, fresh, repeating)
     scope = _Scope(items, around)
     subject = next((noun for noun in (*needed, *scope.starts) if noun in scope.starts), None)
     description = scope.description(subject, needed)
@@ -83,6 +87,7 @@ class _Around:
     mentions: Counter[int]
     """In the whole tree."""
     fresh: Iterator[int]
+    repeating: set[int]
 
 
 class _Scope:
@@ -119,7 +124,9 @@ class _Scope:
             ids = {noun: next(self._fresh) for noun in sorted(own)}
             blocks.append(tuple(with_ids(part, ids) for part in block))
             around.mentions.update(noun for noun in mentions(blocks[-1]) if noun in ids.values())
-        return Choice(tuple(blocks))
+            around.repeating.update([new for old, new in ids.items() if old in around.repeating])
+        # Nouns that repeat rows then tell the alternatives apart.
+        return Choice(tuple(blocks), item.tag if own.isdisjoint(around.repeating) else None)
 
     def description(self, subject: int | None, preferred: Sequence[int] = ()) -> Description:
         if subject is not None:
@@ -234,14 +241,15 @@ class _Scope:
             elif isinstance(route, Step):
                 clause = Has(route.property, noun(value), route.inverse)
             else:
-                clause = Along(route, noun(value))
+                clause = Along(route, noun(value), link.tag is not None)
         return clause if link.graph is None else InGraph(clause, noun(link.graph))
 
     def _nested(self, item: Nested, subject: int | None) -> list[Description]:
         found = [_Scope(block, self._around).description(subject) for block in blocks_in(item)]
         # An empty part would be taken for one that is still to be filled.
         if isinstance(item, Choice):
-            return [any_of(Holds(TRUE) if part == all_of([]) else part for part in found)]
+            branches = (Holds(TRUE) if part == all_of([]) else part for part in found)
+            return [any_of(branches, repeats=item.tag is not None)]
         if found[0] == all_of([]):
             return [Holds(FALSE)] * isinstance(item, Absent)
         return [Not(found[0]) if isinstance(item, Absent) else Optionally(found[0])]

@@ -9,11 +9,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from acn.query.spelling import is_sound
-from acn.query.tree import Aspect, Description, Fit, Is, Matches, Range, Spelt
+from acn.query.tree import Aspect, Description, Fit, IllTyped, Is, Matches, Range, Spelt
 from acn.query.typed import MAX_TYPED, is_bound
 from acn.rdf.terms import Iri, Literal
 from acn.rdf.values import DATE, DATE_TIME, INTEGER, STRING, YEAR, year_literal
 from acn.sparql.conditions import equals, fits, spelt, within
+from acn.sparql.ill_typed import ill_typed
 from acn.sparql.importing.filters import Test
 from acn.sparql.importing.parsing import parse_group
 from acn.sparql.importing.syntax import (
@@ -98,6 +99,8 @@ class Idioms:
             yield guess, "\n".join(lines)
 
     def _of_values(self, formula: Formula, node: str) -> Iterator[tuple[Description, str]]:
+        if any(call.function == "CONCAT" for call in _calls(formula)):
+            yield IllTyped(), ill_typed(self._writer, node)
         limits = {
             call.function: last
             for call in _calls(formula)

@@ -22,6 +22,7 @@ from acn.sparql.importing.blocks import (
     Maybe,
     bound_by,
     mentions,
+    with_blocks,
     with_ids,
 )
 from acn.sparql.importing.syntax import Variable
@@ -32,9 +33,9 @@ class Pattern:
     items: Block = ()
     nouns: Mapping[Variable, int] = field(default_factory=dict)
     grain: tuple[int, ...] = ()
-    """The nouns that tell its solutions apart, duplicates included."""
+    """The nouns and tags that tell its solutions apart, duplicates included."""
     repeats: str = ""
-    """A construct that gives duplicates which no noun tells apart."""
+    """A construct that gives duplicates which nothing tells apart."""
 
     @property
     def certain(self) -> set[int]:
@@ -104,6 +105,28 @@ class Algebra:
         right = self._aligned(left, right)
         return self._both(left, right, left.items + right.items, left.certain | right.certain)
 
+    def with_nouns_for_tags(self, pattern: Pattern) -> Pattern:
+        """The same, with a grain that a measure or an inner top can name: one of nouns alone."""
+        grain, repeats = list(pattern.grain), pattern.repeats
+
+        def marked(block: Block) -> Block:
+            grain.append(noun := next(self.fresh))
+            return (*block, Computed(TRUE, Noun(noun, hidden=True)))
+
+        def untagged(item: Item) -> Item:
+            nonlocal repeats
+            item = with_blocks(item, lambda block: tuple(map(untagged, block)))
+            if not isinstance(item, Choice | Link) or item.tag not in grain:
+                return item
+            grain.remove(item.tag)
+            if isinstance(item, Link):
+                repeats = "A path with | or !"
+                return item
+            return Choice((item.blocks[0], *map(marked, item.blocks[1:])))
+
+        items = tuple(map(untagged, pattern.items))
+        return Pattern(items, pattern.nouns, tuple(grain), repeats)
+
     def left_join(self, left: Pattern, right: Pattern, conditions: Callable[[], Block]) -> Pattern:
         aligned = self._aligned(left, right)
         ids = {right.nouns[v]: noun for v, noun in aligned.nouns.items()}
@@ -132,13 +155,11 @@ class Algebra:
         branches = [b.merged({b.nouns[v]: first[v] for v in shared}) for b in branches]
         common = {first[variable] for variable in shared}
         grain = [noun for branch in branches for noun in branch.grain]
-        alike = [i for i, b in enumerate(branches) if not (b.certain & {*b.grain}) - common]
-        blocks = [branch.items for branch in branches]
-        for index in alike[1:]:
-            grain.append(tag := next(self.fresh))
-            blocks[index] += (Computed(TRUE, Noun(tag, hidden=True)),)
+        alike = sum(not (b.certain & {*b.grain}) - common for b in branches)
+        choice = Choice(tuple(b.items for b in branches), next(self.fresh) if alike > 1 else None)
+        grain += [] if choice.tag is None else [choice.tag]
         repeats = next((branch.repeats for branch in branches if branch.repeats), "")
-        found = Pattern((Choice(tuple(blocks)),), {}, tuple(dict.fromkeys(grain)), repeats)
+        found = Pattern((choice,), {}, tuple(dict.fromkeys(grain)), repeats)
         for variable in dict.fromkeys(v for branch in branches for v in branch.nouns):
             own = [*dict.fromkeys(b.nouns[variable] for b in branches if variable in b.nouns)]
             if len(own) > 1:
@@ -148,14 +169,15 @@ class Algebra:
 
 
 def tidied(items: Block, needed: Collection[int]) -> Block:
-    """Without the computed values that nothing uses, and with routes for choices of links."""
+    """Without the computed values and tags that nothing uses. Choices of links become routes."""
 
     def kept(block: Block, used: Counter[int]) -> Iterator[Item]:
         for item in block:
+            item = with_blocks(item, lambda own: tuple(kept(own, used)))
+            if isinstance(item, Choice | Link) and item.tag not in needed:
+                item = replace(item, tag=None)
             if isinstance(item, Choice):
-                yield _as_link(Choice(tuple(tuple(kept(own, used)) for own in item.blocks)))
-            elif isinstance(item, Maybe | Absent):
-                yield type(item)(tuple(kept(item.block, used)))
+                yield _as_link(item)
             elif not isinstance(item, Computed) or used[item.value.id]:
                 yield item
 
@@ -177,4 +199,4 @@ def _as_link(choice: Choice) -> Item:
                 routes.append(verb if link.sides == first.sides else backwards(verb))
             case _:
                 return choice
-    return replace(first, verb=Fork(tuple(routes)))
+    return replace(first, verb=Fork(tuple(routes)), tag=choice.tag)

@@ -1,4 +1,4 @@
-"""From the text of a SELECT or an ASK to a query with the same set of rows."""
+"""From the text of a SELECT or an ASK to a query with the same rows, repeats included."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -9,17 +9,20 @@ from acn.query.expressions import Call, Refer
 from acn.query.focus import settled
 from acn.query.permalink import decode, encode
 from acn.query.reach import stray_references
-from acn.query.scope import columns
+from acn.query.scope import certain_nouns, columns
 from acn.query.tree import (
+    Is,
     Noun,
     Part,
     Query,
     Top,
     children,
+    conjuncts,
     is_variable_name,
     nouns,
     with_children,
 )
+from acn.rdf.terms import Iri
 from acn.sparql.importing.blocks import renumbered
 from acn.sparql.importing.idioms import Idioms
 from acn.sparql.importing.parsing import parse
@@ -89,7 +92,13 @@ def _query(select: Select, selects: Selects) -> Query:
             value = Call("nothing") if noun is None else Refer(noun)
             pattern, noun = selects.algebra.computed(pattern, value)
         names[noun] = variable.name
-    root = _shown(selects.tree(pattern, [*names, *(sort.noun for sort in order)]), names)
+    tree = selects.tree(pattern, [*names, *(sort.noun for sort in order)])
+    constants = {
+        noun.id
+        for noun in certain_nouns(tree)
+        if any(isinstance(p, Is) and isinstance(p.term, Iri) for p in conjuncts(noun.description))
+    }
+    root = _shown(tree, names, selects.repeating - constants)
     # Named columns come in the order of their ids.
     ids = {
         old: new for new, old in enumerate(dict.fromkeys([*names, *(n.id for n in nouns(root))]))
@@ -103,10 +112,12 @@ def _query(select: Select, selects: Selects) -> Query:
     return Query(root, settled(root, ()), tuple(replace(s, noun=ids[s.noun]) for s in order))
 
 
-def _shown(part: Part, names: Mapping[int, str]) -> Part:
-    part = with_children(part, [_shown(child, names) for child in children(part)])
+def _shown(part: Part, names: Mapping[int, str], repeating: set[int]) -> Part:
+    part = with_children(part, [_shown(child, names, repeating) for child in children(part)])
     if isinstance(part, Noun) and part.id in names:
         return replace(part, hidden=False, name=names[part.id])
+    if isinstance(part, Noun) and part.id in repeating:
+        return replace(part, repeats=True)
     if isinstance(part, Top):
         listed = {noun.id for noun in columns(part.source) if not noun.hidden}
         return replace(part, over=tuple(noun for noun in part.over if noun not in listed))

@@ -36,16 +36,24 @@ class Selects:
     def __init__(self, idioms: Idioms, *, loose: bool) -> None:
         self.algebra = Algebra(itertools.count())
         self._groups = Groups(self.algebra, idioms, self._subquery, loose=loose)
+        self._loose = loose
+        self.repeating: set[int] = set()
+        """The nouns and tags for each value of which the whole query repeats a row."""
 
     def tree(self, pattern: Pattern, needed: Sequence[int], *, framed: bool = False) -> Noun:
-        return hung(tidied(pattern.items, needed), needed, self.algebra.fresh, framed=framed)
+        items = tidied(pattern.items, {*needed, *self.repeating})
+        return hung(items, needed, self.algebra.fresh, self.repeating, framed=framed)
 
     def _subquery(self, select: Select, graph: End | None) -> Pattern:
         if isinstance(graph, int) and (select.is_cut or _is_grouped(select)):
             raise refusal("An aggregate or a LIMIT inside GRAPH ?g", "put GRAPH inside it instead")
-        return self.read(select if select.is_cut else replace(select, order=()), graph)[0]
+        return self.read(
+            select if select.is_cut else replace(select, order=()), graph, is_inner=True
+        )[0]
 
-    def read(self, select: Select, graph: End | None = None) -> tuple[Pattern, list[Sort]]:
+    def read(
+        self, select: Select, graph: End | None = None, *, is_inner: bool = False
+    ) -> tuple[Pattern, list[Sort]]:
         """The pattern of the selected variables, and its order."""
         around, groups = Around(graph=graph), self._groups
         pattern = groups.pattern(select.where, around)
@@ -60,8 +68,11 @@ class Selects:
         pattern, order = self._ordered(pattern, select, around)
         nouns = {v: pattern.nouns[v] for v in select.selected if v in pattern.nouns}
         pattern = replace(pattern, nouns=nouns)
+        if not (select.distinct or is_inner or self._loose or _is_first_only(select)):
+            _check_repeats(pattern, "", "Write SELECT DISTINCT")
+            self.repeating.update(set(pattern.grain) - set(nouns.values()))
         if select.is_cut:
-            return self._cut(pattern, select, order)
+            return self._cut(pattern, select, order, is_inner)
         if select.distinct:
             return replace(pattern, grain=tuple(nouns.values()), repeats=""), order
         return pattern, order
@@ -148,11 +159,8 @@ class Selects:
         if formula.distinct and of is None:
             grain = [noun for variable, noun in pattern.nouns.items() if not variable.is_blank]
         elif function in _COUNT_REPEATS and not formula.distinct:
-            if pattern.repeats:
-                raise refusal(
-                    f"{pattern.repeats} under an aggregate",
-                    "its duplicate rows would count. Add DISTINCT to the aggregate",
-                )
+            pattern = self.algebra.with_nouns_for_tags(pattern)
+            _check_repeats(pattern, " under an aggregate", "Add DISTINCT to the aggregate")
             grain = pattern.grain
         over = [noun for noun in dict.fromkeys(grain) if noun not in (*keys, of)]
         if of is None and len(over) == 1 and over[0] in pattern.certain:
@@ -192,17 +200,16 @@ class Selects:
         return pattern, list(order.values())
 
     def _cut(
-        self, pattern: Pattern, select: Select, order: list[Sort]
+        self, pattern: Pattern, select: Select, order: list[Sort], is_inner: bool
     ) -> tuple[Pattern, list[Sort]]:
         shown = tuple(dict.fromkeys(pattern.nouns.values()))
         word = "OFFSET" if select.limit is None else "LIMIT"
         if (pattern.repeats or set(pattern.grain) - set(shown)) and not _is_first_only(select):
-            if not select.distinct:
-                raise refusal(
-                    f"{word} over duplicate rows",
-                    "a sentence has each row once. Write SELECT DISTINCT, or select every variable",
-                )
-            if _hidden_keys(select):
+            if not select.distinct and is_inner:
+                pattern = self.algebra.with_nouns_for_tags(pattern)
+                _check_repeats(pattern, f" under the {word} of a subquery", "Write SELECT DISTINCT")
+                shown = tuple(dict.fromkeys([*shown, *pattern.grain]))
+            elif select.distinct and _hidden_keys(select):
                 raise refusal(
                     f"{word} with DISTINCT and an ORDER BY on what is not selected",
                     "a row may have several such values. Select them too",
@@ -216,6 +223,11 @@ class Selects:
         top = Top(source, tuple(order), limit, min(select.offset, MAX_ROWS), over=shown)
         outer, ids = self._table(top, replace(pattern, grain=shown), shown)
         return outer, [replace(sort, noun=ids.get(sort.noun, sort.noun)) for sort in order]
+
+
+def _check_repeats(pattern: Pattern, where: str, advice: str) -> None:
+    if pattern.repeats:
+        raise refusal(pattern.repeats + where, f"its duplicate rows would count. {advice}")
 
 
 def _is_grouped(select: Select) -> bool:

@@ -1,0 +1,78 @@
+"""Where a tree needs the value of a literal, which an ill-typed one does not have."""
+
+from collections.abc import Iterator
+
+from acn.query.expressions import FUNCTIONS, Call, Expression, Refer, Type, within
+from acn.query.scope import certain_nouns, is_empty, made_nouns, may_be_literal
+from acn.query.tree import (
+    Aggregate,
+    And,
+    Computed,
+    IllTyped,
+    Not,
+    Noun,
+    Or,
+    Part,
+    Range,
+    Summary,
+    Top,
+    all_of,
+    children,
+    level,
+    noun_paths,
+    replaced,
+    trail,
+)
+
+NEED_VALUES = (Aggregate.SUM, Aggregate.AVERAGE, Aggregate.MINIMUM, Aggregate.MAXIMUM)
+ORDERS = ("<", "<=", ">", ">=")
+_MAY_COPY = ("IF", "COALESCE", "STRDT")
+
+
+def may_be_ill_typed(root: Noun, noun: int) -> bool:
+    """False for what cannot be a literal, and for what is counted or calculated."""
+    if (path := noun_paths(root).get(noun)) is None:
+        return False
+    *above, own = trail(root, path)
+    assert isinstance(own, Noun)
+    match above[-1:]:
+        case [Computed(Call(function))]:
+            return function in _MAY_COPY
+        case [Summary(measures=measures)] if path[-1]:
+            return measures[path[-1] - 1].function == Aggregate.SAMPLE
+    return may_be_literal(root, own)
+
+
+def has_bound(part: Part) -> bool:
+    """Whether a description compares the described value itself with a bound."""
+    if isinstance(part, And | Or | Not):
+        return any(map(has_bound, children(part)))
+    return isinstance(part, Range)
+
+
+def used_by_value(expression: Expression) -> Iterator[int]:
+    """The nouns that an expression orders, or takes as a number or a date."""
+    for call in (part for part in within(expression) if isinstance(part, Call)):
+        signature = FUNCTIONS[call.function]
+        is_cast = call.function.startswith("xsd:") and signature.result == Type.NUMBER
+        for position, argument in enumerate(call.arguments):
+            is_typed = signature.type_at(position) in (Type.NUMBER, Type.DATE)
+            if isinstance(argument, Refer) and (is_typed or is_cast or call.function in ORDERS):
+                yield argument.noun
+
+
+def doubtful_key(top: Top) -> int | None:
+    """The first sort key of a top, if an ill-typed value of it could keep a row out."""
+    key = top.order[0].noun if top.order else None
+    return key if key is not None and may_be_ill_typed(top.source, key) else None
+
+
+def competing(top: Top, source: Noun) -> Noun | None:
+    """The rows of `source` that take part in a top, if a description can say which they are."""
+    if (key := doubtful_key(top)) is None or is_empty(source.description):
+        return source
+    own = [part for part in level(source) if isinstance(part, Noun) and part.id == key]
+    if not own or own[0] not in certain_nouns(source) or key in made_nouns(source):
+        return None
+    path = (*noun_paths(source)[key], 0)
+    return replaced(source, path, all_of([own[0].description, Not(IllTyped())]))

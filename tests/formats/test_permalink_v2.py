@@ -1,0 +1,27 @@
+"""Version 2 of the permalink adds repeated rows and ill-typed values. Never change the sample."""
+
+from pathlib import Path
+
+from acn.query.permalink import decode, encode
+from acn.query.routes import Fork, Step
+from acn.query.tree import Along, And, Has, IllTyped, IsA, Noun, Or, Query
+from tests.formats.test_permalink_v1 import SAMPLE as OLDER
+from tests.formats.test_permalink_v1 import unpack
+from tests.support.graphs import ex
+
+LINK = Path(__file__).with_name("permalink-v2.txt").read_text().strip()
+PARTS = (
+    Or((IsA(ex("Lake")), IsA(ex("Sea"))), repeats=True),
+    Has(ex("depth"), Noun(1, IllTyped(), hidden=True, repeats=True)),
+    Along(Fork((Step(ex("in")), Step(ex("near")))), Noun(2), repeats=True),
+)
+SAMPLE = Query(Noun(0, And(PARTS), name="water"))
+
+
+def test_the_frozen_link_opens_the_same_query_and_is_still_written_so():
+    assert decode(LINK) == SAMPLE
+    assert unpack(encode(SAMPLE)) == unpack(LINK)
+
+
+def test_a_link_has_the_oldest_version_that_can_hold_it():
+    assert (encode(OLDER)[:2], encode(SAMPLE)[:2]) == ("1.", "2.")
