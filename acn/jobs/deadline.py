@@ -5,17 +5,21 @@ inside it ends no later, and long loops call `check_deadline`.
 """
 
 import math
+import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 from acn.errors import TimeLimitError
 
+T = TypeVar("T")
+
 _GRACE = 0.1
 _SEARCH_SHARE = 0.75
-_POLL_SECONDS = 0.1
+POLL_SECONDS = 0.1
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,7 +56,7 @@ class Deadline:
 
     def wait(self, attempt: Callable[[float], object]) -> bool:
         """Whether `attempt(timeout)` succeeds in time. Short attempts let a cancellation end it."""
-        while not attempt(min(self.remaining, _POLL_SECONDS)):
+        while not attempt(min(self.remaining, POLL_SECONDS)):
             if self.passed:
                 return False
         return True
@@ -93,3 +97,21 @@ def check_deadline() -> None:
     request = _REQUEST.get()
     if time.monotonic() > request.end + _GRACE * request.seconds or request.is_cancelled():
         raise TimeLimitError(f"This was stopped, as it takes over {request.seconds:g} s.")
+
+
+def in_time(items: Iterable[T]) -> Iterator[T]:
+    """The items, with `check_deadline` before each."""
+    for item in items:
+        check_deadline()
+        yield item
+
+
+@contextmanager
+def locked(lock: threading.Lock) -> Iterator[None]:
+    """Like `with lock`, but the wait ends with the request's deadline."""
+    while not lock.acquire(timeout=POLL_SECONDS):
+        check_deadline()
+    try:
+        yield
+    finally:
+        lock.release()

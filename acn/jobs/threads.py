@@ -2,9 +2,11 @@
 
 import threading
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextvars import copy_context
 from typing import Any, TypeVar
+
+from acn.jobs.deadline import Deadline
 
 T = TypeVar("T")
 
@@ -14,6 +16,11 @@ class RequestPool(ThreadPoolExecutor):
 
     def submit(self, work: Callable[..., T], /, *args: Any, **kwargs: Any) -> Future[T]:
         return super().submit(copy_context().run, work, *args, **kwargs)
+
+
+def finish_by(deadline: Deadline, *futures: Future[Any]) -> bool:
+    """Whether all of `futures` are done before the deadline has passed."""
+    return deadline.wait(lambda seconds: not wait(futures, seconds).not_done)
 
 
 def started(work: Callable[[], T]) -> Future[T]:

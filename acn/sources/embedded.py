@@ -2,16 +2,19 @@
 
 import functools
 import os
-import queue
 import threading
+from collections import deque
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from multiprocessing.connection import Connection
 from pathlib import Path
+from types import MappingProxyType
 
 import numpy as np
 
 from acn.errors import QueryFailedError, TimeLimitError
 from acn.jobs.deadline import Deadline, off_the_clock
+from acn.jobs.scheduler import Scheduler
 from acn.rdf.graph import Graph
 from acn.rdf.terms import Literal, Term, parse_term
 from acn.rdf.values import BOOLEAN, DECIMAL, DOUBLE, INTEGER
@@ -19,6 +22,9 @@ from acn.sources.keeping import Keeper
 from acn.sources.source import Row, Table
 from acn.sources.worker import MAX_RUN_GROWTH
 from acn.sparql.text import ReadOnly
+
+WORKERS = max(4, os.cpu_count() or 1)
+_QUANTUM = 1.0
 
 
 class Embedded:
@@ -35,18 +41,17 @@ class Embedded:
     has_named_graphs: bool
     origin: Path | None = None
     """The file or folder after which the source is named, if it is named after one."""
-    rebased: tuple[str, str] | None = None
-    """On a public server, the `file:` URL of the data's folder and the IRI that replaces it."""
+    rebased: Mapping[str, str] = MappingProxyType({})
+    """On a public server, the IRI that replaces the `file:` URL of each folder of the data."""
 
     def __init__(self, name: str, keeper: Keeper | None = None, key: object = None) -> None:
         """`key` tells a keeper that is shared which of its data is meant."""
         self.name, self.keeper, self._key = name, keeper or Keeper(name), key
         self._graph_lock = threading.Lock()
         self._graph: Graph | None = None
-        # A slot holds a worker, or nothing until one is needed. The last used is the warmest.
-        self._slots: queue.LifoQueue[Connection | None] = queue.LifoQueue()
-        for _ in range(max(4, os.cpu_count() or 1)):
-            self._slots.put(None)
+        self._scheduler = Scheduler(WORKERS, _QUANTUM)
+        self._idle: deque[Connection] = deque()
+        """The last used is the warmest."""
 
     def select(self, query: str, deadline: Deadline) -> Table:
         return table_of(*self.answer(query, deadline))
@@ -58,30 +63,36 @@ class Embedded:
         self, query: str, deadline: Deadline, most: int | None = None, at: int = 0
     ) -> tuple[str, bool]:
         """As tab-separated values, and whether it is whole. `at` is for the keeper's `Opener`."""
-        late = TimeLimitError(f"The query was stopped: {self.name} did not answer it in time.")
+        late = f"The query was stopped: {self.name} did not answer it in time."
+        attempt = functools.partial(self._attempt, query, most, at, late)
+        return self._scheduler.run(attempt, deadline, late)
+
+    def _attempt(
+        self, query: str, most: int | None, at: int, late: str, deadline: Deadline
+    ) -> tuple[str, bool]:
         if deadline.passed:
-            raise late
+            raise TimeLimitError(late)
         try:
-            worker = self._slots.get(timeout=deadline.remaining)
-        except queue.Empty:
-            raise late from None
+            worker = self._idle.pop()
+        except IndexError:
+            worker = self.keeper.fork(self._key)
         reply: tuple[bytes, bool] | str | None = None
         is_spent = True
         try:
-            worker = worker or self.keeper.fork(self._key)
             worker.send((query, most, deadline.remaining, at))
-            if worker.poll(deadline.remaining):
+            if deadline.wait(worker.poll):
                 reply, is_spent = worker.recv()
         except (EOFError, OSError):
             pass
         finally:
-            if is_spent and worker:
-                worker.close()
-            self._slots.put(None if is_spent else worker)
+            if is_spent:
+                worker.close()  # This ends it, even in the middle of a query.
+            else:
+                self._idle.append(worker)
         if isinstance(reply, tuple):
             return reply[0].decode(), reply[1]
         if reply is None and deadline.passed:
-            raise late
+            raise TimeLimitError(late)
         if reply is None and most is not None:
             reply = f"it crashed, perhaps as it needs over {MAX_RUN_GROWTH // 10**6} MB of memory"
         raise QueryFailedError(f"The store could not run the query: {reply or 'it crashed'}.")
@@ -103,11 +114,9 @@ class Embedded:
 
     def rest(self) -> None:
         """End the workers that are idle."""
-        with self._slots.mutex:
-            for index, worker in enumerate(self._slots.queue):
-                if worker:
-                    worker.close()
-                    self._slots.queue[index] = None
+        with suppress(IndexError):
+            while True:
+                self._idle.pop().close()
 
 
 class EmbeddedSource(Embedded):

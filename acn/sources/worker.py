@@ -1,6 +1,8 @@
 """The processes behind an embedded store.
 
-Oxigraph cannot interrupt a query, so queries run in workers that a timer kills at the deadline.
+Oxigraph cannot interrupt a query, so queries run in workers that a timer kills at the deadline,
+and that end as soon as the application closes their socket.
+
 The *keeper* reads the files once and forks a worker whenever it is sent a socket; the workers
 share its memory, or open a store on disk. The application does not fork itself, as it has threads
 and their locks.
@@ -10,6 +12,7 @@ import functools
 import io
 import os
 import resource
+import select
 import signal
 import socket
 import sys
@@ -88,6 +91,7 @@ def run_keeper(keep: Callable[[socket.socket, Connection], None]) -> NoReturn:
 
 def _work(opener: Opener, connection: Connection) -> NoReturn:
     try:
+        threading.Thread(target=_exit_on_hangup, args=(connection,), daemon=True).start()
         resident, niceness = 0, os.nice(0)
         while True:
             query, most, seconds, at = connection.recv()
@@ -107,6 +111,14 @@ def _work(opener: Opener, connection: Connection) -> NoReturn:
             connection.send((reply, is_spent))
     finally:
         os._exit(0)
+
+
+def _exit_on_hangup(connection: Connection) -> NoReturn:
+    """Oxigraph releases the interpreter's lock, so this thread runs during a query."""
+    watcher = select.poll()
+    watcher.register(connection, select.POLLHUP)
+    watcher.poll()
+    os._exit(0)
 
 
 @contextmanager

@@ -1,53 +1,72 @@
 """How many requests are worked on at once, and for how long.
 
-A few more wait briefly, and the rest are refused.
+A few more wait briefly, and the rest are refused. One that waits takes the place of the request
+that has run longest, so slow requests cannot lock out quick ones.
 """
 
 import math
 import threading
-from contextlib import ExitStack
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from typing import cast
 
-from flask import Blueprint, current_app, g, request
+from flask import Blueprint, Response, current_app, g, make_response, request
 from werkzeug.exceptions import ServiceUnavailable
 
-from acn.jobs.deadline import time_limit
+from acn.jobs.deadline import Deadline, time_limit
+from acn.jobs.scheduler import Scheduler, Slot
 from navigator.web.clients import departure_test
 
 blueprint = Blueprint("admission", __name__)
 
 WAITING_PER_PLACE = 2
-_PATIENCE = _RETRY_AFTER = 5
+_RETRY_AFTER = 5
 _FREE = ("static", "home.health")
 
 
 class Gate:
-    def __init__(self, places: int) -> None:
-        self._working = threading.BoundedSemaphore(places)
+    def __init__(self, places: int, *, patience: float = 5, quantum: float = 2) -> None:
+        """A request waits for `patience` seconds, and may lose its place after `quantum`."""
+        self._working, self._patience = Scheduler(places, quantum), patience
         self._present = threading.BoundedSemaphore(places * (1 + WAITING_PER_PLACE))
 
-    def enter(self) -> bool:
-        if not self._present.acquire(blocking=False):
-            return False
-        if not (is_in := self._working.acquire(timeout=_PATIENCE)):
-            self._present.release()
-        return is_in
+    @contextmanager
+    def entered(self, *, preemptible: bool) -> Iterator[Slot]:
+        with ExitStack() as stack:
+            if not self._present.acquire(blocking=False):
+                raise _busy()
+            stack.callback(self._present.release)
+            wait = Deadline.after(self._patience)
+            if not (slot := self._working.acquire(wait, preemptible=preemptible)):
+                raise _busy()
+            stack.callback(self._working.release, slot)
+            yield slot
 
-    def leave(self) -> None:
-        self._working.release()
-        self._present.release()
+
+def _busy() -> ServiceUnavailable:
+    return ServiceUnavailable(retry_after=_RETRY_AFTER)
 
 
 @blueprint.before_app_request
 def admit() -> None:
     if request.endpoint not in _FREE:
         gate = cast(Gate, current_app.extensions["gate"])
-        if not gate.enter():
-            raise ServiceUnavailable(retry_after=_RETRY_AFTER)
-        g.admitted = ExitStack()
-        g.admitted.callback(gate.leave)
-        g.admitted.enter_context(time_limit(math.inf, departure_test(request.environ)))
+        has_left = departure_test(request.environ) or (lambda: False)
+        g.admitted = admitted = ExitStack()
+        admitted.enter_context(time_limit(math.inf, has_left))
+        # An upload that lost its place would have to be sent again.
+        is_upload = request.mimetype == "multipart/form-data"
+        g.slot = slot = admitted.enter_context(gate.entered(preemptible=not is_upload))
+        admitted.enter_context(time_limit(math.inf, lambda: slot.is_preempted or has_left()))
         limit_time(current_app.extensions["catalog"].timeout)
+
+
+@blueprint.after_app_request
+def report_preemption(response: Response) -> Response:
+    """A request that lost its place did not run out of time: the server is busy."""
+    if response.status_code == 504 and "slot" in g and g.slot.is_preempted:
+        return make_response(current_app.handle_http_exception(_busy()))
+    return response
 
 
 def limit_time(seconds: float) -> None:
