@@ -3,7 +3,7 @@
 import re
 import tempfile
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
@@ -17,6 +17,7 @@ from acn.sources.endpoint import EndpointSource
 from acn.sources.source import Source
 from acn.sources.store import Manifest, load_store
 from acn.sources.stored import StoredSource
+from acn.sources.urls import endpoint_name
 
 
 def is_url(location: str | Path) -> bool:
@@ -34,7 +35,7 @@ def open_sources(
     with ExitStack() as on_failure:
         sources: list[Source] = []
         for location in (location for location in locations if not _is_file(location)):
-            sources.append(on_failure.enter_context(closing(_opened(location))))
+            sources.append(on_failure.enter_context(closing(_opened(location, sources))))
         if files:
             name = graph_name(files[0])
             embedded = EmbeddedSource(name, files, lenient=lenient, progress=progress)
@@ -49,10 +50,15 @@ def open_sources(
     return sources
 
 
-def _opened(location: str | Path) -> Source:
+def _opened(location: str | Path, others: Sequence[Source]) -> Source:
     if is_url(location):
-        return EndpointSource(str(location))
+        return EndpointSource(str(location), name=endpoint_name(str(location), urls_of(others)))
     return ArchiveSource(path) if is_archive(path := Path(location)) else StoredSource(path)
+
+
+def urls_of(sources: Iterable[Source]) -> dict[str, str]:
+    """Those of the endpoints, by name."""
+    return {source.name: source.url for source in sources if isinstance(source, EndpointSource)}
 
 
 def open_files(

@@ -13,12 +13,13 @@ from acn.errors import InputError, NavigatorError
 from acn.language.messages import Messages
 from acn.navigation.explorer import DEFAULT_TIMEOUT, Explorer, Options
 from acn.neighbors.finder import Finder
-from acn.opening import is_url
+from acn.opening import is_url, urls_of
 from acn.query.permalink import encode
 from acn.sources.embedded import Embedded
-from acn.sources.endpoint import EndpointSource, endpoint_name
+from acn.sources.endpoint import EndpointSource
 from acn.sources.presets import title_of
 from acn.sources.source import Source
+from acn.sources.urls import HIDDEN, endpoint_name, redacted, without_login
 from navigator.demo.examples import EXAMPLES
 from navigator.demo.source import DEMO, demo_source
 from navigator.example_sets import ExampleSets
@@ -32,7 +33,9 @@ class UnknownEndpointError(InputError):
     """A link names an endpoint that the user has not agreed to contact."""
 
     def __init__(self, url: str) -> None:
-        super().__init__(f"The endpoint {url} is not open here. Open it on the home page first.")
+        super().__init__(
+            f"The endpoint {redacted(url)} is not open here. Open it on the home page first."
+        )
         self.url = url
 
 
@@ -69,7 +72,8 @@ class Catalog:
             self.add(source)
         self._examples: dict[str, list[Question]] = {}
         for collection in examples:
-            name = collection.source if collection.source in self._explorers else self.default
+            name = self.current_name(collection.source)
+            name = name if name in self._explorers else self.default
             self._examples.setdefault(name, []).extend(collection.questions)
 
     def examples(self, name: str, messages: Messages) -> list[Question]:
@@ -115,6 +119,16 @@ class Catalog:
                     self.add(self._open(name))
         return self._explorers[name]
 
+    def current_name(self, name: str) -> str:
+        """Of a source that a link names. Earlier links named an endpoint by its whole URL."""
+        urls = self._urls()
+        if name in urls or not is_url(name):
+            return name
+        return next((own for own, url in urls.items() if url == name), name)
+
+    def _urls(self) -> dict[str, str]:
+        return urls_of(explorer.source for explorer in list(self._explorers.values()))
+
     def traveller(self, name: str | None = None) -> Traveller | None:
         """None unless the source is an archive."""
         return self._travellers.get(self.explorer(name).source.name)
@@ -134,18 +148,20 @@ class Catalog:
         if name == DEMO and self.has_demo:
             return demo_source()
         if self.personal and is_url(name):
-            raise UnknownEndpointError(endpoint_name(name))
+            raise UnknownEndpointError(without_login(name))
         if self.personal and (upload := open_upload(name)):
             return upload
         if examples := self.example_sets.source(name):
             return examples
-        shown = endpoint_name(name) if is_url(name) else name[:100]
+        shown = redacted(name) if is_url(name) else name[:100]
         raise InputError(f"No source is called “{shown}”. There is: {', '.join(self.names())}.")
 
     def add(self, source: Source) -> Explorer:
         if source.name in self._explorers:
             source.close()
         else:
+            if isinstance(source, EndpointSource) and not self.personal:
+                source.open_to_visitors()
             options = self._options.get(source.name)
             explorer = Explorer(source, timeout=self.timeout, options=options)
             if isinstance(source, ArchiveSource):
@@ -155,7 +171,10 @@ class Catalog:
 
     def connect(self, url: str) -> Explorer:
         """Add an endpoint, if it answers."""
-        explorer = Explorer(EndpointSource(url), timeout=self.timeout)
+        if HIDDEN in url:
+            raise InputError(f"Type the part of the address for which “{HIDDEN}” stands.")
+        source = EndpointSource(url, name=endpoint_name(url, self._urls()))
+        explorer = Explorer(source, timeout=self.timeout)
         try:
             explorer.inquiry()
         except NavigatorError:

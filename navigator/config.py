@@ -15,10 +15,10 @@ from acn.rdf.prefixes import Prefixes
 from acn.rdf.reading import as_text, graph_name
 from acn.rdf.terms import Iri
 from acn.sources.access import Access, Scheme
-from acn.sources.endpoint import endpoint_name
 from acn.sources.engines import Overrides
 from acn.sources.presets import PRESETS
 from acn.sources.store import read_manifest
+from acn.sources.urls import endpoint_name, without_login
 from acn.sparql.dialect import DIALECTS
 
 T = TypeVar("T")
@@ -77,7 +77,10 @@ def read_config(path: Path) -> Config:
         top.refuse("contact", "must be an address in plain ASCII")
     if not isinstance(tables := top.values.get("source", []), list):
         top.refuse("source", "must be written as [[source]], in double brackets")
-    entries = tuple(_entry(path, n, table, contact) for n, table in enumerate(tables, 1))
+    entries: list[Entry] = []
+    for number, table in enumerate(tables, 1):
+        urls = {entry.name: without_login(entry.endpoint) for entry in entries if entry.endpoint}
+        entries.append(_entry(path, number, table, contact, urls))
     names = [entry.name for entry in entries]
     if twice := [name for name in names if names.count(name) > 1]:
         raise InputError(f"{path}: two sources are called “{twice[0]}”. Give one another name.")
@@ -88,7 +91,7 @@ def read_config(path: Path) -> Config:
     if proxies and not top.get("public", True):
         top.refuse("public", "cannot be false behind a proxy, which lets others in")
     return Config(
-        entries,
+        tuple(entries),
         Limits(
             limits.number("timeout", DEFAULT_TIMEOUT, 0.01, 86_400),
             limits.number("concurrent", Limits().concurrent, 1, 200),
@@ -111,7 +114,8 @@ def _parsed(path: Path) -> dict[str, Any]:
         raise InputError(f"{path} is not valid TOML: {error}.") from None
 
 
-def _entry(path: Path, number: int, values: object, contact: str) -> Entry:
+def _entry(path: Path, number: int, values: object, contact: str, urls: Mapping[str, str]) -> Entry:
+    """`urls` are those of the earlier endpoints, by name."""
     if not isinstance(values, dict):
         raise InputError(f"{path}: each source must be a table that starts with [[source]].")
     table = _Table(values, path, f"source {number}", f"{_SOURCE} {_FOR_FILES} {_FOR_ENDPOINTS}")
@@ -134,7 +138,7 @@ def _entry(path: Path, number: int, values: object, contact: str) -> Entry:
                 table.refuse(key, f"is for {owner} only")
     own = read_manifest(store).name if store else ""
     try:
-        own = own or (graph_name(files[0]) if files else endpoint_name(endpoint))
+        own = own or (graph_name(files[0]) if files else endpoint_name(endpoint, urls))
     except InputError:
         table.refuse("endpoint", "must be a URL such as https://example.org/sparql")
     return Entry(

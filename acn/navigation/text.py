@@ -43,6 +43,8 @@ class Answers:
     """With their duplicates, in the source's order. The yes of an ASK is one empty row."""
     is_cut_by_us: bool
     is_cut_by_source: bool
+    is_unverified: bool = False
+    """Whether the cut by the source is only one that could not be ruled out."""
 
     @property
     def complete(self) -> bool:
@@ -79,7 +81,8 @@ class Runner:
         if found.is_cut_by_us:
             raise TooLargeError(f"The answer goes on after {len(found.rows):,} rows, {advice}")
         if found.is_cut_by_source:
-            cut = f"{self._source.name} cut its answer after {len(found.rows):,} rows"
+            verb = "may have cut" if found.is_unverified else "cut"
+            cut = f"{self._source.name} {verb} its answer after {len(found.rows):,} rows"
             raise QueryFailedError(f"{cut}, {advice}")
         return found
 
@@ -113,7 +116,8 @@ def _run(source: Source, query: ReadOnly, most: int, deadline: Deadline) -> Answ
         ranks = {subject: rank for rank, subject in enumerate(dict.fromkeys(r[0] for r in rows))}
         rows.sort(key=lambda row: ranks[row[0]])
     is_cut_by_us = len(table.rows) > most or (source.is_local and not table.complete)
-    return Answers(query, names, rows, is_cut_by_us, not table.complete and not is_cut_by_us)
+    is_cut_by_source = not table.complete and not is_cut_by_us
+    return Answers(query, names, rows, is_cut_by_us, is_cut_by_source, table.unverified)
 
 
 def _selected(query: ReadOnly, table: Table) -> list[str]:
@@ -238,5 +242,7 @@ def _notices(inquiry: Inquiry, answers: Answers) -> Iterator[str]:
     _, rows = inquiry.messages.gettext, len(answers.rows)
     if answers.is_cut_by_us:
         yield _("The answer is too large to show, and is cut after row {rows}.", rows=rows)
-    if answers.is_cut_by_source:
+    if answers.is_unverified:
+        yield _("The source may have cut its answer short, after row {rows}.", rows=rows)
+    elif answers.is_cut_by_source:
         yield _("The source cut its answer short, after row {rows}.", rows=rows)

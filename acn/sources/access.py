@@ -2,6 +2,7 @@
 
 import base64
 import os
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from importlib.metadata import version
 from pathlib import Path
@@ -41,18 +42,24 @@ class Access:
         about = "; ".join(filter(None, ("RDF graph explorer", contact)))
         return f"Navigator/{version('navigator')} ({about})"
 
-    def login(self) -> AuthBase | None:
+    def login(self) -> Callable[[PreparedRequest], PreparedRequest]:
         if self.scheme == "bearer":
             return _Bearer(self.secret)
         if self.scheme == "digest":
             return HTTPDigestAuth(self.user, self.secret)
-        return HTTPBasicAuth(_bytes(self.user), _bytes(self.secret)) if self.user else None
+        return HTTPBasicAuth(_bytes(self.user), _bytes(self.secret)) if self.user else anonymous
 
     @property
     def secrets(self) -> tuple[str, ...]:
-        """The secret, as it is sent and as it is."""
+        """The secret, as it is sent and as it is. A user without a password is a token."""
         pair = _bytes(f"{self.user}:{self.secret}")
-        return (base64.b64encode(pair).decode(), self.secret) if self.secret else ()
+        secret = self.secret or self.user
+        return (base64.b64encode(pair).decode(), secret) if secret else ()
+
+
+def anonymous(request: PreparedRequest) -> PreparedRequest:
+    """Sends no login. Given no `auth` at all, `requests` would take one from `.netrc`."""
+    return request
 
 
 def _bytes(text: str) -> bytes:

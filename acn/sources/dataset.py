@@ -3,12 +3,13 @@
 import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from acn.errors import QueryFailedError
 from acn.jobs.deadline import Deadline
 from acn.rdf.terms import Iri, can_be_named
 from acn.sources.source import Table
+from acn.sources.urls import DATASET_PARAMETERS
 from acn.sparql.system_graphs import excluding, system_graph_probe
 
 _RELISTED_SECONDS = 600
@@ -29,12 +30,16 @@ class Dataset:
 
     def narrowed(self) -> "Dataset":
         """For our own queries. A user's may name its graphs, which parameters would override."""
-        return of_graphs(self.graphs, named=True) if self.graphs else self
+        return of_graphs(self.graphs, self.graphs) if self.graphs else self
+
+    def for_describe(self) -> "Dataset":
+        """Given no graph, Virtuoso describes some resources by nothing, unless in this mode."""
+        return replace(self, preamble=f'{self.preamble}define sql:describe-mode "CBD" ')
 
 
-def of_graphs(graphs: Sequence[str], *, named: bool = False) -> Dataset:
-    keys = ("default-graph-uri", "named-graph-uri") if named else ("default-graph-uri",)
-    return Dataset([(key, graph) for key in keys for graph in graphs])
+def of_graphs(default: Sequence[str], named: Sequence[str]) -> Dataset:
+    lists = zip(DATASET_PARAMETERS, (default, named), strict=True)
+    return Dataset([(key, graph) for key, graphs in lists for graph in graphs])
 
 
 def without_system_graphs(

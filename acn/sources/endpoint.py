@@ -4,6 +4,7 @@ import math
 import re
 import time
 from collections.abc import Mapping
+from concurrent.futures import wait
 from dataclasses import replace
 from http.client import HTTPException
 from urllib.parse import parse_qsl, unquote, urlencode, urljoin, urlsplit
@@ -12,16 +13,19 @@ import requests
 import urllib3
 from SPARQLWrapper import GET, JSON, POST, SELECT, SPARQLWrapper
 
-from acn.errors import InputError, QueryFailedError, TimeLimitError
+from acn.errors import QueryFailedError, TimeLimitError
 from acn.jobs.deadline import Deadline
 from acn.jobs.threads import started
-from acn.sources.access import Access
+from acn.sources.access import Access, anonymous
+from acn.sources.caps import CapProbe
+from acn.sources.confinement import Confinement
 from acn.sources.dataset import Dataset, of_graphs, without_system_graphs
 from acn.sources.engines import engine_of
 from acn.sources.line import Line, interruptible_session
 from acn.sources.pace import LONGEST_WAIT, Pace, asked_pause
 from acn.sources.replies import Question, Replies, asks_for_pause
 from acn.sources.source import Table
+from acn.sources.urls import DATASET_PARAMETERS, endpoint_name, keys_in, without_login
 from acn.sparql.guarding import UNREAD_LITERAL, reading_literals
 from acn.sparql.text import Form, ReadOnly
 
@@ -29,22 +33,9 @@ MAX_REPLY_BYTES = 200_000_000
 _MAX_REDIRECTS = 5
 _LONGEST_GET = 1_500
 _ANY_TRIPLE = "SELECT ?s WHERE { ?s ?p ?o } LIMIT 1"
-_DATASET_PARAMETERS = ("default-graph-uri", "named-graph-uri")
 _GRAPH_TYPES = "text/turtle, application/n-triples;q=0.9"
 _PAUSES = (0.2, 0.6)
 """The seconds before each retry, where a busy server does not say how long to wait."""
-
-
-def endpoint_name(url: str) -> str:
-    """The URL without its user name and password, which must not reach a link or a page."""
-    try:
-        parts = urlsplit(url.strip())
-        valid = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
-    except ValueError:
-        valid = False
-    if not valid or not url.strip().isprintable() or " " in url.strip():
-        raise InputError("An endpoint's address must be a URL such as https://example.org/sparql.")
-    return parts._replace(netloc=parts.netloc.rpartition("@")[2], fragment="").geturl()
 
 
 class EndpointSource:
@@ -54,8 +45,10 @@ class EndpointSource:
     notes = ()
 
     def __init__(self, url: str, access: Access | None = None, name: str = "") -> None:
-        self._url, access = endpoint_name(url), access or Access()
-        self.name = name or self._url
+        access = access or Access()
+        self.url = without_login(url)
+        """It may hold a key, and so is for no page or message."""
+        self.name = name or endpoint_name(url)
         self.prefixes: Mapping[str, str] = {}
         parts = urlsplit(url.strip())
         if parts.username and not access.secret:
@@ -63,18 +56,24 @@ class EndpointSource:
             user, password = (unquote(text, errors="surrogateescape") for text in typed)
             access = replace(access, user=user, secret=password)
         self._access, self._login = access, access.login()
-        self._replies = Replies(self.name, self._url, access.secrets)
+        self._replies = Replies(self.name, endpoint_name(url), (*access.secrets, *keys_in(url)))
         self._pace = Pace(self.name, access.most_requests)
         self._session = interruptible_session()
         self._agent = access.agent()
-        self._overrides = access.overrides.with_known_host(self._url)
-        self.dialect = self._overrides.applied("standard")
-        self._dataset, self._is_met = of_graphs(access.graphs), False
+        self._overrides = access.overrides.with_known_host(self.url)
+        self.dialect = self._overrides.applied("standard", access.graphs)
+        # Named too, or GRAPH would still range over all that the server holds.
+        self._dataset, self._is_met = of_graphs(access.graphs, access.graphs), False
+        self._confinement = Confinement(access.graphs) if access.graphs else None
         self._has_default = "default-graph-uri" in dict(parse_qsl(parts.query))
 
     @property
     def has_one_graph(self) -> bool:
-        return len(self._dataset.graphs) == 1
+        return len(self._access.graphs or self._dataset.graphs) == 1
+
+    def open_to_visitors(self) -> None:
+        """From now on run no extension function, which has our login and the endpoint's network."""
+        self._confinement = Confinement(self._access.graphs)
 
     def meet(self, deadline: Deadline) -> None:
         """Find out the engine, and which of its graphs hold the data. At most three requests."""
@@ -82,10 +81,7 @@ class EndpointSource:
             return
         is_empty = not self._ask(Question(_ANY_TRIPLE, dataset=self._dataset), deadline).rows
         dialect, graphs = self.dialect, self._access.graphs
-        if dialect.has_system_graphs and graphs:
-            # Or GRAPH would still range over all that the server holds.
-            self._dataset = of_graphs(graphs, named=True)
-        elif dialect.has_system_graphs:
+        if dialect.has_system_graphs and not graphs:
             self._list_graphs(deadline)
         elif dialect.union_parameter and is_empty and not (graphs or self._has_default):
             self._dataset = Dataset([dialect.union_parameter])
@@ -96,6 +92,8 @@ class EndpointSource:
             self._dataset = replace(self._dataset, until=-math.inf)
 
     def select(self, query: str, deadline: Deadline) -> Table:
+        if self._confinement:
+            self._confinement.check(query)
         if self._dataset.until < time.monotonic():
             self._list_graphs(deadline)
         dataset = self._dataset.narrowed()
@@ -107,7 +105,17 @@ class EndpointSource:
         return self._ask(Question(reading_literals(query), dataset=dataset), deadline)
 
     def run(self, query: ReadOnly, most: int, deadline: Deadline) -> Table:
-        return self._ask(Question(query.written(), query.form, most, self._dataset), deadline)
+        dataset = self._dataset
+        if self._confinement:
+            dataset = self._confinement.dataset_for(query, dataset)
+        if query.form is Form.DESCRIBE and dataset.preamble and not self._has_default:
+            dataset = dataset.for_describe()
+
+        def ask(text: ReadOnly) -> Table:
+            return self._ask(Question(text.written(), text.form, most, dataset), deadline)
+
+        table = ask(query)
+        return CapProbe(ask, self.dialect, most).checked(query, table)
 
     def _list_graphs(self, deadline: Deadline) -> None:
         self._dataset = without_system_graphs(
@@ -120,11 +128,10 @@ class EndpointSource:
         # In a thread, since neither a name's resolution nor a dripping reply has a time-out.
         line = Line()
         reply = started(lambda: self._exchange(query, deadline, line))
-        try:
-            return reply.result(deadline.remaining)
-        except TimeoutError:
+        if not deadline.wait(lambda seconds: wait([reply], seconds).done):
             line.hang_up()
-            raise self._replies.too_slow() from None
+            raise self._replies.too_slow()
+        return reply.result()
 
     def graph(self) -> None:
         return None
@@ -136,7 +143,7 @@ class EndpointSource:
         self, query: Question, deadline: Deadline, line: Line, retry: bool = True
     ) -> Table:
         url, method = (
-            self._url,
+            self.url,
             GET if len(query.dataset.preamble + query.text) < _LONGEST_GET else POST,
         )
         switched, pauses = False, list(_PAUSES)
@@ -195,7 +202,9 @@ class EndpointSource:
 
     def _learn(self, response: requests.Response, body: bytes) -> None:
         if not self._is_met and self.dialect.name == "standard":
-            self.dialect = self._overrides.applied(engine_of(response.headers, body))
+            self.dialect = self._overrides.applied(
+                engine_of(response.headers, body), self._access.graphs
+            )
         if not self._is_met and "X-SPARQL-default-graph" in response.headers:
             self._has_default = True
         cap = response.headers.get("X-SPARQL-MaxRows", "")
@@ -214,11 +223,11 @@ class EndpointSource:
         self, url: str, method: str, query: Question, deadline: Deadline
     ) -> requests.Response:
         parts, access = urlsplit(url), self._access
-        is_own = parts[:2] == urlsplit(self._url)[:2]
+        is_own = parts[:2] == urlsplit(self.url)[:2]
         given = parse_qsl(parts.query, keep_blank_values=True)
         # A gateway looks for its key in the URL. In a GET, SPARQLWrapper would add a second `?`.
         is_kept = method == POST and not self.dialect.posts_all_parameters
-        kept = [pair for pair in given if is_kept and pair[0] not in _DATASET_PARAMETERS]
+        kept = [pair for pair in given if is_kept and pair[0] not in DATASET_PARAMETERS]
         wrapper = SPARQLWrapper(parts._replace(query=urlencode(kept)).geturl(), agent=self._agent)
         parameters = {p: None for p in (*given, *query.dataset.parameters) if p not in kept}
         if self.dialect.takes_timeout and all(key != "timeout" for key, _ in given):
@@ -238,7 +247,7 @@ class EndpointSource:
             request.full_url,
             data=request.data if isinstance(request.data, bytes) else None,
             headers=dict(request.header_items()),
-            auth=self._login if is_own else None,
+            auth=self._login if is_own else anonymous,
             cert=str(access.identity) if access.identity and is_own else None,
             verify=str(access.authority) if access.authority else True,
             proxies=dict.fromkeys(("http", "https"), access.proxy) if access.proxy else None,

@@ -1,13 +1,13 @@
 """Telling which engine stands behind an endpoint."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from urllib.parse import urlsplit
 
 from acn.rdf.terms import Iri
 from acn.sources.presets import PRESETS
-from acn.sparql.dialect import DIALECTS, Dialect, Typing
+from acn.sparql.dialect import DIALECTS, Dialect, FullText, Typing
 
 _QLEVER_HOSTS = ("qlever.dev", "qlever.cs.uni-freiburg.de")
 _HEADERS = {"Fuseki-Request-Id": "fuseki", "X-SPARQL-default-graph": "virtuoso"}
@@ -37,13 +37,16 @@ class Overrides:
                 return replace(self, dialect=self.dialect or preset.dialect, row_cap=cap)
         return replace(self, dialect=self.dialect or "qlever") if host in _QLEVER_HOSTS else self
 
-    def applied(self, detected: str) -> Dialect:
+    def applied(self, detected: str, graphs: Sequence[str] = ()) -> Dialect:
+        """`graphs` are the only ones that may be read, if any are given."""
         dialect = DIALECTS[self.dialect or detected]
+        # Only Virtuoso's text index keeps to the query's dataset.
+        has_index = self.full_text and (not graphs or dialect.full_text is FullText.VIRTUOSO)
         usual = dialect.typing
         return replace(
             dialect,
             row_cap=self.row_cap,
-            full_text=dialect.full_text if self.full_text else None,
+            full_text=dialect.full_text if has_index else None,
             typing=Typing(
                 self.type_property or usual.type, self.subclass_property or usual.subclass
             ),

@@ -19,6 +19,7 @@ from acn.rdf.values import STRING
 from acn.sources.dataset import Dataset
 from acn.sources.respelling import respelt
 from acn.sources.source import Row, Table
+from acn.sources.urls import HIDDEN
 from acn.sparql.dialect import Dialect
 from acn.sparql.text import TRIPLE, Form
 
@@ -59,8 +60,7 @@ class Replies:
     ) -> Table:
         status = response.status_code
         start = body[:20_000].decode(errors="replace")
-        for secret in self.secrets if status != 200 else ():
-            start = start.replace(secret, "…")
+        start = start if status == 200 else self._redacted(start)
         # Virtuoso goes on to repeat the query.
         start = start.partition("\nSPARQL query:")[0][:300].lstrip("\ufeff \t\r\n")
         is_markup = start.startswith("<")
@@ -123,9 +123,15 @@ class Replies:
                     break
         except (SyntaxError, ValueError, MemoryError, InputError) as error:
             raise QueryFailedError(
-                f"The reply of {self.name} is not the Turtle that we asked for: {str(error)[:200]}."
+                f"The reply of {self.name} is not the Turtle that we asked for: "
+                f"{self._redacted(str(error))[:200]}."
             ) from None
         return [dict(zip(TRIPLE, triple, strict=True)) for triple in found]
+
+    def _redacted(self, text: str) -> str:
+        for secret in self.secrets:
+            text = text.replace(secret, HIDDEN)
+        return text
 
     def too_slow(self) -> TimeLimitError:
         return TimeLimitError(f"{self.name} is too slow: it did not answer in time.")

@@ -17,11 +17,13 @@ Row: TypeAlias = Mapping[str, Term]
 class Table:
     rows: list[Row]
     complete: bool = True
-    """False if the source said that it cut the answer short."""
+    """False if the source cut the answer short."""
     variables: Sequence[str] = ()
     """Also those that no row binds. Only `Source.run` promises them."""
     interrupted: bool = False
     """Whether the source stopped work midway, so that even these rows may be wrong."""
+    unverified: bool = False
+    """Whether it counts as cut only because it could not be shown to be complete."""
 
 
 class Source(Protocol):

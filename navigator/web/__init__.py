@@ -19,6 +19,7 @@ from navigator.web import (
     languages,
     linking,
     missing,
+    outdated,
     overview,
     pasting,
     relax,
@@ -33,7 +34,7 @@ MAX_UPLOAD_BYTES = 1 << 30
 SCRIPT_HOST = "https://cdn.jsdelivr.net/npm"
 TILE_HOST = "https://tile.openstreetmap.org"
 
-_CHECKS = (guards, failures, languages, admission)
+_CHECKS = (guards, outdated, failures, languages, admission)
 _PAGES = (
     home,
     overview,

@@ -11,6 +11,7 @@ from acn.language.grammars import grammar_of
 from acn.language.lexicon import Lexicon
 from acn.language.messages import translatable
 from acn.language.sentence import plain
+from acn.sources.urls import HIDDEN, redacted
 from navigator.catalog import UnknownEndpointError
 from navigator.web import requested
 from navigator.web.addresses import Addresses
@@ -50,8 +51,14 @@ def status_of(error: NavigatorError) -> int:
 def report(error: NavigatorError) -> ResponseReturnValue:
     status = status_of(error)
     if isinstance(error, UnknownEndpointError) and not requested.wants_json():
-        return render_template("connect.html", url=error.url, next=Addresses.here(source=error.url))
+        return asking_to_connect(error.url, Addresses.here(source=None))
     return _failure(_TITLES[status], str(error), status)
+
+
+def asking_to_connect(url: str, following: str, error: NavigatorError | None = None) -> str:
+    """`following` is the page to open then, without its source."""
+    shown = {"url": url, "name": redacted(url), "is_partial": HIDDEN in url}
+    return render_template("connect.html", **shown, next=following, error=error)
 
 
 @blueprint.app_errorhandler(HTTPException)

@@ -1,6 +1,5 @@
 """The home page, where sources are opened."""
 
-import re
 from urllib.parse import urlencode
 
 from flask import Blueprint, current_app, redirect, render_template, request
@@ -9,11 +8,12 @@ from flask.typing import ResponseReturnValue
 from acn.errors import InputError, NavigatorError
 from acn.query.tree import Query
 from acn.sources.presets import PRESETS
+from acn.sources.urls import redacted
 from navigator.demo.graph import CREDIT
 from navigator.demo.source import DEMO
 from navigator.uploads import store_upload
 from navigator.web.addresses import Addresses
-from navigator.web.failures import status_of
+from navigator.web.failures import asking_to_connect, status_of
 from navigator.web.requested import catalog, messages
 
 blueprint = Blueprint("home", __name__)
@@ -53,8 +53,8 @@ def home(**errors: str) -> str:
 
 
 def _typed_url() -> str:
-    """What to show again of an endpoint's address: all but its user name and password."""
-    return re.sub(r"^([^/]*//)?[^/?#]*@", r"\1", request.form.get("url", ""))
+    """What to show again of an endpoint's address: all but its login and its keys."""
+    return redacted(request.form.get("url", ""))
 
 
 @blueprint.post("/sources/endpoint")
@@ -63,10 +63,12 @@ def open_endpoint() -> ResponseReturnValue:
         explorer = catalog().connect(request.form.get("url", ""))
     except NavigatorError as error:
         if following := _following():
-            page = render_template("connect.html", url=_typed_url(), next=following, error=error)
-            return page, status_of(error)
+            return asking_to_connect(_typed_url(), following, error), status_of(error)
         return home(endpoint=str(error)), status_of(error)
-    return redirect(_following() or Addresses(explorer.source.name).place(Query()), 303)
+    name = explorer.source.name
+    if following := _following():
+        return redirect(f"{following}&{urlencode({'source': name})}", 303)
+    return redirect(Addresses(name).place(Query()), 303)
 
 
 def _following() -> str | None:

@@ -9,10 +9,9 @@ from babel import Locale, UnknownLocaleError
 from flask import Blueprint, request
 from markupsafe import Markup
 
-from acn.errors import InputError
 from acn.language.messages import LANGUAGES
 from acn.opening import is_url
-from acn.sources.endpoint import endpoint_name
+from acn.sources.urls import redacted
 from navigator.web import requested
 from navigator.web.addresses import Addresses
 from navigator.web.guards import LONGEST_ADDRESS
@@ -79,12 +78,8 @@ def _in_language(code: str) -> str:
     if request.method != "GET" or len(request.query_string) > LONGEST_ADDRESS:
         return home
     parameters = request.args.to_dict(flat=False) | {"lang": [code]}
-    try:
-        # Without its password.
-        parameters["source"] = [
-            endpoint_name(source) if is_url(source) else source
-            for source in request.args.getlist("source")
-        ]
-    except InputError:
-        return home
+    parameters["source"] = [
+        redacted(source) if is_url(source) and source not in requested.catalog().names() else source
+        for source in request.args.getlist("source")
+    ]
     return f"?{urlencode(parameters, doseq=True)}"

@@ -96,6 +96,17 @@ def test_credentials_follow_no_redirect_to_another_server(serve, scheme):
     assert scheme != "bearer" or own[0][1]["Authorization"] == "Bearer s3cret"
 
 
+@pytest.mark.parametrize("login", [{}, {"user": "ann", "secret": "own"}], ids=["none", "own"])
+def test_a_login_in_netrc_is_sent_to_no_server(serve, tmp_path, monkeypatch, login):
+    (tmp_path / "netrc").write_text("default login bob password s3cret\n")
+    monkeypatch.setenv("NETRC", str(tmp_path / "netrc"))
+    other, seen = serve(lambda _: OK)
+    url, own = serve(lambda _: (307, {"Location": other}, ""))
+    assert ask(url, **login)
+    sent = [headers["Authorization"] for _, headers in own + seen]
+    assert sent == ["Basic YW5uOm93bg==" if login else None, None]
+
+
 @pytest.mark.parametrize("scheme", ["basic", "bearer"])
 def test_a_secret_that_the_server_repeats_is_in_no_message(serve, scheme):
     url, seen = serve(lambda request: (400, {}, f"Bad: {request.headers['Authorization']}"))

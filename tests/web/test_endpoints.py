@@ -113,3 +113,52 @@ def test_a_password_reaches_the_endpoint_and_no_page(start, endpoint, requests_m
         refused = client.post("/sources/endpoint", data=form | {"next": following})
         assert "sesame" not in refused.text
         assert Html.of(refused).all("input", name="url", value=URL)
+
+
+KEY = "k3y0f7he0wner1234"
+ROUTES = "/ /explore /overview /settings /saved /saved/export /link /api/place /api/saved /download"
+
+
+def test_a_key_in_the_url_reaches_the_endpoint_and_no_page(start, endpoint, requests_mock, caplog):
+    keyed = f"{URL}?key={KEY}"
+    for personal in (True, False):
+        endpoint()
+        client = start(keyed, personal=personal)
+        q = walk(client, *STEPS)["q"]
+        assert requests_mock.last_request.qs["key"] == [KEY]
+        for route in ROUTES.split():
+            # A link of the last release names the source by its whole URL.
+            for source in ({}, {"source": keyed}):
+                reply = client.get(route, query_string={"q": q, **source})
+                assert reply.status_code == 200 and KEY not in reply.text + str(reply.headers)
+        for failure, _, _ in FAILURES.values():
+            endpoint(**failure)
+            assert KEY not in start(keyed, personal=personal).get("/explore").text
+    assert KEY not in caplog.text
+
+
+@pytest.mark.parametrize("url", [f"{URL}?key={KEY}", f"{URL}?{KEY}", f"{URL}/{KEY}/query"])
+def test_a_key_that_the_endpoint_repeats_is_in_no_message(start, requests_mock, url):
+    requests_mock.get(url.partition("?")[0], status_code=400, text=lambda own, _: f"Bad {own.url}")
+    for reply in (start(url).get("/explore"), start().post("/sources/endpoint", data={"url": url})):
+        assert "Bad" in Html.of(reply).alert and KEY not in reply.text
+
+
+def test_endpoints_that_differ_only_in_their_keys_stay_apart(start, endpoint, requests_mock):
+    client = start(f"{URL}?key=first", f"{URL}?key=second")
+    third = client.post("/sources/endpoint", data={"url": f"{URL}?key=third"}).location
+    links = [a.attributes["href"] for a in Html.of(client.get("/")).main.all("a")]
+    for link, key in zip([*links[:2], third], ["first", "second", "third"], strict=True):
+        assert client.get(link).status_code == 200 and key not in link
+        assert requests_mock.last_request.qs["key"] == [key]
+
+
+def test_a_link_without_its_key_asks_for_the_whole_address(start, endpoint):
+    link, fresh = walk(start(f"{URL}?key={KEY}"), *STEPS)["page"], start()
+    asking = Html.of(fresh.get(link))
+    form = {field.attributes["name"]: field.attributes["value"] for field in asking.all("input")}
+    assert asking.all("input", name="url", type="text")
+    assert "Type the part" in Html.of(fresh.post("/sources/endpoint", data=form)).alert
+    form["url"] = f"{URL}?key={KEY}"
+    agreed = fresh.post("/sources/endpoint", data=form, follow_redirects=True)
+    assert "Frost" in Html.of(agreed).texts("td")

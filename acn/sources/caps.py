@@ -1,0 +1,75 @@
+"""Finding out whether an endpoint has cut its answer to a user's query without saying so.
+
+Our own queries end with a row whose absence shows a cut. A user's query runs as it is written, so
+it is followed by probes. The first reads no data: it asks for one made-up row more than the
+answer has. Only if that reply is cut too is the query run again, for the row after its last.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from acn.errors import SourceError
+from acn.sources.source import Table
+from acn.sparql.dialect import Dialect
+from acn.sparql.text import Form, ReadOnly, read_only
+from acn.sparql.text.slicing import limit_of, row_after, solutions_of
+
+_MOST_MADE_UP = 20_000
+"""Sending more rows costs more than running a query again."""
+
+
+@dataclass(frozen=True, slots=True)
+class CapProbe:
+    ask: Callable[[ReadOnly], Table]
+    dialect: Dialect
+    most: int
+    """The rows that the caller reads. It knows that a longer answer is not whole."""
+
+    def checked(self, query: ReadOnly, table: Table) -> Table:
+        """The answer to `query`, which stays complete only if it is shown to be."""
+        if query.form is Form.ASK or not table.complete or len(table.rows) > self.most:
+            return table
+        try:
+            if query.form is Form.SELECT:
+                return replace(table, complete=not self._goes_on(query, len(table.rows)))
+            if not self._may_lack_triples(query, len(table.rows)):
+                return table
+        except SourceError:
+            pass
+        return replace(table, complete=False, unverified=True)
+
+    def _goes_on(self, query: ReadOnly, rows: int) -> bool:
+        if rows in (0, limit_of(query)):
+            return False
+        if rows < _MOST_MADE_UP and not self._reaches_cap("SELECT *", rows):
+            return False
+        following = self.ask(row_after(query, rows))
+        return bool(following.rows) or following.interrupted
+
+    def _may_lack_triples(self, query: ReadOnly, triples: int) -> bool:
+        """A cap may be on the triples, or on the solutions from which they are made.
+
+        Virtuoso's is on the triples of a CONSTRUCT, and on the resources of a DESCRIBE.
+        """
+        is_unknown = self.dialect.cuts_silently
+        if query.form is Form.CONSTRUCT or is_unknown:
+            if triples and self._reaches_cap("CONSTRUCT { ?a ?b ?c }", triples):
+                return True
+        if query.form is Form.CONSTRUCT and not is_unknown:
+            return False
+        if (select := solutions_of(query, distinct=not is_unknown)) is None:
+            return False
+        select = select.limited(self.most + 1)
+        solutions = self.ask(select)
+        if not solutions.complete or self._goes_on(select, len(solutions.rows)):
+            return True
+        resources = len({term for row in solutions.rows for term in row.values()})
+        is_wider = query.form is Form.DESCRIBE and resources > len(solutions.rows)
+        return is_wider and self._reaches_cap("SELECT *", resources)
+
+    def _reaches_cap(self, head: str, rows: int) -> bool:
+        terms = " ".join(f"<urn:n:{n}>" for n in range(math.ceil(math.cbrt(rows + 2))))
+        values = " ".join(f"VALUES ?{name} {{ {terms} }}" for name in "abc")
+        made_up = read_only(f"{head} WHERE {{ {values} }} LIMIT {rows + 1}", {})
+        return len(self.ask(made_up).rows) <= rows

@@ -1,0 +1,160 @@
+"""Keeping queries to the part of an endpoint that its owner offers.
+
+The protocol's dataset parameters are not enough. Virtuoso adds a query's own FROM to them, and
+forgets them in a subquery under `GRAPH ?g`. An extension function sees no dataset at all, and may
+run SQL or fetch a URL with the owner's login.
+"""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from acn.errors import InputError
+from acn.rdf.vocabulary import XSD
+from acn.sources.dataset import Dataset, of_graphs
+from acn.sparql.text import Form, ReadOnly
+from acn.sparql.text.patterns import dataset_of
+from acn.sparql.text.tokens import Kind, Token, place_in, tokens
+
+_STANDARD_FUNCTIONS = (
+    XSD,
+    "http://www.w3.org/2005/xpath-functions/math#",
+    "http://www.opengis.net/def/function/geosparql/",
+)
+# Engines run these as code even where they stand as a property. All are in lower case.
+_CODE = (
+    "bif:",
+    "java:",
+    "http://www.openlinksw.com/schemas/bif#",
+    "http://jena.apache.org/arq/",
+    "http://jena.hpl.hp.com/arq/",
+)
+# These read an index of all the graphs.
+_INDEXES = (
+    "http://jena.apache.org/text#",
+    "http://jena.apache.org/spatial#",
+    "http://www.bigdata.com/",
+    "http://www.ontotext.com/fts",
+    "http://www.ontotext.com/connectors/",
+    "http://www.ontotext.com/owlim/",
+    "http://www.ontotext.com/plugins/",
+    "http://www.ontotext.com/graphdb/",
+    "http://www.openrdf.org/contrib/lucenesail#",
+    "http://qlever.cs.uni-freiburg.de/builtin-functions/",
+    "tag:stardog:api:",
+)
+_TEXT_TEST = "bif:contains"
+"""As a property, it only tests the object of a triple that the query has matched."""
+_NO_GRAPH = "urn:navigator:no-graph"
+_STRING = r'"(?>[^"\\]++|\\.)*+"'
+_VALUES = rf'(?<![^\s{{])VALUES [?\w ()]++\{{(?>[^"}}]++|{_STRING})*+\}}'
+_DATA_OR_IRI = re.compile(rf'{_STRING}|{_VALUES}|(GRAPH\s+)?<([^<>"\s]*+)>')
+
+
+@dataclass(frozen=True, slots=True)
+class Confinement:
+    """Refuses extension functions, and with `graphs` any way to another graph."""
+
+    graphs: Sequence[str] = ()
+
+    def check(self, compiled: str) -> None:
+        """For a query that we wrote, in which a user's link may have put any IRI."""
+        for found in _DATA_OR_IRI.finditer(compiled):
+            if found[1]:
+                self._check_graph(found[2], "")
+            elif found[2] and self._is_extension(found[2]):
+                raise _extension_refused(found[2], "")
+        if self.graphs and "GRAPH ?" in compiled:
+            if any(_subqueries_in_any_graph(list(tokens(compiled)))):
+                raise _any_graph_refused("")
+
+    def dataset_for(self, query: ReadOnly, usual: Dataset) -> Dataset:
+        """The dataset on which a user's text may run. Raises `InputError` if it may not."""
+
+        def at(token: Token) -> str:
+            return f", at {place_in(query.text, token.offset)},"
+
+        for token, is_called in _iris(query.tokens):
+            is_unknown = is_called and not token.value.startswith(_STANDARD_FUNCTIONS)
+            if is_unknown or self._is_extension(token.value):
+                raise _extension_refused(token.value, at(token))
+        if not self.graphs:
+            return usual
+        found = query.tokens
+        for before, token, after in zip(found, found[1:], found[2:], strict=False):
+            if token.is_word("FROM") and (token.depth or before.is_word("NOT")):
+                raise InputError(f"This FROM{at(token)} is not where SPARQL 1.1 allows one.")
+            if token.is_word("FROM", "NAMED", "GRAPH") and not after.is_word("NAMED"):
+                if not (token.is_word("GRAPH") and after.kind is Kind.VARIABLE):
+                    self._check_graph(after.value, at(after))
+        if nested := next(_subqueries_in_any_graph(found), None):
+            raise _any_graph_refused(at(nested))
+        default, named = dataset_of(query)
+        if not (default or named):
+            return usual
+        # An engine takes an empty list for all its graphs.
+        return of_graphs(default or [_NO_GRAPH], named or [_NO_GRAPH])
+
+    def _is_extension(self, iri: str) -> bool:
+        namespaces = (*_CODE, *_INDEXES) if self.graphs else _CODE
+        return iri != _TEXT_TEST and iri.lower().startswith(namespaces)
+
+    def _check_graph(self, iri: str, place: str) -> None:
+        if self.graphs and iri not in self.graphs:
+            offered = ", ".join(f"<{graph}>" for graph in self.graphs[:10])
+            raise InputError(
+                f"The graph <{iri[:200]}>{place} is not among those of this source: {offered}"
+                f"{', …' if self.graphs[10:] else '.'}"
+            )
+
+
+def _extension_refused(iri: str, place: str) -> InputError:
+    return InputError(
+        f"The extension function <{iri[:200]}>{place} is not run on this source: it could reach "
+        "more of the endpoint than is offered here. Use the functions of SPARQL 1.1."
+    )
+
+
+def _any_graph_refused(place: str) -> InputError:
+    return InputError(
+        f"A subquery or a repeated link inside GRAPH with a variable{place} could read graphs "
+        "that this source does not offer. Name the graph."
+    )
+
+
+def _iris(query: Sequence[Token]) -> Iterator[tuple[Token, bool]]:
+    """Each IRI, and whether it may be called. Among triples, `(` opens a list or a path instead."""
+    among_triples = [False]
+    for at, token in enumerate(query[1:], 1):
+        before = query[at - 1]
+        del among_triples[token.depth + 1 :]
+        is_term = before.kind is not Kind.WORD or before.is_word("A", "TRUE", "FALSE")
+        is_plain = among_triples[-1] and is_term and not before.is_mark("!")
+        if token.is_word(*Form, "GROUP", "HAVING", "ORDER", "LIMIT", "OFFSET"):
+            among_triples[-1] = False
+        elif token.is_mark("{"):
+            among_triples.append(True)
+        elif token.is_mark("(") or token.is_mark("["):
+            is_arguments = before.kind is Kind.IRI and query[at - 2].is_word("FILTER")
+            among_triples.append(is_plain and not is_arguments)
+        elif token.kind is Kind.IRI:
+            opens = at + 1 < len(query) and query[at + 1].is_mark("(")
+            yield token, opens and not is_plain
+
+
+def _subqueries_in_any_graph(query: Sequence[Token]) -> Iterator[Token]:
+    """The tokens inside `GRAPH ?g { }` from which an engine may make a subquery."""
+    graph_depth: int | None = None
+    for at, token in enumerate(query[1:], 1):
+        before = query[at - 1]
+        if graph_depth is None:
+            if token.kind is Kind.VARIABLE and before.is_word("GRAPH"):
+                graph_depth = token.depth
+        elif token.depth == graph_depth and token.is_mark("}"):
+            graph_depth = None
+        else:
+            ends_path = before.kind is Kind.IRI or before.is_word("A") or before.is_mark(")")
+            repeats = token.kind is Kind.MARK and token.value in ("*", "+", "?")
+            counts = before.is_mark("{") and (token.kind is Kind.NUMBER or token.is_mark(","))
+            if token.is_word(*Form, "OPTION") or (ends_path and repeats) or counts:
+                yield token

@@ -1,0 +1,78 @@
+"""An endpoint's URL, and the parts of it that may be secret.
+
+Any parameter may be a key, whatever it is called. So a name shows only the protocol's own.
+"""
+
+import itertools
+import re
+from collections.abc import Mapping
+from urllib.parse import parse_qsl, quote_plus, urlsplit
+
+from acn.errors import InputError
+
+DATASET_PARAMETERS = ("default-graph-uri", "named-graph-uri")
+HIDDEN = "…"
+"""Stands in a name for what was left out."""
+
+_PARTS = re.compile(r"([^/?#]*//)?(?:[^/?#]*@)?([^/?#]*)([^?#]*)\??([^#]*)")
+# A UUID, or a long run of letters and digits that is no word and no number.
+_TOKEN = re.compile(
+    r"(?i)[0-9a-f]{8}(?:-[0-9a-f]{4}){3}|(?<![a-z0-9])(?=[a-z]*[0-9])(?=[0-9]*[a-z])[a-z0-9]{16}"
+)
+_SHORTEST_KEY = 6
+
+
+def without_login(url: str) -> str:
+    """The URL to which requests go. Raises `InputError` if there is none."""
+    try:
+        parts = urlsplit(url.strip())
+        valid = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
+    except ValueError:
+        valid = False
+    if not valid or not url.strip().isprintable() or " " in url.strip():
+        raise InputError("An endpoint's address must be a URL such as https://example.org/sparql.")
+    return parts._replace(netloc=parts.netloc.rpartition("@")[2], fragment="").geturl()
+
+
+def redacted(url: str) -> str:
+    """The text without a login or anything that may be a key. It need not be a valid URL.
+
+    >>> redacted("https://ann:pw@example.org/sparql?key=123&default-graph-uri=urn:g")
+    'https://example.org/sparql?default-graph-uri=urn:g&…'
+    """
+    scheme, host, path, query = _split(url)
+    path = "/".join(HIDDEN if _TOKEN.search(step) else step for step in path.split("/"))
+    shown = [pair for pair in query if pair.partition("=")[0] in DATASET_PARAMETERS]
+    parameters = "&".join(shown if shown == query else [*shown, HIDDEN])
+    return f"{scheme}{host}{path}{'?' if parameters else ''}{parameters}"
+
+
+def keys_in(url: str) -> list[str]:
+    """What `redacted` leaves out of the path and the query, as a server might repeat it."""
+    _, _, path, query = _split(url)
+    keys = [step for step in path.split("/") if _TOKEN.search(step)]
+    for pair in query:
+        [(name, value)] = parse_qsl(pair, keep_blank_values=True)
+        if name not in DATASET_PARAMETERS:
+            spellings = (pair.partition("=")[2], value, quote_plus(value))
+            # A short value alone would match all over a message.
+            keys += spellings if len(value) >= _SHORTEST_KEY else [pair]
+    return keys
+
+
+def endpoint_name(url: str, taken: Mapping[str, str] | None = None) -> str:
+    """What links and pages call an endpoint.
+
+    `taken` has the URLs of other endpoints by name. One that differs only in secrets gets a number.
+    """
+    url, taken = without_login(url), taken or {}
+    numbered = (f"{redacted(url)}#{number}" for number in itertools.count(2))
+    names = itertools.chain([redacted(url)], numbered)
+    return next(name for name in names if taken.get(name, url) == url)
+
+
+def _split(url: str) -> tuple[str, str, str, list[str]]:
+    parts = _PARTS.match(url.strip())
+    assert parts, "every part is optional"
+    scheme, host, path, query = parts.groups("")
+    return scheme, host, path, [pair for pair in query.split("&") if pair]
