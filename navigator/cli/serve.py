@@ -148,7 +148,8 @@ def serve(
             ident="Navigator",
             # Reading on during a request is how waitress sees that its client has left.
             channel_request_lookahead=1,
-            clear_untrusted_proxy_headers=not settings.proxies,
+            # The application decides what to believe, and a personal one must see them to refuse.
+            clear_untrusted_proxy_headers=False,
             # Above the application's own limits, whose refusals say more.
             max_request_header_size=8 * LONGEST_ADDRESS,
             max_request_body_size=2 * (MAX_UPLOAD_BYTES if catalog.personal else _LONGEST_FORM),

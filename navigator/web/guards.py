@@ -1,6 +1,7 @@
 """What keeps other sites from using the server, or the user's browser against it."""
 
 import ipaddress
+import re
 from urllib.parse import SplitResult, urlsplit
 
 from flask import Blueprint, Response, abort, request
@@ -14,6 +15,10 @@ LONGEST_ADDRESS = 250_000
 # They change nothing, and take a POST only since a query can be too long for an address.
 _READING = ("pasting.submit", "pasting.twin")
 _OPEN_TO_VISITORS = ("settings.refresh", "linking.cancel", "extracting.submit")
+_PROXY_HEADER = re.compile(
+    r"(?i)via|cdn-loop|.*forwarded.*|x-original-.*|tailscale-.*"
+    r"|(.*-)?(real|client|connecting|remote)-(ip|addr)|x-envoy-external-address"
+)
 
 
 def is_loopback(host: str) -> bool:
@@ -34,6 +39,26 @@ def _parts(url: str) -> SplitResult:
 def refuse_long_addresses() -> None:
     if len(request.query_string) > LONGEST_ADDRESS:
         abort(414, f"The address is longer than {LONGEST_ADDRESS:,} characters.")
+
+
+@blueprint.before_app_request
+def refuse_forwarded_requests() -> None:
+    """A proxy makes any visitor's request come from this machine."""
+    if catalog().personal and (sign := _sign_of_forwarding()):
+        abort(
+            403,
+            f"This request was forwarded (it has {sign}), and this server is only for its owner. "
+            "To serve others, set “proxies” in its configuration file.",
+        )
+
+
+def _sign_of_forwarding() -> str | None:
+    if header := next(filter(_PROXY_HEADER.fullmatch, request.headers.keys()), None):
+        return f"the header {header[:60]}"
+    # By default nginx adds no header of that kind. No browser speaks so.
+    if request.environ["SERVER_PROTOCOL"] == "HTTP/1.0" and "Connection" in request.headers:
+        return "a proxy's HTTP/1.0"
+    return None if is_loopback(request.remote_addr or "localhost") else "another machine's address"
 
 
 @blueprint.before_app_request

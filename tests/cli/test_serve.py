@@ -126,3 +126,10 @@ def test_exported_questions_are_served_as_examples(serve, run, pytestconfig):
     done = run(*QUIETLY, LANDS, "--examples", "absent.json")
     assert done.returncode == 1
     assert "absent.json cannot be read" in done.stderr
+
+
+def test_a_personal_server_sees_the_headers_of_a_proxy_and_refuses(serve):
+    server = serve(LANDS)
+    for header in ("Forwarded", "X-Forwarded-For", "X-Forwarded-Proto"):
+        reply = get(f"{server.root}/api/saved", headers={header: "for=192.0.2.1"})
+        assert reply.status_code == 403 and header in reply.json()["error"]

@@ -4,9 +4,13 @@ import io
 
 import pytest
 
+from acn.query.permalink import encode
+from acn.query.tree import Query
 from navigator.catalog import Catalog
 from navigator.web import create_app
 from tests.web.reading import LANDS, Html
+
+PROXY_HEADERS = "Forwarded X-Forwarded-For X-Forwarded-Host Via X-Real-IP CF-Connecting-IP"
 
 
 def upload(client, headers=None):
@@ -47,6 +51,23 @@ def test_a_form_from_another_site_does_nothing(start, state, requests_mock, head
     assert upload(client, headers).status_code == 403
     assert not requests_mock.called
     assert not state.exists()
+
+
+@pytest.mark.parametrize(
+    "sign",
+    [
+        *({"headers": {name: "127.0.0.1"}} for name in PROXY_HEADERS.split()),
+        {"environ_overrides": {"REMOTE_ADDR": "192.0.2.1"}},
+        {"environ_overrides": {"SERVER_PROTOCOL": "HTTP/1.0", "HTTP_CONNECTION": "close"}},
+    ],
+    ids=str,
+)
+def test_a_personal_server_refuses_forwarded_requests(start, state, sign):
+    client, form = start(), {"name": "Mine", "q": encode(Query())}
+    for reply in (client.get("/api/saved", **sign), client.post("/saved/add", data=form, **sign)):
+        assert reply.status_code == 403 and "was forwarded" in reply.text
+    assert not state.exists()
+    assert start(personal=False).get("/", **sign).status_code == 200
 
 
 def test_our_own_form_is_accepted(start):
