@@ -15,7 +15,7 @@ from acn.linkkeys.method import METHODS
 from acn.linkkeys.outcome import Outcome
 from acn.navigation.explorer import Explorer
 
-_MOST_RUNNING, _MOST_KEPT = 2, 4
+_MOST_RUNNING, _MOST_KEPT, _MOST_VISITORS = 2, 4, 1_000
 _PATIENCE, _UNWATCHED, _KEPT_SECONDS = 1.0, 300, 3_600
 
 Name = tuple[str, str, str]
@@ -31,6 +31,8 @@ class Job:
         self.percent: int | None = None
         """None while the graphs are read."""
         self.is_cancelled = False
+        self.visitors: dict[str, bool] = {}
+        """Those who asked for it, and whether each still wants it."""
         self.begun = self.watched = time.monotonic()
         self.outcome = functools.lru_cache(4)(self._outcome)
         self._future = started(lambda: self._run(explorers, method))
@@ -100,6 +102,16 @@ class Jobs:
             self._jobs[name] = Job(explorers, name[2])
             return self._jobs[name]
 
-    def cancel(self, name: Name) -> None:
-        if (job := self._jobs.get(name)) and job.is_running:
-            job.is_cancelled = True
+    def join(self, job: Job, visitor: str, *, again: bool) -> None:
+        """Note that a visitor waits for a search. One who has left it returns only with `again`."""
+        with self._lock:
+            is_new = visitor not in job.visitors
+            if len(job.visitors) < _MOST_VISITORS if is_new else again:
+                job.visitors[visitor] = True
+
+    def cancel(self, name: Name, visitor: str) -> None:
+        """A search is shared, so it ends only once all who asked for it have cancelled it."""
+        with self._lock:
+            if (job := self._jobs.get(name)) and job.is_running and visitor in job.visitors:
+                job.visitors[visitor] = False
+                job.is_cancelled |= not any(job.visitors.values())

@@ -1,10 +1,20 @@
 """The same entities in two graphs: the page, its JSON twin, and the downloads."""
 
+import secrets
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import cast
 
-from flask import Blueprint, abort, current_app, redirect, render_template, request
+from flask import (
+    Blueprint,
+    Response,
+    abort,
+    after_this_request,
+    current_app,
+    redirect,
+    render_template,
+    request,
+)
 from flask.typing import ResponseReturnValue
 
 from acn.errors import InputError
@@ -28,6 +38,7 @@ blueprint = Blueprint("linking", __name__)
 
 _PAGE = 10
 _SIDES = ("left", "right")
+_COOKIE = "navigator-search"
 
 
 def _jobs() -> Jobs:
@@ -49,8 +60,29 @@ def _explorers() -> list[Explorer]:
 
 def _job() -> Job:
     """A page that only asks how far the search is never starts it again."""
-    job = _jobs().get(_name()) if requested.flag("watch") else None
-    return job or _jobs().start(_name(), _explorers()) or abort(503)
+    watches = requested.flag("watch")
+    job = _jobs().get(_name()) if watches else None
+    job = job or _jobs().start(_name(), _explorers()) or abort(503)
+    if job.is_running:
+        _jobs().join(job, _visitor(), again=not watches)
+    return job
+
+
+def _visitor() -> str:
+    """Who asks: the owner of a personal server, or else a random name that a cookie keeps."""
+    if requested.catalog().personal:
+        return "owner"
+    if known := request.cookies.get(_COOKIE):
+        return known[:100]
+    visitor = secrets.token_urlsafe()
+
+    @after_this_request
+    def remember(response: Response) -> Response:
+        path = request.script_root or "/"
+        response.set_cookie(_COOKIE, visitor, path=path, httponly=True, samesite="Lax")
+        return response
+
+    return visitor
 
 
 def _outcome(job: Job) -> Outcome:
@@ -143,7 +175,7 @@ def _namer(
 
 @blueprint.post("/link/cancel")
 def cancel() -> ResponseReturnValue:
-    _jobs().cancel(_name())
+    _jobs().cancel(_name(), _visitor())
     return redirect(Addresses.here("/link", watch=None, cancelled=1), 303)
 
 

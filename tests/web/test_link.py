@@ -115,3 +115,20 @@ def test_a_long_search_shows_progress_and_is_cancelled(client, monkeypatch):
         job.linking()
     assert job.has_failed and "cancelled" in client.get(f"/link?{BOTH}&watch=1").text
     assert finished(client)["links"] == 31
+
+
+def test_a_search_ends_only_once_all_who_asked_for_it_have_cancelled(client, monkeypatch):
+    go_on, whole_graph = threading.Event(), link_jobs.whole_graph
+    monkeypatch.setattr(link_jobs, "_PATIENCE", 0.01)
+    monkeypatch.setattr(link_jobs, "whole_graph", lambda *own: go_on.wait(60) and whole_graph(*own))
+    other, stranger = (client.application.test_client() for _ in range(2))
+
+    def runs_after_cancel(visitor):
+        visitor.post(f"/link/cancel?{BOTH}")
+        return visitor.get(f"/api/link?{BOTH}&watch=1").json["running"]
+
+    for visitor in (client, client, other):
+        assert visitor.get(f"/link?{BOTH}").status_code == 200
+    stranger.post(f"/link/cancel?{BOTH}")
+    assert [runs_after_cancel(visitor) for visitor in (other, other, client)] == [1, 1, 0]
+    go_on.set()
