@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from acn.errors import InputError, TooLargeError
+from acn.jobs.deadline import in_time
 from acn.neighbors.context import Context
 from acn.neighbors.description import Link, Options, skipped_labels
 from acn.query.atoms import Atom, Condition
@@ -46,7 +47,7 @@ def choose_candidates(
             places[place] = np.array([context.graph.node(fixed)])
             restriction.append(Condition(place, Is(fixed)))
         elif options.same_class and (kind := own_class(context, node)) is not None:
-            places[place] = np.intersect1d(places[place], context.instances(kind))
+            places[place] = np.intersect1d(places[place], context.schema.instances(kind))
             restriction.append(Condition(place, context.schema.kind(kind)))
     if math.prod(map(len, places)) <= max(_ALL_TUPLES, len(everything)):
         grid = np.meshgrid(*places, indexing="ij")
@@ -57,12 +58,10 @@ def choose_candidates(
 
 def own_class(context: Context, node: int) -> int | None:
     """The rarest class that an entity shares with another, if possible one that the data uses."""
-    if context.type is None:
-        return None
-    classes = context.graph.targets(node, context.type)
-    sizes = {k: len(context.instances(k)) for k in classes[classes < context.named].tolist()}
+    schema = context.schema
+    sizes = {kind: schema.count(kind) for kind in in_time(schema.classes_of(node))}
     shared = (kind for kind in sizes if sizes[kind] > 1)
-    return min(shared, key=lambda k: (k not in context.stated_classes, sizes[k]), default=None)
+    return min(shared, key=lambda k: (k not in schema.stated_classes, sizes[k]), default=None)
 
 
 def keys_of(rows: Ints, room: int = 1) -> Ints:

@@ -2,8 +2,9 @@
 
 import datetime
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
+from typing import TypeAlias
 
 import numpy as np
 
@@ -12,21 +13,28 @@ from acn.neighbors.kernels.layout import Adjacency
 from acn.neighbors.kernels.lookups import find_runs
 from acn.neighbors.ladders import Ladder
 from acn.query.atoms import Atom, Condition, Differs, Edge, variables_in
+from acn.query.routes import KINDS
 from acn.query.scope import occurring
-from acn.query.tree import And, Description, Has, Is, IsA, IsEntity, Noun, Or, Position
+from acn.query.tree import Along, And, Description, Has, Is, IsA, IsEntity, Noun, Or, Position
 from acn.rdf.graph import NODE_MASK, SHIFT, Graph, Ints
 from acn.rdf.ordering import Kind
 from acn.rdf.terms import Iri, Literal, Term
-from acn.rdf.values import DATE_TIME, DOUBLE, FLOAT, number
+from acn.rdf.values import DATE_TIME, DOUBLE, FLOAT, is_ill_typed, number
 from acn.rdf.vocabulary import TYPE
+
+ValueSet: TypeAlias = tuple[int, int, int, int]
+"""The codes that pass a test, as an element's range and subset."""
+NO_VALUES = (0, 0, 0, 0)
 
 
 class Context:
     """The papers' graph context. It never changes, so searches on any thread can share it."""
 
-    def __init__(self, graph: Graph, *, rdfs: bool = True) -> None:
+    def __init__(
+        self, graph: Graph, *, rdfs: bool = True, most_inferred: int | None = None
+    ) -> None:
         self.terms = graph.terms
-        self.schema = Entailment(graph, enabled=rdfs)
+        self.schema = Entailment(graph, enabled=rdfs, most_inferred=most_inferred)
         self.graph = self.schema.saturated
         self.named, self.entities = graph.rank(Kind.BLANK), graph.entities
         self.times, self.others = graph.rank(Kind.TIME), graph.rank(Kind.OTHER)
@@ -34,9 +42,7 @@ class Context:
         """The stated subjects and objects."""
         self.stated_type = graph.label(TYPE)
         self.type = None if self.schema.type is None else 2 * self.schema.type
-        """The label that leads to every class of a thing."""
-        self.stated_classes = self.schema.stated_classes()
-        self._narrow = {wide: code for code, wide in self.schema.widened.items()}
+        """The label of the tests for a class: see `of_class`."""
 
         starts = self.graph.starts
         self.holders = self.graph.holders()
@@ -44,18 +50,30 @@ class Context:
         to_literals = self.graph.edges[starts[self.entities] :]
         self.literal_labels = set(np.unique(to_literals >> SHIFT).tolist())
         """The labels, all backwards, that some literal has."""
+        times = range(self.times, self.others)
+        self.ill_typed = {code for code in times if is_ill_typed(self.terms[code])}
+        """Dates that merely start like one. Their codes lie among those of the valid dates."""
         self._ladders = {
             **self._ladders_of(Kind.NUMBER, self.entities, self.times),
             **self._ladders_of(Kind.TIME, self.times, self.others),
         }
-        self._equal, subsets = self._equal_values()
-        self.adjacency = Adjacency(starts, self.graph.edges, subsets)
+        subsets: list[int] = []
+        self._equal = self._equal_values(subsets)
+        valid = [0, *runs_of(self.ill_typed), len(self.terms)]
+        self._well_typed = (len(subsets), len(subsets) + len(valid)) if self.ill_typed else (0, 0)
+        subsets += valid
+        class_runs = dict.fromkeys(self.schema.classes.runs.values())
+        self._ways = {own: value_set(own, subsets) for own in class_runs}
+        self.adjacency = Adjacency(starts, self.graph.edges, np.array(subsets, np.int64))
 
     def has(self, label: int, value: Noun) -> Has:
         """The clause that a label stands for."""
-        code, inverse = label >> 1, bool(label & 1)
-        below = self.schema.subproperties[self._narrow[code]] if code in self._narrow else ()
-        return Has(self.iri(self._narrow.get(code, code)), value, inverse, (*map(self.iri, below),))
+        if (code := self.schema.narrow.get(label >> 1)) is None:
+            return Has(self.iri(label >> 1), value, bool(label & 1))
+        return Has(self.iri(code), value, bool(label & 1), self.subproperties(code))
+
+    def subproperties(self, code: int) -> tuple[Iri, ...]:
+        return tuple(map(self.iri, self.schema.subproperties(code)))
 
     def iri(self, code: int) -> Iri:
         return Iri(self.terms[code].value)
@@ -68,13 +86,27 @@ class Context:
         """The label of a property's edges, inferred ones included."""
         return 2 * self.schema.widened.get(property, property) + inverse
 
-    def wider(self, label: int) -> list[int]:
-        """The labels of the properties above. Of two equivalent ones, the later is above."""
-        code, above = self._narrow.get(label >> 1, label >> 1), self.schema.superproperties
-        return [self.label(p, label & 1) for p in above(code) if code < p or code not in above(p)]
+    def wider(self, labels: Collection[int]) -> set[int]:
+        """The labels of the properties above any of some."""
+        schema, found = self.schema, set[int]()
+        for inverse in (0, 1) if schema.narrow else ():
+            codes = {schema.narrow.get(own >> 1, own >> 1) for own in labels if own & 1 == inverse}
+            for code in schema.properties.implied(codes):
+                if schema.narrow.get(wide := schema.widened.get(code, code)) == code:
+                    found.add(2 * wide + inverse)
+        return found
 
-    def instances(self, kind: int) -> Ints:
-        return self.graph.targets(kind, (self.type or 0) ^ 1)
+    def targets(self, node: int, label: int) -> list[int]:
+        """The values of a node. Those of the label `type` are its classes."""
+        if label == self.type:
+            return self.schema.classes_of(node)
+        return self.graph.targets(node, label).tolist()  # type: ignore[no-any-return]
+
+    def of_class(self, kind: int) -> ValueSet:
+        """Where the label `type` leads from the instances of a class, and from nothing else."""
+        if not self.schema.infers_classes:
+            return kind, kind + 1, 0, 0
+        return self._ways.get(self.schema.classes.runs.get(kind, ()), NO_VALUES)
 
     def restriction_to_nodes(
         self, atoms: Sequence[Atom], places: Iterable[int], *, literals: bool = False
@@ -98,7 +130,7 @@ class Context:
         if isinstance(part, Is):
             code = self.graph.code(part.term)
             return code is not None and len(self.graph.around(code)) > 0
-        return isinstance(part, Has | IsA)
+        return isinstance(part, Has) or is_class_test(part)
 
     def _excludes_literals(self, part: Description) -> bool:
         if isinstance(part, Has) and part.inverse:
@@ -109,7 +141,7 @@ class Context:
         if isinstance(part, And):
             return any(map(self._excludes_literals, part.parts))
         is_iri = isinstance(part, Is) and isinstance(part.term, Iri)
-        return is_iri or isinstance(part, Has | IsA | IsEntity)
+        return is_iri or isinstance(part, Has | IsEntity) or is_class_test(part)
 
     def runs(self, nodes: Ints, labels: Ints) -> tuple[Ints, Ints]:
         """Where the edges of each node, with its label, start and end."""
@@ -129,43 +161,53 @@ class Context:
         edges = np.arange(len(owners)) + (firsts - (np.cumsum(sizes) - sizes))[owners]
         return owners, self.graph.edges[edges] & NODE_MASK
 
-    def equal_to(self, code: int) -> tuple[int, int, int, int]:
-        """The terms of the same value, as an element's range and subset."""
+    def equal_to(self, code: int) -> ValueSet:
+        """The terms of the same value."""
         return self._equal.get(code) or (code, code + 1, 0, 0)
 
+    def between(self, low: int, high: int) -> ValueSet:
+        """The numbers, or the valid dates, with a code from `low` up to `high`."""
+        return low, high, *self._well_typed
+
+    def has_spellings(self, code: int) -> bool:
+        """Whether another term has the same value."""
+        return code in self._equal
+
     def ladder(self, label: int, code: int) -> Ladder | None:
-        if not self.entities <= code < self.others:
+        if not self.entities <= code < self.others or code in self.ill_typed:
             return None
         return self._ladders.get((label, Kind.NUMBER if code < self.times else Kind.TIME))
 
     def _ladders_of(self, kind: Kind, low: int, high: int) -> dict[tuple[int, Kind], Ladder]:
         starts = self.graph.starts[low : high + 1]
         labels = self.graph.edges[starts[0] : starts[-1]] >> SHIFT ^ 1
+        codes = np.repeat(np.arange(low, high), np.diff(starts))
         order = np.argsort(labels, kind="stable")
-        codes = np.repeat(np.arange(low, high), np.diff(starts))[order]
+        order = order[~np.isin(codes[order], list(self.ill_typed))]
+        codes = codes[order]
         found, firsts = np.unique(labels[order], return_index=True)
         return {
             (label, kind): Ladder(self.terms, values, kind)
             for label, values in zip(found.tolist(), np.split(codes, firsts[1:]), strict=False)
         }
 
-    def _equal_values(self) -> tuple[dict[int, tuple[int, int, int, int]], Ints]:
+    def _equal_values(self, subsets: list[int]) -> dict[int, ValueSet]:
         spellings: dict[object, list[int]] = defaultdict(list)
         for code in range(self.entities, self.others):
             term = self.terms[code]
             if (value := number(term)) is not None:
                 spellings[value].append(code)
+            elif code in self.ill_typed:
+                continue
             elif isinstance(term, Literal) and term.datatype == DATE_TIME:
                 with suppress(ValueError):
                     spellings[datetime.datetime.fromisoformat(term.value)].append(code)
-        equal: dict[int, tuple[int, int, int, int]] = {}
-        subsets: list[int] = []
+        equal: dict[int, ValueSet] = {}
         for codes in (codes for codes in spellings.values() if len(codes) > 1):
             for code in codes:
                 same = [other for other in codes if self._are_equal(code, other)]
-                equal[code] = (same[0], same[-1] + 1, len(subsets), len(subsets) + len(same))
-                subsets += same
-        return equal, np.array(subsets, np.int64)
+                equal[code] = value_set(runs_of(same), subsets)
+        return equal
 
     def _are_equal(self, *codes: int) -> bool:
         """Of two spellings of one value: 0.1 as a float is not 0.1 as a double."""
@@ -174,6 +216,24 @@ class Context:
             return True
         with np.errstate(over="ignore"):
             return float(np.float32(terms[0].value)) == float(terms[0].value)
+
+
+def value_set(runs: Sequence[int], subsets: list[int]) -> ValueSet:
+    """For the start and the end of each run of codes. Several runs are added to `subsets`."""
+    if len(runs) <= 2:
+        return (runs[0], runs[1], 0, 0) if runs else NO_VALUES
+    subsets += runs
+    return runs[0], runs[-1], len(subsets) - len(runs), len(subsets)
+
+
+def runs_of(codes: Iterable[int]) -> list[int]:
+    """The start and the end of each run of consecutive codes."""
+    own = set(codes)
+    return sorted(own ^ {code + 1 for code in own})
+
+
+def is_class_test(part: Description) -> bool:
+    return isinstance(part, IsA) or (isinstance(part, Along) and part.route == KINDS)
 
 
 def _said_of(atoms: Sequence[Atom], variable: int) -> list[Description]:

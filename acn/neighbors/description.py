@@ -3,7 +3,8 @@
 Level by level from the entities, each node gives its *tests* (has such a value, has a value in such
 an interval, has some value), then its *edges* to other nodes, which stand as variables. A value is
 a test of its own and not a filter on a variable, so sharing it never depends on earlier splits.
-Classes and literals never become variables, and blank nodes never constants.
+Classes and literals never become variables. Blank nodes never become constants, and nor does a
+term that is too long for a link.
 """
 
 import math
@@ -17,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from acn.jobs.deadline import Deadline
-from acn.neighbors.context import Context
+from acn.neighbors.context import Context, ValueSet
 from acn.neighbors.kernels.layout import (
     ALWAYS,
     ELEMENT,
@@ -26,9 +27,10 @@ from acn.neighbors.kernels.layout import (
     NONE,
     untouched,
 )
+from acn.neighbors.taxonomy import reachable
 from acn.query.tree import Range
 from acn.rdf.graph import NODE_MASK, SHIFT
-from acn.rdf.terms import Iri
+from acn.rdf.terms import LONGEST_TEXT, Iri
 from acn.rdf.vocabulary import TYPE
 
 _MOST_VALUES = (5_000, 1_000)
@@ -147,6 +149,7 @@ class Description:
             edges: dict[int, list[_Edge]] = {}
             for node in nodes:
                 variable = self._variables[node]
+                yield from self._count_classes(node)
                 edges[variable] = self._edges_of(node, level)
                 if level == 0:
                     self._add_own_tests(variable, edges[variable])
@@ -164,8 +167,18 @@ class Description:
                 return
             yield False
 
+    def _count_classes(self, node: int) -> Iterator[bool]:
+        """Thousands of large classes take long to count, so a deadline may come between two."""
+        schema = self.context.schema
+        for kind in schema.classes_of(node) if schema.infers_classes else ():
+            schema.count(kind)
+            yield False
+
     def _edges_of(self, node: int, level: int) -> list[_Edge]:
-        edges = self.context.graph.around(node)
+        context = self.context
+        edges = context.graph.around(node)
+        if context.schema.infers_classes:
+            edges = edges[edges >> SHIFT != context.type]
         labels, targets = edges >> SHIFT, edges & NODE_MASK
         firsts, lasts = self.context.runs(targets, labels ^ 1)
         supports = lasts - firsts
@@ -175,8 +188,7 @@ class Description:
             dropped = set(np.unique(np.delete(labels, kept)).tolist())
             self.is_trimmed |= bool(dropped - self._skipped)
             labels, targets, supports = labels[kept], targets[kept], supports[kept]
-        context = self.context
-        return [
+        found = [
             _Edge(label, target, support)
             for label, target, support in zip(
                 labels.tolist(), targets.tolist(), supports.tolist(), strict=True
@@ -184,6 +196,10 @@ class Description:
             if label not in self._skipped
             and not (label == context.stated_type != context.type and target < context.named)
         ]
+        if context.schema.infers_classes and context.type and context.type not in self._skipped:
+            classes = context.schema.classes_of(node)
+            found += [_Edge(context.type, kind, context.schema.count(kind)) for kind in classes]
+        return found
 
     def _add_own_tests(self, variable: int, edges: list[_Edge]) -> None:
         """These are independent, so their order is the quickest: a missing label ends its tests."""
@@ -203,7 +219,7 @@ class Description:
         for edge in sorted(edges, key=lambda edge: edge.support):
             # Only the node itself has this value, and a candidate that shares the node was
             # found by a test. Equal values under other spellings are not counted in the support.
-            if edge.support > 1 or is_blank or self.context.equal_to(edge.target)[3]:
+            if edge.support > 1 or is_blank or self.context.has_spellings(edge.target):
                 self._add_value(variable, edge)
         self._add_intervals(variable, edges, slice(5, None, -2))
         for label in dict.fromkeys(edge.label for edge in edges):
@@ -215,7 +231,7 @@ class Description:
         if first < len(self._rows):
             self._rows[first] = (*self._rows[first][:9], len(self._rows))
 
-    def _add_test(self, feature: Feature, values: tuple[int, int, int, int]) -> None:
+    def _add_test(self, feature: Feature, values: ValueSet) -> None:
         self._rows.append((feature.variable, feature.label, NONE, *values, NONE, 0, 0))
         self.features.append(feature)
 
@@ -230,12 +246,15 @@ class Description:
 
     def _add_value(self, variable: int, edge: _Edge) -> None:
         context = self.context
-        if not context.named <= edge.target < context.entities:
+        is_blank = context.named <= edge.target < context.entities
+        if not is_blank and len(context.terms[edge.target].value) <= LONGEST_TEXT:
             is_class = edge.label == context.type and edge.target < context.named
             sort = Sort.CLASS if is_class else Sort.VALUE
             self._twins[variable, edge.label, edge.target] = len(self._rows)
             feature = Feature(sort, variable, edge.label, edge.target, self._rarity(edge.support))
-            self._add_test(feature, context.equal_to(edge.target))
+            self._add_test(
+                feature, (context.of_class if is_class else context.equal_to)(edge.target)
+            )
 
     def _add_intervals(self, variable: int, edges: list[_Edge], which: slice) -> None:
         seen = set()
@@ -248,7 +267,7 @@ class Description:
                         feature = Feature(
                             Sort.INTERVAL, variable, label, target, rarity, rung.bounds
                         )
-                        self._add_test(feature, (rung.low, rung.high, 0, 0))
+                        self._add_test(feature, self.context.between(rung.low, rung.high))
 
     def _name_next(self, edges: dict[int, list[_Edge]], level: int) -> list[int]:
         """Give variables to the nodes of the next level, and return them, hubs last."""
@@ -297,12 +316,9 @@ class Description:
 def skipped_labels(context: Context, ignore: Collection[Iri]) -> set[int]:
     schema = context.schema
     ignored = {code for iri in ignore if (code := context.graph.code(iri)) is not None}
-    ignored |= {above for code in ignored for above in schema.superproperties(code)}
+    ignored = reachable(ignored, schema.properties.parents)
     # A stated edge whose property has subproperties is there again among the inferred ones.
-    codes = {*ignored, *schema.widened, *(schema.widened.get(code, code) for code in ignored)}
+    codes = {*ignored, *schema.widened, *(w for w, own in schema.narrow.items() if own in ignored)}
     if TYPE in ignore and schema.type is not None:
         codes.add(schema.type)
-    skipped = {2 * code + inverse for code in codes for inverse in (0, 1)}
-    if context.type is not None and context.type != context.stated_type:
-        skipped.add(context.type ^ 1)
-    return skipped
+    return {2 * code + inverse for code in codes for inverse in (0, 1)}

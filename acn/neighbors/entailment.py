@@ -3,84 +3,134 @@
 Inferred edges get property codes of their own, past those of the terms, so the stated edges can
 still be told apart. A class or property that inference widens is written in a query as the list
 of stated ways to have it, which gives the same answers on the user's own data.
+
+Inferred classes are not listed for each thing. A thing has an edge to the number of each of its
+*ways*: a stated class, or an end of a property that has a domain or a range. The ways to a class
+are a few runs of those numbers, so the memory does not grow with the depth of the hierarchy.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from acn.query.tree import IsA
-from acn.rdf.graph import Graph, Ints, runs
+from acn.jobs.deadline import check_deadline
+from acn.language.messages import translatable
+from acn.neighbors.taxonomy import Runs, Taxonomy, ancestry, pairs, reachable
+from acn.query.routes import KINDS
+from acn.query.tree import Along, Description, Is, IsA, Noun, any_of
+from acn.rdf.graph import SHIFT, Graph, Ints, runs
+from acn.rdf.mapped.arrays import NOTHING, Codes, distinct, united
 from acn.rdf.ordering import Kind
 from acn.rdf.terms import Iri
 from acn.rdf.vocabulary import DOMAIN, RANGE, SUBCLASS, SUBPROPERTY, TYPE
 
+PARTLY_APPLIED = translatable(
+    "The hierarchy of properties is too large: the widest properties lack their subproperties."
+)
+
+_INFERRED_PER_TRIPLE, _LEAST_INFERRED = 8, 1_000_000
+_MOST_LISTED = 100
+"""More subclasses are written as the path `a/rdfs:subClassOf*`."""
+_WAYS = (TYPE, DOMAIN, RANGE)
+
 
 class Entailment:
-    def __init__(self, graph: Graph, *, enabled: bool = True) -> None:
-        self._graph, self._named = graph, graph.rank(Kind.BLANK)
+    def __init__(
+        self, graph: Graph, *, enabled: bool = True, most_inferred: int | None = None
+    ) -> None:
+        """`most_inferred` bounds the triples that subproperties add."""
+        self._graph, self._named, self._size = graph, graph.rank(Kind.BLANK), len(graph.terms)
         self._pairs = graph.by_property()
         self._type = graph.code(TYPE)
-        self._above = {
+        stated = {
             relation: self._relation(relation) if enabled else {}
             for relation in (SUBCLASS, SUBPROPERTY, DOMAIN, RANGE)
         }
-        self._kinds: dict[int, IsA] = {}
-
-        self.subproperties: dict[int, list[int]] = defaultdict(list)
-        for code in self._pairs:
-            for above in self.superproperties(code):
-                self.subproperties[above].append(code)
-        self.widened = {code: len(graph.terms) + 1 + i for i, code in enumerate(self.subproperties)}
+        parents = {
+            code: [parent for parent in above if parent != self._type]
+            for code, above in stated[SUBPROPERTY].items()
+            if code != self._type
+        }
+        self.properties = Taxonomy(parents, self._pairs)
+        self.widened: dict[int, int] = {}
         """For a property that has subproperties, the code of all their edges together."""
-        inferred = [
-            _triples(*self._pairs[code], wide)
-            for above, wide in self.widened.items()
-            for code in (above, *self.subproperties[above])
-            if code in self._pairs
-        ]
+        self.narrow: dict[int, int] = {}
+        """The lowest property that each new code stands for."""
+        self.is_whole = True
+        """False if some properties were not widened, for lack of room."""
+        self._widen(most_inferred or max(_LEAST_INFERRED, _INFERRED_PER_TRIPLE * len(graph)))
 
-        self._ways: dict[int, list[tuple[Iri, int, Ints]]] = defaultdict(list)
-        for relation, code, instances, classes in self._evidence():
-            for kind in classes:
-                self._ways[kind].append((relation, code, instances))
-        self.type = self._type
-        """The code of the property that gives a thing every class that it has."""
-        if any(way[:2] != (TYPE, kind) for kind, ways in self._ways.items() for way in ways):
-            self.type = len(graph.terms)
-            for kind, ways in self._ways.items():
-                instances = np.unique(np.concatenate([found for _, _, found in ways]))
-                inferred.append(_triples(instances, np.full(len(instances), kind), self.type))
-        self.saturated = graph.with_triples(np.concatenate(inferred)) if inferred else graph
+        self._things = dict(self._typed())
+        """The things that have each way. A class is its own code, and ends come past the terms."""
+        self.stated_classes = set(self._things)
+        self.classes = self._ways(stated)
+        things = [self._things[way] for way in self.classes.numbered]
+        self._members = np.concatenate([NOTHING, *things])
+        self._bounds = np.cumsum([0, *map(len, things)])
+        """Where the things of each way start among the members, by its number."""
+        self.infers_classes = any(
+            parent < self._named for parent, below in self.classes.children.items() if below
+        )
+        self.type = self._size if self.infers_classes else self._type
+        """The code of the property whose edges tell every class of a thing."""
+        self._kinds: dict[int, Description] = {}
+        self._counts: dict[Runs, int] = {}
+        inferred = list(self._inferred_edges())
+        self.saturated = graph
+        if inferred:
+            self.saturated = graph.with_edges(*map(np.concatenate, zip(*inferred, strict=True)))
 
-    def stated_classes(self) -> set[int]:
-        pairs = None if self._type is None else self._pairs.get(self._type)
-        return set(np.unique(pairs[1]).tolist()) if pairs else set()
+    def classes_of(self, node: int) -> list[int]:
+        """The named classes of a thing, inferred ones included."""
+        found = [] if self.type is None else self.saturated.targets(node, 2 * self.type).tolist()
+        if self.infers_classes:
+            found = sorted(
+                reachable((self.classes.numbered[n] for n in found), self.classes.parents)
+            )
+        return [kind for kind in found if kind < self._named]
 
-    def superclasses(self, kind: int) -> list[int]:
-        """The named classes above one, nearest first."""
-        return self._closure(SUBCLASS, kind)
+    def instances(self, kind: int) -> Codes:
+        bounds = self._bounds[list(self.classes.runs.get(kind, ()))].tolist()
+        return united(self._members[start:end] for start, end in pairs(bounds))
 
-    def superproperties(self, code: int) -> list[int]:
-        found = [] if code == self._type else self._closure(SUBPROPERTY, code)
-        return [above for above in found if above != self._type]
+    def count(self, kind: int) -> int:
+        """How many instances a class has."""
+        if (key := self.classes.runs.get(kind, ())) not in self._counts:
+            self._counts[key] = len(self.instances(kind))
+        return self._counts[key]
 
-    def kind(self, code: int) -> IsA:
+    def class_ancestry(self, kind: int) -> dict[int, int]:
+        return ancestry(kind, self.classes.parents, range(self._named))
+
+    def property_ancestry(self, code: int) -> dict[int, int]:
+        return ancestry(code, self.properties.parents, self.widened)
+
+    def subproperties(self, code: int) -> list[int]:
+        """Those that the data uses, if the property is widened."""
+        return sorted(set(self.properties.below(code)) - {code}) if code in self.widened else []
+
+    def kind(self, code: int) -> Description:
         """A class, with those ways to infer it that bring instances of their own."""
         if code not in self._kinds:
-            ways: dict[Iri, list[Iri]] = defaultdict(list)
-            known = np.zeros(len(self._graph.terms), bool)
-            for relation, source, instances in sorted(
-                self._ways.get(code, ()),
-                key=lambda way: (way[:2] != (TYPE, code), way[0] != TYPE, -len(way[2])),
-            ):
-                if (relation, source) != (TYPE, code) and not known[instances].all():
-                    ways[relation].append(self._iri(source))
-                known[instances] = True
-            lists = (tuple(ways[relation]) for relation in (TYPE, DOMAIN, RANGE))
-            self._kinds[code] = IsA(self._iri(code), *lists)
+            check_deadline()
+            self._kinds[code] = self._described(code)
         return self._kinds[code]
+
+    def _described(self, code: int) -> Description:
+        ways = self.classes.below(code)
+        ways.sort(key=lambda way: (way != code, way >= self._size, -len(self._things[way]), way))
+        needed: list[list[int]] = [[] for _ in _WAYS]
+        known = np.zeros(self._size, bool)
+        for way in ways:
+            if way != code and not known[self._things[way]].all():
+                needed[way // self._size].append(way % self._size)
+            known[self._things[way]] = True
+        kind, (below, domains, ranges) = self._iri(code), needed
+        ends = tuple(map(self._iri, domains)), tuple(map(self._iri, ranges))
+        if len(below) <= _MOST_LISTED and max(below, default=0) < self._named:
+            return IsA(kind, tuple(map(self._iri, below)), *ends)
+        return any_of([Along(KINDS, Noun(0, Is(kind))), *[IsA(kind, (), *ends)] * any(ends)])
 
     def _iri(self, code: int) -> Iri:
         return Iri(self._graph.terms[code].value)
@@ -92,35 +142,71 @@ class Entailment:
                 above[subject].append(object)
         return above
 
-    def _closure(self, relation: Iri, code: int) -> list[int]:
-        found, seen = [code], {code}
-        for below in found:
-            fresh = [above for above in self._above[relation].get(below, ()) if above not in seen]
-            found += fresh
-            seen.update(fresh)
-        return [above for above in found[1:] if above < self._named]
+    def _widen(self, room: int) -> None:
+        """The properties with the fewest triples first, and of those the lowest."""
+        taxonomy = self.properties
+        before = np.cumsum([0, *(len(self._pairs[own][0]) for own in taxonomy.numbered)]).tolist()
+        sizes = {
+            code: sum(before[end] - before[start] for start, end in pairs(own))
+            for code, own in taxonomy.runs.items()
+        }
+        # A cycle, or a property that only renames the one below it, needs no edges of its own.
+        codes: dict[int, int] = {}
+        for code in sorted(sizes, key=sizes.__getitem__):
+            leader = taxonomy.leaders[code]
+            if code in self._pairs and sizes[code] == len(self._pairs[code][0]):
+                if code < self._named:
+                    codes[leader] = code
+                continue
+            same = (
+                codes[taxonomy.leaders[child]]
+                for child in taxonomy.children.get(code, ())
+                if sizes[child] == sizes[code] and taxonomy.leaders[child] in codes
+            )
+            wide = codes.get(leader, next(same, None))
+            if wide is None and code < self._named:
+                if (room := room - sizes[code]) < 0:
+                    self.is_whole = False
+                    return
+                wide = self._size + 1 + len(self.narrow)
+                self.narrow[wide] = code
+            if wide is not None:
+                codes[leader] = wide
+                if code < self._named:
+                    self.widened[code] = wide
 
-    def _evidence(self) -> Iterator[tuple[Iri, int, Ints, list[int]]]:
-        """Each stated class, and each end of each property: its things, and their classes."""
-        if not any(self._above[relation] for relation in (SUBCLASS, DOMAIN, RANGE)):
-            return
+    def _typed(self) -> Iterator[tuple[int, Codes]]:
         if self._type in self._pairs:
             things, kinds = self._pairs[self._type]
             order = np.argsort(kinds, kind="stable")
-            for kind, rows in runs(kinds[order]):
-                if kind < self._named:
-                    yield TYPE, kind, things[order[rows]], [kind, *self.superclasses(kind)]
-        for code, pairs in self._pairs.items():
-            for relation, ends in zip((DOMAIN, RANGE), pairs, strict=True):
-                stated = [
-                    kind
-                    for property in (code, *self.superproperties(code))
-                    for kind in self._above[relation].get(property, ())
-                ]
-                classes = {above for kind in stated for above in (kind, *self.superclasses(kind))}
-                if classes and len(things := np.unique(ends[ends < self._graph.entities])):
-                    yield relation, code, things, sorted(k for k in classes if k < self._named)
+            yield from ((kind, things[order[rows]]) for kind, rows in runs(kinds[order]))
 
+    def _ways(self, stated: Mapping[Iri, Mapping[int, list[int]]]) -> Taxonomy:
+        """The classes, and below them the ends of the properties that have a domain or a range."""
+        parents = dict(stated[SUBCLASS])
+        for end, relation in enumerate(_WAYS[1:]):
+            shift = (1 + end) * self._size
+            for code in reachable(stated[relation], self.properties.children):
+                above = [shift + parent for parent in self.properties.parents.get(code, ())]
+                parents[shift + code] = [*stated[relation].get(code, ()), *above]
+                if code in self._pairs:
+                    things = self._pairs[code][end]
+                    if len(things := distinct(things[things < self._graph.entities])):
+                        self._things[shift + code] = things
+        return Taxonomy(parents, self._things)
 
-def _triples(subjects: Ints, objects: Ints, property: int) -> Ints:
-    return np.column_stack([subjects, np.full(len(subjects), property), objects])
+    def _inferred_edges(self) -> Iterator[tuple[Codes, Ints]]:
+        """Some nodes at a time, with an edge for each."""
+        numbered = self.properties.numbered
+        ends = [[self._pairs[code][end] for code in numbered] for end in (0, 1)]
+        for wide, code in self.narrow.items():
+            own = list(pairs(self.properties.runs[code]))
+            subjects, objects = (
+                np.concatenate([part for start, stop in own for part in parts[start:stop]])
+                for parts in ends
+            )
+            yield subjects, np.int64(2 * wide << SHIFT) | objects
+            yield objects, np.int64((2 * wide + 1) << SHIFT) | subjects
+        if self.infers_classes:
+            numbers = np.repeat(np.arange(len(self.classes.numbered)), np.diff(self._bounds))
+            yield self._members, 2 * self._size << SHIFT | numbers

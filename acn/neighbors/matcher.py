@@ -8,7 +8,8 @@ import numpy as np
 
 from acn.errors import TooLargeError
 from acn.jobs.batches import cores
-from acn.jobs.deadline import Deadline
+from acn.jobs.deadline import POLL_SECONDS, Deadline, check_deadline
+from acn.jobs.threads import finish_by
 from acn.neighbors.kernels import passes
 from acn.neighbors.kernels.layout import MATCHER, NONE, Masks, untouched
 from acn.neighbors.kernels.passes import Patterns, Problem
@@ -21,10 +22,19 @@ _PATIENCE = 20_000_000
 """The steps that one element may take on one candidate before the search gives up on it."""
 _SMALL_JOB = 20_000
 _PORTION_BYTES = 1_000_000
+_EXTENSIONS = 8
 
 
 class OutOfTimeError(Exception):
     """A pass was stopped, and its output is void."""
+
+
+def stop_if_passed(deadline: Deadline | None) -> None:
+    """Work that has no deadline of its own still has that of the request."""
+    if deadline is None:
+        check_deadline()
+    elif deadline.passed:
+        raise OutOfTimeError
 
 
 def packed(elements: Sequence[int] | Ints) -> Pattern:
@@ -40,14 +50,18 @@ def flattened(patterns: Sequence[Pattern]) -> Patterns:
     return Patterns(bounds, unpacked(b"".join(patterns)))
 
 
-def portions(patterns: Sequence[Pattern]) -> Iterator[Sequence[Pattern]]:
-    """Runs of patterns that are small enough to spell out in full-size integers."""
+def portions(patterns: Sequence[Pattern], *, as_trie: bool = False) -> Iterator[Sequence[Pattern]]:
+    """Runs of patterns that are small enough to spell out in full-size integers.
+
+    A pattern that extends the one before it adds little to a trie, so more of those fit.
+    """
     start = size = 0
     for end, pattern in enumerate(patterns):
         if size > _PORTION_BYTES:
             yield patterns[start:end]
             start, size = end, 0
-        size += len(pattern)
+        is_extension = as_trie and end > start and pattern.startswith(patterns[end - 1])
+        size += len(pattern) // (_EXTENSIONS if is_extension else 1)
     yield patterns[start:]
 
 
@@ -105,9 +119,8 @@ class Matcher:
         """How many candidates match each pattern, or NONE where one was left undecided."""
         order = sorted(range(len(patterns)), key=patterns.__getitem__)
         found = np.empty(len(order), np.int64)
-        found[order] = np.concatenate(
-            [self._counted(part, deadline) for part in portions([patterns[i] for i in order])]
-        )
+        parts = portions([patterns[i] for i in order], as_trie=True)
+        found[order] = np.concatenate([self._counted(part, deadline) for part in parts])
         return found
 
     def _counted(self, patterns: Sequence[Pattern], deadline: Deadline | None) -> Ints:
@@ -166,14 +179,15 @@ class Matcher:
         work: int,
         deadline: Deadline | None,
     ) -> None:
-        if deadline and deadline.passed:
-            raise OutOfTimeError
+        stop_if_passed(deadline)
         if work < _SMALL_JOB and (deadline is None or kernel is passes.group):
             return kernel(self._states, *calls[0])
         running = [self._threads.submit(kernel, self._states, *call) for call in calls]
         try:
-            if wait(running, deadline.remaining if deadline else None).not_done:
+            if deadline and not finish_by(deadline, *running):
                 raise OutOfTimeError
+            while wait(running, POLL_SECONDS).not_done:
+                check_deadline()
         finally:
             self._states["stop"] = True
             wait(running)

@@ -7,12 +7,13 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from acn.errors import InputError
-from acn.jobs.deadline import Deadline
+from acn.jobs.deadline import Deadline, locked
 from acn.language.messages import translatable
 from acn.neighbors.candidates import choose_candidates, own_class
 from acn.neighbors.concept import Neighbors
 from acn.neighbors.context import Context
 from acn.neighbors.description import Description, Options, Sort
+from acn.neighbors.entailment import PARTLY_APPLIED
 from acn.neighbors.explainer import Explainer
 from acn.neighbors.partition import Cluster, Partition
 from acn.neighbors.ranking import informativeness
@@ -51,7 +52,7 @@ class Neighborhood:
 
     def refine(self, seconds: float | None = None, steps: int | None = None) -> None:
         """Search until `seconds` have been spent in all, or for about `steps` more."""
-        with self._lock:
+        with locked(self._lock):
             started = time.monotonic()
             # Stopping the threads takes a moment too.
             left = None if seconds is None else Deadline.for_search(0.97 * seconds - self.seconds)
@@ -73,7 +74,7 @@ class Neighborhood:
         `with_own` counts the entity as a member too. `holding` keeps the one concept of a tuple.
         Up to `wider` more concepts follow the `top`, each holding several of those before it.
         """
-        with self._lock:
+        with locked(self._lock):
             partition, rows = self.partition, self._candidates.rows
             hidden = (rows == self._nodes).all(axis=1) & (not with_own)
             if holding:
@@ -104,7 +105,7 @@ class Neighborhood:
             return Neighbors(
                 concepts,
                 len(keys),
-                partition.is_complete,
+                partition.is_complete and self._context.schema.is_whole,
                 self.seconds,
                 notices,
                 wider=len(holders),
@@ -137,6 +138,8 @@ class Neighborhood:
             yield translatable(
                 "Only the tuples that are linked as these entities are were compared."
             )
+        if not self._context.schema.is_whole:
+            yield PARTLY_APPLIED
         if not self.partition.is_finished:
             yield STOPPED
         elif not self.partition.is_complete:

@@ -108,7 +108,9 @@ class Partition:
             end = max(4 * cluster.position, cluster.position + _LEAST_STRETCH)
             if cluster.position < description.direct:
                 while description.direct > len(description) < end and not description.is_whole:
-                    description.grow(len(description) + 1, None)
+                    if deadline and deadline.passed:
+                        return keys, ends, effort
+                    description.grow(len(description) + 1, deadline)
                 end = min(end, description.direct)
             elif len(description) < end:
                 description.grow(end, deadline)

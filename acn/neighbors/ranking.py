@@ -31,7 +31,7 @@ def _weight(description: Description, feature: Feature) -> float:
     worth = _WORTH[feature.sort]
     if feature.sort == Sort.VALUE and context.ladder(feature.label, feature.target):
         worth = _EQUAL_MEASURE
-    elif feature.sort == Sort.CLASS and feature.target not in context.stated_classes:
+    elif feature.sort == Sort.CLASS and feature.target not in context.schema.stated_classes:
         worth = _INFERRED_CLASS
     elif feature.sort == Sort.EDGE and feature.variable < feature.target < description.arity:
         worth = _LINK

@@ -7,6 +7,8 @@ with a bound on the search. Then each test that another implies is dropped.
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
+from acn.jobs.deadline import check_deadline
+from acn.neighbors.context import Context
 from acn.neighbors.description import Description, Feature, Sort
 from acn.query.tree import Range
 
@@ -15,17 +17,19 @@ _EFFORT = 200
 
 def reduced(description: Description, pattern: Sequence[int]) -> list[int]:
     features = description.features
-    gone = _Folding(description, pattern).redundant()
+    has_edges = any(features[index].sort == Sort.EDGE for index in pattern)
+    gone = _Folding(description, pattern).redundant() if has_edges else set()
     kept = [
         index
         for index in pattern
         if features[index].variable not in gone
         and not (features[index].sort == Sort.EDGE and features[index].target in gone)
     ]
-    implied = {fact for index in kept for fact in _consequences(description, features[index])}
+    implied = set(_consequences(description.context, [features[index] for index in kept]))
     spans: dict[tuple[int, int], list[tuple[int, int, int]]] = defaultdict(list)
     for index in kept:
-        if features[index].sort in (Sort.VALUE, Sort.INTERVAL):
+        is_ordered = features[index].target not in description.context.ill_typed
+        if features[index].sort in (Sort.VALUE, Sort.INTERVAL) and is_ordered:
             element = description.elements[index]
             spans[features[index][1:3]].append((element["low"], element["high"], index))
 
@@ -40,21 +44,26 @@ def reduced(description: Description, pattern: Sequence[int]) -> list[int]:
     return [index for index in kept if not is_implied(index)]
 
 
-def _consequences(description: Description, feature: Feature) -> Iterator[tuple[int, ...]]:
-    context = description.context
-    sort, variable, label, target = feature[:4]
-    if sort == Sort.CLASS:
-        for above in context.schema.superclasses(target):
-            # Of two equivalent classes, one stays.
-            if target < above or target not in context.schema.superclasses(above):
-                yield sort, variable, label, above
-        return
-    wider = context.wider(label)
-    yield from ((sort, variable, above, target) for above in wider)
-    if sort != Sort.SOME:
-        yield from ((Sort.SOME, variable, own, -1) for own in (label, *wider))
-    if sort == Sort.EDGE:
-        yield from ((Sort.SOME, target, own ^ 1, -1) for own in (label, *wider))
+def _consequences(context: Context, features: Sequence[Feature]) -> Iterator[tuple[int, ...]]:
+    """Each hierarchy is climbed once for all the features that differ only in their place in it."""
+    classes: dict[tuple[int, int], set[int]] = defaultdict(set)
+    labels: dict[tuple[Sort, int, int], set[int]] = defaultdict(set)
+    for sort, variable, label, target, *_ in features:
+        if sort == Sort.CLASS:
+            classes[variable, label].add(target)
+        else:
+            labels[sort, variable, target].add(label)
+    for (variable, label), kinds in classes.items():
+        check_deadline()
+        yield from ((Sort.CLASS, variable, label, k) for k in context.schema.classes.implied(kinds))
+    for (sort, variable, target), own in labels.items():
+        check_deadline()
+        wider = context.wider(own)
+        yield from ((sort, variable, above, target) for above in wider)
+        if sort != Sort.SOME:
+            yield from ((Sort.SOME, variable, label, -1) for label in own | wider)
+        if sort == Sort.EDGE:
+            yield from ((Sort.SOME, target, label ^ 1, -1) for label in own | wider)
 
 
 class _Folding:
@@ -83,6 +92,7 @@ class _Folding:
         for variable in sorted((v for v in self._edges if v >= self._arity), reverse=True):
             if variable in self._gone:
                 continue
+            check_deadline()
             label, holder = min(self._live(variable), key=lambda edge: edge[1])
             self._left = _EFFORT
             for other in sorted(self._ends[holder, label ^ 1]):

@@ -30,10 +30,12 @@ class _Given(Description):
         self.grow(len(elements) + 1, None)
 
     def _build(self, nodes: Sequence[int]) -> Iterator[bool]:
+        context = self.context
         for variable, label, other, value in self._given:
             if other == NONE:
                 feature = Feature(Sort.VALUE, variable, label, value, 0)
-                self._add_test(feature, self.context.equal_to(value))
+                values = context.of_class if label == context.type else context.equal_to
+                self._add_test(feature, values(value))
             else:
                 self._add_edge(variable, label, other, NONE)
         self.direct = len(self._given)
@@ -84,7 +86,7 @@ class Stranger:
 
     def witness(self, pattern: Ints, row: int) -> dict[int, int]:
         """A node for each variable, by which a row of the pattern's extent matches it."""
-        graph, elements = self._context.graph, [self._elements[index] for index in pattern]
+        context, elements = self._context, [self._elements[index] for index in pattern]
         # A test right after its variable's edge, so that a wrong choice fails at once.
         brought = {e.other: at for at, e in reversed([*enumerate(elements)]) if e.other != NONE}
         order = sorted(
@@ -97,7 +99,7 @@ class Stranger:
                 yield nodes
                 return
             variable, label, other, value = order[at][1]
-            for target in graph.targets(nodes[variable], label).tolist():
+            for target in context.targets(nodes[variable], label):
                 if target == (value if other == NONE else nodes.get(other, target)):
                     yield from completed(
                         nodes if other == NONE else nodes | {other: target}, at + 1

@@ -36,14 +36,7 @@ class Graph:
         edges = np.concatenate(
             [2 * properties << SHIFT | objects, (2 * properties + 1) << SHIFT | subjects]
         )
-        order = np.lexsort((edges, nodes))
-        nodes, edges = nodes[order], edges[order]
-        fresh = np.ones(len(nodes), bool)
-        fresh[1:] = (nodes[1:] != nodes[:-1]) | (edges[1:] != edges[:-1])
-        self.edges: Ints = edges[fresh]
-        self.starts: Ints = np.searchsorted(nodes[fresh], np.arange(len(terms) + 1)).astype(
-            np.int64
-        )
+        self.starts, self.edges = _indexed(nodes, edges, len(terms))
 
     @classmethod
     def of(cls, triples: Iterable[tuple[Term, Term, Term]]) -> "Graph":
@@ -62,13 +55,13 @@ class Graph:
         ranks[order] = np.arange(len(terms))
         return cls([terms[position] for position in order], ranks[triples])
 
-    def with_triples(self, triples: Ints) -> "Graph":
-        """More triples, whose properties have codes past those of the terms."""
-        merged = Graph(self.terms, triples)
+    def with_edges(self, nodes: Ints, edges: Ints) -> "Graph":
+        """With one more edge for each of `nodes`, whose property has a code past the terms'."""
+        starts, edges = _indexed(nodes, edges, len(self.terms))
+        merged = Graph(self.terms, np.zeros(0, np.int64))
         # Their labels are the highest, so at each node they come last.
-        ends = np.repeat(self.starts[1:], np.diff(merged.starts))
-        merged.edges = np.insert(self.edges, ends, merged.edges)
-        merged.starts += self.starts
+        merged.edges = np.insert(self.edges, np.repeat(self.starts[1:], np.diff(starts)), edges)
+        merged.starts = starts + self.starts
         return merged
 
     def __len__(self) -> int:
@@ -135,6 +128,15 @@ class Graph:
         forward = (self.edges >> SHIFT) & 1 == 0
         edges = self.edges[forward]
         return np.column_stack([nodes[forward], edges >> (SHIFT + 1), edges & NODE_MASK])
+
+
+def _indexed(nodes: Ints, edges: Ints, size: int) -> tuple[Ints, Ints]:
+    """Where the edges of each node start, and those edges, distinct and in order."""
+    order = np.lexsort((edges, nodes))
+    nodes, edges = nodes[order], edges[order]
+    fresh = np.ones(len(nodes), bool)
+    fresh[1:] = (nodes[1:] != nodes[:-1]) | (edges[1:] != edges[:-1])
+    return np.searchsorted(nodes[fresh], np.arange(size + 1)).astype(np.int64), edges[fresh]
 
 
 def runs(codes: Ints) -> Iterator[tuple[int, slice]]:

@@ -14,8 +14,10 @@ from acn.query.tree import Has, nouns, walk
 from acn.rdf.graph import Graph
 from acn.rdf.terms import Literal
 from acn.rdf.values import DATE, DECIMAL, INTEGER
+from acn.rdf.vocabulary import XSD
+from acn.sparql.importing import read_to_relax
 from tests.support.engine import opened
-from tests.support.graphs import HEADER, ex
+from tests.support.graphs import EX, HEADER, ex
 
 LISTING = Listing(top=0, features=20)
 LAND = (
@@ -165,3 +167,22 @@ def test_two_entities_side_by_side(tmp_path):
 def test_what_has_no_neighbors_is_refused(tmp_path, entities, message):
     with opened(tmp_path, LAND) as (finder, _), pytest.raises(InputError, match=message):
         finder.similar(entities, Options(), LISTING)
+
+
+def test_an_ill_typed_date_lies_in_no_interval(tmp_path):
+    dates = {f"e{n}": f"{1800 + 10 * n}-01-01" for n in range(16)}
+    dates |= {"range": "1840-1844-01-01", "twin": "1840-1844-01-01", "leap": "1841-02-30"}
+    turtle = "".join(f':{name} :on "{date}"^^xsd:date .\n' for name, date in dates.items())
+    text = "SELECT ?x { ?x :on ?d FILTER(%s) }"
+    tests = ("YEAR(?d) < 1850", '?d < "1850-01-01"^^xsd:date')
+    with opened(tmp_path, HEADER + turtle) as (finder, plain):
+        near, bad = reasons(finder, "e4"), reasons(finder, "range")
+        queries = (read_to_relax(text % test, {"": EX, "xsd": XSD}).query for test in tests)
+        relaxed = [finder.relax(query, LISTING).concepts for query in queries]
+    assert near["range"].distance == near["leap"].distance == len(dates) > near["e5"].distance
+    assert bad["twin"].distance == 2 and bad["e4"].distance == bad["leap"].distance == len(dates)
+    for concepts in relaxed:
+        assert set(concepts[0].members) == {(ex(f"e{n}"),) for n in range(5)}
+        assert next(c for c in concepts if (ex("leap"),) in c.members).distance == len(dates)
+    for concept in (*near.values(), *bad.values(), *relaxed[0], *relaxed[1]):
+        assert set(plain.rows(concept.sparql)) == set(concept.extent), concept.sparql

@@ -36,7 +36,7 @@ class Adjacency(NamedTuple):
     starts: Ints
     edges: Ints
     subsets: Ints
-    """Sorted runs of codes, for the tests that no single range expresses."""
+    """For each test that no single range expresses, the start and end of each of its ranges."""
 
 
 ELEMENT = np.dtype(
@@ -44,7 +44,7 @@ ELEMENT = np.dtype(
         ("variable", "i8"),
         ("label", "i8"),
         # An edge leads to the variable `other`. A test has NONE there, and asks for a code from
-        # `low` up to `high` that, if `subset_end` is not 0, is also in that run of the subsets.
+        # `low` up to `high` that, if `subset_end` is not 0, is also in those of the `subsets`.
         ("other", "i8"),
         ("low", "i8"),
         ("high", "i8"),

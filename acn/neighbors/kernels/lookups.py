@@ -33,8 +33,8 @@ def is_linked(graph: Adjacency, node: int, label: int, target: int) -> bool:
 
 @inner
 def _is_in_subset(graph: Adjacency, test: Record, code: int) -> bool:
-    at = first_from(graph.subsets, test.subset_start, test.subset_end, code)
-    return bool(at < test.subset_end and graph.subsets[at] == code)
+    at = first_from(graph.subsets, test.subset_start, test.subset_end, code + 1)
+    return bool((at - test.subset_start) & 1)
 
 
 @inner

@@ -6,10 +6,11 @@ from typing import TypeAlias
 import numpy as np
 
 from acn.errors import InputError
-from acn.neighbors.context import Context
+from acn.neighbors.context import NO_VALUES, Context, ValueSet, runs_of, value_set
 from acn.neighbors.kernels.layout import DIFFERS, ELEMENT, ITSELF, NONE, Adjacency, Records
-from acn.query.atoms import Atom, Differs, Edge
-from acn.query.tree import Anything, Description, Has, Is, IsA, IsEntity, Noun, Range
+from acn.neighbors.relaxation.weakening import Form
+from acn.query.atoms import Differs, Edge
+from acn.query.tree import Anything, Description, Has, Is, IsA, IsEntity, Range
 from acn.query.typed import bound_value
 from acn.rdf.ordering import Kind
 from acn.rdf.terms import Constant, Literal, Term
@@ -17,23 +18,22 @@ from acn.rdf.values import DATE, DATE_TIME, YEAR, is_compared_by_value, number
 
 Satisfying: TypeAlias = Callable[[Description], Iterable[Term]]
 """The terms that fit a description, according to the source."""
-_Codes: TypeAlias = tuple[int, int, int, int]
 
-_NOTHING = (0, 0, 0, 0)
 _NO_LABEL = 1 << 30
 
 
 def encode(
-    atoms: Sequence[Atom], variables: Mapping[int, int], context: Context, satisfying: Satisfying
+    forms: Sequence[Form], variables: Mapping[int, int], context: Context, satisfying: Satisfying
 ) -> tuple[Adjacency, Records]:
     encoder = _Encoder(context, satisfying)
     rows = []
-    for atom in atoms:
+    for form in forms:
+        atom, inferred = form.atom, form.inferred is not None
         if isinstance(atom, Edge | Differs):
-            label = encoder.label(atom.link) if isinstance(atom, Edge) else DIFFERS
-            rows.append((variables[atom.variable], label, variables[atom.other], *_NOTHING))
+            label = encoder.label(atom.link, inferred) if isinstance(atom, Edge) else DIFFERS
+            rows.append((variables[atom.variable], label, variables[atom.other], *NO_VALUES))
         else:
-            label, codes = encoder.test(atom.description)
+            label, codes = encoder.test(atom.description, inferred)
             rows.append((variables[atom.variable], label, NONE, *codes))
     elements = np.array([(*row, NONE, 0, 0) for row in rows], ELEMENT)
     return context.adjacency._replace(subsets=np.array(encoder.subsets, np.int64)), elements
@@ -43,39 +43,38 @@ class _Encoder:
     def __init__(self, context: Context, satisfying: Satisfying) -> None:
         self._context, self._graph, self._satisfying = context, context.graph, satisfying
         self.subsets: list[int] = context.adjacency.subsets.tolist()
-        self._known: dict[Description, _Codes] = {}
+        self._known: dict[Description, ValueSet] = {}
 
-    def label(self, link: Has) -> int:
+    def label(self, link: Has, inferred: bool) -> int:
         if (code := self._graph.code(link.property)) is None:
             return _NO_LABEL
-        if not link.subproperties:
+        if not (inferred or link.subproperties):
             return 2 * code + link.inverse
-        label = self._context.label(code, link.inverse)
-        if set(self._context.has(label, Noun(0)).subproperties) != set(link.subproperties):
+        if not inferred and set(self._context.subproperties(code)) != set(link.subproperties):
             raise InputError(f"The query gives {link.property} other subproperties than the data.")
-        return label
+        return self._context.label(code, link.inverse)
 
-    def test(self, description: Description) -> tuple[int, _Codes]:
+    def test(self, description: Description, inferred: bool) -> tuple[int, ValueSet]:
         context = self._context
         if isinstance(description, Has):
-            return self.label(description), self._codes(description.value.description)
+            return self.label(description, inferred), self._codes(description.value.description)
         if (
             isinstance(description, IsA)
             and (code := self._graph.code(description.type)) is not None
         ):
-            if description == IsA(description.type):
+            if not inferred and description == IsA(description.type):
                 label = context.stated_type
                 return _NO_LABEL if label is None else label, (code, code + 1, 0, 0)
-            if description == context.schema.kind(code) and context.type is not None:
-                return context.type, (code, code + 1, 0, 0)
+            if inferred or description == context.schema.kind(code):
+                return _NO_LABEL if context.type is None else context.type, context.of_class(code)
         return ITSELF, self._codes(description)
 
-    def _codes(self, description: Description) -> _Codes:
+    def _codes(self, description: Description) -> ValueSet:
         if description not in self._known:
             self._known[description] = self._find(description)
         return self._known[description]
 
-    def _find(self, description: Description) -> _Codes:
+    def _find(self, description: Description) -> ValueSet:
         match description:
             case Anything():
                 return 0, len(self._graph.terms), 0, 0
@@ -96,14 +95,14 @@ class _Encoder:
             self._context.others,
         )
 
-    def _equal(self, term: Constant) -> _Codes:
+    def _equal(self, term: Constant) -> ValueSet:
         if (value := number(term)) is not None:
             low, high = (self._graph.rank(Kind.NUMBER, value, after=end) for end in (False, True))
             return low, high, 0, 0
         code = self._graph.code(term)
-        return _NOTHING if code is None else (code, code + 1, 0, 0)
+        return NO_VALUES if code is None else (code, code + 1, 0, 0)
 
-    def _within(self, bounds: Range) -> _Codes:
+    def _within(self, bounds: Range) -> ValueSet:
         context, scale = self._context, bounds.datatype
         kind = Kind.TIME if scale in (YEAR, DATE) else Kind.NUMBER
 
@@ -120,16 +119,14 @@ class _Encoder:
         low = rank(bounds.low, bounds.low_strict) if bounds.low else first
         high = rank(bounds.high, not bounds.high_strict) if bounds.high else last
         if scale != DATE:
-            return low, max(low, high), 0, 0
+            return context.between(low, max(low, high))
         days = ((code, context.terms[code]) for code in range(low, high))
         return self._subset(
             code
             for code, day in days
             if isinstance(day, Literal) and day.datatype in (DATE, DATE_TIME)
+            if code not in context.ill_typed
         )
 
-    def _subset(self, codes: Iterable[int]) -> _Codes:
-        if not (found := sorted(codes)):
-            return _NOTHING
-        self.subsets += found
-        return found[0], found[-1] + 1, len(self.subsets) - len(found), len(self.subsets)
+    def _subset(self, codes: Iterable[int]) -> ValueSet:
+        return value_set(runs_of(codes), self.subsets)

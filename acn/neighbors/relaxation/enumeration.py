@@ -1,78 +1,95 @@
 """Approximate answers on an endpoint, which is asked for the least relaxed queries themselves.
 
-One request takes the query, a second each weakening of one condition, and a third drops two.
+One request takes the query, a second those that weaken or drop one condition, and a third two.
+Each asks only for the rows that can keep nothing more, so a row is where it belongs even though
+few rows of each query are read.
 """
 
 import itertools
 import time
-from collections.abc import Collection, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 
 from acn.errors import QueryFailedError
+from acn.navigation.doubts import is_doubtful
 from acn.navigation.inquiry import Inquiry
 from acn.neighbors.concept import Concept, Details, Member, Neighbors
 from acn.neighbors.context import Context
 from acn.neighbors.counting import answers, counted
 from acn.neighbors.relaxation.conjunction import Conjunction, connected
+from acn.neighbors.relaxation.excluding import excluding
 from acn.neighbors.relaxation.relaxed import Forms, Relaxed
 from acn.neighbors.sampling import Triple, axioms, fetch_triples
-from acn.query.atoms import tree_of
+from acn.query.atoms import tree_of, variables_in
 from acn.query.tree import Query
 from acn.rdf.graph import Graph
 from acn.rdf.terms import Blank
 from acn.rdf.vocabulary import SUBCLASS, SUBPROPERTY, TYPE
-from acn.sources.source import Table
 
 _MOST_QUERIES = 60
-_MOST_ROWS = 200
+MOST_ROWS = 200
 
 
-def enumerate_relaxed(inquiry: Inquiry, conjunction: Conjunction, steps: int | None) -> Neighbors:
+@dataclass(frozen=True, slots=True)
+class _Group:
+    relaxed: Relaxed
+    proper: Query
+    """The rows of the relaxed query that answer no stronger one."""
+    rows: list[Member]
+    is_cut: bool
+
+
+def enumerate_relaxed(
+    inquiry: Inquiry, conjunction: Conjunction, steps: int | None, most_rows: int = MOST_ROWS
+) -> Neighbors:
     """Those that give up least come first."""
-    started = time.monotonic()
-    forms = Forms(conjunction, _schema(inquiry))
-    concepts: list[Concept] = []
-    bits: dict[Member, int] = {}
+    started, messages = time.monotonic(), inquiry.messages
+    forms, groups = Forms(conjunction, _schema(inquiry)), list[_Group]()
     notices = [
         *conjunction.notices,
-        inquiry.messages.gettext(
+        messages.gettext(
             "On an endpoint, up to two conditions are given up, with any that hang from them, and "
             "{count} answers are sampled from each relaxed query.",
-            count=_MOST_ROWS,
+            count=most_rows,
         ),
     ]
-    exact = _keeping(forms, {span.start for span in forms.spans})
-    for depth, level in enumerate((exact, _one_step(forms), _two_steps(forms))):
-        relaxed = [r for r in level if steps is None or len(r.concessions) <= steps][:_MOST_QUERIES]
-        relaxed.sort(key=lambda r: (len(r.concessions), r.weakness))
-        queries = [Query(tree_of(r.atoms, r.columns)) for r in relaxed]
-        parts = [answers(inquiry, query, _MOST_ROWS) for query in queries]
+    finished = True
+    for depth in range(3):
+        level = _untried(forms, _choices(forms, depth), groups, steps)
         try:
-            tables = inquiry.batcher.select(parts, inquiry.deadline.share(0.6))
+            groups += _fetched(inquiry, forms, level, groups, most_rows)
         except QueryFailedError as error:
             if not depth:
                 raise
             notices.append(
-                inquiry.messages.ngettext(
+                messages.ngettext(
                     "Giving up one condition could not be tried. {error}",
                     "Giving up two conditions could not be tried. {error}",
                     depth,
                     error=error,
                 )
             )
+            finished = False
             break
-        for own, query, table in zip(relaxed, queries, tables, strict=True):
-            if concept := _concept(inquiry, conjunction, own, query, table, bits):
-                concepts.append(concept)
+    if any(is_doubtful(inquiry.batcher.dialect, group.proper) for group in groups):
+        notices.append(
+            messages.gettext("This endpoint’s engine sometimes answers such questions wrongly.")
+        )
     seconds = time.monotonic() - started
-    concepts = counted(inquiry, concepts)
-    return Neighbors(concepts, len(concepts), False, seconds, notices, nouns=[*conjunction.columns])
+    concepts = _concepts(inquiry, forms, groups)
+    nouns = [*conjunction.columns]
+    return Neighbors(
+        concepts, len(concepts), False, seconds, notices, nouns=nouns, finished=finished
+    )
 
 
 def _schema(inquiry: Inquiry) -> Context:
     """The hierarchies, with one use of each class and property, so that all count as used."""
     triples, thing = fetch_triples(inquiry, axioms(inquiry)[:2]), Blank("thing")
     uses: list[Triple] = [
-        (Blank(f"u{i}"), TYPE, s) for i, (s, p, _) in enumerate(triples) if p == SUBCLASS
+        (Blank(f"u{i}"), TYPE, s)
+        for i, (s, p, _) in enumerate(triples)
+        if p == SUBCLASS and not isinstance(s, Blank)
     ]
     uses += [
         (thing, s, thing) for s, p, _ in triples if p == SUBPROPERTY and not isinstance(s, Blank)
@@ -80,55 +97,119 @@ def _schema(inquiry: Inquiry) -> Context:
     return Context(Graph.of([*triples, *uses]))
 
 
-def _keeping(forms: Forms, kept: Collection[int]) -> Iterator[Relaxed]:
-    listed = sorted(kept)
-    order = connected((forms.atoms[form] for form in listed), [forms.conjunction.origin])
-    if order:
-        yield forms.relaxed({listed[position] for position in order})
+def _choices(forms: Forms, depth: int) -> Iterator[list[int]]:
+    """The forms to keep when `depth` conditions are weakened or dropped.
+
+    Conditions take turns, so that the bound on queries leaves each some weaker form. First come
+    the two that hold most rows: no form, and the weakest.
+    """
+
+    def options(changed: tuple[range, ...]) -> Iterator[list[int]]:
+        whole = [span.start for span in forms.spans if span not in changed]
+        ways = [[[], *([form] for form in (*span[1:][-1:], *span[1:-1]))] for span in changed]
+        first = (range(min(len(own), _MOST_QUERIES)) for own in ways)
+        for picks in sorted(itertools.product(*first), key=lambda own: max(own, default=0)):
+            yield whole + [
+                form for own, pick in zip(ways, picks, strict=True) for form in own[pick]
+            ]
+
+    conditions = itertools.islice(itertools.combinations(forms.spans, depth), _MOST_QUERIES)
+    for turn in itertools.zip_longest(*map(options, conditions)):
+        yield from filter(None, turn)
 
 
-def _one_step(forms: Forms) -> Iterator[Relaxed]:
-    whole = {span.start for span in forms.spans}
-    for span in forms.spans:
-        yield from _keeping(forms, whole - {span.start})
-    # Conditions take turns, so that the bound on queries leaves each some weaker form.
-    for turn in itertools.zip_longest(*(span[1:] for span in forms.spans)):
-        for span, form in zip(forms.spans, turn, strict=True):
-            if form is not None:
-                yield from _keeping(forms, whole - {span.start} | {form})
+def _untried(
+    forms: Forms, choices: Iterable[list[int]], tried: Sequence[_Group], steps: int | None
+) -> list[Relaxed]:
+    known, found = {group.relaxed.holding for group in tried}, list[Relaxed]()
+    for relaxed in (_keeping(forms, kept) for kept in choices):
+        if steps is not None and relaxed.steps > steps:
+            continue
+        if relaxed.strongest and relaxed.holding not in known:
+            known.add(relaxed.holding)
+            found.append(relaxed)
+            if len(found) == _MOST_QUERIES:
+                break
+    return sorted(found, key=lambda relaxed: (relaxed.steps, relaxed.weakness))
 
 
-def _two_steps(forms: Forms) -> Iterator[Relaxed]:
-    whole = {span.start for span in forms.spans}
-    for pair in itertools.islice(itertools.combinations(sorted(whole), 2), _MOST_QUERIES):
-        yield from _keeping(forms, whole.difference(pair))
+def _keeping(forms: Forms, kept: Sequence[int]) -> Relaxed:
+    """Without the forms that no longer hang from the first column."""
+    order = connected((forms.forms[form].atom for form in kept), [forms.conjunction.origin])
+    return forms.relaxed(sum(1 << kept[position] for position in order))
+
+
+def _fetched(
+    inquiry: Inquiry, forms: Forms, level: list[Relaxed], earlier: Sequence[_Group], most: int
+) -> list[_Group]:
+    cut = [group.relaxed for group in earlier if group.is_cut]
+    queries = [_proper(forms, relaxed, cut) for relaxed in level]
+    parts = [answers(inquiry, query, most) for query in queries]
+    tables = inquiry.batcher.select(parts, inquiry.deadline.share(0.6))
+    groups = []
+    for relaxed, query, table in zip(level, queries, tables, strict=True):
+        names = {v: inquiry.compiler.variable(id)[1:] for id, v in enumerate(relaxed.columns)}
+        rows = [
+            tuple(row.get(names.get(column, "")) for column in forms.conjunction.columns)
+            for row in table.rows
+        ]
+        groups.append(_Group(relaxed, query, rows, len(rows) >= most or not table.complete))
+    return groups
+
+
+def _proper(forms: Forms, relaxed: Relaxed, cut: Sequence[Relaxed]) -> Query:
+    """`cut` are the queries with rows that were not read."""
+    better = [_keeping(forms, kept) for kept in forms.strengthened(relaxed)]
+    conjunction = forms.conjunction
+    if any(v not in conjunction.columns for a in conjunction.atoms for v in variables_in(a)):
+        # With other values for a hidden variable, a row may give up fewer, and other, conditions.
+        better += [own for own in cut if own.steps < relaxed.steps and not own.implies(relaxed)]
+    atoms = forms.atoms(relaxed)
+    stronger = (own for own in map(forms.atoms, better) if not set(own) <= set(atoms))
+    tests = dict.fromkeys(excluding(own, atoms, relaxed.columns) for own in stronger)
+    return Query(tree_of([*atoms, *tests], relaxed.columns))
+
+
+def _concepts(inquiry: Inquiry, forms: Forms, groups: Sequence[_Group]) -> list[Concept]:
+    """A row that has several maximal queries is a member of the first."""
+    bits: dict[Member, int] = {}
+    concepts, cut = list[Concept](), dict[int, Query]()
+    for at, group in enumerate(groups):
+        places = [column in group.relaxed.columns for column in forms.conjunction.columns]
+        seen = set(_projected(bits, places))
+        if members := [row for row in dict.fromkeys(group.rows) if row not in seen]:
+            within = (own for own in groups[: at + 1] if own.relaxed.implies(group.relaxed))
+            rows = [row for own in within for row in own.rows]
+            extent = sum({1 << bits.setdefault(row, len(bits)) for row in rows})
+            if group.is_cut:
+                cut[len(concepts)] = group.proper
+            distinct = list(dict.fromkeys(_projected(rows, places)))
+            concepts.append(_concept(forms, group.relaxed, members, distinct, extent))
+    # The members of a group that was cut are counted along with the distances.
+    proper = [replace(concepts[at], query=cut[at], distance=concepts[at].size) for at in cut]
+    found = counted(inquiry, [*concepts, *proper])
+    for at, own in zip(cut, found[len(concepts) :], strict=True):
+        found[at] = replace(found[at], size=own.distance)
+    return found[: len(concepts)]
+
+
+def _projected(rows: Iterable[Member], places: Sequence[bool]) -> Iterator[Member]:
+    for row in rows:
+        yield tuple(term if is_kept else None for term, is_kept in zip(row, places, strict=True))
 
 
 def _concept(
-    inquiry: Inquiry,
-    conjunction: Conjunction,
-    relaxed: Relaxed,
-    query: Query,
-    table: Table,
-    bits: dict[Member, int],
-) -> Concept | None:
-    """The answers that no earlier query had. `bits` numbers those seen so far."""
-    ids = {variable: id for id, variable in enumerate(relaxed.columns)}
-    names = [inquiry.compiler.variable(ids[v])[1:] if v in ids else "" for v in conjunction.columns]
-    rows = list(dict.fromkeys(tuple(row.get(name) for name in names) for row in table.rows))
-    seen = {
-        tuple(term if name else None for name, term in zip(names, row, strict=True)) for row in bits
-    }
-    if not (members := [row for row in rows if row not in seen]):
-        return None
-    extent = sum(1 << bits.setdefault(row, len(bits)) for row in rows)
+    forms: Forms, relaxed: Relaxed, members: list[Member], rows: list[Member], extent: int
+) -> Concept:
+    atoms = forms.atoms(relaxed)
+    query = Query(tree_of(atoms, relaxed.columns))
     details = Details(
         reason=query,
         rows=lambda: extent,
         extent=lambda: rows,
         intent=lambda: query,
-        size=lambda: len(relaxed.atoms),
-        concessions=relaxed.concessions,
+        size=lambda: len(atoms),
+        concessions=forms.concessions(relaxed),
         nouns=[*relaxed.columns],
     )
     return Concept(len(rows), len(members), members, query, details)

@@ -14,11 +14,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from acn.errors import TooLargeError
-from acn.jobs.deadline import Deadline
+from acn.jobs.deadline import Deadline, check_deadline
 from acn.language.messages import translatable
 from acn.neighbors.candidates import distinct, keys_of
 from acn.neighbors.concept import Concept, Details, Neighbors
 from acn.neighbors.context import Context
+from acn.neighbors.entailment import PARTLY_APPLIED
 from acn.neighbors.kernels.layout import NONE, Masks
 from acn.neighbors.kernels.passes import Problem
 from acn.neighbors.matcher import Matcher, OutOfTimeError, packed
@@ -65,11 +66,11 @@ class Relaxation:
         self._forms = Forms(conjunction, context)
         used = (variable for atom in conjunction.atoms for variable in variables_in(atom))
         self._variables = {v: i for i, v in enumerate(dict.fromkeys([*conjunction.columns, *used]))}
-        adjacency, elements = encode(self._forms.atoms, self._variables, context, satisfying)
+        adjacency, elements = encode(self._forms.forms, self._variables, context, satisfying)
         self._matcher = Matcher(Problem(adjacency, elements, np.zeros((0, 1), np.int64)))
         self._costs = np.zeros(len(elements), np.int64)
         self._costs[[span.start for span in self._forms.spans]] = 1
-        self._notices: dict[str, None] = {}
+        self._notices: dict[str, None] = {} if context.schema.is_whole else {PARTLY_APPLIED: None}
         self._exact_below = len(elements) + 1
         """Distances are exact for the concepts that give up fewer conditions than this."""
         self._literals = context.may_be_literal(conjunction.atoms, conjunction.origin)
@@ -87,7 +88,7 @@ class Relaxation:
         """Exact answers first. Then the nearest, or `by_steps` those that give up least."""
 
         def rank(group: _Group) -> tuple[float, ...]:
-            steps = (len(group.relaxed.concessions), group.relaxed.weakness)
+            steps = (group.relaxed.steps, group.relaxed.weakness)
             distance = max(group.distance, len(group.rows))
             return (*steps, distance) if by_steps else (steps[0] > 0, distance, *steps)
 
@@ -101,6 +102,7 @@ class Relaxation:
             self._seconds,
             notices,
             nouns=[*self._conjunction.columns],
+            finished=_STOPPED not in self._notices,
         )
 
     def _origins(self) -> Ints:
@@ -116,29 +118,29 @@ class Relaxation:
         bones = [
             Bone(form, *(int(elements[form][field]) for field in ("variable", "label", "other")))
             for form in (span[-1] for span in self._forms.spans)
-            if isinstance(self._forms.atoms[form], Edge)
+            if isinstance(self._forms.forms[form].atom, Edge)
         ]
         trees, are_all = skeletons(bones, width)
         if not are_all:
             self._notices[_SOME_JOINS] = None
             self._exact_below = 1
         try:
-            return batches(self._context, origins, trees, width)
-        except TooManyRowsError:
+            with suppress(TooManyRowsError):
+                return batches(self._context, origins, trees, width, self._deadline)
             return self._nearest_batches(origins, trees, width)
-
-    def _nearest_batches(self, origins: Ints, trees: list[list[Bone]], width: int) -> list[Batch]:
-        """The rows that start from the most promising values of the first column."""
-        try:
-            losses = self._keep_most(Batch([], origins.reshape(-1, 1)), self._deadline)[1]
         except OutOfTimeError:
             self._notices[_STOPPED] = None
             return []
+
+    def _nearest_batches(self, origins: Ints, trees: list[list[Bone]], width: int) -> list[Batch]:
+        """The rows that start from the most promising values of the first column."""
+        losses = self._keep_most(Batch([], origins.reshape(-1, 1)), self._deadline)[1]
         order, size = np.argsort(losses, kind="stable"), len(origins)
         self._notices[_SOME_ROWS] = None
         while size := size // 4:
+            promising = np.sort(origins[order[:size]])
             try:
-                found = batches(self._context, np.sort(origins[order[:size]]), trees, width)
+                found = batches(self._context, promising, trees, width, self._deadline)
             except TooManyRowsError:
                 continue
             self._exact_below = min(self._exact_below, losses[order[size]], _HORIZON + 1)
@@ -165,7 +167,7 @@ class Relaxation:
             order = np.argsort(owners.astype(np.min_scalar_type(len(leaders))), kind="stable")
             parts = np.split(kept[order], np.cumsum(np.bincount(owners))[:-1])
             self._groups += [
-                self._group(np.flatnonzero(np.unpackbits(mask, bitorder="little")).tolist(), part)
+                self._group(int.from_bytes(mask.tobytes(), "little"), part)
                 for mask, part in zip(masks[kept[leaders]], parts, strict=False)
             ]
             if (losses == NONE).any():
@@ -192,9 +194,10 @@ class Relaxation:
         firsts[order[np.diff(keys[order] // span, prepend=-1) != 0]] = True
         return rows[firsts], masks[firsts], losses[firsts]
 
-    def _group(self, forms: list[int], rows: Ints) -> _Group:
-        relaxed = self._forms.relaxed(set(forms))
-        atoms = [self._forms.atoms[form] for form in relaxed.strongest]
+    def _group(self, kept: int, rows: Ints) -> _Group:
+        check_deadline()
+        relaxed = self._forms.relaxed(kept)
+        atoms = [self._forms.forms[form].atom for form in relaxed.strongest]
         pattern = np.array(relaxed.strongest, np.int64)[connected(atoms, relaxed.columns)]
         places = tuple(self._variables[variable] for variable in relaxed.columns)
         return _Group(relaxed, rows, pattern, places)
@@ -231,21 +234,21 @@ class Relaxation:
 
     def _concept(self, group: _Group, most: int | None) -> Concept:
         context, relaxed = self._context, group.relaxed
-        origin, atoms = [self._conjunction.origin], list(relaxed.atoms)
-        atoms += context.restriction_to_nodes(atoms, origin, literals=self._literals)
-        query = Query(tree_of(atoms, relaxed.columns))
+        origin, atoms = [self._conjunction.origin], self._forms.atoms(relaxed)
+        restriction = context.restriction_to_nodes(atoms, origin, literals=self._literals)
+        query = Query(tree_of([*atoms, *restriction], relaxed.columns))
 
         def matching(rows: Ints) -> Ints:
             return self._matcher.over(rows).extent(group.pattern)
 
         candidates = functools.partial(self._projected, group.places)
         details = Details(
-            reason=Query(tree_of(relaxed.atoms, relaxed.columns)),
+            reason=Query(tree_of(atoms, relaxed.columns)),
             rows=functools.cache(lambda: bitset(matching(np.concatenate([*self._rows.values()])))),
             extent=lambda: context.members(candidates()[matching(candidates())]),
             intent=lambda: query,
-            size=lambda: len(relaxed.atoms),
-            concessions=relaxed.concessions,
+            size=lambda: len(atoms),
+            concessions=self._forms.concessions(relaxed),
             nouns=[*relaxed.columns],
         )
         return Concept(
@@ -254,5 +257,5 @@ class Relaxation:
             context.members(self._rows[group.places][group.rows[:most]]),
             query,
             details,
-            exact=group.distance != NONE and len(relaxed.concessions) < self._exact_below,
+            exact=group.distance != NONE and relaxed.steps < self._exact_below,
         )

@@ -1,13 +1,15 @@
 """A query with some conditions weakened or dropped."""
 
-import itertools
-from collections.abc import Collection
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from acn.errors import TooLargeError
+from acn.jobs.deadline import check_deadline
 from acn.neighbors.concept import Concession
 from acn.neighbors.context import Context
+from acn.neighbors.kernels.layout import MOST_ELEMENTS
 from acn.neighbors.relaxation.conjunction import Conjunction, columns_in
-from acn.neighbors.relaxation.weakening import forms_of
+from acn.neighbors.relaxation.weakening import Form, forms_of
 from acn.query.atoms import Atom, Condition, Differs, Edge
 from acn.query.tree import Description, Has, Not, Noun, Same
 
@@ -16,44 +18,82 @@ from acn.query.tree import Description, Has, Not, Noun, Same
 class Relaxed:
     strongest: list[int]
     """The forms that are kept, without those that they imply."""
-    atoms: list[Atom]
+    holding: int
+    """A bit for each form that is kept or implied."""
     columns: dict[int, str]
-    concessions: list[Concession]
+    steps: int
+    """How many conditions were weakened or dropped."""
     weakness: float
     """How far the conditions were weakened: 1 for each that is dropped, else less."""
+
+    def implies(self, other: "Relaxed") -> bool:
+        return not other.holding & ~self.holding
 
 
 class Forms:
     """Every form of every condition of a query, numbered: each condition's from strong to weak."""
 
     def __init__(self, conjunction: Conjunction, context: Context) -> None:
-        self.conjunction = conjunction
-        ladders = [forms_of(atom, context) for atom in conjunction.atoms]
-        bounds = list(itertools.accumulate(map(len, ladders), initial=0))
-        self.atoms = [form.atom for ladder in ladders for form in ladder]
-        self.spans = [range(*pair) for pair in itertools.pairwise(bounds)]
+        self.conjunction, self._context = conjunction, context
+        self.forms: list[Form] = []
+        self.spans: list[range] = []
         """The forms of each condition."""
-        self._implied = [
-            {span.start + weaker for weaker in form.implies}
-            for span, ladder in zip(self.spans, ladders, strict=True)
-            for form in ladder
-        ]
+        self._implied: list[int] = []
+        """For each form, as bits from its own on, the forms that hold wherever it does."""
+        for atom in conjunction.atoms:
+            check_deadline()
+            start = len(self.forms)
+            for position, (form, implied) in enumerate(forms_of(atom, context)):
+                self.forms.append(form)
+                self._implied.append(implied >> position)
+            self.spans.append(range(start, len(self.forms)))
+        if len(self.forms) > MOST_ELEMENTS:
+            raise TooLargeError(
+                f"The query's conditions have over {MOST_ELEMENTS:,} weaker forms. Relax fewer."
+            )
 
-    def relaxed(self, kept: Collection[int]) -> Relaxed:
-        implied = {weaker for form in kept for weaker in self._implied[form]}
-        strongest = sorted(set(kept) - implied)
-        concessions, weakness = [], 0.0
+    def relaxed(self, kept: int) -> Relaxed:
+        """`kept` has a bit for each form that is kept."""
+        strongest, holding = [], 0
+        while fresh := kept & ~holding:
+            strongest.append(form := (fresh & -fresh).bit_length() - 1)
+            holding |= self._implied[form] << form
+        lost = [span for span in self.spans if not kept >> span.start & 1]
+        weakness = sum(
+            (~holding >> span.start & (1 << len(span)) - 1).bit_count() / len(span) for span in lost
+        )
+        atoms = [self.forms[form].atom for form in strongest]
+        return Relaxed(strongest, holding, columns_in(atoms, self.conjunction), len(lost), weakness)
+
+    def strengthened(self, relaxed: Relaxed) -> Iterator[list[int]]:
+        """The forms to keep, for each smallest step by which one condition can be stronger."""
         for span in self.spans:
-            if span.start not in kept:
-                atom, left = self.atoms[span.start], [form for form in strongest if form in span]
-                instead = _said(self.atoms[left[0]]) if left else None
-                concessions.append(Concession(atom.variable, _said(atom), instead))
-                weakness += sum(form not in kept and form not in implied for form in span) / len(
-                    span
-                )
-        atoms = list(dict.fromkeys(self.atoms[form] for form in strongest))
-        atoms = [atom for atom in atoms if not any(_says_more(other, atom) for other in atoms)]
-        return Relaxed(strongest, atoms, columns_in(atoms, self.conjunction), concessions, weakness)
+            own = [form for form in relaxed.strongest if form in span]
+            others = [form for form in relaxed.strongest if form not in span]
+            stronger = 0
+            for form in reversed(range(span.start, min(own, default=span.stop))):
+                implied = self._implied[form] << form
+                if all(implied >> weaker & 1 for weaker in own):
+                    if not implied & stronger:
+                        yield sorted([*others, form])
+                    stronger |= 1 << form
+
+    def atoms(self, relaxed: Relaxed) -> list[Atom]:
+        """The conditions of a relaxed query, each said once."""
+        atoms = list(dict.fromkeys(map(self._spelt_out, relaxed.strongest)))
+        return [atom for atom in atoms if not any(_says_more(other, atom) for other in atoms)]
+
+    def concessions(self, relaxed: Relaxed) -> list[Concession]:
+        found = []
+        for span in self.spans:
+            if span.start not in relaxed.strongest:
+                atom = self.forms[span.start].atom
+                left = (_said(self._spelt_out(form)) for form in relaxed.strongest if form in span)
+                found.append(Concession(atom.variable, _said(atom), next(left, None)))
+        return found
+
+    def _spelt_out(self, form: int) -> Atom:
+        return self.forms[form].spelt_out(self._context)
 
 
 def _says_more(atom: Atom, weaker: Atom) -> bool:

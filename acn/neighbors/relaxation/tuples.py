@@ -11,9 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from acn.jobs.deadline import Deadline
 from acn.neighbors.candidates import distinct, keys_of
 from acn.neighbors.context import Context
 from acn.neighbors.kernels.layout import NONE
+from acn.neighbors.matcher import stop_if_passed
 from acn.rdf.graph import Ints
 
 _MOST_SKELETONS = 24
@@ -71,17 +73,20 @@ def _towards(tree: Sequence[Bone], columns: Collection[int]) -> list[Bone]:
     return kept[::-1]
 
 
-def batches(context: Context, origins: Ints, trees: list[list[Bone]], width: int) -> list[Batch]:
+def batches(
+    context: Context, origins: Ints, trees: list[list[Bone]], width: int, deadline: Deadline | None
+) -> list[Batch]:
     """Every row from `origins`, but those that a fuller row holds. Skeletons may repeat a row."""
     parts: dict[frozenset[int], tuple[list[int], list[int], Ints]] = {}
     for tree in trees:
-        for columns, rows in _by_columns(_joined(context, origins, tree, width)):
+        for columns, rows in _by_columns(_joined(context, origins, tree, width, deadline)):
             frame = [bone.element for bone in _towards(tree, columns)]
             parts.setdefault(frozenset(frame), (frame, columns, rows))
         if sum(len(rows) for _, _, rows in parts.values()) * width > _most_cells(context):
             raise TooManyRowsError
     found = []
     for frame, columns, rows in parts.values():
+        stop_if_passed(deadline)
         fuller = [other for _, more, other in parts.values() if set(more) > set(columns)]
         if fuller:
             keys = keys_of(np.concatenate([part[:, columns] for part in (rows, *fuller)]))
@@ -105,9 +110,12 @@ def _by_columns(rows: Ints) -> Iterator[tuple[list[int], Ints]]:
         yield np.flatnonzero(part[0] != NONE).tolist(), part
 
 
-def _joined(context: Context, origins: Ints, tree: list[Bone], width: int) -> Ints:
+def _joined(
+    context: Context, origins: Ints, tree: list[Bone], width: int, deadline: Deadline | None
+) -> Ints:
     variables, rows = [0], origins.reshape(-1, 1)
     for index, bone in enumerate(tree):
+        stop_if_passed(deadline)
         starts = rows[:, variables.index(bone.start)]
         sizes = np.where(starts == NONE, 0, context.fan_out(np.maximum(starts, 0), bone.label))
         if (sizes.sum() + len(rows)) * (len(variables) + 1) > _most_cells(context):

@@ -5,6 +5,7 @@ import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from typing import TypeVar
 
 from acn.neighbors.context import Context
 from acn.neighbors.ladders import roundest
@@ -12,6 +13,8 @@ from acn.query.atoms import Atom, Condition, Edge
 from acn.query.tree import Anything, Description, Has, IsA, Noun, Range
 from acn.rdf.terms import Literal
 from acn.rdf.values import DATE, DATE_TIME, YEAR, number_literal, year_literal
+
+T = TypeVar("T")
 
 _FACTORS = [Decimal(factor) for factor in ("1.02", "1.1", "1.33", "2", "10")]
 _YEARS = [1, 5, 25, 100]
@@ -21,58 +24,77 @@ _DAYS = [1, 7, 31, 366, 3653]
 @dataclass(frozen=True, slots=True)
 class Form:
     atom: Atom
-    implies: frozenset[int]
-    """The positions of the weaker forms, all later ones, that hold wherever this one does."""
+    inferred: int | None = None
+    """The code of the atom's class or property, if what is below that counts too.
+
+    The atom does not list those, which in a deep hierarchy would be most of the work.
+    """
+
+    def spelt_out(self, context: Context) -> Atom:
+        """The atom as a query must say it."""
+        if (code := self.inferred) is None:
+            return self.atom
+        match self.atom:
+            case Edge(link=link) as edge:
+                return replace(edge, link=replace(link, subproperties=context.subproperties(code)))
+            case Condition(variable, Has() as link):
+                return Condition(variable, replace(link, subproperties=context.subproperties(code)))
+        return Condition(self.atom.variable, context.schema.kind(code))
 
 
-def forms_of(atom: Atom, context: Context) -> list[Form]:
-    """The atom itself, then the weaker ones."""
-    variable, options = atom.variable, list[tuple[Atom, frozenset[object]]]()
+def forms_of(atom: Atom, context: Context) -> Iterator[tuple[Form, int]]:
+    """The atom itself, then the weaker ones.
+
+    Each comes with the positions, as bits, of the forms that hold wherever it does.
+    """
+    variable = atom.variable
     match atom:
         case Edge(link=link):
-            options = [(replace(atom, link=has), up) for has, up in _links(link, context)]
+            for has, code, implied in _links(link, context):
+                yield Form(replace(atom, link=has), code), implied
         case Condition(description=IsA() as kind):
-            options = [(Condition(variable, k), up) for k, up in _kinds(kind, context)]
+            for wider, code, implied in _kinds(kind, context):
+                yield Form(Condition(variable, wider), code), implied
         case Condition(description=Has(value=value) as link):
             values = list(dict.fromkeys([*_values(value.description), Anything()]))
-            for (step, wider), (has, up) in itertools.product(
-                enumerate(values), _links(link, context)
-            ):
-                weaker = Condition(variable, replace(has, value=Noun(0, wider)))
-                options.append((weaker, frozenset(itertools.product(up, range(step, len(values))))))
+            links = _links(link, context)
+            for step, own in enumerate(values):
+                for has, code, implied in links:
+                    form = Form(Condition(variable, replace(has, value=Noun(0, own))), code)
+                    yield form, sum(implied << at * len(links) for at in range(step, len(values)))
         case Condition(description=description):
             values = _values(description)
-            options = [
-                (Condition(variable, wider), frozenset(range(step, len(values))))
-                for step, wider in enumerate(values)
-            ]
+            for step, own in enumerate(values):
+                yield Form(Condition(variable, own)), (1 << len(values)) - (1 << step)
         case _:
-            options = [(atom, frozenset())]
-    # Each option comes with all that it entails, so a stronger one has the larger set.
-    options.sort(key=lambda option: -len(option[1]))
-    return [
-        Form(own, frozenset(j for j in range(i + 1, len(options)) if options[j][1] <= entailed))
-        for i, (own, entailed) in enumerate(options)
-    ]
+            yield Form(atom), 1
 
 
-def _kinds(kind: IsA, context: Context) -> Iterator[tuple[IsA, frozenset[object]]]:
-    schema, code = context.schema, context.graph.code(kind.type)
-    above = [] if code is None else [code, *schema.superclasses(code)]
-    yield kind, frozenset([None, *above])
-    for wider in above:
-        if schema.kind(wider) != kind:
-            yield schema.kind(wider), frozenset([wider, *schema.superclasses(wider)])
+def _kinds(kind: IsA, context: Context) -> list[tuple[IsA, int | None, int]]:
+    if (code := context.graph.code(kind.type)) is None:
+        return [(kind, None, 1)]
+    above = context.schema.class_ancestry(code)
+    wider = [(IsA(context.iri(own)), own, implied) for own, implied in above.items()]
+    return _after(kind, wider, is_same=context.schema.kind(code) == kind)
 
 
-def _links(link: Has, context: Context) -> Iterator[tuple[Has, frozenset[object]]]:
-    schema, code = context.schema, context.graph.code(link.property)
-    above = [] if code is None else [code, *schema.superproperties(code)]
+def _links(link: Has, context: Context) -> list[tuple[Has, int | None, int]]:
     link = replace(link, value=Noun(0))
-    yield link, frozenset([None, *above])
-    for wider in above:
-        if (has := context.has(context.label(wider, link.inverse), Noun(0))) != link:
-            yield has, frozenset([wider, *schema.superproperties(wider)])
+    if (code := context.graph.code(link.property)) is None:
+        return [(link, None, 1)]
+    above = context.schema.property_ancestry(code)
+    wider = [(Has(context.iri(p), Noun(0), link.inverse), p, bits) for p, bits in above.items()]
+    return _after(link, wider, is_same=context.subproperties(code) == link.subproperties)
+
+
+def _after(
+    stated: T, wider: list[tuple[T, int, int]], *, is_same: bool
+) -> list[tuple[T, int | None, int]]:
+    """The stated form, then `wider`, whose first is itself by inference, unless that `is_same`."""
+    if is_same:
+        return [(stated, None, wider[0][2]), *wider[1:]]
+    everything = wider[0][2] << 1 | 1
+    return [(stated, None, everything), *((own, code, bits << 1) for own, code, bits in wider)]
 
 
 def _values(value: Description) -> list[Description]:
