@@ -1,12 +1,14 @@
 """Where the rows are: by the coordinates in their columns, or else by those of their entities."""
 
 import re
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 from acn.navigation.inquiry import Inquiry
-from acn.navigation.place import Place
-from acn.rdf.terms import Iri, Term
+from acn.navigation.place import Column, Place
+from acn.rdf.terms import Iri, Literal, Term, split_iri
 from acn.rdf.vocabulary import COMMON_PREFIXES
 from acn.views.facts import fetch_facts, focus_properties
 from acn.views.fields import Choice, Field, fields_of, focus_first, name_of, subject_of
@@ -15,6 +17,9 @@ from acn.views.geometry import GEOSPARQL, Shape, point, well_known
 _LATITUDE = "[/#:](has_?|geo_?|decimal)?lat(itude)?$"
 _LONGITUDE = "[/#:](has_?|geo_?|decimal)?(lon|lng|long|longitude)$"
 _GEOMETRY = "#asWKT$|wgs84_pos#geometry$|/prop/direct/P625$"
+_ZERO = Literal("0")
+_SAME_PLACE = 0.01
+"""The degrees within which two coordinates are one, written with more or fewer digits."""
 _LINKS = tuple(
     map(
         Iri,
@@ -38,10 +43,14 @@ class Site:
 
 @dataclass(frozen=True, slots=True)
 class Map:
+    column: Column
+    """That of the things that are placed."""
     sites: list[Site]
     rows: int
     """How many rows have a site."""
     complete: bool = True
+    unpaired: int = 0
+    """How many rows have several latitudes and several longitudes, which RDF does not pair."""
 
 
 def has_coordinates(place: Place) -> bool:
@@ -50,13 +59,13 @@ def has_coordinates(place: Place) -> bool:
     return (
         any(p in _LINKS or _is(_GEOMETRY, p) for p in properties)
         or all(any(_is(axis, p) for p in properties) for axis in (_LATITUDE, _LONGITUDE))
-        or _in_columns(place, fields_of(place)) is not None
+        or any(any(shapes) for _, _, shapes in _columns(place, fields_of(place)))
     )
 
 
 def map_of(inquiry: Inquiry, place: Place) -> Map | None:
     fields = fields_of(place)
-    if found := _in_columns(place, fields):
+    if found := _in_columns(inquiry, place, fields):
         return found
     terms = (term for field in fields for term in field.values)
     facts = fetch_facts(inquiry, place, terms, f"{_LATITUDE}|{_LONGITUDE}|{_GEOMETRY}", _LINKS)
@@ -65,41 +74,119 @@ def map_of(inquiry: Inquiry, place: Place) -> Map | None:
         for entity, holders in facts.holders.items()
         if (shape := next(filter(None, map(_located, holders)), None))
     }
+    unpaired = {
+        entity
+        for entity, holders in facts.holders.items()
+        if entity not in shapes and any(map(_pairings, holders))
+    }
     for field in focus_first(place, fields):
         sites = [
             Site(shapes[term], name_of(place, term), Choice(field.column, term))
             for term in field.values
             if term in shapes
         ]
-        if sites:
-            return Map(list(dict.fromkeys(sites)), len(sites), facts.complete)
+        if (lost := sum(term in unpaired for term in field.values)) or sites:
+            return Map(field.column, list(dict.fromkeys(sites)), len(sites), facts.complete, lost)
     return None
 
 
-def _in_columns(place: Place, fields: list[Field]) -> Map | None:
+def _columns(
+    place: Place, fields: list[Field]
+) -> Iterator[tuple[Field, Field | None, list[Shape | None]]]:
+    """Each column, with that of the longitudes if it holds latitudes, and a shape for each row."""
     for field in focus_first(place, fields):
         siblings = (other for other in fields if other.owner == field.owner)
         east = next((other for other in siblings if _is(_LONGITUDE, other.property)), None)
         if east and _is(_LATITUDE, field.property):
-            shapes = list(map(point, field.values, east.values))
+            yield field, east, list(map(point, field.values, east.values))
         else:
-            shapes = list(map(well_known, field.values))
-        sites = [
-            Site(shape, name_of(place, choice.term), choice)
+            yield field, None, list(map(well_known, field.values))
+
+
+def _in_columns(inquiry: Inquiry, place: Place, fields: list[Field]) -> Map | None:
+    for field, east, shapes in _columns(place, fields):
+        sites = {
+            row: Site(shape, name_of(place, choice.term), choice)
             for row, shape in enumerate(shapes)
             if shape and (choice := subject_of(field, fields, row))
-        ]
+        }
         if sites:
-            return Map(list(dict.fromkeys(sites)), len(sites))
+            lost = _unpaired_rows(inquiry, place, fields, (field, east), sites) if east else set()
+            kept = [site for row, site in sites.items() if row not in lost]
+            column = next(iter(sites.values())).choice.column
+            return Map(column, list(dict.fromkeys(kept)), len(kept), unpaired=len(lost))
     return None
 
 
+def _unpaired_rows(
+    inquiry: Inquiry,
+    place: Place,
+    fields: list[Field],
+    axes: tuple[Field, Field],
+    sites: Mapping[int, Site],
+) -> set[int]:
+    """A join gives every latitude of a thing with every longitude, which makes up places."""
+    owner = next((field for field in fields if field.column.noun == axes[0].owner), None)
+    if owner is None:
+        return _crossed(sites)
+    # The rows may lack some of a thing's coordinates, through a filter or a limit.
+    found = fetch_facts(inquiry, place, owner.values, f"{_LATITUDE}|{_LONGITUDE}").holders
+    unpaired = {
+        term
+        for term, (facts, *_) in found.items()
+        if not _can_pair(*([v for p, v in facts if p == axis.property] for axis in axes))
+    }
+    unknown = {row: site for row, site in sites.items() if owner.values[row] not in found}
+    return {row for row in sites if owner.values[row] in unpaired} | _crossed(unknown)
+
+
+def _crossed(sites: Mapping[int, Site]) -> set[int]:
+    """The rows in which one thing has two latitudes that come with the same several longitudes."""
+    easts: dict[tuple[Choice, float], set[float]] = defaultdict(set)
+    for site in sites.values():
+        north, east = site.shape.parts[0][0]
+        easts[site.choice, north].add(east)
+    norths: dict[tuple[Choice, frozenset[float]], list[float]] = defaultdict(list)
+    for (choice, north), own in easts.items():
+        norths[choice, frozenset(own)].append(north)
+    crossed = {
+        (choice, north)
+        for (choice, own), some in norths.items()
+        if not (_is_one(own) or _is_one(some))
+        for north in some
+    }
+    return {row for row, s in sites.items() if (s.choice, s.shape.parts[0][0][0]) in crossed}
+
+
 def _located(facts: Sequence[tuple[Iri, Term]]) -> Shape | None:
-    north, east, geometry = (
-        next((value for property, value in facts if _is(pattern, property)), None)
-        for pattern in (_LATITUDE, _LONGITUDE, _GEOMETRY)
+    points = (
+        point(north[0], east[0]) for north, east in _pairings(facts) if _can_pair(north, east)
     )
-    return point(north, east) or well_known(geometry)
+    geometries = (well_known(value) for property, value in facts if _is(_GEOMETRY, property))
+    return next(filter(None, chain(points, geometries)), None)
+
+
+def _pairings(facts: Sequence[tuple[Iri, Term]]) -> list[tuple[list[Term], list[Term]]]:
+    """Latitudes with longitudes: those of each vocabulary that has both, or else all."""
+    axes: dict[str, tuple[list[Term], list[Term]]] = defaultdict(lambda: ([], []))
+    for property, value in facts:
+        is_north = _is(_LATITUDE, property) and point(value, _ZERO)
+        if is_north or (_is(_LONGITUDE, property) and point(_ZERO, value)):
+            for vocabulary in (split_iri(property.value)[0], ""):
+                axes[vocabulary][not is_north].append(value)
+    both = {vocabulary: own for vocabulary, own in axes.items() if all(own)}
+    return [own for vocabulary, own in both.items() if vocabulary or len(both) == 1]
+
+
+def _can_pair(latitudes: Iterable[Term], longitudes: Iterable[Term]) -> bool:
+    """Whether one axis has a single value, which then goes with every value of the other."""
+    norths = (shape.parts[0][0][0] for value in latitudes if (shape := point(value, _ZERO)))
+    easts = (shape.parts[0][0][1] for value in longitudes if (shape := point(_ZERO, value)))
+    return _is_one(list(norths)) or _is_one(list(easts))
+
+
+def _is_one(degrees: Collection[float]) -> bool:
+    return max(degrees, default=0) - min(degrees, default=0) <= _SAME_PLACE
 
 
 def _is(pattern: str, property: Iri | None) -> bool:

@@ -142,9 +142,19 @@ def _map(asked: _Request) -> Figure | None:
         "{name}: {count} place",
         "{name}: {count} places",
         len(marks),
-        name=found.sites[0].choice.column.heading,
+        name=found.column.heading,
     )
-    notes = _left_out(asked, place, found.rows, complete=found.complete)
+    notes = _left_out(asked, place, found.rows + found.unpaired, complete=found.complete)
+    if found.unpaired:
+        notes.append(
+            asked.messages.ngettext(
+                "{count} answer is not drawn: the data does not say which of its latitudes goes "
+                "with which of its longitudes.",
+                "{count} answers are not drawn: the data does not say which of their latitudes "
+                "goes with which of their longitudes.",
+                found.unpaired,
+            )
+        )
     return Figure(title, notes, {"marks": marks, "tiles": current_app.config["TILE_HOST"]})
 
 

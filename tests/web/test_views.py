@@ -137,6 +137,43 @@ def test_coordinates_are_found_in_columns_and_on_entities(graph, turtle, columns
         assert marks(html, "name", "parts") == [("here", [[[10, 20]]])]
 
 
+@pytest.mark.parametrize(
+    ("asked", "lost"),
+    [
+        ("?x { ?x a :Tower }", 1),
+        ("* { ?x geo:lat ?a ; geo:long ?b }", 4),
+        ("* { ?x geo:lat ?a ; geo:long ?b FILTER(?a != 50 && ?b != 20) }", 1),
+        ("DISTINCT ?n ?a ?b { ?x :name ?n ; geo:lat ?a ; geo:long ?b }", 4),
+    ],
+)
+def test_a_map_makes_up_no_place_from_several_latitudes_and_longitudes(graph, asked, lost):
+    client = graph("""
+        :moved a :Tower ; :name "moved" ; geo:lat 10, 50 ; geo:long 20, -70 .
+        :rounded a :Tower ; :name "rounded" ; geo:lat 1.5, 1.5001 ; geo:long 2.5, 2.5001 .
+        :plain a :Tower ; :name "plain" ; geo:lat 3 ; geo:long 4 .""")
+    html = page(client, f"SELECT {asked}", "map")
+    drawn = {(n, *(round(x, 2) for x in parts[0][0])) for n, parts in marks(html, "name", "parts")}
+    assert drawn == {("rounded", 1.5, 2.5), ("plain", 3, 4)}
+    [note] = notes(html)
+    assert note.startswith(f"{lost} answer") and "latitudes goes with" in note
+
+
+@pytest.mark.parametrize(
+    ("turtle", "where"),
+    [
+        ("geo:lat 10 ; schema:latitude 5 ; schema:longitude 6 ; geo:long 20", [[10, 20], [5, 6]]),
+        ("geo:lat 10, 11 ; geo:long 20, 21 ; schema:latitude 5 ; schema:longitude 6", [[5, 6]]),
+        ('geo:lat 10, 11 ; geo:long 20, 21 ; wdt:P625 "Point(21 10)"^^gs:wktLiteral', [[10, 21]]),
+        ('geo:lat "?", 10 ; schema:longitude 20', [[10, 20]]),
+    ],
+)
+def test_coordinates_that_can_be_paired_are_preferred(graph, turtle, where):
+    [(_, [[drawn]])] = marks(
+        page(graph(f":a a :Tower ; {turtle} ."), TOWERS, "map"), "name", "parts"
+    )
+    assert drawn in where
+
+
 def test_a_view_of_part_of_the_rows_says_so(sights, monkeypatch):
     monkeypatch.setattr("navigator.web.explore.PAGE", 2)
     monkeypatch.setattr(views, "MOST_ROWS", 3)
