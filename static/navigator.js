@@ -46,8 +46,31 @@ document.addEventListener("htmx:beforeSend", ({ detail }) => {
   showBusy();
 });
 
+// A part that loads after its page says in its own place that it failed, and the page stays.
+const LATE_PART = "[data-background][hx-trigger=load]";
+
+function showFailure(part, alert) {
+  const notice = Object.assign(document.createElement("p"), { className: "notice problem", lang: alert.lang });
+  notice.textContent = alert.textContent;
+  part.replaceWith(notice);
+}
+
+document.addEventListener(
+  "htmx:beforeSwap",
+  (event) => {
+    const { requestConfig, xhr } = event.detail;
+    if (xhr.status < 400 || !requestConfig.elt.matches(LATE_PART)) return;
+    const reply = new DOMParser().parseFromString(xhr.responseText, "text/html");
+    showFailure(requestConfig.elt, reply.querySelector("#main [role=alert]") ?? element("#offline"));
+    event.detail.shouldSwap = false;
+    event.stopImmediatePropagation();
+  },
+  true,
+);
+
 document.addEventListener("htmx:sendError", ({ detail }) => {
-  if (detail.elt.matches(".awaiting")) detail.elt.remove();
+  if (detail.elt.matches(LATE_PART)) showFailure(detail.elt, element("#offline"));
+  else if (detail.elt.matches(".awaiting")) detail.elt.remove();
   element("#offline").hidden = false;
   element("form progress")?.setAttribute("hidden", "");
 });

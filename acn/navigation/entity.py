@@ -1,8 +1,10 @@
 """What a source says of one entity."""
 
+import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import chain
 
 from acn.language.grammars import grammar_of
@@ -21,10 +23,19 @@ from acn.rdf.folding import fold
 from acn.rdf.graph import NODE_MASK, SHIFT, Graph, runs
 from acn.rdf.terms import Blank, Entity, Iri, Literal, Term, can_be_named
 from acn.rdf.values import number
+from acn.rdf.vocabulary import WIKIBASE
 from acn.sources.batching import number_in
+from acn.sparql.writer import Writer
 
 _SHOWN_VALUES = 30
 _MOST_PROPERTIES = 200
+_MOST_VALUES = 1_000
+_RANK, _DEPRECATED = Iri(WIKIBASE + "rank"), Iri(WIKIBASE + "DeprecatedRank")
+_TO_STATEMENT = (
+    re.compile(r"/prop/P[0-9]+$"),
+    re.compile(r"/prop/(statement|qualifier)/(value[^/]*/)?P[0-9]+$"),
+)
+"""The properties that lead to a statement: forwards, and backwards."""
 
 _Key = tuple[Iri, bool]
 
@@ -34,6 +45,8 @@ class Value:
     term: Term
     text: str
     hint: str
+    is_deprecated: bool = False
+    """Whether it is a statement that Wikibase keeps as known to be wrong."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,6 +70,7 @@ class Sheet:
     statements: list[Statement]
     complete: bool
     query: Query | None
+    is_deprecated: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,17 +81,18 @@ class _Edges:
     complete: bool = True
 
 
+def edge_pattern(writer: Writer, entity: Iri, inverse: bool, property: Iri | None = None) -> str:
+    """From an entity to `?value`, by a property or else by `?p`."""
+    triple = [writer.term(entity), writer.term(property) if property else "?p", "?value"]
+    return " ".join(reversed(triple) if inverse else triple)
+
+
 def sheet_of_iri(inquiry: Inquiry, entity: Iri) -> Sheet:
     writer = inquiry.compiler.writer
-
-    def edge(property: str, inverse: bool) -> str:
-        triple = [writer.term(entity), property, "?value"]
-        return " ".join(reversed(triple) if inverse else triple)
-
+    edge = partial(edge_pattern, writer, entity)
     tables = inquiry.batcher.select(
         [
-            f"SELECT ?p (COUNT(DISTINCT ?value) AS ?n) WHERE {{ {edge('?p', inverse)} }} "
-            "GROUP BY ?p"
+            f"SELECT ?p (COUNT(DISTINCT ?value) AS ?n) WHERE {{ {edge(inverse)} }} GROUP BY ?p"
             for inverse in (False, True)
         ],
         inquiry.deadline,
@@ -92,7 +107,7 @@ def sheet_of_iri(inquiry: Inquiry, entity: Iri) -> Sheet:
     keys = _first_keys(inquiry, counts)
     branches = " UNION ".join(
         f"{{ SELECT DISTINCT ({index} AS ?key) ?value "
-        f"WHERE {{ {edge(writer.term(property), inverse)} }} LIMIT {_SHOWN_VALUES} }}"
+        f"WHERE {{ {edge(inverse, property)} }} LIMIT {_SHOWN_VALUES} }}"
         for index, (property, inverse) in enumerate(keys)
     )
     listed = f"SELECT * WHERE {{ {branches} }}" if writer.dialect.shallow else branches
@@ -150,17 +165,15 @@ def _sheet(
         edges.blanks,
     )
     texts = headings(lexicon, edges.values)
+    deprecated = deprecated_among(inquiry, edges.values, edges.blanks)
     statements = []
     for (property, inverse), terms in edges.values.items():
         is_shown_above = (property, inverse) == typed and len(classes) == len(terms)
         if is_shown_above or property in inquiry.hidden:
             continue
         hints = lexicon.hints_in_list(terms)
-        values = [
-            Value(term, lexicon.call(term, edges.blanks), hints.get(term) or _language(term))
-            for term in terms
-        ]
-        values.sort(key=lambda value: (number(value.term) or 0, fold(value.text)))
+        hints = {term: hints.get(term) or _language(term) for term in terms}
+        values = listed_values(lexicon, terms, edges.blanks, hints, deprecated)
         text = texts[property, inverse]
         query = query_for(Has(property, Noun(0, description), not inverse)) if description else None
         statements.append(
@@ -175,15 +188,59 @@ def _sheet(
         sorted(statements, key=lambda statement: (statement.inverse, fold(statement.text))),
         edges.complete,
         query_for(description) if description else None,
+        _DEPRECATED in edges.values.get((_RANK, False), ()),
     )
+
+
+def listed_values(
+    lexicon: Lexicon,
+    terms: Sequence[Term],
+    blanks: BlankFacts,
+    hints: Mapping[Term, str],
+    deprecated: Container[Term],
+) -> list[Value]:
+    """The values of one property, in the order in which they are shown."""
+    own = lexicon.blank_hints({t: blanks[t] for t in terms if isinstance(t, Blank) and t in blanks})
+    values = [
+        Value(
+            term,
+            lexicon.call(term, blanks),
+            own.get(term) or hints.get(term, ""),
+            term in deprecated,
+        )
+        for term in terms
+    ]
+    return sorted(values, key=lambda v: (v.is_deprecated, number(v.term) or 0, fold(v.text)))
+
+
+def deprecated_among(
+    inquiry: Inquiry, values: Mapping[_Key, Sequence[Term]], blanks: BlankFacts
+) -> set[Term]:
+    """Wikibase's statements of deprecated rank. Only its own properties cost a request."""
+    statements = [
+        term
+        for (property, inverse), terms in values.items()
+        if _TO_STATEMENT[inverse].search(property.value)
+        for term in terms
+        if isinstance(term, Iri) and can_be_named(term)
+    ]
+    writer = inquiry.compiler.writer
+    ranked = f"?s {writer.term(_RANK)} {writer.term(_DEPRECATED)}"
+    parts = [
+        f"{writer.values('?s', statements[at : at + _MOST_VALUES])} {ranked}"
+        for at in range(0, len(statements), _MOST_VALUES)
+    ]
+    tables = inquiry.batcher.select(parts, inquiry.deadline)
+    found = {row["s"] for table in tables for row in table.rows}
+    return found | {blank for blank, facts in blanks.items() if (_RANK, _DEPRECATED) in facts}
 
 
 def headings(lexicon: Lexicon, keys: Iterable[_Key]) -> dict[_Key, str]:
     """Words for each property in one direction, with its address where two would read alike."""
     texts = {key: _heading(lexicon, *key) for key in keys}
-    uses = Counter(texts.values())
+    uses = Counter(map(fold, texts.values()))
     return {
-        key: f"{text} ({lexicon.address(key[0])})" if uses[text] > 1 else text
+        key: f"{text} ({lexicon.address(key[0])})" if uses[fold(text)] > 1 else text
         for key, text in texts.items()
     }
 

@@ -2,9 +2,11 @@
 
 import difflib
 from collections.abc import Callable
+from dataclasses import replace
 
-from acn.errors import InputError
+from acn.errors import InputError, TimeLimitError
 from acn.jobs.deadline import Deadline
+from acn.language.lexicon import Lexicon
 from acn.navigation.direct.conditions import conditions_of
 from acn.navigation.direct.names import labelled_as, matching
 from acn.navigation.inquiry import Inquiry
@@ -55,12 +57,18 @@ def find_entity(inquiry: Inquiry, text: str) -> Entity:
 
 def entities_called(inquiry: Inquiry, text: str) -> list[Iri]:
     """Those whose name it is: exactly, or else but for case and accents, or else in their IRI."""
-    labelled = _labelled(inquiry, text)
+    labelled, is_whole = _labelled(inquiry, text)
     found = list(dict.fromkeys([*labelled, *_matching(inquiry, text)]))
     lexicon = inquiry.lexicon([], found)
     named = [iri for iri in found if lexicon.name(iri) == text]
     named = named or [iri for iri in found if fold(lexicon.name(iri)) == fold(text)]
     named = named or [iri for iri in found if split_iri(iri.value)[1].strip("/#") == text]
+    if not (named or labelled or is_whole):
+        advice = _nearest(lexicon, found, text)
+        raise TimeLimitError(
+            f"{inquiry.batcher.source.name} could not search all its labels in time, and “{text}” "
+            f"is not among those that it found. Give the entity's IRI.{advice}"
+        )
     # A label outranks a name that was only read off an IRI.
     return [iri for iri in named if iri in labelled] or named or labelled
 
@@ -103,17 +111,23 @@ def _search(inquiry: Inquiry, condition: Description, text: str) -> list[Iri]:
 def _scanned_or_indexed(
     inquiry: Inquiry, text: str, fetch: Callable[[bool, Deadline], Table]
 ) -> Table:
+    """What only the text index found is not complete: an index may lag, or skip some words."""
+
+    def marked(indexed: bool, deadline: Deadline) -> Table:
+        table = fetch(indexed, deadline)
+        return replace(table, complete=table.complete and not indexed)
+
     if inquiry.hits(0, text):
-        return inquiry.exact_or_sampled("labels", fetch)
+        return inquiry.exact_or_sampled("labels", marked)
     return fetch(False, inquiry.deadline)
 
 
-def _labelled(inquiry: Inquiry, text: str) -> list[Iri]:
-    """Those that have `text` as a whole label, in any language."""
+def _labelled(inquiry: Inquiry, text: str) -> tuple[list[Iri], bool]:
+    """Those that have `text` as a whole label, in any language, and whether that is all."""
     if not inquiry.labelling.choices:
-        return []
+        return [], True
     if conditions := conditions_of(inquiry):
-        return labelled_as(conditions, text, _CANDIDATES)
+        return labelled_as(conditions, text, _CANDIDATES), True
     writer = inquiry.compiler.writer
     test = Words(text, thorough=len(text) <= MAX_TYPED).test_whole(writer, "STR(?label)")
     node, hits = inquiry.compiler.variable(0), inquiry.hits(0, text)
@@ -124,8 +138,9 @@ def _labelled(inquiry: Inquiry, text: str) -> list[Iri]:
         query = f"SELECT DISTINCT {node} WHERE {{ {among} {pattern} }} LIMIT {_CANDIDATES}"
         return inquiry.batcher.select([query], deadline)[0]
 
-    rows = _scanned_or_indexed(inquiry, text, fetch).rows
-    return sorted((iri for row in rows if isinstance(iri := row.get(node[1:]), Iri)), key=str)
+    table = _scanned_or_indexed(inquiry, text, fetch)
+    found = (iri for row in table.rows if isinstance(iri := row.get(node[1:]), Iri))
+    return sorted(found, key=str), table.complete
 
 
 def _unknown(inquiry: Inquiry, shown: str, text: str) -> InputError:
@@ -133,10 +148,13 @@ def _unknown(inquiry: Inquiry, shown: str, text: str) -> InputError:
     ends = (text, text[:3], text[-3:], text[:2])
     pieces = dict.fromkeys(piece for piece in ends if fold(piece).strip())
     found = [iri for piece in pieces for iri in _matching(inquiry, piece)]
-    lexicon = inquiry.lexicon([], found)
+    advice = _nearest(inquiry.lexicon([], found), found, text)
+    return InputError(f"No entity is called {shown} in {inquiry.batcher.source.name}.{advice}")
+
+
+def _nearest(lexicon: Lexicon, found: list[Iri], text: str) -> str:
     names = {fold(lexicon.name(iri)): lexicon.name(iri) for iri in found}
     holding = sorted((name for name in names if fold(text) in name), key=len)
     close = difflib.get_close_matches(fold(text), names, 5, 0.4)
     nearest = [names[name] for name in dict.fromkeys([*holding[:3], *close])][:5]
-    advice = f" The nearest labels are: {', '.join(nearest)}." if nearest else ""
-    return InputError(f"No entity is called {shown} in {inquiry.batcher.source.name}.{advice}")
+    return f" The nearest labels are: {', '.join(nearest)}." if nearest else ""

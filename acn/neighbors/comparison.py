@@ -1,18 +1,28 @@
 """Two entities side by side: the values that they share, and those that only one has."""
 
 from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from itertools import chain
 
-from acn.language.lexicon import Lexicon
-from acn.navigation.blanks import BlankFacts
-from acn.navigation.entity import Value, blank_facts, headings
+from acn.errors import InputError
+from acn.jobs.deadline import in_time
+from acn.navigation.blanks import BlankFacts, described, read_facts
+from acn.navigation.entity import (
+    Value,
+    blank_facts,
+    deprecated_among,
+    edge_pattern,
+    headings,
+    listed_values,
+)
 from acn.navigation.inquiry import Inquiry
-from acn.neighbors.sampling import MOST_EDGES, around, fetch_triples
+from acn.neighbors.sampling import MOST_EDGES
 from acn.rdf.folding import fold
-from acn.rdf.terms import Entity, Iri, Term
+from acn.rdf.terms import Blank, Constant, Entity, Iri, Term, can_be_named, fits_in_link
 from acn.rdf.values import number
 from acn.rdf.vocabulary import TYPE
+from acn.sources.batching import number_in
 
 _SHOWN_VALUES = 12
 
@@ -44,28 +54,56 @@ class Comparison:
     complete: bool
 
 
+@dataclass(slots=True)
+class _Edges:
+    """Of one entity."""
+
+    values: dict[_Key, dict[object, Term]] = field(default_factory=lambda: defaultdict(dict))
+    """By property, each term under the value that it is compared by."""
+    complete: bool = True
+
+    def add(self, key: _Key, term: Term) -> None:
+        self.values[key].setdefault(term if (amount := number(term)) is None else amount, term)
+
+
 def compare(inquiry: Inquiry, left: Entity, right: Entity) -> Comparison:
-    (ours, is_whole), (theirs, is_whole_too) = _values(inquiry, left), _values(inquiry, right)
+    graph = inquiry.batcher.source.graph()
+    ours, theirs, blanks = _Edges(), _Edges(), BlankFacts()
+    if graph is not None:
+        for entity, edges in ((left, ours), (right, theirs)):
+            for property, inverse, term in in_time(graph.edges_of(entity)):
+                edges.add((property, inverse), term)
+    elif isinstance(left, Iri) and isinstance(right, Iri):
+        blanks = _fetch(inquiry, {left: ours, right: theirs})
+    else:
+        raise InputError("A blank node of an endpoint cannot be compared: no query can name it.")
     parts: dict[_Key, list[list[Term]]] = {}
-    for key in dict.fromkeys([*ours, *theirs]):
-        one, two = ours[key], theirs[key]
-        parts[key] = [
-            [term for value, term in one.items() if value not in two],
-            [term for value, term in one.items() if value in two],
-            [term for value, term in two.items() if value not in one],
-        ]
-    shown = [
-        left,
-        right,
-        *(t for sides in parts.values() for s in sides for t in s[:_SHOWN_VALUES]),
-    ]
-    blanks = blank_facts(inquiry.batcher.source.graph(), shown)
-    lexicon = inquiry.lexicon((property for property, _ in parts), shown, blanks)
-    texts = headings(lexicon, parts)
-    lines = [
-        Line(*key, texts[key], *(_side(lexicon, blanks, terms) for terms in sides))
-        for key, sides in parts.items()
-    ]
+    for key in dict.fromkeys([*ours.values, *theirs.values]):
+        one, two = ours.values[key], theirs.values[key]
+        if key[0] not in inquiry.hidden:
+            parts[key] = [
+                [term for value, term in one.items() if value not in two],
+                [term for value, term in one.items() if value in two],
+                [term for value, term in two.items() if value not in one],
+            ]
+    shown = {key: [t for s in sides for t in s[:_SHOWN_VALUES]] for key, sides in parts.items()}
+    terms = [left, right, *chain(*shown.values())]
+    blanks = blank_facts(graph, terms) or {
+        t: blanks[t] for t in terms if isinstance(t, Blank) and t in blanks
+    }
+    lexicon = inquiry.lexicon((property for property, _ in parts), terms, blanks)
+    texts, deprecated = headings(lexicon, parts), deprecated_among(inquiry, shown, blanks)
+
+    def line(key: _Key) -> Line:
+        # Over the whole line, or namesakes on its two sides would look like one shared value.
+        values = listed_values(lexicon, shown[key], blanks, lexicon.hints(shown[key]), deprecated)
+        sides = (
+            Side([value for value in values if value.term in own[:_SHOWN_VALUES]], len(own))
+            for own in parts[key]
+        )
+        return Line(*key, texts[key], *sides)
+
+    lines = list(map(line, parts))
     lines.sort(
         key=lambda line: (
             not line.shared.count,
@@ -79,28 +117,52 @@ def compare(inquiry: Inquiry, left: Entity, right: Entity) -> Comparison:
         lexicon.call(entity, blanks) + (f" ({hints[entity]})" if entity in hints else "")
         for entity in (left, right)
     )
-    return Comparison((left, right), (one_name, other_name), lines, is_whole and is_whole_too)
+    complete = ours.complete and theirs.complete
+    return Comparison((left, right), (one_name, other_name), lines, complete)
 
 
-def _values(inquiry: Inquiry, entity: Entity) -> tuple[dict[_Key, dict[object, Term]], bool]:
-    """By property, each term under the value that it is compared by; and whether that is all."""
-    edges: Iterable[tuple[Iri, bool, Term]] = ()
-    is_whole = True
-    if graph := inquiry.batcher.source.graph():
-        edges = graph.edges_of(entity)
-    elif isinstance(entity, Iri):
-        triples = fetch_triples(inquiry, around(inquiry, entity))
-        outwards = [(Iri(p.value), False, o) for s, p, o in triples if s == entity]
-        inwards = [(Iri(p.value), True, s) for s, p, o in triples if o == entity]
-        edges, is_whole = outwards + inwards, max(len(outwards), len(inwards)) < MOST_EDGES
-    values: dict[_Key, dict[object, Term]] = defaultdict(dict)
-    for property, inverse, term in edges:
-        values[property, inverse][term if (amount := number(term)) is None else amount] = term
-    return values, is_whole
+def _fetch(inquiry: Inquiry, edges: Mapping[Iri, _Edges]) -> BlankFacts:
+    """In one reply, since only there does a blank node keep its label."""
+    writer = inquiry.compiler.writer
+    ends = [(entity, inverse) for entity in edges for inverse in (False, True)]
+    branches = " UNION ".join(
+        f"{{ SELECT ({index} AS ?key) ?p ?value "
+        f"WHERE {{ {edge_pattern(writer, *end)} }} LIMIT {MOST_EDGES} }}"
+        for index, end in enumerate(ends)
+    )
+    listed = f"SELECT * WHERE {{ {branches} }}"
+    table, *facts = inquiry.batcher.select(described(writer, listed, ["?value"]), inquiry.deadline)
+    found: list[dict[tuple[Iri, Term], None]] = [{} for _ in ends]
+    for row in table.rows:
+        if isinstance(property := row.get("p"), Iri) and "value" in row:
+            found[number_in(row, "key")][property, row["value"]] = None
+    for index, (entity, inverse) in enumerate(ends):
+        if len(found[index]) >= MOST_EDGES or not table.complete:
+            edges[entity].complete = False
+            # What the other has may be among the edges that were not read.
+            found[index] |= _confirmed(
+                inquiry, entity, inverse, found[index ^ 2].keys() - found[index].keys()
+            )
+        for property, term in found[index]:
+            edges[entity].add((property, inverse), term)
+    return read_facts(row for own in (table, *facts) for row in own.rows)
 
 
-def _side(lexicon: Lexicon, blanks: BlankFacts, terms: list[Term]) -> Side:
-    hints = lexicon.hints(terms[:_SHOWN_VALUES])
-    values = [Value(t, lexicon.call(t, blanks), hints.get(t, "")) for t in terms[:_SHOWN_VALUES]]
-    values.sort(key=lambda value: (number(value.term) or 0, fold(value.text)))
-    return Side(values, len(terms))
+def _confirmed(
+    inquiry: Inquiry, entity: Iri, inverse: bool, doubtful: Iterable[tuple[Iri, Term]]
+) -> dict[tuple[Iri, Term], None]:
+    """Those of some edges that an entity has."""
+    writer, wanted = inquiry.compiler.writer, defaultdict[Iri, list[Constant]](list)
+    for property, term in sorted(doubtful, key=str):
+        if can_be_named(property) and not isinstance(term, Blank) and fits_in_link(term):
+            wanted[property].append(term)
+    parts = [
+        f"{writer.values('?value', terms)} {edge_pattern(writer, entity, inverse, property)}"
+        for property, terms in wanted.items()
+    ]
+    tables = inquiry.batcher.select(parts, inquiry.deadline)
+    return {
+        (property, row["value"]): None
+        for property, table in zip(wanted, tables, strict=True)
+        for row in table.rows
+    }

@@ -3,7 +3,7 @@
 import difflib
 from itertools import chain
 
-from acn.errors import InputError, QueryFailedError
+from acn.errors import InputError, QueryFailedError, TimeLimitError
 from acn.navigation.explorer import Explorer
 from acn.navigation.inquiry import Inquiry
 from acn.navigation.place import View
@@ -36,8 +36,8 @@ def find_property(explorer: Explorer, text: str) -> Iri:
 def _among_offered(explorer: Explorer, kind: str, text: str, iri: Iri | None) -> Iri:
     """`iri` is one that was tried in vain."""
     inquiry = explorer.inquiry()
-    offered = explorer.visit(None, View(rows=0, suggestions=10_000)).suggestions
-    used = [s.term for s in offered if s.kind == kind and isinstance(s.term, Iri)]
+    place = explorer.visit(None, View(rows=0, suggestions=10_000))
+    used = [s.term for s in place.suggestions if s.kind == kind and isinstance(s.term, Iri)]
     lexicon = inquiry.lexicon(used, [])
     names = {
         property: {split_iri(property.value)[1], lexicon.words(property, is_class=kind == "class")}
@@ -52,6 +52,11 @@ def _among_offered(explorer: Explorer, kind: str, text: str, iri: Iri | None) ->
         raise InputError(f"“{text}” names {len(found)} {plural}. Give the IRI of one:{listed}")
     nearest = difflib.get_close_matches(text, [split_iri(p.value)[1] for p in used], 5, 0.4)
     advice = f" The nearest are: {', '.join(dict.fromkeys(nearest))}." if nearest else ""
+    if not (iri or place.counts_exact):
+        raise TimeLimitError(
+            f"Only a sample of {explorer.source.name} could be searched in time, and no {kind} "
+            f"in it is called “{text}”. Give its IRI.{advice}"
+        )
     raise InputError(f"No {kind} is called {iri or f'“{text}”'} in {explorer.source.name}.{advice}")
 
 

@@ -59,5 +59,9 @@ def twin() -> dict[str, object]:
             for statement in sheet.statements
         ],
         "labels": {str(value.term): value.text for value in values},
+        "deprecated": [
+            *[str(sheet.entity)] * sheet.is_deprecated,
+            *dict.fromkeys(str(value.term) for value in values if value.is_deprecated),
+        ],
         "exact": sheet.complete,
     }

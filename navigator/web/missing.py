@@ -9,11 +9,12 @@ from acn.completion.prediction import Predictions
 from acn.completion.predictor import Asked, Showing
 from acn.errors import InputError, NavigatorError
 from acn.neighbors.naming import find_property
-from acn.rdf.terms import Entity, Iri, Term, can_be_named, parse_term
+from acn.rdf.terms import Entity, Iri, Term, can_be_named, fits_in_link, parse_term
 from acn.views.formats import as_turtle, as_update
 from navigator.documents import predictions_json
 from navigator.web import requested
 from navigator.web.download import as_download
+from navigator.web.guards import LONGEST_ADDRESS
 
 blueprint = Blueprint("missing", __name__)
 
@@ -58,6 +59,8 @@ def page() -> str:
         name=name,
         section=section,
         can_accept=isinstance(entity, Iri),
+        fits_in_link=fits_in_link,
+        longest_address=LONGEST_ADDRESS,
         **requested.frame(),
     )
 

@@ -15,7 +15,7 @@ from acn.navigation.explorer import Explorer
 from acn.neighbors.finder import Finder
 from acn.query.permalink import decode
 from acn.query.tree import Query
-from acn.rdf.terms import Blank, Iri
+from acn.rdf.terms import LONGEST_TEXT, Blank, Iri, Term
 from acn.sparql.importing import Imported, read_sparql, read_to_relax
 from acn.sparql.text import ReadOnly, guard
 from navigator.catalog import Catalog
@@ -99,8 +99,14 @@ def frame(*kept: str) -> dict[str, object]:
         "languages": explorer().languages,
         "can_link": catalog().personal or len(catalog().names()) > 1,
         "can_extract": catalog().personal or bool(catalog().example_sets.files()),
-        "has_page": lambda t: isinstance(t, Iri) or (isinstance(t, Blank) and source.is_local),
+        "has_page": lambda term: _has_page(term, source.is_local),
     }
+
+
+def _has_page(term: Term | None, is_local: bool) -> bool:
+    if isinstance(term, Iri):
+        return len(term.value) <= LONGEST_TEXT
+    return isinstance(term, Blank) and is_local
 
 
 def query(*, to_relax: bool = False) -> Query:

@@ -42,6 +42,7 @@ class Pane:
     refine: str | None = None
     """The address that goes on with the search."""
     error: str = ""
+    may_retry: bool = False
 
     @staticmethod
     def address(**changes: object) -> str:
@@ -84,7 +85,7 @@ def requested_pane(parameter: str) -> Pane | None:
     try:
         return _pane(requested_entities(parameter))
     except NavigatorError as error:
-        return Pane((), error=str(error))
+        return Pane((), error=str(error), may_retry=not isinstance(error, InputError))
 
 
 def _pane(entities: list[Entity]) -> Pane:

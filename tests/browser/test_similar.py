@@ -1,5 +1,8 @@
 """The similar-entities pane and almost matches, in the browser."""
 
+import re
+
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.visitor import choose, follow, rows, search, sentence
@@ -62,3 +65,22 @@ def test_a_bound_that_nothing_meets_leads_to_almost_matches(page, europe):
     expect(first).to_contain_text("the elevation is above 9000 (relaxed to:")
     follow(page, first.locator(".reason"))
     assert rows(page) and all(float(height) > 4_000 for _, height in rows(page))
+
+
+@pytest.mark.parametrize("part", ["#groups", "#missing"])
+@pytest.mark.parametrize("failure", ["status", "connection"])
+def test_a_part_that_fails_to_load_says_so_and_leaves_its_page(page, lands, part, failure):
+    def fail(route):
+        if route.request.headers.get("hx-target") != part[1:]:
+            route.fallback()
+        elif failure == "status":
+            route.fallback(url=f"{lands}/explore?sort=x")
+        else:
+            route.abort()
+
+    page.route(re.compile(r"/(entity|missing)\?"), fail)
+    # Each case has a search of its own, which is not finished when the page comes.
+    page.goto(f"{lands}/entity?term=Frost&seconds=0&depth={20 + len(part + failure)}")
+    said = "sort must be" if failure == "status" else "does not answer"
+    expect(page.locator(f"{part} .problem")).to_contain_text(said)
+    expect(page.locator("h1")).to_have_text("Frost")

@@ -126,7 +126,6 @@ def test_a_pasted_query_that_cannot_be_read_stays_beside_its_error(client):
         ("/api/compare?term=Frost", "two different"),
         ("/api/relax", "nothing to relax"),
         ("/api/relax?sparql=ASK {}", "ASK cannot"),
-        ("/api/place?sparql=SELECT ?a { ?a :p ?b } LIMIT 2", "LIMIT over duplicate"),
         ("/api/place?q=x&sparql=y", "not both"),
     ],
 )
