@@ -33,6 +33,8 @@ from acn.sparql.conditions import same
 from acn.sparql.dialect import RDF_TYPING, Typing
 from acn.sparql.pattern import Compiler
 
+_MOST_CO_REFERENCES = 20
+"""Each is counted by a query as long as the question."""
 _TYPES = {"blank": Type.ENTITY, "iri": Type.ENTITY, "number": Type.NUMBER, "text": Type.TEXT}
 
 
@@ -189,8 +191,10 @@ def co_references(focus: Focus) -> Iterator[tuple[Noun, Query]]:
     # The required tree of a key may be outside its summary, where the other nouns are not seen.
     if is_determined(focus.noun) or focus.is_made or focus.start != len(focus.level[0]):
         return
-    for noun in nouns_in_reach(focus.query.root, focus.query.focus):
-        if not is_determined(noun) and (joined := apply(focus, Insert(Same(noun.id)))):
+    reached = nouns_in_reach(focus.query.root, focus.query.focus)
+    open_nouns = [noun for noun in reached if not is_determined(noun)]
+    for noun in open_nouns[:_MOST_CO_REFERENCES]:
+        if joined := apply(focus, Insert(Same(noun.id))):
             # Filling an alternative moves the focus to the whole, and the count is of this one.
             is_gap = isinstance(focus.part, Anything)
             yield noun, replace(joined, focus=focus.query.focus) if is_gap else joined

@@ -10,6 +10,7 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, assert_never
 
+from acn.jobs.deadline import check_deadline
 from acn.query.expressions import Call, Expression, Refer, referred
 from acn.query.ill_typed import has_bound
 from acn.query.repeats import tagged
@@ -91,6 +92,7 @@ class Compiler:
         self, root: Noun, keep: Collection[int], among: Candidates | None = None
     ) -> list[str]:
         """Lines whose solutions, projected on the nouns in `keep`, are the tree's."""
+        check_deadline()
         return _Translation(self, pruned(tagged(root)), keep).lines(among)
 
     def subquery(self, derived: Derived) -> Select:

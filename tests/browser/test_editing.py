@@ -136,3 +136,34 @@ def test_a_broken_file_stays_chosen_for_a_lenient_second_try(page, lands):
     assert "/explore?source=pets-" in page.url
     choose(page, "a dog")
     assert rows(page) == [("a",), ("c",)]
+
+
+def test_a_double_click_takes_one_suggestion(page, lands):
+    page.goto(f"{lands}/explore")
+    box = suggestion(page, "a country").bounding_box()
+    page.mouse.move(box["x"] + 20, box["y"] + box["height"] / 2)
+    with replacing(page):
+        page.mouse.down()
+        page.mouse.up()
+    # The reply came between the two halves, and another suggestion is now under the pointer.
+    suggestion(page, "that has a capital").hover()
+    page.mouse.down(click_count=2)
+    page.mouse.up(click_count=2)
+    expect(page.locator("body.busy")).to_have_count(0)
+    assert sentence(page) == "every country"
+    choose(page, "that has a neighbor")
+    assert sentence(page) == "every country that has a neighbor"
+
+
+@pytest.mark.parametrize("key", ["Enter", "ArrowDown"])
+def test_a_key_just_after_typing_leads_to_the_bound_that_was_typed(page, lands, key):
+    page.goto(f"{lands}/explore")
+    choose(page, "a city", "that has a population")
+    with replacing(page, "#suggestions"):
+        page.get_by_role("searchbox").fill("above 2 million")
+        page.keyboard.press(key)
+    expect(suggestion(page, "above 2,000,000")).to_be_focused()
+    assert sentence(page) == "every city that has a population"
+    with replacing(page):
+        page.keyboard.press("Enter")
+    assert sentence(page).endswith("population above 2,000,000")

@@ -6,11 +6,14 @@ import pytest
 
 from acn.errors import TimeLimitError
 from acn.navigation.place import View
+from acn.places import place_of
+from acn.query.permalink import encode
 from acn.sparql.importing import read_sparql
 from navigator.catalog import Catalog
 from navigator.web import create_app
 from tests.support.graphs import EX, explorer_of
 from tests.support.slow import MEMBERS, Slowed, crowded_file
+from tests.web.reading import Html
 
 EVERY = read_sparql("SELECT * { ?x a :Thing }", {"": EX})
 
@@ -74,3 +77,27 @@ def test_a_script_waits_for_a_file_unless_it_says_otherwise(slowed):
     source.release()
     reply = client.get(address).json
     assert (reply["total"], reply["exact"], reply["pending"]) == (MEMBERS, True, False)
+
+
+def test_a_search_that_runs_out_of_time_does_not_say_that_nothing_fits(slowed):
+    explorer, source = slowed
+    client = create_app(Catalog([explorer.source], timeout=120)).test_client()
+
+    def said():
+        reply = client.get("/explore", query_string={"q": encode(EVERY), "find": "absent"})
+        return Html.of(reply).texts("p", **{"class": "nothing"})[0]
+
+    assert said() == "Still searching for “absent”…"
+    source.release(TimeLimitError("Too slow."))
+    while (text := said()).startswith("Still"):
+        pass
+    assert text.startswith("The search for “absent” could not be finished")
+    with pytest.raises(TimeLimitError, match="could not be finished"):
+        place_of(explorer.visit(EVERY), visit_with(explorer)).choose("absent")
+
+
+def visit_with(explorer):
+    def visit(query, text):
+        return place_of(explorer.visit(query, View(find=text)), visit)
+
+    return visit

@@ -12,8 +12,11 @@ from rdflib.compare import isomorphic
 
 from acn.navigation import text as running
 from acn.opening import open_sources
+from acn.query.permalink import encode
+from acn.sparql.importing import read_sparql
 from navigator.catalog import Catalog
 from navigator.web import create_app
+from tests.support.graphs import EX, HEADER
 from tests.support.servers import oxigraph_server
 from tests.web.reading import LANDS, SIGHTS, Html, ex, get
 
@@ -265,3 +268,21 @@ def test_the_quirks_of_other_endpoints_are_understood(mocked, requests_mock):
         requests_mock.get(URL, text=reply)
         assert "not the Turtle" in shown(mocked, "DESCRIBE <x:a>", 502).alert
     assert requests_mock.last_request.headers["Accept"].startswith("text/turtle")
+
+
+def test_the_page_and_the_json_link_to_the_values_that_were_left_out(start, tmp_path):
+    dates = ':a :date "1990-01-01"^^xsd:date . :b :date "ca. 1830"^^xsd:date .'
+    (path := tmp_path / "dates.ttl").write_text(HEADER + dates)
+    client = start(path)
+    q = encode(read_sparql("SELECT (MAX(?d) AS ?last) { ?w :date ?d }", {"": EX}))
+    listed = Html.of(client.get(Html.of(client.get(f"/explore?q={q}")).link("See it")))
+    [left_out] = client.get(f"/api/place?q={q}").json["left_out"]
+    assert any("ca. 1830" in cell for cell in listed.texts("td"))
+    assert left_out["count"] == client.get(left_out["href"]).json["total"] == 1
+
+
+@pytest.mark.parametrize("format", ["csv", "json"])
+def test_a_download_has_the_repeated_rows_of_a_pasted_query(start, tmp_path, format):
+    (path := tmp_path / "lines.ttl").write_text(HEADER + ":a :n 555 . :b :n 555 . :c :n 2 .")
+    q = encode(read_sparql("SELECT ?n { ?line :n ?n }", {"": EX}))
+    assert start(path).get(f"/download?format={format}&q={q}").text.count("555") == 2
