@@ -1,5 +1,6 @@
 """The grammar of each language."""
 
+from acn.jobs.deadline import check_deadline
 from acn.language.english.grammar import English
 from acn.language.grammar import Grammar
 from acn.language.lexicon import Lexicon
@@ -13,4 +14,5 @@ _GRAMMARS: dict[str, type[Grammar]] = {"en": English, "fr": French, "es": Spanis
 
 def grammar_of(query: Query, lexicon: Lexicon) -> Grammar:
     """Words the parts of a query in the lexicon's language."""
+    check_deadline()  # Any long listing words its items here.
     return _GRAMMARS[lexicon.speech.code](query, lexicon)

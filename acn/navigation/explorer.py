@@ -47,7 +47,9 @@ class _Profiles:
             # Whoever waits too long for another thread's detection makes their own.
             locked = self._lock.acquire(timeout=deadline.remaining / 2)
             try:
-                profile = self.known = self.known or detect_profile(self._batcher, deadline)
+                profile = self.known or detect_profile(self._batcher, deadline)
+                if not deadline.is_cancelled():  # Or its last probes failed for that reason only.
+                    self.known = profile
             finally:
                 if locked:
                     self._lock.release()

@@ -4,8 +4,8 @@ import math
 import re
 import time
 from collections.abc import Mapping
-from concurrent.futures import wait
 from dataclasses import replace
+from functools import partial
 from http.client import HTTPException
 from urllib.parse import parse_qsl, unquote, urlencode, urljoin, urlsplit
 
@@ -15,7 +15,7 @@ from SPARQLWrapper import GET, JSON, POST, SELECT, SPARQLWrapper
 
 from acn.errors import QueryFailedError, TimeLimitError
 from acn.jobs.deadline import Deadline
-from acn.jobs.threads import started
+from acn.jobs.threads import finish_by, started
 from acn.sources.access import Access, anonymous
 from acn.sources.caps import CapProbe
 from acn.sources.confinement import Confinement
@@ -125,10 +125,13 @@ class EndpointSource:
         )
 
     def _ask(self, query: Question, deadline: Deadline) -> Table:
+        return self._pace.run(partial(self._await_reply, query), deadline)
+
+    def _await_reply(self, query: Question, deadline: Deadline) -> Table:
         # In a thread, since neither a name's resolution nor a dripping reply has a time-out.
         line = Line()
         reply = started(lambda: self._exchange(query, deadline, line))
-        if not deadline.wait(lambda seconds: wait([reply], seconds).done):
+        if not finish_by(deadline, reply):
             line.hang_up()
             raise self._replies.too_slow()
         return reply.result()
@@ -149,8 +152,10 @@ class EndpointSource:
         switched, pauses = False, list(_PAUSES)
         try:
             for _ in range(_MAX_REDIRECTS + len(_PAUSES) + 2):
+                if deadline.passed:
+                    raise self._replies.too_slow()
+                self._pace.wait_out_pause(deadline)
                 with (
-                    self._pace.turn(deadline),
                     line.in_use(),
                     self._send(url, method, query, deadline) as response,
                 ):

@@ -1,14 +1,16 @@
 """Being a good client: few requests at once, and none while the server asks for a pause."""
 
 import math
-import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from email.utils import mktime_tz, parsedate_tz
+from typing import TypeVar
 
-from acn.errors import SourceError, TimeLimitError
+from acn.errors import SourceError
 from acn.jobs.deadline import Deadline
+from acn.jobs.scheduler import Scheduler
+
+T = TypeVar("T")
 
 # A longer pause is reported rather than sat through.
 LONGEST_WAIT = 5.0
@@ -16,25 +18,22 @@ _LONGEST_PAUSE = 3_600
 
 
 class Pace:
-    def __init__(self, name: str, most_requests: int) -> None:
-        self._name, self._slots = name, threading.BoundedSemaphore(most_requests)
+    def __init__(self, name: str, most_requests: int, quantum: float = 3) -> None:
+        """A request that has run for `quantum` seconds may have to give way to one that waits."""
+        self._name, self._scheduler = name, Scheduler(most_requests, quantum)
         self._resumes = 0.0
 
-    @contextmanager
-    def turn(self, deadline: Deadline) -> Iterator[None]:
-        if not self._slots.acquire(timeout=deadline.remaining):
-            raise TimeLimitError(f"{self._name} is still busy with our other queries.")
-        try:
-            while (wait := self._resumes - time.monotonic()) > 0:
-                if wait > min(LONGEST_WAIT, deadline.remaining):
-                    raise SourceError(
-                        f"{self._name} refuses queries for now. "
-                        f"Try again in {math.ceil(wait)} seconds."
-                    )
-                time.sleep(wait)
-            yield
-        finally:
-            self._slots.release()
+    def run(self, request: Callable[[Deadline], T], deadline: Deadline) -> T:
+        busy = f"{self._name} is still busy with our other queries."
+        return self._scheduler.run(request, deadline, busy)
+
+    def wait_out_pause(self, deadline: Deadline) -> None:
+        while (wait := self._resumes - time.monotonic()) > 0:
+            if wait > min(LONGEST_WAIT, deadline.remaining):
+                raise SourceError(
+                    f"{self._name} refuses queries for now. Try again in {math.ceil(wait)} seconds."
+                )
+            time.sleep(wait)
 
     def pause(self, seconds: float) -> None:
         self._resumes = max(self._resumes, time.monotonic() + min(seconds, _LONGEST_PAUSE))

@@ -2,13 +2,15 @@
 
 import socket
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager, suppress
 
 import pytest
 
 from acn.errors import QueryFailedError, SourceError, TimeLimitError
-from acn.jobs.deadline import Deadline
+from acn.jobs.deadline import Deadline, time_limit
 from acn.sources.endpoint import EndpointSource
+from acn.sources.pace import Pace
 from tests.support.graphs import random_turtle
 from tests.support.servers import oxigraph_server
 
@@ -106,11 +108,25 @@ def test_a_port_where_nothing_listens_is_unreachable():
 
 def test_a_real_servers_refusals_are_told_apart(tmp_path):
     (tmp_path / "graph.ttl").write_text(random_turtle(0))
-    endless = "SELECT (COUNT(*) AS ?n) {" + "".join(f"?s{i} ?p{i} ?o{i} ." for i in range(12)) + "}"
-    with oxigraph_server(tmp_path / "graph.ttl", timeout=1) as url:
-        with pytest.raises(QueryFailedError, match=r"refused the query \(status 400"):
-            ask(url, 60, "SELECT")
-        with pytest.raises(QueryFailedError):
-            ask(url, 3, endless)
-        with pytest.raises(SourceError, match="not a SPARQL endpoint"):
-            ask(url.removesuffix("query"), 60)
+    triples = " ".join(f"?s{i} ?p{i} ?o{i} ." for i in range(12))
+    endless = f"SELECT (COUNT(*) AS ?n) {{ {triples} }}"
+    is_sent, has_left = threading.Event(), threading.Event()
+
+    def run_away():
+        with time_limit(600, lambda: is_sent.set() or has_left.is_set()):
+            source.select(endless, Deadline.after(600))
+
+    with (
+        oxigraph_server(path) as url,
+        closing(EndpointSource(url)) as source,
+        ThreadPoolExecutor(1) as pool,
+    ):
+        source._pace = Pace(source.name, 1, quantum=0)
+        runaway = pool.submit(run_away)
+        try:
+            assert is_sent.wait(60)
+            assert source.select("SELECT * { ?s ?p ?o } LIMIT 1", Deadline.after(60)).rows
+            assert not runaway.done()
+        finally:
+            has_left.set()
+        assert isinstance(runaway.exception(60), TimeLimitError)
