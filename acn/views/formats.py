@@ -12,6 +12,8 @@ from acn.sparql.writer import Writer, block
 
 # Spreadsheets skip leading space, and some take the full-width signs too.
 _FORMULA = re.compile(r"[\t\r\n]|[\s\x00-\x1f\ufeff]*[=+\-@＝＋－＠]")
+# Where its list separator is `;`, a spreadsheet ignores our quotes, and starts a cell at these.
+_INNER_FORMULA = re.compile(r'[;\r\n](?=[ "]*+[=+\-@＝＋－＠])')
 _NUMBER = re.compile(r"[+-]?(?:[0-9]++\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
 _NOT_IN_IRI = re.compile(r'[\x00-\x20<>"{}|^`\\]')
 
@@ -74,6 +76,7 @@ def _csv_cell(term: Term | None) -> str:
     text = "" if term is None else written(term) if isinstance(term, Blank) else term.value
     if _FORMULA.match(text) and not _NUMBER.fullmatch(text):
         text = "'" + text
+    text = _INNER_FORMULA.sub(r"\g<0>'", text)
     return '"' + text.replace('"', '""') + '"' if re.search(r'[",;\t\r\n]', text) else text
 
 

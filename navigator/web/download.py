@@ -1,71 +1,99 @@
 """All the answers of a question, as a file."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
-from tempfile import TemporaryFile
+from tempfile import SpooledTemporaryFile
+from typing import IO
 
 from flask import Blueprint, Response, send_file
 
-from acn.navigation.inquiry import variables_of
+from acn.navigation.inquiry import Inquiry, variables_of
 from acn.query.scope import columns
+from acn.rdf.terms import Cells
 from acn.views.evidence import all_triples
 from acn.views.formats import as_csv, as_json, as_tsv, as_turtle
 from acn.views.harvest import all_rows, with_labels
+from acn.views.workbook import write_workbook
 from navigator.web import requested
 
 blueprint = Blueprint("download", __name__)
 
 _MEDIA_TYPES = {
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     "csv": "text/csv",
     "tsv": "text/tab-separated-values",
     "json": "application/sparql-results+json",
     "ttl": "text/turtle",
     "rq": "application/sparql-query",
-}
-_OTHERS = {
     "ru": "application/sparql-update",
     "nt": "application/n-triples",
     "rdf": "application/rdf+xml",
 }
-TABLES = {"csv": as_csv, "tsv": as_tsv, "json": as_json}
+_TABLES = {"csv": as_csv, "tsv": as_tsv, "json": as_json}
+_IN_MEMORY_BYTES = 1_000_000
 
 
 @blueprint.get("/download")
 def file() -> Response:
-    extension, query = requested.choice("format", *_MEDIA_TYPES), requested.query()
+    extension, query = (
+        requested.choice("format", "csv", "tsv", "json", "ttl", "rq", "xlsx"),
+        requested.query(),
+    )
     inquiry = requested.explorer().inquiry(requested.language())
     grammar = inquiry.grammar(query)
     variables = variables_of(query, grammar)
     names = [variables[noun.id] for noun in columns(query.root)]
-    pieces: Iterable[str]
     if extension == "rq":
-        pieces = [inquiry.sparql(query, grammar), "\n"]
-    elif extension == "ttl":
-        pieces = as_turtle(inquiry.prefixes, all_triples(inquiry, query))
-    elif requested.flag("labels"):
-        rows = with_labels(inquiry, all_rows(inquiry, query))
-        pieces = TABLES[extension]([*names, *(f"{name}_iri" for name in names)], rows)
-    else:
-        pieces = TABLES[extension](names, all_rows(inquiry, query))
-    return as_download(pieces, names, extension)
+        return as_download([inquiry.sparql(query, grammar), "\n"], names, extension)
+    if extension == "ttl":
+        turtle = as_turtle(inquiry.prefixes, all_triples(inquiry, query))
+        return as_download(turtle, names, extension)
+    return table_download(inquiry, names, all_rows(inquiry, query), extension)
+
+
+def table_download(
+    inquiry: Inquiry, names: Sequence[str], rows: Iterable[Cells], extension: str
+) -> Response:
+    """With names in place of IRIs, if the request asks for labels."""
+    headings = list(names)
+    if requested.flag("labels"):
+        rows = with_labels(inquiry, iter(rows))
+        for name in names:
+            heading = f"{name}_iri"
+            while heading in headings:
+                heading += "_"
+            headings.append(heading)
+    if extension == "xlsx":
+        return _whole(lambda file: write_workbook(file, headings, rows), names, extension)
+    return as_download(_TABLES[extension](headings, rows), names, extension)
 
 
 def as_download(
     pieces: Iterable[str], names: Sequence[str], extension: str, media_type: str = ""
 ) -> Response:
     """Named after the first of `names`."""
-    stem = re.sub(r"[^A-Za-z0-9-]", "", "-".join(names[:3]))[:80].strip("-") or "answers"
-    return _whole(pieces, f"{stem}.{extension}", media_type or (_MEDIA_TYPES | _OTHERS)[extension])
+
+    def write(file: IO[bytes]) -> None:
+        # One at a time, or the spool would look at its size only after the last.
+        for piece in pieces:
+            file.write(piece.encode())
+
+    return _whole(write, names, extension, media_type)
 
 
-def _whole(pieces: Iterable[str], name: str, media_type: str) -> Response:
+def _whole(
+    write: Callable[[IO[bytes]], None], names: Sequence[str], extension: str, media_type: str = ""
+) -> Response:
     """Through a file: once a reply has begun, a failure could only show as a shorter download."""
+    stem = re.sub(r"[^A-Za-z0-9-]", "", "-".join(names[:3]))[:80].strip("-") or "answers"
+    media_type = media_type or _MEDIA_TYPES[extension]
     with ExitStack() as on_failure:
-        spool = on_failure.enter_context(TemporaryFile())
-        spool.writelines(piece.encode() for piece in pieces)
+        spool = on_failure.enter_context(SpooledTemporaryFile(_IN_MEMORY_BYTES))
+        write(spool)
         size = spool.tell()
         spool.seek(0)
+        name = f"{stem}.{extension}"
         response = send_file(spool, media_type, as_attachment=True, download_name=name)
         response.content_length = size
         on_failure.pop_all()

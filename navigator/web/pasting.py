@@ -18,7 +18,7 @@ from acn.sparql.text.guard import MAX_CHARACTERS
 from acn.views.formats import as_turtle
 from navigator.web import requested
 from navigator.web.addresses import Addresses
-from navigator.web.download import TABLES, as_download
+from navigator.web.download import as_download, table_download
 from navigator.web.explore import PAGE, rows_json
 from navigator.web.failures import status_of
 from navigator.web.packing import parameters_for
@@ -28,7 +28,7 @@ from navigator.web.views import shown_view
 blueprint = Blueprint("pasting", __name__)
 
 _FORMATS = {
-    Form.SELECT: ("csv", "tsv", "json", "rq"),
+    Form.SELECT: ("csv", "xlsx", "tsv", "json", "rq"),
     Form.ASK: ("json", "rq"),
     Form.CONSTRUCT: ("ttl", "rq"),
     Form.DESCRIBE: ("ttl", "rq"),
@@ -141,7 +141,7 @@ def file() -> Response:
     extension = requested.choice("format", *_FORMATS[query.form])
     if extension == "rq":
         return as_download([query.sparql, "\n"], ["query"], extension)
-    inquiry = explorer.inquiry()
+    inquiry = explorer.inquiry(requested.language())
     answers = explorer.runner.all_answers(query, inquiry.deadline)
     if query.form is Form.ASK:
         document = json.dumps({"head": {}, "boolean": bool(answers.rows)})
@@ -149,7 +149,7 @@ def file() -> Response:
     if query.form.gives_triples:
         turtle = as_turtle(_prefixes(query, inquiry.prefixes), answers.rows)
         return as_download(turtle, ["triples"], extension)
-    return as_download(TABLES[extension](answers.names, answers.rows), answers.names, extension)
+    return table_download(inquiry, answers.names, answers.rows, extension)
 
 
 def _prefixes(query: ReadOnly, known: Prefixes) -> Prefixes:

@@ -6,6 +6,7 @@ import json
 import re
 from urllib.parse import parse_qs, urlsplit
 
+import openpyxl
 import pyoxigraph
 import pytest
 import rdflib
@@ -217,14 +218,14 @@ def test_blank_nodes_of_different_replies_are_not_mixed(capped):
 
 
 def test_an_unknown_format_is_refused_with_the_choices(client):
-    assert "csv, tsv, json, ttl or rq" in Html.of(download(client, CITIES, "xls")).alert
+    assert "csv, tsv, json, ttl, rq or xlsx" in Html.of(download(client, CITIES, "xls")).alert
 
 
-def test_a_spreadsheet_has_the_names_and_then_the_iris(client, monkeypatch):
+def test_a_table_with_labels_has_the_names_and_then_the_iris(client, monkeypatch):
     monkeypatch.setattr(harvest, "_LABELLED_AT_ONCE", 2)
     page = Html.of(client.get("/explore", query_string={"sparql": PREFIX + CITIES}))
     [address] = (a.attributes["href"] for a in page.all("a") if "labels=1" in a.attributes["href"])
-    header, *rows = csv.reader(io.StringIO(client.get(address).text))
+    header, *rows = csv.reader(io.StringIO(client.get(address.replace("xlsx", "csv")).text))
     expected = (
         rdflib.Graph()
         .parse(LANDS)
@@ -234,3 +235,22 @@ def test_a_spreadsheet_has_the_names_and_then_the_iris(client, monkeypatch):
     )
     assert header == ["c", "n", "c_iri", "n_iri"] and len(rows) == 5
     assert set(map(tuple, rows)) <= {(*(str(t or "") for t in row), "") for row in expected}
+
+
+def test_no_cell_of_a_csv_is_a_formula_where_the_list_separator_is_a_semicolon(start, tmp_path):
+    values = ", ".join(map(json.dumps, ["a;=1+1", 'a;"=1+1', "a; @A1;", "a\n=1+1", "a;b"]))
+    (path := tmp_path / "texts.ttl").write_text(f"{PREFIX} :a :v {values} .")
+    text = download(start(path), "SELECT ?s ?v { ?s :v ?v }", "csv").text
+    cells = [cell for row in csv.reader(io.StringIO(text), delimiter=";") for cell in row]
+    assert len(cells) > 9 and not [cell for cell in cells if re.match('[ "]*[=@]', cell)]
+
+
+@pytest.mark.parametrize("route", ["/explore?", "/sparql?run=1&"])
+def test_the_spreadsheet_has_names_and_numbers_and_no_empty_column(client, route):
+    text = "SELECT ?c ?n { ?c a :City ; :population ?n } ORDER BY DESC(?n) LIMIT 1"
+    links = Html.of(client.get(f"{route}sparql={text}")).all("a")
+    reply = client.get(next(a.attributes["href"] for a in links if "Spreadsheet" in a.text))
+    assert reply.headers["Content-Disposition"] == "attachment; filename=c-n.xlsx"
+    [names, row] = openpyxl.load_workbook(io.BytesIO(reply.data)).active.values
+    assert names == ("c", "n", "c_iri")
+    assert row == ("Frost", 2_500_000, "http://example.org/frost")
