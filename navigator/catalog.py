@@ -4,6 +4,7 @@ import math
 import threading
 import time
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from acn.archive.source import ArchiveSource
@@ -23,6 +24,7 @@ from acn.sources.urls import HIDDEN, endpoint_name, redacted, without_login
 from navigator.demo.examples import EXAMPLES
 from navigator.demo.source import DEMO, demo_source
 from navigator.example_sets import ExampleSets
+from navigator.folders import remove_stale_drafts, state_folder
 from navigator.questions import Collection, Question
 from navigator.uploads import open_upload, stored_uploads
 
@@ -57,6 +59,9 @@ class Catalog:
         sentences: Sequence[Path] = (),
     ) -> None:
         self.example_sets = ExampleSets(sentences, personal=personal)
+        for kind in ("uploads", "sentences") if personal else ():
+            with suppress(NavigatorError):
+                remove_stale_drafts(state_folder() / kind)
         self._titles, self._options = titles or {}, options or {}
         self._refreshed: dict[str, float] = {}
         self.personal = personal

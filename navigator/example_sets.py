@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING
 from cachetools import LRUCache
 
 from acn.errors import InputError, NavigatorError
-from acn.jobs.drafts import replacing
+from acn.jobs.drafts import sync
 from acn.jobs.threads import started
 from acn.sources.embedded import EmbeddedSource
-from navigator.folders import cache_folder, state_folder
+from navigator.folders import cache_folder, draft_in, state_folder
 from navigator.uploads import check_size, file_name
 
 if TYPE_CHECKING:
@@ -86,16 +86,16 @@ class ExampleSets:
 
         stem, dot, suffixes = file_name(name).partition(".")
         own = f"{stem}-{hashlib.sha256(content).hexdigest()[:10]}{dot}{suffixes}"
-        with tempfile.TemporaryDirectory() as scratch:
-            (draft := Path(scratch, file_name(name))).write_bytes(content)
+        folder = state_folder(create=True) / "sentences"
+        with draft_in(folder) as scratch:
+            (draft := scratch / file_name(name)).write_bytes(content)
             check_size(draft)
             try:
                 read_examples(draft, [], draft.name)
             except InputError as error:
                 raise InputError(str(error).replace(f"{scratch}/", "")) from None
-        (folder := state_folder(create=True) / "sentences").mkdir(exist_ok=True)
-        with replacing(folder / own) as file:
-            file.write(content)
+            sync(draft)
+            draft.replace(folder / own)
         return own
 
     def source(self, name: str) -> EmbeddedSource | None:

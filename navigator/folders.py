@@ -1,7 +1,13 @@
 """Where Navigator keeps things: a versioned state folder, and a cache that may be deleted."""
 
+import fcntl
 import json
 import os
+import re
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import platformdirs
@@ -10,6 +16,7 @@ from acn.errors import InputError
 from acn.jobs.drafts import replacing
 
 STATE_VERSION = 1
+_DRAFT = re.compile(r"\.[a-z0-9_]{8}|\..*\.part")
 
 
 def cache_folder() -> Path:
@@ -33,3 +40,30 @@ def state_folder(*, create: bool = False) -> Path:
     if version != STATE_VERSION:
         raise InputError(f"{folder} is in format {version}, which needs a newer Navigator.")
     return folder
+
+
+@contextmanager
+def draft_in(folder: Path) -> Iterator[Path]:
+    """A hidden folder in which to prepare what is then moved into `folder`."""
+    folder.mkdir(exist_ok=True)
+    remove_stale_drafts(folder)
+    with _locked(folder, fcntl.LOCK_SH), tempfile.TemporaryDirectory("", ".", folder) as draft:
+        yield Path(draft)
+
+
+def remove_stale_drafts(folder: Path) -> None:
+    """Those of killed processes. A live one holds a lock, and then this is left for later."""
+    with suppress(OSError), _locked(folder, fcntl.LOCK_EX | fcntl.LOCK_NB):
+        for path in folder.iterdir():
+            if _DRAFT.fullmatch(path.name):
+                shutil.rmtree(path) if path.is_dir() else path.unlink()
+
+
+@contextmanager
+def _locked(folder: Path, how: int) -> Iterator[None]:
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        fcntl.flock(descriptor, how)
+        yield
+    finally:
+        os.close(descriptor)

@@ -4,8 +4,8 @@ import hashlib
 import json
 import re
 import shutil
-import tempfile
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import IO
 
@@ -14,7 +14,7 @@ from acn.opening import open_files
 from acn.rdf.reading import graph_name
 from acn.rdf.reading.compression import expands_beyond
 from acn.sources.embedded import Embedded
-from navigator.folders import state_folder
+from navigator.folders import draft_in, state_folder
 
 MOST_BYTES = 2_000_000_000
 """Of one file, once it is decompressed."""
@@ -27,9 +27,8 @@ _BASE = "https://navigator.example/upload/"
 def store_upload(files: Sequence[tuple[str, IO[bytes]]], *, lenient: bool) -> Embedded:
     """Open the files, and keep them if they can be read. The same files get the same name."""
     uploads = state_folder(create=True) / "uploads"
-    uploads.mkdir(exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=uploads, prefix=".") as scratch:
-        draft = Path(scratch) / "upload"
+    with draft_in(uploads) as scratch:
+        draft = scratch / "upload"
         digest = hashlib.sha256(b"lenient" if lenient else b"strict")
         paths = []
         for index, (name, content) in enumerate(files):
@@ -44,7 +43,11 @@ def store_upload(files: Sequence[tuple[str, IO[bytes]]], *, lenient: bool) -> Em
         (draft / _OPTIONS).write_text(json.dumps({"files": paths, "lenient": lenient}) + "\n")
         name = f"{graph_name(Path(paths[0]))}-{digest.hexdigest()[:10]}"
         source = _open(name, draft)
-        # File by file, which also mends an earlier copy. The options come last and list it.
+        if not (uploads / name).exists():
+            with suppress(OSError):  # The same files may just have arrived in another request.
+                draft.rename(uploads / name)
+                return source
+        # This mends an earlier copy. The options come last and list it.
         for stored in (*paths, _OPTIONS):
             (uploads / name / stored).parent.mkdir(parents=True, exist_ok=True)
             (draft / stored).replace(uploads / name / stored)

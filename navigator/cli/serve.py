@@ -107,6 +107,7 @@ def serve(
     from waitress.server import create_server
 
     from navigator.cli.loading import load
+    from navigator.cli.spooling import SpoolingChannel
     from navigator.config import Config, read_config
     from navigator.questions import read_path
     from navigator.web import MAX_UPLOAD_BYTES
@@ -153,7 +154,10 @@ def serve(
             # Above the application's own limits, whose refusals say more.
             max_request_header_size=8 * LONGEST_ADDRESS,
             max_request_body_size=2 * (MAX_UPLOAD_BYTES if catalog.personal else _LONGEST_FORM),
+            # Or it would spool a large page to the temporary folder, which may be full.
+            outbuf_overflow=sys.maxsize,
         )
+        server.channel_class = SpoolingChannel  # type: ignore[union-attr]
         shown = (
             "127.0.0.1" if host in ("0.0.0.0", "::", "") else f"[{host}]" if ":" in host else host
         )

@@ -1,8 +1,9 @@
 """One way to report an error: as JSON under /api, and elsewhere as a page that keeps the query."""
 
+import errno
 from contextlib import suppress
 
-from flask import Blueprint, Response, make_response, render_template, request
+from flask import Blueprint, Response, current_app, make_response, render_template, request
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException
 
@@ -19,6 +20,9 @@ from navigator.web.packing import parameters_for
 
 blueprint = Blueprint("failures", __name__)
 
+BODY_LOST = "X_NAVIGATOR_BODY_LOST"
+"""The header by which our own server says that it could not spool a request's body."""
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _TITLES = {
     400: translatable("That cannot be opened"),
     403: translatable("That is not allowed"),
@@ -30,6 +34,7 @@ _TITLES = {
     502: translatable("The source failed"),
     503: translatable("The server is busy"),
     504: translatable("That took too long"),
+    507: translatable("The server has no room"),
 }
 _MESSAGES = {
     404: translatable("Nothing is at this address. Was the link copied whole?"),
@@ -38,6 +43,10 @@ _MESSAGES = {
     ),
     500: translatable("This is a fault in Navigator. The server's log has the details."),
     503: translatable("It is working on too many questions at once. Try again in a few seconds."),
+    507: translatable(
+        "A disk that this needs is full, most likely that of the temporary folder. Nothing was "
+        "changed. Free some space on the server, or set TMPDIR there to another folder."
+    ),
 }
 
 
@@ -68,6 +77,21 @@ def report_http(error: HTTPException) -> ResponseReturnValue:
     response = _failure(_TITLES.get(status, _TITLES[400 if status < 500 else 500]), message, status)
     response.headers.extend(h for h in error.get_headers() if h[0] in ("Allow", "Retry-After"))
     return response
+
+
+@blueprint.before_app_request
+def refuse_lost_body() -> None:
+    if f"HTTP_{BODY_LOST}" in request.environ:
+        raise OSError(errno.ENOSPC, "The body of the request could not be spooled")
+
+
+@blueprint.app_errorhandler(OSError)
+def report_full_disk(error: OSError) -> ResponseReturnValue:
+    # `tempfile` tries each folder with a small file, and then says that it has found none.
+    if error.errno not in _NO_ROOM and "No usable temporary directory" not in str(error):
+        raise error
+    current_app.logger.error("No room for %s: %s", request.path, error)
+    return _failure(_TITLES[507], _MESSAGES[507], 507)
 
 
 def _failure(title: str, message: str, status: int) -> Response:

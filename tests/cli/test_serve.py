@@ -2,9 +2,11 @@
 
 import functools
 import os
+import resource
 import select
 import signal
 import socket
+import sys
 
 import pytest
 import requests
@@ -133,3 +135,23 @@ def test_a_personal_server_sees_the_headers_of_a_proxy_and_refuses(serve):
     for header in ("Forwarded", "X-Forwarded-For", "X-Forwarded-Proto"):
         reply = get(f"{server.root}/api/saved", headers={header: "for=192.0.2.1"})
         assert reply.status_code == 403 and header in reply.json()["error"]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs prlimit")
+def test_with_no_room_for_files_pages_work_and_the_rest_says_why(serve, tmp_path):
+    lines = (f'<urn:s{n}> <urn:p> "{n}{"x" * 900}" .\n' for n in range(2_000))
+    (path := tmp_path / "long.nt").write_text("".join(lines))
+    server, everything = serve(path), {"sparql": "SELECT * { ?s ?p ?o }"}
+    assert classes(server) == {}
+    resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE, (1_000, 1_000))
+    page = get(f"{server.root}/api/sparql", everything | {"run": 1, "limit": 2_000})
+    assert len(page.json()["rows"]) == 2_000
+    few = {"sparql": "SELECT * { ?s ?p ?o } LIMIT 9", "format": "xlsx"}
+    assert get(f"{server.root}/sparql/download", few).content.startswith(b"PK")
+    wide = {"sparql": "SELECT * { ?s ?p ?o VALUES ?n { 1 2 3 4 5 6 7 } }", "format": "xlsx"}
+    replies = [get(f"{server.root}/sparql/download", asked) for asked in (everything, wide)]
+    for size in (5_000, 515_000, 1_500_000):
+        files = {"file": ("a.nt", path.read_bytes()[:size])}
+        replies.append(requests.post(f"{server.root}/sources/file", files=files, timeout=120))
+    assert [reply.status_code for reply in replies] == [507] * 5
+    assert all("is full" in reply.text or "not be stored" in reply.text for reply in replies)

@@ -3,6 +3,8 @@
 import gzip
 import io
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -127,3 +129,21 @@ def test_a_file_that_expands_too_far_is_refused_and_not_kept(start, state):
     reply = upload(start(), {"bomb.nt.gz": bomb})
     assert reply.status_code == 413 and "bomb.nt.gz expands to over 50 MB" in reply.text
     assert not list((state / "uploads").iterdir())
+
+
+def test_the_draft_of_a_killed_upload_is_removed_and_that_of_a_live_one_is_not(start, state):
+    script = """
+import sys
+from navigator.uploads import store_upload
+class Stalling:
+    def read(self, size):
+        print(flush=True), input()
+store_upload([("a.ttl", Stalling())], lenient=False)"""
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", script], **pipes) as process:
+        process.stdout.readline()
+        kept = source_of(upload(start(), {"lands.ttl": LANDS.read_bytes()}))
+        assert len(list((state / "uploads").iterdir())) == 2
+        process.kill()
+    start()
+    assert [path.name for path in (state / "uploads").iterdir()] == [kept]
