@@ -39,6 +39,7 @@ def open_sources(
         if files:
             name = graph_name(files[0])
             embedded = EmbeddedSource(name, files, lenient=lenient, progress=progress)
+            embedded.origin = origin_of(files[0])
             on_failure.callback(embedded.close)
             sources.insert(list(map(_is_file, locations)).index(True), embedded)
         names = [source.name for source in sources if not isinstance(source, EndpointSource)]
@@ -53,7 +54,14 @@ def open_sources(
 def _opened(location: str | Path, others: Sequence[Source]) -> Source:
     if is_url(location):
         return EndpointSource(str(location), name=endpoint_name(str(location), urls_of(others)))
-    return ArchiveSource(path) if is_archive(path := Path(location)) else StoredSource(path)
+    source = ArchiveSource(path) if is_archive(path := Path(location)) else StoredSource(path)
+    source.origin = origin_of(path)
+    return source
+
+
+def origin_of(path: Path) -> Path:
+    """A link such as `latest.ttl` stays the same source when it is pointed at another file."""
+    return path.resolve() if path.is_dir() else path.parent.resolve() / path.name
 
 
 def urls_of(sources: Iterable[Source]) -> dict[str, str]:

@@ -11,6 +11,7 @@ from typing import Any, NoReturn, TypeVar, cast, get_args
 
 from acn.errors import InputError
 from acn.navigation.explorer import DEFAULT_TIMEOUT, Options
+from acn.opening import origin_of
 from acn.rdf.prefixes import Prefixes
 from acn.rdf.reading import as_text, graph_name
 from acn.rdf.terms import Iri
@@ -54,6 +55,8 @@ class Entry:
     access: Access
     options: Options
     examples: tuple[Path, ...]
+    origin: Path | None
+    """The file or folder after which it is named, unless it was given a name."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -141,8 +144,9 @@ def _entry(path: Path, number: int, values: object, contact: str, urls: Mapping[
         own = own or (graph_name(files[0]) if files else endpoint_name(endpoint, urls))
     except InputError:
         table.refuse("endpoint", "must be a URL such as https://example.org/sparql")
+    name = table.get("name", "").strip()
     return Entry(
-        table.get("name", "").strip() or own,
+        name or own,
         table.get("title", preset.title if preset else ""),
         files,
         table.get("lenient", False),
@@ -155,6 +159,7 @@ def _entry(path: Path, number: int, values: object, contact: str, urls: Mapping[
             table.number("cache_seconds", Options().cache_seconds, 0, 10**7),
         ),
         table.paths("examples"),
+        None if name or endpoint else origin_of(store or files[0]),
     )
 
 

@@ -3,9 +3,9 @@
 import json
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import IO
+from typing import IO, cast
 
 from acn.errors import InputError, TooLargeError
 from acn.query.permalink import decode
@@ -13,7 +13,9 @@ from acn.rdf.reading import as_text
 from acn.views.fitting import VIEWS
 
 FORMAT = "navigator-questions"
-VERSION = 1
+VERSIONS = (1, 2)
+SETTINGS = ("version", "since", "change", "label", "lang")
+"""The parameters of a link, beside the query, on which its answers or their names depend."""
 MAX_NAME = 200
 MAX_QUESTIONS = 1_000
 MAX_BYTES = 10_000_000
@@ -25,12 +27,27 @@ class Question:
     q: str
     """The permalink, as text, so that one from a newer Navigator survives a rewrite of its file."""
     view: str = "table"
+    version: str = ""
+    since: str = ""
+    change: str = ""
+    label: str = ""
+    lang: str = ""
+
+    @property
+    def settings(self) -> dict[str, str]:
+        """Those that it has."""
+        return {key: value for key in SETTINGS if (value := getattr(self, key))}
+
+    def as_dict(self) -> dict[str, str]:
+        return {"name": self.name, "q": self.q, "view": self.view, **self.settings}
 
 
 @dataclass(frozen=True, slots=True)
 class Collection:
     source: str
     questions: Sequence[Question] = ()
+    origin: str = ""
+    """In the state folder: where the source was when these were saved."""
 
 
 def tidied(name: str) -> str:
@@ -50,11 +67,23 @@ def checked(question: Question) -> Question:
     decode(q := question.q.strip())
     if question.view not in VIEWS:
         raise InputError(f"The view must be one of {', '.join(VIEWS)}, not {question.view[:30]!a}.")
-    return Question(tidied(question.name), q, question.view)
+    if question.change not in ("", "added", "removed"):
+        raise InputError(f"The change must be added or removed, not {question.change[:30]!a}.")
+    if (question.change or question.since) and not question.version:
+        raise InputError("A change needs the version that it leads to.")
+    return replace(question, name=tidied(question.name), q=q)
 
 
 def as_file(collection: Collection) -> bytes:
-    document = {"format": FORMAT, "version": VERSION, **asdict(collection)}
+    """In version 1 if that can hold it. A reader of that version would ignore what 2 adds."""
+    is_newer = bool(collection.origin) or any(own.settings for own in collection.questions)
+    document = {
+        "format": FORMAT,
+        "version": VERSIONS[is_newer],
+        "source": collection.source,
+        **({"origin": collection.origin} if collection.origin else {}),
+        "questions": [question.as_dict() for question in collection.questions],
+    }
     content = (json.dumps(document, ensure_ascii=False, indent=2) + "\n").encode(errors="replace")
     if len(collection.questions) > MAX_QUESTIONS or len(content) > MAX_BYTES:
         raise TooLargeError(
@@ -76,10 +105,10 @@ def read_file(file: IO[bytes], name: str, *, check: bool = True) -> Collection:
     """All of it or nothing. Without `check`, a question need not be one that can be opened."""
     match _parsed(file.read(MAX_BYTES + 1), name):
         case {"format": str(kind), "version": version, **document} if kind == FORMAT:
-            if isinstance(version, bool) or version != VERSION:
+            if isinstance(version, bool) or version not in VERSIONS:
                 raise InputError(
                     f"{name} is in format {json.dumps(version)[:20]}, and this Navigator reads "
-                    f"format {VERSION}. A later format needs a newer Navigator."
+                    f"up to format {VERSIONS[-1]}. A later format needs a newer Navigator."
                 )
         case _:
             raise InputError(
@@ -100,7 +129,7 @@ def read_file(file: IO[bytes], name: str, *, check: bool = True) -> Collection:
         except InputError as error:
             raise InputError(f"{name}, question {number}: {error}") from None
         found[question.name] = question
-    return Collection(source, list(found.values()))
+    return Collection(source, list(found.values()), str(document.get("origin") or ""))
 
 
 def _parsed(content: bytes, name: str) -> object:
@@ -128,6 +157,8 @@ def _parsed(content: bytes, name: str) -> object:
 def _question(entry: object) -> Question:
     match entry:
         case {"name": str(name), "q": str(q), **rest}:
-            if isinstance(view := rest.get("view") or "table", str):
-                return Question(name, q, view)
-    raise InputError('It must be an object whose "name", "q" and any "view" are texts.')
+            given = {key: rest[key] for key in ("view", *SETTINGS) if rest.get(key)}
+            if key := next((key for key in given if not isinstance(given[key], str)), None):
+                raise InputError(f'Its "{key}" must be a text in quotes.')
+            return Question(name, q, **cast(dict[str, str], given))
+    raise InputError('It must be an object whose "name" and "q" are texts.')

@@ -13,7 +13,12 @@ from filelock import FileLock, Timeout
 
 from acn.errors import InputError
 from acn.jobs.drafts import replacing
+from acn.opening import is_url
 from acn.query.permalink import decode
+from acn.sources.embedded import Embedded
+from acn.sources.endpoint import EndpointSource
+from acn.sources.source import Source
+from acn.sources.urls import redacted
 from navigator.folders import state_folder
 from navigator.questions import (
     MAX_NAME,
@@ -38,10 +43,40 @@ class Saved:
     """Safe between threads and processes: a change holds a lock, and replaces the whole file."""
 
     source: str
+    origin: str = ""
+    """The path or the URL after which the source is named, since others may get the same name."""
+
+    @classmethod
+    def of(cls, source: Source) -> "Saved":
+        if isinstance(source, EndpointSource) and is_url(source.name):
+            return cls(redacted(source.url), source.url)
+        origin = source.origin if isinstance(source, Embedded) else None
+        return cls(source.name, str(origin or ""))
 
     def questions(self) -> list[Question]:
-        path = self._path(state_folder())
-        return list(read_path(path, check=False).questions) if os.path.lexists(path) else []
+        """Until the first change, those that an earlier release kept by the name alone."""
+        state = state_folder()
+        name = self.origin if is_url(self.origin) else self.source
+        for path in (self._path(state), _path_for(state, name, name)):
+            if os.path.lexists(path):
+                return list(read_path(path, check=False).questions)
+        return []
+
+    def left_behind(self) -> dict[str, Collection]:
+        """By their file's stem: those of a source of this name that has moved or has a new key.
+
+        Only the user can tell that it is the same source.
+        """
+        own, found = self._path(state_folder()), {}
+        names = {question.name for question in self.questions()}
+        for path in sorted(own.parent.glob(f"{_slug(self.source)}-*.json")):
+            with suppress(InputError):
+                other = read_path(path, check=False)
+                is_gone = other.origin and not os.path.lexists(other.origin)
+                is_new = any(question.name not in names for question in other.questions)
+                if path != own and other.source == self.source and is_gone and is_new:
+                    found[path.stem] = other
+        return found
 
     def save(self, question: Question, *, overwrite: bool = False) -> None:
         question = checked(question)
@@ -81,9 +116,7 @@ class Saved:
         return len(known) - before
 
     def _path(self, state: Path) -> Path:
-        digest = hashlib.sha256(self.source.encode(errors="replace")).hexdigest()[:10]
-        stem = re.sub(r"[^a-z0-9]+", "-", self.source.lower())[:40].strip("-") or "source"
-        return state / "questions" / f"{stem}-{digest}.json"
+        return _path_for(state, self.source, f"{self.source}\n{self.origin}")
 
     @contextmanager
     def _changing(self) -> Iterator[list[Question]]:
@@ -93,7 +126,8 @@ class Saved:
             with FileLock(path.with_suffix(".lock"), timeout=_PATIENCE):
                 questions = self.questions()
                 yield questions
-                content = as_file(Collection(self.source, questions))
+                shown = redacted(self.origin) if is_url(self.origin) else self.origin
+                content = as_file(Collection(self.source, questions, shown))
                 with replacing(path) as draft:
                     draft.write(content)
         except Timeout:
@@ -102,6 +136,15 @@ class Saved:
             raise InputError(
                 f"{path} cannot be written: {error.strerror}. Nothing was changed."
             ) from None
+
+
+def _path_for(state: Path, name: str, identity: str) -> Path:
+    digest = hashlib.sha256(identity.encode(errors="replace")).hexdigest()[:10]
+    return state / "questions" / f"{_slug(name)}-{digest}.json"
+
+
+def _slug(name: str) -> str:
+    return re.sub(r"[^a-z0-9]+", "-", name.lower())[:40].strip("-") or "source"
 
 
 def _named(questions: Sequence[Question], name: str) -> Question | None:
@@ -117,7 +160,8 @@ def _existing(questions: Sequence[Question], name: str) -> Question:
 def _asks_the_same(one: Question, other: Question) -> bool:
     """One query can be packed in several ways."""
     with suppress(InputError):
-        return one.q == other.q or decode(one.q) == decode(other.q)
+        is_same = one.q == other.q or decode(one.q) == decode(other.q)
+        return is_same and one.settings == other.settings
     return False
 
 

@@ -9,6 +9,7 @@ from flask import Flask
 
 from acn.errors import InputError
 from acn.opening import open_files
+from acn.sources.embedded import Embedded
 from acn.sources.endpoint import EndpointSource
 from acn.sources.source import Source
 from acn.sources.stored import StoredSource
@@ -54,6 +55,8 @@ def catalog_for(
                 source = StoredSource(entry.store, entry.name)
             else:
                 source = EndpointSource(entry.endpoint, entry.access, entry.name)
+            if isinstance(source, Embedded):
+                source.origin = entry.origin
             sources.append(on_failure.enter_context(closing(source)))
         on_failure.pop_all()
     return Catalog(

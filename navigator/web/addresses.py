@@ -32,9 +32,10 @@ class Addresses:
         return f"{self._root}{route}?{self._shared}&q={encode(query)}"
 
     def question(self, question: Question, route: str = "/explore") -> str:
-        return self.to(
-            route, q=question.q, view=question.view if question.view != "table" else None
-        )
+        """With the question's settings in place of this page's. One without a version takes any."""
+        unset = ("label", "since", "change") if question.version else ("label",)
+        view = question.view if question.view != "table" else None
+        return self.to(route, **dict.fromkeys(unset) | question.settings, q=question.q, view=view)
 
     def entity(self, term: Term) -> str:
         return f"{self._root}/entity?{self._shared}&term={quote(str(term), safe=':/')}"

@@ -2,13 +2,16 @@
 
 import io
 from collections.abc import Callable, Sequence
-from dataclasses import asdict
+from contextlib import suppress
+from dataclasses import replace
 
 from flask import Blueprint, Response, redirect, render_template, request, send_file
 from flask.typing import ResponseReturnValue
 
 from acn.errors import InputError
-from navigator.questions import Collection, Question, as_file, read_file
+from acn.query.permalink import decode
+from acn.query.tree import Aspect, Matches, Query, Spelt, walk
+from navigator.questions import SETTINGS, Collection, Question, as_file, read_file
 from navigator.saved import NameTakenError, Saved
 from navigator.web import requested
 from navigator.web.addresses import Addresses
@@ -18,7 +21,8 @@ blueprint = Blueprint("saving", __name__)
 
 
 def _saved() -> Saved:
-    return Saved(requested.explorer().source.name)
+    """All the versions of an archive have the same questions."""
+    return Saved.of(requested.catalog().explorer(request.args.get("source")).source)
 
 
 def _own() -> list[Question]:
@@ -39,15 +43,37 @@ def saved_questions() -> list[Question] | None:
         return []
 
 
+@blueprint.app_template_global()
+def settings_for(q: str) -> dict[str, str]:
+    """Those of this request that a question is saved with."""
+    carried = Addresses(requested.explorer().source.name).carried
+    settings = {key: carried[key] for key in SETTINGS if key in carried and key != "lang"}
+    # The language is the reader's, unless it decides the answers.
+    with suppress(InputError):
+        if _matches_labels(decode(q.strip())):
+            settings["lang"] = requested.label_language()
+    return settings
+
+
+def _matches_labels(query: Query) -> bool:
+    return any(
+        isinstance(part, Matches) or (isinstance(part, Spelt) and part.aspect is Aspect.LABEL)
+        for _, part in walk(query.root)
+    )
+
+
 @blueprint.get("/saved")
 def page(**shown: object) -> str:
     try:
         questions = _own()
+        left_behind = _saved().left_behind() if requested.catalog().personal else {}
     except InputError as error:
-        questions, shown = [], {"error": error}
+        questions, left_behind, shown = [], {}, {"error": error}
     return render_template(
         "saved/page.html",
         questions=questions,
+        left_behind=left_behind,
+        setting_names=SETTINGS,
         examples=_examples(),
         personal=requested.catalog().personal,
         **shown,
@@ -60,8 +86,8 @@ def twin() -> dict[str, object]:
     links = Addresses(requested.explorer().source.name)
 
     def described(question: Question) -> dict[str, str]:
-        replay = links.to("/api/replay", q=question.q)
-        return asdict(question) | {"page": links.question(question), "replay": replay}
+        replay = links.question(replace(question, view="table"), "/api/replay")
+        return question.as_dict() | {"page": links.question(question), "replay": replay}
 
     return {"saved": list(map(described, _own())), "examples": list(map(described, _examples()))}
 
@@ -86,7 +112,9 @@ def _after(change: Callable[[Addresses], str], **kept: object) -> ResponseReturn
 @blueprint.post("/saved/add")
 def add() -> ResponseReturnValue:
     form = request.form
-    question = Question(form.get("name", ""), form.get("q", ""), form.get("view") or "table")
+    name, q, view = form.get("name", ""), form.get("q", ""), form.get("view") or "table"
+    given = {key: form[key] for key in SETTINGS if key in form}
+    question = Question(name, q, view, **settings_for(q) | given)
 
     def change(links: Addresses) -> str:
         _saved().save(question, overwrite="overwrite" in form)
@@ -111,7 +139,8 @@ def delete() -> ResponseReturnValue:
     def change(links: Addresses) -> str:
         gone = _saved().delete(request.form.get("name", ""))
         # The address holds all that it takes to undo this.
-        return links.to("/saved", deleted=gone.name, deleted_q=gone.q, deleted_view=gone.view)
+        kept = {f"deleted_{key}": value for key, value in gone.as_dict().items() if key != "name"}
+        return links.to("/saved", deleted=gone.name, **kept)
 
     return _after(change)
 
@@ -119,9 +148,12 @@ def delete() -> ResponseReturnValue:
 @blueprint.post("/saved/import")
 def merge() -> ResponseReturnValue:
     def change(links: Addresses) -> str:
-        if not (file := request.files.get("file")):
+        if file := request.files.get("file"):
+            found = read_file(file.stream, (file.filename or "")[-100:])
+        elif (stem := request.form.get("left_behind", "")) in (others := _saved().left_behind()):
+            found = others[stem]
+        else:
             raise InputError("Choose a file first.")
-        found = read_file(file.stream, (file.filename or "")[-100:])
         return links.to("/saved", added=_saved().merge(found.questions))
 
     return _after(change)

@@ -1,5 +1,6 @@
 """Saved questions, their file, examples, and replay."""
 
+import hashlib
 import io
 import json
 import re
@@ -10,7 +11,9 @@ from pathlib import Path
 
 import pytest
 
-from acn.query.permalink import decode
+from acn.archive.files import create_archive
+from acn.query.permalink import decode, encode
+from acn.query.tree import Matches, Noun, Query
 from navigator.questions import read_path
 from navigator.saved import Saved
 from tests.web.reading import AWKWARD, LANDS, Html, ex, get, walk
@@ -103,9 +106,11 @@ GOOD = {"name": "a", "q": CITIES}
         (b"[" * 100_000, "nested too deeply"),
         (b'{"head": {}}', "not a file of questions"),
         (b'{"questions": [], "questions": []}', '"questions" twice'),
-        (changed(version=2), "newer Navigator"),
+        (changed(version=3), "newer Navigator"),
         (changed(questions={}), "must be a list"),
         (changed(questions=[GOOD, {"name": "b"}]), "question 2: It must be an object"),
+        (changed(questions=[GOOD | {"version": 2.0}]), 'question 1: Its "version" must be a text'),
+        (changed(questions=[GOOD | {"change": "added"}]), "question 1: A change needs"),
         (changed(questions=[GOOD, GOOD]), "question 2: An earlier one"),
         (changed(questions=[GOOD, {"name": "b", "q": CITIES[:-5]}]), "question 2: .* damaged"),
         (changed(questions=[GOOD | {"name": "\ud800"}]), "question 1: A name cannot"),
@@ -206,3 +211,95 @@ def test_a_replay_shows_the_clicks_that_built_the_question(client):
     assert decode(steps[-1]["q"]) == decode(question["q"])
     assert get(client, steps[-1]["previous"]) == steps[-2]
     assert client.get(f"/replay?q={question['q']}&step=6").status_code == 400
+
+
+def copies(tmp_path):
+    paths = [tmp_path / folder / "lands.ttl" for folder in "ab"]
+    for path in paths:
+        path.parent.mkdir()
+        shutil.copy(LANDS, path)
+    return paths
+
+
+def test_two_files_with_one_stem_have_questions_of_their_own(start, tmp_path, monkeypatch):
+    one, other = copies(tmp_path)
+    save(start(one), "mine")
+    assert not saved(start(other)) and "another source" not in start(other).get("/saved").text
+    monkeypatch.chdir(other.parent)
+    assert saved(start("../a/lands.ttl")) == {"mine": CITIES}
+
+
+def test_what_the_last_release_saved_is_there_for_each_file_and_stays(start, state, tmp_path):
+    shutil.copytree(SAMPLE.with_name("state-v1-questions"), state)
+    [released] = state.glob("questions/*")
+    before, (one, other) = released.read_bytes(), map(start, copies(tmp_path))
+    one.post("/saved/delete", data={"name": "Every city"})
+    save(other, "new")
+    assert list(saved(one).values()) == [SIZES]
+    assert list(saved(other).values()) == [CITIES, SIZES, CITIES]
+    assert released.read_bytes() == before
+
+
+def test_the_questions_of_a_file_that_has_moved_are_offered(start, tmp_path):
+    old, new = copies(tmp_path)
+    save(start(old), "mine")
+    old.unlink()
+    page = Html.of((client := start(new)).get("/saved"))
+    [field] = page.all("input", name="left_behind")
+    assert str(old) in page.main.texts("form")[0] and not saved(client)
+    client.post("/saved/import", data={"left_behind": field.attributes["value"]})
+    assert saved(client) == {"mine": CITIES} and "another source" not in client.get("/saved").text
+
+
+def test_an_endpoint_keeps_the_questions_that_were_saved_under_its_whole_url(start, state):
+    url = "https://endpoint.test/sparql?key=first"
+    (state / "questions").mkdir(parents=True)
+    digest = hashlib.sha256(url.encode()).hexdigest()[:10]
+    shutil.copy(SAMPLE, state / f"questions/https-endpoint-test-sparql-key-first-{digest}.json")
+    assert len(saved(start(url))) == 2 and not saved(start(url.replace("first", "other")))
+
+
+@pytest.fixture
+def releases(start, tmp_path):
+    files = [tmp_path / f"{name}.ttl" for name in ("old", "new")]
+    files[0].write_text(LANDS.read_text() + ':gone a :City ; :code "G" .')
+    files[1].write_text(LANDS.read_text() + ':c1 a :City ; :code "C1" . :c2 a :City ; :code "C2" .')
+    create_archive(tmp_path / "lands.nav", files)
+    return start(tmp_path / "lands.nav")
+
+
+@pytest.mark.parametrize(
+    ("settings", "total"),
+    [("version=old", 6), ("", 7), ("since=old&change=added&label=http://example.org/code", 2)],
+)
+def test_a_question_opens_with_its_version_and_labels_from_any_page(releases, settings, total):
+    def cells(address):
+        return Html.of(releases.get(address)).texts("td")
+
+    def opened():
+        elsewhere = "/saved?version=old&label=http://www.w3.org/2000/01/rdf-schema%23label"
+        return Html.of(releases.get(elsewhere)).link("a")
+
+    address = f"/explore?q={CITIES}&{settings}"
+    forms = Html.of(releases.get(address)).all("form", method="post")
+    releases.post(next(f.attributes["action"] for f in forms if "Save" in f.text), data=GOOD)
+    assert cells(opened()) == cells(address) and len(cells(address)) == total
+    assert "Saved ✓" in releases.get(opened()).text
+    assert "Saved ✓" not in releases.get(f"/explore?q={CITIES}&change=removed").text
+    before, exported = opened(), releases.get("/saved/export").data
+    page = Html.of(releases.post("/saved/delete", data={"name": "a"}, follow_redirects=True))
+    form = {i.attributes["name"]: i.attributes["value"] for i in page.all("input", type="hidden")}
+    releases.post("/saved/add", data=form)
+    assert opened() == before and send(releases, exported).location.endswith("added=0")
+
+
+def test_the_same_question_on_another_version_does_not_replace_it(releases):
+    releases.post("/saved/add?version=old", data=GOOD)
+    assert releases.post("/saved/add?version=new", data=GOOD).status_code == 409
+
+
+def test_the_language_is_saved_only_where_it_decides_the_answers(start):
+    client = start(LANDS)
+    for name, q in (("all", CITIES), ("some", encode(Query(Noun(0, Matches("nord")))))):
+        client.post("/saved/add", data={"name": name, "q": q}, headers={"Accept-Language": "fr"})
+    assert [own.get("lang") for own in get(client, "/api/saved")["saved"]] == [None, "fr"]
