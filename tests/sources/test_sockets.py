@@ -108,13 +108,24 @@ def test_a_port_where_nothing_listens_is_unreachable():
 
 def test_a_real_servers_refusals_are_told_apart(tmp_path):
     (tmp_path / "graph.ttl").write_text(random_turtle(0))
+    endless = "SELECT (COUNT(*) AS ?n) {" + "".join(f"?s{i} ?p{i} ?o{i} ." for i in range(12)) + "}"
+    with oxigraph_server(tmp_path / "graph.ttl", timeout=1) as url:
+        with pytest.raises(QueryFailedError, match=r"refused the query \(status 400"):
+            ask(url, 60, "SELECT")
+        with pytest.raises(QueryFailedError):
+            ask(url, 3, endless)
+        with pytest.raises(SourceError, match="not a SPARQL endpoint"):
+            ask(url.removesuffix("query"), 60)
+
+
+def test_a_runaway_query_is_hung_up_on_for_one_that_waits_and_when_its_client_leaves(tmp_path):
+    (path := tmp_path / "graph.ttl").write_text(random_turtle(0))
     triples = " ".join(f"?s{i} ?p{i} ?o{i} ." for i in range(12))
-    endless = f"SELECT (COUNT(*) AS ?n) {{ {triples} }}"
     is_sent, has_left = threading.Event(), threading.Event()
 
     def run_away():
         with time_limit(600, lambda: is_sent.set() or has_left.is_set()):
-            source.select(endless, Deadline.after(600))
+            source.select(f"SELECT (COUNT(*) AS ?n) {{ {triples} }}", Deadline.after(600))
 
     with (
         oxigraph_server(path) as url,
