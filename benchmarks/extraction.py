@@ -31,6 +31,8 @@ def measure(
     seconds = (time.process_time() - start) / len(pairs)
     f1 = score((own.sentence.label or "", own.label) for own in found).macro_f1
     facts = [own for own in found if own.is_fact]
+    if title == "default":
+        print(f"withheld as not stated: {sum(own.is_withheld for own in found)}")
     disputed = sum(bool(own.rivals) for own in facts) / len(facts)
     print(
         f"{title}: F1 {f1:.1f}, {1000 * seconds:.0f} ms, rival rules in {disputed:.0%}", flush=True
@@ -42,8 +44,9 @@ def measure(
 
 
 def unmarked(extractor: Extractor, tests: Sequence[Sentence]) -> None:
-    related = extractor.pairs([own for own in tests if not is_negative(own.label or "")])
-    pairs = extractor.pairs([Sentence(own.id, own.text) for own in related])
+    marked = extractor.pairs(tests)
+    related = [own for own in marked if not is_negative(own.label or "")]
+    pairs = extractor.pairs([Sentence(own.id, own.text) for own in marked])
     facts = [own for own in extractor.relations(pairs, Settings()) if own.is_fact]
 
     def key(own: Sentence, label: str | None) -> tuple[str | None, ...]:
@@ -52,8 +55,12 @@ def unmarked(extractor: Extractor, tests: Sequence[Sentence]) -> None:
 
     found = {key(own.sentence, own.label) for own in facts}
     recall = sum(key(own, own.label) in found for own in related) / len(related)
+    known = {key(own, None): own.label for own in marked}
+    judged = [own for own in facts if key(own.sentence, None) in known]
+    right = sum(own.label == known[key(own.sentence, None)] for own in judged)
     print(
-        f"unmarked: {recall:.0%} of known facts, among {len(facts) / len(related):.2f} a sentence"
+        f"unmarked: {recall:.0%} of known facts, among {len(facts) / len(marked):.2f} a sentence; "
+        f"{right / len(judged):.0%} right of {len(judged)} on labelled pairs"
     )
 
 

@@ -6,15 +6,27 @@ from acn.archive.exporting import Export
 from acn.extraction.facts import PREFIXES, Ties
 from acn.extraction.relation import Relation, Rule
 from acn.extraction.scoring import Score
+from acn.extraction.sentences import Sentence
 from acn.rdf.terms import Term
 
 
 def relations_json(
-    relations: Sequence[Relation], ties: Ties, notices: Sequence[str], score: Score | None = None
+    relations: Sequence[Relation],
+    factless: Sequence[tuple[Sentence, str]],
+    ties: Ties,
+    notices: Sequence[str],
+    score: Score | None = None,
 ) -> dict[str, object]:
     listed = [_relation(own, ties) for own in relations]
     scored = {"score": score._asdict()} if score else {}
-    return {"relations": listed, "notices": [*notices, *ties.notices()], **scored}
+    return {
+        "relations": listed,
+        "without_facts": [
+            {"id": own.id, "sentence": own.text, "reason": reason} for own, reason in factless
+        ],
+        "notices": [*notices, *ties.notices()],
+        **scored,
+    }
 
 
 def _relation(relation: Relation, ties: Ties) -> dict[str, object]:

@@ -9,10 +9,11 @@ from acn.extraction.describing import described
 from acn.extraction.encoder import Vectors
 from acn.extraction.examples import Examples
 from acn.extraction.graphs import word_of
-from acn.extraction.relation import Match, Relation, Rule, Settings
+from acn.extraction.relation import UNTAUGHT, Match, Relation, Rule, Settings
 from acn.extraction.sentences import Sentence
 from acn.extraction.vocabulary import BETWEEN
 from acn.extraction.wording import as_sparql, as_words
+from acn.jobs.deadline import check_deadline
 from acn.neighbors.strangers import Stranger
 from acn.rdf.graph import Ints
 
@@ -27,6 +28,7 @@ class _Vote(NamedTuple):
 
 
 def classify(examples: Examples, settings: Settings, pair: tuple[Sentence, Vectors]) -> Relation:
+    check_deadline()
     sentence, case = pair[0], _Case(examples, *pair)
     doubt = float(case.chances[examples.are_negative].sum())
     is_negative = examples.are_negative[examples.labels[case.rows]]
@@ -36,7 +38,15 @@ def classify(examples: Examples, settings: Settings, pair: tuple[Sentence, Vecto
         text = f"The detector gives a chance of {doubt:.0%} that the two are not related."
         rules = case.rules(case.rows[is_negative], settings.neighbors, 1)
         return Relation(sentence, rules[0].label, doubt, text, rules[0])
-    best, *rivals = case.rules(case.rows[~is_negative], settings.neighbors, 1 + _MOST_RIVALS)
+    rows, coverage = case.rows[~is_negative], examples.coverage
+    if sentence.is_proposed or not coverage.is_broad:
+        taught = [examples.names.index(n) for n in coverage.labels(sentence) if n in examples.names]
+        rows = rows[np.isin(examples.labels[rows], taught)]
+    if not len(rows):
+        return Relation(sentence, examples.unrelated, 1, UNTAUGHT)
+    best, *rivals = case.rules(rows, settings.neighbors, 1 + _MOST_RIVALS)
+    if objection := coverage.objection(sentence, best.label):
+        return Relation(sentence, examples.unrelated, 1, objection, is_withheld=True)
     return Relation(sentence, best.label, best.confidence, best.text, best, rivals)
 
 

@@ -7,7 +7,7 @@ words between the two are described: what is further away only made concepts nar
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 from acn.extraction.sentences import ROOT, Sentence
@@ -105,20 +105,6 @@ def outline(sentence: Sentence) -> list[str]:
             f"{place} {own}" for own in (word.lemma, word.pos, word.dependency, word.entity[2:])
         ]
     return list(dict.fromkeys(found))
-
-
-def shape(sentence: Sentence) -> tuple[object, ...]:
-    """The dependencies from one thing to the other, as if no list or apposition came between.
-
-    Two members of one list are known by the word that the list hangs from.
-    """
-    path = sentence.path(*sentence.heads())
-    steps = (_step(sentence, *own) for own in pairwise(path))
-    own = tuple(step for step in steps if step[0] != "dep-conj" and step != ("dep-appos", True))
-    if own or not path:
-        return own
-    above = (sentence.words[at] for at in sentence.ancestry(path[0])[1:] if at not in path)
-    return tuple(word.lemma for word in islice(above, 1))
 
 
 def _step(sentence: Sentence, one: int, other: int) -> tuple[str, bool]:

@@ -14,6 +14,7 @@ from acn.errors import InputError
 from acn.extraction.cache import cached, digest
 from acn.extraction.needs import require
 from acn.extraction.sentences import Sentence
+from acn.jobs.deadline import check_deadline
 
 Vectors: TypeAlias = NDArray[np.float32]
 
@@ -51,6 +52,7 @@ class Encoder:
 
     def _vector(self, sentence: Sentence) -> bytes:
         assert sentence.pair
+        check_deadline()
         parts = [*map(sentence.within, sentence.pair), sentence.between()]
         parts.append(sentence.path(*sentence.heads())[1:-1])
         first = max(0, min(parts[0] + parts[1]) - _MOST_PIECES // 4)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from acn.extraction.coverage import Coverage
 from acn.extraction.describing import Condition, described
 from acn.extraction.encoder import Vectors
 from acn.extraction.graphs import node, triples
@@ -37,7 +38,10 @@ class Examples:
         )
         features = [described(own, hierarchy).features for own in sentences]
         self.nearness = Nearness(features, vectors, self.labels)
-        self.picker = Picker(sentences, both_ways=self.has_reversed)
+        self.coverage = Coverage(sentences, hierarchy)
+        self.picker = Picker(
+            sentences, self.coverage, hierarchy.wordnet, both_ways=self.has_reversed
+        )
 
         self._typed: dict[tuple[str, ...], set[int]] = defaultdict(set)
         for own, label in zip(sentences, self.labels.tolist(), strict=True):

@@ -8,6 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from importlib.metadata import version
+from itertools import zip_longest
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -19,6 +20,7 @@ from acn.extraction.cache import digest
 from acn.extraction.encoder import Encoder, Vectors
 from acn.extraction.needs import require
 from acn.extraction.relation import Relation, Settings
+from acn.extraction.segmenting import split, with_clauses_apart
 from acn.extraction.sentences import Sentence, flipped
 from acn.extraction.vocabulary import Hierarchy
 from acn.extraction.wordnet import WordNet
@@ -70,13 +72,28 @@ class Extractor:
         self.key = digest(_sources(), tools, hierarchy.wordnet.folder, [*examples])
         self.examples = self._kept() or self._prepared(examples, hierarchy, progress)
 
-    def pairs(
-        self, sentences: Sequence[Sentence], progress: Progress = lambda *_: None
+    def sentences(
+        self, texts: Sequence[Sentence], progress: Progress = lambda *_: None
     ) -> list[Sentence]:
+        """The texts parsed, and those without marks cut into sentences."""
+        parse, found = self._parser.parsed, list[Sentence]()
+        parsed = parse(texts, lambda done: progress(done, 2 * len(texts)))
+        for done, (given, text) in enumerate(zip(texts, parsed, strict=True), 1):
+            if text.pair:
+                found.append(text)
+            else:
+                parts = (s if given.words else with_clauses_apart(s, parse) for s in split(text))
+                found += (sentence for part in parts for sentence in split(part))
+            progress(len(texts) + done, 2 * len(texts))
+        return [
+            own if own.pair or after is None else replace(own, following=after.text)
+            for own, after in zip_longest(found, found[1:])
+        ]
+
+    def pairs(self, texts: Sequence[Sentence]) -> list[Sentence]:
         """The marked pairs and the likely ones of unmarked text, parsed and in order."""
-        parsed = self._parser.parsed(sentences, lambda done: progress(done, len(sentences)))
-        picker = self.examples.picker
-        return [pair for own in parsed for pair in ([own] if own.pair else picker.pairs(own))]
+        picker, sentences = self.examples.picker, self.sentences(texts)
+        return [pair for own in sentences for pair in ([own] if own.pair else picker.pairs(own))]
 
     def relations(
         self, pairs: Sequence[Sentence], settings: Settings, running: Running | None = None

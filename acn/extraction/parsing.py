@@ -13,8 +13,10 @@ from typing import Any
 
 from acn.errors import InputError
 from acn.extraction.cache import cached, digest
+from acn.extraction.footnotes import text_to_parse
 from acn.extraction.needs import require
 from acn.extraction.sentences import ROOT, Sentence, Word
+from acn.jobs.deadline import check_deadline, off_the_clock
 
 MODEL = "en_core_web_sm"
 
@@ -39,7 +41,7 @@ class Parser:
         found = cached(
             self._cache,
             raw,
-            lambda s: digest(self.identity, s.text, _cuts(s)),
+            lambda s: digest(self.identity, text_to_parse(s), _cuts(s)),
             self._parse,
             advance,
         )
@@ -50,6 +52,10 @@ class Parser:
 
     @cached_property
     def _pipeline(self) -> Any:
+        with off_the_clock():
+            return self._loaded()
+
+    def _loaded(self) -> Any:
         require("spacy")
         import spacy
 
@@ -88,13 +94,14 @@ class Parser:
         """No token crosses a mark, and a marked text is one sentence."""
         from spacy.tokens import Doc
 
+        check_deadline()
         cuts, spans = _cuts(sentence), list[tuple[int, int]]()
-        for token in self._pipeline.tokenizer(sentence.text):
+        for token in self._pipeline.tokenizer(text_to_parse(sentence)):
             if not token.is_space:
                 start, end = token.idx, token.idx + len(token)
                 spans += pairwise([start, *(cut for cut in cuts if start < cut < end), end])
         words = [sentence.text[start:end] for start, end in spans]
-        spaces = [sentence.text[end : end + 1].isspace() for _, end in spans]
+        spaces = [end < start for (_, end), (start, _) in pairwise([*spans, (0, 0)])]
         starts: Any = [not at for at in range(len(words))] if cuts else None
         return Doc(self._pipeline.vocab, words, spaces, sent_starts=starts), spans
 

@@ -1,9 +1,12 @@
 """What is found for one pair of things."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-from acn.extraction.sentences import Mention, Sentence, is_negative, undirected
+from acn.extraction.sentences import MOST_WORDS, Mention, Sentence, is_negative, undirected
+
+UNTAUGHT = "No example relates two such things in these words."
+_LONG = f"It has over {MOST_WORDS} words and marks. Split it."
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,6 +65,8 @@ class Relation:
     rule: Rule | None = None
     rivals: Sequence[Rule] = field(default_factory=list)
     """The best rule for each other label that the concepts offer."""
+    is_withheld: bool = False
+    """Whether a rule gave a fact that the sentence does not state, as `text` explains."""
 
     @property
     def is_fact(self) -> bool:
@@ -81,3 +86,24 @@ class Relation:
         assert self.sentence.pair
         (first, second), (name, is_reversed) = self.sentence.pair, undirected(self.label)
         return (second, name, first) if is_reversed else (first, name, second)
+
+
+def without_facts(
+    sentences: Iterable[Sentence], relations: Iterable[Relation], skipped: Iterable[Sentence] = ()
+) -> list[tuple[Sentence, str]]:
+    """The unmarked sentences that gave no fact, with reasons. `skipped` pairs were not judged."""
+
+    def source(pair: Sentence) -> tuple[str, str]:
+        return pair.id.rpartition("/")[0], pair.text
+
+    fruitful, reasons = set(), dict.fromkeys(map(source, skipped), "It was not looked at.")
+    for relation in relations:
+        if relation.is_fact:
+            fruitful.add(source(relation.sentence))
+        elif relation.is_withheld:
+            reasons.setdefault(source(relation.sentence), relation.text)
+    return [
+        (own, reasons.get((own.id, own.text), _LONG if len(own.words) > MOST_WORDS else UNTAUGHT))
+        for own in sentences
+        if not own.pair and (own.id, own.text) not in fruitful
+    ]

@@ -1,12 +1,21 @@
 """Sentences, their words, and the pairs of things that they mention."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import groupby
 from typing import NamedTuple
 
 ROOT = -1
 UNRELATED = "Other"
+MOST_WORDS = 150
+"""A longer unmarked sentence is a list or a table, and its parse means little."""
+SENTENCE_END = re.compile(r"""[.!?…]["'”’)]*$""")
+SUBJECTS = frozenset(["nsubj", "nsubjpass", "nsubj:pass"])
+NOUNS, VERBS = frozenset(["NOUN", "PROPN"]), frozenset(["VERB", "AUX"])
+GRANTING = frozenset(["because", "although", "though", "since", "while", "whereas"])
+"""The conjunctions whose clause is stated as true."""
 _NEGATIVE = frozenset(["other", "no_relation", "no relation", "none", "na", "n/a"])
 _DIRECTED = re.compile(r"(.*?) ?\(\s*e([12])\s*,\s*e([12])\s*\)")
 
@@ -30,7 +39,7 @@ class Mention(NamedTuple):
     """As the file states it."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Sentence:
     id: str
     text: str
@@ -43,6 +52,10 @@ class Sentence:
     """Whether its pair was found, and not given."""
     place: str = field(default="", repr=False, compare=False)
     """Where it was read, for messages."""
+    heading: str = ""
+    """The line that introduces it with a colon, in plain text."""
+    following: str = ""
+    """The next sentence, which may take it back."""
 
     def spelt(self, span: Word | Mention) -> str:
         return self.text[span.start : span.end]
@@ -62,6 +75,39 @@ class Sentence:
         while (head := self.words[found[-1]].head) != ROOT:
             found.append(head)
         return found
+
+    def dependents(self, at: int, roles: Container[str]) -> list[int]:
+        return [own for own in self._children.get(at, ()) if self.words[own].dependency in roles]
+
+    @cached_property
+    def _children(self) -> dict[int, tuple[int, ...]]:
+        by_head = sorted(range(len(self.words)), key=lambda at: self.words[at].head)
+        return {head: tuple(own) for head, own in groupby(by_head, lambda at: self.words[at].head)}
+
+    def is_name(self, at: int) -> bool:
+        """By its capital letter, unless the start of the sentence explains that."""
+        word = self.words[at]
+        is_capitalised = self.text[word.start].isupper()
+        if at and is_capitalised:
+            return word.pos != "PRON"
+        return (word.pos == "PROPN" or bool(word.entity)) and (is_capitalised or not at)
+
+    def conjuncts(self, at: int) -> list[int]:
+        """The members of a word's list, in order. Parsers take some for appositions."""
+
+        def is_member(own: int) -> bool:
+            word = self.words[own]
+            if word.dependency != "appos" or word.head == ROOT:
+                return word.dependency == "conj" and word.head != ROOT
+            goes_on = self.dependents(own, {"conj"}) or self.dependents(word.head, {"conj"})
+            return bool(goes_on) and self.is_name(own) and self.is_name(word.head)
+
+        while is_member(at):
+            at = self.words[at].head
+        members = [at]
+        for member in members:
+            members += filter(is_member, self.dependents(member, {"conj", "appos"}))
+        return sorted(members)
 
     def head_of(self, mention: Mention) -> int:
         """The word nearest to the root, and of several the last."""

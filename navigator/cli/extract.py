@@ -82,7 +82,7 @@ def extract(
     from acn.extraction import facts, graphs
     from acn.extraction.extractor import Extractor, Models
     from acn.extraction.reading import read_examples, read_sentences
-    from acn.extraction.relation import Settings
+    from acn.extraction.relation import Settings, without_facts
     from acn.extraction.scoring import score
     from navigator.cli.progress import progress_bar
     from navigator.folders import cache_folder
@@ -99,12 +99,14 @@ def extract(
         with progress_bar("Preparing the examples, once", in_bytes=False) as progress:
             extractor = Extractor(labelled, models, cache_folder() / "text", _tell, progress)
         with running(workers, scheduler, "Extracting") as where:
-            pairs = extractor.pairs(sentences, where.progress or (lambda *_: None))
+            sentences = extractor.sentences(sentences, where.progress or (lambda *_: None))
+            pairs = extractor.pairs(sentences)
             found = list(extractor.relations(pairs, Settings(neighbors), where))
+        factless = without_facts(sentences, found)
         found = [own for own in found if own.is_wanted]
         known = [(own.sentence.label, own.label) for own in found if own.sentence.label]
         scored = score(known) if known else None
-        document = relations_json(found, ties, notices + extractor.doubts(pairs), scored)
+        document = relations_json(found, factless, ties, notices + extractor.doubts(pairs), scored)
         if out and out.suffix.lower() == ".json":
             write_whole(out, [json.dumps(document, indent=1), "\n"])
         elif out and out.suffix.lower() == ".txt":
@@ -118,6 +120,11 @@ def extract(
         click.echo(json.dumps(document, indent=1))
         return
     _show([] if out else found)
+    if factless:
+        click.secho(f"No fact from {len(factless):,} of {len(sentences):,} sentences:", bold=True)
+    for sentence, reason in factless:
+        click.echo(wrapped(f"{sentence.id}: {sentence.text}", "   - "))
+        click.echo(wrapped(reason, "     "))
     count = sum(own.is_fact for own in found)
     click.echo(f"{count:,} of {len(pairs):,} pairs are related.{f' Wrote {out}.' if out else ''}")
     if scored:

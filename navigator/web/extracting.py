@@ -22,6 +22,7 @@ from navigator.web.packing import parameters_for, unpacked
 if TYPE_CHECKING:
     from acn.extraction.facts import Ties
     from acn.extraction.relation import Relation
+    from acn.extraction.sentences import Sentence
 
 blueprint = Blueprint("extracting", __name__)
 
@@ -31,6 +32,7 @@ _LONGEST, _MOST_PAIRS, _PATIENCE = 20_000, 150, 2
 @dataclass(frozen=True, slots=True)
 class _Found:
     relations: list["Relation"]
+    factless: list[tuple["Sentence", str]]
     ties: "Ties"
     notices: list[str]
 
@@ -54,12 +56,13 @@ def _found(seconds: float) -> _Found | int:
     """Or how far the preparation of the examples is, in percent."""
     from acn.extraction.facts import Ties
     from acn.extraction.reading import sentences_in
-    from acn.extraction.relation import Settings
+    from acn.extraction.relation import Settings, without_facts
 
     sentences = sentences_in(_text(), "The text")
     preparation = requested.catalog().example_sets.preparation(_examples())
     if (extractor := preparation.within(seconds)) is None:
         return preparation.percent
+    sentences = extractor.sentences(sentences)
     pairs = extractor.pairs(sentences)
     notices = list(extractor.doubts(pairs))
     if len(pairs) > _MOST_PAIRS:
@@ -67,9 +70,10 @@ def _found(seconds: float) -> _Found | int:
             "Only the first {count} pairs were looked at.", count=_MOST_PAIRS
         )
         notices.append(cut)
-    found = extractor.relations(pairs[:_MOST_PAIRS], Settings())
+    found = list(extractor.relations(pairs[:_MOST_PAIRS], Settings()))
+    factless = without_facts(sentences, found, pairs[_MOST_PAIRS:])
     ties = Ties(requested.explorer() if request.args.get("source") else None, requested.language())
-    return _Found([own for own in found if own.is_wanted], ties, notices)
+    return _Found([own for own in found if own.is_wanted], factless, ties, notices)
 
 
 def _page(text: str, **fields: object) -> str:
@@ -121,7 +125,7 @@ def twin() -> ResponseReturnValue:
 
     if isinstance(found := _found(requested.catalog().timeout), int):
         return {"running": True, "percent": found}, 202
-    return relations_json(found.relations, found.ties, found.notices)
+    return relations_json(found.relations, found.factless, found.ties, found.notices)
 
 
 def _turtle() -> str:

@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 import sys
 
@@ -66,3 +67,12 @@ def test_the_rest_of_the_product_imports_none_of_it():
         "print(*{'spacy', 'onnxruntime', 'huggingface_hub', 'acn.extraction'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "\n"
+
+
+def test_the_sentences_that_gave_nothing_are_listed(tmp_path):
+    unmarked = ASKED.replace("Pair=e1", "_").replace("Pair=e2", "_").replace("use", "lose")
+    (tmp_path / "new.conllu").write_text(re.sub(r"# label.*\n", "", unmarked))
+    text = CliRunner().invoke(main, COMMAND).stdout
+    assert "No fact from 1 of 2 sentences:\n   - b: nurse loses pen" in text
+    [listed] = json.loads(CliRunner().invoke(main, [*COMMAND, "--json"]).stdout)["without_facts"]
+    assert listed["sentence"] == "nurse loses pen" and "No example" in listed["reason"]

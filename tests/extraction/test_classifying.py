@@ -128,7 +128,7 @@ def test_on_real_sentences_each_rule_has_the_counts_of_its_query(data):
     store, examples = ox.Store(), extractor.examples
     graph = triples(examples.sentences, examples.hierarchy)
     store.load("".join(f"{s} {p} {o} .\n" for s, p, o in graph), ox.RdfFormat.N_TRIPLES)
-    for relation in relations[:30]:
+    for relation in [own for own in relations if not own.is_withheld][:30]:
         for rule in (relation.rule, *relation.rivals):
             rows = json.loads(store.query(rule.sparql).serialize(format=ox.QueryResultsFormat.JSON))
             cases = [

@@ -45,3 +45,13 @@ def test_a_public_server_offers_only_its_own_examples(start):
     form = {"text": "Mine.", "file": (io.BytesIO(DEMO.read_bytes()), "my.csv")}
     assert "only the examples" in Html.of(client.post("/extract", data=form)).alert
     assert client.post("/extract/explore?text=Hello").status_code == 403
+
+
+def test_the_sentences_that_gave_nothing_are_listed(start):
+    needs_models()
+    client, text = start(LANDS), "Lima is the capital of Peru. Is Porto the capital of Portugal?"
+    page = Html.of(ready(client, "/extract", text=text)).main
+    assert page.texts("h2") == ["1 fact", "1 sentence gave no fact"]
+    assert page.texts("q") == ["Is Porto the capital of Portugal?"]
+    [listed] = get(client, "/api/extract", text=text)["without_facts"]
+    assert listed["id"] == "1.2" and listed["sentence"] == page.texts("q")[0]

@@ -1,23 +1,22 @@
 """SemEval's format, marked sentences one to a line, and plain text."""
 
 import re
-import textwrap
 from collections.abc import Iterator
 from dataclasses import replace
 
 from acn.errors import InputError
-from acn.extraction.reading.markup import LONGEST, MARK, marked, tidy
+from acn.extraction.reading.markup import MARK, marked, tidy
+from acn.extraction.reading.prose import read_prose
 from acn.extraction.sentences import Sentence, normal_label
 
 _NUMBERED = re.compile(r'(\d+)\s+["“](.*)["”]|(\d+)\t(.*)')
 _LABEL = re.compile(r'[^\s"]+(?: [^\s"]+){0,4}(?<![.!?])')
-_ENDED = re.compile(r"""[.!?]["'”’)]*$""")
 
 
 def read_lines(name: str, text: str) -> Iterator[Sentence]:
     lines = [(number, line.strip()) for number, line in enumerate(text.split("\n"), 1)]
     if not MARK.search(text):
-        yield from _prose(name, lines)
+        yield from read_prose(name, lines)
         return
     last: Sentence | None = None
     for number, line in lines:
@@ -53,28 +52,3 @@ def _record(line: str, id: str, where: str) -> Sentence:
     if not tidy(line):
         raise InputError(f"{where}: the sentence is empty.")
     return marked(id, line, label, where)
-
-
-def _prose(name: str, lines: list[tuple[int, str]]) -> Iterator[Sentence]:
-    """A line goes on in the next, unless it ends a sentence or a paragraph."""
-    first, run = 0, list[str]()
-    for number, line in [*lines, (0, "")]:
-        if tidy(line):
-            first = first if run else number
-            run.append(line)
-        if run and (not tidy(line) or _ENDED.search(line[-20:])):
-            parts = list(_short(tidy(" ".join(run))))
-            for at, part in enumerate(parts, 1):
-                id = f"{first}-{at}" if len(parts) > 1 else str(first)
-                yield marked(id, part, None, f"{name}, line {first}")
-            run = []
-
-
-def _short(text: str) -> Iterator[str]:
-    while len(text) > LONGEST:
-        end = text.rfind(". ", 0, LONGEST) + 1 or len(
-            textwrap.wrap(text[: LONGEST + 1], LONGEST)[0]
-        )
-        yield text[:end]
-        text = text[end:].lstrip()
-    yield text

@@ -81,8 +81,8 @@ class Table:
         for cell in set(cells) - {""}:
             own = readings(cell)
             plain[cell] = own.get(point) or next(iter(own.values()))
-        if cell := next((c for c in cells if "," in c or (point == "," and "." in c)), None):
-            notes.append(f"In “{name}”, {cell} was read as {plain[cell]}.")
+        if odd := next((c for c in cells if "," in c or (point == "," and "." in c)), None):
+            notes.append(f"In “{name}”, {odd} was read as {plain[odd]}.")
         return [plain[cell] for cell in cells]
 
     @cached_property

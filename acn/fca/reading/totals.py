@@ -66,7 +66,8 @@ class _Sums:
     def add(self, row: Sequence[str]) -> None:
         self.rows += 1
         for column, cell in enumerate(row[1:], 1):
-            for point, number in (readings(cell) or dict.fromkeys(".,", bool(mark(cell)))).items():
+            numbers = readings(cell) or dict.fromkeys(".,", "1" if mark(cell) else "0")
+            for point, number in numbers.items():
                 self._sums[column, point] = self._sums.get((column, point), 0) + Decimal(number)
 
     def match(self, row: Sequence[str]) -> bool:
