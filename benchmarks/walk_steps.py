@@ -104,7 +104,7 @@ def _waters() -> list[Step]:
         Step("start"),
         Step("class #Lake", "?x a :Lake"),
         Step("operator or", "?x a :Lake", index="*"),
-        Step("class #Sea", either, index="?x a :Sea"),
+        Step("class #Sea", either),
         Step("move 0", either),
         Step("operator ascending", either, by_label=True),
     ]
