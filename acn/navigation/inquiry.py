@@ -13,7 +13,7 @@ from acn.language.lexicon import Lexicon
 from acn.language.messages import Messages
 from acn.navigation.blanks import BlankFacts, named_in
 from acn.query.scope import iris
-from acn.query.tree import Noun, Query, nouns
+from acn.query.tree import Computed, Noun, Query, nouns, walk
 from acn.rdf.prefixes import Prefixes
 from acn.rdf.terms import Iri, Term
 from acn.sources.batching import Batcher
@@ -63,6 +63,11 @@ class Inquiry:
         """The query as we show it. It needs no `guards` if it meets no ill-typed value."""
         writer = Writer(self.prefixes, guards=guards)
         return select(Compiler(writer, self.labelling, variables_of(query, grammar)), query)
+
+    def may_meet_ill_typed(self, root: Noun) -> bool:
+        """Asking costs an engine some milliseconds, for a long regular expression."""
+        is_computed = any(isinstance(part, Computed) for _, part in walk(root))
+        return is_computed or not self.traits.is_well_typed
 
     def exact_or_sampled(self, key: Hashable, fetch: Callable[[bool, Deadline], T]) -> T:
         """`fetch(sampled, deadline)`: exactly if that fits in its share of the time."""

@@ -32,7 +32,8 @@ class Result:
 def fetch_result(inquiry: Inquiry, asked: Query, offset: int, limit: int) -> Result:
     if is_empty(asked.root.description):
         return Result()
-    compiler, query, compared = inquiry.compiler, with_repeats_shown(asked), comparands(asked)
+    compiler, query = inquiry.compiler, with_repeats_shown(asked)
+    compared = comparands(asked) if inquiry.may_meet_ill_typed(asked.root) else []
     shown = [noun.id for noun in columns(query.root)]
     variables = [compiler.variable(noun) for noun in shown]
 

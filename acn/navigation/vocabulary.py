@@ -76,7 +76,8 @@ def _kinds(inquiry: Inquiry, focus: Focus, values: str) -> dict[Hashable, str]:
         f'IF({is_number(writer, node)}, "number", '
         f'IF({language_of(writer, node)} = "", STR(DATATYPE({node})), "text"))'
     )
-    if may_be_ill_typed(focus.query.root, focus.noun.id):
+    root = focus.query.root
+    if inquiry.may_meet_ill_typed(root) and may_be_ill_typed(root, focus.noun.id):
         literal = f'IF({ill_typed(writer, node)}, "{ILL_TYPED}", {literal})'
     kind = f'IF(isBlank({node}), "blank", IF(isIRI({node}), "iri", {literal}))'
     is_apart = writer.dialect.shallow and not focus.is_made

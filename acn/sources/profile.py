@@ -8,14 +8,17 @@ from dataclasses import dataclass
 from acn.errors import QueryFailedError, TimeLimitError
 from acn.jobs.deadline import Deadline
 from acn.rdf.prefixes import Prefixes
-from acn.rdf.terms import Iri, can_be_named, split_iri
+from acn.rdf.terms import Iri, Literal, can_be_named, split_iri
+from acn.rdf.values import INTEGER
 from acn.rdf.vocabulary import RDFS, SKOS, WIKIBASE
 from acn.sources.batching import Batcher, number_in
 from acn.sources.endpoint import EndpointSource
 from acn.sources.probing import working_index
 from acn.sources.source import Row, Table
 from acn.sparql.dialect import RDF_TYPING, Dialect, FullText, Typing
+from acn.sparql.ill_typed import ill_typed
 from acn.sparql.labelling import Labelling
+from acn.sparql.writer import Writer
 
 _STANDARD = tuple(
     map(
@@ -43,6 +46,7 @@ _PROXIES = tuple(
     for name in (kind, kind + "Normalized")
 ) + tuple(Iri(WIKIBASE + name) for name in ("claim", "statementProperty", "qualifier", "reference"))
 _MOST_PROPERTIES = 5
+_NONE = Literal("0", INTEGER)
 _USUAL = frozenset(("en", "mul"))
 
 
@@ -55,6 +59,8 @@ class Traits:
     typing: Typing = RDF_TYPING
     full_text: FullText | None = None
     """The text index that was seen to work."""
+    is_well_typed: bool = False
+    """Whether the survey read all of the data, and met no ill-typed literal."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -113,6 +119,8 @@ def detect_profile(batcher: Batcher, deadline: Deadline) -> Profile:
         any("g" in row for table in tables for row in table.rows),
         dialect.typing,
         working_index(batcher, Labelling(tuple(_choices(labels, "en"))), deadline.share(0.3)),
+        any(row.get("illTyped") == _NONE for table in tables for row in table.rows)
+        and used.total() < batcher.source.survey_size,
     )
     return Profile(
         labels,
@@ -125,6 +133,8 @@ def detect_profile(batcher: Batcher, deadline: Deadline) -> Profile:
 
 def _surveyed(batcher: Batcher, deadline: Deadline) -> list[Table]:
     survey = _survey(batcher.source.survey_size, batcher.dialect)
+    if batcher.source.is_local:
+        survey.append(_counting_ill_typed(batcher.source.survey_size, batcher.dialect))
     share = deadline.share(0.6)
     # A store of triples may refuse GRAPH.
     with_graphs = [*survey, "SELECT ?g WHERE { GRAPH ?g { ?s ?p ?o } } LIMIT 1"]
@@ -139,6 +149,15 @@ def _surveyed(batcher: Batcher, deadline: Deadline) -> list[Table]:
         except QueryFailedError:
             continue
     return batcher.select(_survey(1_000, batcher.dialect), deadline)
+
+
+def _counting_ill_typed(sample: int, dialect: Dialect) -> str:
+    objects = f"{{ SELECT ?o WHERE {{ ?s ?p ?o }} LIMIT {sample} }}"
+    test = ill_typed(Writer(None, dialect), "?o")
+    return f"""
+        SELECT (COUNT(*) AS ?illTyped) WHERE {{
+          {{ SELECT DISTINCT ?o WHERE {{ {objects} FILTER(isLiteral(?o)) }} }} FILTER({test})
+        }}"""
 
 
 def _survey(sample: int, dialect: Dialect) -> list[str]:
