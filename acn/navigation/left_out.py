@@ -11,7 +11,7 @@ from acn.query.expressions import Type, type_of_datatype
 from acn.query.focus import Focus, settled
 from acn.query.ill_typed import NEED_VALUES, has_bound, may_be_ill_typed, used_by_value
 from acn.query.reach import stray_references
-from acn.query.scope import columns, pruned
+from acn.query.scope import columns, owners, pruned
 from acn.query.surgery import mended
 from acn.query.tree import (
     Anything,
@@ -94,9 +94,9 @@ def _uses(root: Noun, query: Query) -> Iterator[tuple[int, str]]:
 def _asking_for_ill_typed(root: Noun, noun: int, drops_formulas: bool) -> Query:
     """The tree that the noun stands in, with every bound open to ill-typed values."""
     focus = Focus.of(Query(root, noun_paths(root)[noun]))
-    shown = {noun, *([focus.owner.id] if focus.owner else [])}
     path, source = focus.level
     source = Focus.of(Query(source, focus.query.focus[len(path) :])).required()
+    shown = {noun, *owners(source, noun)}
 
     def opened(part: Part, holder: int, is_denied: bool) -> Part:
         if isinstance(part, Derived):

@@ -118,6 +118,15 @@ def test_sums_and_averages_pass_over_an_invalid_number(path):
     assert place.notices == ["1 value of “width” is not a valid number. It was left out."]
 
 
+def test_an_invalid_value_counts_once_for_each_thing_that_has_it(explore):
+    explorer = explore(':a :n 1, "?"^^xsd:integer . :b :n "?"^^xsd:integer .')
+    for text in (
+        "SELECT ?n { ?x :n ?n } ORDER BY ?n LIMIT 5",
+        "SELECT ?x { ?x :n ?n FILTER(?n > 0) }",
+    ):
+        assert [own.count for own in visit(explorer, text).left_out] == [2]
+
+
 def test_the_sparql_for_clean_values_has_no_test_for_them(explore):
     place = visit(explore(":a :width 1 . :b :width 2 ."), "SELECT (MAX(?n) AS ?m) { ?w :width ?n }")
     assert "REGEX" not in place.sparql and not place.notices
