@@ -14,6 +14,7 @@ from acn.navigation.explorer import Explorer
 from acn.rdf.reading import graph_name
 from acn.sources.embedded import Embedded, EmbeddedSource
 from acn.sources.endpoint import EndpointSource
+from acn.sources.local_paths import public_bases
 from acn.sources.source import Source
 from acn.sources.store import Manifest, load_store
 from acn.sources.stored import StoredSource
@@ -28,17 +29,21 @@ def open_sources(
     locations: Sequence[str | Path],
     *,
     lenient: bool = False,
+    public: bool = False,
     progress: Callable[[int, int], None] | None = None,
 ) -> list[Source]:
-    """One for each endpoint, store or archive, and one for all files, where the first stood."""
+    """One for each endpoint, store or archive, and one for all files, where the first stood.
+
+    `public` sources show no path of this machine.
+    """
     files = [Path(location) for location in locations if _is_file(location)]
     with ExitStack() as on_failure:
         sources: list[Source] = []
         for location in (location for location in locations if not _is_file(location)):
-            sources.append(on_failure.enter_context(closing(_opened(location, sources))))
+            sources.append(on_failure.enter_context(closing(_opened(location, sources, public))))
         if files:
             name = graph_name(files[0])
-            embedded = EmbeddedSource(name, files, lenient=lenient, progress=progress)
+            embedded = open_files(name, files, lenient=lenient, public=public, progress=progress)
             embedded.origin = origin_of(files[0])
             on_failure.callback(embedded.close)
             sources.insert(list(map(_is_file, locations)).index(True), embedded)
@@ -51,10 +56,13 @@ def open_sources(
     return sources
 
 
-def _opened(location: str | Path, others: Sequence[Source]) -> Source:
+def _opened(location: str | Path, others: Sequence[Source], public: bool) -> Source:
     if is_url(location):
         return EndpointSource(str(location), name=endpoint_name(str(location), urls_of(others)))
-    source = ArchiveSource(path) if is_archive(path := Path(location)) else StoredSource(path)
+    path = Path(location)
+    source = (
+        ArchiveSource(path, public=public) if is_archive(path) else open_store(path, public=public)
+    )
     source.origin = origin_of(path)
     return source
 
@@ -70,12 +78,32 @@ def urls_of(sources: Iterable[Source]) -> dict[str, str]:
 
 
 def open_files(
-    name: str, paths: Sequence[Path], *, lenient: bool = False, base: str | None = None
+    name: str,
+    paths: Sequence[Path],
+    *,
+    lenient: bool = False,
+    base: str | None = None,
+    public: bool = False,
+    progress: Callable[[int, int], None] | None = None,
 ) -> Embedded:
     """RDF files, or one archive."""
     if len(paths) == 1 and is_archive(paths[0]):
-        return ArchiveSource(paths[0], name)
-    return EmbeddedSource(name, paths, lenient=lenient, base=base)
+        return ArchiveSource(paths[0], name, public=public)
+    bases, rebasing = public_bases(name, paths) if public else (base, {})
+    source = EmbeddedSource(name, paths, lenient=lenient, base=bases, progress=progress)
+    source.rebased = rebasing
+    return source
+
+
+def open_store(folder: Path, name: str = "", *, public: bool = False) -> StoredSource:
+    source = StoredSource(folder, name)
+    if public and (named := source.named_folders()):
+        source.close()
+        raise InputError(
+            f"The IRIs in {folder} name the folder {min(named)}, which visitors would see. "
+            "Load the store again: “navigator load” no longer puts it there."
+        )
+    return source
 
 
 def open_rdflib(graph: object, *, lenient: bool = False) -> EmbeddedSource:

@@ -18,6 +18,7 @@ from acn.opening import is_url, urls_of
 from acn.query.permalink import encode
 from acn.sources.embedded import Embedded
 from acn.sources.endpoint import EndpointSource
+from acn.sources.local_paths import Rebasing, without_folder
 from acn.sources.presets import title_of
 from acn.sources.source import Source
 from acn.sources.urls import HIDDEN, endpoint_name, redacted, without_login
@@ -26,6 +27,7 @@ from navigator.demo.source import DEMO, demo_source
 from navigator.example_sets import ExampleSets
 from navigator.folders import remove_stale_drafts, state_folder
 from navigator.questions import Collection, Question
+from navigator.rebasing import rebased_options, rebased_question
 from navigator.uploads import open_upload, stored_uploads
 
 _REFRESH_SECONDS = 10
@@ -79,7 +81,10 @@ class Catalog:
         for collection in examples:
             name = self.current_name(collection.source)
             name = name if name in self._explorers else self.default
-            self._examples.setdefault(name, []).extend(collection.questions)
+            rebasing = self.rebasing(name)
+            self._examples.setdefault(name, []).extend(
+                rebased_question(question, rebasing) for question in collection.questions
+            )
 
     def examples(self, name: str, messages: Messages) -> list[Question]:
         """The questions that a source's start page offers."""
@@ -131,6 +136,11 @@ class Catalog:
             return name
         return next((own for own, url in urls.items() if url == name), name)
 
+    def rebasing(self, name: str | None) -> Rebasing:
+        """What stands for local paths in the IRIs of a source that is open."""
+        explorer = self._explorers.get(name or self.default)
+        return explorer.source.rebased if explorer and isinstance(explorer.source, Embedded) else {}
+
     def _urls(self) -> dict[str, str]:
         return urls_of(explorer.source for explorer in list(self._explorers.values()))
 
@@ -167,7 +177,11 @@ class Catalog:
         else:
             if isinstance(source, EndpointSource) and not self.personal:
                 source.open_to_visitors()
+            if isinstance(source, Embedded) and not self.personal:
+                source.notes = list(map(without_folder, source.notes))
             options = self._options.get(source.name)
+            if options and isinstance(source, Embedded):
+                options = rebased_options(options, source.rebased)
             explorer = Explorer(source, timeout=self.timeout, options=options)
             if isinstance(source, ArchiveSource):
                 self._travellers[source.name] = Traveller(explorer, self._forget)

@@ -8,11 +8,10 @@ from pathlib import Path
 from flask import Flask
 
 from acn.errors import InputError
-from acn.opening import open_files
+from acn.opening import open_files, open_store
 from acn.sources.embedded import Embedded
 from acn.sources.endpoint import EndpointSource
 from acn.sources.source import Source
-from acn.sources.stored import StoredSource
 from navigator import web
 from navigator.catalog import Catalog
 from navigator.config import Config, read_config
@@ -38,6 +37,7 @@ def catalog_for(
     examples: Sequence[Collection] = (),
 ) -> Catalog:
     """`others` opens the sources that come before those of the file."""
+    public = config.public or not personal
     own = [
         Collection(entry.name, read_path(path).questions)
         for entry in config.sources
@@ -50,9 +50,9 @@ def catalog_for(
                 raise InputError(f"Two sources are called “{entry.name}”. Give one another name.")
             source: Source
             if entry.files:
-                source = open_files(entry.name, entry.files, lenient=entry.lenient)
+                source = open_files(entry.name, entry.files, lenient=entry.lenient, public=public)
             elif entry.store:
-                source = StoredSource(entry.store, entry.name)
+                source = open_store(entry.store, entry.name, public=public)
             else:
                 source = EndpointSource(entry.endpoint, entry.access, entry.name)
             if isinstance(source, Embedded):
@@ -62,7 +62,7 @@ def catalog_for(
     return Catalog(
         sources,
         timeout=config.limits.timeout,
-        personal=personal and not config.public,
+        personal=not public,
         examples=[*examples, *own],
         titles={entry.name: entry.title for entry in config.sources if entry.title},
         options={entry.name: entry.options for entry in config.sources},

@@ -1,14 +1,15 @@
 """An archive as a source: its latest version, from which the others and their changes open."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from acn.archive.archive import Archive, Part
 from acn.archive.files import read_archive
-from acn.jobs.deadline import Deadline
+from acn.jobs.deadline import Deadline, off_the_clock
 from acn.sources.embedded import Embedded, table_of
 from acn.sources.keeping import Keeper
+from acn.sources.local_paths import FILE_URL, Rebasing, local_folders, rebased, rebasing_for
 from acn.sources.source import Table
 
 _LOADING_SECONDS = 3_600
@@ -32,6 +33,7 @@ class Viewpoint:
 class PartSource(Embedded):
     """With no viewpoint, everything that any version has held."""
 
+    @off_the_clock()
     def __init__(
         self, name: str, archive: Archive, keeper: Keeper, viewpoint: Viewpoint | None
     ) -> None:
@@ -55,8 +57,11 @@ class PartSource(Embedded):
 
 
 class ArchiveSource(PartSource):
-    def __init__(self, path: Path, name: str = "") -> None:
+    def __init__(self, path: Path, name: str = "", *, public: bool = False) -> None:
+        """If it is `public`, its IRIs name no folder of this machine."""
         archive, name = read_archive(path), name or path.stem
+        if public:
+            archive, self.rebased = _without_local_paths(archive, name)
         keeper = Keeper(name, "acn.archive.keeper")
         keeper.load(archive)
         self._rolling = Embedded(name, keeper)
@@ -78,3 +83,25 @@ class ArchiveSource(PartSource):
         self.keeper.close()
         self._rolling.rest()
         self.rest()
+
+
+def _without_local_paths(archive: Archive, name: str) -> tuple[Archive, Rebasing]:
+    iris = [iri for term in archive.terms if (iri := _iri_in(term)).startswith(FILE_URL)]
+    iris += [iri for version in archive.versions for iri in version.prefixes.values()]
+    if not (rebasing := rebasing_for(name, local_folders(iris))):
+        return archive, rebasing
+
+    def public(term: str) -> str:
+        iri = _iri_in(term)
+        return f"{term[: -len(iri) - 1]}{rebased(iri, rebasing)}>" if iri else term
+
+    versions = [
+        replace(own, prefixes={key: rebased(iri, rebasing) for key, iri in own.prefixes.items()})
+        for own in archive.versions
+    ]
+    return replace(archive, terms=list(map(public, archive.terms)), versions=versions), rebasing
+
+
+def _iri_in(term: str) -> str:
+    """An IRI itself, or a literal's datatype."""
+    return term[term.rindex("<") + 1 : -1] if term.endswith(">") else ""

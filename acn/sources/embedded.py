@@ -13,7 +13,7 @@ from types import MappingProxyType
 import numpy as np
 
 from acn.errors import QueryFailedError, TimeLimitError
-from acn.jobs.deadline import Deadline, off_the_clock
+from acn.jobs.deadline import Deadline, in_time, off_the_clock
 from acn.jobs.scheduler import Scheduler
 from acn.rdf.graph import Graph
 from acn.rdf.terms import Literal, Term, parse_term
@@ -151,6 +151,6 @@ def table_of(tsv: str, complete: bool) -> Table:
     term = functools.cache(_term)
     rows: list[Row] = [
         {name: term(cell) for name, cell in zip(names, line.split("\t"), strict=True) if cell}
-        for line in lines
+        for line in in_time(lines)
     ]
     return Table(rows, complete, names if header else ())

@@ -18,12 +18,14 @@ from acn.errors import InputError
 from acn.jobs.drafts import sync
 from acn.rdf.mapped.writer import END, GraphWriter
 from acn.rdf.reading import Reader, graph_name
+from acn.sources.local_paths import public_bases
 
 VERSION = 1
 MANIFEST = "store.json"
 ARRAYS = "arrays"
 _BATCH = 2_000
 _LOCK, _DRAFT = "store.lock", "store.draft"
+_FIELD_TYPES = [str, str, int, bool, dict, list, bool]
 _GENERATION = re.compile(r"data-[0-9a-f]{8}")
 
 
@@ -36,18 +38,20 @@ class Manifest:
     has_named_graphs: bool
     prefixes: dict[str, str]
     notes: list[str]
+    public_base: bool = True
+    """Whether relative IRIs were resolved without a local path. The first release did not."""
 
 
 def read_manifest(folder: Path) -> Manifest:
     path = folder / MANIFEST
     try:
-        document = json.loads(path.read_bytes())
+        document = {"public_base": False} | json.loads(path.read_bytes())
         if isinstance(version := document["version"], int) and version > VERSION:
             raise InputError(
                 f"{folder} is a store in format {version}: it needs a newer Navigator."
             )
         manifest = Manifest(**{field.name: document[field.name] for field in fields(Manifest)})
-        is_typed = list(map(type, asdict(manifest).values())) == [str, str, int, bool, dict, list]
+        is_typed = list(map(type, asdict(manifest).values())) == _FIELD_TYPES
         if version == VERSION and is_typed and _GENERATION.fullmatch(manifest.generation):
             return manifest
     except FileNotFoundError:
@@ -98,8 +102,11 @@ def load_store(
         with _locked(folder / _LOCK, fcntl.LOCK_EX | fcntl.LOCK_NB):
             try:
                 _sweep(folder)
-                reader = Reader(paths, lenient=lenient, progress=progress)
-                manifest = _built(reader, graph_name(paths[0]), folder)
+                name = graph_name(paths[0])
+                # A store may be moved or served to others, and its IRIs cannot change then.
+                bases, _ = public_bases(name, paths)
+                reader = Reader(paths, lenient=lenient, base=bases, progress=progress)
+                manifest = _built(reader, name, folder)
                 if prepare:
                     prepare(folder, manifest)
                 _publish(folder, manifest)

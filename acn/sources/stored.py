@@ -1,13 +1,18 @@
 """A store on disk as a source."""
 
 import json
+from bisect import bisect_left
 from contextlib import ExitStack, suppress
+from itertools import chain
 from pathlib import Path
 
 from acn.errors import InputError, QueryFailedError
 from acn.jobs.deadline import Deadline
 from acn.rdf.mapped.graph import MappedGraph
+from acn.rdf.ordering import key_of
+from acn.rdf.terms import Iri
 from acn.sources.embedded import Embedded
+from acn.sources.local_paths import FILE_URL, local_folders
 from acn.sources.store import ARRAYS, Manifest, in_use
 
 _PREPARED = "prepared.json"
@@ -25,6 +30,7 @@ class StoredSource(Embedded):
             self._prepared: dict[str, str] = {}
             with suppress(OSError, ValueError, TypeError):
                 self._prepared.update(json.loads((self._data / _PREPARED).read_bytes()))
+            self._has_public_base = manifest.public_base
             self.prefixes, self.notes = manifest.prefixes, manifest.notes
             self.size, self.has_named_graphs = manifest.triples, manifest.has_named_graphs
             try:
@@ -45,6 +51,17 @@ class StoredSource(Embedded):
 
     def graph(self) -> MappedGraph:
         return self._mapped
+
+    def named_folders(self) -> set[Path]:
+        """The folders of this machine that its relative IRIs may have been resolved against."""
+        if self._has_public_base:
+            return set()
+        terms = self._mapped.terms
+        first, last = (
+            bisect_left(terms, key_of(Iri(bound)), key=key_of) for bound in (FILE_URL, "file://0")
+        )
+        iris = (terms[code].value for code in range(first, last))
+        return local_folders(chain(iris, self.prefixes.values(), self._mapped.kind_names))
 
     def save_answers(self) -> None:
         """So that the same queries cost nothing when the store is opened."""

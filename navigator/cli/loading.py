@@ -13,11 +13,13 @@ from navigator.cli.progress import progress_bar
 from navigator.demo.source import DEMO, demo_source
 
 
-def load(locations: Sequence[str], *, lenient: bool) -> list[Source]:
+def load(locations: Sequence[str], *, lenient: bool, public: bool = False) -> list[Source]:
     if list(locations) == [DEMO] and not Path(DEMO).exists():
         return [demo_source()]
     with progress_bar() as progress:
-        sources = open_sources([*map(resolved, locations)], lenient=lenient, progress=progress)
+        sources = open_sources(
+            [*map(resolved, locations)], lenient=lenient, public=public, progress=progress
+        )
     for note in (note for source in sources for note in source.notes):
         click.echo(note, err=True)
     return sources

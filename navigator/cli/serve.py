@@ -126,14 +126,15 @@ def serve(
         tile_host=tile_host or settings.tile_host,
         sentences=(*sentences, *settings.sentences),
     )
+    personal = is_loopback(host) and not settings.public
     offered = [read_path(path) for path in examples]
     with (
         _bound(host, port) as listener,
         closing(
             catalog_for(
                 settings,
-                personal=is_loopback(host),
-                others=lambda: load(sources, lenient=lenient),
+                personal=personal,
+                others=lambda: load(sources, lenient=lenient, public=not personal),
                 examples=offered,
             )
         ) as catalog,

@@ -1,4 +1,4 @@
-"""Links that hold what pages no longer show: the key in an endpoint's URL.
+"""Links that hold what pages no longer show: the key in an endpoint's URL, or a local path.
 
 Their parameters are replaced before a page reads them, so that it neither fails nor repeats them.
 """
@@ -6,6 +6,8 @@ Their parameters are replaced before a page reads them, so that it neither fails
 from flask import Blueprint, request
 from werkzeug.datastructures import ImmutableMultiDict
 
+from acn.sources.local_paths import rebased
+from navigator.rebasing import rebased_permalink
 from navigator.web.requested import catalog
 
 blueprint = Blueprint("outdated", __name__)
@@ -15,7 +17,12 @@ _SOURCES = ("source", "left", "right")
 
 @blueprint.before_app_request
 def update_parameters() -> None:
-    request.args = ImmutableMultiDict(
-        (key, catalog().current_name(value) if key in _SOURCES else value)
-        for key, value in request.args.items(multi=True)
-    )
+    rebasing = catalog().rebasing(request.args.get("source"))
+
+    def current(key: str, value: str) -> str:
+        if key in _SOURCES:
+            return catalog().current_name(value)
+        return rebased_permalink(value, rebasing) if key == "q" else rebased(value, rebasing)
+
+    given = request.args.items(multi=True)
+    request.args = ImmutableMultiDict((key, current(key, value)) for key, value in given)

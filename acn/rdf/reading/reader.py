@@ -1,7 +1,7 @@
 """Several files as one stream of quads."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 from pyoxigraph import BlankNode, DefaultGraph, NamedNode, Quad, Triple
@@ -25,7 +25,8 @@ class Reader:
     """Reads RDF files, whatever their format, compression and encoding.
 
     `prefixes` and `notes` are complete once `quads()` is exhausted. `progress` is given the
-    bytes done and the bytes in all, of the files as they are on disk.
+    bytes done and the bytes in all, of the files as they are on disk. `base` is for relative IRIs,
+    in all files or in each.
 
     `faithful` is for files that are kept as they are. One may then hold no statements, and
     `language_tags` tells which tags were not in lower case. Lines that are `familiar` are put
@@ -37,7 +38,7 @@ class Reader:
         paths: Sequence[Path],
         *,
         lenient: bool = False,
-        base: str | None = None,
+        base: str | Mapping[Path, str] | None = None,
         progress: Callable[[int, int], None] | None = None,
         faithful: bool = False,
         familiar: Familiar | None = None,
@@ -50,7 +51,7 @@ class Reader:
         self.notes: list[str] = []
         self._paths = tuple(paths)
         self._lenient = lenient
-        self._base = base
+        self._bases = base if isinstance(base, Mapping) else dict.fromkeys(self._paths, base)
         self._progress = progress
 
     @property
@@ -61,13 +62,14 @@ class Reader:
         """Every statement, repeats included. Raises `InputError`, possibly part of the way."""
         self.prefixes.clear()
         self.notes.clear()
-        _check_base(self._base)
+        for base in self._bases.values():
+            _check_base(base)
         reports = [Problems(str(path), self.notes, lenient=self._lenient) for path in self._paths]
         sizes = list(map(size_on_disk, self._paths, reports))
         meter = _Meter(sum(sizes), self._progress)
         labels = _Labels()
         for path, problems, size in zip(self._paths, reports, sizes, strict=True):
-            base = self._base or path.resolve().as_uri()
+            base = self._bases[path] or path.resolve().as_uri()
             document = Document(path, base, problems, self.prefixes, meter.advance, self._familiar)
             try:
                 yield from _read(document, labels, self._tags)
