@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from acn.extraction.factuality import Cue, Stance, cues
-from acn.extraction.phrasing import Phrasing, modifiers, phrasings, relating_words
+from acn.extraction.phrasing import Phrasing, main_verb, modifiers, phrasings, relating_words
 from acn.extraction.ranges import Range, Thing
 from acn.extraction.sentences import Sentence, flipped, is_negative, undirected
 from acn.extraction.vocabulary import Hierarchy
@@ -27,6 +27,7 @@ class _Usage:
     examples: int = 0
     stances: Counter[Stance] = field(default_factory=Counter)
     cues: set[Cue] = field(default_factory=set)
+    verbs: set[str | None] = field(default_factory=set)
     modifiers: set[str] = field(default_factory=set)
 
     def allows(self, cue: Cue) -> bool:
@@ -52,6 +53,7 @@ class Coverage:
             usage.examples += 1
             usage.stances.update({cue.stance for cue in found})
             usage.cues.update(found)
+            usage.verbs.add(main_verb(example, hierarchy.wordnet))
             if phrasing := next(phrasings(example, hierarchy.wordnet), None):
                 self._labels[phrasing.steps].add(label)
                 if flipped(label) != label and phrasing.steps != phrasing.steps[::-1]:
@@ -81,6 +83,10 @@ class Coverage:
             if usage.is_usual(stance) and all(cue.stance is not stance for cue in found):
                 return f"It reads like “{name}”, but in most examples the text {stance.value}."
         if self.is_broad and not pair.is_proposed:
+            # Between a subject and an object, the verb alone says what the relation is.
+            path, verb = pair.path(*pair.heads()), main_verb(pair, self._hierarchy.wordnet)
+            if len(path) == 3 and verb and verb not in usage.verbs:
+                return f"No example of “{name}” has the verb “{pair.spelt(pair.words[path[1]])}”."
             return None
         is_typed = any(mention.type for mention in pair.pair or ())
         for place, mention in enumerate(() if is_typed else pair.pair or ()):

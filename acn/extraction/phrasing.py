@@ -54,6 +54,16 @@ def relating_words(sentence: Sentence) -> list[int]:
     return path + sentence.ancestry(min(sentence.conjuncts(first)))[1:3]
 
 
+def main_verb(sentence: Sentence, wordnet: WordNet) -> str | None:
+    """The sense of the verb whose subject is one thing, if only prepositions lead to the other."""
+    path = sentence.path(*sentence.heads())
+    inner = [at for at in path[1:-1] if sentence.words[at].pos != "ADP"]
+    if len(inner) != 1 or sentence.words[inner[0]].pos != "VERB":
+        return None
+    has_subject = not set(sentence.dependents(inner[0], SUBJECTS)).isdisjoint(path)
+    return _concept(sentence, inner[0], wordnet) if has_subject else None
+
+
 def phrasings(sentence: Sentence, wordnet: WordNet) -> Iterator[Phrasing]:
     """The exact one first, and then those that it implies. None if the parse is not credible."""
     words, (first, second) = sentence.words, sentence.heads()

@@ -66,6 +66,8 @@ class Range:
             return self._has_names
         if not (thing.is_name or thing.is_pronoun or self._has_nouns):
             return False
+        if not fields:
+            return self._kind is None
         is_of_kind = self._kind is None or self._kind in self._kinds(thing)
         return is_of_kind and not self._fields.isdisjoint(fields)
 

@@ -70,3 +70,13 @@ def test_each_sentence_without_a_fact_has_its_reason(countries):
 def test_a_request_that_was_left_stops_the_work(countries):
     with time_limit(60, lambda: True), pytest.raises(TimeLimitError):
         relations(countries, "Lima is the capital of Peru.")
+
+
+def test_with_many_examples_a_denial_or_an_untaught_verb_gives_no_fact(data):
+    needs_models()
+    examples = read_examples(data / "relations/TRAIN_FILE.TXT.gz", [])[:400]
+    extractor = Extractor(examples, Models(encoder=None))
+    said = "The <e1>storm</e1> {} the <e2>flood</e2>.".format
+    assert facts(extractor, said("caused")) == {"storm Cause-Effect flood"}
+    for verb in ("did not cause", "may have caused", "prevented"):
+        assert facts(extractor, said(verb)) == set()

@@ -93,6 +93,7 @@ def test_the_note_names_the_cell_that_keeps_a_column_from_being_numbers():
         "a,x,2|Subtotal,1,2|b,,3|Subtotal,0,3|Grand Total,1,5",
         "a,x,2|b,,3|All animals,1,5",
         "a,x,2|b,,3|,Total,5",
+        "a,red,2|b,blue,3|Total,checked,5",
         "a,x,2|b,,3|Total,,=SUM(C2:C3)",
     ],
 )
@@ -118,3 +119,9 @@ def test_an_object_may_be_called_total(rows):
 
 def test_a_column_of_totals_is_no_object_of_a_transposed_table():
     assert read_table("t", ",a,b,Total\np,x,x,2\nq,,x,1\n").transposed().objects == ["a", "b"]
+
+
+def test_a_line_of_units_is_no_object_and_wide_digits_are_digits():
+    table = read_table("t", "name,mass,legs\n,kg,-\na,\uff11\uff12,2\nb,3,4\n")
+    assert table.objects == ["a", "b"] and "units" in table.notes[0]
+    assert "mass≥12" in table.context({})[0].attributes

@@ -18,6 +18,7 @@ _MISSING_AMONG_NUMBERS = re.compile(
     r"|nd|nr|tbd|inconnu|desconocido|onbekend|unbekannt|:|/|_)\)?"
 )
 _UNIT = re.compile(r"(?:^|(?<=^[+-]))[$€£¥] ?| ?[$€£¥%]$")
+_ASCII = {ord("−"): ord("-")} | {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}
 _SPELLINGS = {
     point: re.compile(
         rf"[+-]?(?=[{point}]?[0-9])(?:[1-9][0-9]{{0,2}}(?P<mark>[{other} '’])"
@@ -46,7 +47,7 @@ def readings(cell: str) -> dict[str, str]:
     >>> readings("1,200")
     {'.': '1200', ',': '1.200'}
     """
-    text = _UNIT.sub("", cell.replace("−", "-"), count=1)
+    text = _UNIT.sub("", cell.translate(_ASCII), count=1)
     return {
         point: (text.replace(match["mark"], "") if match["mark"] else text).replace(point, ".")
         for point, spelling in _SPELLINGS.items()

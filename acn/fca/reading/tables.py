@@ -12,6 +12,7 @@ from acn.fca.reading.cells import (
     are_numbers,
     decimal_mark,
     is_ambiguous,
+    mark,
     missing_marks,
     readings,
 )
@@ -107,6 +108,17 @@ class Table:
         return "."
 
 
+def _are_units(row: list[str], below: list[list[str]]) -> bool:
+    """Whether a row has no name, and something that is no number above each column of numbers."""
+    if row[0] or not all(own[0] for own in below):
+        return False
+    filled = [at for at, cell in enumerate(row) if cell]
+    columns = ({own[at] for own in below if at < len(own)} - {""} for at in filled)
+    return not any(readings(row[at]) or mark(row[at]) for at in filled) and all(
+        cells and are_numbers(cells - missing_marks(cells)) for cells in columns
+    )
+
+
 def read_table(name: str, text: str) -> Table:
     rows = sheet_rows(name, text)
     first = min((next(at for at, cell in enumerate(row) if cell) for _, row in rows), default=0)
@@ -131,6 +143,8 @@ def read_table(name: str, text: str) -> Table:
             f"{name}, line {line}: this line has crosses. Put the attributes above it."
         )
     body = [(number, row) for number, row in body if row[: len(header)] != header]
+    if len(body) > 1 and _are_units(body[0][1], [row for _, row in body[1:]]):
+        notes.append(f"{name}: left out line {body.pop(0)[0]}, as the units of the columns.")
     totals = total_rows([row for _, row in body])
     notes += [
         f"{name}: left out line {body[at][0]}, as part of the totals." for at in sorted(totals)

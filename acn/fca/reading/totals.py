@@ -37,7 +37,8 @@ def total_rows(rows: Sequence[Sequence[str]]) -> set[int]:
     titled = {
         at
         for at, (name, cells) in enumerate(map(_parts, rows[:closing]))
-        if _IN_TITLE.search(name) and _are_figures(cells)
+        if (_TITLE.fullmatch(name) and any(map(readings, cells)))
+        or (_IN_TITLE.search(name) and _are_figures(cells))
     }
     if not titled:
         return found
@@ -50,7 +51,8 @@ def total_rows(rows: Sequence[Sequence[str]]) -> set[int]:
             sections[-1].add(row)
             whole.add(row)
     for at, above, below in zip(sorted(titled), sections, sections[1:], strict=False):
-        least = 1 if _TITLE.fullmatch(_parts(rows[at])[0]) else 2
+        name, cells = _parts(rows[at])
+        least = 1 if _TITLE.fullmatch(name) and _are_figures(cells) else 2
         if any(sums.rows >= least and sums.match(rows[at]) for sums in (above, below, whole)):
             found.add(at)
     return found
