@@ -1,6 +1,6 @@
 """The JSON about versions, for the command line and the web alike."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from acn.archive.archive import Archive, Part
@@ -27,11 +27,13 @@ def versions_json(archive: Archive) -> list[dict[str, object]]:
 
 
 def diff_json(diff: Diff) -> dict[str, object]:
-    rewritten = [
-        {"removed": _terms([old])[0], "added": _terms([new])[0], "words": runs}
-        for old, new, runs in diff.rewritten()
-    ]
+    rewritten = list(rewritten_json(diff))
     return {"added": _terms(diff.added), "removed": _terms(diff.removed), "rewritten": rewritten}
+
+
+def rewritten_json(diff: Diff) -> Iterator[dict[str, object]]:
+    for old, new, runs in diff.rewritten():
+        yield {"removed": _terms([old])[0], "added": _terms([new])[0], "words": runs}
 
 
 def history_json(timeline: "Timeline") -> dict[str, object]:

@@ -1,6 +1,7 @@
 """Exploring an archive: an explorer for each viewpoint, and a query's answers across versions."""
 
 import threading
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -14,6 +15,7 @@ from acn.jobs.deadline import Deadline
 from acn.navigation.entity import blank_facts
 from acn.navigation.explorer import Explorer
 from acn.navigation.inquiry import counting, solutions
+from acn.query.repeats import with_repeats_shown
 from acn.query.scope import columns, is_empty
 from acn.query.tree import Query
 from acn.rdf.folding import fold
@@ -81,6 +83,7 @@ class Traveller:
         if is_empty(query.root.description):
             return [self.archive.count(Part.version(at)) for at in versions]
         inquiry, found = explorer.inquiry(language), dict[int, int]()
+        query = with_repeats_shown(query)
         shown = [noun.id for noun in columns(query.root)]
         text = counting(solutions(inquiry.compiler, query.root, shown, None))
         with suppress(TimeLimitError):
@@ -97,9 +100,9 @@ def differences(
     old: Explorer, new: Explorer, query: Query, language: str, most: int
 ) -> tuple[Difference, Difference]:
     """The answers that were added, and those that were removed."""
-    before, after = (list(all_rows(own.inquiry(language), query)) for own in (old, new))
-    added = _only_in(new, after, set(before), query, language, most)
-    removed = _only_in(old, before, set(after), query, language, most)
+    before, after = (Counter(all_rows(own.inquiry(language), query)) for own in (old, new))
+    added = _only_in(new, after - before, query, language, most)
+    removed = _only_in(old, before - after, query, language, most)
     gained, lost = {}, {}
     for old_cell, new_cell, runs in rewritten_cells(removed, added):
         shown = abridged(runs)
@@ -127,10 +130,10 @@ def rewritten_cells(
 
 
 def _only_in(
-    explorer: Explorer, rows: list[Cells], others: set[Cells], query: Query, lang: str, most: int
+    explorer: Explorer, rows: Counter[Cells], query: Query, lang: str, most: int
 ) -> Difference:
     assert isinstance(explorer.source, PartSource)
-    own = [row for row in rows if row not in others]
+    own = list(rows.elements())
     terms = [term for term in dict.fromkeys(chain(*own[:most])) if term]
     has_blanks = any(isinstance(term, Blank) for term in terms)
     blanks = blank_facts(explorer.source.graph(), terms) if has_blanks else {}

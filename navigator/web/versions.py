@@ -1,6 +1,7 @@
 """An archive's pages: a question across versions, and an entity's history. With JSON twins."""
 
 from dataclasses import dataclass
+from itertools import islice
 
 from flask import Blueprint, render_template, request
 from markupsafe import Markup
@@ -17,7 +18,7 @@ from acn.navigation.inquiry import Inquiry
 from acn.navigation.place import Place, View
 from acn.query.permalink import encode
 from acn.rdf.terms import Entity
-from navigator.version_documents import history_json, versions_json
+from navigator.version_documents import history_json, rewritten_json, versions_json
 from navigator.web import requested
 from navigator.web.addresses import Addresses
 
@@ -59,6 +60,15 @@ def _across() -> _Across:
     return _Across(place, traveller.counts(after, query, language), old, new, *changed)
 
 
+def _diff(across: _Across) -> Diff | None:
+    """None if there is a question, no change, or too many."""
+    archive = _traveller().archive
+    ends = archive.position(across.old), archive.position(across.new)
+    size = archive.count(Part.added(*ends)) + archive.count(Part.removed(*ends))
+    is_listed = across.place.is_initial and 0 < size <= _MOST_CHANGES
+    return Diff.between(archive, across.old, across.new) if is_listed else None
+
+
 @blueprint.get("/versions")
 def page() -> str:
     across, archive = _across(), _traveller().archive
@@ -68,8 +78,7 @@ def page() -> str:
         "removed": archive.count(Part.removed(*ends)),
     }
     changed = None
-    if across.place.is_initial and 0 < sum(triples.values()) <= _MOST_CHANGES:
-        diff = Diff.between(archive, across.old, across.new)
+    if diff := _diff(across):
         changed = changed_things(diff, _on_all_versions(), requested.integer("limit", _ROWS))
     return render_template(
         "versions/page.html",
@@ -99,6 +108,7 @@ def twin() -> dict[str, object]:
         {"removed": places[old], "added": places[new], "column": column, "words": runs}
         for (old, column), (new, _), runs in rewritten_cells(across.removed, across.added)
     ]
+    diff, most = _diff(across), requested.integer("limit", _ROWS)
     labels = across.removed.labels | across.added.labels
     return {
         "versions": [own | {"count": n} for own, n in zip(versions, across.counts, strict=True)],
@@ -111,6 +121,7 @@ def twin() -> dict[str, object]:
         "added": rows(across.added),
         "removed": rows(across.removed),
         "rewritten": rewritten,
+        "rewritten_triples": diff and list(islice(rewritten_json(diff), most)),
         "labels": {str(term): text for term, text in labels.items()},
     }
 

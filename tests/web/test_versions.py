@@ -105,4 +105,13 @@ def test_rewritten_answers_show_their_words_on_the_page_and_in_json(lookalikes):
     [fact] = get(lookalikes, "/api/history", term=ex("sea"))["changes"][1]["rewritten"]
     assert (cell["removed"], cell["added"], cell["column"]) == (0, 0, 1)
     assert cell["words"] == fact["words"]
+    assert get(lookalikes, "/api/versions")["rewritten_triples"] == [fact]
     assert fact["words"][1:] == [["-", "cold"], ["+", "<warm>"], ["=", " here."]]
+
+
+def test_repeated_rows_are_counted_and_compared_with_their_repeats(career):
+    sparql = PREFIX + "SELECT ?who { ?who ex:speaks ?language }"
+    found = get(career, "/api/versions", sparql=sparql, since="02", version="13")
+    assert [own["count"] for own in found["versions"]] == [1, 2, 3, 3]
+    assert found["added"] == {"total": 2, "rows": [[ex("CR7")]] * 2}
+    assert found["removed"]["total"] == 0
