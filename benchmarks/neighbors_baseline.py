@@ -5,6 +5,7 @@ of values for each variable, which is the saving that the paper's lazy joins mak
 """
 
 import time
+from bisect import bisect
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -35,6 +36,7 @@ class Baseline:
     def __init__(self, description: Description) -> None:
         graph = description.context.graph
         self.elements = description.elements[: len(description)].tolist()
+        self.subsets = description.context.adjacency.subsets.tolist()
         ends: dict[tuple[int, int], set[int]] = defaultdict(set)
         for node in range(len(graph.terms)):
             for edge in graph.around(node).tolist():
@@ -91,13 +93,15 @@ class Baseline:
         return frozenset().union(*(self.ends.get((value, label), ()) for value in values))
 
     def joined(self, values: Values, element: tuple[int, ...], arcs: Arcs) -> Values | None:
-        variable, label, other, low, high = element[:5]
+        variable, label, other, low, high, first, last = element[:7]
         if other == NONE:
+            runs = self.subsets[first:last]
             kept = frozenset(
                 value
                 for value in values[variable]
                 for ends in [self.ends.get((value, label), frozenset())]
                 if (low in ends if high == low + 1 else any(low <= end < high for end in ends))
+                if not runs or any(low <= end < high and bisect(runs, end) % 2 for end in ends)
             )
             if len(kept) == len(values[variable]):
                 return values

@@ -109,11 +109,10 @@ class Finder:
         self, entity: Entity, other: Entity, options: Options, listing: Listing, seconds: float
     ) -> Neighbors:
         """The one concept of neighbors of `entity` that has `other` as a member."""
-        also = [other] if isinstance(other, Iri) and not self.explorer.source.is_local else []
-        search = self._search([entity], options, listing, also, resume=not also)
+        search = self._search([entity], options, listing, other)
         search.refine(seconds)
-        found, inquiry = search.neighbors(holding=[other]), self.explorer.inquiry(listing.language)
-        if also:
+        found, inquiry = search.neighbors(), self.explorer.inquiry(listing.language)
+        if not self.explorer.source.is_local:
             found = replace(found, concepts=counted(inquiry, found.concepts), complete=False)
         return worded(
             replace(found, concepts=[replace(c, members=[]) for c in found.concepts]),
@@ -154,9 +153,9 @@ class Finder:
         entities: Sequence[Entity],
         options: Options,
         listing: Listing,
-        also: Sequence[Iri] = (),
+        other: Entity | None = None,
         *,
-        resume: bool,
+        resume: bool = False,
     ) -> Neighborhood:
         if any(not 0 <= place < len(entities) for place in options.fixed):
             raise InputError(
@@ -166,13 +165,15 @@ class Finder:
         with self._lock:
             if resume and (search := self._searches.get(key)):
                 return search
+        only = [other] if other else []
         if context := self.prepare(rdfs=options.rdfs):
-            search = Neighborhood(context, entities, options)
+            search = Neighborhood(context, entities, options, only=only)
         else:
+            also = [other] if isinstance(other, Iri) else []
             sample = fetch_sample(self.explorer.inquiry(listing.language), entities, options, also)
             shallow = replace(options, depth=min(options.depth, MOST_DEPTH))
             context = Context(sample.graph, rdfs=options.rdfs)
-            search = Neighborhood(context, entities, shallow, sample.pools)
+            search = Neighborhood(context, entities, shallow, sample.pools, only)
         if resume:
             with self._lock:
                 return self._searches.setdefault(key, search)

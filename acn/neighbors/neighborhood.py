@@ -32,8 +32,12 @@ class Neighborhood:
         entities: Sequence[Term],
         options: Options,
         pools: Sequence[Sequence[Iri]] | None = None,
+        only: Sequence[Term] = (),
     ) -> None:
-        """`pools` are the candidates for each place, where the graph is only a sample."""
+        """`pools` are the candidates for each place, where the graph is only a sample.
+
+        With `only`, just the concept of that tuple is sought, and it has no other member.
+        """
         started = time.monotonic()
         for entity in entities:
             if isinstance(entity, Literal):
@@ -44,7 +48,8 @@ class Neighborhood:
         self._nodes = [context.graph.node(entity) for entity in entities]
         self._candidates = choose_candidates(context, self._nodes, options, pools)
         self.description = Description(context, self._nodes, options, self._candidates.frame)
-        self.partition = Partition(self.description, self._candidates.rows, options.threads)
+        row = np.array([context.graph.node(term) for term in only]) if only else None
+        self.partition = Partition(self.description, self._candidates.rows, options.threads, row)
         self._explainer = Explainer(
             self.description, self.partition.matcher, self._candidates, is_sample=pools is not None
         )
@@ -66,20 +71,16 @@ class Neighborhood:
         *,
         by_class: bool = False,
         with_own: bool = False,
-        holding: Sequence[Term] = (),
         wider: int = 0,
     ) -> Neighbors:
         """Nearest first, or `by_class`: the entity's own class first, most informative first.
 
-        `with_own` counts the entity as a member too. `holding` keeps the one concept of a tuple.
+        `with_own` counts the entity as a member too.
         Up to `wider` more concepts follow the `top`, each holding several of those before it.
         """
         with locked(self._lock):
             partition, rows = self.partition, self._candidates.rows
             hidden = (rows == self._nodes).all(axis=1) & (not with_own)
-            if holding:
-                found = (rows == [self._context.graph.code(term) for term in holding]).all(axis=1)
-                hidden |= ~np.isin(partition.owners, partition.owners[found])
             owners = np.where(hidden, -1, partition.owners)
             order = np.argsort(owners, kind="stable")
             keys, firsts, sizes = np.unique(owners[order], return_index=True, return_counts=True)

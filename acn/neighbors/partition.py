@@ -38,8 +38,13 @@ class Cluster:
 
 class Partition:
     def __init__(
-        self, description: Description, candidates: Ints, threads: int | None = None
+        self,
+        description: Description,
+        candidates: Ints,
+        threads: int | None = None,
+        only: Ints | None = None,
     ) -> None:
+        """With `only`, no other candidate is put in a cluster, though all count in distances."""
         self.description = description
         problem = Problem(description.context.adjacency, description.elements, candidates)
         self.matcher = Matcher(problem, threads)
@@ -47,15 +52,16 @@ class Partition:
         is_own = (candidates == description.nodes).all(axis=1)
         self._others, self._own = self.matcher.over(candidates[~is_own]), int(is_own.sum())
         self.clusters: dict[int, Cluster] = {}
-        self.owners = np.zeros(len(candidates), np.int64)
+        placed = (candidates == (candidates if only is None else only)).all(axis=1)
+        self.owners = np.where(placed, 0, NONE)
         """The key of each candidate's cluster."""
         self._pending: list[tuple[bool, int, int]] = []
         self._keys = itertools.count()
         self._has_doubts = False
         self._effort, self._pace, self._bytes = 0, _FIRST_PACE, 0
-        if len(candidates):
+        if size := int(placed.sum()):
             frame = description.frame
-            self._add(Cluster(packed(range(frame)), len(candidates), len(candidates), frame))
+            self._add(Cluster(packed(range(frame)), size, len(candidates), frame))
 
     @property
     def is_finished(self) -> bool:
@@ -132,7 +138,7 @@ class Partition:
 
     def _round(self, keys: list[int], ends: list[int], deadline: Deadline | None) -> None:
         parents = [self.clusters[key] for key in keys]
-        places = np.full(max(self.clusters) + 1, NONE)
+        places = np.full(max(self.clusters) + 2, NONE)  # The last is for an owner of NONE.
         places[keys] = np.arange(len(keys))
         rows = np.flatnonzero(places[self.owners] != NONE)
         owners = places[self.owners[rows]]

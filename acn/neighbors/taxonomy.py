@@ -57,13 +57,14 @@ class Taxonomy:
 
 
 def ancestry(node: int, parents: Links, kept: Collection[int] | range) -> dict[int, int]:
-    """`node`, then the `kept` nodes above it, lower ones first.
+    """`node`, then the `kept` nodes above it, lower ones first, and one for each cycle.
 
     Each comes with the positions in that order of itself and of all that is above it, as bits.
     """
     cycles = list(components([node], parents))
-    higher = (own for cycle in reversed(cycles) for own in cycle if own in kept)
-    positions = {own: at for at, own in enumerate(dict.fromkeys([node, *higher]))}
+    named = ([own for own in cycle if own in kept] for cycle in reversed(cycles[:-1]))
+    higher = (cycle[0] for cycle in named if cycle)
+    positions = {own: at for at, own in enumerate([node, *higher])}
     masks: dict[int, int] = {}
     for cycle in cycles:
         mask = sum(1 << positions[own] for own in cycle if own in positions)

@@ -22,8 +22,9 @@ def _compared() -> tuple[Comparison, Concept | None]:
         raise InputError("Give two different entities to compare, each as a term.")
     left, right = entities
     listing = Listing(language=language)
+    comparison = compare(requested.explorer().inquiry(language), left, right)
     found = finder.between(left, right, requested_options(), listing, requested.seconds(2))
-    return compare(finder.explorer.inquiry(language), left, right), next(iter(found.concepts), None)
+    return comparison, next(iter(found.concepts), None)
 
 
 @blueprint.get("/compare")

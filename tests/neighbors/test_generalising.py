@@ -16,7 +16,7 @@ from acn.rdf.terms import Literal
 from acn.rdf.values import DATE, DECIMAL, INTEGER
 from acn.rdf.vocabulary import XSD
 from acn.sparql.importing import read_to_relax
-from tests.support.engine import opened
+from tests.support.engine import opened, tangle
 from tests.support.graphs import EX, HEADER, ex
 
 LISTING = Listing(top=0, features=20)
@@ -186,3 +186,13 @@ def test_an_ill_typed_date_lies_in_no_interval(tmp_path):
         assert next(c for c in concepts if (ex("leap"),) in c.members).distance == len(dates)
     for concept in (*near.values(), *bad.values(), *relaxed[0], *relaxed[1]):
         assert set(plain.rows(concept.sparql)) == set(concept.extent), concept.sparql
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_concept_between_two_is_that_of_the_whole_partition(tmp_path, seed):
+    with opened(tmp_path, tangle(seed, schema=True)) as (finder, _):
+        for concept in finder.similar([ex("e0")], Options(2), LISTING).concepts:
+            [alone] = finder.between(
+                ex("e0"), *concept.members[0], Options(2), LISTING, 60
+            ).concepts
+            assert (alone.distance, alone.extent) == (concept.distance, concept.extent)

@@ -38,9 +38,13 @@ def test_a_taxonomy_agrees_with_the_transitive_closure(seed):
     for node in range(14):
         assert sorted(taxonomy.below(node)) == [own for own in sorted(used) if node in above[own]]
         masks = ancestry(node, parents, range(14))
-        assert set(masks) == above[node]
+        assert sorted(sorted(above[own]) for own in masks) == sorted(
+            map(sorted, {frozenset(above[own]) for own in above[node]})
+        )
         for own, mask in masks.items():
-            assert {other for at, other in enumerate(masks) if mask >> at & 1} == above[own]
+            assert {other for at, other in enumerate(masks) if mask >> at & 1} == above[own] & set(
+                masks
+            )
     needed = used - taxonomy.implied(used)
     assert set().union(*map(above.get, needed)) == set().union(*map(above.get, used))
     assert not any(one in above[other] for one in needed for other in needed - {one})
