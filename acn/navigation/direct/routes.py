@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from acn.jobs.deadline import check_deadline
 from acn.navigation.direct.conditions import Conditions, OutOfReachError
 from acn.query.routes import Chain, Fork, Repeat, Route, Step, Times
 from acn.rdf.mapped.arrays import Codes, distinct, paired, spans, united, unpaired
@@ -39,16 +40,24 @@ def _further(conditions: Conditions, route: Route, pairs: Codes) -> Codes:
         case Repeat(inner, Times.MAYBE):
             return united([pairs, _further(conditions, inner, pairs)])
         case Repeat(inner, times):
-            seen = fresh = pairs if times == Times.ANY else _further(conditions, inner, pairs)
-            while len(fresh):
-                fresh = _further(conditions, inner, fresh)
-                places = seen.searchsorted(fresh)
-                is_new = seen.take(places, mode="clip") != fresh
-                fresh = fresh[is_new]
-                seen = np.insert(seen, places[is_new], fresh)
-                _check(len(seen))
-            return seen
+            first = pairs if times == Times.ANY else _further(conditions, inner, pairs)
+            return _closure(conditions, inner, first)
     raise OutOfReachError
+
+
+def _closure(conditions: Conditions, route: Route, fresh: Codes) -> Codes:
+    """What was seen stays in a few sorted runs, or a deep hierarchy would copy it at each level."""
+    runs: list[Codes] = []
+    while len(fresh):
+        check_deadline()
+        runs.append(fresh)
+        while len(runs) > 1 and len(runs[-2]) <= 2 * len(runs[-1]):
+            runs[-2:] = [np.sort(np.concatenate(runs[-2:]), kind="stable")]
+        _check(sum(map(len, runs)))
+        fresh = _further(conditions, route, fresh)
+        for run in runs:
+            fresh = fresh[run.take(run.searchsorted(fresh), mode="clip") != fresh]
+    return np.sort(np.concatenate([fresh, *runs]), kind="stable")
 
 
 def _check(pairs: int) -> None:

@@ -142,7 +142,8 @@ def _keeping(forms: Forms, kept: Sequence[int]) -> Relaxed:
 def _fetched(
     inquiry: Inquiry, forms: Forms, level: list[Relaxed], earlier: Sequence[_Group], most: int
 ) -> list[_Group]:
-    cut = [group.relaxed for group in earlier if group.is_cut]
+    # Past the bound on queries, a row may have been left to a stronger one that was not sent.
+    cut = [group.relaxed for group in earlier if group.is_cut or len(earlier) > _MOST_QUERIES]
     queries = [_proper(forms, relaxed, cut) for relaxed in level]
     parts = [answers(inquiry, query, most) for query in queries]
     tables = inquiry.batcher.select(parts, inquiry.deadline.share(0.6))
