@@ -24,7 +24,8 @@ export function draw(canvas, { marks, tiles, texts }, { say, follow }) {
     return L.featureGroup(layers).bindTooltip(() => tip(mark), { sticky: true }).on("click", () => follow(mark.href));
   });
   const all = L.featureGroup(shapes);
-  map.fitBounds(all.getBounds(), { padding: [24, 24], maxZoom: 10 });
+  if (marks.length) map.fitBounds(all.getBounds(), { padding: [24, 24], maxZoom: 10 });
+  else map.fitWorld();
   all.addTo(map);
 
   let hasTiles = false;

@@ -148,3 +148,14 @@ def test_the_nested_table_downloads_as_plain_rows(page, sights, axe):
         page.get_by_role("link", name="CSV all rows").click()
     with download.value.path().open(newline="") as file:
         assert sorted(row["people"] for row in csv.DictReader(file)) == ["10", "15", "25", "30"]
+
+
+def test_a_map_whose_coordinates_cannot_be_paired_is_empty_and_says_why(page, serve, tmp_path):
+    (path := tmp_path / "moved.nt").write_text(
+        "".join(f'<urn:a> <urn:x:{axis}> "{n}" .\n' for axis in ("lat", "long") for n in (1, 50))
+    )
+    page.route("https://tile.openstreetmap.org/**", lambda route: route.abort())
+    page.goto(f"{serve(path)}/explore?view=map&sparql=SELECT DISTINCT ?x {{ ?x <urn:x:lat> [] }}")
+    expect(page.locator(".leaflet-tile").first).to_be_attached()
+    expect(page.locator("figcaption")).to_contain_text("which of its latitudes")
+    expect(page.locator(".site")).to_have_count(0)

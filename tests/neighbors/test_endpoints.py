@@ -1,4 +1,4 @@
-"""Almost matches and comparisons on Oxigraph's server, against the same graph as a file."""
+"""Almost matches and comparisons on real servers, against the same graph as a file."""
 
 import random
 from contextlib import closing, contextmanager
@@ -15,27 +15,41 @@ from acn.sources.endpoint import EndpointSource
 from acn.sparql.importing import read_to_relax
 from tests.neighbors.test_relaxation import PREFIX, random_conditions
 from tests.support.engine import Plain, opened, tangle
-from tests.support.graphs import HEADER, ex
+from tests.support.graphs import ex
 from tests.support.servers import oxigraph_server
+from tests.support.virtuoso import virtuoso_server
+
+HUB = MOST_EDGES + 500
+BLANKS = """:a :s _:both, [ :n 1 ] . :b :s _:both, [ :n 2 ] . _:both :n 3 .
+    [ :n 4 ] :t :a, :b . [ :n 5 ] :t :b .
+    :a <http://www.wikidata.org/prop/P1> :wrong, :right .
+    :wrong <http://wikiba.se/ontology#rank> <http://wikiba.se/ontology#DeprecatedRank> .
+"""
 
 
 @contextmanager
-def remote(path):
-    with oxigraph_server(path) as url, closing(Explorer(EndpointSource(url), timeout=120)) as own:
-        yield own
+def remote(path, server=oxigraph_server):
+    with server(path) as url, closing(Explorer(EndpointSource(url), timeout=120)) as explorer:
+        yield explorer
 
 
-@pytest.fixture(scope="module")
-def tangled(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("tangled")
-    turtle = tangle(1, entities=14, edges=40, values=0).replace("_:", ":")
-    with opened(folder, turtle) as (finder, _), remote(folder / "graph.ttl") as explorer:
+@pytest.fixture(scope="module", params=[oxigraph_server, virtuoso_server])
+def twins(request, tmp_path_factory):
+    """A finder on a file, and an explorer on an endpoint with the same graph."""
+    folder = tmp_path_factory.mktemp("twins")
+    turtle = tangle(1, entities=14, edges=40, values=0).replace("_:", ":x") + BLANKS
+    turtle += "".join(f":hub :has :v{n} .\n" for n in range(HUB))
+    turtle += "".join(f":few :has :v{n} .\n" for n in range(0, HUB + 1, 50))
+    with (
+        opened(folder, turtle) as (finder, _),
+        remote(folder / "graph.ttl", request.param) as explorer,
+    ):
         yield finder, explorer
 
 
 @pytest.mark.parametrize("seed", range(25))
-def test_however_few_rows_are_read_none_gives_up_more_than_it_must(tangled, seed):
-    finder, explorer = tangled
+def test_however_few_rows_are_read_none_gives_up_more_than_it_must(twins, seed):
+    finder, explorer = twins
     rng = random.Random(seed)
     conditions, variables = random_conditions(rng)
     selected = " ".join(variables[: 1 + seed % 2])
@@ -66,29 +80,22 @@ def test_no_river_that_flows_into_something_is_a_miss(data):
 def sides(comparison):
     return {
         (line.property, line.inverse): [
-            (side.count, [value.text for value in side.values])
+            (side.count, [(value.text, value.is_deprecated) for value in side.values])
             for side in (line.left, line.shared, line.right)
         ]
         for line in comparison.lines
     }
 
 
-def test_a_blank_node_that_both_have_is_shared(tmp_path):
-    turtle = """:a :p _:both, [ :n 1 ] . :b :p _:both, [ :n 2 ] . _:both :n 3 .
-        [ :n 4 ] :q :a, :b . [ :n 5 ] :q :b ."""
-    with opened(tmp_path, HEADER + turtle) as (finder, _), remote(tmp_path / "graph.ttl") as there:
-        local, far = (compare(e.inquiry(), ex("a"), ex("b")) for e in (finder.explorer, there))
+def test_a_blank_node_that_both_have_is_shared(twins):
+    finder, explorer = twins
+    local, far = (compare(own.inquiry(), ex("a"), ex("b")) for own in (finder.explorer, explorer))
     assert far.complete and sides(far) == sides(local)
-    assert sides(far)[ex("p"), False][1] == (1, ["something, 3"])
-    assert [count for count, _ in sides(far)[ex("q"), True]] == [0, 1, 1]
+    assert sides(far)[ex("s"), False][1] == (1, [("something, 3", False)])
+    assert [count for count, _ in sides(far)[ex("t"), True]] == [0, 1, 1]
 
 
-def test_a_value_past_the_edges_that_are_read_is_still_shared(tmp_path):
-    size = MOST_EDGES + 500
-    turtle = "".join(f":hub :p :v{n} .\n" for n in range(size))
-    turtle += "".join(f":few :p :v{n} .\n" for n in range(0, size + 1, 50))
-    (tmp_path / "graph.ttl").write_text(HEADER + turtle)
-    with remote(tmp_path / "graph.ttl") as explorer:
-        found = compare(explorer.inquiry(), ex("hub"), ex("few"))
-    _, shared, only = sides(found)[ex("p"), False]
-    assert not found.complete and shared[0] == size // 50 and only == (1, [f"v{size}"])
+def test_a_value_past_the_edges_that_are_read_is_still_shared(twins):
+    found = compare(twins[1].inquiry(), ex("hub"), ex("few"))
+    _, shared, only = sides(found)[ex("has"), False]
+    assert not found.complete and shared[0] == HUB // 50 and only == (1, [(f"v{HUB}", False)])

@@ -19,6 +19,7 @@ from acn.sources.embedded import WORKERS
 from navigator.catalog import Catalog
 from navigator.web import create_app
 from navigator.web.admission import Gate
+from navigator.web.clients import departure_test
 from tests.support.graphs import HEADER
 
 TEXT = "SELECT (COUNT(*) AS ?n) { " + " ".join(f"?s{i} ?p{i} ?o{i} ." for i in range(12)) + " }"
@@ -103,3 +104,16 @@ def test_a_click_takes_the_place_of_the_oldest_request_which_is_told_to_retry(se
         assert server.get("/api/entity?term=:e1").ok
         reply = runaway.recv(10_000).decode()
     assert reply.startswith("HTTP/1.1 503") and "Retry-After" in reply
+
+
+def test_under_gunicorn_a_closed_socket_is_a_departure_and_a_further_request_is_not():
+    def has_left():
+        return departure_test({"gunicorn.socket": ours})()
+
+    ours, theirs = socket.socketpair()
+    with ours:
+        with theirs:
+            assert not has_left()
+            theirs.send(b"G")
+            assert not has_left() and ours.recv(1) == b"G"
+        assert has_left()
