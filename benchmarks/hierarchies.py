@@ -24,7 +24,8 @@ SHAPES: dict[str, Callable[[int, int], list[int]]] = {
     "grid": lambda at, size: [above for above in (at + 1, at + 70) if above < size],
 }
 """What is directly above each class or property."""
-MOST_SECONDS = 5
+MOST_SECONDS = 7.5
+"""Half the default time-out. A search for similar entities alone may use 5 s."""
 
 
 def statements(shape: str, size: int, *, of_classes: bool) -> Iterator[str]:
