@@ -18,6 +18,7 @@ RUNS = (
     "relaxation {data}",
     "universities",
     "completion {data}",
+    "calibration {data}",
     "lattices {data}",
     "links {data}",
     "versions {data}",

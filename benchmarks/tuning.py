@@ -1,4 +1,4 @@
-"""The constants of `acn.completion.evidence`, from the validation splits of several benchmarks.
+"""The weights of `acn.completion.evidence`, from the validation splits of several benchmarks.
 
     python -m benchmarks.tuning FOLDER... [--sample N]
 
@@ -68,19 +68,6 @@ def fitted_weights(cases: list[Case]) -> Floats:
     return np.array(minimize(loss, np.zeros(len(WEIGHTS)), jac=True, method="L-BFGS-B").x)
 
 
-def fitted_calibration(cases: list[Case], weights: Floats) -> Floats:
-    """A logistic regression on the first three candidates of each question."""
-    rows, rights = [], []
-    for answers, rivals, counts in cases:
-        scores = np.r_[answers @ weights, rivals @ weights]
-        total = np.logaddexp.reduce(scores + np.log(np.r_[np.ones(len(answers)), counts]))
-        for first in np.argsort(-scores)[:3]:
-            rows.append((1, scores[first], scores[first] - total))
-            rights.append(1 if first < len(answers) else -1)
-    signed = np.array(rows) * np.array(rights)[:, None]
-    return np.array(minimize(lambda w: np.logaddexp(0, -signed @ w).mean(), np.zeros(3)).x)
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folders", type=Path, nargs="+")
@@ -93,7 +80,6 @@ def main() -> None:
         cases += filter(None, mapped(Sampler(splits.knowledge(("train",))), questions, Running()))
     weights = fitted_weights(cases).round(2)
     print("WEIGHTS", dict(zip(WEIGHTS, weights.tolist(), strict=True)))
-    print("CALIBRATION", tuple(fitted_calibration(cases, weights).round(2).tolist()))
 
 
 if __name__ == "__main__":

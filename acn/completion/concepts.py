@@ -12,7 +12,7 @@ from acn.completion.matching import Matching, TooCostlyError
 from acn.completion.method import Method
 from acn.completion.rules import Element, Family, Inferences, Rule, X, Y
 from acn.completion.splitting import Splitting
-from acn.jobs.deadline import Deadline
+from acn.jobs.deadline import Deadline, check_deadline
 from acn.neighbors.kernels.layout import NONE
 from acn.rdf.graph import NODE_MASK, SHIFT, Ints
 
@@ -26,7 +26,7 @@ class Concepts:
         self._known, self._node, self._method = known, node, method
         self._matching = Matching(known)
         splitting = Splitting(known, node, method, self._matching)
-        clusters, self.is_complete = splitting.clusters(Deadline.after(method.seconds / 2))
+        clusters, self.is_complete = splitting.clusters(_half_the_time(method))
         self.clusters = sorted(clusters, key=lambda cluster: len(cluster.extent))
 
     def inferences(self, label: int) -> Iterator[Inferences]:
@@ -55,7 +55,7 @@ class Concepts:
         return Inferences(Family.CONCEPT, values, support, cases, rule)
 
     def _by_analogy(self, label: int) -> Inferences:
-        matching, deadline = self._matching, Deadline.after(self._method.seconds / 2)
+        matching, deadline = self._matching, _half_the_time(self._method)
         last_step, columns = matching.steps + self._method.steps // 2, [np.empty((6, 0), np.int64)]
         for index, cluster in enumerate(self.clusters):
             if matching.steps >= last_step or deadline.passed:
@@ -88,6 +88,7 @@ class Concepts:
         matching, body = self._matching, list(rule.body)
         last_step = matching.steps + _SHORTENING_STEPS
         for element in rule.body:
+            check_deadline()
             if matching.steps >= last_step:
                 break
             shorter = _connected([other for other in body if other != element])
@@ -109,6 +110,10 @@ class Concepts:
         own = (e for e in body if e.variable == X and e.label >= 0)
         every = np.flatnonzero(self._known.degrees)
         return min((self._known.holders(e.label) for e in own), key=len, default=every)
+
+
+def _half_the_time(method: Method) -> Deadline:
+    return Deadline.for_search(method.seconds).share(0.5)
 
 
 def _connected(body: Sequence[Element]) -> list[Element]:

@@ -94,7 +94,8 @@ class Peers:
         def rule(row: int) -> Rule:
             return self._rule(groups[row : row + 1], int(values[row]))
 
-        return Inferences(Family.FEATURE, values, support, np.diff(bounds)[groups], rule)
+        cases = np.diff(bounds)[groups]
+        return Inferences(Family.FEATURE, values, support, cases, rule, groups=groups)
 
     def by_concept(self) -> Inferences:
         """Each near example gives one concept of neighbors: all that it shares with the entity."""

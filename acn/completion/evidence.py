@@ -31,22 +31,17 @@ WEIGHTS: Mapping[str, float] = MappingProxyType(
         "clash": 1.22,
     }
 )
-CALIBRATION = (1.49, 0.17, 1.09)
-"""The log-odds of being right: a constant, and weights for the score and for its share of all."""
 
 _SAMPLE = 2_000
 _MOST_USES = 10
 _LINKED, _LINKS_EACH = 300, 500
 
 
-def combined(known: Knowledge, node: int, label: int, pool: Pool) -> tuple[Floats, Floats]:
+def combined(known: Knowledge, node: int, label: int, pool: Pool) -> Floats:
     found = signs(known, node, label, pool)
     scores = sum((weight * found[name] for name, weight in WEIGHTS.items()), np.zeros(len(pool)))
     # Or the order of a sum would break ties.
-    scores = scores.round(9)
-    constant, own, relative = CALIBRATION
-    odds = constant + own * scores + relative * (scores - np.logaddexp.reduce(scores))
-    return scores, np.exp(-np.logaddexp(0, -odds))
+    return scores.round(9)
 
 
 def signs(known: Knowledge, node: int, label: int, pool: Pool) -> dict[str, Floats]:
@@ -69,7 +64,7 @@ def signs(known: Knowledge, node: int, label: int, pool: Pool) -> dict[str, Floa
         "degree": known.degrees[values] + 1,
         "room": _room(known, label, uses[values]) + 1e-3,
         "lack": _lack(known, label, values, uses) + 1e-3,
-        "clash": _clash(known, node, label, values) + 1e-3,
+        "clash": clash(known, node, label, values) + 1e-3,
     }
     return {name: np.log(sign, dtype=float) for name, sign in floored.items()}
 
@@ -99,7 +94,7 @@ def _lack(known: Knowledge, label: int, values: Ints, uses: Sizes) -> Floats:
     return lacks
 
 
-def _clash(known: Knowledge, node: int, label: int, values: Ints) -> Floats:
+def clash(known: Knowledge, node: int, label: int, values: Ints) -> Floats:
     """For a candidate that is the entity, or is linked to it: how often such pairs have the
     property too. A spouse is seldom a parent."""
     examples = known.holders(label, _LINKED)

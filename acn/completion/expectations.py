@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from acn.completion.knowledge import Knowledge, evenly
+from acn.jobs.deadline import check_deadline
 from acn.rdf.graph import Ints
 
 _USUAL, _EXPECTED, _SINGLE = 0.5, 0.8, 0.95
@@ -18,7 +19,7 @@ class Usual(NamedTuple):
 
 
 def usual_labels(known: Knowledge, node: int) -> Usual:
-    peers = evenly(_peers(known, node), _MOST_PEERS)
+    peers = peers_of(known, node)
     shares = np.bincount(known.holdings(peers)[1]) / max(1, len(peers))
     usual = [place for place in np.argsort(-shares, kind="stable") if shares[place] >= _USUAL]
     return Usual({int(known.labels[place]): float(shares[place]) for place in usual}, len(peers))
@@ -41,13 +42,17 @@ def is_single(known: Knowledge, label: int) -> bool:
     return label in known.functional or int((sizes == 1).sum()) >= _SINGLE * len(sizes)
 
 
-def _peers(known: Knowledge, node: int) -> Ints:
+def peers_of(known: Knowledge, node: int) -> Ints:
     """Those of its rarest class that has enough, or else those with the most of its labels."""
     classes = [known.targets(kind, known.type ^ 1) for kind in known.targets(node, known.type)]
     classes = sorted((members[members != node] for members in classes), key=len)
     if classes and len(classes[-1]):
-        return next((own for own in classes if len(own) >= _FEWEST_PEERS), classes[-1])
-    holders = [known.holders(label) for label in known.labels_of(node).tolist()]
-    others, shared = np.unique(np.concatenate([[node], *holders]), return_counts=True)
-    others, shared = others[others != node], shared[others != node]
-    return np.extract(shared >= np.sort(shared)[-_FEWEST_PEERS:].min(initial=len(holders)), others)
+        peers = next((own for own in classes if len(own) >= _FEWEST_PEERS), classes[-1])
+        return evenly(peers, _MOST_PEERS)
+    labels, shared = known.labels_of(node).tolist(), np.zeros(known.size, np.int32)
+    for label in labels:
+        check_deadline()
+        shared[known.holders(label)] += 1
+    shared[node] = 0
+    least = np.sort(shared[shared > 0])[-_FEWEST_PEERS:].min(initial=max(1, len(labels)))
+    return evenly(np.flatnonzero(shared >= least), _MOST_PEERS)

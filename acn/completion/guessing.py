@@ -1,21 +1,25 @@
 """Predictions over coded terms, with their rules. This is the part that a worker does."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
-from acn.completion.expectations import Usual, is_single
+from acn.completion.cardinality import ceilings
+from acn.completion.expectations import is_single
 from acn.completion.knowledge import Knowledge
 from acn.completion.method import Method
 from acn.completion.ranking import Ranker, Ranking
 from acn.completion.rules import Family, Rule
 from acn.completion.warming import warm
-from acn.jobs.deadline import Deadline
+from acn.jobs.deadline import Deadline, check_deadline
+from acn.rdf.graph import Ints
 
-_LIKELY, _LIKELY_BESIDE_OTHERS = 0.3, 0.6
+_LEAST_CONFIDENCE = 0.2
+LEAST_RULE, _LEAST_RULE_BESIDE_OTHERS = 0.3, 0.6
 _LEAST_SUPPORT = 2
 _MOST_OF_ONE_PROPERTY = 5
 
@@ -39,47 +43,54 @@ class Guesser:
     top: int
     """0 for all."""
     rules: int
+    among: Mapping[int, Sequence[int]] | None = None
+    """If given, the only values that may be guessed, by label."""
 
     def __call__(self, question: tuple[int, int]) -> Guesses:
         """The values of one node for one label."""
         warm(self.method)
-        node, label = question
-        ranking = Ranker(self.known, node, self.method).ranking(label)
-        positions = range(len(ranking.values))[: self.top or None]
-        return Guesses([self._guess(ranking, label, at) for at in positions], ranking.complete)
+        (node, label), deadline = question, Deadline.for_search(math.inf)
+        ranking, guesses = Ranker(self.known, node, self.method).ranking(label), list[Guess]()
+        for position in self._positions(ranking, label)[: self.top or None].tolist():
+            if guesses and deadline.passed:
+                return Guesses(guesses, False)
+            guesses.append(self._guess(ranking, label, position))
+        return Guesses(guesses, ranking.complete)
 
-    def missing(
-        self, node: int, usual: Usual, directions: tuple[int, ...], deadline: Deadline
-    ) -> Guesses:
-        """The likely values of all the usual properties. A direction is 1 if it is inverse."""
+    def missing(self, node: int, labels: Sequence[int], deadline: Deadline) -> Guesses:
+        """The likely values of these labels, as far as the deadline allows."""
         warm(self.method)
         known, found, complete = self.known, list[Guess](), True
         ranker = Ranker(known, node, self.method)
-        for label, share in usual.shares.items():
+        for label in labels:
             is_held = len(known.targets(node, label)) > 0
-            is_open = not (is_held and is_single(known, label)) and label != known.type ^ 1
-            if label & 1 not in directions or not is_open:
+            if (is_held and is_single(known, label)) or label == known.type ^ 1:
                 continue
             if deadline.passed:
                 complete = False
                 break
             ranking = ranker.ranking(label)
             complete &= ranking.complete
-            least = _LIKELY_BESIDE_OTHERS if is_held else _LIKELY
+            least = _LEAST_RULE_BESIDE_OTHERS if is_held else LEAST_RULE
             most = 1 if is_single(known, label) else _MOST_OF_ONE_PROPERTY
-            likely = islice(self._likely(ranking, label, least), most)
-            # A ranking takes for granted that the entity has the property.
-            chance = 1 if is_held else share
-            found += (guess._replace(confidence=guess.confidence * chance) for guess in likely)
-        found = sorted((g for g in found if g.confidence >= _LIKELY), key=lambda g: -g.confidence)
+            found += islice(self._likely(ranking, node, label, least), most)
+        found.sort(key=lambda guess: -guess.confidence)
         return Guesses(found[: self.top or None], complete)
 
-    def _likely(self, ranking: Ranking, label: int, least: float) -> Iterator[Guess]:
-        known = self.known
-        for position in np.flatnonzero(ranking.confidences >= least)[:50].tolist():
-            value = int(ranking.values[position])
-            if is_single(known, label ^ 1) and len(known.targets(value, label ^ 1)):
-                continue
+    def _positions(self, ranking: Ranking, label: int) -> Ints:
+        if self.among is None:
+            return np.arange(len(ranking.values))
+        return np.flatnonzero(np.isin(ranking.values, self.among.get(label, ())))
+
+    def _likely(self, ranking: Ranking, node: int, label: int, least: float) -> Iterator[Guess]:
+        """Those that have room at both ends, and a rule whose confidence is at least `least`."""
+        known, positions = self.known, self._positions(ranking, label)
+        positions = positions[ranking.confidences[positions] >= _LEAST_CONFIDENCE][:50]
+        values = ranking.values[positions]
+        has_room = ceilings(known, node, label, values) == 1
+        if is_single(known, label ^ 1):
+            has_room[known.values(values, label ^ 1, 1)[0]] = False
+        for position in positions[has_room].tolist():
             guess = self._guess(ranking, label, position, _LEAST_SUPPORT)
             if guess.rules and guess.rules[0][1].confidence(self.method.smoothing) >= least:
                 yield guess
@@ -88,6 +99,7 @@ class Guesser:
         rules: dict[Rule, Family] = {}
         supported = (r for r in ranking.reasons(position) if r[1].support[r[2]] >= least_support)
         for _, found, row in islice(supported, 3 * self.rules):
+            check_deadline()
             rule = found.rule(row)
             rules.setdefault(replace(rule, body=tuple(rule.body)), found.family)
             if len(rules) == self.rules:

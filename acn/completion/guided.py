@@ -19,7 +19,7 @@ class Guided:
         """False if time ended before some families of rules."""
 
     def inferences(self, label: int) -> Iterator[Inferences]:
-        deadline = Deadline.after(self._method.seconds)
+        deadline = Deadline.for_search(self._method.seconds)
         for found, is_last in self._families(label):
             yield from found
             if deadline.passed and not is_last:

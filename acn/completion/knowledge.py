@@ -1,6 +1,7 @@
 """A graph's edges, indexed by label too."""
 
-from typing import Any, TypeAlias
+from collections.abc import Callable, Hashable
+from typing import Any, TypeAlias, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,13 +12,17 @@ from acn.rdf.graph import NODE_MASK, SHIFT, Graph, Ints
 from acn.rdf.mapped.arrays import spans
 from acn.rdf.ordering import Kind
 from acn.rdf.terms import Iri
-from acn.rdf.vocabulary import OWL, TYPE
+from acn.rdf.vocabulary import OWL, SUBCLASS, TYPE
 
+T = TypeVar("T")
+
+Bools: TypeAlias = NDArray[np.bool_]
 Floats: TypeAlias = NDArray[np.float64]
 Sizes: TypeAlias = NDArray[np.int32]
 
 _NO_LABEL = -8
-_FUNCTIONAL = (Iri(f"{OWL}FunctionalProperty"), Iri(f"{OWL}InverseFunctionalProperty"))
+DISJOINT = Iri(f"{OWL}disjointWith")
+FUNCTIONAL = (Iri(f"{OWL}FunctionalProperty"), Iri(f"{OWL}InverseFunctionalProperty"))
 
 
 class Knowledge:
@@ -26,13 +31,19 @@ class Knowledge:
     A *holding* is a node with one of its labels, and its *size* how many such edges it has.
     """
 
-    def __init__(self, graph: Graph) -> None:
+    def __init__(self, graph: Graph, *, is_sample: bool = False) -> None:
+        self.is_sample = is_sample
         self.starts, self.edges = np.asarray(graph.starts), np.asarray(graph.edges)
         self.size = len(graph.terms)
         self.named, self.entities = graph.rank(Kind.BLANK), graph.entities
         self.degrees: Ints = np.diff(self.starts)
         self.nodes = int(np.count_nonzero(self.degrees))
-        self.type = _NO_LABEL if (label := graph.label(TYPE)) is None else label
+        self.kinds = [graph.rank(kind) for kind in (Kind.NUMBER, Kind.TIME, Kind.OTHER)]
+        """Where the numbers, the times and the other literals start."""
+        self.type, self.subclass, self.disjoint = (
+            _NO_LABEL if label is None else label
+            for label in map(graph.label, (TYPE, SUBCLASS, DISJOINT))
+        )
         labels = self.edges >> SHIFT
         is_first = np.diff(labels, prepend=-1) != 0
         is_first[self.starts[self.starts < len(labels)]] = True
@@ -50,11 +61,22 @@ class Knowledge:
         self._bounds = bounds_of(self.counts)
         self.functional = [
             2 * property + inverse
-            for inverse, kind in enumerate(map(graph.code, _FUNCTIONAL))
+            for inverse, kind in enumerate(map(graph.code, FUNCTIONAL))
             if kind is not None
             for property in self.targets(kind, self.type ^ 1).tolist()
         ]
         """The labels that the schema allows one value."""
+        self._cache: dict[Hashable, object] = {}
+
+    def __getstate__(self) -> dict[str, object]:
+        """Without the cache, since a batch's journal is named after the pickle."""
+        return vars(self) | {"_cache": {}}
+
+    def cached(self, make: Callable[..., T], *arguments: int) -> T:
+        """`make(self, *arguments)`, worked out once for this graph."""
+        if (key := (make, *arguments)) not in self._cache:
+            self._cache[key] = make(self, *arguments)
+        return cast(T, self._cache[key])
 
     @property
     def adjacency(self) -> Adjacency:
@@ -70,6 +92,13 @@ class Knowledge:
         edges = self.around(node)
         first, last = edges.searchsorted([label << SHIFT, (label + 1) << SHIFT])
         return edges[first:last] & NODE_MASK
+
+    def values(self, nodes: Ints, label: int, most: int = NODE_MASK) -> tuple[Ints, Ints]:
+        """For each value of each node, up to `most` a node, the node's position and the value."""
+        firsts, lasts = np.empty_like(nodes), np.empty_like(nodes)
+        find_runs(self.adjacency, nodes, np.full_like(nodes, label), firsts, lasts)
+        positions, owners = sampled_spans(firsts, lasts - firsts, most)
+        return owners, self.edges[positions] & NODE_MASK
 
     def labels_of(self, node: int) -> Ints:
         return self.labels[self.held[self.held_starts[node] : self.held_starts[node + 1]]]

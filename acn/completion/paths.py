@@ -6,12 +6,12 @@ from itertools import combinations
 import numpy as np
 
 from acn.completion.kernels.walks import Room, discover, follow, measure
-from acn.completion.knowledge import Floats, Knowledge, evenly, sampled_spans
+from acn.completion.knowledge import Floats, Knowledge, evenly
 from acn.completion.method import Method
 from acn.completion.rules import Element, Family, Inferences, Rule, X, Y, is_general
+from acn.jobs.deadline import check_deadline
 from acn.neighbors.kernels.layout import DIFFERS, NONE
-from acn.neighbors.kernels.lookups import find_runs
-from acn.rdf.graph import NODE_MASK, Ints
+from acn.rdf.graph import Ints
 
 _EXAMPLES = 1_000
 _NEAR = 100
@@ -38,12 +38,10 @@ class Paths:
 
     def _pairs(self) -> Ints:
         known, examples = self._known, self._examples
-        firsts, lasts = np.empty_like(examples), np.empty_like(examples)
-        find_runs(known.adjacency, examples, np.full_like(examples, self._label), firsts, lasts)
-        positions, owners = sampled_spans(firsts, lasts - firsts, _VALUES_EACH)
+        owners, values = known.values(examples, self._label, _VALUES_EACH)
         own = evenly(known.targets(self._node, self._label), _OWN_VALUES)
         starts = np.concatenate([np.full_like(own, self._node), examples[owners]])
-        ends = np.concatenate([own, known.edges[positions] & NODE_MASK])
+        ends = np.concatenate([own, values])
         turns = np.concatenate([2 * np.arange(len(own)), np.arange(len(owners))])
         return np.column_stack([starts, ends])[np.argsort(turns, kind="stable")]
 
@@ -52,6 +50,7 @@ class Paths:
         pairs, found, worth = self._pairs(), list[Ints](), list[Floats]()
         most = self._steps // 8
         for length in range(min(2, depth), depth + 1):
+            check_deadline()
             paths, chances = (
                 np.empty((most // 40 + 20, depth + 1), np.int64),
                 np.empty(most // 40 + 20),

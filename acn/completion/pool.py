@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from acn.completion.classes import of_disjoint_class
 from acn.completion.kernels.gathering import keep_highest, number
 from acn.completion.knowledge import Floats, Knowledge
 from acn.completion.method import Method
@@ -23,7 +24,8 @@ class Votes:
 
 
 class Pool:
-    """Known values are no candidates, and nor are blank nodes, which no fact can name."""
+    """Known values are no candidates. Nor are blank nodes, which no fact can name, or values that
+    would give something two disjoint classes."""
 
     def __init__(
         self, known: Knowledge, node: int, label: int, found: Iterable[Inferences], method: Method
@@ -35,6 +37,7 @@ class Pool:
         for family in found:
             confidences = family.confidences(method.smoothing)
             is_kept = (places[family.values] >= 0) & (family.support > 0)
+            is_kept &= ~of_disjoint_class(known, node, label, family.values)
             rows = np.flatnonzero(is_kept & (confidences >= method.min_confidence))
             values = family.values[rows]
             size = number(values, places, candidates, size)

@@ -2,17 +2,20 @@
 
 import copy
 import threading
+from collections import defaultdict
 from collections.abc import Generator, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
+from acn.completion.classes import Classes
 from acn.completion.expectations import is_single, unusual_lacks, usual_labels
-from acn.completion.guessing import Guesser, Guesses
+from acn.completion.guessing import LEAST_RULE, Guesser, Guesses
+from acn.completion.incompleteness import incompleteness
 from acn.completion.knowledge import Knowledge
 from acn.completion.method import Method
 from acn.completion.prediction import Predictions
-from acn.completion.sampling import sample_around
+from acn.completion.sampling import sample_around, with_links_of
 from acn.completion.warming import warm
 from acn.completion.wording import Wording
 from acn.errors import InputError, NavigatorError
@@ -20,9 +23,10 @@ from acn.jobs.batches import Running, mapped
 from acn.jobs.deadline import Deadline, off_the_clock
 from acn.navigation.explorer import Explorer
 from acn.rdf.graph import Graph
-from acn.rdf.terms import Entity, Iri
+from acn.rdf.terms import Constant, Entity, Iri
 
 _MOST_LACKS = 5
+_MOST_CHECKED = 200
 
 
 class Asked(NamedTuple):
@@ -63,34 +67,68 @@ class Predictor:
         warm(method)
         with self._preparing:
             if not self._known and (graph := self.explorer.source.graph()) is not None:
-                self._known.append(Knowledge(graph))
+                known = Knowledge(graph)
+                known.cached(Classes)
+                known.cached(incompleteness)
+                self._known.append(known)
             return next(iter(self._known), None)
 
     def values(self, asked: Asked, method: Method, showing: Showing) -> Predictions:
         """The best values for one property, however unlikely."""
         graph, known = self._graph(asked.entity, asked[1:], method)
-        question = self._coded(graph, known, asked)
-        guesses = Guesser(known, method, showing.top, showing.rules)(question)
-        return self._worded(graph, known, question, guesses, method, showing)
+        guesser = Guesser(known, method, showing.top, showing.rules)
+        if known.is_sample:
+            guesser = replace(guesser, top=min(showing.top or _MOST_CHECKED, _MOST_CHECKED))
+            first = guesser(self._coded(graph, known, asked))
+            graph, guesser = self._checked(graph, asked.entity, guesser, first)
+        question = self._coded(graph, guesser.known, asked)
+        return self._worded(graph, guesser.known, question, guesser(question), method, showing)
 
     def missing(
         self, entity: Entity, directions: tuple[bool, ...], method: Method, showing: Showing
     ) -> Predictions:
         """The likely values for the properties that such entities usually have."""
         graph, known = self._graph(entity, None, method)
-        node, deadline = graph.node(entity), Deadline.after(0.7 * self.explorer.timeout)
+        node, deadline = graph.node(entity), Deadline.for_search(0.7 * self.explorer.timeout)
         guesser = Guesser(known, method, showing.top, showing.rules)
-        usual = usual_labels(known, node)
-        guesses = guesser.missing(node, usual, directions, deadline)
-        hidden = self.explorer.inquiry().hidden
-        shown = [guess for guess in guesses.guesses if graph.property(guess.label)[0] not in hidden]
-        guesses = guesses._replace(guesses=shown)
+        usual, hidden = usual_labels(known, node), self.explorer.inquiry().hidden
+        labels = [
+            label
+            for label in usual.shares
+            if label & 1 in directions and graph.property(label)[0] not in hidden
+        ]
+        guesses = guesser.missing(node, labels, deadline.share(0.5 if known.is_sample else 1))
+        if known.is_sample and guesses.guesses:
+            graph, guesser = self._checked(graph, entity, guesser, guesses)
+            known, node = guesser.known, graph.node(entity)
+            second = guesser.missing(node, list(guesser.among or ()), deadline)
+            guesses = Guesses(second.guesses, guesses.complete and second.complete)
         found = self._worded(graph, known, (node, None), guesses, method, showing)
+        # A rule that held in a sample may fail on the whole endpoint.
+        upheld = [own for own in found.predictions if own.rules[0].confidence >= LEAST_RULE]
+        found = replace(found, predictions=upheld)
         if False in directions and self.explorer.source.is_local:
             lacks = unusual_lacks(known, node, usual).items()
             shares = {graph.property(label)[0]: share for label, share in lacks}
             found = replace(found, notices=[*found.notices, *self._lacks(shares, showing.language)])
         return found
+
+    def _checked(
+        self, sample: Graph, entity: Entity, guesser: Guesser, first: Guesses
+    ) -> tuple[Graph, Guesser]:
+        """A sample may not show that a value is taken. So add what the endpoint states of the
+        first guesses, and give a guesser that weighs just these again."""
+        candidates = defaultdict(list)
+        for guess in first.guesses:
+            candidates[sample.property(guess.label)].append(
+                cast(Constant, sample.terms[guess.value])
+            )
+        graph = with_links_of(self.explorer.inquiry(), sample, cast(Iri, entity), candidates)
+        among = {
+            cast(int, graph.label(*property)): list(map(graph.node, values))
+            for property, values in candidates.items()
+        }
+        return graph, replace(guesser, known=Knowledge(graph, is_sample=True), among=among)
 
     def _lacks(self, shares: Mapping[Iri, float], language: str) -> Iterator[str]:
         inquiry = self.explorer.inquiry(language)
@@ -156,7 +194,7 @@ class Predictor:
         known, graph = self.prepare(method), self.explorer.source.graph()
         if known is None or graph is None:
             graph = sample_around(self.explorer.inquiry(), entity, asked)
-            known = Knowledge(graph)
+            known = Knowledge(graph, is_sample=True)
         return graph, known
 
     def _coded(self, graph: Graph, known: Knowledge, asked: Asked) -> tuple[int, int]:

@@ -1,19 +1,29 @@
 """The candidates for an entity's property, best first."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
+from acn.completion.cardinality import ceilings
 from acn.completion.concepts import Concepts
+from acn.completion.confidence import chances, signs
 from acn.completion.evidence import combined
+from acn.completion.expectations import peers_of
 from acn.completion.guided import Guided
 from acn.completion.knowledge import Floats, Knowledge
 from acn.completion.method import Method
 from acn.completion.pool import Pool
 from acn.completion.rules import Inferences
 from acn.completion.scoring import dempster_shafer, max_confidence
+from acn.jobs.deadline import check_deadline
 from acn.rdf.graph import Ints
+
+_WEIGHED = 50
+"""Past so many candidates, a confidence just falls with the score."""
+_LAST = 1_024
+"""More than any two scores differ by."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,6 +35,8 @@ class Ranking:
     complete: bool
     _pool: Pool
     _places: Ints
+    signs: Mapping[str, Floats] = field(default_factory=dict)
+    """What the confidences of the first candidates rest on."""
 
     def reasons(self, position: int) -> Iterator[tuple[float, Inferences, int]]:
         return self._pool.reasons(int(self._places[position]))
@@ -39,6 +51,7 @@ class Ranker:
         self._rules = (Concepts if partitions else Guided)(known, node, method)
 
     def pool(self, label: int) -> Pool:
+        check_deadline()
         return Pool(self._known, self._node, label, self._rules.inferences(label), self._method)
 
     def ranking(self, label: int) -> Ranking:
@@ -46,7 +59,7 @@ class Ranker:
         if not len(pool):
             scores = confidences = np.empty(0)
         elif method.scoring == "combined":
-            scores, confidences = combined(self._known, self._node, label, pool)
+            return self._calibrated(label, pool)
         elif method.scoring == "max-confidence":
             scores, confidences = max_confidence(pool)
         else:
@@ -54,3 +67,27 @@ class Ranker:
         order = np.lexsort((pool.candidates, -scores))
         columns = (pool.candidates[order], scores[order], confidences[order])
         return Ranking(*columns, self._rules.is_complete, pool, order)
+
+    def _calibrated(self, label: int, pool: Pool) -> Ranking:
+        """Candidates that break a cardinality come last. Confidences never rise down the list."""
+        known, node = self._known, self._node
+        own, most = (
+            combined(known, node, label, pool),
+            ceilings(known, node, label, pool.candidates),
+        )
+        scores = own - _LAST * (most < 1)
+        order = np.lexsort((pool.candidates, -scores))
+        scores, head = scores[order], order[:_WEIGHED]
+        found = signs(known, node, label, pool, head, self._peers) | {
+            "score": own[head],
+            "share": (scores[:_WEIGHED] - np.logaddexp.reduce(scores)).clip(-30),
+        }
+        first = chances(found)
+        rest = first[-1] * np.exp(scores[_WEIGHED:] - scores[len(head) - 1])
+        confidences = np.minimum.accumulate(np.minimum(np.r_[first, rest], most[order]))
+        complete = self._rules.is_complete
+        return Ranking(pool.candidates[order], scores, confidences, complete, pool, order, found)
+
+    @cached_property
+    def _peers(self) -> Ints:
+        return peers_of(self._known, self._node)

@@ -82,6 +82,8 @@ class Inferences:
     """How much of the family's vote each row has."""
     distances: Ints | None = None
     """For a by-analogy rule, how many entities its body links to the value."""
+    groups: Ints | None = None
+    """For the rules of single features, the number of each row's feature."""
 
     def confidences(self, smoothing: float) -> Floats:
         return np.asarray(self.support / np.maximum(1, self.cases + smoothing))

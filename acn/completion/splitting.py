@@ -14,7 +14,7 @@ from acn.completion.knowledge import Knowledge
 from acn.completion.matching import Matching, TooCostlyError
 from acn.completion.method import Method
 from acn.completion.rules import Element
-from acn.jobs.deadline import Deadline
+from acn.jobs.deadline import Deadline, check_deadline
 from acn.neighbors.kernels.layout import ITSELF, MOST_VARIABLES, NONE
 from acn.rdf.graph import NODE_MASK, SHIFT, Ints
 from acn.rdf.mapped.arrays import spans
@@ -39,6 +39,7 @@ class Splitting:
         """Whether a node's edges are in the description."""
         self._is_near[node] = True
         for _ in range(method.depth - 1):
+            check_deadline()
             near = np.flatnonzero(self._is_near)
             edges = known.edges[spans(known.starts[near], known.degrees[near])]
             self._is_near[edges[edges >> SHIFT | 1 != known.type | 1] & NODE_MASK] = True

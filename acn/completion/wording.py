@@ -11,6 +11,7 @@ from acn.completion.prediction import Prediction, Predictions, Reason
 from acn.completion.rules import Rule, X
 from acn.completion.trees import Trees
 from acn.errors import QueryFailedError
+from acn.jobs.deadline import check_deadline
 from acn.language.grammars import grammar_of
 from acn.language.lexicon import Lexicon
 from acn.language.messages import Messages
@@ -90,6 +91,7 @@ class Wording:
         }
 
     def _reason(self, rule: Rule, kind: str, examples: Query, lexicon: Lexicon) -> Reason:
+        check_deadline()
         trees = Trees(self._terms, rule)
         texts = (self._inquiry.sparql(q, grammar_of(q, lexicon)) for q in (examples, trees.cases()))
         counts = rule.confidence(self._smoothing), rule.support, rule.cases, rule.exact

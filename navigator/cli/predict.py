@@ -132,6 +132,6 @@ def _show(found: "Predictions", as_json: bool) -> None:
     if not found.predictions:
         click.echo("No rule proposes a likely fact.")
     else:
-        click.echo("A confidence weighs all the rules for a fact, and its rivals.")
+        click.echo("A confidence weighs the rules, the rivals, and how complete the graph is.")
     for notice in found.notices:
         click.echo(wrapped(notice))

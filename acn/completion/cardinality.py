@@ -1,0 +1,108 @@
+"""How many values things have for a property, by their class and by the class of the values.
+
+A city may have two holders, a country and a province, and still never two countries. These are
+OWL's qualified cardinalities, read from the data.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from acn.completion.classes import Classes
+from acn.completion.knowledge import Floats, Knowledge
+from acn.rdf.graph import NODE_MASK, SHIFT, Ints
+
+_MOST_HOLDERS = 20_000
+_FEWEST_PRECEDENTS = 10
+_COUNT_BITS = 8
+_MOST_VALUES = (1 << _COUNT_BITS) - 2
+
+
+class Precedents(NamedTuple):
+    """For a fact, a row for each class of its holder and each class of its value."""
+
+    facts: Ints
+    """The position of the fact. Its rows are together, from the widest classes to the rarest."""
+    held: Ints
+    """How many values of that class the holder has."""
+    same: Ints
+    """How many things of the holder's class have as many."""
+    more: Ints
+    """How many have more."""
+
+
+class Cardinalities:
+    """For one label, from a sample of its holders if they are very many."""
+
+    def __init__(self, known: Knowledge, label: int) -> None:
+        classes = known.cached(Classes)
+        self._known, self._classes, self._label = known, classes, label
+        holders = known.holders(label, _MOST_HOLDERS)
+        self._sampled = len(holders) / max(1, len(known.sizes(label)))
+        keys, counts = self._counted(holders)
+        rows, own = classes.of(keys >> SHIFT)
+        self._table = np.sort(self._pair(own, keys[rows] & NODE_MASK) | counts[rows])
+        self._seen = np.bincount(classes.of(holders)[1], minlength=len(classes.sizes))
+
+    def domain_ceilings(self, nodes: Ints) -> Floats:
+        """1, unless no holder has any class of a node, and holders of a new class are rare. It
+        then has the chance of such a holder, after Good and Turing."""
+        rows, classes = self._classes.of(nodes)
+        kinds = self._classes.kinds
+        is_typed = np.bincount(rows) > 1
+        is_known = np.bincount(
+            rows, (self._seen[classes] > 0) & ((classes >= kinds) | ~is_typed[rows])
+        )
+        # An entity without a stated class might be of any, so such holders are no evidence.
+        classified = self._seen[1:].max()
+        holders = np.where(is_typed, classified, self._seen[:kinds].sum())
+        novelty = np.count_nonzero(self._seen == 1) + 1
+        is_foreign = (is_known == 0) & (holders >= _FEWEST_PRECEDENTS * novelty)
+        return np.where(is_foreign, novelty / (holders + 2), 1)
+
+    def precedents(self, holders: Ints, values: Ints) -> Precedents:
+        """For the facts that would give each of `holders` the value at the same position."""
+        facts, own = self._classes.of(holders)
+        rows, other = self._classes.of(values[facts])
+        facts, own = facts[rows], own[rows]
+        keys, counts = self._counted(np.unique(holders))
+        wanted = holders[facts] << SHIFT | other
+        places = keys.searchsorted(wanted)
+        held = np.where(np.append(keys, -1)[places] == wanted, np.append(counts, 0)[places], 0)
+        pairs = self._pair(own, other)
+        first, after, end = (
+            self._table.searchsorted(pairs + count) for count in (held, held + 1, 1 << _COUNT_BITS)
+        )
+        members = (self._classes.sizes[own] * self._sampled).astype(np.int64)
+        same = np.where(held > 0, after - first, members - (end - after))
+        return Precedents(facts, held, np.where(held < _MOST_VALUES, same, 1).clip(1), end - after)
+
+    def _counted(self, holders: Ints) -> tuple[Ints, Ints]:
+        """Each holder with each class of its values, as one key, and the number of these values."""
+        owners, values = self._known.values(holders, self._label, _MOST_VALUES)
+        rows, classes = self._classes.of(values)
+        return np.unique(holders[owners[rows]] << SHIFT | classes, return_counts=True)
+
+    def _pair(self, own: Ints, other: Ints) -> Ints:
+        return own * len(self._classes.sizes) + other << _COUNT_BITS
+
+
+def ceilings(known: Knowledge, node: int, label: int, values: Ints) -> Floats:
+    """For each value, 1, unless the fact has no precedent: it gives an end more values than
+    anything of its class has, or a property that nothing of its classes has.
+
+    It then has the chance of a first exception, by Laplace's rule of succession, or 0 if the schema
+    forbids it.
+    """
+    nodes, found = np.full_like(values, node), np.ones(len(values))
+    for direction, holders, others in ((label, nodes, values), (label ^ 1, values, nodes)):
+        cardinalities = known.cached(Cardinalities, direction)
+        found = np.minimum(found, cardinalities.domain_ceilings(holders))
+        end = cardinalities.precedents(holders, others)
+        is_full = (end.held > 0) & (end.more == 0) & (end.same >= _FEWEST_PRECEDENTS)
+        np.minimum.at(found, end.facts[is_full], 1 / (end.same[is_full] + 2))
+    if label in known.functional and len(known.targets(node, label)):
+        found[:] = 0
+    if label ^ 1 in known.functional:
+        found[known.values(values, label ^ 1, 1)[0]] = 0
+    return found

@@ -1,0 +1,70 @@
+"""The classes of each node, and the classes that a node cannot have."""
+
+import numpy as np
+
+from acn.completion.knowledge import Bools, Knowledge, bounds_of, evenly
+from acn.jobs.deadline import check_deadline
+from acn.rdf.graph import NODE_MASK, SHIFT, Ints
+from acn.rdf.mapped.arrays import spans
+
+_MOST_CLASSES = 6
+_MOST_MEMBERS = 20_000
+
+
+class Classes:
+    """Classes are numbered from 0. A node has its kind of term, and then its commonest types."""
+
+    def __init__(self, known: Knowledge) -> None:
+        kinds = np.searchsorted(known.kinds, np.arange(known.size), "right")
+        self.kinds = len(known.kinds) + 1
+        stated = np.flatnonzero(known.edges >> SHIFT == known.type)
+        nodes = known.starts.searchsorted(stated, "right") - 1
+        _, types, sizes = np.unique(
+            known.edges[stated] & NODE_MASK, return_inverse=True, return_counts=True
+        )
+        types = types[np.lexsort((-sizes[types], nodes))]
+        is_kept = np.arange(len(nodes)) - nodes.searchsorted(nodes) < _MOST_CLASSES
+        bounds = bounds_of(np.bincount(nodes[is_kept], minlength=known.size))
+        self._starts = bounds + np.arange(known.size + 1)
+        self._classes = np.insert(types[is_kept] + self.kinds, bounds[:-1], kinds).astype(np.int32)
+        self.sizes: Ints = np.bincount(self._classes, minlength=self.kinds + len(sizes))
+
+    def of(self, nodes: Ints) -> tuple[Ints, Ints]:
+        """For each class of each node, the node's position and the class."""
+        firsts = self._starts[nodes]
+        sizes = self._starts[nodes + 1] - firsts
+        classes = self._classes[spans(firsts, sizes)].astype(np.int64)
+        return np.repeat(np.arange(len(nodes)), sizes), classes
+
+
+def of_disjoint_class(known: Knowledge, node: int, label: int, values: Ints) -> Bools:
+    """Which of the values would give something two disjoint classes. Classes are disjoint if they
+    have no member in common, or if the schema says so of them or of classes above them."""
+    is_disjoint = np.zeros(len(values), bool)
+    if label == known.type:
+        for own in known.targets(node, known.type).tolist():
+            is_disjoint |= ~np.isin(values, known.cached(_compatible, own))
+    elif label == known.type ^ 1:
+        owners, classes = known.values(values, known.type)
+        is_disjoint[owners[~np.isin(classes, known.cached(_compatible, node))]] = True
+    return is_disjoint
+
+
+def _compatible(known: Knowledge, cls: int) -> Ints:
+    """The classes that are not disjoint with this one."""
+    members = evenly(known.targets(cls, known.type ^ 1), _MOST_MEMBERS)
+    _, shared = known.values(members, known.type)
+    above = _closure(known, np.array([cls]), known.subclass)
+    declared = [known.values(above, label)[1] for label in (known.disjoint, known.disjoint ^ 1)]
+    return np.setdiff1d(shared, _closure(known, np.concatenate(declared), known.subclass ^ 1))
+
+
+def _closure(known: Knowledge, nodes: Ints, label: int) -> Ints:
+    """The nodes, and all that any number of edges with the label lead to."""
+    is_reached = np.zeros(known.size, bool)
+    while len(nodes):
+        check_deadline()
+        is_reached[nodes] = True
+        _, nodes = known.values(nodes, label)
+        nodes = np.unique(nodes[~is_reached[nodes]])
+    return np.flatnonzero(is_reached)

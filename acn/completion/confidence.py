@@ -1,0 +1,101 @@
+"""The default confidence: the chance that a fact is true, when nothing is known to be missing.
+
+A score only compares candidates, and one of them comes first even where the entity lacks nothing.
+So the confidence is the product of two logistic regressions: whether the graph has left out such
+a fact, and whether this candidate is the one.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from types import MappingProxyType
+
+import numpy as np
+
+from acn.completion.cardinality import Cardinalities
+from acn.completion.evidence import clash
+from acn.completion.incompleteness import incompleteness
+from acn.completion.knowledge import Floats, Knowledge
+from acn.completion.pool import Pool
+from acn.completion.rules import Family
+from acn.rdf.graph import Ints
+
+# The same for every graph. `python -m benchmarks.calibration --fit` gives them.
+FACTORS: tuple[Mapping[str, float], ...] = (
+    MappingProxyType(
+        {
+            "constant": 3.8,
+            "incompleteness": 2.03,
+            "values": 0.79,
+            "one more": 0.46,
+            "gap": 1.66,
+            "unused": 2.18,
+            "value's gap": 0.85,
+            "best rule": 0.13,
+            "score": 0.16,
+        }
+    ),
+    MappingProxyType(
+        {"constant": 0.59, "share": 0.42, "best rule": 1.28, "against": 1.13, "clash": 0.89}
+    ),
+)
+_CAUTIOUS_SMOOTHING = 5
+
+
+def chances(signs: Mapping[str, Floats]) -> Floats:
+    logits = (sum(weight * signs[name] for name, weight in own.items()) for own in FACTORS)
+    return np.asarray(np.exp(-sum(np.logaddexp(0, -logit) for logit in logits)))
+
+
+def signs(
+    known: Knowledge, node: int, label: int, pool: Pool, places: Ints, peers: Ints
+) -> dict[str, Floats]:
+    """All but `score` and `share`, for the candidates at some places of the pool.
+
+    Each sign is a logarithm, or else 0 or 1. docs/completion.md says what each stands for.
+    """
+    values, ones = pool.candidates[places], np.ones(len(places))
+    held, sizes = len(known.targets(node, label)), known.sizes_by_node(label)[peers]
+    # Robbins' formula: what those with k values lack is in proportion to the number with k + 1.
+    one_more = np.log(((sizes == held + 1).sum() + 0.5) / ((sizes == held).sum() + 1.5))
+    others = known.cached(Cardinalities, label ^ 1).precedents(values, np.full_like(values, node))
+    rarest = np.flatnonzero(np.diff(others.facts, append=len(values)))
+    is_unused = known.sizes_by_node(label ^ 1)[values] == 0
+    return {
+        "constant": ones,
+        "incompleteness": np.log(known.cached(incompleteness) + 0.002) * ones,
+        "values": np.log(held + 1) * ones,
+        "one more": one_more * ones,
+        "gap": max(0, one_more) * ones,
+        "unused": is_unused * ones,
+        "value's gap": is_unused
+        * np.log((others.more + 0.5) / (others.same + 0.5))[rarest].clip(0),
+        "best rule": np.log(_best_odds(pool)[places] + 0.1),
+        "against": np.log(_least_lift(known, label, pool, values)),
+        "clash": np.log(clash(known, node, label, values) + 1e-3),
+    }
+
+
+def _best_odds(pool: Pool) -> Floats:
+    """Of many rules with few cases, some hold by luck, so these odds are smoothed more."""
+    votes = (
+        replace(own, confidences=own.inferences.confidences(_CAUTIOUS_SMOOTHING)[own.rows])
+        for own in pool.votes
+    )
+    best = pool.highest(votes, 1)[:, 0]
+    return best / (1 - best)
+
+
+def _least_lift(known: Knowledge, label: int, pool: Pool, values: Ints) -> Floats:
+    """Each value's lift under the entity's feature that speaks most against it, up to 1."""
+    lifts = np.ones(len(values))
+    shares = known.sizes_by_node(label ^ 1)[values] / max(1, len(known.sizes(label)))
+    for rules in (votes.inferences for votes in pool.of(Family.FEATURE)):
+        assert rules.groups is not None
+        cases = np.zeros(rules.groups.max(initial=0) + 1)
+        cases[rules.groups] = rules.cases
+        support = np.zeros((len(cases), len(values)))
+        rows, order = np.flatnonzero(np.isin(rules.values, values)), values.argsort()
+        columns = order[values[order].searchsorted(rules.values[rows])]
+        support[rules.groups[rows], columns] = rules.support[rows]
+        lifts = ((support + 1) / (np.outer(cases, shares) + 1)).min(axis=0, initial=1)
+    return lifts
