@@ -21,8 +21,8 @@ from acn.rdf.prefixes import Prefixes
 from acn.rdf.terms import LONGEST_TEXT, Blank, Constant, Iri, Literal, Term, split_iri
 from acn.rdf.values import YEAR, is_compared_by_value, number
 from acn.rdf.vocabulary import TYPE
+from acn.schema.labelling import Labelling
 from acn.sources.labels import Labels, Link
-from acn.sparql.labelling import Labelling
 
 Facts = Sequence[tuple[Iri, Term]]
 
@@ -94,7 +94,7 @@ class Lexicon:
         return _cut(self._labels.texts.get(iri) or _local_name(iri), LONGEST_TEXT)
 
     def is_label(self, property: Iri) -> bool:
-        return any(property == choice for choice, _ in self._labelling.choices)
+        return property in self._labelling.properties
 
     def address(self, iri: Iri) -> str:
         return self._prefixes.shorten(iri)

@@ -26,7 +26,8 @@ from acn.query.tree import (
 )
 from acn.rdf.terms import Iri, Literal, split_iri
 from acn.rdf.values import number
-from acn.sparql.dialect import RDF_TYPING, WIKIDATA_TYPING
+from acn.schema.rdfs import RDFS_SCHEMA
+from acn.schema.wikibase import WIKIDATA_SCHEMA
 
 Placed: TypeAlias = tuple[Path, Description]
 
@@ -78,7 +79,7 @@ def is_name(description: Description) -> bool:
 
 def class_of(part: Description) -> Iri | None:
     """The class that a part names, with its subclasses or without."""
-    return RDF_TYPING.class_in(part) or WIKIDATA_TYPING.class_in(part)
+    return RDFS_SCHEMA.class_in(part) or WIKIDATA_SCHEMA.class_in(part)
 
 
 def is_kind(description: Description) -> bool:

@@ -138,7 +138,7 @@ def sheet_in_graph(inquiry: Inquiry, graph: Graph, entity: Entity) -> Sheet:
 
 
 def _first_keys(inquiry: Inquiry, counts: dict[_Key, int]) -> list[_Key]:
-    typed = inquiry.traits.typing.type
+    typed = inquiry.traits.schema.type
     keys = sorted(counts, key=lambda key: (key[0] != typed, key[1], -counts[key]))
     return keys[:_MOST_PROPERTIES]
 
@@ -157,7 +157,7 @@ def blank_facts(graph: Graph | None, terms: Iterable[Term]) -> BlankFacts:
 def _sheet(
     inquiry: Inquiry, entity: Entity, edges: _Edges, description: Description | None
 ) -> Sheet:
-    typed = inquiry.traits.typing.type, False
+    typed = inquiry.traits.schema.type, False
     classes = [term for term in edges.values.get(typed, ()) if isinstance(term, Iri)]
     lexicon = inquiry.lexicon(
         [*classes, *(property for property, _ in edges.values)],

@@ -27,10 +27,11 @@ from acn.query.scope import columns, is_determined, is_empty, may_be_literal, no
 from acn.query.summarising import is_yes_or_no
 from acn.query.tree import Anything, Description, Filter, Is, Matches, Noun, Or, Query, Same, any_of
 from acn.rdf.terms import Iri, can_be_named
+from acn.schema.rdfs import RDFS_SCHEMA
+from acn.schema.schema import Schema
 from acn.sources.batching import count, number_in
 from acn.sources.source import Table
 from acn.sparql.conditions import same
-from acn.sparql.dialect import RDF_TYPING, Typing
 from acn.sparql.pattern import Compiler
 
 _MOST_CO_REFERENCES = 20
@@ -80,7 +81,7 @@ class Index:
     answered: dict[Noun, bool] = field(default_factory=dict)
     """For each tree that was tried ahead of the user, whether it has a row."""
     exact: bool = True
-    typing: Typing = RDF_TYPING
+    schema: Schema = RDFS_SCHEMA
     """How `classes` are stated."""
 
     @property
@@ -262,6 +263,6 @@ def _read(tables: Mapping[Hashable, Table], limit: int, sampled: bool, inquiry: 
         are_blank=found == {"blank"},
         has_property="kinds" not in tables or any(number_in(row, "used") for row in uses),
         answered=answers_in(tables),
-        typing=inquiry.traits.typing,
+        schema=inquiry.traits.schema,
         exact=complete and not sampled and all(len(t.rows) < most for t in listed),
     )

@@ -16,12 +16,12 @@ from acn.query.scope import iris
 from acn.query.tree import Computed, Noun, Query, nouns, walk
 from acn.rdf.prefixes import Prefixes
 from acn.rdf.terms import Iri, Term
+from acn.schema.labelling import Labelling
 from acn.sources.batching import Batcher
 from acn.sources.labels import fetch_labels
 from acn.sources.profile import Traits
 from acn.sources.source import Table
 from acn.sparql.fulltext import text_hits
-from acn.sparql.labelling import Labelling
 from acn.sparql.pattern import Candidates, Compiler
 from acn.sparql.select import select
 from acn.sparql.writer import EACH, MARK_EACH, Writer, variable_names

@@ -74,8 +74,8 @@ class Links:
 
     def _classes(self) -> dict[Iri, int]:
         """An edit finds a repeated `IsA` by itself, but not a repeated link to a class."""
-        typing, said = self.index.typing, conjuncts(self.focus.noun.description)
-        known = {typing.class_in(part) for part in said if isinstance(part, Has)}
+        schema, said = self.index.schema, conjuncts(self.focus.noun.description)
+        known = {schema.class_in(part) for part in said if isinstance(part, Has)}
         return {iri: count for iri, count in self.index.classes.items() if iri not in known}
 
     def _filters(self) -> Iterator[Suggestion]:
@@ -101,7 +101,7 @@ class Links:
 
     def _description(self, kind: Kind, iri: Iri) -> Description:
         if kind == "class":
-            return self.index.typing.instance_of(iri)
+            return self.index.schema.instance_of(iri)
         return Has(iri, Noun(0), inverse=kind == "inverse")
 
     def _vocabulary(self, kind: Kind) -> Iterator[Suggestion]:

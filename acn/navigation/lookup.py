@@ -18,7 +18,7 @@ from acn.rdf.folding import fold
 from acn.rdf.reading.tabular import NAMES, iri_of
 from acn.rdf.terms import Blank, Entity, Iri, split_iri
 from acn.sources.source import Table
-from acn.sparql.labelling import Words
+from acn.sparql.labelling import Words, label_edge
 
 _CANDIDATES = 300
 
@@ -131,7 +131,9 @@ def _labelled(inquiry: Inquiry, text: str) -> tuple[list[Iri], bool]:
     writer = inquiry.compiler.writer
     test = Words(text, thorough=len(text) <= MAX_TYPED).test_whole(writer, "STR(?label)")
     node, hits = inquiry.compiler.variable(0), inquiry.hits(0, text)
-    pattern = f"{inquiry.labelling.edge(writer, node, '?label')} FILTER(isIRI({node}) && {test})"
+    pattern = (
+        f"{label_edge(inquiry.labelling, writer, node, '?label')} FILTER(isIRI({node}) && {test})"
+    )
 
     def fetch(indexed: bool, deadline: Deadline) -> Table:
         among = hits.pattern if hits and indexed else ""

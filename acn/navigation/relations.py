@@ -41,8 +41,9 @@ from acn.query.tree import (
 from acn.rdf.folding import has_words
 from acn.rdf.terms import Iri, Literal
 from acn.rdf.vocabulary import FIRST, SUBCLASS
+from acn.schema.rdfs import RDFS_SCHEMA
+from acn.schema.schema import Schema
 from acn.sources.profile import Traits
-from acn.sparql.dialect import RDF_TYPING, Typing
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,7 +63,7 @@ class _Way:
 class Relations:
     def __init__(self, focus: Focus, search: Search, traits: Traits, limit: int) -> None:
         self._focus, self._search, self._traits, self._limit = focus, search, traits, limit
-        self._kinds = traits.typing.kinds
+        self._kinds = traits.schema.kinds
         self._link = link_in_focus(focus) if focus.has_values else None
         self._route = route_of(self._link[1]) if self._link else None
         self._tried = list(self._ways_to_try()) if focus.has_values and not focus.is_made else []
@@ -117,9 +118,9 @@ class Relations:
             yield from self._proven(_Way("graph", text, AskGraph(), menu="qualifier"))
 
     def _ways_to_subclasses(self) -> Iterator[_Way]:
-        typing = self._traits.typing
-        if typing != RDF_TYPING:
-            yield from self._ways_to_own_subclasses(typing)
+        schema = self._traits.schema
+        if schema != RDFS_SCHEMA:
+            yield from self._ways_to_own_subclasses(schema)
             return
         match class_in_focus(self._focus):
             case _, type, False if self._traits.has_subclasses:
@@ -129,21 +130,21 @@ class Relations:
                 text = translatable("without subclasses")
                 yield from self._proven(_Way("no-subclasses", text, ToggleSubclasses()))
 
-    def _ways_to_own_subclasses(self, typing: Typing) -> Iterator[_Way]:
+    def _ways_to_own_subclasses(self, schema: Schema) -> Iterator[_Way]:
         """Where other properties than RDF's state classes, the link to one takes another route."""
         query, noun = self._focus.query, self._focus.noun
         own = conjuncts(noun.description) if self._focus.part is noun else ()
         for path, part in walk(query.root):
             is_near = any(part is other for other in (*own, *self._focus.trail[-2:]))
-            if is_near and isinstance(part, Has | Along) and (kind := typing.class_in(part)):
+            if is_near and isinstance(part, Has | Along) and (kind := schema.class_in(part)):
                 start = Focus.of(replace(query, focus=path))
                 if isinstance(part, Along):
-                    text, edit = translatable("without subclasses"), Reroute(Step(typing.type))
+                    text, edit = translatable("without subclasses"), Reroute(Step(schema.type))
                     yield from self._proven(_Way("no-subclasses", text, edit, start=start))
                 elif self._traits.has_subclasses:
-                    below = query_for(Has(typing.subclass, Noun(0, Is(kind)))).root
+                    below = query_for(Has(schema.subclass, Noun(0, Is(kind)))).root
                     text = translatable("with subclasses")
-                    yield _Way("subclasses", text, Reroute(typing.kinds), below, start=start)
+                    yield _Way("subclasses", text, Reroute(schema.kinds), below, start=start)
                 return
 
     def _edited(self, way: _Way) -> Query | None:

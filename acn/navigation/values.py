@@ -25,7 +25,7 @@ from acn.rdf.terms import Iri, Term
 from acn.rdf.values import DECIMAL, DOUBLE, FLOAT, INTEGER
 from acn.sources.batching import number_in
 from acn.sources.source import Table
-from acn.sparql.labelling import Words
+from acn.sparql.labelling import Words, label_sort_key, label_test
 from acn.sparql.paging import paged
 from acn.sparql.select import tie_breakers
 from acn.sparql.writer import Writer, surely_bound
@@ -131,7 +131,7 @@ def value_query(
     ties = tie_breakers(compiler.writer, {"?value": literals})
     order = f"DESC(?n) {ties}"
     if typed or by_name:
-        keying = inquiry.labelling.sort_key(compiler.writer, "?_known", "?_key")
+        keying = label_sort_key(inquiry.labelling, compiler.writer, "?_known", "?_key")
         key = "\n".join([surely_bound("?value", "?_known"), *keying])
         counted = (
             f"SELECT {everything} ?value ?n (MIN(?_key) AS ?name) "
@@ -151,7 +151,9 @@ def _as_clicked(inquiry: Inquiry, node: str, words: str) -> str:
     """A test for the values that a filter on `words` keeps. A search also finds rare spellings."""
     writer = inquiry.compiler.writer
     test = partial(Words(words).test, writer)
-    return "\n".join(inquiry.labelling.matches(writer, node, "?_said", test)) if words else "true"
+    return (
+        "\n".join(label_test(inquiry.labelling, writer, node, "?_said", test)) if words else "true"
+    )
 
 
 def _in_parts(
@@ -181,7 +183,7 @@ def _in_parts(
     ties = tie_breakers(writer, {"?value": literals})
     order = f"DESC(?n) {ties}"
     if typed or by_name:
-        key = "\n".join(inquiry.labelling.sort_key(writer, "?value", "?_key"))
+        key = "\n".join(label_sort_key(inquiry.labelling, writer, "?value", "?_key"))
         counted = (
             "SELECT ?value ?n (MIN(?_key) AS ?name) "
             f"WHERE {{ {{ {counted} }}\n{key} }} GROUP BY ?value ?n{writer.fence}"

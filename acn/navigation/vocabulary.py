@@ -33,7 +33,7 @@ def vocabulary_parts(inquiry: Inquiry, focus: Focus, sample: int | None) -> dict
         each = (f"{{ {grouped(f'{values} {edge}', node, key)} }}" for key, edge in edges.items())
         return f"SELECT * WHERE {{ {' UNION '.join(each)} }} {best}"
 
-    is_a = compiler.writer.predicate(dialect.typing.type)
+    is_a = compiler.writer.predicate(inquiry.traits.schema.type)
     if is_empty(root.description):
         edges = {
             "?class": f"?x {is_a} ?class",

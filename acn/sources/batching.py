@@ -10,7 +10,7 @@ from acn.errors import SourceError, TimeLimitError
 from acn.jobs.deadline import Deadline
 from acn.sources.endpoint import EndpointSource
 from acn.sources.source import Row, Source, Table
-from acn.sparql.dialect import STANDARD, Dialect
+from acn.sparql.dialect import Dialect
 
 _CACHED_ROWS = 300_000
 REMOTE_SECONDS = 600
@@ -32,7 +32,7 @@ class Batcher:
 
     @property
     def dialect(self) -> Dialect:
-        return self.source.dialect if isinstance(self.source, EndpointSource) else STANDARD
+        return self.source.dialect
 
     def select(self, parts: Sequence[str], deadline: Deadline, order: str = "") -> list[Table]:
         """A table for each group graph pattern. `order` sorts the rows of those that it fits."""

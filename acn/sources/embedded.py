@@ -21,6 +21,7 @@ from acn.rdf.values import BOOLEAN, DECIMAL, DOUBLE, INTEGER
 from acn.sources.keeping import Keeper
 from acn.sources.source import Row, Table
 from acn.sources.worker import MAX_RUN_GROWTH
+from acn.sparql.dialect import STANDARD
 from acn.sparql.text import ReadOnly
 
 WORKERS = max(4, os.cpu_count() or 1)
@@ -34,6 +35,8 @@ class Embedded:
     """
 
     is_local = True
+    schema = None
+    dialect = STANDARD
     survey_size = 500_000
     prefixes: Mapping[str, str]
     notes: list[str]

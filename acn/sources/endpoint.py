@@ -62,6 +62,7 @@ class EndpointSource:
         self._agent = access.agent()
         self._overrides = access.overrides.with_known_host(self.url)
         self.dialect = self._overrides.applied("standard", access.graphs)
+        self.schema = self._overrides.schema
         # Named too, or GRAPH would still range over all that the server holds.
         self._dataset, self._is_met = of_graphs(access.graphs, access.graphs), False
         self._confinement = Confinement(access.graphs) if access.graphs else None

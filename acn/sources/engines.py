@@ -6,8 +6,11 @@ from dataclasses import dataclass, replace
 from urllib.parse import urlsplit
 
 from acn.rdf.terms import Iri
+from acn.schema.rdfs import RDFS_SCHEMA
+from acn.schema.schema import Schema
+from acn.schema.wikibase import WIKIDATA_SCHEMA
 from acn.sources.presets import PRESETS
-from acn.sparql.dialect import DIALECTS, Dialect, FullText, Typing
+from acn.sparql.dialect import DIALECTS, Dialect, FullText
 
 _QLEVER_HOSTS = ("qlever.dev", "qlever.cs.uni-freiburg.de")
 _HEADERS = {"Fuseki-Request-Id": "fuseki", "X-SPARQL-default-graph": "virtuoso"}
@@ -42,15 +45,20 @@ class Overrides:
         dialect = DIALECTS[self.dialect or detected]
         # Only Virtuoso's text index keeps to the query's dataset.
         has_index = self.full_text and (not graphs or dialect.full_text is FullText.VIRTUOSO)
-        usual = dialect.typing
         return replace(
             dialect,
             row_cap=self.row_cap,
             full_text=dialect.full_text if has_index else None,
-            typing=Typing(
-                self.type_property or usual.type, self.subclass_property or usual.subclass
-            ),
         )
+
+    @property
+    def schema(self) -> Schema | None:
+        """The schema, unless it is left to be detected."""
+        usual = WIKIDATA_SCHEMA if self.dialect == "wikidata" else RDFS_SCHEMA
+        if usual is RDFS_SCHEMA and not (self.type_property or self.subclass_property):
+            return None
+        type, subclass = self.type_property or usual.type, self.subclass_property or usual.subclass
+        return replace(usual, type=type, subclass=subclass)
 
 
 def engine_of(headers: Mapping[str, str], body: bytes) -> str:

@@ -8,9 +8,10 @@ from itertools import islice
 from acn.jobs.deadline import Deadline
 from acn.rdf.folding import fold
 from acn.rdf.terms import Iri, Literal, Term, can_be_named
+from acn.schema.labelling import Labelling
 from acn.sources.batching import Batcher
 from acn.sources.source import Row, Table
-from acn.sparql.labelling import Labelling
+from acn.sparql.labelling import label_lookup, label_path
 from acn.sparql.writer import Writer, surely_bound
 
 # Virtuoso takes at most 4,094 terms in one VALUES.
@@ -51,7 +52,7 @@ def fetch_labels(
 
     def labelled(iris: Iterable[Iri], proxies: bool) -> list[str]:
         names = iter(sorted({iri for iri in iris if can_be_named(iri)}, key=lambda iri: iri.value))
-        lookup = " ".join(labelling.lookup(writer, "?e", "?label", proxies=proxies))
+        lookup = " ".join(label_lookup(labelling, writer, "?e", "?label", proxies=proxies))
         patterns = []
         while chunk := list(islice(names, _MOST_VALUES)):
             patterns.append(f"{writer.values('?e', chunk)} {lookup} FILTER(BOUND(?label))")
@@ -85,13 +86,13 @@ def _twins(writer: Writer, labelling: Labelling, labelled: str, most: int) -> st
             {{ SELECT ?label WHERE {{ {labelled} }}
                GROUP BY ?label HAVING(COUNT(DISTINCT ?e) > 1) }}
             {surely_bound("?label", "?shared")}
-            OPTIONAL {{ ?holder {labelling.path(writer)} ?shared }}
+            OPTIONAL {{ ?holder {label_path(labelling, writer)} ?shared }}
             {surely_bound("IF(isIRI(?holder), ?holder, ?unbound)", "?twin")}
             OPTIONAL {{ {{ ?twin ?out ?other }} UNION {{ ?other ?in ?twin }} }}
             FILTER(isIRI(?other))
           }} LIMIT {most} }}
           {surely_bound("?other", "?linked")}
-          {" ".join(labelling.lookup(writer, "?linked", "?otherLabel"))}
+          {" ".join(label_lookup(labelling, writer, "?linked", "?otherLabel"))}
         }}"""
 
 
@@ -106,7 +107,7 @@ def _twins_by_joins(writer: Writer, labelling: Labelling, labelled: str, most: i
           {{ SELECT ?twin ?out ?in ?other WHERE {{
             {twins} {{ ?twin ?out ?other }} UNION {{ ?other ?in ?twin }} FILTER(isIRI(?other))
           }} LIMIT {most} }}
-          {" ".join(labelling.lookup(writer, "?other", "?otherLabel"))}
+          {" ".join(label_lookup(labelling, writer, "?other", "?otherLabel"))}
         }}"""
 
 

@@ -5,10 +5,11 @@ from contextlib import suppress
 
 from acn.errors import QueryFailedError
 from acn.jobs.deadline import Deadline
+from acn.schema.labelling import Labelling
 from acn.sources.batching import Batcher
 from acn.sparql.dialect import FullText
 from acn.sparql.fulltext import text_hits
-from acn.sparql.labelling import Labelling
+from acn.sparql.labelling import label_edge
 from acn.sparql.writer import Writer
 
 _TRIED = 3
@@ -20,7 +21,9 @@ def working_index(batcher: Batcher, labelling: Labelling, deadline: Deadline) ->
     if index is None or not labelling.choices:
         return None
     with suppress(QueryFailedError):
-        sample = f"SELECT ?label WHERE {{ {labelling.edge(writer, '?e', '?label')} }} LIMIT 50"
+        sample = (
+            f"SELECT ?label WHERE {{ {label_edge(labelling, writer, '?e', '?label')} }} LIMIT 50"
+        )
         labels = (
             row["label"].value
             for row in batcher.select([sample], deadline)[0].rows

@@ -11,13 +11,15 @@ from acn.rdf.prefixes import Prefixes
 from acn.rdf.terms import Iri, Literal, can_be_named, split_iri
 from acn.rdf.values import INTEGER
 from acn.rdf.vocabulary import RDFS, SKOS, WIKIBASE
+from acn.schema.labelling import Labelling
+from acn.schema.rdfs import RDFS_SCHEMA
+from acn.schema.schema import Schema
 from acn.sources.batching import Batcher, number_in
 from acn.sources.endpoint import EndpointSource
 from acn.sources.probing import working_index
 from acn.sources.source import Row, Table
-from acn.sparql.dialect import RDF_TYPING, Dialect, FullText, Typing
+from acn.sparql.dialect import Dialect, FullText
 from acn.sparql.ill_typed import ill_typed
-from acn.sparql.labelling import Labelling
 from acn.sparql.writer import Writer
 
 _STANDARD = tuple(
@@ -56,7 +58,7 @@ class Traits:
 
     has_subclasses: bool = False
     has_graphs: bool = False
-    typing: Typing = RDF_TYPING
+    schema: Schema = RDFS_SCHEMA
     full_text: FullText | None = None
     """The text index that was seen to work."""
     is_well_typed: bool = False
@@ -98,7 +100,8 @@ def detect_profile(batcher: Batcher, deadline: Deadline) -> Profile:
     """One request, which reads a bounded number of triples. An endpoint gets a few probes too."""
     if isinstance(batcher.source, EndpointSource):
         batcher.source.meet(deadline)
-    tables = _surveyed(batcher, deadline)
+    schema = batcher.source.schema or RDFS_SCHEMA
+    tables = _surveyed(batcher, schema, deadline)
     languages: dict[Iri, set[str]] = defaultdict(set)
     texts: dict[Iri, list[Row]] = defaultdict(list)
     used: Counter[Iri] = Counter()
@@ -109,15 +112,14 @@ def detect_profile(batcher: Batcher, deadline: Deadline) -> Profile:
                 languages[property].add(row["language"].value.lower().partition("-")[0])
                 texts[property].append(row)
     ranked = sorted(used, key=lambda property: (-used[property], property.value))
-    dialect = batcher.dialect
-    labels = {p: frozenset(languages[p]) | _USUAL for p in dialect.labels} or {
+    labels = {p: frozenset(languages[p]) | _USUAL for p in schema.labels} or {
         p: frozenset(languages[p])
         for p in _label_properties([p for p in ranked if p in texts], texts)
     }
     traits = Traits(
-        dialect.typing.subclass in used,
+        schema.subclass in used,
         any("g" in row for table in tables for row in table.rows),
-        dialect.typing,
+        schema,
         working_index(batcher, Labelling(tuple(_choices(labels, "en"))), deadline.share(0.3)),
         any(row.get("illTyped") == _NONE for table in tables for row in table.rows)
         and used.total() < batcher.source.survey_size,
@@ -131,8 +133,8 @@ def detect_profile(batcher: Batcher, deadline: Deadline) -> Profile:
     )
 
 
-def _surveyed(batcher: Batcher, deadline: Deadline) -> list[Table]:
-    survey = _survey(batcher.source.survey_size, batcher.dialect)
+def _surveyed(batcher: Batcher, schema: Schema, deadline: Deadline) -> list[Table]:
+    survey = _survey(batcher.source.survey_size, batcher.dialect, schema)
     if batcher.source.is_local:
         survey.append(_counting_ill_typed(batcher.source.survey_size, batcher.dialect))
     share = deadline.share(0.6)
@@ -148,7 +150,7 @@ def _surveyed(batcher: Batcher, deadline: Deadline) -> list[Table]:
             break
         except QueryFailedError:
             continue
-    return batcher.select(_survey(1_000, batcher.dialect), deadline)
+    return batcher.select(_survey(1_000, batcher.dialect, schema), deadline)
 
 
 def _counting_ill_typed(sample: int, dialect: Dialect) -> str:
@@ -160,7 +162,7 @@ def _counting_ill_typed(sample: int, dialect: Dialect) -> str:
         }}"""
 
 
-def _survey(sample: int, dialect: Dialect) -> list[str]:
+def _survey(sample: int, dialect: Dialect, schema: Schema) -> list[str]:
     is_text = '(LANG(?o) != "" || DATATYPE(?o) = <http://www.w3.org/2001/XMLSchema#string>)'
     short = """STRLEN(?text) < 80 && REGEX(?text, "[^0-9 .,:/_-]{3}")
                   && !CONTAINS(?text, "://")"""
@@ -176,7 +178,7 @@ def _survey(sample: int, dialect: Dialect) -> list[str]:
     probes = [
         f"""SELECT DISTINCT ({property} AS ?p) (IF(isLiteral(?o), LANG(?o), ?none) AS ?language)
             WHERE {{ {{ SELECT ?o WHERE {{ ?s {property} ?o }} LIMIT 500 }} }}"""
-        for property in (*_STANDARD, _PROXIES[0], dialect.typing.subclass)
+        for property in (*_STANDARD, _PROXIES[0], schema.subclass)
     ]
     if dialect.shallow:
         # Virtuoso works out both sides of an IF for every triple, which takes seconds.

@@ -7,6 +7,8 @@ from typing import Protocol, TypeAlias
 from acn.jobs.deadline import Deadline
 from acn.rdf.graph import Graph
 from acn.rdf.terms import Term
+from acn.schema.schema import Schema
+from acn.sparql.dialect import Dialect
 from acn.sparql.text import ReadOnly
 
 Row: TypeAlias = Mapping[str, Term]
@@ -41,6 +43,13 @@ class Source(Protocol):
     @property
     def is_local(self) -> bool:
         """Whether the data is ours: unchanging, and cheap to read whole."""
+
+    @property
+    def dialect(self) -> Dialect: ...
+
+    @property
+    def schema(self) -> Schema | None:
+        """The schema that is declared for the source. Without one, it is detected."""
 
     @property
     def survey_size(self) -> int:

@@ -5,11 +5,6 @@ from dataclasses import dataclass, replace
 from enum import Enum, auto
 from types import MappingProxyType
 
-from acn.query.routes import Chain, Repeat, Step, Times
-from acn.query.tree import Along, Has, Is, IsA, Noun, Part
-from acn.rdf.terms import Iri
-from acn.rdf.vocabulary import RDFS, SUBCLASS, TYPE
-
 
 class FullText(Enum):
     """The syntax of a text index."""
@@ -19,36 +14,6 @@ class FullText(Enum):
     GRAPHDB = auto()
     QLEVER = auto()
     WIKIBASE = auto()
-
-
-@dataclass(frozen=True, slots=True)
-class Typing:
-    """The properties that give a thing its class, and a class the one above it."""
-
-    type: Iri = TYPE
-    subclass: Iri = SUBCLASS
-
-    @property
-    def kinds(self) -> Chain:
-        return Chain((Step(self.type), Repeat(Step(self.subclass), Times.ANY)))
-
-    def instance_of(self, kind: Iri) -> IsA | Has:
-        """`IsA` is always rdf:type, so that a link means the same on every source."""
-        return IsA(kind) if self.type == TYPE else Has(self.type, Noun(0, Is(kind), hidden=True))
-
-    def class_in(self, part: Part) -> Iri | None:
-        """The class that `part` names by these properties, with its subclasses or without."""
-        match part:
-            case IsA(kind) if self.type == TYPE:
-                return kind
-            case Has(self.type, Noun(description=Is(Iri() as kind), hidden=True), False):
-                return None if self.type == TYPE else kind
-            case Along(self.kinds, Noun(description=Is(Iri() as kind))):
-                return kind
-        return None
-
-
-RDF_TYPING = Typing()
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,9 +27,6 @@ class Dialect:
     """The highest OFFSET plus LIMIT that may follow ORDER BY, or 0 for any."""
     full_text: FullText | None = None
     """The index that the engine may have. Only a probe tells whether it does."""
-    typing: Typing = RDF_TYPING
-    labels: tuple[Iri, ...] = ()
-    """The label properties, where they need not be detected."""
     has_graphs: bool = True
     union_parameter: tuple[str, str] | None = None
     """What makes the union of the named graphs the default graph."""
@@ -85,9 +47,6 @@ class Dialect:
 
 
 STANDARD = Dialect()
-WIKIDATA_TYPING = Typing(
-    Iri("http://www.wikidata.org/prop/direct/P31"), Iri("http://www.wikidata.org/prop/direct/P279")
-)
 _PLANNING = Dialect(cuts_silently=True, plans_joins=True)
 
 DIALECTS: Mapping[str, Dialect] = MappingProxyType(
@@ -121,8 +80,6 @@ DIALECTS: Mapping[str, Dialect] = MappingProxyType(
                 _PLANNING,
                 name="wikidata",
                 full_text=FullText.WIKIBASE,
-                typing=WIKIDATA_TYPING,
-                labels=(Iri(RDFS + "label"),),
                 has_graphs=False,
             ),
         )

@@ -10,8 +10,9 @@ from typing import assert_never
 
 from acn.rdf.terms import Iri
 from acn.rdf.vocabulary import WIKIBASE
+from acn.schema.labelling import Labelling
 from acn.sparql.dialect import FullText
-from acn.sparql.labelling import Labelling
+from acn.sparql.labelling import label_edge
 from acn.sparql.writer import Writer
 
 MOST_HITS = 10_000
@@ -42,7 +43,7 @@ def text_hits(
         return writer.term(Iri(value))
 
     def holders(finding: Callable[[str], str]) -> str:
-        labelled = f"{labelling.edge(writer, node, '?_found')} . {finding('?_found')}"
+        labelled = f"{label_edge(labelling, writer, node, '?_found')} . {finding('?_found')}"
         own = f"?_holder ?_held {node} . {finding(node)}"
         return f"{{ {labelled} }} UNION {{ {own} }}" if literals else labelled
 

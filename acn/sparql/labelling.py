@@ -1,4 +1,4 @@
-"""How a source names things, and the SPARQL that finds, matches and sorts by those names."""
+"""The SPARQL that finds, matches and sorts by labels."""
 
 import re
 from collections.abc import Callable
@@ -7,6 +7,7 @@ from urllib.parse import quote
 
 from acn.rdf.folding import fold, variants
 from acn.rdf.terms import Iri
+from acn.schema.labelling import Labelling
 from acn.sparql.guarding import NOTHING, as_unicode, is_number
 from acn.sparql.writer import Writer, block, surely_bound, union
 
@@ -39,110 +40,122 @@ _SORTED_AS = {
 }
 
 
-@dataclass(frozen=True, slots=True)
-class Labelling:
-    choices: tuple[tuple[Iri, str | None], ...] = ()
-    """Label property and language, best first. "" is no language, and `None` is any."""
-    proxies: tuple[Iri, ...] = ()
-    """Properties that point from the holder of a label to the property that it names."""
+def label_path(labelling: Labelling, writer: Writer) -> str:
+    """A property path to any label."""
+    properties = labelling.properties
+    return "|".join(map(writer.term, properties))
 
-    def path(self, writer: Writer) -> str:
-        """A property path to any label."""
-        properties = dict.fromkeys(property for property, _ in self.choices)
-        return "|".join(map(writer.term, properties))
 
-    def lookup(self, writer: Writer, node: str, label: str, *, proxies: bool = False) -> list[str]:
-        """Bind `label` to the best labels of `node`, which must be bound, if it has some."""
-        if writer.dialect.shallow:
-            return self._lookup_apart(writer, node, label, proxies)
-        # Each one binds the label only where those before it did not.
-        lines = [f"OPTIONAL {{ {_labelled(writer, node, c, label)} }}" for c in self.choices]
-        if proxies and self.proxies:
-            # In two steps: Oxigraph would start a longer path from all the labels.
-            path, proxy = "|".join(map(writer.term, self.proxies)), f"{label}Proxy"
-            lines += [f"OPTIONAL {{ {proxy}0 {path} {node} }}", surely_bound(f"{proxy}0", proxy)]
-            lines += self.lookup(writer, proxy, label)
-        return lines
+def label_lookup(
+    labelling: Labelling, writer: Writer, node: str, label: str, *, proxies: bool = False
+) -> list[str]:
+    """Bind `label` to the best labels of `node`, which must be bound, if it has some."""
+    if writer.dialect.shallow:
+        return _lookup_apart(labelling, writer, node, label, proxies)
+    # Each one binds the label only where those before it did not.
+    lines = [f"OPTIONAL {{ {_labelled(writer, node, c, label)} }}" for c in labelling.choices]
+    if proxies and labelling.proxies:
+        # In two steps: Oxigraph would start a longer path from all the labels.
+        path, proxy = "|".join(map(writer.term, labelling.proxies)), f"{label}Proxy"
+        lines += [f"OPTIONAL {{ {proxy}0 {path} {node} }}", surely_bound(f"{proxy}0", proxy)]
+        lines += label_lookup(labelling, writer, proxy, label)
+    return lines
 
-    def _lookup_apart(self, writer: Writer, node: str, label: str, proxies: bool) -> list[str]:
-        """The same, with a variable for each choice."""
-        ways = [(node, "", choice) for choice in self.choices]
-        if proxies and self.proxies:
-            link = f"{label}Link"
-            listed = ", ".join(map(writer.term, self.proxies))
-            step = f"{{holder}} {link}{{n}} {node} FILTER({link}{{n}} IN ({listed})) "
-            ways += [(f"{label}Proxy{n}", step, c) for n, c in enumerate(self.choices)]
-        names = [f"{label}_{n}" for n in range(len(ways))]
-        lines = [
-            f"OPTIONAL {{ {step.format(holder=holder, n=name[1:])}"
-            f"{_labelled(writer, holder, choice, name)} }}"
-            for name, (holder, step, choice) in zip(names, ways, strict=True)
+
+def _lookup_apart(
+    labelling: Labelling, writer: Writer, node: str, label: str, proxies: bool
+) -> list[str]:
+    """The same, with a variable for each choice."""
+    ways = [(node, "", choice) for choice in labelling.choices]
+    if proxies and labelling.proxies:
+        link = f"{label}Link"
+        listed = ", ".join(map(writer.term, labelling.proxies))
+        step = f"{{holder}} {link}{{n}} {node} FILTER({link}{{n}} IN ({listed})) "
+        ways += [(f"{label}Proxy{n}", step, c) for n, c in enumerate(labelling.choices)]
+    names = [f"{label}_{n}" for n in range(len(ways))]
+    lines = [
+        f"OPTIONAL {{ {step.format(holder=holder, n=name[1:])}"
+        f"{_labelled(writer, holder, choice, name)} }}"
+        for name, (holder, step, choice) in zip(names, ways, strict=True)
+    ]
+    return [*lines, f"BIND(COALESCE({', '.join(names)}) AS {label})"] if names else []
+
+
+def label_edge(labelling: Labelling, writer: Writer, node: str, label: str) -> str:
+    """A pattern for any label of `node`."""
+    properties = labelling.properties
+    if len(properties) == 1 or not writer.dialect.shallow:
+        return f"{node} {label_path(labelling, writer)} {label}"
+    listed = ", ".join(map(writer.term, properties))
+    return f"{node} {label}By {label} FILTER({label}By IN ({listed}))"
+
+
+def label_sort_key(labelling: Labelling, writer: Writer, node: str, key: str) -> list[str]:
+    """Bind `key` to what orders `node` alphabetically. Numbers keep their own order."""
+    label, text = key + "Label", key + "0"
+    finding = label_lookup(labelling, writer, node, label)
+    if writer.dialect.shallow:
+        # Virtuoso would take the subject of a label for an IRI, and lose a literal there.
+        thing = surely_bound(f"IF(isLiteral({node}), {NOTHING}, {node})", f"{key}Thing")
+        finding = [thing, *label_lookup(labelling, writer, f"{key}Thing", label)]
+    lines = [*finding, f"BIND(LCASE({_text(node, label)}) AS {text})"]
+    swaps = list(_SORTED_AS.items())
+    if writer.dialect.sql_values:
+        # Each REPLACE is slow in Virtuoso, and most texts need none.
+        folded = text
+        for plain, letters in swaps:
+            folded = f'REPLACE({folded}, "[{letters}]", "{plain}")'
+        folded = f'SUBSTR(IF(REGEX({text}, "[^ -&(-~]"), {folded}, {text}), 1, {_LONGEST_KEY})'
+        return [*lines, f"BIND(IF({is_number(writer, node)}, {node}, {folded}) AS {key})"]
+    # In steps: Oxigraph's parser takes twice as long for each REPLACE nested in another.
+    for step, start in enumerate(range(0, len(swaps), 4), 1):
+        for plain, letters in swaps[start : start + 4]:
+            text = f'REPLACE({text}, "[{letters}]", "{plain}")'
+        lines.append(f"BIND({text} AS {key}{step})")
+        text = f"{key}{step}"
+    return [*lines, f"BIND(IF(isNumeric({node}), {node}, {text}) AS {key})"]
+
+
+def label_test(
+    labelling: Labelling, writer: Writer, node: str, label: str, test: Callable[[str], str]
+) -> list[str]:
+    """An expression: a label of `node`, or failing any its own text, passes a test."""
+    if writer.dialect.plans_joins:
+        # Such an engine may run an EXISTS by itself, where an OPTIONAL would hang from nothing.
+        own = test(_own_text(node))
+        if not labelling.choices:
+            return [f"(!isBlank({node}) && {own})"]
+        edge, other = (
+            label_edge(labelling, writer, node, label),
+            label_edge(labelling, writer, node, f"{label}Any"),
+        )
+        return [
+            f"(EXISTS {{ {edge} FILTER({test(f'STR({label})')}) }} || "
+            f"(!isBlank({node}) && {own} && NOT EXISTS {{ {other} }}))"
         ]
-        return [*lines, f"BIND(COALESCE({', '.join(names)}) AS {label})"] if names else []
+    lookup = (
+        [f"OPTIONAL {{ {node} {label_path(labelling, writer)} {label} }}"]
+        if labelling.choices
+        else []
+    )
+    return block("EXISTS", [*lookup, f"FILTER({test(_text(node, label))})"])
 
-    def edge(self, writer: Writer, node: str, label: str) -> str:
-        """A pattern for any label of `node`."""
-        properties = list(dict.fromkeys(property for property, _ in self.choices))
-        if len(properties) == 1 or not writer.dialect.shallow:
-            return f"{node} {self.path(writer)} {label}"
-        listed = ", ".join(map(writer.term, properties))
-        return f"{node} {label}By {label} FILTER({label}By IN ({listed}))"
 
-    def sort_key(self, writer: Writer, node: str, key: str) -> list[str]:
-        """Bind `key` to what orders `node` alphabetically. Numbers keep their own order."""
-        label, text = key + "Label", key + "0"
-        finding = self.lookup(writer, node, label)
-        if writer.dialect.shallow:
-            # Virtuoso would take the subject of a label for an IRI, and lose a literal there.
-            thing = surely_bound(f"IF(isLiteral({node}), {NOTHING}, {node})", f"{key}Thing")
-            finding = [thing, *self.lookup(writer, f"{key}Thing", label)]
-        lines = [*finding, f"BIND(LCASE({_text(node, label)}) AS {text})"]
-        swaps = list(_SORTED_AS.items())
-        if writer.dialect.sql_values:
-            # Each REPLACE is slow in Virtuoso, and most texts need none.
-            folded = text
-            for plain, letters in swaps:
-                folded = f'REPLACE({folded}, "[{letters}]", "{plain}")'
-            folded = f'SUBSTR(IF(REGEX({text}, "[^ -&(-~]"), {folded}, {text}), 1, {_LONGEST_KEY})'
-            return [*lines, f"BIND(IF({is_number(writer, node)}, {node}, {folded}) AS {key})"]
-        # In steps: Oxigraph's parser takes twice as long for each REPLACE nested in another.
-        for step, start in enumerate(range(0, len(swaps), 4), 1):
-            for plain, letters in swaps[start : start + 4]:
-                text = f'REPLACE({text}, "[{letters}]", "{plain}")'
-            lines.append(f"BIND({text} AS {key}{step})")
-            text = f"{key}{step}"
-        return [*lines, f"BIND(IF(isNumeric({node}), {node}, {text}) AS {key})"]
-
-    def matches(
-        self, writer: Writer, node: str, label: str, test: Callable[[str], str]
-    ) -> list[str]:
-        """An expression: a label of `node`, or failing any its own text, passes a test."""
-        if writer.dialect.plans_joins:
-            # Such an engine may run an EXISTS by itself, where an OPTIONAL would hang from nothing.
-            own = test(_own_text(node))
-            if not self.choices:
-                return [f"(!isBlank({node}) && {own})"]
-            edge, other = self.edge(writer, node, label), self.edge(writer, node, f"{label}Any")
-            return [
-                f"(EXISTS {{ {edge} FILTER({test(f'STR({label})')}) }} || "
-                f"(!isBlank({node}) && {own} && NOT EXISTS {{ {other} }}))"
-            ]
-        lookup = [f"OPTIONAL {{ {node} {self.path(writer)} {label} }}"] if self.choices else []
-        return block("EXISTS", [*lookup, f"FILTER({test(_text(node, label))})"])
-
-    def find(self, writer: Writer, node: str, label: str, words: "Words", every: str) -> list[str]:
-        """Bind `node` to the terms of the pattern `every` that match, starting from the labels."""
-        unlabelled = [
-            every,
-            # The cheap test comes first, and spares most terms the other.
-            f"FILTER(IF({words.test(writer, f'STR({node})')}, "
-            f"{words.test(writer, _own_text(node))}, false))",
-        ]
-        if not self.choices:
-            return unlabelled
-        edge = self.edge(writer, node, label)
-        labelled = [f"{edge} .", f"FILTER({words.test(writer, f'STR({label})')})"]
-        return union([labelled, [*unlabelled, f"FILTER NOT EXISTS {{ {edge} }}"]])
+def label_search(
+    labelling: Labelling, writer: Writer, node: str, label: str, words: "Words", every: str
+) -> list[str]:
+    """Bind `node` to the terms of the pattern `every` that match, starting from the labels."""
+    unlabelled = [
+        every,
+        # The cheap test comes first, and spares most terms the other.
+        f"FILTER(IF({words.test(writer, f'STR({node})')}, "
+        f"{words.test(writer, _own_text(node))}, false))",
+    ]
+    if not labelling.choices:
+        return unlabelled
+    edge = label_edge(labelling, writer, node, label)
+    labelled = [f"{edge} .", f"FILTER({words.test(writer, f'STR({label})')})"]
+    return union([labelled, [*unlabelled, f"FILTER NOT EXISTS {{ {edge} }}"]])
 
 
 @dataclass(frozen=True, slots=True)

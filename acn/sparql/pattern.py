@@ -54,6 +54,7 @@ from acn.query.tree import (
 )
 from acn.rdf.terms import Constant, Iri
 from acn.rdf.values import DECIMAL, INTEGER, STRING, is_compared_by_value
+from acn.schema.labelling import Labelling
 from acn.sparql.aliases import terms_of
 from acn.sparql.closures import route_pattern
 from acn.sparql.conditions import equals, fits, same, spelt, within
@@ -61,7 +62,7 @@ from acn.sparql.derived import Select, Subqueries
 from acn.sparql.formulas import formula, property_path, verdict, with_fallbacks
 from acn.sparql.group import Anchor, Group
 from acn.sparql.ill_typed import ill_typed
-from acn.sparql.labelling import Labelling, Words
+from acn.sparql.labelling import Words, label_search, label_test
 from acn.sparql.writer import Writer, block, union
 
 
@@ -159,7 +160,7 @@ class _Translation:
                     any_term(node, self._writer.fence),
                 )
                 labelling, label = self._compiler.labelling, self._helper("label")
-                group.required += labelling.find(self._writer, node, label, words, every)
+                group.required += label_search(labelling, self._writer, node, label, words, every)
                 group.bound.add(node)
             else:
                 group.filters += _filter(self._test(part, node, group))
@@ -452,7 +453,7 @@ class _Translation:
 
     def _has_label(self, node: str, test: Callable[[str], str]) -> str:
         label = self._helper("label")
-        return "\n".join(self._compiler.labelling.matches(self._writer, node, label, test))
+        return "\n".join(label_test(self._compiler.labelling, self._writer, node, label, test))
 
     def _exists(self, part: Description, node: str, group: Group) -> str:
         outer = group.outer

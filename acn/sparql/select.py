@@ -20,6 +20,7 @@ from acn.rdf.terms import Iri
 from acn.sparql.derived import Select
 from acn.sparql.guarding import language_of
 from acn.sparql.ill_typed import ill_typed
+from acn.sparql.labelling import label_sort_key
 from acn.sparql.pattern import Compiler
 from acn.sparql.writer import Writer, block
 
@@ -109,7 +110,7 @@ def ordering(compiler: Compiler, query: Query) -> Ordering:
                 # An unbound variable would match every label.
                 found.lines.append(f'BIND(COALESCE({node}, "") AS {named})')
             found.lines.append("# Sort by label, whatever the case or accents.")
-            found.lines.extend(compiler.labelling.sort_key(compiler.writer, named, key))
+            found.lines.extend(label_sort_key(compiler.labelling, compiler.writer, named, key))
         if is_hidden and (is_unsure or sort.alphabetical):
             # One unbound value would spoil the aggregate, so a term that always loses stands in.
             value = f"{best}(COALESCE(IF(BOUND({node}), {key}, {node}), {loser}))"

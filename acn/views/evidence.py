@@ -120,4 +120,4 @@ def _branches(inquiry: Inquiry, focus: Focus) -> Iterator[str]:
         yield from open_ended(part.domains)
         yield from open_ended(part.ranges, inverse=True)
     elif isinstance(part, Matches) or (isinstance(part, Spelt) and part.aspect == Aspect.LABEL):
-        yield from open_ended(tuple(dict.fromkeys(p for p, _ in inquiry.labelling.choices)))
+        yield from open_ended(tuple(inquiry.labelling.properties))

@@ -109,14 +109,14 @@ def survey_of(inquiry: Inquiry, place: Place, by: Iri | None) -> Survey:
     assert place.focus
     query = apply(place.query, Move(place.focus.path)) or place.query
     objects, pairs, is_sample = _fetched(inquiry, query, place.focus.noun, by)
-    places, typing = {term: at for at, term in enumerate(objects)}, inquiry.batcher.dialect.typing
+    places, schema = {term: at for at, term in enumerate(objects)}, inquiry.traits.schema
     holders = grouped(
         ((kind, term), places[thing])
         for kind, thing, term in pairs
         if thing in places and can_be_named(term) and term not in inquiry.hidden
     )
     ranked = sorted(holders, key=lambda key: (-holders[key].bit_count(), key[0], str(key[1])))
-    ranked = [key for key in ranked if key != ("property", typing.type)]
+    ranked = [key for key in ranked if key != ("property", schema.type)]
     properties = [t for kind, t in ranked if kind == "property" and isinstance(t, Iri)]
     every = [key for key in ranked if (key[0] == "value") == (by is not None)]
     kept = every[:_MOST_ATTRIBUTES]
@@ -131,7 +131,7 @@ def survey_of(inquiry: Inquiry, place: Place, by: Iri | None) -> Survey:
         if by:
             description, name = Has(by, Noun(1, Is(term), hidden=True)), lexicon.name(term)
         elif kind == "class":
-            description = typing.instance_of(Iri(term.value))
+            description = schema.instance_of(Iri(term.value))
             name = lexicon.speech.determined("a", lexicon.class_noun(Iri(term.value)))
         else:
             description = Has(Iri(term.value), Noun(1, hidden=True))
@@ -149,9 +149,9 @@ def _fetched(
     inquiry: Inquiry, query: Query, noun: int, by: Iri | None
 ) -> tuple[list[Term], list[tuple[str, Term, Term]], bool]:
     """Fewer things are asked for until the reply is whole, as a cut one would show false holes."""
-    compiler, typing = inquiry.compiler, inquiry.batcher.dialect.typing
+    compiler, schema = inquiry.compiler, inquiry.traits.schema
     node, term = compiler.variable(noun), compiler.writer.term
-    links = {"property": "?_a ?_o", "value" if by else "class": f"{term(by or typing.type)} ?_a"}
+    links = {"property": "?_a ?_o", "value" if by else "class": f"{term(by or schema.type)} ?_a"}
     failure = QueryFailedError(f"{inquiry.batcher.source.name} cuts its replies too short.")
     for most in _SAMPLES_LOCAL if inquiry.batcher.source.is_local else _SAMPLES_REMOTE:
         things = solutions(compiler, query.root, [noun], most)

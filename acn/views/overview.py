@@ -66,7 +66,7 @@ def overview(explorer: Explorer, language: str = "en") -> list[Kind]:
         if kind in main and target in (*main, None) and not lexicon.is_label(property):
             query = apply(kinds[kind].query, Insert(Has(property, Noun(0))))
             if query and target:
-                query = apply(query, Insert(inquiry.traits.typing.instance_of(target)))
+                query = apply(query, Insert(inquiry.traits.schema.instance_of(target)))
             if query:
                 words = lexicon.words(property, is_class=False)
                 links[kind].append(Link(property, target, words, count, exact[kind], query))
@@ -131,7 +131,7 @@ def _counts(inquiry: Inquiry, kinds: dict[Iri, Suggestion]) -> tuple[_Counts, di
 
     most, tables = inquiry.exact_or_sampled("overview", fetch)
     counts, exact = {}, {}
-    skipped = {inquiry.traits.typing.type, *inquiry.hidden}
+    skipped = {inquiry.traits.schema.type, *inquiry.hidden}
     for (kind, own), plain, typed in zip(kinds.items(), tables[::2], tables[1::2], strict=True):
         is_whole = own.exact and (own.count or 0) <= most and plain.complete and typed.complete
         exact[kind] = is_whole and all(
@@ -147,7 +147,7 @@ def _counts(inquiry: Inquiry, kinds: dict[Iri, Suggestion]) -> tuple[_Counts, di
 def _parts(inquiry: Inquiry, kind: Iri, most: int) -> list[str]:
     """The properties of some instances, and the same by the classes of their values."""
     writer = inquiry.compiler.writer
-    is_a = writer.predicate(inquiry.traits.typing.type)
+    is_a = writer.predicate(inquiry.traits.schema.type)
     # As an OPTIONAL, a pattern is looked up by value. As a join, Oxigraph may scan it all.
     join = "" if writer.dialect.plans_joins else "OPTIONAL"
     some = f"{{ SELECT DISTINCT ?s WHERE {{ ?s {is_a} {writer.term(kind)} }} LIMIT {most} }}"

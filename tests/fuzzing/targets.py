@@ -29,8 +29,8 @@ from acn.query.tree import Noun, Query
 from acn.query.typed import read_filters
 from acn.rdf.prefixes import Prefixes
 from acn.rdf.reading import Reader
+from acn.schema.labelling import Labelling
 from acn.sparql.importing import read_sparql
-from acn.sparql.labelling import Labelling
 from acn.sparql.pattern import Compiler
 from acn.sparql.select import select
 from acn.sparql.writer import Writer

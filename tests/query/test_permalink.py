@@ -17,7 +17,7 @@ from acn.query.notation import MAX_DEPTH
 from acn.query.permalink import MAX_NOUNS, decode, encode
 from acn.query.tree import Has, Is, Noun, Query
 from acn.rdf.terms import Literal
-from acn.sparql.labelling import Labelling
+from acn.schema.labelling import Labelling
 from acn.sparql.pattern import Compiler
 from acn.sparql.select import select
 from acn.sparql.writer import Writer

@@ -258,8 +258,8 @@ def test_the_file_names_a_preset_and_overrides_what_is_detected(tmp_path):
     assert (entry.title, entry.endpoint) == ("DBpedia", PRESETS["dbpedia"].url)
     assert entry.access.overrides == replace(Overrides(), row_cap=500, full_text=False)
     entry = config_of(tmp_path, f"endpoint = '{URL}'\ndialect = 'QLever'\ntype_property = '{EX}is'")
-    dialect = EndpointSource(entry.endpoint, entry.access).dialect
-    assert (dialect.name, dialect.typing.type) == ("qlever", ex("is"))
+    source = EndpointSource(entry.endpoint, entry.access)
+    assert (source.dialect.name, source.schema.type) == ("qlever", ex("is"))
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import pytest
 from acn.query.expressions import FUNCTIONS, Call, Fixed, Refer
 from acn.query.permalink import decode, encode
 from acn.query.tree import And, Computed, Has, Noun, Optionally, Query
-from acn.sparql.labelling import Labelling
+from acn.schema.labelling import Labelling
 from acn.sparql.pattern import Compiler
 from acn.sparql.select import select
 from acn.sparql.writer import Writer

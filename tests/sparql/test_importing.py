@@ -9,8 +9,8 @@ import pytest
 from acn.errors import InputError, TooLargeError
 from acn.navigation.place import View
 from acn.query.permalink import decode, encode
+from acn.schema.labelling import Labelling
 from acn.sparql.importing import read_sparql, read_to_relax
-from acn.sparql.labelling import Labelling
 from acn.views.harvest import all_rows
 from tests.support.cases import LABEL, Bench
 from tests.support.engine import opened, tangle

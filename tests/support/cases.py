@@ -9,7 +9,7 @@ import rdflib
 from acn.query.scope import is_empty
 from acn.rdf.prefixes import Prefixes
 from acn.rdf.terms import Iri
-from acn.sparql.labelling import Labelling
+from acn.schema.labelling import Labelling
 from acn.sparql.pattern import Compiler
 from acn.sparql.select import select
 from acn.sparql.writer import Writer

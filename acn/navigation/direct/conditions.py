@@ -18,8 +18,8 @@ from acn.rdf.mapped.texts import COMBINING, own_text
 from acn.rdf.ordering import Kind
 from acn.rdf.terms import Constant, Iri, Literal
 from acn.rdf.values import DATE, DATE_TIME, STRING, YEAR, number
+from acn.schema.labelling import Labelling
 from acn.sources.stored import StoredSource
-from acn.sparql.labelling import Labelling
 
 _MOST_READ = 100_000
 """The terms that are tested one by one."""
@@ -176,7 +176,7 @@ class Conditions:
 
     @cached_property
     def _label_properties(self) -> list[Iri]:
-        return list(dict.fromkeys(property for property, _ in self._labelling.choices))
+        return self._labelling.properties
 
     def _called(self, texts: Codes) -> Codes:
         """What has one of these terms as a label, or is one and has no label."""

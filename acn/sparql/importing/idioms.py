@@ -7,12 +7,14 @@ import itertools
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 from acn.query.spelling import is_sound
 from acn.query.tree import Aspect, Description, Fit, IllTyped, Is, Matches, Range, Spelt
 from acn.query.typed import MAX_TYPED, is_bound
 from acn.rdf.terms import Iri, Literal
 from acn.rdf.values import DATE, DATE_TIME, INTEGER, STRING, YEAR, year_literal
+from acn.schema.labelling import Labelling
 from acn.sparql.conditions import equals, fits, spelt, within
 from acn.sparql.ill_typed import ill_typed
 from acn.sparql.importing.filters import Test
@@ -31,7 +33,7 @@ from acn.sparql.importing.syntax import (
     inside,
     mentioned,
 )
-from acn.sparql.labelling import Labelling, Words
+from acn.sparql.labelling import Words, label_search, label_sort_key, label_test
 from acn.sparql.pattern import any_term
 from acn.sparql.writer import Writer
 
@@ -63,7 +65,9 @@ class Idioms:
         variables, words = mentioned(union), _words(union.groups[0])
         if words and len(variables) > 1 and variables[1].name.startswith("_label"):
             node, label = (f"?{variable.name}" for variable in variables[:2])
-            lines = self._labelling.find(self._writer, node, label, Words(words), any_term(node))
+            lines = label_search(
+                self._labelling, self._writer, node, label, Words(words), any_term(node)
+            )
             if _parsed(lines) == (union,):
                 return variables[0], Matches(words)
         return None
@@ -77,7 +81,9 @@ class Idioms:
             name = key.formula.name.removesuffix("_key")
             guard = f'BIND(COALESCE(?{name}, "") AS ?{name}_known)'
             for node, before in ((f"?{name}", []), (f"?{name}_known", [guard])) if name else ():
-                own = _parsed(before + self._labelling.sort_key(self._writer, node, f"?{name}_key"))
+                own = _parsed(
+                    before + label_sort_key(self._labelling, self._writer, node, f"?{name}_key")
+                )
                 rest = tuple(element for element in elements if element not in own)
                 numbers_first = Key(Apply("isNumeric", (key.formula,)), descending=True)
                 others = (rest, select.head)
@@ -90,7 +96,7 @@ class Idioms:
     def _of_labels(
         self, formula: Exists, node: str, label: str
     ) -> Iterator[tuple[Description, str]]:
-        writer, matches = self._writer, self._labelling.matches
+        writer, matches = self._writer, partial(label_test, self._labelling)
         if words := _words(formula):
             lines = matches(writer, node, label, lambda text: Words(words).test(writer, text))
             yield Matches(words), "\n".join(lines)

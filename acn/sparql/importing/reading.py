@@ -23,12 +23,12 @@ from acn.query.tree import (
     with_children,
 )
 from acn.rdf.terms import Iri
+from acn.schema.labelling import Labelling
 from acn.sparql.importing.blocks import renumbered
 from acn.sparql.importing.idioms import Idioms
 from acn.sparql.importing.parsing import parse
 from acn.sparql.importing.selects import ANY_ROW, Selects
 from acn.sparql.importing.syntax import Bind, Group, Select, Variable, inside, refusal
-from acn.sparql.labelling import Labelling
 
 _MOST_PARTS = 100_000
 

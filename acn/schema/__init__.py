@@ -1,0 +1,1 @@
+"""How a graph is modelled: the properties that state its classes, hierarchies and labels."""
