@@ -96,7 +96,7 @@ def measure(explorer: Explorer, select: Select, repeats: int) -> list[tuple[Step
         place = None
         for step, cost in costs:
             query, view = follow(place, step.click)
-            explorer.forget()
+            explorer.clear_cache(profile=False)
             sent.clear()
             start = time.perf_counter()
             place = explorer.visit(query, view)

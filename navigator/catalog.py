@@ -99,9 +99,9 @@ class Catalog:
         """Forget an endpoint's answers. Visitors share them, so they may do that only so often."""
         explorer, now = self.explorer(name), time.monotonic()
         is_due = self.personal or now > self._refreshed.get(name, -math.inf) + _REFRESH_SECONDS
-        if is_due and not explorer.source.is_local:
+        if is_due and not explorer.capabilities.is_immutable:
             self._refreshed[name] = now
-            explorer.forget()
+            explorer.clear_cache()
 
     def names(self) -> list[str]:
         others = [*(stored_uploads() if self.personal else ()), *([DEMO] if self.has_demo else ())]

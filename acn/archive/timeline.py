@@ -8,11 +8,11 @@ from itertools import islice
 from acn.archive.changes import Diff, History
 from acn.archive.statements import Statement, is_blank
 from acn.archive.word_diff import Run, abridged
+from acn.backends.blanks import ordered
 from acn.fca.context import Context
 from acn.fca.diagram import Diagram
 from acn.fca.lattice import Lattice
 from acn.jobs.deadline import check_deadline
-from acn.navigation.blanks import ordered
 from acn.navigation.entity import headings
 from acn.navigation.inquiry import Inquiry
 from acn.rdf.terms import Blank, Iri, Literal, Term, parse_term, split_iri

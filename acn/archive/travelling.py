@@ -10,19 +10,20 @@ from itertools import chain
 from acn.archive.archive import Part
 from acn.archive.source import ArchiveSource, PartSource, Viewpoint
 from acn.archive.word_diff import Run, abridged, rewritten_texts
+from acn.backends.blanks import blank_facts
+from acn.backends.sparql.batching import count
+from acn.backends.sparql.subqueries import counting, rows_of
 from acn.errors import InputError, TimeLimitError
 from acn.jobs.deadline import Deadline
-from acn.navigation.entity import blank_facts
 from acn.navigation.explorer import Explorer
-from acn.navigation.inquiry import counting, solutions
 from acn.query.repeats import with_repeats_shown
-from acn.query.scope import columns, is_empty
+from acn.query.scope import is_empty
 from acn.query.tree import Query
 from acn.rdf.folding import fold
 from acn.rdf.terms import Blank, Cells, Entity, Iri, Literal, Term
 from acn.rdf.values import is_compared_by_value
-from acn.sources.batching import count
-from acn.views.harvest import all_rows
+from acn.sparql.pattern import Compiler
+from acn.sparql.writer import Writer
 
 _KEPT_EXPLORERS = 4
 
@@ -83,9 +84,8 @@ class Traveller:
         if is_empty(query.root.description):
             return [self.archive.count(Part.version(at)) for at in versions]
         inquiry, found = explorer.inquiry(language), dict[int, int]()
-        query = with_repeats_shown(query)
-        shown = [noun.id for noun in columns(query.root)]
-        text = counting(solutions(inquiry.compiler, query.root, shown, None))
+        compiler = Compiler(Writer(), inquiry.labelling, stepwise=True)
+        text = counting(rows_of(compiler, with_repeats_shown(query), None))
         with suppress(TimeLimitError):
             for at, table in self._source.in_each_version(text, Deadline.after(explorer.timeout)):
                 found[at] = count(table)
@@ -100,7 +100,7 @@ def differences(
     old: Explorer, new: Explorer, query: Query, language: str, most: int
 ) -> tuple[Difference, Difference]:
     """The answers that were added, and those that were removed."""
-    before, after = (Counter(all_rows(own.inquiry(language), query)) for own in (old, new))
+    before, after = (Counter(own.inquiry(language).all_rows(query)) for own in (old, new))
     added = _only_in(new, after - before, query, language, most)
     removed = _only_in(old, before - after, query, language, most)
     gained, lost = {}, {}

@@ -107,7 +107,7 @@ class Predictor:
         # A rule that held in a sample may fail on the whole endpoint.
         upheld = [own for own in found.predictions if own.rules[0].confidence >= LEAST_RULE]
         found = replace(found, predictions=upheld)
-        if False in directions and self.explorer.source.is_local:
+        if False in directions and self.explorer.capabilities.has_graph:
             lacks = unusual_lacks(known, node, usual).items()
             shares = {graph.property(label)[0]: share for label, share in lacks}
             found = replace(found, notices=[*found.notices, *self._lacks(shares, showing.language)])
@@ -223,7 +223,7 @@ class Predictor:
             notices.append(
                 messages.gettext("The search ended at its budget, so it may miss rules.")
             )
-        if not (is_local := self.explorer.source.is_local):
+        if not (is_local := self.explorer.capabilities.has_graph):
             notices.append(
                 messages.gettext(
                     "Sampled: the rules come from {count} triples around it, and are then counted "

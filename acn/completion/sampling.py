@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
+from acn.backends.requests import EdgePattern
 from acn.completion.knowledge import DISJOINT, FUNCTIONAL
 from acn.navigation.inquiry import Inquiry
 from acn.neighbors.description import Options
-from acn.neighbors.sampling import FETCHED, MOST_DEPTH, Triple, fetch_sample, fetch_triples, limited
+from acn.neighbors.sampling import FETCHED, MOST_DEPTH, Triple, fetch_sample, fetch_triples
 from acn.rdf.graph import Graph
 from acn.rdf.terms import Constant, Entity, Iri
 from acn.rdf.vocabulary import TYPE
@@ -16,21 +17,17 @@ _MOST_AXIOMS = 2_000
 
 def sample_around(inquiry: Inquiry, entity: Entity, asked: tuple[Iri, bool] | None) -> Graph:
     """Its neighbors, with the properties that it lacks too, and examples of the one asked for."""
-    sample, writer = fetch_sample(inquiry, [entity], Options(MOST_DEPTH)), inquiry.compiler.writer
+    sample = fetch_sample(inquiry, [entity], Options(MOST_DEPTH))
     [peers] = sample.pools
-    parts = [
-        limited(f"{writer.values(end, peers)} ?s ?p ?o", _MOST_TRIPLES) for end in ("?s", "?o")
-    ]
-    disjoint, is_a = writer.term(DISJOINT), writer.term(TYPE)
-    functional = f"{writer.values('?o', FUNCTIONAL)} ?s {is_a} ?o BIND({is_a} AS ?p)"
-    axioms = (f"?s {disjoint} ?o BIND({disjoint} AS ?p)", functional)
-    parts += (limited(axiom, _MOST_AXIOMS) for axiom in axioms)
+    parts = [EdgePattern.at(peers, inverse, most=_MOST_TRIPLES) for inverse in (False, True)]
+    parts.append(EdgePattern(properties=[DISJOINT], most=_MOST_AXIOMS))
+    parts.append(EdgePattern(None, [TYPE], [*FUNCTIONAL], _MOST_AXIOMS))
     if asked:
-        end, property = "?o" if asked[1] else "?s", writer.term(asked[0])
-        pattern = f"?s {property} ?o BIND({property} AS ?p)"
-        parts.append(limited(pattern, _MOST_EXAMPLES))
-        for ends in (peers[:1], peers):
-            parts.append(limited(f"{writer.values(end, ends)} {pattern}", _MOST_TRIPLES))
+        property, inverse = asked
+        parts.append(EdgePattern(properties=[property], most=_MOST_EXAMPLES))
+        parts += [
+            EdgePattern.at(own, inverse, [property], _MOST_TRIPLES) for own in (peers[:1], peers)
+        ]
     triples = (triple for triple in _triples(sample.graph) if triple[1] != FETCHED)
     return Graph.of([*triples, *fetch_triples(inquiry, parts)])
 
@@ -43,20 +40,16 @@ def with_links_of(
 ) -> Graph:
     """The sample with the links that the entity and its candidates have by each property, and the
     classes of the things at their ends."""
-    writer, patterns = inquiry.compiler.writer, list[str]()
-    is_a = writer.term(TYPE)
+    parts = []
     for (property, inverse), values in candidates.items():
-        near, far = ("?o", "?s") if inverse else ("?s", "?o")
-        link = f"?s {writer.term(property)} ?o BIND({writer.term(property)} AS ?p)"
-        own, theirs = writer.values(near, [entity]), writer.values(far, values)
-        patterns.append(f"{own} {theirs} {link}")
-        patterns += (
-            f"{given} {link} OPTIONAL {{ {end} {is_a} ?o2 }} BIND({end} AS ?s2) BIND({is_a} AS ?p2)"
-            for given, end in ((own, far), (theirs, near))
-        )
+        subjects, objects = (values, [entity]) if inverse else ([entity], values)
+        parts += [
+            EdgePattern(subjects, [property], objects, _MOST_EXAMPLES),
+            EdgePattern(subjects, [property], None, _MOST_EXAMPLES, classes_by=TYPE),
+            EdgePattern(None, [property], objects, _MOST_EXAMPLES, classes_by=TYPE),
+        ]
         if named := [value for value in values if isinstance(value, Iri)]:
-            patterns.append(f"{writer.values('?s', named)} ?s {is_a} ?o BIND({is_a} AS ?p)")
-    parts = [limited(pattern, _MOST_EXAMPLES) for pattern in patterns]
+            parts.append(EdgePattern(named, [TYPE], None, _MOST_EXAMPLES))
     return Graph.of([*_triples(sample), *fetch_triples(inquiry, parts)])
 
 

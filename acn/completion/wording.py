@@ -15,14 +15,13 @@ from acn.jobs.deadline import check_deadline
 from acn.language.grammars import grammar_of
 from acn.language.lexicon import Lexicon
 from acn.language.messages import Messages
-from acn.navigation.inquiry import Inquiry, counting
-from acn.neighbors.counting import MOST_COUNTED, answers
+from acn.navigation.inquiry import Inquiry
+from acn.neighbors.counting import MOST_COUNTED
 from acn.neighbors.kernels.layout import DIFFERS, NONE
 from acn.query.scope import iris
 from acn.query.tree import Noun, Query, all_of, conjuncts
 from acn.rdf.terms import Constant, Iri, Term
 from acn.rdf.values import is_compared_by_value
-from acn.sources.batching import count
 
 
 class Wording:
@@ -71,23 +70,21 @@ class Wording:
         """The engine sees a sample of an endpoint, and tells 2 from 2.0."""
         codes = {rule.entity, rule.value, *(element.constant for element in rule.body)} - {NONE}
         by_value = any(is_compared_by_value(self._terms[code]) for code in codes)
-        return by_value or not self._inquiry.batcher.source.is_local
+        return by_value or not self._inquiry.backend.capabilities.has_graph
 
     def _recounted(self, rules: list[Rule]) -> dict[Rule, Rule]:
         inquiry = self._inquiry
         trees = [Trees(self._terms, rule) for rule in rules]
         queries = [query for own in trees for query in (own.examples(), own.cases())]
-        writer = inquiry.compiler.writer
-        parts = [counting(answers(inquiry, query, MOST_COUNTED), writer) for query in queries]
         try:
-            tables = inquiry.batcher.select(parts, inquiry.deadline.share(0.6))
+            counts = inquiry.backend.count(queries, MOST_COUNTED, inquiry.budget.share(0.6))
         except QueryFailedError:
             return {rule: replace(rule, exact=False) for rule in rules}
         return {
-            rule: replace(rule, support=count(support), cases=count(cases), exact=True)
-            if support.complete and cases.complete and count(cases) < MOST_COUNTED
+            rule: replace(rule, support=support.value, cases=cases.value, exact=True)
+            if support.exact and cases.exact
             else replace(rule, exact=False)
-            for rule, support, cases in zip(rules, tables[::2], tables[1::2], strict=True)
+            for rule, support, cases in zip(rules, counts[::2], counts[1::2], strict=True)
         }
 
     def _reason(self, rule: Rule, kind: str, examples: Query, lexicon: Lexicon) -> Reason:

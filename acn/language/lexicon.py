@@ -2,12 +2,14 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import replace
 from decimal import Decimal
 from itertools import chain, starmap
 from urllib.parse import unquote
 
+from acn.backends.blanks import Facts
+from acn.backends.replies import Labels, Link
 from acn.language.english.speech import EnglishSpeech
 from acn.language.literals import in_marks, literal_text
 from acn.language.sentence import GAP
@@ -22,9 +24,6 @@ from acn.rdf.terms import LONGEST_TEXT, Blank, Constant, Iri, Literal, Term, spl
 from acn.rdf.values import YEAR, is_compared_by_value, number
 from acn.rdf.vocabulary import TYPE
 from acn.schema.labelling import Labelling
-from acn.sources.labels import Labels, Link
-
-Facts = Sequence[tuple[Iri, Term]]
 
 SPEECHES: Mapping[str, Speech] = {
     speech.code: speech
@@ -44,7 +43,7 @@ class Lexicon:
         labelling: Labelling | None = None,
         language: str = "en",
     ) -> None:
-        self._labels = labels or Labels()
+        self.labels = labels or Labels()
         self._prefixes = prefixes or Prefixes()
         self._labelling = labelling or Labelling()
         self.speech = SPEECHES[language]
@@ -52,10 +51,10 @@ class Lexicon:
     @property
     def is_complete(self) -> bool:
         """Whether the source gave every label that was asked for."""
-        return self._labels.complete
+        return self.labels.complete
 
     def in_english(self) -> "Lexicon":
-        return Lexicon(self._labels, self._prefixes, self._labelling)
+        return Lexicon(self.labels, self._prefixes, self._labelling)
 
     def class_noun(self, iri: Iri) -> str:
         return self._foreign(iri, is_class=True) or self.speech.class_noun(self._vocabulary(iri))
@@ -81,7 +80,7 @@ class Lexicon:
 
         One whose language is not given is taken for English.
         """
-        language = self._labels.languages.get(iri, "").lower().partition("-")[0]
+        language = self.labels.languages.get(iri, "").lower().partition("-")[0]
         language = "en" if language in ("", "mul", "und") else language
         if language == self.speech.code:
             return None
@@ -91,7 +90,7 @@ class Lexicon:
         return self.speech.quoted(words.partition("”")[0][1:] if words[:1] == "“" else words)
 
     def _vocabulary(self, iri: Iri) -> str:
-        return _cut(self._labels.texts.get(iri) or _local_name(iri), LONGEST_TEXT)
+        return _cut(self.labels.texts.get(iri) or _local_name(iri), LONGEST_TEXT)
 
     def is_label(self, property: Iri) -> bool:
         return property in self._labelling.properties
@@ -105,7 +104,7 @@ class Lexicon:
 
     def whole_name(self, term: Term) -> str:
         if isinstance(term, Iri):
-            label = self._labels.texts.get(term)
+            label = self.labels.texts.get(term)
             return " ".join(label.split()) if label else _readable(_local_name(term))
         if isinstance(term, Literal):
             return literal_text(term, self.speech.code)
@@ -199,12 +198,12 @@ class Lexicon:
         return {
             iri: site
             for iri, site in sites.items()
-            if iri not in self._labels.texts and any(map(str.isdigit, self.name(iri)))
+            if iri not in self.labels.texts and any(map(str.isdigit, self.name(iri)))
         }
 
     def _tell_apart(self, name: str, twins: list[Iri]) -> Mapping[Term, str]:
         """By class, then by a thing that each is linked to, and at worst by address."""
-        links = {twin: self._labels.links.get(twin, set()) for twin in twins}
+        links = {twin: self.labels.links.get(twin, set()) for twin in twins}
         kinds: dict[str, list[Iri]] = defaultdict(list)
         for twin in twins:
             classes = [

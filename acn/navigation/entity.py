@@ -1,31 +1,23 @@
 """What a source says of one entity."""
 
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 from itertools import chain
 
+from acn.backends.blanks import BlankFacts
+from acn.backends.requests import EdgePattern
 from acn.language.grammars import grammar_of
-from acn.language.lexicon import Facts, Lexicon
-from acn.navigation.blanks import (
-    BlankFacts,
-    described,
-    description_of,
-    ordered,
-    read_facts,
-)
+from acn.language.lexicon import Lexicon
+from acn.navigation.blanks import description_of
 from acn.navigation.inquiry import Inquiry
 from acn.query.edits import query_for
-from acn.query.tree import Description, Has, Is, Noun, Query
+from acn.query.tree import Has, Is, Noun, Query
 from acn.rdf.folding import fold
-from acn.rdf.graph import NODE_MASK, SHIFT, Graph, runs
 from acn.rdf.terms import Blank, Entity, Iri, Literal, Term, can_be_named
 from acn.rdf.values import number
 from acn.rdf.vocabulary import WIKIBASE
-from acn.sources.batching import number_in
-from acn.sparql.writer import Writer
 
 _SHOWN_VALUES = 30
 _MOST_PROPERTIES = 200
@@ -73,90 +65,9 @@ class Sheet:
     is_deprecated: bool = False
 
 
-@dataclass(frozen=True, slots=True)
-class _Edges:
-    values: dict[_Key, list[Term]]
-    counts: dict[_Key, int]
-    blanks: BlankFacts
-    complete: bool = True
-
-
-def edge_pattern(writer: Writer, entity: Iri, inverse: bool, property: Iri | None = None) -> str:
-    """From an entity to `?value`, by a property or else by `?p`."""
-    triple = [writer.term(entity), writer.term(property) if property else "?p", "?value"]
-    return " ".join(reversed(triple) if inverse else triple)
-
-
-def sheet_of_iri(inquiry: Inquiry, entity: Iri) -> Sheet:
-    writer = inquiry.compiler.writer
-    edge = partial(edge_pattern, writer, entity)
-    tables = inquiry.batcher.select(
-        [
-            f"SELECT ?p (COUNT(DISTINCT ?value) AS ?n) WHERE {{ {edge(inverse)} }} GROUP BY ?p"
-            for inverse in (False, True)
-        ],
-        inquiry.deadline,
-    )
-    counts = {
-        (property, inverse): number_in(row)
-        for inverse, table in zip((False, True), tables, strict=True)
-        for row in table.rows
-        if isinstance(property := row.get("p"), Iri) and can_be_named(property)
-    }
-    # Each property has its own limit, so that one with a million values hides no other.
-    keys = _first_keys(inquiry, counts)
-    branches = " UNION ".join(
-        f"{{ SELECT DISTINCT ({index} AS ?key) ?value "
-        f"WHERE {{ {edge(inverse, property)} }} LIMIT {_SHOWN_VALUES} }}"
-        for index, (property, inverse) in enumerate(keys)
-    )
-    listed = f"SELECT * WHERE {{ {branches} }}" if writer.dialect.shallow else branches
-    table, *facts = inquiry.batcher.select(described(writer, listed, ["?value"]), inquiry.deadline)
-    blanks = read_facts(row for own in (table, *facts) for row in own.rows)
-    values: dict[_Key, list[Term]] = defaultdict(list)
-    for index, value in dict.fromkeys(
-        (number_in(r, "key"), r["value"]) for r in table.rows if "value" in r
-    ):
-        values[keys[index]].append(value)
-    complete = len(keys) == len(counts) and all(t.complete for t in (*tables, table))
-    return _sheet(inquiry, entity, _Edges(values, counts, blanks, complete), Is(entity))
-
-
-def sheet_in_graph(inquiry: Inquiry, graph: Graph, entity: Entity) -> Sheet:
-    """For a blank node, which no query can name, and for any node of a store."""
-    edges, counts = graph.around(graph.node(entity)), dict[_Key, int]()
-    values: dict[_Key, list[Term]] = {}
-    for label, run in runs(edges >> SHIFT):
-        counts[key := graph.property(label)] = run.stop - run.start
-        values[key] = [graph.terms[code] for code in edges[run][:_SHOWN_VALUES] & NODE_MASK]
-    values = {key: values[key] for key in _first_keys(inquiry, counts)}
-    blanks = blank_facts(graph, chain([entity], *values.values()))
-    description = Is(entity) if isinstance(entity, Iri) else description_of(blanks[entity])
-    return _sheet(
-        inquiry, entity, _Edges(values, counts, blanks, len(values) == len(counts)), description
-    )
-
-
-def _first_keys(inquiry: Inquiry, counts: dict[_Key, int]) -> list[_Key]:
-    typed = inquiry.traits.schema.type
-    keys = sorted(counts, key=lambda key: (key[0] != typed, key[1], -counts[key]))
-    return keys[:_MOST_PROPERTIES]
-
-
-def blank_facts(graph: Graph | None, terms: Iterable[Term]) -> BlankFacts:
-    """None are known where the graph is not at hand."""
-    if graph is None:
-        return {}
-
-    def facts(blank: Blank) -> Facts:
-        return ordered((p, value) for p, inverse, value in graph.edges_of(blank) if not inverse)
-
-    return {term: facts(term) for term in terms if isinstance(term, Blank)}
-
-
-def _sheet(
-    inquiry: Inquiry, entity: Entity, edges: _Edges, description: Description | None
-) -> Sheet:
+def sheet_of(inquiry: Inquiry, entity: Entity) -> Sheet:
+    edges = inquiry.backend.describe(entity, _MOST_PROPERTIES, _SHOWN_VALUES, inquiry.budget)
+    description = Is(entity) if isinstance(entity, Iri) else description_of(edges.blanks[entity])
     typed = inquiry.traits.schema.type, False
     classes = [term for term in edges.values.get(typed, ()) if isinstance(term, Iri)]
     lexicon = inquiry.lexicon(
@@ -186,7 +97,7 @@ def _sheet(
             ((iri, lexicon.words(iri, is_class=True)) for iri in classes), key=lambda pair: pair[1]
         ),
         sorted(statements, key=lambda statement: (statement.inverse, fold(statement.text))),
-        edges.complete,
+        edges.exact,
         query_for(description) if description else None,
         _DEPRECATED in edges.values.get((_RANK, False), ()),
     )
@@ -224,14 +135,13 @@ def deprecated_among(
         for term in terms
         if isinstance(term, Iri) and can_be_named(term)
     ]
-    writer = inquiry.compiler.writer
-    ranked = f"?s {writer.term(_RANK)} {writer.term(_DEPRECATED)}"
-    parts = [
-        f"{writer.values('?s', statements[at : at + _MOST_VALUES])} {ranked}"
+    patterns = [
+        EdgePattern(statements[at : at + _MOST_VALUES], [_RANK], [_DEPRECATED])
         for at in range(0, len(statements), _MOST_VALUES)
     ]
-    tables = inquiry.batcher.select(parts, inquiry.deadline)
-    found = {row["s"] for table in tables for row in table.rows}
+    found = {
+        s for edges in inquiry.backend.edges(patterns, inquiry.budget) for s, _, _ in edges.triples
+    }
     return found | {blank for blank, facts in blanks.items() if (_RANK, _DEPRECATED) in facts}
 
 

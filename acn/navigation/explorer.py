@@ -2,29 +2,26 @@
 
 import copy
 import re
-import threading
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
+from acn.backends.backend import Capabilities
+from acn.backends.budget import Budget, Limits
+from acn.backends.cache import Cache
+from acn.backends.connection import REMOTE_SECONDS, Connection
 from acn.errors import InputError
 from acn.jobs.deadline import Deadline, time_limit
 from acn.jobs.threads import RequestPool
 from acn.language.messages import spoken
-from acn.navigation.answering import Answering
-from acn.navigation.entity import Sheet, sheet_in_graph, sheet_of_iri
+from acn.navigation.entity import Sheet, sheet_of
 from acn.navigation.inquiry import Inquiry
 from acn.navigation.lookup import find_entity
-from acn.navigation.patience import Latecomers
 from acn.navigation.place import Place, View, visit
-from acn.navigation.text import Runner
 from acn.query.tree import Query
 from acn.rdf.terms import Entity, Iri
-from acn.sources.batching import REMOTE_SECONDS, Batcher
-from acn.sources.profile import Profile, detect_profile
 from acn.sources.source import Source
-from acn.sources.stored import StoredSource
 
 DEFAULT_TIMEOUT = 15.0
-_LOCAL_PATIENCE, _REMOTE_PATIENCE = 0.4, 1.5
+_LOCAL_SOFT_TIMEOUT, _REMOTE_SOFT_TIMEOUT = 0.4, 1.5
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,27 +30,7 @@ class Options:
     """The label properties to try, in order, before those that are detected."""
     hidden: frozenset[Iri] = frozenset()
     cache_seconds: int = REMOTE_SECONDS
-
-
-class _Profiles:
-    """Detects a source's profile when it is first needed."""
-
-    def __init__(self, batcher: Batcher) -> None:
-        self.known: Profile | None = None
-        self._batcher, self._lock = batcher, threading.Lock()
-
-    def get(self, deadline: Deadline) -> Profile:
-        if (profile := self.known) is None:
-            # Whoever waits too long for another thread's detection makes their own.
-            locked = self._lock.acquire(timeout=deadline.remaining / 2)
-            try:
-                profile = self.known or detect_profile(self._batcher, deadline)
-                if not deadline.is_cancelled():  # Or its last probes failed for that reason only.
-                    self.known = profile
-            finally:
-                if locked:
-                    self._lock.release()
-        return profile
+    limits: Limits = field(default_factory=Limits)
 
 
 class Explorer:
@@ -64,20 +41,23 @@ class Explorer:
     ) -> None:
         self.source = source
         self.timeout = timeout
-        self.runner = Runner(source)
         self._options = options or Options()
-        self._batcher = Batcher(source, self._options.cache_seconds)
+        self._connection = Connection(source, self._options.cache_seconds)
         self._threads = RequestPool(64)
-        self._profiles = _Profiles(self._batcher)
-        self._whole: Batcher | None = None
-        self._latecomers = Latecomers()
-        self._patience = _LOCAL_PATIENCE if source.is_local else _REMOTE_PATIENCE
+
+    @property
+    def capabilities(self) -> Capabilities:
+        return self._connection.capabilities
+
+    @property
+    def cache(self) -> Cache:
+        return self._connection.cache
 
     def on(self, source: Source, whole: "Explorer | None" = None) -> "Explorer":
         """With the same settings. `whole` has the labels, if the source is only a part of it."""
         other = Explorer(source, timeout=self.timeout, options=self._options)
         if whole:
-            other._profiles, other._whole = whole._profiles, whole._batcher
+            other._connection = Connection(source, whole=whole._connection)
         return other
 
     def tuned(self, label: Iri | None, timeout: float | None) -> "Explorer":
@@ -92,7 +72,7 @@ class Explorer:
         return tuned
 
     def label_candidates(self) -> list[Iri]:
-        profile = self._profiles.get(Deadline.after(self.timeout))
+        profile = self._connection.profile(Deadline.after(self.timeout))
         return [property for property in profile.candidates if property not in self._options.hidden]
 
     def visit(
@@ -107,10 +87,10 @@ class Explorer:
         with time_limit(self.timeout):
             inquiry = self.inquiry(language)
             if soon:
-                patience = min(self._patience, inquiry.deadline.remaining / 3)
-                inquiry = replace(inquiry, patience=patience)
-            answering = Answering(inquiry, self._threads, self._latecomers)
-            return visit(inquiry, answering, query or Query(), view or View())
+                wait = _LOCAL_SOFT_TIMEOUT if self.capabilities.has_graph else _REMOTE_SOFT_TIMEOUT
+                wait = min(wait, inquiry.budget.deadline.remaining / 3)
+                inquiry = replace(inquiry, budget=replace(inquiry.budget, soft_timeout=wait))
+            return visit(inquiry, self._threads, query or Query(), view or View())
 
     def find(self, text: str, language: str = "en") -> Entity:
         """The entity with this IRI, prefixed name or label."""
@@ -118,18 +98,12 @@ class Explorer:
             return find_entity(self.inquiry(language), text)
 
     def sheet(self, entity: Entity, language: str = "en") -> Sheet:
-        source = self.source
-        if isinstance(entity, Iri):
-            if not (isinstance(source, StoredSource) and source.graph().is_node(entity)):
-                return sheet_of_iri(self.inquiry(language), entity)
-        if (graph := self.source.graph()) is None:
-            raise InputError("A blank node of an endpoint has no page, since no query can name it.")
-        return sheet_in_graph(self.inquiry(language), graph, entity)
+        return sheet_of(self.inquiry(language), entity)
 
     @property
     def languages(self) -> list[str]:
         """The languages that labels have been seen in."""
-        seen = known.languages.values() if (known := self._profiles.known) else ()
+        seen = known.languages.values() if (known := self._connection.known_profile) else ()
         return sorted({code for codes in seen for code in codes if len(code) == 2})
 
     def inquiry(self, language: str = "en") -> Inquiry:
@@ -140,24 +114,16 @@ class Explorer:
         """
         if not re.fullmatch(r"[a-z]{2,3}(,[a-z]{2,3})?", language):
             raise InputError(f"{language[:20]!r} is not a language code such as en or fr.")
-        deadline = Deadline.after(self.timeout)
-        profile = self._profiles.get(deadline)
+        options, deadline = self._options, Deadline.after(self.timeout)
+        first = language.partition(",")[0]
+        backend = self._connection.backend(first, options.labels, options.hidden, deadline)
         return Inquiry(
-            self._batcher,
-            profile.labelling(language.partition(",")[0], self._options.labels),
-            profile.prefixes,
-            deadline,
-            spoken(language),
-            profile.traits,
-            self._options.hidden,
-            labeller=self._whole,
+            backend, Budget(deadline, limits=options.limits), spoken(language), options.hidden
         )
 
-    def forget(self) -> None:
-        """Empty the cache of answers."""
-        self._batcher.forget()
-        self._latecomers.forget()
-        self.runner.forget()
+    def clear_cache(self, *, profile: bool = True) -> None:
+        """Forget all that is known of the data, or all but its `profile`."""
+        self._connection.clear_cache(profile=profile)
 
     def close(self) -> None:
         self._threads.shutdown(wait=False, cancel_futures=True)

@@ -7,9 +7,9 @@ from typing import cast
 
 from acn.language.lexicon import Lexicon
 from acn.language.shapes import is_value_property
-from acn.navigation.values import narrowed
 from acn.query.focus import Focus
-from acn.query.relinking import fact_in_focus, not_deprecated
+from acn.query.narrowing import narrowed
+from acn.query.relinking import not_deprecated
 from acn.query.scope import fresh_id
 from acn.query.surgery import put
 from acn.query.tree import Anything, Has, IsA, Noun, Query, all_of, conjuncts, trail
@@ -73,14 +73,6 @@ def rank_trials(focus: Focus) -> list[Noun]:
     id, (base, _, name) = fresh_id(focus.query.root), link.property.value.rpartition("/")
     value, current = Has(Iri(f"{base}/statement/{name}"), Noun(id)), not_deprecated(id + 1)
     return [narrowed(focus, all_of([value, rank])) for rank in (current.part, current)]
-
-
-def fact_tree(focus: Focus) -> tuple[Noun, Has] | None:
-    """The required tree, with the fact that the value in focus belongs to."""
-    found = fact_in_focus(focus) if focus.start == len(focus.level[0]) else None
-    if found is None:
-        return None
-    return Focus.of(put(focus.query, *found, focus.part)).required(), found[1]
 
 
 def is_roundabout(property: Iri) -> bool:

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Mapping
 
+from acn.backends.replies import Index
 from acn.language.messages import translatable
-from acn.navigation.index import Index
 from acn.navigation.offers import Offer
 from acn.query.computing import AddArgument, ApplyFunction, AsColumn, expression_in_focus
 from acn.query.expressions import FUNCTIONS, Call, Expression, Fixed, Gap, Refer, Type, type_of_term

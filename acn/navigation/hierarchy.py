@@ -4,25 +4,12 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
-from acn.query.focus import Focus
-from acn.query.routes import Chain, Repeat, Step
-from acn.query.tree import Along
 from acn.rdf.terms import Iri, Term, split_iri
 
 # The local names of properties that lead up a hierarchy. The numbers are Wikidata's.
 _UPWARDS = re.compile(
     r"(?i:.*(broader|parent|part_?of|sub\w+_?of|contained_?in|within).*)|P(131|171|279|361)"
 )
-
-
-def climbed(focus: Focus) -> Step | None:
-    """The step that the route to the focus ends by repeating."""
-    for part in focus.trail:
-        match part:
-            case Along(Repeat(Step() as step) | Chain((*_, Repeat(Step() as step))), value):
-                if value is focus.noun:
-                    return step
-    return None
 
 
 def leads_up(property: Iri) -> bool:

@@ -5,17 +5,17 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from acn.backends.replies import Index, Values
 from acn.language.grammars import Grammar
 from acn.language.lexicon import Lexicon
 from acn.navigation.blanks import choice_of
 from acn.navigation.facts import as_fact, is_roundabout, main_properties, rank_trials
-from acn.navigation.hierarchy import as_tree, climbed, leads_up
-from acn.navigation.index import Index, Search, may_be_denied
+from acn.navigation.hierarchy import as_tree, leads_up
 from acn.navigation.lists import list_separators
 from acn.navigation.suggestion import Kind, Suggestion
-from acn.navigation.values import Values
 from acn.query.edits import Choose, Edit, Insert, apply
 from acn.query.focus import Focus
+from acn.query.narrowing import Search, climbed, may_be_denied
 from acn.query.scope import is_empty
 from acn.query.tree import (
     Anything,

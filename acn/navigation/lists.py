@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 
+from acn.backends.replies import Result
 from acn.language.lexicon import Lexicon
 from acn.language.messages import Messages
-from acn.navigation.result import Result
 from acn.query.scope import columns
 from acn.query.tree import Aggregate, Query, Summary, walk
 from acn.rdf.folding import fold

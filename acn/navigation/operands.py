@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from acn.jobs.deadline import Deadline
+from acn.backends.replies import Index
 from acn.language.grammars import Grammar
 from acn.language.lexicon import Lexicon
 from acn.navigation.functions import wanted_types
-from acn.navigation.index import Index, Operands, answers_in, tables_of, trial_parts
-from acn.navigation.inquiry import SAMPLE, Inquiry, sample_of
+from acn.navigation.inquiry import Inquiry
 from acn.navigation.suggestion import Kind, Suggestion
 from acn.query.computing import Fill, expression_in_focus, formula_path
 from acn.query.edits import apply
@@ -39,27 +38,11 @@ class Filling:
 
     def index(self, trials: Sequence[Noun]) -> Index:
         """The types of the columns, from a sample of the rows."""
-        compiler, ids = self._inquiry.compiler, [noun.id for noun in self._nouns]
-        doubts = (self._doubt(edited) for edited in self._filled.values())
-        tried = trial_parts(compiler, [*trials, *filter(None, doubts)])
-
-        most = min(SAMPLE, compiler.writer.dialect.row_cap // 2 or SAMPLE)
-
-        def fetch(sampled: bool, deadline: Deadline) -> Index:
-            parts = {} if sampled else dict(tried)
-            if ids:
-                parts["rows"] = sample_of(compiler, self._focus.required(), ids, most)
-            tables = tables_of(self._inquiry, parts, deadline)
-            rows = tables["rows"].rows if ids else []
-            names = {id: compiler.variable(id)[1:] for id in ids}
-            values = {id: {row[n] for row in rows if n in row} for id, n in names.items()}
-            operands = Operands(
-                {id: frozenset(map(type_of_term, own)) for id, own in values.items()},
-                {id: len(own) for id, own in values.items()},
-            )
-            return Index(operands=operands, answered=answers_in(tables))
-
-        return self._inquiry.exact_or_sampled(("operands", self._focus.required()), fetch)
+        doubts = filter(None, map(self._doubt, self._filled.values()))
+        ids, inquiry = [noun.id for noun in self._nouns], self._inquiry
+        return inquiry.backend.operands(
+            self._focus.required(), ids, [*trials, *doubts], inquiry.budget
+        )
 
     def suggestions(
         self,

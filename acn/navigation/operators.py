@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator, Mapping
 from itertools import chain
 
+from acn.backends.replies import Index
 from acn.language.grammars import Grammar
 from acn.language.messages import Messages, translatable
 from acn.navigation.functions import function_offers
-from acn.navigation.index import Index, Search
 from acn.navigation.offers import Offer
 from acn.navigation.suggestion import Suggestion
 from acn.navigation.summaries import summary_offers, top_offers
@@ -25,6 +25,7 @@ from acn.query.edits import (
     enclosing,
 )
 from acn.query.focus import Focus
+from acn.query.narrowing import Search
 from acn.query.scope import is_empty
 from acn.query.tree import (
     And,

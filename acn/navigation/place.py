@@ -1,20 +1,20 @@
 """A navigation place: a query with its sentence, its result and the links that leave it."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from itertools import chain
 
+from acn.backends.replies import Index, Result
+from acn.backends.requests import Facets, Lookalikes
 from acn.errors import InputError, QueryFailedError
 from acn.language.grammars import grammar_of
 from acn.language.lexicon import Lexicon
 from acn.language.messages import Messages, translatable
 from acn.language.sentence import Span, phrase, plain
 from acn.language.speech import Speech
-from acn.navigation.answering import Answering
 from acn.navigation.blanks import choice_of
-from acn.navigation.doubts import is_doubtful
 from acn.navigation.facts import rank_trials
-from acn.navigation.index import Index, Search
 from acn.navigation.inquiry import Inquiry, variables_of
 from acn.navigation.left_out import LeftOut, worded
 from acn.navigation.links import Links, first, most_frequent
@@ -23,16 +23,15 @@ from acn.navigation.lookalikes import lookalikes_of
 from acn.navigation.operands import Filling
 from acn.navigation.operators import Operators
 from acn.navigation.relations import Relations
-from acn.navigation.result import Result
 from acn.navigation.suggestion import Kind, Suggestion
 from acn.query.focus import Focus, focusable
 from acn.query.keeping import keeping
+from acn.query.narrowing import Search
 from acn.query.scope import columns, iris, is_empty
 from acn.query.tree import Is, Path, Query, noun_paths, nouns
 from acn.query.typed import doubtful_numbers, read_filters
 from acn.rdf.terms import Term
 from acn.rdf.values import INTEGER
-from acn.sources.source import Table
 
 SAMPLED_COUNTS = translatable(
     "Suggestions come from a sample: counts may be too low, and rare ones missing."
@@ -132,39 +131,40 @@ class Place:
         return keeping(self.query, column.noun, description) if description else None
 
 
-def visit(inquiry: Inquiry, answering: Answering, query: Query, view: View) -> Place:
+def visit(inquiry: Inquiry, threads: Executor, query: Query, view: View) -> Place:
     """Three requests at most: the rows and the index side by side, then their labels."""
     focus = Focus.of(query)
     search = _search(inquiry, view.find)
     operators = Operators(focus, search)
     filling = None if focus.has_values else Filling(inquiry, focus, search.text)
-    pending = answering.result(query, view.offset, view.rows)
+    backend, budget = inquiry.backend, inquiry.budget
+    rows = threads.submit(backend.rows, query, view.offset, view.rows, budget)
     relations = Relations(focus, search, inquiry.traits, view.suggestions)
     trials = [*operators.trials(), *relations.trials(), *rank_trials(focus)]
     if filling:
         index = filling.index(trials)
     else:
-        index = answering.index(focus, search, trials, view.by_name, view.suggestions)
-    result = pending.result()
+        index = backend.facets(
+            Facets(focus, search, trials, view.by_name, view.suggestions), budget
+        )
+    result = rows.result()
     messages, lists = inquiry.messages, listed_entities(query, result)
     notices = list(_notices(messages, query, result))
     alike = lookalikes_of(focus, index.values) if index.exact else None
-    alike_counts = answering.count_lookalikes(focus, alike) if alike else {}
-    parts = [alike.part(inquiry.compiler)] if alike and alike_counts is None else []
     try:
-        lexicon, tables = _lexicon(inquiry, parts, query, result, index, view, shown_items(lists))
+        lexicon = _lexicon(inquiry, alike, query, result, index, view, shown_items(lists))
         has_names = lexicon.is_complete
     except QueryFailedError as error:
-        lexicon, tables, has_names = inquiry.unlabelled, [Table([], complete=False)], False
+        lexicon, has_names = inquiry.unlabelled, False
         notices.append(messages.gettext("Labels are missing. {cause}", cause=error))
-    if alike and alike_counts is None:
-        alike_counts, is_exact = alike.counts(inquiry.compiler, tables[0])
-        index = replace(index, exact=is_exact)
+    alike_counts = lexicon.labels.lookalikes
+    if alike and not (alike_counts and all(count.exact for count in alike_counts.values())):
+        index = replace(index, exact=False)
     if not index.exact:
         notices.append(messages.gettext(SAMPLED_COUNTS))
     if not lexicon.is_complete:
         notices.append(messages.gettext("The source cut its reply, so some labels may be missing."))
-    if is_doubtful(inquiry.batcher.dialect, query):
+    if backend.may_err(query):
         notices.append(
             messages.gettext("This endpoint’s engine sometimes answers such questions wrongly.")
         )
@@ -205,7 +205,7 @@ def visit(inquiry: Inquiry, answering: Answering, query: Query, view: View) -> P
             has_rows,
             view.by_name,
             view.suggestions,
-            alike_counts or {},
+            {description: count.value for description, count in alike_counts.items()},
         ).insertions()
     offered: dict[Kind, tuple[list[Suggestion], bool]] = {
         kind: first(found, view.suggestions) for kind, found in kinds.items() if kind != "operator"
@@ -235,7 +235,7 @@ def visit(inquiry: Inquiry, answering: Answering, query: Query, view: View) -> P
         notices=[*notices, *(own.text for own in left_out)],
         readings=list(_readings(messages, lexicon, search.text)),
         speech=lexicon.speech,
-        pending=answering.pending,
+        pending=result.pending or index.pending,
         left_out=left_out,
         is_fully_searched=index.exact and has_names,
     )
@@ -261,19 +261,21 @@ def _readings(messages: Messages, lexicon: Lexicon, typed: str) -> Iterator[str]
 
 def _lexicon(
     inquiry: Inquiry,
-    parts: Sequence[str],
+    lookalikes: Lookalikes | None,
     query: Query,
     result: Result,
     index: Index,
     view: View,
     listed: Iterable[Term],
-) -> tuple[Lexicon, list[Table]]:
+) -> Lexicon:
     vocabulary, entities = iris(query.root)
     for counts in (index.classes, index.properties, index.inverses, index.qualifiers):
         every = view.find.strip() or view.by_name
         vocabulary += counts if every else most_frequent(counts, view.suggestions)
     terms = chain(entities, index.values.counts, index.elsewhere.counts, listed, *result.rows)
-    return inquiry.lexicon_and_tables(parts, vocabulary, terms, result.blanks, index.values.blanks)
+    return inquiry.lexicon(
+        vocabulary, terms, result.blanks, index.values.blanks, lookalikes=lookalikes
+    )
 
 
 def _column_hints(lexicon: Lexicon, result: Result) -> dict[Term, str]:

@@ -3,15 +3,17 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from acn.backends.profile import Traits
+from acn.backends.replies import Index
 from acn.language.lexicon import Lexicon
 from acn.language.messages import Messages, translatable
 from acn.navigation.facts import is_qualifier
 from acn.navigation.hierarchy import leads_up
-from acn.navigation.index import Index, Search, may_be_denied
 from acn.navigation.links import most_frequent
 from acn.navigation.suggestion import Menu, Suggestion
 from acn.query.edits import Edit, Insert, apply, query_for
 from acn.query.focus import Focus
+from acn.query.narrowing import Search, may_be_denied
 from acn.query.relinking import (
     AskGraph,
     Qualify,
@@ -43,7 +45,6 @@ from acn.rdf.terms import Iri, Literal
 from acn.rdf.vocabulary import FIRST, SUBCLASS
 from acn.schema.rdfs import RDFS_SCHEMA
 from acn.schema.schema import Schema
-from acn.sources.profile import Traits
 
 
 @dataclass(frozen=True, slots=True)

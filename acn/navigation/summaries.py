@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator
 
+from acn.backends.replies import Index
 from acn.language.messages import translatable
-from acn.navigation.index import Index
 from acn.navigation.offers import Offer
 from acn.navigation.suggestion import Menu
 from acn.query.expressions import Type

@@ -1,133 +1,20 @@
 """A query run as text: its rows as the source gave them, and a place from which to view them."""
 
-import re
-import threading
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from itertools import chain
-from typing import TypeAlias
 
-from cachetools import TTLCache
-
-from acn.errors import InputError, QueryFailedError, TimeLimitError, TooLargeError
-from acn.jobs.deadline import Deadline
-from acn.navigation.entity import blank_facts
+from acn.backends.backend import Backend
+from acn.backends.blanks import blank_facts
+from acn.backends.replies import Answers, Result
+from acn.errors import InputError, QueryFailedError
 from acn.navigation.inquiry import Inquiry
 from acn.navigation.place import Column, Place, View
-from acn.navigation.result import Result
 from acn.navigation.suggestion import Suggestion
-from acn.query.tree import Has, Noun, Query, Sort, all_of, noun_paths
+from acn.query.tree import Has, Is, Noun, Position, Query, Sort, Triple, all_of, any_of, noun_paths
 from acn.rdf.terms import Blank, Iri, Literal, Term, can_be_named
 from acn.rdf.values import number
-from acn.sources.source import Source, Table
-from acn.sparql.text import TRIPLE, Form, ReadOnly
-from acn.sparql.text.guard import misspelt
-from acn.sparql.writer import Writer
+from acn.sparql.text import Form
 
-Cells: TypeAlias = tuple[Term | None, ...]
-
-MOST_LOCAL = 100_000
-MOST_REMOTE = 10_000
-MOST_DOWNLOADED = 500_000
-_MOST_CELLS = 20_000_000
-_KEPT_CELLS = 2_000_000
-_KEPT_SECONDS = 600
 _PROBED = 20
-
-
-@dataclass(frozen=True, slots=True)
-class Answers:
-    query: ReadOnly
-    names: Sequence[str]
-    rows: list[Cells]
-    """With their duplicates, in the source's order. The yes of an ASK is one empty row."""
-    is_cut_by_us: bool
-    is_cut_by_source: bool
-    is_unverified: bool = False
-    """Whether the cut by the source is only one that could not be ruled out."""
-
-    @property
-    def complete(self) -> bool:
-        return not (self.is_cut_by_us or self.is_cut_by_source)
-
-
-class Runner:
-    """Keeps recent answers, as the pages of one must come from one run to fit together."""
-
-    def __init__(self, source: Source) -> None:
-        self._source = source
-        self._lock = threading.Lock()
-        self._kept: TTLCache[str, Answers] = TTLCache(_KEPT_CELLS, _KEPT_SECONDS, getsizeof=_size)
-
-    def answers(self, query: ReadOnly, deadline: Deadline) -> Answers:
-        """The first of them, if there are more than anyone would page through."""
-        with self._lock:
-            found = self._kept.get(query.text)
-        if found is None:
-            most = MOST_LOCAL if self._source.is_local else MOST_REMOTE
-            found = _run(self._source, query, most, deadline)
-            if _size(found) <= _KEPT_CELLS:
-                with self._lock:
-                    self._kept[query.text] = found
-        return found
-
-    def all_answers(self, query: ReadOnly, deadline: Deadline) -> Answers:
-        """Raises unless they are all, since a file cannot say that it is short."""
-        with self._lock:
-            found = self._kept.get(query.text)
-        if found is None or not found.complete:
-            found = _run(self._source, query, MOST_DOWNLOADED, deadline)
-        advice = "so the download would be short. Take it in parts, with LIMIT and OFFSET."
-        if found.is_cut_by_us:
-            raise TooLargeError(f"The answer goes on after {len(found.rows):,} rows, {advice}")
-        if found.is_cut_by_source:
-            verb = "may have cut" if found.is_unverified else "cut"
-            cut = f"{self._source.name} {verb} its answer after {len(found.rows):,} rows"
-            raise QueryFailedError(f"{cut}, {advice}")
-        return found
-
-    def forget(self) -> None:
-        with self._lock:
-            self._kept.clear()
-
-
-def _size(answers: Answers) -> int:
-    """In cells, of which a long text counts as several."""
-    text = sum(len(term.value) for row in answers.rows for term in row if term)
-    cells = len(answers.rows) * len(answers.names) + 3 * len(answers.query.tokens)
-    return 100 + cells + (text + len(answers.query.text)) // 100
-
-
-def _run(source: Source, query: ReadOnly, most: int, deadline: Deadline) -> Answers:
-    most = min(most, _MOST_CELLS // max(1, len(query.variables)))
-    # A LIMIT spares the source, but Virtuoso refuses a large one on sorted rows.
-    is_limited = query.form is Form.SELECT and not query.is_sorted
-    sent = query.limited(most + 1) if is_limited else query
-    try:
-        table = source.run(sent, most, deadline)
-    except QueryFailedError as error:
-        if isinstance(error, TimeLimitError):
-            raise
-        raise misspelt(sent, str(error)) or error from None
-    aliases = TRIPLE if query.form.gives_triples else _selected(query, table)
-    names = aliases if query.form.gives_triples else [query.variables.get(a, a) for a in aliases]
-    rows = [tuple(map(row.get, aliases)) for row in table.rows[:most]]
-    if query.form.gives_triples:
-        ranks = {subject: rank for rank, subject in enumerate(dict.fromkeys(r[0] for r in rows))}
-        rows.sort(key=lambda row: ranks[row[0]])
-    is_cut_by_us = len(table.rows) > most or (source.is_local and not table.complete)
-    is_cut_by_source = not table.complete and not is_cut_by_us
-    return Answers(query, names, rows, is_cut_by_us, is_cut_by_source, table.unverified)
-
-
-def _selected(query: ReadOnly, table: Table) -> list[str]:
-    given = dict.fromkeys(chain(table.variables, *table.rows))
-    # `*` leaves the order to the engine, and the user expects that of the text.
-    first = [alias for alias in query.variables if alias in given] if query.selects_all else []
-    # They become a download's header, and an endpoint may send anything.
-    return [name for name in dict.fromkeys([*first, *given]) if name in query.variables] + [
-        name for name in given if name not in query.variables and re.fullmatch(r"\w[\w-]*", name)
-    ]
 
 
 def text_place(
@@ -152,7 +39,7 @@ def text_place(
     outline = Query(root, in_focus.path if in_focus else (), order)
 
     cells = dict.fromkeys(term for row in rows for term in row if term is not None)
-    blanks, notices = _blanks(inquiry.batcher.source, list(cells)), list(_notices(inquiry, answers))
+    blanks, notices = _blanks(inquiry.backend, list(cells)), list(_notices(inquiry, answers))
     lexicon, properties = inquiry.unlabelled, list[Iri]()
     try:
         lexicon = inquiry.lexicon((), cells, blanks)
@@ -220,10 +107,10 @@ def _outline(answers: Answers, subject: int) -> Noun:
     return noun(0)
 
 
-def _blanks(source: Source, terms: Sequence[Term]) -> dict[Blank, Sequence[tuple[Iri, Term]]]:
+def _blanks(backend: Backend, terms: Sequence[Term]) -> dict[Blank, Sequence[tuple[Iri, Term]]]:
     """A query can also make blank nodes, which the graph does not have."""
     blanks = [term for term in terms if isinstance(term, Blank)]
-    graph = source.graph() if blanks else None
+    graph = backend.graph() if blanks else None
     return blank_facts(graph, (b for b in blanks if graph and graph.is_node(b)))
 
 
@@ -232,10 +119,10 @@ def _properties(inquiry: Inquiry, terms: Sequence[Term | None]) -> list[Iri]:
     iris = [term for term in dict.fromkeys(terms) if isinstance(term, Iri) and can_be_named(term)]
     if not iris:
         return []
-    values = Writer().values("?e", iris[:_PROBED])
-    part = f"SELECT DISTINCT ?p WHERE {{ {values} OPTIONAL {{ ?e ?p ?o }} }}"
-    [table] = inquiry.batcher.select([part], inquiry.deadline)
-    return [found for row in table.rows if isinstance(found := row.get("p"), Iri)]
+    edge = Triple(Position.SUBJECT, Noun(1), Noun(2, hidden=True))
+    root = Noun(0, all_of([any_of(map(Is, iris[:_PROBED])), edge]), hidden=True)
+    [found] = inquiry.backend.solutions([Query(root)], None, inquiry.budget)
+    return [property for (property,) in found.rows if isinstance(property, Iri)]
 
 
 def _notices(inquiry: Inquiry, answers: Answers) -> Iterator[str]:

@@ -5,24 +5,18 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import chain
 
+from acn.backends.blanks import BlankFacts, blank_facts
+from acn.backends.replies import Edges
+from acn.backends.requests import EdgePattern
 from acn.errors import InputError
 from acn.jobs.deadline import in_time
-from acn.navigation.blanks import BlankFacts, described, read_facts
-from acn.navigation.entity import (
-    Value,
-    blank_facts,
-    deprecated_among,
-    edge_pattern,
-    headings,
-    listed_values,
-)
+from acn.navigation.entity import Value, deprecated_among, headings, listed_values
 from acn.navigation.inquiry import Inquiry
 from acn.neighbors.sampling import MOST_EDGES
 from acn.rdf.folding import fold
 from acn.rdf.terms import Blank, Constant, Entity, Iri, Term, can_be_named, fits_in_link
 from acn.rdf.values import number
 from acn.rdf.vocabulary import TYPE
-from acn.sources.batching import number_in
 
 _SHOWN_VALUES = 12
 
@@ -67,7 +61,7 @@ class _Edges:
 
 
 def compare(inquiry: Inquiry, left: Entity, right: Entity) -> Comparison:
-    graph = inquiry.batcher.source.graph()
+    graph = inquiry.backend.graph()
     ours, theirs, blanks = _Edges(), _Edges(), BlankFacts()
     if graph is not None:
         for entity, edges in ((left, ours), (right, theirs)):
@@ -123,21 +117,12 @@ def compare(inquiry: Inquiry, left: Entity, right: Entity) -> Comparison:
 
 def _fetch(inquiry: Inquiry, edges: Mapping[Iri, _Edges]) -> BlankFacts:
     """In one reply, since only there does a blank node keep its label."""
-    writer = inquiry.compiler.writer
     ends = [(entity, inverse) for entity in edges for inverse in (False, True)]
-    branches = " UNION ".join(
-        f"{{ SELECT ({index} AS ?key) ?p ?value "
-        f"WHERE {{ {edge_pattern(writer, *end)} }} LIMIT {MOST_EDGES} }}"
-        for index, end in enumerate(ends)
-    )
-    listed = f"SELECT * WHERE {{ {branches} }}"
-    table, *facts = inquiry.batcher.select(described(writer, listed, ["?value"]), inquiry.deadline)
-    found: list[dict[tuple[Iri, Term], None]] = [{} for _ in ends]
-    for row in table.rows:
-        if isinstance(property := row.get("p"), Iri) and "value" in row:
-            found[number_in(row, "key")][property, row["value"]] = None
+    patterns = [EdgePattern.at([entity], inverse, most=MOST_EDGES) for entity, inverse in ends]
+    replies, blanks = inquiry.backend.described_edges(patterns, inquiry.budget)
+    found = [_far_ends([reply], inverse) for reply, (_, inverse) in zip(replies, ends, strict=True)]
     for index, (entity, inverse) in enumerate(ends):
-        if len(found[index]) >= MOST_EDGES or not table.complete:
+        if not replies[index].exact:
             edges[entity].complete = False
             # What the other has may be among the edges that were not read.
             found[index] |= _confirmed(
@@ -145,24 +130,25 @@ def _fetch(inquiry: Inquiry, edges: Mapping[Iri, _Edges]) -> BlankFacts:
             )
         for property, term in found[index]:
             edges[entity].add((property, inverse), term)
-    return read_facts(row for own in (table, *facts) for row in own.rows)
+    return blanks
 
 
 def _confirmed(
     inquiry: Inquiry, entity: Iri, inverse: bool, doubtful: Iterable[tuple[Iri, Term]]
 ) -> dict[tuple[Iri, Term], None]:
     """Those of some edges that an entity has."""
-    writer, wanted = inquiry.compiler.writer, defaultdict[Iri, list[Constant]](list)
+    wanted = defaultdict[Iri, list[Constant]](list)
     for property, term in sorted(doubtful, key=str):
         if can_be_named(property) and not isinstance(term, Blank) and fits_in_link(term):
             wanted[property].append(term)
-    parts = [
-        f"{writer.values('?value', terms)} {edge_pattern(writer, entity, inverse, property)}"
+    patterns = [
+        EdgePattern(terms, [property], [entity])
+        if inverse
+        else EdgePattern([entity], [property], terms)
         for property, terms in wanted.items()
     ]
-    tables = inquiry.batcher.select(parts, inquiry.deadline)
-    return {
-        (property, row["value"]): None
-        for property, table in zip(wanted, tables, strict=True)
-        for row in table.rows
-    }
+    return _far_ends(inquiry.backend.edges(patterns, inquiry.budget), inverse)
+
+
+def _far_ends(replies: Iterable[Edges], inverse: bool) -> dict[tuple[Iri, Term], None]:
+    return {(p, s if inverse else o): None for reply in replies for s, p, o in reply.triples}

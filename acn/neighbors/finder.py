@@ -1,16 +1,15 @@
 """Similar entities and approximate answers for one source, local or not, ready to show."""
 
 import threading
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from cachetools import TTLCache
-
+from acn.backends.cache import CAPACITY, Region
 from acn.errors import InputError
 from acn.jobs.deadline import Deadline, off_the_clock
 from acn.language.messages import Messages
 from acn.navigation.explorer import Explorer
-from acn.navigation.inquiry import Inquiry, solutions
+from acn.navigation.inquiry import Inquiry
 from acn.neighbors.concept import Concept, Neighbors
 from acn.neighbors.context import Context
 from acn.neighbors.counting import counted
@@ -25,10 +24,9 @@ from acn.neighbors.warming import warm
 from acn.neighbors.wording import worded
 from acn.query.tree import Description, Noun, Query
 from acn.rdf.terms import Entity, Iri, Term
-from acn.sources.embedded import Embedded
 
 _SMALL = 2_000_000
-_KEPT_SEARCHES = 8
+_SEARCH_SIZE = CAPACITY // 10
 _KEPT_SECONDS = 600
 
 
@@ -52,7 +50,7 @@ class Finder:
     def __init__(self, explorer: Explorer) -> None:
         self.explorer = explorer
         self._contexts: dict[bool, Context] = {}
-        self._searches: TTLCache[Hashable, Neighborhood] = TTLCache(_KEPT_SEARCHES, _KEPT_SECONDS)
+        self._searches = Region[Neighborhood](explorer.cache, "searches", _KEPT_SECONDS)
         self._preparing, self._lock = threading.Lock(), threading.Lock()
 
     @property
@@ -63,7 +61,7 @@ class Finder:
     @property
     def is_small(self) -> bool:
         """Whether the source is ours, and worth preparing before anyone asks."""
-        return isinstance(source := self.explorer.source, Embedded) and source.size <= _SMALL
+        return (triples := self.explorer.capabilities.triples) is not None and triples <= _SMALL
 
     @off_the_clock()
     def prepare(self, *, rdfs: bool = True) -> Context | None:
@@ -88,7 +86,7 @@ class Finder:
         search = self._search(entities, options, listing, resume=resume)
         search.refine(seconds, steps)
         inquiry = self.explorer.inquiry(listing.language)
-        is_local = self.explorer.source.is_local
+        is_local = self.explorer.capabilities.has_graph
         # An endpoint's counts may reorder the concepts, so more are counted than are wanted.
         reorders = listing.by_distance and not is_local
         found = search.neighbors(
@@ -112,7 +110,7 @@ class Finder:
         search = self._search([entity], options, listing, other)
         search.refine(seconds)
         found, inquiry = search.neighbors(), self.explorer.inquiry(listing.language)
-        if not self.explorer.source.is_local:
+        if not self.explorer.capabilities.has_graph:
             found = replace(found, concepts=counted(inquiry, found.concepts), complete=False)
         return worded(
             replace(found, concepts=[replace(c, members=[]) for c in found.concepts]),
@@ -126,13 +124,15 @@ class Finder:
         """`steps` is the most conditions that an answer may weaken or drop."""
         conjunction = conjunction_of(query)
         # An endpoint does the matching itself, so no kernel need be loaded.
-        context = self.prepare() if self.explorer.source.is_local else None
+        context = self.prepare() if self.explorer.capabilities.has_graph else None
         inquiry = self.explorer.inquiry(listing.language)
         if context is None:
             limited = (
                 inquiry
                 if seconds is None
-                else replace(inquiry, deadline=Deadline.for_search(seconds))
+                else replace(
+                    inquiry, budget=replace(inquiry.budget, deadline=Deadline.for_search(seconds))
+                )
             )
             found = enumerate_relaxed(limited, conjunction, steps)
             concepts = [replace(c, members=c.members[: listing.members]) for c in found.concepts]
@@ -162,9 +162,8 @@ class Finder:
                 f"A fixed place must be from 1 to {len(entities)}, the number of entities."
             )
         key = (*entities, repr(options))
-        with self._lock:
-            if resume and (search := self._searches.get(key)):
-                return search
+        if resume and (search := self._searches.get(key)):
+            return search
         only = [other] if other else []
         if context := self.prepare(rdfs=options.rdfs):
             search = Neighborhood(context, entities, options, only=only)
@@ -176,15 +175,15 @@ class Finder:
             search = Neighborhood(context, entities, shallow, sample.pools, only)
         if resume:
             with self._lock:
-                return self._searches.setdefault(key, search)
+                search = self._searches.get(key) or search
+                self._searches.put(key, search, _SEARCH_SIZE)
         return search
 
 
 def _satisfying(inquiry: Inquiry, description: Description) -> list[Term]:
-    root = Noun(1_000_000_000, description)
-    compiler = inquiry.compiler
-    [table] = inquiry.batcher.select([solutions(compiler, root, [root.id], None)], inquiry.deadline)
-    return [row[compiler.variable(root.id)[1:]] for row in table.rows]
+    query = Query(Noun(1_000_000_000, description))
+    [found] = inquiry.backend.solutions([query], None, inquiry.budget)
+    return [term for term, *_ in found.rows if term]
 
 
 def _sampled(

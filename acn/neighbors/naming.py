@@ -3,6 +3,7 @@
 import difflib
 from itertools import chain
 
+from acn.backends.requests import EdgePattern
 from acn.errors import InputError, QueryFailedError, TimeLimitError
 from acn.navigation.explorer import Explorer
 from acn.navigation.inquiry import Inquiry
@@ -26,8 +27,9 @@ def find_property(explorer: Explorer, text: str) -> Iri:
     iri = inquiry.prefixes.expand(text)
     bare = Iri(iri_of(text)) if NAMES in explorer.source.prefixes.values() else None
     for exact in filter(None, (bare, iri)):
-        pattern = f"SELECT * WHERE {{ ?s {inquiry.compiler.writer.term(exact)} ?o }} LIMIT 1"
-        if inquiry.batcher.select([pattern], inquiry.deadline)[0].rows:
+        if inquiry.backend.edges([EdgePattern(properties=[exact], most=1)], inquiry.budget)[
+            0
+        ].triples:
             return exact
     text = split_iri(iri.value)[1] if iri else text
     return _among_offered(explorer, "property", text, iri)
@@ -68,22 +70,14 @@ def find_class(explorer: Explorer, text: str) -> Iri:
 
 def unknown_terms(inquiry: Inquiry, query: Query) -> list[str]:
     """A notice for each IRI of a query that is nowhere in the data, which is mostly a slip."""
-    named, term = list(dict.fromkeys(chain(*iris(query.root)))), inquiry.compiler.writer.term
-    parts = [
-        " UNION ".join(
-            f"{{ SELECT * WHERE {{ {triple} }} LIMIT 1 }}"
-            for triple in (f"?s {term(iri)} ?o", f"?s ?p {term(iri)}", f"{term(iri)} ?p ?o")
-        )
-        for iri in named
-    ]
+    named = list(dict.fromkeys(chain(*iris(query.root))))
     try:
-        tables = inquiry.batcher.select(parts, inquiry.deadline.share(0.2))
+        absent = inquiry.backend.absent(named, inquiry.budget.share(0.2))
     except QueryFailedError:
         return []
     return [
         inquiry.messages.gettext(
             "{name} is nowhere in the data. Is it spelt right?", name=inquiry.prefixes.shorten(iri)
         )
-        for iri, table in zip(named, tables, strict=True)
-        if table.complete and not table.rows
+        for iri in absent
     ]

@@ -1,17 +1,16 @@
 """Concepts in words and in SPARQL, with one request for all their labels."""
 
-import re
 from dataclasses import replace
 from functools import partial, reduce
 from itertools import chain
 from urllib.parse import quote
 
+from acn.backends.blanks import blank_facts
 from acn.errors import QueryFailedError
 from acn.language.grammars import Grammar, grammar_of
 from acn.language.lexicon import Lexicon
 from acn.language.shapes import name_of
 from acn.language.speech import Speech
-from acn.navigation.entity import blank_facts
 from acn.navigation.inquiry import Inquiry, variables_of
 from acn.neighbors.concept import Clause, Concept, Concession, Neighbors, Shared
 from acn.query.scope import columns, iris, is_empty
@@ -31,9 +30,7 @@ from acn.query.tree import (
 )
 from acn.rdf.terms import Iri
 from acn.rdf.vocabulary import TYPE
-from acn.sparql.pattern import Compiler
-from acn.sparql.select import select
-from acn.sparql.writer import Writer, variable_names
+from acn.sparql.showing import sparql_of, variable_names
 
 _ORDINALS = ("the first", "the second", "the third", "the fourth", "the fifth")
 
@@ -47,7 +44,7 @@ def worded(
     parts += [clause.description for own in shared for clause in own]
     parts += [original.root] if original else []
     terms = [t for concept in found.concepts for member in concept.members for t in member if t]
-    blanks = blank_facts(inquiry.batcher.source.graph(), terms)
+    blanks = blank_facts(inquiry.backend.graph(), terms)
     vocabulary, entities = zip(([], []), *map(iris, parts), strict=True)
     # A search is shared between languages, so its own notices come in English.
     notices = [inquiry.messages.translations.gettext(notice) for notice in found.notices]
@@ -101,11 +98,10 @@ def _sparql(concept: Concept, inquiry: Inquiry, lexicon: Lexicon, names: dict[in
     given |= {-1 - noun: name for noun, name in names.items()}
     given |= {noun.id: noun.name for noun in nouns(query.root) if noun.name}
     headings = grammar_of(query, lexicon).variables
-    compiler = Compiler(
-        Writer(inquiry.prefixes), inquiry.labelling, variable_names(headings, given), stepwise=True
+    variables, selected = variable_names(headings, given), list(names.values())
+    return sparql_of(
+        query, variables, inquiry.prefixes, inquiry.labelling, stepwise=True, selected=selected
     )
-    text, head = select(compiler, query), " ".join(f"?{name}" for name in names.values())
-    return re.sub(r"(?m)^(SELECT DISTINCT ).*", rf"\1{head}", text, count=1) if names else text
 
 
 def _reason(concept: Concept, lexicon: Lexicon) -> str:

@@ -1,6 +1,6 @@
 """The SELECT query of a tree, as users see it and take it away."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 from acn.query.ill_typed import may_be_ill_typed
@@ -146,10 +146,11 @@ def in_total_order(compiler: Compiler, query: Query, rows: str) -> tuple[str, st
     return f"{keyed} ORDER BY {conditions}", conditions
 
 
-def select(compiler: Compiler, query: Query) -> str:
+def select(compiler: Compiler, query: Query, selected: Sequence[str] = ()) -> str:
     """A complete, standard query, without paging."""
-    shown = [noun.id for noun in columns(query.root)]
-    head = f"SELECT DISTINCT {' '.join(map(compiler.variable, shown))}"
+    shown = [f"?{name}" for name in selected]
+    shown = shown or [compiler.variable(noun.id) for noun in columns(query.root)]
+    head = f"SELECT DISTINCT {' '.join(shown)}"
     if is_empty(query.root.description):
         return "\n".join([head, *block("WHERE", ["FILTER(1 = 0)  # Nothing is asked yet."])])
     if has_repeats(query.root):

@@ -1,7 +1,6 @@
 """The one serializer: every term and every typed word reaches SPARQL through `Writer`."""
 
 import re
-import unicodedata
 from collections.abc import Iterable
 
 from acn.errors import InputError
@@ -114,20 +113,3 @@ def indented(lines: Iterable[str]) -> list[str]:
 
 def union(branches: Iterable[list[str]]) -> list[str]:
     return [line for i, lines in enumerate(branches) for line in block("UNION" if i else "", lines)]
-
-
-def variable_names(wanted: dict[int, str], given: dict[int, str] | None = None) -> dict[int, str]:
-    """A distinct, legal variable name for each phrase: "capital's area" gives `capitalArea`."""
-    names = dict(given or {})
-    for key, phrase in wanted.items():
-        if key in names:
-            continue
-        plain = unicodedata.normalize("NFKD", phrase.replace("’s ", " ")).encode("ascii", "ignore")
-        words = re.findall(r"[A-Za-z0-9]+", plain.decode())[:5] or ["thing"]
-        stem = words[0].lower() + "".join(word.capitalize() for word in words[1:])
-        name, suffix = stem, 1
-        while name in names.values():
-            suffix += 1
-            name = f"{stem}{suffix}"
-        names[key] = name
-    return names

@@ -1,25 +1,15 @@
 """Facts about the entities in the rows that the question does not ask for."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 
+from acn.backends.replies import NamedFacts
 from acn.navigation.inquiry import Inquiry
 from acn.navigation.place import Place
 from acn.query.focus import Focus
 from acn.query.scope import is_empty
 from acn.query.tree import Not
 from acn.rdf.terms import Iri, Term, can_be_named
-from acn.sparql.paging import with_digits
-
-_MOST_VALUES = 1_000
-
-
-@dataclass(frozen=True, slots=True)
-class Found:
-    holders: dict[Term, list[list[tuple[Iri, Term]]]]
-    """For each entity, its own facts first, then those of each thing that it links to."""
-    complete: bool
 
 
 def focus_properties(place: Place) -> list[Iri]:
@@ -38,29 +28,12 @@ def fetch_facts(
     terms: Iterable[Term | None],
     properties: str,
     links: Sequence[Iri] = (),
-) -> Found:
+) -> NamedFacts:
     """In one request. `properties` is a regular expression for their IRIs, in any case."""
-    writer, wanted = inquiry.compiler.writer, set(terms)
+    wanted = set(terms)
     iris = sorted((t for t in wanted if isinstance(t, Iri) and can_be_named(t)), key=str)
-    test = f'FILTER(REGEX(STR(?p), {writer.string(properties)}, "i"))'
-    parts = []
-    for start in range(0, len(iris), _MOST_VALUES):
-        values = writer.values("?e", iris[start : start + _MOST_VALUES])
-        # As an OPTIONAL, each is looked up. As a join, Oxigraph may scan the graph.
-        parts.append(f"{values} OPTIONAL {{ ?e ?p ?o }} {test}")
-        if links:
-            path = "|".join(map(writer.term, links))
-            parts.append(f"{values} OPTIONAL {{ ?e {path} ?via . ?via ?p ?o }} {test}")
-    if writer.dialect.shallow:
-        parts = [with_digits(writer, f"SELECT * WHERE {{ {part} }}", ["?o"]) for part in parts]
-    tables = inquiry.batcher.select(parts, inquiry.deadline)
-    grouped: dict[tuple[Term, str], list[tuple[Iri, Term]]] = defaultdict(list)
-    for row in (row for table in tables for row in table.rows):
-        if isinstance(property := row.get("p"), Iri) and "e" in row and "o" in row:
-            grouped[row["e"], str(row.get("via", ""))].append((property, row["o"]))
-    holders: dict[Term, list[list[tuple[Iri, Term]]]] = {
-        blank: [list(facts)] for blank, facts in place.result.blanks.items() if blank in wanted
+    found = inquiry.backend.named_facts(iris, properties, links, inquiry.budget)
+    blanks: dict[Term, list[list[tuple[Iri, Term]]]] = {
+        own: [list(facts)] for own, facts in place.result.blanks.items() if own in wanted
     }
-    for key in sorted(grouped, key=lambda key: key[1]):
-        holders.setdefault(key[0], []).append(sorted(grouped[key], key=str))
-    return Found(holders, all(table.complete for table in tables))
+    return replace(found, holders={**blanks, **found.holders})

@@ -8,7 +8,6 @@ from acn.rdf.prefixes import Prefixes
 from acn.rdf.terms import Blank, Cells, Iri, Literal, Term, quoted
 from acn.rdf.values import DECIMAL, DOUBLE, FLOAT, INTEGER, STRING, number
 from acn.rdf.vocabulary import TYPE
-from acn.sparql.writer import Writer, block
 
 # Spreadsheets skip leading space, and some take the full-width signs too.
 _FORMULA = re.compile(r"[\t\r\n]|[\s\x00-\x1f\ufeff]*[=+\-@＝＋－＠]")
@@ -60,16 +59,6 @@ def as_turtle(prefixes: Prefixes, triples: Iterable[Cells]) -> Iterator[str]:
             yield (" .\n" if last else "") + header + " ".join(words)
         last = words[0]
     yield " .\n" if last else ""
-
-
-def as_update(prefixes: Prefixes, triples: Iterable[Cells]) -> Iterator[str]:
-    """A SPARQL update that adds triples without blank nodes to the default graph."""
-    writer = Writer(prefixes)
-    lines = [
-        " ".join(writer.term(term) for term in triple if isinstance(term, Iri | Literal))
-        for triple in triples
-    ]
-    yield writer.query(block("INSERT DATA", [f"{line} ." for line in lines])) + "\n"
 
 
 def _csv_cell(term: Term | None) -> str:

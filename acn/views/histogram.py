@@ -11,19 +11,14 @@ from itertools import count, pairwise
 from operator import itemgetter
 
 from acn.errors import InputError
-from acn.jobs.deadline import Deadline
-from acn.navigation.inquiry import SAMPLE, Inquiry, solutions
+from acn.navigation.inquiry import Inquiry
 from acn.navigation.place import Place
 from acn.query.focus import Focus
 from acn.query.keeping import keeping
-from acn.query.repeats import with_repeats_shown
-from acn.query.scope import columns, pruned
 from acn.query.tree import Query, Range
 from acn.query.typed import bound_value, is_bound
 from acn.rdf.terms import Cells, Literal, Term
 from acn.rdf.values import DATE, DATE_TIME, number, number_literal, year_literal
-from acn.sources.batching import number_in
-from acn.sparql.paging import with_digits
 from acn.views.fields import Scale, fields_of
 from acn.views.moments import moment
 
@@ -90,20 +85,9 @@ def within(query: Query, low: Term, high: Term) -> Query:
 
 
 def _tally(inquiry: Inquiry, place: Place, noun: int) -> tuple[dict[Term, int], bool]:
-    compiler, root = inquiry.compiler, with_repeats_shown(place.query).root
-    node = compiler.variable(noun)
-
-    def fetch(sampled: bool, deadline: Deadline) -> tuple[dict[Term, int], bool]:
-        rows = solutions(
-            compiler, root, [own.id for own in columns(root)], SAMPLE if sampled else None
-        )
-        query = f"SELECT {node} (COUNT(*) AS ?n) WHERE {{ {rows} }} GROUP BY {node}"
-        query = with_digits(compiler.writer, f"{query} LIMIT {_MOST_VALUES}", [node])
-        [table] = inquiry.batcher.select([query], deadline)
-        counts = {row[node[1:]]: number_in(row) for row in table.rows if node[1:] in row}
-        return counts, place.result.exact and sum(map(number_in, table.rows)) == place.result.total
-
-    return inquiry.exact_or_sampled(("histogram", pruned(root), noun), fetch)
+    counts = inquiry.backend.tally(place.query, noun, _MOST_VALUES, inquiry.budget)
+    exact = place.result.exact and sum(counts.values()) == place.result.total
+    return {term: count for term, count in counts.items() if term}, exact
 
 
 _Binning = tuple[list[tuple[Decimal, int]], Sequence[Literal], bool]

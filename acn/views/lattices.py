@@ -14,7 +14,7 @@ from acn.fca.lattice import Lattice
 from acn.fca.rules import Rule, simple_rules
 from acn.jobs.deadline import check_deadline
 from acn.language.grammars import grammar_of
-from acn.navigation.inquiry import Inquiry, solutions
+from acn.navigation.inquiry import Inquiry
 from acn.navigation.place import Place
 from acn.query.edits import Insert, Move, apply
 from acn.query.focus import Focus
@@ -149,27 +149,14 @@ def _fetched(
     inquiry: Inquiry, query: Query, noun: int, by: Iri | None
 ) -> tuple[list[Term], list[tuple[str, Term, Term]], bool]:
     """Fewer things are asked for until the reply is whole, as a cut one would show false holes."""
-    compiler, schema = inquiry.compiler, inquiry.traits.schema
-    node, term = compiler.variable(noun), compiler.writer.term
-    links = {"property": "?_a ?_o", "value" if by else "class": f"{term(by or schema.type)} ?_a"}
-    failure = QueryFailedError(f"{inquiry.batcher.source.name} cuts its replies too short.")
-    for most in _SAMPLES_LOCAL if inquiry.batcher.source.is_local else _SAMPLES_REMOTE:
-        things = solutions(compiler, query.root, [noun], most)
-        parts = [
-            f"SELECT DISTINCT {node} ?_a WHERE {{ {things} {node} {link} }}{compiler.writer.fence}"
-            for link in links.values()
-        ]
-        try:
-            listed, *tables = inquiry.batcher.select([things, *parts], inquiry.deadline.share(0.5))
-        except QueryFailedError as error:
-            failure = error
-            continue
-        if all(table.complete for table in (listed, *tables)):
-            objects = sorted({row[node[1:]] for row in listed.rows if node[1:] in row}, key=str)
-            pairs = [
-                (kind, row[node[1:]], row["_a"])
-                for kind, table in zip(links, tables, strict=True)
-                for row in table.rows
-            ]
-            return objects, pairs, len(listed.rows) == most
-    raise failure
+    backend, property = inquiry.backend, by or inquiry.traits.schema.type
+    *larger, least = _SAMPLES_LOCAL if backend.capabilities.has_graph else _SAMPLES_REMOTE
+    for most in larger:
+        with suppress(QueryFailedError):
+            found = backend.attributes(query, noun, property, most, inquiry.budget.share(0.5))
+            break
+    else:
+        found = backend.attributes(query, noun, property, least, inquiry.budget.share(0.5))
+    pairs = [("property", *pair) for pair in found.properties]
+    pairs += [("value" if by else "class", *pair) for pair in found.values]
+    return found.things, pairs, not found.exact

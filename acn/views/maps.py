@@ -86,7 +86,7 @@ def map_of(inquiry: Inquiry, place: Place) -> Map | None:
             if term in shapes
         ]
         if (lost := sum(term in unpaired for term in field.values)) or sites:
-            return Map(field.column, list(dict.fromkeys(sites)), len(sites), facts.complete, lost)
+            return Map(field.column, list(dict.fromkeys(sites)), len(sites), facts.exact, lost)
     return None
 
 

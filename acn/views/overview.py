@@ -6,23 +6,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from acn.jobs.deadline import Deadline
 from acn.navigation.explorer import Explorer
 from acn.navigation.inquiry import Inquiry
 from acn.navigation.place import View
 from acn.navigation.suggestion import Suggestion
 from acn.query.edits import Insert, apply
 from acn.query.tree import Has, Noun, Query
-from acn.rdf.terms import Iri, can_be_named
+from acn.rdf.terms import Iri
 from acn.rdf.vocabulary import OWL, RDF, RDFS
-from acn.sources.batching import number_in
-from acn.sources.embedded import Embedded
-from acn.sources.source import Table
 
 _CANDIDATES, _MOST_CLASSES, _MORE_LINKS = 24, 10, 3
-_WHOLE, _SAMPLE, _FACTS_EACH = 10_000, 100, 50
-"""The instances of one class that are read, and the facts that are allowed for each."""
-_SMALL = 250_000
 
 _Counts: TypeAlias = dict[tuple[Iri, Iri, Iri | None], int]
 """By class, property and the class of the values, or None for them all."""
@@ -121,39 +114,11 @@ def strongest(kinds: Sequence[Kind]) -> list[tuple[Kind, Link]]:
 
 def _counts(inquiry: Inquiry, kinds: dict[Iri, Suggestion]) -> tuple[_Counts, dict[Iri, bool]]:
     """With the classes whose counts are exact."""
-    source = inquiry.batcher.source
-    is_small = isinstance(source, Embedded) and source.size <= _SMALL
-
-    def fetch(sampled: bool, deadline: Deadline) -> tuple[int, list[Table]]:
-        most = _WHOLE if is_small and not sampled else _SAMPLE
-        parts = [part for kind in kinds for part in _parts(inquiry, kind, most)]
-        return most, inquiry.batcher.select(parts, deadline)
-
-    most, tables = inquiry.exact_or_sampled("overview", fetch)
-    counts, exact = {}, {}
+    counts: _Counts = {}
+    exact = {}
     skipped = {inquiry.traits.schema.type, *inquiry.hidden}
-    for (kind, own), plain, typed in zip(kinds.items(), tables[::2], tables[1::2], strict=True):
-        is_whole = own.exact and (own.count or 0) <= most and plain.complete and typed.complete
-        exact[kind] = is_whole and all(
-            sum(map(number_in, t.rows)) < most * _FACTS_EACH for t in (plain, typed)
-        )
-        for row in (*plain.rows, *(row for row in typed.rows if row.get("class") in kinds)):
-            property, target = row.get("p"), row.get("class")
-            if isinstance(property, Iri) and can_be_named(property) and property not in skipped:
-                counts[kind, property, target if isinstance(target, Iri) else None] = number_in(row)
+    replies = inquiry.backend.class_links(list(kinds), inquiry.budget)
+    for (kind, own), links in zip(kinds.items(), replies, strict=True):
+        exact[kind] = own.exact and (own.count or 0) <= links.instances and links.exact
+        counts |= {(kind, *key): n for key, n in links.counts.items() if key[0] not in skipped}
     return counts, exact
-
-
-def _parts(inquiry: Inquiry, kind: Iri, most: int) -> list[str]:
-    """The properties of some instances, and the same by the classes of their values."""
-    writer = inquiry.compiler.writer
-    is_a = writer.predicate(inquiry.traits.schema.type)
-    # As an OPTIONAL, a pattern is looked up by value. As a join, Oxigraph may scan it all.
-    join = "" if writer.dialect.plans_joins else "OPTIONAL"
-    some = f"{{ SELECT DISTINCT ?s WHERE {{ ?s {is_a} {writer.term(kind)} }} LIMIT {most} }}"
-    return [
-        f"SELECT {keys} (COUNT(*) AS ?n) WHERE {{ {{ SELECT DISTINCT ?s ?o {keys} WHERE "
-        f"{{ {some} {join} {{ ?s ?p ?o {more} }} }} LIMIT {most * _FACTS_EACH} }} }} "
-        f"GROUP BY {keys}"
-        for keys, more in (("?p", ""), ("?p ?class", f". ?o {is_a} ?class"))
-    ]

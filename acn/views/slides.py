@@ -56,7 +56,7 @@ def slideshow_of(inquiry: Inquiry, place: Place) -> Slideshow | None:
             if term is not None
         ]
         if slides := list(dict.fromkeys(slide for row in rows for slide in row)):
-            return Slideshow(slides, sum(map(bool, rows)), facts.complete)
+            return Slideshow(slides, sum(map(bool, rows)), facts.exact)
     return None
 
 

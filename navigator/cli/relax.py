@@ -51,7 +51,7 @@ def relax(
             imported = read_to_relax(text, prefixes)
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
-        if finder.explorer.source.is_local:
+        if finder.explorer.capabilities.has_graph:
             prepare(finder)
         listing = Listing(top, members, by_distance=order == "distance", language=lang)
         found = finder.relax(imported.query, listing, seconds, steps)

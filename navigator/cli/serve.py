@@ -203,7 +203,7 @@ def _warm(finder: "Finder") -> None:
     from navigator.cli.loading import keep_loaded
 
     with suppress(NavigatorError):
-        if finder.explorer.source.is_local:
+        if finder.explorer.capabilities.has_graph:
             finder.explorer.visit()
         warm_apart()
         if finder.is_small:

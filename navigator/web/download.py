@@ -11,9 +11,8 @@ from flask import Blueprint, Response, send_file
 from acn.navigation.inquiry import Inquiry, variables_of
 from acn.query.scope import columns
 from acn.rdf.terms import Cells
-from acn.views.evidence import all_triples
 from acn.views.formats import as_csv, as_json, as_tsv, as_turtle
-from acn.views.harvest import all_rows, with_labels
+from acn.views.labelled import with_labels
 from acn.views.workbook import write_workbook
 from navigator.web import requested
 
@@ -47,9 +46,9 @@ def file() -> Response:
     if extension == "rq":
         return as_download([inquiry.sparql(query, grammar), "\n"], names, extension)
     if extension == "ttl":
-        turtle = as_turtle(inquiry.prefixes, all_triples(inquiry, query))
+        turtle = as_turtle(inquiry.prefixes, inquiry.backend.matched_triples(query, inquiry.budget))
         return as_download(turtle, names, extension)
-    return table_download(inquiry, names, all_rows(inquiry, query), extension)
+    return table_download(inquiry, names, inquiry.all_rows(query), extension)
 
 
 def table_download(

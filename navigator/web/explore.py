@@ -22,7 +22,6 @@ from acn.query.tree import Derived, Holds, Is, Matches, Path, Query, Range, any_
 from acn.query.typed import read_filters
 from acn.rdf.ordering import Kind, key_of
 from acn.rdf.terms import Blank, Literal, parse_term
-from acn.sources.stored import StoredSource
 from acn.views.histogram import within
 from navigator.demo.graph import CREDIT
 from navigator.demo.source import DEMO
@@ -104,7 +103,9 @@ def drawn(query: Query, template: str, **more: object) -> str:
         else [],
         credit=CREDIT if is_demo else None,
         kind_of=kind_of,
-        cells=[] if is_search else cells(place, links, blanks_have_pages=explorer.source.is_local),
+        cells=[]
+        if is_search
+        else cells(place, links, blanks_have_pages=explorer.capabilities.has_graph),
         starts_over=lambda query: is_empty(query.root.description),
         pane=None if is_search else requested_pane("similar"),
         almost=None if _is_computed(place.query) else links.place(place.query, "/relax"),
@@ -192,8 +193,7 @@ def twin() -> dict[str, object]:
     explorer = requested.explorer()
     limit = requested.integer("limit", PAGE)
     # Scripts count on exact answers from files and endpoints, unless they say otherwise.
-    is_store = isinstance(explorer.source, StoredSource)
-    place = _visited(requested.query(), _view(limit, limit), soon=is_store)
+    place = _visited(requested.query(), _view(limit, limit), soon=explorer.capabilities.has_arrays)
     # The page shows every operator, but here the limit holds for each kind.
     surplus = [found for found in place.suggestions if found.kind == "operator"][limit:]
     if surplus:

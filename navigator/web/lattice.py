@@ -6,12 +6,12 @@ from typing import NamedTuple
 from flask import request
 from markupsafe import Markup
 
+from acn.backends.blanks import blank_facts
 from acn.errors import InputError
 from acn.fca.context import chosen, members
 from acn.fca.diagram import Diagram
 from acn.fca.rules import Rule
 from acn.fca.writing.drawing import Label, abridged, as_svg
-from acn.navigation.entity import blank_facts
 from acn.navigation.place import Place
 from acn.rdf.terms import Blank, Iri, can_be_named
 from acn.views.lattices import Survey, survey_of

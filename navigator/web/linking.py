@@ -17,6 +17,7 @@ from flask import (
 )
 from flask.typing import ResponseReturnValue
 
+from acn.backends.blanks import blank_facts
 from acn.errors import InputError
 from acn.linkkeys import inspection
 from acn.linkkeys.keys import Classes
@@ -25,7 +26,6 @@ from acn.linkkeys.outcome import Outcome
 from acn.linkkeys.queries import sparql
 from acn.linkkeys.wording import Wording
 from acn.linkkeys.writing import as_file, prefixes_of
-from acn.navigation.entity import blank_facts
 from acn.navigation.explorer import Explorer
 from acn.rdf.terms import Iri, Term
 from navigator.link_document import links_json

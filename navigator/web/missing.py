@@ -10,7 +10,8 @@ from acn.completion.predictor import Asked, Showing
 from acn.errors import InputError, NavigatorError
 from acn.neighbors.naming import find_property
 from acn.rdf.terms import Entity, Iri, Term, can_be_named, fits_in_link, parse_term
-from acn.views.formats import as_turtle, as_update
+from acn.sparql.showing import as_update
+from acn.views.formats import as_turtle
 from navigator.documents import predictions_json
 from navigator.web import requested
 from navigator.web.download import as_download

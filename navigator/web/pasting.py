@@ -7,9 +7,10 @@ from flask import Blueprint, Response, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import RequestEntityTooLarge
 
+from acn.backends.replies import Answers
 from acn.errors import InputError, NavigatorError, TooLargeError
 from acn.navigation.place import Place, View
-from acn.navigation.text import Answers, text_place
+from acn.navigation.text import text_place
 from acn.query.permalink import encode
 from acn.query.tree import Path, Query
 from acn.rdf.prefixes import Prefixes
@@ -95,7 +96,7 @@ def _run(rows: int) -> tuple[Answers, Place, View]:
     explorer = requested.explorer()
     view = View(offset=requested.integer("offset", 0, most=10**9), rows=rows)
     inquiry = explorer.inquiry(requested.language())
-    answers = explorer.runner.answers(requested.read_only(), inquiry.deadline)
+    answers = inquiry.backend.run(requested.read_only(), inquiry.budget)
     return answers, text_place(inquiry, answers, view, request.args.get("focus", "")), view
 
 
@@ -142,7 +143,7 @@ def file() -> Response:
     if extension == "rq":
         return as_download([query.sparql, "\n"], ["query"], extension)
     inquiry = explorer.inquiry(requested.language())
-    answers = explorer.runner.all_answers(query, inquiry.deadline)
+    answers = inquiry.backend.run(query, inquiry.budget, whole=True)
     if query.form is Form.ASK:
         document = json.dumps({"head": {}, "boolean": bool(answers.rows)})
         return as_download([document, "\n"], ["answer"], extension)

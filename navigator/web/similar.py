@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 from flask import Blueprint, render_template, request
 
+from acn.backends.blanks import blank_facts
 from acn.errors import InputError, NavigatorError
-from acn.navigation.entity import blank_facts
 from acn.neighbors.concept import Neighbors
 from acn.neighbors.description import Options
 from acn.neighbors.finder import Listing

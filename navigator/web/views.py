@@ -6,11 +6,12 @@ from urllib.parse import quote
 
 from flask import current_app
 
+from acn.backends.replies import Answers
 from acn.errors import QueryFailedError
 from acn.language.literals import literal_text
 from acn.language.messages import Messages, translatable
 from acn.navigation.place import Place, View
-from acn.navigation.text import Answers, text_place
+from acn.navigation.text import text_place
 from acn.query.permalink import encode
 from acn.query.tree import Query
 from acn.rdf.terms import Blank, Literal, fits_in_link

@@ -48,7 +48,7 @@ def values(source):
 
 
 def values_in(explorer):
-    explorer.forget()
+    explorer.clear_cache(profile=False)
     place = explorer.visit(EVERYTHING)
     return sorted(place.labels[row[2]] for row in place.result.rows)
 

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import acn
+from acn.backends.replies import Labels
 from acn.language.grammars import grammar_of
 from acn.language.lexicon import SPEECHES, Lexicon
 from acn.language.literals import literal_text
@@ -19,7 +20,6 @@ from acn.query.tree import trail
 from acn.query.typed import read_filters
 from acn.rdf.terms import Literal
 from acn.rdf.vocabulary import XSD
-from acn.sources.labels import Labels
 from tests.language.questions import QUESTIONS
 from tests.support.graphs import ex
 from tests.support.trees import random_query

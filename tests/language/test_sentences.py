@@ -8,6 +8,7 @@ from functools import cache
 
 import pytest
 
+from acn.backends.replies import Labels
 from acn.language.grammars import grammar_of
 from acn.language.lexicon import Lexicon
 from acn.language.sentence import phrase, plain
@@ -36,7 +37,6 @@ from acn.query.tree import (
 from acn.query.typed import read_filters
 from acn.rdf.terms import Literal
 from acn.rdf.values import INTEGER
-from acn.sources.labels import Labels
 from tests.support.graphs import ex
 from tests.support.oracle import TYPE, Oracle
 from tests.support.trees import random_query

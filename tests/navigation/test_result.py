@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import pytest
 
+from acn.backends.budget import SAMPLE
 from acn.errors import InputError, QueryFailedError, SourceError, TimeLimitError
-from acn.navigation.inquiry import SAMPLE
 from acn.navigation.place import View
 from acn.query.edits import Insert, apply
 from acn.query.tree import Has, Noun, Query
@@ -85,7 +85,7 @@ def overload(explorer, fails, error):
             raise error
         return select(query, deadline)
 
-    explorer.forget()
+    explorer.clear_cache(profile=False)
     explorer.source.select = selective
 
 
@@ -145,7 +145,7 @@ def test_a_sample_that_holds_every_row_is_exact(explore):
 def test_an_answer_that_the_source_cut_says_so_and_is_not_remembered(explore):
     explorer, query = boxes(explore, 30)
     select = explorer.source.select
-    explorer.forget()
+    explorer.clear_cache(profile=False)
     explorer.source.select = lambda *request: replace(select(*request), complete=False)
     place = explorer.visit(query)
     assert not place.result.exact and not place.counts_exact and len(place.notices) == 2

@@ -60,7 +60,7 @@ def assert_a_server_agrees(path, visited):
         remote.inquiry()
         sent = record_queries(remote)
         for place, view in visited:
-            remote.forget()
+            remote.clear_cache(profile=False)
             sent.clear()
             assert shown(remote.visit(place.query, view)) == shown(place), place.sparql
             assert 1 <= len(sent) <= 3

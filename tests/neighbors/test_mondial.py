@@ -44,7 +44,7 @@ def europe(data):
 def requests(europe, monkeypatch):
     source, sent = europe[1].explorer.source, []
     europe[1].explorer.inquiry()
-    europe[1].explorer.forget()
+    europe[1].explorer.clear_cache(profile=False)
     select = source.select
     monkeypatch.setattr(source, "select", lambda *given: sent.append(given) or select(*given))
     return sent
@@ -129,7 +129,7 @@ def test_an_endpoint_keeps_to_listed_candidates_even_if_they_share_nothing(europ
 
 def test_a_slow_endpoint_still_gives_the_exact_answers(europe, monkeypatch):
     _, remote, plain = europe
-    remote.explorer.forget()
+    remote.explorer.clear_cache(profile=False)
     select = remote.explorer.source.select
 
     def refusing(query, deadline):

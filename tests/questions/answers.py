@@ -10,14 +10,12 @@ from acn.jobs.deadline import Deadline
 from acn.navigation.explorer import Explorer
 from acn.navigation.inquiry import variables_of
 from acn.navigation.place import View
-from acn.navigation.result import fetch_result
 from acn.query import scope
 from acn.query.tree import Query
 from acn.rdf.terms import Literal, Term
 from acn.rdf.values import BOOLEAN, number
 from acn.sources.source import Source
 from acn.sparql.text import read_only
-from acn.views.harvest import all_rows
 from tests.questions.fixture import Question, with_prefixes
 
 MOST_ROWS = 10_000
@@ -57,7 +55,10 @@ class Expected:
     def check_in_pages(self, explorer: Explorer, query: Query, columns: Sequence[str]) -> int:
         """The first page and the export, for a source that cannot give all rows at once."""
         inquiry = explorer.inquiry()
-        page, rows = fetch_result(inquiry, query, 0, 20), list(all_rows(inquiry, query))
+        page, rows = (
+            inquiry.backend.rows(query, 0, 20, inquiry.budget),
+            list(inquiry.all_rows(query)),
+        )
         assert page.exact and page.total == len(rows)
         assert page.rows == rows[:20] or self._question.listed
         variables = variables_of(query, inquiry.grammar(query))

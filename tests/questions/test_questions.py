@@ -13,9 +13,7 @@ from acn.query.permalink import decode, encode
 from acn.sources.access import Access
 from acn.sources.endpoint import EndpointSource
 from acn.sparql.importing import read_sparql
-from acn.views.evidence import all_triples
 from acn.views.fitting import fitting
-from acn.views.harvest import all_rows
 from tests.questions.answers import Expected
 from tests.questions.clicking import follow
 from tests.questions.fixture import GRAPHS, QUESTIONS
@@ -70,8 +68,10 @@ def test_the_clicks_and_the_import_give_the_answers_of_the_sparql(explorers, ask
     expected.check(explorer, decode(encode(place.query)), question.columns)
     expected.check(explorer, read_sparql(question.query, {}), expected.variables)
     assert steps_to(place.query)[-1].query == place.query
-    assert len(set(all_rows(explorer.inquiry(), place.query))) == place.result.total
-    assert next(all_triples(explorer.inquiry(), place.query), None) or place.sentence[-1] == "?"
+    assert len(set(explorer.inquiry().all_rows(place.query))) == place.result.total
+    inquiry = explorer.inquiry()
+    triples = inquiry.backend.matched_triples(place.query, inquiry.budget)
+    assert next(triples, None) or place.sentence[-1] == "?"
     if question.view:
         assert question.view in fitting(place)
     for language in ("fr", "es", "nl"):

@@ -20,7 +20,6 @@ from acn.sources.endpoint import EndpointSource
 from acn.sources.engines import Overrides
 from acn.sources.presets import PRESETS
 from acn.sparql.importing import read_sparql
-from acn.views.harvest import all_rows
 from navigator.catalog import Catalog
 from navigator.cli.loading import load
 from navigator.config import read_config
@@ -113,7 +112,7 @@ def test_an_engine_is_recognised_and_a_step_stays_at_three_requests(
     explorer = connect(Engine(TOWNS, **signs), url)
     towns = follow(explorer, "a town").query
     assert explorer.source.dialect.name == name and not explorer.inquiry().traits.full_text
-    explorer.forget()
+    explorer.clear_cache(profile=False)
     requests_mock.reset_mock()
     place = explorer.visit(towns, View(find="nori"))
     assert texts(place, "term") == ["Little Snoring"] and not place.notices
@@ -146,7 +145,7 @@ def test_a_text_index_finds_a_rare_value_where_a_scan_takes_too_long(connect, na
 
 def test_typed_text_is_no_operator_of_the_index(connect):
     explorer = connect(Engine(TOWNS, index="fuseki"), dialect="fuseki")
-    hits = explorer.inquiry().hits(0, 'snor") } OR title:* ~ \\')
+    hits = explorer.inquiry().backend.client.hits(0, 'snor") } OR title:* ~ \\')
     assert '("snor* AND or AND title*" ' in hits.pattern
 
 
@@ -158,7 +157,7 @@ def test_a_reply_that_was_cut_with_no_sign_is_marked_and_an_export_pages_on(conn
     place = follow(explorer, "a town")
     assert not place.result.exact and not place.counts_exact and place.notices
     assert explorer.visit(place.query, View(rows=5, suggestions=5)).notices == []
-    assert len(set(all_rows(explorer.inquiry(), place.query))) == 31
+    assert len(set(explorer.inquiry().all_rows(place.query))) == 31
 
 
 TIME_OUTS = {

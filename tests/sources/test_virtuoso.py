@@ -9,21 +9,21 @@ from dataclasses import replace
 
 import pytest
 
+from acn.backends.requests import Facets
+from acn.backends.sparql.batching import finished
+from acn.backends.sparql.index import fetch_index
 from acn.errors import TimeLimitError
 from acn.jobs.deadline import Deadline
 from acn.linkkeys.fetching import whole_graph
-from acn.navigation.index import Search, fetch_index
 from acn.navigation.place import View
 from acn.query.focus import Focus
+from acn.query.narrowing import Search
 from acn.query.permalink import encode
 from acn.query.tree import Is, Matches, Noun, Query
 from acn.rdf.terms import Blank, Literal
 from acn.rdf.values import BOOLEAN, DOUBLE
-from acn.sources.batching import finished
 from acn.sparql.importing import read_sparql
 from acn.sparql.text import read_only
-from acn.views.evidence import all_triples
-from acn.views.harvest import all_rows
 from acn.views.overview import overview
 from navigator.catalog import Catalog
 from navigator.web import create_app
@@ -97,7 +97,8 @@ def test_its_own_graphs_are_seen_neither_by_a_place_nor_by_a_pasted_query(shop):
     assert texts(place, "class") == ["a tool"] and place.counts_exact
     for pattern in ("?s a ?t", "GRAPH ?g { ?s a ?t }"):
         pasted = read_only(f"SELECT DISTINCT ?t {{ {pattern} }}", {})
-        assert shop.runner.answers(pasted, Deadline.after(60)).rows == [(ex("Tool"),)]
+        inquiry = shop.inquiry()
+        assert inquiry.backend.run(pasted, inquiry.budget).rows == [(ex("Tool"),)]
 
 
 def test_values_mean_what_they_do_in_sparql(shop):
@@ -139,7 +140,8 @@ def test_an_export_pages_past_the_cap_and_the_sorting_limit(shop):
 
 def test_an_export_keeps_its_blank_nodes_apart_from_page_to_page(shop):
     slots = query("SELECT ?slot ?n { :shelf :slot ?slot . ?slot :number ?n }")
-    triples = list(all_triples(shop.inquiry(), slots))
+    inquiry = shop.inquiry()
+    triples = list(inquiry.backend.matched_triples(slots, inquiry.budget))
     uses = Counter(term for triple in triples for term in triple if isinstance(term, Blank))
     assert list(uses.values()) == [2] * SLOTS
 
@@ -158,8 +160,10 @@ def test_the_text_index_serves_a_sampled_search_once_it_is_seen_to_exist(server,
     with closing(explorer_of(server.url, timeout=120)) as explorer:
         tools, inquiry = follow(explorer, "a tool").query, explorer.inquiry()
         sent, search = record_queries(explorer), Search("fell axe", [Matches("fell axe")])
-        hurried = replace(inquiry, patience=0)
-        index = fetch_index(hurried, Focus.of(tools), search, [], by_name=False, limit=5)
+        hurried = replace(inquiry.budget, soft_timeout=0)
+        index = fetch_index(
+            inquiry.backend.client, Facets(Focus.of(tools), search, limit=5), hurried
+        )
         # The index changes how it holds a text, which then fails a test for being a number.
         motto = explorer.visit(Query(Noun(0, Is(Literal.tagged("Keep your edge sharp", "en")))))
     assert texts(motto, "inverse") == ["that is the motto of something"]
@@ -188,7 +192,7 @@ def test_a_refresh_shows_a_graph_that_was_added(server, shop, tmp_path):
     assert texts(shop.visit(), "class") == ["a tool"]
     (path := tmp_path / "more.ttl").write_text(HEADER + ":tea a :Drink .")
     server.add([path], "urn:x:more")
-    shop.forget()
+    shop.clear_cache(profile=False)
     classes = texts(shop.visit(), "class")
     server.execute("SPARQL CLEAR GRAPH <urn:x:more>")
     assert classes == ["a tool", "a drink"]
@@ -230,7 +234,7 @@ def oracle_on(remote):
     """On the quads as Virtuoso holds them, with its names for blank nodes and the default graph."""
     inquiry, quads = remote.inquiry(), set()
     listing = "SELECT * { GRAPH ?g { ?s ?p ?o } } ORDER BY ?g ?s ?p ?o LIMIT 50 OFFSET "
-    while found := remote.source.select(f"{listing}{len(quads)}", inquiry.deadline).rows:
+    while found := remote.source.select(f"{listing}{len(quads)}", inquiry.budget.deadline).rows:
         quads |= {tuple(row[name] for name in "spog") for row in found}
     return Oracle(quads, {property for property, _ in inquiry.labelling.choices}, budget=3_000)
 
@@ -239,7 +243,7 @@ def check(remote, place, view, oracle, context):
     root, result = place.query.root, place.result
     answers = Answers(place.query, [] if is_void(root.description) else oracle.solutions(root))
     assert place.notices or (result.exact and place.counts_exact), context
-    exported = list(all_rows(remote.inquiry(), place.query))
+    exported = list(remote.inquiry().all_rows(place.query))
     assert not (fault := answers.fault(exported)), f"{fault}\n{context}"
     if result.exact:
         assert len(result.rows) == min(result.total, view.rows), context

@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 from acn.errors import InputError
 from acn.query.tree import Along, Computed, Holds, InGraph, Summary, Top, walk
 from acn.rdf.terms import Iri, Literal
-from acn.sparql.writer import Writer, variable_names
+from acn.sparql.showing import variable_names
+from acn.sparql.writer import Writer
 from tests.support.cases import Bench
 
 

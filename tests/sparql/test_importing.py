@@ -11,7 +11,6 @@ from acn.navigation.place import View
 from acn.query.permalink import decode, encode
 from acn.schema.labelling import Labelling
 from acn.sparql.importing import read_sparql, read_to_relax
-from acn.views.harvest import all_rows
 from tests.support.cases import LABEL, Bench
 from tests.support.engine import opened, tangle
 from tests.support.graphs import EX, follow
@@ -135,7 +134,7 @@ def test_the_tree_has_the_columns_and_rows_of_the_text(graph, text):
     rows = Counter(place.result.rows)
     assert rows == Counter(plain.rows(PREFIXES + text)) and place.result.total == rows.total() > 0
     assert Counter(plain.rows(place.sparql)) == rows
-    assert Counter(all_rows(finder.explorer.inquiry(), query)) == rows
+    assert Counter(finder.explorer.inquiry().all_rows(query)) == rows
 
 
 def test_a_choice_of_properties_gives_a_row_for_each_that_holds(graph):

@@ -2,8 +2,8 @@
 
 import threading
 
+from acn.backends.budget import SAMPLE
 from acn.errors import TimeLimitError
-from acn.navigation.inquiry import SAMPLE
 from tests.support.graphs import HEADER
 
 MEMBERS = SAMPLE + 100

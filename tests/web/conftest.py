@@ -2,6 +2,8 @@ from contextlib import ExitStack, closing
 
 import pytest
 
+from acn.backends.budget import Limits
+from acn.navigation.explorer import Options
 from acn.opening import open_sources
 from navigator.catalog import Catalog
 from navigator.web import create_app
@@ -31,3 +33,16 @@ def start(state):
             return create_app(catalog).test_client()
 
         yield start
+
+
+@pytest.fixture
+def limited(state):
+    """A client of `lands`, or of another file or URL, with lower `Limits`."""
+    with ExitStack() as stack:
+
+        def limited(location=LANDS, **limits):
+            [source] = open_sources([location])
+            catalog = Catalog([source], options={source.name: Options(limits=Limits(**limits))})
+            return create_app(stack.enter_context(closing(catalog))).test_client()
+
+        yield limited

@@ -30,7 +30,6 @@ from acn.query.tree import (
     Triple,
 )
 from acn.rdf.terms import Iri
-from acn.views import harvest
 from tests.web.reading import LANDS, Html, ex, walk
 
 URL = "https://endpoint.test/sparql"
@@ -89,8 +88,8 @@ def parsed(reply, format):
 
 @pytest.mark.parametrize("format", ["tsv", "json"])
 @pytest.mark.parametrize("page", [2, 100])
-def test_a_download_holds_every_row_once(client, monkeypatch, format, page):
-    monkeypatch.setattr(harvest, "PAGE", page)
+def test_a_download_holds_every_row_once(limited, format, page):
+    client = limited(page=page)
     reply = download(client, CITIES, format)
     assert reply.headers["Content-Disposition"] == f"attachment; filename=c-n.{format}"
     assert reply.content_length == len(reply.data)
@@ -99,17 +98,15 @@ def test_a_download_holds_every_row_once(client, monkeypatch, format, page):
     assert set(rows) == answers(CITIES)
 
 
-def test_rows_keep_the_order_that_was_asked_for(client, monkeypatch):
-    monkeypatch.setattr(harvest, "PAGE", 3)
-    monkeypatch.setattr(harvest, "_CHEAP_TO_SORT", 0)
+def test_rows_keep_the_order_that_was_asked_for(limited):
+    client = limited(page=3, cheap_to_sort=0)
     reply = download(client, "SELECT ?c ?n { ?c :population ?n } ORDER BY DESC(?n)", "csv")
     numbers = [row["n"] for row in csv.DictReader(io.StringIO(reply.text))]
     assert numbers == ["2500000", "1200000", "90000", "40000"]
 
 
-def test_unsorted_pages_of_a_large_answer_miss_no_row(client, monkeypatch):
-    monkeypatch.setattr(harvest, "PAGE", 2)
-    monkeypatch.setattr(harvest, "_CHEAP_TO_SORT", 0)
+def test_unsorted_pages_of_a_large_answer_miss_no_row(limited):
+    client = limited(page=2, cheap_to_sort=0)
     rows = parsed(download(client, CITIES, "json"), "json")
     assert len(rows) == 5
     assert set(rows) == answers(CITIES)
@@ -221,8 +218,8 @@ def test_an_unknown_format_is_refused_with_the_choices(client):
     assert "csv, tsv, json, ttl, rq or xlsx" in Html.of(download(client, CITIES, "xls")).alert
 
 
-def test_a_table_with_labels_has_the_names_and_then_the_iris(client, monkeypatch):
-    monkeypatch.setattr(harvest, "_LABELLED_AT_ONCE", 2)
+def test_a_table_with_labels_has_the_names_and_then_the_iris(limited):
+    client = limited(labelled=2)
     page = Html.of(client.get("/explore", query_string={"sparql": PREFIX + CITIES}))
     [address] = (a.attributes["href"] for a in page.all("a") if "labels=1" in a.attributes["href"])
     header, *rows = csv.reader(io.StringIO(client.get(address.replace("xlsx", "csv")).text))

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import pytest
 
+from acn.backends.sparql.client import Client
 from acn.errors import InputError, QueryFailedError, TimeLimitError
-from acn.navigation.inquiry import Inquiry
 from acn.navigation.lookup import find_entity
 from acn.neighbors.naming import find_property
 from acn.rdf.terms import LONGEST_TEXT
@@ -98,17 +98,20 @@ def test_a_failing_source_leaves_its_error_where_the_similar_entities_were_await
 
 
 def test_a_name_that_only_a_text_index_was_asked_for_is_not_said_to_be_unknown():
-    class Indexed(Inquiry):
+    class Indexed(Client):
         def hits(self, noun, text, *, literals=False):
             return Candidates(noun, f"VALUES {self.compiler.variable(noun)} {{ <urn:none> }}")
 
     with closing(explorer_of(LANDS)) as explorer:
         plain = explorer.inquiry()
-        inquiry = Indexed(plain.batcher, plain.labelling, plain.prefixes, plain.deadline)
+        own = plain.backend.client
+        client = Indexed(own.batcher, own.sampler, own.labelling, own.traits)
+        inquiry = replace(plain, backend=replace(plain.backend, client=client))
         with pytest.raises(InputError, match="No entity is called"):
             find_entity(inquiry, "Atlantis")
+        hurried = replace(inquiry, budget=replace(inquiry.budget, soft_timeout=0))
         with pytest.raises(TimeLimitError, match="could not search all its labels in time"):
-            find_entity(replace(inquiry, patience=0), "Atlantis")
+            find_entity(hurried, "Atlantis")
 
 
 def test_a_property_that_a_sample_lacks_is_not_said_to_be_unknown():

@@ -31,12 +31,11 @@ def test_on_a_real_graph_each_count_is_its_question_s_and_no_boxes_overlap(start
         assert bend != end  # Else the arrowhead has no direction.
 
 
-def test_a_sample_says_so(start, monkeypatch, tmp_path):
-    monkeypatch.setattr("acn.views.overview._SMALL", 0)
+def test_a_sample_says_so(limited, tmp_path):
     (path := tmp_path / "a.ttl").write_text(
         "".join(f"<urn:{n}> a <urn:K>; <urn:p> 1." for n in range(150))
     )
-    client = start(path)
+    client = limited(path, small_graph=0)
     [link] = get(client, "/api/overview")["classes"][0]["links"]
     assert (link["count"], link["exact"]) == (100, False)
     assert "Some links come from a sample." in client.get("/overview").text

@@ -10,7 +10,6 @@ import pytest
 import rdflib
 from rdflib.compare import isomorphic
 
-from acn.navigation import text as running
 from acn.opening import open_sources
 from acn.query.permalink import encode
 from acn.sparql.importing import read_sparql
@@ -33,8 +32,14 @@ def sights():
 
 
 @pytest.fixture(scope="module")
-def remote():
-    with oxigraph_server(SIGHTS) as url, closing(Catalog(open_sources([url]))) as catalog:
+def url():
+    with oxigraph_server(SIGHTS) as url:
+        yield url
+
+
+@pytest.fixture(scope="module")
+def remote(url):
+    with closing(Catalog(open_sources([url]))) as catalog:
         yield create_app(catalog).test_client()
 
 
@@ -177,9 +182,9 @@ def test_coordinates_are_known_by_their_property_or_their_name(sights):
         "CONSTRUCT WHERE { ?s ?p ?o }",
     ],
 )
-def test_a_large_answer_is_cut_and_says_so(either, monkeypatch, text):
-    for bound, rows in (("MOST_LOCAL", 7), ("MOST_REMOTE", 7), ("MOST_DOWNLOADED", 9)):
-        monkeypatch.setattr(running, bound, rows)
+@pytest.mark.parametrize("is_remote", [False, True])
+def test_a_large_answer_is_cut_and_says_so(limited, url, is_remote, text):
+    either = limited(url if is_remote else SIGHTS, text_local=7, text_remote=7, text_download=9)
     found = run(either, text)
     assert (found["total"], found["exact"]) == (7, False) and "row 7" in found["notices"][0]
     refused = download(either, text, "")

@@ -11,16 +11,16 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from acn.errors import QueryFailedError
-from acn.navigation.doubts import is_doubtful
 from acn.navigation.inquiry import Inquiry
 from acn.neighbors.concept import Concept, Details, Member, Neighbors
 from acn.neighbors.context import Context
-from acn.neighbors.counting import answers, counted
+from acn.neighbors.counting import counted
 from acn.neighbors.relaxation.conjunction import Conjunction, connected
 from acn.neighbors.relaxation.excluding import excluding
 from acn.neighbors.relaxation.relaxed import Forms, Relaxed
-from acn.neighbors.sampling import Triple, axioms, fetch_triples
+from acn.neighbors.sampling import AXIOMS, Triple, fetch_triples
 from acn.query.atoms import tree_of, variables_in
+from acn.query.scope import columns
 from acn.query.tree import Query
 from acn.rdf.graph import Graph
 from acn.rdf.terms import Blank
@@ -71,7 +71,7 @@ def enumerate_relaxed(
             )
             finished = False
             break
-    if any(is_doubtful(inquiry.batcher.dialect, group.proper) for group in groups):
+    if any(inquiry.backend.may_err(group.proper) for group in groups):
         notices.append(
             messages.gettext("This endpoint’s engine sometimes answers such questions wrongly.")
         )
@@ -85,7 +85,7 @@ def enumerate_relaxed(
 
 def _schema(inquiry: Inquiry) -> Context:
     """The hierarchies, with one use of each class and property, so that all count as used."""
-    triples, thing = fetch_triples(inquiry, axioms(inquiry)[:2]), Blank("thing")
+    triples, thing = fetch_triples(inquiry, AXIOMS[:2]), Blank("thing")
     uses: list[Triple] = [
         (Blank(f"u{i}"), TYPE, s)
         for i, (s, p, _) in enumerate(triples)
@@ -145,16 +145,14 @@ def _fetched(
     # Past the bound on queries, a row may have been left to a stronger one that was not sent.
     cut = [group.relaxed for group in earlier if group.is_cut or len(earlier) > _MOST_QUERIES]
     queries = [_proper(forms, relaxed, cut) for relaxed in level]
-    parts = [answers(inquiry, query, most) for query in queries]
-    tables = inquiry.batcher.select(parts, inquiry.deadline.share(0.6))
+    replies = inquiry.backend.solutions(queries, most, inquiry.budget.share(0.6))
     groups = []
-    for relaxed, query, table in zip(level, queries, tables, strict=True):
-        names = {v: inquiry.compiler.variable(id)[1:] for id, v in enumerate(relaxed.columns)}
-        rows = [
-            tuple(row.get(names.get(column, "")) for column in forms.conjunction.columns)
-            for row in table.rows
-        ]
-        groups.append(_Group(relaxed, query, rows, len(rows) >= most or not table.complete))
+    for relaxed, query, found in zip(level, queries, replies, strict=True):
+        variables = list(relaxed.columns)
+        names = [variables[noun.id] for noun in columns(query.root)]
+        named = (dict(zip(names, row, strict=True)) for row in found.rows)
+        rows = [tuple(map(row.get, forms.conjunction.columns)) for row in named]
+        groups.append(_Group(relaxed, query, rows, not found.exact))
     return groups
 
 

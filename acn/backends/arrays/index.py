@@ -1,0 +1,220 @@
+"""Everything that can be said of the focus, counted exactly."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from acn.backends.arrays.conditions import OutOfReachError
+from acn.backends.arrays.cycles import coinciding
+from acn.backends.arrays.listing import derived_in, listed, page
+from acn.backends.arrays.solving import Link, Node, Solver
+from acn.backends.arrays.table import UNBOUND
+from acn.backends.blanks import blank_facts
+from acn.backends.replies import Count, Index, Values
+from acn.backends.requests import Facets, Lookalikes
+from acn.backends.sparql.index import type_of_kind
+from acn.query.expressions import Type
+from acn.query.focus import Focus
+from acn.query.narrowing import (
+    Search,
+    climbed,
+    co_references,
+    counted_nouns,
+    fact_tree,
+    filtered_rows,
+    may_be_denied,
+    value_tree,
+)
+from acn.query.scope import is_empty
+from acn.query.tree import Anything, Description, Noun, Query, Same, replaced, walk
+from acn.rdf.mapped.arrays import Codes, among, changes, distinct, least, paired, unpaired
+from acn.rdf.mapped.graph import MappedGraph
+from acn.rdf.terms import Iri, Literal, can_be_named
+from acn.rdf.values import INTEGER
+from acn.rdf.vocabulary import TYPE
+
+
+def direct_index(solver: Solver, request: Facets, hidden: frozenset[Iri]) -> Index:
+    focus, search, by_name, limit = request.focus, request.search, request.by_name, request.limit
+    if focus.is_made:
+        index = _of_counts(solver, focus, search, by_name, limit)
+        return replace(index, answered=_answers(solver, request.trials))
+    graph, root = solver.graph, focus.required()
+    things = None if is_empty(root.description) else _found(solver, root, focus.noun.id)[0].values
+    index = _vocabulary(graph, things, hidden)
+    if things is not None:
+        kinds = solver.conditions.kinds(things)
+        index = replace(
+            index,
+            size=len(things),
+            types=frozenset(map(_type_of, kinds)),
+            has_blanks="blank" in kinds,
+            are_blank=kinds == {"blank"},
+            has_property=bool(among(graph.properties, things).any()),
+        )
+    if fact := fact_tree(focus):
+        facts = _found(solver, fact[0], fact[1].value.id)[0].values
+        index = replace(index, qualifiers=_vocabulary(graph, facts, hidden).properties)
+    values = _values(solver, focus, search, by_name, limit)
+    if search.text and may_be_denied(focus):
+        index = replace(index, elsewhere=_values(solver, Focus.of(Query()), search, by_name, limit))
+    variables, exact = _references(solver, focus)
+    return replace(
+        index,
+        values=values,
+        filters=_filters(solver, focus, search),
+        variables=variables,
+        answered=_answers(solver, request.trials),
+        exact=exact,
+    )
+
+
+def _filters(solver: Solver, focus: Focus, search: Search) -> dict[Description, int]:
+    return {own: page(solver, *filtered_rows(focus, own), (), 0, 0)[1] for own in search.filters}
+
+
+def _type_of(kind: str) -> Type:
+    return Type.TEXT if kind[0] == "@" else type_of_kind(kind)
+
+
+def _of_counts(solver: Solver, focus: Focus, search: Search, by_name: bool, limit: int) -> Index:
+    def tallied(root: Noun) -> tuple[Codes, Codes]:
+        table = listed(solver, root, nouns := counted_nouns(focus, root))
+        order, starts = table.grouped(nouns)
+        return _tally(table.cells[focus.noun.id][order[starts]])
+
+    values, size, text = Values(), len(tallied(focus.required())[0]), search.text
+    if root := value_tree(focus, search):
+        pairs = zip(*(column.tolist() for column in tallied(root)), strict=True)
+        found = {str(value): count for value, count in pairs}
+        keys = {own: (own != text, not own.startswith(text), -found[own]) for own in found}
+        best = (list(found) if by_name else sorted(found, key=keys.__getitem__))[:limit]
+        values = Values({Literal(own, INTEGER): found[own] for own in best}, len(found) > limit)
+    return Index(
+        values=values,
+        filters=_filters(solver, focus, search),
+        size=size,
+        types=frozenset([Type.NUMBER] if size else []),
+        has_property=False,
+    )
+
+
+def _found(
+    solver: Solver, root: Noun, noun: int, owner: Noun | None = None
+) -> tuple[Node, tuple[Link, ...]]:
+    """A noun's values, with the links that lead to them. In a table, that is one from `owner`."""
+    if derived_in(root):
+        nouns = [*([owner.id] if owner else []), noun]
+        table = listed(solver, root, nouns)
+        if table.counts.intersection(nouns) or any(
+            (table.cells[n] == UNBOUND).any() for n in nouns
+        ):
+            raise OutOfReachError
+        sources, targets = unpaired(distinct(paired(table.cells[nouns[0]], table.cells[noun])))
+        node = Node(noun, distinct(targets))
+        return node, (Link(sources, targets, node),)
+    for node, links in solver.solve(root).required():
+        if node.noun == noun:
+            return node, links
+    raise OutOfReachError
+
+
+def _vocabulary(graph: MappedGraph, things: Codes | None, hidden: frozenset[Iri]) -> Index:
+    def named(counts: dict[int, int]) -> dict[Iri, int]:
+        terms = ((graph.terms[code], count) for code, count in counts.items())
+        return {
+            t: n for t, n in terms if isinstance(t, Iri) and can_be_named(t) and t not in hidden
+        }
+
+    holders = graph.holders(things)
+    if things is None:
+        kinds = graph.links(graph.label(TYPE, True))[0]
+    else:
+        kinds = np.sort(graph.links(graph.label(TYPE), things)[1])
+    codes, counts = _tally(kinds)
+    return Index(
+        classes=named(dict(zip(codes.tolist(), counts.tolist(), strict=True))),
+        properties=named({label >> 1: n for label, n in holders.items() if not label & 1}),
+        inverses=named({label >> 1: n for label, n in holders.items() if label & 1}),
+    )
+
+
+def _tally(codes: Codes) -> tuple[Codes, Codes]:
+    """Of sorted codes, each one and how often it stands."""
+    firsts = np.flatnonzero(changes(codes))
+    return codes[firsts], np.diff(firsts, append=len(codes))
+
+
+def _values(solver: Solver, focus: Focus, search: Search, by_name: bool, limit: int) -> Values:
+    graph, conditions = solver.graph, solver.conditions
+    if (root := value_tree(focus, search)) is None:
+        return Values()
+    node, links = _found(
+        solver.thorough() if search.text else solver, root, focus.noun.id, focus.owner
+    )
+    # 12.0 and 12 are one value, which the last spelling stands for.
+    codes = node.values[np.roll(changes(graph.same[node.values]), -1)]
+    counts: Codes = np.ones(len(codes), np.int64)
+    if focus.owner:
+        if not links:
+            raise OutOfReachError
+        owners, targets = links[-1].sources, links[-1].targets
+        if len(codes) < len(node.values):
+            targets = unpaired(distinct(paired(graph.same[targets], owners)))[0]
+        counts = _tally(np.sort(targets))[1]
+    keys = [] if by_name else [-counts]
+    if search.text or by_name:
+        names = conditions.names(codes)
+        keys.append(conditions.alphabetical(codes, names))
+        if not by_name:
+            keys.insert(0, conditions.closeness(names, search.text))
+    best = least([*keys, graph.ranks[codes]], limit)
+    terms = [graph.terms[code] for code in codes[best].tolist()]
+    counted = dict(zip(terms, counts[best].tolist(), strict=True))
+    onward: list[Codes] = []
+    if step := climbed(focus):
+        onward += conditions.links(step.property, False, np.sort(codes[best]))
+        onward = [ends[among(onward[1], codes[best])] for ends in onward]
+    pairs = frozenset(
+        (graph.terms[one], graph.terms[two]) for one, two in zip(*onward, strict=True)
+    )
+    return Values(counted, len(codes) > limit, blank_facts(graph, terms), links=pairs)
+
+
+def count_lookalikes(solver: Solver, request: Lookalikes) -> dict[Description, Count]:
+    noun, *others = request.nouns
+    node, links = _found(solver, request.root, noun, Noun(others[0]) if others else None)
+    owners, values = (links[-1].sources, links[-1].targets) if others else (node.values,) * 2
+    return {
+        own: Count(len(distinct(owners[among(values, solver.fitting(own, node.values))])), True)
+        for own in request.descriptions
+    }
+
+
+def _references(solver: Solver, focus: Focus) -> tuple[dict[int, int], bool]:
+    """For each other noun, the values that it can share with the focus; and if that is exact."""
+    counts, exact = {}, True
+    for noun, joined in co_references(focus):
+        root = Focus.of(joined).required()
+        paths = [path for path, part in walk(root) if isinstance(part, Same)]
+        if len(paths) != 1 or derived_in(root):
+            raise OutOfReachError
+        root = replaced(root, paths[0], Anything())
+        ends = (_found(solver, root, own.id) for own in (focus.noun, noun))
+        counts[noun.id], is_whole = coinciding(*ends)
+        exact = exact and is_whole
+    return counts, exact
+
+
+def _answers(solver: Solver, trials: Sequence[Noun]) -> dict[Noun, bool]:
+    """Of the trials that are within reach, whether each has a row."""
+    answered = {}
+    for trial in trials:
+        with suppress(OutOfReachError):
+            is_table = derived_in(trial) is not None
+            answered[trial] = (
+                listed(solver, trial, []).size > 0 if is_table else solver.has_solution(trial)
+            )
+    return answered

@@ -1,0 +1,140 @@
+"""A solved tree's rows, counted and numbered without being listed."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+
+from acn.backends.arrays.conditions import OutOfReachError
+from acn.backends.arrays.solving import Choice, Link, Node
+from acn.backends.arrays.table import UNBOUND
+from acn.rdf.mapped.arrays import Codes, among, changes, paired, spans, united
+
+_MOST_ROWS = 2**53
+"""Up to here, counting in floating point is exact."""
+
+
+def nouns_below(branch: Link | Choice) -> set[int]:
+    if isinstance(branch, Link):
+        return {branch.end.noun}.union(*map(nouns_below, branch.end.branches))
+    return set().union(*(nouns_below(own) for way in branch.ways for own in way.branches))
+
+
+def projected(node: Node, kept: Collection[int]) -> Node:
+    """Without the branches that lead to no kept noun."""
+    branches: list[Link | Choice] = []
+    for branch in node.branches:
+        if nouns_below(branch).isdisjoint(kept):
+            continue
+        if isinstance(branch, Link):
+            branches.append(Link(branch.sources, branch.targets, projected(branch.end, kept)))
+        else:
+            ways = [projected(way, kept) for way in branch.ways]
+            bare = Node(node.noun, united(way.values for way in ways if not way.branches))
+            branches.append(Choice((*(way for way in ways if way.branches), bare), branch.overlaps))
+    return Node(node.noun, node.values, tuple(branches))
+
+
+def may_repeat(node: Node) -> bool:
+    """Whether two branches of an `or` may both give a row that binds none of their nouns."""
+    for branch in node.branches:
+        if isinstance(branch, Link):
+            if may_repeat(branch.end):
+                return True
+        elif any(
+            may_repeat(way)
+            or (branch.overlaps and any(isinstance(own, Choice) for own in way.branches))
+            for way in branch.ways
+        ):
+            return True
+    return False
+
+
+@dataclass(frozen=True, slots=True)
+class Rows:
+    """In the order of their terms, noun by noun."""
+
+    node: Node
+    counts: Codes
+    """For each value of the node, the rows that start with it."""
+    branches: list["_Branch"]
+
+    @classmethod
+    def of(cls, node: Node) -> "Rows":
+        counts, branches = np.ones(len(node.values)), []
+        for branch in node.branches:
+            if isinstance(branch, Link):
+                below = [cls.of(branch.end)]
+                each = below[0].counts_of(branch.targets).astype(float)
+                starts = np.flatnonzero(changes(branch.sources))
+                own = np.add.reduceat(each, starts) if len(starts) else each
+            else:
+                below, own = list(map(cls.of, branch.ways)), np.zeros(len(counts))
+                for way in below:
+                    own[among(node.values, way.node.values)] += way.counts
+            counts *= own
+            if counts.sum() > _MOST_ROWS:
+                raise OutOfReachError
+            branches.append(_Branch(branch, own.astype(np.int64), below))
+        return cls(node, counts.astype(np.int64), branches)
+
+    @property
+    def total(self) -> int:
+        return int(self.counts.sum())
+
+    def counts_of(self, values: Codes) -> Codes:
+        """0 for a value that the node does not take."""
+        if not self.branches:
+            return among(values, self.node.values).astype(np.int64)
+        table = np.zeros(max(values.max(initial=0), self.node.values.max(initial=0)) + 1, np.int64)
+        table[self.node.values] = self.counts
+        return table[values]
+
+    def numbered(self, numbers: Codes, ranks: Codes) -> dict[int, Codes]:
+        """The column of each noun, for the rows with these numbers. `ranks` orders the terms."""
+        order = np.argsort(ranks[self.node.values], kind="stable")
+        places, numbers = _falling_in(self.counts[order], numbers)
+        values = self.node.values[order[places]]
+        return {self.node.noun: values} | self._below(values, numbers, ranks)
+
+    def _below(self, values: Codes, numbers: Codes, ranks: Codes) -> dict[int, Codes]:
+        """`numbers` counts among the rows of each value."""
+        places, columns = self.node.values.searchsorted(values), dict[int, Codes]()
+        for branch in reversed(self.branches):
+            numbers, own = np.divmod(numbers, branch.counts[places])
+            if isinstance(link := branch.part, Link):
+                [end], holders = branch.below, united([values])
+                firsts = link.sources.searchsorted(holders)
+                edges = spans(firsts, link.sources.searchsorted(holders, "right") - firsts)
+                sources, targets = link.sources[edges], link.targets[edges]
+                targets = targets[np.argsort(paired(sources, ranks[targets]), kind="stable")]
+                counts = end.counts_of(targets)
+                before = (np.cumsum(counts) - counts)[sources.searchsorted(values)]
+                chosen, own = _falling_in(counts, before + own)
+                columns |= {end.node.noun: targets[chosen]} | end._below(
+                    targets[chosen], own, ranks
+                )
+                continue
+            columns |= {noun: np.full(len(values), UNBOUND) for noun in nouns_below(link)}
+            # An unbound cell sorts first, and so do the later ways.
+            for way in reversed(branch.below):
+                counts = way.counts_of(values)
+                is_in = (own >= 0) & (own < counts)
+                for noun, column in way._below(values[is_in], own[is_in], ranks).items():
+                    columns[noun][is_in] = column
+                own = own - counts
+        return columns
+
+
+@dataclass(frozen=True, slots=True)
+class _Branch:
+    part: Link | Choice
+    counts: Codes
+    below: list[Rows]
+
+
+def _falling_in(sizes: Codes, numbers: Codes) -> tuple[Codes, Codes]:
+    """For runs of these sizes laid end to end: in which each number falls, and how far in."""
+    ends = np.cumsum(sizes)
+    places = ends.searchsorted(numbers, "right")
+    return places, numbers - (ends[places] - sizes[places])

@@ -1,0 +1,219 @@
+"""The values that each noun of a tree takes, and the edges between them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from acn.backends.arrays.conditions import Conditions, OutOfReachError
+from acn.backends.arrays.routes import travelled
+from acn.backends.arrays.table import Table
+from acn.jobs.deadline import check_deadline
+from acn.query.ill_typed import has_bound
+from acn.query.routes import backwards
+from acn.query.scope import pruned
+from acn.query.tree import (
+    Along,
+    And,
+    Anything,
+    Derived,
+    Description,
+    Has,
+    IllTyped,
+    Is,
+    IsA,
+    IsEntity,
+    Matches,
+    Not,
+    Noun,
+    Optionally,
+    Or,
+    Range,
+    Spelt,
+    conjuncts,
+    disjuncts,
+    walk,
+)
+from acn.rdf.mapped.arrays import Codes, among, changes, distinct, paired, united, unpaired
+from acn.rdf.vocabulary import TYPE
+
+_NARROWEST_FIRST = (
+    Is,
+    IllTyped,
+    IsA,
+    Matches,
+    Spelt,
+    Range,
+    Has,
+    Along,
+    Or,
+    IsEntity,
+    Not,
+    Optionally,
+)
+_IN_REACH = (*_NARROWEST_FIRST, Noun, And, Anything)
+
+
+@dataclass(frozen=True, slots=True)
+class Node:
+    """A noun, or one alternative in what is said of it."""
+
+    noun: int
+    values: Codes
+    branches: tuple["Link | Choice", ...] = ()
+    """In reading order."""
+
+    def required(
+        self, above: tuple["Link", ...] = ()
+    ) -> Iterator[tuple["Node", tuple["Link", ...]]]:
+        """Itself and each node that is in every solution, with the links that lead there."""
+        yield self, above
+        for branch in self.branches:
+            if isinstance(branch, Link):
+                yield from branch.end.required((*above, branch))
+
+    def keeping(self, values: Codes) -> "Node":
+        """With these of its values, and below it only what they lead to."""
+        branches: list[Link | Choice] = []
+        for branch in self.branches:
+            if isinstance(branch, Link):
+                kept = among(branch.sources, values)
+                if not kept.all():
+                    branch = Link(branch.sources[kept], branch.targets[kept], branch.end)
+                branches.append(replace(branch, end=branch.end.keeping(distinct(branch.targets))))
+            else:
+                ways = (way.keeping(way.values[among(way.values, values)]) for way in branch.ways)
+                branches.append(replace(branch, ways=tuple(ways)))
+        return Node(self.noun, values, tuple(branches))
+
+
+@dataclass(frozen=True, slots=True)
+class Link:
+    sources: Codes
+    """In order."""
+    targets: Codes
+    end: Node
+
+
+@dataclass(frozen=True, slots=True)
+class Choice:
+    """The branches of an `or`, or the things that have an optional part and those that do not."""
+
+    ways: tuple[Node, ...]
+    overlaps: bool
+
+
+class Solver:
+    """For one step, whose parts share what it has worked out."""
+
+    def __init__(self, conditions: Conditions, *, thorough: bool = False) -> None:
+        self.conditions, self.graph, self._thorough = conditions, conditions.graph, thorough
+        self.tables: dict[Derived, Table] = {}
+        self._upwards: dict[Noun, Node] = {}
+        self._solved: dict[Noun, Node] = {}
+
+    def solve(self, root: Noun) -> Node:
+        """Every value and edge that is left is part of a solution."""
+        root = pruned(root)
+        if root not in self._solved:
+            node = self._whole(root)
+            self._solved[root] = node.keeping(node.values)
+        return self._solved[root]
+
+    def thorough(self) -> "Solver":
+        """One that finds words in rare spellings too."""
+        return Solver(self.conditions, thorough=True) if len(self.graph.texts.unusual) else self
+
+    def has_solution(self, root: Noun) -> bool:
+        return len(self._whole(pruned(root)).values) > 0
+
+    def fitting(self, description: Description, values: Codes) -> Codes:
+        return self._node(0, description, values).values
+
+    def _whole(self, root: Noun) -> Node:
+        if root not in self._upwards:
+            if not all(isinstance(part, _IN_REACH) for _, part in walk(root)):
+                raise OutOfReachError
+            self._upwards[root] = self._node(root.id, root.description, None)
+        return self._upwards[root]
+
+    def _node(self, noun: int, description: Description, values: Codes | None) -> Node:
+        """Those of `values`, or of all terms, that fit."""
+        check_deadline()
+        branches: dict[int, Link | Choice] = {}
+        for at, part in sorted(enumerate(conjuncts(description)), key=lambda own: _turn(own[1])):
+            if isinstance(part, Has | Along):
+                branches[at] = link = self._link(part, values)
+                values = link.sources[changes(link.sources)]
+            elif isinstance(part, Or):
+                ways = tuple(self._node(noun, way, values) for way in part.parts)
+                branches[at], values = Choice(ways, True), united(way.values for way in ways)
+            elif isinstance(part, Not | Optionally):
+                values = self._all(values)
+                having = self._node(noun, part.part, values)
+                lacking = values[~among(values, having.values)]
+                if isinstance(part, Not):
+                    values = self.conditions.valid(lacking) if has_bound(part) else lacking
+                else:
+                    branches[at] = Choice((having, Node(noun, lacking)), False)
+            elif isinstance(part, IsEntity):
+                values = self._all(values)
+                values = values[values < self.graph.entities]
+            elif not isinstance(part, Anything):
+                passing = self._passing(part)
+                if values is None and isinstance(part, Is) and not len(passing):
+                    raise OutOfReachError  # A term that is named is an answer, in the data or not.
+                values = passing if values is None else values[among(values, passing)]
+        return Node(noun, self._all(values), tuple(branches[at] for at in sorted(branches)))
+
+    def _all(self, values: Codes | None) -> Codes:
+        return np.arange(len(self.graph.terms), dtype=np.int32) if values is None else values
+
+    def _link(self, edge: Has | Along, values: Codes | None) -> Link:
+        value = edge.value
+        if _is_named(value) and (values is None or len(values) > 1_000 or isinstance(edge, Along)):
+            end = self._node(value.id, value.description, None)
+            targets, sources = self._followed(edge, end.values, back=True)
+            sources, targets = unpaired(np.sort(paired(sources, targets)))
+            kept = slice(None) if values is None else among(sources, values)
+        else:
+            sources, targets = self._followed(edge, values)
+            end = self._node(value.id, value.description, reached := distinct(targets))
+            kept = slice(None) if len(end.values) == len(reached) else among(targets, end.values)
+        return Link(sources[kept], targets[kept], end)
+
+    def _followed(
+        self, edge: Has | Along, nodes: Codes | None, *, back: bool = False
+    ) -> tuple[Codes, Codes]:
+        if isinstance(edge, Along):
+            return travelled(self.conditions, backwards(edge.route) if back else edge.route, nodes)
+        if edge.subproperties:
+            raise OutOfReachError
+        return self.conditions.links(edge.property, edge.inverse != back, nodes)
+
+    def _passing(self, test: Description) -> Codes:
+        conditions = self.conditions
+        match test:
+            case Is(term):
+                return conditions.equal_to(term)
+            case IsA(kind, (), (), ()):
+                return conditions.links(TYPE, True, conditions.equal_to(kind))[1]
+            case Range():
+                return conditions.within(test)
+            case IllTyped():
+                return self.graph.ill_typed
+            case Matches():
+                return conditions.matching(test, thorough=self._thorough)
+            case Spelt():
+                return conditions.spelt(test)
+        raise OutOfReachError
+
+
+def _is_named(noun: Noun) -> bool:
+    return any(
+        all(isinstance(way, Is) for way in disjuncts(part)) for part in conjuncts(noun.description)
+    )
+
+
+def _turn(part: Description) -> tuple[int, bool]:
+    return _IN_REACH.index(type(part)), isinstance(part, Has) and not _is_named(part.value)

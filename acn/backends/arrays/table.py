@@ -1,0 +1,91 @@
+"""Rows that have been listed, to be sorted, told apart or grouped."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from acn.backends.arrays.conditions import Conditions, OutOfReachError
+from acn.query.tree import Sort
+from acn.rdf.mapped.arrays import Codes, Mask, among, changes, distinct, least
+from acn.rdf.ordering import Kind
+from acn.rdf.terms import Literal, Term
+from acn.rdf.values import BOOLEAN, DATE, INTEGER, MONTH, STRING, YEAR
+
+UNBOUND = -1
+
+
+@dataclass(frozen=True, slots=True)
+class Table:
+    conditions: Conditions
+    size: int
+    cells: dict[int, Codes]
+    """The column of each noun."""
+    counts: frozenset[int] = frozenset()
+    """The nouns whose cells are no codes, but the numbers themselves."""
+
+    def rows(self, kept: Codes | Mask) -> "Table":
+        cells = {noun: column[kept] for noun, column in self.cells.items()}
+        return replace(self, size=len(np.empty(self.size, bool)[kept]), cells=cells)
+
+    def terms(self, noun: int) -> list[Term | None]:
+        cells, terms = self.cells[noun].tolist(), self.conditions.graph.terms
+        if noun in self.counts:
+            return [Literal(str(cell), INTEGER) for cell in cells]
+        return [None if cell == UNBOUND else terms[cell] for cell in cells]
+
+    def grouped(self, nouns: Iterable[int]) -> tuple[Codes, Codes]:
+        """An order of the rows in which equal ones stand together, and where each run starts."""
+        groups = np.zeros(self.size, np.int64)
+        order: Codes = np.arange(self.size)
+        is_first = changes(groups)
+        for noun in dict.fromkeys(nouns):
+            # One column at a time: `np.lexsort` is many times slower.
+            keys = groups << 32 | (self.cells[noun] + 1)
+            order = np.argsort(keys)
+            is_first = changes(keys[order])
+            groups[order] = np.cumsum(is_first)
+        return order, np.flatnonzero(is_first)
+
+    def first(self, nouns: Sequence[int], order: Sequence[Sort], most: int) -> tuple["Table", int]:
+        """The first distinct rows of `nouns`, and how many there are in all."""
+        together, starts = self.grouped(nouns)
+        table, ranks = self.rows(together[starts]), self.conditions.graph.ranks
+        # A row sorts by its best value of a hidden noun.
+        keys = [
+            np.minimum.reduceat(self.key(sort)[together], starts) for sort in order if self.size
+        ]
+        for noun in nouns:
+            cells = table.cells[noun]
+            keys.append(
+                cells if noun in self.counts else np.where(cells == UNBOUND, UNBOUND, ranks[cells])
+            )
+        return table.rows(least(keys, most)), table.size
+
+    def kinds(self, noun: int) -> set[str]:
+        if noun in self.counts:
+            return {"number"}
+        return self.conditions.kinds(self.cells[noun][self.cells[noun] != UNBOUND])
+
+    def key(self, sort: Sort) -> Codes:
+        """Numbers come first, and ill-typed values and empty cells last, in either direction."""
+        graph, column = self.conditions.graph, self.cells[sort.noun]
+        sign, size = -1 if sort.descending else 1, len(graph.terms)
+        if sort.noun in self.counts:
+            return sign * column
+        values = distinct(column[column != UNBOUND])
+        if sort.alphabetical:
+            names = self.conditions.names(values)
+            keys = self.conditions.alphabetical(values, names, descending=sort.descending)
+        else:
+            kinds = self.kinds(sort.noun) - {"iri", "blank", "number"}
+            if len(kinds) > 1 or kinds - {STRING, BOOLEAN, DATE, MONTH, YEAR}:
+                raise OutOfReachError
+            is_number = graph.of_kind(values, "number".__eq__)
+            is_time = (values >= graph.rank(Kind.TIME)) & (values < graph.rank(Kind.OTHER))
+            keys = np.where(is_number | is_time, graph.same[values], graph.ranks[values])
+            keys = sign * keys.astype(np.int64) - 2 * size * is_number
+            keys += 2 * size * among(values, graph.ill_typed)
+        every = np.zeros(size + 1, np.int64)
+        every[values], every[UNBOUND] = keys, 4 * size
+        return every[column]

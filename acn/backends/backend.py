@@ -1,0 +1,148 @@
+"""What a feature may ask of the data."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from acn.backends.blanks import BlankFacts
+from acn.backends.budget import Budget
+from acn.backends.profile import Profile
+from acn.backends.replies import (
+    Answers,
+    Attributes,
+    ClassLinks,
+    Count,
+    Edges,
+    EntityEdges,
+    Index,
+    Labels,
+    NamedFacts,
+    Result,
+    Solutions,
+)
+from acn.backends.requests import EdgePattern, Facets, Lookalikes
+from acn.query.tree import Noun, Query
+from acn.rdf.graph import Graph
+from acn.rdf.terms import Cells, Entity, Iri, Term
+from acn.schema.labelling import Labelling
+from acn.sparql.text.guard import ReadOnly
+
+
+@dataclass(frozen=True, slots=True)
+class Capabilities:
+    has_graph: bool
+    """Whether `Backend.graph` gives the whole graph, in which a blank node has a lasting label."""
+    is_immutable: bool
+    has_arrays: bool
+    """Whether most questions are answered from arrays, in a time that hardly grows with them."""
+    triples: int | None
+    """The size of the graph, where it is known."""
+
+
+class Backend(Protocol):
+    """One source, with its labels in one language. A failure is a `SourceError`."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def capabilities(self) -> Capabilities: ...
+
+    @property
+    def profile(self) -> Profile: ...
+
+    @property
+    def labelling(self) -> Labelling: ...
+
+    @property
+    def declared_prefixes(self) -> Mapping[str, str]: ...
+
+    def graph(self) -> Graph | None:
+        """The whole graph in integer form, if `Capabilities.has_graph`."""
+
+    def may_err(self, query: Query) -> bool:
+        """Whether the engine is known to answer some questions of this form wrongly."""
+
+    # Rows
+
+    def rows(self, query: Query, offset: int, limit: int, budget: Budget) -> Result:
+        """A page of a question's rows, and how many there are."""
+
+    def all_rows(self, query: Query, budget: Budget) -> Iterator[Cells]:
+        """In the question's order. Raises after the last that it could get, unless that was all."""
+
+    def solutions(
+        self, queries: Sequence[Query], most: int | None, budget: Budget
+    ) -> list[Solutions]:
+        """Up to `most` distinct rows of each, in one request."""
+
+    def count(self, queries: Sequence[Query], most: int, budget: Budget) -> list[Count]:
+        """The distinct rows of each, up to `most`, in one request."""
+
+    def run(self, query: ReadOnly, budget: Budget, *, whole: bool = False) -> Answers:
+        """The first answers to a user's text. With `whole`, all of them or an error."""
+
+    # Facets
+
+    def facets(self, request: Facets, budget: Budget) -> Index: ...
+
+    def operands(
+        self, root: Noun, nouns: Sequence[int], trials: Sequence[Noun], budget: Budget
+    ) -> Index:
+        """The types of some nouns, from a sample of the rows, and which trials have a row."""
+
+    def tally(self, query: Query, noun: int, most: int, budget: Budget) -> dict[Term | None, int]:
+        """The rows for each of up to `most` values of a noun. A sample's sum to less than all."""
+
+    def class_links(self, classes: Sequence[Iri], budget: Budget) -> list[ClassLinks]:
+        """For each class, the links of its instances, to anything and to each of `classes`."""
+
+    def attributes(self, query: Query, noun: int, by: Iri, most: int, budget: Budget) -> Attributes:
+        """Of up to `most` values of a noun. Raises if the source cuts its reply."""
+
+    # Names
+
+    def labels(
+        self,
+        vocabulary: Iterable[Iri],
+        entities: Iterable[Iri],
+        budget: Budget,
+        lookalikes: Lookalikes | None = None,
+    ) -> Labels:
+        """With what tells homonyms apart. `lookalikes` are counted in the same request."""
+
+    def search(self, text: str, most: int, budget: Budget) -> list[Iri]:
+        """The entities whose name has these words, the closest first."""
+
+    def labelled_as(self, text: str, most: int, budget: Budget) -> tuple[list[Iri], bool]:
+        """Those that have `text` as a whole label, in any language, and whether that is all."""
+
+    def absent(self, iris: Sequence[Iri], budget: Budget) -> list[Iri]:
+        """Those that are known to stand in no triple."""
+
+    # Edges
+
+    def edges(self, patterns: Sequence[EdgePattern], budget: Budget) -> list[Edges]:
+        """In one request. No blank node is shared between the replies."""
+
+    def described_edges(
+        self, patterns: Sequence[EdgePattern], budget: Budget
+    ) -> tuple[list[Edges], BlankFacts]:
+        """For patterns with one entity at one end. A blank node is the same in all the replies."""
+
+    def describe(self, entity: Entity, properties: int, values: int, budget: Budget) -> EntityEdges:
+        """At most so many `properties`, each with at most so many `values`."""
+
+    def named_facts(
+        self, entities: Sequence[Iri], properties: str, links: Sequence[Iri], budget: Budget
+    ) -> NamedFacts:
+        """The facts of the entities and of what `links` lead to.
+
+        `properties` is a regular expression for the IRIs of those wanted, in any case.
+        """
+
+    def matched_triples(self, query: Query, budget: Budget) -> Iterator[Cells]:
+        """The triples that a question's conditions match in its rows."""
+
+    def every_triple(self, most: int, budget: Budget) -> Iterator[Cells] | None:
+        """`None` if there are more than `most`."""

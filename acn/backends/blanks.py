@@ -1,0 +1,36 @@
+"""The facts that describe blank nodes, which no query can name."""
+
+from collections.abc import Iterable, Sequence
+from typing import TypeAlias
+
+from acn.query.tree import Description, Has, Is, IsA
+from acn.rdf.graph import Graph
+from acn.rdf.terms import Blank, Iri, Term
+from acn.rdf.vocabulary import TYPE
+
+Facts: TypeAlias = Sequence[tuple[Iri, Term]]
+
+BlankFacts: TypeAlias = dict[Blank, Facts]
+
+
+def ordered(facts: Iterable[tuple[Iri, Term]]) -> Facts:
+    return sorted(facts, key=lambda fact: (fact[0] != TYPE, fact[0].value, str(fact[1])))
+
+
+def blank_facts(graph: Graph | None, terms: Iterable[Term]) -> BlankFacts:
+    """None are known where the graph is not at hand."""
+    if graph is None:
+        return {}
+
+    def facts(blank: Blank) -> Facts:
+        return ordered((p, value) for p, inverse, value in graph.edges_of(blank) if not inverse)
+
+    return {term: facts(term) for term in terms if isinstance(term, Blank)}
+
+
+def stated_fact(part: Description) -> tuple[Iri, Term | None]:
+    """A part of a blank node's description as a property, and its value if that has a name."""
+    if isinstance(part, IsA):
+        return TYPE, part.type
+    assert isinstance(part, Has)
+    return part.property, said.term if isinstance(said := part.value.description, Is) else None

@@ -1,0 +1,91 @@
+"""From a source to its backend. This alone knows which backend suits which source."""
+
+import math
+import threading
+from collections.abc import Sequence
+
+from acn.backends.arrays.backend import ArrayBackend
+from acn.backends.backend import Backend, Capabilities
+from acn.backends.cache import Cache, Region
+from acn.backends.profile import Profile
+from acn.backends.replies import Answers
+from acn.backends.sampling import Sampler
+from acn.backends.sparql.backend import SparqlBackend
+from acn.backends.sparql.batching import Batcher
+from acn.backends.sparql.client import Client
+from acn.backends.sparql.survey import detect_profile
+from acn.jobs.deadline import Deadline
+from acn.rdf.terms import Iri
+from acn.sources.embedded import Embedded
+from acn.sources.endpoint import EndpointSource
+from acn.sources.source import Source
+from acn.sources.stored import StoredSource
+
+REMOTE_SECONDS = 600
+_TEXT_SECONDS = 600
+
+
+class Connection:
+    """A source with all that is remembered of it. Safe from any thread.
+
+    `whole` has the profile and the labels, if the source is only a part of it.
+    """
+
+    def __init__(
+        self,
+        source: Source,
+        remote_seconds: float = REMOTE_SECONDS,
+        whole: "Connection | None" = None,
+    ) -> None:
+        self.cache, self._source, self._whole = Cache(), source, whole
+        self.capabilities = Capabilities(
+            has_graph=source.is_local,
+            is_immutable=source.is_local,
+            has_arrays=isinstance(source, StoredSource),
+            triples=source.size if isinstance(source, Embedded) else None,
+        )
+        seconds = math.inf if source.is_local else remote_seconds
+        self._batcher = Batcher(source, Region(self.cache, "tables", seconds))
+        self._sampler = Sampler(self.cache)
+        self._profiles = Region[Profile](self.cache, "profile")
+        self._detecting = threading.Lock()
+
+    @property
+    def known_profile(self) -> Profile | None:
+        return (self._whole or self)._profiles.get(None)
+
+    def profile(self, deadline: Deadline) -> Profile:
+        """Detected when it is first needed."""
+        if self._whole:
+            return self._whole.profile(deadline)
+        if (profile := self._profiles.get(None)) is None:
+            # Whoever waits too long for another thread's detection makes their own.
+            locked = self._detecting.acquire(timeout=deadline.remaining / 2)
+            try:
+                profile = self._profiles.get(None) or detect_profile(self._batcher, deadline)
+                if not deadline.is_cancelled():  # Or its last probes failed for that reason only.
+                    self._profiles.put(None, profile)
+            finally:
+                if locked:
+                    self._detecting.release()
+        return profile
+
+    def backend(
+        self, language: str, labels: Sequence[Iri], hidden: frozenset[Iri], deadline: Deadline
+    ) -> Backend:
+        """`labels` are the label properties to try before those that are detected."""
+        profile = self.profile(deadline)
+        labelling = profile.labelling(language, labels)
+        client = Client(self._batcher, self._sampler, labelling, profile.traits, hidden)
+        answers = Region[Answers](self.cache, "answers", _TEXT_SECONDS)
+        parts = client, self.capabilities, profile, answers, (self._whole or self)._batcher
+        if isinstance(self._source, StoredSource):
+            return ArrayBackend(*parts, self._source.graph())
+        return SparqlBackend(*parts)
+
+    def clear_cache(self, *, profile: bool = True) -> None:
+        kept = None if profile else self._profiles.get(None)
+        if isinstance(self._source, EndpointSource):
+            self._source.forget()
+        self.cache.clear()
+        self._profiles.put(None, kept)

@@ -1,0 +1,57 @@
+"""What is found out once about a source: its labels, its schema and what it has."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from acn.rdf.prefixes import Prefixes
+from acn.rdf.terms import Iri
+from acn.schema.labelling import Labelling
+from acn.schema.rdfs import RDFS_SCHEMA
+from acn.schema.schema import Schema
+from acn.sparql.dialect import FullText
+
+
+@dataclass(frozen=True, slots=True)
+class Traits:
+    """What few sources have, so that a step need not ask the others about it."""
+
+    has_subclasses: bool = False
+    has_graphs: bool = False
+    schema: Schema = RDFS_SCHEMA
+    full_text: FullText | None = None
+    """The text index that was seen to work."""
+    is_well_typed: bool = False
+    """Whether the survey read all of the data, and met no ill-typed literal."""
+
+
+@dataclass(frozen=True, slots=True)
+class Profile:
+    languages: dict[Iri, frozenset[str]]
+    """The label properties, best first, each with the languages seen on it ("" for none)."""
+    proxies: tuple[Iri, ...]
+    prefixes: Prefixes
+    traits: Traits
+    candidates: dict[Iri, frozenset[str]]
+    """The properties that were seen to hold text, with their languages."""
+
+    def labelling(self, language: str, preferred: Sequence[Iri] = ()) -> Labelling:
+        """A preferred property wins even where another has a label in a better language."""
+        unseen = frozenset(("", "en", "mul"))
+        groups = [{p: self.candidates.get(p, unseen)} for p in preferred] + [self.languages]
+        choices = (choice for group in groups for choice in label_choices(group, language))
+        return Labelling(tuple(dict.fromkeys(choices)), self.proxies)
+
+
+def label_choices(
+    languages: dict[Iri, frozenset[str]], language: str
+) -> list[tuple[Iri, str | None]]:
+    """The user's language first, then language-neutral labels, then English, then any."""
+    tagged = [property for property, seen in languages.items() if seen - {""}]
+    choices: list[tuple[Iri, str | None]] = [(property, language) for property in tagged]
+    for fallback in ("", "mul", "en"):
+        choices += [
+            (property, fallback if property in tagged else None)
+            for property, seen in languages.items()
+            if fallback in seen
+        ]
+    return choices + [(property, None) for property in tagged]

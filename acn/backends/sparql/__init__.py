@@ -1,0 +1,1 @@
+"""The backend that answers in SPARQL: for endpoints, files and archives."""

@@ -1,0 +1,221 @@
+"""A `Backend` on any source that answers SPARQL."""
+
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+from acn.backends.backend import Capabilities
+from acn.backends.blanks import BlankFacts
+from acn.backends.budget import Budget
+from acn.backends.cache import Region
+from acn.backends.entities import edges_in_graph, first_keys
+from acn.backends.profile import Profile
+from acn.backends.replies import (
+    Answers,
+    Attributes,
+    ClassLinks,
+    Count,
+    Edges,
+    EntityEdges,
+    Index,
+    Labels,
+    NamedFacts,
+    Result,
+    Solutions,
+)
+from acn.backends.requests import EdgePattern, Facets, Lookalikes
+from acn.backends.sampling import R, patient
+from acn.backends.sparql import names, statistics
+from acn.backends.sparql.batching import Batcher, count
+from acn.backends.sparql.client import Client
+from acn.backends.sparql.edges import (
+    count_edges,
+    fetch_described_edges,
+    fetch_edges,
+    fetch_named_facts,
+)
+from acn.backends.sparql.evidence import all_triples
+from acn.backends.sparql.index import fetch_index, fetch_operands
+from acn.backends.sparql.known_bugs import is_doubtful
+from acn.backends.sparql.labels import fetch_labels
+from acn.backends.sparql.lookalikes import lookalikes_part, read_lookalikes
+from acn.backends.sparql.paging import all_rows, every_triple
+from acn.backends.sparql.result import fetch_result
+from acn.backends.sparql.subqueries import counting, rows_of
+from acn.backends.sparql.text import all_answers, first_answers
+from acn.errors import InputError
+from acn.query.scope import columns
+from acn.query.tree import Derived, Noun, Query, walk
+from acn.rdf.graph import Graph
+from acn.rdf.terms import Blank, Cells, Entity, Iri, Term
+from acn.schema.labelling import Labelling
+from acn.sparql.text.guard import ReadOnly
+
+
+@dataclass(frozen=True)
+class SparqlBackend:
+    client: Client
+    capabilities: Capabilities
+    profile: Profile
+    answers: Region[Answers]
+    labeller: Batcher
+    """Where labels are looked up. A source that is only a part of another uses the other's."""
+
+    @property
+    def name(self) -> str:
+        return self.client.batcher.source.name
+
+    @property
+    def labelling(self) -> Labelling:
+        return self.client.labelling
+
+    @property
+    def declared_prefixes(self) -> Mapping[str, str]:
+        return self.client.batcher.source.prefixes
+
+    def graph(self) -> Graph | None:
+        return self.client.batcher.source.graph()
+
+    def may_err(self, query: Query) -> bool:
+        return is_doubtful(self.client.batcher.dialect, query)
+
+    def rows(self, query: Query, offset: int, limit: int, budget: Budget) -> Result:
+        key = "result", query.root, query.order, offset, limit
+        fetch = partial(fetch_result, self.client, query, offset, limit)
+        result, pending = self._soon(key, query.root, fetch, budget)
+        return replace(result, pending=pending)
+
+    def facets(self, request: Facets, budget: Budget) -> Index:
+        search = request.search.text, *request.search.readings
+        key = "index", request.focus.query, search, request.by_name, request.limit
+        fetch = partial(fetch_index, self.client, request)
+        index, pending = self._soon(key, request.focus.required(), fetch, budget)
+        return replace(index, pending=pending)
+
+    def _soon(
+        self, key: Hashable, root: Noun, fetch: Callable[[Budget], R], budget: Budget
+    ) -> tuple[R, bool]:
+        if budget.soft_timeout is None:
+            return fetch(budget), False
+        if any(isinstance(part, Derived) for _, part in walk(root)):
+            # A summary or a top must read everything first, so its sample comes no sooner.
+            return fetch(patient(budget)), False
+        return self.client.sampler.soon((key, self.labelling), fetch, budget)
+
+    def all_rows(self, query: Query, budget: Budget) -> Iterator[Cells]:
+        return all_rows(self.client, query, budget)
+
+    def solutions(
+        self, queries: Sequence[Query], most: int | None, budget: Budget
+    ) -> list[Solutions]:
+        compiler = self.client.compiler
+        parts = [rows_of(compiler, query, most) for query in queries]
+        found = []
+        for query, table in zip(
+            queries, self.client.batcher.select(parts, budget.deadline), strict=True
+        ):
+            shown = [compiler.variable(noun.id)[1:] for noun in columns(query.root)]
+            rows = [tuple(map(row.get, shown)) for row in table.rows]
+            found.append(Solutions(rows, table.complete and not (most and len(rows) >= most)))
+        return found
+
+    def count(self, queries: Sequence[Query], most: int, budget: Budget) -> list[Count]:
+        compiler = self.client.compiler
+        parts = [counting(rows_of(compiler, query, most), compiler.writer) for query in queries]
+        tables = self.client.batcher.select(parts, budget.deadline)
+        return [Count(count(table), table.complete and count(table) < most) for table in tables]
+
+    def run(self, query: ReadOnly, budget: Budget, *, whole: bool = False) -> Answers:
+        fetch = all_answers if whole else first_answers
+        return fetch(self.client.batcher.source, self.answers, query, budget)
+
+    def operands(
+        self, root: Noun, nouns: Sequence[int], trials: Sequence[Noun], budget: Budget
+    ) -> Index:
+        return fetch_operands(self.client, root, nouns, trials, budget)
+
+    def tally(self, query: Query, noun: int, most: int, budget: Budget) -> dict[Term | None, int]:
+        return statistics.tally(self.client, query, noun, most, budget)
+
+    def class_links(self, classes: Sequence[Iri], budget: Budget) -> list[ClassLinks]:
+        return statistics.class_links(self.client, classes, self.capabilities.triples, budget)
+
+    def attributes(self, query: Query, noun: int, by: Iri, most: int, budget: Budget) -> Attributes:
+        return statistics.attributes(self.client, query, noun, by, most, budget)
+
+    def labels(
+        self,
+        vocabulary: Iterable[Iri],
+        entities: Iterable[Iri],
+        budget: Budget,
+        lookalikes: Lookalikes | None = None,
+    ) -> Labels:
+        compiler, batcher = self.client.compiler, self.client.batcher
+        parts = [lookalikes_part(compiler, lookalikes)] if lookalikes else []
+        along = parts if self.labeller is batcher else []
+        labels, tables = fetch_labels(
+            self.labeller, self.labelling, vocabulary, entities, budget.deadline, along
+        )
+        if not lookalikes:
+            return labels
+        [table] = tables or batcher.select(parts, budget.deadline)
+        return replace(labels, lookalikes=read_lookalikes(compiler, lookalikes, table))
+
+    def search(self, text: str, most: int, budget: Budget) -> list[Iri]:
+        return names.search(self.client, text, most, budget)
+
+    def labelled_as(self, text: str, most: int, budget: Budget) -> tuple[list[Iri], bool]:
+        return names.labelled_as(self.client, text, most, budget)
+
+    def absent(self, iris: Sequence[Iri], budget: Budget) -> list[Iri]:
+        patterns = [
+            pattern
+            for own in ([iri] for iri in iris)
+            for pattern in (
+                EdgePattern(subjects=own, most=1),
+                EdgePattern(properties=own, most=1),
+                EdgePattern(objects=own, most=1),
+            )
+        ]
+        empty = [edges.exact and not edges.triples for edges in self.edges(patterns, budget)]
+        return [iri for at, iri in enumerate(iris) if all(empty[3 * at : 3 * at + 3])]
+
+    def edges(self, patterns: Sequence[EdgePattern], budget: Budget) -> list[Edges]:
+        return fetch_edges(self.client, patterns, budget)
+
+    def described_edges(
+        self, patterns: Sequence[EdgePattern], budget: Budget
+    ) -> tuple[list[Edges], BlankFacts]:
+        return fetch_described_edges(self.client, patterns, budget)
+
+    def describe(self, entity: Entity, properties: int, values: int, budget: Budget) -> EntityEdges:
+        type = self.profile.traits.schema.type
+        if isinstance(entity, Blank):
+            if (graph := self.graph()) is None:
+                raise InputError(
+                    "A blank node of an endpoint has no page, since no query can name it."
+                )
+            return edges_in_graph(graph, entity, type, properties, values)
+        counts, is_whole = count_edges(self.client, entity, budget)
+        keys = first_keys(counts, type, properties)
+        # Each property has its own limit, so that one with a million values hides no other.
+        patterns = [EdgePattern.at([entity], inverse, [own], values) for own, inverse in keys]
+        replies, blanks = self.described_edges(patterns, budget)
+        found = {
+            key: [triple[0 if key[1] else 2] for triple in edges.triples]
+            for key, edges in zip(keys, replies, strict=True)
+            if edges.triples
+        }
+        is_whole &= all(len(found.get(key, ())) >= min(n, values) for key, n in counts.items())
+        return EntityEdges(found, counts, blanks, is_whole)
+
+    def named_facts(
+        self, entities: Sequence[Iri], properties: str, links: Sequence[Iri], budget: Budget
+    ) -> NamedFacts:
+        return fetch_named_facts(self.client, entities, properties, links, budget)
+
+    def matched_triples(self, query: Query, budget: Budget) -> Iterator[Cells]:
+        return all_triples(self.client, query, budget)
+
+    def every_triple(self, most: int, budget: Budget) -> Iterator[Cells] | None:
+        return every_triple(self.client, most, budget)

@@ -1,0 +1,50 @@
+"""Counting the descriptions of blank nodes, from the facts of all that may fit one."""
+
+from collections import defaultdict
+from collections.abc import Hashable
+from itertools import chain
+
+from acn.backends.blanks import stated_fact
+from acn.backends.replies import Count
+from acn.backends.requests import Lookalikes
+from acn.backends.sparql.subqueries import solutions
+from acn.query.tree import Description, conjuncts
+from acn.rdf.terms import Term
+from acn.rdf.values import number
+from acn.sources.source import Table
+from acn.sparql.paging import with_digits
+from acn.sparql.pattern import Compiler
+
+_MOST_FACTS = 30_000
+
+
+def lookalikes_part(compiler: Compiler, request: Lookalikes) -> str:
+    rows = solutions(compiler, request.root, request.nouns, None)
+    facts = f"{rows} {compiler.variable(request.nouns[0])} ?_property ?_fact"
+    query = f"SELECT * WHERE {{ {facts} }} LIMIT {_MOST_FACTS}"
+    return with_digits(compiler.writer, query, ["?_fact"])
+
+
+def read_lookalikes(
+    compiler: Compiler, request: Lookalikes, table: Table
+) -> dict[Description, Count]:
+    node, owner = (compiler.variable(request.nouns[end])[1:] for end in (0, -1))
+    holders: dict[Hashable, set[Term]] = defaultdict(set)
+    owners: dict[Term, set[Term | None]] = defaultdict(set)
+    for row in table.rows:
+        owners[row[node]].add(row.get(owner))
+        for value in (row["_fact"], None):
+            holders[_key(row["_property"], value)].add(row[node])
+    counts, exact = {}, table.complete and len(table.rows) < _MOST_FACTS
+    for description in request.descriptions:
+        facts = (_key(*stated_fact(part)) for part in conjuncts(description))
+        fitting = set.intersection(*(holders[fact] for fact in facts))
+        counts[description] = Count(
+            len(set(chain.from_iterable(owners[own] for own in fitting))), exact
+        )
+    return counts
+
+
+def _key(property: Term, value: Term | None) -> Hashable:
+    amount = number(value) if value else None
+    return property, value if amount is None else amount

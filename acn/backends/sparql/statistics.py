@@ -1,0 +1,94 @@
+"""Counts for the views: of a column's values, of a class's links, and of a lattice's attributes."""
+
+from collections.abc import Sequence
+
+from acn.backends.budget import Budget
+from acn.backends.replies import Attributes, ClassLinks
+from acn.backends.sparql.batching import number_in
+from acn.backends.sparql.client import Client
+from acn.backends.sparql.subqueries import solutions
+from acn.errors import QueryFailedError
+from acn.jobs.deadline import Deadline
+from acn.query.repeats import with_repeats_shown
+from acn.query.scope import columns, pruned
+from acn.query.tree import Query
+from acn.rdf.terms import Iri, Term, can_be_named
+from acn.sources.source import Table
+from acn.sparql.paging import with_digits
+
+_FACTS_EACH = 50
+"""The facts that are allowed for each instance that is read."""
+_WHOLE, _SAMPLE = 10_000, 100
+"""The instances of one class that are read, in a small graph and in any other."""
+
+
+def tally(
+    client: Client, query: Query, noun: int, most: int, budget: Budget
+) -> dict[Term | None, int]:
+    compiler, root = client.compiler, with_repeats_shown(query).root
+    node = compiler.variable(noun)
+
+    def fetch(sampled: bool, deadline: Deadline) -> dict[Term | None, int]:
+        sample = budget.limits.sample if sampled else None
+        rows = solutions(compiler, root, [own.id for own in columns(root)], sample)
+        text = f"SELECT {node} (COUNT(*) AS ?n) WHERE {{ {rows} }} GROUP BY {node} LIMIT {most}"
+        [table] = client.batcher.select([with_digits(compiler.writer, text, [node])], deadline)
+        return {row.get(node[1:]): number_in(row) for row in table.rows}
+
+    return client.sampler.exact_or_sampled(("tally", pruned(root), noun), fetch, budget)
+
+
+def class_links(
+    client: Client, classes: Sequence[Iri], triples: int | None, budget: Budget
+) -> list[ClassLinks]:
+    """`triples` is the size of the source, if that is known."""
+    is_small = triples is not None and triples <= budget.limits.small_graph
+
+    def fetch(sampled: bool, deadline: Deadline) -> tuple[int, list[Table]]:
+        most = _WHOLE if is_small and not sampled else _SAMPLE
+        parts = [part for kind in classes for part in _link_parts(client, kind, most)]
+        return most, client.batcher.select(parts, deadline)
+
+    most, tables = client.sampler.exact_or_sampled("class links", fetch, budget)
+    found = []
+    for pair in zip(tables[::2], tables[1::2], strict=True):
+        exact = all(t.complete and sum(map(number_in, t.rows)) < most * _FACTS_EACH for t in pair)
+        counts: dict[tuple[Iri, Iri | None], int] = {}
+        for row in (*pair[0].rows, *(row for row in pair[1].rows if row.get("class") in classes)):
+            property, target = row.get("p"), row.get("class")
+            if isinstance(property, Iri) and can_be_named(property):
+                counts[property, target if isinstance(target, Iri) else None] = number_in(row)
+        found.append(ClassLinks(counts, most, exact))
+    return found
+
+
+def _link_parts(client: Client, kind: Iri, most: int) -> list[str]:
+    """The properties of some instances, and the same by the classes of their values."""
+    writer = client.compiler.writer
+    is_a = writer.predicate(client.traits.schema.type)
+    # As an OPTIONAL, a pattern is looked up by value. As a join, Oxigraph may scan it all.
+    join = "" if writer.dialect.plans_joins else "OPTIONAL"
+    some = f"{{ SELECT DISTINCT ?s WHERE {{ ?s {is_a} {writer.term(kind)} }} LIMIT {most} }}"
+    return [
+        f"SELECT {keys} (COUNT(*) AS ?n) WHERE {{ {{ SELECT DISTINCT ?s ?o {keys} WHERE "
+        f"{{ {some} {join} {{ ?s ?p ?o {more} }} }} LIMIT {most * _FACTS_EACH} }} }} "
+        f"GROUP BY {keys}"
+        for keys, more in (("?p", ""), ("?p ?class", f". ?o {is_a} ?class"))
+    ]
+
+
+def attributes(
+    client: Client, query: Query, noun: int, by: Iri, most: int, budget: Budget
+) -> Attributes:
+    compiler = client.compiler
+    node, things = compiler.variable(noun), solutions(compiler, query.root, [noun], most)
+    parts = [
+        f"SELECT DISTINCT {node} ?_a WHERE {{ {things} {node} {link} }}{compiler.writer.fence}"
+        for link in ("?_a ?_o", f"{compiler.writer.term(by)} ?_a")
+    ]
+    listed, *tables = client.batcher.select([things, *parts], budget.deadline)
+    if not all(table.complete for table in (listed, *tables)):
+        raise QueryFailedError(f"{client.batcher.source.name} cuts its replies too short.")
+    objects = sorted({row[node[1:]] for row in listed.rows if node[1:] in row}, key=str)
+    properties, values = ([(row[node[1:]], row["_a"]) for row in table.rows] for table in tables)
+    return Attributes(objects, properties, values, len(listed.rows) < most)
