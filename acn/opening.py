@@ -44,7 +44,7 @@ def open_sources(
         if files:
             name = graph_name(files[0])
             embedded = open_files(name, files, lenient=lenient, public=public, progress=progress)
-            embedded.origin = origin_of(files[0])
+            embedded.origin = origin_of(*files)
             on_failure.callback(embedded.close)
             sources.insert(list(map(_is_file, locations)).index(True), embedded)
         names = [source.name for source in sources if not isinstance(source, EndpointSource)]
@@ -67,9 +67,10 @@ def _opened(location: str | Path, others: Sequence[Source], public: bool) -> Sou
     return source
 
 
-def origin_of(path: Path) -> Path:
-    """A link such as `latest.ttl` stays the same source when it is pointed at another file."""
-    return path.resolve() if path.is_dir() else path.parent.resolve() / path.name
+def origin_of(*paths: Path) -> str:
+    """One path a line. A link such as `latest.ttl` stays the same source when it is repointed."""
+    whole = (p.resolve() if p.is_dir() else p.parent.resolve() / p.name for p in paths)
+    return "\n".join(sorted(map(str, whole)))
 
 
 def urls_of(sources: Iterable[Source]) -> dict[str, str]:

@@ -55,8 +55,8 @@ class Entry:
     access: Access
     options: Options
     examples: tuple[Path, ...]
-    origin: Path | None
-    """The file or folder after which it is named, unless it was given a name."""
+    origin: str
+    """The paths of its files or its folder, unless it was given a name."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -159,7 +159,7 @@ def _entry(path: Path, number: int, values: object, contact: str, urls: Mapping[
             table.number("cache_seconds", Options().cache_seconds, 0, 10**7),
         ),
         table.paths("examples"),
-        None if name or endpoint else origin_of(store or files[0]),
+        "" if name or endpoint else origin_of(*([store] if store else files)),
     )
 
 

@@ -44,14 +44,13 @@ class Saved:
 
     source: str
     origin: str = ""
-    """The path or the URL after which the source is named, since others may get the same name."""
+    """The paths of its files, one a line, or its URL, since others may get the same name."""
 
     @classmethod
     def of(cls, source: Source) -> "Saved":
         if isinstance(source, EndpointSource) and is_url(source.name):
             return cls(redacted(source.url), source.url)
-        origin = source.origin if isinstance(source, Embedded) else None
-        return cls(source.name, str(origin or ""))
+        return cls(source.name, source.origin if isinstance(source, Embedded) else "")
 
     def questions(self) -> list[Question]:
         """Until the first change, those that an earlier release kept by the name alone."""
@@ -63,7 +62,7 @@ class Saved:
         return []
 
     def left_behind(self) -> dict[str, Collection]:
-        """By their file's stem: those of a source of this name that has moved or has a new key.
+        """By file stem: those of a source of this name that has moved, or has other files or keys.
 
         Only the user can tell that it is the same source.
         """
@@ -72,7 +71,10 @@ class Saved:
         for path in sorted(own.parent.glob(f"{_slug(self.source)}-*.json")):
             with suppress(InputError):
                 other = read_path(path, check=False)
-                is_gone = other.origin and not os.path.lexists(other.origin)
+                ours, theirs = set(self.origin.splitlines()), set(other.origin.splitlines())
+                is_gone = (
+                    not all(map(os.path.lexists, theirs)) or set() < theirs < ours or ours < theirs
+                )
                 is_new = any(question.name not in names for question in other.questions)
                 if path != own and other.source == self.source and is_gone and is_new:
                     found[path.stem] = other

@@ -232,7 +232,15 @@ class Links:
             safe = safe and self.focus.is_sheltered
         if safe is not None and (edited := apply(self.focus, edit)):
             exact = self.index.exact
+            count = count if kind == "filter" else self._after_the_cut(count)
             yield Suggestion(kind, value, text, edited, safe, count, exact, term, hint, depth=depth)
+
+    def _after_the_cut(self, count: int | None) -> int | None:
+        """In a top, a click narrows the rows before the cut, and gives no more than it keeps."""
+        top = self.focus.enclosing_top
+        if top is None or not count:
+            return count
+        return min(count, top.limit) if top.limit and not (top.per or top.offset) else None
 
     def _is_safe(self, kind: Kind, edit: Edit, count: int | None) -> bool | None:
         """Whether an insertion is sure to leave a row, or `None` if it is sure to leave none."""

@@ -1,5 +1,6 @@
 """A query run as text: its rows as the source gave them, and a place from which to view them."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 from acn.backends.backend import Backend
@@ -11,10 +12,11 @@ from acn.navigation.place import Column, Place, View
 from acn.navigation.suggestion import Suggestion
 from acn.query.tree import Has, Is, Noun, Position, Query, Sort, Triple, all_of, any_of, noun_paths
 from acn.rdf.terms import Blank, Iri, Literal, Term, can_be_named
-from acn.rdf.values import number
+from acn.rdf.values import is_ill_typed, number
 from acn.sparql.text import Form
 
 _PROBED = 20
+_COMPARES = re.compile(r"(?i)\b(MIN|MAX|FILTER|ORDER)\b")
 
 
 def text_place(
@@ -127,6 +129,17 @@ def _properties(inquiry: Inquiry, terms: Sequence[Term | None]) -> list[Iri]:
 
 def _notices(inquiry: Inquiry, answers: Answers) -> Iterator[str]:
     _, rows = inquiry.messages.gettext, len(answers.rows)
+    compares = _COMPARES.search(answers.query.text)
+    if compares and (
+        count := len({term for row in answers.rows for term in row if is_ill_typed(term)})
+    ):
+        yield inquiry.messages.ngettext(
+            "{count} value here is not a valid number or date. The query ran as written, so the "
+            "engine may have compared it as text. As a sentence, it would be left out.",
+            "{count} values here are not valid numbers or dates. The query ran as written, so the "
+            "engine may have compared them as text. As a sentence, they would be left out.",
+            count,
+        )
     if answers.is_cut_by_us:
         yield _("The answer is too large to show, and is cut after row {rows}.", rows=rows)
     if answers.is_unverified:

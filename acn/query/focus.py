@@ -170,6 +170,12 @@ class Focus:
         """The `or`, `not` and `optional` that hold the focus, outermost first."""
         return [part for part in self.trail[:-1] if isinstance(part, Or | Not | Optionally)]
 
+    @property
+    def enclosing_top(self) -> Top | None:
+        """The top whose source the required tree is taken from."""
+        holder = self.trail[self.start - 1] if self.start else None
+        return holder if isinstance(holder, Top) else None
+
     @cached_property
     def own_operator(self) -> Or | Not | None:
         """The innermost `or` or `not` between the noun and the part in focus."""
@@ -205,7 +211,7 @@ class Focus:
                 below[index] = part
                 part = with_children(parent, below)
         root = cast(Noun, part)
-        if self.start and isinstance(top := self.trail[self.start - 1], Top):
+        if top := self.enclosing_top:
             return competing(top, root) or root
         return root
 

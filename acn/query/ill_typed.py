@@ -2,7 +2,16 @@
 
 from collections.abc import Iterator
 
-from acn.query.expressions import FUNCTIONS, Call, Expression, Refer, Type, within
+from acn.query.expressions import (
+    FUNCTIONS,
+    Call,
+    Expression,
+    Fixed,
+    Refer,
+    Type,
+    type_of_term,
+    within,
+)
 from acn.query.scope import certain_nouns, is_empty, made_nouns, may_be_literal
 from acn.query.tree import (
     Aggregate,
@@ -26,6 +35,7 @@ from acn.query.tree import (
 
 NEED_VALUES = (Aggregate.SUM, Aggregate.AVERAGE, Aggregate.MINIMUM, Aggregate.MAXIMUM)
 ORDERS = ("<", "<=", ">", ">=")
+_ORDERED = {Type.NUMBER, Type.DATE}
 _MAY_COPY = ("IF", "COALESCE", "STRDT")
 
 
@@ -55,8 +65,10 @@ def used_by_value(expression: Expression) -> Iterator[int]:
     for call in (part for part in within(expression) if isinstance(part, Call)):
         signature = FUNCTIONS[call.function]
         is_cast = call.function.startswith("xsd:") and signature.result == Type.NUMBER
+        given = {type_of_term(own.term) for own in call.arguments if isinstance(own, Fixed)}
+        is_unequal = call.function in ("!=", "IN") and bool(given & _ORDERED)
         for position, argument in enumerate(call.arguments):
-            is_typed = signature.type_at(position) in (Type.NUMBER, Type.DATE)
+            is_typed = is_unequal or signature.type_at(position) in _ORDERED
             if isinstance(argument, Refer) and (is_typed or is_cast or call.function in ORDERS):
                 yield argument.noun
 

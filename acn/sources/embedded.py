@@ -42,8 +42,8 @@ class Embedded:
     notes: list[str]
     size: int
     has_named_graphs: bool
-    origin: Path | None = None
-    """The file or folder after which the source is named, if it is named after one."""
+    origin = ""
+    """The paths of its files or its folder, one a line, unless it was given a name."""
     rebased: Mapping[str, str] = MappingProxyType({})
     """On a public server, the IRI that replaces the `file:` URL of each folder of the data."""
 

@@ -56,7 +56,10 @@ class EndpointSource:
             user, password = (unquote(text, errors="surrogateescape") for text in typed)
             access = replace(access, user=user, secret=password)
         self._access, self._login = access, access.login()
-        self._replies = Replies(self.name, endpoint_name(url), (*access.secrets, *keys_in(url)))
+        # With a name of its own, nothing of the path is shown, even where a server repeats it.
+        path = [parts.path] * (self.name != endpoint_name(url) and parts.path.count("/") > 1)
+        secrets = (*access.secrets, *path, *keys_in(url))
+        self._replies = Replies(self.name, endpoint_name(url), secrets)
         self._pace = Pace(self.name, access.most_requests)
         self._session = interruptible_session()
         self._agent = access.agent()

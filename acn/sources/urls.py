@@ -15,10 +15,9 @@ HIDDEN = "…"
 """Stands in a name for what was left out."""
 
 _PARTS = re.compile(r"([^/?#]*//)?(?:[^/?#]*@)?([^/?#]*)([^?#]*)\??([^#]*)")
-# A UUID, or a long run of letters and digits that is no word and no number.
-_TOKEN = re.compile(
-    r"(?i)[0-9a-f]{8}(?:-[0-9a-f]{4}){3}|(?<![a-z0-9])(?=[a-z]*[0-9])(?=[0-9]*[a-z])[a-z0-9]{16}"
-)
+_WORD = r"(?:[A-Za-z][a-z]{0,15}(?:[A-Z][a-z]{2,15})*[0-9]{0,4}|[A-Z]{2,8}|[0-9]{1,8})"
+_PLAIN_STEP = re.compile(rf"(?=.{{0,30}}$)(?:~?{_WORD}(?:[-._]{_WORD})*)?")
+"""A step of a path that reads as words. Any other may be a key."""
 _SHORTEST_KEY = 6
 
 
@@ -41,7 +40,7 @@ def redacted(url: str) -> str:
     'https://example.org/sparql?default-graph-uri=urn:g&…'
     """
     scheme, host, path, query = _split(url)
-    path = "/".join(HIDDEN if _TOKEN.search(step) else step for step in path.split("/"))
+    path = "/".join(step if _PLAIN_STEP.fullmatch(step) else HIDDEN for step in path.split("/"))
     shown = [pair for pair in query if pair.partition("=")[0] in DATASET_PARAMETERS]
     parameters = "&".join(shown if shown == query else [*shown, HIDDEN])
     return f"{scheme}{host}{path}{'?' if parameters else ''}{parameters}"
@@ -50,7 +49,8 @@ def redacted(url: str) -> str:
 def keys_in(url: str) -> list[str]:
     """What `redacted` leaves out of the path and the query, as a server might repeat it."""
     _, _, path, query = _split(url)
-    keys = [step for step in path.split("/") if _TOKEN.search(step)]
+    keys = [step for step in path.split("/") if not _PLAIN_STEP.fullmatch(step)]
+    keys = [key for key in keys if len(key) >= _SHORTEST_KEY]
     for pair in query:
         [(name, value)] = parse_qsl(pair, keep_blank_values=True)
         if name not in DATASET_PARAMETERS:

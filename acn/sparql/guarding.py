@@ -114,6 +114,8 @@ class Guards:
 
     def _call(self, function: str, operands: list[Guarded]) -> Guarded:
         defined = _all(operand.is_defined for operand in operands)
+        if function in ("=", "!=") and {Type.DATE, Type.NUMBER} & {one.type for one in operands}:
+            defined = _all([defined, *map(self._is_valid, operands)])
         match function, operands:
             case "BOUND", _:
                 return Guarded(_YES, defined, Type.TRUTH)
@@ -230,10 +232,10 @@ class Guards:
         return Guarded(_all([operand.is_defined, fits]), _choice(fits, operand.value, spare), kind)
 
     def _is_date(self, operand: Guarded) -> str:
-        is_valid = (
-            f"(!{ill_typed(self.writer, operand.value)})" if operand.type == Type.ANY else _YES
-        )
-        return _all([self._is(Type.DATE, operand), is_valid])
+        return _all([self._is(Type.DATE, operand), self._is_valid(operand)])
+
+    def _is_valid(self, operand: Guarded) -> str:
+        return f"(!{ill_typed(self.writer, operand.value)})" if operand.type == Type.ANY else _YES
 
     def _is(self, kind: Type, operand: Guarded) -> str:
         if operand.type != Type.ANY:

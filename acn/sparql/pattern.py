@@ -367,8 +367,7 @@ class _Translation:
     def _optional(self, part: Description, subject: str, group: Group) -> None:
         if any(noun.id in self._keep for noun in nouns(part)):
             body = self._group(part, subject, group.nested())
-            computes = any(isinstance(inner, Computed) for inner in level(part))
-            is_fenced = computes and self._writer.dialect.shallow
+            is_fenced = self._writer.dialect.shallow and _binds_outside_unions(part)
             self._anchor(body, body.mentioned if is_fenced else body.extended)
             # Virtuoso would work out a BIND also for the rows that the OPTIONAL does not extend.
             lines = Select(["*"], body.lines).nested(self._writer) if is_fenced else body.lines
@@ -483,6 +482,13 @@ def any_term(variable: str, fence: str = "") -> str:
     places = (f"{variable} ?_p ?_o", f"?_s ?_p {variable}", f"?_s {variable} ?_o")
     terms = " UNION ".join(f"{{ {place} }}" for place in places)
     return f"{{ SELECT DISTINCT {variable} WHERE {{ {terms} }}{fence} }}"
+
+
+def _binds_outside_unions(part: Part) -> bool:
+    """A BIND in a UNION needs no subquery, in which Virtuoso would take the OPTIONAL for a join."""
+    if isinstance(part, Or | Derived):
+        return False
+    return isinstance(part, Computed) or any(map(_binds_outside_unions, children(part)))
 
 
 def _listed(part: Description) -> list[Constant]:

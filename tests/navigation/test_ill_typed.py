@@ -37,6 +37,7 @@ ANSWERS = {
     "SELECT ?w { ?w :date ?d } ORDER BY ?d LIMIT 6": ["a", "f", "g", "b"],
     'SELECT ?w { ?w :date ?d FILTER(?d < "1850-01-01"^^xsd:date) }': ["a"],
     'SELECT ?w { ?w :date ?d FILTER(!(?d < "1955-01-01"^^xsd:date)) } ORDER BY ?w': ["b", "g"],
+    'SELECT ?w { ?w :date ?d FILTER(?d != "1820-01-01"^^xsd:date) } ORDER BY ?w': ["b", "f", "g"],
     "SELECT ?w { ?w :date ?d FILTER(YEAR(?d) < 1850) }": ["a"],
     "SELECT ?w { ?w :date ?d . :f :date ?e FILTER(?d <= ?e) } ORDER BY ?w": ["a", "f"],
     "SELECT ?r (MAX(?d) AS ?m) { ?w :date ?d ; :room ?r } GROUP BY ?r ORDER BY ?r": [
@@ -108,6 +109,13 @@ def test_they_are_still_counted_and_listed(works):
     place = visit(works, "SELECT (COUNT(?d) AS ?n) { ?w :date ?d }")
     assert lines(place.result.rows) == ["7"] and not place.notices
     assert len(texts(follow(works, *DATED), "term")) == 7
+
+
+def test_a_property_with_an_invalid_number_can_be_explored(works):
+    place = follow(works, "a work", "that has a width")
+    assert sorted(texts(place, "term")) == ["10", "30", "5", "wide"]
+    summed = visit(works, "SELECT (SUM(?n) AS ?s) (MAX(?n) AS ?m) { ?w :width ?n }")
+    assert lines(summed.result.rows) == ["45 30"] and summed.left_out[0].count == 1
 
 
 def test_sums_and_averages_pass_over_an_invalid_number(path):

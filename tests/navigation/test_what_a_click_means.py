@@ -3,7 +3,8 @@
 import pytest
 
 from acn.navigation.place import View
-from tests.support.graphs import ex, follow, texts
+from acn.sparql.importing.reading import read_sparql
+from tests.support.graphs import EX, ex, follow, texts
 
 WATERS = """
 :l1 a :Lake ; :in :ch . :l2 a :Lake ; :in :fr . :r1 a :River ; :in :ch . :r2 a :River ; :in :fr .
@@ -105,3 +106,12 @@ def test_statements_that_are_all_deprecated_are_no_dead_end(explore):
     explorer = explore(WIKIBASE)
     place = click(explorer, click(explorer, follow(explorer, "an item"), "prop/P3"), "statement/P3")
     assert numbers(place) == {7} and ex("s3") in place.result.rows[0]
+
+
+def test_no_count_in_a_top_is_above_the_rows_that_its_click_gives(explore):
+    explorer = explore("".join(f":c{n} :people {n} ; :area 1 ." for n in range(9)) + ":c0 :sea 1 .")
+    text = "SELECT ?c ?n { ?c :people ?n } ORDER BY DESC(?n) LIMIT 3"
+    place = explorer.visit(read_sparql(text, {"": EX}))
+    links = [link for link in place.suggestions if link.kind == "property"]
+    assert [link.count for link in links] == [3, 3, 1]
+    assert [explorer.visit(link.query).result.total for link in links] == [3, 3, 1]

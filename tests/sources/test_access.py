@@ -16,7 +16,7 @@ import pytest
 import trustme
 from requests_mock import ANY
 
-from acn.errors import InputError, SourceError, TimeLimitError
+from acn.errors import InputError, QueryFailedError, SourceError, TimeLimitError
 from acn.jobs.deadline import Deadline
 from acn.rdf.terms import Blank
 from acn.sources.access import Access
@@ -239,3 +239,27 @@ def test_a_triple_term_in_a_reply_is_an_unnamed_thing(requests_mock):
             row["s"] for row in source.select("SELECT * {}", Deadline.after(5)).rows
         )
     assert isinstance(one, Blank) and one == again != other
+
+
+@pytest.mark.parametrize(
+    ("path", "shown"),
+    [
+        ("/k/Xy7_ab3Zx9-Qw7Lmp0Rt5_uVa81Kd/sparql", "/k/…/sparql"),
+        ("/sparql;key=SECRET3", "/…"),
+        ("/3f9a0c7e/query", "/…/query"),
+        ("/repositories/myData-2024_v1.2/sparql/", "/repositories/myData-2024_v1.2/sparql/"),
+    ],
+)
+def test_a_name_shows_only_the_steps_of_a_path_that_read_as_words(path, shown):
+    assert EndpointSource(f"https://data.example{path}").name == f"https://data.example{shown}"
+
+
+def test_a_server_that_repeats_the_path_of_a_named_source_shows_none_of_it(requests_mock):
+    requests_mock.get(
+        "https://data.example/k/opensesame/sparql", status_code=400, text="Bad /k/opensesame/sparql"
+    )
+    with pytest.raises(QueryFailedError, match="Bad") as raised:
+        EndpointSource("https://data.example/k/opensesame/sparql", name="nm").select(
+            "ASK {}", Deadline.after(9)
+        )
+    assert "opensesame" not in str(raised.value)

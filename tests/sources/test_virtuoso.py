@@ -22,6 +22,7 @@ from acn.query.permalink import encode
 from acn.query.tree import Is, Matches, Noun, Query
 from acn.rdf.terms import Blank, Literal
 from acn.rdf.values import BOOLEAN, DOUBLE
+from acn.rdf.vocabulary import RDFS
 from acn.sparql.importing import read_sparql
 from acn.sparql.text import read_only
 from acn.views.overview import overview
@@ -111,6 +112,15 @@ def test_values_mean_what_they_do_in_sparql(shop):
     assert rows(shop, "SELECT (SUM(?n) AS ?s) { :axe :stock ?n }") == {(None,)}
     place = shop.visit(query("SELECT ?m (?m > 2 AS ?big) { :saw :mass ?m }"))
     assert place.result.rows == [(Literal("1234.56789", DOUBLE), Literal("true", BOOLEAN))]
+
+
+@pytest.mark.parametrize(
+    "either", ["{ ?x :fits ?y } UNION { ?x :offer ?y }", "?x :offer|:motto ?y"]
+)
+def test_repeats_in_an_optional_part_lose_no_row(shop, either):
+    text = f"SELECT ?x {{ ?x rdfs:label [] OPTIONAL {{ {either} FILTER(?x = :saw) }} }}"
+    found = shop.visit(read_sparql(text, {"": EX, "rdfs": RDFS})).result.rows
+    assert Counter(found) == {(ex("saw"),): 2 if "UNION" in either else 1, (ex("axe"),): 1}
 
 
 def test_a_search_ignores_accents_and_a_blank_node_is_described(shop):

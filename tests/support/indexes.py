@@ -60,9 +60,16 @@ def check_index(place, view, oracle, context):
     for link in place.suggestions:
         if link.kind == "variable":
             with suppress(Undecided):
-                assert link.count == len(oracle.rows(as_clicked(place, link), [focus.id])) > 0, (
-                    context
-                )
+                count = len(oracle.rows(as_clicked(place, link), [focus.id]))
+                assert count and link.count == after_cut(place, {link: count})[link], context
+
+
+def after_cut(place, counts):
+    """A top keeps no more rows than its limit. With groups or an offset, no count is shown."""
+    if not (top := Focus.of(place.query).enclosing_top):
+        return counts
+    is_plain = top.limit and not top.per and not top.offset
+    return {key: min(count, top.limit) if is_plain else None for key, count in counts.items()}
 
 
 def without_value(part, path):
@@ -95,7 +102,8 @@ def without_value(part, path):
 def check_vocabulary(place, view, oracle, focus, in_focus, negated, context):
     counts = oracle.index(frozenset(found[focus.id] for found in in_focus))
     said = {part.type for part in statements(focus) if isinstance(part, IsA)}
-    for kind, expected in counts.items():
+    for kind, uncut in counts.items():
+        expected = after_cut(place, uncut)
         offered = {s.term: s.count for s in place.suggestions if s.kind == kind}
         assert offered.items() <= expected.items(), context
         if not view.find and not negated:
@@ -123,6 +131,7 @@ def check_values(place, view, oracle, focus, owner, freed, negated, context):
             expected[link.term] = len(
                 oracle.rows(as_clicked(place, link), by if owner is not None else [focus.id])
             )
+    expected = after_cut(place, expected)
     offered = {value_of(s.term): s.count for s in place.suggestions if s.kind == "term"}
     assert offered.items() <= expected.items(), f"{offered} {expected}\n{context}"
 
@@ -147,7 +156,7 @@ def check_values(place, view, oracle, focus, owner, freed, negated, context):
 def check_choice(place, view, kind, offered, missing, context):
     """Nothing is left out unless the place says so, and then only the rarest."""
     assert kind in place.more or not missing, f"{kind}\n{context}"
-    if not view.by_name and not view.find:
+    if not view.by_name and not view.find and None not in [*offered.values(), *missing]:
         counts = list(offered.values())
         is_tree = kind == "term" and any(link.depth for link in place.suggestions)
         counts = [*(sorted(counts, reverse=True) if is_tree else counts), max(missing, default=0)]

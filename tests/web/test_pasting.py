@@ -291,3 +291,12 @@ def test_a_download_has_the_repeated_rows_of_a_pasted_query(start, tmp_path, for
     (path := tmp_path / "lines.ttl").write_text(HEADER + ":a :n 555 . :b :n 555 . :c :n 2 .")
     q = encode(read_sparql("SELECT ?n { ?line :n ?n }", {"": EX}))
     assert start(path).get(f"/download?format={format}&q={q}").text.count("555") == 2
+
+
+def test_a_text_whose_answer_an_invalid_date_won_says_so(start, tmp_path):
+    dates = ':a :date "1990-01-01"^^xsd:date . :b :date "ca. 1830"^^xsd:date .'
+    (path := tmp_path / "dates.ttl").write_text(HEADER + dates)
+    client = start(path)
+    [notice] = run(client, "SELECT (MAX(?d) AS ?last) { ?w :date ?d }")["notices"]
+    assert notice.startswith("1 value here is not a valid number or date")
+    assert not run(client, "SELECT ?d { ?w :date ?d }")["notices"]

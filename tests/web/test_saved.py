@@ -303,3 +303,13 @@ def test_the_language_is_saved_only_where_it_decides_the_answers(start):
     for name, q in (("all", CITIES), ("some", encode(Query(Noun(0, Matches("nord")))))):
         client.post("/saved/add", data={"name": name, "q": q}, headers={"Accept-Language": "fr"})
     assert [own.get("lang") for own in get(client, "/api/saved")["saved"]] == [None, "fr"]
+
+
+def test_graphs_that_share_their_first_file_have_questions_of_their_own(start, tmp_path):
+    paths = [tmp_path / f"{name}.ttl" for name in ("schema", "one", "two")]
+    for path in paths:
+        path.write_text(f"<urn:{path.stem}> a <urn:Kind> .")
+    first, second = (start(paths[0], own) for own in paths[1:])
+    q = walk(first, ("class", "<urn:Kind>"))["q"]
+    first.post("/saved/add", data={"name": "Kinds", "q": q})
+    assert [len(get(own, "/api/saved")["saved"]) for own in (first, second)] == [1, 0]

@@ -4,6 +4,7 @@ from acn.query.scope import always_bound
 from acn.query.tree import (
     Aggregate,
     Along,
+    Computed,
     Has,
     Is,
     IsA,
@@ -36,9 +37,18 @@ def is_doubtful(dialect: Dialect, query: Query) -> bool:
     return (
         is_tangled
         or sorts_gaps
+        or any(_computes_beside_or(part) for part in parts if isinstance(part, Optionally))
         or any(map(_has_open_branch, roots))
         or any(_joins_on_gaps(part) for part in parts if isinstance(part, Summary))
     )
+
+
+def _computes_beside_or(optional: Optionally) -> bool:
+    """Whether an optional part has both a computed value and an `or` of links."""
+    parts = [part for _, part in walk(optional)]
+    alternatives = (inner for part in parts if isinstance(part, Or) for _, inner in walk(part))
+    has_union = any(isinstance(inner, Has | Along | Triple) for inner in alternatives)
+    return has_union and any(isinstance(part, Computed) for part in parts)
 
 
 def _joins_on_gaps(summary: Summary) -> bool:

@@ -126,7 +126,8 @@ def _in_parts(
         kinds = ", ".join(writer.term(Iri(kind)) for kind in (DECIMAL, DOUBLE, FLOAT))
         is_whole = f"ABS({node}) < 1e15 && {node} = FLOOR({node})"
         whole = f"IF({is_whole}, {writer.term(Iri(INTEGER))}({node}), {node})"
-        value = f"IF(DATATYPE({node}) IN ({kinds}), {whole}, {node})"
+        # ABS of an ill-typed number would end the whole query.
+        value = f"IF(isNumeric({node}), IF(DATATYPE({node}) IN ({kinds}), {whole}, {node}), {node})"
     counted = (
         f"SELECT ?value ({count} AS ?n) "
         f"WHERE {{ {rows} BIND({value} AS ?value) }} GROUP BY ?value{writer.fence}"
