@@ -15,8 +15,8 @@ from acn.language.sentence import plain
 from acn.navigation.explorer import DEFAULT_TIMEOUT, Explorer
 from acn.navigation.place import View
 from acn.neighbors.concept import Neighbors
-from acn.neighbors.description import Options
-from acn.neighbors.finder import Finder, Listing
+from acn.neighbors.description import SearchOptions
+from acn.neighbors.finder import Listing, SimilaritySearch
 from acn.neighbors.naming import find_iri, find_property
 from acn.opening import check_one, open_rdflib, open_sources
 from acn.places import Place, place_of
@@ -51,7 +51,7 @@ class KnowledgeGraph:
             check_one(paths if len(paths) == len(locations) else ())
             source = open_sources(paths, lenient=lenient)[0]
         self._opened, self._is_closed = Explorer(source, timeout=timeout), False
-        self._finder = Finder(self._explorer)
+        self._finder = SimilaritySearch(self._explorer)
         self._predictor = Predictor(self._explorer)
 
     def place(
@@ -98,7 +98,7 @@ class KnowledgeGraph:
         ignore = [ignore] if isinstance(ignore, str | Iri) else ignore
         candidates = [candidates] if isinstance(candidates, str | Iri) else candidates
         listed = ([row] if isinstance(row, str | Iri) else row for row in candidates or ())
-        options = Options(
+        options = SearchOptions(
             depth=depth,
             intervals=intervals,
             rdfs=rdfs,
@@ -127,7 +127,7 @@ class KnowledgeGraph:
             raise InputError("steps, top and members must be at least 0.")
         notices = []
         if isinstance(query, str) and not _PERMALINK.fullmatch(query):
-            imported = read_to_relax(query, self._explorer.inquiry().prefixes.namespaces)
+            imported = read_to_relax(query, self._explorer.context().prefixes.namespaces)
             query, notices = imported.query, imported.notices
         found = self._finder.relax(self._query(query), Listing(top, members), seconds, steps)
         return replace(found, notices=[*notices, *found.notices])
@@ -151,11 +151,11 @@ class KnowledgeGraph:
         return self._predictor.values(asked, method, Showing(top, reasons))
 
     def sentence(self, query: str | Query | Place) -> str:
-        return plain(self._explorer.inquiry().grammar(self._query(query)).sentence())
+        return plain(self._explorer.context().grammar(self._query(query)).sentence())
 
     def sparql(self, query: str | Query | Place) -> str:
-        inquiry, query = self._explorer.inquiry(), self._query(query)
-        return inquiry.sparql(query, inquiry.grammar(query))
+        context, query = self._explorer.context(), self._query(query)
+        return context.sparql(query, context.grammar(query))
 
     @staticmethod
     def permalink(query: Query | Place) -> str:
@@ -199,8 +199,8 @@ class KnowledgeGraph:
             return _tree(query)
         if _PERMALINK.fullmatch(query):
             return permalink.decode(query.strip())
-        inquiry = self._explorer.inquiry(language)
-        return read_sparql(query, inquiry.prefixes.namespaces, inquiry.labelling)
+        context = self._explorer.context(language)
+        return read_sparql(query, context.prefixes.namespaces, context.labelling)
 
 
 def _tree(query: Query | Place) -> Query:

@@ -9,7 +9,7 @@ from acn.errors import InputError, TimeLimitError
 from acn.navigation import place as navigation
 from acn.query.tree import Query
 from acn.rdf.folding import fold
-from acn.rdf.terms import Cells, Constant, Iri, Literal, Term
+from acn.rdf.terms import Cells, GroundTerm, Iri, Literal, Term
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,7 +48,7 @@ class Place:
         """The same question, with the suggestions for what is typed in the search box."""
         return self._visit(self.query, text)
 
-    def choose(self, *choices: str | Constant | Suggestion) -> "Place":
+    def choose(self, *choices: str | GroundTerm | Suggestion) -> "Place":
         """Follow suggestions in turn. Name one by its text, its term or its operator's name.
 
         A class or a property goes before a value or a function of the same name.
@@ -74,7 +74,7 @@ class Place:
             raise InputError(f"The question has no part “{part}”. It has: {there}.")
         return self._visit(found[0].query, "")
 
-    def _named(self, choice: str | Constant) -> Suggestion:
+    def _named(self, choice: str | GroundTerm) -> Suggestion:
         text = str(choice)
 
         def fitting(offered: Sequence[Suggestion]) -> list[Suggestion]:
@@ -115,7 +115,7 @@ def _gives_way(suggestion: Suggestion) -> bool:
     return suggestion.kind == "term" or suggestion.value.startswith("function:")
 
 
-def place_of(own: navigation.Place, visit: Callable[[Query, str], Place]) -> Place:
+def place_of(own: navigation.NavigationPlace, visit: Callable[[Query, str], Place]) -> Place:
     return Place(
         own.sentence,
         own.result.total,

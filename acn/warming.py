@@ -5,7 +5,7 @@ import sys
 
 from acn.completion import warming as completion
 from acn.completion.method import METHODS
-from acn.fca.context import Context
+from acn.fca.context import FormalContext
 from acn.fca.enumeration import count
 from acn.neighbors import warming as neighbors
 
@@ -20,6 +20,6 @@ def warm_apart() -> None:
 
 if __name__ == "__main__":
     neighbors.warm()
-    count(Context.of({"a": "x", "b": "y"}))
+    count(FormalContext.of({"a": "x", "b": "y"}))
     for method in METHODS.values():
         completion.warm(method)

@@ -20,7 +20,7 @@ from acn.linkkeys.keys import Classes
 from acn.linkkeys.known import SAME_AS
 from acn.linkkeys.linker import Linker
 from acn.linkkeys.method import METHODS
-from acn.linkkeys.outcome import Outcome
+from acn.linkkeys.outcome import LinkingOutcome
 from acn.linkkeys.study import table_of
 from acn.rdf.graph import Graph
 from acn.rdf.terms import Iri
@@ -75,7 +75,7 @@ def against_dense() -> bool:
         links = (
             linking.setting.links(classes, *table.pairs.ends(k)) for _, k in table.candidates(10**6)
         )
-        ours[:] = [set(Outcome(linking, []).terms(own)) for own in links]
+        ours[:] = [set(LinkingOutcome(linking, []).terms(own)) for own in links]
 
     alike = min(seconds(candidates) for _ in range(3))
     default = min(seconds(lambda: Linker(*graphs).find()) for _ in range(3))

@@ -14,9 +14,9 @@ from pathlib import Path
 import numpy as np
 
 from acn.navigation.explorer import Explorer
-from acn.neighbors.context import Context
-from acn.neighbors.description import Options
-from acn.neighbors.finder import Finder
+from acn.neighbors.context import GraphContext
+from acn.neighbors.description import SearchOptions
+from acn.neighbors.finder import SimilaritySearch
 from acn.neighbors.neighborhood import Neighborhood
 from acn.opening import open_sources
 from acn.rdf.terms import Iri, Term
@@ -33,21 +33,23 @@ ENTITIES = {
 REPEATS = 5
 
 
-def context_of(path: Path) -> Context:
+def context_of(path: Path) -> GraphContext:
     with closing(Explorer(open_sources([path])[0])) as explorer:
-        context = Finder(explorer).prepare()
+        context = SimilaritySearch(explorer).prepare()
     assert context
     gc.freeze()  # As the commands do.
     return context
 
 
-def searched(context: Context, entity: Term, depth: int, seconds: float | None) -> Neighborhood:
-    search = Neighborhood(context, [entity], Options(depth))
+def searched(
+    context: GraphContext, entity: Term, depth: int, seconds: float | None
+) -> Neighborhood:
+    search = Neighborhood(context, [entity], SearchOptions(depth))
     search.refine(seconds)
     return search
 
 
-def typical(context: Context, entity: Term, depth: int, seconds: float | None) -> Neighborhood:
+def typical(context: GraphContext, entity: Term, depth: int, seconds: float | None) -> Neighborhood:
     runs = [searched(context, entity, depth, seconds) for _ in range(REPEATS)]
     return sorted(runs, key=lambda search: search.seconds)[REPEATS // 2]
 

@@ -15,7 +15,7 @@ from pathlib import Path
 
 import pyoxigraph
 
-from acn.neighbors.context import Context
+from acn.neighbors.context import GraphContext
 from acn.neighbors.relaxation.conjunction import conjunction_of
 from acn.neighbors.relaxation.partition import Relaxation
 from acn.rdf.reading import Reader
@@ -78,7 +78,7 @@ def _connected(conditions: list[str]) -> list[str]:
     return [] if pending else ordered
 
 
-def ours(context: Context, text: str, steps: int | None) -> tuple[float, set[str]]:
+def ours(context: GraphContext, text: str, steps: int | None) -> tuple[float, set[str]]:
     conjunction, times = conjunction_of(read_to_relax(text, {}).query), []
     for _ in range(REPEATS):
         started = time.perf_counter()

@@ -17,7 +17,7 @@ from acn.completion.evidence import WEIGHTS, signs
 from acn.completion.knowledge import Floats, Knowledge
 from acn.completion.method import Method
 from acn.completion.ranking import Ranker
-from acn.completion.splits import Question, Splits
+from acn.completion.splits import Splits, TestQuery
 from acn.jobs.batches import Running, mapped
 
 _STRONGEST, _OTHERS = 220, 80
@@ -37,7 +37,7 @@ class Case(NamedTuple):
 class Sampler:
     known: Knowledge
 
-    def __call__(self, question: Question) -> Case | None:
+    def __call__(self, question: TestQuery) -> Case | None:
         pool = Ranker(self.known, question.node, Method()).pool(question.label)
         if not len(rivals := np.flatnonzero(~np.isin(pool.candidates, question.others))):
             return None

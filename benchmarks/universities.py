@@ -11,7 +11,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from acn.neighbors.context import Context
+from acn.neighbors.context import GraphContext
 from acn.neighbors.relaxation.conjunction import conjunction_of
 from acn.neighbors.relaxation.partition import Relaxation
 from acn.neighbors.warming import warm
@@ -113,7 +113,7 @@ def generated(size: int) -> Graph:
 
 
 def timings(size: int) -> dict[str, tuple[float, int]]:
-    context, found = Context(generated(size)), {}
+    context, found = GraphContext(generated(size)), {}
     gc.freeze()  # As the commands do.
     for name, text in QUERIES.items():
         conjunction = conjunction_of(read_to_relax(f"SELECT {text}", {"": BASE}).query)

@@ -21,7 +21,7 @@ import requests
 
 from acn.jobs.deadline import Deadline
 from acn.navigation.explorer import Explorer
-from acn.navigation.place import Place, View
+from acn.navigation.place import NavigationPlace, View
 from acn.opening import open_sources
 from acn.query.tree import Query
 from acn.rdf.reading import Reader
@@ -53,7 +53,7 @@ class Cost:
     requests: int = 0
 
 
-def follow(place: Place | None, click: str) -> tuple[Query, View]:
+def follow(place: NavigationPlace | None, click: str) -> tuple[Query, View]:
     action, _, target = click.partition(" ")
     if place is None or action == "start":
         return Query(), View()
@@ -68,7 +68,7 @@ def follow(place: Place | None, click: str) -> tuple[Query, View]:
     return next(s.query for s in fitting if s.value.removesuffix(">").endswith(target)), View()
 
 
-def differences(place: Place, view: View, expected: Answer) -> Iterator[str]:
+def differences(place: NavigationPlace, view: View, expected: Answer) -> Iterator[str]:
     rows = [tuple(term and str(term) for term in row) for row in place.result.rows]
     if not (place.result.exact and place.counts_exact):
         yield "a sample was used"
@@ -114,7 +114,7 @@ def report(title: str, explorer: Explorer, select: Select, repeats: int, each: b
     """Print the figures, and say whether they meet the targets."""
     with closing(explorer):
         start = time.perf_counter()
-        explorer.inquiry()
+        explorer.context()
         profile = time.perf_counter() - start
         costs = measure(explorer, select, repeats)
     print(f"{title}: {len(costs)} steps with the same answers")

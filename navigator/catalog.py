@@ -7,13 +7,13 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
+from acn.archive.exploring import VersionedExplorer
 from acn.archive.source import ArchiveSource
-from acn.archive.travelling import Traveller
 from acn.completion.predictor import Predictor
 from acn.errors import InputError, NavigatorError
 from acn.language.messages import Messages
-from acn.navigation.explorer import DEFAULT_TIMEOUT, Explorer, Options
-from acn.neighbors.finder import Finder
+from acn.navigation.explorer import DEFAULT_TIMEOUT, Explorer, ExplorerOptions
+from acn.neighbors.finder import SimilaritySearch
 from acn.opening import is_url, urls_of
 from acn.query.permalink import encode
 from acn.sources.embedded import Embedded
@@ -57,7 +57,7 @@ class Catalog:
         personal: bool = True,
         examples: Sequence[Collection] = (),
         titles: Mapping[str, str] | None = None,
-        options: Mapping[str, Options] | None = None,
+        options: Mapping[str, ExplorerOptions] | None = None,
         sentences: Sequence[Path] = (),
     ) -> None:
         self.example_sets = ExampleSets(sentences, personal=personal)
@@ -71,9 +71,9 @@ class Catalog:
         self.has_demo = all(source.name != DEMO for source in sources) and (personal or not sources)
         self.timeout = timeout
         self._explorers: dict[str, Explorer] = {}
-        self._finders: dict[Explorer, Finder] = {}
+        self._finders: dict[Explorer, SimilaritySearch] = {}
         self._predictors: dict[Explorer, Predictor] = {}
-        self._travellers: dict[str, Traveller] = {}
+        self._versioned_explorers: dict[str, VersionedExplorer] = {}
         self._opening = threading.Lock()
         for source in sources:
             self.add(source)
@@ -144,13 +144,15 @@ class Catalog:
     def _urls(self) -> dict[str, str]:
         return urls_of(explorer.source for explorer in list(self._explorers.values()))
 
-    def traveller(self, name: str | None = None) -> Traveller | None:
+    def versioned_explorer(self, name: str | None = None) -> VersionedExplorer | None:
         """None unless the source is an archive."""
-        return self._travellers.get(self.explorer(name).source.name)
+        return self._versioned_explorers.get(self.explorer(name).source.name)
 
-    def finder(self, explorer: Explorer | None = None) -> Finder:
+    def finder(self, explorer: Explorer | None = None) -> SimilaritySearch:
         explorer = explorer or self.explorer()
-        return self._finders.get(explorer) or self._finders.setdefault(explorer, Finder(explorer))
+        return self._finders.get(explorer) or self._finders.setdefault(
+            explorer, SimilaritySearch(explorer)
+        )
 
     def predictor(self, explorer: Explorer) -> Predictor:
         return self._predictors.setdefault(explorer, Predictor(explorer))
@@ -184,7 +186,7 @@ class Catalog:
                 options = rebased_options(options, source.rebased)
             explorer = Explorer(source, timeout=self.timeout, options=options)
             if isinstance(source, ArchiveSource):
-                self._travellers[source.name] = Traveller(explorer, self._forget)
+                self._versioned_explorers[source.name] = VersionedExplorer(explorer, self._forget)
             self._explorers[source.name] = explorer
         return self._explorers[source.name]
 
@@ -195,7 +197,7 @@ class Catalog:
         source = EndpointSource(url, name=endpoint_name(url, self._urls()))
         explorer = Explorer(source, timeout=self.timeout)
         try:
-            explorer.inquiry()
+            explorer.context()
         except NavigatorError:
             explorer.close()
             raise
@@ -203,7 +205,7 @@ class Catalog:
         return explorer
 
     def close(self) -> None:
-        for traveller in self._travellers.values():
-            traveller.close()
+        for versioned_explorer in self._versioned_explorers.values():
+            versioned_explorer.close()
         for explorer in self._explorers.values():
             explorer.close()

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, NoReturn, TypeVar, cast, get_args
 
 from acn.errors import InputError
-from acn.navigation.explorer import DEFAULT_TIMEOUT, Options
+from acn.navigation.explorer import DEFAULT_TIMEOUT, ExplorerOptions
 from acn.opening import origin_of
 from acn.rdf.prefixes import Prefixes
 from acn.rdf.reading import as_text, graph_name
@@ -37,7 +37,7 @@ _FOR_ENDPOINTS = (
 
 
 @dataclass(frozen=True, slots=True)
-class Limits:
+class ServerLimits:
     timeout: float = DEFAULT_TIMEOUT
     concurrent: int = 16
 
@@ -53,7 +53,7 @@ class Entry:
     store: Path | None
     endpoint: str = field(repr=False)
     access: Access
-    options: Options
+    options: ExplorerOptions
     examples: tuple[Path, ...]
     origin: str
     """The paths of its files or its folder, unless it was given a name."""
@@ -62,7 +62,7 @@ class Entry:
 @dataclass(frozen=True, slots=True)
 class Config:
     sources: tuple[Entry, ...] = ()
-    limits: Limits = field(default_factory=Limits)
+    limits: ServerLimits = field(default_factory=ServerLimits)
     public: bool = False
     proxies: int = 0
     prefix: str = ""
@@ -95,9 +95,9 @@ def read_config(path: Path) -> Config:
         top.refuse("public", "cannot be false behind a proxy, which lets others in")
     return Config(
         tuple(entries),
-        Limits(
+        ServerLimits(
             limits.number("timeout", DEFAULT_TIMEOUT, 0.01, 86_400),
-            limits.number("concurrent", Limits().concurrent, 1, 200),
+            limits.number("concurrent", ServerLimits().concurrent, 1, 200),
         ),
         top.get("public", proxies > 0),
         proxies,
@@ -153,10 +153,10 @@ def _entry(path: Path, number: int, values: object, contact: str, urls: Mapping[
         store,
         endpoint,
         _access(table, contact),
-        Options(
+        ExplorerOptions(
             table.iris("labels"),
             frozenset(table.iris("hidden")),
-            table.number("cache_seconds", Options().cache_seconds, 0, 10**7),
+            table.number("cache_seconds", ExplorerOptions().cache_seconds, 0, 10**7),
         ),
         table.paths("examples"),
         "" if name or endpoint else origin_of(*([store] if store else files)),

@@ -13,7 +13,7 @@ from pathlib import Path
 import platformdirs
 
 from acn.errors import InputError
-from acn.jobs.drafts import replacing
+from acn.jobs.drafts import atomic_write
 
 STATE_VERSION = 1
 _DRAFT = re.compile(r"\.[a-z0-9_]{8}|\..*\.part")
@@ -30,7 +30,7 @@ def state_folder(*, create: bool = False) -> Path:
     try:
         if create and not marker.exists():
             folder.mkdir(parents=True, exist_ok=True)
-            with replacing(marker) as draft:
+            with atomic_write(marker) as draft:
                 draft.write(json.dumps({"version": STATE_VERSION}).encode() + b"\n")
         version = json.loads(marker.read_text())["version"] if marker.exists() else STATE_VERSION
     except (OSError, InputError, ValueError, KeyError, TypeError) as error:

@@ -5,16 +5,16 @@ from typing import Any
 
 from acn.linkkeys.known import Pair
 from acn.linkkeys.measures import Accuracy
-from acn.linkkeys.outcome import Outcome, Rated
+from acn.linkkeys.outcome import LinkingOutcome, Rated
 from acn.linkkeys.queries import sparql
 from acn.linkkeys.saving import classes_json, key_json
-from acn.linkkeys.wording import Wording
+from acn.linkkeys.wording import KeyWording
 from acn.rdf.prefixes import Prefixes
 
 
 def links_json(
-    outcome: Outcome,
-    wording: Wording,
+    outcome: LinkingOutcome,
+    wording: KeyWording,
     prefixes: Prefixes | None,
     reference: Sequence[Pair] | None = None,
     notes: Sequence[str] = (),

@@ -12,7 +12,7 @@ from acn.jobs.threads import started
 from acn.linkkeys.fetching import whole_graph
 from acn.linkkeys.linker import Linker, Linking
 from acn.linkkeys.method import METHODS
-from acn.linkkeys.outcome import Outcome
+from acn.linkkeys.outcome import LinkingOutcome
 from acn.navigation.explorer import Explorer
 
 _MOST_RUNNING, _MOST_KEPT, _MOST_VISITORS = 2, 4, 1_000
@@ -26,7 +26,7 @@ class _CancelledError(Exception):
     pass
 
 
-class Job:
+class LinkJob:
     def __init__(self, explorers: Sequence[Explorer], method: str) -> None:
         self.percent: int | None = None
         """None while the graphs are read."""
@@ -37,11 +37,11 @@ class Job:
         self.outcome = functools.lru_cache(4)(self._outcome)
         self._future = started(lambda: self._run(explorers, method))
 
-    def _run(self, explorers: Sequence[Explorer], method: str) -> Outcome:
+    def _run(self, explorers: Sequence[Explorer], method: str) -> LinkingOutcome:
         left, right = (whole_graph(own, self._check) for own in explorers)
         running = Running(workers=1, progress=self._advance)
         linking = Linker(left, right).find(METHODS[method], running=running)
-        outcome = Outcome(linking, linking.keys)
+        outcome = LinkingOutcome(linking, linking.keys)
         outcome.rated  # noqa: B018  Worked out here, where no request waits for it.
         return outcome
 
@@ -68,7 +68,7 @@ class Job:
         wait([self._future], _PATIENCE)
         return None if self.is_running or self.is_cancelled else self._future.result().linking
 
-    def _outcome(self, ids: frozenset[str] | None) -> Outcome:
+    def _outcome(self, ids: frozenset[str] | None) -> LinkingOutcome:
         """Of the keys that are switched on: by default, the chosen ones."""
         chosen = self._future.result()
         if ids is None:
@@ -76,18 +76,18 @@ class Job:
         keys = chosen.offered
         if unknown := ids - keys.keys():
             raise InputError(f"No key is called {min(unknown)[:20]!r}. Has the data changed?")
-        return Outcome(chosen.linking, [key for id, key in keys.items() if id in ids])
+        return LinkingOutcome(chosen.linking, [key for id, key in keys.items() if id in ids])
 
 
 class Jobs:
     def __init__(self) -> None:
-        self._jobs: dict[Name, Job] = {}
+        self._jobs: dict[Name, LinkJob] = {}
         self._lock = threading.Lock()
 
-    def get(self, name: Name) -> Job | None:
+    def get(self, name: Name) -> LinkJob | None:
         return self._jobs.get(name)
 
-    def start(self, name: Name, explorers: Sequence[Explorer]) -> Job | None:
+    def start(self, name: Name, explorers: Sequence[Explorer]) -> LinkJob | None:
         """Or give the one that there is. None if too many are running."""
         with self._lock:
             job = self._jobs.get(name)
@@ -99,10 +99,10 @@ class Jobs:
             ended = [own for own in self._jobs if not self._jobs[own].is_running]
             for own in sorted(ended, key=lambda own: -self._jobs[own].watched)[_MOST_KEPT - 1 :]:
                 del self._jobs[own]
-            self._jobs[name] = Job(explorers, name[2])
+            self._jobs[name] = LinkJob(explorers, name[2])
             return self._jobs[name]
 
-    def join(self, job: Job, visitor: str, *, again: bool) -> None:
+    def join(self, job: LinkJob, visitor: str, *, again: bool) -> None:
         """Note that a visitor waits for a search. One who has left it returns only with `again`."""
         with self._lock:
             is_new = visitor not in job.visitors

@@ -5,8 +5,8 @@ from contextlib import suppress
 from dataclasses import replace
 
 from acn.errors import InputError
-from acn.navigation.explorer import Options
-from acn.query.notation import read_noun, written
+from acn.navigation.explorer import ExplorerOptions
+from acn.query.notation import read_variable, written
 from acn.query.permalink import decode, encode
 from acn.rdf.terms import Iri
 from acn.sources.local_paths import Rebasing, rebased
@@ -20,7 +20,7 @@ def rebased_permalink(q: str, rebasing: Rebasing) -> str:
             query = decode(q.strip())
             text = json.dumps(written(query.root))
             if (public := rebased(text, rebasing)) != text:
-                return encode(replace(query, root=read_noun(json.loads(public))))
+                return encode(replace(query, root=read_variable(json.loads(public))))
     return q
 
 
@@ -29,7 +29,7 @@ def rebased_question(question: Question, rebasing: Rebasing) -> Question:
     return replace(question, q=rebased_permalink(question.q, rebasing), label=label)
 
 
-def rebased_options(options: Options, rebasing: Rebasing) -> Options:
+def rebased_options(options: ExplorerOptions, rebasing: Rebasing) -> ExplorerOptions:
     def public(iri: Iri) -> Iri:
         return Iri(rebased(iri.value, rebasing))
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from acn.archive.exporting import Export
 from acn.extraction.facts import PREFIXES, Ties
-from acn.extraction.relation import Relation, Rule
+from acn.extraction.relation import Relation, RelationRule
 from acn.extraction.scoring import Score
 from acn.extraction.sentences import Sentence
 from acn.rdf.terms import Term
@@ -52,7 +52,7 @@ def _relation(relation: Relation, ties: Ties) -> dict[str, object]:
     return found
 
 
-def _rule(rule: Rule) -> dict[str, object]:
+def _rule(rule: RelationRule) -> dict[str, object]:
     return {
         "label": rule.label,
         "confidence": round(rule.confidence, 4),

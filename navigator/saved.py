@@ -12,7 +12,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from acn.errors import InputError
-from acn.jobs.drafts import replacing
+from acn.jobs.drafts import atomic_write
 from acn.opening import is_url
 from acn.query.permalink import decode
 from acn.sources.embedded import Embedded
@@ -130,7 +130,7 @@ class Saved:
                 yield questions
                 shown = redacted(self.origin) if is_url(self.origin) else self.origin
                 content = as_file(Collection(self.source, questions, shown))
-                with replacing(path) as draft:
+                with atomic_write(path) as draft:
                     draft.write(content)
         except Timeout:
             raise InputError(f"Another process keeps {path} locked. Try again.") from None

@@ -117,7 +117,7 @@ def test_an_rdflib_graph_answers_as_its_file_does(lands, kind):
             acn.KnowledgeGraph(wrong)
 
 
-def test_a_bare_noun_is_a_class_or_a_property_before_a_value_or_a_function():
+def test_a_bare_variable_is_a_class_or_a_property_before_a_value_or_a_function():
     graph = rdflib.Graph().parse(
         data="""@prefix : <http://example.org/> .
         :peru a :Country ; :language :quechua ; :officialLanguage :spanish ; :motto "Firme"@es ."""
@@ -167,7 +167,7 @@ def test_terms_go_back_into_rdflib(lands):
     assert {frozenset(triple) for triple in named} <= set(map(frozenset, converted))
 
 
-def test_a_class_in_the_sentence_can_be_counted_as_its_noun_can(lands):
+def test_a_class_in_the_sentence_can_be_counted_as_its_variable_can(lands):
     place = lands.place().choose("a city", "population", "> 1000000")
     assert place.move("city").choose("count").rows == [(acn.Literal("2", INTEGER),)]
     on_class = replace(place.query, focus=(0, 0))

@@ -31,7 +31,7 @@ class RecordingEndpoint(EndpointSource):
         super().__init__("http://127.0.0.1/sparql", Access(overrides=Overrides(dialect)))
         self.sent: list[str] = []
 
-    def meet(self, deadline: Deadline) -> None:
+    def detect_engine(self, deadline: Deadline) -> None:
         pass
 
     def select(self, query: str, deadline: Deadline) -> Table:

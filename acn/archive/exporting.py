@@ -18,7 +18,7 @@ from acn.archive.archive import Archive, Part
 from acn.archive.statements import Statement, joined, quads_of
 from acn.archive.tagged.writing import tagged
 from acn.errors import InputError
-from acn.jobs.drafts import replacing
+from acn.jobs.drafts import atomic_write
 from acn.rdf.prefixes import Prefixes
 
 _FORMATS = {
@@ -77,7 +77,7 @@ class Export:
             )
         is_lines = syntax in (None, RdfFormat.N_TRIPLES, RdfFormat.N_QUADS)
         pieces = [self._serialised(syntax, path)] if syntax and not is_lines else self.lines()
-        with replacing(path) as draft, (compress or nullcontext)(draft) as file:
+        with atomic_write(path) as draft, (compress or nullcontext)(draft) as file:
             for piece in pieces:
                 file.write(piece)
 

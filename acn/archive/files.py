@@ -17,7 +17,7 @@ from acn.archive.names import check_names, natural, out_of_order
 from acn.archive.statements import lines_of
 from acn.archive.tagged.reading import is_tagged, read_tagged
 from acn.errors import InputError
-from acn.jobs.drafts import replacing
+from acn.jobs.drafts import atomic_write
 from acn.rdf.reading import Reader, graph_name
 from acn.rdf.reading.compression import size_on_disk
 from acn.rdf.reading.document import Familiar
@@ -66,7 +66,7 @@ def create_archive(
 ) -> Archive:
     """A version for each file, or those of one tagged graph unless `plain`."""
     intake = intake or Intake()
-    with replacing(path, lambda: intake.note(_waiting(path))) as draft:
+    with atomic_write(path, lambda: intake.note(_waiting(path))) as draft:
         _check_free(path, force=force)
         if len(files) == 1 and not plain and is_tagged(files[0], intake.base):
             builder = read_tagged(
@@ -84,7 +84,7 @@ def add_version(
     path: Path, file: Path, name: str | None = None, intake: Intake | None = None
 ) -> Archive:
     intake, name = intake or Intake(), graph_name(file) if name is None else name
-    with replacing(path, lambda: intake.note(_waiting(path))) as draft:
+    with atomic_write(path, lambda: intake.note(_waiting(path))) as draft:
         before = read_archive(path)
         check_names([name], before.names)
         builder = Builder(before)

@@ -1,4 +1,4 @@
-"""The keeper of an archive's stores. It makes one when a worker first needs it."""
+"""The fork server of an archive's stores. It makes one when a worker first needs it."""
 
 import socket
 from multiprocessing.connection import Connection

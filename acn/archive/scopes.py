@@ -11,7 +11,7 @@ from acn.archive.names import VERSION, graph_iri
 from acn.errors import InputError
 from acn.sparql.text import ReadOnly
 from acn.sparql.text.patterns import dataset_of
-from acn.sparql.text.tokens import Kind
+from acn.sparql.text.tokens import TokenKind
 
 ADDED, REMOVED = "urn:added", "urn:removed"
 
@@ -66,7 +66,7 @@ class Scope:
     def for_query(self, query: ReadOnly, archive: Archive) -> "Scope":
         """As its FROM clauses narrow it. A graph that is misnamed would silently match nothing."""
         for before, token in zip(query.tokens, query.tokens[1:], strict=False):
-            if before.is_word("GRAPH", "FROM", "NAMED") and token.kind is Kind.IRI:
+            if before.is_word("GRAPH", "FROM", "NAMED") and token.kind is TokenKind.IRI:
                 self._check(token.value, archive)
         merged, named = dataset_of(query)
         if not (merged or named):

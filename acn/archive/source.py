@@ -8,7 +8,7 @@ from acn.archive.archive import Archive, Part
 from acn.archive.files import read_archive
 from acn.jobs.deadline import Deadline, off_the_clock
 from acn.sources.embedded import Embedded, table_of
-from acn.sources.keeping import Keeper
+from acn.sources.fork_server import ForkServer
 from acn.sources.local_paths import FILE_URL, Rebasing, local_folders, rebased, rebasing_for
 from acn.sources.source import Table
 
@@ -16,7 +16,7 @@ _LOADING_SECONDS = 3_600
 
 
 @dataclass(frozen=True, slots=True)
-class Viewpoint:
+class Revision:
     """A version, or what it has added or removed `since` another."""
 
     version: str
@@ -35,14 +35,14 @@ class PartSource(Embedded):
 
     @off_the_clock()
     def __init__(
-        self, name: str, archive: Archive, keeper: Keeper, viewpoint: Viewpoint | None
+        self, name: str, archive: Archive, fork_server: ForkServer, revision: Revision | None
     ) -> None:
-        self.archive, self.viewpoint = archive, viewpoint
-        part = viewpoint.part(archive) if viewpoint else Part()
-        super().__init__(name, keeper, part)
+        self.archive, self.revision = archive, revision
+        part = revision.part(archive) if revision else Part()
+        super().__init__(name, fork_server, part)
         self.prefixes, self.notes = archive.prefixes, []
-        if viewpoint:
-            own = archive.versions[archive.position(viewpoint.version)].prefixes
+        if revision:
+            own = archive.versions[archive.position(revision.version)].prefixes
             self.prefixes = {**archive.prefixes, **own}
         self.size, self.has_named_graphs = (
             archive.count(part),
@@ -52,7 +52,7 @@ class PartSource(Embedded):
         self.select("SELECT * {}", Deadline.after(_LOADING_SECONDS))
 
     def close(self) -> None:
-        """The keeper is its archive's."""
+        """The fork server is its archive's."""
         self.rest()
 
 
@@ -62,17 +62,17 @@ class ArchiveSource(PartSource):
         archive, name = read_archive(path), name or path.stem
         if public:
             archive, self.rebased = _without_local_paths(archive, name)
-        keeper = Keeper(name, "acn.archive.keeper")
-        keeper.load(archive)
-        self._rolling = Embedded(name, keeper)
+        fork_server = ForkServer(name, "acn.archive.keeper")
+        fork_server.load(archive)
+        self._rolling = Embedded(name, fork_server)
         try:
-            super().__init__(name, archive, keeper, Viewpoint(archive.names[-1]))
+            super().__init__(name, archive, fork_server, Revision(archive.names[-1]))
         except BaseException:
-            keeper.close()
+            fork_server.close()
             raise
 
-    def seen_from(self, viewpoint: Viewpoint | None) -> PartSource:
-        return PartSource(self.name, self.archive, self.keeper, viewpoint)
+    def seen_from(self, revision: Revision | None) -> PartSource:
+        return PartSource(self.name, self.archive, self.fork_server, revision)
 
     def in_each_version(self, query: str, deadline: Deadline) -> Iterator[tuple[int, Table]]:
         """Latest first. One store goes from version to version by what they differ in."""
@@ -80,7 +80,7 @@ class ArchiveSource(PartSource):
             yield at, table_of(*self._rolling.answer(query, deadline, at=at))
 
     def close(self) -> None:
-        self.keeper.close()
+        self.fork_server.close()
         self._rolling.rest()
         self.rest()
 

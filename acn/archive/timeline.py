@@ -9,12 +9,12 @@ from acn.archive.changes import Diff, History
 from acn.archive.statements import Statement, is_blank
 from acn.archive.word_diff import Run, abridged
 from acn.backends.blanks import ordered
-from acn.fca.context import Context
+from acn.fca.context import FormalContext
 from acn.fca.diagram import Diagram
 from acn.fca.lattice import Lattice
 from acn.jobs.deadline import check_deadline
+from acn.navigation.context import QueryContext
 from acn.navigation.entity import headings
-from acn.navigation.inquiry import Inquiry
 from acn.rdf.terms import Blank, Iri, Literal, Term, parse_term, split_iri
 
 _MOST_CONCEPTS = 2_000
@@ -37,7 +37,7 @@ class Fact:
 
 
 @dataclass(frozen=True, slots=True)
-class Step:
+class VersionStep:
     version: str
     previous: str | None
     added: Sequence[Fact]
@@ -53,19 +53,19 @@ class Changed:
 
 
 class Timeline:
-    """`inquiry` is on all versions together, so that what has gone still has its label."""
+    """`context` is on all versions together, so that what has gone still has its label."""
 
-    def __init__(self, history: History, inquiry: Inquiry) -> None:
+    def __init__(self, history: History, context: QueryContext) -> None:
         self.history, entity = history, parse_term(history.entity)
         edges = {own: _edge(own, history.entity) for own, _ in history.facts}
         around = [own for own, _ in (*history.details, *history.facts)]
         self._details = _by_blank_subject(around)
-        (self.name,), self._facts = _in_words(inquiry, [entity], edges, around)
+        (self.name,), self._facts = _in_words(context, [entity], edges, around)
 
-    def steps(self) -> list[Step]:
+    def steps(self) -> list[VersionStep]:
         names = self.history.names
         return [
-            Step(
+            VersionStep(
                 names[at],
                 names[at - 1] if at else None,
                 *_contrasted(diff, self._facts, self._details),
@@ -77,12 +77,12 @@ class Timeline:
         """The paper's Figure 3: versions are the objects, and its own facts the attributes."""
         facts = self.history.own_facts
         names = [f"{self._facts[own].heading}: {self._facts[own].text}" for own, _ in facts]
-        context = Context(self.history.names, names, [versions for _, versions in facts])
+        context = FormalContext(self.history.names, names, [versions for _, versions in facts])
         return Diagram.of(Lattice.of(context, limit=_MOST_CONCEPTS))
 
 
-def changed_things(diff: Diff, inquiry: Inquiry, most: int) -> tuple[list[Changed], int]:
-    """The subjects that changed most, and how many there are. `inquiry` is on all versions."""
+def changed_things(diff: Diff, context: QueryContext, most: int) -> tuple[list[Changed], int]:
+    """The subjects that changed most, and how many there are. `context` is on all versions."""
     every = (*diff.removed, *diff.added)
     inner = {value for _, _, value, _ in every if is_blank(value)}
     sizes = Counter(own[0] for own in every if own[0] not in inner)
@@ -90,7 +90,7 @@ def changed_things(diff: Diff, inquiry: Inquiry, most: int) -> tuple[list[Change
     listed = set(subjects)
     edges = {own: _edge(own, own[0]) for own in every if own[0] in listed}
     entities = list(map(parse_term, subjects))
-    names, facts = _in_words(inquiry, entities, edges, every)
+    names, facts = _in_words(context, entities, edges, every)
 
     def by_subject(side: Sequence[Fact]) -> dict[str, list[Fact]]:
         found: dict[str, list[Fact]] = {subject: [] for subject in subjects}
@@ -107,7 +107,7 @@ def changed_things(diff: Diff, inquiry: Inquiry, most: int) -> tuple[list[Change
 
 
 def _in_words(
-    inquiry: Inquiry,
+    context: QueryContext,
     entities: Sequence[Term],
     edges: Mapping[Statement, tuple[Iri, bool, Term]],
     around: Iterable[Statement],
@@ -120,7 +120,7 @@ def _in_words(
             described[Blank(s[2:])].append((Iri(p[1:-1]), parse_term(o)))
     blanks = {node: ordered(facts) for node, facts in described.items()}
     keys = dict.fromkeys((property, inverse) for property, inverse, _ in edges.values())
-    lexicon = inquiry.lexicon([property for property, _ in keys], values, blanks)
+    lexicon = context.lexicon([property for property, _ in keys], values, blanks)
     texts, hints = headings(lexicon, keys), lexicon.hints(values)
     facts = {}
     for own, (property, inverse, value) in edges.items():

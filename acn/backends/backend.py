@@ -21,7 +21,7 @@ from acn.backends.replies import (
     Solutions,
 )
 from acn.backends.requests import EdgePattern, Facets, Lookalikes
-from acn.query.tree import Noun, Query
+from acn.query.tree import Query, Variable
 from acn.rdf.graph import Graph
 from acn.rdf.terms import Cells, Entity, Iri, Term
 from acn.schema.labelling import Labelling
@@ -87,18 +87,25 @@ class Backend(Protocol):
     def facets(self, request: Facets, budget: Budget) -> Index: ...
 
     def operands(
-        self, root: Noun, nouns: Sequence[int], trials: Sequence[Noun], budget: Budget
+        self, root: Variable, variables: Sequence[int], trials: Sequence[Variable], budget: Budget
     ) -> Index:
-        """The types of some nouns, from a sample of the rows, and which trials have a row."""
+        """The types of some variables, from a sample of the rows, and which trials have a row."""
 
-    def tally(self, query: Query, noun: int, most: int, budget: Budget) -> dict[Term | None, int]:
-        """The rows for each of up to `most` values of a noun. A sample's sum to less than all."""
+    def tally(
+        self, query: Query, variable: int, most: int, budget: Budget
+    ) -> dict[Term | None, int]:
+        """The rows for each of up to `most` values of a variable.
+
+        A sample's sum to less than all.
+        """
 
     def class_links(self, classes: Sequence[Iri], budget: Budget) -> list[ClassLinks]:
         """For each class, the links of its instances, to anything and to each of `classes`."""
 
-    def attributes(self, query: Query, noun: int, by: Iri, most: int, budget: Budget) -> Attributes:
-        """Of up to `most` values of a noun. Raises if the source cuts its reply."""
+    def attributes(
+        self, query: Query, variable: int, by: Iri, most: int, budget: Budget
+    ) -> Attributes:
+        """Of up to `most` values of a variable. Raises if the source cuts its reply."""
 
     # Names
 

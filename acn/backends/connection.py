@@ -86,6 +86,6 @@ class Connection:
     def clear_cache(self, *, profile: bool = True) -> None:
         kept = None if profile else self._profiles.get(None)
         if isinstance(self._source, EndpointSource):
-            self._source.forget()
+            self._source.expire_graphs()
         self.cache.clear()
         self._profiles.put(None, kept)

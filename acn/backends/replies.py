@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from acn.backends.blanks import BlankFacts
 from acn.query.comparands import Comparand
 from acn.query.expressions import Type
-from acn.query.tree import Description, Noun
+from acn.query.tree import Description, Variable
 from acn.rdf.terms import Cells, Iri, Term
 from acn.schema.rdfs import RDFS_SCHEMA
 from acn.schema.schema import Schema
@@ -22,13 +22,16 @@ class Result:
     """False if the rows come from a sample, which `total` counts and within which they sort."""
     blanks: BlankFacts = field(default_factory=dict)
     ill_typed: dict[Comparand, Counter[str]] | None = None
-    """For each noun that has some, how many were passed over, by datatype. `None` if not known."""
+    """For each variable that has some, how many were passed over, by datatype.
+
+    `None` if not known.
+    """
     pending: bool = False
     """Whether this is a sample, and asking again may give the exact answer."""
 
 
 @dataclass(frozen=True, slots=True)
-class Values:
+class ValueCounts:
     counts: dict[Term, int] = field(default_factory=dict)
     """In the order to show them."""
     more: bool = False
@@ -41,7 +44,7 @@ class Values:
 
 @dataclass(frozen=True, slots=True)
 class Operands:
-    """What a sample tells of the nouns that a formula can use."""
+    """What a sample tells of the variables that a formula can use."""
 
     types: Mapping[int, frozenset[Type]] = field(default_factory=dict)
     counts: Mapping[int, int] = field(default_factory=dict)
@@ -53,8 +56,8 @@ class Index:
     properties: dict[Iri, int] = field(default_factory=dict)
     inverses: dict[Iri, int] = field(default_factory=dict)
     qualifiers: dict[Iri, int] = field(default_factory=dict)
-    values: Values = field(default_factory=Values)
-    elsewhere: Values = field(default_factory=Values)
+    values: ValueCounts = field(default_factory=ValueCounts)
+    elsewhere: ValueCounts = field(default_factory=ValueCounts)
     """In a yes/no question, what a search finds in the whole graph, since "no" is an answer."""
     variables: dict[int, int] = field(default_factory=dict)
     filters: dict[Description, int] = field(default_factory=dict)
@@ -66,7 +69,7 @@ class Index:
     has_property: bool = True
     """Whether some focus values are themselves used as properties."""
     operands: Operands = Operands()
-    answered: dict[Noun, bool] = field(default_factory=dict)
+    answered: dict[Variable, bool] = field(default_factory=dict)
     """For each tree that was tried ahead of the user, whether it has a row."""
     exact: bool = True
     pending: bool = False
@@ -81,7 +84,7 @@ class Index:
 
 
 @dataclass(frozen=True, slots=True)
-class Link:
+class Neighbor:
     property: Iri
     inverse: bool
     other: Iri
@@ -90,7 +93,7 @@ class Link:
 @dataclass(frozen=True, slots=True)
 class Labels:
     texts: dict[Iri, str] = field(default_factory=dict)
-    links: dict[Iri, set[Link]] = field(default_factory=dict)
+    links: dict[Iri, set[Neighbor]] = field(default_factory=dict)
     """What surrounds each entity that shares its label with another."""
     languages: dict[Iri, str] = field(default_factory=dict)
     """The language tag of each text, or "" where it has none."""

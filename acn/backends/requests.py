@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 from acn.query.focus import Focus
 from acn.query.narrowing import Search
-from acn.query.tree import Description, Noun
-from acn.rdf.terms import Constant, Iri
+from acn.query.tree import Description, Variable
+from acn.rdf.terms import GroundTerm, Iri
 
 
 @dataclass(frozen=True, slots=True)
@@ -15,7 +15,7 @@ class Facets:
 
     focus: Focus
     search: Search = field(default_factory=Search)
-    trials: Sequence[Noun] = ()
+    trials: Sequence[Variable] = ()
     """Trees of which all that matters is whether they have a row."""
     by_name: bool = False
     limit: int = 50
@@ -27,9 +27,9 @@ class Lookalikes:
     """Asks for the count of each description of a blank node."""
 
     descriptions: Sequence[Description]
-    root: Noun
+    root: Variable
     """The required tree, narrowed to the values that have the rarest fact of a description."""
-    nouns: Sequence[int]
+    variables: Sequence[int]
     """The focus, and then what its values are counted by."""
 
 
@@ -37,9 +37,9 @@ class Lookalikes:
 class EdgePattern:
     """Asks for the triples whose terms are among those listed. `None` stands for any."""
 
-    subjects: Sequence[Constant] | None = None
+    subjects: Sequence[GroundTerm] | None = None
     properties: Sequence[Iri] | None = None
-    objects: Sequence[Constant] | None = None
+    objects: Sequence[GroundTerm] | None = None
     most: int | None = None
     to_iris: bool = False
     """Keeps the triples whose unlisted ends are IRIs."""
@@ -51,7 +51,7 @@ class EdgePattern:
     @classmethod
     def at(
         cls,
-        ends: Sequence[Constant],
+        ends: Sequence[GroundTerm],
         inverse: bool,
         properties: Sequence[Iri] | None = None,
         most: int | None = None,

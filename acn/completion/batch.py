@@ -14,14 +14,16 @@ from acn.rdf.reading import read_rows
 _FORM = "Write HEAD, PROPERTY and ?, or ?, PROPERTY and TAIL, with a tab between them."
 
 
-class Line(NamedTuple):
+class BatchLine(NamedTuple):
     number: int
     cells: list[str]
     fault: InputError | None
 
 
-def read_batch(path: Path) -> list[Line]:
-    return [Line(number, cells, _fault(path, number, cells)) for number, cells in read_rows(path)]
+def read_batch(path: Path) -> list[BatchLine]:
+    return [
+        BatchLine(number, cells, _fault(path, number, cells)) for number, cells in read_rows(path)
+    ]
 
 
 def _fault(path: Path, number: int, cells: list[str]) -> InputError | None:
@@ -37,7 +39,7 @@ def _fault(path: Path, number: int, cells: list[str]) -> InputError | None:
 
 
 def questions_of(
-    lines: list[Line], explorer: Explorer, language: str
+    lines: list[BatchLine], explorer: Explorer, language: str
 ) -> Iterator[Asked | InputError]:
     entity = functools.cache(lambda text: explorer.find(text, language))
     property = functools.cache(lambda text: find_property(explorer, text))

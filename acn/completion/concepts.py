@@ -8,9 +8,9 @@ import numpy as np
 
 from acn.completion.copying import tallied
 from acn.completion.knowledge import Knowledge, affordable, bounds_of
-from acn.completion.matching import Matching, TooCostlyError
+from acn.completion.matching import BodyMatcher, TooCostlyError
 from acn.completion.method import Method
-from acn.completion.rules import Element, Family, Inferences, Rule, X, Y
+from acn.completion.rules import BodyAtom, Inferences, Rule, RuleFamily, X, Y
 from acn.completion.splitting import Splitting
 from acn.jobs.deadline import Deadline, check_deadline
 from acn.neighbors.kernels.layout import NONE
@@ -24,7 +24,7 @@ class Concepts:
 
     def __init__(self, known: Knowledge, node: int, method: Method) -> None:
         self._known, self._node, self._method = known, node, method
-        self._matching = Matching(known)
+        self._matching = BodyMatcher(known)
         splitting = Splitting(known, node, method, self._matching)
         clusters, self.is_complete = splitting.clusters(_half_the_time(method))
         self.clusters = sorted(clusters, key=lambda cluster: len(cluster.extent))
@@ -52,7 +52,7 @@ class Concepts:
             found = Rule(body, label, int(support[row]), int(cases[row]), value=int(values[row]))
             return self._shortened(found, X)
 
-        return Inferences(Family.CONCEPT, values, support, cases, rule)
+        return Inferences(RuleFamily.CONCEPT, values, support, cases, rule)
 
     def _by_analogy(self, label: int) -> Inferences:
         matching, deadline = self._matching, _half_the_time(self._method)
@@ -81,7 +81,7 @@ class Concepts:
             found = Rule(self.clusters[owners[row]].body, label, int(support[row]), int(cases[row]))
             return self._shortened(found, int(ends[row]))
 
-        return Inferences(Family.PATTERN, values, support, cases, rule, distances=distances)
+        return Inferences(RuleFamily.PATTERN, values, support, cases, rule, distances=distances)
 
     def _shortened(self, rule: Rule, end: int) -> Rule:
         """Without the elements that change no count, as far as is quick, and with `end` as Y."""
@@ -100,12 +100,12 @@ class Concepts:
         # A by-copy rule has no Y in its body.
         names = {end: Y, X: X, NONE: NONE}
         renamed = [
-            Element(names.get(one, one + 1), label, names.get(two, two + 1), constant)
+            BodyAtom(names.get(one, one + 1), label, names.get(two, two + 1), constant)
             for one, label, two, constant in body
         ]
         return replace(rule, body=renamed)
 
-    def _starts(self, body: Sequence[Element]) -> Ints:
+    def _starts(self, body: Sequence[BodyAtom]) -> Ints:
         """Nodes among which are all that match."""
         own = (e for e in body if e.variable == X and e.label >= 0)
         every = np.flatnonzero(self._known.degrees)
@@ -116,7 +116,7 @@ def _half_the_time(method: Method) -> Deadline:
     return Deadline.for_search(method.seconds).share(0.5)
 
 
-def _connected(body: Sequence[Element]) -> list[Element]:
+def _connected(body: Sequence[BodyAtom]) -> list[BodyAtom]:
     """The elements that an earlier one still leads to."""
     bound, kept = {X}, []
     for element in body:

@@ -16,7 +16,7 @@ from acn.completion.evidence import clash
 from acn.completion.incompleteness import incompleteness
 from acn.completion.knowledge import Floats, Knowledge
 from acn.completion.pool import Pool
-from acn.completion.rules import Family
+from acn.completion.rules import RuleFamily
 from acn.rdf.graph import Ints
 
 # The same for every graph. `python -m benchmarks.calibration --fit` gives them.
@@ -89,7 +89,7 @@ def _least_lift(known: Knowledge, label: int, pool: Pool, values: Ints) -> Float
     """Each value's lift under the entity's feature that speaks most against it, up to 1."""
     lifts = np.ones(len(values))
     shares = known.sizes_by_node(label ^ 1)[values] / max(1, len(known.sizes(label)))
-    for rules in (votes.inferences for votes in pool.of(Family.FEATURE)):
+    for rules in (votes.inferences for votes in pool.of(RuleFamily.FEATURE)):
         assert rules.groups is not None
         cases = np.zeros(rules.groups.max(initial=0) + 1)
         cases[rules.groups] = rules.cases

@@ -6,7 +6,7 @@ import numpy as np
 
 from acn.completion.kernels.tallies import find_concept, tally
 from acn.completion.knowledge import Knowledge, affordable, bounds_of, evenly, sampled_spans
-from acn.completion.rules import Element, Family, Inferences, Rule, X, Y, is_general
+from acn.completion.rules import BodyAtom, Inferences, Rule, RuleFamily, X, Y, is_general
 from acn.jobs.deadline import check_deadline
 from acn.neighbors.kernels.layout import NONE
 from acn.rdf.graph import NODE_MASK, SHIFT, Ints
@@ -32,9 +32,9 @@ def by_frequency(known: Knowledge, label: int, most: int | None = None) -> Infer
     cases = len(known.sizes(label))
 
     def rule(row: int) -> Rule:
-        return Rule([Element(X, label)], label, int(support[row]), cases, value=int(values[row]))
+        return Rule([BodyAtom(X, label)], label, int(support[row]), cases, value=int(values[row]))
 
-    return Inferences(Family.FREQUENCY, values, support, np.full(len(values), cases), rule)
+    return Inferences(RuleFamily.FREQUENCY, values, support, np.full(len(values), cases), rule)
 
 
 class Peers:
@@ -95,7 +95,7 @@ class Peers:
             return self._rule(groups[row : row + 1], int(values[row]))
 
         cases = np.diff(bounds)[groups]
-        return Inferences(Family.FEATURE, values, support, cases, rule, groups=groups)
+        return Inferences(RuleFamily.FEATURE, values, support, cases, rule, groups=groups)
 
     def by_concept(self) -> Inferences:
         """Each near example gives one concept of neighbors: all that it shares with the entity."""
@@ -129,16 +129,16 @@ class Peers:
         def rule(row: int) -> Rule:
             return self._rule(intents[groups[row]], int(values[row]))
 
-        return Inferences(Family.CONCEPT, values, support, sizes[groups], rule, shares)
+        return Inferences(RuleFamily.CONCEPT, values, support, sizes[groups], rule, shares)
 
     def _rule(self, features: Ints, value: int) -> Rule:
         """Counted anew, with only the conditions that the counts depend on."""
         known, label = self._known, self._label
-        needed: dict[Element, Ints] = {}
+        needed: dict[BodyAtom, Ints] = {}
         extent = np.empty(0, np.int64)
         for low, high in self._features[features].tolist():
             check_deadline()
-            element = Element(X, low >> SHIFT, NONE, low & NODE_MASK if high == low + 1 else NONE)
+            element = BodyAtom(X, low >> SHIFT, NONE, low & NODE_MASK if high == low + 1 else NONE)
             holders = _holders(known, element)
             narrower = _common(extent, holders) if needed else holders
             if len(narrower) < len(extent) or not needed:
@@ -147,8 +147,8 @@ class Peers:
         examples = extent[self._sizes[extent] > 0]
         if not is_general(len(examples), len(extent) - len(examples)):
             needed = {element: own[self._sizes[own] > 0] for element, own in needed.items()}
-            needed[Element(X, label)], extent = known.holders(label), examples
-        for element in [element for element in needed if element != Element(X, label)]:
+            needed[BodyAtom(X, label)], extent = known.holders(label), examples
+        for element in [element for element in needed if element != BodyAtom(X, label)]:
             others = [holders for other, holders in needed.items() if other != element]
             if others and len(reduce(_common, others)) == len(extent):
                 del needed[element]
@@ -173,19 +173,19 @@ def by_mirror(known: Knowledge, node: int, label: int, steps: int) -> Inferences
 
     def rule(row: int) -> Rule:
         edge = int(edges[features[row]])
-        element = Element(Y, edge >> SHIFT, NONE, edge & NODE_MASK)
+        element = BodyAtom(Y, edge >> SHIFT, NONE, edge & NODE_MASK)
         extent = _holders(known, element)
         return Rule([element], label, int(np.isin(extent, every).sum()), len(extent), entity=node)
 
     values = known.edges[positions] & NODE_MASK
-    return Inferences(Family.MIRROR, values, support[features], sizes[features], rule)
+    return Inferences(RuleFamily.MIRROR, values, support[features], sizes[features], rule)
 
 
 def _common(some: Ints, others: Ints) -> Ints:
     return np.intersect1d(some, others, assume_unique=True)
 
 
-def _holders(known: Knowledge, element: Element) -> Ints:
+def _holders(known: Knowledge, element: BodyAtom) -> Ints:
     if element.constant == NONE:
         return known.holders(element.label)
     return known.targets(element.constant, element.label ^ 1)

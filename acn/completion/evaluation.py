@@ -11,14 +11,14 @@ import numpy as np
 from acn.completion.knowledge import Knowledge
 from acn.completion.method import Method
 from acn.completion.ranking import Ranker, Ranking
-from acn.completion.splits import Question, Splits
+from acn.completion.splits import Splits, TestQuery
 from acn.completion.warming import warm
 from acn.jobs.batches import Running, mapped
 
 _BANDS = (0, 0.1, 0.3, 0.5, 0.7, 0.9, 1)
 
 
-class Outcome(NamedTuple):
+class RankedAnswer(NamedTuple):
     rank: float
     kind: str
     """That of the best rule for the first of the filtered ranking."""
@@ -32,7 +32,7 @@ class Scores(NamedTuple):
     hits10: float
 
     @classmethod
-    def of(cls, outcomes: Sequence[Outcome]) -> "Scores":
+    def of(cls, outcomes: Sequence[RankedAnswer]) -> "Scores":
         ranks = np.array([outcome.rank for outcome in outcomes])
         hits = (float(np.mean(ranks <= most)) for most in (1, 3, 10))
         return cls(len(ranks), float(np.mean(1 / ranks)), *hits)
@@ -61,7 +61,7 @@ class Report:
 
 
 class _Answered(NamedTuple):
-    outcomes: list[Outcome]
+    outcomes: list[RankedAnswer]
     first: tuple[float, bool] | None
     seconds: float
 
@@ -72,7 +72,7 @@ class _Judge:
     method: Method
     entities: int
 
-    def __call__(self, question: Question) -> _Answered:
+    def __call__(self, question: TestQuery) -> _Answered:
         warm(self.method)
         start = time.thread_time()
         ranking = Ranker(self.known, question.node, self.method).ranking(question.label)
@@ -83,7 +83,7 @@ class _Judge:
         return _Answered(judged(ranking, question, self.entities), first, seconds)
 
 
-def judged(ranking: Ranking, question: Question, entities: int) -> list[Outcome]:
+def judged(ranking: Ranking, question: TestQuery, entities: int) -> list[RankedAnswer]:
     """Ties get their mean rank, and all that were not predicted tie."""
     rivals = np.flatnonzero(~np.isin(ranking.values, question.others))
     scores, outcomes = ranking.scores[rivals], []
@@ -96,7 +96,7 @@ def judged(ranking: Ranking, question: Question, entities: int) -> list[Outcome]
         kind = "none"
         if firsts := [*own.tolist(), *rivals[:1].tolist()]:
             kind = next(ranking.reasons(min(firsts)))[1].family.kind
-        outcomes.append(Outcome(float(1 + above + tied / 2), kind))
+        outcomes.append(RankedAnswer(float(1 + above + tied / 2), kind))
     return outcomes
 
 
@@ -130,7 +130,7 @@ def evaluate(
     )
 
 
-def _grouped(outcomes: list[Outcome], keys: list[str]) -> dict[str, Scores]:
+def _grouped(outcomes: list[RankedAnswer], keys: list[str]) -> dict[str, Scores]:
     return {
         name: Scores.of([own for own, key in zip(outcomes, keys, strict=True) if key == name])
         for name in sorted(set(keys))

@@ -11,7 +11,7 @@ import numpy as np
 
 from acn.completion.knowledge import Floats, Knowledge, Sizes, sampled_spans
 from acn.completion.pool import Pool
-from acn.completion.rules import Family
+from acn.completion.rules import RuleFamily
 from acn.rdf.graph import NODE_MASK, SHIFT, Ints
 
 # The same for every graph. `python -m benchmarks.tuning` gives them, from validation splits.
@@ -47,7 +47,7 @@ def combined(known: Knowledge, node: int, label: int, pool: Pool) -> Floats:
 def signs(known: Knowledge, node: int, label: int, pool: Pool) -> dict[str, Floats]:
     """Each is a logarithm, with a floor below which differences mean little."""
 
-    def best(*families: Family) -> Floats:
+    def best(*families: RuleFamily) -> Floats:
         return pool.highest(pool.of(*families), 1)[:, 0]
 
     highest, values = pool.highest(pool.votes, 5), pool.candidates
@@ -55,11 +55,11 @@ def signs(known: Knowledge, node: int, label: int, pool: Pool) -> dict[str, Floa
     floored = {
         "doubt": 1 - highest[:, 0] + 0.02,
         "best five": highest.sum(axis=1) + 0.01,
-        "neighbors": pool.summed(pool.of(Family.CONCEPT)) + 0.03,
-        "mirror": pool.summed(pool.of(Family.MIRROR)) + 0.1,
-        "walks": pool.summed(pool.of(Family.PATH)) + 1e-6,
-        "best path": best(Family.PATH, Family.PATTERN) + 0.01,
-        "own path": best(Family.OWN_PATH) + 0.1,
+        "neighbors": pool.summed(pool.of(RuleFamily.CONCEPT)) + 0.03,
+        "mirror": pool.summed(pool.of(RuleFamily.MIRROR)) + 0.1,
+        "walks": pool.summed(pool.of(RuleFamily.PATH)) + 1e-6,
+        "best path": best(RuleFamily.PATH, RuleFamily.PATTERN) + 0.01,
+        "own path": best(RuleFamily.OWN_PATH) + 0.1,
         "uses": uses[values] + 1,
         "degree": known.degrees[values] + 1,
         "room": _room(known, label, uses[values]) + 1e-3,

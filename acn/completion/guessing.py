@@ -13,7 +13,7 @@ from acn.completion.expectations import is_single
 from acn.completion.knowledge import Knowledge
 from acn.completion.method import Method
 from acn.completion.ranking import Ranker, Ranking
-from acn.completion.rules import Family, Rule
+from acn.completion.rules import Rule, RuleFamily
 from acn.completion.warming import warm
 from acn.jobs.deadline import Deadline, check_deadline
 from acn.rdf.graph import Ints
@@ -28,7 +28,7 @@ class Guess(NamedTuple):
     label: int
     value: int
     confidence: float
-    rules: list[tuple[Family, Rule]]
+    rules: list[tuple[RuleFamily, Rule]]
 
 
 class Guesses(NamedTuple):
@@ -96,7 +96,7 @@ class Guesser:
                 yield guess
 
     def _guess(self, ranking: Ranking, label: int, position: int, least_support: int = 1) -> Guess:
-        rules: dict[Rule, Family] = {}
+        rules: dict[Rule, RuleFamily] = {}
         supported = (r for r in ranking.reasons(position) if r[1].support[r[2]] >= least_support)
         for _, found, row in islice(supported, 3 * self.rules):
             check_deadline()

@@ -10,7 +10,7 @@ from acn.neighbors.kernels.layout import Adjacency
 from acn.neighbors.kernels.lookups import find_runs
 from acn.rdf.graph import NODE_MASK, SHIFT, Graph, Ints
 from acn.rdf.mapped.arrays import spans
-from acn.rdf.ordering import Kind
+from acn.rdf.ordering import TermKind
 from acn.rdf.terms import Iri
 from acn.rdf.vocabulary import OWL, SUBCLASS, TYPE
 
@@ -35,10 +35,10 @@ class Knowledge:
         self.is_sample = is_sample
         self.starts, self.edges = np.asarray(graph.starts), np.asarray(graph.edges)
         self.size = len(graph.terms)
-        self.named, self.entities = graph.rank(Kind.BLANK), graph.entities
+        self.named, self.entities = graph.rank(TermKind.BLANK), graph.entities
         self.degrees: Ints = np.diff(self.starts)
         self.nodes = int(np.count_nonzero(self.degrees))
-        self.kinds = [graph.rank(kind) for kind in (Kind.NUMBER, Kind.TIME, Kind.OTHER)]
+        self.kinds = [graph.rank(kind) for kind in (TermKind.NUMBER, TermKind.TIME, TermKind.OTHER)]
         """Where the numbers, the times and the other literals start."""
         self.type, self.subclass, self.disjoint = (
             _NO_LABEL if label is None else label

@@ -6,7 +6,7 @@ import numpy as np
 
 from acn.completion.kernels.pairs import match
 from acn.completion.knowledge import Knowledge
-from acn.completion.rules import Element, X
+from acn.completion.rules import BodyAtom, X
 from acn.neighbors.kernels.layout import ELEMENT, MATCHER, NONE, untouched
 from acn.neighbors.kernels.passes import Problem
 from acn.rdf.graph import NODE_MASK, Ints
@@ -19,7 +19,7 @@ class TooCostlyError(Exception):
     """A pattern needs more steps or memory than it was given."""
 
 
-class Matching:
+class BodyMatcher:
     """For one caller at a time. Each element of a body must touch an earlier one, or X."""
 
     def __init__(self, known: Knowledge) -> None:
@@ -31,11 +31,11 @@ class Matching:
     def steps(self) -> int:
         return int(self._state["steps"][0])
 
-    def extent(self, body: Sequence[Element], nodes: Ints, most: int) -> Ints:
+    def extent(self, body: Sequence[BodyAtom], nodes: Ints, most: int) -> Ints:
         return self.pairs(body, nodes, [X], NONE, most)[0] & NODE_MASK
 
     def pairs(
-        self, body: Sequence[Element], nodes: Ints, variables: Sequence[int], label: int, most: int
+        self, body: Sequence[BodyAtom], nodes: Ints, variables: Sequence[int], label: int, most: int
     ) -> tuple[Ints, Ints]:
         """For each distinct pair of a node and a variable's value: the variable's position above
         the value, and whether `label` links the pair."""

@@ -8,7 +8,7 @@ import numpy as np
 from acn.completion.kernels.walks import Room, discover, follow, measure
 from acn.completion.knowledge import Floats, Knowledge, evenly
 from acn.completion.method import Method
-from acn.completion.rules import Element, Family, Inferences, Rule, X, Y, is_general
+from acn.completion.rules import BodyAtom, Inferences, Rule, RuleFamily, X, Y, is_general
 from acn.jobs.deadline import check_deadline
 from acn.neighbors.kernels.layout import DIFFERS, NONE
 from acn.rdf.graph import Ints
@@ -105,7 +105,7 @@ class Paths:
         rule = cache(lambda path, entity: self._rule(paths[path], entity))
         return [
             Inferences(
-                Family.PATH,
+                RuleFamily.PATH,
                 values,
                 support[owners],
                 cases[owners],
@@ -113,7 +113,7 @@ class Paths:
                 shares,
             ),
             Inferences(
-                Family.OWN_PATH,
+                RuleFamily.OWN_PATH,
                 values[mine],
                 own_support[owners[mine]],
                 own_cases[owners[mine]],
@@ -126,7 +126,7 @@ class Paths:
         known, label, room = self._known, self._label, _room(self._known, len(path))
         labels = path[path != NONE].tolist()
         stops = [X, *range(2, len(labels) + 1), Y]
-        body = [Element(*step) for step in zip(stops, labels, stops[1:], strict=False)]
+        body = [BodyAtom(*step) for step in zip(stops, labels, stops[1:], strict=False)]
 
         def counted(starts: Ints, steps: int) -> tuple[int, int, bool]:
             starts, counts = np.random.default_rng(0).permutation(starts), np.zeros((1, 5))
@@ -140,9 +140,9 @@ class Paths:
         if are_all and is_general(cases, others):
             cases += others
         else:
-            body.append(Element(X, label))
+            body.append(BodyAtom(X, label))
         if room.returns[0]:
-            body += [Element(later, DIFFERS, earlier) for earlier, later in combinations(stops, 2)]
+            body += [BodyAtom(later, DIFFERS, earlier) for earlier, later in combinations(stops, 2)]
         return Rule(body, label, support, cases, entity, exact=exact)
 
 

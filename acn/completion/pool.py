@@ -9,7 +9,7 @@ from acn.completion.classes import of_disjoint_class
 from acn.completion.kernels.gathering import keep_highest, number
 from acn.completion.knowledge import Floats, Knowledge
 from acn.completion.method import Method
-from acn.completion.rules import Family, Inferences
+from acn.completion.rules import Inferences, RuleFamily
 from acn.rdf.graph import Ints
 
 
@@ -47,7 +47,7 @@ class Pool:
     def __len__(self) -> int:
         return len(self.candidates)
 
-    def of(self, *families: Family) -> list[Votes]:
+    def of(self, *families: RuleFamily) -> list[Votes]:
         return [votes for votes in self.votes if votes.inferences.family in families]
 
     def summed(self, votes: Iterable[Votes]) -> Floats:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from acn.query.tree import Query
-from acn.rdf.terms import Constant, Iri, Term
+from acn.rdf.terms import GroundTerm, Iri, Term
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,7 +30,7 @@ class Prediction:
     entity: Term
     property: Iri
     inverse: bool
-    term: Constant
+    term: GroundTerm
     confidence: float
     fact: str
     """What is said of the entity: "has as parent Kate"."""

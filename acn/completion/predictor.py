@@ -17,13 +17,13 @@ from acn.completion.method import Method
 from acn.completion.prediction import Predictions
 from acn.completion.sampling import sample_around, with_links_of
 from acn.completion.warming import warm
-from acn.completion.wording import Wording
+from acn.completion.wording import RuleWording
 from acn.errors import InputError, NavigatorError
 from acn.jobs.batches import Running, mapped
 from acn.jobs.deadline import Deadline, off_the_clock
 from acn.navigation.explorer import Explorer
 from acn.rdf.graph import Graph
-from acn.rdf.terms import Constant, Entity, Iri
+from acn.rdf.terms import Entity, GroundTerm, Iri
 
 _MOST_LACKS = 5
 _MOST_CHECKED = 200
@@ -91,7 +91,7 @@ class Predictor:
         graph, known = self._graph(entity, None, method)
         node, deadline = graph.node(entity), Deadline.for_search(0.7 * self.explorer.timeout)
         guesser = Guesser(known, method, showing.top, showing.rules)
-        usual, hidden = usual_labels(known, node), self.explorer.inquiry().hidden
+        usual, hidden = usual_labels(known, node), self.explorer.context().hidden
         labels = [
             label
             for label in usual.shares
@@ -121,9 +121,9 @@ class Predictor:
         candidates = defaultdict(list)
         for guess in first.guesses:
             candidates[sample.property(guess.label)].append(
-                cast(Constant, sample.terms[guess.value])
+                cast(GroundTerm, sample.terms[guess.value])
             )
-        graph = with_links_of(self.explorer.inquiry(), sample, cast(Iri, entity), candidates)
+        graph = with_links_of(self.explorer.context(), sample, cast(Iri, entity), candidates)
         among = {
             cast(int, graph.label(*property)): list(map(graph.node, values))
             for property, values in candidates.items()
@@ -131,11 +131,11 @@ class Predictor:
         return graph, replace(guesser, known=Knowledge(graph, is_sample=True), among=among)
 
     def _lacks(self, shares: Mapping[Iri, float], language: str) -> Iterator[str]:
-        inquiry = self.explorer.inquiry(language)
-        shown = [own for own in shares if own not in inquiry.hidden][:_MOST_LACKS]
-        lexicon = inquiry.lexicon(shown, [])
+        query_context = self.explorer.context(language)
+        shown = [own for own in shares if own not in query_context.hidden][:_MOST_LACKS]
+        lexicon = query_context.lexicon(shown, [])
         for property in shown:
-            yield inquiry.messages.gettext(
+            yield query_context.messages.gettext(
                 "It has no value for “{property}”, unlike {percent} in 100 things of its kind.",
                 property=lexicon.words(property, is_class=False),
                 percent=int(100 * shares[property]),
@@ -193,7 +193,7 @@ class Predictor:
     ) -> tuple[Graph, Knowledge]:
         known, graph = self.prepare(method), self.explorer.source.graph()
         if known is None or graph is None:
-            graph = sample_around(self.explorer.inquiry(), entity, asked)
+            graph = sample_around(self.explorer.context(), entity, asked)
             known = Knowledge(graph, is_sample=True)
         return graph, known
 
@@ -212,9 +212,11 @@ class Predictor:
         method: Method,
         showing: Showing,
     ) -> Predictions:
-        inquiry, (node, label) = self.explorer.inquiry(showing.language), question
-        found = Wording(inquiry, graph.terms, method.smoothing).predictions(node, *guesses)
-        messages, notices = inquiry.messages, list(found.notices)
+        query_context, (node, label) = self.explorer.context(showing.language), question
+        found = RuleWording(query_context, graph.terms, method.smoothing).predictions(
+            node, *guesses
+        )
+        messages, notices = query_context.messages, list(found.notices)
         if label is not None and is_single(known, label) and len(known.targets(node, label)):
             notices.append(
                 messages.gettext("It has a value already, and things seldom have a second one.")

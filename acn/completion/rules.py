@@ -15,7 +15,7 @@ X, Y = 0, 1
 """The variables of a rule's head: the entity and the value."""
 
 
-class Element(NamedTuple):
+class BodyAtom(NamedTuple):
     """An edge to the variable `other`, to the term `constant`, or with neither, to anything.
 
     The label may also be `ITSELF`, with a constant, or `DIFFERS`, with a variable.
@@ -27,7 +27,7 @@ class Element(NamedTuple):
     constant: int = NONE
 
 
-class Family(Enum):
+class RuleFamily(Enum):
     """Where rules come from."""
 
     FREQUENCY = auto()
@@ -47,14 +47,18 @@ class Family(Enum):
 
     @property
     def kind(self) -> str:
-        return "analogy" if self in (Family.PATH, Family.OWN_PATH, Family.PATTERN) else "copy"
+        return (
+            "analogy"
+            if self in (RuleFamily.PATH, RuleFamily.OWN_PATH, RuleFamily.PATTERN)
+            else "copy"
+        )
 
 
 @dataclass(frozen=True, slots=True)
 class Rule:
     """Where `body` holds, `label` leads from X to Y. Either of them may be one fixed term."""
 
-    body: Sequence[Element]
+    body: Sequence[BodyAtom]
     label: int
     support: int
     cases: int
@@ -72,7 +76,7 @@ class Rule:
 class Inferences:
     """Columns, with a row for each value that each rule of a family infers."""
 
-    family: Family
+    family: RuleFamily
     values: Ints
     support: Ints
     cases: Ints

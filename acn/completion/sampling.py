@@ -4,20 +4,22 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from acn.backends.requests import EdgePattern
 from acn.completion.knowledge import DISJOINT, FUNCTIONAL
-from acn.navigation.inquiry import Inquiry
-from acn.neighbors.description import Options
+from acn.navigation.context import QueryContext
+from acn.neighbors.description import SearchOptions
 from acn.neighbors.sampling import FETCHED, MOST_DEPTH, Triple, fetch_sample, fetch_triples
 from acn.rdf.graph import Graph
-from acn.rdf.terms import Constant, Entity, Iri
+from acn.rdf.terms import Entity, GroundTerm, Iri
 from acn.rdf.vocabulary import TYPE
 
 _MOST_TRIPLES, _MOST_EXAMPLES = 10_000, 2_000
 _MOST_AXIOMS = 2_000
 
 
-def sample_around(inquiry: Inquiry, entity: Entity, asked: tuple[Iri, bool] | None) -> Graph:
+def sample_around(
+    query_context: QueryContext, entity: Entity, asked: tuple[Iri, bool] | None
+) -> Graph:
     """Its neighbors, with the properties that it lacks too, and examples of the one asked for."""
-    sample = fetch_sample(inquiry, [entity], Options(MOST_DEPTH))
+    sample = fetch_sample(query_context, [entity], SearchOptions(MOST_DEPTH))
     [peers] = sample.pools
     parts = [EdgePattern.at(peers, inverse, most=_MOST_TRIPLES) for inverse in (False, True)]
     parts.append(EdgePattern(properties=[DISJOINT], most=_MOST_AXIOMS))
@@ -29,14 +31,14 @@ def sample_around(inquiry: Inquiry, entity: Entity, asked: tuple[Iri, bool] | No
             EdgePattern.at(own, inverse, [property], _MOST_TRIPLES) for own in (peers[:1], peers)
         ]
     triples = (triple for triple in _triples(sample.graph) if triple[1] != FETCHED)
-    return Graph.of([*triples, *fetch_triples(inquiry, parts)])
+    return Graph.of([*triples, *fetch_triples(query_context, parts)])
 
 
 def with_links_of(
-    inquiry: Inquiry,
+    query_context: QueryContext,
     sample: Graph,
     entity: Iri,
-    candidates: Mapping[tuple[Iri, bool], Sequence[Constant]],
+    candidates: Mapping[tuple[Iri, bool], Sequence[GroundTerm]],
 ) -> Graph:
     """The sample with the links that the entity and its candidates have by each property, and the
     classes of the things at their ends."""
@@ -50,7 +52,7 @@ def with_links_of(
         ]
         if named := [value for value in values if isinstance(value, Iri)]:
             parts.append(EdgePattern(named, [TYPE], None, _MOST_EXAMPLES))
-    return Graph.of([*_triples(sample), *fetch_triples(inquiry, parts)])
+    return Graph.of([*_triples(sample), *fetch_triples(query_context, parts)])
 
 
 def _triples(graph: Graph) -> Iterator[Triple]:

@@ -17,7 +17,7 @@ from acn.rdf.terms import parse_term
 SPLITS = ("train", "valid", "test")
 
 
-class Question(NamedTuple):
+class TestQuery(NamedTuple):
     node: int
     label: int
     answers: list[int]
@@ -58,7 +58,7 @@ class Splits:
         triples = np.concatenate([self.triples[split] for split in examples])
         return Knowledge(Graph(self.terms.terms, triples))
 
-    def questions(self, split: str, sample: int | None, seed: int) -> list[Question]:
+    def questions(self, split: str, sample: int | None, seed: int) -> list[TestQuery]:
         """Both directions of each triple. Those that ask the same thing are one question."""
         asked = self.triples[split]
         if sample is not None and sample < len(asked):
@@ -70,7 +70,7 @@ class Splits:
         for key, value in _both_ways(np.concatenate(list(self.triples.values()))):
             if key in true:
                 true[key].append(value)
-        return [Question(*key, answers[key], sorted(set(true[key]))) for key in sorted(answers)]
+        return [TestQuery(*key, answers[key], sorted(set(true[key]))) for key in sorted(answers)]
 
 
 def _both_ways(triples: Ints) -> Iterator[tuple[tuple[int, int], int]]:

@@ -11,9 +11,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from acn.completion.knowledge import Knowledge
-from acn.completion.matching import Matching, TooCostlyError
+from acn.completion.matching import BodyMatcher, TooCostlyError
 from acn.completion.method import Method
-from acn.completion.rules import Element
+from acn.completion.rules import BodyAtom
 from acn.jobs.deadline import Deadline, check_deadline
 from acn.neighbors.kernels.layout import ITSELF, MOST_VARIABLES, NONE
 from acn.rdf.graph import NODE_MASK, SHIFT, Ints
@@ -21,10 +21,10 @@ from acn.rdf.mapped.arrays import spans
 
 
 @dataclass(frozen=True, slots=True)
-class Cluster:
+class RuleCluster:
     members: Ints
     extent: Ints
-    body: tuple[Element, ...]
+    body: tuple[BodyAtom, ...]
     nodes: tuple[int, ...]
     """What each variable stands for in the entity's own description."""
     untried: Ints
@@ -32,7 +32,7 @@ class Cluster:
 
 
 class Splitting:
-    def __init__(self, known: Knowledge, node: int, method: Method, matching: Matching) -> None:
+    def __init__(self, known: Knowledge, node: int, method: Method, matching: BodyMatcher) -> None:
         self._known, self._node, self._method, self._matching = known, node, method, matching
         self._random = np.random.default_rng(method.seed)
         self._is_near = np.zeros(known.size, bool)
@@ -44,10 +44,10 @@ class Splitting:
             edges = known.edges[spans(known.starts[near], known.degrees[near])]
             self._is_near[edges[edges >> SHIFT | 1 != known.type | 1] & NODE_MASK] = True
 
-    def clusters(self, deadline: Deadline) -> tuple[list[Cluster], bool]:
+    def clusters(self, deadline: Deadline) -> tuple[list[RuleCluster], bool]:
         """With half of the budget. Also says whether they are split to the end."""
         every, node = np.flatnonzero(self._known.degrees), self._node
-        pending, done = deque([Cluster(every, every, (), (node,), self._elements((node,)))]), []
+        pending, done = deque([RuleCluster(every, every, (), (node,), self._elements((node,)))]), []
         last_step, is_whole = self._matching.steps + self._method.steps // 2, True
         while pending and self._matching.steps < last_step and not deadline.passed:
             cluster = pending.popleft()
@@ -64,7 +64,7 @@ class Splitting:
             pending += parts or [rest]
         return [*done, *pending], is_whole and not pending
 
-    def _choice(self, cluster: Cluster) -> int:
+    def _choice(self, cluster: RuleCluster) -> int:
         if self._method.strategy == "random":
             return int(self._random.integers(len(cluster.untried)))
         labels = cluster.untried[:, 1]
@@ -73,13 +73,15 @@ class Splitting:
             uses[(labels >> 1 == property) & (labels != ITSELF)] = count
         return int(uses.argmin())
 
-    def _split(self, cluster: Cluster, variable: int, label: int, node: int) -> list[Cluster]:
+    def _split(
+        self, cluster: RuleCluster, variable: int, label: int, node: int
+    ) -> list[RuleCluster]:
         nodes, most = cluster.nodes, self._method.steps // 4
         if label == ITSELF or (label == self._known.type and node < self._known.named):
-            element = Element(variable, label, NONE, node)
+            element = BodyAtom(variable, label, NONE, node)
         else:
             nodes += (node,) * (node not in nodes)
-            element = Element(variable, label, nodes.index(node))
+            element = BodyAtom(variable, label, nodes.index(node))
         body = (*cluster.body, element)
         inside = self._matching.extent(body, cluster.members, most)
         if not len(inside):
@@ -90,7 +92,10 @@ class Splitting:
         if len(nodes) > len(cluster.nodes):
             untried = np.concatenate([untried, self._elements(nodes)])
         outside = np.setdiff1d(cluster.members, inside, assume_unique=True)
-        parts = [Cluster(inside, extent, body, nodes, untried), replace(cluster, members=outside)]
+        parts = [
+            RuleCluster(inside, extent, body, nodes, untried),
+            replace(cluster, members=outside),
+        ]
         return [part for part in parts if len(part.members)]
 
     def _elements(self, nodes: tuple[int, ...]) -> Ints:

@@ -4,16 +4,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import cast
 
-from acn.completion.rules import Element, Rule, X, Y
+from acn.completion.rules import BodyAtom, Rule, X, Y
 from acn.neighbors.kernels.layout import DIFFERS, ITSELF, NONE
 from acn.query.atoms import Atom, Condition, Differs, Edge, tree_of
 from acn.query.scope import occurring
-from acn.query.tree import Description, Has, Is, IsA, Noun, Position, Query, Same
-from acn.rdf.terms import Constant, Iri, Term
+from acn.query.tree import Description, Has, Is, IsA, Query, Same, TriplePosition, Variable
+from acn.rdf.terms import GroundTerm, Iri, Term
 from acn.rdf.vocabulary import TYPE
 
 _SPARE = 10**6
-"""The id of a noun that is no variable."""
+"""The id of a variable that is no variable."""
 _NAMED_Y = Is(Iri("urn:x:Y"))
 """An IRI without a label reads as its local name."""
 
@@ -35,19 +35,19 @@ class Trees:
         return dict.fromkeys([X, Y] if is_pair else [self.subject], "")
 
     def cases(self) -> Query:
-        anything = Condition(X, occurring([Position.SUBJECT, Position.OBJECT], _SPARE))
+        anything = Condition(X, occurring([TriplePosition.SUBJECT, TriplePosition.OBJECT], _SPARE))
         return Query(tree_of(self._atoms(self.rule.body) or [anything], self._columns))
 
     def examples(self) -> Query:
         # What the head implies need not be said.
-        body = [element for element in self.rule.body if element != Element(X, self.rule.label)]
+        body = [element for element in self.rule.body if element != BodyAtom(X, self.rule.label)]
         if len(self._columns) == 1:
             head = Condition(self.subject, self.conclusion())
         else:
             head = Condition(Y, self.clause(self.rule.label ^ 1, Same(X)))
         return Query(tree_of([*self._atoms(body), head], self._columns))
 
-    def premise(self) -> Noun:
+    def premise(self) -> Variable:
         """The cases, to be read. The sentence words their inequalities all at once."""
         body = [element for element in self.rule.body if element.label != DIFFERS]
         named = [Condition(Y, _NAMED_Y)] * (len(self._columns) == 2)
@@ -62,26 +62,26 @@ class Trees:
         return self.clause(rule.label, _NAMED_Y)
 
     def fact(self, label: int, code: int) -> Description:
-        term = cast(Constant, self.terms[code])
+        term = cast(GroundTerm, self.terms[code])
         if self.terms[label >> 1] == TYPE and not label & 1 and isinstance(term, Iri):
             return IsA(term)
         return self.clause(label, Is(term))
 
     def clause(self, label: int, value: Description | None = None) -> Has:
-        noun = Noun(_SPARE) if value is None else Noun(_SPARE, value, hidden=True)
-        return Has(Iri(self.terms[label >> 1].value), noun, bool(label & 1))
+        variable = Variable(_SPARE) if value is None else Variable(_SPARE, value, hidden=True)
+        return Has(Iri(self.terms[label >> 1].value), variable, bool(label & 1))
 
-    def _atoms(self, body: Sequence[Element]) -> list[Atom]:
+    def _atoms(self, body: Sequence[BodyAtom]) -> list[Atom]:
         is_fixed = self.subject == X and self.rule.entity != NONE
-        own = [Element(X, ITSELF, NONE, self.rule.entity)] * is_fixed
+        own = [BodyAtom(X, ITSELF, NONE, self.rule.entity)] * is_fixed
         return list(map(self._atom, [*own, *body]))
 
-    def _atom(self, element: Element) -> Atom:
+    def _atom(self, element: BodyAtom) -> Atom:
         variable, label, other, constant = element
         if label == DIFFERS:
             return Differs(variable, other)
         if label == ITSELF:
-            return Condition(variable, Is(cast(Constant, self.terms[constant])))
+            return Condition(variable, Is(cast(GroundTerm, self.terms[constant])))
         if other != NONE:
             return Edge(variable, self.clause(label), other)
         said = self.clause(label) if constant == NONE else self.fact(label, constant)

@@ -15,21 +15,23 @@ from acn.jobs.deadline import check_deadline
 from acn.language.grammars import grammar_of
 from acn.language.lexicon import Lexicon
 from acn.language.messages import Messages
-from acn.navigation.inquiry import Inquiry
+from acn.navigation.context import QueryContext
 from acn.neighbors.counting import MOST_COUNTED
 from acn.neighbors.kernels.layout import DIFFERS, NONE
 from acn.query.scope import iris
-from acn.query.tree import Noun, Query, all_of, conjuncts
-from acn.rdf.terms import Constant, Iri, Term
+from acn.query.tree import Query, Variable, all_of, conjuncts
+from acn.rdf.terms import GroundTerm, Iri, Term
 from acn.rdf.values import is_compared_by_value
 
 
-class Wording:
-    def __init__(self, inquiry: Inquiry, terms: Sequence[Term], smoothing: float) -> None:
-        self._inquiry, self._terms, self._smoothing = inquiry, terms, smoothing
+class RuleWording:
+    def __init__(
+        self, query_context: QueryContext, terms: Sequence[Term], smoothing: float
+    ) -> None:
+        self._query_context, self._terms, self._smoothing = query_context, terms, smoothing
 
     def predictions(self, node: int, guesses: list[Guess], complete: bool) -> Predictions:
-        inquiry, terms, notices = self._inquiry, self._terms, []
+        query_context, terms, notices = self._query_context, self._terms, []
         rules = {rule: family for guess in guesses for family, rule in guess.rules}
         examples = {rule: Trees(terms, rule).examples() for rule in rules}
         vocabulary, entities = zip(
@@ -37,10 +39,14 @@ class Wording:
         )
         values = [terms[guess.value] for guess in guesses]
         try:
-            lexicon = inquiry.lexicon(chain(*vocabulary), chain([terms[node]], values, *entities))
+            lexicon = query_context.lexicon(
+                chain(*vocabulary), chain([terms[node]], values, *entities)
+            )
         except QueryFailedError as error:
-            lexicon = inquiry.unlabelled
-            notices.append(inquiry.messages.gettext("Labels are missing. {error}", error=error))
+            lexicon = query_context.unlabelled
+            notices.append(
+                query_context.messages.gettext("Labels are missing. {error}", error=error)
+            )
         counted = self._recounted([rule for rule in rules if self._needs_recount(rule)])
         reasons = {
             rule: self._reason(counted.get(rule, rule), family.kind, examples[rule], lexicon)
@@ -53,9 +59,9 @@ class Wording:
                 entity=terms[node],
                 property=Iri(terms[label >> 1].value),
                 inverse=bool(label & 1),
-                term=cast(Constant, term),
+                term=cast(GroundTerm, term),
                 confidence=confidence,
-                fact=grammar_of(Query(Noun(0, fact)), lexicon).predicate(fact).strip(),
+                fact=grammar_of(Query(Variable(0, fact)), lexicon).predicate(fact).strip(),
                 rules=sorted((reasons[rule] for _, rule in own), key=lambda r: -r.confidence),
             )
             predictions.append(prediction)
@@ -70,14 +76,16 @@ class Wording:
         """The engine sees a sample of an endpoint, and tells 2 from 2.0."""
         codes = {rule.entity, rule.value, *(element.constant for element in rule.body)} - {NONE}
         by_value = any(is_compared_by_value(self._terms[code]) for code in codes)
-        return by_value or not self._inquiry.backend.capabilities.has_graph
+        return by_value or not self._query_context.backend.capabilities.has_graph
 
     def _recounted(self, rules: list[Rule]) -> dict[Rule, Rule]:
-        inquiry = self._inquiry
+        query_context = self._query_context
         trees = [Trees(self._terms, rule) for rule in rules]
         queries = [query for own in trees for query in (own.examples(), own.cases())]
         try:
-            counts = inquiry.backend.count(queries, MOST_COUNTED, inquiry.budget.share(0.6))
+            counts = query_context.backend.count(
+                queries, MOST_COUNTED, query_context.budget.share(0.6)
+            )
         except QueryFailedError:
             return {rule: replace(rule, exact=False) for rule in rules}
         return {
@@ -90,9 +98,11 @@ class Wording:
     def _reason(self, rule: Rule, kind: str, examples: Query, lexicon: Lexicon) -> Reason:
         check_deadline()
         trees = Trees(self._terms, rule)
-        texts = (self._inquiry.sparql(q, grammar_of(q, lexicon)) for q in (examples, trees.cases()))
+        texts = (
+            self._query_context.sparql(q, grammar_of(q, lexicon)) for q in (examples, trees.cases())
+        )
         counts = rule.confidence(self._smoothing), rule.support, rule.cases, rule.exact
-        sentence = _sentence(trees, lexicon, self._inquiry.messages)
+        sentence = _sentence(trees, lexicon, self._query_context.messages)
         return Reason(kind, *counts, sentence, examples, *texts)
 
 

@@ -9,7 +9,7 @@ from acn.extraction.describing import described
 from acn.extraction.encoder import Vectors
 from acn.extraction.examples import Examples
 from acn.extraction.graphs import word_of
-from acn.extraction.relation import UNTAUGHT, Match, Relation, Rule, Settings
+from acn.extraction.relation import UNTAUGHT, Match, Relation, RelationRule, Settings
 from acn.extraction.sentences import Sentence
 from acn.extraction.vocabulary import BETWEEN
 from acn.extraction.wording import as_sparql, as_words
@@ -62,7 +62,7 @@ class _Case:
         self._conditions = list(usable)
         self._stranger = Stranger(examples.context, list(usable.values()), examples.rows)
 
-    def rules(self, among: Ints, neighbors: int, most: int) -> list[Rule]:
+    def rules(self, among: Ints, neighbors: int, most: int) -> list[RelationRule]:
         """The best of each label, for the labels in the order of Maximum Confidence."""
         labels, votes = self._examples.labels, defaultdict[int, list[_Vote]](list)
         for pattern, proper in self._stranger.concepts(self._nearest(among)[: neighbors or None]):
@@ -85,7 +85,7 @@ class _Case:
     def _nearest(self, rows: Ints) -> Ints:
         return rows[np.argsort(-self._nearness[rows], kind="stable")]
 
-    def _rule(self, label: int, vote: _Vote) -> Rule:
+    def _rule(self, label: int, vote: _Vote) -> RelationRule:
         examples = self._examples
         pattern = self._stranger.shortened(vote.pattern, self._spare(vote.pattern), self.rows)
         conditions = [self._conditions[index] for index in pattern]
@@ -97,7 +97,7 @@ class _Case:
             words = [word_of(examples.context.terms[nodes[variable]]) for variable in variables]
             shown.append(_match(examples.sentences[row], words))
         candidates = [examples.names[at] for at in self._fitting]
-        return Rule(
+        return RelationRule(
             examples.names[label],
             vote.confidence,
             len(supporting),

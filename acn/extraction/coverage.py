@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 
 from acn.extraction.factuality import Cue, Stance, cues
 from acn.extraction.phrasing import Phrasing, main_verb, modifiers, phrasings, relating_words
-from acn.extraction.ranges import Range, Thing
+from acn.extraction.ranges import ArgumentRange, Thing
 from acn.extraction.sentences import Sentence, flipped, is_negative, undirected
 from acn.extraction.vocabulary import Hierarchy
 
@@ -61,7 +61,7 @@ class Coverage:
                 usage.modifiers.update(own.kind for own in modifiers(example, phrasing))
             for place, mention in enumerate(example.pair or ()):
                 things[name, place ^ is_reversed].append(Thing.of(example, mention))
-        self._ranges = {slot: Range(own, hierarchy) for slot, own in things.items()}
+        self._ranges = {slot: ArgumentRange(own, hierarchy) for slot, own in things.items()}
 
     def labels(self, pair: Sentence) -> dict[str, Phrasing]:
         """The labels that some example phrases as this pair is, with that phrasing."""

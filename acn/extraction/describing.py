@@ -17,7 +17,7 @@ _LONGEST_PATH, _MOST_BETWEEN, _WIDEST_GAP = 8, 12, 6
 _SKIPPED = frozenset(["DET", "ADJ", "PUNCT", "NUM"])
 
 
-class Condition(NamedTuple):
+class SentenceCondition(NamedTuple):
     """The variable has the class `name`, or an edge of that property to `other`."""
 
     feature: str
@@ -29,19 +29,19 @@ class Condition(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Described:
-    conditions: list[Condition]
+class SentenceDescription:
+    conditions: list[SentenceCondition]
     words: list[int]
     """The word that each variable stands for."""
     features: list[str]
     """Those of the conditions, and some more that help to find similar examples."""
 
 
-def described(sentence: Sentence, hierarchy: Hierarchy) -> Described:
+def described(sentence: Sentence, hierarchy: Hierarchy) -> SentenceDescription:
     words, classes = [*sentence.heads()], hierarchy.classes(sentence)
     path = sentence.path(words[0], words[1])
-    edges: list[Condition] = []
-    tests: list[Condition] = []
+    edges: list[SentenceCondition] = []
+    tests: list[SentenceCondition] = []
 
     def test(place: str, variable: int, *, widely: bool) -> None:
         """Above a lemma, classes are features only `widely`: once for each word."""
@@ -49,13 +49,13 @@ def described(sentence: Sentence, hierarchy: Hierarchy) -> Described:
         kinds = dict.fromkeys(above for kind in own for above in hierarchy.closure(kind))
         for kind in (k for k in kinds if variable < 2 or not k.startswith("pos-")):
             if widely or kind == own[0]:
-                tests.append(Condition(f"{place} {kind}", variable, kind))
+                tests.append(SentenceCondition(f"{place} {kind}", variable, kind))
             elif words[variable] in path:
-                tests.append(Condition("", variable, kind))
+                tests.append(SentenceCondition("", variable, kind))
 
     def follow(place: str, variable: int, name: str, word: int, inverse: bool = False) -> int:
         words.append(word)
-        edges.append(Condition(place, variable, name, len(words) - 1, inverse))
+        edges.append(SentenceCondition(place, variable, name, len(words) - 1, inverse))
         return len(words) - 1
 
     for start, way in enumerate((path, path[::-1])):
@@ -65,7 +65,7 @@ def described(sentence: Sentence, hierarchy: Hierarchy) -> Described:
             name, inverse = _step(sentence, one, other)
             place += f" {'^' * inverse}{name}"
             if other == way[-1]:
-                edges.append(Condition(f"{place} .", variable, name, 1 - start, inverse))
+                edges.append(SentenceCondition(f"{place} .", variable, name, 1 - start, inverse))
             else:
                 variable = follow(place, variable, name, other, inverse)
                 test(place, variable, widely=False)
@@ -87,7 +87,7 @@ def described(sentence: Sentence, hierarchy: Hierarchy) -> Described:
         conditions += [edges[-1], *tests[done:]]
     features = [own.feature for own in conditions if own.feature]
     features += _cues(sentence, classes, hierarchy)
-    return Described(conditions, words, list(dict.fromkeys(features)))
+    return SentenceDescription(conditions, words, list(dict.fromkeys(features)))
 
 
 def outline(sentence: Sentence) -> list[str]:

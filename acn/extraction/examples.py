@@ -6,15 +6,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from acn.extraction.coverage import Coverage
-from acn.extraction.describing import Condition, described
+from acn.extraction.describing import SentenceCondition, described
 from acn.extraction.encoder import Vectors
 from acn.extraction.graphs import node, triples
 from acn.extraction.nearness import Nearness
 from acn.extraction.pairs import Picker
 from acn.extraction.sentences import UNRELATED, Sentence, is_negative
 from acn.extraction.vocabulary import Hierarchy, entity_class, iri, type_of
-from acn.neighbors.context import Context
-from acn.neighbors.strangers import Element
+from acn.neighbors.context import GraphContext
+from acn.neighbors.strangers import PatternEdge
 from acn.rdf.graph import Graph
 
 
@@ -31,7 +31,7 @@ class Examples:
         self.dependencies = {word.dependency for own in sentences for word in own.words}
 
         graph = Graph.of(triples(sentences, hierarchy, texts=False))
-        self.context = Context(graph)
+        self.context = GraphContext(graph)
         self._codes: dict[str, int | None] = {}
         self.rows = np.array(
             [[graph.node(node(at, h)) for h in own.heads()] for at, own in enumerate(sentences)]
@@ -61,7 +61,7 @@ class Examples:
     def _overlap(self, one: str, other: str) -> bool:
         return one in self.hierarchy.closure(other) or other in self.hierarchy.closure(one)
 
-    def element(self, condition: Condition) -> Element | None:
+    def element(self, condition: SentenceCondition) -> PatternEdge | None:
         """None if no example can satisfy it."""
         if condition.name not in self._codes:
             self._codes[condition.name] = self.context.graph.code(iri(condition.name))
@@ -69,5 +69,5 @@ class Examples:
             return None
         if condition.other is None:
             assert self.context.type is not None
-            return Element(condition.variable, self.context.type, value=code)
-        return Element(condition.variable, 2 * code + condition.inverse, condition.other)
+            return PatternEdge(condition.variable, self.context.type, value=code)
+        return PatternEdge(condition.variable, 2 * code + condition.inverse, condition.other)

@@ -25,7 +25,7 @@ from acn.extraction.sentences import Sentence, flipped
 from acn.extraction.vocabulary import Hierarchy
 from acn.extraction.wordnet import WordNet
 from acn.jobs.batches import Running, mapped
-from acn.jobs.drafts import replacing
+from acn.jobs.drafts import atomic_write
 
 if TYPE_CHECKING:
     from acn.extraction.examples import Examples
@@ -161,7 +161,7 @@ class Extractor:
         if self._cache:
             with suppress(OSError, InputError):
                 self._cache.mkdir(0o700, parents=True, exist_ok=True)
-                with replacing(self._cache / f"{self.key}.examples") as file:
+                with atomic_write(self._cache / f"{self.key}.examples") as file:
                     pickle.dump(examples, file, pickle.HIGHEST_PROTOCOL)
                 kept = sorted(self._cache.glob("*.examples"), key=lambda own: -own.stat().st_mtime)
                 for old in kept[_KEPT_EXAMPLES:]:

@@ -48,7 +48,7 @@ class Ties:
     def _lookup(self, text: str) -> Iri | None:
         if not (self._explorer and fold(text).strip()):
             return None
-        found = entities_called(self._explorer.inquiry(self._language), text)
+        found = entities_called(self._explorer.context(self._language), text)
         if len(found) > 1:
             self.ambiguous.append(text)
         return found[0] if len(found) == 1 else None

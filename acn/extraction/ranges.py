@@ -35,7 +35,7 @@ class Thing(NamedTuple):
         )
 
 
-class Range:
+class ArgumentRange:
     """Admits things of the examples' broad fields, or of the one narrow kind that all are of."""
 
     def __init__(self, examples: Sequence[Thing], hierarchy: Hierarchy) -> None:

@@ -38,7 +38,7 @@ class Match:
 
 
 @dataclass(frozen=True, slots=True)
-class Rule:
+class RelationRule:
     """Of the `cases` examples that have the pattern, `support` have the label."""
 
     label: str
@@ -62,8 +62,8 @@ class Relation:
     confidence: float
     """That of its rule or, for a pair that is not related, of the detector."""
     text: str
-    rule: Rule | None = None
-    rivals: Sequence[Rule] = field(default_factory=list)
+    rule: RelationRule | None = None
+    rivals: Sequence[RelationRule] = field(default_factory=list)
     """The best rule for each other label that the concepts offer."""
     is_withheld: bool = False
     """Whether a rule gave a fact that the sentence does not state, as `text` explains."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from acn.extraction.describing import Condition
+from acn.extraction.describing import SentenceCondition
 from acn.extraction.vocabulary import BETWEEN, NAMESPACE, Hierarchy, iri
 from acn.rdf.terms import quoted
 from acn.rdf.vocabulary import RDFS
@@ -66,7 +66,7 @@ _VAGUE = {
 _THINGS = ("the first", "the second")
 
 
-def as_words(conditions: Sequence[Condition], hierarchy: Hierarchy) -> str:
+def as_words(conditions: Sequence[SentenceCondition], hierarchy: Hierarchy) -> str:
     def kinds(variable: int) -> list[str]:
         tests = (own for own in conditions if own.variable == variable and own.other is None)
         return list(dict.fromkeys(_kind(own.name, hierarchy) for own in tests))
@@ -102,7 +102,9 @@ def _kind(name: str, hierarchy: Hierarchy) -> str:
     return f"“{words}”"
 
 
-def as_sparql(conditions: Sequence[Condition], hierarchy: Hierarchy, labels: Sequence[str]) -> str:
+def as_sparql(
+    conditions: Sequence[SentenceCondition], hierarchy: Hierarchy, labels: Sequence[str]
+) -> str:
     """`labels` are those of the candidates, unless all examples are."""
 
     def name(variable: int) -> str:

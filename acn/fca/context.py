@@ -10,7 +10,7 @@ import numpy as np
 T = TypeVar("T")
 
 
-class Concept(NamedTuple):
+class FormalConcept(NamedTuple):
     extent: int
     intent: int
 
@@ -20,14 +20,14 @@ class Concept(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Context:
+class FormalContext:
     objects: Sequence[str]
     attributes: Sequence[str]
     columns: Sequence[int]
     """The objects that have each attribute."""
 
     @classmethod
-    def of(cls, rows: Mapping[str, Iterable[str]]) -> "Context":
+    def of(cls, rows: Mapping[str, Iterable[str]]) -> "FormalContext":
         holders = grouped((name, at) for at, row in enumerate(rows.values()) for name in row)
         return cls(list(rows), list(holders), list(holders.values()))
 
@@ -44,9 +44,9 @@ class Context:
     def intent(self, objects: int) -> int:
         return bits(at for at, column in enumerate(self.columns) if objects & column == objects)
 
-    def keeping(self, attributes: Sequence[int]) -> "Context":
+    def keeping(self, attributes: Sequence[int]) -> "FormalContext":
         names, columns = self.attributes, self.columns
-        return Context(
+        return FormalContext(
             self.objects, [names[a] for a in attributes], [columns[a] for a in attributes]
         )
 

@@ -5,30 +5,32 @@ from dataclasses import dataclass, field
 from functools import cached_property, reduce
 from operator import or_
 
-from acn.fca.context import Concept, Context, chosen, grouped
+from acn.fca.context import FormalConcept, FormalContext, chosen, grouped
 from acn.fca.graphs.concepts import Analysis, GraphConcept
 from acn.fca.graphs.matching import Atom
 from acn.fca.graphs.patterns import Pattern
 from acn.fca.lattice import Lattice, covers_of, inverted
-from acn.fca.rules import Rule
+from acn.fca.rules import AssociationRule
 
 
 @dataclass(frozen=True)
 class Diagram:
     objects: Sequence[str] | Sequence[tuple[str, ...]]
     attributes: Sequence[str]
-    concepts: Sequence[Concept]
+    concepts: Sequence[FormalConcept]
     lower: Sequence[Sequence[int]]
     name: str = ""
-    context: Context | None = None
+    context: FormalContext | None = None
     patterns: Sequence[Sequence[str]] = ()
     """The intents of graph concepts. Their attributes are only for short labels."""
-    rules: Sequence[Rule] | None = None
+    rules: Sequence[AssociationRule] | None = None
     labels: Mapping[str, str] = field(default_factory=dict)
     """What to call some objects, for a person."""
 
     @classmethod
-    def of(cls, lattice: Lattice, name: str = "", rules: Sequence[Rule] | None = None) -> "Diagram":
+    def of(
+        cls, lattice: Lattice, name: str = "", rules: Sequence[AssociationRule] | None = None
+    ) -> "Diagram":
         own = lattice.context
         return cls(
             own.objects, own.attributes, lattice.concepts, lattice.lower, name, own, (), rules
@@ -45,7 +47,7 @@ class Diagram:
         return cls(
             tuples if tuples and len(tuples[0]) > 1 else names,
             list(places),
-            [Concept(own.extent, intents.get(at, 0)) for at, own in enumerate(concepts)],
+            [FormalConcept(own.extent, intents.get(at, 0)) for at, own in enumerate(concepts)],
             covers_of([own.extent for own in concepts]),
             patterns=patterns,
         )

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from acn.errors import TooLargeError
-from acn.fca.context import Concept, Context, members
-from acn.fca.kernels import Search, Words, advance
+from acn.fca.context import FormalConcept, FormalContext, members
+from acn.fca.kernels import EnumerationState, Words, advance
 from acn.jobs.deadline import check_deadline
 
 _BLOCK_BYTES = 1 << 20
@@ -17,7 +17,7 @@ class ExplosionError(TooLargeError):
     """A job passes its limit. Whoever asked knows the options that would narrow it."""
 
 
-def concepts(context: Context, min_support: int = 0) -> Iterator[Concept]:
+def concepts(context: FormalContext, min_support: int = 0) -> Iterator[FormalConcept]:
     """Each before those that the search finds below it, from the top."""
     yield from _ends(context, min_support)[:1]
     width, height = 8 * _words(len(context.objects)), 8 * _words(len(context.attributes))
@@ -27,14 +27,14 @@ def concepts(context: Context, min_support: int = 0) -> Iterator[Concept]:
         first, second = (block[:found].astype("<u8").tobytes() for block in (extents, intents))
         extents[:found] = 0
         for at in range(found):
-            yield Concept(
+            yield FormalConcept(
                 read(first[at * width : (at + 1) * width], "little"),
                 read(second[at * height : (at + 1) * height], "little"),
             )
     yield from _ends(context, min_support)[1:]
 
 
-def count(context: Context, min_support: int = 0, limit: int | None = None) -> int:
+def count(context: FormalContext, min_support: int = 0, limit: int | None = None) -> int:
     """In memory that does not grow with the answer."""
     total, nowhere = len(_ends(context, min_support)), np.zeros((0, 0), np.uint64)
     most = min(_COUNTED_AT_ONCE, (limit or _COUNTED_AT_ONCE) + 1)
@@ -45,17 +45,17 @@ def count(context: Context, min_support: int = 0, limit: int | None = None) -> i
     return total
 
 
-def _ends(context: Context, min_support: int) -> list[Concept]:
+def _ends(context: FormalContext, min_support: int) -> list[FormalConcept]:
     """The top, and the bottom if it is empty. The search gives neither."""
     every, top = (1 << len(context.attributes)) - 1, context.everything
-    ends = [Concept(top, context.intent(top))] * (len(context.objects) >= min_support)
-    return ends + [Concept(0, every)] * (
+    ends = [FormalConcept(top, context.intent(top))] * (len(context.objects) >= min_support)
+    return ends + [FormalConcept(0, every)] * (
         bool(top) and not min_support and not context.extent(every)
     )
 
 
 def _blocks(
-    context: Context, min_support: int, most: int, extents: Words, intents: Words
+    context: FormalContext, min_support: int, most: int, extents: Words, intents: Words
 ) -> Iterator[int]:
     least, size = max(1, min_support), len(context.objects)
     supports = [column.bit_count() for column in context.columns]
@@ -71,7 +71,7 @@ def _blocks(
         check_deadline()
         holders[list(members(context.columns[attribute]))] += 1
     levels = min(int(holders.max()), supports[order[-1]]) + 2
-    search = Search(
+    search = EnumerationState(
         _packed([context.columns[a] for a in order], width),
         np.array(order),
         np.zeros((levels, width + 1), np.uint64),

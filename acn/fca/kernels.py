@@ -19,7 +19,7 @@ _ONE, _TWO, _FOUR, _TOP = (np.uint64(n) for n in (1, 2, 4, 56))
 _FIVES, _THREES, _NIBBLES, _BYTES = (np.uint64(0x0101010101010101 * n) for n in (85, 51, 15, 1))
 
 
-class Search(NamedTuple):
+class EnumerationState(NamedTuple):
     """Every array but the first two has a row for each level."""
 
     columns: Words
@@ -44,7 +44,7 @@ def _count(word: np.uint64) -> int:
 
 
 @inner
-def _descend(search: Search, depth: int, position: int, least: int) -> bool:
+def _descend(search: EnumerationState, depth: int, position: int, least: int) -> bool:
     """Fill in the next level with one more attribute. False if an earlier one gives it too."""
     words, places, live, columns = search.words, search.places, search.live, search.columns
     below, width, size, attribute = depth + 1, 0, 0, live[depth, position]
@@ -82,7 +82,7 @@ def _descend(search: Search, depth: int, position: int, least: int) -> bool:
 
 @kernel
 def advance(
-    search: Search, depth: int, least: int, most: int, extents: Words, intents: Words
+    search: EnumerationState, depth: int, least: int, most: int, extents: Words, intents: Words
 ) -> tuple[int, int]:
     """Find up to `most` concepts of at least `least` objects, and write them if there is room.
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from acn.fca.context import Concept, Context, grouped
+from acn.fca.context import FormalConcept, FormalContext, grouped
 from acn.fca.enumeration import concepts, count
 from acn.jobs.deadline import check_deadline
 
@@ -14,12 +14,14 @@ from acn.jobs.deadline import check_deadline
 class Lattice:
     """With a minimum support it is only the top of one."""
 
-    context: Context
-    concepts: Sequence[Concept]
+    context: FormalContext
+    concepts: Sequence[FormalConcept]
     """Largest first, so each comes after all that are above it."""
 
     @classmethod
-    def of(cls, context: Context, min_support: int = 0, limit: int | None = None) -> "Lattice":
+    def of(
+        cls, context: FormalContext, min_support: int = 0, limit: int | None = None
+    ) -> "Lattice":
         if limit is not None:
             count(context, min_support, limit)
         found = sorted(concepts(context, min_support), key=lambda c: (-c.support, c.intent))

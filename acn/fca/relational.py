@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from acn.errors import InputError
-from acn.fca.context import Context, grouped
+from acn.fca.context import FormalContext, grouped
 from acn.fca.enumeration import ExplosionError
 from acn.fca.lattice import Lattice
 
@@ -41,7 +41,7 @@ class Operator(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Relation:
+class RelationalContext:
     name: str
     source: str
     target: str
@@ -51,9 +51,9 @@ class Relation:
 
 
 @dataclass(frozen=True)
-class Family:
-    contexts: Mapping[str, Context]
-    relations: Sequence[Relation]
+class ContextFamily:
+    contexts: Mapping[str, FormalContext]
+    relations: Sequence[RelationalContext]
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ class FixedPoint:
     rounds: int
 
 
-def scaled(relation: Relation, operator: Operator, target: Lattice) -> dict[str, int]:
+def scaled(relation: RelationalContext, operator: Operator, target: Lattice) -> dict[str, int]:
     """The column of each relational attribute, by its name."""
     holds, start = _OPERATORS[operator.name][1], f"{operator.symbol}{relation.name}."
     extents = {f"{start}{relation.target}#{at}": c.extent for at, c in enumerate(target.concepts)}
@@ -76,7 +76,9 @@ def scaled(relation: Relation, operator: Operator, target: Lattice) -> dict[str,
     }
 
 
-def fixed_point(family: Family, min_support: int = 0, limit: int | None = None) -> FixedPoint:
+def fixed_point(
+    family: ContextFamily, min_support: int = 0, limit: int | None = None
+) -> FixedPoint:
     """Extents are only ever added, so it ends, around cycles too, when a round adds none.
 
     Concepts under the minimum support give no attribute either.
@@ -94,7 +96,7 @@ def fixed_point(family: Family, min_support: int = 0, limit: int | None = None) 
                 columns[relation.source] |= scaled(relation, operator, lattices[relation.target])
         following = {}
         for name, own in columns.items():
-            context = Context(family.contexts[name].objects, list(own), list(own.values()))
+            context = FormalContext(family.contexts[name].objects, list(own), list(own.values()))
             # By extent, so that a concept's position does not depend on the names in its intent.
             found = Lattice.of(context, min_support, limit).concepts
             following[name] = Lattice(context, sorted(found, key=lambda c: (-c.support, c.extent)))
@@ -108,7 +110,7 @@ def _extents(lattice: Lattice) -> list[int]:
     return [concept.extent for concept in lattice.concepts]
 
 
-def _check_size(family: Family, lattices: Mapping[str, Lattice], limit: int | None) -> None:
+def _check_size(family: ContextFamily, lattices: Mapping[str, Lattice], limit: int | None) -> None:
     """Each attribute is in many intents, so they cost far more than concepts do."""
     size = sum(len(lattices[r.target].concepts) * len(r.operators) for r in family.relations)
     if limit is not None and size > limit:

@@ -4,14 +4,14 @@ import heapq
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from acn.fca.context import Context, grouped, members
+from acn.fca.context import FormalContext, grouped, members
 from acn.fca.enumeration import ExplosionError
 from acn.fca.lattice import Lattice
 
 _SURER = 3
 
 
-class Rule(NamedTuple):
+class AssociationRule(NamedTuple):
     """Of the `cases` objects that have the premise, `support` have the conclusion too."""
 
     premise: int
@@ -24,13 +24,15 @@ class Rule(NamedTuple):
         return self.support / self.cases if self.cases else 1.0
 
 
-def implications(context: Context, min_support: int = 0, limit: int | None = None) -> list[Rule]:
+def implications(
+    context: FormalContext, min_support: int = 0, limit: int | None = None
+) -> list[AssociationRule]:
     """The canonical basis of Guigues and Duquenne, or its part that has enough support.
 
     Sets are visited by size, so every smaller premise is known when one is closed under them.
     `limit` is on the sets that are tried.
     """
-    found: list[Rule] = []
+    found: list[AssociationRule] = []
     needing = [0] * len(context.columns)
     """For each attribute, the implications whose premise has it."""
     every, pending, seen = (1 << len(needing)) - 1, [(0, 0)], {0}
@@ -57,7 +59,7 @@ def implications(context: Context, min_support: int = 0, limit: int | None = Non
         elif (closed := context.intent(extent)) != attributes:
             for attribute in members(attributes):
                 needing[attribute] |= 1 << len(found)
-            found.append(Rule(attributes, closed & ~attributes, support, support))
+            found.append(AssociationRule(attributes, closed & ~attributes, support, support))
             offer(closed)
         else:
             for attribute in outside:
@@ -66,10 +68,10 @@ def implications(context: Context, min_support: int = 0, limit: int | None = Non
     return sorted(found, key=lambda rule: -rule.support)
 
 
-def associations(lattice: Lattice, min_confidence: float) -> list[Rule]:
+def associations(lattice: Lattice, min_confidence: float) -> list[AssociationRule]:
     """Luxenburger's basis: a rule for each edge. Confidences along a path multiply."""
     found = (
-        Rule(above.intent, below.intent & ~above.intent, below.support, above.support)
+        AssociationRule(above.intent, below.intent & ~above.intent, below.support, above.support)
         for above, lower in zip(lattice.concepts, lattice.lower, strict=True)
         for below in map(lattice.concepts.__getitem__, lower)
     )
@@ -77,7 +79,9 @@ def associations(lattice: Lattice, min_confidence: float) -> list[Rule]:
     return sorted(kept, key=lambda rule: (-rule.confidence, -rule.support))
 
 
-def simple_rules(context: Context, min_confidence: float, min_support: int) -> Iterator[Rule]:
+def simple_rules(
+    context: FormalContext, min_confidence: float, min_support: int
+) -> Iterator[AssociationRule]:
     """From no attribute or one, to the attributes of one extent.
 
     A rule is left out where a wider one has the same conclusion, unless it is far surer.
@@ -89,7 +93,7 @@ def simple_rules(context: Context, min_confidence: float, min_support: int) -> I
         said: dict[int, float] = {}
         for extent in widest:
             premise, support = premises[extent], (extent & column).bit_count()
-            rule = Rule(premise, conclusion & ~premise, support, extent.bit_count())
+            rule = AssociationRule(premise, conclusion & ~premise, support, extent.bit_count())
             if rule.conclusion and support >= min_support and rule.confidence >= min_confidence:
                 doubt = 1 - rule.confidence
                 if all(extent & ~wider or _SURER * doubt < own for wider, own in said.items()):

@@ -13,7 +13,7 @@ from acn.errors import InputError
 
 
 @contextmanager
-def replacing(path: Path, waiting: Callable[[], None] | None = None) -> Iterator[BinaryIO]:
+def atomic_write(path: Path, waiting: Callable[[], None] | None = None) -> Iterator[BinaryIO]:
     """A draft that takes the place of `path` if the block ends well.
 
     The draft is also a lock: writers of one path take turns, so the block may read `path` and

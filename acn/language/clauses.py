@@ -31,18 +31,19 @@ from acn.language.shapes import (
 )
 from acn.language.speech import Determiner, NounForm, Slot, Subject
 from acn.language.spellings import spelling_words
-from acn.query.expressions import Fixed
-from acn.query.routes import KINDS
+from acn.query.expressions import Constant
+from acn.query.property_paths import KINDS
 from acn.query.tree import (
     Along,
     Alongside,
     And,
     Anything,
-    Computed,
+    Bind,
     Derived,
     Description,
+    Filter,
+    GroupBy,
     Has,
-    Holds,
     IllTyped,
     InGraph,
     Is,
@@ -50,21 +51,20 @@ from acn.query.tree import (
     IsEntity,
     Matches,
     Not,
-    Noun,
     Optionally,
     Or,
-    Path,
-    Position,
     Query,
     Range,
     Same,
-    Spelt,
-    Summary,
-    Top,
+    StringFilter,
+    TopK,
+    TreePath,
     Triple,
+    TriplePosition,
+    Variable,
     walk,
 )
-from acn.rdf.terms import Constant
+from acn.rdf.terms import GroundTerm
 
 _PRONOUNS = {"every": "everything", "no": "nothing", "any": "anything"}
 
@@ -79,34 +79,34 @@ class Clauses(ABC):
         self._query, self._lexicon, self._speech = query, lexicon, lexicon.speech
         self.names = name_nouns(query.root, lexicon)
         parts = list(walk(query.root))
-        self._paths = {part.id: path for path, part in parts if isinstance(part, Noun)}
+        self._paths = {part.id: path for path, part in parts if isinstance(part, Variable)}
         self._roots = {(), *((*path, 0) for path, part in parts if isinstance(part, Derived))}
-        self._hints = lexicon.hints(p.term for _, p in parts if isinstance(p, Is | Fixed))
+        self._hints = lexicon.hints(p.term for _, p in parts if isinstance(p, Is | Constant))
         self._subject = Subject()
 
     # What each language does in its own way
 
     @abstractmethod
     def _link(
-        self, has: Has, path: Path, negation: Path | None, closed: bool, how: str = ""
+        self, has: Has, path: TreePath, negation: TreePath | None, closed: bool, how: str = ""
     ) -> list[Span]:
         """The verb phrase of a property. `how` is a manner, such as "directly or not"."""
 
     @abstractmethod
-    def _whose(self, has: Has, path: Path, closed: bool) -> list[Span]:
+    def _whose(self, has: Has, path: TreePath, closed: bool) -> list[Span]:
         """A whole clause, where a property has a better one than "that" and its verb phrase."""
 
     @abstractmethod
-    def _optionally(self, path: Path, spans: list[Span]) -> list[Span]: ...
+    def _optionally(self, path: TreePath, spans: list[Span]) -> list[Span]: ...
 
     @abstractmethod
-    def _statement(self, part: Description, path: Path) -> list[Span]:
+    def _statement(self, part: Description, path: TreePath) -> list[Span]:
         """A part that has a subject of its own, as it follows "where"."""
 
     def _link_has_verb_first(self, has: Has) -> bool:
         return True
 
-    def _nonrestrictive(self, spans: list[Span], starts: set[Path]) -> list[Span]:
+    def _nonrestrictive(self, spans: list[Span], starts: set[TreePath]) -> list[Span]:
         return spans
 
     # Words
@@ -114,18 +114,20 @@ class Clauses(ABC):
     def _say(
         self,
         phrase: str,
-        path: Path | None,
+        path: TreePath | None,
         *slots: Slot,
         role: Role = "word",
-        negation: Path | None = None,
+        negation: TreePath | None = None,
     ) -> list[Span]:
         """A phrase that does not agree with the thing described."""
         return self._speech.say(phrase, path, *slots, role=role, negation=negation)
 
-    def _verb(self, phrase: str, path: Path, negation: Path | None, *slots: Slot) -> list[Span]:
+    def _verb(
+        self, phrase: str, path: TreePath, negation: TreePath | None, *slots: Slot
+    ) -> list[Span]:
         return self._speech.say(phrase, path, *slots, negation=negation, subject=self._subject)
 
-    def _relative_pronoun(self, path: Path) -> list[Span]:
+    def _relative_pronoun(self, path: TreePath) -> list[Span]:
         return self._verb("that #relative", path, None)
 
     @contextmanager
@@ -137,22 +139,24 @@ class Clauses(ABC):
             self._subject = outer
 
     def _determined(
-        self, noun: str, path: Path, role: Role, determiner: Determiner, owner: Path
+        self, noun: str, path: TreePath, role: Role, determiner: Determiner, owner: TreePath
     ) -> list[Span]:
         article = self._speech.article(determiner, noun)
         return [*([Span(article, owner)] if article else []), Span(noun, path, role)]
 
-    def _value(self, term: Constant) -> str:
+    def _value(self, term: GroundTerm) -> str:
         text = self._lexicon.constant(term)
         return f"{text} ({self._hints[term]})" if term in self._hints else text
 
     # Noun phrases
 
-    def _noun(self, noun: Noun, path: Path, determiner: Determiner, closed: bool) -> list[Span]:
+    def _noun(
+        self, noun: Variable, path: TreePath, determiner: Determiner, closed: bool
+    ) -> list[Span]:
         return self._phrase(placed(noun.description, (*path, 0)), path, determiner, closed)
 
     def _phrase(
-        self, parts: Sequence[Placed], owner: Path, determiner: Determiner, closed: bool = False
+        self, parts: Sequence[Placed], owner: TreePath, determiner: Determiner, closed: bool = False
     ) -> list[Span]:
         head, rest = split(parts)
         if head is None:
@@ -175,14 +179,14 @@ class Clauses(ABC):
         classes = map(class_of, kind.parts if isinstance(kind, Or) else (kind,))
         return [self._lexicon.class_noun(found) for found in classes if found][-1]
 
-    def _aside(self, parts: Sequence[Placed], owner: Path) -> list[Span]:
+    def _aside(self, parts: Sequence[Placed], owner: TreePath) -> list[Span]:
         """The clauses after a name, which only add to it: "Paris (which has a port)"."""
         starts = {path for found in parts for path in _clause_paths(*found)}
         spans = self._nonrestrictive(self._clauses(parts, False), starts)
         return bracketed(spans, owner) if parts else []
 
     def _head(
-        self, head: Description, path: Path, owner: Path, determiner: Determiner
+        self, head: Description, path: TreePath, owner: TreePath, determiner: Determiner
     ) -> list[Span]:
         match head:
             case IsA():
@@ -217,7 +221,7 @@ class Clauses(ABC):
                 return [Span(GAP, path, "gap")]
 
     def _common(
-        self, noun: str, value: Noun, at: Path, determiner: Determiner, closed: bool
+        self, noun: str, value: Variable, at: TreePath, determiner: Determiner, closed: bool
     ) -> list[Span]:
         """A value that its property gives a noun to: "a population above 5"."""
         parts = placed(value.description, (*at, 0))
@@ -236,7 +240,7 @@ class Clauses(ABC):
         return spans + self._relatives(rest, at, closed, noun)
 
     def _common_or_named(
-        self, noun: str, value: Noun, at: Path, determiner: Determiner, closed: bool
+        self, noun: str, value: Variable, at: TreePath, determiner: Determiner, closed: bool
     ) -> list[Span]:
         if name_of(value):
             return self._noun(value, at, "a", closed)
@@ -248,7 +252,12 @@ class Clauses(ABC):
     # Clauses
 
     def _relatives(
-        self, parts: Sequence[Placed], owner: Path, closed: bool, noun: str, plural: bool = False
+        self,
+        parts: Sequence[Placed],
+        owner: TreePath,
+        closed: bool,
+        noun: str,
+        plural: bool = False,
     ) -> list[Span]:
         """The clauses after a noun."""
         nested = owner not in self._roots and bool(parts)
@@ -272,7 +281,7 @@ class Clauses(ABC):
         return spans
 
     def _clause(
-        self, part: Description, path: Path, *, closed: bool = False, whose: bool = True
+        self, part: Description, path: TreePath, *, closed: bool = False, whose: bool = True
     ) -> list[Span]:
         match part:
             case Anything():
@@ -300,10 +309,10 @@ class Clauses(ABC):
             case _:
                 return self._that(part, path, closed)
 
-    def _that(self, part: Description, path: Path, closed: bool) -> list[Span]:
+    def _that(self, part: Description, path: TreePath, closed: bool) -> list[Span]:
         return self._relative_pronoun(path) + self._verb_phrase(part, path, None, closed)
 
-    def _remark(self, part: Description, path: Path, closed: bool) -> list[Span]:
+    def _remark(self, part: Description, path: TreePath, closed: bool) -> list[Span]:
         spans = self._statement(part, path)
         return bracketed(spans, path) if closed else spans
 
@@ -321,7 +330,7 @@ class Clauses(ABC):
         return True
 
     def _verb_phrase(
-        self, part: Description, path: Path, negation: Path | None, closed: bool
+        self, part: Description, path: TreePath, negation: TreePath | None, closed: bool
     ) -> list[Span]:
         """What follows "that"."""
 
@@ -351,13 +360,13 @@ class Clauses(ABC):
                 return self._say("{0} according to {1}", path, said, source)
             case Alongside(other) if not is_remark(part):
                 return verb("is <not> paired with {0}", self._noun(other, (*path, 0), "a", closed))
-            case Alongside() | Holds() | Computed() | Summary() | Top():
+            case Alongside() | Filter() | Bind() | GroupBy() | TopK():
                 return verb("is <not> such that {0}", self._remark(part, path, closed))
             case Range():
                 return verb("is <not> {0} #range", value(range_words(part, self._lexicon)))
             case Matches(text):
                 return verb("matches {0} || does <not> match {0}", value(self._speech.quoted(text)))
-            case Spelt():
+            case StringFilter():
                 phrase, words = spelling_words(part, self._lexicon)
                 return verb(phrase, value(words))
             case IsEntity():
@@ -379,11 +388,11 @@ class Clauses(ABC):
             case _:
                 assert_never(part)
 
-    def _being(self, what: list[Span], path: Path, negation: Path | None) -> list[Span]:
+    def _being(self, what: list[Span], path: TreePath, negation: TreePath | None) -> list[Span]:
         return self._verb("is <not> {0}", path, negation, what)
 
     def _possession(
-        self, noun: str, value: Noun, path: Path, negation: Path | None, closed: bool
+        self, noun: str, value: Variable, path: TreePath, negation: TreePath | None, closed: bool
     ) -> list[Span]:
         at = (*path, 0)
         if not (name := name_of(value)):
@@ -397,7 +406,7 @@ class Clauses(ABC):
             owned = [Span(noun, path, "property")]
         return self._verb(phrase, path, negation, owned, self._noun(value, at, "a", closed))
 
-    def _fact(self, has: Has, fact: Has, path: Path, negation: Path | None) -> list[Span]:
+    def _fact(self, has: Has, fact: Has, path: TreePath, negation: TreePath | None) -> list[Span]:
         """An n-ary fact is said of its owner, with its qualifiers in brackets."""
         at = (*path, 0)
         (first, _), *qualifiers = placed(has.value.description, (*at, 0))
@@ -410,7 +419,9 @@ class Clauses(ABC):
         said = self._verb_phrase(fact, first, negation, True)
         return self._say("{0} (by {1})" if own else "{0} (in {1})", path, said, spans)
 
-    def _along(self, along: Along, path: Path, negation: Path | None, closed: bool) -> list[Span]:
+    def _along(
+        self, along: Along, path: TreePath, negation: TreePath | None, closed: bool
+    ) -> list[Span]:
         route, value, at = along.route, along.value, (*path, 0)
         speech, determiner = self._speech, _determiner(negation)
         if route == KINDS:
@@ -431,17 +442,19 @@ class Clauses(ABC):
         return self._verb(phrase, path, negation, [Span(items, path, "property")], item)
 
     def _triple(
-        self, triple: Triple, path: Path, negation: Path | None, closed: bool
+        self, triple: Triple, path: TreePath, negation: TreePath | None, closed: bool
     ) -> list[Span]:
         determiner = _determiner(negation)
         ends = [((*path, 0), triple.first), ((*path, 1), triple.second)]
-        (at, first), (other_at, other) = ends[:: -1 if triple.position == Position.OBJECT else 1]
-        if triple.position == Position.PREDICATE:
+        (at, first), (other_at, other) = ends[
+            :: -1 if triple.position == TriplePosition.OBJECT else 1
+        ]
+        if triple.position == TriplePosition.PREDICATE:
             phrase = "relates {0} to {1} || does <not> relate {0} to {1}"
             opening = self._noun(first, at, determiner, True)
         else:
             phrase = "has {0} to {1} || does <not> have {0} to {1}"
-            if triple.position == Position.OBJECT:
+            if triple.position == TriplePosition.OBJECT:
                 phrase = "has {0} from {1} || does <not> have {0} from {1}"
             if name_of(first):
                 opening = self._say("the relation {0}", path, self._noun(first, at, "a", True))
@@ -453,11 +466,11 @@ class Clauses(ABC):
         return self._verb(phrase, path, negation, opening, end)
 
 
-def _determiner(negation: Path | None) -> Determiner:
+def _determiner(negation: TreePath | None) -> Determiner:
     return "a" if negation is None else "any"
 
 
-def _clause_paths(path: Path, part: Description) -> list[Path]:
+def _clause_paths(path: TreePath, part: Description) -> list[TreePath]:
     """Where the clauses of one noun start."""
     below = enumerate(part.parts) if isinstance(part, And | Or) else ()
     return [path, *(found for i, p in below for found in _clause_paths((*path, i), p))]

@@ -6,9 +6,18 @@ from typing import assert_never
 
 from acn.language.sentence import GAP, Span, bracketed
 from acn.language.speech import Speech
-from acn.query.expressions import FUNCTIONS, Call, Expression, Fixed, Gap, Refer, Type, is_test
-from acn.query.tree import Path
-from acn.rdf.terms import Constant
+from acn.query.expressions import (
+    FUNCTIONS,
+    Call,
+    Constant,
+    Expression,
+    Placeholder,
+    Type,
+    VariableRef,
+    is_test,
+)
+from acn.query.tree import TreePath
+from acn.rdf.terms import GroundTerm
 
 SIGNS = {"+": "+", "-": "−", "*": "×", "/": "÷"}
 _CONNECTIVES = {"&&": "and", "||": "or"}
@@ -87,17 +96,17 @@ class Formulas:
     speech: Speech
     reference: Callable[[int], tuple[str, bool]]
     """What a noun is called, and whether that is a formula itself."""
-    constant: Callable[[Constant], str]
+    constant: Callable[[GroundTerm], str]
     bare: bool = False
     """Without articles, as in a heading."""
 
-    def value(self, expression: Expression, path: Path) -> list[Span]:
+    def value(self, expression: Expression, path: TreePath) -> list[Span]:
         match expression:
-            case Gap():
+            case Placeholder():
                 return [Span(GAP, path, "gap")]
-            case Fixed(term):
+            case Constant(term):
                 return [Span(self.constant(term), path, "value")]
-            case Refer(noun):
+            case VariableRef(noun):
                 name, is_formula = self.reference(noun)
                 if is_formula:
                     return bracketed([Span(name, path, "property")], path)
@@ -109,14 +118,16 @@ class Formulas:
             case _:
                 assert_never(expression)
 
-    def test(self, expression: Expression, path: Path, negation: Path | None = None) -> list[Span]:
+    def test(
+        self, expression: Expression, path: TreePath, negation: TreePath | None = None
+    ) -> list[Span]:
         """A statement that the expression is true."""
 
         def say(phrase: str, *slots: list[Span]) -> list[Span]:
             return self.speech.say(phrase, path, *slots, role="operator", negation=negation)
 
         match expression:
-            case Gap() if negation is None:
+            case Placeholder() if negation is None:
                 return self.value(expression, path)
             case Call(function, arguments) if function in _TESTS:
                 words = self._arguments(expression, path, _OPEN)
@@ -142,7 +153,7 @@ class Formulas:
         """Whether the call reads as a noun phrase, which an article can go before."""
         return _strength(call) in (_OPEN, _TIGHT)
 
-    def _call(self, call: Call, path: Path) -> list[Span]:
+    def _call(self, call: Call, path: TreePath) -> list[Span]:
         function, speech = call.function, self.speech
         if function in SIGNS:
             strength = _strength(call)
@@ -165,7 +176,7 @@ class Formulas:
             return self._noun("{1} hash of {0}", path, [*words, [Span(function, path, "operator")]])
         return self._with_option(call, path, self._noun(_VALUES[function], path, words), words)
 
-    def _noun(self, phrase: str, path: Path, words: list[list[Span]]) -> list[Span]:
+    def _noun(self, phrase: str, path: TreePath, words: list[list[Span]]) -> list[Span]:
         spans = self.speech.say(phrase, path, *words, role="operator")
         return self._definite(spans, spans[0].text)
 
@@ -175,17 +186,17 @@ class Formulas:
         return [Span(self.speech.article("the", noun), spans[0].path), *spans]
 
     def _with_option(
-        self, call: Call, path: Path, spans: list[Span], words: list[list[Span]]
+        self, call: Call, path: TreePath, spans: list[Span], words: list[list[Span]]
     ) -> list[Span]:
         if call.function not in _OPTIONS or len(words) == FUNCTIONS[call.function].least:
             return spans
         return self.speech.say(_OPTIONS[call.function], path, spans, words[-1], role="operator")
 
-    def _series(self, words: list[list[Span]], path: Path) -> list[Span]:
+    def _series(self, words: list[list[Span]], path: TreePath) -> list[Span]:
         spans = [span for own in words for span in (Span(",", path), *own)][1:]
         return bracketed(spans, path)
 
-    def _arguments(self, call: Call, path: Path, least: int) -> list[list[Span]]:
+    def _arguments(self, call: Call, path: TreePath, least: int) -> list[list[Span]]:
         """A phrase that ends with its only argument needs no brackets around another like it."""
         is_chain = least == _TIGHT and len(call.arguments) == 1
         return [
@@ -195,12 +206,12 @@ class Formulas:
             for index, argument in enumerate(call.arguments)
         ]
 
-    def _operand(self, expression: Expression, path: Path, least: int) -> list[Span]:
+    def _operand(self, expression: Expression, path: TreePath, least: int) -> list[Span]:
         spans = self.value(expression, path)
         return bracketed(spans, path) if _strength(expression) < least else spans
 
 
-def moved(spans: list[Span], old: Path, new: Path) -> list[Span]:
+def moved(spans: list[Span], old: TreePath, new: TreePath) -> list[Span]:
     """The words of a whole expression go to the part that takes the focus in its place."""
     return [replace(s, path=new) if s.path == old else replace(s, also=new) for s in spans]
 

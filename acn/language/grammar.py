@@ -23,32 +23,32 @@ from acn.language.shapes import (
     split,
 )
 from acn.language.speech import Determiner, NounForm
-from acn.query.expressions import Refer
+from acn.query.expressions import VariableRef
 from acn.query.focus import Focus
-from acn.query.repeats import repeating_nouns, repeats_alternatives
+from acn.query.repeats import repeating_variables, repeats_alternatives
 from acn.query.scope import is_frame, owners
 from acn.query.tree import (
     Aggregate,
+    AggregateFunction,
     Alongside,
     And,
     Anything,
-    Computed,
+    Bind,
     Derived,
     Description,
-    Holds,
+    Filter,
+    GroupBy,
     Is,
     IsA,
-    Measure,
     Not,
-    Noun,
     Optionally,
     Or,
-    Path,
     Range,
     Same,
     Sort,
-    Summary,
-    Top,
+    TopK,
+    TreePath,
+    Variable,
     conjuncts,
     walk,
 )
@@ -74,7 +74,7 @@ class Grammar(Clauses):
         each += [self._speech.text("alternative")] * repeats_alternatives(root)
         if each:
             spans += bracketed(self._say("once per {0}", None, self._speech.listed(each)), None)
-        held = (part for part in conjuncts(root.description) if isinstance(part, Top))
+        held = (part for part in conjuncts(root.description) if isinstance(part, TopK))
         if not any(top.order == self._query.order for top in held):
             for index, sort in enumerate(self._query.order):
                 spans += self._say(", then by" if index else ", sorted by", None)
@@ -87,19 +87,19 @@ class Grammar(Clauses):
             return self._plain(self._head(description, self._query.focus, (), "a"))
         if isinstance(description, Range):
             return range_words(description, self._lexicon)
-        with self._about(self.names[Focus.of(self._query).noun.id].noun):
+        with self._about(self.names[Focus.of(self._query).variable.id].noun):
             return self._plain(self._clause(description, (), whose=False))
 
     def subject_in_focus(self) -> str:
         """What suggestions are about. In one alternative, that is its own class."""
         focus = Focus.of(self._query)
         for parent, part in reversed(list(pairwise(focus.trail))):
-            if part is focus.noun:
+            if part is focus.variable:
                 break
             head, _ = split(placed(cast(Description, part), ()))
             if isinstance(parent, Or) and head and is_kind(head[1]):
                 return self._class_noun(head[1])
-        return self.names[focus.noun.id].reference
+        return self.names[focus.variable.id].reference
 
     def predicate(self, description: Description) -> str:
         """A description as what is said of a thing: "has as gender female"."""
@@ -140,13 +140,13 @@ class Grammar(Clauses):
 
     @cached_property
     def _repeating(self) -> list[int]:
-        return [noun.id for noun in repeating_nouns(self._query.root)]
+        return [noun.id for noun in repeating_variables(self._query.root)]
 
     def _plain(self, spans: Iterable[Span]) -> str:
         return plain(self._speech.joined(spans))
 
     def _sorting(self, sort: Sort) -> str:
-        name = self.names[sort.noun]
+        name = self.names[sort.variable]
         # A heading such as "flows into" is no noun.
         is_noun = name.heading == name.reference or name.heading.endswith(name.noun)
         key = name.heading if is_noun else self._speech.quoted(name.heading)
@@ -154,7 +154,9 @@ class Grammar(Clauses):
 
     # Trees of their own
 
-    def _level(self, root: Noun, path: Path, determiner: Determiner = "every") -> list[Span]:
+    def _level(
+        self, root: Variable, path: TreePath, determiner: Determiner = "every"
+    ) -> list[Span]:
         parts = placed(root.description, (*path, 0))
         if not is_frame(root):
             remarks = [found for found in parts if is_remark(found[1])]
@@ -162,14 +164,14 @@ class Grammar(Clauses):
             spans = self._phrase(own, path, determiner)
         else:
             tables = [found for found in parts if _is_table(found[1])]
-            tables = tables or [found for found in parts if isinstance(found[1], Computed)][:1]
+            tables = tables or [found for found in parts if isinstance(found[1], Bind)][:1]
             remarks = [found for found in parts if found not in tables]
             spans = [] if tables else self._say("everything", None)
             for index, (at, table) in enumerate(tables):
                 words = self._table(table, at, determiner, is_alone=len(tables) == 1)
                 spans += self._say(", together with {0}", None, words) if index else words
         for at, remark in remarks:
-            if isinstance(remark, Computed):
+            if isinstance(remark, Bind):
                 spans += self._say(", with {0}", at, self._computed(remark, at), role="operator")
             elif isinstance(remark, Derived):
                 spans += self._say(", together with {0}", None, self._table(remark, at))
@@ -180,21 +182,23 @@ class Grammar(Clauses):
     def _table(
         self,
         part: Description,
-        path: Path,
+        path: TreePath,
         determiner: Determiner = "every",
         is_alone: bool = False,
     ) -> list[Span]:
         if isinstance(part, Alongside):
             return self._noun(part.value, (*path, 0), determiner, False)
-        if isinstance(part, Computed):
+        if isinstance(part, Bind):
             return self._say("the value of {0}", path, self._computed(part, path))
         assert isinstance(part, Derived)
-        spans = self._top(part, path) if isinstance(part, Top) else self._summary(part, path)
+        spans = self._top(part, path) if isinstance(part, TopK) else self._summary(part, path)
         return spans if is_alone else bracketed(spans, path)
 
-    def _question(self, root: Noun) -> list[Span]:
+    def _question(self, root: Variable) -> list[Span]:
         match root.description:
-            case Summary(source, (), (Measure(Aggregate.EXISTS, _, value),)) if is_frame(root):
+            case GroupBy(source, (), (Aggregate(AggregateFunction.EXISTS, _, value),)) if is_frame(
+                root
+            ):
                 if isinstance(value.description, Anything):
                     if claim := self._claim(source, (0, 0)):
                         return self._say("is it true that {0}", (0, 1), claim) + self._say(
@@ -206,7 +210,7 @@ class Grammar(Clauses):
                     return self._say("is there {0}", (0, 1), asked) + self._say("?", (0,))
         return []
 
-    def _claim(self, root: Noun, path: Path) -> list[Span]:
+    def _claim(self, root: Variable, path: TreePath) -> list[Span]:
         """ "the country Spain has as neighbor Italy", where the root is named."""
         head, rest = split(placed(root.description, (*path, 0)))
         if not (head and isinstance(head[1], Is)) or any(is_remark(part) for _, part in rest):
@@ -219,7 +223,7 @@ class Grammar(Clauses):
 
     # Summaries
 
-    def _summary(self, summary: Summary, path: Path) -> list[Span]:
+    def _summary(self, summary: GroupBy, path: TreePath) -> list[Span]:
         keys = self._listed(summary.keys)
         if counted := self._counted(summary, path):
             return self._say("{0}, for each {1}", path, counted, keys) if keys else counted
@@ -238,18 +242,18 @@ class Grammar(Clauses):
             spans += self._say("for each {0}", path, keys, role="operator")
         return spans + self._source(summary, path)
 
-    def _source(self, summary: Summary, path: Path) -> list[Span]:
+    def _source(self, summary: GroupBy, path: TreePath) -> list[Span]:
         source = self._level(summary.source, (*path, 0))
-        if any(isinstance(part, Summary) for _, part in walk(summary.source)):
+        if any(isinstance(part, GroupBy) for _, part in walk(summary.source)):
             return self._say(", based on ({0})", path, source)
         return self._say(", across {0}", path, source)
 
-    def _counted(self, summary: Summary, path: Path) -> list[Span]:
+    def _counted(self, summary: GroupBy, path: TreePath) -> list[Span]:
         """ "the number of cities that have a port", where no more is asked."""
         source, at, value = summary.source, (*path, 0), (*path, 1)
         head, rest = split(placed(source.description, (*at, 0)))
         match summary.measures, head:
-            case (Measure(Aggregate.COUNT, source.id, Noun(_, Anything()), ()),), (
+            case (Aggregate(AggregateFunction.COUNT, source.id, Variable(_, Anything()), ()),), (
                 own,
                 IsA() as kind,
             ):
@@ -262,10 +266,10 @@ class Grammar(Clauses):
                 return spans + self._relatives(rest, at, False, noun, plural=True)
         return []
 
-    def _nested(self, outer: Summary, path: Path) -> list[Span]:
+    def _nested(self, outer: GroupBy, path: TreePath) -> list[Span]:
         """ "the average number of cities per country", where no more is asked."""
         inner, at = outer.source.description, (*path, 0, 0)
-        if not (isinstance(inner, Summary) and is_frame(outer.source) and inner.keys):
+        if not (isinstance(inner, GroupBy) and is_frame(outer.source) and inner.keys):
             return []
         match outer.keys, outer.measures, inner.measures:
             case (), (measure,), (used,) if measure.of == used.value.id:
@@ -285,28 +289,31 @@ class Grammar(Clauses):
                 return [span for span in spans if span.text] + self._source(inner, at)
         return []
 
-    def _measure(self, summary: Summary, measure: Measure, path: Path) -> list[Span]:
+    def _measure(self, summary: GroupBy, measure: Aggregate, path: TreePath) -> list[Span]:
         name = self.names[measure.value.id].reference
-        if measure.function == Aggregate.EXISTS:
+        if measure.function == AggregateFunction.EXISTS:
             spans = self._say("whether there is any", path, role="property")
         else:
-            determiner: Determiner = "a" if measure.function == Aggregate.SAMPLE else "the"
+            determiner: Determiner = "a" if measure.function == AggregateFunction.SAMPLE else "the"
             spans = self._determined(name, path, "property", determiner, path)
         return spans + self._notes(summary, measure, path)
 
-    def _notes(self, summary: Summary, measure: Measure, path: Path) -> list[Span]:
+    def _notes(self, summary: GroupBy, measure: Aggregate, path: TreePath) -> list[Span]:
         note = self._repetition(summary, measure)
         spans = bracketed([Span(note, path)], path) if note else []
         return spans + self._tests(measure.value, path)
 
-    def _repetition(self, summary: Summary, measure: Measure) -> str:
+    def _repetition(self, summary: GroupBy, measure: Aggregate) -> str:
         """How often a value counts, where that is not what a reader would take for granted."""
         usual: Sequence[int] = ()
-        if measure.function in (Aggregate.SUM, Aggregate.AVERAGE) and measure.of is not None:
+        if (
+            measure.function in (AggregateFunction.SUM, AggregateFunction.AVERAGE)
+            and measure.of is not None
+        ):
             if not measure.over:
                 return self._speech.text("of distinct values")
             usual = owners(summary.source, measure.of)
-        elif measure.function not in (Aggregate.COUNT, Aggregate.LIST):
+        elif measure.function not in (AggregateFunction.COUNT, AggregateFunction.LIST):
             return ""
         # A group has one value of each key, so those repeat nothing.
         idle = {*summary.keys, measure.of}
@@ -318,7 +325,7 @@ class Grammar(Clauses):
         phrase = "one per {0}" if measure.of is None else "once per {0}"
         return self._speech.text(phrase, self._listed(over))
 
-    def _tests(self, value: Noun, path: Path) -> list[Span]:
+    def _tests(self, value: Variable, path: TreePath) -> list[Span]:
         """What is asked of a measure or a computed value: "(above 50)"."""
         match value.description:
             case Anything():
@@ -335,7 +342,7 @@ class Grammar(Clauses):
 
     # Tops
 
-    def _top(self, top: Top, path: Path) -> list[Span]:
+    def _top(self, top: TopK, path: TreePath) -> list[Span]:
         text = self._speech.text
         ranks = f", {text('then')} ".join(map(self._rank, top.order))
         rows = self._rows(top)
@@ -366,20 +373,20 @@ class Grammar(Clauses):
         source = self._level(top.source, (*path, 0))
         return [*source, Span(",", path), Span(words, path, "operator")]
 
-    def _rows(self, top: Top) -> str:
+    def _rows(self, top: TopK) -> str:
         """The noun that "the one" stands for."""
         source = top.source
-        if isinstance(summary := source.description, Summary) and len(summary.keys) == 1:
+        if isinstance(summary := source.description, GroupBy) and len(summary.keys) == 1:
             return self.names[summary.keys[0]].noun
         return self._speech.text("row") if is_frame(source) else self.names[source.id].noun
 
     def _rank(self, sort: Sort) -> str:
-        name = self.names[sort.noun]
-        extremes = (Aggregate.MINIMUM, Aggregate.MAXIMUM)
+        name = self.names[sort.variable]
+        extremes = (AggregateFunction.MINIMUM, AggregateFunction.MAXIMUM)
         is_extreme = any(
-            measure.value.id == sort.noun and measure.function in extremes
+            measure.value.id == sort.variable and measure.function in extremes
             for _, part in walk(self._query.root)
-            if isinstance(part, Summary)
+            if isinstance(part, GroupBy)
             for measure in part.measures
         )
         if name.is_formula or is_extreme:
@@ -396,7 +403,7 @@ class Grammar(Clauses):
 
         return Formulas(self._speech, reference, self._value, bare)
 
-    def _computed(self, computed: Computed, path: Path) -> list[Span]:
+    def _computed(self, computed: Bind, path: TreePath) -> list[Span]:
         expression, at = computed.expression, (*path, 1)
         spans = self._formulas(bare=is_arithmetic(expression)).value(expression, (*path, 0))
         name = self.names[computed.value.id]
@@ -406,35 +413,35 @@ class Grammar(Clauses):
             spans = self._say("{0} as {1}", at, spans, name.reference)
         return spans + self._tests(computed.value, at)
 
-    def _is_referred(self, value: Noun) -> bool:
+    def _is_referred(self, value: Variable) -> bool:
         """Whether the sentence names a computed value elsewhere."""
-        used = {sort.noun for sort in self._query.order}
+        used = {sort.variable for sort in self._query.order}
         for _, part in walk(self._query.root):
             match part:
-                case Refer(noun):
+                case VariableRef(noun):
                     used.add(noun)
-                case Summary(_, keys, measures):
+                case GroupBy(_, keys, measures):
                     used |= {*keys, *(m.of for m in measures if m.of is not None)}
-                case Top():
-                    used |= {*part.per, *(sort.noun for sort in part.order)}
+                case TopK():
+                    used |= {*part.per, *(sort.variable for sort in part.order)}
         return value.id in used
 
-    def _statement(self, part: Description, path: Path) -> list[Span]:
+    def _statement(self, part: Description, path: TreePath) -> list[Span]:
         def inner(child: Description, index: int) -> list[Span]:
             spans = self._statement(child, (*path, index))
             return spans if isinstance(child, Anything) else bracketed(spans, (*path, index))
 
         match part:
-            case Holds(expression):
+            case Filter(expression):
                 spans = self._formulas().test(expression, (*path, 0))
                 return [replace(s, path=path) if s.path == (*path, 0) else s for s in spans]
-            case Computed():
+            case Bind():
                 return self._say("there is {0}", path, self._table(part, path))
             case Alongside(value) if same := resumed(part):
                 return self._resumption(value, same, (*path, 0))
             case Alongside(value):
                 return self._say("there is {0}", path, self._noun(value, (*path, 0), "a", False))
-            case Summary() | Top():
+            case GroupBy() | TopK():
                 return self._say("there is {0}", path, self._table(part, path))
             case Not(child):
                 return self._say("{0} is <not> true", path, inner(child, 0), negation=path)
@@ -446,7 +453,7 @@ class Grammar(Clauses):
                 return spans[len(between) :]
         return [Span(GAP, path, "gap")]
 
-    def _resumption(self, value: Noun, same: Same, at: Path) -> list[Span]:
+    def _resumption(self, value: Variable, same: Same, at: TreePath) -> list[Span]:
         """ "that country has a capital"."""
         (own, _), *rest = placed(value.description, (*at, 0))
         name = self.names[same.target].reference
@@ -469,5 +476,5 @@ def _is_table(part: Description) -> bool:
     return isinstance(part, Derived) or (isinstance(part, Alongside) and not resumed(part))
 
 
-def _derived(root: Noun) -> bool:
+def _derived(root: Variable) -> bool:
     return is_frame(root) and any(isinstance(p, Derived) for p in conjuncts(root.description))

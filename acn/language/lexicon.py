@@ -9,7 +9,7 @@ from itertools import chain, starmap
 from urllib.parse import unquote
 
 from acn.backends.blanks import Facts
-from acn.backends.replies import Labels, Link
+from acn.backends.replies import Labels, Neighbor
 from acn.language.english.speech import EnglishSpeech
 from acn.language.literals import in_marks, literal_text
 from acn.language.sentence import GAP
@@ -18,9 +18,9 @@ from acn.language.translated.dutch import DutchSpeech
 from acn.language.translated.french import FrenchSpeech
 from acn.language.translated.spanish import SpanishSpeech
 from acn.query.expressions import Type, type_of_term
-from acn.rdf.ordering import Kind, key_of
+from acn.rdf.ordering import TermKind, key_of
 from acn.rdf.prefixes import Prefixes
-from acn.rdf.terms import LONGEST_TEXT, Blank, Constant, Iri, Literal, Term, split_iri
+from acn.rdf.terms import LONGEST_TEXT, Blank, GroundTerm, Iri, Literal, Term, split_iri
 from acn.rdf.values import YEAR, is_compared_by_value, number
 from acn.rdf.vocabulary import TYPE
 from acn.schema.labelling import Labelling
@@ -110,7 +110,7 @@ class Lexicon:
             return literal_text(term, self.speech.code)
         return self.speech.text("something unnamed")
 
-    def constant(self, term: Constant) -> str:
+    def constant(self, term: GroundTerm) -> str:
         """A term as a sentence shows it."""
         text = _cut(self.name(term), _LONGEST_VALUE)
         is_text = isinstance(term, Literal) and not is_compared_by_value(term)
@@ -150,8 +150,8 @@ class Lexicon:
         """Names and dates say which one it is; numbers are what it measures."""
         property, value = fact
         kind, amount, _ = key_of(value)
-        rank = {Kind.TIME: 1, Kind.NUMBER: 2}.get(kind, 0)
-        return rank, amount if kind == Kind.TIME else 0, property.value, self.name(value)
+        rank = {TermKind.TIME: 1, TermKind.NUMBER: 2}.get(kind, 0)
+        return rank, amount if kind == TermKind.TIME else 0, property.value, self.name(value)
 
     def _fact(self, property: Iri, value: Term) -> str:
         return f"{self.words(property, is_class=False)} {self.name(value)}"
@@ -172,7 +172,7 @@ class Lexicon:
 
     def hints(self, terms: Iterable[Term]) -> dict[Term, str]:
         """For each term that shares its name with another of `terms`, what tells it apart."""
-        groups: dict[str, list[Constant]] = defaultdict(list)
+        groups: dict[str, list[GroundTerm]] = defaultdict(list)
         for term in dict.fromkeys(terms):
             if not isinstance(term, Blank):
                 groups[self.name(term)].append(term)
@@ -225,7 +225,7 @@ class Lexicon:
         return hints
 
 
-def _by_link(name: str, links: list[set[Link]], text: Callable[[Iri], str]) -> list[str]:
+def _by_link(name: str, links: list[set[Neighbor]], text: Callable[[Iri], str]) -> list[str]:
     """The values of a property that each twin has once, if they all differ. Owners come first."""
     values: list[dict[tuple[bool, str], list[Iri]]] = [defaultdict(list) for _ in links]
     for own, found in zip(values, links, strict=True):

@@ -9,27 +9,27 @@ from acn.language.sentence import plain
 from acn.language.shapes import class_of, fact_of, listed_by, main_step
 from acn.language.speech import NounForm
 from acn.query.expressions import Call, Expression, completed
-from acn.query.routes import KINDS
-from acn.query.scope import columns, is_determined, is_empty, is_frame, made_nouns, owners
+from acn.query.property_paths import KINDS
+from acn.query.scope import columns, is_determined, is_empty, is_frame, made_variables, owners
 from acn.query.tree import (
     Aggregate,
+    AggregateFunction,
     Along,
-    Computed,
+    Bind,
     Derived,
+    GroupBy,
     Has,
     InGraph,
     IsA,
-    Measure,
-    Noun,
     Part,
-    Position,
-    Summary,
     Triple,
+    TriplePosition,
+    Variable,
+    all_variables,
     children,
     conjuncts,
     disjuncts,
-    noun_paths,
-    nouns,
+    variable_paths,
 )
 
 _ORDINALS = (
@@ -43,11 +43,11 @@ _ORDINALS = (
     "ninth {0}",
 )
 _MEASURES = {
-    Aggregate.SUM: "total {0}",
-    Aggregate.AVERAGE: "average {0}",
-    Aggregate.MINIMUM: "lowest {0}",
-    Aggregate.MAXIMUM: "highest {0}",
-    Aggregate.SAMPLE: "sample {0}",
+    AggregateFunction.SUM: "total {0}",
+    AggregateFunction.AVERAGE: "average {0}",
+    AggregateFunction.MINIMUM: "lowest {0}",
+    AggregateFunction.MAXIMUM: "highest {0}",
+    AggregateFunction.SAMPLE: "sample {0}",
 }
 _SIGNS = {"+": "plus", "−": "minus", "×": "times", "÷": "per"}
 _LONGEST_FORMULA = 44
@@ -68,20 +68,20 @@ class Name:
     """Whether the reference needs brackets within another formula."""
 
 
-def name_nouns(root: Noun, lexicon: Lexicon) -> dict[int, Name]:
+def name_nouns(root: Variable, lexicon: Lexicon) -> dict[int, Name]:
     naming = _Naming(root, lexicon)
-    made = made_nouns(root)
+    made = made_variables(root)
     # Columns take the plain names first, and made values are named after the others.
-    for noun in sorted((*columns(root), *nouns(root)), key=lambda n: n.id in made):
+    for noun in sorted((*columns(root), *all_variables(root)), key=lambda n: n.id in made):
         naming.name(noun.id)
     return naming.names
 
 
 class _Naming:
-    def __init__(self, root: Noun, lexicon: Lexicon) -> None:
+    def __init__(self, root: Variable, lexicon: Lexicon) -> None:
         self._lexicon, self._speech = lexicon, lexicon.speech
         self._thing = self._speech.text("thing")
-        self._places: dict[int, tuple[Noun, Part | None, int | None]] = {}
+        self._places: dict[int, tuple[Variable, Part | None, int | None]] = {}
         self._visit(root, None, None)
         self._headings: Counter[str] = Counter()
         self._references: Counter[str] = Counter()
@@ -89,11 +89,11 @@ class _Naming:
         self.names: dict[int, Name] = {}
 
     def _visit(self, part: Part, edge: Part | None, owner: int | None) -> None:
-        if isinstance(part, Noun):
+        if isinstance(part, Variable):
             self._places[part.id] = part, edge, owner
             owner = None if _is_frame(part, edge) else part.id
         for child in children(part):
-            self._visit(child, part, None if isinstance(part, Derived | Computed) else owner)
+            self._visit(child, part, None if isinstance(part, Derived | Bind) else owner)
         if isinstance(part, Has) and (fact := fact_of(part)):
             self._places[fact.value.id] = fact.value, fact, owner
 
@@ -105,14 +105,14 @@ class _Naming:
         noun, edge, owner = self._places[key]
         if _is_frame(noun, edge):
             return self.names[key]
-        if isinstance(edge, Computed):
+        if isinstance(edge, Bind):
             name = self._computed(noun, edge.expression)
-        elif isinstance(edge, Summary) and noun is not edge.source:
+        elif isinstance(edge, GroupBy) and noun is not edge.source:
             name = self._measured(edge, next(m for m in edge.measures if m.value is noun))
         else:
             name = self._linked(key, owner)
         heading = self._numbered(name.heading, self._headings)
-        is_measure = isinstance(edge, Summary) and noun is not edge.source
+        is_measure = isinstance(edge, GroupBy) and noun is not edge.source
         short = name.variable if is_measure and heading == name.heading else heading
         variable = " ".join(_SIGNS.get(word, word) for word in short.split(" "))
         reference = self._numbered(name.reference, self._references)
@@ -157,19 +157,19 @@ class _Naming:
             case InGraph():
                 own = speech.text("graph")
             case Triple(at, _, second):
-                if [other for other in Position if other != at][noun is second] == 1:
+                if [other for other in TriplePosition if other != at][noun is second] == 1:
                     own = speech.text("relation")
         if (noun.name or noun.hidden) and not (own or kind):
             own = self._role(noun)
         return own or kind or self._thing, own or kind or heading
 
-    def _role(self, noun: Noun) -> str:
+    def _role(self, noun: Variable) -> str:
         """What a property calls its value, where the tree starts from that value."""
         links = (p for p in conjuncts(noun.description) if isinstance(p, Has) and p.inverse)
         forms = (self._lexicon.form(link.property) for link in links)
         return next((form.noun for form in forms if isinstance(form, NounForm)), "")
 
-    def _kind(self, noun: Noun) -> str:
+    def _kind(self, noun: Variable) -> str:
         """The noun's first class, or else its choice of two: "lake or sea"."""
         for part in sorted(conjuncts(noun.description), key=lambda part: not isinstance(part, IsA)):
             options = [option for option in disjuncts(part) if not is_empty(option)]
@@ -178,7 +178,7 @@ class _Naming:
                 return f" {self._speech.text('or')} ".join(classes)
         return ""
 
-    def _computed(self, noun: Noun, expression: Expression) -> Name:
+    def _computed(self, noun: Variable, expression: Expression) -> Name:
         def reference(key: int) -> tuple[str, bool]:
             return self.name(key).reference, self.name(key).is_formula
 
@@ -192,9 +192,9 @@ class _Naming:
         is_formula = len(expression.arguments) > 1 or not formulas.is_noun(expression)
         return replace(value, heading=text, reference=text, is_formula=is_formula)
 
-    def _measured(self, summary: Summary, measure: Measure) -> Name:
+    def _measured(self, summary: GroupBy, measure: Aggregate) -> Name:
         speech = self._speech
-        if measure.function == Aggregate.EXISTS:
+        if measure.function == AggregateFunction.EXISTS:
             return self._plainly(speech.text("answer"))
         of = self._plainly(speech.text("row")) if measure.of is None else self.name(measure.of)
         text = f"({of.reference})" if of.is_formula else of.reference
@@ -207,11 +207,11 @@ class _Naming:
             return replace(name, heading=whole, reference=whole)
         if of.reference == of.noun:
             several = of.plural
-        elif measure.of is not None and isinstance(self._places[measure.of][1], Computed):
+        elif measure.of is not None and isinstance(self._places[measure.of][1], Bind):
             several = speech.text("values of {0}", text)
         else:
             several = speech.plural(text)
-        phrase = "number of {0}" if measure.function == Aggregate.COUNT else "list of {0}"
+        phrase = "number of {0}" if measure.function == AggregateFunction.COUNT else "list of {0}"
         return self._plainly(speech.text(phrase, several))
 
     def _numbered(self, text: str, seen: Counter[str]) -> str:
@@ -222,17 +222,17 @@ class _Naming:
         return f"{text} {before + 1}" if before else text
 
 
-def _unsaid_holder(summary: Summary, measure: Measure) -> int | None:
+def _unsaid_holder(summary: GroupBy, measure: Aggregate) -> int | None:
     """What has the measured values, unless that is what a reader would assume.
 
     "The total population for each country" would not be read as that of its cities.
     """
     source = summary.source
-    if measure.of not in noun_paths(source) or not (holders := owners(source, measure.of or 0)):
+    if measure.of not in variable_paths(source) or not (holders := owners(source, measure.of or 0)):
         return None
-    holder = next(noun for noun in nouns(source) if noun.id == holders[0])
+    holder = next(noun for noun in all_variables(source) if noun.id == holders[0])
     is_assumed = holder.id in summary.keys if summary.keys else holder is source
-    if is_assumed or is_determined(holder) or holder.id in made_nouns(source):
+    if is_assumed or is_determined(holder) or holder.id in made_variables(source):
         return None
     return None if is_frame(source) and isinstance(source.description, Derived) else holder.id
 
@@ -244,6 +244,6 @@ def fact_noun(has: Has, lexicon: Lexicon) -> str:
     return form.noun if is_own and isinstance(form, NounForm) else ""
 
 
-def _is_frame(noun: Noun, edge: Part | None) -> bool:
+def _is_frame(noun: Variable, edge: Part | None) -> bool:
     is_root = edge is None or (isinstance(edge, Derived) and edge.source is noun)
     return is_root and is_frame(noun)

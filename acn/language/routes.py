@@ -1,54 +1,62 @@
 """Routes in words."""
 
 from acn.language.lexicon import Lexicon
-from acn.query.routes import Chain, Fork, OtherStep, Repeat, Route, Step, Times
+from acn.query.property_paths import (
+    AlternativePath,
+    NegatedPath,
+    PathModifier,
+    PredicatePath,
+    PropertyPath,
+    RepeatedPath,
+    SequencePath,
+)
 
 _MANNERS = {
-    Times.SOME: "directly or not || even indirectly",
-    Times.ANY: "in zero or more steps",
-    Times.MAYBE: "in zero steps or one",
+    PathModifier.ONE_OR_MORE: "directly or not || even indirectly",
+    PathModifier.ZERO_OR_MORE: "in zero or more steps",
+    PathModifier.ZERO_OR_ONE: "in zero steps or one",
 }
 _REPEATS = {
-    Times.SOME: "{0} once or more",
-    Times.ANY: "{0} any number of times",
-    Times.MAYBE: "{0} at most once",
+    PathModifier.ONE_OR_MORE: "{0} once or more",
+    PathModifier.ZERO_OR_MORE: "{0} any number of times",
+    PathModifier.ZERO_OR_ONE: "{0} at most once",
 }
 
 
-def manner(route: Route, lexicon: Lexicon, negative: bool) -> str:
+def manner(route: PropertyPath, lexicon: Lexicon, negative: bool) -> str:
     """What a route adds to the verb of its main step: "directly or not"."""
     speech = lexicon.speech
     match route:
-        case Repeat(_, times):
+        case RepeatedPath(_, times):
             return speech.translated(_MANNERS[times]).split(" || ")[-negative]
-        case Chain((first, Repeat(then, _))) if first == then:
-            return manner(Repeat(then, Times.SOME), lexicon, negative)
-        case Chain((_, Repeat(then, _))):
+        case SequencePath((first, RepeatedPath(then, _))) if first == then:
+            return manner(RepeatedPath(then, PathModifier.ONE_OR_MORE), lexicon, negative)
+        case SequencePath((_, RepeatedPath(then, _))):
             return speech.text("directly or through {0}", route_words(then, lexicon))
     return ""
 
 
-def route_words(route: Route, lexicon: Lexicon) -> str:
+def route_words(route: PropertyPath, lexicon: Lexicon) -> str:
     speech = lexicon.speech
 
-    def inner(part: Route) -> str:
+    def inner(part: PropertyPath) -> str:
         text = route_words(part, lexicon)
-        is_simple = isinstance(part, Step) or (
-            isinstance(part, Repeat) and type(route) is not Repeat
+        is_simple = isinstance(part, PredicatePath) or (
+            isinstance(part, RepeatedPath) and type(route) is not RepeatedPath
         )
         return text if is_simple else f"({text})"
 
     match route:
-        case Step(property, inverse):
+        case PredicatePath(property, inverse):
             text = speech.quoted(lexicon.words(property, is_class=False))
-        case OtherStep(properties, inverse):
-            names = [route_words(Step(property), lexicon) for property in properties]
+        case NegatedPath(properties, inverse):
+            names = [route_words(PredicatePath(property), lexicon) for property in properties]
             text = speech.text("any property")
             text = speech.text("{0} but {1}", text, speech.listed(names)) if names else text
-        case Repeat(repeated, times):
+        case RepeatedPath(repeated, times):
             return speech.text(_REPEATS[times], inner(repeated))
-        case Chain(routes):
+        case SequencePath(routes):
             return f" {speech.text('then')} ".join(map(inner, routes))
-        case Fork(routes):
+        case AlternativePath(routes):
             return f" {speech.text('or')} ".join(map(inner, routes))
     return speech.text("{0} in reverse", text) if inverse else text

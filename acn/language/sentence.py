@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-from acn.query.tree import Path
+from acn.query.tree import TreePath
 
 Role: TypeAlias = Literal["word", "class", "property", "value", "operator", "gap"]
 
@@ -14,14 +14,14 @@ GAP = "…"
 @dataclass(frozen=True, slots=True)
 class Span:
     text: str
-    path: Path | None
+    path: TreePath | None
     role: Role = "word"
-    also: Path | None = None
+    also: TreePath | None = None
     """Another part that these words belong to, as a formula's do to the value that it gives."""
     elided: bool = False
     """Whether the next word follows without a space."""
 
-    def is_within(self, path: Path) -> bool:
+    def is_within(self, path: TreePath) -> bool:
         return any(own is not None and own[: len(path)] == path for own in (self.path, self.also))
 
 
@@ -40,10 +40,10 @@ def plain(spans: Iterable[Span]) -> str:
     return "".join(space + span.text for space, span in spaced(spans))
 
 
-def phrase(spans: Iterable[Span], path: Path) -> str:
+def phrase(spans: Iterable[Span], path: TreePath) -> str:
     """The words of the part at `path`."""
     return plain(span for span in spans if span.is_within(path))
 
 
-def bracketed(spans: Iterable[Span], path: Path | None) -> list[Span]:
+def bracketed(spans: Iterable[Span], path: TreePath | None) -> list[Span]:
     return [Span("(", path), *spans, Span(")", path)]

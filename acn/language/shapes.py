@@ -4,23 +4,30 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TypeAlias
 
-from acn.query.routes import ITEMS, Chain, Repeat, Route, Step, Times
+from acn.query.property_paths import (
+    ITEMS,
+    PathModifier,
+    PredicatePath,
+    PropertyPath,
+    RepeatedPath,
+    SequencePath,
+)
 from acn.query.scope import is_empty
 from acn.query.tree import (
     Alongside,
     And,
     Anything,
-    Computed,
+    Bind,
     Derived,
     Description,
+    Filter,
     Has,
-    Holds,
     Is,
     IsA,
-    Noun,
     Or,
-    Path,
     Same,
+    TreePath,
+    Variable,
     conjuncts,
     disjuncts,
 )
@@ -29,10 +36,10 @@ from acn.rdf.values import number
 from acn.schema.rdfs import RDFS_SCHEMA
 from acn.schema.wikibase import WIKIDATA_SCHEMA
 
-Placed: TypeAlias = tuple[Path, Description]
+Placed: TypeAlias = tuple[TreePath, Description]
 
 
-def placed(description: Description, path: Path) -> list[Placed]:
+def placed(description: Description, path: TreePath) -> list[Placed]:
     if isinstance(description, And):
         return [((*path, index), part) for index, part in enumerate(description.parts)]
     return [] if isinstance(description, Anything) else [(path, description)]
@@ -67,7 +74,7 @@ def is_amount(name: Description) -> bool:
     )
 
 
-def name_of(noun: Noun) -> Description | None:
+def name_of(noun: Variable) -> Description | None:
     """The value or values that the noun is said to be, if any."""
     return next((part for part in conjuncts(noun.description) if is_name(part)), None)
 
@@ -95,14 +102,14 @@ def is_list(description: Description) -> bool:
 def resumed(part: Description) -> Same | None:
     """The noun of which a part only says more."""
     match part:
-        case Alongside(Noun(description=And((Same() as same, *_)), hidden=True)):
+        case Alongside(Variable(description=And((Same() as same, *_)), hidden=True)):
             return same
     return None
 
 
 def is_remark(part: Description) -> bool:
     """Whether a part has a subject of its own, and so is no relative clause."""
-    return isinstance(part, Holds | Computed | Derived) or resumed(part) is not None
+    return isinstance(part, Filter | Bind | Derived) or resumed(part) is not None
 
 
 def is_value_property(property: Iri) -> bool:
@@ -118,21 +125,25 @@ def fact_of(has: Has) -> Has | None:
     return replace(first, property=has.property) if is_unnamed else first
 
 
-def listed_by(route: Route) -> tuple[Step, ...] | None:
+def listed_by(route: PropertyPath) -> tuple[PredicatePath, ...] | None:
     """For a route to the items of an RDF list, the step, if any, that leads to the list."""
     match route:
-        case Chain() if route == ITEMS:
+        case SequencePath() if route == ITEMS:
             return ()
-        case Chain((Step(inverse=False) as step, *rest)) if tuple(rest) == ITEMS.routes:
+        case SequencePath((PredicatePath(inverse=False) as step, *rest)) if (
+            tuple(rest) == ITEMS.routes
+        ):
             return (step,)
     return None
 
 
-def main_step(route: Route) -> Step | None:
+def main_step(route: PropertyPath) -> PredicatePath | None:
     """The step that gives its verb to a route which repeats it, or goes on from it."""
     match route:
-        case Step():
+        case PredicatePath():
             return route
-        case Repeat(Step() as step) | Chain((Step() as step, Repeat(Step(), Times.ANY))):
+        case RepeatedPath(PredicatePath() as step) | SequencePath(
+            (PredicatePath() as step, RepeatedPath(PredicatePath(), PathModifier.ZERO_OR_MORE))
+        ):
             return step
     return None

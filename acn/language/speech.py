@@ -16,7 +16,7 @@ from typing import Literal, TypeAlias
 
 from acn.language.literals import in_marks
 from acn.language.sentence import Role, Span, plain
-from acn.query.tree import Path
+from acn.query.tree import TreePath
 
 Determiner: TypeAlias = Literal["a", "any", "no", "every", "the", "that", ""]
 Slot: TypeAlias = str | Sequence[Span]
@@ -118,10 +118,10 @@ class Speech(ABC):
     def say(
         self,
         phrase: str,
-        path: Path | None,
+        path: TreePath | None,
         *slots: Slot,
         role: Role = "word",
-        negation: Path | None = None,
+        negation: TreePath | None = None,
         subject: Subject | None = None,
     ) -> list[Span]:
         """A phrase as words of the part at `path`. `negation` is the path of a `not` within it."""

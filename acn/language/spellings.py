@@ -1,7 +1,7 @@
 """Filters on spelling in words."""
 
 from acn.language.lexicon import Lexicon
-from acn.query.tree import Aspect, Fit, Spelt
+from acn.query.tree import Aspect, Fit, StringFilter
 from acn.rdf.terms import Iri
 
 _VERBS = {
@@ -13,7 +13,7 @@ _VERBS = {
 }
 
 
-def spelling_words(spelt: Spelt, lexicon: Lexicon) -> tuple[str, str]:
+def spelling_words(spelt: StringFilter, lexicon: Lexicon) -> tuple[str, str]:
     """The phrase, and what fills it."""
     speech = lexicon.speech
     if spelt.aspect == Aspect.DATATYPE:

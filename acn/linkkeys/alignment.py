@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from urllib.parse import quote
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from acn.linkkeys.keys import Condition, Key, Path
-from acn.linkkeys.outcome import Outcome
+from acn.linkkeys.keys import KeyCondition, LinkKey, Path
+from acn.linkkeys.outcome import LinkingOutcome
 from acn.rdf.printing import printable
 from acn.rdf.terms import Iri
 from acn.rdf.values import FLOAT
@@ -17,7 +17,7 @@ EDOAL = "http://ns.inria.org/edoal/1.0/#"
 _BINDINGS = {"in": ["Intersects"], "eq": ["Equals"], "in-eq": ["Intersects", "Equals"]}
 
 
-def as_alignment(outcome: Outcome, names: Sequence[str]) -> Iterator[str]:
+def as_alignment(outcome: LinkingOutcome, names: Sequence[str]) -> Iterator[str]:
     """EDOAL cannot say how values are normalised. A file of saved keys does."""
     yield '<?xml version="1.0" encoding="utf-8"?>\n'
     yield f'<rdf:RDF xmlns="{ALIGNMENT}"\n  xmlns:rdf="{RDF}"\n  xmlns:edoal="{EDOAL}">\n'
@@ -62,7 +62,7 @@ def _cell(kind: str, ends: Sequence[Iri]) -> tuple[Element, Element]:
     return holder, cell
 
 
-def _add_key(cell: Element, key: Key) -> None:
+def _add_key(cell: Element, key: LinkKey) -> None:
     holder = SubElement(SubElement(cell, "edoal:linkkey"), "edoal:Linkkey")
     for condition in key.conditions:
         for name in _BINDINGS[condition.quantifier]:
@@ -71,7 +71,7 @@ def _add_key(cell: Element, key: Key) -> None:
                 _add_path(SubElement(binding, f"edoal:property{number}"), path, condition)
 
 
-def _add_path(holder: Element, path: Path, condition: Condition) -> None:
+def _add_path(holder: Element, path: Path, condition: KeyCondition) -> None:
     last = "edoal:Relation" if condition.target else "edoal:Property"
     if len(path.steps) > 1:
         holder = SubElement(

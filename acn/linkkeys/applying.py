@@ -8,7 +8,7 @@ import numpy as np
 from acn.errors import TooLargeError
 from acn.linkkeys.blocks import Blocks
 from acn.linkkeys.comparing import Everything, Links, Targets
-from acn.linkkeys.keys import Classes, Key, needed_by
+from acn.linkkeys.keys import Classes, LinkKey, needed_by
 from acn.linkkeys.sets import distinct, unpacked
 from acn.linkkeys.setting import Setting
 
@@ -16,7 +16,7 @@ MOST_LINKS = 5_000_000
 
 
 class LooseKeyError(TooLargeError):
-    def __init__(self, key: Key) -> None:
+    def __init__(self, key: LinkKey) -> None:
         names = " and ".join(str(own or "things without a type") for own in key.classes)
         super().__init__(
             f"A key of {names} holds for over {MOST_LINKS:,} pairs, so it identifies nothing in "
@@ -24,7 +24,9 @@ class LooseKeyError(TooLargeError):
         )
 
 
-def links_of(setting: Setting, key: Key, targets: Targets, most: int = MOST_LINKS) -> Links | None:
+def links_of(
+    setting: Setting, key: LinkKey, targets: Targets, most: int = MOST_LINKS
+) -> Links | None:
     """None if they are too many to list."""
     tests = [setting.test(key.classes, own, targets) for own in key.conditions]
     blocks = Blocks.whole(setting.sizes(key.classes)).passing(tests)
@@ -37,9 +39,9 @@ def links_of(setting: Setting, key: Key, targets: Targets, most: int = MOST_LINK
     return setting.links(key.classes, ones, others)
 
 
-def solved(setting: Setting, keys: Sequence[Key]) -> dict[Key, Links]:
+def solved(setting: Setting, keys: Sequence[LinkKey]) -> dict[LinkKey, Links]:
     needs = {key.classes: needed_by(key.classes, keys) for key in keys}
-    found: dict[Key, Links] = {}
+    found: dict[LinkKey, Links] = {}
     targets: dict[Classes, Links | Everything] = {}
     for classes in sorted(needs, key=lambda own: len(needs[own] | {own})):
         if classes in targets:
@@ -66,12 +68,14 @@ def solved(setting: Setting, keys: Sequence[Key]) -> dict[Key, Links]:
     return {key: found[key] for key in keys}
 
 
-def by_classes(links: dict[Key, Links]) -> dict[Classes, Links]:
+def by_classes(links: dict[LinkKey, Links]) -> dict[Classes, Links]:
     every = dict.fromkeys(key.classes for key in links)
     return {c: distinct(*(own for key, own in links.items() if key.classes == c)) for c in every}
 
 
-def reduced(setting: Setting, keys: Sequence[Key], others: Sequence[Key]) -> dict[Key, Key]:
+def reduced(
+    setting: Setting, keys: Sequence[LinkKey], others: Sequence[LinkKey]
+) -> dict[LinkKey, LinkKey]:
     """Each without the conditions that change no link. `others` are not among the keys in use."""
     links = solved(setting, keys)
     targets, found = by_classes(links), {key: key for key in (*keys, *others)}
@@ -92,7 +96,7 @@ def reduced(setting: Setting, keys: Sequence[Key], others: Sequence[Key]) -> dic
     return found
 
 
-def gives(setting: Setting, keys: Sequence[Key], links: Sequence[Links]) -> bool:
+def gives(setting: Setting, keys: Sequence[LinkKey], links: Sequence[Links]) -> bool:
     try:
         found = solved(setting, keys)
     except LooseKeyError:

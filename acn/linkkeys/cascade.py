@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from acn.fca.enumeration import ExplosionError
 from acn.linkkeys.comparing import Targets
-from acn.linkkeys.keys import Classes, Condition, Key
+from acn.linkkeys.keys import Classes, KeyCondition, LinkKey
 from acn.linkkeys.rounds import Studies
 from acn.linkkeys.selection import rows_of
 from acn.linkkeys.setting import Setting
@@ -29,7 +29,7 @@ def _in_order(setting: Setting, studies: Studies) -> list[Classes]:
     return order
 
 
-def _relations(setting: Setting, study: Study, done: Studies) -> tuple[list[Condition], Targets]:
+def _relations(setting: Setting, study: Study, done: Studies) -> tuple[list[KeyCondition], Targets]:
     targets: Targets = {classes: own.links for classes, own in done.items() if own.is_sound}
     relations = setting.relations(study.classes, targets, backwards=False)
     return promising(setting, study, relations, targets), targets
@@ -69,7 +69,7 @@ def exhaustive(setting: Setting, studies: Studies, tick: Callable[[], None]) -> 
         for score, tests, kinds in scored if is_read else scored[:1]:
             if found and score + len(rest) <= found[0]:
                 break
-            key = Key(classes, tuple(table.tests[at].condition for at in tests))
+            key = LinkKey(classes, tuple(table.tests[at].condition for at in tests))
             links = setting.links(classes, *table.pairs.ends(kinds))
             own = replace(study, keys=[key], links=links, is_sound=True)
             more, vector = best(rest, {**done, classes: own})

@@ -8,7 +8,7 @@ import numpy as np
 
 from acn.linkkeys.anchors import Claims, unbeaten
 from acn.linkkeys.comparing import Links
-from acn.linkkeys.keys import Classes, Condition
+from acn.linkkeys.keys import Classes, KeyCondition
 from acn.linkkeys.measures import Spread
 from acn.linkkeys.screening import best_partners, overlaps
 from acn.linkkeys.sets import NOTHING, among, distinct, places, unpacked
@@ -69,7 +69,7 @@ def _favour(setting: Setting, classes: Classes) -> float:
 
 
 def anchored(
-    setting: Setting, looks: Mapping[Classes, tuple[list[Condition], Claims]]
+    setting: Setting, looks: Mapping[Classes, tuple[list[KeyCondition], Claims]]
 ) -> list[Study]:
     """Without the pairs of classes that lose most of their anchors to others."""
     kept: dict[Classes, Links] = {}

@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from acn.linkkeys.keys import Classes, Condition
+from acn.linkkeys.keys import Classes, KeyCondition
 from acn.linkkeys.sets import (
     Bools,
     Sets,
@@ -49,7 +49,7 @@ class Half(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Test:
-    condition: Condition
+    condition: KeyCondition
     halves: tuple[Half, Half]
     closeness: float = 1
 
@@ -85,7 +85,7 @@ def _have_partners(related: Sets, tokens: Sets, ones: Ints, theirs: Sets, others
     return found
 
 
-def value_test(condition: Condition, left: Sets, right: Sets) -> Test:
+def value_test(condition: KeyCondition, left: Sets, right: Sets) -> Test:
     if condition.quantifier != "in":
         wholes = numbered(left.digests(), right.digests())[1]
         is_void_equal = condition.quantifier == "eq"
@@ -96,7 +96,9 @@ def value_test(condition: Condition, left: Sets, right: Sets) -> Test:
     return Test(condition, (Half(left), Half(right)))
 
 
-def relation_test(condition: Condition, left: Sets, right: Sets, links: Links | Everything) -> Test:
+def relation_test(
+    condition: KeyCondition, left: Sets, right: Sets, links: Links | Everything
+) -> Test:
     """EQ follows the paper's Definition 3: each value has a linked partner."""
     halves = []
     for own, (nodes, tokens) in zip((left, right), _tokens(links), strict=True):

@@ -14,8 +14,8 @@ def whole_graph(explorer: Explorer, tick: Callable[[], None] = lambda: None) -> 
     source = explorer.source
     if (graph := source.graph()) is not None:
         return graph
-    inquiry = explorer.inquiry()
-    if (rows := inquiry.backend.every_triple(MOST_TRIPLES, inquiry.budget)) is None:
+    query_context = explorer.context()
+    if (rows := query_context.backend.every_triple(MOST_TRIPLES, query_context.budget)) is None:
         raise TooLargeError(
             f"{source.name} has over {MOST_TRIPLES:,} triples, which is too many to fetch. Build a "
             "question for the things to link, download it as Turtle, and link that file."

@@ -7,59 +7,63 @@ from typing import NamedTuple
 import numpy as np
 
 from acn.linkkeys.comparing import Links
-from acn.linkkeys.keys import Classes, Condition, Key
-from acn.linkkeys.outcome import Outcome
+from acn.linkkeys.keys import Classes, KeyCondition, LinkKey
+from acn.linkkeys.outcome import LinkingOutcome
 from acn.linkkeys.sets import among, unpacked
-from acn.query.tree import And, Description, Has, IsA, Noun, Optionally, Query
+from acn.query.tree import And, Description, Has, IsA, Optionally, Query, Variable
 from acn.rdf.graph import Ints
 from acn.rdf.terms import Term
 
 _MOST_LINES, _MOST_VALUES = 10, 4
 
 
-class Cell(NamedTuple):
+class ValueCell(NamedTuple):
     values: list[Term]
     more: int
 
 
 @dataclass(frozen=True, slots=True)
-class Described:
+class InspectedEntity:
     term: Term
-    cells: list[Cell]
+    cells: list[ValueCell]
     """One for each of `compared`."""
 
 
 @dataclass(frozen=True, slots=True)
 class Linked:
-    left: Described
-    right: Described
+    left: InspectedEntity
+    right: InspectedEntity
     agrees: list[bool]
-    keys: list[Key]
+    keys: list[LinkKey]
 
 
-def compared(outcome: Outcome, classes: Classes) -> list[Condition]:
+def compared(outcome: LinkingOutcome, classes: Classes) -> list[KeyCondition]:
     """Those of the keys in use first, and each pair of paths once."""
     used = (own for key in outcome.keys if key.classes == classes for own in key.conditions)
-    found: dict[object, Condition] = {}
+    found: dict[object, KeyCondition] = {}
     for own in (*used, *outcome.linking.studies[classes].conditions):
         found.setdefault((own.left.steps, own.right.steps), own)
     return list(found.values())[:_MOST_LINES]
 
 
-def described(outcome: Outcome, classes: Classes, side: int, nodes: Ints) -> list[Described]:
+def described(
+    outcome: LinkingOutcome, classes: Classes, side: int, nodes: Ints
+) -> list[InspectedEntity]:
     own, terms = outcome.linking.sides[side], outcome.linking.sides[side].graph.terms
     columns = [own.reached(nodes, c.paths[side].steps) for c in compared(outcome, classes)]
 
-    def cell(values: Sequence[int]) -> Cell:
-        return Cell([terms[v] for v in values[:_MOST_VALUES]], max(0, len(values) - _MOST_VALUES))
+    def cell(values: Sequence[int]) -> ValueCell:
+        return ValueCell(
+            [terms[v] for v in values[:_MOST_VALUES]], max(0, len(values) - _MOST_VALUES)
+        )
 
     return [
-        Described(terms[node], [cell(c.spread(np.array([at]))[1].tolist()) for c in columns])
+        InspectedEntity(terms[node], [cell(c.spread(np.array([at]))[1].tolist()) for c in columns])
         for at, node in enumerate(nodes.tolist())
     ]
 
 
-def linked(outcome: Outcome, classes: Classes, links: Links) -> list[Linked]:
+def linked(outcome: LinkingOutcome, classes: Classes, links: Links) -> list[Linked]:
     setting = outcome.linking.setting
     left, right = (described(outcome, classes, *own) for own in enumerate(unpacked(links)))
     tests = (setting.test(classes, own, outcome.by_classes) for own in compared(outcome, classes))
@@ -71,15 +75,15 @@ def linked(outcome: Outcome, classes: Classes, links: Links) -> list[Linked]:
     ]
 
 
-def question(key: Key, side: int) -> Query:
+def question(key: LinkKey, side: int) -> Query:
     """One graph's half of a key: the instances, with the values that it compares."""
     parts: list[Description] = [IsA(name)] if (name := key.classes[side]) else []
     paths = {own.paths[side].steps: own.quantifier for own in key.conditions}
     last = 0
     for steps, quantifier in paths.items():
         last += len(steps)
-        part = Has(steps[-1].property, Noun(last), steps[-1].inverse)
+        part = Has(steps[-1].property, Variable(last), steps[-1].inverse)
         for number, step in enumerate(steps[-2::-1], 1):
-            part = Has(step.property, Noun(last - number, part), step.inverse)
+            part = Has(step.property, Variable(last - number, part), step.inverse)
         parts.append(Optionally(part) if quantifier == "eq" else part)
-    return Query(Noun(0, And(tuple(parts)) if len(parts) > 1 else parts[0]))
+    return Query(Variable(0, And(tuple(parts)) if len(parts) > 1 else parts[0]))

@@ -13,7 +13,7 @@ Quantifier: TypeAlias = Literal["in", "eq", "in-eq"]
 Reading: TypeAlias = Literal["exact", "plain", "swapped"]
 
 
-class Step(NamedTuple):
+class DirectedProperty(NamedTuple):
     property: Iri
     inverse: bool = False
 
@@ -35,7 +35,7 @@ Target: TypeAlias = Classes | Literal["known"]
 
 @dataclass(frozen=True, slots=True)
 class Path:
-    steps: tuple[Step, ...]
+    steps: tuple[DirectedProperty, ...]
     reading: Reading = "exact"
     ignored: tuple[str, ...] = ()
     """Placeholders, once normalised, which count as no value."""
@@ -51,7 +51,7 @@ class Path:
 
 
 @dataclass(frozen=True, slots=True)
-class Condition:
+class KeyCondition:
     quantifier: Quantifier
     left: Path
     right: Path
@@ -74,11 +74,11 @@ class Condition:
 
 
 @dataclass(frozen=True, slots=True)
-class Key:
+class LinkKey:
     """Links the instances of its classes that satisfy all its conditions."""
 
     classes: Classes
-    conditions: tuple[Condition, ...]
+    conditions: tuple[KeyCondition, ...]
 
     @property
     def id(self) -> str:
@@ -91,7 +91,7 @@ class Key:
         return [target for target in dict.fromkeys(own) if isinstance(target, Classes)]
 
 
-def needed_by(classes: Classes, keys: Iterable[Key]) -> set[Classes]:
+def needed_by(classes: Classes, keys: Iterable[LinkKey]) -> set[Classes]:
     """Those whose links it rests on, however indirectly. It is among them if it is on a cycle."""
     edges = {(key.classes, target) for key in keys for target in key.targets}
     found: set[Classes] = set()

@@ -12,15 +12,15 @@ from acn.jobs.batches import Running, cores, mapped
 from acn.linkkeys.applying import reduced
 from acn.linkkeys.cascade import exhaustive, greedy
 from acn.linkkeys.classes import MOST_PAIRS, Refusal, anchored, plausible, refusals, unlinked
-from acn.linkkeys.keys import Classes, Key, needed_by
+from acn.linkkeys.keys import Classes, LinkKey, needed_by
 from acn.linkkeys.known import Known, Nodes
-from acn.linkkeys.measures import Examples
-from acn.linkkeys.method import Method
+from acn.linkkeys.measures import ExamplePairs
+from acn.linkkeys.method import LinkingMethod
 from acn.linkkeys.relational import best_vector
 from acn.linkkeys.rounds import Studies, in_rounds, keys_of
 from acn.linkkeys.sets import NOTHING, distinct
 from acn.linkkeys.setting import Setting
-from acn.linkkeys.sides import Population, Side, Values
+from acn.linkkeys.sides import Population, Side, ValueCodes
 from acn.linkkeys.study import Looking, Study, Studying
 from acn.rdf.graph import Graph
 from acn.rdf.terms import Iri
@@ -49,7 +49,7 @@ class Linking:
     """What was too many to try them all."""
 
     @property
-    def keys(self) -> list[Key]:
+    def keys(self) -> list[LinkKey]:
         return keys_of(self.studies)
 
     @cached_property
@@ -62,14 +62,14 @@ class Linking:
         return any(isinstance(term, Iri) for term in left & right)
 
     @property
-    def alternatives(self) -> list[Key]:
+    def alternatives(self) -> list[LinkKey]:
         """Next best, and not used."""
         return [key for study in self.studies.values() for key in study.alternatives]
 
 
 class Linker:
     def __init__(self, left: Graph, right: Graph, known: Known | None = None) -> None:
-        values, nodes = Values(), Nodes(left, right)
+        values, nodes = ValueCodes(), Nodes(left, right)
         self.sides = Side(left, values), Side(right, values)
         known = known or Known()
         for at, graph in enumerate((left, right)):
@@ -84,7 +84,7 @@ class Linker:
             for pair in ((one, other), (other, one))
             if all(own in side.classes for own, side in zip(pair, self.sides, strict=True))
         )
-        self._examples = Examples(nodes.links(known.same), nodes.links(known.different))
+        self._examples = ExamplePairs(nodes.links(known.same), nodes.links(known.different))
 
     @property
     def knows_something(self) -> bool:
@@ -92,12 +92,12 @@ class Linker:
 
     def find(
         self,
-        method: Method | None = None,
+        method: LinkingMethod | None = None,
         only: Sequence[Classes] = (),
         running: Running | None = None,
     ) -> Linking:
         """`running.progress` is told of each step, and may raise to cancel."""
-        method, running = method or Method(), running or Running()
+        method, running = method or LinkingMethod(), running or Running()
         tell = running.progress or (lambda _, __: None)
         setting = self._setting(method, only, lambda: tell(0, 100))
         pairs = list(dict.fromkeys(only)) or plausible(setting)
@@ -135,7 +135,7 @@ class Linker:
         return Linking(self.sides, setting, ordered, refused, cuts)
 
     def _setting(
-        self, method: Method, only: Sequence[Classes], tick: Callable[[], None]
+        self, method: LinkingMethod, only: Sequence[Classes], tick: Callable[[], None]
     ) -> Setting:
         populations = []
         for at, side in enumerate(self.sides):
@@ -154,7 +154,7 @@ class Linker:
             populations.append(found)
         return Setting(populations, method, self._examples, frozenset(only) or self._equivalent)
 
-    def apply(self, keys: Sequence[Key]) -> Linking:
+    def apply(self, keys: Sequence[LinkKey]) -> Linking:
         """Keys that were chosen before, perhaps on other data."""
         every = dict.fromkeys(own for key in keys for own in (key.classes, *key.targets))
         populations = [
@@ -197,7 +197,7 @@ def _related(
         keys = keys_of(final)
         if not any(own in lost for key in keys for own in key.targets):
             break
-    others: list[Key] = []
+    others: list[LinkKey] = []
     for key in (key for study in final.values() for key in study.alternatives):
         # One that closed a cycle would link far more than it says, once it is switched on.
         needs = (needed_by(own, [*keys, *others]) | {own} for own in key.targets)

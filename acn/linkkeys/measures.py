@@ -9,7 +9,7 @@ import numpy as np
 
 from acn.linkkeys.anchors import best_rivals, weights_of
 from acn.linkkeys.sets import Bools, Floats, among, distinct, unpacked
-from acn.linkkeys.table import Table
+from acn.linkkeys.table import PairTable
 from acn.rdf.graph import Ints
 from acn.rdf.mapped.arrays import paired
 
@@ -63,7 +63,7 @@ class Accuracy(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Examples:
+class ExamplePairs:
     """Packed pairs."""
 
     same: Ints
@@ -92,7 +92,7 @@ class Harmonic:
     key_cost = 0.0
     """What one more key must add."""
 
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: PairTable) -> None:
         self.table, self.rows = table, table.pairs.rows
 
     def spread(self, rows: Ints) -> Spread:
@@ -116,7 +116,7 @@ class Chance(Harmonic):
     end that should have one partner has a clearly better one.
     """
 
-    def __init__(self, table: Table, taken: Sequence[Ints], repeats: Repeats | None) -> None:
+    def __init__(self, table: PairTable, taken: Sequence[Ints], repeats: Repeats | None) -> None:
         """`taken` has the instances of each side whose counterparts are of another class.
 
         `repeats` is given where the table is too narrow to tell.
@@ -162,7 +162,7 @@ class Chance(Harmonic):
         return min(1, (links - beaten) / self._most), faults
 
 
-def _rivalry(table: Table, is_taken: Bools, repeats: Repeats | None) -> tuple[Repeats, Floats]:
+def _rivalry(table: PairTable, is_taken: Bools, repeats: Repeats | None) -> tuple[Repeats, Floats]:
     """Whether each graph has repeats, and for each pair, the chance that a rival is right."""
     pairs = table.pairs
     weights = weights_of(table.tests, table.chances, pairs.rows.T)[pairs.kinds]
@@ -188,7 +188,7 @@ def _at_least_as_good(ends: Ints, weights: Floats) -> Ints:
     )
 
 
-def _repeats(table: Table, weights: Floats, is_best: Bools) -> Repeats:
+def _repeats(table: PairTable, weights: Floats, is_best: Bools) -> Repeats:
     """They give the other graph's things several partners that agree on much, and on two things.
 
     If both graphs seem to, they may as well hold close relatives, and neither is taken to.
@@ -214,7 +214,11 @@ class Supervised(Chance):
     """The F-measure on examples. Where they leave keys tied, chance decides."""
 
     def __init__(
-        self, table: Table, taken: Sequence[Ints], repeats: Repeats | None, examples: Examples
+        self,
+        table: PairTable,
+        taken: Sequence[Ints],
+        repeats: Repeats | None,
+        examples: ExamplePairs,
     ) -> None:
         super().__init__(table, taken, repeats)
         pairs, self._expected = table.pairs, len(examples.same)

@@ -11,7 +11,7 @@ QUANTIFIERS: tuple[Quantifier, ...] = ("in", "eq", "in-eq")
 
 
 @dataclass(frozen=True, slots=True)
-class Method:
+class LinkingMethod:
     measure: str | None = None
     """By default `examples` for the classes that have enough of them, and else `chance`."""
     relations: str = "rounds"
@@ -25,7 +25,7 @@ class Method:
     """Whether to leave out the pairs of properties that agree only by coincidence."""
 
 
-METHODS: Mapping[str, Method] = {
-    "default": Method(),
-    "paper": Method("harmonic", "rca", QUANTIFIERS, 1, 1, normalise=False, screen=False),
+METHODS: Mapping[str, LinkingMethod] = {
+    "default": LinkingMethod(),
+    "paper": LinkingMethod("harmonic", "rca", QUANTIFIERS, 1, 1, normalise=False, screen=False),
 }

@@ -8,7 +8,7 @@ import numpy as np
 
 from acn.linkkeys.applying import by_classes, links_of, solved
 from acn.linkkeys.comparing import Links
-from acn.linkkeys.keys import Classes, Key
+from acn.linkkeys.keys import Classes, LinkKey
 from acn.linkkeys.known import Nodes, Pair
 from acn.linkkeys.linker import Linking
 from acn.linkkeys.measures import Accuracy, Chance, Spread
@@ -21,7 +21,7 @@ from acn.rdf.terms import Iri, Term
 
 @dataclass(frozen=True, slots=True)
 class Rated:
-    key: Key
+    key: LinkKey
     is_on: bool
     spread: Spread
     precision: float
@@ -30,7 +30,7 @@ class Rated:
 
 
 @dataclass(frozen=True, slots=True)
-class Comparison:
+class ReferenceScores:
     """With a reference, on the pairs of classes that it has links of."""
 
     raw: Accuracy
@@ -39,12 +39,12 @@ class Comparison:
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class LinkingOutcome:
     linking: Linking
-    keys: Sequence[Key]
+    keys: Sequence[LinkKey]
 
     @cached_property
-    def by_key(self) -> dict[Key, Links]:
+    def by_key(self) -> dict[LinkKey, Links]:
         return solved(self.linking.setting, self.keys)
 
     @cached_property
@@ -70,7 +70,7 @@ class Outcome:
         return {classes: self._rated(classes) for classes in self.linking.studies}
 
     @cached_property
-    def offered(self) -> dict[str, Key]:
+    def offered(self) -> dict[str, LinkKey]:
         """Every rated key, by its id."""
         return {own.key.id: own.key for keys in self.rated.values() for own in keys}
 
@@ -110,7 +110,7 @@ class Outcome:
         nodes = self.linking.setting.of(classes)[side].nodes
         return nodes[~among(nodes, distinct(unpacked(self.links)[side]))]
 
-    def compared(self, reference: Sequence[Pair]) -> Comparison:
+    def compared(self, reference: Sequence[Pair]) -> ReferenceScores:
         sides = self.linking.sides
         nodes = Nodes(sides[0].graph, sides[1].graph)
         # An alignment lists classes as it does instances.
@@ -127,7 +127,7 @@ class Outcome:
         )
         kept = found[~among(unpacked(found)[0], np.setdiff1d(stranded, unpacked(expected)[0]))]
         right = int(among(found, expected).sum())
-        return Comparison(
+        return ReferenceScores(
             Accuracy(right, len(found) - right, max(len(pairs), len(expected))),
             Accuracy(right, len(kept) - right, len(expected)),
         )

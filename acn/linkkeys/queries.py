@@ -7,8 +7,8 @@ through the same `Writer`. The text normalises with only the rewrites that this 
 import itertools
 from collections.abc import Sequence
 
-from acn.linkkeys.keys import Classes, Condition, Key, Path, needed_by
-from acn.linkkeys.outcome import Outcome
+from acn.linkkeys.keys import Classes, KeyCondition, LinkKey, Path, needed_by
+from acn.linkkeys.outcome import LinkingOutcome
 from acn.linkkeys.sets import NOTHING
 from acn.linkkeys.sides import SAYS_NOTHING
 from acn.rdf.prefixes import Prefixes
@@ -20,12 +20,12 @@ from acn.sparql.writer import Writer, block, union
 GRAPHS = Iri("urn:navigator:left"), Iri("urn:navigator:right")
 
 
-def sparql(outcome: Outcome, key: Key, prefixes: Prefixes | None = None) -> str:
+def sparql(outcome: LinkingOutcome, key: LinkKey, prefixes: Prefixes | None = None) -> str:
     return _Query(outcome, key, Writer(prefixes)).text()
 
 
 class _Query:
-    def __init__(self, outcome: Outcome, key: Key, writer: Writer) -> None:
+    def __init__(self, outcome: LinkingOutcome, key: LinkKey, writer: Writer) -> None:
         self._outcome, self._key, self._writer = outcome, key, writer
         self._sides, self._numbers = outcome.linking.sides, itertools.count(1)
         used = {key.classes, *needed_by(key.classes, [*outcome.keys, key])}
@@ -50,7 +50,7 @@ class _Query:
     def _fresh(self, name: str) -> str:
         return f"?{name}{next(self._numbers)}"
 
-    def _pattern(self, key: Key, ends: Sequence[str]) -> list[str]:
+    def _pattern(self, key: LinkKey, ends: Sequence[str]) -> list[str]:
         """Each side in a subquery of its own, so that an engine joins them on equal values."""
         halves = [self._member(key.classes, side, ends[side]) for side in (0, 1)]
         kept, joins, filters = [[end] for end in ends], [], []
@@ -70,7 +70,9 @@ class _Query:
         left, right = map(_subquery, kept, halves)
         return [*left, *joins, *right, *filters]
 
-    def _all(self, key: Key, condition: Condition, side: int, ends: Sequence[str]) -> list[str]:
+    def _all(
+        self, key: LinkKey, condition: KeyCondition, side: int, ends: Sequence[str]
+    ) -> list[str]:
         """No value of one side lacks a partner on the other."""
         values = [self._fresh("value"), self._fresh("value")]
         own, other = (self._values(key, condition, s, ends[s], values[s]) for s in (side, 1 - side))
@@ -99,7 +101,7 @@ class _Query:
         )
 
     def _values(
-        self, key: Key, condition: Condition, side: int, node: str, value: str
+        self, key: LinkKey, condition: KeyCondition, side: int, node: str, value: str
     ) -> list[str]:
         path = condition.paths[side]
         steps = "/".join("^" * own.inverse + self._writer.term(own.property) for own in path.steps)
@@ -132,7 +134,7 @@ class _Query:
             text = f"REPLACE({text}, {string(pattern)}, {string(replacement)})"
         return f"IF(isIRI({term}), {term}, {text})" if needs.has_entities else text
 
-    def _linked(self, condition: Condition, ends: Sequence[str]) -> list[str]:
+    def _linked(self, condition: KeyCondition, ends: Sequence[str]) -> list[str]:
         outcome, target = self._outcome, condition.target
         if isinstance(target, Classes) and target not in needed_by(target, outcome.keys):
             if keys := [key for key in outcome.keys if key.classes == target]:

@@ -11,26 +11,26 @@ from dataclasses import dataclass, replace
 from acn.fca.enumeration import ExplosionError
 from acn.linkkeys.applying import gives
 from acn.linkkeys.comparing import Links
-from acn.linkkeys.keys import Classes, Condition, Key
+from acn.linkkeys.keys import Classes, KeyCondition, LinkKey
 from acn.linkkeys.rounds import Studies
 from acn.linkkeys.selection import rows_of
 from acn.linkkeys.sets import NOTHING, among
 from acn.linkkeys.setting import Setting
 from acn.linkkeys.study import Study, measure_of
-from acn.linkkeys.table import Table
+from acn.linkkeys.table import PairTable
 
 _MOST_CANDIDATES, _MOST_ATTRIBUTES, _MOST_VECTORS = 20_000, 1_000, 200_000
 
 
 @dataclass(frozen=True, eq=False)
-class Concept:
+class KeyConcept:
     links: Links
-    intent: Sequence[tuple[Condition, bytes | None]]
+    intent: Sequence[tuple[KeyCondition, bytes | None]]
     """Each relational attribute comes with the name of the concept that it refers to."""
     score: float
 
 
-Lattices = Mapping[Classes, Mapping[bytes, Concept]]
+Lattices = Mapping[Classes, Mapping[bytes, KeyConcept]]
 """A concept is named by its links, which stay the same from round to round."""
 Vector = Mapping[Classes, bytes | None]
 
@@ -47,7 +47,7 @@ def fixed_point(setting: Setting, studies: Studies, tick: Callable[[], None]) ->
         lattices = following
 
 
-def _concepts(setting: Setting, study: Study, lattices: Lattices) -> dict[bytes, Concept]:
+def _concepts(setting: Setting, study: Study, lattices: Lattices) -> dict[bytes, KeyConcept]:
     classes = study.classes
     tests = setting.tests(classes, study.conditions, {})
     names: list[bytes | None] = [None] * len(tests)
@@ -58,18 +58,18 @@ def _concepts(setting: Setting, study: Study, lattices: Lattices) -> dict[bytes,
         for name, concept in concepts.items() if relations else ():
             tests += setting.tests(classes, relations, {target: concept.links})
             names += [name] * (len(tests) - len(names))
-    table = Table.of(tests, setting.sizes(classes))
+    table = PairTable.of(tests, setting.sizes(classes))
     measure, found = measure_of(setting, study, table), {}
     for own, kinds in table.candidates(_MOST_CANDIDATES):
         links = setting.links(classes, *table.pairs.ends(kinds))
         intent = [(tests[at].condition, names[at]) for at in own]
-        found[links.tobytes()] = Concept(links, intent, measure.score(rows_of(measure, own)))
+        found[links.tobytes()] = KeyConcept(links, intent, measure.score(rows_of(measure, own)))
     return found
 
 
-def _required(concept: Concept, lattices: Lattices) -> dict[Classes, set[bytes]]:
+def _required(concept: KeyConcept, lattices: Lattices) -> dict[Classes, set[bytes]]:
     """For each pair of classes that it refers to, the most specific concepts that it does."""
-    families: dict[Condition, list[bytes]] = {}
+    families: dict[KeyCondition, list[bytes]] = {}
     for condition, name in concept.intent:
         if name and condition.quantifier != "eq":
             families.setdefault(replace(condition, quantifier="in"), []).append(name)
@@ -86,13 +86,13 @@ def _required(concept: Concept, lattices: Lattices) -> dict[Classes, set[bytes]]
     return found
 
 
-def _key(classes: Classes, concept: Concept, vector: Vector) -> Key:
+def _key(classes: Classes, concept: KeyConcept, vector: Vector) -> LinkKey:
     own = (
         condition
         for condition, name in concept.intent
         if not isinstance(condition.target, Classes) or vector[condition.target] == name
     )
-    return Key(classes, tuple(own))
+    return LinkKey(classes, tuple(own))
 
 
 def best_vector(setting: Setting, studies: Studies, tick: Callable[[], None]) -> Studies:

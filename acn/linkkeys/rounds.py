@@ -9,12 +9,12 @@ from dataclasses import replace
 
 from acn.linkkeys.applying import LooseKeyError, by_classes, solved
 from acn.linkkeys.comparing import Targets
-from acn.linkkeys.keys import Classes, Condition, Key, needed_by
+from acn.linkkeys.keys import Classes, KeyCondition, LinkKey, needed_by
 from acn.linkkeys.selection import Candidate, rows_of, worth
 from acn.linkkeys.sets import NOTHING, distinct
 from acn.linkkeys.setting import Setting
 from acn.linkkeys.study import Study, chosen, measure_of, promising
-from acn.linkkeys.table import Table
+from acn.linkkeys.table import PairTable
 
 _ROUNDS = 3
 
@@ -50,7 +50,7 @@ def _proposals(
     setting: Setting,
     studies: Studies,
     classes: Classes,
-    possible: Sequence[Condition],
+    possible: Sequence[KeyCondition],
     targets: Targets,
 ) -> Iterator[Study]:
     """Around a cycle, keys can vouch for each other's mistakes. Hence the second and the third."""
@@ -63,23 +63,23 @@ def _proposals(
     if any(cyclic.intersection(key.targets) for key in free.keys):
         if len(study.keys) == 1:
             both = dict.fromkeys((*study.keys[0].conditions, *free.keys[0].conditions))
-            yield replace(free, keys=[Key(classes, tuple(both))])
+            yield replace(free, keys=[LinkKey(classes, tuple(both))])
         if others := [own for own in relations if own.target not in cyclic]:
             yield chosen(setting, study, others, targets)
 
 
-def keys_of(studies: Studies) -> list[Key]:
+def keys_of(studies: Studies) -> list[LinkKey]:
     return [key for study in studies.values() for key in study.keys]
 
 
 def narrow_table(
-    setting: Setting, classes: Classes, keys: Sequence[Key], targets: Targets
-) -> Table:
+    setting: Setting, classes: Classes, keys: Sequence[LinkKey], targets: Targets
+) -> PairTable:
     """It has only the pairs of these keys, which are its roots."""
     conditions = list(dict.fromkeys(own for key in keys for own in key.conditions))
     roots = [tuple(map(conditions.index, key.conditions)) for key in keys]
     tests = [setting.test(classes, own, targets) for own in conditions]
-    return Table.of_keys(tests, setting.sizes(classes), roots)
+    return PairTable.of_keys(tests, setting.sizes(classes), roots)
 
 
 def _assessed(setting: Setting, studies: Studies) -> tuple[float, Studies]:

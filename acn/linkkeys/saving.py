@@ -6,7 +6,16 @@ from pathlib import Path as File
 from typing import Any, get_args
 
 from acn.errors import InputError
-from acn.linkkeys.keys import Classes, Condition, Key, Path, Quantifier, Reading, Step, Target
+from acn.linkkeys.keys import (
+    Classes,
+    DirectedProperty,
+    KeyCondition,
+    LinkKey,
+    Path,
+    Quantifier,
+    Reading,
+    Target,
+)
 from acn.rdf.reading import as_text
 from acn.rdf.terms import Iri, can_be_named, parse_term
 
@@ -18,7 +27,7 @@ def classes_json(classes: Classes) -> dict[str, str | None]:
     return {"left_class": left, "right_class": right}
 
 
-def key_json(key: Key) -> dict[str, object]:
+def key_json(key: LinkKey) -> dict[str, object]:
     def path(own: Path) -> dict[str, object]:
         steps = ["^" * step.inverse + str(step.property) for step in own.steps]
         return {"path": steps, "reading": own.reading, "ignored": list(own.ignored)}
@@ -35,13 +44,13 @@ def key_json(key: Key) -> dict[str, object]:
     return {**classes_json(key.classes), "conditions": conditions}
 
 
-def as_saved(keys: Sequence[Key], texts: Sequence[str]) -> str:
+def as_saved(keys: Sequence[LinkKey], texts: Sequence[str]) -> str:
     listed = [{"text": text, **key_json(key)} for key, text in zip(keys, texts, strict=True)]
     document = {"format": FORMAT, "version": VERSION, "keys": listed}
     return json.dumps(document, indent=1, ensure_ascii=False) + "\n"
 
 
-def read_keys(file: File) -> list[Key]:
+def read_keys(file: File) -> list[LinkKey]:
     try:
         document = json.loads(as_text(file.read_bytes(), str(file)))
     except OSError as error:
@@ -98,21 +107,23 @@ def _path(holder: Any) -> Path:
     for text in ignored:
         if text.startswith(("<", '"')):
             parse_term(text)
-    steps = tuple(Step(_iri(own.removeprefix("^")), own.startswith("^")) for own in texts)
+    steps = tuple(
+        DirectedProperty(_iri(own.removeprefix("^")), own.startswith("^")) for own in texts
+    )
     return Path(steps, _field(holder, "reading", get_args(Reading)), ignored)
 
 
-def _condition(holder: Any) -> Condition:
+def _condition(holder: Any) -> KeyCondition:
     linked = _field(holder, "linked", dict | str | None, None)
     if isinstance(linked, str):
         _field(holder, "linked", ("known",))
     target: Target | None = _classes(linked) if isinstance(linked, dict) else linked
     left, right = (_path(_field(holder, side, dict)) for side in ("left", "right"))
-    return Condition(_field(holder, "quantifier", get_args(Quantifier)), left, right, target)
+    return KeyCondition(_field(holder, "quantifier", get_args(Quantifier)), left, right, target)
 
 
-def _key(holder: Any) -> Key:
+def _key(holder: Any) -> LinkKey:
     conditions = tuple(map(_condition, _field(holder, "conditions", list)))
     if all(own.quantifier == "eq" for own in conditions):
         raise InputError("it needs a condition that is “in” or “in-eq”.")
-    return Key(_classes(holder), conditions)
+    return LinkKey(_classes(holder), conditions)

@@ -12,7 +12,7 @@ import numpy as np
 
 from acn.linkkeys.anchors import LEAST_AGREEMENT, chances, evidence
 from acn.linkkeys.comparing import Test
-from acn.linkkeys.keys import Condition
+from acn.linkkeys.keys import KeyCondition
 from acn.linkkeys.sets import NOTHING, Sets, among, distinct, numbered, unpacked
 from acn.linkkeys.sides import FAR, Population, closeness
 from acn.rdf.graph import Ints
@@ -51,17 +51,17 @@ def best_partners(ranked: Sequence[tuple[A, B]], most: int) -> list[tuple[A, B]]
     return found
 
 
-def comparable(left: Population, right: Population, *, screen: bool) -> list[Condition]:
+def comparable(left: Population, right: Population, *, screen: bool) -> list[KeyCondition]:
     """The pairs of paths that share a value. With `screen`, those that share most."""
     shared = overlaps(*({p: distinct(v.items) for p, v in s.values.items()} for s in (left, right)))
     if not screen:
-        return [Condition("in", *paths) for paths in shared]
-    near = {paths: closeness(Condition("in", *paths), left, right) for paths in shared}
+        return [KeyCondition("in", *paths) for paths in shared]
+    near = {paths: closeness(KeyCondition("in", *paths), left, right) for paths in shared}
     ranked = sorted(
         (paths for paths in shared if near[paths] >= FAR),
         key=lambda own: -shared[own] * math.sqrt(near[own]),
     )
-    return [Condition("in", *own) for own in best_partners(ranked, _PARTNERS)[:_MOST_COMPARED]]
+    return [KeyCondition("in", *own) for own in best_partners(ranked, _PARTNERS)[:_MOST_COMPARED]]
 
 
 def upheld(tests: Sequence[Test], anchors: Ints, sizes: tuple[int, int]) -> list[Test]:
@@ -90,10 +90,10 @@ def _matched(test: Test, ends: tuple[Ints, Ints]) -> int:
     return max(found)
 
 
-def straight(conditions: Sequence[Condition]) -> list[Condition]:
+def straight(conditions: Sequence[KeyCondition]) -> list[KeyCondition]:
     """Without those that join paths of two shapes, if each path has a partner of its own shape."""
 
-    def is_alike(own: Condition) -> bool:
+    def is_alike(own: KeyCondition) -> bool:
         left, right = ([step.inverse for step in path.steps] for path in own.paths)
         return left == right
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 from itertools import product
 
 from acn.linkkeys.comparing import Everything, Links, Targets, Test, relation_test, value_test
-from acn.linkkeys.keys import Classes, Condition, Target
-from acn.linkkeys.measures import Examples
-from acn.linkkeys.method import Method
+from acn.linkkeys.keys import Classes, KeyCondition, Target
+from acn.linkkeys.measures import ExamplePairs
+from acn.linkkeys.method import LinkingMethod
 from acn.linkkeys.sets import NOTHING, among, distinct, places, unpacked
 from acn.linkkeys.sides import Population, closeness
 from acn.rdf.graph import Ints
@@ -19,8 +19,8 @@ from acn.rdf.terms import Iri
 class Setting:
     populations: Sequence[Mapping[Iri | None, Population]]
     """For each graph."""
-    method: Method = field(default_factory=Method)
-    known: Examples = field(default_factory=lambda: Examples(NOTHING, NOTHING))
+    method: LinkingMethod = field(default_factory=LinkingMethod)
+    known: ExamplePairs = field(default_factory=lambda: ExamplePairs(NOTHING, NOTHING))
     """As pairs of nodes."""
     aligned: frozenset[Classes] = frozenset()
 
@@ -45,11 +45,11 @@ class Setting:
         is_in = (ones >= 0) & (others >= 0)
         return ones[is_in], others[is_in]
 
-    def examples(self, classes: Classes) -> Examples:
+    def examples(self, classes: Classes) -> ExamplePairs:
         known = self.known.same, self.known.different
-        return Examples(*(paired(*self.instances(classes, own)) for own in known))
+        return ExamplePairs(*(paired(*self.instances(classes, own)) for own in known))
 
-    def test(self, classes: Classes, condition: Condition, targets: Targets) -> Test:
+    def test(self, classes: Classes, condition: KeyCondition, targets: Targets) -> Test:
         (left, right), target = self.of(classes), condition.target
         if target is None:
             test = value_test(condition, left.values[condition.left], right.values[condition.right])
@@ -64,7 +64,7 @@ class Setting:
         return not any(own.has_own_values for own in self.of(classes))
 
     def tests(
-        self, classes: Classes, conditions: Iterable[Condition], targets: Targets
+        self, classes: Classes, conditions: Iterable[KeyCondition], targets: Targets
     ) -> list[Test]:
         """Each with every quantifier of the method that could make a difference."""
         (left, right), found = self.of(classes), []
@@ -80,7 +80,7 @@ class Setting:
 
     def relations(
         self, classes: Classes, targets: Iterable[Target], *, backwards: bool = True
-    ) -> list[Condition]:
+    ) -> list[KeyCondition]:
         """The pairs of properties that lead to the things that each target links."""
         found = []
         for target in targets:
@@ -99,5 +99,5 @@ class Setting:
                 ]
                 for own, nodes in zip(self.of(classes), ends, strict=True)
             ]
-            found += [Condition("in", left, right, target) for left, right in product(*paths)]
+            found += [KeyCondition("in", left, right, target) for left, right in product(*paths)]
         return found

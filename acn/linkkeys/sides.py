@@ -9,8 +9,8 @@ from functools import cached_property
 import numpy as np
 
 from acn.errors import TooLargeError
-from acn.linkkeys.keys import Condition, Path, Reading, Step
-from acn.linkkeys.method import Method
+from acn.linkkeys.keys import DirectedProperty, KeyCondition, Path, Reading
+from acn.linkkeys.method import LinkingMethod
 from acn.linkkeys.normalising import Needs, may_swap, normalised
 from acn.linkkeys.sets import NOTHING, Sets, among, distinct, numbered, unpacked
 from acn.rdf.graph import Graph, Ints, runs
@@ -31,10 +31,10 @@ class Population:
 
     nodes: Ints
     values: dict[Path, Sets] = field(default_factory=dict)
-    """The codes of `Values`, for each instance."""
+    """The codes of `ValueCodes`, for each instance."""
     related: dict[Path, Sets] = field(default_factory=dict)
     """The nodes at one step, for each instance."""
-    closeness: dict[tuple[Step, ...], float] = field(default_factory=dict)
+    closeness: dict[tuple[DirectedProperty, ...], float] = field(default_factory=dict)
     """How far the values of what some steps lead to count as the instance's own."""
     serial: set[Path] = field(default_factory=set)
     """Paths whose values look like a numbering."""
@@ -52,7 +52,7 @@ class Population:
         return any(path.remoteness == 1 for path in self.values)
 
 
-def closeness(condition: Condition, left: Population, right: Population) -> float:
+def closeness(condition: KeyCondition, left: Population, right: Population) -> float:
     """How far a condition is about the things themselves, up to 1."""
     pairs = zip((left, right), condition.paths, strict=True)
     ways = (
@@ -63,7 +63,7 @@ def closeness(condition: Condition, left: Population, right: Population) -> floa
     return math.sqrt(math.prod(ways)) if is_level else math.prod(ways)
 
 
-class Values:
+class ValueCodes:
     """Codes that both sides share: equal for the terms that count as the same."""
 
     def __init__(self) -> None:
@@ -83,7 +83,7 @@ class Values:
 
 
 class Side:
-    def __init__(self, graph: Graph, values: Values) -> None:
+    def __init__(self, graph: Graph, values: ValueCodes) -> None:
         self.graph, self.values = graph, values
         self._codes: dict[Reading, Ints] = defaultdict(lambda: np.full(len(graph.terms), -2))
         self._needs: dict[tuple[Iri | None, Path], Needs] = {}
@@ -120,7 +120,7 @@ class Side:
             self._holders[property] = max(counts, key=counts.__getitem__, default=None)
         return self._holders[property]
 
-    def reached(self, nodes: Ints, steps: Sequence[Step]) -> Sets:
+    def reached(self, nodes: Ints, steps: Sequence[DirectedProperty]) -> Sets:
         found = Sets.one_each(nodes)
         for step in steps:
             frontier, edges = self._edges(found, backwards=step.inverse)
@@ -147,7 +147,7 @@ class Side:
             self._needs[name, path] = Needs.of([self.graph.terms[n] for n in nodes], path.reading)
         return self._needs[name, path]
 
-    def population(self, name: Iri | None, method: Method) -> Population:
+    def population(self, name: Iri | None, method: LinkingMethod) -> Population:
         found = Population(self.instances(name))
         for steps, reached in self._paths(found.nodes, method.depth):
             if found.closeness.get(steps[:-1], 1) < FAR:
@@ -165,7 +165,9 @@ class Side:
                     self._add_values(found, Path(steps, reading), reached, method)
         return found
 
-    def _add_values(self, found: Population, path: Path, reached: Sets, method: Method) -> None:
+    def _add_values(
+        self, found: Population, path: Path, reached: Sets, method: LinkingMethod
+    ) -> None:
         values = self.coded(reached, path)
         codes, counts = np.unique(values.items, return_counts=True)
         if method.screen and (ignored := _placeholders(codes, counts)):
@@ -182,7 +184,7 @@ class Side:
         numbers = {int(text) for text in texts if text.isdecimal() and len(text) < 19}
         return len(texts) >= 10 and 2 * sum(n + 1 in numbers for n in numbers) > len(texts)
 
-    def _readings(self, reached: Sets, method: Method) -> list[Reading]:
+    def _readings(self, reached: Sets, method: LinkingMethod) -> list[Reading]:
         if not method.normalise:
             return ["exact"]
         sample = reached.items[:: 1 + len(reached.items) // 50].tolist()
@@ -196,16 +198,18 @@ class Side:
         codes[new] = [self.values.of(terms[node], reading) for node in new.tolist()]
         return codes[nodes]
 
-    def _paths(self, nodes: Ints, depth: int) -> Iterator[tuple[tuple[Step, ...], Sets]]:
+    def _paths(
+        self, nodes: Ints, depth: int
+    ) -> Iterator[tuple[tuple[DirectedProperty, ...], Sets]]:
         """Shortest first. Only a first step goes backwards, and no path fans out widely."""
-        level: list[tuple[tuple[Step, ...], Sets]] = [((), Sets.one_each(nodes))]
+        level: list[tuple[tuple[DirectedProperty, ...], Sets]] = [((), Sets.one_each(nodes))]
         for _ in range(depth):
             following = []
             for steps, reached in level:
                 frontier, edges = self._edges(reached, backwards=depth > 1 and not steps)
                 for label, targets in sorted(edges.items(), key=lambda edge: edge[0] & 1):
-                    step = Step(*self.graph.property(label))
-                    is_back = steps[-1:] == (Step(step.property, not step.inverse),)
+                    step = DirectedProperty(*self.graph.property(label))
+                    is_back = steps[-1:] == (DirectedProperty(step.property, not step.inverse),)
                     size = targets.sizes[frontier.items].sum()
                     is_wide = steps and size > _FAN_OUT * len(nodes)
                     if step.property != TYPE and not is_back and not is_wide:
@@ -229,7 +233,7 @@ class Side:
         }
 
 
-def _closeness(steps: Sequence[Step], reached: Sets) -> float:
+def _closeness(steps: Sequence[DirectedProperty], reached: Sets) -> float:
     """A part, as one's address, is close. An owner or a whole, as one's country, is less so."""
     is_single = len(reached.items) <= 1.2 * np.count_nonzero(reached.sizes)
     is_private = len(distinct(reached.items)) >= 0.8 * len(reached.items)

@@ -6,13 +6,13 @@ from itertools import product
 
 from acn.linkkeys.anchors import Claims, claims_of
 from acn.linkkeys.comparing import Links, Targets
-from acn.linkkeys.keys import Classes, Condition, Key
+from acn.linkkeys.keys import Classes, KeyCondition, LinkKey
 from acn.linkkeys.measures import Chance, Harmonic, Repeats, Supervised
 from acn.linkkeys.screening import comparable, straight, upheld
 from acn.linkkeys.selection import Candidate, ranked, search, together, without_implied
 from acn.linkkeys.sets import NOTHING, distinct, unpacked
 from acn.linkkeys.setting import Setting
-from acn.linkkeys.table import Table
+from acn.linkkeys.table import PairTable
 from acn.rdf.graph import Ints
 
 _ALTERNATIVES, _ENOUGH_EXAMPLES = 5, 10
@@ -22,7 +22,7 @@ _RARE, _OFTEN = 0.4, 0.3
 @dataclass(frozen=True, eq=False)
 class Study:
     classes: Classes
-    conditions: Sequence[Condition]
+    conditions: Sequence[KeyCondition]
     """The comparisons that need no other classes' links."""
     anchors: Ints
     taken: Sequence[Ints] = (NOTHING, NOTHING)
@@ -31,9 +31,9 @@ class Study:
     """The evidence of all its anchors."""
     is_numbering: bool = False
     """Whether a comparison was left out for being of mere serial numbers."""
-    keys: Sequence[Key] = ()
+    keys: Sequence[LinkKey] = ()
     """The best so far, even if they are mostly wrong, since relations may yet narrow them."""
-    alternatives: Sequence[Key] = ()
+    alternatives: Sequence[LinkKey] = ()
     links: Links = field(default_factory=NOTHING.copy)
     is_sound: bool = False
     """Whether the measure favours the keys."""
@@ -47,7 +47,7 @@ class Looking:
 
     setting: Setting
 
-    def __call__(self, classes: Classes) -> tuple[list[Condition], Claims]:
+    def __call__(self, classes: Classes) -> tuple[list[KeyCondition], Claims]:
         setting = self.setting
         conditions = comparable(*setting.of(classes), screen=setting.method.screen)
         conditions += setting.relations(classes, ["known"] if len(setting.known.same) else [])
@@ -72,7 +72,7 @@ def _screened(setting: Setting, study: Study) -> Study:
         if "eq" not in method.quantifiers:
             return study
         # Two properties that share no value are still equal where both are absent.
-        every = (Condition("in", *paths) for paths in product(left.values, right.values))
+        every = (KeyCondition("in", *paths) for paths in product(left.values, right.values))
         return replace(study, conditions=list(dict.fromkeys([*study.conditions, *every])))
     kept = promising(setting, study, study.conditions, {})
     if len(study.anchors) or (study.classes in setting.aligned and len(kept) == 1):
@@ -83,7 +83,7 @@ def _screened(setting: Setting, study: Study) -> Study:
 
 
 def measure_of(
-    setting: Setting, study: Study, table: Table, *, is_narrow: bool = False
+    setting: Setting, study: Study, table: PairTable, *, is_narrow: bool = False
 ) -> Harmonic:
     name, examples = setting.method.measure, setting.examples(study.classes)
     repeats = study.repeats if is_narrow else None
@@ -95,15 +95,15 @@ def measure_of(
 
 
 def table_of(
-    setting: Setting, study: Study, relations: Sequence[Condition], targets: Targets
-) -> Table:
+    setting: Setting, study: Study, relations: Sequence[KeyCondition], targets: Targets
+) -> PairTable:
     tests = setting.tests(study.classes, [*study.conditions, *relations], targets)
-    return Table.of(tests, setting.sizes(study.classes))
+    return PairTable.of(tests, setting.sizes(study.classes))
 
 
 def promising(
-    setting: Setting, study: Study, relations: Sequence[Condition], targets: Targets
-) -> list[Condition]:
+    setting: Setting, study: Study, relations: Sequence[KeyCondition], targets: Targets
+) -> list[KeyCondition]:
     if not setting.method.screen:
         return list(relations)
     tests = [setting.test(study.classes, own, targets) for own in relations]
@@ -111,7 +111,7 @@ def promising(
 
 
 def chosen(
-    setting: Setting, study: Study, relations: Sequence[Condition], targets: Targets
+    setting: Setting, study: Study, relations: Sequence[KeyCondition], targets: Targets
 ) -> Study:
     table = table_of(setting, study, relations, targets)
     measure = measure_of(setting, study, table)
@@ -124,7 +124,7 @@ def chosen(
     if best and not is_sound:
         best = ranked(Harmonic(table), candidates)[:1]
     keys = [_key(study.classes, measure, own) for own in best]
-    others: list[Key] = []
+    others: list[LinkKey] = []
     for candidate in ranking[: 20 * _ALTERNATIVES]:
         if len(others) == _ALTERNATIVES or measure.score(candidate.rows) <= 0:
             break
@@ -143,7 +143,7 @@ def chosen(
     )
 
 
-def _borne_out(table: Table, candidates: Sequence[Candidate]) -> list[Candidate]:
+def _borne_out(table: PairTable, candidates: Sequence[Candidate]) -> list[Candidate]:
     """Those that compare the things' own values, or whose links often agree on a rare one.
 
     An island and a city can be the only ones of their country, and yet are not the same.
@@ -162,6 +162,6 @@ def _borne_out(table: Table, candidates: Sequence[Candidate]) -> list[Candidate]
     return [c for c in candidates if not own.isdisjoint(c.tests) or is_borne_out(c)]
 
 
-def _key(classes: Classes, measure: Harmonic, candidate: Candidate) -> Key:
+def _key(classes: Classes, measure: Harmonic, candidate: Candidate) -> LinkKey:
     tests = without_implied(measure, candidate.tests)
-    return Key(classes, tuple(measure.table.tests[at].condition for at in tests))
+    return LinkKey(classes, tuple(measure.table.tests[at].condition for at in tests))

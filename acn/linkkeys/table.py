@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from acn.fca.context import Context, bits, members
+from acn.fca.context import FormalContext, bits, members
 from acn.fca.enumeration import concepts, count
 from acn.linkkeys.anchors import chances
 from acn.linkkeys.blocks import Blocks, Roots
@@ -65,7 +65,7 @@ class Pairs:
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class PairTable:
     tests: Sequence[Test]
     sizes: tuple[int, int]
     roots: Sequence[tuple[int, ...]]
@@ -74,7 +74,7 @@ class Table:
     is_complete: bool = True
 
     @classmethod
-    def of(cls, tests: Sequence[Test], sizes: tuple[int, int]) -> "Table":
+    def of(cls, tests: Sequence[Test], sizes: tuple[int, int]) -> "PairTable":
         budget, total = budget_for(sizes), 0
         roots = Roots(tests, Blocks.whole(sizes), budget)
         found: dict[tuple[int, ...], Ints] = {}
@@ -90,7 +90,7 @@ class Table:
     @classmethod
     def of_keys(
         cls, tests: Sequence[Test], sizes: tuple[int, int], keys: Sequence[tuple[int, ...]]
-    ) -> "Table":
+    ) -> "PairTable":
         """Only the pairs of these keys."""
         whole = Blocks.whole(sizes)
         pairs = (whole.passing([tests[at] for at in key]).pairs() for key in keys)
@@ -131,10 +131,10 @@ class Table:
         own = set(tests)
         return any(own.issuperset(root) for root in self.roots)
 
-    def context(self, objects: Sequence[str] = (), attributes: Sequence[str] = ()) -> Context:
+    def context(self, objects: Sequence[str] = (), attributes: Sequence[str] = ()) -> FormalContext:
         columns = [bits(np.flatnonzero(own).tolist()) for own in self.pairs.rows.T]
         names = objects or [""] * len(self.pairs.rows)
-        return Context(names, attributes or [""] * len(columns), columns)
+        return FormalContext(names, attributes or [""] * len(columns), columns)
 
     def candidates(self, limit: int) -> Iterator[tuple[tuple[int, ...], Ints]]:
         """The tests and the kinds of pair of each tight concept that makes a link."""

@@ -7,9 +7,9 @@ from acn.language.lexicon import Lexicon
 from acn.language.messages import Messages
 from acn.language.speech import Determiner, VerbForm
 from acn.linkkeys.classes import MOST_PAIRS
-from acn.linkkeys.keys import Classes, Condition, Key, Path, Step
+from acn.linkkeys.keys import Classes, DirectedProperty, KeyCondition, LinkKey, Path
 from acn.linkkeys.linker import Linking
-from acn.linkkeys.outcome import Outcome
+from acn.linkkeys.outcome import LinkingOutcome
 from acn.linkkeys.sides import MOST_PATHS, Side
 from acn.navigation.explorer import Explorer
 from acn.rdf.terms import Iri
@@ -18,15 +18,15 @@ _MOST_REFUSALS = 5
 
 
 @dataclass(frozen=True, slots=True)
-class Wording:
+class KeyWording:
     sides: Sequence[Side]
     lexicons: Sequence[Lexicon]
     """For each graph."""
     messages: Messages
 
     @classmethod
-    def of(cls, explorers: Sequence[Explorer], linking: Linking, language: str) -> "Wording":
-        inquiries = [explorer.inquiry(language) for explorer in explorers]
+    def of(cls, explorers: Sequence[Explorer], linking: Linking, language: str) -> "KeyWording":
+        inquiries = [explorer.context(language) for explorer in explorers]
         lexicons = [own.lexicon(_vocabulary(linking, at), []) for at, own in enumerate(inquiries)]
         return cls(linking.sides, lexicons, inquiries[0].messages)
 
@@ -38,7 +38,7 @@ class Wording:
         speech = self.lexicons[0].speech
         return " ↔ ".join(speech.unquoted(self.noun(own, at)) for at, own in enumerate(classes))
 
-    def sentence(self, key: Key) -> str:
+    def sentence(self, key: LinkKey) -> str:
         gettext, speech = self.messages.gettext, self.lexicons[0].speech
         one, other = (self.noun(own, at) for at, own in enumerate(key.classes))
         pair = speech.listed([speech.determined("a", one), speech.determined("a", other)])
@@ -49,7 +49,7 @@ class Wording:
         )
         return text[:1].upper() + text[1:]
 
-    def name(self, condition: Condition, between: str = " = ") -> str:
+    def name(self, condition: KeyCondition, between: str = " = ") -> str:
         """Short, for a heading: "surname = last name"."""
         return between.join(dict.fromkeys(self.path(p, at) for at, p in enumerate(condition.paths)))
 
@@ -58,7 +58,7 @@ class Wording:
         speech = self.lexicons[side].speech
         return " › ".join(speech.unquoted(self._step(step, side)) for step in path.steps)
 
-    def _shared(self, condition: Condition) -> str:
+    def _shared(self, condition: KeyCondition) -> str:
         gettext, speech = self.messages.gettext, self.lexicons[0].speech
         # The plainer of the two paths gives the words.
         side = int(condition.right.remoteness < condition.left.remoteness)
@@ -81,7 +81,7 @@ class Wording:
             remarks.append(gettext("or neither has one"))
         return f"{text} ({'; '.join(remarks)})" if remarks else text
 
-    def _step(self, step: Step, side: int) -> str:
+    def _step(self, step: DirectedProperty, side: int) -> str:
         """A noun for what the step leads to."""
         lexicon = self.lexicons[side]
         form, speech = lexicon.form(step.property), lexicon.speech
@@ -97,7 +97,7 @@ class Wording:
         holder = self.noun(self.sides[side].holder(step.property), side)
         return self.messages.gettext("{thing} linked by {property}", thing=holder, property=words)
 
-    def notes(self, outcome: Outcome) -> list[str]:
+    def notes(self, outcome: LinkingOutcome) -> list[str]:
         """What was cut short or left out, and if there is no key, why."""
         linking, gettext = outcome.linking, self.messages.gettext
         cuts = {

@@ -4,17 +4,21 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 from acn.linkkeys.alignment import as_alignment
 from acn.linkkeys.known import SAME_AS
-from acn.linkkeys.outcome import Outcome
+from acn.linkkeys.outcome import LinkingOutcome
 from acn.linkkeys.queries import sparql
 from acn.linkkeys.saving import as_saved
-from acn.linkkeys.wording import Wording
+from acn.linkkeys.wording import KeyWording
 from acn.navigation.explorer import Explorer
 from acn.rdf.prefixes import Prefixes
 from acn.views.formats import as_csv, as_turtle, written
 
 
 def as_file(
-    extension: str, outcome: Outcome, wording: Wording, names: Sequence[str], prefixes: Prefixes
+    extension: str,
+    outcome: LinkingOutcome,
+    wording: KeyWording,
+    names: Sequence[str],
+    prefixes: Prefixes,
 ) -> Iterable[str]:
     """`names` are those of the two sources."""
     triples = ((one, SAME_AS, other) for one, other in outcome.named(outcome.links))
@@ -33,11 +37,11 @@ def as_file(
 def prefixes_of(explorers: Sequence[Explorer]) -> Prefixes:
     """Where both have a prefix, the first one's."""
     return Prefixes(
-        {p: iri for own in explorers[::-1] for p, iri in own.inquiry().prefixes.namespaces.items()}
+        {p: iri for own in explorers[::-1] for p, iri in own.context().prefixes.namespaces.items()}
     )
 
 
-def _queries(outcome: Outcome, wording: Wording, prefixes: Prefixes) -> Iterator[str]:
+def _queries(outcome: LinkingOutcome, wording: KeyWording, prefixes: Prefixes) -> Iterator[str]:
     for key in outcome.keys:
         # A backslash could begin an escape, which some engines expand even in a comment.
         comment = " ".join(wording.sentence(key).replace("\\", "/").split())

@@ -8,7 +8,7 @@ from acn.query.tree import (
     Has,
     Is,
     IsA,
-    Noun,
+    Variable,
     all_of,
 )
 from acn.rdf.terms import Blank, Iri, Term, can_be_named, fits_in_link
@@ -31,10 +31,12 @@ def description_of(facts: Facts) -> Description | None:
     for property, value in facts:
         if not isinstance(value, Blank) and can_be_named(value) and len(value.value) < 300:
             is_class = property == TYPE and isinstance(value, Iri)
-            parts.append(IsA(Iri(value.value)) if is_class else Has(property, Noun(0, Is(value))))
+            parts.append(
+                IsA(Iri(value.value)) if is_class else Has(property, Variable(0, Is(value)))
+            )
     if len(parts) < 2:
         unnamed = dict.fromkeys(p for p, value in facts if isinstance(value, Blank))
-        parts += [Has(property, Noun(0, hidden=True)) for property in unnamed]
+        parts += [Has(property, Variable(0, hidden=True)) for property in unnamed]
     return all_of(parts[:_INSERTED_FACTS]) if parts else None
 
 

@@ -11,9 +11,9 @@ from acn.backends.requests import EdgePattern
 from acn.language.grammars import grammar_of
 from acn.language.lexicon import Lexicon
 from acn.navigation.blanks import description_of
-from acn.navigation.inquiry import Inquiry
+from acn.navigation.context import QueryContext
 from acn.query.edits import query_for
-from acn.query.tree import Has, Is, Noun, Query
+from acn.query.tree import Has, Is, Query, Variable
 from acn.rdf.folding import fold
 from acn.rdf.terms import Blank, Entity, Iri, Literal, Term, can_be_named
 from acn.rdf.values import number
@@ -42,7 +42,7 @@ class Value:
 
 
 @dataclass(frozen=True, slots=True)
-class Statement:
+class PropertyValues:
     """The values of one property, in one direction."""
 
     property: Iri
@@ -55,42 +55,44 @@ class Statement:
 
 
 @dataclass(frozen=True, slots=True)
-class Sheet:
+class EntityDescription:
     entity: Entity
     name: str
     classes: list[tuple[Iri, str]]
-    statements: list[Statement]
+    statements: list[PropertyValues]
     complete: bool
     query: Query | None
     is_deprecated: bool = False
 
 
-def sheet_of(inquiry: Inquiry, entity: Entity) -> Sheet:
-    edges = inquiry.backend.describe(entity, _MOST_PROPERTIES, _SHOWN_VALUES, inquiry.budget)
+def describe_entity(context: QueryContext, entity: Entity) -> EntityDescription:
+    edges = context.backend.describe(entity, _MOST_PROPERTIES, _SHOWN_VALUES, context.budget)
     description = Is(entity) if isinstance(entity, Iri) else description_of(edges.blanks[entity])
-    typed = inquiry.traits.schema.type, False
+    typed = context.traits.schema.type, False
     classes = [term for term in edges.values.get(typed, ()) if isinstance(term, Iri)]
-    lexicon = inquiry.lexicon(
+    lexicon = context.lexicon(
         [*classes, *(property for property, _ in edges.values)],
         chain([entity], *edges.values.values()),
         edges.blanks,
     )
     texts = headings(lexicon, edges.values)
-    deprecated = deprecated_among(inquiry, edges.values, edges.blanks)
+    deprecated = deprecated_among(context, edges.values, edges.blanks)
     statements = []
     for (property, inverse), terms in edges.values.items():
         is_shown_above = (property, inverse) == typed and len(classes) == len(terms)
-        if is_shown_above or property in inquiry.hidden:
+        if is_shown_above or property in context.hidden:
             continue
         hints = lexicon.hints_in_list(terms)
         hints = {term: hints.get(term) or _language(term) for term in terms}
         values = listed_values(lexicon, terms, edges.blanks, hints, deprecated)
         text = texts[property, inverse]
-        query = query_for(Has(property, Noun(0, description), not inverse)) if description else None
-        statements.append(
-            Statement(property, inverse, text, values, edges.counts[property, inverse], query)
+        query = (
+            query_for(Has(property, Variable(0, description), not inverse)) if description else None
         )
-    return Sheet(
+        statements.append(
+            PropertyValues(property, inverse, text, values, edges.counts[property, inverse], query)
+        )
+    return EntityDescription(
         entity,
         lexicon.call(entity, edges.blanks),
         sorted(
@@ -125,7 +127,7 @@ def listed_values(
 
 
 def deprecated_among(
-    inquiry: Inquiry, values: Mapping[_Key, Sequence[Term]], blanks: BlankFacts
+    context: QueryContext, values: Mapping[_Key, Sequence[Term]], blanks: BlankFacts
 ) -> set[Term]:
     """Wikibase's statements of deprecated rank. Only its own properties cost a request."""
     statements = [
@@ -140,7 +142,7 @@ def deprecated_among(
         for at in range(0, len(statements), _MOST_VALUES)
     ]
     found = {
-        s for edges in inquiry.backend.edges(patterns, inquiry.budget) for s, _, _ in edges.triples
+        s for edges in context.backend.edges(patterns, context.budget) for s, _, _ in edges.triples
     }
     return found | {blank for blank, facts in blanks.items() if (_RANK, _DEPRECATED) in facts}
 

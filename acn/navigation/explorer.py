@@ -12,10 +12,10 @@ from acn.errors import InputError
 from acn.jobs.deadline import Deadline, time_limit
 from acn.jobs.threads import RequestPool
 from acn.language.messages import spoken
-from acn.navigation.entity import Sheet, sheet_of
-from acn.navigation.inquiry import Inquiry
+from acn.navigation.context import QueryContext
+from acn.navigation.entity import EntityDescription, describe_entity
 from acn.navigation.lookup import find_entity
-from acn.navigation.place import Place, View, visit
+from acn.navigation.place import NavigationPlace, View, visit
 from acn.query.tree import Query
 from acn.rdf.terms import Entity, Iri
 from acn.sources.source import Source
@@ -25,7 +25,7 @@ _LOCAL_SOFT_TIMEOUT, _REMOTE_SOFT_TIMEOUT = 0.4, 1.5
 
 
 @dataclass(frozen=True, slots=True)
-class Options:
+class ExplorerOptions:
     labels: tuple[Iri, ...] = ()
     """The label properties to try, in order, before those that are detected."""
     hidden: frozenset[Iri] = frozenset()
@@ -37,11 +37,15 @@ class Explorer:
     """Safe to share between threads. `timeout` is the seconds that one step may take."""
 
     def __init__(
-        self, source: Source, *, timeout: float = DEFAULT_TIMEOUT, options: Options | None = None
+        self,
+        source: Source,
+        *,
+        timeout: float = DEFAULT_TIMEOUT,
+        options: ExplorerOptions | None = None,
     ) -> None:
         self.source = source
         self.timeout = timeout
-        self._options = options or Options()
+        self._options = options or ExplorerOptions()
         self._connection = Connection(source, self._options.cache_seconds)
         self._threads = RequestPool(64)
 
@@ -62,7 +66,7 @@ class Explorer:
 
     def tuned(self, label: Iri | None, timeout: float | None) -> "Explorer":
         """The same explorer, with one visitor's label property and shorter time-out."""
-        self.inquiry()  # What is detected is shared, and so gets the whole time.
+        self.context()  # What is detected is shared, and so gets the whole time.
         if label and label not in self.label_candidates():
             raise InputError(f"{str(label)[:200]} holds no text in {self.source.name}.")
         tuned = copy.copy(self)
@@ -82,23 +86,24 @@ class Explorer:
         language: str = "en",
         *,
         soon: bool = False,
-    ) -> Place:
-        """With `soon`, a sample stands in for what is slow to count: see `Place.pending`."""
+    ) -> NavigationPlace:
+        """With `soon`, a sample stands in for what is slow to count: see
+        `NavigationPlace.pending`."""
         with time_limit(self.timeout):
-            inquiry = self.inquiry(language)
+            context = self.context(language)
             if soon:
                 wait = _LOCAL_SOFT_TIMEOUT if self.capabilities.has_graph else _REMOTE_SOFT_TIMEOUT
-                wait = min(wait, inquiry.budget.deadline.remaining / 3)
-                inquiry = replace(inquiry, budget=replace(inquiry.budget, soft_timeout=wait))
-            return visit(inquiry, self._threads, query or Query(), view or View())
+                wait = min(wait, context.budget.deadline.remaining / 3)
+                context = replace(context, budget=replace(context.budget, soft_timeout=wait))
+            return visit(context, self._threads, query or Query(), view or View())
 
     def find(self, text: str, language: str = "en") -> Entity:
         """The entity with this IRI, prefixed name or label."""
         with time_limit(self.timeout):
-            return find_entity(self.inquiry(language), text)
+            return find_entity(self.context(language), text)
 
-    def sheet(self, entity: Entity, language: str = "en") -> Sheet:
-        return sheet_of(self.inquiry(language), entity)
+    def describe(self, entity: Entity, language: str = "en") -> EntityDescription:
+        return describe_entity(self.context(language), entity)
 
     @property
     def languages(self) -> list[str]:
@@ -106,7 +111,7 @@ class Explorer:
         seen = known.languages.values() if (known := self._connection.known_profile) else ()
         return sorted({code for codes in seen for code in codes if len(code) == 2})
 
-    def inquiry(self, language: str = "en") -> Inquiry:
+    def context(self, language: str = "en") -> QueryContext:
         """With the time-out of one step, or with what is left of the request's `time_limit`.
 
         `language` may name a second choice, as in `de,fr`: the labels are in the first, and our own
@@ -117,7 +122,7 @@ class Explorer:
         options, deadline = self._options, Deadline.after(self.timeout)
         first = language.partition(",")[0]
         backend = self._connection.backend(first, options.labels, options.hidden, deadline)
-        return Inquiry(
+        return QueryContext(
             backend, Budget(deadline, limits=options.limits), spoken(language), options.hidden
         )
 

@@ -10,9 +10,9 @@ from acn.language.shapes import is_value_property
 from acn.query.focus import Focus
 from acn.query.narrowing import narrowed
 from acn.query.relinking import not_deprecated
+from acn.query.rewrite import put
 from acn.query.scope import fresh_id
-from acn.query.surgery import put
-from acn.query.tree import Anything, Has, IsA, Noun, Query, all_of, conjuncts, trail
+from acn.query.tree import Anything, Has, IsA, Query, Variable, all_of, conjuncts, trail
 from acn.rdf.terms import Iri
 from acn.rdf.vocabulary import FIRST, RDF, TYPE, WIKIBASE
 
@@ -32,7 +32,7 @@ def main_properties(
 ) -> set[Iri]:
     """If the values of the focus are n-ary facts, the properties that may give their value."""
     link = focus.trail[-2] if focus.query.focus else None
-    if not isinstance(link, Has) or not isinstance(focus.noun.description, Anything):
+    if not isinstance(link, Has) or not isinstance(focus.variable.description, Anything):
         return set()
     if claims := {p for p in properties if _MAIN_VALUE.fullmatch(p.value)}:
         return set() if link.inverse else claims
@@ -63,15 +63,15 @@ def as_fact(focus: Focus, edited: Query, kind: Iri | None) -> Query:
     return put(edited, path, replace(link, value=node, statement=True), first.value)
 
 
-def rank_trials(focus: Focus) -> list[Noun]:
+def rank_trials(focus: Focus) -> list[Variable]:
     """If the focus is on Wikibase's statements, the trees for the deprecated and for the others."""
     link = focus.trail[-2] if focus.query.focus else None
     if not (isinstance(link, Has) and _CLAIM.fullmatch(link.property.value)) or link.inverse:
         return []
-    if not isinstance(focus.noun.description, Anything):
+    if not isinstance(focus.variable.description, Anything):
         return []
     id, (base, _, name) = fresh_id(focus.query.root), link.property.value.rpartition("/")
-    value, current = Has(Iri(f"{base}/statement/{name}"), Noun(id)), not_deprecated(id + 1)
+    value, current = Has(Iri(f"{base}/statement/{name}"), Variable(id)), not_deprecated(id + 1)
     return [narrowed(focus, all_of([value, rank])) for rank in (current.part, current)]
 
 

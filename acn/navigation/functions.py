@@ -6,10 +6,19 @@ from acn.backends.replies import Index
 from acn.language.messages import translatable
 from acn.navigation.offers import Offer
 from acn.query.computing import AddArgument, ApplyFunction, AsColumn, expression_in_focus
-from acn.query.expressions import FUNCTIONS, Call, Expression, Fixed, Gap, Refer, Type, type_of_term
+from acn.query.expressions import (
+    FUNCTIONS,
+    Call,
+    Constant,
+    Expression,
+    Placeholder,
+    Type,
+    VariableRef,
+    type_of_term,
+)
 from acn.query.focus import Focus
 from acn.query.scope import always_bound
-from acn.query.tree import Holds, Noun
+from acn.query.tree import Filter, Variable
 
 _TEXTS = {
     "+": translatable("plus…"),
@@ -95,21 +104,21 @@ _FOR_GAPS = {Type.TRUTH: "> < = CONTAINS", Type.DATE: "NOW"}
 Types = frozenset[Type]
 
 
-def types_of(expression: Expression, nouns: Mapping[int, Types]) -> Types:
+def types_of(expression: Expression, variables: Mapping[int, Types]) -> Types:
     """None, where nothing is known."""
     match expression:
-        case Refer(noun):
-            return nouns.get(noun, frozenset())
-        case Fixed(term):
+        case VariableRef(variable):
+            return variables.get(variable, frozenset())
+        case Constant(term):
             return frozenset([type_of_term(term)])
         case Call("IF", (_, *choices)) | Call("COALESCE", (*choices,)):
-            return frozenset(kind for choice in choices for kind in types_of(choice, nouns))
+            return frozenset(kind for choice in choices for kind in types_of(choice, variables))
         case Call(function):
             return frozenset([FUNCTIONS[function].result]) - {Type.ANY}
     return frozenset()
 
 
-def wanted_types(focus: Focus, nouns: Mapping[int, Types]) -> Types:
+def wanted_types(focus: Focus, variables: Mapping[int, Types]) -> Types:
     """What may stand in place of the argument in focus. None, if anything may."""
     call = focus.trail[-2]
     if not isinstance(call, Call):
@@ -120,26 +129,26 @@ def wanted_types(focus: Focus, nouns: Mapping[int, Types]) -> Types:
     if signature.result != Type.TRUTH:
         return frozenset()
     others = call.arguments[:position] + call.arguments[position + 1 :]
-    return frozenset(kind for other in others for kind in types_of(other, nouns))
+    return frozenset(kind for other in others for kind in types_of(other, variables))
 
 
 def function_offers(focus: Focus, index: Index) -> Iterator[Offer]:
     part, found = focus.part, expression_in_focus(focus)
-    if isinstance(part, Gap):
+    if isinstance(part, Placeholder):
         wanted = wanted_types(focus, index.operands.types) or frozenset([Type.ANY])
         common = [name for kind in sorted(wanted) for name in _FOR_GAPS.get(kind, "").split()]
         if Type.NUMBER in wanted and any(Type.DATE in own for own in index.operands.types.values()):
             common.append("YEAR")
         fitting = [f for f in _TEXTS if Type.ANY in wanted or FUNCTIONS[f].result in wanted]
     else:
-        if isinstance(part, Noun):
+        if isinstance(part, Variable):
             types = index.types
-        elif isinstance(part, Holds):
+        elif isinstance(part, Filter):
             types = frozenset([Type.TRUTH])
         else:
             types = types_of(found[1], index.operands.types) if found else frozenset()
         common = [name for kind in Type if kind in types for name in _COMMON[kind].split()]
-        if types and isinstance(part, Noun) and part.id not in always_bound(focus.level[1]):
+        if types and isinstance(part, Variable) and part.id not in always_bound(focus.level[1]):
             common += ["COALESCE", "BOUND"][: 1 if focus.is_made else 2]
         takes = {f: FUNCTIONS[f].arguments[:1] for f in _TEXTS if types}
         fitting = [f for f, first in takes.items() if {*first} & {*types, Type.ANY}]

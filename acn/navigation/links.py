@@ -5,14 +5,14 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from acn.backends.replies import Index, Values
+from acn.backends.replies import Index, ValueCounts
 from acn.language.grammars import Grammar
 from acn.language.lexicon import Lexicon
 from acn.navigation.blanks import choice_of
 from acn.navigation.facts import as_fact, is_roundabout, main_properties, rank_trials
 from acn.navigation.hierarchy import as_tree, leads_up
 from acn.navigation.lists import list_separators
-from acn.navigation.suggestion import Kind, Suggestion
+from acn.navigation.suggestion import Kind, NavigationLink
 from acn.query.edits import Choose, Edit, Insert, apply
 from acn.query.focus import Focus
 from acn.query.narrowing import Search, climbed, may_be_denied
@@ -23,10 +23,10 @@ from acn.query.tree import (
     Has,
     Is,
     Not,
-    Noun,
-    Position,
     Same,
     Triple,
+    TriplePosition,
+    Variable,
     conjuncts,
 )
 from acn.rdf.folding import fold, has_words
@@ -35,9 +35,9 @@ from acn.rdf.vocabulary import SUBCLASS
 
 _OPPOSITES: dict[Kind, Kind] = {"property": "inverse", "inverse": "property"}
 _TRIPLES = {
-    Position.SUBJECT: "triple",
-    Position.OBJECT: "inverse-triple",
-    Position.PREDICATE: "triple-predicate",
+    TriplePosition.SUBJECT: "triple",
+    TriplePosition.OBJECT: "inverse-triple",
+    TriplePosition.PREDICATE: "triple-predicate",
 }
 
 
@@ -60,7 +60,7 @@ class Links:
     lookalikes: Mapping[Description, int]
     """The counts of the descriptions of blank nodes, where they are known."""
 
-    def insertions(self) -> dict[Kind, Iterator[Suggestion]]:
+    def insertions(self) -> dict[Kind, Iterator[NavigationLink]]:
         """Of each kind, the suggestions in order. Each is built only when it is asked for."""
         return {
             "filter": self._filters(),
@@ -74,11 +74,11 @@ class Links:
 
     def _classes(self) -> dict[Iri, int]:
         """An edit finds a repeated `IsA` by itself, but not a repeated link to a class."""
-        schema, said = self.index.schema, conjuncts(self.focus.noun.description)
+        schema, said = self.index.schema, conjuncts(self.focus.variable.description)
         known = {schema.class_in(part) for part in said if isinstance(part, Has)}
         return {iri: count for iri, count in self.index.classes.items() if iri not in known}
 
-    def _filters(self) -> Iterator[Suggestion]:
+    def _filters(self) -> Iterator[NavigationLink]:
         for reading, count in sorted(self.index.filters.items(), key=lambda entry: -entry[1]):
             text = self.grammar.offer(reading)
             yield from self._offer("filter", self.search.text, text, Choose(reading), count)
@@ -102,9 +102,9 @@ class Links:
     def _description(self, kind: Kind, iri: Iri) -> Description:
         if kind == "class":
             return self.index.schema.instance_of(iri)
-        return Has(iri, Noun(0), inverse=kind == "inverse")
+        return Has(iri, Variable(0), inverse=kind == "inverse")
 
-    def _vocabulary(self, kind: Kind) -> Iterator[Suggestion]:
+    def _vocabulary(self, kind: Kind) -> Iterator[NavigationLink]:
         counts = self._counts[kind]
         texts, uses = self._texts[kind], Counter(self._texts[kind].values())
         uses.update(self._texts[_OPPOSITES[kind]].values() if kind in _OPPOSITES else ())
@@ -135,7 +135,7 @@ class Links:
             for found in self._offer(kind, str(iri), texts[iri], edit, counts[iri], iri, hint):
                 yield self._as_fact(found, shared) if iri in mains else found
 
-    def _as_fact(self, plain: Suggestion, kind: Iri | None) -> Suggestion:
+    def _as_fact(self, plain: NavigationLink, kind: Iri | None) -> NavigationLink:
         """A deprecated statement is not read as a fact, so the count of statements may not hold."""
         fact = replace(plain, query=as_fact(self.focus, plain.query, kind))
         match [self.index.answered.get(tree) for tree in rank_trials(self.focus)]:
@@ -154,16 +154,16 @@ class Links:
         names = (text.removeprefix(pronoun), self.lexicon.name(iri), split_iri(iri.value)[1])
         return any(has_words(name, self.search.text) for name in names)
 
-    def _references(self) -> Iterator[Suggestion]:
-        for noun, count in sorted(self.index.variables.items(), key=lambda entry: -entry[1]):
-            text = self.grammar.offer(Same(noun))
+    def _references(self) -> Iterator[NavigationLink]:
+        for variable, count in sorted(self.index.variables.items(), key=lambda entry: -entry[1]):
+            text = self.grammar.offer(Same(variable))
             if count and has_words(text, self.search.text):
                 yield from self._offer(
-                    "variable", self.variables[noun], text, Insert(Same(noun)), count
+                    "variable", self.variables[variable], text, Insert(Same(variable)), count
                 )
 
-    def _terms(self) -> Iterator[Suggestion]:
-        if self.focus.noun.id in list_separators(self.focus.query):
+    def _terms(self) -> Iterator[NavigationLink]:
+        if self.focus.variable.id in list_separators(self.focus.query):
             return  # Their items may come in another order next time.
         values = self.index.values
         if others := self.index.elsewhere.counts:
@@ -191,7 +191,7 @@ class Links:
             hint = hints.get(term, "")
             yield from self._offer("term", str(term), text, edit, counts[term], term, hint, depth)
 
-    def _choices(self, values: Values) -> tuple[dict[Term, int], dict[Term, Description]]:
+    def _choices(self, values: ValueCounts) -> tuple[dict[Term, int], dict[Term, Description]]:
         """The values that can be chosen. Of like blank nodes, the first stands for all."""
         counts: dict[Term, int] = {}
         firsts: dict[Description, Term] = {}
@@ -201,15 +201,15 @@ class Links:
                 counts[term] = max(count, self.lookalikes.get(description, 0))
         return counts, {term: description for description, term in firsts.items()}
 
-    def _triples(self) -> Iterator[Suggestion]:
+    def _triples(self) -> Iterator[NavigationLink]:
         index = self.index
         fits = {
-            Position.SUBJECT: bool(index.properties),
-            Position.OBJECT: bool(index.inverses),
-            Position.PREDICATE: index.has_property,
+            TriplePosition.SUBJECT: bool(index.properties),
+            TriplePosition.OBJECT: bool(index.inverses),
+            TriplePosition.PREDICATE: index.has_property,
         }
         for position, name in _TRIPLES.items():
-            triple = Triple(position, Noun(0), Noun(1))
+            triple = Triple(position, Variable(0), Variable(1))
             text = self.grammar.offer(triple)
             if fits[position] and has_words(f"{text} {name}", self.search.text):
                 yield from self._offer("operator", name, text, Insert(triple), None)
@@ -224,7 +224,7 @@ class Links:
         term: Term | None = None,
         hint: str = "",
         depth: int = 0,
-    ) -> Iterator[Suggestion]:
+    ) -> Iterator[NavigationLink]:
         if may_be_denied(self.focus):
             safe: bool | None = True
         else:
@@ -233,7 +233,9 @@ class Links:
         if safe is not None and (edited := apply(self.focus, edit)):
             exact = self.index.exact
             count = count if kind == "filter" else self._after_the_cut(count)
-            yield Suggestion(kind, value, text, edited, safe, count, exact, term, hint, depth=depth)
+            yield NavigationLink(
+                kind, value, text, edited, safe, count, exact, term, hint, depth=depth
+            )
 
     def _after_the_cut(self, count: int | None) -> int | None:
         """In a top, a click narrows the rows before the cut, and gives no more than it keeps."""
@@ -268,9 +270,9 @@ class Links:
         return None if none_remain and len(focus.operators) == 1 else some_remain
 
 
-def first(suggestions: Iterable[Suggestion], limit: int) -> tuple[list[Suggestion], bool]:
+def first(suggestions: Iterable[NavigationLink], limit: int) -> tuple[list[NavigationLink], bool]:
     """At most `limit` of them, and whether there are more."""
-    kept: list[Suggestion] = []
+    kept: list[NavigationLink] = []
     for suggestion in suggestions:
         if len(kept) == limit:
             return kept, True

@@ -7,7 +7,7 @@ from acn.backends.replies import Result
 from acn.language.lexicon import Lexicon
 from acn.language.messages import Messages
 from acn.query.scope import columns
-from acn.query.tree import Aggregate, Query, Summary, walk
+from acn.query.tree import AggregateFunction, GroupBy, Query, walk
 from acn.rdf.folding import fold
 from acn.rdf.terms import Iri, Literal, Term, can_be_named
 
@@ -16,23 +16,23 @@ _NAMED = 3_000
 
 
 def list_separators(query: Query) -> dict[int, str]:
-    """For each noun that is a list, what stands between its items."""
+    """For each variable that is a list, what stands between its items."""
     return {
         measure.value.id: measure.separator
         for _, part in walk(query.root)
-        if isinstance(part, Summary)
+        if isinstance(part, GroupBy)
         for measure in part.measures
-        if measure.function == Aggregate.LIST and not measure.strict and measure.separator
+        if measure.function == AggregateFunction.LIST and not measure.strict and measure.separator
     }
 
 
 def listed_entities(query: Query, result: Result) -> dict[Term, list[Iri]]:
     """The cells that list nothing but entities."""
     separators, found = list_separators(query), dict[Term, list[Iri]]()
-    for index, noun in enumerate(columns(query.root) if separators else ()):
-        for cell in (row[index] for row in result.rows if noun.id in separators):
+    for index, variable in enumerate(columns(query.root) if separators else ()):
+        for cell in (row[index] for row in result.rows if variable.id in separators):
             if isinstance(cell, Literal):
-                items = [Iri(item) for item in sorted(cell.value.split(separators[noun.id]))]
+                items = [Iri(item) for item in sorted(cell.value.split(separators[variable.id]))]
                 if all(re.match(r"\w+:\S+$", i.value) and can_be_named(i) for i in items):
                     found[cell] = items
     return found

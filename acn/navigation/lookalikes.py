@@ -7,17 +7,17 @@ from collections import Counter, defaultdict
 from itertools import chain
 
 from acn.backends.blanks import stated_fact
-from acn.backends.replies import Values
+from acn.backends.replies import ValueCounts
 from acn.backends.requests import Lookalikes
 from acn.navigation.blanks import description_of
 from acn.query.focus import Focus
-from acn.query.narrowing import counted_nouns, narrowed
-from acn.query.surgery import fresh
-from acn.query.tree import Anything, Description, Has, Is, Noun, any_of, conjuncts
+from acn.query.narrowing import counted_variables, narrowed
+from acn.query.rewrite import fresh
+from acn.query.tree import Anything, Description, Has, Is, Variable, any_of, conjuncts
 from acn.rdf.terms import Blank, Iri, Term
 
 
-def lookalikes_of(focus: Focus, values: Values) -> Lookalikes | None:
+def lookalikes_of(focus: Focus, values: ValueCounts) -> Lookalikes | None:
     blanks = (term for term in values.counts if isinstance(term, Blank))
     found = (description_of(values.blanks.get(blank, ())) for blank in blanks)
     if focus.is_made or not (descriptions := list(dict.fromkeys(filter(None, found)))):
@@ -28,9 +28,9 @@ def lookalikes_of(focus: Focus, values: Values) -> Lookalikes | None:
     for own in facts:
         property, value = min(own, key=lambda fact: (fact[1] is None, uses[fact]))
         wanted[property].add(value)
-    rarest = any_of(Has(p, Noun(0, _among(own), hidden=True)) for p, own in wanted.items())
+    rarest = any_of(Has(p, Variable(0, _among(own), hidden=True)) for p, own in wanted.items())
     root = narrowed(focus, fresh(rarest, focus.fresh_id))
-    return Lookalikes(descriptions, root, counted_nouns(focus, root))
+    return Lookalikes(descriptions, root, counted_variables(focus, root))
 
 
 def _among(values: set[Term | None]) -> Description:

@@ -4,7 +4,7 @@ import difflib
 
 from acn.errors import InputError, TimeLimitError
 from acn.language.lexicon import Lexicon
-from acn.navigation.inquiry import Inquiry
+from acn.navigation.context import QueryContext
 from acn.query.typed import MAX_TYPED
 from acn.rdf.folding import fold
 from acn.rdf.reading.tabular import NAMES, iri_of
@@ -13,74 +13,74 @@ from acn.rdf.terms import Blank, Entity, Iri, split_iri
 _CANDIDATES = 300
 
 
-def find_entity(inquiry: Inquiry, text: str) -> Entity:
+def find_entity(context: QueryContext, text: str) -> Entity:
     """The entity that has this IRI, prefixed name, blank node label or label."""
-    if bare := _bare_name(inquiry, text.strip()):
+    if bare := _bare_name(context, text.strip()):
         return bare
     text = " ".join(text.split())
     if text.startswith("_:") and len(text) > 2:
-        graph = inquiry.backend.graph()
+        graph = context.backend.graph()
         if graph is None or not any(graph.edges_of(Blank(text[2:]))):
-            raise InputError(f"No blank node is called {text[:80]} in {inquiry.backend.name}.")
+            raise InputError(f"No blank node is called {text[:80]} in {context.backend.name}.")
         return Blank(text[2:])
     if text.startswith('"') or not fold(text).strip() or len(text) > MAX_TYPED * 10:
         raise InputError(
             f"{text[:80]!r} is a literal or empty. Name an entity by its IRI or label."
         )
-    if iri := inquiry.prefixes.expand(text):
-        if not inquiry.backend.absent([iri], inquiry.budget):
+    if iri := context.prefixes.expand(text):
+        if not context.backend.absent([iri], context.budget):
             return iri
-        raise _unknown(inquiry, str(iri), split_iri(iri.value)[1].strip("/#"))
-    named = entities_called(inquiry, text)
+        raise _unknown(context, str(iri), split_iri(iri.value)[1].strip("/#"))
+    named = entities_called(context, text)
     if len(named) == 1:
         return named[0]
     if not named:
-        raise _unknown(inquiry, f"“{text}”", text)
-    lexicon = inquiry.lexicon([], named)
+        raise _unknown(context, f"“{text}”", text)
+    lexicon = context.lexicon([], named)
     hints = lexicon.hints(named)
     listed = "".join(f"\n  {iri}  {hints.get(iri, lexicon.name(iri))}" for iri in named[:20])
     raise InputError(f"“{text}” names {len(named)} entities. Give the IRI of one:{listed}")
 
 
-def entities_called(inquiry: Inquiry, text: str) -> list[Iri]:
+def entities_called(context: QueryContext, text: str) -> list[Iri]:
     """Those whose name it is: exactly, or else but for case and accents, or else in their IRI."""
-    labelled, is_whole = inquiry.backend.labelled_as(text, _CANDIDATES, inquiry.budget)
+    labelled, is_whole = context.backend.labelled_as(text, _CANDIDATES, context.budget)
     found = list(
-        dict.fromkeys([*labelled, *inquiry.backend.search(text, _CANDIDATES, inquiry.budget)])
+        dict.fromkeys([*labelled, *context.backend.search(text, _CANDIDATES, context.budget)])
     )
-    lexicon = inquiry.lexicon([], found)
+    lexicon = context.lexicon([], found)
     named = [iri for iri in found if lexicon.name(iri) == text]
     named = named or [iri for iri in found if fold(lexicon.name(iri)) == fold(text)]
     named = named or [iri for iri in found if split_iri(iri.value)[1].strip("/#") == text]
     if not (named or labelled or is_whole):
         advice = _nearest(lexicon, found, text)
         raise TimeLimitError(
-            f"{inquiry.backend.name} could not search all its labels in time, and “{text}” "
+            f"{context.backend.name} could not search all its labels in time, and “{text}” "
             f"is not among those that it found. Give the entity's IRI.{advice}"
         )
     # A label outranks a name that was only read off an IRI.
     return [iri for iri in named if iri in labelled] or named or labelled
 
 
-def _bare_name(inquiry: Inquiry, text: str) -> Iri | None:
+def _bare_name(context: QueryContext, text: str) -> Iri | None:
     """As tab-separated triples have it. It comes before labels, and needs no query."""
-    backend = inquiry.backend
+    backend = context.backend
     if NAMES in backend.declared_prefixes.values() and (graph := backend.graph()) is not None:
         return iri if graph.is_node(iri := Iri(iri_of(text))) else None
     return None
 
 
-def _unknown(inquiry: Inquiry, shown: str, text: str) -> InputError:
+def _unknown(context: QueryContext, shown: str, text: str) -> InputError:
     # A misspelling leaves the start or the end of a name intact.
     ends = (text, text[:3], text[-3:], text[:2])
     pieces = dict.fromkeys(piece for piece in ends if fold(piece).strip())
     found = [
         iri
         for piece in pieces
-        for iri in inquiry.backend.search(piece, _CANDIDATES, inquiry.budget)
+        for iri in context.backend.search(piece, _CANDIDATES, context.budget)
     ]
-    advice = _nearest(inquiry.lexicon([], found), found, text)
-    return InputError(f"No entity is called {shown} in {inquiry.backend.name}.{advice}")
+    advice = _nearest(context.lexicon([], found), found, text)
+    return InputError(f"No entity is called {shown} in {context.backend.name}.{advice}")
 
 
 def _nearest(lexicon: Lexicon, found: list[Iri], text: str) -> str:

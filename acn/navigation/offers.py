@@ -10,12 +10,12 @@ from acn.query.edits import Edit
 class Offer:
     name: str
     text: str
-    """A message, in which `{noun}` and `{nouns}` stand for `about`, `{key}` and `{keys}` for the
-    focus, and `{number}` for `number`."""
+    """A message, in which `{variable}` and `{variables}` stand for `about`, `{key}` and `{keys}`
+    for the focus, and `{number}` for `number`."""
     edit: Edit
     menu: Menu = ""
     about: int | None = None
-    """A noun, whose variable then ends the operator's name."""
+    """A variable, whose variable then ends the operator's name."""
     number: int = 0
     is_rare: bool = False
     """Whether it is offered only to those who search for it."""

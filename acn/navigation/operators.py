@@ -9,14 +9,14 @@ from acn.language.grammars import Grammar
 from acn.language.messages import Messages, translatable
 from acn.navigation.functions import function_offers
 from acn.navigation.offers import Offer
-from acn.navigation.suggestion import Suggestion
+from acn.navigation.suggestion import NavigationLink
 from acn.navigation.summaries import summary_offers, top_offers
 from acn.query.edits import (
+    AddBranch,
     Delete,
     DenyLink,
     Distinct,
     Edit,
-    Extend,
     SetHidden,
     SortBy,
     Toggle,
@@ -29,15 +29,15 @@ from acn.query.narrowing import Search
 from acn.query.scope import is_empty
 from acn.query.tree import (
     And,
-    Computed,
+    Bind,
     Derived,
-    Holds,
+    Filter,
     Not,
-    Noun,
     Optionally,
     Or,
     Query,
     Same,
+    Variable,
     walk,
 )
 from acn.query.witness import witness
@@ -54,10 +54,10 @@ class Operators:
         self._edited: dict[Edit, Query | None] = {}
         self._witness = witness(focus.query.root)
         parts = [part for _, part in walk(focus.query.root)]
-        self._is_plain = not any(isinstance(part, Holds | Computed | Derived) for part in parts)
+        self._is_plain = not any(isinstance(part, Filter | Bind | Derived) for part in parts)
         self._has_references = any(isinstance(part, Same) for part in parts)
 
-    def trials(self) -> list[Noun]:
+    def trials(self) -> list[Variable]:
         """The trees to ask for a row. No operator that depends on the index is among them."""
         doubts = (self._doubt(offer, edited) for offer, edited in self._possible(Index()))
         return list(dict.fromkeys(doubt for doubt in doubts if doubt))
@@ -69,9 +69,9 @@ class Operators:
         grammar: Grammar,
         messages: Messages,
         variables: Mapping[int, str],
-    ) -> Iterator[Suggestion]:
+    ) -> Iterator[NavigationLink]:
         names, focus = grammar.names, self._focus
-        key, keys = names[focus.noun.id].reference, names[focus.noun.id].plural
+        key, keys = names[focus.variable.id].reference, names[focus.variable.id].plural
         for offer, edited in self._possible(index):
             doubt = self._doubt(offer, edited)
             answered = index.answered.get(doubt) if doubt else has_rows or None
@@ -81,16 +81,16 @@ class Operators:
                     continue
             elif not answered and isinstance(offer.edit, SortBy | Unsort | SetHidden):
                 continue
-            name, noun, nouns = offer.name, "", ""
+            name, one, many = offer.name, "", ""
             if offer.about is not None:
                 name += f":{variables[offer.about]}"
-                noun, nouns = names[offer.about].reference, names[offer.about].plural
+                one, many = names[offer.about].reference, names[offer.about].plural
             text = messages.gettext(
-                offer.text, noun=noun, nouns=nouns, key=key, keys=keys, number=offer.number
+                offer.text, noun=one, nouns=many, key=key, keys=keys, number=offer.number
             )
             if self._is_found(offer, text):
                 safe = bool(answered) and not is_empty(edited.root.description)
-                yield Suggestion("operator", name, text, edited, safe, menu=offer.menu)
+                yield NavigationLink("operator", name, text, edited, safe, menu=offer.menu)
 
     def _is_found(self, offer: Offer, text: str) -> bool:
         typed = self._search.text
@@ -116,7 +116,7 @@ class Operators:
                 if edited := self._edited[offer.edit]:
                     yield offer, edited
 
-    def _doubt(self, offer: Offer, edited: Query) -> Noun | None:
+    def _doubt(self, offer: Offer, edited: Query) -> Variable | None:
         """The tree that must have a row for `edited` to have one, if ours does not tell."""
         focus = self._focus
         if is_empty(edited.root.description) or edited.root is focus.query.root:
@@ -138,8 +138,8 @@ def _only_adds_rows(focus: Focus, offer: Offer) -> bool:
 
 
 def _basic_offers(focus: Focus, index: Index) -> Iterator[Offer]:
-    yield Offer("and", translatable("and…"), Extend(And))
-    yield Offer("or", translatable("or…"), Extend(Or))
+    yield Offer("and", translatable("and…"), AddBranch(And))
+    yield Offer("or", translatable("or…"), AddBranch(Or))
     if focus.has_values:
         is_denied, is_optional = (enclosing(focus, kind) is not None for kind in (Not, Optionally))
         text = translatable("remove “not”") if is_denied else translatable("not")

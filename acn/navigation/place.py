@@ -14,8 +14,8 @@ from acn.language.messages import Messages, translatable
 from acn.language.sentence import Span, phrase, plain
 from acn.language.speech import Speech
 from acn.navigation.blanks import choice_of
+from acn.navigation.context import QueryContext, variable_names_of
 from acn.navigation.facts import rank_trials
-from acn.navigation.inquiry import Inquiry, variables_of
 from acn.navigation.left_out import LeftOut, worded
 from acn.navigation.links import Links, first, most_frequent
 from acn.navigation.lists import list_labels, list_separators, listed_entities, shown_items
@@ -23,12 +23,12 @@ from acn.navigation.lookalikes import lookalikes_of
 from acn.navigation.operands import Filling
 from acn.navigation.operators import Operators
 from acn.navigation.relations import Relations
-from acn.navigation.suggestion import Kind, Suggestion
+from acn.navigation.suggestion import Kind, NavigationLink
 from acn.query.focus import Focus, focusable
 from acn.query.keeping import keeping
 from acn.query.narrowing import Search
 from acn.query.scope import columns, iris, is_empty
-from acn.query.tree import Is, Path, Query, noun_paths, nouns
+from acn.query.tree import Is, Query, TreePath, all_variables, variable_paths
 from acn.query.typed import doubtful_numbers, read_filters
 from acn.rdf.terms import Term
 from acn.rdf.values import INTEGER
@@ -58,8 +58,8 @@ class Column:
     name: str
     """The variable in the place's SPARQL."""
     heading: str
-    noun: int
-    path: Path
+    variable: int
+    path: TreePath
     is_list: bool = False
 
 
@@ -71,14 +71,14 @@ class Move:
 
 
 @dataclass(frozen=True, slots=True)
-class Place:
+class NavigationPlace:
     query: Query
     spans: list[Span]
     sparql: str
     columns: list[Column]
     focus: Column | None
     result: Result
-    suggestions: list[Suggestion]
+    suggestions: list[NavigationLink]
     more: frozenset[Kind]
     """The kinds of which there are more suggestions than were asked for."""
     counts_exact: bool
@@ -113,11 +113,11 @@ class Place:
         """ "171 cities"."""
         return self.speech.counted(count, self.owner or self.speech.text("thing"))
 
-    def instances(self, kind: Suggestion) -> str:
+    def instances(self, kind: NavigationLink) -> str:
         """What a class suggestion counts: "cities"."""
         article, _, rest = kind.text.partition(" ")
-        noun = rest if rest and article == self.speech.article("a", rest) else kind.text
-        return self.speech.unquoted(noun if kind.count == 1 else self.speech.plural(noun))
+        word = rest if rest and article == self.speech.article("a", rest) else kind.text
+        return self.speech.unquoted(word if kind.count == 1 else self.speech.plural(word))
 
     def moves(self) -> Iterator[Move]:
         named = {column.path: column.name for column in self.columns}
@@ -128,18 +128,18 @@ class Place:
     def with_value(self, column: Column, term: Term) -> Query | None:
         """The query for the rows in which `column` has the value of one of its cells."""
         description = choice_of(term, self.result.blanks)
-        return keeping(self.query, column.noun, description) if description else None
+        return keeping(self.query, column.variable, description) if description else None
 
 
-def visit(inquiry: Inquiry, threads: Executor, query: Query, view: View) -> Place:
+def visit(context: QueryContext, threads: Executor, query: Query, view: View) -> NavigationPlace:
     """Three requests at most: the rows and the index side by side, then their labels."""
     focus = Focus.of(query)
-    search = _search(inquiry, view.find)
+    search = _search(context, view.find)
     operators = Operators(focus, search)
-    filling = None if focus.has_values else Filling(inquiry, focus, search.text)
-    backend, budget = inquiry.backend, inquiry.budget
+    filling = None if focus.has_values else Filling(context, focus, search.text)
+    backend, budget = context.backend, context.budget
     rows = threads.submit(backend.rows, query, view.offset, view.rows, budget)
-    relations = Relations(focus, search, inquiry.traits, view.suggestions)
+    relations = Relations(focus, search, context.traits, view.suggestions)
     trials = [*operators.trials(), *relations.trials(), *rank_trials(focus)]
     if filling:
         index = filling.index(trials)
@@ -148,14 +148,14 @@ def visit(inquiry: Inquiry, threads: Executor, query: Query, view: View) -> Plac
             Facets(focus, search, trials, view.by_name, view.suggestions), budget
         )
     result = rows.result()
-    messages, lists = inquiry.messages, listed_entities(query, result)
+    messages, lists = context.messages, listed_entities(query, result)
     notices = list(_notices(messages, query, result))
     alike = lookalikes_of(focus, index.values) if index.exact else None
     try:
-        lexicon = _lexicon(inquiry, alike, query, result, index, view, shown_items(lists))
+        lexicon = _lexicon(context, alike, query, result, index, view, shown_items(lists))
         has_names = lexicon.is_complete
     except QueryFailedError as error:
-        lexicon, has_names = inquiry.unlabelled, False
+        lexicon, has_names = context.unlabelled, False
         notices.append(messages.gettext("Labels are missing. {cause}", cause=error))
     alike_counts = lexicon.labels.lookalikes
     if alike and not (alike_counts and all(count.exact for count in alike_counts.values())):
@@ -170,26 +170,26 @@ def visit(inquiry: Inquiry, threads: Executor, query: Query, view: View) -> Plac
         )
 
     grammar = grammar_of(query, lexicon)
-    variables = variables_of(query, grammar)
-    paths = noun_paths(query.root)
+    variables = variable_names_of(query, grammar)
+    paths = variable_paths(query.root)
     headings = {
-        noun.id: noun.name or lexicon.speech.unquoted(grammar.names[noun.id].heading)
-        for noun in nouns(query.root)
-        if noun.id in grammar.names
+        variable.id: variable.name or lexicon.speech.unquoted(grammar.names[variable.id].heading)
+        for variable in all_variables(query.root)
+        if variable.id in grammar.names
     }
     left_out = [
-        worded(own, counts, headings[own.noun], messages)
+        worded(own, counts, headings[own.variable], messages)
         for own, counts in (result.ill_typed or {}).items()
     ]
     shown = [
         Column(
-            variables[noun.id],
-            headings[noun.id],
-            noun.id,
-            paths[noun.id],
-            noun.id in list_separators(query),
+            variables[variable.id],
+            headings[variable.id],
+            variable.id,
+            paths[variable.id],
+            variable.id in list_separators(query),
         )
-        for noun in columns(query.root)
+        for variable in columns(query.root)
     ]
     has_rows = result.total > 0
     if filling:
@@ -207,22 +207,22 @@ def visit(inquiry: Inquiry, threads: Executor, query: Query, view: View) -> Plac
             view.suggestions,
             {description: count.value for description, count in alike_counts.items()},
         ).insertions()
-    offered: dict[Kind, tuple[list[Suggestion], bool]] = {
+    offered: dict[Kind, tuple[list[NavigationLink], bool]] = {
         kind: first(found, view.suggestions) for kind, found in kinds.items() if kind != "operator"
     }
     reshaping = operators.suggestions(index, has_rows, grammar, messages, variables)
     further = relations.suggestions(index, lexicon, messages)
     every = [*reshaping, *kinds["operator"], *further]
     offered["operator"] = sorted(every, key=lambda found: bool(found.menu)), False
-    described = None if filling else focus.noun.id
+    described = None if filling else focus.variable.id
     more = {kind for kind, (_, cut) in offered.items() if cut}
     cells = dict.fromkeys(term for row in result.rows for term in row if term is not None)
-    return Place(
+    return NavigationPlace(
         query=query,
         spans=grammar.sentence(),
-        sparql=inquiry.sparql(query, grammar, guards=result.ill_typed != {}),
+        sparql=context.sparql(query, grammar, guards=result.ill_typed != {}),
         columns=shown,
-        focus=next((column for column in shown if column.noun == described), None),
+        focus=next((column for column in shown if column.variable == described), None),
         result=result,
         suggestions=[suggestion for kept, _ in offered.values() for suggestion in kept],
         more=frozenset(more | {"term"} if index.values.more else more),
@@ -241,11 +241,11 @@ def visit(inquiry: Inquiry, threads: Executor, query: Query, view: View) -> Plac
     )
 
 
-def _search(inquiry: Inquiry, typed: str) -> Search:
+def _search(context: QueryContext, typed: str) -> Search:
     text = " ".join(typed.split())
-    iri = inquiry.prefixes.expand(text)
+    iri = context.prefixes.expand(text)
     return Search(
-        text, [Is(iri)] if iri else read_filters(text, inquiry.prefixes, inquiry.language)
+        text, [Is(iri)] if iri else read_filters(text, context.prefixes, context.language)
     )
 
 
@@ -260,7 +260,7 @@ def _readings(messages: Messages, lexicon: Lexicon, typed: str) -> Iterator[str]
 
 
 def _lexicon(
-    inquiry: Inquiry,
+    context: QueryContext,
     lookalikes: Lookalikes | None,
     query: Query,
     result: Result,
@@ -273,7 +273,7 @@ def _lexicon(
         every = view.find.strip() or view.by_name
         vocabulary += counts if every else most_frequent(counts, view.suggestions)
     terms = chain(entities, index.values.counts, index.elsewhere.counts, listed, *result.rows)
-    return inquiry.lexicon(
+    return context.lexicon(
         vocabulary, terms, result.blanks, index.values.blanks, lookalikes=lookalikes
     )
 

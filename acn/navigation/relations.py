@@ -10,10 +10,18 @@ from acn.language.messages import Messages, translatable
 from acn.navigation.facts import is_qualifier
 from acn.navigation.hierarchy import leads_up
 from acn.navigation.links import most_frequent
-from acn.navigation.suggestion import Menu, Suggestion
+from acn.navigation.suggestion import Menu, NavigationLink
 from acn.query.edits import Edit, Insert, apply, query_for
 from acn.query.focus import Focus
 from acn.query.narrowing import Search, may_be_denied
+from acn.query.property_paths import (
+    ITEMS,
+    PathModifier,
+    PredicatePath,
+    PropertyPath,
+    RepeatedPath,
+    SequencePath,
+)
 from acn.query.relinking import (
     AskGraph,
     Qualify,
@@ -24,17 +32,16 @@ from acn.query.relinking import (
     link_in_focus,
     route_of,
 )
-from acn.query.routes import ITEMS, Chain, Repeat, Route, Step, Times
 from acn.query.scope import is_empty
 from acn.query.tree import (
     Along,
-    Filter,
     Has,
     Is,
     IsA,
     Not,
-    Noun,
     Query,
+    ValueFilter,
+    Variable,
     all_of,
     conjuncts,
     disjuncts,
@@ -52,7 +59,7 @@ class _Way:
     name: str
     text: str
     edit: Edit
-    proof: Noun | None = None
+    proof: Variable | None = None
     """A tree that has a row just when this is worth offering. Without one, the index tells."""
     menu: Menu = ""
     property: Iri | None = None
@@ -69,12 +76,12 @@ class Relations:
         self._route = route_of(self._link[1]) if self._link else None
         self._tried = list(self._ways_to_try()) if focus.has_values and not focus.is_made else []
 
-    def trials(self) -> list[Noun]:
+    def trials(self) -> list[Variable]:
         return [way.proof for way in self._tried if way.proof]
 
     def suggestions(
         self, index: Index, lexicon: Lexicon, messages: Messages
-    ) -> Iterator[Suggestion]:
+    ) -> Iterator[NavigationLink]:
         typed = self._search.text
         for way in (*self._tried, *self._ways_known(index)):
             # Where the index is a sample, nothing was tried.
@@ -89,7 +96,7 @@ class Relations:
                 edited := self._edited(way)
             ):
                 safe = self._is_safe(bool(is_proven), index)
-                yield Suggestion("operator", name, text, edited, safe, menu=way.menu)
+                yield NavigationLink("operator", name, text, edited, safe, menu=way.menu)
 
     def _is_safe(self, is_proven: bool, index: Index) -> bool:
         """Each way keeps a row of the required tree, if that has one."""
@@ -103,13 +110,13 @@ class Relations:
 
     def _ways_to_try(self) -> Iterator[_Way]:
         route = self._route
-        if isinstance(route, Step) and self._link and not self._is_open():
+        if isinstance(route, PredicatePath) and self._link and not self._is_open():
             if proof := _two_steps_to(self._link[1].value, route):
                 yield replace(_transitive(route), proof=proof)
         match route:
-            case Repeat(Step() as step) | Chain((Step() as step, Repeat(Step()))) if (
-                route != self._kinds
-            ):
+            case RepeatedPath(PredicatePath() as step) | SequencePath(
+                (PredicatePath() as step, RepeatedPath(PredicatePath()))
+            ) if route != self._kinds:
                 yield from self._proven(
                     _Way("direct", translatable("directly only"), Reroute(step))
                 )
@@ -125,7 +132,7 @@ class Relations:
             return
         match class_in_focus(self._focus):
             case _, type, False if self._traits.has_subclasses:
-                below = query_for(Has(SUBCLASS, Noun(0, Is(type)))).root
+                below = query_for(Has(SUBCLASS, Variable(0, Is(type)))).root
                 yield _Way("subclasses", translatable("with subclasses"), ToggleSubclasses(), below)
             case _, _, True:
                 text = translatable("without subclasses")
@@ -133,17 +140,20 @@ class Relations:
 
     def _ways_to_own_subclasses(self, schema: Schema) -> Iterator[_Way]:
         """Where other properties than RDF's state classes, the link to one takes another route."""
-        query, noun = self._focus.query, self._focus.noun
-        own = conjuncts(noun.description) if self._focus.part is noun else ()
+        query, variable = self._focus.query, self._focus.variable
+        own = conjuncts(variable.description) if self._focus.part is variable else ()
         for path, part in walk(query.root):
             is_near = any(part is other for other in (*own, *self._focus.trail[-2:]))
             if is_near and isinstance(part, Has | Along) and (kind := schema.class_in(part)):
                 start = Focus.of(replace(query, focus=path))
                 if isinstance(part, Along):
-                    text, edit = translatable("without subclasses"), Reroute(Step(schema.type))
+                    text, edit = (
+                        translatable("without subclasses"),
+                        Reroute(PredicatePath(schema.type)),
+                    )
                     yield from self._proven(_Way("no-subclasses", text, edit, start=start))
                 elif self._traits.has_subclasses:
-                    below = query_for(Has(schema.subclass, Noun(0, Is(kind)))).root
+                    below = query_for(Has(schema.subclass, Variable(0, Is(kind)))).root
                     text = translatable("with subclasses")
                     yield _Way("subclasses", text, Reroute(schema.kinds), below, start=start)
                 return
@@ -158,51 +168,58 @@ class Relations:
 
     def _is_open(self) -> bool:
         """Whether the focus is a link's value of which nothing is said, so the index has all."""
-        return isinstance(part := self._focus.part, Noun) and is_empty(part.description)
+        return isinstance(part := self._focus.part, Variable) and is_empty(part.description)
 
     def _ways_known(self, index: Index) -> Iterator[_Way]:
         focus, route = self._focus, self._route
-        is_step = isinstance(route, Step) and isinstance(focus.part, Noun)
-        if isinstance(route, Step) and is_step:
+        is_step = isinstance(route, PredicatePath) and isinstance(focus.part, Variable)
+        if isinstance(route, PredicatePath) and is_step:
             onward = index.inverses if route.inverse else index.properties
             if self._is_open() and route.property in onward:
                 yield _transitive(route)
             yield from self._ways_up(route, index)
         if FIRST in index.properties:
-            is_list = isinstance(route, Step) and self._is_open() and not route.inverse
-            into = Chain((route, *ITEMS.routes)) if route and is_list else None
-            edit = Reroute(into) if into else Insert(Along(ITEMS, Noun(0)))
+            is_list = isinstance(route, PredicatePath) and self._is_open() and not route.inverse
+            into = SequencePath((route, *ITEMS.routes)) if route and is_list else None
+            edit = Reroute(into) if into else Insert(Along(ITEMS, Variable(0)))
             yield _Way("items", translatable("the items of the list"), edit)
         if self._traits.has_subclasses and index.classes and route != self._kinds:
             text = translatable("of a kind, from the tree of classes")
-            yield _Way("kinds", text, Insert(Along(self._kinds, Noun(0))), menu="kinds")
+            yield _Way("kinds", text, Insert(Along(self._kinds, Variable(0))), menu="kinds")
         if fact := fact_in_focus(focus) if index.qualifiers else None:
             counts = {p: n for p, n in index.qualifiers.items() if is_qualifier(p, fact[1])}
             for property in most_frequent(counts, self._limit):
                 yield _Way("qualifier", "", Qualify(property), menu="qualifier", property=property)
 
-    def _ways_up(self, step: Step, index: Index) -> Iterator[_Way]:
+    def _ways_up(self, step: PredicatePath, index: Index) -> Iterator[_Way]:
         """A chosen value gains what is below it, and an open one what is above."""
         for property in sorted(index.inverses if self._focus.value else index.properties, key=str):
             is_upwards = leads_up(property)
             is_internal = property in index.inverses and property in index.properties
-            if (is_upwards or is_internal) and Step(property) != step:
-                route = Chain((step, Repeat(Step(property), Times.ANY)))
+            if (is_upwards or is_internal) and PredicatePath(property) != step:
+                route = SequencePath(
+                    (step, RepeatedPath(PredicatePath(property), PathModifier.ZERO_OR_MORE))
+                )
                 text = translatable("directly or through “{property}”")
                 yield _Way("through", text, Reroute(route), None, "", property, not is_upwards)
 
 
-def _transitive(route: Route) -> _Way:
-    return _Way("transitive", translatable("directly or not"), Reroute(Repeat(route, Times.SOME)))
+def _transitive(route: PropertyPath) -> _Way:
+    return _Way(
+        "transitive",
+        translatable("directly or not"),
+        Reroute(RepeatedPath(route, PathModifier.ONE_OR_MORE)),
+    )
 
 
-def _two_steps_to(value: Noun, step: Step) -> Noun | None:
+def _two_steps_to(value: Variable, step: PredicatePath) -> Variable | None:
     """What is reached by the step twice, and has the names and classes of the value."""
     parts = conjuncts(value.description)
     if any(
-        isinstance(p, Filter) or (isinstance(p, Is) and isinstance(p.term, Literal)) for p in parts
+        isinstance(p, ValueFilter) or (isinstance(p, Is) and isinstance(p.term, Literal))
+        for p in parts
     ):
         return None
     kept = (p for p in parts if all(isinstance(own, Is | IsA) for own in disjuncts(p)))
-    once = Has(step.property, Noun(2), not step.inverse)
-    return Noun(0, all_of([*kept, replace(once, value=Noun(1, once))]))
+    once = Has(step.property, Variable(2), not step.inverse)
+    return Variable(0, all_of([*kept, replace(once, value=Variable(1, once))]))

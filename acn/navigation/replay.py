@@ -11,58 +11,57 @@ from dataclasses import dataclass, fields, is_dataclass, replace
 from typing import NamedTuple, cast
 
 from acn.errors import InputError
-from acn.navigation.suggestion import Suggestion
-from acn.query.edits import Edit, Extend, Insert, SetHidden, SortBy, Toggle, apply
-from acn.query.expressions import Call, Expression, Gap, referred
+from acn.navigation.suggestion import NavigationLink
+from acn.query.edits import AddBranch, Edit, Insert, SetHidden, SortBy, Toggle, apply
+from acn.query.expressions import Call, Expression, Placeholder, referred
 from acn.query.focus import settled
 from acn.query.permalink import decode, encode
+from acn.query.property_paths import KINDS, PredicatePath, RepeatedPath, SequencePath
 from acn.query.relinking import Reroute
-from acn.query.routes import KINDS, Chain, Repeat
-from acn.query.routes import Step as RouteStep
 from acn.query.scope import columns, is_frame
 from acn.query.summarising import ToggleKey
 from acn.query.tree import (
     Aggregate,
+    AggregateFunction,
     Along,
     And,
     Anything,
-    Computed,
+    Bind,
     Derived,
     Description,
+    Filter,
+    GroupBy,
     Has,
-    Holds,
     InGraph,
-    Measure,
     Not,
-    Noun,
     Optionally,
     Or,
     Part,
-    Path,
     Query,
     Sort,
-    Summary,
-    Top,
+    TopK,
+    TreePath,
+    Variable,
+    all_variables,
     children,
     conjuncts,
-    noun_paths,
-    nouns,
     replaced,
     trail,
+    variable_paths,
     with_children,
 )
 
 
 @dataclass(frozen=True, slots=True)
-class Step:
+class ReplayStep:
     query: Query
     """Where the click leads."""
-    part: Path = ()
+    part: TreePath = ()
     """What it added, changed or put in focus there."""
     is_move: bool = False
     """Whether the click is on a phrase of the sentence, and not on a suggestion."""
 
-    def clicked_among(self, suggestions: Sequence[Suggestion]) -> Suggestion | None:
+    def clicked_among(self, suggestions: Sequence[NavigationLink]) -> NavigationLink | None:
         """The one that makes this step, of those of the step before."""
         if self.is_move:
             return None
@@ -75,17 +74,17 @@ class Step:
 
 
 class _Undoing(NamedTuple):
-    root: Noun
+    root: Variable
     """The tree before the click."""
-    at: Path | int
-    """The part, or the id of the noun, that was in focus."""
-    part: Path
+    at: TreePath | int
+    """The part, or the id of the variable, that was in focus."""
+    part: TreePath
     """What the click made, in the tree after it."""
     edit: Edit | None = None
 
 
 @functools.lru_cache(maxsize=32)
-def steps_to(question: Query) -> tuple[Step, ...]:
+def steps_to(question: Query) -> tuple[ReplayStep, ...]:
     """The first is the initial place, and the last is the question, with its focus."""
     clicks: list[tuple[_Undoing, Query]] = []
     query = replace(question, focus=())
@@ -93,11 +92,11 @@ def steps_to(question: Query) -> tuple[Step, ...]:
         undoing, before = _undone(query)
         clicks.append((undoing, query))
         query = before
-    steps = [Step(Query())]
+    steps = [ReplayStep(Query())]
     for undoing, after in reversed(clicks):
         steps += _redone(steps[-1].query, undoing, after)
     if steps[-1].query != question:
-        steps.append(Step(question, question.focus, is_move=True))
+        steps.append(ReplayStep(question, question.focus, is_move=True))
     return tuple(steps)
 
 
@@ -107,16 +106,16 @@ def _undone(query: Query) -> tuple[_Undoing, Query]:
     if query.order and query.order != _own_order(root):
         last, *earlier = query.order
         edit = SortBy(last.descending, last.alphabetical)
-        undoing = _Undoing(root, last.noun, noun_paths(root)[last.noun], edit)
+        undoing = _Undoing(root, last.variable, variable_paths(root)[last.variable], edit)
         return undoing, Query(root, (), tuple(earlier))
     for undoing in _undoings(root, (), root, None):
-        undoing = undoing._replace(root=cast(Noun, _without_empty_facts(undoing.root)))
+        undoing = undoing._replace(root=cast(Variable, _without_empty_facts(undoing.root)))
         if undoing.root.description == Anything():
             return undoing, Query()
         if _is_valid(undoing.root):
             is_kept = query.order and query.order == _own_order(undoing.root)
             return undoing, Query(undoing.root, order=query.order if is_kept else ())
-    return _Undoing(Noun(0), (), ()), Query()
+    return _Undoing(Variable(0), (), ()), Query()
 
 
 def _without_empty_facts(part: Part) -> Part:
@@ -126,17 +125,17 @@ def _without_empty_facts(part: Part) -> Part:
     return with_children(part, [_without_empty_facts(child) for child in children(part)])
 
 
-def _own_order(root: Noun) -> tuple[Sort, ...]:
+def _own_order(root: Variable) -> tuple[Sort, ...]:
     """The order that comes with the click that makes a top, or a count by groups."""
     match conjuncts(root.description)[0]:
-        case Top(order=order):
+        case TopK(order=order):
             return order
-        case Summary(_, (_, *_), (Measure(Aggregate.COUNT, _, value), *_)):
+        case GroupBy(_, (_, *_), (Aggregate(AggregateFunction.COUNT, _, value), *_)):
             return (Sort(value.id, descending=True),)
     return ()
 
 
-def _is_valid(root: Noun) -> bool:
+def _is_valid(root: Variable) -> bool:
     query = Query(root, settled(root, ()))
     try:
         return decode(encode(query)) == query
@@ -144,21 +143,23 @@ def _is_valid(root: Noun) -> bool:
         return False
 
 
-def _redone(before: Query, undoing: _Undoing, after: Query) -> list[Step]:
+def _redone(before: Query, undoing: _Undoing, after: Query) -> list[ReplayStep]:
     """The click, after another that moves the focus if it is not yet in the right place."""
     at = undoing.at
-    at = _nearest(before.root, noun_paths(before.root).get(at, ()) if isinstance(at, int) else at)
+    at = _nearest(
+        before.root, variable_paths(before.root).get(at, ()) if isinstance(at, int) else at
+    )
     focus = _nearest(after.root, undoing.part)
     for start in (before.focus, at) if undoing.edit else ():
         edited = apply(replace(before, focus=start), cast(Edit, undoing.edit))
         if edited and _shape(edited) == _shape(after):
             at, focus = start, edited.focus
             break
-    moves = [Step(replace(before, focus=at), at, is_move=True)] if at != before.focus else []
-    return [*moves, Step(replace(after, focus=focus), undoing.part)]
+    moves = [ReplayStep(replace(before, focus=at), at, is_move=True)] if at != before.focus else []
+    return [*moves, ReplayStep(replace(after, focus=focus), undoing.part)]
 
 
-def _nearest(root: Noun, path: Path) -> Path:
+def _nearest(root: Variable, path: TreePath) -> TreePath:
     """The part that takes the focus for as much of `path` as the tree has."""
     part: Part = root
     for depth, index in enumerate(path):
@@ -168,7 +169,9 @@ def _nearest(root: Noun, path: Path) -> Path:
     return settled(root, path)
 
 
-def _undoings(root: Noun, path: Path, part: Part, parent: Part | None) -> Iterator[_Undoing]:
+def _undoings(
+    root: Variable, path: TreePath, part: Part, parent: Part | None
+) -> Iterator[_Undoing]:
     """Each way to make `part` a little smaller, the likeliest last click first."""
     for index, child in reversed(list(enumerate(children(part)))):
         if index == 0 and isinstance(part, Derived):
@@ -176,7 +179,7 @@ def _undoings(root: Noun, path: Path, part: Part, parent: Part | None) -> Iterat
             yield from _derived(root, path, part)
         if index or not isinstance(part, Call | InGraph):
             yield from _undoings(root, (*path, index), child, part)
-    if isinstance(part, Noun):
+    if isinstance(part, Variable):
         if part.hidden and isinstance(parent, Has | Along):
             shown = replaced(root, path, replace(part, hidden=False, repeats=False))
             if len(columns(shown)) > len(columns(root)):
@@ -187,14 +190,17 @@ def _undoings(root: Noun, path: Path, part: Part, parent: Part | None) -> Iterat
         yield from _description(root, path, part, cast(Part, parent))
 
 
-def _description(root: Noun, path: Path, part: Description, parent: Part) -> Iterator[_Undoing]:
+def _description(
+    root: Variable, path: TreePath, part: Description, parent: Part
+) -> Iterator[_Undoing]:
     if isinstance(part, Not | Optionally | InGraph):
         edit = None if isinstance(part, InGraph) else Toggle(type(part))
         yield _Undoing(replaced(root, path, children(part)[0]), path, path, edit)
     match part:
-        case Along(Repeat(RouteStep() as step) | Chain((RouteStep() as step, *_)), value) if (
-            part.route != KINDS
-        ):
+        case Along(
+            RepeatedPath(PredicatePath() as step) | SequencePath((PredicatePath() as step, *_)),
+            value,
+        ) if part.route != KINDS:
             direct = replaced(root, path, Has(step.property, value, step.inverse))
             yield _Undoing(direct, (*path, 0), path, Reroute(part.route))
     if isinstance(parent, And | Or):
@@ -202,63 +208,63 @@ def _description(root: Noun, path: Path, part: Description, parent: Part) -> Ite
         rest = replaced(root, path[:-1], with_children(parent, others))
         beside = (*path[:-1], max(0, path[-1] - 1)) if len(others) > 1 else path[:-1]
         if part == Anything():
-            yield _Undoing(rest, beside, path, Extend(type(parent)))
+            yield _Undoing(rest, beside, path, AddBranch(type(parent)))
         elif isinstance(parent, Or):
             yield _Undoing(replaced(root, path, Anything()), path, path, Insert(part))
         else:
-            is_of_noun = isinstance(trail(root, path[:-2])[-1], Noun)
+            is_of_noun = isinstance(trail(root, path[:-2])[-1], Variable)
             yield _insertion(rest, path[:-2] if is_of_noun else beside, path, part)
-    elif isinstance(parent, Noun) and part != Anything():
+    elif isinstance(parent, Variable) and part != Anything():
         yield _insertion(replaced(root, path, Anything()), path[:-1], path, part)
 
 
-def _insertion(before: Noun, at: Path, path: Path, part: Description) -> _Undoing:
+def _insertion(before: Variable, at: TreePath, path: TreePath, part: Description) -> _Undoing:
     """A formula starts from its first operand, wherever it then goes."""
-    operands = referred(part.expression) if isinstance(part, Holds | Computed) else []
+    operands = referred(part.expression) if isinstance(part, Filter | Bind) else []
     if operands:
         return _Undoing(before, operands[0], path)
     return _Undoing(before, at, path, Insert(part))
 
 
 def _expression(
-    root: Noun, path: Path, part: Expression, parent: Part | None
+    root: Variable, path: TreePath, part: Expression, parent: Part | None
 ) -> Iterator[_Undoing]:
     """A call wraps its first argument, and its other gaps are then filled."""
-    first = part.arguments[0] if isinstance(part, Call) and part.arguments else Gap()
-    if part != Gap() and (isinstance(parent, Call) or isinstance(first, Call)):
+    first = part.arguments[0] if isinstance(part, Call) and part.arguments else Placeholder()
+    if part != Placeholder() and (isinstance(parent, Call) or isinstance(first, Call)):
         yield _Undoing(replaced(root, path, first), path, path)
 
 
-def _derived(root: Noun, path: Path, part: Derived) -> Iterator[_Undoing]:
-    if isinstance(part, Top):
-        at, made = part.order[0].noun if part.order else part.source.id, path
+def _derived(root: Variable, path: TreePath, part: Derived) -> Iterator[_Undoing]:
+    if isinstance(part, TopK):
+        at, made = part.order[0].variable if part.order else part.source.id, path
     else:
         of = part.measures[-1].of if part.measures else None
         at, made = part.source.id if of is None else of, (*path, len(part.measures))
-    if isinstance(part, Summary) and len(part.measures) > 1:
+    if isinstance(part, GroupBy) and len(part.measures) > 1:
         yield _Undoing(replaced(root, path, replace(part, measures=part.measures[:-1])), at, made)
-    if isinstance(part, Summary) and len(part.keys) > bool(_own_order(Noun(0, part))):
+    if isinstance(part, GroupBy) and len(part.keys) > bool(_own_order(Variable(0, part))):
         fewer = replaced(root, path, replace(part, keys=part.keys[:-1]))
         yield _Undoing(fewer, made, made, ToggleKey(part.keys[-1]))
-    if isinstance(part, Top) and part.per:
+    if isinstance(part, TopK) and part.per:
         fewer = replaced(root, path, replace(part, per=part.per[:-1]))
         yield _Undoing(fewer, at, made, ToggleKey(part.per[-1]))
     holder = trail(root, path)[-2]
-    if isinstance(holder, Noun) and is_frame(holder):
-        at = part.keys[0] if isinstance(part, Summary) and part.keys else at
+    if isinstance(holder, Variable) and is_frame(holder):
+        at = part.keys[0] if isinstance(part, GroupBy) and part.keys else at
         yield _Undoing(replaced(root, path[:-1], part.source), at, made)
 
 
 def _shape(query: Query) -> object:
     """The query without its focus, and without the ids and names that a click does not choose."""
-    ranks = {noun.id: rank for rank, noun in enumerate(nouns(query.root))}
+    ranks = {variable.id: rank for rank, variable in enumerate(all_variables(query.root))}
     return _renumbered((query.root, query.order), ranks)
 
 
 def _renumbered(value: object, ranks: Mapping[int, int]) -> object:
-    if isinstance(value, Noun):
+    if isinstance(value, Variable):
         return value.hidden, _renumbered(value.description, ranks)
-    if isinstance(value, Top):
+    if isinstance(value, TopK):
         named = (value.source, value.order, value.per, value.over)
         return value.limit, value.offset, _renumbered(named, ranks)
     if isinstance(value, tuple):

@@ -11,7 +11,7 @@ Menu: TypeAlias = Literal["", "summary", "top", "formula", "qualifier", "kinds"]
 
 
 @dataclass(frozen=True, slots=True)
-class Suggestion:
+class NavigationLink:
     kind: Kind
     value: str
     """A term in N-Triples, a column, the typed text or an operator's name, as `kind` has it."""

@@ -7,21 +7,32 @@ from acn.backends.backend import Backend
 from acn.backends.blanks import blank_facts
 from acn.backends.replies import Answers, Result
 from acn.errors import InputError, QueryFailedError
-from acn.navigation.inquiry import Inquiry
-from acn.navigation.place import Column, Place, View
-from acn.navigation.suggestion import Suggestion
-from acn.query.tree import Has, Is, Noun, Position, Query, Sort, Triple, all_of, any_of, noun_paths
+from acn.navigation.context import QueryContext
+from acn.navigation.place import Column, NavigationPlace, View
+from acn.navigation.suggestion import NavigationLink
+from acn.query.tree import (
+    Has,
+    Is,
+    Query,
+    Sort,
+    Triple,
+    TriplePosition,
+    Variable,
+    all_of,
+    any_of,
+    variable_paths,
+)
 from acn.rdf.terms import Blank, Iri, Literal, Term, can_be_named
 from acn.rdf.values import is_ill_typed, number
-from acn.sparql.text import Form
+from acn.sparql.text import QueryForm
 
 _PROBED = 20
 _COMPARES = re.compile(r"(?i)\b(MIN|MAX|FILTER|ORDER)\b")
 
 
 def text_place(
-    inquiry: Inquiry, answers: Answers, view: View, focus: str = "", order: Sequence[Sort] = ()
-) -> Place:
+    context: QueryContext, answers: Answers, view: View, focus: str = "", order: Sequence[Sort] = ()
+) -> NavigationPlace:
     """A page of the rows, with the column named `focus` in focus.
 
     Its query says only how the columns hang together, for the views. It must never be compiled.
@@ -31,27 +42,27 @@ def text_place(
         raise InputError(f"The query has no column ?{focus[:80]}.")
     rows, subject = answers.rows, _subject(answers)
     if order and not answers.query.is_sorted:
-        rows = sorted(rows, key=lambda row: _amount(row[order[0].noun]), reverse=True)
+        rows = sorted(rows, key=lambda row: _amount(row[order[0].variable]), reverse=True)
     rows = rows[view.offset : view.offset + view.rows]
     root = _outline(answers, subject)
-    paths = noun_paths(root)
+    paths = variable_paths(root)
     columns = [Column(name, name, index, paths[index]) for index, name in enumerate(answers.names)]
     in_focus = next((c for c in columns if c.name == (focus or answers.names[subject])), None)
     order = (Sort(0),) if answers.query.is_sorted else tuple(order)
     outline = Query(root, in_focus.path if in_focus else (), order)
 
     cells = dict.fromkeys(term for row in rows for term in row if term is not None)
-    blanks, notices = _blanks(inquiry.backend, list(cells)), list(_notices(inquiry, answers))
-    lexicon, properties = inquiry.unlabelled, list[Iri]()
+    blanks, notices = _blanks(context.backend, list(cells)), list(_notices(context, answers))
+    lexicon, properties = context.unlabelled, list[Iri]()
     try:
-        lexicon = inquiry.lexicon((), cells, blanks)
-        properties = _properties(inquiry, [row[in_focus.noun] for row in rows if in_focus])
+        lexicon = context.lexicon((), cells, blanks)
+        properties = _properties(context, [row[in_focus.variable] for row in rows if in_focus])
     except QueryFailedError as error:
-        notices.append(inquiry.messages.gettext("Labels may be missing. {error}", error=error))
+        notices.append(context.messages.gettext("Labels may be missing. {error}", error=error))
     hints: dict[Term, str] = {t: str(t) for t in cells if isinstance(t, Blank) and t not in blanks}
     for column in zip(*rows, strict=True):
         hints |= lexicon.hints(filter(None, column))
-    return Place(
+    return NavigationPlace(
         query=outline,
         spans=[],
         sparql=answers.query.sparql,
@@ -59,7 +70,7 @@ def text_place(
         focus=in_focus,
         result=Result(rows, len(answers.rows), answers.complete, blanks),
         suggestions=[
-            Suggestion("property", str(p), "", outline, False, term=p) for p in properties
+            NavigationLink("property", str(p), "", outline, False, term=p) for p in properties
         ],
         more=frozenset(),
         counts_exact=True,
@@ -86,27 +97,27 @@ def _subject(answers: Answers) -> int:
         texts = [t for t in terms if isinstance(t, Literal) and number(t) is None]
         return sum(isinstance(term, Iri) for term in terms), min(len(texts), 1)
 
-    is_table = answers.query.form is Form.SELECT
+    is_table = answers.query.form is QueryForm.SELECT
     return max(range(len(answers.names)), key=variety, default=0) if is_table else 0
 
 
-def _outline(answers: Answers, subject: int) -> Noun:
+def _outline(answers: Answers, subject: int) -> Variable:
     """The columns after the subject hang from it, and the others from the first column."""
-    properties = answers.query.properties if answers.query.form is Form.SELECT else {}
+    properties = answers.query.properties if answers.query.form is QueryForm.SELECT else {}
 
-    def noun(index: int) -> Noun:
+    def variable(index: int) -> Variable:
         if index == subject:
             below = range(index + 1, len(answers.names))
         else:
             below = range(1, subject + 1) if index == 0 else range(0)
-        return Noun(index, all_of(Has(link(other), noun(other)) for other in below))
+        return Variable(index, all_of(Has(link(other), variable(other)) for other in below))
 
     def link(index: int) -> Iri:
         """Views know a latitude or an image by its property, for which a name may stand in."""
         name = answers.names[index]
         return properties.get(name) or Iri(f"variable:{name}")
 
-    return noun(0)
+    return variable(0)
 
 
 def _blanks(backend: Backend, terms: Sequence[Term]) -> dict[Blank, Sequence[tuple[Iri, Term]]]:
@@ -116,24 +127,24 @@ def _blanks(backend: Backend, terms: Sequence[Term]) -> dict[Blank, Sequence[tup
     return blank_facts(graph, (b for b in blanks if graph and graph.is_node(b)))
 
 
-def _properties(inquiry: Inquiry, terms: Sequence[Term | None]) -> list[Iri]:
+def _properties(context: QueryContext, terms: Sequence[Term | None]) -> list[Iri]:
     """Those of the first few entities, which tell whether a map or images are worth offering."""
     iris = [term for term in dict.fromkeys(terms) if isinstance(term, Iri) and can_be_named(term)]
     if not iris:
         return []
-    edge = Triple(Position.SUBJECT, Noun(1), Noun(2, hidden=True))
-    root = Noun(0, all_of([any_of(map(Is, iris[:_PROBED])), edge]), hidden=True)
-    [found] = inquiry.backend.solutions([Query(root)], None, inquiry.budget)
+    edge = Triple(TriplePosition.SUBJECT, Variable(1), Variable(2, hidden=True))
+    root = Variable(0, all_of([any_of(map(Is, iris[:_PROBED])), edge]), hidden=True)
+    [found] = context.backend.solutions([Query(root)], None, context.budget)
     return [property for (property,) in found.rows if isinstance(property, Iri)]
 
 
-def _notices(inquiry: Inquiry, answers: Answers) -> Iterator[str]:
-    _, rows = inquiry.messages.gettext, len(answers.rows)
+def _notices(context: QueryContext, answers: Answers) -> Iterator[str]:
+    _, rows = context.messages.gettext, len(answers.rows)
     compares = _COMPARES.search(answers.query.text)
     if compares and (
         count := len({term for row in answers.rows for term in row if is_ill_typed(term)})
     ):
-        yield inquiry.messages.ngettext(
+        yield context.messages.ngettext(
             "{count} value here is not a valid number or date. The query ran as written, so the "
             "engine may have compared it as text. As a sentence, it would be left out.",
             "{count} values here are not valid numbers or dates. The query ran as written, so the "

@@ -10,10 +10,10 @@ import numpy as np
 
 from acn.errors import InputError, TooLargeError
 from acn.jobs.deadline import in_time
-from acn.neighbors.context import Context
-from acn.neighbors.description import Link, Options, skipped_labels
+from acn.neighbors.context import GraphContext
+from acn.neighbors.description import DescriptionEdge, SearchOptions, skipped_labels
 from acn.query.atoms import Atom, Condition
-from acn.query.tree import Alongside, Description, Is, Noun, Same, all_of, any_of
+from acn.query.tree import Alongside, Description, Is, Same, Variable, all_of, any_of
 from acn.rdf.graph import NODE_MASK, SHIFT, Ints
 from acn.rdf.terms import Iri
 
@@ -26,14 +26,17 @@ _LONGEST_PATH = 4
 class Candidates:
     rows: Ints
     restriction: list[Atom] = field(default_factory=list)
-    frame: list[Link] = field(default_factory=list)
+    frame: list[DescriptionEdge] = field(default_factory=list)
     """The paths that join the places of every row, where no single edge does."""
     are_linked: bool = False
     """Whether the rows are only those whose places are linked as the entities are."""
 
 
 def choose_candidates(
-    context: Context, nodes: Sequence[int], options: Options, pools: Sequence[Sequence[Iri]] | None
+    context: GraphContext,
+    nodes: Sequence[int],
+    options: SearchOptions,
+    pools: Sequence[Sequence[Iri]] | None,
 ) -> Candidates:
     """`pools` are the entities that may fill each place, where the graph is only a sample."""
     if options.among is not None:
@@ -56,7 +59,7 @@ def choose_candidates(
     return Candidates(rows, restriction, frame, are_linked=True)
 
 
-def own_class(context: Context, node: int) -> int | None:
+def own_class(context: GraphContext, node: int) -> int | None:
     """The rarest class that an entity shares with another, if possible one that the data uses."""
     schema = context.schema
     sizes = {kind: schema.count(kind) for kind in in_time(schema.classes_of(node))}
@@ -82,7 +85,9 @@ def distinct(rows: Ints) -> Ints:
     return rows[np.unique(keys_of(rows), return_index=True)[1]]
 
 
-def _listed(context: Context, nodes: Sequence[int], among: Sequence[tuple[Iri, ...]]) -> Candidates:
+def _listed(
+    context: GraphContext, nodes: Sequence[int], among: Sequence[tuple[Iri, ...]]
+) -> Candidates:
     own = [context.terms[node] for node in nodes]
     if not all(isinstance(term, Iri) for row in (own, *among) for term in row):
         raise InputError("Listed candidates and their entity must be IRIs, for a query to name.")
@@ -95,7 +100,7 @@ def _listed(context: Context, nodes: Sequence[int], among: Sequence[tuple[Iri, .
     def named(row: list[int]) -> Description:
         first, *others = (Is(context.iri(code)) for code in row)
         beside = (
-            Alongside(Noun(next(ids), all_of([value, Same(place)])))
+            Alongside(Variable(next(ids), all_of([value, Same(place)])))
             for place, value in enumerate(others, 1)
         )
         return all_of([first, *beside])
@@ -104,11 +109,11 @@ def _listed(context: Context, nodes: Sequence[int], among: Sequence[tuple[Iri, .
 
 
 def _linked(
-    context: Context, nodes: Sequence[int], places: list[Ints], skipped: set[int]
-) -> tuple[Ints, list[Link]]:
+    context: GraphContext, nodes: Sequence[int], places: list[Ints], skipped: set[int]
+) -> tuple[Ints, list[DescriptionEdge]]:
     """The tuples joined like the entities: by any of their direct edges, else by a short path."""
     start = min(range(len(nodes)), key=lambda place: len(places[place]))
-    joined, rows, frame = [start], places[start].reshape(-1, 1), list[Link]()
+    joined, rows, frame = [start], places[start].reshape(-1, 1), list[DescriptionEdge]()
     spare = len(nodes)
     while len(joined) < len(nodes):
         origin, steps, place = _nearest(context, nodes, joined, skipped)
@@ -116,7 +121,7 @@ def _linked(
         if len(steps) > 1:
             chain = [origin, *range(spare, spare + len(steps) - 1), place]
             steps = [labels[:1] for labels in steps]
-            links = list(map(Link, chain, (labels[0] for labels in steps), chain[1:]))
+            links = list(map(DescriptionEdge, chain, (labels[0] for labels in steps), chain[1:]))
             frame, spare = frame + links, spare + len(steps) - 1
         pairs = np.column_stack([np.arange(len(rows)), ends])
         for labels in steps:
@@ -127,7 +132,7 @@ def _linked(
     return np.ascontiguousarray(rows[:, np.argsort(joined)]), frame
 
 
-def _step(context: Context, pairs: Ints, label: int) -> Ints:
+def _step(context: GraphContext, pairs: Ints, label: int) -> Ints:
     if context.fan_out(pairs[:, 1], label).sum() > MOST_ROWS:
         raise TooLargeError(
             f"More than {MOST_ROWS:,} tuples are linked as these entities are. "
@@ -138,7 +143,7 @@ def _step(context: Context, pairs: Ints, label: int) -> Ints:
 
 
 def _nearest(
-    context: Context, nodes: Sequence[int], joined: list[int], skipped: set[int]
+    context: GraphContext, nodes: Sequence[int], joined: list[int], skipped: set[int]
 ) -> tuple[int, list[list[int]], int]:
     """A shortest way from a joined place to another, as the labels possible at each step."""
     starts = context.graph.starts

@@ -16,7 +16,7 @@ class Concession:
     """A condition of a query, and what is left of it."""
 
     subject: int
-    """The noun of the original query that it describes."""
+    """The variable of the original query that it describes."""
     condition: Description
     instead: Description | None
 
@@ -56,8 +56,8 @@ class Details:
     features: Callable[[int], list[Clause]] = lambda _: []
     """Some of what is shared: first what makes the group, and rarest first."""
     concessions: Sequence[Concession] = ()
-    nouns: Sequence[int] = ()
-    """The noun of the original query that each column of a relaxed one stands for."""
+    variables: Sequence[int] = ()
+    """The variable of the original query that each column of a relaxed one stands for."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -112,8 +112,8 @@ class Neighbors:
     columns: list[str] = field(default_factory=list)
     """The name of each place of a member."""
     labels: Mapping[Term, str] = field(default_factory=dict, repr=False)
-    nouns: list[int] = field(default_factory=list, repr=False)
-    """The noun of a relaxed query that each place stands for."""
+    variables: list[int] = field(default_factory=list, repr=False)
+    """The variable of a relaxed query that each place stands for."""
     wider: int = 0
     """How many of the last concepts are there only to show what holds the others."""
     finished: bool = True

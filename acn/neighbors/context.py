@@ -9,15 +9,26 @@ from typing import TypeAlias
 import numpy as np
 
 from acn.neighbors.entailment import Entailment
+from acn.neighbors.intervals import IntervalHierarchy
 from acn.neighbors.kernels.layout import Adjacency
 from acn.neighbors.kernels.lookups import find_runs
-from acn.neighbors.ladders import Ladder
 from acn.query.atoms import Atom, Condition, Differs, Edge, variables_in
-from acn.query.routes import KINDS
+from acn.query.property_paths import KINDS
 from acn.query.scope import occurring
-from acn.query.tree import Along, And, Description, Has, Is, IsA, IsEntity, Noun, Or, Position
+from acn.query.tree import (
+    Along,
+    And,
+    Description,
+    Has,
+    Is,
+    IsA,
+    IsEntity,
+    Or,
+    TriplePosition,
+    Variable,
+)
 from acn.rdf.graph import NODE_MASK, SHIFT, Graph, Ints
-from acn.rdf.ordering import Kind
+from acn.rdf.ordering import TermKind
 from acn.rdf.terms import Iri, Literal, Term
 from acn.rdf.values import DATE_TIME, DOUBLE, FLOAT, is_ill_typed, number
 from acn.rdf.vocabulary import TYPE
@@ -27,7 +38,7 @@ ValueSet: TypeAlias = tuple[int, int, int, int]
 NO_VALUES = (0, 0, 0, 0)
 
 
-class Context:
+class GraphContext:
     """The papers' graph context. It never changes, so searches on any thread can share it."""
 
     def __init__(
@@ -36,8 +47,8 @@ class Context:
         self.terms = graph.terms
         self.schema = Entailment(graph, enabled=rdfs, most_inferred=most_inferred)
         self.graph = self.schema.saturated
-        self.named, self.entities = graph.rank(Kind.BLANK), graph.entities
-        self.times, self.others = graph.rank(Kind.TIME), graph.rank(Kind.OTHER)
+        self.named, self.entities = graph.rank(TermKind.BLANK), graph.entities
+        self.times, self.others = graph.rank(TermKind.TIME), graph.rank(TermKind.OTHER)
         self.nodes: Ints = np.flatnonzero(np.diff(graph.starts))
         """The stated subjects and objects."""
         self.stated_type = graph.label(TYPE)
@@ -54,8 +65,8 @@ class Context:
         self.ill_typed = {code for code in times if is_ill_typed(self.terms[code])}
         """Dates that merely start like one. Their codes lie among those of the valid dates."""
         self._ladders = {
-            **self._ladders_of(Kind.NUMBER, self.entities, self.times),
-            **self._ladders_of(Kind.TIME, self.times, self.others),
+            **self._ladders_of(TermKind.NUMBER, self.entities, self.times),
+            **self._ladders_of(TermKind.TIME, self.times, self.others),
         }
         subsets: list[int] = []
         self._equal = self._equal_values(subsets)
@@ -66,7 +77,7 @@ class Context:
         self._ways = {own: value_set(own, subsets) for own in class_runs}
         self.adjacency = Adjacency(starts, self.graph.edges, np.array(subsets, np.int64))
 
-    def has(self, label: int, value: Noun) -> Has:
+    def has(self, label: int, value: Variable) -> Has:
         """The clause that a label stands for."""
         if (code := self.schema.narrow.get(label >> 1)) is None:
             return Has(self.iri(label >> 1), value, bool(label & 1))
@@ -117,7 +128,9 @@ class Context:
             if not literals and self.may_be_literal(atoms, place):
                 added.append(Condition(place, IsEntity()))
             if not any(self._binds(part) for part in _said_of(atoms, place)):
-                added.append(Condition(place, occurring([Position.SUBJECT, Position.OBJECT], 0)))
+                added.append(
+                    Condition(place, occurring([TriplePosition.SUBJECT, TriplePosition.OBJECT], 0))
+                )
         return added
 
     def may_be_literal(self, atoms: Sequence[Atom], variable: int) -> bool:
@@ -173,12 +186,14 @@ class Context:
         """Whether another term has the same value."""
         return code in self._equal
 
-    def ladder(self, label: int, code: int) -> Ladder | None:
+    def ladder(self, label: int, code: int) -> IntervalHierarchy | None:
         if not self.entities <= code < self.others or code in self.ill_typed:
             return None
-        return self._ladders.get((label, Kind.NUMBER if code < self.times else Kind.TIME))
+        return self._ladders.get((label, TermKind.NUMBER if code < self.times else TermKind.TIME))
 
-    def _ladders_of(self, kind: Kind, low: int, high: int) -> dict[tuple[int, Kind], Ladder]:
+    def _ladders_of(
+        self, kind: TermKind, low: int, high: int
+    ) -> dict[tuple[int, TermKind], IntervalHierarchy]:
         starts = self.graph.starts[low : high + 1]
         labels = self.graph.edges[starts[0] : starts[-1]] >> SHIFT ^ 1
         codes = np.repeat(np.arange(low, high), np.diff(starts))
@@ -187,7 +202,7 @@ class Context:
         codes = codes[order]
         found, firsts = np.unique(labels[order], return_index=True)
         return {
-            (label, kind): Ladder(self.terms, values, kind)
+            (label, kind): IntervalHierarchy(self.terms, values, kind)
             for label, values in zip(found.tolist(), np.split(codes, firsts[1:]), strict=False)
         }
 

@@ -4,17 +4,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from acn.errors import QueryFailedError
-from acn.navigation.inquiry import Inquiry
+from acn.navigation.context import QueryContext
 from acn.neighbors.concept import Concept
 
 MOST_COUNTED = 10_000
 
 
-def counted(inquiry: Inquiry, concepts: Sequence[Concept]) -> list[Concept]:
+def counted(query_context: QueryContext, concepts: Sequence[Concept]) -> list[Concept]:
     """In one request. A distance that it cannot settle stays a lower bound, and is marked."""
     try:
         queries = [concept.query for concept in concepts]
-        counts = inquiry.backend.count(queries, MOST_COUNTED, inquiry.budget.share(0.6))
+        counts = query_context.backend.count(queries, MOST_COUNTED, query_context.budget.share(0.6))
     except QueryFailedError:
         return [replace(concept, exact=False) for concept in concepts]
     return [

@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from acn.jobs.deadline import Deadline
-from acn.neighbors.context import Context, ValueSet
+from acn.neighbors.context import GraphContext, ValueSet
 from acn.neighbors.kernels.layout import (
     ALWAYS,
     ELEMENT,
@@ -38,7 +38,7 @@ _MOST_VALUES = (5_000, 1_000)
 
 
 @dataclass(frozen=True, slots=True)
-class Options:
+class SearchOptions:
     depth: int = 1
     intervals: bool = True
     rdfs: bool = True
@@ -52,7 +52,7 @@ class Options:
     threads: int | None = None
 
 
-class Sort(IntEnum):
+class FeatureKind(IntEnum):
     CLASS = 0
     VALUE = 1
     INTERVAL = 2
@@ -63,7 +63,7 @@ class Sort(IntEnum):
 class Feature(NamedTuple):
     """An element, with what it means to a person."""
 
-    sort: Sort
+    sort: FeatureKind
     variable: int
     label: int
     target: int
@@ -73,7 +73,7 @@ class Feature(NamedTuple):
     bounds: Range | None = None
 
 
-class Link(NamedTuple):
+class DescriptionEdge(NamedTuple):
     variable: int
     label: int
     other: int
@@ -89,7 +89,11 @@ class Description:
     """Built as far as it is needed, since a deadline may come long before its end."""
 
     def __init__(
-        self, context: Context, nodes: Sequence[int], options: Options, frame: Sequence[Link] = ()
+        self,
+        context: GraphContext,
+        nodes: Sequence[int],
+        options: SearchOptions,
+        frame: Sequence[DescriptionEdge] = (),
     ) -> None:
         """`frame` are edges that every candidate has. Its own variables follow the entities'."""
         self.context, self.nodes, self.arity = context, nodes, len(nodes)
@@ -240,7 +244,7 @@ class Description:
 
     def _add_some(self, variable: int, label: int) -> None:
         feature = Feature(
-            Sort.SOME, variable, label, NONE, self._rarity(self.context.holders[label])
+            FeatureKind.SOME, variable, label, NONE, self._rarity(self.context.holders[label])
         )
         self._add_test(feature, (0, len(self.context.terms), 0, 0))
 
@@ -249,7 +253,7 @@ class Description:
         is_blank = context.named <= edge.target < context.entities
         if not is_blank and len(context.terms[edge.target].value) <= LONGEST_TEXT:
             is_class = edge.label == context.type and edge.target < context.named
-            sort = Sort.CLASS if is_class else Sort.VALUE
+            sort = FeatureKind.CLASS if is_class else FeatureKind.VALUE
             self._twins[variable, edge.label, edge.target] = len(self._rows)
             feature = Feature(sort, variable, edge.label, edge.target, self._rarity(edge.support))
             self._add_test(
@@ -265,7 +269,7 @@ class Description:
                         seen.add((label, rung.low, rung.high))
                         rarity = math.log(ladder.size / rung.support)
                         feature = Feature(
-                            Sort.INTERVAL, variable, label, target, rarity, rung.bounds
+                            FeatureKind.INTERVAL, variable, label, target, rarity, rung.bounds
                         )
                         self._add_test(feature, self.context.between(rung.low, rung.high))
 
@@ -310,10 +314,10 @@ class Description:
     def _add_edge(self, variable: int, label: int, other: int, unless: int) -> None:
         self._rows.append((variable, label, other, 0, 0, 0, 0, unless, 0, 0))
         rarity = self._rarity(self.context.holders[label])
-        self.features.append(Feature(Sort.EDGE, variable, label, other, rarity))
+        self.features.append(Feature(FeatureKind.EDGE, variable, label, other, rarity))
 
 
-def skipped_labels(context: Context, ignore: Collection[Iri]) -> set[int]:
+def skipped_labels(context: GraphContext, ignore: Collection[Iri]) -> set[int]:
     schema = context.schema
     ignored = {code for iri in ignore if (code := context.graph.code(iri)) is not None}
     ignored = reachable(ignored, schema.properties.parents)

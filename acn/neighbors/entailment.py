@@ -17,11 +17,11 @@ import numpy as np
 from acn.jobs.deadline import check_deadline
 from acn.language.messages import translatable
 from acn.neighbors.taxonomy import Runs, Taxonomy, ancestry, pairs, reachable
-from acn.query.routes import KINDS
-from acn.query.tree import Along, Description, Is, IsA, Noun, any_of
+from acn.query.property_paths import KINDS
+from acn.query.tree import Along, Description, Is, IsA, Variable, any_of
 from acn.rdf.graph import SHIFT, Graph, Ints, runs
 from acn.rdf.mapped.arrays import NOTHING, Codes, distinct, united
-from acn.rdf.ordering import Kind
+from acn.rdf.ordering import TermKind
 from acn.rdf.terms import Iri
 from acn.rdf.vocabulary import DOMAIN, RANGE, SUBCLASS, SUBPROPERTY, TYPE
 
@@ -40,7 +40,7 @@ class Entailment:
         self, graph: Graph, *, enabled: bool = True, most_inferred: int | None = None
     ) -> None:
         """`most_inferred` bounds the triples that subproperties add."""
-        self._graph, self._named, self._size = graph, graph.rank(Kind.BLANK), len(graph.terms)
+        self._graph, self._named, self._size = graph, graph.rank(TermKind.BLANK), len(graph.terms)
         self._pairs = graph.by_property()
         self._type = graph.code(TYPE)
         stated = {
@@ -130,7 +130,7 @@ class Entailment:
         ends = tuple(map(self._iri, domains)), tuple(map(self._iri, ranges))
         if len(below) <= _MOST_LISTED and max(below, default=0) < self._named:
             return IsA(kind, tuple(map(self._iri, below)), *ends)
-        return any_of([Along(KINDS, Noun(0, Is(kind))), *[IsA(kind, (), *ends)] * any(ends)])
+        return any_of([Along(KINDS, Variable(0, Is(kind))), *[IsA(kind, (), *ends)] * any(ends)])
 
     def _iri(self, code: int) -> Iri:
         return Iri(self._graph.terms[code].value)

@@ -6,14 +6,14 @@ from dataclasses import replace
 
 from acn.neighbors.candidates import Candidates
 from acn.neighbors.concept import Clause, Concept, Details
-from acn.neighbors.description import Description, Sort
+from acn.neighbors.description import Description, FeatureKind
 from acn.neighbors.matcher import Matcher, unpacked
 from acn.neighbors.partition import Cluster
 from acn.neighbors.ranking import weights
 from acn.neighbors.reasons import Reasons, rows_in, ways_to
 from acn.neighbors.reduction import reduced
 from acn.query.atoms import Atom, Condition, Edge, tree_of, variables_in
-from acn.query.tree import Is, Noun, Query
+from acn.query.tree import Is, Query, Variable
 from acn.rdf.graph import Ints
 from acn.rdf.terms import Blank
 
@@ -67,12 +67,12 @@ class Explainer:
         values: dict[tuple[int, int], int] = {}
         for index in (*reason, *self._varied(core)):
             sort, variable, _, target = self._features[index][:4]
-            if sort == Sort.VALUE and variable < self._arity and variable not in self._fixed:
+            if sort == FeatureKind.VALUE and variable < self._arity and variable not in self._fixed:
                 values.setdefault((variable, target), index)
         return [*values.values()][:_SAMPLED_FEATURES]
 
     def _joins(self, index: int) -> bool:
-        return self._features[index].sort == Sort.EDGE and self._description.is_direct(index)
+        return self._features[index].sort == FeatureKind.EDGE and self._description.is_direct(index)
 
     def _ranked(self, elements: list[int]) -> list[int]:
         return sorted(elements, key=self._weights.__getitem__, reverse=True)
@@ -101,17 +101,21 @@ class Explainer:
             for index in self._ranked(reason) if elements is reason else elements:
                 sort, variable, label, target = self._features[index][:4]
                 # An inverse property would say everything twice, and so would nested intervals.
-                is_named = sort == Sort.VALUE and target < self._context.entities
+                is_named = sort == FeatureKind.VALUE and target < self._context.entities
                 fact = (sort, variable, 0 if is_named else label >> 1, target)
                 if index in leading or fact in said or len(found) == most:
                     continue
-                chain = [*ways[variable], *(ways[target] if sort == Sort.EDGE else ()), index]
+                chain = [
+                    *ways[variable],
+                    *(ways[target] if sort == FeatureKind.EDGE else ()),
+                    index,
+                ]
                 atoms = [self._atom(link) for link in dict.fromkeys(chain)]
                 places = {v for atom in atoms for v in variables_in(atom)} & self._columns.keys()
                 # A longer way between two places is said by the query alone, and what is true of
                 # a fixed place is true of every candidate.
                 is_own = len(places) == 1 and not places & self._fixed
-                if is_own and not (elements is reason and sort == Sort.CLASS):
+                if is_own and not (elements is reason and sort == FeatureKind.CLASS):
                     said.add(fact)
                     description = tree_of(atoms, dict.fromkeys(places, "")).description
                     found.append(Clause(min(places), description, elements is reason))
@@ -129,14 +133,14 @@ class Explainer:
 
     def _atom(self, index: int) -> Atom:
         context, feature = self._context, self._features[index]
-        if feature.sort == Sort.CLASS:
+        if feature.sort == FeatureKind.CLASS:
             return Condition(feature.variable, context.schema.kind(feature.target))
-        link = context.has(feature.label, Noun(0))
-        if feature.sort == Sort.EDGE:
+        link = context.has(feature.label, Variable(0))
+        if feature.sort == FeatureKind.EDGE:
             return Edge(feature.variable, link, feature.target)
         value = context.terms[feature.target]
         if feature.bounds:
-            link = replace(link, value=Noun(0, feature.bounds))
-        elif feature.sort == Sort.VALUE and not isinstance(value, Blank):
-            link = replace(link, value=Noun(0, Is(value)))
+            link = replace(link, value=Variable(0, feature.bounds))
+        elif feature.sort == FeatureKind.VALUE and not isinstance(value, Blank):
+            link = replace(link, value=Variable(0, Is(value)))
         return Condition(feature.variable, link)

@@ -8,12 +8,12 @@ from acn.backends.cache import CAPACITY, Region
 from acn.errors import InputError
 from acn.jobs.deadline import Deadline, off_the_clock
 from acn.language.messages import Messages
+from acn.navigation.context import QueryContext
 from acn.navigation.explorer import Explorer
-from acn.navigation.inquiry import Inquiry
 from acn.neighbors.concept import Concept, Neighbors
-from acn.neighbors.context import Context
+from acn.neighbors.context import GraphContext
 from acn.neighbors.counting import counted
-from acn.neighbors.description import Options
+from acn.neighbors.description import SearchOptions
 from acn.neighbors.naming import unknown_terms
 from acn.neighbors.neighborhood import Neighborhood
 from acn.neighbors.relaxation.conjunction import conjunction_of
@@ -22,7 +22,7 @@ from acn.neighbors.relaxation.partition import Relaxation
 from acn.neighbors.sampling import MOST_DEPTH, fetch_sample
 from acn.neighbors.warming import warm
 from acn.neighbors.wording import worded
-from acn.query.tree import Description, Noun, Query
+from acn.query.tree import Description, Query, Variable
 from acn.rdf.terms import Entity, Iri, Term
 
 _SMALL = 2_000_000
@@ -44,12 +44,12 @@ class Listing:
     """How many concepts to add that hold several of those listed."""
 
 
-class Finder:
+class SimilaritySearch:
     """Safe to share between threads."""
 
     def __init__(self, explorer: Explorer) -> None:
         self.explorer = explorer
-        self._contexts: dict[bool, Context] = {}
+        self._contexts: dict[bool, GraphContext] = {}
         self._searches = Region[Neighborhood](explorer.cache, "searches", _KEPT_SECONDS)
         self._preparing, self._lock = threading.Lock(), threading.Lock()
 
@@ -64,18 +64,18 @@ class Finder:
         return (triples := self.explorer.capabilities.triples) is not None and triples <= _SMALL
 
     @off_the_clock()
-    def prepare(self, *, rdfs: bool = True) -> Context | None:
+    def prepare(self, *, rdfs: bool = True) -> GraphContext | None:
         """Load the kernels and, for a local source, code its graph. No deadline covers this."""
         warm()
         with self._preparing:
             if rdfs not in self._contexts and (graph := self.explorer.source.graph()) is not None:
-                self._contexts[rdfs] = Context(graph, rdfs=rdfs)
+                self._contexts[rdfs] = GraphContext(graph, rdfs=rdfs)
             return self._contexts.get(rdfs)
 
     def similar(
         self,
         entities: Sequence[Entity],
-        options: Options,
+        options: SearchOptions,
         listing: Listing,
         seconds: float | None = None,
         steps: int | None = None,
@@ -85,7 +85,7 @@ class Finder:
         """With `resume`, `seconds` is a total, which earlier calls with `resume` count towards."""
         search = self._search(entities, options, listing, resume=resume)
         search.refine(seconds, steps)
-        inquiry = self.explorer.inquiry(listing.language)
+        query_context = self.explorer.context(listing.language)
         is_local = self.explorer.capabilities.has_graph
         # An endpoint's counts may reorder the concepts, so more are counted than are wanted.
         reorders = listing.by_distance and not is_local
@@ -96,25 +96,30 @@ class Finder:
             wider=0 if reorders else listing.wider,
         )
         if not is_local:
-            concepts = counted(inquiry, found.concepts)
+            concepts = counted(query_context, found.concepts)
             if reorders:
                 concepts = sorted(concepts, key=lambda c: c.distance)[: listing.top or None]
-            notices = [_sampled(search, options, concepts, inquiry.messages), *found.notices]
+            notices = [_sampled(search, options, concepts, query_context.messages), *found.notices]
             found = replace(found, concepts=concepts, complete=False, notices=notices)
-        return worded(found, inquiry, listing.features)
+        return worded(found, query_context, listing.features)
 
     def between(
-        self, entity: Entity, other: Entity, options: Options, listing: Listing, seconds: float
+        self,
+        entity: Entity,
+        other: Entity,
+        options: SearchOptions,
+        listing: Listing,
+        seconds: float,
     ) -> Neighbors:
         """The one concept of neighbors of `entity` that has `other` as a member."""
         search = self._search([entity], options, listing, other)
         search.refine(seconds)
-        found, inquiry = search.neighbors(), self.explorer.inquiry(listing.language)
+        found, query_context = search.neighbors(), self.explorer.context(listing.language)
         if not self.explorer.capabilities.has_graph:
-            found = replace(found, concepts=counted(inquiry, found.concepts), complete=False)
+            found = replace(found, concepts=counted(query_context, found.concepts), complete=False)
         return worded(
             replace(found, concepts=[replace(c, members=[]) for c in found.concepts]),
-            inquiry,
+            query_context,
             listing.features,
         )
 
@@ -125,13 +130,14 @@ class Finder:
         conjunction = conjunction_of(query)
         # An endpoint does the matching itself, so no kernel need be loaded.
         context = self.prepare() if self.explorer.capabilities.has_graph else None
-        inquiry = self.explorer.inquiry(listing.language)
+        query_context = self.explorer.context(listing.language)
         if context is None:
             limited = (
-                inquiry
+                query_context
                 if seconds is None
                 else replace(
-                    inquiry, budget=replace(inquiry.budget, deadline=Deadline.for_search(seconds))
+                    query_context,
+                    budget=replace(query_context.budget, deadline=Deadline.for_search(seconds)),
                 )
             )
             found = enumerate_relaxed(limited, conjunction, steps)
@@ -141,17 +147,17 @@ class Finder:
             found = replace(found, concepts=concepts[: listing.top or None])
         else:
             search = Relaxation(
-                context, conjunction, lambda d: _satisfying(inquiry, d), steps, seconds
+                context, conjunction, lambda d: _satisfying(query_context, d), steps, seconds
             )
             found = search.neighbors(listing.top, listing.members, by_steps=not listing.by_distance)
-        inquiry = self.explorer.inquiry(listing.language)
-        found = replace(found, notices=[*unknown_terms(inquiry, query), *found.notices])
-        return worded(found, inquiry, original=query)
+        query_context = self.explorer.context(listing.language)
+        found = replace(found, notices=[*unknown_terms(query_context, query), *found.notices])
+        return worded(found, query_context, original=query)
 
     def _search(
         self,
         entities: Sequence[Entity],
-        options: Options,
+        options: SearchOptions,
         listing: Listing,
         other: Entity | None = None,
         *,
@@ -169,9 +175,9 @@ class Finder:
             search = Neighborhood(context, entities, options, only=only)
         else:
             also = [other] if isinstance(other, Iri) else []
-            sample = fetch_sample(self.explorer.inquiry(listing.language), entities, options, also)
+            sample = fetch_sample(self.explorer.context(listing.language), entities, options, also)
             shallow = replace(options, depth=min(options.depth, MOST_DEPTH))
-            context = Context(sample.graph, rdfs=options.rdfs)
+            context = GraphContext(sample.graph, rdfs=options.rdfs)
             search = Neighborhood(context, entities, shallow, sample.pools, only)
         if resume:
             with self._lock:
@@ -180,14 +186,14 @@ class Finder:
         return search
 
 
-def _satisfying(inquiry: Inquiry, description: Description) -> list[Term]:
-    query = Query(Noun(1_000_000_000, description))
-    [found] = inquiry.backend.solutions([query], None, inquiry.budget)
+def _satisfying(query_context: QueryContext, description: Description) -> list[Term]:
+    query = Query(Variable(1_000_000_000, description))
+    [found] = query_context.backend.solutions([query], None, query_context.budget)
     return [term for term, *_ in found.rows if term]
 
 
 def _sampled(
-    search: Neighborhood, options: Options, concepts: list[Concept], messages: Messages
+    search: Neighborhood, options: SearchOptions, concepts: list[Concept], messages: Messages
 ) -> str:
     size = len(search.partition.owners)
     if options.depth > MOST_DEPTH:

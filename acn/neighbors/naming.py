@@ -5,8 +5,8 @@ from itertools import chain
 
 from acn.backends.requests import EdgePattern
 from acn.errors import InputError, QueryFailedError, TimeLimitError
+from acn.navigation.context import QueryContext
 from acn.navigation.explorer import Explorer
-from acn.navigation.inquiry import Inquiry
 from acn.navigation.place import View
 from acn.query.scope import iris
 from acn.query.tree import Query
@@ -23,13 +23,13 @@ def find_iri(explorer: Explorer, text: str) -> Iri:
 
 def find_property(explorer: Explorer, text: str) -> Iri:
     """By its IRI, a prefixed name, its label or its local name."""
-    inquiry, text = explorer.inquiry(), text.strip()
-    iri = inquiry.prefixes.expand(text)
+    query_context, text = explorer.context(), text.strip()
+    iri = query_context.prefixes.expand(text)
     bare = Iri(iri_of(text)) if NAMES in explorer.source.prefixes.values() else None
     for exact in filter(None, (bare, iri)):
-        if inquiry.backend.edges([EdgePattern(properties=[exact], most=1)], inquiry.budget)[
-            0
-        ].triples:
+        if query_context.backend.edges(
+            [EdgePattern(properties=[exact], most=1)], query_context.budget
+        )[0].triples:
             return exact
     text = split_iri(iri.value)[1] if iri else text
     return _among_offered(explorer, "property", text, iri)
@@ -37,10 +37,10 @@ def find_property(explorer: Explorer, text: str) -> Iri:
 
 def _among_offered(explorer: Explorer, kind: str, text: str, iri: Iri | None) -> Iri:
     """`iri` is one that was tried in vain."""
-    inquiry = explorer.inquiry()
+    query_context = explorer.context()
     place = explorer.visit(None, View(rows=0, suggestions=10_000))
     used = [s.term for s in place.suggestions if s.kind == kind and isinstance(s.term, Iri)]
-    lexicon = inquiry.lexicon(used, [])
+    lexicon = query_context.lexicon(used, [])
     names = {
         property: {split_iri(property.value)[1], lexicon.words(property, is_class=kind == "class")}
         for property in used
@@ -64,20 +64,21 @@ def _among_offered(explorer: Explorer, kind: str, text: str, iri: Iri | None) ->
 
 def find_class(explorer: Explorer, text: str) -> Iri:
     """By its IRI, a prefixed name, its label or its local name."""
-    inquiry, text = explorer.inquiry(), text.strip()
-    return inquiry.prefixes.expand(text) or _among_offered(explorer, "class", text, None)
+    query_context, text = explorer.context(), text.strip()
+    return query_context.prefixes.expand(text) or _among_offered(explorer, "class", text, None)
 
 
-def unknown_terms(inquiry: Inquiry, query: Query) -> list[str]:
+def unknown_terms(query_context: QueryContext, query: Query) -> list[str]:
     """A notice for each IRI of a query that is nowhere in the data, which is mostly a slip."""
     named = list(dict.fromkeys(chain(*iris(query.root))))
     try:
-        absent = inquiry.backend.absent(named, inquiry.budget.share(0.2))
+        absent = query_context.backend.absent(named, query_context.budget.share(0.2))
     except QueryFailedError:
         return []
     return [
-        inquiry.messages.gettext(
-            "{name} is nowhere in the data. Is it spelt right?", name=inquiry.prefixes.shorten(iri)
+        query_context.messages.gettext(
+            "{name} is nowhere in the data. Is it spelt right?",
+            name=query_context.prefixes.shorten(iri),
         )
         for iri in absent
     ]

@@ -11,8 +11,8 @@ from acn.jobs.deadline import Deadline, locked
 from acn.language.messages import translatable
 from acn.neighbors.candidates import choose_candidates, own_class
 from acn.neighbors.concept import Neighbors
-from acn.neighbors.context import Context
-from acn.neighbors.description import Description, Options, Sort
+from acn.neighbors.context import GraphContext
+from acn.neighbors.description import Description, FeatureKind, SearchOptions
 from acn.neighbors.entailment import PARTLY_APPLIED
 from acn.neighbors.explainer import Explainer
 from acn.neighbors.partition import Cluster, Partition
@@ -28,9 +28,9 @@ class Neighborhood:
 
     def __init__(
         self,
-        context: Context,
+        context: GraphContext,
         entities: Sequence[Term],
-        options: Options,
+        options: SearchOptions,
         pools: Sequence[Sequence[Iri]] | None = None,
         only: Sequence[Term] = (),
     ) -> None:
@@ -116,7 +116,7 @@ class Neighborhood:
     def _own_classes(self) -> set[int]:
         context, description = self._context, self.description
         wanted = {
-            (Sort.CLASS, place, context.type, own_class(context, node))
+            (FeatureKind.CLASS, place, context.type, own_class(context, node))
             for place, node in enumerate(self._nodes)
         }
         return {
@@ -126,7 +126,7 @@ class Neighborhood:
     def _links(self) -> set[int]:
         """The elements that join two of the entities."""
         features, arity = self.description.features[: self.description.direct], len(self._nodes)
-        edges = ((i, f) for i, f in enumerate(features) if f.sort == Sort.EDGE)
+        edges = ((i, f) for i, f in enumerate(features) if f.sort == FeatureKind.EDGE)
         return {i for i, edge in edges if edge.variable < edge.target < arity}
 
     @staticmethod

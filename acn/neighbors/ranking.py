@@ -9,10 +9,16 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from acn.neighbors.description import Description, Feature, Sort
+from acn.neighbors.description import Description, Feature, FeatureKind
 from acn.neighbors.matcher import Pattern, flattened, portions
 
-_WORTH = {Sort.CLASS: 1.0, Sort.VALUE: 1.0, Sort.INTERVAL: 0.3, Sort.SOME: 0.2, Sort.EDGE: 0.1}
+_WORTH = {
+    FeatureKind.CLASS: 1.0,
+    FeatureKind.VALUE: 1.0,
+    FeatureKind.INTERVAL: 0.3,
+    FeatureKind.SOME: 0.2,
+    FeatureKind.EDGE: 0.1,
+}
 _EQUAL_MEASURE = 0.25
 """Two equal numbers or dates are mostly chance, and say little more than two close ones."""
 _INFERRED_CLASS = 0.3
@@ -29,11 +35,11 @@ def weights(description: Description, first: int = 0) -> list[float]:
 def _weight(description: Description, feature: Feature) -> float:
     context = description.context
     worth = _WORTH[feature.sort]
-    if feature.sort == Sort.VALUE and context.ladder(feature.label, feature.target):
+    if feature.sort == FeatureKind.VALUE and context.ladder(feature.label, feature.target):
         worth = _EQUAL_MEASURE
-    elif feature.sort == Sort.CLASS and feature.target not in context.schema.stated_classes:
+    elif feature.sort == FeatureKind.CLASS and feature.target not in context.schema.stated_classes:
         worth = _INFERRED_CLASS
-    elif feature.sort == Sort.EDGE and feature.variable < feature.target < description.arity:
+    elif feature.sort == FeatureKind.EDGE and feature.variable < feature.target < description.arity:
         worth = _LINK
     return feature.rarity * worth * _PER_LEVEL ** description.levels[feature.variable]
 
@@ -47,7 +53,7 @@ def informativeness(description: Description, patterns: Sequence[Pattern]) -> ND
         way = description.branches[feature.variable] >> 1 if level else feature.variable
         topic = topics.setdefault((level, way, feature.sort, feature.label >> 1), len(topics))
         # Of nested intervals, only the narrowest counts.
-        target = feature.target if feature.sort in (Sort.CLASS, Sort.VALUE) else None
+        target = feature.target if feature.sort in (FeatureKind.CLASS, FeatureKind.VALUE) else None
         table.append((topic, facts.setdefault((topic, target), len(facts))))
     topic_of, fact_of = np.array(table, np.int64).reshape(-1, 2).T
     worths = np.array(weights(description))

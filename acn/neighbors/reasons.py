@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from acn.neighbors.description import Description, Sort
+from acn.neighbors.description import Description, FeatureKind
 from acn.neighbors.kernels.layout import NONE
 from acn.neighbors.matcher import Matcher
 from acn.rdf.graph import Ints
@@ -24,7 +24,7 @@ def rows_in(bits: int) -> Ints:
 def ways_to(description: Description, pattern: Sequence[int]) -> dict[int, list[int]]:
     """For each variable of a pattern, the edges by which it is first reached."""
     ways: dict[int, list[int]] = {variable: [] for variable in range(description.arity)}
-    edges = [index for index in pattern if description.features[index].sort == Sort.EDGE]
+    edges = [index for index in pattern if description.features[index].sort == FeatureKind.EDGE]
     for _ in range(len(edges)):
         known = len(ways)
         for index in edges:
@@ -59,9 +59,12 @@ class Reasons:
                 rows = fewer
         if rows.bit_count() > distance:
             rows = self._explain_rest(sorted(ranked), rows_in(rows), kept)
-        # A class costs few words, and gives the sentence its noun.
+        # A class costs few words, and gives the sentence its variable.
         for variable in range(arity):
-            fixed = [*fixed, *[i for i in direct if features[i][:2] == (Sort.CLASS, variable)][:1]]
+            fixed = [
+                *fixed,
+                *[i for i in direct if features[i][:2] == (FeatureKind.CLASS, variable)][:1],
+            ]
         kept.update(fixed)
         for index in reversed(ranked):
             if index in kept and index not in fixed and self._suffices(kept - {index}, rows):
@@ -97,7 +100,9 @@ class Reasons:
             if len(outsiders):
                 index = int(order[np.bincount(failures[failures >= known]).argmax()])
                 sort, variable, _, target = self._description.features[index][:4]
-                kept.update([index], ways[variable], ways[target] if sort == Sort.EDGE else ())
+                kept.update(
+                    [index], ways[variable], ways[target] if sort == FeatureKind.EDGE else ()
+                )
         return bitset(extent)
 
     def _suffices(self, elements: set[int], extent: int) -> bool:

@@ -8,8 +8,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from acn.jobs.deadline import check_deadline
-from acn.neighbors.context import Context
-from acn.neighbors.description import Description, Feature, Sort
+from acn.neighbors.context import GraphContext
+from acn.neighbors.description import Description, Feature, FeatureKind
 from acn.query.tree import Range
 
 _EFFORT = 200
@@ -17,25 +17,25 @@ _EFFORT = 200
 
 def reduced(description: Description, pattern: Sequence[int]) -> list[int]:
     features = description.features
-    has_edges = any(features[index].sort == Sort.EDGE for index in pattern)
+    has_edges = any(features[index].sort == FeatureKind.EDGE for index in pattern)
     gone = _Folding(description, pattern).redundant() if has_edges else set()
     kept = [
         index
         for index in pattern
         if features[index].variable not in gone
-        and not (features[index].sort == Sort.EDGE and features[index].target in gone)
+        and not (features[index].sort == FeatureKind.EDGE and features[index].target in gone)
     ]
     implied = set(_consequences(description.context, [features[index] for index in kept]))
     spans: dict[tuple[int, int], list[tuple[int, int, int]]] = defaultdict(list)
     for index in kept:
         is_ordered = features[index].target not in description.context.ill_typed
-        if features[index].sort in (Sort.VALUE, Sort.INTERVAL) and is_ordered:
+        if features[index].sort in (FeatureKind.VALUE, FeatureKind.INTERVAL) and is_ordered:
             element = description.elements[index]
             spans[features[index][1:3]].append((element["low"], element["high"], index))
 
     def is_implied(index: int) -> bool:
         feature = features[index]
-        if feature.sort != Sort.INTERVAL:
+        if feature.sort != FeatureKind.INTERVAL:
             return feature[:4] in implied
         low, high, _ = next(span for span in spans[feature[1:3]] if span[2] == index)
         own = spans[feature[1:3]]
@@ -44,26 +44,28 @@ def reduced(description: Description, pattern: Sequence[int]) -> list[int]:
     return [index for index in kept if not is_implied(index)]
 
 
-def _consequences(context: Context, features: Sequence[Feature]) -> Iterator[tuple[int, ...]]:
+def _consequences(context: GraphContext, features: Sequence[Feature]) -> Iterator[tuple[int, ...]]:
     """Each hierarchy is climbed once for all the features that differ only in their place in it."""
     classes: dict[tuple[int, int], set[int]] = defaultdict(set)
-    labels: dict[tuple[Sort, int, int], set[int]] = defaultdict(set)
+    labels: dict[tuple[FeatureKind, int, int], set[int]] = defaultdict(set)
     for sort, variable, label, target, *_ in features:
-        if sort == Sort.CLASS:
+        if sort == FeatureKind.CLASS:
             classes[variable, label].add(target)
         else:
             labels[sort, variable, target].add(label)
     for (variable, label), kinds in classes.items():
         check_deadline()
-        yield from ((Sort.CLASS, variable, label, k) for k in context.schema.classes.implied(kinds))
+        yield from (
+            (FeatureKind.CLASS, variable, label, k) for k in context.schema.classes.implied(kinds)
+        )
     for (sort, variable, target), own in labels.items():
         check_deadline()
         wider = context.wider(own)
         yield from ((sort, variable, above, target) for above in wider)
-        if sort != Sort.SOME:
-            yield from ((Sort.SOME, variable, label, -1) for label in own | wider)
-        if sort == Sort.EDGE:
-            yield from ((Sort.SOME, target, label ^ 1, -1) for label in own | wider)
+        if sort != FeatureKind.SOME:
+            yield from ((FeatureKind.SOME, variable, label, -1) for label in own | wider)
+        if sort == FeatureKind.EDGE:
+            yield from ((FeatureKind.SOME, target, label ^ 1, -1) for label in own | wider)
 
 
 class _Folding:
@@ -72,19 +74,19 @@ class _Folding:
     def __init__(self, description: Description, pattern: Sequence[int]) -> None:
         self._arity = description.arity
         self._edges: dict[int, set[tuple[int, int]]] = defaultdict(set)
-        self._tests: dict[int, set[tuple[Sort, int, Range | None]]] = defaultdict(set)
+        self._tests: dict[int, set[tuple[FeatureKind, int, Range | None]]] = defaultdict(set)
         self._constants: dict[int, set[tuple[int, int]]] = defaultdict(set)
         self._ends: dict[tuple[int, int], set[int]] = defaultdict(set)
         for index in pattern:
             sort, variable, label, target = description.features[index][:4]
-            if sort in (Sort.SOME, Sort.INTERVAL):
+            if sort in (FeatureKind.SOME, FeatureKind.INTERVAL):
                 self._tests[variable].add((sort, label, description.features[index].bounds))
                 continue
-            other = target if sort == Sort.EDGE else -1 - target
+            other = target if sort == FeatureKind.EDGE else -1 - target
             for start, way, end in ((variable, label, other), (other, label ^ 1, variable)):
                 (self._constants if end < 0 else self._edges)[start].add((way, end))
                 self._ends[start, way].add(end)
-                self._tests[start].add((Sort.SOME, way, None))
+                self._tests[start].add((FeatureKind.SOME, way, None))
         self._gone: set[int] = set()
         self._left = 0
 

@@ -14,8 +14,8 @@ from typing import TypeAlias
 from acn.backends.replies import Edges
 from acn.backends.requests import EdgePattern
 from acn.errors import InputError
-from acn.navigation.inquiry import Inquiry
-from acn.neighbors.description import Options
+from acn.navigation.context import QueryContext
+from acn.neighbors.description import SearchOptions
 from acn.rdf.graph import Graph
 from acn.rdf.terms import Blank, Entity, Iri, Term, can_be_named
 from acn.rdf.vocabulary import DOMAIN, RANGE, SUBCLASS, SUBPROPERTY, TYPE
@@ -45,7 +45,10 @@ class Sample:
 
 
 def fetch_sample(
-    inquiry: Inquiry, entities: Sequence[Entity], options: Options, also: Collection[Iri] = ()
+    query_context: QueryContext,
+    entities: Sequence[Entity],
+    options: SearchOptions,
+    also: Collection[Iri] = (),
 ) -> Sample:
     """At most five requests. `also` are to be candidates whatever they share."""
     named = [entity for entity in entities if isinstance(entity, Iri)]
@@ -56,13 +59,13 @@ def fetch_sample(
     around = [
         EdgePattern.at([e], inverse, most=MOST_EDGES) for e in named for inverse in (False, True)
     ]
-    triples = fetch_triples(inquiry, [*around, *AXIOMS])
-    pools = _holders(inquiry, named, [t for t in triples if t[1] not in options.ignore])
+    triples = fetch_triples(query_context, [*around, *AXIOMS])
+    pools = _holders(query_context, named, [t for t in triples if t[1] not in options.ignore])
     for place, pool in enumerate(pools):
         listed = [row[place] for row in options.among or () if len(row) == len(pools)]
         pool[:] = [options.fixed[place]] if place in options.fixed else [*also, *(listed or pool)]
     if len(named) > 1:
-        triples += _add_partners(inquiry, named, pools, triples, options)
+        triples += _add_partners(query_context, named, pools, triples, options)
 
     candidates = list(dict.fromkeys(chain(*pools)))
     sources = _iris((s for s, _, o in triples if o in named), _MOST_NEIGHBORS)
@@ -72,20 +75,20 @@ def fetch_sample(
         EdgePattern.at(candidates, inverse, wanted, _MOST_TRIPLES) for inverse in (False, True)
     ]
     patterns.append(EdgePattern(sources, wanted, most=_MOST_TRIPLES, to_iris=True))
-    triples += fetch_triples(inquiry, patterns)
+    triples += fetch_triples(query_context, patterns)
     if options.depth > 1:
-        triples += _second_level(inquiry, [*named, *candidates], triples)
+        triples += _second_level(query_context, [*named, *candidates], triples)
     # A candidate that shares nothing must be in the graph too.
     known = {*named, *(term for s, _, o in triples for term in (s, o))}
     triples += [(iri, FETCHED, iri) for iri in candidates if iri not in known]
     return Sample(Graph.of(triples), [[own, *pool] for own, pool in zip(named, pools, strict=True)])
 
 
-def fetch_triples(inquiry: Inquiry, patterns: Sequence[EdgePattern]) -> list[Triple]:
+def fetch_triples(query_context: QueryContext, patterns: Sequence[EdgePattern]) -> list[Triple]:
     """Without those that hold a term which no later query could name."""
     return [
         triple
-        for edges in inquiry.backend.edges(patterns, inquiry.budget)
+        for edges in query_context.backend.edges(patterns, query_context.budget)
         for triple in edges.triples
         if all(isinstance(term, Blank) or can_be_named(term) for term in triple)
     ]
@@ -96,7 +99,9 @@ def _iris(terms: Iterable[Term], most: int) -> list[Iri]:
     return sorted(islice(dict.fromkeys(named), most), key=lambda iri: iri.value)
 
 
-def _holders(inquiry: Inquiry, entities: list[Iri], triples: list[Triple]) -> list[list[Iri]]:
+def _holders(
+    query_context: QueryContext, entities: list[Iri], triples: list[Triple]
+) -> list[list[Iri]]:
     """For each entity, those that share most of its rare values."""
     features: list[tuple[int, EdgePattern]] = []
     for place, entity in enumerate(entities):
@@ -111,7 +116,9 @@ def _holders(inquiry: Inquiry, entities: list[Iri], triples: list[Triple]) -> li
         turns = [turn for own in by_property.values() for turn in enumerate(sorted(own, key=str))]
         turns.sort(key=lambda turn: (turn[0], str(turn[1])))
         features += [(place, pattern) for _, pattern in turns[: _MOST_FEATURES // len(entities)]]
-    replies = inquiry.backend.edges([pattern for _, pattern in features], inquiry.budget)
+    replies = query_context.backend.edges(
+        [pattern for _, pattern in features], query_context.budget
+    )
     scores: list[dict[Iri, float]] = [defaultdict(float) for _ in entities]
     for (place, pattern), edges in zip(features, replies, strict=True):
         found = _open_ends(pattern, edges)
@@ -128,11 +135,11 @@ def _open_ends(pattern: EdgePattern, edges: Edges) -> list[Iri]:
 
 
 def _add_partners(
-    inquiry: Inquiry,
+    query_context: QueryContext,
     entities: list[Iri],
     pools: list[list[Iri]],
     triples: list[Triple],
-    options: Options,
+    options: SearchOptions,
 ) -> list[Triple]:
     """Add to each place what is linked to another's candidates as the entities are linked."""
     wanted: list[tuple[int, EdgePattern]] = []
@@ -146,7 +153,7 @@ def _add_partners(
                     )
                     wanted.append((ends[not inverse], replace(pattern, to_iris=True)))
     found: list[Triple] = []
-    replies = inquiry.backend.edges([pattern for _, pattern in wanted], inquiry.budget)
+    replies = query_context.backend.edges([pattern for _, pattern in wanted], query_context.budget)
     for (place, pattern), edges in zip(wanted, replies, strict=True):
         found += edges.triples
         partners = _iris(_open_ends(pattern, edges), _MOST_HOLDERS)
@@ -154,7 +161,9 @@ def _add_partners(
     return found
 
 
-def _second_level(inquiry: Inquiry, candidates: list[Iri], triples: list[Triple]) -> list[Triple]:
+def _second_level(
+    query_context: QueryContext, candidates: list[Iri], triples: list[Triple]
+) -> list[Triple]:
     order = {iri: i for i, iri in reversed([*enumerate(candidates)])}
     nearness: Counter[Term] = Counter()
     for s, p, o in triples:
@@ -169,4 +178,4 @@ def _second_level(inquiry: Inquiry, candidates: list[Iri], triples: list[Triple]
         EdgePattern(subjects=first, most=_MOST_TRIPLES, through_blanks=True),
         EdgePattern(objects=first, most=_MOST_TRIPLES, through_blanks=True),
     ]
-    return fetch_triples(inquiry, patterns)
+    return fetch_triples(query_context, patterns)

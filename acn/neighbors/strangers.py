@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from acn.neighbors.context import Context
-from acn.neighbors.description import Description, Feature, Options, Sort
+from acn.neighbors.context import GraphContext
+from acn.neighbors.description import Description, Feature, FeatureKind, SearchOptions
 from acn.neighbors.kernels.layout import NONE
 from acn.neighbors.kernels.passes import Problem
 from acn.neighbors.matcher import Matcher, unpacked
@@ -14,7 +14,7 @@ from acn.neighbors.partition import Partition
 from acn.rdf.graph import Ints
 
 
-class Element(NamedTuple):
+class PatternEdge(NamedTuple):
     """An edge from a variable that an earlier element brought: to a variable, or to a value."""
 
     variable: int
@@ -24,16 +24,16 @@ class Element(NamedTuple):
 
 
 class _Given(Description):
-    def __init__(self, context: Context, arity: int, elements: Sequence[Element]) -> None:
+    def __init__(self, context: GraphContext, arity: int, elements: Sequence[PatternEdge]) -> None:
         self._given = elements
-        super().__init__(context, [NONE] * arity, Options())
+        super().__init__(context, [NONE] * arity, SearchOptions())
         self.grow(len(elements) + 1, None)
 
     def _build(self, nodes: Sequence[int]) -> Iterator[bool]:
         context = self.context
         for variable, label, other, value in self._given:
             if other == NONE:
-                feature = Feature(Sort.VALUE, variable, label, value, 0)
+                feature = Feature(FeatureKind.VALUE, variable, label, value, 0)
                 values = context.of_class if label == context.type else context.equal_to
                 self._add_test(feature, values(value))
             else:
@@ -45,7 +45,9 @@ class _Given(Description):
 class Stranger:
     """A pattern is some of the positions of `elements`, in order. A row is one of `candidates`."""
 
-    def __init__(self, context: Context, elements: Sequence[Element], candidates: Ints) -> None:
+    def __init__(
+        self, context: GraphContext, elements: Sequence[PatternEdge], candidates: Ints
+    ) -> None:
         self._context, self._elements, self._candidates = context, elements, candidates
         self._description = _Given(context, candidates.shape[1], elements)
         problem = Problem(context.adjacency, self._description.elements, candidates)

@@ -6,8 +6,8 @@ from typing import Generic, TypeVar
 
 from acn.errors import InputError
 from acn.neighbors.concept import Member
-from acn.neighbors.context import Context
-from acn.neighbors.description import Options
+from acn.neighbors.context import GraphContext
+from acn.neighbors.description import SearchOptions
 from acn.neighbors.neighborhood import Neighborhood
 from acn.query.tree import IsA, walk
 from acn.rdf.graph import Graph
@@ -52,9 +52,9 @@ def neighbors_in_table(table: Mapping[O, Iterable[A]], object: O) -> list[TableC
         for attribute in row:
             kind = attributes.setdefault(attribute, Iri(f"urn:a:{len(attributes)}"))
             triples.append((objects[name], TYPE, kind))
-    options = Options(ignore=frozenset([_LISTED]))
+    options = SearchOptions(ignore=frozenset([_LISTED]))
     search = Neighborhood(
-        Context(Graph.of(triples)), [objects[object]], options, [[*objects.values()]]
+        GraphContext(Graph.of(triples)), [objects[object]], options, [[*objects.values()]]
     )
     search.refine()
     object_of: dict[Term | None, O] = {iri: name for name, iri in objects.items()}

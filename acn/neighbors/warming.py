@@ -3,12 +3,12 @@
 import functools
 import threading
 
-from acn.neighbors.context import Context
-from acn.neighbors.description import Options
+from acn.neighbors.context import GraphContext
+from acn.neighbors.description import SearchOptions
 from acn.neighbors.neighborhood import Neighborhood
 from acn.neighbors.relaxation.conjunction import conjunction_of
 from acn.neighbors.relaxation.partition import Relaxation
-from acn.query.tree import Has, Noun, Query
+from acn.query.tree import Has, Query, Variable
 from acn.rdf.graph import Graph
 from acn.rdf.terms import Iri
 
@@ -23,8 +23,10 @@ def warm() -> None:
 @functools.cache
 def _run_every_kernel() -> None:
     a, b, c, p = (Iri(f"urn:x:{name}") for name in "abcp")
-    context = Context(Graph.of([(a, p, b), (c, p, b)]))
-    search = Neighborhood(context, [a], Options(depth=2))
+    context = GraphContext(Graph.of([(a, p, b), (c, p, b)]))
+    search = Neighborhood(context, [a], SearchOptions(depth=2))
     search.refine()
     search.neighbors()
-    Relaxation(context, conjunction_of(Query(Noun(0, Has(p, Noun(1))))), lambda _: ()).neighbors()
+    Relaxation(
+        context, conjunction_of(Query(Variable(0, Has(p, Variable(1))))), lambda _: ()
+    ).neighbors()

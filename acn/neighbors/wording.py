@@ -11,7 +11,7 @@ from acn.language.grammars import Grammar, grammar_of
 from acn.language.lexicon import Lexicon
 from acn.language.shapes import name_of
 from acn.language.speech import Speech
-from acn.navigation.inquiry import Inquiry, variables_of
+from acn.navigation.context import QueryContext, variable_names_of
 from acn.neighbors.concept import Clause, Concept, Concession, Neighbors, Shared
 from acn.query.scope import columns, iris, is_empty
 from acn.query.tree import (
@@ -20,13 +20,13 @@ from acn.query.tree import (
     Has,
     Is,
     IsA,
-    Noun,
     Part,
     Query,
+    Variable,
+    all_variables,
     conjuncts,
-    noun_paths,
-    nouns,
     trail,
+    variable_paths,
 )
 from acn.rdf.terms import Iri
 from acn.rdf.vocabulary import TYPE
@@ -36,7 +36,7 @@ _ORDINALS = ("the first", "the second", "the third", "the fourth", "the fifth")
 
 
 def worded(
-    found: Neighbors, inquiry: Inquiry, features: int = 0, original: Query | None = None
+    found: Neighbors, query_context: QueryContext, features: int = 0, original: Query | None = None
 ) -> Neighbors:
     """`features` is how many to word for each concept, and `original` the query relaxed."""
     shared = [concept._details.features(features) if features else [] for concept in found.concepts]
@@ -44,19 +44,19 @@ def worded(
     parts += [clause.description for own in shared for clause in own]
     parts += [original.root] if original else []
     terms = [t for concept in found.concepts for member in concept.members for t in member if t]
-    blanks = blank_facts(inquiry.backend.graph(), terms)
+    blanks = blank_facts(query_context.backend.graph(), terms)
     vocabulary, entities = zip(([], []), *map(iris, parts), strict=True)
     # A search is shared between languages, so its own notices come in English.
-    notices = [inquiry.messages.translations.gettext(notice) for notice in found.notices]
+    notices = [query_context.messages.translations.gettext(notice) for notice in found.notices]
     try:
-        lexicon = inquiry.lexicon(chain(*vocabulary), chain(terms, *entities), blanks)
+        lexicon = query_context.lexicon(chain(*vocabulary), chain(terms, *entities), blanks)
     except QueryFailedError as error:
-        lexicon = inquiry.unlabelled
-        notices.append(inquiry.messages.gettext("Labels are missing. {error}", error=error))
+        lexicon = query_context.unlabelled
+        notices.append(query_context.messages.gettext("Labels are missing. {error}", error=error))
 
     asked = grammar_of(original or Query(), lexicon)
-    variables = variables_of(original or Query(), asked)
-    names = {noun: variables[noun] for noun in found.nouns}
+    variables = variable_names_of(original or Query(), asked)
+    names = {variable: variables[variable] for variable in found.variables}
     # Homonyms in different places of a tuple are told apart by their places.
     places = zip(*(member for concept in found.concepts for member in concept.members), strict=True)
     hints = {t: hint for place in places for t, hint in lexicon.hints(filter(None, place)).items()}
@@ -68,7 +68,7 @@ def worded(
             replace(
                 concept,
                 text=_reason(concept, lexicon),
-                sparql=_sparql(concept, inquiry, lexicon, names),
+                sparql=_sparql(concept, query_context, lexicon, names),
                 features=[
                     p for i, p in enumerate(phrases) if all(p.text != o.text for o in phrases[:i])
                 ],
@@ -91,16 +91,23 @@ def worded(
     )
 
 
-def _sparql(concept: Concept, inquiry: Inquiry, lexicon: Lexicon, names: dict[int, str]) -> str:
+def _sparql(
+    concept: Concept, query_context: QueryContext, lexicon: Lexicon, names: dict[int, str]
+) -> str:
     """A relaxed query selects what the original does, even a variable that it has given up."""
     query = concept.query
-    given = {id: names[noun] for id, noun in enumerate(concept._details.nouns)}
-    given |= {-1 - noun: name for noun, name in names.items()}
-    given |= {noun.id: noun.name for noun in nouns(query.root) if noun.name}
+    given = {id: names[variable] for id, variable in enumerate(concept._details.variables)}
+    given |= {-1 - variable: name for variable, name in names.items()}
+    given |= {variable.id: variable.name for variable in all_variables(query.root) if variable.name}
     headings = grammar_of(query, lexicon).variables
     variables, selected = variable_names(headings, given), list(names.values())
     return sparql_of(
-        query, variables, inquiry.prefixes, inquiry.labelling, stepwise=True, selected=selected
+        query,
+        variables,
+        query_context.prefixes,
+        query_context.labelling,
+        stepwise=True,
+        selected=selected,
     )
 
 
@@ -119,20 +126,20 @@ def _reason(concept: Concept, lexicon: Lexicon) -> str:
 
 def _shared(lexicon: Lexicon, clause: Clause, is_tuple: bool) -> Shared:
     place, description, decisive, other = clause
-    first, query = conjuncts(description)[0], Query(Noun(0, description))
+    first, query = conjuncts(description)[0], Query(Variable(0, description))
     if isinstance(first, Has) and other is not None:
-        query = Query(Noun(0, replace(first, value=Noun(1))))
+        query = Query(Variable(0, replace(first, value=Variable(1))))
         # An IRI without a label reads as its local name.
         description = replace(
-            first, value=Noun(1, Is(Iri(f"urn:x:{quote(_place(lexicon.speech, other))}")))
+            first, value=Variable(1, Is(Iri(f"urn:x:{quote(_place(lexicon.speech, other))}")))
         )
     text = _feature(lexicon, place if is_tuple else None, description)
     return Shared(text, first.property if isinstance(first, Has) else TYPE, decisive, query)
 
 
 def _feature(lexicon: Lexicon, place: int | None, description: Description) -> str:
-    text = grammar_of(Query(Noun(0, description)), lexicon).predicate(description)
-    if text.startswith("is one that ") and len(nouns(description)) == 1:
+    text = grammar_of(Query(Variable(0, description)), lexicon).predicate(description)
+    if text.startswith("is one that ") and len(all_variables(description)) == 1:
         subject = "it" if place is None else _place(lexicon.speech, place)
         return f"{text.removeprefix('is one that ')} {subject}"
     return text if place is None else f"{_place(lexicon.speech, place)} {text}"
@@ -148,17 +155,17 @@ def _given_up(speech: Speech, grammar: Grammar, original: Query, concession: Con
     text = plainly = grammar.predicate(condition)
     if (
         concession.subject != original.root.id
-        and subject.noun != speech.text("thing")
+        and subject.variable != speech.text("thing")
         and not isinstance(condition, IsA)
     ):
         text = f"{speech.determined('the', subject.reference)} {text}"
     else:
-        # What has no noun of its own is named by the way to it.
-        path = noun_paths(original.root)[concession.subject]
+        # What has no variable of its own is named by the way to it.
+        path = variable_paths(original.root)[concession.subject]
         for link in reversed(
             [part for part in trail(original.root, path) if isinstance(part, Has)]
         ):
-            condition = replace(link, value=Noun(link.value.id, condition))
+            condition = replace(link, value=Variable(link.value.id, condition))
         text = grammar.predicate(condition)
     if concession.instead is not None:
         instead = grammar.predicate(concession.instead)

@@ -11,19 +11,22 @@ from acn.query.tree import (
     Description,
     Has,
     Not,
-    Noun,
     Part,
     Same,
+    Variable,
     all_of,
+    all_variables,
     children,
-    nouns,
     with_children,
 )
 
 
 @dataclass(frozen=True, slots=True)
 class Condition:
-    """The variable fits a description, whose nouns are its own. Any other `Same` is a variable."""
+    """The variable fits a description, whose variables are its own.
+
+    Any other `Same` is a variable.
+    """
 
     variable: int
     description: Description
@@ -56,8 +59,9 @@ def variables_in(atom: Atom) -> tuple[int, ...]:
     return (atom.variable,) if isinstance(atom, Condition) else (atom.variable, atom.other)
 
 
-def tree_of(atoms: Sequence[Atom], columns: Mapping[int, str]) -> Noun:
-    """The tree rooted at the first column. `columns` names each, and all other nouns are hidden.
+def tree_of(atoms: Sequence[Atom], columns: Mapping[int, str]) -> Variable:
+    """The tree rooted at the first column. `columns` names each, and all other variables are
+    hidden.
 
     Edges are hung breadth first, and one that closes a cycle refers back from its later end.
     """
@@ -89,26 +93,30 @@ def tree_of(atoms: Sequence[Atom], columns: Mapping[int, str]) -> Noun:
                 case _ if owners[index] != variable:
                     pass
                 case Condition(description=description):
-                    own = {noun.id: next(spare) for noun in nouns(description)}
+                    own = {subtree.id: next(spare) for subtree in all_variables(description)}
                     yield cast(Description, _renamed(description, ids | own))
                 case Differs(other=other):
                     yield Not(Same(ids[other]))
                 case Edge() as edge:
                     edge = edge.seen_from(variable)
-                    again = Noun(next(spare), Same(ids[edge.other]), hidden=True)
-                    yield replace(edge.link, value=noun(edge.other) if index in branches else again)
+                    again = Variable(next(spare), Same(ids[edge.other]), hidden=True)
+                    yield replace(
+                        edge.link, value=subtree(edge.other) if index in branches else again
+                    )
 
-    def noun(variable: int, *more: Description) -> Noun:
+    def subtree(variable: int, *more: Description) -> Variable:
         description = all_of([*clauses(variable), *more])
-        return Noun(ids[variable], description, variable not in columns, columns.get(variable, ""))
+        return Variable(
+            ids[variable], description, variable not in columns, columns.get(variable, "")
+        )
 
-    return noun(roots[0], *(Alongside(noun(root)) for root in roots[1:]))
+    return subtree(roots[0], *(Alongside(subtree(root)) for root in roots[1:]))
 
 
 def _renamed(part: Part, ids: Mapping[int, int]) -> Part:
     if isinstance(part, Same):
         return Same(ids[part.target])
     below = [_renamed(child, ids) for child in children(part)]
-    if isinstance(part, Noun):
-        return Noun(ids[part.id], cast(Description, below[0]), hidden=True)
+    if isinstance(part, Variable):
+        return Variable(ids[part.id], cast(Description, below[0]), hidden=True)
     return with_children(part, below)

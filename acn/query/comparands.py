@@ -1,4 +1,5 @@
-"""The nouns whose values a question compares, each with the question for its ill-typed values."""
+"""The variables whose values a question compares, each with the question for its ill-typed
+values."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,41 +8,41 @@ from typing import cast
 from acn.query.focus import Focus, settled
 from acn.query.ill_typed import NEED_VALUES, has_bound, may_be_ill_typed, used_by_value
 from acn.query.reach import stray_references
+from acn.query.rewrite import mended
 from acn.query.scope import owners, pruned
-from acn.query.surgery import mended
 from acn.query.tree import (
     Anything,
-    Computed,
+    Bind,
     Derived,
     Description,
-    Holds,
+    Filter,
+    GroupBy,
     IllTyped,
     Not,
-    Noun,
     Optionally,
     Part,
     Query,
     Range,
-    Summary,
-    Top,
+    TopK,
+    Variable,
     all_of,
     any_of,
     children,
     conjuncts,
-    noun_paths,
     trail,
+    variable_paths,
     walk,
     with_children,
 )
 
-_MOST_NOUNS = 8
+_MOST_VARIABLES = 8
 
 
 @dataclass(frozen=True, slots=True)
 class Comparand:
-    """A noun whose values a question needs."""
+    """A variable whose values a question needs."""
 
-    noun: int
+    variable: int
     is_only_sorted: bool
     query: Query
     """The question for its ill-typed values, each with the thing that has it."""
@@ -51,38 +52,40 @@ def comparands(query: Query) -> list[Comparand] | None:
     """`None` if they are too many to count the ill-typed values of each."""
     root = pruned(query.root)
     uses: dict[int, set[str]] = {}
-    for noun, use in _uses(root, query):
-        uses.setdefault(noun, set()).add(use)
-    if len(uses) > _MOST_NOUNS:
+    for variable, use in _uses(root, query):
+        uses.setdefault(variable, set()).add(use)
+    if len(uses) > _MOST_VARIABLES:
         return None
     return [
-        Comparand(noun, own == {"sort"}, _asking_for_ill_typed(root, noun, "formula" in own))
-        for noun, own in uses.items()
-        if may_be_ill_typed(root, noun)
+        Comparand(
+            variable, own == {"sort"}, _asking_for_ill_typed(root, variable, "formula" in own)
+        )
+        for variable, own in uses.items()
+        if may_be_ill_typed(root, variable)
     ]
 
 
-def _uses(root: Noun, query: Query) -> Iterator[tuple[int, str]]:
+def _uses(root: Variable, query: Query) -> Iterator[tuple[int, str]]:
     for path, part in walk(root):
         match part:
             case Range():
-                yield [p.id for p in trail(root, path) if isinstance(p, Noun)][-1], "value"
-            case Holds(expression) | Computed(expression):
-                yield from ((noun, "formula") for noun in used_by_value(expression))
-            case Summary(measures=measures):
+                yield [p.id for p in trail(root, path) if isinstance(p, Variable)][-1], "value"
+            case Filter(expression) | Bind(expression):
+                yield from ((variable, "formula") for variable in used_by_value(expression))
+            case GroupBy(measures=measures):
                 measured = (m.of for m in measures if m.function in NEED_VALUES)
-                yield from ((noun, "value") for noun in measured if noun is not None)
-            case Top(order=order):
-                yield from ((s.noun, "sort" if at else "value") for at, s in enumerate(order))
-    yield from ((sort.noun, "sort") for sort in query.order if not sort.alphabetical)
+                yield from ((variable, "value") for variable in measured if variable is not None)
+            case TopK(order=order):
+                yield from ((s.variable, "sort" if at else "value") for at, s in enumerate(order))
+    yield from ((sort.variable, "sort") for sort in query.order if not sort.alphabetical)
 
 
-def _asking_for_ill_typed(root: Noun, noun: int, drops_formulas: bool) -> Query:
-    """The tree that the noun stands in, with every bound open to ill-typed values."""
-    focus = Focus.of(Query(root, noun_paths(root)[noun]))
+def _asking_for_ill_typed(root: Variable, variable: int, drops_formulas: bool) -> Query:
+    """The tree that the variable stands in, with every bound open to ill-typed values."""
+    focus = Focus.of(Query(root, variable_paths(root)[variable]))
     path, source = focus.level
     source = Focus.of(Query(source, focus.query.focus[len(path) :])).required()
-    shown = {noun, *owners(source, noun)}
+    shown = {variable, *owners(source, variable)}
 
     def opened(part: Part, holder: int, is_denied: bool) -> Part:
         if isinstance(part, Derived):
@@ -90,21 +93,24 @@ def _asking_for_ill_typed(root: Noun, noun: int, drops_formulas: bool) -> Query:
         if isinstance(part, Optionally):
             return Anything()
         if isinstance(part, Range | Not) and has_bound(part):
-            if holder == noun:
+            if holder == variable:
                 return IllTyped()
             return part if is_denied else any_of([part, IllTyped()])
-        if isinstance(part, Holds) and drops_formulas:
+        if isinstance(part, Filter) and drops_formulas:
             return Anything()
-        if isinstance(part, Computed) and drops_formulas and part.value.id != noun:
-            return Computed(part.expression, Noun(part.value.id, hidden=True))
-        holder = part.id if isinstance(part, Noun) else holder
+        if isinstance(part, Bind) and drops_formulas and part.value.id != variable:
+            return Bind(part.expression, Variable(part.value.id, hidden=True))
+        holder = part.id if isinstance(part, Variable) else holder
         is_denied ^= isinstance(part, Not)
         part = with_children(part, [opened(child, holder, is_denied) for child in children(part)])
-        if not isinstance(part, Noun):
+        if not isinstance(part, Variable):
             return part
-        said: list[Description] = [*conjuncts(part.description), *[IllTyped()] * (holder == noun)]
-        return Noun(part.id, all_of(dict.fromkeys(said)), part.id not in shown)
+        said: list[Description] = [
+            *conjuncts(part.description),
+            *[IllTyped()] * (holder == variable),
+        ]
+        return Variable(part.id, all_of(dict.fromkeys(said)), part.id not in shown)
 
-    asked = pruned(cast(Noun, opened(source, source.id, False)))
-    query = Query(asked, settled(asked, noun_paths(asked)[noun]))
+    asked = pruned(cast(Variable, opened(source, source.id, False)))
+    query = Query(asked, settled(asked, variable_paths(asked)[variable]))
     return mended(query, asked, query.focus) if stray_references(asked) else query

@@ -18,6 +18,17 @@ from acn.query.focus import Focus, settled
 from acn.query.reach import is_plain_test
 from acn.query.relinking import AskGraph, Qualify, Relinking, Reroute, ToggleSubclasses, relinked
 from acn.query.repeats import has_repeats, without_repeats
+from acn.query.rewrite import (
+    beside,
+    checked,
+    fresh,
+    locate,
+    mended,
+    put,
+    query_of,
+    with_new_keys,
+    without,
+)
 from acn.query.scope import columns, is_empty
 from acn.query.summarising import (
     Ask,
@@ -32,44 +43,33 @@ from acn.query.summarising import (
     without_measure,
     without_table,
 )
-from acn.query.surgery import (
-    beside,
-    checked,
-    fresh,
-    locate,
-    mended,
-    put,
-    query_of,
-    with_new_keys,
-    without,
-)
 from acn.query.tree import (
     Along,
     And,
     Anything,
-    Computed,
+    Bind,
     Derived,
     Description,
+    GroupBy,
     Has,
     InGraph,
     Is,
     Not,
-    Noun,
     Optionally,
     Or,
-    Path,
     Query,
     Range,
     Same,
     Sort,
-    Summary,
-    Top,
+    TopK,
+    TreePath,
     Triple,
+    Variable,
     all_of,
+    all_variables,
     any_of,
     children,
     conjuncts,
-    nouns,
     replaced,
     trail,
     walk,
@@ -79,13 +79,13 @@ from acn.rdf.terms import Literal
 
 
 @dataclass(frozen=True, slots=True)
-class Move:
-    path: Path
+class MoveFocus:
+    path: TreePath
 
 
 @dataclass(frozen=True, slots=True)
 class Insert:
-    """Add a condition at the focus. Its nouns get fresh ids."""
+    """Add a condition at the focus. Its variables get fresh ids."""
 
     description: Description
 
@@ -98,7 +98,7 @@ class Choose:
 
 
 @dataclass(frozen=True, slots=True)
-class Extend:
+class AddBranch:
     """Open an empty part beside the one in focus."""
 
     connective: type[And] | type[Or]
@@ -143,9 +143,9 @@ class Distinct:
 
 
 Describing: TypeAlias = (
-    Insert | Choose | Extend | Toggle | DenyLink | SortBy | Unsort | SetHidden | Relinking
+    Insert | Choose | AddBranch | Toggle | DenyLink | SortBy | Unsort | SetHidden | Relinking
 )
-Edit: TypeAlias = Move | Delete | Distinct | Describing | Summarising | Computing
+Edit: TypeAlias = MoveFocus | Delete | Distinct | Describing | Summarising | Computing
 
 
 def apply(start: Query | Focus, edit: Edit) -> Query | None:
@@ -157,13 +157,13 @@ def apply(start: Query | Focus, edit: Edit) -> Query | None:
         return None
     edited: Query | None
     match edit:
-        case Move(path):
+        case MoveFocus(path):
             edited = Query(query.root, settled(query.root, path), query.order)
         case Insert(description):
             edited = _insert(focus, description)
         case Choose(description):
             edited = _choose(focus, description)
-        case Extend(connective):
+        case AddBranch(connective):
             edited = _extend(focus, connective)
         case Toggle(operator):
             edited = _toggle(focus, operator)
@@ -174,7 +174,7 @@ def apply(start: Query | Focus, edit: Edit) -> Query | None:
         case Distinct():
             edited = _distinct(query)
         case SortBy(descending, alphabetical):
-            edited = _sort(focus, Sort(focus.noun.id, descending, alphabetical))
+            edited = _sort(focus, Sort(focus.variable.id, descending, alphabetical))
         case Unsort():
             edited = _sort(focus, None)
         case SetHidden(hidden):
@@ -190,16 +190,16 @@ def apply(start: Query | Focus, edit: Edit) -> Query | None:
     if (
         edited
         and isinstance(edit, Insert | Choose)
-        and any(isinstance(p, Top) for p in focus.trail)
+        and any(isinstance(p, TopK) for p in focus.trail)
     ):
-        edited = checked(edited)  # A noun that gains a value is no longer seen outside its top.
+        edited = checked(edited)  # A variable that gains a value is no longer seen outside its top.
         if not edited and (point := _as_point(edit)):
             return apply(focus, point)
     return None if edited == query else edited
 
 
 def _as_point(edit: Insert | Choose) -> Choose | None:
-    """A number or a date as a filter, which leaves its noun in sight."""
+    """A number or a date as a filter, which leaves its variable in sight."""
     match edit:
         case Choose(Is(Literal() as value)) if is_bound(value, like=value.datatype):
             return Choose(Range(value, value))
@@ -207,8 +207,8 @@ def _as_point(edit: Insert | Choose) -> Choose | None:
 
 
 def query_for(description: Description) -> Query:
-    """The query for all that fits `description`, whose nouns get fresh ids."""
-    return Query(Noun(0, fresh(description, 1)))
+    """The query for all that fits `description`, whose variables get fresh ids."""
+    return Query(Variable(0, fresh(description, 1)))
 
 
 def _insert(focus: Focus, description: Description) -> Query | None:
@@ -218,36 +218,36 @@ def _insert(focus: Focus, description: Description) -> Query | None:
         focus = Focus.of(replace(focus.query, focus=focus.query.focus[:-1]))
     query, part = focus.query, focus.part
     new = fresh(description, focus.fresh_id)
-    if isinstance(part, Noun):
+    if isinstance(part, Variable):
         path, old = (*query.focus, 0), part.description
     elif isinstance(focus.trail[-2], And) and not isinstance(part, Anything):
         path, old = query.focus[:-1], focus.trail[-2]
     else:
         path, old = query.focus, cast(Description, part)
     said = children(focus.trail[-2]) if isinstance(part, Anything) else conjuncts(old)
-    if new in said or new == Same(focus.noun.id):
+    if new in said or new == Same(focus.variable.id):
         return None
     grown = beside(old, new)
     if isinstance(new, Has | Along | Triple) and is_empty(
-        cast(Noun, children(new)[-1]).description
+        cast(Variable, children(new)[-1]).description
     ):
         edited = put(query, path, grown, children(new)[-1])
-    elif isinstance(part, Noun):
+    elif isinstance(part, Variable):
         edited = query_of(replaced(query.root, path, grown), query.focus, query.order)
     elif isinstance(part, Anything) and isinstance(focus.trail[-2], Or):
         edited = _after_alternative(query, replaced(query.root, path, grown))
     else:
         edited = put(query, path, grown, grown if isinstance(part, Anything | And) else part)
     if focus.is_enclosed:
-        edited = with_new_keys(focus, edited, nouns(new))
+        edited = with_new_keys(focus, edited, all_variables(new))
     return checked(edited) if any(isinstance(p, Same) for _, p in walk(new)) else edited
 
 
-def _after_alternative(query: Query, root: Noun) -> Query:
+def _after_alternative(query: Query, root: Variable) -> Query:
     """Once an alternative is filled, what is said next is said of all of them."""
     path = query.focus[:-1]
-    is_all_of_noun = isinstance(trail(root, path)[-2], Noun)
-    return query_of(root, path[:-1] if is_all_of_noun else path, query.order)
+    is_all_of_variable = isinstance(trail(root, path)[-2], Variable)
+    return query_of(root, path[:-1] if is_all_of_variable else path, query.order)
 
 
 def _choose(focus: Focus, description: Description) -> Query | None:
@@ -259,14 +259,14 @@ def _choose(focus: Focus, description: Description) -> Query | None:
         return None
     if new in children(trail(focus.query.root, value[0])[-2]):
         return None
-    return put(focus.query, value[0], new, focus.part if isinstance(focus.part, Noun) else new)
+    return put(focus.query, value[0], new, focus.part if isinstance(focus.part, Variable) else new)
 
 
-def _operand(focus: Focus, *, whole_clause: bool) -> tuple[Path, Description]:
+def _operand(focus: Focus, *, whole_clause: bool) -> tuple[TreePath, Description]:
     """The description that an operator acts on. For a value, that may be the clause around it."""
     path, part = focus.query.focus, focus.part
-    if isinstance(part, Noun):
-        has_clause = path and not isinstance(focus.trail[-2], Derived | Computed)
+    if isinstance(part, Variable):
+        has_clause = path and not isinstance(focus.trail[-2], Derived | Bind)
         is_bare = isinstance(part.description, Anything) or focus.is_echo
         if not (has_clause and (whole_clause or is_bare)):
             return (*path, 0), part.description
@@ -290,7 +290,7 @@ def _extend(focus: Focus, connective: type[And] | type[Or]) -> Query | None:
     return checked(put(focus.query, path, combine((old, hole)), hole))
 
 
-def enclosing(focus: Focus, operator: type[Not] | type[Optionally]) -> Path | None:
+def enclosing(focus: Focus, operator: type[Not] | type[Optionally]) -> TreePath | None:
     """The path of the operator that `Toggle` would remove, if it would remove one."""
     # A described value is itself what `not` wraps, also inside a negated clause.
     for whole_clause in (False, True) if operator is Optionally else (False,):
@@ -309,10 +309,10 @@ def _toggle(focus: Focus, operator: type[Not] | type[Optionally]) -> Query | Non
         inner = children(wrapper)[0]
         return checked(put(query, path, inner, inner if part is wrapper else part))
     path, old = _operand(focus, whole_clause=False)
-    if operator is Optionally and not nouns(old) and not is_empty(old):
+    if operator is Optionally and not all_variables(old) and not is_empty(old):
         # Making a mere test optional would change nothing in the result.
         path, old = _operand(focus, whole_clause=True)
-        if not nouns(old):
+        if not all_variables(old):
             return None
     if operator is Optionally and any(isinstance(above, Not) for above in focus.operators):
         return None
@@ -322,7 +322,7 @@ def _toggle(focus: Focus, operator: type[Not] | type[Optionally]) -> Query | Non
 
 def _deny_link(focus: Focus) -> Query | None:
     query, part = focus.query, focus.part
-    if not (query.focus and isinstance(part, Noun) and isinstance(focus.trail[-2], Has)):
+    if not (query.focus and isinstance(part, Variable) and isinstance(focus.trail[-2], Has)):
         return None
     if is_empty(part.description) or focus.operators or isinstance(part.description, Not):
         return None
@@ -336,10 +336,10 @@ def _delete(focus: Focus) -> Query:
         return without_expression(focus)
     if isinstance(part, Derived):
         return without_table(query, query.focus)
-    if isinstance(part, Noun) and isinstance(part.description, Anything):
-        if isinstance(parent, Summary) and focus.is_made:
+    if isinstance(part, Variable) and isinstance(part.description, Anything):
+        if isinstance(parent, GroupBy) and focus.is_made:
             return without_measure(focus)
-        if isinstance(parent, Computed):
+        if isinstance(parent, Bind):
             return mended(query, *without(query.root, query.focus[:-1]))
         if isinstance(parent, InGraph):
             path = query.focus[:-1]
@@ -350,21 +350,23 @@ def _delete(focus: Focus) -> Query:
 def _distinct(query: Query) -> Query | None:
     if not has_repeats(query.root):
         return None
-    root = cast(Noun, without_repeats(query.root))
-    return mended(query, root, locate(root, Focus.of(query).noun, ()))
+    root = cast(Variable, without_repeats(query.root))
+    return mended(query, root, locate(root, Focus.of(query).variable, ()))
 
 
 def _sort(focus: Focus, sort: Sort | None) -> Query:
     query = focus.query
-    others = tuple(key for key in query.order if key.noun != focus.noun.id)
+    others = tuple(key for key in query.order if key.variable != focus.variable.id)
     if is_empty(query.root.description):
         return query
     return query_of(query.root, query.focus, (sort, *others) if sort else others)
 
 
 def _set_hidden(focus: Focus, hidden: bool) -> Query | None:
-    query, noun = focus.query, focus.part
-    if not isinstance(noun, Noun):
+    query, variable = focus.query, focus.part
+    if not isinstance(variable, Variable):
         return None
-    edited = checked(put(query, query.focus, replace(noun, hidden=hidden, repeats=False), noun))
+    edited = checked(
+        put(query, query.focus, replace(variable, hidden=hidden, repeats=False), variable)
+    )
     return edited if edited and len(columns(edited.root)) != len(columns(query.root)) else None

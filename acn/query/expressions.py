@@ -1,4 +1,4 @@
-"""Expressions over the nouns of a tree. They mean what they mean in SPARQL."""
+"""Expressions over the variables of a tree. They mean what they mean in SPARQL."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -6,25 +6,25 @@ from enum import StrEnum
 from types import MappingProxyType
 from typing import TypeAlias
 
-from acn.rdf.terms import Constant, Literal, Term
+from acn.rdf.terms import GroundTerm, Literal, Term
 from acn.rdf.values import BOOLEAN, DATE, DATE_TIME, MONTH, STRING, YEAR, number
 
 
 @dataclass(frozen=True, slots=True)
-class Gap:
+class Placeholder:
     """An argument that is not given yet."""
 
 
 @dataclass(frozen=True, slots=True)
-class Refer:
-    """The value of the noun with this id."""
+class VariableRef:
+    """The value of the variable with this id."""
 
-    noun: int
+    variable: int
 
 
 @dataclass(frozen=True, slots=True)
-class Fixed:
-    term: Constant
+class Constant:
+    term: GroundTerm
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,7 +34,7 @@ class Call:
     arguments: tuple["Expression", ...] = ()
 
 
-Expression: TypeAlias = Gap | Refer | Fixed | Call
+Expression: TypeAlias = Placeholder | VariableRef | Constant | Call
 
 
 class Type(StrEnum):
@@ -134,11 +134,11 @@ def within(expression: Expression) -> Iterator[Expression]:
 
 
 def referred(expression: Expression) -> list[int]:
-    return [part.noun for part in within(expression) if isinstance(part, Refer)]
+    return [part.variable for part in within(expression) if isinstance(part, VariableRef)]
 
 
 def has_gap(expression: Expression) -> bool:
-    return any(isinstance(part, Gap) for part in within(expression))
+    return any(isinstance(part, Placeholder) for part in within(expression))
 
 
 def completed(expression: Expression) -> Expression:
@@ -146,8 +146,10 @@ def completed(expression: Expression) -> Expression:
     if not isinstance(expression, Call):
         return expression
     arguments = tuple(map(completed, expression.arguments))
-    if Gap() in arguments:
-        return next((argument for argument in arguments if argument != Gap()), Gap())
+    if Placeholder() in arguments:
+        return next(
+            (argument for argument in arguments if argument != Placeholder()), Placeholder()
+        )
     return Call(expression.function, arguments)
 
 

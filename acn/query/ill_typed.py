@@ -5,51 +5,56 @@ from collections.abc import Iterator
 from acn.query.expressions import (
     FUNCTIONS,
     Call,
+    Constant,
     Expression,
-    Fixed,
-    Refer,
     Type,
+    VariableRef,
     type_of_term,
     within,
 )
-from acn.query.scope import certain_nouns, is_empty, made_nouns, may_be_literal
+from acn.query.scope import certain_variables, is_empty, made_variables, may_be_literal
 from acn.query.tree import (
-    Aggregate,
+    AggregateFunction,
     And,
-    Computed,
+    Bind,
+    GroupBy,
     IllTyped,
     Not,
-    Noun,
     Or,
     Part,
     Range,
-    Summary,
-    Top,
+    TopK,
+    Variable,
     all_of,
     children,
     level,
-    noun_paths,
     replaced,
     trail,
+    variable_paths,
 )
 
-NEED_VALUES = (Aggregate.SUM, Aggregate.AVERAGE, Aggregate.MINIMUM, Aggregate.MAXIMUM)
+NEED_VALUES = (
+    AggregateFunction.SUM,
+    AggregateFunction.AVERAGE,
+    AggregateFunction.MINIMUM,
+    AggregateFunction.MAXIMUM,
+)
 ORDERS = ("<", "<=", ">", ">=")
 _ORDERED = {Type.NUMBER, Type.DATE}
 _MAY_COPY = ("IF", "COALESCE", "STRDT")
 
 
-def may_be_ill_typed(root: Noun, noun: int) -> bool:
+def may_be_ill_typed(root: Variable, variable: int) -> bool:
     """False for what cannot be a literal, and for what is counted or calculated."""
-    if (path := noun_paths(root).get(noun)) is None:
+    if (path := variable_paths(root).get(variable)) is None:
         return False
     *above, own = trail(root, path)
-    assert isinstance(own, Noun)
+    assert isinstance(own, Variable)
     match above[-1:]:
-        case [Computed(Call(function))]:
+        case [Bind(Call(function))]:
             return function in _MAY_COPY
-        case [Summary(measures=measures)] if path[-1]:
-            return measures[path[-1] - 1].function == Aggregate.SAMPLE
+        case [GroupBy(measures=measures)] if path[-1]:
+            return measures[path[-1] - 1].function == AggregateFunction.SAMPLE
     return may_be_literal(root, own)
 
 
@@ -61,30 +66,32 @@ def has_bound(part: Part) -> bool:
 
 
 def used_by_value(expression: Expression) -> Iterator[int]:
-    """The nouns that an expression orders, or takes as a number or a date."""
+    """The variables that an expression orders, or takes as a number or a date."""
     for call in (part for part in within(expression) if isinstance(part, Call)):
         signature = FUNCTIONS[call.function]
         is_cast = call.function.startswith("xsd:") and signature.result == Type.NUMBER
-        given = {type_of_term(own.term) for own in call.arguments if isinstance(own, Fixed)}
+        given = {type_of_term(own.term) for own in call.arguments if isinstance(own, Constant)}
         is_unequal = call.function in ("!=", "IN") and bool(given & _ORDERED)
         for position, argument in enumerate(call.arguments):
             is_typed = is_unequal or signature.type_at(position) in _ORDERED
-            if isinstance(argument, Refer) and (is_typed or is_cast or call.function in ORDERS):
-                yield argument.noun
+            if isinstance(argument, VariableRef) and (
+                is_typed or is_cast or call.function in ORDERS
+            ):
+                yield argument.variable
 
 
-def doubtful_key(top: Top) -> int | None:
+def doubtful_key(top: TopK) -> int | None:
     """The first sort key of a top, if an ill-typed value of it could keep a row out."""
-    key = top.order[0].noun if top.order else None
+    key = top.order[0].variable if top.order else None
     return key if key is not None and may_be_ill_typed(top.source, key) else None
 
 
-def competing(top: Top, source: Noun) -> Noun | None:
+def competing(top: TopK, source: Variable) -> Variable | None:
     """The rows of `source` that take part in a top, if a description can say which they are."""
     if (key := doubtful_key(top)) is None or is_empty(source.description):
         return source
-    own = [part for part in level(source) if isinstance(part, Noun) and part.id == key]
-    if not own or own[0] not in certain_nouns(source) or key in made_nouns(source):
+    own = [part for part in level(source) if isinstance(part, Variable) and part.id == key]
+    if not own or own[0] not in certain_variables(source) or key in made_variables(source):
         return None
-    path = (*noun_paths(source)[key], 0)
+    path = (*variable_paths(source)[key], 0)
     return replaced(source, path, all_of([own[0].description, Not(IllTyped())]))

@@ -1,6 +1,6 @@
 """Keeping some of a query's rows, and no others, by the value of a column.
 
-A condition on the column's noun does that only where it changes nothing else. Inside a top it
+A condition on the column's variable does that only where it changes nothing else. Inside a top it
 would choose other winners, inside an `optional` it would drop no row, and inside an `or` it would
 leave the other branches alone. There, the condition is put on the finished rows.
 """
@@ -9,66 +9,67 @@ from dataclasses import replace
 from typing import cast
 
 from acn.query.edits import Choose, Insert, apply
-from acn.query.expressions import Call, Fixed, Refer
+from acn.query.expressions import Call, Constant, VariableRef
 from acn.query.focus import Focus
 from acn.query.reach import is_plain_test
-from acn.query.scope import certain_nouns, columns, fresh_id, visible_nouns
-from acn.query.surgery import beside, checked, fresh, query_of
+from acn.query.rewrite import beside, checked, fresh, query_of
+from acn.query.scope import certain_variables, columns, fresh_id, visible_variables
 from acn.query.tree import (
     Alongside,
-    Computed,
+    Bind,
     Description,
-    Holds,
+    Filter,
+    GroupBy,
     Is,
-    Noun,
     Optionally,
     Or,
     Query,
     Range,
     Same,
-    Summary,
-    Top,
+    TopK,
+    Variable,
     all_of,
     conjuncts,
-    noun_paths,
     replaced,
     trail,
+    variable_paths,
 )
 from acn.query.typed import bound_value, is_bound
 from acn.rdf.values import is_compared_by_value
 
 
-def keeping(query: Query, noun: int, wanted: Description) -> Query | None:
-    """The query for the rows in which the noun fits `wanted`. `None` if that is all of them."""
-    if all(seen.id != noun for seen in visible_nouns(query.root)):
+def keeping(query: Query, variable: int, wanted: Description) -> Query | None:
+    """The query for the rows in which the variable fits `wanted`. `None` if that is all of them."""
+    if all(seen.id != variable for seen in visible_variables(query.root)):
         return None
-    if in_place := _in_place(_with_required(query, noun), noun, wanted):
+    if in_place := _in_place(_with_required(query, variable), variable, wanted):
         # A query that loses its only column shows another in its place.
         before, after = ({own.id for own in columns(q.root)} for q in (query, in_place))
         if after <= before:
             return None if in_place.root == query.root else in_place
-    return _afterwards(query, noun, wanted)
+    return _afterwards(query, variable, wanted)
 
 
-def _with_required(query: Query, noun: int) -> Query:
-    """The query with the focus on the noun, and without the `optional`s that can go around it."""
+def _with_required(query: Query, variable: int) -> Query:
+    """The query with the focus on the variable, and without the `optional`s that can go around
+    it."""
     root = query.root
     while True:
-        path = noun_paths(root)[noun]
+        path = variable_paths(root)[variable]
         parts = trail(root, path)
         depth = next((at for at, part in enumerate(parts) if isinstance(part, Optionally)), None)
-        if depth is None or any(isinstance(part, Summary | Top | Or) for part in parts):
+        if depth is None or any(isinstance(part, GroupBy | TopK | Or) for part in parts):
             return replace(query, root=root, focus=path)
         root = replaced(root, path[:depth], cast(Optionally, parts[depth]).part)
 
 
-def _in_place(query: Query, noun: int, wanted: Description) -> Query | None:
+def _in_place(query: Query, variable: int, wanted: Description) -> Query | None:
     focus = Focus.of(query)
-    if focus.operators or any(isinstance(part, Top) for part in focus.trail):
+    if focus.operators or any(isinstance(part, TopK) for part in focus.trail):
         return None
     if focus.is_made and not is_plain_test(wanted):
         return None
-    said = conjuncts(focus.noun.description)
+    said = conjuncts(focus.variable.description)
     for index, old in enumerate(said):
         if both := _both(old, wanted):
             description = all_of([*said[:index], both, *said[index + 1 :]])
@@ -78,7 +79,7 @@ def _in_place(query: Query, noun: int, wanted: Description) -> Query | None:
     # Choosing replaces a choice of values, which one of them narrows and a description may not.
     edit = Choose(wanted) if isinstance(wanted, Is) else Insert(wanted)
     edited = apply(focus, edit) or query
-    return checked(replace(edited, focus=noun_paths(edited.root)[noun]))
+    return checked(replace(edited, focus=variable_paths(edited.root)[variable]))
 
 
 def _both(old: Description, new: Description) -> Range | None:
@@ -94,22 +95,22 @@ def _both(old: Description, new: Description) -> Range | None:
     return new
 
 
-def _afterwards(query: Query, noun: int, wanted: Description) -> Query | None:
+def _afterwards(query: Query, variable: int, wanted: Description) -> Query | None:
     root, id = query.root, fresh_id(query.root)
     said = fresh(wanted, id + 1)
     added: list[Description]
-    if any(certain.id == noun for certain in certain_nouns(root)):
-        added = [Alongside(Noun(id, all_of([Same(noun), said]), hidden=True))]
+    if any(certain.id == variable for certain in certain_variables(root)):
+        added = [Alongside(Variable(id, all_of([Same(variable), said]), hidden=True))]
     elif isinstance(wanted, Is):
         equals = "=" if is_compared_by_value(wanted.term) else "sameTerm"
-        added = [Holds(Call(equals, (Refer(noun), Fixed(wanted.term))))]
+        added = [Filter(Call(equals, (VariableRef(variable), Constant(wanted.term))))]
     elif is_plain_test(wanted):
-        added = [Computed(Refer(noun), Noun(id, said, hidden=True))]
+        added = [Bind(VariableRef(variable), Variable(id, said, hidden=True))]
     else:
-        same = Call("sameTerm", (Refer(noun), Refer(id)))
-        added = [Alongside(Noun(id, said, hidden=True)), Holds(same)]
+        same = Call("sameTerm", (VariableRef(variable), VariableRef(id)))
+        added = [Alongside(Variable(id, said, hidden=True)), Filter(same)]
     description = root.description
     for part in added:
         description = beside(description, part)
     root = replace(root, description=description)
-    return checked(query_of(root, noun_paths(root)[noun], query.order))
+    return checked(query_of(root, variable_paths(root)[variable], query.order))

@@ -5,25 +5,25 @@ from dataclasses import dataclass, replace
 
 from acn.query.edits import Insert, apply
 from acn.query.focus import Focus
-from acn.query.reach import nouns_in_reach
+from acn.query.property_paths import PredicatePath, RepeatedPath, SequencePath
+from acn.query.reach import variables_in_reach
 from acn.query.relinking import fact_in_focus
 from acn.query.repeats import with_repeats_shown
-from acn.query.routes import Chain, Repeat, Step
-from acn.query.scope import columns, is_determined, is_empty, occurring, visible_nouns
+from acn.query.rewrite import put
+from acn.query.scope import columns, is_determined, is_empty, occurring, visible_variables
 from acn.query.summarising import is_yes_or_no
-from acn.query.surgery import put
 from acn.query.tree import (
     Along,
     Anything,
     Description,
-    Filter,
     Has,
     Is,
-    Noun,
     Or,
-    Position,
     Query,
     Same,
+    TriplePosition,
+    ValueFilter,
+    Variable,
     all_of,
     any_of,
     replaced,
@@ -39,10 +39,10 @@ class Search:
     """The search box: its text, and the conditions that the text can mean."""
 
     text: str = ""
-    readings: Sequence[Is | Filter | Or] = ()
+    readings: Sequence[Is | ValueFilter | Or] = ()
 
     @property
-    def filters(self) -> list[Filter | Or]:
+    def filters(self) -> list[ValueFilter | Or]:
         return [reading for reading in self.readings if not isinstance(reading, Is)]
 
 
@@ -51,69 +51,74 @@ def may_be_denied(focus: Focus) -> bool:
     return focus.start > 0 and is_yes_or_no(focus.query.root)
 
 
-def value_tree(focus: Focus, search: Search) -> Noun | None:
+def value_tree(focus: Focus, search: Search) -> Variable | None:
     if search.text:
         return narrowed(focus, any_of(search.readings)) if search.readings else None
     root = focus.required(without_value=True)
     return None if is_empty(root.description) else root
 
 
-def co_references(focus: Focus) -> Iterator[tuple[Noun, Query]]:
-    """Each noun that the focus may be said to be, with the query that says so."""
-    # The required tree of a key may be outside its summary, where the other nouns are not seen.
-    if is_determined(focus.noun) or focus.is_made or focus.start != len(focus.level[0]):
+def co_references(focus: Focus) -> Iterator[tuple[Variable, Query]]:
+    """Each variable that the focus may be said to be, with the query that says so."""
+    # The required tree of a key may be outside its summary, where the other variables are not seen.
+    if is_determined(focus.variable) or focus.is_made or focus.start != len(focus.level[0]):
         return
-    reached = nouns_in_reach(focus.query.root, focus.query.focus)
-    open_nouns = [noun for noun in reached if not is_determined(noun)]
-    for noun in open_nouns[:_MOST_CO_REFERENCES]:
-        if joined := apply(focus, Insert(Same(noun.id))):
+    reached = variables_in_reach(focus.query.root, focus.query.focus)
+    open_variables = [variable for variable in reached if not is_determined(variable)]
+    for variable in open_variables[:_MOST_CO_REFERENCES]:
+        if joined := apply(focus, Insert(Same(variable.id))):
             # Filling an alternative moves the focus to the whole, and the count is of this one.
             is_gap = isinstance(focus.part, Anything)
-            yield noun, replace(joined, focus=focus.query.focus) if is_gap else joined
+            yield variable, replace(joined, focus=focus.query.focus) if is_gap else joined
 
 
-def narrowed(focus: Focus, condition: Description) -> Noun:
+def narrowed(focus: Focus, condition: Description) -> Variable:
     """The required tree, with `condition` in place of the value in focus."""
     root = focus.required(without_value=True)
     if isinstance(condition, Is) and is_empty(root.description):
         # Nothing else binds the root, and a typed IRI may not be in the data.
-        return Noun(root.id, all_of([condition, occurring(Position, root.id + 1)]))
-    path, noun = next(
+        return Variable(root.id, all_of([condition, occurring(TriplePosition, root.id + 1)]))
+    path, variable = next(
         (path, part)
         for path, part in walk(root)
-        if isinstance(part, Noun) and part.id == focus.noun.id
+        if isinstance(part, Variable) and part.id == focus.variable.id
     )
-    return replaced(root, (*path, 0), all_of([noun.description, condition]))
+    return replaced(root, (*path, 0), all_of([variable.description, condition]))
 
 
-def filtered_rows(focus: Focus, condition: Description) -> tuple[Noun, list[int]]:
+def filtered_rows(focus: Focus, condition: Description) -> tuple[Variable, list[int]]:
     """The tree and the columns whose rows are the count of a filter: those that its click gives.
 
     Under an `or`, a `not` or an `optional`, or inside an aggregate, it is the required tree.
     """
-    if not focus.operators and focus.noun in visible_nouns(focus.query.root):
+    if not focus.operators and focus.variable in visible_variables(focus.query.root):
         focus = replace(focus, start=0)
     root = with_repeats_shown(Query(narrowed(focus, condition))).root
-    return root, [noun.id for noun in columns(root)]
+    return root, [variable.id for variable in columns(root)]
 
 
-def counted_nouns(focus: Focus, root: Noun) -> list[int]:
-    """The noun in focus, and then those whose combinations are the count of one of its values."""
+def counted_variables(focus: Focus, root: Variable) -> list[int]:
+    """The variable in focus, and then those whose combinations are the count of one of its
+    values."""
     others = [focus.owner] if focus.owner else columns(root) if focus.is_made else []
-    return list(dict.fromkeys(noun.id for noun in (focus.noun, *others)))
+    return list(dict.fromkeys(variable.id for variable in (focus.variable, *others)))
 
 
-def climbed(focus: Focus) -> Step | None:
+def climbed(focus: Focus) -> PredicatePath | None:
     """The step that the route to the focus ends by repeating."""
     for part in focus.trail:
         match part:
-            case Along(Repeat(Step() as step) | Chain((*_, Repeat(Step() as step))), value):
-                if value is focus.noun:
+            case Along(
+                RepeatedPath(PredicatePath() as step)
+                | SequencePath((*_, RepeatedPath(PredicatePath() as step))),
+                value,
+            ):
+                if value is focus.variable:
                     return step
     return None
 
 
-def fact_tree(focus: Focus) -> tuple[Noun, Has] | None:
+def fact_tree(focus: Focus) -> tuple[Variable, Has] | None:
     """The required tree, with the fact that the value in focus belongs to."""
     found = fact_in_focus(focus) if focus.start == len(focus.level[0]) else None
     if found is None:

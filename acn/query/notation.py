@@ -6,48 +6,64 @@ from dataclasses import replace
 from typing import assert_never
 
 from acn.errors import InputError, TooLargeError
-from acn.query.expressions import Call, Expression, Fixed, Gap, Refer, completed, is_well_formed
-from acn.query.routes import Chain, Fork, OtherStep, Repeat, Route, Step, Times
+from acn.query.expressions import (
+    Call,
+    Constant,
+    Expression,
+    Placeholder,
+    VariableRef,
+    completed,
+    is_well_formed,
+)
+from acn.query.property_paths import (
+    AlternativePath,
+    NegatedPath,
+    PathModifier,
+    PredicatePath,
+    PropertyPath,
+    RepeatedPath,
+    SequencePath,
+)
 from acn.query.spelling import is_sound
 from acn.query.tree import (
     Aggregate,
+    AggregateFunction,
     Along,
     Alongside,
     And,
     Anything,
     Aspect,
+    Bind,
     Clause,
-    Computed,
     Description,
+    Filter,
     Fit,
+    GroupBy,
     Has,
-    Holds,
     IllTyped,
     InGraph,
     Is,
     IsA,
     IsEntity,
     Matches,
-    Measure,
     Not,
-    Noun,
     Optionally,
     Or,
     Part,
-    Position,
     Range,
     Same,
     Sort,
-    Spelt,
-    Summary,
-    Top,
+    StringFilter,
+    TopK,
     Triple,
+    TriplePosition,
+    Variable,
     all_of,
     any_of,
     is_variable_name,
 )
 from acn.query.typed import MAX_TYPED, is_bound
-from acn.rdf.terms import Constant, Iri, Literal, can_be_named, parse_term
+from acn.rdf.terms import GroundTerm, Iri, Literal, can_be_named, parse_term
 
 MAX_DEPTH = 100
 MAX_ROWS = 2**31 - 1
@@ -65,7 +81,7 @@ def damaged(cause: str) -> InputError:
 
 def written(part: Part) -> object:
     match part:
-        case Noun():
+        case Variable():
             plain = [part.id, written(part.description)]
             if part.repeats:
                 return [*plain, 1, part.name, _REPEATS]
@@ -83,7 +99,7 @@ def written(part: Part) -> object:
             return ["a", part.type.value, *lists]
         case Alongside():
             return ["with", written(part.value)]
-        case Anything() | Gap():
+        case Anything() | Placeholder():
             return []
         case Is():
             return ["is", str(part.term)]
@@ -102,7 +118,7 @@ def written(part: Part) -> object:
             return ["range", low, high, int(part.low_strict), int(part.high_strict)]
         case Matches():
             return ["matches", part.text]
-        case Spelt():
+        case StringFilter():
             return ["spelt", part.aspect, part.fit, part.text, int(part.any_case)]
         case Triple():
             return ["triple", int(part.position), written(part.first), written(part.second)]
@@ -115,55 +131,55 @@ def written(part: Part) -> object:
             return link + [_REPEATS] * part.repeats
         case InGraph():
             return ["graph", written(part.clause), written(part.graph)]
-        case Holds():
+        case Filter():
             return ["holds", written(part.expression)]
-        case Computed():
+        case Bind():
             return ["computed", written(part.expression), written(part.value)]
-        case Summary():
+        case GroupBy():
             measures = [
                 [m.function, m.of, written(m.value), m.over, int(m.strict), m.separator]
                 for m in part.measures
             ]
             return ["summary", written(part.source), part.keys, *measures]
-        case Top():
+        case TopK():
             cut = [written_order(part.order), part.limit, part.offset, part.per, part.over]
             return ["top", written(part.source), *cut]
         case Call():
             return [part.function, *map(written, part.arguments)]
-        case Refer():
-            return part.noun
-        case Fixed():
+        case VariableRef():
+            return part.variable
+        case Constant():
             return str(part.term)
         case _:
             assert_never(part)
 
 
 def written_order(order: Iterable[Sort]) -> list[list[int]]:
-    return [[sort.noun, int(sort.descending), int(sort.alphabetical)] for sort in order]
+    return [[sort.variable, int(sort.descending), int(sort.alphabetical)] for sort in order]
 
 
-def _written_route(route: Route) -> object:
+def _written_route(route: PropertyPath) -> object:
     match route:
-        case Step():
+        case PredicatePath():
             return ["step", int(route.inverse), route.property.value]
-        case OtherStep():
+        case NegatedPath():
             return ["other", int(route.inverse), *(iri.value for iri in route.properties)]
-        case Repeat():
+        case RepeatedPath():
             return ["repeat", route.times, _written_route(route.route)]
-        case Chain() | Fork():
-            kind = "chain" if isinstance(route, Chain) else "fork"
+        case SequencePath() | AlternativePath():
+            kind = "chain" if isinstance(route, SequencePath) else "fork"
             return [kind, *map(_written_route, route.routes)]
 
 
-def read_noun(plain: object, depth: int = 0) -> Noun:
+def read_variable(plain: object, depth: int = 0) -> Variable:
     match plain:
         case [id, description]:
-            return read_noun([id, description, 0, ""], depth)
+            return read_variable([id, description, 0, ""], depth)
         case [id, description, 1, name, "repeats"]:
-            return replace(read_noun([id, description, 1, name], depth), repeats=True)
+            return replace(read_variable([id, description, 1, name], depth), repeats=True)
         case [int(id), description, int(hidden), str(name)] if 0 <= id < 10**9:
             if not name or is_variable_name(name):
-                return Noun(int(id), _description(description, depth + 1), bool(hidden), name)
+                return Variable(int(id), _description(description, depth + 1), bool(hidden), name)
     raise damaged("a variable is malformed")
 
 
@@ -179,13 +195,13 @@ def _description(plain: object, depth: int) -> Description:
                 _iri(iri), *(tuple(map(_iri, iris)) for iris in (subclasses, domains, ranges))
             )
         case ["with", value]:
-            return Alongside(read_noun(value, depth))
+            return Alongside(read_variable(value, depth))
         case ["is", str(term)]:
             return Is(_constant(term))
         case [str(link), str(iri), value, *others] if link in _LINKS:
             statement, inverse = map(bool, divmod(_LINKS.index(link), 2))
             subproperties = tuple(map(_iri, others))
-            return Has(_iri(iri), read_noun(value, depth), inverse, subproperties, statement)
+            return Has(_iri(iri), read_variable(value, depth), inverse, subproperties, statement)
         case ["or", *parts, "repeats"] if len(parts) > 1:
             return any_of([_description(part, depth) for part in parts], repeats=True)
         case ["and" | "or" as connective, *parts] if len(parts) > 1:
@@ -203,33 +219,37 @@ def _description(plain: object, depth: int) -> Description:
             return Matches(_constant(str(Literal(text))).value)
         case ["spelt", str(aspect), str(fit), str(text), int(any_case)]:
             with suppress(ValueError):
-                if is_sound(spelt := Spelt(Aspect(aspect), Fit(fit), text, bool(any_case))):
+                if is_sound(spelt := StringFilter(Aspect(aspect), Fit(fit), text, bool(any_case))):
                     return spelt
         case ["triple", 0 | 1 | 2 as position, first, second]:
-            return Triple(Position(position), read_noun(first, depth), read_noun(second, depth))
+            return Triple(
+                TriplePosition(position), read_variable(first, depth), read_variable(second, depth)
+            )
         case ["entity"]:
             return IsEntity()
         case ["ill-typed"]:
             return IllTyped()
         case ["along", route, value, *flag] if flag in ([], [_REPEATS]):
-            return Along(_route(route, depth), read_noun(value, depth), bool(flag))
+            return Along(_route(route, depth), read_variable(value, depth), bool(flag))
         case ["graph", part, graph]:
             clause = _description(part, depth)
             if isinstance(clause, Clause):
                 if not isinstance(clause, IsA) or clause == IsA(clause.type):
-                    return InGraph(clause, read_noun(graph, depth))
+                    return InGraph(clause, read_variable(graph, depth))
         case ["holds", test] if test != []:
-            return Holds(_expression(test, depth))
+            return Filter(_expression(test, depth))
         case ["computed", formula, value]:
-            if completed(expression := _expression(formula, depth)) != Gap():
-                return Computed(expression, read_noun(value, depth))
+            if completed(expression := _expression(formula, depth)) != Placeholder():
+                return Bind(expression, read_variable(value, depth))
         case ["summary", source, list(keys), *measures]:
             found = tuple(_measure(measure, depth) for measure in measures)
-            return Summary(read_noun(source, depth), _ids(keys), found)
+            return GroupBy(read_variable(source, depth), _ids(keys), found)
         case ["top", source, list(order), int() | None as limit, int(skip), list(per), list(over)]:
             if all(0 <= number <= MAX_ROWS for number in (limit or 0, skip)):
                 limit, sorts = None if limit is None else int(limit), read_order(order)
-                return Top(read_noun(source, depth), sorts, limit, int(skip), _ids(per), _ids(over))
+                return TopK(
+                    read_variable(source, depth), sorts, limit, int(skip), _ids(per), _ids(over)
+                )
     raise damaged("a condition is malformed, or comes from a newer Navigator")
 
 
@@ -246,7 +266,7 @@ def _iri(text: object) -> Iri:
     return Iri(_constant(f"<{text}>").value)
 
 
-def _constant(text: str) -> Constant:
+def _constant(text: str) -> GroundTerm:
     term = parse_term(text)
     if not isinstance(term, Iri | Literal) or not can_be_named(term):
         raise damaged(f"{text[:80]!a} cannot stand in a query")
@@ -263,8 +283,8 @@ def read_order(plain: list[object]) -> tuple[Sort, ...]:
     sorts = []
     for sort in plain:
         match sort:
-            case [int(noun), int(descending), int(alphabetical)]:
-                sorts.append(Sort(int(noun), bool(descending), bool(alphabetical)))
+            case [int(variable), int(descending), int(alphabetical)]:
+                sorts.append(Sort(int(variable), bool(descending), bool(alphabetical)))
             case _:
                 raise damaged("it sorts by something that is no column")
     return tuple(sorts)
@@ -277,14 +297,14 @@ def _ids(plain: list[object]) -> tuple[int, ...]:
     return ids
 
 
-def _measure(plain: object, depth: int) -> Measure:
+def _measure(plain: object, depth: int) -> Aggregate:
     match plain:
         case [str(name), int() | None as of, value, list(over), int(strict), str(separator)]:
             with suppress(ValueError):
-                function, text = Aggregate(name), _constant(str(Literal(separator))).value
+                function, text = AggregateFunction(name), _constant(str(Literal(separator))).value
                 of = None if of is None else int(of)
-                return Measure(
-                    function, of, read_noun(value, depth), _ids(over), bool(strict), text
+                return Aggregate(
+                    function, of, read_variable(value, depth), _ids(over), bool(strict), text
                 )
     raise damaged("an aggregate is malformed, or comes from a newer Navigator")
 
@@ -293,11 +313,11 @@ def _expression(plain: object, depth: int) -> Expression:
     depth = _deeper(depth)
     match plain:
         case []:
-            return Gap()
-        case int(noun):
-            return Refer(int(noun))
+            return Placeholder()
+        case int(variable):
+            return VariableRef(int(variable))
         case str(term):
-            return Fixed(_constant(term))
+            return Constant(_constant(term))
         case [str(function), *arguments]:
             call = Call(function, tuple(_expression(argument, depth) for argument in arguments))
             if is_well_formed(call):
@@ -305,15 +325,17 @@ def _expression(plain: object, depth: int) -> Expression:
     raise damaged("a formula is malformed, or comes from a newer Navigator")
 
 
-def _route(plain: object, depth: int) -> Route:
+def _route(plain: object, depth: int) -> PropertyPath:
     depth = _deeper(depth)
     match plain:
         case ["step", int(inverse), str(iri)]:
-            return Step(_iri(iri), bool(inverse))
+            return PredicatePath(_iri(iri), bool(inverse))
         case ["other", int(inverse), *iris] if iris:
-            return OtherStep(tuple(map(_iri, iris)), bool(inverse))
+            return NegatedPath(tuple(map(_iri, iris)), bool(inverse))
         case ["chain" | "fork" as kind, *routes] if len(routes) > 1:
-            return (Chain if kind == "chain" else Fork)(tuple(_route(r, depth) for r in routes))
+            return (SequencePath if kind == "chain" else AlternativePath)(
+                tuple(_route(r, depth) for r in routes)
+            )
         case ["repeat", "*" | "+" | "?" as times, route]:
-            return Repeat(_route(route, depth), Times(times))
+            return RepeatedPath(_route(route, depth), PathModifier(times))
     raise damaged("a route is malformed, or comes from a newer Navigator")

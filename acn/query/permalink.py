@@ -15,18 +15,18 @@ from acn.query.focus import settled
 from acn.query.notation import (
     SINCE_VERSION_2,
     damaged,
-    read_noun,
     read_order,
+    read_variable,
     written,
     written_order,
 )
 from acn.query.reach import stray_references
-from acn.query.scope import columns, visible_nouns
-from acn.query.tree import Noun, Query, nouns
+from acn.query.scope import columns, visible_variables
+from acn.query.tree import Query, Variable, all_variables
 
 VERSIONS = ("1", "2")
 MAX_BYTES = 500_000
-MAX_NOUNS = 300
+MAX_VARIABLES = 300
 
 _JSON = json.JSONEncoder(separators=(",", ":"), check_circular=False)
 
@@ -51,7 +51,7 @@ def decode(text: str) -> Query:
         )
     match _unpacked(payload):
         case [root, list(focus), list(order)]:
-            return _query(read_noun(root), focus, order)
+            return _query(read_variable(root), focus, order)
     raise damaged("it holds no query")
 
 
@@ -69,11 +69,13 @@ def _unpacked(payload: str) -> object:
         raise damaged("it cannot be unpacked") from None
 
 
-def _query(root: Noun, focus: list[object], order: list[object]) -> Query:
-    ids = [noun.id for noun in nouns(root)]
-    if len(ids) > MAX_NOUNS:
-        raise TooLargeError(f"The query speaks of {len(ids):,} things; the limit is {MAX_NOUNS}.")
-    names = [noun.name for noun in nouns(root) if noun.name]
+def _query(root: Variable, focus: list[object], order: list[object]) -> Query:
+    ids = [variable.id for variable in all_variables(root)]
+    if len(ids) > MAX_VARIABLES:
+        raise TooLargeError(
+            f"The query speaks of {len(ids):,} things; the limit is {MAX_VARIABLES}."
+        )
+    names = [variable.name for variable in all_variables(root) if variable.name]
     if len({*ids, *names}) != len(ids + names) or stray_references(root):
         raise damaged("it refers to something that it does not name once")
     if not columns(root):
@@ -85,7 +87,7 @@ def _query(root: Noun, focus: list[object], order: list[object]) -> Query:
         path = settled(root, path)
     except IndexError:
         raise damaged("its focus is on no part") from None
-    sorts, seen = read_order(order), {noun.id for noun in visible_nouns(root)}
-    if len(seen & {sort.noun for sort in sorts}) != len(sorts):
+    sorts, seen = read_order(order), {variable.id for variable in visible_variables(root)}
+    if len(seen & {sort.variable for sort in sorts}) != len(sorts):
         raise damaged("it sorts by something that is no column")
     return Query(root, path, sorts)

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from typing import TypeAlias, assert_never
 
 from acn.query.focus import Focus
-from acn.query.routes import KINDS, Route, Step
+from acn.query.property_paths import KINDS, PredicatePath, PropertyPath
+from acn.query.rewrite import beside, checked, put, with_new_keys
 from acn.query.scope import fresh_id
-from acn.query.surgery import beside, checked, put, with_new_keys
 from acn.query.tree import (
     Along,
     And,
@@ -17,10 +17,10 @@ from acn.query.tree import (
     Is,
     IsA,
     Not,
-    Noun,
-    Path,
     Query,
+    TreePath,
     Triple,
+    Variable,
     all_of,
     conjuncts,
     trail,
@@ -33,7 +33,7 @@ from acn.rdf.vocabulary import WIKIBASE
 class Reroute:
     """Reach the value in focus by another route."""
 
-    route: Route
+    route: PropertyPath
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,42 +70,44 @@ def relinked(focus: Focus, edit: Relinking) -> Query | None:
             assert_never(edit)
 
 
-def link_in_focus(focus: Focus) -> tuple[Path, Has | Along] | None:
-    """The link that is in focus, or else the one that leads to the noun described."""
+def link_in_focus(focus: Focus) -> tuple[TreePath, Has | Along] | None:
+    """The link that is in focus, or else the one that leads to the variable described."""
     if isinstance(focus.part, Has | Along):
         return focus.query.focus, focus.part
     for depth, part in enumerate(focus.trail):
-        if isinstance(part, Has | Along) and part.value is focus.noun:
+        if isinstance(part, Has | Along) and part.value is focus.variable:
             return focus.query.focus[:depth], part
     return None
 
 
-def route_of(link: Has | Along) -> Route | None:
+def route_of(link: Has | Along) -> PropertyPath | None:
     if isinstance(link, Along):
         return link.route
-    return None if link.statement or link.subproperties else Step(link.property, link.inverse)
+    return (
+        None if link.statement or link.subproperties else PredicatePath(link.property, link.inverse)
+    )
 
 
-def class_in_focus(focus: Focus) -> tuple[Path, Iri, bool] | None:
-    """The class in focus or the noun's first, and whether its subclasses count."""
+def class_in_focus(focus: Focus) -> tuple[TreePath, Iri, bool] | None:
+    """The class in focus or the variable's first, and whether its subclasses count."""
     path, part = focus.query.focus, focus.part
     candidates = [(path, part), (path[:-1], focus.trail[-2] if path else part)]
-    if isinstance(part, Noun):
+    if isinstance(part, Variable):
         nested, parts = isinstance(part.description, And), conjuncts(part.description)
         candidates += [((*path, 0, i) if nested else (*path, 0), p) for i, p in enumerate(parts)]
     for at, candidate in candidates:
         match candidate:
             case IsA(type, (), (), ()):
                 return at, type, False
-            case Along(route, Noun(description=Is(Iri() as type))) if route == KINDS:
+            case Along(route, Variable(description=Is(Iri() as type))) if route == KINDS:
                 return at, type, True
     return None
 
 
-def _rerouted(focus: Focus, route: Route) -> Query | None:
+def _rerouted(focus: Focus, route: PropertyPath) -> Query | None:
     if (found := link_in_focus(focus)) is None or route_of(link := found[1]) is None:
         return None
-    if isinstance(route, Step):
+    if isinstance(route, PredicatePath):
         new: Has | Along = Has(route.property, link.value, route.inverse)
     else:
         new = Along(route, link.value)
@@ -116,7 +118,7 @@ def _with_subclasses(focus: Focus) -> Query | None:
     if (found := class_in_focus(focus)) is None:
         return None
     path, type, is_wide = found
-    kind = Noun(fresh_id(focus.query.root), Is(type), hidden=True)
+    kind = Variable(fresh_id(focus.query.root), Is(type), hidden=True)
     new = IsA(type) if is_wide else Along(KINDS, kind)
     is_outside = len(focus.query.focus) < len(path)
     return checked(put(focus.query, path, new, focus.part if is_outside else new))
@@ -125,7 +127,7 @@ def _with_subclasses(focus: Focus) -> Query | None:
 def _in_graph(focus: Focus) -> Query | None:
     path, root = focus.query.focus, focus.query.root
     if not isinstance(focus.part, Clause):
-        if not isinstance(focus.part, Noun):
+        if not isinstance(focus.part, Variable):
             return None
         if path and isinstance(focus.trail[-2], Has | Along | Triple):
             path = path[:-1]
@@ -134,18 +136,18 @@ def _in_graph(focus: Focus) -> Query | None:
     *above, clause = trail(root, path)
     if not isinstance(clause, Clause) or isinstance(above[-1], InGraph):
         return None
-    graph = Noun(fresh_id(root))
+    graph = Variable(fresh_id(root))
     edited = put(focus.query, path, InGraph(clause, graph), graph)
     return checked(with_new_keys(focus, edited, [graph]))
 
 
-def fact_in_focus(focus: Focus) -> tuple[Path, Has] | None:
+def fact_in_focus(focus: Focus) -> tuple[TreePath, Has] | None:
     """The n-ary fact whose value or qualifier is in focus, or else the one that Wikibase has
     behind a direct claim."""
     if (found := link_in_focus(focus)) is None or isinstance(focus.part, Has | Along):
         return None
     path, link = found
-    holders = [i for i, part in enumerate(focus.trail[: len(path)]) if isinstance(part, Noun)]
+    holders = [i for i, part in enumerate(focus.trail[: len(path)]) if isinstance(part, Variable)]
     if holders[-1] and isinstance(fact := focus.trail[holders[-1] - 1], Has) and fact.statement:
         return path[: holders[-1] - 1], fact
     if not isinstance(link, Has) or link.inverse or isinstance(focus.trail[len(path) - 1], InGraph):
@@ -154,20 +156,20 @@ def fact_in_focus(focus: Focus) -> tuple[Path, Has] | None:
         return None
     value = Has(Iri(f"{claim[1]}statement/{claim[2]}"), link.value)
     id = fresh_id(focus.query.root)
-    statement = Noun(id, all_of([value, not_deprecated(id + 1)]), hidden=True)
+    statement = Variable(id, all_of([value, not_deprecated(id + 1)]), hidden=True)
     return path, Has(Iri(claim[1] + claim[2]), statement, statement=True)
 
 
 def not_deprecated(id: int) -> Not:
     """Wikibase keeps the statements that are known to be wrong, and marks them by their rank."""
-    return Not(Has(Iri(WIKIBASE + "rank"), Noun(id, Is(Iri(WIKIBASE + "DeprecatedRank")))))
+    return Not(Has(Iri(WIKIBASE + "rank"), Variable(id, Is(Iri(WIKIBASE + "DeprecatedRank")))))
 
 
 def _qualified(focus: Focus, property: Iri) -> Query | None:
     if (found := fact_in_focus(focus)) is None:
         return None
     path, fact = found
-    value = Noun(max(fresh_id(focus.query.root), fresh_id(fact.value)))
+    value = Variable(max(fresh_id(focus.query.root), fresh_id(fact.value)))
     grown = replace(fact.value, description=beside(fact.value.description, Has(property, value)))
     edited = put(focus.query, path, replace(fact, value=grown), value)
     return with_new_keys(focus, edited, [value])

@@ -3,7 +3,7 @@
 import re
 import warnings
 
-from acn.query.tree import Aspect, Fit, Spelt
+from acn.query.tree import Aspect, Fit, StringFilter
 from acn.rdf.prefixes import Prefixes
 from acn.rdf.terms import Iri, Literal, can_be_named
 
@@ -17,7 +17,7 @@ _TYPED = {
 }
 
 
-def is_sound(spelt: Spelt) -> bool:
+def is_sound(spelt: StringFilter) -> bool:
     """Whether every engine would read it alike."""
     if len(spelt.text) > _LONGEST or not can_be_named(Literal(spelt.text)):
         return False
@@ -42,15 +42,15 @@ def _is_pattern(text: str) -> bool:
     return True
 
 
-def read_spelling(text: str, prefixes: Prefixes) -> Spelt | None:
+def read_spelling(text: str, prefixes: Prefixes) -> StringFilter | None:
     found = None
     if match := re.fullmatch(r"/(.+)/(i?)", text):
-        found = Spelt(Aspect.LABEL, Fit.PATTERN, match[1], bool(match[2]))
+        found = StringFilter(Aspect.LABEL, Fit.PATTERN, match[1], bool(match[2]))
     elif re.fullmatch(f"@{_LANGUAGE}", text):
-        found = Spelt(Aspect.LANGUAGE, Fit.STARTS, text[1:].lower())
+        found = StringFilter(Aspect.LANGUAGE, Fit.STARTS, text[1:].lower())
     elif text.startswith("^^") and (datatype := prefixes.expand(text[2:])):
-        found = Spelt(Aspect.DATATYPE, Fit.EQUALS, datatype.value)
+        found = StringFilter(Aspect.DATATYPE, Fit.EQUALS, datatype.value)
     for form, fit in _TYPED.items():
         if not found and (match := re.fullmatch(form, text, re.IGNORECASE)):
-            found = Spelt(Aspect.LABEL, fit, match[1] or match[2], any_case=True)
+            found = StringFilter(Aspect.LABEL, fit, match[1] or match[2], any_case=True)
     return found if found and is_sound(found) else None

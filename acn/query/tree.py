@@ -1,7 +1,7 @@
 """Pattern trees: the algebraic queries of Ferré, "Conceptual Navigation in Large Knowledge
 Graphs", section 5.
 
-A noun is a variable, and its description says what the variable's values must satisfy.
+A variable's description says what its values must satisfy.
 """
 
 import re
@@ -11,9 +11,9 @@ from enum import IntEnum, StrEnum
 from operator import attrgetter
 from typing import Any, TypeAlias, assert_never, cast, get_args
 
-from acn.query.expressions import Call, Expression, Fixed, Gap, Refer
-from acn.query.routes import Route
-from acn.rdf.terms import Constant, Iri, Literal
+from acn.query.expressions import Call, Constant, Expression, Placeholder, VariableRef
+from acn.query.property_paths import PropertyPath
+from acn.rdf.terms import GroundTerm, Iri, Literal
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,7 +37,7 @@ class IsA:
 class Is:
     """The described thing is `term`. Numbers, dates and booleans are compared by value."""
 
-    term: Constant
+    term: GroundTerm
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,7 +52,7 @@ class IllTyped:
 
 @dataclass(frozen=True, slots=True)
 class Same:
-    """The described thing is the value of the noun with the id `target`."""
+    """The described thing is the value of the variable with the id `target`."""
 
     target: int
 
@@ -106,7 +106,7 @@ class Fit(StrEnum):
 
 
 @dataclass(frozen=True, slots=True)
-class Spelt:
+class StringFilter:
     """The described thing has that aspect, and it fits `text`."""
 
     aspect: Aspect
@@ -120,7 +120,7 @@ class Has:
     """The described thing is linked by `property` to something that fits `value`."""
 
     property: Iri
-    value: "Noun"
+    value: "Variable"
     inverse: bool = False
     subproperties: tuple[Iri, ...] = ()
     """Properties that count as `property` too."""
@@ -133,8 +133,8 @@ class Has:
 class Along:
     """A route leads from the described thing to something that fits `value`."""
 
-    route: Route
-    value: "Noun"
+    route: PropertyPath
+    value: "Variable"
     repeats: bool = False
     """Whether a row comes once for each way along the route, as in SPARQL without DISTINCT."""
 
@@ -143,10 +143,10 @@ class Along:
 class Alongside:
     """Something fits `value`, whether or not it is linked to the described thing."""
 
-    value: "Noun"
+    value: "Variable"
 
 
-class Position(IntEnum):
+class TriplePosition(IntEnum):
     SUBJECT = 0
     PREDICATE = 1
     OBJECT = 2
@@ -154,11 +154,12 @@ class Position(IntEnum):
 
 @dataclass(frozen=True, slots=True)
 class Triple:
-    """The described thing stands at `position` in a triple; the nouns fill the others in order."""
+    """The described thing stands at `position` in a triple; the variables fill the others in
+    order."""
 
-    position: Position
-    first: "Noun"
-    second: "Noun"
+    position: TriplePosition
+    first: "Variable"
+    second: "Variable"
 
 
 @dataclass(frozen=True, slots=True)
@@ -166,28 +167,28 @@ class InGraph:
     """The clause's own triple, or route, lies in a named graph that fits `graph`."""
 
     clause: "Clause"
-    graph: "Noun"
+    graph: "Variable"
 
 
 @dataclass(frozen=True, slots=True)
-class Holds:
+class Filter:
     """The expression is true, and no error. It is ignored while it has a gap."""
 
     expression: Expression
 
 
 @dataclass(frozen=True, slots=True)
-class Computed:
+class Bind:
     """`value` is what the expression gives, and is unbound where that is an error.
 
     It can be described only by tests, which an unbound value fails.
     """
 
     expression: Expression
-    value: "Noun"
+    value: "Variable"
 
 
-class Aggregate(StrEnum):
+class AggregateFunction(StrEnum):
     COUNT = "count"
     SUM = "sum"
     AVERAGE = "average"
@@ -200,17 +201,18 @@ class Aggregate(StrEnum):
 
 
 @dataclass(frozen=True, slots=True)
-class Measure:
-    """An aggregate of the noun `of`, or of whole rows. Its `value` is like a computed one.
+class Aggregate:
+    """An aggregate of the variable `of`, or of whole rows. Its `value` is like a computed one.
 
     A sum, an average, a minimum and a maximum pass over ill-typed values.
     """
 
-    function: Aggregate
+    function: AggregateFunction
     of: int | None
-    value: "Noun"
+    value: "Variable"
     over: tuple[int, ...] = ()
-    """A value counts once for each combination of these nouns, and so once if there are none."""
+    """A value counts once for each combination of these variables, and so once if there are
+    none."""
     strict: bool = False
     """As in SPARQL, a row where `of` is unbound spoils all but a count. Else it is passed over,
     and a sample is the least value, so that it is the same each time."""
@@ -218,43 +220,43 @@ class Measure:
 
 
 @dataclass(frozen=True, slots=True)
-class Summary:
+class GroupBy:
     """One row for each combination of `keys` in `source`, with measures of the rows that have it.
 
     `source` is a tree of its own: it sees nothing around it, and only its keys are seen outside.
     """
 
-    source: "Noun"
+    source: "Variable"
     keys: tuple[int, ...] = ()
-    measures: tuple[Measure, ...] = ()
+    measures: tuple[Aggregate, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
 class Sort:
-    """Order rows by a noun: by label if `alphabetical`, else by value."""
+    """Order rows by a variable: by label if `alphabetical`, else by value."""
 
-    noun: int
+    variable: int
     descending: bool = False
     alphabetical: bool = False
 
 
 @dataclass(frozen=True, slots=True)
-class Top:
+class TopK:
     """The first rows of `source`, a tree of its own, by the values in `order` and then by term.
 
-    A row is made of the columns of `source`, of its nouns that repeat rows, and of the nouns named
-    here, all seen outside. A row whose first sort key is ill-typed takes no part.
+    A row is made of the columns of `source`, of its variables that repeat rows, and of the
+    variables named here, all seen outside. A row whose first sort key is ill-typed takes no part.
     """
 
-    source: "Noun"
+    source: "Variable"
     order: tuple[Sort, ...]
     limit: int | None
     offset: int = 0
     per: tuple[int, ...] = ()
-    """If given, a row stays when fewer than `limit` with the same values of these nouns beat it.
-    So ties stay. There is then one sort key and no offset, and rows that lack a key go."""
+    """If given, a row stays when fewer than `limit` with the same values of these variables beat
+    it. So ties stay. There is then one sort key and no offset, and rows that lack a key go."""
     over: tuple[int, ...] = ()
-    """Hidden nouns that tell rows apart."""
+    """Hidden variables that tell rows apart."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -279,17 +281,17 @@ class Optionally:
     part: "Description"
 
 
-Filter: TypeAlias = Range | Matches | Spelt | IllTyped
-Leaf: TypeAlias = Anything | IsA | Is | IsEntity | Same | Filter
+ValueFilter: TypeAlias = Range | Matches | StringFilter | IllTyped
+Leaf: TypeAlias = Anything | IsA | Is | IsEntity | Same | ValueFilter
 Clause: TypeAlias = IsA | Has | Along | Triple
-Derived: TypeAlias = Summary | Top
-Aside: TypeAlias = Alongside | Holds | Computed | Derived
+Derived: TypeAlias = GroupBy | TopK
+Aside: TypeAlias = Alongside | Filter | Bind | Derived
 """What says nothing of the thing that it is attached to."""
 Description: TypeAlias = Leaf | Clause | InGraph | Aside | And | Or | Not | Optionally
 
 
 @dataclass(frozen=True, slots=True)
-class Noun:
+class Variable:
     """A variable. Its `id` is unique in the tree; a `hidden` one must exist but is no column."""
 
     id: int
@@ -298,23 +300,23 @@ class Noun:
     name: str = ""
     """The variable's name, where it was given one outside Navigator."""
     repeats: bool = False
-    """Whether a row comes once for each value of this hidden noun."""
+    """Whether a row comes once for each value of this hidden variable."""
 
 
-Part: TypeAlias = Noun | Description | Expression
-Path: TypeAlias = tuple[int, ...]
+Part: TypeAlias = Variable | Description | Expression
+TreePath: TypeAlias = tuple[int, ...]
 _CHILDREN: dict[type, Callable[[Any], Sequence[Part]]] = {
-    **dict.fromkeys((*get_args(Leaf), Gap, Refer, Fixed), lambda _: ()),
-    Noun: lambda part: (part.description,),
+    **dict.fromkeys((*get_args(Leaf), Placeholder, VariableRef, Constant), lambda _: ()),
+    Variable: lambda part: (part.description,),
     **dict.fromkeys((Has, Alongside, Along), lambda part: (part.value,)),
     **dict.fromkeys((And, Or), attrgetter("parts")),
     **dict.fromkeys((Not, Optionally), lambda part: (part.part,)),
     Triple: attrgetter("first", "second"),
     InGraph: attrgetter("clause", "graph"),
-    Holds: lambda part: (part.expression,),
-    Computed: attrgetter("expression", "value"),
-    Summary: lambda part: (part.source, *(measure.value for measure in part.measures)),
-    Top: lambda part: (part.source,),
+    Filter: lambda part: (part.expression,),
+    Bind: attrgetter("expression", "value"),
+    GroupBy: lambda part: (part.source, *(measure.value for measure in part.measures)),
+    TopK: lambda part: (part.source,),
     Call: attrgetter("arguments"),
 }
 
@@ -323,8 +325,8 @@ _CHILDREN: dict[type, Callable[[Any], Sequence[Part]]] = {
 class Query:
     """A tree, the path from its root to the part in focus, and the sort keys, first one first."""
 
-    root: Noun = Noun(0)
-    focus: Path = ()
+    root: Variable = Variable(0)
+    focus: TreePath = ()
     order: tuple[Sort, ...] = ()
 
 
@@ -341,14 +343,16 @@ def children(part: Part) -> Sequence[Part]:
 
 def with_children(part: Part, new: Sequence[Part]) -> Part:
     """`part` around other children, which must be of the same sorts as those they replace."""
-    below, nouns = cast("Sequence[Description]", new), cast("Sequence[Noun]", new)
+    below, all_variables = cast("Sequence[Description]", new), cast("Sequence[Variable]", new)
     match part:
-        case Noun():
-            return Noun(part.id, below[0], part.hidden, part.name, part.repeats)
+        case Variable():
+            return Variable(part.id, below[0], part.hidden, part.name, part.repeats)
         case Has():
-            return Has(part.property, nouns[0], part.inverse, part.subproperties, part.statement)
+            return Has(
+                part.property, all_variables[0], part.inverse, part.subproperties, part.statement
+            )
         case Alongside():
-            return Alongside(nouns[0])
+            return Alongside(all_variables[0])
         case And():
             return all_of(below)
         case Or():
@@ -356,27 +360,29 @@ def with_children(part: Part, new: Sequence[Part]) -> Part:
         case Not() | Optionally():
             return type(part)(below[0])
         case Triple():
-            return Triple(part.position, nouns[0], nouns[1])
-        case Anything() | IsA() | Is() | IsEntity() | Same() | Range() | Matches() | Spelt():
+            return Triple(part.position, all_variables[0], all_variables[1])
+        case Anything() | IsA() | Is() | IsEntity() | Same() | Range() | Matches() | StringFilter():
             return part
         case IllTyped():
             return part
         case Along():
-            return Along(part.route, nouns[0], part.repeats)
+            return Along(part.route, all_variables[0], part.repeats)
         case InGraph():
-            return InGraph(cast(Clause, new[0]), nouns[1])
-        case Holds():
-            return Holds(cast(Expression, new[0]))
-        case Computed():
-            return Computed(cast(Expression, new[0]), nouns[1])
-        case Summary():
-            pairs = zip(part.measures, nouns[1:], strict=True)
-            return Summary(nouns[0], part.keys, tuple(replace(m, value=v) for m, v in pairs))
-        case Top():
-            return replace(part, source=nouns[0])
+            return InGraph(cast(Clause, new[0]), all_variables[1])
+        case Filter():
+            return Filter(cast(Expression, new[0]))
+        case Bind():
+            return Bind(cast(Expression, new[0]), all_variables[1])
+        case GroupBy():
+            pairs = zip(part.measures, all_variables[1:], strict=True)
+            return GroupBy(
+                all_variables[0], part.keys, tuple(replace(m, value=v) for m, v in pairs)
+            )
+        case TopK():
+            return replace(part, source=all_variables[0])
         case Call():
             return Call(part.function, tuple(cast("Sequence[Expression]", new)))
-        case Gap() | Refer() | Fixed():
+        case Placeholder() | VariableRef() | Constant():
             return part
         case _:
             assert_never(part)
@@ -402,9 +408,9 @@ def any_of(parts: Iterable[Description], *, repeats: bool = False) -> Descriptio
     return Or(tuple(flat), repeats) if len(flat) > 1 else flat[0] if flat else Anything()
 
 
-def walk(part: Part) -> Iterator[tuple[Path, Part]]:
+def walk(part: Part) -> Iterator[tuple[TreePath, Part]]:
     """Every part with its path, in reading order."""
-    pending: list[tuple[Path, Part]] = [((), part)]
+    pending: list[tuple[TreePath, Part]] = [((), part)]
     while pending:
         path, part = pending.pop()
         yield path, part
@@ -420,20 +426,20 @@ def level(part: Part) -> Iterator[Part]:
         yield from level(child)
 
 
-def nouns(part: Part) -> list[Noun]:
+def all_variables(part: Part) -> list[Variable]:
     found, pending = [], [part]
     while pending:
-        if isinstance(part := pending.pop(), Noun):
+        if isinstance(part := pending.pop(), Variable):
             found.append(part)
         pending += children(part)[::-1]
     return found
 
 
-def noun_paths(root: Noun) -> dict[int, Path]:
-    return {part.id: path for path, part in walk(root) if isinstance(part, Noun)}
+def variable_paths(root: Variable) -> dict[int, TreePath]:
+    return {part.id: path for path, part in walk(root) if isinstance(part, Variable)}
 
 
-def trail(root: Noun, path: Path) -> list[Part]:
+def trail(root: Variable, path: TreePath) -> list[Part]:
     """The parts from the root down to the one at `path`, both included."""
     parts: list[Part] = [root]
     for index in path:
@@ -441,10 +447,10 @@ def trail(root: Noun, path: Path) -> list[Part]:
     return parts
 
 
-def replaced(root: Noun, path: Path, part: Part) -> Noun:
+def replaced(root: Variable, path: TreePath, part: Part) -> Variable:
     """The tree with `part` at `path`. Nested conjunctions and disjunctions merge."""
     for parent, index in zip(reversed(trail(root, path)[:-1]), reversed(path), strict=True):
         below = list(children(parent))
         below[index] = part
         part = with_children(parent, below)
-    return cast(Noun, part)
+    return cast(Variable, part)

@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 from acn.query.localised import in_english
 from acn.query.spelling import read_spelling
-from acn.query.tree import Filter, Matches, Or, Range
+from acn.query.tree import Matches, Or, Range, ValueFilter
 from acn.rdf.folding import fold
 from acn.rdf.prefixes import Prefixes
 from acn.rdf.terms import Literal, can_be_named
@@ -49,7 +49,7 @@ _BOUNDS = {
 
 def read_filters(
     text: str, prefixes: Prefixes | None = None, language: str = "en"
-) -> list[Filter | Or]:
+) -> list[ValueFilter | Or]:
     """Every reading of `text`. The data decides between them: `1990` is a number or a year."""
     text = " ".join(text.split())
     plain = _plain(text, language)

@@ -7,24 +7,24 @@ from acn.query.focus import narrows
 from acn.query.ill_typed import competing
 from acn.query.scope import is_empty, is_frame, pruned
 from acn.query.tree import (
-    Computed,
+    Bind,
     Derived,
-    Holds,
-    Noun,
-    Top,
+    Filter,
+    TopK,
+    Variable,
     all_of,
     conjuncts,
     walk,
 )
 
 
-def witness(root: Noun) -> Noun | None:
+def witness(root: Variable) -> Variable | None:
     """A tree, as small as we can tell, that has a row just when `root` has. `None` always has."""
     root = pruned(root)
     parts = list(conjuncts(root.description))
     for part in reversed(parts[:]):
-        if isinstance(part, Computed) and is_empty(part.value.description) and len(parts) > 1:
-            formulas = (p for _, p in walk(all_of(parts)) if isinstance(p, Holds | Computed))
+        if isinstance(part, Bind) and is_empty(part.value.description) and len(parts) > 1:
+            formulas = (p for _, p in walk(all_of(parts)) if isinstance(p, Filter | Bind))
             if not any(part.value.id in referred(other.expression) for other in formulas):
                 parts = [other for other in parts if other is not part]
     root = replace(root, description=all_of(parts))
@@ -33,7 +33,7 @@ def witness(root: Noun) -> Noun | None:
         and isinstance(table := root.description, Derived)
         and not narrows(root, table)
     ):
-        if isinstance(table, Top):
+        if isinstance(table, TopK):
             return witness(competing(table, table.source) or table.source)
         return witness(table.source) if table.keys else None
     return root

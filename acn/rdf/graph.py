@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from acn.errors import InputError
-from acn.rdf.ordering import Kind, key_of
+from acn.rdf.ordering import TermKind, key_of
 from acn.rdf.terms import Iri, Term
 
 Ints: TypeAlias = NDArray[np.int64]
@@ -30,7 +30,7 @@ class Graph:
     def __init__(self, terms: Sequence[Term], triples: Ints) -> None:
         """`terms` must be in order. `triples` has three columns of codes, and may repeat rows."""
         self.terms = terms
-        self.entities = self.rank(Kind.NUMBER)
+        self.entities = self.rank(TermKind.NUMBER)
         subjects, properties, objects = triples.reshape(-1, 3).T
         nodes = np.concatenate([subjects, objects])
         edges = np.concatenate(
@@ -82,7 +82,9 @@ class Graph:
             raise InputError(f"{term} is neither a subject nor an object in this graph.")
         return code
 
-    def rank(self, kind: Kind, value: Decimal | int | None = None, *, after: bool = False) -> int:
+    def rank(
+        self, kind: TermKind, value: Decimal | int | None = None, *, after: bool = False
+    ) -> int:
         """The first code of a kind, or the first from (or `after`) a value of that kind."""
         if value is None:
             return bisect.bisect_left(self.terms, kind, key=lambda term: key_of(term)[0])

@@ -11,7 +11,7 @@ from acn.rdf.values import DATE, DATE_TIME, DOUBLE, FLOAT, MONTH, YEAR, number
 _DAY = re.compile(r"(-?[0-9]{4,})(?:-([0-9]{2}))?(?:-([0-9]{2}))?")
 
 
-class Kind(IntEnum):
+class TermKind(IntEnum):
     IRI = 0
     BLANK = 1
     NUMBER = 2
@@ -19,20 +19,20 @@ class Kind(IntEnum):
     OTHER = 4
 
 
-Key: TypeAlias = tuple[Kind, Decimal | int, str]
+Key: TypeAlias = tuple[TermKind, Decimal | int, str]
 
 
 def key_of(term: Term) -> Key:
     """Kind, then value (a date counts as the number YYYYMMDD), then text."""
     if isinstance(term, Iri):
-        return Kind.IRI, 0, term.value
+        return TermKind.IRI, 0, term.value
     if isinstance(term, Blank):
-        return Kind.BLANK, 0, term.value
+        return TermKind.BLANK, 0, term.value
     if (value := number(term)) is not None:
-        return Kind.NUMBER, value, str(term)
+        return TermKind.NUMBER, value, str(term)
     if term.datatype in (DOUBLE, FLOAT) and term.value in ("INF", "+INF", "-INF"):
-        return Kind.NUMBER, Decimal(term.value), str(term)
+        return TermKind.NUMBER, Decimal(term.value), str(term)
     if term.datatype in (YEAR, MONTH, DATE, DATE_TIME) and (day := _DAY.match(term.value)):
         year, month, date = (int(part or 0) for part in day.groups())
-        return Kind.TIME, year * 10_000 + month * 100 + date, str(term)
-    return Kind.OTHER, 0, str(term)
+        return TermKind.TIME, year * 10_000 + month * 100 + date, str(term)
+    return TermKind.OTHER, 0, str(term)

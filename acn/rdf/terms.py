@@ -70,7 +70,7 @@ class Literal:
 
 
 Term: TypeAlias = Iri | Blank | Literal
-Constant: TypeAlias = Iri | Literal
+GroundTerm: TypeAlias = Iri | Literal
 Entity: TypeAlias = Iri | Blank
 Cells: TypeAlias = tuple[Term | None, ...]
 """A row of answers, where `None` is unbound."""

@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 from acn.errors import SourceError
 from acn.sources.source import Table
 from acn.sparql.dialect import Dialect
-from acn.sparql.text import Form, ReadOnly, read_only
+from acn.sparql.text import QueryForm, ReadOnly, read_only
 from acn.sparql.text.slicing import limit_of, row_after, solutions_of
 
 _MOST_MADE_UP = 20_000
@@ -28,10 +28,10 @@ class CapProbe:
 
     def checked(self, query: ReadOnly, table: Table) -> Table:
         """The answer to `query`, which stays complete only if it is shown to be."""
-        if query.form is Form.ASK or not table.complete or len(table.rows) > self.most:
+        if query.form is QueryForm.ASK or not table.complete or len(table.rows) > self.most:
             return table
         try:
-            if query.form is Form.SELECT:
+            if query.form is QueryForm.SELECT:
                 return replace(table, complete=not self._goes_on(query, len(table.rows)))
             if not self._may_lack_triples(query, len(table.rows)):
                 return table
@@ -53,10 +53,10 @@ class CapProbe:
         Virtuoso's is on the triples of a CONSTRUCT, and on the resources of a DESCRIBE.
         """
         is_unknown = self.dialect.cuts_silently
-        if query.form is Form.CONSTRUCT or is_unknown:
+        if query.form is QueryForm.CONSTRUCT or is_unknown:
             if triples and self._reaches_cap("CONSTRUCT { ?a ?b ?c }", triples):
                 return True
-        if query.form is Form.CONSTRUCT and not is_unknown:
+        if query.form is QueryForm.CONSTRUCT and not is_unknown:
             return False
         if (select := solutions_of(query, distinct=not is_unknown)) is None:
             return False
@@ -65,7 +65,7 @@ class CapProbe:
         if not solutions.complete or self._goes_on(select, len(solutions.rows)):
             return True
         resources = len({term for row in solutions.rows for term in row.values()})
-        is_wider = query.form is Form.DESCRIBE and resources > len(solutions.rows)
+        is_wider = query.form is QueryForm.DESCRIBE and resources > len(solutions.rows)
         return is_wider and self._reaches_cap("SELECT *", resources)
 
     def _reaches_cap(self, head: str, rows: int) -> bool:

@@ -12,9 +12,9 @@ from dataclasses import dataclass
 from acn.errors import InputError
 from acn.rdf.vocabulary import XSD
 from acn.sources.dataset import Dataset, of_graphs
-from acn.sparql.text import Form, ReadOnly
+from acn.sparql.text import QueryForm, ReadOnly
 from acn.sparql.text.patterns import dataset_of
-from acn.sparql.text.tokens import Kind, Token, place_in, tokens
+from acn.sparql.text.tokens import Token, TokenKind, place_in, tokens
 
 _STANDARD_FUNCTIONS = (
     XSD,
@@ -85,7 +85,7 @@ class Confinement:
             if token.is_word("FROM") and (token.depth or before.is_word("NOT")):
                 raise InputError(f"This FROM{at(token)} is not where SPARQL 1.1 allows one.")
             if token.is_word("FROM", "NAMED", "GRAPH") and not after.is_word("NAMED"):
-                if not (token.is_word("GRAPH") and after.kind is Kind.VARIABLE):
+                if not (token.is_word("GRAPH") and after.kind is TokenKind.VARIABLE):
                     self._check_graph(after.value, at(after))
         if nested := next(_subqueries_in_any_graph(found), None):
             raise _any_graph_refused(at(nested))
@@ -128,16 +128,16 @@ def _iris(query: Sequence[Token]) -> Iterator[tuple[Token, bool]]:
     for at, token in enumerate(query[1:], 1):
         before = query[at - 1]
         del among_triples[token.depth + 1 :]
-        is_term = before.kind is not Kind.WORD or before.is_word("A", "TRUE", "FALSE")
+        is_term = before.kind is not TokenKind.WORD or before.is_word("A", "TRUE", "FALSE")
         is_plain = among_triples[-1] and is_term and not before.is_mark("!")
-        if token.is_word(*Form, "GROUP", "HAVING", "ORDER", "LIMIT", "OFFSET"):
+        if token.is_word(*QueryForm, "GROUP", "HAVING", "ORDER", "LIMIT", "OFFSET"):
             among_triples[-1] = False
         elif token.is_mark("{"):
             among_triples.append(True)
         elif token.is_mark("(") or token.is_mark("["):
-            is_arguments = before.kind is Kind.IRI and query[at - 2].is_word("FILTER")
+            is_arguments = before.kind is TokenKind.IRI and query[at - 2].is_word("FILTER")
             among_triples.append(is_plain and not is_arguments)
-        elif token.kind is Kind.IRI:
+        elif token.kind is TokenKind.IRI:
             opens = at + 1 < len(query) and query[at + 1].is_mark("(")
             yield token, opens and not is_plain
 
@@ -148,13 +148,13 @@ def _subqueries_in_any_graph(query: Sequence[Token]) -> Iterator[Token]:
     for at, token in enumerate(query[1:], 1):
         before = query[at - 1]
         if graph_depth is None:
-            if token.kind is Kind.VARIABLE and before.is_word("GRAPH"):
+            if token.kind is TokenKind.VARIABLE and before.is_word("GRAPH"):
                 graph_depth = token.depth
         elif token.depth == graph_depth and token.is_mark("}"):
             graph_depth = None
         else:
-            ends_path = before.kind is Kind.IRI or before.is_word("A") or before.is_mark(")")
-            repeats = token.kind is Kind.MARK and token.value in ("*", "+", "?")
-            counts = before.is_mark("{") and (token.kind is Kind.NUMBER or token.is_mark(","))
-            if token.is_word(*Form, "OPTION") or (ends_path and repeats) or counts:
+            ends_path = before.kind is TokenKind.IRI or before.is_word("A") or before.is_mark(")")
+            repeats = token.kind is TokenKind.MARK and token.value in ("*", "+", "?")
+            counts = before.is_mark("{") and (token.kind is TokenKind.NUMBER or token.is_mark(","))
+            if token.is_word(*QueryForm, "OPTION") or (ends_path and repeats) or counts:
                 yield token

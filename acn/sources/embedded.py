@@ -18,7 +18,7 @@ from acn.jobs.scheduler import Scheduler
 from acn.rdf.graph import Graph
 from acn.rdf.terms import Literal, Term, parse_term
 from acn.rdf.values import BOOLEAN, DECIMAL, DOUBLE, INTEGER
-from acn.sources.keeping import Keeper
+from acn.sources.fork_server import ForkServer
 from acn.sources.source import Row, Table
 from acn.sources.worker import MAX_RUN_GROWTH
 from acn.sparql.dialect import STANDARD
@@ -47,9 +47,11 @@ class Embedded:
     rebased: Mapping[str, str] = MappingProxyType({})
     """On a public server, the IRI that replaces the `file:` URL of each folder of the data."""
 
-    def __init__(self, name: str, keeper: Keeper | None = None, key: object = None) -> None:
-        """`key` tells a keeper that is shared which of its data is meant."""
-        self.name, self.keeper, self._key = name, keeper or Keeper(name), key
+    def __init__(
+        self, name: str, fork_server: ForkServer | None = None, key: object = None
+    ) -> None:
+        """`key` tells a fork server that is shared which of its data is meant."""
+        self.name, self.fork_server, self._key = name, fork_server or ForkServer(name), key
         self._graph_lock = threading.Lock()
         self._graph: Graph | None = None
         self._scheduler = Scheduler(WORKERS, _QUANTUM)
@@ -65,7 +67,10 @@ class Embedded:
     def answer(
         self, query: str, deadline: Deadline, most: int | None = None, at: int = 0
     ) -> tuple[str, bool]:
-        """As tab-separated values, and whether it is whole. `at` is for the keeper's `Opener`."""
+        """As tab-separated values, and whether it is whole.
+
+        `at` is for the fork server's `Opener`.
+        """
         late = f"The query was stopped: {self.name} did not answer it in time."
         attempt = functools.partial(self._attempt, query, most, at, late)
         return self._scheduler.run(attempt, deadline, late)
@@ -78,7 +83,7 @@ class Embedded:
         try:
             worker = self._idle.pop()
         except IndexError:
-            worker = self.keeper.fork(self._key)
+            worker = self.fork_server.fork(self._key)
         reply: tuple[bytes, bool] | str | None = None
         is_spent = True
         try:
@@ -112,7 +117,7 @@ class Embedded:
             return self._graph
 
     def close(self) -> None:
-        self.keeper.close()
+        self.fork_server.close()
         self.rest()
 
     def rest(self) -> None:
@@ -135,7 +140,7 @@ class EmbeddedSource(Embedded):
         progress: Callable[[int, int], None] | None = None,
     ) -> None:
         super().__init__(name)
-        loaded = self.keeper.load((paths, lenient, base), progress)
+        loaded = self.fork_server.load((paths, lenient, base), progress)
         self.prefixes, self.notes, self.size, self.has_named_graphs = loaded
 
 

@@ -17,17 +17,17 @@ from acn.errors import QueryFailedError, TimeLimitError
 from acn.jobs.deadline import Deadline
 from acn.jobs.threads import finish_by, started
 from acn.sources.access import Access, anonymous
+from acn.sources.cancelling import CancelToken, interruptible_session
 from acn.sources.caps import CapProbe
 from acn.sources.confinement import Confinement
 from acn.sources.dataset import Dataset, of_graphs, without_system_graphs
 from acn.sources.engines import engine_of
-from acn.sources.line import Line, interruptible_session
-from acn.sources.pace import LONGEST_WAIT, Pace, asked_pause
-from acn.sources.replies import Question, Replies, asks_for_pause
+from acn.sources.rate_limiting import LONGEST_WAIT, RateLimiter, asked_pause
+from acn.sources.replies import ProtocolRequest, Replies, asks_for_pause
 from acn.sources.source import Table
 from acn.sources.urls import DATASET_PARAMETERS, endpoint_name, keys_in, without_login
 from acn.sparql.guarding import UNREAD_LITERAL, reading_literals
-from acn.sparql.text import Form, ReadOnly
+from acn.sparql.text import QueryForm, ReadOnly
 
 MAX_REPLY_BYTES = 200_000_000
 _MAX_REDIRECTS = 5
@@ -60,14 +60,14 @@ class EndpointSource:
         path = [parts.path] * (self.name != endpoint_name(url) and parts.path.count("/") > 1)
         secrets = (*access.secrets, *path, *keys_in(url))
         self._replies = Replies(self.name, endpoint_name(url), secrets)
-        self._pace = Pace(self.name, access.most_requests)
+        self._pace = RateLimiter(self.name, access.most_requests)
         self._session = interruptible_session()
         self._agent = access.agent()
         self._overrides = access.overrides.with_known_host(self.url)
         self.dialect = self._overrides.applied("standard", access.graphs)
         self.schema = self._overrides.schema
         # Named too, or GRAPH would still range over all that the server holds.
-        self._dataset, self._is_met = of_graphs(access.graphs, access.graphs), False
+        self._dataset, self._is_detected = of_graphs(access.graphs, access.graphs), False
         self._confinement = Confinement(access.graphs) if access.graphs else None
         self._has_default = "default-graph-uri" in dict(parse_qsl(parts.query))
 
@@ -79,19 +79,19 @@ class EndpointSource:
         """From now on run no extension function, which has our login and the endpoint's network."""
         self._confinement = Confinement(self._access.graphs)
 
-    def meet(self, deadline: Deadline) -> None:
+    def detect_engine(self, deadline: Deadline) -> None:
         """Find out the engine, and which of its graphs hold the data. At most three requests."""
-        if self._is_met:
+        if self._is_detected:
             return
-        is_empty = not self._ask(Question(_ANY_TRIPLE, dataset=self._dataset), deadline).rows
+        is_empty = not self._ask(ProtocolRequest(_ANY_TRIPLE, dataset=self._dataset), deadline).rows
         dialect, graphs = self.dialect, self._access.graphs
         if dialect.has_system_graphs and not graphs:
             self._list_graphs(deadline)
         elif dialect.union_parameter and is_empty and not (graphs or self._has_default):
             self._dataset = Dataset([dialect.union_parameter])
-        self._is_met = True
+        self._is_detected = True
 
-    def forget(self) -> None:
+    def expire_graphs(self) -> None:
         if self._dataset.graphs:
             self._dataset = replace(self._dataset, until=-math.inf)
 
@@ -102,41 +102,41 @@ class EndpointSource:
             self._list_graphs(deadline)
         dataset = self._dataset.narrowed()
         try:
-            return self._ask(Question(query, dataset=dataset), deadline)
+            return self._ask(ProtocolRequest(query, dataset=dataset), deadline)
         except QueryFailedError as error:
             if not (self.dialect.sql_values and UNREAD_LITERAL in str(error)):
                 raise
-        return self._ask(Question(reading_literals(query), dataset=dataset), deadline)
+        return self._ask(ProtocolRequest(reading_literals(query), dataset=dataset), deadline)
 
     def run(self, query: ReadOnly, most: int, deadline: Deadline) -> Table:
         dataset = self._dataset
         if self._confinement:
             dataset = self._confinement.dataset_for(query, dataset)
-        if query.form is Form.DESCRIBE and dataset.preamble and not self._has_default:
+        if query.form is QueryForm.DESCRIBE and dataset.preamble and not self._has_default:
             dataset = dataset.for_describe()
 
         def ask(text: ReadOnly) -> Table:
-            return self._ask(Question(text.written(), text.form, most, dataset), deadline)
+            return self._ask(ProtocolRequest(text.written(), text.form, most, dataset), deadline)
 
         table = ask(query)
         return CapProbe(ask, self.dialect, most).checked(query, table)
 
     def _list_graphs(self, deadline: Deadline) -> None:
         self._dataset = without_system_graphs(
-            lambda text, limit: self._ask(Question(text), limit),
+            lambda text, limit: self._ask(ProtocolRequest(text), limit),
             deadline,
             has_default=self._has_default,
         )
 
-    def _ask(self, query: Question, deadline: Deadline) -> Table:
+    def _ask(self, query: ProtocolRequest, deadline: Deadline) -> Table:
         return self._pace.run(partial(self._await_reply, query), deadline)
 
-    def _await_reply(self, query: Question, deadline: Deadline) -> Table:
+    def _await_reply(self, query: ProtocolRequest, deadline: Deadline) -> Table:
         # In a thread, since neither a name's resolution nor a dripping reply has a time-out.
-        line = Line()
+        line = CancelToken()
         reply = started(lambda: self._exchange(query, deadline, line))
         if not finish_by(deadline, reply):
-            line.hang_up()
+            line.cancel()
             raise self._replies.too_slow()
         return reply.result()
 
@@ -147,7 +147,7 @@ class EndpointSource:
         self._session.close()
 
     def _exchange(
-        self, query: Question, deadline: Deadline, line: Line, retry: bool = True
+        self, query: ProtocolRequest, deadline: Deadline, line: CancelToken, retry: bool = True
     ) -> Table:
         url, method = (
             self.url,
@@ -179,7 +179,7 @@ class EndpointSource:
                     is_full = 0 < self._overrides.row_cap <= len(table.rows)
                     return (
                         replace(table, complete=False)
-                        if is_full and query.form is not Form.ASK
+                        if is_full and query.form is not QueryForm.ASK
                         else table
                     )
         except requests.exceptions.ProxyError:
@@ -210,11 +210,11 @@ class EndpointSource:
         raise self._replies.not_an_endpoint("it redirects in a circle")
 
     def _learn(self, response: requests.Response, body: bytes) -> None:
-        if not self._is_met and self.dialect.name == "standard":
+        if not self._is_detected and self.dialect.name == "standard":
             self.dialect = self._overrides.applied(
                 engine_of(response.headers, body), self._access.graphs
             )
-        if not self._is_met and "X-SPARQL-default-graph" in response.headers:
+        if not self._is_detected and "X-SPARQL-default-graph" in response.headers:
             self._has_default = True
         cap = response.headers.get("X-SPARQL-MaxRows", "")
         if re.fullmatch("[1-9][0-9]{0,8}", cap) and not self._overrides.row_cap:
@@ -229,7 +229,7 @@ class EndpointSource:
         return usual is not None and seconds < min(LONGEST_WAIT, deadline.remaining)
 
     def _send(
-        self, url: str, method: str, query: Question, deadline: Deadline
+        self, url: str, method: str, query: ProtocolRequest, deadline: Deadline
     ) -> requests.Response:
         parts, access = urlsplit(url), self._access
         is_own = parts[:2] == urlsplit(self.url)[:2]

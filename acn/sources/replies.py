@@ -12,7 +12,7 @@ import requests
 from pyoxigraph import RdfFormat, parse
 
 from acn.errors import InputError, QueryFailedError, SourceError, TimeLimitError
-from acn.rdf.reading.problems import TRIPLE_TERMS, Position
+from acn.rdf.reading.problems import TRIPLE_TERMS, TextPosition
 from acn.rdf.reading.tokens import triple_term_in
 from acn.rdf.terms import Blank, Iri, Literal, Term, parse_term
 from acn.rdf.values import STRING
@@ -21,16 +21,16 @@ from acn.sources.respelling import respelt
 from acn.sources.source import Row, Table
 from acn.sources.urls import HIDDEN
 from acn.sparql.dialect import Dialect
-from acn.sparql.text import TRIPLE, Form
+from acn.sparql.text import TRIPLE, QueryForm
 
 # Virtuoso answers 200 and sets one of these when it cuts a result.
 _CUT_HEADERS = ("X-SPARQL-MaxRows", "X-SQL-State")
 _JAVA_TIME_OUT = b"java.util.concurrent.TimeoutException"
 
 
-class Question(NamedTuple):
+class ProtocolRequest(NamedTuple):
     text: str
-    form: Form = Form.SELECT
+    form: QueryForm = QueryForm.SELECT
     most: int = 0
     """The triples to read, beyond which one more shows that there are more."""
     dataset: Dataset = Dataset()
@@ -56,7 +56,7 @@ class Replies:
     """What must not reach a message, should the server repeat it."""
 
     def table(
-        self, query: Question, response: requests.Response, body: bytes, dialect: Dialect
+        self, query: ProtocolRequest, response: requests.Response, body: bytes, dialect: Dialect
     ) -> Table:
         status = response.status_code
         start = body[:20_000].decode(errors="replace")
@@ -96,7 +96,7 @@ class Replies:
             kind = "XML" if "<sparql" in start else kind
             raise self.not_an_endpoint(f"it sent {kind} where we asked for JSON results") from None
         match document:
-            case {"boolean": bool(holds)} if query.form is Form.ASK:
+            case {"boolean": bool(holds)} if query.form is QueryForm.ASK:
                 return Table([{}] if holds else [])
             case {"results": {"bindings": list(bindings)}}:
                 with contextlib.suppress(KeyError, TypeError, AttributeError):
@@ -106,7 +106,7 @@ class Replies:
                     ]
                     rows = [respelt(row) for row in rows] if dialect.sql_values else rows
                     stopped = "X-SQL-State" in response.headers
-                    if query.form is Form.ASK:  # Virtuoso's yes is a row that holds a 1.
+                    if query.form is QueryForm.ASK:  # Virtuoso's yes is a row that holds a 1.
                         return Table([{} for row in rows[:1] if _is_yes(row)], not stopped)
                     return Table(rows, not cut, _variables(document), stopped)
         raise self.not_an_endpoint("its JSON holds no query results")
@@ -115,7 +115,7 @@ class Replies:
         text, found = body.decode("utf-8-sig", "replace"), dict[tuple[Term, ...], None]()
         try:
             # Deeply nested ones crash the parser.
-            if triple_term_in(text, Position()):
+            if triple_term_in(text, TextPosition()):
                 raise SyntaxError(TRIPLE_TERMS)
             for quad in parse(text, RdfFormat.TURTLE, base_iri=self.base, lenient=True):
                 found[tuple(parse_term(str(node)) for node in quad.triple)] = None

@@ -41,7 +41,7 @@ class StoredSource(Embedded):
                 ) from None
             self._holding = ExitStack()
             super().__init__(name or manifest.name)
-            self.keeper.load((self._data / "oxigraph").resolve())
+            self.fork_server.load((self._data / "oxigraph").resolve())
             try:
                 super().answer("SELECT * WHERE { ?s ?p ?o } LIMIT 1", Deadline.after(60))
             except QueryFailedError as error:

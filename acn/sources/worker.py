@@ -3,7 +3,7 @@
 Oxigraph cannot interrupt a query, so queries run in workers that a timer kills at the deadline,
 and that end as soon as the application closes their socket.
 
-The *keeper* reads the files once and forks a worker whenever it is sent a socket; the workers
+The *fork server* reads the files once and forks a worker whenever it is sent a socket; the workers
 share its memory, or open a store on disk. The application does not fork itself, as it has threads
 and their locks.
 """

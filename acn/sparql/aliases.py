@@ -1,24 +1,24 @@
-"""The nouns that need no variable of their own, as they stand for a constant or another noun."""
+"""The variables that SPARQL need not name, as they stand for a constant or another variable."""
 
 from collections import Counter
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
-from acn.query.expressions import Call, Refer, referred
-from acn.query.scope import certain_nouns, exported, is_frame, made_nouns
+from acn.query.expressions import Call, VariableRef, referred
+from acn.query.scope import certain_variables, exported, is_frame, made_variables
 from acn.query.tree import (
     Alongside,
-    Computed,
+    Bind,
     Derived,
     Description,
-    Holds,
+    Filter,
     Is,
     Not,
-    Noun,
     Optionally,
     Or,
     Part,
     Same,
+    Variable,
     children,
     conjuncts,
     level,
@@ -30,56 +30,64 @@ NO_SUBJECT = "[]"
 
 
 @dataclass(frozen=True, slots=True)
-class Terms:
+class VariableTerms:
     of: dict[int, str]
-    """A variable or a constant for each noun of a tree, but for those inside its subqueries."""
+    """A variable or a constant for each variable of a tree, but for those inside its subqueries."""
     absorbed: dict[int, Description]
-    """For each noun without a variable of its own, the part that this makes true."""
+    """For each variable that is not named, the part that this makes true."""
     needed: set[int]
-    """The nouns whose values are kept, or used in an expression."""
+    """The variables whose values are kept, or used in an expression."""
 
 
 def terms_of(
-    root: Noun, keep: Collection[int], variable: Callable[[int], str], writer: Writer
-) -> Terms:
+    root: Variable, keep: Collection[int], name_of: Callable[[int], str], writer: Writer
+) -> VariableTerms:
     parts = list(level(root))
-    formulas = (part.expression for part in parts if isinstance(part, Holds | Computed))
-    uses = Counter([*keep, *(noun for formula in formulas for noun in referred(formula))])
-    own = [part for part in parts if isinstance(part, Noun)]
-    given = [noun for part in parts if isinstance(part, Derived) for noun in exported(part)]
-    terms = Terms({noun.id: variable(noun.id) for noun in own + given}, {}, set(uses))
+    formulas = (part.expression for part in parts if isinstance(part, Filter | Bind))
+    uses = Counter([*keep, *(variable for formula in formulas for variable in referred(formula))])
+    own = [part for part in parts if isinstance(part, Variable)]
+    given = [variable for part in parts if isinstance(part, Derived) for variable in exported(part)]
+    terms = VariableTerms(
+        {variable.id: name_of(variable.id) for variable in own + given}, {}, set(uses)
+    )
     aliases: dict[int, int] = {}
 
-    def resolved(noun: int) -> int:
-        while noun in aliases:
-            noun = aliases[noun]
-        return noun
+    def resolved(variable: int) -> int:
+        while variable in aliases:
+            variable = aliases[variable]
+        return variable
 
     free = {part.value.id for part in parts if isinstance(part, Alongside)}
-    made, certain = made_nouns(root), {noun.id for noun in certain_nouns(root)}
-    for noun in own:
-        is_copied = noun.id in keep and noun.id in free and noun.id in certain
-        if noun is root or (noun.id in uses and not is_copied) or noun.id in made:
+    made, certain = made_variables(root), {variable.id for variable in certain_variables(root)}
+    for variable in own:
+        is_copied = variable.id in keep and variable.id in free and variable.id in certain
+        if variable is root or (variable.id in uses and not is_copied) or variable.id in made:
             continue
-        for part in conjuncts(noun.description):
-            if isinstance(part, Same) and resolved(part.target) != noun.id:
-                aliases[noun.id] = part.target
-            elif isinstance(part, Is) and not (noun.id in free or is_compared_by_value(part.term)):
+        for part in conjuncts(variable.description):
+            if isinstance(part, Same) and resolved(part.target) != variable.id:
+                aliases[variable.id] = part.target
+            elif isinstance(part, Is) and not (
+                variable.id in free or is_compared_by_value(part.term)
+            ):
                 if len(writer.spellings(part.term)) > 1:
                     continue
-                terms.of[noun.id] = writer.term(part.term)
+                terms.of[variable.id] = writer.term(part.term)
             else:
                 continue
-            terms.absorbed[noun.id] = part
+            terms.absorbed[variable.id] = part
             break
 
     def join_subqueries(scope: Part, around: set[int]) -> None:
-        """A test that a subquery's noun is some other noun becomes a join on one variable."""
-        required, bound = _required(scope), around | {n.id for n in certain_nouns(scope)}
-        tables = [{n.id for n in certain_nouns(p)} for p in required if isinstance(p, Derived)]
+        """A test that a subquery's variable is some other variable becomes a join on one
+        variable."""
+        required, bound = _required(scope), around | {n.id for n in certain_variables(scope)}
+        tables = [{n.id for n in certain_variables(p)} for p in required if isinstance(p, Derived)]
         for part in required:
             match part:
-                case Holds(Call("sameTerm", (Refer(one), Refer(two)))) if {one, two} <= bound:
+                case Filter(Call("sameTerm", (VariableRef(one), VariableRef(two)))) if {
+                    one,
+                    two,
+                } <= bound:
                     for lost, kept in ((two, one), (one, two)):
                         table = next((table for table in tables if lost in table), None)
                         if table is None or uses[lost] > 1 or lost in aliases.values():
@@ -102,6 +110,6 @@ def terms_of(
 
 
 def _required(part: Part) -> list[Part]:
-    if isinstance(part, Or | Not | Optionally | Derived | Holds | Computed):
+    if isinstance(part, Or | Not | Optionally | Derived | Filter | Bind):
         return [part]
     return [found for child in children(part) for found in _required(child)]

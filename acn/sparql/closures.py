@@ -7,14 +7,22 @@ OPTION(TRANSITIVE) visits each node once, but needs one end to be bound.
 from collections.abc import Callable, Collection
 from itertools import pairwise
 
-from acn.query.routes import Chain, Fork, OtherStep, Repeat, Route, Step, Times
+from acn.query.property_paths import (
+    AlternativePath,
+    NegatedPath,
+    PathModifier,
+    PredicatePath,
+    PropertyPath,
+    RepeatedPath,
+    SequencePath,
+)
 from acn.sparql.writer import Writer
 
 
 def route_pattern(
     writer: Writer,
     start: str,
-    route: Route,
+    route: PropertyPath,
     end: str,
     fresh: Callable[[str], str],
     given: Collection[str] = (),
@@ -24,31 +32,33 @@ def route_pattern(
     `fresh` gives a new variable. `given` are those bound outside an EXISTS around the pattern.
     """
 
-    def leg(origin: str, way: Route, goal: str) -> str:
+    def leg(origin: str, way: PropertyPath, goal: str) -> str:
         return route_pattern(writer, origin, way, goal, fresh, given)
 
     match route:
-        case Step(property, inverse):
+        case PredicatePath(property, inverse):
             return (
                 " ".join([start, writer.predicate(property), end][:: -1 if inverse else 1]) + " ."
             )
-        case OtherStep(properties, inverse):
+        case NegatedPath(properties, inverse):
             other, listed = fresh("other"), ", ".join(map(writer.term, properties))
             triple = " ".join([start, other, end][:: -1 if inverse else 1])
             return f"{{ {triple} FILTER({other} NOT IN ({listed})) }}"
-        case Chain(routes):
+        case SequencePath(routes):
             stops = [start, *(fresh("stop") for _ in routes[1:]), end]
             legs = zip(pairwise(stops), routes, strict=True)
             return " ".join(leg(origin, way, goal) for (origin, goal), way in legs)
-        case Fork(routes):
+        case AlternativePath(routes):
             return "{ " + " UNION ".join(f"{{ {leg(start, way, end)} }}" for way in routes) + " }"
-        case Repeat(inner, Times.SOME):
-            return leg(start, Chain((inner, Repeat(inner, Times.ANY))), end)
-        case Repeat(inner, times):
+        case RepeatedPath(inner, PathModifier.ONE_OR_MORE):
+            return leg(
+                start, SequencePath((inner, RepeatedPath(inner, PathModifier.ZERO_OR_MORE))), end
+            )
+        case RepeatedPath(inner, times):
             origin = start if start[0] == "?" and start not in given else fresh("from")
             goal = end if end[0] == "?" and end not in (start, *given) else fresh("to")
             options = f"t_in({origin}), t_out({goal}), t_distinct, t_min(0)"
-            options += ", t_max(1)" * (times == Times.MAYBE)
+            options += ", t_max(1)" * (times == PathModifier.ZERO_OR_ONE)
             tests = [f"{origin} = {start}"] * (origin != start)
             # A search towards a known end misses some starts. So it goes back from that end, or
             # in an EXISTS, where the start is known, is not told of it.

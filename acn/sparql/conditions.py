@@ -1,7 +1,7 @@
 """Tests on one value, as SPARQL expressions. None raises an error, so each can be negated."""
 
-from acn.query.tree import Aspect, Fit, Range, Spelt
-from acn.rdf.terms import Constant, Iri
+from acn.query.tree import Aspect, Fit, Range, StringFilter
+from acn.rdf.terms import GroundTerm, Iri
 from acn.rdf.values import (
     DATE,
     DATE_TIME,
@@ -17,7 +17,7 @@ from acn.sparql.guarding import as_unicode, is_number, language_of
 from acn.sparql.writer import Writer
 
 
-def equals(writer: Writer, node: str, term: Constant) -> str:
+def equals(writer: Writer, node: str, term: GroundTerm) -> str:
     text = writer.term(term)
     if writer.dialect.sql_values:
         return _equals_in_sql(writer, node, term)
@@ -28,7 +28,7 @@ def equals(writer: Writer, node: str, term: Constant) -> str:
     return f"sameTerm({node}, {text})"
 
 
-def _equals_in_sql(writer: Writer, node: str, term: Constant) -> str:
+def _equals_in_sql(writer: Writer, node: str, term: GroundTerm) -> str:
     """In an IF, or Virtuoso would put the constant in place of the variable, guard included."""
     text = writer.term(term)
     if isinstance(term, Iri):
@@ -82,7 +82,7 @@ def within(writer: Writer, node: str, bounds: Range) -> str:
     return f"COALESCE({test}, false)" if bounds.datatype in (YEAR, DATE_TIME) else test
 
 
-def spelt(writer: Writer, node: str, spelling: Spelt) -> str:
+def spelt(writer: Writer, node: str, spelling: StringFilter) -> str:
     """For any aspect but labels."""
     language = language_of(writer, node)
     match spelling.aspect:
@@ -100,7 +100,7 @@ def spelt(writer: Writer, node: str, spelling: Spelt) -> str:
     return f"{guard} && {fits(writer, f'STR({node})', spelling)}"
 
 
-def fits(writer: Writer, text: str, spelling: Spelt) -> str:
+def fits(writer: Writer, text: str, spelling: StringFilter) -> str:
     if spelling.fit == Fit.PATTERN:
         flags = ', "i"' if spelling.any_case else ""
         return f"REGEX({as_unicode(writer, text)}, {writer.string(spelling.text)}{flags})"

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from acn.query.ill_typed import NEED_VALUES, doubtful_key, may_be_ill_typed
 from acn.query.scope import always_bound, exported, may_be_literal
-from acn.query.tree import Aggregate, Derived, Measure, Noun, Summary, Top
+from acn.query.tree import Aggregate, AggregateFunction, Derived, GroupBy, TopK, Variable
 from acn.rdf.terms import Iri
 from acn.rdf.values import BOOLEAN
 from acn.sparql.guarding import NOTHING, is_number
@@ -14,21 +14,31 @@ from acn.sparql.ill_typed import ill_typed
 from acn.sparql.writer import EACH, MARK_EACH, Writer, block, surely_bound
 
 _FUNCTIONS = {
-    Aggregate.COUNT: "COUNT",
-    Aggregate.SUM: "SUM",
-    Aggregate.AVERAGE: "AVG",
-    Aggregate.MINIMUM: "MIN",
-    Aggregate.MAXIMUM: "MAX",
-    Aggregate.SAMPLE: "SAMPLE",
-    Aggregate.LIST: "GROUP_CONCAT",
+    AggregateFunction.COUNT: "COUNT",
+    AggregateFunction.SUM: "SUM",
+    AggregateFunction.AVERAGE: "AVG",
+    AggregateFunction.MINIMUM: "MIN",
+    AggregateFunction.MAXIMUM: "MAX",
+    AggregateFunction.SAMPLE: "SAMPLE",
+    AggregateFunction.LIST: "GROUP_CONCAT",
 }
-_COUNT_REPEATS = (Aggregate.COUNT, Aggregate.SUM, Aggregate.AVERAGE, Aggregate.LIST)
-_SUMS = (Aggregate.SUM, Aggregate.AVERAGE)
-_NEED_BOUND = (Aggregate.MINIMUM, Aggregate.MAXIMUM, Aggregate.SAMPLE, Aggregate.LIST)
+_COUNT_REPEATS = (
+    AggregateFunction.COUNT,
+    AggregateFunction.SUM,
+    AggregateFunction.AVERAGE,
+    AggregateFunction.LIST,
+)
+_SUMS = (AggregateFunction.SUM, AggregateFunction.AVERAGE)
+_NEED_BOUND = (
+    AggregateFunction.MINIMUM,
+    AggregateFunction.MAXIMUM,
+    AggregateFunction.SAMPLE,
+    AggregateFunction.LIST,
+)
 
 
 @dataclass(frozen=True, slots=True)
-class Select:
+class SelectText:
     head: list[str]
     body: list[str]
     tail: list[str] = field(default_factory=list)
@@ -50,11 +60,11 @@ class _Tally(NamedTuple):
     """The rows that some measures are taken over."""
 
     grain: frozenset[int] | None
-    """The nouns that tell them apart, where repeats would count."""
+    """The variables that tell them apart, where repeats would count."""
     needs: int | None
-    """A noun that they must have a value for."""
+    """A variable that they must have a value for."""
     valid: int | None = None
-    """A noun whose value must not be ill-typed."""
+    """A variable whose value must not be ill-typed."""
 
     @property
     def is_filtered(self) -> bool:
@@ -66,38 +76,38 @@ class _Tally(NamedTuple):
 class Subqueries:
     writer: Writer
     variable: Callable[[int], str]
-    pattern: Callable[[Noun, Collection[int]], list[str]]
+    pattern: Callable[[Variable, Collection[int]], list[str]]
     for_our_engine: bool
     """Whether to spend words on what only spares an engine time or a crash."""
 
-    def select(self, derived: Derived) -> Select:
-        return self._summary(derived) if isinstance(derived, Summary) else self._top(derived)
+    def select(self, derived: Derived) -> SelectText:
+        return self._summary(derived) if isinstance(derived, GroupBy) else self._top(derived)
 
     def _variables(self, ids: Iterable[int]) -> list[str]:
         return [*dict.fromkeys(map(self.variable, ids))]
 
-    def _distinct(self, source: Noun, ids: Collection[int]) -> Select:
-        return Select(self._variables(ids), self.pattern(source, ids), distinct=True)
+    def _distinct(self, source: Variable, ids: Collection[int]) -> SelectText:
+        return SelectText(self._variables(ids), self.pattern(source, ids), distinct=True)
 
-    def _is_doubtful(self, source: Noun, measure: Measure) -> bool:
+    def _is_doubtful(self, source: Variable, measure: Aggregate) -> bool:
         """Whether a measure must pass over ill-typed values."""
         if not self.writer.guards or measure.of is None or measure.function not in NEED_VALUES:
             return False
         return may_be_ill_typed(source, measure.of)
 
-    def _is_flagged(self, measure: Measure) -> bool:
+    def _is_flagged(self, measure: Aggregate) -> bool:
         """Whether ill-typed values can stay in the rows, which spares a pass for empty groups.
 
         A sum takes them as zero. Virtuoso's aggregates skip what is unbound.
         """
         return measure.function in _SUMS or self.writer.dialect.sql_values
 
-    def _valid(self, noun: int | None) -> list[str]:
-        if noun is None or not self.writer.guards:
+    def _valid(self, variable: int | None) -> list[str]:
+        if variable is None or not self.writer.guards:
             return []
-        return [f"FILTER(!{ill_typed(self.writer, self.variable(noun))})"]
+        return [f"FILTER(!{ill_typed(self.writer, self.variable(variable))})"]
 
-    def _summary(self, summary: Summary) -> Select:
+    def _summary(self, summary: GroupBy) -> SelectText:
         source, keys = summary.source, self._variables(summary.keys)
         if not summary.measures:
             return self._distinct(source, summary.keys)
@@ -116,23 +126,23 @@ class Subqueries:
         for tally in sorted(tallies, key=lambda tally: tally.is_filtered):
             lines = self._grouped(summary, tally, tallies[tally], bound, twins).nested(self.writer)
             body += block("OPTIONAL", lines) if keys and tally.is_filtered else lines
-        return Select(keys + self._variables(m.value.id for m in summary.measures), body)
+        return SelectText(keys + self._variables(m.value.id for m in summary.measures), body)
 
     def _grouped(
         self,
-        summary: Summary,
+        summary: GroupBy,
         tally: _Tally,
-        measures: list[Measure],
+        measures: list[Aggregate],
         bound: set[int],
         twins: dict[int, str],
-    ) -> Select:
+    ) -> SelectText:
         ids = [*summary.keys, *(m.of for m in measures if m.of is not None)]
         if tally.grain is not None:
             body = self._distinct(summary.source, [*ids, *sorted(tally.grain)]).nested(self.writer)
         else:
             body = self.pattern(summary.source, ids)
             if self.for_our_engine and not ids:
-                body = Select(["*"], body, ["LIMIT 1"]).nested(self.writer)
+                body = SelectText(["*"], body, ["LIMIT 1"]).nested(self.writer)
         if twins:
             body = block("", body)
             body += [surely_bound(self.variable(key), twin) for key, twin in twins.items()]
@@ -154,19 +164,19 @@ class Subqueries:
             f"({self._aggregate(m, bound, rows, flags)} AS {self.variable(m.value.id)})"
             for m in measures
         ]
-        return Select(keys + values, body, [f"GROUP BY {' '.join(keys)}"] if keys else [])
+        return SelectText(keys + values, body, [f"GROUP BY {' '.join(keys)}"] if keys else [])
 
     def _aggregate(
-        self, measure: Measure, bound: set[int], rows: str, flags: Mapping[int, str]
+        self, measure: Aggregate, bound: set[int], rows: str, flags: Mapping[int, str]
     ) -> str:
         is_sql = self.writer.dialect.sql_values
-        if measure.of is None and measure.function == Aggregate.EXISTS and is_sql:
+        if measure.of is None and measure.function == AggregateFunction.EXISTS and is_sql:
             return f"{self.writer.term(Iri(BOOLEAN))}({rows} > 0)"
         if measure.of is None:
-            return f"{rows} > 0" if measure.function == Aggregate.EXISTS else rows
+            return f"{rows} > 0" if measure.function == AggregateFunction.EXISTS else rows
         function, node = measure.function, self.variable(measure.of)
         distinct = "DISTINCT " if function in _COUNT_REPEATS and not measure.over else ""
-        if function == Aggregate.LIST:
+        if function == AggregateFunction.LIST:
             text = node if measure.strict else f"STR({node})"
             separator = self.writer.string(measure.separator)
             return f"GROUP_CONCAT({distinct}{text}; SEPARATOR={separator})"
@@ -175,42 +185,46 @@ class Subqueries:
         if function in _SUMS and (flag := flags.get(measure.of)):
             given = node if measure.strict or measure.of in bound else f"COALESCE({node}, 0)"
             total = f"SUM({distinct}IF({flag} = 1, 0, {given}))"
-            if function == Aggregate.SUM:
+            if function == AggregateFunction.SUM:
                 return total
             return f"{total} / COUNT({distinct}IF({flag} = 1, {NOTHING}, {node}))"
         if is_sql and function in NEED_VALUES and (flag := flags.get(measure.of)):
             node = f"IF({flag} = 1, {NOTHING}, {node})"
         if not measure.strict:
-            if function == Aggregate.SAMPLE:
+            if function == AggregateFunction.SAMPLE:
                 return f"MIN({node})"
             if function in _SUMS and measure.of not in bound:
                 total = f"SUM({distinct}COALESCE({node}, 0))"
-                return total if function == Aggregate.SUM else f"{total} / COUNT({distinct}{node})"
+                return (
+                    total
+                    if function == AggregateFunction.SUM
+                    else f"{total} / COUNT({distinct}{node})"
+                )
         return f"{_FUNCTIONS[function]}({distinct}{node})"
 
-    def _sum_in_sql(self, measure: Measure, node: str, distinct: str, flag: str | None) -> str:
+    def _sum_in_sql(self, measure: Aggregate, node: str, distinct: str, flag: str | None) -> str:
         """Virtuoso adds up dates and texts too, and gives nothing for no rows."""
         number = is_number(self.writer, node)
         value = f"COALESCE(SUM({distinct}IF({number}, {node}, 0)), 0)"
-        if measure.function == Aggregate.AVERAGE:
+        if measure.function == AggregateFunction.AVERAGE:
             count = f"COUNT({distinct}IF({number}, {node}, {NOTHING}))"
             value = f"({value} * 1.0) / IF({count} = 0, 1, {count})"
         given = "COUNT(*)" if measure.strict else f"COUNT({node})"
         numbers = f"COALESCE(SUM(IF({number}, 1, {flag or 0})), 0)"
         return f"IF({numbers} = {given}, {value}, MIN({NOTHING}))"
 
-    def _top(self, top: Top) -> Select:
-        ids = [noun.id for noun in exported(top)]
+    def _top(self, top: TopK) -> SelectText:
+        ids = [variable.id for variable in exported(top)]
         if top.per:
             return self._top_of_groups(top, ids)
         bound, conditions = always_bound(top.source), []
-        directions = {sort.noun: sort.descending for sort in top.order}
-        by_id = {noun.id: noun for noun in exported(top)}
+        directions = {sort.variable: sort.descending for sort in top.order}
+        by_id = {variable.id: variable for variable in exported(top)}
         for id in dict.fromkeys([*directions, *ids]):
             node, down = self.variable(id), directions.get(id)
             if down is False and id not in bound:
                 conditions.append(f"DESC(BOUND({node}))")
-            if down is not None and id != top.order[0].noun and self.writer.guards:
+            if down is not None and id != top.order[0].variable and self.writer.guards:
                 if may_be_ill_typed(top.source, id):
                     conditions.append(f"ASC({ill_typed(self.writer, node)})")
             if self.for_our_engine and may_be_literal(top.source, by_id[id]):
@@ -222,44 +236,44 @@ class Subqueries:
         tail += [f"LIMIT {top.limit}"] * (top.limit is not None)
         tail += [f"OFFSET {top.offset}"] * bool(top.offset)
         body = self.pattern(top.source, ids) + self._valid(doubtful_key(top))
-        return Select(self._variables(ids), body, tail, distinct=True)
+        return SelectText(self._variables(ids), body, tail, distinct=True)
 
-    def _top_of_groups(self, top: Top, ids: list[int]) -> Select:
+    def _top_of_groups(self, top: TopK, ids: list[int]) -> SelectText:
         [sort] = top.order
-        keys, value = self._variables(top.per), self.variable(sort.noun)
-        unsure = [id for id in (*top.per, sort.noun) if id not in always_bound(top.source)]
+        keys, value = self._variables(top.per), self.variable(sort.variable)
+        unsure = [id for id in (*top.per, sort.variable) if id not in always_bound(top.source)]
         guards = [f"FILTER(BOUND({node}))" for node in self._variables(unsure)]
         guards += self._valid(doubtful_key(top))
 
         def rows(kept: list[int]) -> list[str]:
             body = self.pattern(top.source, kept) + guards
-            return Select(self._variables(kept), body, distinct=True).nested(self.writer)
+            return SelectText(self._variables(kept), body, distinct=True).nested(self.writer)
 
-        other, scores = f"?_best{sort.noun}", [*top.per, sort.noun]
+        other, scores = f"?_best{sort.variable}", [*top.per, sort.variable]
         if top.limit == 1:
             best = f"({'MAX' if sort.descending else 'MIN'}({value}) AS {other})"
             body = self.pattern(top.source, scores) + guards
-            winners = Select([*keys, best], body, [f"GROUP BY {' '.join(keys)}"]).nested(
+            winners = SelectText([*keys, best], body, [f"GROUP BY {' '.join(keys)}"]).nested(
                 self.writer
             )
-            return Select(
+            return SelectText(
                 self._variables(ids), [*rows(ids), *winners, f"FILTER({value} = {other})"]
             )
-        rivals = Select([*keys, f"({value} AS {other})"], rows(ids)).nested(self.writer)
+        rivals = SelectText([*keys, f"({value} AS {other})"], rows(ids)).nested(self.writer)
         beats = f"COALESCE({other} {'>' if sort.descending else '<'} {value}, false)"
         tail = [
             f"GROUP BY {' '.join(keys)} {value}",
             f"HAVING(SUM(IF({beats}, 1, 0)) < {top.limit})",
         ]
-        winners = Select([*keys, value], rows(scores) + rivals, tail).nested(self.writer)
-        return Select(self._variables(ids), rows(ids) + winners)
+        winners = SelectText([*keys, value], rows(scores) + rivals, tail).nested(self.writer)
+        return SelectText(self._variables(ids), rows(ids) + winners)
 
 
 def _tallies(
-    summary: Summary, bound: set[int], needs_valid: Callable[[Measure], bool]
-) -> dict[_Tally, list[Measure]]:
+    summary: GroupBy, bound: set[int], needs_valid: Callable[[Aggregate], bool]
+) -> dict[_Tally, list[Aggregate]]:
     """The measures in as few groups as can each be taken over the same rows."""
-    found: dict[_Tally, list[Measure]] = {}
+    found: dict[_Tally, list[Aggregate]] = {}
     for measure in sorted(summary.measures, key=lambda measure: not _counts_repeats(measure)):
         own = {measure.of} - {None}
         passes_over = measure.function in _NEED_BOUND and not measure.strict
@@ -275,5 +289,5 @@ def _tallies(
     return {tally: sorted(own, key=summary.measures.index) for tally, own in found.items()}
 
 
-def _counts_repeats(measure: Measure) -> bool:
+def _counts_repeats(measure: Aggregate) -> bool:
     return measure.function in _COUNT_REPEATS and bool(measure.over)

@@ -2,8 +2,15 @@
 
 from collections.abc import Callable
 
-from acn.query.expressions import Call, Expression, Fixed, Refer, is_test
-from acn.query.routes import Chain, Fork, OtherStep, Repeat, Route, Step
+from acn.query.expressions import Call, Constant, Expression, VariableRef, is_test
+from acn.query.property_paths import (
+    AlternativePath,
+    NegatedPath,
+    PredicatePath,
+    PropertyPath,
+    RepeatedPath,
+    SequencePath,
+)
 from acn.rdf.terms import Iri, Literal
 from acn.rdf.values import DOUBLE
 from acn.rdf.vocabulary import XSD
@@ -17,7 +24,7 @@ _FRAGILE = ("*", "/")
 
 
 def formula(writer: Writer, expression: Expression, term: Callable[[int], str]) -> str:
-    """`term` gives the variable of a noun."""
+    """`term` gives the SPARQL text of a variable."""
     if writer.dialect.sql_values:
         return Guards(writer, term).of(expression).or_nothing(writer)
 
@@ -27,11 +34,11 @@ def formula(writer: Writer, expression: Expression, term: Callable[[int], str]) 
         return f"({text})" if is_compound or text.startswith("-") else text
 
     match expression:
-        case Refer(noun):
-            return term(noun)
-        case Fixed(constant):
+        case VariableRef(variable):
+            return term(variable)
+        case Constant(constant):
             return writer.term(constant)
-        case Call("<=" | ">=" as sign, (Refer(one), Refer(two))) if writer.guards:
+        case Call("<=" | ">=" as sign, (VariableRef(one), VariableRef(two))) if writer.guards:
             # Oxigraph finds any term equal to itself, even one without a value.
             return f"IF({ill_typed(writer, term(one))}, {NOTHING}, {term(one)} {sign} {term(two)})"
         case Call(function, arguments) if function in _INFIX:
@@ -40,7 +47,7 @@ def formula(writer: Writer, expression: Expression, term: Callable[[int], str]) 
             return _PREFIX[function] + operand(only)
         case Call("IN", (first, *listed)):
             return f"{operand(first)} IN ({', '.join(formula(writer, p, term) for p in listed)})"
-        case Call("BOUND", (only,)) if not isinstance(only, Refer):
+        case Call("BOUND", (only,)) if not isinstance(only, VariableRef):
             # SPARQL asks this of a variable alone.
             return f"COALESCE(IF(isLiteral({formula(writer, only, term)}), true, true), false)"
         case Call(function, arguments) if function != "nothing":
@@ -63,7 +70,7 @@ def with_fallbacks(expression: Expression) -> Expression:
         arguments = tuple(map(floating, part.arguments))
         if part.function not in _FRAGILE:
             return Call(part.function, arguments)
-        first = Call("*", (arguments[0], Fixed(Literal("1", DOUBLE))))
+        first = Call("*", (arguments[0], Constant(Literal("1", DOUBLE))))
         return Call("xsd:decimal", (Call(part.function, (first, arguments[1])),))
 
     if not isinstance(expression, Call):
@@ -81,21 +88,25 @@ def verdict(writer: Writer, expression: Expression, term: Callable[[int], str]) 
     return f"COALESCE({text if is_test(expression) else f'IF({text}, true, false)'}, false)"
 
 
-def property_path(writer: Writer, route: Route) -> str:
-    def operand(inner: Route, *, is_repeated: bool = False) -> str:
+def property_path(writer: Writer, route: PropertyPath) -> str:
+    def operand(inner: PropertyPath, *, is_repeated: bool = False) -> str:
         text = property_path(writer, inner)
-        is_whole = isinstance(inner, Step) and not (inner.inverse and is_repeated)
-        return text if is_whole or (isinstance(inner, Repeat) and not is_repeated) else f"({text})"
+        is_whole = isinstance(inner, PredicatePath) and not (inner.inverse and is_repeated)
+        return (
+            text
+            if is_whole or (isinstance(inner, RepeatedPath) and not is_repeated)
+            else f"({text})"
+        )
 
     match route:
-        case Step(property, inverse):
+        case PredicatePath(property, inverse):
             return "^" * inverse + writer.predicate(property)
-        case OtherStep(properties, inverse):
+        case NegatedPath(properties, inverse):
             others = f"!({'|'.join(map(writer.predicate, properties))})"
             return f"^({others})" if inverse else others
-        case Repeat(inner, times):
+        case RepeatedPath(inner, times):
             return operand(inner, is_repeated=True) + times
-        case Chain(routes):
+        case SequencePath(routes):
             return "/".join(map(operand, routes))
-        case Fork(routes):
+        case AlternativePath(routes):
             return "|".join(map(operand, routes))

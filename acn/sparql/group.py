@@ -10,7 +10,7 @@ class Anchor:
 
 
 @dataclass(slots=True)
-class Group:
+class GroupBuilder:
     """One pair of braces."""
 
     anchors: dict[str, Anchor]
@@ -42,8 +42,8 @@ class Group:
     def mentioned(self) -> set[str]:
         return self.bound | self.tested | self.extended
 
-    def nested(self) -> "Group":
-        return Group(dict(self.anchors), self.given, set(self.free))
+    def nested(self) -> "GroupBuilder":
+        return GroupBuilder(dict(self.anchors), self.given, set(self.free))
 
     @property
     def outer(self) -> set[str]:

@@ -9,7 +9,15 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from acn.query.expressions import FUNCTIONS, Call, Expression, Fixed, Refer, Type, type_of_term
+from acn.query.expressions import (
+    FUNCTIONS,
+    Call,
+    Constant,
+    Expression,
+    Type,
+    VariableRef,
+    type_of_term,
+)
 from acn.query.ill_typed import ORDERS
 from acn.rdf.terms import Iri
 from acn.rdf.values import BOOLEAN, DATE, DATE_TIME, MONTH, STRING, YEAR
@@ -91,14 +99,14 @@ def _choice(test: str, then: str, otherwise: str) -> str:
 class Guards:
     writer: Writer
     term: Callable[[int], str]
-    """The variable of a noun."""
+    """The SPARQL text of a variable."""
 
     def of(self, expression: Expression) -> Guarded:
         match expression:
-            case Refer(noun):
-                node = self.term(noun)
+            case VariableRef(variable):
+                node = self.term(variable)
                 return Guarded(f"BOUND({node})" if node[0] == "?" else _YES, node, Type.ANY)
-            case Fixed(constant):
+            case Constant(constant):
                 return Guarded(_YES, self.writer.term(constant), type_of_term(constant))
             case Call(function, arguments) if function != "nothing":
                 return self._call(function, [self.of(argument) for argument in arguments])

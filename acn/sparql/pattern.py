@@ -11,23 +11,23 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple, assert_never
 
 from acn.jobs.deadline import check_deadline
-from acn.query.expressions import Call, Expression, Refer, referred
+from acn.query.expressions import Call, Expression, VariableRef, referred
 from acn.query.ill_typed import has_bound
 from acn.query.repeats import tagged
-from acn.query.scope import certain_nouns, is_empty, pruned
+from acn.query.scope import certain_variables, is_empty, pruned
 from acn.query.tree import (
     Along,
     Alongside,
     And,
     Anything,
     Aspect,
+    Bind,
     Clause,
-    Computed,
     Derived,
     Description,
     Filter,
+    GroupBy,
     Has,
-    Holds,
     IllTyped,
     InGraph,
     Is,
@@ -35,41 +35,41 @@ from acn.query.tree import (
     IsEntity,
     Matches,
     Not,
-    Noun,
     Optionally,
     Or,
     Part,
     Range,
     Same,
-    Spelt,
-    Summary,
-    Top,
+    StringFilter,
+    TopK,
     Triple,
+    ValueFilter,
+    Variable,
+    all_variables,
     children,
     conjuncts,
     disjuncts,
     level,
-    nouns,
     walk,
 )
-from acn.rdf.terms import Constant, Iri
+from acn.rdf.terms import GroundTerm, Iri
 from acn.rdf.values import DECIMAL, INTEGER, STRING, is_compared_by_value
 from acn.schema.labelling import Labelling
 from acn.sparql.aliases import terms_of
 from acn.sparql.closures import route_pattern
 from acn.sparql.conditions import equals, fits, same, spelt, within
-from acn.sparql.derived import Select, Subqueries
+from acn.sparql.derived import SelectText, Subqueries
 from acn.sparql.formulas import formula, property_path, verdict, with_fallbacks
-from acn.sparql.group import Anchor, Group
+from acn.sparql.group import Anchor, GroupBuilder
 from acn.sparql.ill_typed import ill_typed
 from acn.sparql.labelling import Words, label_search, label_test
 from acn.sparql.writer import Writer, block, union
 
 
-class Candidates(NamedTuple):
-    """A pattern that binds the variable of a noun, and so limits its values."""
+class CandidatePattern(NamedTuple):
+    """A pattern that binds a variable, and so limits its values."""
 
-    noun: int
+    variable: int
     pattern: str
 
 
@@ -86,22 +86,22 @@ class Compiler:
     for_trial: bool = False
     """Whether all that matters is if there is a solution."""
 
-    def variable(self, noun: int) -> str:
-        return "?" + self.names.get(noun, f"v{noun}")
+    def variable(self, variable: int) -> str:
+        return "?" + self.names.get(variable, f"v{variable}")
 
     def pattern(
-        self, root: Noun, keep: Collection[int], among: Candidates | None = None
+        self, root: Variable, keep: Collection[int], among: CandidatePattern | None = None
     ) -> list[str]:
-        """Lines whose solutions, projected on the nouns in `keep`, are the tree's."""
+        """Lines whose solutions, projected on the variables in `keep`, are the tree's."""
         check_deadline()
         return _Translation(self, pruned(tagged(root)), keep).lines(among)
 
-    def subquery(self, derived: Derived) -> Select:
+    def subquery(self, derived: Derived) -> SelectText:
         return Subqueries(self.writer, self.variable, self.pattern, self.stepwise).select(derived)
 
 
 class _Translation:
-    def __init__(self, compiler: Compiler, root: Noun, keep: Collection[int]) -> None:
+    def __init__(self, compiler: Compiler, root: Variable, keep: Collection[int]) -> None:
         self._compiler, self._writer, self._root = compiler, compiler.writer, root
         terms = terms_of(root, keep, compiler.variable, compiler.writer)
         self._terms, self._absorbed, self._keep = terms.of, terms.absorbed, terms.needed
@@ -110,20 +110,22 @@ class _Translation:
         self._positions = {id(part): position for position, part in enumerate(parts)}
         self._wanted, self._helpers = list(dict.fromkeys(keep)), 0
 
-    def lines(self, among: Candidates | None) -> list[str]:
+    def lines(self, among: CandidatePattern | None) -> list[str]:
         subject = self._terms[self._root.id]
-        group = Group({}, free={subject})
-        if among and among.noun not in self._absorbed:
-            group.bind(among.pattern, self._compiler.variable(among.noun))
+        group = GroupBuilder({}, free={subject})
+        if among and among.variable not in self._absorbed:
+            group.bind(among.pattern, self._compiler.variable(among.variable))
         group = self._group(self._root.description, subject, group)
         self._anchor(group, {subject})
-        # Without a variable of its own, such a noun need not range over all terms first.
-        copies = [noun for noun in self._wanted if noun in self._absorbed]
-        variable = self._compiler.variable
-        group.optional += [f"BIND({self._terms[noun]} AS {variable(noun)})" for noun in copies]
+        # Without a variable of its own, such a variable need not range over all terms first.
+        copies = [variable for variable in self._wanted if variable in self._absorbed]
+        name_of = self._compiler.variable
+        group.optional += [
+            f"BIND({self._terms[variable]} AS {name_of(variable)})" for variable in copies
+        ]
         return group.lines
 
-    def _group(self, description: Description, subject: str, group: Group) -> Group:
+    def _group(self, description: Description, subject: str, group: GroupBuilder) -> GroupBuilder:
         # Triples come first, so that every variable of this group has its anchor by the time
         # that a nested group needs it.
         later: list[tuple[Description, str]] = []
@@ -133,15 +135,15 @@ class _Translation:
         for part, node in later:
             if isinstance(part, Optionally):
                 self._optional(part.part, node, group)
-            elif isinstance(part, Computed):
+            elif isinstance(part, Bind):
                 text, needed = self._formula(formula, part.expression, group)
                 group.optional.append(f"BIND({text} AS {self._terms[part.value.id]})")
                 group.extended |= needed
                 self._check(part.value, group)
-            elif isinstance(part, Summary):
+            elif isinstance(part, GroupBy):
                 for measure in part.measures:
                     self._check(measure.value, group)
-            elif isinstance(part, Holds):
+            elif isinstance(part, Filter):
                 write = verdict if self._writer.dialect.sql_values else formula
                 text, needed = self._formula(write, part.expression, group)
                 group.filters += [f"FILTER({text})", *self._join(part, group, inherited)]
@@ -168,7 +170,7 @@ class _Translation:
         return group
 
     def _among(
-        self, terms: list[Constant], node: str, group: Group, inherited: set[str]
+        self, terms: list[GroundTerm], node: str, group: GroupBuilder, inherited: set[str]
     ) -> list[str]:
         """For Virtuoso, which looks a filter's constants up, and misplaces a VALUES in a join."""
         is_own = node in group.bound and node not in inherited
@@ -178,62 +180,66 @@ class _Translation:
         listed = ", ".join(text for term in terms for text in self._writer.spellings(term))
         return [f"FILTER({node} IN ({listed}))"]
 
-    def _join(self, test: Holds, group: Group, inherited: set[str]) -> list[str]:
+    def _join(self, test: Filter, group: GroupBuilder, inherited: set[str]) -> list[str]:
         """Virtuoso can join by a bare equality, but would try a guarded one on every pair."""
         match test.expression:
-            case Call("sameTerm" | "=", (Refer(one), Refer(two))) if self._writer.dialect.shallow:
-                ends = [self._terms.get(noun, "") for noun in (one, two)]
+            case Call("sameTerm" | "=", (VariableRef(one), VariableRef(two))) if (
+                self._writer.dialect.shallow
+            ):
+                ends = [self._terms.get(variable, "") for variable in (one, two)]
                 if set(ends) <= group.bound - inherited:
                     return [f"FILTER({' = '.join(ends)})"]
         return []
 
     def _turn(self, part: Description) -> tuple[bool, int]:
-        is_ordered = isinstance(part, Optionally | Computed)
+        is_ordered = isinstance(part, Optionally | Bind)
         return not isinstance(part, Or), self._positions[id(part)] if is_ordered else -1
 
-    def _is_union(self, part: Or, group: Group) -> bool:
+    def _is_union(self, part: Or, group: GroupBuilder) -> bool:
         if _is_test(part):
             return False
-        return not group.given or any(noun.id in self._keep for noun in nouns(part))
+        return not group.given or any(variable.id in self._keep for variable in all_variables(part))
 
     def _formula(
-        self, write: Callable[..., str], expression: Expression, group: Group
+        self, write: Callable[..., str], expression: Expression, group: GroupBuilder
     ) -> tuple[str, set[str]]:
         """The text of an expression, and its variables that are bound around `group`."""
 
-        def term(noun: int) -> str:
-            # A focus inside an `or` leaves out the other branches, and their nouns.
-            return self._terms.get(noun) or self._compiler.variable(noun)
+        def term(variable: int) -> str:
+            # A focus inside an `or` leaves out the other branches, and their variables.
+            return self._terms.get(variable) or self._compiler.variable(variable)
 
         needed = set(map(term, referred(expression))) & group.outer
         expression = with_fallbacks(expression) if self._compiler.stepwise else expression
         return write(self._writer, expression, term), needed
 
-    def _check(self, made: Noun, group: Group) -> None:
+    def _check(self, made: Variable, group: GroupBuilder) -> None:
         """Apply the tests on a computed value or a measure, which has no anchor."""
         if not is_empty(made.description):
             node = self._terms[made.id]
-            tests = (self._test(part, node, Group({})) for part in conjuncts(made.description))
+            tests = (
+                self._test(part, node, GroupBuilder({})) for part in conjuncts(made.description)
+            )
             group.filters += [line for test in tests for line in _filter(test)]
-            if any(isinstance(part, Not | Matches | Spelt) for _, part in walk(made)):
+            if any(isinstance(part, Not | Matches | StringFilter) for _, part in walk(made)):
                 group.filters.append(f"FILTER(BOUND({node}))")
 
-    def _subquery(self, derived: Derived, group: Group) -> None:
+    def _subquery(self, derived: Derived, group: GroupBuilder) -> None:
         joined = {id: term[1:] for id, term in self._terms.items() if id in self._absorbed}
         compiler = replace(self._compiler, names={**self._compiler.names, **joined})
         lines = compiler.subquery(derived).nested(self._writer)
         group.required += lines
         group.is_flat = False
-        for variable in (self._terms[noun.id] for noun in certain_nouns(derived)):
-            values = "\n".join(Select([variable], lines, distinct=True).nested(self._writer))
-            group.anchors.setdefault(variable, Anchor(values, frozenset([variable])))
-            group.bound.add(variable)
+        for name in (self._terms[variable.id] for variable in certain_variables(derived)):
+            values = "\n".join(SelectText([name], lines, distinct=True).nested(self._writer))
+            group.anchors.setdefault(name, Anchor(values, frozenset([name])))
+            group.bound.add(name)
 
     def _triples(
         self,
         parts: Collection[Description],
         subject: str,
-        group: Group,
+        group: GroupBuilder,
         later: list[tuple[Description, str]],
     ) -> None:
         hidden = [part for part in parts if self._only_exists(part)]
@@ -241,7 +247,7 @@ class _Translation:
         for part in (*(part for part in parts if not any(part is h for h in last)), *last):
             if isinstance(part, IsA) and not _is_inferred(part):
                 group.bind(f"{subject} a {self._writer.term(part.type)} .", subject)
-            elif isinstance(part, Holds) and any(part is p for p in self._absorbed.values()):
+            elif isinstance(part, Filter) and any(part is p for p in self._absorbed.values()):
                 pass
             elif isinstance(part, Alongside):
                 if part.value.id not in self._absorbed:
@@ -249,7 +255,7 @@ class _Translation:
                 self._describe(part.value, group, later)
             elif isinstance(part, Derived):
                 self._subquery(part, group)
-                later += [(part, subject)] * isinstance(part, Summary)
+                later += [(part, subject)] * isinstance(part, GroupBy)
             elif isinstance(part, Has | Along | Triple | InGraph):
                 if any(part is h for h in hidden) and not self._joins(part, subject, group):
                     later.append((part, subject))
@@ -260,7 +266,7 @@ class _Translation:
             elif not isinstance(part, Anything):
                 later.append((part, subject))
 
-    def _takes_values(self, subject: str, group: Group) -> bool:
+    def _takes_values(self, subject: str, group: GroupBuilder) -> bool:
         """VALUES cannot hold a variable that an enclosing EXISTS has replaced."""
         if self._writer.dialect.shallow:
             return self._is_free(subject, group)
@@ -271,12 +277,12 @@ class _Translation:
         self,
         edge: Clause | InGraph,
         subject: str,
-        group: Group,
+        group: GroupBuilder,
         later: list[tuple[Description, str]],
     ) -> None:
         clause = edge.clause if isinstance(edge, InGraph) else edge
-        values = [noun for noun in children(clause) if isinstance(noun, Noun)]
-        triple = [self._terms[noun.id] for noun in values]
+        values = [variable for variable in children(clause) if isinstance(variable, Variable)]
+        triple = [self._terms[variable.id] for variable in values]
         if isinstance(clause, IsA):
             triple = [subject, "a", self._writer.term(clause.type)]
         elif isinstance(clause, Along) and self._writer.dialect.transitive_option:
@@ -314,32 +320,34 @@ class _Translation:
             values.append(edge.graph)
         else:
             group.bind(" ".join(triple) + " .", *triple)
-        for noun in values:
-            self._describe(noun, group, later)
+        for variable in values:
+            self._describe(variable, group, later)
 
-    def _named(self, term: str, group: Group) -> str:
+    def _named(self, term: str, group: GroupBuilder) -> str:
         """A literal as a property or a graph is a syntax error, where we want no answer."""
         if term[0] != '"':
             return term
         group.filters.append("FILTER(1 = 0)")
         return self._helper("property")
 
-    def _describe(self, noun: Noun, group: Group, later: list[tuple[Description, str]]) -> None:
-        absorbed = self._absorbed.get(noun.id)
-        rest = [part for part in conjuncts(noun.description) if part is not absorbed]
-        self._triples(rest, self._terms[noun.id], group, later)
+    def _describe(
+        self, variable: Variable, group: GroupBuilder, later: list[tuple[Description, str]]
+    ) -> None:
+        absorbed = self._absorbed.get(variable.id)
+        rest = [part for part in conjuncts(variable.description) if part is not absorbed]
+        self._triples(rest, self._terms[variable.id], group, later)
 
     def _only_exists(self, part: Description) -> bool:
         """Whether an edge brings variables that nothing outside it needs."""
         if not isinstance(part, Has | Along | Triple | InGraph):
             return False
-        inside = {noun.id for noun in nouns(part)}
+        inside = {variable.id for variable in all_variables(part)}
         if inside & self._keep or inside <= self._absorbed.keys():
             return False
         own = sum(isinstance(p, Same) and p.target in inside for _, p in walk(part))
         return own == sum(target in inside for target in self._references)
 
-    def _joins(self, edge: Description, subject: str, group: Group) -> bool:
+    def _joins(self, edge: Description, subject: str, group: GroupBuilder) -> bool:
         """Whether to join a hidden edge rather than test it with EXISTS.
 
         Joins of many-valued edges multiply, so one per group is joined, and only where it helps:
@@ -352,7 +360,7 @@ class _Translation:
         group.joined_hidden = bool(group.given) or any(isinstance(p, Is) for _, p in walk(edge))
         return group.joined_hidden
 
-    def _union(self, alternatives: Or, subject: str, group: Group) -> None:
+    def _union(self, alternatives: Or, subject: str, group: GroupBuilder) -> None:
         branches = []
         for part in alternatives.parts:
             branch = self._group(part, subject, group.nested())
@@ -364,22 +372,22 @@ class _Translation:
         for branch in branches:
             group.tested |= branch.mentioned & group.outer
 
-    def _optional(self, part: Description, subject: str, group: Group) -> None:
-        if any(noun.id in self._keep for noun in nouns(part)):
+    def _optional(self, part: Description, subject: str, group: GroupBuilder) -> None:
+        if any(variable.id in self._keep for variable in all_variables(part)):
             body = self._group(part, subject, group.nested())
             is_fenced = self._writer.dialect.shallow and _binds_outside_unions(part)
             self._anchor(body, body.mentioned if is_fenced else body.extended)
             # Virtuoso would work out a BIND also for the rows that the OPTIONAL does not extend.
-            lines = Select(["*"], body.lines).nested(self._writer) if is_fenced else body.lines
+            lines = SelectText(["*"], body.lines).nested(self._writer) if is_fenced else body.lines
             group.optional += block("OPTIONAL", lines)
             group.extended |= body.mentioned & group.outer
 
     @staticmethod
-    def _is_free(node: str, group: Group) -> bool:
+    def _is_free(node: str, group: GroupBuilder) -> bool:
         """Whether `node` is a root that no triple has bound."""
         return node[0] == "?" and node not in (*group.bound, *group.anchors, *group.given)
 
-    def _anchor(self, group: Group, variables: set[str]) -> None:
+    def _anchor(self, group: GroupBuilder, variables: set[str]) -> None:
         for variable in sorted(variables - group.given):
             if variable[0] != "?" or variable in group.bound:
                 continue
@@ -397,7 +405,7 @@ class _Translation:
         places = (f"{variable} {one} {two}", f"{one} {two} {variable}", f"{one} {variable} {two}")
         return "{ " + " UNION ".join(f"{{ {place} }}" for place in places) + " }"
 
-    def _test(self, part: Description, node: str, group: Group) -> str:
+    def _test(self, part: Description, node: str, group: GroupBuilder) -> str:
         """`part` as an expression, which may run over several lines."""
         if node[0] == "?":
             group.tested.add(node)
@@ -418,14 +426,14 @@ class _Translation:
             case Matches(text):
                 words = Words(text, self._compiler.thorough)
                 return self._has_label(node, lambda label: words.test(self._writer, label))
-            case Spelt(Aspect.LABEL):
+            case StringFilter(Aspect.LABEL):
                 return self._has_label(node, lambda label: fits(self._writer, label, part))
-            case Spelt():
+            case StringFilter():
                 test = spelt(self._writer, node, part)
                 return f"IF({test}, true, false)" if self._writer.dialect.sql_values else test
             case Not(negated):
                 test = self._test(negated, node, group)
-                exists = isinstance(negated, Matches | Spelt) or not (
+                exists = isinstance(negated, Matches | StringFilter) or not (
                     _is_test(negated) or isinstance(negated, Or)
                 )
                 test = f"NOT {test}" if exists and test.startswith("EXISTS") else f"!({test})"
@@ -436,13 +444,13 @@ class _Translation:
             case IsA() if _is_inferred(part):
                 tests = " || ".join(f"EXISTS {{ {way} }}" for way in self._inferences(part, node))
                 return f"(!isLiteral({node}) && ({tests}))"
-            case Holds(expression):
+            case Filter(expression):
                 text, needed = self._formula(verdict, expression, group)
                 group.tested |= needed
                 return text
             case IsA() | Has() | Alongside() | Triple() | And() | Or() | Optionally() | Anything():
                 return self._exists(part, node, group)
-            case Along() | InGraph() | Computed() | Summary() | Top():
+            case Along() | InGraph() | Bind() | GroupBy() | TopK():
                 return self._exists(part, node, group)
             case _:
                 assert_never(part)
@@ -454,9 +462,9 @@ class _Translation:
         label = self._helper("label")
         return "\n".join(label_test(self._compiler.labelling, self._writer, node, label, test))
 
-    def _exists(self, part: Description, node: str, group: Group) -> str:
+    def _exists(self, part: Description, node: str, group: GroupBuilder) -> str:
         outer = group.outer
-        body = self._group(part, node, Group({}, frozenset(outer)))
+        body = self._group(part, node, GroupBuilder({}, frozenset(outer)))
         group.tested |= body.mentioned & outer
         lines = body.lines
         if self._compiler.stepwise and body.is_flat and not body.free:
@@ -488,10 +496,10 @@ def _binds_outside_unions(part: Part) -> bool:
     """A BIND in a UNION needs no subquery, in which Virtuoso would take the OPTIONAL for a join."""
     if isinstance(part, Or | Derived):
         return False
-    return isinstance(part, Computed) or any(map(_binds_outside_unions, children(part)))
+    return isinstance(part, Bind) or any(map(_binds_outside_unions, children(part)))
 
 
-def _listed(part: Description) -> list[Constant]:
+def _listed(part: Description) -> list[GroundTerm]:
     """The constants that `part` offers as alternatives, if that is all that it does."""
     alternatives = disjuncts(part)
     terms = [p.term for p in alternatives if isinstance(p, Is) and not is_compared_by_value(p.term)]
@@ -505,7 +513,7 @@ def _is_inferred(kind: IsA) -> bool:
 def _is_test(part: Part) -> bool:
     if isinstance(part, And | Or):
         return all(_is_test(child) for child in children(part))
-    return isinstance(part, Is | Filter | IsEntity | Same | Not | Holds)
+    return isinstance(part, Is | ValueFilter | IsEntity | Same | Not | Filter)
 
 
 def _filter(test: str) -> list[str]:

@@ -13,11 +13,24 @@ from acn.query.scope import (
     is_frame,
     may_be_literal,
     pruned,
-    visible_nouns,
+    visible_variables,
 )
-from acn.query.tree import Along, Has, Is, IsA, Matches, Noun, Or, Query, Same, Summary, Top, level
+from acn.query.tree import (
+    Along,
+    GroupBy,
+    Has,
+    Is,
+    IsA,
+    Matches,
+    Or,
+    Query,
+    Same,
+    TopK,
+    Variable,
+    level,
+)
 from acn.rdf.terms import Iri
-from acn.sparql.derived import Select
+from acn.sparql.derived import SelectText
 from acn.sparql.guarding import language_of
 from acn.sparql.ill_typed import ill_typed
 from acn.sparql.labelling import label_sort_key
@@ -85,13 +98,13 @@ def tie_breakers(writer: Writer, variables: Mapping[str, bool], after: Collectio
 
 def ordering(compiler: Compiler, query: Query) -> Ordering:
     found = Ordering([], {}, [])
-    shown = {noun.id for noun in columns(query.root)}
+    shown = {variable.id for variable in columns(query.root)}
     certain = always_bound(query.root)
     for sort in query.order:
-        key = node = compiler.variable(sort.noun)
-        is_hidden, is_unsure = sort.noun not in shown, sort.noun not in certain
+        key = node = compiler.variable(sort.variable)
+        is_hidden, is_unsure = sort.variable not in shown, sort.variable not in certain
         is_doubtful = compiler.writer.guards and not sort.alphabetical
-        is_doubtful = is_doubtful and may_be_ill_typed(query.root, sort.noun)
+        is_doubtful = is_doubtful and may_be_ill_typed(query.root, sort.variable)
         if is_unsure and (sort.alphabetical or is_hidden or is_doubtful or not sort.descending):
             found.criteria.append((f"BOUND({node})", True))
             if is_hidden:
@@ -121,16 +134,17 @@ def ordering(compiler: Compiler, query: Query) -> Ordering:
     return found
 
 
-def kept_nouns(query: Query) -> list[int]:
-    """The columns, and then the hidden nouns that they are sorted by."""
-    shown = (noun.id for noun in columns(query.root))
-    return list(dict.fromkeys([*shown, *(sort.noun for sort in query.order)]))
+def kept_variables(query: Query) -> list[int]:
+    """The columns, and then the hidden variables that they are sorted by."""
+    shown = (variable.id for variable in columns(query.root))
+    return list(dict.fromkeys([*shown, *(sort.variable for sort in query.order)]))
 
 
 def in_total_order(compiler: Compiler, query: Query, rows: str) -> tuple[str, str]:
     """A query that sorts the subquery `rows`, and its conditions, for sorting again around it.
 
-    `rows` gives the `kept_nouns`. Columns break ties, so that pages neither overlap nor miss a row.
+    `rows` gives the `kept_variables`. Columns break ties, so that pages neither overlap nor miss a
+    row.
     """
     order = ordering(compiler, query)
     ties = {compiler.variable(n.id): may_be_literal(query.root, n) for n in columns(query.root)}
@@ -149,7 +163,7 @@ def in_total_order(compiler: Compiler, query: Query, rows: str) -> tuple[str, st
 def select(compiler: Compiler, query: Query, selected: Sequence[str] = ()) -> str:
     """A complete, standard query, without paging."""
     shown = [f"?{name}" for name in selected]
-    shown = shown or [compiler.variable(noun.id) for noun in columns(query.root)]
+    shown = shown or [compiler.variable(variable.id) for variable in columns(query.root)]
     head = f"SELECT DISTINCT {' '.join(shown)}"
     if is_empty(query.root.description):
         return "\n".join([head, *block("WHERE", ["FILTER(1 = 0)  # Nothing is asked yet."])])
@@ -158,7 +172,7 @@ def select(compiler: Compiler, query: Query, selected: Sequence[str] = ()) -> st
     order = ordering(compiler, query)
     if whole := _lone_subquery(compiler, query, order):
         return compiler.writer.query(whole.lines)
-    pattern = compiler.pattern(query.root, kept_nouns(query)) + order.lines
+    pattern = compiler.pattern(query.root, kept_variables(query)) + order.lines
     if pattern[0].startswith("VALUES") and any(line.startswith("OPTIONAL") for line in pattern):
         # rdflib loses the rows of a bare VALUES that an OPTIONAL does not extend.
         pattern[0] = f"{{ SELECT {pattern[0].split()[1]} WHERE {{ {pattern[0]} }} }}"
@@ -169,27 +183,29 @@ def select(compiler: Compiler, query: Query, selected: Sequence[str] = ()) -> st
 
 
 def _with_repeats(compiler: Compiler, query: Query) -> list[str]:
-    head = [compiler.variable(noun.id) for noun in columns(query.root)]
+    head = [compiler.variable(variable.id) for variable in columns(query.root)]
     full = with_repeats_shown(query)
-    order, kept = ordering(compiler, full), kept_nouns(full)
+    order, kept = ordering(compiler, full), kept_variables(full)
     whole = _lone_subquery(compiler, full, order)
-    source = top.source if isinstance(top := full.root.description, Top) else full.root
-    if whole and isinstance(top, Top) and not top.per and _is_listed_once(source, kept):
-        return Select(head, whole.body, whole.tail).lines
+    source = top.source if isinstance(top := full.root.description, TopK) else full.root
+    if whole and isinstance(top, TopK) and not top.per and _is_listed_once(source, kept):
+        return SelectText(head, whole.body, whole.tail).lines
     body = compiler.pattern(full.root, kept) + order.lines
-    shown = [noun.id for noun in columns(full.root)]
+    shown = [variable.id for variable in columns(full.root)]
     tail = ["ORDER BY " + " ".join(order.conditions())] if order.criteria else []
     if order.keys:
         rows = "\n".join(compiler.pattern(full.root, kept))
         ordered, conditions = in_total_order(compiler, full, rows)
         body, tail = block("", ordered.split("\n")), [f"ORDER BY {conditions}"]
     elif not _is_listed_once(full.root, shown):
-        body = Select([*map(compiler.variable, shown)], body, distinct=True).nested(compiler.writer)
-    return Select(head, body, tail).lines
+        body = SelectText([*map(compiler.variable, shown)], body, distinct=True).nested(
+            compiler.writer
+        )
+    return SelectText(head, body, tail).lines
 
 
-def _is_listed_once(root: Noun, kept: Collection[int]) -> bool:
-    """Whether no two solutions of the tree's pattern agree on the nouns in `kept`."""
+def _is_listed_once(root: Variable, kept: Collection[int]) -> bool:
+    """Whether no two solutions of the tree's pattern agree on the variables in `kept`."""
     if any(
         isinstance(part, Or | Along | Matches)
         or (isinstance(part, Has) and part.subproperties)
@@ -197,27 +213,29 @@ def _is_listed_once(root: Noun, kept: Collection[int]) -> bool:
         for part in level(root)
     ):
         return False
-    return all(noun.id in kept or _is_one_term(noun) for noun in visible_nouns(root))
+    return all(
+        variable.id in kept or _is_one_term(variable) for variable in visible_variables(root)
+    )
 
 
-def _is_one_term(noun: Noun) -> bool:
-    said = noun.description
+def _is_one_term(variable: Variable) -> bool:
+    said = variable.description
     return isinstance(said, Same) or (isinstance(said, Is) and isinstance(said.term, Iri))
 
 
-def _lone_subquery(compiler: Compiler, query: Query, order: Ordering) -> Select | None:
+def _lone_subquery(compiler: Compiler, query: Query, order: Ordering) -> SelectText | None:
     """A summary or a top that is the whole query needs no other query around it."""
     derived = pruned(query.root).description
-    if not isinstance(derived, Summary | Top) or not is_frame(query.root) or order.keys:
+    if not isinstance(derived, GroupBy | TopK) or not is_frame(query.root) or order.keys:
         return None
-    shown = [noun.id for noun in columns(query.root)]
-    if [noun.id for noun in exported(derived)] != shown:
+    shown = [variable.id for variable in columns(query.root)]
+    if [variable.id for variable in exported(derived)] != shown:
         return None
-    if isinstance(derived, Summary):
+    if isinstance(derived, GroupBy):
         if not all(is_empty(measure.value.description) for measure in derived.measures):
             return None
     elif not derived.per:
         return compiler.subquery(derived) if query.order in ((), derived.order) else None
     whole = compiler.subquery(derived)
     sorting = ["ORDER BY " + " ".join(order.conditions())] if order.criteria else []
-    return Select(whole.head, whole.body, whole.tail + sorting, whole.distinct)
+    return SelectText(whole.head, whole.body, whole.tail + sorting, whole.distinct)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from acn.errors import InputError
 from acn.rdf.prefixes import Prefixes
-from acn.rdf.terms import Constant, Iri, Literal, can_be_named, quoted
+from acn.rdf.terms import GroundTerm, Iri, Literal, can_be_named, quoted
 from acn.rdf.values import DECIMAL, INTEGER, STRING
 from acn.rdf.vocabulary import TYPE
 from acn.sparql.dialect import STANDARD, Dialect
@@ -30,7 +30,7 @@ class Writer:
         self._prefixes, self.dialect, self.guards = prefixes, dialect, guards
         self._used: dict[str, str] = {}
 
-    def term(self, term: Constant) -> str:
+    def term(self, term: GroundTerm) -> str:
         if not can_be_named(term):
             raise InputError(f"{str(term)[:200]!a} is not valid RDF, so no query can name it.")
         if isinstance(term, Iri):
@@ -49,7 +49,7 @@ class Writer:
     def predicate(self, property: Iri) -> str:
         return "a" if property == TYPE else self.term(property)
 
-    def values(self, variable: str, terms: Iterable[Constant]) -> str:
+    def values(self, variable: str, terms: Iterable[GroundTerm]) -> str:
         listed = (spelling for term in terms for spelling in self.spellings(term))
         return f"VALUES {variable} {{ {' '.join(listed)} }}"
 
@@ -61,7 +61,7 @@ class Writer:
         """
         return " LIMIT 2000000000" if self.dialect.shallow else ""
 
-    def spellings(self, term: Constant) -> list[str]:
+    def spellings(self, term: GroundTerm) -> list[str]:
         """Virtuoso keeps "x" and "x"^^xsd:string apart, as RDF 1.0 did."""
         text = self.term(term)
         if self.dialect.sql_values and isinstance(term, Literal) and term.datatype == STRING:

@@ -7,14 +7,14 @@ from collections import Counter
 from dataclasses import dataclass, replace
 
 from acn.language.messages import Messages
-from acn.navigation.place import Place
+from acn.navigation.place import NavigationPlace
 from acn.query.focus import Focus
 from acn.query.tree import Query, Sort
 from acn.rdf.terms import Blank
 from acn.views.fields import (
-    Choice,
     Field,
     Scale,
+    Selection,
     fields_of,
     focus_first,
     measure,
@@ -40,7 +40,7 @@ class Mark:
     name: str
     """What the mark stands for: a thing, or in a line chart its line."""
     detail: str
-    choice: Choice | None
+    choice: Selection | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,7 +55,7 @@ class Chart:
     """Whether the marks are counts of only some of the values."""
 
 
-def bar_chart(place: Place, messages: Messages | None = None) -> Chart | None:
+def bar_chart(place: NavigationPlace, messages: Messages | None = None) -> Chart | None:
     """A number for each row, or else how often each value of the focus occurs."""
     fields = fields_of(place)
     amount = next(iter(_amounts(place, fields)), None)
@@ -82,15 +82,15 @@ def bar_chart(place: Place, messages: Messages | None = None) -> Chart | None:
     return Chart(Axis(amount.column.heading), names, marks, len(marks))
 
 
-def in_order_of_bars(place: Place) -> Query:
+def in_order_of_bars(place: NavigationPlace) -> Query:
     """The query whose first rows get the bars."""
     amounts = _amounts(place, fields_of(place))
     if place.query.order or not amounts:
         return place.query
-    return replace(place.query, order=(Sort(amounts[0].column.noun, descending=True),))
+    return replace(place.query, order=(Sort(amounts[0].column.variable, descending=True),))
 
 
-def line_chart(place: Place) -> Chart | None:
+def line_chart(place: NavigationPlace) -> Chart | None:
     """A number over time, with a line for each combination of the names that recur."""
     fields = fields_of(place)
     amount = next(iter(_amounts(place, fields)), None)
@@ -124,7 +124,7 @@ def line_chart(place: Place) -> Chart | None:
     return Chart(axis, Axis(amount.column.heading), marks, len(marks))
 
 
-def scatter_chart(place: Place) -> Chart | None:
+def scatter_chart(place: NavigationPlace) -> Chart | None:
     """The number in focus against another, or else against a time."""
     fields = fields_of(place)
     amounts = _amounts(place, fields)
@@ -154,7 +154,7 @@ def _is_skewed(values: list[float]) -> bool:
     return bool(ranked) and ranked[0] > 0 and ranked[-1] > 30 * ranked[len(ranked) // 2]
 
 
-def _counts(place: Place, messages: Messages) -> Chart | None:
+def _counts(place: NavigationPlace, messages: Messages) -> Chart | None:
     focus = Focus.of(place.query)
     # Elsewhere, suggestions count what could be chosen, not what the rows hold.
     if not (place.focus and place.owner) or focus.value or focus.operators:
@@ -170,7 +170,7 @@ def _counts(place: Place, messages: Messages) -> Chart | None:
             place.counted(found.count)
             if found.exact
             else messages.gettext("at least {amount}", amount=place.counted(found.count)),
-            Choice(place.focus, found.term),
+            Selection(place.focus, found.term),
         )
         for rank, found in enumerate(terms[:MOST_BARS])
         if found.count and found.term is not None and not isinstance(found.term, Blank)
@@ -183,7 +183,7 @@ def _counts(place: Place, messages: Messages) -> Chart | None:
     return Chart(amount, Axis(place.focus.heading, "name"), marks, None, is_cut)
 
 
-def _amounts(place: Place, fields: list[Field]) -> list[Field]:
+def _amounts(place: NavigationPlace, fields: list[Field]) -> list[Field]:
     """The one in focus first, then the last one added. A key is what the others are for."""
     numbers = [f for f in fields[::-1] if f.scale == Scale.NUMBER and not _is_year(f)]
     return sorted(focus_first(place, numbers), key=lambda field: field.is_key)
@@ -208,7 +208,7 @@ def _numbers(field: Field) -> tuple[Axis, list[float | None]]:
     return Axis(field.column.heading, "log" if skewed else "linear"), values
 
 
-def _times(place: Place, field: Field) -> tuple[Axis, list[float | None]] | None:
+def _times(place: NavigationPlace, field: Field) -> tuple[Axis, list[float | None]] | None:
     title = field.column.heading
     if field.scale == Scale.NUMBER:
         return (Axis(title, "year"), list(map(measure, field.values))) if _is_year(field) else None
@@ -221,6 +221,6 @@ def _times(place: Place, field: Field) -> tuple[Axis, list[float | None]] | None
     return Axis(title, "time"), [found.milliseconds if found else None for found in moments]
 
 
-def _choice(field: Field, row: int) -> Choice | None:
+def _choice(field: Field, row: int) -> Selection | None:
     term = field.values[row]
-    return None if term is None else Choice(field.column, term)
+    return None if term is None else Selection(field.column, term)

@@ -4,15 +4,15 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from acn.backends.replies import NamedFacts
-from acn.navigation.inquiry import Inquiry
-from acn.navigation.place import Place
+from acn.navigation.context import QueryContext
+from acn.navigation.place import NavigationPlace
 from acn.query.focus import Focus
 from acn.query.scope import is_empty
 from acn.query.tree import Not
 from acn.rdf.terms import Iri, Term, can_be_named
 
 
-def focus_properties(place: Place) -> list[Iri]:
+def focus_properties(place: NavigationPlace) -> list[Iri]:
     """Properties that the values in focus have, known without another request."""
     focus = Focus.of(place.query)
     # There, suggestions are about what could be chosen, not about what the rows hold.
@@ -23,8 +23,8 @@ def focus_properties(place: Place) -> list[Iri]:
 
 
 def fetch_facts(
-    inquiry: Inquiry,
-    place: Place,
+    context: QueryContext,
+    place: NavigationPlace,
     terms: Iterable[Term | None],
     properties: str,
     links: Sequence[Iri] = (),
@@ -32,7 +32,7 @@ def fetch_facts(
     """In one request. `properties` is a regular expression for their IRIs, in any case."""
     wanted = set(terms)
     iris = sorted((t for t in wanted if isinstance(t, Iri) and can_be_named(t)), key=str)
-    found = inquiry.backend.named_facts(iris, properties, links, inquiry.budget)
+    found = context.backend.named_facts(iris, properties, links, context.budget)
     blanks: dict[Term, list[list[tuple[Iri, Term]]]] = {
         own: [list(facts)] for own, facts in place.result.blanks.items() if own in wanted
     }

@@ -5,9 +5,9 @@ from collections import Counter
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from acn.navigation.place import Column, Place
+from acn.navigation.place import Column, NavigationPlace
 from acn.query.expressions import Call
-from acn.query.tree import Computed, Derived, Has, Noun, Part, Top, level, trail
+from acn.query.tree import Bind, Derived, Has, Part, TopK, Variable, level, trail
 from acn.rdf.terms import Iri, Literal, Term
 from acn.rdf.values import number
 from acn.views.moments import moment
@@ -30,7 +30,7 @@ class Field:
     property: Iri | None
     """The property whose objects it holds."""
     owner: int | None
-    """The noun that it hangs from."""
+    """The variable that it hangs from."""
     function: str = ""
     """The function that gives it, if it is computed."""
     is_key: bool = False
@@ -38,17 +38,17 @@ class Field:
 
 
 @dataclass(frozen=True, slots=True)
-class Choice:
+class Selection:
     """What a click on a mark keeps: one value of one column."""
 
     column: Column
     term: Term
 
 
-def fields_of(place: Place) -> list[Field]:
+def fields_of(place: NavigationPlace) -> list[Field]:
     found = []
     table = next((part for part in level(place.query.root) if isinstance(part, Derived)), None)
-    while isinstance(table, Top):
+    while isinstance(table, TopK):
         table = next((part for part in level(table.source) if isinstance(part, Derived)), None)
     keys = table.keys if table and table.measures else ()
     for index, column in enumerate(place.columns):
@@ -62,9 +62,9 @@ def fields_of(place: Place) -> list[Field]:
                 values,
                 scales.most_common(1)[0][0] if scales else Scale.NAME,
                 edge.property if isinstance(edge, Has) and not edge.inverse else None,
-                next((part.id for part in reversed(above) if isinstance(part, Noun)), None),
+                next((part.id for part in reversed(above) if isinstance(part, Variable)), None),
                 _function(edge),
-                column.noun in keys,
+                column.variable in keys,
             )
         )
     return found
@@ -72,16 +72,16 @@ def fields_of(place: Place) -> list[Field]:
 
 def _function(edge: Part | None) -> str:
     match edge:
-        case Computed(Call(function)):
+        case Bind(Call(function)):
             return function
     return ""
 
 
-def focus_first(place: Place, fields: list[Field]) -> list[Field]:
+def focus_first(place: NavigationPlace, fields: list[Field]) -> list[Field]:
     return sorted(fields, key=lambda field: field.column != place.focus)
 
 
-def subject_of(field: Field, fields: list[Field], row: int) -> Choice | None:
+def subject_of(field: Field, fields: list[Field], row: int) -> Selection | None:
     """The thing that a value is about: the nearest above it that has a name, else the value."""
     path = field.column.path
     above = [other for other in fields if other.column.path == path[: len(other.column.path)]]
@@ -90,12 +90,12 @@ def subject_of(field: Field, fields: list[Field], row: int) -> Choice | None:
         # A measure has no column above it, and is about its keys.
         for other in above if len(above) > 1 or not path else fields:
             if other is not field and isinstance(term := other.values[row], kind):
-                return Choice(other.column, term)
+                return Selection(other.column, term)
     value = field.values[row]
-    return None if value is None else Choice(field.column, value)
+    return None if value is None else Selection(field.column, value)
 
 
-def name_of(place: Place, term: Term | None) -> str:
+def name_of(place: NavigationPlace, term: Term | None) -> str:
     if term is None:
         return "–"
     hint = None if isinstance(term, Literal) else place.hints.get(term)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from acn.navigation.place import Place
+from acn.navigation.place import NavigationPlace
 from acn.views.charts import bar_chart, line_chart, scatter_chart
 from acn.views.histogram import scale_in_focus
 from acn.views.lattices import has_things_in_focus
@@ -10,7 +10,7 @@ from acn.views.maps import has_coordinates
 from acn.views.nested import has_repeats
 from acn.views.slides import has_images
 
-_TESTS: dict[str, Callable[[Place], object]] = {
+_TESTS: dict[str, Callable[[NavigationPlace], object]] = {
     "table": lambda place: True,
     "nested": has_repeats,
     "map": has_coordinates,
@@ -24,5 +24,5 @@ _TESTS: dict[str, Callable[[Place], object]] = {
 VIEWS = tuple(_TESTS)
 
 
-def fitting(place: Place) -> list[str]:
+def fitting(place: NavigationPlace) -> list[str]:
     return [view for view, fits in _TESTS.items() if place.result.rows and fits(place)]

@@ -11,8 +11,8 @@ from itertools import count, pairwise
 from operator import itemgetter
 
 from acn.errors import InputError
-from acn.navigation.inquiry import Inquiry
-from acn.navigation.place import Place
+from acn.navigation.context import QueryContext
+from acn.navigation.place import NavigationPlace
 from acn.query.focus import Focus
 from acn.query.keeping import keeping
 from acn.query.tree import Query, Range
@@ -43,7 +43,7 @@ class Histogram:
     exact: bool
 
 
-def scale_in_focus(place: Place) -> Scale | None:
+def scale_in_focus(place: NavigationPlace) -> Scale | None:
     """`NUMBER` or `TIME`, if the focus has several values of that kind."""
     field = next((field for field in fields_of(place) if field.column == place.focus), None)
     if field is None or field.scale == Scale.NAME:
@@ -53,13 +53,13 @@ def scale_in_focus(place: Place) -> Scale | None:
 
 
 def histogram_of(
-    inquiry: Inquiry, place: Place, every_row: Sequence[Cells] | None = None
+    context: QueryContext, place: NavigationPlace, every_row: Sequence[Cells] | None = None
 ) -> Histogram | None:
     """The source counts the values, unless all the rows are at hand."""
     if not (scale := scale_in_focus(place)) or not place.focus:
         return None
     if every_row is None:
-        counts, exact = _tally(inquiry, place, place.focus.noun)
+        counts, exact = _tally(context, place, place.focus.variable)
     else:
         values = map(itemgetter(place.columns.index(place.focus)), every_row)
         counts, exact = Counter(filter(None, values)), place.result.exact
@@ -74,18 +74,20 @@ def histogram_of(
 
 
 def within(query: Query, low: Term, high: Term) -> Query:
-    """The rows in which the noun in focus is from `low` to below `high`."""
+    """The rows in which the variable in focus is from `low` to below `high`."""
     if not (isinstance(low, Literal) and isinstance(high, Literal)) or not all(
         low.datatype != DATE_TIME and is_bound(end, like=low.datatype) for end in (low, high)
     ):
         raise InputError("A range needs two numbers, two years or two days.")
     if bound_value(low) >= bound_value(high):
         raise InputError("A range must start below its end.")
-    return keeping(query, Focus.of(query).noun.id, Range(low, high, high_strict=True)) or query
+    return keeping(query, Focus.of(query).variable.id, Range(low, high, high_strict=True)) or query
 
 
-def _tally(inquiry: Inquiry, place: Place, noun: int) -> tuple[dict[Term, int], bool]:
-    counts = inquiry.backend.tally(place.query, noun, _MOST_VALUES, inquiry.budget)
+def _tally(
+    context: QueryContext, place: NavigationPlace, variable: int
+) -> tuple[dict[Term, int], bool]:
+    counts = context.backend.tally(place.query, variable, _MOST_VALUES, context.budget)
     exact = place.result.exact and sum(counts.values()) == place.result.total
     return {term: count for term, count in counts.items() if term}, exact
 

@@ -7,18 +7,18 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from acn.errors import QueryFailedError
-from acn.fca.context import Context, bits, chosen, grouped
+from acn.fca.context import FormalContext, bits, chosen, grouped
 from acn.fca.diagram import Diagram
 from acn.fca.enumeration import ExplosionError, count
 from acn.fca.lattice import Lattice
-from acn.fca.rules import Rule, simple_rules
+from acn.fca.rules import AssociationRule, simple_rules
 from acn.jobs.deadline import check_deadline
 from acn.language.grammars import grammar_of
-from acn.navigation.inquiry import Inquiry
-from acn.navigation.place import Place
-from acn.query.edits import Insert, Move, apply
+from acn.navigation.context import QueryContext
+from acn.navigation.place import NavigationPlace
+from acn.query.edits import Insert, MoveFocus, apply
 from acn.query.focus import Focus
-from acn.query.tree import Description, Has, Is, Not, Noun, Query
+from acn.query.tree import Description, Has, Is, Not, Query, Variable
 from acn.rdf.terms import Blank, Iri, Literal, Term, can_be_named
 
 MOST_NODES = 24
@@ -44,7 +44,7 @@ class Survey:
     query: Query
     objects: list[Term]
     attributes: list[Attribute]
-    context: Context
+    context: FormalContext
     is_sample: bool
     total_attributes: int
     properties: list[tuple[Iri, str]]
@@ -71,7 +71,7 @@ class Survey:
             return count(self.context.keeping(attributes), least, most) <= most
         return False
 
-    def rules(self) -> tuple[list[Rule], list[Rule]]:
+    def rules(self) -> tuple[list[AssociationRule], list[AssociationRule]]:
         """Those with exceptions, the surest first, and those with none, the widest first."""
         found = list(simple_rules(self.context, _NEARLY, _LEAST_SUPPORT))
         nearly = [rule for rule in found if rule.support < rule.cases]
@@ -97,7 +97,7 @@ class Survey:
         return query
 
 
-def has_things_in_focus(place: Place) -> bool:
+def has_things_in_focus(place: NavigationPlace) -> bool:
     if not place.focus or place.result.total < 2:
         return False
     focus, at = Focus.of(place.query), place.columns.index(place.focus)
@@ -105,15 +105,15 @@ def has_things_in_focus(place: Place) -> bool:
     return is_plain and any(isinstance(row[at], Iri | Blank) for row in place.result.rows)
 
 
-def survey_of(inquiry: Inquiry, place: Place, by: Iri | None) -> Survey:
+def survey_of(query_context: QueryContext, place: NavigationPlace, by: Iri | None) -> Survey:
     assert place.focus
-    query = apply(place.query, Move(place.focus.path)) or place.query
-    objects, pairs, is_sample = _fetched(inquiry, query, place.focus.noun, by)
-    places, schema = {term: at for at, term in enumerate(objects)}, inquiry.traits.schema
+    query = apply(place.query, MoveFocus(place.focus.path)) or place.query
+    objects, pairs, is_sample = _fetched(query_context, query, place.focus.variable, by)
+    places, schema = {term: at for at, term in enumerate(objects)}, query_context.traits.schema
     holders = grouped(
         ((kind, term), places[thing])
         for kind, thing, term in pairs
-        if thing in places and can_be_named(term) and term not in inquiry.hidden
+        if thing in places and can_be_named(term) and term not in query_context.hidden
     )
     ranked = sorted(holders, key=lambda key: (-holders[key].bit_count(), key[0], str(key[1])))
     ranked = [key for key in ranked if key != ("property", schema.type)]
@@ -122,41 +122,45 @@ def survey_of(inquiry: Inquiry, place: Place, by: Iri | None) -> Survey:
     kept = every[:_MOST_ATTRIBUTES]
     vocabulary = [t for kind, t in kept if kind != "value" and isinstance(t, Iri)]
     values = [term for kind, term in kept if kind == "value"]
-    lexicon = inquiry.lexicon([*vocabulary, *properties[:_MOST_ATTRIBUTES]], values)
+    lexicon = query_context.lexicon([*vocabulary, *properties[:_MOST_ATTRIBUTES]], values)
     attributes = []
     for kind, term in kept:
         check_deadline()
         assert isinstance(term, Iri | Literal)
         description: Description
         if by:
-            description, name = Has(by, Noun(1, Is(term), hidden=True)), lexicon.name(term)
+            description, name = Has(by, Variable(1, Is(term), hidden=True)), lexicon.name(term)
         elif kind == "class":
             description = schema.instance_of(Iri(term.value))
             name = lexicon.speech.determined("a", lexicon.class_noun(Iri(term.value)))
         else:
-            description = Has(Iri(term.value), Noun(1, hidden=True))
+            description = Has(Iri(term.value), Variable(1, hidden=True))
             name = lexicon.words(Iri(term.value), is_class=False)
-        said = grammar_of(Query(Noun(0, description)), lexicon).of_several(description)
+        said = grammar_of(Query(Variable(0, description)), lexicon).of_several(description)
         size = holders[kind, term].bit_count()
         attributes.append(Attribute(f"{kind}:{term}", name, *said, description, size))
     names = [own.name for own in attributes]
-    context = Context(list(map(str, objects)), names, [holders[key] for key in kept])
+    context = FormalContext(list(map(str, objects)), names, [holders[key] for key in kept])
     offered = [(iri, lexicon.words(iri, is_class=False)) for iri in properties[:_MOST_ATTRIBUTES]]
     return Survey(query, objects, attributes, context, is_sample, len(every), offered)
 
 
 def _fetched(
-    inquiry: Inquiry, query: Query, noun: int, by: Iri | None
+    query_context: QueryContext, query: Query, variable: int, by: Iri | None
 ) -> tuple[list[Term], list[tuple[str, Term, Term]], bool]:
     """Fewer things are asked for until the reply is whole, as a cut one would show false holes."""
-    backend, property = inquiry.backend, by or inquiry.traits.schema.type
+    backend, property = query_context.backend, by or query_context.traits.schema.type
     *larger, least = _SAMPLES_LOCAL if backend.capabilities.has_graph else _SAMPLES_REMOTE
     for most in larger:
         with suppress(QueryFailedError):
-            found = backend.attributes(query, noun, property, most, inquiry.budget.share(0.5))
+            found = backend.attributes(
+                query, variable, property, most, query_context.budget.share(0.5)
+            )
             break
     else:
-        found = backend.attributes(query, noun, property, least, inquiry.budget.share(0.5))
+        found = backend.attributes(
+            query, variable, property, least, query_context.budget.share(0.5)
+        )
     pairs = [("property", *pair) for pair in found.properties]
     pairs += [("value" if by else "class", *pair) for pair in found.values]
     return found.things, pairs, not found.exact

@@ -6,12 +6,12 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
-from acn.navigation.inquiry import Inquiry
-from acn.navigation.place import Column, Place
+from acn.navigation.context import QueryContext
+from acn.navigation.place import Column, NavigationPlace
 from acn.rdf.terms import Iri, Literal, Term, split_iri
 from acn.rdf.vocabulary import COMMON_PREFIXES
 from acn.views.facts import fetch_facts, focus_properties
-from acn.views.fields import Choice, Field, fields_of, focus_first, name_of, subject_of
+from acn.views.fields import Field, Selection, fields_of, focus_first, name_of, subject_of
 from acn.views.geometry import GEOSPARQL, Shape, point, well_known
 
 _LATITUDE = "[/#:](has_?|geo_?|decimal)?lat(itude)?$"
@@ -38,7 +38,7 @@ _LINKS = tuple(
 class Site:
     shape: Shape
     name: str
-    choice: Choice
+    choice: Selection
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,7 +53,7 @@ class Map:
     """How many rows have several latitudes and several longitudes, which RDF does not pair."""
 
 
-def has_coordinates(place: Place) -> bool:
+def has_coordinates(place: NavigationPlace) -> bool:
     """As far as the place itself tells: in its columns, or among the properties of its focus."""
     properties = focus_properties(place)
     return (
@@ -63,12 +63,12 @@ def has_coordinates(place: Place) -> bool:
     )
 
 
-def map_of(inquiry: Inquiry, place: Place) -> Map | None:
+def map_of(context: QueryContext, place: NavigationPlace) -> Map | None:
     fields = fields_of(place)
-    if found := _in_columns(inquiry, place, fields):
+    if found := _in_columns(context, place, fields):
         return found
     terms = (term for field in fields for term in field.values)
-    facts = fetch_facts(inquiry, place, terms, f"{_LATITUDE}|{_LONGITUDE}|{_GEOMETRY}", _LINKS)
+    facts = fetch_facts(context, place, terms, f"{_LATITUDE}|{_LONGITUDE}|{_GEOMETRY}", _LINKS)
     shapes = {
         entity: shape
         for entity, holders in facts.holders.items()
@@ -81,7 +81,7 @@ def map_of(inquiry: Inquiry, place: Place) -> Map | None:
     }
     for field in focus_first(place, fields):
         sites = [
-            Site(shapes[term], name_of(place, term), Choice(field.column, term))
+            Site(shapes[term], name_of(place, term), Selection(field.column, term))
             for term in field.values
             if term in shapes
         ]
@@ -91,7 +91,7 @@ def map_of(inquiry: Inquiry, place: Place) -> Map | None:
 
 
 def _columns(
-    place: Place, fields: list[Field]
+    place: NavigationPlace, fields: list[Field]
 ) -> Iterator[tuple[Field, Field | None, list[Shape | None]]]:
     """Each column, with that of the longitudes if it holds latitudes, and a shape for each row."""
     for field in focus_first(place, fields):
@@ -103,7 +103,7 @@ def _columns(
             yield field, None, list(map(well_known, field.values))
 
 
-def _in_columns(inquiry: Inquiry, place: Place, fields: list[Field]) -> Map | None:
+def _in_columns(context: QueryContext, place: NavigationPlace, fields: list[Field]) -> Map | None:
     for field, east, shapes in _columns(place, fields):
         sites = {
             row: Site(shape, name_of(place, choice.term), choice)
@@ -111,7 +111,7 @@ def _in_columns(inquiry: Inquiry, place: Place, fields: list[Field]) -> Map | No
             if shape and (choice := subject_of(field, fields, row))
         }
         if sites:
-            lost = _unpaired_rows(inquiry, place, fields, (field, east), sites) if east else set()
+            lost = _unpaired_rows(context, place, fields, (field, east), sites) if east else set()
             kept = [site for row, site in sites.items() if row not in lost]
             column = next(iter(sites.values())).choice.column
             return Map(column, list(dict.fromkeys(kept)), len(kept), unpaired=len(lost))
@@ -119,18 +119,18 @@ def _in_columns(inquiry: Inquiry, place: Place, fields: list[Field]) -> Map | No
 
 
 def _unpaired_rows(
-    inquiry: Inquiry,
-    place: Place,
+    context: QueryContext,
+    place: NavigationPlace,
     fields: list[Field],
     axes: tuple[Field, Field],
     sites: Mapping[int, Site],
 ) -> set[int]:
     """A join gives every latitude of a thing with every longitude, which makes up places."""
-    owner = next((field for field in fields if field.column.noun == axes[0].owner), None)
+    owner = next((field for field in fields if field.column.variable == axes[0].owner), None)
     if owner is None:
         return _crossed(sites)
     # The rows may lack some of a thing's coordinates, through a filter or a limit.
-    found = fetch_facts(inquiry, place, owner.values, f"{_LATITUDE}|{_LONGITUDE}").holders
+    found = fetch_facts(context, place, owner.values, f"{_LATITUDE}|{_LONGITUDE}").holders
     unpaired = {
         term
         for term, (facts, *_) in found.items()
@@ -142,11 +142,11 @@ def _unpaired_rows(
 
 def _crossed(sites: Mapping[int, Site]) -> set[int]:
     """The rows in which one thing has two latitudes that come with the same several longitudes."""
-    easts: dict[tuple[Choice, float], set[float]] = defaultdict(set)
+    easts: dict[tuple[Selection, float], set[float]] = defaultdict(set)
     for site in sites.values():
         north, east = site.shape.parts[0][0]
         easts[site.choice, north].add(east)
-    norths: dict[tuple[Choice, frozenset[float]], list[float]] = defaultdict(list)
+    norths: dict[tuple[Selection, frozenset[float]], list[float]] = defaultdict(list)
     for (choice, north), own in easts.items():
         norths[choice, frozenset(own)].append(north)
     crossed = {

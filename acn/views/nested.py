@@ -1,9 +1,9 @@
 """The table in which a value that repeats down a column is written once."""
 
-from acn.navigation.place import Place
+from acn.navigation.place import NavigationPlace
 
 
-def row_spans(place: Place) -> list[list[int]]:
+def row_spans(place: NavigationPlace) -> list[list[int]]:
     """How many rows each cell covers; 0 for one that a cell above it covers.
 
     A value is merged only within the first column's group, and within that of what it hangs from.
@@ -22,5 +22,5 @@ def row_spans(place: Place) -> list[list[int]]:
     return spans
 
 
-def has_repeats(place: Place) -> bool:
+def has_repeats(place: NavigationPlace) -> bool:
     return any(0 in row for row in row_spans(place))

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
+from acn.navigation.context import QueryContext
 from acn.navigation.explorer import Explorer
-from acn.navigation.inquiry import Inquiry
 from acn.navigation.place import View
-from acn.navigation.suggestion import Suggestion
+from acn.navigation.suggestion import NavigationLink
 from acn.query.edits import Insert, apply
-from acn.query.tree import Has, Noun, Query
+from acn.query.tree import Has, Query, Variable
 from acn.rdf.terms import Iri
 from acn.rdf.vocabulary import OWL, RDF, RDFS
 
@@ -22,7 +22,7 @@ _Counts: TypeAlias = dict[tuple[Iri, Iri, Iri | None], int]
 
 
 @dataclass(frozen=True, slots=True)
-class Link:
+class ClassLink:
     """A property of a class, to another class or to any value. `query` has `count` rows."""
 
     property: Iri
@@ -34,41 +34,41 @@ class Link:
 
 
 @dataclass(frozen=True, slots=True)
-class Kind:
+class ClassSummary:
     term: Iri
     text: str
     count: int
     exact: bool
     query: Query
-    links: Sequence[Link]
+    links: Sequence[ClassLink]
     """To the classes of the overview, itself included."""
-    properties: Sequence[Link]
+    properties: Sequence[ClassLink]
     """The others, commonest first."""
 
 
-def overview(explorer: Explorer, language: str = "en") -> list[Kind]:
+def overview(explorer: Explorer, language: str = "en") -> list[ClassSummary]:
     """The best linked of the largest classes, largest first."""
     place = explorer.visit(None, View(rows=0, suggestions=_CANDIDATES), language, soon=True)
     kinds = {s.term: s for s in place.suggestions if s.kind == "class" and isinstance(s.term, Iri)}
-    inquiry = explorer.inquiry(language)
-    counts, exact = _counts(inquiry, kinds)
+    context = explorer.context(language)
+    counts, exact = _counts(context, kinds)
     main = _main({kind: own.count or 0 for kind, own in kinds.items()}, counts)
-    lexicon = inquiry.lexicon({property for kind, property, _ in counts if kind in main}, [])
-    links: dict[Iri, list[Link]] = defaultdict(list)
+    lexicon = context.lexicon({property for kind, property, _ in counts if kind in main}, [])
+    links: dict[Iri, list[ClassLink]] = defaultdict(list)
     for (kind, property, target), count in sorted(counts.items(), key=lambda e: (-e[1], str(e[0]))):
         if kind in main and target in (*main, None) and not lexicon.is_label(property):
-            query = apply(kinds[kind].query, Insert(Has(property, Noun(0))))
+            query = apply(kinds[kind].query, Insert(Has(property, Variable(0))))
             if query and target:
-                query = apply(query, Insert(inquiry.traits.schema.instance_of(target)))
+                query = apply(query, Insert(context.traits.schema.instance_of(target)))
             if query:
                 words = lexicon.words(property, is_class=False)
-                links[kind].append(Link(property, target, words, count, exact[kind], query))
+                links[kind].append(ClassLink(property, target, words, count, exact[kind], query))
     found = []
     for kind in main:
         own, typed = kinds[kind], [link for link in links[kind] if link.target]
         others = [link for link in links[kind] if all(link.property != t.property for t in typed)]
         text = place.instances(own) + (f" ({own.hint})" if own.hint else "")
-        found.append(Kind(kind, text, own.count or 0, own.exact, own.query, typed, others))
+        found.append(ClassSummary(kind, text, own.count or 0, own.exact, own.query, typed, others))
     return found
 
 
@@ -94,12 +94,12 @@ def _main(sizes: dict[Iri, int], counts: _Counts) -> list[Iri]:
     return [kind for kind in sizes if kind in linked + alone]
 
 
-def strongest(kinds: Sequence[Kind]) -> list[tuple[Kind, Link]]:
+def strongest(kinds: Sequence[ClassSummary]) -> list[tuple[ClassSummary, ClassLink]]:
     """The links worth drawing: one for each pair of classes, first those that keep them joined."""
     sizes = {kind.term: kind.count for kind in kinds}
     every = [(kind, link) for kind in kinds for link in kind.links if link.target != kind.term]
     every.sort(key=lambda own: -own[1].count)
-    best: dict[frozenset[Iri], tuple[Kind, Link]] = {}
+    best: dict[frozenset[Iri], tuple[ClassSummary, ClassLink]] = {}
     for kind, link in every:
         best.setdefault(frozenset([kind.term, link.target or kind.term]), (kind, link))
     groups, joining, others = {kind: {kind} for kind in sizes}, [], []
@@ -112,12 +112,14 @@ def strongest(kinds: Sequence[Kind]) -> list[tuple[Kind, Link]]:
     return joining + others[:_MORE_LINKS]
 
 
-def _counts(inquiry: Inquiry, kinds: dict[Iri, Suggestion]) -> tuple[_Counts, dict[Iri, bool]]:
+def _counts(
+    context: QueryContext, kinds: dict[Iri, NavigationLink]
+) -> tuple[_Counts, dict[Iri, bool]]:
     """With the classes whose counts are exact."""
     counts: _Counts = {}
     exact = {}
-    skipped = {inquiry.traits.schema.type, *inquiry.hidden}
-    replies = inquiry.backend.class_links(list(kinds), inquiry.budget)
+    skipped = {context.traits.schema.type, *context.hidden}
+    replies = context.backend.class_links(list(kinds), context.budget)
     for (kind, own), links in zip(kinds.items(), replies, strict=True):
         exact[kind] = own.exact and (own.count or 0) <= links.instances and links.exact
         counts |= {(kind, *key): n for key, n in links.counts.items() if key[0] not in skipped}

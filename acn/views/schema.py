@@ -8,7 +8,7 @@ from itertools import groupby
 from acn.fca.writing.drawing import curve, shortened, text_width
 from acn.fca.writing.layout import Box, laid_out
 from acn.rdf.terms import Iri
-from acn.views.overview import Kind, Link, strongest
+from acn.views.overview import ClassLink, ClassSummary, strongest
 
 LINE = 17
 _PADDING, _HEADING_SCALE = 12, 1.2
@@ -16,31 +16,31 @@ _PADDING, _HEADING_SCALE = 12, 1.2
 
 @dataclass(frozen=True, slots=True)
 class Card:
-    kind: Kind
+    kind: ClassSummary
     box: Box
     heading: str
-    lines: Sequence[tuple[str, Link]]
+    lines: Sequence[tuple[str, ClassLink]]
 
 
 @dataclass(frozen=True, slots=True)
 class Arrow:
-    source: Kind
-    link: Link
-    target: Kind
+    source: ClassSummary
+    link: ClassLink
+    target: ClassSummary
     box: Box
     text: str
     path: str
 
 
 @dataclass(frozen=True, slots=True)
-class Schema:
+class ClassDiagram:
     cards: Sequence[Card]
     arrows: Sequence[Arrow]
     width: float
     height: float
 
 
-def schema(kinds: Sequence[Kind], heading: Callable[[Kind], str]) -> Schema:
+def schema(kinds: Sequence[ClassSummary], heading: Callable[[ClassSummary], str]) -> ClassDiagram:
     """An arrow's label is a node too, so that nothing is drawn over it."""
     links, most = strongest(kinds), 2 if len(kinds) > 7 else 5 if len(kinds) > 4 else 8
     layers = _layers(kinds, links)
@@ -94,10 +94,10 @@ def schema(kinds: Sequence[Kind], heading: Callable[[Kind], str]) -> Schema:
         Card(kind, layout.boxes[index[at, -1]], headings[at], lines[at])
         for at, kind in enumerate(order)
     ]
-    return Schema(cards, arrows, layout.width, layout.height)
+    return ClassDiagram(cards, arrows, layout.width, layout.height)
 
 
-def _lines(kind: Kind) -> list[tuple[str, Link]]:
+def _lines(kind: ClassSummary) -> list[tuple[str, ClassLink]]:
     loops = [link for link in kind.links if link.target == kind.term]
     listed = sorted([*loops, *kind.properties], key=lambda link: -link.count)
     texts = {shortened(link.text) + " ↺" * bool(link.target): link for link in reversed(listed)}
@@ -106,7 +106,9 @@ def _lines(kind: Kind) -> list[tuple[str, Link]]:
     return first_loop + [own for own in ranked if own not in first_loop]
 
 
-def _layers(kinds: Sequence[Kind], links: Sequence[tuple[Kind, Link]]) -> dict[Iri, int]:
+def _layers(
+    kinds: Sequence[ClassSummary], links: Sequence[tuple[ClassSummary, ClassLink]]
+) -> dict[Iri, int]:
     """A colouring, which keeps the drawing low. The best linked class is in the middle."""
     near: dict[Iri, set[Iri]] = {kind.term: set() for kind in kinds}
     for kind, link in links:

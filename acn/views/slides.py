@@ -3,11 +3,11 @@
 import re
 from dataclasses import dataclass
 
-from acn.navigation.inquiry import Inquiry
-from acn.navigation.place import Place
+from acn.navigation.context import QueryContext
+from acn.navigation.place import NavigationPlace
 from acn.rdf.terms import Iri, Term
 from acn.views.facts import fetch_facts, focus_properties
-from acn.views.fields import Choice, Field, fields_of, focus_first, name_of, subject_of
+from acn.views.fields import Field, Selection, fields_of, focus_first, name_of, subject_of
 
 _PROPERTY = (
     "[/#:](has_?)?(image|img|depiction|thumbnail|photo|picture|logo)(url)?$|/prop/direct/P18$"
@@ -22,7 +22,7 @@ class Slide:
     address: str
     host: str
     name: str
-    choice: Choice
+    choice: Selection
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,16 +33,16 @@ class Slideshow:
     complete: bool = True
 
 
-def has_images(place: Place) -> bool:
+def has_images(place: NavigationPlace) -> bool:
     """As far as the place itself tells: in its columns, or among the properties of its focus."""
     return any(map(_depicts, focus_properties(place))) or bool(_in_columns(place, fields_of(place)))
 
 
-def slideshow_of(inquiry: Inquiry, place: Place) -> Slideshow | None:
+def slideshow_of(context: QueryContext, place: NavigationPlace) -> Slideshow | None:
     fields = fields_of(place)
     if found := _in_columns(place, fields):
         return found
-    facts = fetch_facts(inquiry, place, (t for field in fields for t in field.values), _PROPERTY)
+    facts = fetch_facts(context, place, (t for field in fields for t in field.values), _PROPERTY)
     for field in focus_first(place, fields):
         rows = [
             [
@@ -50,7 +50,7 @@ def slideshow_of(inquiry: Inquiry, place: Place) -> Slideshow | None:
                 for holder in facts.holders.get(term, ())
                 for property, value in holder
                 if _depicts(property)
-                and (slide := _slide(place, value, Choice(field.column, term)))
+                and (slide := _slide(place, value, Selection(field.column, term)))
             ]
             for term in field.values
             if term is not None
@@ -60,7 +60,7 @@ def slideshow_of(inquiry: Inquiry, place: Place) -> Slideshow | None:
     return None
 
 
-def _in_columns(place: Place, fields: list[Field]) -> Slideshow | None:
+def _in_columns(place: NavigationPlace, fields: list[Field]) -> Slideshow | None:
     for field in focus_first(place, fields):
         slides = [
             slide
@@ -73,7 +73,7 @@ def _in_columns(place: Place, fields: list[Field]) -> Slideshow | None:
     return None
 
 
-def _slide(place: Place, image: Term, choice: Choice) -> Slide | None:
+def _slide(place: NavigationPlace, image: Term, choice: Selection) -> Slide | None:
     match = _ADDRESS.fullmatch(image.value)
     return Slide(image.value, match[1], name_of(place, choice.term), choice) if match else None
 

@@ -11,7 +11,7 @@ import click
 
 from acn.errors import InputError, TooLargeError
 from acn.fca import enumeration
-from acn.fca.context import Context
+from acn.fca.context import FormalContext
 from acn.fca.diagram import Diagram
 from acn.fca.graphs.concepts import Analysis, GraphContext
 from acn.fca.lattice import Lattice
@@ -20,7 +20,7 @@ from acn.fca.reading.facts import read_facts
 from acn.fca.reading.families import relation_in
 from acn.fca.reading.files import format_of
 from acn.fca.reading.tables import read_table
-from acn.fca.relational import Family, Operator, fixed_point
+from acn.fca.relational import ContextFamily, Operator, fixed_point
 from acn.fca.rules import associations, implications
 from acn.rdf.reading import read_sheet
 
@@ -33,7 +33,7 @@ _NARROWING = {
 
 
 @dataclass(kw_only=True)
-class Job:
+class AnalysisJob:
     files: Sequence[Path]
     analysis: str | None
     min_support: str
@@ -84,7 +84,7 @@ class Job:
             return sum(len(diagram.concepts) for diagram in self.diagrams(labelled=False))
         with self._narrowed():
             context = self._input()
-            assert isinstance(context, Context)
+            assert isinstance(context, FormalContext)
             least = self._least(len(context.objects))
             return enumeration.count(context, least, self.limit or LIMITS["count"])
 
@@ -93,11 +93,11 @@ class Job:
         most_drawn = self.limit or LIMITS["drawn"] if self.is_drawn else math.inf
         with self._narrowed():
             match self._input():
-                case Context() as context:
+                case FormalContext() as context:
                     least = self._least(len(context.objects))
                     lattice = Lattice.of(context, least, int(min(limit, most_drawn)))
                     found = [self._with_rules(lattice, "", least, limit)]
-                case Family() as family:
+                case ContextFamily() as family:
                     least = self._least(min(len(own.objects) for own in family.contexts.values()))
                     point = fixed_point(family, least, limit)
                     self.facts["rounds"] = point.rounds
@@ -138,7 +138,7 @@ class Job:
             rules = [*(rules or ()), *associations(lattice, self.min_confidence)]
         return Diagram.of(lattice, name, rules)
 
-    def _input(self) -> Context | Family | GraphContext:
+    def _input(self) -> FormalContext | ContextFamily | GraphContext:
         if self._formats[0] == "rdf":
             return self._from_rdf()
         if self._formats[0] == "facts":
@@ -164,12 +164,12 @@ class Job:
             relation_in(_stem(file), self._context(file, format_of(file), set()), contexts, ())
             for file in self.relations
         ]
-        return self._with_operators(Family(contexts, relations))
+        return self._with_operators(ContextFamily(contexts, relations))
 
     def _text(self, file: Path) -> str:
         return "".join(read_sheet(file, self.notes))
 
-    def _context(self, file: Path, format: str, unused: set[str]) -> Context:
+    def _context(self, file: Path, format: str, unused: set[str]) -> FormalContext:
         text = self._text(file)
         if format == "cxt":
             context = read_cxt(str(file), text)
@@ -186,7 +186,7 @@ class Job:
         self.notes += notes
         return context
 
-    def _from_rdf(self) -> Context | Family | GraphContext:
+    def _from_rdf(self) -> FormalContext | ContextFamily | GraphContext:
         from acn.fca.reading.rdf import Excerpt
         from acn.neighbors.naming import find_class, find_property
         from navigator.cli.searching import explorer_on
@@ -198,10 +198,10 @@ class Job:
                 [find_property(explorer, t) for t in own] for own in (self.by, self.ignore)
             )
             classes = [find_class(explorer, text) for text in self.classes]
-            excerpt = Excerpt(graph, explorer.inquiry(), classes, ignore)
+            excerpt = Excerpt(graph, explorer.context(), classes, ignore)
             scales = {find_property(explorer, text): own for text, own in self.scales.items()}
             self._labels = excerpt.labels() if self._is_labelled else {}
-            found: Context | Family | GraphContext
+            found: FormalContext | ContextFamily | GraphContext
             if self._analysis == "graph":
                 found = excerpt.graph_context(by)
             elif self._analysis == "relational":
@@ -211,7 +211,7 @@ class Job:
         self.notes += dict.fromkeys(excerpt.notes)
         return found
 
-    def _with_operators(self, family: Family) -> Family:
+    def _with_operators(self, family: ContextFamily) -> ContextFamily:
         given: dict[str, list[Operator]] = {}
         for name, _, operator in (text.rpartition("=") for text in self.operators):
             given.setdefault(name, []).append(Operator.read(operator))
@@ -221,7 +221,7 @@ class Job:
             raise InputError(f"No relation is called “{min(unknown)}”. There is: {listed}.")
         others = given.get("", [Operator("exists")])
         relations = [replace(r, operators=given.get(r.name, others)) for r in family.relations]
-        return Family(family.contexts, relations)
+        return ContextFamily(family.contexts, relations)
 
 
 def _stem(file: Path) -> str:

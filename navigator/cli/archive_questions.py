@@ -156,9 +156,9 @@ def query(
 def history(path: Path, entity: str, out: Path | None, lang: str, as_json: bool) -> None:
     """Tell how the facts of ENTITY changed from version to version."""
     from acn.archive.changes import History
+    from acn.archive.exploring import VersionedExplorer
     from acn.archive.source import ArchiveSource
     from acn.archive.timeline import Timeline
-    from acn.archive.travelling import Traveller
     from acn.navigation.explorer import Explorer
     from navigator.version_documents import history_json
 
@@ -166,10 +166,10 @@ def history(path: Path, entity: str, out: Path | None, lang: str, as_json: bool)
         check_output(out, LATTICES, [path])
     with (
         closing(Explorer(ArchiveSource(path), timeout=120)) as latest,
-        closing(Traveller(latest)) as traveller,
+        closing(VersionedExplorer(latest)) as versioned_explorer,
     ):
-        found = History.of(traveller.archive, str(traveller.find(entity, lang)))
-        timeline = Timeline(found, traveller.explorer(None).inquiry(lang))
+        found = History.of(versioned_explorer.archive, str(versioned_explorer.find(entity, lang)))
+        timeline = Timeline(found, versioned_explorer.explorer(None).context(lang))
     if out:
         write_lattices(out, [timeline.lattice()])
     if as_json:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import click
 
 from acn.errors import InputError
-from acn.jobs.drafts import replacing
+from acn.jobs.drafts import atomic_write
 
 if TYPE_CHECKING:
     from acn.fca.diagram import Diagram
@@ -41,7 +41,7 @@ def check_output(path: Path, suffixes: Sequence[str], others: Iterable[Path]) ->
 
 def write_whole(path: Path, pieces: Iterable[str]) -> None:
     """A file that is there is replaced only by a whole one."""
-    with replacing(path) as draft:
+    with atomic_write(path) as draft:
         draft.writelines(piece.encode() for piece in pieces)
 
 

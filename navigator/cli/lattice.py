@@ -119,9 +119,9 @@ def lattice(output: Path | None, as_json: bool, count: bool, **options: Any) -> 
         check_output(output, LATTICES, options["files"])
 
     from acn.fca.writing import listing
-    from navigator.cli.analysing import Job
+    from navigator.cli.analysing import AnalysisJob
 
-    job = Job(**options, is_drawn=suffix in (".svg", ".dot", ".gv"))
+    job = AnalysisJob(**options, is_drawn=suffix in (".svg", ".dot", ".gv"))
     if count:
         total = job.count()
         click.echo(f'{{"count": {total}}}' if as_json else total)

@@ -14,8 +14,8 @@ from navigator.cli.searching import explorer_on, wrapped
 
 if TYPE_CHECKING:
     from acn.linkkeys.keys import Classes
-    from acn.linkkeys.outcome import Outcome
-    from acn.linkkeys.wording import Wording
+    from acn.linkkeys.outcome import LinkingOutcome
+    from acn.linkkeys.wording import KeyWording
     from acn.navigation.explorer import Explorer
 
 _WRITTEN = (".nt", ".ttl", ".rdf", ".xml", ".csv", ".rq")
@@ -131,10 +131,10 @@ def link(
     from acn.linkkeys.known import Known
     from acn.linkkeys.lattices import diagram_of
     from acn.linkkeys.linker import Linker
-    from acn.linkkeys.outcome import Outcome
+    from acn.linkkeys.outcome import LinkingOutcome
     from acn.linkkeys.reading import read_links
     from acn.linkkeys.saving import read_keys
-    from acn.linkkeys.wording import Wording
+    from acn.linkkeys.wording import KeyWording
     from acn.linkkeys.writing import as_file, prefixes_of
     from navigator.cli.progress import progress_bar, waiting
     from navigator.link_document import links_json
@@ -147,7 +147,7 @@ def link(
         explorers = [
             stack.enter_context(explorer_on([own], lenient=lenient)) for own in (left, right)
         ]
-        explorers[0].inquiry(lang)
+        explorers[0].context(lang)
         only = [_classes(explorers, pair) for pair in align]
         with waiting("Reading the graphs"):
             linker = Linker(whole_graph(explorers[0]), whole_graph(explorers[1]), examples)
@@ -157,7 +157,10 @@ def link(
             chosen = replace(METHODS[method or "default"], **given)
             running = Running(workers, scheduler, None, progress)
             linking = linker.find(chosen, only, running) if keys is None else linker.apply(keys)
-        outcome, wording = Outcome(linking, linking.keys), Wording.of(explorers, linking, lang)
+        outcome, wording = (
+            LinkingOutcome(linking, linking.keys),
+            KeyWording.of(explorers, linking, lang),
+        )
         prefixes, names = prefixes_of(explorers), [own.source.name for own in explorers]
     for path in outputs:
         write_whole(path, as_file(path.suffix[1:].lower(), outcome, wording, names, prefixes))
@@ -185,7 +188,10 @@ def _classes(explorers: list["Explorer"], texts: tuple[str, str]) -> "Classes":
 
 
 def _show(
-    outcome: "Outcome", wording: "Wording", document: dict[str, Any], outputs: tuple[Path, ...]
+    outcome: "LinkingOutcome",
+    wording: "KeyWording",
+    document: dict[str, Any],
+    outputs: tuple[Path, ...],
 ) -> None:
     keys = enumerate(document["keys"], 1)
     for classes, own in zip(outcome.linking.studies, document["classes"], strict=True):

@@ -12,7 +12,7 @@ from navigator.cli.predicting import method_options
 from navigator.cli.searching import DATA, explorer_on, wrapped
 
 if TYPE_CHECKING:
-    from acn.completion.batch import Line
+    from acn.completion.batch import BatchLine
     from acn.completion.prediction import Predictions
     from acn.completion.predictor import Predictor, Showing
     from acn.jobs.batches import Running
@@ -97,7 +97,7 @@ def predict(
 
 def _answer(
     predictor: "Predictor",
-    lines: list["Line"],
+    lines: list["BatchLine"],
     method: Method,
     showing: "Showing",
     where: "Running",

@@ -46,7 +46,7 @@ def relax(
 
     text = read_query(path)
     with finder_on(data, lenient=lenient) as finder:
-        prefixes = finder.explorer.inquiry().prefixes.namespaces
+        prefixes = finder.explorer.context().prefixes.namespaces
         try:
             imported = read_to_relax(text, prefixes)
         except InputError as error:

@@ -15,7 +15,7 @@ from acn.rdf.printing import printable
 if TYPE_CHECKING:
     from acn.navigation.explorer import Explorer
     from acn.neighbors.concept import Concept, Neighbors
-    from acn.neighbors.finder import Finder
+    from acn.neighbors.finder import SimilaritySearch
 
 F = TypeVar("F", bound=Callable[..., object])
 
@@ -68,11 +68,11 @@ def search_options(seconds: float) -> Callable[[F], F]:
 
 
 @contextmanager
-def finder_on(locations: Sequence[str], *, lenient: bool) -> Iterator["Finder"]:
-    from acn.neighbors.finder import Finder
+def finder_on(locations: Sequence[str], *, lenient: bool) -> Iterator["SimilaritySearch"]:
+    from acn.neighbors.finder import SimilaritySearch
 
     with explorer_on(locations, lenient=lenient) as explorer:
-        yield Finder(explorer)
+        yield SimilaritySearch(explorer)
 
 
 @contextmanager
@@ -88,7 +88,7 @@ def explorer_on(locations: Sequence[str], *, lenient: bool) -> Iterator["Explore
         yield explorer
 
 
-def prepare(finder: "Finder", *, rdfs: bool = True) -> None:
+def prepare(finder: "SimilaritySearch", *, rdfs: bool = True) -> None:
     from navigator.cli.loading import keep_loaded
     from navigator.cli.progress import PREPARING, waiting
 

@@ -20,7 +20,7 @@ import click
 from acn.errors import InputError, NavigatorError
 
 if TYPE_CHECKING:
-    from acn.neighbors.finder import Finder
+    from acn.neighbors.finder import SimilaritySearch
 
 _PORT = 8000
 _M_ARENA_MAX = -8
@@ -197,7 +197,7 @@ def _bound(host: str, port: int | None) -> socket.socket:
     return listener
 
 
-def _warm(finder: "Finder") -> None:
+def _warm(finder: "SimilaritySearch") -> None:
     """Do ahead of the user what the first pages need. If it fails, those pages will say so."""
     from acn.warming import warm_apart
     from navigator.cli.loading import keep_loaded

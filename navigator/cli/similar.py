@@ -61,14 +61,14 @@ def similar(
     \b
       navigator similar Paris France --fix 2 Italy --data world.ttl
     """
-    from acn.neighbors.description import Options
+    from acn.neighbors.description import SearchOptions
     from acn.neighbors.finder import Listing
     from acn.neighbors.naming import find_iri, find_property
 
     with finder_on(data, lenient=lenient) as finder:
         explorer = finder.explorer
         found = [explorer.find(text, lang) for text in entities]
-        options = Options(
+        options = SearchOptions(
             depth=depth,
             intervals=not no_intervals,
             rdfs=not no_rdfs,

@@ -32,7 +32,7 @@ class _Body(OverflowableBuffer):
             self.buf = None
 
 
-class _Parser(HTTPRequestParser):
+class _SpoolingParser(HTTPRequestParser):
     def parse_header(self, header_plus: bytes) -> None:
         super().parse_header(header_plus)
         if self.body_rcv is not None:
@@ -40,4 +40,4 @@ class _Parser(HTTPRequestParser):
 
 
 class SpoolingChannel(HTTPChannel):
-    parser_class = _Parser
+    parser_class = _SpoolingParser

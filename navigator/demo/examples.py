@@ -7,11 +7,11 @@ from acn.query.tree import (
     Is,
     IsA,
     Not,
-    Noun,
     Query,
     Range,
     Same,
     Sort,
+    Variable,
     all_of,
     any_of,
 )
@@ -28,8 +28,8 @@ def _is(path: str) -> Is:
     return Is(Iri(RESOURCE + path))
 
 
-def _has(property: str, noun: int, *parts: Description) -> Has:
-    return Has(Iri(SCHEMA + property), Noun(noun, all_of(parts)))
+def _has(property: str, variable: int, *parts: Description) -> Has:
+    return Has(Iri(SCHEMA + property), Variable(variable, all_of(parts)))
 
 
 def _above(number: int) -> Range:
@@ -37,7 +37,7 @@ def _above(number: int) -> Range:
 
 
 def _every(kind: str, *parts: Description, order: tuple[Sort, ...] = ()) -> Query:
-    return Query(Noun(0, all_of([_a(kind), *parts])), order=order)
+    return Query(Variable(0, all_of([_a(kind), *parts])), order=order)
 
 
 EXAMPLES = {

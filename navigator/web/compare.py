@@ -3,7 +3,7 @@
 from flask import Blueprint, render_template
 
 from acn.errors import InputError
-from acn.neighbors.comparison import Comparison, Side, compare
+from acn.neighbors.comparison import ComparedValues, Comparison, compare
 from acn.neighbors.concept import Concept
 from acn.neighbors.finder import Listing
 from navigator.web import requested
@@ -22,7 +22,7 @@ def _compared() -> tuple[Comparison, Concept | None]:
         raise InputError("Give two different entities to compare, each as a term.")
     left, right = entities
     listing = Listing(language=language)
-    comparison = compare(requested.explorer().inquiry(language), left, right)
+    comparison = compare(requested.explorer().context(language), left, right)
     found = finder.between(left, right, requested_options(), listing, requested.seconds(2))
     return comparison, next(iter(found.concepts), None)
 
@@ -36,10 +36,10 @@ def page() -> str:
 
 
 @blueprint.get("/api/compare")
-def twin() -> dict[str, object]:
+def as_json() -> dict[str, object]:
     comparison, concept = _compared()
 
-    def values(side: Side) -> dict[str, object]:
+    def values(side: ComparedValues) -> dict[str, object]:
         return {"count": side.count, "values": [str(value.term) for value in side.values]}
 
     return {

@@ -8,7 +8,7 @@ from typing import IO
 
 from flask import Blueprint, Response, send_file
 
-from acn.navigation.inquiry import Inquiry, variables_of
+from acn.navigation.context import QueryContext, variable_names_of
 from acn.query.scope import columns
 from acn.rdf.terms import Cells
 from acn.views.formats import as_csv, as_json, as_tsv, as_turtle
@@ -39,25 +39,25 @@ def file() -> Response:
         requested.choice("format", "csv", "tsv", "json", "ttl", "rq", "xlsx"),
         requested.query(),
     )
-    inquiry = requested.explorer().inquiry(requested.language())
-    grammar = inquiry.grammar(query)
-    variables = variables_of(query, grammar)
-    names = [variables[noun.id] for noun in columns(query.root)]
+    context = requested.explorer().context(requested.language())
+    grammar = context.grammar(query)
+    variables = variable_names_of(query, grammar)
+    names = [variables[variable.id] for variable in columns(query.root)]
     if extension == "rq":
-        return as_download([inquiry.sparql(query, grammar), "\n"], names, extension)
+        return as_download([context.sparql(query, grammar), "\n"], names, extension)
     if extension == "ttl":
-        turtle = as_turtle(inquiry.prefixes, inquiry.backend.matched_triples(query, inquiry.budget))
+        turtle = as_turtle(context.prefixes, context.backend.matched_triples(query, context.budget))
         return as_download(turtle, names, extension)
-    return table_download(inquiry, names, inquiry.all_rows(query), extension)
+    return table_download(context, names, context.all_rows(query), extension)
 
 
 def table_download(
-    inquiry: Inquiry, names: Sequence[str], rows: Iterable[Cells], extension: str
+    context: QueryContext, names: Sequence[str], rows: Iterable[Cells], extension: str
 ) -> Response:
     """With names in place of IRIs, if the request asks for labels."""
     headings = list(names)
     if requested.flag("labels"):
-        rows = with_labels(inquiry, iter(rows))
+        rows = with_labels(context, iter(rows))
         for name in names:
             heading = f"{name}_iri"
             while heading in headings:

@@ -4,8 +4,8 @@ from flask import Blueprint, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
 from acn.errors import InputError
-from acn.navigation.entity import Sheet
-from acn.query.tree import IsA, Noun, Query
+from acn.navigation.entity import EntityDescription
+from acn.query.tree import IsA, Query, Variable
 from navigator.web import requested
 from navigator.web.addresses import Addresses
 from navigator.web.similar import requested_pane
@@ -14,9 +14,9 @@ from navigator.web.versions import timeline_of
 blueprint = Blueprint("entity", __name__)
 
 
-def _sheet() -> Sheet:
+def _sheet() -> EntityDescription:
     explorer, language = requested.explorer(), requested.language()
-    return explorer.sheet(explorer.find(request.args.get("term", ""), language), language)
+    return explorer.describe(explorer.find(request.args.get("term", ""), language), language)
 
 
 @blueprint.get("/entity")
@@ -24,24 +24,24 @@ def page() -> ResponseReturnValue:
     try:
         sheet = _sheet()
     except InputError:
-        if not (traveller := requested.traveller()):
+        if not (versioned_explorer := requested.versioned_explorer()):
             raise
         # Another version may have it.
         links = Addresses(requested.explorer().source.name)
-        entity = traveller.find(request.args.get("term", ""), requested.language())
+        entity = versioned_explorer.find(request.args.get("term", ""), requested.language())
         return redirect(links.to("/history", term=entity), 303)
     return render_template(
         "entity.html",
         sheet=sheet,
         timeline=timeline_of(sheet.entity),
         pane=requested_pane("term"),
-        instances=lambda iri: Query(Noun(0, IsA(iri))),
+        instances=lambda iri: Query(Variable(0, IsA(iri))),
         **requested.frame(),
     )
 
 
 @blueprint.get("/api/entity")
-def twin() -> dict[str, object]:
+def as_json() -> dict[str, object]:
     sheet = _sheet()
     values = [value for statement in sheet.statements for value in statement.values]
     return {

@@ -9,18 +9,29 @@ from flask.typing import ResponseReturnValue
 from acn.errors import InputError
 from acn.language.messages import translatable
 from acn.language.sentence import spaced
-from acn.navigation.place import SAMPLED_COUNTS, Place, View
-from acn.navigation.suggestion import Suggestion
-from acn.query.edits import Choose, Move, apply
-from acn.query.expressions import Fixed, Gap, Refer
+from acn.navigation.place import SAMPLED_COUNTS, NavigationPlace, View
+from acn.navigation.suggestion import NavigationLink
+from acn.query.edits import Choose, MoveFocus, apply
+from acn.query.expressions import Constant, Placeholder, VariableRef
 from acn.query.focus import Focus
 from acn.query.keeping import keeping
 from acn.query.permalink import decode, encode
 from acn.query.scope import columns, is_empty
 from acn.query.summarising import is_yes_or_no
-from acn.query.tree import Derived, Holds, Is, Matches, Path, Query, Range, any_of, noun_paths, walk
+from acn.query.tree import (
+    Derived,
+    Filter,
+    Is,
+    Matches,
+    Query,
+    Range,
+    TreePath,
+    any_of,
+    variable_paths,
+    walk,
+)
 from acn.query.typed import read_filters
-from acn.rdf.ordering import Kind, key_of
+from acn.rdf.ordering import TermKind, key_of
 from acn.rdf.terms import Blank, Literal, parse_term
 from acn.views.histogram import within
 from navigator.demo.graph import CREDIT
@@ -60,7 +71,7 @@ def _page_view() -> View:
     return _view(rows=PAGE, suggestions=max(1, requested.integer("limit", PAGE)))
 
 
-def _visited(query: Query, view: View, *, soon: bool = True) -> Place:
+def _visited(query: Query, view: View, *, soon: bool = True) -> NavigationPlace:
     """`wait` in the request overrides `soon`."""
     soon = not requested.flag("wait") if request.args.get("wait") else soon
     return requested.explorer().visit(query, view, requested.language(), soon=soon)
@@ -90,11 +101,11 @@ def drawn(query: Query, template: str, **more: object) -> str:
         groups=groups,
         every=every,
         menus=[(menu, requested.messages().gettext(title)) for menu, title in _MENUS.items()],
-        fills=isinstance(focus.part, Gap | Refer | Fixed),
+        fills=isinstance(focus.part, Placeholder | VariableRef | Constant),
         kinds=every["class"],
         q=encode(place.query),
         words=spaced(place.spans),
-        move=lambda path: links.place(apply(place.query, Move(path)) or place.query),
+        move=lambda path: links.place(apply(place.query, MoveFocus(path)) or place.query),
         replaces=focus.value is not None,
         operator=type(focus.own_operator).__name__.lower(),
         owner_path=_path_of(place.query, focus.owner.id) if place.owner and focus.owner else None,
@@ -119,24 +130,24 @@ def drawn(query: Query, template: str, **more: object) -> str:
     )
 
 
-def _is_for_words(place: Place, view: View) -> bool:
+def _is_for_words(place: NavigationPlace, view: View) -> bool:
     """Whether the typed text can only be part of a name, and so is no bound and no pattern."""
     readings = read_filters(view.find, language=place.speech.code)
     return all(isinstance(reading, Matches) for reading in readings)
 
 
 def _is_computed(query: Query) -> bool:
-    return any(isinstance(part, Derived | Holds) for _, part in walk(query.root))
+    return any(isinstance(part, Derived | Filter) for _, part in walk(query.root))
 
 
-def _verdict(place: Place) -> bool | None:
+def _verdict(place: NavigationPlace) -> bool | None:
     """The answer to a yes/no question."""
     if not (is_yes_or_no(place.query.root) and place.result.rows):
         return None
     return any(cell and cell.value in ("true", "1") for cell in place.result.rows[0])
 
 
-def _unmet_filter(place: Place, view: View) -> Query | None:
+def _unmet_filter(place: NavigationPlace, view: View) -> Query | None:
     """The query with the bounds that were typed, if no value is within them."""
     readings = read_filters(view.find, language=place.speech.code)
     ranges = [found for found in readings if isinstance(found, Range)]
@@ -145,13 +156,13 @@ def _unmet_filter(place: Place, view: View) -> Query | None:
     if not ranges or place.is_initial or any(s.kind == "filter" for s in place.suggestions):
         return None
     values = (row[place.columns.index(place.focus)] for row in place.result.rows if place.focus)
-    are_times = any(value and key_of(value)[0] == Kind.TIME for value in values)
+    are_times = any(value and key_of(value)[0] == TermKind.TIME for value in values)
     return apply(place.query, Choose(ranges[-1 if are_times else 0]))
 
 
-def _groups(place: Place, view: View) -> dict[str, list[Suggestion]]:
+def _groups(place: NavigationPlace, view: View) -> dict[str, list[NavigationLink]]:
     """The suggestions as the page lists them, with both directions of properties as one list."""
-    groups: dict[str, list[Suggestion]] = defaultdict(list)
+    groups: dict[str, list[NavigationLink]] = defaultdict(list)
     for suggestion in place.suggestions:
         is_triple = suggestion.kind == "operator" and "triple" in suggestion.value
         kind = "property" if suggestion.kind == "inverse" else suggestion.kind
@@ -161,35 +172,37 @@ def _groups(place: Place, view: View) -> dict[str, list[Suggestion]]:
     return groups
 
 
-def _path_of(query: Query, noun: int) -> Path:
-    if (path := noun_paths(query.root).get(noun)) is None:
-        raise InputError(f"The query has no column {noun}.")
+def _path_of(query: Query, variable: int) -> TreePath:
+    if (path := variable_paths(query.root).get(variable)) is None:
+        raise InputError(f"The query has no column {variable}.")
     return path
 
 
 @blueprint.get("/explore/choose")
 def choose() -> ResponseReturnValue:
     """Put values at the focus. With a `column` or a range, keep the rows that have them."""
-    query, noun = requested.query(), None
+    query, variable = requested.query(), None
     if "column" in request.args:
-        noun = requested.integer("column", 0, most=10**9)
-        query = apply(query, Move(_path_of(query, noun))) or query
+        variable = requested.integer("column", 0, most=10**9)
+        query = apply(query, MoveFocus(_path_of(query, variable))) or query
     if "from" in request.args or "below" in request.args:
         ends = (parse_term(request.args.get(end, "")) for end in ("from", "below"))
-        at_noun = replace(query, focus=_path_of(query, Focus.of(query).noun.id))
-        query = decode(encode(within(at_noun, *ends)))
+        at_variable = replace(query, focus=_path_of(query, Focus.of(query).variable.id))
+        query = decode(encode(within(at_variable, *ends)))
     terms = [parse_term(text) for text in dict.fromkeys(request.args.getlist("term"))]
     if values := [Is(term) for term in terms if not isinstance(term, Blank)]:
-        is_column = noun in [own.id for own in columns(query.root)]
+        is_column = variable in [own.id for own in columns(query.root)]
         wanted = any_of(values)
-        edited = keeping(query, noun or 0, wanted) if is_column else apply(query, Choose(wanted))
+        edited = (
+            keeping(query, variable or 0, wanted) if is_column else apply(query, Choose(wanted))
+        )
         # Through its permalink, which checks the terms and the size.
         query = decode(encode(edited or query))
     return redirect(Addresses(requested.explorer().source.name, *_KEPT).place(query), 303)
 
 
 @blueprint.get("/api/place")
-def twin() -> dict[str, object]:
+def as_json() -> dict[str, object]:
     explorer = requested.explorer()
     limit = requested.integer("limit", PAGE)
     # Scripts count on exact answers from files and endpoints, unless they say otherwise.
@@ -208,7 +221,7 @@ def _view(rows: int, suggestions: int) -> View:
     return View(requested.find(), offset, rows, suggestions, order == "name")
 
 
-def rows_json(place: Place) -> dict[str, object]:
+def rows_json(place: NavigationPlace) -> dict[str, object]:
     hinted = {
         t: f"{name} ({place.hints[t]})" if t in place.hints else name
         for t, name in place.labels.items()
@@ -227,7 +240,7 @@ def rows_json(place: Place) -> dict[str, object]:
     }
 
 
-def place_json(place: Place, source: str) -> dict[str, object]:
+def place_json(place: NavigationPlace, source: str) -> dict[str, object]:
     links = Addresses(source, "limit", "sort")
     return {
         "q": encode(place.query),

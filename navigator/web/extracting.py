@@ -8,7 +8,7 @@ from flask import Blueprint, Response, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
 from acn.errors import InputError, NavigatorError, TooLargeError
-from acn.query.tree import IsA, Noun, Query
+from acn.query.tree import IsA, Query, Variable
 from acn.rdf.terms import Iri
 from acn.rdf.vocabulary import RDF
 from navigator.example_sets import SOURCE
@@ -120,7 +120,7 @@ def submit() -> ResponseReturnValue:
 
 
 @blueprint.get("/api/extract")
-def twin() -> ResponseReturnValue:
+def as_json() -> ResponseReturnValue:
     from navigator.relation_documents import relations_json
 
     if isinstance(found := _found(requested.catalog().timeout), int):
@@ -146,4 +146,4 @@ def download() -> Response:
 def explore() -> ResponseReturnValue:
     source = store_upload([("facts.ttl", io.BytesIO(_turtle().encode()))], lenient=False)
     name = requested.catalog().add(source).source.name
-    return redirect(Addresses(name).place(Query(Noun(0, IsA(Iri(RDF + "Statement"))))), 303)
+    return redirect(Addresses(name).place(Query(Variable(0, IsA(Iri(RDF + "Statement"))))), 303)

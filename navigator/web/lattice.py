@@ -10,9 +10,9 @@ from acn.backends.blanks import blank_facts
 from acn.errors import InputError
 from acn.fca.context import chosen, members
 from acn.fca.diagram import Diagram
-from acn.fca.rules import Rule
+from acn.fca.rules import AssociationRule
 from acn.fca.writing.drawing import Label, abridged, as_svg
-from acn.navigation.place import Place
+from acn.navigation.place import NavigationPlace
 from acn.rdf.terms import Blank, Iri, can_be_named
 from acn.views.lattices import Survey, survey_of
 from navigator.web import requested
@@ -43,11 +43,11 @@ class LatticeView:
     exact: list[ShownRule]
 
 
-def lattice_view(place: Place, source: str) -> LatticeView:
+def lattice_view(place: NavigationPlace, source: str) -> LatticeView:
     by = Iri(text.strip("<>")) if (text := request.args.get("by")) else None
     if by and not can_be_named(by):
         raise InputError(f"by must be the IRI of a property, not {by.value[:80]!r}.")
-    survey = survey_of(requested.explorer().inquiry(requested.language()), place, by)
+    survey = survey_of(requested.explorer().context(requested.language()), place, by)
     drawn, diagram, least = survey.drawn(request.args.getlist("show"))
     messages, links, notes = requested.messages(), Addresses(source), []
     if survey.is_sample:
@@ -71,10 +71,10 @@ def _labels(survey: Survey, drawn: list[int], diagram: Diagram, links: Addresses
     owned = [chosen(survey.objects, diagram.own_objects(at)) for at in range(len(diagram.concepts))]
     named = [own if len(own) <= _MOST_NAMED else [] for own in owned]
     terms = [term for own in named for term in own]
-    inquiry = explorer.inquiry(requested.language())
+    query_context = explorer.context(requested.language())
     has_blanks = any(isinstance(term, Blank) for term in terms)
     blanks = blank_facts(explorer.source.graph(), terms) if has_blanks else {}
-    lexicon, labels = inquiry.lexicon([], terms, blanks), []
+    lexicon, labels = query_context.lexicon([], terms, blanks), []
     for at, concept in enumerate(diagram.concepts):
         attributes = chosen(diagram.attributes, diagram.own_attributes(at))
         lines = [("attribute", text) for text in abridged(attributes, _MOST_ATTRIBUTES)]
@@ -86,7 +86,7 @@ def _labels(survey: Survey, drawn: list[int], diagram: Diagram, links: Addresses
     return labels
 
 
-def _shown(survey: Survey, rule: Rule, links: Addresses) -> ShownRule:
+def _shown(survey: Survey, rule: AssociationRule, links: Addresses) -> ShownRule:
     premise = list(members(rule.premise))
     first, *others = chosen(survey.attributes, rule.conclusion)
     exceptions = rule.cases - rule.support

@@ -22,14 +22,14 @@ from acn.errors import InputError
 from acn.linkkeys import inspection
 from acn.linkkeys.keys import Classes
 from acn.linkkeys.method import METHODS
-from acn.linkkeys.outcome import Outcome
+from acn.linkkeys.outcome import LinkingOutcome
 from acn.linkkeys.queries import sparql
-from acn.linkkeys.wording import Wording
+from acn.linkkeys.wording import KeyWording
 from acn.linkkeys.writing import as_file, prefixes_of
 from acn.navigation.explorer import Explorer
 from acn.rdf.terms import Iri, Term
 from navigator.link_document import links_json
-from navigator.link_jobs import Job, Jobs, Name
+from navigator.link_jobs import Jobs, LinkJob, Name
 from navigator.web import requested
 from navigator.web.addresses import Addresses
 from navigator.web.download import as_download
@@ -58,7 +58,7 @@ def _explorers() -> list[Explorer]:
     return [requested.catalog().explorer(name) for name in _name()[:2]]
 
 
-def _job() -> Job:
+def _job() -> LinkJob:
     """A page that only asks how far the search is never starts it again."""
     watches = requested.flag("watch")
     job = _jobs().get(_name()) if watches else None
@@ -85,13 +85,13 @@ def _visitor() -> str:
     return visitor
 
 
-def _outcome(job: Job) -> Outcome:
+def _outcome(job: LinkJob) -> LinkingOutcome:
     ids = request.args.getlist("on")
     return job.outcome(frozenset(ids) - {"none"} if ids else None)
 
 
-def _wording(outcome: Outcome) -> Wording:
-    return Wording.of(_explorers(), outcome.linking, requested.language())
+def _wording(outcome: LinkingOutcome) -> KeyWording:
+    return KeyWording.of(_explorers(), outcome.linking, requested.language())
 
 
 @blueprint.get("/link")
@@ -114,7 +114,7 @@ def page() -> str:
     )
 
 
-def _results(outcome: Outcome) -> dict[str, object]:
+def _results(outcome: LinkingOutcome) -> dict[str, object]:
     wording, every = _wording(outcome), list(outcome.linking.studies)
     prefixes = prefixes_of(_explorers())
     key = outcome.offered.get(request.args.get("key", ""))
@@ -134,7 +134,7 @@ def _results(outcome: Outcome) -> dict[str, object]:
     }
 
 
-def _inspected(outcome: Outcome, classes: Classes) -> dict[str, object]:
+def _inspected(outcome: LinkingOutcome, classes: Classes) -> dict[str, object]:
     show = requested.choice("show", "linked", "ambiguous", *_SIDES)
     lists = {
         "linked": outcome.by_classes[classes],
@@ -143,7 +143,7 @@ def _inspected(outcome: Outcome, classes: Classes) -> dict[str, object]:
     }
     start = min(requested.integer("start", 0, 10**9), max(0, len(lists[show]) - 1) // _PAGE * _PAGE)
     part = lists[show][start : start + _PAGE]
-    things: list[list[inspection.Described]] = [[], []]
+    things: list[list[inspection.InspectedEntity]] = [[], []]
     pairs = [] if show in _SIDES else inspection.linked(outcome, classes, part)
     if show in _SIDES:
         things[_SIDES.index(show)] = inspection.described(
@@ -164,12 +164,12 @@ def _inspected(outcome: Outcome, classes: Classes) -> dict[str, object]:
 
 
 def _namer(
-    outcome: Outcome, side: int, things: Sequence[inspection.Described]
+    outcome: LinkingOutcome, side: int, things: Sequence[inspection.InspectedEntity]
 ) -> Callable[[Term], str]:
     terms = [own.term for own in things]
     terms += [value for own in things for cell in own.cells for value in cell.values]
     blanks = blank_facts(outcome.linking.sides[side].graph, terms)
-    lexicon = _explorers()[side].inquiry(requested.language()).lexicon([], terms, blanks)
+    lexicon = _explorers()[side].context(requested.language()).lexicon([], terms, blanks)
     return lambda term: lexicon.call(term, blanks)
 
 
@@ -179,12 +179,12 @@ def cancel() -> ResponseReturnValue:
     return redirect(Addresses.here("/link", watch=None, cancelled=1), 303)
 
 
-def _unfinished(job: Job) -> tuple[dict[str, object], int, dict[str, str]]:
+def _unfinished(job: LinkJob) -> tuple[dict[str, object], int, dict[str, str]]:
     return {"running": not job.is_cancelled, "percent": job.percent}, 202, {"Retry-After": "1"}
 
 
 @blueprint.get("/api/link")
-def twin() -> ResponseReturnValue:
+def as_json() -> ResponseReturnValue:
     if not (job := _job()).linking():
         return _unfinished(job)
     outcome = _outcome(job)

@@ -53,7 +53,7 @@ def page() -> str:
         if request.headers.get("HX-Target") != "missing":
             raise
         section = Section(None, str(error))
-    name = explorer.inquiry(requested.language()).lexicon([], [entity]).call(entity, {})
+    name = explorer.context(requested.language()).lexicon([], [entity]).call(entity, {})
     return render_template(
         "missing/page.html",
         entity=entity,
@@ -67,7 +67,7 @@ def page() -> str:
 
 
 @blueprint.get("/api/missing")
-def twin() -> dict[str, object]:
+def as_json() -> dict[str, object]:
     is_given = bool(request.args.get("inverse"))
     directions = (requested.flag("inverse"),) if is_given else (False, True)
     return predictions_json(_predictions(_entity(), directions, 3))
@@ -79,7 +79,7 @@ def file() -> Response:
     triples = [_triple(text) for text in dict.fromkeys(request.args.getlist("fact"))]
     if not triples:
         raise InputError(requested.messages().gettext("Tick at least one fact to accept it."))
-    prefixes = requested.explorer().inquiry().prefixes
+    prefixes = requested.explorer().context().prefixes
     write = as_update if extension == "ru" else as_turtle
     return as_download(write(prefixes, triples), ["accepted"], extension)
 

@@ -3,7 +3,7 @@
 from flask import Blueprint, render_template
 
 from acn.query.permalink import encode
-from acn.views.overview import Kind, Link, overview
+from acn.views.overview import ClassLink, ClassSummary, overview
 from acn.views.schema import LINE, schema
 from navigator.web import requested
 
@@ -17,7 +17,7 @@ def page() -> str:
         requested.messages().number,
     )
 
-    def counted(own: Kind | Link) -> str:
+    def counted(own: ClassSummary | ClassLink) -> str:
         return f"{'' if own.exact else '≥ '}{number(own.count)}"
 
     return render_template(
@@ -33,11 +33,11 @@ def page() -> str:
 
 
 @blueprint.get("/api/overview")
-def twin() -> dict[str, object]:
-    def shared(own: Kind | Link) -> dict[str, object]:
+def as_json() -> dict[str, object]:
+    def shared(own: ClassSummary | ClassLink) -> dict[str, object]:
         return {"text": own.text, "count": own.count, "exact": own.exact, "q": encode(own.query)}
 
-    def links(kind: Kind) -> list[dict[str, object]]:
+    def links(kind: ClassSummary) -> list[dict[str, object]]:
         return [
             {"property": str(own.property), "class": own.target and str(own.target), **shared(own)}
             for own in (*kind.links, *kind.properties)

@@ -9,12 +9,12 @@ from werkzeug.exceptions import RequestEntityTooLarge
 
 from acn.backends.replies import Answers
 from acn.errors import InputError, NavigatorError, TooLargeError
-from acn.navigation.place import Place, View
+from acn.navigation.place import NavigationPlace, View
 from acn.navigation.text import text_place
 from acn.query.permalink import encode
-from acn.query.tree import Path, Query
+from acn.query.tree import Query, TreePath
 from acn.rdf.prefixes import Prefixes
-from acn.sparql.text import Form, ReadOnly
+from acn.sparql.text import QueryForm, ReadOnly
 from acn.sparql.text.guard import MAX_CHARACTERS
 from acn.views.formats import as_turtle
 from navigator.web import requested
@@ -29,10 +29,10 @@ from navigator.web.views import shown_view
 blueprint = Blueprint("pasting", __name__)
 
 _FORMATS = {
-    Form.SELECT: ("csv", "xlsx", "tsv", "json", "rq"),
-    Form.ASK: ("json", "rq"),
-    Form.CONSTRUCT: ("ttl", "rq"),
-    Form.DESCRIBE: ("ttl", "rq"),
+    QueryForm.SELECT: ("csv", "xlsx", "tsv", "json", "rq"),
+    QueryForm.ASK: ("json", "rq"),
+    QueryForm.CONSTRUCT: ("ttl", "rq"),
+    QueryForm.DESCRIBE: ("ttl", "rq"),
 }
 # A form spends up to twelve bytes on a character.
 _LARGEST_FORM = 13 * MAX_CHARACTERS
@@ -92,12 +92,12 @@ def _read() -> Query | InputError:
         return refusal
 
 
-def _run(rows: int) -> tuple[Answers, Place, View]:
+def _run(rows: int) -> tuple[Answers, NavigationPlace, View]:
     explorer = requested.explorer()
     view = View(offset=requested.integer("offset", 0, most=10**9), rows=rows)
-    inquiry = explorer.inquiry(requested.language())
-    answers = inquiry.backend.run(requested.read_only(), inquiry.budget)
-    return answers, text_place(inquiry, answers, view, request.args.get("focus", "")), view
+    context = explorer.context(requested.language())
+    answers = context.backend.run(requested.read_only(), context.budget)
+    return answers, text_place(context, answers, view, request.args.get("focus", "")), view
 
 
 def _shown(links: Addresses) -> dict[str, object]:
@@ -105,7 +105,7 @@ def _shown(links: Addresses) -> dict[str, object]:
     query, names = answers.query, {column.path: column.name for column in place.columns}
     download = links.to("/sparql/download", **parameters_for(query.text))
 
-    def move(path: Path) -> str:
+    def move(path: TreePath) -> str:
         # Each link holds the whole text.
         return links.here(focus=names[path]) if len(names) <= _MOST_LINKED_COLUMNS else "#results"
 
@@ -123,12 +123,12 @@ def _shown(links: Addresses) -> dict[str, object]:
 
 
 @blueprint.route("/api/sparql", methods=["GET", "POST"])
-def twin() -> dict[str, object]:
+def as_json() -> dict[str, object]:
     links = Addresses(requested.explorer().source.name, "limit")
     if requested.flag("run"):
         answers, place, _ = _run(requested.integer("limit", PAGE))
         form = answers.query.form
-        found = {"boolean": bool(answers.rows)} if form is Form.ASK else rows_json(place)
+        found = {"boolean": bool(answers.rows)} if form is QueryForm.ASK else rows_json(place)
         return {"form": form, "sparql": place.sparql, **found, "notices": place.notices}
     if isinstance(read := _read(), Query):
         return {"q": encode(read), "refusal": None, "href": links.place(read, "/api/place")}
@@ -142,15 +142,15 @@ def file() -> Response:
     extension = requested.choice("format", *_FORMATS[query.form])
     if extension == "rq":
         return as_download([query.sparql, "\n"], ["query"], extension)
-    inquiry = explorer.inquiry(requested.language())
-    answers = inquiry.backend.run(query, inquiry.budget, whole=True)
-    if query.form is Form.ASK:
+    context = explorer.context(requested.language())
+    answers = context.backend.run(query, context.budget, whole=True)
+    if query.form is QueryForm.ASK:
         document = json.dumps({"head": {}, "boolean": bool(answers.rows)})
         return as_download([document, "\n"], ["answer"], extension)
     if query.form.gives_triples:
-        turtle = as_turtle(_prefixes(query, inquiry.prefixes), answers.rows)
+        turtle = as_turtle(_prefixes(query, context.prefixes), answers.rows)
         return as_download(turtle, ["triples"], extension)
-    return table_download(inquiry, answers.names, answers.rows, extension)
+    return table_download(context, answers.names, answers.rows, extension)
 
 
 def _prefixes(query: ReadOnly, known: Prefixes) -> Prefixes:

@@ -50,7 +50,7 @@ def page() -> tuple[str, int]:
             query, language = requested.query(to_relax=True), requested.language()
             top = max(1, requested.integer("top", _GROUPS, most=200))
             found = _relaxed(query, Listing(top, _MEMBERS, by_distance=False, language=language))
-            grammar = requested.explorer().inquiry(language).grammar(query)
+            grammar = requested.explorer().context(language).grammar(query)
             shown |= {
                 "query": query,
                 "sentence": plain(grammar.sentence()),
@@ -66,7 +66,7 @@ def page() -> tuple[str, int]:
 
 
 @blueprint.get("/api/relax")
-def twin() -> dict[str, object]:
+def as_json() -> dict[str, object]:
     listing = Listing(
         top=requested.integer("top", 10),
         members=requested.integer("members", 1_000),

@@ -7,8 +7,8 @@ from flask import Blueprint
 
 from acn.errors import QueryFailedError
 from acn.language.sentence import phrase
-from acn.navigation.place import Place, View
-from acn.navigation.replay import Step, steps_to
+from acn.navigation.place import NavigationPlace, View
+from acn.navigation.replay import ReplayStep, steps_to
 from acn.query.permalink import encode
 from navigator.web import requested
 from navigator.web.addresses import Addresses
@@ -23,19 +23,19 @@ class Click(NamedTuple):
     text: str
 
 
-class Position(NamedTuple):
-    steps: tuple[Step, ...]
+class ReplayPosition(NamedTuple):
+    steps: tuple[ReplayStep, ...]
     number: int
 
     @property
-    def step(self) -> Step:
+    def step(self) -> ReplayStep:
         return self.steps[self.number]
 
     @property
     def last(self) -> int:
         return len(self.steps) - 1
 
-    def click(self, place: Place) -> Click | None:
+    def click(self, place: NavigationPlace) -> Click | None:
         """The one that led to `place`."""
         if not self.number:
             return None
@@ -49,7 +49,7 @@ class Position(NamedTuple):
                 return Click(found.kind, found.text)
         return Click(None, words)
 
-    def ahead(self, place: Place, links: Addresses) -> str | None:
+    def ahead(self, place: NavigationPlace, links: Addresses) -> str | None:
         """The link of `place` that makes the next step."""
         if self.number == self.last:
             return None
@@ -62,9 +62,9 @@ class Position(NamedTuple):
         return links.to(route, q=encode(self.steps[-1].query), step=number) if is_step else None
 
 
-def _position() -> Position:
+def _position() -> ReplayPosition:
     steps = steps_to(requested.query())
-    return Position(steps, requested.integer("step", 0, most=len(steps) - 1))
+    return ReplayPosition(steps, requested.integer("step", 0, most=len(steps) - 1))
 
 
 @blueprint.get("/replay")
@@ -74,7 +74,7 @@ def page() -> str:
 
 
 @blueprint.get("/api/replay")
-def twin() -> dict[str, object]:
+def as_json() -> dict[str, object]:
     explorer, position, limit = requested.explorer(), _position(), requested.integer("limit", PAGE)
     view = View(rows=limit, suggestions=limit)
     place = explorer.visit(position.step.query, view, requested.language())

@@ -5,14 +5,14 @@ from typing import cast
 
 from flask import current_app, g, request
 
-from acn.archive.source import Viewpoint
-from acn.archive.travelling import Traveller
+from acn.archive.exploring import VersionedExplorer
+from acn.archive.source import Revision
 from acn.completion.predictor import Predictor
 from acn.errors import InputError, TooLargeError
 from acn.jobs.deadline import off_the_clock
 from acn.language.messages import LANGUAGES, Messages, spoken
 from acn.navigation.explorer import Explorer
-from acn.neighbors.finder import Finder
+from acn.neighbors.finder import SimilaritySearch
 from acn.query.permalink import decode
 from acn.query.tree import Query
 from acn.rdf.terms import LONGEST_TEXT, Blank, Iri, Term
@@ -31,19 +31,19 @@ def catalog() -> Catalog:
     return cast(Catalog, current_app.extensions["catalog"])
 
 
-def traveller() -> Traveller | None:
-    return catalog().traveller(request.args.get("source"))
+def versioned_explorer() -> VersionedExplorer | None:
+    return catalog().versioned_explorer(request.args.get("source"))
 
 
-def viewpoint() -> Viewpoint | None:
+def revision() -> Revision | None:
     """None unless the source is an archive. `since` alone only says what to compare with."""
-    if (found := traveller()) is None:
+    if (found := versioned_explorer()) is None:
         return None
     version = request.args.get("version") or found.archive.names[-1]
     change, since = choice("change", "", "added", "removed"), request.args.get("since") or None
     if change and not since:
         since = found.archive.names[max(found.archive.position(version) - 1, 0)]
-    return Viewpoint(version, since, change == "removed")
+    return Revision(version, since, change == "removed")
 
 
 def shared_explorer() -> Explorer:
@@ -56,13 +56,13 @@ def shared_explorer() -> Explorer:
 @off_the_clock()
 def _opened_explorer() -> Explorer:
     latest = catalog().explorer(request.args.get("source"))
-    if not ((found := traveller()) and (seen := viewpoint())):
+    if not ((found := versioned_explorer()) and (seen := revision())):
         return latest
     # Links name even the latest version, so that they outlive the next release.
     pinned = {"version": seen.version}
     if change := request.args.get("change"):
         pinned |= {"since": seen.since or "", "change": change}
-    opened = found.explorer(seen if change else Viewpoint(seen.version))
+    opened = found.explorer(seen if change else Revision(seen.version))
     g.pinned = {latest.source.name: pinned}
     return opened
 
@@ -81,7 +81,7 @@ def explorer() -> Explorer:
     return tuned(shared_explorer())
 
 
-def finder() -> Finder:
+def finder() -> SimilaritySearch:
     return catalog().finder(shared_explorer())
 
 
@@ -117,8 +117,8 @@ def query(*, to_relax: bool = False) -> Query:
         raise InputError("Give either q or sparql, not both.")
     if to_relax:
         return imported().query
-    inquiry = explorer().inquiry(language())
-    return read_sparql(text, inquiry.prefixes.namespaces, inquiry.labelling)
+    context = explorer().context(language())
+    return read_sparql(text, context.prefixes.namespaces, context.labelling)
 
 
 def sparql() -> str | None:
@@ -132,12 +132,12 @@ def sparql() -> str | None:
 
 
 def read_only() -> ReadOnly:
-    return guard.read_only(sparql() or "", explorer().inquiry().prefixes.namespaces)
+    return guard.read_only(sparql() or "", explorer().context().prefixes.namespaces)
 
 
 def imported() -> Imported:
     if "imported" not in g:
-        g.imported = read_to_relax(sparql() or "", explorer().inquiry().prefixes.namespaces)
+        g.imported = read_to_relax(sparql() or "", explorer().context().prefixes.namespaces)
     return cast(Imported, g.imported)
 
 

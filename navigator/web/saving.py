@@ -10,7 +10,7 @@ from flask.typing import ResponseReturnValue
 
 from acn.errors import InputError
 from acn.query.permalink import decode
-from acn.query.tree import Aspect, Matches, Query, Spelt, walk
+from acn.query.tree import Aspect, Matches, Query, StringFilter, walk
 from navigator.questions import SETTINGS, Collection, Question, as_file, read_file
 from navigator.saved import NameTakenError, Saved
 from navigator.web import requested
@@ -57,7 +57,8 @@ def settings_for(q: str) -> dict[str, str]:
 
 def _matches_labels(query: Query) -> bool:
     return any(
-        isinstance(part, Matches) or (isinstance(part, Spelt) and part.aspect is Aspect.LABEL)
+        isinstance(part, Matches)
+        or (isinstance(part, StringFilter) and part.aspect is Aspect.LABEL)
         for _, part in walk(query.root)
     )
 
@@ -82,7 +83,7 @@ def page(**shown: object) -> str:
 
 
 @blueprint.get("/api/saved")
-def twin() -> dict[str, object]:
+def as_json() -> dict[str, object]:
     links = Addresses(requested.explorer().source.name)
 
     def described(question: Question) -> dict[str, str]:

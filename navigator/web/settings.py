@@ -15,8 +15,8 @@ _BUDGETS = (1, 2, 5, 10, 15, 30, 60, 120)
 @blueprint.get("/settings")
 def page() -> str:
     shared = requested.shared_explorer()
-    inquiry, candidates = shared.inquiry(requested.language()), shared.label_candidates()
-    lexicon = inquiry.lexicon(candidates, [])
+    context, candidates = shared.context(requested.language()), shared.label_candidates()
+    lexicon = context.lexicon(candidates, [])
     return render_template(
         "settings.html",
         q=encode(requested.query()),

@@ -9,7 +9,7 @@ from flask import Blueprint, render_template, request
 from acn.backends.blanks import blank_facts
 from acn.errors import InputError, NavigatorError
 from acn.neighbors.concept import Neighbors
-from acn.neighbors.description import Options
+from acn.neighbors.description import SearchOptions
 from acn.neighbors.finder import Listing
 from acn.neighbors.naming import find_iri, find_property
 from acn.neighbors.neighborhood import STOPPED
@@ -34,7 +34,7 @@ _FEATURES = 40
 class Pane:
     entities: Sequence[Entity]
     name: str = ""
-    options: Options | None = None
+    options: SearchOptions | None = None
     kin: str = "first"
     ignored: Sequence[tuple[Iri, str]] = ()
     found: Neighbors | None = None
@@ -49,7 +49,7 @@ class Pane:
         return Addresses.here(**{"seconds": None, **changes})
 
 
-def requested_options() -> Options:
+def requested_options() -> SearchOptions:
     explorer = requested.explorer()
     fixed = {}
     for text in request.args.getlist("fix"):
@@ -59,7 +59,7 @@ def requested_options() -> Options:
                 f"fix must be a place and an entity, as in 2=Italy, not {text[:30]!r}."
             )
         fixed[int(place) - 1] = find_iri(explorer, entity)
-    return Options(
+    return SearchOptions(
         depth=max(1, requested.integer("depth", 1, most=1_000)),
         intervals=requested.choice("intervals", "1", "0") == "1",
         rdfs=requested.choice("rdfs", "1", "0") == "1",
@@ -93,7 +93,7 @@ def _pane(entities: list[Entity]) -> Pane:
     explorer, kin = finder.explorer, requested.choice("kin", "first", "only", "any")
     graph = explorer.source.graph() if finder.is_ready else None
     blanks = blank_facts(graph, entities)
-    lexicon = explorer.inquiry(requested.language()).lexicon(
+    lexicon = explorer.context(requested.language()).lexicon(
         options.ignore, [*entities, *options.fixed.values()], blanks
     )
     messages = requested.messages()
@@ -133,7 +133,7 @@ def page() -> str:
 
 
 @blueprint.get("/api/similar")
-def twin() -> dict[str, object]:
+def as_json() -> dict[str, object]:
     listing = Listing(
         top=requested.integer("top", 10),
         members=requested.integer("members", 1_000),

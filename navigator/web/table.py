@@ -3,7 +3,7 @@
 from typing import NamedTuple
 from urllib.parse import quote
 
-from acn.navigation.place import Column, Place
+from acn.navigation.place import Column, NavigationPlace
 from acn.query.permalink import encode
 from acn.rdf.terms import LONGEST_TEXT, Blank, Iri, Literal, Term, fits_in_link
 from acn.rdf.values import STRING, number
@@ -28,7 +28,7 @@ def kind_of(term: Term | None) -> str:
 
 
 def cells(
-    place: Place, links: Addresses, *, blanks_have_pages: bool, refines: bool = True
+    place: NavigationPlace, links: Addresses, *, blanks_have_pages: bool, refines: bool = True
 ) -> list[list[Cell]]:
     """`refines` is false for the rows of a text, whose place has no query to add a value to."""
     # A redirect makes the new permalink when a cell is chosen, which spares one for every cell.
@@ -52,7 +52,7 @@ def cells(
         else:
             is_named = fits_in_link(term) and not column.is_list
             chosen = (
-                f"{choose}&column={column.noun}&term={quoted}" if is_named and refines else None
+                f"{choose}&column={column.variable}&term={quoted}" if is_named and refines else None
             )
             has_page = is_named and isinstance(term, Iri)
         if not has_page:

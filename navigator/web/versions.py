@@ -8,14 +8,14 @@ from markupsafe import Markup
 
 from acn.archive.archive import Part
 from acn.archive.changes import Diff, History
-from acn.archive.source import Viewpoint
+from acn.archive.exploring import Difference, VersionedExplorer, differences, rewritten_cells
+from acn.archive.source import Revision
 from acn.archive.timeline import Timeline, changed_things
-from acn.archive.travelling import Difference, Traveller, differences, rewritten_cells
 from acn.errors import InputError, TooLargeError
 from acn.fca.context import chosen
 from acn.fca.writing.drawing import Label, abridged, as_svg
-from acn.navigation.inquiry import Inquiry
-from acn.navigation.place import Place, View
+from acn.navigation.context import QueryContext
+from acn.navigation.place import NavigationPlace, View
 from acn.query.permalink import encode
 from acn.rdf.terms import Entity
 from navigator.version_documents import history_json, rewritten_json, versions_json
@@ -31,7 +31,7 @@ _MOST_CHANGES = 200_000
 
 @dataclass(frozen=True, slots=True)
 class _Across:
-    place: Place
+    place: NavigationPlace
     counts: list[int | None]
     old: str
     new: str
@@ -39,8 +39,8 @@ class _Across:
     removed: Difference
 
 
-def _traveller() -> Traveller:
-    if (found := requested.traveller()) is None:
+def _versioned_explorer() -> VersionedExplorer:
+    if (found := requested.versioned_explorer()) is None:
         raise InputError(
             f"{requested.explorer().source.name} has no versions. "
             "Make an archive of its releases with “navigator archive create”."
@@ -49,20 +49,26 @@ def _traveller() -> Traveller:
 
 
 def _across() -> _Across:
-    traveller, query, language = _traveller(), requested.query(), requested.language()
-    names, viewpoint = traveller.archive.names, requested.viewpoint()
-    assert viewpoint
-    new = viewpoint.version
-    old = viewpoint.since or names[max(traveller.archive.position(new) - 1, 0)]
-    before, after = (requested.tuned(traveller.explorer(Viewpoint(own))) for own in (old, new))
+    versioned_explorer, query, language = (
+        _versioned_explorer(),
+        requested.query(),
+        requested.language(),
+    )
+    names, revision = versioned_explorer.archive.names, requested.revision()
+    assert revision
+    new = revision.version
+    old = revision.since or names[max(versioned_explorer.archive.position(new) - 1, 0)]
+    before, after = (
+        requested.tuned(versioned_explorer.explorer(Revision(own))) for own in (old, new)
+    )
     place = after.visit(query, View(rows=0, suggestions=0), language)
     changed = differences(before, after, query, language, requested.integer("limit", _ROWS))
-    return _Across(place, traveller.counts(after, query, language), old, new, *changed)
+    return _Across(place, versioned_explorer.counts(after, query, language), old, new, *changed)
 
 
 def _diff(across: _Across) -> Diff | None:
     """None if there is a question, no change, or too many."""
-    archive = _traveller().archive
+    archive = _versioned_explorer().archive
     ends = archive.position(across.old), archive.position(across.new)
     size = archive.count(Part.added(*ends)) + archive.count(Part.removed(*ends))
     is_listed = across.place.is_initial and 0 < size <= _MOST_CHANGES
@@ -71,7 +77,7 @@ def _diff(across: _Across) -> Diff | None:
 
 @blueprint.get("/versions")
 def page() -> str:
-    across, archive = _across(), _traveller().archive
+    across, archive = _across(), _versioned_explorer().archive
     ends = archive.position(across.old), archive.position(across.new)
     triples = {
         "added": archive.count(Part.added(*ends)),
@@ -93,9 +99,9 @@ def page() -> str:
 
 
 @blueprint.get("/api/versions")
-def twin() -> dict[str, object]:
+def as_json() -> dict[str, object]:
     across = _across()
-    versions = versions_json(_traveller().archive)
+    versions = versions_json(_versioned_explorer().archive)
 
     def rows(difference: Difference) -> dict[str, object]:
         cells = [[term and str(term) for term in row] for row in difference.rows]
@@ -128,17 +134,19 @@ def twin() -> dict[str, object]:
 
 def timeline_of(entity: Entity) -> Timeline | None:
     """None unless the source is an archive."""
-    if (traveller := requested.traveller()) is None:
+    if (versioned_explorer := requested.versioned_explorer()) is None:
         return None
-    return Timeline(History.of(traveller.archive, str(entity)), _on_all_versions())
+    return Timeline(History.of(versioned_explorer.archive, str(entity)), _on_all_versions())
 
 
-def _on_all_versions() -> Inquiry:
-    return requested.tuned(_traveller().explorer(None)).inquiry(requested.language())
+def _on_all_versions() -> QueryContext:
+    return requested.tuned(_versioned_explorer().explorer(None)).context(requested.language())
 
 
 def _timeline() -> Timeline:
-    found = timeline_of(_traveller().find(request.args.get("term", ""), requested.language()))
+    found = timeline_of(
+        _versioned_explorer().find(request.args.get("term", ""), requested.language())
+    )
     assert found
     return found
 
@@ -146,12 +154,12 @@ def _timeline() -> Timeline:
 @blueprint.get("/history")
 def history() -> str:
     timeline, frame = _timeline(), requested.frame()
-    names, viewpoint = timeline.history.names, requested.viewpoint()
-    assert viewpoint
+    names, revision = timeline.history.names, requested.revision()
+    assert revision
     return render_template(
         "versions/history.html",
         timeline=timeline,
-        is_present=timeline.history.versions >> names.index(viewpoint.version) & 1,
+        is_present=timeline.history.versions >> names.index(revision.version) & 1,
         lattice=_lattice(timeline, Addresses(requested.explorer().source.name)),
         **frame,
     )

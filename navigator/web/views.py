@@ -10,7 +10,7 @@ from acn.backends.replies import Answers
 from acn.errors import QueryFailedError
 from acn.language.literals import literal_text
 from acn.language.messages import Messages, translatable
-from acn.navigation.place import Place, View
+from acn.navigation.place import NavigationPlace, View
 from acn.navigation.text import text_place
 from acn.query.permalink import encode
 from acn.query.tree import Query
@@ -24,7 +24,7 @@ from acn.views.charts import (
     line_chart,
     scatter_chart,
 )
-from acn.views.fields import Choice
+from acn.views.fields import Selection
 from acn.views.fitting import VIEWS, fitting
 from acn.views.histogram import histogram_of
 from acn.views.maps import map_of
@@ -57,7 +57,9 @@ class Shown:
     lattice: LatticeView | None = None
 
 
-def shown_view(place: Place, view: View, links: Addresses, text: Answers | None = None) -> Shown:
+def shown_view(
+    place: NavigationPlace, view: View, links: Addresses, text: Answers | None = None
+) -> Shown:
     """The table stands in for a view that does not fit, which returns at a place where it does.
 
     Given the answers of a `text`, the rows come from them, and marks lead nowhere.
@@ -90,24 +92,24 @@ def shown_view(place: Place, view: View, links: Addresses, text: Answers | None 
 @dataclass(frozen=True, slots=True)
 class _Request:
     name: str
-    place: Place
+    place: NavigationPlace
     view: View
     links: Addresses
     messages: Messages
     text: Answers | None
 
-    def with_rows(self, most: int, query: Query | None = None) -> Place:
+    def with_rows(self, most: int, query: Query | None = None) -> NavigationPlace:
         query, result = query or self.place.query, self.place.result
         if query == self.place.query and result.exact and len(result.rows) == result.total:
             return self.place
         view = replace(self.view, find="", offset=0, rows=most)
         if self.text:
-            inquiry = requested.explorer().inquiry(requested.language())
+            context = requested.explorer().context(requested.language())
             focus = self.place.focus.name if self.place.focus else ""
-            return text_place(inquiry, self.text, view, focus, query.order)
+            return text_place(context, self.text, view, focus, query.order)
         return requested.explorer().visit(query, view, requested.language())
 
-    def link(self, place: Place, choice: Choice | None) -> str | None:
+    def link(self, place: NavigationPlace, choice: Selection | None) -> str | None:
         """An address, or from `&` on the end of `_choosing`'s, which thousands of marks share."""
         if self.text:
             return None
@@ -118,17 +120,17 @@ class _Request:
             )
             return self.links.place(described) if described else None
         if choice and fits_in_link(choice.term):
-            return f"&column={choice.column.noun}&term={quote(str(choice.term), safe=':/')}"
+            return f"&column={choice.column.variable}&term={quote(str(choice.term), safe=':/')}"
         return None
 
 
-def _choosing(place: Place, links: Addresses) -> str:
+def _choosing(place: NavigationPlace, links: Addresses) -> str:
     return links.to("/explore/choose", q=encode(place.query))
 
 
 def _map(asked: _Request) -> Figure | None:
     place = asked.with_rows(MOST_ROWS)
-    if not (found := map_of(requested.explorer().inquiry(requested.language()), place)):
+    if not (found := map_of(requested.explorer().context(requested.language()), place)):
         return None
     marks = [
         {
@@ -161,7 +163,7 @@ def _map(asked: _Request) -> Figure | None:
 
 def _slides(asked: _Request) -> Figure | None:
     place = asked.with_rows(MOST_SLIDES)
-    if not (found := slideshow_of(requested.explorer().inquiry(requested.language()), place)):
+    if not (found := slideshow_of(requested.explorer().context(requested.language()), place)):
         return None
     marks = [
         {"name": s.name, "address": s.address, "host": s.host, "href": asked.link(place, s.choice)}
@@ -203,7 +205,7 @@ def _points(asked: _Request) -> Figure | None:
     return Figure(title, _left_out(asked, place, len(chart.marks)), _plotted(asked, place, chart))
 
 
-def _plotted(asked: _Request, place: Place, chart: Chart) -> dict[str, object]:
+def _plotted(asked: _Request, place: NavigationPlace, chart: Chart) -> dict[str, object]:
     marks = [
         {
             "x": m.x,
@@ -219,8 +221,8 @@ def _plotted(asked: _Request, place: Place, chart: Chart) -> dict[str, object]:
 
 def _histogram(asked: _Request) -> Figure | None:
     place, messages = asked.place, asked.messages
-    inquiry = requested.explorer().inquiry(requested.language())
-    found = histogram_of(inquiry, place, asked.text.rows if asked.text else None)
+    context = requested.explorer().context(requested.language())
+    found = histogram_of(context, place, asked.text.rows if asked.text else None)
     if not found or not place.focus:
         return None
     marks = [
@@ -265,7 +267,12 @@ _FIGURES: dict[str, Callable[[_Request], Figure | None]] = {
 
 
 def _left_out(
-    asked: _Request, place: Place, drawn: int, *, complete: bool = True, are_largest: bool = False
+    asked: _Request,
+    place: NavigationPlace,
+    drawn: int,
+    *,
+    complete: bool = True,
+    are_largest: bool = False,
 ) -> list[str]:
     messages, result, notes = asked.messages, place.result, []
     if len(result.rows) < result.total or not result.exact:

@@ -6,12 +6,12 @@ import pytest
 from playwright.sync_api import expect
 
 from acn.query.permalink import encode
-from acn.query.tree import IsA, Noun, Query
+from acn.query.tree import IsA, Query, Variable
 from acn.rdf.terms import Iri
 from tests.browser.visitor import choose, follow, operator, overflow, search
 
-NOTHING = encode(Query(Noun(0, IsA(Iri("http://example.org/Dragon")))))
-CITIES = encode(Query(Noun(0, IsA(Iri("http://example.org/City")))))
+NOTHING = encode(Query(Variable(0, IsA(Iri("http://example.org/Dragon")))))
+CITIES = encode(Query(Variable(0, IsA(Iri("http://example.org/City")))))
 PHONE = {"width": 390, "height": 800}
 
 

@@ -14,7 +14,7 @@ from click.testing import CliRunner
 import acn
 from acn.errors import InputError
 from acn.navigation.place import View
-from acn.neighbors.context import Context
+from acn.neighbors.context import GraphContext
 from acn.opening import make_store, open_sources
 from acn.sources import stored
 from acn.sources.store import load_store
@@ -176,5 +176,5 @@ def test_the_mapped_graph_is_the_one_that_is_coded_from_oxigraphs_triples(seed, 
         coded, mapped = (source.graph() for source in sources)
         assert list(mapped.terms) == coded.terms and sources[0].size == sources[1].size
         assert mapped.holders() == coded.holders()
-        one, other = (Context(graph).graph for graph in (coded, mapped))
+        one, other = (GraphContext(graph).graph for graph in (coded, mapped))
         assert (one.edges == other.edges).all() and (one.starts == other.starts).all()

@@ -12,7 +12,7 @@ from acn.completion.knowledge import Knowledge
 from acn.completion.method import METHODS, Method
 from acn.completion.predictor import Asked, Predictor, Showing
 from acn.completion.ranking import Ranker
-from acn.completion.rules import Family, X, Y
+from acn.completion.rules import RuleFamily, X, Y
 from acn.language.messages import LANGUAGES
 from acn.neighbors.kernels.layout import DIFFERS, ITSELF, NONE
 from acn.query.permalink import decode, encode
@@ -64,7 +64,7 @@ def test_support_and_cases_are_counted_as_sparql_counts_them(tmp_path, seed, met
                 cases = set(plain.rows(f"SELECT DISTINCT ?v0 ?v1 {{ {body} }}"))
                 examples = plain.rows(f"SELECT DISTINCT ?v0 ?v1 {{ {body} {head} }}")
                 assert (rule.support, rule.cases, rule.exact) == (len(examples), len(cases), True)
-                if method.strategy == "guided" and found.family != Family.MIRROR:
+                if method.strategy == "guided" and found.family != RuleFamily.MIRROR:
                     # Rules are ranked by their cases among the things that have the property.
                     body += triple(terms, "?v0", label, "?some")
                     cases = plain.rows(f"SELECT DISTINCT ?v0 ?v1 {{ {body} }}")
@@ -74,8 +74,10 @@ def test_support_and_cases_are_counted_as_sparql_counts_them(tmp_path, seed, met
                 applies = plain.rows(f"SELECT DISTINCT ?v0 ?v1 {{ {pattern(terms, own)} }}")
                 assert (terms[node], value) in applies, rule
                 seen.add(found.family)
-    wanted = {Family.CONCEPT, Family.PATTERN}
-    assert seen >= (set(Family) - {Family.PATTERN} if method.strategy == "guided" else wanted)
+    wanted = {RuleFamily.CONCEPT, RuleFamily.PATTERN}
+    assert seen >= (
+        set(RuleFamily) - {RuleFamily.PATTERN} if method.strategy == "guided" else wanted
+    )
 
 
 @pytest.mark.parametrize("method", EVERY, ids=NAMES)

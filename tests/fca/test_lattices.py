@@ -7,7 +7,7 @@ import concepts as peer
 import pytest
 
 from acn.fca import enumeration
-from acn.fca.context import Context, bits, chosen, members
+from acn.fca.context import FormalContext, bits, chosen, members
 from acn.fca.enumeration import ExplosionError, concepts, count
 from acn.fca.lattice import Lattice, covers_of
 from acn.fca.reading.burmeister import read_cxt
@@ -24,7 +24,7 @@ def small(seed):
 
 
 def test_figure_3_3_has_six_concepts():
-    lattice = Lattice.of(Context.of(BEINGS))
+    lattice = Lattice.of(FormalContext.of(BEINGS))
     intents = [set(chosen(lattice.context.attributes, own.intent)) for own in lattice.concepts]
     assert dict(zip(extents(lattice), intents, strict=True)) == {
         "Kids Adults Dogs": {"eat"},
@@ -38,7 +38,7 @@ def test_figure_3_3_has_six_concepts():
 
 def test_the_students_have_eight_concepts():
     expected = ["", "g1", "g1 g2 g3 g4", "g1 g2 g4", "g2", "g2 g3", "g2 g4", "g3"]
-    assert sorted(extents(Lattice.of(Context.of(STUDENTS)))) == expected
+    assert sorted(extents(Lattice.of(FormalContext.of(STUDENTS)))) == expected
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -73,7 +73,8 @@ def test_a_minimum_support_gives_the_top_of_the_lattice(seed):
 
 
 @pytest.mark.parametrize(
-    "context", [Context([], [], []), Context([], ["m"], [0]), Context(["g"], [], [])]
+    "context",
+    [FormalContext([], [], []), FormalContext([], ["m"], [0]), FormalContext(["g"], [], [])],
 )
 def test_a_context_with_an_empty_side_has_one_concept(context):
     assert len(list(concepts(context))) == count(context) == 1
@@ -84,7 +85,7 @@ def test_the_stream_goes_on_across_blocks_and_need_not_end(monkeypatch):
 
     def all_but_one(size):
         names = list(map(str, range(size)))
-        return Context(names, names, [(1 << size) - 1 ^ 1 << at for at in range(size)])
+        return FormalContext(names, names, [(1 << size) - 1 ^ 1 << at for at in range(size)])
 
     assert sorted(concept.extent for concept in concepts(all_but_one(6))) == list(range(64))
     endless = concepts(all_but_one(60))
@@ -132,7 +133,7 @@ def test_support_and_confidence_are_counts_of_objects(seed):
 
 
 def test_association_rules_follow_the_edges():
-    context = Context.of(STUDENTS)
+    context = FormalContext.of(STUDENTS)
     said = [
         (*(" ".join(chosen(context.attributes, side)) for side in rule[:2]), *rule[2:])
         for rule in associations(Lattice.of(context), 0.6)

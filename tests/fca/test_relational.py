@@ -5,11 +5,11 @@ import random
 import pytest
 
 from acn.errors import InputError
-from acn.fca.context import Context, chosen
+from acn.fca.context import FormalContext, chosen
 from acn.fca.enumeration import ExplosionError
 from acn.fca.lattice import Lattice
 from acn.fca.reading.families import relation_in
-from acn.fca.relational import Family, Operator, Relation, fixed_point, scaled
+from acn.fca.relational import ContextFamily, Operator, RelationalContext, fixed_point, scaled
 from tests.support.contexts import ATTENDED, COURSES, STUDENTS, extents, random_context
 
 TABLE_3_2 = {
@@ -24,9 +24,9 @@ TABLE_3_2 = {
 
 
 def courses():
-    contexts = {"student": Context.of(STUDENTS), "course": Context.of(COURSES)}
-    return Family(
-        contexts, [relation_in("has", Context.of(ATTENDED), contexts, [Operator("forall")])]
+    contexts = {"student": FormalContext.of(STUDENTS), "course": FormalContext.of(COURSES)}
+    return ContextFamily(
+        contexts, [relation_in("has", FormalContext.of(ATTENDED), contexts, [Operator("forall")])]
     )
 
 
@@ -81,10 +81,10 @@ def test_the_fixed_point_of_a_family_with_cycles(seed):
     contexts = {name: random_context(rng, 5, 2, name) for name in "ab"}
     operators = [list(TABLE_3_2)[seed % 7], *rng.choices(list(TABLE_3_2), k=2)]
     relations = [
-        Relation(a + b, a, b, random_context(rng, 5, 5).columns, [Operator.read(operator)])
+        RelationalContext(a + b, a, b, random_context(rng, 5, 5).columns, [Operator.read(operator)])
         for (a, b), operator in zip(["ab", "ba", "aa"], operators, strict=True)
     ]
-    family = Family(contexts, relations)
+    family = ContextFamily(contexts, relations)
     lattices = fixed_point(family).lattices
     found = {
         name: sets(own.context.objects, [c.extent for c in own.concepts])
@@ -100,9 +100,11 @@ def test_the_fixed_point_of_a_family_with_cycles(seed):
 
 def test_a_family_that_grows_past_the_limit_stops():
     names = [f"g{at}" for at in range(40)]
-    chain = Relation("next", "a", "a", [1 << at >> 1 for at in range(40)], [Operator("exists")])
+    chain = RelationalContext(
+        "next", "a", "a", [1 << at >> 1 for at in range(40)], [Operator("exists")]
+    )
     with pytest.raises(ExplosionError, match="over 20"):
-        fixed_point(Family({"a": Context(names, [], [])}, [chain]), limit=20)
+        fixed_point(ContextFamily({"a": FormalContext(names, [], [])}, [chain]), limit=20)
 
 
 @pytest.mark.parametrize("text", ["all", "only", "only:N", "only:x", "exists:2", "count:-1", ""])

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from acn.query.permalink import decode, encode
-from acn.query.routes import Fork, Step
-from acn.query.tree import Along, And, Has, IllTyped, IsA, Noun, Or, Query
+from acn.query.property_paths import AlternativePath, PredicatePath
+from acn.query.tree import Along, And, Has, IllTyped, IsA, Or, Query, Variable
 from tests.formats.test_permalink_v1 import SAMPLE as OLDER
 from tests.formats.test_permalink_v1 import unpack
 from tests.support.graphs import ex
@@ -12,10 +12,14 @@ from tests.support.graphs import ex
 LINK = Path(__file__).with_name("permalink-v2.txt").read_text().strip()
 PARTS = (
     Or((IsA(ex("Lake")), IsA(ex("Sea"))), repeats=True),
-    Has(ex("depth"), Noun(1, IllTyped(), hidden=True, repeats=True)),
-    Along(Fork((Step(ex("in")), Step(ex("near")))), Noun(2), repeats=True),
+    Has(ex("depth"), Variable(1, IllTyped(), hidden=True, repeats=True)),
+    Along(
+        AlternativePath((PredicatePath(ex("in")), PredicatePath(ex("near")))),
+        Variable(2),
+        repeats=True,
+    ),
 )
-SAMPLE = Query(Noun(0, And(PARTS), name="water"))
+SAMPLE = Query(Variable(0, And(PARTS), name="water"))
 
 
 def test_the_frozen_link_opens_the_same_query_and_is_still_written_so():

@@ -7,7 +7,7 @@ import shutil
 from pathlib import Path
 
 from acn.query.permalink import decode
-from acn.query.tree import And, Has, IsA, Noun, Query, Sort
+from acn.query.tree import And, Has, IsA, Query, Sort, Variable
 from acn.rdf.terms import Iri
 from navigator.questions import read_path
 from navigator.saved import Saved
@@ -16,10 +16,10 @@ from navigator.web.packing import unpacked
 HERE = Path(__file__).parent
 CITY, POPULATION = IsA(Iri("http://example.org/City")), Iri("http://example.org/population")
 EXPECTED = [
-    ("Every city", Query(Noun(0, CITY)), "table"),
+    ("Every city", Query(Variable(0, CITY)), "table"),
     (
         "Où vit-on ? Cities by population",
-        Query(Noun(0, And((CITY, Has(POPULATION, Noun(1))))), (0, 1, 0), (Sort(1, True),)),
+        Query(Variable(0, And((CITY, Has(POPULATION, Variable(1))))), (0, 1, 0), (Sort(1, True),)),
         "bar",
     ),
 ]

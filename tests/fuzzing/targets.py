@@ -25,7 +25,7 @@ from acn.language.lexicon import Lexicon
 from acn.language.messages import LANGUAGES
 from acn.linkkeys.saving import read_keys
 from acn.query import permalink
-from acn.query.tree import Noun, Query
+from acn.query.tree import Query, Variable
 from acn.query.typed import read_filters
 from acn.rdf.prefixes import Prefixes
 from acn.rdf.reading import Reader
@@ -94,7 +94,7 @@ def permalinks(data, _):
 def filters(data, _):
     for language in ("en", "fr"):
         for found in read_filters(text_of(data), Prefixes(), language):
-            use(Query(Noun(0, found)))
+            use(Query(Variable(0, found)))
 
 
 @target(

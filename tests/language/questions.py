@@ -1,27 +1,34 @@
 """Trees of every shape that has a wording of its own, with names for classes and properties."""
 
-from acn.query.expressions import Call, Fixed, Gap, Refer
-from acn.query.routes import Chain, Fork, OtherStep, Repeat, Step, Times
+from acn.query.expressions import Call, Constant, Placeholder, VariableRef
+from acn.query.property_paths import (
+    AlternativePath,
+    NegatedPath,
+    PathModifier,
+    PredicatePath,
+    RepeatedPath,
+    SequencePath,
+)
 from acn.query.tree import (
     Aggregate,
+    AggregateFunction,
     Along,
     Alongside,
-    Computed,
+    Bind,
+    Filter,
+    GroupBy,
     Has,
-    Holds,
     InGraph,
     Is,
     IsA,
-    Measure,
     Not,
-    Noun,
     Optionally,
     Query,
     Range,
     Same,
     Sort,
-    Summary,
-    Top,
+    TopK,
+    Variable,
     all_of,
     any_of,
 )
@@ -32,7 +39,7 @@ from tests.support.graphs import ex
 
 
 def n(id, *parts, hidden=False):
-    return Noun(id, all_of(parts), hidden)
+    return Variable(id, all_of(parts), hidden)
 
 
 def a(name):
@@ -64,11 +71,11 @@ def above(value):
 
 
 def call(function, *arguments):
-    return Call(function, tuple(Refer(x) if isinstance(x, int) else x for x in arguments))
+    return Call(function, tuple(VariableRef(x) if isinstance(x, int) else x for x in arguments))
 
 
 def fixed(value):
-    return Fixed(integer(value) if isinstance(value, int) else Literal(value))
+    return Constant(integer(value) if isinstance(value, int) else Literal(value))
 
 
 def frame(id, *parts):
@@ -76,16 +83,16 @@ def frame(id, *parts):
 
 
 def summary(source, keys, *measures, id=90):
-    return frame(id, Summary(source, keys, measures))
+    return frame(id, GroupBy(source, keys, measures))
 
 
 def measure(function, of, id, *parts, over=()):
-    return Measure(Aggregate(function), of, n(id, *parts), over)
+    return Aggregate(AggregateFunction(function), of, n(id, *parts), over)
 
 
 def top(source, limit, *, offset=0, per=(), by=2, descending=True):
     order = (Sort(by, descending),) if by else ()
-    return Query(frame(95, Top(source, order, limit, offset, per)), order=order)
+    return Query(frame(95, TopK(source, order, limit, offset, per)), order=order)
 
 
 def along(route, id, *parts):
@@ -93,7 +100,7 @@ def along(route, id, *parts):
 
 
 def step(name, inverse=False):
-    return Step(ex(name), inverse)
+    return PredicatePath(ex(name), inverse)
 
 
 CITIES = n(0, a("City"), has("country", 1))
@@ -101,9 +108,17 @@ SIZED = n(0, a("City"), has("country", 1), has("population", 2))
 LAND = (a("Country"), has("population", 1), has("area", 2))
 PER_COUNTRY = summary(CITIES, (1,), measure("count", 0, 10))
 DENSITY = call("/", 1, 2)
-FLOWS = Repeat(step("flowsInto"), Times.SOME)
-KINDS = Chain((Step(TYPE), Repeat(Step(Iri(RDFS + "subClassOf")), Times.ANY)))
-ITEMS = (Repeat(Step(Iri(RDF + "rest")), Times.ANY), Step(Iri(RDF + "first")))
+FLOWS = RepeatedPath(step("flowsInto"), PathModifier.ONE_OR_MORE)
+KINDS = SequencePath(
+    (
+        PredicatePath(TYPE),
+        RepeatedPath(PredicatePath(Iri(RDFS + "subClassOf")), PathModifier.ZERO_OR_MORE),
+    )
+)
+ITEMS = (
+    RepeatedPath(PredicatePath(Iri(RDF + "rest")), PathModifier.ZERO_OR_MORE),
+    PredicatePath(Iri(RDF + "first")),
+)
 
 _ROOTS = {
     "class": n(0, a("City")),
@@ -143,31 +158,43 @@ _ROOTS = {
     "top per": top(SIZED, 1, per=(1,)),
     "page": top(CITIES, 10, offset=5, by=None),
     "top count": top(PER_COUNTRY, 3, by=10),
-    "computed": n(0, *LAND, Computed(DENSITY, n(3, above(100)))),
-    "test": n(0, *LAND, Holds(call(">", 2, call("/", 1, fixed(10))))),
-    "gap": n(0, *LAND, Computed(call("*", call("+", 1, 2), Gap()), n(3))),
-    "function": n(0, a("City"), has("name", 1), Computed(call("STRLEN", 1), n(2))),
+    "computed": n(0, *LAND, Bind(DENSITY, n(3, above(100)))),
+    "test": n(0, *LAND, Filter(call(">", 2, call("/", 1, fixed(10))))),
+    "gap": n(0, *LAND, Bind(call("*", call("+", 1, 2), Placeholder()), n(3))),
+    "function": n(0, a("City"), has("name", 1), Bind(call("STRLEN", 1), n(2))),
     "logic": n(
         0,
         *LAND,
-        Holds(call("||", call("!", call("BOUND", 1)), call("IN", 2, fixed(1), fixed(2)))),
+        Filter(call("||", call("!", call("BOUND", 1)), call("IN", 2, fixed(1), fixed(2)))),
     ),
-    "if": n(0, *LAND, Computed(call("IF", call("<", 1, 2), fixed("a"), fixed("b")), n(3))),
+    "if": n(0, *LAND, Bind(call("IF", call("<", 1, 2), fixed("a"), fixed("b")), n(3))),
     "resumed": n(0, *CITIES.description.parts, Alongside(frame(2, Same(1), has("capital", 3)))),
     "transitive": n(0, a("River"), along(FLOWS, 1, named("Rhine"))),
     "transitive negated": n(0, a("River"), Not(along(FLOWS, 1, a("Sea")))),
     "hierarchy": n(
         0,
         a("City"),
-        along(Chain((step("locatedIn"), Repeat(step("partOf"), Times.ANY))), 1, named("Chad")),
+        along(
+            SequencePath(
+                (step("locatedIn"), RepeatedPath(step("partOf"), PathModifier.ZERO_OR_MORE))
+            ),
+            1,
+            named("Chad"),
+        ),
     ),
     "kinds": n(0, along(KINDS, 1, named("River"))),
     "kind": n(0, along(KINDS, 1)),
-    "list": n(0, a("Book"), along(Chain((step("author"), *ITEMS)), 1)),
+    "list": n(0, a("Book"), along(SequencePath((step("author"), *ITEMS)), 1)),
     "route": n(
         0,
         along(
-            Chain((Fork((step("capital"), step("neighbor", True))), OtherStep((ex("area"),)))), 1
+            SequencePath(
+                (
+                    AlternativePath((step("capital"), step("neighbor", True))),
+                    NegatedPath((ex("area"),)),
+                )
+            ),
+            1,
         ),
     ),
     "statement": n(

@@ -21,17 +21,17 @@ from acn.query.tree import (
     Is,
     IsA,
     Not,
-    Noun,
     Optionally,
     Or,
-    Position,
     Query,
     Same,
     Sort,
     Triple,
+    TriplePosition,
+    Variable,
     all_of,
+    all_variables,
     any_of,
-    nouns,
     trail,
 )
 from acn.query.typed import read_filters
@@ -51,11 +51,11 @@ def named(name):
 
 
 def has(name, *parts):
-    return Has(ex(name), Noun(0, all_of(parts)))
+    return Has(ex(name), Variable(0, all_of(parts)))
 
 
 def of(name, *parts):
-    return Has(ex(name), Noun(0, all_of(parts)), inverse=True)
+    return Has(ex(name), Variable(0, all_of(parts)), inverse=True)
 
 
 def typed(text, reading=0):
@@ -126,7 +126,7 @@ SENTENCES = {
         has("locatedOnIsland", a("Atoll"), named("Wake"))
     ],
     "everything that has a relation to Peru": [
-        Triple(Position.SUBJECT, Noun(0), Noun(0, named("Peru")))
+        Triple(TriplePosition.SUBJECT, Variable(0), Variable(0, named("Peru")))
     ],
     "every “spoken by” record that has a percent": [a("SpokenBy"), has("percent")],
     "everything that is encompassed by Europe": [has("encompassed", named("Europe"))],
@@ -178,7 +178,7 @@ def test_every_part_has_words_and_every_column_a_heading_of_its_own():
             r"  |\(\)|\b(that|a|the|is|has) \1\b(?! same)|\ba [aeio]|\bhas a has", text
         )
         headings = [english.names[noun.id].heading for noun in columns(query.root)]
-        references = [english.names[noun.id].reference for noun in nouns(query.root)]
+        references = [english.names[noun.id].reference for noun in all_variables(query.root)]
         assert len(set(headings)) == len(headings) and len(set(references)) == len(references), text
 
 

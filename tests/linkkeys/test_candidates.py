@@ -6,7 +6,7 @@ from itertools import combinations, product
 
 import pytest
 
-from acn.fca.context import Context, chosen
+from acn.fca.context import FormalContext, chosen
 from acn.fca.enumeration import concepts
 from acn.linkkeys.known import Known
 from acn.linkkeys.measures import Accuracy
@@ -45,8 +45,8 @@ def harmonic_mean(links, instances):
 def test_table_4_1_has_four_concepts():
     shared = ["∃p1p1", "∃p2p2", "∀p2p2"]
     rows = {"t1t1": shared, "t2t1": [], "t1t2": [], "t2t2": [*shared, "∀p1p1", "∃p1p2", "∃p2p1"]}
-    filled = Context.of(rows)
-    context = Context(
+    filled = FormalContext.of(rows)
+    context = FormalContext(
         filled.objects, [*filled.attributes, "∀p1p2", "∀p2p1"], [*filled.columns, 0, 0]
     )
     assert {

@@ -8,7 +8,7 @@ from itertools import product
 import pytest
 
 from acn.linkkeys.known import EQUIVALENT_CLASS, SAME_AS, Known
-from acn.linkkeys.method import METHODS, Method
+from acn.linkkeys.method import METHODS, LinkingMethod
 from acn.linkkeys.reading import read_links
 from acn.linkkeys.study import table_of
 from acn.opening import open_sources
@@ -88,7 +88,7 @@ def households(side, size):
 
 @pytest.mark.parametrize(
     ("size", "method"),
-    [(2, None), (3, None), (40, None), (2, METHODS["paper"]), (3, Method(depth=1))],
+    [(2, None), (3, None), (40, None), (2, METHODS["paper"]), (3, LinkingMethod(depth=1))],
 )
 def test_persons_and_homes_that_are_only_known_through_each_other(size, method):
     outcome = found(households(0, size), households(1, size), method)
@@ -201,7 +201,7 @@ def test_examples_overrule_what_looks_best_without_them():
     left = [{"code": code, "desk": desk} for code, desk in zip(codes, desks, strict=True)]
     right = [{"code": codes[n] + "x" * (n >= 25), "desk": desks[n - 1]} for n in range(60)]
     assert ("a0", "b1") in names(found(*tables(left, right)))
-    for method, count in ((None, 12), (Method("examples"), 2)):
+    for method, count in ((None, 12), (LinkingMethod("examples"), 2)):
         outcome = found(*tables(left, right), method, known(twins("a", "b", count)))
         assert names(outcome) == twins("a", "b", 25)
 
@@ -237,14 +237,14 @@ def test_a_graph_that_repeats_its_entities_is_linked_one_to_many():
 @pytest.mark.parametrize("measure", ["chance", "harmonic"])
 def test_chosen_keys_give_the_same_links_when_applied(strategy, measure):
     left, right, _ = places(25, seed=3)
-    outcome = found(left, right, replace(Method(measure, strategy), depth=1))
+    outcome = found(left, right, replace(LinkingMethod(measure, strategy), depth=1))
     assert names(outcome) == names(applied(left, right, outcome.keys)) != set()
 
 
 def test_two_real_extracts_with_many_classes_that_share_names(data):
     """Peoples, languages, countries and islands share names, and neighbors."""
     world, europe = (triples_in(data / f"mondial/{name}.ttl.gz") for name in ("world", "europe"))
-    outcome = found(world, europe, Method(depth=2))
+    outcome = found(world, europe, LinkingMethod(depth=2))
     counts = {tuple(map(local, pair)): len(own) for pair, own in outcome.by_classes.items()}
     alike = {one: count for (one, other), count in counts.items() if one == other}
     assert alike.keys() >= {"Country", "River", "Island", "Language", "EthnicGroup", "Sea"}

@@ -7,7 +7,7 @@ import pytest
 
 from acn.navigation.place import View
 from acn.query.focus import Focus
-from acn.query.tree import Noun, Query
+from acn.query.tree import Query, Variable
 from acn.rdf.terms import Blank, Iri, Literal
 from tests.support.graphs import random_turtle
 from tests.support.oracle import TYPE, Oracle, TooMuchWork, read_triples, value_of
@@ -17,7 +17,7 @@ VIEW = View(rows=MOST_SOLUTIONS)
 
 
 @dataclass(frozen=True)
-class Variable:
+class Var:
     name: str
 
 
@@ -34,7 +34,7 @@ def draw(oracle, subjects, rng, size):
             triples.append((s, p, o))
             nodes += [n for n in (s, o)[: 1 if p == TYPE else 2] if not isinstance(n, Literal)]
     free = {
-        term: Variable(str(term))
+        term: Var(str(term))
         for s, p, o in triples
         for term in (s, o)[: 1 if p == TYPE else 2]
         if isinstance(term, Blank) or term == start or rng.random() < 0.75
@@ -43,7 +43,7 @@ def draw(oracle, subjects, rng, size):
     for s, p, o in triples:
         # As a first step, a variable property lists the whole graph.
         may_vary = p != TYPE and (pattern or len(oracle.triples) < MOST_SOLUTIONS)
-        relation = Variable(str(p)) if may_vary and rng.random() < 0.1 else p
+        relation = Var(str(p)) if may_vary and rng.random() < 0.1 else p
         pattern.append((free.get(s, s), relation, free.get(o, o)))
     return free[start], pattern
 
@@ -60,7 +60,7 @@ def solve(oracle, pattern):
                 found = dict(known)
                 if all(
                     found.setdefault(wanted, term) == term
-                    if isinstance(wanted, Variable)
+                    if isinstance(wanted, Var)
                     else value_of(wanted) == value_of(term)
                     for wanted, term in zip(atom, triple, strict=True)
                 ):
@@ -75,7 +75,7 @@ class Builder:
     def __init__(self, explorer, start):
         self.explorer, self.cycles = explorer, 0
         self.place = explorer.visit(Query(), VIEW)
-        self.nouns = {start: self.place.query.root.id}
+        self.variables = {start: self.place.query.root.id}
 
     @staticmethod
     def links(place, kind, value):
@@ -90,39 +90,39 @@ class Builder:
         assert found and found[0].safe, f"{kind} {value} after “{self.place.sentence}”"
         self.place = self.explorer.visit(found[0].query, VIEW)
 
-    def move_to(self, noun):
+    def move_to(self, variable):
         for move in self.place.moves():
-            if isinstance(part := Focus.of(move.query).part, Noun) and part.id == noun:
+            if isinstance(part := Focus.of(move.query).part, Variable) and part.id == variable:
                 self.place = self.explorer.visit(move.query, VIEW)
                 return
-        pytest.fail(f"No move to noun {noun} in “{self.place.sentence}”")
+        pytest.fail(f"No move to noun {variable} in “{self.place.sentence}”")
 
     def add(self, s, p, o):
-        inverse = s not in self.nouns
+        inverse = s not in self.variables
         here, there = (o, s) if inverse else (s, o)
-        self.move_to(self.nouns[here])
-        if p == TYPE and not isinstance(o, Variable) and not inverse:
+        self.move_to(self.variables[here])
+        if p == TYPE and not isinstance(o, Var) and not inverse:
             self.click("class", o)
-        elif isinstance(p, Variable):
+        elif isinstance(p, Var):
             self.click("operator", "inverse-triple" if inverse else "triple")
             triple = Focus.of(self.place.query).trail[-2]
             terms = (s, p) if inverse else (p, o)
-            for noun, term in zip((triple.first, triple.second), terms, strict=True):
-                self.move_to(noun.id)
+            for variable, term in zip((triple.first, triple.second), terms, strict=True):
+                self.move_to(variable.id)
                 self.fill(term)
         else:
             self.click("inverse" if inverse else "property", p)
             self.fill(there)
 
     def fill(self, term):
-        noun = Focus.of(self.place.query).noun.id
-        if not isinstance(term, Variable):
+        variable = Focus.of(self.place.query).variable.id
+        if not isinstance(term, Var):
             self.click("term", term)
-        elif term in self.nouns:
-            column = next(c.name for c in self.place.columns if c.noun == self.nouns[term])
+        elif term in self.variables:
+            column = next(c.name for c in self.place.columns if c.variable == self.variables[term])
             self.click("variable", column)
             self.cycles += 1
-        self.nouns.setdefault(term, noun)
+        self.variables.setdefault(term, variable)
 
 
 def reach_patterns(explorer, oracle, rng, count):
@@ -137,10 +137,12 @@ def reach_patterns(explorer, oracle, rng, count):
         builder = Builder(explorer, start)
         for atom in pattern:
             builder.add(*atom)
-        variables = {noun: t for t, noun in builder.nouns.items() if isinstance(t, Variable)}
+        variables = {variable: t for t, variable in builder.variables.items() if isinstance(t, Var)}
         place = builder.place
-        assert {column.noun for column in place.columns} == set(variables), place.sentence
-        expected = {tuple(found[variables[c.noun]] for c in place.columns) for found in solutions}
+        assert {column.variable for column in place.columns} == set(variables), place.sentence
+        expected = {
+            tuple(found[variables[c.variable]] for c in place.columns) for found in solutions
+        }
         assert set(place.result.rows) == expected != set(), place.sentence
         count, cycles = count - 1, cycles + builder.cycles
     return cycles

@@ -59,7 +59,7 @@ def test_an_unknown_name_gets_the_nearest_labels(explore):
 
 
 def test_a_sheet_words_the_facts_in_both_directions(explore):
-    sheet = explore(WORLD).sheet(ex("fr"))
+    sheet = explore(WORLD).describe(ex("fr"))
     assert (sheet.name, sheet.classes) == ("France", [(ex("Country"), "country")])
     assert [(s.text, [(v.text, v.hint) for v in s.values]) for s in sheet.statements] == [
         ("capital", [("Paris", "")]),
@@ -71,15 +71,15 @@ def test_a_sheet_words_the_facts_in_both_directions(explore):
 
 def test_a_blank_node_has_a_sheet_whose_query_finds_it(explore):
     explorer = explore(WORLD)
-    values = (v.term for s in explorer.sheet(ex("fr")).statements for v in s.values)
+    values = (v.term for s in explorer.describe(ex("fr")).statements for v in s.values)
     [census] = [term for term in values if isinstance(term, Blank)]
-    sheet = explorer.sheet(explorer.find(str(census)))
+    sheet = explorer.describe(explorer.find(str(census)))
     assert [s.text for s in sheet.statements] == ["value", "year", "past population of"]
     assert explorer.visit(sheet.query).result.rows == [(census,)]
 
 
 def test_an_iri_that_the_data_lacks_has_an_empty_sheet(explore):
-    sheet = explore(WORLD).sheet(ex("absent"))
+    sheet = explore(WORLD).describe(ex("absent"))
     assert (sheet.name, sheet.statements, sheet.complete) == ("absent", [], True)
 
 
@@ -87,7 +87,7 @@ def test_a_real_sheet_counts_every_fact_and_links_to_all_values(europe, europe_o
     germany = europe.find("Germany")
     expected = Counter((p, False) for _, p, _ in europe_oracle.at[0][germany] if p != TYPE)
     expected.update((p, True) for _, p, _ in europe_oracle.at[2][germany])
-    sheet = europe.sheet(germany)
+    sheet = europe.describe(germany)
     assert {(s.property, s.inverse): s.count for s in sheet.statements} == expected
     assert any(s.count > len(s.values) for s in sheet.statements)
     for statement in sheet.statements:

@@ -35,9 +35,9 @@ PEAKS = """
 def assert_keeps(explorer, place, at, term):
     kept = explorer.visit(place.with_value(place.columns[at], term) or place.query, ALL)
     context = f"{place.sentence}\nkeeping {term} gives\n{kept.sentence}\n{kept.sparql}"
-    before = [column.noun for column in place.columns]
+    before = [column.variable for column in place.columns]
     # A column that can hold one value only is no longer shown.
-    places = [before.index(column.noun) for column in kept.columns]
+    places = [before.index(column.variable) for column in kept.columns]
     assert set(range(len(before))) - set(places) <= {at}, context
 
     def seen(rows):

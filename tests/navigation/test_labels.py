@@ -22,7 +22,7 @@ def hints(place):
 
 def test_mondial_is_labelled_by_its_own_name_property(europe):
     name = Iri("http://www.semwebtech.org/mondial/10/meta#name")
-    assert europe.inquiry().labelling.choices == ((name, None),)
+    assert europe.context().labelling.choices == ((name, None),)
     assert {"Germany", "France"} <= set(texts(follow(europe, "a country"), "term"))
 
 
@@ -108,5 +108,5 @@ def test_two_properties_with_one_name_show_their_prefixes(explore):
 def test_a_real_thesaurus_speaks_the_users_language(data):
     with closing(explorer_of(data / "graphs" / "unesco-thesaurus.ttl.gz", timeout=120)) as explorer:
         water = explorer.find("Water")
-        found = [explorer.sheet(water, code).name for code in ("en", "fr", "es", "nl")]
+        found = [explorer.describe(water, code).name for code in ("en", "fr", "es", "nl")]
     assert found == ["Water", "Eau", "Agua", "Water"]

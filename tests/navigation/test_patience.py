@@ -21,7 +21,7 @@ EVERY = read_sparql("SELECT * { ?x a :Thing }", {"": EX})
 @pytest.fixture
 def slowed(tmp_path):
     with closing(explorer_of(crowded_file(tmp_path), timeout=120)) as explorer:
-        explorer.inquiry()
+        explorer.context()
         with closing(Slowed(explorer.source)) as source:
             yield explorer, source
 

@@ -9,20 +9,20 @@ import pytest
 from acn.navigation.explorer import Explorer
 from acn.navigation.place import View
 from acn.navigation.replay import steps_to
-from acn.query.expressions import Call, Fixed, Refer
+from acn.query.expressions import Call, Constant, VariableRef
 from acn.query.permalink import decode, encode
 from acn.query.tree import (
     Aggregate,
+    AggregateFunction,
     And,
-    Computed,
+    Bind,
+    GroupBy,
     Has,
     IsA,
-    Measure,
-    Noun,
     Query,
     Sort,
-    Summary,
-    Top,
+    TopK,
+    Variable,
     walk,
 )
 from acn.rdf.terms import Literal
@@ -87,15 +87,18 @@ def test_an_imported_query_has_a_path_of_clicks(demo):
 
 
 def test_a_table_is_built_before_it_is_summed_up_and_a_formula_from_its_first_operand():
-    two = Fixed(Literal("2", INTEGER))
-    double = Computed(Call("ROUND", (Call("*", (Refer(1), two)),)), Noun(2))
-    cities = Noun(0, And((IsA(ex("City")), Has(ex("size"), Noun(1)), double)))
-    measures = (Measure(Aggregate.SUM, 2, Noun(3)), Measure(Aggregate.COUNT, 1, Noun(4)))
-    summed = Noun(5, Summary(cities, (0,), measures), hidden=True)
-    best = Noun(6, Top(summed, (Sort(3, descending=True),), 3), hidden=True)
+    two = Constant(Literal("2", INTEGER))
+    double = Bind(Call("ROUND", (Call("*", (VariableRef(1), two)),)), Variable(2))
+    cities = Variable(0, And((IsA(ex("City")), Has(ex("size"), Variable(1)), double)))
+    measures = (
+        Aggregate(AggregateFunction.SUM, 2, Variable(3)),
+        Aggregate(AggregateFunction.COUNT, 1, Variable(4)),
+    )
+    summed = Variable(5, GroupBy(cities, (0,), measures), hidden=True)
+    best = Variable(6, TopK(summed, (Sort(3, descending=True),), 3), hidden=True)
     steps = steps_to(decode(encode(Query(best))))
     roots = [step.query.root for step in steps if not step.is_move]
-    total, keyed = (Noun(5, Summary(cities, keys, measures[:1]), True) for keys in ((), (0,)))
+    total, keyed = (Variable(5, GroupBy(cities, keys, measures[:1]), True) for keys in ((), (0,)))
     assert roots[-5:] == [cities, total, keyed, summed, best]
     formulas = [root.description.parts[-1].expression for root in roots[3:-4]]
     assert [formula.function for formula in formulas] == ["*", "*", "ROUND"]

@@ -9,7 +9,7 @@ from acn.backends.budget import SAMPLE
 from acn.errors import InputError, QueryFailedError, SourceError, TimeLimitError
 from acn.navigation.place import View
 from acn.query.edits import Insert, apply
-from acn.query.tree import Has, Noun, Query
+from acn.query.tree import Has, Query, Variable
 from acn.rdf.terms import Blank
 from acn.rdf.values import number
 from tests.support.graphs import LITERALS, ex, follow, record_queries
@@ -118,7 +118,7 @@ def test_a_pattern_with_a_billion_solutions_is_answered_from_a_sample(explore):
     explorer = explore("".join(f":n{i} a :Box ; :knows {everyone} ." for i in range(100)))
     query = Query()
     for _ in range(4):
-        query = apply(query, Insert(Has(ex("knows"), Noun(0))))
+        query = apply(query, Insert(Has(ex("knows"), Variable(0))))
     overload(explorer, is_unsampled, TimeLimitError("Too slow."))
     place = explorer.visit(query)
     assert len(place.result.rows) == 50 and len(place.notices) == 2

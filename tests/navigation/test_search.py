@@ -106,8 +106,8 @@ def test_typed_filters_are_offered_only_on_the_scale_that_the_data_has(explore):
         ("founding date", "1 June 1995", "on 1 June 1995", {"t2"}),
         ("founding date", "after 2000-12-30", "after 30 December 2000", {"t3"}),
     ]
-    for noun, typed, text, towns in cases:
-        place = search(explorer, typed, "a town", f"that has a {noun}")
+    for variable, typed, text, towns in cases:
+        place = search(explorer, typed, "a town", f"that has a {variable}")
         [link] = [s for s in place.suggestions if s.kind == "filter"]
         assert (link.text, link.count, link.value) == (text, len(towns), typed)
         assert {row[0] for row in explorer.visit(link.query).result.rows} == set(map(ex, towns))

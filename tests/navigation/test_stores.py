@@ -10,24 +10,24 @@ from acn.errors import InputError
 from acn.navigation.place import View
 from acn.opening import make_store
 from acn.query.focus import focusable
-from acn.query.routes import ITEMS, KINDS, Repeat, Step, Times
+from acn.query.property_paths import ITEMS, KINDS, PathModifier, PredicatePath, RepeatedPath
 from acn.query.scope import columns, is_empty
 from acn.query.tree import (
     Aggregate,
+    AggregateFunction,
     Along,
     Anything,
+    GroupBy,
     Has,
     Is,
     IsA,
     IsEntity,
-    Measure,
     Not,
-    Noun,
     Optionally,
     Query,
     Sort,
-    Summary,
-    Top,
+    TopK,
+    Variable,
     all_of,
     any_of,
 )
@@ -79,7 +79,7 @@ def test_walks_on_a_real_graph(data, tmp_path):
 
 
 def plain_tree(rng, ids, depth):
-    """Mostly what the arrays can answer, with hidden nouns and alternatives at any depth."""
+    """Mostly what the arrays can answer, with hidden variables and alternatives at any depth."""
 
     def described(depth):
         kind = rng.choice("HHHHHAOONPRTT" if depth else "T")
@@ -87,14 +87,14 @@ def plain_tree(rng, ids, depth):
             return rng.choice(TESTS)
         if kind in "HR":
             value = plain_tree(rng, ids, depth - 1)
-            step = Step(ex(rng.choice(PROPERTIES)), rng.random() < 0.3)
-            route = rng.choice([Repeat(step, rng.choice([*Times])), KINDS, ITEMS])
+            step = PredicatePath(ex(rng.choice(PROPERTIES)), rng.random() < 0.3)
+            route = rng.choice([RepeatedPath(step, rng.choice([*PathModifier])), KINDS, ITEMS])
             return Along(route, value) if kind == "R" else Has(step.property, value, step.inverse)
         if kind in "AO":
             return (all_of if kind == "A" else any_of)([described(depth), described(depth - 1)])
         return (Not if kind == "N" else Optionally)(described(depth - 1))
 
-    return Noun(
+    return Variable(
         next(ids), described(depth) if rng.random() < 0.8 else Anything(), rng.random() < 0.2
     )
 
@@ -103,15 +103,22 @@ def derived_tree(rng, ids, source):
     def some(least, most):
         return tuple(rng.sample(seen, min(len(seen), rng.randint(least, most))))
 
-    seen = [noun.id for noun in columns(source)]
+    seen = [variable.id for variable in columns(source)]
     if rng.random() < 0.3:
-        order = tuple(Sort(noun, rng.random() < 0.5) for noun in some(1, 2))
-        return Noun(next(ids), Top(source, order, rng.randint(1, 4), rng.choice([0, 0, 1])), True)
+        order = tuple(Sort(variable, rng.random() < 0.5) for variable in some(1, 2))
+        return Variable(
+            next(ids), TopK(source, order, rng.randint(1, 4), rng.choice([0, 0, 1])), True
+        )
     measures = (
-        Measure(Aggregate.COUNT, some(1, 1)[0], Noun(next(ids), rng.choice(ON_COUNTS)), some(0, 1))
+        Aggregate(
+            AggregateFunction.COUNT,
+            some(1, 1)[0],
+            Variable(next(ids), rng.choice(ON_COUNTS)),
+            some(0, 1),
+        )
         for _ in range(rng.randint(1, 2))
     )
-    return Noun(next(ids), Summary(source, some(0, 2), tuple(measures)), True)
+    return Variable(next(ids), GroupBy(source, some(0, 2), tuple(measures)), True)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -132,8 +139,10 @@ def test_random_trees_sorts_pages_and_searches_are_as_in_sparql(seed, tmp_path):
                 is_empty(root.description) or columns(root)[0].hidden
             ):
                 root = derived_tree(rng, ids, root)
-            nouns = rng.sample(seen := columns(root), rng.randrange(min(3, len(seen) + 1)))
-            order = tuple(Sort(noun.id, rng.random() < 0.5, rng.random() < 0.6) for noun in nouns)
+            variables = rng.sample(seen := columns(root), rng.randrange(min(3, len(seen) + 1)))
+            order = tuple(
+                Sort(variable.id, rng.random() < 0.5, rng.random() < 0.6) for variable in variables
+            )
             query = Query(root, rng.choice([*focusable(root)])[0], order)
             find = rng.choice(["", "", rng.choice(TYPED + WORDS)])
             view = View(find, rng.choice([0, 0, 3]), 4, 5, rng.random() < 0.2)
@@ -173,7 +182,7 @@ def test_rows_too_many_to_list_are_counted_and_paged(tmp_path):
 
 
 @pytest.mark.parametrize(("order", "first"), [("?n", "acb"), ("DESC(?n)", "abc")])
-def test_a_row_sorts_by_its_best_value_of_a_hidden_noun(order, first, tmp_path):
+def test_a_row_sorts_by_its_best_value_of_a_hidden_variable(order, first, tmp_path):
     (path := tmp_path / "sizes.ttl").write_text(f"{HEADER} :a :p 1, 10 . :b :p 9 . :c :p 2, 3.5 .")
     make_store([path], tmp_path / "store")
     query = read_sparql(f"SELECT DISTINCT ?x {{ ?x :p ?n }} ORDER BY {order}", {"": EX})
@@ -187,7 +196,7 @@ def test_names_and_entity_pages_are_as_in_sparql(tmp_path):
 
     def found(explorer, name):
         try:
-            sheet = explorer.sheet(explorer.find(name))
+            sheet = explorer.describe(explorer.find(name))
         except InputError as error:
             return str(error)
         facts = {(s.text, s.count, frozenset(s.values)) for s in sheet.statements}

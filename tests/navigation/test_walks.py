@@ -38,7 +38,7 @@ MORE = """
 
 
 def oracle_for(explorer, path, **options):
-    labels = {property for property, _ in explorer.inquiry().labelling.choices}
+    labels = {property for property, _ in explorer.context().labelling.choices}
     return Oracle(read_quads(path), labels, **options)
 
 
@@ -57,7 +57,7 @@ def shown(place):
 
 def assert_a_server_agrees(path, visited):
     with oxigraph_server(path) as url, closing(explorer_of(url, timeout=PATIENCE)) as remote:
-        remote.inquiry()
+        remote.context()
         sent = record_queries(remote)
         for place, view in visited:
             remote.clear_cache(profile=False)
@@ -144,6 +144,6 @@ def test_the_benchmarks_walk_gives_the_answers_of_hand_written_sparql(data):
         requests.Session() as session,
         closing(Explorer(CountingEndpoint(url), timeout=PATIENCE)) as explorer,
     ):
-        explorer.inquiry()
+        explorer.context()
         costs = measure(explorer, over_http(session, url), repeats=1)
     assert len(costs) == 50 and all(1 <= cost.requests <= 3 for _, cost in costs)

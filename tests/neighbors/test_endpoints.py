@@ -7,7 +7,7 @@ import pytest
 
 from acn.navigation.explorer import Explorer
 from acn.neighbors.comparison import compare
-from acn.neighbors.finder import Finder, Listing
+from acn.neighbors.finder import Listing, SimilaritySearch
 from acn.neighbors.relaxation.conjunction import conjunction_of
 from acn.neighbors.relaxation.enumeration import enumerate_relaxed
 from acn.neighbors.sampling import MOST_EDGES
@@ -56,7 +56,7 @@ def test_however_few_rows_are_read_none_gives_up_more_than_it_must(twins, seed):
     text = f"{PREFIX} SELECT {selected} {{ {' '.join(forms[0] for forms, _ in conditions)} }}"
     query = read_to_relax(text, {}).query
     here = finder.relax(query, Listing(top=0)).concepts
-    there = enumerate_relaxed(explorer.inquiry(), conjunction_of(query), 2, most_rows=2).concepts
+    there = enumerate_relaxed(explorer.context(), conjunction_of(query), 2, most_rows=2).concepts
     fewest = {member: len(concept.dropped) for concept in here for member in concept.members}
     for concept in there:
         assert {fewest.get(member) for member in concept.members} == {
@@ -71,7 +71,9 @@ def test_no_river_that_flows_into_something_is_a_miss(data):
         SELECT ?x { ?x a :River ; :flowsInto ?y }"""
     path = data / "mondial/world.ttl.gz"
     with remote(path) as explorer:
-        exact, *misses = Finder(explorer).relax(read_to_relax(text, {}).query, Listing(0)).concepts
+        exact, *misses = (
+            SimilaritySearch(explorer).relax(read_to_relax(text, {}).query, Listing(0)).concepts
+        )
     answers = set(Plain(path).rows(text))
     assert not exact.dropped and exact.size == exact.distance == len(answers) > 200
     assert misses and answers.isdisjoint(m for concept in misses for m in concept.members)
@@ -89,13 +91,13 @@ def sides(comparison):
 
 def test_a_blank_node_that_both_have_is_shared(twins):
     finder, explorer = twins
-    local, far = (compare(own.inquiry(), ex("a"), ex("b")) for own in (finder.explorer, explorer))
+    local, far = (compare(own.context(), ex("a"), ex("b")) for own in (finder.explorer, explorer))
     assert far.complete and sides(far) == sides(local)
     assert sides(far)[ex("s"), False][1] == (1, [("something, 3", False)])
     assert [count for count, _ in sides(far)[ex("t"), True]] == [0, 1, 1]
 
 
 def test_a_value_past_the_edges_that_are_read_is_still_shared(twins):
-    found = compare(twins[1].inquiry(), ex("hub"), ex("few"))
+    found = compare(twins[1].context(), ex("hub"), ex("few"))
     _, shared, only = sides(found)[ex("has"), False]
     assert not found.complete and shared[0] == HUB // 50 and only == (1, [(f"v{HUB}", False)])

@@ -7,10 +7,10 @@ import pytest
 
 from acn.errors import InputError
 from acn.neighbors.comparison import compare
-from acn.neighbors.context import Context
-from acn.neighbors.description import Options
+from acn.neighbors.context import GraphContext
+from acn.neighbors.description import SearchOptions
 from acn.neighbors.finder import Listing
-from acn.query.tree import Has, nouns, walk
+from acn.query.tree import Has, all_variables, walk
 from acn.rdf.graph import Graph
 from acn.rdf.terms import Literal
 from acn.rdf.values import DATE, DECIMAL, INTEGER
@@ -33,7 +33,7 @@ LAND = (
 
 
 def reasons(finder, name, **options):
-    found = finder.similar([ex(name)], Options(**options), LISTING)
+    found = finder.similar([ex(name)], SearchOptions(**options), LISTING)
     return {m[0].value.rpartition("/")[2]: c for c in found.concepts for m in c.members}
 
 
@@ -73,7 +73,9 @@ def test_a_ladder_is_nested_intervals_that_hold_exactly_their_values(seed):
         lambda: Literal(f"{rng.randint(1890, 1910)}-0{rng.randint(1, 9)}-01", DATE),
     ][seed % 4]
     values = [draw() for _ in range(rng.randint(20, 200))]
-    context = Context(Graph.of((ex(f"e{i}"), ex("v"), value) for i, value in enumerate(values)))
+    context = GraphContext(
+        Graph.of((ex(f"e{i}"), ex("v"), value) for i, value in enumerate(values))
+    )
 
     def measure(literal):
         return Decimal(literal.value[:4] if seed % 4 == 3 else literal.value)
@@ -101,7 +103,7 @@ def test_floats_doubles_and_infinities_are_equal_and_ordered_as_in_sparql(tmp_pa
     turtle = HEADER + "".join(f":e{i} :w {value} .\n" for i, value in enumerate(values))
     with opened(tmp_path, turtle) as (finder, plain):
         for index in range(len(values)):
-            for concept in finder.similar([ex(f"e{index}")], Options(), LISTING).concepts:
+            for concept in finder.similar([ex(f"e{index}")], SearchOptions(), LISTING).concepts:
                 assert set(plain.rows(concept.sparql)) == set(concept.extent), concept.sparql
 
 
@@ -115,13 +117,13 @@ def test_ten_copies_of_a_condition_are_one(tmp_path):
     edges = [part.property for _, part in walk(concept.intent.root) if isinstance(part, Has)]
     assert sorted(edges, key=str) == [ex("city"), ex("mayor")]
     assert concept.similarity == 3
-    assert len(nouns(concept.query.root)) <= 3
+    assert len(all_variables(concept.query.root)) <= 3
 
 
 def test_of_equally_near_groups_the_one_that_shares_more_that_is_rare_comes_first(tmp_path):
     turtle = HEADER + ":me :p :v1, :v2, :v3, :v4 . :a :p :v1 . :b :p :v2, :v3, :v4 . :c :p :v5 ."
     with opened(tmp_path, turtle) as (finder, _):
-        found = finder.similar([ex("me")], Options(), LISTING).concepts
+        found = finder.similar([ex("me")], SearchOptions(), LISTING).concepts
     assert [(c.distance, c.members) for c in found[:2]] == [(2, [(ex("b"),)]), (2, [(ex("a"),)])]
 
 
@@ -130,7 +132,7 @@ def test_the_entity_s_class_can_come_first_and_a_property_be_ignored(tmp_path):
     turtle += ":p1 a :Peak ; :in :A . :p2 a :Peak ; :in :A ."
     with opened(tmp_path, HEADER + turtle) as (finder, _):
         for listing, first in ((Listing(), "sea"), (Listing(by_distance=False), "p1")):
-            assert finder.similar([ex("me")], Options(), listing).concepts[0].members[0] == (
+            assert finder.similar([ex("me")], SearchOptions(), listing).concepts[0].members[0] == (
                 ex(first),
             )
         assert reasons(finder, "me", ignore=frozenset([ex("in")]))["sea"].similarity == 0
@@ -140,7 +142,7 @@ def test_a_description_cut_to_size_is_said_and_keeps_what_is_shared(tmp_path, mo
     monkeypatch.setattr("acn.neighbors.description._MOST_VALUES", (5, 5))
     turtle = "".join(f":me :p :v{i} .\n" for i in range(30)) + ":other :p :v27 . :third :p :w ."
     with opened(tmp_path, HEADER + turtle) as (finder, _):
-        found = finder.similar([ex("me")], Options(), LISTING)
+        found = finder.similar([ex("me")], SearchOptions(), LISTING)
     assert not found.complete and "too many" in found.notices[0]
     assert found.concepts[0].text == "has as p v27"
 
@@ -148,7 +150,7 @@ def test_a_description_cut_to_size_is_said_and_keeps_what_is_shared(tmp_path, mo
 def test_two_entities_side_by_side(tmp_path):
     turtle = ':a :p :x, :y ; :n 2 . :b :p :y, :z ; :n 2.0 ; :q "only" . :w :p :a .'
     with opened(tmp_path, HEADER + turtle) as (finder, _):
-        lines = compare(finder.explorer.inquiry(), ex("a"), ex("b")).lines
+        lines = compare(finder.explorer.context(), ex("a"), ex("b")).lines
     assert [
         [[value.text for value in side.values] for side in (line.left, line.shared, line.right)]
         for line in lines
@@ -166,7 +168,7 @@ def test_two_entities_side_by_side(tmp_path):
 )
 def test_what_has_no_neighbors_is_refused(tmp_path, entities, message):
     with opened(tmp_path, LAND) as (finder, _), pytest.raises(InputError, match=message):
-        finder.similar(entities, Options(), LISTING)
+        finder.similar(entities, SearchOptions(), LISTING)
 
 
 def test_an_ill_typed_date_lies_in_no_interval(tmp_path):
@@ -191,8 +193,8 @@ def test_an_ill_typed_date_lies_in_no_interval(tmp_path):
 @pytest.mark.parametrize("seed", range(4))
 def test_the_concept_between_two_is_that_of_the_whole_partition(tmp_path, seed):
     with opened(tmp_path, tangle(seed, schema=True)) as (finder, _):
-        for concept in finder.similar([ex("e0")], Options(2), LISTING).concepts:
+        for concept in finder.similar([ex("e0")], SearchOptions(2), LISTING).concepts:
             [alone] = finder.between(
-                ex("e0"), *concept.members[0], Options(2), LISTING, 60
+                ex("e0"), *concept.members[0], SearchOptions(2), LISTING, 60
             ).concepts
             assert (alone.distance, alone.extent) == (concept.distance, concept.extent)

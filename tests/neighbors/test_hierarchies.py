@@ -4,8 +4,8 @@ import random
 
 import pytest
 
-from acn.neighbors.context import Context
-from acn.neighbors.description import Options
+from acn.neighbors.context import GraphContext
+from acn.neighbors.description import SearchOptions
 from acn.neighbors.entailment import PARTLY_APPLIED
 from acn.neighbors.finder import Listing
 from acn.neighbors.neighborhood import Neighborhood
@@ -68,7 +68,7 @@ def test_classes_and_edges_are_those_that_the_rules_of_rdfs_give(seed):
                 entailed |= {(s, TYPE, high)} if (low, relation) == (p, DOMAIN) else set()
                 entailed |= {(o, TYPE, high)} if (low, relation) == (p, RANGE) else set()
                 entailed |= {(s, p, high)} if (p, low, relation) == (TYPE, o, SUBCLASS) else set()
-    context = Context(Graph.of(triples))
+    context = GraphContext(Graph.of(triples))
     code, terms = context.graph.code, context.terms
     found = {
         (thing, p, terms[target])
@@ -98,7 +98,7 @@ def test_a_long_chain_or_cycle_gets_whole_answers(tmp_path, relation, size, is_c
     condition = "a :n0" if relation == "subClassOf" else ":n0 :v"
     query = read_to_relax(f"SELECT ?x {{ ?x {condition} }}", {"": EX}).query
     with opened(tmp_path, deep(relation, size, is_cycle)) as (finder, plain):
-        similar = finder.similar([ex("low")], Options(), EVERYTHING)
+        similar = finder.similar([ex("low")], SearchOptions(), EVERYTHING)
         relaxed = finder.relax(query, EVERYTHING)
         assert len(finder.prepare().graph.edges) < 3 * size
     for found, twin in ((similar, 4 if is_cycle else 2), (relaxed, 2)):
@@ -111,7 +111,7 @@ def test_a_long_chain_or_cycle_gets_whole_answers(tmp_path, relation, size, is_c
 def test_a_class_with_many_subclasses_is_said_as_a_path(tmp_path):
     lines = [f":e{n} a :C{n} . :C{n} rdfs:subClassOf :C{n + 1} ." for n in range(150)]
     with opened(tmp_path, HEADER + "\n".join(lines)) as (finder, plain):
-        found = finder.similar([ex("e0")], Options(), EVERYTHING)
+        found = finder.similar([ex("e0")], SearchOptions(), EVERYTHING)
     assert [concept.distance for concept in found.concepts[:149]] == list(range(2, 151))
     assert "subClassOf*" in found.concepts[148].sparql
     assert all(set(plain.rows(c.sparql)) == set(c.extent) for c in found.concepts[:149:12])
@@ -120,7 +120,9 @@ def test_a_class_with_many_subclasses_is_said_as_a_path(tmp_path):
 def test_subproperties_past_the_room_for_them_are_said_to_be_missing():
     triples = [(ex(f"e{n}"), ex(f"p{n}"), ex("v")) for n in range(20)]
     triples += [(ex(f"p{n}"), SUBPROPERTY, ex(f"p{n + 1}")) for n in range(19)]
-    search = Neighborhood(Context(Graph.of(triples), most_inferred=9), [ex("e0")], Options())
+    search = Neighborhood(
+        GraphContext(Graph.of(triples), most_inferred=9), [ex("e0")], SearchOptions()
+    )
     search.refine()
     found = search.neighbors()
     assert not found.complete and found.notices == [PARTLY_APPLIED]

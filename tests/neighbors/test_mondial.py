@@ -8,8 +8,8 @@ import pytest
 import acn
 from acn.errors import TimeLimitError
 from acn.neighbors.comparison import compare
-from acn.neighbors.description import Options
-from acn.neighbors.finder import Finder, Listing
+from acn.neighbors.description import SearchOptions
+from acn.neighbors.finder import Listing, SimilaritySearch
 from acn.sparql.importing import read_to_relax
 from tests.support.engine import Plain
 from tests.support.graphs import explorer_of
@@ -37,13 +37,13 @@ def europe(data):
         closing(explorer_of(url, timeout=120)) as remote,
         closing(explorer_of(*paths, timeout=120)) as local,
     ):
-        yield Finder(local), Finder(remote), Plain(*paths)
+        yield SimilaritySearch(local), SimilaritySearch(remote), Plain(*paths)
 
 
 @pytest.fixture
 def requests(europe, monkeypatch):
     source, sent = europe[1].explorer.source, []
-    europe[1].explorer.inquiry()
+    europe[1].explorer.context()
     europe[1].explorer.clear_cache(profile=False)
     select = source.select
     monkeypatch.setattr(source, "select", lambda *given: sent.append(given) or select(*given))
@@ -74,7 +74,9 @@ def test_rome_is_to_italy_as_paris_is_to_france(europe):
     local, remote, plain = europe
     paris, france, italy = map(local.explorer.find, ("Paris", "France", "Italy"))
     for finder in (local, remote):
-        found = finder.similar([paris, france], Options(fixed={1: italy}), Listing(3, features=9))
+        found = finder.similar(
+            [paris, france], SearchOptions(fixed={1: italy}), Listing(3, features=9)
+        )
         assert [found.labels[term] for term in found.concepts[0].members[0]] == ["Roma", "Italy"]
         assert all(len(plain.rows(c.sparql)) == c.distance for c in found.concepts)
         features = [feature.text for feature in found.concepts[0].features]
@@ -83,7 +85,7 @@ def test_rome_is_to_italy_as_paris_is_to_france(europe):
     capitals = plain.rows(
         "SELECT ?c ?x { ?x <http://www.semwebtech.org/mondial/10/meta#capital> ?c }"
     )
-    found = local.similar([paris, france], Options(), Listing(top=5))
+    found = local.similar([paris, france], SearchOptions(), Listing(top=5))
     assert all(member in capitals for concept in found.concepts for member in concept.members)
 
 
@@ -91,14 +93,14 @@ def test_rome_is_to_italy_as_paris_is_to_france(europe):
 def test_an_endpoint_gives_true_distances_from_a_few_requests(europe, requests, name, depth):
     local, remote, plain = europe
     entity, listing = local.explorer.find(name), Listing(top=5, by_distance=False)
-    found = remote.similar([entity], Options(depth), listing)
+    found = remote.similar([entity], SearchOptions(depth), listing)
     assert len(requests) <= 7
     assert not found.complete and found.notices[0].startswith("Sampled: ")
     for concept in found.concepts:
         answers = plain.rows(concept.sparql)
         assert concept.exact and concept.distance == len(answers)
         assert {(entity,), *concept.members} <= set(answers)
-    best = names(local.similar([entity], Options(depth), Listing(top=10, by_distance=False)))
+    best = names(local.similar([entity], SearchOptions(depth), Listing(top=10, by_distance=False)))
     assert len(set(names(found)) & set(best)) >= 3
 
 
@@ -119,7 +121,7 @@ def test_an_endpoint_gives_the_same_nearest_misses_as_the_file(europe, requests)
 def test_an_endpoint_keeps_to_listed_candidates_even_if_they_share_nothing(europe):
     local, remote, plain = europe
     etna, *others = map(local.explorer.find, ("Etna", "Austria", "Matterhorn", "Yiddish"))
-    options = Options(among=[(other,) for other in others], ignore=frozenset([NAME]))
+    options = SearchOptions(among=[(other,) for other in others], ignore=frozenset([NAME]))
     here, there = (finder.similar([etna], options, Listing()) for finder in (local, remote))
     assert [(c.distance, c.members) for c in there.concepts] == [
         (c.distance, c.members) for c in here.concepts
@@ -146,10 +148,10 @@ def test_a_slow_endpoint_still_gives_the_exact_answers(europe, monkeypatch):
 def test_an_endpoint_compares_two_entities_as_the_file_does(europe):
     local, remote, plain = europe
     pair = [local.explorer.find(name) for name in ("Mont Blanc", "Etna")]
-    here, there = (compare(finder.explorer.inquiry(), *pair) for finder in (local, remote))
+    here, there = (compare(finder.explorer.context(), *pair) for finder in (local, remote))
     # The texts differ only in prefixes, which an endpoint does not declare.
     assert {repr(replace(line, text="")) for line in here.lines} == {
         repr(replace(line, text="")) for line in there.lines
     }
-    [concept] = remote.between(*pair, Options(), Listing(), 10).concepts
+    [concept] = remote.between(*pair, SearchOptions(), Listing(), 10).concepts
     assert {(entity,) for entity in pair} <= set(plain.rows(concept.sparql))

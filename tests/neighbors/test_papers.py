@@ -4,8 +4,8 @@ import random
 
 import pytest
 
-from acn.neighbors.context import Context
-from acn.neighbors.description import Options
+from acn.neighbors.context import GraphContext
+from acn.neighbors.description import SearchOptions
 from acn.neighbors.finder import Listing
 from acn.neighbors.neighborhood import Neighborhood
 from acn.neighbors.tables import neighbors_in_table
@@ -58,7 +58,7 @@ def test_the_concepts_of_a_table_follow_their_definition(seed):
 @pytest.mark.parametrize("depth", [1, 2, 3, 4, 9])
 def test_charlotte_in_the_family_has_the_distances_1_3_3_5_8_10(depth, tmp_path):
     with opened(tmp_path, FAMILY) as (finder, _):
-        search = Neighborhood(finder.prepare(), [ex("Charlotte")], Options(depth))
+        search = Neighborhood(finder.prepare(), [ex("Charlotte")], SearchOptions(depth))
     search.refine()
     found = search.neighbors(with_own=True)
     assert found.complete
@@ -76,7 +76,7 @@ def test_charlotte_in_the_family_has_the_distances_1_3_3_5_8_10(depth, tmp_path)
 
 def test_william_and_charlotte_both_have_married_parents(tmp_path):
     with opened(tmp_path, FAMILY) as (finder, _):
-        found = finder.similar([ex("Charlotte")], Options(depth=2), Listing(features=20))
+        found = finder.similar([ex("Charlotte")], SearchOptions(depth=2), Listing(features=20))
     by_member = {min(names(concept.members)): concept for concept in found.concepts}
     assert by_member["Diana"].text == "has as gender female"
     features = [feature.text for feature in by_member["Harry"].features]
@@ -87,7 +87,7 @@ def test_william_and_charlotte_both_have_married_parents(tmp_path):
 
 def test_the_pairs_nearest_to_a_couple_are_couples(tmp_path):
     with opened(tmp_path, FAMILY) as (finder, plain):
-        found = finder.similar([ex("William"), ex("Kate")], Options(), Listing(top=0))
+        found = finder.similar([ex("William"), ex("Kate")], SearchOptions(), Listing(top=0))
     nearest = [member for concept in found.concepts[:2] for member in concept.members]
     assert names(nearest) == {"Charles Diana", "Kate William"}
     assert sum(concept.size for concept in found.concepts) == 10 * 10 - 1
@@ -100,7 +100,9 @@ def test_a_thousand_films_with_ten_actors_each_need_few_matches(depth):
     triples = [(ex(f"film{i}"), TYPE, ex("Film")) for i in range(1000)]
     for film, _, _ in triples[:]:
         triples += [(film, ex("actor"), ex(f"a{n}")) for n in rng.sample(range(5000), 10)]
-    search = Neighborhood(Context(Graph.of(triples)), [ex("film0")], Options(depth, threads=1))
+    search = Neighborhood(
+        GraphContext(Graph.of(triples)), [ex("film0")], SearchOptions(depth, threads=1)
+    )
     search.refine()
     assert search.partition.is_complete
     assert search.partition.matcher.peak_bytes < 2_000_000

@@ -6,8 +6,8 @@ from collections import Counter
 import pytest
 import rdflib
 
-from acn.neighbors.context import Context
-from acn.neighbors.description import Options, Sort
+from acn.neighbors.context import GraphContext
+from acn.neighbors.description import FeatureKind, SearchOptions
 from acn.neighbors.finder import Listing
 from acn.neighbors.matcher import unpacked
 from acn.neighbors.neighborhood import Neighborhood
@@ -39,7 +39,7 @@ def test_at_every_budget_members_partition_the_candidates_and_extents_are_exact(
     with opened(tmp_path, tangle(seed, schema=seed % 2)) as (finder, plain):
         candidates, counts = {(entity,) for entity in plain.entities()}, []
         for steps in (0, 20, 150, 600, 4_000, None):
-            options = Options(depth=1 + seed % 4, intervals=seed % 5 > 0)
+            options = SearchOptions(depth=1 + seed % 4, intervals=seed % 5 > 0)
             found = finder.similar([ex("e0")], options, EVERYTHING, steps=steps)
             check(found, plain, candidates, (ex("e0"),))
             counts.append(found.total)
@@ -51,7 +51,7 @@ def test_at_every_budget_members_partition_the_candidates_and_extents_are_exact(
 def test_a_second_engine_counts_the_same(seed, tmp_path):
     turtle = tangle(seed, entities=12, edges=30, schema=seed % 2)
     with opened(tmp_path, turtle) as (finder, _):
-        found = finder.similar([ex("e0")], Options(depth=1 + seed % 3), EVERYTHING)
+        found = finder.similar([ex("e0")], SearchOptions(depth=1 + seed % 3), EVERYTHING)
     graph = rdflib.Graph().parse(data=turtle, format="turtle")
     for concept in found.concepts:
         assert len(graph.query(concept.sparql)) == concept.distance, concept.sparql
@@ -62,12 +62,14 @@ def test_the_same_holds_for_tuples(seed, tmp_path):
     with opened(tmp_path, tangle(seed, entities=5, edges=12, schema=seed == 3)) as (finder, plain):
         own, entities = (ex("e0"), ex("e1")), plain.entities()
         for steps in (300, None):
-            found = finder.similar(own, Options(depth=1 + seed % 2), EVERYTHING, steps=steps)
+            found = finder.similar(own, SearchOptions(depth=1 + seed % 2), EVERYTHING, steps=steps)
             check(found, plain, {(a, b) for a in entities for b in entities}, own)
-        found = finder.similar(own, Options(fixed={1: ex("e2")}), EVERYTHING)
+        found = finder.similar(own, SearchOptions(fixed={1: ex("e2")}), EVERYTHING)
         check(found, plain, {(a, ex("e2")) for a in entities}, own)
         among = [(ex("e1"), ex("e2")), (ex("e3"), ex("e3")), (ex("e4"), ex("e0"))]
-        check(finder.similar(own, Options(among=among), EVERYTHING), plain, {own, *among}, own)
+        check(
+            finder.similar(own, SearchOptions(among=among), EVERYTHING), plain, {own, *among}, own
+        )
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -75,7 +77,7 @@ def test_tuples_that_are_too_many_are_those_linked_alike(seed, tmp_path, monkeyp
     monkeypatch.setattr("acn.neighbors.candidates._ALL_TUPLES", 100)
     own = tuple(ex(f"e{i}") for i in range(2 + seed % 2))
     with opened(tmp_path, tangle(seed, edges=30)) as (finder, plain):
-        found = finder.similar(own, Options(depth=1 + seed % 3 // 2), EVERYTHING)
+        found = finder.similar(own, SearchOptions(depth=1 + seed % 3 // 2), EVERYTHING)
     assert "linked as these entities are" in found.notices[0]
     check(found, plain, {own, *(m for concept in found.concepts for m in concept.extent)}, own)
 
@@ -84,8 +86,10 @@ def test_tuples_that_are_too_many_are_those_linked_alike(seed, tmp_path, monkeyp
 def test_a_restriction_of_the_candidates_is_part_of_each_query(seed, tmp_path):
     with opened(tmp_path, tangle(seed, schema=True) + ":e0 a :A . :e1 a :A .") as (finder, plain):
         own, among = (ex("e0"),), [(ex(f"e{i}"),) for i in (2, 3, 5)]
-        check(finder.similar(own, Options(among=among), EVERYTHING), plain, {own, *among}, own)
-        found = finder.similar(own, Options(same_class=True, rdfs=False), EVERYTHING)
+        check(
+            finder.similar(own, SearchOptions(among=among), EVERYTHING), plain, {own, *among}, own
+        )
+        found = finder.similar(own, SearchOptions(same_class=True, rdfs=False), EVERYTHING)
         classes = [set(plain.rows(f"SELECT ?x {{ ?x a {ex(kind)} }}")) for kind in "ABC"]
         check(found, plain, min((c for c in classes if own in c and len(c) > 1), key=len), own)
 
@@ -95,7 +99,7 @@ def test_the_whole_intent_has_the_same_answers_as_the_short_query(seed, tmp_path
     turtle = tangle(seed, entities=6, edges=12, schema=seed % 2, values=1)
     # The evaluator knows no time zones.
     with opened(tmp_path, turtle.replace("-01:00", "-02:00")) as (finder, _):
-        found = finder.similar([ex("e0")], Options(depth=2), EVERYTHING)
+        found = finder.similar([ex("e0")], SearchOptions(depth=2), EVERYTHING)
     oracle, checked = Oracle(read_triples(tmp_path / "graph.ttl"), budget=100_000), 0
     for concept in found.concepts:
         try:
@@ -130,13 +134,19 @@ def test_cycles_are_decided_as_backtracking_decides_them(seed):
     edges |= {
         (a, ex(rng.choice("ppq")), b) for a in others for b in rng.sample(others, 3) if a != b
     }
-    search = Neighborhood(context := Context(Graph.of(edges)), [ex("e0")], Options(depth=2))
+    search = Neighborhood(
+        context := GraphContext(Graph.of(edges)), [ex("e0")], SearchOptions(depth=2)
+    )
     search.refine()
     triples = {p: [(s, o) for s, q, o in edges if q == p] for p in (ex("p"), ex("q"))}
 
     def atom(index):
         sort, variable, label, target = search.description.features[index][:4]
-        end = {Sort.EDGE: target, Sort.SOME: 1000 + index, Sort.VALUE: context.terms[target]}[sort]
+        end = {
+            FeatureKind.EDGE: target,
+            FeatureKind.SOME: 1000 + index,
+            FeatureKind.VALUE: context.terms[target],
+        }[sort]
         property, inverse = context.graph.property(label)
         return (end, property, variable) if inverse else (variable, property, end)
 
@@ -151,7 +161,7 @@ def test_cycles_are_decided_as_backtracking_decides_them(seed):
             known = {0, *(end for own in before for end in own)}
             if (
                 index not in taken
-                and feature.sort == Sort.EDGE
+                and feature.sort == FeatureKind.EDGE
                 and {feature.variable, feature.target} <= known
             ):
                 assert not matches(triples, [*before, atom(index)], {0: member})
@@ -160,7 +170,7 @@ def test_cycles_are_decided_as_backtracking_decides_them(seed):
 @pytest.mark.parametrize("seed", range(10))
 def test_a_value_shared_directly_is_never_missed(seed, tmp_path):
     with opened(tmp_path, tangle(seed, edges=40, values=4)) as (finder, plain):
-        found = finder.similar([ex("e0")], Options(depth=3), EVERYTHING)
+        found = finder.similar([ex("e0")], SearchOptions(depth=3), EVERYTHING)
     triples = plain.rows("SELECT * { ?a ?b ?c }")
 
     def values(entity):
@@ -178,7 +188,7 @@ def test_results_depend_on_neither_threads_nor_pauses(tmp_path):
         context = finder.prepare()
 
     def outcome(threads, *budgets):
-        search = Neighborhood(context, [ex("e0")], Options(depth=3, threads=threads))
+        search = Neighborhood(context, [ex("e0")], SearchOptions(depth=3, threads=threads))
         for steps in budgets:
             search.refine(steps=steps)
         return [(c.distance, c.members, c.query) for c in search.neighbors().concepts]
@@ -191,7 +201,7 @@ def test_a_search_stopped_by_the_clock_is_still_exact(tmp_path):
     with opened(tmp_path, tangle(2, entities=150, edges=700)) as (finder, plain):
         candidates = {(entity,) for entity in plain.entities()}
         for seconds in (0, 0.002, 0.01):
-            found = finder.similar([ex("e0")], Options(depth=2), EVERYTHING, seconds)
+            found = finder.similar([ex("e0")], SearchOptions(depth=2), EVERYTHING, seconds)
             check(found, plain, candidates, (ex("e0"),))
             assert found.complete != bool(found.notices)
 
@@ -199,6 +209,6 @@ def test_a_search_stopped_by_the_clock_is_still_exact(tmp_path):
 def test_a_match_that_is_too_hard_is_left_out_and_said(tmp_path, monkeypatch):
     monkeypatch.setattr("acn.neighbors.matcher._PATIENCE", 2)
     with opened(tmp_path, tangle(3, edges=60)) as (finder, plain):
-        found = finder.similar([ex("e0")], Options(depth=3), EVERYTHING)
+        found = finder.similar([ex("e0")], SearchOptions(depth=3), EVERYTHING)
         check(found, plain, {(entity,) for entity in plain.entities()}, (ex("e0"),))
     assert not found.complete and "too hard" in found.notices[0]

@@ -8,7 +8,7 @@ import pytest
 
 from acn.errors import InputError
 from acn.neighbors.finder import Listing
-from acn.query.tree import Has, Is, IsA, Matches, Not, Noun, Optionally, Or, Query, all_of
+from acn.query.tree import Has, Is, IsA, Matches, Not, Optionally, Or, Query, Variable, all_of
 from acn.rdf.vocabulary import XSD
 from acn.sparql.importing import read_to_relax
 from tests.support.engine import opened, tangle
@@ -159,7 +159,7 @@ def test_what_is_given_up_is_said(tmp_path):
     ]
 
 
-def test_a_condition_on_something_without_a_noun_is_named_by_the_way_to_it(tmp_path):
+def test_a_condition_on_something_without_a_variable_is_named_by_the_way_to_it(tmp_path):
     with opened(tmp_path, TOWNS) as (finder, _):
         found = given_up(relax(finder, "SELECT ?m { ?m :in [ :capital :Paris ] }"))
     assert found["Garda"] == [
@@ -183,12 +183,12 @@ def test_a_property_generalises_and_a_column_can_be_given_up(tmp_path):
 def test_a_query_built_by_clicks_keeps_or_drops_each_operator_whole(tmp_path):
     parts = [
         Or((IsA(ex("Lake")), IsA(ex("Volcano")))),
-        Not(Has(ex("in"), Noun(1, Is(ex("Italy"))))),
-        Optionally(Has(ex("height"), Noun(2))),
+        Not(Has(ex("in"), Variable(1, Is(ex("Italy"))))),
+        Optionally(Has(ex("height"), Variable(2))),
         Matches("gard"),
     ]
     with opened(tmp_path, TOWNS) as (finder, plain):
-        found = finder.relax(Query(Noun(0, all_of(parts))), EVERYTHING)
+        found = finder.relax(Query(Variable(0, all_of(parts))), EVERYTHING)
     assert given_up(found)["Garda"] == ["is not in Italy"]
     assert given_up(found)["Etna"] == ["is not in Italy", "matches “gard”"]
     assert "optional parts" in found.notices[0]

@@ -5,11 +5,11 @@ import random
 import pytest
 
 from acn.query.edits import (
+    AddBranch,
     Choose,
     Delete,
-    Extend,
     Insert,
-    Move,
+    MoveFocus,
     SetHidden,
     SortBy,
     Toggle,
@@ -27,15 +27,15 @@ from acn.query.tree import (
     Is,
     IsA,
     Not,
-    Noun,
     Optionally,
     Or,
-    Position,
     Query,
     Same,
     Sort,
     Triple,
-    nouns,
+    TriplePosition,
+    Variable,
+    all_variables,
 )
 from acn.query.typed import read_filters
 from tests.support.graphs import ex, random_turtle
@@ -47,7 +47,7 @@ ONE, TWO = Is(ex("e1")), Is(ex("e2"))
 
 
 def knows(id=0, description=None, **options):
-    return Has(ex("knows"), Noun(id, description or Anything(), **options))
+    return Has(ex("knows"), Variable(id, description or Anything(), **options))
 
 
 def edited(*edits):
@@ -63,16 +63,16 @@ def described(*edits):
 
 
 def test_the_focus_moves_to_the_value_of_a_new_property_and_stays_after_anything_else():
-    assert edited(Insert(CITY)) == Query(Noun(0, CITY), ())
+    assert edited(Insert(CITY)) == Query(Variable(0, CITY), ())
     query = edited(Insert(CITY), Insert(knows()), Insert(BOX))
-    assert query == Query(Noun(0, And((CITY, knows(1, BOX)))), (0, 1, 0))
+    assert query == Query(Variable(0, And((CITY, knows(1, BOX)))), (0, 1, 0))
 
 
 def test_an_edit_that_would_change_nothing_does_not_apply():
     query = edited(Insert(CITY))
-    for edit in (Insert(CITY), Insert(Same(0)), Move(()), Unsort(), Toggle(Optionally)):
+    for edit in (Insert(CITY), Insert(Same(0)), MoveFocus(()), Unsort(), Toggle(Optionally)):
         assert apply(query, edit) is None
-    for edit in (Delete(), Extend(Or), Extend(And), SortBy(False), SetHidden(True)):
+    for edit in (Delete(), AddBranch(Or), AddBranch(And), SortBy(False), SetHidden(True)):
         assert apply(Query(), edit) is None
 
 
@@ -81,15 +81,17 @@ def test_choosing_replaces_the_value_or_the_filter_in_focus():
     assert described(Insert(knows()), Choose(Or((ONE, TWO))), Choose(ONE)) == knows(1, ONE)
     [low], [high] = read_filters("> 1"), read_filters("< 5")
     assert described(Insert(knows()), Choose(low), Choose(high)) == knows(1, And((low, high)))
-    assert described(Insert(knows()), Choose(low), Move((0, 0, 0)), Choose(high)) == knows(1, high)
+    assert described(Insert(knows()), Choose(low), MoveFocus((0, 0, 0)), Choose(high)) == knows(
+        1, high
+    )
 
 
 def test_or_opens_a_branch_that_the_next_insertion_fills():
-    assert described(Insert(CITY), Extend(Or)) == Or((CITY, Anything()))
-    assert described(Insert(CITY), Extend(Or), Insert(BOX)) == Or((CITY, BOX))
-    three = described(Insert(CITY), Extend(Or), Insert(BOX), Extend(Or), Choose(ONE))
+    assert described(Insert(CITY), AddBranch(Or)) == Or((CITY, Anything()))
+    assert described(Insert(CITY), AddBranch(Or), Insert(BOX)) == Or((CITY, BOX))
+    three = described(Insert(CITY), AddBranch(Or), Insert(BOX), AddBranch(Or), Choose(ONE))
     assert three == Or((CITY, BOX, ONE))
-    assert apply(edited(Insert(CITY), Extend(Or)), Extend(Or)) is None
+    assert apply(edited(Insert(CITY), AddBranch(Or)), AddBranch(Or)) is None
 
 
 def test_not_wraps_the_whole_clause_of_a_bare_value_and_else_its_description():
@@ -104,21 +106,21 @@ def test_toggling_twice_restores_the_query(operator):
 
 
 def test_a_co_reference_reaches_only_what_is_certainly_bound():
-    second = [Move(()), Insert(knows())]
+    second = [MoveFocus(()), Insert(knows())]
     assert described(Insert(knows()), *second, Insert(Same(1))) == And(
         (knows(1), knows(2, Same(1)))
     )
-    for operator in (Toggle(Optionally), Toggle(Not), Extend(Or)):
+    for operator in (Toggle(Optionally), Toggle(Not), AddBranch(Or)):
         assert apply(edited(Insert(knows()), operator, *second), Insert(Same(1))) is None
-    referred = edited(Insert(knows()), *second, Insert(Same(1)), Move((0, 0)))
+    referred = edited(Insert(knows()), *second, Insert(Same(1)), MoveFocus((0, 0)))
     assert apply(referred, Toggle(Optionally)) is None
     assert apply(Query(), Insert(knows(0, Same(7)))) is None
 
 
-def test_deleting_a_noun_takes_its_sort_and_the_references_to_it():
-    build = [Insert(knows()), SortBy(True), Move(()), Insert(knows()), Insert(Same(1))]
+def test_deleting_a_variable_takes_its_sort_and_the_references_to_it():
+    build = [Insert(knows()), SortBy(True), MoveFocus(()), Insert(knows()), Insert(Same(1))]
     assert edited(*build).order == (Sort(1, True),)
-    query = edited(*build, Move((0, 0)), Delete())
+    query = edited(*build, MoveFocus((0, 0)), Delete())
     assert (query.root.description, query.order) == (knows(2), ())
 
 
@@ -133,18 +135,26 @@ def test_a_hidden_column_still_sorts():
 
 @pytest.mark.parametrize(
     "description",
-    [And((knows(), knows())), Or((knows(), knows())), Not(knows()), Alongside(Noun(0, knows()))],
+    [
+        And((knows(), knows())),
+        Or((knows(), knows())),
+        Not(knows()),
+        Alongside(Variable(0, knows())),
+    ],
 )
-def test_inserted_nouns_get_ids_of_their_own(description):
+def test_inserted_variables_get_ids_of_their_own(description):
     for query in (edited(Insert(knows()), Insert(description)), query_for(description)):
-        ids = [noun.id for noun in nouns(query.root)]
+        ids = [variable.id for variable in all_variables(query.root)]
         assert len(ids) == len(set(ids)) > 1
 
 
 EDITS = [
-    *map(Insert, (CITY, knows(), Same(0), Same(1), Triple(Position.OBJECT, Noun(0), Noun(1)))),
+    *map(
+        Insert,
+        (CITY, knows(), Same(0), Same(1), Triple(TriplePosition.OBJECT, Variable(0), Variable(1))),
+    ),
     *map(Choose, (ONE, Or((ONE, TWO)), And((BOX, knows(0, ONE))), *read_filters("> 1"))),
-    *(Extend(And), Extend(Or), Toggle(Not), Toggle(Optionally), Delete()),
+    *(AddBranch(And), AddBranch(Or), Toggle(Not), Toggle(Optionally), Delete()),
     *(SortBy(True), Unsort(), SetHidden(True), SetHidden(False)),
 ]
 
@@ -183,8 +193,8 @@ def test_an_empty_part_changes_no_answer(tmp_path):
     compared = 0
     for _ in range(300):
         query = random_query(rng, 3)
-        ids = [noun.id for noun in nouns(query.root)]
-        if after := apply(query, Extend(rng.choice([And, Or]))):
+        ids = [variable.id for variable in all_variables(query.root)]
+        if after := apply(query, AddBranch(rng.choice([And, Or]))):
             assert is_void(Focus.of(after).part)
             try:
                 assert oracle.rows(after.root, ids) == oracle.rows(query.root, ids)

@@ -14,8 +14,8 @@ from acn.errors import InputError, QueryFailedError, TooLargeError
 from acn.language.grammars import grammar_of
 from acn.language.lexicon import Lexicon
 from acn.query.notation import MAX_DEPTH
-from acn.query.permalink import MAX_NOUNS, decode, encode
-from acn.query.tree import Has, Is, Noun, Query
+from acn.query.permalink import MAX_VARIABLES, decode, encode
+from acn.query.tree import Has, Is, Query, Variable
 from acn.rdf.terms import Literal
 from acn.schema.labelling import Labelling
 from acn.sparql.pattern import Compiler
@@ -55,7 +55,7 @@ def test_any_query_survives_a_link_that_needs_no_escaping(rich):
 @pytest.mark.parametrize("text", ["", 'a "b" \\ \\u0041', "\n\r\t\x00", "é😀\u2028", '"@en'])
 def test_any_literal_survives_a_link(text):
     for term in (Literal(text), Literal.tagged(text, "fr-CA"), Literal(text, EX + "type")):
-        query = Query(Noun(0, Has(ex("p"), Noun(1, Is(term)))))
+        query = Query(Variable(0, Has(ex("p"), Variable(1, Is(term)))))
         assert decode(encode(query)) == query
 
 
@@ -90,7 +90,7 @@ def test_a_link_that_unpacks_to_too_much_is_refused():
     deep = ["entity"]
     for _ in range(MAX_DEPTH + 1):
         deep = ["not", deep]
-    wide = ["and", *(["has", EX, [i + 1, []]] for i in range(MAX_NOUNS))]
+    wide = ["and", *(["has", EX, [i + 1, []]] for i in range(MAX_VARIABLES))]
     for description in (deep, wide, ["is", f'"{"a" * 600_000}"']):
         with pytest.raises(TooLargeError):
             decode(pack([[0, description], [], []]))

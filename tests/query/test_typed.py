@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from acn.language.grammars import grammar_of
 from acn.language.lexicon import Lexicon
 from acn.query.permalink import decode, encode
-from acn.query.tree import Matches, Noun, Query
+from acn.query.tree import Matches, Query, Variable
 from acn.query.typed import read_filters
 
 
@@ -65,7 +65,7 @@ PIECES = [*"0159-+.,e<>= k/–", "..", "1990", "-02", "99999", " to ", "since ",
 
 @given(st.text() | st.lists(st.sampled_from(PIECES), max_size=8).map("".join))
 def test_every_reading_of_any_text_fits_in_a_link(text):
-    queries = [Query(Noun(0, reading)) for reading in read_filters(text)]
+    queries = [Query(Variable(0, reading)) for reading in read_filters(text)]
     assert [decode(encode(query)) for query in queries] == queries
 
 

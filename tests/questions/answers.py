@@ -7,8 +7,8 @@ from collections.abc import Iterable, Sequence
 from decimal import Context, Decimal
 
 from acn.jobs.deadline import Deadline
+from acn.navigation.context import variable_names_of
 from acn.navigation.explorer import Explorer
-from acn.navigation.inquiry import variables_of
 from acn.navigation.place import View
 from acn.query import scope
 from acn.query.tree import Query
@@ -54,15 +54,15 @@ class Expected:
 
     def check_in_pages(self, explorer: Explorer, query: Query, columns: Sequence[str]) -> int:
         """The first page and the export, for a source that cannot give all rows at once."""
-        inquiry = explorer.inquiry()
+        context = explorer.context()
         page, rows = (
-            inquiry.backend.rows(query, 0, 20, inquiry.budget),
-            list(inquiry.all_rows(query)),
+            context.backend.rows(query, 0, 20, context.budget),
+            list(context.all_rows(query)),
         )
         assert page.exact and page.total == len(rows)
         assert page.rows == rows[:20] or self._question.listed
-        variables = variables_of(query, inquiry.grammar(query))
-        names = [variables[noun.id] for noun in scope.columns(query.root)]
+        variables = variable_names_of(query, context.grammar(query))
+        names = [variables[variable.id] for variable in scope.columns(query.root)]
         cells = ([_as_loaded(row[names.index(c)]) for c in columns] for row in rows)
         self._compare(self._read(cells))
         return len(rows)

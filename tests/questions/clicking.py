@@ -4,14 +4,14 @@ import re
 from collections.abc import Iterable
 
 from acn.navigation.explorer import Explorer
-from acn.navigation.place import Place, View
+from acn.navigation.place import NavigationPlace, View
 from acn.query.tree import Query
 from tests.questions.fixture import PREFIXES
 
 _KINDS = ("class", "property", "inverse", "term", "variable")
 
 
-def follow(explorer: Explorer, clicks: Iterable[str]) -> Place:
+def follow(explorer: Explorer, clicks: Iterable[str]) -> NavigationPlace:
     place = explorer.visit()
     for click in clicks:
         action, _, target = click.partition(" ")
@@ -28,7 +28,7 @@ def effort(clicks: list[str]) -> tuple[int, int]:
     return len(actions) - actions.count("type"), actions.count("type") + actions.count("filter")
 
 
-def _target(place: Place, click: str) -> Query:
+def _target(place: NavigationPlace, click: str) -> Query:
     action, _, target = click.partition(" ")
     offered: list[tuple[tuple[str | None, ...], Query]]
     if action == "focus":

@@ -68,9 +68,9 @@ def test_the_clicks_and_the_import_give_the_answers_of_the_sparql(explorers, ask
     expected.check(explorer, decode(encode(place.query)), question.columns)
     expected.check(explorer, read_sparql(question.query, {}), expected.variables)
     assert steps_to(place.query)[-1].query == place.query
-    assert len(set(explorer.inquiry().all_rows(place.query))) == place.result.total
-    inquiry = explorer.inquiry()
-    triples = inquiry.backend.matched_triples(place.query, inquiry.budget)
+    assert len(set(explorer.context().all_rows(place.query))) == place.result.total
+    context = explorer.context()
+    triples = context.backend.matched_triples(place.query, context.budget)
     assert next(triples, None) or place.sentence[-1] == "?"
     if question.view:
         assert question.view in fitting(place)

@@ -22,7 +22,7 @@ from acn.rdf.terms import Blank
 from acn.sources.access import Access
 from acn.sources.endpoint import EndpointSource
 from acn.sources.engines import Overrides
-from acn.sources.pace import asked_pause
+from acn.sources.rate_limiting import asked_pause
 
 ROW = json.dumps({"results": {"bindings": [{"s": {"type": "uri", "value": "urn:a"}}]}})
 OK = 200, {}, ROW

@@ -46,7 +46,7 @@ def limiting(requests_mock, *, solutions=False):
 
 def run(url, text):
     with closing(explorer_of(url, timeout=60)) as explorer:
-        explorer.inquiry()
+        explorer.context()
         return explorer.source.run(read_only(text, {"": EX}), 10_000, Deadline.after(60))
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from acn.opening import open_sources
 from acn.query.permalink import encode
-from acn.query.tree import Has, Noun, Query
+from acn.query.tree import Has, Query, Variable
 from acn.rdf.terms import Iri
 from acn.sources.access import Access
 from acn.sources.endpoint import EndpointSource
@@ -131,7 +131,7 @@ def test_no_page_shows_another_graph(client):
 
 
 def test_a_link_cannot_name_code_as_a_property(client):
-    q = encode(Query(Noun(0, Has(Iri("bif:spatial_contains"), Noun(1)))))
+    q = encode(Query(Variable(0, Has(Iri("bif:spatial_contains"), Variable(1)))))
     assert "extension function" in client.get(f"/api/place?q={q}").json["error"]
 
 

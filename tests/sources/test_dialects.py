@@ -111,7 +111,7 @@ def test_an_engine_is_recognised_and_a_step_stays_at_three_requests(
 ):
     explorer = connect(Engine(TOWNS, **signs), url)
     towns = follow(explorer, "a town").query
-    assert explorer.source.dialect.name == name and not explorer.inquiry().traits.full_text
+    assert explorer.source.dialect.name == name and not explorer.context().traits.full_text
     explorer.clear_cache(profile=False)
     requests_mock.reset_mock()
     place = explorer.visit(towns, View(find="nori"))
@@ -145,7 +145,7 @@ def test_a_text_index_finds_a_rare_value_where_a_scan_takes_too_long(connect, na
 
 def test_typed_text_is_no_operator_of_the_index(connect):
     explorer = connect(Engine(TOWNS, index="fuseki"), dialect="fuseki")
-    hits = explorer.inquiry().backend.client.hits(0, 'snor") } OR title:* ~ \\')
+    hits = explorer.context().backend.client.hits(0, 'snor") } OR title:* ~ \\')
     assert '("snor* AND or AND title*" ' in hits.pattern
 
 
@@ -157,7 +157,7 @@ def test_a_reply_that_was_cut_with_no_sign_is_marked_and_an_export_pages_on(conn
     place = follow(explorer, "a town")
     assert not place.result.exact and not place.counts_exact and place.notices
     assert explorer.visit(place.query, View(rows=5, suggestions=5)).notices == []
-    assert len(set(explorer.inquiry().all_rows(place.query))) == 31
+    assert len(set(explorer.context().all_rows(place.query))) == 31
 
 
 TIME_OUTS = {
@@ -212,7 +212,7 @@ def test_wikidata_has_its_own_classes_and_shows_sparql_that_gives_the_rows(conne
     humans = follow(explorer, "a human")
     assert "a human" not in texts(humans, "class")
     assert list(humans.labels.values()) == ["Little Snoring"]
-    assert explorer.sheet(Iri(WD + "Q1")).classes == [(Iri(WD + "Q5"), "human")]
+    assert explorer.describe(Iri(WD + "Q1")).classes == [(Iri(WD + "Q5"), "human")]
     assert explorer.visit(read_sparql(f"SELECT ?x {{ ?x a <{WD}Q5> }}", {})).result.total == 0
     assert not any("GRAPH" in text for text in sent)
 

@@ -42,11 +42,11 @@ def source(path):
 def workers(source):
     """The living processes of this source, which has a process group of its own."""
     listing = subprocess.check_output(["ps", "-A", "-o", "pid=,pgid=,stat="], text=True)
-    keeper = source.keeper.process.pid
+    fork_server = source.fork_server.process.pid
     return [
         int(pid)
         for pid, group, state in map(str.split, listing.splitlines())
-        if int(group) == keeper != int(pid) and not state.startswith("Z")
+        if int(group) == fork_server != int(pid) and not state.startswith("Z")
     ]
 
 

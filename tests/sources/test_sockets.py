@@ -10,7 +10,7 @@ import pytest
 from acn.errors import QueryFailedError, SourceError, TimeLimitError
 from acn.jobs.deadline import Deadline, time_limit
 from acn.sources.endpoint import EndpointSource
-from acn.sources.pace import Pace
+from acn.sources.rate_limiting import RateLimiter
 from tests.support.graphs import random_turtle
 from tests.support.servers import oxigraph_server
 
@@ -132,7 +132,7 @@ def test_a_runaway_query_is_hung_up_on_for_one_that_waits_and_when_its_client_le
         closing(EndpointSource(url)) as source,
         ThreadPoolExecutor(1) as pool,
     ):
-        source._pace = Pace(source.name, 1, quantum=0)
+        source._pace = RateLimiter(source.name, 1, quantum=0)
         runaway = pool.submit(run_away)
         try:
             assert is_sent.wait(60)

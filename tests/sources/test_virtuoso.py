@@ -19,7 +19,7 @@ from acn.navigation.place import View
 from acn.query.focus import Focus
 from acn.query.narrowing import Search
 from acn.query.permalink import encode
-from acn.query.tree import Is, Matches, Noun, Query
+from acn.query.tree import Is, Matches, Query, Variable
 from acn.rdf.terms import Blank, Literal
 from acn.rdf.values import BOOLEAN, DOUBLE
 from acn.rdf.vocabulary import RDFS
@@ -98,8 +98,8 @@ def test_its_own_graphs_are_seen_neither_by_a_place_nor_by_a_pasted_query(shop):
     assert texts(place, "class") == ["a tool"] and place.counts_exact
     for pattern in ("?s a ?t", "GRAPH ?g { ?s a ?t }"):
         pasted = read_only(f"SELECT DISTINCT ?t {{ {pattern} }}", {})
-        inquiry = shop.inquiry()
-        assert inquiry.backend.run(pasted, inquiry.budget).rows == [(ex("Tool"),)]
+        query_context = shop.context()
+        assert query_context.backend.run(pasted, query_context.budget).rows == [(ex("Tool"),)]
 
 
 def test_values_mean_what_they_do_in_sparql(shop):
@@ -127,7 +127,7 @@ def test_a_search_ignores_accents_and_a_blank_node_is_described(shop):
     assert texts(follow(shop, "a tool", "find: lodz"), "term") == ["Łódź handsaw"]
     assert "something, 3" in follow(shop, "a tool", "that has an offer").labels.values()
     assert shop.find("felling AXE") == ex("axe")
-    mass = next(s for s in shop.sheet(ex("saw")).statements if s.property == ex("mass"))
+    mass = next(s for s in shop.describe(ex("saw")).statements if s.property == ex("mass"))
     assert [value.term.value for value in mass.values] == ["1234.56789"]
 
 
@@ -150,8 +150,8 @@ def test_an_export_pages_past_the_cap_and_the_sorting_limit(shop):
 
 def test_an_export_keeps_its_blank_nodes_apart_from_page_to_page(shop):
     slots = query("SELECT ?slot ?n { :shelf :slot ?slot . ?slot :number ?n }")
-    inquiry = shop.inquiry()
-    triples = list(inquiry.backend.matched_triples(slots, inquiry.budget))
+    query_context = shop.context()
+    triples = list(query_context.backend.matched_triples(slots, query_context.budget))
     uses = Counter(term for triple in triples for term in triple if isinstance(term, Blank))
     assert list(uses.values()) == [2] * SLOTS
 
@@ -159,23 +159,23 @@ def test_an_export_keeps_its_blank_nodes_apart_from_page_to_page(shop):
 def test_a_query_that_it_interrupts_is_no_answer(server, shop):
     endless = "SELECT (COUNT(*) AS ?n) { ?a :code ?x . ?b :code ?y FILTER(STR(?x) < STR(?y)) }"
     with closing(explorer_of(server.url + "?timeout=1000")) as hasty:
-        hasty.source.meet(Deadline.after(60))
+        hasty.source.detect_engine(Deadline.after(60))
         with pytest.raises(TimeLimitError, match="stopped before it had the answer"):
             finished(hasty.source, f"PREFIX : <{EX}> {endless}", Deadline.after(60))
 
 
 def test_the_text_index_serves_a_sampled_search_once_it_is_seen_to_exist(server, shop):
-    assert shop.inquiry().traits.full_text is None
+    assert shop.context().traits.full_text is None
     server.index_text()
     with closing(explorer_of(server.url, timeout=120)) as explorer:
-        tools, inquiry = follow(explorer, "a tool").query, explorer.inquiry()
+        tools, query_context = follow(explorer, "a tool").query, explorer.context()
         sent, search = record_queries(explorer), Search("fell axe", [Matches("fell axe")])
-        hurried = replace(inquiry.budget, soft_timeout=0)
+        hurried = replace(query_context.budget, soft_timeout=0)
         index = fetch_index(
-            inquiry.backend.client, Facets(Focus.of(tools), search, limit=5), hurried
+            query_context.backend.client, Facets(Focus.of(tools), search, limit=5), hurried
         )
         # The index changes how it holds a text, which then fails a test for being a number.
-        motto = explorer.visit(Query(Noun(0, Is(Literal.tagged("Keep your edge sharp", "en")))))
+        motto = explorer.visit(Query(Variable(0, Is(Literal.tagged("Keep your edge sharp", "en")))))
     assert texts(motto, "inverse") == ["that is the motto of something"]
     assert list(index.values.counts) == [ex("axe")] and not index.exact
     assert "bif:contains" in sent[0]
@@ -242,18 +242,22 @@ def test_walks_agree_with_the_evaluator_or_say_what_was_cut(server, tmp_path):
 
 def oracle_on(remote):
     """On the quads as Virtuoso holds them, with its names for blank nodes and the default graph."""
-    inquiry, quads = remote.inquiry(), set()
+    query_context, quads = remote.context(), set()
     listing = "SELECT * { GRAPH ?g { ?s ?p ?o } } ORDER BY ?g ?s ?p ?o LIMIT 50 OFFSET "
-    while found := remote.source.select(f"{listing}{len(quads)}", inquiry.budget.deadline).rows:
+    while found := remote.source.select(
+        f"{listing}{len(quads)}", query_context.budget.deadline
+    ).rows:
         quads |= {tuple(row[name] for name in "spog") for row in found}
-    return Oracle(quads, {property for property, _ in inquiry.labelling.choices}, budget=3_000)
+    return Oracle(
+        quads, {property for property, _ in query_context.labelling.choices}, budget=3_000
+    )
 
 
 def check(remote, place, view, oracle, context):
     root, result = place.query.root, place.result
     answers = Answers(place.query, [] if is_void(root.description) else oracle.solutions(root))
     assert place.notices or (result.exact and place.counts_exact), context
-    exported = list(remote.inquiry().all_rows(place.query))
+    exported = list(remote.context().all_rows(place.query))
     assert not (fault := answers.fault(exported)), f"{fault}\n{context}"
     if result.exact:
         assert len(result.rows) == min(result.total, view.rows), context

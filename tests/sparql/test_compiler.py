@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from acn.errors import InputError
-from acn.query.tree import Along, Computed, Holds, InGraph, Summary, Top, walk
+from acn.query.tree import Along, Bind, Filter, GroupBy, InGraph, TopK, walk
 from acn.rdf.terms import Iri, Literal
 from acn.sparql.showing import variable_names
 from acn.sparql.writer import Writer
@@ -37,7 +37,7 @@ def misleads_rdflib(query, sparql, tables):
     subqueries, turns the least or greatest IRI into a literal, and cannot cast a decimal to an
     integer."""
     cells = [cell for table in tables for row in table or [{0: None}] for cell in row.values()]
-    has_rivals = any(isinstance(p, Top) and p.per and p.limit > 1 for _, p in walk(query.root))
+    has_rivals = any(isinstance(p, TopK) and p.per and p.limit > 1 for _, p in walk(query.root))
     extremes = [
         measure.value.id
         for _, part in walk(query.root)
@@ -57,7 +57,7 @@ def test_rdflib_agrees_on_summaries_tops_formulas_routes_and_graphs(seed, monkey
         if not misleads_rdflib(query, sparql, bench.oracle.tables.values()):
             assert not answers.fault(bench.rdflib_rows(sparql)), sparql
             met |= {type(part) for _, part in walk(query.root)}
-    assert met >= {Along, Computed, Holds, InGraph, Summary, Top}
+    assert met >= {Along, Bind, Filter, InGraph, GroupBy, TopK}
 
 
 @given(

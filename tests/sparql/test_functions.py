@@ -5,9 +5,9 @@ import hashlib
 import pyoxigraph
 import pytest
 
-from acn.query.expressions import FUNCTIONS, Call, Fixed, Refer
+from acn.query.expressions import FUNCTIONS, Call, Constant, VariableRef
 from acn.query.permalink import decode, encode
-from acn.query.tree import And, Computed, Has, Noun, Optionally, Query
+from acn.query.tree import And, Bind, Has, Optionally, Query, Variable
 from acn.schema.labelling import Labelling
 from acn.sparql.pattern import Compiler
 from acn.sparql.select import select
@@ -104,11 +104,11 @@ def term(turtle):
 
 
 def cells(expression, stepwise, *values):
-    """What `expression` gives in each row, where noun 1 holds one of `values`."""
+    """What `expression` gives in each row, where variable 1 holds one of `values`."""
     rows = [f":row{i} :at {i} ; {f':value {v}' if v else ''} ." for i, v in enumerate(values)]
-    value = Optionally(Has(ex("value"), Noun(1)))
-    parts = (Has(ex("at"), Noun(2)), value, Computed(expression, Noun(3)))
-    query = decode(encode(Query(Noun(0, And(parts)))))
+    value = Optionally(Has(ex("value"), Variable(1)))
+    parts = (Has(ex("at"), Variable(2)), value, Bind(expression, Variable(3)))
+    query = decode(encode(Query(Variable(0, And(parts)))))
     sparql = select(Compiler(Writer(), Labelling(), stepwise=stepwise), query)
     found = sorted(store_of("\n".join(rows)).query(sparql), key=lambda row: row["v2"].value)
     return [row["v3"] and term_of(row["v3"]) for row in found]
@@ -121,14 +121,14 @@ def test_every_function_is_tried():
 @EITHER_WAY
 @pytest.mark.parametrize(("name", "arguments", "result", "bad"), TABLE)
 def test_a_bad_value_empties_its_own_cell_and_no_other(name, arguments, result, bad, stepwise):
-    call = Call(name, (Refer(1), *(Fixed(term(text)) for text in arguments[1:])))
+    call = Call(name, (VariableRef(1), *(Constant(term(text)) for text in arguments[1:])))
     assert cells(call, stepwise, arguments[0], bad, ABSENT) == [term(result), None, None]
 
 
 @EITHER_WAY
 def test_whether_there_is_a_value_can_be_asked_of_any_formula(stepwise):
-    yes, no, inverse = term("true"), term("false"), Call("/", (Fixed(term("1")), Refer(1)))
-    assert cells(Call("BOUND", (Refer(1),)), stepwise, "0", ABSENT) == [yes, no]
+    yes, no, inverse = term("true"), term("false"), Call("/", (Constant(term("1")), VariableRef(1)))
+    assert cells(Call("BOUND", (VariableRef(1),)), stepwise, "0", ABSENT) == [yes, no]
     assert cells(Call("BOUND", (inverse,)), stepwise, "2", "0", ":e") == [yes, no, no]
 
 

@@ -12,7 +12,7 @@ from pyparsing import ParseException
 from rdflib.plugins.sparql.parser import parseQuery
 
 from acn.errors import InputError, TooLargeError
-from acn.sparql.text import Form, read_only
+from acn.sparql.text import QueryForm, read_only
 
 DATA = r"""
 @prefix : <http://e/> .
@@ -204,7 +204,7 @@ def test_size_is_bounded(text):
 
 def test_known_prefixes_stand_in_and_complete_the_query(store):
     query = read_only("ask { e:a e:p ?o }", {"e": "http://e/", "unused": "x:"})
-    assert query.form is Form.ASK
+    assert query.form is QueryForm.ASK
     assert query.sparql == "PREFIX e: <http://e/>\nask { e:a e:p ?o }"
     assert answer(store, query.written()) is answer(store, query.sparql) is True
 

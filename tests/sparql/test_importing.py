@@ -134,7 +134,7 @@ def test_the_tree_has_the_columns_and_rows_of_the_text(graph, text):
     rows = Counter(place.result.rows)
     assert rows == Counter(plain.rows(PREFIXES + text)) and place.result.total == rows.total() > 0
     assert Counter(plain.rows(place.sparql)) == rows
-    assert Counter(finder.explorer.inquiry().all_rows(query)) == rows
+    assert Counter(finder.explorer.context().all_rows(query)) == rows
 
 
 def test_a_choice_of_properties_gives_a_row_for_each_that_holds(graph):
@@ -201,7 +201,7 @@ def test_our_own_filters_and_sorts_come_back_in_the_same_words(graph, typed):
     for link in [link for link in links if link.kind == "filter"] or [None]:
         sorts = [s for s in explorer.visit(link.query).suggestions if s.value == "descending"]
         place = explorer.visit(sorts[0].query)
-        again = read_sparql(place.sparql, {}, explorer.inquiry().labelling)
+        again = read_sparql(place.sparql, {}, explorer.context().labelling)
         assert explorer.visit(again).sentence == place.sentence
 
 

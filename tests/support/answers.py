@@ -6,7 +6,7 @@ from copy import copy
 from functools import cmp_to_key
 from itertools import combinations
 
-from acn.query.repeats import repeating_nouns
+from acn.query.repeats import repeating_variables
 from acn.query.scope import columns
 from tests.support.calculator import Jumble, Rough, Undecided, kind_of
 from tests.support.tables import by_key
@@ -23,14 +23,14 @@ class Answers:
     """The rows that `solutions` make for a query."""
 
     def __init__(self, query, solutions):
-        self.order, self.ids = query.order, [noun.id for noun in columns(query.root)]
+        self.order, self.ids = query.order, [variable.id for variable in columns(query.root)]
         self.loose = {
             id
             for found in solutions
             for id in self.ids
             if isinstance(found.get(id), Rough | Jumble)
         }
-        self.rows, repeating = defaultdict(list), [n.id for n in repeating_nouns(query.root)]
+        self.rows, repeating = defaultdict(list), [n.id for n in repeating_variables(query.root)]
         self.repeats = Counter()
         for found in solutions:
             self.rows[self.seen([found.get(id) for id in self.ids])].append(found)
@@ -66,7 +66,7 @@ class Answers:
         return None
 
     def compared(self, one, two):
-        """Two rows, each as its solutions. A row sorts by its best value of a hidden noun."""
+        """Two rows, each as its solutions. A row sorts by its best value of a hidden variable."""
         for sort in self.order:
 
             def order(first, second, sort=sort):
@@ -76,7 +76,7 @@ class Answers:
                         raise Undecided(first, second)
                 return by_key(first, second, sort.descending)
 
-            values = [{found.get(sort.noun) for found in row} for row in (one, two)]
+            values = [{found.get(sort.variable) for found in row} for row in (one, two)]
             if verdict := order(*(min(own, key=cmp_to_key(order)) for own in values)):
                 return verdict
             if any(len(own) > 1 for own in values):

@@ -10,7 +10,7 @@ import re
 from decimal import Context, Decimal
 from fractions import Fraction
 
-from acn.query.expressions import Call, Fixed, Gap, Refer
+from acn.query.expressions import Call, Constant, Placeholder, VariableRef
 from acn.rdf.terms import Blank, Iri, Literal
 
 XSD = "http://www.w3.org/2001/XMLSchema#"
@@ -173,16 +173,16 @@ def negated(value):
 
 
 def has_gap(expression):
-    return expression == Gap() or any(map(has_gap, getattr(expression, "arguments", ())))
+    return expression == Placeholder() or any(map(has_gap, getattr(expression, "arguments", ())))
 
 
 def without_gaps(expression):
     if not isinstance(expression, Call):
         return expression
-    given = [part for part in map(without_gaps, expression.arguments) if part != Gap()]
+    given = [part for part in map(without_gaps, expression.arguments) if part != Placeholder()]
     if len(given) == len(expression.arguments):
         return Call(expression.function, tuple(given))
-    return given[0] if given else Gap()
+    return given[0] if given else Placeholder()
 
 
 class Calculator:
@@ -191,9 +191,9 @@ class Calculator:
 
     def value(self, expression, known):
         match expression:
-            case Refer(noun):
-                return known.get(noun)
-            case Fixed(term):
+            case VariableRef(variable):
+                return known.get(variable)
+            case Constant(term):
                 return term
         name, terms = expression.function, [self.value(e, known) for e in expression.arguments]
         match name:

@@ -40,7 +40,9 @@ class Bench:
     def answers(self, query):
         solutions = self.oracle.solutions(query.root)
         for sort in query.order:
-            if not sort.alphabetical and are_unlike(found.get(sort.noun) for found in solutions):
+            if not sort.alphabetical and are_unlike(
+                found.get(sort.variable) for found in solutions
+            ):
                 raise Undecided("SPARQL leaves the order open, and Oxigraph may crash")
         return Answers(query, solutions)
 

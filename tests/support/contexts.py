@@ -1,6 +1,6 @@
 """Contexts: random ones, and Vizzini's in "Data interlinking with relational concept analysis"."""
 
-from acn.fca.context import Context, chosen
+from acn.fca.context import FormalContext, chosen
 
 BEINGS = {
     "Kids": ["school", "eat", "sport"],
@@ -23,7 +23,7 @@ def random_context(rng, objects, attributes, prefix="g"):
         sum((rng.random() < density) << at for at in range(objects)) for _ in range(attributes)
     ]
     names = [f"{prefix}{at}" for at in range(objects)]
-    return Context(names, [f"m{at}" for at in range(attributes)], columns)
+    return FormalContext(names, [f"m{at}" for at in range(attributes)], columns)
 
 
 def extents(lattice):

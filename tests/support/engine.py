@@ -5,7 +5,7 @@ from contextlib import closing, contextmanager
 
 import pyoxigraph
 
-from acn.neighbors.finder import Finder
+from acn.neighbors.finder import SimilaritySearch
 from acn.rdf.reading import Reader
 from tests.support.graphs import HEADER, explorer_of
 from tests.support.oracle import term_of
@@ -63,4 +63,4 @@ def opened(folder, turtle):
     path = folder / "graph.ttl"
     path.write_text(turtle)
     with closing(explorer_of(path)) as explorer:
-        yield Finder(explorer), Plain(path)
+        yield SimilaritySearch(explorer), Plain(path)

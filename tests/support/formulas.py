@@ -1,7 +1,14 @@
 """Random expressions and routes over the vocabulary of `random_trig`."""
 
-from acn.query.expressions import FUNCTIONS, Call, Fixed, Gap, Refer, Type
-from acn.query.routes import Chain, Fork, OtherStep, Repeat, Step, Times
+from acn.query.expressions import FUNCTIONS, Call, Constant, Placeholder, Type, VariableRef
+from acn.query.property_paths import (
+    AlternativePath,
+    NegatedPath,
+    PathModifier,
+    PredicatePath,
+    RepeatedPath,
+    SequencePath,
+)
 from acn.rdf.terms import Iri, Literal
 from acn.rdf.values import BOOLEAN, DECIMAL, INTEGER
 from tests.support.graphs import RDF, ex
@@ -18,11 +25,19 @@ FIXED = {
     Type.TRUTH: [Literal("true", BOOLEAN), Literal("false", BOOLEAN)],
     Type.ENTITY: [ex("e0"), ex("e1")],
 }
-MEMBERS = Chain((Repeat(Step(Iri(RDF + "rest")), Times.ANY), Step(Iri(RDF + "first"))))
+MEMBERS = SequencePath(
+    (
+        RepeatedPath(PredicatePath(Iri(RDF + "rest")), PathModifier.ZERO_OR_MORE),
+        PredicatePath(Iri(RDF + "first")),
+    )
+)
 
 
-def random_expression(rng, wanted, nouns, numbers, depth=2):
-    """A call that mostly fits its types. `numbers` are those of `nouns` that should hold one."""
+def random_expression(rng, wanted, variables, numbers, depth=2):
+    """A call that mostly fits its types.
+
+    `numbers` are those of `variables` that should hold one.
+    """
 
     def operand(type, depth):
         if type == Type.ANY:
@@ -30,18 +45,18 @@ def random_expression(rng, wanted, nouns, numbers, depth=2):
         if type in CALLS and depth and rng.random() < (0.3 if type == Type.NUMBER else 0.8):
             return call(type, depth - 1)
         if rng.random() < 0.02:
-            return rng.choice([Gap(), Call("nothing")])
-        if nouns and rng.random() < (0.7 if numbers or type != Type.NUMBER else 0.3):
+            return rng.choice([Placeholder(), Call("nothing")])
+        if variables and rng.random() < (0.7 if numbers or type != Type.NUMBER else 0.3):
             fitting = numbers if type == Type.NUMBER and rng.random() < 0.9 else []
-            return Refer(rng.choice(fitting or nouns))
-        return Fixed(rng.choice(FIXED.get(type, FIXED[Type.NUMBER])))
+            return VariableRef(rng.choice(fitting or variables))
+        return Constant(rng.choice(FIXED.get(type, FIXED[Type.NUMBER])))
 
     def call(type, depth):
         name = rng.choice(CALLS[type].split())
         signature = FUNCTIONS[name]
         count = min(signature.most, signature.least + rng.randrange(2))
-        if name in ("BOUND", "STR") and nouns and rng.random() < 0.8:
-            return Call(name, (Refer(rng.choice(nouns)),))
+        if name in ("BOUND", "STR") and variables and rng.random() < 0.8:
+            return Call(name, (VariableRef(rng.choice(variables)),))
         alike = type if signature.result == Type.ANY else rng.choice([Type.NUMBER, Type.ANY])
         types = [alike if t == Type.ANY else t for t in map(signature.type_at, range(count))]
         return Call(name, tuple(operand(type, depth) for type in types))
@@ -53,11 +68,13 @@ def random_route(rng, depth=2):
     property, inverse = ex(rng.choice(["knows", "hasPart", "locatedIn"])), rng.random() < 0.3
     match rng.choices(range(6), [4, 1, 5, 2, 2, 1] if depth else [4, 1, 0, 0, 0, 0])[0]:
         case 0:
-            return Step(property, inverse)
+            return PredicatePath(property, inverse)
         case 1:
-            return OtherStep((property, ex("size"))[: rng.choice([1, 2])], inverse)
+            return NegatedPath((property, ex("size"))[: rng.choice([1, 2])], inverse)
         case 2:
-            return Repeat(random_route(rng, depth - 1), rng.choice(list(Times)))
+            return RepeatedPath(random_route(rng, depth - 1), rng.choice(list(PathModifier)))
         case 3 | 4 as kind:
-            return (Chain, Fork)[kind - 3](tuple(random_route(rng, depth - 1) for _ in range(2)))
-    return Chain((Step(ex("items")), MEMBERS))
+            return (SequencePath, AlternativePath)[kind - 3](
+                tuple(random_route(rng, depth - 1) for _ in range(2))
+            )
+    return SequencePath((PredicatePath(ex("items")), MEMBERS))

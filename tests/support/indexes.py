@@ -6,15 +6,27 @@ from dataclasses import replace
 
 from acn.navigation.lists import list_separators
 from acn.query.focus import Focus
-from acn.query.scope import columns, visible_nouns
-from acn.query.tree import And, Anything, Is, IsA, Matches, Not, Noun, Or, Query, Range, Spelt
+from acn.query.scope import columns, visible_variables
+from acn.query.tree import (
+    And,
+    Anything,
+    Is,
+    IsA,
+    Matches,
+    Not,
+    Or,
+    Query,
+    Range,
+    StringFilter,
+    Variable,
+)
 from acn.query.typed import read_filters
 from acn.rdf.terms import Blank
 from tests.support.answers import Answers
 from tests.support.calculator import Jumble, Rough, Undecided
 from tests.support.oracle import as_required, below, is_void, value_of
 
-_PLAIN = {"Noun", "Has", "Triple", "And", "Or", "Not", "Optionally"}
+_PLAIN = {"Variable", "Has", "Triple", "And", "Or", "Not", "Optionally"}
 
 
 def required(query, *, freed=False):
@@ -40,7 +52,7 @@ def check_index(place, view, oracle, context):
     query, seen = place.query, Focus.of(place.query)
     if not seen.has_values:
         return
-    focus, owner = seen.noun, seen.owner and seen.owner.id
+    focus, owner = seen.variable, seen.owner and seen.owner.id
     in_focus, freed = (
         [found for found in oracle.solutions(required(query, freed=freed)) if found.get(focus.id)]
         for freed in (False, True)
@@ -79,9 +91,11 @@ def without_value(part, path):
         return isinstance(d, Is) or (isinstance(d, Or) and all(isinstance(p, Is) for p in d.parts))
 
     if not path:
-        if not isinstance(part, Noun):
+        if not isinstance(part, Variable):
             return (
-                Anything() if is_values(part) or isinstance(part, Range | Matches | Spelt) else part
+                Anything()
+                if is_values(part) or isinstance(part, Range | Matches | StringFilter)
+                else part
             )
         parts = (
             list(part.description.parts)
@@ -90,12 +104,12 @@ def without_value(part, path):
         )
         for value in filter(is_values, parts):
             parts.remove(value)
-            return Noun(part.id, And((*parts, Anything())))
+            return Variable(part.id, And((*parts, Anything())))
         return part
     inner = without_value(below(part)[path[0]], path[1:])
     if isinstance(part, And | Or):
         return type(part)((*part.parts[: path[0]], inner, *part.parts[path[0] + 1 :]))
-    field = {"Noun": ["description"], "Has": ["value"], "Triple": ["first", "second"]}
+    field = {"Variable": ["description"], "Has": ["value"], "Triple": ["first", "second"]}
     return replace(part, **{field.get(type(part).__name__, ["part"])[path[0]]: inner})
 
 
@@ -121,7 +135,11 @@ def check_values(place, view, oracle, focus, owner, freed, negated, context):
     matching = {r: {term for term in candidates if oracle.holds(r, term)} for r in readings}
     wanted = set().union(*matching.values()) if view.find else candidates
     is_measure = Focus.of(place.query).is_made and owner is None
-    by = [noun.id for noun in columns(required(place.query, freed=True))] if is_measure else [owner]
+    by = (
+        [variable.id for variable in columns(required(place.query, freed=True))]
+        if is_measure
+        else [owner]
+    )
     owners = defaultdict(set)
     for found in freed:
         owners[value_of(found[focus.id])].add(tuple(map(found.get, by)))
@@ -137,7 +155,7 @@ def check_values(place, view, oracle, focus, owner, freed, negated, context):
 
     said = list(statements(focus))
     filters, seen = [s for s in place.suggestions if s.kind == "filter"], Focus.of(place.query)
-    is_whole = not seen.operators and focus in visible_nouns(place.query.root)
+    is_whole = not seen.operators and focus in visible_variables(place.query.root)
     for link in filters:
         clicked = Query(link.query.root if is_whole else as_clicked(place, link))
         rows = Answers(clicked, oracle.solutions(clicked.root))
@@ -164,8 +182,8 @@ def check_choice(place, view, kind, offered, missing, context):
 
 
 def statements(part):
-    """What is said of a noun itself, under any operator."""
+    """What is said of a variable itself, under any operator."""
     for child in below(part):
-        if not isinstance(child, Noun):
+        if not isinstance(child, Variable):
             yield child
             yield from statements(child)

@@ -2,9 +2,9 @@
 
 import random
 
-from acn.linkkeys.keys import Classes, Condition, Key, Path, Step
+from acn.linkkeys.keys import Classes, DirectedProperty, KeyCondition, LinkKey, Path
 from acn.linkkeys.linker import Linker
-from acn.linkkeys.outcome import Outcome
+from acn.linkkeys.outcome import LinkingOutcome
 from acn.rdf.graph import Graph
 from acn.rdf.terms import Iri, Literal, split_iri
 from acn.rdf.vocabulary import TYPE
@@ -43,23 +43,26 @@ def key(pair, *conditions):
     """Each is a quantifier, two paths as `a/^b`, and a reading or a target."""
 
     def path(side, text, reading):
-        steps = (Step(Iri(BASES[side] + own.lstrip("^")), own[0] == "^") for own in text.split("/"))
+        steps = (
+            DirectedProperty(Iri(BASES[side] + own.lstrip("^")), own[0] == "^")
+            for own in text.split("/")
+        )
         return Path(tuple(steps), reading)
 
     def condition(quantifier, left, right, how="exact"):
         reading, target = (how, None) if how in ("exact", "plain", "swapped") else ("exact", how)
-        return Condition(quantifier, path(0, left, reading), path(1, right, reading), target)
+        return KeyCondition(quantifier, path(0, left, reading), path(1, right, reading), target)
 
-    return Key(pair, tuple(condition(*own) for own in conditions))
+    return LinkKey(pair, tuple(condition(*own) for own in conditions))
 
 
 def found(left, right, method=None, known=None, only=()):
     linking = Linker(Graph.of(left), Graph.of(right), known).find(method, only)
-    return Outcome(linking, linking.keys)
+    return LinkingOutcome(linking, linking.keys)
 
 
 def applied(left, right, keys, known=None):
-    return Outcome(Linker(Graph.of(left), Graph.of(right), known).apply(keys), keys)
+    return LinkingOutcome(Linker(Graph.of(left), Graph.of(right), known).apply(keys), keys)
 
 
 def local(term):

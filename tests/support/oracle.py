@@ -14,15 +14,22 @@ from urllib.parse import unquote
 import pyoxigraph
 
 from acn.query.expressions import Call
-from acn.query.routes import Chain, Fork, OtherStep, Repeat, Step
+from acn.query.property_paths import (
+    AlternativePath,
+    NegatedPath,
+    PredicatePath,
+    RepeatedPath,
+    SequencePath,
+)
 from acn.query.tree import (
     Along,
     Alongside,
     And,
     Anything,
-    Computed,
+    Bind,
+    Filter,
+    GroupBy,
     Has,
-    Holds,
     IllTyped,
     InGraph,
     Is,
@@ -30,15 +37,14 @@ from acn.query.tree import (
     IsEntity,
     Matches,
     Not,
-    Noun,
     Optionally,
     Or,
     Range,
     Same,
-    Spelt,
-    Summary,
-    Top,
+    StringFilter,
+    TopK,
     Triple,
+    Variable,
 )
 from acn.rdf.reading import Reader
 from acn.rdf.terms import Blank, Iri, Literal
@@ -103,21 +109,21 @@ def value_of(term):
 def below(part):
     match part:
         case (
-            Noun(description=child)
+            Variable(description=child)
             | Has(value=child)
             | Alongside(child)
             | Along(value=child)
-            | Holds(child)
-            | Top(child)
+            | Filter(child)
+            | TopK(child)
             | Not(child)
             | Optionally(child)
         ):
             return [child]
-        case Triple(_, first, second) | InGraph(first, second) | Computed(first, second):
+        case Triple(_, first, second) | InGraph(first, second) | Bind(first, second):
             return [first, second]
         case And(parts) | Or(parts) | Call(_, parts):
             return list(parts)
-        case Summary(source, _, measures):
+        case GroupBy(source, _, measures):
             return [source, *(measure.value for measure in measures)]
     return []
 
@@ -125,7 +131,7 @@ def below(part):
 def is_void(part):
     if isinstance(part, And | Or | Not | Optionally):
         return all(map(is_void, below(part)))
-    return isinstance(part, Anything) or (isinstance(part, Holds) and has_gap(part.expression))
+    return isinstance(part, Anything) or (isinstance(part, Filter) and has_gap(part.expression))
 
 
 def is_bounded(part):
@@ -139,8 +145,12 @@ def stands_for_nothing(root):
             return [leaf for child in below(part) for leaf in said(child)]
         return [type(part)]
 
-    kinds, with_nouns = set(said(root.description)), {Alongside, Computed, Summary, Top}
-    return root.hidden and kinds <= {Anything, Holds, *with_nouns} and bool(kinds & with_nouns)
+    kinds, with_variables = set(said(root.description)), {Alongside, Bind, GroupBy, TopK}
+    return (
+        root.hidden
+        and kinds <= {Anything, Filter, *with_variables}
+        and bool(kinds & with_variables)
+    )
 
 
 def as_required(part, path):
@@ -149,8 +159,8 @@ def as_required(part, path):
         return part
     inner = as_required(below(part)[path[0]], path[1:])
     match part:
-        case Noun():
-            return Noun(part.id, inner)
+        case Variable():
+            return Variable(part.id, inner)
         case Has():
             return Has(part.property, inner, part.inverse, part.subproperties)
         case Alongside():
@@ -205,7 +215,7 @@ class Oracle:
         return counts
 
     def solutions(self, root):
-        """Every assignment of terms to the ids of the nouns."""
+        """Every assignment of terms to the ids of the variables."""
         self.left, self.tables = self.budget, {}
         self.fill_tables(root)
         return self.solve(root)
@@ -224,9 +234,9 @@ class Oracle:
     def fill_tables(self, part):
         for child in below(part):
             self.fill_tables(child)
-        if isinstance(part, Summary):
+        if isinstance(part, GroupBy):
             self.tables[id(part)] = summary_rows(part, self.solve(part.source))
-        elif isinstance(part, Top):
+        elif isinstance(part, TopK):
             rows = self.solve(part.source)
             self.tables[id(part)] = top_rows(part, rows, self.spend, self.calculator.wary)
 
@@ -251,7 +261,7 @@ class Oracle:
 
     def scope(self, description, term, known):
         """First all that is certainly bound, then the parts that may refer to it."""
-        turns = {Same: 0, Or: 1, Optionally: 2, Computed: 2}
+        turns = {Same: 0, Or: 1, Optionally: 2, Bind: 2}
         for found, waiting in self.bind(description, term, known, ()):
             results = [found]
             for part, subject in sorted(waiting, key=lambda entry: turns.get(type(entry[0]), 3)):
@@ -267,58 +277,60 @@ class Oracle:
             for pairs in self.ends(part, term, known):
                 self.spend()
                 yield from self.bind_all(
-                    [(noun.description, other) for noun, other in pairs],
-                    known | {noun.id: other for noun, other in pairs},
+                    [(variable.description, other) for variable, other in pairs],
+                    known | {variable.id: other for variable, other in pairs},
                     waiting,
                 )
-        elif isinstance(part, Summary | Top):
+        elif isinstance(part, GroupBy | TopK):
             for row in self.tables[id(part)]:
                 self.spend()
-                if all(self.passes(noun, row[noun.id]) for noun in below(part)[1:]):
+                if all(self.passes(variable, row[variable.id]) for variable in below(part)[1:]):
                     yield known | row, waiting
-        elif isinstance(part, Or | Not | Optionally | Same | Holds | Computed):
+        elif isinstance(part, Or | Not | Optionally | Same | Filter | Bind):
             yield known, (*waiting, (part, term))
         elif self.holds(part, term):
             yield known, waiting
 
     def ends(self, part, term, known):
-        """For each way in which a clause holds, its nouns with their values."""
+        """For each way in which a clause holds, its variables with their values."""
         match part:
             case IsA():
                 return [[]] * self.holds(part, term)
-            case Has(value=noun):
-                return [[(noun, other)] for other in self.values(term, part)]
-            case Along(route, noun):
-                return [[(noun, other)] for other in self.reached(route, {term})]
-            case Alongside(noun):
-                return ([(noun, other)] for other in self.candidates(noun.description, known))
+            case Has(value=variable):
+                return [[(variable, other)] for other in self.values(term, part)]
+            case Along(route, variable):
+                return [[(variable, other)] for other in self.reached(route, {term})]
+            case Alongside(variable):
+                return (
+                    [(variable, other)] for other in self.candidates(variable.description, known)
+                )
             case Triple(position):
                 return (
                     list(zip(below(part), triple[:position] + triple[position + 1 :], strict=True))
                     for triple in self.at[position].get(term, ())
                 )
-            case InGraph(clause, noun):
+            case InGraph(clause, variable):
                 self.spend(len(self.graphs) // 10)
                 return (
-                    [*pairs, (noun, name)]
+                    [*pairs, (variable, name)]
                     for name, graph in self.graphs.items()
                     for pairs in graph.ends(clause, term, known)
                 )
 
     def reached(self, route, starts):
         match route:
-            case Step(p, inverse):
+            case PredicatePath(p, inverse):
                 return {end for start in starts for end in self.linked.get((start, p, inverse), ())}
-            case OtherStep(excluded, inverse):
+            case NegatedPath(excluded, inverse):
                 triples = (t for start in starts for t in self.at[2 * inverse].get(start, ()))
                 return {t[2 - 2 * inverse] for t in triples if t[1] not in excluded}
-            case Fork(routes):
+            case AlternativePath(routes):
                 return {end for inner in routes for end in self.reached(inner, starts)}
-            case Chain(routes):
+            case SequencePath(routes):
                 for inner in routes:
                     starts = self.reached(inner, starts)
                 return starts
-            case Repeat(inner, times):
+            case RepeatedPath(inner, times):
                 found = new = self.reached(inner, starts)
                 while new and times != "?":
                     new = self.reached(inner, new) - found
@@ -362,11 +374,11 @@ class Oracle:
                 return [] if any(True for _ in self.scope(inner, term, known)) else [known]
             case Optionally(inner):
                 return list(self.scope(inner, term, known)) or [known]
-            case Holds(expression):
+            case Filter(expression):
                 return [known] if is_true(self.calculator.value(expression, known)) else []
-            case Computed(expression, noun):
+            case Bind(expression, variable):
                 value = self.calculator.value(without_gaps(expression), known)
-                return [known | {noun.id: value}] if self.passes(noun, value) else []
+                return [known | {variable.id: value}] if self.passes(variable, value) else []
 
     def holds(self, part, term):
         match part:
@@ -387,10 +399,10 @@ class Oracle:
                 return has_no_value(term)
             case Range():
                 return self.within(part, term)
-            case Spelt("language", "starts", text):
+            case StringFilter("language", "starts", text):
                 tags = filter(None, self.aspects("language", term))
                 return any(text == "*" or f"{tag}-".startswith(f"{text.lower()}-") for tag in tags)
-            case Spelt(aspect, fit, text, any_case):
+            case StringFilter(aspect, fit, text, any_case):
                 form = {"equals": r"\A{}\Z", "starts": r"\A{}", "ends": r"{}\Z", "contains": "{}"}
                 pattern = text if fit == "pattern" else form[fit].format(re.escape(text))
                 flags = re.IGNORECASE if any_case else 0

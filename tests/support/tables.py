@@ -3,9 +3,9 @@
 from collections import defaultdict
 from functools import cmp_to_key
 
-from acn.query.repeats import repeating_nouns
+from acn.query.repeats import repeating_variables
 from acn.query.scope import columns
-from acn.query.tree import Aggregate
+from acn.query.tree import AggregateFunction
 from acn.rdf.terms import Blank, Literal
 from tests.support.calculator import (
     DECIMAL,
@@ -51,34 +51,36 @@ def summary_rows(summary, solutions):
 
 def measured(measure, group, has_keys):
     function = measure.function
-    if function == Aggregate.EXISTS:
+    if function == AggregateFunction.EXISTS:
         return truth(bool(group))
     if measure.of is None:
         return numeral(len(distinct(group, measure.over)))
     taken = [row[0] for row in distinct(group, (measure.of, *measure.over))]
-    if function not in (Aggregate.COUNT, Aggregate.LIST, Aggregate.SAMPLE):
+    if function not in (AggregateFunction.COUNT, AggregateFunction.LIST, AggregateFunction.SAMPLE):
         taken = [value for value in taken if not has_no_value(value)]
     values = [value for value in taken if value is not None]
-    if function == Aggregate.COUNT:
+    if function == AggregateFunction.COUNT:
         return numeral(len(values))
-    if measure.strict and function == Aggregate.SAMPLE and len(set(taken)) > 1:
+    if measure.strict and function == AggregateFunction.SAMPLE and len(set(taken)) > 1:
         raise Undecided("any sample")
     if measure.strict and values != taken:
         return None
-    if function == Aggregate.LIST:
+    if function == AggregateFunction.LIST:
         return listed(measure, values) if values or not has_keys else None
-    if function in (Aggregate.SUM, Aggregate.AVERAGE):
+    if function in (AggregateFunction.SUM, AggregateFunction.AVERAGE):
         if None in map(amount, values):
             return None
         total = sum(map(amount, values))
-        if function == Aggregate.SUM:
+        if function == AggregateFunction.SUM:
             return numeral(total, promoted(values), *values)
         if not values and not group:
             raise Undecided("SPARQL's average of nothing is 0")
         return numeral(total / len(values), promoted(values, DECIMAL), *values) if values else None
     if not values:
         return None
-    best = (max if function == Aggregate.MAXIMUM else min)(set(values), key=cmp_to_key(ordered))
+    best = (max if function == AggregateFunction.MAXIMUM else min)(
+        set(values), key=cmp_to_key(ordered)
+    )
     if any(not ordered(value, best) for value in set(values) - {best}):
         raise Undecided("2 or 2.0")
     return best
@@ -95,9 +97,11 @@ def listed(measure, values):
 
 
 def top_rows(top, solutions, spend, wary):
-    shown = [noun.id for noun in (*columns(top.source), *repeating_nouns(top.source))]
-    solutions = [s for s in solutions if not (top.order and has_no_value(s.get(top.order[0].noun)))]
-    ids = [*dict.fromkeys([*shown, *(sort.noun for sort in top.order), *top.per, *top.over])]
+    shown = [variable.id for variable in (*columns(top.source), *repeating_variables(top.source))]
+    solutions = [
+        s for s in solutions if not (top.order and has_no_value(s.get(top.order[0].variable)))
+    ]
+    ids = [*dict.fromkeys([*shown, *(sort.variable for sort in top.order), *top.per, *top.over])]
     rows = [dict(zip(ids, row, strict=True)) for row in distinct(solutions, ids)]
     if wary and any(are_unlike(row[id] for row in rows) for id in ids):
         raise Undecided("literals of several kinds")
@@ -106,10 +110,10 @@ def top_rows(top, solutions, spend, wary):
 
 def best_of_groups(top, rows, spend):
     [sort] = top.order
-    whole = [row for row in rows if all(row[id] is not None for id in (*top.per, sort.noun))]
+    whole = [row for row in rows if all(row[id] is not None for id in (*top.per, sort.variable))]
     kept = []
     for group in grouped(whole, top.per).values():
-        scores = grouped(group, [sort.noun])
+        scores = grouped(group, [sort.variable])
         spend(len(scores) ** 2 // 10)
         for [score], own in scores.items():
             beaten = 0
@@ -127,7 +131,7 @@ def cut(top, rows, ids, spend):
 
     def order(one, two):
         for sort in top.order:
-            if found := by_key(one[sort.noun], two[sort.noun], sort.descending):
+            if found := by_key(one[sort.variable], two[sort.variable], sort.descending):
                 return found
         for id in ids:
             if found := ordered(one[id], two[id]):

@@ -9,10 +9,10 @@ from acn.language.lexicon import Lexicon
 from acn.language.messages import LANGUAGES
 from acn.language.sentence import phrase
 from acn.navigation.place import View
-from acn.query.expressions import Gap
+from acn.query.expressions import Placeholder
 from acn.query.focus import focusable
 from acn.query.permalink import decode, encode
-from acn.query.tree import Query, Top
+from acn.query.tree import Query, TopK
 from acn.sparql.importing import read_sparql
 from tests.support.answers import Answers
 from tests.support.calculator import Undecided
@@ -74,8 +74,8 @@ def walk(
 
 def typed_at(query, rng):
     part = dict(focusable(query.root))[query.focus]
-    if isinstance(part, Gap | Top):
-        return rng.choice(["", *OPERANDS] if isinstance(part, Gap) else ["", "3"])
+    if isinstance(part, Placeholder | TopK):
+        return rng.choice(["", *OPERANDS] if isinstance(part, Placeholder) else ["", "3"])
     choices = rng.choices([[""], TYPED, SOUGHT], [7, 2, 1])[0]
     return rng.choice(choices) if query != Query() else ""
 
@@ -111,7 +111,7 @@ def check(explorer, place, view, answers, context):
         spans = grammar_of(query, Lexicon(language=language)).sentence()
         assert all(phrase(spans, path) for path, _ in focusable(query.root)), context
     if not place.is_initial:
-        imported = read_sparql(place.sparql, {}, explorer.inquiry().labelling)
+        imported = read_sparql(place.sparql, {}, explorer.context().labelling)
         again = explorer.visit(replace(imported, order=()), View(rows=view.rows, suggestions=0))
         names = [column.name for column in place.columns]
         assert [column.name for column in again.columns] == names, context

@@ -3,7 +3,7 @@ from contextlib import ExitStack, closing
 import pytest
 
 from acn.backends.budget import Limits
-from acn.navigation.explorer import Options
+from acn.navigation.explorer import ExplorerOptions
 from acn.opening import open_sources
 from navigator.catalog import Catalog
 from navigator.web import create_app
@@ -42,7 +42,9 @@ def limited(state):
 
         def limited(location=LANDS, **limits):
             [source] = open_sources([location])
-            catalog = Catalog([source], options={source.name: Options(limits=Limits(**limits))})
+            catalog = Catalog(
+                [source], options={source.name: ExplorerOptions(limits=Limits(**limits))}
+            )
             return create_app(stack.enter_context(closing(catalog))).test_client()
 
         yield limited

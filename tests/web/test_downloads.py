@@ -21,13 +21,13 @@ from acn.query.tree import (
     IsA,
     Matches,
     Not,
-    Noun,
     Optionally,
     Or,
-    Position,
     Query,
-    Spelt,
+    StringFilter,
     Triple,
+    TriplePosition,
+    Variable,
 )
 from acn.rdf.terms import Iri
 from tests.web.reading import LANDS, Html, ex, walk
@@ -44,8 +44,8 @@ def iri(name):
 
 CITY, POPULATION, FOUNDED = (
     IsA(iri("City")),
-    Has(iri("population"), Noun(1, name="n")),
-    Has(iri("founded"), Noun(2)),
+    Has(iri("population"), Variable(1, name="n")),
+    Has(iri("founded"), Variable(2)),
 )
 # What the importer cannot read, or cannot say.
 TREES = {
@@ -55,11 +55,13 @@ TREES = {
     "SELECT ?x { ?x a :Country FILTER NOT EXISTS { ?x :founded ?d } }": And(
         (IsA(iri("Country")), Not(FOUNDED))
     ),
-    "SELECT ?x { ?x a :City ; ?p ?o }": And((CITY, Triple(Position.SUBJECT, Noun(1), Noun(2)))),
+    "SELECT ?x { ?x a :City ; ?p ?o }": And(
+        (CITY, Triple(TriplePosition.SUBJECT, Variable(1), Variable(2)))
+    ),
     "SELECT ?x { ?x a :City ; rdfs:label ?l FILTER(STR(?l) = 'Newport') }": And(
         (CITY, Matches("port"))
     ),
-    "SELECT ?x { ?x rdfs:label ?l FILTER(?l = 'Frost'@en) }": Spelt(
+    "SELECT ?x { ?x rdfs:label ?l FILTER(?l = 'Frost'@en) }": StringFilter(
         Aspect.LABEL, Fit.STARTS, "Fro"
     ),
     "SELECT ?x { ?x :capital ?c }": IsA(iri("State"), domains=(iri("capital"),)),
@@ -69,7 +71,7 @@ TREES = {
 def download(client, sparql, format):
     asked = {"sparql": PREFIX + sparql}
     if sparql in TREES:
-        asked = {"q": encode(Query(Noun(0, TREES[sparql], name="c")))}
+        asked = {"q": encode(Query(Variable(0, TREES[sparql], name="c")))}
     reply = client.get("/download", query_string=asked | {"format": format})
     reply.get_data()
     reply.close()

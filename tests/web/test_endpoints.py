@@ -7,7 +7,7 @@ import pyoxigraph
 import pytest
 import requests
 
-from acn.sources import pace
+from acn.sources import rate_limiting
 from tests.web.reading import LANDS, Html, ex, get, walk
 
 URL = "https://endpoint.test/sparql"
@@ -57,7 +57,7 @@ def test_a_failure_is_named_and_the_question_kept(
     client, start, endpoint, failure, status, words, has_answered, monkeypatch
 ):
     clock = SimpleNamespace(monotonic=lambda: 100)
-    monkeypatch.setattr(pace, "time", clock)
+    monkeypatch.setattr(rate_limiting, "time", clock)
     q, remote = walk(client, *STEPS)["q"], start(URL)
     if has_answered:
         get(remote)

@@ -10,7 +10,7 @@ from acn.errors import InputError, QueryFailedError, TimeLimitError
 from acn.navigation.lookup import find_entity
 from acn.neighbors.naming import find_property
 from acn.rdf.terms import LONGEST_TEXT
-from acn.sparql.pattern import Candidates
+from acn.sparql.pattern import CandidatePattern
 from tests.support.graphs import HEADER, ex, explorer_of
 from tests.web.reading import LANDS, Html, get
 
@@ -99,17 +99,19 @@ def test_a_failing_source_leaves_its_error_where_the_similar_entities_were_await
 
 def test_a_name_that_only_a_text_index_was_asked_for_is_not_said_to_be_unknown():
     class Indexed(Client):
-        def hits(self, noun, text, *, literals=False):
-            return Candidates(noun, f"VALUES {self.compiler.variable(noun)} {{ <urn:none> }}")
+        def hits(self, variable, text, *, literals=False):
+            return CandidatePattern(
+                variable, f"VALUES {self.compiler.variable(variable)} {{ <urn:none> }}"
+            )
 
     with closing(explorer_of(LANDS)) as explorer:
-        plain = explorer.inquiry()
+        plain = explorer.context()
         own = plain.backend.client
         client = Indexed(own.batcher, own.sampler, own.labelling, own.traits)
-        inquiry = replace(plain, backend=replace(plain.backend, client=client))
+        context = replace(plain, backend=replace(plain.backend, client=client))
         with pytest.raises(InputError, match="No entity is called"):
-            find_entity(inquiry, "Atlantis")
-        hurried = replace(inquiry, budget=replace(inquiry.budget, soft_timeout=0))
+            find_entity(context, "Atlantis")
+        hurried = replace(context, budget=replace(context.budget, soft_timeout=0))
         with pytest.raises(TimeLimitError, match="could not search all its labels in time"):
             find_entity(hurried, "Atlantis")
 

@@ -35,7 +35,7 @@ RUNAWAYS = [
 class Server:
     def __init__(self, app, port):
         self.app, self.port = app, port
-        self.keeper = app.extensions["catalog"].explorer().source.keeper.process.pid
+        self.fork_server = app.extensions["catalog"].explorer().source.fork_server.process.pid
 
     def get(self, address):
         return requests.get(f"http://127.0.0.1:{self.port}{address}", timeout=60)
@@ -49,7 +49,7 @@ class Server:
     def busy_workers(self):
         listing = subprocess.check_output(["ps", "-A", "-o", "pgid=,stat="], text=True)
         processes = map(str.split, listing.splitlines())
-        return sum(int(group) == self.keeper and "R" in state for group, state in processes)
+        return sum(int(group) == self.fork_server and "R" in state for group, state in processes)
 
     def until(self, test):
         give_up = time.monotonic() + 30

@@ -9,7 +9,7 @@ from acn.archive.files import create_archive
 from acn.errors import InputError
 from acn.opening import make_store
 from acn.query.permalink import decode, encode
-from acn.query.tree import IsA, Noun, Query
+from acn.query.tree import IsA, Query, Variable
 from acn.rdf.terms import Iri
 from navigator.wsgi import create_app
 from tests.web.reading import get
@@ -70,7 +70,7 @@ def test_no_iri_prefix_or_note_shows_the_folder(served, folder, kind):
 
 def test_links_examples_and_settings_that_hold_the_path_still_work(served, folder):
     url = (folder / "data/people.ttl").as_uri()
-    q = encode(Query(Noun(0, IsA(Iri(url.replace("people.ttl", "Person"))))))
+    q = encode(Query(Variable(0, IsA(Iri(url.replace("people.ttl", "Person"))))))
     examples = {"format": "navigator-questions", "version": 1, "questions": [{"name": "a", "q": q}]}
     (folder / "q.json").write_text(json.dumps(examples))
     client = served(f"files = 'data/people.ttl'\nexamples = 'q.json'\nhidden = '{url}#knows'")

@@ -13,7 +13,7 @@ import pytest
 
 from acn.archive.files import create_archive
 from acn.query.permalink import decode, encode
-from acn.query.tree import Matches, Noun, Query
+from acn.query.tree import Matches, Query, Variable
 from navigator.questions import read_path
 from navigator.saved import Saved
 from tests.web.reading import AWKWARD, LANDS, Html, ex, get, walk
@@ -300,7 +300,7 @@ def test_the_same_question_on_another_version_does_not_replace_it(releases):
 
 def test_the_language_is_saved_only_where_it_decides_the_answers(start):
     client = start(LANDS)
-    for name, q in (("all", CITIES), ("some", encode(Query(Noun(0, Matches("nord")))))):
+    for name, q in (("all", CITIES), ("some", encode(Query(Variable(0, Matches("nord")))))):
         client.post("/saved/add", data={"name": name, "q": q}, headers={"Accept-Language": "fr"})
     assert [own.get("lang") for own in get(client, "/api/saved")["saved"]] == [None, "fr"]
 

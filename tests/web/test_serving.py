@@ -11,7 +11,7 @@ import pytest
 from acn.errors import InputError
 from acn.rdf.terms import Iri
 from acn.sources.access import Access
-from navigator.config import Limits, read_config
+from navigator.config import ServerLimits, read_config
 from navigator.web import admission
 from navigator.wsgi import create_app
 
@@ -39,7 +39,7 @@ def test_the_frozen_file_of_version_1_means_what_it_did():
     config = read_config(FROZEN)
     towns, remote = config.sources
     assert (config.public, config.proxies, config.prefix) == (True, 1, "/navigator")
-    assert config.limits == Limits(7.5, 8) and config.tile_host == "https://example.org/tiles"
+    assert config.limits == ServerLimits(7.5, 8) and config.tile_host == "https://example.org/tiles"
     assert (towns.name, towns.title, towns.lenient) == ("towns", "Our towns", True)
     assert towns.options.labels == (Iri("http://example.org/code"),)
     assert remote.options.cache_seconds == 60

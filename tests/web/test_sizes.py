@@ -3,7 +3,7 @@
 import pytest
 
 from acn.query.permalink import encode
-from acn.query.tree import Has, Noun, Query, all_of
+from acn.query.tree import Has, Query, Variable, all_of
 from acn.sparql.importing import read_sparql
 from tests.support.graphs import EX, HEADER, ex, explorer_of, record_queries
 from tests.web.reading import LANDS
@@ -31,11 +31,11 @@ def test_a_huge_literal_is_cut_on_a_page_and_whole_in_a_download(start, tmp_path
 
 def test_the_queries_for_a_step_grow_in_proportion_to_the_question():
     explorer = explorer_of(LANDS, timeout=120)
-    explorer.inquiry()
+    explorer.context()
     sent, sizes = record_queries(explorer), []
     for size in (40, 120):
-        conditions = (Has(ex("capital"), Noun(id, hidden=True)) for id in range(1, size))
-        assert explorer.visit(Query(Noun(0, all_of(conditions)))).result.total == 3
+        conditions = (Has(ex("capital"), Variable(id, hidden=True)) for id in range(1, size))
+        assert explorer.visit(Query(Variable(0, all_of(conditions)))).result.total == 3
         sizes.append(sum(map(len, sent)))
         sent.clear()
     explorer.close()

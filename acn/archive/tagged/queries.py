@@ -13,13 +13,13 @@ from acn.archive.scopes import Graph, Layer, Scope
 from acn.archive.tagged.notation import ESCAPES, MARK, MOST_PACKED, word
 from acn.errors import InputError
 from acn.fca.context import members
-from acn.sparql.text import Form, ReadOnly
+from acn.sparql.text import QueryForm, ReadOnly
 from acn.sparql.text.patterns import Variables, rewritten
 
 
 def over_tagged(archive: Archive, query: ReadOnly, scope: Scope) -> str:
     selected, scope = checked(query), scope.for_query(query, archive)
-    if query.form is Form.DESCRIBE:
+    if query.form is QueryForm.DESCRIBE:
         raise InputError("DESCRIBE would give tagged triples. Write it as a CONSTRUCT.")
     words = [word(name).replace(".", "[.]") for name in archive.names]
     layout = _Tags(words, archive.has_named_graphs, Variables(query))

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from acn.backends.arrays import names
-from acn.backends.arrays.conditions import Conditions, OutOfReachError
+from acn.backends.arrays.conditions import OutOfReachError, TermFilters
 from acn.backends.arrays.index import count_lookalikes, direct_index
 from acn.backends.arrays.result import direct_result
 from acn.backends.arrays.solving import Solver
@@ -18,7 +18,7 @@ from acn.backends.sparql.backend import SparqlBackend
 from acn.backends.sparql.index import answers_in, tables_of, trial_parts
 from acn.errors import QueryFailedError
 from acn.jobs.deadline import Deadline
-from acn.query.tree import Noun, Query
+from acn.query.tree import Query, Variable
 from acn.query.typed import MAX_TYPED
 from acn.rdf.mapped.graph import MappedGraph
 from acn.rdf.terms import Entity, Iri
@@ -35,7 +35,7 @@ class ArrayBackend(SparqlBackend):
 
     def _solver(self, budget: Budget) -> Solver:
         if budget.deadline not in self._solvers:
-            conditions = Conditions(self.arrays, self.labelling, budget.deadline)
+            conditions = TermFilters(self.arrays, self.labelling, budget.deadline)
             self._solvers[budget.deadline] = Solver(conditions)
         return self._solvers[budget.deadline]
 
@@ -52,7 +52,7 @@ class ArrayBackend(SparqlBackend):
             return replace(index, answered=index.answered | self._tried(open_trials, budget))
         return super().facets(request, budget)
 
-    def _tried(self, trials: Sequence[Noun], budget: Budget) -> dict[Noun, bool]:
+    def _tried(self, trials: Sequence[Variable], budget: Budget) -> dict[Variable, bool]:
         """A trial that is left unanswered only keeps its link from being marked as safe."""
         parts, is_patient = trial_parts(self.client.compiler, trials), budget.soft_timeout is None
         deadline = budget.deadline.share(0.4) if is_patient else Deadline.after(_TRIAL_SECONDS)

@@ -8,14 +8,14 @@ import numpy as np
 
 from acn.errors import TimeLimitError
 from acn.jobs.deadline import Deadline
-from acn.query.tree import Aspect, Fit, Matches, Range, Spelt
+from acn.query.tree import Aspect, Fit, Matches, Range, StringFilter
 from acn.query.typed import bound_value
 from acn.rdf.folding import has_words
 from acn.rdf.mapped.arrays import NOTHING, Codes, among, changes, paired, united, unpaired
 from acn.rdf.mapped.graph import MappedGraph
 from acn.rdf.mapped.texts import COMBINING, own_text
-from acn.rdf.ordering import Kind
-from acn.rdf.terms import Constant, Iri, Literal
+from acn.rdf.ordering import TermKind
+from acn.rdf.terms import GroundTerm, Iri, Literal
 from acn.rdf.values import DATE, DATE_TIME, STRING, YEAR, number
 from acn.schema.labelling import Labelling
 
@@ -33,7 +33,7 @@ class OutOfReachError(Exception):
     """The arrays cannot answer this."""
 
 
-class Conditions:
+class TermFilters:
     """For one step. Each method gives distinct codes, in order."""
 
     def __init__(self, graph: MappedGraph, labelling: Labelling, deadline: Deadline) -> None:
@@ -45,10 +45,10 @@ class Conditions:
             raise TimeLimitError("The query was stopped: the store did not answer it in time.")
         return self.graph.links(self.graph.label(property, inverse), nodes)
 
-    def equal_to(self, term: Constant) -> Codes:
+    def equal_to(self, term: GroundTerm) -> Codes:
         graph = self.graph
         if (value := number(term)) is not None:
-            return self._between(Kind.NUMBER, value, value)
+            return self._between(TermKind.NUMBER, value, value)
         code = graph.code(term)
         # The store may spell a typed value otherwise, and an instant has many spellings.
         if isinstance(term, Literal) and not (term.language or term.datatype == STRING):
@@ -67,9 +67,9 @@ class Conditions:
             # A year stands for all its days.
             first = first if first is None else first * 10_000 + 9_999 * bounds.low_strict
             last = last if last is None else last * 10_000 + 9_999 * (not bounds.high_strict)
-        kind = Kind.TIME if bounds.datatype in (YEAR, DATE) else Kind.NUMBER
+        kind = TermKind.TIME if bounds.datatype in (YEAR, DATE) else TermKind.NUMBER
         codes = self._between(kind, first, last, bounds.low_strict, bounds.high_strict)
-        codes = self.valid(codes) if kind == Kind.TIME else codes
+        codes = self.valid(codes) if kind == TermKind.TIME else codes
         if bounds.datatype != DATE:
             return codes
         return codes[self.graph.of_kind(codes, lambda name: name in (DATE, DATE_TIME))]
@@ -82,20 +82,20 @@ class Conditions:
     def kinds(self, codes: Codes) -> set[str]:
         """The kinds of the terms that are not ill-typed."""
         graph = self.graph
-        if len(codes) and codes.max() >= graph.rank(Kind.TIME):
+        if len(codes) and codes.max() >= graph.rank(TermKind.TIME):
             codes = self.valid(codes)
         return {graph.kind_names[kind] for kind in np.flatnonzero(np.bincount(graph.kinds[codes]))}
 
     def _between(
         self,
-        kind: Kind,
+        kind: TermKind,
         low: Decimal | None,
         high: Decimal | None,
         low_strict: bool = False,
         high_strict: bool = False,
     ) -> Codes:
         rank = self.graph.rank
-        last = rank(Kind(kind + 1)) if high is None else rank(kind, high, after=not high_strict)
+        last = rank(TermKind(kind + 1)) if high is None else rank(kind, high, after=not high_strict)
         return np.arange(rank(kind, low, after=low_strict), last, dtype=np.int32)
 
     def matching(self, matches: Matches, *, thorough: bool) -> Codes:
@@ -107,7 +107,7 @@ class Conditions:
             codes = codes[~among(codes, doubtful[is_missed])]
         return self._called(codes)
 
-    def spelt(self, spelling: Spelt) -> Codes:
+    def spelt(self, spelling: StringFilter) -> Codes:
         if spelling.aspect == Aspect.LANGUAGE and spelling.fit == Fit.STARTS:
             is_wanted = partial(_is_in, spelling.text.lower())
             return np.flatnonzero(self.graph.of_kind(slice(None), is_wanted))

@@ -1,19 +1,19 @@
-"""The values that two nouns of a tree can take together, which closes a cycle."""
+"""The values that two variables of a tree can take together, which closes a cycle."""
 
 import numpy as np
 
-from acn.backends.arrays.solving import Link, Node
+from acn.backends.arrays.solving import Domain, EdgeSet
 from acn.rdf.mapped.arrays import Codes, among, changes, distinct, paired, spans, unpaired
 
 _MOST_PAIRS = 2_000_000
 
 
 def coinciding(
-    one: tuple[Node, tuple[Link, ...]], other: tuple[Node, tuple[Link, ...]]
+    one: tuple[Domain, tuple[EdgeSet, ...]], other: tuple[Domain, tuple[EdgeSet, ...]]
 ) -> tuple[int, bool]:
     """How many there are, and whether all were tried. Each node comes with the links to it.
 
-    Every candidate walks the path between the two nouns from both ends, until the walks meet.
+    Every candidate walks the path between the two variables from both ends, until the walks meet.
     """
     candidates = one[0].values[among(one[0].values, other[0].values)]
     if not len(candidates):

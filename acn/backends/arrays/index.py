@@ -9,10 +9,10 @@ import numpy as np
 from acn.backends.arrays.conditions import OutOfReachError
 from acn.backends.arrays.cycles import coinciding
 from acn.backends.arrays.listing import derived_in, listed, page
-from acn.backends.arrays.solving import Link, Node, Solver
+from acn.backends.arrays.solving import Domain, EdgeSet, Solver
 from acn.backends.arrays.table import UNBOUND
 from acn.backends.blanks import blank_facts
-from acn.backends.replies import Count, Index, Values
+from acn.backends.replies import Count, Index, ValueCounts
 from acn.backends.requests import Facets, Lookalikes
 from acn.backends.sparql.index import type_of_kind
 from acn.query.expressions import Type
@@ -21,14 +21,14 @@ from acn.query.narrowing import (
     Search,
     climbed,
     co_references,
-    counted_nouns,
+    counted_variables,
     fact_tree,
     filtered_rows,
     may_be_denied,
     value_tree,
 )
 from acn.query.scope import is_empty
-from acn.query.tree import Anything, Description, Noun, Query, Same, replaced, walk
+from acn.query.tree import Anything, Description, Query, Same, Variable, replaced, walk
 from acn.rdf.mapped.arrays import Codes, among, changes, distinct, least, paired, unpaired
 from acn.rdf.mapped.graph import MappedGraph
 from acn.rdf.terms import Iri, Literal, can_be_named
@@ -42,7 +42,9 @@ def direct_index(solver: Solver, request: Facets, hidden: frozenset[Iri]) -> Ind
         index = _of_counts(solver, focus, search, by_name, limit)
         return replace(index, answered=_answers(solver, request.trials))
     graph, root = solver.graph, focus.required()
-    things = None if is_empty(root.description) else _found(solver, root, focus.noun.id)[0].values
+    things = (
+        None if is_empty(root.description) else _found(solver, root, focus.variable.id)[0].values
+    )
     index = _vocabulary(graph, things, hidden)
     if things is not None:
         kinds = solver.conditions.kinds(things)
@@ -80,18 +82,20 @@ def _type_of(kind: str) -> Type:
 
 
 def _of_counts(solver: Solver, focus: Focus, search: Search, by_name: bool, limit: int) -> Index:
-    def tallied(root: Noun) -> tuple[Codes, Codes]:
-        table = listed(solver, root, nouns := counted_nouns(focus, root))
-        order, starts = table.grouped(nouns)
-        return _tally(table.cells[focus.noun.id][order[starts]])
+    def tallied(root: Variable) -> tuple[Codes, Codes]:
+        table = listed(solver, root, variables := counted_variables(focus, root))
+        order, starts = table.grouped(variables)
+        return _tally(table.cells[focus.variable.id][order[starts]])
 
-    values, size, text = Values(), len(tallied(focus.required())[0]), search.text
+    values, size, text = ValueCounts(), len(tallied(focus.required())[0]), search.text
     if root := value_tree(focus, search):
         pairs = zip(*(column.tolist() for column in tallied(root)), strict=True)
         found = {str(value): count for value, count in pairs}
         keys = {own: (own != text, not own.startswith(text), -found[own]) for own in found}
         best = (list(found) if by_name else sorted(found, key=keys.__getitem__))[:limit]
-        values = Values({Literal(own, INTEGER): found[own] for own in best}, len(found) > limit)
+        values = ValueCounts(
+            {Literal(own, INTEGER): found[own] for own in best}, len(found) > limit
+        )
     return Index(
         values=values,
         filters=_filters(solver, focus, search),
@@ -102,21 +106,26 @@ def _of_counts(solver: Solver, focus: Focus, search: Search, by_name: bool, limi
 
 
 def _found(
-    solver: Solver, root: Noun, noun: int, owner: Noun | None = None
-) -> tuple[Node, tuple[Link, ...]]:
-    """A noun's values, with the links that lead to them. In a table, that is one from `owner`."""
+    solver: Solver, root: Variable, variable: int, owner: Variable | None = None
+) -> tuple[Domain, tuple[EdgeSet, ...]]:
+    """A variable's values, with the links that lead to them.
+
+    In a table, that is one from `owner`.
+    """
     if derived_in(root):
-        nouns = [*([owner.id] if owner else []), noun]
-        table = listed(solver, root, nouns)
-        if table.counts.intersection(nouns) or any(
-            (table.cells[n] == UNBOUND).any() for n in nouns
+        variables = [*([owner.id] if owner else []), variable]
+        table = listed(solver, root, variables)
+        if table.counts.intersection(variables) or any(
+            (table.cells[n] == UNBOUND).any() for n in variables
         ):
             raise OutOfReachError
-        sources, targets = unpaired(distinct(paired(table.cells[nouns[0]], table.cells[noun])))
-        node = Node(noun, distinct(targets))
-        return node, (Link(sources, targets, node),)
+        sources, targets = unpaired(
+            distinct(paired(table.cells[variables[0]], table.cells[variable]))
+        )
+        node = Domain(variable, distinct(targets))
+        return node, (EdgeSet(sources, targets, node),)
     for node, links in solver.solve(root).required():
-        if node.noun == noun:
+        if node.variable == variable:
             return node, links
     raise OutOfReachError
 
@@ -147,12 +156,12 @@ def _tally(codes: Codes) -> tuple[Codes, Codes]:
     return codes[firsts], np.diff(firsts, append=len(codes))
 
 
-def _values(solver: Solver, focus: Focus, search: Search, by_name: bool, limit: int) -> Values:
+def _values(solver: Solver, focus: Focus, search: Search, by_name: bool, limit: int) -> ValueCounts:
     graph, conditions = solver.graph, solver.conditions
     if (root := value_tree(focus, search)) is None:
-        return Values()
+        return ValueCounts()
     node, links = _found(
-        solver.thorough() if search.text else solver, root, focus.noun.id, focus.owner
+        solver.thorough() if search.text else solver, root, focus.variable.id, focus.owner
     )
     # 12.0 and 12 are one value, which the last spelling stands for.
     codes = node.values[np.roll(changes(graph.same[node.values]), -1)]
@@ -180,12 +189,12 @@ def _values(solver: Solver, focus: Focus, search: Search, by_name: bool, limit: 
     pairs = frozenset(
         (graph.terms[one], graph.terms[two]) for one, two in zip(*onward, strict=True)
     )
-    return Values(counted, len(codes) > limit, blank_facts(graph, terms), links=pairs)
+    return ValueCounts(counted, len(codes) > limit, blank_facts(graph, terms), links=pairs)
 
 
 def count_lookalikes(solver: Solver, request: Lookalikes) -> dict[Description, Count]:
-    noun, *others = request.nouns
-    node, links = _found(solver, request.root, noun, Noun(others[0]) if others else None)
+    variable, *others = request.variables
+    node, links = _found(solver, request.root, variable, Variable(others[0]) if others else None)
     owners, values = (links[-1].sources, links[-1].targets) if others else (node.values,) * 2
     return {
         own: Count(len(distinct(owners[among(values, solver.fitting(own, node.values))])), True)
@@ -194,21 +203,22 @@ def count_lookalikes(solver: Solver, request: Lookalikes) -> dict[Description, C
 
 
 def _references(solver: Solver, focus: Focus) -> tuple[dict[int, int], bool]:
-    """For each other noun, the values that it can share with the focus; and if that is exact."""
+    """For each other variable, the values that it can share with the focus; and if that is
+    exact."""
     counts, exact = {}, True
-    for noun, joined in co_references(focus):
+    for variable, joined in co_references(focus):
         root = Focus.of(joined).required()
         paths = [path for path, part in walk(root) if isinstance(part, Same)]
         if len(paths) != 1 or derived_in(root):
             raise OutOfReachError
         root = replaced(root, paths[0], Anything())
-        ends = (_found(solver, root, own.id) for own in (focus.noun, noun))
-        counts[noun.id], is_whole = coinciding(*ends)
+        ends = (_found(solver, root, own.id) for own in (focus.variable, variable))
+        counts[variable.id], is_whole = coinciding(*ends)
         exact = exact and is_whole
     return counts, exact
 
 
-def _answers(solver: Solver, trials: Sequence[Noun]) -> dict[Noun, bool]:
+def _answers(solver: Solver, trials: Sequence[Variable]) -> dict[Variable, bool]:
     """Of the trials that are within reach, whether each has a row."""
     answered = {}
     for trial in trials:

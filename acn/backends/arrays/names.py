@@ -1,27 +1,27 @@
 """The entities that a name may mean."""
 
-from acn.backends.arrays.conditions import Conditions
+from acn.backends.arrays.conditions import TermFilters
 from acn.query.tree import Matches
 from acn.rdf.mapped.arrays import Codes, least
-from acn.rdf.ordering import Kind
+from acn.rdf.ordering import TermKind
 from acn.rdf.terms import Iri
 
 
-def matching(conditions: Conditions, text: str, most: int) -> list[Iri]:
+def matching(conditions: TermFilters, text: str, most: int) -> list[Iri]:
     """Those whose name is the text come first, and then those whose name starts with it."""
     codes = conditions.matching(Matches(text), thorough=True)
-    codes = codes[codes < conditions.graph.rank(Kind.BLANK)]
+    codes = codes[codes < conditions.graph.rank(TermKind.BLANK)]
     names = conditions.names(codes)
     keys = [conditions.closeness(names, text), conditions.alphabetical(codes, names), codes]
     return _iris(conditions, codes[least(keys, most)])
 
 
-def labelled_as(conditions: Conditions, text: str, most: int) -> list[Iri]:
+def labelled_as(conditions: TermFilters, text: str, most: int) -> list[Iri]:
     """Those that have `text` as a whole label, in any language."""
     graph = conditions.graph
     codes = conditions.holding_labels(graph.texts.reading(text))
-    return _iris(conditions, codes[codes < graph.rank(Kind.BLANK)][:most])
+    return _iris(conditions, codes[codes < graph.rank(TermKind.BLANK)][:most])
 
 
-def _iris(conditions: Conditions, codes: Codes) -> list[Iri]:
+def _iris(conditions: TermFilters, codes: Codes) -> list[Iri]:
     return [Iri(conditions.graph.terms[code].value) for code in codes.tolist()]

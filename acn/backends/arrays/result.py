@@ -17,7 +17,7 @@ def direct_result(solver: Solver, asked: Query, offset: int, limit: int) -> Resu
     if is_empty(asked.root.description):
         return Result()
     query = with_repeats_shown(asked)
-    shown = [noun.id for noun in columns(query.root)]
+    shown = [variable.id for variable in columns(query.root)]
     table, total = page(solver, query.root, shown, query.order, offset, limit)
     rows = list(projected(zip(*map(table.terms, shown), strict=True), query, asked))
     terms = (term for row in rows for term in row if term)
@@ -31,6 +31,6 @@ def _ill_typed(solver: Solver, comparand: Comparand) -> Counter[str]:
     graph, root = solver.graph, comparand.query.root
     if not len(graph.ill_typed):
         return Counter()
-    table, _ = page(solver, root, [noun.id for noun in columns(root)], (), 0, MAX_ROWS)
-    kinds = graph.kinds[table.cells[comparand.noun]].tolist()
+    table, _ = page(solver, root, [variable.id for variable in columns(root)], (), 0, MAX_ROWS)
+    kinds = graph.kinds[table.cells[comparand.variable]].tolist()
     return Counter(graph.kind_names[kind] for kind in kinds)

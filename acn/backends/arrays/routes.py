@@ -2,15 +2,24 @@
 
 import numpy as np
 
-from acn.backends.arrays.conditions import Conditions, OutOfReachError
+from acn.backends.arrays.conditions import OutOfReachError, TermFilters
 from acn.jobs.deadline import check_deadline
-from acn.query.routes import Chain, Fork, Repeat, Route, Step, Times
+from acn.query.property_paths import (
+    AlternativePath,
+    PathModifier,
+    PredicatePath,
+    PropertyPath,
+    RepeatedPath,
+    SequencePath,
+)
 from acn.rdf.mapped.arrays import Codes, distinct, paired, spans, united, unpaired
 
 _MOST_PAIRS = 3_000_000
 
 
-def travelled(conditions: Conditions, route: Route, nodes: Codes | None) -> tuple[Codes, Codes]:
+def travelled(
+    conditions: TermFilters, route: PropertyPath, nodes: Codes | None
+) -> tuple[Codes, Codes]:
     """Each start with each of its ends, in order. `None` starts anywhere."""
     degrees = conditions.graph.starts
     if nodes is None:
@@ -21,31 +30,33 @@ def travelled(conditions: Conditions, route: Route, nodes: Codes | None) -> tupl
     return unpaired(_further(conditions, route, paired(nodes, nodes)))
 
 
-def _further(conditions: Conditions, route: Route, pairs: Codes) -> Codes:
+def _further(conditions: TermFilters, route: PropertyPath, pairs: Codes) -> Codes:
     """Pairs of a start and where it has got to, distinct and in order."""
     match route:
-        case Step(property, inverse):
+        case PredicatePath(property, inverse):
             starts, nodes = unpaired(pairs)
             sources, targets = conditions.links(property, inverse, distinct(nodes))
             firsts = sources.searchsorted(nodes)
             sizes = sources.searchsorted(nodes, "right") - firsts
             _check(int(sizes.sum()))
             return distinct(paired(np.repeat(starts, sizes), targets[spans(firsts, sizes)]))
-        case Chain(routes):
+        case SequencePath(routes):
             for inner in routes:
                 pairs = _further(conditions, inner, pairs)
             return pairs
-        case Fork(routes):
+        case AlternativePath(routes):
             return united(_further(conditions, inner, pairs) for inner in routes)
-        case Repeat(inner, Times.MAYBE):
+        case RepeatedPath(inner, PathModifier.ZERO_OR_ONE):
             return united([pairs, _further(conditions, inner, pairs)])
-        case Repeat(inner, times):
-            first = pairs if times == Times.ANY else _further(conditions, inner, pairs)
+        case RepeatedPath(inner, times):
+            first = (
+                pairs if times == PathModifier.ZERO_OR_MORE else _further(conditions, inner, pairs)
+            )
             return _closure(conditions, inner, first)
     raise OutOfReachError
 
 
-def _closure(conditions: Conditions, route: Route, fresh: Codes) -> Codes:
+def _closure(conditions: TermFilters, route: PropertyPath, fresh: Codes) -> Codes:
     """What was seen stays in a few sorted runs, or a deep hierarchy would copy it at each level."""
     runs: list[Codes] = []
     while len(fresh):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from acn.backends.arrays.conditions import OutOfReachError
-from acn.backends.arrays.solving import Choice, Link, Node
+from acn.backends.arrays.solving import Alternatives, Domain, EdgeSet
 from acn.backends.arrays.table import UNBOUND
 from acn.rdf.mapped.arrays import Codes, among, changes, paired, spans, united
 
@@ -14,36 +14,38 @@ _MOST_ROWS = 2**53
 """Up to here, counting in floating point is exact."""
 
 
-def nouns_below(branch: Link | Choice) -> set[int]:
-    if isinstance(branch, Link):
-        return {branch.end.noun}.union(*map(nouns_below, branch.end.branches))
-    return set().union(*(nouns_below(own) for way in branch.ways for own in way.branches))
+def variables_below(branch: EdgeSet | Alternatives) -> set[int]:
+    if isinstance(branch, EdgeSet):
+        return {branch.end.variable}.union(*map(variables_below, branch.end.branches))
+    return set().union(*(variables_below(own) for way in branch.ways for own in way.branches))
 
 
-def projected(node: Node, kept: Collection[int]) -> Node:
-    """Without the branches that lead to no kept noun."""
-    branches: list[Link | Choice] = []
+def projected(node: Domain, kept: Collection[int]) -> Domain:
+    """Without the branches that lead to no kept variable."""
+    branches: list[EdgeSet | Alternatives] = []
     for branch in node.branches:
-        if nouns_below(branch).isdisjoint(kept):
+        if variables_below(branch).isdisjoint(kept):
             continue
-        if isinstance(branch, Link):
-            branches.append(Link(branch.sources, branch.targets, projected(branch.end, kept)))
+        if isinstance(branch, EdgeSet):
+            branches.append(EdgeSet(branch.sources, branch.targets, projected(branch.end, kept)))
         else:
             ways = [projected(way, kept) for way in branch.ways]
-            bare = Node(node.noun, united(way.values for way in ways if not way.branches))
-            branches.append(Choice((*(way for way in ways if way.branches), bare), branch.overlaps))
-    return Node(node.noun, node.values, tuple(branches))
+            bare = Domain(node.variable, united(way.values for way in ways if not way.branches))
+            branches.append(
+                Alternatives((*(way for way in ways if way.branches), bare), branch.overlaps)
+            )
+    return Domain(node.variable, node.values, tuple(branches))
 
 
-def may_repeat(node: Node) -> bool:
-    """Whether two branches of an `or` may both give a row that binds none of their nouns."""
+def may_repeat(node: Domain) -> bool:
+    """Whether two branches of an `or` may both give a row that binds none of their variables."""
     for branch in node.branches:
-        if isinstance(branch, Link):
+        if isinstance(branch, EdgeSet):
             if may_repeat(branch.end):
                 return True
         elif any(
             may_repeat(way)
-            or (branch.overlaps and any(isinstance(own, Choice) for own in way.branches))
+            or (branch.overlaps and any(isinstance(own, Alternatives) for own in way.branches))
             for way in branch.ways
         ):
             return True
@@ -51,19 +53,19 @@ def may_repeat(node: Node) -> bool:
 
 
 @dataclass(frozen=True, slots=True)
-class Rows:
-    """In the order of their terms, noun by noun."""
+class RowCounts:
+    """In the order of their terms, variable by variable."""
 
-    node: Node
+    node: Domain
     counts: Codes
     """For each value of the node, the rows that start with it."""
     branches: list["_Branch"]
 
     @classmethod
-    def of(cls, node: Node) -> "Rows":
+    def of(cls, node: Domain) -> "RowCounts":
         counts, branches = np.ones(len(node.values)), []
         for branch in node.branches:
-            if isinstance(branch, Link):
+            if isinstance(branch, EdgeSet):
                 below = [cls.of(branch.end)]
                 each = below[0].counts_of(branch.targets).astype(float)
                 starts = np.flatnonzero(changes(branch.sources))
@@ -91,18 +93,21 @@ class Rows:
         return table[values]
 
     def numbered(self, numbers: Codes, ranks: Codes) -> dict[int, Codes]:
-        """The column of each noun, for the rows with these numbers. `ranks` orders the terms."""
+        """The column of each variable, for the rows with these numbers.
+
+        `ranks` orders the terms.
+        """
         order = np.argsort(ranks[self.node.values], kind="stable")
         places, numbers = _falling_in(self.counts[order], numbers)
         values = self.node.values[order[places]]
-        return {self.node.noun: values} | self._below(values, numbers, ranks)
+        return {self.node.variable: values} | self._below(values, numbers, ranks)
 
     def _below(self, values: Codes, numbers: Codes, ranks: Codes) -> dict[int, Codes]:
         """`numbers` counts among the rows of each value."""
         places, columns = self.node.values.searchsorted(values), dict[int, Codes]()
         for branch in reversed(self.branches):
             numbers, own = np.divmod(numbers, branch.counts[places])
-            if isinstance(link := branch.part, Link):
+            if isinstance(link := branch.part, EdgeSet):
                 [end], holders = branch.below, united([values])
                 firsts = link.sources.searchsorted(holders)
                 edges = spans(firsts, link.sources.searchsorted(holders, "right") - firsts)
@@ -111,26 +116,28 @@ class Rows:
                 counts = end.counts_of(targets)
                 before = (np.cumsum(counts) - counts)[sources.searchsorted(values)]
                 chosen, own = _falling_in(counts, before + own)
-                columns |= {end.node.noun: targets[chosen]} | end._below(
+                columns |= {end.node.variable: targets[chosen]} | end._below(
                     targets[chosen], own, ranks
                 )
                 continue
-            columns |= {noun: np.full(len(values), UNBOUND) for noun in nouns_below(link)}
+            columns |= {
+                variable: np.full(len(values), UNBOUND) for variable in variables_below(link)
+            }
             # An unbound cell sorts first, and so do the later ways.
             for way in reversed(branch.below):
                 counts = way.counts_of(values)
                 is_in = (own >= 0) & (own < counts)
-                for noun, column in way._below(values[is_in], own[is_in], ranks).items():
-                    columns[noun][is_in] = column
+                for variable, column in way._below(values[is_in], own[is_in], ranks).items():
+                    columns[variable][is_in] = column
                 own = own - counts
         return columns
 
 
 @dataclass(frozen=True, slots=True)
 class _Branch:
-    part: Link | Choice
+    part: EdgeSet | Alternatives
     counts: Codes
-    below: list[Rows]
+    below: list[RowCounts]
 
 
 def _falling_in(sizes: Codes, numbers: Codes) -> tuple[Codes, Codes]:

@@ -1,16 +1,16 @@
-"""The values that each noun of a tree takes, and the edges between them."""
+"""The values that each variable of a tree takes, and the edges between them."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from acn.backends.arrays.conditions import Conditions, OutOfReachError
+from acn.backends.arrays.conditions import OutOfReachError, TermFilters
 from acn.backends.arrays.routes import travelled
-from acn.backends.arrays.table import Table
+from acn.backends.arrays.table import CodeTable
 from acn.jobs.deadline import check_deadline
 from acn.query.ill_typed import has_bound
-from acn.query.routes import backwards
+from acn.query.property_paths import backwards
 from acn.query.scope import pruned
 from acn.query.tree import (
     Along,
@@ -25,11 +25,11 @@ from acn.query.tree import (
     IsEntity,
     Matches,
     Not,
-    Noun,
     Optionally,
     Or,
     Range,
-    Spelt,
+    StringFilter,
+    Variable,
     conjuncts,
     disjuncts,
     walk,
@@ -42,7 +42,7 @@ _NARROWEST_FIRST = (
     IllTyped,
     IsA,
     Matches,
-    Spelt,
+    StringFilter,
     Range,
     Has,
     Along,
@@ -51,68 +51,68 @@ _NARROWEST_FIRST = (
     Not,
     Optionally,
 )
-_IN_REACH = (*_NARROWEST_FIRST, Noun, And, Anything)
+_IN_REACH = (*_NARROWEST_FIRST, Variable, And, Anything)
 
 
 @dataclass(frozen=True, slots=True)
-class Node:
-    """A noun, or one alternative in what is said of it."""
+class Domain:
+    """A variable, or one alternative in what is said of it."""
 
-    noun: int
+    variable: int
     values: Codes
-    branches: tuple["Link | Choice", ...] = ()
+    branches: tuple["EdgeSet | Alternatives", ...] = ()
     """In reading order."""
 
     def required(
-        self, above: tuple["Link", ...] = ()
-    ) -> Iterator[tuple["Node", tuple["Link", ...]]]:
+        self, above: tuple["EdgeSet", ...] = ()
+    ) -> Iterator[tuple["Domain", tuple["EdgeSet", ...]]]:
         """Itself and each node that is in every solution, with the links that lead there."""
         yield self, above
         for branch in self.branches:
-            if isinstance(branch, Link):
+            if isinstance(branch, EdgeSet):
                 yield from branch.end.required((*above, branch))
 
-    def keeping(self, values: Codes) -> "Node":
+    def keeping(self, values: Codes) -> "Domain":
         """With these of its values, and below it only what they lead to."""
-        branches: list[Link | Choice] = []
+        branches: list[EdgeSet | Alternatives] = []
         for branch in self.branches:
-            if isinstance(branch, Link):
+            if isinstance(branch, EdgeSet):
                 kept = among(branch.sources, values)
                 if not kept.all():
-                    branch = Link(branch.sources[kept], branch.targets[kept], branch.end)
+                    branch = EdgeSet(branch.sources[kept], branch.targets[kept], branch.end)
                 branches.append(replace(branch, end=branch.end.keeping(distinct(branch.targets))))
             else:
                 ways = (way.keeping(way.values[among(way.values, values)]) for way in branch.ways)
                 branches.append(replace(branch, ways=tuple(ways)))
-        return Node(self.noun, values, tuple(branches))
+        return Domain(self.variable, values, tuple(branches))
 
 
 @dataclass(frozen=True, slots=True)
-class Link:
+class EdgeSet:
     sources: Codes
     """In order."""
     targets: Codes
-    end: Node
+    end: Domain
 
 
 @dataclass(frozen=True, slots=True)
-class Choice:
+class Alternatives:
     """The branches of an `or`, or the things that have an optional part and those that do not."""
 
-    ways: tuple[Node, ...]
+    ways: tuple[Domain, ...]
     overlaps: bool
 
 
 class Solver:
     """For one step, whose parts share what it has worked out."""
 
-    def __init__(self, conditions: Conditions, *, thorough: bool = False) -> None:
+    def __init__(self, conditions: TermFilters, *, thorough: bool = False) -> None:
         self.conditions, self.graph, self._thorough = conditions, conditions.graph, thorough
-        self.tables: dict[Derived, Table] = {}
-        self._upwards: dict[Noun, Node] = {}
-        self._solved: dict[Noun, Node] = {}
+        self.tables: dict[Derived, CodeTable] = {}
+        self._upwards: dict[Variable, Domain] = {}
+        self._solved: dict[Variable, Domain] = {}
 
-    def solve(self, root: Noun) -> Node:
+    def solve(self, root: Variable) -> Domain:
         """Every value and edge that is left is part of a solution."""
         root = pruned(root)
         if root not in self._solved:
@@ -124,38 +124,38 @@ class Solver:
         """One that finds words in rare spellings too."""
         return Solver(self.conditions, thorough=True) if len(self.graph.texts.unusual) else self
 
-    def has_solution(self, root: Noun) -> bool:
+    def has_solution(self, root: Variable) -> bool:
         return len(self._whole(pruned(root)).values) > 0
 
     def fitting(self, description: Description, values: Codes) -> Codes:
         return self._node(0, description, values).values
 
-    def _whole(self, root: Noun) -> Node:
+    def _whole(self, root: Variable) -> Domain:
         if root not in self._upwards:
             if not all(isinstance(part, _IN_REACH) for _, part in walk(root)):
                 raise OutOfReachError
             self._upwards[root] = self._node(root.id, root.description, None)
         return self._upwards[root]
 
-    def _node(self, noun: int, description: Description, values: Codes | None) -> Node:
+    def _node(self, variable: int, description: Description, values: Codes | None) -> Domain:
         """Those of `values`, or of all terms, that fit."""
         check_deadline()
-        branches: dict[int, Link | Choice] = {}
+        branches: dict[int, EdgeSet | Alternatives] = {}
         for at, part in sorted(enumerate(conjuncts(description)), key=lambda own: _turn(own[1])):
             if isinstance(part, Has | Along):
                 branches[at] = link = self._link(part, values)
                 values = link.sources[changes(link.sources)]
             elif isinstance(part, Or):
-                ways = tuple(self._node(noun, way, values) for way in part.parts)
-                branches[at], values = Choice(ways, True), united(way.values for way in ways)
+                ways = tuple(self._node(variable, way, values) for way in part.parts)
+                branches[at], values = Alternatives(ways, True), united(way.values for way in ways)
             elif isinstance(part, Not | Optionally):
                 values = self._all(values)
-                having = self._node(noun, part.part, values)
+                having = self._node(variable, part.part, values)
                 lacking = values[~among(values, having.values)]
                 if isinstance(part, Not):
                     values = self.conditions.valid(lacking) if has_bound(part) else lacking
                 else:
-                    branches[at] = Choice((having, Node(noun, lacking)), False)
+                    branches[at] = Alternatives((having, Domain(variable, lacking)), False)
             elif isinstance(part, IsEntity):
                 values = self._all(values)
                 values = values[values < self.graph.entities]
@@ -164,12 +164,12 @@ class Solver:
                 if values is None and isinstance(part, Is) and not len(passing):
                     raise OutOfReachError  # A term that is named is an answer, in the data or not.
                 values = passing if values is None else values[among(values, passing)]
-        return Node(noun, self._all(values), tuple(branches[at] for at in sorted(branches)))
+        return Domain(variable, self._all(values), tuple(branches[at] for at in sorted(branches)))
 
     def _all(self, values: Codes | None) -> Codes:
         return np.arange(len(self.graph.terms), dtype=np.int32) if values is None else values
 
-    def _link(self, edge: Has | Along, values: Codes | None) -> Link:
+    def _link(self, edge: Has | Along, values: Codes | None) -> EdgeSet:
         value = edge.value
         if _is_named(value) and (values is None or len(values) > 1_000 or isinstance(edge, Along)):
             end = self._node(value.id, value.description, None)
@@ -180,7 +180,7 @@ class Solver:
             sources, targets = self._followed(edge, values)
             end = self._node(value.id, value.description, reached := distinct(targets))
             kept = slice(None) if len(end.values) == len(reached) else among(targets, end.values)
-        return Link(sources[kept], targets[kept], end)
+        return EdgeSet(sources[kept], targets[kept], end)
 
     def _followed(
         self, edge: Has | Along, nodes: Codes | None, *, back: bool = False
@@ -204,14 +204,15 @@ class Solver:
                 return self.graph.ill_typed
             case Matches():
                 return conditions.matching(test, thorough=self._thorough)
-            case Spelt():
+            case StringFilter():
                 return conditions.spelt(test)
         raise OutOfReachError
 
 
-def _is_named(noun: Noun) -> bool:
+def _is_named(variable: Variable) -> bool:
     return any(
-        all(isinstance(way, Is) for way in disjuncts(part)) for part in conjuncts(noun.description)
+        all(isinstance(way, Is) for way in disjuncts(part))
+        for part in conjuncts(variable.description)
     )
 
 

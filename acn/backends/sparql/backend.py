@@ -36,7 +36,7 @@ from acn.backends.sparql.edges import (
 )
 from acn.backends.sparql.evidence import all_triples
 from acn.backends.sparql.index import fetch_index, fetch_operands
-from acn.backends.sparql.known_bugs import is_doubtful
+from acn.backends.sparql.known_bugs import has_known_bug
 from acn.backends.sparql.labels import fetch_labels
 from acn.backends.sparql.lookalikes import lookalikes_part, read_lookalikes
 from acn.backends.sparql.paging import all_rows, every_triple
@@ -45,7 +45,7 @@ from acn.backends.sparql.subqueries import counting, rows_of
 from acn.backends.sparql.text import all_answers, first_answers
 from acn.errors import InputError
 from acn.query.scope import columns
-from acn.query.tree import Derived, Noun, Query, walk
+from acn.query.tree import Derived, Query, Variable, walk
 from acn.rdf.graph import Graph
 from acn.rdf.terms import Blank, Cells, Entity, Iri, Term
 from acn.schema.labelling import Labelling
@@ -77,7 +77,7 @@ class SparqlBackend:
         return self.client.batcher.source.graph()
 
     def may_err(self, query: Query) -> bool:
-        return is_doubtful(self.client.batcher.dialect, query)
+        return has_known_bug(self.client.batcher.dialect, query)
 
     def rows(self, query: Query, offset: int, limit: int, budget: Budget) -> Result:
         key = "result", query.root, query.order, offset, limit
@@ -93,7 +93,7 @@ class SparqlBackend:
         return replace(index, pending=pending)
 
     def _soon(
-        self, key: Hashable, root: Noun, fetch: Callable[[Budget], R], budget: Budget
+        self, key: Hashable, root: Variable, fetch: Callable[[Budget], R], budget: Budget
     ) -> tuple[R, bool]:
         if budget.soft_timeout is None:
             return fetch(budget), False
@@ -114,7 +114,7 @@ class SparqlBackend:
         for query, table in zip(
             queries, self.client.batcher.select(parts, budget.deadline), strict=True
         ):
-            shown = [compiler.variable(noun.id)[1:] for noun in columns(query.root)]
+            shown = [compiler.variable(variable.id)[1:] for variable in columns(query.root)]
             rows = [tuple(map(row.get, shown)) for row in table.rows]
             found.append(Solutions(rows, table.complete and not (most and len(rows) >= most)))
         return found
@@ -130,18 +130,22 @@ class SparqlBackend:
         return fetch(self.client.batcher.source, self.answers, query, budget)
 
     def operands(
-        self, root: Noun, nouns: Sequence[int], trials: Sequence[Noun], budget: Budget
+        self, root: Variable, variables: Sequence[int], trials: Sequence[Variable], budget: Budget
     ) -> Index:
-        return fetch_operands(self.client, root, nouns, trials, budget)
+        return fetch_operands(self.client, root, variables, trials, budget)
 
-    def tally(self, query: Query, noun: int, most: int, budget: Budget) -> dict[Term | None, int]:
-        return statistics.tally(self.client, query, noun, most, budget)
+    def tally(
+        self, query: Query, variable: int, most: int, budget: Budget
+    ) -> dict[Term | None, int]:
+        return statistics.tally(self.client, query, variable, most, budget)
 
     def class_links(self, classes: Sequence[Iri], budget: Budget) -> list[ClassLinks]:
         return statistics.class_links(self.client, classes, self.capabilities.triples, budget)
 
-    def attributes(self, query: Query, noun: int, by: Iri, most: int, budget: Budget) -> Attributes:
-        return statistics.attributes(self.client, query, noun, by, most, budget)
+    def attributes(
+        self, query: Query, variable: int, by: Iri, most: int, budget: Budget
+    ) -> Attributes:
+        return statistics.attributes(self.client, query, variable, by, most, budget)
 
     def labels(
         self,

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Sequence
 
 from acn.backends.blanks import BlankFacts, ordered
-from acn.query.tree import Aggregate, InGraph, Noun, Summary, walk
+from acn.query.tree import AggregateFunction, GroupBy, InGraph, Variable, walk
 from acn.rdf.terms import Blank, Iri, Term
 from acn.sources.source import Row
 from acn.sparql.paging import with_digits
@@ -23,14 +23,18 @@ def with_facts(subquery: str, variables: Sequence[str]) -> str:
         OPTIONAL {{ ?_blank ?_property ?_fact }}"""
 
 
-def may_be_blank(root: Noun, noun: Noun) -> bool:
+def may_be_blank(root: Variable, variable: Variable) -> bool:
     """False for a graph, and for what is counted or added up."""
     for _, part in walk(root):
-        if isinstance(part, InGraph) and part.graph.id == noun.id:
+        if isinstance(part, InGraph) and part.graph.id == variable.id:
             return False
-        for measure in part.measures if isinstance(part, Summary) else ():
-            if measure.value.id == noun.id:
-                return measure.function in (Aggregate.MINIMUM, Aggregate.MAXIMUM, Aggregate.SAMPLE)
+        for measure in part.measures if isinstance(part, GroupBy) else ():
+            if measure.value.id == variable.id:
+                return measure.function in (
+                    AggregateFunction.MINIMUM,
+                    AggregateFunction.MAXIMUM,
+                    AggregateFunction.SAMPLE,
+                )
     return True
 
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from acn.backends.profile import Traits
 from acn.backends.sampling import Sampler
 from acn.backends.sparql.batching import Batcher
-from acn.query.tree import Computed, Noun, walk
+from acn.query.tree import Bind, Variable, walk
 from acn.rdf.terms import Iri
 from acn.schema.labelling import Labelling
 from acn.sparql.fulltext import text_hits
-from acn.sparql.pattern import Candidates, Compiler
+from acn.sparql.pattern import CandidatePattern, Compiler
 from acn.sparql.writer import Writer
 
 
@@ -27,16 +27,16 @@ class Client:
         dialect = self.batcher.dialect
         return Compiler(Writer(None, dialect), self.labelling, stepwise=not dialect.plans_joins)
 
-    def may_meet_ill_typed(self, root: Noun) -> bool:
+    def may_meet_ill_typed(self, root: Variable) -> bool:
         """Asking costs an engine some milliseconds, for a long regular expression."""
-        is_computed = any(isinstance(part, Computed) for _, part in walk(root))
+        is_computed = any(isinstance(part, Bind) for _, part in walk(root))
         return is_computed or not self.traits.is_well_typed
 
-    def hits(self, noun: int, text: str, *, literals: bool = False) -> Candidates | None:
-        """What the source's text index finds for a noun, if there is one."""
+    def hits(self, variable: int, text: str, *, literals: bool = False) -> CandidatePattern | None:
+        """What the source's text index finds for a variable, if there is one."""
         compiler, index = self.compiler, self.traits.full_text
-        node = compiler.variable(noun)
+        node = compiler.variable(variable)
         found = index and text_hits(
             compiler.writer, index, self.labelling, node, text, literals=literals
         )
-        return Candidates(noun, found) if found else None
+        return CandidatePattern(variable, found) if found else None

@@ -10,7 +10,7 @@ from acn.backends.requests import EdgePattern
 from acn.backends.sparql.batching import number_in
 from acn.backends.sparql.blanks import described, read_facts
 from acn.backends.sparql.client import Client
-from acn.rdf.terms import Blank, Constant, Iri, Term, can_be_named
+from acn.rdf.terms import Blank, GroundTerm, Iri, Term, can_be_named
 from acn.sources.source import Row
 from acn.sparql.paging import with_digits
 from acn.sparql.writer import Writer
@@ -54,7 +54,7 @@ def fetch_described_edges(
     return edges, read_facts(row for own in (table, *facts) for row in own.rows)
 
 
-def _only(writer: Writer, terms: Sequence[Constant] | None) -> Constant | None:
+def _only(writer: Writer, terms: Sequence[GroundTerm] | None) -> GroundTerm | None:
     """The term that can stand in the triple pattern itself."""
     return terms[0] if terms and len(terms) == len(writer.spellings(terms[0])) == 1 else None
 

@@ -9,10 +9,10 @@ from acn.backends.sparql.client import Client
 from acn.backends.sparql.paging import PagedQuery, iter_solutions
 from acn.backends.sparql.subqueries import solutions
 from acn.query.focus import Focus
-from acn.query.routes import Chain, Route, Step, steps_on
-from acn.query.scope import certain_nouns, pruned
-from acn.query.surgery import enclosures
-from acn.query.tree import Along, Aspect, Has, IsA, Matches, Not, Query, Spelt, Triple, walk
+from acn.query.property_paths import PredicatePath, PropertyPath, SequencePath, steps_on
+from acn.query.rewrite import enclosures
+from acn.query.scope import certain_variables, pruned
+from acn.query.tree import Along, Aspect, Has, IsA, Matches, Not, Query, StringFilter, Triple, walk
 from acn.rdf.terms import Cells, Iri
 from acn.rdf.vocabulary import TYPE
 from acn.sparql.closures import route_pattern
@@ -47,7 +47,7 @@ def _rows(compiler: Compiler, focus: Focus, keep: list[int]) -> str:
     joined, links = [], keep
     for path, table in (*enclosures(focus), ((), None)):
         root = replace(focus, start=len(focus.level[0])).required()
-        onward = [noun.id for noun in certain_nouns(table)] if table else []
+        onward = [variable.id for variable in certain_variables(table)] if table else []
         if ids := list(dict.fromkeys(links + onward)):
             joined.append(solutions(compiler, root, ids, None))
         focus, links = Focus.of(Query(focus.query.root, path)), onward
@@ -55,17 +55,17 @@ def _rows(compiler: Compiler, focus: Focus, keep: list[int]) -> str:
 
 
 def _on_route(compiler: Compiler, focus: Focus, along: Along) -> Iterator[str]:
-    start, end = compiler.variable(focus.noun.id), compiler.variable(along.value.id)
-    rows = _rows(compiler, focus, [focus.noun.id, along.value.id])
+    start, end = compiler.variable(focus.variable.id), compiler.variable(along.value.id)
+    rows = _rows(compiler, focus, [focus.variable.id, along.value.id])
 
     numbers = count()
 
     def fresh(role: str) -> str:
         return f"?_{role}Of{next(numbers)}"
 
-    def leg(origin: str, routes: list[Route], goal: str) -> str:
+    def leg(origin: str, routes: list[PropertyPath], goal: str) -> str:
         if routes and compiler.writer.dialect.transitive_option:
-            route = Chain(tuple(routes)) if len(routes) > 1 else routes[0]
+            route = SequencePath(tuple(routes)) if len(routes) > 1 else routes[0]
             given = [origin, goal] if goal == end else []
             pattern = route_pattern(compiler.writer, origin, route, goal, fresh, given)
             return pattern.removesuffix(" .")
@@ -74,13 +74,13 @@ def _on_route(compiler: Compiler, focus: Focus, along: Along) -> Iterator[str]:
 
     for before, step, after in steps_on(along.route):
         near, far = "?_near" if before else start, "?_far" if after else end
-        properties = [step.property] if isinstance(step, Step) else step.properties
+        properties = [step.property] if isinstance(step, PredicatePath) else step.properties
         listed = ", ".join(map(compiler.writer.term, properties))
-        triple = [near, listed if isinstance(step, Step) else "?_any", far]
+        triple = [near, listed if isinstance(step, PredicatePath) else "?_any", far]
         triple = triple[::-1] if step.inverse else triple
         lines = [leg(start, before, near), " ".join(triple)]
         tests = [f"FILTER EXISTS {{ {leg(far, after, end)} }}"] if after else []
-        tests += [] if isinstance(step, Step) else [f"FILTER(?_any NOT IN ({listed}))"]
+        tests += [] if isinstance(step, PredicatePath) else [f"FILTER(?_any NOT IN ({listed}))"]
         binds = (f"BIND({value} AS {place})" for value, place in zip(triple, _PLACES, strict=True))
         yield f"{{ {rows} {' . '.join(filter(None, lines))} {' '.join([*tests, *binds])} }}"
 
@@ -88,10 +88,10 @@ def _on_route(compiler: Compiler, focus: Focus, along: Along) -> Iterator[str]:
 def _branches(client: Client, focus: Focus) -> Iterator[str]:
     """Patterns for the triples that the part in focus matches, in the rows where it holds."""
     compiler, part = client.compiler, focus.part
-    term, node = compiler.writer.term, compiler.variable(focus.noun.id)
+    term, node = compiler.writer.term, compiler.variable(focus.variable.id)
 
     def branch(triple: list[str], *others: int, is_certain: bool = False) -> str:
-        rows = _rows(compiler, focus, [focus.noun.id, *others])
+        rows = _rows(compiler, focus, [focus.variable.id, *others])
         binds = (f"BIND({value} AS {place})" for value, place in zip(triple, _PLACES, strict=True))
         text = " ".join(triple)
         check = (
@@ -123,5 +123,7 @@ def _branches(client: Client, focus: Focus) -> Iterator[str]:
             yield branch([node, term(TYPE), term(kind)])
         yield from open_ended(part.domains)
         yield from open_ended(part.ranges, inverse=True)
-    elif isinstance(part, Matches) or (isinstance(part, Spelt) and part.aspect == Aspect.LABEL):
+    elif isinstance(part, Matches) or (
+        isinstance(part, StringFilter) and part.aspect == Aspect.LABEL
+    ):
         yield from open_ended(tuple(client.labelling.properties))

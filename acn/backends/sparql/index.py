@@ -8,7 +8,7 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from acn.backends.budget import Budget
-from acn.backends.replies import Index, Operands, Values
+from acn.backends.replies import Index, Operands, ValueCounts
 from acn.backends.requests import Facets
 from acn.backends.sparql.batching import count, number_in
 from acn.backends.sparql.client import Client
@@ -21,14 +21,14 @@ from acn.query.expressions import Type, type_of_datatype, type_of_term
 from acn.query.focus import Focus
 from acn.query.narrowing import (
     co_references,
-    counted_nouns,
+    counted_variables,
     filtered_rows,
     may_be_denied,
     narrowed,
     value_tree,
 )
-from acn.query.scope import columns, is_determined, may_be_literal, nouns_seen
-from acn.query.tree import Filter, Matches, Noun, Or, Query, Same
+from acn.query.scope import columns, is_determined, may_be_literal, variables_seen
+from acn.query.tree import Matches, Or, Query, Same, ValueFilter, Variable
 from acn.rdf.terms import Iri, can_be_named
 from acn.sources.source import Table
 from acn.sparql.conditions import same
@@ -37,10 +37,10 @@ from acn.sparql.pattern import Compiler
 _TYPES = {"blank": Type.ENTITY, "iri": Type.ENTITY, "number": Type.NUMBER, "text": Type.TEXT}
 
 
-def trial_parts(compiler: Compiler, trees: Iterable[Noun]) -> dict[Hashable, str]:
+def trial_parts(compiler: Compiler, trees: Iterable[Variable]) -> dict[Hashable, str]:
     compiler = replace(compiler, for_trial=True)
     return {
-        root: solutions(compiler, root, [[*columns(root), *nouns_seen(root)[::-1]][0].id], 1)
+        root: solutions(compiler, root, [[*columns(root), *variables_seen(root)[::-1]][0].id], 1)
         for root in trees
     }
 
@@ -51,7 +51,7 @@ def tables_of(
     try:
         tables = client.batcher.select(list(parts.values()), deadline, order)
     except QueryFailedError as error:
-        needed = {key: part for key, part in parts.items() if not isinstance(key, Noun)}
+        needed = {key: part for key, part in parts.items() if not isinstance(key, Variable)}
         is_refused = client.batcher.dialect.shallow and not isinstance(error, TimeLimitError)
         if not is_refused or len(needed) == len(parts):
             raise
@@ -60,9 +60,9 @@ def tables_of(
     return dict(zip(parts, tables, strict=True))
 
 
-def answers_in(tables: Mapping[Hashable, Table]) -> dict[Noun, bool]:
+def answers_in(tables: Mapping[Hashable, Table]) -> dict[Variable, bool]:
     complete = all(table.complete for table in tables.values())
-    return {k: bool(t.rows) for k, t in tables.items() if isinstance(k, Noun) and complete}
+    return {k: bool(t.rows) for k, t in tables.items() if isinstance(k, Variable) and complete}
 
 
 def fetch_index(client: Client, request: Facets, budget: Budget) -> Index:
@@ -104,16 +104,16 @@ def fetch_index(client: Client, request: Facets, budget: Budget) -> Index:
         return replace(index, filters={lone: index.values.total}) if lone else index
 
     return client.sampler.exact_or_sampled(
-        ("index", focus.required(), focus.noun.id), fetch, budget
+        ("index", focus.required(), focus.variable.id), fetch, budget
     )
 
 
-def _is_counted_with_values(focus: Focus, reading: Filter | Or) -> bool:
+def _is_counted_with_values(focus: Focus, reading: ValueFilter | Or) -> bool:
     """Whether the rows of a filter are those that the counts of its values are taken over."""
-    root, nouns = filtered_rows(focus, reading)
-    counted = set(counted_nouns(focus, root))
+    root, variables = filtered_rows(focus, reading)
+    counted = set(counted_variables(focus, root))
     counted -= {focus.owner.id} if focus.owner and is_determined(focus.owner) else set()
-    return root == narrowed(focus, reading) and set(nouns) == counted
+    return root == narrowed(focus, reading) and set(variables) == counted
 
 
 def type_of_kind(kind: str) -> Type:
@@ -121,33 +121,37 @@ def type_of_kind(kind: str) -> Type:
 
 
 def _counts(
-    client: Client, focus: Focus, filters: Sequence[Filter | Or], sample: int | None, words: str
+    client: Client,
+    focus: Focus,
+    filters: Sequence[ValueFilter | Or],
+    sample: int | None,
+    words: str,
 ) -> dict[Hashable, str]:
     """The focus values of each co-reference, and the rows of each typed filter."""
-    compiler, own = client.compiler, focus.noun.id
-    literals = may_be_literal(focus.query.root, focus.noun)
+    compiler, own = client.compiler, focus.variable.id
+    literals = may_be_literal(focus.query.root, focus.variable)
     is_outermost = not (focus.is_made or focus.is_enclosed)
     hits = client.hits(own, words, literals=literals) if is_outermost else None
     patterns: dict[Hashable, str] = {
         reading: sample_of(compiler, *filtered_rows(focus, reading), sample, hits)
         for reading in filters
     }
-    for noun, joined in co_references(focus):
+    for variable, joined in co_references(focus):
         if sample:
             # Tested on the sample: to look for a cycle that is not there, a source reads it all.
-            pairs = sample_of(compiler, focus.required(), [own, noun.id], sample)
-            test = same(compiler.writer, compiler.variable(own), compiler.variable(noun.id))
+            pairs = sample_of(compiler, focus.required(), [own, variable.id], sample)
+            test = same(compiler.writer, compiler.variable(own), compiler.variable(variable.id))
             pattern = f"{pairs} FILTER({test})"
         else:
-            pattern = solutions(compiler, Focus.of(joined).required(), [noun.id], None)
-        patterns[Same(noun.id)] = pattern
+            pattern = solutions(compiler, Focus.of(joined).required(), [variable.id], None)
+        patterns[Same(variable.id)] = pattern
     return {key: counting(pattern, compiler.writer) for key, pattern in patterns.items()}
 
 
 def _read(tables: Mapping[Hashable, Table], limit: int, sampled: bool, client: Client) -> Index:
-    def values(key: str) -> Values:
+    def values(key: str) -> ValueCounts:
         asides = (t for k, t in tables.items() if isinstance(k, tuple) and k[0] == key)
-        return read_values(tables[key], limit, asides) if key in tables else Values()
+        return read_values(tables[key], limit, asides) if key in tables else ValueCounts()
 
     hidden, most = client.hidden, most_listed(client)
     vocabulary: dict[str, dict[Iri, int]] = {
@@ -171,7 +175,7 @@ def _read(tables: Mapping[Hashable, Table], limit: int, sampled: bool, client: C
         values=values("values"),
         elsewhere=values("elsewhere"),
         variables={k.target: count(table) for k, table in tables.items() if isinstance(k, Same)},
-        filters={k: count(table) for k, table in tables.items() if isinstance(k, Filter | Or)},
+        filters={k: count(table) for k, table in tables.items() if isinstance(k, ValueFilter | Or)},
         size=sum(map(number_in, kinds)),
         types=frozenset(map(type_of_kind, found - {ILL_TYPED})),
         has_blanks="blank" in found,
@@ -184,18 +188,22 @@ def _read(tables: Mapping[Hashable, Table], limit: int, sampled: bool, client: C
 
 
 def fetch_operands(
-    client: Client, root: Noun, nouns: Sequence[int], trials: Sequence[Noun], budget: Budget
+    client: Client,
+    root: Variable,
+    variables: Sequence[int],
+    trials: Sequence[Variable],
+    budget: Budget,
 ) -> Index:
     compiler, sample = client.compiler, budget.limits.sample
     most = min(sample, compiler.writer.dialect.row_cap // 2 or sample)
 
     def fetch(sampled: bool, deadline: Deadline) -> Index:
         parts = {} if sampled else trial_parts(compiler, trials)
-        if nouns:
-            parts["rows"] = sample_of(compiler, root, nouns, most)
+        if variables:
+            parts["rows"] = sample_of(compiler, root, variables, most)
         tables = tables_of(client, parts, deadline)
-        rows = tables["rows"].rows if nouns else []
-        names = {id: compiler.variable(id)[1:] for id in nouns}
+        rows = tables["rows"].rows if variables else []
+        names = {id: compiler.variable(id)[1:] for id in variables}
         values = {id: {row[n] for row in rows if n in row} for id, n in names.items()}
         operands = Operands(
             {id: frozenset(map(type_of_term, own)) for id, own in values.items()},

@@ -2,21 +2,21 @@
 
 from acn.query.scope import always_bound
 from acn.query.tree import (
-    Aggregate,
+    AggregateFunction,
     Along,
-    Computed,
+    Bind,
+    GroupBy,
     Has,
     Is,
     IsA,
     Not,
-    Noun,
     Optionally,
     Or,
     Query,
     Same,
-    Summary,
-    Top,
+    TopK,
     Triple,
+    Variable,
     conjuncts,
     disjuncts,
     walk,
@@ -24,7 +24,7 @@ from acn.query.tree import (
 from acn.sparql.dialect import Dialect
 
 
-def is_doubtful(dialect: Dialect, query: Query) -> bool:
+def has_known_bug(dialect: Dialect, query: Query) -> bool:
     if not dialect.shallow:
         return False
     root = query.root
@@ -32,14 +32,14 @@ def is_doubtful(dialect: Dialect, query: Query) -> bool:
     is_tangled = any(isinstance(part, Same) for part in parts) and any(
         isinstance(part, Along | Not) for part in parts
     )
-    roots = [root, *(part.source for part in parts if isinstance(part, Summary | Top))]
-    sorts_gaps = any(s.alphabetical and s.noun not in always_bound(root) for s in query.order)
+    roots = [root, *(part.source for part in parts if isinstance(part, GroupBy | TopK))]
+    sorts_gaps = any(s.alphabetical and s.variable not in always_bound(root) for s in query.order)
     return (
         is_tangled
         or sorts_gaps
         or any(_computes_beside_or(part) for part in parts if isinstance(part, Optionally))
         or any(map(_has_open_branch, roots))
-        or any(_joins_on_gaps(part) for part in parts if isinstance(part, Summary))
+        or any(_joins_on_gaps(part) for part in parts if isinstance(part, GroupBy))
     )
 
 
@@ -48,17 +48,17 @@ def _computes_beside_or(optional: Optionally) -> bool:
     parts = [part for _, part in walk(optional)]
     alternatives = (inner for part in parts if isinstance(part, Or) for _, inner in walk(part))
     has_union = any(isinstance(inner, Has | Along | Triple) for inner in alternatives)
-    return has_union and any(isinstance(part, Computed) for part in parts)
+    return has_union and any(isinstance(part, Bind) for part in parts)
 
 
-def _joins_on_gaps(summary: Summary) -> bool:
+def _joins_on_gaps(summary: GroupBy) -> bool:
     """Whether groups whose key may be missing are joined to measures of a value that may be."""
     bound = always_bound(summary.source)
-    measured = (m.of for m in summary.measures if m.function != Aggregate.COUNT)
+    measured = (m.of for m in summary.measures if m.function != AggregateFunction.COUNT)
     return not bound.issuperset(summary.keys) and not bound.issuperset(measured)
 
 
-def _has_open_branch(root: Noun) -> bool:
+def _has_open_branch(root: Variable) -> bool:
     """Whether the root ranges over all terms in one branch of an `or`."""
     said = conjuncts(root.description)
     if any(isinstance(part, IsA | Has | Along | Triple | Is) for part in said):

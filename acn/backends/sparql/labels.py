@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from itertools import islice
 
-from acn.backends.replies import Labels, Link
+from acn.backends.replies import Labels, Neighbor
 from acn.backends.sparql.batching import Batcher
 from acn.jobs.deadline import Deadline
 from acn.rdf.folding import fold
@@ -109,11 +109,11 @@ def _rank(label: Literal) -> tuple[str, str, str]:
     return fold(label.value), label.value, label.language
 
 
-def _links(rows: Collection[Row]) -> dict[Iri, set[Link]]:
-    links: dict[Iri, set[Link]] = defaultdict(set)
+def _links(rows: Collection[Row]) -> dict[Iri, set[Neighbor]]:
+    links: dict[Iri, set[Neighbor]] = defaultdict(set)
     for row in rows:
         if isinstance(twin := row.get("twin"), Iri):
             property: Term | None = row.get("out") or row.get("in")
             if isinstance(property, Iri) and isinstance(other := row.get("other"), Iri):
-                links[twin].add(Link(property, "in" in row, other))
+                links[twin].add(Neighbor(property, "in" in row, other))
     return links

@@ -19,8 +19,8 @@ _MOST_FACTS = 30_000
 
 
 def lookalikes_part(compiler: Compiler, request: Lookalikes) -> str:
-    rows = solutions(compiler, request.root, request.nouns, None)
-    facts = f"{rows} {compiler.variable(request.nouns[0])} ?_property ?_fact"
+    rows = solutions(compiler, request.root, request.variables, None)
+    facts = f"{rows} {compiler.variable(request.variables[0])} ?_property ?_fact"
     query = f"SELECT * WHERE {{ {facts} }} LIMIT {_MOST_FACTS}"
     return with_digits(compiler.writer, query, ["?_fact"])
 
@@ -28,7 +28,7 @@ def lookalikes_part(compiler: Compiler, request: Lookalikes) -> str:
 def read_lookalikes(
     compiler: Compiler, request: Lookalikes, table: Table
 ) -> dict[Description, Count]:
-    node, owner = (compiler.variable(request.nouns[end])[1:] for end in (0, -1))
+    node, owner = (compiler.variable(request.variables[end])[1:] for end in (0, -1))
     holders: dict[Hashable, set[Term]] = defaultdict(set)
     owners: dict[Term, set[Term | None]] = defaultdict(set)
     for row in table.rows:

@@ -14,7 +14,7 @@ from acn.query.tree import Query
 from acn.rdf.terms import Blank, Cells
 from acn.sources.source import Table
 from acn.sparql.paging import paged, with_digits
-from acn.sparql.select import in_total_order, kept_nouns
+from acn.sparql.select import in_total_order, kept_variables
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,9 +33,9 @@ def all_rows(client: Client, asked: Query, budget: Budget) -> Iterator[Cells]:
         return iter(())
     query = with_repeats_shown(asked)
     compiler, shown = client.compiler, columns(query.root)
-    variables = [compiler.variable(noun.id) for noun in shown]
-    pattern = solutions(compiler, query.root, [noun.id for noun in shown], None)
-    keyed = solutions(compiler, query.root, kept_nouns(query), None)
+    variables = [compiler.variable(variable.id) for variable in shown]
+    pattern = solutions(compiler, query.root, [variable.id for variable in shown], None)
+    keyed = solutions(compiler, query.root, kept_variables(query), None)
     ordered, _ = in_total_order(compiler, query, keyed)
     rows = iter_solutions(
         client, PagedQuery(pattern, variables, ordered, bool(query.order)), budget

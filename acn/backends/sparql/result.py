@@ -18,7 +18,7 @@ from acn.query.tree import Query
 from acn.sources.source import Table
 from acn.sparql.paging import paged
 from acn.sparql.pattern import Compiler
-from acn.sparql.select import in_total_order, kept_nouns
+from acn.sparql.select import in_total_order, kept_variables
 
 
 def fetch_result(client: Client, asked: Query, offset: int, limit: int, budget: Budget) -> Result:
@@ -26,8 +26,8 @@ def fetch_result(client: Client, asked: Query, offset: int, limit: int, budget: 
         return Result()
     compiler, query = client.compiler, with_repeats_shown(asked)
     compared = comparands(asked) if client.may_meet_ill_typed(asked.root) else []
-    shown = [noun.id for noun in columns(query.root)]
-    variables = [compiler.variable(noun) for noun in shown]
+    shown = [variable.id for variable in columns(query.root)]
+    variables = [compiler.variable(variable) for variable in shown]
 
     named = [
         compiler.variable(n.id) for n in columns(query.root) if not may_be_blank(query.root, n)
@@ -35,12 +35,12 @@ def fetch_result(client: Client, asked: Query, offset: int, limit: int, budget: 
 
     # Virtuoso sometimes loses a literal where it expects an IRI.
     checked = always_bound(query.root) if compiler.writer.dialect.shallow else set()
-    certain = [at for at, noun in enumerate(shown) if noun in checked]
+    certain = [at for at, variable in enumerate(shown) if variable in checked]
 
     def fetch(sampled: bool, deadline: Deadline) -> Result:
         most = max(budget.limits.sample, offset + limit + 1) if sampled else None
         rows = solutions(compiler, query.root, shown, most)
-        keyed = solutions(compiler, query.root, kept_nouns(query), most)
+        keyed = solutions(compiler, query.root, kept_variables(query), most)
         ordered, conditions = in_total_order(compiler, query, keyed)
         page = paged(compiler.writer, ordered, limit, offset)
         parts = described(compiler.writer, page, variables, named)
@@ -71,8 +71,8 @@ def fetch_result(client: Client, asked: Query, offset: int, limit: int, budget: 
 
 def _counting_ill_typed(compiler: Compiler, comparand: Comparand) -> str:
     root = comparand.query.root
-    rows = solutions(compiler, root, [noun.id for noun in columns(root)], None)
-    datatype = f"BIND(DATATYPE({compiler.variable(comparand.noun)}) AS ?type)"
+    rows = solutions(compiler, root, [variable.id for variable in columns(root)], None)
+    datatype = f"BIND(DATATYPE({compiler.variable(comparand.variable)}) AS ?type)"
     return f"SELECT ?type (COUNT(*) AS ?n) WHERE {{ {rows} {datatype} }} GROUP BY ?type"
 
 

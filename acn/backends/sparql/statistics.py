@@ -23,10 +23,10 @@ _WHOLE, _SAMPLE = 10_000, 100
 
 
 def tally(
-    client: Client, query: Query, noun: int, most: int, budget: Budget
+    client: Client, query: Query, variable: int, most: int, budget: Budget
 ) -> dict[Term | None, int]:
     compiler, root = client.compiler, with_repeats_shown(query).root
-    node = compiler.variable(noun)
+    node = compiler.variable(variable)
 
     def fetch(sampled: bool, deadline: Deadline) -> dict[Term | None, int]:
         sample = budget.limits.sample if sampled else None
@@ -35,7 +35,7 @@ def tally(
         [table] = client.batcher.select([with_digits(compiler.writer, text, [node])], deadline)
         return {row.get(node[1:]): number_in(row) for row in table.rows}
 
-    return client.sampler.exact_or_sampled(("tally", pruned(root), noun), fetch, budget)
+    return client.sampler.exact_or_sampled(("tally", pruned(root), variable), fetch, budget)
 
 
 def class_links(
@@ -78,10 +78,10 @@ def _link_parts(client: Client, kind: Iri, most: int) -> list[str]:
 
 
 def attributes(
-    client: Client, query: Query, noun: int, by: Iri, most: int, budget: Budget
+    client: Client, query: Query, variable: int, by: Iri, most: int, budget: Budget
 ) -> Attributes:
     compiler = client.compiler
-    node, things = compiler.variable(noun), solutions(compiler, query.root, [noun], most)
+    node, things = compiler.variable(variable), solutions(compiler, query.root, [variable], most)
     parts = [
         f"SELECT DISTINCT {node} ?_a WHERE {{ {things} {node} {link} }}{compiler.writer.fence}"
         for link in ("?_a ?_o", f"{compiler.writer.term(by)} ?_a")

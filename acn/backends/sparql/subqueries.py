@@ -3,8 +3,8 @@
 from collections.abc import Collection
 
 from acn.query.scope import columns
-from acn.query.tree import Noun, Query
-from acn.sparql.pattern import Candidates, Compiler
+from acn.query.tree import Query, Variable
+from acn.sparql.pattern import CandidatePattern, Compiler
 from acn.sparql.writer import EACH, MARK_EACH, Writer
 
 _REPEATS = 5
@@ -18,10 +18,10 @@ def counting(pattern: str, writer: Writer | None = None) -> str:
 
 def sample_of(
     compiler: Compiler,
-    root: Noun,
+    root: Variable,
     keep: Collection[int],
     most: int | None,
-    among: Candidates | None = None,
+    among: CandidatePattern | None = None,
 ) -> str:
     """Like `solutions`, but `most` also bounds the work, so there may be more than it finds.
 
@@ -35,8 +35,8 @@ def sample_of(
     return f"{{ SELECT DISTINCT {head} WHERE {{ {{ {first} }} }} LIMIT {most} }}"
 
 
-def solutions(compiler: Compiler, root: Noun, keep: Collection[int], most: int | None) -> str:
-    """A subquery for the distinct values of the nouns in `keep`."""
+def solutions(compiler: Compiler, root: Variable, keep: Collection[int], most: int | None) -> str:
+    """A subquery for the distinct values of the variables in `keep`."""
     head = " ".join(map(compiler.variable, keep))
     pattern = "\n".join(compiler.pattern(root, keep))
     end = f" LIMIT {most}" if most else compiler.writer.fence
@@ -45,4 +45,4 @@ def solutions(compiler: Compiler, root: Noun, keep: Collection[int], most: int |
 
 def rows_of(compiler: Compiler, query: Query, most: int | None) -> str:
     """A subquery for the distinct rows of a question."""
-    return solutions(compiler, query.root, [noun.id for noun in columns(query.root)], most)
+    return solutions(compiler, query.root, [variable.id for variable in columns(query.root)], most)

@@ -54,7 +54,7 @@ _USUAL = frozenset(("en", "mul"))
 def detect_profile(batcher: Batcher, deadline: Deadline) -> Profile:
     """One request, which reads a bounded number of triples. An endpoint gets a few probes too."""
     if isinstance(batcher.source, EndpointSource):
-        batcher.source.meet(deadline)
+        batcher.source.detect_engine(deadline)
     schema = batcher.source.schema or RDFS_SCHEMA
     tables = _surveyed(batcher, schema, deadline)
     languages: dict[Iri, set[str]] = defaultdict(set)

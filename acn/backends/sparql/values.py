@@ -4,16 +4,16 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
-from acn.backends.replies import Values
+from acn.backends.replies import ValueCounts
 from acn.backends.sparql.batching import number_in
 from acn.backends.sparql.blanks import described, may_be_blank, read_facts, with_facts
 from acn.backends.sparql.client import Client
 from acn.backends.sparql.subqueries import sample_of
 from acn.query.focus import Focus
-from acn.query.narrowing import climbed, counted_nouns
+from acn.query.narrowing import climbed, counted_variables
 from acn.query.scope import may_be_literal
 from acn.query.tree import (
-    Noun,
+    Variable,
 )
 from acn.rdf.folding import fold
 from acn.rdf.terms import Iri
@@ -36,7 +36,7 @@ class ValueQuery:
 def value_query(
     client: Client,
     focus: Focus,
-    root: Noun,
+    root: Variable,
     *,
     typed: str,
     by_name: bool,
@@ -47,15 +47,15 @@ def value_query(
 ) -> ValueQuery:
     """The best `limit` values of the focus in `root`, and one more to show that there are more.
 
-    With `total`, a first row counts the combinations of the `counted_nouns`. That spares a search
-    its second scan of the graph. `indexed` is the words that are sought: a sample is drawn from
-    what the source's text index, if it has one, finds for them.
+    With `total`, a first row counts the combinations of the `counted_variables`. That spares a
+    search its second scan of the graph. `indexed` is the words that are sought: a sample is drawn
+    from what the source's text index, if it has one, finds for them.
     """
     compiler = replace(client.compiler, thorough=True)
-    node = compiler.variable(focus.noun.id)
-    keep = counted_nouns(focus, root)
-    literals = may_be_literal(focus.query.root, focus.noun)
-    hits = None if focus.is_made else client.hits(focus.noun.id, indexed, literals=literals)
+    node = compiler.variable(focus.variable.id)
+    keep = counted_variables(focus, root)
+    literals = may_be_literal(focus.query.root, focus.variable)
+    hits = None if focus.is_made else client.hits(focus.variable.id, indexed, literals=literals)
     lines = [sample_of(compiler, root, keep, sample, hits)]
     owner = compiler.variable(focus.owner.id) if focus.owner else "1"
     # A group may lack its key, and one row has one measure.
@@ -120,7 +120,7 @@ def _in_parts(
 ) -> ValueQuery:
     writer = client.compiler.writer
     rows = f"{rows} FILTER(BOUND({node}))"
-    literals, value = may_be_literal(focus.query.root, focus.noun), node
+    literals, value = may_be_literal(focus.query.root, focus.variable), node
     if literals:
         # 12 and 12.0 are one value.
         kinds = ", ".join(writer.term(Iri(kind)) for kind in (DECIMAL, DOUBLE, FLOAT))
@@ -141,7 +141,7 @@ def _in_parts(
             f"WHERE {{ {{ {counted} }}\n{key} }} GROUP BY ?value ?n{writer.fence}"
         )
         order = _by_name(writer, typed, by_name, ties)
-    named = [] if may_be_blank(focus.query.root, focus.noun) else ["?value"]
+    named = [] if may_be_blank(focus.query.root, focus.variable) else ["?value"]
     page = paged(writer, f"SELECT * WHERE {{ {{ {counted} }} }} ORDER BY {order}", limit + 1)
     pattern, *asides = described(writer, page, ["?value"], named)
     if passes:
@@ -162,11 +162,11 @@ def _by_name(writer: Writer, typed: str, by_name: bool, ties: str) -> str:
     return f"DESC({name} = {text}) DESC(STRSTARTS({name}, {text})) {order}"
 
 
-def read_values(table: Table, limit: int, asides: Iterable[Table] = ()) -> Values:
+def read_values(table: Table, limit: int, asides: Iterable[Table] = ()) -> ValueCounts:
     every = [row for own in (table, *asides) for row in own.rows]
     rows = [row for row in every if not number_in(row, "_all")]
     total = max((number_in(row) for row in every if number_in(row, "_all")), default=0)
     counts = {row["value"]: number_in(row) for row in rows if "value" in row and "n" in row}
     kept = dict(list(counts.items())[:limit])
     links = frozenset((row["value"], row["_next"]) for row in rows if "_next" in row)
-    return Values(kept, len(counts) > limit, read_facts(rows), total, links)
+    return ValueCounts(kept, len(counts) > limit, read_facts(rows), total, links)

@@ -45,8 +45,8 @@ def vocabulary_parts(client: Client, focus: Focus, sample: int | None) -> dict[H
             return {"vocabulary": together(edges, "", "?x")}
         names = zip(("classes", "properties", "inverses"), edges.items(), strict=True)
         return {name: f"{grouped(edge, '?x', key)} {best}" for name, (key, edge) in names}
-    node = compiler.variable(focus.noun.id)
-    values = sample_of(compiler, root, [focus.noun.id], sample)
+    node = compiler.variable(focus.variable.id)
+    values = sample_of(compiler, root, [focus.variable.id], sample)
     parts = _kinds(client, focus, values)
     if focus.is_made:
         return parts
@@ -72,13 +72,13 @@ def vocabulary_parts(client: Client, focus: Focus, sample: int | None) -> dict[H
 
 def _kinds(client: Client, focus: Focus, values: str) -> dict[Hashable, str]:
     """How many values are of each kind, and whether some are used as properties."""
-    writer, node = client.compiler.writer, client.compiler.variable(focus.noun.id)
+    writer, node = client.compiler.writer, client.compiler.variable(focus.variable.id)
     literal = (
         f'IF({is_number(writer, node)}, "number", '
         f'IF({language_of(writer, node)} = "", STR(DATATYPE({node})), "text"))'
     )
     root = focus.query.root
-    if client.may_meet_ill_typed(root) and may_be_ill_typed(root, focus.noun.id):
+    if client.may_meet_ill_typed(root) and may_be_ill_typed(root, focus.variable.id):
         literal = f'IF({ill_typed(writer, node)}, "{ILL_TYPED}", {literal})'
     kind = f'IF(isBlank({node}), "blank", IF(isIRI({node}), "iri", {literal}))'
     is_apart = writer.dialect.shallow and not focus.is_made

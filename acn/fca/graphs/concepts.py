@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from acn.fca.context import bits, members
 from acn.fca.enumeration import ExplosionError
-from acn.fca.graphs.matching import Atom, Effort, Matching, Target
+from acn.fca.graphs.matching import Atom, PatternMatcher, StepLimit, Target
 from acn.fca.graphs.patterns import Pattern
 
 _STEPS_A_CONCEPT = 2_500
@@ -45,7 +45,7 @@ class Analysis:
             raise ExplosionError(f"There are over {limit:,} tuples of objects.")
         self.tuples = list(product(range(len(context.objects)), repeat=arity))
         self._places = {own: at for at, own in enumerate(self.tuples)}
-        self._effort = Effort() if limit is None else Effort(_STEPS_A_CONCEPT * limit)
+        self._effort = StepLimit() if limit is None else StepLimit(_STEPS_A_CONCEPT * limit)
         self._target = Target(context.atoms, self._effort)
         self._descriptions: dict[int, Pattern] = {}
 
@@ -93,7 +93,7 @@ class Analysis:
 
     def _answers(self, pattern: Pattern, known: int) -> Iterator[int]:
         """Ascending, without those that are known."""
-        matching = Matching(pattern.atoms, self._target)
+        matching = PatternMatcher(pattern.atoms, self._target)
         domains = dict.fromkeys(range(pattern.size), (1 << len(self.context.objects)) - 1)
         if matching.consistent(domains) is None:
             return

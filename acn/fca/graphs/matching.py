@@ -16,7 +16,7 @@ class Atom(NamedTuple):
     nodes: tuple[int, ...]
 
 
-class Effort:
+class StepLimit:
     """Ends a job after so many steps."""
 
     def __init__(self, most: float = float("inf")) -> None:
@@ -31,7 +31,7 @@ class Effort:
 class Target:
     """Atoms to match against."""
 
-    def __init__(self, atoms: Iterable[Atom], effort: Effort) -> None:
+    def __init__(self, atoms: Iterable[Atom], effort: StepLimit) -> None:
         self.effort = effort
         self.rows: dict[tuple[str, int], list[tuple[int, ...]]] = defaultdict(list)
         for relation, nodes in atoms:
@@ -58,7 +58,7 @@ class Target:
         return found
 
 
-class Matching:
+class PatternMatcher:
     def __init__(self, atoms: Sequence[Atom], target: Target) -> None:
         self._atoms, self._target = atoms, target
         self._touching: dict[int, list[Atom]] = defaultdict(list)

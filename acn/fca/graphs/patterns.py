@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from acn.fca.context import bits
-from acn.fca.graphs.matching import Atom, Domains, Effort, Matching, Target
+from acn.fca.graphs.matching import Atom, Domains, PatternMatcher, StepLimit, Target
 
 N = TypeVar("N", bound=Hashable)
 
@@ -33,19 +33,19 @@ class Pattern:
                 touching[node].append(atom)
         return _grown(projected, lambda node: touching[node], depth)
 
-    def is_within(self, other: "Pattern", effort: Effort | None = None) -> bool:
+    def is_within(self, other: "Pattern", effort: StepLimit | None = None) -> bool:
         """Whether it is the more general, or they say the same."""
-        matching = Matching(self.atoms, Target(other.atoms, effort or Effort()))
+        matching = PatternMatcher(self.atoms, Target(other.atoms, effort or StepLimit()))
         domains = pinned(self, other.projected, (1 << other.size) - 1)
         if not all(domains.values()):
             return False
         return bool(matching.consistent(domains)) and matching.solution(domains, {}) is not None
 
     def intersection(
-        self, other: "Pattern", depth: int | None = None, effort: Effort | None = None
+        self, other: "Pattern", depth: int | None = None, effort: StepLimit | None = None
     ) -> "Pattern":
         """The product of the two, which is the most that both say. It is seldom a core."""
-        ours, theirs, spent = _by_place(self), _by_place(other), effort or Effort()
+        ours, theirs, spent = _by_place(self), _by_place(other), effort or StepLimit()
 
         def around(pair: tuple[int, int]) -> Iterator[tuple[str, Sequence[tuple[int, int]]]]:
             for key, rows in ours[pair[0]].items():
@@ -55,7 +55,7 @@ class Pattern:
 
         return _grown(list(zip(self.projected, other.projected, strict=True)), around, depth)
 
-    def core(self, effort: Effort | None = None) -> "Pattern":
+    def core(self, effort: StepLimit | None = None) -> "Pattern":
         """The smallest pattern that says the same."""
         atoms, kept, matching = self.atoms, (1 << self.size) - 1, None
         domains: Domains = {}
@@ -63,7 +63,7 @@ class Pattern:
             if not kept >> node & 1:
                 continue
             if matching is None:
-                matching = Matching(atoms, Target(atoms, effort or Effort()))
+                matching = PatternMatcher(atoms, Target(atoms, effort or StepLimit()))
                 domains = {
                     n: d for n, d in pinned(self, self.projected, kept).items() if kept >> n & 1
                 }

@@ -3,12 +3,12 @@
 import re
 
 from acn.errors import InputError
-from acn.fca.context import Context, grouped
+from acn.fca.context import FormalContext, grouped
 
 START = re.compile(r"\s*B[ \t]*\n")
 
 
-def read_cxt(name: str, text: str) -> Context:
+def read_cxt(name: str, text: str) -> FormalContext:
     lines = [(at, line.strip()) for at, line in enumerate(text.split("\n"), 1) if line.strip()][1:]
     # The name is optional, and may be a number.
     for start in (0, 1):
@@ -30,7 +30,7 @@ def _length(objects: int, attributes: int) -> int:
     return objects + attributes + objects * bool(attributes)
 
 
-def _context(name: str, lines: list[tuple[int, str]], height: int, width: int) -> Context:
+def _context(name: str, lines: list[tuple[int, str]], height: int, width: int) -> FormalContext:
     names, rows = [line for _, line in lines[: height + width]], lines[height + width :]
     for number, row in rows:
         if len(row) != width or row.strip("Xx."):
@@ -40,4 +40,4 @@ def _context(name: str, lines: list[tuple[int, str]], height: int, width: int) -
             )
     crosses = ((a, at) for at, (_, row) in enumerate(rows) for a, c in enumerate(row) if c != ".")
     holders = grouped(crosses)
-    return Context(names[:height], names[height:], [holders.get(a, 0) for a in range(width)])
+    return FormalContext(names[:height], names[height:], [holders.get(a, 0) for a in range(width)])

@@ -3,24 +3,27 @@
 from collections.abc import Mapping, Sequence
 
 from acn.errors import InputError
-from acn.fca.context import Context, grouped, members
-from acn.fca.relational import Operator, Relation
+from acn.fca.context import FormalContext, grouped, members
+from acn.fca.relational import Operator, RelationalContext
 
 
 def relation_in(
-    name: str, table: Context, contexts: Mapping[str, Context], operators: Sequence[Operator]
-) -> Relation:
+    name: str,
+    table: FormalContext,
+    contexts: Mapping[str, FormalContext],
+    operators: Sequence[Operator],
+) -> RelationalContext:
     """Its rows are the objects of one context, and its columns those of another, or the same."""
     source, rows = _home(f"rows of {name}", table.objects, contexts)
     target, columns = _home(f"columns of {name}", table.attributes, contexts)
     crosses = zip(columns, table.columns, strict=True)
     found = grouped((rows[row], column) for column, own in crosses for row in members(own))
     successors = [found.get(at, 0) for at in range(len(contexts[source].objects))]
-    return Relation(name, source, target, successors, operators)
+    return RelationalContext(name, source, target, successors, operators)
 
 
 def _home(
-    what: str, names: Sequence[str], contexts: Mapping[str, Context]
+    what: str, names: Sequence[str], contexts: Mapping[str, FormalContext]
 ) -> tuple[str, list[int]]:
     strays = {name: set(names) - set(own.objects) for name, own in contexts.items()}
     homes = [name for name, own in strays.items() if not own]

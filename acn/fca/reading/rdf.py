@@ -6,13 +6,13 @@ from collections.abc import Collection, Mapping, Sequence
 import numpy as np
 
 from acn.errors import InputError
-from acn.fca.context import Context, bits, grouped
+from acn.fca.context import FormalContext, bits, grouped
 from acn.fca.graphs.concepts import GraphContext
 from acn.fca.graphs.matching import Atom
 from acn.fca.reading.scales import nominal_scale, scaled_column
-from acn.fca.relational import Family, Relation
+from acn.fca.relational import ContextFamily, RelationalContext
 from acn.language.lexicon import Lexicon
-from acn.navigation.inquiry import Inquiry
+from acn.navigation.context import QueryContext
 from acn.rdf.graph import Graph
 from acn.rdf.terms import Blank, Iri
 from acn.rdf.values import number
@@ -23,10 +23,10 @@ class Excerpt:
     """The instances of some classes, or else all subjects, with their triples."""
 
     def __init__(
-        self, graph: Graph, inquiry: Inquiry, classes: Sequence[Iri], ignore: Collection[Iri]
+        self, graph: Graph, context: QueryContext, classes: Sequence[Iri], ignore: Collection[Iri]
     ) -> None:
         self._graph, self._type, self.notes = graph, graph.code(TYPE), list[str]()
-        self._inquiry, triples = inquiry, graph.triples()
+        self._context, triples = context, graph.triples()
         typing = triples[triples[:, 1] == self._type]
         kinds = [graph.node(iri) for iri in classes] or np.unique(typing[:, 2]).tolist()
         self._instances = {kind: typing[typing[:, 2] == kind, 0].tolist() for kind in kinds}
@@ -41,18 +41,18 @@ class Excerpt:
             self._edges[subject].append((property, value))
         words = [graph.terms[code] for code in {*triples[:, 1].tolist(), *typing[:, 2].tolist()}]
         self._vocabulary = [term for term in words if isinstance(term, Iri)]
-        self._lexicon: Lexicon = inquiry.lexicon(self._vocabulary, [])
+        self._lexicon: Lexicon = context.lexicon(self._vocabulary, [])
         self._classes = self._names(set(typing[:, 2].tolist()), is_class=True)
         self._properties = self._names(set(triples[:, 1].tolist()), is_class=False)
 
-    def context(self, by: Sequence[Iri], scales: Mapping[Iri, str]) -> Context:
+    def context(self, by: Sequence[Iri], scales: Mapping[Iri, str]) -> FormalContext:
         """By classes and properties, or else by the values of some properties."""
         if not by:
             return self._described(self._subjects, ())
         columns = self._valued(self._subjects, by, scales)
-        return Context(self._objects(self._subjects), list(columns), list(columns.values()))
+        return FormalContext(self._objects(self._subjects), list(columns), list(columns.values()))
 
-    def family(self, by: Sequence[Iri], scales: Mapping[Iri, str]) -> Family:
+    def family(self, by: Sequence[Iri], scales: Mapping[Iri, str]) -> ContextFamily:
         """A context for each class, and a relation for each property from one to another."""
         if not self._instances:
             raise InputError("A family of contexts needs classes, and nothing here has a type.")
@@ -70,12 +70,12 @@ class Excerpt:
             name, plain = self._classes[kind], self._described(own, homes)
             columns = dict(zip(plain.attributes, plain.columns, strict=True))
             columns |= self._valued(own, by, scales)
-            contexts[name] = Context(plain.objects, list(columns), list(columns.values()))
+            contexts[name] = FormalContext(plain.objects, list(columns), list(columns.values()))
             for (property, target), ends in links.items():
                 successors = [bits(ends.get(at, ())) for at in range(len(own))]
                 named = self._properties[property], name, self._classes[target]
-                relations.append(Relation(*named, successors, ()))
-        return Family(contexts, relations)
+                relations.append(RelationalContext(*named, successors, ()))
+        return ContextFamily(contexts, relations)
 
     def graph_context(self, by: Sequence[Iri]) -> GraphContext:
         """A value of which nothing is said, such as a literal, is no object. It gives the attribute
@@ -101,10 +101,10 @@ class Excerpt:
     def labels(self) -> dict[str, str]:
         """For the objects."""
         terms = [self._graph.terms[node] for node in self._subjects]
-        lexicon = self._inquiry.lexicon([], terms)
+        lexicon = self._context.lexicon([], terms)
         return {str(term): lexicon.name(term) for term in terms if isinstance(term, Iri)}
 
-    def _described(self, nodes: Sequence[int], related: Collection[int]) -> Context:
+    def _described(self, nodes: Sequence[int], related: Collection[int]) -> FormalContext:
         """A link to one of `related` is left to a relation."""
         speech = self._lexicon.speech
         kinds = {kind: speech.determined("a", name) for kind, name in self._classes.items()}
@@ -114,7 +114,9 @@ class Excerpt:
             for p, value in self._edges[node]
             if p == self._type or value not in related
         )
-        return Context(self._objects(nodes), sorted(columns), [columns[a] for a in sorted(columns)])
+        return FormalContext(
+            self._objects(nodes), sorted(columns), [columns[a] for a in sorted(columns)]
+        )
 
     def _valued(
         self, nodes: Sequence[int], by: Sequence[Iri], scales: Mapping[Iri, str]
@@ -146,7 +148,7 @@ class Excerpt:
     def _names(self, codes: Collection[int], *, is_class: bool | None = None) -> dict[int, str]:
         """Labels, or for homonyms their full text."""
         terms = {code: self._graph.terms[code] for code in codes}
-        lexicon = self._inquiry.lexicon([], terms.values()) if is_class is None else self._lexicon
+        lexicon = self._context.lexicon([], terms.values()) if is_class is None else self._lexicon
         names = {
             code: lexicon.words(term, is_class=is_class)
             if isinstance(term, Iri) and is_class is not None

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from acn.errors import InputError
-from acn.fca.context import Context
+from acn.fca.context import FormalContext
 from acn.fca.reading.cells import (
     are_marks,
     are_numbers,
@@ -22,7 +22,7 @@ from acn.rdf.reading.sheets import separator_of, sheet_rows
 
 
 @dataclass(frozen=True)
-class Table:
+class ManyValuedTable:
     """Objects are in rows."""
 
     name: str
@@ -33,7 +33,7 @@ class Table:
     """The line of each object. Empty if the file has the objects in columns."""
     separator: str
 
-    def transposed(self) -> "Table":
+    def transposed(self) -> "ManyValuedTable":
         rows = [[name, *cells] for name, cells in self.columns.items()]
         totals = total_rows(rows)
         notes = [f"{self.name}: left out the totals in “{rows[at][0]}”." for at in sorted(totals)]
@@ -45,7 +45,7 @@ class Table:
 
     def context(
         self, scales: Mapping[str, str], decimal: str | None = None
-    ) -> tuple[Context, list[str]]:
+    ) -> tuple[FormalContext, list[str]]:
         """With a note for each column that is scaled. `decimal` settles numbers such as 1,200."""
         found: dict[str, int] = {}
         notes = list(self.notes)
@@ -60,7 +60,7 @@ class Table:
                 )
             found |= own
             notes += [note] * bool(note)
-        return Context(self.objects, list(found), list(found.values())), notes
+        return FormalContext(self.objects, list(found), list(found.values())), notes
 
     def _without_missing(self, name: str, notes: list[str]) -> list[str]:
         cells = self.columns[name]
@@ -119,7 +119,7 @@ def _are_units(row: list[str], below: list[list[str]]) -> bool:
     )
 
 
-def read_table(name: str, text: str) -> Table:
+def read_table(name: str, text: str) -> ManyValuedTable:
     rows = sheet_rows(name, text)
     first = min((next(at for at, cell in enumerate(row) if cell) for _, row in rows), default=0)
     rows = [(line, row[first:]) for line, row in rows]
@@ -172,4 +172,4 @@ def read_table(name: str, text: str) -> Table:
             for own, number in zip(objects, lines, strict=True)
         ]
         notes.append(f"{name}: an object with no name, or with another's, is known by its line.")
-    return Table(name, objects, columns, notes, lines, separator_of(text))
+    return ManyValuedTable(name, objects, columns, notes, lines, separator_of(text))

@@ -7,7 +7,7 @@ from acn.language.grammar import Grammar
 from acn.language.sentence import Span
 from acn.language.shapes import apposition, is_entity, is_name, name_of, placed, split
 from acn.language.speech import Determiner, NounForm, VerbForm
-from acn.query.tree import Has, Is, Noun, Or, Path, Same
+from acn.query.tree import Has, Is, Or, Same, TreePath, Variable
 from acn.rdf.terms import Iri
 
 _AUXILIARIES = ("is", "was", "are", "were")
@@ -15,12 +15,12 @@ _AUXILIARIES = ("is", "was", "are", "were")
 
 class English(Grammar):
     def inverse_heading(self, property: Iri) -> str:
-        phrase = self.offer(Has(property, Noun(1), True)).removeprefix("that ")
+        phrase = self.offer(Has(property, Variable(1), True)).removeprefix("that ")
         if phrase.startswith("something "):
             return f"what {phrase.removeprefix('something ')} it"
         return phrase.removesuffix(" something").removeprefix("is the ")
 
-    def _whose(self, has: Has, path: Path, closed: bool) -> list[Span]:
+    def _whose(self, has: Has, path: TreePath, closed: bool) -> list[Span]:
         """ "whose capital has a port", "whose capital is a city"."""
         form, description, at = self._lexicon.form(has.property), has.value.description, (*path, 0)
         if has.inverse or not isinstance(form, NounForm) or is_plural(form.noun):
@@ -40,12 +40,12 @@ class English(Grammar):
             return True
         return bool(form.inverse_noun or split_value_noun(form))
 
-    def _nonrestrictive(self, spans: list[Span], starts: set[Path]) -> list[Span]:
+    def _nonrestrictive(self, spans: list[Span], starts: set[TreePath]) -> list[Span]:
         return [
             Span("which", s.path) if s.text == "that" and s.path in starts else s for s in spans
         ]
 
-    def _optionally(self, path: Path, spans: list[Span]) -> list[Span]:
+    def _optionally(self, path: TreePath, spans: list[Span]) -> list[Span]:
         """ "optionally has", but "is optionally"."""
         adverb, (first, *rest) = Span("optionally", path, "operator"), spans
         copula, _, complement = first.text.partition(" ")
@@ -55,7 +55,7 @@ class English(Grammar):
         return [Span(copula, first.path), adverb, *after, *rest]
 
     def _link(
-        self, has: Has, path: Path, negation: Path | None, closed: bool, how: str = ""
+        self, has: Has, path: TreePath, negation: TreePath | None, closed: bool, how: str = ""
     ) -> list[Span]:
         spans = self._plain_link(has, path, negation, closed)
         if not how:
@@ -78,7 +78,9 @@ class English(Grammar):
         after = [Span(rest, path, verb.role)] if rest else []
         return [*spans[:index], Span(first, path, verb.role), *manner, *after, *spans[index + 1 :]]
 
-    def _plain_link(self, has: Has, path: Path, negation: Path | None, closed: bool) -> list[Span]:
+    def _plain_link(
+        self, has: Has, path: TreePath, negation: TreePath | None, closed: bool
+    ) -> list[Span]:
         form, at = self._lexicon.form(has.property), (*path, 0)
         determiner: Determiner = "a" if negation is None else "any"
 
@@ -116,7 +118,7 @@ class English(Grammar):
                 ]
         raise AssertionError(form)
 
-    def _named(self, noun: str, value: Noun, at: Path, closed: bool) -> list[Span]:
+    def _named(self, noun: str, value: Variable, at: TreePath, closed: bool) -> list[Span]:
         """An entity that its property gives a noun to: "the island Crete"."""
         head, rest = split(placed(value.description, (*at, 0)))
         if head is None or (isinstance(head[1], Or | Is) and not is_entity(head[1])):
@@ -126,7 +128,7 @@ class English(Grammar):
         return spans if has_noun else [*self._determined(noun, at, "property", "the", at), *spans]
 
 
-def _verb(words: str, path: Path, negation: Path | None) -> list[Span]:
+def _verb(words: str, path: TreePath, negation: TreePath | None) -> list[Span]:
     """A verb, whose "not" is a span of its own."""
     before, found, after = f"{words} ".partition(" not ")
     if negation is None or not found:

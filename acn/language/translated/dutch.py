@@ -8,7 +8,7 @@ from types import MappingProxyType
 from acn.language.sentence import Role, Span
 from acn.language.speech import Determiner, NounForm, Slot, Subject, VerbForm
 from acn.language.translated.speech import OF_A_LABEL, TranslatedSpeech, pairs, words
-from acn.query.tree import Path
+from acn.query.tree import TreePath
 
 # A compound has the gender and the plural of its last part.
 _NEUTER = re.compile(
@@ -56,10 +56,10 @@ class DutchSpeech(TranslatedSpeech):
     def say(
         self,
         phrase: str,
-        path: Path | None,
+        path: TreePath | None,
         *slots: Slot,
         role: Role = "word",
-        negation: Path | None = None,
+        negation: TreePath | None = None,
         subject: Subject | None = None,
     ) -> list[Span]:
         """The verb ends a clause, but goes before the clauses within it."""

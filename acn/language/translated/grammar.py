@@ -6,12 +6,12 @@ from acn.language.grammar import Grammar
 from acn.language.sentence import Span
 from acn.language.shapes import class_of, fact_of
 from acn.language.speech import NounForm, Subject, VerbForm
-from acn.query.tree import Description, Has, Path, conjuncts
+from acn.query.tree import Description, Has, TreePath, conjuncts
 
 
 class Translated(Grammar):
     def _link(
-        self, has: Has, path: Path, negation: Path | None, closed: bool, how: str = ""
+        self, has: Has, path: TreePath, negation: TreePath | None, closed: bool, how: str = ""
     ) -> list[Span]:
         form = self._lexicon.form(has.property)
         if isinstance(form, NounForm) and not has.inverse:
@@ -29,8 +29,8 @@ class Translated(Grammar):
         value: list[Span],
         form: NounForm | VerbForm,
         inverse: bool,
-        path: Path,
-        negation: Path | None,
+        path: TreePath,
+        negation: TreePath | None,
     ) -> list[Span]:
         speech, subject = self._speech, self._subject
         if isinstance(form, NounForm):
@@ -48,10 +48,10 @@ class Translated(Grammar):
             return [Span(speech.quoted(form.affirmative), path, "property"), *value]
         return self._verb("is <not> linked by {0} to {1}", path, negation, name, value)
 
-    def _whose(self, has: Has, path: Path, closed: bool) -> list[Span]:
+    def _whose(self, has: Has, path: TreePath, closed: bool) -> list[Span]:
         return []
 
-    def _that(self, part: Description, path: Path, closed: bool) -> list[Span]:
+    def _that(self, part: Description, path: TreePath, closed: bool) -> list[Span]:
         """Where the value is the subject of the verb: "dans lequel se jette le Rhin"."""
         if not (isinstance(part, Has) and part.inverse) or fact_of(part):
             return super()._that(part, path, closed)
@@ -64,7 +64,7 @@ class Translated(Grammar):
         said = self._speech.say(form.relative[1], path, value, role="property", subject=subject)
         return self._verb(form.relative[0], path, None) + said
 
-    def _optionally(self, path: Path, spans: list[Span]) -> list[Span]:
+    def _optionally(self, path: TreePath, spans: list[Span]) -> list[Span]:
         return self._with_adverb(Span(self._speech.text("optionally"), path, "operator"), spans)
 
     def _with_adverb(self, adverb: Span, spans: list[Span]) -> list[Span]:

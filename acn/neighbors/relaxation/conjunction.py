@@ -6,24 +6,24 @@ from dataclasses import dataclass, replace
 from acn.errors import InputError, TooLargeError
 from acn.language.messages import translatable
 from acn.query.atoms import Atom, Condition, Differs, Edge, variables_in
-from acn.query.expressions import Refer
+from acn.query.expressions import VariableRef
 from acn.query.scope import columns, is_empty, pruned
 from acn.query.tree import (
     Alongside,
     Anything,
-    Computed,
+    Bind,
     Derived,
     Description,
+    GroupBy,
     Has,
     IsA,
     Not,
-    Noun,
     Optionally,
     Query,
     Same,
-    Summary,
+    Variable,
+    all_variables,
     conjuncts,
-    nouns,
     walk,
 )
 
@@ -35,7 +35,7 @@ _DISCONNECTED = (
 
 @dataclass(frozen=True, slots=True)
 class Conjunction:
-    """Its variables are the ids of the query's nouns."""
+    """Its variables are the ids of the query's variables."""
 
     atoms: list[Atom]
     columns: dict[int, str]
@@ -53,7 +53,7 @@ def conjunction_of(query: Query) -> Conjunction:
     root = pruned(query.root)
     _check_plain(root)
     shown = columns(root)
-    listed = {noun.id for noun in shown}
+    listed = {id.id for id in shown}
     needed = listed | {part.target for _, part in walk(root) if isinstance(part, Same)}
     atoms: list[Atom] = []
     aliases: dict[int, int] = {}
@@ -61,37 +61,37 @@ def conjunction_of(query: Query) -> Conjunction:
     def resolved(variable: int) -> int:
         return resolved(aliases[variable]) if variable in aliases else variable
 
-    def take_apart(noun: Noun) -> None:
-        for part in conjuncts(noun.description):
+    def take_apart(id: Variable) -> None:
+        for part in conjuncts(id.description):
             match part:
                 case Anything() | Optionally():
                     pass
                 case Same(target):
-                    # A column outlives a noun that is none, and the root every other.
-                    ends = dict.fromkeys([resolved(target), resolved(noun.id)])
+                    # A column outlives a variable that is none, and the root every other.
+                    ends = dict.fromkeys([resolved(target), resolved(id.id)])
                     kept, *gone = sorted(ends, key=lambda v: (v != root.id, v not in listed))
                     aliases.update(dict.fromkeys(gone, kept))
                 case Not(Same(target)):
-                    atoms.append(Differs(noun.id, target))
-                case Computed(value=value) if is_empty(value.description) and not value.name:
+                    atoms.append(Differs(id.id, target))
+                case Bind(value=value) if is_empty(value.description) and not value.name:
                     pass
                 case Alongside():
                     raise InputError(_DISCONNECTED)
                 case Has(value=value) if value.id in needed or not _is_simple(value.description):
-                    atoms.append(Edge(noun.id, replace(part, value=Noun(0)), value.id))
+                    atoms.append(Edge(id.id, replace(part, value=Variable(0)), value.id))
                     take_apart(value)
                 case _:
                     _check_closed(part)
-                    atoms.append(Condition(noun.id, part))
+                    atoms.append(Condition(id.id, part))
 
     take_apart(root)
     atoms = list(dict.fromkeys(_renamed(atom, resolved) for atom in atoms))
     if len(atoms) > _MOST_CONDITIONS:
         raise TooLargeError(f"A query of more than {_MOST_CONDITIONS} conditions is not relaxed.")
     variables = {resolved(root.id), *(v for atom in atoms for v in variables_in(atom))}
-    kept = {noun.id: noun.name for noun in shown if noun.id in variables}
-    lost = [noun for noun in shown if noun.id not in kept]
-    if repeated := [noun.name for noun in lost if noun.name and noun.id in aliases]:
+    kept = {id.id: id.name for id in shown if id.id in variables}
+    lost = [id for id in shown if id.id not in kept]
+    if repeated := [id.name for id in lost if id.name and id.id in aliases]:
         raise InputError(f"?{repeated[0]} only repeats another variable, so it cannot be relaxed.")
     left_out = translatable("The columns of optional parts and of alternatives are left out.")
     notices = [left_out] if lost else []
@@ -122,23 +122,23 @@ def columns_in(atoms: Sequence[Atom], conjunction: Conjunction) -> dict[int, str
 
 def _is_simple(value: Description) -> bool:
     """Whether it is one test, which reads as a part of the clause that leads to it."""
-    if len(conjuncts(value)) > 1 or nouns(value):
+    if len(conjuncts(value)) > 1 or all_variables(value):
         return False
     return not any(isinstance(part, Same | IsA) for _, part in walk(value))
 
 
-def _check_plain(root: Noun) -> None:
+def _check_plain(root: Variable) -> None:
     for _, part in walk(root):
         if isinstance(part, Derived):
-            what = "an aggregate" if isinstance(part, Summary) else "a top or a limit"
+            what = "an aggregate" if isinstance(part, GroupBy) else "a top or a limit"
             raise InputError(f"The query cannot be relaxed: it has {what}. Delete that first.")
-        if isinstance(part, Computed) and (part.value.name or not is_empty(part.value.description)):
+        if isinstance(part, Bind) and (part.value.name or not is_empty(part.value.description)):
             raise InputError("The query cannot be relaxed: it computes a value. Delete that first.")
 
 
 def _check_closed(part: Description) -> None:
-    own = {noun.id for noun in nouns(part)}
-    if any(isinstance(inner, Refer) for _, inner in walk(part)):
+    own = {variable.id for variable in all_variables(part)}
+    if any(isinstance(inner, VariableRef) for _, inner in walk(part)):
         raise InputError("The query cannot be relaxed: it tests a formula. Delete that first.")
     if any(isinstance(inner, Same) and inner.target not in own for _, inner in walk(part)):
         raise InputError(

@@ -6,14 +6,14 @@ from typing import TypeAlias
 import numpy as np
 
 from acn.errors import InputError
-from acn.neighbors.context import NO_VALUES, Context, ValueSet, runs_of, value_set
+from acn.neighbors.context import NO_VALUES, GraphContext, ValueSet, runs_of, value_set
 from acn.neighbors.kernels.layout import DIFFERS, ELEMENT, ITSELF, NONE, Adjacency, Records
-from acn.neighbors.relaxation.weakening import Form
+from acn.neighbors.relaxation.weakening import WeakerForm
 from acn.query.atoms import Differs, Edge
 from acn.query.tree import Anything, Description, Has, Is, IsA, IsEntity, Range
 from acn.query.typed import bound_value
-from acn.rdf.ordering import Kind
-from acn.rdf.terms import Constant, Literal, Term
+from acn.rdf.ordering import TermKind
+from acn.rdf.terms import GroundTerm, Literal, Term
 from acn.rdf.values import DATE, DATE_TIME, YEAR, is_compared_by_value, number
 
 Satisfying: TypeAlias = Callable[[Description], Iterable[Term]]
@@ -23,7 +23,10 @@ _NO_LABEL = 1 << 30
 
 
 def encode(
-    forms: Sequence[Form], variables: Mapping[int, int], context: Context, satisfying: Satisfying
+    forms: Sequence[WeakerForm],
+    variables: Mapping[int, int],
+    context: GraphContext,
+    satisfying: Satisfying,
 ) -> tuple[Adjacency, Records]:
     encoder = _Encoder(context, satisfying)
     rows = []
@@ -40,7 +43,7 @@ def encode(
 
 
 class _Encoder:
-    def __init__(self, context: Context, satisfying: Satisfying) -> None:
+    def __init__(self, context: GraphContext, satisfying: Satisfying) -> None:
         self._context, self._graph, self._satisfying = context, context.graph, satisfying
         self.subsets: list[int] = context.adjacency.subsets.tolist()
         self._known: dict[Description, ValueSet] = {}
@@ -89,22 +92,24 @@ class _Encoder:
 
     def _is_odd(self, bounds: Range) -> bool:
         """Days are compared as text, which is their order only in years of four digits."""
-        first, last = (self._graph.rank(Kind.TIME, day) for day in (0, 100_000_000))
+        first, last = (self._graph.rank(TermKind.TIME, day) for day in (0, 100_000_000))
         return bounds.datatype == DATE and (first, last) != (
             self._context.times,
             self._context.others,
         )
 
-    def _equal(self, term: Constant) -> ValueSet:
+    def _equal(self, term: GroundTerm) -> ValueSet:
         if (value := number(term)) is not None:
-            low, high = (self._graph.rank(Kind.NUMBER, value, after=end) for end in (False, True))
+            low, high = (
+                self._graph.rank(TermKind.NUMBER, value, after=end) for end in (False, True)
+            )
             return low, high, 0, 0
         code = self._graph.code(term)
         return NO_VALUES if code is None else (code, code + 1, 0, 0)
 
     def _within(self, bounds: Range) -> ValueSet:
         context, scale = self._context, bounds.datatype
-        kind = Kind.TIME if scale in (YEAR, DATE) else Kind.NUMBER
+        kind = TermKind.TIME if scale in (YEAR, DATE) else TermKind.NUMBER
 
         def rank(bound: Literal, after: bool) -> int:
             if scale == YEAR:
@@ -113,7 +118,7 @@ class _Encoder:
 
         first, last = (
             (context.times, context.others)
-            if kind == Kind.TIME
+            if kind == TermKind.TIME
             else (context.entities, context.times)
         )
         low = rank(bounds.low, bounds.low_strict) if bounds.low else first

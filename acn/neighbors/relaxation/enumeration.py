@@ -11,9 +11,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from acn.errors import QueryFailedError
-from acn.navigation.inquiry import Inquiry
+from acn.navigation.context import QueryContext
 from acn.neighbors.concept import Concept, Details, Member, Neighbors
-from acn.neighbors.context import Context
+from acn.neighbors.context import GraphContext
 from acn.neighbors.counting import counted
 from acn.neighbors.relaxation.conjunction import Conjunction, connected
 from acn.neighbors.relaxation.excluding import excluding
@@ -31,7 +31,7 @@ MOST_ROWS = 200
 
 
 @dataclass(frozen=True, slots=True)
-class _Group:
+class _RelaxedRows:
     relaxed: Relaxed
     proper: Query
     """The rows of the relaxed query that answer no stronger one."""
@@ -40,11 +40,14 @@ class _Group:
 
 
 def enumerate_relaxed(
-    inquiry: Inquiry, conjunction: Conjunction, steps: int | None, most_rows: int = MOST_ROWS
+    query_context: QueryContext,
+    conjunction: Conjunction,
+    steps: int | None,
+    most_rows: int = MOST_ROWS,
 ) -> Neighbors:
     """Those that give up least come first."""
-    started, messages = time.monotonic(), inquiry.messages
-    forms, groups = Forms(conjunction, _schema(inquiry)), list[_Group]()
+    started, messages = time.monotonic(), query_context.messages
+    forms, groups = Forms(conjunction, _schema(query_context)), list[_RelaxedRows]()
     notices = [
         *conjunction.notices,
         messages.gettext(
@@ -57,7 +60,7 @@ def enumerate_relaxed(
     for depth in range(3):
         level = _untried(forms, _choices(forms, depth), groups, steps)
         try:
-            groups += _fetched(inquiry, forms, level, groups, most_rows)
+            groups += _fetched(query_context, forms, level, groups, most_rows)
         except QueryFailedError as error:
             if not depth:
                 raise
@@ -71,21 +74,21 @@ def enumerate_relaxed(
             )
             finished = False
             break
-    if any(inquiry.backend.may_err(group.proper) for group in groups):
+    if any(query_context.backend.may_err(group.proper) for group in groups):
         notices.append(
             messages.gettext("This endpoint’s engine sometimes answers such questions wrongly.")
         )
     seconds = time.monotonic() - started
-    concepts = _concepts(inquiry, forms, groups)
-    nouns = [*conjunction.columns]
+    concepts = _concepts(query_context, forms, groups)
+    variables = [*conjunction.columns]
     return Neighbors(
-        concepts, len(concepts), False, seconds, notices, nouns=nouns, finished=finished
+        concepts, len(concepts), False, seconds, notices, variables=variables, finished=finished
     )
 
 
-def _schema(inquiry: Inquiry) -> Context:
+def _schema(query_context: QueryContext) -> GraphContext:
     """The hierarchies, with one use of each class and property, so that all count as used."""
-    triples, thing = fetch_triples(inquiry, AXIOMS[:2]), Blank("thing")
+    triples, thing = fetch_triples(query_context, AXIOMS[:2]), Blank("thing")
     uses: list[Triple] = [
         (Blank(f"u{i}"), TYPE, s)
         for i, (s, p, _) in enumerate(triples)
@@ -94,7 +97,7 @@ def _schema(inquiry: Inquiry) -> Context:
     uses += [
         (thing, s, thing) for s, p, _ in triples if p == SUBPROPERTY and not isinstance(s, Blank)
     ]
-    return Context(Graph.of([*triples, *uses]))
+    return GraphContext(Graph.of([*triples, *uses]))
 
 
 def _choices(forms: Forms, depth: int) -> Iterator[list[int]]:
@@ -119,7 +122,7 @@ def _choices(forms: Forms, depth: int) -> Iterator[list[int]]:
 
 
 def _untried(
-    forms: Forms, choices: Iterable[list[int]], tried: Sequence[_Group], steps: int | None
+    forms: Forms, choices: Iterable[list[int]], tried: Sequence[_RelaxedRows], steps: int | None
 ) -> list[Relaxed]:
     known, found = {group.relaxed.holding for group in tried}, list[Relaxed]()
     for relaxed in (_keeping(forms, kept) for kept in choices):
@@ -140,19 +143,23 @@ def _keeping(forms: Forms, kept: Sequence[int]) -> Relaxed:
 
 
 def _fetched(
-    inquiry: Inquiry, forms: Forms, level: list[Relaxed], earlier: Sequence[_Group], most: int
-) -> list[_Group]:
+    query_context: QueryContext,
+    forms: Forms,
+    level: list[Relaxed],
+    earlier: Sequence[_RelaxedRows],
+    most: int,
+) -> list[_RelaxedRows]:
     # Past the bound on queries, a row may have been left to a stronger one that was not sent.
     cut = [group.relaxed for group in earlier if group.is_cut or len(earlier) > _MOST_QUERIES]
     queries = [_proper(forms, relaxed, cut) for relaxed in level]
-    replies = inquiry.backend.solutions(queries, most, inquiry.budget.share(0.6))
+    replies = query_context.backend.solutions(queries, most, query_context.budget.share(0.6))
     groups = []
     for relaxed, query, found in zip(level, queries, replies, strict=True):
         variables = list(relaxed.columns)
-        names = [variables[noun.id] for noun in columns(query.root)]
+        names = [variables[variable.id] for variable in columns(query.root)]
         named = (dict(zip(names, row, strict=True)) for row in found.rows)
         rows = [tuple(map(row.get, forms.conjunction.columns)) for row in named]
-        groups.append(_Group(relaxed, query, rows, not found.exact))
+        groups.append(_RelaxedRows(relaxed, query, rows, not found.exact))
     return groups
 
 
@@ -169,7 +176,9 @@ def _proper(forms: Forms, relaxed: Relaxed, cut: Sequence[Relaxed]) -> Query:
     return Query(tree_of([*atoms, *tests], relaxed.columns))
 
 
-def _concepts(inquiry: Inquiry, forms: Forms, groups: Sequence[_Group]) -> list[Concept]:
+def _concepts(
+    query_context: QueryContext, forms: Forms, groups: Sequence[_RelaxedRows]
+) -> list[Concept]:
     """A row that has several maximal queries is a member of the first."""
     bits: dict[Member, int] = {}
     concepts, cut = list[Concept](), dict[int, Query]()
@@ -186,7 +195,7 @@ def _concepts(inquiry: Inquiry, forms: Forms, groups: Sequence[_Group]) -> list[
             concepts.append(_concept(forms, group.relaxed, members, distinct, extent))
     # The members of a group that was cut are counted along with the distances.
     proper = [replace(concepts[at], query=cut[at], distance=concepts[at].size) for at in cut]
-    found = counted(inquiry, [*concepts, *proper])
+    found = counted(query_context, [*concepts, *proper])
     for at, own in zip(cut, found[len(concepts) :], strict=True):
         found[at] = replace(found[at], size=own.distance)
     return found[: len(concepts)]
@@ -209,6 +218,6 @@ def _concept(
         intent=lambda: query,
         size=lambda: len(atoms),
         concessions=forms.concessions(relaxed),
-        nouns=[*relaxed.columns],
+        variables=[*relaxed.columns],
     )
     return Concept(len(rows), len(members), members, query, details)

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import cast
 
 from acn.query.atoms import Atom, Condition, tree_of, variables_in
-from acn.query.tree import Description, Not, Noun, Part, Same, all_of, children, with_children
+from acn.query.tree import Description, Not, Part, Same, Variable, all_of, children, with_children
 
 
 def excluding(stronger: Sequence[Atom], own: Sequence[Atom], columns: Collection[int]) -> Condition:
@@ -26,11 +26,11 @@ def excluding(stronger: Sequence[Atom], own: Sequence[Atom], columns: Collection
 
 
 def _tied(part: Part, columns: Mapping[int, int]) -> Part:
-    """With negative noun ids, which no variable has. A noun of `columns` is that column."""
+    """With negative variable ids, which no variable has. A variable of `columns` is that column."""
     if isinstance(part, Same):
         return Same(columns.get(part.target, -1 - part.target))
     below = [_tied(child, columns) for child in children(part)]
-    if isinstance(part, Noun):
+    if isinstance(part, Variable):
         same = [Same(columns[part.id])] if part.id in columns else []
-        return Noun(-1 - part.id, all_of([*same, cast(Description, below[0])]))
+        return Variable(-1 - part.id, all_of([*same, cast(Description, below[0])]))
     return with_children(part, below)

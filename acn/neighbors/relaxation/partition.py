@@ -18,7 +18,7 @@ from acn.jobs.deadline import Deadline, check_deadline
 from acn.language.messages import translatable
 from acn.neighbors.candidates import distinct, keys_of
 from acn.neighbors.concept import Concept, Details, Neighbors
-from acn.neighbors.context import Context
+from acn.neighbors.context import GraphContext
 from acn.neighbors.entailment import PARTLY_APPLIED
 from acn.neighbors.kernels.layout import NONE, Masks
 from acn.neighbors.kernels.passes import Problem
@@ -27,7 +27,7 @@ from acn.neighbors.reasons import bitset
 from acn.neighbors.relaxation.conjunction import Conjunction, connected
 from acn.neighbors.relaxation.encoding import Satisfying, encode
 from acn.neighbors.relaxation.relaxed import Forms, Relaxed
-from acn.neighbors.relaxation.tuples import Batch, Bone, TooManyRowsError, batches, skeletons
+from acn.neighbors.relaxation.tuples import Batch, JoinEdge, TooManyRowsError, batches, skeletons
 from acn.query.atoms import Edge, tree_of, variables_in
 from acn.query.tree import Query
 from acn.rdf.graph import Ints
@@ -53,7 +53,7 @@ class _Group:
 class Relaxation:
     def __init__(
         self,
-        context: Context,
+        context: GraphContext,
         conjunction: Conjunction,
         satisfying: Satisfying,
         steps: int | None = None,
@@ -101,7 +101,7 @@ class Relaxation:
             not self._notices,
             self._seconds,
             notices,
-            nouns=[*self._conjunction.columns],
+            variables=[*self._conjunction.columns],
             finished=_STOPPED not in self._notices,
         )
 
@@ -116,7 +116,9 @@ class Relaxation:
             return [Batch([], origins.reshape(-1, 1))]
         elements = self._matcher.problem.elements
         bones = [
-            Bone(form, *(int(elements[form][field]) for field in ("variable", "label", "other")))
+            JoinEdge(
+                form, *(int(elements[form][field]) for field in ("variable", "label", "other"))
+            )
             for form in (span[-1] for span in self._forms.spans)
             if isinstance(self._forms.forms[form].atom, Edge)
         ]
@@ -132,7 +134,9 @@ class Relaxation:
             self._notices[_STOPPED] = None
             return []
 
-    def _nearest_batches(self, origins: Ints, trees: list[list[Bone]], width: int) -> list[Batch]:
+    def _nearest_batches(
+        self, origins: Ints, trees: list[list[JoinEdge]], width: int
+    ) -> list[Batch]:
         """The rows that start from the most promising values of the first column."""
         losses = self._keep_most(Batch([], origins.reshape(-1, 1)), self._deadline)[1]
         order, size = np.argsort(losses, kind="stable"), len(origins)
@@ -249,7 +253,7 @@ class Relaxation:
             intent=lambda: query,
             size=lambda: len(atoms),
             concessions=self._forms.concessions(relaxed),
-            nouns=[*relaxed.columns],
+            variables=[*relaxed.columns],
         )
         return Concept(
             max(group.distance, len(group.rows)),

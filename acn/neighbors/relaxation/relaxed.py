@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 from acn.errors import TooLargeError
 from acn.jobs.deadline import check_deadline
 from acn.neighbors.concept import Concession
-from acn.neighbors.context import Context
+from acn.neighbors.context import GraphContext
 from acn.neighbors.kernels.layout import MOST_ELEMENTS
 from acn.neighbors.relaxation.conjunction import Conjunction, columns_in
-from acn.neighbors.relaxation.weakening import Form, forms_of
+from acn.neighbors.relaxation.weakening import WeakerForm, forms_of
 from acn.query.atoms import Atom, Condition, Differs, Edge
-from acn.query.tree import Description, Has, Not, Noun, Same
+from acn.query.tree import Description, Has, Not, Same, Variable
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,9 +33,9 @@ class Relaxed:
 class Forms:
     """Every form of every condition of a query, numbered: each condition's from strong to weak."""
 
-    def __init__(self, conjunction: Conjunction, context: Context) -> None:
+    def __init__(self, conjunction: Conjunction, context: GraphContext) -> None:
         self.conjunction, self._context = conjunction, context
-        self.forms: list[Form] = []
+        self.forms: list[WeakerForm] = []
         self.spans: list[range] = []
         """The forms of each condition."""
         self._implied: list[int] = []
@@ -101,7 +101,7 @@ def _says_more(atom: Atom, weaker: Atom) -> bool:
     link = _said(atom)
     if atom == weaker or not isinstance(link, Has):
         return False
-    return weaker == Condition(atom.variable, replace(link, value=Noun(0)))
+    return weaker == Condition(atom.variable, replace(link, value=Variable(0)))
 
 
 def _said(atom: Atom) -> Description:

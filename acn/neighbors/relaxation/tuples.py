@@ -13,7 +13,7 @@ import numpy as np
 
 from acn.jobs.deadline import Deadline
 from acn.neighbors.candidates import distinct, keys_of
-from acn.neighbors.context import Context
+from acn.neighbors.context import GraphContext
 from acn.neighbors.kernels.layout import NONE
 from acn.neighbors.matcher import stop_if_passed
 from acn.rdf.graph import Ints
@@ -26,7 +26,7 @@ class TooManyRowsError(Exception):
     pass
 
 
-class Bone(NamedTuple):
+class JoinEdge(NamedTuple):
     element: int
     start: int
     label: int
@@ -39,9 +39,9 @@ class Batch(NamedTuple):
     rows: Ints
 
 
-def skeletons(edges: Sequence[Bone], width: int) -> tuple[list[list[Bone]], bool]:
+def skeletons(edges: Sequence[JoinEdge], width: int) -> tuple[list[list[JoinEdge]], bool]:
     """Trees over the first `width` variables, leading away from 0; and whether that is all."""
-    found: dict[frozenset[int], list[Bone]] = {}
+    found: dict[frozenset[int], list[JoinEdge]] = {}
     bans = [frozenset[int]()]
     for banned in bans:
         tree = _spanning([edge for edge in edges if edge.element not in banned], width)
@@ -53,18 +53,21 @@ def skeletons(edges: Sequence[Bone], width: int) -> tuple[list[list[Bone]], bool
     return list(found.values()), True
 
 
-def _spanning(edges: Sequence[Bone], width: int) -> list[Bone] | None:
+def _spanning(edges: Sequence[JoinEdge], width: int) -> list[JoinEdge] | None:
     reached, tree = [0], []
     for variable in reached:
         for element, one, label, two in edges:
-            for bone in (Bone(element, one, label, two), Bone(element, two, label ^ 1, one)):
+            for bone in (
+                JoinEdge(element, one, label, two),
+                JoinEdge(element, two, label ^ 1, one),
+            ):
                 if bone.start == variable and bone.end not in reached:
                     reached.append(bone.end)
                     tree.append(bone)
     return _towards(tree, range(width)) if set(range(width)) <= set(reached) else None
 
 
-def _towards(tree: Sequence[Bone], columns: Collection[int]) -> list[Bone]:
+def _towards(tree: Sequence[JoinEdge], columns: Collection[int]) -> list[JoinEdge]:
     needed, kept = set(columns), []
     for bone in reversed(tree):
         if bone.end in needed:
@@ -74,7 +77,11 @@ def _towards(tree: Sequence[Bone], columns: Collection[int]) -> list[Bone]:
 
 
 def batches(
-    context: Context, origins: Ints, trees: list[list[Bone]], width: int, deadline: Deadline | None
+    context: GraphContext,
+    origins: Ints,
+    trees: list[list[JoinEdge]],
+    width: int,
+    deadline: Deadline | None,
 ) -> list[Batch]:
     """Every row from `origins`, but those that a fuller row holds. Skeletons may repeat a row."""
     parts: dict[frozenset[int], tuple[list[int], list[int], Ints]] = {}
@@ -97,7 +104,7 @@ def batches(
     return [batch for batch in found if len(batch.rows)]
 
 
-def _most_cells(context: Context) -> int:
+def _most_cells(context: GraphContext) -> int:
     """Rows may take about as much memory as the graph does."""
     return max(_LEAST_CELLS, len(context.graph.edges))
 
@@ -111,7 +118,11 @@ def _by_columns(rows: Ints) -> Iterator[tuple[list[int], Ints]]:
 
 
 def _joined(
-    context: Context, origins: Ints, tree: list[Bone], width: int, deadline: Deadline | None
+    context: GraphContext,
+    origins: Ints,
+    tree: list[JoinEdge],
+    width: int,
+    deadline: Deadline | None,
 ) -> Ints:
     variables, rows = [0], origins.reshape(-1, 1)
     for index, bone in enumerate(tree):

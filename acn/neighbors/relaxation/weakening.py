@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import TypeVar
 
-from acn.neighbors.context import Context
-from acn.neighbors.ladders import roundest
+from acn.neighbors.context import GraphContext
+from acn.neighbors.intervals import roundest
 from acn.query.atoms import Atom, Condition, Edge
-from acn.query.tree import Anything, Description, Has, IsA, Noun, Range
+from acn.query.tree import Anything, Description, Has, IsA, Range, Variable
 from acn.rdf.terms import Literal
 from acn.rdf.values import DATE, DATE_TIME, YEAR, number_literal, year_literal
 
@@ -22,7 +22,7 @@ _DAYS = [1, 7, 31, 366, 3653]
 
 
 @dataclass(frozen=True, slots=True)
-class Form:
+class WeakerForm:
     atom: Atom
     inferred: int | None = None
     """The code of the atom's class or property, if what is below that counts too.
@@ -30,7 +30,7 @@ class Form:
     The atom does not list those, which in a deep hierarchy would be most of the work.
     """
 
-    def spelt_out(self, context: Context) -> Atom:
+    def spelt_out(self, context: GraphContext) -> Atom:
         """The atom as a query must say it."""
         if (code := self.inferred) is None:
             return self.atom
@@ -42,7 +42,7 @@ class Form:
         return Condition(self.atom.variable, context.schema.kind(code))
 
 
-def forms_of(atom: Atom, context: Context) -> Iterator[tuple[Form, int]]:
+def forms_of(atom: Atom, context: GraphContext) -> Iterator[tuple[WeakerForm, int]]:
     """The atom itself, then the weaker ones.
 
     Each comes with the positions, as bits, of the forms that hold wherever it does.
@@ -51,26 +51,28 @@ def forms_of(atom: Atom, context: Context) -> Iterator[tuple[Form, int]]:
     match atom:
         case Edge(link=link):
             for has, code, implied in _links(link, context):
-                yield Form(replace(atom, link=has), code), implied
+                yield WeakerForm(replace(atom, link=has), code), implied
         case Condition(description=IsA() as kind):
             for wider, code, implied in _kinds(kind, context):
-                yield Form(Condition(variable, wider), code), implied
+                yield WeakerForm(Condition(variable, wider), code), implied
         case Condition(description=Has(value=value) as link):
             values = list(dict.fromkeys([*_values(value.description), Anything()]))
             links = _links(link, context)
             for step, own in enumerate(values):
                 for has, code, implied in links:
-                    form = Form(Condition(variable, replace(has, value=Noun(0, own))), code)
+                    form = WeakerForm(
+                        Condition(variable, replace(has, value=Variable(0, own))), code
+                    )
                     yield form, sum(implied << at * len(links) for at in range(step, len(values)))
         case Condition(description=description):
             values = _values(description)
             for step, own in enumerate(values):
-                yield Form(Condition(variable, own)), (1 << len(values)) - (1 << step)
+                yield WeakerForm(Condition(variable, own)), (1 << len(values)) - (1 << step)
         case _:
-            yield Form(atom), 1
+            yield WeakerForm(atom), 1
 
 
-def _kinds(kind: IsA, context: Context) -> list[tuple[IsA, int | None, int]]:
+def _kinds(kind: IsA, context: GraphContext) -> list[tuple[IsA, int | None, int]]:
     if (code := context.graph.code(kind.type)) is None:
         return [(kind, None, 1)]
     above = context.schema.class_ancestry(code)
@@ -78,12 +80,12 @@ def _kinds(kind: IsA, context: Context) -> list[tuple[IsA, int | None, int]]:
     return _after(kind, wider, is_same=context.schema.kind(code) == kind)
 
 
-def _links(link: Has, context: Context) -> list[tuple[Has, int | None, int]]:
-    link = replace(link, value=Noun(0))
+def _links(link: Has, context: GraphContext) -> list[tuple[Has, int | None, int]]:
+    link = replace(link, value=Variable(0))
     if (code := context.graph.code(link.property)) is None:
         return [(link, None, 1)]
     above = context.schema.property_ancestry(code)
-    wider = [(Has(context.iri(p), Noun(0), link.inverse), p, bits) for p, bits in above.items()]
+    wider = [(Has(context.iri(p), Variable(0), link.inverse), p, bits) for p, bits in above.items()]
     return _after(link, wider, is_same=context.subproperties(code) == link.subproperties)
 
 

@@ -17,7 +17,7 @@ from acn.rdf.graph import SHIFT
 from acn.rdf.mapped.arrays import Codes, changes, distinct, paired, save, save_lines, unpaired
 from acn.rdf.mapped.texts import local_name, write_texts
 from acn.rdf.mapped.writer import END
-from acn.rdf.ordering import Key, Kind, key_of
+from acn.rdf.ordering import Key, TermKind, key_of
 from acn.rdf.terms import Literal, parse_term
 from acn.rdf.values import INTEGER, STRING
 from acn.rdf.vocabulary import XSD
@@ -111,11 +111,11 @@ def _write_terms(folder: Path, spellings: list[bytes]) -> Codes:
 def _key(text: str) -> Key:
     """`key_of`, without making a term of the commonest spellings."""
     if text[0] == "<":
-        return Kind.IRI, 0, text[1:-1]
+        return TermKind.IRI, 0, text[1:-1]
     if text[0] == '"' and text[-1] != ">" and "\\" not in text and text.isprintable():
-        return Kind.OTHER, 0, text
+        return TermKind.OTHER, 0, text
     if match := _WHOLE.fullmatch(text):
-        return Kind.NUMBER, int(match[1]), text
+        return TermKind.NUMBER, int(match[1]), text
     return key_of(parse_term(text))
 
 
@@ -137,9 +137,9 @@ def _in_order(keys: list[Key]) -> tuple[list[int], list[int]]:
     """
     kinds = np.fromiter((key[0] for key in keys), np.int8, len(keys))
     texts, order, bounds = [key[2] for key in keys], list[int](), [0]
-    for kind in Kind:
+    for kind in TermKind:
         own = sorted(np.flatnonzero(kinds == kind).tolist(), key=texts.__getitem__)
-        if kind in (Kind.NUMBER, Kind.TIME):
+        if kind in (TermKind.NUMBER, TermKind.TIME):
             own.sort(key=lambda at: keys[at][1])
         order += own
         bounds.append(len(order))

@@ -12,14 +12,14 @@ import numpy as np
 from acn.rdf.graph import Graph
 from acn.rdf.mapped.arrays import NOTHING, Codes, Lines, Mask, mapped, spans
 from acn.rdf.mapped.texts import Texts
-from acn.rdf.ordering import Kind
+from acn.rdf.ordering import TermKind
 from acn.rdf.terms import Literal, Term, parse_term
 from acn.rdf.values import ORDERED_TYPES, is_ill_typed
 
 _BLOCK = 100_000
 
 
-class Terms(Sequence[Term]):
+class MappedTerms(Sequence[Term]):
     def __init__(self, lines: Lines) -> None:
         self._size = len(lines)
         # The first steps of every binary search meet the same terms.
@@ -41,10 +41,10 @@ class MappedGraph(Graph):
     def __init__(self, folder: Path) -> None:
         """Raises `OSError`, `EOFError` or `ValueError` if a file is missing or cut short."""
         self._lines = Lines(folder, "terms")
-        self.terms = Terms(self._lines)
-        self.entities = self.rank(Kind.NUMBER)
+        self.terms = MappedTerms(self._lines)
+        self.entities = self.rank(TermKind.NUMBER)
         self.starts, self.edges = mapped(folder, "starts"), mapped(folder, "edges")
-        self.texts = Texts(folder, self.rank(Kind.OTHER))
+        self.texts = Texts(folder, self.rank(TermKind.OTHER))
         self.same: Codes = mapped(folder, "same")
         """For each term, the first that is the same number, or else itself."""
         self.ranks: Codes = mapped(folder, "ranks")
@@ -61,7 +61,7 @@ class MappedGraph(Graph):
     @cached_property
     def ill_typed(self) -> Codes:
         """In order. A date that merely starts like one has its code among the valid dates."""
-        times = self.rank(Kind.TIME)
+        times = self.rank(TermKind.TIME)
         is_ordered = self.of_kind(slice(times, None), ORDERED_TYPES.__contains__)
         codes = (times + np.flatnonzero(is_ordered)).tolist()
         lines, names, kinds = self._lines, self.kind_names, self.kinds[codes].tolist()

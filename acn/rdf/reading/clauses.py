@@ -3,17 +3,17 @@
 import re
 from collections.abc import Iterator
 
-from acn.rdf.reading.tokens import Token
+from acn.rdf.reading.tokens import TurtleToken
 
 _OPENING = ("[", "(", "{|")
 _CLOSING = ("]", ")", "|}")
 
 
-def is_name(word: Token) -> bool:
+def is_name(word: TurtleToken) -> bool:
     return word.kind == "iri" or (word.kind == "word" and (":" in word.text or word.text == "a"))
 
 
-def without_annotations(words: list[Token]) -> tuple[list[Token], list[Token]]:
+def without_annotations(words: list[TurtleToken]) -> tuple[list[TurtleToken], list[TurtleToken]]:
     """The words outside RDF 1.2 annotations, and the first word of each annotation."""
     marks = [word.text for word in words if word.kind == "star"]
     if marks.count("{|") != marks.count("|}") or "<<" in marks or words[0].kind == "star":
@@ -29,7 +29,7 @@ def without_annotations(words: list[Token]) -> tuple[list[Token], list[Token]]:
     return kept, openings
 
 
-def run_together(words: list[Token]) -> Iterator[list[Token]]:
+def run_together(words: list[TurtleToken]) -> Iterator[list[TurtleToken]]:
     """Part statements that lack the full stop between them.
 
     A new one starts on a line that is indented no more than the first, with a subject, a
@@ -54,9 +54,9 @@ def run_together(words: list[Token]) -> Iterator[list[Token]]:
     yield words[start:]
 
 
-def split(words: list[Token], mark: str) -> list[list[Token]]:
+def split(words: list[TurtleToken], mark: str) -> list[list[TurtleToken]]:
     """The runs of words between the marks that stand outside all brackets."""
-    parts: list[list[Token]] = [[]]
+    parts: list[list[TurtleToken]] = [[]]
     depth = 0
     for word in words:
         depth += (word.text in _OPENING) - (word.text in _CLOSING)
@@ -67,7 +67,7 @@ def split(words: list[Token], mark: str) -> list[list[Token]]:
     return [part for part in parts if part]
 
 
-def may_hide_a_subject(clause: list[Token]) -> bool:
+def may_hide_a_subject(clause: list[TurtleToken]) -> bool:
     """Whether the clauses after a bad one could be about something else."""
     if any(word.kind == "junk" and re.search(r"\.\s|[\[\]{]", word.text) for word in clause):
         return True
@@ -84,7 +84,7 @@ def may_hide_a_subject(clause: list[Token]) -> bool:
     )
 
 
-def may_hide_a_property(value: list[Token]) -> bool:
+def may_hide_a_property(value: list[TurtleToken]) -> bool:
     """Whether the values after a bad one could belong to another property."""
     terms = _outermost(value)
     if any(word.kind == "junk" for word in terms):
@@ -92,7 +92,7 @@ def may_hide_a_property(value: list[Token]) -> bool:
     return len(terms) > 1 and any(word.kind != "literal" for word in terms)
 
 
-def _outermost(words: list[Token]) -> list[Token]:
+def _outermost(words: list[TurtleToken]) -> list[TurtleToken]:
     """The words outside all brackets, with an opening bracket standing for what it holds."""
     outer, depth = [], 0
     for word in words:

@@ -10,7 +10,7 @@ from typing import IO, cast
 from pyoxigraph import QuadParser, RdfFormat, parse
 
 from acn.rdf.reading.compression import decompressed
-from acn.rdf.reading.effort import Effort
+from acn.rdf.reading.effort import WorkLimit
 from acn.rdf.reading.encoding import decoded, preview
 from acn.rdf.reading.problems import Problems, Remedy
 from acn.rdf.reading.sniffing import refuse_binary
@@ -47,8 +47,8 @@ class Document:
     familiar: Familiar | None = None
 
     @cached_property
-    def effort(self) -> Effort:
-        return Effort(self.problems)
+    def effort(self) -> WorkLimit:
+        return WorkLimit(self.problems)
 
     def open(self, *, has_literals: bool = True) -> tuple[str, Iterator[str]]:
         """A preview of the text, and all of it in chunks."""

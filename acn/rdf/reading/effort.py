@@ -7,7 +7,7 @@ from acn.rdf.reading.problems import Problems
 _FREE, _MOST_RATIO = 30_000_000, 200
 
 
-class Effort:
+class WorkLimit:
     """Keeps the work on a file in proportion to its size.
 
     A piece that is parsed alone needs the declarations above it. So a file with huge declarations

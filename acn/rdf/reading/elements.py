@@ -9,7 +9,7 @@ from xml.sax.saxutils import escape, quoteattr
 
 from acn.rdf.reading.document import Document, blocks_of
 from acn.rdf.reading.iris import percent_encoded, repaired
-from acn.rdf.reading.problems import Position, Remedy, shown
+from acn.rdf.reading.problems import Remedy, TextPosition, shown
 from acn.rdf.vocabulary import RDF
 
 # Entities abbreviate namespaces. These leave room for that, and none for a blow-up.
@@ -26,12 +26,12 @@ _TRUNCATED = expat.errors.codes[expat.errors.XML_ERROR_NO_ELEMENTS]
 
 
 @dataclass(slots=True)
-class Element:
+class XmlElement:
     """A description as a document of its own, in pieces that know where they came from."""
 
-    where: Position
-    pieces: list[tuple[str, Position]]
-    invalid_iris: list[tuple[str, Position]] = field(default_factory=list)
+    where: TextPosition
+    pieces: list[tuple[str, TextPosition]]
+    invalid_iris: list[tuple[str, TextPosition]] = field(default_factory=list)
 
 
 def complaint(error: expat.ExpatError) -> str:
@@ -40,20 +40,23 @@ def complaint(error: expat.ExpatError) -> str:
     return f"invalid XML: {expat.ErrorString(error.code)}"
 
 
-def elements(document: Document, chunks: Iterator[str]) -> Iterator[Element]:
+def elements(document: Document, chunks: Iterator[str]) -> Iterator[XmlElement]:
     """The top-level descriptions. Leniently, ill-formed XML is left for the next of them."""
-    lines = _Lines(chunks)
+    lines = _NumberedLines(chunks)
     cutter = _Cutter(document)
     while True:
         line = lines.next()
         error = None
         if cutter.current and lines.are_worn and _starts_description(line, cutter.indent):
-            error = Position(lines.number), "the description before this one is not closed"
+            error = TextPosition(lines.number), "the description before this one is not closed"
         else:
             try:
                 cutter.feed(line)
             except expat.ExpatError as fault:
-                error = Position(fault.lineno + cutter.shift, fault.offset + 1), complaint(fault)
+                error = (
+                    TextPosition(fault.lineno + cutter.shift, fault.offset + 1),
+                    complaint(fault),
+                )
         if error:
             yield from cutter.take()
             where, reason = error
@@ -81,7 +84,7 @@ def _starts_description(line: str, indent: int | None) -> bool:
     return match is not None and (indent is None or len(match[1]) <= indent)
 
 
-class _Lines:
+class _NumberedLines:
     """Numbered lines, with a way back to those of the description in hand."""
 
     def __init__(self, chunks: Iterator[str]) -> None:
@@ -131,7 +134,7 @@ class _Lines:
 class _Cutter:
     def __init__(self, document: Document) -> None:
         self.opening = ""
-        self.current: Element | None = None
+        self.current: XmlElement | None = None
         self.indent: int | None = None
         self.shift = 0
         self.held = bytearray()
@@ -139,7 +142,7 @@ class _Cutter:
         self._document = document
         self._problems = document.problems
         self._root = ""
-        self._done: list[Element] = []
+        self._done: list[XmlElement] = []
         self._entities: dict[str, str] = {}
         self._sizes: dict[str, int] = {}
         self._read = self._written = self._fed = 0
@@ -163,7 +166,7 @@ class _Cutter:
             self._fed += len(data)
             self._parser.Parse(bytes(data), not line)
 
-    def take(self) -> list[Element]:
+    def take(self) -> list[XmlElement]:
         done, self._done = self._done, []
         return done
 
@@ -191,9 +194,9 @@ class _Cutter:
         parser.EndDoctypeDeclHandler = self._measure_entities
         return parser
 
-    def _here(self) -> Position:
+    def _here(self) -> TextPosition:
         parser = self._parser
-        return Position(parser.CurrentLineNumber + self.shift, parser.CurrentColumnNumber + 1)
+        return TextPosition(parser.CurrentLineNumber + self.shift, parser.CurrentColumnNumber + 1)
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
         where = self._here()
@@ -216,13 +219,13 @@ class _Cutter:
             self._report(invalid)
             return
         if not self.current:
-            self.current = Element(where, [(self.opening, where)])
+            self.current = XmlElement(where, [(self.opening, where)])
             self.indent = where.column - 1
         # Reported at the end, since a description that turns out ill-formed is read again.
         self.current.invalid_iris += invalid
         self._write(tag + ">", where)
 
-    def _report(self, invalid_iris: list[tuple[str, Position]]) -> None:
+    def _report(self, invalid_iris: list[tuple[str, TextPosition]]) -> None:
         for iri, where in invalid_iris:
             repaired(iri, where, self._problems)
 
@@ -243,7 +246,7 @@ class _Cutter:
             reason = f"the text '{shown(text.strip(), 40)}' belongs to no property"
             self._problems.report(self._here(), reason, Remedy.SKIP, "Skipped it.")
 
-    def _write(self, text: str, where: Position) -> None:
+    def _write(self, text: str, where: TextPosition) -> None:
         assert self.current
         self.current.pieces.append((text, where))
         self._written += len(text)

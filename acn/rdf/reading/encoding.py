@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from acn.errors import InputError
-from acn.rdf.reading.problems import Position, Problems, Remedy, shown
+from acn.rdf.reading.problems import Problems, Remedy, TextPosition, shown
 
 # UTF-32 comes first, as its little-endian mark starts with that of UTF-16.
 _MARKS = (
@@ -66,7 +66,7 @@ def decoded(
     # Elsewhere a lone carriage return can only be part of a literal.
     ends_lines_with_cr = b"\n" not in head
     keeps_crlf = has_literals and _PLAIN_FEED.search(head.decode(encoding, "replace"))
-    where, held = Position(), ""
+    where, held = TextPosition(), ""
     for piece in chain(_pieces(chain([head], rest), encoding), [None]):
         if isinstance(piece, bytes):
             piece = _replacement(piece, encoding, where.after(held and "\n"), problems)
@@ -93,7 +93,7 @@ def _declared(head: bytes, problems: Problems) -> str:
         if match[2]:
             return "utf-8"
         reason = f"the declared encoding {shown(name)} is unknown"
-        raise problems.refusal(reason, "Save the file as UTF-8.", Position()) from None
+        raise problems.refusal(reason, "Save the file as UTF-8.", TextPosition()) from None
     # We have just read the declaration as ASCII, so one that says UTF-16 is out of date.
     encoding = codecs.lookup(name).name
     return encoding if reads_as_ascii and encoding not in ("ascii", "utf-8-sig") else "utf-8"
@@ -115,7 +115,7 @@ def _pieces(chunks: Iterable[bytes], encoding: str) -> Iterator[str | bytes]:
                 chunk = error.object[error.end :]
 
 
-def _replacement(bad: bytes, encoding: str, where: Position, problems: Problems) -> str:
+def _replacement(bad: bytes, encoding: str, where: TextPosition, problems: Problems) -> str:
     text = bad.decode("cp1252", "replace") if encoding == "utf-8" else "\ufffd"
     reason = f"byte 0x{bad[0]:02X} is not valid {encoding.upper()}"
     problems.report(where, reason, Remedy.DECODE, f"Read it as '{shown(text)}'.")

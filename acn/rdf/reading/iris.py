@@ -3,7 +3,7 @@
 import re
 from urllib.parse import quote
 
-from acn.rdf.reading.problems import Position, Problems, Remedy, shown
+from acn.rdf.reading.problems import Problems, Remedy, TextPosition, shown
 
 _PLANES = "".join(f"{chr(plane << 16)}-{chr(plane << 16 | 0xFFFD)}" for plane in range(1, 14))
 _LETTERS = f"\xa0-\ud7ff\uf900-\ufdcf\ufdf0-\uffef{_PLANES}\U000e1000-\U000efffd"
@@ -44,7 +44,7 @@ def percent_encoded(iri: str) -> str:
     return part["scheme"] + part["slashes"] + user + host + path + query + fragment
 
 
-def repaired(iri: str, where: Position, problems: Problems) -> str:
+def repaired(iri: str, where: TextPosition, problems: Problems) -> str:
     """The IRI made valid. Reports it if it was not."""
     valid = percent_encoded(iri)
     if valid != iri:

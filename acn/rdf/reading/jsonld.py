@@ -16,8 +16,8 @@ from pyoxigraph import Literal, NamedNode, Quad, RdfFormat, parse, serialize
 
 from acn.rdf.reading.document import Document
 from acn.rdf.reading.iris import percent_encoded, repaired
-from acn.rdf.reading.nodes import Node, Outline, outline
-from acn.rdf.reading.problems import NOTES_PER_KIND, Position, Remedy, reason_of, shown
+from acn.rdf.reading.nodes import JsonNode, Outline, outline
+from acn.rdf.reading.problems import NOTES_PER_KIND, Remedy, TextPosition, reason_of, shown
 
 # Oxigraph recurses into nested objects, and an overflow of its stack ends the process.
 _DEEPEST = 200
@@ -40,11 +40,11 @@ def read_jsonld(document: Document, chunks: Iterator[str]) -> Iterator[Quad]:
         quads = _parse(document, text)
     except SyntaxError as error:
         if error.lineno and not problems.lenient:
-            where = Position().at(error)
+            where = TextPosition().at(error)
             raise problems.refusal(reason_of(error), Remedy.SKIP.advice, where) from None
         yield from _node_by_node(document, text, error)
     else:
-        yield from _validated(document, quads, text, text, Position())
+        yield from _validated(document, quads, text, text, TextPosition())
 
 
 def _depth(text: str) -> int:
@@ -79,7 +79,7 @@ def _node_by_node(document: Document, text: str, failure: SyntaxError) -> Iterat
     problems = document.problems
     parts = outline(text)
     yield from _envelope(document, text, parts)
-    located, where, index = [], Position(), 0
+    located, where, index = [], TextPosition(), 0
     for node in parts.nodes:
         where, index = where.after(text[index : node.start]), node.start
         located.append((node, where))
@@ -89,12 +89,12 @@ def _node_by_node(document: Document, text: str, failure: SyntaxError) -> Iterat
         for batch in ([own] for own in nodes) if is_broken else [nodes]:
             yield from _nodes(document, text, parts, batch)
     if problems.count(Remedy.SKIP) == reported:
-        at = Position().at(failure)
+        at = TextPosition().at(failure)
         problems.report(at, reason_of(failure), Remedy.SKIP, "Read the nodes around it.")
 
 
 def _nodes(
-    document: Document, text: str, parts: Outline, nodes: list[tuple[Node, Position]]
+    document: Document, text: str, parts: Outline, nodes: list[tuple[JsonNode, TextPosition]]
 ) -> Iterator[Quad]:
     """The quads of nodes in a row. They are halved to find a bad one, as contexts can be huge."""
     (node, where), last = nodes[0], nodes[-1][0]
@@ -124,19 +124,19 @@ def _envelope(document: Document, text: str, parts: Outline) -> list[Quad]:
         return []
     members = {key: node for key, node in parts.members.items() if not node.error}
     context = parts.members.get("@context") or next(iter(parts.members.values()))
-    where = Position().after(text[: context.start])
+    where = TextPosition().after(text[: context.start])
     if context.error:
         at = _position_of(context.error, where)
         raise document.problems.refusal(_json_reason(context.error), "Fix it.", at)
     alone = "{" + ",".join(f'"{key}":{node.text}' for key, node in members.items()) + "}"
     try:
-        return _validated(document, _parse(document, alone), alone, text, Position())
+        return _validated(document, _parse(document, alone), alone, text, TextPosition())
     except SyntaxError as error:
-        _refuse_remote_context(document, error, Node(0, text), Position())
+        _refuse_remote_context(document, error, JsonNode(0, text), TextPosition())
         raise document.problems.refusal(reason_of(error), "Fix it.", where) from None
 
 
-def _position_of(error: json.JSONDecodeError, start: Position) -> Position:
+def _position_of(error: json.JSONDecodeError, start: TextPosition) -> TextPosition:
     return start.after(error.doc[: error.pos])
 
 
@@ -145,7 +145,7 @@ def _json_reason(error: json.JSONDecodeError) -> str:
 
 
 def _refuse_remote_context(
-    document: Document, error: SyntaxError, node: Node, start: Position
+    document: Document, error: SyntaxError, node: JsonNode, start: TextPosition
 ) -> None:
     if "LoadDocumentCallback" not in error.msg and "remote context" not in error.msg:
         return
@@ -157,7 +157,7 @@ def _refuse_remote_context(
 
 
 def _validated(
-    document: Document, quads: list[Quad], parsed: str, source: str, start: Position
+    document: Document, quads: list[Quad], parsed: str, source: str, start: TextPosition
 ) -> list[Quad]:
     """The quads of the text `parsed`, made valid. Problems are located in `source`."""
     if _are_valid(quads):
@@ -208,7 +208,7 @@ def _defined_terms(tree: Any, *, is_context: bool = False) -> set[str]:
 
 
 class _Repair:
-    def __init__(self, document: Document, source: str, start: Position) -> None:
+    def __init__(self, document: Document, source: str, start: TextPosition) -> None:
         self._problems = document.problems
         self._source = source
         self._start = start
@@ -242,7 +242,7 @@ class _Repair:
             self._iris[iri] = NamedNode(valid)
         return self._iris[iri]
 
-    def _find(self, value: str, remedy: Remedy) -> Position:
+    def _find(self, value: str, remedy: Remedy) -> TextPosition:
         """Where a value is first written, whole or as a prefix or a base and its last part."""
         # The search is slow, and later problems are only counted.
         if self._problems.count(remedy) < NOTES_PER_KIND:

@@ -7,7 +7,7 @@ from itertools import chain
 from pyoxigraph import DefaultGraph, Quad, RdfFormat
 
 from acn.rdf.reading.document import Document
-from acn.rdf.reading.problems import TRIPLE_TERMS, Position, Remedy, reason_of
+from acn.rdf.reading.problems import TRIPLE_TERMS, Remedy, TextPosition, reason_of
 from acn.rdf.reading.tokens import parse_plain, tokens, triple_term_in, with_valid_iri
 from acn.rdf.reading.turtle import read_turtle
 
@@ -25,7 +25,7 @@ def read_lines_or_turtle(document: Document, chunks: Iterator[str]) -> Iterator[
     The quads of a list have no blank node or triple term, and so need no further look.
     """
     blocks = document.whole_lines(chunks)
-    where, has_graphs = Position(), False
+    where, has_graphs = TextPosition(), False
     for block in blocks:
         met, rest = document.familiar.sift(block) if document.familiar else ([], block)
         try:
@@ -36,7 +36,7 @@ def read_lines_or_turtle(document: Document, chunks: Iterator[str]) -> Iterator[
                 yield from read_turtle(document, chain([block], blocks), where)
                 return
             for number, line in enumerate(block.split("\n"), where.line):
-                yield from _line(document, line, Position(number))
+                yield from _line(document, line, TextPosition(number))
         else:
             if document.familiar and met:
                 document.familiar.met.extend(met)
@@ -59,7 +59,7 @@ def _has_graph_names(block: str, document: Document) -> bool:
     return any(match[2] for match in matches) or ".nq" in document.path.suffixes
 
 
-def _line(document: Document, line: str, where: Position) -> list[Quad]:
+def _line(document: Document, line: str, where: TextPosition) -> list[Quad]:
     try:
         return parse_plain(line, RdfFormat.N_QUADS)
     except SyntaxError as error:

@@ -15,7 +15,7 @@ _KEY = re.compile(r'[\s,]*("(?>[^"\\]|\\.)*+")\s*:\s*')
 
 
 @dataclass(frozen=True, slots=True)
-class Node:
+class JsonNode:
     start: int
     text: str
     error: json.JSONDecodeError | None = None
@@ -26,8 +26,8 @@ class Node:
 class Outline:
     """The nodes, and the other members of the object whose `@graph` they are."""
 
-    nodes: list[Node] = field(default_factory=list)
-    members: dict[str, Node] = field(default_factory=dict)
+    nodes: list[JsonNode] = field(default_factory=list)
+    members: dict[str, JsonNode] = field(default_factory=dict)
     has_graph: bool = False
 
     def document(self, nodes: str) -> str:
@@ -63,7 +63,7 @@ def outline(text: str) -> Outline:
     return result
 
 
-def _array(text: str, index: int, nodes: list[Node]) -> int:
+def _array(text: str, index: int, nodes: list[JsonNode]) -> int:
     """Add the items of the array at `index`, and return where it ends."""
     index += 1
     for node in _sequence(text, index):
@@ -72,7 +72,7 @@ def _array(text: str, index: int, nodes: list[Node]) -> int:
     return _skip(_COMMAS, text, index) + 1
 
 
-def _sequence(text: str, index: int) -> Iterator[Node]:
+def _sequence(text: str, index: int) -> Iterator[JsonNode]:
     while (index := _skip(_COMMAS, text, index)) < len(text) and text[index] != "]":
         node = _value(text, index)
         yield node
@@ -96,17 +96,17 @@ def _length(text: str, start: int) -> int:
     return _DECODER.raw_decode(text[start:])[1]
 
 
-def _value(text: str, start: int) -> Node:
+def _value(text: str, start: int) -> JsonNode:
     try:
-        return Node(start, text[start : start + _length(text, start)])
+        return JsonNode(start, text[start : start + _length(text, start)])
     except json.JSONDecodeError as error:
         # Brackets cannot be trusted now, so the layout has to say where the next node starts.
         indent = text[text.rfind("\n", 0, start) + 1 : start]
         if indent.strip():
-            return Node(start, text[start:], error)
+            return JsonNode(start, text[start:], error)
         end = r"(?<=,)\r?\n{0}\{{" if not indent else r"\n{0}\{{|\n[ \t]{{0,{1}}}\]"
         match = re.compile(end.format(indent, len(indent) - 1)).search(text, start)
-        return Node(start, text[start : match.start() if match else None], error)
+        return JsonNode(start, text[start : match.start() if match else None], error)
 
 
 def _skip(pattern: re.Pattern[str], text: str, index: int) -> int:

@@ -11,22 +11,22 @@ NOTES_PER_KIND = 10
 _PARSER_PREAMBLE = re.compile(r"Parser error (?:at|between) line .*?: ", re.DOTALL)
 
 
-class Position(NamedTuple):
+class TextPosition(NamedTuple):
     line: int = 1
     column: int = 1
 
-    def after(self, text: str) -> "Position":
+    def after(self, text: str) -> "TextPosition":
         """Where a text that starts here ends."""
         if breaks := text.count("\n"):
-            return Position(self.line + breaks, len(text) - text.rfind("\n"))
-        return Position(self.line, self.column + len(text))
+            return TextPosition(self.line + breaks, len(text) - text.rfind("\n"))
+        return TextPosition(self.line, self.column + len(text))
 
-    def at(self, error: SyntaxError) -> "Position":
+    def at(self, error: SyntaxError) -> "TextPosition":
         """Where the parser failed in a text that starts here."""
         line, column = error.lineno or 1, error.offset or 1
         if line <= 1:
-            return Position(self.line, self.column + column - 1)
-        return Position(self.line + line - 1, column)
+            return TextPosition(self.line, self.column + column - 1)
+        return TextPosition(self.line + line - 1, column)
 
 
 class Remedy(Enum):
@@ -66,11 +66,11 @@ class Problems:
         self._notes = notes
         self._counts: Counter[Remedy] = Counter()
 
-    def refusal(self, reason: str, advice: str, where: Position | None = None) -> InputError:
+    def refusal(self, reason: str, advice: str, where: TextPosition | None = None) -> InputError:
         """The error for a problem that lenient reading does not get past."""
         return InputError(f"{self._located(reason, where)} {advice}")
 
-    def report(self, where: Position | None, reason: str, remedy: Remedy, done: str) -> None:
+    def report(self, where: TextPosition | None, reason: str, remedy: Remedy, done: str) -> None:
         """Raise, or note that `done` was done about it."""
         if not self.lenient and remedy is not self._always:
             raise self.refusal(reason, remedy.advice, where) from None
@@ -93,7 +93,7 @@ class Problems:
                     f"of which the first {NOTES_PER_KIND} are listed."
                 )
 
-    def _located(self, reason: str, where: Position | None) -> str:
+    def _located(self, reason: str, where: TextPosition | None) -> str:
         place = f", line {where.line}, column {where.column}" if where else ""
         return f"{self.name}{place}: {reason}."
 

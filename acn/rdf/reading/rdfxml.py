@@ -14,8 +14,15 @@ from xml.sax.saxutils import escape
 from pyoxigraph import Quad, RdfFormat, Triple, parse
 
 from acn.rdf.reading.document import Document, blocks_of
-from acn.rdf.reading.elements import Element, complaint, elements
-from acn.rdf.reading.problems import TRIPLE_TERMS, Position, Remedy, reason_of, remedy_for, shown
+from acn.rdf.reading.elements import XmlElement, complaint, elements
+from acn.rdf.reading.problems import (
+    TRIPLE_TERMS,
+    Remedy,
+    TextPosition,
+    reason_of,
+    remedy_for,
+    shown,
+)
 from acn.rdf.reading.sniffing import FORMATS
 from acn.rdf.vocabulary import COMMON_PREFIXES, RDF
 
@@ -66,7 +73,7 @@ def _stream(document: Document, chunks: Iterator[str]) -> Iterator[Quad]:
 
 
 def _without_triple_terms(
-    document: Document, pieces: Iterable[tuple[str, Position]]
+    document: Document, pieces: Iterable[tuple[str, TextPosition]]
 ) -> Iterator[str]:
     """Stops short of a triple term, since deeply nested ones crash the parser."""
     for text, where in pieces:
@@ -76,13 +83,13 @@ def _without_triple_terms(
         yield text
 
 
-def _tags_and_text(chunks: Iterator[str]) -> Iterator[tuple[str, Position]]:
+def _tags_and_text(chunks: Iterator[str]) -> Iterator[tuple[str, TextPosition]]:
     """The XML without comments and instructions, and with CDATA as ordinary text.
 
     Oxigraph fails on text that one of those interrupts, and on a declaration that still names
     the encoding from which we have decoded the file.
     """
-    where, closing = Position(), ""
+    where, closing = TextPosition(), ""
     for block in blocks_of(chunks, ">"):
         start = 0
         while start < len(block):
@@ -113,11 +120,11 @@ def _well_formed(document: Document, chunks: Iterator[str]) -> Iterator[str]:
             yield chunk
         checker.Parse("", True)
     except expat.ExpatError as error:
-        where = Position(error.lineno, error.offset + 1)
+        where = TextPosition(error.lineno, error.offset + 1)
         raise document.problems.refusal(complaint(error), Remedy.SKIP.advice, where) from None
 
 
-def _description(document: Document, element: Element) -> list[Quad]:
+def _description(document: Document, element: XmlElement) -> list[Quad]:
     text = "".join(piece for piece, _ in element.pieces)
     document.effort.spend(len(text))
     if "Triple" in text and _TRIPLE.search(text):
@@ -136,10 +143,10 @@ def _description(document: Document, element: Element) -> list[Quad]:
 @dataclass(slots=True)
 class _Failure:
     reason: str = TRIPLE_TERMS
-    where: Position | None = None
+    where: TextPosition | None = None
 
 
-def _failure(document: Document, pieces: Iterable[tuple[str, Position]]) -> _Failure:
+def _failure(document: Document, pieces: Iterable[tuple[str, TextPosition]]) -> _Failure:
     """Feed the parser one tag at a time, to see at which it fails or meets a triple term."""
     failure = _Failure()
 
@@ -158,11 +165,11 @@ def _failure(document: Document, pieces: Iterable[tuple[str, Position]]) -> _Fai
     return failure
 
 
-def first_triple_element(document: Document) -> Position | None:
+def first_triple_element(document: Document) -> TextPosition | None:
     return _failure(document, _tags(document.reread())).where
 
 
-def _tags(chunks: Iterator[str]) -> Iterator[tuple[str, Position]]:
+def _tags(chunks: Iterator[str]) -> Iterator[tuple[str, TextPosition]]:
     for block, where in _tags_and_text(chunks):
         for match in re.finditer(r"<[^<>]*>?|[^<]+", block):
             yield match[0], where

@@ -13,7 +13,7 @@ from acn.rdf.reading.jsonld import read_jsonld
 from acn.rdf.reading.lines import read_lines_or_turtle
 from acn.rdf.reading.problems import TRIPLE_TERMS, Problems, Remedy, shown
 from acn.rdf.reading.rdfxml import first_triple_element, read_rdfxml
-from acn.rdf.reading.sniffing import Family, family_of
+from acn.rdf.reading.sniffing import SyntaxFamily, family_of
 from acn.rdf.reading.tabular import NAMES, read_tabular
 from acn.rdf.reading.tags import counting_tags, usual_spellings
 from acn.rdf.reading.turtle import first_triple_term
@@ -108,13 +108,13 @@ def _read(document: Document, labels: "_Labels", tags: Counter[str] | None) -> I
         chunks = counting_tags(chunks, family, tags)
     quads: Iterator[Quad | list[Quad]]
     match family:
-        case Family.TURTLE:
+        case SyntaxFamily.TURTLE:
             quads = read_lines_or_turtle(document, chunks)
-        case Family.XML:
+        case SyntaxFamily.XML:
             quads = read_rdfxml(document, head, chunks)
-        case Family.JSON:
+        case SyntaxFamily.JSON:
             quads = read_jsonld(document, chunks)
-        case Family.TABULAR:
+        case SyntaxFamily.TABULAR:
             document.declare({"name": NAMES})
             quads = read_tabular(document.whole_lines(chunks), problems)
 
@@ -125,7 +125,7 @@ def _read(document: Document, labels: "_Labels", tags: Counter[str] | None) -> I
             continue
         kind = type(quad.object)
         if kind is Triple:
-            locate = first_triple_element if family is Family.XML else first_triple_term
+            locate = first_triple_element if family is SyntaxFamily.XML else first_triple_term
             raise problems.refusal(TRIPLE_TERMS, Remedy.SKIP.advice, locate(document))
         if (
             kind is BlankNode

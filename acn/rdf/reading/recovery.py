@@ -18,11 +18,11 @@ from acn.rdf.reading.clauses import (
     without_annotations,
 )
 from acn.rdf.reading.document import Document
-from acn.rdf.reading.problems import TRIPLE_TERMS, Position, Remedy, reason_of
+from acn.rdf.reading.problems import TRIPLE_TERMS, Remedy, TextPosition, reason_of
 from acn.rdf.reading.tokens import (
-    Kind,
-    Statement,
-    Token,
+    TurtleStatement,
+    TurtleToken,
+    TurtleTokenKind,
     parse_plain,
     statements,
     tokens,
@@ -35,26 +35,26 @@ _PREFIX = re.compile(rf"(?<!{_NAME})[\d.-]*+({_NAME}*+):")
 
 
 class _Rejected(Exception):
-    def __init__(self, reason: str, where: Position) -> None:
+    def __init__(self, reason: str, where: TextPosition) -> None:
         self.reason = reason
         self.where = where
 
 
-def recover(document: Document, blocks: Iterator[str], start: Position) -> Iterator[Quad]:
+def recover(document: Document, blocks: Iterator[str], start: TextPosition) -> Iterator[Quad]:
     recovery = _Recovery(document)
-    batch: list[Statement] = []
+    batch: list[TurtleStatement] = []
     for statement in statements(blocks, start):
-        if statement.kind is not Kind.TRIPLES or len(batch) == _BATCH:
+        if statement.kind is not TurtleTokenKind.TRIPLES or len(batch) == _BATCH:
             yield from recovery.triples(batch)
             batch = []
         match statement.kind:
-            case Kind.TRIPLES:
+            case TurtleTokenKind.TRIPLES:
                 batch.append(statement)
-            case Kind.DIRECTIVE:
+            case TurtleTokenKind.DIRECTIVE:
                 recovery.directive(statement)
-            case Kind.OPENING:
+            case TurtleTokenKind.OPENING:
                 recovery.open_graph(statement)
-            case Kind.CLOSING:
+            case TurtleTokenKind.CLOSING:
                 recovery.close_graph(statement)
     unfinished = batch.pop() if batch and not batch[-1].text.endswith(".") else None
     yield from recovery.triples(batch)
@@ -68,13 +68,13 @@ class _Recovery:
 
     def __init__(self, document: Document) -> None:
         self._graph = ""
-        self._opened = Position()
+        self._opened = TextPosition()
         self._document = document
         self._problems = document.problems
         self._base = document.base
         self._prefixes: dict[str, str] = {}
 
-    def directive(self, statement: Statement) -> None:
+    def directive(self, statement: TurtleStatement) -> None:
         words = self._repaired(statement)
         text = " ".join(word.text for word in words if word.text != ".").lstrip("@")
         self._document.effort.spend(len(self._base) + len(text))
@@ -91,7 +91,7 @@ class _Recovery:
         self._prefixes |= parser.prefixes
         self._document.declare(parser.prefixes)
 
-    def open_graph(self, statement: Statement) -> None:
+    def open_graph(self, statement: TurtleStatement) -> None:
         text = " ".join(word.text for word in self._repaired(statement))
         self.leave_graph()
         self._opened = statement.where
@@ -104,7 +104,7 @@ class _Recovery:
         # Each batch is parsed apart, and would get an anonymous graph of its own.
         self._graph = text.replace("[ ]", str(BlankNode()))
 
-    def close_graph(self, statement: Statement) -> None:
+    def close_graph(self, statement: TurtleStatement) -> None:
         if not self._graph:
             self._problems.report(statement.where, "'}' closes nothing", Remedy.SKIP, "Skipped it.")
         self._graph = ""
@@ -116,7 +116,7 @@ class _Recovery:
             )
         self._graph = ""
 
-    def triples(self, batch: Sequence[Statement]) -> Iterator[Quad]:
+    def triples(self, batch: Sequence[TurtleStatement]) -> Iterator[Quad]:
         if not batch:
             return
         try:
@@ -127,7 +127,7 @@ class _Recovery:
         else:
             yield from quads
 
-    def salvage(self, statement: Statement, *, ends_file: bool = False) -> Iterator[Quad]:
+    def salvage(self, statement: TurtleStatement, *, ends_file: bool = False) -> Iterator[Quad]:
         reported = self._problems.count()
         words, annotations = without_annotations(self._repaired(statement))
         for word in annotations:
@@ -143,7 +143,9 @@ class _Recovery:
             reason = "this statement has a kind of space that Turtle forbids"
             self._problems.report(statement.where, reason, Remedy.CLOSE, "Read it as a plain one.")
 
-    def _statement(self, words: list[Token], *, is_whole: bool, needs_stop: bool) -> list[Quad]:
+    def _statement(
+        self, words: list[TurtleToken], *, is_whole: bool, needs_stop: bool
+    ) -> list[Quad]:
         """The triples of a statement, or of those of its clauses that are beyond doubt."""
         is_closed = words[-1].text == "."
         body = words[:-1] if is_closed else words
@@ -158,14 +160,16 @@ class _Recovery:
             self._problems.report(where, "a full stop is missing", Remedy.CLOSE, "Supplied it.")
         return quads
 
-    def _clauses(self, words: list[Token], rejection: _Rejected, *, is_whole: bool) -> list[Quad]:
+    def _clauses(
+        self, words: list[TurtleToken], rejection: _Rejected, *, is_whole: bool
+    ) -> list[Quad]:
         subject, clauses = words[0], split(words[1:], ";")
         opens_well = len(words) > 2 and is_name(subject) and is_name(words[1])
         if not opens_well or words[2].text in (";", ","):
             self._skip(rejection, words)
             return []
         quads: list[Quad] = []
-        lost: list[Token] = []
+        lost: list[TurtleToken] = []
         for number, clause in enumerate(clauses, 1):
             if number == len(clauses) and not is_whole:
                 lost += clause
@@ -180,7 +184,9 @@ class _Recovery:
         self._skip(rejection, lost if quads and lost else words, is_partial=bool(quads))
         return quads
 
-    def _values(self, subject: Token, clause: list[Token], lost: list[Token]) -> list[Quad]:
+    def _values(
+        self, subject: TurtleToken, clause: list[TurtleToken], lost: list[TurtleToken]
+    ) -> list[Quad]:
         """The triples of the good values in a bad clause. Adds the other words to `lost`."""
         verb, values = clause[0], split(clause[1:], ",")
         if len(values) < 2 or clause[1].text == ",":
@@ -197,17 +203,19 @@ class _Recovery:
                 lost += value
         return quads
 
-    def _skip(self, rejection: _Rejected, words: list[Token], *, is_partial: bool = False) -> None:
+    def _skip(
+        self, rejection: _Rejected, words: list[TurtleToken], *, is_partial: bool = False
+    ) -> None:
         first, last = words[0].where.line, words[-1].where.after(words[-1].text).line
         lines = f"line {first}" if first == last else f"lines {first} to {last}"
         done = f"Skipped {'part of ' if is_partial else ''}the statement, on {lines}."
         self._problems.report(rejection.where, rejection.reason, Remedy.SKIP, done)
 
-    def _repaired(self, statement: Statement) -> list[Token]:
+    def _repaired(self, statement: TurtleStatement) -> list[TurtleToken]:
         words = tokens(statement.text, statement.where)
         return [with_valid_iri(word, self._problems) for word in words]
 
-    def _parse_words(self, words: list[Token]) -> list[Quad]:
+    def _parse_words(self, words: list[TurtleToken]) -> list[Quad]:
         for word in words:
             if word.kind == "star":
                 raise _Rejected(TRIPLE_TERMS, word.where)

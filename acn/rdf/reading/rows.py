@@ -6,7 +6,7 @@ from pathlib import Path
 from acn.rdf.reading.compression import size_on_disk
 from acn.rdf.reading.document import Document
 from acn.rdf.reading.problems import Problems, Remedy
-from acn.rdf.reading.tabular import Rows, unquoted
+from acn.rdf.reading.tabular import TabularLines, unquoted
 
 
 def read_text(path: Path) -> Iterator[str]:
@@ -30,5 +30,5 @@ def _blocks(path: Path, problems: Problems) -> Iterator[str]:
 
 def read_rows(path: Path) -> Iterator[tuple[int, list[str]]]:
     """The number and the tab-separated cells of each line that holds some."""
-    for number, cells in Rows(read_text(path)):
+    for number, cells in TabularLines(read_text(path)):
         yield number, list(map(unquoted, cells))

@@ -78,7 +78,7 @@ _TURTLE_LINE = re.compile(
 _COMMENTS = re.compile(r"(?>\s|#.*)*+")
 
 
-class Family(Enum):
+class SyntaxFamily(Enum):
     """Turtle stands for its subset N-Triples too, and for N-Quads and TriG."""
 
     TURTLE = auto()
@@ -96,7 +96,7 @@ def refuse_binary(head: bytes, problems: Problems) -> None:
         raise problems.refusal("this is a binary file, not RDF", FORMATS)
 
 
-def family_of(head: str, problems: Problems) -> Family:
+def family_of(head: str, problems: Problems) -> SyntaxFamily:
     """The family of formats to read a text with. Refuses a text that is something else."""
     if not head:
         raise problems.refusal("the file is empty", "Check that it was saved or copied in full.")
@@ -104,7 +104,7 @@ def family_of(head: str, problems: Problems) -> Family:
     closed = _BARE_TAG.match(head) and _CLOSED_TAG.search(head)
     has_tags = closed and not _parses_past(head, head.count("\n", 0, closed.end()) + 1)
     if not has_tags and (_starts_with_a_statement(head) or _starts_with_a_quad(head)):
-        return Family.TURTLE
+        return SyntaxFamily.TURTLE
     if _WEB_PAGE.match(head):
         advice = "If you saved it from a site, look there for a link to the raw file."
         raise problems.refusal("this is a web page (HTML), not RDF", advice)
@@ -112,13 +112,13 @@ def family_of(head: str, problems: Problems) -> Family:
         if start.match(head):
             raise problems.refusal(f"this is {kind}", advice)
     if _JSON.match(head):
-        return Family.JSON
+        return SyntaxFamily.JSON
     if _XML.match(head) or has_tags:
-        return Family.XML
+        return SyntaxFamily.XML
     if looks_tabular(head):
-        return Family.TABULAR
+        return SyntaxFamily.TABULAR
     if _TURTLE_LINE.search(head) or _COMMENTS.fullmatch(head):
-        return Family.TURTLE
+        return SyntaxFamily.TURTLE
     if _is_table(head):
         raise problems.refusal("this is a table (CSV or TSV), not RDF", _TABULATE)
     raise problems.refusal("this is text, but not RDF", FORMATS)

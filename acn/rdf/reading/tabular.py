@@ -9,7 +9,7 @@ from urllib.parse import quote
 
 from pyoxigraph import BlankNode, Literal, NamedNode, Quad, RdfFormat
 
-from acn.rdf.reading.problems import Position, Problems, Remedy, shown
+from acn.rdf.reading.problems import Problems, Remedy, TextPosition, shown
 from acn.rdf.reading.tokens import parse_plain
 
 NAMES = "urn:name:"
@@ -42,7 +42,7 @@ def iri_of(name: str) -> str:
     return NAMES + quote(name, safe="/" * name.startswith("/") + "!$&'()*+,;=@", errors="replace")
 
 
-class Rows:
+class TabularLines:
     """The number and the cells of each line, but for empty lines, comments and headers.
 
     Three cells come as head, property and tail, in whichever order a header names them.
@@ -92,7 +92,7 @@ def fault_in(cells: list[str]) -> str | None:
 
 
 def looks_tabular(head: str) -> bool:
-    rows = [cells for _, cells in Rows([head[:8192]])][:20]
+    rows = [cells for _, cells in TabularLines([head[:8192]])][:20]
     triples = [
         cells for cells in rows if len(cells) == 3 and not re.search(r"[\s>\"][.;,]$", cells[2])
     ]
@@ -100,7 +100,7 @@ def looks_tabular(head: str) -> bool:
 
 
 def read_tabular(blocks: Iterable[str], problems: Problems) -> Iterator[Quad]:
-    node, rows = lru_cache(100_000)(_node), Rows(blocks)
+    node, rows = lru_cache(100_000)(_node), TabularLines(blocks)
     remaining = iter(rows)
     sample = list(islice(remaining, _JUDGED_UP_TO))
     if rows.header is None:
@@ -116,7 +116,9 @@ def read_tabular(blocks: Iterable[str], problems: Problems) -> Iterator[Quad]:
             value = _literal(cells[2]) if is_rdf or _TAGGED.fullmatch(cells[2]) else None
             yield Quad(subject, property, value or node(cells[2]))
         except ValueError as error:
-            problems.report(Position(number), shown(str(error)), Remedy.SKIP, "Skipped the line.")
+            problems.report(
+                TextPosition(number), shown(str(error)), Remedy.SKIP, "Skipped the line."
+            )
 
 
 def _check_order(rows: list[list[str]], problems: Problems) -> None:

@@ -4,19 +4,21 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
-from acn.rdf.reading.sniffing import Family
+from acn.rdf.reading.sniffing import SyntaxFamily
 
 _TAG = r"([A-Za-z]++(?>-[A-Za-z0-9]++)*+)(?=[^-])"
 _TAGS = {
-    Family.TURTLE: re.compile(rf"@(?<=[\"']@){_TAG}"),
-    Family.TABULAR: re.compile(rf'@(?<="@){_TAG}'),
-    Family.XML: re.compile(rf"xml:lang\s*=\s*[\"']{_TAG}"),
-    Family.JSON: re.compile(rf'"@language"\s*:\s*"{_TAG}'),
+    SyntaxFamily.TURTLE: re.compile(rf"@(?<=[\"']@){_TAG}"),
+    SyntaxFamily.TABULAR: re.compile(rf'@(?<="@){_TAG}'),
+    SyntaxFamily.XML: re.compile(rf"xml:lang\s*=\s*[\"']{_TAG}"),
+    SyntaxFamily.JSON: re.compile(rf'"@language"\s*:\s*"{_TAG}'),
 }
 _OVERLAP = 64
 
 
-def counting_tags(chunks: Iterable[str], family: Family, counts: Counter[str]) -> Iterator[str]:
+def counting_tags(
+    chunks: Iterable[str], family: SyntaxFamily, counts: Counter[str]
+) -> Iterator[str]:
     """The same chunks. A tag near the end of one may be counted twice."""
     tail = ""
     for chunk in chunks:

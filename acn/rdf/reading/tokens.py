@@ -8,7 +8,7 @@ from typing import NamedTuple
 from pyoxigraph import Quad, RdfFormat, Triple, parse
 
 from acn.rdf.reading.iris import percent_encoded, repaired
-from acn.rdf.reading.problems import TRIPLE_TERMS, Position, Problems
+from acn.rdf.reading.problems import TRIPLE_TERMS, Problems, TextPosition
 
 # Oxigraph's own limit on one token. Past it, a long string counts as never closed.
 _LONGEST_TOKEN = 1 << 24
@@ -49,34 +49,34 @@ _LONG_STRING = re.compile(_LONG)
 _UNICODE_ESCAPE = re.compile(r"\\u([0-9A-Fa-f]{4})|\\U(00(?:0[0-9A-Fa-f]|10)[0-9A-Fa-f]{4})")
 
 
-class Token(NamedTuple):
+class TurtleToken(NamedTuple):
     kind: str
     text: str
-    where: Position
+    where: TextPosition
 
 
-class Kind(Enum):
+class TurtleTokenKind(Enum):
     DIRECTIVE = auto()
     OPENING = auto()
     CLOSING = auto()
     TRIPLES = auto()
 
 
-class Statement(NamedTuple):
-    kind: Kind
+class TurtleStatement(NamedTuple):
+    kind: TurtleTokenKind
     text: str
-    where: Position
+    where: TextPosition
 
 
-def tokens(text: str, where: Position) -> Iterator[Token]:
+def tokens(text: str, where: TextPosition) -> Iterator[TurtleToken]:
     """The tokens of a text that starts at `where`, without spaces and comments."""
     for match in _TOKEN.finditer(text):
         if match.lastgroup:
-            yield Token(match.lastgroup, match[0], where)
+            yield TurtleToken(match.lastgroup, match[0], where)
         where = where.after(match[0])
 
 
-def triple_term_in(text: str, where: Position) -> Position | None:
+def triple_term_in(text: str, where: TextPosition) -> TextPosition | None:
     """Where the text first uses RDF 1.2's syntax for statements about statements."""
     if any(sign in text for sign in ("<<", "{|", "~")):
         return next((word.where for word in tokens(text, where) if word.kind == "star"), None)
@@ -85,7 +85,7 @@ def triple_term_in(text: str, where: Position) -> Position | None:
 
 def parse_plain(text: str, syntax: RdfFormat, base: str | None = None) -> list[Quad]:
     """Parse, with a syntax error for a triple term. Deeply nested ones crash Oxigraph."""
-    if "<<" in text and triple_term_in(text, Position()):
+    if "<<" in text and triple_term_in(text, TextPosition()):
         raise SyntaxError(TRIPLE_TERMS)
     quads = list(parse(text, syntax, base_iri=base))
     if ("{|" in text or "~" in text) and any(type(quad.object) is Triple for quad in quads):
@@ -93,7 +93,7 @@ def parse_plain(text: str, syntax: RdfFormat, base: str | None = None) -> list[Q
     return quads
 
 
-def statements(blocks: Iterator[str], where: Position) -> Iterator[Statement]:
+def statements(blocks: Iterator[str], where: TextPosition) -> Iterator[TurtleStatement]:
     """Cut blocks of whole lines at full stops and at the braces of graphs."""
     text, start, is_last = "", 0, False
     while True:
@@ -109,7 +109,7 @@ def statements(blocks: Iterator[str], where: Position) -> Iterator[Statement]:
             text, start = "".join(parts), 0
         elif piece[0]:
             where = where.after(gap[0])
-            yield Statement(Kind[piece.lastgroup], piece[0], where)
+            yield TurtleStatement(TurtleTokenKind[piece.lastgroup], piece[0], where)
             where, start = where.after(piece[0]), piece.end()
         else:
             return
@@ -131,7 +131,7 @@ def _may_go_on(piece: re.Match[str]) -> bool:
     return False
 
 
-def with_valid_iri(token: Token, problems: Problems) -> Token:
+def with_valid_iri(token: TurtleToken, problems: Problems) -> TurtleToken:
     """The token, with its IRI or its datatype repaired if it needs that."""
     if token.kind not in ("iri", "literal") or not token.text.endswith(">"):
         return token

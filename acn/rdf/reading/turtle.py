@@ -6,12 +6,12 @@ from itertools import chain, islice
 from pyoxigraph import Quad, RdfFormat
 
 from acn.rdf.reading.document import Document, blocks_of
-from acn.rdf.reading.problems import TRIPLE_TERMS, Position, Remedy, reason_of, remedy_for
+from acn.rdf.reading.problems import TRIPLE_TERMS, Remedy, TextPosition, reason_of, remedy_for
 from acn.rdf.reading.recovery import recover
 from acn.rdf.reading.tokens import statements, triple_term_in
 
 
-def read_turtle(document: Document, blocks: Iterator[str], start: Position) -> Iterator[Quad]:
+def read_turtle(document: Document, blocks: Iterator[str], start: TextPosition) -> Iterator[Quad]:
     """The quads of blocks of whole lines, the first of which is at `start`."""
     if document.problems.lenient:
         yield from recover(document, blocks, start)
@@ -39,8 +39,8 @@ def _without_triple_terms(document: Document, blocks: Iterator[str]) -> Iterator
         yield block
 
 
-def first_triple_term(document: Document) -> Position | None:
-    for statement in statements(blocks_of(document.reread()), Position()):
+def first_triple_term(document: Document) -> TextPosition | None:
+    for statement in statements(blocks_of(document.reread()), TextPosition()):
         if where := triple_term_in(statement.text, statement.where):
             return where
     return None

@@ -1,41 +1,42 @@
-"""A pattern as a flat list of items over the ids of nouns, before it is hung as a tree.
+"""A pattern as a flat list of items over the ids of variables, before it is hung as a tree.
 
-Items mean what the parts of a tree mean: one in a nested block sees the certain nouns around it.
+Items mean what the parts of a tree mean: one in a nested block sees the certain variables around
+it.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import TypeAlias, TypeVar, cast
 
-from acn.query.expressions import Expression, Fixed, Refer
-from acn.query.routes import Route, Step
+from acn.query.expressions import Constant, Expression, VariableRef
+from acn.query.property_paths import PredicatePath, PropertyPath
 from acn.query.tree import (
-    Computed,
+    Bind,
     Derived,
     Description,
-    Holds,
-    Noun,
+    Filter,
+    GroupBy,
     Part,
     Same,
-    Summary,
-    Top,
+    TopK,
+    Variable,
     children,
     walk,
     with_children,
 )
-from acn.rdf.terms import Constant, Literal
+from acn.rdf.terms import GroundTerm, Literal
 from acn.rdf.values import BOOLEAN
 
-End: TypeAlias = int | Constant
+End: TypeAlias = int | GroundTerm
 P = TypeVar("P", bound=Part)
 
-TRUE, FALSE = Fixed(Literal("true", BOOLEAN)), Fixed(Literal("false", BOOLEAN))
+TRUE, FALSE = Constant(Literal("true", BOOLEAN)), Constant(Literal("false", BOOLEAN))
 
 
 @dataclass(frozen=True, slots=True)
-class Link:
+class TripleItem:
     subject: End
-    verb: int | Route
+    verb: int | PropertyPath
     object: End
     graph: End | None = None
     tag: int | None = None
@@ -43,7 +44,7 @@ class Link:
 
     @property
     def ends(self) -> list[int]:
-        """The nouns that it can hang from."""
+        """The variables that it can hang from."""
         return [end for end in (self.subject, self.object, self.verb) if isinstance(end, int)]
 
     @property
@@ -53,37 +54,39 @@ class Link:
     @property
     def is_one_step(self) -> bool:
         """Whether its subject is that of a triple."""
-        return isinstance(self.verb, int) or (isinstance(self.verb, Step) and not self.verb.inverse)
+        return isinstance(self.verb, int) or (
+            isinstance(self.verb, PredicatePath) and not self.verb.inverse
+        )
 
 
 @dataclass(frozen=True, slots=True)
 class Listed:
-    """The noun is one of these terms, whether or not the data has them. With none, any term."""
+    """The variable is one of these terms, whether or not the data has them. With none, any term."""
 
-    noun: int
-    terms: tuple[Constant, ...]
+    variable: int
+    terms: tuple[GroundTerm, ...]
 
 
 @dataclass(frozen=True, slots=True)
 class Tested:
-    noun: int
+    variable: int
     description: Description
     expression: Expression | None
-    """The same test, for where the noun cannot be described. A certain noun needs none."""
+    """The same test, for where the variable cannot be described. A certain variable needs none."""
 
 
 @dataclass(frozen=True, slots=True)
-class Table:
+class SubqueryItem:
     derived: Derived
     joined: tuple[tuple[int, int], ...]
-    """Each certain noun that it gives: its id outside, and its id in the source."""
+    """Each certain variable that it gives: its id outside, and its id in the source."""
 
 
 @dataclass(frozen=True, slots=True)
-class Choice:
+class UnionItem:
     blocks: tuple["Block", ...]
     tag: int | None = None
-    """Stands for the block that is taken, where no noun does."""
+    """Stands for the block that is taken, where no variable does."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -96,19 +99,19 @@ class Absent:
     block: "Block"
 
 
-Nested: TypeAlias = Choice | Maybe | Absent
-Item: TypeAlias = Link | Listed | Tested | Holds | Computed | Table | Nested
+Nested: TypeAlias = UnionItem | Maybe | Absent
+Item: TypeAlias = TripleItem | Listed | Tested | Filter | Bind | SubqueryItem | Nested
 Block: TypeAlias = tuple[Item, ...]
 
 
 def with_blocks(item: Item, new: Callable[[Block], Block]) -> Item:
-    if isinstance(item, Choice):
-        return Choice(tuple(map(new, item.blocks)), item.tag)
+    if isinstance(item, UnionItem):
+        return UnionItem(tuple(map(new, item.blocks)), item.tag)
     return type(item)(new(item.block)) if isinstance(item, Maybe | Absent) else item
 
 
 def blocks_in(item: Item) -> tuple[Block, ...]:
-    if isinstance(item, Choice):
+    if isinstance(item, UnionItem):
         return item.blocks
     return (item.block,) if isinstance(item, Maybe | Absent) else ()
 
@@ -121,50 +124,50 @@ def flattened(items: Iterable[Item]) -> Iterator[Item]:
 
 
 def bound_by(item: Item) -> list[int]:
-    """The nouns that the item makes certain."""
+    """The variables that the item makes certain."""
     match item:
-        case Link(graph=graph):
+        case TripleItem(graph=graph):
             return item.ends + ([graph] if isinstance(graph, int) else [])
-        case Listed(noun):
-            return [noun]
-        case Table(joined=joined):
+        case Listed(variable):
+            return [variable]
+        case SubqueryItem(joined=joined):
             return [outer for outer, _ in joined]
-        case Choice(blocks):
+        case UnionItem(blocks):
             first, *others = ([n for part in block for n in bound_by(part)] for block in blocks)
-            return [noun for noun in first if all(noun in other for other in others)]
+            return [variable for variable in first if all(variable in other for other in others)]
     return []
 
 
 def made_by(items: Iterable[Item]) -> Iterator[int]:
     """The computed values and measures that a block gives, but for those of nested blocks."""
     for item in items:
-        if isinstance(item, Computed):
+        if isinstance(item, Bind):
             yield item.value.id
-        elif isinstance(item, Table) and isinstance(item.derived, Summary):
+        elif isinstance(item, SubqueryItem) and isinstance(item.derived, GroupBy):
             yield from (measure.value.id for measure in item.derived.measures)
 
 
 def mentions(items: Iterable[Item]) -> list[int]:
-    """The nouns that items speak of, once for each time."""
+    """The variables that items speak of, once for each time."""
     found: list[int] = []
     for item in flattened(items):
-        if isinstance(item, Link | Listed | Table):
+        if isinstance(item, TripleItem | Listed | SubqueryItem):
             found += bound_by(item)
         elif isinstance(item, Tested):
-            found += [item.noun, *_references(item.description)]
-        elif isinstance(item, Holds | Computed):
+            found += [item.variable, *_references(item.description)]
+        elif isinstance(item, Filter | Bind):
             found += _references(item)
     return found
 
 
 def _references(part: Part) -> list[int]:
-    found = (inner for _, inner in walk(part) if isinstance(inner, Same | Refer))
-    return [inner.target if isinstance(inner, Same) else inner.noun for inner in found]
+    found = (inner for _, inner in walk(part) if isinstance(inner, Same | VariableRef))
+    return [inner.target if isinstance(inner, Same) else inner.variable for inner in found]
 
 
 def with_ids(item: Item, ids: Mapping[int, int]) -> Item:
-    def new(noun: int) -> int:
-        return ids.get(noun, noun)
+    def new(variable: int) -> int:
+        return ids.get(variable, variable)
 
     def end(term: End) -> End:
         return new(term) if isinstance(term, int) else term
@@ -173,20 +176,20 @@ def with_ids(item: Item, ids: Mapping[int, int]) -> Item:
         return tuple(with_ids(inner, ids) for inner in items)
 
     match item:
-        case Link(subject, verb, value, graph):
+        case TripleItem(subject, verb, value, graph):
             verb = new(verb) if isinstance(verb, int) else verb
             graph = None if graph is None else end(graph)
-            return Link(end(subject), verb, end(value), graph, item.tag)
-        case Listed(noun, terms):
-            return Listed(new(noun), terms)
-        case Tested(noun, description, expression):
+            return TripleItem(end(subject), verb, end(value), graph, item.tag)
+        case Listed(variable, terms):
+            return Listed(new(variable), terms)
+        case Tested(variable, description, expression):
             expression = expression and renumbered(expression, new)
-            return Tested(new(noun), renumbered(description, new), expression)
-        case Holds() | Computed():
+            return Tested(new(variable), renumbered(description, new), expression)
+        case Filter() | Bind():
             return renumbered(item, new)
-        case Table(derived, joined):
-            return Table(derived, tuple((new(outer), inner) for outer, inner in joined))
-        case Choice() | Maybe() | Absent():
+        case SubqueryItem(derived, joined):
+            return SubqueryItem(derived, tuple((new(outer), inner) for outer, inner in joined))
+        case UnionItem() | Maybe() | Absent():
             return with_blocks(item, block)
 
 
@@ -196,19 +199,19 @@ def renumbered(part: P, new: Callable[[int], int]) -> P:
 
     found = with_children(part, [renumbered(child, new) for child in children(part)])
     match found:
-        case Noun():
+        case Variable():
             found = replace(found, id=new(found.id))
         case Same(target):
             found = Same(new(target))
-        case Refer(noun):
-            found = Refer(new(noun))
-        case Summary(source, keys, measures):
+        case VariableRef(variable):
+            found = VariableRef(new(variable))
+        case GroupBy(source, keys, measures):
             measures = tuple(
                 replace(m, of=None if m.of is None else new(m.of), over=each(m.over))
                 for m in measures
             )
-            found = Summary(source, each(keys), measures)
-        case Top(order=order, per=per, over=over):
-            order = tuple(replace(sort, noun=new(sort.noun)) for sort in order)
+            found = GroupBy(source, each(keys), measures)
+        case TopK(order=order, per=per, over=over):
+            order = tuple(replace(sort, variable=new(sort.variable)) for sort in order)
             found = replace(found, order=order, per=each(per), over=each(over))
     return cast(P, found)

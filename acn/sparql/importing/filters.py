@@ -12,7 +12,7 @@ from acn.query.tree import (
     IsEntity,
     Not,
     Range,
-    Spelt,
+    StringFilter,
     all_of,
     any_of,
 )
@@ -30,13 +30,13 @@ from acn.rdf.values import (
     number_literal,
     year_literal,
 )
-from acn.sparql.importing.syntax import Apply, Formula, Variable
+from acn.sparql.importing.syntax import Apply, Formula, Var
 
-Test: TypeAlias = tuple[Variable, Description]
+Test: TypeAlias = tuple[Var, Description]
 
 _MIRRORED = {"<": ">", ">": "<", "<=": ">=", ">=": "<=", "=": "=", "!=": "!="}
 _NEGATED = {"<": ">=", ">": "<=", "<=": ">", ">=": "<", "=": "!=", "!=": "="}
-_HAS_TEXT = Spelt(Aspect.TEXT, Fit.CONTAINS, "")
+_HAS_TEXT = StringFilter(Aspect.TEXT, Fit.CONTAINS, "")
 _KINDS: dict[str, Description] = {
     "isLiteral": Not(IsEntity()),
     "isBlank": Not(_HAS_TEXT),
@@ -65,23 +65,23 @@ def described(formula: Formula, negated: bool, *, loose: bool) -> Test | None:
         case Apply("&&" | "||" as operator, parts):
             found = [described(part, negated, loose=loose) for part in parts]
             tests = [test for test in found if test]
-            if len(tests) < len(found) or len({variable for variable, _ in tests}) > 1:
+            if len(tests) < len(found) or len({var for var, _ in tests}) > 1:
                 return None
             combine = all_of if (operator == "&&") != negated else any_of
             return tests[0][0], combine(description for _, description in tests)
-        case Apply(function, (Variable() as variable,)) if function in _KINDS:
-            return variable, opposite(_KINDS[function]) if negated else _KINDS[function]
-        case Apply("IN", (Variable() as variable, *listed)):
+        case Apply(function, (Var() as var,)) if function in _KINDS:
+            return var, opposite(_KINDS[function]) if negated else _KINDS[function]
+        case Apply("IN", (Var() as var, *listed)):
             terms = [term for term in listed if isinstance(term, Iri | Literal)]
             may_fail = negated and not loose and any(isinstance(t, Literal) for t in terms)
             values = any_of(map(Is, terms))
             if len(terms) == len(listed) and not may_fail:
-                return variable, Not(values) if negated else values
-        case Apply("sameTerm", (Variable() as v, Iri() | Literal() as term)) | Apply(
-            "sameTerm", (Iri() | Literal() as term, Variable() as v)
+                return var, Not(values) if negated else values
+        case Apply("sameTerm", (Var() as v, Iri() | Literal() as term)) | Apply(
+            "sameTerm", (Iri() | Literal() as term, Var() as v)
         ) if not is_compared_by_value(term):
             return v, Not(Is(term)) if negated else Is(term)
-        case Apply(sign, (Iri() | Literal() as term, Variable() | Apply() as other)) if (
+        case Apply(sign, (Iri() | Literal() as term, Var() | Apply() as other)) if (
             sign in _MIRRORED
         ):
             return described(Apply(_MIRRORED[sign], (other, term)), negated, loose=loose)
@@ -97,15 +97,15 @@ def opposite(description: Description) -> Description:
 
 def _compared(subject: Formula, sign: str, term: Iri | Literal, loose: bool) -> Test | None:
     match subject:
-        case Variable() if sign == "=":
+        case Var() if sign == "=":
             return subject, Is(term)
-        case Variable() if sign == "!=":
+        case Var() if sign == "!=":
             return (subject, Not(Is(term))) if loose or isinstance(term, Iri) else None
-        case Variable() if isinstance(term, Literal) and (limit := _limit(term, loose)):
+        case Var() if isinstance(term, Literal) and (limit := _limit(term, loose)):
             return subject, _range(sign, limit)
-        case Apply("YEAR", (Variable() as variable,)) if sign != "!=":
+        case Apply("YEAR", (Var() as var,)) if sign != "!=":
             if (year := number(term)) is not None and not year % 1 and abs(year) < 10**9:
-                return variable, _range(sign, year_literal(int(year)))
+                return var, _range(sign, year_literal(int(year)))
     return None
 
 
@@ -146,9 +146,9 @@ def _spelling(test: Apply, negated: bool) -> Test | None:
     if isinstance(subject, Apply) and subject.function in _ASPECTS:
         aspect, subject = _ASPECTS[subject.function], subject.arguments[0]
     is_text = isinstance(wanted, Literal) and wanted.datatype == STRING
-    if not isinstance(subject, Variable) or not isinstance(wanted, Iri | Literal):
+    if not isinstance(subject, Var) or not isinstance(wanted, Iri | Literal):
         return None
-    spelt = Spelt(aspect, fit, wanted.value, bool(recase or flags))
+    spelt = StringFilter(aspect, fit, wanted.value, bool(recase or flags))
     if (
         not (isinstance(wanted, Iri) if aspect == Aspect.DATATYPE else is_text)
         or not is_sound(spelt)
@@ -162,5 +162,5 @@ def _spelling(test: Apply, negated: bool) -> Test | None:
         return subject, spelt
     # A value of the wrong kind fails the test in SPARQL, and fails its negation too.
     is_of_text = aspect in (Aspect.TEXT, Aspect.STRING)
-    kind = Spelt(aspect, Fit.CONTAINS, "") if is_of_text else Not(IsEntity())
+    kind = StringFilter(aspect, Fit.CONTAINS, "") if is_of_text else Not(IsEntity())
     return subject, all_of([kind, Not(spelt)])

@@ -4,30 +4,30 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from acn.errors import InputError
-from acn.query.expressions import Call, Expression, Fixed, Refer
-from acn.query.routes import Chain, Fork, OtherStep, Route
-from acn.query.tree import Holds
-from acn.rdf.terms import Constant, Iri
+from acn.query.expressions import Call, Constant, Expression, VariableRef
+from acn.query.property_paths import AlternativePath, NegatedPath, PropertyPath, SequencePath
+from acn.query.tree import Filter
+from acn.rdf.terms import GroundTerm, Iri
 from acn.rdf.values import is_compared_by_value
-from acn.sparql.importing.blocks import FALSE, Block, End, Item, Link, Listed, Tested
-from acn.sparql.importing.conditions import Conditions, Sight
+from acn.sparql.importing.blocks import FALSE, Block, End, Item, Listed, Tested, TripleItem
+from acn.sparql.importing.conditions import FilterReader, Scope
 from acn.sparql.importing.idioms import Idioms
-from acn.sparql.importing.patterns import Algebra, Pattern, joined
+from acn.sparql.importing.patterns import Algebra, ReadPattern, joined
 from acn.sparql.importing.syntax import (
-    Bind,
     Constraint,
     Element,
+    Extend,
     Formula,
-    Graph,
+    GraphPattern,
     Group,
+    InlineData,
     LeftJoin,
     Minus,
     Node,
     Select,
     TriplePattern,
     Union,
-    Values,
-    Variable,
+    Var,
     inside,
     refusal,
 )
@@ -35,7 +35,7 @@ from acn.sparql.importing.syntax import (
 
 @dataclass(frozen=True, slots=True)
 class Around:
-    given: Sight = field(default_factory=Sight)
+    given: Scope = field(default_factory=Scope)
     """What an enclosing EXISTS has replaced by its values."""
     graph: End | None = None
 
@@ -45,127 +45,125 @@ class Groups:
         self,
         algebra: Algebra,
         idioms: Idioms,
-        subquery: Callable[[Select, End | None], Pattern],
+        subquery: Callable[[Select, End | None], ReadPattern],
         *,
         loose: bool,
     ) -> None:
         self._algebra, self._idioms, self._subquery, self._loose = algebra, idioms, subquery, loose
 
-    def pattern(self, group: Group, around: Around) -> Pattern:
+    def pattern(self, group: Group, around: Around) -> ReadPattern:
         return self.filtered(self._unfiltered(group, around), _filters(group), around)
 
-    def filtered(self, pattern: Pattern, formulas: Sequence[Formula], around: Around) -> Pattern:
+    def filtered(
+        self, pattern: ReadPattern, formulas: Sequence[Formula], around: Around
+    ) -> ReadPattern:
         return pattern.plus(*self._conditions(around, pattern).items(formulas))
 
-    def valued(self, pattern: Pattern, formula: Formula, around: Around) -> tuple[Pattern, int]:
-        """A noun with the formula's value."""
-        if isinstance(formula, Variable) and formula in pattern.nouns:
-            return pattern, pattern.nouns[formula]
+    def valued(
+        self, pattern: ReadPattern, formula: Formula, around: Around
+    ) -> tuple[ReadPattern, int]:
+        """A variable with the formula's value."""
+        if isinstance(formula, Var) and formula in pattern.variables:
+            return pattern, pattern.variables[formula]
         before: list[Item] = []
         expression = self._conditions(around, pattern).expression(formula, before)
-        pattern, noun = self._algebra.computed(pattern.plus(*before), expression)
-        if isinstance(expression, Fixed) or (
+        pattern, variable = self._algebra.computed(pattern.plus(*before), expression)
+        if isinstance(expression, Constant) or (
             isinstance(expression, Call) and expression.function == "BOUND"
         ):
-            self._algebra.solid.add(noun)
-        return pattern, noun
+            self._algebra.solid.add(variable)
+        return pattern, variable
 
-    def extended(self, pattern: Pattern, bind: Bind, around: Around) -> Pattern:
-        variable, formula = bind.variable, bind.formula
-        if variable in pattern.nouns:
-            raise InputError(
-                f"The query is not valid SPARQL: ?{variable.name} has a value before AS."
-            )
+    def extended(self, pattern: ReadPattern, bind: Extend, around: Around) -> ReadPattern:
+        var, formula = bind.var, bind.formula
+        if var in pattern.variables:
+            raise InputError(f"The query is not valid SPARQL: ?{var.name} has a value before AS.")
         if isinstance(formula, Iri):
-            return self.with_values(pattern, Values((variable,), ((formula,),)), around)
-        pattern, noun = self.valued(pattern, formula, around)
-        if noun in pattern.certain:  # It may be merged with another, so it has one name.
-            pattern, noun = self._algebra.computed(pattern, Refer(noun))
-            self._algebra.solid.add(noun)
-        return self._grounded(pattern.named(variable, noun), around)
+            return self.with_values(pattern, InlineData((var,), ((formula,),)), around)
+        pattern, variable = self.valued(pattern, formula, around)
+        if variable in pattern.certain:  # It may be merged with another, so it has one name.
+            pattern, variable = self._algebra.computed(pattern, VariableRef(variable))
+            self._algebra.solid.add(variable)
+        return self._grounded(pattern.named(var, variable), around)
 
-    def with_values(self, pattern: Pattern, values: Values, around: Around) -> Pattern:
+    def with_values(self, pattern: ReadPattern, values: InlineData, around: Around) -> ReadPattern:
         rows = list(dict.fromkeys(values.rows) if self._loose else values.rows)
         is_set = len(set(rows)) == len(rows)
         is_full = all(cell is not None for row in rows for cell in row)
-        is_bound = all(pattern.nouns.get(v) in pattern.certain for v in values.variables)
+        is_bound = all(pattern.variables.get(v) in pattern.certain for v in values.vars)
         if not rows:
-            found = Pattern((Holds(FALSE),))
-        elif (
-            is_set
-            and len(values.variables) == 1
-            and all(self._can_be_listed(row[0]) for row in rows)
-        ):
-            noun = next(self._algebra.fresh)
-            listed = Listed(noun, tuple(row[0] for row in rows if row[0]))
-            found = Pattern((listed,), {values.variables[0]: noun}, (noun,))
-        elif is_set and is_full and is_bound and values.variables:
-            nouns = [pattern.nouns[variable] for variable in values.variables]
-            test = joined("||", [joined("&&", list(map(_is, nouns, row))) for row in rows])
-            return pattern.plus(Holds(test))
+            found = ReadPattern((Filter(FALSE),))
+        elif is_set and len(values.vars) == 1 and all(self._can_be_listed(row[0]) for row in rows):
+            variable = next(self._algebra.fresh)
+            listed = Listed(variable, tuple(row[0] for row in rows if row[0]))
+            found = ReadPattern((listed,), {values.vars[0]: variable}, (variable,))
+        elif is_set and is_full and is_bound and values.vars:
+            variables = [pattern.variables[var] for var in values.vars]
+            test = joined("||", [joined("&&", list(map(_is, variables, row))) for row in rows])
+            return pattern.plus(Filter(test))
         else:
-            branches = [self._row(values.variables, row) for row in rows]
+            branches = [self._row(values.vars, row) for row in rows]
             found = self._algebra.union(branches) if len(rows) > 1 else branches[0]
-            self._algebra.solid.update(found.nouns.values() if is_full else ())
+            self._algebra.solid.update(found.variables.values() if is_full else ())
         return self._algebra.join(pattern, self._grounded(found, around))
 
-    def _can_be_listed(self, term: Constant | None) -> bool:
+    def _can_be_listed(self, term: GroundTerm | None) -> bool:
         return term is not None and (self._loose or not is_compared_by_value(term))
 
-    def _row(self, variables: Sequence[Variable], row: Sequence[Constant | None]) -> Pattern:
-        found = Pattern()
-        for variable, term in zip(variables, row, strict=True):
+    def _row(self, vars: Sequence[Var], row: Sequence[GroundTerm | None]) -> ReadPattern:
+        found = ReadPattern()
+        for var, term in zip(vars, row, strict=True):
             if isinstance(term, Iri):
-                noun = next(self._algebra.fresh)
-                found = found.plus(Listed(noun, (term,))).named(variable, noun)
+                variable = next(self._algebra.fresh)
+                found = found.plus(Listed(variable, (term,))).named(var, variable)
             elif term is not None:
-                found, noun = self._algebra.computed(found, Fixed(term))
-                found = found.named(variable, noun)
+                found, variable = self._algebra.computed(found, Constant(term))
+                found = found.named(var, variable)
         return found
 
-    def _conditions(self, around: Around, *patterns: Pattern) -> Conditions:
-        def exists(group: Group, sight: Sight) -> Block:
+    def _conditions(self, around: Around, *patterns: ReadPattern) -> FilterReader:
+        def exists(group: Group, sight: Scope) -> Block:
             return self.pattern(group, Around(sight, around.graph)).items
 
         sight = around.given.and_also(patterns)
-        return Conditions(sight, exists, self._algebra.fresh, self._idioms, loose=self._loose)
+        return FilterReader(sight, exists, self._algebra.fresh, self._idioms, loose=self._loose)
 
-    def _unfiltered(self, group: Group, around: Around) -> Pattern:
-        found, waiting = Pattern(), list[Values]()
+    def _unfiltered(self, group: Group, around: Around) -> ReadPattern:
+        found, waiting = ReadPattern(), list[InlineData]()
         for element in (*group.elements, None):
-            if isinstance(element, Values):
+            if isinstance(element, InlineData):
                 # Last among the operands of a join, where it can often be a mere test.
                 waiting.append(element)
                 continue
-            while waiting and isinstance(element, LeftJoin | Minus | Bind | None):
+            while waiting and isinstance(element, LeftJoin | Minus | Extend | None):
                 found = self.with_values(found, waiting.pop(0), around)
             match element:
                 case LeftJoin(inner):
                     found = self._left_join(found, inner, around)
                 case Minus(inner):
                     found = self._algebra.minus(found, self.pattern(inner, around))
-                case Bind():
+                case Extend():
                     found = self.extended(found, element, around)
-                case TriplePattern() | Group() | Union() | Graph() | Select():
+                case TriplePattern() | Group() | Union() | GraphPattern() | Select():
                     found = self._algebra.join(found, self._operand(element, around))
         return found
 
-    def _left_join(self, left: Pattern, group: Group, around: Around) -> Pattern:
+    def _left_join(self, left: ReadPattern, group: Group, around: Around) -> ReadPattern:
         right = self._unfiltered(group, around)
         conditions = self._conditions(around, left, right)
         return self._algebra.left_join(left, right, lambda: conditions.items(_filters(group)))
 
-    def _operand(self, element: Element, around: Around) -> Pattern:
+    def _operand(self, element: Element, around: Around) -> ReadPattern:
         match element:
             case Group():
                 return self.pattern(element, around)
             case Union() if search := self._idioms.search(element):
-                noun = next(self._algebra.fresh)
-                items = (Listed(noun, ()), Tested(noun, search[1], None))
-                found = Pattern(items, {search[0]: noun}, (noun,), "A search for words")
+                variable = next(self._algebra.fresh)
+                items = (Listed(variable, ()), Tested(variable, search[1], None))
+                found = ReadPattern(items, {search[0]: variable}, (variable,), "A search for words")
             case Union(groups):
                 return self._algebra.union([self.pattern(group, around) for group in groups])
-            case Graph():
+            case GraphPattern():
                 return self._in_graph(element, around)
             case Select():
                 found = self._subquery(element, around.graph)
@@ -174,62 +172,70 @@ class Groups:
                 found = self._triple(element, around.graph)
         return self._grounded(found, around)
 
-    def _in_graph(self, graph: Graph, around: Around) -> Pattern:
+    def _in_graph(self, graph: GraphPattern, around: Around) -> ReadPattern:
         name = graph.name
-        end = next(self._algebra.fresh) if isinstance(name, Variable) else name
+        end = next(self._algebra.fresh) if isinstance(name, Var) else name
         found = self.pattern(graph.group, replace(around, graph=end))
         if not (end in found.certain if isinstance(end, int) else _has_triple(graph.group)):
             raise refusal("GRAPH without a required triple", "a sentence puts facts in graphs")
-        if not isinstance(name, Variable) or not isinstance(end, int):
+        if not isinstance(name, Var) or not isinstance(end, int):
             return found
-        own = found.nouns.get(name)
+        own = found.variables.get(name)
         if own in found.certain:
             return found.merged({own: end})
         if own is not None:
             found = found.plus(self._algebra.agreement(own, end, {end}))
         return self._grounded(replace(found, grain=(*found.grain, end)).named(name, end), around)
 
-    def _triple(self, triple: TriplePattern, graph: End | None) -> Pattern:
-        fresh, nouns, tests = self._algebra.fresh, dict[Variable, int](), list[Item]()
+    def _triple(self, triple: TriplePattern, graph: End | None) -> ReadPattern:
+        fresh, variables, tests = self._algebra.fresh, dict[Var, int](), list[Item]()
 
         def end(node: Node) -> End:
-            if isinstance(node, Variable):
-                return nouns.setdefault(node, next(fresh))
+            if isinstance(node, Var):
+                return variables.setdefault(node, next(fresh))
             if self._can_be_listed(node):
                 return node
-            tests.append(Holds(_is(noun := next(fresh), node)))
-            return noun
+            tests.append(Filter(_is(variable := next(fresh), node)))
+            return variable
 
         subject, verb = end(triple.subject), triple.verb
-        if isinstance(verb, Variable):
-            steps: Sequence[int | Route] = [nouns.setdefault(verb, next(fresh))]
+        if isinstance(verb, Var):
+            steps: Sequence[int | PropertyPath] = [variables.setdefault(verb, next(fresh))]
         else:
             steps = list(_steps(verb))
         ends = [subject, *(next(fresh) for _ in steps[1:]), end(triple.object)]
-        tags = [next(fresh) if isinstance(step, Fork | OtherStep) else None for step in steps]
-        links = (Link(ends[i], step, ends[i + 1], graph, tags[i]) for i, step in enumerate(steps))
-        grain = [*nouns.values(), *(own for own in (*ends[1:-1], *tags) if isinstance(own, int))]
-        return Pattern((*links, *tests), nouns, tuple(grain))
+        tags = [
+            next(fresh) if isinstance(step, AlternativePath | NegatedPath) else None
+            for step in steps
+        ]
+        links = (
+            TripleItem(ends[i], step, ends[i + 1], graph, tags[i]) for i, step in enumerate(steps)
+        )
+        grain = [
+            *variables.values(),
+            *(own for own in (*ends[1:-1], *tags) if isinstance(own, int)),
+        ]
+        return ReadPattern((*links, *tests), variables, tuple(grain))
 
-    def _grounded(self, pattern: Pattern, around: Around) -> Pattern:
+    def _grounded(self, pattern: ReadPattern, around: Around) -> ReadPattern:
         """The pattern without the variables that an EXISTS has replaced."""
         given = around.given
-        for variable in [variable for variable in pattern.nouns if variable in given.nouns]:
-            own, outer = pattern.nouns[variable], given.noun(variable)
+        for var in [var for var in pattern.variables if var in given.variables]:
+            own, outer = pattern.variables[var], given.variable(var)
             if outer is None:
-                raise refusal(f"This use of ?{variable.name} in EXISTS", "it has several sources")
+                raise refusal(f"This use of ?{var.name} in EXISTS", "it has several sources")
             if outer in given.certain and own in pattern.certain:
                 pattern = pattern.merged({own: outer})
             else:
                 sure = given.certain | pattern.certain
                 pattern = pattern.plus(self._algebra.agreement(own, outer, sure))
             if outer in given.certain:
-                pattern = replace(pattern, nouns=_without(pattern.nouns, variable))
+                pattern = replace(pattern, variables=_without(pattern.variables, var))
         return pattern
 
 
-def _without(nouns: Mapping[Variable, int], variable: Variable) -> dict[Variable, int]:
-    return {other: noun for other, noun in nouns.items() if other != variable}
+def _without(variables: Mapping[Var, int], var: Var) -> dict[Var, int]:
+    return {other: variable for other, variable in variables.items() if other != var}
 
 
 def _filters(group: Group) -> list[Formula]:
@@ -237,17 +243,17 @@ def _filters(group: Group) -> list[Formula]:
 
 
 def _has_triple(group: Group) -> bool:
-    parts = inside(group, but=(LeftJoin, Minus, Constraint, Bind, Graph))
+    parts = inside(group, but=(LeftJoin, Minus, Constraint, Extend, GraphPattern))
     return any(isinstance(part, TriplePattern) for part in parts)
 
 
-def _steps(route: Route) -> Iterator[Route]:
-    if isinstance(route, Chain):
+def _steps(route: PropertyPath) -> Iterator[PropertyPath]:
+    if isinstance(route, SequencePath):
         yield from (step for inner in route.routes for step in _steps(inner))
     else:
         yield route
 
 
-def _is(noun: int, term: Constant | None) -> Expression:
+def _is(variable: int, term: GroundTerm | None) -> Expression:
     assert term is not None
-    return Call("sameTerm", (Refer(noun), Fixed(term)))
+    return Call("sameTerm", (VariableRef(variable), Constant(term)))

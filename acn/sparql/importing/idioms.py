@@ -10,7 +10,7 @@ from dataclasses import replace
 from functools import partial
 
 from acn.query.spelling import is_sound
-from acn.query.tree import Aspect, Description, Fit, IllTyped, Is, Matches, Range, Spelt
+from acn.query.tree import Aspect, Description, Fit, IllTyped, Is, Matches, Range, StringFilter
 from acn.query.typed import MAX_TYPED, is_bound
 from acn.rdf.terms import Iri, Literal
 from acn.rdf.values import DATE, DATE_TIME, INTEGER, STRING, YEAR, year_literal
@@ -26,10 +26,10 @@ from acn.sparql.importing.syntax import (
     Exists,
     Formula,
     Group,
-    Key,
+    OrderCondition,
     Select,
     Union,
-    Variable,
+    Var,
     inside,
     mentioned,
 )
@@ -45,38 +45,38 @@ class Idioms:
         self._labelling, self._writer = labelling, Writer()
 
     def test(self, formula: Formula) -> Test | None:
-        variables = mentioned(formula)
-        if not variables or any(variable.is_blank for variable in variables):
+        vars = mentioned(formula)
+        if not vars or any(var.is_blank for var in vars):
             return None
-        node, label = f"?{variables[0].name}", f"?{variables[-1].name}"
+        node, label = f"?{vars[0].name}", f"?{vars[-1].name}"
         if isinstance(formula, Exists):
-            is_ours = len(variables) <= 2 and label.startswith("?_label")
+            is_ours = len(vars) <= 2 and label.startswith("?_label")
             guesses = self._of_labels(formula, node, label) if is_ours else iter(())
         else:
             is_guarded = any(call.function in _GUARDS for call in _calls(formula))
             guesses = self._of_values(formula, node) if is_guarded else iter(())
         for description, text in itertools.islice(guesses, 40):
             if parse_group(f"FILTER({text})").elements == (Constraint(formula),):
-                return variables[0], description
+                return vars[0], description
         return None
 
     def search(self, union: Union) -> Test | None:
         """All terms that match some words."""
-        variables, words = mentioned(union), _words(union.groups[0])
-        if words and len(variables) > 1 and variables[1].name.startswith("_label"):
-            node, label = (f"?{variable.name}" for variable in variables[:2])
+        vars, words = mentioned(union), _words(union.groups[0])
+        if words and len(vars) > 1 and vars[1].name.startswith("_label"):
+            node, label = (f"?{var.name}" for var in vars[:2])
             lines = label_search(
                 self._labelling, self._writer, node, label, Words(words), any_term(node)
             )
             if _parsed(lines) == (union,):
-                return variables[0], Matches(words)
+                return vars[0], Matches(words)
         return None
 
     def without_sort_keys(self, select: Select) -> Select:
         """The lines that make an alphabetical key go, and its key says what they meant."""
         elements, keys = select.where.elements, list(select.order)
         for key in select.order:
-            if not isinstance(key.formula, Variable) or not key.formula.name.endswith("_key"):
+            if not isinstance(key.formula, Var) or not key.formula.name.endswith("_key"):
                 continue
             name = key.formula.name.removesuffix("_key")
             guard = f'BIND(COALESCE(?{name}, "") AS ?{name}_known)'
@@ -85,10 +85,10 @@ class Idioms:
                     before + label_sort_key(self._labelling, self._writer, node, f"?{name}_key")
                 )
                 rest = tuple(element for element in elements if element not in own)
-                numbers_first = Key(Apply("isNumeric", (key.formula,)), descending=True)
+                numbers_first = OrderCondition(Apply("isNumeric", (key.formula,)), descending=True)
                 others = (rest, select.head)
                 if len(rest) + len(own) == len(elements) and key.formula not in mentioned(others):
-                    by_label = Key(Variable(name), key.descending, alphabetical=True)
+                    by_label = OrderCondition(Var(name), key.descending, alphabetical=True)
                     keys = [by_label if k == key else k for k in keys if k != numbers_first]
                     elements = rest
         return replace(select, where=Group(elements), order=tuple(keys))
@@ -139,7 +139,7 @@ def _on_scale(limit: Literal, scale: str) -> Literal:
     return Literal(limit.value, DATE) if scale == DATE and limit.datatype == STRING else limit
 
 
-def _spellings(formula: Formula, aspects: Sequence[Aspect]) -> Iterator[Spelt]:
+def _spellings(formula: Formula, aspects: Sequence[Aspect]) -> Iterator[StringFilter]:
     """The text to fit is the last constant, but for a flag."""
     constants = [found for found in inside(formula) if isinstance(found, Iri | Literal)]
     calls = {call.function: call for call in _calls(formula)}
@@ -147,7 +147,7 @@ def _spellings(formula: Formula, aspects: Sequence[Aspect]) -> Iterator[Spelt]:
     any_case = is_flagged or "LCASE" in calls
     for constant in constants[-1 - is_flagged :][:1]:
         for aspect, fit in itertools.product(aspects, Fit):
-            if is_sound(guess := Spelt(aspect, fit, constant.value, any_case)):
+            if is_sound(guess := StringFilter(aspect, fit, constant.value, any_case)):
                 yield guess
 
 

@@ -9,31 +9,40 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import TypeVar
 
 from acn.query.expressions import FUNCTIONS
-from acn.query.routes import Chain, Fork, OtherStep, Repeat, Route, Step, Times, backwards
-from acn.query.tree import Aggregate
-from acn.rdf.terms import Constant, Iri, Literal
+from acn.query.property_paths import (
+    AlternativePath,
+    NegatedPath,
+    PathModifier,
+    PredicatePath,
+    PropertyPath,
+    RepeatedPath,
+    SequencePath,
+    backwards,
+)
+from acn.query.tree import AggregateFunction
+from acn.rdf.terms import GroundTerm, Iri, Literal
 from acn.rdf.values import BOOLEAN, INTEGER
 from acn.rdf.vocabulary import RDF, TYPE, XSD
 from acn.sparql.importing.scanning import Scanner
 from acn.sparql.importing.syntax import (
-    Aggregation,
+    AggregateCall,
     Apply,
-    Bind,
     Constraint,
     Element,
     Exists,
+    Extend,
     Formula,
-    Graph,
+    GraphPattern,
     Group,
-    Key,
+    InlineData,
     LeftJoin,
     Minus,
     Node,
+    OrderCondition,
     Select,
     TriplePattern,
     Union,
-    Values,
-    Variable,
+    Var,
     in_scope,
     refusal,
 )
@@ -42,13 +51,13 @@ T = TypeVar("T")
 
 _UPDATES = ("INSERT", "DELETE", "LOAD", "CLEAR", "DROP", "CREATE", "ADD", "MOVE", "COPY", "WITH")
 _AGGREGATES = {
-    "COUNT": Aggregate.COUNT,
-    "SUM": Aggregate.SUM,
-    "AVG": Aggregate.AVERAGE,
-    "MIN": Aggregate.MINIMUM,
-    "MAX": Aggregate.MAXIMUM,
-    "SAMPLE": Aggregate.SAMPLE,
-    "GROUP_CONCAT": Aggregate.LIST,
+    "COUNT": AggregateFunction.COUNT,
+    "SUM": AggregateFunction.SUM,
+    "AVG": AggregateFunction.AVERAGE,
+    "MIN": AggregateFunction.MINIMUM,
+    "MAX": AggregateFunction.MAXIMUM,
+    "SAMPLE": AggregateFunction.SAMPLE,
+    "GROUP_CONCAT": AggregateFunction.LIST,
 }
 _BUILT_IN = {name.upper(): name for name in FUNCTIONS if name not in ("negative", "nothing", "IN")}
 _BUILT_IN |= {"URI": "IRI", "ISURI": "isIRI"}
@@ -67,7 +76,7 @@ def parse_group(text: str) -> Group:
 class _Parser:
     def __init__(self, text: Scanner) -> None:
         self._text = text
-        self._blanks = (Variable(f"_: {number}") for number in itertools.count())
+        self._blanks = (Var(f"_: {number}") for number in itertools.count())
 
     def query(self) -> tuple[Select, bool]:
         text = self._text
@@ -99,14 +108,12 @@ class _Parser:
         distinct = text.takes("DISTINCT", "REDUCED") == "DISTINCT"
         if text.takes("*"):
             return self._clauses(None, distinct)
-        head: list[Variable | Bind] = []
+        head: list[Var | Extend] = []
         while not head or text.sees_variable() or text.sees("("):
-            head.append(
-                self._bind() if text.sees("(") else self._needed(text.variable(), "a variable")
-            )
+            head.append(self._bind() if text.sees("(") else self._needed(text.var(), "a variable"))
         return self._clauses(tuple(head), distinct)
 
-    def _clauses(self, head: tuple[Variable | Bind, ...] | None, distinct: bool) -> Select:
+    def _clauses(self, head: tuple[Var | Extend, ...] | None, distinct: bool) -> Select:
         text = self._text
         if text.sees("FROM"):
             raise refusal("FROM", "a sentence asks the whole source. Use GRAPH to ask one graph")
@@ -134,49 +141,49 @@ class _Parser:
             found.append(read())
         return tuple(found)
 
-    def _grouping(self) -> Formula | Bind:
+    def _grouping(self) -> Formula | Extend:
         if not self._text.takes("("):
-            return self._text.variable() or self._constraint()
+            return self._text.var() or self._constraint()
         formula = self._formula()
-        found = formula if self._text.sees(")") else Bind(formula, self._name())
+        found = formula if self._text.sees(")") else Extend(formula, self._name())
         self._text.expect(")")
         return found
 
-    def _key(self) -> Key:
+    def _key(self) -> OrderCondition:
         descending = self._text.takes("ASC", "DESC") == "DESC"
-        return Key(self._text.variable() or self._constraint(), descending)
+        return OrderCondition(self._text.var() or self._constraint(), descending)
 
-    def _name(self) -> Variable:
+    def _name(self) -> Var:
         self._text.expect("AS")
-        return self._needed(self._text.variable(), "a variable")
+        return self._needed(self._text.var(), "a variable")
 
-    def _bind(self) -> Bind:
+    def _bind(self) -> Extend:
         self._text.expect("(")
-        found = Bind(self._formula(), self._name())
+        found = Extend(self._formula(), self._name())
         self._text.expect(")")
         return found
 
-    def _values(self) -> Values:
+    def _values(self) -> InlineData:
         text = self._text
 
-        def cell() -> Constant | None:
+        def cell() -> GroundTerm | None:
             return None if text.takes("UNDEF") else self._needed(text.constant(), "a value")
 
         def row(read: Callable[[], T]) -> tuple[T, ...]:
             text.expect("(")
             return tuple(read() for _ in iter(lambda: text.takes(")"), ")"))
 
-        only = text.variable()
-        variables = (only,) if only else row(lambda: self._needed(text.variable(), "a variable"))
-        if len(set(variables)) < len(variables):
+        only = text.var()
+        vars = (only,) if only else row(lambda: self._needed(text.var(), "a variable"))
+        if len(set(vars)) < len(vars):
             raise text.invalid("VALUES names a variable twice")
         text.expect("{")
         rows = []
         while not text.takes("}"):
             rows.append((cell(),) if only else row(cell))
-            if len(rows[-1]) != len(variables):
+            if len(rows[-1]) != len(vars):
                 raise text.invalid("a row of VALUES needs one value for each variable")
-        return Values(variables, tuple(rows))
+        return InlineData(vars, tuple(rows))
 
     def group(self) -> Group:
         text = self._text
@@ -212,7 +219,7 @@ class _Parser:
             case "MINUS":
                 return Minus(self.group())
             case "GRAPH":
-                return Graph(self._needed(text.variable() or text.iri(), "a graph"), self.group())
+                return GraphPattern(self._needed(text.var() or text.iri(), "a graph"), self.group())
             case "FILTER":
                 return Constraint(self._constraint())
             case "BIND":
@@ -233,7 +240,7 @@ class _Parser:
 
     def _properties(self, subject: Node) -> Iterator[TriplePattern]:
         while True:
-            verb = self._text.variable() or self._route()
+            verb = self._text.var() or self._route()
             for value, more in self._separated(self._node, ","):
                 yield TriplePattern(subject, verb, value)
                 yield from more
@@ -256,36 +263,38 @@ class _Parser:
             cells: list[Node] = [*(next(self._blanks) for _ in members), Iri(RDF + "nil")]
             found = []
             for (member, more), cell, rest in zip(members, cells, cells[1:], strict=False):
-                found += [TriplePattern(cell, Step(Iri(RDF + "first")), member), *more]
-                found.append(TriplePattern(cell, Step(Iri(RDF + "rest")), rest))
+                found += [TriplePattern(cell, PredicatePath(Iri(RDF + "first")), member), *more]
+                found.append(TriplePattern(cell, PredicatePath(Iri(RDF + "rest")), rest))
             return cells[0], found
-        term: Node | None = text.variable() or text.blank() or text.constant()
+        term: Node | None = text.var() or text.blank() or text.constant()
         return self._needed(term, "a variable or a value"), []
 
-    def _route(self) -> Route:
-        def chain() -> Route:
+    def _route(self) -> PropertyPath:
+        def chain() -> PropertyPath:
             routes = self._separated(self._step, "/")
-            return Chain(routes) if len(routes) > 1 else routes[0]
+            return SequencePath(routes) if len(routes) > 1 else routes[0]
 
         routes = self._separated(chain, "|")
-        return Fork(routes) if len(routes) > 1 else routes[0]
+        return AlternativePath(routes) if len(routes) > 1 else routes[0]
 
-    def _step(self) -> Route:
+    def _step(self) -> PropertyPath:
         text = self._text
         inverse = text.takes("^")
         if text.takes("("):
             route = self._route()
             text.expect(")")
         else:
-            route = self._others() if text.takes("!") else Step(self._property())
-        if not (text.sees_variable() or text.sees_number()) and (times := text.takes(*Times)):
-            route = Repeat(route, Times(times))
+            route = self._others() if text.takes("!") else PredicatePath(self._property())
+        if not (text.sees_variable() or text.sees_number()) and (
+            times := text.takes(*PathModifier)
+        ):
+            route = RepeatedPath(route, PathModifier(times))
         return backwards(route) if inverse else route
 
     def _property(self) -> Iri:
         return TYPE if self._text.takes("A") else self._needed(self._text.iri(), "a property")
 
-    def _others(self) -> Route:
+    def _others(self) -> PropertyPath:
         def step() -> tuple[bool, Iri]:
             return bool(self._text.takes("^")), self._property()
 
@@ -295,10 +304,10 @@ class _Parser:
         else:
             steps = (step(),)
         routes = tuple(
-            OtherStep(tuple(iri for inverse, iri in steps if inverse == way), way)
+            NegatedPath(tuple(iri for inverse, iri in steps if inverse == way), way)
             for way in dict(steps)
         )
-        return Fork(routes) if len(routes) > 1 else routes[0]
+        return AlternativePath(routes) if len(routes) > 1 else routes[0]
 
     def _constraint(self) -> Formula:
         if not (self._text.sees("(") or self._text.word or self._text.sees_iri()):
@@ -354,7 +363,7 @@ class _Parser:
             formula = self._formula()
             text.expect(")")
             return formula
-        term: Node | None = text.variable() or text.constant()
+        term: Node | None = text.var() or text.constant()
         if isinstance(term, Iri) and text.sees("("):
             if (name := term.value.replace(XSD, "xsd:")) in FUNCTIONS and XSD in term.value:
                 return self._call(name)
@@ -385,13 +394,13 @@ class _Parser:
             return Literal("") if function == "CONCAT" else Apply("nothing")
         if not signature.least <= len(arguments) <= signature.most:
             raise self._text.invalid(f"{function} has the wrong number of arguments")
-        if function == "BOUND" and not isinstance(arguments[0], Variable):
+        if function == "BOUND" and not isinstance(arguments[0], Var):
             raise self._text.invalid("BOUND takes a variable")
         if function == "IRI" and self._text.base:
             raise refusal("The function IRI under a BASE", "a sentence has no base. Remove BASE")
         return Apply(function, arguments)
 
-    def _aggregation(self, word: str) -> Aggregation:
+    def _aggregation(self, word: str) -> AggregateCall:
         text, separator = self._text, " "
         text.expect("(")
         distinct = bool(text.takes("DISTINCT"))
@@ -401,4 +410,4 @@ class _Parser:
             text.expect("=")
             separator = self._needed(text.string(), "a string")
         text.expect(")")
-        return Aggregation(_AGGREGATES[word], argument, distinct, separator)
+        return AggregateCall(_AGGREGATES[word], argument, distinct, separator)

@@ -9,63 +9,63 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from acn.query.expressions import Call, Expression, Refer
-from acn.query.routes import Fork, Route, backwards
-from acn.query.tree import Computed, Holds, Noun
+from acn.query.expressions import Call, Expression, VariableRef
+from acn.query.property_paths import AlternativePath, PropertyPath, backwards
+from acn.query.tree import Bind, Filter, Variable
 from acn.sparql.importing.blocks import (
     TRUE,
     Absent,
     Block,
-    Choice,
     Item,
-    Link,
     Maybe,
+    TripleItem,
+    UnionItem,
     bound_by,
     mentions,
     with_blocks,
     with_ids,
 )
-from acn.sparql.importing.syntax import Variable
+from acn.sparql.importing.syntax import Var
 
 
 @dataclass(frozen=True, slots=True)
-class Pattern:
+class ReadPattern:
     items: Block = ()
-    nouns: Mapping[Variable, int] = field(default_factory=dict)
+    variables: Mapping[Var, int] = field(default_factory=dict)
     grain: tuple[int, ...] = ()
-    """The nouns and tags that tell its solutions apart, duplicates included."""
+    """The variables and tags that tell its solutions apart, duplicates included."""
     repeats: str = ""
     """A construct that gives duplicates which nothing tells apart."""
 
     @property
     def certain(self) -> set[int]:
-        return {noun for item in self.items for noun in bound_by(item)}
+        return {variable for item in self.items for variable in bound_by(item)}
 
-    def plus(self, *items: Item) -> "Pattern":
+    def plus(self, *items: Item) -> "ReadPattern":
         return replace(self, items=(*self.items, *items))
 
-    def named(self, variable: Variable, noun: int) -> "Pattern":
-        return replace(self, nouns={**self.nouns, variable: noun})
+    def named(self, var: Var, variable: int) -> "ReadPattern":
+        return replace(self, variables={**self.variables, var: variable})
 
-    def merged(self, ids: Mapping[int, int]) -> "Pattern":
-        return Pattern(
+    def merged(self, ids: Mapping[int, int]) -> "ReadPattern":
+        return ReadPattern(
             tuple(with_ids(item, ids) for item in self.items) if ids else self.items,
-            {variable: ids.get(noun, noun) for variable, noun in self.nouns.items()},
-            tuple(ids.get(noun, noun) for noun in self.grain),
+            {var: ids.get(variable, variable) for var, variable in self.variables.items()},
+            tuple(ids.get(variable, variable) for variable in self.grain),
             self.repeats,
         )
 
 
-def bound(noun: int) -> Call:
-    return Call("BOUND", (Refer(noun),))
+def bound(variable: int) -> Call:
+    return Call("BOUND", (VariableRef(variable),))
 
 
 def joined(operator: str, parts: Sequence[Expression]) -> Expression:
     return Call(operator, tuple(parts)) if len(parts) > 1 else parts[0]
 
 
-def first_of(nouns: Sequence[int]) -> Expression:
-    return joined("COALESCE", [Refer(noun) for noun in nouns])
+def first_of(variables: Sequence[int]) -> Expression:
+    return joined("COALESCE", [VariableRef(variable) for variable in variables])
 
 
 class Algebra:
@@ -74,97 +74,114 @@ class Algebra:
         self.solid: set[int] = set()
         """Computed values and measures that are never unbound in the pattern being built."""
 
-    def computed(self, pattern: Pattern, expression: Expression) -> tuple[Pattern, int]:
-        noun = next(self.fresh)
-        return pattern.plus(Computed(expression, Noun(noun, hidden=True))), noun
+    def computed(self, pattern: ReadPattern, expression: Expression) -> tuple[ReadPattern, int]:
+        variable = next(self.fresh)
+        return pattern.plus(Bind(expression, Variable(variable, hidden=True))), variable
 
-    def agreement(self, one: int, two: int, certain: Collection[int]) -> Holds:
+    def agreement(self, one: int, two: int, certain: Collection[int]) -> Filter:
         unsure = [n for n in (one, two) if n not in certain and n not in self.solid]
-        same = Call("sameTerm", (Refer(one), Refer(two)))
-        return Holds(joined("||", [*(Call("!", (bound(n),)) for n in unsure), same]))
+        same = Call("sameTerm", (VariableRef(one), VariableRef(two)))
+        return Filter(joined("||", [*(Call("!", (bound(n),)) for n in unsure), same]))
 
-    def _aligned(self, left: Pattern, right: Pattern) -> Pattern:
+    def _aligned(self, left: ReadPattern, right: ReadPattern) -> ReadPattern:
         """`right`, as it fits a solution of `left`."""
         certain = left.certain | right.certain
-        pairs = [(left.nouns[v], noun) for v, noun in right.nouns.items() if v in left.nouns]
+        pairs = [
+            (left.variables[v], variable)
+            for v, variable in right.variables.items()
+            if v in left.variables
+        ]
         ids = {two: one for one, two in pairs if {one, two} <= certain}
         tests = (self.agreement(one, two, certain) for one, two in pairs if two not in ids)
         return right.plus(*tests).merged(ids)
 
-    def _both(self, left: Pattern, right: Pattern, items: Block, sure: set[int]) -> Pattern:
+    def _both(
+        self, left: ReadPattern, right: ReadPattern, items: Block, sure: set[int]
+    ) -> ReadPattern:
         grain = tuple(dict.fromkeys(left.grain + right.grain))
-        both = Pattern(items, {**left.nouns, **right.nouns}, grain, left.repeats or right.repeats)
-        for variable, one in left.nouns.items():
-            if (two := right.nouns.get(variable)) is not None and two not in sure:
+        both = ReadPattern(
+            items, {**left.variables, **right.variables}, grain, left.repeats or right.repeats
+        )
+        for var, one in left.variables.items():
+            if (two := right.variables.get(var)) is not None and two not in sure:
                 if one not in sure and one not in self.solid:
                     both, one = self.computed(both, first_of([one, two]))
-                both = both.named(variable, one)
+                both = both.named(var, one)
         return both
 
-    def join(self, left: Pattern, right: Pattern) -> Pattern:
+    def join(self, left: ReadPattern, right: ReadPattern) -> ReadPattern:
         right = self._aligned(left, right)
         return self._both(left, right, left.items + right.items, left.certain | right.certain)
 
-    def with_nouns_for_tags(self, pattern: Pattern) -> Pattern:
-        """The same, with a grain that a measure or an inner top can name: one of nouns alone."""
+    def with_variables_for_tags(self, pattern: ReadPattern) -> ReadPattern:
+        """The same, with a grain that a measure or an inner top can name: one of variables
+        alone."""
         grain, repeats = list(pattern.grain), pattern.repeats
 
         def marked(block: Block) -> Block:
-            grain.append(noun := next(self.fresh))
-            return (*block, Computed(TRUE, Noun(noun, hidden=True)))
+            grain.append(variable := next(self.fresh))
+            return (*block, Bind(TRUE, Variable(variable, hidden=True)))
 
         def untagged(item: Item) -> Item:
             nonlocal repeats
             item = with_blocks(item, lambda block: tuple(map(untagged, block)))
-            if not isinstance(item, Choice | Link) or item.tag not in grain:
+            if not isinstance(item, UnionItem | TripleItem) or item.tag not in grain:
                 return item
             grain.remove(item.tag)
-            if isinstance(item, Link):
+            if isinstance(item, TripleItem):
                 repeats = "A path with | or !"
                 return item
-            return Choice((item.blocks[0], *map(marked, item.blocks[1:])))
+            return UnionItem((item.blocks[0], *map(marked, item.blocks[1:])))
 
         items = tuple(map(untagged, pattern.items))
-        return Pattern(items, pattern.nouns, tuple(grain), repeats)
+        return ReadPattern(items, pattern.variables, tuple(grain), repeats)
 
-    def left_join(self, left: Pattern, right: Pattern, conditions: Callable[[], Block]) -> Pattern:
+    def left_join(
+        self, left: ReadPattern, right: ReadPattern, conditions: Callable[[], Block]
+    ) -> ReadPattern:
         aligned = self._aligned(left, right)
-        ids = {right.nouns[v]: noun for v, noun in aligned.nouns.items()}
+        ids = {right.variables[v]: variable for v, variable in aligned.variables.items()}
         tests = tuple(with_ids(item, ids) for item in conditions())
-        self.solid -= {*right.nouns.values()}
+        self.solid -= {*right.variables.values()}
         return self._both(left, aligned, (*left.items, Maybe(aligned.items + tests)), left.certain)
 
-    def minus(self, left: Pattern, right: Pattern) -> Pattern:
+    def minus(self, left: ReadPattern, right: ReadPattern) -> ReadPattern:
         """A solution goes only if it shares a bound variable with one that it agrees with."""
         right = self._aligned(left, right)
         sure = left.certain | right.certain | self.solid
         overlaps = [
-            [bound(noun) for noun in (left.nouns[v], right.nouns[v]) if noun not in sure]
-            for v in right.nouns
-            if v in left.nouns
+            [
+                bound(variable)
+                for variable in (left.variables[v], right.variables[v])
+                if variable not in sure
+            ]
+            for v in right.variables
+            if v in left.variables
         ]
         if overlaps and all(overlaps):
-            right = right.plus(Holds(joined("||", [joined("&&", own) for own in overlaps])))
+            right = right.plus(Filter(joined("||", [joined("&&", own) for own in overlaps])))
         return left.plus(Absent(right.items)) if overlaps else left
 
-    def union(self, branches: Sequence[Pattern]) -> Pattern:
-        sure = {noun for branch in branches for noun in branch.certain}
-        self.solid -= {noun for branch in branches for noun in branch.nouns.values()}
-        first = branches[0].nouns
-        shared = [v for v in first if all(branch.nouns.get(v) in sure for branch in branches)]
-        branches = [b.merged({b.nouns[v]: first[v] for v in shared}) for b in branches]
-        common = {first[variable] for variable in shared}
-        grain = [noun for branch in branches for noun in branch.grain]
+    def union(self, branches: Sequence[ReadPattern]) -> ReadPattern:
+        sure = {variable for branch in branches for variable in branch.certain}
+        self.solid -= {variable for branch in branches for variable in branch.variables.values()}
+        first = branches[0].variables
+        shared = [v for v in first if all(branch.variables.get(v) in sure for branch in branches)]
+        branches = [b.merged({b.variables[v]: first[v] for v in shared}) for b in branches]
+        common = {first[var] for var in shared}
+        grain = [variable for branch in branches for variable in branch.grain]
         alike = sum(not (b.certain & {*b.grain}) - common for b in branches)
-        choice = Choice(tuple(b.items for b in branches), next(self.fresh) if alike > 1 else None)
+        choice = UnionItem(
+            tuple(b.items for b in branches), next(self.fresh) if alike > 1 else None
+        )
         grain += [] if choice.tag is None else [choice.tag]
         repeats = next((branch.repeats for branch in branches if branch.repeats), "")
-        found = Pattern((choice,), {}, tuple(dict.fromkeys(grain)), repeats)
-        for variable in dict.fromkeys(v for branch in branches for v in branch.nouns):
-            own = [*dict.fromkeys(b.nouns[variable] for b in branches if variable in b.nouns)]
+        found = ReadPattern((choice,), {}, tuple(dict.fromkeys(grain)), repeats)
+        for var in dict.fromkeys(v for branch in branches for v in branch.variables):
+            own = [*dict.fromkeys(b.variables[var] for b in branches if var in b.variables)]
             if len(own) > 1:
                 found, own[0] = self.computed(found, first_of(own))
-            found = found.named(variable, own[0])
+            found = found.named(var, own[0])
         return found
 
 
@@ -174,11 +191,11 @@ def tidied(items: Block, needed: Collection[int]) -> Block:
     def kept(block: Block, used: Counter[int]) -> Iterator[Item]:
         for item in block:
             item = with_blocks(item, lambda own: tuple(kept(own, used)))
-            if isinstance(item, Choice | Link) and item.tag not in needed:
+            if isinstance(item, UnionItem | TripleItem) and item.tag not in needed:
                 item = replace(item, tag=None)
-            if isinstance(item, Choice):
+            if isinstance(item, UnionItem):
                 yield _as_link(item)
-            elif not isinstance(item, Computed) or used[item.value.id]:
+            elif not isinstance(item, Bind) or used[item.value.id]:
                 yield item
 
     while (fewer := tuple(kept(items, Counter([*needed, *mentions(items)])))) != items:
@@ -186,17 +203,17 @@ def tidied(items: Block, needed: Collection[int]) -> Block:
     return items
 
 
-def _as_link(choice: Choice) -> Item:
-    """Alternatives that each link the same two nouns."""
-    first, routes = next(iter(choice.blocks[0]), None), list[Route]()
-    if not isinstance(first, Link) or not all(isinstance(n, int) for n in first.sides):
+def _as_link(choice: UnionItem) -> Item:
+    """Alternatives that each link the same two variables."""
+    first, routes = next(iter(choice.blocks[0]), None), list[PropertyPath]()
+    if not isinstance(first, TripleItem) or not all(isinstance(n, int) for n in first.sides):
         return choice
     for block in choice.blocks:
         match block:
-            case (Link(verb=verb) as link,) if not isinstance(verb, int):
+            case (TripleItem(verb=verb) as link,) if not isinstance(verb, int):
                 if link.graph != first.graph or {*link.sides} != {*first.sides}:
                     return choice
                 routes.append(verb if link.sides == first.sides else backwards(verb))
             case _:
                 return choice
-    return replace(first, verb=Fork(tuple(routes)), tag=choice.tag)
+    return replace(first, verb=AlternativePath(tuple(routes)), tag=choice.tag)

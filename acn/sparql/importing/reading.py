@@ -5,21 +5,21 @@ from dataclasses import dataclass, replace
 from typing import cast
 
 from acn.errors import InputError, TooLargeError
-from acn.query.expressions import Call, Refer
+from acn.query.expressions import Call, VariableRef
 from acn.query.focus import settled
 from acn.query.permalink import decode, encode
 from acn.query.reach import stray_references
-from acn.query.scope import certain_nouns, columns
+from acn.query.scope import certain_variables, columns
 from acn.query.tree import (
     Is,
-    Noun,
     Part,
     Query,
-    Top,
+    TopK,
+    Variable,
+    all_variables,
     children,
     conjuncts,
     is_variable_name,
-    nouns,
     with_children,
 )
 from acn.rdf.terms import Iri
@@ -28,7 +28,7 @@ from acn.sparql.importing.blocks import renumbered
 from acn.sparql.importing.idioms import Idioms
 from acn.sparql.importing.parsing import parse
 from acn.sparql.importing.selects import ANY_ROW, Selects
-from acn.sparql.importing.syntax import Bind, Group, Select, Variable, inside, refusal
+from acn.sparql.importing.syntax import Extend, Group, Select, Var, inside, refusal
 
 _MOST_PARTS = 100_000
 
@@ -66,7 +66,7 @@ def _read(text: str, prefixes: Mapping[str, str], idioms: Idioms, *, loose: bool
         if sum(1 for _ in inside(select)) > _MOST_PARTS:
             raise TooLargeError("The query is too long to be read as a sentence.")
         if is_ask:
-            select = Select((Bind(ANY_ROW, Variable("answer")),), Group((select,)))
+            select = Select((Extend(ANY_ROW, Var("answer")),), Group((select,)))
         is_paged = loose and select.is_cut
         select = replace(select, limit=None, offset=0) if loose else select
         select = select if select.is_cut else idioms.without_sort_keys(select)
@@ -82,43 +82,50 @@ def _query(select: Select, selects: Selects) -> Query:
         raise InputError("The query selects no variable.")
     pattern, order = selects.read(select)
     names: dict[int, str] = {}
-    for variable in select.selected:
-        if not is_variable_name(variable.name):
+    for var in select.selected:
+        if not is_variable_name(var.name):
             raise InputError(
-                f"Rename ?{variable.name[:80]}: a name must start with a letter or a digit."
+                f"Rename ?{var.name[:80]}: a name must start with a letter or a digit."
             )
-        noun = pattern.nouns.get(variable)
-        if noun is None or noun in names:
-            value = Call("nothing") if noun is None else Refer(noun)
-            pattern, noun = selects.algebra.computed(pattern, value)
-        names[noun] = variable.name
-    tree = selects.tree(pattern, [*names, *(sort.noun for sort in order)])
+        variable = pattern.variables.get(var)
+        if variable is None or variable in names:
+            value = Call("nothing") if variable is None else VariableRef(variable)
+            pattern, variable = selects.algebra.computed(pattern, value)
+        names[variable] = var.name
+    tree = selects.tree(pattern, [*names, *(sort.variable for sort in order)])
     constants = {
-        noun.id
-        for noun in certain_nouns(tree)
-        if any(isinstance(p, Is) and isinstance(p.term, Iri) for p in conjuncts(noun.description))
+        variable.id
+        for variable in certain_variables(tree)
+        if any(
+            isinstance(p, Is) and isinstance(p.term, Iri) for p in conjuncts(variable.description)
+        )
     }
     root = _shown(tree, names, selects.repeating - constants)
     # Named columns come in the order of their ids.
     ids = {
-        old: new for new, old in enumerate(dict.fromkeys([*names, *(n.id for n in nouns(root))]))
+        old: new
+        for new, old in enumerate(dict.fromkeys([*names, *(n.id for n in all_variables(root))]))
     }
-    root = renumbered(cast(Noun, root), ids.__getitem__)
+    root = renumbered(cast(Variable, root), ids.__getitem__)
     if stray_references(root):
         raise refusal(
             "A variable that may be unbound, used deep inside OPTIONAL, UNION or EXISTS,",
             "a nested part sees only what is surely bound",
         )
-    return Query(root, settled(root, ()), tuple(replace(s, noun=ids[s.noun]) for s in order))
+    return Query(
+        root, settled(root, ()), tuple(replace(s, variable=ids[s.variable]) for s in order)
+    )
 
 
 def _shown(part: Part, names: Mapping[int, str], repeating: set[int]) -> Part:
     part = with_children(part, [_shown(child, names, repeating) for child in children(part)])
-    if isinstance(part, Noun) and part.id in names:
+    if isinstance(part, Variable) and part.id in names:
         return replace(part, hidden=False, name=names[part.id])
-    if isinstance(part, Noun) and part.id in repeating:
+    if isinstance(part, Variable) and part.id in repeating:
         return replace(part, repeats=True)
-    if isinstance(part, Top):
-        listed = {noun.id for noun in columns(part.source) if not noun.hidden}
-        return replace(part, over=tuple(noun for noun in part.over if noun not in listed))
+    if isinstance(part, TopK):
+        listed = {variable.id for variable in columns(part.source) if not variable.hidden}
+        return replace(
+            part, over=tuple(variable for variable in part.over if variable not in listed)
+        )
     return part

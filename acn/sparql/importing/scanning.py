@@ -6,9 +6,9 @@ from collections.abc import Mapping
 import pyoxigraph
 
 from acn.errors import InputError
-from acn.rdf.terms import Constant, Iri, Literal, can_be_named, parse_term
+from acn.rdf.terms import GroundTerm, Iri, Literal, can_be_named, parse_term
 from acn.rdf.values import BOOLEAN, DECIMAL, DOUBLE, INTEGER
-from acn.sparql.importing.syntax import Variable
+from acn.sparql.importing.syntax import Var
 
 _LETTER = (
     "A-Za-zÀ-ÖØ-öø-\u02ff\u0370-\u037d\u037f-\u1fff\u200c\u200d\u2070-\u218f\u2c00-\u2fef"
@@ -111,11 +111,11 @@ class Scanner:
             else:
                 self.base = self._resolved(found[1])
 
-    def variable(self) -> Variable | None:
-        return Variable(found[1]) if (found := self._read(_VARIABLE)) else None
+    def var(self) -> Var | None:
+        return Var(found[1]) if (found := self._read(_VARIABLE)) else None
 
-    def blank(self) -> Variable | None:
-        return Variable(found[0]) if (found := self._read(_BLANK)) else None
+    def blank(self) -> Var | None:
+        return Var(found[0]) if (found := self._read(_BLANK)) else None
 
     def count(self) -> int:
         if not (found := self._read(_COUNT)):
@@ -147,7 +147,7 @@ class Scanner:
             raise self.invalid("a string is not valid Unicode")
         return text
 
-    def constant(self) -> Constant | None:
+    def constant(self) -> GroundTerm | None:
         if (text := self.string()) is not None:
             if language := self._read(_LANGUAGE):
                 return Literal.tagged(text, language[1])

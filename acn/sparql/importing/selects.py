@@ -5,31 +5,36 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from acn.errors import InputError
-from acn.query.expressions import Refer
+from acn.query.expressions import VariableRef
 from acn.query.notation import MAX_ROWS
-from acn.query.tree import Aggregate, Derived, Measure, Noun, Sort, Summary, Top
+from acn.query.tree import Aggregate, AggregateFunction, Derived, GroupBy, Sort, TopK, Variable
 from acn.rdf.terms import Literal
 from acn.rdf.values import INTEGER
-from acn.sparql.importing.blocks import TRUE, End, Table
+from acn.sparql.importing.blocks import TRUE, End, SubqueryItem
 from acn.sparql.importing.groups import Around, Groups
-from acn.sparql.importing.hanging import hung
 from acn.sparql.importing.idioms import Idioms
-from acn.sparql.importing.patterns import Algebra, Pattern, bound, tidied
+from acn.sparql.importing.patterns import Algebra, ReadPattern, bound, tidied
 from acn.sparql.importing.syntax import (
-    Aggregation,
+    AggregateCall,
     Apply,
-    Bind,
+    Extend,
     Formula,
-    Key,
+    OrderCondition,
     Select,
-    Variable,
+    Var,
     inside,
     mentioned,
     refusal,
 )
+from acn.sparql.importing.tree_building import build_tree
 
-ANY_ROW = Apply(">", (Aggregation(Aggregate.COUNT, None), Literal("0", INTEGER)))
-_COUNT_REPEATS = (Aggregate.COUNT, Aggregate.SUM, Aggregate.AVERAGE, Aggregate.LIST)
+ANY_ROW = Apply(">", (AggregateCall(AggregateFunction.COUNT, None), Literal("0", INTEGER)))
+_COUNT_REPEATS = (
+    AggregateFunction.COUNT,
+    AggregateFunction.SUM,
+    AggregateFunction.AVERAGE,
+    AggregateFunction.LIST,
+)
 
 
 class Selects:
@@ -38,13 +43,15 @@ class Selects:
         self._groups = Groups(self.algebra, idioms, self._subquery, loose=loose)
         self._loose = loose
         self.repeating: set[int] = set()
-        """The nouns and tags for each value of which the whole query repeats a row."""
+        """The variables and tags for each value of which the whole query repeats a row."""
 
-    def tree(self, pattern: Pattern, needed: Sequence[int], *, framed: bool = False) -> Noun:
+    def tree(
+        self, pattern: ReadPattern, needed: Sequence[int], *, framed: bool = False
+    ) -> Variable:
         items = tidied(pattern.items, {*needed, *self.repeating})
-        return hung(items, needed, self.algebra.fresh, self.repeating, framed=framed)
+        return build_tree(items, needed, self.algebra.fresh, self.repeating, framed=framed)
 
-    def _subquery(self, select: Select, graph: End | None) -> Pattern:
+    def _subquery(self, select: Select, graph: End | None) -> ReadPattern:
         if isinstance(graph, int) and (select.is_cut or _is_grouped(select)):
             raise refusal("An aggregate or a LIMIT inside GRAPH ?g", "put GRAPH inside it instead")
         return self.read(
@@ -53,7 +60,7 @@ class Selects:
 
     def read(
         self, select: Select, graph: End | None = None, *, is_inner: bool = False
-    ) -> tuple[Pattern, list[Sort]]:
+    ) -> tuple[ReadPattern, list[Sort]]:
         """The pattern of the selected variables, and its order."""
         around, groups = Around(graph=graph), self._groups
         pattern = groups.pattern(select.where, around)
@@ -63,21 +70,21 @@ class Selects:
         pattern = groups.filtered(pattern, select.having, around)
         if select.values:
             pattern = groups.with_values(pattern, select.values, around)
-        for bind in (part for part in select.head if isinstance(part, Bind)):
+        for bind in (part for part in select.head if isinstance(part, Extend)):
             pattern = groups.extended(pattern, bind, around)
         pattern, order = self._ordered(pattern, select, around)
-        nouns = {v: pattern.nouns[v] for v in select.selected if v in pattern.nouns}
-        pattern = replace(pattern, nouns=nouns)
+        variables = {v: pattern.variables[v] for v in select.selected if v in pattern.variables}
+        pattern = replace(pattern, variables=variables)
         if not (select.distinct or is_inner or self._loose or _is_first_only(select)):
             _check_repeats(pattern, "", "Write SELECT DISTINCT")
-            self.repeating.update(set(pattern.grain) - set(nouns.values()))
+            self.repeating.update(set(pattern.grain) - set(variables.values()))
         if select.is_cut:
             return self._cut(pattern, select, order, is_inner)
         if select.distinct:
-            return replace(pattern, grain=tuple(nouns.values()), repeats=""), order
+            return replace(pattern, grain=tuple(variables.values()), repeats=""), order
         return pattern, order
 
-    def _by_best_value(self, select: Select, pattern: Pattern) -> Select:
+    def _by_best_value(self, select: Select, pattern: ReadPattern) -> Select:
         """Distinct rows that are cut by a hidden value go by the best one that each has."""
         hidden = _hidden_keys(select)
         if (
@@ -86,40 +93,42 @@ class Selects:
             or _is_grouped(select)
             or select.values
             or select.head != tuple(select.selected)
-            or not isinstance(variable := hidden[0].formula, Variable)
-            or pattern.nouns.get(variable) not in pattern.certain
+            or not isinstance(var := hidden[0].formula, Var)
+            or pattern.variables.get(var) not in pattern.certain
         ):
             return select
-        best = Aggregation(
-            Aggregate.MAXIMUM if hidden[0].descending else Aggregate.MINIMUM, variable
+        best = AggregateCall(
+            AggregateFunction.MAXIMUM if hidden[0].descending else AggregateFunction.MINIMUM, var
         )
         order = tuple(replace(key, formula=best) if key in hidden else key for key in select.order)
         return replace(select, group_by=select.head, order=order)
 
-    def _grouped(self, pattern: Pattern, select: Select, around: Around) -> tuple[Pattern, Select]:
+    def _grouped(
+        self, pattern: ReadPattern, select: Select, around: Around
+    ) -> tuple[ReadPattern, Select]:
         """The groups, and the query with a variable in place of each aggregate."""
-        keys: dict[Variable, int] = {}
+        keys: dict[Var, int] = {}
         for index, key in enumerate(select.group_by):
-            formula = key.formula if isinstance(key, Bind) else key
-            name = key.variable if isinstance(key, Bind) else key
-            pattern, noun = self._groups.valued(pattern, formula, around)
-            if noun in keys.values() and name not in keys:
-                pattern, noun = self.algebra.computed(pattern, Refer(noun))
-            keys[name if isinstance(name, Variable) else Variable(f"_: key {index}")] = noun
-        for variable in select.head:
-            if isinstance(variable, Variable) and variable not in keys:
-                raise InputError(f"?{variable.name} is selected, so GROUP BY must name it.")
-        found: dict[Formula, Variable] = {}
+            formula = key.formula if isinstance(key, Extend) else key
+            name = key.var if isinstance(key, Extend) else key
+            pattern, variable = self._groups.valued(pattern, formula, around)
+            if variable in keys.values() and name not in keys:
+                pattern, variable = self.algebra.computed(pattern, VariableRef(variable))
+            keys[name if isinstance(name, Var) else Var(f"_: key {index}")] = variable
+        for var in select.head:
+            if isinstance(var, Var) and var not in keys:
+                raise InputError(f"?{var.name} is selected, so GROUP BY must name it.")
+        found: dict[Formula, Var] = {}
 
         def named(formula: Formula) -> Formula:
-            if isinstance(formula, Aggregation) or formula == ANY_ROW:
-                return found.setdefault(formula, Variable(f"_: measure {len(found)}"))
+            if isinstance(formula, AggregateCall) or formula == ANY_ROW:
+                return found.setdefault(formula, Var(f"_: measure {len(found)}"))
             if isinstance(formula, Apply):
                 return Apply(formula.function, tuple(map(named, formula.arguments)))
             return formula
 
         head = (
-            Bind(named(p.formula), p.variable) if isinstance(p, Bind) else p for p in select.head
+            Extend(named(p.formula), p.var) if isinstance(p, Extend) else p for p in select.head
         )
         select = replace(
             select,
@@ -127,86 +136,93 @@ class Selects:
             having=tuple(map(named, select.having)),
             order=tuple(replace(key, formula=named(key.formula)) for key in select.order),
         )
-        ids, measures = tuple(keys.values()), list[Measure]()
+        ids, measures = tuple(keys.values()), list[Aggregate]()
         if not found:
-            return Pattern(pattern.items, keys, ids), select
+            return ReadPattern(pattern.items, keys, ids), select
         for formula in found:
             pattern, measure = self._measure(pattern, formula, ids, around)
             measures.append(measure)
-        used = [noun for m in measures for noun in (m.of, *m.over) if noun is not None]
+        used = [variable for m in measures for variable in (m.of, *m.over) if variable is not None]
         # The variable that the text names first makes the best root.
         source = self.tree(pattern, sorted({*ids, *used}))
         values = {v: measure.value.id for v, measure in zip(found.values(), measures, strict=True)}
-        inner = replace(pattern, nouns=keys | values, grain=ids)
-        return self._table(Summary(source, ids, tuple(measures)), inner, ids)[0], select
+        inner = replace(pattern, variables=keys | values, grain=ids)
+        return self._table(GroupBy(source, ids, tuple(measures)), inner, ids)[0], select
 
     def _measure(
-        self, pattern: Pattern, formula: Formula, keys: Sequence[int], around: Around
-    ) -> tuple[Pattern, Measure]:
-        value = Noun(next(self.algebra.fresh), hidden=True)
-        if not isinstance(formula, Aggregation):
+        self, pattern: ReadPattern, formula: Formula, keys: Sequence[int], around: Around
+    ) -> tuple[ReadPattern, Aggregate]:
+        value = Variable(next(self.algebra.fresh), hidden=True)
+        if not isinstance(formula, AggregateCall):
             self.algebra.solid.add(value.id)
-            return pattern, Measure(Aggregate.EXISTS, None, value)
+            return pattern, Aggregate(AggregateFunction.EXISTS, None, value)
         function, argument, of = formula.function, formula.argument, None
         takes_text = False
         match argument:
-            case Apply("STR", (Variable() as inner,)) if function == Aggregate.LIST:
-                if takes_text := pattern.nouns.get(inner) in pattern.certain:
+            case Apply("STR", (Var() as inner,)) if function == AggregateFunction.LIST:
+                if takes_text := pattern.variables.get(inner) in pattern.certain:
                     argument = inner
         if argument is not None:
             pattern, of = self._groups.valued(pattern, argument, around)
         grain: Sequence[int] = ()
         if formula.distinct and of is None:
-            grain = [noun for variable, noun in pattern.nouns.items() if not variable.is_blank]
+            grain = [variable for var, variable in pattern.variables.items() if not var.is_blank]
         elif function in _COUNT_REPEATS and not formula.distinct:
-            pattern = self.algebra.with_nouns_for_tags(pattern)
+            pattern = self.algebra.with_variables_for_tags(pattern)
             _check_repeats(pattern, " under an aggregate", "Add DISTINCT to the aggregate")
             grain = pattern.grain
-        over = [noun for noun in dict.fromkeys(grain) if noun not in (*keys, of)]
+        over = [variable for variable in dict.fromkeys(grain) if variable not in (*keys, of)]
         if of is None and len(over) == 1 and over[0] in pattern.certain:
             of, over = over[0], []
         elif of is None and not over:
             pattern, of = self.algebra.computed(pattern, TRUE)
         is_sure = of in pattern.certain
-        if function == Aggregate.COUNT or (is_sure and keys and function not in _COUNT_REPEATS):
+        if function == AggregateFunction.COUNT or (
+            is_sure and keys and function not in _COUNT_REPEATS
+        ):
             self.algebra.solid.add(value.id)
-        strict = not takes_text if function == Aggregate.LIST else not is_sure
-        separator = formula.separator if function == Aggregate.LIST else ", "
-        strict = strict and function != Aggregate.COUNT
-        return pattern, Measure(function, of, value, tuple(over), strict, separator)
+        strict = not takes_text if function == AggregateFunction.LIST else not is_sure
+        separator = formula.separator if function == AggregateFunction.LIST else ", "
+        strict = strict and function != AggregateFunction.COUNT
+        return pattern, Aggregate(function, of, value, tuple(over), strict, separator)
 
     def _table(
-        self, derived: Derived, inner: Pattern, given: Sequence[int]
-    ) -> tuple[Pattern, dict[int, int]]:
-        """The pattern outside a summary or a top, and the new ids there of its certain nouns."""
-        ids = {noun: next(self.algebra.fresh) for noun in given if noun in inner.certain}
-        table = Table(derived, tuple((outer, own) for own, outer in ids.items()))
-        return replace(Pattern((), inner.nouns, inner.grain).merged(ids), items=(table,)), ids
+        self, derived: Derived, inner: ReadPattern, given: Sequence[int]
+    ) -> tuple[ReadPattern, dict[int, int]]:
+        """The pattern outside a summary or a top, and the new ids there of its certain
+        variables."""
+        ids = {
+            variable: next(self.algebra.fresh) for variable in given if variable in inner.certain
+        }
+        table = SubqueryItem(derived, tuple((outer, own) for own, outer in ids.items()))
+        return replace(
+            ReadPattern((), inner.variables, inner.grain).merged(ids), items=(table,)
+        ), ids
 
     def _ordered(
-        self, pattern: Pattern, select: Select, around: Around
-    ) -> tuple[Pattern, list[Sort]]:
+        self, pattern: ReadPattern, select: Select, around: Around
+    ) -> tuple[ReadPattern, list[Sort]]:
         """A sentence sorts unbound values last. For a cut, they must come first as in SPARQL."""
         order: dict[int, Sort] = {}
         for key, is_guarded in _unguarded(select.order):
-            if not any(variable in pattern.nouns for variable in mentioned(key.formula)):
+            if not any(var in pattern.variables for var in mentioned(key.formula)):
                 continue
-            pattern, noun = self._groups.valued(pattern, key.formula, around)
-            is_sure = noun in pattern.certain or noun in self.algebra.solid
+            pattern, variable = self._groups.valued(pattern, key.formula, around)
+            is_sure = variable in pattern.certain or variable in self.algebra.solid
             if select.is_cut and not (key.descending or is_guarded or is_sure):
-                pattern, flag = self.algebra.computed(pattern, bound(noun))
+                pattern, flag = self.algebra.computed(pattern, bound(variable))
                 order[flag] = Sort(flag)
-            order.setdefault(noun, Sort(noun, key.descending, key.alphabetical))
+            order.setdefault(variable, Sort(variable, key.descending, key.alphabetical))
         return pattern, list(order.values())
 
     def _cut(
-        self, pattern: Pattern, select: Select, order: list[Sort], is_inner: bool
-    ) -> tuple[Pattern, list[Sort]]:
-        shown = tuple(dict.fromkeys(pattern.nouns.values()))
+        self, pattern: ReadPattern, select: Select, order: list[Sort], is_inner: bool
+    ) -> tuple[ReadPattern, list[Sort]]:
+        shown = tuple(dict.fromkeys(pattern.variables.values()))
         word = "OFFSET" if select.limit is None else "LIMIT"
         if (pattern.repeats or set(pattern.grain) - set(shown)) and not _is_first_only(select):
             if not select.distinct and is_inner:
-                pattern = self.algebra.with_nouns_for_tags(pattern)
+                pattern = self.algebra.with_variables_for_tags(pattern)
                 _check_repeats(pattern, f" under the {word} of a subquery", "Write SELECT DISTINCT")
                 shown = tuple(dict.fromkeys([*shown, *pattern.grain]))
             elif select.distinct and _hidden_keys(select):
@@ -215,37 +231,39 @@ class Selects:
                     "a row may have several such values. Select them too",
                 )
         if not shown and not order:
-            pattern, noun = self.algebra.computed(pattern, TRUE)
-            shown = (noun,)
-        needed = [*dict.fromkeys([*shown, *(sort.noun for sort in order)])]
+            pattern, variable = self.algebra.computed(pattern, TRUE)
+            shown = (variable,)
+        needed = [*dict.fromkeys([*shown, *(sort.variable for sort in order)])]
         limit = None if select.limit is None or select.limit > MAX_ROWS else select.limit
         source = self.tree(pattern, needed, framed=True)
-        top = Top(source, tuple(order), limit, min(select.offset, MAX_ROWS), over=shown)
+        top = TopK(source, tuple(order), limit, min(select.offset, MAX_ROWS), over=shown)
         outer, ids = self._table(top, replace(pattern, grain=shown), shown)
-        return outer, [replace(sort, noun=ids.get(sort.noun, sort.noun)) for sort in order]
+        return outer, [
+            replace(sort, variable=ids.get(sort.variable, sort.variable)) for sort in order
+        ]
 
 
-def _check_repeats(pattern: Pattern, where: str, advice: str) -> None:
+def _check_repeats(pattern: ReadPattern, where: str, advice: str) -> None:
     if pattern.repeats:
         raise refusal(pattern.repeats + where, f"its duplicate rows would count. {advice}")
 
 
 def _is_grouped(select: Select) -> bool:
     parts = inside((select.head, select.having, select.order), but=(Select,))
-    return bool(select.group_by) or any(isinstance(part, Aggregation) for part in parts)
+    return bool(select.group_by) or any(isinstance(part, AggregateCall) for part in parts)
 
 
 def _is_first_only(select: Select) -> bool:
     return select.limit == 0 or (select.limit == 1 and not select.offset)
 
 
-def _hidden_keys(select: Select) -> list[Key]:
+def _hidden_keys(select: Select) -> list[OrderCondition]:
     return [key for key in select.order if not set(mentioned(key.formula)) <= {*select.selected}]
 
 
-def _unguarded(keys: Sequence[Key]) -> Iterator[tuple[Key, bool]]:
+def _unguarded(keys: Sequence[OrderCondition]) -> Iterator[tuple[OrderCondition, bool]]:
     """Each key, and whether one before it put its unbound values last."""
-    guards = [Key(Apply("BOUND", (key.formula,)), descending=True) for key in keys]
+    guards = [OrderCondition(Apply("BOUND", (key.formula,)), descending=True) for key in keys]
     for index, key in enumerate(keys):
         if [key] != guards[index + 1 : index + 2]:
             yield key, index > 0 and keys[index - 1] == guards[index]

@@ -5,13 +5,13 @@ from dataclasses import dataclass, fields, is_dataclass
 from typing import TypeAlias
 
 from acn.errors import InputError
-from acn.query.routes import Route
-from acn.query.tree import Aggregate
-from acn.rdf.terms import Constant
+from acn.query.property_paths import PropertyPath
+from acn.query.tree import AggregateFunction
+from acn.rdf.terms import GroundTerm
 
 
 @dataclass(frozen=True, slots=True)
-class Variable:
+class Var:
     name: str
 
     @property
@@ -32,21 +32,21 @@ class Exists:
 
 
 @dataclass(frozen=True, slots=True)
-class Aggregation:
-    function: Aggregate
+class AggregateCall:
+    function: AggregateFunction
     argument: "Formula | None"
     distinct: bool = False
     separator: str = " "
 
 
-Node: TypeAlias = Variable | Constant
-Formula: TypeAlias = Node | Apply | Exists | Aggregation
+Node: TypeAlias = Var | GroundTerm
+Formula: TypeAlias = Node | Apply | Exists | AggregateCall
 
 
 @dataclass(frozen=True, slots=True)
 class TriplePattern:
     subject: Node
-    verb: Variable | Route
+    verb: Var | PropertyPath
     object: Node
 
 
@@ -71,7 +71,7 @@ class Minus:
 
 
 @dataclass(frozen=True, slots=True)
-class Graph:
+class GraphPattern:
     name: Node
     group: Group
 
@@ -82,19 +82,19 @@ class Constraint:
 
 
 @dataclass(frozen=True, slots=True)
-class Bind:
+class Extend:
     formula: Formula
-    variable: Variable
+    var: Var
 
 
 @dataclass(frozen=True, slots=True)
-class Values:
-    variables: tuple[Variable, ...]
-    rows: tuple[tuple[Constant | None, ...], ...]
+class InlineData:
+    vars: tuple[Var, ...]
+    rows: tuple[tuple[GroundTerm | None, ...], ...]
 
 
 @dataclass(frozen=True, slots=True)
-class Key:
+class OrderCondition:
     formula: Formula
     descending: bool = False
     alphabetical: bool = False
@@ -102,19 +102,19 @@ class Key:
 
 @dataclass(frozen=True, slots=True)
 class Select:
-    head: tuple[Variable | Bind, ...]
+    head: tuple[Var | Extend, ...]
     where: Group
     distinct: bool = False
-    group_by: tuple[Formula | Bind, ...] = ()
+    group_by: tuple[Formula | Extend, ...] = ()
     having: tuple[Formula, ...] = ()
-    order: tuple[Key, ...] = ()
+    order: tuple[OrderCondition, ...] = ()
     limit: int | None = None
     offset: int = 0
-    values: Values | None = None
+    values: InlineData | None = None
 
     @property
-    def selected(self) -> list[Variable]:
-        return [*dict.fromkeys(p.variable if isinstance(p, Bind) else p for p in self.head)]
+    def selected(self) -> list[Var]:
+        return [*dict.fromkeys(p.var if isinstance(p, Extend) else p for p in self.head)]
 
     @property
     def is_cut(self) -> bool:
@@ -122,7 +122,16 @@ class Select:
 
 
 Element: TypeAlias = (
-    TriplePattern | Group | Union | LeftJoin | Minus | Graph | Constraint | Bind | Values | Select
+    TriplePattern
+    | Group
+    | Union
+    | LeftJoin
+    | Minus
+    | GraphPattern
+    | Constraint
+    | Extend
+    | InlineData
+    | Select
 )
 
 
@@ -137,27 +146,27 @@ def inside(part: object, *, but: tuple[type, ...] = ()) -> Iterator[object]:
             yield from inside(getattr(part, field.name), but=but)
 
 
-def mentioned(part: object) -> list[Variable]:
-    return [*dict.fromkeys(found for found in inside(part) if isinstance(found, Variable))]
+def mentioned(part: object) -> list[Var]:
+    return [*dict.fromkeys(found for found in inside(part) if isinstance(found, Var))]
 
 
-def in_scope(element: Element) -> list[Variable]:
+def in_scope(element: Element) -> list[Var]:
     """What `SELECT *` selects."""
     match element:
         case Select():
             return element.selected
-        case Bind(variable=variable):
-            return [variable]
+        case Extend(var=var):
+            return [var]
         case Constraint() | Minus():
             return []
-        case TriplePattern() | Values():
-            return [variable for variable in mentioned(element) if not variable.is_blank]
-        case Graph(name, group):
+        case TriplePattern() | InlineData():
+            return [var for var in mentioned(element) if not var.is_blank]
+        case GraphPattern(name, group):
             found = mentioned(name) + in_scope(group)
         case LeftJoin(group):
             found = in_scope(group)
         case Group(parts) | Union(parts):
-            found = [variable for part in parts for variable in in_scope(part)]
+            found = [var for part in parts for var in in_scope(part)]
     return [*dict.fromkeys(found)]
 
 

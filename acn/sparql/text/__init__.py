@@ -1,5 +1,5 @@
 """Queries that are run as text, with no tree."""
 
-from acn.sparql.text.guard import TRIPLE, Form, ReadOnly, read_only
+from acn.sparql.text.guard import TRIPLE, QueryForm, ReadOnly, read_only
 
-__all__ = ["TRIPLE", "Form", "ReadOnly", "read_only"]
+__all__ = ["TRIPLE", "QueryForm", "ReadOnly", "read_only"]

@@ -20,7 +20,7 @@ import pyoxigraph
 
 from acn.errors import InputError, TooLargeError
 from acn.rdf.terms import Iri, can_be_named
-from acn.sparql.text.tokens import Kind, Token, invalid, place_in, tokens
+from acn.sparql.text.tokens import Token, TokenKind, invalid, place_in, tokens
 from acn.sparql.writer import Writer
 
 MAX_CHARACTERS = 500_000
@@ -43,7 +43,7 @@ _ALLOWED = frozenset(_KEYWORDS.split())
 _SERVICE = re.compile("service", re.IGNORECASE)
 
 
-class Form(StrEnum):
+class QueryForm(StrEnum):
     SELECT = "SELECT"
     ASK = "ASK"
     CONSTRUCT = "CONSTRUCT"
@@ -51,14 +51,14 @@ class Form(StrEnum):
 
     @property
     def gives_triples(self) -> bool:
-        return self in (Form.CONSTRUCT, Form.DESCRIBE)
+        return self in (QueryForm.CONSTRUCT, QueryForm.DESCRIBE)
 
 
 @dataclass(frozen=True, slots=True)
 class ReadOnly:
     """A query that is safe to send. Only `read_only` makes one."""
 
-    form: Form
+    form: QueryForm
     text: str
     """As it was typed."""
     prefixes: Mapping[str, str]
@@ -91,7 +91,7 @@ class ReadOnly:
         return {
             after.value: Iri(before.value)
             for before, after in pairs
-            if (before.kind, after.kind) == (Kind.IRI, Kind.VARIABLE)
+            if (before.kind, after.kind) == (TokenKind.IRI, TokenKind.VARIABLE)
         }
 
     def limited(self, rows: int) -> "ReadOnly":
@@ -100,9 +100,9 @@ class ReadOnly:
         outer = (at for at, t in enumerate(found) if not t.depth and t.is_word("LIMIT", "VALUES"))
         at = next(outer, len(found))
         near = found[min(at, len(found) - 1)]
-        limit = Token(Kind.NUMBER, str(rows), near.offset, 0)
+        limit = Token(TokenKind.NUMBER, str(rows), near.offset, 0)
         if not near.is_word("LIMIT"):
-            found[at:at] = [replace(limit, kind=Kind.WORD, value="LIMIT"), limit]
+            found[at:at] = [replace(limit, kind=TokenKind.WORD, value="LIMIT"), limit]
         elif at + 1 < len(found) and re.fullmatch("[0-9]{1,18}", given := found[at + 1].value):
             found[at + 1] = found[at + 1] if int(given) < rows else limit
         return replace(self, tokens=found)
@@ -122,18 +122,18 @@ class ReadOnly:
         sent = {name: alias for alias, name in self.variables.items()}
         # A parser that takes the `<` of an IRI for "less than" could open a string at an apostrophe
         # in it, which must then find no end. Else they stay bare, as rdflib refuses the escape.
-        is_risky = any(token.kind is Kind.IRI and "'" in token.value for token in self.tokens)
+        is_risky = any(token.kind is TokenKind.IRI and "'" in token.value for token in self.tokens)
         apostrophe = "\\'" if is_risky else "'"
         yield f"BASE {_masked(writer.term(Iri(self.base)))} " if self.base else ""
         for token, following in itertools.zip_longest(self.tokens, self.tokens[1:]):
             match token.kind:
-                case Kind.IRI:
+                case TokenKind.IRI:
                     piece = _masked(writer.term(Iri(token.value)))
-                case Kind.STRING:
+                case TokenKind.STRING:
                     piece = _masked(writer.string(token.value).replace("'", apostrophe))
-                case Kind.VARIABLE:
+                case TokenKind.VARIABLE:
                     piece = f"?{sent[token.value]}"
-                case Kind.BLANK:
+                case TokenKind.BLANK:
                     piece = f"_:b{blanks.setdefault(token.value, len(blanks))}"
                 case _:
                     piece = token.value
@@ -142,9 +142,9 @@ class ReadOnly:
 
 def _are_joined(token: Token, following: Token) -> bool:
     """Where some parser takes no space: within a literal, and in `BNODE()`."""
-    if token.kind is Kind.STRING:
-        return following.kind is Kind.LANGUAGE or following.is_mark("^^")
-    return token.is_mark("^^") or (token.kind is Kind.WORD and following.is_mark("("))
+    if token.kind is TokenKind.STRING:
+        return following.kind is TokenKind.LANGUAGE or following.is_mark("^^")
+    return token.is_mark("^^") or (token.kind is TokenKind.WORD and following.is_mark("("))
 
 
 def _masked(term: str) -> str:
@@ -163,15 +163,15 @@ def read_only(text: str, prefixes: Mapping[str, str]) -> ReadOnly:
     if first is None:
         raise InputError("The query is empty.")
     body = [names.resolved(_checked(text, token)) for token in itertools.chain([first], found)]
-    if not first.is_word(*Form):
+    if not first.is_word(*QueryForm):
         raise invalid(text, first.offset, "SELECT, ASK, CONSTRUCT or DESCRIBE is missing")
     for token in body[1:]:
-        if not token.depth and (token.is_mark(";") or token.is_word(*Form)):
+        if not token.depth and (token.is_mark(";") or token.is_word(*QueryForm)):
             raise InputError(
                 f"Only one query is run at a time, and this one ends at "
                 f"{place_in(text, token.offset)}."
             )
-    form, variables = Form(first.value.upper()), _aliases(body)
+    form, variables = QueryForm(first.value.upper()), _aliases(body)
     undeclared = [prefix for prefix in names.used if prefix not in names.declared]
     return ReadOnly(form, text, names.used, undeclared, body, names.base, variables)
 
@@ -186,29 +186,29 @@ def misspelt(query: ReadOnly, said: str) -> InputError | None:
 
 
 def _checked(text: str, token: Token) -> Token:
-    if token.kind is Kind.WORD and token.value.upper() in _ALLOWED:
+    if token.kind is TokenKind.WORD and token.value.upper() in _ALLOWED:
         return token
-    if token.kind in (Kind.WORD, Kind.LANGUAGE) and _SERVICE.search(token.value):
+    if token.kind in (TokenKind.WORD, TokenKind.LANGUAGE) and _SERVICE.search(token.value):
         raise InputError(
             f"SERVICE, at {place_in(text, token.offset)}, is never run: it would make the source "
             "contact another server. Remove it. Labels are shown without it."
         )
-    if token.kind is Kind.WORD and token.is_word(*_UPDATES.split()):
+    if token.kind is TokenKind.WORD and token.is_word(*_UPDATES.split()):
         raise InputError(
             f"An update ({token.value.upper()}, at {place_in(text, token.offset)}) is never run: "
             "Navigator only reads."
         )
-    if token.kind is Kind.WORD:
+    if token.kind is TokenKind.WORD:
         raise invalid(text, token.offset, f"{token.value[:40]} is no keyword of a query")
     if token.is_mark("<<"):
         raise invalid(text, token.offset, "the triple terms of RDF 1.2 cannot be read")
-    if token.kind is Kind.STRING and re.search("[\ud800-\udfff]", token.value):
+    if token.kind is TokenKind.STRING and re.search("[\ud800-\udfff]", token.value):
         raise invalid(text, token.offset, "this string is not valid Unicode")
     return token
 
 
 def _aliases(body: Sequence[Token]) -> dict[str, str]:
-    names = dict.fromkeys(token.value for token in body if token.kind is Kind.VARIABLE)
+    names = dict.fromkeys(token.value for token in body if token.kind is TokenKind.VARIABLE)
     free = (alias for n in itertools.count() if (alias := f"_{n}") not in names)
     return {next(free) if _SERVICE.search(name) else name: name for name in names}
 
@@ -224,9 +224,9 @@ class _Names:
 
     def declare(self, keyword: Token, following: Iterator[Token]) -> None:
         match keyword.value.upper(), *itertools.islice(following, 1 + keyword.is_word("PREFIX")):
-            case "BASE", Token(Kind.IRI) as iri:
+            case "BASE", Token(TokenKind.IRI) as iri:
                 self.base = self.resolved(iri).value
-            case "PREFIX", Token(Kind.NAME, name), Token(Kind.IRI) as iri if (
+            case "PREFIX", Token(TokenKind.NAME, name), Token(TokenKind.IRI) as iri if (
                 name.index(":") == len(name) - 1
             ):
                 self.declared[name[:-1]] = self.resolved(iri).value
@@ -235,14 +235,14 @@ class _Names:
                 raise invalid(self.text, keyword.offset, cause)
 
     def resolved(self, token: Token) -> Token:
-        if token.kind is Kind.NAME:
+        if token.kind is TokenKind.NAME:
             prefix, _, local = token.value.partition(":")
             if (namespace := self.declared.get(prefix, self.known.get(prefix))) is None:
                 cause = f"the prefix {prefix}: is not declared, so add a PREFIX line for it"
                 raise invalid(self.text, token.offset, cause)
             self.used[prefix] = namespace
             iri = namespace + local
-        elif token.kind is Kind.IRI:
+        elif token.kind is TokenKind.IRI:
             iri = token.value if can_be_named(Iri(token.value)) else self._joined(token.value)
         else:
             return token
@@ -252,7 +252,7 @@ class _Names:
         self.size += len(iri)
         if self.size > _MAX_WRITTEN:
             raise TooLargeError(f"The query's IRIs are over {_MAX_WRITTEN:,} characters in all.")
-        return replace(token, kind=Kind.IRI, value=iri)
+        return replace(token, kind=TokenKind.IRI, value=iri)
 
     def _joined(self, relative: str) -> str:
         """By Oxigraph, as `urljoin` knows only some schemes."""

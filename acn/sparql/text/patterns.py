@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from typing import Generic, Protocol, TypeAlias, TypeVar
 
 from acn.rdf.vocabulary import FIRST, RDF, REST, TYPE
-from acn.sparql.text.guard import Form, ReadOnly
-from acn.sparql.text.tokens import Kind
+from acn.sparql.text.guard import QueryForm, ReadOnly
+from acn.sparql.text.tokens import TokenKind
 
 G = TypeVar("G")
 G_contra = TypeVar("G_contra", contravariant=True)
@@ -39,7 +39,7 @@ class _Whole:
 _Path: TypeAlias = str | _Inverse | _Joined | _Whole
 
 
-class Layout(Protocol[G_contra]):
+class GraphLayout(Protocol[G_contra]):
     """How the data of a graph is really laid out. Terms are SPARQL text."""
 
     def triple(self, graph: G_contra, subject: str, predicate: str, value: str) -> str: ...
@@ -62,14 +62,14 @@ def dataset_of(query: ReadOnly) -> tuple[list[str], list[str]]:
     """The IRIs after FROM, and those after FROM NAMED."""
     found: tuple[list[str], list[str]] = ([], [])
     for token, following in itertools.pairwise(query.tokens):
-        if token.is_word("FROM", "NAMED") and following.kind is Kind.IRI:
+        if token.is_word("FROM", "NAMED") and following.kind is TokenKind.IRI:
             found[token.is_word("NAMED")].append(following.value)
     return found
 
 
 def rewritten(
     query: ReadOnly,
-    layout: Layout[G],
+    layout: GraphLayout[G],
     default: G,
     named: Mapping[str, G],
     variables: Variables,
@@ -81,7 +81,7 @@ def rewritten(
 
 class _Rewriter(Generic[G]):
     def __init__(
-        self, query: ReadOnly, layout: Layout[G], named: Mapping[str, G], variables: Variables
+        self, query: ReadOnly, layout: GraphLayout[G], named: Mapping[str, G], variables: Variables
     ) -> None:
         self._base, *self._pieces = query.pieces()
         self._tokens, self._form, self._at = query.tokens, query.form, 0
@@ -90,7 +90,7 @@ class _Rewriter(Generic[G]):
 
     def query(self, default: G, selected: Sequence[str]) -> str:
         out = [self._base, self._take()]
-        if self._form is Form.CONSTRUCT:
+        if self._form is QueryForm.CONSTRUCT:
             # In the short form, the pattern is the template too.
             is_short = not self._is("{")
             self._at = next(at for at, token in enumerate(self._tokens) if token.is_mark("{"))
@@ -160,7 +160,7 @@ class _Rewriter(Generic[G]):
     def _graphs(self) -> str:
         name, text = self._tokens[self._at + 1], self._pieces[self._at + 1].strip()
         start = self._at = self._at + 2
-        if name.kind is Kind.IRI:
+        if name.kind is TokenKind.IRI:
             return self._group(self._named.get(name.value)) or "{ FILTER(1 = 0) } "
         branches = []
         for iri, graph in self._named.items():
@@ -184,7 +184,7 @@ class _Rewriter(Generic[G]):
 
     def _starts_a_verb(self) -> bool:
         token = self._tokens[self._at]
-        return token.kind in (Kind.VARIABLE, Kind.IRI) or token.is_word("A")
+        return token.kind in (TokenKind.VARIABLE, TokenKind.IRI) or token.is_word("A")
 
     def _node(self, graph: G, out: list[str]) -> str:
         """A term. Blank nodes become variables, and what they hold goes to `out`."""
@@ -203,11 +203,13 @@ class _Rewriter(Generic[G]):
                 cell = rest
             self._at += 1
             return first
-        if token.kind is Kind.BLANK:
+        if token.kind is TokenKind.BLANK:
             return self._blanks.setdefault(text, self._variables.fresh("node"))
         if self._is("^^"):
             return text + self._take() + self._take().strip()
-        return text + (self._take().strip() if self._tokens[self._at].kind is Kind.LANGUAGE else "")
+        return text + (
+            self._take().strip() if self._tokens[self._at].kind is TokenKind.LANGUAGE else ""
+        )
 
     def _path(self, mark: str = "|") -> _Path:
         paths = [self._path("/") if mark == "|" else self._step()]

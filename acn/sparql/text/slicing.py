@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from acn.sparql.text.guard import Form, ReadOnly
-from acn.sparql.text.tokens import Kind, Token, tokens
+from acn.sparql.text.guard import QueryForm, ReadOnly
+from acn.sparql.text.tokens import Token, TokenKind, tokens
 
 
 def limit_of(query: ReadOnly) -> int | None:
@@ -25,12 +25,12 @@ def row_after(query: ReadOnly, rows: int) -> ReadOnly:
 def solutions_of(query: ReadOnly, *, distinct: bool) -> ReadOnly | None:
     """A SELECT of the variables that a CONSTRUCT or a DESCRIBE uses. None if there are none."""
     found = list(query.tokens)
-    if query.form is Form.CONSTRUCT and found[1].is_mark("{"):
+    if query.form is QueryForm.CONSTRUCT and found[1].is_mark("{"):
         body = 1 + next(at for at, t in enumerate(found) if t.is_mark("}") and not t.depth)
     else:
         ends = (at for at, t in enumerate(found) if t.is_word("FROM", "WHERE") or t.is_mark("{"))
         body = next(ends, len(found))
-    variables = {token.value: token for token in found[:body] if token.kind is Kind.VARIABLE}
+    variables = {token.value: token for token in found[:body] if token.kind is TokenKind.VARIABLE}
     uses_all = body == 1 or found[1].is_mark("*")
     if _position(found[body:], "{") == len(found) - body or not (variables or uses_all):
         return None
@@ -38,7 +38,7 @@ def solutions_of(query: ReadOnly, *, distinct: bool) -> ReadOnly | None:
         *tokens("SELECT DISTINCT" if distinct else "SELECT"),
         *(variables.values() or tokens("*")),
     ]
-    return replace(query, form=Form.SELECT, tokens=[*head, *found[body:]])
+    return replace(query, form=QueryForm.SELECT, tokens=[*head, *found[body:]])
 
 
 def _modifier(query: ReadOnly, word: str) -> int | None:

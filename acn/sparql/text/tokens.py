@@ -43,7 +43,7 @@ _ESCAPED = dict(zip("tbnrf\"'\\", "\t\b\n\r\f\"'\\", strict=True))
 _CLOSING = {"{": "}", "(": ")", "[": "]"}
 
 
-class Kind(Enum):
+class TokenKind(Enum):
     STRING = auto()
     IRI = auto()
     VARIABLE = auto()
@@ -57,7 +57,7 @@ class Kind(Enum):
 
 @dataclass(frozen=True, slots=True)
 class Token:
-    kind: Kind
+    kind: TokenKind
     value: str
     """Without quotes, angle brackets, escapes or a variable's sign."""
     offset: int
@@ -65,10 +65,10 @@ class Token:
     """How many brackets hold it. A bracket does not hold itself."""
 
     def is_word(self, *words: str) -> bool:
-        return self.kind is Kind.WORD and self.value.upper() in words
+        return self.kind is TokenKind.WORD and self.value.upper() in words
 
     def is_mark(self, mark: str) -> bool:
-        return self.kind is Kind.MARK and self.value == mark
+        return self.kind is TokenKind.MARK and self.value == mark
 
 
 def place_in(text: str, offset: int) -> str:
@@ -96,7 +96,7 @@ def tokens(text: str) -> Iterator[Token]:
             if match[0] in _CLOSING.values():
                 if not opened or _CLOSING[text[opened.pop()]] != match[0]:
                     raise invalid(text, offset, f"this {match[0]} closes nothing")
-            kind = Kind[match.lastgroup]
+            kind = TokenKind[match.lastgroup]
             yield Token(kind, _value(kind, match), offset, len(opened))
             if match[0] in _CLOSING:
                 opened.append(offset)
@@ -113,7 +113,7 @@ def _unexpected(character: str) -> str:
     return "this string is never closed" if character in "\"'" else f"{character!a} is unexpected"
 
 
-def _value(kind: Kind, token: re.Match[str]) -> str:
+def _value(kind: TokenKind, token: re.Match[str]) -> str:
     def unescaped(escape: re.Match[str]) -> str:
         code = int(escape[0][2:], 16) if len(escape[0]) > 2 else None
         if code is None and escape[0][1] in _ESCAPED:
@@ -124,7 +124,7 @@ def _value(kind: Kind, token: re.Match[str]) -> str:
         return chr(code)
 
     spelled = token[0]
-    if kind in (Kind.STRING, Kind.IRI):
+    if kind in (TokenKind.STRING, TokenKind.IRI):
         quotes = 3 if spelled.startswith(('"""', "'''")) else 1
         return _ESCAPE.sub(unescaped, spelled[quotes:-quotes])
-    return spelled[1:] if kind is Kind.VARIABLE else spelled.replace("\\", "")
+    return spelled[1:] if kind is TokenKind.VARIABLE else spelled.replace("\\", "")

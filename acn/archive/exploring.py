@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from itertools import chain
 
 from acn.archive.archive import Part
-from acn.archive.source import ArchiveSource, PartSource, Viewpoint
+from acn.archive.source import ArchiveSource, PartSource, Revision
 from acn.archive.word_diff import Run, abridged, rewritten_texts
 from acn.backends.blanks import blank_facts
 from acn.backends.sparql.batching import count
@@ -39,7 +39,7 @@ class Difference:
     """For a row and a column whose text was rewritten, this side of the abridged word diff."""
 
 
-class Traveller:
+class VersionedExplorer:
     """`latest` explores an `ArchiveSource`. `dropped` is told of explorers that are let go."""
 
     def __init__(
@@ -48,29 +48,29 @@ class Traveller:
         assert isinstance(latest.source, ArchiveSource)
         self._latest, self._source, self._dropped = latest, latest.source, dropped
         self.archive = latest.source.archive
-        self._kept: dict[Viewpoint | None, Explorer] = {}
+        self._kept: dict[Revision | None, Explorer] = {}
         self._lock = threading.RLock()
 
-    def explorer(self, viewpoint: Viewpoint | None) -> Explorer:
+    def explorer(self, revision: Revision | None) -> Explorer:
         """With no viewpoint, on all that any version has held."""
-        if viewpoint == self._source.viewpoint:
+        if revision == self._source.revision:
             return self._latest
         with self._lock:
-            found = self._kept.pop(viewpoint, None) or self._opened(viewpoint)
-            self._kept[viewpoint] = found
+            found = self._kept.pop(revision, None) or self._opened(revision)
+            self._kept[revision] = found
             if len(self._kept) > _KEPT_EXPLORERS:
                 oldest = self._kept.pop(next(iter(self._kept)))
                 oldest.source.close()  # Which only rests it: a request may still be using it.
                 self._dropped(oldest)
             return found
 
-    def _opened(self, viewpoint: Viewpoint | None) -> Explorer:
+    def _opened(self, revision: Revision | None) -> Explorer:
         # A change seldom holds the labels of what it is about.
         whole = None
-        if viewpoint and viewpoint.since is not None:
-            holder = viewpoint.since if viewpoint.removed else viewpoint.version
-            whole = self.explorer(Viewpoint(holder))
-        return self._latest.on(self._source.seen_from(viewpoint), whole)
+        if revision and revision.since is not None:
+            holder = revision.since if revision.removed else revision.version
+            whole = self.explorer(Revision(holder))
+        return self._latest.on(self._source.seen_from(revision), whole)
 
     def find(self, text: str, language: str = "en") -> Entity:
         """In the latest version, or else in any."""
@@ -83,8 +83,8 @@ class Traveller:
         versions = range(len(self.archive.versions))
         if is_empty(query.root.description):
             return [self.archive.count(Part.version(at)) for at in versions]
-        inquiry, found = explorer.inquiry(language), dict[int, int]()
-        compiler = Compiler(Writer(), inquiry.labelling, stepwise=True)
+        context, found = explorer.context(language), dict[int, int]()
+        compiler = Compiler(Writer(), context.labelling, stepwise=True)
         text = counting(rows_of(compiler, with_repeats_shown(query), None))
         with suppress(TimeLimitError):
             for at, table in self._source.in_each_version(text, Deadline.after(explorer.timeout)):
@@ -100,7 +100,7 @@ def differences(
     old: Explorer, new: Explorer, query: Query, language: str, most: int
 ) -> tuple[Difference, Difference]:
     """The answers that were added, and those that were removed."""
-    before, after = (Counter(own.inquiry(language).all_rows(query)) for own in (old, new))
+    before, after = (Counter(own.context(language).all_rows(query)) for own in (old, new))
     added = _only_in(new, after - before, query, language, most)
     removed = _only_in(old, before - after, query, language, most)
     gained, lost = {}, {}
@@ -137,7 +137,7 @@ def _only_in(
     terms = [term for term in dict.fromkeys(chain(*own[:most])) if term]
     has_blanks = any(isinstance(term, Blank) for term in terms)
     blanks = blank_facts(explorer.source.graph(), terms) if has_blanks else {}
-    lexicon = explorer.inquiry(lang).lexicon([], terms, blanks)
+    lexicon = explorer.context(lang).lexicon([], terms, blanks)
     labels, hints = {term: lexicon.call(term, blanks) for term in terms}, lexicon.hints(terms)
     labels |= {t: f"{labels[t]} ({hint})" for t, hint in hints.items() if isinstance(t, Iri)}
     shown = own[:most]

@@ -14,10 +14,10 @@ from typing import Any
 import requests
 from requests.adapters import HTTPAdapter
 
-_CURRENT: ContextVar["Line | None"] = ContextVar("line", default=None)
+_CURRENT: ContextVar["CancelToken | None"] = ContextVar("line", default=None)
 
 
-class Line:
+class CancelToken:
     """Holds the socket on which a session from `interruptible_session` awaits a reply."""
 
     def __init__(self) -> None:
@@ -33,7 +33,7 @@ class Line:
             self.socket = None
             _CURRENT.reset(token)
 
-    def hang_up(self) -> None:
+    def cancel(self) -> None:
         if awaited := self.socket:
             with contextlib.suppress(OSError):
                 awaited.shutdown(socket.SHUT_RDWR)

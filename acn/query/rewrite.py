@@ -8,25 +8,25 @@ from typing import cast
 
 from acn.query.focus import Focus, settled
 from acn.query.reach import is_sound_measure, stray_references
-from acn.query.scope import columns, is_empty, is_frame, visible_nouns
+from acn.query.scope import columns, is_empty, is_frame, visible_variables
 from acn.query.tree import (
     Alongside,
     Anything,
-    Computed,
+    Bind,
     Derived,
     Description,
-    Holds,
+    Filter,
+    GroupBy,
     InGraph,
     Is,
     Not,
-    Noun,
     Optionally,
     Part,
-    Path,
     Query,
     Sort,
-    Summary,
-    Top,
+    TopK,
+    TreePath,
+    Variable,
     all_of,
     children,
     conjuncts,
@@ -37,25 +37,25 @@ from acn.query.tree import (
 )
 
 
-def put(query: Query, path: Path, part: Part, focus: Part) -> Query:
+def put(query: Query, path: TreePath, part: Part, focus: Part) -> Query:
     """The query with `part` at `path`, and `focus`, wherever it ends up, in focus."""
     root = replaced(query.root, path, part)
     return query_of(root, locate(root, focus, path), query.order)
 
 
-def query_of(root: Noun, focus: Path, order: tuple[Sort, ...]) -> Query:
+def query_of(root: Variable, focus: TreePath, order: tuple[Sort, ...]) -> Query:
     """Without the sort keys that have gone, or that have become constants."""
     if order:
-        hidden = (noun for noun in visible_nouns(root) if noun.hidden)
-        sortable = {noun.id for noun in (*columns(root), *hidden)}
-        order = tuple(sort for sort in order if sort.noun in sortable)
+        hidden = (variable for variable in visible_variables(root) if variable.hidden)
+        sortable = {variable.id for variable in (*columns(root), *hidden)}
+        order = tuple(sort for sort in order if sort.variable in sortable)
     return Query(root, settled(root, focus), order)
 
 
-def locate(root: Noun, wanted: Part, written: Path) -> Path:
+def locate(root: Variable, wanted: Part, written: TreePath) -> TreePath:
     for path, part in walk(root):
         if part is wanted or (
-            isinstance(part, Noun) and isinstance(wanted, Noun) and part.id == wanted.id
+            isinstance(part, Variable) and isinstance(wanted, Variable) and part.id == wanted.id
         ):
             return path
     # It was a conjunction or disjunction, and merged into its parent.
@@ -63,13 +63,15 @@ def locate(root: Noun, wanted: Part, written: Path) -> Path:
 
 
 def fresh(description: Description, first: int) -> Description:
-    """A copy whose nouns have the ids from `first` on."""
+    """A copy whose variables have the ids from `first` on."""
     return cast(Description, _renumbered(description, itertools.count(first)))
 
 
 def _renumbered(part: Part, ids: Iterator[int]) -> Part:
-    if isinstance(part, Noun):
-        return Noun(next(ids), cast(Description, _renumbered(part.description, ids)), part.hidden)
+    if isinstance(part, Variable):
+        return Variable(
+            next(ids), cast(Description, _renumbered(part.description, ids)), part.hidden
+        )
     # A copy, as the focus is found again by identity.
     if isinstance(part, Is):
         return Is(part.term)
@@ -81,14 +83,12 @@ def beside(old: Description, new: Description) -> Description:
     """Both. Formulas stay last, where they can use all that the other parts bind."""
     parts = [] if isinstance(old, Anything) else list(conjuncts(old))
     at = len(parts)
-    while (
-        at and isinstance(parts[at - 1], Computed | Holds) and not isinstance(new, Computed | Holds)
-    ):
+    while at and isinstance(parts[at - 1], Bind | Filter) and not isinstance(new, Bind | Filter):
         at -= 1
     return all_of([*parts[:at], new, *parts[at:]])
 
 
-def enclosures(focus: Focus) -> Iterator[tuple[Path, Derived]]:
+def enclosures(focus: Focus) -> Iterator[tuple[TreePath, Derived]]:
     """The summaries and tops whose sources hold the focus, innermost first."""
     path = focus.query.focus
     for depth in range(len(path) - 1, -1, -1):
@@ -96,16 +96,16 @@ def enclosures(focus: Focus) -> Iterator[tuple[Path, Derived]]:
             yield path[:depth], part
 
 
-def with_new_keys(focus: Focus, edited: Query, new: Sequence[Noun]) -> Query:
+def with_new_keys(focus: Focus, edited: Query, new: Sequence[Variable]) -> Query:
     """What is added to a key shows in the table, and so is a key too."""
     root = edited.root
     for path, derived in enclosures(focus):
-        if isinstance(derived, Summary):
-            if focus.noun.id not in derived.keys:
+        if isinstance(derived, GroupBy):
+            if focus.variable.id not in derived.keys:
                 break
-            summary = cast(Summary, trail(root, path)[-1])
-            shown = {noun.id for noun in columns(summary.source)}
-            added = tuple(noun.id for noun in new if noun.id in shown)
+            summary = cast(GroupBy, trail(root, path)[-1])
+            shown = {variable.id for variable in columns(summary.source)}
+            added = tuple(variable.id for variable in new if variable.id in shown)
             root = replaced(root, path, replace(summary, keys=summary.keys + added))
     return replace(edited, root=root)
 
@@ -123,18 +123,18 @@ def checked(query: Query) -> Query | None:
 
 
 def _trimmed(derived: Derived) -> Derived:
-    seen = {noun.id for noun in visible_nouns(derived.source)}
+    seen = {variable.id for variable in visible_variables(derived.source)}
 
     def left(ids: tuple[int, ...]) -> tuple[int, ...]:
         return tuple(id for id in ids if id in seen)
 
-    if isinstance(derived, Top):
+    if isinstance(derived, TopK):
         return replace(derived, per=left(derived.per), over=left(derived.over))
     measures = tuple(replace(measure, over=left(measure.over)) for measure in derived.measures)
-    return Summary(derived.source, left(derived.keys), measures)
+    return GroupBy(derived.source, left(derived.keys), measures)
 
 
-def mended(query: Query, root: Noun, focus: Path) -> Query:
+def mended(query: Query, root: Variable, focus: TreePath) -> Query:
     """The query with another tree, from which goes all that depended on parts that have gone."""
     anchors = [trail(root, focus)[-1], *reversed(trail(root, focus))]
     whole = root
@@ -148,7 +148,7 @@ def mended(query: Query, root: Noun, focus: Path) -> Query:
     return query_of(root, focus, query.order)
 
 
-def _mended_once(root: Noun) -> Noun | None:
+def _mended_once(root: Variable) -> Variable | None:
     for path, part in walk(root):
         if isinstance(part, Derived) and is_empty(part.source.description):
             return unwrapped(root, path)
@@ -162,8 +162,8 @@ def _mended_once(root: Noun) -> Noun | None:
     if not isinstance(part, Derived):
         return without(root, path)[0]
     trimmed = _trimmed(part)
-    if isinstance(trimmed, Summary):
-        seen = {noun.id for noun in visible_nouns(trimmed.source)}
+    if isinstance(trimmed, GroupBy):
+        seen = {variable.id for variable in visible_variables(trimmed.source)}
         sound = tuple(measure for measure in trimmed.measures if is_sound_measure(measure, seen))
         if trimmed.measures and not sound:
             return unwrapped(root, path)
@@ -171,20 +171,22 @@ def _mended_once(root: Noun) -> Noun | None:
     return unwrapped(root, path) if trimmed == part else replaced(root, path, trimmed)
 
 
-def _with_a_column(root: Noun) -> Noun:
-    for noun in visible_nouns(root):
-        shown = replaced(root, locate(root, noun, ()), replace(noun, hidden=False, repeats=False))
+def _with_a_column(root: Variable) -> Variable:
+    for variable in visible_variables(root):
+        shown = replaced(
+            root, locate(root, variable, ()), replace(variable, hidden=False, repeats=False)
+        )
         if columns(shown):
             return shown
-    return Noun(0)
+    return Variable(0)
 
 
-def unwrapped(root: Noun, path: Path) -> Noun:
+def unwrapped(root: Variable, path: TreePath) -> Variable:
     """The tree with the source of the summary or top at `path` in its place."""
     *above, derived = trail(root, path)
     source = cast(Derived, derived).source
-    depth = max(i for i, part in enumerate(above) if isinstance(part, Noun))
-    holder = cast(Noun, above[depth])
+    depth = max(i for i, part in enumerate(above) if isinstance(part, Variable))
+    holder = cast(Variable, above[depth])
     others = [part for part in conjuncts(holder.description) if part is not derived]
     is_root = not depth or isinstance(above[depth - 1], Derived)
     if is_root and is_frame(holder) and len(others) < len(conjuncts(holder.description)):
@@ -195,14 +197,14 @@ def unwrapped(root: Noun, path: Path) -> Noun:
     return replaced(root, path, source.description if is_frame(source) else Alongside(source))
 
 
-def without(root: Noun, path: Path) -> tuple[Noun, Path]:
+def without(root: Variable, path: TreePath) -> tuple[Variable, TreePath]:
     """The tree without the description at `path`, and the path of what held it."""
     parent = trail(root, path)[-2]
     if isinstance(parent, Not | Optionally | InGraph):
         return without(root, path[:-1])
-    if isinstance(parent, Noun):
+    if isinstance(parent, Variable):
         return replaced(root, path, Anything()), path[:-1]
     rest = with_children(parent, [c for i, c in enumerate(children(parent)) if i != path[-1]])
     root = replaced(root, path[:-1], rest)
     holder = trail(root, path[:-2])[-1]
-    return root, path[:-2] if isinstance(holder, Noun) else locate(root, rest, path[:-1])
+    return root, path[:-2] if isinstance(holder, Variable) else locate(root, rest, path[:-1])

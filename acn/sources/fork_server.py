@@ -1,4 +1,4 @@
-"""The application's end of a keeper process, which `acn.sources.worker` describes."""
+"""The application's end of a fork server process, which `acn.sources.worker` describes."""
 
 import os
 import socket
@@ -14,7 +14,7 @@ from acn.errors import SourceError
 from acn.jobs.deadline import off_the_clock
 
 
-class Keeper:
+class ForkServer:
     def __init__(self, name: str, module: str = "acn.sources.worker") -> None:
         if not hasattr(os, "fork"):
             raise SourceError("Opening files needs Linux or macOS. On Windows, use WSL.")
@@ -48,7 +48,7 @@ class Keeper:
         return message[1]
 
     def fork(self, key: object = None) -> Connection:
-        """A new worker. `key` says on which data, where the keeper has a choice."""
+        """A new worker. `key` says on which data, where the fork server has a choice."""
         ours, theirs = socket.socketpair()
         worker = Connection(ours.detach())
         worker.send(key)

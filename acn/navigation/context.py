@@ -14,7 +14,7 @@ from acn.language.lexicon import Lexicon
 from acn.language.messages import Messages
 from acn.navigation.blanks import named_in
 from acn.query.scope import iris
-from acn.query.tree import Query, nouns
+from acn.query.tree import Query, all_variables
 from acn.rdf.prefixes import Prefixes
 from acn.rdf.terms import Cells, Iri, Term
 from acn.schema.labelling import Labelling
@@ -22,7 +22,7 @@ from acn.sparql.showing import sparql_of, variable_names
 
 
 @dataclass(frozen=True, slots=True)
-class Inquiry:
+class QueryContext:
     backend: Backend
     budget: Budget
     language: str = "en"
@@ -48,7 +48,7 @@ class Inquiry:
 
     def sparql(self, query: Query, grammar: Grammar, *, guards: bool = True) -> str:
         """The query as we show it. It needs no `guards` if it meets no ill-typed value."""
-        names = variables_of(query, grammar)
+        names = variable_names_of(query, grammar)
         return sparql_of(query, names, self.prefixes, self.labelling, guards=guards)
 
     def all_rows(self, query: Query) -> Iterator[Cells]:
@@ -81,6 +81,6 @@ class Inquiry:
         return grammar_of(query, self.lexicon(*iris(query.root)))
 
 
-def variables_of(query: Query, grammar: Grammar) -> dict[int, str]:
-    given = {noun.id: noun.name for noun in nouns(query.root) if noun.name}
+def variable_names_of(query: Query, grammar: Grammar) -> dict[int, str]:
+    given = {variable.id: variable.name for variable in all_variables(query.root) if variable.name}
     return variable_names(grammar.variables, given)

@@ -11,7 +11,7 @@ from decimal import ROUND_CEILING, Decimal
 
 from acn.query.tree import Range
 from acn.rdf.graph import Ints
-from acn.rdf.ordering import Kind, key_of
+from acn.rdf.ordering import TermKind, key_of
 from acn.rdf.terms import Literal, Term
 from acn.rdf.values import number_literal, year_literal
 
@@ -20,7 +20,7 @@ _MOST_RUNGS = 12
 
 
 @dataclass(frozen=True, slots=True)
-class Rung:
+class Interval:
     bounds: Range
     low: int
     high: int
@@ -36,17 +36,17 @@ class _Cell:
     high: Decimal | None
 
 
-class Ladder:
-    def __init__(self, terms: Sequence[Term], codes: Ints, kind: Kind) -> None:
+class IntervalHierarchy:
+    def __init__(self, terms: Sequence[Term], codes: Ints, kind: TermKind) -> None:
         """`codes` is the value of each edge of one property, sorted, and all are of one kind."""
         self._terms, self._codes, self._kind = terms, codes, kind
         self._values: dict[int, Decimal] = {}
-        self._halves: dict[_Cell, list[tuple[_Cell, Rung]]] = {}
+        self._halves: dict[_Cell, list[tuple[_Cell, Interval]]] = {}
         self.size = len(codes)
 
-    def rungs(self, code: int) -> list[Rung]:
+    def rungs(self, code: int) -> list[Interval]:
         """The intervals around a value, widest first."""
-        cell, found = _Cell(0, self.size, None, None), list[Rung]()
+        cell, found = _Cell(0, self.size, None, None), list[Interval]()
         while len(found) < _MOST_RUNGS:
             if cell not in self._halves:
                 self._halves[cell] = [(half, self._rung(half)) for half in self._split(cell)]
@@ -59,7 +59,9 @@ class Ladder:
     def _value(self, position: int) -> Decimal:
         if position not in self._values:
             value = key_of(self._terms[self._codes[position]])[1]
-            self._values[position] = Decimal(value // 10_000 if self._kind == Kind.TIME else value)
+            self._values[position] = Decimal(
+                value // 10_000 if self._kind == TermKind.TIME else value
+            )
         return self._values[position]
 
     def _split(self, cell: _Cell) -> list[_Cell]:
@@ -77,19 +79,19 @@ class Ladder:
         middle = bisect.bisect_left(positions, cut, cell.first, cell.last, key=self._value)
         return [_Cell(cell.first, middle, cell.low, cut), _Cell(middle, cell.last, cut, cell.high)]
 
-    def _rung(self, cell: _Cell) -> Rung:
+    def _rung(self, cell: _Cell) -> Interval:
         # Both bounds count, which reads as "between": a value on a cut is in both parts.
         last = cell.last
         if cell.high is not None:
             last = bisect.bisect_right(range(self.size), cell.high, last, key=self._value)
         bounds = Range(self._literal(cell.low), self._literal(cell.high))
         low, high = int(self._codes[cell.first]), int(self._codes[last - 1]) + 1
-        return Rung(bounds, low, high, last - cell.first)
+        return Interval(bounds, low, high, last - cell.first)
 
     def _literal(self, value: Decimal | None) -> Literal | None:
         if value is None:
             return None
-        return year_literal(int(value)) if self._kind == Kind.TIME else number_literal(value)
+        return year_literal(int(value)) if self._kind == TermKind.TIME else number_literal(value)
 
 
 def roundest(low: Decimal, high: Decimal) -> Decimal:

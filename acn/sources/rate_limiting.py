@@ -17,7 +17,7 @@ LONGEST_WAIT = 5.0
 _LONGEST_PAUSE = 3_600
 
 
-class Pace:
+class RateLimiter:
     def __init__(self, name: str, most_requests: int, quantum: float = 3) -> None:
         """A request that has run for `quantum` seconds may have to give way to one that waits."""
         self._name, self._scheduler = name, Scheduler(most_requests, quantum)
