@@ -19,7 +19,7 @@ from acn.archive.archive import Archive
 from acn.archive.files import create_archive, read_archive
 from acn.archive.names import natural
 from acn.archive.querying import Querier
-from acn.archive.scopes import Scope
+from acn.archive.scopes import VersionScope
 from acn.sparql.text import read_only
 
 QUERY = """PREFIX rdfs: <http://www.w3.org/2000/01/rdf-schema#>
@@ -67,7 +67,9 @@ def query_ratios(path: Path, file: Path, name: str) -> tuple[float, float, float
 
     def ours(archive: Archive) -> Callable[[], list[str]]:
         querier = Querier(archive)
-        return lambda: rows(querier.run(read_only(QUERY, {}), Scope.of_version(archive, name)))
+        return lambda: rows(
+            querier.run(read_only(QUERY, {}), VersionScope.of_version(archive, name))
+        )
 
     archive = read_archive(path)
     loaded, opened = plain(), ours(archive)

@@ -15,7 +15,7 @@ import pyoxigraph
 from cachetools import LRUCache
 
 from acn.archive.archive import Archive, Part
-from acn.archive.scopes import Graph, Scope
+from acn.archive.scopes import Graph, VersionScope
 from acn.archive.statements import Statement, quads_of
 from acn.archive.stores import KEPT_STORES, Rolling, Triple, in_graph, materialised, memberships
 from acn.errors import InputError, QueryFailedError
@@ -39,7 +39,7 @@ class Querier:
         self._stores: LRUCache[Part | tuple[Graph, ...], pyoxigraph.Store] = LRUCache(kept)
         self._lock = threading.Lock()
 
-    def run(self, query: ReadOnly, scope: Scope) -> Answer:
+    def run(self, query: ReadOnly, scope: VersionScope) -> Answer:
         selected, scope = checked(query), scope.for_query(query, self.archive)
         words = {token.value.upper() for token in query.tokens if token.is_word("GRAPH", "FROM")}
         try:

@@ -27,31 +27,31 @@ Graph: TypeAlias = tuple[Layer, ...]
 
 
 @dataclass(frozen=True, slots=True)
-class Scope:
+class VersionScope:
     default: Graph
     named: Mapping[str, Graph]
     version: int | None = None
     """Set where the dataset is that version as it was given."""
 
     @classmethod
-    def of_version(cls, archive: Archive, name: str) -> "Scope":
+    def of_version(cls, archive: Archive, name: str) -> "VersionScope":
         part = Part.version(at := archive.position(name))
         codes = np.unique(archive.codes(part)[:, 3]).tolist() if archive.has_named_graphs else []
         graphs = [own for code in codes if (own := archive.terms[code]).startswith("<")]
         return cls((Layer(part),), {own[1:-1]: (Layer(part, own),) for own in graphs}, at)
 
     @classmethod
-    def of_versions(cls, archive: Archive) -> "Scope":
+    def of_versions(cls, archive: Archive) -> "VersionScope":
         parts = {graph_iri(name): Part.version(at) for at, name in enumerate(archive.names)}
         return cls._of(len(archive.names) - 1, parts)
 
     @classmethod
-    def of_delta(cls, archive: Archive, old: str, new: str) -> "Scope":
+    def of_delta(cls, archive: Archive, old: str, new: str) -> "VersionScope":
         ends = archive.position(old), archive.position(new)
         return cls._of(ends[1], {ADDED: Part.added(*ends), REMOVED: Part.removed(*ends)})
 
     @classmethod
-    def of_deltas(cls, archive: Archive) -> "Scope":
+    def of_deltas(cls, archive: Archive) -> "VersionScope":
         parts = {
             graph_iri(name, f"{kind}:"): part(at, at + 1)
             for at, name in enumerate(archive.names[1:])
@@ -60,10 +60,10 @@ class Scope:
         return cls._of(len(archive.names) - 1, parts)
 
     @classmethod
-    def _of(cls, default: int, named: Mapping[str, Part]) -> "Scope":
+    def _of(cls, default: int, named: Mapping[str, Part]) -> "VersionScope":
         return cls((Layer(Part.version(default)),), {k: (Layer(v),) for k, v in named.items()})
 
-    def for_query(self, query: ReadOnly, archive: Archive) -> "Scope":
+    def for_query(self, query: ReadOnly, archive: Archive) -> "VersionScope":
         """As its FROM clauses narrow it. A graph that is misnamed would silently match nothing."""
         for before, token in zip(query.tokens, query.tokens[1:], strict=False):
             if before.is_word("GRAPH", "FROM", "NAMED") and token.kind is TokenKind.IRI:
@@ -72,7 +72,7 @@ class Scope:
         if not (merged or named):
             return self
         default = tuple(layer for iri in merged for layer in self.named.get(iri, ()))
-        return Scope(default, {iri: self.named[iri] for iri in named if iri in self.named})
+        return VersionScope(default, {iri: self.named[iri] for iri in named if iri in self.named})
 
     def _check(self, iri: str, archive: Archive) -> None:
         if iri in self.named or f"<{iri}>" in archive.terms:

@@ -13,7 +13,7 @@ from acn.errors import InputError, TooLargeError
 from acn.fca import enumeration
 from acn.fca.context import FormalContext
 from acn.fca.diagram import Diagram
-from acn.fca.graphs.concepts import Analysis, GraphContext
+from acn.fca.graphs.concepts import Analysis, FormalGraphContext
 from acn.fca.lattice import Lattice
 from acn.fca.reading.burmeister import read_cxt
 from acn.fca.reading.facts import read_facts
@@ -104,7 +104,7 @@ class AnalysisJob:
                     found = [
                         self._with_rules(own, n, least, limit) for n, own in point.lattices.items()
                     ]
-                case GraphContext() as graph:
+                case FormalGraphContext() as graph:
                     analysis = Analysis(graph, self.arity or 1, self.depth, limit)
                     least = self._least(len(analysis.tuples))
                     found = [Diagram.of_graph(analysis, analysis.concepts(least))]
@@ -138,12 +138,12 @@ class AnalysisJob:
             rules = [*(rules or ()), *associations(lattice, self.min_confidence)]
         return Diagram.of(lattice, name, rules)
 
-    def _input(self) -> FormalContext | ContextFamily | GraphContext:
+    def _input(self) -> FormalContext | ContextFamily | FormalGraphContext:
         if self._formats[0] == "rdf":
             return self._from_rdf()
         if self._formats[0] == "facts":
             parts = [read_facts(str(file), self._text(file)) for file in self.files]
-            return GraphContext.of(
+            return FormalGraphContext.of(
                 (relation, [own.objects[node] for node in nodes])
                 for own in parts
                 for relation, nodes in own.atoms
@@ -186,7 +186,7 @@ class AnalysisJob:
         self.notes += notes
         return context
 
-    def _from_rdf(self) -> FormalContext | ContextFamily | GraphContext:
+    def _from_rdf(self) -> FormalContext | ContextFamily | FormalGraphContext:
         from acn.fca.reading.rdf import Excerpt
         from acn.neighbors.naming import find_class, find_property
         from navigator.cli.searching import explorer_on
@@ -201,7 +201,7 @@ class AnalysisJob:
             excerpt = Excerpt(graph, explorer.context(), classes, ignore)
             scales = {find_property(explorer, text): own for text, own in self.scales.items()}
             self._labels = excerpt.labels() if self._is_labelled else {}
-            found: FormalContext | ContextFamily | GraphContext
+            found: FormalContext | ContextFamily | FormalGraphContext
             if self._analysis == "graph":
                 found = excerpt.graph_context(by)
             elif self._analysis == "relational":

@@ -111,7 +111,7 @@ def export(path: Path, version: str | None, tagged: bool, out: Path | None, spar
     """Write one version, or the tagged graph."""
     from acn.archive.exporting import Export
     from acn.archive.files import read_archive
-    from acn.archive.scopes import Scope
+    from acn.archive.scopes import VersionScope
 
     if (version is not None) == tagged:
         raise click.UsageError("Give either --version NAME or --tagged.")
@@ -121,7 +121,9 @@ def export(path: Path, version: str | None, tagged: bool, out: Path | None, spar
         check_output(out, (), [path])
     opened = read_archive(path)
     if version is not None and sparql:
-        print_sparql(opened, "SELECT * WHERE { ?s ?p ?o }", Scope.of_version(opened, version))
+        print_sparql(
+            opened, "SELECT * WHERE { ?s ?p ?o }", VersionScope.of_version(opened, version)
+        )
         return
     found = Export.of_tagged(opened) if version is None else Export.of_version(opened, version)
     if out:

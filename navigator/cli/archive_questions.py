@@ -18,7 +18,7 @@ from navigator.cli.files import LATTICES, check_output, read_query, write_lattic
 if TYPE_CHECKING:
     from acn.archive.archive import Archive
     from acn.archive.querying import Answer
-    from acn.archive.scopes import Scope
+    from acn.archive.scopes import VersionScope
     from acn.archive.timeline import Timeline
     from acn.archive.word_diff import Run
     from acn.sparql.text import ReadOnly
@@ -48,7 +48,7 @@ def diff(
     """
     from acn.archive.changes import Diff
     from acn.archive.files import read_archive
-    from acn.archive.scopes import Scope
+    from acn.archive.scopes import VersionScope
     from acn.archive.statements import is_blank
     from acn.archive.word_diff import abridged
     from navigator.version_documents import diff_json
@@ -59,7 +59,7 @@ def diff(
     new = opened.names[-1] if new is None else new
     if sparql:
         text = "SELECT ?change ?s ?p ?o WHERE { GRAPH ?change { ?s ?p ?o } }"
-        print_sparql(opened, text, Scope.of_delta(opened, old, new))
+        print_sparql(opened, text, VersionScope.of_delta(opened, old, new))
         return
     found = Diff.between(opened, old, new)
     if as_json:
@@ -116,17 +116,17 @@ def query(
     """
     from acn.archive.files import read_archive
     from acn.archive.querying import Querier
-    from acn.archive.scopes import Scope
+    from acn.archive.scopes import VersionScope
 
     _at_most_one(version=version is not None, between=bool(between), changes=changes)
     _at_most_one(json=as_json, sparql=sparql)
     opened, text = read_archive(path), read_query(file)
     if version is not None:
-        scope = Scope.of_version(opened, version)
+        scope = VersionScope.of_version(opened, version)
     elif between:
-        scope = Scope.of_delta(opened, *between)
+        scope = VersionScope.of_delta(opened, *between)
     else:
-        scope = Scope.of_deltas(opened) if changes else Scope.of_versions(opened)
+        scope = VersionScope.of_deltas(opened) if changes else VersionScope.of_versions(opened)
     try:
         if sparql:
             print_sparql(opened, text, scope)
@@ -178,13 +178,13 @@ def history(path: Path, entity: str, out: Path | None, lang: str, as_json: bool)
         _print_timeline(timeline)
 
 
-def print_sparql(opened: "Archive", text: str, scope: "Scope") -> None:
+def print_sparql(opened: "Archive", text: str, scope: "VersionScope") -> None:
     from acn.archive.tagged.queries import over_tagged
 
     _print_utf8([over_tagged(opened, _read(opened, text, scope), scope), "\n"])
 
 
-def _read(opened: "Archive", text: str, scope: "Scope") -> "ReadOnly":
+def _read(opened: "Archive", text: str, scope: "VersionScope") -> "ReadOnly":
     from acn.rdf.prefixes import Prefixes
     from acn.sparql.text import read_only
 

@@ -13,7 +13,7 @@ from acn.archive.changes import Diff, History
 from acn.archive.exporting import Export
 from acn.archive.names import graph_iri
 from acn.archive.querying import Querier
-from acn.archive.scopes import Scope
+from acn.archive.scopes import VersionScope
 from acn.archive.tagged.queries import over_tagged
 from acn.errors import InputError
 from acn.sparql.text import read_only
@@ -63,7 +63,7 @@ def bag(answer):
 
 
 def asked(archive, text, kind, *names):
-    return read_only(PREFIX + text, {}), getattr(Scope, f"of_{kind}")(archive, *names)
+    return read_only(PREFIX + text, {}), getattr(VersionScope, f"of_{kind}")(archive, *names)
 
 
 CHANGES = "SELECT ?change ?p ?o { GRAPH ?change { ex:CR7 ?p ?o } }"

@@ -7,7 +7,7 @@ import pytest
 
 from acn.fca.context import chosen
 from acn.fca.enumeration import ExplosionError
-from acn.fca.graphs.concepts import Analysis, GraphContext
+from acn.fca.graphs.concepts import Analysis, FormalGraphContext
 from acn.fca.graphs.patterns import Pattern
 
 
@@ -34,7 +34,10 @@ def named(analysis, extent):
 
 
 def test_the_sibling_pattern_has_eight_answers_and_its_closure_adds_a_son():
-    analysis, pattern = Analysis(GraphContext.of(FAMILY), 2), Pattern.of("xy", atoms(SIBLINGS))
+    analysis, pattern = (
+        Analysis(FormalGraphContext.of(FAMILY), 2),
+        Pattern.of("xy", atoms(SIBLINGS)),
+    )
     extent = analysis.answers(pattern)
     assert named(analysis, extent) == {
         f"{one} {other}"
@@ -49,7 +52,7 @@ def test_the_sibling_pattern_has_eight_answers_and_its_closure_adds_a_son():
 
 
 def test_charlotte_and_william_share_married_parents_and_a_brother():
-    analysis = Analysis(GraphContext.of(FAMILY), 1)
+    analysis = Analysis(FormalGraphContext.of(FAMILY), 1)
     both = sum(1 << analysis.context.objects.index(name) for name in ("Charlotte", "William"))
     assert is_equivalent(analysis.intent(both), Pattern.of("x", atoms(f"{SIBLINGS}, man y")))
 
@@ -97,7 +100,7 @@ def closure(extent, facts, tuples):
 def tiny(rng, size):
     arities = rng.choices([1, 1, 2, 2, 2, 3], k=rng.randint(2, 5))
     facts = [(f"r{n}", rng.choices("abcd"[:size], k=n)) for n in arities]
-    return GraphContext.of(facts)
+    return FormalGraphContext.of(facts)
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -120,7 +123,7 @@ def test_graph_concepts_are_the_closures_of_all_sets_of_tuples(seed):
 
 
 def test_depth_bounds_what_tells_objects_apart():
-    chain = GraphContext.of(atoms("to a b, to b c, to c d, to d e, to e f"))
+    chain = FormalGraphContext.of(atoms("to a b, to b c, to c d, to d e, to e f"))
     shallow, deep = Analysis(chain, 1, depth=1), Analysis(chain, 1)
     found = [" ".join(sorted(named(shallow, own.extent))) for own in shallow.concepts()]
     assert found == ["a b c d e f", "a b c d e", "b c d e f", "b c d e"]
@@ -129,6 +132,6 @@ def test_depth_bounds_what_tells_objects_apart():
 
 def test_too_many_tuples_or_concepts_stop_the_job():
     with pytest.raises(ExplosionError, match="over 100 tuples"):
-        Analysis(GraphContext.of(FAMILY), 3, limit=100)
+        Analysis(FormalGraphContext.of(FAMILY), 3, limit=100)
     with pytest.raises(ExplosionError, match="over 8 concepts"):
-        Analysis(GraphContext.of(FAMILY), 1, limit=8).concepts()
+        Analysis(FormalGraphContext.of(FAMILY), 1, limit=8).concepts()

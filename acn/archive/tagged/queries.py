@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from acn.archive.archive import Archive, Part
 from acn.archive.querying import checked
-from acn.archive.scopes import Graph, Layer, Scope
+from acn.archive.scopes import Graph, Layer, VersionScope
 from acn.archive.tagged.notation import ESCAPES, MARK, MOST_PACKED, word
 from acn.errors import InputError
 from acn.fca.context import members
@@ -17,7 +17,7 @@ from acn.sparql.text import QueryForm, ReadOnly
 from acn.sparql.text.patterns import Variables, rewritten
 
 
-def over_tagged(archive: Archive, query: ReadOnly, scope: Scope) -> str:
+def over_tagged(archive: Archive, query: ReadOnly, scope: VersionScope) -> str:
     selected, scope = checked(query), scope.for_query(query, archive)
     if query.form is QueryForm.DESCRIBE:
         raise InputError("DESCRIBE would give tagged triples. Write it as a CONSTRUCT.")

@@ -14,12 +14,12 @@ _STEPS_A_CONCEPT = 2_500
 
 
 @dataclass(frozen=True)
-class GraphContext:
+class FormalGraphContext:
     objects: Sequence[str]
     atoms: Sequence[Atom]
 
     @classmethod
-    def of(cls, facts: Iterable[tuple[str, Sequence[str]]]) -> "GraphContext":
+    def of(cls, facts: Iterable[tuple[str, Sequence[str]]]) -> "FormalGraphContext":
         places: dict[str, int] = {}
         atoms = [
             Atom(relation, tuple(places.setdefault(name, len(places)) for name in names))
@@ -38,7 +38,11 @@ class Analysis:
     """The concepts of one arity, whose patterns reach `depth` edges from their projected nodes."""
 
     def __init__(
-        self, context: GraphContext, arity: int, depth: int | None = None, limit: int | None = None
+        self,
+        context: FormalGraphContext,
+        arity: int,
+        depth: int | None = None,
+        limit: int | None = None,
     ) -> None:
         self.context, self._depth, self._limit = context, depth, limit
         if limit is not None and len(context.objects) ** arity > limit:

@@ -3,7 +3,7 @@
 import re
 
 from acn.errors import InputError
-from acn.fca.graphs.concepts import GraphContext
+from acn.fca.graphs.concepts import FormalGraphContext
 
 _FACT = re.compile(r"([^\s(),;#%][^(),;\t]*+)\s*+\(([^()]*)\)\s*\.?")
 _COMMENT = ("#", "%")
@@ -14,7 +14,7 @@ def looks_like_facts(text: str) -> bool:
     return 2 * sum(bool(_FACT.fullmatch(line)) for line in lines) > len(lines)
 
 
-def read_facts(name: str, text: str) -> GraphContext:
+def read_facts(name: str, text: str) -> FormalGraphContext:
     facts = []
     for number, line in _lines(text):
         fact = _FACT.fullmatch(line)
@@ -24,7 +24,7 @@ def read_facts(name: str, text: str) -> GraphContext:
                 "gives(ann, book, bob)."
             )
         facts.append((fact[1].rstrip(), nodes))
-    return GraphContext.of(facts)
+    return FormalGraphContext.of(facts)
 
 
 def _lines(text: str) -> list[tuple[int, str]]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from acn.errors import InputError
 from acn.fca.context import FormalContext, bits, grouped
-from acn.fca.graphs.concepts import GraphContext
+from acn.fca.graphs.concepts import FormalGraphContext
 from acn.fca.graphs.matching import Atom
 from acn.fca.reading.scales import nominal_scale, scaled_column
 from acn.fca.relational import ContextFamily, RelationalContext
@@ -77,7 +77,7 @@ class Excerpt:
                 relations.append(RelationalContext(*named, successors, ()))
         return ContextFamily(contexts, relations)
 
-    def graph_context(self, by: Sequence[Iri]) -> GraphContext:
+    def graph_context(self, by: Sequence[Iri]) -> FormalGraphContext:
         """A value of which nothing is said, such as a literal, is no object. It gives the attribute
         `property=value` if it recurs or is asked for, and else only `property`."""
         places = {node: at for at, node in enumerate(self._subjects)}
@@ -96,7 +96,7 @@ class Excerpt:
                     atoms += [
                         Atom(own, (at,)) for own in [name, *[f"{name}={values[value]}"] * is_named]
                     ]
-        return GraphContext(self._objects(self._subjects), list(dict.fromkeys(atoms)))
+        return FormalGraphContext(self._objects(self._subjects), list(dict.fromkeys(atoms)))
 
     def labels(self) -> dict[str, str]:
         """For the objects."""
