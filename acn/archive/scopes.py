@@ -9,9 +9,9 @@ import numpy as np
 from acn.archive.archive import Archive, Part
 from acn.archive.names import VERSION, graph_iri
 from acn.errors import InputError
+from acn.sparql.lexer import TokenKind
 from acn.sparql.text import ReadOnly
 from acn.sparql.text.patterns import dataset_of
-from acn.sparql.text.tokens import TokenKind
 
 ADDED, REMOVED = "urn:added", "urn:removed"
 

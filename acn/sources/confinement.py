@@ -12,9 +12,9 @@ from dataclasses import dataclass
 from acn.errors import InputError
 from acn.rdf.vocabulary import XSD
 from acn.sources.dataset import Dataset, of_graphs
+from acn.sparql.lexer import Token, TokenKind, place_in, tokens
 from acn.sparql.text import QueryForm, ReadOnly
 from acn.sparql.text.patterns import dataset_of
-from acn.sparql.text.tokens import Token, TokenKind, place_in, tokens
 
 _STANDARD_FUNCTIONS = (
     XSD,

@@ -67,6 +67,7 @@ SELECT ?a { ?a :p ?b MINUS { ?c :q ?d } }
 SELECT ?a ?p { ?a ?p :e1 }
 SELECT ?a ?b { ?a :p+/:q? ?b }
 SELECT ?a { ?a :v 2e0 }
+SELECT ?a ?n { ?a :v ?n FILTER(?n+1>2*-1-1&&?n-2*3<9) }
 SELECT ?a ?n { VALUES ?n { 2 5 } ?a :v ?n }
 SELECT ?a ?z { ?a a :A { FILTER(!BOUND(?a)) } }
 SELECT ?a ?b ?c { ?a :v ?b, ?c FILTER(?b * 2 < ?c && NOT EXISTS { ?a :w [] }) }
@@ -107,7 +108,7 @@ REFUSED = {
     "SELECT ?a { ?a :p ?b FILTER(COUNT(?b) > 1) }": "out of place",
     "SELECT ?_a { ?_a :p ?b }": "Rename",
     "SELECT * { }": "no variable",
-    "SELECT ?a { ?a <relative> ?b }": "not valid RDF",
+    "SELECT ?a { ?a <relative> ?b }": "no absolute IRI",
     "SELECT ?a { ?a nope:p ?b }": "nope",
     "CONSTRUCT WHERE { ?a :p ?b }": "CONSTRUCT cannot",
     "DESCRIBE :e1": "DESCRIBE cannot",

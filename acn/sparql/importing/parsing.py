@@ -80,7 +80,6 @@ class _Parser:
 
     def query(self) -> tuple[Select, bool]:
         text = self._text
-        text.prologue()
         if text.word in _UPDATES:
             raise refusal("An update", "Navigator never changes data")
         if text.word in ("CONSTRUCT", "DESCRIBE"):
@@ -285,9 +284,7 @@ class _Parser:
             text.expect(")")
         else:
             route = self._others() if text.takes("!") else PredicatePath(self._property())
-        if not (text.sees_variable() or text.sees_number()) and (
-            times := text.takes(*PathModifier)
-        ):
+        if times := text.takes(*PathModifier):
             route = RepeatedPath(route, PathModifier(times))
         return backwards(route) if inverse else route
 
@@ -337,7 +334,7 @@ class _Parser:
 
     def _sum(self) -> Formula:
         found = self._product()
-        while sign := self._text.takes("+", "-"):
+        while sign := self._text.takes_sign():
             found = Apply(sign, (found, self._product()))
         return found
 
@@ -348,7 +345,7 @@ class _Parser:
         return found
 
     def _signed(self) -> Formula:
-        match "" if self._text.sees_number() else self._text.takes("!", "-", "+"):
+        match self._text.takes("!", "-", "+"):
             case "!":
                 return Apply("!", (self._signed(),))
             case "-":

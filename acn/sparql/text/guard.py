@@ -13,18 +13,16 @@ import itertools
 import re
 from bisect import bisect_right
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
-import pyoxigraph
-
 from acn.errors import InputError, TooLargeError
-from acn.rdf.terms import Iri, can_be_named
-from acn.sparql.text.tokens import Token, TokenKind, invalid, place_in, tokens
+from acn.rdf.terms import Iri
+from acn.sparql.lexer import Token, TokenKind, invalid, place_in, tokens
+from acn.sparql.prologue import Prologue
 from acn.sparql.writer import Writer
 
 MAX_CHARACTERS = 500_000
-_MAX_WRITTEN = 10_000_000
 
 TRIPLE = ("subject", "predicate", "object")
 """The variables of the rows that answer a CONSTRUCT or a DESCRIBE."""
@@ -155,12 +153,8 @@ def read_only(text: str, prefixes: Mapping[str, str]) -> ReadOnly:
     """`prefixes` stand in for those that the text does not declare. Raises `InputError`."""
     if len(text) > MAX_CHARACTERS:
         raise TooLargeError(f"The query is longer than {MAX_CHARACTERS:,} characters.")
-    names, found = _Names(text, prefixes), tokens(text)
-    first = next(found, None)
-    while first and first.is_word("PREFIX", "BASE"):
-        names.declare(first, found)
-        first = next(found, None)
-    if first is None:
+    names, found = Prologue(text, prefixes), tokens(text)
+    if (first := names.read(found)) is None:
         raise InputError("The query is empty.")
     body = [names.resolved(_checked(text, token)) for token in itertools.chain([first], found)]
     if not first.is_word(*QueryForm):
@@ -211,56 +205,3 @@ def _aliases(body: Sequence[Token]) -> dict[str, str]:
     names = dict.fromkeys(token.value for token in body if token.kind is TokenKind.VARIABLE)
     free = (alias for n in itertools.count() if (alias := f"_{n}") not in names)
     return {next(free) if _SERVICE.search(name) else name: name for name in names}
-
-
-@dataclass(slots=True)
-class _Names:
-    text: str
-    known: Mapping[str, str]
-    base: str | None = None
-    declared: dict[str, str] = field(default_factory=dict)
-    used: dict[str, str] = field(default_factory=dict)
-    size: int = 0
-
-    def declare(self, keyword: Token, following: Iterator[Token]) -> None:
-        match keyword.value.upper(), *itertools.islice(following, 1 + keyword.is_word("PREFIX")):
-            case "BASE", Token(TokenKind.IRI) as iri:
-                self.base = self.resolved(iri).value
-            case "PREFIX", Token(TokenKind.NAME, name), Token(TokenKind.IRI) as iri if (
-                name.index(":") == len(name) - 1
-            ):
-                self.declared[name[:-1]] = self.resolved(iri).value
-            case _:
-                cause = "write PREFIX name: <address> or BASE <address>"
-                raise invalid(self.text, keyword.offset, cause)
-
-    def resolved(self, token: Token) -> Token:
-        if token.kind is TokenKind.NAME:
-            prefix, _, local = token.value.partition(":")
-            if (namespace := self.declared.get(prefix, self.known.get(prefix))) is None:
-                cause = f"the prefix {prefix}: is not declared, so add a PREFIX line for it"
-                raise invalid(self.text, token.offset, cause)
-            self.used[prefix] = namespace
-            iri = namespace + local
-        elif token.kind is TokenKind.IRI:
-            iri = token.value if can_be_named(Iri(token.value)) else self._joined(token.value)
-        else:
-            return token
-        if not can_be_named(Iri(iri)):
-            cause = f"{token.value[:80]!a} is no absolute IRI; write it in full, or add a BASE"
-            raise invalid(self.text, token.offset, cause)
-        self.size += len(iri)
-        if self.size > _MAX_WRITTEN:
-            raise TooLargeError(f"The query's IRIs are over {_MAX_WRITTEN:,} characters in all.")
-        return replace(token, kind=TokenKind.IRI, value=iri)
-
-    def _joined(self, relative: str) -> str:
-        """By Oxigraph, as `urljoin` knows only some schemes."""
-        if not self.base or not can_be_named(Iri(f"x:{relative}")):
-            return relative
-        try:
-            turtle = pyoxigraph.RdfFormat.TURTLE
-            [quad] = pyoxigraph.parse(f"<{relative}> a [] .", turtle, base_iri=self.base)
-        except (SyntaxError, ValueError):
-            return relative
-        return str(quad.subject)[1:-1]

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from typing import Generic, Protocol, TypeAlias, TypeVar
 
 from acn.rdf.vocabulary import FIRST, RDF, REST, TYPE
+from acn.sparql.lexer import TokenKind
 from acn.sparql.text.guard import QueryForm, ReadOnly
-from acn.sparql.text.tokens import TokenKind
 
 G = TypeVar("G")
 G_contra = TypeVar("G_contra", contravariant=True)

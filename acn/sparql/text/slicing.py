@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from acn.sparql.lexer import Token, TokenKind, tokens
 from acn.sparql.text.guard import QueryForm, ReadOnly
-from acn.sparql.text.tokens import Token, TokenKind, tokens
 
 
 def limit_of(query: ReadOnly) -> int | None:
