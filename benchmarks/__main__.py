@@ -17,6 +17,7 @@ RUNS = (
     "neighbors {data}",
     "relaxation {data}",
     "universities",
+    "hierarchies",
     "completion {data}",
     "calibration {data}",
     "lattices {data}",
