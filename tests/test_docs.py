@@ -111,3 +111,8 @@ def test_every_link_leads_to_a_heading_and_the_readme_lists_every_page():
                 slugs = [re.sub(r"[^\w -]", "", own).lower().replace(" ", "-") for own in headings]
                 assert anchor in slugs, (page, target, anchor)
     assert [page for page in PAGES if f"({page})" not in PAGES["README.md"]] == ["README.md"]
+
+
+def test_the_files_that_the_architecture_names_exist():
+    named = re.findall(r"`([\w/]+/\w+\.(?:py|html))`", PAGES["docs/architecture.md"])
+    assert named and not [name for name in named if not (ROOT / name).is_file()]
