@@ -86,7 +86,7 @@ def mapped(
 def _workers(work: Callable[[T], R], size: int, running: Running) -> Iterator[tuple[Submit, int]]:
     count = running.workers or min(cores(), size // (4 * CHUNK))
     if running.scheduler:
-        from acn.jobs.cluster import cluster_at
+        from acn.jobs.cluster import cluster_at  # Dask is optional.
 
         with cluster_at(running.scheduler, work) as cluster:
             yield cluster

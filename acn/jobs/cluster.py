@@ -8,7 +8,6 @@ from contextlib import contextmanager, suppress
 from typing import Any, cast
 
 from acn.errors import InputError, SourceError
-from acn.jobs.batches import Submit
 
 try:
     from distributed import Client, KilledWorker, WorkerPlugin, get_worker
@@ -36,8 +35,10 @@ def _run(name: str, chunk: Sequence[Any]) -> list[Any]:
 
 
 @contextmanager
-def cluster_at(address: str, work: Callable[[Any], Any]) -> Iterator[tuple[Submit, int]]:
-    """A way to submit chunks, and the number of threads that will run them."""
+def cluster_at(
+    address: str, work: Callable[[Any], Any]
+) -> Iterator[tuple[Callable[[Sequence[Any]], Callable[[], list[Any]]], int]]:
+    """A function that submits a chunk and returns its waiter, and the number of worker threads."""
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     try:
         client: Any = cast(Any, Client)(address, timeout=_CONNECTING_SECONDS, set_as_default=False)
