@@ -10,7 +10,7 @@ from typing import IO, cast
 from acn.errors import InputError, TooLargeError
 from acn.query.permalink import decode
 from acn.rdf.reading import as_text
-from acn.views.fitting import VIEWS
+from navigator.views.registry import VIEWS
 
 FORMAT = "navigator-questions"
 VERSIONS = (1, 2)

@@ -6,8 +6,8 @@ from urllib.parse import SplitResult, urlsplit
 
 from flask import Blueprint, Response, abort, request
 
-from navigator.web.libraries import allowed_for
 from navigator.web.requested import catalog
+from navigator.web.views import allowed_for
 
 blueprint = Blueprint("guards", __name__)
 

@@ -2,7 +2,6 @@
 
 import { fill } from "./words.js";
 
-const MODULES = { map: "./map.js", slides: "./slides.js" };
 const PATIENCE_MS = 5000;
 const loading = new Map();
 let current, erase;
@@ -42,7 +41,7 @@ async function draw() {
   const waiting = setTimeout(say, PATIENCE_MS, fill(data.texts.waiting, { host }));
   let module;
   try {
-    [module] = await Promise.all([import(MODULES[data.view] ?? "./chart.js"), ...data.files.map(load)]);
+    [module] = await Promise.all([import(`./${data.script}`), ...data.files.map(load)]);
   } catch {
     return say(fill(data.texts.noScript, { host }));
   } finally {

@@ -13,7 +13,7 @@ from acn.query.permalink import decode, encode
 from acn.sources.access import Access
 from acn.sources.endpoint import EndpointSource
 from acn.sparql.importing import read_sparql
-from acn.views.fitting import fitting
+from navigator.views.registry import VIEWS, fitting
 from tests.questions.answers import Expected
 from tests.questions.clicking import follow
 from tests.questions.fixture import GRAPHS, QUESTIONS
@@ -73,7 +73,7 @@ def test_the_clicks_and_the_import_give_the_answers_of_the_sparql(explorers, ask
     triples = context.backend.matched_triples(place.query, context.budget)
     assert next(triples, None) or place.sentence[-1] == "?"
     if question.view:
-        assert question.view in fitting(place)
+        assert VIEWS[question.view] in fitting(place)
     for language in ("fr", "es", "nl"):
         translated = explorer.visit(place.query, View(rows=1, suggestions=1), language)
         ours = " ".join(span.text for span in translated.spans if span.role == "word")

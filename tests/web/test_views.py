@@ -10,7 +10,8 @@ import rdflib
 from acn.opening import open_sources
 from acn.sources.embedded import EmbeddedSource
 from navigator.catalog import Catalog
-from navigator.web import create_app, views
+from navigator.views import figures
+from navigator.web import create_app
 from tests.support.graphs import HEADER
 from tests.web.reading import SIGHTS, Html, ex, get, offered, walk
 
@@ -176,8 +177,8 @@ def test_coordinates_that_can_be_paired_are_preferred(graph, turtle, where):
 
 def test_a_view_of_part_of_the_rows_says_so(sights, monkeypatch):
     monkeypatch.setattr("navigator.web.explore.PAGE", 2)
-    monkeypatch.setattr(views, "MOST_ROWS", 3)
-    monkeypatch.setattr(views, "MOST_BARS", 3)
+    monkeypatch.setattr(figures, "MOST_ROWS", 3)
+    monkeypatch.setattr(figures, "MOST_BARS", 3)
     assert notes(page(sights, HEIGHTS, "map")) == ["Drawn from the first 3 of 4 answers."]
     bars = page(sights, HEIGHTS, "bar")
     assert marks(bars, "name", "x") == [("Elm", 50), (CEDAR, 35.5), ("Birch", 20)]

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from flask import request
 from markupsafe import Markup
 
 from acn.backends.blanks import blank_facts
@@ -12,11 +11,9 @@ from acn.fca.context import chosen, members
 from acn.fca.diagram import Diagram
 from acn.fca.rules import AssociationRule
 from acn.fca.writing.drawing import Label, abridged, as_svg
-from acn.navigation.place import NavigationPlace
 from acn.rdf.terms import Blank, Iri, can_be_named
 from acn.views.lattices import Survey, survey_of
-from navigator.web import requested
-from navigator.web.addresses import Addresses
+from navigator.views.request import ViewRequest
 
 _MOST_ATTRIBUTES, _MOST_NAMED = 5, 2
 
@@ -43,13 +40,13 @@ class LatticeView:
     exact: list[ShownRule]
 
 
-def lattice_view(place: NavigationPlace, source: str) -> LatticeView:
-    by = Iri(text.strip("<>")) if (text := request.args.get("by")) else None
+def lattice_view(asked: ViewRequest) -> LatticeView:
+    by = Iri(text.strip("<>")) if (text := asked.parameters.get("by", [""])[0]) else None
     if by and not can_be_named(by):
         raise InputError(f"by must be the IRI of a property, not {by.value[:80]!r}.")
-    survey = survey_of(requested.explorer().context(requested.language()), place, by)
-    drawn, diagram, least = survey.drawn(request.args.getlist("show"))
-    messages, links, notes = requested.messages(), Addresses(source), []
+    survey = survey_of(asked.context(), asked.place, by)
+    drawn, diagram, least = survey.drawn(asked.parameters.get("show", []))
+    messages, notes = asked.messages, []
     if survey.is_sample:
         text = messages.gettext(
             "Drawn from {count} of the answers only.", count=len(survey.objects)
@@ -60,20 +57,19 @@ def lattice_view(place: NavigationPlace, source: str) -> LatticeView:
         notes.append(messages.gettext("{count} of {total} features are drawn.", **counts))
     if least > 1:
         notes.append(messages.gettext("Groups of under {count} are left out.", count=least))
-    svg = as_svg(diagram.lower, _labels(survey, drawn, diagram, links), messages.gettext("Lattice"))
-    nearly, exact = ([_shown(survey, rule, links) for rule in own] for own in survey.rules())
+    svg = as_svg(diagram.lower, _labels(survey, drawn, diagram, asked), messages.gettext("Lattice"))
+    nearly, exact = ([_shown(survey, rule, asked) for rule in own] for own in survey.rules())
     return LatticeView(survey, by, drawn, Markup(svg), notes, nearly, exact)
 
 
-def _labels(survey: Survey, drawn: list[int], diagram: Diagram, links: Addresses) -> list[Label]:
+def _labels(survey: Survey, drawn: list[int], diagram: Diagram, asked: ViewRequest) -> list[Label]:
     """A node names its own things where they are few."""
-    explorer, messages = requested.explorer(), requested.messages()
+    query_context, messages = asked.context(), asked.messages
     owned = [chosen(survey.objects, diagram.own_objects(at)) for at in range(len(diagram.concepts))]
     named = [own if len(own) <= _MOST_NAMED else [] for own in owned]
     terms = [term for own in named for term in own]
-    query_context = explorer.context(requested.language())
     has_blanks = any(isinstance(term, Blank) for term in terms)
-    blanks = blank_facts(explorer.source.graph(), terms) if has_blanks else {}
+    blanks = blank_facts(query_context.backend.graph(), terms) if has_blanks else {}
     lexicon, labels = query_context.lexicon([], terms, blanks), []
     for at, concept in enumerate(diagram.concepts):
         attributes = chosen(diagram.attributes, diagram.own_attributes(at))
@@ -82,11 +78,11 @@ def _labels(survey: Survey, drawn: list[int], diagram: Diagram, links: Addresses
         lines += [("object", lexicon.call(term, blanks)) for term in named[at]]
         tip = f"{messages.number(concept.support)}: {', '.join(diagram.intent(at))}".rstrip(": ")
         needed = survey.generator([drawn[own] for own in members(concept.intent)])
-        labels.append(Label(lines, tip, links.place(survey.narrowed(needed))))
+        labels.append(Label(lines, tip, asked.table_address(survey.narrowed(needed))))
     return labels
 
 
-def _shown(survey: Survey, rule: AssociationRule, links: Addresses) -> ShownRule:
+def _shown(survey: Survey, rule: AssociationRule, asked: ViewRequest) -> ShownRule:
     premise = list(members(rule.premise))
     first, *others = chosen(survey.attributes, rule.conclusion)
     exceptions = rule.cases - rule.support
@@ -97,5 +93,5 @@ def _shown(survey: Survey, rule: AssociationRule, links: Addresses) -> ShownRule
         100 * rule.support // rule.cases,
         rule.cases,
         exceptions,
-        links.place(survey.narrowed(premise, rule.conclusion if exceptions else 0)),
+        asked.table_address(survey.narrowed(premise, rule.conclusion if exceptions else 0)),
     )

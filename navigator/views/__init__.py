@@ -1,0 +1,1 @@
+"""The views of a result, as pages show them. `registry` lists them."""

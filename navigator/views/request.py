@@ -1,0 +1,57 @@
+"""What a view is built from."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from urllib.parse import quote
+
+from acn.backends.replies import Answers
+from acn.language.messages import Messages
+from acn.navigation.context import QueryContext
+from acn.navigation.explorer import Explorer
+from acn.navigation.place import NavigationPlace, View
+from acn.navigation.text import text_place
+from acn.query.tree import Query
+from acn.rdf.terms import Blank, fits_in_link
+from acn.views.fields import Selection
+
+
+@dataclass(frozen=True, slots=True)
+class ViewRequest:
+    explorer: Explorer
+    place: NavigationPlace
+    view: View
+    text: Answers | None
+    """The answers of a query that ran as text. The rows come from them, and marks lead nowhere."""
+    language: str
+    messages: Messages
+    parameters: Mapping[str, list[str]]
+    address: Callable[[Query], str]
+    """The link to a query in this view."""
+    table_address: Callable[[Query], str]
+
+    def context(self) -> QueryContext:
+        return self.explorer.context(self.language)
+
+    def with_rows(self, most: int, query: Query | None = None) -> NavigationPlace:
+        query, result = query or self.place.query, self.place.result
+        if query == self.place.query and result.exact and len(result.rows) == result.total:
+            return self.place
+        view = replace(self.view, find="", offset=0, rows=most)
+        if self.text:
+            focus = self.place.focus.name if self.place.focus else ""
+            return text_place(self.context(), self.text, view, focus, query.order)
+        return self.explorer.visit(query, view, self.language)
+
+    def link(self, place: NavigationPlace, choice: Selection | None) -> str | None:
+        """An address, or from `&` on the end of `/explore/choose`'s, which marks share."""
+        if self.text:
+            return None
+        if choice and isinstance(choice.term, Blank):
+            # In the order of the page's own query, which `with_rows` may have changed.
+            described = replace(place, query=self.place.query).with_value(
+                choice.column, choice.term
+            )
+            return self.address(described) if described else None
+        if choice and fits_in_link(choice.term):
+            return f"&column={choice.column.variable}&term={quote(str(choice.term), safe=':/')}"
+        return None
