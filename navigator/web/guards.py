@@ -13,7 +13,7 @@ blueprint = Blueprint("guards", __name__)
 
 LONGEST_ADDRESS = 250_000
 # They change nothing, and take a POST only since a query can be too long for an address.
-_READING = ("pasting.submit", "pasting.twin")
+_READING = ("pasting.submit", "pasting.as_json")
 _OPEN_TO_VISITORS = ("settings.refresh", "linking.cancel", "extracting.submit")
 _PROXY_HEADER = re.compile(
     r"(?i)via|cdn-loop|.*forwarded.*|x-original-.*|tailscale-.*"
