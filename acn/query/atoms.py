@@ -1,4 +1,4 @@
-"""A conjunctive pattern as a flat list of atoms, and the tree that says the same."""
+"""A conjunctive pattern as a flat list of atoms, and its conversion to a pattern tree."""
 
 import itertools
 from collections import defaultdict
@@ -23,9 +23,10 @@ from acn.query.tree import (
 
 @dataclass(frozen=True, slots=True)
 class Condition:
-    """The variable fits a description, whose variables are its own.
+    """An atom that says that `variable` fits `description`.
 
-    Any other `Same` is a variable.
+    Variables declared in the description are local to it. A `Same` that names none of those names a
+    variable of the whole pattern.
     """
 
     variable: int
@@ -34,7 +35,7 @@ class Condition:
 
 @dataclass(frozen=True, slots=True)
 class Edge:
-    """The variable is linked to `other` as `link` says. The link's own value is not used."""
+    """An atom that links `variable` to `other` as `link` says. `link.value` is not used."""
 
     variable: int
     link: Has
@@ -60,48 +61,51 @@ def variables_in(atom: Atom) -> tuple[int, ...]:
 
 
 def tree_of(atoms: Sequence[Atom], columns: Mapping[int, str]) -> Variable:
-    """The tree rooted at the first column. `columns` names each, and all other variables are
-    hidden.
+    """The tree for a list of atoms, rooted at the first column.
 
-    Edges are hung breadth first, and one that closes a cycle refers back from its later end.
+    `columns` maps each column's variable to its name, and all other variables are hidden. Edges are
+    attached breadth first, and one that closes a cycle refers back from its later end.
     """
     variables = dict.fromkeys([*columns, *(v for atom in atoms for v in variables_in(atom))])
     ids = {variable: id for id, variable in enumerate(variables)}
-    spare = itertools.count(len(ids))
+    fresh_ids = itertools.count(len(ids))
     touching: dict[int, list[int]] = defaultdict(list)
     for index, atom in enumerate(atoms):
         for variable in variables_in(atom)[: 2 if isinstance(atom, Edge) else 1]:
             touching[variable].append(index)
 
-    roots, owners, branches, reached = [], dict[int, int](), set[int](), set[int]()
+    roots, attached_to, tree_edges, reached = [], dict[int, int](), set[int](), set[int]()
     for root in (variable for variable in variables if variable not in reached):
         roots.append(root)
         reached.add(root)
         for variable in (queue := [root]):
             for index in touching[variable]:
-                if index not in branches:
-                    owners[index] = variable
+                if index not in tree_edges:
+                    attached_to[index] = variable
                 if isinstance(atom := atoms[index], Edge):
                     if (other := atom.seen_from(variable).other) not in reached:
                         reached.add(other)
-                        branches.add(index)
+                        tree_edges.add(index)
                         queue.append(other)
 
     def clauses(variable: int) -> Iterator[Description]:
         for index in dict.fromkeys(touching[variable]):
             match atoms[index]:
-                case _ if owners[index] != variable:
+                case _ if attached_to[index] != variable:
                     pass
                 case Condition(description=description):
-                    own = {subtree.id: next(spare) for subtree in all_variables(description)}
-                    yield cast(Description, _renamed(description, ids | own))
+                    local_ids = {
+                        subtree.id: next(fresh_ids) for subtree in all_variables(description)
+                    }
+                    yield cast(Description, _renamed(description, ids | local_ids))
                 case Differs(other=other):
                     yield Not(Same(ids[other]))
                 case Edge() as edge:
                     edge = edge.seen_from(variable)
-                    again = Variable(next(spare), Same(ids[edge.other]), hidden=True)
+                    back_reference = Variable(next(fresh_ids), Same(ids[edge.other]), hidden=True)
                     yield replace(
-                        edge.link, value=subtree(edge.other) if index in branches else again
+                        edge.link,
+                        value=subtree(edge.other) if index in tree_edges else back_reference,
                     )
 
     def subtree(variable: int, *more: Description) -> Variable:

@@ -1,5 +1,4 @@
-"""The variables whose values a question compares, each with the question for its ill-typed
-values."""
+"""The variables that a query uses by value, each with a query for its ill-typed values."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -40,16 +39,16 @@ _MOST_VARIABLES = 8
 
 @dataclass(frozen=True, slots=True)
 class Comparand:
-    """A variable whose values a question needs."""
+    """A variable that is compared, sorted or computed with, so that ill-typed values matter."""
 
     variable: int
     is_only_sorted: bool
     query: Query
-    """The question for its ill-typed values, each with the thing that has it."""
+    """The query for the variable's ill-typed values, each with the thing that has it."""
 
 
 def comparands(query: Query) -> list[Comparand] | None:
-    """`None` if they are too many to count the ill-typed values of each."""
+    """The comparands that may be ill-typed, or `None` if there are too many to check each."""
     root = pruned(query.root)
     uses: dict[int, set[str]] = {}
     for variable, use in _uses(root, query):
@@ -58,9 +57,9 @@ def comparands(query: Query) -> list[Comparand] | None:
         return None
     return [
         Comparand(
-            variable, own == {"sort"}, _asking_for_ill_typed(root, variable, "formula" in own)
+            variable, kinds == {"sort"}, _asking_for_ill_typed(root, variable, "formula" in kinds)
         )
-        for variable, own in uses.items()
+        for variable, kinds in uses.items()
         if may_be_ill_typed(root, variable)
     ]
 
@@ -72,22 +71,25 @@ def _uses(root: Variable, query: Query) -> Iterator[tuple[int, str]]:
                 yield [p.id for p in trail(root, path) if isinstance(p, Variable)][-1], "value"
             case Filter(expression) | Bind(expression):
                 yield from ((variable, "formula") for variable in used_by_value(expression))
-            case GroupBy(measures=measures):
-                measured = (m.of for m in measures if m.function in NEED_VALUES)
-                yield from ((variable, "value") for variable in measured if variable is not None)
+            case GroupBy(measures=aggregates):
+                aggregated = (m.of for m in aggregates if m.function in NEED_VALUES)
+                yield from ((variable, "value") for variable in aggregated if variable is not None)
             case TopK(order=order):
                 yield from ((s.variable, "sort" if at else "value") for at, s in enumerate(order))
     yield from ((sort.variable, "sort") for sort in query.order if not sort.alphabetical)
 
 
 def _asking_for_ill_typed(root: Variable, variable: int, drops_formulas: bool) -> Query:
-    """The tree that the variable stands in, with every bound open to ill-typed values."""
+    """The query for a variable's ill-typed values.
+
+    It is the variable's required tree, with every range widened to let ill-typed values through.
+    """
     focus = Focus.of(Query(root, variable_paths(root)[variable]))
     path, source = focus.level
     source = Focus.of(Query(source, focus.query.focus[len(path) :])).required()
     shown = {variable, *owners(source, variable)}
 
-    def opened(part: Part, holder: int, is_denied: bool) -> Part:
+    def widened(part: Part, holder: int, is_denied: bool) -> Part:
         if isinstance(part, Derived):
             return part
         if isinstance(part, Optionally):
@@ -102,15 +104,15 @@ def _asking_for_ill_typed(root: Variable, variable: int, drops_formulas: bool) -
             return Bind(part.expression, Variable(part.value.id, hidden=True))
         holder = part.id if isinstance(part, Variable) else holder
         is_denied ^= isinstance(part, Not)
-        part = with_children(part, [opened(child, holder, is_denied) for child in children(part)])
+        part = with_children(part, [widened(child, holder, is_denied) for child in children(part)])
         if not isinstance(part, Variable):
             return part
-        said: list[Description] = [
+        conditions: list[Description] = [
             *conjuncts(part.description),
             *[IllTyped()] * (holder == variable),
         ]
-        return Variable(part.id, all_of(dict.fromkeys(said)), part.id not in shown)
+        return Variable(part.id, all_of(dict.fromkeys(conditions)), part.id not in shown)
 
-    asked = pruned(cast(Variable, opened(source, source.id, False)))
+    asked = pruned(cast(Variable, widened(source, source.id, False)))
     query = Query(asked, settled(asked, variable_paths(asked)[variable]))
     return mended(query, asked, query.focus) if stray_references(asked) else query

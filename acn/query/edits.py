@@ -106,14 +106,17 @@ class AddBranch:
 
 @dataclass(frozen=True, slots=True)
 class Toggle:
-    """Put the part in focus under an operator, or take it out."""
+    """Wrap the part in focus in an operator, or remove that operator if it is there."""
 
     operator: type[Not] | type[Optionally]
 
 
 @dataclass(frozen=True, slots=True)
 class DenyLink:
-    """Deny the whole clause of a described value, where `Toggle` denies the description."""
+    """Negate the whole link to the value in focus.
+
+    `Toggle` negates only the value's description.
+    """
 
 
 @dataclass(frozen=True, slots=True)
@@ -139,7 +142,7 @@ class SetHidden:
 
 @dataclass(frozen=True, slots=True)
 class Distinct:
-    """Give each row once."""
+    """Remove repeated rows."""
 
 
 Describing: TypeAlias = (
@@ -149,7 +152,7 @@ Edit: TypeAlias = MoveFocus | Delete | Distinct | Describing | Summarising | Com
 
 
 def apply(start: Query | Focus, edit: Edit) -> Query | None:
-    """The edited query, or nothing if the edit is impossible or would change nothing."""
+    """The edited query, or `None` if the edit is impossible or would change nothing."""
     focus = start if isinstance(start, Focus) else Focus.of(start)
     query = focus.query
     check_deadline()
@@ -192,14 +195,15 @@ def apply(start: Query | Focus, edit: Edit) -> Query | None:
         and isinstance(edit, Insert | Choose)
         and any(isinstance(p, TopK) for p in focus.trail)
     ):
-        edited = checked(edited)  # A variable that gains a value is no longer seen outside its top.
+        # A variable fixed to a value is no longer visible outside its TopK.
+        edited = checked(edited)
         if not edited and (point := _as_point(edit)):
             return apply(focus, point)
     return None if edited == query else edited
 
 
 def _as_point(edit: Insert | Choose) -> Choose | None:
-    """A number or a date as a filter, which leaves its variable in sight."""
+    """The choice of a number or date, as a one-point range, which keeps its variable visible."""
     match edit:
         case Choose(Is(Literal() as value)) if is_bound(value, like=value.datatype):
             return Choose(Range(value, value))
@@ -224,8 +228,8 @@ def _insert(focus: Focus, description: Description) -> Query | None:
         path, old = query.focus[:-1], focus.trail[-2]
     else:
         path, old = query.focus, cast(Description, part)
-    said = children(focus.trail[-2]) if isinstance(part, Anything) else conjuncts(old)
-    if new in said or new == Same(focus.variable.id):
+    siblings = children(focus.trail[-2]) if isinstance(part, Anything) else conjuncts(old)
+    if new in siblings or new == Same(focus.variable.id):
         return None
     grown = beside(old, new)
     if isinstance(new, Has | Along | Triple) and is_empty(
@@ -244,7 +248,7 @@ def _insert(focus: Focus, description: Description) -> Query | None:
 
 
 def _after_alternative(query: Query, root: Variable) -> Query:
-    """Once an alternative is filled, what is said next is said of all of them."""
+    """Move the focus from a newly filled alternative to the whole `Or`, for the next edit."""
     path = query.focus[:-1]
     is_all_of_variable = isinstance(trail(root, path)[-2], Variable)
     return query_of(root, path[:-1] if is_all_of_variable else path, query.order)
@@ -285,9 +289,9 @@ def _extend(focus: Focus, connective: type[And] | type[Or]) -> Query | None:
         path, old = path[:-1], cast(Description, parent)
     if isinstance(old, connective) and Anything() in children(old):
         return None
-    hole = Anything()
+    empty = Anything()
     combine = all_of if connective is And else any_of
-    return checked(put(focus.query, path, combine((old, hole)), hole))
+    return checked(put(focus.query, path, combine((old, empty)), empty))
 
 
 def enclosing(focus: Focus, operator: type[Not] | type[Optionally]) -> TreePath | None:

@@ -55,7 +55,7 @@ def type_of_term(term: Term) -> Type:
 
 
 def type_of_datatype(datatype: str) -> Type:
-    """Numbers aside."""
+    """The type of the literals of a datatype that is not numeric."""
     if datatype in (DATE, DATE_TIME, MONTH, YEAR):
         return Type.DATE
     return {STRING: Type.TEXT, BOOLEAN: Type.TRUTH}.get(datatype, Type.ANY)
@@ -63,11 +63,15 @@ def type_of_datatype(datatype: str) -> Type:
 
 @dataclass(frozen=True, slots=True)
 class Signature:
+    """The types that a function takes and returns.
+
+    It takes from `least` to `most` arguments. Those beyond `arguments` have the last one's type.
+    """
+
     arguments: tuple[Type, ...]
     result: Type
     least: int
     most: int
-    """Arguments beyond those listed are of the last one's type."""
 
     def type_at(self, position: int) -> Type:
         return self.arguments[min(position, len(self.arguments) - 1)]
@@ -77,7 +81,11 @@ _MANY = 1_000
 
 
 def _signatures(table: Mapping[str, str]) -> Iterator[tuple[str, Signature]]:
-    """`tn?>t` takes a text and maybe a number, and gives a text. `*` allows any number more."""
+    """Each function's name and signature, from a table of shorthands.
+
+    The letters are values of `Type`: `tn?>t` takes a text and an optional number, and returns a
+    text. `*` allows any number of the last argument.
+    """
     for shape, names in table.items():
         taken, result = shape.split(">")
         arguments = tuple(map(Type, taken.rstrip("?*")))
@@ -87,7 +95,7 @@ def _signatures(table: Mapping[str, str]) -> Iterator[tuple[str, Signature]]:
             yield name, Signature(arguments, Type(result), least, most)
 
 
-# Links store these names. Most are SPARQL's own, and `xsd:` ones are its casts.
+# Permalinks store these names. Most are SPARQL's own, and the `xsd:` ones are its casts.
 FUNCTIONS: Mapping[str, Signature] = MappingProxyType(
     dict(
         _signatures(
@@ -127,13 +135,14 @@ FUNCTIONS: Mapping[str, Signature] = MappingProxyType(
 
 
 def within(expression: Expression) -> Iterator[Expression]:
-    """The expression and all that it is made of, in reading order."""
+    """The expression and all its subexpressions, in reading order."""
     yield expression
     for argument in expression.arguments if isinstance(expression, Call) else ():
         yield from within(argument)
 
 
 def referred(expression: Expression) -> list[int]:
+    """The ids of the variables that the expression uses."""
     return [part.variable for part in within(expression) if isinstance(part, VariableRef)]
 
 
@@ -142,7 +151,7 @@ def has_gap(expression: Expression) -> bool:
 
 
 def completed(expression: Expression) -> Expression:
-    """Until a call has all its arguments, it stands for the first that it has."""
+    """The expression with each call that lacks an argument replaced by its first given one."""
     if not isinstance(expression, Call):
         return expression
     arguments = tuple(map(completed, expression.arguments))

@@ -1,4 +1,4 @@
-"""The part in focus, and the view of a query from there."""
+"""The part of a query that is in focus, and what follows from its position in the tree."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -40,12 +40,15 @@ from acn.query.tree import (
     with_children,
 )
 
-_NO_THING = Expression | Filter | Bind | Derived
+_VALUELESS = Expression | Filter | Bind | Derived
 
 
 def takes_focus(parent: Part | None, part: Part) -> bool:
-    """A part that reads as the same words as its variable, or as none, leaves the focus to
-    another."""
+    """Whether the focus can rest on `part`.
+
+    It cannot if the part has no words of its own in the sentence, or the same words as its
+    variable.
+    """
     if isinstance(part, Variable):
         return not (isinstance(parent, Derived | None) and is_frame(part))
     if isinstance(parent, Filter | Bind):
@@ -54,13 +57,13 @@ def takes_focus(parent: Part | None, part: Part) -> bool:
 
 
 def settled(root: Variable, path: TreePath) -> TreePath:
-    """`path`, or else that of the part which takes the focus in place of the one there."""
+    """`path` if the focus can rest there, or else the path of the part that takes it instead."""
     *_, parent, part = None, *trail(root, path)
     assert part is not None
     if takes_focus(parent, part):
         return path
     if isinstance(part, Variable):
-        below = (at for at, found in focusable(part) if isinstance(found, Variable))
+        below = (at for at, inner in focusable(part) if isinstance(inner, Variable))
         return (*path, *next(below))
     return (*path[:-1], 1) if isinstance(parent, Bind) else settled(root, path[:-1])
 
@@ -76,17 +79,23 @@ def focusable(root: Variable) -> Iterator[tuple[TreePath, Part]]:
 
 @dataclass(frozen=True)
 class Focus:
-    """A query with the way down to its focus worked out."""
+    """A query, with the parts on the way from its root to its focus.
+
+    Suggestions at a focus are computed from its "required tree": see `required`.
+    """
 
     query: Query
     trail: tuple[Part, ...]
+    """The parts from the root down to the one in focus, both included."""
     variable: Variable
     """The variable that the part in focus is or describes."""
     owner: Variable | None
-    """The variable that `variable` hangs from, or a measure's only key, if the required tree sees
-    it."""
+    """The parent of `variable`, if visible in the required tree.
+
+    For an aggregate whose `GroupBy` has a single key, the owner is that key.
+    """
     start: int
-    """The place in `trail` of the root of the required tree."""
+    """The index in `trail` of the root of the required tree."""
 
     @classmethod
     def of(cls, query: Query) -> "Focus":
@@ -94,17 +103,17 @@ class Focus:
         inner = level_start(query.root, query.focus)
         above = [part for part in parts[inner:] if isinstance(part, Variable)]
         owner = above[-2] if len(above) > 1 + is_frame(above[0]) else None
-        if (summary := _measured_in(parts, above[-1])) and len(summary.keys) == 1:
-            owner = exported(summary)[0]
-        is_described = not isinstance(parts[-1], _NO_THING)
-        start = _start(query, parts, above[-1], inner) if inner and is_described else inner
+        if (group_by := _group_by_computing(parts, above[-1])) and len(group_by.keys) == 1:
+            owner = exported(group_by)[0]
+        is_described = not isinstance(parts[-1], _VALUELESS)
+        start = _required_start(query, parts, above[-1], inner) if inner and is_described else inner
         if start != inner and owner not in visible_variables(cast(Variable, parts[start])):
             owner = None
         return cls(query, parts, above[-1], owner, start)
 
     @cached_property
     def level(self) -> tuple[TreePath, Variable]:
-        """The root of the innermost tree of its own that holds the focus."""
+        """The path and root of the innermost subquery around the focus, or of the whole tree."""
         steps = level_start(self.query.root, self.query.focus)
         return self.query.focus[:steps], cast(Variable, self.trail[steps])
 
@@ -114,13 +123,13 @@ class Focus:
 
     @property
     def is_enclosed(self) -> bool:
-        """Whether the focus is in the source of a summary or a top."""
+        """Whether the focus is in the source of a `GroupBy` or a `TopK`."""
         return bool(self.level[0])
 
     @cached_property
     def has_values(self) -> bool:
-        """Whether there is a thing in focus to describe, and not a formula or a whole table."""
-        if isinstance(self.part, _NO_THING):
+        """Whether the focus has values to describe, unlike an expression or a whole subquery."""
+        if isinstance(self.part, _VALUELESS):
             return False
         return self.variable is not self.level[1] or not is_frame(self.variable)
 
@@ -130,12 +139,12 @@ class Focus:
         if isinstance(self.part, IsA | Or) and all(
             isinstance(p, IsA) for p in disjuncts(self.part)
         ):
-            return any(self.part is own for own in conjuncts(self.variable.description))
+            return any(self.part is conjunct for conjunct in conjuncts(self.variable.description))
         return isinstance(self.part, Variable)
 
     @cached_property
     def is_made(self) -> bool:
-        """Whether the variable is a computed value or a measure, of which no facts can be asked."""
+        """Whether the variable is the result of a `Bind` or an aggregate, and so has no triples."""
         return any(
             isinstance(part, Bind | GroupBy) and any(n is self.variable for n in children(part)[1:])
             for part in self.trail
@@ -143,11 +152,11 @@ class Focus:
 
     @property
     def is_echo(self) -> bool:
-        """Whether the part in focus only takes up another variable again, to say more of it."""
+        """Whether the part in focus is an alias of another variable, made to say more about it."""
         return (
             isinstance(part := self.part, Variable)
             and any(isinstance(parent, Alongside) for parent in self.trail[-2:-1])
-            and any(isinstance(said, Same) for said in conjuncts(part.description))
+            and any(isinstance(conjunct, Same) for conjunct in conjuncts(part.description))
         )
 
     @cached_property
@@ -155,7 +164,7 @@ class Focus:
         """Whether the query has a row whenever the required tree has one, `not` aside."""
         depth = self.start
         if depth != len(self.level[0]) and self.operators:
-            return False  # Its other branches count in the measures.
+            return False  # The operator's other branches count in the aggregates.
         while depth:
             outer = level_start(self.query.root, self.query.focus[: depth - 1])
             if narrows(self.trail[outer], self.trail[depth - 1]):
@@ -169,12 +178,12 @@ class Focus:
 
     @cached_property
     def operators(self) -> list[Part]:
-        """The `or`, `not` and `optional` that hold the focus, outermost first."""
+        """The `Or`, `Not` and `Optionally` parts around the focus, outermost first."""
         return [part for part in self.trail[:-1] if isinstance(part, Or | Not | Optionally)]
 
     @property
     def enclosing_top(self) -> TopK | None:
-        """The top whose source the required tree is taken from."""
+        """The `TopK` whose source the required tree is taken from, if any."""
         holder = self.trail[self.start - 1] if self.start else None
         return holder if isinstance(holder, TopK) else None
 
@@ -198,9 +207,11 @@ class Focus:
         return None
 
     def required(self, *, without_value: bool = False) -> Variable:
-        """The tree as if the part in focus were required, and its branch the only one.
+        """The required tree: the query without the `or`, `not` and `optional` around the focus.
 
-        Within a summary or a top, that is the rows of its source that take part.
+        Of an `or`, only the branch in focus stays. Within a subquery, the tree is that of the
+        source, restricted to the rows that take part. `without_value` also drops the value in
+        focus.
         """
         root = self.query.root
         if without_value and (value := self.value):
@@ -218,27 +229,34 @@ class Focus:
         return root
 
 
-def _measured_in(parts: tuple[Part, ...], variable: Variable) -> GroupBy | None:
-    summaries = (part for part in parts if isinstance(part, GroupBy))
-    return next((s for s in summaries if any(m.value is variable for m in s.measures)), None)
+def _group_by_computing(parts: tuple[Part, ...], variable: Variable) -> GroupBy | None:
+    """The `GroupBy` among `parts` that has `variable` as the result of an aggregate."""
+    groupings = (part for part in parts if isinstance(part, GroupBy))
+    return next((g for g in groupings if any(a.value is variable for a in g.measures)), None)
 
 
-def _start(query: Query, parts: tuple[Part, ...], variable: Variable, inner: int) -> int:
-    """What is said of a key keeps or drops whole groups, so the tests on those groups count."""
+def _required_start(query: Query, parts: tuple[Part, ...], variable: Variable, inner: int) -> int:
+    """The index in `parts` of the root of the required tree.
+
+    That is `inner`, unless `variable` is a group key. A condition on a key keeps or drops whole
+    groups, so the outer query's conditions on those groups count too.
+    """
     start = depth = inner
     while (
-        depth and isinstance(summary := parts[depth - 1], GroupBy) and variable.id in summary.keys
+        depth and isinstance(group_by := parts[depth - 1], GroupBy) and variable.id in group_by.keys
     ):
         depth = level_start(query.root, query.focus[: depth - 1])
-        start = depth if narrows(parts[depth], summary) else start
+        start = depth if narrows(parts[depth], group_by) else start
     return start
 
 
 def narrows(root: Part, derived: Part) -> bool:
-    """Whether a tree may have no row though the source of the summary or top in it has some."""
+    """Whether `root` may have no row even though the source of its subquery `derived` has some."""
     assert isinstance(root, Variable) and isinstance(derived, Derived)
     if isinstance(derived, GroupBy):
-        loses_rows = not all(is_empty(measure.value.description) for measure in derived.measures)
+        loses_rows = not all(
+            is_empty(aggregate.value.description) for aggregate in derived.measures
+        )
     else:
         keys = {*derived.per, derived.order[0].variable} if derived.per else set()
         lacks_key = not keys <= always_bound(derived.source)

@@ -45,17 +45,17 @@ _MAY_COPY = ("IF", "COALESCE", "STRDT")
 
 
 def may_be_ill_typed(root: Variable, variable: int) -> bool:
-    """False for what cannot be a literal, and for what is counted or calculated."""
+    """Whether a variable can be ill-typed: it can be a literal that is taken from the data."""
     if (path := variable_paths(root).get(variable)) is None:
         return False
-    *above, own = trail(root, path)
-    assert isinstance(own, Variable)
+    *above, node = trail(root, path)
+    assert isinstance(node, Variable)
     match above[-1:]:
         case [Bind(Call(function))]:
             return function in _MAY_COPY
-        case [GroupBy(measures=measures)] if path[-1]:
-            return measures[path[-1] - 1].function == AggregateFunction.SAMPLE
-    return may_be_literal(root, own)
+        case [GroupBy(measures=aggregates)] if path[-1]:
+            return aggregates[path[-1] - 1].function == AggregateFunction.SAMPLE
+    return may_be_literal(root, node)
 
 
 def has_bound(part: Part) -> bool:
@@ -70,8 +70,12 @@ def used_by_value(expression: Expression) -> Iterator[int]:
     for call in (part for part in within(expression) if isinstance(part, Call)):
         signature = FUNCTIONS[call.function]
         is_cast = call.function.startswith("xsd:") and signature.result == Type.NUMBER
-        given = {type_of_term(own.term) for own in call.arguments if isinstance(own, Constant)}
-        is_unequal = call.function in ("!=", "IN") and bool(given & _ORDERED)
+        constant_types = {
+            type_of_term(operand.term)
+            for operand in call.arguments
+            if isinstance(operand, Constant)
+        }
+        is_unequal = call.function in ("!=", "IN") and bool(constant_types & _ORDERED)
         for position, argument in enumerate(call.arguments):
             is_typed = is_unequal or signature.type_at(position) in _ORDERED
             if isinstance(argument, VariableRef) and (
@@ -81,17 +85,20 @@ def used_by_value(expression: Expression) -> Iterator[int]:
 
 
 def doubtful_key(top: TopK) -> int | None:
-    """The first sort key of a top, if an ill-typed value of it could keep a row out."""
+    """The first sort key of a `TopK`, if it may be ill-typed and so keep a row out."""
     key = top.order[0].variable if top.order else None
     return key if key is not None and may_be_ill_typed(top.source, key) else None
 
 
 def competing(top: TopK, source: Variable) -> Variable | None:
-    """The rows of `source` that take part in a top, if a description can say which they are."""
+    """`source`, restricted to the rows that `top` ranks: those whose first key is well typed.
+
+    `None` if no description can express that restriction.
+    """
     if (key := doubtful_key(top)) is None or is_empty(source.description):
         return source
-    own = [part for part in level(source) if isinstance(part, Variable) and part.id == key]
-    if not own or own[0] not in certain_variables(source) or key in made_variables(source):
+    matches = [part for part in level(source) if isinstance(part, Variable) and part.id == key]
+    if not matches or matches[0] not in certain_variables(source) or key in made_variables(source):
         return None
     path = (*variable_paths(source)[key], 0)
-    return replaced(source, path, all_of([own[0].description, Not(IllTyped())]))
+    return replaced(source, path, all_of([matches[0].description, Not(IllTyped())]))

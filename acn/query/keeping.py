@@ -1,8 +1,8 @@
-"""Keeping some of a query's rows, and no others, by the value of a column.
+"""Filtering a query's result rows by the value of one column.
 
-A condition on the column's variable does that only where it changes nothing else. Inside a top it
-would choose other winners, inside an `optional` it would drop no row, and inside an `or` it would
-leave the other branches alone. There, the condition is put on the finished rows.
+A condition on the column's variable does that only where it changes nothing else. Inside a `TopK`
+it would choose other winners, inside an `optional` it would drop no row, and inside an `or` it
+would leave the other branches alone. There, the condition is put on the finished rows.
 """
 
 from dataclasses import replace
@@ -39,20 +39,25 @@ from acn.rdf.values import is_compared_by_value
 
 
 def keeping(query: Query, variable: int, wanted: Description) -> Query | None:
-    """The query for the rows in which the variable fits `wanted`. `None` if that is all of them."""
-    if all(seen.id != variable for seen in visible_variables(query.root)):
+    """The query for only the rows in which `variable` fits `wanted`.
+
+    `None` if that would change nothing, or if the variable is not visible.
+    """
+    if all(visible.id != variable for visible in visible_variables(query.root)):
         return None
     if in_place := _in_place(_with_required(query, variable), variable, wanted):
         # A query that loses its only column shows another in its place.
-        before, after = ({own.id for own in columns(q.root)} for q in (query, in_place))
+        before, after = ({column.id for column in columns(q.root)} for q in (query, in_place))
         if after <= before:
             return None if in_place.root == query.root else in_place
     return _afterwards(query, variable, wanted)
 
 
 def _with_required(query: Query, variable: int) -> Query:
-    """The query with the focus on the variable, and without the `optional`s that can go around
-    it."""
+    """The query with the focus on the variable, and without the `optional`s around it.
+
+    They stay if the variable is also inside a subquery or an `or`.
+    """
     root = query.root
     while True:
         path = variable_paths(root)[variable]
@@ -64,26 +69,27 @@ def _with_required(query: Query, variable: int) -> Query:
 
 
 def _in_place(query: Query, variable: int, wanted: Description) -> Query | None:
+    """The query with `wanted` in the variable's own description, if that only filters rows."""
     focus = Focus.of(query)
     if focus.operators or any(isinstance(part, TopK) for part in focus.trail):
         return None
     if focus.is_made and not is_plain_test(wanted):
         return None
-    said = conjuncts(focus.variable.description)
-    for index, old in enumerate(said):
-        if both := _both(old, wanted):
-            description = all_of([*said[:index], both, *said[index + 1 :]])
+    conditions = conjuncts(focus.variable.description)
+    for index, old in enumerate(conditions):
+        if both := _intersection(old, wanted):
+            description = all_of([*conditions[:index], both, *conditions[index + 1 :]])
             return checked(
                 replace(query, root=replaced(query.root, (*query.focus, 0), description))
             )
-    # Choosing replaces a choice of values, which one of them narrows and a description may not.
+    # `Choose` replaces a choice of values. That narrows the rows only if `wanted` is one value.
     edit = Choose(wanted) if isinstance(wanted, Is) else Insert(wanted)
     edited = apply(focus, edit) or query
     return checked(replace(edited, focus=variable_paths(edited.root)[variable]))
 
 
-def _both(old: Description, new: Description) -> Range | None:
-    """Two ranges on one scale as one."""
+def _intersection(old: Description, new: Description) -> Range | None:
+    """The intersection of two ranges on the same scale, or `None` for other descriptions."""
     if not (isinstance(old, Range) and isinstance(new, Range) and new.low and new.high):
         return None
     if not is_bound(new.low, like=old.datatype):
@@ -96,19 +102,20 @@ def _both(old: Description, new: Description) -> Range | None:
 
 
 def _afterwards(query: Query, variable: int, wanted: Description) -> Query | None:
+    """The query with `wanted` attached to the root, where it tests the finished rows."""
     root, id = query.root, fresh_id(query.root)
-    said = fresh(wanted, id + 1)
+    condition = fresh(wanted, id + 1)
     added: list[Description]
     if any(certain.id == variable for certain in certain_variables(root)):
-        added = [Alongside(Variable(id, all_of([Same(variable), said]), hidden=True))]
+        added = [Alongside(Variable(id, all_of([Same(variable), condition]), hidden=True))]
     elif isinstance(wanted, Is):
         equals = "=" if is_compared_by_value(wanted.term) else "sameTerm"
         added = [Filter(Call(equals, (VariableRef(variable), Constant(wanted.term))))]
     elif is_plain_test(wanted):
-        added = [Bind(VariableRef(variable), Variable(id, said, hidden=True))]
+        added = [Bind(VariableRef(variable), Variable(id, condition, hidden=True))]
     else:
         same = Call("sameTerm", (VariableRef(variable), VariableRef(id)))
-        added = [Alongside(Variable(id, said, hidden=True)), Filter(same)]
+        added = [Alongside(Variable(id, condition, hidden=True)), Filter(same)]
     description = root.description
     for part in added:
         description = beside(description, part)

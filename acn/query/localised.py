@@ -1,4 +1,4 @@
-"""Typed bounds in French, Spanish or Dutch, rewritten as they are typed in English."""
+"""Translation into English of bounds typed in French, Spanish or Dutch, such as `plus de 5`."""
 
 import calendar
 import functools
@@ -57,8 +57,8 @@ def in_english(text: str, language: str) -> str:
     if language not in _WORDS:
         return text
     text = re.sub(r"\b1er\b", "1", fold(text))
-    for english, own in _vocabulary(language):
-        text = own.sub(f" {english} ", text)
+    for english, pattern in _vocabulary(language):
+        text = pattern.sub(f" {english} ", text)
     text = _DAY_FIRST.sub(lambda day: f"{day[4]}-{day[3]:0>2}-{day[1]:0>2}", text)
     text = " ".join(_MARK.sub(lambda mark: "," if mark[0] == "." else ".", text).split())
     return re.sub(r"^to ", "<= ", text)
@@ -71,4 +71,6 @@ def _vocabulary(language: str) -> list[tuple[str, re.Pattern[str]]]:
     for month in range(1, 13):
         names = rf"{fold(wide[month])}|{fold(short[month]).rstrip('.')}\.?"
         words.append((calendar.month_name[month].lower(), names))
-    return [(english, re.compile(rf"(?<![a-z])(?:{own})(?![a-z])")) for english, own in words]
+    return [
+        (english, re.compile(rf"(?<![a-z])(?:{pattern})(?![a-z])")) for english, pattern in words
+    ]

@@ -1,4 +1,4 @@
-"""The trees whose solutions are the counts of the suggestions at a focus."""
+"""The trees whose solutions give the counts of the suggestions at a focus."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -31,7 +31,7 @@ from acn.query.tree import (
 )
 
 _MOST_CO_REFERENCES = 20
-"""Each is counted by a query as long as the question."""
+"""Capped because each co-reference is counted by a query as long as the user's."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,11 +47,12 @@ class Search:
 
 
 def may_be_denied(focus: Focus) -> bool:
-    """Whether the focus is in a yes/no question, which has an answer whatever is said."""
+    """Whether the focus is in a yes/no question, where an empty match is an answer too."""
     return focus.start > 0 and is_yes_or_no(focus.query.root)
 
 
 def value_tree(focus: Focus, search: Search) -> Variable | None:
+    """The tree whose values at the focus are suggested, or `None` if there is nothing to match."""
     if search.text:
         return narrowed(focus, any_of(search.readings)) if search.readings else None
     root = focus.required(without_value=True)
@@ -59,17 +60,18 @@ def value_tree(focus: Focus, search: Search) -> Variable | None:
 
 
 def co_references(focus: Focus) -> Iterator[tuple[Variable, Query]]:
-    """Each variable that the focus may be said to be, with the query that says so."""
-    # The required tree of a key may be outside its summary, where the other variables are not seen.
+    """Each variable that the focus can be equated with, and the query with that equality."""
+    # A key's required tree may lie outside its GroupBy, where the other variables are not visible.
     if is_determined(focus.variable) or focus.is_made or focus.start != len(focus.level[0]):
         return
     reached = variables_in_reach(focus.query.root, focus.query.focus)
     open_variables = [variable for variable in reached if not is_determined(variable)]
     for variable in open_variables[:_MOST_CO_REFERENCES]:
         if joined := apply(focus, Insert(Same(variable.id))):
-            # Filling an alternative moves the focus to the whole, and the count is of this one.
-            is_gap = isinstance(focus.part, Anything)
-            yield variable, replace(joined, focus=focus.query.focus) if is_gap else joined
+            # Filling an alternative moves the focus to the whole `Or`, but the count is for this
+            # branch.
+            is_empty_branch = isinstance(focus.part, Anything)
+            yield variable, replace(joined, focus=focus.query.focus) if is_empty_branch else joined
 
 
 def narrowed(focus: Focus, condition: Description) -> Variable:
@@ -87,9 +89,9 @@ def narrowed(focus: Focus, condition: Description) -> Variable:
 
 
 def filtered_rows(focus: Focus, condition: Description) -> tuple[Variable, list[int]]:
-    """The tree and the columns whose rows are the count of a filter: those that its click gives.
+    """The tree and columns whose rows give a filter's count: the rows after a click on it.
 
-    Under an `or`, a `not` or an `optional`, or inside an aggregate, it is the required tree.
+    Under an `or`, a `not` or an `optional`, or inside an aggregate, the tree is the required tree.
     """
     if not focus.operators and focus.variable in visible_variables(focus.query.root):
         focus = replace(focus, start=0)
@@ -98,14 +100,13 @@ def filtered_rows(focus: Focus, condition: Description) -> tuple[Variable, list[
 
 
 def counted_variables(focus: Focus, root: Variable) -> list[int]:
-    """The variable in focus, and then those whose combinations are the count of one of its
-    values."""
+    """The variable in focus, then the variables whose combinations are counted for each value."""
     others = [focus.owner] if focus.owner else columns(root) if focus.is_made else []
     return list(dict.fromkeys(variable.id for variable in (focus.variable, *others)))
 
 
 def climbed(focus: Focus) -> PredicatePath | None:
-    """The step that the route to the focus ends by repeating."""
+    """The repeated step that ends the property path to the focus, such as `p` in `q/p*`."""
     for part in focus.trail:
         match part:
             case Along(
@@ -119,8 +120,8 @@ def climbed(focus: Focus) -> PredicatePath | None:
 
 
 def fact_tree(focus: Focus) -> tuple[Variable, Has] | None:
-    """The required tree, with the fact that the value in focus belongs to."""
-    found = fact_in_focus(focus) if focus.start == len(focus.level[0]) else None
-    if found is None:
+    """The required tree with the n-ary fact behind the value in focus, and that fact."""
+    fact = fact_in_focus(focus) if focus.start == len(focus.level[0]) else None
+    if fact is None:
         return None
-    return Focus.of(put(focus.query, *found, focus.part)).required(), found[1]
+    return Focus.of(put(focus.query, *fact, focus.part)).required(), fact[1]

@@ -1,4 +1,4 @@
-"""The parts of a tree as JSON values and back. docs/formats.md describes each form."""
+"""Conversion of a tree's parts to JSON values and back. docs/formats.md describes each form."""
 
 from collections.abc import Iterable
 from contextlib import suppress
@@ -69,7 +69,7 @@ MAX_DEPTH = 100
 MAX_ROWS = 2**31 - 1
 
 SINCE_VERSION_2 = ('["ill-typed"]', ',"repeats"]')
-"""How the forms that version 1 of the permalink lacks look in JSON."""
+"""Pieces of JSON that occur only in forms added by version 2 of the permalink."""
 
 _REPEATS = "repeats"
 _LINKS = ("has", "of", "has-fact", "of-fact")
@@ -127,7 +127,7 @@ def written(part: Part) -> object:
         case IllTyped():
             return ["ill-typed"]
         case Along():
-            link = ["along", _written_route(part.route), written(part.value)]
+            link = ["along", _written_property_path(part.route), written(part.value)]
             return link + [_REPEATS] * part.repeats
         case InGraph():
             return ["graph", written(part.clause), written(part.graph)]
@@ -136,11 +136,11 @@ def written(part: Part) -> object:
         case Bind():
             return ["computed", written(part.expression), written(part.value)]
         case GroupBy():
-            measures = [
-                [m.function, m.of, written(m.value), m.over, int(m.strict), m.separator]
-                for m in part.measures
+            aggregates = [
+                [a.function, a.of, written(a.value), a.over, int(a.strict), a.separator]
+                for a in part.measures
             ]
-            return ["summary", written(part.source), part.keys, *measures]
+            return ["summary", written(part.source), part.keys, *aggregates]
         case TopK():
             cut = [written_order(part.order), part.limit, part.offset, part.per, part.over]
             return ["top", written(part.source), *cut]
@@ -158,17 +158,17 @@ def written_order(order: Iterable[Sort]) -> list[list[int]]:
     return [[sort.variable, int(sort.descending), int(sort.alphabetical)] for sort in order]
 
 
-def _written_route(route: PropertyPath) -> object:
-    match route:
+def _written_property_path(path: PropertyPath) -> object:
+    match path:
         case PredicatePath():
-            return ["step", int(route.inverse), route.property.value]
+            return ["step", int(path.inverse), path.property.value]
         case NegatedPath():
-            return ["other", int(route.inverse), *(iri.value for iri in route.properties)]
+            return ["other", int(path.inverse), *(iri.value for iri in path.properties)]
         case RepeatedPath():
-            return ["repeat", route.times, _written_route(route.route)]
+            return ["repeat", path.times, _written_property_path(path.route)]
         case SequencePath() | AlternativePath():
-            kind = "chain" if isinstance(route, SequencePath) else "fork"
-            return [kind, *map(_written_route, route.routes)]
+            kind = "chain" if isinstance(path, SequencePath) else "fork"
+            return [kind, *map(_written_property_path, path.routes)]
 
 
 def read_variable(plain: object, depth: int = 0) -> Variable:
@@ -219,8 +219,10 @@ def _description(plain: object, depth: int) -> Description:
             return Matches(_constant(str(Literal(text))).value)
         case ["spelt", str(aspect), str(fit), str(text), int(any_case)]:
             with suppress(ValueError):
-                if is_sound(spelt := StringFilter(Aspect(aspect), Fit(fit), text, bool(any_case))):
-                    return spelt
+                if is_sound(
+                    string_filter := StringFilter(Aspect(aspect), Fit(fit), text, bool(any_case))
+                ):
+                    return string_filter
         case ["triple", 0 | 1 | 2 as position, first, second]:
             return Triple(
                 TriplePosition(position), read_variable(first, depth), read_variable(second, depth)
@@ -229,8 +231,8 @@ def _description(plain: object, depth: int) -> Description:
             return IsEntity()
         case ["ill-typed"]:
             return IllTyped()
-        case ["along", route, value, *flag] if flag in ([], [_REPEATS]):
-            return Along(_route(route, depth), read_variable(value, depth), bool(flag))
+        case ["along", path, value, *flag] if flag in ([], [_REPEATS]):
+            return Along(_property_path(path, depth), read_variable(value, depth), bool(flag))
         case ["graph", part, graph]:
             clause = _description(part, depth)
             if isinstance(clause, Clause):
@@ -241,9 +243,9 @@ def _description(plain: object, depth: int) -> Description:
         case ["computed", formula, value]:
             if completed(expression := _expression(formula, depth)) != Placeholder():
                 return Bind(expression, read_variable(value, depth))
-        case ["summary", source, list(keys), *measures]:
-            found = tuple(_measure(measure, depth) for measure in measures)
-            return GroupBy(read_variable(source, depth), _ids(keys), found)
+        case ["summary", source, list(keys), *plain_aggregates]:
+            aggregates = tuple(_aggregate(aggregate, depth) for aggregate in plain_aggregates)
+            return GroupBy(read_variable(source, depth), _ids(keys), aggregates)
         case ["top", source, list(order), int() | None as limit, int(skip), list(per), list(over)]:
             if all(0 <= number <= MAX_ROWS for number in (limit or 0, skip)):
                 limit, sorts = None if limit is None else int(limit), read_order(order)
@@ -256,9 +258,9 @@ def _description(plain: object, depth: int) -> Description:
 def _range(low: str | None, high: str | None, low_strict: bool, high_strict: bool) -> Range:
     first, last = (None if text is None else _constant(text) for text in (low, high))
     if not isinstance(first, Iri) and not isinstance(last, Iri) and (first or last):
-        found = Range(first, last, low_strict, high_strict)
-        if all(is_bound(bound, like=found.datatype) for bound in (first, last) if bound):
-            return found
+        interval = Range(first, last, low_strict, high_strict)
+        if all(is_bound(bound, like=interval.datatype) for bound in (first, last) if bound):
+            return interval
     raise damaged("a filter's bounds are not numbers, years or dates")
 
 
@@ -297,7 +299,7 @@ def _ids(plain: list[object]) -> tuple[int, ...]:
     return ids
 
 
-def _measure(plain: object, depth: int) -> Aggregate:
+def _aggregate(plain: object, depth: int) -> Aggregate:
     match plain:
         case [str(name), int() | None as of, value, list(over), int(strict), str(separator)]:
             with suppress(ValueError):
@@ -325,17 +327,17 @@ def _expression(plain: object, depth: int) -> Expression:
     raise damaged("a formula is malformed, or comes from a newer Navigator")
 
 
-def _route(plain: object, depth: int) -> PropertyPath:
+def _property_path(plain: object, depth: int) -> PropertyPath:
     depth = _deeper(depth)
     match plain:
         case ["step", int(inverse), str(iri)]:
             return PredicatePath(_iri(iri), bool(inverse))
         case ["other", int(inverse), *iris] if iris:
             return NegatedPath(tuple(map(_iri, iris)), bool(inverse))
-        case ["chain" | "fork" as kind, *routes] if len(routes) > 1:
+        case ["chain" | "fork" as kind, *paths] if len(paths) > 1:
             return (SequencePath if kind == "chain" else AlternativePath)(
-                tuple(_route(r, depth) for r in routes)
+                tuple(_property_path(inner, depth) for inner in paths)
             )
-        case ["repeat", "*" | "+" | "?" as times, route]:
-            return RepeatedPath(_route(route, depth), PathModifier(times))
+        case ["repeat", "*" | "+" | "?" as times, path]:
+            return RepeatedPath(_property_path(path, depth), PathModifier(times))
     raise damaged("a route is malformed, or comes from a newer Navigator")

@@ -87,7 +87,7 @@ def _query(root: Variable, focus: list[object], order: list[object]) -> Query:
         path = settled(root, path)
     except IndexError:
         raise damaged("its focus is on no part") from None
-    sorts, seen = read_order(order), {variable.id for variable in visible_variables(root)}
-    if len(seen & {sort.variable for sort in sorts}) != len(sorts):
+    sorts, visible = read_order(order), {variable.id for variable in visible_variables(root)}
+    if len(visible & {sort.variable for sort in sorts}) != len(sorts):
         raise damaged("it sorts by something that is no column")
     return Query(root, path, sorts)

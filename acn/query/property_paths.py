@@ -1,4 +1,4 @@
-"""Routes: SPARQL's property paths."""
+"""SPARQL's property paths."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -17,7 +17,7 @@ class PredicatePath:
 
 @dataclass(frozen=True, slots=True)
 class NegatedPath:
-    """One step by any property but these."""
+    """One step by any property except `properties`."""
 
     properties: tuple[Iri, ...]
     inverse: bool = False
@@ -57,28 +57,28 @@ ITEMS = SequencePath(
 )
 
 
-def properties_in(route: PropertyPath) -> Iterator[Iri]:
-    match route:
+def properties_in(path: PropertyPath) -> Iterator[Iri]:
+    match path:
         case PredicatePath(property):
             yield property
         case NegatedPath(properties):
             yield from properties
         case RepeatedPath(inner):
             yield from properties_in(inner)
-        case SequencePath(routes) | AlternativePath(routes):
-            for inner in routes:
+        case SequencePath(paths) | AlternativePath(paths):
+            for inner in paths:
                 yield from properties_in(inner)
 
 
 def steps_on(
-    route: PropertyPath,
+    path: PropertyPath,
 ) -> Iterator[tuple[list[PropertyPath], PredicatePath | NegatedPath, list[PropertyPath]]]:
-    """Each step that a route may take, with the routes that lead to it and on from it."""
-    match route:
+    """Each single step of a property path, with the paths that come before it and after it."""
+    match path:
         case PredicatePath() | NegatedPath():
-            yield [], route, []
-        case AlternativePath(routes):
-            yield from (found for inner in routes for found in steps_on(inner))
+            yield [], path, []
+        case AlternativePath(paths):
+            yield from (split for inner in paths for split in steps_on(inner))
         case RepeatedPath(inner, times):
             rounds: list[PropertyPath] = (
                 []
@@ -87,19 +87,19 @@ def steps_on(
             )
             for before, step, after in steps_on(inner):
                 yield rounds + before, step, after + rounds
-        case SequencePath(routes):
-            for at, inner in enumerate(routes):
+        case SequencePath(paths):
+            for at, inner in enumerate(paths):
                 for before, step, after in steps_on(inner):
-                    yield [*routes[:at], *before], step, [*after, *routes[at + 1 :]]
+                    yield [*paths[:at], *before], step, [*after, *paths[at + 1 :]]
 
 
-def backwards(route: PropertyPath) -> PropertyPath:
-    match route:
+def backwards(path: PropertyPath) -> PropertyPath:
+    match path:
         case PredicatePath() | NegatedPath():
-            return replace(route, inverse=not route.inverse)
+            return replace(path, inverse=not path.inverse)
         case RepeatedPath(inner, times):
             return RepeatedPath(backwards(inner), times)
-        case SequencePath(routes):
-            return SequencePath(tuple(map(backwards, reversed(routes))))
-        case AlternativePath(routes):
-            return AlternativePath(tuple(map(backwards, routes)))
+        case SequencePath(paths):
+            return SequencePath(tuple(map(backwards, reversed(paths))))
+        case AlternativePath(paths):
+            return AlternativePath(tuple(map(backwards, paths)))

@@ -1,7 +1,7 @@
-"""Which variables a part may refer to, and the parts of a tree that break those rules.
+"""Scoping rules: which variables a part may refer to, and which parts break the rules.
 
-An `or` branch, a `not` and an `optional` each open a scope. Within one, edges and alternatives
-come first, then optional parts and computed values in reading order, and tests last.
+An `or` branch, a `not` and an `optional` each open a scope. Within a scope, edges and alternatives
+are evaluated first, then optional parts and binds in reading order, and filters last.
 """
 
 from collections.abc import Iterator
@@ -36,7 +36,7 @@ from acn.query.tree import (
 
 
 def level_start(root: Variable, path: TreePath) -> int:
-    """How many steps of `path` lead to the root of the innermost tree of its own."""
+    """The number of steps of `path` that lead to the root of the innermost subquery, or 0."""
     parts = trail(root, path)
     steps = (i + 1 for i, step in enumerate(path) if isinstance(parts[i], Derived) and not step)
     return max(steps, default=0)
@@ -44,29 +44,31 @@ def level_start(root: Variable, path: TreePath) -> int:
 
 def variables_in_reach(root: Variable, path: TreePath) -> list[Variable]:
     """The variables that a co-reference at `path` may name: those certainly bound there."""
-    top, *parts = trail(root, path)[level_start(root, path) :]
-    assert isinstance(top, Variable)
-    found = certain_variables(top)[is_frame(top) :]
-    for parent, part in pairwise([top, *parts]):
+    level_root, *parts = trail(root, path)[level_start(root, path) :]
+    assert isinstance(level_root, Variable)
+    bound = certain_variables(level_root)[is_frame(level_root) :]
+    for parent, part in pairwise([level_root, *parts]):
         if isinstance(parent, Or | Not | Optionally):
-            found += certain_variables(part)
-    return found
+            bound += certain_variables(part)
+    return bound
 
 
 def variables_in_view(root: Variable, path: TreePath) -> list[Variable]:
     """The variables that the expression of the part at `path` may name. They may be unbound."""
     parts, start = trail(root, path), level_start(root, path)
-    found = variables_in_reach(root, path)
-    at, is_test = path, isinstance(parts[-1], Filter)
+    variables = variables_in_reach(root, path)
+    at, is_filter = path, isinstance(parts[-1], Filter)
     for depth in range(len(path), start - 1, -1):
         opener = parts[depth - 1] if depth > start else None
         if opener is None or isinstance(opener, Or | Not | Optionally):
-            seen = _seen_before(parts[depth], path[:depth], None if is_test else at)
-            found += [*seen][isinstance(top := parts[depth], Variable) and is_frame(top) :]
-            if not (isinstance(opener, Not) or (isinstance(opener, Optionally) and is_test)):
+            seen = _seen_before(parts[depth], path[:depth], None if is_filter else at)
+            variables += [*seen][
+                isinstance(scope_root := parts[depth], Variable) and is_frame(scope_root) :
+            ]
+            if not (isinstance(opener, Not) or (isinstance(opener, Optionally) and is_filter)):
                 break
-            at, is_test = path[: depth - 1], isinstance(opener, Not)
-    return list({variable.id: variable for variable in found}.values())
+            at, is_filter = path[: depth - 1], isinstance(opener, Not)
+    return list({variable.id: variable for variable in variables}.values())
 
 
 def _seen_before(part: Part, path: TreePath, limit: TreePath | None) -> Iterator[Variable]:
@@ -81,7 +83,7 @@ def _seen_before(part: Part, path: TreePath, limit: TreePath | None) -> Iterator
 
 
 def is_plain_test(part: Part) -> bool:
-    """Whether a description may be that of a computed value or a measure."""
+    """Whether a description tests only the value itself, as on a bind's or aggregate's result."""
     if isinstance(part, And | Or | Not):
         return all(map(is_plain_test, children(part)))
     return isinstance(part, Anything | Is | IsEntity | ValueFilter)
@@ -102,31 +104,35 @@ def _is_sound(root: Variable, path: TreePath, part: Part) -> bool:
             return {variable.id for variable in variables_in_view(root, path)} >= set(
                 referred(expression)
             )
-        case GroupBy(source, keys, measures):
-            seen = {variable.id for variable in visible_variables(source)}
-            are_sound = all(is_sound_measure(measure, seen) for measure in measures)
-            return bool(keys or measures) and _are_among(keys, seen) and are_sound
+        case GroupBy(source, keys, aggregates):
+            visible = {variable.id for variable in visible_variables(source)}
+            are_sound = all(is_sound_measure(aggregate, visible) for aggregate in aggregates)
+            return bool(keys or aggregates) and _are_among(keys, visible) and are_sound
         case TopK(source, order, limit, offset, per, over):
-            seen = {variable.id for variable in visible_variables(source)}
+            visible = {variable.id for variable in visible_variables(source)}
             sorted_by = tuple(sort.variable for sort in order)
             return (
                 bool(variables_seen(part))
-                and all(_are_among(ids, seen) for ids in (sorted_by + per, over))
+                and all(_are_among(ids, visible) for ids in (sorted_by + per, over))
                 and not any(sort.alphabetical for sort in order)
                 and (not per or (len(order) == 1 and bool(limit) and not offset))
             )
     return True
 
 
-def is_sound_measure(measure: Aggregate, seen: set[int]) -> bool:
-    if measure.function == AggregateFunction.EXISTS:
-        has_input = measure.of is None
-    elif measure.of is None:
-        has_input = measure.function == AggregateFunction.COUNT and bool(measure.over)
+def is_sound_measure(aggregate: Aggregate, visible: set[int]) -> bool:
+    if aggregate.function == AggregateFunction.EXISTS:
+        has_input = aggregate.of is None
+    elif aggregate.of is None:
+        has_input = aggregate.function == AggregateFunction.COUNT and bool(aggregate.over)
     else:
-        has_input = measure.of in seen
-    return has_input and _are_among(measure.over, seen) and is_plain_test(measure.value.description)
+        has_input = aggregate.of in visible
+    return (
+        has_input
+        and _are_among(aggregate.over, visible)
+        and is_plain_test(aggregate.value.description)
+    )
 
 
-def _are_among(ids: tuple[int, ...], seen: set[int]) -> bool:
-    return len(set(ids)) == len(ids) and seen.issuperset(ids)
+def _are_among(ids: tuple[int, ...], visible: set[int]) -> bool:
+    return len(set(ids)) == len(ids) and visible.issuperset(ids)

@@ -1,4 +1,4 @@
-"""The edits that change how a clause reaches its value: routes, graphs and qualifiers."""
+"""The edits that change how a clause reaches its value: property paths, graphs and qualifiers."""
 
 import re
 from dataclasses import dataclass, replace
@@ -31,9 +31,9 @@ from acn.rdf.vocabulary import WIKIBASE
 
 @dataclass(frozen=True, slots=True)
 class Reroute:
-    """Reach the value in focus by another route."""
+    """Reach the value in focus by another property path."""
 
-    route: PropertyPath
+    property_path: PropertyPath
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,7 +48,7 @@ class AskGraph:
 
 @dataclass(frozen=True, slots=True)
 class Qualify:
-    """Say more of the n-ary fact that the value in focus belongs to."""
+    """Add a qualifier to the n-ary fact that the value in focus belongs to."""
 
     property: Iri
 
@@ -58,8 +58,8 @@ Relinking: TypeAlias = Reroute | ToggleSubclasses | AskGraph | Qualify
 
 def relinked(focus: Focus, edit: Relinking) -> Query | None:
     match edit:
-        case Reroute(route):
-            return _rerouted(focus, route)
+        case Reroute(property_path):
+            return _with_property_path(focus, property_path)
         case ToggleSubclasses():
             return _with_subclasses(focus)
         case AskGraph():
@@ -71,7 +71,7 @@ def relinked(focus: Focus, edit: Relinking) -> Query | None:
 
 
 def link_in_focus(focus: Focus) -> tuple[TreePath, Has | Along] | None:
-    """The link that is in focus, or else the one that leads to the variable described."""
+    """The link that is in focus, or else the one that leads to the variable in focus."""
     if isinstance(focus.part, Has | Along):
         return focus.query.focus, focus.part
     for depth, part in enumerate(focus.trail):
@@ -89,7 +89,10 @@ def route_of(link: Has | Along) -> PropertyPath | None:
 
 
 def class_in_focus(focus: Focus) -> tuple[TreePath, Iri, bool] | None:
-    """The class in focus or the variable's first, and whether its subclasses count."""
+    """The path and IRI of the class in focus, and whether its subclasses count.
+
+    If the focus is on a variable, the class is that variable's first.
+    """
     path, part = focus.query.focus, focus.part
     candidates = [(path, part), (path[:-1], focus.trail[-2] if path else part)]
     if isinstance(part, Variable):
@@ -99,27 +102,29 @@ def class_in_focus(focus: Focus) -> tuple[TreePath, Iri, bool] | None:
         match candidate:
             case IsA(type, (), (), ()):
                 return at, type, False
-            case Along(route, Variable(description=Is(Iri() as type))) if route == KINDS:
+            case Along(property_path, Variable(description=Is(Iri() as type))) if (
+                property_path == KINDS
+            ):
                 return at, type, True
     return None
 
 
-def _rerouted(focus: Focus, route: PropertyPath) -> Query | None:
-    if (found := link_in_focus(focus)) is None or route_of(link := found[1]) is None:
+def _with_property_path(focus: Focus, property_path: PropertyPath) -> Query | None:
+    if (located := link_in_focus(focus)) is None or route_of(link := located[1]) is None:
         return None
-    if isinstance(route, PredicatePath):
-        new: Has | Along = Has(route.property, link.value, route.inverse)
+    if isinstance(property_path, PredicatePath):
+        new: Has | Along = Has(property_path.property, link.value, property_path.inverse)
     else:
-        new = Along(route, link.value)
-    return put(focus.query, found[0], new, new if link is focus.part else focus.part)
+        new = Along(property_path, link.value)
+    return put(focus.query, located[0], new, new if link is focus.part else focus.part)
 
 
 def _with_subclasses(focus: Focus) -> Query | None:
-    if (found := class_in_focus(focus)) is None:
+    if (located := class_in_focus(focus)) is None:
         return None
-    path, type, is_wide = found
+    path, type, has_subclasses = located
     kind = Variable(fresh_id(focus.query.root), Is(type), hidden=True)
-    new = IsA(type) if is_wide else Along(KINDS, kind)
+    new = IsA(type) if has_subclasses else Along(KINDS, kind)
     is_outside = len(focus.query.focus) < len(path)
     return checked(put(focus.query, path, new, focus.part if is_outside else new))
 
@@ -131,8 +136,8 @@ def _in_graph(focus: Focus) -> Query | None:
             return None
         if path and isinstance(focus.trail[-2], Has | Along | Triple):
             path = path[:-1]
-        elif found := class_in_focus(focus):
-            path = found[0]
+        elif located := class_in_focus(focus):
+            path = located[0]
     *above, clause = trail(root, path)
     if not isinstance(clause, Clause) or isinstance(above[-1], InGraph):
         return None
@@ -142,11 +147,13 @@ def _in_graph(focus: Focus) -> Query | None:
 
 
 def fact_in_focus(focus: Focus) -> tuple[TreePath, Has] | None:
-    """The n-ary fact whose value or qualifier is in focus, or else the one that Wikibase has
-    behind a direct claim."""
-    if (found := link_in_focus(focus)) is None or isinstance(focus.part, Has | Along):
+    """The n-ary fact whose value or qualifier is in focus, with its path.
+
+    For a direct claim of Wikibase, the fact is the statement behind that claim.
+    """
+    if (located := link_in_focus(focus)) is None or isinstance(focus.part, Has | Along):
         return None
-    path, link = found
+    path, link = located
     holders = [i for i, part in enumerate(focus.trail[: len(path)]) if isinstance(part, Variable)]
     if holders[-1] and isinstance(fact := focus.trail[holders[-1] - 1], Has) and fact.statement:
         return path[: holders[-1] - 1], fact
@@ -161,14 +168,14 @@ def fact_in_focus(focus: Focus) -> tuple[TreePath, Has] | None:
 
 
 def not_deprecated(id: int) -> Not:
-    """Wikibase keeps the statements that are known to be wrong, and marks them by their rank."""
+    """The condition that excludes Wikibase statements whose rank marks them as wrong."""
     return Not(Has(Iri(WIKIBASE + "rank"), Variable(id, Is(Iri(WIKIBASE + "DeprecatedRank")))))
 
 
 def _qualified(focus: Focus, property: Iri) -> Query | None:
-    if (found := fact_in_focus(focus)) is None:
+    if (located := fact_in_focus(focus)) is None:
         return None
-    path, fact = found
+    path, fact = located
     value = Variable(max(fresh_id(focus.query.root), fresh_id(fact.value)))
     grown = replace(fact.value, description=beside(fact.value.description, Has(property, value)))
     edited = put(focus.query, path, replace(fact, value=grown), value)

@@ -1,7 +1,7 @@
 """Repeated rows, which a query imported from a SELECT without DISTINCT keeps.
 
-Rows are always worked out as a set. A query with repeats has more columns than it shows: its
-hidden variables that repeat rows, and a tag for each alternative that does.
+Rows are always computed as a set. So a query with repeats has more columns than it shows: its
+hidden variables that repeat rows, and a tag for each `or` branch that does.
 """
 
 import itertools
@@ -46,11 +46,11 @@ def repeating_variables(root: Variable) -> list[Variable]:
 
 
 def repeats_alternatives(part: Part) -> bool:
-    """Whether a row comes once for each branch of an `or`, or each way along a route."""
+    """Whether a row comes once for each branch of an `or`, or each match of a property path."""
     if isinstance(part, Not | GroupBy):
         return False
-    is_own = isinstance(part, Or | Along) and part.repeats
-    return is_own or any(map(repeats_alternatives, children(part)))
+    repeats_here = isinstance(part, Or | Along) and part.repeats
+    return repeats_here or any(map(repeats_alternatives, children(part)))
 
 
 def has_repeats(root: Variable) -> bool:
@@ -58,7 +58,7 @@ def has_repeats(root: Variable) -> bool:
 
 
 def without_repeats(part: Part) -> Part:
-    """With each row once. What a summary is taken over stays as it is."""
+    """The part with each row once. The source of a `GroupBy` keeps its repeats."""
     if isinstance(part, GroupBy):
         return part
     if isinstance(part, Variable | Or | Along):
@@ -67,7 +67,7 @@ def without_repeats(part: Part) -> Part:
 
 
 def with_repeats_shown(query: Query) -> Query:
-    """A query with one distinct row for each row of `query`, whose columns it has among others."""
+    """A query with one distinct row for each row of `query`, told apart by extra columns."""
     if not has_repeats(query.root):
         return query
     root = tagged(query.root, outside_tops=True)
@@ -77,7 +77,7 @@ def with_repeats_shown(query: Query) -> Query:
 
     def shown(part: Part) -> Part:
         if isinstance(part, Variable) and part.id in wanted:
-            # The name makes a column even of a variable that is said to be some value.
+            # A name makes it a column even if the variable is fixed to a value.
             part = Variable(part.id, part.description, name=f"_each{part.id}")
         return with_children(part, [shown(child) for child in children(part)])
 
@@ -89,14 +89,15 @@ def projected(rows: Iterable[Cells], full: Query, query: Query) -> Iterable[Cell
     if full is query:
         return rows
     ids = [variable.id for variable in columns(full.root)]
-    places = [ids.index(variable.id) for variable in columns(query.root)]
-    return (tuple(row[place] for place in places) for row in rows)
+    positions = [ids.index(variable.id) for variable in columns(query.root)]
+    return (tuple(row[position] for position in positions) for row in rows)
 
 
 def tagged(root: Variable, *, outside_tops: bool = False) -> Variable:
-    """The tree with variables that repeat rows, in place of the alternatives and routes that do.
+    """The tree with each repeating `or` and property path rewritten to use repeating variables.
 
-    A top needs that to cut its rows. Elsewhere it is needed only to list them.
+    A `TopK` needs that to cut its rows. Elsewhere it is needed only to list the rows, and is done
+    only if `outside_tops` is set.
     """
     if not any(isinstance(part, Or | Along) and part.repeats for _, part in walk(root)):
         return root
@@ -129,12 +130,11 @@ class _Tagging:
             if not is_empty(branch)
         )
 
-    def _ways(self, route: PropertyPath, end: int, graph: Variable | None) -> Description:
-        """The route to the variable `end`, with a variable for each thing that tells two ways
-        apart."""
-        match route:
-            case AlternativePath(routes):
-                return self._tagged(*(self._ways(own, end, graph) for own in routes))
+    def _ways(self, path: PropertyPath, end: int, graph: Variable | None) -> Description:
+        """A pattern for a property path to `end`, with variables that tell its matches apart."""
+        match path:
+            case AlternativePath(paths):
+                return self._tagged(*(self._ways(branch, end, graph) for branch in paths))
             case SequencePath((first, *others)):
                 rest = SequencePath(tuple(others)) if len(others) > 1 else others[0]
                 middle = self._variable(self._ways(rest, end, graph), repeats=True)
@@ -145,7 +145,7 @@ class _Tagging:
                 variables = (property, self._variable(Same(end)))[:: -1 if inverse else 1]
                 position = TriplePosition.OBJECT if inverse else TriplePosition.SUBJECT
                 return self._in(graph, Triple(position, *variables))
-        return self._in(graph, Along(route, self._variable(Same(end))))
+        return self._in(graph, Along(path, self._variable(Same(end))))
 
     def _in(self, graph: Variable | None, clause: Clause) -> Description:
         return InGraph(clause, self._variable(Same(graph.id))) if graph else clause

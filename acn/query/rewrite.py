@@ -1,4 +1,4 @@
-"""What edits share: putting a part in a tree, taking one out, and mending what that breaks."""
+"""Tree operations shared by the edits: insert a part, remove one, and repair what that breaks."""
 
 import copy
 import itertools
@@ -38,13 +38,13 @@ from acn.query.tree import (
 
 
 def put(query: Query, path: TreePath, part: Part, focus: Part) -> Query:
-    """The query with `part` at `path`, and `focus`, wherever it ends up, in focus."""
+    """The query with `part` at `path`, and the focus on the part `focus`, wherever that ends up."""
     root = replaced(query.root, path, part)
     return query_of(root, locate(root, focus, path), query.order)
 
 
 def query_of(root: Variable, focus: TreePath, order: tuple[Sort, ...]) -> Query:
-    """Without the sort keys that have gone, or that have become constants."""
+    """A query with a valid focus, and without the sort keys that are gone or have become constant."""
     if order:
         hidden = (variable for variable in visible_variables(root) if variable.hidden)
         sortable = {variable.id for variable in (*columns(root), *hidden)}
@@ -53,17 +53,18 @@ def query_of(root: Variable, focus: TreePath, order: tuple[Sort, ...]) -> Query:
 
 
 def locate(root: Variable, wanted: Part, written: TreePath) -> TreePath:
+    """The path of `wanted`, which was put at `written`. A variable is matched by id."""
     for path, part in walk(root):
         if part is wanted or (
             isinstance(part, Variable) and isinstance(wanted, Variable) and part.id == wanted.id
         ):
             return path
-    # It was a conjunction or disjunction, and merged into its parent.
+    # `wanted` was a conjunction or disjunction, and merged into its parent.
     return written[:-1]
 
 
 def fresh(description: Description, first: int) -> Description:
-    """A copy whose variables have the ids from `first` on."""
+    """A copy of `description` whose variables are renumbered from `first` on."""
     return cast(Description, _renumbered(description, itertools.count(first)))
 
 
@@ -80,7 +81,10 @@ def _renumbered(part: Part, ids: Iterator[int]) -> Part:
 
 
 def beside(old: Description, new: Description) -> Description:
-    """Both. Formulas stay last, where they can use all that the other parts bind."""
+    """The conjunction of `old` and `new`.
+
+    Binds and filters stay last, where they can use all that the other parts bind.
+    """
     parts = [] if isinstance(old, Anything) else list(conjuncts(old))
     at = len(parts)
     while at and isinstance(parts[at - 1], Bind | Filter) and not isinstance(new, Bind | Filter):
@@ -89,7 +93,7 @@ def beside(old: Description, new: Description) -> Description:
 
 
 def enclosures(focus: Focus) -> Iterator[tuple[TreePath, Derived]]:
-    """The summaries and tops whose sources hold the focus, innermost first."""
+    """The subqueries whose sources contain the focus, with their paths, innermost first."""
     path = focus.query.focus
     for depth in range(len(path) - 1, -1, -1):
         if isinstance(part := focus.trail[depth], Derived) and path[depth] == 0:
@@ -97,21 +101,24 @@ def enclosures(focus: Focus) -> Iterator[tuple[TreePath, Derived]]:
 
 
 def with_new_keys(focus: Focus, edited: Query, new: Sequence[Variable]) -> Query:
-    """What is added to a key shows in the table, and so is a key too."""
+    """`edited`, with the `new` variables as group keys wherever the variable in focus is one.
+
+    What is added to a key must show in the table, and only keys do.
+    """
     root = edited.root
     for path, derived in enclosures(focus):
         if isinstance(derived, GroupBy):
             if focus.variable.id not in derived.keys:
                 break
-            summary = cast(GroupBy, trail(root, path)[-1])
-            shown = {variable.id for variable in columns(summary.source)}
+            group_by = cast(GroupBy, trail(root, path)[-1])
+            shown = {variable.id for variable in columns(group_by.source)}
             added = tuple(variable.id for variable in new if variable.id in shown)
-            root = replaced(root, path, replace(summary, keys=summary.keys + added))
+            root = replaced(root, path, replace(group_by, keys=group_by.keys + added))
     return replace(edited, root=root)
 
 
 def checked(query: Query) -> Query | None:
-    """The query less the keys that can no longer be seen, unless more than that is broken."""
+    """The query without the keys that are no longer visible, or `None` if more is broken."""
     root = query.root
     for path in sorted(stray_references(root), reverse=True):
         if not isinstance(part := trail(root, path)[-1], Derived):
@@ -123,28 +130,31 @@ def checked(query: Query) -> Query | None:
 
 
 def _trimmed(derived: Derived) -> Derived:
-    seen = {variable.id for variable in visible_variables(derived.source)}
+    """The subquery without the keys that are not visible in its source."""
+    visible = {variable.id for variable in visible_variables(derived.source)}
 
     def left(ids: tuple[int, ...]) -> tuple[int, ...]:
-        return tuple(id for id in ids if id in seen)
+        return tuple(id for id in ids if id in visible)
 
     if isinstance(derived, TopK):
         return replace(derived, per=left(derived.per), over=left(derived.over))
-    measures = tuple(replace(measure, over=left(measure.over)) for measure in derived.measures)
-    return GroupBy(derived.source, left(derived.keys), measures)
+    aggregates = tuple(
+        replace(aggregate, over=left(aggregate.over)) for aggregate in derived.measures
+    )
+    return GroupBy(derived.source, left(derived.keys), aggregates)
 
 
 def mended(query: Query, root: Variable, focus: TreePath) -> Query:
-    """The query with another tree, from which goes all that depended on parts that have gone."""
+    """The query with the tree `root`, minus every part that depended on a removed one."""
     anchors = [trail(root, focus)[-1], *reversed(trail(root, focus))]
     whole = root
-    while (better := _mended_once(root)) is not None:
-        root = better
+    while (repaired := _mended_once(root)) is not None:
+        root = repaired
     if not columns(root):
         root = _with_a_column(root)
     if root is not whole:
-        places = (locate(root, part, (-1, -1)) for part in anchors)
-        focus = next((path for path in places if path != (-1,)), ())
+        paths = (locate(root, part, (-1, -1)) for part in anchors)
+        focus = next((path for path in paths if path != (-1,)), ())
     return query_of(root, focus, query.order)
 
 
@@ -163,8 +173,10 @@ def _mended_once(root: Variable) -> Variable | None:
         return without(root, path)[0]
     trimmed = _trimmed(part)
     if isinstance(trimmed, GroupBy):
-        seen = {variable.id for variable in visible_variables(trimmed.source)}
-        sound = tuple(measure for measure in trimmed.measures if is_sound_measure(measure, seen))
+        visible = {variable.id for variable in visible_variables(trimmed.source)}
+        sound = tuple(
+            aggregate for aggregate in trimmed.measures if is_sound_measure(aggregate, visible)
+        )
         if trimmed.measures and not sound:
             return unwrapped(root, path)
         trimmed = replace(trimmed, measures=sound)
@@ -182,7 +194,7 @@ def _with_a_column(root: Variable) -> Variable:
 
 
 def unwrapped(root: Variable, path: TreePath) -> Variable:
-    """The tree with the source of the summary or top at `path` in its place."""
+    """The tree with the subquery at `path` replaced by its source."""
     *above, derived = trail(root, path)
     source = cast(Derived, derived).source
     depth = max(i for i, part in enumerate(above) if isinstance(part, Variable))
@@ -190,15 +202,15 @@ def unwrapped(root: Variable, path: TreePath) -> Variable:
     others = [part for part in conjuncts(holder.description) if part is not derived]
     is_root = not depth or isinstance(above[depth - 1], Derived)
     if is_root and is_frame(holder) and len(others) < len(conjuncts(holder.description)):
-        own = [] if isinstance(source.description, Anything) else [source.description]
-        return replaced(root, path[:depth], replace(source, description=all_of(own + others)))
+        inner = [] if isinstance(source.description, Anything) else [source.description]
+        return replaced(root, path[:depth], replace(source, description=all_of(inner + others)))
     if is_empty(source.description):
         return without(root, path)[0]
     return replaced(root, path, source.description if is_frame(source) else Alongside(source))
 
 
 def without(root: Variable, path: TreePath) -> tuple[Variable, TreePath]:
-    """The tree without the description at `path`, and the path of what held it."""
+    """The tree without the description at `path`, and the path of the part that contained it."""
     parent = trail(root, path)[-2]
     if isinstance(parent, Not | Optionally | InGraph):
         return without(root, path[:-1])

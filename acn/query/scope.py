@@ -1,4 +1,4 @@
-"""What a tree binds: its columns, the variables that can be seen, and the parts that count."""
+"""The variables of a tree: which are columns, which are visible, and which are always bound."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -53,7 +53,7 @@ def is_empty(part: Part) -> bool:
 
 
 def pruned(part: P) -> P:
-    """The same meaning without the parts that are still empty."""
+    """An equivalent part without the descendants that are still empty."""
     if is_empty(part):
         return cast(P, Anything())
     if isinstance(part, Bind):
@@ -68,7 +68,10 @@ def pruned(part: P) -> P:
 
 
 def _exporting(top: TopK, wanted: Iterable[Variable]) -> TopK:
-    """Without its empty branch, “Peru or …” is a constant, and yet its column is shown."""
+    """`top`, made to export each variable of `wanted` that is still visible in its source.
+
+    Pruning turns “Peru or …” into a constant, which is no column, and yet its column is shown.
+    """
     lost = {variable.id for variable in visible_variables(top.source)} - {
         variable.id for variable in exported(top)
     }
@@ -78,26 +81,26 @@ def _exporting(top: TopK, wanted: Iterable[Variable]) -> TopK:
 
 
 def is_determined(variable: Variable) -> bool:
-    """Whether the variable only stands for a constant or for another variable."""
+    """Whether the variable is fixed to a constant or to another variable."""
     return any(isinstance(part, Is | Same) for part in conjuncts(variable.description))
 
 
 def is_frame(root: Variable) -> bool:
-    """Whether a root stands for nothing, and only holds parts that say nothing of it."""
+    """Whether the root is a dummy variable that only groups patterns unconnected to it."""
 
-    def is_silent(part: Part) -> bool:
+    def is_unconnected(part: Part) -> bool:
         if isinstance(part, And | Or | Not | Optionally):
-            return all(map(is_silent, children(part)))
+            return all(map(is_unconnected, children(part)))
         return isinstance(part, Aside | Anything)
 
     def has_variable(part: Part) -> bool:
         return isinstance(part, Variable) or any(map(has_variable, children(part)))
 
-    return root.hidden and is_silent(root.description) and has_variable(root.description)
+    return root.hidden and is_unconnected(root.description) and has_variable(root.description)
 
 
 def may_be_literal(root: Variable, variable: Variable) -> bool:
-    """False if the tree makes the variable the subject or the predicate of a triple."""
+    """Whether the variable can be a literal: it is not used as a subject, predicate or graph."""
     for part in conjuncts(variable.description):
         if isinstance(part, IsA | IsEntity) or (isinstance(part, Has) and not part.inverse):
             return False
@@ -114,12 +117,12 @@ def may_be_literal(root: Variable, variable: Variable) -> bool:
 
 
 def columns(root: Variable) -> list[Variable]:
-    """The variables whose values make the rows, named ones by id, then in reading order."""
+    """The result's columns: first the named variables by id, then the others in reading order."""
 
     def below(part: Part, optional: bool) -> Iterator[Variable]:
         if isinstance(part, Derived):
-            own = columns(part.source) if isinstance(part, TopK) else exported(part)
-            yield from (variable for variable in own if not variable.hidden)
+            outputs = columns(part.source) if isinstance(part, TopK) else exported(part)
+            yield from (variable for variable in outputs if not variable.hidden)
             return
         for child in children(part):
             if isinstance(child, Variable) and not child.hidden:
@@ -129,24 +132,27 @@ def columns(root: Variable) -> list[Variable]:
             if not isinstance(child, Not):
                 yield from below(child, optional or isinstance(child, Optionally))
 
-    found = list(below(root, False))
-    if not root.hidden or not (found or is_frame(root)):
-        found.insert(0, root)
+    shown = list(below(root, False))
+    if not root.hidden or not (shown or is_frame(root)):
+        shown.insert(0, root)
     return sorted(
-        (variable for variable in found if variable.name), key=lambda variable: variable.id
-    ) + [variable for variable in found if not variable.name]
+        (variable for variable in shown if variable.name), key=lambda variable: variable.id
+    ) + [variable for variable in shown if not variable.name]
 
 
 def exported(derived: Derived) -> list[Variable]:
-    """The variables of a summary or a top that are seen outside it."""
-    seen = {variable.id: variable for variable in visible_variables(derived.source)}
+    """The variables of a subquery that are visible outside it."""
+    visible = {variable.id: variable for variable in visible_variables(derived.source)}
     if isinstance(derived, GroupBy):
-        wanted, values = list(derived.keys), [measure.value for measure in derived.measures]
+        wanted, values = list(derived.keys), [aggregate.value for aggregate in derived.measures]
     else:
         shown = (variable.id for variable in columns(derived.source))
         wanted, values = [*shown, *(s.variable for s in derived.order), *derived.per], []
-        wanted += [*derived.over, *(variable.id for variable in seen.values() if variable.repeats)]
-    return [seen[id] for id in dict.fromkeys(wanted) if id in seen] + values
+        wanted += [
+            *derived.over,
+            *(variable.id for variable in visible.values() if variable.repeats),
+        ]
+    return [visible[id] for id in dict.fromkeys(wanted) if id in visible] + values
 
 
 def visible_variables(root: Variable) -> list[Variable]:
@@ -155,68 +161,73 @@ def visible_variables(root: Variable) -> list[Variable]:
 
 
 def variables_seen(part: Part) -> list[Variable]:
+    """The variables in `part` that are visible from outside it, a dummy root included."""
     if isinstance(part, Not | Derived):
         return [] if isinstance(part, Not) else exported(part)
-    found = [variable for child in children(part) for variable in variables_seen(child)]
-    return [part, *found] if isinstance(part, Variable) else found
+    below = [variable for child in children(part) for variable in variables_seen(child)]
+    return [part, *below] if isinstance(part, Variable) else below
 
 
 def certain_variables(part: Part) -> list[Variable]:
-    """The variables that are bound whenever `part` holds, but for computed values and measures."""
+    """The variables that are bound whenever `part` holds, except results of binds and aggregates."""
     if isinstance(part, Or | Not | Optionally | Bind | Filter):
         return []
     if isinstance(part, Derived):
         certain = {variable.id for variable in certain_variables(part.source)}
         return [variable for variable in exported(part) if variable.id in certain]
-    found = [variable for child in children(part) for variable in certain_variables(child)]
-    return [part, *found] if isinstance(part, Variable) else found
+    below = [variable for child in children(part) for variable in certain_variables(child)]
+    return [part, *below] if isinstance(part, Variable) else below
 
 
 def always_bound(root: Variable) -> set[int]:
     """The ids of the variables that no solution leaves unbound."""
-    found = {variable.id for variable in certain_variables(root)}
+    bound = {variable.id for variable in certain_variables(root)}
     pending: list[Part] = [root]
     for part in pending:
         if isinstance(part, GroupBy):
-            total = (AggregateFunction.COUNT, AggregateFunction.EXISTS)
-            found |= {m.value.id for m in part.measures if m.function in total}
+            never_unbound = (AggregateFunction.COUNT, AggregateFunction.EXISTS)
+            bound |= {m.value.id for m in part.measures if m.function in never_unbound}
         if not isinstance(part, Or | Not | Optionally):
             pending += children(part)
-    return found
+    return bound
 
 
 def made_variables(part: Part) -> set[int]:
-    """The ids of the computed values and measures."""
+    """The ids of the variables that hold the result of a `Bind` or an aggregate."""
     return {
         variable.id
-        for _, found in walk(part)
-        if isinstance(found, Bind | GroupBy)
-        for variable in cast("list[Variable]", children(found)[1:])
+        for _, inner in walk(part)
+        if isinstance(inner, Bind | GroupBy)
+        for variable in cast("list[Variable]", children(inner)[1:])
     }
 
 
 def owners(root: Variable, variable: int) -> tuple[int, ...]:
-    """The variables for which a value counts once: a length once per river, whatever else is
-    asked."""
-    *above, own = trail(root, variable_paths(root)[variable])
+    """The ids of the variables that a value of `variable` belongs to, and counts once for.
+
+    A length counts once for each river, whatever else the query joins in.
+    """
+    *above, node = trail(root, variable_paths(root)[variable])
     edge = above[-1] if above else None
     holder = next((part.id for part in reversed(above) if isinstance(part, Variable)), variable)
-    found: list[int] = []
+    ids: list[int] = []
     match edge:
         case Bind(expression):
-            found = [id for used in referred(expression) for id in (*owners(root, used), used)]
-        case GroupBy(source, keys) if own is not source:
-            found = list(keys)
+            ids = [id for used in referred(expression) for id in (*owners(root, used), used)]
+        case GroupBy(source, keys) if node is not source:
+            ids = list(keys)
         case Has(inverse=False) | Along() | InGraph():
-            found = [holder]
-        case Triple(position, first, second) if own is second and position != TriplePosition.OBJECT:
-            found = [holder, first.id]
+            ids = [holder]
+        case Triple(position, first, second) if (
+            node is second and position != TriplePosition.OBJECT
+        ):
+            ids = [holder, first.id]
         case _:
-            clauses = conjuncts(cast(Variable, own).description)
-            found = [part.value.id for part in clauses if isinstance(part, Has) and part.inverse]
-            found = found[:1] if may_be_literal(root, cast(Variable, own)) else []
-    seen = {other.id for other in visible_variables(root)}
-    return tuple(id for id in dict.fromkeys(found) if id in seen and id != variable)
+            clauses = conjuncts(cast(Variable, node).description)
+            ids = [part.value.id for part in clauses if isinstance(part, Has) and part.inverse]
+            ids = ids[:1] if may_be_literal(root, cast(Variable, node)) else []
+    visible = {other.id for other in visible_variables(root)}
+    return tuple(id for id in dict.fromkeys(ids) if id in visible and id != variable)
 
 
 def fresh_id(root: Variable) -> int:
@@ -224,7 +235,7 @@ def fresh_id(root: Variable) -> int:
 
 
 def occurring(positions: Iterable[TriplePosition], first_id: int) -> Description:
-    """The described thing stands at one of `positions` in some triple."""
+    """A description of anything that occurs at one of `positions` in some triple."""
     return any_of(
         Triple(
             at,
@@ -236,15 +247,15 @@ def occurring(positions: Iterable[TriplePosition], first_id: int) -> Description
 
 
 def iris(part: Part) -> tuple[list[Iri], list[Iri]]:
-    """The classes and properties that a tree names, then its entities."""
+    """The IRIs in a tree, as two lists: its classes and properties, and its entities."""
     vocabulary, entities = [], []
-    for _, found in walk(part):
-        if isinstance(found, IsA):
-            vocabulary.append(found.type)
-        elif isinstance(found, Has):
-            vocabulary.append(found.property)
-        elif isinstance(found, Along):
-            vocabulary += properties_in(found.route)
-        elif isinstance(found, Is | Constant) and isinstance(found.term, Iri):
-            entities.append(found.term)
+    for _, inner in walk(part):
+        if isinstance(inner, IsA):
+            vocabulary.append(inner.type)
+        elif isinstance(inner, Has):
+            vocabulary.append(inner.property)
+        elif isinstance(inner, Along):
+            vocabulary += properties_in(inner.route)
+        elif isinstance(inner, Is | Constant) and isinstance(inner.term, Iri):
+            entities.append(inner.term)
     return vocabulary, entities

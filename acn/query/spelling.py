@@ -1,4 +1,4 @@
-"""Filters on how a value is spelt: which ones are sound, and how they are typed."""
+"""String filters: their validation, and their syntax in the search box."""
 
 import re
 import warnings
@@ -17,16 +17,16 @@ _TYPED = {
 }
 
 
-def is_sound(spelt: StringFilter) -> bool:
-    """Whether every engine would read it alike."""
-    if len(spelt.text) > _LONGEST or not can_be_named(Literal(spelt.text)):
+def is_sound(test: StringFilter) -> bool:
+    """Whether a string filter is valid, and means the same on every engine."""
+    if len(test.text) > _LONGEST or not can_be_named(Literal(test.text)):
         return False
-    if spelt.aspect == Aspect.DATATYPE:
-        return spelt.fit == Fit.EQUALS and not spelt.any_case and can_be_named(Iri(spelt.text))
-    if spelt.aspect == Aspect.LANGUAGE:
-        form = rf"{_LANGUAGE}|\*" if spelt.fit == Fit.STARTS else f"(?:{_LANGUAGE})?"
-        return spelt.fit in (Fit.EQUALS, Fit.STARTS) and bool(re.fullmatch(form, spelt.text))
-    return spelt.fit != Fit.PATTERN or _is_pattern(spelt.text)
+    if test.aspect == Aspect.DATATYPE:
+        return test.fit == Fit.EQUALS and not test.any_case and can_be_named(Iri(test.text))
+    if test.aspect == Aspect.LANGUAGE:
+        form = rf"{_LANGUAGE}|\*" if test.fit == Fit.STARTS else f"(?:{_LANGUAGE})?"
+        return test.fit in (Fit.EQUALS, Fit.STARTS) and bool(re.fullmatch(form, test.text))
+    return test.fit != Fit.PATTERN or _is_pattern(test.text)
 
 
 def _is_pattern(text: str) -> bool:
@@ -43,14 +43,15 @@ def _is_pattern(text: str) -> bool:
 
 
 def read_spelling(text: str, prefixes: Prefixes) -> StringFilter | None:
-    found = None
+    """The string filter that typed text means, such as `abc*`, `/regex/i`, `@fr` or `^^xsd:date`."""
+    reading = None
     if match := re.fullmatch(r"/(.+)/(i?)", text):
-        found = StringFilter(Aspect.LABEL, Fit.PATTERN, match[1], bool(match[2]))
+        reading = StringFilter(Aspect.LABEL, Fit.PATTERN, match[1], bool(match[2]))
     elif re.fullmatch(f"@{_LANGUAGE}", text):
-        found = StringFilter(Aspect.LANGUAGE, Fit.STARTS, text[1:].lower())
+        reading = StringFilter(Aspect.LANGUAGE, Fit.STARTS, text[1:].lower())
     elif text.startswith("^^") and (datatype := prefixes.expand(text[2:])):
-        found = StringFilter(Aspect.DATATYPE, Fit.EQUALS, datatype.value)
+        reading = StringFilter(Aspect.DATATYPE, Fit.EQUALS, datatype.value)
     for form, fit in _TYPED.items():
-        if not found and (match := re.fullmatch(form, text, re.IGNORECASE)):
-            found = StringFilter(Aspect.LABEL, fit, match[1] or match[2], any_case=True)
-    return found if found and is_sound(found) else None
+        if not reading and (match := re.fullmatch(form, text, re.IGNORECASE)):
+            reading = StringFilter(Aspect.LABEL, fit, match[1] or match[2], any_case=True)
+    return reading if reading and is_sound(reading) else None

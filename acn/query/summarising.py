@@ -1,4 +1,4 @@
-"""The edits that make and change summaries and tops."""
+"""The edits that make and change `GroupBy` and `TopK` subqueries."""
 
 from dataclasses import dataclass, replace
 from typing import TypeAlias, assert_never, cast
@@ -40,11 +40,11 @@ from acn.query.tree import (
 
 @dataclass(frozen=True, slots=True)
 class Summarise:
-    """Take a measure of the focus, beside those that are taken of its rows already."""
+    """Aggregate the variable in focus, beside any aggregates that its rows already have."""
 
     function: AggregateFunction
     as_number: bool = False
-    """Pass over the values that cannot be read as numbers."""
+    """Cast the values to numbers, and skip those that cannot be cast."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,7 +57,7 @@ class CountPer:
 
 @dataclass(frozen=True, slots=True)
 class ToggleKey:
-    """Group by a variable, or stop doing so, in the summary or top at hand."""
+    """Group by a variable, or stop doing so, in the subquery that `table_at_hand` gives."""
 
     variable: int
 
@@ -74,7 +74,7 @@ class Ask:
 
 @dataclass(frozen=True, slots=True)
 class KeepTop:
-    """Keep the best rows by the focus, or change how many the top at hand keeps."""
+    """Keep the best rows by the variable in focus, or change the limit of its `TopK`."""
 
     limit: int
     descending: bool = True
@@ -82,7 +82,7 @@ class KeepTop:
 
 @dataclass(frozen=True, slots=True)
 class GoOn:
-    """Describe the focus after the rows have been cut, and not before."""
+    """Go on describing the variable in focus outside its `TopK`, after the rows have been cut."""
 
 
 Summarising: TypeAlias = Summarise | CountPer | ToggleKey | ShowZeros | Ask | KeepTop | GoOn
@@ -93,25 +93,29 @@ def summarised(focus: Focus, edit: Summarising) -> Query | None:
         return None
     match edit:
         case Summarise():
-            return _measured(focus, edit)
+            return _aggregated(focus, edit)
         case CountPer(variable, key):
             return _counted_per(focus, variable, key)
         case ToggleKey(variable):
-            return _keyed(focus, variable)
+            return _with_key_toggled(focus, variable)
         case ShowZeros():
             return _with_zeros(focus)
         case Ask():
             return _asked(focus.query)
         case KeepTop(limit, descending):
-            return _cut(focus, limit, descending)
+            return _with_top_k(focus, limit, descending)
         case GoOn():
-            return _gone_on(focus)
+            return _continued_outside(focus)
         case _:
             assert_never(edit)
 
 
 def table_at_hand(focus: Focus) -> tuple[TreePath, GroupBy | TopK] | None:
-    """The summary or top that is in focus, that a measure in focus is of, or else that holds it."""
+    """The subquery that an edit at the focus acts on, with its path.
+
+    That is the subquery in focus, the one whose aggregate is in focus, or else the innermost one
+    around the focus. A `TopK` that sorts by the aggregate comes before the aggregate's `GroupBy`.
+    """
     path, part = focus.query.focus, focus.part
     if isinstance(part, GroupBy | TopK):
         return path, part
@@ -124,10 +128,10 @@ def table_at_hand(focus: Focus) -> tuple[TreePath, GroupBy | TopK] | None:
 
 
 def top_at_hand(focus: Focus) -> tuple[TreePath, TopK] | None:
-    """The top that is in focus, or that goes by the variable in focus."""
+    """The `TopK` that is in focus, or that sorts by the variable in focus, with its path."""
     match table_at_hand(focus):
-        case path, TopK() as top if top is focus.part or _ranks(top, focus.part):
-            return path, top
+        case path, TopK() as top_k if top_k is focus.part or _ranks(top_k, focus.part):
+            return path, top_k
     return None
 
 
@@ -139,31 +143,31 @@ def _sees(root: Variable, variable: int) -> bool:
     return any(other.id == variable for other in visible_variables(root))
 
 
-def _measured(focus: Focus, edit: Summarise) -> Query | None:
+def _aggregated(focus: Focus, edit: Summarise) -> Query | None:
     query, of, id = focus.query, focus.variable.id, fresh_id(focus.query.root)
     around = ((p, d) for p, d in enclosures(focus) if isinstance(d, GroupBy) and of not in d.keys)
-    path, summary = next(around, (None, GroupBy(query.root)))
-    source = summary.source
+    path, group_by = next(around, (None, GroupBy(query.root)))
+    source = group_by.source
     if not focus.is_on_variable or not _sees(source, of):
         return None
     if edit.as_number:
         number = Bind(Call("xsd:decimal", (VariableRef(of),)), Variable(id + 2, hidden=True))
         known = (p for p in conjuncts(source.description) if isinstance(p, Bind))
-        if found := next((p for p in known if p.expression == number.expression), None):
-            number = found
+        if existing := next((p for p in known if p.expression == number.expression), None):
+            number = existing
         else:
             source = replace(source, description=beside(source.description, number))
         of = number.value.id
     counts_repeats = edit.function in (AggregateFunction.SUM, AggregateFunction.AVERAGE)
-    measure = Aggregate(
+    aggregate = Aggregate(
         edit.function, of, Variable(id), owners(source, of) if counts_repeats else ()
     )
-    if any(replace(other, value=measure.value) == measure for other in summary.measures):
+    if any(replace(other, value=aggregate.value) == aggregate for other in group_by.measures):
         return None
-    grown = GroupBy(source, summary.keys, (*summary.measures, measure))
+    grown = GroupBy(source, group_by.keys, (*group_by.measures, aggregate))
     if path is None:
         return Query(Variable(id + 1, grown, hidden=True), (0, 1))
-    return put(query, path, grown, measure.value)
+    return put(query, path, grown, aggregate.value)
 
 
 def _counted_per(focus: Focus, variable: int, key: int) -> Query | None:
@@ -175,53 +179,63 @@ def _counted_per(focus: Focus, variable: int, key: int) -> Query | None:
         or not _sees(root, key)
     ):
         return None
-    summary = GroupBy(root, (key,), (Aggregate(AggregateFunction.COUNT, variable, Variable(id)),))
-    return Query(Variable(id + 1, summary, hidden=True), (0, 1), (Sort(id, descending=True),))
+    group_by = GroupBy(root, (key,), (Aggregate(AggregateFunction.COUNT, variable, Variable(id)),))
+    return Query(Variable(id + 1, group_by, hidden=True), (0, 1), (Sort(id, descending=True),))
 
 
-def _keyed(focus: Focus, variable: int) -> Query | None:
-    if (found := table_at_hand(focus)) is None or not _sees(found[1].source, variable):
+def _with_key_toggled(focus: Focus, variable: int) -> Query | None:
+    if (located := table_at_hand(focus)) is None or not _sees(located[1].source, variable):
         return None
-    path, table = found
-    keys = table.keys if isinstance(table, GroupBy) else table.per
+    path, subquery = located
+    keys = subquery.keys if isinstance(subquery, GroupBy) else subquery.per
     keys = tuple(key for key in keys if key != variable) if variable in keys else (*keys, variable)
-    changed = replace(table, keys=keys) if isinstance(table, GroupBy) else replace(table, per=keys)
+    changed = (
+        replace(subquery, keys=keys)
+        if isinstance(subquery, GroupBy)
+        else replace(subquery, per=keys)
+    )
     return checked(replace(focus.query, root=replaced(focus.query.root, path, changed)))
 
 
 def _with_zeros(focus: Focus) -> Query | None:
-    """The first key becomes the root, and what leads from it to the counted variable optional."""
+    """The query with the groups whose count is zero.
+
+    The first key becomes the root of the source, and the link from it towards the counted variable
+    becomes optional.
+    """
     path, variable = focus.query.focus, focus.part
-    if not (path and path[-1] and isinstance(summary := focus.trail[-2], GroupBy) and summary.keys):
+    if not (
+        path and path[-1] and isinstance(group_by := focus.trail[-2], GroupBy) and group_by.keys
+    ):
         return None
-    measure = summary.measures[path[-1] - 1]
-    if measure.function != AggregateFunction.COUNT or measure.of is None:
+    aggregate = group_by.measures[path[-1] - 1]
+    if aggregate.function != AggregateFunction.COUNT or aggregate.of is None:
         return None
-    source = _rooted_at(summary.source, summary.keys[0])
-    if source is None or all(other.id != measure.of for other in certain_variables(source)[1:]):
+    source = _rooted_at(group_by.source, group_by.keys[0])
+    if source is None or all(other.id != aggregate.of for other in certain_variables(source)[1:]):
         return None
     parts = list(conjuncts(source.description))
     if len(parts) < 2:
         return None  # Nothing else would say what the groups are.
-    index = variable_paths(source)[measure.of][1]
+    index = variable_paths(source)[aggregate.of][1]
     parts[index] = Optionally(parts[index])
-    changed = replace(summary, source=replace(source, description=all_of(parts)))
+    changed = replace(group_by, source=replace(source, description=all_of(parts)))
     return checked(put(focus.query, path[:-1], changed, variable))
 
 
 def _rooted_at(root: Variable, variable: int) -> Variable | None:
-    """The same pattern, read from another variable. Only plain links can be turned round."""
+    """The same pattern rooted at `variable`, or `None` if a link on the way cannot be inverted."""
     while root.id != variable:
         path = variable_paths(root)[variable]
         parts = list(conjuncts(root.description))
         link = parts.pop(path[1] if isinstance(root.description, And) else 0)
         if not isinstance(link, Has) or link.statement:
             return None
-        formulas = [part for part in parts if isinstance(part, Bind)]
+        binds = [part for part in parts if isinstance(part, Bind)]
         rest = replace(root, description=all_of(p for p in parts if not isinstance(p, Bind)))
         back = replace(link, value=rest, inverse=not link.inverse)
-        own = [] if isinstance(link.value.description, Anything) else [link.value.description]
-        root = replace(link.value, description=all_of([*own, back, *formulas]))
+        kept = [] if isinstance(link.value.description, Anything) else [link.value.description]
+        root = replace(link.value, description=all_of([*kept, back, *binds]))
     return root
 
 
@@ -229,24 +243,24 @@ def _asked(query: Query) -> Query | None:
     if is_yes_or_no(query.root):
         return None
     id = fresh_id(query.root)
-    summary = GroupBy(query.root, (), (Aggregate(AggregateFunction.EXISTS, None, Variable(id)),))
-    return Query(Variable(id + 1, summary, hidden=True), (0, 0, *query.focus))
+    group_by = GroupBy(query.root, (), (Aggregate(AggregateFunction.EXISTS, None, Variable(id)),))
+    return Query(Variable(id + 1, group_by, hidden=True), (0, 0, *query.focus))
 
 
 def is_yes_or_no(root: Variable) -> bool:
-    summary = root.description
+    group_by = root.description
     return (
-        isinstance(summary, GroupBy)
-        and not summary.keys
-        and [measure.function for measure in summary.measures] == [AggregateFunction.EXISTS]
-        and is_empty(summary.measures[0].value.description)
+        isinstance(group_by, GroupBy)
+        and not group_by.keys
+        and [aggregate.function for aggregate in group_by.measures] == [AggregateFunction.EXISTS]
+        and is_empty(group_by.measures[0].value.description)
     )
 
 
-def _cut(focus: Focus, limit: int, descending: bool) -> Query | None:
+def _with_top_k(focus: Focus, limit: int, descending: bool) -> Query | None:
     query = focus.query
-    if found := top_at_hand(focus):
-        path, top = found
+    if located := top_at_hand(focus):
+        path, top = located
         order = tuple(replace(sort, descending=descending) for sort in top.order[:1])
         changed = replace(top, order=order + top.order[1:], limit=limit)
         shown = changed.order if query.order == top.order else query.order
@@ -258,7 +272,7 @@ def _cut(focus: Focus, limit: int, descending: bool) -> Query | None:
     return query_of(root, (0, 0, *query.focus), order)
 
 
-def _gone_on(focus: Focus) -> Query | None:
+def _continued_outside(focus: Focus) -> Query | None:
     query, variable = focus.query, focus.part
     if not isinstance(variable, Variable) or not any(
         isinstance(d, TopK) for _, d in enclosures(focus)
@@ -270,24 +284,24 @@ def _gone_on(focus: Focus) -> Query | None:
     for known in (part.value for part in parts if isinstance(part, Alongside)):
         if Same(variable.id) in conjuncts(known.description):
             return replace(query, focus=variable_paths(query.root)[known.id])
-    again = Variable(fresh_id(query.root), Same(variable.id), hidden=True)
-    return put(query, (0,), beside(query.root.description, Alongside(again)), again)
+    alias = Variable(fresh_id(query.root), Same(variable.id), hidden=True)
+    return put(query, (0,), beside(query.root.description, Alongside(alias)), alias)
 
 
 def without_measure(focus: Focus) -> Query:
-    """The summary goes with its last measure."""
-    path, summary = focus.query.focus[:-1], cast(GroupBy, focus.trail[-2])
-    measures = tuple(m for m in summary.measures if m.value is not focus.part)
-    if not measures:
+    """The query without the aggregate in focus. A `GroupBy` goes with its last aggregate."""
+    path, group_by = focus.query.focus[:-1], cast(GroupBy, focus.trail[-2])
+    aggregates = tuple(m for m in group_by.measures if m.value is not focus.part)
+    if not aggregates:
         return without_table(focus.query, path)
-    root = replaced(focus.query.root, path, replace(summary, measures=measures))
-    return mended(focus.query, root, (*path, len(measures)))
+    root = replaced(focus.query.root, path, replace(group_by, measures=aggregates))
+    return mended(focus.query, root, (*path, len(aggregates)))
 
 
 def without_table(query: Query, path: TreePath) -> Query:
-    table = cast("GroupBy | TopK", trail(query.root, path)[-1])
+    subquery = cast("GroupBy | TopK", trail(query.root, path)[-1])
     root = unwrapped(query.root, path)
-    used = [m.of for m in table.measures] if isinstance(table, GroupBy) else []
+    used = [m.of for m in subquery.measures] if isinstance(subquery, GroupBy) else []
     paths = variable_paths(root)
-    wanted = (*used, *(variable.id for variable in exported(table)), table.source.id)
+    wanted = (*used, *(variable.id for variable in exported(subquery)), subquery.source.id)
     return mended(query, root, next((paths[id] for id in wanted if id in paths), ()))

@@ -1,7 +1,9 @@
-"""Pattern trees: the algebraic queries of Ferré, "Conceptual Navigation in Large Knowledge
-Graphs", section 5.
+"""Pattern trees, the form in which Navigator holds a query.
 
-A variable's description says what its values must satisfy.
+They are the algebraic queries of Ferré, "Conceptual Navigation in Large Knowledge Graphs", section
+5. A tree is a `Variable`, whose description says what its values must satisfy. "The described
+thing" is the value of the nearest variable above a description. A "path" is a `TreePath`, unless it
+is called a property path.
 """
 
 import re
@@ -18,12 +20,12 @@ from acn.rdf.terms import GroundTerm, Iri, Literal
 
 @dataclass(frozen=True, slots=True)
 class Anything:
-    """Nothing is said yet. As a branch or under an operator, it is ignored until filled."""
+    """An empty description. As a branch or under an operator, it is ignored until filled."""
 
 
 @dataclass(frozen=True, slots=True)
 class IsA:
-    """The described thing has the class `type`, or something from which RDFS infers it."""
+    """The described thing has the class `type`, stated or inferred by RDFS from the other fields."""
 
     type: Iri
     subclasses: tuple[Iri, ...] = ()
@@ -42,12 +44,12 @@ class Is:
 
 @dataclass(frozen=True, slots=True)
 class IsEntity:
-    """The described thing is no literal."""
+    """The described thing is not a literal."""
 
 
 @dataclass(frozen=True, slots=True)
 class IllTyped:
-    """The described literal has the datatype of a number or a date, and a text that is not one."""
+    """The described literal has a number or date datatype, and a text that is invalid for it."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,17 +79,19 @@ class Range:
 
 @dataclass(frozen=True, slots=True)
 class Matches:
-    """One label of the described thing holds every word of `text`, whatever the case or accents.
+    """One label of the described thing contains every word of `text`, ignoring case and accents.
 
-    Without a label, a literal's own text or an IRI's local name stands in.
+    Where there is no label, a literal's own text or an IRI's local name is used.
     """
 
     text: str
 
 
 class Aspect(StrEnum):
+    """Which string of a term a `StringFilter` tests."""
+
     LABEL = "label"
-    """Any label, with the same stand-ins as for `Matches`."""
+    """Any label, with the same fallbacks as for `Matches`."""
     TEXT = "text"
     """The text of a literal or of an IRI."""
     STRING = "string"
@@ -97,6 +101,8 @@ class Aspect(StrEnum):
 
 
 class Fit(StrEnum):
+    """How a `StringFilter` compares a string with its text."""
+
     EQUALS = "equals"
     STARTS = "starts"
     """A language starts with whole subtags, in any case, and `*` is any language."""
@@ -107,7 +113,7 @@ class Fit(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class StringFilter:
-    """The described thing has that aspect, and it fits `text`."""
+    """The described thing has a string of the kind `aspect`, which matches `text` as `fit` says."""
 
     aspect: Aspect
     fit: Fit
@@ -125,18 +131,21 @@ class Has:
     subproperties: tuple[Iri, ...] = ()
     """Properties that count as `property` too."""
     statement: bool = False
-    """Whether `value` only holds an n-ary fact together. Its first clause then gives the fact's
-    value and the others are qualifiers. This changes the words, and not the meaning."""
+    """Whether `value` is the node of an n-ary fact.
+
+    The node's first clause then gives the fact's value, and the others are qualifiers. This changes
+    the wording of the query, and not its meaning.
+    """
 
 
 @dataclass(frozen=True, slots=True)
 class Along:
-    """A route leads from the described thing to something that fits `value`."""
+    """A property path leads from the described thing to something that fits `value`."""
 
     route: PropertyPath
     value: "Variable"
     repeats: bool = False
-    """Whether a row comes once for each way along the route, as in SPARQL without DISTINCT."""
+    """Whether a row comes once for each match of the path, as in SPARQL without DISTINCT."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -154,8 +163,10 @@ class TriplePosition(IntEnum):
 
 @dataclass(frozen=True, slots=True)
 class Triple:
-    """The described thing stands at `position` in a triple; the variables fill the others in
-    order."""
+    """The described thing is at `position` in a triple.
+
+    `first` and `second` fill the other two positions, in order.
+    """
 
     position: TriplePosition
     first: "Variable"
@@ -164,7 +175,7 @@ class Triple:
 
 @dataclass(frozen=True, slots=True)
 class InGraph:
-    """The clause's own triple, or route, lies in a named graph that fits `graph`."""
+    """The triple or property path of `clause` itself lies in a named graph that fits `graph`."""
 
     clause: "Clause"
     graph: "Variable"
@@ -172,16 +183,16 @@ class InGraph:
 
 @dataclass(frozen=True, slots=True)
 class Filter:
-    """The expression is true, and no error. It is ignored while it has a gap."""
+    """The expression evaluates to true. The filter is ignored while it has a placeholder."""
 
     expression: Expression
 
 
 @dataclass(frozen=True, slots=True)
 class Bind:
-    """`value` is what the expression gives, and is unbound where that is an error.
+    """`value` is the result of the expression, and is unbound where that is an error.
 
-    It can be described only by tests, which an unbound value fails.
+    Only tests on the value itself may describe `value`, and an unbound value fails them.
     """
 
     expression: Expression
@@ -202,28 +213,30 @@ class AggregateFunction(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Aggregate:
-    """An aggregate of the variable `of`, or of whole rows. Its `value` is like a computed one.
+    """An aggregate of the variable `of`, or of whole rows if `of` is `None`.
 
-    A sum, an average, a minimum and a maximum pass over ill-typed values.
+    `value` holds the result, and is described like the value of a `Bind`. A sum, an average, a
+    minimum and a maximum skip ill-typed values.
     """
 
     function: AggregateFunction
     of: int | None
     value: "Variable"
     over: tuple[int, ...] = ()
-    """A value counts once for each combination of these variables, and so once if there are
-    none."""
+    """A value counts once for each combination of these variables, or just once if none."""
     strict: bool = False
-    """As in SPARQL, a row where `of` is unbound spoils all but a count. Else it is passed over,
-    and a sample is the least value, so that it is the same each time."""
+    """Whether a row where `of` is unbound spoils any aggregate but a count, as in SPARQL.
+
+    Otherwise the row is skipped, and a sample is the least value, so that it is the same each time.
+    """
     separator: str = ", "
 
 
 @dataclass(frozen=True, slots=True)
 class GroupBy:
-    """One row for each combination of `keys` in `source`, with measures of the rows that have it.
+    """One row for each combination of `keys` in `source`, with aggregates of that group's rows.
 
-    `source` is a tree of its own: it sees nothing around it, and only its keys are seen outside.
+    `source` is a subquery: it sees no variable around it, and only its keys are visible outside.
     """
 
     source: "Variable"
@@ -242,10 +255,11 @@ class Sort:
 
 @dataclass(frozen=True, slots=True)
 class TopK:
-    """The first rows of `source`, a tree of its own, by the values in `order` and then by term.
+    """The first rows of the subquery `source`, sorted by `order`, with ties broken by term.
 
-    A row is made of the columns of `source`, of its variables that repeat rows, and of the
-    variables named here, all seen outside. A row whose first sort key is ill-typed takes no part.
+    A row consists of the columns of `source`, its variables that repeat rows, and the variables
+    named in the fields here. All of these are visible outside. A row whose first sort key is
+    ill-typed is left out.
     """
 
     source: "Variable"
@@ -253,8 +267,11 @@ class TopK:
     limit: int | None
     offset: int = 0
     per: tuple[int, ...] = ()
-    """If given, a row stays when fewer than `limit` with the same values of these variables beat
-    it. So ties stay. There is then one sort key and no offset, and rows that lack a key go."""
+    """Variables that split the rows into groups, each of which is cut to `limit`.
+
+    A row stays when fewer than `limit` rows of its group beat it, so ties stay. There is then one
+    sort key and no offset, and rows in which a key is unbound are dropped.
+    """
     over: tuple[int, ...] = ()
     """Hidden variables that tell rows apart."""
 
@@ -285,14 +302,19 @@ ValueFilter: TypeAlias = Range | Matches | StringFilter | IllTyped
 Leaf: TypeAlias = Anything | IsA | Is | IsEntity | Same | ValueFilter
 Clause: TypeAlias = IsA | Has | Along | Triple
 Derived: TypeAlias = GroupBy | TopK
+"""A subquery, or in SQL's words a derived table."""
 Aside: TypeAlias = Alongside | Filter | Bind | Derived
-"""What says nothing of the thing that it is attached to."""
+"""A description that does not constrain the variable that it is attached to."""
 Description: TypeAlias = Leaf | Clause | InGraph | Aside | And | Or | Not | Optionally
 
 
 @dataclass(frozen=True, slots=True)
 class Variable:
-    """A variable. Its `id` is unique in the tree; a `hidden` one must exist but is no column."""
+    """A variable and its description.
+
+    `id` is unique in the tree. A `hidden` variable must have a value like any other, but is not a
+    column.
+    """
 
     id: int
     description: Description = Anything()
@@ -305,6 +327,7 @@ class Variable:
 
 Part: TypeAlias = Variable | Description | Expression
 TreePath: TypeAlias = tuple[int, ...]
+"""The position of a part in a tree: the index of the child to take at each step from the root."""
 _CHILDREN: dict[type, Callable[[Any], Sequence[Part]]] = {
     **dict.fromkeys((*get_args(Leaf), Placeholder, VariableRef, Constant), lambda _: ()),
     Variable: lambda part: (part.description,),
@@ -315,7 +338,7 @@ _CHILDREN: dict[type, Callable[[Any], Sequence[Part]]] = {
     InGraph: attrgetter("clause", "graph"),
     Filter: lambda part: (part.expression,),
     Bind: attrgetter("expression", "value"),
-    GroupBy: lambda part: (part.source, *(measure.value for measure in part.measures)),
+    GroupBy: lambda part: (part.source, *(aggregate.value for aggregate in part.measures)),
     TopK: lambda part: (part.source,),
     Call: attrgetter("arguments"),
 }
@@ -323,7 +346,7 @@ _CHILDREN: dict[type, Callable[[Any], Sequence[Part]]] = {
 
 @dataclass(frozen=True, slots=True)
 class Query:
-    """A tree, the path from its root to the part in focus, and the sort keys, first one first."""
+    """A tree, the path from its root to the part in focus, and the sort keys, major key first."""
 
     root: Variable = Variable(0)
     focus: TreePath = ()
@@ -331,7 +354,7 @@ class Query:
 
 
 def is_variable_name(text: str) -> bool:
-    """A leading underscore is kept for the compiler's own variables."""
+    """Whether a user may give this name. A leading underscore is reserved for the compiler."""
     letters = r"A-Za-z0-9À-ÖØ-öø-˿Ͱ-ͽ\u037f-\u1fff\u2070-\u218f\u2c00-\u2fef\u3001-\ud7ff"
     return re.fullmatch(rf"[{letters}][{letters}_·\u0300-\u036f]{{0,80}}", text) is not None
 
@@ -342,17 +365,17 @@ def children(part: Part) -> Sequence[Part]:
 
 
 def with_children(part: Part, new: Sequence[Part]) -> Part:
-    """`part` around other children, which must be of the same sorts as those they replace."""
-    below, all_variables = cast("Sequence[Description]", new), cast("Sequence[Variable]", new)
+    """A copy of `part` with `new` children, of the same kinds as those that they replace."""
+    below, variables = cast("Sequence[Description]", new), cast("Sequence[Variable]", new)
     match part:
         case Variable():
             return Variable(part.id, below[0], part.hidden, part.name, part.repeats)
         case Has():
             return Has(
-                part.property, all_variables[0], part.inverse, part.subproperties, part.statement
+                part.property, variables[0], part.inverse, part.subproperties, part.statement
             )
         case Alongside():
-            return Alongside(all_variables[0])
+            return Alongside(variables[0])
         case And():
             return all_of(below)
         case Or():
@@ -360,26 +383,26 @@ def with_children(part: Part, new: Sequence[Part]) -> Part:
         case Not() | Optionally():
             return type(part)(below[0])
         case Triple():
-            return Triple(part.position, all_variables[0], all_variables[1])
+            return Triple(part.position, variables[0], variables[1])
         case Anything() | IsA() | Is() | IsEntity() | Same() | Range() | Matches() | StringFilter():
             return part
         case IllTyped():
             return part
         case Along():
-            return Along(part.route, all_variables[0], part.repeats)
+            return Along(part.route, variables[0], part.repeats)
         case InGraph():
-            return InGraph(cast(Clause, new[0]), all_variables[1])
+            return InGraph(cast(Clause, new[0]), variables[1])
         case Filter():
             return Filter(cast(Expression, new[0]))
         case Bind():
-            return Bind(cast(Expression, new[0]), all_variables[1])
+            return Bind(cast(Expression, new[0]), variables[1])
         case GroupBy():
-            pairs = zip(part.measures, all_variables[1:], strict=True)
+            aggregates = zip(part.measures, variables[1:], strict=True)
             return GroupBy(
-                all_variables[0], part.keys, tuple(replace(m, value=v) for m, v in pairs)
+                variables[0], part.keys, tuple(replace(m, value=v) for m, v in aggregates)
             )
         case TopK():
-            return replace(part, source=all_variables[0])
+            return replace(part, source=variables[0])
         case Call():
             return Call(part.function, tuple(cast("Sequence[Expression]", new)))
         case Placeholder() | VariableRef() | Constant():
@@ -420,19 +443,19 @@ def walk(part: Part) -> Iterator[tuple[TreePath, Part]]:
 
 
 def level(part: Part) -> Iterator[Part]:
-    """Every part in reading order, except for the sources of summaries and tops."""
+    """Every part in reading order, without descending into the sources of subqueries."""
     yield part
     for child in children(part)[isinstance(part, Derived) :]:
         yield from level(child)
 
 
 def all_variables(part: Part) -> list[Variable]:
-    found, pending = [], [part]
+    variables, pending = [], [part]
     while pending:
         if isinstance(part := pending.pop(), Variable):
-            found.append(part)
+            variables.append(part)
         pending += children(part)[::-1]
-    return found
+    return variables
 
 
 def variable_paths(root: Variable) -> dict[int, TreePath]:

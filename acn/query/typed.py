@@ -55,8 +55,8 @@ def read_filters(
     plain = _plain(text, language)
     if not fold(text).strip() or len(text) > MAX_TYPED or not can_be_named(Literal(text)):
         return []
-    if spelt := read_spelling(text, prefixes or Prefixes()):
-        return [spelt]
+    if string_filter := read_spelling(text, prefixes or Prefixes()):
+        return [string_filter]
     words = [part.strip() for part in text.split(" | ") if fold(part).strip()]
     if len(words) > 1:
         return [Or(tuple(map(Matches, words)))]
@@ -81,9 +81,11 @@ def read_constants(text: str, language: str = "en") -> list[Literal]:
 
 
 def doubtful_numbers(text: str, language: str = "en") -> dict[str, Literal]:
-    """The numbers in `text` that another language would read otherwise, as they are read here."""
-    found = re.findall(r"(?<![\w.,])[1-9][0-9]{0,2}[.,][0-9]{3}(?![.,]?[0-9])", text[:MAX_TYPED])
-    return {typed: _spans(_plain(typed, language))[0][0] for typed in found}
+    """The ambiguous numbers in `text`, such as `1,500`, each with its reading in `language`."""
+    ambiguous = re.findall(
+        r"(?<![\w.,])[1-9][0-9]{0,2}[.,][0-9]{3}(?![.,]?[0-9])", text[:MAX_TYPED]
+    )
+    return {typed: _spans(_plain(typed, language))[0][0] for typed in ambiguous}
 
 
 def _plain(text: str, language: str) -> str:
@@ -112,12 +114,12 @@ def _between(low: str, high: str) -> list[Range]:
         if is_bound(last, like=first.datatype)
     ]
     # Two years need no second reading as days.
-    by_year = any(found.datatype == YEAR for found in ranges)
-    return [found for found in ranges if not (by_year and found.datatype == DATE)]
+    by_year = any(interval.datatype == YEAR for interval in ranges)
+    return [interval for interval in ranges if not (by_year and interval.datatype == DATE)]
 
 
 def bound_value(bound: Literal) -> Decimal:
-    """Of a number, a year, or a day as YYYYMMDD."""
+    """A bound as a number that sorts like it: the number or year itself, or a day as YYYYMMDD."""
     return Decimal(bound.value.replace("-", "") if bound.datatype == DATE else bound.value)
 
 

@@ -19,7 +19,7 @@ from acn.query.tree import (
 
 
 def witness(root: Variable) -> Variable | None:
-    """A tree, as small as we can tell, that has a row just when `root` has. `None` always has."""
+    """A smaller tree that has a row exactly when `root` has one, or `None` if `root` always has."""
     root = pruned(root)
     parts = list(conjuncts(root.description))
     for part in reversed(parts[:]):
@@ -30,10 +30,10 @@ def witness(root: Variable) -> Variable | None:
     root = replace(root, description=all_of(parts))
     if (
         is_frame(root)
-        and isinstance(table := root.description, Derived)
-        and not narrows(root, table)
+        and isinstance(subquery := root.description, Derived)
+        and not narrows(root, subquery)
     ):
-        if isinstance(table, TopK):
-            return witness(competing(table, table.source) or table.source)
-        return witness(table.source) if table.keys else None
+        if isinstance(subquery, TopK):
+            return witness(competing(subquery, subquery.source) or subquery.source)
+        return witness(subquery.source) if subquery.keys else None
     return root
