@@ -44,7 +44,7 @@ def put(query: Query, path: TreePath, part: Part, focus: Part) -> Query:
 
 
 def query_of(root: Variable, focus: TreePath, order: tuple[Sort, ...]) -> Query:
-    """A query with a valid focus, and without the sort keys that are gone or have become constant."""
+    """A query with a valid focus, and without sort keys that are gone or now constant."""
     if order:
         hidden = (variable for variable in visible_variables(root) if variable.hidden)
         sortable = {variable.id for variable in (*columns(root), *hidden)}

@@ -169,7 +169,7 @@ def variables_seen(part: Part) -> list[Variable]:
 
 
 def certain_variables(part: Part) -> list[Variable]:
-    """The variables that are bound whenever `part` holds, except results of binds and aggregates."""
+    """The variables bound whenever `part` holds, except results of binds and aggregates."""
     if isinstance(part, Or | Not | Optionally | Bind | Filter):
         return []
     if isinstance(part, Derived):

@@ -43,7 +43,7 @@ def _is_pattern(text: str) -> bool:
 
 
 def read_spelling(text: str, prefixes: Prefixes) -> StringFilter | None:
-    """The string filter that typed text means, such as `abc*`, `/regex/i`, `@fr` or `^^xsd:date`."""
+    """The string filter that typed text means: `abc*`, `/regex/i`, `@fr`, `^^xsd:date`."""
     reading = None
     if match := re.fullmatch(r"/(.+)/(i?)", text):
         reading = StringFilter(Aspect.LABEL, Fit.PATTERN, match[1], bool(match[2]))

@@ -25,7 +25,7 @@ class Anything:
 
 @dataclass(frozen=True, slots=True)
 class IsA:
-    """The described thing has the class `type`, stated or inferred by RDFS from the other fields."""
+    """The described thing has the class `type`, stated or inferred by RDFS."""
 
     type: Iri
     subclasses: tuple[Iri, ...] = ()

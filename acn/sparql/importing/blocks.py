@@ -1,7 +1,7 @@
-"""A pattern as a flat list of items over the ids of variables, before it is hung as a tree.
+"""The intermediate form of an imported query: flat blocks of items over variable ids.
 
-Items mean what the parts of a tree mean: one in a nested block sees the certain variables around
-it.
+Items have the scoping of a tree's parts: an item in a nested block sees the certain variables of
+the blocks around it. A variable is "certain" where every solution binds it.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -40,11 +40,11 @@ class TripleItem:
     object: End
     graph: End | None = None
     tag: int | None = None
-    """Stands for the way that is taken along the verb, if it has several."""
+    """A pseudo-variable for which alternative of the property path matched, if several can."""
 
     @property
     def ends(self) -> list[int]:
-        """The variables that it can hang from."""
+        """The variables of the triple, at any of which it can be attached to the tree."""
         return [end for end in (self.subject, self.object, self.verb) if isinstance(end, int)]
 
     @property
@@ -53,7 +53,7 @@ class TripleItem:
 
     @property
     def is_one_step(self) -> bool:
-        """Whether its subject is that of a triple."""
+        """Whether the verb is a single forward predicate, so that the subject is not a literal."""
         return isinstance(self.verb, int) or (
             isinstance(self.verb, PredicatePath) and not self.verb.inverse
         )
@@ -61,7 +61,7 @@ class TripleItem:
 
 @dataclass(frozen=True, slots=True)
 class Listed:
-    """The variable is one of these terms, whether or not the data has them. With none, any term."""
+    """The variable is one of `terms`, in the data or not. With no terms, it can be any term."""
 
     variable: int
     terms: tuple[GroundTerm, ...]
@@ -69,33 +69,39 @@ class Listed:
 
 @dataclass(frozen=True, slots=True)
 class Tested:
+    """A filter on one variable, held as a description of that variable."""
+
     variable: int
     description: Description
     expression: Expression | None
-    """The same test, for where the variable cannot be described. A certain variable needs none."""
+    """The same filter, for where the variable cannot be described. A certain one needs none."""
 
 
 @dataclass(frozen=True, slots=True)
 class SubqueryItem:
     derived: Derived
     joined: tuple[tuple[int, int], ...]
-    """Each certain variable that it gives: its id outside, and its id in the source."""
+    """Each certain variable that the subquery exports: its id outside, and its id inside."""
 
 
 @dataclass(frozen=True, slots=True)
 class UnionItem:
     blocks: tuple["Block", ...]
     tag: int | None = None
-    """Stands for the block that is taken, where no variable does."""
+    """A pseudo-variable for which block matched, where no real variable tells that."""
 
 
 @dataclass(frozen=True, slots=True)
 class Maybe:
+    """An optional block, from OPTIONAL."""
+
     block: "Block"
 
 
 @dataclass(frozen=True, slots=True)
 class Absent:
+    """A block that must have no match, from MINUS or NOT EXISTS."""
+
     block: "Block"
 
 
@@ -139,30 +145,30 @@ def bound_by(item: Item) -> list[int]:
 
 
 def made_by(items: Iterable[Item]) -> Iterator[int]:
-    """The computed values and measures that a block gives, but for those of nested blocks."""
+    """The ids of the results of a block's binds and aggregates, nested blocks excluded."""
     for item in items:
         if isinstance(item, Bind):
             yield item.value.id
         elif isinstance(item, SubqueryItem) and isinstance(item.derived, GroupBy):
-            yield from (measure.value.id for measure in item.derived.measures)
+            yield from (aggregate.value.id for aggregate in item.derived.measures)
 
 
 def mentions(items: Iterable[Item]) -> list[int]:
-    """The variables that items speak of, once for each time."""
-    found: list[int] = []
+    """The variables that the items use, once for each occurrence."""
+    variables: list[int] = []
     for item in flattened(items):
         if isinstance(item, TripleItem | Listed | SubqueryItem):
-            found += bound_by(item)
+            variables += bound_by(item)
         elif isinstance(item, Tested):
-            found += [item.variable, *_references(item.description)]
+            variables += [item.variable, *_references(item.description)]
         elif isinstance(item, Filter | Bind):
-            found += _references(item)
-    return found
+            variables += _references(item)
+    return variables
 
 
 def _references(part: Part) -> list[int]:
-    found = (inner for _, inner in walk(part) if isinstance(inner, Same | VariableRef))
-    return [inner.target if isinstance(inner, Same) else inner.variable for inner in found]
+    references = (inner for _, inner in walk(part) if isinstance(inner, Same | VariableRef))
+    return [inner.target if isinstance(inner, Same) else inner.variable for inner in references]
 
 
 def with_ids(item: Item, ids: Mapping[int, int]) -> Item:
@@ -197,21 +203,21 @@ def renumbered(part: P, new: Callable[[int], int]) -> P:
     def each(ids: tuple[int, ...]) -> tuple[int, ...]:
         return tuple(map(new, ids))
 
-    found = with_children(part, [renumbered(child, new) for child in children(part)])
-    match found:
+    copy = with_children(part, [renumbered(child, new) for child in children(part)])
+    match copy:
         case Variable():
-            found = replace(found, id=new(found.id))
+            copy = replace(copy, id=new(copy.id))
         case Same(target):
-            found = Same(new(target))
+            copy = Same(new(target))
         case VariableRef(variable):
-            found = VariableRef(new(variable))
-        case GroupBy(source, keys, measures):
-            measures = tuple(
+            copy = VariableRef(new(variable))
+        case GroupBy(source, keys, aggregates):
+            aggregates = tuple(
                 replace(m, of=None if m.of is None else new(m.of), over=each(m.over))
-                for m in measures
+                for m in aggregates
             )
-            found = GroupBy(source, each(keys), measures)
+            copy = GroupBy(source, each(keys), aggregates)
         case TopK(order=order, per=per, over=over):
             order = tuple(replace(sort, variable=new(sort.variable)) for sort in order)
-            found = replace(found, order=order, per=each(per), over=each(over))
-    return cast(P, found)
+            copy = replace(copy, order=order, per=each(per), over=each(over))
+    return cast(P, copy)

@@ -1,4 +1,4 @@
-"""The tests on one variable that a description can say, and so read better than a formula."""
+"""Recognition of FILTERs on one variable as descriptions, which read better than expressions."""
 
 import re
 from typing import TypeAlias
@@ -55,17 +55,19 @@ _CASES = {"LCASE": str.lower, "UCASE": str.upper}
 
 
 def described(formula: Formula, negated: bool, *, loose: bool) -> Test | None:
-    """What holds of a bound variable just when the formula, or its negation, is true.
+    """The formula as a variable and its description, or `None` if no description fits.
 
-    A `loose` description may also hold where SPARQL sees an error, and compares dates of any kind.
+    A bound variable fits the description exactly when the formula is true, or with `negated`,
+    false. A `loose` description may also hold where SPARQL sees an error, and compares dates of any
+    kind.
     """
     match formula:
         case Apply("!", (inner,)):
             return described(inner, not negated, loose=loose)
         case Apply("&&" | "||" as operator, parts):
-            found = [described(part, negated, loose=loose) for part in parts]
-            tests = [test for test in found if test]
-            if len(tests) < len(found) or len({var for var, _ in tests}) > 1:
+            readings = [described(part, negated, loose=loose) for part in parts]
+            tests = [test for test in readings if test]
+            if len(tests) < len(readings) or len({var for var, _ in tests}) > 1:
                 return None
             combine = all_of if (operator == "&&") != negated else any_of
             return tests[0][0], combine(description for _, description in tests)
@@ -86,9 +88,9 @@ def described(formula: Formula, negated: bool, *, loose: bool) -> Test | None:
         ):
             return described(Apply(_MIRRORED[sign], (other, term)), negated, loose=loose)
         case Apply(sign, (subject, Iri() | Literal() as term)) if sign in _MIRRORED:
-            if found_test := _compared(subject, _NEGATED[sign] if negated else sign, term, loose):
-                return found_test
-    return _spelling(formula, negated) if isinstance(formula, Apply) else None
+            if comparison := _compared(subject, _NEGATED[sign] if negated else sign, term, loose):
+                return comparison
+    return _string_filter(formula, negated) if isinstance(formula, Apply) else None
 
 
 def opposite(description: Description) -> Description:
@@ -135,7 +137,7 @@ def between(one: Description, two: Description) -> Range | None:
     return None
 
 
-def _spelling(test: Apply, negated: bool) -> Test | None:
+def _string_filter(test: Apply, negated: bool) -> Test | None:
     function = "=" if test.function == "!=" else test.function
     if function not in _FITS:
         return None
@@ -148,19 +150,19 @@ def _spelling(test: Apply, negated: bool) -> Test | None:
     is_text = isinstance(wanted, Literal) and wanted.datatype == STRING
     if not isinstance(subject, Var) or not isinstance(wanted, Iri | Literal):
         return None
-    spelt = StringFilter(aspect, fit, wanted.value, bool(recase or flags))
+    string_filter = StringFilter(aspect, fit, wanted.value, bool(recase or flags))
     if (
         not (isinstance(wanted, Iri) if aspect == Aspect.DATATYPE else is_text)
-        or not is_sound(spelt)
+        or not is_sound(string_filter)
         or flags not in ([], [Literal("i")])
-        or (recase and (recase(spelt.text) != spelt.text or fit == Fit.PATTERN))
+        or (recase and (recase(string_filter.text) != string_filter.text or fit == Fit.PATTERN))
         or (aspect == Aspect.LANGUAGE and fit == Fit.STARTS) != (function == "langMatches")
-        or (aspect == Aspect.STRING and fit == Fit.EQUALS)  # A language makes it unequal.
+        or (aspect == Aspect.STRING and fit == Fit.EQUALS)  # A language tag makes it unequal.
     ):
         return None
     if negated == (test.function == "!="):
-        return subject, spelt
+        return subject, string_filter
     # A value of the wrong kind fails the test in SPARQL, and fails its negation too.
     is_of_text = aspect in (Aspect.TEXT, Aspect.STRING)
     kind = StringFilter(aspect, Fit.CONTAINS, "") if is_of_text else Not(IsEntity())
-    return subject, all_of([kind, Not(spelt)])
+    return subject, all_of([kind, Not(string_filter)])

@@ -1,4 +1,4 @@
-"""From the group graph patterns of a query to blocks of items."""
+"""Translation of a query's group graph patterns to blocks of items."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -35,8 +35,10 @@ from acn.sparql.importing.syntax import (
 
 @dataclass(frozen=True, slots=True)
 class Around:
+    """The context in which a group graph pattern is evaluated."""
+
     given: Scope = field(default_factory=Scope)
-    """What an enclosing EXISTS has replaced by its values."""
+    """The variables that an enclosing EXISTS substitutes with their values."""
     graph: End | None = None
 
 
@@ -62,7 +64,7 @@ class Groups:
     def valued(
         self, pattern: ReadPattern, formula: Formula, around: Around
     ) -> tuple[ReadPattern, int]:
-        """A variable with the formula's value."""
+        """The pattern, extended if need be, and the id of a variable with the formula's value."""
         if isinstance(formula, Var) and formula in pattern.variables:
             return pattern, pattern.variables[formula]
         before: list[Item] = []
@@ -81,7 +83,8 @@ class Groups:
         if isinstance(formula, Iri):
             return self.with_values(pattern, InlineData((var,), ((formula,),)), around)
         pattern, variable = self.valued(pattern, formula, around)
-        if variable in pattern.certain:  # It may be merged with another, so it has one name.
+        # A certain id may be merged with another, so it gets only one name.
+        if variable in pattern.certain:
             pattern, variable = self._algebra.computed(pattern, VariableRef(variable))
             self._algebra.solid.add(variable)
         return self._grounded(pattern.named(var, variable), around)
@@ -92,61 +95,61 @@ class Groups:
         is_full = all(cell is not None for row in rows for cell in row)
         is_bound = all(pattern.variables.get(v) in pattern.certain for v in values.vars)
         if not rows:
-            found = ReadPattern((Filter(FALSE),))
+            table = ReadPattern((Filter(FALSE),))
         elif is_set and len(values.vars) == 1 and all(self._can_be_listed(row[0]) for row in rows):
             variable = next(self._algebra.fresh)
             listed = Listed(variable, tuple(row[0] for row in rows if row[0]))
-            found = ReadPattern((listed,), {values.vars[0]: variable}, (variable,))
+            table = ReadPattern((listed,), {values.vars[0]: variable}, (variable,))
         elif is_set and is_full and is_bound and values.vars:
             variables = [pattern.variables[var] for var in values.vars]
             test = joined("||", [joined("&&", list(map(_is, variables, row))) for row in rows])
             return pattern.plus(Filter(test))
         else:
             branches = [self._row(values.vars, row) for row in rows]
-            found = self._algebra.union(branches) if len(rows) > 1 else branches[0]
-            self._algebra.solid.update(found.variables.values() if is_full else ())
-        return self._algebra.join(pattern, self._grounded(found, around))
+            table = self._algebra.union(branches) if len(rows) > 1 else branches[0]
+            self._algebra.solid.update(table.variables.values() if is_full else ())
+        return self._algebra.join(pattern, self._grounded(table, around))
 
     def _can_be_listed(self, term: GroundTerm | None) -> bool:
         return term is not None and (self._loose or not is_compared_by_value(term))
 
     def _row(self, vars: Sequence[Var], row: Sequence[GroundTerm | None]) -> ReadPattern:
-        found = ReadPattern()
+        pattern = ReadPattern()
         for var, term in zip(vars, row, strict=True):
             if isinstance(term, Iri):
                 variable = next(self._algebra.fresh)
-                found = found.plus(Listed(variable, (term,))).named(var, variable)
+                pattern = pattern.plus(Listed(variable, (term,))).named(var, variable)
             elif term is not None:
-                found, variable = self._algebra.computed(found, Constant(term))
-                found = found.named(var, variable)
-        return found
+                pattern, variable = self._algebra.computed(pattern, Constant(term))
+                pattern = pattern.named(var, variable)
+        return pattern
 
     def _conditions(self, around: Around, *patterns: ReadPattern) -> FilterReader:
-        def exists(group: Group, sight: Scope) -> Block:
-            return self.pattern(group, Around(sight, around.graph)).items
+        def exists(group: Group, scope: Scope) -> Block:
+            return self.pattern(group, Around(scope, around.graph)).items
 
-        sight = around.given.and_also(patterns)
-        return FilterReader(sight, exists, self._algebra.fresh, self._idioms, loose=self._loose)
+        scope = around.given.and_also(patterns)
+        return FilterReader(scope, exists, self._algebra.fresh, self._idioms, loose=self._loose)
 
     def _unfiltered(self, group: Group, around: Around) -> ReadPattern:
-        found, waiting = ReadPattern(), list[InlineData]()
+        pattern, waiting = ReadPattern(), list[InlineData]()
         for element in (*group.elements, None):
             if isinstance(element, InlineData):
-                # Last among the operands of a join, where it can often be a mere test.
+                # VALUES goes last in a join, where it can often become a mere filter.
                 waiting.append(element)
                 continue
             while waiting and isinstance(element, LeftJoin | Minus | Extend | None):
-                found = self.with_values(found, waiting.pop(0), around)
+                pattern = self.with_values(pattern, waiting.pop(0), around)
             match element:
                 case LeftJoin(inner):
-                    found = self._left_join(found, inner, around)
+                    pattern = self._left_join(pattern, inner, around)
                 case Minus(inner):
-                    found = self._algebra.minus(found, self.pattern(inner, around))
+                    pattern = self._algebra.minus(pattern, self.pattern(inner, around))
                 case Extend():
-                    found = self.extended(found, element, around)
+                    pattern = self.extended(pattern, element, around)
                 case TriplePattern() | Group() | Union() | GraphPattern() | Select():
-                    found = self._algebra.join(found, self._operand(element, around))
-        return found
+                    pattern = self._algebra.join(pattern, self._operand(element, around))
+        return pattern
 
     def _left_join(self, left: ReadPattern, group: Group, around: Around) -> ReadPattern:
         right = self._unfiltered(group, around)
@@ -160,32 +163,36 @@ class Groups:
             case Union() if search := self._idioms.search(element):
                 variable = next(self._algebra.fresh)
                 items = (Listed(variable, ()), Tested(variable, search[1], None))
-                found = ReadPattern(items, {search[0]: variable}, (variable,), "A search for words")
+                pattern = ReadPattern(
+                    items, {search[0]: variable}, (variable,), "A search for words"
+                )
             case Union(groups):
                 return self._algebra.union([self.pattern(group, around) for group in groups])
             case GraphPattern():
                 return self._in_graph(element, around)
             case Select():
-                found = self._subquery(element, around.graph)
+                pattern = self._subquery(element, around.graph)
             case _:
                 assert isinstance(element, TriplePattern)
-                found = self._triple(element, around.graph)
-        return self._grounded(found, around)
+                pattern = self._triple(element, around.graph)
+        return self._grounded(pattern, around)
 
     def _in_graph(self, graph: GraphPattern, around: Around) -> ReadPattern:
         name = graph.name
         end = next(self._algebra.fresh) if isinstance(name, Var) else name
-        found = self.pattern(graph.group, replace(around, graph=end))
-        if not (end in found.certain if isinstance(end, int) else _has_triple(graph.group)):
+        pattern = self.pattern(graph.group, replace(around, graph=end))
+        if not (end in pattern.certain if isinstance(end, int) else _has_triple(graph.group)):
             raise refusal("GRAPH without a required triple", "a sentence puts facts in graphs")
         if not isinstance(name, Var) or not isinstance(end, int):
-            return found
-        own = found.variables.get(name)
-        if own in found.certain:
-            return found.merged({own: end})
-        if own is not None:
-            found = found.plus(self._algebra.agreement(own, end, {end}))
-        return self._grounded(replace(found, grain=(*found.grain, end)).named(name, end), around)
+            return pattern
+        inner = pattern.variables.get(name)
+        if inner in pattern.certain:
+            return pattern.merged({inner: end})
+        if inner is not None:
+            pattern = pattern.plus(self._algebra.agreement(inner, end, {end}))
+        return self._grounded(
+            replace(pattern, grain=(*pattern.grain, end)).named(name, end), around
+        )
 
     def _triple(self, triple: TriplePattern, graph: End | None) -> ReadPattern:
         fresh, variables, tests = self._algebra.fresh, dict[Var, int](), list[Item]()
@@ -213,22 +220,22 @@ class Groups:
         )
         grain = [
             *variables.values(),
-            *(own for own in (*ends[1:-1], *tags) if isinstance(own, int)),
+            *(step_id for step_id in (*ends[1:-1], *tags) if isinstance(step_id, int)),
         ]
         return ReadPattern((*links, *tests), variables, tuple(grain))
 
     def _grounded(self, pattern: ReadPattern, around: Around) -> ReadPattern:
-        """The pattern without the variables that an EXISTS has replaced."""
+        """The pattern with each variable that an enclosing EXISTS substitutes tied to its value."""
         given = around.given
         for var in [var for var in pattern.variables if var in given.variables]:
-            own, outer = pattern.variables[var], given.variable(var)
+            inner, outer = pattern.variables[var], given.variable(var)
             if outer is None:
                 raise refusal(f"This use of ?{var.name} in EXISTS", "it has several sources")
-            if outer in given.certain and own in pattern.certain:
-                pattern = pattern.merged({own: outer})
+            if outer in given.certain and inner in pattern.certain:
+                pattern = pattern.merged({inner: outer})
             else:
                 sure = given.certain | pattern.certain
-                pattern = pattern.plus(self._algebra.agreement(own, outer, sure))
+                pattern = pattern.plus(self._algebra.agreement(inner, outer, sure))
             if outer in given.certain:
                 pattern = replace(pattern, variables=_without(pattern.variables, var))
         return pattern
@@ -247,11 +254,11 @@ def _has_triple(group: Group) -> bool:
     return any(isinstance(part, TriplePattern) for part in parts)
 
 
-def _steps(route: PropertyPath) -> Iterator[PropertyPath]:
-    if isinstance(route, SequencePath):
-        yield from (step for inner in route.routes for step in _steps(inner))
+def _steps(path: PropertyPath) -> Iterator[PropertyPath]:
+    if isinstance(path, SequencePath):
+        yield from (step for inner in path.routes for step in _steps(inner))
     else:
-        yield route
+        yield path
 
 
 def _is(variable: int, term: GroundTerm | None) -> Expression:

@@ -1,6 +1,7 @@
-"""The long-winded SPARQL that we write for filters and sorts, read back as what it came from.
+"""Recognition of the verbose SPARQL that Navigator itself generates for filters and sorts.
 
-A guess is made from the constants in the text, and kept only if it compiles to that same text.
+The original filter is guessed from the constants in the text. A guess is kept only if it compiles
+to that same text.
 """
 
 import itertools
@@ -45,6 +46,7 @@ class Idioms:
         self._labelling, self._writer = labelling, Writer()
 
     def test(self, formula: Formula) -> Test | None:
+        """The variable and description from which we would generate this FILTER, if any."""
         vars = mentioned(formula)
         if not vars or any(var.is_blank for var in vars):
             return None
@@ -61,7 +63,7 @@ class Idioms:
         return None
 
     def search(self, union: Union) -> Test | None:
-        """All terms that match some words."""
+        """The variable and `Matches` from which we would generate this search by words, if any."""
         vars, words = mentioned(union), _words(union.groups[0])
         if words and len(vars) > 1 and vars[1].name.startswith("_label"):
             node, label = (f"?{var.name}" for var in vars[:2])
@@ -73,7 +75,7 @@ class Idioms:
         return None
 
     def without_sort_keys(self, select: Select) -> Select:
-        """The lines that make an alphabetical key go, and its key says what they meant."""
+        """The query with each generated label key removed, and its sort marked as alphabetical."""
         elements, keys = select.where.elements, list(select.order)
         for key in select.order:
             if not isinstance(key.formula, Var) or not key.formula.name.endswith("_key"):
@@ -81,13 +83,15 @@ class Idioms:
             name = key.formula.name.removesuffix("_key")
             guard = f'BIND(COALESCE(?{name}, "") AS ?{name}_known)'
             for node, before in ((f"?{name}", []), (f"?{name}_known", [guard])) if name else ():
-                own = _parsed(
+                generated = _parsed(
                     before + label_sort_key(self._labelling, self._writer, node, f"?{name}_key")
                 )
-                rest = tuple(element for element in elements if element not in own)
+                rest = tuple(element for element in elements if element not in generated)
                 numbers_first = OrderCondition(Apply("isNumeric", (key.formula,)), descending=True)
                 others = (rest, select.head)
-                if len(rest) + len(own) == len(elements) and key.formula not in mentioned(others):
+                if len(rest) + len(generated) == len(elements) and key.formula not in mentioned(
+                    others
+                ):
                     by_label = OrderCondition(Var(name), key.descending, alphabetical=True)
                     keys = [by_label if k == key else k for k in keys if k != numbers_first]
                     elements = rest
@@ -100,7 +104,7 @@ class Idioms:
         if words := _words(formula):
             lines = matches(writer, node, label, lambda text: Words(words).test(writer, text))
             yield Matches(words), "\n".join(lines)
-        for guess in _spellings(formula, [Aspect.LABEL]):
+        for guess in _string_filters(formula, [Aspect.LABEL]):
             lines = matches(writer, node, label, lambda text: fits(writer, text, guess))  # noqa: B023
             yield guess, "\n".join(lines)
 
@@ -121,7 +125,9 @@ class Idioms:
             if all(is_bound(end, like=scale) for end in ends if end):
                 bounds = Range(ends[0], ends[1], ">" in limits, "<" in limits)
                 yield bounds, within(self._writer, node, bounds)
-        for guess in _spellings(formula, [aspect for aspect in Aspect if aspect != Aspect.LABEL]):
+        for guess in _string_filters(
+            formula, [aspect for aspect in Aspect if aspect != Aspect.LABEL]
+        ):
             yield guess, spelt(self._writer, node, guess)
 
 
@@ -130,7 +136,7 @@ def _parsed(lines: Sequence[str]) -> tuple[Element, ...]:
 
 
 def _calls(part: object) -> list[Apply]:
-    return [found for found in inside(part) if isinstance(found, Apply)]
+    return [inner for inner in inside(part) if isinstance(inner, Apply)]
 
 
 def _on_scale(limit: Literal, scale: str) -> Literal:
@@ -139,9 +145,12 @@ def _on_scale(limit: Literal, scale: str) -> Literal:
     return Literal(limit.value, DATE) if scale == DATE and limit.datatype == STRING else limit
 
 
-def _spellings(formula: Formula, aspects: Sequence[Aspect]) -> Iterator[StringFilter]:
-    """The text to fit is the last constant, but for a flag."""
-    constants = [found for found in inside(formula) if isinstance(found, Iri | Literal)]
+def _string_filters(formula: Formula, aspects: Sequence[Aspect]) -> Iterator[StringFilter]:
+    """Each string filter that the formula may come from.
+
+    The filter's text is the formula's last constant, not counting a REGEX flag.
+    """
+    constants = [inner for inner in inside(formula) if isinstance(inner, Iri | Literal)]
     calls = {call.function: call for call in _calls(formula)}
     is_flagged = "REGEX" in calls and len(calls["REGEX"].arguments) > 2
     any_case = is_flagged or "LCASE" in calls
@@ -152,7 +161,7 @@ def _spellings(formula: Formula, aspects: Sequence[Aspect]) -> Iterator[StringFi
 
 
 def _words(part: object) -> str:
-    """The words whose spellings the regular expressions in `part` would match."""
+    """The searched words, recovered from the regular expressions in `part`."""
     patterns = (call.arguments[1] for call in _calls(part) if call.function == "REGEX")
     text = " ".join(pattern.value for pattern in patterns if isinstance(pattern, Literal))
     text = re.sub(r"\\(.)|\|\[[^]]*\]\)|\(|\[(.)[^]]*\]", lambda m: m[1] or m[2] or "", text[:9999])

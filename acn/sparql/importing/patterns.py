@@ -1,8 +1,8 @@
-"""SPARQL's algebra on blocks of items.
+"""SPARQL's join, left join, minus and union, on blocks of items.
 
 SPARQL evaluates each group by itself, and a tree is read from the top down. The two agree because
 every operand has ids of its own, which are merged only where both sides are sure to bind them.
-Where a variable may be unbound, a test says that the two values do not clash.
+Where a variable may be unbound, a filter says that the two values are compatible.
 """
 
 from collections import Counter
@@ -30,12 +30,14 @@ from acn.sparql.importing.syntax import Var
 
 @dataclass(frozen=True, slots=True)
 class ReadPattern:
+    """A translated graph pattern: its items, and the id of each SPARQL variable in scope."""
+
     items: Block = ()
     variables: Mapping[Var, int] = field(default_factory=dict)
     grain: tuple[int, ...] = ()
-    """The variables and tags that tell its solutions apart, duplicates included."""
+    """The variables and tags that tell the pattern's solutions apart, duplicates included."""
     repeats: str = ""
-    """A construct that gives duplicates which nothing tells apart."""
+    """The name of a construct that gives duplicates which `grain` cannot tell apart, if any."""
 
     @property
     def certain(self) -> set[int]:
@@ -72,19 +74,20 @@ class Algebra:
     def __init__(self, fresh: Iterator[int]) -> None:
         self.fresh = fresh
         self.solid: set[int] = set()
-        """Computed values and measures that are never unbound in the pattern being built."""
+        """Results of binds and aggregates that are never unbound in the pattern being built."""
 
     def computed(self, pattern: ReadPattern, expression: Expression) -> tuple[ReadPattern, int]:
         variable = next(self.fresh)
         return pattern.plus(Bind(expression, Variable(variable, hidden=True))), variable
 
     def agreement(self, one: int, two: int, certain: Collection[int]) -> Filter:
+        """The filter for SPARQL's compatibility: the two are the same term, or one is unbound."""
         unsure = [n for n in (one, two) if n not in certain and n not in self.solid]
         same = Call("sameTerm", (VariableRef(one), VariableRef(two)))
         return Filter(joined("||", [*(Call("!", (bound(n),)) for n in unsure), same]))
 
     def _aligned(self, left: ReadPattern, right: ReadPattern) -> ReadPattern:
-        """`right`, as it fits a solution of `left`."""
+        """`right`, with its shared variables merged with those of `left` or tested against them."""
         certain = left.certain | right.certain
         pairs = [
             (left.variables[v], variable)
@@ -114,8 +117,7 @@ class Algebra:
         return self._both(left, right, left.items + right.items, left.certain | right.certain)
 
     def with_variables_for_tags(self, pattern: ReadPattern) -> ReadPattern:
-        """The same, with a grain that a measure or an inner top can name: one of variables
-        alone."""
+        """The pattern with real variables for the tags in its grain, which subqueries can name."""
         grain, repeats = list(pattern.grain), pattern.repeats
 
         def marked(block: Block) -> Block:
@@ -146,7 +148,7 @@ class Algebra:
         return self._both(left, aligned, (*left.items, Maybe(aligned.items + tests)), left.certain)
 
     def minus(self, left: ReadPattern, right: ReadPattern) -> ReadPattern:
-        """A solution goes only if it shares a bound variable with one that it agrees with."""
+        """MINUS: a solution is removed by a compatible one that shares a bound variable."""
         right = self._aligned(left, right)
         sure = left.certain | right.certain | self.solid
         overlaps = [
@@ -159,7 +161,7 @@ class Algebra:
             if v in left.variables
         ]
         if overlaps and all(overlaps):
-            right = right.plus(Filter(joined("||", [joined("&&", own) for own in overlaps])))
+            right = right.plus(Filter(joined("||", [joined("&&", tests) for tests in overlaps])))
         return left.plus(Absent(right.items)) if overlaps else left
 
     def union(self, branches: Sequence[ReadPattern]) -> ReadPattern:
@@ -176,21 +178,21 @@ class Algebra:
         )
         grain += [] if choice.tag is None else [choice.tag]
         repeats = next((branch.repeats for branch in branches if branch.repeats), "")
-        found = ReadPattern((choice,), {}, tuple(dict.fromkeys(grain)), repeats)
+        pattern = ReadPattern((choice,), {}, tuple(dict.fromkeys(grain)), repeats)
         for var in dict.fromkeys(v for branch in branches for v in branch.variables):
-            own = [*dict.fromkeys(b.variables[var] for b in branches if var in b.variables)]
-            if len(own) > 1:
-                found, own[0] = self.computed(found, first_of(own))
-            found = found.named(var, own[0])
-        return found
+            ids = [*dict.fromkeys(b.variables[var] for b in branches if var in b.variables)]
+            if len(ids) > 1:
+                pattern, ids[0] = self.computed(pattern, first_of(ids))
+            pattern = pattern.named(var, ids[0])
+        return pattern
 
 
 def tidied(items: Block, needed: Collection[int]) -> Block:
-    """Without the computed values and tags that nothing uses. Choices of links become routes."""
+    """The block without unused binds and tags, and with unions of links as alternative paths."""
 
     def kept(block: Block, used: Counter[int]) -> Iterator[Item]:
         for item in block:
-            item = with_blocks(item, lambda own: tuple(kept(own, used)))
+            item = with_blocks(item, lambda nested: tuple(kept(nested, used)))
             if isinstance(item, UnionItem | TripleItem) and item.tag not in needed:
                 item = replace(item, tag=None)
             if isinstance(item, UnionItem):
@@ -204,8 +206,8 @@ def tidied(items: Block, needed: Collection[int]) -> Block:
 
 
 def _as_link(choice: UnionItem) -> Item:
-    """Alternatives that each link the same two variables."""
-    first, routes = next(iter(choice.blocks[0]), None), list[PropertyPath]()
+    """A union whose branches each link the same two variables, as one alternative path."""
+    first, paths = next(iter(choice.blocks[0]), None), list[PropertyPath]()
     if not isinstance(first, TripleItem) or not all(isinstance(n, int) for n in first.sides):
         return choice
     for block in choice.blocks:
@@ -213,7 +215,7 @@ def _as_link(choice: UnionItem) -> Item:
             case (TripleItem(verb=verb) as link,) if not isinstance(verb, int):
                 if link.graph != first.graph or {*link.sides} != {*first.sides}:
                     return choice
-                routes.append(verb if link.sides == first.sides else backwards(verb))
+                paths.append(verb if link.sides == first.sides else backwards(verb))
             case _:
                 return choice
-    return replace(first, verb=AlternativePath(tuple(routes)), tag=choice.tag)
+    return replace(first, verb=AlternativePath(tuple(paths)), tag=choice.tag)

@@ -1,4 +1,4 @@
-"""From the text of a SELECT or an ASK to a query with the same rows, repeats included."""
+"""Import of a SELECT or an ASK as a `Query` with the same rows, repeats included."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -47,12 +47,19 @@ class Imported:
 def read_sparql(
     text: str, prefixes: Mapping[str, str], labelling: Labelling | None = None
 ) -> Query:
-    """With the source's `labelling`, our own searches and sorts by label are read as such."""
+    """The query that SPARQL text stands for.
+
+    Given the source's `labelling`, the searches and sorts by label that Navigator generates are
+    read back as such.
+    """
     return _read(text, prefixes, Idioms(labelling or Labelling()), loose=False).query
 
 
 def read_to_relax(text: str, prefixes: Mapping[str, str]) -> Imported:
-    """More loosely, so that each test is a condition that can be weakened: docs/relaxation.md."""
+    """A looser import, in which each filter is a condition that can be weakened.
+
+    See docs/relaxation.md.
+    """
     return _read(text, prefixes, Idioms(Labelling()), loose=True)
 
 
@@ -71,7 +78,7 @@ def _read(text: str, prefixes: Mapping[str, str], idioms: Idioms, *, loose: bool
         select = replace(select, limit=None, offset=0) if loose else select
         select = select if select.is_cut else idioms.without_sort_keys(select)
         query = _query(select, Selects(idioms, loose=loose))
-        # Through its permalink, which checks the size.
+        # A round trip through the permalink checks the limits on size.
         return Imported(decode(encode(query)), is_paged)
     except RecursionError:
         raise TooLargeError("The query is nested too deeply to be read as a sentence.") from None

@@ -1,4 +1,4 @@
-"""From a SELECT, with its groups, its order and its limit, to a block of items."""
+"""Translation of a SELECT, with its GROUP BY, ORDER BY and LIMIT, to a block of items."""
 
 import itertools
 from collections.abc import Iterator, Sequence
@@ -85,7 +85,7 @@ class Selects:
         return pattern, order
 
     def _by_best_value(self, select: Select, pattern: ReadPattern) -> Select:
-        """Distinct rows that are cut by a hidden value go by the best one that each has."""
+        """Rewrite DISTINCT with LIMIT and an unselected sort key, to sort by a row's best key."""
         hidden = _hidden_keys(select)
         if (
             not (select.distinct and select.is_cut and len(hidden) == 1)
@@ -106,7 +106,7 @@ class Selects:
     def _grouped(
         self, pattern: ReadPattern, select: Select, around: Around
     ) -> tuple[ReadPattern, Select]:
-        """The groups, and the query with a variable in place of each aggregate."""
+        """The grouped pattern, and the query with a variable in place of each aggregate."""
         keys: dict[Var, int] = {}
         for index, key in enumerate(select.group_by):
             formula = key.formula if isinstance(key, Extend) else key
@@ -118,11 +118,11 @@ class Selects:
         for var in select.head:
             if isinstance(var, Var) and var not in keys:
                 raise InputError(f"?{var.name} is selected, so GROUP BY must name it.")
-        found: dict[Formula, Var] = {}
+        aggregate_vars: dict[Formula, Var] = {}
 
         def named(formula: Formula) -> Formula:
             if isinstance(formula, AggregateCall) or formula == ANY_ROW:
-                return found.setdefault(formula, Var(f"_: measure {len(found)}"))
+                return aggregate_vars.setdefault(formula, Var(f"_: measure {len(aggregate_vars)}"))
             if isinstance(formula, Apply):
                 return Apply(formula.function, tuple(map(named, formula.arguments)))
             return formula
@@ -136,20 +136,27 @@ class Selects:
             having=tuple(map(named, select.having)),
             order=tuple(replace(key, formula=named(key.formula)) for key in select.order),
         )
-        ids, measures = tuple(keys.values()), list[Aggregate]()
-        if not found:
+        ids, aggregates = tuple(keys.values()), list[Aggregate]()
+        if not aggregate_vars:
             return ReadPattern(pattern.items, keys, ids), select
-        for formula in found:
-            pattern, measure = self._measure(pattern, formula, ids, around)
-            measures.append(measure)
-        used = [variable for m in measures for variable in (m.of, *m.over) if variable is not None]
+        for formula in aggregate_vars:
+            pattern, aggregate = self._aggregate(pattern, formula, ids, around)
+            aggregates.append(aggregate)
+        used = [
+            variable for m in aggregates for variable in (m.of, *m.over) if variable is not None
+        ]
         # The variable that the text names first makes the best root.
         source = self.tree(pattern, sorted({*ids, *used}))
-        values = {v: measure.value.id for v, measure in zip(found.values(), measures, strict=True)}
+        values = {
+            v: aggregate.value.id
+            for v, aggregate in zip(aggregate_vars.values(), aggregates, strict=True)
+        }
         inner = replace(pattern, variables=keys | values, grain=ids)
-        return self._table(GroupBy(source, ids, tuple(measures)), inner, ids)[0], select
+        return self._outside_subquery(GroupBy(source, ids, tuple(aggregates)), inner, ids)[
+            0
+        ], select
 
-    def _measure(
+    def _aggregate(
         self, pattern: ReadPattern, formula: Formula, keys: Sequence[int], around: Around
     ) -> tuple[ReadPattern, Aggregate]:
         value = Variable(next(self.algebra.fresh), hidden=True)
@@ -186,23 +193,26 @@ class Selects:
         strict = strict and function != AggregateFunction.COUNT
         return pattern, Aggregate(function, of, value, tuple(over), strict, separator)
 
-    def _table(
+    def _outside_subquery(
         self, derived: Derived, inner: ReadPattern, given: Sequence[int]
     ) -> tuple[ReadPattern, dict[int, int]]:
-        """The pattern outside a summary or a top, and the new ids there of its certain
-        variables."""
+        """The pattern for a subquery as seen from outside, and its certain variables' outer ids."""
         ids = {
             variable: next(self.algebra.fresh) for variable in given if variable in inner.certain
         }
-        table = SubqueryItem(derived, tuple((outer, own) for own, outer in ids.items()))
+        item = SubqueryItem(derived, tuple((outer, inner_id) for inner_id, outer in ids.items()))
         return replace(
-            ReadPattern((), inner.variables, inner.grain).merged(ids), items=(table,)
+            ReadPattern((), inner.variables, inner.grain).merged(ids), items=(item,)
         ), ids
 
     def _ordered(
         self, pattern: ReadPattern, select: Select, around: Around
     ) -> tuple[ReadPattern, list[Sort]]:
-        """A sentence sorts unbound values last. For a cut, they must come first as in SPARQL."""
+        """The pattern with its sort keys computed, and the order.
+
+        A tree sorts unbound values last and SPARQL sorts them first. Under LIMIT or OFFSET that
+        changes the rows, so an extra key restores SPARQL's order.
+        """
         order: dict[int, Sort] = {}
         for key, is_guarded in _unguarded(select.order):
             if not any(var in pattern.variables for var in mentioned(key.formula)):
@@ -237,7 +247,7 @@ class Selects:
         limit = None if select.limit is None or select.limit > MAX_ROWS else select.limit
         source = self.tree(pattern, needed, framed=True)
         top = TopK(source, tuple(order), limit, min(select.offset, MAX_ROWS), over=shown)
-        outer, ids = self._table(top, replace(pattern, grain=shown), shown)
+        outer, ids = self._outside_subquery(top, replace(pattern, grain=shown), shown)
         return outer, [
             replace(sort, variable=ids.get(sort.variable, sort.variable)) for sort in order
         ]
@@ -262,7 +272,7 @@ def _hidden_keys(select: Select) -> list[OrderCondition]:
 
 
 def _unguarded(keys: Sequence[OrderCondition]) -> Iterator[tuple[OrderCondition, bool]]:
-    """Each key, and whether one before it put its unbound values last."""
+    """Each sort key, and whether a `DESC(BOUND(key))` before it puts unbound values last."""
     guards = [OrderCondition(Apply("BOUND", (key.formula,)), descending=True) for key in keys]
     for index, key in enumerate(keys):
         if [key] != guards[index + 1 : index + 2]:

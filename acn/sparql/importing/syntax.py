@@ -1,4 +1,4 @@
-"""A SPARQL query as it is written, with its names resolved and its abbreviations spelt out."""
+"""The syntax tree of a SPARQL query, with its prefixes resolved and abbreviations expanded."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, fields, is_dataclass
@@ -136,7 +136,7 @@ Element: TypeAlias = (
 
 
 def inside(part: object, *, but: tuple[type, ...] = ()) -> Iterator[object]:
-    """`part` and all that it is made of, in reading order, without entering those in `but`."""
+    """`part` and its descendants in reading order, without entering nodes of the types in `but`."""
     yield part
     if isinstance(part, tuple):
         for child in part:
@@ -147,7 +147,7 @@ def inside(part: object, *, but: tuple[type, ...] = ()) -> Iterator[object]:
 
 
 def mentioned(part: object) -> list[Var]:
-    return [*dict.fromkeys(found for found in inside(part) if isinstance(found, Var))]
+    return [*dict.fromkeys(inner for inner in inside(part) if isinstance(inner, Var))]
 
 
 def in_scope(element: Element) -> list[Var]:
@@ -162,12 +162,12 @@ def in_scope(element: Element) -> list[Var]:
         case TriplePattern() | InlineData():
             return [var for var in mentioned(element) if not var.is_blank]
         case GraphPattern(name, group):
-            found = mentioned(name) + in_scope(group)
+            variables = mentioned(name) + in_scope(group)
         case LeftJoin(group):
-            found = in_scope(group)
+            variables = in_scope(group)
         case Group(parts) | Union(parts):
-            found = [var for part in parts for var in in_scope(part)]
-    return [*dict.fromkeys(found)]
+            variables = [var for part in parts for var in in_scope(part)]
+    return [*dict.fromkeys(variables)]
 
 
 def refusal(construct: str, reason: str) -> InputError:

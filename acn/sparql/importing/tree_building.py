@@ -1,4 +1,4 @@
-"""From a block of items to the tree that a person would have clicked."""
+"""Arrangement of a flat block of items as the tree that a user would have built by clicks."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -60,12 +60,12 @@ from acn.sparql.importing.blocks import (
 def build_tree(
     items: Block, needed: Sequence[int], fresh: Iterator[int], repeating: set[int], *, framed: bool
 ) -> Variable:
-    """A tree of hidden variables, in which those `needed` are seen. The first that can be is its
-    root.
+    """A tree of hidden variables for a block, in which the `needed` variables are visible.
 
-    A tree without a column shows its root. If `framed`, that is never a variable that is not
-    needed. Where alternatives get variables of their own for one in `repeating`, those are added to
-    it.
+    The root is the first needed variable that can be a root. A tree without a column shows its
+    root, so if `framed` is set, a dummy root is used rather than a variable that is not needed.
+    Where the branches of a union get their own copies of a variable in `repeating`, the copies are
+    added to that set.
     """
     counts = Counter([*needed, *mentions(items)])
     around = _Around(frozenset(), frozenset(), counts, fresh, repeating)
@@ -86,10 +86,12 @@ def build_tree(
 
 @dataclass(frozen=True, slots=True)
 class _Around:
+    """What a block inherits from the blocks around it."""
+
     certain: frozenset[int]
     links: frozenset[TripleItem]
     mentions: Counter[int]
-    """In the whole tree."""
+    """How often each variable occurs in the whole tree."""
     fresh: Iterator[int]
     repeating: set[int]
 
@@ -100,113 +102,119 @@ class _Scope:
         kept = [
             item for item in items if not (isinstance(item, TripleItem) and item in around.links)
         ]
-        self._items = [self._apart(item, around) for item in dict.fromkeys(kept)]
+        self._items = [self._with_branch_variables(item, around) for item in dict.fromkeys(kept)]
         self._links = [item for item in self._items if isinstance(item, TripleItem)]
 
         def bound(*kinds: type) -> list[int]:
-            found = (n for item in self._items if isinstance(item, kinds) for n in bound_by(item))
-            return [variable for variable in dict.fromkeys(found) if variable not in around.certain]
+            ids = (n for item in self._items if isinstance(item, kinds) for n in bound_by(item))
+            return [variable for variable in dict.fromkeys(ids) if variable not in around.certain]
 
         direct = bound(TripleItem, Listed)
-        self._from_tables = {variable for variable in bound(SubqueryItem) if variable not in direct}
-        self._own = [
+        self._from_subqueries = {
+            variable for variable in bound(SubqueryItem) if variable not in direct
+        }
+        self._declared = [
             variable
             for variable in bound(TripleItem, Listed, UnionItem)
-            if variable not in self._from_tables
+            if variable not in self._from_subqueries
         ]
         graphs = {link.graph for link in self._links} - {n for k in self._links for n in k.ends}
-        self.starts = [variable for variable in self._own if variable not in graphs]
-        certain = around.certain.union(self._own, self._from_tables)
+        self.starts = [variable for variable in self._declared if variable not in graphs]
+        certain = around.certain.union(self._declared, self._from_subqueries)
         self._around = replace(around, certain=certain, links=around.links.union(self._links))
-        self._said: dict[int, list[Item]] = {}
-        """What hangs from each variable that has a place here."""
+        self._attached: dict[int, list[Item]] = {}
+        """The items attached to each variable that has a node in this scope."""
         self._below: dict[TripleItem, set[int]] = {}
         self._asides: list[End | TripleItem] = []
 
-    def _apart(self, item: Item, around: _Around) -> Item:
-        """Alternatives share no variable that nothing else speaks of."""
+    def _with_branch_variables(self, item: Item, around: _Around) -> Item:
+        """A union whose branches each have their own copy of the variables used only in it."""
         if not isinstance(item, UnionItem):
             return item
         counts = Counter(mentions([item]))
-        own = {n for n in bound_by(item) if counts[n] == around.mentions[n]} - around.certain
+        private = {n for n in bound_by(item) if counts[n] == around.mentions[n]} - around.certain
         blocks = []
         for block in item.blocks:
-            ids = {variable: next(self._fresh) for variable in sorted(own)}
+            ids = {variable: next(self._fresh) for variable in sorted(private)}
             blocks.append(tuple(with_ids(part, ids) for part in block))
             around.mentions.update(
                 variable for variable in mentions(blocks[-1]) if variable in ids.values()
             )
             around.repeating.update([new for old, new in ids.items() if old in around.repeating])
         # Variables that repeat rows then tell the alternatives apart.
-        return UnionItem(tuple(blocks), item.tag if own.isdisjoint(around.repeating) else None)
+        return UnionItem(tuple(blocks), item.tag if private.isdisjoint(around.repeating) else None)
 
     def description(self, subject: int | None, preferred: Sequence[int] = ()) -> Description:
         if subject is not None:
             self._spread(subject)
         for variable in (*preferred, *self.starts):
             if variable in self.starts:
-                self._place(variable)
+                self._start_component(variable)
         for link in self._links:
             if link.ends and link not in self._below:
-                self._place(link.ends[0])
+                self._start_component(link.ends[0])
         last: list[Item] = []
         for link in self._links:
             if link not in self._below:
-                self._hang(link)
+                self._attach(link)
                 self._asides.append(link)
         for item in self._items:
             if isinstance(item, Listed) or (isinstance(item, Tested) and not item.expression):
                 if item.variable in self._around.certain:
-                    self._place(item.variable)
+                    self._start_component(item.variable)
         for item in self._items:
             if not isinstance(item, TripleItem):
                 host = self._host(item)
-                (last if host is None else self._said[host]).append(item)
+                (last if host is None else self._attached[host]).append(item)
         parts = [] if subject is None else self._parts(subject)
         parts += map(self._aside, self._asides)
         return all_of([*parts, *self._last(last, subject)])
 
-    def _place(self, variable: int) -> None:
-        if variable not in self._said:
+    def _start_component(self, variable: int) -> None:
+        if variable not in self._attached:
             self._asides.append(variable)
             self._spread(variable)
 
     def _spread(self, start: int) -> None:
-        """Hang links breadth first. One that closes a cycle refers back."""
-        self._said[start] = []
+        """Attach links breadth first from `start`. A link that closes a cycle refers back."""
+        self._attached[start] = []
         for variable in (queue := [start]):
             for link in self._links:
                 if variable in link.ends and link not in self._below:
-                    self._said[variable].append(link)
-                    queue += self._hang(link)
+                    self._attached[variable].append(link)
+                    queue += self._attach(link)
 
-    def _hang(self, link: TripleItem) -> list[int]:
-        new = [n for n in dict.fromkeys(bound_by(link)) if n in self._own and n not in self._said]
-        self._said.update({variable: [] for variable in new})
+    def _attach(self, link: TripleItem) -> list[int]:
+        new = [
+            n
+            for n in dict.fromkeys(bound_by(link))
+            if n in self._declared and n not in self._attached
+        ]
+        self._attached.update({variable: [] for variable in new})
         self._below[link] = set(new)
         return new
 
     def _host(self, item: Item) -> int | None:
-        """The variable that an item hangs from, or none if it comes after them all."""
+        """The variable to attach an item to, or `None` if the item must come after them all."""
         if isinstance(item, Bind | SubqueryItem):
             return None
-        spoken = mentions([item])
+        used = mentions([item])
         if isinstance(item, Listed | Tested):
-            is_plain = self._around.certain.issuperset(spoken)
-            return item.variable if is_plain and item.variable in self._said else None
+            is_plain = self._around.certain.issuperset(used)
+            return item.variable if is_plain and item.variable in self._attached else None
         if isinstance(item, Filter):
-            return spoken[0] if len(set(spoken)) == 1 and spoken[0] in self._said else None
-        if isinstance(item, Maybe) and set(spoken) - self._around.certain - _introduced(item):
+            return used[0] if len(set(used)) == 1 and used[0] in self._attached else None
+        if isinstance(item, Maybe) and set(used) - self._around.certain - _introduced(item):
             return None
         blocks = [set(mentions(block)) for block in blocks_in(item)]
-        placed = (variable for variable in spoken if variable in self._said)
+        placed = (variable for variable in used if variable in self._attached)
         return max(
             placed, key=lambda variable: sum(variable in block for block in blocks), default=None
         )
 
     def _parts(self, variable: int) -> list[Description]:
         parts: list[Description] = []
-        for item in sorted(self._said[variable], key=self._items.index):
+        for item in sorted(self._attached[variable], key=self._items.index):
             match item:
                 case TripleItem():
                     parts.append(self._clause(item, variable))
@@ -219,7 +227,7 @@ class _Scope:
         return sorted(parts, key=lambda part: not isinstance(part, IsA))
 
     def _variable(self, variable: int) -> Variable:
-        if variable in self._own:
+        if variable in self._declared:
             return Variable(variable, all_of(self._parts(variable)), hidden=True)
         return self._new(Same(variable), *self._parts(variable))
 
@@ -242,34 +250,36 @@ class _Scope:
 
         clause: Clause
         if isinstance(link.verb, int):
-            places = [link.subject, link.verb, link.object]
-            position = TriplePosition(places.index(start))
-            del places[position]
-            clause = Triple(position, *map(variable, places))
+            ends = [link.subject, link.verb, link.object]
+            position = TriplePosition(ends.index(start))
+            del ends[position]
+            clause = Triple(position, *map(variable, ends))
         else:
             is_forward = start == link.subject
-            route = link.verb if is_forward else backwards(link.verb)
+            path = link.verb if is_forward else backwards(link.verb)
             value = link.object if is_forward else link.subject
-            if route == PredicatePath(TYPE) and isinstance(value, Iri):
+            if path == PredicatePath(TYPE) and isinstance(value, Iri):
                 clause = IsA(value)
-            elif isinstance(route, PredicatePath):
-                clause = Has(route.property, variable(value), route.inverse)
+            elif isinstance(path, PredicatePath):
+                clause = Has(path.property, variable(value), path.inverse)
             else:
-                clause = Along(route, variable(value), link.tag is not None)
+                clause = Along(path, variable(value), link.tag is not None)
         return clause if link.graph is None else InGraph(clause, variable(link.graph))
 
     def _nested(self, item: Nested, subject: int | None) -> list[Description]:
-        found = [_Scope(block, self._around).description(subject) for block in blocks_in(item)]
+        descriptions = [
+            _Scope(block, self._around).description(subject) for block in blocks_in(item)
+        ]
         # An empty part would be taken for one that is still to be filled.
         if isinstance(item, UnionItem):
-            branches = (Filter(TRUE) if part == all_of([]) else part for part in found)
+            branches = (Filter(TRUE) if part == all_of([]) else part for part in descriptions)
             return [any_of(branches, repeats=item.tag is not None)]
-        if found[0] == all_of([]):
+        if descriptions[0] == all_of([]):
             return [Filter(FALSE)] * isinstance(item, Absent)
-        return [Not(found[0]) if isinstance(item, Absent) else Optionally(found[0])]
+        return [Not(descriptions[0]) if isinstance(item, Absent) else Optionally(descriptions[0])]
 
     def _last(self, items: list[Item], subject: int | None) -> Iterator[Description]:
-        """What hangs from no variable, in the order in which each may need another's value."""
+        """The items attached to no variable, in their order, as one may need another's value."""
         made = set(made_by(items))
         tests = [
             item
@@ -280,16 +290,16 @@ class _Scope:
         ]
 
         def described(value: Variable) -> Variable:
-            said = all_of(test.description for test in tests if test.variable == value.id)
-            return replace(value, description=said)
+            description = all_of(test.description for test in tests if test.variable == value.id)
+            return replace(value, description=description)
 
         for item in items:
             match item:
                 case Bind(expression, value):
                     yield Bind(expression, described(value))
-                case SubqueryItem(GroupBy(source, keys, measures)):
-                    measures = tuple(replace(m, value=described(m.value)) for m in measures)
-                    yield from self._joined(item, GroupBy(source, keys, measures))
+                case SubqueryItem(GroupBy(source, keys, aggregates)):
+                    aggregates = tuple(replace(m, value=described(m.value)) for m in aggregates)
+                    yield from self._joined(item, GroupBy(source, keys, aggregates))
                 case SubqueryItem(derived):
                     yield from self._joined(item, derived)
                 case Tested(expression=expression) if expression and item not in tests:
@@ -299,22 +309,22 @@ class _Scope:
                 case UnionItem() | Maybe() | Absent():
                     yield from self._nested(item, subject)
 
-    def _joined(self, table: SubqueryItem, derived: Derived) -> Iterator[Description]:
-        ids = {inner: outer for outer, inner in table.joined if outer in self._from_tables}
-        self._from_tables -= set(ids.values())
+    def _joined(self, item: SubqueryItem, derived: Derived) -> Iterator[Description]:
+        ids = {inner: outer for outer, inner in item.joined if outer in self._from_subqueries}
+        self._from_subqueries -= set(ids.values())
         yield renumbered(derived, lambda variable: ids.get(variable, variable))
-        for outer, inner in table.joined:
+        for outer, inner in item.joined:
             if inner not in ids:
                 yield Filter(Call("sameTerm", (VariableRef(outer), VariableRef(inner))))
 
 
 def _introduced(item: Item) -> set[int]:
-    found = set[int]()
+    ids = set[int]()
     for inner in flattened([item]):
-        found.update(bound_by(inner))
+        ids.update(bound_by(inner))
         if isinstance(inner, Bind | SubqueryItem):
-            found.update(
+            ids.update(
                 n.id
                 for n in all_variables(inner.derived if isinstance(inner, SubqueryItem) else inner)
             )
-    return found
+    return ids
