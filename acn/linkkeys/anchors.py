@@ -1,8 +1,8 @@
 """Anchors: pairs of instances that are very likely the same, found before any key.
 
-Such a pair agrees on two things that go together, and better than any rival, of whatever class,
-does with either end. What a thing's neighbors agree on counts for less, since a city is not its
-region, nor a person their address.
+An anchor agrees on two comparisons that succeed together more often than by chance, and agrees
+better than any rival pair, of whatever class, that shares one of its ends. Agreement on a
+neighbor's values counts for less, since a city is not its region, nor a person their address.
 """
 
 import math
@@ -21,20 +21,20 @@ from acn.rdf.graph import Ints
 LEAST_AGREEMENT, _LIFT = 0.05, 3
 _SAMPLE, _SMALL_BLOCK, _ROUNDS = 50_000, 12, 3
 _SURPRISE = 7
-"""The logarithm of how much likelier an agreement must be with a cause than without."""
+"""The least log-likelihood ratio at which a rate of agreement counts as more than chance."""
 
 
 class Claims(NamedTuple):
-    """The pairs of two classes that are the best for both their ends."""
+    """Candidate anchors of a class pair: the pairs that are the best match for both their ends."""
 
     pairs: Ints
     weights: Floats
     is_anchor: Bools
-    """As far as these two classes can tell."""
+    """Whether each pair qualifies within this class pair. Other class pairs may beat it."""
 
 
 def chances(tests: Sequence[Test], sizes: tuple[int, int]) -> Floats:
-    """The share of all pairs that each test holds for, or a bound on it."""
+    """For each test, the share of all pairs that pass it, or an upper bound on that share."""
     whole = Blocks.whole(sizes)
     counts = np.array([whole.split(test).size for test in tests], float)
     shares: Floats = counts / math.prod(sizes)
@@ -42,15 +42,16 @@ def chances(tests: Sequence[Test], sizes: tuple[int, int]) -> Floats:
 
 
 def evidence(tests: Sequence[Test], chance: Floats) -> Floats:
-    """What passing each test says: more if it is rare, and less if it is about neighbors."""
-    own = [(test.condition.quantifier == "in") * test.closeness for test in tests]
-    return -np.log(chance) * own
+    """The weight of passing each test: higher if that is rare, lower if it is about neighbors."""
+    closeness = [(test.condition.quantifier == "in") * test.closeness for test in tests]
+    return -np.log(chance) * closeness
 
 
 def weights_of(tests: Sequence[Test], chance: Floats, passed: Bools) -> Floats:
-    """`passed` has a row for each test. A value that agrees with several others counts once.
+    """The total evidence for each pair. `passed` has a row per test and a column per pair.
 
-    So do all the values of one neighbor, which only say together that it is the same.
+    A value that agrees with several others counts once. So do all the values of one neighbor, which
+    together only say that the neighbor is the same.
     """
     sums = np.zeros((2, passed.shape[1]))
     for side in (0, 1):
@@ -58,8 +59,8 @@ def weights_of(tests: Sequence[Test], chance: Floats, passed: Bools) -> Floats:
         for test, weight, row in zip(tests, evidence(tests, chance), passed, strict=True):
             steps = test.condition.paths[side].steps
             by_path.setdefault(steps if test.is_own else steps[:1], []).append((weight, row))
-        for own in by_path.values():
-            sums[side] += reduce(np.maximum, (weight * row for weight, row in own))
+        for weighted in by_path.values():
+            sums[side] += reduce(np.maximum, (weight * row for weight, row in weighted))
     least: Floats = sums.min(0)
     return least
 
@@ -72,7 +73,11 @@ def best_rivals(ends: Ints, weights: Floats) -> Floats:
 
 
 def claims_of(tests: Sequence[Test], sizes: tuple[int, int], *, is_bare: bool) -> Claims:
-    """Unless the classes are bare of values, an anchor agrees on one of its own."""
+    """The candidate anchors of a class pair.
+
+    An anchor must agree on a value of the instances themselves, unless `is_bare` says that the
+    classes have no such values.
+    """
     sample = np.random.default_rng(0).permutation(sizes[0])[:_SAMPLE]
     whole, listed = Blocks.of(sample, np.arange(sizes[1])), []
     for test in tests:
@@ -82,7 +87,7 @@ def claims_of(tests: Sequence[Test], sizes: tuple[int, int], *, is_bare: bool) -
         return Claims(pairs, np.zeros(0), np.zeros(0, bool))
     ones, others = unpacked(pairs)
     rows, chance = np.array([test.holds(ones, others) for test in tests]), chances(tests, sizes)
-    agreed = [rows[:, np.searchsorted(pairs, own)].sum(1) for own in listed]
+    agreed = [rows[:, np.searchsorted(pairs, passing)].sum(1) for passing in listed]
     weights = weights_of(tests, chance, rows)
     is_best = _is_best(pairs, weights)
     rows, is_backed = rows[:, is_best], np.zeros(is_best.sum(), bool)
@@ -111,9 +116,12 @@ def _is_beyond_chance(agreed: int, cases: int, chance: float) -> bool:
 
 
 def unbeaten(claims: Sequence[Claims]) -> list[Links]:
-    """The anchors of each that remain among all. Here pairs are of nodes, not of instances."""
-    pairs = np.concatenate([NOTHING, *(own.pairs for own in claims)])
-    weights = np.concatenate([np.zeros(0), *(own.weights for own in claims)])
+    """For each class pair, the anchors that no claim of any class pair beats.
+
+    The pairs here are of nodes, not of instances.
+    """
+    pairs = np.concatenate([NOTHING, *(claim.pairs for claim in claims)])
+    weights = np.concatenate([np.zeros(0), *(claim.weights for claim in claims)])
     # Things with several classes make the same pair more than once.
     weights = best_rivals(numbered(pairs)[1][0], weights)
     has_won = np.zeros(len(pairs), bool)
@@ -121,5 +129,5 @@ def unbeaten(claims: Sequence[Claims]) -> list[Links]:
         # A claim that has lost one end no longer contests the other.
         is_out = np.logical_or(*(np.isin(ends, ends[has_won]) for ends in unpacked(pairs)))
         has_won[~is_out] = _is_best(pairs[~is_out], weights[~is_out])
-    parts = np.split(has_won, np.cumsum([len(own.pairs) for own in claims], dtype=int))
-    return [own.pairs[own.is_anchor & best] for own, best in zip(claims, parts, strict=False)]
+    parts = np.split(has_won, np.cumsum([len(claim.pairs) for claim in claims], dtype=int))
+    return [claim.pairs[claim.is_anchor & best] for claim, best in zip(claims, parts, strict=False)]

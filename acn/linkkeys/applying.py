@@ -1,4 +1,4 @@
-"""The links of some keys. Those that rest on each other mean their greatest fixed point."""
+"""Computing the links of keys. Keys that depend on each other give their greatest fixed point."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -17,7 +17,7 @@ MOST_LINKS = 5_000_000
 
 class LooseKeyError(TooLargeError):
     def __init__(self, key: LinkKey) -> None:
-        names = " and ".join(str(own or "things without a type") for own in key.classes)
+        names = " and ".join(str(name or "things without a type") for name in key.classes)
         super().__init__(
             f"A key of {names} holds for over {MOST_LINKS:,} pairs, so it identifies nothing in "
             "this data. Leave it out."
@@ -27,8 +27,8 @@ class LooseKeyError(TooLargeError):
 def links_of(
     setting: Setting, key: LinkKey, targets: Targets, most: int = MOST_LINKS
 ) -> Links | None:
-    """None if they are too many to list."""
-    tests = [setting.test(key.classes, own, targets) for own in key.conditions]
+    """The links of one key, given the links of its `targets`, or `None` if over `most`."""
+    tests = [setting.test(key.classes, condition, targets) for condition in key.conditions]
     blocks = Blocks.whole(setting.sizes(key.classes)).passing(tests)
     if blocks.size > most:
         return None
@@ -40,65 +40,75 @@ def links_of(
 
 
 def solved(setting: Setting, keys: Sequence[LinkKey]) -> dict[LinkKey, Links]:
+    """The links of each key, with class pairs taken in order of dependency."""
     needs = {key.classes: needed_by(key.classes, keys) for key in keys}
-    found: dict[LinkKey, Links] = {}
+    by_key: dict[LinkKey, Links] = {}
     targets: dict[Classes, Links | Everything] = {}
-    for classes in sorted(needs, key=lambda own: len(needs[own] | {own})):
+    for classes in sorted(needs, key=lambda other: len(needs[other] | {other})):
         if classes in targets:
             continue
-        cycle = [own for own in needs if own in needs[classes] and classes in needs[own]]
-        targets |= {own: setting.everything(own) for own in cycle}
+        cycle = [pair for pair in needs if pair in needs[classes] and classes in needs[pair]]
+        targets |= {other: setting.everything(other) for other in cycle}
         before = None
         while True:
             loose = []
-            for own in cycle or [classes]:
-                links = {k: links_of(setting, k, targets) for k in keys if k.classes == own}
-                listed = {key: own for key, own in links.items() if own is not None}
+            for pair in cycle or [classes]:
+                links = {k: links_of(setting, k, targets) for k in keys if k.classes == pair}
+                listed = {key: pairs for key, pairs in links.items() if pairs is not None}
                 loose += [key for key in links if key not in listed]
-                found |= listed
+                by_key |= listed
                 if len(listed) == len(links):
-                    targets[own] = distinct(*listed.values())
+                    targets[pair] = distinct(*listed.values())
             # Links are only ever lost, so the same number means the same links.
-            sizes = len(loose), sum(map(len, found.values()))
+            sizes = len(loose), sum(map(len, by_key.values()))
             if not cycle or sizes == before:
                 break
             before = sizes
         if loose:
             raise LooseKeyError(loose[0])
-    return {key: found[key] for key in keys}
+    return {key: by_key[key] for key in keys}
 
 
 def by_classes(links: dict[LinkKey, Links]) -> dict[Classes, Links]:
     every = dict.fromkeys(key.classes for key in links)
-    return {c: distinct(*(own for key, own in links.items() if key.classes == c)) for c in every}
+    return {
+        c: distinct(*(pairs for key, pairs in links.items() if key.classes == c)) for c in every
+    }
 
 
 def reduced(
     setting: Setting, keys: Sequence[LinkKey], others: Sequence[LinkKey]
 ) -> dict[LinkKey, LinkKey]:
-    """Each without the conditions that change no link. `others` are not among the keys in use."""
+    """Each key, mapped to itself without the conditions that change none of its links.
+
+    `others` are shortened too, but are not in use, so no key depends on their links.
+    """
     links = solved(setting, keys)
-    targets, found = by_classes(links), {key: key for key in (*keys, *others)}
-    for key in found:
-        own = links[key] if key in links else links_of(setting, key, targets)
+    targets, shortened = by_classes(links), {key: key for key in (*keys, *others)}
+    for key in shortened:
+        key_links = links[key] if key in links else links_of(setting, key, targets)
         is_cyclic = key in links and key.classes in needed_by(key.classes, keys)
-        for condition in sorted(key.conditions, key=lambda own: -own.intricacy):
-            rest = tuple(other for other in found[key].conditions if other != condition)
-            if own is None or all(other.quantifier == "eq" for other in rest):
+        for condition in sorted(key.conditions, key=lambda candidate: -candidate.intricacy):
+            rest = tuple(other for other in shortened[key].conditions if other != condition)
+            if key_links is None or all(other.quantifier == "eq" for other in rest):
                 continue
             trial = replace(key, conditions=rest)
-            wider = links_of(setting, trial, targets, most=20 * len(own) + 10_000)
-            if wider is not None and len(wider) == len(own):
-                # Around a cycle, two conditions can each be implied by what the other keeps out.
-                system = [trial if other == key else found[other] for other in keys]
+            wider = links_of(setting, trial, targets, most=20 * len(key_links) + 10_000)
+            if wider is not None and len(wider) == len(key_links):
+                # On a cycle, each of two conditions can look redundant only because the other is
+                # there.
+                system = [trial if other == key else shortened[other] for other in keys]
                 if not is_cyclic or gives(setting, system, [links[other] for other in keys]):
-                    found[key] = trial
-    return found
+                    shortened[key] = trial
+    return shortened
 
 
 def gives(setting: Setting, keys: Sequence[LinkKey], links: Sequence[Links]) -> bool:
+    """Whether solving `keys` together gives exactly `links`, key by key."""
     try:
-        found = solved(setting, keys)
+        by_key = solved(setting, keys)
     except LooseKeyError:
         return False
-    return all(np.array_equal(found[key], own) for key, own in zip(keys, links, strict=True))
+    return all(
+        np.array_equal(by_key[key], expected) for key, expected in zip(keys, links, strict=True)
+    )

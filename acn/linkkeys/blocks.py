@@ -1,6 +1,7 @@
-"""The pairs that pass some tests, as blocks: all these instances with all those.
+"""Blocking: the pairs that may pass some tests, held as blocks.
 
-A block is counted without being listed, so a value that everything has costs only its holders.
+A block pairs each of some instances of one side with each of some of the other. It is counted
+without being listed, so a value that all instances share costs linear work, not quadratic.
 """
 
 from collections.abc import Iterator, Sequence
@@ -22,12 +23,14 @@ _MOST_LOOSE = 200
 class Blocks:
     count: int
     members: tuple[tuple[Ints, Ints], ...]
-    """For each of the two sides: instances, and the block that each is in."""
+    """For each of the two sides, two parallel arrays: instances, and the block of each."""
     sides: Sides = ACROSS
 
     @classmethod
     def of(cls, ones: Ints, others: Ints, sides: Sides = ACROSS) -> "Blocks":
-        return cls(1, tuple((own, np.zeros_like(own)) for own in (ones, others)), sides)
+        return cls(
+            1, tuple((instances, np.zeros_like(instances)) for instances in (ones, others)), sides
+        )
 
     @classmethod
     def whole(cls, sizes: tuple[int, int]) -> "Blocks":
@@ -35,51 +38,55 @@ class Blocks:
 
     @cached_property
     def sizes(self) -> Ints:
-        ones, others = (np.bincount(own, minlength=self.count) for _, own in self.members)
+        ones, others = (np.bincount(blocks, minlength=self.count) for _, blocks in self.members)
         return ones * others
 
     @property
     def size(self) -> int:
-        """A pair that shares several values counts once for each."""
+        """The number of pairs. A pair that shares several values counts once for each."""
         return int(self.sizes.sum())
 
     def split(self, test: Test) -> "Blocks":
-        """Holds every pair that also passes `test`. Unchanged if that needs too much memory."""
+        """Finer blocks that keep every pair that passes `test`, or `self` if too large to split."""
         instances, marks = [], []
-        for side, (own, blocks) in zip(self.sides, self.members, strict=True):
+        for side, (members, blocks) in zip(self.sides, self.members, strict=True):
             tokens = test.halves[side].tokens
-            if tokens.sizes[own].sum() > _MOST_MEMBERS:
+            if tokens.sizes[members].sum() > _MOST_MEMBERS:
                 return self
-            which, items = tokens.spread(own)
-            instances.append(own[which])
+            which, items = tokens.spread(members)
+            instances.append(members[which])
             marks.append(paired(blocks[which], items))
         count, blocks_of = numbered(*marks)
-        found = Blocks(count, tuple(zip(instances, blocks_of, strict=True)), self.sides)
-        return found.keeping(found.sizes > (self.sides[0] == self.sides[1]))
+        finer = Blocks(count, tuple(zip(instances, blocks_of, strict=True)), self.sides)
+        return finer.keeping(finer.sizes > (self.sides[0] == self.sides[1]))
 
     def passing(self, tests: Sequence[Test]) -> "Blocks":
-        """Holds every pair that passes them all. Single values first: they never add a member."""
-        found = self
-        for test in sorted(tests, key=lambda own: not own.is_single_valued):
-            found = min(found.split(test), found, key=lambda own: own.size)
-        return found
+        """Blocks that keep every pair that passes all `tests`, and perhaps others.
+
+        Single-valued tests are applied first, because they never add a member.
+        """
+        blocks = self
+        for test in sorted(tests, key=lambda other: not other.is_single_valued):
+            blocks = min(blocks.split(test), blocks, key=lambda option: option.size)
+        return blocks
 
     def keeping(self, blocks: Bools) -> "Blocks":
-        kept = tuple((own[blocks[at]], at[blocks[at]]) for own, at in self.members)
+        kept = tuple((instances[blocks[at]], at[blocks[at]]) for instances, at in self.members)
         return Blocks(self.count, kept, self.sides)
 
     def pairs(self) -> Ints:
-        """Packed. Within one graph, each pair of two instances comes once."""
+        """The pairs, packed. Within one graph, two different instances make one pair."""
         (ones, first), (others, second) = self.members
         which, partners = Sets.of(self.count, second, others).spread(first)
-        found = paired(ones[which], partners)
-        return distinct(found[ones[which] < partners] if self.sides[0] == self.sides[1] else found)
+        pairs = paired(ones[which], partners)
+        return distinct(pairs[ones[which] < partners] if self.sides[0] == self.sides[1] else pairs)
 
 
 class Roots:
-    """The least sets of tests that hold for at most `budget` pairs, with their blocks.
+    """The minimal sets of tests that at most `budget` pairs pass, each with its blocks.
 
-    Whatever passes fewer pairs than that has one of them among its tests.
+    Every set of tests within the budget includes one of these roots, unless the search was cut
+    short, which clears `is_complete`.
     """
 
     def __init__(self, tests: Sequence[Test], whole: Blocks, budget: int) -> None:
@@ -94,28 +101,28 @@ class Roots:
                     yield (at,), blocks
                 else:
                     loose.append(((at,), blocks))
-        loose.sort(key=lambda own: own[1].size)
+        loose.sort(key=lambda entry: entry[1].size)
         order = [at for (at,), _ in loose]
-        found: list[set[int]] = []
+        roots: list[set[int]] = []
         tried = 0
         while loose:
-            own, blocks = loose.pop(0)
-            for at in order[order.index(own[-1]) + 1 :]:
-                if any(root <= {*own, at} for root in found):
+            chosen, blocks = loose.pop(0)
+            for at in order[order.index(chosen[-1]) + 1 :]:
+                if any(root <= {*chosen, at} for root in roots):
                     continue
                 if (tried := tried + 1) > _MOST_LOOSE:
                     self.is_complete = False
-                    yield from () if found else self._deepest(order)
+                    yield from () if roots else self._deepest(order)
                     return
                 narrower = blocks.split(self._tests[at])
                 if narrower.size <= self._budget:
-                    found.append({*own, at})
-                    yield (*own, at), narrower
+                    roots.append({*chosen, at})
+                    yield (*chosen, at), narrower
                 elif narrower.size < blocks.size:
-                    loose.append(((*own, at), narrower))
+                    loose.append(((*chosen, at), narrower))
 
     def _deepest(self, order: Sequence[int]) -> Iterator[tuple[tuple[int, ...], Blocks]]:
-        """Where only many tests together tell things apart, the first of them that do."""
+        """A fallback root where only many tests together fit the budget: a prefix of `order`."""
         blocks = self._whole
         for count, at in enumerate(order, 1):
             if (blocks := blocks.split(self._tests[at])).size <= self._budget:

@@ -1,6 +1,7 @@
-"""The paper's cascade (sections 4.2 and 4.3): each pair of classes after those that it refers to.
+"""The paper's cascade (sections 4.2 and 4.3): each class pair after those that it refers to.
 
-It knows no cycles. One is cut at the pair with the fewest dependencies, which does without them.
+The cascade cannot handle cycles. We cut a cycle at the class pair with the fewest dependencies,
+whose keys then do without them.
 """
 
 import itertools
@@ -20,17 +21,19 @@ _MOST_CANDIDATES, _MOST_TABLES = 5_000, 2_000
 
 def _in_order(setting: Setting, studies: Studies) -> list[Classes]:
     needs = {
-        classes: {own.target for own in setting.relations(classes, studies, backwards=False)}
+        classes: {
+            relation.target for relation in setting.relations(classes, studies, backwards=False)
+        }
         for classes in studies
     }
     order: list[Classes] = []
-    while left := [own for own in studies if own not in order]:
-        order.append(min(left, key=lambda own: len(needs[own] - {own, *order})))
+    while left := [pair for pair in studies if pair not in order]:
+        order.append(min(left, key=lambda pair: len(needs[pair] - {pair, *order})))
     return order
 
 
 def _relations(setting: Setting, study: Study, done: Studies) -> tuple[list[KeyCondition], Targets]:
-    targets: Targets = {classes: own.links for classes, own in done.items() if own.is_sound}
+    targets: Targets = {classes: other.links for classes, other in done.items() if other.is_sound}
     relations = setting.relations(study.classes, targets, backwards=False)
     return promising(setting, study, relations, targets), targets
 
@@ -46,7 +49,7 @@ def greedy(setting: Setting, studies: Studies, tick: Callable[[], None]) -> Stud
 
 
 def exhaustive(setting: Setting, studies: Studies, tick: Callable[[], None]) -> Studies:
-    """One key for each pair, with the greatest sum of scores."""
+    """One key for each class pair, chosen for the greatest sum of scores."""
     tables = itertools.count()
 
     def best(order: Sequence[Classes], done: Studies) -> tuple[float, Studies]:
@@ -63,18 +66,18 @@ def exhaustive(setting: Setting, studies: Studies, tick: Callable[[], None]) -> 
             for tests, kinds in table.candidates(_MOST_CANDIDATES)
             if (score := measure.score(rows_of(measure, tests))) > 0
         ]
-        scored.sort(key=lambda own: -own[0])
-        is_read = any(setting.relations(own, [classes], backwards=False) for own in rest)
-        found = None
+        scored.sort(key=lambda entry: -entry[0])
+        is_read = any(setting.relations(pair, [classes], backwards=False) for pair in rest)
+        winner = None
         for score, tests, kinds in scored if is_read else scored[:1]:
-            if found and score + len(rest) <= found[0]:
+            if winner and score + len(rest) <= winner[0]:
                 break
             key = LinkKey(classes, tuple(table.tests[at].condition for at in tests))
             links = setting.links(classes, *table.pairs.ends(kinds))
-            own = replace(study, keys=[key], links=links, is_sound=True)
-            more, vector = best(rest, {**done, classes: own})
-            if not found or score + more > found[0]:
-                found = score + more, vector
-        return found or best(rest, {**done, classes: replace(study, is_sound=False)})
+            keyed = replace(study, keys=[key], links=links, is_sound=True)
+            more, vector = best(rest, {**done, classes: keyed})
+            if not winner or score + more > winner[0]:
+                winner = score + more, vector
+        return winner or best(rest, {**done, classes: replace(study, is_sound=False)})
 
     return best(_in_order(setting, studies), {})[1]

@@ -1,4 +1,4 @@
-"""Which classes correspond, where no alignment says."""
+"""Deciding which classes of the two graphs correspond, where no alignment is given."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -26,9 +26,9 @@ _LEAST_SHARE, _LEAST_OWN, _LEAST_NEW, _FAVOUR = 0.25, 0.2, 0.15, 2
 
 
 def plausible(setting: Setting) -> list[Classes]:
-    """The aligned ones, then those that share most values of their own.
+    """The class pairs worth trying: aligned ones, then those whose instances share most values.
 
-    Last come those that have no values of their own, and can only be known through others.
+    Last come classes with no values of their own, which can only be linked through their neighbors.
     """
     shared = overlaps(_values(setting, 0, own=True), _values(setting, 1, own=False))
     for pair, cosine in overlaps(
@@ -36,17 +36,17 @@ def plausible(setting: Setting) -> list[Classes]:
     ).items():
         shared[pair] = shared.get(pair, 0) + cosine
     bare = [
-        [name for name, own in side.items() if not own.has_own_values]
+        [name for name, population in side.items() if not population.has_own_values]
         for side in setting.populations
     ]
-    lefts, rights = ({own[side] for own in setting.aligned} for side in (0, 1))
+    lefts, rights = ({aligned[side] for aligned in setting.aligned} for side in (0, 1))
 
     def free(pairs: Iterable[tuple[Iri | None, Iri | None]]) -> list[Classes]:
         return [Classes(a, b) for a, b in pairs if a not in lefts and b not in rights]
 
-    found = best_partners(free(sorted(shared, key=lambda pair: -shared[pair])), _PARTNERS)
+    partners = best_partners(free(sorted(shared, key=lambda pair: -shared[pair])), _PARTNERS)
     others = free((a, b) for a in bare[0] for b in bare[1])[:_MOST_BARE]
-    return list(dict.fromkeys([*sorted(setting.aligned, key=str), *free(found), *others]))
+    return list(dict.fromkeys([*sorted(setting.aligned, key=str), *free(partners), *others]))
 
 
 def _values(setting: Setting, side: int, *, own: bool) -> dict[Iri | None, Ints]:
@@ -64,14 +64,17 @@ def _values(setting: Setting, side: int, *, own: bool) -> dict[Iri | None, Ints]
 
 
 def _favour(setting: Setting, classes: Classes) -> float:
-    """A people and its language agree on all they have, a name. Only their classes differ."""
+    """The factor on a class pair's evidence, higher if the classes are aligned or named alike.
+
+    A people and its language agree on all that they have, a name. Only their classes differ.
+    """
     return _FAVOUR if classes in setting.aligned or classes.are_namesakes else 1
 
 
 def anchored(
     setting: Setting, looks: Mapping[Classes, tuple[list[KeyCondition], Claims]]
 ) -> list[Study]:
-    """Without the pairs of classes that lose most of their anchors to others."""
+    """A study with anchors for each class pair, except pairs that lose most anchors to others."""
     kept: dict[Classes, Links] = {}
     every = [
         claims._replace(weights=claims.weights * _favour(setting, classes))
@@ -88,53 +91,64 @@ def anchored(
             distinct(ones[(ones >= 0) & (others < 0)]),
             distinct(others[(others >= 0) & (ones < 0)]),
         )
-        own = paired(*setting.instances(classes, links))
+        instance_pairs = paired(*setting.instances(classes, links))
         conditions, claims = looks[classes]
         weight = claims.weights[among(claims.pairs, links)].sum()
-        studies.append(Study(classes, conditions, own, taken, float(weight)))
+        studies.append(Study(classes, conditions, instance_pairs, taken, float(weight)))
     return studies
 
 
 def refusals(setting: Setting, studies: Sequence[Study]) -> dict[Classes, Refusal]:
-    """The best matched go first, and a pair whose instances are mostly taken is left out.
+    """The class pairs to reject, each with the reason.
 
-    An address can be linked one to one with the person who lives there, so good keys prove little.
+    The best matched pairs go first, and a pair whose instances are mostly linked already is
+    rejected. Good keys alone prove little: an address can be linked one to one with the person who
+    lives there.
     """
-    found: dict[Classes, Refusal] = {}
-    likeness = {own.classes: 0 if len(own.anchors) else _likeness(setting, own) for own in studies}
+    refused: dict[Classes, Refusal] = {}
+    likeness = {
+        study.classes: 0 if len(study.anchors) else _likeness(setting, study) for study in studies
+    }
     taken = NOTHING
     for study in sorted(
         studies,
-        key=lambda own: (-_favour(setting, own.classes), -own.weight, -likeness[own.classes]),
+        key=lambda study: (
+            -_favour(setting, study.classes),
+            -study.weight,
+            -likeness[study.classes],
+        ),
     ):
         classes, links = study.classes, study.links
         is_new = ~among(links, taken)
         ends = zip(unpacked(links), map(distinct, unpacked(taken)), strict=True)
-        is_rival = is_new & np.logical_or(*(among(own, others) for own, others in ends))
+        is_rival = is_new & np.logical_or(*(among(nodes, others) for nodes, others in ends))
         is_likely = len(study.anchors) or setting.is_bare(classes)
         if classes in setting.aligned or (is_likely and not len(links)):
             pass
         elif not len(links):
-            found[classes] = unlinked(study)
+            refused[classes] = unlinked(study)
         elif is_new.mean() <= _LEAST_NEW * (not classes.are_namesakes) or 2 * is_rival.sum() > len(
             links
         ):
-            found[classes] = "taken"
+            refused[classes] = "taken"
         elif not (is_likely or (likeness[classes] and _is_no_coincidence(setting, study))):
-            found[classes] = "coincidence"
-        if classes not in found:
+            refused[classes] = "coincidence"
+        if classes not in refused:
             taken = distinct(taken, links)
-    return found
+    return refused
 
 
 def unlinked(study: Study) -> Refusal:
+    """The reason why a class pair has no links."""
     return "numbering" if study.is_numbering else "ambiguous" if study.conditions else "unshared"
 
 
 def _likeness(setting: Setting, study: Study) -> float:
-    """How much linked instances agree. 0 if on none of their own values."""
+    """How much linked instances agree, or 0 if they agree on none of their own values."""
     ones, others = setting.instances(study.classes, study.links)
-    tests = [setting.test(study.classes, own, {}) for own in study.conditions if len(ones)]
+    tests = [
+        setting.test(study.classes, condition, {}) for condition in study.conditions if len(ones)
+    ]
     agreed = {test: float(test.holds(ones, others).mean()) for test in tests}
     if not any(test.is_own and share >= _LEAST_OWN for test, share in agreed.items()):
         return 0
@@ -147,10 +161,13 @@ def _likeness(setting: Setting, study: Study) -> float:
 
 
 def _is_no_coincidence(setting: Setting, study: Study) -> bool:
-    """A few people bear the name of a city, but share nothing else with it."""
+    """Whether the classes are named alike, or too many instances are linked for coincidence.
+
+    A few people bear the name of a city, but share nothing else with it.
+    """
     if study.classes.are_namesakes:
         return True
-    tests = [setting.test(study.classes, own, {}) for own in study.conditions]
+    tests = [setting.test(study.classes, condition, {}) for condition in study.conditions]
     tests = [test for test in tests if test.is_own]
     smaller = min(
         int(np.any([test.halves[side].tokens.sizes for test in tests], 0).sum()) for side in (0, 1)

@@ -1,4 +1,4 @@
-"""A condition, made ready to be tested on many pairs of instances at once."""
+"""A key's conditions, compiled to tests that run on many pairs of instances at once."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -25,7 +25,7 @@ Links: TypeAlias = Ints
 Sides: TypeAlias = tuple[int, int]
 ACROSS: Sides = (0, 1)
 _VOID = 2**31
-"""The token of having no value."""
+"""The token that stands for having no value."""
 
 
 class Everything(NamedTuple):
@@ -39,12 +39,12 @@ Targets: TypeAlias = Mapping[Classes, Links | Everything]
 
 
 class Half(NamedTuple):
-    """A test, as one graph sees it."""
+    """One graph's data for a test."""
 
     tokens: Sets
-    """For each instance. Two instances pass only if they share one."""
+    """The tokens of each instance. Two instances pass only if they share a token."""
     related: tuple[Sets, Sets] | None = None
-    """Where that is not enough: each instance's entities, and the tokens of each entity."""
+    """Each instance's related entities and their tokens, where one shared token is too weak."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,12 +55,12 @@ class Test:
 
     @property
     def can_link(self) -> bool:
-        """Two absent values are equal, but that makes no link."""
+        """Whether passing is evidence for a link. An EQ test is not: two absent values pass it."""
         return self.condition.quantifier != "eq"
 
     @property
     def is_own(self) -> bool:
-        """Whether it compares values of the things themselves, or of parts of them."""
+        """Whether the test compares values of the instances themselves, or of their parts."""
         return self.condition.target is None and self.closeness > PART - 0.01
 
     @property
@@ -69,20 +69,20 @@ class Test:
 
     def holds(self, ones: Ints, others: Ints, sides: Sides = ACROSS) -> Bools:
         one, other = (self.halves[side] for side in sides)
-        found = meet(one.tokens, ones, other.tokens, others)
+        passed = meet(one.tokens, ones, other.tokens, others)
         if one.related and other.related:
-            at = np.flatnonzero(found)
-            found[at] = _have_partners(*one.related, ones[at], other.tokens, others[at])
-            found[at] &= _have_partners(*other.related, others[at], one.tokens, ones[at])
-        return found
+            at = np.flatnonzero(passed)
+            passed[at] = _have_partners(*one.related, ones[at], other.tokens, others[at])
+            passed[at] &= _have_partners(*other.related, others[at], one.tokens, ones[at])
+        return passed
 
 
 def _have_partners(related: Sets, tokens: Sets, ones: Ints, theirs: Sets, others: Ints) -> Bools:
-    found = np.ones(len(ones), bool)
+    passed = np.ones(len(ones), bool)
     for part in batches(related.sizes[ones]):
         which, entities = related.spread(ones[part])
-        found[part][which[~meet(tokens, entities, theirs, others[part][which])]] = False
-    return found
+        passed[part][which[~meet(tokens, entities, theirs, others[part][which])]] = False
+    return passed
 
 
 def value_test(condition: KeyCondition, left: Sets, right: Sets) -> Test:
@@ -90,8 +90,8 @@ def value_test(condition: KeyCondition, left: Sets, right: Sets) -> Test:
         wholes = numbered(left.digests(), right.digests())[1]
         is_void_equal = condition.quantifier == "eq"
         left, right = (
-            Sets.one_each(np.where(is_void_equal | (own.sizes > 0), whole, -1))
-            for own, whole in zip((left, right), wholes, strict=True)
+            Sets.one_each(np.where(is_void_equal | (values.sizes > 0), whole, -1))
+            for values, whole in zip((left, right), wholes, strict=True)
         )
     return Test(condition, (Half(left), Half(right)))
 
@@ -99,30 +99,33 @@ def value_test(condition: KeyCondition, left: Sets, right: Sets) -> Test:
 def relation_test(
     condition: KeyCondition, left: Sets, right: Sets, links: Links | Everything
 ) -> Test:
-    """EQ follows the paper's Definition 3: each value has a linked partner."""
+    """The test for a condition whose values are entities, equal if `links` joins them.
+
+    EQ follows the paper's Definition 3: each value has a linked partner.
+    """
     halves = []
-    for own, (nodes, tokens) in zip((left, right), _tokens(links), strict=True):
-        entities = distinct(own.items)
+    for values, (nodes, tokens) in zip((left, right), _tokens(links), strict=True):
+        entities = distinct(values.items)
         at = places(entities, nodes)
         linked = np.flatnonzero(at >= 0)
         which, items = tokens.spread(at[linked])
         of_entities = Sets.of(len(entities), linked[which], items)
-        related = Sets(own.starts, np.searchsorted(entities, own.items))
+        related = Sets(values.starts, np.searchsorted(entities, values.items))
         extra = None if condition.quantifier == "in" else (related, of_entities)
         reached = related.then(of_entities)
         if condition.quantifier == "eq":
-            void = np.flatnonzero(own.sizes == 0)
+            void = np.flatnonzero(values.sizes == 0)
             owners, items = (
                 np.append(reached.owners, void),
                 np.append(reached.items, 0 * void + _VOID),
             )
-            reached = Sets.of(len(own), owners, items)
+            reached = Sets.of(len(values), owners, items)
         halves.append(Half(reached, extra))
     return Test(condition, (halves[0], halves[1]))
 
 
 def _tokens(links: Links | Everything) -> list[tuple[Ints, Sets]]:
-    """The linked nodes of each side, and tokens that two share just if they are linked.
+    """The linked nodes of each side, with tokens that two nodes share exactly if linked.
 
     A token stands for the set of a left node's partners.
     """

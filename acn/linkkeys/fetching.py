@@ -1,4 +1,4 @@
-"""The whole of a source, which linking needs: a key is judged by all that it could confuse."""
+"""Fetching a source's whole graph, since a key is judged by all the instances it could confuse."""
 
 from collections.abc import Callable, Iterator
 

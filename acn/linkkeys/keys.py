@@ -1,4 +1,4 @@
-"""Link keys, as plain data that holds nothing of one pair of graphs."""
+"""Link keys, as plain data that is independent of any pair of graphs."""
 
 import hashlib
 from collections.abc import Iterable
@@ -9,8 +9,9 @@ from acn.rdf.folding import fold
 from acn.rdf.terms import Iri, split_iri
 
 Quantifier: TypeAlias = Literal["in", "eq", "in-eq"]
-"""The two sets of values meet, are equal, or are equal and not empty."""
+"""How two sets of values must relate: they intersect, are equal, or are equal and not empty."""
 Reading: TypeAlias = Literal["exact", "plain", "swapped"]
+"""How literals are compared: as written, normalised, or with their parts swapped first."""
 
 
 class DirectedProperty(NamedTuple):
@@ -19,14 +20,14 @@ class DirectedProperty(NamedTuple):
 
 
 class Classes(NamedTuple):
-    """None is the class of the things that have no type."""
+    """A class pair: one class of each graph. `None` is the class of the things with no type."""
 
     left: Iri | None
     right: Iri | None
 
     @property
     def are_namesakes(self) -> bool:
-        one, other = (own and fold(split_iri(own.value)[1]) for own in self)
+        one, other = (name and fold(split_iri(name.value)[1]) for name in self)
         return bool(one) and one == other
 
 
@@ -35,10 +36,12 @@ Target: TypeAlias = Classes | Literal["known"]
 
 @dataclass(frozen=True, slots=True)
 class Path:
+    """A sequence of properties from an instance to its values, and how those values are read."""
+
     steps: tuple[DirectedProperty, ...]
     reading: Reading = "exact"
     ignored: tuple[str, ...] = ()
-    """Placeholders, once normalised, which count as no value."""
+    """Placeholder values such as "unknown", in normalised form, which count as no value."""
 
     @property
     def is_forward(self) -> bool:
@@ -46,7 +49,7 @@ class Path:
 
     @property
     def remoteness(self) -> int:
-        """1 for a property of the thing itself."""
+        """The number of steps, plus one if any is inverse. So 1 for a direct property."""
         return len(self.steps) + (not self.is_forward)
 
 
@@ -56,7 +59,10 @@ class KeyCondition:
     left: Path
     right: Path
     target: Target | None = None
-    """With one, the values are entities, and count as equal if its links join them."""
+    """The class pair whose links make two values equal, if the values are entities.
+
+    `known` stands for the links that were given beforehand.
+    """
 
     @property
     def paths(self) -> tuple[Path, Path]:
@@ -68,14 +74,14 @@ class KeyCondition:
 
     @property
     def intricacy(self) -> int:
-        """Of two conditions that do the same, we state the one with less."""
+        """How hard the condition is to read. Of two equivalent ones, the lower is reported."""
         swapped = sum(path.reading == "swapped" for path in self.paths)
         return 4 * self.remoteness + swapped + ("in", "in-eq", "eq").index(self.quantifier)
 
 
 @dataclass(frozen=True, slots=True)
 class LinkKey:
-    """Links the instances of its classes that satisfy all its conditions."""
+    """A rule that links the instances of its classes that satisfy all its conditions."""
 
     classes: Classes
     conditions: tuple[KeyCondition, ...]
@@ -87,14 +93,17 @@ class LinkKey:
 
     @property
     def targets(self) -> list[Classes]:
-        own = (condition.target for condition in self.conditions)
-        return [target for target in dict.fromkeys(own) if isinstance(target, Classes)]
+        targets = (condition.target for condition in self.conditions)
+        return [target for target in dict.fromkeys(targets) if isinstance(target, Classes)]
 
 
 def needed_by(classes: Classes, keys: Iterable[LinkKey]) -> set[Classes]:
-    """Those whose links it rests on, however indirectly. It is among them if it is on a cycle."""
+    """The class pairs whose links the keys of `classes` depend on, directly or not.
+
+    `classes` is among them if it is on a cycle.
+    """
     edges = {(key.classes, target) for key in keys for target in key.targets}
-    found: set[Classes] = set()
-    while more := {b for a, b in edges if a == classes or a in found} - found:
-        found |= more
-    return found
+    needed: set[Classes] = set()
+    while more := {b for a, b in edges if a == classes or a in needed} - needed:
+        needed |= more
+    return needed

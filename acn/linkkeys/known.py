@@ -22,7 +22,7 @@ EQUIVALENT_CLASS = Iri(OWL + "equivalentClass")
 
 @dataclass(frozen=True, slots=True)
 class Known:
-    """The ends of a pair may be in either order."""
+    """Pairs of IRIs known to be the same, different, or equivalent classes, in either order."""
 
     same: list[Pair] = field(default_factory=list)
     different: list[Pair] = field(default_factory=list)
@@ -38,7 +38,9 @@ class Known:
                 if isinstance(ends[0], Iri) and isinstance(ends[1], Iri):
                     yield ends[0], ends[1]
 
-        return cls(*(list(pairs(own)) for own in (SAME_AS, DIFFERENT_FROM, EQUIVALENT_CLASS)))
+        return cls(
+            *(list(pairs(property)) for property in (SAME_AS, DIFFERENT_FROM, EQUIVALENT_CLASS))
+        )
 
     def __add__(self, other: "Known") -> "Known":
         return Known(
@@ -49,15 +51,15 @@ class Known:
 
 
 class Nodes:
-    """From pairs of IRIs to links, and back."""
+    """The node codes of IRIs in the two graphs, for turning pairs of IRIs into links."""
 
     def __init__(self, left: Graph, right: Graph) -> None:
         self._graphs = left, right
 
     def links(self, pairs: Iterable[Pair]) -> Links:
-        """Those between something that the left graph describes and something the right does."""
-        found = [own for a, b in pairs if (own := self.link(a, b) or self.link(b, a))]
-        return distinct(paired(*np.array(found, np.int64).reshape(-1, 2).T))
+        """The pairs that join a node of the left graph and a node of the right graph, as links."""
+        links = [link for a, b in pairs if (link := self.link(a, b) or self.link(b, a))]
+        return distinct(paired(*np.array(links, np.int64).reshape(-1, 2).T))
 
     def link(self, one: Iri, other: Iri) -> tuple[int, int] | None:
         left, right = self.node(0, one), self.node(1, other)
@@ -68,12 +70,16 @@ class Nodes:
 
     @cached_property
     def _codes(self) -> list[dict[Term, int]]:
-        """Without what is only mentioned in a link to it."""
-        found = []
+        """Each graph's node codes, without nodes that occur only in sameAs or differentFrom."""
+        codes = []
         for graph in self._graphs:
             triples = graph.triples()
-            linking = [graph.code(own) for own in (SAME_AS, DIFFERENT_FROM)]
-            others = triples[~np.isin(triples[:, 1], [own for own in linking if own is not None])]
+            linking = [graph.code(property) for property in (SAME_AS, DIFFERENT_FROM)]
+            others = triples[
+                ~np.isin(triples[:, 1], [code for code in linking if code is not None])
+            ]
             nodes = distinct(others[:, 0], others[:, 2])
-            found.append({graph.terms[own]: own for own in nodes[nodes < graph.entities].tolist()})
-        return found
+            codes.append(
+                {graph.terms[node]: node for node in nodes[nodes < graph.entities].tolist()}
+            )
+        return codes

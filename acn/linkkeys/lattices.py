@@ -1,4 +1,7 @@
-"""The candidates of a pair of classes as a lattice. An object is a kind of pair."""
+"""The candidate keys of a class pair, drawn as a concept lattice.
+
+Its attributes are conditions, and each object stands for all pairs that satisfy the same ones.
+"""
 
 from dataclasses import replace
 
@@ -18,12 +21,12 @@ _SIGNS = {"in": "∃", "eq": "∀", "in-eq": "∀∃"}
 def diagram_of(
     outcome: LinkingOutcome, classes: Classes, wording: KeyWording, limit: int, notes: list[str]
 ) -> Diagram:
-    """With as many conditions as keep it under `limit` concepts, those of the keys first."""
+    """The lattice of as many conditions as fit in `limit` concepts, the keys' conditions first."""
     setting, study = outcome.linking.setting, outcome.linking.studies[classes]
-    used = [own for key in (*study.keys, *study.alternatives) for own in key.conditions]
+    used = [condition for key in (*study.keys, *study.alternatives) for condition in key.conditions]
     others = (test.condition for test in setting.tests(classes, study.conditions, {}))
     conditions: list[KeyCondition] = list(dict.fromkeys([*used, *others]))
-    tests = [setting.test(classes, own, outcome.by_classes) for own in conditions]
+    tests = [setting.test(classes, condition, outcome.by_classes) for condition in conditions]
     whole = PairTable.of(tests, setting.sizes(classes)).context()
     size = 1
     try:
@@ -34,11 +37,14 @@ def diagram_of(
             f"{wording.title(classes)}: the lattice has {size} of {len(tests)} conditions."
         )
     table = PairTable.of(tests[:size], setting.sizes(classes))
-    names = [f"{_SIGNS[own.quantifier]} {wording.name(own)}" for own in conditions[:size]]
+    names = [
+        f"{_SIGNS[condition.quantifier]} {wording.name(condition)}"
+        for condition in conditions[:size]
+    ]
     pairs = table.pairs
     shown = np.unique(pairs.kinds, return_index=True)[1]
     examples = outcome.terms(setting.links(classes, pairs.ones[shown], pairs.others[shown]))
-    counts = [f"{own:,} pair{'s' * (own != 1)}" for own in pairs.counts.tolist()]
-    objects = [f"{own}, as {a} {b}" for own, (a, b) in zip(counts, examples, strict=True)]
+    counts = [f"{number:,} pair{'s' * (number != 1)}" for number in pairs.counts.tolist()]
+    objects = [f"{text}, as {a} {b}" for text, (a, b) in zip(counts, examples, strict=True)]
     diagram = Diagram.of(Lattice.of(table.context(objects, names)), wording.title(classes))
     return replace(diagram, labels=dict(zip(objects, counts, strict=True)))

@@ -1,4 +1,4 @@
-"""How good a set of links is: the paper's measures, and ours."""
+"""Measures of the quality of a set of links: the paper's, and ours."""
 
 import math
 from collections.abc import Sequence
@@ -24,7 +24,7 @@ def harmonic(one: float, other: float) -> float:
 
 
 class Spread(NamedTuple):
-    """Definition 5."""
+    """The coverage and discriminability of some links: the paper's Definition 5."""
 
     links: int
     coverage: float
@@ -34,7 +34,7 @@ class Spread(NamedTuple):
     def of(cls, ones: Ints, others: Ints, sizes: tuple[int, int]) -> "Spread":
         if not len(ones):
             return cls(0, 0.0, 0.0)
-        ends = [int(np.count_nonzero(np.bincount(own))) for own in (ones, others)]
+        ends = [int(np.count_nonzero(np.bincount(instances))) for instances in (ones, others)]
         return cls(len(ones), sum(ends) / sum(sizes), min(ends) / len(ones))
 
     @property
@@ -43,7 +43,7 @@ class Spread(NamedTuple):
 
 
 class Accuracy(NamedTuple):
-    """Definition 4."""
+    """Precision and recall against known links: the paper's Definition 4."""
 
     right: int
     wrong: int
@@ -64,13 +64,13 @@ class Accuracy(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class ExamplePairs:
-    """Packed pairs."""
+    """The pairs known to be the same and those known to differ, packed and sorted."""
 
     same: Ints
     different: Ints
 
     def verdicts(self, ones: Ints, others: Ints) -> tuple[Bools, Bools]:
-        """The right pairs and the wrong ones.
+        """Which of the given pairs are known to be right, and which to be wrong.
 
         With no pair known to differ, a thing with a known link differs from all other things.
         """
@@ -82,15 +82,19 @@ class ExamplePairs:
         return is_right, ~is_right & (among(ones, lefts) | among(others, rights))
 
     def accuracy(self, ones: Ints, others: Ints) -> Accuracy:
-        right, wrong = (int(own.sum()) for own in self.verdicts(ones, others))
+        right, wrong = (int(verdict.sum()) for verdict in self.verdicts(ones, others))
         return Accuracy(right, wrong, len(self.same))
 
 
 class Harmonic:
-    """Scores a set of `rows`, the first of which are the table's kinds of pair, up to 1."""
+    """The paper's unsupervised measure: the harmonic mean of coverage and discriminability.
+
+    A measure scores a candidate, given as indexes into `rows`, with at most 1. The first rows are
+    the table's kinds of pair, and a subclass may add more.
+    """
 
     key_cost = 0.0
-    """What one more key must add."""
+    """How much one more key must add to the score to be worth having."""
 
     def __init__(self, table: PairTable) -> None:
         self.table, self.rows = table, table.pairs.rows
@@ -102,13 +106,16 @@ class Harmonic:
         return self.spread(rows).harmonic_mean
 
     def outlook(self, rows: Ints) -> tuple[float, float]:
-        """The most that a subset can score, and a fault that a better one must have less of."""
+        """A bound on the score of any subset of `rows`, and a count of the rows' faults.
+
+        A subset can only score higher if it has fewer faults.
+        """
         spread = self.spread(rows)
         return harmonic(spread.coverage, 1), spread.links * (spread.discriminability < 1)
 
 
 class Chance(Harmonic):
-    """The right links less the wrong ones, of which there is no list, so they are estimated.
+    """A measure that needs no examples: the right links less the wrong ones, both estimated.
 
     A key that confuses two things of one graph will as often confuse two things across graphs.
     The rate across is at most the geometric mean of the two rates within. A graph that repeats its
@@ -119,28 +126,32 @@ class Chance(Harmonic):
     def __init__(self, table: PairTable, taken: Sequence[Ints], repeats: Repeats | None) -> None:
         """`taken` has the instances of each side whose counterparts are of another class.
 
-        `repeats` is given where the table is too narrow to tell.
+        `repeats` is given where the table has too few pairs to detect them.
         """
         super().__init__(table)
         pairs, sizes = table.pairs, table.sizes
         is_taken = among(pairs.ones, taken[0]) | among(pairs.others, taken[1])
         self.repeats, doubts = _rivalry(table, is_taken, repeats)
         within = [table.within(side) for side in (0, 1)]
-        self.rows = np.concatenate([pairs.rows, *(own.rows for own, _ in within)])
+        self.rows = np.concatenate([pairs.rows, *(pairs_within.rows for pairs_within, _ in within)])
         self._weights: Floats = np.zeros((len(self.rows), 4))
         start = len(pairs.rows)
         self._weights[:start, 0] = pairs.counts
         self._weights[:start, 1] = np.bincount(pairs.kinds, doubts, start)
-        for column, (own, weight) in enumerate(within, 2):
-            self._weights[start : (start := start + len(own.rows)), column] = own.counts * weight
+        for column, (inner, weight) in enumerate(within, 2):
+            self._weights[start : (start := start + len(inner.rows)), column] = (
+                inner.counts * weight
+            )
         self._scales = [math.prod(sizes) / max(1, size * (size - 1) / 2) for size in sizes]
-        repeated = [size for size, own in zip(sizes, self.repeats, strict=True) if own]
+        repeated = [
+            size for size, has_repeats in zip(sizes, self.repeats, strict=True) if has_repeats
+        ]
         self._most = sum(repeated) or min(sizes)
         # Among many candidates, some gain a link or two by luck.
         self.key_cost = min(0.02, 2.5 / self._most)
 
     def estimate(self, rows: Ints) -> tuple[float, float]:
-        """The links, and how many of them are wrong. That may be more than there are."""
+        """The number of links, and an estimate of the wrong ones, which may exceed that number."""
         links, beaten, *within = self._weights[rows].sum(0).tolist()
         if self.repeats[0] != self.repeats[1]:
             wrong = within[self.repeats[0]] * self._scales[self.repeats[0]]
@@ -168,14 +179,14 @@ def _rivalry(table: PairTable, is_taken: Bools, repeats: Repeats | None) -> tupl
     weights = weights_of(table.tests, table.chances, pairs.rows.T)[pairs.kinds]
     weights[is_taken] = 0
     ends = pairs.ones, pairs.others
-    bests = [best_rivals(own, weights) for own in ends]
+    bests = [best_rivals(instances, weights) for instances in ends]
     repeats = repeats or _repeats(table, weights, (weights >= np.maximum(*bests)) & ~is_taken)
     doubts = [
-        np.where(weights < _CLEARLY_LESS * best, 1, 1 - 1 / _at_least_as_good(own, weights))
-        for own, best in zip(ends, bests, strict=True)
+        np.where(weights < _CLEARLY_LESS * best, 1, 1 - 1 / _at_least_as_good(instances, weights))
+        for instances, best in zip(ends, bests, strict=True)
     ]
     # Where one graph has repeats, the other's things rightly have several partners.
-    held = [own for own, is_free in zip(doubts, repeats[::-1], strict=True) if not is_free]
+    held = [doubt for doubt, is_free in zip(doubts, repeats[::-1], strict=True) if not is_free]
     return repeats, np.maximum(np.max(held, 0), is_taken)
 
 
@@ -189,9 +200,11 @@ def _at_least_as_good(ends: Ints, weights: Floats) -> Ints:
 
 
 def _repeats(table: PairTable, weights: Floats, is_best: Bools) -> Repeats:
-    """They give the other graph's things several partners that agree on much, and on two things.
+    """Whether each graph describes some things several times.
 
-    If both graphs seem to, they may as well hold close relatives, and neither is taken to.
+    Repeats give the other graph's instances several partners that agree strongly, on at least two
+    paths. If both graphs seem to have repeats, they may as well hold close relatives, so neither is
+    taken to have them.
     """
     pairs, by_path = table.pairs, dict[object, Bools]()
     for test, passed in zip(table.tests, pairs.rows.T, strict=True):
@@ -211,7 +224,7 @@ def _repeats(table: PairTable, weights: Floats, is_best: Bools) -> Repeats:
 
 
 class Supervised(Chance):
-    """The F-measure on examples. Where they leave keys tied, chance decides."""
+    """The F-measure on known examples. The `Chance` measure breaks ties."""
 
     def __init__(
         self,
@@ -223,8 +236,8 @@ class Supervised(Chance):
         super().__init__(table, taken, repeats)
         pairs, self._expected = table.pairs, len(examples.same)
         self._verdicts = np.zeros((len(self.rows), 2), np.int64)
-        for column, own in enumerate(examples.verdicts(pairs.ones, pairs.others)):
-            self._verdicts[: len(pairs.rows), column] = pairs.counted(own)
+        for column, verdict in enumerate(examples.verdicts(pairs.ones, pairs.others)):
+            self._verdicts[: len(pairs.rows), column] = pairs.counted(verdict)
         self.key_cost = 0.002
 
     def score(self, rows: Ints, caution: float = 1) -> float:

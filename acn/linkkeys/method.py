@@ -1,4 +1,4 @@
-"""The choices of how keys are found."""
+"""The options of the search for link keys."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -13,13 +13,13 @@ QUANTIFIERS: tuple[Quantifier, ...] = ("in", "eq", "in-eq")
 @dataclass(frozen=True, slots=True)
 class LinkingMethod:
     measure: str | None = None
-    """By default `examples` for the classes that have enough of them, and else `chance`."""
+    """By default `examples` for the class pairs that have enough examples, else `chance`."""
     relations: str = "rounds"
     quantifiers: tuple[Quantifier, ...] = ("in", "in-eq")
     most_keys: int = 8
-    """For one pair of classes."""
+    """The most keys for one class pair."""
     depth: int = 3
-    """The most steps of a path. With 1, none goes backwards either."""
+    """The most steps of a path. With 1, inverse steps are not tried either."""
     normalise: bool = True
     screen: bool = True
     """Whether to leave out the pairs of properties that agree only by coincidence."""

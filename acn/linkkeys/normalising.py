@@ -1,4 +1,4 @@
-"""Values as they are compared: whatever their case, accents, punctuation, spacing or notation.
+"""Normalising values, so that case, accents, punctuation, spacing and notation do not count.
 
 Each rewrite is a regular expression that Python and SPARQL read alike, so that a key's query
 compares exactly what we do.
@@ -19,7 +19,7 @@ from acn.rdf.values import DOUBLE, FLOAT, number
 class Rewrite(NamedTuple):
     pattern: re.Pattern[str]
     replacement: str
-    """With groups as `\\1`."""
+    """The replacement text, with groups written as `\\1`."""
 
 
 def _rewrites(*pairs: tuple[str, str]) -> tuple[Rewrite, ...]:
@@ -55,7 +55,7 @@ _NUMBERS = _rewrites(
 )
 _LEADING_ZEROS = Rewrite(re.compile(r"^0+([0-9]+)$"), r"\1")
 _REWRITES = (*_SWAPS, *_TRIM, *_NAMED_MONTHS, *_DATES, *_NUMBERS)
-"""In the order in which they apply: after folding, and before the punctuation goes."""
+"""All rewrites in the order in which they apply: after folding, before punctuation is removed."""
 _PUNCTUATION = r"[^\p{L}\p{M}\p{N}]"
 
 _DIGIT = re.compile("[0-9]")
@@ -74,7 +74,10 @@ def _folded(literal: Literal) -> str:
 
 
 def normalised(literal: Literal, reading: Reading) -> str:
-    """Empty if nothing is left. `swapped` reads "Doe, Jo" as "Jo Doe", and a month before a day."""
+    """The text by which a literal is compared, which is empty if nothing is left of it.
+
+    The reading `swapped` takes "Doe, Jo" as "Jo Doe", and a date's month as coming before its day.
+    """
     text = _folded(literal)
     if not text.isalnum():
         *_, (_, text) = [(None, text), *_rewritten(text, reading)]
@@ -103,30 +106,37 @@ def _rewritten(text: str, reading: Reading) -> Iterator[tuple[Rewrite, str]]:
 
 
 class Needs(NamedTuple):
-    """What it takes to normalise some terms in SPARQL."""
+    """The steps that a SPARQL query needs in order to normalise some given terms."""
 
     has_entities: bool
     has_exponents: bool
     replacements: list[tuple[str, str]]
-    """Of text in lower case, in order, with groups as `$1`."""
+    """The patterns and replacements to apply in order to lower-case text. Groups are `$1`."""
 
     @classmethod
     def of(cls, terms: Sequence[Term], reading: Reading) -> "Needs":
         literals = [term for term in terms if isinstance(term, Literal)]
         letters: dict[str, str] = {}
-        for letter in sorted({letter for own in literals for letter in own.value.lower()}):
+        for letter in sorted({letter for literal in literals for letter in literal.value.lower()}):
             if fold(letter) != letter:
                 letters[fold(letter)] = letters.get(fold(letter), "") + letter
-        used = {step for own in literals for step, _ in _rewritten(_folded(own), reading)}
-        steps = [(f"[{own}]", plain) for plain, own in letters.items()]
-        steps += [(own.pattern.pattern, own.replacement) for own in _REWRITES if own in used]
+        used = {step for literal in literals for step, _ in _rewritten(_folded(literal), reading)}
+        steps = [(f"[{variants}]", plain) for plain, variants in letters.items()]
+        steps += [
+            (rewrite.pattern.pattern, rewrite.replacement)
+            for rewrite in _REWRITES
+            if rewrite in used
+        ]
         steps.append((_PUNCTUATION, ""))
-        if any("0" in own.value for own in literals):
+        if any("0" in literal.value for literal in literals):
             steps.append((_LEADING_ZEROS.pattern.pattern, _LEADING_ZEROS.replacement))
         replacements = [(pattern, text.replace("\\", "$")) for pattern, text in steps]
         return cls(len(literals) < len(terms), any(map(_has_exponent, literals)), replacements)
 
 
 def _mark(match: re.Match[str]) -> str:
-    """Many scripts write their vowels as marks, which Python takes for no letters."""
+    """Keep a combining mark and drop anything else.
+
+    Many scripts write their vowels as marks, which Python does not count as letters.
+    """
     return match[0] if unicodedata.category(match[0])[0] == "M" else ""

@@ -1,4 +1,4 @@
-"""What a choice among a linking's keys gives: links, and the scores of each key."""
+"""The result of using some of a linking's keys: the links, and the scores of each key."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -25,17 +25,17 @@ class Rated:
     is_on: bool
     spread: Spread
     precision: float
-    """As `Chance` estimates it."""
+    """The precision as the `Chance` measure estimates it."""
     on_examples: Accuracy | None
 
 
 @dataclass(frozen=True, slots=True)
 class ReferenceScores:
-    """With a reference, on the pairs of classes that it has links of."""
+    """Accuracy against reference links, on the class pairs that the reference covers."""
 
     raw: Accuracy
     present: Accuracy
-    """Without the left entities whose partner in the reference is not in the data."""
+    """The same, without left entities whose partner in the reference is not in the data."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,34 +61,34 @@ class LinkingOutcome:
         return ((left[one], right[other]) for one, other in zip(ones, others, strict=True))
 
     def named(self, links: Links) -> Iterator[Pair]:
-        """A blank node's label means nothing in another file, so its links are not written."""
+        """The links between IRIs. A blank node's label means nothing in another file."""
         return ((a, b) for a, b in self.terms(links) if isinstance(a, Iri) and isinstance(b, Iri))
 
     @cached_property
     def rated(self) -> dict[Classes, list[Rated]]:
-        """The keys that were chosen, then the next best."""
+        """The scores of each class pair's keys: the chosen ones, then the next best."""
         return {classes: self._rated(classes) for classes in self.linking.studies}
 
     @cached_property
     def offered(self) -> dict[str, LinkKey]:
         """Every rated key, by its id."""
-        return {own.key.id: own.key for keys in self.rated.values() for own in keys}
+        return {rated.key.id: rated.key for keys in self.rated.values() for rated in keys}
 
     def _rated(self, classes: Classes) -> list[Rated]:
-        setting, study, found = self.linking.setting, self.linking.studies[classes], []
+        setting, study, rated = self.linking.setting, self.linking.studies[classes], []
         links = {
             key: self.by_key[key] if key in self.by_key else links_of(setting, key, self.by_classes)
             for key in (*study.keys, *study.alternatives)
         }
-        listed = {key: own for key, own in links.items() if own is not None}
+        listed = {key: pairs for key, pairs in links.items() if pairs is not None}
         table = narrow_table(setting, classes, list(listed), self.by_classes)
         chance, examples = Chance(table, study.taken, study.repeats), setting.examples(classes)
-        for (key, own), root in zip(listed.items(), table.roots, strict=True):
+        for (key, key_links), root in zip(listed.items(), table.roots, strict=True):
             ends, (size, wrong) = (
-                setting.instances(classes, own),
+                setting.instances(classes, key_links),
                 chance.estimate(rows_of(chance, root)),
             )
-            found.append(
+            rated.append(
                 Rated(
                     key,
                     key in self.by_key,
@@ -97,16 +97,16 @@ class LinkingOutcome:
                     examples.accuracy(*ends) if len(examples.same) else None,
                 )
             )
-        return found
+        return rated
 
     def ambiguous(self, classes: Classes) -> Links:
-        """The links with an end that has another one too."""
+        """The links that share an end with another link."""
         links = self.by_classes[classes]
         left, right = (np.bincount(ends)[ends] > 1 for ends in unpacked(links))
         return links[left | right]
 
     def unlinked(self, classes: Classes, side: int) -> Ints:
-        """The instances that have no link, of whatever class."""
+        """The nodes of one side's class that have no link, even to another class."""
         nodes = self.linking.setting.of(classes)[side].nodes
         return nodes[~among(nodes, distinct(unpacked(self.links)[side]))]
 
@@ -119,15 +119,21 @@ class LinkingOutcome:
         expected, pairs = nodes.links(reference), {frozenset(pair) for pair in reference}
         absent = [(a, b) for a, b in reference if not (nodes.link(a, b) or nodes.link(b, a))]
         stranded = [
-            own for pair in absent for end in pair if (own := nodes.node(0, end)) is not None
+            node for pair in absent for end in pair if (node := nodes.node(0, end)) is not None
         ]
         setting = self.linking.setting
-        found = distinct(
-            *(own for c, own in self.by_classes.items() if len(setting.instances(c, expected)[0]))
+        computed = distinct(
+            *(
+                links
+                for c, links in self.by_classes.items()
+                if len(setting.instances(c, expected)[0])
+            )
         )
-        kept = found[~among(unpacked(found)[0], np.setdiff1d(stranded, unpacked(expected)[0]))]
-        right = int(among(found, expected).sum())
+        kept = computed[
+            ~among(unpacked(computed)[0], np.setdiff1d(stranded, unpacked(expected)[0]))
+        ]
+        right = int(among(computed, expected).sum())
         return ReferenceScores(
-            Accuracy(right, len(found) - right, max(len(pairs), len(expected))),
+            Accuracy(right, len(computed) - right, max(len(pairs), len(expected))),
             Accuracy(right, len(kept) - right, len(expected)),
         )

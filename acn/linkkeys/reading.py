@@ -26,37 +26,37 @@ def read_links(path: Path, notes: list[str]) -> Known:
     decoding: list[str] = []
     text = "".join(read_sheet(path, decoding))
     if _RDF.match(re.sub(r"(?m)^[ \t]*#.*", "", text[:20_000])) or _TRIPLE.search(text[:20_000]):
-        found = _in_rdf(path, notes)
+        known = _in_rdf(path, notes)
     else:
-        found = Known(list(_in_table(path, text, notes)))
+        known = Known(list(_in_table(path, text, notes)))
         notes += decoding
-    if found == Known():
+    if known == Known():
         raise InputError(
             f"{path} holds no links. Give owl:sameAs triples, an Alignment, or a table with two "
             "IRIs on each line."
         )
-    return found
+    return known
 
 
 def _in_rdf(path: Path, notes: list[str]) -> Known:
-    found, reader = Known(), Reader([path])
+    known, reader = Known(), Reader([path])
     lists = {
-        SAME_AS.value: found.same,
-        _EXACT_MATCH.value: found.same,
-        DIFFERENT_FROM.value: found.different,
-        EQUIVALENT_CLASS.value: found.equivalent,
+        SAME_AS.value: known.same,
+        _EXACT_MATCH.value: known.same,
+        DIFFERENT_FROM.value: known.different,
+        EQUIVALENT_CLASS.value: known.equivalent,
     }
     cells: dict[object, dict[str, object]] = defaultdict(dict)
     for quad in reader.quads():
         one, other = quad.subject, quad.object
-        if (own := lists.get(quad.predicate.value)) is not None:
+        if (pairs := lists.get(quad.predicate.value)) is not None:
             if isinstance(one, NamedNode) and isinstance(other, NamedNode):
-                own.append((Iri(one.value), Iri(other.value)))
+                pairs.append((Iri(one.value), Iri(other.value)))
         elif match := _ALIGNMENT.fullmatch(quad.predicate.value):
             cells[one][match[1]] = other
-    relations = {"=": found.same, "Equivalence": found.same, "%": found.different}
+    relations = {"=": known.same, "Equivalence": known.same, "%": known.different}
     skipped = 0
-    for cell in (own for own in cells.values() if own.keys() & {"entity1", "entity2"}):
+    for cell in (fields for fields in cells.values() if fields.keys() & {"entity1", "entity2"}):
         first, second = cell.get("entity1"), cell.get("entity2")
         relation = str(getattr(cell.get("relation"), "value", "=")).strip()
         if relation in relations and isinstance(first, NamedNode) and isinstance(second, NamedNode):
@@ -66,11 +66,11 @@ def _in_rdf(path: Path, notes: list[str]) -> Known:
     notes += reader.notes
     if skipped:
         notes.append(f"{path}: skipped {skipped:,} cells that are no equivalence of two IRIs.")
-    return found
+    return known
 
 
 def _in_table(path: Path, text: str, notes: list[str]) -> Iterator[Pair]:
-    """What stands above the first link is a title or a header."""
+    """The links in a delimited table. Lines above the first link are a title or a header."""
 
     def pairs(separator: str) -> list[tuple[int, list[str], list[Iri]]]:
         reader = csv.reader(
@@ -82,7 +82,7 @@ def _in_table(path: Path, text: str, notes: list[str]) -> Iterator[Pair]:
         except csv.Error as error:
             raise InputError(f"{path}, line {reader.line_num}: {error}.") from None
 
-    tables = (pairs(own) for own in _SEPARATORS + " " if own in text)
+    tables = (pairs(separator) for separator in _SEPARATORS + " " if separator in text)
     rows = max(tables, key=lambda rows: sum(len(iris) == 2 for *_, iris in rows), default=[])
     first = next((at for at, (*_, iris) in enumerate(rows) if iris), len(rows))
     unpaired = []
@@ -102,5 +102,5 @@ def _in_table(path: Path, text: str, notes: list[str]) -> Iterator[Pair]:
 def _iris(cells: list[str]) -> list[Iri]:
     iris = (Iri(cell[1:-1] if cell[:1] + cell[-1:] == "<>" else cell) for cell in cells)
     return [
-        own for own in iris if can_be_named(own) and own != SAME_AS and own.value != "owl:sameAs"
+        iri for iri in iris if can_be_named(iri) and iri != SAME_AS and iri.value != "owl:sameAs"
     ]

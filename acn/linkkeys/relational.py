@@ -1,8 +1,8 @@
 """The paper's relational concept analysis (chapter 5), and its best compatible vector of keys.
 
-Each candidate of one pair of classes gives relational attributes to the pairs that refer to it,
-until no new candidate appears. They are scaled here and not by `acn.fca.relational`, whose
-relations list every pair of pairs, and whose ∀ would contradict Definition 3.
+Each candidate key of one class pair gives relational attributes to the class pairs that refer to
+it, until no new candidate appears. The attributes are scaled here and not by `acn.fca.relational`,
+whose relations list every pair of pairs, and whose ∀ would contradict the paper's Definition 3.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -26,12 +26,12 @@ _MOST_CANDIDATES, _MOST_ATTRIBUTES, _MOST_VECTORS = 20_000, 1_000, 200_000
 class KeyConcept:
     links: Links
     intent: Sequence[tuple[KeyCondition, bytes | None]]
-    """Each relational attribute comes with the name of the concept that it refers to."""
+    """The conditions, each relational one with the name of the concept that it refers to."""
     score: float
 
 
 Lattices = Mapping[Classes, Mapping[bytes, KeyConcept]]
-"""A concept is named by its links, which stay the same from round to round."""
+"""The concepts of each class pair, named by their links, which are the same in every round."""
 Vector = Mapping[Classes, bytes | None]
 
 
@@ -42,7 +42,7 @@ def fixed_point(setting: Setting, studies: Studies, tick: Callable[[], None]) ->
         for classes, study in studies.items():
             tick()
             following[classes] = _concepts(setting, study, lattices)
-        if all(following[own].keys() == lattices[own].keys() for own in studies):
+        if all(following[pair].keys() == lattices[pair].keys() for pair in studies):
             return following
         lattices = following
 
@@ -59,21 +59,23 @@ def _concepts(setting: Setting, study: Study, lattices: Lattices) -> dict[bytes,
             tests += setting.tests(classes, relations, {target: concept.links})
             names += [name] * (len(tests) - len(names))
     table = PairTable.of(tests, setting.sizes(classes))
-    measure, found = measure_of(setting, study, table), {}
-    for own, kinds in table.candidates(_MOST_CANDIDATES):
+    measure, by_links = measure_of(setting, study, table), {}
+    for passed, kinds in table.candidates(_MOST_CANDIDATES):
         links = setting.links(classes, *table.pairs.ends(kinds))
-        intent = [(tests[at].condition, names[at]) for at in own]
-        found[links.tobytes()] = KeyConcept(links, intent, measure.score(rows_of(measure, own)))
-    return found
+        intent = [(tests[at].condition, names[at]) for at in passed]
+        by_links[links.tobytes()] = KeyConcept(
+            links, intent, measure.score(rows_of(measure, passed))
+        )
+    return by_links
 
 
 def _required(concept: KeyConcept, lattices: Lattices) -> dict[Classes, set[bytes]]:
-    """For each pair of classes that it refers to, the most specific concepts that it does."""
+    """The most specific concepts that `concept` refers to, by class pair."""
     families: dict[KeyCondition, list[bytes]] = {}
     for condition, name in concept.intent:
         if name and condition.quantifier != "eq":
             families.setdefault(replace(condition, quantifier="in"), []).append(name)
-    found: dict[Classes, set[bytes]] = {}
+    required: dict[Classes, set[bytes]] = {}
     for condition, names in families.items():
         target = condition.target
         assert isinstance(target, Classes)
@@ -82,29 +84,32 @@ def _required(concept: KeyConcept, lattices: Lattices) -> dict[Classes, set[byte
             links = lattices[target][name].links
             if not any(among(smaller, links).all() for smaller in least.values()):
                 least[name] = links
-        found.setdefault(target, set()).update(least)
-    return found
+        required.setdefault(target, set()).update(least)
+    return required
 
 
 def _key(classes: Classes, concept: KeyConcept, vector: Vector) -> LinkKey:
-    own = (
+    conditions = (
         condition
         for condition, name in concept.intent
         if not isinstance(condition.target, Classes) or vector[condition.target] == name
     )
-    return LinkKey(classes, tuple(own))
+    return LinkKey(classes, tuple(conditions))
 
 
 def best_vector(setting: Setting, studies: Studies, tick: Callable[[], None]) -> Studies:
     lattices = fixed_point(setting, studies, tick)
     required = {
         (classes, name): _required(concept, lattices)
-        for classes, own in lattices.items()
-        for name, concept in own.items()
+        for classes, by_name in lattices.items()
+        for name, concept in by_name.items()
     }
     options = {
         classes: sorted(
-            [(0.0, None), *((own.score, name) for name, own in concepts.items() if own.score > 0)],
+            [
+                (0.0, None),
+                *((concept.score, name) for name, concept in concepts.items() if concept.score > 0),
+            ],
             key=lambda option: -option[0],
         )
         for classes, concepts in lattices.items()
@@ -112,23 +117,28 @@ def best_vector(setting: Setting, studies: Studies, tick: Callable[[], None]) ->
     best, tried = 0.0, 0
 
     def vectors(rest: Sequence[Classes], vector: Vector, total: float) -> Iterator[Vector]:
-        """Only the compatible ones that beat the best so far."""
+        """Each compatible completion of `vector` that beats the best so far."""
         nonlocal best, tried
         if not rest:
-            own = {c: lattices[c][name] for c, name in vector.items() if name}
-            keys = [_key(classes, concept, vector) for classes, concept in own.items()]
-            if gives(setting, keys, [concept.links for concept in own.values()]):
+            chosen = {c: lattices[c][name] for c, name in vector.items() if name}
+            keys = [_key(classes, concept, vector) for classes, concept in chosen.items()]
+            if gives(setting, keys, [concept.links for concept in chosen.values()]):
                 best = total
                 yield vector
             return
         for score, name in options[rest[0]]:
-            if total + score + sum(options[own][0][0] for own in rest[1:]) <= best:
+            if total + score + sum(options[pair][0][0] for pair in rest[1:]) <= best:
                 return
             if (tried := tried + 1) > _MOST_VECTORS:
                 raise ExplosionError(f"There are over {_MOST_VECTORS:,} vectors of keys to try.")
             longer = {**vector, rest[0]: name}
-            needs = (required[c, own].items() for c, own in longer.items() if own)
-            if all(longer[t] in names for own in needs for t, names in own if t in longer):
+            needs = (required[c, choice].items() for c, choice in longer.items() if choice)
+            if all(
+                longer[t] in names
+                for required_by in needs
+                for t, names in required_by
+                if t in longer
+            ):
                 yield from vectors(rest[1:], longer, total + score)
 
     *_, vector = dict.fromkeys(studies), *vectors(list(studies), {}, 0)

@@ -1,7 +1,8 @@
-"""Our way with relations: each pair of classes in turn chooses again, given the others' links.
+"""Our search for relational keys: each class pair in turn chooses again, given the others' links.
 
-A choice is kept only if all the keys together then do better, at their greatest fixed point. So
-it follows cycles and needs no order, but may miss the best vector, which the paper's search finds.
+A choice is kept only if all the keys together then do better, at their greatest fixed point. So the
+search handles cycles and needs no order, but it may miss the best vector of keys, which the paper's
+search finds.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -28,10 +29,10 @@ def in_rounds(setting: Setting, studies: Studies, tick: Callable[[], None]) -> S
     tried = set()
     for _ in range(_ROUNDS):
         for classes in list(studies):
-            targets = {c: own.links for c, own in studies.items() if len(own.links)}
+            targets = {c: study.links for c, study in studies.items() if len(study.links)}
             relations = setting.relations(classes, targets)
-            read = [own for own in targets if any(c.target == own for c in relations)]
-            if (state := (classes, *(targets[own].tobytes() for own in read))) in tried:
+            read = [target for target in targets if any(c.target == target for c in relations)]
+            if (state := (classes, *(targets[target].tobytes() for target in read))) in tried:
                 continue
             tried.add(state)
             for proposal in _proposals(setting, studies, classes, relations, targets):
@@ -53,7 +54,11 @@ def _proposals(
     possible: Sequence[KeyCondition],
     targets: Targets,
 ) -> Iterator[Study]:
-    """Around a cycle, keys can vouch for each other's mistakes. Hence the second and the third."""
+    """New keys to try for one class pair, the unconstrained best first.
+
+    On a cycle, keys can confirm each other's mistakes. So the old and new keys' conjunction
+    follows, and then the best keys that use no relation on the cycle.
+    """
     study, keys = studies[classes], keys_of(studies)
     relations = promising(setting, study, possible, targets)
     if not relations or (free := chosen(setting, study, relations, targets)).keys == study.keys:
@@ -64,7 +69,7 @@ def _proposals(
         if len(study.keys) == 1:
             both = dict.fromkeys((*study.keys[0].conditions, *free.keys[0].conditions))
             yield replace(free, keys=[LinkKey(classes, tuple(both))])
-        if others := [own for own in relations if own.target not in cyclic]:
+        if others := [relation for relation in relations if relation.target not in cyclic]:
             yield chosen(setting, study, others, targets)
 
 
@@ -75,17 +80,20 @@ def keys_of(studies: Studies) -> list[LinkKey]:
 def narrow_table(
     setting: Setting, classes: Classes, keys: Sequence[LinkKey], targets: Targets
 ) -> PairTable:
-    """It has only the pairs of these keys, which are its roots."""
-    conditions = list(dict.fromkeys(own for key in keys for own in key.conditions))
+    """A table of only the pairs that `keys` link, with the keys as its roots."""
+    conditions = list(dict.fromkeys(condition for key in keys for condition in key.conditions))
     roots = [tuple(map(conditions.index, key.conditions)) for key in keys]
-    tests = [setting.test(classes, own, targets) for own in conditions]
+    tests = [setting.test(classes, condition, targets) for condition in conditions]
     return PairTable.of_keys(tests, setting.sizes(classes), roots)
 
 
 def _assessed(setting: Setting, studies: Studies) -> tuple[float, Studies]:
-    """Keys that are mostly wrong count below 0, and by the paper's measure."""
+    """The total merit of all keys at their fixed point, and the studies with their new links.
+
+    Keys that are mostly wrong get a merit below 0, ranked by the paper's measure.
+    """
     links = by_classes(solved(setting, keys_of(studies)))
-    total, found = 0.0, {}
+    total, updated = 0.0, {}
     for classes, study in studies.items():
         merit, is_sound = -1.0, False
         if study.keys:
@@ -96,5 +104,5 @@ def _assessed(setting: Setting, studies: Studies) -> tuple[float, Studies]:
             is_sound = measure.score(rows) > 0
             merit = worth(measure, keys) if is_sound else measure.spread(rows).harmonic_mean - 1
         total += merit
-        found[classes] = replace(study, links=links.get(classes, NOTHING), is_sound=is_sound)
-    return total, found
+        updated[classes] = replace(study, links=links.get(classes, NOTHING), is_sound=is_sound)
+    return total, updated

@@ -1,6 +1,7 @@
-"""Which paths of two classes are worth comparing.
+"""Choosing which paths of two classes are worth comparing.
 
-Many share values by coincidence, as an age and a house number do. The anchors tell which.
+Many paths share values by coincidence, as an age and a house number do. The anchors, pairs of
+instances that are very likely the same, tell which do.
 """
 
 import math
@@ -27,10 +28,10 @@ _FEW_PARTNERS, _ASTRAY = 10, 4
 
 
 def overlaps(left: Mapping[A, Ints], right: Mapping[B, Ints]) -> dict[tuple[A, B], float]:
-    """For each two sets of values that share one, the cosine of the two."""
-    sizes = [np.array([len(own) for own in side.values()], np.int64) for side in (left, right)]
+    """The cosine similarity of each left and right set of values that intersect."""
+    sizes = [np.array([len(items) for items in side.values()], np.int64) for side in (left, right)]
     count, values = numbered(*(np.concatenate([NOTHING, *s.values()]) for s in (left, right)))
-    ones, others = (np.repeat(np.arange(len(own)), own) for own in sizes)
+    ones, others = (np.repeat(np.arange(len(counts)), counts) for counts in sizes)
     which, partners = Sets.of(count, values[1], others).spread(values[0])
     pairs, shared = np.unique(paired(ones[which], partners), return_counts=True)
     lefts, rights = list(left), list(right)
@@ -41,61 +42,71 @@ def overlaps(left: Mapping[A, Ints], right: Mapping[B, Ints]) -> dict[tuple[A, B
 
 
 def best_partners(ranked: Sequence[tuple[A, B]], most: int) -> list[tuple[A, B]]:
-    """Each left and each right one in at most `most` pairs."""
-    found, lefts, rights = [], Counter[A](), Counter[B]()
+    """The `ranked` pairs, taken greedily so that each item is in at most `most` of them."""
+    kept, lefts, rights = [], Counter[A](), Counter[B]()
     for left, right in ranked:
         if lefts[left] < most and rights[right] < most:
-            found.append((left, right))
+            kept.append((left, right))
             lefts[left] += 1
             rights[right] += 1
-    return found
+    return kept
 
 
 def comparable(left: Population, right: Population, *, screen: bool) -> list[KeyCondition]:
-    """The pairs of paths that share a value. With `screen`, those that share most."""
+    """A condition for each pair of paths that share a value, or with `screen`, that share most."""
     shared = overlaps(*({p: distinct(v.items) for p, v in s.values.items()} for s in (left, right)))
     if not screen:
         return [KeyCondition("in", *paths) for paths in shared]
     near = {paths: closeness(KeyCondition("in", *paths), left, right) for paths in shared}
     ranked = sorted(
         (paths for paths in shared if near[paths] >= FAR),
-        key=lambda own: -shared[own] * math.sqrt(near[own]),
+        key=lambda paths: -shared[paths] * math.sqrt(near[paths]),
     )
-    return [KeyCondition("in", *own) for own in best_partners(ranked, _PARTNERS)[:_MOST_COMPARED]]
+    return [
+        KeyCondition("in", *paths) for paths in best_partners(ranked, _PARTNERS)[:_MOST_COMPARED]
+    ]
 
 
 def upheld(tests: Sequence[Test], anchors: Ints, sizes: tuple[int, int]) -> list[Test]:
-    """Those that the anchors do not speak against, best first."""
+    """The tests that the anchors do not contradict, best first."""
     ends, chance, merits = unpacked(anchors), chances(tests, sizes), {}
-    for test, own, weight in zip(tests, chance, evidence(tests, chance), strict=True):
+    for test, share, weight in zip(tests, chance, evidence(tests, chance), strict=True):
         agreed = int(test.holds(*ends).sum())
         cases = min(int((test.halves[at].tokens.sizes[ends[at]] > 0).sum()) for at in (0, 1))
-        gain = agreed - cases * own * test.is_single_valued
+        gain = agreed - cases * share * test.is_single_valued
         is_untried = max(cases, _LEAST_SHARE * len(anchors)) < _LEAST_ANCHORS
         if is_untried or gain > max(LEAST_AGREEMENT * cases, _LEAST_SHARE * len(anchors)):
-            is_rare = own * max(sizes) <= _FEW_PARTNERS
+            is_rare = share * max(sizes) <= _FEW_PARTNERS
             if not (is_rare and max(_LEAST_ANCHORS, _ASTRAY * agreed) < _matched(test, ends)):
                 merits[test] = weight * (agreed + 1)
     return sorted(merits, key=lambda test: -merits[test])[:_MOST_KEPT]
 
 
 def _matched(test: Test, ends: tuple[Ints, Ints]) -> int:
-    """How many anchored instances pass with anything. If not with their anchors, it misleads."""
-    found = []
+    """How many anchored instances pass the test with any partner at all.
+
+    A test misleads if many do, but few with their own anchor's other end.
+    """
+    counts = []
     for side in (0, 1):
         which, tokens = test.halves[side].tokens.spread(ends[side])
-        found.append(
+        counts.append(
             len(distinct(which[among(tokens, distinct(test.halves[1 - side].tokens.items))]))
         )
-    return max(found)
+    return max(counts)
 
 
 def straight(conditions: Sequence[KeyCondition]) -> list[KeyCondition]:
-    """Without those that join paths of two shapes, if each path has a partner of its own shape."""
+    """The conditions, less those on paths of unlike shape that each have a like-shaped partner.
 
-    def is_alike(own: KeyCondition) -> bool:
-        left, right = ([step.inverse for step in path.steps] for path in own.paths)
+    A path's shape is the direction of each of its steps.
+    """
+
+    def is_alike(condition: KeyCondition) -> bool:
+        left, right = ([step.inverse for step in path.steps] for path in condition.paths)
         return left == right
 
-    lefts, rights = ({own.paths[at] for own in conditions if is_alike(own)} for at in (0, 1))
+    lefts, rights = (
+        {condition.paths[at] for condition in conditions if is_alike(condition)} for at in (0, 1)
+    )
     return [c for c in conditions if is_alike(c) or c.left not in lefts or c.right not in rights]

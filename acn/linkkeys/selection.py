@@ -1,4 +1,4 @@
-"""The candidates that deserve a look, and the best few of them together."""
+"""A beam search for candidate keys, and the choice of the best few to use together."""
 
 import heapq
 from collections.abc import Sequence
@@ -16,7 +16,7 @@ _TIE, _LEAST_GAIN = 1e-8, 0.002
 
 
 class Candidate(NamedTuple):
-    """A concept, by some tests that generate it."""
+    """A candidate key: the tests that generate its concept, and the rows that pass them."""
 
     tests: tuple[int, ...]
     rows: Ints
@@ -27,26 +27,29 @@ def rows_of(measure: Harmonic, tests: Sequence[int]) -> Ints:
 
 
 def search(measure: Harmonic) -> list[Candidate]:
-    """From the loosest downwards. A candidate with no fault is not narrowed: that could only lose.
+    """The candidates, found from the loosest down by adding one test at a time.
 
-    Each level narrows only the `_BEAM` that promise most, so the cost is bounded on wide classes.
+    A candidate with no fault is not narrowed, as that could only lower its score. Each level
+    narrows only the `_BEAM` most promising, so the cost is bounded on classes with many properties.
     """
     table, seen = measure.table, dict[bytes, Candidate]()
     order = sorted(range(len(table.tests)), key=table.intricacies.__getitem__)
 
     def add(tests: tuple[int, ...], rows: Ints) -> list[Candidate]:
-        own = Candidate(tests, rows)
+        candidate = Candidate(tests, rows)
         if not len(rows) or rows[0] >= len(table.pairs.rows):
             return []
-        known = seen.setdefault(mark := rows.tobytes(), own)
-        if _intricacy(measure, own) < _intricacy(measure, known):
-            seen[mark] = own
-        return [own] * (known is own)
+        known = seen.setdefault(mark := rows.tobytes(), candidate)
+        if _intricacy(measure, candidate) < _intricacy(measure, known):
+            seen[mark] = candidate
+        return [candidate] * (known is candidate)
 
-    level = [own for root in table.roots for own in add(root, rows_of(measure, root))]
+    level = [candidate for root in table.roots for candidate in add(root, rows_of(measure, root))]
     for _ in range(_MOST_CONDITIONS - 1):
-        outlooks = [(*measure.outlook(own.rows), own) for own in level]
-        faulty = sorted((own for own in outlooks if own[1]), key=lambda own: -own[0])
+        outlooks = [(*measure.outlook(candidate.rows), candidate) for candidate in level]
+        faulty = sorted(
+            (outlook for outlook in outlooks if outlook[1]), key=lambda outlook: -outlook[0]
+        )
         level = []
         for _, faults, (tests, rows) in faulty[:_BEAM]:
             passed = measure.rows[rows]
@@ -62,29 +65,30 @@ def _intricacy(measure: Harmonic, candidate: Candidate) -> int:
 
 
 def ranked(measure: Harmonic, candidates: Sequence[Candidate]) -> list[Candidate]:
-    return sorted(candidates, key=lambda own: -worth(measure, [own]))
+    return sorted(candidates, key=lambda candidate: -worth(measure, [candidate]))
 
 
 def worth(measure: Harmonic, keys: Sequence[Candidate], caution: float = 1) -> float:
-    rows = distinct(*(own.rows for own in keys)) if len(keys) != 1 else keys[0].rows
-    costs = sum(measure.key_cost + _TIE * _intricacy(measure, own) for own in keys)
+    rows = distinct(*(key.rows for key in keys)) if len(keys) != 1 else keys[0].rows
+    costs = sum(measure.key_cost + _TIE * _intricacy(measure, key) for key in keys)
     score = measure.score(rows, caution)
     return score - costs - _LEAST_GAIN * abs(score) * (len(keys) - 1)
 
 
 def together(measure: Harmonic, ranking: list[Candidate], most: int) -> list[Candidate]:
-    """Greedily, and also from the surest keys to the bolder ones, whichever ends better.
+    """The best set of at most `most` keys from `ranking`.
 
-    A bold key taken first would bring wrong links that several sure ones do without.
+    The set is built greedily, and also from the surest keys to the bolder ones, and the better
+    result wins. A bold key taken first would bring wrong links that several sure ones avoid.
     """
     candidates = ranking[:_POOL]
-    found = [candidates[:1]]
+    options = [candidates[:1]]
     for cautions in _CAUTIONS if most > 1 else ():
         keys: list[Candidate] = []
         for caution in cautions:
             keys = _pruned(measure, _grown(measure, keys, candidates, caution, most), caution)
-        found.append(keys)
-    best = max(filter(None, found), key=lambda keys: worth(measure, keys), default=[])
+        options.append(keys)
+    best = max(filter(None, options), key=lambda keys: worth(measure, keys), default=[])
     return ranked(measure, best)
 
 
@@ -95,7 +99,10 @@ def _grown(
     caution: float,
     most: int,
 ) -> list[Candidate]:
-    """A candidate seldom adds more later than sooner, so it is scored again only when it leads."""
+    """`keys`, extended by lazy greedy selection.
+
+    A candidate's gain seldom grows as keys are added, so it is scored again only when it leads.
+    """
     heap = [(-np.inf, at, -1) for at in range(len(candidates))]
     so_far = worth(measure, keys, caution) if keys else measure.score(NOTHING)
     while heap and len(keys) < most:
@@ -113,14 +120,14 @@ def _grown(
 def _pruned(measure: Harmonic, keys: list[Candidate], caution: float) -> list[Candidate]:
     while len(keys) > 1:
         options = [keys, *(keys[:at] + keys[at + 1 :] for at in range(len(keys)))]
-        if (best := max(options, key=lambda own: worth(measure, own, caution))) is keys:
+        if (best := max(options, key=lambda option: worth(measure, option, caution))) is keys:
             break
         keys = best
     return keys
 
 
 def without_implied(measure: Harmonic, tests: Sequence[int]) -> list[int]:
-    """Without each test that the others imply, both across the graphs and within them."""
+    """`tests`, less each one that the others imply, both across the graphs and within them."""
     table, size = measure.table, len(rows_of(measure, tests))
     kept = sorted(tests, key=table.intricacies.__getitem__)
     for at in kept[::-1]:

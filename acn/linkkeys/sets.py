@@ -1,4 +1,4 @@
-"""A set of integers for each of many owners, in two arrays."""
+"""Many sets of integers in two arrays (compressed sparse rows). A set's index is its owner."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -20,32 +20,32 @@ _AT_ONCE = 2_000_000
 
 
 def unpacked(pairs: Ints) -> tuple[Ints, Ints]:
-    """The halves of what `paired` gives, still of 64 bits, since they are paired again."""
+    """The two halves of packed pairs, kept at 64 bits so that they can be packed again."""
     return pairs >> SHIFT, pairs & NODE_MASK
 
 
 def distinct(*arrays: Ints) -> Ints:
-    """Sorted, and of 64 bits even if there are none."""
+    """The sorted distinct values of some arrays, of 64 bits even if there are none."""
     return united([NOTHING, *arrays])
 
 
 def among(wanted: Ints, ordered: Ints) -> Bools:
-    """By binary search: pairs are too large to index a table."""
+    """Whether each wanted value is in `ordered`, by binary search: pairs are too large to index."""
     if not len(ordered):
         return np.zeros(len(wanted), bool)
-    found: Bools = ordered[np.searchsorted(ordered, wanted).clip(max=len(ordered) - 1)] == wanted
-    return found
+    is_in: Bools = ordered[np.searchsorted(ordered, wanted).clip(max=len(ordered) - 1)] == wanted
+    return is_in
 
 
 def places(wanted: Ints, ordered: Ints) -> Ints:
-    """Where each stands, or -1."""
+    """The index of each wanted value in `ordered`, or -1."""
     return np.where(among(wanted, ordered), np.searchsorted(ordered, wanted), -1)
 
 
 def numbered(*arrays: Ints) -> tuple[int, list[Ints]]:
-    """How many distinct values they hold, and each with its values replaced by their ranks."""
+    """The number of distinct values in the arrays, and each array with ranks for its values."""
     values, ranks = np.unique(np.concatenate(arrays), return_inverse=True)
-    return len(values), np.split(ranks, np.cumsum([len(own) for own in arrays[:-1]], dtype=int))
+    return len(values), np.split(ranks, np.cumsum([len(array) for array in arrays[:-1]], dtype=int))
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +55,7 @@ class Sets:
 
     @classmethod
     def of(cls, size: int, owners: Ints, items: Ints) -> "Sets":
-        """Repeats and negative items are dropped."""
+        """`size` sets, from parallel arrays of owners and items, without repeats or negatives."""
         owners, items = unpacked(distinct(paired(owners, items)[items >= 0]))
         return cls(np.concatenate([[0], np.cumsum(np.bincount(owners, minlength=size))]), items)
 
@@ -76,15 +76,15 @@ class Sets:
 
     @cached_property
     def singles(self) -> Ints | None:
-        """The item of each owner, or -1, if none has several."""
+        """The one item of each owner, or -1 for an empty set. `None` if any set has several."""
         if self.sizes.max(initial=0) > 1:
             return None
-        found = np.full(len(self), -1)
-        found[self.sizes > 0] = self.items
-        return found
+        singles = np.full(len(self), -1)
+        singles[self.sizes > 0] = self.items
+        return singles
 
     def spread(self, owners: Ints) -> tuple[Ints, Ints]:
-        """Each item of each of `owners`, after that owner's place in them."""
+        """All items of `owners`, as parallel arrays: an index into `owners`, and the item."""
         sizes = self.sizes[owners]
         return np.repeat(np.arange(len(owners)), sizes), self.items[
             spans(self.starts[owners], sizes)
@@ -94,13 +94,14 @@ class Sets:
         return Sets.of(len(self), self.owners, items)
 
     def then(self, following: "Sets") -> "Sets":
+        """The composition of two relations: each item is replaced by its set in `following`."""
         which, items = following.spread(self.items)
         return Sets.of(len(self), self.owners[which], items)
 
     def has(self, owners: Ints, items: Ints) -> Bools:
         if self.singles is not None:
-            found: Bools = self.singles[owners] == items
-            return found
+            is_equal: Bools = self.singles[owners] == items
+            return is_equal
         return among(paired(owners, items), self._pairs)
 
     @cached_property
@@ -108,7 +109,7 @@ class Sets:
         return paired(self.owners, self.items)
 
     def digests(self) -> Ints:
-        """64 bits for each set: the sum of its items, mixed as SplitMix64 does. 0 if empty."""
+        """A 64-bit hash of each set: the sum of its items mixed by SplitMix64, or 0 if empty."""
         mixed = self.items.astype(np.uint64) + np.uint64(0x9E3779B97F4A7C15)
         for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1)):
             mixed = (mixed ^ mixed >> np.uint64(shift)) * np.uint64(factor)
@@ -123,20 +124,20 @@ def meet(first: Sets, ones: Ints, second: Sets, others: Ints) -> Bools:
         return (items >= 0) & second.has(others, items)
     if second.singles is not None:
         return meet(second, others, first, ones)
-    found, is_smaller = np.zeros(len(ones), bool), first.sizes[ones] <= second.sizes[others]
-    for pairs, small, own, large, other in (
+    shares, is_smaller = np.zeros(len(ones), bool), first.sizes[ones] <= second.sizes[others]
+    for pairs, small, owners, large, other in (
         (np.flatnonzero(is_smaller), first, ones, second, others),
         (np.flatnonzero(~is_smaller), second, others, first, ones),
     ):
-        for part in batches(small.sizes[own[pairs]]):
-            which, items = small.spread(own[pairs[part]])
+        for part in batches(small.sizes[owners[pairs]]):
+            which, items = small.spread(owners[pairs[part]])
             spread = pairs[part][which]
-            found[spread[large.has(other[spread], items)]] = True
-    return found
+            shares[spread[large.has(other[spread], items)]] = True
+    return shares
 
 
 def batches(sizes: Ints) -> Iterator[slice]:
-    """Runs of a bounded total size."""
+    """Consecutive slices of `sizes`, each with a total of about `_AT_ONCE`."""
     totals = np.cumsum(sizes)
     cuts = np.searchsorted(totals, range(_AT_ONCE, int(sizes.sum()), _AT_ONCE))
     return (slice(*ends) for ends in pairwise([0, *cuts.tolist(), len(sizes)]))

@@ -1,4 +1,4 @@
-"""What the work on every pair of classes shares. It holds no graph, so a worker gets it whole."""
+"""The data that all class pairs share. It holds no graph, so it can be sent to a worker."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -18,10 +18,10 @@ from acn.rdf.terms import Iri
 @dataclass(frozen=True, eq=False)
 class Setting:
     populations: Sequence[Mapping[Iri | None, Population]]
-    """For each graph."""
+    """For each graph, the population of each class."""
     method: LinkingMethod = field(default_factory=LinkingMethod)
     known: ExamplePairs = field(default_factory=lambda: ExamplePairs(NOTHING, NOTHING))
-    """As pairs of nodes."""
+    """The examples given beforehand, as pairs of nodes."""
     aligned: frozenset[Classes] = frozenset()
 
     def of(self, classes: Classes) -> tuple[Population, Population]:
@@ -32,14 +32,14 @@ class Setting:
         return len(left), len(right)
 
     def everything(self, classes: Classes) -> Everything:
-        return Everything(*(own.nodes for own in self.of(classes)))
+        return Everything(*(population.nodes for population in self.of(classes)))
 
     def links(self, classes: Classes, ones: Ints, others: Ints) -> Links:
         left, right = self.of(classes)
         return paired(left.nodes[ones], right.nodes[others])
 
     def instances(self, classes: Classes, links: Links) -> tuple[Ints, Ints]:
-        """The ends of those links that join instances of the two."""
+        """The left and right instances of those links that join the two classes."""
         left, right = self.of(classes)
         ones, others = map(places, unpacked(links), (left.nodes, right.nodes))
         is_in = (ones >= 0) & (others >= 0)
@@ -47,7 +47,7 @@ class Setting:
 
     def examples(self, classes: Classes) -> ExamplePairs:
         known = self.known.same, self.known.different
-        return ExamplePairs(*(paired(*self.instances(classes, own)) for own in known))
+        return ExamplePairs(*(paired(*self.instances(classes, links)) for links in known))
 
     def test(self, classes: Classes, condition: KeyCondition, targets: Targets) -> Test:
         (left, right), target = self.of(classes), condition.target
@@ -60,29 +60,32 @@ class Setting:
         return replace(test, closeness=closeness(condition, left, right))
 
     def is_bare(self, classes: Classes) -> bool:
-        """Whether their instances can only be known through others."""
-        return not any(own.has_own_values for own in self.of(classes))
+        """Whether neither class has values of its own, so that only neighbors can link them."""
+        return not any(population.has_own_values for population in self.of(classes))
 
     def tests(
         self, classes: Classes, conditions: Iterable[KeyCondition], targets: Targets
     ) -> list[Test]:
-        """Each with every quantifier of the method that could make a difference."""
-        (left, right), found = self.of(classes), []
+        """A test for each condition and each of the method's quantifiers that could matter."""
+        (left, right), tests = self.of(classes), []
         quantifiers = self.method.quantifiers
         for condition, quantifier in product(conditions, quantifiers):
             if quantifier == "in-eq" and "in" in quantifiers:
-                sets = [own.related if condition.target else own.values for own in (left, right)]
+                sets = [
+                    population.related if condition.target else population.values
+                    for population in (left, right)
+                ]
                 pairs = zip(sets, condition.paths, strict=True)
-                if all(own[path].singles is not None for own, path in pairs):
+                if all(by_path[path].singles is not None for by_path, path in pairs):
                     continue
-            found.append(self.test(classes, replace(condition, quantifier=quantifier), targets))
-        return found
+            tests.append(self.test(classes, replace(condition, quantifier=quantifier), targets))
+        return tests
 
     def relations(
         self, classes: Classes, targets: Iterable[Target], *, backwards: bool = True
     ) -> list[KeyCondition]:
-        """The pairs of properties that lead to the things that each target links."""
-        found = []
+        """A condition for each pair of properties that lead to the things that a target links."""
+        conditions = []
         for target in targets:
             is_known = isinstance(target, str)
             ends = (
@@ -93,11 +96,13 @@ class Setting:
             paths = [
                 [
                     path
-                    for path, reached in own.related.items()
+                    for path, reached in population.related.items()
                     if (path.is_forward or (backwards and not is_known))
                     and among(reached.items, nodes).any()
                 ]
-                for own, nodes in zip(self.of(classes), ends, strict=True)
+                for population, nodes in zip(self.of(classes), ends, strict=True)
             ]
-            found += [KeyCondition("in", left, right, target) for left, right in product(*paths)]
-        return found
+            conditions += [
+                KeyCondition("in", left, right, target) for left, right in product(*paths)
+            ]
+        return conditions

@@ -1,4 +1,4 @@
-"""The keys of one pair of classes, given the links of some others."""
+"""Choosing the keys of one class pair, given the links of some other class pairs."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -21,6 +21,8 @@ _RARE, _OFTEN = 0.4, 0.3
 
 @dataclass(frozen=True, eq=False)
 class Study:
+    """The state of the search for one class pair: what to compare, and the best keys so far."""
+
     classes: Classes
     conditions: Sequence[KeyCondition]
     """The comparisons that need no other classes' links."""
@@ -28,22 +30,22 @@ class Study:
     taken: Sequence[Ints] = (NOTHING, NOTHING)
     """The instances of each side that are anchored to something of another class."""
     weight: float = 0
-    """The evidence of all its anchors."""
+    """The total evidence of the anchors."""
     is_numbering: bool = False
-    """Whether a comparison was left out for being of mere serial numbers."""
+    """Whether a comparison was left out because both sides are mere serial numbers."""
     keys: Sequence[LinkKey] = ()
-    """The best so far, even if they are mostly wrong, since relations may yet narrow them."""
+    """The best keys so far, even if mostly wrong, since relations may yet narrow them."""
     alternatives: Sequence[LinkKey] = ()
     links: Links = field(default_factory=NOTHING.copy)
     is_sound: bool = False
-    """Whether the measure favours the keys."""
+    """Whether the keys score above 0."""
     repeats: Repeats = (False, False)
     is_complete: bool = True
 
 
 @dataclass(frozen=True, eq=False)
 class Looking:
-    """What two classes could be compared on, and their claims, as the work of a batch."""
+    """A batch task that finds a class pair's comparable paths and its candidate anchors."""
 
     setting: Setting
 
@@ -51,14 +53,14 @@ class Looking:
         setting = self.setting
         conditions = comparable(*setting.of(classes), screen=setting.method.screen)
         conditions += setting.relations(classes, ["known"] if len(setting.known.same) else [])
-        tests = [setting.test(classes, own, {}) for own in conditions]
+        tests = [setting.test(classes, condition, {}) for condition in conditions]
         claims = claims_of(tests, setting.sizes(classes), is_bare=setting.is_bare(classes))
         return conditions, claims._replace(pairs=setting.links(classes, *unpacked(claims.pairs)))
 
 
 @dataclass(frozen=True, eq=False)
 class Studying:
-    """Their keys without relations, likewise."""
+    """A batch task that chooses a class pair's keys, without using other class pairs' links."""
 
     setting: Setting
 
@@ -78,7 +80,11 @@ def _screened(setting: Setting, study: Study) -> Study:
     if len(study.anchors) or (study.classes in setting.aligned and len(kept) == 1):
         return replace(study, conditions=kept)
     kept = straight(kept)
-    sure = [own for own in kept if own.left not in left.serial or own.right not in right.serial]
+    sure = [
+        condition
+        for condition in kept
+        if condition.left not in left.serial or condition.right not in right.serial
+    ]
     return replace(study, conditions=sure, is_numbering=len(sure) < len(kept))
 
 
@@ -106,7 +112,7 @@ def promising(
 ) -> list[KeyCondition]:
     if not setting.method.screen:
         return list(relations)
-    tests = [setting.test(study.classes, own, targets) for own in relations]
+    tests = [setting.test(study.classes, relation, targets) for relation in relations]
     return [test.condition for test in upheld(tests, study.anchors, setting.sizes(study.classes))]
 
 
@@ -120,18 +126,18 @@ def chosen(
         candidates = _borne_out(table, candidates)
     ranking = ranked(measure, candidates)
     best = together(measure, ranking, setting.method.most_keys)
-    is_sound = bool(best) and measure.score(distinct(*(own.rows for own in best))) > 0
+    is_sound = bool(best) and measure.score(distinct(*(pick.rows for pick in best))) > 0
     if best and not is_sound:
         best = ranked(Harmonic(table), candidates)[:1]
-    keys = [_key(study.classes, measure, own) for own in best]
+    keys = [_key(study.classes, measure, pick) for pick in best]
     others: list[LinkKey] = []
     for candidate in ranking[: 20 * _ALTERNATIVES]:
         if len(others) == _ALTERNATIVES or measure.score(candidate.rows) <= 0:
             break
         key = _key(study.classes, measure, candidate)
-        if not any(set(own.conditions) <= set(key.conditions) for own in (*keys, *others)):
+        if not any(set(known.conditions) <= set(key.conditions) for known in (*keys, *others)):
             others.append(key)
-    kinds = table.across(distinct(*(own.rows for own in best)))
+    kinds = table.across(distinct(*(pick.rows for pick in best)))
     return replace(
         study,
         keys=keys,
@@ -144,14 +150,15 @@ def chosen(
 
 
 def _borne_out(table: PairTable, candidates: Sequence[Candidate]) -> list[Candidate]:
-    """Those that compare the things' own values, or whose links often agree on a rare one.
+    """The candidates that compare own values, or whose links often agree on a rare own value.
 
-    An island and a city can be the only ones of their country, and yet are not the same.
+    Own values are those of the instances themselves, not of their neighbors. An island and a city
+    can be the only ones of their country, and yet are not the same.
     """
-    own = {at for at, test in enumerate(table.tests) if test.is_own and test.can_link}
+    direct = {at for at, test in enumerate(table.tests) if test.is_own and test.can_link}
     chance, pairs = table.chances, table.pairs
-    is_rare = pairs.rows[:, [at for at in own if chance[at] < _RARE]].sum(1) > 0
-    varying = pairs.rows[:, [at for at in own if chance[at] < 1]]
+    is_rare = pairs.rows[:, [at for at in direct if chance[at] < _RARE]].sum(1) > 0
+    varying = pairs.rows[:, [at for at in direct if chance[at] < 1]]
 
     def is_borne_out(candidate: Candidate) -> bool:
         kinds = table.across(candidate.rows)
@@ -159,7 +166,7 @@ def _borne_out(table: PairTable, candidates: Sequence[Candidate]) -> list[Candid
         is_related = any(table.tests[at].condition.target for at in candidate.tests)
         return is_related and bool(is_often or varying[kinds].all(0).any())
 
-    return [c for c in candidates if not own.isdisjoint(c.tests) or is_borne_out(c)]
+    return [c for c in candidates if not direct.isdisjoint(c.tests) or is_borne_out(c)]
 
 
 def _key(classes: Classes, measure: Harmonic, candidate: Candidate) -> LinkKey:

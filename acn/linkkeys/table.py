@@ -1,7 +1,8 @@
 """The formal context of two classes: pairs of instances, merged by the conditions they satisfy.
 
-It has the pairs of every candidate key that is *tight*: one whose IN and IN-EQ conditions hold for
-no more pairs than a budget. Any other links too many to be a key, and is no candidate.
+Pairs that satisfy the same conditions are of one *kind*, and make one row. The context has the
+pairs of every candidate key that is *tight*: one whose IN and IN-EQ conditions hold for no more
+pairs than a budget. Any other links too many pairs to be a key, and is no candidate.
 """
 
 import math
@@ -32,7 +33,7 @@ class Pairs:
     ones: Ints
     others: Ints
     kinds: Ints
-    """The row of each pair."""
+    """The kind of each pair, as an index into `rows`."""
     rows: Bools
     """For each kind of pair, the tests that it passes."""
 
@@ -54,7 +55,7 @@ class Pairs:
         return np.bincount(self.kinds, minlength=len(self.rows))
 
     def counted(self, pairs: Bools) -> Ints:
-        """How many of some pairs are of each kind."""
+        """How many of the pairs that a mask selects are of each kind."""
         return np.bincount(self.kinds[pairs], minlength=len(self.rows))
 
     def ends(self, kinds: Ints) -> tuple[Ints, Ints]:
@@ -69,7 +70,7 @@ class PairTable:
     tests: Sequence[Test]
     sizes: tuple[int, int]
     roots: Sequence[tuple[int, ...]]
-    """The least tight sets of tests."""
+    """The minimal tight sets of tests."""
     pairs: Pairs
     is_complete: bool = True
 
@@ -77,46 +78,46 @@ class PairTable:
     def of(cls, tests: Sequence[Test], sizes: tuple[int, int]) -> "PairTable":
         budget, total = budget_for(sizes), 0
         roots = Roots(tests, Blocks.whole(sizes), budget)
-        found: dict[tuple[int, ...], Ints] = {}
+        by_root: dict[tuple[int, ...], Ints] = {}
         for root, blocks in roots:
             if len(root) > 1 and total > _BUDGETS_IN_ALL * budget:
                 roots.is_complete = False
                 break
-            found[root] = blocks.pairs()
-            total += len(found[root])
-        pairs = Pairs.of(distinct(*found.values()), tests)
-        return cls(tests, sizes, list(found), pairs, roots.is_complete)
+            by_root[root] = blocks.pairs()
+            total += len(by_root[root])
+        pairs = Pairs.of(distinct(*by_root.values()), tests)
+        return cls(tests, sizes, list(by_root), pairs, roots.is_complete)
 
     @classmethod
     def of_keys(
         cls, tests: Sequence[Test], sizes: tuple[int, int], keys: Sequence[tuple[int, ...]]
     ) -> "PairTable":
-        """Only the pairs of these keys."""
+        """A table of only the pairs that pass `keys`, each given as indexes into `tests`."""
         whole = Blocks.whole(sizes)
         pairs = (whole.passing([tests[at] for at in key]).pairs() for key in keys)
         return cls(tests, sizes, keys, Pairs.of(distinct(*pairs), tests))
 
     def within(self, side: int) -> tuple[Pairs, float]:
-        """The pairs of one graph's own instances that pass a root, and what each stands for.
+        """The pairs of one graph's own instances that pass a root, and the weight of each pair.
 
-        That is over 1 where they are too many, and come from a sample.
+        The weight is over 1 where there are too many pairs, and these come from a sample.
         """
         instances, share = np.arange(self.sizes[side]), 1.0
         draws, most = np.random.default_rng(0).random(len(instances)), 4 * budget_for(self.sizes)
         while True:
-            found, drawn = [], instances[draws < share]
+            pairs, drawn = [], instances[draws < share]
             whole = Blocks.of(drawn, drawn, (side, side))
             for root in self.roots:
                 blocks = whole.passing([self.tests[at] for at in root])
                 if blocks.size > most:
                     share *= 0.9 * math.sqrt(most / blocks.size)
                     break
-                found.append(blocks.pairs())
+                pairs.append(blocks.pairs())
             else:
-                return Pairs.of(distinct(*found), self.tests, (side, side)), share**-2
+                return Pairs.of(distinct(*pairs), self.tests, (side, side)), share**-2
 
     def across(self, rows: Ints) -> Ints:
-        """Of a measure's rows, those that are kinds of pair across the graphs."""
+        """Those of a measure's rows that stand for pairs across the two graphs, not within one."""
         return rows[rows < len(self.pairs.rows)]
 
     @cached_property
@@ -128,11 +129,11 @@ class PairTable:
         return [test.condition.intricacy for test in self.tests]
 
     def is_tight(self, tests: Sequence[int]) -> bool:
-        own = set(tests)
-        return any(own.issuperset(root) for root in self.roots)
+        chosen = set(tests)
+        return any(chosen.issuperset(root) for root in self.roots)
 
     def context(self, objects: Sequence[str] = (), attributes: Sequence[str] = ()) -> FormalContext:
-        columns = [bits(np.flatnonzero(own).tolist()) for own in self.pairs.rows.T]
+        columns = [bits(np.flatnonzero(column).tolist()) for column in self.pairs.rows.T]
         names = objects or [""] * len(self.pairs.rows)
         return FormalContext(names, attributes or [""] * len(columns), columns)
 

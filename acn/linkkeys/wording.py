@@ -1,4 +1,4 @@
-"""Keys as sentences, and why some classes have none."""
+"""Wording keys as sentences, and explaining why some class pairs have no key."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -21,14 +21,16 @@ _MOST_REFUSALS = 5
 class KeyWording:
     sides: Sequence[Side]
     lexicons: Sequence[Lexicon]
-    """For each graph."""
+    """The lexicon of each graph."""
     messages: Messages
 
     @classmethod
     def of(cls, explorers: Sequence[Explorer], linking: Linking, language: str) -> "KeyWording":
-        inquiries = [explorer.context(language) for explorer in explorers]
-        lexicons = [own.lexicon(_vocabulary(linking, at), []) for at, own in enumerate(inquiries)]
-        return cls(linking.sides, lexicons, inquiries[0].messages)
+        contexts = [explorer.context(language) for explorer in explorers]
+        lexicons = [
+            context.lexicon(_vocabulary(linking, at), []) for at, context in enumerate(contexts)
+        ]
+        return cls(linking.sides, lexicons, contexts[0].messages)
 
     def noun(self, name: Iri | None, side: int) -> str:
         lexicon = self.lexicons[side]
@@ -36,25 +38,25 @@ class KeyWording:
 
     def title(self, classes: Classes) -> str:
         speech = self.lexicons[0].speech
-        return " ↔ ".join(speech.unquoted(self.noun(own, at)) for at, own in enumerate(classes))
+        return " ↔ ".join(speech.unquoted(self.noun(name, at)) for at, name in enumerate(classes))
 
     def sentence(self, key: LinkKey) -> str:
         gettext, speech = self.messages.gettext, self.lexicons[0].speech
-        one, other = (self.noun(own, at) for at, own in enumerate(key.classes))
+        one, other = (self.noun(name, at) for at, name in enumerate(key.classes))
         pair = speech.listed([speech.determined("a", one), speech.determined("a", other)])
         text = gettext(
             "{pair} are the same if they share {conditions}.",
             pair=gettext("two {things}", things=speech.plural(one)) if one == other else pair,
-            conditions=speech.listed([self._shared(own) for own in key.conditions]),
+            conditions=speech.listed([self._shared(condition) for condition in key.conditions]),
         )
         return text[:1].upper() + text[1:]
 
     def name(self, condition: KeyCondition, between: str = " = ") -> str:
-        """Short, for a heading: "surname = last name"."""
+        """A condition in short, for a heading: "surname = last name"."""
         return between.join(dict.fromkeys(self.path(p, at) for at, p in enumerate(condition.paths)))
 
     def path(self, path: Path, side: int) -> str:
-        """As in "address › street"."""
+        """A path in words, as in "address › street"."""
         speech = self.lexicons[side].speech
         return " › ".join(speech.unquoted(self._step(step, side)) for step in path.steps)
 
@@ -67,7 +69,7 @@ class KeyWording:
         text = speech.determined(some if condition.quantifier == "in" else "every", noun)
         for owner in owners[::-1]:
             text = gettext("{value} of {owner}", value=text, owner=speech.determined("a", owner))
-        left, right = (self.path(own, at) for at, own in enumerate(condition.paths))
+        left, right = (self.path(path, at) for at, path in enumerate(condition.paths))
         remarks = []
         if left != right:
             on_right = gettext("on the right, {name}", name=right)
@@ -109,7 +111,7 @@ class KeyWording:
             ),
             "candidates": gettext("Some combinations of very common values were not tried."),
         }
-        notes = [cuts[own] for own in linking.cuts]
+        notes = [cuts[cut] for cut in linking.cuts]
         if blanks := len(outcome.links) - sum(1 for _ in outcome.named(outcome.links)):
             notes.append(
                 self.messages.ngettext(
@@ -118,7 +120,7 @@ class KeyWording:
                     blanks,
                 )
             )
-        for key in (own for own, links in outcome.by_key.items() if not len(links)):
+        for key in (used for used, links in outcome.by_key.items() if not len(links)):
             notes.append(gettext("This key links nothing here: {key}", key=self.sentence(key)))
         if linking.keys:
             return notes
@@ -141,14 +143,17 @@ class KeyWording:
             "ambiguous": gettext("The values that they share do not tell their instances apart."),
         }
         return [
-            f"{self.title(classes)}: {reasons[own]}" for classes, own in linking.refused.items()
+            f"{self.title(classes)}: {reasons[reason]}"
+            for classes, reason in linking.refused.items()
         ]
 
 
 def _vocabulary(linking: Linking, side: int) -> Iterable[Iri]:
-    conditions = [own for study in linking.studies.values() for own in study.conditions]
-    conditions += [own for key in (*linking.keys, *linking.alternatives) for own in key.conditions]
-    steps = dict.fromkeys(step for own in conditions for step in own.paths[side].steps)
+    conditions = [condition for study in linking.studies.values() for condition in study.conditions]
+    conditions += [
+        condition for key in (*linking.keys, *linking.alternatives) for condition in key.conditions
+    ]
+    steps = dict.fromkeys(step for condition in conditions for step in condition.paths[side].steps)
     names = [classes[side] for classes in (*linking.studies, *linking.refused)]
     names += [linking.sides[side].holder(step.property) for step in steps if step.inverse]
     return dict.fromkeys([*filter(None, names), *(step.property for step in steps)])
