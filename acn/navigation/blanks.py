@@ -1,4 +1,4 @@
-"""The description that stands for a blank node in a question, since no query can name one."""
+"""Descriptions that stand in for blank nodes in a query, since no query can name one."""
 
 from collections.abc import Iterator
 
@@ -18,14 +18,14 @@ _INSERTED_FACTS = 6
 
 
 def named_in(blanks: BlankFacts, *, classes: bool) -> Iterator[Iri]:
-    """The classes and properties, or else the other IRIs, that the descriptions need labels for."""
+    """The IRIs in the facts of blank nodes: with `classes` the vocabulary, else the entities."""
     for facts in blanks.values():
         yield from (property for property, _ in facts if classes)
         yield from (v for p, v in facts if isinstance(v, Iri) and (p == TYPE) == classes)
 
 
 def description_of(facts: Facts) -> Description | None:
-    """What to insert for a blank node: conditions that it meets, and that few others do."""
+    """Conditions that a blank node with these facts meets, and that few other nodes do."""
     facts = [(property, value) for property, value in facts if can_be_named(property)]
     parts: list[Description] = []
     for property, value in facts:
@@ -41,7 +41,7 @@ def description_of(facts: Facts) -> Description | None:
 
 
 def choice_of(term: Term, blanks: BlankFacts) -> Description | None:
-    """What to insert for a value, if a link can say it."""
+    """The description to insert when a value is chosen, or `None` if no permalink can hold it."""
     if isinstance(term, Blank):
         return description_of(blanks.get(term, ()))
     return Is(term) if fits_in_link(term) else None

@@ -1,4 +1,4 @@
-"""What a source says of one entity."""
+"""The description of one entity: its classes, and its values for each property."""
 
 import re
 from collections import Counter
@@ -27,7 +27,7 @@ _TO_STATEMENT = (
     re.compile(r"/prop/P[0-9]+$"),
     re.compile(r"/prop/(statement|qualifier)/(value[^/]*/)?P[0-9]+$"),
 )
-"""The properties that lead to a statement: forwards, and backwards."""
+"""Wikibase's properties that lead to a statement node: forwards, and backwards."""
 
 _Key = tuple[Iri, bool]
 
@@ -38,7 +38,7 @@ class Value:
     text: str
     hint: str
     is_deprecated: bool = False
-    """Whether it is a statement that Wikibase keeps as known to be wrong."""
+    """Whether the value is a statement that Wikibase keeps but marks as wrong."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,7 +51,7 @@ class PropertyValues:
     values: list[Value]
     count: int
     query: Query | None
-    """All the values."""
+    """The query for all the values, of which `values` may hold only some."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -113,12 +113,14 @@ def listed_values(
     deprecated: Container[Term],
 ) -> list[Value]:
     """The values of one property, in the order in which they are shown."""
-    own = lexicon.blank_hints({t: blanks[t] for t in terms if isinstance(t, Blank) and t in blanks})
+    blank_hints = lexicon.blank_hints(
+        {t: blanks[t] for t in terms if isinstance(t, Blank) and t in blanks}
+    )
     values = [
         Value(
             term,
             lexicon.call(term, blanks),
-            own.get(term) or hints.get(term, ""),
+            blank_hints.get(term) or hints.get(term, ""),
             term in deprecated,
         )
         for term in terms
@@ -129,7 +131,7 @@ def listed_values(
 def deprecated_among(
     context: QueryContext, values: Mapping[_Key, Sequence[Term]], blanks: BlankFacts
 ) -> set[Term]:
-    """Wikibase's statements of deprecated rank. Only its own properties cost a request."""
+    """The values that are deprecated Wikibase statements. Other data costs no request."""
     statements = [
         term
         for (property, inverse), terms in values.items()
@@ -141,14 +143,14 @@ def deprecated_among(
         EdgePattern(statements[at : at + _MOST_VALUES], [_RANK], [_DEPRECATED])
         for at in range(0, len(statements), _MOST_VALUES)
     ]
-    found = {
+    deprecated = {
         s for edges in context.backend.edges(patterns, context.budget) for s, _, _ in edges.triples
     }
-    return found | {blank for blank, facts in blanks.items() if (_RANK, _DEPRECATED) in facts}
+    return deprecated | {blank for blank, facts in blanks.items() if (_RANK, _DEPRECATED) in facts}
 
 
 def headings(lexicon: Lexicon, keys: Iterable[_Key]) -> dict[_Key, str]:
-    """Words for each property in one direction, with its address where two would read alike."""
+    """A heading for each property and direction, with its IRI where two would read alike."""
     texts = {key: _heading(lexicon, *key) for key in keys}
     uses = Counter(map(fold, texts.values()))
     return {

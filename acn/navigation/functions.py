@@ -1,4 +1,4 @@
-"""Which functions to offer, by the type of the focus, and what to call them."""
+"""The functions to offer for the type of the focus, and their names in the menu."""
 
 from collections.abc import Iterator, Mapping
 
@@ -99,13 +99,13 @@ _COMMON = {
     Type.ENTITY: "= != STR",
     Type.ANY: "STR =",
 }
-_FOR_GAPS = {Type.TRUTH: "> < = CONTAINS", Type.DATE: "NOW"}
+_FOR_PLACEHOLDERS = {Type.TRUTH: "> < = CONTAINS", Type.DATE: "NOW"}
 
 Types = frozenset[Type]
 
 
 def types_of(expression: Expression, variables: Mapping[int, Types]) -> Types:
-    """None, where nothing is known."""
+    """The types that an expression may have. The set is empty where nothing is known."""
     match expression:
         case VariableRef(variable):
             return variables.get(variable, frozenset())
@@ -119,7 +119,7 @@ def types_of(expression: Expression, variables: Mapping[int, Types]) -> Types:
 
 
 def wanted_types(focus: Focus, variables: Mapping[int, Types]) -> Types:
-    """What may stand in place of the argument in focus. None, if anything may."""
+    """The types that the argument in focus may have. The set is empty if any type will do."""
     call = focus.trail[-2]
     if not isinstance(call, Call):
         return frozenset()
@@ -133,11 +133,15 @@ def wanted_types(focus: Focus, variables: Mapping[int, Types]) -> Types:
 
 
 def function_offers(focus: Focus, index: Index) -> Iterator[Offer]:
-    part, found = focus.part, expression_in_focus(focus)
+    part, focused = focus.part, expression_in_focus(focus)
     if isinstance(part, Placeholder):
         wanted = wanted_types(focus, index.operands.types) or frozenset([Type.ANY])
-        common = [name for kind in sorted(wanted) for name in _FOR_GAPS.get(kind, "").split()]
-        if Type.NUMBER in wanted and any(Type.DATE in own for own in index.operands.types.values()):
+        common = [
+            name for kind in sorted(wanted) for name in _FOR_PLACEHOLDERS.get(kind, "").split()
+        ]
+        if Type.NUMBER in wanted and any(
+            Type.DATE in known for known in index.operands.types.values()
+        ):
             common.append("YEAR")
         fitting = [f for f in _TEXTS if Type.ANY in wanted or FUNCTIONS[f].result in wanted]
     else:
@@ -146,7 +150,7 @@ def function_offers(focus: Focus, index: Index) -> Iterator[Offer]:
         elif isinstance(part, Filter):
             types = frozenset([Type.TRUTH])
         else:
-            types = types_of(found[1], index.operands.types) if found else frozenset()
+            types = types_of(focused[1], index.operands.types) if focused else frozenset()
         common = [name for kind in Type if kind in types for name in _COMMON[kind].split()]
         if types and isinstance(part, Variable) and part.id not in always_bound(focus.level[1]):
             common += ["COALESCE", "BOUND"][: 1 if focus.is_made else 2]

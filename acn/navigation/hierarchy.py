@@ -1,4 +1,4 @@
-"""Values as a tree, where the route to them climbs a hierarchy."""
+"""Suggested values arranged as a tree, where the property path to them climbs a hierarchy."""
 
 import re
 from collections import defaultdict
@@ -17,9 +17,10 @@ def leads_up(property: Iri) -> bool:
 
 
 def as_tree(terms: Sequence[Term], links: Iterable[tuple[Term, Term]], up: bool) -> dict[Term, int]:
-    """Each term once, after its parent, with its depth. Siblings keep their order.
+    """The depth of each term, in depth-first order. Siblings keep their order.
 
-    Unless the links are known to lead `up`, the parents are those of which there are fewer.
+    `links` go from child to parent if `up` is set. Otherwise the parents are taken to be the end
+    that has fewer distinct terms.
     """
     known = set(terms)
     pairs = [(one, other) for one, other in links if one != other and {one, other} <= known]

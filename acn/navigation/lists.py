@@ -1,4 +1,4 @@
-"""Cells that list several values. The source gives IRIs, and we show their names."""
+"""Cells made by the list aggregate. The source gives joined IRIs, and we show their names."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -16,26 +16,28 @@ _NAMED = 3_000
 
 
 def list_separators(query: Query) -> dict[int, str]:
-    """For each variable that is a list, what stands between its items."""
+    """The separator of each variable that holds a list."""
     return {
-        measure.value.id: measure.separator
+        aggregate.value.id: aggregate.separator
         for _, part in walk(query.root)
         if isinstance(part, GroupBy)
-        for measure in part.measures
-        if measure.function == AggregateFunction.LIST and not measure.strict and measure.separator
+        for aggregate in part.measures
+        if aggregate.function == AggregateFunction.LIST
+        and not aggregate.strict
+        and aggregate.separator
     }
 
 
 def listed_entities(query: Query, result: Result) -> dict[Term, list[Iri]]:
-    """The cells that list nothing but entities."""
-    separators, found = list_separators(query), dict[Term, list[Iri]]()
+    """The items of each cell that lists nothing but entities."""
+    separators, lists = list_separators(query), dict[Term, list[Iri]]()
     for index, variable in enumerate(columns(query.root) if separators else ()):
         for cell in (row[index] for row in result.rows if variable.id in separators):
             if isinstance(cell, Literal):
                 items = [Iri(item) for item in sorted(cell.value.split(separators[variable.id]))]
                 if all(re.match(r"\w+:\S+$", i.value) and can_be_named(i) for i in items):
-                    found[cell] = items
-    return found
+                    lists[cell] = items
+    return lists
 
 
 def shown_items(lists: Mapping[Term, Sequence[Iri]]) -> Iterator[Iri]:

@@ -1,6 +1,7 @@
 """Counts for the blank nodes among the suggested values.
 
-Choosing a blank node inserts its description, so its count must take in all that fits that.
+Choosing a blank node inserts its description, so its count must include every node that fits that
+description: its lookalikes.
 """
 
 from collections import Counter, defaultdict
@@ -19,16 +20,18 @@ from acn.rdf.terms import Blank, Iri, Term
 
 def lookalikes_of(focus: Focus, values: ValueCounts) -> Lookalikes | None:
     blanks = (term for term in values.counts if isinstance(term, Blank))
-    found = (description_of(values.blanks.get(blank, ())) for blank in blanks)
-    if focus.is_made or not (descriptions := list(dict.fromkeys(filter(None, found)))):
+    described = (description_of(values.blanks.get(blank, ())) for blank in blanks)
+    if focus.is_made or not (descriptions := list(dict.fromkeys(filter(None, described)))):
         return None
-    facts = [list(map(stated_fact, conjuncts(own))) for own in descriptions]
+    facts = [list(map(stated_fact, conjuncts(description))) for description in descriptions]
     uses = Counter(chain.from_iterable(facts))
     wanted: dict[Iri, set[Term | None]] = defaultdict(set)
-    for own in facts:
-        property, value = min(own, key=lambda fact: (fact[1] is None, uses[fact]))
+    for stated in facts:
+        property, value = min(stated, key=lambda fact: (fact[1] is None, uses[fact]))
         wanted[property].add(value)
-    rarest = any_of(Has(p, Variable(0, _among(own), hidden=True)) for p, own in wanted.items())
+    rarest = any_of(
+        Has(p, Variable(0, _among(choices), hidden=True)) for p, choices in wanted.items()
+    )
     root = narrowed(focus, fresh(rarest, focus.fresh_id))
     return Lookalikes(descriptions, root, counted_variables(focus, root))
 

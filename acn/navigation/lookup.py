@@ -43,17 +43,17 @@ def find_entity(context: QueryContext, text: str) -> Entity:
 
 
 def entities_called(context: QueryContext, text: str) -> list[Iri]:
-    """Those whose name it is: exactly, or else but for case and accents, or else in their IRI."""
+    """The entities named `text`: exactly, else ignoring case and accents, else by local name."""
     labelled, is_whole = context.backend.labelled_as(text, _CANDIDATES, context.budget)
-    found = list(
+    candidates = list(
         dict.fromkeys([*labelled, *context.backend.search(text, _CANDIDATES, context.budget)])
     )
-    lexicon = context.lexicon([], found)
-    named = [iri for iri in found if lexicon.name(iri) == text]
-    named = named or [iri for iri in found if fold(lexicon.name(iri)) == fold(text)]
-    named = named or [iri for iri in found if split_iri(iri.value)[1].strip("/#") == text]
+    lexicon = context.lexicon([], candidates)
+    named = [iri for iri in candidates if lexicon.name(iri) == text]
+    named = named or [iri for iri in candidates if fold(lexicon.name(iri)) == fold(text)]
+    named = named or [iri for iri in candidates if split_iri(iri.value)[1].strip("/#") == text]
     if not (named or labelled or is_whole):
-        advice = _nearest(lexicon, found, text)
+        advice = _nearest(lexicon, candidates, text)
         raise TimeLimitError(
             f"{context.backend.name} could not search all its labels in time, and “{text}” "
             f"is not among those that it found. Give the entity's IRI.{advice}"
@@ -63,7 +63,10 @@ def entities_called(context: QueryContext, text: str) -> list[Iri]:
 
 
 def _bare_name(context: QueryContext, text: str) -> Iri | None:
-    """As tab-separated triples have it. It comes before labels, and needs no query."""
+    """The entity with this name in a graph read from tab-separated triples, if there is one.
+
+    Such a name takes precedence over labels, and needs no query.
+    """
     backend = context.backend
     if NAMES in backend.declared_prefixes.values() and (graph := backend.graph()) is not None:
         return iri if graph.is_node(iri := Iri(iri_of(text))) else None
@@ -74,17 +77,17 @@ def _unknown(context: QueryContext, shown: str, text: str) -> InputError:
     # A misspelling leaves the start or the end of a name intact.
     ends = (text, text[:3], text[-3:], text[:2])
     pieces = dict.fromkeys(piece for piece in ends if fold(piece).strip())
-    found = [
+    candidates = [
         iri
         for piece in pieces
         for iri in context.backend.search(piece, _CANDIDATES, context.budget)
     ]
-    advice = _nearest(context.lexicon([], found), found, text)
+    advice = _nearest(context.lexicon([], candidates), candidates, text)
     return InputError(f"No entity is called {shown} in {context.backend.name}.{advice}")
 
 
-def _nearest(lexicon: Lexicon, found: list[Iri], text: str) -> str:
-    names = {fold(lexicon.name(iri)): lexicon.name(iri) for iri in found}
+def _nearest(lexicon: Lexicon, candidates: list[Iri], text: str) -> str:
+    names = {fold(lexicon.name(iri)): lexicon.name(iri) for iri in candidates}
     holding = sorted((name for name in names if fold(text) in name), key=len)
     close = difflib.get_close_matches(fold(text), names, 5, 0.4)
     nearest = [names[name] for name in dict.fromkeys([*holding[:3], *close])][:5]

@@ -1,4 +1,4 @@
-"""An operator before it is worded and known to be safe."""
+"""An operator to suggest, before it is worded and checked for safety."""
 
 from dataclasses import dataclass
 
@@ -10,12 +10,15 @@ from acn.query.edits import Edit
 class Offer:
     name: str
     text: str
-    """A message, in which `{variable}` and `{variables}` stand for `about`, `{key}` and `{keys}`
-    for the focus, and `{number}` for `number`."""
+    """A message to translate and fill in.
+
+    `{noun}` and `{nouns}` stand for the variable `about`, `{key}` and `{keys}` for the focus, and
+    `{number}` for `number`.
+    """
     edit: Edit
     menu: Menu = ""
     about: int | None = None
-    """A variable, whose variable then ends the operator's name."""
+    """The id of a variable that the operator acts on. Its name is appended to `name`."""
     number: int = 0
     is_rare: bool = False
-    """Whether it is offered only to those who search for it."""
+    """Whether the operator is offered only to those who search for it."""

@@ -1,4 +1,4 @@
-"""A focus inside a formula: the columns and typed values that can stand there."""
+"""Suggestions for a focus inside an expression: the columns and typed values that fit there."""
 
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -22,13 +22,13 @@ from acn.rdf.terms import GroundTerm, Literal, can_be_named
 
 
 class Filling:
-    """The ways to fill the argument in focus, if one is."""
+    """The ways to fill the argument in focus. There are none if no argument is in focus."""
 
     def __init__(self, context: QueryContext, focus: Focus, typed: str) -> None:
         self._context, self._focus, self._typed = context, focus, typed
-        found, root = expression_in_focus(focus), focus.query.root
-        self._variables = variables_in_view(root, formula_path(root, found[0])) if found else []
-        self._own = witness(root)
+        focused, root = expression_in_focus(focus), focus.query.root
+        self._variables = variables_in_view(root, formula_path(root, focused[0])) if focused else []
+        self._witness = witness(root)
         values: list[VariableRef | Constant] = []
         if isinstance(focus.part, Placeholder | VariableRef | Constant):
             values += (
@@ -41,11 +41,11 @@ class Filling:
         self._filled = {value: edited for value, edited in edits if edited}
 
     def index(self, trials: Sequence[Variable]) -> Index:
-        """The types of the columns, from a sample of the rows."""
-        doubts = filter(None, map(self._doubt, self._filled.values()))
+        """An index with the types of the columns, taken from a sample of the rows."""
+        own_trials = filter(None, map(self._trial, self._filled.values()))
         ids, context = [variable.id for variable in self._variables], self._context
         return context.backend.operands(
-            self._focus.required(), ids, [*trials, *doubts], context.budget
+            self._focus.required(), ids, [*trials, *own_trials], context.budget
         )
 
     def suggestions(
@@ -56,36 +56,39 @@ class Filling:
         lexicon: Lexicon,
         variables: Mapping[int, str],
     ) -> dict[Kind, Iterator[NavigationLink]]:
-        found: dict[Kind, list[NavigationLink]] = {"variable": [], "term": [], "operator": []}
+        by_kind: dict[Kind, list[NavigationLink]] = {"variable": [], "term": [], "operator": []}
         types, counts = index.operands.types, index.operands.counts
         wanted = wanted_types(self._focus, types) if self._filled else frozenset()
         for value, edited in self._filled.items():
-            doubt = self._doubt(edited)
-            safe = index.answered.get(doubt) if doubt else has_rows
-            own = (
+            trial = self._trial(edited)
+            safe = index.answered.get(trial) if trial else has_rows
+            offered = (
                 types[value.variable]
                 if isinstance(value, VariableRef)
                 else {type_of_term(value.term)}
             )
-            if (wanted and own and not wanted & own) or (doubt and has_rows and safe is False):
+            if (wanted and offered and not wanted & offered) or (
+                trial and has_rows and safe is False
+            ):
                 continue
             if isinstance(value, Constant):
                 term, name = value.term, lexicon.name(value.term)
                 link = NavigationLink("term", str(term), name, edited, bool(safe), 1, term=term)
-                found["term"].append(link)
+                by_kind["term"].append(link)
             elif has_words(text := grammar.names[value.variable].heading, self._typed):
                 name, count = variables[value.variable], counts[value.variable] or None
                 link = NavigationLink(
                     "variable", name, text, edited, bool(safe), count, exact=False
                 )
-                found["variable"].append(link)
-        if not wanted and any(type_of_term(s.term) != Type.TEXT for s in found["term"] if s.term):
-            del found["term"][-1]  # Quotes make a text of what reads as a number.
-        return {kind: iter(links) for kind, links in found.items()}
+                by_kind["variable"].append(link)
+        if not wanted and any(type_of_term(s.term) != Type.TEXT for s in by_kind["term"] if s.term):
+            # Drop the reading as text, which the user can get by typing quotes.
+            del by_kind["term"][-1]
+        return {kind: iter(links) for kind, links in by_kind.items()}
 
-    def _doubt(self, edited: Query) -> Variable | None:
+    def _trial(self, edited: Query) -> Variable | None:
         needed = witness(edited.root)
-        return None if needed == self._own else needed
+        return None if needed == self._witness else needed
 
 
 def _constants(context: QueryContext, typed: str) -> list[GroundTerm]:

@@ -1,4 +1,4 @@
-"""The links that reshape a query rather than describe its focus."""
+"""Operators: the links that reshape a query rather than describe its focus."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -47,7 +47,10 @@ _HARMLESS = ("and", "or", "hide", "show", "distinct")
 
 
 class Operators:
-    """Those of one place. Some might leave no row, and are tried along with the index."""
+    """The operators of one place.
+
+    Some might leave no row. For each of those, a trial tree is sent along with the index request.
+    """
 
     def __init__(self, focus: Focus, search: Search) -> None:
         self._focus, self._search = focus, search
@@ -58,9 +61,9 @@ class Operators:
         self._has_references = any(isinstance(part, Same) for part in parts)
 
     def trials(self) -> list[Variable]:
-        """The trees to ask for a row. No operator that depends on the index is among them."""
-        doubts = (self._doubt(offer, edited) for offer, edited in self._possible(Index()))
-        return list(dict.fromkeys(doubt for doubt in doubts if doubt))
+        """The trees to test for a row, for the operators that do not depend on the index."""
+        trees = (self._trial(offer, edited) for offer, edited in self._possible(Index()))
+        return list(dict.fromkeys(trial for trial in trees if trial))
 
     def suggestions(
         self,
@@ -73,8 +76,8 @@ class Operators:
         names, focus = grammar.names, self._focus
         key, keys = names[focus.variable.id].reference, names[focus.variable.id].plural
         for offer, edited in self._possible(index):
-            doubt = self._doubt(offer, edited)
-            answered = index.answered.get(doubt) if doubt else has_rows or None
+            trial = self._trial(offer, edited)
+            answered = index.answered.get(trial) if trial else has_rows or None
             # Any part can be deleted, and from an empty place every way out stays open.
             if has_rows:
                 if answered is False and offer.name != "delete":
@@ -116,14 +119,15 @@ class Operators:
                 if edited := self._edited[offer.edit]:
                     yield offer, edited
 
-    def _doubt(self, offer: Offer, edited: Query) -> Variable | None:
-        """The tree that must have a row for `edited` to have one, if ours does not tell."""
+    def _trial(self, offer: Offer, edited: Query) -> Variable | None:
+        """A tree that has a row exactly when `edited` has, or `None` if the current rows tell."""
         focus = self._focus
         if is_empty(edited.root.description) or edited.root is focus.query.root:
             return None
         if self._is_plain:
             if offer.name == "delete":
-                # Under `not`, in an `or`, or through a lost co-reference, less can ask for more.
+                # A deletion can narrow the result: under `not`, in an `or`, or through a lost
+                # co-reference.
                 narrows = any(isinstance(above, Not | Or) for above in focus.operators)
                 if not (narrows or self._has_references):
                     return None

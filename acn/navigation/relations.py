@@ -60,7 +60,7 @@ class _Way:
     text: str
     edit: Edit
     proof: Variable | None = None
-    """A tree that has a row just when this is worth offering. Without one, the index tells."""
+    """A tree that has a row exactly when this is worth offering. Without one, the index tells."""
     menu: Menu = ""
     property: Iri | None = None
     is_rare: bool = False
@@ -73,7 +73,7 @@ class Relations:
         self._focus, self._search, self._traits, self._limit = focus, search, traits, limit
         self._kinds = traits.schema.kinds
         self._link = link_in_focus(focus) if focus.has_values else None
-        self._route = route_of(self._link[1]) if self._link else None
+        self._path = route_of(self._link[1]) if self._link else None
         self._tried = list(self._ways_to_try()) if focus.has_values and not focus.is_made else []
 
     def trials(self) -> list[Variable]:
@@ -99,7 +99,7 @@ class Relations:
                 yield NavigationLink("operator", name, text, edited, safe, menu=way.menu)
 
     def _is_safe(self, is_proven: bool, index: Index) -> bool:
-        """Each way keeps a row of the required tree, if that has one."""
+        """Whether a link is sure to leave a row. Each keeps a row of the required tree, if any."""
         focus = self._focus
         if may_be_denied(focus):
             return True
@@ -109,14 +109,14 @@ class Relations:
         return is_proven and has_rows and is_plain and not is_denied
 
     def _ways_to_try(self) -> Iterator[_Way]:
-        route = self._route
-        if isinstance(route, PredicatePath) and self._link and not self._is_open():
-            if proof := _two_steps_to(self._link[1].value, route):
-                yield replace(_transitive(route), proof=proof)
-        match route:
+        property_path = self._path
+        if isinstance(property_path, PredicatePath) and self._link and not self._is_open():
+            if proof := _two_steps_to(self._link[1].value, property_path):
+                yield replace(_transitive(property_path), proof=proof)
+        match property_path:
             case RepeatedPath(PredicatePath() as step) | SequencePath(
                 (PredicatePath() as step, RepeatedPath(PredicatePath()))
-            ) if route != self._kinds:
+            ) if property_path != self._kinds:
                 yield from self._proven(
                     _Way("direct", translatable("directly only"), Reroute(step))
                 )
@@ -139,11 +139,11 @@ class Relations:
                 yield from self._proven(_Way("no-subclasses", text, ToggleSubclasses()))
 
     def _ways_to_own_subclasses(self, schema: Schema) -> Iterator[_Way]:
-        """Where other properties than RDF's state classes, the link to one takes another route."""
+        """Links that add or drop subclasses, where classes are not stated with `rdf:type`."""
         query, variable = self._focus.query, self._focus.variable
-        own = conjuncts(variable.description) if self._focus.part is variable else ()
+        conditions = conjuncts(variable.description) if self._focus.part is variable else ()
         for path, part in walk(query.root):
-            is_near = any(part is other for other in (*own, *self._focus.trail[-2:]))
+            is_near = any(part is other for other in (*conditions, *self._focus.trail[-2:]))
             if is_near and isinstance(part, Has | Along) and (kind := schema.class_in(part)):
                 start = Focus.of(replace(query, focus=path))
                 if isinstance(part, Along):
@@ -167,23 +167,29 @@ class Relations:
             yield replace(way, proof=Focus.of(edited).required())
 
     def _is_open(self) -> bool:
-        """Whether the focus is a link's value of which nothing is said, so the index has all."""
+        """Whether the focus is a variable with no description, so the index covers all values."""
         return isinstance(part := self._focus.part, Variable) and is_empty(part.description)
 
     def _ways_known(self, index: Index) -> Iterator[_Way]:
-        focus, route = self._focus, self._route
-        is_step = isinstance(route, PredicatePath) and isinstance(focus.part, Variable)
-        if isinstance(route, PredicatePath) and is_step:
-            onward = index.inverses if route.inverse else index.properties
-            if self._is_open() and route.property in onward:
-                yield _transitive(route)
-            yield from self._ways_up(route, index)
+        focus, property_path = self._focus, self._path
+        is_step = isinstance(property_path, PredicatePath) and isinstance(focus.part, Variable)
+        if isinstance(property_path, PredicatePath) and is_step:
+            onward = index.inverses if property_path.inverse else index.properties
+            if self._is_open() and property_path.property in onward:
+                yield _transitive(property_path)
+            yield from self._ways_up(property_path, index)
         if FIRST in index.properties:
-            is_list = isinstance(route, PredicatePath) and self._is_open() and not route.inverse
-            into = SequencePath((route, *ITEMS.routes)) if route and is_list else None
+            is_list = (
+                isinstance(property_path, PredicatePath)
+                and self._is_open()
+                and not property_path.inverse
+            )
+            into = (
+                SequencePath((property_path, *ITEMS.routes)) if property_path and is_list else None
+            )
             edit = Reroute(into) if into else Insert(Along(ITEMS, Variable(0)))
             yield _Way("items", translatable("the items of the list"), edit)
-        if self._traits.has_subclasses and index.classes and route != self._kinds:
+        if self._traits.has_subclasses and index.classes and property_path != self._kinds:
             text = translatable("of a kind, from the tree of classes")
             yield _Way("kinds", text, Insert(Along(self._kinds, Variable(0))), menu="kinds")
         if fact := fact_in_focus(focus) if index.qualifiers else None:
@@ -192,34 +198,40 @@ class Relations:
                 yield _Way("qualifier", "", Qualify(property), menu="qualifier", property=property)
 
     def _ways_up(self, step: PredicatePath, index: Index) -> Iterator[_Way]:
-        """A chosen value gains what is below it, and an open one what is above."""
+        """Links that extend a step up a hierarchy.
+
+        A chosen value then also matches what is below it, and an open variable also gets what is
+        above.
+        """
         for property in sorted(index.inverses if self._focus.value else index.properties, key=str):
             is_upwards = leads_up(property)
             is_internal = property in index.inverses and property in index.properties
             if (is_upwards or is_internal) and PredicatePath(property) != step:
-                route = SequencePath(
+                property_path = SequencePath(
                     (step, RepeatedPath(PredicatePath(property), PathModifier.ZERO_OR_MORE))
                 )
                 text = translatable("directly or through “{property}”")
-                yield _Way("through", text, Reroute(route), None, "", property, not is_upwards)
+                yield _Way(
+                    "through", text, Reroute(property_path), None, "", property, not is_upwards
+                )
 
 
-def _transitive(route: PropertyPath) -> _Way:
+def _transitive(property_path: PropertyPath) -> _Way:
     return _Way(
         "transitive",
         translatable("directly or not"),
-        Reroute(RepeatedPath(route, PathModifier.ONE_OR_MORE)),
+        Reroute(RepeatedPath(property_path, PathModifier.ONE_OR_MORE)),
     )
 
 
 def _two_steps_to(value: Variable, step: PredicatePath) -> Variable | None:
-    """What is reached by the step twice, and has the names and classes of the value."""
+    """A tree for what is reached by taking `step` twice, with `value`'s constants and classes."""
     parts = conjuncts(value.description)
     if any(
         isinstance(p, ValueFilter) or (isinstance(p, Is) and isinstance(p.term, Literal))
         for p in parts
     ):
         return None
-    kept = (p for p in parts if all(isinstance(own, Is | IsA) for own in disjuncts(p)))
+    kept = (p for p in parts if all(isinstance(choice, Is | IsA) for choice in disjuncts(p)))
     once = Has(step.property, Variable(2), not step.inverse)
     return Variable(0, all_of([*kept, replace(once, value=Variable(1, once))]))

@@ -1,4 +1,4 @@
-"""A link to another place."""
+"""A suggestion: a link from one navigation place to another."""
 
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
@@ -14,7 +14,7 @@ Menu: TypeAlias = Literal["", "summary", "top", "formula", "qualifier", "kinds"]
 class NavigationLink:
     kind: Kind
     value: str
-    """A term in N-Triples, a column, the typed text or an operator's name, as `kind` has it."""
+    """By `kind`: a term in N-Triples, a column's name, the typed text or an operator's name."""
     text: str
     query: Query
     safe: bool
@@ -23,8 +23,8 @@ class NavigationLink:
     exact: bool = True
     term: Term | None = None
     hint: str = ""
-    """What tells it from another suggestion with the same text."""
+    """Text that tells this suggestion from another with the same `text`."""
     menu: Menu = ""
-    """Where an operator is listed, if not among the few that are always in sight."""
+    """The menu that lists an operator, or empty for the few that are always in sight."""
     depth: int = 0
-    """How many values stand above this one, where they are listed as a tree."""
+    """The number of ancestors of this value, where values are listed as a tree."""

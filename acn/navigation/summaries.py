@@ -1,4 +1,4 @@
-"""Which aggregates and tops to offer, by the type of the focus."""
+"""The aggregates, groupings and top-k cuts to offer for the type of the focus."""
 
 import re
 from collections.abc import Iterator
@@ -28,24 +28,24 @@ _TOP = 10
 
 
 def summary_offers(focus: Focus, index: Index) -> Iterator[Offer]:
-    table = table_at_hand(focus)
+    subquery = table_at_hand(focus)
     if index.size and focus.is_on_variable and not _is_single(focus):
-        yield from _measures(index)
+        yield from _aggregates(index)
         yield from _counts_per(focus)
-    if table and isinstance(table[1], GroupBy):
-        yield from _keys(focus, table[1])
+    if subquery and isinstance(subquery[1], GroupBy):
+        yield from _keys(focus, subquery[1])
     yield Offer("zeros", translatable("include the zeros"), ShowZeros(), "summary")
     if focus.has_values:
         yield Offer("whether", translatable("ask yes or no"), Ask(), "summary")
 
 
 def _is_single(focus: Focus) -> bool:
-    """Whether the focus is a measure of all rows at once."""
+    """Whether the focus is an aggregate without group keys, and so has a single value."""
     parent = focus.trail[-2] if focus.query.focus else None
     return focus.is_made and isinstance(parent, GroupBy) and not parent.keys
 
 
-def _measures(index: Index) -> Iterator[Offer]:
+def _aggregates(index: Index) -> Iterator[Offer]:
     has_numbers = Type.NUMBER in index.types
     is_mixed = has_numbers and len(index.types) > 1
     is_ordered = has_numbers or index.types == {Type.DATE}
@@ -70,33 +70,35 @@ def _measures(index: Index) -> Iterator[Offer]:
 
 
 def _counts_per(focus: Focus) -> Iterator[Offer]:
-    """What the focus is said of comes first, and then what is said of it."""
-    root, own = focus.query.root, focus.variable.id
+    """Counts of the focus per column and the reverse, its ancestors before its descendants."""
+    root, focused = focus.query.root, focus.variable.id
     made, paths = made_variables(root), variable_paths(root)
     shown = [
-        variable.id for variable in columns(root) if variable.id != own and variable.id not in made
+        variable.id
+        for variable in columns(root)
+        if variable.id != focused and variable.id not in made
     ]
     above = [part.id for part in reversed(focus.trail) if isinstance(part, Variable)]
-    below = [id for id in shown if paths[id][: len(paths[own])] == paths[own]]
-    near = [id for id in (*owners(root, own), *above, *below) if id in shown]
+    below = [id for id in shown if paths[id][: len(paths[focused])] == paths[focused]]
+    near = [id for id in (*owners(root, focused), *above, *below) if id in shown]
     for rank, id in enumerate(dict.fromkeys([*near, *shown])):
         text = translatable("how many {nouns} per {key}")
-        yield Offer("count-per", text, CountPer(id, own), "summary", id, is_rare=rank >= 3)
-        if own not in made:
+        yield Offer("count-per", text, CountPer(id, focused), "summary", id, is_rare=rank >= 3)
+        if focused not in made:
             text = translatable("how many {keys} per {noun}")
-            yield Offer("count-by", text, CountPer(own, id), "summary", id, is_rare=rank >= 1)
+            yield Offer("count-by", text, CountPer(focused, id), "summary", id, is_rare=rank >= 1)
 
 
-def _keys(focus: Focus, table: GroupBy | TopK) -> Iterator[Offer]:
-    """In the source, the focus itself can be a key. From outside it, any column can."""
-    menu: Menu = "summary" if isinstance(table, GroupBy) else "top"
-    keys = table.keys if isinstance(table, GroupBy) else table.per
-    used = [m.of for m in table.measures] if isinstance(table, GroupBy) else []
-    used += [sort.variable for sort in table.order] if isinstance(table, TopK) else []
+def _keys(focus: Focus, subquery: GroupBy | TopK) -> Iterator[Offer]:
+    """Offers to add or drop a group key: the focus if it is in the source, else any column."""
+    menu: Menu = "summary" if isinstance(subquery, GroupBy) else "top"
+    keys = subquery.keys if isinstance(subquery, GroupBy) else subquery.per
+    used = [m.of for m in subquery.measures] if isinstance(subquery, GroupBy) else []
+    used += [sort.variable for sort in subquery.order] if isinstance(subquery, TopK) else []
     others = [
-        variable.id for variable in columns(table.source) if variable.id not in (*keys, *used)
+        variable.id for variable in columns(subquery.source) if variable.id not in (*keys, *used)
     ]
-    inside = variable_paths(table.source)
+    inside = variable_paths(subquery.source)
     if focus.has_values and focus.variable.id in inside and focus.variable.id not in used:
         candidates = [focus.variable.id]
     else:
@@ -110,11 +112,11 @@ def _keys(focus: Focus, table: GroupBy | TopK) -> Iterator[Offer]:
 
 
 def top_offers(focus: Focus, index: Index, typed: str) -> Iterator[Offer]:
-    found, table = top_at_hand(focus), table_at_hand(focus)
-    if found or (index.types in ({Type.NUMBER}, {Type.DATE}) and not _is_single(focus)):
-        yield from _cuts(found[1] if found else None, typed)
-    if table and isinstance(table[1], TopK):
-        yield from _keys(focus, table[1])
+    located, subquery = top_at_hand(focus), table_at_hand(focus)
+    if located or (index.types in ({Type.NUMBER}, {Type.DATE}) and not _is_single(focus)):
+        yield from _cuts(located[1] if located else None, typed)
+    if subquery and isinstance(subquery[1], TopK):
+        yield from _keys(focus, subquery[1])
     yield Offer("go-on", translatable("say more of those kept"), GoOn(), "top")
 
 
