@@ -1,4 +1,4 @@
-"""What a feature may ask of the data."""
+"""The `Backend` protocol: the requests that a feature may make of the data."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -34,7 +34,7 @@ class Capabilities:
     """Whether `Backend.graph` gives the whole graph, in which a blank node has a lasting label."""
     is_immutable: bool
     has_arrays: bool
-    """Whether most questions are answered from arrays, in a time that hardly grows with them."""
+    """Whether most queries are answered from arrays, so that even large ones are quick."""
     triples: int | None
     """The size of the graph, where it is known."""
 
@@ -61,26 +61,26 @@ class Backend(Protocol):
         """The whole graph in integer form, if `Capabilities.has_graph`."""
 
     def may_err(self, query: Query) -> bool:
-        """Whether the engine is known to answer some questions of this form wrongly."""
+        """Whether the engine is known to answer some queries of this form wrongly."""
 
     # Rows
 
     def rows(self, query: Query, offset: int, limit: int, budget: Budget) -> Result:
-        """A page of a question's rows, and how many there are."""
+        """A page of a query's rows, and how many there are in all."""
 
     def all_rows(self, query: Query, budget: Budget) -> Iterator[Cells]:
-        """In the question's order. Raises after the last that it could get, unless that was all."""
+        """Every row, in the query's order. If some are missing, raises after those that it got."""
 
     def solutions(
         self, queries: Sequence[Query], most: int | None, budget: Budget
     ) -> list[Solutions]:
-        """Up to `most` distinct rows of each, in one request."""
+        """Up to `most` distinct rows of each query, in one request."""
 
     def count(self, queries: Sequence[Query], most: int, budget: Budget) -> list[Count]:
-        """The distinct rows of each, up to `most`, in one request."""
+        """The number of distinct rows of each query, counted up to `most`, in one request."""
 
     def run(self, query: ReadOnly, budget: Budget, *, whole: bool = False) -> Answers:
-        """The first answers to a user's text. With `whole`, all of them or an error."""
+        """The first answers to a user's SPARQL text. With `whole`, all of them or an error."""
 
     # Facets
 
@@ -94,9 +94,9 @@ class Backend(Protocol):
     def tally(
         self, query: Query, variable: int, most: int, budget: Budget
     ) -> dict[Term | None, int]:
-        """The rows for each of up to `most` values of a variable.
+        """The number of rows for each of up to `most` values of a variable.
 
-        A sample's sum to less than all.
+        Where a sample was counted, the numbers sum to less than the total of rows.
         """
 
     def class_links(self, classes: Sequence[Iri], budget: Budget) -> list[ClassLinks]:
@@ -105,7 +105,10 @@ class Backend(Protocol):
     def attributes(
         self, query: Query, variable: int, by: Iri, most: int, budget: Budget
     ) -> Attributes:
-        """Of up to `most` values of a variable. Raises if the source cuts its reply."""
+        """Up to `most` values of a variable, with their properties and their values of `by`.
+
+        Raises if the source cuts its reply.
+        """
 
     # Names
 
@@ -116,40 +119,46 @@ class Backend(Protocol):
         budget: Budget,
         lookalikes: Lookalikes | None = None,
     ) -> Labels:
-        """With what tells homonyms apart. `lookalikes` are counted in the same request."""
+        """The labels of IRIs, and the neighbors that tell homonyms apart.
+
+        `lookalikes` are counted in the same request.
+        """
 
     def search(self, text: str, most: int, budget: Budget) -> list[Iri]:
         """The entities whose name has these words, the closest first."""
 
     def labelled_as(self, text: str, most: int, budget: Budget) -> tuple[list[Iri], bool]:
-        """Those that have `text` as a whole label, in any language, and whether that is all."""
+        """The entities with `text` as a whole label in any language, and whether that is all."""
 
     def absent(self, iris: Sequence[Iri], budget: Budget) -> list[Iri]:
-        """Those that are known to stand in no triple."""
+        """Those of `iris` that are known to occur in no triple."""
 
     # Edges
 
     def edges(self, patterns: Sequence[EdgePattern], budget: Budget) -> list[Edges]:
-        """In one request. No blank node is shared between the replies."""
+        """The triples of each pattern, in one request. The replies share no blank node."""
 
     def described_edges(
         self, patterns: Sequence[EdgePattern], budget: Budget
     ) -> tuple[list[Edges], BlankFacts]:
-        """For patterns with one entity at one end. A blank node is the same in all the replies."""
+        """The triples of each pattern, and the facts of the blank nodes in them.
+
+        Each pattern must have one entity at one end. A blank node is the same in all the replies.
+        """
 
     def describe(self, entity: Entity, properties: int, values: int, budget: Budget) -> EntityEdges:
-        """At most so many `properties`, each with at most so many `values`."""
+        """An entity's edges: at most `properties` properties, each with at most `values` values."""
 
     def named_facts(
         self, entities: Sequence[Iri], properties: str, links: Sequence[Iri], budget: Budget
     ) -> NamedFacts:
-        """The facts of the entities and of what `links` lead to.
+        """The facts of the entities, and of what `links` lead to from them.
 
-        `properties` is a regular expression for the IRIs of those wanted, in any case.
+        `properties` is a regular expression for the IRIs of the wanted properties, ignoring case.
         """
 
     def matched_triples(self, query: Query, budget: Budget) -> Iterator[Cells]:
-        """The triples that a question's conditions match in its rows."""
+        """The triples that a query's conditions match in its rows."""
 
     def every_triple(self, most: int, budget: Budget) -> Iterator[Cells] | None:
-        """`None` if there are more than `most`."""
+        """All the triples of the source, or `None` if there are more than `most`."""

@@ -18,7 +18,7 @@ def ordered(facts: Iterable[tuple[Iri, Term]]) -> Facts:
 
 
 def blank_facts(graph: Graph | None, terms: Iterable[Term]) -> BlankFacts:
-    """None are known where the graph is not at hand."""
+    """The facts of each blank node among `terms`. Without a graph, none are known."""
     if graph is None:
         return {}
 
@@ -29,8 +29,11 @@ def blank_facts(graph: Graph | None, terms: Iterable[Term]) -> BlankFacts:
 
 
 def stated_fact(part: Description) -> tuple[Iri, Term | None]:
-    """A part of a blank node's description as a property, and its value if that has a name."""
+    """The property and value that one part of a blank node's description states.
+
+    The value is `None` where the part does not name it.
+    """
     if isinstance(part, IsA):
         return TYPE, part.type
     assert isinstance(part, Has)
-    return part.property, said.term if isinstance(said := part.value.description, Is) else None
+    return part.property, inner.term if isinstance(inner := part.value.description, Is) else None

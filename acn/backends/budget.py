@@ -12,18 +12,18 @@ class Limits:
     """Bounds on work, in rows."""
 
     sample: int = SAMPLE
-    """The solutions that stand in for a pattern whose exact counts take too long."""
+    """The size of the sample that stands in for a pattern whose exact counts take too long."""
     page: int = 100_000
-    """The rows of one request, where all are fetched."""
+    """The rows in each request, where all the rows of a query are fetched."""
     cheap_to_sort: int = 20_000
-    """Beyond this, all the rows are first asked for in the source's own order."""
+    """The most rows to fetch sorted. More are first asked for in the source's own order."""
     labelled: int = 500
     """The rows of a download that are labelled in one request."""
     small_graph: int = 250_000
     """The most triples in which the links of classes are counted in full."""
     text_local: int = 100_000
     text_remote: int = 10_000
-    """The rows of a query run as text that can be paged through."""
+    """The most rows to page through of a query run as text, locally and on an endpoint."""
     text_download: int = 500_000
 
 
@@ -31,13 +31,13 @@ class Limits:
 class Budget:
     deadline: Deadline
     soft_timeout: float | None = None
-    """The seconds to spend on an exact answer, where a sample is wanted soon. It may be 0."""
+    """The seconds to wait for an exact answer before a sample is given. It may be 0."""
     limits: Limits = Limits()
 
     def share(self, fraction: float) -> "Budget":
-        """With that part of the time that is left."""
+        """The budget with that fraction of the time that is left."""
         return replace(self, deadline=self.deadline.share(fraction))
 
     def renewed(self) -> "Budget":
-        """With all of its time again, for the next of many requests."""
+        """The budget with its full time again, for the next of many requests."""
         return replace(self, deadline=Deadline.after(self.deadline.seconds))

@@ -11,7 +11,7 @@ from cachetools import TLRUCache
 V = TypeVar("V")
 
 CAPACITY = 3_500_000
-"""In cells of a table."""
+"""The size of a cache, in table cells."""
 
 
 class _Entry(NamedTuple):
@@ -21,7 +21,7 @@ class _Entry(NamedTuple):
 
 
 class Cache:
-    """Drops what has expired, and then what was used least recently. Safe from any thread."""
+    """A thread-safe cache that drops what has expired, and then what was used least recently."""
 
     def __init__(self, capacity: int = CAPACITY) -> None:
         self._lock = threading.Lock()
@@ -34,7 +34,7 @@ class Cache:
             return entry.value if (entry := self._entries.get(key)) else None
 
     def put(self, key: Hashable, value: object, size: int, seconds: float) -> None:
-        """A value that would take over two thirds of the cache is not kept."""
+        """Keep a value for `seconds`, unless it would take over two thirds of the cache."""
         with self._lock:
             self._entries.pop(key, None)
             if value is not None and 3 * size <= 2 * self._entries.maxsize:
@@ -47,7 +47,7 @@ class Cache:
 
 @dataclass(frozen=True)
 class Region(Generic[V]):
-    """The entries of one kind."""
+    """The entries of one kind in a cache, under their own name and with one lifetime."""
 
     cache: Cache
     name: str
@@ -57,5 +57,5 @@ class Region(Generic[V]):
         return cast("V | None", self.cache.get((self.name, key)))
 
     def put(self, key: Hashable, value: V | None, size: int = 1_000) -> None:
-        """`None` removes the entry."""
+        """Keep a value, or remove the entry if the value is `None`."""
         self.cache.put((self.name, key), value, size, self.seconds)

@@ -12,19 +12,19 @@ _Key = tuple[Iri, bool]
 
 
 def first_keys(counts: Mapping[_Key, int], type: Iri, most: int) -> list[_Key]:
-    """Its classes come first, then what it says of others, and the commonest first."""
+    """The `most` properties to list: `type` first, then outgoing before incoming, then by count."""
     return sorted(counts, key=lambda key: (key[0] != type, key[1], -counts[key]))[:most]
 
 
 def edges_in_graph(
     graph: Graph, entity: Entity, type: Iri, properties: int, values: int
 ) -> EntityEdges:
-    """At most so many `properties`, each with at most so many `values`."""
+    """An entity's edges: at most `properties` properties, each with at most `values` values."""
     edges, counts = graph.around(graph.node(entity)), dict[_Key, int]()
-    found: dict[_Key, list[Term]] = {}
+    by_key: dict[_Key, list[Term]] = {}
     for label, run in runs(edges >> SHIFT):
         counts[key := graph.property(label)] = run.stop - run.start
-        found[key] = [graph.terms[code] for code in edges[run][:values] & NODE_MASK]
-    found = {key: found[key] for key in first_keys(counts, type, properties)}
-    blanks = blank_facts(graph, chain([entity], *found.values()))
-    return EntityEdges(found, counts, blanks, len(found) == len(counts))
+        by_key[key] = [graph.terms[code] for code in edges[run][:values] & NODE_MASK]
+    by_key = {key: by_key[key] for key in first_keys(counts, type, properties)}
+    blanks = blank_facts(graph, chain([entity], *by_key.values()))
+    return EntityEdges(by_key, counts, blanks, len(by_key) == len(counts))

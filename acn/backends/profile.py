@@ -1,4 +1,4 @@
-"""What is found out once about a source: its labels, its schema and what it has."""
+"""A source's profile: its label properties, its schema and its traits, all detected once."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from acn.sparql.dialect import FullText
 
 @dataclass(frozen=True, slots=True)
 class Traits:
-    """What few sources have, so that a step need not ask the others about it."""
+    """Features that few sources have, recorded so that a step asks only those about them."""
 
     has_subclasses: bool = False
     has_graphs: bool = False
@@ -35,7 +35,10 @@ class Profile:
     """The properties that were seen to hold text, with their languages."""
 
     def labelling(self, language: str, preferred: Sequence[Iri] = ()) -> Labelling:
-        """A preferred property wins even where another has a label in a better language."""
+        """The order in which to try labels for a language.
+
+        A `preferred` property wins even where another has a label in a better language.
+        """
         unseen = frozenset(("", "en", "mul"))
         groups = [{p: self.candidates.get(p, unseen)} for p in preferred] + [self.languages]
         choices = (choice for group in groups for choice in label_choices(group, language))
@@ -45,7 +48,10 @@ class Profile:
 def label_choices(
     languages: dict[Iri, frozenset[str]], language: str
 ) -> list[tuple[Iri, str | None]]:
-    """The user's language first, then language-neutral labels, then English, then any."""
+    """The pairs of a label property and a language to try, in order.
+
+    The user's language comes first, then language-neutral labels, then English, then any.
+    """
     tagged = [property for property, seen in languages.items() if seen - {""}]
     choices: list[tuple[Iri, str | None]] = [(property, language) for property in tagged]
     for fallback in ("", "mul", "en"):

@@ -22,10 +22,7 @@ class Result:
     """False if the rows come from a sample, which `total` counts and within which they sort."""
     blanks: BlankFacts = field(default_factory=dict)
     ill_typed: dict[Comparand, Counter[str]] | None = None
-    """For each variable that has some, how many were passed over, by datatype.
-
-    `None` if not known.
-    """
+    """How many ill-typed values were skipped, by variable and datatype. `None` if not known."""
     pending: bool = False
     """Whether this is a sample, and asking again may give the exact answer."""
 
@@ -33,18 +30,18 @@ class Result:
 @dataclass(frozen=True, slots=True)
 class ValueCounts:
     counts: dict[Term, int] = field(default_factory=dict)
-    """In the order to show them."""
+    """The count of each value, in the order in which to show them."""
     more: bool = False
     blanks: BlankFacts = field(default_factory=dict)
     total: int = 0
     """How many rows pass the typed filter, if that was asked for."""
     links: frozenset[tuple[Term, Term]] = frozenset()
-    """Where each value leads by the property of a hierarchy."""
+    """Each value with its parents, where the focus is reached by climbing a hierarchy."""
 
 
 @dataclass(frozen=True, slots=True)
 class Operands:
-    """What a sample tells of the variables that a formula can use."""
+    """The types and numbers of values of the variables an expression can use, from a sample."""
 
     types: Mapping[int, frozenset[Type]] = field(default_factory=dict)
     counts: Mapping[int, int] = field(default_factory=dict)
@@ -70,7 +67,7 @@ class Index:
     """Whether some focus values are themselves used as properties."""
     operands: Operands = Operands()
     answered: dict[Variable, bool] = field(default_factory=dict)
-    """For each tree that was tried ahead of the user, whether it has a row."""
+    """For each trial tree of the request that was answered, whether it has a row."""
     exact: bool = True
     pending: bool = False
     schema: Schema = RDFS_SCHEMA
@@ -94,7 +91,7 @@ class Neighbor:
 class Labels:
     texts: dict[Iri, str] = field(default_factory=dict)
     links: dict[Iri, set[Neighbor]] = field(default_factory=dict)
-    """What surrounds each entity that shares its label with another."""
+    """The neighbors of each entity that shares its label with another."""
     languages: dict[Iri, str] = field(default_factory=dict)
     """The language tag of each text, or "" where it has none."""
     complete: bool = True
@@ -108,11 +105,11 @@ class Answers:
     query: ReadOnly
     names: Sequence[str]
     rows: list[Cells]
-    """With their duplicates, in the source's order. The yes of an ASK is one empty row."""
+    """The rows with duplicates, in the source's order. The yes of an ASK is one empty row."""
     is_cut_by_us: bool
     is_cut_by_source: bool
     is_unverified: bool = False
-    """Whether the cut by the source is only one that could not be ruled out."""
+    """Whether `is_cut_by_source` only means that a cut could not be ruled out."""
 
     @property
     def complete(self) -> bool:
@@ -146,7 +143,7 @@ class Edges:
 
 @dataclass(frozen=True, slots=True)
 class EntityEdges:
-    """The edges of one entity, by property and whether they lead to it."""
+    """The edges of one entity, keyed by property and by whether the edge is incoming."""
 
     values: dict[tuple[Iri, bool], list[Term]]
     counts: dict[tuple[Iri, bool], int]
@@ -160,7 +157,7 @@ class ClassLinks:
     """How often the instances of a class use each property."""
 
     counts: dict[tuple[Iri, Iri | None], int]
-    """By property and the class of its values, or `None` for all its values."""
+    """The uses, by property and by class of the value. The class `None` counts all values."""
     instances: int
     """The most instances that were read."""
     exact: bool

@@ -1,4 +1,4 @@
-"""The requests to a backend that take more than a tree."""
+"""The records for those requests to a backend that take more than a tree."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -16,7 +16,7 @@ class Facets:
     focus: Focus
     search: Search = field(default_factory=Search)
     trials: Sequence[Variable] = ()
-    """Trees of which all that matters is whether they have a row."""
+    """Trees for which the reply only says whether they have a row."""
     by_name: bool = False
     limit: int = 50
     """The most values to list."""
@@ -24,13 +24,13 @@ class Facets:
 
 @dataclass(frozen=True, slots=True)
 class Lookalikes:
-    """Asks for the count of each description of a blank node."""
+    """Asks how many focus values fit each description that stands in for a blank node."""
 
     descriptions: Sequence[Description]
     root: Variable
     """The required tree, narrowed to the values that have the rarest fact of a description."""
     variables: Sequence[int]
-    """The focus, and then what its values are counted by."""
+    """The variable in focus, then the variables by which its values are counted."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,9 +42,9 @@ class EdgePattern:
     objects: Sequence[GroundTerm] | None = None
     most: int | None = None
     to_iris: bool = False
-    """Keeps the triples whose unlisted ends are IRIs."""
+    """Whether to keep only the triples whose unlisted ends are IRIs."""
     through_blanks: bool = False
-    """Keeps those whose unlisted end is a blank node, and adds the facts of that node."""
+    """Whether to keep only triples whose unlisted end is a blank node, and add its facts."""
     classes_by: Iri | None = None
     """Adds the triples by which this property gives the unlisted end its classes."""
 

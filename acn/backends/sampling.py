@@ -1,7 +1,8 @@
 """The one place that decides between an exact answer and a sample.
 
 Without a soft time-out, the exact answer gets a share of the time and a sample the rest. With one,
-a sample is given then, and the exact answer goes on in the background for a later request to find.
+a sample is given at the soft time-out, and the exact query goes on in the background for a later
+request to find.
 """
 
 import math
@@ -35,7 +36,7 @@ R = TypeVar("R", bound=Reply)
 
 
 def patient(budget: Budget) -> Budget:
-    """With most of its time for the exact answer."""
+    """The budget with most of its time given to the exact answer."""
     return replace(budget, soft_timeout=_EXACT_SHARE * budget.deadline.remaining)
 
 
@@ -64,7 +65,7 @@ class _Background:
 
 
 class Sampler:
-    """For one source."""
+    """Chooses between exact and sampled answers for one source, and remembers what was slow."""
 
     def __init__(self, cache: Cache) -> None:
         self._lock = threading.Lock()
@@ -76,9 +77,9 @@ class Sampler:
     def exact_or_sampled(
         self, key: Hashable, fetch: Callable[[bool, Deadline], T], budget: Budget
     ) -> T:
-        """`fetch(sampled, deadline)`: exactly if that fits in its share of the time."""
+        """The result of `fetch(sampled, deadline)`: exact if that is done in time, else sampled."""
         deadline = budget.deadline
-        key = key, deadline.seconds  # What one visitor has no time for, another may.
+        key = key, deadline.seconds  # A query too slow for one time-out may fit a longer one.
         if budget.soft_timeout is not None:
             if budget.soft_timeout and not self._too_heavy.get(key):
                 with suppress(QueryFailedError):
@@ -102,7 +103,8 @@ class Sampler:
             self._running = {future for future in self._running if not future.done()}
             exact = self._pending.get(key)
             is_slow = bool(exact or self._slow.get(key))
-            # Whoever comes back after all asks seldom, and is not given up on a second time.
+            # A client that returns after its work was abandoned polls seldom, so its second attempt
+            # is never abandoned.
             lease = math.inf if exact else max(_LEAST_LEASE, _LEASE_PER_TIMEOUT * soft_timeout)
             if exact is None or exact.was_abandoned:
                 has_room = len(self._running) < _MOST_OVERDUE

@@ -1,4 +1,4 @@
-"""The terms that pass a test on one value."""
+"""Finding, in a store's arrays, the terms that pass a test on one value."""
 
 from collections.abc import Callable
 from decimal import Decimal
@@ -20,7 +20,7 @@ from acn.rdf.values import DATE, DATE_TIME, STRING, YEAR, number
 from acn.schema.labelling import Labelling
 
 _MOST_READ = 100_000
-"""The terms that are tested one by one."""
+"""The most terms that may be decoded and tested one by one."""
 _FITS: dict[Fit, Callable[[str, str], bool]] = {
     Fit.EQUALS: str.__eq__,
     Fit.STARTS: str.startswith,
@@ -30,11 +30,11 @@ _FITS: dict[Fit, Callable[[str, str], bool]] = {
 
 
 class OutOfReachError(Exception):
-    """The arrays cannot answer this."""
+    """The arrays cannot answer this query, so it must be asked in SPARQL."""
 
 
 class TermFilters:
-    """For one step. Each method gives distinct codes, in order."""
+    """Tests on terms, for one navigation step. Each gives the distinct, sorted codes that pass."""
 
     def __init__(self, graph: MappedGraph, labelling: Labelling, deadline: Deadline) -> None:
         self.graph, self._labelling, self._deadline = graph, labelling, deadline
@@ -75,7 +75,7 @@ class TermFilters:
         return codes[self.graph.of_kind(codes, lambda name: name in (DATE, DATE_TIME))]
 
     def valid(self, codes: Codes) -> Codes:
-        """Those that are not ill-typed."""
+        """The codes of the terms that are not ill-typed."""
         ill_typed = self.graph.ill_typed
         return codes[~among(codes, ill_typed)] if len(ill_typed) else codes
 
@@ -99,7 +99,10 @@ class TermFilters:
         return np.arange(rank(kind, low, after=low_strict), last, dtype=np.int32)
 
     def matching(self, matches: Matches, *, thorough: bool) -> Codes:
-        """Unless `thorough`, only the spellings that the SPARQL which we show would find."""
+        """The terms whose label has the words of `matches`.
+
+        Unless `thorough` is set, only the spellings that the SPARQL which we show would find count.
+        """
         codes = self._with_words(matches.text)
         if not thorough and len(doubtful := codes[among(codes, self.graph.texts.unusual)]):
             texts = (COMBINING.sub("\0", text) for text in self._read(doubtful))
@@ -121,7 +124,7 @@ class TermFilters:
         return self._called(codes[np.array(fitting, bool)])
 
     def names(self, codes: Codes) -> Codes:
-        """The label that each of these distinct, sorted terms is shown by, or else itself."""
+        """For distinct, sorted codes, the code of each term's label, or else the term's own."""
         names, unnamed, graph = codes.copy(), codes, self.graph
         for property, language in self._labelling.choices:
             holders, labels = self.links(property, False, unnamed)
@@ -137,7 +140,7 @@ class TermFilters:
         return names
 
     def alphabetical(self, codes: Codes, names: Codes, *, descending: bool = False) -> Codes:
-        """Keys that put numbers first, then names, then the blank nodes that have none."""
+        """Sort keys that put numbers first, then names, then the blank nodes without a name."""
         graph, size, sign = self.graph, len(self.graph.terms), -1 if descending else 1
         keys = sign * graph.texts.ranks[names].astype(np.int64)
         kinds = graph.kinds[codes]
@@ -147,7 +150,7 @@ class TermFilters:
         return keys
 
     def closeness(self, names: Codes, text: str) -> Codes:
-        """0 for a name that is the text, 1 for one that starts with it, and else 2."""
+        """For each name: 0 if it is `text`, 1 if it starts with `text`, and else 2."""
         ranks, rank = self.graph.texts.ranks[names], self.graph.texts.rank
         starts_so = (ranks >= rank(text)) & (ranks < rank(text + "\U0010ffff"))
         return np.where(starts_so, ranks >= rank(text, after=True), 2)
@@ -170,7 +173,7 @@ class TermFilters:
         return self._labelling.properties
 
     def _called(self, texts: Codes) -> Codes:
-        """What has one of these terms as a label, or is one and has no label."""
+        """The things labelled with one of `texts`, and those of `texts` that have no label."""
         unlabelled = texts
         for property in self._label_properties:
             unlabelled = unlabelled[~among(unlabelled, self.links(property, False, unlabelled)[0])]

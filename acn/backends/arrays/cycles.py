@@ -1,4 +1,4 @@
-"""The values that two variables of a tree can take together, which closes a cycle."""
+"""Counting the values on which two variables of a tree can be equal, which closes a cycle."""
 
 import numpy as np
 
@@ -11,9 +11,10 @@ _MOST_PAIRS = 2_000_000
 def coinciding(
     one: tuple[Domain, tuple[EdgeSet, ...]], other: tuple[Domain, tuple[EdgeSet, ...]]
 ) -> tuple[int, bool]:
-    """How many there are, and whether all were tried. Each node comes with the links to it.
+    """How many values two variables take in one same solution, and whether all were tried.
 
-    Every candidate walks the path between the two variables from both ends, until the walks meet.
+    Each variable is given as its domain and the edges that lead to it from the root. Every
+    candidate value walks the path between the two variables from both ends, until the walks meet.
     """
     candidates = one[0].values[among(one[0].values, other[0].values)]
     if not len(candidates):

@@ -1,4 +1,4 @@
-"""From a tree to its rows: those of a solved tree, of counts by group, or of a top."""
+"""Listing the rows of a plain tree, of counts by group, or of a `TopK`, from a store's arrays."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
@@ -35,7 +35,7 @@ _MOST_CELLS = 4_000_000
 
 
 def derived_in(root: Variable) -> Derived | None:
-    """The summary or the top that is all of a tree."""
+    """The subquery that makes up the whole tree, if there is one."""
     part = pruned(root).description
     return part if isinstance(part, Derived) and is_frame(root) else None
 
@@ -48,7 +48,7 @@ def page(
     offset: int,
     limit: int,
 ) -> tuple[CodeTable, int]:
-    """Some of the distinct rows of `variables`, and how many there are in all."""
+    """One page of the distinct rows of `variables`, and how many rows there are in all."""
     if not variables:
         raise OutOfReachError
     kept, total = {*variables, *(sort.variable for sort in order)}, None
@@ -56,7 +56,7 @@ def page(
         table = listed(solver, root, kept)
     else:
         node = _reduced(solver, root, kept)
-        single = {own.variable for own, _ in node.required() if len(own.values) <= 1}
+        single = {domain.variable for domain, _ in node.required() if len(domain.values) <= 1}
         if _variables_of(node) <= {*variables, *single} and not may_repeat(node):
             total = (rows := RowCounts.of(node)).total
             if not order:
@@ -68,12 +68,14 @@ def page(
 
 
 def listed(solver: Solver, root: Variable, variables: Collection[int]) -> CodeTable:
-    """Every row, maybe several times."""
+    """Every row of a tree, with at least the columns `variables`. A row may come several times."""
     if (derived := derived_in(root)) is None:
         return _numbered(solver, RowCounts.of(_reduced(solver, root, variables)))
     if derived not in solver.tables:
         solver.tables[derived] = (
-            _top(solver, derived) if isinstance(derived, TopK) else _summary(solver, derived)
+            _top_k(solver, derived)
+            if isinstance(derived, TopK)
+            else _counts_by_group(solver, derived)
         )
     if not solver.tables[derived].cells.keys() >= set(variables):
         raise OutOfReachError
@@ -106,7 +108,10 @@ def _numbered(
 
 
 def _leading(solver: Solver, root: Domain, sort: Sort, most: int) -> Domain:
-    """The part of the tree that holds the first rows: each value of the key has at least one."""
+    """The tree narrowed to the `most` best values of the sort key, which hold the first rows.
+
+    Each value of the key has at least one row.
+    """
     for node, links in root.required():
         if node.variable == sort.variable and len(node.values) > most > 0:
             keys = CodeTable(solver.conditions, len(node.values), {node.variable: node.values}).key(
@@ -117,13 +122,15 @@ def _leading(solver: Solver, root: Domain, sort: Sort, most: int) -> Domain:
             for parent, link in reversed([*zip(parents, links, strict=True)]):
                 kept = among(link.targets, node.values)
                 narrowed = EdgeSet(link.sources[kept], link.targets[kept], node)
-                branches = tuple(narrowed if own is link else own for own in parent.branches)
+                branches = tuple(
+                    narrowed if branch is link else branch for branch in parent.branches
+                )
                 node = Domain(parent.variable, distinct(narrowed.sources), branches)
             return node.keeping(node.values)
     return root
 
 
-def _top(solver: Solver, top: TopK) -> CodeTable:
+def _top_k(solver: Solver, top: TopK) -> CodeTable:
     source = competing(top, top.source) if len(solver.graph.ill_typed) else top.source
     if top.per or top.limit is None or source is None:
         raise OutOfReachError
@@ -131,7 +138,7 @@ def _top(solver: Solver, top: TopK) -> CodeTable:
         [variable.id for variable in exported(top)],
         {sort.variable for sort in top.order},
     )
-    # Where a column mixes numbers with other terms, SPARQL's tops have another order than pages.
+    # Where a column mixes numbers with other terms, a TopK in SPARQL sorts otherwise than a page.
     for variable in variables:
         kinds = listed(solver, source, [variable]).kinds(variable)
         is_plain = (
@@ -142,25 +149,25 @@ def _top(solver: Solver, top: TopK) -> CodeTable:
     return page(solver, source, variables, top.order, top.offset, top.limit)[0]
 
 
-def _summary(solver: Solver, summary: GroupBy) -> CodeTable:
-    if any(measure.function != AggregateFunction.COUNT for measure in summary.measures):
+def _counts_by_group(solver: Solver, group_by: GroupBy) -> CodeTable:
+    if any(aggregate.function != AggregateFunction.COUNT for aggregate in group_by.measures):
         raise OutOfReachError
-    grains = [[*m.over, *([] if m.of is None else [m.of])] for m in summary.measures]
-    rows = listed(solver, summary.source, {*summary.keys}.union(*grains))
-    order, starts = rows.grouped(summary.keys)
-    size = len(starts) if summary.keys else 1
+    grains = [[*m.over, *([] if m.of is None else [m.of])] for m in group_by.measures]
+    rows = listed(solver, group_by.source, {*group_by.keys}.union(*grains))
+    order, starts = rows.grouped(group_by.keys)
+    size = len(starts) if group_by.keys else 1
     groups = np.empty(rows.size, np.int64)
     groups[order] = np.repeat(np.arange(len(starts)), np.diff(starts, append=rows.size))
-    cells = {key: rows.cells[key][order[starts]] for key in summary.keys}
+    cells = {key: rows.cells[key][order[starts]] for key in group_by.keys}
     kept = np.ones(size, bool)
-    for measure, grain in zip(summary.measures, grains, strict=True):
-        order, starts = rows.grouped([*summary.keys, *grain])
+    for aggregate, grain in zip(group_by.measures, grains, strict=True):
+        order, starts = rows.grouped([*group_by.keys, *grain])
         counted = order[starts]
-        if measure.of is not None:
-            counted = counted[rows.cells[measure.of][counted] != UNBOUND]
-        cells[measure.value.id] = counts = np.bincount(groups[counted], minlength=size)
-        kept &= _passing(measure.value.description, counts)
-    made = rows.counts.intersection(summary.keys) | {m.value.id for m in summary.measures}
+        if aggregate.of is not None:
+            counted = counted[rows.cells[aggregate.of][counted] != UNBOUND]
+        cells[aggregate.value.id] = counts = np.bincount(groups[counted], minlength=size)
+        kept &= _passing(aggregate.value.description, counts)
+    made = rows.counts.intersection(group_by.keys) | {m.value.id for m in group_by.measures}
     return CodeTable(solver.conditions, size, cells, made).rows(kept)
 
 
@@ -186,5 +193,5 @@ def _passes(test: Description, count: int) -> bool:
         case Not(part):
             return not _passes(part, count)
         case And(parts) | Or(parts):
-            return (all if isinstance(test, And) else any)(_passes(own, count) for own in parts)
+            return (all if isinstance(test, And) else any)(_passes(inner, count) for inner in parts)
     raise OutOfReachError

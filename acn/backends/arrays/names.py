@@ -1,4 +1,4 @@
-"""The entities that a name may mean."""
+"""Finding entities by name in a store's arrays."""
 
 from acn.backends.arrays.conditions import TermFilters
 from acn.query.tree import Matches
@@ -8,7 +8,7 @@ from acn.rdf.terms import Iri
 
 
 def matching(conditions: TermFilters, text: str, most: int) -> list[Iri]:
-    """Those whose name is the text come first, and then those whose name starts with it."""
+    """The entities whose name has the words of `text`: exact names first, then prefixes."""
     codes = conditions.matching(Matches(text), thorough=True)
     codes = codes[codes < conditions.graph.rank(TermKind.BLANK)]
     names = conditions.names(codes)
@@ -17,7 +17,7 @@ def matching(conditions: TermFilters, text: str, most: int) -> list[Iri]:
 
 
 def labelled_as(conditions: TermFilters, text: str, most: int) -> list[Iri]:
-    """Those that have `text` as a whole label, in any language."""
+    """The entities that have `text` as a whole label, in any language."""
     graph = conditions.graph
     codes = conditions.holding_labels(graph.texts.reading(text))
     return _iris(conditions, codes[codes < graph.rank(TermKind.BLANK)][:most])

@@ -1,4 +1,4 @@
-"""A page of rows."""
+"""A page of a query's result, from a store's arrays."""
 
 from collections import Counter
 
@@ -23,7 +23,9 @@ def direct_result(solver: Solver, asked: Query, offset: int, limit: int) -> Resu
     terms = (term for row in rows for term in row if term)
     ill_typed = None
     if (compared := comparands(asked)) is not None:
-        ill_typed = {own: counts for own in compared if (counts := _ill_typed(solver, own))}
+        ill_typed = {
+            comparand: counts for comparand in compared if (counts := _ill_typed(solver, comparand))
+        }
     return Result(rows, total, True, blank_facts(solver.graph, terms), ill_typed)
 
 

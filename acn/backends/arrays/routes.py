@@ -1,4 +1,4 @@
-"""Where a route leads from some nodes."""
+"""Evaluation of property paths on a store's arrays."""
 
 import numpy as np
 
@@ -18,21 +18,22 @@ _MOST_PAIRS = 3_000_000
 
 
 def travelled(
-    conditions: TermFilters, route: PropertyPath, nodes: Codes | None
+    conditions: TermFilters, path: PropertyPath, nodes: Codes | None
 ) -> tuple[Codes, Codes]:
-    """Each start with each of its ends, in order. `None` starts anywhere."""
+    """The pairs of a start in `nodes` and an end of the path, sorted. `None` starts anywhere."""
     degrees = conditions.graph.starts
     if nodes is None:
         nodes = np.flatnonzero(np.diff(degrees))
     elif (degrees[nodes] == degrees[nodes + 1]).any():
-        # Whether a route of no step leads from a mere property to itself depends on the query.
+        # Whether a zero-length path joins a term that is only a predicate to itself depends on the
+        # query.
         raise OutOfReachError
-    return unpaired(_further(conditions, route, paired(nodes, nodes)))
+    return unpaired(_further(conditions, path, paired(nodes, nodes)))
 
 
-def _further(conditions: TermFilters, route: PropertyPath, pairs: Codes) -> Codes:
-    """Pairs of a start and where it has got to, distinct and in order."""
-    match route:
+def _further(conditions: TermFilters, path: PropertyPath, pairs: Codes) -> Codes:
+    """Packed pairs of a start and a node, each extended along the path. Distinct and sorted."""
+    match path:
         case PredicatePath(property, inverse):
             starts, nodes = unpaired(pairs)
             sources, targets = conditions.links(property, inverse, distinct(nodes))
@@ -40,12 +41,12 @@ def _further(conditions: TermFilters, route: PropertyPath, pairs: Codes) -> Code
             sizes = sources.searchsorted(nodes, "right") - firsts
             _check(int(sizes.sum()))
             return distinct(paired(np.repeat(starts, sizes), targets[spans(firsts, sizes)]))
-        case SequencePath(routes):
-            for inner in routes:
+        case SequencePath(paths):
+            for inner in paths:
                 pairs = _further(conditions, inner, pairs)
             return pairs
-        case AlternativePath(routes):
-            return united(_further(conditions, inner, pairs) for inner in routes)
+        case AlternativePath(paths):
+            return united(_further(conditions, inner, pairs) for inner in paths)
         case RepeatedPath(inner, PathModifier.ZERO_OR_ONE):
             return united([pairs, _further(conditions, inner, pairs)])
         case RepeatedPath(inner, times):
@@ -56,8 +57,12 @@ def _further(conditions: TermFilters, route: PropertyPath, pairs: Codes) -> Code
     raise OutOfReachError
 
 
-def _closure(conditions: TermFilters, route: PropertyPath, fresh: Codes) -> Codes:
-    """What was seen stays in a few sorted runs, or a deep hierarchy would copy it at each level."""
+def _closure(conditions: TermFilters, path: PropertyPath, fresh: Codes) -> Codes:
+    """The pairs in `fresh`, and all that repeating the path reaches from them.
+
+    The pairs seen are kept in a few sorted runs. With one array, a deep hierarchy would copy them
+    all at each level.
+    """
     runs: list[Codes] = []
     while len(fresh):
         check_deadline()
@@ -65,7 +70,7 @@ def _closure(conditions: TermFilters, route: PropertyPath, fresh: Codes) -> Code
         while len(runs) > 1 and len(runs[-2]) <= 2 * len(runs[-1]):
             runs[-2:] = [np.sort(np.concatenate(runs[-2:]), kind="stable")]
         _check(sum(map(len, runs)))
-        fresh = _further(conditions, route, fresh)
+        fresh = _further(conditions, path, fresh)
         for run in runs:
             fresh = fresh[run.take(run.searchsorted(fresh), mode="clip") != fresh]
     return np.sort(np.concatenate([fresh, *runs]), kind="stable")

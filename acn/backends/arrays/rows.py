@@ -1,4 +1,4 @@
-"""A solved tree's rows, counted and numbered without being listed."""
+"""Counting a solved tree's rows, and fetching rows by number, without listing them all."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -11,17 +11,17 @@ from acn.backends.arrays.table import UNBOUND
 from acn.rdf.mapped.arrays import Codes, among, changes, paired, spans, united
 
 _MOST_ROWS = 2**53
-"""Up to here, counting in floating point is exact."""
+"""The largest count that floating point holds exactly."""
 
 
 def variables_below(branch: EdgeSet | Alternatives) -> set[int]:
     if isinstance(branch, EdgeSet):
         return {branch.end.variable}.union(*map(variables_below, branch.end.branches))
-    return set().union(*(variables_below(own) for way in branch.ways for own in way.branches))
+    return set().union(*(variables_below(inner) for way in branch.ways for inner in way.branches))
 
 
 def projected(node: Domain, kept: Collection[int]) -> Domain:
-    """Without the branches that lead to no kept variable."""
+    """The solved tree without the branches that lead to no kept variable."""
     branches: list[EdgeSet | Alternatives] = []
     for branch in node.branches:
         if variables_below(branch).isdisjoint(kept):
@@ -45,7 +45,7 @@ def may_repeat(node: Domain) -> bool:
                 return True
         elif any(
             may_repeat(way)
-            or (branch.overlaps and any(isinstance(own, Alternatives) for own in way.branches))
+            or (branch.overlaps and any(isinstance(inner, Alternatives) for inner in way.branches))
             for way in branch.ways
         ):
             return True
@@ -54,11 +54,14 @@ def may_repeat(node: Domain) -> bool:
 
 @dataclass(frozen=True, slots=True)
 class RowCounts:
-    """In the order of their terms, variable by variable."""
+    """The row counts at each node of a solved tree.
+
+    Rows are numbered in the order of their terms, variable by variable.
+    """
 
     node: Domain
     counts: Codes
-    """For each value of the node, the rows that start with it."""
+    """For each value of the node, the number of rows that start with it."""
     branches: list["_Branch"]
 
     @classmethod
@@ -69,15 +72,15 @@ class RowCounts:
                 below = [cls.of(branch.end)]
                 each = below[0].counts_of(branch.targets).astype(float)
                 starts = np.flatnonzero(changes(branch.sources))
-                own = np.add.reduceat(each, starts) if len(starts) else each
+                branch_counts = np.add.reduceat(each, starts) if len(starts) else each
             else:
-                below, own = list(map(cls.of, branch.ways)), np.zeros(len(counts))
+                below, branch_counts = list(map(cls.of, branch.ways)), np.zeros(len(counts))
                 for way in below:
-                    own[among(node.values, way.node.values)] += way.counts
-            counts *= own
+                    branch_counts[among(node.values, way.node.values)] += way.counts
+            counts *= branch_counts
             if counts.sum() > _MOST_ROWS:
                 raise OutOfReachError
-            branches.append(_Branch(branch, own.astype(np.int64), below))
+            branches.append(_Branch(branch, branch_counts.astype(np.int64), below))
         return cls(node, counts.astype(np.int64), branches)
 
     @property
@@ -85,7 +88,7 @@ class RowCounts:
         return int(self.counts.sum())
 
     def counts_of(self, values: Codes) -> Codes:
-        """0 for a value that the node does not take."""
+        """The number of rows for each of `values`, which is 0 if the node does not take it."""
         if not self.branches:
             return among(values, self.node.values).astype(np.int64)
         table = np.zeros(max(values.max(initial=0), self.node.values.max(initial=0)) + 1, np.int64)
@@ -98,15 +101,15 @@ class RowCounts:
         `ranks` orders the terms.
         """
         order = np.argsort(ranks[self.node.values], kind="stable")
-        places, numbers = _falling_in(self.counts[order], numbers)
-        values = self.node.values[order[places]]
+        positions, numbers = _falling_in(self.counts[order], numbers)
+        values = self.node.values[order[positions]]
         return {self.node.variable: values} | self._below(values, numbers, ranks)
 
     def _below(self, values: Codes, numbers: Codes, ranks: Codes) -> dict[int, Codes]:
-        """`numbers` counts among the rows of each value."""
-        places, columns = self.node.values.searchsorted(values), dict[int, Codes]()
+        """The columns below the node, for row `numbers[i]` among the rows of `values[i]`."""
+        positions, columns = self.node.values.searchsorted(values), dict[int, Codes]()
         for branch in reversed(self.branches):
-            numbers, own = np.divmod(numbers, branch.counts[places])
+            numbers, remainders = np.divmod(numbers, branch.counts[positions])
             if isinstance(link := branch.part, EdgeSet):
                 [end], holders = branch.below, united([values])
                 firsts = link.sources.searchsorted(holders)
@@ -115,9 +118,9 @@ class RowCounts:
                 targets = targets[np.argsort(paired(sources, ranks[targets]), kind="stable")]
                 counts = end.counts_of(targets)
                 before = (np.cumsum(counts) - counts)[sources.searchsorted(values)]
-                chosen, own = _falling_in(counts, before + own)
+                chosen, remainders = _falling_in(counts, before + remainders)
                 columns |= {end.node.variable: targets[chosen]} | end._below(
-                    targets[chosen], own, ranks
+                    targets[chosen], remainders, ranks
                 )
                 continue
             columns |= {
@@ -126,10 +129,10 @@ class RowCounts:
             # An unbound cell sorts first, and so do the later ways.
             for way in reversed(branch.below):
                 counts = way.counts_of(values)
-                is_in = (own >= 0) & (own < counts)
-                for variable, column in way._below(values[is_in], own[is_in], ranks).items():
+                is_in = (remainders >= 0) & (remainders < counts)
+                for variable, column in way._below(values[is_in], remainders[is_in], ranks).items():
                     columns[variable][is_in] = column
-                own = own - counts
+                remainders = remainders - counts
         return columns
 
 
@@ -141,7 +144,7 @@ class _Branch:
 
 
 def _falling_in(sizes: Codes, numbers: Codes) -> tuple[Codes, Codes]:
-    """For runs of these sizes laid end to end: in which each number falls, and how far in."""
+    """For runs of these sizes laid end to end, the run that each number is in, and its offset."""
     ends = np.cumsum(sizes)
-    places = ends.searchsorted(numbers, "right")
-    return places, numbers - (ends[places] - sizes[places])
+    runs = ends.searchsorted(numbers, "right")
+    return runs, numbers - (ends[runs] - sizes[runs])

@@ -1,4 +1,4 @@
-"""The values that each variable of a tree takes, and the edges between them."""
+"""Solving a tree by semi-joins: the values that each variable takes, and the edges between them."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -56,24 +56,24 @@ _IN_REACH = (*_NARROWEST_FIRST, Variable, And, Anything)
 
 @dataclass(frozen=True, slots=True)
 class Domain:
-    """A variable, or one alternative in what is said of it."""
+    """The values that a variable takes, in the whole tree or in one alternative of an `or`."""
 
     variable: int
     values: Codes
     branches: tuple["EdgeSet | Alternatives", ...] = ()
-    """In reading order."""
+    """The edges and alternatives below the variable, in reading order."""
 
     def required(
         self, above: tuple["EdgeSet", ...] = ()
     ) -> Iterator[tuple["Domain", tuple["EdgeSet", ...]]]:
-        """Itself and each node that is in every solution, with the links that lead there."""
+        """This domain and each one below that every solution binds, with the edges to it."""
         yield self, above
         for branch in self.branches:
             if isinstance(branch, EdgeSet):
                 yield from branch.end.required((*above, branch))
 
     def keeping(self, values: Codes) -> "Domain":
-        """With these of its values, and below it only what they lead to."""
+        """The domain narrowed to `values`, and those below it to what these values lead to."""
         branches: list[EdgeSet | Alternatives] = []
         for branch in self.branches:
             if isinstance(branch, EdgeSet):
@@ -90,7 +90,7 @@ class Domain:
 @dataclass(frozen=True, slots=True)
 class EdgeSet:
     sources: Codes
-    """In order."""
+    """The sources of the edges, sorted. `targets` runs parallel to them."""
     targets: Codes
     end: Domain
 
@@ -104,7 +104,7 @@ class Alternatives:
 
 
 class Solver:
-    """For one step, whose parts share what it has worked out."""
+    """Solves trees on a store's arrays, and keeps the results for one navigation step."""
 
     def __init__(self, conditions: TermFilters, *, thorough: bool = False) -> None:
         self.conditions, self.graph, self._thorough = conditions, conditions.graph, thorough
@@ -113,7 +113,7 @@ class Solver:
         self._solved: dict[Variable, Domain] = {}
 
     def solve(self, root: Variable) -> Domain:
-        """Every value and edge that is left is part of a solution."""
+        """The solved tree, in which every value and every edge is part of a solution."""
         root = pruned(root)
         if root not in self._solved:
             node = self._whole(root)
@@ -121,7 +121,7 @@ class Solver:
         return self._solved[root]
 
     def thorough(self) -> "Solver":
-        """One that finds words in rare spellings too."""
+        """A solver that also finds words in rare spellings."""
         return Solver(self.conditions, thorough=True) if len(self.graph.texts.unusual) else self
 
     def has_solution(self, root: Variable) -> bool:
@@ -138,10 +138,12 @@ class Solver:
         return self._upwards[root]
 
     def _node(self, variable: int, description: Description, values: Codes | None) -> Domain:
-        """Those of `values`, or of all terms, that fit."""
+        """The domain of those `values`, or of all terms if `None`, that fit the description."""
         check_deadline()
         branches: dict[int, EdgeSet | Alternatives] = {}
-        for at, part in sorted(enumerate(conjuncts(description)), key=lambda own: _turn(own[1])):
+        for at, part in sorted(
+            enumerate(conjuncts(description)), key=lambda entry: _evaluation_order(entry[1])
+        ):
             if isinstance(part, Has | Along):
                 branches[at] = link = self._link(part, values)
                 values = link.sources[changes(link.sources)]
@@ -162,7 +164,8 @@ class Solver:
             elif not isinstance(part, Anything):
                 passing = self._passing(part)
                 if values is None and isinstance(part, Is) and not len(passing):
-                    raise OutOfReachError  # A term that is named is an answer, in the data or not.
+                    # A constant is an answer even if the data lacks it, and then it has no code.
+                    raise OutOfReachError
                 values = passing if values is None else values[among(values, passing)]
         return Domain(variable, self._all(values), tuple(branches[at] for at in sorted(branches)))
 
@@ -216,5 +219,5 @@ def _is_named(variable: Variable) -> bool:
     )
 
 
-def _turn(part: Description) -> tuple[int, bool]:
+def _evaluation_order(part: Description) -> tuple[int, bool]:
     return _IN_REACH.index(type(part)), isinstance(part, Has) and not _is_named(part.value)

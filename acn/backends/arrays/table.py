@@ -1,4 +1,4 @@
-"""Rows that have been listed, to be sorted, told apart or grouped."""
+"""A table of term codes, with sorting, removal of duplicates and grouping."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -22,7 +22,7 @@ class CodeTable:
     cells: dict[int, Codes]
     """The column of each variable."""
     counts: frozenset[int] = frozenset()
-    """The variables whose cells are no codes, but the numbers themselves."""
+    """The variables whose cells hold counts themselves, and not the codes of terms."""
 
     def rows(self, kept: Codes | Mask) -> "CodeTable":
         cells = {variable: column[kept] for variable, column in self.cells.items()}
@@ -72,7 +72,7 @@ class CodeTable:
         return self.conditions.kinds(self.cells[variable][self.cells[variable] != UNBOUND])
 
     def key(self, sort: Sort) -> Codes:
-        """Numbers come first, and ill-typed values and empty cells last, in either direction."""
+        """A column's sort keys. Numbers come first, ill-typed and empty cells last, either way."""
         graph, column = self.conditions.graph, self.cells[sort.variable]
         sign, size = -1 if sort.descending else 1, len(graph.terms)
         if sort.variable in self.counts:

@@ -98,7 +98,7 @@ class SparqlBackend:
         if budget.soft_timeout is None:
             return fetch(budget), False
         if any(isinstance(part, Derived) for _, part in walk(root)):
-            # A summary or a top must read everything first, so its sample comes no sooner.
+            # A GroupBy or a TopK must read everything first, so its sample comes no sooner.
             return fetch(patient(budget)), False
         return self.client.sampler.soon((key, self.labelling), fetch, budget)
 
@@ -110,14 +110,14 @@ class SparqlBackend:
     ) -> list[Solutions]:
         compiler = self.client.compiler
         parts = [rows_of(compiler, query, most) for query in queries]
-        found = []
+        replies = []
         for query, table in zip(
             queries, self.client.batcher.select(parts, budget.deadline), strict=True
         ):
             shown = [compiler.variable(variable.id)[1:] for variable in columns(query.root)]
             rows = [tuple(map(row.get, shown)) for row in table.rows]
-            found.append(Solutions(rows, table.complete and not (most and len(rows) >= most)))
-        return found
+            replies.append(Solutions(rows, table.complete and not (most and len(rows) >= most)))
+        return replies
 
     def count(self, queries: Sequence[Query], most: int, budget: Budget) -> list[Count]:
         compiler = self.client.compiler
@@ -174,11 +174,11 @@ class SparqlBackend:
     def absent(self, iris: Sequence[Iri], budget: Budget) -> list[Iri]:
         patterns = [
             pattern
-            for own in ([iri] for iri in iris)
+            for terms in ([iri] for iri in iris)
             for pattern in (
-                EdgePattern(subjects=own, most=1),
-                EdgePattern(properties=own, most=1),
-                EdgePattern(objects=own, most=1),
+                EdgePattern(subjects=terms, most=1),
+                EdgePattern(properties=terms, most=1),
+                EdgePattern(objects=terms, most=1),
             )
         ]
         empty = [edges.exact and not edges.triples for edges in self.edges(patterns, budget)]
@@ -203,15 +203,17 @@ class SparqlBackend:
         counts, is_whole = count_edges(self.client, entity, budget)
         keys = first_keys(counts, type, properties)
         # Each property has its own limit, so that one with a million values hides no other.
-        patterns = [EdgePattern.at([entity], inverse, [own], values) for own, inverse in keys]
+        patterns = [
+            EdgePattern.at([entity], inverse, [property], values) for property, inverse in keys
+        ]
         replies, blanks = self.described_edges(patterns, budget)
-        found = {
+        by_key = {
             key: [triple[0 if key[1] else 2] for triple in edges.triples]
             for key, edges in zip(keys, replies, strict=True)
             if edges.triples
         }
-        is_whole &= all(len(found.get(key, ())) >= min(n, values) for key, n in counts.items())
-        return EntityEdges(found, counts, blanks, is_whole)
+        is_whole &= all(len(by_key.get(key, ())) >= min(n, values) for key, n in counts.items())
+        return EntityEdges(by_key, counts, blanks, is_whole)
 
     def named_facts(
         self, entities: Sequence[Iri], properties: str, links: Sequence[Iri], budget: Budget

@@ -1,4 +1,4 @@
-"""Several queries in one request, each remembered by itself."""
+"""Sending several queries in one request, and caching the result of each by itself."""
 
 from collections.abc import Sequence
 
@@ -22,7 +22,10 @@ class Batcher:
         return self.source.dialect
 
     def select(self, parts: Sequence[str], deadline: Deadline, order: str = "") -> list[Table]:
-        """A table for each group graph pattern. `order` sorts the rows of those that it fits."""
+        """A table for each group graph pattern in `parts`.
+
+        `order` is an ORDER BY for the whole request, which sorts the parts that have its variables.
+        """
         tables = {part: table for part in parts if (table := self._tables.get(part))}
         if missing := [part for part in dict.fromkeys(parts) if part not in tables]:
             reply = self._union(missing, deadline, order)
@@ -30,10 +33,10 @@ class Batcher:
             for row in reply.rows:
                 if "_part" in row:
                     rows.get(row["_part"].value, []).append(row)
-            for part, found in zip(missing, rows.values(), strict=True):
-                tables[part] = Table(found, reply.complete)
-                if reply.complete and len(found) < _MOST_CACHED:
-                    self._tables.put(part, tables[part], _CELLS_A_ROW * (len(found) + 50))
+            for part, part_rows in zip(missing, rows.values(), strict=True):
+                tables[part] = Table(part_rows, reply.complete)
+                if reply.complete and len(part_rows) < _MOST_CACHED:
+                    self._tables.put(part, tables[part], _CELLS_A_ROW * (len(part_rows) + 50))
         return [tables[part] for part in parts]
 
     def _union(self, parts: Sequence[str], deadline: Deadline, order: str) -> Table:
@@ -53,7 +56,10 @@ class Batcher:
 
 
 def finished(source: Source, query: str, deadline: Deadline) -> Table:
-    """An interrupted query is no answer: its sums are short, and its negations not all tested."""
+    """The reply to a query, or an error if the source interrupted it.
+
+    An interrupted query is no answer: its sums are short, and its negations not all tested.
+    """
     reply = source.select(query, deadline)
     if reply.interrupted:
         raise TimeLimitError(f"{source.name} is too slow: it stopped before it had the answer.")

@@ -24,13 +24,13 @@ def with_facts(subquery: str, variables: Sequence[str]) -> str:
 
 
 def may_be_blank(root: Variable, variable: Variable) -> bool:
-    """False for a graph, and for what is counted or added up."""
+    """Whether a variable can be a blank node. A graph name, a count or a sum cannot."""
     for _, part in walk(root):
         if isinstance(part, InGraph) and part.graph.id == variable.id:
             return False
-        for measure in part.measures if isinstance(part, GroupBy) else ():
-            if measure.value.id == variable.id:
-                return measure.function in (
+        for aggregate in part.measures if isinstance(part, GroupBy) else ():
+            if aggregate.value.id == variable.id:
+                return aggregate.function in (
                     AggregateFunction.MINIMUM,
                     AggregateFunction.MAXIMUM,
                     AggregateFunction.SAMPLE,
@@ -41,7 +41,7 @@ def may_be_blank(root: Variable, variable: Variable) -> bool:
 def described(
     writer: Writer, subquery: str, variables: Sequence[str], never_blank: Collection[str] = ()
 ) -> list[str]:
-    """Parts of which the first gives the rows, and which together describe their blank nodes."""
+    """Query parts that give the rows of `subquery` first, and the facts of its blank nodes."""
     if not writer.dialect.shallow:
         return [with_facts(subquery, variables)]
     facts = (
@@ -57,10 +57,10 @@ def described(
 
 
 def read_facts(rows: Iterable[Row]) -> BlankFacts:
-    found: dict[Blank, set[tuple[Iri, Term]]] = {}
+    by_blank: dict[Blank, set[tuple[Iri, Term]]] = {}
     for row in rows:
         if isinstance(blank := row.get("_blank"), Blank):
-            facts = found.setdefault(blank, set())
+            facts = by_blank.setdefault(blank, set())
             if isinstance(property := row.get("_property"), Iri) and "_fact" in row:
                 facts.add((property, row["_fact"]))
-    return {blank: ordered(facts) for blank, facts in found.items()}
+    return {blank: ordered(facts) for blank, facts in by_blank.items()}

@@ -28,15 +28,18 @@ class Client:
         return Compiler(Writer(None, dialect), self.labelling, stepwise=not dialect.plans_joins)
 
     def may_meet_ill_typed(self, root: Variable) -> bool:
-        """Asking costs an engine some milliseconds, for a long regular expression."""
+        """Whether a query's values can be ill-typed, so that it is worth checking them.
+
+        The check is a long regular expression, which costs an engine some milliseconds.
+        """
         is_computed = any(isinstance(part, Bind) for _, part in walk(root))
         return is_computed or not self.traits.is_well_typed
 
     def hits(self, variable: int, text: str, *, literals: bool = False) -> CandidatePattern | None:
-        """What the source's text index finds for a variable, if there is one."""
+        """A pattern that binds a variable to the hits of the source's text index, if it has one."""
         compiler, index = self.compiler, self.traits.full_text
         node = compiler.variable(variable)
-        found = index and text_hits(
+        pattern = index and text_hits(
             compiler.writer, index, self.labelling, node, text, literals=literals
         )
-        return CandidatePattern(variable, found) if found else None
+        return CandidatePattern(variable, pattern) if pattern else None

@@ -1,4 +1,4 @@
-"""The triples around some terms."""
+"""Fetching the triples around some terms in SPARQL."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -16,7 +16,7 @@ from acn.sparql.paging import with_digits
 from acn.sparql.writer import Writer
 
 _MOST_VALUES = 1_000
-_PLACES = ("s", "p", "o")
+_POSITIONS = ("s", "p", "o")
 
 
 def fetch_edges(client: Client, patterns: Sequence[EdgePattern], budget: Budget) -> list[Edges]:
@@ -34,7 +34,10 @@ def fetch_edges(client: Client, patterns: Sequence[EdgePattern], budget: Budget)
 def fetch_described_edges(
     client: Client, patterns: Sequence[EdgePattern], budget: Budget
 ) -> tuple[list[Edges], BlankFacts]:
-    """In one part, since only within a reply does a blank node keep its label."""
+    """The triples of each pattern, and the facts of their blank nodes.
+
+    All go in one query part, since a blank node keeps its label only within one reply.
+    """
     if not patterns:
         return [], {}
     writer = client.compiler.writer
@@ -50,12 +53,14 @@ def fetch_described_edges(
     rows: dict[int, list[Row]] = defaultdict(list)
     for row in (row for row in table.rows if "value" in row):
         rows[number_in(row, "key")].append({**row, "s": row["value"], "o": row["value"]})
-    edges = [_read(writer, own, rows[key], table.complete) for key, own in enumerate(patterns)]
-    return edges, read_facts(row for own in (table, *facts) for row in own.rows)
+    edges = [
+        _read(writer, wanted, rows[key], table.complete) for key, wanted in enumerate(patterns)
+    ]
+    return edges, read_facts(row for reply in (table, *facts) for row in reply.rows)
 
 
 def _only(writer: Writer, terms: Sequence[GroundTerm] | None) -> GroundTerm | None:
-    """The term that can stand in the triple pattern itself."""
+    """The one listed term, if it can be written in the triple pattern instead of a VALUES."""
     return terms[0] if terms and len(terms) == len(writer.spellings(terms[0])) == 1 else None
 
 
@@ -64,7 +69,7 @@ def _query(
 ) -> str:
     before, triple, after = [], [], []
     listed = (pattern.subjects, pattern.properties, pattern.objects)
-    for name, terms in zip(_PLACES, listed, strict=True):
+    for name, terms in zip(_POSITIONS, listed, strict=True):
         node = (renamed or {}).get(f"?{name}", f"?{name}")
         if only := _only(writer, terms):
             node = writer.term(only)
@@ -91,8 +96,8 @@ def _read(
     listed = (pattern.subjects, pattern.properties, pattern.objects)
     fixed = {
         name: only
-        for name, own in zip(_PLACES, listed, strict=True)
-        if (only := _only(writer, own))
+        for name, choices in zip(_POSITIONS, listed, strict=True)
+        if (only := _only(writer, choices))
     }
     fixed |= {"p2": pattern.classes_by} if pattern.classes_by else {}
     open_end = "s" if pattern.subjects is None else "o"
@@ -100,18 +105,18 @@ def _read(
     for row in rows:
         terms = {n: Blank(scope + t.value) if isinstance(t, Blank) else t for n, t in row.items()}
         terms |= fixed
-        for names in (_PLACES, (open_end, "p2", "o2")):
+        for names in (_POSITIONS, (open_end, "p2", "o2")):
             subject, property, value = map(terms.get, names)
             if subject and isinstance(property, Iri) and value:
                 triples[subject, property, value] = None
-    found = len(rows) if scope else len(triples)
-    return Edges(list(triples), complete and not (pattern.most and found >= pattern.most))
+    size = len(rows) if scope else len(triples)
+    return Edges(list(triples), complete and not (pattern.most and size >= pattern.most))
 
 
 def count_edges(
     client: Client, entity: Iri, budget: Budget
 ) -> tuple[dict[tuple[Iri, bool], int], bool]:
-    """By property and whether they lead to the entity, and whether that is all."""
+    """An entity's edge counts by property and direction, and whether those are complete."""
     node = client.compiler.writer.term(entity)
     parts = [
         f"SELECT ?p (COUNT(DISTINCT ?value) AS ?n) WHERE {{ {edge} }} GROUP BY ?p"

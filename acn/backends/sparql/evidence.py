@@ -20,7 +20,7 @@ from acn.sparql.formulas import property_path
 from acn.sparql.pattern import Compiler
 from acn.sparql.select import tie_breakers
 
-_PLACES = ("?_subject", "?_predicate", "?_object")
+_POSITIONS = ("?_subject", "?_predicate", "?_object")
 
 
 def all_triples(client: Client, query: Query, budget: Budget) -> Iterator[Cells]:
@@ -34,27 +34,29 @@ def all_triples(client: Client, query: Query, budget: Budget) -> Iterator[Cells]
     ]
     if not branches:
         return iter(())
-    head, writer = " ".join(_PLACES), client.compiler.writer
+    head, writer = " ".join(_POSITIONS), client.compiler.writer
     pattern = f"{{ SELECT DISTINCT {head} WHERE {{ {' UNION '.join(branches)} }}{writer.fence} }}"
-    order = tie_breakers(writer, {place: place == _PLACES[-1] for place in _PLACES})
+    order = tie_breakers(writer, {position: position == _POSITIONS[-1] for position in _POSITIONS})
     return iter_solutions(
-        client, PagedQuery(pattern, _PLACES, f"SELECT * {{ {pattern} }} ORDER BY {order}"), budget
+        client,
+        PagedQuery(pattern, _POSITIONS, f"SELECT * {{ {pattern} }} ORDER BY {order}"),
+        budget,
     )
 
 
 def _rows(compiler: Compiler, focus: Focus, keep: list[int]) -> str:
-    """The solutions in which the part in focus holds, and that no summary or top around drops."""
+    """A pattern for the solutions in which the part in focus holds, and that subqueries keep."""
     joined, links = [], keep
-    for path, table in (*enclosures(focus), ((), None)):
+    for path, subquery in (*enclosures(focus), ((), None)):
         root = replace(focus, start=len(focus.level[0])).required()
-        onward = [variable.id for variable in certain_variables(table)] if table else []
+        onward = [variable.id for variable in certain_variables(subquery)] if subquery else []
         if ids := list(dict.fromkeys(links + onward)):
             joined.append(solutions(compiler, root, ids, None))
         focus, links = Focus.of(Query(focus.query.root, path)), onward
     return " ".join(joined)
 
 
-def _on_route(compiler: Compiler, focus: Focus, along: Along) -> Iterator[str]:
+def _on_property_path(compiler: Compiler, focus: Focus, along: Along) -> Iterator[str]:
     start, end = compiler.variable(focus.variable.id), compiler.variable(along.value.id)
     rows = _rows(compiler, focus, [focus.variable.id, along.value.id])
 
@@ -81,7 +83,10 @@ def _on_route(compiler: Compiler, focus: Focus, along: Along) -> Iterator[str]:
         lines = [leg(start, before, near), " ".join(triple)]
         tests = [f"FILTER EXISTS {{ {leg(far, after, end)} }}"] if after else []
         tests += [] if isinstance(step, PredicatePath) else [f"FILTER(?_any NOT IN ({listed}))"]
-        binds = (f"BIND({value} AS {place})" for value, place in zip(triple, _PLACES, strict=True))
+        binds = (
+            f"BIND({value} AS {position})"
+            for value, position in zip(triple, _POSITIONS, strict=True)
+        )
         yield f"{{ {rows} {' . '.join(filter(None, lines))} {' '.join([*tests, *binds])} }}"
 
 
@@ -92,7 +97,10 @@ def _branches(client: Client, focus: Focus) -> Iterator[str]:
 
     def branch(triple: list[str], *others: int, is_certain: bool = False) -> str:
         rows = _rows(compiler, focus, [focus.variable.id, *others])
-        binds = (f"BIND({value} AS {place})" for value, place in zip(triple, _PLACES, strict=True))
+        binds = (
+            f"BIND({value} AS {position})"
+            for value, position in zip(triple, _POSITIONS, strict=True)
+        )
         text = " ".join(triple)
         check = (
             ""
@@ -113,7 +121,7 @@ def _branches(client: Client, focus: Focus) -> Iterator[str]:
             triple = triple[::-1] if part.inverse else triple
             yield branch(triple, part.value.id, is_certain=not part.subproperties)
     elif isinstance(part, Along):
-        yield from _on_route(compiler, focus, part)
+        yield from _on_property_path(compiler, focus, part)
     elif isinstance(part, Triple):
         triple = [compiler.variable(part.first.id), compiler.variable(part.second.id)]
         triple.insert(part.position, node)

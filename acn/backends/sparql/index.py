@@ -127,20 +127,20 @@ def _counts(
     sample: int | None,
     words: str,
 ) -> dict[Hashable, str]:
-    """The focus values of each co-reference, and the rows of each typed filter."""
-    compiler, own = client.compiler, focus.variable.id
+    """Query parts that count each co-reference's focus values and each typed filter's rows."""
+    compiler, focused = client.compiler, focus.variable.id
     literals = may_be_literal(focus.query.root, focus.variable)
     is_outermost = not (focus.is_made or focus.is_enclosed)
-    hits = client.hits(own, words, literals=literals) if is_outermost else None
+    hits = client.hits(focused, words, literals=literals) if is_outermost else None
     patterns: dict[Hashable, str] = {
         reading: sample_of(compiler, *filtered_rows(focus, reading), sample, hits)
         for reading in filters
     }
     for variable, joined in co_references(focus):
         if sample:
-            # Tested on the sample: to look for a cycle that is not there, a source reads it all.
-            pairs = sample_of(compiler, focus.required(), [own, variable.id], sample)
-            test = same(compiler.writer, compiler.variable(own), compiler.variable(variable.id))
+            # Test only the sample: a source must read everything to find that a cycle is absent.
+            pairs = sample_of(compiler, focus.required(), [focused, variable.id], sample)
+            test = same(compiler.writer, compiler.variable(focused), compiler.variable(variable.id))
             pattern = f"{pairs} FILTER({test})"
         else:
             pattern = solutions(compiler, Focus.of(joined).required(), [variable.id], None)
@@ -165,7 +165,7 @@ def _read(tables: Mapping[Hashable, Table], limit: int, sampled: bool, client: C
                 counts[iri] = number_in(row)
     kinds = tables["kinds"].rows if "kinds" in tables else []
     uses = tables["used"].rows if "used" in tables else kinds
-    found = {row["kind"].value for row in kinds if "kind" in row}
+    kind_names = {row["kind"].value for row in kinds if "kind" in row}
     complete = all(table.complete for table in tables.values())
     return Index(
         classes=vocabulary["class"],
@@ -177,9 +177,9 @@ def _read(tables: Mapping[Hashable, Table], limit: int, sampled: bool, client: C
         variables={k.target: count(table) for k, table in tables.items() if isinstance(k, Same)},
         filters={k: count(table) for k, table in tables.items() if isinstance(k, ValueFilter | Or)},
         size=sum(map(number_in, kinds)),
-        types=frozenset(map(type_of_kind, found - {ILL_TYPED})),
-        has_blanks="blank" in found,
-        are_blank=found == {"blank"},
+        types=frozenset(map(type_of_kind, kind_names - {ILL_TYPED})),
+        has_blanks="blank" in kind_names,
+        are_blank=kind_names == {"blank"},
         has_property="kinds" not in tables or any(number_in(row, "used") for row in uses),
         answered=answers_in(tables),
         schema=client.traits.schema,
@@ -206,8 +206,8 @@ def fetch_operands(
         names = {id: compiler.variable(id)[1:] for id in variables}
         values = {id: {row[n] for row in rows if n in row} for id, n in names.items()}
         operands = Operands(
-            {id: frozenset(map(type_of_term, own)) for id, own in values.items()},
-            {id: len(own) for id, own in values.items()},
+            {id: frozenset(map(type_of_term, terms)) for id, terms in values.items()},
+            {id: len(terms) for id, terms in values.items()},
         )
         return Index(operands=operands, answered=answers_in(tables))
 

@@ -1,4 +1,4 @@
-"""The forms of question that Virtuoso answers wrongly at times, whatever we send it."""
+"""The forms of query that Virtuoso sometimes answers wrongly, however they are written."""
 
 from acn.query.scope import always_bound
 from acn.query.tree import (
@@ -33,35 +33,37 @@ def has_known_bug(dialect: Dialect, query: Query) -> bool:
         isinstance(part, Along | Not) for part in parts
     )
     roots = [root, *(part.source for part in parts if isinstance(part, GroupBy | TopK))]
-    sorts_gaps = any(s.alphabetical and s.variable not in always_bound(root) for s in query.order)
+    sorts_unbound = any(
+        s.alphabetical and s.variable not in always_bound(root) for s in query.order
+    )
     return (
         is_tangled
-        or sorts_gaps
+        or sorts_unbound
         or any(_computes_beside_or(part) for part in parts if isinstance(part, Optionally))
         or any(map(_has_open_branch, roots))
-        or any(_joins_on_gaps(part) for part in parts if isinstance(part, GroupBy))
+        or any(_joins_on_unbound(part) for part in parts if isinstance(part, GroupBy))
     )
 
 
 def _computes_beside_or(optional: Optionally) -> bool:
-    """Whether an optional part has both a computed value and an `or` of links."""
+    """Whether an optional part has both a `Bind` and an `or` of links."""
     parts = [part for _, part in walk(optional)]
     alternatives = (inner for part in parts if isinstance(part, Or) for _, inner in walk(part))
     has_union = any(isinstance(inner, Has | Along | Triple) for inner in alternatives)
     return has_union and any(isinstance(part, Bind) for part in parts)
 
 
-def _joins_on_gaps(summary: GroupBy) -> bool:
-    """Whether groups whose key may be missing are joined to measures of a value that may be."""
-    bound = always_bound(summary.source)
-    measured = (m.of for m in summary.measures if m.function != AggregateFunction.COUNT)
-    return not bound.issuperset(summary.keys) and not bound.issuperset(measured)
+def _joins_on_unbound(group_by: GroupBy) -> bool:
+    """Whether a `GroupBy` has both a key and an aggregated value that may be unbound."""
+    bound = always_bound(group_by.source)
+    aggregated = (m.of for m in group_by.measures if m.function != AggregateFunction.COUNT)
+    return not bound.issuperset(group_by.keys) and not bound.issuperset(aggregated)
 
 
 def _has_open_branch(root: Variable) -> bool:
     """Whether the root ranges over all terms in one branch of an `or`."""
-    said = conjuncts(root.description)
-    if any(isinstance(part, IsA | Has | Along | Triple | Is) for part in said):
+    conditions = conjuncts(root.description)
+    if any(isinstance(part, IsA | Has | Along | Triple | Is) for part in conditions):
         return False
-    branches = (branch for part in said if isinstance(part, Or) for branch in disjuncts(part))
+    branches = (branch for part in conditions if isinstance(part, Or) for branch in disjuncts(part))
     return any(isinstance(part, Not | Optionally) for one in branches for part in conjuncts(one))

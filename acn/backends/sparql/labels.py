@@ -27,7 +27,7 @@ def fetch_labels(
     deadline: Deadline,
     along: Sequence[str] = (),
 ) -> tuple[Labels, list[Table]]:
-    """Also the tables of the parts `along`, which are sent in the same request."""
+    """The labels, and the tables of the query parts `along`, which go in the same request."""
     if not labelling.choices:
         return Labels(), batcher.select(along, deadline)
     writer = Writer(None, batcher.dialect)
@@ -44,7 +44,7 @@ def fetch_labels(
     parts = [*labelled(vocabulary, proxies=True), *things]
     # Hints for homonyms must not push the labels past a row cap.
     most = min(_MOST_LINKS, batcher.dialect.row_cap // 4 or _MOST_LINKS)
-    twins = [_twins(writer, labelling, pattern, most) for pattern in things]
+    twins = [_homonyms(writer, labelling, pattern, most) for pattern in things]
     tables = batcher.select([*parts, *twins, *along], deadline)
     tables, others = tables[: len(parts + twins)], tables[len(parts + twins) :]
     rows = [row for table in tables for row in table.rows]
@@ -58,10 +58,10 @@ def fetch_labels(
     return labels, others
 
 
-def _twins(writer: Writer, labelling: Labelling, labelled: str, most: int) -> str:
-    """The links of the entities whose label stands more than once among `labelled`."""
+def _homonyms(writer: Writer, labelling: Labelling, labelled: str, most: int) -> str:
+    """A query for the edges of the entities whose label occurs twice or more in `labelled`."""
     if writer.dialect.shallow:
-        return _twins_by_joins(writer, labelling, labelled, most)
+        return _homonyms_by_joins(writer, labelling, labelled, most)
     return f"""
         SELECT DISTINCT ?twin ?out ?in ?other ?otherLabel WHERE {{
           {{ SELECT ?twin ?out ?in ?other WHERE {{
@@ -78,7 +78,7 @@ def _twins(writer: Writer, labelling: Labelling, labelled: str, most: int) -> st
         }}"""
 
 
-def _twins_by_joins(writer: Writer, labelling: Labelling, labelled: str, most: int) -> str:
+def _homonyms_by_joins(writer: Writer, labelling: Labelling, labelled: str, most: int) -> str:
     twins = f"""{{ SELECT DISTINCT (?e AS ?twin) WHERE {{
         {{ SELECT (STR(?label) AS ?text) WHERE {{ {labelled} }}
            GROUP BY (STR(?label)) HAVING(COUNT(DISTINCT ?e) > 1){writer.fence} }}
@@ -94,18 +94,18 @@ def _twins_by_joins(writer: Writer, labelling: Labelling, labelled: str, most: i
 
 
 def _best(rows: Collection[Row], node: str, label: str) -> dict[Iri, Literal]:
-    found: dict[Iri, Literal] = {}
+    best: dict[Iri, Literal] = {}
     for row in rows:
         iri, text = row.get(node), row.get(label)
         if isinstance(iri, Iri) and isinstance(text, Literal) and text.value.strip():
-            known = found.get(iri)
+            known = best.get(iri)
             if known is None or _rank(text) < _rank(known):
-                found[iri] = text
-    return found
+                best[iri] = text
+    return best
 
 
 def _rank(label: Literal) -> tuple[str, str, str]:
-    """The first in the alphabet, as when rows are sorted by label."""
+    """A key that picks the alphabetically first label, as when rows are sorted by label."""
     return fold(label.value), label.value, label.language
 
 

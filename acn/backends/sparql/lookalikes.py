@@ -1,4 +1,4 @@
-"""Counting the descriptions of blank nodes, from the facts of all that may fit one."""
+"""Counting the values that fit each blank node's description, from the candidates' facts."""
 
 from collections import defaultdict
 from collections.abc import Hashable
@@ -40,7 +40,7 @@ def read_lookalikes(
         facts = (_key(*stated_fact(part)) for part in conjuncts(description))
         fitting = set.intersection(*(holders[fact] for fact in facts))
         counts[description] = Count(
-            len(set(chain.from_iterable(owners[own] for own in fitting))), exact
+            len(set(chain.from_iterable(owners[holder] for holder in fitting))), exact
         )
     return counts
 

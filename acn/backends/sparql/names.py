@@ -46,14 +46,17 @@ def labelled_as(client: Client, text: str, most: int, budget: Budget) -> tuple[l
         return client.batcher.select([query], deadline)[0]
 
     table = _scanned_or_indexed(client, text, fetch, budget)
-    found = (iri for row in table.rows if isinstance(iri := row.get(node[1:]), Iri))
-    return sorted(found, key=str), table.complete
+    iris = (iri for row in table.rows if isinstance(iri := row.get(node[1:]), Iri))
+    return sorted(iris, key=str), table.complete
 
 
 def _scanned_or_indexed(
     client: Client, text: str, fetch: Callable[[bool, Deadline], Table], budget: Budget
 ) -> Table:
-    """What only the text index found is not complete: an index may lag, or skip some words."""
+    """The result of scanning all labels, or if that is too slow, of the text index.
+
+    The index's result is marked incomplete: an index may lag, or skip some words.
+    """
 
     def marked(indexed: bool, deadline: Deadline) -> Table:
         table = fetch(indexed, deadline)

@@ -16,7 +16,11 @@ _TRIED = 3
 
 
 def working_index(batcher: Batcher, labelling: Labelling, deadline: Deadline) -> FullText | None:
-    """Two requests: for a few labels, then for their words. A missing index is seldom an error."""
+    """The engine's text index, if a search for words of known labels finds something.
+
+    That takes two requests, one for the labels and one for their words. Asking a missing index
+    seldom gives an error.
+    """
     index, writer = batcher.dialect.full_text, Writer(None, batcher.dialect)
     if index is None or not labelling.choices:
         return None
@@ -34,7 +38,7 @@ def working_index(batcher: Batcher, labelling: Labelling, deadline: Deadline) ->
         )
         hits = (text_hits(writer, index, labelling, "?e", word) for word in list(words)[:_TRIED])
         tables = batcher.select(
-            [f"SELECT ?e WHERE {{ {found} }} LIMIT 1" for found in hits], deadline
+            [f"SELECT ?e WHERE {{ {pattern} }} LIMIT 1" for pattern in hits], deadline
         )
         if any("e" in row for table in tables for row in table.rows):
             return index

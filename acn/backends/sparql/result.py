@@ -49,22 +49,29 @@ def fetch_result(client: Client, asked: Query, offset: int, limit: int, budget: 
             [counting(rows, compiler.writer), *checks.values(), *parts], deadline, order=conditions
         )
         listed, *facts = tables[len(checks) :]
-        found = list(dict.fromkeys(tuple(row.get(v[1:]) for v in variables) for row in listed.rows))
-        if any(row[at] is None for row in found for at in certain):
+        page_rows = list(
+            dict.fromkeys(tuple(row.get(v[1:]) for v in variables) for row in listed.rows)
+        )
+        if any(row[at] is None for row in page_rows for at in certain):
             name = client.batcher.source.name
             raise QueryFailedError(f"{name} gave a wrong answer: a value is missing from a row.")
-        total = max(count(counted), offset + len(found) if found else 0)
+        total = max(count(counted), offset + len(page_rows) if page_rows else 0)
         is_whole = counted.complete and listed.complete
         if compiler.writer.dialect.shallow:
-            # The page must fit the count. It may though facts about its blank nodes were cut.
+            # The page is whole if it has the rows that the count promises, even if facts about its
+            # blank nodes were cut.
             due = max(0, min(limit, count(counted) - offset))
-            is_whole = bool(counted.rows) and len(found) == due
+            is_whole = bool(counted.rows) and len(page_rows) == due
         exact = is_whole and (most is None or total < most)
         blanks = read_facts(chain(*(table.rows for table in (listed, *facts))))
         counts = zip(checks, map(_read_ill_typed, tables), strict=False)
         is_known = compared is not None and len(checks) == len(compared) and is_whole
-        ill_typed = {comparand: own for comparand, own in counts if own} if is_known else None
-        return Result([*projected(found, query, asked)], total, exact, blanks, ill_typed)
+        ill_typed = (
+            {comparand: by_datatype for comparand, by_datatype in counts if by_datatype}
+            if is_known
+            else None
+        )
+        return Result([*projected(page_rows, query, asked)], total, exact, blanks, ill_typed)
 
     return client.sampler.exact_or_sampled(("result", pruned(query.root)), fetch, budget)
 
@@ -77,5 +84,5 @@ def _counting_ill_typed(compiler: Compiler, comparand: Comparand) -> str:
 
 
 def _read_ill_typed(table: Table) -> Counter[str]:
-    """By datatype."""
+    """The number of ill-typed values of each datatype."""
     return Counter({row["type"].value: number_in(row) for row in table.rows if "type" in row})

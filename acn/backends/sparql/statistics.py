@@ -30,7 +30,7 @@ def tally(
 
     def fetch(sampled: bool, deadline: Deadline) -> dict[Term | None, int]:
         sample = budget.limits.sample if sampled else None
-        rows = solutions(compiler, root, [own.id for own in columns(root)], sample)
+        rows = solutions(compiler, root, [column.id for column in columns(root)], sample)
         text = f"SELECT {node} (COUNT(*) AS ?n) WHERE {{ {rows} }} GROUP BY {node} LIMIT {most}"
         [table] = client.batcher.select([with_digits(compiler.writer, text, [node])], deadline)
         return {row.get(node[1:]): number_in(row) for row in table.rows}
@@ -41,7 +41,7 @@ def tally(
 def class_links(
     client: Client, classes: Sequence[Iri], triples: int | None, budget: Budget
 ) -> list[ClassLinks]:
-    """`triples` is the size of the source, if that is known."""
+    """The links of each class's instances. `triples` is the size of the source, if known."""
     is_small = triples is not None and triples <= budget.limits.small_graph
 
     def fetch(sampled: bool, deadline: Deadline) -> tuple[int, list[Table]]:
@@ -50,7 +50,7 @@ def class_links(
         return most, client.batcher.select(parts, deadline)
 
     most, tables = client.sampler.exact_or_sampled("class links", fetch, budget)
-    found = []
+    links = []
     for pair in zip(tables[::2], tables[1::2], strict=True):
         exact = all(t.complete and sum(map(number_in, t.rows)) < most * _FACTS_EACH for t in pair)
         counts: dict[tuple[Iri, Iri | None], int] = {}
@@ -58,12 +58,12 @@ def class_links(
             property, target = row.get("p"), row.get("class")
             if isinstance(property, Iri) and can_be_named(property):
                 counts[property, target if isinstance(target, Iri) else None] = number_in(row)
-        found.append(ClassLinks(counts, most, exact))
-    return found
+        links.append(ClassLinks(counts, most, exact))
+    return links
 
 
 def _link_parts(client: Client, kind: Iri, most: int) -> list[str]:
-    """The properties of some instances, and the same by the classes of their values."""
+    """Two queries that count some instances' edges: by property, and by class of value too."""
     writer = client.compiler.writer
     is_a = writer.predicate(client.traits.schema.type)
     # As an OPTIONAL, a pattern is looked up by value. As a join, Oxigraph may scan it all.

@@ -18,30 +18,30 @@ _MOST_CELLS = 20_000_000
 def first_answers(
     source: Source, kept: Region[Answers], query: ReadOnly, budget: Budget
 ) -> Answers:
-    """They are kept, as the pages of one answer must come from one run to fit together."""
-    if (found := kept.get(query.text)) is None:
+    """The first answers to a query. They are cached, since pages of two runs may not fit."""
+    if (answers := kept.get(query.text)) is None:
         most = budget.limits.text_local if source.is_local else budget.limits.text_remote
-        found = _run(source, query, most, budget.deadline)
-        kept.put(query.text, found, _size(found))
-    return found
+        answers = _run(source, query, most, budget.deadline)
+        kept.put(query.text, answers, _size(answers))
+    return answers
 
 
 def all_answers(source: Source, kept: Region[Answers], query: ReadOnly, budget: Budget) -> Answers:
-    found = kept.get(query.text)
-    if found is None or not found.complete:
-        found = _run(source, query, budget.limits.text_download, budget.deadline)
+    answers = kept.get(query.text)
+    if answers is None or not answers.complete:
+        answers = _run(source, query, budget.limits.text_download, budget.deadline)
     advice = "so the download would be short. Take it in parts, with LIMIT and OFFSET."
-    if found.is_cut_by_us:
-        raise TooLargeError(f"The answer goes on after {len(found.rows):,} rows, {advice}")
-    if found.is_cut_by_source:
-        verb = "may have cut" if found.is_unverified else "cut"
-        cut = f"{source.name} {verb} its answer after {len(found.rows):,} rows"
+    if answers.is_cut_by_us:
+        raise TooLargeError(f"The answer goes on after {len(answers.rows):,} rows, {advice}")
+    if answers.is_cut_by_source:
+        verb = "may have cut" if answers.is_unverified else "cut"
+        cut = f"{source.name} {verb} its answer after {len(answers.rows):,} rows"
         raise QueryFailedError(f"{cut}, {advice}")
-    return found
+    return answers
 
 
 def _size(answers: Answers) -> int:
-    """In cells, of which a long text counts as several."""
+    """The size of answers in table cells, where a long text counts as several."""
     text = sum(len(term.value) for row in answers.rows for term in row if term)
     cells = len(answers.rows) * len(answers.names) + 3 * len(answers.query.tokens)
     return 100 + cells + (text + len(answers.query.text)) // 100
@@ -73,7 +73,7 @@ def _selected(query: ReadOnly, table: Table) -> list[str]:
     given = dict.fromkeys(chain(table.variables, *table.rows))
     # `*` leaves the order to the engine, and the user expects that of the text.
     first = [alias for alias in query.variables if alias in given] if query.selects_all else []
-    # They become a download's header, and an endpoint may send anything.
+    # The names become a download's header, and an endpoint may send anything.
     return [name for name in dict.fromkeys([*first, *given]) if name in query.variables] + [
         name for name in given if name not in query.variables and re.fullmatch(r"\w[\w-]*", name)
     ]

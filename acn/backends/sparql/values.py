@@ -1,4 +1,4 @@
-"""The values that the focus can take, and how many things each one hangs from."""
+"""The query for the values that the focus can take, each with the number of things that have it."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -30,7 +30,7 @@ class ValueQuery:
     pattern: str
     order: str
     asides: Sequence[str] = ()
-    """Further parts, where the engine cannot give all in one. `read_values` takes their tables."""
+    """Further query parts, for an engine that cannot give all in one. See `read_values`."""
 
 
 def value_query(
@@ -58,7 +58,7 @@ def value_query(
     hits = None if focus.is_made else client.hits(focus.variable.id, indexed, literals=literals)
     lines = [sample_of(compiler, root, keep, sample, hits)]
     owner = compiler.variable(focus.owner.id) if focus.owner else "1"
-    # A group may lack its key, and one row has one measure.
+    # Count rows for a computed value: a group's key may be unbound, and each row has one value.
     count = "COUNT(*)" if focus.is_made else f"COUNT(DISTINCT {owner})"
     passes = _as_clicked(client, node, indexed) if total else None
     if compiler.writer.dialect.shallow:
@@ -163,7 +163,7 @@ def _by_name(writer: Writer, typed: str, by_name: bool, ties: str) -> str:
 
 
 def read_values(table: Table, limit: int, asides: Iterable[Table] = ()) -> ValueCounts:
-    every = [row for own in (table, *asides) for row in own.rows]
+    every = [row for reply in (table, *asides) for row in reply.rows]
     rows = [row for row in every if not number_in(row, "_all")]
     total = max((number_in(row) for row in every if number_in(row, "_all")), default=0)
     counts = {row["value"]: number_in(row) for row in rows if "value" in row and "n" in row}

@@ -17,7 +17,7 @@ _SAMPLED_TRIPLES = 100_000
 
 
 def most_listed(client: Client) -> int:
-    """The rows of one part. One that has as many is not known to be whole."""
+    """The most rows to ask for in one part. A part with that many may be incomplete."""
     return min(MOST_VOCABULARY, client.batcher.dialect.most_sorted or MOST_VOCABULARY)
 
 
@@ -62,16 +62,16 @@ def vocabulary_parts(client: Client, focus: Focus, sample: int | None) -> dict[H
         union = " UNION ".join(f"{{ {edge} }}" for edge in edges.values())
         vocabulary = f"{grouped(f'{values} OPTIONAL {{ {union} }}', node, ' '.join(edges))} {best}"
     parts = {"vocabulary": vocabulary, **parts}
-    if found := fact_tree(focus):
-        fact = compiler.variable(found[1].value.id)
-        facts = sample_of(compiler, found[0], [found[1].value.id], sample)
+    if fact_in_tree := fact_tree(focus):
+        fact = compiler.variable(fact_in_tree[1].value.id)
+        facts = sample_of(compiler, fact_in_tree[0], [fact_in_tree[1].value.id], sample)
         pattern = f"{facts} OPTIONAL {{ {fact} ?qualifier ?_o }}"
         parts["qualifiers"] = f"{grouped(pattern, fact, '?qualifier')} {best}"
     return parts
 
 
 def _kinds(client: Client, focus: Focus, values: str) -> dict[Hashable, str]:
-    """How many values are of each kind, and whether some are used as properties."""
+    """Query parts that count the values of each kind, and tell if some are used as properties."""
     writer, node = client.compiler.writer, client.compiler.variable(focus.variable.id)
     literal = (
         f'IF({is_number(writer, node)}, "number", '
