@@ -10,7 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from acn.errors import InputError
+from acn.rdf.mapped.arrays import Codes
 from acn.rdf.ordering import TermKind, key_of
+from acn.rdf.predicates import PredicateIndex, index_labels
 from acn.rdf.terms import Iri, Term
 
 Ints: TypeAlias = NDArray[np.int64]
@@ -111,13 +113,11 @@ class Graph:
         for edge in self.around(self.node(term)).tolist():
             yield *self.property(edge >> SHIFT), self.terms[edge & NODE_MASK]
 
-    def holders(self) -> dict[int, int]:
-        """For each label, how many nodes have it."""
-        labels = self.edges >> SHIFT
-        is_first = np.diff(labels, prepend=-1) != 0
-        is_first[self.starts[self.starts < len(labels)]] = True
-        found, counts = np.unique(labels[is_first], return_counts=True)
-        return dict(zip(found.tolist(), counts.tolist(), strict=True))
+    def predicate_index(self) -> PredicateIndex:
+        return index_labels(self.starts, self.edges >> SHIFT)[0]
+
+    def holders(self, nodes: Codes | None = None) -> dict[int, int]:
+        return self.predicate_index().holders(nodes)
 
     def by_property(self) -> dict[int, tuple[NDArray[Any], NDArray[Any]]]:
         """The subjects and the objects of each property."""

@@ -13,10 +13,9 @@ from acn.rdf.graph import Graph
 from acn.rdf.mapped.arrays import NOTHING, Codes, Lines, Mask, mapped, spans
 from acn.rdf.mapped.texts import Texts
 from acn.rdf.ordering import TermKind
+from acn.rdf.predicates import PredicateIndex
 from acn.rdf.terms import Literal, Term, parse_term
 from acn.rdf.values import ORDERED_TYPES, is_ill_typed
-
-_BLOCK = 100_000
 
 
 class MappedTerms(Sequence[Term]):
@@ -52,11 +51,11 @@ class MappedGraph(Graph):
         self.kinds: Codes = mapped(folder, "kinds")
         self.kind_names: list[str] = json.loads((folder / "kinds.json").read_bytes())
         """Each is `iri`, `blank`, `number`, a language after `@`, or a datatype."""
-        self._labels, self._holders = mapped(folder, "labels"), mapped(folder, "holders")
-        self.properties: Codes = self._labels[::2] >> 1
+        files = ("labels", "holders", "held", "held-starts")
+        self._index = PredicateIndex(*(mapped(folder, name) for name in files))
+        self.properties: Codes = self._index.labels[::2] >> 1
         self._label_starts = mapped(folder, "label-starts")
         self._sources, self._targets = mapped(folder, "sources"), mapped(folder, "targets")
-        self._held, self._held_starts = mapped(folder, "held"), mapped(folder, "held-starts")
 
     @cached_property
     def ill_typed(self) -> Codes:
@@ -75,8 +74,7 @@ class MappedGraph(Graph):
 
     def links(self, label: int | None, nodes: Codes | None = None) -> tuple[Codes, Codes]:
         """Both ends of the edges with a label, in order. `nodes`, in order, keeps to theirs."""
-        place = int(self._labels.searchsorted(label or 0))
-        if place == len(self._labels) or self._labels[place] != label:
+        if (place := self._index.place(label)) is None:
             return NOTHING, NOTHING
         run = slice(*self._label_starts[place : place + 2])
         sources, targets = self._sources[run], self._targets[run]
@@ -93,18 +91,8 @@ class MappedGraph(Graph):
             kept = spans(firsts, sources.searchsorted(nodes, "right") - firsts)
         return sources[kept], targets[kept]
 
-    def holders(self, nodes: Codes | None = None) -> dict[int, int]:
-        """For each label, how many of `nodes` have it."""
-        counts = self._holders
-        if nodes is not None:
-            counts = np.zeros(len(self._labels), np.int64)
-            for start in range(0, len(nodes), _BLOCK):
-                own = nodes[start : start + _BLOCK]
-                firsts = self._held_starts[own]
-                held = self._held[spans(firsts, self._held_starts[own + 1] - firsts)]
-                counts += np.bincount(held, minlength=len(counts))
-        used = np.flatnonzero(counts)
-        return dict(zip(self._labels[used].tolist(), counts[used].tolist(), strict=True))
+    def predicate_index(self) -> PredicateIndex:
+        return self._index
 
     def by_property(self) -> dict[int, tuple[Codes, Codes]]:
-        return {label >> 1: self.links(label) for label in self._labels[::2].tolist()}
+        return {label >> 1: self.links(label) for label in self._index.labels[::2].tolist()}
