@@ -1,1 +1,1 @@
-"""From pattern trees to SPARQL."""
+"""Translation between pattern trees and SPARQL text."""

@@ -1,4 +1,4 @@
-"""The variables that SPARQL need not name, as they stand for a constant or another variable."""
+"""Elimination of the variables that only stand for a constant or for another variable."""
 
 from collections import Counter
 from collections.abc import Callable, Collection
@@ -32,9 +32,9 @@ NO_SUBJECT = "[]"
 @dataclass(frozen=True, slots=True)
 class VariableTerms:
     of: dict[int, str]
-    """A variable or a constant for each variable of a tree, but for those inside its subqueries."""
+    """The SPARQL variable or constant for each tree variable, except those inside subqueries."""
     absorbed: dict[int, Description]
-    """For each variable that is not named, the part that this makes true."""
+    """For each eliminated variable, the part of the tree that its elimination makes true."""
     needed: set[int]
     """The variables whose values are kept, or used in an expression."""
 
@@ -45,10 +45,12 @@ def terms_of(
     parts = list(level(root))
     formulas = (part.expression for part in parts if isinstance(part, Filter | Bind))
     uses = Counter([*keep, *(variable for formula in formulas for variable in referred(formula))])
-    own = [part for part in parts if isinstance(part, Variable)]
-    given = [variable for part in parts if isinstance(part, Derived) for variable in exported(part)]
+    declared = [part for part in parts if isinstance(part, Variable)]
+    exports = [
+        variable for part in parts if isinstance(part, Derived) for variable in exported(part)
+    ]
     terms = VariableTerms(
-        {variable.id: name_of(variable.id) for variable in own + given}, {}, set(uses)
+        {variable.id: name_of(variable.id) for variable in declared + exports}, {}, set(uses)
     )
     aliases: dict[int, int] = {}
 
@@ -59,7 +61,7 @@ def terms_of(
 
     free = {part.value.id for part in parts if isinstance(part, Alongside)}
     made, certain = made_variables(root), {variable.id for variable in certain_variables(root)}
-    for variable in own:
+    for variable in declared:
         is_copied = variable.id in keep and variable.id in free and variable.id in certain
         if variable is root or (variable.id in uses and not is_copied) or variable.id in made:
             continue
@@ -78,10 +80,11 @@ def terms_of(
             break
 
     def join_subqueries(scope: Part, around: set[int]) -> None:
-        """A test that a subquery's variable is some other variable becomes a join on one
-        variable."""
+        """Turn a `sameTerm` filter on a subquery's variable into a join on one shared name."""
         required, bound = _required(scope), around | {n.id for n in certain_variables(scope)}
-        tables = [{n.id for n in certain_variables(p)} for p in required if isinstance(p, Derived)]
+        subqueries = [
+            {n.id for n in certain_variables(p)} for p in required if isinstance(p, Derived)
+        ]
         for part in required:
             match part:
                 case Filter(Call("sameTerm", (VariableRef(one), VariableRef(two)))) if {
@@ -89,18 +92,20 @@ def terms_of(
                     two,
                 } <= bound:
                     for lost, kept in ((two, one), (one, two)):
-                        table = next((table for table in tables if lost in table), None)
-                        if table is None or uses[lost] > 1 or lost in aliases.values():
+                        subquery = next(
+                            (subquery for subquery in subqueries if lost in subquery), None
+                        )
+                        if subquery is None or uses[lost] > 1 or lost in aliases.values():
                             continue
                         if terms.of[resolved(kept)][0] == "?":
-                            if resolved(kept) not in map(resolved, table):
+                            if resolved(kept) not in map(resolved, subquery):
                                 aliases[lost], terms.absorbed[lost] = kept, part
                                 break
                 case Or() | Optionally():
                     for branch in children(part):
                         join_subqueries(branch, bound)
 
-    if given:
+    if exports:
         join_subqueries(root, set())
     for alias in aliases:
         terms.of[alias] = terms.of[resolved(alias)]
@@ -112,4 +117,4 @@ def terms_of(
 def _required(part: Part) -> list[Part]:
     if isinstance(part, Or | Not | Optionally | Derived | Filter | Bind):
         return [part]
-    return [found for child in children(part) for found in _required(child)]
+    return [inner for child in children(part) for inner in _required(child)]

@@ -1,7 +1,7 @@
-"""Routes that repeat, for Virtuoso.
+"""Property paths with `*` and `+`, rewritten for Virtuoso.
 
-Its own `p+` leaves out the start of a cycle, and its `p*` lists every path until memory runs out.
-OPTION(TRANSITIVE) visits each node once, but needs one end to be bound.
+Virtuoso's own `p+` leaves out the start of a cycle, and its `p*` lists every path until memory runs
+out. OPTION(TRANSITIVE) visits each node once, but needs one end to be bound.
 """
 
 from collections.abc import Callable, Collection
@@ -22,20 +22,21 @@ from acn.sparql.writer import Writer
 def route_pattern(
     writer: Writer,
     start: str,
-    route: PropertyPath,
+    path: PropertyPath,
     end: str,
     fresh: Callable[[str], str],
     given: Collection[str] = (),
 ) -> str:
-    """A pattern without property paths.
+    """A pattern that joins `start` to `end` by a property path, without the syntax of paths.
 
-    `fresh` gives a new variable. `given` are those bound outside an EXISTS around the pattern.
+    `fresh` makes a new variable. `given` are the variables bound outside an EXISTS around the
+    pattern.
     """
 
-    def leg(origin: str, way: PropertyPath, goal: str) -> str:
-        return route_pattern(writer, origin, way, goal, fresh, given)
+    def leg(origin: str, part: PropertyPath, goal: str) -> str:
+        return route_pattern(writer, origin, part, goal, fresh, given)
 
-    match route:
+    match path:
         case PredicatePath(property, inverse):
             return (
                 " ".join([start, writer.predicate(property), end][:: -1 if inverse else 1]) + " ."
@@ -44,12 +45,12 @@ def route_pattern(
             other, listed = fresh("other"), ", ".join(map(writer.term, properties))
             triple = " ".join([start, other, end][:: -1 if inverse else 1])
             return f"{{ {triple} FILTER({other} NOT IN ({listed})) }}"
-        case SequencePath(routes):
-            stops = [start, *(fresh("stop") for _ in routes[1:]), end]
-            legs = zip(pairwise(stops), routes, strict=True)
-            return " ".join(leg(origin, way, goal) for (origin, goal), way in legs)
-        case AlternativePath(routes):
-            return "{ " + " UNION ".join(f"{{ {leg(start, way, end)} }}" for way in routes) + " }"
+        case SequencePath(paths):
+            stops = [start, *(fresh("stop") for _ in paths[1:]), end]
+            legs = zip(pairwise(stops), paths, strict=True)
+            return " ".join(leg(origin, part, goal) for (origin, goal), part in legs)
+        case AlternativePath(paths):
+            return "{ " + " UNION ".join(f"{{ {leg(start, part, end)} }}" for part in paths) + " }"
         case RepeatedPath(inner, PathModifier.ONE_OR_MORE):
             return leg(
                 start, SequencePath((inner, RepeatedPath(inner, PathModifier.ZERO_OR_MORE))), end
@@ -60,8 +61,8 @@ def route_pattern(
             options = f"t_in({origin}), t_out({goal}), t_distinct, t_min(0)"
             options += ", t_max(1)" * (times == PathModifier.ZERO_OR_ONE)
             tests = [f"{origin} = {start}"] * (origin != start)
-            # A search towards a known end misses some starts. So it goes back from that end, or
-            # in an EXISTS, where the start is known, is not told of it.
+            # Virtuoso's search towards a known end misses some starts. So search back from that
+            # end, or in an EXISTS, where the start is known, hide the end from the search.
             if goal != end and given:
                 tests.append(f"IF({goal} = {end}, true, false)")
             elif goal != end:

@@ -29,14 +29,18 @@ def equals(writer: Writer, node: str, term: GroundTerm) -> str:
 
 
 def _equals_in_sql(writer: Writer, node: str, term: GroundTerm) -> str:
-    """In an IF, or Virtuoso would put the constant in place of the variable, guard included."""
+    """Equality for Virtuoso.
+
+    The test is wrapped in an IF, or Virtuoso would put the constant in place of the variable, even
+    in the guard.
+    """
     text = writer.term(term)
     if isinstance(term, Iri):
         return f"IF({node} = {text}, true, false)"
     if number(term) is not None:
-        # The digits that we were given may be one short of those that it holds.
-        spelt_so = f" || STR({node}) = {writer.string(term.value)}" * (term.datatype == DOUBLE)
-        return f"IF({is_number(writer, node)}, {node} = {text}{spelt_so}, false)"
+        # The digits that Virtuoso sent may be one short of those that it holds.
+        same_digits = f" || STR({node}) = {writer.string(term.value)}" * (term.datatype == DOUBLE)
+        return f"IF({is_number(writer, node)}, {node} = {text}{same_digits}, false)"
     if is_compared_by_value(term):
         return f"IF({_is_one_of(writer, node, (term.datatype,))}, {node} = {text}, false)"
     kind = _is_one_of(writer, node, (term.datatype,))
@@ -47,14 +51,17 @@ def _equals_in_sql(writer: Writer, node: str, term: GroundTerm) -> str:
 
 
 def same(writer: Writer, one: str, two: str) -> str:
-    """Virtuoso's sameTerm is false for some equal terms."""
+    """A test for term equality. Virtuoso gets `=`: its sameTerm is false for some equal terms."""
     if writer.dialect.sql_values:
         return f"IF({one} = {two}, true, false)"
     return f"sameTerm({one}, {two})"
 
 
 def within(writer: Writer, node: str, bounds: Range) -> str:
-    """Dates are compared as they are written, since engines disagree on time zones and years."""
+    """A test that `node` lies in a range.
+
+    Dates are compared as they are written, since engines disagree on time zones and years.
+    """
     if bounds.datatype == YEAR:
         guard = _is_one_of(writer, node, (YEAR, MONTH, DATE, DATE_TIME))
         cast = writer.term(Iri(INTEGER))
@@ -83,7 +90,7 @@ def within(writer: Writer, node: str, bounds: Range) -> str:
 
 
 def spelt(writer: Writer, node: str, spelling: StringFilter) -> str:
-    """For any aspect but labels."""
+    """The test for a string filter on any aspect but `Aspect.LABEL`."""
     language = language_of(writer, node)
     match spelling.aspect:
         case Aspect.DATATYPE:

@@ -1,4 +1,4 @@
-"""Summaries and tops as subqueries."""
+"""`GroupBy` and `TopK` as SPARQL subqueries."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -57,12 +57,12 @@ class SelectText:
 
 
 class _Tally(NamedTuple):
-    """The rows that some measures are taken over."""
+    """A set of rows that some aggregates can share."""
 
     grain: frozenset[int] | None
-    """The variables that tell them apart, where repeats would count."""
+    """The variables that tell the rows apart, where repeated values count."""
     needs: int | None
-    """A variable that they must have a value for."""
+    """A variable that the rows must bind."""
     valid: int | None = None
     """A variable whose value must not be ill-typed."""
 
@@ -78,10 +78,10 @@ class Subqueries:
     variable: Callable[[int], str]
     pattern: Callable[[Variable, Collection[int]], list[str]]
     for_our_engine: bool
-    """Whether to spend words on what only spares an engine time or a crash."""
+    """Whether to add text that only makes an engine faster or keeps it from crashing."""
 
     def select(self, derived: Derived) -> SelectText:
-        return self._summary(derived) if isinstance(derived, GroupBy) else self._top(derived)
+        return self._group_by(derived) if isinstance(derived, GroupBy) else self._top_k(derived)
 
     def _variables(self, ids: Iterable[int]) -> list[str]:
         return [*dict.fromkeys(map(self.variable, ids))]
@@ -89,67 +89,70 @@ class Subqueries:
     def _distinct(self, source: Variable, ids: Collection[int]) -> SelectText:
         return SelectText(self._variables(ids), self.pattern(source, ids), distinct=True)
 
-    def _is_doubtful(self, source: Variable, measure: Aggregate) -> bool:
-        """Whether a measure must pass over ill-typed values."""
-        if not self.writer.guards or measure.of is None or measure.function not in NEED_VALUES:
+    def _skips_ill_typed(self, source: Variable, aggregate: Aggregate) -> bool:
+        """Whether an aggregate needs a guard to skip ill-typed values."""
+        if not self.writer.guards or aggregate.of is None or aggregate.function not in NEED_VALUES:
             return False
-        return may_be_ill_typed(source, measure.of)
+        return may_be_ill_typed(source, aggregate.of)
 
-    def _is_flagged(self, measure: Aggregate) -> bool:
-        """Whether ill-typed values can stay in the rows, which spares a pass for empty groups.
+    def _is_flagged(self, aggregate: Aggregate) -> bool:
+        """Whether ill-typed values can be flagged rather than filtered out of the rows.
 
-        A sum takes them as zero. Virtuoso's aggregates skip what is unbound.
+        That spares a second pass for the groups that a filter would empty. A sum takes flagged
+        values as zero, and Virtuoso's aggregates skip what is unbound.
         """
-        return measure.function in _SUMS or self.writer.dialect.sql_values
+        return aggregate.function in _SUMS or self.writer.dialect.sql_values
 
     def _valid(self, variable: int | None) -> list[str]:
         if variable is None or not self.writer.guards:
             return []
         return [f"FILTER(!{ill_typed(self.writer, self.variable(variable))})"]
 
-    def _summary(self, summary: GroupBy) -> SelectText:
-        source, keys = summary.source, self._variables(summary.keys)
-        if not summary.measures:
-            return self._distinct(source, summary.keys)
+    def _group_by(self, group_by: GroupBy) -> SelectText:
+        source, keys = group_by.source, self._variables(group_by.keys)
+        if not group_by.measures:
+            return self._distinct(source, group_by.keys)
         bound = always_bound(source)
         tallies = _tallies(
-            summary, bound, lambda m: self._is_doubtful(source, m) and not self._is_flagged(m)
+            group_by, bound, lambda m: self._skips_ill_typed(source, m) and not self._is_flagged(m)
         )
         if len(tallies) == 1 and not (keys and next(iter(tallies)).is_filtered):
-            [(tally, measures)] = tallies.items()
-            return self._grouped(summary, tally, measures, bound, {})
+            [(tally, aggregates)] = tallies.items()
+            return self._grouped(group_by, tally, aggregates, bound, {})
         # An unbound key would join with every group.
-        twins = {key: f"?_key{key}" for key in summary.keys if key not in bound}
+        bound_keys = {key: f"?_key{key}" for key in group_by.keys if key not in bound}
         if keys and all(tally.is_filtered for tally in tallies):
             tallies[_Tally(None, None)] = []
         body: list[str] = []
         for tally in sorted(tallies, key=lambda tally: tally.is_filtered):
-            lines = self._grouped(summary, tally, tallies[tally], bound, twins).nested(self.writer)
+            lines = self._grouped(group_by, tally, tallies[tally], bound, bound_keys).nested(
+                self.writer
+            )
             body += block("OPTIONAL", lines) if keys and tally.is_filtered else lines
-        return SelectText(keys + self._variables(m.value.id for m in summary.measures), body)
+        return SelectText(keys + self._variables(m.value.id for m in group_by.measures), body)
 
     def _grouped(
         self,
-        summary: GroupBy,
+        group_by: GroupBy,
         tally: _Tally,
-        measures: list[Aggregate],
+        aggregates: list[Aggregate],
         bound: set[int],
-        twins: dict[int, str],
+        bound_keys: dict[int, str],
     ) -> SelectText:
-        ids = [*summary.keys, *(m.of for m in measures if m.of is not None)]
+        ids = [*group_by.keys, *(m.of for m in aggregates if m.of is not None)]
         if tally.grain is not None:
-            body = self._distinct(summary.source, [*ids, *sorted(tally.grain)]).nested(self.writer)
+            body = self._distinct(group_by.source, [*ids, *sorted(tally.grain)]).nested(self.writer)
         else:
-            body = self.pattern(summary.source, ids)
+            body = self.pattern(group_by.source, ids)
             if self.for_our_engine and not ids:
                 body = SelectText(["*"], body, ["LIMIT 1"]).nested(self.writer)
-        if twins:
+        if bound_keys:
             body = block("", body)
-            body += [surely_bound(self.variable(key), twin) for key, twin in twins.items()]
+            body += [surely_bound(self.variable(key), copy) for key, copy in bound_keys.items()]
         if tally.needs is not None:
             body = [*body, f"FILTER(BOUND({self.variable(tally.needs)}))"]
         body = [*body, *self._valid(tally.valid)]
-        doubtful = (m for m in measures if self._is_doubtful(summary.source, m))
+        doubtful = (m for m in aggregates if self._skips_ill_typed(group_by.source, m))
         flags = {
             m.of: f"?_illTyped{m.of}" for m in doubtful if m.of is not None and self._is_flagged(m)
         }
@@ -158,42 +161,42 @@ class Subqueries:
             body = [*body, *(f"BIND(IF({test}, 1, 0) AS {flag})" for flag, test in tests.items())]
         if self.writer.dialect.shallow and not ids:
             body = [*block("", body), MARK_EACH]
-        keys = [*self._variables(summary.keys), *twins.values()]
+        keys = [*self._variables(group_by.keys), *bound_keys.values()]
         rows = f"COUNT({EACH if MARK_EACH in body else '*'})"
         values = [
             f"({self._aggregate(m, bound, rows, flags)} AS {self.variable(m.value.id)})"
-            for m in measures
+            for m in aggregates
         ]
         return SelectText(keys + values, body, [f"GROUP BY {' '.join(keys)}"] if keys else [])
 
     def _aggregate(
-        self, measure: Aggregate, bound: set[int], rows: str, flags: Mapping[int, str]
+        self, aggregate: Aggregate, bound: set[int], rows: str, flags: Mapping[int, str]
     ) -> str:
         is_sql = self.writer.dialect.sql_values
-        if measure.of is None and measure.function == AggregateFunction.EXISTS and is_sql:
+        if aggregate.of is None and aggregate.function == AggregateFunction.EXISTS and is_sql:
             return f"{self.writer.term(Iri(BOOLEAN))}({rows} > 0)"
-        if measure.of is None:
-            return f"{rows} > 0" if measure.function == AggregateFunction.EXISTS else rows
-        function, node = measure.function, self.variable(measure.of)
-        distinct = "DISTINCT " if function in _COUNT_REPEATS and not measure.over else ""
+        if aggregate.of is None:
+            return f"{rows} > 0" if aggregate.function == AggregateFunction.EXISTS else rows
+        function, node = aggregate.function, self.variable(aggregate.of)
+        distinct = "DISTINCT " if function in _COUNT_REPEATS and not aggregate.over else ""
         if function == AggregateFunction.LIST:
-            text = node if measure.strict else f"STR({node})"
-            separator = self.writer.string(measure.separator)
+            text = node if aggregate.strict else f"STR({node})"
+            separator = self.writer.string(aggregate.separator)
             return f"GROUP_CONCAT({distinct}{text}; SEPARATOR={separator})"
         if is_sql and function in _SUMS:
-            return self._sum_in_sql(measure, node, distinct, flags.get(measure.of))
-        if function in _SUMS and (flag := flags.get(measure.of)):
-            given = node if measure.strict or measure.of in bound else f"COALESCE({node}, 0)"
+            return self._sum_in_sql(aggregate, node, distinct, flags.get(aggregate.of))
+        if function in _SUMS and (flag := flags.get(aggregate.of)):
+            given = node if aggregate.strict or aggregate.of in bound else f"COALESCE({node}, 0)"
             total = f"SUM({distinct}IF({flag} = 1, 0, {given}))"
             if function == AggregateFunction.SUM:
                 return total
             return f"{total} / COUNT({distinct}IF({flag} = 1, {NOTHING}, {node}))"
-        if is_sql and function in NEED_VALUES and (flag := flags.get(measure.of)):
+        if is_sql and function in NEED_VALUES and (flag := flags.get(aggregate.of)):
             node = f"IF({flag} = 1, {NOTHING}, {node})"
-        if not measure.strict:
+        if not aggregate.strict:
             if function == AggregateFunction.SAMPLE:
                 return f"MIN({node})"
-            if function in _SUMS and measure.of not in bound:
+            if function in _SUMS and aggregate.of not in bound:
                 total = f"SUM({distinct}COALESCE({node}, 0))"
                 return (
                     total
@@ -202,21 +205,21 @@ class Subqueries:
                 )
         return f"{_FUNCTIONS[function]}({distinct}{node})"
 
-    def _sum_in_sql(self, measure: Aggregate, node: str, distinct: str, flag: str | None) -> str:
-        """Virtuoso adds up dates and texts too, and gives nothing for no rows."""
+    def _sum_in_sql(self, aggregate: Aggregate, node: str, distinct: str, flag: str | None) -> str:
+        """A sum or average for Virtuoso, which adds dates and texts too, and has no empty sum."""
         number = is_number(self.writer, node)
         value = f"COALESCE(SUM({distinct}IF({number}, {node}, 0)), 0)"
-        if measure.function == AggregateFunction.AVERAGE:
+        if aggregate.function == AggregateFunction.AVERAGE:
             count = f"COUNT({distinct}IF({number}, {node}, {NOTHING}))"
             value = f"({value} * 1.0) / IF({count} = 0, 1, {count})"
-        given = "COUNT(*)" if measure.strict else f"COUNT({node})"
+        given = "COUNT(*)" if aggregate.strict else f"COUNT({node})"
         numbers = f"COALESCE(SUM(IF({number}, 1, {flag or 0})), 0)"
         return f"IF({numbers} = {given}, {value}, MIN({NOTHING}))"
 
-    def _top(self, top: TopK) -> SelectText:
+    def _top_k(self, top: TopK) -> SelectText:
         ids = [variable.id for variable in exported(top)]
         if top.per:
-            return self._top_of_groups(top, ids)
+            return self._top_k_per_group(top, ids)
         bound, conditions = always_bound(top.source), []
         directions = {sort.variable: sort.descending for sort in top.order}
         by_id = {variable.id: variable for variable in exported(top)}
@@ -238,7 +241,7 @@ class Subqueries:
         body = self.pattern(top.source, ids) + self._valid(doubtful_key(top))
         return SelectText(self._variables(ids), body, tail, distinct=True)
 
-    def _top_of_groups(self, top: TopK, ids: list[int]) -> SelectText:
+    def _top_k_per_group(self, top: TopK, ids: list[int]) -> SelectText:
         [sort] = top.order
         keys, value = self._variables(top.per), self.variable(sort.variable)
         unsure = [id for id in (*top.per, sort.variable) if id not in always_bound(top.source)]
@@ -270,24 +273,30 @@ class Subqueries:
 
 
 def _tallies(
-    summary: GroupBy, bound: set[int], needs_valid: Callable[[Aggregate], bool]
+    group_by: GroupBy, bound: set[int], needs_valid: Callable[[Aggregate], bool]
 ) -> dict[_Tally, list[Aggregate]]:
-    """The measures in as few groups as can each be taken over the same rows."""
-    found: dict[_Tally, list[Aggregate]] = {}
-    for measure in sorted(summary.measures, key=lambda measure: not _counts_repeats(measure)):
-        own = {measure.of} - {None}
-        passes_over = measure.function in _NEED_BOUND and not measure.strict
-        needs = measure.of if passes_over and measure.of not in bound else None
-        valid = measure.of if needs_valid(measure) else None
-        if _counts_repeats(measure):
-            ids = (*summary.keys, *measure.over, measure.of)
+    """The aggregates in as few groups as possible, each computed over one set of rows."""
+    groups: dict[_Tally, list[Aggregate]] = {}
+    for aggregate in sorted(
+        group_by.measures, key=lambda aggregate: not _counts_repeats(aggregate)
+    ):
+        inputs = {aggregate.of} - {None}
+        passes_over = aggregate.function in _NEED_BOUND and not aggregate.strict
+        needs = aggregate.of if passes_over and aggregate.of not in bound else None
+        valid = aggregate.of if needs_valid(aggregate) else None
+        if _counts_repeats(aggregate):
+            ids = (*group_by.keys, *aggregate.over, aggregate.of)
             tally = _Tally(frozenset(id for id in ids if id is not None), needs)
         else:
-            fitting = (t for t in found if t[1:] == (needs, valid) and own <= (t.grain or own))
+            fitting = (
+                t for t in groups if t[1:] == (needs, valid) and inputs <= (t.grain or inputs)
+            )
             tally = next(fitting, _Tally(None, needs, valid))
-        found.setdefault(tally, []).append(measure)
-    return {tally: sorted(own, key=summary.measures.index) for tally, own in found.items()}
+        groups.setdefault(tally, []).append(aggregate)
+    return {
+        tally: sorted(members, key=group_by.measures.index) for tally, members in groups.items()
+    }
 
 
-def _counts_repeats(measure: Aggregate) -> bool:
-    return measure.function in _COUNT_REPEATS and bool(measure.over)
+def _counts_repeats(aggregate: Aggregate) -> bool:
+    return aggregate.function in _COUNT_REPEATS and bool(aggregate.over)

@@ -1,4 +1,4 @@
-"""What sets an engine apart, as flags. docs/endpoints.md gives the evidence for each."""
+"""The differences between SPARQL engines, as flags. docs/endpoints.md has the evidence for each."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -26,10 +26,10 @@ class Dialect:
     most_sorted: int = 0
     """The highest OFFSET plus LIMIT that may follow ORDER BY, or 0 for any."""
     full_text: FullText | None = None
-    """The index that the engine may have. Only a probe tells whether it does."""
+    """The text index that the engine may have. Only a probe tells whether it does."""
     has_graphs: bool = True
     union_parameter: tuple[str, str] | None = None
-    """What makes the union of the named graphs the default graph."""
+    """The request parameter that makes the union of the named graphs the default graph."""
     has_system_graphs: bool = False
     takes_timeout: bool = False
     posts_all_parameters: bool = False
@@ -43,7 +43,7 @@ class Dialect:
     sql_values: bool = False
     """Whether expressions follow SQL: true is 1, 1/2 is 0, and any two terms compare."""
     transitive_option: bool = False
-    """Whether `*` and `+` must be spelt as Virtuoso's OPTION(TRANSITIVE)."""
+    """Whether `*` and `+` must be written as Virtuoso's OPTION(TRANSITIVE)."""
 
 
 STANDARD = Dialect()

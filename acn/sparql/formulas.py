@@ -1,4 +1,4 @@
-"""Expressions and routes as SPARQL text."""
+"""Expressions and property paths as SPARQL text."""
 
 from collections.abc import Callable
 
@@ -24,7 +24,7 @@ _FRAGILE = ("*", "/")
 
 
 def formula(writer: Writer, expression: Expression, term: Callable[[int], str]) -> str:
-    """`term` gives the SPARQL text of a variable."""
+    """An expression as SPARQL text. `term` gives the text of a variable."""
     if writer.dialect.sql_values:
         return Guards(writer, term).of(expression).or_nothing(writer)
 
@@ -48,7 +48,7 @@ def formula(writer: Writer, expression: Expression, term: Callable[[int], str]) 
         case Call("IN", (first, *listed)):
             return f"{operand(first)} IN ({', '.join(formula(writer, p, term) for p in listed)})"
         case Call("BOUND", (only,)) if not isinstance(only, VariableRef):
-            # SPARQL asks this of a variable alone.
+            # SPARQL's BOUND takes only a variable.
             return f"COALESCE(IF(isLiteral({formula(writer, only, term)}), true, true), false)"
         case Call(function, arguments) if function != "nothing":
             if function.startswith("xsd:"):
@@ -58,7 +58,7 @@ def formula(writer: Writer, expression: Expression, term: Callable[[int], str]) 
 
 
 def with_fallbacks(expression: Expression) -> Expression:
-    """The same, but a product or a quotient that fails is tried again in floating point.
+    """The expression, with each failed product or quotient tried again in floating point.
 
     Oxigraph's decimals give an error for `0 / 2.5`, and where they would have to round a factor or
     a divisor, as in `(1 / 3) * 2.5`. The cast back keeps a division by zero an error.
@@ -80,7 +80,7 @@ def with_fallbacks(expression: Expression) -> Expression:
 
 
 def verdict(writer: Writer, expression: Expression, term: Callable[[int], str]) -> str:
-    """False where the expression is an error, so that it can be negated."""
+    """A test as SPARQL text that is false where the test is an error, so it can be negated."""
     if writer.dialect.sql_values:
         guards = Guards(writer, term)
         return guards.truth(guards.of(expression)).holds
@@ -88,7 +88,7 @@ def verdict(writer: Writer, expression: Expression, term: Callable[[int], str]) 
     return f"COALESCE({text if is_test(expression) else f'IF({text}, true, false)'}, false)"
 
 
-def property_path(writer: Writer, route: PropertyPath) -> str:
+def property_path(writer: Writer, path: PropertyPath) -> str:
     def operand(inner: PropertyPath, *, is_repeated: bool = False) -> str:
         text = property_path(writer, inner)
         is_whole = isinstance(inner, PredicatePath) and not (inner.inverse and is_repeated)
@@ -98,7 +98,7 @@ def property_path(writer: Writer, route: PropertyPath) -> str:
             else f"({text})"
         )
 
-    match route:
+    match path:
         case PredicatePath(property, inverse):
             return "^" * inverse + writer.predicate(property)
         case NegatedPath(properties, inverse):
@@ -106,7 +106,7 @@ def property_path(writer: Writer, route: PropertyPath) -> str:
             return f"^({others})" if inverse else others
         case RepeatedPath(inner, times):
             return operand(inner, is_repeated=True) + times
-        case SequencePath(routes):
-            return "/".join(map(operand, routes))
-        case AlternativePath(routes):
-            return "|".join(map(operand, routes))
+        case SequencePath(paths):
+            return "/".join(map(operand, paths))
+        case AlternativePath(paths):
+            return "|".join(map(operand, paths))

@@ -33,7 +33,10 @@ def text_hits(
     *,
     literals: bool = False,
 ) -> str | None:
-    """A subquery for the things whose label has these words, and with `literals` such texts."""
+    """A subquery for the things whose label has the words of `text`.
+
+    With `literals`, it also finds the literals that have those words.
+    """
     # Letters and digits alone, so that nothing typed is an operator of the index's own language.
     words = re.findall(r"[^\W_]+", text.lower())[:_MOST_WORDS]
     if not words or not labelling.choices:
@@ -44,21 +47,21 @@ def text_hits(
 
     def holders(finding: Callable[[str], str]) -> str:
         labelled = f"{label_edge(labelling, writer, node, '?_found')} . {finding('?_found')}"
-        own = f"?_holder ?_held {node} . {finding(node)}"
-        return f"{{ {labelled} }} UNION {{ {own} }}" if literals else labelled
+        literal = f"?_holder ?_held {node} . {finding(node)}"
+        return f"{{ {labelled} }} UNION {{ {literal} }}" if literals else labelled
 
     starts = [word + "*" * (len(word) >= _SHORTEST_PREFIX) for word in words]
     match index:
         case FullText.VIRTUOSO:
             search = writer.string(" AND ".join(f"'{word}'" for word in starts))
-            pattern = holders(lambda found: f"{found} {iri('bif:contains')} {search}")
+            pattern = holders(lambda matched: f"{matched} {iri('bif:contains')} {search}")
         case FullText.GRAPHDB:
             search = writer.string(" AND ".join(starts))
-            pattern = holders(lambda found: f'{found} {iri(_GRAPHDB)} ({search} "*")')
+            pattern = holders(lambda matched: f'{matched} {iri(_GRAPHDB)} ({search} "*")')
         case FullText.QLEVER:
             record = f"?_record {iri(_QLEVER + 'contains-word')} {writer.string(' '.join(starts))}"
             pattern = holders(
-                lambda found: f"{record} ; {iri(_QLEVER + 'contains-entity')} {found}"
+                lambda matched: f"{record} ; {iri(_QLEVER + 'contains-entity')} {matched}"
             )
         case FullText.JENA:
             search = writer.string(" AND ".join(starts))

@@ -5,19 +5,21 @@ from dataclasses import dataclass, field
 
 @dataclass(frozen=True, slots=True)
 class Anchor:
+    """The line that binds a variable, which a nested group repeats in order to test it."""
+
     line: str
     variables: frozenset[str]
 
 
 @dataclass(slots=True)
 class GroupBuilder:
-    """One pair of braces."""
+    """The content of one pair of braces."""
 
     anchors: dict[str, Anchor]
     given: frozenset[str] = frozenset()
     """Variables that an enclosing EXISTS has already replaced by their values."""
     free: set[str] = field(default_factory=set)
-    """The variables, here or around, that range over all terms unless some triple binds them."""
+    """The variables, here or outside, that range over all terms unless a triple binds them."""
     required: list[str] = field(default_factory=list)
     optional: list[str] = field(default_factory=list)
     """OPTIONAL and BIND, whose order matters."""

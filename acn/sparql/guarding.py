@@ -1,4 +1,4 @@
-"""Expressions for an engine that evaluates them as SQL does.
+"""Expressions for an engine that evaluates them as SQL does, which is Virtuoso.
 
 There, a type error ends the whole query or gives some value, where SPARQL gives none. So each
 expression is written as two: whether it has a value, and that value, which never fails.
@@ -62,14 +62,17 @@ def is_number(writer: Writer, node: str) -> str:
 
 
 def reading_literals(query: str) -> str:
-    """One of our queries, for after that error. The function is internal: a last resort."""
+    """One of our queries, rewritten to be sent again after the error `UNREAD_LITERAL`.
+
+    It uses a function that is internal to Virtuoso, so this is a last resort.
+    """
     return _NUMBER_TEST.sub(
-        lambda found: f"isNumeric(bif:__ro2sq({found[1]}))" if found[1] else found[0], query
+        lambda match: f"isNumeric(bif:__ro2sq({match[1]}))" if match[1] else match[0], query
     )
 
 
 def language_of(writer: Writer, node: str) -> str:
-    """Virtuoso's LANG fails on some computed values, and gives nothing for others."""
+    """The language tag of `node`. Virtuoso's LANG fails or is unbound on some computed values."""
     if not writer.dialect.sql_values:
         return f"LANG({node})"
     tagged = writer.term(Iri(RDF + "langString"))
@@ -77,7 +80,7 @@ def language_of(writer: Writer, node: str) -> str:
 
 
 def as_unicode(writer: Writer, text: str) -> str:
-    """Virtuoso's REGEX reads what STR gives as bytes, and what SUBSTR gives as letters."""
+    """Text for REGEX. Virtuoso matches STR's result as bytes, but SUBSTR's as characters."""
     return f"SUBSTR({text}, 1)" if writer.dialect.sql_values else text
 
 
@@ -161,8 +164,8 @@ class Guards:
             tests.append(f"isLiteral({value})")
             if form := _NUMERALS.get(function):
                 # Virtuoso reads "E" as 0, and cuts "2.5" to 2.
-                spelt = f"REGEX(STR({values[0]}), {self.writer.string(form)})"
-                tests.append(_any([f"isNumeric({values[0]})", spelt]))
+                is_numeral = f"REGEX(STR({values[0]}), {self.writer.string(form)})"
+                tests.append(_any([f"isNumeric({values[0]})", is_numeral]))
         else:
             if function == "REGEX":
                 values[0] = as_unicode(self.writer, values[0])
@@ -179,7 +182,7 @@ class Guards:
         return Guarded(_all(tests), value, signature.result)
 
     def _connected(self, operator: str, parts: Sequence[Guarded]) -> Guarded:
-        """One part that settles it makes up for those that have no value."""
+        """`&&` or `||`, where one operand that settles the result makes up for errors in others."""
         if operator == "||":
             settled = value = _any(part.holds for part in parts)
         else:
@@ -212,7 +215,8 @@ class Guards:
             value = _any([value, f"(STR({a}) = STR({b}) && DATATYPE({a}) = DATATYPE({b}))"])
             # DATATYPE is slow, and entities need none.
             value = f"IF(isLiteral({a}) && isLiteral({b}), {value}, ({a} = {b}))"
-        # In an IF, since Virtuoso would put the one in place of the other throughout the query.
+        # Wrapped in an IF, or Virtuoso would substitute one side for the other throughout the
+        # query.
         return value if value == _NO else f"IF({value}, {_YES}, {_NO})"
 
     def _same_language(self, one: str, two: str) -> str:
@@ -230,7 +234,7 @@ class Guards:
         return Guarded(_all([one.is_defined, two.is_defined, comparable]), value, Type.TRUTH)
 
     def _as(self, kind: Type, operand: Guarded) -> Guarded:
-        """With a harmless value in place of one of another type."""
+        """The operand as a `kind`, with a harmless stand-in for a value of another type."""
         if kind == Type.TRUTH:
             return self.truth(operand)
         if kind in (Type.ANY, Type.ENTITY):

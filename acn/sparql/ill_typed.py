@@ -1,6 +1,6 @@
-"""The test for an ill-typed number or date.
+"""The SPARQL test for an ill-typed number or date.
 
-It goes by the text, since engines differ on which literals their functions accept.
+The test looks at the literal's text, since engines differ on which literals their functions accept.
 """
 
 from acn.rdf.values import LEXICAL_FORMS, YEAR_FORM
@@ -11,7 +11,7 @@ _VALID = "^[^ ]*#(" + "|".join(f"({names}) {form}" for names, form in LEXICAL_FO
 
 
 def ill_typed(writer: Writer, node: str) -> str:
-    """An expression that raises no error, and is false where `node` is unbound."""
+    """An expression for whether `node` is ill-typed. It never fails, and is false if unbound."""
     datatype, valid = f"STR(DATATYPE({node}))", _VALID
     if writer.dialect.sql_values:
         # Virtuoso writes the year -44 as -044, and has no datatype for some terms.

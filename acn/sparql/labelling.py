@@ -13,7 +13,8 @@ from acn.sparql.writer import Writer, block, surely_bound, union
 
 # Virtuoso sorts by 1,900 bytes at most.
 _LONGEST_KEY = 200
-# What sorting folds. A table of every alphabet would swamp the query that the user reads.
+# The letters that sorting folds. A table of every alphabet would swamp the query that the user
+# reads.
 _SORTED_AS = {
     "a": "àáâãäåāăą",
     "ae": "æ",
@@ -49,10 +50,10 @@ def label_path(labelling: Labelling, writer: Writer) -> str:
 def label_lookup(
     labelling: Labelling, writer: Writer, node: str, label: str, *, proxies: bool = False
 ) -> list[str]:
-    """Bind `label` to the best labels of `node`, which must be bound, if it has some."""
+    """Lines that bind `label` to the best labels of `node`, if any. `node` must be bound."""
     if writer.dialect.shallow:
         return _lookup_apart(labelling, writer, node, label, proxies)
-    # Each one binds the label only where those before it did not.
+    # Each OPTIONAL binds the label only where those before it did not.
     lines = [f"OPTIONAL {{ {_labelled(writer, node, c, label)} }}" for c in labelling.choices]
     if proxies and labelling.proxies:
         # In two steps: Oxigraph would start a longer path from all the labels.
@@ -65,7 +66,7 @@ def label_lookup(
 def _lookup_apart(
     labelling: Labelling, writer: Writer, node: str, label: str, proxies: bool
 ) -> list[str]:
-    """The same, with a variable for each choice."""
+    """`label_lookup` with a variable for each choice, for an engine that cannot bind one twice."""
     ways = [(node, "", choice) for choice in labelling.choices]
     if proxies and labelling.proxies:
         link = f"{label}Link"
@@ -91,7 +92,7 @@ def label_edge(labelling: Labelling, writer: Writer, node: str, label: str) -> s
 
 
 def label_sort_key(labelling: Labelling, writer: Writer, node: str, key: str) -> list[str]:
-    """Bind `key` to what orders `node` alphabetically. Numbers keep their own order."""
+    """Lines that bind `key` to the alphabetical sort key of `node`. Numbers sort by value."""
     label, text = key + "Label", key + "0"
     finding = label_lookup(labelling, writer, node, label)
     if writer.dialect.shallow:
@@ -119,19 +120,20 @@ def label_sort_key(labelling: Labelling, writer: Writer, node: str, key: str) ->
 def label_test(
     labelling: Labelling, writer: Writer, node: str, label: str, test: Callable[[str], str]
 ) -> list[str]:
-    """An expression: a label of `node`, or failing any its own text, passes a test."""
+    """An expression for whether a label of `node` passes `test`, or its own text if it has none."""
     if writer.dialect.plans_joins:
-        # Such an engine may run an EXISTS by itself, where an OPTIONAL would hang from nothing.
-        own = test(_own_text(node))
+        # Such an engine may run an EXISTS by itself, where a leading OPTIONAL has nothing to
+        # extend.
+        own_text_test = test(_own_text(node))
         if not labelling.choices:
-            return [f"(!isBlank({node}) && {own})"]
+            return [f"(!isBlank({node}) && {own_text_test})"]
         edge, other = (
             label_edge(labelling, writer, node, label),
             label_edge(labelling, writer, node, f"{label}Any"),
         )
         return [
             f"(EXISTS {{ {edge} FILTER({test(f'STR({label})')}) }} || "
-            f"(!isBlank({node}) && {own} && NOT EXISTS {{ {other} }}))"
+            f"(!isBlank({node}) && {own_text_test} && NOT EXISTS {{ {other} }}))"
         ]
     lookup = (
         [f"OPTIONAL {{ {node} {label_path(labelling, writer)} {label} }}"]
@@ -144,7 +146,10 @@ def label_test(
 def label_search(
     labelling: Labelling, writer: Writer, node: str, label: str, words: "Words", every: str
 ) -> list[str]:
-    """Bind `node` to the terms of the pattern `every` that match, starting from the labels."""
+    """Lines that bind `node` to the terms that match `words`, starting from the labels.
+
+    Terms without a label are taken from the pattern `every`.
+    """
     unlabelled = [
         every,
         # The cheap test comes first, and spares most terms the other.
@@ -169,7 +174,7 @@ class Words:
         return " && ".join(f'REGEX({subject}, {pattern}, "i")' for pattern in patterns) or "true"
 
     def test_whole(self, writer: Writer, subject: str) -> str:
-        """An expression: `subject` is the text and no more."""
+        """An expression for whether `subject` is the whole text and no more."""
         pattern = writer.string(f"^{_regex(fold(self.text), self.thorough)}$")
         return f'REGEX({as_unicode(writer, subject)}, {pattern}, "i")'
 

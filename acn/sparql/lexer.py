@@ -59,10 +59,10 @@ class TokenKind(Enum):
 class Token:
     kind: TokenKind
     value: str
-    """Without quotes, angle brackets, escapes or a variable's sign."""
+    """The token's text without quotes, angle brackets, escapes or a variable's sign."""
     offset: int
     depth: int
-    """How many brackets hold it. A bracket does not hold itself."""
+    """How many pairs of brackets enclose the token. A bracket is outside its own pair."""
 
     def is_word(self, *words: str) -> bool:
         return self.kind is TokenKind.WORD and self.value.upper() in words
@@ -81,7 +81,10 @@ def invalid(text: str, offset: int, cause: str) -> InputError:
 
 
 def tokens(text: str) -> Iterator[Token]:
-    """Without spaces and comments. Raises at what is no token, and at a bracket with no match."""
+    """The tokens of a query, without spaces and comments.
+
+    Raises at text that is no token, and at a bracket with no match.
+    """
     # Compiled on first use, as its ranges of letters would slow every start.
     pattern, offset, opened = re.compile(_TOKEN), 0, list[int]()
     while offset < len(text):

@@ -79,12 +79,14 @@ class Compiler:
     labelling: Labelling
     names: Mapping[int, str] = field(default_factory=dict)
     thorough: bool = False
-    """Match words in rare spellings too, at the cost of a long regular expression."""
+    """Whether to match words in rare spellings too, with a long regular expression."""
     stepwise: bool = False
-    """Nest an EXISTS for each triple of an EXISTS. Oxigraph plans no join there: for every row, it
-    would read all the triples of each property."""
+    """Whether to nest an EXISTS for each triple of an EXISTS.
+
+    Oxigraph plans no join there: for every row, it would read all the triples of each property.
+    """
     for_trial: bool = False
-    """Whether all that matters is if there is a solution."""
+    """Whether the query only asks if there is a solution."""
 
     def variable(self, variable: int) -> str:
         return "?" + self.names.get(variable, f"v{variable}")
@@ -117,7 +119,7 @@ class _Translation:
             group.bind(among.pattern, self._compiler.variable(among.variable))
         group = self._group(self._root.description, subject, group)
         self._anchor(group, {subject})
-        # Without a variable of its own, such a variable need not range over all terms first.
+        # An eliminated variable that is wanted is copied last, so it never ranges over all terms.
         copies = [variable for variable in self._wanted if variable in self._absorbed]
         name_of = self._compiler.variable
         group.optional += [
@@ -131,7 +133,7 @@ class _Translation:
         later: list[tuple[Description, str]] = []
         around, inherited = set(group.free), {*group.anchors, *group.given}
         self._triples(conjuncts(description), subject, group, later)
-        later.sort(key=lambda entry: self._turn(entry[0]))
+        later.sort(key=lambda entry: self._evaluation_order(entry[0]))
         for part, node in later:
             if isinstance(part, Optionally):
                 self._optional(part.part, node, group)
@@ -141,8 +143,8 @@ class _Translation:
                 group.extended |= needed
                 self._check(part.value, group)
             elif isinstance(part, GroupBy):
-                for measure in part.measures:
-                    self._check(measure.value, group)
+                for aggregate in part.measures:
+                    self._check(aggregate.value, group)
             elif isinstance(part, Filter):
                 write = verdict if self._writer.dialect.sql_values else formula
                 text, needed = self._formula(write, part.expression, group)
@@ -172,16 +174,22 @@ class _Translation:
     def _among(
         self, terms: list[GroundTerm], node: str, group: GroupBuilder, inherited: set[str]
     ) -> list[str]:
-        """For Virtuoso, which looks a filter's constants up, and misplaces a VALUES in a join."""
-        is_own = node in group.bound and node not in inherited
+        """A choice of constants as FILTER IN, for Virtuoso, or no line where that does not apply.
+
+        Virtuoso looks a filter's constants up, and misplaces a VALUES in a join.
+        """
+        is_bound_here = node in group.bound and node not in inherited
         is_plain = all(isinstance(t, Iri) or t.language or t.datatype == STRING for t in terms)
-        if not (self._writer.dialect.shallow and is_own and is_plain):
+        if not (self._writer.dialect.shallow and is_bound_here and is_plain):
             return []
         listed = ", ".join(text for term in terms for text in self._writer.spellings(term))
         return [f"FILTER({node} IN ({listed}))"]
 
     def _join(self, test: Filter, group: GroupBuilder, inherited: set[str]) -> list[str]:
-        """Virtuoso can join by a bare equality, but would try a guarded one on every pair."""
+        """An extra, bare equality that Virtuoso can join by.
+
+        It tries a guarded one on all pairs.
+        """
         match test.expression:
             case Call("sameTerm" | "=", (VariableRef(one), VariableRef(two))) if (
                 self._writer.dialect.shallow
@@ -191,7 +199,7 @@ class _Translation:
                     return [f"FILTER({' = '.join(ends)})"]
         return []
 
-    def _turn(self, part: Description) -> tuple[bool, int]:
+    def _evaluation_order(self, part: Description) -> tuple[bool, int]:
         is_ordered = isinstance(part, Optionally | Bind)
         return not isinstance(part, Or), self._positions[id(part)] if is_ordered else -1
 
@@ -214,7 +222,7 @@ class _Translation:
         return write(self._writer, expression, term), needed
 
     def _check(self, made: Variable, group: GroupBuilder) -> None:
-        """Apply the tests on a computed value or a measure, which has no anchor."""
+        """Add the filters on the result of a bind or an aggregate, which has no anchor."""
         if not is_empty(made.description):
             node = self._terms[made.id]
             tests = (
@@ -267,7 +275,7 @@ class _Translation:
                 later.append((part, subject))
 
     def _takes_values(self, subject: str, group: GroupBuilder) -> bool:
-        """VALUES cannot hold a variable that an enclosing EXISTS has replaced."""
+        """Whether VALUES can bind `subject`. It cannot if an enclosing EXISTS has replaced it."""
         if self._writer.dialect.shallow:
             return self._is_free(subject, group)
         nested = self._compiler.stepwise and bool(group.given) and subject not in group.free
@@ -294,7 +302,8 @@ class _Translation:
             return
         elif isinstance(clause, Along):
             if subject[0] == "?" and triple[0][0] not in '?"' and not group.given:
-                # Oxigraph walks back from a listed end, but forth from every start to a named one.
+                # Oxigraph walks back from an end given by VALUES, but forward from every start to a
+                # constant end.
                 end = self._helper("end")
                 group.bind(f"VALUES {end} {{ {triple[0]} }}", end)
                 triple[0] = end
@@ -324,7 +333,10 @@ class _Translation:
             self._describe(variable, group, later)
 
     def _named(self, term: str, group: GroupBuilder) -> str:
-        """A literal as a property or a graph is a syntax error, where we want no answer."""
+        """A term to use as a property or a graph.
+
+        A literal there is a syntax error, so it becomes a variable and the group is made to fail.
+        """
         if term[0] != '"':
             return term
         group.filters.append("FILTER(1 = 0)")
@@ -344,8 +356,8 @@ class _Translation:
         inside = {variable.id for variable in all_variables(part)}
         if inside & self._keep or inside <= self._absorbed.keys():
             return False
-        own = sum(isinstance(p, Same) and p.target in inside for _, p in walk(part))
-        return own == sum(target in inside for target in self._references)
+        inner_references = sum(isinstance(p, Same) and p.target in inside for _, p in walk(part))
+        return inner_references == sum(target in inside for target in self._references)
 
     def _joins(self, edge: Description, subject: str, group: GroupBuilder) -> bool:
         """Whether to join a hidden edge rather than test it with EXISTS.
@@ -402,8 +414,8 @@ class _Translation:
             return any_term(variable, self._writer.fence)
         # Virtuoso would list every term before it gave the first. This way it may blank a literal.
         one, two = self._helper("any"), self._helper("any")
-        places = (f"{variable} {one} {two}", f"{one} {two} {variable}", f"{one} {variable} {two}")
-        return "{ " + " UNION ".join(f"{{ {place} }}" for place in places) + " }"
+        triples = (f"{variable} {one} {two}", f"{one} {two} {variable}", f"{one} {variable} {two}")
+        return "{ " + " UNION ".join(f"{{ {triple} }}" for triple in triples) + " }"
 
     def _test(self, part: Description, node: str, group: GroupBuilder) -> str:
         """`part` as an expression, which may run over several lines."""
@@ -486,14 +498,17 @@ class _Translation:
 
 
 def any_term(variable: str, fence: str = "") -> str:
-    """What the root ranges over when no triple of the tree binds it."""
-    places = (f"{variable} ?_p ?_o", f"?_s ?_p {variable}", f"?_s {variable} ?_o")
-    terms = " UNION ".join(f"{{ {place} }}" for place in places)
+    """A subquery for every term of the graph, for a root that no triple of the tree binds."""
+    triples = (f"{variable} ?_p ?_o", f"?_s ?_p {variable}", f"?_s {variable} ?_o")
+    terms = " UNION ".join(f"{{ {triple} }}" for triple in triples)
     return f"{{ SELECT DISTINCT {variable} WHERE {{ {terms} }}{fence} }}"
 
 
 def _binds_outside_unions(part: Part) -> bool:
-    """A BIND in a UNION needs no subquery, in which Virtuoso would take the OPTIONAL for a join."""
+    """Whether a part has a `Bind` outside any union, so that its OPTIONAL needs a subquery.
+
+    A BIND in a UNION needs none, and with one Virtuoso would take the OPTIONAL for a join.
+    """
     if isinstance(part, Or | Derived):
         return False
     return isinstance(part, Bind) or any(map(_binds_outside_unions, children(part)))

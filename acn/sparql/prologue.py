@@ -17,7 +17,7 @@ _MAX_IRI_CHARACTERS = 10_000_000
 class Prologue:
     text: str
     known: Mapping[str, str]
-    """The prefixes that stand in for those that the text does not declare."""
+    """The prefixes to use where the text does not declare them."""
     base: str | None = None
     declared: dict[str, str] = field(default_factory=dict)
     used: dict[str, str] = field(default_factory=dict)
@@ -66,7 +66,7 @@ class Prologue:
         return replace(token, kind=TokenKind.IRI, value=iri)
 
     def _joined(self, relative: str) -> str:
-        """By Oxigraph, as `urljoin` knows only some schemes."""
+        """A relative IRI resolved against the base, by Oxigraph: `urljoin` lacks some schemes."""
         if not self.base or not can_be_named(Iri(f"x:{relative}")):
             return relative
         try:

@@ -43,11 +43,11 @@ _FIRST_IRI, _LAST_TEXT = "<A:>", '"\\U0010FFFD"'
 @dataclass(frozen=True, slots=True)
 class Ordering:
     lines: list[str]
-    """What follows the pattern to bind `keys`."""
+    """The lines that follow the pattern to bind `keys`."""
     keys: dict[str, str]
-    """What is sorted by and is no column, with the aggregate that gives its value for a row."""
+    """Each sort key that is not a column, with the aggregate that gives its value for a row."""
     criteria: list[tuple[str, bool]]
-    """Each expression to sort by, and whether downwards."""
+    """Each expression to sort by, and whether it is descending."""
 
     @property
     def grouped(self) -> dict[str, str]:
@@ -55,18 +55,19 @@ class Ordering:
         return {key: f"?_sort{index}" for index, key in enumerate(self.keys)}
 
     def conditions(self, *, total: bool = False, mixes: bool = False) -> list[str]:
-        """`total` is for grouped rows, and keeps numbers apart: see `tie_breakers`.
+        """The conditions of the ORDER BY.
 
+        `total` is for grouped rows, and keeps numbers apart from other terms: see `tie_breakers`.
         `mixes` is for an engine that has a total order of its own.
         """
-        found = []
+        conditions = []
         for expression, down in self.criteria:
             is_mixed = expression.startswith("?") and (total or expression.endswith("_key"))
             expression = self.grouped.get(expression, expression) if total else expression
             if is_mixed and not mixes:
-                found.append(f"DESC(isNumeric({expression}))")
-            found.append(f"DESC({expression})" if down else expression)
-        return found
+                conditions.append(f"DESC(isNumeric({expression}))")
+            conditions.append(f"DESC({expression})" if down else expression)
+        return conditions
 
 
 def tie_breakers(writer: Writer, variables: Mapping[str, bool], after: Collection[str] = ()) -> str:
@@ -79,7 +80,7 @@ def tie_breakers(writer: Writer, variables: Mapping[str, bool], after: Collectio
     if writer.dialect.sql_values:
         # Virtuoso orders any two terms, but takes some for equal.
         spellings = [f"(DATATYPE({node})) ({language_of(writer, node)})" for node in mixed]
-        # A key that is also among those that come before would corrupt its values.
+        # In Virtuoso, sorting twice by one key corrupts its values.
         keys = [node for node in variables if node not in after and f"DESC({node})" not in after]
         return " ".join([*keys, *spellings])
     keys = [
@@ -97,41 +98,41 @@ def tie_breakers(writer: Writer, variables: Mapping[str, bool], after: Collectio
 
 
 def ordering(compiler: Compiler, query: Query) -> Ordering:
-    found = Ordering([], {}, [])
+    order = Ordering([], {}, [])
     shown = {variable.id for variable in columns(query.root)}
     certain = always_bound(query.root)
     for sort in query.order:
         key = node = compiler.variable(sort.variable)
         is_hidden, is_unsure = sort.variable not in shown, sort.variable not in certain
-        is_doubtful = compiler.writer.guards and not sort.alphabetical
-        is_doubtful = is_doubtful and may_be_ill_typed(query.root, sort.variable)
-        if is_unsure and (sort.alphabetical or is_hidden or is_doubtful or not sort.descending):
-            found.criteria.append((f"BOUND({node})", True))
+        needs_guard = compiler.writer.guards and not sort.alphabetical
+        needs_guard = needs_guard and may_be_ill_typed(query.root, sort.variable)
+        if is_unsure and (sort.alphabetical or is_hidden or needs_guard or not sort.descending):
+            order.criteria.append((f"BOUND({node})", True))
             if is_hidden:
-                found.keys[f"BOUND({node})"] = f"MAX(BOUND({node}))"
+                order.keys[f"BOUND({node})"] = f"MAX(BOUND({node}))"
         best, loser = ("MAX", _FIRST_IRI) if sort.descending else ("MIN", _LAST_TEXT)
-        if is_doubtful:
+        if needs_guard:
             test = ill_typed(compiler.writer, node)
-            found.criteria.append((f"ASC({test})", False))
-        if is_doubtful and is_hidden:
-            found.keys[f"ASC({test})"] = f"MIN(IF(!BOUND({node}) || {test}, 1, 0))"
-            found.keys[key] = f"{best}(IF(!BOUND({node}) || {test}, {loser}, {node}))"
+            order.criteria.append((f"ASC({test})", False))
+        if needs_guard and is_hidden:
+            order.keys[f"ASC({test})"] = f"MIN(IF(!BOUND({node}) || {test}, 1, 0))"
+            order.keys[key] = f"{best}(IF(!BOUND({node}) || {test}, {loser}, {node}))"
         elif sort.alphabetical:
             key = f"{node}_key"
             named = f"{node}_known" if is_unsure else node
             if is_unsure:
                 # An unbound variable would match every label.
-                found.lines.append(f'BIND(COALESCE({node}, "") AS {named})')
-            found.lines.append("# Sort by label, whatever the case or accents.")
-            found.lines.extend(label_sort_key(compiler.labelling, compiler.writer, named, key))
+                order.lines.append(f'BIND(COALESCE({node}, "") AS {named})')
+            order.lines.append("# Sort by label, whatever the case or accents.")
+            order.lines.extend(label_sort_key(compiler.labelling, compiler.writer, named, key))
         if is_hidden and (is_unsure or sort.alphabetical):
             # One unbound value would spoil the aggregate, so a term that always loses stands in.
             value = f"{best}(COALESCE(IF(BOUND({node}), {key}, {node}), {loser}))"
-            found.keys.setdefault(key, value)
+            order.keys.setdefault(key, value)
         elif is_hidden or sort.alphabetical:
-            found.keys.setdefault(key, f"{best if is_hidden else 'MIN'}({key})")
-        found.criteria.append((key, sort.descending))
-    return found
+            order.keys.setdefault(key, f"{best if is_hidden else 'MIN'}({key})")
+        order.criteria.append((key, sort.descending))
+    return order
 
 
 def kept_variables(query: Query) -> list[int]:
@@ -141,10 +142,10 @@ def kept_variables(query: Query) -> list[int]:
 
 
 def in_total_order(compiler: Compiler, query: Query, rows: str) -> tuple[str, str]:
-    """A query that sorts the subquery `rows`, and its conditions, for sorting again around it.
+    """A query that sorts the subquery `rows`, and its ORDER BY conditions for an outer query.
 
-    `rows` gives the `kept_variables`. Columns break ties, so that pages neither overlap nor miss a
-    row.
+    `rows` must give the `kept_variables`. Columns break ties, so that pages neither overlap nor
+    miss a row.
     """
     order = ordering(compiler, query)
     ties = {compiler.variable(n.id): may_be_literal(query.root, n) for n in columns(query.root)}
@@ -219,12 +220,14 @@ def _is_listed_once(root: Variable, kept: Collection[int]) -> bool:
 
 
 def _is_one_term(variable: Variable) -> bool:
-    said = variable.description
-    return isinstance(said, Same) or (isinstance(said, Is) and isinstance(said.term, Iri))
+    description = variable.description
+    return isinstance(description, Same) or (
+        isinstance(description, Is) and isinstance(description.term, Iri)
+    )
 
 
 def _lone_subquery(compiler: Compiler, query: Query, order: Ordering) -> SelectText | None:
-    """A summary or a top that is the whole query needs no other query around it."""
+    """The SELECT of a `GroupBy` or `TopK` that is the whole query and needs no outer one."""
     derived = pruned(query.root).description
     if not isinstance(derived, GroupBy | TopK) or not is_frame(query.root) or order.keys:
         return None
@@ -232,7 +235,7 @@ def _lone_subquery(compiler: Compiler, query: Query, order: Ordering) -> SelectT
     if [variable.id for variable in exported(derived)] != shown:
         return None
     if isinstance(derived, GroupBy):
-        if not all(is_empty(measure.value.description) for measure in derived.measures):
+        if not all(is_empty(aggregate.value.description) for aggregate in derived.measures):
             return None
     elif not derived.per:
         return compiler.subquery(derived) if query.order in ((), derived.order) else None

@@ -1,4 +1,4 @@
-"""A question as the SPARQL that a user reads and downloads."""
+"""A query as the SPARQL that a user reads and downloads."""
 
 import re
 import unicodedata
@@ -23,7 +23,7 @@ def sparql_of(
     stepwise: bool = False,
     selected: Sequence[str] = (),
 ) -> str:
-    """`selected` names the variables to select, if those are not the query's columns."""
+    """A query as standard SPARQL. `selected` names the variables to select, if not its columns."""
     compiler = Compiler(Writer(prefixes, guards=guards), labelling, names, stepwise=stepwise)
     return select(compiler, query, selected)
 

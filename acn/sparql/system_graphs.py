@@ -17,7 +17,10 @@ _SERVICE = Iri("http://www.w3.org/ns/sparql-service-description#Service")
 
 
 def system_graph_probe() -> str:
-    """Binds `?g` to each that is there. The one that describes the service has the host's name."""
+    """A query that binds `?g` to each system graph that is there.
+
+    The graph that describes the service is named after the host, so it is found by its class.
+    """
     term = Writer().term
     branches = [
         f"{{ SELECT ({graph} AS ?g) ?s WHERE {{ GRAPH {graph} {{ ?s ?p ?o }} }} LIMIT 1 }}"

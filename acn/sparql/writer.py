@@ -12,7 +12,7 @@ from acn.sparql.dialect import STANDARD, Dialect
 
 EACH = "?_each"
 MARK_EACH = f"BIND(1 AS {EACH})"
-"""For Virtuoso, whose COUNT(*) gives 1 for a subquery that it can tell to be empty."""
+"""A variable to count on Virtuoso, whose COUNT(*) is 1 for a subquery it knows is empty."""
 
 _BARE = {INTEGER: re.compile(r"-?[0-9]+"), DECIMAL: re.compile(r"-?[0-9]+\.[0-9]+")}
 _BACKSLASH_U = re.compile(r"(\\\\)([uU])|\\.")
@@ -34,9 +34,9 @@ class Writer:
         if not can_be_named(term):
             raise InputError(f"{str(term)[:200]!a} is not valid RDF, so no query can name it.")
         if isinstance(term, Iri):
-            if self._prefixes and (found := self._prefixes.split(term)):
-                self._used[found[0]] = found[1]
-                return f"{found[0]}:{found[2]}"
+            if self._prefixes and (prefixed := self._prefixes.split(term)):
+                self._used[prefixed[0]] = prefixed[1]
+                return f"{prefixed[0]}:{prefixed[2]}"
             return str(term)
         if term.language:
             return f"{self.string(term.value)}@{term.language}"
@@ -55,14 +55,18 @@ class Writer:
 
     @property
     def fence(self) -> str:
-        """What ends a subquery that has no LIMIT.
+        """A huge LIMIT to end a subquery that has none, for Virtuoso. Empty for other engines.
 
-        Virtuoso merges one without into the query around it, and then loses an EXISTS or a LIMIT.
+        Virtuoso merges a subquery without a LIMIT into the query around it, and then loses an
+        EXISTS or a LIMIT.
         """
         return " LIMIT 2000000000" if self.dialect.shallow else ""
 
     def spellings(self, term: GroundTerm) -> list[str]:
-        """Virtuoso keeps "x" and "x"^^xsd:string apart, as RDF 1.0 did."""
+        """Each way that the engine may store a term.
+
+        Virtuoso keeps "x" and "x"^^xsd:string apart.
+        """
         text = self.term(term)
         if self.dialect.sql_values and isinstance(term, Literal) and term.datatype == STRING:
             return [text, f"{text}^^{self.term(Iri(STRING))}"]
