@@ -28,7 +28,7 @@ class Version:
     name: str
     prefixes: Mapping[str, str] = field(default_factory=dict)
     language_tags: Sequence[str] = ()
-    """Those that its file did not spell in lower case."""
+    """The language tags that the version's file did not write in lower case."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,11 +58,11 @@ class Part:
 class Archive:
     versions: Sequence[Version]
     terms: Sequence[str]
-    """The first is the default graph's, which is empty."""
+    """The terms in N-Triples. The first is the empty text, which names the default graph."""
     rows: NDArray[np.uint32]
     """Four codes of terms for each statement, group after group."""
     groups: Mapping[int, int]
-    """The number of statements, by their set of versions."""
+    """The number of statements in each group, keyed by the group's set of versions."""
 
     @cached_property
     def names(self) -> list[str]:
@@ -74,7 +74,7 @@ class Archive:
 
     @cached_property
     def prefixes(self) -> dict[str, str]:
-        """Of all versions. The latest to declare a prefix decides what it means."""
+        """The prefixes of all versions. The latest to declare a prefix decides what it means."""
         return {k: v for version in self.versions for k, v in version.prefixes.items()}
 
     @cached_property
@@ -88,7 +88,7 @@ class Archive:
         if len(self.names) <= _MOST_LISTED:
             advice = f"There is: {', '.join(self.names)}."
         else:
-            nearest = [own for own in self.names if name and name in own][:5]
+            nearest = [candidate for candidate in self.names if name and name in candidate][:5]
             nearest = nearest or difflib.get_close_matches(name, self.names, 5, 0)
             advice = f"Of the {len(self.names)}, the nearest are: {', '.join(nearest)}."
         raise InputError(f"No version is called “{printable(name[:100])}”. {advice}")
@@ -98,14 +98,16 @@ class Archive:
 
     def codes(self, *parts: Part) -> NDArray[np.uint32]:
         """The rows that are in any of the parts."""
-        spans = (span for own, span in self._spans.items() if any(p.takes(own) for p in parts))
+        spans = (
+            span for versions, span in self._spans.items() if any(p.takes(versions) for p in parts)
+        )
         return np.concatenate([self.rows[:0], *(self.rows[start:end] for start, end in spans)])
 
     def statements(self, *parts: Part) -> Iterator[Statement]:
         return self.spelt(self.codes(*parts))
 
     def as_nquads(self, part: Part) -> Iterator[str]:
-        """In batches."""
+        """The statements of a part as N-Quads, in batches."""
         words, rows = np.array([*self.terms, ".\n"], object), self.codes(part)
         for start in range(0, len(rows), _BATCH):
             codes = np.insert(rows[start : start + _BATCH], 4, len(self.terms), axis=1)

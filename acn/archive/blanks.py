@@ -21,7 +21,11 @@ _JOINT, _NODE = "_:j", "_:b"
 
 
 class Labeller:
-    """`stored` are an archive's statements that have blank nodes, and `last` its last version's."""
+    """Labels the blank nodes of each new version of an archive.
+
+    `stored` are the archive's statements that have blank nodes, and `last` those of its last
+    version.
+    """
 
     def __init__(self, stored: Iterable[Statement] = (), last: Iterable[Statement] = ()) -> None:
         edges, labels = _numbered(stored, _NODE)
@@ -31,7 +35,7 @@ class Labeller:
             certificate, order = canonical(structure)
             self._copies[certificate].append([labels[node] for node in order])
         for copies in self._copies.values():
-            copies.sort(key=lambda own: (len(own[0]), own[0]))  # Oldest first.
+            copies.sort(key=lambda copy: (len(copy[0]), copy[0]))  # Oldest first.
         self._last = list(last)
 
     def labelled(self, statements: Iterable[Statement]) -> list[Statement]:
@@ -42,7 +46,7 @@ class Labeller:
         names = self._joints(large)
         pieces = structures(fixed(edges, names)) if names else pieces
         used: Counter[bytes] = Counter()
-        for certificate, order in sorted(map(canonical, pieces), key=lambda found: min(found[1])):
+        for certificate, order in sorted(map(canonical, pieces), key=lambda form: min(form[1])):
             copies = self._copies[certificate]
             if used[certificate] == len(copies):
                 copies.append([f"{_NODE}{self._count + 1 + at}" for at in range(len(order))])
@@ -54,21 +58,21 @@ class Labeller:
 
     def _joints(self, large: Sequence[Sequence[Edge]]) -> dict[int, str]:
         wanted = [_joints_of(structure) for structure in large]
-        claims = Counter(name for own in wanted for name in own.values())
+        claims = Counter(name for joints in wanted for name in joints.values())
         was_contested = any("x" in term for s in self._last for term in s if is_blank(term))
         if not was_contested and len(claims) == claims.total():
-            return {node: name for own in wanted for node, name in own.items()}
+            return {node: name for joints in wanted for node, name in joints.items()}
         # Several structures have like joints. An unchanged one keeps the names that it had.
         before, names, others = defaultdict(list), dict[int, str](), list[tuple[int, str]]()
         for certificate, labels in self._large_in_last():
             before[certificate].append(labels)
-        for structure, own in zip(large, wanted, strict=True):
+        for structure, joints in zip(large, wanted, strict=True):
             certificate, order = canonical(structure)
             if before[certificate]:
                 had = dict(zip(order, before[certificate].pop(), strict=True))
-                names |= {node: had[node] for node in own}
+                names |= {node: had[node] for node in joints}
             else:
-                others += own.items()
+                others += joints.items()
         taken = set(names.values())
         for node, name in others:
             variants = (f"{name}x{n}" if n else name for n in range(len(taken) + 1))
@@ -83,7 +87,7 @@ class Labeller:
 
 
 def _numbered(statements: Iterable[Statement], start: str) -> tuple[list[Edge], list[str]]:
-    """With a number for each term that starts so, and those terms."""
+    """The statements with a number for each term that has the prefix `start`, and those terms."""
     nodes: dict[str, int] = {}
     edges = [
         tuple([nodes.setdefault(t, len(nodes)) if t.startswith(start) else t for t in statement])
@@ -106,8 +110,8 @@ def _joints_of(structure: Sequence[Edge]) -> dict[int, str]:
             if all(isinstance(term, str) for term in rest):
                 values[subject].append(" ".join(map(str, rest)))
     names = {
-        node: _JOINT + hashlib.sha256("\n".join(sorted(own)).encode()).hexdigest()[:12]
-        for node, own in values.items()
+        node: _JOINT + hashlib.sha256("\n".join(sorted(texts)).encode()).hexdigest()[:12]
+        for node, texts in values.items()
     }
     counts = Counter(names.values())
     return {node: name for node, name in names.items() if counts[name] == 1}

@@ -17,7 +17,9 @@ from acn.archive.statements import Statement, is_blank, joined, lines_of, split
 class Builder:
     def __init__(self, archive: Archive | None = None) -> None:
         self.versions = list(archive.versions) if archive else []
-        self._sets = {joined(own): held for own, held in archive.dated()} if archive else {}
+        self._sets = (
+            {joined(statement): held for statement, held in archive.dated()} if archive else {}
+        )
         self._labeller = Labeller()
         if archive:
             last = archive.statements(Part.version(len(archive.versions) - 1))
@@ -32,7 +34,7 @@ class Builder:
         self.add_lines(name, lines_of(quads))
 
     def add_lines(self, name: str, batches: Iterable[Sequence[str]]) -> None:
-        """After an error the builder is of no further use."""
+        """Add a version from batches of N-Quads lines. After an error the builder is unusable."""
         check_names([name], [version.name for version in self.versions])
         bit, sets, blank = 1 << len(self.versions), self._sets, dict[Statement, None]()
         # Statements of one set share one integer, which is large where versions are many.
@@ -49,13 +51,13 @@ class Builder:
         self.versions.append(Version(name))
 
     def describe_last(self, prefixes: Mapping[str, str], language_tags: Sequence[str]) -> None:
-        """A file's are known only once it has been read."""
+        """Record the last version's prefixes and tags, which are known only once it is read."""
         self.versions[-1] = replace(
             self.versions[-1], prefixes=dict(prefixes), language_tags=tuple(language_tags)
         )
 
     def archive(self) -> Archive:
-        """In the order that compresses best: by group, graph, predicate, subject and object."""
+        """The archive, sorted to compress best: by group, graph, predicate, subject and object."""
         shared: dict[str, str] = {}
         rows = []
         for line, versions in self._sets.items():
@@ -72,7 +74,7 @@ class Builder:
 
 
 def _key(term: str) -> int:
-    """So that blank nodes come last, in the order of their numbers."""
+    """A sort key that puts blank nodes last, in the order of their numbers."""
     return len(term) if is_blank(term) else 0
 
 

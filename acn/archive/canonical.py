@@ -26,41 +26,41 @@ def canonical(structure: Sequence[Edge]) -> tuple[bytes, list[int]]:
 
 
 def structures(edges: Sequence[Edge]) -> list[list[Edge]]:
-    """The statements that blank nodes join. Those without one are left out."""
-    around, seen, found = _around(edges), set[int](), []
+    """The statements, split into the sets that blank nodes join. Those without one are left out."""
+    around, seen, components = _around(edges), set[int](), []
     for start in around:
         if start in seen:
             continue
         seen.add(start)
-        queue, own = [start], dict[Edge, None]()
+        queue, members = [start], dict[Edge, None]()
         for node in queue:
             for edge in around[node]:
-                own[edge] = None
+                members[edge] = None
                 for term in edge:
                     if isinstance(term, int) and term not in seen:
                         seen.add(term)
                         queue.append(term)
-        found.append(list(own))
-    return found
+        components.append(list(members))
+    return components
 
 
 def fixed(edges: Sequence[Edge], names: Mapping[int, str]) -> list[Edge]:
-    """With these nodes made constants."""
+    """The edges with each node in `names` replaced by its name, a constant."""
     return [tuple([names.get(t, t) if isinstance(t, int) else t for t in edge]) for edge in edges]
 
 
 def _around(edges: Sequence[Edge]) -> dict[int, list[Edge]]:
-    found = defaultdict(list)
+    by_node = defaultdict(list)
     for edge in edges:
         for node in dict.fromkeys(edge):
             if isinstance(node, int):
-                found[node].append(edge)
-    return found
+                by_node[node].append(edge)
+    return by_node
 
 
 def _certificate(edges: Sequence[Edge], order: Sequence[int]) -> bytes:
-    places = {node: str(at) for at, node in enumerate(order)}
-    lines = [" ".join([places[t] if isinstance(t, int) else t for t in edge]) for edge in edges]
+    positions = {node: str(at) for at, node in enumerate(order)}
+    lines = [" ".join([positions[t] if isinstance(t, int) else t for t in edge]) for edge in edges]
     return hashlib.sha256("\n".join(sorted(lines)).encode()).digest()
 
 
@@ -82,7 +82,7 @@ def _connected(edges: Sequence[Edge], depth: int, budget: int) -> list[int]:
 
 
 def _after(first: list[int], edges: Sequence[Edge], depth: int, budget: int) -> list[int]:
-    """An order that starts with these nodes."""
+    """An order of the nodes that starts with `first`."""
     rest = fixed(edges, {node: f"!{depth}.{at}" for at, node in enumerate(first)})
     pieces = []
     for piece in structures(rest):

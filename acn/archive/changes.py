@@ -29,12 +29,15 @@ class Diff:
         return cls(only(second, first), only(first, second))
 
     def signed(self) -> list[tuple[str, Statement]]:
-        """Subject by subject, with each old value before the new one."""
-        both = [*(("-", own) for own in self.removed), *(("+", own) for own in self.added)]
+        """The changes with their signs, subject by subject, each old value before the new one."""
+        both = [
+            *(("-", statement) for statement in self.removed),
+            *(("+", statement) for statement in self.added),
+        ]
         return sorted(both, key=lambda change: change[1][:2])
 
     def rewritten(self) -> Iterator[tuple[Statement, Statement, list[Run]]]:
-        """Each removed statement whose text an added one rewrites, that one, and the word diff."""
+        """Each removed statement whose text was rewritten, its replacement, and the word diff."""
         return rewritten_texts(self.removed, self.added, _keyed_text)
 
     def patch(self) -> Iterator[str]:
@@ -60,9 +63,9 @@ class History:
     names: Sequence[str]
     entity: str
     facts: Sequence[tuple[Statement, int]]
-    """With the entity as subject or as object."""
+    """The statements that have the entity as subject or as object."""
     details: Sequence[tuple[Statement, int]]
-    """What was said of the blank nodes that it leads to."""
+    """The statements about the blank nodes that the entity leads to."""
 
     @classmethod
     def of(cls, archive: Archive, entity: str) -> "History":
@@ -72,7 +75,7 @@ class History:
         facts = sorted(archive.dated((subjects == code) | (values == code)))
         inner, seen, reached = np.zeros(len(subjects), np.bool_), {code}, subjects == code
         while new := {
-            own for own in values[reached].tolist() if is_blank(archive.terms[own])
+            value for value in values[reached].tolist() if is_blank(archive.terms[value])
         }.difference(seen):
             check_deadline()
             seen |= new
@@ -82,19 +85,23 @@ class History:
 
     @property
     def versions(self) -> int:
-        """Those that name it."""
-        found = 0
+        """The set of versions that name the entity."""
+        union = 0
         for _, versions in self.facts:
-            found |= versions
-        return found
+            union |= versions
+        return union
 
     def steps(self) -> Iterator[tuple[int, Diff]]:
-        """Each version in which its facts changed, and how."""
+        """Each version in which the entity's facts changed, with the change."""
         for at in range(len(self.names)):
             check_deadline()
             now, before = 1 << at, 1 << at >> 1
-            added = [own for own, held in self.facts if held & now and not held & before]
-            removed = [own for own, held in self.facts if held & before and not held & now]
+            added = [
+                statement for statement, held in self.facts if held & now and not held & before
+            ]
+            removed = [
+                statement for statement, held in self.facts if held & before and not held & now
+            ]
             if added or removed:
                 yield at, Diff(added, removed)
 

@@ -1,4 +1,4 @@
-"""Exploring an archive: an explorer for each viewpoint, and a query's answers across versions."""
+"""Exploring an archive: an explorer for each revision, and a query's answers across versions."""
 
 import threading
 from collections import Counter
@@ -40,7 +40,10 @@ class Difference:
 
 
 class VersionedExplorer:
-    """`latest` explores an `ArchiveSource`. `dropped` is told of explorers that are let go."""
+    """Opens an explorer for any revision of an archive, and keeps the last few.
+
+    `latest` explores an `ArchiveSource`. `dropped` is called with each explorer that is let go.
+    """
 
     def __init__(
         self, latest: Explorer, dropped: Callable[[Explorer], None] = lambda _: None
@@ -52,17 +55,18 @@ class VersionedExplorer:
         self._lock = threading.RLock()
 
     def explorer(self, revision: Revision | None) -> Explorer:
-        """With no viewpoint, on all that any version has held."""
+        """The explorer of a revision, or with `None`, of all that any version has held."""
         if revision == self._source.revision:
             return self._latest
         with self._lock:
-            found = self._kept.pop(revision, None) or self._opened(revision)
-            self._kept[revision] = found
+            explorer = self._kept.pop(revision, None) or self._opened(revision)
+            self._kept[revision] = explorer
             if len(self._kept) > _KEPT_EXPLORERS:
                 oldest = self._kept.pop(next(iter(self._kept)))
-                oldest.source.close()  # Which only rests it: a request may still be using it.
+                # This only stops idle workers, as a request may still be using the source.
+                oldest.source.close()
                 self._dropped(oldest)
-            return found
+            return explorer
 
     def _opened(self, revision: Revision | None) -> Explorer:
         # A change seldom holds the labels of what it is about.
@@ -73,23 +77,26 @@ class VersionedExplorer:
         return self._latest.on(self._source.seen_from(revision), whole)
 
     def find(self, text: str, language: str = "en") -> Entity:
-        """In the latest version, or else in any."""
+        """The entity with this name in the latest version, or else in any version."""
         with suppress(InputError):
             return self._latest.find(text, language)
         return self.explorer(None).find(text, language)
 
     def counts(self, explorer: Explorer, query: Query, language: str = "en") -> list[int | None]:
-        """Its answers in each version, or with no question the triples. `None` is out of time."""
+        """The number of a query's answers in each version, or of triples for an empty query.
+
+        A version that was not counted in time gets `None`.
+        """
         versions = range(len(self.archive.versions))
         if is_empty(query.root.description):
             return [self.archive.count(Part.version(at)) for at in versions]
-        context, found = explorer.context(language), dict[int, int]()
+        context, by_version = explorer.context(language), dict[int, int]()
         compiler = Compiler(Writer(), context.labelling, stepwise=True)
         text = counting(rows_of(compiler, with_repeats_shown(query), None))
         with suppress(TimeLimitError):
             for at, table in self._source.in_each_version(text, Deadline.after(explorer.timeout)):
-                found[at] = count(table)
-        return list(map(found.get, versions))
+                by_version[at] = count(table)
+        return list(map(by_version.get, versions))
 
     def close(self) -> None:
         for explorer in self._kept.values():
@@ -100,7 +107,7 @@ def differences(
     old: Explorer, new: Explorer, query: Query, language: str, most: int
 ) -> tuple[Difference, Difference]:
     """The answers that were added, and those that were removed."""
-    before, after = (Counter(own.context(language).all_rows(query)) for own in (old, new))
+    before, after = (Counter(explorer.context(language).all_rows(query)) for explorer in (old, new))
     added = _only_in(new, after - before, query, language, most)
     removed = _only_in(old, before - after, query, language, most)
     gained, lost = {}, {}
@@ -121,7 +128,11 @@ def rewritten_cells(
         term = row[column]
         if not isinstance(term, Literal) or is_compared_by_value(term):
             return None
-        return (column, term.language, *(own for own in row if isinstance(own, Iri))), term.value
+        return (
+            column,
+            term.language,
+            *(other for other in row if isinstance(other, Iri)),
+        ), term.value
 
     old, new = (
         [(row, at) for row in side.rows for at in range(len(row))] for side in (removed, added)
@@ -133,14 +144,14 @@ def _only_in(
     explorer: Explorer, rows: Counter[Cells], query: Query, lang: str, most: int
 ) -> Difference:
     assert isinstance(explorer.source, PartSource)
-    own = list(rows.elements())
-    terms = [term for term in dict.fromkeys(chain(*own[:most])) if term]
+    listed = list(rows.elements())
+    terms = [term for term in dict.fromkeys(chain(*listed[:most])) if term]
     has_blanks = any(isinstance(term, Blank) for term in terms)
     blanks = blank_facts(explorer.source.graph(), terms) if has_blanks else {}
     lexicon = explorer.context(lang).lexicon([], terms, blanks)
     labels, hints = {term: lexicon.call(term, blanks) for term in terms}, lexicon.hints(terms)
     labels |= {t: f"{labels[t]} ({hint})" for t, hint in hints.items() if isinstance(t, Iri)}
-    shown = own[:most]
+    shown = listed[:most]
     if not query.order:
         shown.sort(key=lambda row: [fold(labels[term]) if term else "" for term in row])
-    return Difference(shown, len(own), labels)
+    return Difference(shown, len(listed), labels)

@@ -51,7 +51,9 @@ class Export:
     @classmethod
     def of_version(cls, archive: Archive, name: str) -> "Export":
         at = archive.position(name)
-        statements = sorted(archive.statements(Part.version(at)), key=lambda own: (own[3], own))
+        statements = sorted(
+            archive.statements(Part.version(at)), key=lambda statement: (statement[3], statement)
+        )
         return cls(statements, archive.versions[at].prefixes, archive.versions[at].language_tags)
 
     @classmethod
@@ -59,7 +61,7 @@ class Export:
         return cls(list(tagged(archive)), archive.prefixes)
 
     def lines(self) -> Iterator[bytes]:
-        """N-Triples, or N-Quads where a statement has a graph."""
+        """The statements as N-Triples, or as N-Quads where a statement has a graph."""
         remaining = respelt(self.statements, self.language_tags)
         while batch := [f"{joined(statement)} .\n" for statement in islice(remaining, _BATCH)]:
             yield "".join(batch).encode()
@@ -70,7 +72,11 @@ class Export:
     def write(self, path: Path) -> None:
         compress = _COMPRESSIONS.get(path.suffix.lower())
         syntax = _FORMATS.get((Path(path.stem) if compress else path).suffix.lower())
-        if syntax and not syntax.supports_datasets and any(own[3] for own in self.statements):
+        if (
+            syntax
+            and not syntax.supports_datasets
+            and any(statement[3] for statement in self.statements)
+        ):
             raise InputError(
                 f"{path} would lose the named graphs, as {syntax.name} has none. "
                 "End its name in .nq, .trig or .jsonld."
@@ -82,7 +88,7 @@ class Export:
                 file.write(piece)
 
     def _serialised(self, syntax: RdfFormat, path: Path) -> bytes:
-        """Read back, since not every format can hold every graph."""
+        """The statements in a syntax, checked by reading back: not all can hold every graph."""
         quads = list(quads_of(self.statements))
         usable = Prefixes(self.prefixes).namespaces
         for prefixes in ({k: v for k, v in self.prefixes.items() if usable.get(k) == v}, {}):
@@ -103,9 +109,9 @@ class Export:
         form = {RdfFormat.RDF_XML: 'xml:lang="{}"', RdfFormat.JSON_LD: '"@language":"{}"'}
         changed = data
         for tag in self.language_tags:
-            for own in [form[syntax]] if syntax in form else ['"@{} ', '"@{}\n']:
+            for template in [form[syntax]] if syntax in form else ['"@{} ', '"@{}\n']:
                 changed = changed.replace(
-                    own.format(tag.lower()).encode(), own.format(tag).encode()
+                    template.format(tag.lower()).encode(), template.format(tag).encode()
                 )
         # The same letters may stand inside a literal.
         is_same = changed == data or set(pyoxigraph.parse(changed, syntax)) == set(quads)
@@ -113,7 +119,7 @@ class Export:
 
 
 def respelt(statements: Iterable[Statement], tags: Sequence[str]) -> Iterator[Statement]:
-    """With language tags in the case that their version's file had."""
+    """The statements with their language tags in the case that their version's file had."""
     endings = {f"@{tag.lower()}": f"@{tag}" for tag in tags}
     for s, p, o, g in statements:
         if endings and (ending := endings.get(o[o.rfind('"') + 1 :])):
@@ -122,7 +128,10 @@ def respelt(statements: Iterable[Statement], tags: Sequence[str]) -> Iterator[St
 
 
 def _for_any_xml_parser(data: bytes) -> bytes:
-    """Oxigraph reads back control characters and empty names, which other parsers refuse."""
+    """RDF/XML with its carriage returns escaped, checked by a strict parser.
+
+    Oxigraph reads back control characters and empty names, which other parsers refuse.
+    """
     data = data.replace(b"\r", b"&#13;")
     expat.ParserCreate(namespace_separator=" ").Parse(data, True)
     return data

@@ -48,7 +48,7 @@ def read_archive(path: Path) -> Archive:
         if path.exists() and not path.is_file():
             raise InputError(f"{path} is not an archive, which is one ordinary file.")
         with path.open("rb") as file:
-            start = file.read(4)  # What is something else may be large.
+            start = file.read(4)  # Check the start first: a file that is no archive may be large.
             return decoded(start + (file.read() if start == ARCHIVE[:4] else b""), str(path))
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
@@ -64,7 +64,10 @@ def create_archive(
     force: bool = False,
     plain: bool = False,
 ) -> Archive:
-    """A version for each file, or those of one tagged graph unless `plain`."""
+    """Write a new archive with a version for each file.
+
+    A single file that is a tagged graph gives all its versions, unless `plain` is set.
+    """
     intake = intake or Intake()
     with atomic_write(path, lambda: intake.note(_waiting(path))) as draft:
         _check_free(path, force=force)
@@ -105,7 +108,7 @@ def _check_free(path: Path, *, force: bool) -> None:
                 f"{path} exists already. Add to it with “navigator archive add”, "
                 "or pass --force to replace it."
             )
-    # With the archive's name forgotten, the first release would stand in its place.
+    # If the user forgot the archive's name, `path` is the first release, which must survive.
     elif not (force and path.is_file()):
         raise InputError(
             f"{path} exists already, and is not an archive. Name the new archive first and then "
@@ -135,9 +138,9 @@ def _add_files(builder: Builder, named: Sequence[tuple[str, Path]], intake: Inta
     sizes = [size_on_disk(file, Problems(str(file), [], lenient=False)) for _, file in named]
     done, total = 0, sum(sizes)
 
-    def advance(own: int, _: int) -> None:
+    def advance(read: int, _: int) -> None:
         if intake.progress:
-            intake.progress(done + own, total)
+            intake.progress(done + read, total)
 
     for (name, file), size in zip(named, sizes, strict=True):
         familiar = Familiar(builder.lines)
@@ -168,9 +171,9 @@ def _write(builder: Builder, draft: BinaryIO, path: Path) -> Archive:
 
 def _note_relative_iris(archive: Archive, files: Sequence[Path], intake: Intake) -> None:
     folders = tuple({f"<{file.resolve().parent.as_uri().rstrip('/')}/" for file in files})
-    if found := next((term for term in archive.terms if term.startswith(folders)), None):
+    if example := next((term for term in archive.terms if term.startswith(folders)), None):
         intake.note(
-            f"Relative IRIs now name a folder of this machine, as {found} does. "
+            f"Relative IRIs now name a folder of this machine, as {example} does. "
             "Pass --base IRI to resolve them otherwise."
         )
 

@@ -33,7 +33,7 @@ _LITERALS = re.compile(
 
 
 def encoded(archive: Archive, free: int = _ANY_RATIO_BELOW) -> bytes:
-    """`free` is the size to which any archive may expand."""
+    """An archive as bytes. `free` is the size to which any archive may expand, however small."""
     header = {
         "versions": [
             {"name": v.name, "prefixes": dict(v.prefixes), "language_tags": list(v.language_tags)}
@@ -71,10 +71,10 @@ def _size_limit(size: int, free: int) -> int:
 
 
 def decoded(data: bytes, name: str, free: int = _ANY_RATIO_BELOW) -> Archive:
-    """`name` is for messages, and `free` is as for `encoded`."""
+    """The archive in `data`. `name` is for messages, and `free` is as for `encoded`."""
     if not data.startswith(ARCHIVE[:4]):
-        found = "is empty" if not data else "is not an archive"
-        raise InputError(f"{name} {found}. Make one with “navigator archive create”.")
+        fault = "is empty" if not data else "is not an archive"
+        raise InputError(f"{name} {fault}. Make one with “navigator archive create”.")
     if not data.startswith(ARCHIVE[: len(data)]):
         raise _damaged(name, "its first bytes were changed, as by a transfer in text mode")
     if len(data) < _START.size + _DIGEST:
@@ -106,11 +106,11 @@ def decoded(data: bytes, name: str, free: int = _ANY_RATIO_BELOW) -> Archive:
 
 def _archive(header: Any, text: str, planes: bytes) -> Archive:
     versions = [
-        Version(own["name"], dict(own["prefixes"]), tuple(own["language_tags"]))
-        for own in header["versions"]
+        Version(entry["name"], dict(entry["prefixes"]), tuple(entry["language_tags"]))
+        for entry in header["versions"]
     ]
     words = ((v.name, *v.prefixes, *v.prefixes.values(), *v.language_tags) for v in versions)
-    _check(bool(versions) and all(isinstance(word, str) for own in words for word in own))
+    _check(bool(versions) and all(isinstance(word, str) for texts in words for word in texts))
     check_names([version.name for version in versions])
     groups = {int(held, 16): size for held, size in header["groups"]}
     _check(all(0 < held < 1 << len(versions) for held in groups))
@@ -148,7 +148,7 @@ def _packed(data: bytes) -> bytes:
 
 
 def _unpacked(sections: Iterable[bytes], limit: int) -> list[bytes] | None:
-    """None if together they expand to more than `limit` bytes."""
+    """The decompressed sections, or `None` if together they exceed `limit` bytes."""
     contents = []
     for section in sections:
         decompressor = lzma.LZMADecompressor(lzma.FORMAT_XZ, _MOST_MEMORY)

@@ -1,4 +1,4 @@
-"""The fork server of an archive's stores. It makes one when a worker first needs it."""
+"""The fork server of an archive's stores. It builds a store when a worker first needs it."""
 
 import socket
 from multiprocessing.connection import Connection
@@ -18,7 +18,7 @@ def keep(control: socket.socket, messages: Connection) -> None:
 
     @cached(LRUCache(KEPT_STORES))
     def opener(part: Part | None) -> Opener:
-        """With no part, each query names its version."""
+        """The opener of a part's store. With `None`, each query names its own version."""
         if part is None:
             versions = [(Layer(Part.version(at)),) for at in range(len(archive.versions))]
             rolling = Rolling(memberships(archive, versions))

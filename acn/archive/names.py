@@ -53,7 +53,7 @@ def out_of_order(names: Sequence[str]) -> tuple[str, str] | None:
 
 
 def graph_iri(name: str, namespace: str = VERSION) -> str:
-    """The name stays as it is, but for `%`, `#`, `?` and what no IRI holds."""
+    """The IRI of a version's graph. Only `%`, `#`, `?` and what no IRI holds are escaped."""
     return percent_encoded(namespace + re.sub("[%#?]", lambda match: quote(match[0]), name))
 
 
@@ -64,5 +64,5 @@ def runs(versions: int) -> list[tuple[int, int]]:
 
 
 def spans(names: Sequence[str], versions: int) -> str:
-    """For a person."""
+    """A set of versions for a person to read, such as "1.0 – 1.4, 2.0"."""
     return ", ".join(names[a] if a == b else f"{names[a]} – {names[b]}" for a, b in runs(versions))

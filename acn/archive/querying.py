@@ -1,7 +1,8 @@
-"""SPARQL on an archive.
+"""Running SPARQL on an archive.
 
 A query on one version runs on a store of that version. Any other runs on a store that holds each
-triple once, in a graph whose name has a digit for each graph of the scope: 1 if that holds it.
+triple once, in a graph whose name has a digit for each graph of the scope. The digit is 1 if that
+graph holds the triple.
 """
 
 import threading
@@ -28,11 +29,11 @@ Answer: TypeAlias = pyoxigraph.QuerySolutions | pyoxigraph.QueryBoolean | pyoxig
 
 _SET = "urn:navigator:set:"
 _DEFAULT = 0
-"""Its place among the graphs of a scope."""
+"""The index of the default graph among the graphs of a scope."""
 
 
 class Querier:
-    """Keeps the stores that it used last."""
+    """Runs queries on one archive, and keeps the stores that it used last."""
 
     def __init__(self, archive: Archive, kept: int = KEPT_STORES) -> None:
         self.archive = archive
@@ -69,7 +70,7 @@ class Querier:
 
 
 def checked(query: ReadOnly) -> list[str]:
-    """The variables that it selects. Raises `InputError` if it is not valid."""
+    """The variables that a query selects. Raises `InputError` if the query is not valid."""
     try:
         answer = pyoxigraph.Store().query(query.written())
     except (SyntaxError, RuntimeError) as error:
@@ -83,7 +84,9 @@ def rows_of(
     """The names of the columns, and the rows. A triple is a row of three."""
     term = lru_cache(10_000)(parse_term)
     if isinstance(answer, pyoxigraph.QueryTriples):
-        return list(TRIPLE), (tuple(term(str(t)) for t in own) for own in dict.fromkeys(answer))
+        return list(TRIPLE), (
+            tuple(term(str(t)) for t in triple) for triple in dict.fromkeys(answer)
+        )
     given = [variable.value for variable in answer.variables]
     # `*` leaves the order to the engine, and the user expects that of the text.
     aliases = [a for a in (query.variables if query.selects_all else given) if a in given]
@@ -93,7 +96,10 @@ def rows_of(
 
 @dataclass
 class _Sets:
-    """A repeated path cannot cross graphs, so its pairs are worked out for each graph first."""
+    """The layout of a store with one graph for each set of a scope's graphs.
+
+    A repeated path cannot cross graphs, so its pairs are worked out for each graph first.
+    """
 
     archive: Archive
     graphs: tuple[Graph, ...]
@@ -117,9 +123,9 @@ class _Sets:
         return f"{{ {plain} UNION {self._within(graph, pattern, 'y')} }}"
 
     def _within(self, graph: int, pattern: str, yes: str) -> str:
-        own = self.variables.fresh("set")
-        digit = f"SUBSTR(STR({own}), {len(_SET) + graph}, 1)"
-        return f'{{ GRAPH {own} {{ {pattern} }} FILTER({digit} = "{yes}") }}'
+        name = self.variables.fresh("set")
+        digit = f"SUBSTR(STR({name}), {len(_SET) + graph}, 1)"
+        return f'{{ GRAPH {name} {{ {pattern} }} FILTER({digit} = "{yes}") }}'
 
     @cached_property
     def _groups(self) -> dict[int, list[Triple]]:
@@ -139,7 +145,10 @@ class _Sets:
         return f"<{_SET}{f'{held >> 1:b}'[::-1].replace('1', yes)}>"
 
     def _pairs(self) -> Iterator[Statement]:
-        """As a triple, or else as a node: where it starts at a literal, or comes more than once."""
+        """The statements that store the pairs of each repeated path.
+
+        A pair is one triple, or a node with two if it starts at a literal or comes more than once.
+        """
         held: dict[tuple[int, str, str, int], int] = defaultdict(int)
         rolling = Rolling(self._groups)
         for graph in sorted(set().union(*self.paths.values())):

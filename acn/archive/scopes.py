@@ -17,7 +17,7 @@ ADDED, REMOVED = "urn:added", "urn:removed"
 
 
 class Layer(NamedTuple):
-    """The triples of a part: of all its graphs, or of one."""
+    """The triples of a part of an archive: of all its graphs, or of one."""
 
     part: Part
     graph: str | None = None
@@ -31,13 +31,13 @@ class VersionScope:
     default: Graph
     named: Mapping[str, Graph]
     version: int | None = None
-    """Set where the dataset is that version as it was given."""
+    """The position of a version, where the dataset is that version just as it was given."""
 
     @classmethod
     def of_version(cls, archive: Archive, name: str) -> "VersionScope":
         part = Part.version(at := archive.position(name))
         codes = np.unique(archive.codes(part)[:, 3]).tolist() if archive.has_named_graphs else []
-        graphs = [own for code in codes if (own := archive.terms[code]).startswith("<")]
+        graphs = [graph for code in codes if (graph := archive.terms[code]).startswith("<")]
         return cls((Layer(part),), {own[1:-1]: (Layer(part, own),) for own in graphs}, at)
 
     @classmethod
@@ -64,7 +64,10 @@ class VersionScope:
         return cls((Layer(Part.version(default)),), {k: (Layer(v),) for k, v in named.items()})
 
     def for_query(self, query: ReadOnly, archive: Archive) -> "VersionScope":
-        """As its FROM clauses narrow it. A graph that is misnamed would silently match nothing."""
+        """The scope as the query's FROM clauses narrow it.
+
+        Raises at a misnamed version graph, which would silently match nothing.
+        """
         for before, token in zip(query.tokens, query.tokens[1:], strict=False):
             if before.is_word("GRAPH", "FROM", "NAMED") and token.kind is TokenKind.IRI:
                 self._check(token.value, archive)

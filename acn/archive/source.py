@@ -31,7 +31,7 @@ class Revision:
 
 
 class PartSource(Embedded):
-    """With no viewpoint, everything that any version has held."""
+    """One revision of an archive as a source, or with `None`, all that any version has held."""
 
     @off_the_clock()
     def __init__(
@@ -42,8 +42,8 @@ class PartSource(Embedded):
         super().__init__(name, fork_server, part)
         self.prefixes, self.notes = archive.prefixes, []
         if revision:
-            own = archive.versions[archive.position(revision.version)].prefixes
-            self.prefixes = {**archive.prefixes, **own}
+            declared = archive.versions[archive.position(revision.version)].prefixes
+            self.prefixes = {**archive.prefixes, **declared}
         self.size, self.has_named_graphs = (
             archive.count(part),
             bool(archive.codes(part)[:, 3].any()),
@@ -52,13 +52,13 @@ class PartSource(Embedded):
         self.select("SELECT * {}", Deadline.after(_LOADING_SECONDS))
 
     def close(self) -> None:
-        """The fork server is its archive's."""
+        """Stop the idle workers. The fork server stays, as it belongs to the archive."""
         self.rest()
 
 
 class ArchiveSource(PartSource):
     def __init__(self, path: Path, name: str = "", *, public: bool = False) -> None:
-        """If it is `public`, its IRIs name no folder of this machine."""
+        """With `public`, IRIs that name a folder of this machine are rebased."""
         archive, name = read_archive(path), name or path.stem
         if public:
             archive, self.rebased = _without_local_paths(archive, name)
@@ -75,7 +75,10 @@ class ArchiveSource(PartSource):
         return PartSource(self.name, self.archive, self.fork_server, revision)
 
     def in_each_version(self, query: str, deadline: Deadline) -> Iterator[tuple[int, Table]]:
-        """Latest first. One store goes from version to version by what they differ in."""
+        """A query's result in each version, latest first.
+
+        One store goes from version to version by applying their differences.
+        """
         for at in reversed(range(len(self.archive.versions))):
             yield at, table_of(*self._rolling.answer(query, deadline, at=at))
 
@@ -96,12 +99,14 @@ def _without_local_paths(archive: Archive, name: str) -> tuple[Archive, Rebasing
         return f"{term[: -len(iri) - 1]}{rebased(iri, rebasing)}>" if iri else term
 
     versions = [
-        replace(own, prefixes={key: rebased(iri, rebasing) for key, iri in own.prefixes.items()})
-        for own in archive.versions
+        replace(
+            version, prefixes={key: rebased(iri, rebasing) for key, iri in version.prefixes.items()}
+        )
+        for version in archive.versions
     ]
     return replace(archive, terms=list(map(public, archive.terms)), versions=versions), rebasing
 
 
 def _iri_in(term: str) -> str:
-    """An IRI itself, or a literal's datatype."""
+    """The IRI in a term: the term itself, or a literal's datatype."""
     return term[term.rindex("<") + 1 : -1] if term.endswith(">") else ""

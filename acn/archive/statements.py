@@ -13,7 +13,7 @@ _BATCH = 2_000
 
 
 def lines_of(quads: Iterable[pyoxigraph.Quad]) -> Iterator[list[str]]:
-    """In batches. A line is a statement of N-Quads without its full stop."""
+    """The quads as batches of lines. A line is an N-Quads statement without its full stop."""
     remaining = iter(quads)
     while text := pyoxigraph.serialize(
         islice(remaining, _BATCH), None, pyoxigraph.RdfFormat.N_QUADS
@@ -35,7 +35,10 @@ def joined(statement: Statement) -> str:
 
 
 def quads_of(statements: Iterable[Statement]) -> Iterator[pyoxigraph.Quad]:
-    """With their blank nodes' labels. The terms were checked when they were first read."""
+    """The statements as Oxigraph's quads, with the labels of their blank nodes kept.
+
+    Parsing is lenient, as the terms were checked when they were first read.
+    """
     remaining = iter(statements)
     while text := "".join([f"{s} {p} {o} {g} .\n" for s, p, o, g in islice(remaining, _BATCH)]):
         yield from pyoxigraph.parse(text, pyoxigraph.RdfFormat.N_QUADS, lenient=True)

@@ -17,10 +17,10 @@ KEPT_STORES = 3
 
 
 def materialised(archive: Archive, part: Part) -> pyoxigraph.Store:
-    """Its default graph is the union of its graphs, as for a file."""
+    """A store of a part, whose default graph is the union of its graphs, as for a file."""
     store = pyoxigraph.Store()
     for text in archive.as_nquads(part):
-        # Loading is quicker, and would give blank nodes new labels.
+        # `load` is quicker, but would give blank nodes new labels.
         if archive.has_named_graphs or "_:" in text:
             quads = pyoxigraph.parse(text, pyoxigraph.RdfFormat.N_QUADS, lenient=True)
             store.extend(with_union(quads) if archive.has_named_graphs else quads)
@@ -34,29 +34,29 @@ def memberships(archive: Archive, graphs: Sequence[Graph]) -> dict[int, list[Tri
 
     A store takes `01` and `1` for one value, so they must be one triple here too.
     """
-    values, layers = _by_value(archive), [(at, own) for at, g in enumerate(graphs) for own in g]
+    values, layers = _by_value(archive), [(at, mask) for at, g in enumerate(graphs) for mask in g]
     by_group: dict[tuple[int, str], int] = {}
     held: dict[Triple, int] = {}
     for (s, p, o, g), versions in archive.dated():
-        if (own := by_group.get((versions, g))) is None:
+        if (layer := by_group.get((versions, g))) is None:
             inside = {
                 at for at, (part, name) in layers if part.takes(versions) and name in (None, g)
             }
-            own = by_group[versions, g] = sum(1 << at for at in inside)
-        if own:
+            layer = by_group[versions, g] = sum(1 << at for at in inside)
+        if layer:
             triple = s, p, values.get(o, o)
-            held[triple] = held[triple] | own if triple in held else own
-    found = defaultdict(list)
-    for triple, own in held.items():
-        found[own].append(triple)
-    return found
+            held[triple] = held[triple] | layer if triple in held else layer
+    by_mask = defaultdict(list)
+    for triple, layer in held.items():
+        by_mask[layer].append(triple)
+    return by_mask
 
 
 class Rolling:
     """A store that holds one graph at a time, and gets to another by their difference."""
 
     def __init__(self, groups: dict[int, list[Triple]]) -> None:
-        """`groups` are `memberships`."""
+        """`groups` is the result of `memberships`."""
         self._groups, self._store, self._bit = groups, pyoxigraph.Store(), 0
 
     def at(self, graph: int) -> pyoxigraph.Store:
@@ -78,7 +78,7 @@ def in_graph(triples: Iterable[Triple], graph: str) -> Iterator[Statement]:
 
 
 def _by_value(archive: Archive) -> dict[str, str]:
-    """How a store spells each typed literal."""
+    """The form in which an Oxigraph store keeps each typed literal."""
     typed = [term for term in archive.terms if term.startswith('"') and term.endswith(">")]
     store = pyoxigraph.Store()
     store.extend(quads_of((f"<n:{at}>", "<n:>", term, "") for at, term in enumerate(typed)))

@@ -27,13 +27,13 @@ _MOST_DETAILS, _MOST_DIFFERENCES, _LONGEST_HINT = 2_000, 3, 200
 class Fact:
     statement: Statement
     inverse: bool
-    """Whether the entity is its object."""
+    """Whether the entity is the statement's object."""
     heading: str
     value: Term
     text: str
     hint: str
     runs: Sequence[Run] = ()
-    """If its text was rewritten, its own side of the abridged word diff."""
+    """This fact's side of the abridged word diff, if its text was rewritten."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,12 +53,15 @@ class Changed:
 
 
 class Timeline:
-    """`context` is on all versions together, so that what has gone still has its label."""
+    """An entity's history in words.
+
+    `context` must be on all versions together, so that what has gone still has its label.
+    """
 
     def __init__(self, history: History, context: QueryContext) -> None:
         self.history, entity = history, parse_term(history.entity)
-        edges = {own: _edge(own, history.entity) for own, _ in history.facts}
-        around = [own for own, _ in (*history.details, *history.facts)]
+        edges = {statement: _edge(statement, history.entity) for statement, _ in history.facts}
+        around = [statement for statement, _ in (*history.details, *history.facts)]
         self._details = _by_blank_subject(around)
         (self.name,), self._facts = _in_words(context, [entity], edges, around)
 
@@ -74,9 +77,12 @@ class Timeline:
         ]
 
     def lattice(self) -> Diagram:
-        """The paper's Figure 3: versions are the objects, and its own facts the attributes."""
+        """The paper's Figure 3: versions are the objects, and the entity's facts the attributes."""
         facts = self.history.own_facts
-        names = [f"{self._facts[own].heading}: {self._facts[own].text}" for own, _ in facts]
+        names = [
+            f"{self._facts[statement].heading}: {self._facts[statement].text}"
+            for statement, _ in facts
+        ]
         context = FormalContext(self.history.names, names, [versions for _, versions in facts])
         return Diagram.of(Lattice.of(context, limit=_MOST_CONCEPTS))
 
@@ -85,20 +91,27 @@ def changed_things(diff: Diff, context: QueryContext, most: int) -> tuple[list[C
     """The subjects that changed most, and how many there are. `context` is on all versions."""
     every = (*diff.removed, *diff.added)
     inner = {value for _, _, value, _ in every if is_blank(value)}
-    sizes = Counter(own[0] for own in every if own[0] not in inner)
+    sizes = Counter(statement[0] for statement in every if statement[0] not in inner)
     subjects = sorted(sizes, key=lambda subject: (-sizes[subject], subject))[:most]
     listed = set(subjects)
-    edges = {own: _edge(own, own[0]) for own in every if own[0] in listed}
+    edges = {
+        statement: _edge(statement, statement[0]) for statement in every if statement[0] in listed
+    }
     entities = list(map(parse_term, subjects))
     names, facts = _in_words(context, entities, edges, every)
 
     def by_subject(side: Sequence[Fact]) -> dict[str, list[Fact]]:
-        found: dict[str, list[Fact]] = {subject: [] for subject in subjects}
+        grouped: dict[str, list[Fact]] = {subject: [] for subject in subjects}
         for fact in side:
-            found[fact.statement[0]].append(fact)
-        return found
+            grouped[fact.statement[0]].append(fact)
+        return grouped
 
-    shown = Diff(*([own for own in side if own in facts] for side in (diff.added, diff.removed)))
+    shown = Diff(
+        *(
+            [statement for statement in side if statement in facts]
+            for side in (diff.added, diff.removed)
+        )
+    )
     added, removed = map(by_subject, _contrasted(shown, facts, _by_blank_subject(every)))
     return [
         Changed(entity, name, added[subject], removed[subject])
@@ -114,7 +127,7 @@ def _in_words(
 ) -> tuple[list[str], dict[Statement, Fact]]:
     """The names of the entities, and the facts. `around` describes their blank nodes."""
     values = [*entities, *(value for _, _, value in edges.values())]
-    wanted, described = {str(own) for own in values if isinstance(own, Blank)}, defaultdict(list)
+    wanted, described = {str(term) for term in values if isinstance(term, Blank)}, defaultdict(list)
     for s, p, o, _ in around:
         if s in wanted:
             described[Blank(s[2:])].append((Iri(p[1:-1]), parse_term(o)))
@@ -123,11 +136,11 @@ def _in_words(
     lexicon = context.lexicon([property for property, _ in keys], values, blanks)
     texts, hints = headings(lexicon, keys), lexicon.hints(values)
     facts = {}
-    for own, (property, inverse, value) in edges.items():
+    for statement, (property, inverse, value) in edges.items():
         check_deadline()
         hint = value.language if isinstance(value, Literal) else hints.get(value, "")
         text = lexicon.call(value, blanks)
-        facts[own] = Fact(own, inverse, texts[property, inverse], value, text, hint)
+        facts[statement] = Fact(statement, inverse, texts[property, inverse], value, text, hint)
     return [lexicon.call(entity, blanks) for entity in entities], facts
 
 
@@ -141,16 +154,17 @@ def _contrasted(
         for statement, other in ((old, "+"), (new, "-")):
             told[statement] = replace(facts[statement], runs=[r for r in shown if r.sign != other])
     added, removed = (
-        {_look(facts[own]): facts[own] for own in side if own not in told}
+        {_look(facts[statement]): facts[statement] for statement in side if statement not in told}
         for side in (diff.added, diff.removed)
     )
     for side, others in ((diff.added, removed), (diff.removed, added)):
-        for fact in (facts[own] for own in side if own not in told):
+        for fact in (facts[statement] for statement in side if statement not in told):
             if twin := others.get(_look(fact)):
                 hint = _difference(fact, twin, details)[:_LONGEST_HINT]
                 told[fact.statement] = replace(fact, hint=hint)
     added_facts, removed_facts = (
-        _in_order(told.get(own, facts[own]) for own in side) for side in (diff.added, diff.removed)
+        _in_order(told.get(statement, facts[statement]) for statement in side)
+        for side in (diff.added, diff.removed)
     )
     return added_facts, removed_facts
 
@@ -162,7 +176,7 @@ def _look(fact: Fact) -> tuple[str, ...]:
 
 
 def _difference(fact: Fact, twin: Fact, details: Mapping[str, Sequence[Statement]]) -> str:
-    """What a fact has that another with the same words has not."""
+    """A hint that tells a fact from its `twin`, another fact with the same words."""
     if fact.statement[1] != twin.statement[1]:
         return fact.statement[1]
     if isinstance(fact.value, Literal):

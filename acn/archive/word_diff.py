@@ -16,7 +16,7 @@ T = TypeVar("T")
 _SENTENCE = re.compile(r"(?s).{1,2000}?(?:[.!?]\s|\n|\Z)|.{2000}")
 _WORD = re.compile(r"(?s)\w{1,40}|.")
 _MOST_TOKENS = 3_000
-"""Matching is quadratic or worse, so a longer changed stretch is replaced whole."""
+"""The longest changed stretch to diff. Matching is quadratic, so a longer one goes whole."""
 _MOST_COMPARED = 2_500
 _LEAST_SIMILARITY = 0.3
 _CONTEXT, _LONGEST_RUN, _MOST_RUNS = 60, 1_000, 60
@@ -29,7 +29,7 @@ class Run(NamedTuple):
 
 
 def word_diff(old: str, new: str) -> list[Run]:
-    """Without the added runs it spells `old`, and without the removed ones `new`.
+    """The runs of kept, removed and added text that turn `old` into `new`.
 
     >>> [tuple(run) for run in word_diff("a red hat", "a blue hat")]
     [('=', 'a '), ('-', 'red'), ('+', 'blue'), ('=', ' hat')]
@@ -108,7 +108,10 @@ def rewritten_texts(
 
 
 def _similar(olds: list[str], news: list[str]) -> Iterator[tuple[str, str]]:
-    """Greedily, by the share of words in common. Among very many, only those of equal rank."""
+    """Pairs of an old and a new text, matched greedily by the share of words in common.
+
+    Among very many texts, only those of equal rank are compared.
+    """
     words = {text: set(re.findall(r"\w{1,40}", _look(text))) for text in (*olds, *news)}
     is_small = len(olds) * len(news) <= _MOST_COMPARED
     scored = []

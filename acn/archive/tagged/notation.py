@@ -16,12 +16,12 @@ from acn.rdf.values import STRING
 FORMAT = 1
 MARK = "?v="
 MOST_PACKED = 8
-"""Standard SPARQL has no loop, so a query must know how many values a triple can hold."""
+"""The most values in one triple. A query must know that, as standard SPARQL has no loop."""
 _OWN = "urn:navigator:"
 LIST, HAS_FORMAT = f"<{_OWN}versions>", f"<{_OWN}format>"
 POSITION, LANGUAGE_TAG = f"<{_OWN}position>", f"<{_OWN}languageTag>"
 ESCAPES = {"#": "%23", "<": "%3C", "@": "%40", "^": "%5E", "%": "%25"}
-"""In the order in which they are undone."""
+"""The escapes of a packed value, in the order in which they are undone."""
 
 _ESCAPING = str.maketrans(ESCAPES)
 _PACKED = re.compile(r"<([^<@^]*)>|([^<@^]*)(?:@([^<@^]+)|\^\^<([^<@^]*)>)?", re.DOTALL)
@@ -50,7 +50,7 @@ def versions_in(text: str, positions: Mapping[str, int]) -> int:
 
 
 def packed(values: Sequence[str]) -> str:
-    """One value stands as it is, and several share a plain literal."""
+    """The object for some values: a single one as it is, or several in one plain literal."""
     return values[0] if len(values) == 1 else quoted("#".join(map(_piece, values)))
 
 

@@ -80,9 +80,11 @@ class _Tags:
         )
         bound = {subject}
         plain = f'IRI(REPLACE(STR({tagged}), "[?]v=[^?]*$", ""))'
-        for wanted, found in ((predicate, plain), (value, term)):
+        for wanted, actual in ((predicate, plain), (value, term)):
             is_new = wanted[0] == "?" and wanted not in bound
-            yield f"BIND({found} AS {wanted})" if is_new else f"FILTER(sameTerm({found}, {wanted}))"
+            yield (
+                f"BIND({actual} AS {wanted})" if is_new else f"FILTER(sameTerm({actual}, {wanted}))"
+            )
             bound.add(wanted)
 
     def _covering(self, tag: str, part: Part) -> str:
@@ -95,7 +97,10 @@ class _Tags:
 
 
 def _nth(text: str, n: str, mark: str) -> str:
-    """Padded so that it is always the same piece: a computed pattern is compiled for each row."""
+    """An expression for piece `n` of `text`, split at `mark`.
+
+    The text is padded so that one fixed pattern serves: a computed one is compiled for each row.
+    """
     last = MOST_PACKED - 1
     padded = f'CONCAT(SUBSTR("{mark * MOST_PACKED}", {n} + 2), {text}, "{mark}")'
     return f'REPLACE({padded}, "^([^{mark}]*{mark}){{{last}}}([^{mark}]*){mark}.*$", "$2", "s")'
@@ -112,7 +117,7 @@ def _unescaped(text: str) -> str:
 
 
 def _indented(query: str) -> str:
-    """No term holds a line break, and a block's braces end or start a line."""
+    """The query, indented. No term holds a line break, and braces end or start a line."""
     lines, depth = [], 0
     for line in filter(None, map(str.strip, query.split("\n"))):
         depth -= line.startswith("}")

@@ -26,14 +26,18 @@ _HASH = "(?:#|%23)"
 
 
 def is_tagged(path: Path, base: str | None = None) -> bool:
-    """Whether it has our list, or else tags on all predicates that name several versions."""
+    """Whether a file is a tagged graph.
+
+    It is if it has our list of versions, or else if all its predicates have tags and those name
+    several versions.
+    """
     mentioned = set[str]()
     with suppress(InputError):  # It is reported when the file is read in earnest.
         for quad in Reader([path], lenient=True, base=base).quads():
             if (predicate := str(quad.predicate)) == notation.HAS_FORMAT:
                 return True
-            if found := _TAGGED.fullmatch(predicate):
-                mentioned.update(_mentioned(found[2]))
+            if match := _TAGGED.fullmatch(predicate):
+                mentioned.update(_mentioned(match[2]))
             elif predicate not in _LISTING:
                 return False
     return len(mentioned) > 1
@@ -47,56 +51,61 @@ def read_tagged(
     base: str | None,
     note: Callable[[str], None],
 ) -> Builder:
-    """`names` rename the versions. In the paper's notation they may instead list them all."""
+    """A builder with the versions of a tagged graph.
+
+    `names` rename the versions. In the paper's notation they may instead list them all.
+    """
     reader = Reader([path], lenient=True, base=base)
     statements = [split(line) for lines in lines_of(reader.quads()) for line in lines]
     listing = [statement for statement in statements if statement[1] in _LISTING]
     if not lenient and reader.remedies - ({Remedy.ENCODE} if not listing else set()):
         if listing:
             list(Reader([path], base=base).quads())
-        cause = next(own for own in reader.notes if "Percent-encoded" not in own)
+        cause = next(text for text in reader.notes if "Percent-encoded" not in text)
         raise InputError(f"{cause.rpartition('. ')[0] or cause}. {Remedy.SKIP.advice}")
-    for own in reader.notes:
-        if listing or not re.search("Percent-encoded|invalid IRIs were repaired", own):
-            note(own)
+    for other in reader.notes:
+        if listing or not re.search("Percent-encoded|invalid IRIs were repaired", other):
+            note(other)
     statements = [statement for statement in statements if statement[1] not in _LISTING]
     try:
-        found, tags = _listed(listing) if listing else (_inferred(statements, names), {})
-        words = list(map(notation.word, found)) if listing else found
+        versions, tags = _listed(listing) if listing else (_inferred(statements, names), {})
+        words = list(map(notation.word, versions)) if listing else versions
         sets = _sets(statements, words, None if listing else reader.prefixes)
     except InputError as error:
         raise InputError(f"{path}: {error}. If it is no tagged graph, pass --plain.") from None
-    if names is not None and len(names) != len(found):
-        raise InputError(f"{path} holds {len(found)} versions, and --names gives {len(names)}.")
-    check_names(names or found)
+    if names is not None and len(names) != len(versions):
+        raise InputError(f"{path} holds {len(versions)} versions, and --names gives {len(names)}.")
+    check_names(names or versions)
     if not listing:
-        note(f"{path} is a tagged graph that lists no versions. Took them as: {', '.join(found)}.")
+        note(
+            f"{path} is a tagged graph that lists no versions. Took them as: {', '.join(versions)}."
+        )
     builder = Builder()
-    for at, name in enumerate(names or found):
+    for at, name in enumerate(names or versions):
         builder.add_lines(name, (lines for held, lines in sets.items() if held >> at & 1))
-        builder.describe_last(reader.prefixes, tags.get(found[at], ()))
+        builder.describe_last(reader.prefixes, tags.get(versions[at], ()))
     return builder
 
 
 def _listed(listing: Sequence[Statement]) -> tuple[list[str], Mapping[str, Sequence[str]]]:
-    places, tags = dict[str, str](), defaultdict(list)
+    positions, tags = dict[str, str](), defaultdict(list)
     for subject, predicate, value, _ in listing:
         text, name = parse_term(value).value, unquote(subject[1:-1].removeprefix(VERSION))
         if predicate == notation.POSITION:
-            places[name] = text
+            positions[name] = text
         elif predicate == notation.LANGUAGE_TAG:
             tags[name].append(text)
         elif text != str(notation.FORMAT):
             raise InputError(f"it is in format {shown(text, 20)}, which needs a newer Navigator")
-    order = {place: name for name, place in places.items()}
-    if not places or set(order) != {str(at + 1) for at in range(len(places))}:
+    order = {position: name for name, position in positions.items()}
+    if not positions or set(order) != {str(at + 1) for at in range(len(positions))}:
         raise InputError("the positions of its versions are not 1, 2, 3 and so on")
     return [order[str(at + 1)] for at in range(len(order))], tags
 
 
 def _inferred(statements: Sequence[Statement], names: Sequence[str] | None) -> list[str]:
     tags = (_TAGGED.fullmatch(predicate) for _, predicate, _, _ in statements)
-    mentioned = {name for found in tags if found for name in _mentioned(found[2])}
+    mentioned = {name for match in tags if match for name in _mentioned(match[2])}
     check_names(list(mentioned))
     return list(names) if names and mentioned <= set(names) else sorted(mentioned, key=natural)
 
@@ -112,13 +121,13 @@ def _sets(
     positions, sets = {word: at for at, word in enumerate(words)}, defaultdict(list)
     for subject, predicate, value, graph in statements:
         try:
-            if not (found := _TAGGED.fullmatch(predicate)):
+            if not (match := _TAGGED.fullmatch(predicate)):
                 raise InputError("its predicate has no ?v= tag")
-            tags = re.split(";" if prefixes is None else f";|{_HASH}", found[2])
+            tags = re.split(";" if prefixes is None else f";|{_HASH}", match[2])
             values = [value] if len(tags) == 1 else _unpacked(value, prefixes)
             if len(values) != len(tags):
                 raise InputError(f"it has {len(tags)} tags for {len(values)} values")
-            lines = _checked([joined((subject, f"<{found[1]}>", own, graph)) for own in values])
+            lines = _checked([joined((subject, f"<{match[1]}>", piece, graph)) for piece in values])
             for tag, line in zip(tags, lines, strict=True):
                 sets[notation.versions_in(tag, positions)].append(line)
         except InputError as error:
@@ -131,12 +140,17 @@ def _unpacked(value: str, prefixes: Mapping[str, str] | None) -> list[str]:
     if prefixes is None:
         return notation.unpacked(term.value) if isinstance(term, Literal) else [value]
     if isinstance(term, Literal):
-        return [str(Literal(own, term.datatype, term.language)) for own in term.value.split("#")]
+        return [
+            str(Literal(piece, term.datatype, term.language)) for piece in term.value.split("#")
+        ]
     return list(map(str, _iris(term.value, prefixes))) if isinstance(term, Iri) else [value]
 
 
 def _iris(text: str, prefixes: Mapping[str, str]) -> Iterator[Iri]:
-    """A `#` parts two IRIs where a prefix or a scheme follows it. Any other starts a fragment."""
+    """The IRIs packed in the paper's notation.
+
+    A `#` separates two IRIs where a prefix or a scheme follows it. Any other starts a fragment.
+    """
     for piece in re.split(rf"{_HASH}(?=(?:[A-Za-z][\w.+-]*)?:)", text):
         prefix, _, local = piece.replace("%23", "#", "#" not in piece).partition(":")
         is_prefixed = prefix in prefixes and not local.startswith("//")
@@ -144,7 +158,7 @@ def _iris(text: str, prefixes: Mapping[str, str]) -> Iterator[Iri]:
 
 
 def _checked(lines: Sequence[str]) -> list[str]:
-    """As the parser spells them. What was packed has not been through it."""
+    """The lines as the parser writes them, which checks the values that were packed."""
     try:
         text = "".join(f"{line} .\n" for line in lines)
         quads = list(pyoxigraph.parse(text, pyoxigraph.RdfFormat.N_QUADS))
