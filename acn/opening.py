@@ -32,9 +32,10 @@ def open_sources(
     public: bool = False,
     progress: Callable[[int, int], None] | None = None,
 ) -> list[Source]:
-    """One for each endpoint, store or archive, and one for all files, where the first stood.
+    """A source for each endpoint, store or archive, and one for all the files together.
 
-    `public` sources show no path of this machine.
+    The files' source stands where the first file stood. `public` sources show no path of this
+    machine.
     """
     files = [Path(location) for location in locations if _is_file(location)]
     with ExitStack() as on_failure:
@@ -68,13 +69,16 @@ def _opened(location: str | Path, others: Sequence[Source], public: bool) -> Sou
 
 
 def origin_of(*paths: Path) -> str:
-    """One path a line. A link such as `latest.ttl` stays the same source when it is repointed."""
+    """A source's identity, as its absolute paths, one a line.
+
+    A link to a file is not followed, so `latest.ttl` stays the same source when it is repointed.
+    """
     whole = (p.resolve() if p.is_dir() else p.parent.resolve() / p.name for p in paths)
     return "\n".join(sorted(map(str, whole)))
 
 
 def urls_of(sources: Iterable[Source]) -> dict[str, str]:
-    """Those of the endpoints, by name."""
+    """The URL of each endpoint among `sources`, by name."""
     return {source.name: source.url for source in sources if isinstance(source, EndpointSource)}
 
 
@@ -87,7 +91,7 @@ def open_files(
     public: bool = False,
     progress: Callable[[int, int], None] | None = None,
 ) -> Embedded:
-    """RDF files, or one archive."""
+    """One source for some RDF files, or for one archive."""
     if len(paths) == 1 and is_archive(paths[0]):
         return ArchiveSource(paths[0], name, public=public)
     bases, rebasing = public_bases(name, paths) if public else (base, {})
@@ -146,7 +150,7 @@ def make_store(
     lenient: bool = False,
     progress: Callable[[int, int], None] | None = None,
 ) -> Manifest:
-    """With the counts of its first page worked out ahead."""
+    """Load files into a store, and work out the counts of its first page ahead."""
 
     def prepare(folder: Path, manifest: Manifest) -> None:
         source = StoredSource(folder, unpublished=manifest)

@@ -11,7 +11,7 @@ from acn.neighbors import warming as neighbors
 
 
 def warm_apart() -> None:
-    """In another process first, as compiling would stall this one's other threads."""
+    """Compile the kernels in another process, which stalls no thread here, and then load them."""
     # If it fails, the same failure is met and reported below.
     command, quiet = [sys.executable, "-P", "-m", __name__], subprocess.DEVNULL
     subprocess.run(command, stdin=quiet, stdout=quiet, stderr=quiet, check=False)

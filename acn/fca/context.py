@@ -36,10 +36,10 @@ class FormalContext:
         return (1 << len(self.objects)) - 1
 
     def extent(self, attributes: int) -> int:
-        found = self.everything
+        objects = self.everything
         for attribute in members(attributes):
-            found &= self.columns[attribute]
-        return found
+            objects &= self.columns[attribute]
+        return objects
 
     def intent(self, objects: int) -> int:
         return bits(at for at, column in enumerate(self.columns) if objects & column == objects)
@@ -83,4 +83,4 @@ def grouped(pairs: Iterable[tuple[K, int]]) -> dict[K, int]:
     positions: dict[K, list[int]] = {}
     for key, position in pairs:
         positions.setdefault(key, []).append(position)
-    return {key: bits(own) for key, own in positions.items()}
+    return {key: bits(listed) for key, listed in positions.items()}

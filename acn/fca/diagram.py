@@ -22,33 +22,45 @@ class Diagram:
     name: str = ""
     context: FormalContext | None = None
     patterns: Sequence[Sequence[str]] = ()
-    """The intents of graph concepts. Their attributes are only for short labels."""
+    """The intents of graph concepts. For those, `attributes` serve only as short labels."""
     rules: Sequence[AssociationRule] | None = None
     labels: Mapping[str, str] = field(default_factory=dict)
-    """What to call some objects, for a person."""
+    """Display names for some objects."""
 
     @classmethod
     def of(
         cls, lattice: Lattice, name: str = "", rules: Sequence[AssociationRule] | None = None
     ) -> "Diagram":
-        own = lattice.context
+        context = lattice.context
         return cls(
-            own.objects, own.attributes, lattice.concepts, lattice.lower, name, own, (), rules
+            context.objects,
+            context.attributes,
+            lattice.concepts,
+            lattice.lower,
+            name,
+            context,
+            (),
+            rules,
         )
 
     @classmethod
     def of_graph(cls, analysis: Analysis, concepts: Sequence[GraphConcept]) -> "Diagram":
         names = analysis.context.objects
-        tuples = [tuple(names[at] for at in own) for own in analysis.tuples]
+        tuples = [tuple(names[at] for at in row) for row in analysis.tuples]
         patterns = [_atoms(concept.intent) for concept in concepts]
-        said = [(text, at) for at, own in enumerate(concepts) for text in _summary(own.intent)]
-        places = {text: place for place, text in enumerate(dict(said))}
-        intents = grouped((at, places[text]) for text, at in said)
+        phrases = [
+            (text, at) for at, concept in enumerate(concepts) for text in _summary(concept.intent)
+        ]
+        positions = {text: position for position, text in enumerate(dict(phrases))}
+        intents = grouped((at, positions[text]) for text, at in phrases)
         return cls(
             tuples if tuples and len(tuples[0]) > 1 else names,
-            list(places),
-            [FormalConcept(own.extent, intents.get(at, 0)) for at, own in enumerate(concepts)],
-            covers_of([own.extent for own in concepts]),
+            list(positions),
+            [
+                FormalConcept(concept.extent, intents.get(at, 0))
+                for at, concept in enumerate(concepts)
+            ],
+            covers_of([concept.extent for concept in concepts]),
             patterns=patterns,
         )
 
@@ -60,10 +72,10 @@ class Diagram:
         called = self.labels.get
         every: Sequence[str | tuple[str, ...]] = self.objects
         return [
-            called(own, own)
-            if isinstance(own, str)
-            else f"({', '.join(called(n, n) for n in own)})"
-            for own in chosen(every, objects)
+            called(item, item)
+            if isinstance(item, str)
+            else f"({', '.join(called(n, n) for n in item)})"
+            for item in chosen(every, objects)
         ]
 
     def intent(self, at: int) -> list[str]:
@@ -72,7 +84,7 @@ class Diagram:
         return chosen(self.attributes, self.concepts[at].intent)
 
     def own_objects(self, at: int) -> int:
-        """Those of no concept below it, as reduced labels show them."""
+        """The objects of a concept that are in no concept below it, for its reduced label."""
         below = reduce(or_, (self.concepts[other].extent for other in self.lower[at]), 0)
         return self.concepts[at].extent & ~below
 
@@ -82,27 +94,31 @@ class Diagram:
 
 
 def _variables(pattern: Pattern) -> list[str]:
-    """A projected node is named after its first place."""
-    own = pattern.projected
-    named = {node: f"x{own.index(node) + 1}" if len(own) > 1 else "x" for node in own}
+    """A name for each node. A projected node is named after its first position in the tuple."""
+    projected = pattern.projected
+    named = {
+        node: f"x{projected.index(node) + 1}" if len(projected) > 1 else "x" for node in projected
+    }
     return [named.get(node, f"y{node - len(named) + 1}") for node in range(pattern.size)]
 
 
 def _atoms(pattern: Pattern, names: Sequence[str] = ()) -> list[str]:
-    names, own = names or _variables(pattern), pattern.projected
-    equal = [f"{names[n]} = x{at + 1}" for at, n in enumerate(own) if own.index(n) < at]
-    return equal + [f"{r}({', '.join(names[n] for n in nodes)})" for r, nodes in _said(pattern)]
+    names, projected = names or _variables(pattern), pattern.projected
+    equal = [f"{names[n]} = x{at + 1}" for at, n in enumerate(projected) if projected.index(n) < at]
+    return equal + [
+        f"{r}({', '.join(names[n] for n in nodes)})" for r, nodes in _shown_atoms(pattern)
+    ]
 
 
-def _said(pattern: Pattern) -> list[Atom]:
-    """Without `gender(x)` where `gender=male(x)` implies it."""
+def _shown_atoms(pattern: Pattern) -> list[Atom]:
+    """The pattern's atoms, without `gender(x)` where `gender=male(x)` implies it."""
     implied = {(r.partition("=")[0], nodes) for r, nodes in pattern.atoms if "=" in r}
     return [atom for atom in pattern.atoms if atom not in implied]
 
 
 def _summary(pattern: Pattern) -> list[str]:
     """What is said of the projected nodes, with `_` or its unary attributes for any other node."""
-    names, roots, said = _variables(pattern), set(pattern.projected), _said(pattern)
+    names, roots, said = _variables(pattern), set(pattern.projected), _shown_atoms(pattern)
     for node in set(range(pattern.size)) - roots:
         names[node] = " & ".join(sorted(r for r, nodes in said if nodes == (node,))) or "_"
     near = tuple(atom for atom in pattern.atoms if roots & set(atom.nodes))

@@ -14,19 +14,19 @@ _COUNTED_AT_ONCE = 20_000
 
 
 class ExplosionError(TooLargeError):
-    """A job passes its limit. Whoever asked knows the options that would narrow it."""
+    """A job exceeds its limit. The caller adds the options that would narrow it."""
 
 
 def concepts(context: FormalContext, min_support: int = 0) -> Iterator[FormalConcept]:
-    """Each before those that the search finds below it, from the top."""
+    """The concepts with at least `min_support` objects, depth first from the top."""
     yield from _ends(context, min_support)[:1]
     width, height = 8 * _words(len(context.objects)), 8 * _words(len(context.attributes))
     rows, read = 1 + _BLOCK_BYTES // (width + height), int.from_bytes
     extents, intents = (np.zeros((rows, size // 8), np.uint64) for size in (width, height))
-    for found in _blocks(context, min_support, rows, extents, intents):
-        first, second = (block[:found].astype("<u8").tobytes() for block in (extents, intents))
-        extents[:found] = 0
-        for at in range(found):
+    for filled in _blocks(context, min_support, rows, extents, intents):
+        first, second = (block[:filled].astype("<u8").tobytes() for block in (extents, intents))
+        extents[:filled] = 0
+        for at in range(filled):
             yield FormalConcept(
                 read(first[at * width : (at + 1) * width], "little"),
                 read(second[at * height : (at + 1) * height], "little"),
@@ -35,18 +35,18 @@ def concepts(context: FormalContext, min_support: int = 0) -> Iterator[FormalCon
 
 
 def count(context: FormalContext, min_support: int = 0, limit: int | None = None) -> int:
-    """In memory that does not grow with the answer."""
+    """The number of concepts, counted in memory that does not grow with it."""
     total, nowhere = len(_ends(context, min_support)), np.zeros((0, 0), np.uint64)
     most = min(_COUNTED_AT_ONCE, (limit or _COUNTED_AT_ONCE) + 1)
-    for found in _blocks(context, min_support, most, nowhere, nowhere):
-        total += found
+    for size in _blocks(context, min_support, most, nowhere, nowhere):
+        total += size
         if limit is not None and total > limit:
             raise ExplosionError(f"There are over {limit:,} concepts.")
     return total
 
 
 def _ends(context: FormalContext, min_support: int) -> list[FormalConcept]:
-    """The top, and the bottom if it is empty. The search gives neither."""
+    """The top concept, and the bottom one if its extent is empty. The search gives neither."""
     every, top = (1 << len(context.attributes)) - 1, context.everything
     ends = [FormalConcept(top, context.intent(top))] * (len(context.objects) >= min_support)
     return ends + [FormalConcept(0, every)] * (

@@ -12,11 +12,11 @@ from acn.jobs.deadline import check_deadline
 
 @dataclass(frozen=True)
 class Lattice:
-    """With a minimum support it is only the top of one."""
+    """A concept lattice, or with a minimum support only its upper part (an iceberg lattice)."""
 
     context: FormalContext
     concepts: Sequence[FormalConcept]
-    """Largest first, so each comes after all that are above it."""
+    """The concepts, largest first, so that each comes after all that are above it."""
 
     @classmethod
     def of(
@@ -24,43 +24,49 @@ class Lattice:
     ) -> "Lattice":
         if limit is not None:
             count(context, min_support, limit)
-        found = sorted(concepts(context, min_support), key=lambda c: (-c.support, c.intent))
-        return cls(context, found)
+        ordered = sorted(concepts(context, min_support), key=lambda c: (-c.support, c.intent))
+        return cls(context, ordered)
 
     @cached_property
     def lower(self) -> list[list[int]]:
-        """The concepts just below each: those that every one of their new attributes leads to."""
-        places = {concept.extent: at for at, concept in enumerate(self.concepts)}
+        """The lower covers of each concept.
+
+        A smaller concept is a cover if each attribute that it adds leads to it.
+        """
+        positions = {concept.extent: at for at, concept in enumerate(self.concepts)}
         columns = grouped((column, at) for at, column in enumerate(self.context.columns)).items()
-        found = []
+        covers = []
         for extent, intent in self.concepts:
             check_deadline()
             ways: dict[int, int] = defaultdict(int)
             for column, attributes in columns:
-                if not attributes & intent and (child := places.get(extent & column)) is not None:
+                if (
+                    not attributes & intent
+                    and (child := positions.get(extent & column)) is not None
+                ):
                     ways[child] |= attributes
-            own = (c for c, added in ways.items() if self.concepts[c].intent == intent | added)
-            found.append(sorted(own))
-        return found
+            children = (c for c, added in ways.items() if self.concepts[c].intent == intent | added)
+            covers.append(sorted(children))
+        return covers
 
 
 def inverted(covers: Sequence[Sequence[int]]) -> list[list[int]]:
     """Upper covers from lower ones, or the other way."""
-    found: list[list[int]] = [[] for _ in covers]
+    reverse: list[list[int]] = [[] for _ in covers]
     for at, others in enumerate(covers):
         for other in others:
-            found[other].append(at)
-    return found
+            reverse[other].append(at)
+    return reverse
 
 
 def covers_of(extents: Sequence[int]) -> list[list[int]]:
     """The lower covers among any distinct sets that are listed largest first."""
-    found: list[list[int]] = []
+    covers: list[list[int]] = []
     for at, extent in enumerate(extents):
-        own: list[int] = []
+        lower: list[int] = []
         for other in range(at + 1, len(extents)):
             smaller = extents[other]
-            if not smaller & ~extent and all(smaller & ~extents[cover] for cover in own):
-                own.append(other)
-        found.append(own)
-    return found
+            if not smaller & ~extent and all(smaller & ~extents[cover] for cover in lower):
+                lower.append(other)
+        covers.append(lower)
+    return covers

@@ -1,5 +1,8 @@
-"""Relational concept analysis, after section 3.3 of "Data interlinking with relational concept
-analysis". Its qualified cardinality is `only`, and the usual one of description logics `some`."""
+"""Relational concept analysis.
+
+It follows section 3.3 of "Data interlinking with relational concept analysis". That paper's
+qualified cardinality is our operator `only`, and the usual one of description logics is `some`.
+"""
 
 import re
 from collections.abc import Callable, Mapping, Sequence
@@ -13,13 +16,16 @@ from acn.fca.lattice import Lattice
 
 # Each is given an object's successors, a concept's extent, and the operator's number.
 _OPERATORS: Mapping[str, tuple[str, Callable[[int, int, int], object]]] = {
-    "exists": ("∃", lambda own, extent, _: own & extent),
-    "forall": ("∀", lambda own, extent, _: not own & ~extent),
-    "strict": ("∀∃", lambda own, extent, _: own and not own & ~extent),
-    "includes": ("⊇", lambda own, extent, _: not extent & ~own),
-    "only:N": ("∀≥N ", lambda own, extent, n: not own & ~extent and own.bit_count() >= n),
-    "some:N": ("≥N ", lambda own, extent, n: (own & extent).bit_count() >= n),
-    "count:N": ("≥N ", lambda own, _, n: own.bit_count() >= n),
+    "exists": ("∃", lambda successors, extent, _: successors & extent),
+    "forall": ("∀", lambda successors, extent, _: not successors & ~extent),
+    "strict": ("∀∃", lambda successors, extent, _: successors and not successors & ~extent),
+    "includes": ("⊇", lambda successors, extent, _: not extent & ~successors),
+    "only:N": (
+        "∀≥N ",
+        lambda successors, extent, n: not successors & ~extent and successors.bit_count() >= n,
+    ),
+    "some:N": ("≥N ", lambda successors, extent, n: (successors & extent).bit_count() >= n),
+    "count:N": ("≥N ", lambda successors, _, n: successors.bit_count() >= n),
 }
 
 
@@ -69,9 +75,11 @@ def scaled(relation: RelationalContext, operator: Operator, target: Lattice) -> 
     extents = {f"{start}{relation.target}#{at}": c.extent for at, c in enumerate(target.concepts)}
     if operator.name == "count:N":
         extents = {f"{start}⊤": target.context.everything}
-    alike = grouped((own, at) for at, own in enumerate(relation.successors)).items()
+    alike = grouped((successors, at) for at, successors in enumerate(relation.successors)).items()
     return {
-        name: sum(objects for own, objects in alike if holds(own, extent, operator.least))
+        name: sum(
+            objects for successors, objects in alike if holds(successors, extent, operator.least)
+        )
         for name, extent in extents.items()
     }
 
@@ -79,9 +87,10 @@ def scaled(relation: RelationalContext, operator: Operator, target: Lattice) -> 
 def fixed_point(
     family: ContextFamily, min_support: int = 0, limit: int | None = None
 ) -> FixedPoint:
-    """Extents are only ever added, so it ends, around cycles too, when a round adds none.
+    """The lattices after scaling the relations again and again, until a round adds no extent.
 
-    Concepts under the minimum support give no attribute either.
+    Extents are only ever added, so that happens on cycles too. Concepts under the minimum support
+    give no attribute.
     """
     lattices = {name: Lattice.of(own, min_support, limit) for name, own in family.contexts.items()}
     rounds = 0
@@ -98,8 +107,10 @@ def fixed_point(
         for name, own in columns.items():
             context = FormalContext(family.contexts[name].objects, list(own), list(own.values()))
             # By extent, so that a concept's position does not depend on the names in its intent.
-            found = Lattice.of(context, min_support, limit).concepts
-            following[name] = Lattice(context, sorted(found, key=lambda c: (-c.support, c.extent)))
+            concepts = Lattice.of(context, min_support, limit).concepts
+            following[name] = Lattice(
+                context, sorted(concepts, key=lambda c: (-c.support, c.extent))
+            )
         rounds += 1
         if all(_extents(following[name]) == _extents(own) for name, own in lattices.items()):
             return FixedPoint(following, rounds)
@@ -111,7 +122,7 @@ def _extents(lattice: Lattice) -> list[int]:
 
 
 def _check_size(family: ContextFamily, lattices: Mapping[str, Lattice], limit: int | None) -> None:
-    """Each attribute is in many intents, so they cost far more than concepts do."""
+    """Refuse too many relational attributes, which cost far more than concepts do."""
     size = sum(len(lattices[r.target].concepts) * len(r.operators) for r in family.relations)
     if limit is not None and size > limit:
         raise ExplosionError(f"The relations give over {limit:,} attributes.")

@@ -32,7 +32,7 @@ def implications(
     Sets are visited by size, so every smaller premise is known when one is closed under them.
     `limit` is on the sets that are tried.
     """
-    found: list[AssociationRule] = []
+    basis: list[AssociationRule] = []
     needing = [0] * len(context.columns)
     """For each attribute, the implications whose premise has it."""
     every, pending, seen = (1 << len(needing)) - 1, [(0, 0)], {0}
@@ -50,52 +50,56 @@ def implications(
         barred, implied = 0, attributes
         for attribute in outside:
             barred |= needing[attribute]
-        for index in members((1 << len(found)) - 1 & ~barred):
-            implied |= found[index].conclusion
+        for index in members((1 << len(basis)) - 1 & ~barred):
+            implied |= basis[index].conclusion
         if implied != attributes:
             offer(implied)
         elif (support := extent.bit_count()) < min_support:
             continue
         elif (closed := context.intent(extent)) != attributes:
             for attribute in members(attributes):
-                needing[attribute] |= 1 << len(found)
-            found.append(AssociationRule(attributes, closed & ~attributes, support, support))
+                needing[attribute] |= 1 << len(basis)
+            basis.append(AssociationRule(attributes, closed & ~attributes, support, support))
             offer(closed)
         else:
             for attribute in outside:
                 if (extent & context.columns[attribute]).bit_count() >= min_support:
                     offer(attributes | 1 << attribute)
-    return sorted(found, key=lambda rule: -rule.support)
+    return sorted(basis, key=lambda rule: -rule.support)
 
 
 def associations(lattice: Lattice, min_confidence: float) -> list[AssociationRule]:
     """Luxenburger's basis: a rule for each edge. Confidences along a path multiply."""
-    found = (
+    rules = (
         AssociationRule(above.intent, below.intent & ~above.intent, below.support, above.support)
         for above, lower in zip(lattice.concepts, lattice.lower, strict=True)
         for below in map(lattice.concepts.__getitem__, lower)
     )
-    kept = (rule for rule in found if rule.support and rule.confidence >= min_confidence)
+    kept = (rule for rule in rules if rule.support and rule.confidence >= min_confidence)
     return sorted(kept, key=lambda rule: (-rule.confidence, -rule.support))
 
 
 def simple_rules(
     context: FormalContext, min_confidence: float, min_support: int
 ) -> Iterator[AssociationRule]:
-    """From no attribute or one, to the attributes of one extent.
+    """Rules from at most one attribute to a set of attributes that share one extent.
 
     A rule is left out where a wider one has the same conclusion, unless it is far surer.
     """
     alike = grouped((column, at) for at, column in enumerate(context.columns))
-    premises = {column: own & -own for column, own in alike.items()} | {context.everything: 0}
+    premises = {column: attributes & -attributes for column, attributes in alike.items()} | {
+        context.everything: 0
+    }
     widest = sorted(premises, key=lambda extent: -extent.bit_count())
     for column, conclusion in alike.items():
-        said: dict[int, float] = {}
+        doubts: dict[int, float] = {}
         for extent in widest:
             premise, support = premises[extent], (extent & column).bit_count()
             rule = AssociationRule(premise, conclusion & ~premise, support, extent.bit_count())
             if rule.conclusion and support >= min_support and rule.confidence >= min_confidence:
                 doubt = 1 - rule.confidence
-                if all(extent & ~wider or _SURER * doubt < own for wider, own in said.items()):
-                    said[extent] = doubt
+                if all(
+                    extent & ~wider or _SURER * doubt < known for wider, known in doubts.items()
+                ):
+                    doubts[extent] = doubt
                     yield rule

@@ -26,7 +26,7 @@ Submit: TypeAlias = Callable[[Sequence[Any]], Callable[[], list[Any]]]
 CHUNK = 16
 _AHEAD = 4
 _HELD: list[Callable[[Any], Any]] = []
-"""In a worker process: its work."""
+"""The work function, in a worker process."""
 
 
 def cores() -> int:
@@ -38,10 +38,10 @@ class Running:
     """Where a batch runs."""
 
     workers: int | None = None
-    """Local processes. By default one a core, unless the batch is small."""
+    """The number of local processes. By default one for each core, unless the batch is small."""
     scheduler: str | None = None
     journals: Path | None = None
-    """A folder for what is done so far, from which the same batch goes on after an interruption."""
+    """A folder for the results so far, from which an interrupted batch resumes."""
     progress: Callable[[int, int], None] | None = None
 
 
@@ -52,9 +52,11 @@ def mapped(
     chunk: int = CHUNK,
     key: str | None = None,
 ) -> Generator[R, None, None]:
-    """`work` holds what the items share, and is sent to each worker once. All must pickle.
+    """The result of `work` for each item, in order.
 
-    `key` names the batch in its journal, where its pickle would differ from run to run.
+    `work` holds what the items share, and is sent to each worker once. The work, the items and the
+    results must pickle. `key` names the batch in its journal, where its pickle would differ from
+    run to run.
     """
     with ExitStack() as stack:
         journal = stack.enter_context(journal_of(running.journals, key or (work, items)))

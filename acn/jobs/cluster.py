@@ -20,8 +20,9 @@ _CONNECTING_SECONDS, _WORKER_SECONDS = 10, 60
 
 
 class _Holder(WorkerPlugin):
-    """The scheduler gives a plugin to each worker once, also to one that joins or restarts later.
+    """Holds the work function on every Dask worker.
 
+    The scheduler gives a plugin to each worker once, also to one that joins or restarts later.
     Scattered data would be lost with its last worker, and its spare copies dropped and sent again.
     """
 

@@ -32,13 +32,13 @@ class Deadline:
 
     @classmethod
     def after(cls, seconds: float) -> "Deadline":
-        """In `seconds`, or at the request's deadline if that is sooner."""
+        """A deadline in `seconds`, or the request's deadline if that is sooner."""
         request = _REQUEST.get()
         return cls(seconds, min(time.monotonic() + seconds, request.end), request.is_cancelled)
 
     @classmethod
     def for_search(cls, seconds: float) -> "Deadline":
-        """For work that uses all the time it gets: leaves the request time to show the result."""
+        """A deadline for work that uses all its time. It leaves time to show the result."""
         return cls.after(min(seconds, _SEARCH_SHARE * _REQUEST.get().remaining))
 
     @property

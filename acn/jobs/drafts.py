@@ -14,7 +14,7 @@ from acn.errors import InputError
 
 @contextmanager
 def atomic_write(path: Path, waiting: Callable[[], None] | None = None) -> Iterator[BinaryIO]:
-    """A draft that takes the place of `path` if the block ends well.
+    """Open a temporary file, the draft, that replaces `path` if the block ends without error.
 
     The draft is also a lock: writers of one path take turns, so the block may read `path` and
     build on it. One that has to wait calls `waiting` first. A killed writer's draft is reused.

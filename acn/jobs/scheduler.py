@@ -25,7 +25,7 @@ class Slot:
     is_preemptible: bool
     is_restart: bool
     since: float
-    """When the job got the slot, or before that, when it last tried to make room."""
+    """When the job got the slot, or while it waits, when it last tried to preempt another."""
     is_preempted: bool = False
 
 
@@ -38,10 +38,11 @@ class Scheduler:
         self._waiting: list[Slot] = []
 
     def run(self, work: Callable[[Deadline], T], deadline: Deadline, busy: str) -> T:
-        """`work` must raise `TimeLimitError` soon after the deadline that it is given has passed.
+        """Run `work` in a slot.
 
-        A preempted job starts again and is then left alone, in at most half of the slots.
-        `busy` is the message for a job that gets no slot in time.
+        `work` must raise `TimeLimitError` soon after the deadline that it is given has passed. A
+        preempted job starts again and is not preempted twice, and such jobs get at most half of the
+        slots. `busy` is the message for a job that gets no slot in time.
         """
         try:
             return self._attempt(work, deadline, busy, is_restart=False)
@@ -67,7 +68,7 @@ class Scheduler:
             self.release(slot)
 
     def acquire(self, deadline: Deadline, *, preemptible: bool = True) -> Slot | None:
-        """For a job that watches `Slot.is_preempted` itself. None if the deadline comes first."""
+        """A slot for a job that watches `Slot.is_preempted` itself, or `None` at the deadline."""
         return self._acquire(Slot(preemptible, False, time.monotonic()), deadline)
 
     def release(self, slot: Slot) -> None:

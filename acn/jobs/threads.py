@@ -24,7 +24,7 @@ def finish_by(deadline: Deadline, *futures: Future[Any]) -> bool:
 
 
 def started(work: Callable[[], T]) -> Future[T]:
-    """In a thread of its own, which neither waits for a pool nor keeps the program from ending.
+    """Run `work` in a daemon thread of its own, so that it waits for no pool.
 
     The work is outside the request's time limit, apart from any `Deadline` that it is handed.
     """

@@ -1,1 +1,1 @@
-"""Other ways to see the rows of a place, and to take them away."""
+"""Views of a navigation place's rows other than the plain table, and downloads of the rows."""

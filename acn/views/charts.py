@@ -38,7 +38,7 @@ class Mark:
     x: float
     y: float
     name: str
-    """What the mark stands for: a thing, or in a line chart its line."""
+    """What the mark stands for: a thing, or in a line chart the line that it is on."""
     detail: str
     choice: Selection | None
 
@@ -48,7 +48,7 @@ class Chart:
     x: Axis
     y: Axis
     marks: list[Mark]
-    """In a bar chart, `x` is the length and `y` the rank."""
+    """The marks. In a bar chart, `x` is the bar's length and `y` its rank."""
     rows: int | None
     """How many rows have the values for a mark, unless the marks are counts."""
     is_cut: bool = False
@@ -83,7 +83,7 @@ def bar_chart(place: NavigationPlace, messages: Messages | None = None) -> Chart
 
 
 def in_order_of_bars(place: NavigationPlace) -> Query:
-    """The query whose first rows get the bars."""
+    """The query, sorted so that its first rows get the longest bars, unless sorted already."""
     amounts = _amounts(place, fields_of(place))
     if place.query.order or not amounts:
         return place.query
@@ -95,10 +95,10 @@ def line_chart(place: NavigationPlace) -> Chart | None:
     fields = fields_of(place)
     amount = next(iter(_amounts(place, fields)), None)
     timed = ((field, _times(place, field)) for field in focus_first(place, fields))
-    time, found = next((pair for pair in timed if pair[1]), (None, None))
-    if amount is None or time is None or found is None:
+    time, timing = next((pair for pair in timed if pair[1]), (None, None))
+    if amount is None or time is None or timing is None:
         return None
-    axis, times = found
+    axis, times = timing
     series = [
         field
         for field in fields
@@ -161,19 +161,19 @@ def _counts(place: NavigationPlace, messages: Messages) -> Chart | None:
         return None
     if focus.level[0] or focus.is_made:
         return None
-    terms = [found for found in place.suggestions if found.kind == "term"]
+    terms = [link for link in place.suggestions if link.kind == "term"]
     marks = [
         Mark(
-            found.count,
+            link.count,
             rank,
-            f"{found.text} ({found.hint})" if found.hint else found.text,
-            place.counted(found.count)
-            if found.exact
-            else messages.gettext("at least {amount}", amount=place.counted(found.count)),
-            Selection(place.focus, found.term),
+            f"{link.text} ({link.hint})" if link.hint else link.text,
+            place.counted(link.count)
+            if link.exact
+            else messages.gettext("at least {amount}", amount=place.counted(link.count)),
+            Selection(place.focus, link.term),
         )
-        for rank, found in enumerate(terms[:MOST_BARS])
-        if found.count and found.term is not None and not isinstance(found.term, Blank)
+        for rank, link in enumerate(terms[:MOST_BARS])
+        if link.count and link.term is not None and not isinstance(link.term, Blank)
     ]
     if len(marks) < 2 or all(mark.x == 1 for mark in marks):
         return None
@@ -184,7 +184,7 @@ def _counts(place: NavigationPlace, messages: Messages) -> Chart | None:
 
 
 def _amounts(place: NavigationPlace, fields: list[Field]) -> list[Field]:
-    """The one in focus first, then the last one added. A key is what the others are for."""
+    """The numeric columns to plot: the one in focus, then the latest added, and group keys last."""
     numbers = [f for f in fields[::-1] if f.scale == Scale.NUMBER and not _is_year(f)]
     return sorted(focus_first(place, numbers), key=lambda field: field.is_key)
 
@@ -195,7 +195,10 @@ def _is_year(field: Field) -> bool:
 
 
 def _telling_apart(fields: list[Field]) -> list[Field]:
-    """The columns that name a bar. An entity for each row is left out if the rest say as much."""
+    """The columns that name a bar.
+
+    A column with a different entity in each row is left out if the others tell the rows apart.
+    """
     named = [f for f in fields if not any(isinstance(term, Blank) for term in f.values)] or fields
     rest = [field for field in named if len(set(field.values)) < len(field.values)]
     rows = list(zip(*(field.values for field in rest), strict=True))
@@ -216,9 +219,9 @@ def _times(place: NavigationPlace, field: Field) -> tuple[Axis, list[float | Non
     known = list(filter(None, moments))
     if 2 * len(known) <= sum(term is not None for term in field.values):
         return None
-    if all(found.is_year for found in known):
-        return Axis(title, "year"), [found.year if found else None for found in moments]
-    return Axis(title, "time"), [found.milliseconds if found else None for found in moments]
+    if all(when.is_year for when in known):
+        return Axis(title, "year"), [when.year if when else None for when in moments]
+    return Axis(title, "time"), [when.milliseconds if when else None for when in moments]
 
 
 def _choice(field: Field, row: int) -> Selection | None:

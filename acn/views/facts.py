@@ -18,7 +18,7 @@ def focus_properties(place: NavigationPlace) -> list[Iri]:
     # There, suggestions are about what could be chosen, not about what the rows hold.
     if any(isinstance(above, Not) for above in focus.operators) or is_empty(focus.part):
         return []
-    terms = (found.term for found in place.suggestions if found.kind == "property")
+    terms = (link.term for link in place.suggestions if link.kind == "property")
     return [term for term in terms if isinstance(term, Iri) and place.focus]
 
 
@@ -29,11 +29,14 @@ def fetch_facts(
     properties: str,
     links: Sequence[Iri] = (),
 ) -> NamedFacts:
-    """In one request. `properties` is a regular expression for their IRIs, in any case."""
+    """The facts of some terms in the rows, fetched in one request.
+
+    `properties` is a regular expression for the IRIs of the wanted properties, ignoring case.
+    """
     wanted = set(terms)
     iris = sorted((t for t in wanted if isinstance(t, Iri) and can_be_named(t)), key=str)
-    found = context.backend.named_facts(iris, properties, links, context.budget)
+    reply = context.backend.named_facts(iris, properties, links, context.budget)
     blanks: dict[Term, list[list[tuple[Iri, Term]]]] = {
-        own: [list(facts)] for own, facts in place.result.blanks.items() if own in wanted
+        blank: [list(facts)] for blank, facts in place.result.blanks.items() if blank in wanted
     }
-    return replace(found, holders={**blanks, **found.holders})
+    return replace(reply, holders={**blanks, **reply.holders})

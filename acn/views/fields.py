@@ -17,24 +17,24 @@ class Scale(Enum):
     NUMBER = auto()
     TIME = auto()
     NAME = auto()
-    """Entities, text, and anything else without a place on an axis."""
+    """Entities, text, and anything else that has no position on an axis."""
 
 
 @dataclass(frozen=True, slots=True)
 class Field:
     column: Column
     values: list[Term | None]
-    """One for each row."""
+    """The column's value in each row."""
     scale: Scale
-    """That of most of its values."""
+    """The scale of most of the values."""
     property: Iri | None
-    """The property whose objects it holds."""
+    """The property whose objects the column holds."""
     owner: int | None
-    """The variable that it hangs from."""
+    """The id of the variable above the column's variable in the tree."""
     function: str = ""
-    """The function that gives it, if it is computed."""
+    """The function that computes the column, if it is computed."""
     is_key: bool = False
-    """Whether measures are taken for each of its values, so that it names rows."""
+    """Whether the column is a group key, so that it names the rows."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,17 +46,19 @@ class Selection:
 
 
 def fields_of(place: NavigationPlace) -> list[Field]:
-    found = []
-    table = next((part for part in level(place.query.root) if isinstance(part, Derived)), None)
-    while isinstance(table, TopK):
-        table = next((part for part in level(table.source) if isinstance(part, Derived)), None)
-    keys = table.keys if table and table.measures else ()
+    fields = []
+    subquery = next((part for part in level(place.query.root) if isinstance(part, Derived)), None)
+    while isinstance(subquery, TopK):
+        subquery = next(
+            (part for part in level(subquery.source) if isinstance(part, Derived)), None
+        )
+    keys = subquery.keys if subquery and subquery.measures else ()
     for index, column in enumerate(place.columns):
         values = [row[index] for row in place.result.rows]
         scales = Counter(_scale(value) for value in values if value is not None)
         *above, _ = trail(place.query.root, column.path)
         edge = above[-1] if above else None
-        found.append(
+        fields.append(
             Field(
                 column,
                 values,
@@ -67,7 +69,7 @@ def fields_of(place: NavigationPlace) -> list[Field]:
                 column.variable in keys,
             )
         )
-    return found
+    return fields
 
 
 def _function(edge: Part | None) -> str:
@@ -82,12 +84,12 @@ def focus_first(place: NavigationPlace, fields: list[Field]) -> list[Field]:
 
 
 def subject_of(field: Field, fields: list[Field], row: int) -> Selection | None:
-    """The thing that a value is about: the nearest above it that has a name, else the value."""
+    """The thing that a value is about: the nearest named one above it, else the value itself."""
     path = field.column.path
     above = [other for other in fields if other.column.path == path[: len(other.column.path)]]
     above.sort(key=lambda other: -len(other.column.path))
     for kind in (Iri, Literal):  # Rows may hold a thing's name in place of the thing.
-        # A measure has no column above it, and is about its keys.
+        # An aggregate has no column above it, and is about its keys.
         for other in above if len(above) > 1 or not path else fields:
             if other is not field and isinstance(term := other.values[row], kind):
                 return Selection(other.column, term)

@@ -38,16 +38,16 @@ def as_json(names: Sequence[str], rows: Iterable[Cells]) -> Iterator[str]:
 
 
 def as_turtle(prefixes: Prefixes, triples: Iterable[Cells]) -> Iterator[str]:
-    """A prefix is declared where it is first needed, since later triples are not yet known."""
+    """Triples as Turtle. A prefix is declared on first use, as later triples are not yet known."""
     declared: set[str] = set()
     last = None
     for triple in triples:
         words, header = [], ""
-        for place, term in enumerate(triple):
-            if place == 1 and term == TYPE:
+        for position, term in enumerate(triple):
+            if position == 1 and term == TYPE:
                 words.append("a")
-            elif isinstance(term, Iri) and (found := prefixes.split(term)):
-                prefix, namespace, local = found
+            elif isinstance(term, Iri) and (prefixed := prefixes.split(term)):
+                prefix, namespace, local = prefixed
                 header += "" if prefix in declared else f"@prefix {prefix}: <{namespace}> .\n"
                 declared.add(prefix)
                 words.append(f"{prefix}:{local}")
@@ -91,7 +91,7 @@ def _binding(term: Term) -> dict[str, str]:
 
 
 def written(term: Term) -> str:
-    """As in Turtle. What an endpoint sends may hold anything, and must stay one term."""
+    """A term as in Turtle, escaped so that it stays one term whatever an endpoint has sent."""
     if isinstance(term, Iri):
         return f"<{_NOT_IN_IRI.sub(lambda match: _escape(match[0]), term.value)}>"
     if isinstance(term, Blank):

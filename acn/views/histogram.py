@@ -25,14 +25,14 @@ from acn.views.moments import moment
 _MOST_BINS = 30
 _MOST_VALUES = 70_000
 _LARGEST = Decimal("1e18")
-"""Engines hold larger numbers only as doubles, which a range cannot be bounded by."""
+"""The largest number to bin. Engines hold larger ones as doubles, which cannot bound a range."""
 
 
 @dataclass(frozen=True, slots=True)
 class Bin:
     low: Literal
     high: Literal
-    """The next bin's `low`, which this one leaves out."""
+    """The next bin's `low`, which this bin excludes."""
     count: int
 
 
@@ -55,7 +55,7 @@ def scale_in_focus(place: NavigationPlace) -> Scale | None:
 def histogram_of(
     context: QueryContext, place: NavigationPlace, every_row: Sequence[Cells] | None = None
 ) -> Histogram | None:
-    """The source counts the values, unless all the rows are at hand."""
+    """The histogram of the focus. The source counts the values, unless `every_row` is given."""
     if not (scale := scale_in_focus(place)) or not place.focus:
         return None
     if every_row is None:
@@ -114,7 +114,7 @@ def _numbers(counts: dict[Term, int]) -> _Binning:
 
 
 def _dates(counts: dict[Term, int]) -> _Binning:
-    moments = [(found, rows) for term, rows in counts.items() if (found := moment(term))]
+    moments = [(when, rows) for term, rows in counts.items() if (when := moment(term))]
     if not moments:
         return [], [], False
     first, last = min(m.year for m, _ in moments), max(m.year for m, _ in moments)

@@ -1,4 +1,4 @@
-"""The things in focus as a formal context: its lattice, and the rules that they nearly keep."""
+"""The things in focus as a formal context, with its lattice and its association rules."""
 
 from bisect import bisect_left
 from collections.abc import Sequence
@@ -39,7 +39,7 @@ class Attribute(NamedTuple):
 
 @dataclass(frozen=True)
 class Survey:
-    """`context` has only the most frequent attributes."""
+    """The things in focus with their attributes. `context` has only the most frequent ones."""
 
     query: Query
     objects: list[Term]
@@ -48,14 +48,15 @@ class Survey:
     is_sample: bool
     total_attributes: int
     properties: list[tuple[Iri, str]]
-    """Those whose values could be the attributes instead."""
+    """The properties whose values could be the attributes instead."""
 
     def drawn(self, keys: Sequence[str]) -> tuple[list[int], Diagram, int]:
-        """The attributes, their lattice, and the least support that keeps it readable.
+        """The attributes to draw, their lattice, and the least support that keeps it readable.
 
-        Unless some are chosen, the most frequent are added for as long as it stays small.
+        Unless `keys` chooses some, the most frequent are added for as long as the lattice stays
+        small.
         """
-        kept = [at for at, own in enumerate(self.attributes) if own.key in keys]
+        kept = [at for at, attribute in enumerate(self.attributes) if attribute.key in keys]
         least = 1
         if kept:
             sizes = range(1, len(self.objects) + 1)
@@ -72,15 +73,15 @@ class Survey:
         return False
 
     def rules(self) -> tuple[list[AssociationRule], list[AssociationRule]]:
-        """Those with exceptions, the surest first, and those with none, the widest first."""
-        found = list(simple_rules(self.context, _NEARLY, _LEAST_SUPPORT))
-        nearly = [rule for rule in found if rule.support < rule.cases]
+        """The rules with exceptions, surest first, and the exact rules, most supported first."""
+        every = list(simple_rules(self.context, _NEARLY, _LEAST_SUPPORT))
+        nearly = [rule for rule in every if rule.support < rule.cases]
         nearly.sort(key=lambda rule: (-rule.confidence, -rule.support))
-        exact = sorted((r for r in found if r.support == r.cases), key=lambda rule: -rule.support)
+        exact = sorted((r for r in every if r.support == r.cases), key=lambda rule: -rule.support)
         return nearly[:_MOST_RULES], exact[:_MOST_RULES]
 
     def generator(self, attributes: Sequence[int]) -> list[int]:
-        """Without those that the others imply, unless a sample may be why they do."""
+        """The attributes, less those that the others imply, unless a sample may be the cause."""
         kept, extent = list(attributes), self.context.extent(bits(attributes))
         for attribute in () if self.is_sample else attributes:
             others = [other for other in kept if other != attribute]
@@ -89,7 +90,7 @@ class Survey:
 
     def narrowed(self, having: Sequence[int], lacking: int = 0) -> Query:
         parts = [self.attributes[at].description for at in having]
-        parts += [Not(own.description) for own in chosen(self.attributes, lacking)[:1]]
+        parts += [Not(attribute.description) for attribute in chosen(self.attributes, lacking)[:1]]
         query = self.query
         for part in parts:
             query = apply(query, Insert(part)) or query
@@ -109,11 +110,11 @@ def survey_of(query_context: QueryContext, place: NavigationPlace, by: Iri | Non
     assert place.focus
     query = apply(place.query, MoveFocus(place.focus.path)) or place.query
     objects, pairs, is_sample = _fetched(query_context, query, place.focus.variable, by)
-    places, schema = {term: at for at, term in enumerate(objects)}, query_context.traits.schema
+    positions, schema = {term: at for at, term in enumerate(objects)}, query_context.traits.schema
     holders = grouped(
-        ((kind, term), places[thing])
+        ((kind, term), positions[thing])
         for kind, thing, term in pairs
-        if thing in places and can_be_named(term) and term not in query_context.hidden
+        if thing in positions and can_be_named(term) and term not in query_context.hidden
     )
     ranked = sorted(holders, key=lambda key: (-holders[key].bit_count(), key[0], str(key[1])))
     ranked = [key for key in ranked if key != ("property", schema.type)]
@@ -136,10 +137,10 @@ def survey_of(query_context: QueryContext, place: NavigationPlace, by: Iri | Non
         else:
             description = Has(Iri(term.value), Variable(1, hidden=True))
             name = lexicon.words(Iri(term.value), is_class=False)
-        said = grammar_of(Query(Variable(0, description)), lexicon).of_several(description)
+        phrases = grammar_of(Query(Variable(0, description)), lexicon).of_several(description)
         size = holders[kind, term].bit_count()
-        attributes.append(Attribute(f"{kind}:{term}", name, *said, description, size))
-    names = [own.name for own in attributes]
+        attributes.append(Attribute(f"{kind}:{term}", name, *phrases, description, size))
+    names = [attribute.name for attribute in attributes]
     context = FormalContext(list(map(str, objects)), names, [holders[key] for key in kept])
     offered = [(iri, lexicon.words(iri, is_class=False)) for iri in properties[:_MOST_ATTRIBUTES]]
     return Survey(query, objects, attributes, context, is_sample, len(every), offered)
@@ -148,19 +149,22 @@ def survey_of(query_context: QueryContext, place: NavigationPlace, by: Iri | Non
 def _fetched(
     query_context: QueryContext, query: Query, variable: int, by: Iri | None
 ) -> tuple[list[Term], list[tuple[str, Term, Term]], bool]:
-    """Fewer things are asked for until the reply is whole, as a cut one would show false holes."""
+    """The things, their attributes, and whether they are a sample.
+
+    Fewer things are asked for until the reply is whole, as a cut one would show false holes.
+    """
     backend, property = query_context.backend, by or query_context.traits.schema.type
     *larger, least = _SAMPLES_LOCAL if backend.capabilities.has_graph else _SAMPLES_REMOTE
     for most in larger:
         with suppress(QueryFailedError):
-            found = backend.attributes(
+            reply = backend.attributes(
                 query, variable, property, most, query_context.budget.share(0.5)
             )
             break
     else:
-        found = backend.attributes(
+        reply = backend.attributes(
             query, variable, property, least, query_context.budget.share(0.5)
         )
-    pairs = [("property", *pair) for pair in found.properties]
-    pairs += [("value" if by else "class", *pair) for pair in found.values]
-    return found.things, pairs, not found.exact
+    pairs = [("property", *pair) for pair in reply.properties]
+    pairs += [("value" if by else "class", *pair) for pair in reply.values]
+    return reply.things, pairs, not reply.exact

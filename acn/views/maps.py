@@ -1,4 +1,4 @@
-"""Where the rows are: by the coordinates in their columns, or else by those of their entities."""
+"""A map of the rows, by the coordinates in their columns, or else by those of their entities."""
 
 import re
 from collections import defaultdict
@@ -44,7 +44,7 @@ class Site:
 @dataclass(frozen=True, slots=True)
 class Map:
     column: Column
-    """That of the things that are placed."""
+    """The column of the things that are on the map."""
     sites: list[Site]
     rows: int
     """How many rows have a site."""
@@ -54,7 +54,7 @@ class Map:
 
 
 def has_coordinates(place: NavigationPlace) -> bool:
-    """As far as the place itself tells: in its columns, or among the properties of its focus."""
+    """Whether the columns or the focus's properties show coordinates. It makes no request."""
     properties = focus_properties(place)
     return (
         any(p in _LINKS or _is(_GEOMETRY, p) for p in properties)
@@ -65,8 +65,8 @@ def has_coordinates(place: NavigationPlace) -> bool:
 
 def map_of(context: QueryContext, place: NavigationPlace) -> Map | None:
     fields = fields_of(place)
-    if found := _in_columns(context, place, fields):
-        return found
+    if direct := _in_columns(context, place, fields):
+        return direct
     terms = (term for field in fields for term in field.values)
     facts = fetch_facts(context, place, terms, f"{_LATITUDE}|{_LONGITUDE}|{_GEOMETRY}", _LINKS)
     shapes = {
@@ -93,7 +93,7 @@ def map_of(context: QueryContext, place: NavigationPlace) -> Map | None:
 def _columns(
     place: NavigationPlace, fields: list[Field]
 ) -> Iterator[tuple[Field, Field | None, list[Shape | None]]]:
-    """Each column, with that of the longitudes if it holds latitudes, and a shape for each row."""
+    """Each column, its longitude column if it holds latitudes, and a shape for each row."""
     for field in focus_first(place, fields):
         siblings = (other for other in fields if other.owner == field.owner)
         east = next((other for other in siblings if _is(_LONGITUDE, other.property)), None)
@@ -125,18 +125,18 @@ def _unpaired_rows(
     axes: tuple[Field, Field],
     sites: Mapping[int, Site],
 ) -> set[int]:
-    """A join gives every latitude of a thing with every longitude, which makes up places."""
+    """The rows whose point may be made up: a join pairs each latitude with each longitude."""
     owner = next((field for field in fields if field.column.variable == axes[0].owner), None)
     if owner is None:
         return _crossed(sites)
     # The rows may lack some of a thing's coordinates, through a filter or a limit.
-    found = fetch_facts(context, place, owner.values, f"{_LATITUDE}|{_LONGITUDE}").holders
+    holders = fetch_facts(context, place, owner.values, f"{_LATITUDE}|{_LONGITUDE}").holders
     unpaired = {
         term
-        for term, (facts, *_) in found.items()
+        for term, (facts, *_) in holders.items()
         if not _can_pair(*([v for p, v in facts if p == axis.property] for axis in axes))
     }
-    unknown = {row: site for row, site in sites.items() if owner.values[row] not in found}
+    unknown = {row: site for row, site in sites.items() if owner.values[row] not in holders}
     return {row for row in sites if owner.values[row] in unpaired} | _crossed(unknown)
 
 
@@ -147,12 +147,12 @@ def _crossed(sites: Mapping[int, Site]) -> set[int]:
         north, east = site.shape.parts[0][0]
         easts[site.choice, north].add(east)
     norths: dict[tuple[Selection, frozenset[float]], list[float]] = defaultdict(list)
-    for (choice, north), own in easts.items():
-        norths[choice, frozenset(own)].append(north)
+    for (choice, north), longitudes in easts.items():
+        norths[choice, frozenset(longitudes)].append(north)
     crossed = {
         (choice, north)
-        for (choice, own), some in norths.items()
-        if not (_is_one(own) or _is_one(some))
+        for (choice, degrees), some in norths.items()
+        if not (_is_one(degrees) or _is_one(some))
         for north in some
     }
     return {row for row, s in sites.items() if (s.choice, s.shape.parts[0][0][0]) in crossed}
@@ -167,15 +167,15 @@ def _located(facts: Sequence[tuple[Iri, Term]]) -> Shape | None:
 
 
 def _pairings(facts: Sequence[tuple[Iri, Term]]) -> list[tuple[list[Term], list[Term]]]:
-    """Latitudes with longitudes: those of each vocabulary that has both, or else all."""
+    """Latitudes with their longitudes: by vocabulary where one has both, or else all together."""
     axes: dict[str, tuple[list[Term], list[Term]]] = defaultdict(lambda: ([], []))
     for property, value in facts:
         is_north = _is(_LATITUDE, property) and point(value, _ZERO)
         if is_north or (_is(_LONGITUDE, property) and point(_ZERO, value)):
             for vocabulary in (split_iri(property.value)[0], ""):
                 axes[vocabulary][not is_north].append(value)
-    both = {vocabulary: own for vocabulary, own in axes.items() if all(own)}
-    return [own for vocabulary, own in both.items() if vocabulary or len(both) == 1]
+    both = {vocabulary: values for vocabulary, values in axes.items() if all(values)}
+    return [values for vocabulary, values in both.items() if vocabulary or len(both) == 1]
 
 
 def _can_pair(latitudes: Iterable[Term], longitudes: Iterable[Term]) -> bool:

@@ -16,7 +16,7 @@ _PERIOD = re.compile(r"([12][0-9]{3})(?:[- ]?Q([1-4])|-(0[1-9]|1[0-2]))?")
 
 @dataclass(frozen=True, slots=True)
 class Moment:
-    """As it is written, whatever its time zone, which is how filters compare dates."""
+    """A date as it is written, ignoring its time zone, which is how filters compare dates."""
 
     year: int
     instant: np.datetime64

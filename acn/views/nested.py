@@ -4,9 +4,10 @@ from acn.navigation.place import NavigationPlace
 
 
 def row_spans(place: NavigationPlace) -> list[list[int]]:
-    """How many rows each cell covers; 0 for one that a cell above it covers.
+    """How many rows each cell covers, or 0 for a cell that one above it covers.
 
-    A value is merged only within the first column's group, and within that of what it hangs from.
+    Equal values merge only while the first column, and the columns above theirs in the tree, stay
+    the same too.
     """
     rows, paths = place.result.rows, [column.path for column in place.columns]
     spans = [[1] * len(paths) for _ in rows]

@@ -18,7 +18,7 @@ from acn.rdf.vocabulary import OWL, RDF, RDFS
 _CANDIDATES, _MOST_CLASSES, _MORE_LINKS = 24, 10, 3
 
 _Counts: TypeAlias = dict[tuple[Iri, Iri, Iri | None], int]
-"""By class, property and the class of the values, or None for them all."""
+"""Edge counts by class, property and class of the values. The class `None` counts all values."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,9 +41,9 @@ class ClassSummary:
     exact: bool
     query: Query
     links: Sequence[ClassLink]
-    """To the classes of the overview, itself included."""
+    """The links to the classes of the overview, this one included."""
     properties: Sequence[ClassLink]
-    """The others, commonest first."""
+    """The other properties, commonest first."""
 
 
 def overview(explorer: Explorer, language: str = "en") -> list[ClassSummary]:
@@ -52,7 +52,7 @@ def overview(explorer: Explorer, language: str = "en") -> list[ClassSummary]:
     kinds = {s.term: s for s in place.suggestions if s.kind == "class" and isinstance(s.term, Iri)}
     context = explorer.context(language)
     counts, exact = _counts(context, kinds)
-    main = _main({kind: own.count or 0 for kind, own in kinds.items()}, counts)
+    main = _main({kind: suggestion.count or 0 for kind, suggestion in kinds.items()}, counts)
     lexicon = context.lexicon({property for kind, property, _ in counts if kind in main}, [])
     links: dict[Iri, list[ClassLink]] = defaultdict(list)
     for (kind, property, target), count in sorted(counts.items(), key=lambda e: (-e[1], str(e[0]))):
@@ -63,13 +63,17 @@ def overview(explorer: Explorer, language: str = "en") -> list[ClassSummary]:
             if query:
                 words = lexicon.words(property, is_class=False)
                 links[kind].append(ClassLink(property, target, words, count, exact[kind], query))
-    found = []
+    summaries = []
     for kind in main:
-        own, typed = kinds[kind], [link for link in links[kind] if link.target]
+        suggestion, typed = kinds[kind], [link for link in links[kind] if link.target]
         others = [link for link in links[kind] if all(link.property != t.property for t in typed)]
-        text = place.instances(own) + (f" ({own.hint})" if own.hint else "")
-        found.append(ClassSummary(kind, text, own.count or 0, own.exact, own.query, typed, others))
-    return found
+        text = place.instances(suggestion) + (f" ({suggestion.hint})" if suggestion.hint else "")
+        summaries.append(
+            ClassSummary(
+                kind, text, suggestion.count or 0, suggestion.exact, suggestion.query, typed, others
+            )
+        )
+    return summaries
 
 
 def _main(sizes: dict[Iri, int], counts: _Counts) -> list[Iri]:
@@ -98,16 +102,16 @@ def strongest(kinds: Sequence[ClassSummary]) -> list[tuple[ClassSummary, ClassLi
     """The links worth drawing: one for each pair of classes, first those that keep them joined."""
     sizes = {kind.term: kind.count for kind in kinds}
     every = [(kind, link) for kind in kinds for link in kind.links if link.target != kind.term]
-    every.sort(key=lambda own: -own[1].count)
+    every.sort(key=lambda pair: -pair[1].count)
     best: dict[frozenset[Iri], tuple[ClassSummary, ClassLink]] = {}
     for kind, link in every:
         best.setdefault(frozenset([kind.term, link.target or kind.term]), (kind, link))
     groups, joining, others = {kind: {kind} for kind in sizes}, [], []
-    for (one, two), own in best.items():
+    for (one, two), pair in best.items():
         if two in groups[one]:
-            others.append(own)
+            others.append(pair)
         else:
-            joining.append(own)
+            joining.append(pair)
             groups |= dict.fromkeys(merged := groups[one] | groups[two], merged)
     return joining + others[:_MORE_LINKS]
 
@@ -115,12 +119,14 @@ def strongest(kinds: Sequence[ClassSummary]) -> list[tuple[ClassSummary, ClassLi
 def _counts(
     context: QueryContext, kinds: dict[Iri, NavigationLink]
 ) -> tuple[_Counts, dict[Iri, bool]]:
-    """With the classes whose counts are exact."""
+    """The edge counts, and for each class whether its counts are exact."""
     counts: _Counts = {}
     exact = {}
     skipped = {context.traits.schema.type, *context.hidden}
     replies = context.backend.class_links(list(kinds), context.budget)
-    for (kind, own), links in zip(kinds.items(), replies, strict=True):
-        exact[kind] = own.exact and (own.count or 0) <= links.instances and links.exact
+    for (kind, suggestion), links in zip(kinds.items(), replies, strict=True):
+        exact[kind] = (
+            suggestion.exact and (suggestion.count or 0) <= links.instances and links.exact
+        )
         counts |= {(kind, *key): n for key, n in links.counts.items() if key[0] not in skipped}
     return counts, exact

@@ -1,4 +1,4 @@
-"""Where the boxes and arrows of an overview go."""
+"""The layout of an overview's class diagram: its boxes and arrows."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -41,15 +41,15 @@ class ClassDiagram:
 
 
 def schema(kinds: Sequence[ClassSummary], heading: Callable[[ClassSummary], str]) -> ClassDiagram:
-    """An arrow's label is a node too, so that nothing is drawn over it."""
+    """The diagram of some classes. An arrow's label is laid out as a node, so nothing covers it."""
     links, most = strongest(kinds), 2 if len(kinds) > 7 else 5 if len(kinds) > 4 else 8
     layers = _layers(kinds, links)
     order = sorted(kinds, key=lambda kind: layers[kind.term])
-    places = {kind.term: at for at, kind in enumerate(order)}
-    ends = [(places[kind.term], places[link.target or kind.term]) for kind, link in links]
+    positions = {kind.term: at for at, kind in enumerate(order)}
+    ends = [(positions[kind.term], positions[link.target or kind.term]) for kind, link in links]
     # Each label follows the upper of its classes, so that a node comes after those above it.
     nodes = sorted(
-        [*((at, -1) for at in places.values()), *((min(e), n) for n, e in enumerate(ends))]
+        [*((at, -1) for at in positions.values()), *((min(e), n) for n, e in enumerate(ends))]
     )
     index = {node: at for at, node in enumerate(nodes)}
     lower: list[list[int]] = [[] for _ in nodes]
@@ -101,15 +101,18 @@ def _lines(kind: ClassSummary) -> list[tuple[str, ClassLink]]:
     loops = [link for link in kind.links if link.target == kind.term]
     listed = sorted([*loops, *kind.properties], key=lambda link: -link.count)
     texts = {shortened(link.text) + " ↺" * bool(link.target): link for link in reversed(listed)}
-    ranked = sorted(texts.items(), key=lambda own: (-own[1].count, own[0]))
-    first_loop = [own for own in ranked if own[1].target][:1]  # It is often a hierarchy.
-    return first_loop + [own for own in ranked if own not in first_loop]
+    ranked = sorted(texts.items(), key=lambda line: (-line[1].count, line[0]))
+    first_loop = [line for line in ranked if line[1].target][:1]  # It is often a hierarchy.
+    return first_loop + [line for line in ranked if line not in first_loop]
 
 
 def _layers(
     kinds: Sequence[ClassSummary], links: Sequence[tuple[ClassSummary, ClassLink]]
 ) -> dict[Iri, int]:
-    """A colouring, which keeps the drawing low. The best linked class is in the middle."""
+    """A layer for each class, by graph colouring, which keeps the drawing low.
+
+    The best linked class is in the middle.
+    """
     near: dict[Iri, set[Iri]] = {kind.term: set() for kind in kinds}
     for kind, link in links:
         near[kind.term].add(link.target or kind.term)

@@ -34,14 +34,14 @@ class Slideshow:
 
 
 def has_images(place: NavigationPlace) -> bool:
-    """As far as the place itself tells: in its columns, or among the properties of its focus."""
+    """Whether the columns or the focus's properties show images. It makes no request."""
     return any(map(_depicts, focus_properties(place))) or bool(_in_columns(place, fields_of(place)))
 
 
 def slideshow_of(context: QueryContext, place: NavigationPlace) -> Slideshow | None:
     fields = fields_of(place)
-    if found := _in_columns(place, fields):
-        return found
+    if direct := _in_columns(place, fields):
+        return direct
     facts = fetch_facts(context, place, (t for field in fields for t in field.values), _PROPERTY)
     for field in focus_first(place, fields):
         rows = [

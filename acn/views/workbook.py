@@ -28,7 +28,7 @@ from acn.rdf.values import (
 from acn.views.formats import written
 
 SHEET_ROWS = 1_048_575
-"""Below the heading. This limit and the next four are Excel's."""
+"""The rows of a sheet below its heading. This limit and the next four are Excel's."""
 _MOST_COLUMNS, _LONGEST_TEXT, _DIGITS, _MOST_EXPONENT = 16_384, 32_767, 15, 308
 _FIRST_DAY = datetime(1900, 3, 1)
 """Spreadsheets have no dates before 1900, and disagree on its first two months."""
@@ -50,7 +50,7 @@ _Value: TypeAlias = str | float | bool | _Formatted
 def write_workbook(
     file: IO[bytes], names: Sequence[str], rows: Iterable[Cells], sheet_rows: int = SHEET_ROWS
 ) -> None:
-    """Without the columns that are empty in every row.
+    """Write the rows as a workbook, without the columns that are empty in every row.
 
     Rows that a sheet cannot hold go on in the next sheet, and a text that a cell cannot hold goes
     on in the next column. The columns are known only after the last row, so the rows are spooled.
@@ -129,7 +129,7 @@ def _spread(row: Sequence[Sequence[_Value]], spans: Sequence[int]) -> Iterator[t
 
 
 def _values(term: Term | None) -> Sequence[_Value]:
-    """For the cells that a term fills."""
+    """The values of the cells that a term fills. A long text fills several."""
     if term is None:
         return ()
     if isinstance(term, Literal) and (value := _typed(term)) is not None:
@@ -142,7 +142,7 @@ def _values(term: Term | None) -> Sequence[_Value]:
 
 
 def _typed(literal: Literal) -> _Value | None:
-    """None for a text, and for a value that a spreadsheet would change."""
+    """A literal as a spreadsheet value, or `None` for a text and for what would be changed."""
     if is_ill_typed(literal):
         return None
     if (value := number(literal)) is not None:
@@ -157,7 +157,7 @@ def _typed(literal: Literal) -> _Value | None:
 
 
 def _date(literal: Literal) -> _Formatted | None:
-    """A day is the one that is written. A time that has a zone is given in UTC."""
+    """A date as a spreadsheet value: a day as written, and a time with a zone in UTC."""
     text = {DATE: literal.value[:10], MONTH: f"{literal.value[:7]}-01"}.get(literal.datatype)
     with suppress(ValueError, OverflowError):
         moment, format = datetime.fromisoformat(text or literal.value), _FORMATS[literal.datatype]

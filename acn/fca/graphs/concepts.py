@@ -20,12 +20,12 @@ class FormalGraphContext:
 
     @classmethod
     def of(cls, facts: Iterable[tuple[str, Sequence[str]]]) -> "FormalGraphContext":
-        places: dict[str, int] = {}
+        positions: dict[str, int] = {}
         atoms = [
-            Atom(relation, tuple(places.setdefault(name, len(places)) for name in names))
+            Atom(relation, tuple(positions.setdefault(name, len(positions)) for name in names))
             for relation, names in facts
         ]
-        return cls(list(places), list(dict.fromkeys(atoms)))
+        return cls(list(positions), list(dict.fromkeys(atoms)))
 
 
 class GraphConcept(NamedTuple):
@@ -48,55 +48,62 @@ class Analysis:
         if limit is not None and len(context.objects) ** arity > limit:
             raise ExplosionError(f"There are over {limit:,} tuples of objects.")
         self.tuples = list(product(range(len(context.objects)), repeat=arity))
-        self._places = {own: at for at, own in enumerate(self.tuples)}
+        self._positions = {row: at for at, row in enumerate(self.tuples)}
         self._effort = StepLimit() if limit is None else StepLimit(_STEPS_A_CONCEPT * limit)
         self._target = Target(context.atoms, self._effort)
         self._descriptions: dict[int, Pattern] = {}
 
-    def description(self, place: int) -> Pattern:
-        if place not in self._descriptions:
+    def description(self, position: int) -> Pattern:
+        if position not in self._descriptions:
             self._effort.spend(len(self.context.atoms))
-            whole = Pattern.of(self.tuples[place], self.context.atoms, self._depth)
-            self._descriptions[place] = whole.core(self._effort)
-        return self._descriptions[place]
+            whole = Pattern.of(self.tuples[position], self.context.atoms, self._depth)
+            self._descriptions[position] = whole.core(self._effort)
+        return self._descriptions[position]
 
     def answers(self, pattern: Pattern) -> int:
         return bits(self._answers(pattern, 0))
 
     def intent(self, extent: int) -> Pattern:
         """The most specific pattern of some tuples."""
-        found, *others = map(self.description, members(extent))
+        pattern, *others = map(self.description, members(extent))
         for other in others:
-            found = found.intersection(other, self._depth, self._effort).core(self._effort)
-        return found
+            pattern = pattern.intersection(other, self._depth, self._effort).core(self._effort)
+        return pattern
 
     def concepts(self, min_support: int = 1) -> list[GraphConcept]:
-        """Largest first. The way to a large concept is through small ones, so a minimum support
-        shortens the list and not the work. No pattern has an empty extent as its own."""
-        found: list[GraphConcept] = []
+        """The concepts with at least `min_support` tuples, largest first.
+
+        The search reaches large concepts through small ones, so a minimum support shortens the list
+        and not the work. No concept with an empty extent is listed.
+        """
+        concepts: list[GraphConcept] = []
         pending: list[tuple[int, Pattern | None, int]] = [(0, None, 0)]
         while pending:
             extent, intent, start = pending.pop()
-            for place in range(start, len(self.tuples)):
-                if extent >> place & 1:
+            for position in range(start, len(self.tuples)):
+                if extent >> position & 1:
                     continue
-                own = self.description(place)
-                shared = intent.intersection(own, self._depth, self._effort) if intent else own
-                wider = extent | 1 << place
+                described = self.description(position)
+                shared = (
+                    intent.intersection(described, self._depth, self._effort)
+                    if intent
+                    else described
+                )
+                wider = extent | 1 << position
                 for other in self._answers(shared, wider):
-                    if other < place:
+                    if other < position:
                         break  # An earlier tuple leads to the same concept.
                     wider |= 1 << other
                 else:
-                    shared = shared.core(self._effort) if intent else own
-                    pending.append((wider, shared, place + 1))
-                    found += [GraphConcept(wider, shared)] * (wider.bit_count() >= min_support)
-            if self._limit is not None and len(found) > self._limit:
+                    shared = shared.core(self._effort) if intent else described
+                    pending.append((wider, shared, position + 1))
+                    concepts += [GraphConcept(wider, shared)] * (wider.bit_count() >= min_support)
+            if self._limit is not None and len(concepts) > self._limit:
                 raise ExplosionError(f"There are over {self._limit:,} concepts.")
-        return sorted(found, key=lambda concept: (-concept.extent.bit_count(), concept.extent))
+        return sorted(concepts, key=lambda concept: (-concept.extent.bit_count(), concept.extent))
 
     def _answers(self, pattern: Pattern, known: int) -> Iterator[int]:
-        """Ascending, without those that are known."""
+        """The positions of the tuples that match a pattern, ascending, except those in `known`."""
         matching = PatternMatcher(pattern.atoms, self._target)
         domains = dict.fromkeys(range(pattern.size), (1 << len(self.context.objects)) - 1)
         if matching.consistent(domains) is None:
@@ -105,5 +112,8 @@ class Analysis:
             pins: dict[int, int] = {}
             for node, end in zip(pattern.projected, ends, strict=True):
                 pins[node] = pins.get(node, -1) & 1 << end
-            if not known >> self._places[ends] & 1 and matching.solution(domains, pins) is not None:
-                yield self._places[ends]
+            if (
+                not known >> self._positions[ends] & 1
+                and matching.solution(domains, pins) is not None
+            ):
+                yield self._positions[ends]

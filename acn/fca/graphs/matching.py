@@ -8,7 +8,7 @@ from acn.fca.context import members
 from acn.fca.enumeration import ExplosionError
 
 Domains: TypeAlias = dict[int, int]
-"""For each node, the set of those that it can still go to."""
+"""For each node of a pattern, the set of target nodes that it can still map to."""
 
 
 class Atom(NamedTuple):
@@ -41,21 +41,21 @@ class Target:
     def narrowed(self, atom: Atom, domains: Domains) -> tuple[int, ...]:
         """What is left of the domains of an atom's nodes."""
         nodes = atom.nodes
-        own, firsts = tuple([domains[node] for node in nodes]), tuple(map(nodes.index, nodes))
-        if (found := self._known.get(key := (atom.relation, own, firsts))) is None:
+        current, firsts = tuple([domains[node] for node in nodes]), tuple(map(nodes.index, nodes))
+        if (narrowed := self._known.get(key := (atom.relation, current, firsts))) is None:
             left, rows = [0] * len(nodes), self.rows.get((atom.relation, len(nodes)), ())
             self.effort.spend(len(rows) // 8)
             for row in rows:
-                if own[0] >> row[0] & 1 and all(
-                    own[at] >> value & 1 and row[firsts[at]] == value
+                if current[0] >> row[0] & 1 and all(
+                    current[at] >> value & 1 and row[firsts[at]] == value
                     for at, value in enumerate(row)
                 ):
                     for at, value in enumerate(row):
                         left[at] |= 1 << value
             if len(self._known) > 200_000:
                 self._known.clear()
-            found = self._known[key] = tuple(left)
-        return found
+            narrowed = self._known[key] = tuple(left)
+        return narrowed
 
 
 class PatternMatcher:
@@ -67,9 +67,9 @@ class PatternMatcher:
                 self._touching[node].append(atom)
 
     def consistent(self, domains: Domains, changed: Iterable[int] | None = None) -> Domains | None:
-        """Narrows `domains` in place. None if one is left empty."""
-        own = self._atoms if changed is None else (a for n in changed for a in self._touching[n])
-        pending = dict.fromkeys(own)
+        """`domains`, made arc-consistent in place, or `None` if one becomes empty."""
+        atoms = self._atoms if changed is None else (a for n in changed for a in self._touching[n])
+        pending = dict.fromkeys(atoms)
         while pending:
             atom, _ = pending.popitem()
             self._target.effort.spend(1)
@@ -82,7 +82,7 @@ class PatternMatcher:
         return domains
 
     def solution(self, domains: Domains, narrower: Domains) -> dict[int, int] | None:
-        """A homomorphism within consistent domains, some narrowed. It prefers the lowest nodes."""
+        """A homomorphism within consistent `domains` and `narrower`, preferring low nodes."""
         stack = [(domains, narrower)]
         while stack:
             before, choice = stack.pop()
@@ -90,13 +90,15 @@ class PatternMatcher:
             self._target.effort.spend(1 + len(before) // 20)
             if (
                 not all(choice.values())
-                or (own := self.consistent(before | choice, choice)) is None
+                or (current := self.consistent(before | choice, choice)) is None
             ):
                 continue
-            open_ = [(values.bit_count(), n) for n, values in own.items() if values & values - 1]
+            open_ = [
+                (values.bit_count(), n) for n, values in current.items() if values & values - 1
+            ]
             if not open_:
-                return {node: next(members(values)) for node, values in own.items()}
+                return {node: next(members(values)) for node, values in current.items()}
             node = min(open_)[1]
-            lowest = own[node] & -own[node]
-            stack += [(own, {node: ~lowest}), (own, {node: lowest})]
+            lowest = current[node] & -current[node]
+            stack += [(current, {node: ~lowest}), (current, {node: lowest})]
         return None

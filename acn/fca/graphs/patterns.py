@@ -13,7 +13,7 @@ N = TypeVar("N", bound=Hashable)
 
 @dataclass(frozen=True, slots=True)
 class Pattern:
-    """Nodes are numbered from 0, the nearest to the projected ones first."""
+    """A projected graph pattern. Nodes are numbered from 0, nearest to the projected first."""
 
     projected: tuple[int, ...]
     atoms: tuple[Atom, ...]
@@ -26,7 +26,7 @@ class Pattern:
         atoms: Iterable[tuple[str, Sequence[N]]],
         depth: int | None = None,
     ) -> "Pattern":
-        """From nodes of any kind, keeping what is within `depth` edges of the projected ones."""
+        """The pattern of the atoms within `depth` edges of the projected nodes, of any type."""
         touching: dict[N, list[tuple[str, Sequence[N]]]] = defaultdict(list)
         for atom in atoms:
             for node in atom[1]:
@@ -34,7 +34,7 @@ class Pattern:
         return _grown(projected, lambda node: touching[node], depth)
 
     def is_within(self, other: "Pattern", effort: StepLimit | None = None) -> bool:
-        """Whether it is the more general, or they say the same."""
+        """Whether this pattern is more general than `other`, or equivalent to it."""
         matching = PatternMatcher(self.atoms, Target(other.atoms, effort or StepLimit()))
         domains = pinned(self, other.projected, (1 << other.size) - 1)
         if not all(domains.values()):
@@ -45,7 +45,7 @@ class Pattern:
         self, other: "Pattern", depth: int | None = None, effort: StepLimit | None = None
     ) -> "Pattern":
         """The product of the two, which is the most that both say. It is seldom a core."""
-        ours, theirs, spent = _by_place(self), _by_place(other), effort or StepLimit()
+        ours, theirs, spent = _by_position(self), _by_position(other), effort or StepLimit()
 
         def around(pair: tuple[int, int]) -> Iterator[tuple[str, Sequence[tuple[int, int]]]]:
             for key, rows in ours[pair[0]].items():
@@ -56,7 +56,7 @@ class Pattern:
         return _grown(list(zip(self.projected, other.projected, strict=True)), around, depth)
 
     def core(self, effort: StepLimit | None = None) -> "Pattern":
-        """The smallest pattern that says the same."""
+        """The smallest equivalent pattern."""
         atoms, kept, matching = self.atoms, (1 << self.size) - 1, None
         domains: Domains = {}
         for node in reversed(range(len(set(self.projected)), self.size)):
@@ -69,7 +69,7 @@ class Pattern:
                 }
                 matching.consistent(domains)
             others = {n: ~(1 << node) for n, values in domains.items() if values >> node & 1}
-            # A node that cannot be done without here cannot in any smaller pattern.
+            # A node that is needed here is needed in every smaller pattern too.
             if image := matching.solution(domains, others):
                 atoms = tuple({Atom(r, tuple(image[n] for n in nodes)): 0 for r, nodes in atoms})
                 kept, matching = bits(image.values()), None
@@ -84,12 +84,12 @@ def pinned(pattern: Pattern, ends: Sequence[int], every: int) -> Domains:
     return domains
 
 
-def _by_place(pattern: Pattern) -> dict[int, dict[tuple[str, int, int], list[tuple[int, ...]]]]:
-    found: dict[int, dict[tuple[str, int, int], list[tuple[int, ...]]]] = defaultdict(dict)
+def _by_position(pattern: Pattern) -> dict[int, dict[tuple[str, int, int], list[tuple[int, ...]]]]:
+    index: dict[int, dict[tuple[str, int, int], list[tuple[int, ...]]]] = defaultdict(dict)
     for relation, nodes in pattern.atoms:
-        for place, node in enumerate(nodes):
-            found[node].setdefault((relation, len(nodes), place), []).append(nodes)
-    return found
+        for position, node in enumerate(nodes):
+            index[node].setdefault((relation, len(nodes), position), []).append(nodes)
+    return index
 
 
 def _grown(
@@ -97,7 +97,7 @@ def _grown(
     around: Callable[[N], Iterable[tuple[str, Sequence[N]]]],
     depth: int | None,
 ) -> Pattern:
-    """The nodes at the last level keep only what is said of them alone."""
+    """The pattern grown breadth first. Nodes at the last level keep only their unary atoms."""
     queue, atoms = list(dict.fromkeys(projected)), dict[Atom, None]()
     numbers, levels = {node: at for at, node in enumerate(queue)}, [0] * len(queue)
     for at, node in enumerate(queue):

@@ -42,7 +42,7 @@ def are_marks(cells: Sequence[str]) -> bool:
 
 
 def readings(cell: str) -> dict[str, str]:
-    """The number in a cell, plainly spelt, for each decimal mark under which it is one.
+    """The number in a cell in plain notation, for each decimal mark under which it is one.
 
     >>> readings("1,200")
     {'.': '1200', ',': '1.200'}
@@ -69,7 +69,9 @@ def is_ambiguous(cell: str) -> bool:
 
 def decimal_mark(cells: Iterable[str]) -> str | None:
     """The decimal mark of the numbers that can be read in one way only, if they agree."""
-    marks = {point for cell in set(cells) if len(own := readings(cell)) == 1 for point in own}
+    marks = {
+        point for cell in set(cells) if len(numbers := readings(cell)) == 1 for point in numbers
+    }
     return marks.pop() if len(marks) == 1 else None
 
 

@@ -22,7 +22,7 @@ def total_rows(rows: Sequence[Sequence[str]]) -> set[int]:
     A row that only has “total” in its name, or stands among others, must add up: it could be a
     company or a film. One that closes the table under that very name need not.
     """
-    found: set[int] = set()
+    totals: set[int] = set()
     closing = len(rows)
     for at in reversed(range(1, len(rows))):
         name, cells = _parts(rows[at])
@@ -32,7 +32,7 @@ def total_rows(rows: Sequence[Sequence[str]]) -> set[int]:
             closing = at
         elif any(rows[at][1:]):
             break
-    found.update(range(closing, len(rows)))
+    totals.update(range(closing, len(rows)))
 
     titled = {
         at
@@ -41,7 +41,7 @@ def total_rows(rows: Sequence[Sequence[str]]) -> set[int]:
         or (_IN_TITLE.search(name) and _are_figures(cells))
     }
     if not titled:
-        return found
+        return totals
     sections = [_Sums()]
     whole = _Sums()
     for at, row in enumerate(rows[:closing]):
@@ -54,8 +54,8 @@ def total_rows(rows: Sequence[Sequence[str]]) -> set[int]:
         name, cells = _parts(rows[at])
         least = 1 if _TITLE.fullmatch(name) and _are_figures(cells) else 2
         if any(sums.rows >= least and sums.match(rows[at]) for sums in (above, below, whole)):
-            found.add(at)
-    return found
+            totals.add(at)
+    return totals
 
 
 class _Sums:
@@ -77,10 +77,10 @@ class _Sums:
         hits = [
             any(
                 abs(self._sums.get((column, point), 0) - total) <= _ROUNDING * abs(total)
-                for point, total in zip(own, map(Decimal, own.values()), strict=True)
+                for point, total in zip(numbers, map(Decimal, numbers.values()), strict=True)
             )
             for column, cell in enumerate(row[1:], 1)
-            if (own := readings(cell))
+            if (numbers := readings(cell))
         ]
         return 2 * sum(hits) > len(hits)
 

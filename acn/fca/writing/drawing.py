@@ -18,7 +18,7 @@ _INK = {"attribute": "#1f4f9c", "count": "#586164", "object": "#1d2426"}
 
 class Label(NamedTuple):
     lines: list[tuple[str, str]]
-    """Each is an `attribute`, an `object` or the `count`, and its text."""
+    """Each line's kind (`attribute`, `object` or `count`) and its text."""
     tip: str
     href: str | None = None
 
@@ -42,11 +42,11 @@ def abridged(texts: Sequence[str], most: int) -> list[str]:
 
 
 def as_svg(lower: Sequence[Sequence[int]], labels: Sequence[Label], title: str) -> str:
-    """Its colours are attributes, which a page's style sheet can override."""
+    """A line diagram as SVG. Colours are attributes, which a page's style sheet can override."""
     texts = [[(kind, shortened(text)) for kind, text in label.lines] for label in labels]
     sizes = [
-        (max(text_width(text) for _, text in own) + 2 * _PADDING, len(own) * _LINE + _PADDING)
-        for own in texts
+        (max(text_width(text) for _, text in rows) + 2 * _PADDING, len(rows) * _LINE + _PADDING)
+        for rows in texts
     ]
     boxes, lines, width, height = laid_out(lower, sizes) if labels else ([], [], 1, 1)
     svg = Element("svg", xmlns="http://www.w3.org/2000/svg", role="group")
@@ -55,12 +55,12 @@ def as_svg(lower: Sequence[Sequence[int]], labels: Sequence[Label], title: str) 
     _set(SubElement(svg, "rect"), width="100%", height="100%", fill="#fff", class_="paper")
     for points in lines:
         _set(SubElement(svg, "path"), d=curve(points), fill="none", stroke="#83898a")
-    for box, label, own in zip(boxes, labels, texts, strict=True):
+    for box, label, rows in zip(boxes, labels, texts, strict=True):
         node = SubElement(svg, "a", href=label.href) if label.href else SubElement(svg, "g")
         SubElement(node, "title").text = printable(label.tip)
         frame = SubElement(node, "rect", rx="6", fill="#e9f3f1", stroke="#0b6666")
         _set(frame, x=box.x - box.width / 2, y=box.top, width=box.width, height=box.height)
-        for row, (kind, text) in enumerate(own, 1):
+        for row, (kind, text) in enumerate(rows, 1):
             line = SubElement(node, "text", {"class": kind}, fill=_INK[kind])
             _set(line, x=box.x, y=box.top + row * _LINE - 1)
             line.text = text
@@ -89,7 +89,7 @@ def side_by_side(diagrams: Sequence[Diagram]) -> tuple[list[list[int]], list[Lab
     lower: list[list[int]] = []
     for diagram in diagrams:
         start = len(lower)
-        lower += [[start + other for other in own] for own in diagram.lower]
+        lower += [[start + other for other in covers] for covers in diagram.lower]
     return lower, [label for diagram in diagrams for label in reduced_labels(diagram)]
 
 
@@ -103,7 +103,7 @@ def text_width(text: str) -> float:
 
 
 def _quoted(text: str) -> str:
-    """Graphviz reads escapes and entities in a label."""
+    """Text escaped for a Graphviz label, where escapes and entities are read."""
     return printable(text).replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;")
 
 

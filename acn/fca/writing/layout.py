@@ -14,7 +14,7 @@ _MOST_COMPARED = 2_000
 
 class Box(NamedTuple):
     x: float
-    """Its middle."""
+    """The middle of the box."""
     top: float
     width: float
     height: float
@@ -33,7 +33,10 @@ def laid_out(
     rise: float = 36,
     gap: float = _GAP,
 ) -> Layout:
-    """Each node must come after those above it. A line gets a place in each layer it crosses."""
+    """The layout of a diagram whose nodes each come after those above them.
+
+    A line gets a dummy node in each layer that it crosses.
+    """
     levels = [0] * len(lower)
     for at, others in enumerate(lower):
         for other in others:
@@ -48,13 +51,16 @@ def laid_out(
     for route in routes:
         for one, two in pairwise(route):
             below[one].append(two)
-    layers = [[n for n, own in enumerate(levels) if own == at] for at in range(max(levels) + 1)]
+    layers = [[n for n, level in enumerate(levels) if level == at] for at in range(max(levels) + 1)]
     widths = [size[0] + gap for size in sizes] + [gap / 2] * (len(levels) - len(sizes))
     xs = _placed(_ordered(layers, below), below, widths)
     left = min(x - width / 2 for x, width in zip(xs, widths, strict=True))
     xs = [x - left for x in xs]
 
-    tops, heights = [_GAP / 2], [max(sizes[n][1] for n in own if n < len(sizes)) for own in layers]
+    tops, heights = (
+        [_GAP / 2],
+        [max(sizes[n][1] for n in layer if n < len(sizes)) for layer in layers],
+    )
     for height in heights:
         tops.append(tops[-1] + height + rise)
     boxes = [Box(xs[at], tops[levels[at]], *size) for at, size in enumerate(sizes)]
@@ -67,16 +73,18 @@ def laid_out(
 
 
 def _ordered(layers: list[list[int]], below: list[list[int]]) -> list[list[int]]:
-    """Each node moves towards its neighbors, and the order with the fewest crossings is kept."""
+    """The layers, each ordered by barycentre sweeps to have few crossings."""
     tried, above = [layers], inverted(below)
     for sweep in range(_SWEEPS):
         check_deadline()
         layers = [list(own) for own in layers]
-        places = {n: (at + 0.5) / len(own) for own in layers for at, n in enumerate(own)}
+        positions = {n: (at + 0.5) / len(own) for own in layers for at, n in enumerate(own)}
         others = below if sweep % 2 else above
         for own in layers[:: -1 if sweep % 2 else 1]:
-            own.sort(key=lambda n: fmean([places[other] for other in others[n]] or [places[n]]))
-            places |= {n: (at + 0.5) / len(own) for at, n in enumerate(own)}
+            own.sort(
+                key=lambda n: fmean([positions[other] for other in others[n]] or [positions[n]])
+            )
+            positions |= {n: (at + 0.5) / len(own) for at, n in enumerate(own)}
         tried.append(layers)
     if len(below) > _MOST_COMPARED:
         return layers
@@ -84,29 +92,33 @@ def _ordered(layers: list[list[int]], below: list[list[int]]) -> list[list[int]]
 
 
 def _crossings(layers: list[list[int]], below: list[list[int]]) -> int:
-    places = {n: at for own in layers for at, n in enumerate(own)}
-    edges = ([(places[n], places[other]) for n in own for other in below[n]] for own in layers)
-    return sum((a - c) * (b - d) < 0 for own in edges for (a, b), (c, d) in combinations(own, 2))
+    positions = {n: at for layer in layers for at, n in enumerate(layer)}
+    edges = (
+        [(positions[n], positions[other]) for n in layer for other in below[n]] for layer in layers
+    )
+    return sum(
+        (a - c) * (b - d) < 0 for between in edges for (a, b), (c, d) in combinations(between, 2)
+    )
 
 
 def _placed(
     layers: list[list[int]], below: list[list[int]], widths: Sequence[float]
 ) -> list[float]:
-    """As near its neighbors as its layer allows, within the width of the widest layer."""
+    """The x of each node: as near its neighbors as its layer allows, within the widest layer."""
     xs, above = [0.0] * len(widths), inverted(below)
-    half = max(sum(widths[n] for n in own) for own in layers) / 2
+    half = max(sum(widths[n] for n in layer) for layer in layers) / 2
     for sweep in range(_SWEEPS):
-        for own in layers[:: -1 if sweep % 2 else 1]:
+        for layer in layers[:: -1 if sweep % 2 else 1]:
             # Nodes that would overlap are pooled into a run, which sits at their mean wish.
             runs: list[list[float]] = []
             starts, taken = [], 0.0
-            for n in own:
+            for n in layer:
                 starts.append(taken + widths[n] / 2)
                 taken += widths[n]
                 runs.append([fmean([xs[o] for o in above[n] + below[n]] or [0]) - starts[-1]])
                 while len(runs) > 1 and fmean(runs[-2]) > fmean(runs[-1]):
                     runs[-2:] = [runs[-2] + runs[-1]]
             shifts = (min(max(fmean(run), -half), half - taken) for run in runs for _ in run)
-            for n, start, shift in zip(own, starts, shifts, strict=True):
+            for n, start, shift in zip(layer, starts, shifts, strict=True):
                 xs[n] = start + shift
     return xs

@@ -1,4 +1,4 @@
-"""Concepts and rules as JSON and as lines to read. Both stream, as extents add up."""
+"""Concepts and rules as JSON and as lines to read. Both are streamed, as extents can be large."""
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
@@ -17,7 +17,7 @@ def as_json(diagrams: Sequence[Diagram], **fields: object) -> Iterator[str]:
     for diagram in diagrams:
         objects: Sequence[object] = diagram.objects
         for at, concept in enumerate(diagram.concepts):
-            own = {
+            entry = {
                 **_context(diagram),
                 "id": at,
                 "extent": chosen(objects, concept.extent),
@@ -25,7 +25,7 @@ def as_json(diagrams: Sequence[Diagram], **fields: object) -> Iterator[str]:
                 "upper": diagram.upper[at],
                 "lower": diagram.lower[at],
             }
-            yield separator + json.dumps(own)
+            yield separator + json.dumps(entry)
             separator = ",\n"
     yield "\n]"
     if any(diagram.rules is not None for diagram in diagrams):
