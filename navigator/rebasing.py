@@ -9,6 +9,7 @@ from acn.navigation.explorer import ExplorerOptions
 from acn.query.notation import read_variable, written
 from acn.query.permalink import decode, encode
 from acn.rdf.terms import Iri
+from acn.schema.schema import DeclaredSchema
 from acn.sources.local_paths import Rebasing, rebased
 from navigator.questions import Question
 
@@ -34,4 +35,5 @@ def rebased_options(options: ExplorerOptions, rebasing: Rebasing) -> ExplorerOpt
         return Iri(rebased(iri.value, rebasing))
 
     labels, hidden = tuple(map(public, options.labels)), frozenset(map(public, options.hidden))
-    return replace(options, labels=labels, hidden=hidden)
+    declared = (own and public(own) for own in (options.schema.type, options.schema.subclass))
+    return replace(options, labels=labels, hidden=hidden, schema=DeclaredSchema(*declared))

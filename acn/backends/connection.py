@@ -16,6 +16,7 @@ from acn.backends.sparql.client import Client
 from acn.backends.sparql.survey import detect_profile
 from acn.jobs.deadline import Deadline
 from acn.rdf.terms import Iri
+from acn.schema.schema import DeclaredSchema
 from acn.sources.embedded import Embedded
 from acn.sources.endpoint import EndpointSource
 from acn.sources.source import Source
@@ -36,7 +37,9 @@ class Connection:
         source: Source,
         remote_seconds: float = REMOTE_SECONDS,
         whole: "Connection | None" = None,
+        declared: DeclaredSchema | None = None,
     ) -> None:
+        self._declared = declared or DeclaredSchema()
         self.cache, self._source, self._whole = Cache(), source, whole
         self.capabilities = Capabilities(
             has_graph=source.is_local,
@@ -62,7 +65,9 @@ class Connection:
             # Whoever waits too long for another thread's detection makes their own.
             locked = self._detecting.acquire(timeout=deadline.remaining / 2)
             try:
-                profile = self._profiles.get(None) or detect_profile(self._batcher, deadline)
+                profile = self._profiles.get(None) or detect_profile(
+                    self._batcher, self._declared, deadline
+                )
                 if not deadline.is_cancelled():  # Or its last probes failed for that reason only.
                     self._profiles.put(None, profile)
             finally:

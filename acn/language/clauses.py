@@ -17,6 +17,7 @@ from acn.language.shapes import (
     Placed,
     apposition,
     class_of,
+    direct_class_of,
     fact_of,
     is_amount,
     is_kind,
@@ -62,6 +63,7 @@ from acn.query.tree import (
     Triple,
     TriplePosition,
     Variable,
+    disjuncts,
     walk,
 )
 from acn.rdf.terms import GroundTerm
@@ -77,6 +79,7 @@ class Clauses(ABC):
 
     def __init__(self, query: Query, lexicon: Lexicon) -> None:
         self._query, self._lexicon, self._speech = query, lexicon, lexicon.speech
+        self._schema = lexicon.schema
         self.names = name_nouns(query.root, lexicon)
         parts = list(walk(query.root))
         self._paths = {part.id: path for path, part in parts if isinstance(part, Variable)}
@@ -158,7 +161,7 @@ class Clauses(ABC):
     def _phrase(
         self, parts: Sequence[Placed], owner: TreePath, determiner: Determiner, closed: bool = False
     ) -> list[Span]:
-        head, rest = split(parts)
+        head, rest = split(parts, self._schema)
         if head is None:
             spans = self._say(_PRONOUNS.get(determiner, "something"), owner)
             return spans + self._relatives(rest, owner, closed, "")
@@ -168,7 +171,7 @@ class Clauses(ABC):
         # A lone value and its noun are the same words.
         lone = head[0] == (*owner, 0) and not rest and not isinstance(head[1], Or)
         spans = self._head(head[1], owner if lone else head[0], owner, determiner)
-        if kind := apposition(head[1], rest):
+        if kind := apposition(head[1], rest, self._schema):
             rest.remove(kind)
             spans = self._head(kind[1], kind[0], owner, "the") + spans
         with self._about(self._class_noun(kind[1]) if kind else self._speech.text("thing")):
@@ -176,7 +179,7 @@ class Clauses(ABC):
 
     def _class_noun(self, kind: Description) -> str:
         """Of several classes, the last is the one that words agree with."""
-        classes = map(class_of, kind.parts if isinstance(kind, Or) else (kind,))
+        classes = (class_of(part, self._schema) for part in disjuncts(kind))
         return [self._lexicon.class_noun(found) for found in classes if found][-1]
 
     def _aside(self, parts: Sequence[Placed], owner: TreePath) -> list[Span]:
@@ -225,7 +228,7 @@ class Clauses(ABC):
     ) -> list[Span]:
         """A value that its property gives a noun to: "a population above 5"."""
         parts = placed(value.description, (*at, 0))
-        head, rest = split(parts)
+        head, rest = split(parts, self._schema)
         if head and self._repeats(noun, head[1]):
             spans = self._determined(noun, head[0], "class", determiner, at)
         else:
@@ -247,7 +250,8 @@ class Clauses(ABC):
         return self._common(noun, value, at, determiner, closed)
 
     def _repeats(self, noun: str, head: Description) -> bool:
-        return isinstance(head, IsA) and self._lexicon.class_noun(head.type) == noun
+        kind = direct_class_of(head, self._schema)
+        return kind is not None and self._lexicon.class_noun(kind) == noun
 
     # Clauses
 
@@ -261,7 +265,7 @@ class Clauses(ABC):
     ) -> list[Span]:
         """The clauses after a noun."""
         nested = owner not in self._roots and bool(parts)
-        several = len(parts) > 1 or any(is_list(part) for _, part in parts)
+        several = len(parts) > 1 or any(is_list(part, self._schema) for _, part in parts)
         with self._about(noun, plural):
             if nested and (closed or several):
                 return bracketed(self._clauses(parts, False), owner)
@@ -274,7 +278,7 @@ class Clauses(ABC):
                 spans += self._say("and", path[:-1], role="operator")
             elif isinstance(part, Anything):
                 spans += self._relative_pronoun(path)
-            if len(parts) > 1 and is_list(part):
+            if len(parts) > 1 and is_list(part, self._schema):
                 spans += bracketed(self._clause(part, path), path)
             else:
                 spans += self._clause(part, path, closed=closed or index < len(parts) - 1)
@@ -288,7 +292,7 @@ class Clauses(ABC):
                 return [Span(GAP, path, "gap")]
             case And():
                 return self._clauses(placed(part, path), closed)
-            case Or(parts) if is_list(part):
+            case Or(parts) if is_list(part, self._schema):
                 spans: list[Span] = []
                 for index, branch in enumerate(parts):
                     spans += self._say("or", path, role="operator") if index else []
@@ -302,7 +306,7 @@ class Clauses(ABC):
                 return self._verb("for which {0}", path, None, self._remark(part, path, closed))
             case Has() if (
                 whose
-                and not (fact_of(part) or is_kind(part))
+                and not (fact_of(part) or is_kind(part, self._schema))
                 and (spans := self._whose(part, path, closed))
             ):
                 return spans
@@ -320,12 +324,14 @@ class Clauses(ABC):
         match part:
             case Not(inner) | Optionally(inner) | InGraph(inner):
                 return self._has_verb_first(inner)
-            case _ if is_kind(part):
+            case _ if is_kind(part, self._schema):
                 return True
             case Has():
                 fact = fact_of(part)
                 return self._has_verb_first(fact) if fact else self._link_has_verb_first(part)
-            case Along(route, value) if route != KINDS and (step := main_step(route)):
+            case Along(route, value) if route not in (KINDS, self._schema.kinds) and (
+                step := main_step(route)
+            ):
                 return self._link_has_verb_first(Has(step.property, value, step.inverse))
         return True
 
@@ -343,11 +349,13 @@ class Clauses(ABC):
         match part:
             case Has() if fact := fact_of(part):
                 return self._fact(part, fact, path, negation)
-            case Has() if is_kind(part):
+            case Has() if is_kind(part, self._schema):
                 return self._being(self._head(part, path, path, "a"), path, negation)
             case Has():
                 return self._link(part, path, negation, closed)
-            case IsA() | Is() | Same() | Or() | Along() if is_name(part) or is_kind(part):
+            case IsA() | Is() | Same() | Or() | Along() if is_name(part) or is_kind(
+                part, self._schema
+            ):
                 return self._being(self._head(part, path, path, "a"), path, negation)
             case Along():
                 return self._along(part, path, negation, closed)
@@ -410,7 +418,9 @@ class Clauses(ABC):
         """An n-ary fact is said of its owner, with its qualifiers in brackets."""
         at = (*path, 0)
         (first, _), *qualifiers = placed(has.value.description, (*at, 0))
-        kind = next((found for found in qualifiers if isinstance(found[1], IsA)), None)
+        kind = next(
+            (found for found in qualifiers if direct_class_of(found[1], self._schema)), None
+        )
         own = self._class_noun(kind[1]) if kind else fact_noun(has, self._lexicon)
         noun, determiner = own or self._speech.text("statement"), _determiner(negation)
         spans = self._determined(noun, kind[0] if kind else at, "class", determiner, at)
@@ -424,7 +434,7 @@ class Clauses(ABC):
     ) -> list[Span]:
         route, value, at = along.route, along.value, (*path, 0)
         speech, determiner = self._speech, _determiner(negation)
-        if route == KINDS:
+        if route in (KINDS, self._schema.kinds):
             return self._possession(speech.text("kind"), value, path, negation, closed)
         if step := main_step(route):
             how = manner(route, self._lexicon, negation is not None)

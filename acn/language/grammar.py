@@ -15,6 +15,7 @@ from acn.language.shapes import (
     Placed,
     apposition,
     class_of,
+    direct_class_of,
     is_kind,
     is_list,
     is_remark,
@@ -39,7 +40,6 @@ from acn.query.tree import (
     Filter,
     GroupBy,
     Is,
-    IsA,
     Not,
     Optionally,
     Or,
@@ -83,7 +83,7 @@ class Grammar(Clauses):
 
     def offer(self, description: Description) -> str:
         """A description as a suggestion: "a city", "that has a capital", "above 5"."""
-        if isinstance(description, Is | Same) or class_of(description):
+        if isinstance(description, Is | Same) or class_of(description, self._schema):
             return self._plain(self._head(description, self._query.focus, (), "a"))
         if isinstance(description, Range):
             return range_words(description, self._lexicon)
@@ -96,8 +96,8 @@ class Grammar(Clauses):
         for parent, part in reversed(list(pairwise(focus.trail))):
             if part is focus.variable:
                 break
-            head, _ = split(placed(cast(Description, part), ()))
-            if isinstance(parent, Or) and head and is_kind(head[1]):
+            head, _ = split(placed(cast(Description, part), ()), self._schema)
+            if isinstance(parent, Or) and head and is_kind(head[1], self._schema):
                 return self._class_noun(head[1])
         return self.names[focus.variable.id].reference
 
@@ -212,10 +212,10 @@ class Grammar(Clauses):
 
     def _claim(self, root: Variable, path: TreePath) -> list[Span]:
         """ "the country Spain has as neighbor Italy", where the root is named."""
-        head, rest = split(placed(root.description, (*path, 0)))
+        head, rest = split(placed(root.description, (*path, 0)), self._schema)
         if not (head and isinstance(head[1], Is)) or any(is_remark(part) for _, part in rest):
             return []
-        kind = apposition(head[1], rest)
+        kind = apposition(head[1], rest, self._schema)
         said = [found for found in rest if found is not kind]
         subject = self._phrase([head, kind] if kind else [head], path, "a") if said else []
         with self._about(self._class_noun(kind[1]) if kind else ""):
@@ -251,12 +251,12 @@ class Grammar(Clauses):
     def _counted(self, summary: GroupBy, path: TreePath) -> list[Span]:
         """ "the number of cities that have a port", where no more is asked."""
         source, at, value = summary.source, (*path, 0), (*path, 1)
-        head, rest = split(placed(source.description, (*at, 0)))
+        head, rest = split(placed(source.description, (*at, 0)), self._schema)
         match summary.measures, head:
             case (Aggregate(AggregateFunction.COUNT, source.id, Variable(_, Anything()), ()),), (
                 own,
-                IsA() as kind,
-            ):
+                kind,
+            ) if direct_class_of(kind, self._schema):
                 if any(is_remark(part) for _, part in rest):
                     return []
                 noun = self._class_noun(kind)
@@ -465,7 +465,7 @@ class Grammar(Clauses):
         for index, (path, part) in enumerate(parts):
             closed = index < len(parts) - 1
             spans += self._say("and", path[:-1], role="operator") if index else []
-            if self._has_verb_first(part) or is_list(part):
+            if self._has_verb_first(part) or is_list(part, self._schema):
                 spans += self._verb_phrase(part, path, None, closed)
             else:
                 spans += self._being(self._phrase([(path, part)], path, "a", closed), path, None)

@@ -22,8 +22,9 @@ from acn.rdf.ordering import TermKind, key_of
 from acn.rdf.prefixes import Prefixes
 from acn.rdf.terms import LONGEST_TEXT, Blank, GroundTerm, Iri, Literal, Term, split_iri
 from acn.rdf.values import YEAR, is_compared_by_value, number
-from acn.rdf.vocabulary import TYPE
 from acn.schema.labelling import Labelling
+from acn.schema.rdfs import RDFS_SCHEMA
+from acn.schema.schema import Schema
 
 SPEECHES: Mapping[str, Speech] = {
     speech.code: speech
@@ -42,7 +43,9 @@ class Lexicon:
         prefixes: Prefixes | None = None,
         labelling: Labelling | None = None,
         language: str = "en",
+        schema: Schema = RDFS_SCHEMA,
     ) -> None:
+        self.schema = schema
         self.labels = labels or Labels()
         self._prefixes = prefixes or Prefixes()
         self._labelling = labelling or Labelling()
@@ -54,7 +57,7 @@ class Lexicon:
         return self.labels.complete
 
     def in_english(self) -> "Lexicon":
-        return Lexicon(self.labels, self._prefixes, self._labelling)
+        return Lexicon(self.labels, self._prefixes, self._labelling, schema=self.schema)
 
     def class_noun(self, iri: Iri) -> str:
         return self._foreign(iri, is_class=True) or self.speech.class_noun(self._vocabulary(iri))
@@ -131,8 +134,10 @@ class Lexicon:
                 if found == property and isinstance(label, Literal):
                     if language is None or label.language.partition("-")[0] == language:
                         return _cut(label.value, LONGEST_TEXT)
-        classes = sorted(self.class_noun(v) for p, v in facts if p == TYPE and isinstance(v, Iri))
-        values = [(p, v) for p, v in facts if p != TYPE and not isinstance(v, Blank)]
+        classes = sorted(
+            self.class_noun(v) for p, v in facts if p == self.schema.type and isinstance(v, Iri)
+        )
+        values = [(p, v) for p, v in facts if p != self.schema.type and not isinstance(v, Blank)]
         values.sort(key=self._place_in_description)
         properties: dict[Type, set[Iri]] = defaultdict(set)
         for property, value in values:
@@ -207,7 +212,9 @@ class Lexicon:
         kinds: dict[str, list[Iri]] = defaultdict(list)
         for twin in twins:
             classes = [
-                link.other for link in links[twin] if link.property == TYPE and not link.inverse
+                link.other
+                for link in links[twin]
+                if link.property == self.schema.type and not link.inverse
             ]
             kinds[min(map(self.class_noun, classes), default="")].append(twin)
         hints: dict[Term, str] = {}

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from acn.language.formulas import Formulas
 from acn.language.lexicon import Lexicon
 from acn.language.sentence import plain
-from acn.language.shapes import class_of, fact_of, listed_by, main_step
+from acn.language.shapes import class_of, direct_class_of, fact_of, listed_by, main_step
 from acn.language.speech import NounForm
 from acn.query.expressions import Call, Expression, completed
 from acn.query.property_paths import KINDS
@@ -20,7 +20,6 @@ from acn.query.tree import (
     GroupBy,
     Has,
     InGraph,
-    IsA,
     Part,
     Triple,
     TriplePosition,
@@ -137,7 +136,8 @@ class _Naming:
         """The noun for the values, and the heading of their column."""
         noun, edge, _ = self._places[key]
         speech, kind, own, heading = self._speech, self._kind(noun), "", self._thing
-        if isinstance(edge, Along) and edge.route != KINDS and (step := main_step(edge.route)):
+        kinds = KINDS, self._lexicon.schema.kinds
+        if isinstance(edge, Along) and edge.route not in kinds and (step := main_step(edge.route)):
             edge = Has(step.property, noun, step.inverse)
         match edge:
             case Has() if fact_of(edge):
@@ -150,7 +150,7 @@ class _Naming:
                     own = form.inverse_noun or ""
                 else:
                     own, heading = speech.value_noun(form), form.name
-            case Along(route) if route == KINDS:
+            case Along(route) if route in kinds:
                 own = speech.text("kind")
             case Along(route) if listed_by(route) is not None:
                 own = kind or speech.text("item")
@@ -171,9 +171,12 @@ class _Naming:
 
     def _kind(self, noun: Variable) -> str:
         """The noun's first class, or else its choice of two: "lake or sea"."""
-        for part in sorted(conjuncts(noun.description), key=lambda part: not isinstance(part, IsA)):
+        schema = self._lexicon.schema
+        for part in sorted(
+            conjuncts(noun.description), key=lambda p: not direct_class_of(p, schema)
+        ):
             options = [option for option in disjuncts(part) if not is_empty(option)]
-            classes = [self._lexicon.class_noun(c) for c in map(class_of, options) if c]
+            classes = [self._lexicon.class_noun(c) for p in options if (c := class_of(p, schema))]
             if 0 < len(classes) == len(options) <= 2:
                 return f" {self._speech.text('or')} ".join(classes)
         return ""

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import TypeAlias
 
 from acn.query.property_paths import (
@@ -14,6 +15,7 @@ from acn.query.property_paths import (
 )
 from acn.query.scope import is_empty
 from acn.query.tree import (
+    Along,
     Alongside,
     And,
     Anything,
@@ -23,7 +25,6 @@ from acn.query.tree import (
     Filter,
     Has,
     Is,
-    IsA,
     Or,
     Same,
     TreePath,
@@ -34,7 +35,7 @@ from acn.query.tree import (
 from acn.rdf.terms import Iri, Literal, split_iri
 from acn.rdf.values import number
 from acn.schema.rdfs import RDFS_SCHEMA
-from acn.schema.wikibase import WIKIDATA_SCHEMA
+from acn.schema.schema import Schema
 
 Placed: TypeAlias = tuple[TreePath, Description]
 
@@ -45,18 +46,18 @@ def placed(description: Description, path: TreePath) -> list[Placed]:
     return [] if isinstance(description, Anything) else [(path, description)]
 
 
-def split(parts: Sequence[Placed]) -> tuple[Placed | None, list[Placed]]:
+def split(parts: Sequence[Placed], schema: Schema) -> tuple[Placed | None, list[Placed]]:
     """The part that can head a noun phrase, a value before a class, and the other parts."""
-    for fits in (is_name, is_kind):
+    for fits in (is_name, partial(is_kind, schema=schema)):
         for index, (_, part) in enumerate(parts):
             if fits(part):
                 return parts[index], [*parts[:index], *parts[index + 1 :]]
     return None, list(parts)
 
 
-def apposition(name: Description, rest: Sequence[Placed]) -> Placed | None:
+def apposition(name: Description, rest: Sequence[Placed], schema: Schema) -> Placed | None:
     """The class that can stand before a name: "the river Rhine"."""
-    classes = (found for found in rest if isinstance(found[1], IsA))
+    classes = (found for found in rest if direct_class_of(found[1], schema))
     return next(classes, None) if is_entity(name) else None
 
 
@@ -84,19 +85,26 @@ def is_name(description: Description) -> bool:
     return isinstance(first, Is | Same) and all(isinstance(p, Is | Same | Anything) for p in others)
 
 
-def class_of(part: Description) -> Iri | None:
+def class_of(part: Description, schema: Schema) -> Iri | None:
     """The class that a part names, with its subclasses or without."""
-    return RDFS_SCHEMA.class_in(part) or WIKIDATA_SCHEMA.class_in(part)
+    return RDFS_SCHEMA.class_in(part) or schema.class_in(part)
 
 
-def is_kind(description: Description) -> bool:
+def direct_class_of(part: Description, schema: Schema) -> Iri | None:
+    """The class that a part names, unless it is worded as "of any kind"."""
+    return None if isinstance(part, Along) else class_of(part, schema)
+
+
+def is_kind(description: Description, schema: Schema) -> bool:
     first, *others = disjuncts(description)
-    return bool(class_of(first)) and all(class_of(p) or isinstance(p, Anything) for p in others)
+    return all(class_of(p, schema) for p in (first, *(p for p in others if p != Anything())))
 
 
-def is_list(description: Description) -> bool:
+def is_list(description: Description, schema: Schema) -> bool:
     """Whether the description is alternatives that each need a clause."""
-    return isinstance(description, Or) and not (is_name(description) or is_kind(description))
+    return isinstance(description, Or) and not (
+        is_name(description) or is_kind(description, schema)
+    )
 
 
 def resumed(part: Description) -> Same | None:

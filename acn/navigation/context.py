@@ -71,11 +71,11 @@ class QueryContext:
             self.budget,
             lookalikes,
         )
-        return Lexicon(labels, self.prefixes, self.labelling, self.language)
+        return Lexicon(labels, self.prefixes, self.labelling, self.language, self.traits.schema)
 
     @property
     def unlabelled(self) -> Lexicon:
-        return Lexicon(prefixes=self.prefixes, language=self.language)
+        return Lexicon(prefixes=self.prefixes, language=self.language, schema=self.traits.schema)
 
     def grammar(self, query: Query) -> Grammar:
         return grammar_of(query, self.lexicon(*iris(query.root)))

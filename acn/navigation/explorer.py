@@ -18,6 +18,7 @@ from acn.navigation.lookup import find_entity
 from acn.navigation.place import NavigationPlace, View, visit
 from acn.query.tree import Query
 from acn.rdf.terms import Entity, Iri
+from acn.schema.schema import DeclaredSchema, Schema
 from acn.sources.source import Source
 
 DEFAULT_TIMEOUT = 15.0
@@ -31,6 +32,7 @@ class ExplorerOptions:
     hidden: frozenset[Iri] = frozenset()
     cache_seconds: int = REMOTE_SECONDS
     limits: Limits = field(default_factory=Limits)
+    schema: DeclaredSchema = field(default_factory=DeclaredSchema)
 
 
 class Explorer:
@@ -46,7 +48,9 @@ class Explorer:
         self.source = source
         self.timeout = timeout
         self._options = options or ExplorerOptions()
-        self._connection = Connection(source, self._options.cache_seconds)
+        self._connection = Connection(
+            source, self._options.cache_seconds, declared=self._options.schema
+        )
         self._threads = RequestPool(64)
 
     @property
@@ -56,6 +60,10 @@ class Explorer:
     @property
     def cache(self) -> Cache:
         return self._connection.cache
+
+    @property
+    def schema(self) -> Schema:
+        return self._connection.profile(Deadline.after(self.timeout)).traits.schema
 
     def on(self, source: Source, whole: "Explorer | None" = None) -> "Explorer":
         """With the same settings. `whole` has the labels, if the source is only a part of it."""

@@ -12,9 +12,10 @@ from acn.query.narrowing import narrowed
 from acn.query.relinking import not_deprecated
 from acn.query.rewrite import put
 from acn.query.scope import fresh_id
-from acn.query.tree import Anything, Has, IsA, Query, Variable, all_of, conjuncts, trail
+from acn.query.tree import Anything, Has, Query, Variable, all_of, conjuncts, trail
 from acn.rdf.terms import Iri
 from acn.rdf.vocabulary import FIRST, RDF, TYPE, WIKIBASE
+from acn.schema.schema import Schema
 
 _STATEMENTS = (Iri(WIKIBASE + "Statement"), Iri(RDF + "Statement"))
 _CLAIM = re.compile(r".*/prop/P[0-9]+")
@@ -48,7 +49,7 @@ def main_properties(
     return set()
 
 
-def as_fact(focus: Focus, edited: Query, kind: Iri | None) -> Query:
+def as_fact(focus: Focus, edited: Query, kind: Iri | None, schema: Schema) -> Query:
     """`edited`, in which the focus has gained its first clause, read as one with its link.
 
     A link that leads back from the fact does not say what it is, so its class `kind` does.
@@ -57,7 +58,8 @@ def as_fact(focus: Focus, edited: Query, kind: Iri | None) -> Query:
     link = cast(Has, trail(edited.root, path)[-1])
     node, first = link.value, cast(Has, link.value.description)
     if kind and link.inverse and not focus.operators:
-        node = replace(node, description=all_of([first, IsA(kind)]))
+        typed = schema.instance_of(kind, fresh_id(edited.root))
+        node = replace(node, description=all_of([first, typed]))
     if rank_trials(focus):
         node = replace(node, description=all_of([first, not_deprecated(fresh_id(edited.root))]))
     return put(edited, path, replace(link, value=node, statement=True), first.value)

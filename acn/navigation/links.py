@@ -137,7 +137,7 @@ class Links:
 
     def _as_fact(self, plain: NavigationLink, kind: Iri | None) -> NavigationLink:
         """A deprecated statement is not read as a fact, so the count of statements may not hold."""
-        fact = replace(plain, query=as_fact(self.focus, plain.query, kind))
+        fact = replace(plain, query=as_fact(self.focus, plain.query, kind, self.index.schema))
         match [self.index.answered.get(tree) for tree in rank_trials(self.focus)]:
             case [] | [False, _]:
                 return fact

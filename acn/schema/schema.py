@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from acn.query.property_paths import PathModifier, PredicatePath, RepeatedPath, SequencePath
 from acn.query.tree import Along, Has, Is, IsA, Part, Variable
 from acn.rdf.terms import Iri
-from acn.rdf.vocabulary import SUBCLASS, TYPE
+from acn.rdf.vocabulary import DOMAIN, RANGE, SUBCLASS, SUBPROPERTY, TYPE
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,11 +26,19 @@ class Schema:
             )
         )
 
-    def instance_of(self, kind: Iri) -> IsA | Has:
-        """`IsA` is always rdf:type, so that a link means the same on every source."""
-        return (
-            IsA(kind) if self.type == TYPE else Has(self.type, Variable(0, Is(kind), hidden=True))
-        )
+    @property
+    def axiom_properties(self) -> tuple[Iri, ...]:
+        """The properties that inference follows. A domain or a range implies only an rdf:type."""
+        return self.subclass, SUBPROPERTY, *((DOMAIN, RANGE) if self.type == TYPE else ())
+
+    def instance_of(self, kind: Iri, spare_id: int = 0) -> IsA | Has:
+        """The test for a class. `spare_id` goes to the variable that another property needs.
+
+        `IsA` is always rdf:type, so that a link means the same on every source.
+        """
+        if self.type == TYPE:
+            return IsA(kind)
+        return Has(self.type, Variable(spare_id, Is(kind), hidden=True))
 
     def class_in(self, part: Part) -> Iri | None:
         """The class that `part` names by these properties, with its subclasses or without."""
@@ -42,3 +50,14 @@ class Schema:
             case Along(self.kinds, Variable(description=Is(Iri() as kind))):
                 return kind
         return None
+
+
+@dataclass(frozen=True, slots=True)
+class DeclaredSchema:
+    """The properties that a configuration names. Those that it leaves out are detected."""
+
+    type: Iri | None = None
+    subclass: Iri | None = None
+
+    def over(self, schema: Schema) -> Schema:
+        return Schema(self.type or schema.type, self.subclass or schema.subclass, schema.labels)

@@ -49,7 +49,7 @@ class Source(Protocol):
 
     @property
     def schema(self) -> Schema | None:
-        """The schema that is declared for the source. Without one, it is detected."""
+        """The schema that the source is known to have. Without one, it is detected."""
 
     @property
     def survey_size(self) -> int:

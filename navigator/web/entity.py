@@ -5,7 +5,7 @@ from flask.typing import ResponseReturnValue
 
 from acn.errors import InputError
 from acn.navigation.entity import EntityDescription
-from acn.query.tree import IsA, Query, Variable
+from acn.query.tree import Query, Variable
 from navigator.web import requested
 from navigator.web.addresses import Addresses
 from navigator.web.similar import requested_pane
@@ -35,7 +35,7 @@ def page() -> ResponseReturnValue:
         sheet=sheet,
         timeline=timeline_of(sheet.entity),
         pane=requested_pane("term"),
-        instances=lambda iri: Query(Variable(0, IsA(iri))),
+        instances=lambda iri: Query(Variable(0, requested.explorer().schema.instance_of(iri, 1))),
         **requested.frame(),
     )
 

@@ -47,7 +47,8 @@ class ArrayBackend(SparqlBackend):
     def facets(self, request: Facets, budget: Budget) -> Index:
         with suppress(OutOfReachError):
             with self._solving:
-                index = direct_index(self._solver(budget), request, self.client.hidden)
+                solver, schema = self._solver(budget), self.profile.traits.schema
+                index = direct_index(solver, request, schema, self.client.hidden)
             open_trials = [trial for trial in request.trials if trial not in index.answered]
             return replace(index, answered=index.answered | self._tried(open_trials, budget))
         return super().facets(request, budget)

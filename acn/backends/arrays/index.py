@@ -33,10 +33,10 @@ from acn.rdf.mapped.arrays import Codes, among, changes, distinct, least, paired
 from acn.rdf.mapped.graph import MappedGraph
 from acn.rdf.terms import Iri, Literal, can_be_named
 from acn.rdf.values import INTEGER
-from acn.rdf.vocabulary import TYPE
+from acn.schema.schema import Schema
 
 
-def direct_index(solver: Solver, request: Facets, hidden: frozenset[Iri]) -> Index:
+def direct_index(solver: Solver, request: Facets, schema: Schema, hidden: frozenset[Iri]) -> Index:
     focus, search, by_name, limit = request.focus, request.search, request.by_name, request.limit
     if focus.is_made:
         index = _of_counts(solver, focus, search, by_name, limit)
@@ -45,7 +45,7 @@ def direct_index(solver: Solver, request: Facets, hidden: frozenset[Iri]) -> Ind
     things = (
         None if is_empty(root.description) else _found(solver, root, focus.variable.id)[0].values
     )
-    index = _vocabulary(graph, things, hidden)
+    index = _vocabulary(graph, things, schema, hidden)
     if things is not None:
         kinds = solver.conditions.kinds(things)
         index = replace(
@@ -58,7 +58,7 @@ def direct_index(solver: Solver, request: Facets, hidden: frozenset[Iri]) -> Ind
         )
     if fact := fact_tree(focus):
         facts = _found(solver, fact[0], fact[1].value.id)[0].values
-        index = replace(index, qualifiers=_vocabulary(graph, facts, hidden).properties)
+        index = replace(index, qualifiers=_vocabulary(graph, facts, schema, hidden).properties)
     values = _values(solver, focus, search, by_name, limit)
     if search.text and may_be_denied(focus):
         index = replace(index, elsewhere=_values(solver, Focus.of(Query()), search, by_name, limit))
@@ -130,7 +130,9 @@ def _found(
     raise OutOfReachError
 
 
-def _vocabulary(graph: MappedGraph, things: Codes | None, hidden: frozenset[Iri]) -> Index:
+def _vocabulary(
+    graph: MappedGraph, things: Codes | None, schema: Schema, hidden: frozenset[Iri]
+) -> Index:
     def named(counts: dict[int, int]) -> dict[Iri, int]:
         terms = ((graph.terms[code], count) for code, count in counts.items())
         return {
@@ -139,14 +141,15 @@ def _vocabulary(graph: MappedGraph, things: Codes | None, hidden: frozenset[Iri]
 
     holders = graph.holders(things)
     if things is None:
-        kinds = graph.links(graph.label(TYPE, True))[0]
+        kinds = graph.links(graph.label(schema.type, True))[0]
     else:
-        kinds = np.sort(graph.links(graph.label(TYPE), things)[1])
+        kinds = np.sort(graph.links(graph.label(schema.type), things)[1])
     codes, counts = _tally(kinds)
     return Index(
         classes=named(dict(zip(codes.tolist(), counts.tolist(), strict=True))),
         properties=named({label >> 1: n for label, n in holders.items() if not label & 1}),
         inverses=named({label >> 1: n for label, n in holders.items() if label & 1}),
+        schema=schema,
     )
 
 

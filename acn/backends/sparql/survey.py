@@ -6,15 +6,17 @@ from collections import Counter, defaultdict
 from acn.backends.profile import Profile, Traits, label_choices
 from acn.backends.sparql.batching import Batcher, number_in
 from acn.backends.sparql.probing import working_index
+from acn.backends.sparql.schema_detection import detect_schema
 from acn.errors import QueryFailedError, TimeLimitError
 from acn.jobs.deadline import Deadline
 from acn.rdf.prefixes import Prefixes
 from acn.rdf.terms import Iri, Literal, can_be_named, split_iri
 from acn.rdf.values import INTEGER
-from acn.rdf.vocabulary import RDFS, SKOS, WIKIBASE
+from acn.rdf.vocabulary import RDFS, SKOS, TYPE, WIKIBASE
 from acn.schema.labelling import Labelling
 from acn.schema.rdfs import RDFS_SCHEMA
-from acn.schema.schema import Schema
+from acn.schema.schema import DeclaredSchema, Schema
+from acn.schema.wikibase import WIKIDATA_SCHEMA
 from acn.sources.endpoint import EndpointSource
 from acn.sources.source import Row, Table
 from acn.sparql.dialect import Dialect
@@ -51,11 +53,11 @@ _NONE = Literal("0", INTEGER)
 _USUAL = frozenset(("en", "mul"))
 
 
-def detect_profile(batcher: Batcher, deadline: Deadline) -> Profile:
-    """One request, which reads a bounded number of triples. An endpoint gets a few probes too."""
+def detect_profile(batcher: Batcher, declared: DeclaredSchema, deadline: Deadline) -> Profile:
+    """One request of bounded size. An endpoint and a Wikibase get a few probes too."""
     if isinstance(batcher.source, EndpointSource):
         batcher.source.detect_engine(deadline)
-    schema = batcher.source.schema or RDFS_SCHEMA
+    schema = assumed = declared.over(batcher.source.schema or RDFS_SCHEMA)
     tables = _surveyed(batcher, schema, deadline)
     languages: dict[Iri, set[str]] = defaultdict(set)
     texts: dict[Iri, list[Row]] = defaultdict(list)
@@ -66,13 +68,16 @@ def detect_profile(batcher: Batcher, deadline: Deadline) -> Profile:
             if "language" in row:
                 languages[property].add(row["language"].value.lower().partition("-")[0])
                 texts[property].append(row)
+    if not (batcher.source.schema or declared.type == TYPE):
+        schema = declared.over(detect_schema(batcher, used, deadline))
     ranked = sorted(used, key=lambda property: (-used[property], property.value))
     labels = {p: frozenset(languages[p]) | _USUAL for p in schema.labels} or {
         p: frozenset(languages[p])
         for p in _label_properties([p for p in ranked if p in texts], texts)
     }
     traits = Traits(
-        schema.subclass in used,
+        schema.subclass in used
+        or (schema != assumed and _is_used(batcher, schema.subclass, deadline)),
         any("g" in row for table in tables for row in table.rows),
         schema,
         working_index(batcher, Labelling(tuple(label_choices(labels, "en"))), deadline.share(0.3)),
@@ -86,6 +91,11 @@ def detect_profile(batcher: Batcher, deadline: Deadline) -> Profile:
         traits,
         {property: frozenset(languages[property]) for property in ranked if property in texts},
     )
+
+
+def _is_used(batcher: Batcher, property: Iri, deadline: Deadline) -> bool:
+    [table] = batcher.select([f"SELECT ?s WHERE {{ ?s {property} ?o }} LIMIT 1"], deadline)
+    return bool(table.rows)
 
 
 def _surveyed(batcher: Batcher, schema: Schema, deadline: Deadline) -> list[Table]:
@@ -133,7 +143,7 @@ def _survey(sample: int, dialect: Dialect, schema: Schema) -> list[str]:
     probes = [
         f"""SELECT DISTINCT ({property} AS ?p) (IF(isLiteral(?o), LANG(?o), ?none) AS ?language)
             WHERE {{ {{ SELECT ?o WHERE {{ ?s {property} ?o }} LIMIT 500 }} }}"""
-        for property in (*_STANDARD, _PROXIES[0], schema.subclass)
+        for property in (*_STANDARD, _PROXIES[0], schema.subclass, WIKIDATA_SCHEMA.type)
     ]
     if dialect.shallow:
         # Virtuoso works out both sides of an IF for every triple, which takes seconds.

@@ -29,7 +29,7 @@ class English(Grammar):
         if isinstance(description, Has) and self._has_verb_first(description):
             with self._about(form.noun):
                 return opening + self._verb_phrase(description, (*at, 0), None, closed)
-        head, _ = split(placed(description, (*at, 0)))
+        head, _ = split(placed(description, (*at, 0)), self._schema)
         if head and not is_name(head[1]) and not self._repeats(form.noun, head[1]):
             return [*opening, Span("is", at), *self._noun(has.value, at, "a", closed)]
         return []
@@ -120,11 +120,11 @@ class English(Grammar):
 
     def _named(self, noun: str, value: Variable, at: TreePath, closed: bool) -> list[Span]:
         """An entity that its property gives a noun to: "the island Crete"."""
-        head, rest = split(placed(value.description, (*at, 0)))
+        head, rest = split(placed(value.description, (*at, 0)), self._schema)
         if head is None or (isinstance(head[1], Or | Is) and not is_entity(head[1])):
             return []
         spans = self._noun(value, at, "a", closed)
-        has_noun = isinstance(head[1], Same) or apposition(head[1], rest)
+        has_noun = isinstance(head[1], Same) or apposition(head[1], rest, self._schema)
         return spans if has_noun else [*self._determined(noun, at, "property", "the", at), *spans]
 
 

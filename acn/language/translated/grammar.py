@@ -58,7 +58,7 @@ class Translated(Grammar):
         form = self._lexicon.form(part.property)
         if not (isinstance(form, VerbForm) and form.relative):
             return super()._that(part, path, closed)
-        kinds = [own for own in conjuncts(part.value.description) if class_of(own)]
+        kinds = [own for own in conjuncts(part.value.description) if class_of(own, self._schema)]
         subject = Subject(self._class_noun(kinds[0]) if kinds else "")
         value = self._noun(part.value, (*path, 0), "a", closed)
         said = self._speech.say(form.relative[1], path, value, role="property", subject=subject)
