@@ -88,7 +88,9 @@ def main() -> None:
         print(f"| {name} | {' | '.join(map(outcome, runs))} |")
 
     europe = context_of(arguments.data / "mondial/europe.ttl.gz")
-    countries = europe.schema.instances(europe.graph.node(Iri(MONDIAL + "meta#Country"))).tolist()
+    countries = europe.entailment.instances(
+        europe.graph.node(Iri(MONDIAL + "meta#Country"))
+    ).tolist()
     times = [searched(europe, europe.terms[code], 1, None).seconds for code in countries]
     print(f"\neurope, depth 1, {len(times)} countries:", end=" ")
     print(f"median {1000 * statistics.median(times):.0f} ms, slowest {1000 * max(times):.0f} ms")

@@ -40,7 +40,8 @@ class LinkJob:
     def _run(self, explorers: Sequence[Explorer], method: str) -> LinkingOutcome:
         left, right = (whole_graph(own, self._check) for own in explorers)
         running = Running(workers=1, progress=self._advance)
-        linking = Linker(left, right).find(METHODS[method], running=running)
+        linker = Linker(left, right, schemas=[own.schema for own in explorers])
+        linking = linker.find(METHODS[method], running=running)
         outcome = LinkingOutcome(linking, linking.keys)
         outcome.rated  # noqa: B018  Worked out here, where no request waits for it.
         return outcome

@@ -1,6 +1,6 @@
 """Links in the Alignment format, with each pair of classes' keys in EDOAL."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from urllib.parse import quote
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
@@ -9,7 +9,7 @@ from acn.linkkeys.outcome import LinkingOutcome
 from acn.rdf.printing import printable
 from acn.rdf.terms import Iri
 from acn.rdf.values import FLOAT
-from acn.rdf.vocabulary import OWL, RDF
+from acn.rdf.vocabulary import OWL, RDF, TYPE
 
 ALIGNMENT = "http://knowledgeweb.semanticweb.org/heterogeneity/alignment#"
 EDOAL = "http://ns.inria.org/edoal/1.0/#"
@@ -25,12 +25,15 @@ def as_alignment(outcome: LinkingOutcome, names: Sequence[str]) -> Iterator[str]
     for number, name in enumerate(names, 1):
         yield _written(_ontology(number, name))
     for classes in dict.fromkeys(key.classes for key in outcome.keys):
-        holder, cell = _cell("Class", [own or Iri(OWL + "Thing") for own in classes])
+        holder, cell = _cell(
+            map(_class, classes, (side.schema.type for side in outcome.linking.sides))
+        )
         for key in outcome.keys:
             if key.classes == classes:
                 _add_key(cell, key)
         yield _written(holder)
-    yield from (_written(_cell("Instance", pair)[0]) for pair in outcome.named(outcome.links))
+    for pair in outcome.named(outcome.links):
+        yield _written(_cell(_named("Instance", end) for end in pair)[0])
     yield "</Alignment>\n</rdf:RDF>\n"
 
 
@@ -52,11 +55,26 @@ def _ontology(number: int, name: str) -> Element:
     return holder
 
 
-def _cell(kind: str, ends: Sequence[Iri]) -> tuple[Element, Element]:
+def _named(kind: str, iri: Iri) -> Element:
+    return Element(f"edoal:{kind}", {"rdf:about": iri.value})
+
+
+def _class(name: Iri | None, type: Iri) -> Element:
+    """An EDOAL class has its instances by rdf:type, so another property needs a restriction."""
+    if name is None or type == TYPE:
+        return _named("Class", name or Iri(OWL + "Thing"))
+    restriction = Element("edoal:AttributeValueRestriction")
+    SubElement(restriction, "edoal:onAttribute").append(_named("Relation", type))
+    SubElement(restriction, "edoal:comparator", {"rdf:resource": EDOAL + "equals"})
+    SubElement(restriction, "edoal:value").append(_named("Instance", name))
+    return restriction
+
+
+def _cell(ends: Iterable[Element]) -> tuple[Element, Element]:
     holder = Element("map")
     cell = SubElement(holder, "Cell")
     for number, end in enumerate(ends, 1):
-        SubElement(SubElement(cell, f"entity{number}"), f"edoal:{kind}", {"rdf:about": end.value})
+        SubElement(cell, f"entity{number}").append(end)
     SubElement(cell, "relation").text = "="
     SubElement(cell, "measure", {"rdf:datatype": FLOAT}).text = "1.0"
     return holder, cell

@@ -10,7 +10,7 @@ from acn.linkkeys.comparing import Links
 from acn.linkkeys.keys import Classes, KeyCondition, LinkKey
 from acn.linkkeys.outcome import LinkingOutcome
 from acn.linkkeys.sets import among, unpacked
-from acn.query.tree import And, Description, Has, IsA, Optionally, Query, Variable
+from acn.query.tree import And, Description, Has, Optionally, Query, Variable
 from acn.rdf.graph import Ints
 from acn.rdf.terms import Term
 
@@ -75,9 +75,9 @@ def linked(outcome: LinkingOutcome, classes: Classes, links: Links) -> list[Link
     ]
 
 
-def question(key: LinkKey, side: int) -> Query:
+def question(outcome: LinkingOutcome, key: LinkKey, side: int) -> Query:
     """One graph's half of a key: the instances, with the values that it compares."""
-    parts: list[Description] = [IsA(name)] if (name := key.classes[side]) else []
+    parts: list[Description] = []
     paths = {own.paths[side].steps: own.quantifier for own in key.conditions}
     last = 0
     for steps, quantifier in paths.items():
@@ -86,4 +86,6 @@ def question(key: LinkKey, side: int) -> Query:
         for number, step in enumerate(steps[-2::-1], 1):
             part = Has(step.property, Variable(last - number, part), step.inverse)
         parts.append(Optionally(part) if quantifier == "eq" else part)
+    if name := key.classes[side]:
+        parts.insert(0, outcome.linking.sides[side].schema.instance_of(name, last + 1))
     return Query(Variable(0, And(tuple(parts)) if len(parts) > 1 else parts[0]))

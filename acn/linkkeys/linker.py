@@ -24,6 +24,8 @@ from acn.linkkeys.sides import Population, Side, ValueCodes
 from acn.linkkeys.study import Looking, Study, Studying
 from acn.rdf.graph import Graph
 from acn.rdf.terms import Iri
+from acn.schema.rdfs import RDFS_SCHEMA
+from acn.schema.schema import Schema
 
 Cut: TypeAlias = Literal["paths", "classes", "candidates"]
 
@@ -68,9 +70,15 @@ class Linking:
 
 
 class Linker:
-    def __init__(self, left: Graph, right: Graph, known: Known | None = None) -> None:
+    def __init__(
+        self,
+        left: Graph,
+        right: Graph,
+        known: Known | None = None,
+        schemas: Sequence[Schema] = (RDFS_SCHEMA, RDFS_SCHEMA),
+    ) -> None:
         values, nodes = ValueCodes(), Nodes(left, right)
-        self.sides = Side(left, values), Side(right, values)
+        self.sides = Side(left, values, schemas[0]), Side(right, values, schemas[1])
         known = known or Known()
         for at, graph in enumerate((left, right)):
             stated = Known.stated(graph)

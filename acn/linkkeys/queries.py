@@ -14,7 +14,6 @@ from acn.linkkeys.sides import SAYS_NOTHING
 from acn.rdf.prefixes import Prefixes
 from acn.rdf.terms import Iri, Literal, can_be_named, parse_term
 from acn.rdf.values import DECIMAL
-from acn.rdf.vocabulary import TYPE
 from acn.sparql.writer import Writer, block, union
 
 GRAPHS = Iri("urn:navigator:left"), Iri("urn:navigator:right")
@@ -86,17 +85,18 @@ class _Query:
         return block(f"GRAPH {self._writer.term(GRAPHS[side])}", lines) if self._is_apart else lines
 
     def _member(self, classes: Classes, side: int, node: str) -> list[str]:
-        term = self._writer.term
+        term, type = self._writer.term, self._sides[side].schema.type
+        is_a = self._writer.predicate(type)
         if name := classes[side]:
-            return self._within(side, [f"{node} a {term(name)} ."])
+            return self._within(side, [f"{node} {is_a} {term(name)} ."])
         kind, vague = self._fresh("class"), ", ".join(map(term, SAYS_NOTHING))
-        typed = f"{node} a {kind} FILTER(isIRI({kind}) && {kind} NOT IN ({vague}))"
+        typed = f"{node} {is_a} {kind} FILTER(isIRI({kind}) && {kind} NOT IN ({vague}))"
         return self._within(
             side,
             [
-                f"{node} !{term(TYPE)} [] .",
+                f"{node} !{term(type)} [] .",
                 f"FILTER NOT EXISTS {{ {typed} }}",
-                f"FILTER NOT EXISTS {{ [] a {node} }}",
+                f"FILTER NOT EXISTS {{ [] {is_a} {node} }}",
             ],
         )
 

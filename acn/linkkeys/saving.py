@@ -3,7 +3,7 @@
 import json
 from collections.abc import Sequence
 from pathlib import Path as File
-from typing import Any, get_args
+from typing import Any, NamedTuple, get_args
 
 from acn.errors import InputError
 from acn.linkkeys.keys import (
@@ -18,8 +18,17 @@ from acn.linkkeys.keys import (
 )
 from acn.rdf.reading import as_text
 from acn.rdf.terms import Iri, can_be_named, parse_term
+from acn.rdf.vocabulary import TYPE
+from acn.schema.schema import Schema
 
-FORMAT, VERSION = "navigator-link-keys", 1
+FORMAT, VERSION = "navigator-link-keys", 2
+_TYPE_FIELDS = "left_type_property", "right_type_property"
+
+
+class SavedKeys(NamedTuple):
+    keys: Sequence[LinkKey]
+    schemas: list[Schema]
+    """Of the two graphs. A key's classes are values of these type properties."""
 
 
 def classes_json(classes: Classes) -> dict[str, str | None]:
@@ -44,13 +53,14 @@ def key_json(key: LinkKey) -> dict[str, object]:
     return {**classes_json(key.classes), "conditions": conditions}
 
 
-def as_saved(keys: Sequence[LinkKey], texts: Sequence[str]) -> str:
-    listed = [{"text": text, **key_json(key)} for key, text in zip(keys, texts, strict=True)]
-    document = {"format": FORMAT, "version": VERSION, "keys": listed}
+def as_saved(saved: SavedKeys, texts: Sequence[str]) -> str:
+    listed = [{"text": text, **key_json(key)} for key, text in zip(saved.keys, texts, strict=True)]
+    types = {name: str(own.type) for name, own in zip(_TYPE_FIELDS, saved.schemas, strict=True)}
+    document = {"format": FORMAT, "version": VERSION, **types, "keys": listed}
     return json.dumps(document, indent=1, ensure_ascii=False) + "\n"
 
 
-def read_keys(file: File) -> list[LinkKey]:
+def read_keys(file: File) -> SavedKeys:
     try:
         document = json.loads(as_text(file.read_bytes(), str(file)))
     except OSError as error:
@@ -62,17 +72,20 @@ def read_keys(file: File) -> list[LinkKey]:
         document = None
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f"{file} holds no link keys. Give a file that --save wrote.")
-    if document.get("version") != VERSION:
+    if document.get("version") == 1:
+        document |= dict.fromkeys(_TYPE_FIELDS, str(TYPE))
+    elif document.get("version") != VERSION:
         version = json.dumps(document.get("version"))[:20]
         raise InputError(f"{file} has version {version}, and this Navigator reads {VERSION}.")
     found, where = [], str(file)
     try:
+        schemas = [Schema(_iri(_field(document, name, str))) for name in _TYPE_FIELDS]
         for number, own in enumerate(_field(document, "keys", list), 1):
             where = f"{file}, key {number}"
             found.append(_key(own))
     except InputError as error:
         raise InputError(f"{where}: {error}") from None
-    return list(dict.fromkeys(found))
+    return SavedKeys(list(dict.fromkeys(found)), schemas)
 
 
 def _field(holder: Any, name: str, kind: Any, default: Any = ...) -> Any:

@@ -15,7 +15,8 @@ from acn.linkkeys.normalising import Needs, may_swap, normalised
 from acn.linkkeys.sets import NOTHING, Sets, among, distinct, numbered, unpacked
 from acn.rdf.graph import Graph, Ints, runs
 from acn.rdf.terms import Iri, Literal, Term
-from acn.rdf.vocabulary import OWL, RDF, RDFS, TYPE
+from acn.rdf.vocabulary import OWL, RDF, RDFS
+from acn.schema.schema import Schema
 
 SAYS_NOTHING = (Iri(OWL + "Thing"), Iri(OWL + "NamedIndividual"), Iri(RDFS + "Resource"))
 MOST_PATHS = 200
@@ -83,8 +84,8 @@ class ValueCodes:
 
 
 class Side:
-    def __init__(self, graph: Graph, values: ValueCodes) -> None:
-        self.graph, self.values = graph, values
+    def __init__(self, graph: Graph, values: ValueCodes, schema: Schema) -> None:
+        self.graph, self.values, self.schema = graph, values, schema
         self._codes: dict[Reading, Ints] = defaultdict(lambda: np.full(len(graph.terms), -2))
         self._needs: dict[tuple[Iri | None, Path], Needs] = {}
         self._holders: dict[Iri, Iri | None] = {}
@@ -96,7 +97,7 @@ class Side:
     def classes(self) -> dict[Iri | None, Ints]:
         """Without those of a schema, and their instances."""
         graph, found = self.graph, dict[Iri | None, Ints]()
-        is_type = self._labels == graph.label(TYPE)
+        is_type = self._labels == graph.label(self.schema.type)
         owners, types = self._forward.owners[is_type], self._objects[is_type]
         order, typed = np.argsort(types, kind="stable"), [NOTHING]
         for code, rows in runs(types[order]):
@@ -212,7 +213,7 @@ class Side:
                     is_back = steps[-1:] == (DirectedProperty(step.property, not step.inverse),)
                     size = targets.sizes[frontier.items].sum()
                     is_wide = steps and size > _FAN_OUT * len(nodes)
-                    if step.property != TYPE and not is_back and not is_wide:
+                    if step.property != self.schema.type and not is_back and not is_wide:
                         following.append(((*steps, step), frontier.then(targets)))
                         yield following[-1]
             level = following

@@ -6,7 +6,7 @@ from acn.linkkeys.alignment import as_alignment
 from acn.linkkeys.known import SAME_AS
 from acn.linkkeys.outcome import LinkingOutcome
 from acn.linkkeys.queries import sparql
-from acn.linkkeys.saving import as_saved
+from acn.linkkeys.saving import SavedKeys, as_saved
 from acn.linkkeys.wording import KeyWording
 from acn.navigation.explorer import Explorer
 from acn.rdf.prefixes import Prefixes
@@ -22,13 +22,14 @@ def as_file(
 ) -> Iterable[str]:
     """`names` are those of the two sources."""
     triples = ((one, SAME_AS, other) for one, other in outcome.named(outcome.links))
+    saved = SavedKeys(outcome.keys, [side.schema for side in outcome.linking.sides])
     writers: Mapping[str, Callable[[], Iterable[str]]] = {
         "nt": lambda: (f"{' '.join(map(written, own))} .\n" for own in triples),
         "ttl": lambda: as_turtle(prefixes, triples),
         "rdf": lambda: as_alignment(outcome, names),
         "xml": lambda: as_alignment(outcome, names),
         "csv": lambda: as_csv(["left", "right"], outcome.named(outcome.links)),
-        "json": lambda: [as_saved(outcome.keys, list(map(wording.sentence, outcome.keys)))],
+        "json": lambda: [as_saved(saved, list(map(wording.sentence, outcome.keys)))],
         "rq": lambda: _queries(outcome, wording, prefixes),
     }
     return writers[extension]()

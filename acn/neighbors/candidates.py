@@ -50,8 +50,8 @@ def choose_candidates(
             places[place] = np.array([context.graph.node(fixed)])
             restriction.append(Condition(place, Is(fixed)))
         elif options.same_class and (kind := own_class(context, node)) is not None:
-            places[place] = np.intersect1d(places[place], context.schema.instances(kind))
-            restriction.append(Condition(place, context.schema.kind(kind)))
+            places[place] = np.intersect1d(places[place], context.entailment.instances(kind))
+            restriction.append(Condition(place, context.entailment.kind(kind)))
     if math.prod(map(len, places)) <= max(_ALL_TUPLES, len(everything)):
         grid = np.meshgrid(*places, indexing="ij")
         return Candidates(np.column_stack([axis.ravel() for axis in grid]), restriction)
@@ -61,10 +61,10 @@ def choose_candidates(
 
 def own_class(context: GraphContext, node: int) -> int | None:
     """The rarest class that an entity shares with another, if possible one that the data uses."""
-    schema = context.schema
-    sizes = {kind: schema.count(kind) for kind in in_time(schema.classes_of(node))}
+    entailment = context.entailment
+    sizes = {kind: entailment.count(kind) for kind in in_time(entailment.classes_of(node))}
     shared = (kind for kind in sizes if sizes[kind] > 1)
-    return min(shared, key=lambda k: (k not in schema.stated_classes, sizes[k]), default=None)
+    return min(shared, key=lambda k: (k not in entailment.stated_classes, sizes[k]), default=None)
 
 
 def keys_of(rows: Ints, room: int = 1) -> Ints:

@@ -16,7 +16,6 @@ from acn.neighbors.sampling import MOST_EDGES
 from acn.rdf.folding import fold
 from acn.rdf.terms import Blank, Entity, GroundTerm, Iri, Term, can_be_named, fits_in_link
 from acn.rdf.values import number
-from acn.rdf.vocabulary import TYPE
 
 _SHOWN_VALUES = 12
 
@@ -103,7 +102,7 @@ def compare(query_context: QueryContext, left: Entity, right: Entity) -> Compari
     lines.sort(
         key=lambda line: (
             not line.shared.count,
-            line.property != TYPE,
+            line.property != query_context.traits.schema.type,
             line.inverse,
             fold(line.text),
         )

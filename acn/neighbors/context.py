@@ -31,7 +31,8 @@ from acn.rdf.graph import NODE_MASK, SHIFT, Graph, Ints
 from acn.rdf.ordering import TermKind
 from acn.rdf.terms import Iri, Literal, Term
 from acn.rdf.values import DATE_TIME, DOUBLE, FLOAT, is_ill_typed, number
-from acn.rdf.vocabulary import TYPE
+from acn.schema.rdfs import RDFS_SCHEMA
+from acn.schema.schema import Schema
 
 ValueSet: TypeAlias = tuple[int, int, int, int]
 """The codes that pass a test, as an element's range and subset."""
@@ -42,17 +43,22 @@ class GraphContext:
     """The papers' graph context. It never changes, so searches on any thread can share it."""
 
     def __init__(
-        self, graph: Graph, *, rdfs: bool = True, most_inferred: int | None = None
+        self,
+        graph: Graph,
+        schema: Schema = RDFS_SCHEMA,
+        *,
+        rdfs: bool = True,
+        most_inferred: int | None = None,
     ) -> None:
-        self.terms = graph.terms
-        self.schema = Entailment(graph, enabled=rdfs, most_inferred=most_inferred)
-        self.graph = self.schema.saturated
+        self.terms, self.schema = graph.terms, schema
+        self.entailment = Entailment(graph, schema, enabled=rdfs, most_inferred=most_inferred)
+        self.graph = self.entailment.saturated
         self.named, self.entities = graph.rank(TermKind.BLANK), graph.entities
         self.times, self.others = graph.rank(TermKind.TIME), graph.rank(TermKind.OTHER)
         self.nodes: Ints = np.flatnonzero(np.diff(graph.starts))
         """The stated subjects and objects."""
-        self.stated_type = graph.label(TYPE)
-        self.type = None if self.schema.type is None else 2 * self.schema.type
+        self.stated_type = graph.label(schema.type)
+        self.type = None if self.entailment.type is None else 2 * self.entailment.type
         """The label of the tests for a class: see `of_class`."""
 
         starts = self.graph.starts
@@ -73,18 +79,18 @@ class GraphContext:
         valid = [0, *runs_of(self.ill_typed), len(self.terms)]
         self._well_typed = (len(subsets), len(subsets) + len(valid)) if self.ill_typed else (0, 0)
         subsets += valid
-        class_runs = dict.fromkeys(self.schema.classes.runs.values())
+        class_runs = dict.fromkeys(self.entailment.classes.runs.values())
         self._ways = {own: value_set(own, subsets) for own in class_runs}
         self.adjacency = Adjacency(starts, self.graph.edges, np.array(subsets, np.int64))
 
     def has(self, label: int, value: Variable) -> Has:
         """The clause that a label stands for."""
-        if (code := self.schema.narrow.get(label >> 1)) is None:
+        if (code := self.entailment.narrow.get(label >> 1)) is None:
             return Has(self.iri(label >> 1), value, bool(label & 1))
         return Has(self.iri(code), value, bool(label & 1), self.subproperties(code))
 
     def subproperties(self, code: int) -> tuple[Iri, ...]:
-        return tuple(map(self.iri, self.schema.subproperties(code)))
+        return tuple(map(self.iri, self.entailment.subproperties(code)))
 
     def iri(self, code: int) -> Iri:
         return Iri(self.terms[code].value)
@@ -95,29 +101,31 @@ class GraphContext:
 
     def label(self, property: int, inverse: int) -> int:
         """The label of a property's edges, inferred ones included."""
-        return 2 * self.schema.widened.get(property, property) + inverse
+        return 2 * self.entailment.widened.get(property, property) + inverse
 
     def wider(self, labels: Collection[int]) -> set[int]:
         """The labels of the properties above any of some."""
-        schema, found = self.schema, set[int]()
-        for inverse in (0, 1) if schema.narrow else ():
-            codes = {schema.narrow.get(own >> 1, own >> 1) for own in labels if own & 1 == inverse}
-            for code in schema.properties.implied(codes):
-                if schema.narrow.get(wide := schema.widened.get(code, code)) == code:
+        entailment, found = self.entailment, set[int]()
+        for inverse in (0, 1) if entailment.narrow else ():
+            codes = {
+                entailment.narrow.get(own >> 1, own >> 1) for own in labels if own & 1 == inverse
+            }
+            for code in entailment.properties.implied(codes):
+                if entailment.narrow.get(wide := entailment.widened.get(code, code)) == code:
                     found.add(2 * wide + inverse)
         return found
 
     def targets(self, node: int, label: int) -> list[int]:
         """The values of a node. Those of the label `type` are its classes."""
         if label == self.type:
-            return self.schema.classes_of(node)
+            return self.entailment.classes_of(node)
         return self.graph.targets(node, label).tolist()  # type: ignore[no-any-return]
 
     def of_class(self, kind: int) -> ValueSet:
         """Where the label `type` leads from the instances of a class, and from nothing else."""
-        if not self.schema.infers_classes:
+        if not self.entailment.infers_classes:
             return kind, kind + 1, 0, 0
-        return self._ways.get(self.schema.classes.runs.get(kind, ()), NO_VALUES)
+        return self._ways.get(self.entailment.classes.runs.get(kind, ()), NO_VALUES)
 
     def restriction_to_nodes(
         self, atoms: Sequence[Atom], places: Iterable[int], *, literals: bool = False
@@ -136,6 +144,10 @@ class GraphContext:
     def may_be_literal(self, atoms: Sequence[Atom], variable: int) -> bool:
         return not any(map(self._excludes_literals, _said_of(atoms, variable)))
 
+    def _is_class_test(self, part: Description) -> bool:
+        paths = KINDS, self.schema.kinds
+        return isinstance(part, IsA) or (isinstance(part, Along) and part.route in paths)
+
     def _binds(self, part: Description) -> bool:
         """Whether only a subject or an object can fit."""
         if isinstance(part, And | Or):
@@ -143,7 +155,7 @@ class GraphContext:
         if isinstance(part, Is):
             code = self.graph.code(part.term)
             return code is not None and len(self.graph.around(code)) > 0
-        return isinstance(part, Has) or is_class_test(part)
+        return isinstance(part, Has) or self._is_class_test(part)
 
     def _excludes_literals(self, part: Description) -> bool:
         if isinstance(part, Has) and part.inverse:
@@ -154,7 +166,7 @@ class GraphContext:
         if isinstance(part, And):
             return any(map(self._excludes_literals, part.parts))
         is_iri = isinstance(part, Is) and isinstance(part.term, Iri)
-        return is_iri or isinstance(part, Has | IsEntity) or is_class_test(part)
+        return is_iri or isinstance(part, Has | IsEntity) or self._is_class_test(part)
 
     def runs(self, nodes: Ints, labels: Ints) -> tuple[Ints, Ints]:
         """Where the edges of each node, with its label, start and end."""
@@ -245,10 +257,6 @@ def runs_of(codes: Iterable[int]) -> list[int]:
     """The start and the end of each run of consecutive codes."""
     own = set(codes)
     return sorted(own ^ {code + 1 for code in own})
-
-
-def is_class_test(part: Description) -> bool:
-    return isinstance(part, IsA) or (isinstance(part, Along) and part.route == KINDS)
 
 
 def _said_of(atoms: Sequence[Atom], variable: int) -> list[Description]:

@@ -31,7 +31,6 @@ from acn.neighbors.taxonomy import reachable
 from acn.query.tree import Range
 from acn.rdf.graph import NODE_MASK, SHIFT
 from acn.rdf.terms import LONGEST_TEXT, Iri
-from acn.rdf.vocabulary import TYPE
 
 _MOST_VALUES = (5_000, 1_000)
 """The edges of one label that count, at an entity and further out. The rarest are kept."""
@@ -173,15 +172,15 @@ class Description:
 
     def _count_classes(self, node: int) -> Iterator[bool]:
         """Thousands of large classes take long to count, so a deadline may come between two."""
-        schema = self.context.schema
-        for kind in schema.classes_of(node) if schema.infers_classes else ():
-            schema.count(kind)
+        entailment = self.context.entailment
+        for kind in entailment.classes_of(node) if entailment.infers_classes else ():
+            entailment.count(kind)
             yield False
 
     def _edges_of(self, node: int, level: int) -> list[_Edge]:
         context = self.context
         edges = context.graph.around(node)
-        if context.schema.infers_classes:
+        if context.entailment.infers_classes:
             edges = edges[edges >> SHIFT != context.type]
         labels, targets = edges >> SHIFT, edges & NODE_MASK
         firsts, lasts = self.context.runs(targets, labels ^ 1)
@@ -200,9 +199,9 @@ class Description:
             if label not in self._skipped
             and not (label == context.stated_type != context.type and target < context.named)
         ]
-        if context.schema.infers_classes and context.type and context.type not in self._skipped:
-            classes = context.schema.classes_of(node)
-            found += [_Edge(context.type, kind, context.schema.count(kind)) for kind in classes]
+        if context.entailment.infers_classes and context.type and context.type not in self._skipped:
+            classes = context.entailment.classes_of(node)
+            found += [_Edge(context.type, kind, context.entailment.count(kind)) for kind in classes]
         return found
 
     def _add_own_tests(self, variable: int, edges: list[_Edge]) -> None:
@@ -318,11 +317,15 @@ class Description:
 
 
 def skipped_labels(context: GraphContext, ignore: Collection[Iri]) -> set[int]:
-    schema = context.schema
+    entailment = context.entailment
     ignored = {code for iri in ignore if (code := context.graph.code(iri)) is not None}
-    ignored = reachable(ignored, schema.properties.parents)
+    ignored = reachable(ignored, entailment.properties.parents)
     # A stated edge whose property has subproperties is there again among the inferred ones.
-    codes = {*ignored, *schema.widened, *(w for w, own in schema.narrow.items() if own in ignored)}
-    if TYPE in ignore and schema.type is not None:
-        codes.add(schema.type)
+    codes = {
+        *ignored,
+        *entailment.widened,
+        *(w for w, own in entailment.narrow.items() if own in ignored),
+    }
+    if context.schema.type in ignore and entailment.type is not None:
+        codes.add(entailment.type)
     return {2 * code + inverse for code in codes for inverse in (0, 1)}

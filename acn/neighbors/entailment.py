@@ -17,13 +17,13 @@ import numpy as np
 from acn.jobs.deadline import check_deadline
 from acn.language.messages import translatable
 from acn.neighbors.taxonomy import Runs, Taxonomy, ancestry, pairs, reachable
-from acn.query.property_paths import KINDS
-from acn.query.tree import Along, Description, Is, IsA, Variable, any_of
+from acn.query.tree import Along, Description, Has, Is, IsA, Variable, any_of, disjuncts
 from acn.rdf.graph import SHIFT, Graph, Ints, runs
 from acn.rdf.mapped.arrays import NOTHING, Codes, distinct, united
 from acn.rdf.ordering import TermKind
 from acn.rdf.terms import Iri
-from acn.rdf.vocabulary import DOMAIN, RANGE, SUBCLASS, SUBPROPERTY, TYPE
+from acn.rdf.vocabulary import DOMAIN, RANGE, SUBPROPERTY, TYPE
+from acn.schema.schema import Schema
 
 PARTLY_APPLIED = translatable(
     "The hierarchy of properties is too large: the widest properties lack their subproperties."
@@ -31,22 +31,25 @@ PARTLY_APPLIED = translatable(
 
 _INFERRED_PER_TRIPLE, _LEAST_INFERRED = 8, 1_000_000
 _MOST_LISTED = 100
-"""More subclasses are written as the path `a/rdfs:subClassOf*`."""
+"""More subclasses are written as the path `a/rdfs:subClassOf*`. Only `IsA` can list any."""
 _WAYS = (TYPE, DOMAIN, RANGE)
 
 
 class Entailment:
     def __init__(
-        self, graph: Graph, *, enabled: bool = True, most_inferred: int | None = None
+        self,
+        graph: Graph,
+        schema: Schema,
+        *,
+        enabled: bool = True,
+        most_inferred: int | None = None,
     ) -> None:
         """`most_inferred` bounds the triples that subproperties add."""
         self._graph, self._named, self._size = graph, graph.rank(TermKind.BLANK), len(graph.terms)
         self._pairs = graph.by_property()
-        self._type = graph.code(TYPE)
-        stated = {
-            relation: self._relation(relation) if enabled else {}
-            for relation in (SUBCLASS, SUBPROPERTY, DOMAIN, RANGE)
-        }
+        self._schema, self._type = schema, graph.code(schema.type)
+        stated = defaultdict[Iri, dict[int, list[int]]](dict)
+        stated |= {own: self._relation(own) for own in schema.axiom_properties if enabled}
         parents = {
             code: [parent for parent in above if parent != self._type]
             for code, above in stated[SUBPROPERTY].items()
@@ -117,6 +120,14 @@ class Entailment:
             self._kinds[code] = self._described(code)
         return self._kinds[code]
 
+    def is_covered(self, code: int, test: Description) -> bool:
+        """Whether a test for the class `code` gives all of its instances, inferred ones too."""
+        whole = self.kind(code)
+        if isinstance(test, Along):
+            listed = (part for part in disjuncts(whole) if isinstance(part, IsA))
+            return not any(part.domains or part.ranges for part in listed)
+        return test == whole if isinstance(test, IsA) else isinstance(whole, Has)
+
     def _described(self, code: int) -> Description:
         ways = self.classes.below(code)
         ways.sort(key=lambda way: (way != code, way >= self._size, -len(self._things[way]), way))
@@ -128,9 +139,13 @@ class Entailment:
             known[self._things[way]] = True
         kind, (below, domains, ranges) = self._iri(code), needed
         ends = tuple(map(self._iri, domains)), tuple(map(self._iri, ranges))
-        if len(below) <= _MOST_LISTED and max(below, default=0) < self._named:
+        if not any(needed):
+            return self._schema.instance_of(kind)
+        can_list = len(below) <= _MOST_LISTED and max(below, default=0) < self._named
+        if can_list and self._schema.type == TYPE:
             return IsA(kind, tuple(map(self._iri, below)), *ends)
-        return any_of([Along(KINDS, Variable(0, Is(kind))), *[IsA(kind, (), *ends)] * any(ends)])
+        path = Along(self._schema.kinds, Variable(0, Is(kind)))
+        return any_of([path, *[IsA(kind, (), *ends)] * any(ends)])
 
     def _iri(self, code: int) -> Iri:
         return Iri(self._graph.terms[code].value)
@@ -183,7 +198,7 @@ class Entailment:
 
     def _ways(self, stated: Mapping[Iri, Mapping[int, list[int]]]) -> Taxonomy:
         """The classes, and below them the ends of the properties that have a domain or a range."""
-        parents = dict(stated[SUBCLASS])
+        parents = dict(stated[self._schema.subclass])
         for end, relation in enumerate(_WAYS[1:]):
             shift = (1 + end) * self._size
             for code in reachable(stated[relation], self.properties.children):

@@ -134,7 +134,7 @@ class Explainer:
     def _atom(self, index: int) -> Atom:
         context, feature = self._context, self._features[index]
         if feature.sort == FeatureKind.CLASS:
-            return Condition(feature.variable, context.schema.kind(feature.target))
+            return Condition(feature.variable, context.entailment.kind(feature.target))
         link = context.has(feature.label, Variable(0))
         if feature.sort == FeatureKind.EDGE:
             return Edge(feature.variable, link, feature.target)

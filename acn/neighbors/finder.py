@@ -1,5 +1,6 @@
 """Similar entities and approximate answers for one source, local or not, ready to show."""
 
+import copy
 import threading
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -53,6 +54,12 @@ class SimilaritySearch:
         self._searches = Region[Neighborhood](explorer.cache, "searches", _KEPT_SECONDS)
         self._preparing, self._lock = threading.Lock(), threading.Lock()
 
+    def through(self, explorer: Explorer) -> "SimilaritySearch":
+        """The same searches, with the labels and the time-out of one visitor's explorer."""
+        other = copy.copy(self)
+        other.explorer = explorer
+        return other
+
     @property
     def is_ready(self) -> bool:
         """Whether a search of a local source would start at once."""
@@ -69,7 +76,7 @@ class SimilaritySearch:
         warm()
         with self._preparing:
             if rdfs not in self._contexts and (graph := self.explorer.source.graph()) is not None:
-                self._contexts[rdfs] = GraphContext(graph, rdfs=rdfs)
+                self._contexts[rdfs] = GraphContext(graph, self.explorer.schema, rdfs=rdfs)
             return self._contexts.get(rdfs)
 
     def similar(
@@ -177,7 +184,7 @@ class SimilaritySearch:
             also = [other] if isinstance(other, Iri) else []
             sample = fetch_sample(self.explorer.context(listing.language), entities, options, also)
             shallow = replace(options, depth=min(options.depth, MOST_DEPTH))
-            context = GraphContext(sample.graph, rdfs=options.rdfs)
+            context = GraphContext(sample.graph, self.explorer.schema, rdfs=options.rdfs)
             search = Neighborhood(context, entities, shallow, sample.pools, only)
         if resume:
             with self._lock:

@@ -106,7 +106,7 @@ class Neighborhood:
             return Neighbors(
                 concepts,
                 len(keys),
-                partition.is_complete and self._context.schema.is_whole,
+                partition.is_complete and self._context.entailment.is_whole,
                 self.seconds,
                 notices,
                 wider=len(holders),
@@ -139,7 +139,7 @@ class Neighborhood:
             yield translatable(
                 "Only the tuples that are linked as these entities are were compared."
             )
-        if not self._context.schema.is_whole:
+        if not self._context.entailment.is_whole:
             yield PARTLY_APPLIED
         if not self.partition.is_finished:
             yield STOPPED

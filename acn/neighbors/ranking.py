@@ -37,7 +37,10 @@ def _weight(description: Description, feature: Feature) -> float:
     worth = _WORTH[feature.sort]
     if feature.sort == FeatureKind.VALUE and context.ladder(feature.label, feature.target):
         worth = _EQUAL_MEASURE
-    elif feature.sort == FeatureKind.CLASS and feature.target not in context.schema.stated_classes:
+    elif (
+        feature.sort == FeatureKind.CLASS
+        and feature.target not in context.entailment.stated_classes
+    ):
         worth = _INFERRED_CLASS
     elif feature.sort == FeatureKind.EDGE and feature.variable < feature.target < description.arity:
         worth = _LINK

@@ -56,7 +56,8 @@ def _consequences(context: GraphContext, features: Sequence[Feature]) -> Iterato
     for (variable, label), kinds in classes.items():
         check_deadline()
         yield from (
-            (FeatureKind.CLASS, variable, label, k) for k in context.schema.classes.implied(kinds)
+            (FeatureKind.CLASS, variable, label, k)
+            for k in context.entailment.classes.implied(kinds)
         )
     for (sort, variable, target), own in labels.items():
         check_deadline()

@@ -13,12 +13,13 @@ from typing import TypeAlias
 
 from acn.backends.replies import Edges
 from acn.backends.requests import EdgePattern
-from acn.errors import InputError
+from acn.errors import InputError, QueryFailedError
 from acn.navigation.context import QueryContext
 from acn.neighbors.description import SearchOptions
+from acn.query.property_paths import PathModifier, PredicatePath, RepeatedPath
+from acn.query.tree import Along, Has, Is, Query, Variable, all_of, any_of
 from acn.rdf.graph import Graph
 from acn.rdf.terms import Blank, Entity, Iri, Term, can_be_named
-from acn.rdf.vocabulary import DOMAIN, RANGE, SUBCLASS, SUBPROPERTY, TYPE
 
 Triple: TypeAlias = tuple[Term, Term, Term]
 
@@ -31,10 +32,6 @@ _MOST_NEIGHBORS = 600
 _MOST_TRIPLES = 10_000
 _MOST_AXIOMS = 2_000
 FETCHED = Iri("urn:x:fetched")
-AXIOMS = [
-    EdgePattern(properties=[relation], most=_MOST_AXIOMS)
-    for relation in (SUBCLASS, SUBPROPERTY, DOMAIN, RANGE)
-]
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,7 +47,7 @@ def fetch_sample(
     options: SearchOptions,
     also: Collection[Iri] = (),
 ) -> Sample:
-    """At most five requests. `also` are to be candidates whatever they share."""
+    """At most six requests. `also` are to be candidates whatever they share."""
     named = [entity for entity in entities if isinstance(entity, Iri)]
     if len(named) < len(entities):
         raise InputError(
@@ -59,7 +56,8 @@ def fetch_sample(
     around = [
         EdgePattern.at([e], inverse, most=MOST_EDGES) for e in named for inverse in (False, True)
     ]
-    triples = fetch_triples(query_context, [*around, *AXIOMS])
+    schema = query_context.traits.schema
+    triples, has_hierarchy = fetch_axioms(query_context, schema.axiom_properties, around)
     pools = _holders(query_context, named, [t for t in triples if t[1] not in options.ignore])
     for place, pool in enumerate(pools):
         listed = [row[place] for row in options.among or () if len(row) == len(pools)]
@@ -69,7 +67,7 @@ def fetch_sample(
 
     candidates = list(dict.fromkeys(chain(*pools)))
     sources = _iris((s for s, _, o in triples if o in named), _MOST_NEIGHBORS)
-    properties = {p for s, p, o in triples if s in named or o in named} | {TYPE}
+    properties = {p for s, p, o in triples if s in named or o in named} | {schema.type}
     wanted = _iris(properties, 500)
     patterns = [
         EdgePattern.at(candidates, inverse, wanted, _MOST_TRIPLES) for inverse in (False, True)
@@ -78,17 +76,56 @@ def fetch_sample(
     triples += fetch_triples(query_context, patterns)
     if options.depth > 1:
         triples += _second_level(query_context, [*named, *candidates], triples)
+    if not has_hierarchy:
+        classes = (o for _, p, o in triples if p == schema.type)
+        triples += fetch_superclasses(query_context, classes)
     # A candidate that shares nothing must be in the graph too.
     known = {*named, *(term for s, _, o in triples for term in (s, o))}
     triples += [(iri, FETCHED, iri) for iri in candidates if iri not in known]
     return Sample(Graph.of(triples), [[own, *pool] for own, pool in zip(named, pools, strict=True)])
 
 
+def fetch_axioms(
+    query_context: QueryContext, properties: Sequence[Iri], first: Sequence[EdgePattern] = ()
+) -> tuple[list[Triple], bool]:
+    """The triples of `first` and of `properties`, and whether all subclass triples are there."""
+    axioms = [EdgePattern(properties=[own], most=_MOST_AXIOMS) for own in properties]
+    replies = query_context.backend.edges([*first, *axioms], query_context.budget)
+    hierarchy = replies[len(first) + properties.index(query_context.traits.schema.subclass)]
+    return _nameable(replies), hierarchy.exact
+
+
+def fetch_superclasses(query_context: QueryContext, classes: Iterable[Term]) -> list[Triple]:
+    """The part of a large hierarchy that lies above some classes, if it comes in time."""
+    subclass, named = query_context.traits.schema.subclass, _iris(classes, _MOST_CANDIDATES)
+    upwards = RepeatedPath(PredicatePath(subclass), PathModifier.ZERO_OR_MORE)
+    above = Along(upwards, Variable(1, Has(subclass, Variable(2))))
+    queries = [Query(Variable(0, all_of([any_of([*map(Is, named)]), above])))] if named else []
+    try:
+        found = query_context.backend.solutions(
+            queries, _MOST_TRIPLES, query_context.budget.share(0.3)
+        )
+    except QueryFailedError:
+        return []
+    return [
+        (low, subclass, high)
+        for *_, low, high in chain(*(own.rows for own in found))
+        if isinstance(low, Iri)
+        and isinstance(high, Iri)
+        and can_be_named(low)
+        and can_be_named(high)
+    ]
+
+
 def fetch_triples(query_context: QueryContext, patterns: Sequence[EdgePattern]) -> list[Triple]:
-    """Without those that hold a term which no later query could name."""
+    return _nameable(query_context.backend.edges(patterns, query_context.budget))
+
+
+def _nameable(replies: Iterable[Edges]) -> list[Triple]:
+    """The triples, without those that hold a term which no later query could name."""
     return [
         triple
-        for edges in query_context.backend.edges(patterns, query_context.budget)
+        for edges in replies
         for triple in edges.triples
         if all(isinstance(term, Blank) or can_be_named(term) for term in triple)
     ]
@@ -168,7 +205,7 @@ def _second_level(
     nearness: Counter[Term] = Counter()
     for s, p, o in triples:
         for end, other in ((s, o), (o, s)):
-            if isinstance(end, Iri) and end in order and p != TYPE:
+            if isinstance(end, Iri) and end in order and p != query_context.traits.schema.type:
                 nearness[other] += len(order) // (1 + order[end])
     named = _iris((term for term, _ in nearness.most_common()), _MOST_NEIGHBORS)
     first = candidates[:_MOST_HOLDERS]

@@ -9,7 +9,7 @@ from acn.backends.blanks import blank_facts
 from acn.errors import QueryFailedError
 from acn.language.grammars import Grammar, grammar_of
 from acn.language.lexicon import Lexicon
-from acn.language.shapes import name_of
+from acn.language.shapes import class_of, name_of
 from acn.language.speech import Speech
 from acn.navigation.context import QueryContext, variable_names_of
 from acn.neighbors.concept import Clause, Concept, Concession, Neighbors, Shared
@@ -19,7 +19,6 @@ from acn.query.tree import (
     Description,
     Has,
     Is,
-    IsA,
     Part,
     Query,
     Variable,
@@ -29,7 +28,6 @@ from acn.query.tree import (
     variable_paths,
 )
 from acn.rdf.terms import Iri
-from acn.rdf.vocabulary import TYPE
 from acn.sparql.showing import sparql_of, variable_names
 
 _ORDINALS = ("the first", "the second", "the third", "the fourth", "the fifth")
@@ -73,7 +71,7 @@ def worded(
                     p for i, p in enumerate(phrases) if all(p.text != o.text for o in phrases[:i])
                 ],
                 dropped=[
-                    _given_up(lexicon.speech, asked, original, c)
+                    _given_up(lexicon, asked, original, c)
                     for c in concept._details.concessions
                     if original
                 ],
@@ -119,7 +117,7 @@ def _reason(concept: Concept, lexicon: Lexicon) -> str:
         return text("is anything in the graph")
     if len(columns(query.root)) > 1:
         return grammar.subject()
-    if any(isinstance(part, IsA) for part in parts) and not name_of(query.root):
+    if any(class_of(part, lexicon.schema) for part in parts) and not name_of(query.root):
         return text("is {0} #member", grammar.subject("a"))
     return reduce(partial(text, "{0}, and {1}"), map(grammar.predicate, parts))
 
@@ -134,7 +132,9 @@ def _shared(lexicon: Lexicon, clause: Clause, is_tuple: bool) -> Shared:
             first, value=Variable(1, Is(Iri(f"urn:x:{quote(_place(lexicon.speech, other))}")))
         )
     text = _feature(lexicon, place if is_tuple else None, description)
-    return Shared(text, first.property if isinstance(first, Has) else TYPE, decisive, query)
+    return Shared(
+        text, first.property if isinstance(first, Has) else lexicon.schema.type, decisive, query
+    )
 
 
 def _feature(lexicon: Lexicon, place: int | None, description: Description) -> str:
@@ -149,14 +149,15 @@ def _place(speech: Speech, place: int) -> str:
     return speech.text(_ORDINALS[place] if place < len(_ORDINALS) else "number {0}", str(place + 1))
 
 
-def _given_up(speech: Speech, grammar: Grammar, original: Query, concession: Concession) -> str:
+def _given_up(lexicon: Lexicon, grammar: Grammar, original: Query, concession: Concession) -> str:
     """ "the capital has a population above 5 (relaxed to: has a population of at least 4)"."""
     subject, condition = grammar.names[concession.subject], concession.condition
-    text = plainly = grammar.predicate(condition)
+    speech, text = lexicon.speech, grammar.predicate(condition)
+    plainly = text
     if (
         concession.subject != original.root.id
         and subject.variable != speech.text("thing")
-        and not isinstance(condition, IsA)
+        and not class_of(condition, lexicon.schema)
     ):
         text = f"{speech.determined('the', subject.reference)} {text}"
     else:

@@ -142,7 +142,7 @@ def link(
     notes: list[str] = []
     expected = read_links(reference, notes).same if reference else None
     examples = sum((read_links(path, notes) for path in known), Known())
-    keys = read_keys(saved) if saved else None
+    keys, schemas = read_keys(saved) if saved else (None, None)
     with ExitStack() as stack:
         explorers = [
             stack.enter_context(explorer_on([own], lenient=lenient)) for own in (left, right)
@@ -150,7 +150,8 @@ def link(
         explorers[0].context(lang)
         only = [_classes(explorers, pair) for pair in align]
         with waiting("Reading the graphs"):
-            linker = Linker(whole_graph(explorers[0]), whole_graph(explorers[1]), examples)
+            one, other = map(whole_graph, explorers)
+            linker = Linker(one, other, examples, schemas or [own.schema for own in explorers])
         if known and not linker.knows_something:
             notes.append("None of the known links joins the two graphs.")
         with progress_bar("Linking", in_bytes=False) as progress:

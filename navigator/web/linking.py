@@ -122,7 +122,7 @@ def _results(outcome: LinkingOutcome) -> dict[str, object]:
         "outcome": outcome,
         "wording": wording,
         "addresses": [Addresses(name) for name in _name()[:2]],
-        "question": inspection.question,
+        "question": partial(inspection.question, outcome),
         "has_page": lambda term: isinstance(term, Iri),
         "opened_key": key,
         "sparql": key and sparql(outcome, key, prefixes),

@@ -82,7 +82,7 @@ def explorer() -> Explorer:
 
 
 def finder() -> SimilaritySearch:
-    return catalog().finder(shared_explorer())
+    return catalog().finder(shared_explorer()).through(explorer())
 
 
 def predictor() -> Predictor:

@@ -103,7 +103,7 @@ def test_a_reference_as_people_write_it(link, text):
         ("--reference", f"{ONE},{OTHER}\n{ONE},h 2\n", "line 2: a link has two IRIs"),
         ("--known", f"<{ONE}> <{ONE}> <{OTHER}", "line 1"),
         ("--keys", '{"format": "navigator-link-keys",\n"version": }', "line 2, column 12"),
-        ("--keys", '{"format": "navigator-link-keys", "version": 2}', "has version 2"),
+        ("--keys", '{"format": "navigator-link-keys", "version": 3}', "has version 3"),
         (
             "--keys",
             '{"format": "navigator-link-keys", "version": 1, "keys": [{}]}',

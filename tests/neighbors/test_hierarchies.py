@@ -81,7 +81,7 @@ def test_classes_and_edges_are_those_that_the_rules_of_rdfs_give(seed):
     }
     assert found == {triple for triple in entailed if triple[0] in things}
     for kind in (kind for kind in kinds if code(kind) is not None):
-        assert context.schema.count(code(kind)) == sum(t[1:] == (TYPE, kind) for t in entailed)
+        assert context.entailment.count(code(kind)) == sum(t[1:] == (TYPE, kind) for t in entailed)
 
 
 def deep(relation, size, is_cycle):

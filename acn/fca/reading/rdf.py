@@ -16,7 +16,6 @@ from acn.navigation.context import QueryContext
 from acn.rdf.graph import Graph
 from acn.rdf.terms import Blank, Iri
 from acn.rdf.values import number
-from acn.rdf.vocabulary import TYPE
 
 
 class Excerpt:
@@ -25,7 +24,8 @@ class Excerpt:
     def __init__(
         self, graph: Graph, context: QueryContext, classes: Sequence[Iri], ignore: Collection[Iri]
     ) -> None:
-        self._graph, self._type, self.notes = graph, graph.code(TYPE), list[str]()
+        self._graph, self.notes = graph, list[str]()
+        self._type = graph.code(context.traits.schema.type)
         self._context, triples = context, graph.triples()
         typing = triples[triples[:, 1] == self._type]
         kinds = [graph.node(iri) for iri in classes] or np.unique(typing[:, 2]).tolist()

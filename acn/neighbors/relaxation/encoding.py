@@ -59,17 +59,15 @@ class _Encoder:
 
     def test(self, description: Description, inferred: bool) -> tuple[int, ValueSet]:
         context = self._context
-        if isinstance(description, Has):
-            return self.label(description, inferred), self._codes(description.value.description)
-        if (
-            isinstance(description, IsA)
-            and (code := self._graph.code(description.type)) is not None
-        ):
-            if not inferred and description == IsA(description.type):
+        kind = context.schema.class_in(description)
+        if kind and (code := self._graph.code(kind)) is not None:
+            if not inferred and (isinstance(description, Has) or description == IsA(kind)):
                 label = context.stated_type
                 return _NO_LABEL if label is None else label, (code, code + 1, 0, 0)
-            if inferred or description == context.schema.kind(code):
+            if inferred or context.entailment.is_covered(code, description):
                 return _NO_LABEL if context.type is None else context.type, context.of_class(code)
+        if isinstance(description, Has):
+            return self.label(description, inferred), self._codes(description.value.description)
         return ITSELF, self._codes(description)
 
     def _codes(self, description: Description) -> ValueSet:

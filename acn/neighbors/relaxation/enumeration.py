@@ -10,6 +10,7 @@ import time
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from acn.backends.requests import EdgePattern
 from acn.errors import QueryFailedError
 from acn.navigation.context import QueryContext
 from acn.neighbors.concept import Concept, Details, Member, Neighbors
@@ -18,13 +19,13 @@ from acn.neighbors.counting import counted
 from acn.neighbors.relaxation.conjunction import Conjunction, connected
 from acn.neighbors.relaxation.excluding import excluding
 from acn.neighbors.relaxation.relaxed import Forms, Relaxed
-from acn.neighbors.sampling import AXIOMS, Triple, fetch_triples
-from acn.query.atoms import tree_of, variables_in
+from acn.neighbors.sampling import Triple, fetch_axioms, fetch_superclasses, fetch_triples
+from acn.query.atoms import Condition, tree_of, variables_in
 from acn.query.scope import columns
 from acn.query.tree import Query
 from acn.rdf.graph import Graph
 from acn.rdf.terms import Blank
-from acn.rdf.vocabulary import SUBCLASS, SUBPROPERTY, TYPE
+from acn.rdf.vocabulary import SUBPROPERTY
 
 _MOST_QUERIES = 60
 MOST_ROWS = 200
@@ -47,7 +48,10 @@ def enumerate_relaxed(
 ) -> Neighbors:
     """Those that give up least come first."""
     started, messages = time.monotonic(), query_context.messages
-    forms, groups = Forms(conjunction, _schema(query_context)), list[_RelaxedRows]()
+    forms, groups = (
+        Forms(conjunction, _hierarchies(query_context, conjunction)),
+        list[_RelaxedRows](),
+    )
     notices = [
         *conjunction.notices,
         messages.gettext(
@@ -86,18 +90,23 @@ def enumerate_relaxed(
     )
 
 
-def _schema(query_context: QueryContext) -> GraphContext:
+def _hierarchies(query_context: QueryContext, conjunction: Conjunction) -> GraphContext:
     """The hierarchies, with one use of each class and property, so that all count as used."""
-    triples, thing = fetch_triples(query_context, AXIOMS[:2]), Blank("thing")
+    schema, thing = query_context.traits.schema, Blank("thing")
+    triples, has_hierarchy = fetch_axioms(query_context, (schema.subclass, SUBPROPERTY))
+    tests = (atom.description for atom in conjunction.atoms if isinstance(atom, Condition))
+    if not has_hierarchy and (classes := [*filter(None, map(schema.class_in, tests))]):
+        below = [EdgePattern(None, [schema.subclass], [own], MOST_ROWS) for own in classes]
+        triples += fetch_triples(query_context, below) + fetch_superclasses(query_context, classes)
     uses: list[Triple] = [
-        (Blank(f"u{i}"), TYPE, s)
+        (Blank(f"u{i}"), schema.type, s)
         for i, (s, p, _) in enumerate(triples)
-        if p == SUBCLASS and not isinstance(s, Blank)
+        if p == schema.subclass and not isinstance(s, Blank)
     ]
     uses += [
         (thing, s, thing) for s, p, _ in triples if p == SUBPROPERTY and not isinstance(s, Blank)
     ]
-    return GraphContext(Graph.of([*triples, *uses]))
+    return GraphContext(Graph.of([*triples, *uses]), schema)
 
 
 def _choices(forms: Forms, depth: int) -> Iterator[list[int]]:

@@ -70,7 +70,9 @@ class Relaxation:
         self._matcher = Matcher(Problem(adjacency, elements, np.zeros((0, 1), np.int64)))
         self._costs = np.zeros(len(elements), np.int64)
         self._costs[[span.start for span in self._forms.spans]] = 1
-        self._notices: dict[str, None] = {} if context.schema.is_whole else {PARTLY_APPLIED: None}
+        self._notices: dict[str, None] = (
+            {} if context.entailment.is_whole else {PARTLY_APPLIED: None}
+        )
         self._exact_below = len(elements) + 1
         """Distances are exact for the concepts that give up fewer conditions than this."""
         self._literals = context.may_be_literal(conjunction.atoms, conjunction.origin)

@@ -10,8 +10,8 @@ from typing import TypeVar
 from acn.neighbors.context import GraphContext
 from acn.neighbors.intervals import roundest
 from acn.query.atoms import Atom, Condition, Edge
-from acn.query.tree import Anything, Description, Has, IsA, Range, Variable
-from acn.rdf.terms import Literal
+from acn.query.tree import Anything, Description, Has, Range, Variable
+from acn.rdf.terms import Iri, Literal
 from acn.rdf.values import DATE, DATE_TIME, YEAR, number_literal, year_literal
 
 T = TypeVar("T")
@@ -37,9 +37,9 @@ class WeakerForm:
         match self.atom:
             case Edge(link=link) as edge:
                 return replace(edge, link=replace(link, subproperties=context.subproperties(code)))
-            case Condition(variable, Has() as link):
+            case Condition(variable, Has() as link) if not context.schema.class_in(link):
                 return Condition(variable, replace(link, subproperties=context.subproperties(code)))
-        return Condition(self.atom.variable, context.schema.kind(code))
+        return Condition(self.atom.variable, context.entailment.kind(code))
 
 
 def forms_of(atom: Atom, context: GraphContext) -> Iterator[tuple[WeakerForm, int]]:
@@ -52,8 +52,8 @@ def forms_of(atom: Atom, context: GraphContext) -> Iterator[tuple[WeakerForm, in
         case Edge(link=link):
             for has, code, implied in _links(link, context):
                 yield WeakerForm(replace(atom, link=has), code), implied
-        case Condition(description=IsA() as kind):
-            for wider, code, implied in _kinds(kind, context):
+        case Condition(description=test) if kind := context.schema.class_in(test):
+            for wider, code, implied in _kinds(test, kind, context):
                 yield WeakerForm(Condition(variable, wider), code), implied
         case Condition(description=Has(value=value) as link):
             values = list(dict.fromkeys([*_values(value.description), Anything()]))
@@ -72,19 +72,23 @@ def forms_of(atom: Atom, context: GraphContext) -> Iterator[tuple[WeakerForm, in
             yield WeakerForm(atom), 1
 
 
-def _kinds(kind: IsA, context: GraphContext) -> list[tuple[IsA, int | None, int]]:
-    if (code := context.graph.code(kind.type)) is None:
-        return [(kind, None, 1)]
-    above = context.schema.class_ancestry(code)
-    wider = [(IsA(context.iri(own)), own, implied) for own, implied in above.items()]
-    return _after(kind, wider, is_same=context.schema.kind(code) == kind)
+def _kinds(
+    test: Description, kind: Iri, context: GraphContext
+) -> list[tuple[Description, int | None, int]]:
+    if (code := context.graph.code(kind)) is None:
+        return [(test, None, 1)]
+    above = context.entailment.class_ancestry(code)
+    wider: list[tuple[Description, int, int]] = [
+        (context.schema.instance_of(context.iri(own)), own, bits) for own, bits in above.items()
+    ]
+    return _after(test, wider, is_same=context.entailment.is_covered(code, test))
 
 
 def _links(link: Has, context: GraphContext) -> list[tuple[Has, int | None, int]]:
     link = replace(link, value=Variable(0))
     if (code := context.graph.code(link.property)) is None:
         return [(link, None, 1)]
-    above = context.schema.property_ancestry(code)
+    above = context.entailment.property_ancestry(code)
     wider = [(Has(context.iri(p), Variable(0), link.inverse), p, bits) for p, bits in above.items()]
     return _after(link, wider, is_same=context.subproperties(code) == link.subproperties)
 
