@@ -156,12 +156,12 @@ def _given_up(lexicon: Lexicon, grammar: Grammar, original: Query, concession: C
     plainly = text
     if (
         concession.subject != original.root.id
-        and subject.variable != speech.text("thing")
+        and subject.noun != speech.text("thing")
         and not class_of(condition, lexicon.schema)
     ):
         text = f"{speech.determined('the', subject.reference)} {text}"
     else:
-        # What has no variable of its own is named by the way to it.
+        # What has no noun of its own is named by the way to it.
         path = variable_paths(original.root)[concession.subject]
         for link in reversed(
             [part for part in trail(original.root, path) if isinstance(part, Has)]

@@ -159,7 +159,7 @@ def test_what_is_given_up_is_said(tmp_path):
     ]
 
 
-def test_a_condition_on_something_without_a_variable_is_named_by_the_way_to_it(tmp_path):
+def test_a_condition_on_something_without_a_noun_is_named_by_the_way_to_it(tmp_path):
     with opened(tmp_path, TOWNS) as (finder, _):
         found = given_up(relax(finder, "SELECT ?m { ?m :in [ :capital :Paris ] }"))
     assert found["Garda"] == [
