@@ -1,4 +1,4 @@
-"""From a source to its backend. This alone knows which backend suits which source."""
+"""Making the backend for a source. Only this module knows which backend suits which source."""
 
 import math
 import threading
@@ -27,9 +27,9 @@ _TEXT_SECONDS = 600
 
 
 class Connection:
-    """A source with all that is remembered of it. Safe from any thread.
+    """A source with its cache and its profile. It is safe to share between threads.
 
-    `whole` has the profile and the labels, if the source is only a part of it.
+    If the source is a part of a larger one, `whole` is the connection with the profile and labels.
     """
 
     def __init__(
@@ -58,17 +58,18 @@ class Connection:
         return (self._whole or self)._profiles.get(None)
 
     def profile(self, deadline: Deadline) -> Profile:
-        """Detected when it is first needed."""
+        """The source's profile, which is detected when it is first needed."""
         if self._whole:
             return self._whole.profile(deadline)
         if (profile := self._profiles.get(None)) is None:
-            # Whoever waits too long for another thread's detection makes their own.
+            # A thread that waits too long for another's detection runs its own.
             locked = self._detecting.acquire(timeout=deadline.remaining / 2)
             try:
                 profile = self._profiles.get(None) or detect_profile(
                     self._batcher, self._declared, deadline
                 )
-                if not deadline.is_cancelled():  # Or its last probes failed for that reason only.
+                # If cancelled, its last probes may have failed for that reason only.
+                if not deadline.is_cancelled():
                     self._profiles.put(None, profile)
             finally:
                 if locked:
@@ -78,7 +79,7 @@ class Connection:
     def backend(
         self, language: str, labels: Sequence[Iri], hidden: frozenset[Iri], deadline: Deadline
     ) -> Backend:
-        """`labels` are the label properties to try before those that are detected."""
+        """A backend for one language. `labels` are label properties to try before detected ones."""
         profile = self.profile(deadline)
         labelling = profile.labelling(language, labels)
         client = Client(self._batcher, self._sampler, labelling, profile.traits, hidden)

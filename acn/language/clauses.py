@@ -1,4 +1,4 @@
-"""Nouns as noun phrases and descriptions as relative clauses, in any language.
+"""Variables as noun phrases and descriptions as relative clauses, in any language.
 
 Parentheses appear only where a clause could otherwise be read as describing the wrong noun.
 """
@@ -72,9 +72,10 @@ _PRONOUNS = {"every": "everything", "no": "nothing", "any": "anything"}
 
 
 class Clauses(ABC):
-    """`closed` says that more words follow, which must not seem to go on with those asked for.
+    """The phrases and clauses that all languages build alike.
 
-    `negation` is the path of a `not` that is to be worded with the verb.
+    Two parameters recur. `closed` says that more words follow, which must not seem to continue the
+    words being made. `negation` is the path of a `not` that is to be worded with the verb.
     """
 
     def __init__(self, query: Query, lexicon: Lexicon) -> None:
@@ -178,7 +179,7 @@ class Clauses(ABC):
             return spans + self._aside(rest, owner)
 
     def _class_noun(self, kind: Description) -> str:
-        """Of several classes, the last is the one that words agree with."""
+        """The noun of a class. Of several classes, words agree with the last."""
         classes = (class_of(part, self._schema) for part in disjuncts(kind))
         return [self._lexicon.class_noun(found) for found in classes if found][-1]
 
@@ -226,7 +227,7 @@ class Clauses(ABC):
     def _common(
         self, noun: str, value: Variable, at: TreePath, determiner: Determiner, closed: bool
     ) -> list[Span]:
-        """A value that its property gives a noun to: "a population above 5"."""
+        """A value called by its property's noun: "a population above 5"."""
         parts = placed(value.description, (*at, 0))
         head, rest = split(parts, self._schema)
         if head and self._repeats(noun, head[1]):
@@ -329,9 +330,10 @@ class Clauses(ABC):
             case Has():
                 fact = fact_of(part)
                 return self._has_verb_first(fact) if fact else self._link_has_verb_first(part)
-            case Along(route, value) if route not in (KINDS, self._schema.kinds) and (
-                step := main_step(route)
-            ):
+            case Along(property_path, value) if property_path not in (
+                KINDS,
+                self._schema.kinds,
+            ) and (step := main_step(property_path)):
                 return self._link_has_verb_first(Has(step.property, value, step.inverse))
         return True
 
@@ -415,32 +417,32 @@ class Clauses(ABC):
         return self._verb(phrase, path, negation, owned, self._noun(value, at, "a", closed))
 
     def _fact(self, has: Has, fact: Has, path: TreePath, negation: TreePath | None) -> list[Span]:
-        """An n-ary fact is said of its owner, with its qualifiers in brackets."""
+        """An n-ary fact, said of its owner, with its qualifiers in brackets."""
         at = (*path, 0)
         (first, _), *qualifiers = placed(has.value.description, (*at, 0))
         kind = next(
             (found for found in qualifiers if direct_class_of(found[1], self._schema)), None
         )
-        own = self._class_noun(kind[1]) if kind else fact_noun(has, self._lexicon)
-        noun, determiner = own or self._speech.text("statement"), _determiner(negation)
+        name = self._class_noun(kind[1]) if kind else fact_noun(has, self._lexicon)
+        noun, determiner = name or self._speech.text("statement"), _determiner(negation)
         spans = self._determined(noun, kind[0] if kind else at, "class", determiner, at)
         with self._about(noun):
             spans += self._clauses([found for found in qualifiers if found is not kind], False)
-        said = self._verb_phrase(fact, first, negation, True)
-        return self._say("{0} (by {1})" if own else "{0} (in {1})", path, said, spans)
+        claim = self._verb_phrase(fact, first, negation, True)
+        return self._say("{0} (by {1})" if name else "{0} (in {1})", path, claim, spans)
 
     def _along(
         self, along: Along, path: TreePath, negation: TreePath | None, closed: bool
     ) -> list[Span]:
-        route, value, at = along.route, along.value, (*path, 0)
+        property_path, value, at = along.route, along.value, (*path, 0)
         speech, determiner = self._speech, _determiner(negation)
-        if route in (KINDS, self._schema.kinds):
+        if property_path in (KINDS, self._schema.kinds):
             return self._possession(speech.text("kind"), value, path, negation, closed)
-        if step := main_step(route):
-            how = manner(route, self._lexicon, negation is not None)
+        if step := main_step(property_path):
+            how = manner(property_path, self._lexicon, negation is not None)
             return self._link(Has(step.property, value, step.inverse), path, negation, closed, how)
-        if (steps := listed_by(route)) is None:
-            words = [Span(route_words(route, self._lexicon), path, "property")]
+        if (steps := listed_by(property_path)) is None:
+            words = [Span(route_words(property_path, self._lexicon), path, "property")]
             end = self._noun(value, at, determiner, closed)
             return self._verb("is <not> linked by {0} to {1}", path, negation, words, end)
         if not steps:
@@ -481,6 +483,6 @@ def _determiner(negation: TreePath | None) -> Determiner:
 
 
 def _clause_paths(path: TreePath, part: Description) -> list[TreePath]:
-    """Where the clauses of one noun start."""
+    """The paths at which the clauses of one variable start."""
     below = enumerate(part.parts) if isinstance(part, And | Or) else ()
     return [path, *(found for i, p in below for found in _clause_paths((*path, i), p))]

@@ -95,10 +95,10 @@ _LOOSE, _OPEN, _SUM, _PRODUCT, _TIGHT = range(5)
 class Formulas:
     speech: Speech
     reference: Callable[[int], tuple[str, bool]]
-    """What a noun is called, and whether that is a formula itself."""
+    """What a variable is called, and whether that name is a formula itself."""
     constant: Callable[[GroundTerm], str]
     bare: bool = False
-    """Without articles, as in a heading."""
+    """Whether to leave out articles, as in a heading."""
 
     def value(self, expression: Expression, path: TreePath) -> list[Span]:
         match expression:
@@ -106,8 +106,8 @@ class Formulas:
                 return [Span(GAP, path, "gap")]
             case Constant(term):
                 return [Span(self.constant(term), path, "value")]
-            case VariableRef(noun):
-                name, is_formula = self.reference(noun)
+            case VariableRef(variable):
+                name, is_formula = self.reference(variable)
                 if is_formula:
                     return bracketed([Span(name, path, "property")], path)
                 return self._definite([Span(name, path, "property")], name)
@@ -139,10 +139,10 @@ class Formulas:
             case Call(function, arguments) if function in _CONNECTIVES and negation is None:
                 spans: list[Span] = []
                 for index, argument in enumerate(arguments):
-                    own = self.test(argument, (*path, index))
+                    clause = self.test(argument, (*path, index))
                     is_mixed = isinstance(argument, Call) and argument.function in _CONNECTIVES
                     spans += say(_CONNECTIVES[function]) if index else []
-                    spans += bracketed(own, (*path, index)) if is_mixed else own
+                    spans += bracketed(clause, (*path, index)) if is_mixed else clause
                 return spans
             case Call() if is_test(expression):
                 return say("{0} is <not> true", bracketed(self.test(expression, path), path))
@@ -168,7 +168,7 @@ class Formulas:
         words = self._arguments(call, path, _TIGHT)
         if function == "CONCAT":
             between = speech.say("followed by", path, role="operator")
-            spans = [span for own in words for span in (*between, *own)][len(between) :]
+            spans = [span for argument in words for span in (*between, *argument)][len(between) :]
             return spans if len(words) > 1 else self._noun(_VALUES["STR"], path, words)
         if function == "COALESCE":
             words = [self._series(words, path)]
@@ -193,11 +193,14 @@ class Formulas:
         return self.speech.say(_OPTIONS[call.function], path, spans, words[-1], role="operator")
 
     def _series(self, words: list[list[Span]], path: TreePath) -> list[Span]:
-        spans = [span for own in words for span in (Span(",", path), *own)][1:]
+        spans = [span for item in words for span in (Span(",", path), *item)][1:]
         return bracketed(spans, path)
 
     def _arguments(self, call: Call, path: TreePath, least: int) -> list[list[Span]]:
-        """A phrase that ends with its only argument needs no brackets around another like it."""
+        """The words of each argument, in brackets where needed.
+
+        A phrase that ends with its only argument needs no brackets around another like it.
+        """
         is_chain = least == _TIGHT and len(call.arguments) == 1
         return [
             self.value(argument, (*path, index))
@@ -212,7 +215,7 @@ class Formulas:
 
 
 def moved(spans: list[Span], old: TreePath, new: TreePath) -> list[Span]:
-    """The words of a whole expression go to the part that takes the focus in its place."""
+    """The spans of a whole expression, given to the part that takes the focus in its place."""
     return [replace(s, path=new) if s.path == old else replace(s, also=new) for s in spans]
 
 

@@ -1,4 +1,7 @@
-"""A pattern tree as one sentence: its opening, its summaries and tops, and its remarks."""
+"""A pattern tree as one sentence: its opening, its subqueries, and its remarks.
+
+A remark is a part with a subject of its own, such as a filter, and so is no relative clause.
+"""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -91,7 +94,7 @@ class Grammar(Clauses):
             return self._plain(self._clause(description, (), whose=False))
 
     def subject_in_focus(self) -> str:
-        """What suggestions are about. In one alternative, that is its own class."""
+        """The noun for what the suggestions are about. In a branch of an `or`, its own class."""
         focus = Focus.of(self._query)
         for parent, part in reversed(list(pairwise(focus.trail))):
             if part is focus.variable:
@@ -123,7 +126,7 @@ class Grammar(Clauses):
         return self._plain(self._level(self._query.root, (), determiner))
 
     def inverse_heading(self, property: Iri) -> str:
-        """Over the things that have the property with a given value: "capital of"."""
+        """The heading for the things that have the property with a given value: "capital of"."""
         form = self._lexicon.form(property)
         words = self._lexicon.words(property, is_class=False)
         is_own = isinstance(form, NounForm) and form.noun == words
@@ -131,7 +134,7 @@ class Grammar(Clauses):
 
     @cached_property
     def variables(self) -> dict[int, str]:
-        """The words that variables are named after. Ours stay in English, as scripts know them."""
+        """The words that SPARQL variables are named after. Ours stay in English, for scripts."""
         is_english = self._speech.code == "en"
         names = (
             self.names if is_english else name_nouns(self._query.root, self._lexicon.in_english())
@@ -152,7 +155,7 @@ class Grammar(Clauses):
         key = name.heading if is_noun else self._speech.quoted(name.heading)
         return self._speech.text(_SORTS[sort.alphabetical, sort.descending], key)
 
-    # Trees of their own
+    # The root and its subqueries
 
     def _level(
         self, root: Variable, path: TreePath, determiner: Determiner = "every"
@@ -191,7 +194,7 @@ class Grammar(Clauses):
         if isinstance(part, Bind):
             return self._say("the value of {0}", path, self._computed(part, path))
         assert isinstance(part, Derived)
-        spans = self._top(part, path) if isinstance(part, TopK) else self._summary(part, path)
+        spans = self._top_k(part, path) if isinstance(part, TopK) else self._group_by(part, path)
         return spans if is_alone else bracketed(spans, path)
 
     def _question(self, root: Variable) -> list[Span]:
@@ -211,7 +214,7 @@ class Grammar(Clauses):
         return []
 
     def _claim(self, root: Variable, path: TreePath) -> list[Span]:
-        """ "the country Spain has as neighbor Italy", where the root is named."""
+        """A statement about a named root: "the country Spain has as neighbor Italy"."""
         head, rest = split(placed(root.description, (*path, 0)), self._schema)
         if not (head and isinstance(head[1], Is)) or any(is_remark(part) for _, part in rest):
             return []
@@ -221,38 +224,38 @@ class Grammar(Clauses):
         with self._about(self._class_noun(kind[1]) if kind else ""):
             return subject + self._predicates(said)
 
-    # Summaries
+    # Groups and aggregates
 
-    def _summary(self, summary: GroupBy, path: TreePath) -> list[Span]:
-        keys = self._listed(summary.keys)
-        if counted := self._counted(summary, path):
+    def _group_by(self, group_by: GroupBy, path: TreePath) -> list[Span]:
+        keys = self._listed(group_by.keys)
+        if counted := self._counted(group_by, path):
             return self._say("{0}, for each {1}", path, counted, keys) if keys else counted
-        if nested := self._nested(summary, path):
+        if nested := self._nested(group_by, path):
             return nested
         spans: list[Span] = []
-        for index, measure in enumerate(summary.measures, 1):
+        for index, aggregate in enumerate(group_by.measures, 1):
             if index > 1:
-                is_last = index == len(summary.measures)
+                is_last = index == len(group_by.measures)
                 spans += self._say("and", path) if is_last else [Span(",", path)]
-            spans += self._measure(summary, measure, (*path, index))
-        if not summary.measures:
-            phrase = "each combination of {0}" if len(summary.keys) > 1 else "each distinct {0}"
+            spans += self._aggregate(group_by, aggregate, (*path, index))
+        if not group_by.measures:
+            phrase = "each combination of {0}" if len(group_by.keys) > 1 else "each distinct {0}"
             spans = [Span(self._speech.text(phrase, keys, about=keys), path, "operator")]
         elif keys:
             spans += self._say("for each {0}", path, keys, role="operator")
-        return spans + self._source(summary, path)
+        return spans + self._source(group_by, path)
 
-    def _source(self, summary: GroupBy, path: TreePath) -> list[Span]:
-        source = self._level(summary.source, (*path, 0))
-        if any(isinstance(part, GroupBy) for _, part in walk(summary.source)):
+    def _source(self, group_by: GroupBy, path: TreePath) -> list[Span]:
+        source = self._level(group_by.source, (*path, 0))
+        if any(isinstance(part, GroupBy) for _, part in walk(group_by.source)):
             return self._say(", based on ({0})", path, source)
         return self._say(", across {0}", path, source)
 
-    def _counted(self, summary: GroupBy, path: TreePath) -> list[Span]:
-        """ "the number of cities that have a port", where no more is asked."""
-        source, at, value = summary.source, (*path, 0), (*path, 1)
+    def _counted(self, group_by: GroupBy, path: TreePath) -> list[Span]:
+        """The short wording of a plain count: "the number of cities that have a port"."""
+        source, at, value = group_by.source, (*path, 0), (*path, 1)
         head, rest = split(placed(source.description, (*at, 0)), self._schema)
-        match summary.measures, head:
+        match group_by.measures, head:
             case (Aggregate(AggregateFunction.COUNT, source.id, Variable(_, Anything()), ()),), (
                 own,
                 kind,
@@ -267,13 +270,13 @@ class Grammar(Clauses):
         return []
 
     def _nested(self, outer: GroupBy, path: TreePath) -> list[Span]:
-        """ "the average number of cities per country", where no more is asked."""
+        """The short wording of nested aggregates: "the average number of cities per country"."""
         inner, at = outer.source.description, (*path, 0, 0)
         if not (isinstance(inner, GroupBy) and is_frame(outer.source) and inner.keys):
             return []
         match outer.keys, outer.measures, inner.measures:
-            case (), (measure,), (used,) if measure.of == used.value.id:
-                whole, part = (self.names[m.value.id].reference for m in (measure, used))
+            case (), (aggregate,), (used,) if aggregate.of == used.value.id:
+                whole, part = (self.names[m.value.id].reference for m in (aggregate, used))
                 before, found, after = whole.partition(part)
                 is_plain = isinstance(used.value.description, Anything)
                 if not (found and is_plain) or self._repetition(inner, used):
@@ -284,49 +287,51 @@ class Grammar(Clauses):
                     Span(part, (*at, 1), "property", (*path, 1)),
                     Span(after.strip(), (*path, 1), "operator"),
                     *self._say("per {0}", at, self._listed(inner.keys), role="operator"),
-                    *self._notes(outer, measure, (*path, 1)),
+                    *self._notes(outer, aggregate, (*path, 1)),
                 ]
                 return [span for span in spans if span.text] + self._source(inner, at)
         return []
 
-    def _measure(self, summary: GroupBy, measure: Aggregate, path: TreePath) -> list[Span]:
-        name = self.names[measure.value.id].reference
-        if measure.function == AggregateFunction.EXISTS:
+    def _aggregate(self, group_by: GroupBy, aggregate: Aggregate, path: TreePath) -> list[Span]:
+        name = self.names[aggregate.value.id].reference
+        if aggregate.function == AggregateFunction.EXISTS:
             spans = self._say("whether there is any", path, role="property")
         else:
-            determiner: Determiner = "a" if measure.function == AggregateFunction.SAMPLE else "the"
+            determiner: Determiner = (
+                "a" if aggregate.function == AggregateFunction.SAMPLE else "the"
+            )
             spans = self._determined(name, path, "property", determiner, path)
-        return spans + self._notes(summary, measure, path)
+        return spans + self._notes(group_by, aggregate, path)
 
-    def _notes(self, summary: GroupBy, measure: Aggregate, path: TreePath) -> list[Span]:
-        note = self._repetition(summary, measure)
+    def _notes(self, group_by: GroupBy, aggregate: Aggregate, path: TreePath) -> list[Span]:
+        note = self._repetition(group_by, aggregate)
         spans = bracketed([Span(note, path)], path) if note else []
-        return spans + self._tests(measure.value, path)
+        return spans + self._tests(aggregate.value, path)
 
-    def _repetition(self, summary: GroupBy, measure: Aggregate) -> str:
+    def _repetition(self, group_by: GroupBy, aggregate: Aggregate) -> str:
         """How often a value counts, where that is not what a reader would take for granted."""
         usual: Sequence[int] = ()
         if (
-            measure.function in (AggregateFunction.SUM, AggregateFunction.AVERAGE)
-            and measure.of is not None
+            aggregate.function in (AggregateFunction.SUM, AggregateFunction.AVERAGE)
+            and aggregate.of is not None
         ):
-            if not measure.over:
+            if not aggregate.over:
                 return self._speech.text("of distinct values")
-            usual = owners(summary.source, measure.of)
-        elif measure.function not in (AggregateFunction.COUNT, AggregateFunction.LIST):
+            usual = owners(group_by.source, aggregate.of)
+        elif aggregate.function not in (AggregateFunction.COUNT, AggregateFunction.LIST):
             return ""
         # A group has one value of each key, so those repeat nothing.
-        idle = {*summary.keys, measure.of}
-        over = [noun for noun in measure.over if noun not in idle]
+        idle = {*group_by.keys, aggregate.of}
+        over = [noun for noun in aggregate.over if noun not in idle]
         if set(over) == set(usual) - idle:
             return ""
         if not over:
             return self._speech.text("of distinct values")
-        phrase = "one per {0}" if measure.of is None else "once per {0}"
+        phrase = "one per {0}" if aggregate.of is None else "once per {0}"
         return self._speech.text(phrase, self._listed(over))
 
     def _tests(self, value: Variable, path: TreePath) -> list[Span]:
-        """What is asked of a measure or a computed value: "(above 50)"."""
+        """The tests on the result of an aggregate or a bind: "(above 50)"."""
         match value.description:
             case Anything():
                 return []
@@ -340,9 +345,9 @@ class Grammar(Clauses):
     def _listed(self, nouns: Sequence[int]) -> str:
         return self._speech.listed([self.names[n].reference for n in nouns]) if nouns else ""
 
-    # Tops
+    # Top-k cuts
 
-    def _top(self, top: TopK, path: TreePath) -> list[Span]:
+    def _top_k(self, top: TopK, path: TreePath) -> list[Span]:
         text = self._speech.text
         ranks = f", {text('then')} ".join(map(self._rank, top.order))
         rows = self._rows(top)
@@ -376,18 +381,18 @@ class Grammar(Clauses):
     def _rows(self, top: TopK) -> str:
         """The noun that "the one" stands for."""
         source = top.source
-        if isinstance(summary := source.description, GroupBy) and len(summary.keys) == 1:
-            return self.names[summary.keys[0]].noun
+        if isinstance(group_by := source.description, GroupBy) and len(group_by.keys) == 1:
+            return self.names[group_by.keys[0]].noun
         return self._speech.text("row") if is_frame(source) else self.names[source.id].noun
 
     def _rank(self, sort: Sort) -> str:
         name = self.names[sort.variable]
         extremes = (AggregateFunction.MINIMUM, AggregateFunction.MAXIMUM)
         is_extreme = any(
-            measure.value.id == sort.variable and measure.function in extremes
+            aggregate.value.id == sort.variable and aggregate.function in extremes
             for _, part in walk(self._query.root)
             if isinstance(part, GroupBy)
-            for measure in part.measures
+            for aggregate in part.measures
         )
         if name.is_formula or is_extreme:
             phrase = "the highest value of {0}" if sort.descending else "the lowest value of {0}"
@@ -420,8 +425,8 @@ class Grammar(Clauses):
             match part:
                 case VariableRef(noun):
                     used.add(noun)
-                case GroupBy(_, keys, measures):
-                    used |= {*keys, *(m.of for m in measures if m.of is not None)}
+                case GroupBy(_, keys, aggregates):
+                    used |= {*keys, *(m.of for m in aggregates if m.of is not None)}
                 case TopK():
                     used |= {*part.per, *(sort.variable for sort in part.order)}
         return value.id in used
@@ -454,7 +459,7 @@ class Grammar(Clauses):
         return [Span(GAP, path, "gap")]
 
     def _resumption(self, value: Variable, same: Same, at: TreePath) -> list[Span]:
-        """ "that country has a capital"."""
+        """More about a variable that was named before: "that country has a capital"."""
         (own, _), *rest = placed(value.description, (*at, 0))
         name = self.names[same.target].reference
         with self._about(name):

@@ -13,6 +13,6 @@ _GRAMMARS: dict[str, type[Grammar]] = {"en": English, "fr": French, "es": Spanis
 
 
 def grammar_of(query: Query, lexicon: Lexicon) -> Grammar:
-    """Words the parts of a query in the lexicon's language."""
-    check_deadline()  # Any long listing words its items here.
+    """The grammar that words the parts of a query in the lexicon's language."""
+    check_deadline()  # Every long listing words its items here, so this bounds them all.
     return _GRAMMARS[lexicon.speech.code](query, lexicon)

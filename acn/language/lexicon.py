@@ -79,9 +79,9 @@ class Lexicon:
         return self.speech.unquoted(form.noun) if isinstance(form, NounForm) else form.name
 
     def _foreign(self, iri: Iri, *, is_class: bool) -> str | None:
-        """A label in another language is quoted, which keeps our rules away from it.
+        """A label in another language, quoted so that our word rules leave it alone, or `None`.
 
-        One whose language is not given is taken for English.
+        A label whose language is not given is taken for English.
         """
         language = self.labels.languages.get(iri, "").lower().partition("-")[0]
         language = "en" if language in ("", "mul", "und") else language
@@ -152,7 +152,7 @@ class Lexicon:
         return ", ".join(words) if classes or values else speech.text("something unnamed")
 
     def _place_in_description(self, fact: tuple[Iri, Term]) -> tuple[int, Decimal | int, str, str]:
-        """Names and dates say which one it is; numbers are what it measures."""
+        """A sort key for a blank node's facts: names and dates, which identify it, then numbers."""
         property, value = fact
         kind, amount, _ = key_of(value)
         rank = {TermKind.TIME: 1, TermKind.NUMBER: 2}.get(kind, 0)
@@ -207,7 +207,7 @@ class Lexicon:
         }
 
     def _tell_apart(self, name: str, twins: list[Iri]) -> Mapping[Term, str]:
-        """By class, then by a thing that each is linked to, and at worst by address."""
+        """Hints for homonyms: by class, then by a thing that each links to, and at worst by IRI."""
         links = {twin: self.labels.links.get(twin, set()) for twin in twins}
         kinds: dict[str, list[Iri]] = defaultdict(list)
         for twin in twins:

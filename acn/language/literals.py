@@ -40,7 +40,7 @@ def in_marks(english: str, language: str) -> str:
 
 
 def day_and_time(literal: Literal, language: str) -> tuple[str, str]:
-    """What is no date of our era is left as it is."""
+    """A date's day and time in words. What is not a date of our era is left as it is."""
     match = _MOMENT.fullmatch(literal.value)
     try:
         date = match and datetime.date(int(match[1]), int(match[2]), int(match[3] or 1))

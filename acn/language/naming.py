@@ -1,4 +1,4 @@
-"""Short names for the nouns of a tree: column headings, and words to refer back to them."""
+"""Short names for the variables of a tree: column headings, and words to refer back to them."""
 
 from collections import Counter
 from dataclasses import dataclass, replace
@@ -41,7 +41,7 @@ _ORDINALS = (
     "eighth {0}",
     "ninth {0}",
 )
-_MEASURES = {
+_AGGREGATES = {
     AggregateFunction.SUM: "total {0}",
     AggregateFunction.AVERAGE: "average {0}",
     AggregateFunction.MINIMUM: "lowest {0}",
@@ -58,11 +58,11 @@ class Name:
     """What the values are: "city"."""
     plural: str
     heading: str
-    """Unique in the tree: "second city"."""
+    """The column's heading, unique in the tree: "second city"."""
     reference: str
-    """Follows "the", and is unique too."""
+    """The words that follow "the" to refer back to the variable, also unique in the tree."""
     variable: str
-    """The heading with its signs spelt out: "population per area"."""
+    """The heading with its signs in words, to name a SPARQL variable: "population per area"."""
     is_formula: bool = False
     """Whether the reference needs brackets within another formula."""
 
@@ -70,7 +70,7 @@ class Name:
 def name_nouns(root: Variable, lexicon: Lexicon) -> dict[int, Name]:
     naming = _Naming(root, lexicon)
     made = made_variables(root)
-    # Columns take the plain names first, and made values are named after the others.
+    # Columns take the plain names first, and computed values are named after the others.
     for noun in sorted((*columns(root), *all_variables(root)), key=lambda n: n.id in made):
         naming.name(noun.id)
     return naming.names
@@ -80,7 +80,7 @@ class _Naming:
     def __init__(self, root: Variable, lexicon: Lexicon) -> None:
         self._lexicon, self._speech = lexicon, lexicon.speech
         self._thing = self._speech.text("thing")
-        self._places: dict[int, tuple[Variable, Part | None, int | None]] = {}
+        self._positions: dict[int, tuple[Variable, Part | None, int | None]] = {}
         self._visit(root, None, None)
         self._headings: Counter[str] = Counter()
         self._references: Counter[str] = Counter()
@@ -89,30 +89,30 @@ class _Naming:
 
     def _visit(self, part: Part, edge: Part | None, owner: int | None) -> None:
         if isinstance(part, Variable):
-            self._places[part.id] = part, edge, owner
+            self._positions[part.id] = part, edge, owner
             owner = None if _is_frame(part, edge) else part.id
         for child in children(part):
             self._visit(child, part, None if isinstance(part, Derived | Bind) else owner)
         if isinstance(part, Has) and (fact := fact_of(part)):
-            self._places[fact.value.id] = fact.value, fact, owner
+            self._positions[fact.value.id] = fact.value, fact, owner
 
     def name(self, key: int) -> Name:
-        if key in self.names or key not in self._places:
+        if key in self.names or key not in self._positions:
             return self.names.get(key) or self._plainly(self._thing)
         # This stands in where a formula names its own value.
         self.names[key] = self._plainly(self._speech.text("result"))
-        noun, edge, owner = self._places[key]
+        noun, edge, owner = self._positions[key]
         if _is_frame(noun, edge):
             return self.names[key]
         if isinstance(edge, Bind):
             name = self._computed(noun, edge.expression)
         elif isinstance(edge, GroupBy) and noun is not edge.source:
-            name = self._measured(edge, next(m for m in edge.measures if m.value is noun))
+            name = self._aggregated(edge, next(m for m in edge.measures if m.value is noun))
         else:
             name = self._linked(key, owner)
         heading = self._numbered(name.heading, self._headings)
-        is_measure = isinstance(edge, GroupBy) and noun is not edge.source
-        short = name.variable if is_measure and heading == name.heading else heading
+        is_aggregate = isinstance(edge, GroupBy) and noun is not edge.source
+        short = name.variable if is_aggregate and heading == name.heading else heading
         variable = " ".join(_SIGNS.get(word, word) for word in short.split(" "))
         reference = self._numbered(name.reference, self._references)
         self.names[key] = replace(name, heading=heading, reference=reference, variable=variable)
@@ -134,7 +134,7 @@ class _Naming:
 
     def _words(self, key: int) -> tuple[str, str]:
         """The noun for the values, and the heading of their column."""
-        noun, edge, _ = self._places[key]
+        noun, edge, _ = self._positions[key]
         speech, kind, own, heading = self._speech, self._kind(noun), "", self._thing
         kinds = KINDS, self._lexicon.schema.kinds
         if isinstance(edge, Along) and edge.route not in kinds and (step := main_step(edge.route)):
@@ -195,26 +195,26 @@ class _Naming:
         is_formula = len(expression.arguments) > 1 or not formulas.is_noun(expression)
         return replace(value, heading=text, reference=text, is_formula=is_formula)
 
-    def _measured(self, summary: GroupBy, measure: Aggregate) -> Name:
+    def _aggregated(self, group_by: GroupBy, aggregate: Aggregate) -> Name:
         speech = self._speech
-        if measure.function == AggregateFunction.EXISTS:
+        if aggregate.function == AggregateFunction.EXISTS:
             return self._plainly(speech.text("answer"))
-        of = self._plainly(speech.text("row")) if measure.of is None else self.name(measure.of)
+        of = self._plainly(speech.text("row")) if aggregate.of is None else self.name(aggregate.of)
         text = f"({of.reference})" if of.is_formula else of.reference
-        if measure.function in _MEASURES:
-            name = self._plainly(speech.text(_MEASURES[measure.function], text, about=text))
-            holder = _unsaid_holder(summary, measure) if of.reference == of.noun else None
+        if aggregate.function in _AGGREGATES:
+            name = self._plainly(speech.text(_AGGREGATES[aggregate.function], text, about=text))
+            holder = _unsaid_holder(group_by, aggregate) if of.reference == of.noun else None
             if holder is None or (holders := self.name(holder)).noun == self._thing:
                 return name
             whole = speech.text("{0} of the {1}", name.noun, holders.plural, about=holders.noun)
             return replace(name, heading=whole, reference=whole)
         if of.reference == of.noun:
             several = of.plural
-        elif measure.of is not None and isinstance(self._places[measure.of][1], Bind):
+        elif aggregate.of is not None and isinstance(self._positions[aggregate.of][1], Bind):
             several = speech.text("values of {0}", text)
         else:
             several = speech.plural(text)
-        phrase = "number of {0}" if measure.function == AggregateFunction.COUNT else "list of {0}"
+        phrase = "number of {0}" if aggregate.function == AggregateFunction.COUNT else "list of {0}"
         return self._plainly(speech.text(phrase, several))
 
     def _numbered(self, text: str, seen: Counter[str]) -> str:
@@ -225,16 +225,18 @@ class _Naming:
         return f"{text} {before + 1}" if before else text
 
 
-def _unsaid_holder(summary: GroupBy, measure: Aggregate) -> int | None:
-    """What has the measured values, unless that is what a reader would assume.
+def _unsaid_holder(group_by: GroupBy, aggregate: Aggregate) -> int | None:
+    """The variable that has the aggregated values, unless a reader would assume that one.
 
     "The total population for each country" would not be read as that of its cities.
     """
-    source = summary.source
-    if measure.of not in variable_paths(source) or not (holders := owners(source, measure.of or 0)):
+    source = group_by.source
+    if aggregate.of not in variable_paths(source) or not (
+        holders := owners(source, aggregate.of or 0)
+    ):
         return None
     holder = next(noun for noun in all_variables(source) if noun.id == holders[0])
-    is_assumed = holder.id in summary.keys if summary.keys else holder is source
+    is_assumed = holder.id in group_by.keys if group_by.keys else holder is source
     if is_assumed or is_determined(holder) or holder.id in made_variables(source):
         return None
     return None if is_frame(source) and isinstance(source.description, Derived) else holder.id

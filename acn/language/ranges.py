@@ -17,7 +17,7 @@ _AMOUNTS = ("equal to {0} #noun", "of at least {0}", "above {0}", "of at most {0
 
 
 def range_words(bounds: Range, lexicon: Lexicon, *, after_noun: bool = False) -> str:
-    """What follows "is", or with `after_noun` what follows "a population"."""
+    """A range as it follows "is", or with `after_noun` as it follows "a population"."""
     text = lexicon.speech.text
     phrases = _TIMES.get(bounds.datatype, _AMOUNTS if after_noun else _NUMBERS)
     low, high = (bound and _bound(bound, lexicon) for bound in (bounds.low, bounds.high))

@@ -1,4 +1,4 @@
-"""Routes in words."""
+"""Property paths in words."""
 
 from acn.language.lexicon import Lexicon
 from acn.query.property_paths import (
@@ -23,10 +23,10 @@ _REPEATS = {
 }
 
 
-def manner(route: PropertyPath, lexicon: Lexicon, negative: bool) -> str:
-    """What a route adds to the verb of its main step: "directly or not"."""
+def manner(path: PropertyPath, lexicon: Lexicon, negative: bool) -> str:
+    """What a property path adds to the verb of its main step: "directly or not"."""
     speech = lexicon.speech
-    match route:
+    match path:
         case RepeatedPath(_, times):
             return speech.translated(_MANNERS[times]).split(" || ")[-negative]
         case SequencePath((first, RepeatedPath(then, _))) if first == then:
@@ -36,17 +36,17 @@ def manner(route: PropertyPath, lexicon: Lexicon, negative: bool) -> str:
     return ""
 
 
-def route_words(route: PropertyPath, lexicon: Lexicon) -> str:
+def route_words(path: PropertyPath, lexicon: Lexicon) -> str:
     speech = lexicon.speech
 
     def inner(part: PropertyPath) -> str:
         text = route_words(part, lexicon)
         is_simple = isinstance(part, PredicatePath) or (
-            isinstance(part, RepeatedPath) and type(route) is not RepeatedPath
+            isinstance(part, RepeatedPath) and type(path) is not RepeatedPath
         )
         return text if is_simple else f"({text})"
 
-    match route:
+    match path:
         case PredicatePath(property, inverse):
             text = speech.quoted(lexicon.words(property, is_class=False))
         case NegatedPath(properties, inverse):
@@ -55,8 +55,8 @@ def route_words(route: PropertyPath, lexicon: Lexicon) -> str:
             text = speech.text("{0} but {1}", text, speech.listed(names)) if names else text
         case RepeatedPath(repeated, times):
             return speech.text(_REPEATS[times], inner(repeated))
-        case SequencePath(routes):
-            return f" {speech.text('then')} ".join(map(inner, routes))
-        case AlternativePath(routes):
-            return f" {speech.text('or')} ".join(map(inner, routes))
+        case SequencePath(paths):
+            return f" {speech.text('then')} ".join(map(inner, paths))
+        case AlternativePath(paths):
+            return f" {speech.text('or')} ".join(map(inner, paths))
     return speech.text("{0} in reverse", text) if inverse else text

@@ -17,12 +17,14 @@ class Span:
     path: TreePath | None
     role: Role = "word"
     also: TreePath | None = None
-    """Another part that these words belong to, as a formula's do to the value that it gives."""
+    """A second part that the words belong to, as an expression's do to the value that it gives."""
     elided: bool = False
     """Whether the next word follows without a space."""
 
     def is_within(self, path: TreePath) -> bool:
-        return any(own is not None and own[: len(path)] == path for own in (self.path, self.also))
+        return any(
+            tied is not None and tied[: len(path)] == path for tied in (self.path, self.also)
+        )
 
 
 def spaced(spans: Iterable[Span]) -> list[tuple[str, Span]]:

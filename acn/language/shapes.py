@@ -76,7 +76,7 @@ def is_amount(name: Description) -> bool:
 
 
 def name_of(noun: Variable) -> Description | None:
-    """The value or values that the noun is said to be, if any."""
+    """The value or values that a variable is said to be, if any."""
     return next((part for part in conjuncts(noun.description) if is_name(part)), None)
 
 
@@ -108,7 +108,7 @@ def is_list(description: Description, schema: Schema) -> bool:
 
 
 def resumed(part: Description) -> Same | None:
-    """The noun of which a part only says more."""
+    """The reference to a variable, if the part only says more about that variable."""
     match part:
         case Alongside(Variable(description=And((Same() as same, *_)), hidden=True)):
             return same
@@ -133,10 +133,10 @@ def fact_of(has: Has) -> Has | None:
     return replace(first, property=has.property) if is_unnamed else first
 
 
-def listed_by(route: PropertyPath) -> tuple[PredicatePath, ...] | None:
-    """For a route to the items of an RDF list, the step, if any, that leads to the list."""
-    match route:
-        case SequencePath() if route == ITEMS:
+def listed_by(property_path: PropertyPath) -> tuple[PredicatePath, ...] | None:
+    """For a property path to the items of an RDF list, the step, if any, that leads to the list."""
+    match property_path:
+        case SequencePath() if property_path == ITEMS:
             return ()
         case SequencePath((PredicatePath(inverse=False) as step, *rest)) if (
             tuple(rest) == ITEMS.routes
@@ -145,11 +145,11 @@ def listed_by(route: PropertyPath) -> tuple[PredicatePath, ...] | None:
     return None
 
 
-def main_step(route: PropertyPath) -> PredicatePath | None:
-    """The step that gives its verb to a route which repeats it, or goes on from it."""
-    match route:
+def main_step(property_path: PropertyPath) -> PredicatePath | None:
+    """The step whose verb words a property path that repeats it, or goes on from it."""
+    match property_path:
         case PredicatePath():
-            return route
+            return property_path
         case RepeatedPath(PredicatePath() as step) | SequencePath(
             (PredicatePath() as step, RepeatedPath(PredicatePath(), PathModifier.ZERO_OR_MORE))
         ):

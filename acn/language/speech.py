@@ -82,7 +82,7 @@ class Speech(ABC):
         return 0
 
     def conjugated(self, phrase: str, subject: Subject) -> str:
-        """A phrase that says something of the subject, if its brackets do not see to that."""
+        """The phrase agreed with its subject, where the phrase's square brackets do not do that."""
         return phrase
 
     def joined(self, spans: Iterable[Span]) -> list[Span]:

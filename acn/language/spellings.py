@@ -1,4 +1,4 @@
-"""Filters on spelling in words."""
+"""String filters in words."""
 
 from acn.language.lexicon import Lexicon
 from acn.query.tree import Aspect, Fit, StringFilter
@@ -13,23 +13,23 @@ _VERBS = {
 }
 
 
-def spelling_words(spelt: StringFilter, lexicon: Lexicon) -> tuple[str, str]:
-    """The phrase, and what fills it."""
+def spelling_words(test: StringFilter, lexicon: Lexicon) -> tuple[str, str]:
+    """The phrase for a string filter, and the text that fills its slot."""
     speech = lexicon.speech
-    if spelt.aspect == Aspect.DATATYPE:
+    if test.aspect == Aspect.DATATYPE:
         phrase = "has the datatype {0} || does <not> have the datatype {0}"
-        return phrase, lexicon.address(Iri(spelt.text))
-    if spelt.aspect == Aspect.LANGUAGE:
-        if spelt.text in ("", "*"):
-            words = "in some language" if spelt.text else "in no language"
+        return phrase, lexicon.address(Iri(test.text))
+    if test.aspect == Aspect.LANGUAGE:
+        if test.text in ("", "*"):
+            words = "in some language" if test.text else "in no language"
             return "is <not> {0} #range", speech.text(words)
-        return "is <not> in the language {0}", speech.quoted(spelt.text)
-    if spelt.fit == Fit.CONTAINS and not spelt.text:
-        words = "a text" if spelt.aspect == Aspect.STRING else "an IRI or a literal"
+        return "is <not> in the language {0}", speech.quoted(test.text)
+    if test.fit == Fit.CONTAINS and not test.text:
+        words = "a text" if test.aspect == Aspect.STRING else "an IRI or a literal"
         return "is <not> {0}", speech.text(words)
     # Typed filters ignore case, as the search box does, so there it goes without saying.
-    is_typed = spelt.aspect == Aspect.LABEL and spelt.fit != Fit.PATTERN
-    words = speech.quoted(spelt.text)
-    if spelt.any_case and not is_typed:
+    is_typed = test.aspect == Aspect.LABEL and test.fit != Fit.PATTERN
+    words = speech.quoted(test.text)
+    if test.any_case and not is_typed:
         words = speech.text("{0} in any case", words)
-    return _VERBS[spelt.fit], words
+    return _VERBS[test.fit], words

@@ -1,4 +1,4 @@
-"""Links in the Alignment format, with each pair of classes' keys in EDOAL."""
+"""Export of links in the Alignment format, with the keys of each class pair in EDOAL."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from urllib.parse import quote
@@ -18,7 +18,10 @@ _BINDINGS = {"in": ["Intersects"], "eq": ["Equals"], "in-eq": ["Intersects", "Eq
 
 
 def as_alignment(outcome: LinkingOutcome, names: Sequence[str]) -> Iterator[str]:
-    """EDOAL cannot say how values are normalised. A file of saved keys does."""
+    """The links and keys as RDF/XML, in pieces.
+
+    EDOAL cannot say how values are normalised, so only a file of saved keys has that.
+    """
     yield '<?xml version="1.0" encoding="utf-8"?>\n'
     yield f'<rdf:RDF xmlns="{ALIGNMENT}"\n  xmlns:rdf="{RDF}"\n  xmlns:edoal="{EDOAL}">\n'
     yield "<Alignment>\n<xml>yes</xml>\n<level>2EDOAL</level>\n<type>**</type>\n"
@@ -43,7 +46,7 @@ def _written(element: Element) -> str:
 
 
 def _ontology(number: int, name: str) -> Element:
-    """The Alignment API refuses one that lacks an absolute URI or a formalism."""
+    """The element for one source. The Alignment API requires an absolute URI and a formalism."""
     holder, is_endpoint = Element(f"onto{number}"), name.startswith(("http://", "https://"))
     location = quote(printable(name), safe=":/?&=%+,;@" if is_endpoint else "")
     about = location if is_endpoint else f"urn:navigator:source:{location}"

@@ -26,7 +26,7 @@ class ValueCell(NamedTuple):
 class InspectedEntity:
     term: Term
     cells: list[ValueCell]
-    """One for each of `compared`."""
+    """One cell for each condition that `compared` gives."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,19 +38,21 @@ class Linked:
 
 
 def compared(outcome: LinkingOutcome, classes: Classes) -> list[KeyCondition]:
-    """Those of the keys in use first, and each pair of paths once."""
-    used = (own for key in outcome.keys if key.classes == classes for own in key.conditions)
-    found: dict[object, KeyCondition] = {}
-    for own in (*used, *outcome.linking.studies[classes].conditions):
-        found.setdefault((own.left.steps, own.right.steps), own)
-    return list(found.values())[:_MOST_LINES]
+    """The conditions to show, those of the keys in use first, and each pair of paths once."""
+    used = (
+        condition for key in outcome.keys if key.classes == classes for condition in key.conditions
+    )
+    by_paths: dict[object, KeyCondition] = {}
+    for condition in (*used, *outcome.linking.studies[classes].conditions):
+        by_paths.setdefault((condition.left.steps, condition.right.steps), condition)
+    return list(by_paths.values())[:_MOST_LINES]
 
 
 def described(
     outcome: LinkingOutcome, classes: Classes, side: int, nodes: Ints
 ) -> list[InspectedEntity]:
-    own, terms = outcome.linking.sides[side], outcome.linking.sides[side].graph.terms
-    columns = [own.reached(nodes, c.paths[side].steps) for c in compared(outcome, classes)]
+    graph_side, terms = outcome.linking.sides[side], outcome.linking.sides[side].graph.terms
+    columns = [graph_side.reached(nodes, c.paths[side].steps) for c in compared(outcome, classes)]
 
     def cell(values: Sequence[int]) -> ValueCell:
         return ValueCell(
@@ -65,20 +67,29 @@ def described(
 
 def linked(outcome: LinkingOutcome, classes: Classes, links: Links) -> list[Linked]:
     setting = outcome.linking.setting
-    left, right = (described(outcome, classes, *own) for own in enumerate(unpacked(links)))
-    tests = (setting.test(classes, own, outcome.by_classes) for own in compared(outcome, classes))
+    left, right = (described(outcome, classes, *end) for end in enumerate(unpacked(links)))
+    tests = (
+        setting.test(classes, condition, outcome.by_classes)
+        for condition in compared(outcome, classes)
+    )
     agrees = [test.holds(*setting.instances(classes, links)) for test in tests]
-    made = {key: among(links, own) for key, own in outcome.by_key.items() if key.classes == classes}
+    made = {
+        key: among(links, key_links)
+        for key, key_links in outcome.by_key.items()
+        if key.classes == classes
+    }
     return [
-        Linked(*pair, [bool(own[at]) for own in agrees], [key for key in made if made[key][at]])
+        Linked(
+            *pair, [bool(passed[at]) for passed in agrees], [key for key in made if made[key][at]]
+        )
         for at, pair in enumerate(zip(left, right, strict=True))
     ]
 
 
 def question(outcome: LinkingOutcome, key: LinkKey, side: int) -> Query:
-    """One graph's half of a key: the instances, with the values that it compares."""
+    """The query for one graph's half of a key: the instances, with the compared values."""
     parts: list[Description] = []
-    paths = {own.paths[side].steps: own.quantifier for own in key.conditions}
+    paths = {condition.paths[side].steps: condition.quantifier for condition in key.conditions}
     last = 0
     for steps, quantifier in paths.items():
         last += len(steps)

@@ -1,4 +1,4 @@
-"""From two graphs to their keys."""
+"""The search for link keys, from two graphs to the chosen keys of each class pair."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -45,10 +45,10 @@ class Linking:
     sides: tuple[Side, Side]
     setting: Setting
     studies: Studies
-    """Of the classes that have keys, the most linked first."""
+    """The study of each class pair that has keys, those with most links first."""
     refused: Mapping[Classes, Refusal] = field(default_factory=dict)
     cuts: Sequence[Cut] = ()
-    """What was too many to try them all."""
+    """What the search could not try in full, because there were too many."""
 
     @property
     def keys(self) -> list[LinkKey]:
@@ -56,7 +56,7 @@ class Linking:
 
     @cached_property
     def has_common_subjects(self) -> bool:
-        """If so, merged graphs would each add facts to the other's things."""
+        """Whether an IRI is an instance in both graphs, so that merging would mix their facts."""
         left, right = (
             {side.graph.terms[node] for node in distinct(*side.classes.values()).tolist()}
             for side in self.sides
@@ -65,7 +65,7 @@ class Linking:
 
     @property
     def alternatives(self) -> list[LinkKey]:
-        """Next best, and not used."""
+        """The next best keys, which are not in use."""
         return [key for study in self.studies.values() for key in study.alternatives]
 
 
@@ -83,14 +83,14 @@ class Linker:
         for at, graph in enumerate((left, right)):
             stated = Known.stated(graph)
             # A link between two of a graph's own things says nothing of the other graph.
-            same = [own for own in stated.same if None in (nodes.node(at, end) for end in own)]
+            same = [pair for pair in stated.same if None in (nodes.node(at, end) for end in pair)]
             known += replace(stated, same=same)
         # An alignment file lists classes as it does instances.
         self._equivalent = frozenset(
             Classes(*pair)
             for one, other in (*known.equivalent, *known.same)
             for pair in ((one, other), (other, one))
-            if all(own in side.classes for own, side in zip(pair, self.sides, strict=True))
+            if all(name in side.classes for name, side in zip(pair, self.sides, strict=True))
         )
         self._examples = ExamplePairs(nodes.links(known.same), nodes.links(known.different))
 
@@ -104,7 +104,7 @@ class Linker:
         only: Sequence[Classes] = (),
         running: Running | None = None,
     ) -> Linking:
-        """`running.progress` is told of each step, and may raise to cancel."""
+        """Search for keys. `running.progress` is told of each step, and may raise to cancel."""
         method, running = method or LinkingMethod(), running or Running()
         tell = running.progress or (lambda _, __: None)
         setting = self._setting(method, only, lambda: tell(0, 100))
@@ -119,7 +119,7 @@ class Linker:
         steps = count(1)
 
         def tick() -> None:
-            """How many steps there are is not known ahead, so each goes part of the way."""
+            """Report progress. The total is unknown, so each step covers part of what is left."""
             done = next(steps)
             tell(100 * done // (done + len(pairs) + 2), 100)
 
@@ -147,8 +147,8 @@ class Linker:
     ) -> Setting:
         populations = []
         for at, side in enumerate(self.sides):
-            found: dict[Iri | None, Population] = {}
-            wanted = {own[at] for own in only or self._equivalent}
+            by_class: dict[Iri | None, Population] = {}
+            wanted = {classes[at] for classes in only or self._equivalent}
             if missing := wanted - side.classes.keys():
                 graph = ("left", "right")[at]
                 raise InputError(f"The {graph} graph has no instance of {missing.pop()}.")
@@ -158,15 +158,15 @@ class Linker:
                 if name in wanted or not (only or nodes.tobytes() in alike):
                     tick()
                     alike.add(nodes.tobytes())
-                    found[name] = side.population(name, method)
-            populations.append(found)
+                    by_class[name] = side.population(name, method)
+            populations.append(by_class)
         return Setting(populations, method, self._examples, frozenset(only) or self._equivalent)
 
     def apply(self, keys: Sequence[LinkKey]) -> Linking:
-        """Keys that were chosen before, perhaps on other data."""
-        every = dict.fromkeys(own for key in keys for own in (key.classes, *key.targets))
+        """A linking with keys that were chosen before, perhaps on other data."""
+        every = dict.fromkeys(classes for key in keys for classes in (key.classes, *key.targets))
         populations = [
-            {own[at]: Population(side.instances(own[at])) for own in every}
+            {classes[at]: Population(side.instances(classes[at])) for classes in every}
             for at, side in enumerate(self.sides)
         ]
         studies: dict[Classes, Study] = {}
@@ -187,7 +187,10 @@ class Linker:
 def _related(
     setting: Setting, first: Studies, refused: dict[Classes, Refusal], tick: Callable[[], None]
 ) -> Studies:
-    """Adds to `refused`. No key may rest on a pair that is refused, so the rest then start over."""
+    """The studies after keys may use other class pairs' links. Adds to `refused`.
+
+    No key may depend on a refused class pair, so the remaining pairs start over when one does.
+    """
     strategy = setting.method.relations
     while True:
         try:
@@ -207,7 +210,8 @@ def _related(
             break
     others: list[LinkKey] = []
     for key in (key for study in final.values() for key in study.alternatives):
-        # One that closed a cycle would link far more than it says, once it is switched on.
+        # An alternative that closed a cycle would, once switched on, link far more than its scores
+        # say.
         needs = (needed_by(own, [*keys, *others]) | {own} for own in key.targets)
         if final.keys() >= {*key.targets} and not any(key.classes in own for own in needs):
             others.append(key)
@@ -221,6 +225,6 @@ def _related(
 
 
 def _rank(setting: Setting, study: Study) -> tuple[int, bool]:
-    """By size, roughly. What others refer to, as an address, comes after what refers to it."""
+    """A sort key: roughly most links first, and an address after the class that refers to it."""
     is_part = any(not path.is_forward for path in setting.of(study.classes)[0].related)
     return -len(study.links).bit_length(), is_part

@@ -30,8 +30,8 @@ class _Query:
         used = {key.classes, *needed_by(key.classes, [*outcome.keys, key])}
         self._is_apart = (
             any(
-                own[side] is None or own[side] in self._sides[1 - side].classes
-                for own in used
+                classes[side] is None or classes[side] in self._sides[1 - side].classes
+                for classes in used
                 for side in (0, 1)
             )
             or outcome.linking.has_common_subjects
@@ -44,13 +44,13 @@ class _Query:
         if self._is_apart:
             where = f"with the two graphs named {GRAPHS[0]} and {GRAPHS[1]}"
         query = self._writer.query(block("SELECT DISTINCT ?left ?right WHERE", body))
-        return "".join(f"# {own}\n" for own in (f"Run it {where}.", *self._remarks)) + query
+        return "".join(f"# {remark}\n" for remark in (f"Run it {where}.", *self._remarks)) + query
 
     def _fresh(self, name: str) -> str:
         return f"?{name}{next(self._numbers)}"
 
     def _pattern(self, key: LinkKey, ends: Sequence[str]) -> list[str]:
-        """Each side in a subquery of its own, so that an engine joins them on equal values."""
+        """A key's pattern, with each side in a subquery, so that engines join on equal values."""
         halves = [self._member(key.classes, side, ends[side]) for side in (0, 1)]
         kept, joins, filters = [[end] for end in ends], [], []
         for condition in key.conditions:
@@ -72,14 +72,16 @@ class _Query:
     def _all(
         self, key: LinkKey, condition: KeyCondition, side: int, ends: Sequence[str]
     ) -> list[str]:
-        """No value of one side lacks a partner on the other."""
+        """A filter that says that every value on `side` has a partner on the other side."""
         values = [self._fresh("value"), self._fresh("value")]
-        own, other = (self._values(key, condition, s, ends[s], values[s]) for s in (side, 1 - side))
+        ours, other = (
+            self._values(key, condition, s, ends[s], values[s]) for s in (side, 1 - side)
+        )
         if condition.target:
             other += self._linked(condition, values)
         else:
             other.append(f"FILTER(sameTerm({values[0]}, {values[1]}))")
-        return block("FILTER NOT EXISTS", [*own, *block("FILTER NOT EXISTS", other)])
+        return block("FILTER NOT EXISTS", [*ours, *block("FILTER NOT EXISTS", other)])
 
     def _within(self, side: int, lines: list[str]) -> list[str]:
         return block(f"GRAPH {self._writer.term(GRAPHS[side])}", lines) if self._is_apart else lines
@@ -104,16 +106,20 @@ class _Query:
         self, key: LinkKey, condition: KeyCondition, side: int, node: str, value: str
     ) -> list[str]:
         path = condition.paths[side]
-        steps = "/".join("^" * own.inverse + self._writer.term(own.property) for own in path.steps)
-        found = value if condition.target or path.reading == "exact" else self._fresh("term")
-        lines = self._within(side, [f"{node} {steps} {found} ."])
+        steps = "/".join(
+            "^" * step.inverse + self._writer.term(step.property) for step in path.steps
+        )
+        term = value if condition.target or path.reading == "exact" else self._fresh("term")
+        lines = self._within(side, [f"{node} {steps} {term} ."])
         if condition.target:
-            return lines + [f"FILTER(!isLiteral({found}))"] * (condition.quantifier != "in")
+            return lines + [f"FILTER(!isLiteral({term}))"] * (condition.quantifier != "in")
         if path.reading == "exact":
-            ignored = "".join(f" && !sameTerm({found}, {own})" for own in self._placeholders(path))
-            return [*lines, f"FILTER(!isBlank({found}){ignored})"]
+            ignored = "".join(
+                f" && !sameTerm({term}, {placeholder})" for placeholder in self._placeholders(path)
+            )
+            return [*lines, f"FILTER(!isBlank({term}){ignored})"]
         ignored = ", ".join([self._writer.string(""), *self._placeholders(path)])
-        plain = self._plain(key.classes, side, path, found)
+        plain = self._plain(key.classes, side, path, term)
         return [*lines, f"BIND({plain} AS {value})", f"FILTER({value} NOT IN ({ignored}))"]
 
     def _placeholders(self, path: Path) -> list[str]:

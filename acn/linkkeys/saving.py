@@ -32,23 +32,25 @@ class SavedKeys(NamedTuple):
 
 
 def classes_json(classes: Classes) -> dict[str, str | None]:
-    left, right = (str(own) if own else None for own in classes)
+    left, right = (str(name) if name else None for name in classes)
     return {"left_class": left, "right_class": right}
 
 
 def key_json(key: LinkKey) -> dict[str, object]:
-    def path(own: Path) -> dict[str, object]:
-        steps = ["^" * step.inverse + str(step.property) for step in own.steps]
-        return {"path": steps, "reading": own.reading, "ignored": list(own.ignored)}
+    def path(compared: Path) -> dict[str, object]:
+        steps = ["^" * step.inverse + str(step.property) for step in compared.steps]
+        return {"path": steps, "reading": compared.reading, "ignored": list(compared.ignored)}
 
     conditions = [
         {
-            "quantifier": own.quantifier,
-            "left": path(own.left),
-            "right": path(own.right),
-            "linked": classes_json(own.target) if isinstance(own.target, Classes) else own.target,
+            "quantifier": condition.quantifier,
+            "left": path(condition.left),
+            "right": path(condition.right),
+            "linked": classes_json(condition.target)
+            if isinstance(condition.target, Classes)
+            else condition.target,
         }
-        for own in key.conditions
+        for condition in key.conditions
     ]
     return {**classes_json(key.classes), "conditions": conditions}
 
@@ -77,15 +79,15 @@ def read_keys(file: File) -> SavedKeys:
     elif document.get("version") != VERSION:
         version = json.dumps(document.get("version"))[:20]
         raise InputError(f"{file} has version {version}, and this Navigator reads {VERSION}.")
-    found, where = [], str(file)
+    keys, where = [], str(file)
     try:
         schemas = [Schema(_iri(_field(document, name, str))) for name in _TYPE_FIELDS]
-        for number, own in enumerate(_field(document, "keys", list), 1):
+        for number, entry in enumerate(_field(document, "keys", list), 1):
             where = f"{file}, key {number}"
-            found.append(_key(own))
+            keys.append(_key(entry))
     except InputError as error:
         raise InputError(f"{where}: {error}") from None
-    return SavedKeys(list(dict.fromkeys(found)), schemas)
+    return SavedKeys(list(dict.fromkeys(keys)), schemas)
 
 
 def _field(holder: Any, name: str, kind: Any, default: Any = ...) -> Any:
@@ -113,7 +115,7 @@ def _classes(holder: Any) -> Classes:
 
 
 def _path(holder: Any) -> Path:
-    texts = [str(own) for own in _field(holder, "path", list)]
+    texts = [str(step) for step in _field(holder, "path", list)]
     ignored = tuple(map(str, _field(holder, "ignored", list, [])))
     if not 0 < len(texts) < 10:
         raise InputError("a path has from 1 to 9 steps.")
@@ -121,7 +123,7 @@ def _path(holder: Any) -> Path:
         if text.startswith(("<", '"')):
             parse_term(text)
     steps = tuple(
-        DirectedProperty(_iri(own.removeprefix("^")), own.startswith("^")) for own in texts
+        DirectedProperty(_iri(step.removeprefix("^")), step.startswith("^")) for step in texts
     )
     return Path(steps, _field(holder, "reading", get_args(Reading)), ignored)
 
@@ -137,6 +139,6 @@ def _condition(holder: Any) -> KeyCondition:
 
 def _key(holder: Any) -> LinkKey:
     conditions = tuple(map(_condition, _field(holder, "conditions", list)))
-    if all(own.quantifier == "eq" for own in conditions):
+    if all(condition.quantifier == "eq" for condition in conditions):
         raise InputError("it needs a condition that is “in” or “in-eq”.")
     return LinkKey(_classes(holder), conditions)

@@ -28,24 +28,24 @@ _MOST_PLACEHOLDERS, _OUTLIER = 3, 8
 
 @dataclass(frozen=True)
 class Population:
-    """All that the search needs of one class, without the graph."""
+    """The data of one class that the search needs, without the graph."""
 
     nodes: Ints
     values: dict[Path, Sets] = field(default_factory=dict)
-    """The codes of `ValueCodes`, for each instance."""
+    """For each path, the value codes (see `ValueCodes`) of each instance."""
     related: dict[Path, Sets] = field(default_factory=dict)
-    """The nodes at one step, for each instance."""
+    """For each path of one step, the entities that it leads to from each instance."""
     closeness: dict[tuple[DirectedProperty, ...], float] = field(default_factory=dict)
-    """How far the values of what some steps lead to count as the instance's own."""
+    """For some steps, how far the values of the node that they reach count as the instance's."""
     serial: set[Path] = field(default_factory=set)
-    """Paths whose values look like a numbering."""
+    """The paths whose values look like serial numbers."""
     is_whole: bool = True
 
     def __len__(self) -> int:
         return len(self.nodes)
 
     def way_to(self, path: Path) -> float:
-        """The closeness of the thing that holds a path's values."""
+        """The closeness of the node that holds a path's values."""
         return self.closeness.get(path.steps[:-1], 1)
 
     @property
@@ -54,30 +54,31 @@ class Population:
 
 
 def closeness(condition: KeyCondition, left: Population, right: Population) -> float:
-    """How far a condition is about the things themselves, up to 1."""
+    """How far a condition is about the instances themselves and not their neighbors, up to 1."""
     pairs = zip((left, right), condition.paths, strict=True)
     ways = (
-        own.closeness.get(p.steps, 1) if condition.target else own.way_to(p) for own, p in pairs
+        population.closeness.get(p.steps, 1) if condition.target else population.way_to(p)
+        for population, p in pairs
     )
-    # Where both go as far, they compare neighbors with neighbors, which is one remove and not two.
+    # Paths of equal length compare neighbors with neighbors, which counts as one remove, not two.
     is_level = len(condition.left.steps) == len(condition.right.steps)
     return math.sqrt(math.prod(ways)) if is_level else math.prod(ways)
 
 
 class ValueCodes:
-    """Codes that both sides share: equal for the terms that count as the same."""
+    """Integer codes for values, shared by both graphs, and equal for terms that count as equal."""
 
     def __init__(self) -> None:
         self.texts: list[str] = []
         self._codes: dict[str, int] = {}
 
     def code(self, text: str) -> int:
-        if (found := self._codes.setdefault(text, len(self.texts))) == len(self.texts):
+        if (code := self._codes.setdefault(text, len(self.texts))) == len(self.texts):
             self.texts.append(text)
-        return found
+        return code
 
     def of(self, term: Term, reading: Reading) -> int:
-        """-1 for what is no value. An IRI is never normalised."""
+        """The code of a term, or -1 if it counts as no value. An IRI is never normalised."""
         if isinstance(term, Literal) and reading != "exact":
             return self.code(text) if (text := normalised(term, reading)) else -1
         return self.code(str(term)) if isinstance(term, Iri | Literal) else -1
@@ -95,8 +96,8 @@ class Side:
 
     @cached_property
     def classes(self) -> dict[Iri | None, Ints]:
-        """Without those of a schema, and their instances."""
-        graph, found = self.graph, dict[Iri | None, Ints]()
+        """The instances of each class, except the classes of RDF, RDFS and OWL themselves."""
+        graph, instances = self.graph, dict[Iri | None, Ints]()
         is_type = self._labels == graph.label(self.schema.type)
         owners, types = self._forward.owners[is_type], self._objects[is_type]
         order, typed = np.argsort(types, kind="stable"), [NOTHING]
@@ -105,10 +106,10 @@ class Side:
             if isinstance(term, Iri) and term not in SAYS_NOTHING:
                 typed.append(nodes)
                 if not term.value.startswith((RDF, RDFS, OWL)):
-                    found[term] = nodes
+                    instances[term] = nodes
         described = distinct(self._forward.owners[~is_type])
         untyped = np.setdiff1d(described, distinct(*typed, types), assume_unique=True)
-        return found | ({None: untyped} if len(untyped) else {})
+        return instances | ({None: untyped} if len(untyped) else {})
 
     def instances(self, name: Iri | None) -> Ints:
         return self.classes.get(name, NOTHING)
@@ -122,16 +123,16 @@ class Side:
         return self._holders[property]
 
     def reached(self, nodes: Ints, steps: Sequence[DirectedProperty]) -> Sets:
-        found = Sets.one_each(nodes)
+        reached = Sets.one_each(nodes)
         for step in steps:
-            frontier, edges = self._edges(found, backwards=step.inverse)
+            frontier, edges = self._edges(reached, backwards=step.inverse)
             label = self.graph.label(*step)
             if label is None or (following := edges.get(label)) is None:
-                return found.renamed(np.full(len(found.items), -1))
+                return reached.renamed(np.full(len(reached.items), -1))
             if following.sizes[frontier.items].sum() > _MOST_REACHED:
                 raise TooLargeError(f"A path through {step.property} leads to too many values.")
-            found = frontier.then(following)
-        return found
+            reached = frontier.then(following)
+        return reached
 
     def entities(self, reached: Sets) -> Sets:
         return reached.renamed(np.where(reached.items < self.graph.entities, reached.items, -1))
@@ -149,25 +150,27 @@ class Side:
         return self._needs[name, path]
 
     def population(self, name: Iri | None, method: LinkingMethod) -> Population:
-        found = Population(self.instances(name))
-        for steps, reached in self._paths(found.nodes, method.depth):
-            if found.closeness.get(steps[:-1], 1) < FAR:
-                found.closeness[steps] = 0
+        population = Population(self.instances(name))
+        for steps, reached in self._paths(population.nodes, method.depth):
+            if population.closeness.get(steps[:-1], 1) < FAR:
+                population.closeness[steps] = 0
                 continue
-            if len(found.values) >= MOST_PATHS and len(steps) > 1:
-                return replace(found, is_whole=False)
-            found.closeness[steps] = found.closeness.get(steps[:-1], 1) * _closeness(steps, reached)
+            if len(population.values) >= MOST_PATHS and len(steps) > 1:
+                return replace(population, is_whole=False)
+            population.closeness[steps] = population.closeness.get(steps[:-1], 1) * _closeness(
+                steps, reached
+            )
             if len(steps) == 1 and len((entities := self.entities(reached)).items):
-                found.related[Path(steps)] = entities
+                population.related[Path(steps)] = entities
             # What points to a thing, or is described here, is compared through its own values.
             is_described = self._forward.sizes[reached.items] > 0
             if not steps[-1].inverse and (len(steps) == 1 or not is_described.all()):
                 for reading in self._readings(reached, method):
-                    self._add_values(found, Path(steps, reading), reached, method)
-        return found
+                    self._add_values(population, Path(steps, reading), reached, method)
+        return population
 
     def _add_values(
-        self, found: Population, path: Path, reached: Sets, method: LinkingMethod
+        self, population: Population, path: Path, reached: Sets, method: LinkingMethod
     ) -> None:
         values = self.coded(reached, path)
         codes, counts = np.unique(values.items, return_counts=True)
@@ -175,12 +178,12 @@ class Side:
             path = replace(path, ignored=tuple(sorted(self.values.texts[c] for c in ignored)))
             values = self.coded(reached, path)
         if len(values.items):
-            found.values[path] = values
+            population.values[path] = values
             if method.screen and 2 * len(codes) > len(values.items) and self._is_serial(codes):
-                found.serial.add(path)
+                population.serial.add(path)
 
     def _is_serial(self, codes: Ints) -> bool:
-        """Whole numbers so dense that they would match as well if one side were off by one."""
+        """Whether the values are integers so dense that they would match if off by one too."""
         texts = [self.values.texts[code] for code in codes.tolist()]
         numbers = {int(text) for text in texts if text.isdecimal() and len(text) < 19}
         return len(texts) >= 10 and 2 * sum(n + 1 in numbers for n in numbers) > len(texts)
@@ -202,7 +205,10 @@ class Side:
     def _paths(
         self, nodes: Ints, depth: int
     ) -> Iterator[tuple[tuple[DirectedProperty, ...], Sets]]:
-        """Shortest first. Only a first step goes backwards, and no path fans out widely."""
+        """The paths from `nodes`, shortest first, each with the nodes that it reaches.
+
+        Only a first step goes backwards, and no path fans out widely.
+        """
         level: list[tuple[tuple[DirectedProperty, ...], Sets]] = [((), Sets.one_each(nodes))]
         for _ in range(depth):
             following = []
@@ -219,7 +225,7 @@ class Side:
             level = following
 
     def _edges(self, reached: Sets, *, backwards: bool) -> tuple[Sets, dict[int, Sets]]:
-        """The same sets with their nodes renumbered, and where each label leads from those."""
+        """`reached` with its nodes renumbered, and where each edge label leads from them."""
         nodes = distinct(reached.items)
         if backwards:
             which, edges = self._around.spread(nodes)
@@ -235,7 +241,10 @@ class Side:
 
 
 def _closeness(steps: Sequence[DirectedProperty], reached: Sets) -> float:
-    """A part, as one's address, is close. An owner or a whole, as one's country, is less so."""
+    """The closeness of a path's last step.
+
+    A part, such as one's address, is close. An owner or a whole, such as one's country, is less so.
+    """
     is_single = len(reached.items) <= 1.2 * np.count_nonzero(reached.sizes)
     is_private = len(distinct(reached.items)) >= 0.8 * len(reached.items)
     if not is_single:
@@ -244,7 +253,7 @@ def _closeness(steps: Sequence[DirectedProperty], reached: Sets) -> float:
 
 
 def _placeholders(codes: Ints, counts: Ints) -> list[int]:
-    """A few values, as "unknown", that stand far above the rest where those are mostly unique."""
+    """The codes of placeholders such as "unknown": very common among mostly unique values."""
     order = np.argsort(-counts, kind="stable")
     for cut in range(min(_MOST_PLACEHOLDERS, len(codes) - _OUTLIER), 0, -1):
         rest = counts[order[cut:]]

@@ -1,4 +1,4 @@
-"""An outcome as a file, by its extension."""
+"""Writing the links or keys of an outcome in the format that a file's extension names."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
@@ -20,11 +20,11 @@ def as_file(
     names: Sequence[str],
     prefixes: Prefixes,
 ) -> Iterable[str]:
-    """`names` are those of the two sources."""
+    """The file's text, in pieces. `names` are the names of the two sources."""
     triples = ((one, SAME_AS, other) for one, other in outcome.named(outcome.links))
     saved = SavedKeys(outcome.keys, [side.schema for side in outcome.linking.sides])
     writers: Mapping[str, Callable[[], Iterable[str]]] = {
-        "nt": lambda: (f"{' '.join(map(written, own))} .\n" for own in triples),
+        "nt": lambda: (f"{' '.join(map(written, triple))} .\n" for triple in triples),
         "ttl": lambda: as_turtle(prefixes, triples),
         "rdf": lambda: as_alignment(outcome, names),
         "xml": lambda: as_alignment(outcome, names),
@@ -36,9 +36,13 @@ def as_file(
 
 
 def prefixes_of(explorers: Sequence[Explorer]) -> Prefixes:
-    """Where both have a prefix, the first one's."""
+    """The prefixes of both sources. Where both define a prefix, the first source's wins."""
     return Prefixes(
-        {p: iri for own in explorers[::-1] for p, iri in own.context().prefixes.namespaces.items()}
+        {
+            p: iri
+            for explorer in explorers[::-1]
+            for p, iri in explorer.context().prefixes.namespaces.items()
+        }
     )
 
 

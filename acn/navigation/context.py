@@ -1,4 +1,4 @@
-"""What the requests of one step share."""
+"""What all the requests for one navigation step share: a backend, a budget and a language."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -26,7 +26,7 @@ class QueryContext:
     backend: Backend
     budget: Budget
     language: str = "en"
-    """That of our own words: one of `messages.LANGUAGES`. The labels may be in another."""
+    """The language of our own words, one of `messages.LANGUAGES`. Labels may be in another."""
     hidden: frozenset[Iri] = frozenset()
     """The properties that are not offered or listed."""
 
@@ -47,7 +47,7 @@ class QueryContext:
         return self.backend.profile.traits
 
     def sparql(self, query: Query, grammar: Grammar, *, guards: bool = True) -> str:
-        """The query as we show it. It needs no `guards` if it meets no ill-typed value."""
+        """The SPARQL shown to the user. `guards` are needed only against ill-typed values."""
         names = variable_names_of(query, grammar)
         return sparql_of(query, names, self.prefixes, self.labelling, guards=guards)
 
@@ -61,12 +61,12 @@ class QueryContext:
         *blanks: BlankFacts,
         lookalikes: Lookalikes | None = None,
     ) -> Lexicon:
-        """With labels for the IRIs among `terms`, and for those that describe `blanks`."""
+        """A lexicon with labels for `vocabulary`, `terms` and the IRIs that describe `blanks`."""
         labels = self.backend.labels(
-            chain(vocabulary, *(named_in(own, classes=True) for own in blanks)),
+            chain(vocabulary, *(named_in(facts, classes=True) for facts in blanks)),
             chain(
                 (term for term in terms if isinstance(term, Iri)),
-                *(named_in(own, classes=False) for own in blanks),
+                *(named_in(facts, classes=False) for facts in blanks),
             ),
             self.budget,
             lookalikes,

@@ -1,4 +1,4 @@
-"""One source, ready to be navigated."""
+"""The entry point for navigating one source."""
 
 import copy
 import re
@@ -36,7 +36,10 @@ class ExplorerOptions:
 
 
 class Explorer:
-    """Safe to share between threads. `timeout` is the seconds that one step may take."""
+    """Visits the places of one source. It is safe to share between threads.
+
+    `timeout` is the number of seconds that one step may take.
+    """
 
     def __init__(
         self,
@@ -66,7 +69,10 @@ class Explorer:
         return self._connection.profile(Deadline.after(self.timeout)).traits.schema
 
     def on(self, source: Source, whole: "Explorer | None" = None) -> "Explorer":
-        """With the same settings. `whole` has the labels, if the source is only a part of it."""
+        """An explorer of another source, with the same settings.
+
+        If that source is a part of a larger one, `whole` is the explorer that has the labels.
+        """
         other = Explorer(source, timeout=self.timeout, options=self._options)
         if whole:
             other._connection = Connection(source, whole=whole._connection)
@@ -74,7 +80,7 @@ class Explorer:
 
     def tuned(self, label: Iri | None, timeout: float | None) -> "Explorer":
         """The same explorer, with one visitor's label property and shorter time-out."""
-        self.context()  # What is detected is shared, and so gets the whole time.
+        self.context()  # Detection is shared by all visitors, so it gets the full time-out.
         if label and label not in self.label_candidates():
             raise InputError(f"{str(label)[:200]} holds no text in {self.source.name}.")
         tuned = copy.copy(self)
@@ -95,8 +101,10 @@ class Explorer:
         *,
         soon: bool = False,
     ) -> NavigationPlace:
-        """With `soon`, a sample stands in for what is slow to count: see
-        `NavigationPlace.pending`."""
+        """The place of a query.
+
+        With `soon`, a sample stands in for what is slow to count: see `NavigationPlace.pending`.
+        """
         with time_limit(self.timeout):
             context = self.context(language)
             if soon:
@@ -120,10 +128,10 @@ class Explorer:
         return sorted({code for codes in seen for code in codes if len(code) == 2})
 
     def context(self, language: str = "en") -> QueryContext:
-        """With the time-out of one step, or with what is left of the request's `time_limit`.
+        """The context for one step, limited by `timeout` or the rest of the current `time_limit`.
 
-        `language` may name a second choice, as in `de,fr`: the labels are in the first, and our own
-        words in the first that we have.
+        `language` may name a second choice, as in `de,fr`: the labels are in the first language,
+        and our own words in the first that we have.
         """
         if not re.fullmatch(r"[a-z]{2,3}(,[a-z]{2,3})?", language):
             raise InputError(f"{language[:20]!r} is not a language code such as en or fr.")

@@ -1,4 +1,4 @@
-"""N-ary facts: nodes that only hold a value together with its qualifiers."""
+"""N-ary facts: nodes that exist only to hold a value together with its qualifiers."""
 
 import re
 from collections.abc import Mapping
@@ -21,7 +21,7 @@ _STATEMENTS = (Iri(WIKIBASE + "Statement"), Iri(RDF + "Statement"))
 _CLAIM = re.compile(r".*/prop/P[0-9]+")
 _MAIN_VALUE = re.compile(r".*/prop/statement/P[0-9]+")
 # Wikibase gives each value again, as a node with its unit and precision.
-_SPELT_OUT = re.compile(r".*/prop/\w+/value(-normalized)?/P[0-9]+")
+_FULL_VALUE = re.compile(r".*/prop/\w+/value(-normalized)?/P[0-9]+")
 
 
 def main_properties(
@@ -42,17 +42,19 @@ def main_properties(
         return set()
     if not link.inverse and (values := set(filter(is_value_property, properties))):
         return values
-    # Else "knows [a Person]" would pass for a fact, as "has membership [a Membership]" is.
-    own = lexicon.words(link.property, is_class=False)
-    if any(link.inverse or lexicon.words(kind, is_class=True) == own for kind in classes):
+    # The class must be named like the link, as in "has membership [a Membership]". Otherwise "knows
+    # [a Person]" would pass for a fact.
+    link_words = lexicon.words(link.property, is_class=False)
+    if any(link.inverse or lexicon.words(kind, is_class=True) == link_words for kind in classes):
         return properties.keys() - {TYPE, link.property}
     return set()
 
 
 def as_fact(focus: Focus, edited: Query, kind: Iri | None, schema: Schema) -> Query:
-    """`edited`, in which the focus has gained its first clause, read as one with its link.
+    """`edited`, with the link to the focus marked as an n-ary fact.
 
-    A link that leads back from the fact does not say what it is, so its class `kind` does.
+    In `edited`, the focus has just gained its first clause. An inverse link does not say what kind
+    of fact it reaches, so the class `kind` is added.
     """
     path = focus.query.focus[:-1]
     link = cast(Has, trail(edited.root, path)[-1])
@@ -66,7 +68,7 @@ def as_fact(focus: Focus, edited: Query, kind: Iri | None, schema: Schema) -> Qu
 
 
 def rank_trials(focus: Focus) -> list[Variable]:
-    """If the focus is on Wikibase's statements, the trees for the deprecated and for the others."""
+    """For a focus on Wikibase statements, the trees for the deprecated ones and for the others."""
     link = focus.trail[-2] if focus.query.focus else None
     if not (isinstance(link, Has) and _CLAIM.fullmatch(link.property.value)) or link.inverse:
         return []
@@ -78,10 +80,12 @@ def rank_trials(focus: Focus) -> list[Variable]:
 
 
 def is_roundabout(property: Iri) -> bool:
-    """Whether Wikibase gives its values more plainly, by another property of the same name."""
-    return bool(_CLAIM.fullmatch(property.value) or _SPELT_OUT.fullmatch(property.value))
+    """Whether Wikibase has a more direct property of the same name for the same values."""
+    return bool(_CLAIM.fullmatch(property.value) or _FULL_VALUE.fullmatch(property.value))
 
 
 def is_qualifier(property: Iri, fact: Has) -> bool:
-    said = (part.property for part in conjuncts(fact.value.description) if isinstance(part, Has))
-    return property not in (TYPE, fact.property, *said) and not _SPELT_OUT.fullmatch(property.value)
+    used = (part.property for part in conjuncts(fact.value.description) if isinstance(part, Has))
+    return property not in (TYPE, fact.property, *used) and not _FULL_VALUE.fullmatch(
+        property.value
+    )

@@ -1,4 +1,4 @@
-"""From the index to the suggestions: which insertions to offer, in which words and order."""
+"""Suggestions from the index: which insertions to offer, in which words and in which order."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
@@ -42,7 +42,10 @@ _TRIPLES = {
 
 
 def most_frequent(counts: Mapping[Iri, int], limit: int) -> list[Iri]:
-    """Two more than `limit`: one may be in the query already, and one shows that there are more."""
+    """The `limit + 2` most frequent IRIs.
+
+    One of them may be in the query already, and one more shows that the list goes on.
+    """
     return sorted(counts, key=lambda iri: (-counts[iri], iri.value))[: limit + 2]
 
 
@@ -61,7 +64,7 @@ class Links:
     """The counts of the descriptions of blank nodes, where they are known."""
 
     def insertions(self) -> dict[Kind, Iterator[NavigationLink]]:
-        """Of each kind, the suggestions in order. Each is built only when it is asked for."""
+        """The suggestions of each kind, in order. Each is built only when it is asked for."""
         return {
             "filter": self._filters(),
             "class": self._vocabulary("class"),
@@ -73,9 +76,12 @@ class Links:
         }
 
     def _classes(self) -> dict[Iri, int]:
-        """An edit finds a repeated `IsA` by itself, but not a repeated link to a class."""
-        schema, said = self.index.schema, conjuncts(self.focus.variable.description)
-        known = {schema.class_in(part) for part in said if isinstance(part, Has)}
+        """The classes to offer, without those that the variable is linked to already.
+
+        `apply` refuses a repeated `IsA` by itself, but not a repeated `Has` to a class.
+        """
+        schema, conditions = self.index.schema, conjuncts(self.focus.variable.description)
+        known = {schema.class_in(part) for part in conditions if isinstance(part, Has)}
         return {iri: count for iri, count in self.index.classes.items() if iri not in known}
 
     def _filters(self) -> Iterator[NavigationLink]:
@@ -132,11 +138,14 @@ class Links:
         for iri in sorted((iri for iri in texts if self._is_found(iri, texts[iri])), key=rank):
             hint = self.lexicon.address(iri) if uses[texts[iri]] > 1 else ""
             edit = Insert(self._description(kind, iri))
-            for found in self._offer(kind, str(iri), texts[iri], edit, counts[iri], iri, hint):
-                yield self._as_fact(found, shared) if iri in mains else found
+            for link in self._offer(kind, str(iri), texts[iri], edit, counts[iri], iri, hint):
+                yield self._as_fact(link, shared) if iri in mains else link
 
     def _as_fact(self, plain: NavigationLink, kind: Iri | None) -> NavigationLink:
-        """A deprecated statement is not read as a fact, so the count of statements may not hold."""
+        """The suggestion as an n-ary fact, unless all the statements are deprecated.
+
+        A fact leaves out deprecated statements, so the count is dropped where there may be some.
+        """
         fact = replace(plain, query=as_fact(self.focus, plain.query, kind, self.index.schema))
         match [self.index.answered.get(tree) for tree in rank_trials(self.focus)]:
             case [] | [False, _]:
@@ -164,7 +173,7 @@ class Links:
 
     def _terms(self) -> Iterator[NavigationLink]:
         if self.focus.variable.id in list_separators(self.focus.query):
-            return  # Their items may come in another order next time.
+            return  # The items of a list may come in another order next time.
         values = self.index.values
         if others := self.index.elsewhere.counts:
             absent = {
@@ -192,7 +201,7 @@ class Links:
             yield from self._offer("term", str(term), text, edit, counts[term], term, hint, depth)
 
     def _choices(self, values: ValueCounts) -> tuple[dict[Term, int], dict[Term, Description]]:
-        """The values that can be chosen. Of like blank nodes, the first stands for all."""
+        """The count and description of each value. Blank nodes described alike come once."""
         counts: dict[Term, int] = {}
         firsts: dict[Description, Term] = {}
         for term, count in values.counts.items():
@@ -238,7 +247,7 @@ class Links:
             )
 
     def _after_the_cut(self, count: int | None) -> int | None:
-        """In a top, a click narrows the rows before the cut, and gives no more than it keeps."""
+        """The count after a click inside a `TopK`: at most its limit, or `None` if unknown."""
         top = self.focus.enclosing_top
         if top is None or not count:
             return count
@@ -253,11 +262,11 @@ class Links:
         if len(negations) > 1 or (isinstance(edit, Choose) and focus.value):
             return False
         if not is_empty(focus.part):
-            # To deny something narrower is to deny less.
+            # Negating a narrower condition excludes fewer rows.
             return self.has_rows
         if not (focus.trail[-2] == Not(Anything()) and index.exact and index.size and count):
             return False
-        # The insertion is all that the `not` denies: the focus values without it remain.
+        # The insertion is the whole content of the `not`, so the focus values without it remain.
         if kind == "term":
             is_constant = isinstance(edit, Choose) and isinstance(edit.description, Is)
             some_remain = is_constant and (len(index.values.counts) > 1 or index.values.more)
@@ -271,7 +280,7 @@ class Links:
 
 
 def first(suggestions: Iterable[NavigationLink], limit: int) -> tuple[list[NavigationLink], bool]:
-    """At most `limit` of them, and whether there are more."""
+    """The first `limit` suggestions, and whether there are more."""
     kept: list[NavigationLink] = []
     for suggestion in suggestions:
         if len(kept) == limit:

@@ -2,7 +2,7 @@
 
 No history is stored. The tree is taken apart in reverse reading order, one piece at a time and
 always into a valid query, and those steps are then read backwards. So an imported query, which
-nobody clicked, has a path too.
+nobody clicked, can be replayed too.
 """
 
 import functools
@@ -55,21 +55,21 @@ from acn.query.tree import (
 @dataclass(frozen=True, slots=True)
 class ReplayStep:
     query: Query
-    """Where the click leads."""
+    """The query after the click."""
     part: TreePath = ()
-    """What it added, changed or put in focus there."""
+    """The path in `query` of the part that the click added, changed or put in focus."""
     is_move: bool = False
     """Whether the click is on a phrase of the sentence, and not on a suggestion."""
 
     def clicked_among(self, suggestions: Sequence[NavigationLink]) -> NavigationLink | None:
-        """The one that makes this step, of those of the step before."""
+        """The suggestion that makes this step, given the suggestions of the step before."""
         if self.is_move:
             return None
-        # A count by groups, or a top, sorts as well. A later click may have undone that.
+        # A count by groups or a TopK also sorts, and a later click may have undone that.
         for shape in (_shape, lambda query: _shape(Query(query.root))):
             wanted = shape(self.query)
-            if found := next((s for s in suggestions if shape(s.query) == wanted), None):
-                return found
+            if link := next((s for s in suggestions if shape(s.query) == wanted), None):
+                return link
         return None
 
 
@@ -77,15 +77,15 @@ class _Undoing(NamedTuple):
     root: Variable
     """The tree before the click."""
     at: TreePath | int
-    """The part, or the id of the variable, that was in focus."""
+    """The path of the part, or the id of the variable, that was in focus."""
     part: TreePath
-    """What the click made, in the tree after it."""
+    """The path of what the click made, in the tree after the click."""
     edit: Edit | None = None
 
 
 @functools.lru_cache(maxsize=32)
 def steps_to(question: Query) -> tuple[ReplayStep, ...]:
-    """The first is the initial place, and the last is the question, with its focus."""
+    """The steps from the initial place to `question` with its focus, both included."""
     clicks: list[tuple[_Undoing, Query]] = []
     query = replace(question, focus=())
     while query != Query():
@@ -103,7 +103,7 @@ def steps_to(question: Query) -> tuple[ReplayStep, ...]:
 def _undone(query: Query) -> tuple[_Undoing, Query]:
     """The last click, and the query before it."""
     root = query.root
-    if query.order and query.order != _own_order(root):
+    if query.order and query.order != _implied_order(root):
         last, *earlier = query.order
         edit = SortBy(last.descending, last.alphabetical)
         undoing = _Undoing(root, last.variable, variable_paths(root)[last.variable], edit)
@@ -113,20 +113,20 @@ def _undone(query: Query) -> tuple[_Undoing, Query]:
         if undoing.root.description == Anything():
             return undoing, Query()
         if _is_valid(undoing.root):
-            is_kept = query.order and query.order == _own_order(undoing.root)
+            is_kept = query.order and query.order == _implied_order(undoing.root)
             return undoing, Query(undoing.root, order=query.order if is_kept else ())
     return _Undoing(Variable(0), (), ()), Query()
 
 
 def _without_empty_facts(part: Part) -> Part:
-    """A link reads as an n-ary fact only from the click that gives it a value."""
+    """The part with each empty n-ary fact as a plain link, as it is until it gets a value."""
     if isinstance(part, Has) and part.statement and part.value.description == Anything():
         return replace(part, statement=False)
     return with_children(part, [_without_empty_facts(child) for child in children(part)])
 
 
-def _own_order(root: Variable) -> tuple[Sort, ...]:
-    """The order that comes with the click that makes a top, or a count by groups."""
+def _implied_order(root: Variable) -> tuple[Sort, ...]:
+    """The order that comes with the click that makes a `TopK` or a count by groups."""
     match conjuncts(root.description)[0]:
         case TopK(order=order):
             return order
@@ -144,7 +144,7 @@ def _is_valid(root: Variable) -> bool:
 
 
 def _redone(before: Query, undoing: _Undoing, after: Query) -> list[ReplayStep]:
-    """The click, after another that moves the focus if it is not yet in the right place."""
+    """The steps for one click, with a move of the focus first if the click needs one."""
     at = undoing.at
     at = _nearest(
         before.root, variable_paths(before.root).get(at, ()) if isinstance(at, int) else at
@@ -160,7 +160,7 @@ def _redone(before: Query, undoing: _Undoing, after: Query) -> list[ReplayStep]:
 
 
 def _nearest(root: Variable, path: TreePath) -> TreePath:
-    """The part that takes the focus for as much of `path` as the tree has."""
+    """The path where the focus rests for the longest prefix of `path` that is in the tree."""
     part: Part = root
     for depth, index in enumerate(path):
         if index >= len(children(part)):
@@ -175,7 +175,7 @@ def _undoings(
     """Each way to make `part` a little smaller, the likeliest last click first."""
     for index, child in reversed(list(enumerate(children(part)))):
         if index == 0 and isinstance(part, Derived):
-            # Its source was complete before it was summed up or cut.
+            # A subquery's source was complete before it was aggregated or cut.
             yield from _derived(root, path, part)
         if index or not isinstance(part, Call | InGraph):
             yield from _undoings(root, (*path, index), child, part)
@@ -212,14 +212,14 @@ def _description(
         elif isinstance(parent, Or):
             yield _Undoing(replaced(root, path, Anything()), path, path, Insert(part))
         else:
-            is_of_noun = isinstance(trail(root, path[:-2])[-1], Variable)
-            yield _insertion(rest, path[:-2] if is_of_noun else beside, path, part)
+            is_of_variable = isinstance(trail(root, path[:-2])[-1], Variable)
+            yield _insertion(rest, path[:-2] if is_of_variable else beside, path, part)
     elif isinstance(parent, Variable) and part != Anything():
         yield _insertion(replaced(root, path, Anything()), path[:-1], path, part)
 
 
 def _insertion(before: Variable, at: TreePath, path: TreePath, part: Description) -> _Undoing:
-    """A formula starts from its first operand, wherever it then goes."""
+    """The undoing of an insertion. A filter or a bind is made from its first operand."""
     operands = referred(part.expression) if isinstance(part, Filter | Bind) else []
     if operands:
         return _Undoing(before, operands[0], path)
@@ -229,7 +229,7 @@ def _insertion(before: Variable, at: TreePath, path: TreePath, part: Description
 def _expression(
     root: Variable, path: TreePath, part: Expression, parent: Part | None
 ) -> Iterator[_Undoing]:
-    """A call wraps its first argument, and its other gaps are then filled."""
+    """The undoing of a call or an argument. A call wraps its first argument, then is filled."""
     first = part.arguments[0] if isinstance(part, Call) and part.arguments else Placeholder()
     if part != Placeholder() and (isinstance(parent, Call) or isinstance(first, Call)):
         yield _Undoing(replaced(root, path, first), path, path)
@@ -243,7 +243,7 @@ def _derived(root: Variable, path: TreePath, part: Derived) -> Iterator[_Undoing
         at, made = part.source.id if of is None else of, (*path, len(part.measures))
     if isinstance(part, GroupBy) and len(part.measures) > 1:
         yield _Undoing(replaced(root, path, replace(part, measures=part.measures[:-1])), at, made)
-    if isinstance(part, GroupBy) and len(part.keys) > bool(_own_order(Variable(0, part))):
+    if isinstance(part, GroupBy) and len(part.keys) > bool(_implied_order(Variable(0, part))):
         fewer = replaced(root, path, replace(part, keys=part.keys[:-1]))
         yield _Undoing(fewer, made, made, ToggleKey(part.keys[-1]))
     if isinstance(part, TopK) and part.per:

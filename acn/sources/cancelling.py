@@ -1,4 +1,4 @@
-"""Hanging up on a request from another thread.
+"""Cancelling an HTTP request from another thread.
 
 The time-out of `requests` bounds each read, so a server that drips bytes never meets it. Only
 shutting the socket ends such a read, and it also tells the server to drop the query.
@@ -56,8 +56,8 @@ class _Adapter(HTTPAdapter):
 @cache
 def _reporting(plain: Any) -> type:
     def getresponse(connection: Any) -> Any:
-        if line := _CURRENT.get():
-            line.socket = connection.sock
+        if token := _CURRENT.get():
+            token.socket = connection.sock
         return plain.getresponse(connection)
 
     return type(plain.__name__, (plain,), {"getresponse": getresponse})

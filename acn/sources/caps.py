@@ -16,7 +16,7 @@ from acn.sparql.text import QueryForm, ReadOnly, read_only
 from acn.sparql.text.slicing import limit_of, row_after, solutions_of
 
 _MOST_MADE_UP = 20_000
-"""Sending more rows costs more than running a query again."""
+"""The most made-up rows to ask for. Sending more costs more than running a query again."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,7 +24,7 @@ class CapProbe:
     ask: Callable[[ReadOnly], Table]
     dialect: Dialect
     most: int
-    """The rows that the caller reads. It knows that a longer answer is not whole."""
+    """The most rows that the caller reads. The caller knows that a longer answer is cut."""
 
     def checked(self, query: ReadOnly, table: Table) -> Table:
         """The answer to `query`, which stays complete only if it is shown to be."""
@@ -48,9 +48,10 @@ class CapProbe:
         return bool(following.rows) or following.interrupted
 
     def _may_lack_triples(self, query: ReadOnly, triples: int) -> bool:
-        """A cap may be on the triples, or on the solutions from which they are made.
+        """Whether a cap may have cut the answer to a CONSTRUCT or a DESCRIBE.
 
-        Virtuoso's is on the triples of a CONSTRUCT, and on the resources of a DESCRIBE.
+        A cap may be on the triples, or on the solutions from which they are made. Virtuoso's is on
+        the triples of a CONSTRUCT, and on the resources of a DESCRIBE.
         """
         is_unknown = self.dialect.cuts_silently
         if query.form is QueryForm.CONSTRUCT or is_unknown:

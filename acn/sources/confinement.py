@@ -58,12 +58,12 @@ class Confinement:
     graphs: Sequence[str] = ()
 
     def check(self, compiled: str) -> None:
-        """For a query that we wrote, in which a user's link may have put any IRI."""
-        for found in _DATA_OR_IRI.finditer(compiled):
-            if found[1]:
-                self._check_graph(found[2], "")
-            elif found[2] and self._is_extension(found[2]):
-                raise _extension_refused(found[2], "")
+        """Check a query that we wrote, into which a user's permalink may have put any IRI."""
+        for match in _DATA_OR_IRI.finditer(compiled):
+            if match[1]:
+                self._check_graph(match[2], "")
+            elif match[2] and self._is_extension(match[2]):
+                raise _extension_refused(match[2], "")
         if self.graphs and "GRAPH ?" in compiled:
             if any(_subqueries_in_any_graph(list(tokens(compiled)))):
                 raise _any_graph_refused("")
@@ -80,14 +80,14 @@ class Confinement:
                 raise _extension_refused(token.value, at(token))
         if not self.graphs:
             return usual
-        found = query.tokens
-        for before, token, after in zip(found, found[1:], found[2:], strict=False):
+        body = query.tokens
+        for before, token, after in zip(body, body[1:], body[2:], strict=False):
             if token.is_word("FROM") and (token.depth or before.is_word("NOT")):
                 raise InputError(f"This FROM{at(token)} is not where SPARQL 1.1 allows one.")
             if token.is_word("FROM", "NAMED", "GRAPH") and not after.is_word("NAMED"):
                 if not (token.is_word("GRAPH") and after.kind is TokenKind.VARIABLE):
                     self._check_graph(after.value, at(after))
-        if nested := next(_subqueries_in_any_graph(found), None):
+        if nested := next(_subqueries_in_any_graph(body), None):
             raise _any_graph_refused(at(nested))
         default, named = dataset_of(query)
         if not (default or named):

@@ -24,16 +24,19 @@ class Dataset:
     preamble: str = ""
     """What comes before the text of a query."""
     graphs: Sequence[str] = ()
-    """Those that hold data, if they are few. Virtuoso plans better with them than the preamble."""
+    """The graphs that hold data, if few. Virtuoso plans better with these than the preamble."""
     until: float = math.inf
-    """When to look again, since a graph may have been added."""
+    """When to list the graphs again, since one may have been added."""
 
     def narrowed(self) -> "Dataset":
-        """For our own queries. A user's may name its graphs, which parameters would override."""
+        """The dataset for our own queries, with `graphs` as parameters.
+
+        A user's query may name its graphs, which parameters would override.
+        """
         return of_graphs(self.graphs, self.graphs) if self.graphs else self
 
     def for_describe(self) -> "Dataset":
-        """Given no graph, Virtuoso describes some resources by nothing, unless in this mode."""
+        """The dataset in CBD mode, without which Virtuoso describes some resources by nothing."""
         return replace(self, preamble=f'{self.preamble}define sql:describe-mode "CBD" ')
 
 
@@ -45,9 +48,12 @@ def of_graphs(default: Sequence[str], named: Sequence[str]) -> Dataset:
 def without_system_graphs(
     ask: Callable[[str, Deadline], Table], deadline: Deadline, *, has_default: bool
 ) -> Dataset:
-    """Two requests at most. `has_default` says that Virtuoso was given a default graph."""
-    found = (row.get("g") for row in ask(system_graph_probe(), deadline).rows)
-    system = [graph for graph in found if isinstance(graph, Iri) and can_be_named(graph)]
+    """A dataset without Virtuoso's system graphs, found in two requests at most.
+
+    `has_default` says that Virtuoso was given a default graph.
+    """
+    probed = (row.get("g") for row in ask(system_graph_probe(), deadline).rows)
+    system = [graph for graph in probed if isinstance(graph, Iri) and can_be_named(graph)]
     preamble = excluding(system, from_default=not has_default)
     if system and not has_default:
         with suppress(QueryFailedError):

@@ -43,20 +43,20 @@ class Embedded:
     size: int
     has_named_graphs: bool
     origin = ""
-    """The paths of its files or its folder, one a line, unless it was given a name."""
+    """The paths of the source's files or folder, one a line, unless it was given a name."""
     rebased: Mapping[str, str] = MappingProxyType({})
     """On a public server, the IRI that replaces the `file:` URL of each folder of the data."""
 
     def __init__(
         self, name: str, fork_server: ForkServer | None = None, key: object = None
     ) -> None:
-        """`key` tells a fork server that is shared which of its data is meant."""
+        """`key` tells a shared fork server which of its data sets is meant."""
         self.name, self.fork_server, self._key = name, fork_server or ForkServer(name), key
         self._graph_lock = threading.Lock()
         self._graph: Graph | None = None
         self._scheduler = Scheduler(WORKERS, _QUANTUM)
         self._idle: deque[Connection] = deque()
-        """The last used is the warmest."""
+        """Idle workers, as a stack: the last one used has the warmest caches."""
 
     def select(self, query: str, deadline: Deadline) -> Table:
         return table_of(*self.answer(query, deadline))
@@ -67,7 +67,7 @@ class Embedded:
     def answer(
         self, query: str, deadline: Deadline, most: int | None = None, at: int = 0
     ) -> tuple[str, bool]:
-        """As tab-separated values, and whether it is whole.
+        """A query's result as tab-separated values, and whether it is whole.
 
         `at` is for the fork server's `Opener`.
         """
@@ -128,7 +128,7 @@ class Embedded:
 
 
 class EmbeddedSource(Embedded):
-    """Some files."""
+    """A source made of RDF files."""
 
     def __init__(
         self,
@@ -145,7 +145,7 @@ class EmbeddedSource(Embedded):
 
 
 def _term(cell: str) -> Term:
-    """SPARQL's tab-separated results abbreviate literals as Turtle does."""
+    """The term in a cell of tab-separated results, which abbreviate literals as Turtle does."""
     if cell[0] in '<"_':
         return parse_term(cell)
     if cell in ("true", "false"):

@@ -48,7 +48,7 @@ class ForkServer:
         return message[1]
 
     def fork(self, key: object = None) -> Connection:
-        """A new worker. `key` says on which data, where the fork server has a choice."""
+        """A connection to a new worker. `key` selects the data, where the server has several."""
         ours, theirs = socket.socketpair()
         worker = Connection(ours.detach())
         worker.send(key)

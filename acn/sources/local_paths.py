@@ -18,11 +18,14 @@ Rebasing: TypeAlias = Mapping[str, str]
 FILE_URL = "file:///"
 _BASE = "https://navigator.example/"
 _TOP = 3
-"""The parts of `/home/ann`. Folders that share fewer have nothing in common but their machine."""
+"""The number of parts in `/home/ann`. Folders that share fewer are taken as unrelated."""
 
 
 def rebasing_for(name: str, folders: Iterable[Path]) -> Rebasing:
-    """Folders that lie together keep their places below a common one, so their links hold."""
+    """A public IRI for each group of related folders.
+
+    Related folders keep their positions below a common one, so that links between them hold.
+    """
     groups = itertools.groupby(sorted(set(folders)), lambda folder: folder.parts[:_TOP])
     roots = [
         Path(os.path.commonpath(list(group))).as_uri().rstrip("/") + "/" for _, group in groups
@@ -48,15 +51,19 @@ def public_bases(name: str, paths: Sequence[Path]) -> tuple[dict[Path, str], Reb
 def local_folders(iris: Iterable[str]) -> set[Path]:
     """The folders of this machine that `file:` IRIs name. Those of other machines are just data."""
     exists = functools.cache(os.path.isdir)
-    found: set[Path] = set()
+    folders: set[Path] = set()
     for parent in {iri.partition("#")[0].rpartition("/")[0] for iri in iris}:
         if parent.startswith(FILE_URL):
             path = Path(unquote(urlsplit(parent).path, errors="surrogateescape"))
-            near = (own for own in (path, *path.parents) if own == path or len(own.parts) >= _TOP)
-            found.update(itertools.islice(filter(exists, near), 1))
-    return found
+            near = (
+                folder
+                for folder in (path, *path.parents)
+                if folder == path or len(folder.parts) >= _TOP
+            )
+            folders.update(itertools.islice(filter(exists, near), 1))
+    return folders
 
 
 def without_folder(note: str) -> str:
-    """A reader's note, which starts with the path of its file."""
+    """A reader's note, without the folder in the file path that it starts with."""
     return re.sub(r"^(?:(?!: |, line ).)*/", "", note)

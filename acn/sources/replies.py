@@ -32,7 +32,7 @@ class ProtocolRequest(NamedTuple):
     text: str
     form: QueryForm = QueryForm.SELECT
     most: int = 0
-    """The triples to read, beyond which one more shows that there are more."""
+    """The most triples to read. One more is read, to show that there are more."""
     dataset: Dataset = Dataset()
 
 
@@ -41,7 +41,10 @@ def asks_for_pause(response: requests.Response, body: bytes) -> bool:
 
 
 def _is_time_out(response: requests.Response, body: bytes) -> bool:
-    """QLever reports one as 429, Fuseki as 503, and Virtuoso and Blazegraph as 500."""
+    """Whether a reply reports a time-out.
+
+    QLever reports one as 429, Fuseki as 503, and Virtuoso and Blazegraph as 500.
+    """
     if response.status_code == 500:
         return body.startswith(b"Virtuoso S1T") or _JAVA_TIME_OUT in body
     is_refusal = response.status_code in (429, 503) and "Retry-After" not in response.headers
@@ -112,21 +115,21 @@ class Replies:
         raise self.not_an_endpoint("its JSON holds no query results")
 
     def _triples(self, body: bytes, most: int) -> list[Row]:
-        text, found = body.decode("utf-8-sig", "replace"), dict[tuple[Term, ...], None]()
+        text, triples = body.decode("utf-8-sig", "replace"), dict[tuple[Term, ...], None]()
         try:
             # Deeply nested ones crash the parser.
             if triple_term_in(text, TextPosition()):
                 raise SyntaxError(TRIPLE_TERMS)
             for quad in parse(text, RdfFormat.TURTLE, base_iri=self.base, lenient=True):
-                found[tuple(parse_term(str(node)) for node in quad.triple)] = None
-                if len(found) > most:
+                triples[tuple(parse_term(str(node)) for node in quad.triple)] = None
+                if len(triples) > most:
                     break
         except (SyntaxError, ValueError, MemoryError, InputError) as error:
             raise QueryFailedError(
                 f"The reply of {self.name} is not the Turtle that we asked for: "
                 f"{self._redacted(str(error))[:200]}."
             ) from None
-        return [dict(zip(TRIPLE, triple, strict=True)) for triple in found]
+        return [dict(zip(TRIPLE, triple, strict=True)) for triple in triples]
 
     def _redacted(self, text: str) -> str:
         for secret in self.secrets:
@@ -147,7 +150,7 @@ class Replies:
 
 
 def _contact_advice(refusal: str) -> str:
-    """Wikimedia's services turn away clients that give no address."""
+    """Advice to give a contact address, if the refusal asks for one, as Wikimedia's do."""
     asks_who = re.search("(?i)user.agent|robot.policy", refusal)
     return " Give your e-mail address in NAVIGATOR_CONTACT." if asks_who else ""
 

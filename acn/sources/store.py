@@ -39,7 +39,7 @@ class Manifest:
     prefixes: dict[str, str]
     notes: list[str]
     public_base: bool = True
-    """Whether relative IRIs were resolved without a local path. The first release did not."""
+    """Whether relative IRIs were resolved without a local path. In the first release, no."""
 
 
 def read_manifest(folder: Path) -> Manifest:
@@ -70,7 +70,10 @@ def read_manifest(folder: Path) -> Manifest:
 
 @contextmanager
 def in_use(folder: Path) -> Iterator[Manifest]:
-    """Keeps a later load from deleting the data, which its readers open file by file."""
+    """A store's manifest, under a lock that keeps a later load from deleting its data.
+
+    Readers open the data file by file, so an open file is no protection.
+    """
     manifest = read_manifest(folder)
     with ExitStack() as stack:
         try:
@@ -91,9 +94,9 @@ def load_store(
     progress: Callable[[int, int], None] | None = None,
     prepare: Callable[[Path, Manifest], None] | None = None,
 ) -> Manifest:
-    """Make `folder` a store of these files. One that is there stays until the new one is whole.
+    """Make `folder` a store of these files. An existing store stays until the new one is whole.
 
-    `prepare` may add to the new data's folder before that.
+    `prepare` may add to the new data's folder before it is published.
     """
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -120,7 +123,10 @@ def load_store(
 
 
 def with_union(quads: Iterable[pyoxigraph.Quad]) -> Iterator[pyoxigraph.Quad]:
-    """Oxigraph's own union would repeat a triple for each graph in which it stands."""
+    """The quads, each also in the default graph.
+
+    Oxigraph's own union would repeat a triple for each graph in which it stands.
+    """
     default = pyoxigraph.DefaultGraph()
     for quad in quads:
         yield quad
@@ -166,7 +172,7 @@ def _built(reader: Reader, name: str, folder: Path) -> Manifest:
 def _batches(
     quads: Iterator[pyoxigraph.Quad], writer: GraphWriter
 ) -> Iterator[list[pyoxigraph.Quad]]:
-    """What Oxigraph is to hold, while `writer` is given the triples."""
+    """The quads for Oxigraph in batches, whose triples are also given to `writer`."""
     while batch := list(islice(quads, _BATCH)):
         try:
             text = pyoxigraph.serialize(batch, format=pyoxigraph.RdfFormat.N_TRIPLES)

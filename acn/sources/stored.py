@@ -19,7 +19,7 @@ _PREPARED = "prepared.json"
 
 
 class StoredSource(Embedded):
-    """`unpublished` opens data that a load has built, and records the answers given."""
+    """A store on disk. With `unpublished`, it opens a load's new data and records answers."""
 
     survey_size = 50_000  # Subjects come in the order of their hashes, so this is fair.
 
@@ -64,7 +64,7 @@ class StoredSource(Embedded):
         return local_folders(chain(iris, self.prefixes.values(), self._mapped.kind_names))
 
     def save_answers(self) -> None:
-        """So that the same queries cost nothing when the store is opened."""
+        """Save the recorded answers, so that the same queries cost nothing on a later opening."""
         (self._data / _PREPARED).write_text(json.dumps(self._prepared))
 
     def answer(

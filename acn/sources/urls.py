@@ -12,7 +12,7 @@ from acn.errors import InputError
 
 DATASET_PARAMETERS = ("default-graph-uri", "named-graph-uri")
 HIDDEN = "…"
-"""Stands in a name for what was left out."""
+"""The mark in a name for what was left out."""
 
 _PARTS = re.compile(r"([^/?#]*//)?(?:[^/?#]*@)?([^/?#]*)([^?#]*)\??([^#]*)")
 _WORD = r"(?:[A-Za-z][a-z]{0,15}(?:[A-Z][a-z]{2,15})*[0-9]{0,4}|[A-Z]{2,8}|[0-9]{1,8})"

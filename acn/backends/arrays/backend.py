@@ -1,4 +1,4 @@
-"""A `Backend` on a store. What its arrays cannot answer is asked in SPARQL."""
+"""A `Backend` on a store. What the store's arrays cannot answer is asked in SPARQL."""
 
 import threading
 from collections.abc import Iterable, Sequence
@@ -30,7 +30,7 @@ _TRIAL_SECONDS = 0.3
 class ArrayBackend(SparqlBackend):
     arrays: MappedGraph
     _solvers: dict[Deadline, Solver] = field(default_factory=dict)
-    """The requests of one step share a deadline, and so what is solved for any of them."""
+    """A solver for each deadline. The requests of one step share both, and so their work."""
     _solving: threading.Lock = field(default_factory=threading.Lock)
 
     def _solver(self, budget: Budget) -> Solver:
@@ -54,7 +54,10 @@ class ArrayBackend(SparqlBackend):
         return super().facets(request, budget)
 
     def _tried(self, trials: Sequence[Variable], budget: Budget) -> dict[Variable, bool]:
-        """A trial that is left unanswered only keeps its link from being marked as safe."""
+        """Whether each trial has a row, asked in SPARQL.
+
+        A trial that is left unanswered only keeps its link from being marked as safe.
+        """
         parts, is_patient = trial_parts(self.client.compiler, trials), budget.soft_timeout is None
         deadline = budget.deadline.share(0.4) if is_patient else Deadline.after(_TRIAL_SECONDS)
         with suppress(QueryFailedError):

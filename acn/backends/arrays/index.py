@@ -1,4 +1,4 @@
-"""Everything that can be said of the focus, counted exactly."""
+"""The index at a focus, counted exactly from a store's arrays."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -43,7 +43,9 @@ def direct_index(solver: Solver, request: Facets, schema: Schema, hidden: frozen
         return replace(index, answered=_answers(solver, request.trials))
     graph, root = solver.graph, focus.required()
     things = (
-        None if is_empty(root.description) else _found(solver, root, focus.variable.id)[0].values
+        None
+        if is_empty(root.description)
+        else _domain_of(solver, root, focus.variable.id)[0].values
     )
     index = _vocabulary(graph, things, schema, hidden)
     if things is not None:
@@ -57,7 +59,7 @@ def direct_index(solver: Solver, request: Facets, schema: Schema, hidden: frozen
             has_property=bool(among(graph.properties, things).any()),
         )
     if fact := fact_tree(focus):
-        facts = _found(solver, fact[0], fact[1].value.id)[0].values
+        facts = _domain_of(solver, fact[0], fact[1].value.id)[0].values
         index = replace(index, qualifiers=_vocabulary(graph, facts, schema, hidden).properties)
     values = _values(solver, focus, search, by_name, limit)
     if search.text and may_be_denied(focus):
@@ -74,7 +76,10 @@ def direct_index(solver: Solver, request: Facets, schema: Schema, hidden: frozen
 
 
 def _filters(solver: Solver, focus: Focus, search: Search) -> dict[Description, int]:
-    return {own: page(solver, *filtered_rows(focus, own), (), 0, 0)[1] for own in search.filters}
+    return {
+        reading: page(solver, *filtered_rows(focus, reading), (), 0, 0)[1]
+        for reading in search.filters
+    }
 
 
 def _type_of(kind: str) -> Type:
@@ -90,11 +95,13 @@ def _of_counts(solver: Solver, focus: Focus, search: Search, by_name: bool, limi
     values, size, text = ValueCounts(), len(tallied(focus.required())[0]), search.text
     if root := value_tree(focus, search):
         pairs = zip(*(column.tolist() for column in tallied(root)), strict=True)
-        found = {str(value): count for value, count in pairs}
-        keys = {own: (own != text, not own.startswith(text), -found[own]) for own in found}
-        best = (list(found) if by_name else sorted(found, key=keys.__getitem__))[:limit]
+        counts = {str(value): count for value, count in pairs}
+        keys = {
+            value: (value != text, not value.startswith(text), -counts[value]) for value in counts
+        }
+        best = (list(counts) if by_name else sorted(counts, key=keys.__getitem__))[:limit]
         values = ValueCounts(
-            {Literal(own, INTEGER): found[own] for own in best}, len(found) > limit
+            {Literal(value, INTEGER): counts[value] for value in best}, len(counts) > limit
         )
     return Index(
         values=values,
@@ -105,12 +112,12 @@ def _of_counts(solver: Solver, focus: Focus, search: Search, by_name: bool, limi
     )
 
 
-def _found(
+def _domain_of(
     solver: Solver, root: Variable, variable: int, owner: Variable | None = None
 ) -> tuple[Domain, tuple[EdgeSet, ...]]:
-    """A variable's values, with the links that lead to them.
+    """A variable's values, with the edges that lead to it from the root.
 
-    In a table, that is one from `owner`.
+    For a subquery, there is one set of edges, from `owner`.
     """
     if derived_in(root):
         variables = [*([owner.id] if owner else []), variable]
@@ -154,7 +161,7 @@ def _vocabulary(
 
 
 def _tally(codes: Codes) -> tuple[Codes, Codes]:
-    """Of sorted codes, each one and how often it stands."""
+    """The distinct values of sorted codes, and how often each occurs."""
     firsts = np.flatnonzero(changes(codes))
     return codes[firsts], np.diff(firsts, append=len(codes))
 
@@ -163,7 +170,7 @@ def _values(solver: Solver, focus: Focus, search: Search, by_name: bool, limit: 
     graph, conditions = solver.graph, solver.conditions
     if (root := value_tree(focus, search)) is None:
         return ValueCounts()
-    node, links = _found(
+    node, links = _domain_of(
         solver.thorough() if search.text else solver, root, focus.variable.id, focus.owner
     )
     # 12.0 and 12 are one value, which the last spelling stands for.
@@ -197,17 +204,20 @@ def _values(solver: Solver, focus: Focus, search: Search, by_name: bool, limit: 
 
 def count_lookalikes(solver: Solver, request: Lookalikes) -> dict[Description, Count]:
     variable, *others = request.variables
-    node, links = _found(solver, request.root, variable, Variable(others[0]) if others else None)
+    node, links = _domain_of(
+        solver, request.root, variable, Variable(others[0]) if others else None
+    )
     owners, values = (links[-1].sources, links[-1].targets) if others else (node.values,) * 2
     return {
-        own: Count(len(distinct(owners[among(values, solver.fitting(own, node.values))])), True)
-        for own in request.descriptions
+        description: Count(
+            len(distinct(owners[among(values, solver.fitting(description, node.values))])), True
+        )
+        for description in request.descriptions
     }
 
 
 def _references(solver: Solver, focus: Focus) -> tuple[dict[int, int], bool]:
-    """For each other variable, the values that it can share with the focus; and if that is
-    exact."""
+    """How many values each other variable can share with the focus, and whether that is exact."""
     counts, exact = {}, True
     for variable, joined in co_references(focus):
         root = Focus.of(joined).required()
@@ -215,14 +225,14 @@ def _references(solver: Solver, focus: Focus) -> tuple[dict[int, int], bool]:
         if len(paths) != 1 or derived_in(root):
             raise OutOfReachError
         root = replaced(root, paths[0], Anything())
-        ends = (_found(solver, root, own.id) for own in (focus.variable, variable))
+        ends = (_domain_of(solver, root, end.id) for end in (focus.variable, variable))
         counts[variable.id], is_whole = coinciding(*ends)
         exact = exact and is_whole
     return counts, exact
 
 
 def _answers(solver: Solver, trials: Sequence[Variable]) -> dict[Variable, bool]:
-    """Of the trials that are within reach, whether each has a row."""
+    """Whether each trial has a row, for the trials that the arrays can answer."""
     answered = {}
     for trial in trials:
         with suppress(OutOfReachError):

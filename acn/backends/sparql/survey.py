@@ -1,4 +1,4 @@
-"""Finding out, with no set-up, which properties hold the labels of a source, and what it has."""
+"""Detection of a source's profile: which properties hold its labels, and what traits it has."""
 
 import re
 from collections import Counter, defaultdict
@@ -153,7 +153,7 @@ def _survey(sample: int, dialect: Dialect, schema: Schema) -> list[str]:
                    (SUM(IF({short.replace("?text", "STR(?o)")}, 1, 0)) AS ?names)
             WHERE {{ {triples} FILTER(isLiteral(?o) && !isNumeric(?o) && {is_text}) }}
             GROUP BY ?p (LANG(?o))"""
-        # A row cap then takes from the long lists.
+        # The long lists go last, so that a row cap cuts those.
         return [*probes, survey, f"SELECT DISTINCT ?p WHERE {{ {triples} }}"]
     return [survey, *probes]
 
@@ -165,9 +165,9 @@ def _label_properties(ranked: list[Iri], texts: dict[Iri, list[Row]]) -> list[Ir
     def called(pattern: re.Pattern[str]) -> list[Iri]:
         return [p for p in ranked if pattern.fullmatch(split_iri(p.value)[1])]
 
-    found = list(dict.fromkeys([p for p in _STANDARD if p in texts] + called(_NAME)))
+    named = list(dict.fromkeys([p for p in _STANDARD if p in texts] + called(_NAME)))
     # Where only the schema has standard labels, the instances keep their names elsewhere.
-    labelled = sum(total(property, "n") for property in found)
+    labelled = sum(total(property, "n") for property in named)
     namelike = [
         property
         for property in ranked
@@ -175,5 +175,5 @@ def _label_properties(ranked: list[Iri], texts: dict[Iri, list[Row]]) -> list[Ir
         and total(property, "names") >= 0.9 * total(property, "n")
         and total(property, "distinct") >= 0.7 * total(property, "n")
     ]
-    suffixed = [p for p in called(_ENDS_IN_NAME) if p in namelike or not found]
-    return list(dict.fromkeys(found + (suffixed or namelike[:1])))[:_MOST_PROPERTIES]
+    suffixed = [p for p in called(_ENDS_IN_NAME) if p in namelike or not named]
+    return list(dict.fromkeys(named + (suffixed or namelike[:1])))[:_MOST_PROPERTIES]

@@ -46,7 +46,7 @@ class Excerpt:
         self._properties = self._names(set(triples[:, 1].tolist()), is_class=False)
 
     def context(self, by: Sequence[Iri], scales: Mapping[Iri, str]) -> FormalContext:
-        """By classes and properties, or else by the values of some properties."""
+        """A context whose attributes are classes and properties, or else the values of `by`."""
         if not by:
             return self._described(self._subjects, ())
         columns = self._valued(self._subjects, by, scales)
@@ -78,8 +78,11 @@ class Excerpt:
         return ContextFamily(contexts, relations)
 
     def graph_context(self, by: Sequence[Iri]) -> FormalGraphContext:
-        """A value of which nothing is said, such as a literal, is no object. It gives the attribute
-        `property=value` if it recurs or is asked for, and else only `property`."""
+        """The excerpt as a graph context.
+
+        A value that is the subject of no triple, such as a literal, is not an object. It gives the
+        attribute `property=value` if it recurs or is asked for, and else only `property`.
+        """
         places = {node: at for at, node in enumerate(self._subjects)}
         uses = Counter(edge for node in places for edge in self._edges[node])
         asked, atoms = set(map(self._graph.code, by)), []
@@ -99,13 +102,16 @@ class Excerpt:
         return FormalGraphContext(self._objects(self._subjects), list(dict.fromkeys(atoms)))
 
     def labels(self) -> dict[str, str]:
-        """For the objects."""
+        """The label of each object."""
         terms = [self._graph.terms[node] for node in self._subjects]
         lexicon = self._context.lexicon([], terms)
         return {str(term): lexicon.name(term) for term in terms if isinstance(term, Iri)}
 
     def _described(self, nodes: Sequence[int], related: Collection[int]) -> FormalContext:
-        """A link to one of `related` is left to a relation."""
+        """The context of `nodes`.
+
+        A link to one of `related` is left out, for a relation to hold.
+        """
         speech = self._lexicon.speech
         kinds = {kind: speech.determined("a", name) for kind, name in self._classes.items()}
         columns = grouped(
@@ -142,11 +148,11 @@ class Excerpt:
         return columns
 
     def _objects(self, nodes: Sequence[int]) -> list[str]:
-        """As in all our JSON, an object is its N-Triples text."""
+        """The names of the objects, which as in all our JSON are their N-Triples texts."""
         return [str(self._graph.terms[node]) for node in nodes]
 
     def _names(self, codes: Collection[int], *, is_class: bool | None = None) -> dict[int, str]:
-        """Labels, or for homonyms their full text."""
+        """The label of each term, or for homonyms its full text."""
         terms = {code: self._graph.terms[code] for code in codes}
         lexicon = self._context.lexicon([], terms.values()) if is_class is None else self._lexicon
         names = {

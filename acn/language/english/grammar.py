@@ -21,7 +21,7 @@ class English(Grammar):
         return phrase.removesuffix(" something").removeprefix("is the ")
 
     def _whose(self, has: Has, path: TreePath, closed: bool) -> list[Span]:
-        """ "whose capital has a port", "whose capital is a city"."""
+        """A clause with "whose", where one fits: "whose capital has a port"."""
         form, description, at = self._lexicon.form(has.property), has.value.description, (*path, 0)
         if has.inverse or not isinstance(form, NounForm) or is_plural(form.noun):
             return []
@@ -46,7 +46,7 @@ class English(Grammar):
         ]
 
     def _optionally(self, path: TreePath, spans: list[Span]) -> list[Span]:
-        """ "optionally has", but "is optionally"."""
+        """The verb phrase with its adverb in place: "optionally has", but "is optionally"."""
         adverb, (first, *rest) = Span("optionally", path, "operator"), spans
         copula, _, complement = first.text.partition(" ")
         if copula not in _AUXILIARIES or first.role == "value":
