@@ -16,7 +16,7 @@ import time
 from pathlib import Path
 from typing import Any
 
-from acn.linkkeys.keys import Classes
+from acn.linkkeys.keys import ClassPair
 from acn.linkkeys.known import SAME_AS
 from acn.linkkeys.linker import Linker
 from acn.linkkeys.method import METHODS
@@ -65,7 +65,7 @@ def quality(data: Path) -> bool:
 
 
 def against_dense() -> bool:
-    generated, classes = places(SMALL), Classes(Iri(LEFT + "City"), Iri(RIGHT + "Feature"))
+    generated, classes = places(SMALL), ClassPair(Iri(LEFT + "City"), Iri(RIGHT + "Feature"))
     graphs = Graph.of(generated.left), Graph.of(generated.right)
     ours: list[set[Pair]] = []
 

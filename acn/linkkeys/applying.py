@@ -8,7 +8,7 @@ import numpy as np
 from acn.errors import TooLargeError
 from acn.linkkeys.blocks import Blocks
 from acn.linkkeys.comparing import Everything, Links, Targets
-from acn.linkkeys.keys import Classes, LinkKey, needed_by
+from acn.linkkeys.keys import ClassPair, LinkKey, needed_by
 from acn.linkkeys.sets import distinct, unpacked
 from acn.linkkeys.setting import Setting
 
@@ -43,7 +43,7 @@ def solved(setting: Setting, keys: Sequence[LinkKey]) -> dict[LinkKey, Links]:
     """The links of each key, with class pairs taken in order of dependency."""
     needs = {key.classes: needed_by(key.classes, keys) for key in keys}
     by_key: dict[LinkKey, Links] = {}
-    targets: dict[Classes, Links | Everything] = {}
+    targets: dict[ClassPair, Links | Everything] = {}
     for classes in sorted(needs, key=lambda other: len(needs[other] | {other})):
         if classes in targets:
             continue
@@ -69,7 +69,7 @@ def solved(setting: Setting, keys: Sequence[LinkKey]) -> dict[LinkKey, Links]:
     return {key: by_key[key] for key in keys}
 
 
-def by_classes(links: dict[LinkKey, Links]) -> dict[Classes, Links]:
+def by_classes(links: dict[LinkKey, Links]) -> dict[ClassPair, Links]:
     every = dict.fromkeys(key.classes for key in links)
     return {
         c: distinct(*(pairs for key, pairs in links.items() if key.classes == c)) for c in every

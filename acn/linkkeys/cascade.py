@@ -10,7 +10,7 @@ from dataclasses import replace
 
 from acn.fca.enumeration import ExplosionError
 from acn.linkkeys.comparing import Targets
-from acn.linkkeys.keys import Classes, KeyCondition, LinkKey
+from acn.linkkeys.keys import ClassPair, KeyCondition, LinkKey
 from acn.linkkeys.rounds import Studies
 from acn.linkkeys.selection import rows_of
 from acn.linkkeys.setting import Setting
@@ -19,14 +19,14 @@ from acn.linkkeys.study import Study, chosen, measure_of, promising, table_of
 _MOST_CANDIDATES, _MOST_TABLES = 5_000, 2_000
 
 
-def _in_order(setting: Setting, studies: Studies) -> list[Classes]:
+def _in_order(setting: Setting, studies: Studies) -> list[ClassPair]:
     needs = {
         classes: {
             relation.target for relation in setting.relations(classes, studies, backwards=False)
         }
         for classes in studies
     }
-    order: list[Classes] = []
+    order: list[ClassPair] = []
     while left := [pair for pair in studies if pair not in order]:
         order.append(min(left, key=lambda pair: len(needs[pair] - {pair, *order})))
     return order
@@ -39,7 +39,7 @@ def _relations(setting: Setting, study: Study, done: Studies) -> tuple[list[KeyC
 
 
 def greedy(setting: Setting, studies: Studies, tick: Callable[[], None]) -> Studies:
-    done: dict[Classes, Study] = {}
+    done: dict[ClassPair, Study] = {}
     for classes in _in_order(setting, studies):
         tick()
         study = studies[classes]
@@ -52,7 +52,7 @@ def exhaustive(setting: Setting, studies: Studies, tick: Callable[[], None]) -> 
     """One key for each class pair, chosen for the greatest sum of scores."""
     tables = itertools.count()
 
-    def best(order: Sequence[Classes], done: Studies) -> tuple[float, Studies]:
+    def best(order: Sequence[ClassPair], done: Studies) -> tuple[float, Studies]:
         if not order:
             return 0, done
         tick()

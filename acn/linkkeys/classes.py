@@ -8,7 +8,7 @@ import numpy as np
 
 from acn.linkkeys.anchors import Claims, unbeaten
 from acn.linkkeys.comparing import Links
-from acn.linkkeys.keys import Classes, KeyCondition
+from acn.linkkeys.keys import ClassPair, KeyCondition
 from acn.linkkeys.measures import Spread
 from acn.linkkeys.screening import best_partners, overlaps
 from acn.linkkeys.sets import NOTHING, among, distinct, places, unpacked
@@ -25,7 +25,7 @@ MOST_PAIRS, _PARTNERS, _MOST_BARE = 200, 4, 16
 _LEAST_SHARE, _LEAST_OWN, _LEAST_NEW, _FAVOUR = 0.25, 0.2, 0.15, 2
 
 
-def plausible(setting: Setting) -> list[Classes]:
+def plausible(setting: Setting) -> list[ClassPair]:
     """The class pairs worth trying: aligned ones, then those whose instances share most values.
 
     Last come classes with no values of their own, which can only be linked through their neighbors.
@@ -41,8 +41,8 @@ def plausible(setting: Setting) -> list[Classes]:
     ]
     lefts, rights = ({aligned[side] for aligned in setting.aligned} for side in (0, 1))
 
-    def free(pairs: Iterable[tuple[Iri | None, Iri | None]]) -> list[Classes]:
-        return [Classes(a, b) for a, b in pairs if a not in lefts and b not in rights]
+    def free(pairs: Iterable[tuple[Iri | None, Iri | None]]) -> list[ClassPair]:
+        return [ClassPair(a, b) for a, b in pairs if a not in lefts and b not in rights]
 
     partners = best_partners(free(sorted(shared, key=lambda pair: -shared[pair])), _PARTNERS)
     others = free((a, b) for a in bare[0] for b in bare[1])[:_MOST_BARE]
@@ -63,7 +63,7 @@ def _values(setting: Setting, side: int, *, own: bool) -> dict[Iri | None, Ints]
     }
 
 
-def _favour(setting: Setting, classes: Classes) -> float:
+def _favour(setting: Setting, classes: ClassPair) -> float:
     """The factor on a class pair's evidence, higher if the classes are aligned or named alike.
 
     A people and its language agree on all that they have, a name. Only their classes differ.
@@ -72,10 +72,10 @@ def _favour(setting: Setting, classes: Classes) -> float:
 
 
 def anchored(
-    setting: Setting, looks: Mapping[Classes, tuple[list[KeyCondition], Claims]]
+    setting: Setting, looks: Mapping[ClassPair, tuple[list[KeyCondition], Claims]]
 ) -> list[Study]:
     """A study with anchors for each class pair, except pairs that lose most anchors to others."""
-    kept: dict[Classes, Links] = {}
+    kept: dict[ClassPair, Links] = {}
     every = [
         claims._replace(weights=claims.weights * _favour(setting, classes))
         for classes, (_, claims) in looks.items()
@@ -98,14 +98,14 @@ def anchored(
     return studies
 
 
-def refusals(setting: Setting, studies: Sequence[Study]) -> dict[Classes, Refusal]:
+def refusals(setting: Setting, studies: Sequence[Study]) -> dict[ClassPair, Refusal]:
     """The class pairs to reject, each with the reason.
 
     The best matched pairs go first, and a pair whose instances are mostly linked already is
     rejected. Good keys alone prove little: an address can be linked one to one with the person who
     lives there.
     """
-    refused: dict[Classes, Refusal] = {}
+    refused: dict[ClassPair, Refusal] = {}
     likeness = {
         study.classes: 0 if len(study.anchors) else _likeness(setting, study) for study in studies
     }

@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from acn.linkkeys.keys import Classes, KeyCondition
+from acn.linkkeys.keys import ClassPair, KeyCondition
 from acn.linkkeys.sets import (
     Bools,
     Sets,
@@ -35,7 +35,7 @@ class Everything(NamedTuple):
     right: Ints
 
 
-Targets: TypeAlias = Mapping[Classes, Links | Everything]
+Targets: TypeAlias = Mapping[ClassPair, Links | Everything]
 
 
 class Half(NamedTuple):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from acn.linkkeys.comparing import Links
-from acn.linkkeys.keys import Classes, KeyCondition, LinkKey
+from acn.linkkeys.keys import ClassPair, KeyCondition, LinkKey
 from acn.linkkeys.outcome import LinkingOutcome
 from acn.linkkeys.sets import among, unpacked
 from acn.query.tree import And, Description, Has, Optionally, Query, Variable
@@ -37,7 +37,7 @@ class Linked:
     keys: list[LinkKey]
 
 
-def compared(outcome: LinkingOutcome, classes: Classes) -> list[KeyCondition]:
+def compared(outcome: LinkingOutcome, classes: ClassPair) -> list[KeyCondition]:
     """The conditions to show, those of the keys in use first, and each pair of paths once."""
     used = (
         condition for key in outcome.keys if key.classes == classes for condition in key.conditions
@@ -49,7 +49,7 @@ def compared(outcome: LinkingOutcome, classes: Classes) -> list[KeyCondition]:
 
 
 def described(
-    outcome: LinkingOutcome, classes: Classes, side: int, nodes: Ints
+    outcome: LinkingOutcome, classes: ClassPair, side: int, nodes: Ints
 ) -> list[InspectedEntity]:
     graph_side, terms = outcome.linking.sides[side], outcome.linking.sides[side].graph.terms
     columns = [graph_side.reached(nodes, c.paths[side].steps) for c in compared(outcome, classes)]
@@ -65,7 +65,7 @@ def described(
     ]
 
 
-def linked(outcome: LinkingOutcome, classes: Classes, links: Links) -> list[Linked]:
+def linked(outcome: LinkingOutcome, classes: ClassPair, links: Links) -> list[Linked]:
     setting = outcome.linking.setting
     left, right = (described(outcome, classes, *end) for end in enumerate(unpacked(links)))
     tests = (

@@ -19,7 +19,7 @@ class DirectedProperty(NamedTuple):
     inverse: bool = False
 
 
-class Classes(NamedTuple):
+class ClassPair(NamedTuple):
     """A class pair: one class of each graph. `None` is the class of the things with no type."""
 
     left: Iri | None
@@ -31,7 +31,7 @@ class Classes(NamedTuple):
         return bool(one) and one == other
 
 
-Target: TypeAlias = Classes | Literal["known"]
+Target: TypeAlias = ClassPair | Literal["known"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,7 +83,7 @@ class KeyCondition:
 class LinkKey:
     """A rule that links the instances of its classes that satisfy all its conditions."""
 
-    classes: Classes
+    classes: ClassPair
     conditions: tuple[KeyCondition, ...]
 
     @property
@@ -92,18 +92,18 @@ class LinkKey:
         return hashlib.sha256(text.encode()).hexdigest()[:10]
 
     @property
-    def targets(self) -> list[Classes]:
+    def targets(self) -> list[ClassPair]:
         targets = (condition.target for condition in self.conditions)
-        return [target for target in dict.fromkeys(targets) if isinstance(target, Classes)]
+        return [target for target in dict.fromkeys(targets) if isinstance(target, ClassPair)]
 
 
-def needed_by(classes: Classes, keys: Iterable[LinkKey]) -> set[Classes]:
+def needed_by(classes: ClassPair, keys: Iterable[LinkKey]) -> set[ClassPair]:
     """The class pairs whose links the keys of `classes` depend on, directly or not.
 
     `classes` is among them if it is on a cycle.
     """
     edges = {(key.classes, target) for key in keys for target in key.targets}
-    needed: set[Classes] = set()
+    needed: set[ClassPair] = set()
     while more := {b for a, b in edges if a == classes or a in needed} - needed:
         needed |= more
     return needed

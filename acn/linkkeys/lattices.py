@@ -10,7 +10,7 @@ import numpy as np
 from acn.fca.diagram import Diagram
 from acn.fca.enumeration import ExplosionError, count
 from acn.fca.lattice import Lattice
-from acn.linkkeys.keys import Classes, KeyCondition
+from acn.linkkeys.keys import ClassPair, KeyCondition
 from acn.linkkeys.outcome import LinkingOutcome
 from acn.linkkeys.table import PairTable
 from acn.linkkeys.wording import KeyWording
@@ -19,7 +19,7 @@ _SIGNS = {"in": "∃", "eq": "∀", "in-eq": "∀∃"}
 
 
 def diagram_of(
-    outcome: LinkingOutcome, classes: Classes, wording: KeyWording, limit: int, notes: list[str]
+    outcome: LinkingOutcome, classes: ClassPair, wording: KeyWording, limit: int, notes: list[str]
 ) -> Diagram:
     """The lattice of as many conditions as fit in `limit` concepts, the keys' conditions first."""
     setting, study = outcome.linking.setting, outcome.linking.studies[classes]

@@ -12,7 +12,7 @@ from acn.jobs.batches import Running, cores, mapped
 from acn.linkkeys.applying import reduced
 from acn.linkkeys.cascade import exhaustive, greedy
 from acn.linkkeys.classes import MOST_PAIRS, Refusal, anchored, plausible, refusals, unlinked
-from acn.linkkeys.keys import Classes, LinkKey, needed_by
+from acn.linkkeys.keys import ClassPair, LinkKey, needed_by
 from acn.linkkeys.known import Known, Nodes
 from acn.linkkeys.measures import ExamplePairs
 from acn.linkkeys.method import LinkingMethod
@@ -46,7 +46,7 @@ class Linking:
     setting: Setting
     studies: Studies
     """The study of each class pair that has keys, those with most links first."""
-    refused: Mapping[Classes, Refusal] = field(default_factory=dict)
+    refused: Mapping[ClassPair, Refusal] = field(default_factory=dict)
     cuts: Sequence[Cut] = ()
     """What the search could not try in full, because there were too many."""
 
@@ -87,7 +87,7 @@ class Linker:
             known += replace(stated, same=same)
         # An alignment file lists classes as it does instances.
         self._equivalent = frozenset(
-            Classes(*pair)
+            ClassPair(*pair)
             for one, other in (*known.equivalent, *known.same)
             for pair in ((one, other), (other, one))
             if all(name in side.classes for name, side in zip(pair, self.sides, strict=True))
@@ -101,7 +101,7 @@ class Linker:
     def find(
         self,
         method: LinkingMethod | None = None,
-        only: Sequence[Classes] = (),
+        only: Sequence[ClassPair] = (),
         running: Running | None = None,
     ) -> Linking:
         """Search for keys. `running.progress` is told of each step, and may raise to cancel."""
@@ -125,7 +125,7 @@ class Linker:
 
         batch = replace(running, workers=workers, progress=lambda _, __: tick())
         looks = dict(zip(pairs, mapped(Looking(setting), pairs, batch, chunk=1), strict=True))
-        refused: dict[Classes, Refusal] = {}
+        refused: dict[ClassPair, Refusal] = {}
         while True:
             studies = list(mapped(Studying(setting), anchored(setting, looks), batch, chunk=1))
             refused |= refusals(setting, studies)
@@ -143,7 +143,7 @@ class Linker:
         return Linking(self.sides, setting, ordered, refused, cuts)
 
     def _setting(
-        self, method: LinkingMethod, only: Sequence[Classes], tick: Callable[[], None]
+        self, method: LinkingMethod, only: Sequence[ClassPair], tick: Callable[[], None]
     ) -> Setting:
         populations = []
         for at, side in enumerate(self.sides):
@@ -169,7 +169,7 @@ class Linker:
             {classes[at]: Population(side.instances(classes[at])) for classes in every}
             for at, side in enumerate(self.sides)
         ]
-        studies: dict[Classes, Study] = {}
+        studies: dict[ClassPair, Study] = {}
         for key in keys:
             study = studies.get(key.classes) or Study(key.classes, [], NOTHING)
             studies[key.classes] = replace(study, keys=[*study.keys, key])
@@ -185,7 +185,7 @@ class Linker:
 
 
 def _related(
-    setting: Setting, first: Studies, refused: dict[Classes, Refusal], tick: Callable[[], None]
+    setting: Setting, first: Studies, refused: dict[ClassPair, Refusal], tick: Callable[[], None]
 ) -> Studies:
     """The studies after keys may use other class pairs' links. Adds to `refused`.
 

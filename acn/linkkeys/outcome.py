@@ -8,7 +8,7 @@ import numpy as np
 
 from acn.linkkeys.applying import by_classes, links_of, solved
 from acn.linkkeys.comparing import Links
-from acn.linkkeys.keys import Classes, LinkKey
+from acn.linkkeys.keys import ClassPair, LinkKey
 from acn.linkkeys.known import Nodes, Pair
 from acn.linkkeys.linker import Linking
 from acn.linkkeys.measures import Accuracy, Chance, Spread
@@ -48,7 +48,7 @@ class LinkingOutcome:
         return solved(self.linking.setting, self.keys)
 
     @cached_property
-    def by_classes(self) -> dict[Classes, Links]:
+    def by_classes(self) -> dict[ClassPair, Links]:
         return dict.fromkeys(self.linking.studies, NOTHING) | by_classes(self.by_key)
 
     @cached_property
@@ -65,7 +65,7 @@ class LinkingOutcome:
         return ((a, b) for a, b in self.terms(links) if isinstance(a, Iri) and isinstance(b, Iri))
 
     @cached_property
-    def rated(self) -> dict[Classes, list[Rated]]:
+    def rated(self) -> dict[ClassPair, list[Rated]]:
         """The scores of each class pair's keys: the chosen ones, then the next best."""
         return {classes: self._rated(classes) for classes in self.linking.studies}
 
@@ -74,7 +74,7 @@ class LinkingOutcome:
         """Every rated key, by its id."""
         return {rated.key.id: rated.key for keys in self.rated.values() for rated in keys}
 
-    def _rated(self, classes: Classes) -> list[Rated]:
+    def _rated(self, classes: ClassPair) -> list[Rated]:
         setting, study, rated = self.linking.setting, self.linking.studies[classes], []
         links = {
             key: self.by_key[key] if key in self.by_key else links_of(setting, key, self.by_classes)
@@ -99,13 +99,13 @@ class LinkingOutcome:
             )
         return rated
 
-    def ambiguous(self, classes: Classes) -> Links:
+    def ambiguous(self, classes: ClassPair) -> Links:
         """The links that share an end with another link."""
         links = self.by_classes[classes]
         left, right = (np.bincount(ends)[ends] > 1 for ends in unpacked(links))
         return links[left | right]
 
-    def unlinked(self, classes: Classes, side: int) -> Ints:
+    def unlinked(self, classes: ClassPair, side: int) -> Ints:
         """The nodes of one side's class that have no link, even to another class."""
         nodes = self.linking.setting.of(classes)[side].nodes
         return nodes[~among(nodes, distinct(unpacked(self.links)[side]))]

@@ -7,7 +7,7 @@ through the same `Writer`. The text normalises with only the rewrites that this 
 import itertools
 from collections.abc import Sequence
 
-from acn.linkkeys.keys import Classes, KeyCondition, LinkKey, Path, needed_by
+from acn.linkkeys.keys import ClassPair, KeyCondition, LinkKey, Path, needed_by
 from acn.linkkeys.outcome import LinkingOutcome
 from acn.linkkeys.sets import NOTHING
 from acn.linkkeys.sides import SAYS_NOTHING
@@ -86,7 +86,7 @@ class _Query:
     def _within(self, side: int, lines: list[str]) -> list[str]:
         return block(f"GRAPH {self._writer.term(GRAPHS[side])}", lines) if self._is_apart else lines
 
-    def _member(self, classes: Classes, side: int, node: str) -> list[str]:
+    def _member(self, classes: ClassPair, side: int, node: str) -> list[str]:
         term, type = self._writer.term, self._sides[side].schema.type
         is_a = self._writer.predicate(type)
         if name := classes[side]:
@@ -129,7 +129,7 @@ class _Query:
 
         return list(map(written, path.ignored))
 
-    def _plain(self, classes: Classes, side: int, path: Path, term: str) -> str:
+    def _plain(self, classes: ClassPair, side: int, path: Path, term: str) -> str:
         """An expression for what `normalised` gives."""
         needs, string = self._sides[side].needs(classes[side], path), self._writer.string
         text = f"STR({term})"
@@ -142,11 +142,11 @@ class _Query:
 
     def _linked(self, condition: KeyCondition, ends: Sequence[str]) -> list[str]:
         outcome, target = self._outcome, condition.target
-        if isinstance(target, Classes) and target not in needed_by(target, outcome.keys):
+        if isinstance(target, ClassPair) and target not in needed_by(target, outcome.keys):
             if keys := [key for key in outcome.keys if key.classes == target]:
                 patterns = [self._pattern(key, ends) for key in keys]
                 return _subquery(ends, union(patterns) if len(keys) > 1 else patterns[0])
-        if isinstance(target, Classes):
+        if isinstance(target, ClassPair):
             links = outcome.by_classes.get(target, NOTHING)
             if len(links):
                 self._remarks["SPARQL has no fixed point, so the links on a cycle are listed."] = (

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from acn.fca.enumeration import ExplosionError
 from acn.linkkeys.applying import gives
 from acn.linkkeys.comparing import Links
-from acn.linkkeys.keys import Classes, KeyCondition, LinkKey
+from acn.linkkeys.keys import ClassPair, KeyCondition, LinkKey
 from acn.linkkeys.rounds import Studies
 from acn.linkkeys.selection import rows_of
 from acn.linkkeys.sets import NOTHING, among
@@ -30,9 +30,9 @@ class KeyConcept:
     score: float
 
 
-Lattices = Mapping[Classes, Mapping[bytes, KeyConcept]]
+Lattices = Mapping[ClassPair, Mapping[bytes, KeyConcept]]
 """The concepts of each class pair, named by their links, which are the same in every round."""
-Vector = Mapping[Classes, bytes | None]
+Vector = Mapping[ClassPair, bytes | None]
 
 
 def fixed_point(setting: Setting, studies: Studies, tick: Callable[[], None]) -> Lattices:
@@ -69,16 +69,16 @@ def _concepts(setting: Setting, study: Study, lattices: Lattices) -> dict[bytes,
     return by_links
 
 
-def _required(concept: KeyConcept, lattices: Lattices) -> dict[Classes, set[bytes]]:
+def _required(concept: KeyConcept, lattices: Lattices) -> dict[ClassPair, set[bytes]]:
     """The most specific concepts that `concept` refers to, by class pair."""
     families: dict[KeyCondition, list[bytes]] = {}
     for condition, name in concept.intent:
         if name and condition.quantifier != "eq":
             families.setdefault(replace(condition, quantifier="in"), []).append(name)
-    required: dict[Classes, set[bytes]] = {}
+    required: dict[ClassPair, set[bytes]] = {}
     for condition, names in families.items():
         target = condition.target
-        assert isinstance(target, Classes)
+        assert isinstance(target, ClassPair)
         least: dict[bytes, Links] = {}
         for name in sorted(set(names), key=len):
             links = lattices[target][name].links
@@ -88,11 +88,11 @@ def _required(concept: KeyConcept, lattices: Lattices) -> dict[Classes, set[byte
     return required
 
 
-def _key(classes: Classes, concept: KeyConcept, vector: Vector) -> LinkKey:
+def _key(classes: ClassPair, concept: KeyConcept, vector: Vector) -> LinkKey:
     conditions = (
         condition
         for condition, name in concept.intent
-        if not isinstance(condition.target, Classes) or vector[condition.target] == name
+        if not isinstance(condition.target, ClassPair) or vector[condition.target] == name
     )
     return LinkKey(classes, tuple(conditions))
 
@@ -116,7 +116,7 @@ def best_vector(setting: Setting, studies: Studies, tick: Callable[[], None]) ->
     }
     best, tried = 0.0, 0
 
-    def vectors(rest: Sequence[Classes], vector: Vector, total: float) -> Iterator[Vector]:
+    def vectors(rest: Sequence[ClassPair], vector: Vector, total: float) -> Iterator[Vector]:
         """Each compatible completion of `vector` that beats the best so far."""
         nonlocal best, tried
         if not rest:

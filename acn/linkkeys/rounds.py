@@ -10,7 +10,7 @@ from dataclasses import replace
 
 from acn.linkkeys.applying import LooseKeyError, by_classes, solved
 from acn.linkkeys.comparing import Targets
-from acn.linkkeys.keys import Classes, KeyCondition, LinkKey, needed_by
+from acn.linkkeys.keys import ClassPair, KeyCondition, LinkKey, needed_by
 from acn.linkkeys.selection import Candidate, rows_of, worth
 from acn.linkkeys.sets import NOTHING, distinct
 from acn.linkkeys.setting import Setting
@@ -19,7 +19,7 @@ from acn.linkkeys.table import PairTable
 
 _ROUNDS = 3
 
-Studies = Mapping[Classes, Study]
+Studies = Mapping[ClassPair, Study]
 
 
 def in_rounds(setting: Setting, studies: Studies, tick: Callable[[], None]) -> Studies:
@@ -50,7 +50,7 @@ def in_rounds(setting: Setting, studies: Studies, tick: Callable[[], None]) -> S
 def _proposals(
     setting: Setting,
     studies: Studies,
-    classes: Classes,
+    classes: ClassPair,
     possible: Sequence[KeyCondition],
     targets: Targets,
 ) -> Iterator[Study]:
@@ -78,7 +78,7 @@ def keys_of(studies: Studies) -> list[LinkKey]:
 
 
 def narrow_table(
-    setting: Setting, classes: Classes, keys: Sequence[LinkKey], targets: Targets
+    setting: Setting, classes: ClassPair, keys: Sequence[LinkKey], targets: Targets
 ) -> PairTable:
     """A table of only the pairs that `keys` link, with the keys as its roots."""
     conditions = list(dict.fromkeys(condition for key in keys for condition in key.conditions))

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, get_args
 
 from acn.errors import InputError
 from acn.linkkeys.keys import (
-    Classes,
+    ClassPair,
     DirectedProperty,
     KeyCondition,
     LinkKey,
@@ -31,7 +31,7 @@ class SavedKeys(NamedTuple):
     """Of the two graphs. A key's classes are values of these type properties."""
 
 
-def classes_json(classes: Classes) -> dict[str, str | None]:
+def classes_json(classes: ClassPair) -> dict[str, str | None]:
     left, right = (str(name) if name else None for name in classes)
     return {"left_class": left, "right_class": right}
 
@@ -47,7 +47,7 @@ def key_json(key: LinkKey) -> dict[str, object]:
             "left": path(condition.left),
             "right": path(condition.right),
             "linked": classes_json(condition.target)
-            if isinstance(condition.target, Classes)
+            if isinstance(condition.target, ClassPair)
             else condition.target,
         }
         for condition in key.conditions
@@ -109,9 +109,9 @@ def _iri(text: Any) -> Iri:
     return Iri(text[1:-1])
 
 
-def _classes(holder: Any) -> Classes:
+def _classes(holder: Any) -> ClassPair:
     names = (_field(holder, f"{side}_class", str | None) for side in ("left", "right"))
-    return Classes(*(None if name is None else _iri(name) for name in names))
+    return ClassPair(*(None if name is None else _iri(name) for name in names))
 
 
 def _path(holder: Any) -> Path:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from itertools import product
 
 from acn.linkkeys.comparing import Everything, Links, Targets, Test, relation_test, value_test
-from acn.linkkeys.keys import Classes, KeyCondition, Target
+from acn.linkkeys.keys import ClassPair, KeyCondition, Target
 from acn.linkkeys.measures import ExamplePairs
 from acn.linkkeys.method import LinkingMethod
 from acn.linkkeys.sets import NOTHING, among, distinct, places, unpacked
@@ -22,49 +22,51 @@ class Setting:
     method: LinkingMethod = field(default_factory=LinkingMethod)
     known: ExamplePairs = field(default_factory=lambda: ExamplePairs(NOTHING, NOTHING))
     """The examples given beforehand, as pairs of nodes."""
-    aligned: frozenset[Classes] = frozenset()
+    aligned: frozenset[ClassPair] = frozenset()
 
-    def of(self, classes: Classes) -> tuple[Population, Population]:
+    def of(self, classes: ClassPair) -> tuple[Population, Population]:
         return self.populations[0][classes.left], self.populations[1][classes.right]
 
-    def sizes(self, classes: Classes) -> tuple[int, int]:
+    def sizes(self, classes: ClassPair) -> tuple[int, int]:
         left, right = self.of(classes)
         return len(left), len(right)
 
-    def everything(self, classes: Classes) -> Everything:
+    def everything(self, classes: ClassPair) -> Everything:
         return Everything(*(population.nodes for population in self.of(classes)))
 
-    def links(self, classes: Classes, ones: Ints, others: Ints) -> Links:
+    def links(self, classes: ClassPair, ones: Ints, others: Ints) -> Links:
         left, right = self.of(classes)
         return paired(left.nodes[ones], right.nodes[others])
 
-    def instances(self, classes: Classes, links: Links) -> tuple[Ints, Ints]:
+    def instances(self, classes: ClassPair, links: Links) -> tuple[Ints, Ints]:
         """The left and right instances of those links that join the two classes."""
         left, right = self.of(classes)
         ones, others = map(places, unpacked(links), (left.nodes, right.nodes))
         is_in = (ones >= 0) & (others >= 0)
         return ones[is_in], others[is_in]
 
-    def examples(self, classes: Classes) -> ExamplePairs:
+    def examples(self, classes: ClassPair) -> ExamplePairs:
         known = self.known.same, self.known.different
         return ExamplePairs(*(paired(*self.instances(classes, links)) for links in known))
 
-    def test(self, classes: Classes, condition: KeyCondition, targets: Targets) -> Test:
+    def test(self, classes: ClassPair, condition: KeyCondition, targets: Targets) -> Test:
         (left, right), target = self.of(classes), condition.target
         if target is None:
             test = value_test(condition, left.values[condition.left], right.values[condition.right])
         else:
-            links = targets.get(target, NOTHING) if isinstance(target, Classes) else self.known.same
+            links = (
+                targets.get(target, NOTHING) if isinstance(target, ClassPair) else self.known.same
+            )
             ends = left.related[condition.left], right.related[condition.right]
             test = relation_test(condition, *ends, links)
         return replace(test, closeness=closeness(condition, left, right))
 
-    def is_bare(self, classes: Classes) -> bool:
+    def is_bare(self, classes: ClassPair) -> bool:
         """Whether neither class has values of its own, so that only neighbors can link them."""
         return not any(population.has_own_values for population in self.of(classes))
 
     def tests(
-        self, classes: Classes, conditions: Iterable[KeyCondition], targets: Targets
+        self, classes: ClassPair, conditions: Iterable[KeyCondition], targets: Targets
     ) -> list[Test]:
         """A test for each condition and each of the method's quantifiers that could matter."""
         (left, right), tests = self.of(classes), []
@@ -82,7 +84,7 @@ class Setting:
         return tests
 
     def relations(
-        self, classes: Classes, targets: Iterable[Target], *, backwards: bool = True
+        self, classes: ClassPair, targets: Iterable[Target], *, backwards: bool = True
     ) -> list[KeyCondition]:
         """A condition for each pair of properties that lead to the things that a target links."""
         conditions = []
@@ -90,7 +92,7 @@ class Setting:
             is_known = isinstance(target, str)
             ends = (
                 self.everything(target)
-                if isinstance(target, Classes)
+                if isinstance(target, ClassPair)
                 else map(distinct, unpacked(self.known.same))
             )
             paths = [

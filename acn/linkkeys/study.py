@@ -6,7 +6,7 @@ from itertools import product
 
 from acn.linkkeys.anchors import Claims, claims_of
 from acn.linkkeys.comparing import Links, Targets
-from acn.linkkeys.keys import Classes, KeyCondition, LinkKey
+from acn.linkkeys.keys import ClassPair, KeyCondition, LinkKey
 from acn.linkkeys.measures import Chance, Harmonic, Repeats, Supervised
 from acn.linkkeys.screening import comparable, straight, upheld
 from acn.linkkeys.selection import Candidate, ranked, search, together, without_implied
@@ -23,7 +23,7 @@ _RARE, _OFTEN = 0.4, 0.3
 class Study:
     """The state of the search for one class pair: what to compare, and the best keys so far."""
 
-    classes: Classes
+    classes: ClassPair
     conditions: Sequence[KeyCondition]
     """The comparisons that need no other classes' links."""
     anchors: Ints
@@ -49,7 +49,7 @@ class Looking:
 
     setting: Setting
 
-    def __call__(self, classes: Classes) -> tuple[list[KeyCondition], Claims]:
+    def __call__(self, classes: ClassPair) -> tuple[list[KeyCondition], Claims]:
         setting = self.setting
         conditions = comparable(*setting.of(classes), screen=setting.method.screen)
         conditions += setting.relations(classes, ["known"] if len(setting.known.same) else [])
@@ -169,6 +169,6 @@ def _borne_out(table: PairTable, candidates: Sequence[Candidate]) -> list[Candid
     return [c for c in candidates if not direct.isdisjoint(c.tests) or is_borne_out(c)]
 
 
-def _key(classes: Classes, measure: Harmonic, candidate: Candidate) -> LinkKey:
+def _key(classes: ClassPair, measure: Harmonic, candidate: Candidate) -> LinkKey:
     tests = without_implied(measure, candidate.tests)
     return LinkKey(classes, tuple(measure.table.tests[at].condition for at in tests))

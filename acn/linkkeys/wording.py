@@ -7,7 +7,7 @@ from acn.language.lexicon import Lexicon
 from acn.language.messages import Messages
 from acn.language.speech import Determiner, VerbForm
 from acn.linkkeys.classes import MOST_PAIRS
-from acn.linkkeys.keys import Classes, DirectedProperty, KeyCondition, LinkKey, Path
+from acn.linkkeys.keys import ClassPair, DirectedProperty, KeyCondition, LinkKey, Path
 from acn.linkkeys.linker import Linking
 from acn.linkkeys.outcome import LinkingOutcome
 from acn.linkkeys.sides import MOST_PATHS, Side
@@ -36,7 +36,7 @@ class KeyWording:
         lexicon = self.lexicons[side]
         return lexicon.class_noun(name) if name else lexicon.speech.text("thing")
 
-    def title(self, classes: Classes) -> str:
+    def title(self, classes: ClassPair) -> str:
         speech = self.lexicons[0].speech
         return " ↔ ".join(speech.unquoted(self.noun(name, at)) for at, name in enumerate(classes))
 

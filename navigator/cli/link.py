@@ -13,7 +13,7 @@ from navigator.cli.files import LATTICES, check_output, write_lattices, write_wh
 from navigator.cli.searching import explorer_on, wrapped
 
 if TYPE_CHECKING:
-    from acn.linkkeys.keys import Classes
+    from acn.linkkeys.keys import ClassPair
     from acn.linkkeys.outcome import LinkingOutcome
     from acn.linkkeys.wording import KeyWording
     from acn.navigation.explorer import Explorer
@@ -180,12 +180,12 @@ def link(
         click.echo(wrapped(note), err=as_json or bool(linking.keys))
 
 
-def _classes(explorers: list["Explorer"], texts: tuple[str, str]) -> "Classes":
-    from acn.linkkeys.keys import Classes
+def _classes(explorers: list["Explorer"], texts: tuple[str, str]) -> "ClassPair":
+    from acn.linkkeys.keys import ClassPair
     from acn.neighbors.naming import find_class
 
     pairs = zip(explorers, texts, strict=True)
-    return Classes(*(None if text == "-" else find_class(own, text) for own, text in pairs))
+    return ClassPair(*(None if text == "-" else find_class(own, text) for own, text in pairs))
 
 
 def _show(

@@ -20,7 +20,7 @@ from flask.typing import ResponseReturnValue
 from acn.backends.blanks import blank_facts
 from acn.errors import InputError
 from acn.linkkeys import inspection
-from acn.linkkeys.keys import Classes
+from acn.linkkeys.keys import ClassPair
 from acn.linkkeys.method import METHODS
 from acn.linkkeys.outcome import LinkingOutcome
 from acn.linkkeys.queries import sparql
@@ -134,7 +134,7 @@ def _results(outcome: LinkingOutcome) -> dict[str, object]:
     }
 
 
-def _inspected(outcome: LinkingOutcome, classes: Classes) -> dict[str, object]:
+def _inspected(outcome: LinkingOutcome, classes: ClassPair) -> dict[str, object]:
     show = requested.choice("show", "linked", "ambiguous", *_SIDES)
     lists = {
         "linked": outcome.by_classes[classes],

@@ -2,7 +2,7 @@
 
 import random
 
-from acn.linkkeys.keys import Classes, DirectedProperty, KeyCondition, LinkKey, Path
+from acn.linkkeys.keys import ClassPair, DirectedProperty, KeyCondition, LinkKey, Path
 from acn.linkkeys.linker import Linker
 from acn.linkkeys.outcome import LinkingOutcome
 from acn.rdf.graph import Graph
@@ -34,7 +34,7 @@ def ntriples(found):
 
 
 def classes(left, right):
-    return Classes(
+    return ClassPair(
         *(own and Iri(base + own) for base, own in zip(BASES, (left, right), strict=True))
     )
 
