@@ -9,9 +9,9 @@ from contextlib import contextmanager
 from typing import assert_never
 
 from acn.language.lexicon import Lexicon
-from acn.language.naming import fact_noun, name_nouns
+from acn.language.naming import fact_noun, name_variables
+from acn.language.property_paths import manner, path_words
 from acn.language.ranges import range_words
-from acn.language.routes import manner, route_words
 from acn.language.sentence import GAP, Role, Span, bracketed
 from acn.language.shapes import (
     Placed,
@@ -31,7 +31,7 @@ from acn.language.shapes import (
     split,
 )
 from acn.language.speech import Determiner, NounForm, Slot, Subject
-from acn.language.spellings import spelling_words
+from acn.language.string_filters import string_filter_words
 from acn.query.expressions import Constant
 from acn.query.property_paths import KINDS
 from acn.query.tree import (
@@ -81,7 +81,7 @@ class Clauses(ABC):
     def __init__(self, query: Query, lexicon: Lexicon) -> None:
         self._query, self._lexicon, self._speech = query, lexicon, lexicon.speech
         self._schema = lexicon.schema
-        self.names = name_nouns(query.root, lexicon)
+        self.names = name_variables(query.root, lexicon)
         parts = list(walk(query.root))
         self._paths = {part.id: path for path, part in parts if isinstance(part, Variable)}
         self._roots = {(), *((*path, 0) for path, part in parts if isinstance(part, Derived))}
@@ -377,7 +377,7 @@ class Clauses(ABC):
             case Matches(text):
                 return verb("matches {0} || does <not> match {0}", value(self._speech.quoted(text)))
             case StringFilter():
-                phrase, words = spelling_words(part, self._lexicon)
+                phrase, words = string_filter_words(part, self._lexicon)
                 return verb(phrase, value(words))
             case IsEntity():
                 noun = self._speech.text("entity")
@@ -442,7 +442,7 @@ class Clauses(ABC):
             how = manner(property_path, self._lexicon, negation is not None)
             return self._link(Has(step.property, value, step.inverse), path, negation, closed, how)
         if (steps := listed_by(property_path)) is None:
-            words = [Span(route_words(property_path, self._lexicon), path, "property")]
+            words = [Span(path_words(property_path, self._lexicon), path, "property")]
             end = self._noun(value, at, determiner, closed)
             return self._verb("is <not> linked by {0} to {1}", path, negation, words, end)
         if not steps:

@@ -11,7 +11,7 @@ from typing import cast
 
 from acn.language.clauses import Clauses
 from acn.language.formulas import Formulas, is_arithmetic, moved
-from acn.language.naming import name_nouns
+from acn.language.naming import name_variables
 from acn.language.ranges import range_words
 from acn.language.sentence import GAP, Span, bracketed, plain
 from acn.language.shapes import (
@@ -30,7 +30,7 @@ from acn.language.speech import Determiner, NounForm
 from acn.query.expressions import VariableRef
 from acn.query.focus import Focus
 from acn.query.repeats import repeating_variables, repeats_alternatives
-from acn.query.scope import is_frame, owners
+from acn.query.scope import is_dummy_root, owners
 from acn.query.tree import (
     Aggregate,
     AggregateFunction,
@@ -137,7 +137,9 @@ class Grammar(Clauses):
         """The words that SPARQL variables are named after. Ours stay in English, for scripts."""
         is_english = self._speech.code == "en"
         names = (
-            self.names if is_english else name_nouns(self._query.root, self._lexicon.in_english())
+            self.names
+            if is_english
+            else name_variables(self._query.root, self._lexicon.in_english())
         )
         return {noun: name.variable for noun, name in names.items()}
 
@@ -161,7 +163,7 @@ class Grammar(Clauses):
         self, root: Variable, path: TreePath, determiner: Determiner = "every"
     ) -> list[Span]:
         parts = placed(root.description, (*path, 0))
-        if not is_frame(root):
+        if not is_dummy_root(root):
             remarks = [found for found in parts if is_remark(found[1])]
             own = [found for found in parts if not is_remark(found[1])]
             spans = self._phrase(own, path, determiner)
@@ -199,8 +201,8 @@ class Grammar(Clauses):
 
     def _question(self, root: Variable) -> list[Span]:
         match root.description:
-            case GroupBy(source, (), (Aggregate(AggregateFunction.EXISTS, _, value),)) if is_frame(
-                root
+            case GroupBy(source, (), (Aggregate(AggregateFunction.EXISTS, _, value),)) if (
+                is_dummy_root(root)
             ):
                 if isinstance(value.description, Anything):
                     if claim := self._claim(source, (0, 0)):
@@ -233,12 +235,12 @@ class Grammar(Clauses):
         if nested := self._nested(group_by, path):
             return nested
         spans: list[Span] = []
-        for index, aggregate in enumerate(group_by.measures, 1):
+        for index, aggregate in enumerate(group_by.aggregates, 1):
             if index > 1:
-                is_last = index == len(group_by.measures)
+                is_last = index == len(group_by.aggregates)
                 spans += self._say("and", path) if is_last else [Span(",", path)]
             spans += self._aggregate(group_by, aggregate, (*path, index))
-        if not group_by.measures:
+        if not group_by.aggregates:
             phrase = "each combination of {0}" if len(group_by.keys) > 1 else "each distinct {0}"
             spans = [Span(self._speech.text(phrase, keys, about=keys), path, "operator")]
         elif keys:
@@ -255,7 +257,7 @@ class Grammar(Clauses):
         """The short wording of a plain count: "the number of cities that have a port"."""
         source, at, value = group_by.source, (*path, 0), (*path, 1)
         head, rest = split(placed(source.description, (*at, 0)), self._schema)
-        match group_by.measures, head:
+        match group_by.aggregates, head:
             case (Aggregate(AggregateFunction.COUNT, source.id, Variable(_, Anything()), ()),), (
                 own,
                 kind,
@@ -272,9 +274,9 @@ class Grammar(Clauses):
     def _nested(self, outer: GroupBy, path: TreePath) -> list[Span]:
         """The short wording of nested aggregates: "the average number of cities per country"."""
         inner, at = outer.source.description, (*path, 0, 0)
-        if not (isinstance(inner, GroupBy) and is_frame(outer.source) and inner.keys):
+        if not (isinstance(inner, GroupBy) and is_dummy_root(outer.source) and inner.keys):
             return []
-        match outer.keys, outer.measures, inner.measures:
+        match outer.keys, outer.aggregates, inner.aggregates:
             case (), (aggregate,), (used,) if aggregate.of == used.value.id:
                 whole, part = (self.names[m.value.id].reference for m in (aggregate, used))
                 before, found, after = whole.partition(part)
@@ -383,7 +385,7 @@ class Grammar(Clauses):
         source = top.source
         if isinstance(group_by := source.description, GroupBy) and len(group_by.keys) == 1:
             return self.names[group_by.keys[0]].noun
-        return self._speech.text("row") if is_frame(source) else self.names[source.id].noun
+        return self._speech.text("row") if is_dummy_root(source) else self.names[source.id].noun
 
     def _rank(self, sort: Sort) -> str:
         name = self.names[sort.variable]
@@ -392,7 +394,7 @@ class Grammar(Clauses):
             aggregate.value.id == sort.variable and aggregate.function in extremes
             for _, part in walk(self._query.root)
             if isinstance(part, GroupBy)
-            for aggregate in part.measures
+            for aggregate in part.aggregates
         )
         if name.is_formula or is_extreme:
             phrase = "the highest value of {0}" if sort.descending else "the lowest value of {0}"
@@ -482,4 +484,4 @@ def _is_table(part: Description) -> bool:
 
 
 def _derived(root: Variable) -> bool:
-    return is_frame(root) and any(isinstance(p, Derived) for p in conjuncts(root.description))
+    return is_dummy_root(root) and any(isinstance(p, Derived) for p in conjuncts(root.description))

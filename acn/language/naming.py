@@ -10,7 +10,14 @@ from acn.language.shapes import class_of, direct_class_of, fact_of, listed_by, m
 from acn.language.speech import NounForm
 from acn.query.expressions import Call, Expression, completed
 from acn.query.property_paths import KINDS
-from acn.query.scope import columns, is_determined, is_empty, is_frame, made_variables, owners
+from acn.query.scope import (
+    columns,
+    computed_variables,
+    is_determined,
+    is_dummy_root,
+    is_empty,
+    owners,
+)
 from acn.query.tree import (
     Aggregate,
     AggregateFunction,
@@ -67,9 +74,9 @@ class Name:
     """Whether the reference needs brackets within another formula."""
 
 
-def name_nouns(root: Variable, lexicon: Lexicon) -> dict[int, Name]:
+def name_variables(root: Variable, lexicon: Lexicon) -> dict[int, Name]:
     naming = _Naming(root, lexicon)
-    made = made_variables(root)
+    made = computed_variables(root)
     # Columns take the plain names first, and computed values are named after the others.
     for noun in sorted((*columns(root), *all_variables(root)), key=lambda n: n.id in made):
         naming.name(noun.id)
@@ -90,7 +97,7 @@ class _Naming:
     def _visit(self, part: Part, edge: Part | None, owner: int | None) -> None:
         if isinstance(part, Variable):
             self._positions[part.id] = part, edge, owner
-            owner = None if _is_frame(part, edge) else part.id
+            owner = None if _is_dummy_root(part, edge) else part.id
         for child in children(part):
             self._visit(child, part, None if isinstance(part, Derived | Bind) else owner)
         if isinstance(part, Has) and (fact := fact_of(part)):
@@ -102,12 +109,12 @@ class _Naming:
         # This stands in where a formula names its own value.
         self.names[key] = self._plainly(self._speech.text("result"))
         noun, edge, owner = self._positions[key]
-        if _is_frame(noun, edge):
+        if _is_dummy_root(noun, edge):
             return self.names[key]
         if isinstance(edge, Bind):
             name = self._computed(noun, edge.expression)
         elif isinstance(edge, GroupBy) and noun is not edge.source:
-            name = self._aggregated(edge, next(m for m in edge.measures if m.value is noun))
+            name = self._aggregated(edge, next(m for m in edge.aggregates if m.value is noun))
         else:
             name = self._linked(key, owner)
         heading = self._numbered(name.heading, self._headings)
@@ -237,9 +244,9 @@ def _unsaid_holder(group_by: GroupBy, aggregate: Aggregate) -> int | None:
         return None
     holder = next(noun for noun in all_variables(source) if noun.id == holders[0])
     is_assumed = holder.id in group_by.keys if group_by.keys else holder is source
-    if is_assumed or is_determined(holder) or holder.id in made_variables(source):
+    if is_assumed or is_determined(holder) or holder.id in computed_variables(source):
         return None
-    return None if is_frame(source) and isinstance(source.description, Derived) else holder.id
+    return None if is_dummy_root(source) and isinstance(source.description, Derived) else holder.id
 
 
 def fact_noun(has: Has, lexicon: Lexicon) -> str:
@@ -249,6 +256,6 @@ def fact_noun(has: Has, lexicon: Lexicon) -> str:
     return form.noun if is_own and isinstance(form, NounForm) else ""
 
 
-def _is_frame(noun: Variable, edge: Part | None) -> bool:
+def _is_dummy_root(noun: Variable, edge: Part | None) -> bool:
     is_root = edge is None or (isinstance(edge, Derived) and edge.source is noun)
-    return is_root and is_frame(noun)
+    return is_root and is_dummy_root(noun)

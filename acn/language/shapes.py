@@ -139,7 +139,7 @@ def listed_by(property_path: PropertyPath) -> tuple[PredicatePath, ...] | None:
         case SequencePath() if property_path == ITEMS:
             return ()
         case SequencePath((PredicatePath(inverse=False) as step, *rest)) if (
-            tuple(rest) == ITEMS.routes
+            tuple(rest) == ITEMS.parts
         ):
             return (step,)
     return None

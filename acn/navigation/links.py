@@ -248,7 +248,7 @@ class Links:
 
     def _after_the_cut(self, count: int | None) -> int | None:
         """The count after a click inside a `TopK`: at most its limit, or `None` if unknown."""
-        top = self.focus.enclosing_top
+        top = self.focus.enclosing_top_k
         if top is None or not count:
             return count
         return min(count, top.limit) if top.limit and not (top.per or top.offset) else None

@@ -21,7 +21,7 @@ def list_separators(query: Query) -> dict[int, str]:
         aggregate.value.id: aggregate.separator
         for _, part in walk(query.root)
         if isinstance(part, GroupBy)
-        for aggregate in part.measures
+        for aggregate in part.aggregates
         if aggregate.function == AggregateFunction.LIST
         and not aggregate.strict
         and aggregate.separator

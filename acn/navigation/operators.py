@@ -10,7 +10,7 @@ from acn.language.messages import Messages, translatable
 from acn.navigation.functions import function_offers
 from acn.navigation.offers import Offer
 from acn.navigation.suggestion import NavigationLink
-from acn.navigation.summaries import summary_offers, top_offers
+from acn.navigation.summaries import aggregate_offers, top_k_offers
 from acn.query.edits import (
     AddBranch,
     Delete,
@@ -108,8 +108,8 @@ class Operators:
         focus, typed = self._focus, self._search.text
         offers = chain(
             _basic_offers(focus, index),
-            summary_offers(focus, index),
-            top_offers(focus, index, typed),
+            aggregate_offers(focus, index),
+            top_k_offers(focus, index, typed),
             function_offers(focus, index),
         )
         for offer in offers:

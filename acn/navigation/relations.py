@@ -25,12 +25,12 @@ from acn.query.property_paths import (
 from acn.query.relinking import (
     AskGraph,
     Qualify,
-    Reroute,
+    SetPropertyPath,
     ToggleSubclasses,
     class_in_focus,
     fact_in_focus,
     link_in_focus,
-    route_of,
+    property_path_of,
 )
 from acn.query.scope import is_empty
 from acn.query.tree import (
@@ -73,7 +73,7 @@ class Relations:
         self._focus, self._search, self._traits, self._limit = focus, search, traits, limit
         self._kinds = traits.schema.kinds
         self._link = link_in_focus(focus) if focus.has_values else None
-        self._path = route_of(self._link[1]) if self._link else None
+        self._path = property_path_of(self._link[1]) if self._link else None
         self._tried = list(self._ways_to_try()) if focus.has_values and not focus.is_made else []
 
     def trials(self) -> list[Variable]:
@@ -118,7 +118,7 @@ class Relations:
                 (PredicatePath() as step, RepeatedPath(PredicatePath()))
             ) if property_path != self._kinds:
                 yield from self._proven(
-                    _Way("direct", translatable("directly only"), Reroute(step))
+                    _Way("direct", translatable("directly only"), SetPropertyPath(step))
                 )
         yield from self._ways_to_subclasses()
         if self._traits.has_graphs:
@@ -149,13 +149,15 @@ class Relations:
                 if isinstance(part, Along):
                     text, edit = (
                         translatable("without subclasses"),
-                        Reroute(PredicatePath(schema.type)),
+                        SetPropertyPath(PredicatePath(schema.type)),
                     )
                     yield from self._proven(_Way("no-subclasses", text, edit, start=start))
                 elif self._traits.has_subclasses:
                     below = query_for(Has(schema.subclass, Variable(0, Is(kind)))).root
                     text = translatable("with subclasses")
-                    yield _Way("subclasses", text, Reroute(schema.kinds), below, start=start)
+                    yield _Way(
+                        "subclasses", text, SetPropertyPath(schema.kinds), below, start=start
+                    )
                 return
 
     def _edited(self, way: _Way) -> Query | None:
@@ -185,9 +187,9 @@ class Relations:
                 and not property_path.inverse
             )
             into = (
-                SequencePath((property_path, *ITEMS.routes)) if property_path and is_list else None
+                SequencePath((property_path, *ITEMS.parts)) if property_path and is_list else None
             )
-            edit = Reroute(into) if into else Insert(Along(ITEMS, Variable(0)))
+            edit = SetPropertyPath(into) if into else Insert(Along(ITEMS, Variable(0)))
             yield _Way("items", translatable("the items of the list"), edit)
         if self._traits.has_subclasses and index.classes and property_path != self._kinds:
             text = translatable("of a kind, from the tree of classes")
@@ -212,7 +214,13 @@ class Relations:
                 )
                 text = translatable("directly or through “{property}”")
                 yield _Way(
-                    "through", text, Reroute(property_path), None, "", property, not is_upwards
+                    "through",
+                    text,
+                    SetPropertyPath(property_path),
+                    None,
+                    "",
+                    property,
+                    not is_upwards,
                 )
 
 
@@ -220,7 +228,7 @@ def _transitive(property_path: PropertyPath) -> _Way:
     return _Way(
         "transitive",
         translatable("directly or not"),
-        Reroute(RepeatedPath(property_path, PathModifier.ONE_OR_MORE)),
+        SetPropertyPath(RepeatedPath(property_path, PathModifier.ONE_OR_MORE)),
     )
 
 

@@ -17,8 +17,8 @@ from acn.query.expressions import Call, Expression, Placeholder, referred
 from acn.query.focus import settled
 from acn.query.permalink import decode, encode
 from acn.query.property_paths import KINDS, PredicatePath, RepeatedPath, SequencePath
-from acn.query.relinking import Reroute
-from acn.query.scope import columns, is_frame
+from acn.query.relinking import SetPropertyPath
+from acn.query.scope import columns, is_dummy_root
 from acn.query.summarising import ToggleKey
 from acn.query.tree import (
     Aggregate,
@@ -202,7 +202,7 @@ def _description(
             value,
         ) if part.route != KINDS:
             direct = replaced(root, path, Has(step.property, value, step.inverse))
-            yield _Undoing(direct, (*path, 0), path, Reroute(part.route))
+            yield _Undoing(direct, (*path, 0), path, SetPropertyPath(part.route))
     if isinstance(parent, And | Or):
         others = [other for index, other in enumerate(children(parent)) if index != path[-1]]
         rest = replaced(root, path[:-1], with_children(parent, others))
@@ -239,10 +239,12 @@ def _derived(root: Variable, path: TreePath, part: Derived) -> Iterator[_Undoing
     if isinstance(part, TopK):
         at, made = part.order[0].variable if part.order else part.source.id, path
     else:
-        of = part.measures[-1].of if part.measures else None
-        at, made = part.source.id if of is None else of, (*path, len(part.measures))
-    if isinstance(part, GroupBy) and len(part.measures) > 1:
-        yield _Undoing(replaced(root, path, replace(part, measures=part.measures[:-1])), at, made)
+        of = part.aggregates[-1].of if part.aggregates else None
+        at, made = part.source.id if of is None else of, (*path, len(part.aggregates))
+    if isinstance(part, GroupBy) and len(part.aggregates) > 1:
+        yield _Undoing(
+            replaced(root, path, replace(part, aggregates=part.aggregates[:-1])), at, made
+        )
     if isinstance(part, GroupBy) and len(part.keys) > bool(_implied_order(Variable(0, part))):
         fewer = replaced(root, path, replace(part, keys=part.keys[:-1]))
         yield _Undoing(fewer, made, made, ToggleKey(part.keys[-1]))
@@ -250,7 +252,7 @@ def _derived(root: Variable, path: TreePath, part: Derived) -> Iterator[_Undoing
         fewer = replaced(root, path, replace(part, per=part.per[:-1]))
         yield _Undoing(fewer, at, made, ToggleKey(part.per[-1]))
     holder = trail(root, path)[-2]
-    if isinstance(holder, Variable) and is_frame(holder):
+    if isinstance(holder, Variable) and is_dummy_root(holder):
         at = part.keys[0] if isinstance(part, GroupBy) and part.keys else at
         yield _Undoing(replaced(root, path[:-1], part.source), at, made)
 

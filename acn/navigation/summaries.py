@@ -9,17 +9,17 @@ from acn.navigation.offers import Offer
 from acn.navigation.suggestion import Menu
 from acn.query.expressions import Type
 from acn.query.focus import Focus
-from acn.query.scope import columns, made_variables, owners
+from acn.query.scope import columns, computed_variables, owners
 from acn.query.summarising import (
+    AddAggregate,
     Ask,
     CountPer,
     GoOn,
     KeepTop,
     ShowZeros,
-    Summarise,
     ToggleKey,
-    table_at_hand,
-    top_at_hand,
+    subquery_at_hand,
+    top_k_at_hand,
 )
 from acn.query.tree import AggregateFunction, GroupBy, TopK, Variable, variable_paths
 
@@ -27,8 +27,8 @@ _SHOWN_KEYS = 4
 _TOP = 10
 
 
-def summary_offers(focus: Focus, index: Index) -> Iterator[Offer]:
-    subquery = table_at_hand(focus)
+def aggregate_offers(focus: Focus, index: Index) -> Iterator[Offer]:
+    subquery = subquery_at_hand(focus)
     if index.size and focus.is_on_variable and not _is_single(focus):
         yield from _aggregates(index)
         yield from _counts_per(focus)
@@ -65,14 +65,14 @@ def _aggregates(index: Index) -> Iterator[Offer]:
                 AggregateFunction.LIST,
                 AggregateFunction.SAMPLE,
             )
-            edit = Summarise(function, as_number=is_mixed and not takes_any)
+            edit = AddAggregate(function, as_number=is_mixed and not takes_any)
             yield Offer(function.value, text, edit, "summary")
 
 
 def _counts_per(focus: Focus) -> Iterator[Offer]:
     """Counts of the focus per column and the reverse, its ancestors before its descendants."""
     root, focused = focus.query.root, focus.variable.id
-    made, paths = made_variables(root), variable_paths(root)
+    made, paths = computed_variables(root), variable_paths(root)
     shown = [
         variable.id
         for variable in columns(root)
@@ -93,7 +93,7 @@ def _keys(focus: Focus, subquery: GroupBy | TopK) -> Iterator[Offer]:
     """Offers to add or drop a group key: the focus if it is in the source, else any column."""
     menu: Menu = "summary" if isinstance(subquery, GroupBy) else "top"
     keys = subquery.keys if isinstance(subquery, GroupBy) else subquery.per
-    used = [m.of for m in subquery.measures] if isinstance(subquery, GroupBy) else []
+    used = [m.of for m in subquery.aggregates] if isinstance(subquery, GroupBy) else []
     used += [sort.variable for sort in subquery.order] if isinstance(subquery, TopK) else []
     others = [
         variable.id for variable in columns(subquery.source) if variable.id not in (*keys, *used)
@@ -111,8 +111,8 @@ def _keys(focus: Focus, subquery: GroupBy | TopK) -> Iterator[Offer]:
             yield Offer("per", text, ToggleKey(id), menu, id, is_rare=is_rare)
 
 
-def top_offers(focus: Focus, index: Index, typed: str) -> Iterator[Offer]:
-    located, subquery = top_at_hand(focus), table_at_hand(focus)
+def top_k_offers(focus: Focus, index: Index, typed: str) -> Iterator[Offer]:
+    located, subquery = top_k_at_hand(focus), subquery_at_hand(focus)
     if located or (index.types in ({Type.NUMBER}, {Type.DATE}) and not _is_single(focus)):
         yield from _cuts(located[1] if located else None, typed)
     if subquery and isinstance(subquery[1], TopK):

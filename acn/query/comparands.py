@@ -71,7 +71,7 @@ def _uses(root: Variable, query: Query) -> Iterator[tuple[int, str]]:
                 yield [p.id for p in trail(root, path) if isinstance(p, Variable)][-1], "value"
             case Filter(expression) | Bind(expression):
                 yield from ((variable, "formula") for variable in used_by_value(expression))
-            case GroupBy(measures=aggregates):
+            case GroupBy(aggregates=aggregates):
                 aggregated = (m.of for m in aggregates if m.function in NEED_VALUES)
                 yield from ((variable, "value") for variable in aggregated if variable is not None)
             case TopK(order=order):

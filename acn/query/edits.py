@@ -16,7 +16,14 @@ from acn.query.computing import (
 from acn.query.expressions import Expression
 from acn.query.focus import Focus, settled
 from acn.query.reach import is_plain_test
-from acn.query.relinking import AskGraph, Qualify, Relinking, Reroute, ToggleSubclasses, relinked
+from acn.query.relinking import (
+    AskGraph,
+    Qualify,
+    Relinking,
+    SetPropertyPath,
+    ToggleSubclasses,
+    relinked,
+)
 from acn.query.repeats import has_repeats, without_repeats
 from acn.query.rewrite import (
     beside,
@@ -31,17 +38,17 @@ from acn.query.rewrite import (
 )
 from acn.query.scope import columns, is_empty
 from acn.query.summarising import (
+    AddAggregate,
+    Aggregating,
     Ask,
     CountPer,
     GoOn,
     KeepTop,
     ShowZeros,
-    Summarise,
-    Summarising,
     ToggleKey,
-    summarised,
-    without_measure,
-    without_table,
+    aggregated,
+    without_aggregate,
+    without_subquery,
 )
 from acn.query.tree import (
     Along,
@@ -148,7 +155,7 @@ class Distinct:
 Describing: TypeAlias = (
     Insert | Choose | AddBranch | Toggle | DenyLink | SortBy | Unsort | SetHidden | Relinking
 )
-Edit: TypeAlias = MoveFocus | Delete | Distinct | Describing | Summarising | Computing
+Edit: TypeAlias = MoveFocus | Delete | Distinct | Describing | Aggregating | Computing
 
 
 def apply(start: Query | Focus, edit: Edit) -> Query | None:
@@ -182,10 +189,10 @@ def apply(start: Query | Focus, edit: Edit) -> Query | None:
             edited = _sort(focus, None)
         case SetHidden(hidden):
             edited = _set_hidden(focus, hidden)
-        case Reroute() | ToggleSubclasses() | AskGraph() | Qualify():
+        case SetPropertyPath() | ToggleSubclasses() | AskGraph() | Qualify():
             edited = relinked(focus, edit)
-        case Summarise() | CountPer() | ToggleKey() | ShowZeros() | Ask() | KeepTop() | GoOn():
-            edited = summarised(focus, edit)
+        case AddAggregate() | CountPer() | ToggleKey() | ShowZeros() | Ask() | KeepTop() | GoOn():
+            edited = aggregated(focus, edit)
         case ApplyFunction() | Fill() | AddArgument() | AsColumn():
             edited = computed(focus, edit)
         case _:
@@ -271,7 +278,7 @@ def _operand(focus: Focus, *, whole_clause: bool) -> tuple[TreePath, Description
     path, part = focus.query.focus, focus.part
     if isinstance(part, Variable):
         has_clause = path and not isinstance(focus.trail[-2], Derived | Bind)
-        is_bare = isinstance(part.description, Anything) or focus.is_echo
+        is_bare = isinstance(part.description, Anything) or focus.is_alias
         if not (has_clause and (whole_clause or is_bare)):
             return (*path, 0), part.description
         path = path[:-1]
@@ -339,10 +346,10 @@ def _delete(focus: Focus) -> Query:
     if isinstance(part, Expression):
         return without_expression(focus)
     if isinstance(part, Derived):
-        return without_table(query, query.focus)
+        return without_subquery(query, query.focus)
     if isinstance(part, Variable) and isinstance(part.description, Anything):
         if isinstance(parent, GroupBy) and focus.is_made:
-            return without_measure(focus)
+            return without_aggregate(focus)
         if isinstance(parent, Bind):
             return mended(query, *without(query.root, query.focus[:-1]))
         if isinstance(parent, InGraph):

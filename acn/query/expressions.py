@@ -146,7 +146,7 @@ def referred(expression: Expression) -> list[int]:
     return [part.variable for part in within(expression) if isinstance(part, VariableRef)]
 
 
-def has_gap(expression: Expression) -> bool:
+def has_placeholder(expression: Expression) -> bool:
     return any(isinstance(part, Placeholder) for part in within(expression))
 
 

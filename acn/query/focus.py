@@ -9,7 +9,14 @@ from typing import cast
 from acn.query.expressions import Expression
 from acn.query.ill_typed import competing
 from acn.query.reach import level_start
-from acn.query.scope import always_bound, exported, fresh_id, is_empty, is_frame, visible_variables
+from acn.query.scope import (
+    always_bound,
+    exported,
+    fresh_id,
+    is_dummy_root,
+    is_empty,
+    visible_variables,
+)
 from acn.query.tree import (
     Alongside,
     And,
@@ -50,7 +57,7 @@ def takes_focus(parent: Part | None, part: Part) -> bool:
     variable.
     """
     if isinstance(part, Variable):
-        return not (isinstance(parent, Derived | None) and is_frame(part))
+        return not (isinstance(parent, Derived | None) and is_dummy_root(part))
     if isinstance(parent, Filter | Bind):
         return False
     return not (isinstance(parent, Variable) and isinstance(part, And | Anything | Is | Same))
@@ -102,7 +109,7 @@ class Focus:
         parts = tuple(trail(query.root, query.focus))
         inner = level_start(query.root, query.focus)
         above = [part for part in parts[inner:] if isinstance(part, Variable)]
-        owner = above[-2] if len(above) > 1 + is_frame(above[0]) else None
+        owner = above[-2] if len(above) > 1 + is_dummy_root(above[0]) else None
         if (group_by := _group_by_computing(parts, above[-1])) and len(group_by.keys) == 1:
             owner = exported(group_by)[0]
         is_described = not isinstance(parts[-1], _VALUELESS)
@@ -131,7 +138,7 @@ class Focus:
         """Whether the focus has values to describe, unlike an expression or a whole subquery."""
         if isinstance(self.part, _VALUELESS):
             return False
-        return self.variable is not self.level[1] or not is_frame(self.variable)
+        return self.variable is not self.level[1] or not is_dummy_root(self.variable)
 
     @cached_property
     def is_on_variable(self) -> bool:
@@ -151,7 +158,7 @@ class Focus:
         )
 
     @property
-    def is_echo(self) -> bool:
+    def is_alias(self) -> bool:
         """Whether the part in focus is an alias of another variable, made to say more about it."""
         return (
             isinstance(part := self.part, Variable)
@@ -182,7 +189,7 @@ class Focus:
         return [part for part in self.trail[:-1] if isinstance(part, Or | Not | Optionally)]
 
     @property
-    def enclosing_top(self) -> TopK | None:
+    def enclosing_top_k(self) -> TopK | None:
         """The `TopK` whose source the required tree is taken from, if any."""
         holder = self.trail[self.start - 1] if self.start else None
         return holder if isinstance(holder, TopK) else None
@@ -224,7 +231,7 @@ class Focus:
                 below[index] = part
                 part = with_children(parent, below)
         root = cast(Variable, part)
-        if top := self.enclosing_top:
+        if top := self.enclosing_top_k:
             return competing(top, root) or root
         return root
 
@@ -232,7 +239,7 @@ class Focus:
 def _group_by_computing(parts: tuple[Part, ...], variable: Variable) -> GroupBy | None:
     """The `GroupBy` among `parts` that has `variable` as the result of an aggregate."""
     groupings = (part for part in parts if isinstance(part, GroupBy))
-    return next((g for g in groupings if any(a.value is variable for a in g.measures)), None)
+    return next((g for g in groupings if any(a.value is variable for a in g.aggregates)), None)
 
 
 def _required_start(query: Query, parts: tuple[Part, ...], variable: Variable, inner: int) -> int:
@@ -255,7 +262,7 @@ def narrows(root: Part, derived: Part) -> bool:
     assert isinstance(root, Variable) and isinstance(derived, Derived)
     if isinstance(derived, GroupBy):
         loses_rows = not all(
-            is_empty(aggregate.value.description) for aggregate in derived.measures
+            is_empty(aggregate.value.description) for aggregate in derived.aggregates
         )
     else:
         keys = {*derived.per, derived.order[0].variable} if derived.per else set()
@@ -264,7 +271,7 @@ def narrows(root: Part, derived: Part) -> bool:
         loses_rows = loses_rows or competing(derived, derived.source) is None
     return (
         loses_rows
-        or not is_frame(root)
+        or not is_dummy_root(root)
         or not all(
             part is derived
             or is_empty(part.value.description if isinstance(part, Bind) else part)

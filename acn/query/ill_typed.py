@@ -12,7 +12,7 @@ from acn.query.expressions import (
     type_of_term,
     within,
 )
-from acn.query.scope import certain_variables, is_empty, made_variables, may_be_literal
+from acn.query.scope import certain_variables, computed_variables, is_empty, may_be_literal
 from acn.query.tree import (
     AggregateFunction,
     And,
@@ -53,7 +53,7 @@ def may_be_ill_typed(root: Variable, variable: int) -> bool:
     match above[-1:]:
         case [Bind(Call(function))]:
             return function in _MAY_COPY
-        case [GroupBy(measures=aggregates)] if path[-1]:
+        case [GroupBy(aggregates=aggregates)] if path[-1]:
             return aggregates[path[-1] - 1].function == AggregateFunction.SAMPLE
     return may_be_literal(root, node)
 
@@ -98,7 +98,11 @@ def competing(top: TopK, source: Variable) -> Variable | None:
     if (key := doubtful_key(top)) is None or is_empty(source.description):
         return source
     matches = [part for part in level(source) if isinstance(part, Variable) and part.id == key]
-    if not matches or matches[0] not in certain_variables(source) or key in made_variables(source):
+    if (
+        not matches
+        or matches[0] not in certain_variables(source)
+        or key in computed_variables(source)
+    ):
         return None
     path = (*variable_paths(source)[key], 0)
     return replaced(source, path, all_of([matches[0].description, Not(IllTyped())]))

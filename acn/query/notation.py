@@ -24,7 +24,7 @@ from acn.query.property_paths import (
     RepeatedPath,
     SequencePath,
 )
-from acn.query.spelling import is_sound
+from acn.query.string_filters import is_sound
 from acn.query.tree import (
     Aggregate,
     AggregateFunction,
@@ -138,7 +138,7 @@ def written(part: Part) -> object:
         case GroupBy():
             aggregates = [
                 [a.function, a.of, written(a.value), a.over, int(a.strict), a.separator]
-                for a in part.measures
+                for a in part.aggregates
             ]
             return ["summary", written(part.source), part.keys, *aggregates]
         case TopK():
@@ -165,10 +165,10 @@ def _written_property_path(path: PropertyPath) -> object:
         case NegatedPath():
             return ["other", int(path.inverse), *(iri.value for iri in path.properties)]
         case RepeatedPath():
-            return ["repeat", path.times, _written_property_path(path.route)]
+            return ["repeat", path.times, _written_property_path(path.inner)]
         case SequencePath() | AlternativePath():
             kind = "chain" if isinstance(path, SequencePath) else "fork"
-            return [kind, *map(_written_property_path, path.routes)]
+            return [kind, *map(_written_property_path, path.parts)]
 
 
 def read_variable(plain: object, depth: int = 0) -> Variable:

@@ -25,12 +25,12 @@ class NegatedPath:
 
 @dataclass(frozen=True, slots=True)
 class SequencePath:
-    routes: tuple["PropertyPath", ...]
+    parts: tuple["PropertyPath", ...]
 
 
 @dataclass(frozen=True, slots=True)
 class AlternativePath:
-    routes: tuple["PropertyPath", ...]
+    parts: tuple["PropertyPath", ...]
 
 
 class PathModifier(StrEnum):
@@ -41,7 +41,7 @@ class PathModifier(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class RepeatedPath:
-    route: "PropertyPath"
+    inner: "PropertyPath"
     times: PathModifier
 
 

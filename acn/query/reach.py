@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from acn.query.expressions import referred
-from acn.query.scope import certain_variables, is_frame, variables_seen, visible_variables
+from acn.query.scope import certain_variables, is_dummy_root, variables_seen, visible_variables
 from acn.query.tree import (
     Aggregate,
     AggregateFunction,
@@ -46,7 +46,7 @@ def variables_in_reach(root: Variable, path: TreePath) -> list[Variable]:
     """The variables that a co-reference at `path` may name: those certainly bound there."""
     level_root, *parts = trail(root, path)[level_start(root, path) :]
     assert isinstance(level_root, Variable)
-    bound = certain_variables(level_root)[is_frame(level_root) :]
+    bound = certain_variables(level_root)[is_dummy_root(level_root) :]
     for parent, part in pairwise([level_root, *parts]):
         if isinstance(parent, Or | Not | Optionally):
             bound += certain_variables(part)
@@ -63,7 +63,7 @@ def variables_in_view(root: Variable, path: TreePath) -> list[Variable]:
         if opener is None or isinstance(opener, Or | Not | Optionally):
             seen = _seen_before(parts[depth], path[:depth], None if is_filter else at)
             variables += [*seen][
-                isinstance(scope_root := parts[depth], Variable) and is_frame(scope_root) :
+                isinstance(scope_root := parts[depth], Variable) and is_dummy_root(scope_root) :
             ]
             if not (isinstance(opener, Not) or (isinstance(opener, Optionally) and is_filter)):
                 break
@@ -106,7 +106,7 @@ def _is_sound(root: Variable, path: TreePath, part: Part) -> bool:
             )
         case GroupBy(source, keys, aggregates):
             visible = {variable.id for variable in visible_variables(source)}
-            are_sound = all(is_sound_measure(aggregate, visible) for aggregate in aggregates)
+            are_sound = all(is_sound_aggregate(aggregate, visible) for aggregate in aggregates)
             return bool(keys or aggregates) and _are_among(keys, visible) and are_sound
         case TopK(source, order, limit, offset, per, over):
             visible = {variable.id for variable in visible_variables(source)}
@@ -120,7 +120,7 @@ def _is_sound(root: Variable, path: TreePath, part: Part) -> bool:
     return True
 
 
-def is_sound_measure(aggregate: Aggregate, visible: set[int]) -> bool:
+def is_sound_aggregate(aggregate: Aggregate, visible: set[int]) -> bool:
     if aggregate.function == AggregateFunction.EXISTS:
         has_input = aggregate.of is None
     elif aggregate.of is None:

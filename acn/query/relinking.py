@@ -30,7 +30,7 @@ from acn.rdf.vocabulary import WIKIBASE
 
 
 @dataclass(frozen=True, slots=True)
-class Reroute:
+class SetPropertyPath:
     """Reach the value in focus by another property path."""
 
     property_path: PropertyPath
@@ -53,12 +53,12 @@ class Qualify:
     property: Iri
 
 
-Relinking: TypeAlias = Reroute | ToggleSubclasses | AskGraph | Qualify
+Relinking: TypeAlias = SetPropertyPath | ToggleSubclasses | AskGraph | Qualify
 
 
 def relinked(focus: Focus, edit: Relinking) -> Query | None:
     match edit:
-        case Reroute(property_path):
+        case SetPropertyPath(property_path):
             return _with_property_path(focus, property_path)
         case ToggleSubclasses():
             return _with_subclasses(focus)
@@ -80,7 +80,7 @@ def link_in_focus(focus: Focus) -> tuple[TreePath, Has | Along] | None:
     return None
 
 
-def route_of(link: Has | Along) -> PropertyPath | None:
+def property_path_of(link: Has | Along) -> PropertyPath | None:
     if isinstance(link, Along):
         return link.route
     return (
@@ -110,7 +110,7 @@ def class_in_focus(focus: Focus) -> tuple[TreePath, Iri, bool] | None:
 
 
 def _with_property_path(focus: Focus, property_path: PropertyPath) -> Query | None:
-    if (located := link_in_focus(focus)) is None or route_of(link := located[1]) is None:
+    if (located := link_in_focus(focus)) is None or property_path_of(link := located[1]) is None:
         return None
     if isinstance(property_path, PredicatePath):
         new: Has | Along = Has(property_path.property, link.value, property_path.inverse)

@@ -70,7 +70,7 @@ def with_repeats_shown(query: Query) -> Query:
     """A query with one distinct row for each row of `query`, told apart by extra columns."""
     if not has_repeats(query.root):
         return query
-    root = tagged(query.root, outside_tops=True)
+    root = tagged(query.root, outside_top_k=True)
     wanted = {
         variable.id for variable in (*repeating_variables(root), *columns(root)) if variable.hidden
     }
@@ -93,15 +93,15 @@ def projected(rows: Iterable[Cells], full: Query, query: Query) -> Iterable[Cell
     return (tuple(row[position] for position in positions) for row in rows)
 
 
-def tagged(root: Variable, *, outside_tops: bool = False) -> Variable:
+def tagged(root: Variable, *, outside_top_k: bool = False) -> Variable:
     """The tree with each repeating `or` and property path rewritten to use repeating variables.
 
     A `TopK` needs that to cut its rows. Elsewhere it is needed only to list the rows, and is done
-    only if `outside_tops` is set.
+    only if `outside_top_k` is set.
     """
     if not any(isinstance(part, Or | Along) and part.repeats for _, part in walk(root)):
         return root
-    return cast(Variable, _Tagging(itertools.count(fresh_id(root))).of(root, outside_tops))
+    return cast(Variable, _Tagging(itertools.count(fresh_id(root))).of(root, outside_top_k))
 
 
 class _Tagging:

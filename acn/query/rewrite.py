@@ -7,8 +7,8 @@ from dataclasses import replace
 from typing import cast
 
 from acn.query.focus import Focus, settled
-from acn.query.reach import is_sound_measure, stray_references
-from acn.query.scope import columns, is_empty, is_frame, visible_variables
+from acn.query.reach import is_sound_aggregate, stray_references
+from acn.query.scope import columns, is_dummy_root, is_empty, visible_variables
 from acn.query.tree import (
     Alongside,
     Anything,
@@ -139,7 +139,7 @@ def _trimmed(derived: Derived) -> Derived:
     if isinstance(derived, TopK):
         return replace(derived, per=left(derived.per), over=left(derived.over))
     aggregates = tuple(
-        replace(aggregate, over=left(aggregate.over)) for aggregate in derived.measures
+        replace(aggregate, over=left(aggregate.over)) for aggregate in derived.aggregates
     )
     return GroupBy(derived.source, left(derived.keys), aggregates)
 
@@ -175,11 +175,11 @@ def _mended_once(root: Variable) -> Variable | None:
     if isinstance(trimmed, GroupBy):
         visible = {variable.id for variable in visible_variables(trimmed.source)}
         sound = tuple(
-            aggregate for aggregate in trimmed.measures if is_sound_measure(aggregate, visible)
+            aggregate for aggregate in trimmed.aggregates if is_sound_aggregate(aggregate, visible)
         )
-        if trimmed.measures and not sound:
+        if trimmed.aggregates and not sound:
             return unwrapped(root, path)
-        trimmed = replace(trimmed, measures=sound)
+        trimmed = replace(trimmed, aggregates=sound)
     return unwrapped(root, path) if trimmed == part else replaced(root, path, trimmed)
 
 
@@ -201,12 +201,12 @@ def unwrapped(root: Variable, path: TreePath) -> Variable:
     holder = cast(Variable, above[depth])
     others = [part for part in conjuncts(holder.description) if part is not derived]
     is_root = not depth or isinstance(above[depth - 1], Derived)
-    if is_root and is_frame(holder) and len(others) < len(conjuncts(holder.description)):
+    if is_root and is_dummy_root(holder) and len(others) < len(conjuncts(holder.description)):
         inner = [] if isinstance(source.description, Anything) else [source.description]
         return replaced(root, path[:depth], replace(source, description=all_of(inner + others)))
     if is_empty(source.description):
         return without(root, path)[0]
-    return replaced(root, path, source.description if is_frame(source) else Alongside(source))
+    return replaced(root, path, source.description if is_dummy_root(source) else Alongside(source))
 
 
 def without(root: Variable, path: TreePath) -> tuple[Variable, TreePath]:

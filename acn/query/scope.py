@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import TypeVar, cast
 
-from acn.query.expressions import Constant, completed, has_gap, referred
+from acn.query.expressions import Constant, completed, has_placeholder, referred
 from acn.query.property_paths import properties_in
 from acn.query.tree import (
     AggregateFunction,
@@ -49,7 +49,9 @@ def is_empty(part: Part) -> bool:
     """Whether a description says nothing yet."""
     if isinstance(part, And | Or | Not | Optionally):
         return all(is_empty(child) for child in children(part))
-    return isinstance(part, Anything) or (isinstance(part, Filter) and has_gap(part.expression))
+    return isinstance(part, Anything) or (
+        isinstance(part, Filter) and has_placeholder(part.expression)
+    )
 
 
 def pruned(part: P) -> P:
@@ -85,7 +87,7 @@ def is_determined(variable: Variable) -> bool:
     return any(isinstance(part, Is | Same) for part in conjuncts(variable.description))
 
 
-def is_frame(root: Variable) -> bool:
+def is_dummy_root(root: Variable) -> bool:
     """Whether the root is a dummy variable that only groups patterns unconnected to it."""
 
     def is_unconnected(part: Part) -> bool:
@@ -133,7 +135,7 @@ def columns(root: Variable) -> list[Variable]:
                 yield from below(child, optional or isinstance(child, Optionally))
 
     shown = list(below(root, False))
-    if not root.hidden or not (shown or is_frame(root)):
+    if not root.hidden or not (shown or is_dummy_root(root)):
         shown.insert(0, root)
     return sorted(
         (variable for variable in shown if variable.name), key=lambda variable: variable.id
@@ -144,7 +146,7 @@ def exported(derived: Derived) -> list[Variable]:
     """The variables of a subquery that are visible outside it."""
     visible = {variable.id: variable for variable in visible_variables(derived.source)}
     if isinstance(derived, GroupBy):
-        wanted, values = list(derived.keys), [aggregate.value for aggregate in derived.measures]
+        wanted, values = list(derived.keys), [aggregate.value for aggregate in derived.aggregates]
     else:
         shown = (variable.id for variable in columns(derived.source))
         wanted, values = [*shown, *(s.variable for s in derived.order), *derived.per], []
@@ -157,7 +159,7 @@ def exported(derived: Derived) -> list[Variable]:
 
 def visible_variables(root: Variable) -> list[Variable]:
     """The variables that a solution of a tree may give a value to, hidden or not."""
-    return variables_seen(root)[is_frame(root) :]
+    return variables_seen(root)[is_dummy_root(root) :]
 
 
 def variables_seen(part: Part) -> list[Variable]:
@@ -186,13 +188,13 @@ def always_bound(root: Variable) -> set[int]:
     for part in pending:
         if isinstance(part, GroupBy):
             never_unbound = (AggregateFunction.COUNT, AggregateFunction.EXISTS)
-            bound |= {m.value.id for m in part.measures if m.function in never_unbound}
+            bound |= {m.value.id for m in part.aggregates if m.function in never_unbound}
         if not isinstance(part, Or | Not | Optionally):
             pending += children(part)
     return bound
 
 
-def made_variables(part: Part) -> set[int]:
+def computed_variables(part: Part) -> set[int]:
     """The ids of the variables that hold the result of a `Bind` or an aggregate."""
     return {
         variable.id

@@ -39,7 +39,7 @@ from acn.query.tree import (
 
 
 @dataclass(frozen=True, slots=True)
-class Summarise:
+class AddAggregate:
     """Aggregate the variable in focus, beside any aggregates that its rows already have."""
 
     function: AggregateFunction
@@ -57,7 +57,7 @@ class CountPer:
 
 @dataclass(frozen=True, slots=True)
 class ToggleKey:
-    """Group by a variable, or stop doing so, in the subquery that `table_at_hand` gives."""
+    """Group by a variable, or stop doing so, in the subquery that `subquery_at_hand` gives."""
 
     variable: int
 
@@ -85,14 +85,14 @@ class GoOn:
     """Go on describing the variable in focus outside its `TopK`, after the rows have been cut."""
 
 
-Summarising: TypeAlias = Summarise | CountPer | ToggleKey | ShowZeros | Ask | KeepTop | GoOn
+Aggregating: TypeAlias = AddAggregate | CountPer | ToggleKey | ShowZeros | Ask | KeepTop | GoOn
 
 
-def summarised(focus: Focus, edit: Summarising) -> Query | None:
+def aggregated(focus: Focus, edit: Aggregating) -> Query | None:
     if is_empty(focus.query.root.description):
         return None
     match edit:
-        case Summarise():
+        case AddAggregate():
             return _aggregated(focus, edit)
         case CountPer(variable, key):
             return _counted_per(focus, variable, key)
@@ -110,7 +110,7 @@ def summarised(focus: Focus, edit: Summarising) -> Query | None:
             assert_never(edit)
 
 
-def table_at_hand(focus: Focus) -> tuple[TreePath, GroupBy | TopK] | None:
+def subquery_at_hand(focus: Focus) -> tuple[TreePath, GroupBy | TopK] | None:
     """The subquery that an edit at the focus acts on, with its path.
 
     That is the subquery in focus, the one whose aggregate is in focus, or else the innermost one
@@ -127,9 +127,9 @@ def table_at_hand(focus: Focus) -> tuple[TreePath, GroupBy | TopK] | None:
     return inner
 
 
-def top_at_hand(focus: Focus) -> tuple[TreePath, TopK] | None:
+def top_k_at_hand(focus: Focus) -> tuple[TreePath, TopK] | None:
     """The `TopK` that is in focus, or that sorts by the variable in focus, with its path."""
-    match table_at_hand(focus):
+    match subquery_at_hand(focus):
         case path, TopK() as top_k if top_k is focus.part or _ranks(top_k, focus.part):
             return path, top_k
     return None
@@ -143,7 +143,7 @@ def _sees(root: Variable, variable: int) -> bool:
     return any(other.id == variable for other in visible_variables(root))
 
 
-def _aggregated(focus: Focus, edit: Summarise) -> Query | None:
+def _aggregated(focus: Focus, edit: AddAggregate) -> Query | None:
     query, of, id = focus.query, focus.variable.id, fresh_id(focus.query.root)
     around = ((p, d) for p, d in enclosures(focus) if isinstance(d, GroupBy) and of not in d.keys)
     path, group_by = next(around, (None, GroupBy(query.root)))
@@ -162,9 +162,9 @@ def _aggregated(focus: Focus, edit: Summarise) -> Query | None:
     aggregate = Aggregate(
         edit.function, of, Variable(id), owners(source, of) if counts_repeats else ()
     )
-    if any(replace(other, value=aggregate.value) == aggregate for other in group_by.measures):
+    if any(replace(other, value=aggregate.value) == aggregate for other in group_by.aggregates):
         return None
-    grown = GroupBy(source, group_by.keys, (*group_by.measures, aggregate))
+    grown = GroupBy(source, group_by.keys, (*group_by.aggregates, aggregate))
     if path is None:
         return Query(Variable(id + 1, grown, hidden=True), (0, 1))
     return put(query, path, grown, aggregate.value)
@@ -184,7 +184,7 @@ def _counted_per(focus: Focus, variable: int, key: int) -> Query | None:
 
 
 def _with_key_toggled(focus: Focus, variable: int) -> Query | None:
-    if (located := table_at_hand(focus)) is None or not _sees(located[1].source, variable):
+    if (located := subquery_at_hand(focus)) is None or not _sees(located[1].source, variable):
         return None
     path, subquery = located
     keys = subquery.keys if isinstance(subquery, GroupBy) else subquery.per
@@ -208,7 +208,7 @@ def _with_zeros(focus: Focus) -> Query | None:
         path and path[-1] and isinstance(group_by := focus.trail[-2], GroupBy) and group_by.keys
     ):
         return None
-    aggregate = group_by.measures[path[-1] - 1]
+    aggregate = group_by.aggregates[path[-1] - 1]
     if aggregate.function != AggregateFunction.COUNT or aggregate.of is None:
         return None
     source = _rooted_at(group_by.source, group_by.keys[0])
@@ -252,14 +252,14 @@ def is_yes_or_no(root: Variable) -> bool:
     return (
         isinstance(group_by, GroupBy)
         and not group_by.keys
-        and [aggregate.function for aggregate in group_by.measures] == [AggregateFunction.EXISTS]
-        and is_empty(group_by.measures[0].value.description)
+        and [aggregate.function for aggregate in group_by.aggregates] == [AggregateFunction.EXISTS]
+        and is_empty(group_by.aggregates[0].value.description)
     )
 
 
 def _with_top_k(focus: Focus, limit: int, descending: bool) -> Query | None:
     query = focus.query
-    if located := top_at_hand(focus):
+    if located := top_k_at_hand(focus):
         path, top = located
         order = tuple(replace(sort, descending=descending) for sort in top.order[:1])
         changed = replace(top, order=order + top.order[1:], limit=limit)
@@ -288,20 +288,20 @@ def _continued_outside(focus: Focus) -> Query | None:
     return put(query, (0,), beside(query.root.description, Alongside(alias)), alias)
 
 
-def without_measure(focus: Focus) -> Query:
+def without_aggregate(focus: Focus) -> Query:
     """The query without the aggregate in focus. A `GroupBy` goes with its last aggregate."""
     path, group_by = focus.query.focus[:-1], cast(GroupBy, focus.trail[-2])
-    aggregates = tuple(m for m in group_by.measures if m.value is not focus.part)
+    aggregates = tuple(m for m in group_by.aggregates if m.value is not focus.part)
     if not aggregates:
-        return without_table(focus.query, path)
-    root = replaced(focus.query.root, path, replace(group_by, measures=aggregates))
+        return without_subquery(focus.query, path)
+    root = replaced(focus.query.root, path, replace(group_by, aggregates=aggregates))
     return mended(focus.query, root, (*path, len(aggregates)))
 
 
-def without_table(query: Query, path: TreePath) -> Query:
+def without_subquery(query: Query, path: TreePath) -> Query:
     subquery = cast("GroupBy | TopK", trail(query.root, path)[-1])
     root = unwrapped(query.root, path)
-    used = [m.of for m in subquery.measures] if isinstance(subquery, GroupBy) else []
+    used = [m.of for m in subquery.aggregates] if isinstance(subquery, GroupBy) else []
     paths = variable_paths(root)
     wanted = (*used, *(variable.id for variable in exported(subquery)), subquery.source.id)
     return mended(query, root, next((paths[id] for id in wanted if id in paths), ()))

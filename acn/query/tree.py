@@ -241,7 +241,7 @@ class GroupBy:
 
     source: "Variable"
     keys: tuple[int, ...] = ()
-    measures: tuple[Aggregate, ...] = ()
+    aggregates: tuple[Aggregate, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -338,7 +338,7 @@ _CHILDREN: dict[type, Callable[[Any], Sequence[Part]]] = {
     InGraph: attrgetter("clause", "graph"),
     Filter: lambda part: (part.expression,),
     Bind: attrgetter("expression", "value"),
-    GroupBy: lambda part: (part.source, *(aggregate.value for aggregate in part.measures)),
+    GroupBy: lambda part: (part.source, *(aggregate.value for aggregate in part.aggregates)),
     TopK: lambda part: (part.source,),
     Call: attrgetter("arguments"),
 }
@@ -397,7 +397,7 @@ def with_children(part: Part, new: Sequence[Part]) -> Part:
         case Bind():
             return Bind(cast(Expression, new[0]), variables[1])
         case GroupBy():
-            aggregates = zip(part.measures, variables[1:], strict=True)
+            aggregates = zip(part.aggregates, variables[1:], strict=True)
             return GroupBy(
                 variables[0], part.keys, tuple(replace(m, value=v) for m, v in aggregates)
             )

@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import TypeAlias
 
 from acn.query.localised import in_english
-from acn.query.spelling import read_spelling
+from acn.query.string_filters import read_string_filter
 from acn.query.tree import Matches, Or, Range, ValueFilter
 from acn.rdf.folding import fold
 from acn.rdf.prefixes import Prefixes
@@ -55,7 +55,7 @@ def read_filters(
     plain = _plain(text, language)
     if not fold(text).strip() or len(text) > MAX_TYPED or not can_be_named(Literal(text)):
         return []
-    if string_filter := read_spelling(text, prefixes or Prefixes()):
+    if string_filter := read_string_filter(text, prefixes or Prefixes()):
         return [string_filter]
     words = [part.strip() for part in text.split(" | ") if fold(part).strip()]
     if len(words) > 1:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from acn.query.expressions import referred
 from acn.query.focus import narrows
 from acn.query.ill_typed import competing
-from acn.query.scope import is_empty, is_frame, pruned
+from acn.query.scope import is_dummy_root, is_empty, pruned
 from acn.query.tree import (
     Bind,
     Derived,
@@ -29,7 +29,7 @@ def witness(root: Variable) -> Variable | None:
                 parts = [other for other in parts if other is not part]
     root = replace(root, description=all_of(parts))
     if (
-        is_frame(root)
+        is_dummy_root(root)
         and isinstance(subquery := root.description, Derived)
         and not narrows(root, subquery)
     ):

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
 from acn.query.expressions import Call, VariableRef, referred
-from acn.query.scope import certain_variables, exported, is_frame, made_variables
+from acn.query.scope import certain_variables, computed_variables, exported, is_dummy_root
 from acn.query.tree import (
     Alongside,
     Bind,
@@ -60,7 +60,7 @@ def terms_of(
         return variable
 
     free = {part.value.id for part in parts if isinstance(part, Alongside)}
-    made, certain = made_variables(root), {variable.id for variable in certain_variables(root)}
+    made, certain = computed_variables(root), {variable.id for variable in certain_variables(root)}
     for variable in declared:
         is_copied = variable.id in keep and variable.id in free and variable.id in certain
         if variable is root or (variable.id in uses and not is_copied) or variable.id in made:
@@ -109,7 +109,7 @@ def terms_of(
         join_subqueries(root, set())
     for alias in aliases:
         terms.of[alias] = terms.of[resolved(alias)]
-    if is_frame(root):
+    if is_dummy_root(root):
         terms.of[root.id] = NO_SUBJECT
     return terms
 

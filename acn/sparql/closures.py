@@ -19,7 +19,7 @@ from acn.query.property_paths import (
 from acn.sparql.writer import Writer
 
 
-def route_pattern(
+def path_pattern(
     writer: Writer,
     start: str,
     path: PropertyPath,
@@ -34,7 +34,7 @@ def route_pattern(
     """
 
     def leg(origin: str, part: PropertyPath, goal: str) -> str:
-        return route_pattern(writer, origin, part, goal, fresh, given)
+        return path_pattern(writer, origin, part, goal, fresh, given)
 
     match path:
         case PredicatePath(property, inverse):

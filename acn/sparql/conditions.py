@@ -89,7 +89,7 @@ def within(writer: Writer, node: str, bounds: Range) -> str:
     return f"COALESCE({test}, false)" if bounds.datatype in (YEAR, DATE_TIME) else test
 
 
-def spelt(writer: Writer, node: str, spelling: StringFilter) -> str:
+def string_test(writer: Writer, node: str, spelling: StringFilter) -> str:
     """The test for a string filter on any aspect but `Aspect.LABEL`."""
     language = language_of(writer, node)
     match spelling.aspect:

@@ -110,7 +110,7 @@ class Subqueries:
 
     def _group_by(self, group_by: GroupBy) -> SelectText:
         source, keys = group_by.source, self._variables(group_by.keys)
-        if not group_by.measures:
+        if not group_by.aggregates:
             return self._distinct(source, group_by.keys)
         bound = always_bound(source)
         tallies = _tallies(
@@ -129,7 +129,7 @@ class Subqueries:
                 self.writer
             )
             body += block("OPTIONAL", lines) if keys and tally.is_filtered else lines
-        return SelectText(keys + self._variables(m.value.id for m in group_by.measures), body)
+        return SelectText(keys + self._variables(m.value.id for m in group_by.aggregates), body)
 
     def _grouped(
         self,
@@ -278,7 +278,7 @@ def _tallies(
     """The aggregates in as few groups as possible, each computed over one set of rows."""
     groups: dict[_Tally, list[Aggregate]] = {}
     for aggregate in sorted(
-        group_by.measures, key=lambda aggregate: not _counts_repeats(aggregate)
+        group_by.aggregates, key=lambda aggregate: not _counts_repeats(aggregate)
     ):
         inputs = {aggregate.of} - {None}
         passes_over = aggregate.function in _NEED_BOUND and not aggregate.strict
@@ -294,7 +294,7 @@ def _tallies(
             tally = next(fitting, _Tally(None, needs, valid))
         groups.setdefault(tally, []).append(aggregate)
     return {
-        tally: sorted(members, key=group_by.measures.index) for tally, members in groups.items()
+        tally: sorted(members, key=group_by.aggregates.index) for tally, members in groups.items()
     }
 
 

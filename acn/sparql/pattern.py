@@ -56,8 +56,8 @@ from acn.rdf.terms import GroundTerm, Iri
 from acn.rdf.values import DECIMAL, INTEGER, STRING, is_compared_by_value
 from acn.schema.labelling import Labelling
 from acn.sparql.aliases import terms_of
-from acn.sparql.closures import route_pattern
-from acn.sparql.conditions import equals, fits, same, spelt, within
+from acn.sparql.closures import path_pattern
+from acn.sparql.conditions import equals, fits, same, string_test, within
 from acn.sparql.derived import SelectText, Subqueries
 from acn.sparql.formulas import formula, property_path, verdict, with_fallbacks
 from acn.sparql.group import Anchor, GroupBuilder
@@ -143,7 +143,7 @@ class _Translation:
                 group.extended |= needed
                 self._check(part.value, group)
             elif isinstance(part, GroupBy):
-                for aggregate in part.measures:
+                for aggregate in part.aggregates:
                     self._check(aggregate.value, group)
             elif isinstance(part, Filter):
                 write = verdict if self._writer.dialect.sql_values else formula
@@ -294,7 +294,7 @@ class _Translation:
         if isinstance(clause, IsA):
             triple = [subject, "a", self._writer.term(clause.type)]
         elif isinstance(clause, Along) and self._writer.dialect.transitive_option:
-            line = route_pattern(
+            line = path_pattern(
                 self._writer, subject, clause.route, triple[0], self._helper, group.given
             )
             group.bind(line, subject, *triple)
@@ -441,7 +441,7 @@ class _Translation:
             case StringFilter(Aspect.LABEL):
                 return self._has_label(node, lambda label: fits(self._writer, label, part))
             case StringFilter():
-                test = spelt(self._writer, node, part)
+                test = string_test(self._writer, node, part)
                 return f"IF({test}, true, false)" if self._writer.dialect.sql_values else test
             case Not(negated):
                 test = self._test(negated, node, group)

@@ -9,8 +9,8 @@ from acn.query.scope import (
     always_bound,
     columns,
     exported,
+    is_dummy_root,
     is_empty,
-    is_frame,
     may_be_literal,
     pruned,
     visible_variables,
@@ -229,13 +229,13 @@ def _is_one_term(variable: Variable) -> bool:
 def _lone_subquery(compiler: Compiler, query: Query, order: Ordering) -> SelectText | None:
     """The SELECT of a `GroupBy` or `TopK` that is the whole query and needs no outer one."""
     derived = pruned(query.root).description
-    if not isinstance(derived, GroupBy | TopK) or not is_frame(query.root) or order.keys:
+    if not isinstance(derived, GroupBy | TopK) or not is_dummy_root(query.root) or order.keys:
         return None
     shown = [variable.id for variable in columns(query.root)]
     if [variable.id for variable in exported(derived)] != shown:
         return None
     if isinstance(derived, GroupBy):
-        if not all(is_empty(aggregate.value.description) for aggregate in derived.measures):
+        if not all(is_empty(aggregate.value.description) for aggregate in derived.aggregates):
             return None
     elif not derived.per:
         return compiler.subquery(derived) if query.order in ((), derived.order) else None

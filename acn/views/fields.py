@@ -52,7 +52,7 @@ def fields_of(place: NavigationPlace) -> list[Field]:
         subquery = next(
             (part for part in level(subquery.source) if isinstance(part, Derived)), None
         )
-    keys = subquery.keys if subquery and subquery.measures else ()
+    keys = subquery.keys if subquery and subquery.aggregates else ()
     for index, column in enumerate(place.columns):
         values = [row[index] for row in place.result.rows]
         scales = Counter(_scale(value) for value in values if value is not None)

@@ -172,8 +172,10 @@ def negated(value):
     return None if value is None else not value
 
 
-def has_gap(expression):
-    return expression == Placeholder() or any(map(has_gap, getattr(expression, "arguments", ())))
+def has_placeholder(expression):
+    return expression == Placeholder() or any(
+        map(has_placeholder, getattr(expression, "arguments", ()))
+    )
 
 
 def without_gaps(expression):

@@ -78,7 +78,7 @@ def check_index(place, view, oracle, context):
 
 def after_cut(place, counts):
     """A top keeps no more rows than its limit. With groups or an offset, no count is shown."""
-    if not (top := Focus.of(place.query).enclosing_top):
+    if not (top := Focus.of(place.query).enclosing_top_k):
         return counts
     is_plain = top.limit and not top.per and not top.offset
     return {key: min(count, top.limit) if is_plain else None for key, count in counts.items()}

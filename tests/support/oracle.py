@@ -56,8 +56,8 @@ from tests.support.calculator import (
     Undecided,
     amount,
     exact,
-    has_gap,
     has_no_value,
+    has_placeholder,
     is_true,
     numeral,
     without_gaps,
@@ -131,7 +131,9 @@ def below(part):
 def is_void(part):
     if isinstance(part, And | Or | Not | Optionally):
         return all(map(is_void, below(part)))
-    return isinstance(part, Anything) or (isinstance(part, Filter) and has_gap(part.expression))
+    return isinstance(part, Anything) or (
+        isinstance(part, Filter) and has_placeholder(part.expression)
+    )
 
 
 def is_bounded(part):

@@ -44,7 +44,7 @@ def summary_rows(summary, solutions):
     groups = grouped(solutions, summary.keys) if summary.keys else {(): solutions}
     return [
         dict(zip(summary.keys, key, strict=True))
-        | {m.value.id: measured(m, group, bool(summary.keys)) for m in summary.measures}
+        | {m.value.id: measured(m, group, bool(summary.keys)) for m in summary.aggregates}
         for key, group in groups.items()
     ]
 

@@ -110,7 +110,7 @@ class TermFilters:
             codes = codes[~among(codes, doubtful[is_missed])]
         return self._called(codes)
 
-    def spelt(self, spelling: StringFilter) -> Codes:
+    def string_test(self, spelling: StringFilter) -> Codes:
         if spelling.aspect == Aspect.LANGUAGE and spelling.fit == Fit.STARTS:
             is_wanted = partial(_is_in, spelling.text.lower())
             return np.flatnonzero(self.graph.of_kind(slice(None), is_wanted))

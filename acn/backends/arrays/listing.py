@@ -10,7 +10,7 @@ from acn.backends.arrays.rows import RowCounts, may_repeat, projected, variables
 from acn.backends.arrays.solving import Domain, EdgeSet, Solver
 from acn.backends.arrays.table import UNBOUND, CodeTable
 from acn.query.ill_typed import competing
-from acn.query.scope import exported, is_frame, pruned
+from acn.query.scope import exported, is_dummy_root, pruned
 from acn.query.tree import (
     AggregateFunction,
     And,
@@ -37,7 +37,7 @@ _MOST_CELLS = 4_000_000
 def derived_in(root: Variable) -> Derived | None:
     """The subquery that makes up the whole tree, if there is one."""
     part = pruned(root).description
-    return part if isinstance(part, Derived) and is_frame(root) else None
+    return part if isinstance(part, Derived) and is_dummy_root(root) else None
 
 
 def page(
@@ -150,9 +150,9 @@ def _top_k(solver: Solver, top: TopK) -> CodeTable:
 
 
 def _counts_by_group(solver: Solver, group_by: GroupBy) -> CodeTable:
-    if any(aggregate.function != AggregateFunction.COUNT for aggregate in group_by.measures):
+    if any(aggregate.function != AggregateFunction.COUNT for aggregate in group_by.aggregates):
         raise OutOfReachError
-    grains = [[*m.over, *([] if m.of is None else [m.of])] for m in group_by.measures]
+    grains = [[*m.over, *([] if m.of is None else [m.of])] for m in group_by.aggregates]
     rows = listed(solver, group_by.source, {*group_by.keys}.union(*grains))
     order, starts = rows.grouped(group_by.keys)
     size = len(starts) if group_by.keys else 1
@@ -160,14 +160,14 @@ def _counts_by_group(solver: Solver, group_by: GroupBy) -> CodeTable:
     groups[order] = np.repeat(np.arange(len(starts)), np.diff(starts, append=rows.size))
     cells = {key: rows.cells[key][order[starts]] for key in group_by.keys}
     kept = np.ones(size, bool)
-    for aggregate, grain in zip(group_by.measures, grains, strict=True):
+    for aggregate, grain in zip(group_by.aggregates, grains, strict=True):
         order, starts = rows.grouped([*group_by.keys, *grain])
         counted = order[starts]
         if aggregate.of is not None:
             counted = counted[rows.cells[aggregate.of][counted] != UNBOUND]
         cells[aggregate.value.id] = counts = np.bincount(groups[counted], minlength=size)
         kept &= _passing(aggregate.value.description, counts)
-    made = rows.counts.intersection(group_by.keys) | {m.value.id for m in group_by.measures}
+    made = rows.counts.intersection(group_by.keys) | {m.value.id for m in group_by.aggregates}
     return CodeTable(solver.conditions, size, cells, made).rows(kept)
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from acn.backends.arrays.conditions import OutOfReachError, TermFilters
-from acn.backends.arrays.routes import travelled
+from acn.backends.arrays.property_paths import travelled
 from acn.backends.arrays.table import CodeTable
 from acn.jobs.deadline import check_deadline
 from acn.query.ill_typed import has_bound
@@ -208,7 +208,7 @@ class Solver:
             case Matches():
                 return conditions.matching(test, thorough=self._thorough)
             case StringFilter():
-                return conditions.spelt(test)
+                return conditions.string_test(test)
         raise OutOfReachError
 
 

@@ -28,7 +28,7 @@ def may_be_blank(root: Variable, variable: Variable) -> bool:
     for _, part in walk(root):
         if isinstance(part, InGraph) and part.graph.id == variable.id:
             return False
-        for aggregate in part.measures if isinstance(part, GroupBy) else ():
+        for aggregate in part.aggregates if isinstance(part, GroupBy) else ():
             if aggregate.value.id == variable.id:
                 return aggregate.function in (
                     AggregateFunction.MINIMUM,

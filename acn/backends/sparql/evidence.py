@@ -15,7 +15,7 @@ from acn.query.scope import certain_variables, pruned
 from acn.query.tree import Along, Aspect, Has, IsA, Matches, Not, Query, StringFilter, Triple, walk
 from acn.rdf.terms import Cells, Iri
 from acn.rdf.vocabulary import TYPE
-from acn.sparql.closures import route_pattern
+from acn.sparql.closures import path_pattern
 from acn.sparql.formulas import property_path
 from acn.sparql.pattern import Compiler
 from acn.sparql.select import tie_breakers
@@ -69,7 +69,7 @@ def _on_property_path(compiler: Compiler, focus: Focus, along: Along) -> Iterato
         if routes and compiler.writer.dialect.transitive_option:
             route = SequencePath(tuple(routes)) if len(routes) > 1 else routes[0]
             given = [origin, goal] if goal == end else []
-            pattern = route_pattern(compiler.writer, origin, route, goal, fresh, given)
+            pattern = path_pattern(compiler.writer, origin, route, goal, fresh, given)
             return pattern.removesuffix(" .")
         paths = (f"({property_path(compiler.writer, route)})" for route in routes)
         return f"{origin} {'/'.join(paths)} {goal}" if routes else ""

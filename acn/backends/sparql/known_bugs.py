@@ -56,7 +56,7 @@ def _computes_beside_or(optional: Optionally) -> bool:
 def _joins_on_unbound(group_by: GroupBy) -> bool:
     """Whether a `GroupBy` has both a key and an aggregated value that may be unbound."""
     bound = always_bound(group_by.source)
-    aggregated = (m.of for m in group_by.measures if m.function != AggregateFunction.COUNT)
+    aggregated = (m.of for m in group_by.aggregates if m.function != AggregateFunction.COUNT)
     return not bound.issuperset(group_by.keys) and not bound.issuperset(aggregated)
 
 

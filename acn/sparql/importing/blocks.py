@@ -150,7 +150,7 @@ def made_by(items: Iterable[Item]) -> Iterator[int]:
         if isinstance(item, Bind):
             yield item.value.id
         elif isinstance(item, SubqueryItem) and isinstance(item.derived, GroupBy):
-            yield from (aggregate.value.id for aggregate in item.derived.measures)
+            yield from (aggregate.value.id for aggregate in item.derived.aggregates)
 
 
 def mentions(items: Iterable[Item]) -> list[int]:

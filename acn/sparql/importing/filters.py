@@ -3,7 +3,7 @@
 import re
 from typing import TypeAlias
 
-from acn.query.spelling import is_sound
+from acn.query.string_filters import is_sound
 from acn.query.tree import (
     Aspect,
     Description,

@@ -256,7 +256,7 @@ def _has_triple(group: Group) -> bool:
 
 def _steps(path: PropertyPath) -> Iterator[PropertyPath]:
     if isinstance(path, SequencePath):
-        yield from (step for inner in path.routes for step in _steps(inner))
+        yield from (step for inner in path.parts for step in _steps(inner))
     else:
         yield path
 

@@ -10,13 +10,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
-from acn.query.spelling import is_sound
+from acn.query.string_filters import is_sound
 from acn.query.tree import Aspect, Description, Fit, IllTyped, Is, Matches, Range, StringFilter
 from acn.query.typed import MAX_TYPED, is_bound
 from acn.rdf.terms import Iri, Literal
 from acn.rdf.values import DATE, DATE_TIME, INTEGER, STRING, YEAR, year_literal
 from acn.schema.labelling import Labelling
-from acn.sparql.conditions import equals, fits, spelt, within
+from acn.sparql.conditions import equals, fits, string_test, within
 from acn.sparql.ill_typed import ill_typed
 from acn.sparql.importing.filters import Test
 from acn.sparql.importing.parsing import parse_group
@@ -128,7 +128,7 @@ class Idioms:
         for guess in _string_filters(
             formula, [aspect for aspect in Aspect if aspect != Aspect.LABEL]
         ):
-            yield guess, spelt(self._writer, node, guess)
+            yield guess, string_test(self._writer, node, guess)
 
 
 def _parsed(lines: Sequence[str]) -> tuple[Element, ...]:

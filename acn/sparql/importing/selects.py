@@ -46,10 +46,12 @@ class Selects:
         """The variables and tags for each value of which the whole query repeats a row."""
 
     def tree(
-        self, pattern: ReadPattern, needed: Sequence[int], *, framed: bool = False
+        self, pattern: ReadPattern, needed: Sequence[int], *, with_dummy_root: bool = False
     ) -> Variable:
         items = tidied(pattern.items, {*needed, *self.repeating})
-        return build_tree(items, needed, self.algebra.fresh, self.repeating, framed=framed)
+        return build_tree(
+            items, needed, self.algebra.fresh, self.repeating, with_dummy_root=with_dummy_root
+        )
 
     def _subquery(self, select: Select, graph: End | None) -> ReadPattern:
         if isinstance(graph, int) and (select.is_cut or _is_grouped(select)):
@@ -245,7 +247,7 @@ class Selects:
             shown = (variable,)
         needed = [*dict.fromkeys([*shown, *(sort.variable for sort in order)])]
         limit = None if select.limit is None or select.limit > MAX_ROWS else select.limit
-        source = self.tree(pattern, needed, framed=True)
+        source = self.tree(pattern, needed, with_dummy_root=True)
         top = TopK(source, tuple(order), limit, min(select.offset, MAX_ROWS), over=shown)
         outer, ids = self._outside_subquery(top, replace(pattern, grain=shown), shown)
         return outer, [

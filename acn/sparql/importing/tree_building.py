@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from acn.query.expressions import Call, VariableRef
 from acn.query.property_paths import PredicatePath, backwards
 from acn.query.reach import is_plain_test
-from acn.query.scope import is_frame
+from acn.query.scope import is_dummy_root
 from acn.query.tree import (
     Along,
     Alongside,
@@ -58,12 +58,17 @@ from acn.sparql.importing.blocks import (
 
 
 def build_tree(
-    items: Block, needed: Sequence[int], fresh: Iterator[int], repeating: set[int], *, framed: bool
+    items: Block,
+    needed: Sequence[int],
+    fresh: Iterator[int],
+    repeating: set[int],
+    *,
+    with_dummy_root: bool,
 ) -> Variable:
     """A tree of hidden variables for a block, in which the `needed` variables are visible.
 
     The root is the first needed variable that can be a root. A tree without a column shows its
-    root, so if `framed` is set, a dummy root is used rather than a variable that is not needed.
+    root, so `with_dummy_root` asks for a dummy root rather than a variable that is not needed.
     Where the branches of a union get their own copies of a variable in `repeating`, the copies are
     added to that set.
     """
@@ -76,10 +81,10 @@ def build_tree(
     description = scope.description(subject, needed)
     if subject is not None:
         root = Variable(subject, description, hidden=True)
-        if not is_frame(root) and (subject in needed or not framed):
+        if not is_dummy_root(root) and (subject in needed or not with_dummy_root):
             return root
         description = Alongside(root)
-    if not is_frame(Variable(0, description, hidden=True)):
+    if not is_dummy_root(Variable(0, description, hidden=True)):
         description = all_of([Bind(TRUE, Variable(next(fresh), hidden=True)), description])
     return Variable(next(fresh), description, hidden=True)
 

@@ -42,7 +42,7 @@ def _is_pattern(text: str) -> bool:
     return True
 
 
-def read_spelling(text: str, prefixes: Prefixes) -> StringFilter | None:
+def read_string_filter(text: str, prefixes: Prefixes) -> StringFilter | None:
     """The string filter that typed text means: `abc*`, `/regex/i`, `@fr`, `^^xsd:date`."""
     reading = None
     if match := re.fullmatch(r"/(.+)/(i?)", text):

@@ -32,15 +32,15 @@ def manner(path: PropertyPath, lexicon: Lexicon, negative: bool) -> str:
         case SequencePath((first, RepeatedPath(then, _))) if first == then:
             return manner(RepeatedPath(then, PathModifier.ONE_OR_MORE), lexicon, negative)
         case SequencePath((_, RepeatedPath(then, _))):
-            return speech.text("directly or through {0}", route_words(then, lexicon))
+            return speech.text("directly or through {0}", path_words(then, lexicon))
     return ""
 
 
-def route_words(path: PropertyPath, lexicon: Lexicon) -> str:
+def path_words(path: PropertyPath, lexicon: Lexicon) -> str:
     speech = lexicon.speech
 
     def inner(part: PropertyPath) -> str:
-        text = route_words(part, lexicon)
+        text = path_words(part, lexicon)
         is_simple = isinstance(part, PredicatePath) or (
             isinstance(part, RepeatedPath) and type(path) is not RepeatedPath
         )
@@ -50,7 +50,7 @@ def route_words(path: PropertyPath, lexicon: Lexicon) -> str:
         case PredicatePath(property, inverse):
             text = speech.quoted(lexicon.words(property, is_class=False))
         case NegatedPath(properties, inverse):
-            names = [route_words(PredicatePath(property), lexicon) for property in properties]
+            names = [path_words(PredicatePath(property), lexicon) for property in properties]
             text = speech.text("any property")
             text = speech.text("{0} but {1}", text, speech.listed(names)) if names else text
         case RepeatedPath(repeated, times):

@@ -13,7 +13,7 @@ _VERBS = {
 }
 
 
-def spelling_words(test: StringFilter, lexicon: Lexicon) -> tuple[str, str]:
+def string_filter_words(test: StringFilter, lexicon: Lexicon) -> tuple[str, str]:
     """The phrase for a string filter, and the text that fills its slot."""
     speech = lexicon.speech
     if test.aspect == Aspect.DATATYPE:
