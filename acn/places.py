@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from acn.errors import InputError, TimeLimitError
+from acn.language.notices import in_words
 from acn.navigation import place as navigation
 from acn.query.tree import Query
 from acn.rdf.folding import fold
@@ -122,7 +123,7 @@ def place_of(own: navigation.NavigationPlace, visit: Callable[[Query, str], Plac
         own.result.exact,
         [column.name for column in own.columns],
         own.focus.name if own.focus else None,
-        own.notices + own.readings,
+        in_words(own.notices, own.speech.code) + own.readings,
         own.result.rows,
         own.labels,
         [

@@ -1,6 +1,6 @@
 """A navigation place: a query with its sentence, its result and the links that leave it."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from itertools import chain
@@ -11,12 +11,13 @@ from acn.errors import InputError, QueryFailedError
 from acn.language.grammars import grammar_of
 from acn.language.lexicon import Lexicon
 from acn.language.messages import Messages, translatable
+from acn.language.notices import Notice, lazy_gettext
 from acn.language.sentence import Span, phrase, plain
 from acn.language.speech import Speech
 from acn.navigation.blanks import choice_of
 from acn.navigation.context import QueryContext, variable_names_of
 from acn.navigation.facts import rank_trials
-from acn.navigation.left_out import LeftOut, worded
+from acn.navigation.left_out import LeftOut
 from acn.navigation.links import Links, first, most_frequent
 from acn.navigation.lists import list_labels, list_separators, listed_entities, shown_items
 from acn.navigation.lookalikes import lookalikes_of
@@ -33,7 +34,8 @@ from acn.query.typed import doubtful_numbers, read_filters
 from acn.rdf.terms import Term
 from acn.rdf.values import INTEGER
 
-SAMPLED_COUNTS = translatable(
+MAY_BE_WRONG = lazy_gettext("This endpoint’s engine sometimes answers such questions wrongly.")
+SAMPLED_COUNTS = lazy_gettext(
     "Suggestions come from a sample: counts may be too low, and rare ones missing."
 )
 
@@ -89,20 +91,23 @@ class NavigationPlace:
     """What the focus is called, unless it is a formula or a whole table."""
     owner: str | None
     """What the counts of values count, in the singular."""
-    notices: list[str]
+    notices: list[Notice]
     readings: list[str]
     """How the numbers that were typed, and that languages differ on, were read."""
     speech: Speech
     pending: bool = False
     """Whether exact rows or counts are still being worked out, which a later visit will find."""
-    left_out: Sequence[LeftOut] = ()
-    """The ill-typed values that were passed over. Their texts are among the notices."""
     is_fully_searched: bool = True
     """Whether it is certain that nothing fits a search but what is suggested."""
 
     @property
     def sentence(self) -> str:
         return plain(self.spans)
+
+    @property
+    def left_out(self) -> list[LeftOut]:
+        """The notices of ill-typed values that were passed over."""
+        return [notice for notice in self.notices if isinstance(notice, LeftOut)]
 
     @property
     def is_initial(self) -> bool:
@@ -149,25 +154,23 @@ def visit(context: QueryContext, threads: Executor, query: Query, view: View) ->
         )
     result = rows.result()
     messages, lists = context.messages, listed_entities(query, result)
-    notices = list(_notices(messages, query, result))
+    notices = list(_notices(query, result))
     alike = lookalikes_of(focus, index.values) if index.exact else None
     try:
         lexicon = _lexicon(context, alike, query, result, index, view, shown_items(lists))
         has_names = lexicon.is_complete
     except QueryFailedError as error:
         lexicon, has_names = context.unlabelled, False
-        notices.append(messages.gettext("Labels are missing. {cause}", cause=error))
+        notices.append(lazy_gettext("Labels are missing. {cause}", cause=str(error)))
     alike_counts = lexicon.labels.lookalikes
     if alike and not (alike_counts and all(count.exact for count in alike_counts.values())):
         index = replace(index, exact=False)
     if not index.exact:
-        notices.append(messages.gettext(SAMPLED_COUNTS))
+        notices.append(SAMPLED_COUNTS)
     if not lexicon.is_complete:
-        notices.append(messages.gettext("The source cut its reply, so some labels may be missing."))
+        notices.append(lazy_gettext("The source cut its reply, so some labels may be missing."))
     if backend.may_err(query):
-        notices.append(
-            messages.gettext("This endpoint’s engine sometimes answers such questions wrongly.")
-        )
+        notices.append(MAY_BE_WRONG)
 
     grammar = grammar_of(query, lexicon)
     variables = variable_names_of(query, grammar)
@@ -177,10 +180,8 @@ def visit(context: QueryContext, threads: Executor, query: Query, view: View) ->
         for variable in all_variables(query.root)
         if variable.id in grammar.names
     }
-    left_out = [
-        worded(own, counts, headings[own.variable], messages)
-        for own, counts in (result.ill_typed or {}).items()
-    ]
+    for comparand, datatypes in (result.ill_typed or {}).items():
+        notices.append(LeftOut.of(comparand, datatypes, headings[comparand.variable]))
     shown = [
         Column(
             variables[variable.id],
@@ -232,11 +233,10 @@ def visit(context: QueryContext, threads: Executor, query: Query, view: View) ->
         hints=_column_hints(lexicon, result),
         subject="" if filling else grammar.subject_in_focus(),
         owner=grammar.names[focus.owner.id].noun if focus.owner and not filling else None,
-        notices=[*notices, *(own.text for own in left_out)],
+        notices=notices,
         readings=list(_readings(messages, lexicon, search.text)),
         speech=lexicon.speech,
         pending=result.pending or index.pending,
-        left_out=left_out,
         is_fully_searched=index.exact and has_names,
     )
 
@@ -286,13 +286,11 @@ def _column_hints(lexicon: Lexicon, result: Result) -> dict[Term, str]:
     return hints
 
 
-def _notices(messages: Messages, query: Query, result: Result) -> Iterator[str]:
+def _notices(query: Query, result: Result) -> Iterator[Notice]:
     if not result.exact and query.order:
-        yield messages.gettext(
+        yield lazy_gettext(
             "The source could not give every answer. These rows come from a sample, and only "
             "those are sorted."
         )
     elif not result.exact:
-        yield messages.gettext(
-            "The source could not give every answer. These rows come from a sample."
-        )
+        yield lazy_gettext("The source could not give every answer. These rows come from a sample.")

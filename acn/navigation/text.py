@@ -7,6 +7,7 @@ from acn.backends.backend import Backend
 from acn.backends.blanks import blank_facts
 from acn.backends.replies import Answers, Result
 from acn.errors import InputError, QueryFailedError
+from acn.language.notices import Notice, lazy_gettext, lazy_ngettext
 from acn.navigation.context import QueryContext
 from acn.navigation.place import Column, NavigationPlace, View
 from acn.navigation.suggestion import NavigationLink
@@ -52,13 +53,13 @@ def text_place(
     outline = Query(root, in_focus.path if in_focus else (), order)
 
     cells = dict.fromkeys(term for row in rows for term in row if term is not None)
-    blanks, notices = _blanks(context.backend, list(cells)), list(_notices(context, answers))
+    blanks, notices = _blanks(context.backend, list(cells)), list(_notices(answers))
     lexicon, properties = context.unlabelled, list[Iri]()
     try:
         lexicon = context.lexicon((), cells, blanks)
         properties = _properties(context, [row[in_focus.variable] for row in rows if in_focus])
     except QueryFailedError as error:
-        notices.append(context.messages.gettext("Labels may be missing. {error}", error=error))
+        notices.append(lazy_gettext("Labels may be missing. {error}", error=str(error)))
     hints: dict[Term, str] = {t: str(t) for t in cells if isinstance(t, Blank) and t not in blanks}
     for column in zip(*rows, strict=True):
         hints |= lexicon.hints(filter(None, column))
@@ -138,13 +139,13 @@ def _properties(context: QueryContext, terms: Sequence[Term | None]) -> list[Iri
     return [property for (property,) in found.rows if isinstance(property, Iri)]
 
 
-def _notices(context: QueryContext, answers: Answers) -> Iterator[str]:
-    _, rows = context.messages.gettext, len(answers.rows)
+def _notices(answers: Answers) -> Iterator[Notice]:
+    rows = len(answers.rows)
     compares = _COMPARES.search(answers.query.text)
     if compares and (
         count := len({term for row in answers.rows for term in row if is_ill_typed(term)})
     ):
-        yield context.messages.ngettext(
+        yield lazy_ngettext(
             "{count} value here is not a valid number or date. The query ran as written, so the "
             "engine may have compared it as text. As a sentence, it would be left out.",
             "{count} values here are not valid numbers or dates. The query ran as written, so the "
@@ -152,8 +153,10 @@ def _notices(context: QueryContext, answers: Answers) -> Iterator[str]:
             count,
         )
     if answers.is_cut_by_us:
-        yield _("The answer is too large to show, and is cut after row {rows}.", rows=rows)
+        yield lazy_gettext(
+            "The answer is too large to show, and is cut after row {rows}.", rows=rows
+        )
     if answers.is_unverified:
-        yield _("The source may have cut its answer short, after row {rows}.", rows=rows)
+        yield lazy_gettext("The source may have cut its answer short, after row {rows}.", rows=rows)
     elif answers.is_cut_by_source:
-        yield _("The source cut its answer short, after row {rows}.", rows=rows)
+        yield lazy_gettext("The source cut its answer short, after row {rows}.", rows=rows)

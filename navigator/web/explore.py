@@ -8,6 +8,7 @@ from flask.typing import ResponseReturnValue
 
 from acn.errors import InputError
 from acn.language.messages import translatable
+from acn.language.notices import in_words
 from acn.language.sentence import spaced
 from acn.navigation.place import SAMPLED_COUNTS, NavigationPlace, View
 from acn.navigation.suggestion import NavigationLink
@@ -122,7 +123,7 @@ def drawn(query: Query, template: str, **more: object) -> str:
         almost=None if _is_computed(place.query) else links.place(place.query, "/relax"),
         verdict=_verdict(place),
         near_misses=near_misses(place.query) if is_dead_end and not is_search else None,
-        sampled_counts=requested.messages().gettext(SAMPLED_COUNTS),
+        sampled_counts=SAMPLED_COUNTS,
         is_for_words=_is_for_words(place, view),
         unmet=_unmet_filter(place, view),
         **more,
@@ -241,7 +242,7 @@ def rows_json(place: NavigationPlace) -> dict[str, object]:
 
 
 def place_json(place: NavigationPlace, source: str) -> dict[str, object]:
-    links = Addresses(source, "limit", "sort")
+    links, messages = Addresses(source, "limit", "sort"), requested.messages()
     return {
         "q": encode(place.query),
         "page": Addresses(source).place(place.query),
@@ -274,9 +275,13 @@ def place_json(place: NavigationPlace, source: str) -> dict[str, object]:
         ],
         "pending": place.pending,
         "left_out": [
-            {"count": own.count, "text": own.text, "href": links.place(own.query, "/api/place")}
+            {
+                "count": own.count,
+                "text": own.worded(messages),
+                "href": links.place(own.query, "/api/place"),
+            }
             for own in place.left_out
         ],
         "more": sorted(place.more),
-        "notices": place.notices + place.readings,
+        "notices": in_words(place.notices, messages.language) + place.readings,
     }

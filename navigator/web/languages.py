@@ -10,6 +10,7 @@ from flask import Blueprint, request
 from markupsafe import Markup
 
 from acn.language.messages import LANGUAGES
+from acn.language.notices import Notice
 from acn.opening import is_url
 from acn.sources.urls import redacted
 from navigator.web import requested
@@ -43,6 +44,11 @@ def _filled(text: str, values: dict[str, object]) -> str:
         tagged = _ESCAPED_TAG.sub(r"<\1>", html.escape(text))
         text = Markup(tagged.replace("<a>", '<a href="{href}">'))
     return requested.messages().fill(text, values)
+
+
+@blueprint.app_template_filter()
+def worded(notice: Notice) -> str:
+    return notice.worded(requested.messages())
 
 
 @blueprint.app_template_filter()

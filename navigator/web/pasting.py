@@ -9,6 +9,7 @@ from werkzeug.exceptions import RequestEntityTooLarge
 
 from acn.backends.replies import Answers
 from acn.errors import InputError, NavigatorError, TooLargeError
+from acn.language.notices import in_words
 from acn.navigation.place import NavigationPlace, View
 from acn.navigation.text import text_place
 from acn.query.permalink import encode
@@ -129,7 +130,8 @@ def as_json() -> dict[str, object]:
         answers, place, _ = _run(requested.integer("limit", PAGE))
         form = answers.query.form
         found = {"boolean": bool(answers.rows)} if form is QueryForm.ASK else rows_json(place)
-        return {"form": form, "sparql": place.sparql, **found, "notices": place.notices}
+        notices = in_words(place.notices, requested.messages().language)
+        return {"form": form, "sparql": place.sparql, **found, "notices": notices}
     if isinstance(read := _read(), Query):
         return {"q": encode(read), "refusal": None, "href": links.place(read, "/api/place")}
     href = links.to("/api/sparql", **parameters_for(requested.sparql() or ""), run=1)

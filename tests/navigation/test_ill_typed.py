@@ -6,6 +6,7 @@ from contextlib import ExitStack, closing
 
 import pytest
 
+from acn.language.notices import in_words
 from acn.navigation.place import View
 from acn.opening import make_store
 from acn.rdf.terms import Literal
@@ -79,7 +80,10 @@ def test_invalid_dates_take_no_part_and_the_place_links_to_them(works, text, exp
     place = visit(works, text)
     assert lines(place.result.rows) == expected
     [left_out] = place.left_out
-    assert left_out.count == 3 and "are not valid dates. They were left out." in left_out.text
+    assert (
+        left_out.count == 3
+        and "are not valid dates. They were left out." in in_words([left_out])[0]
+    )
     listed = works.visit(left_out.query)
     found = {term.value for row in listed.result.rows for term in row if isinstance(term, Literal)}
     assert found == {"ca. 1830-01-01", "1840-1844-01-01", "1826\n1827-01-01"}
@@ -102,7 +106,7 @@ def test_they_sort_last_in_either_direction(works, order, valid):
     place = visit(works, f"SELECT ?w ?d {{ ?w :date ?d }} ORDER BY {order}")
     found = "".join(line[0] for line in lines(place.result.rows))
     assert found[:4] == valid and set(found[4:]) == set("cde")
-    assert place.notices == ["3 values of “d” are not valid dates. They are sorted last."]
+    assert in_words(place.notices) == ["3 values of “d” are not valid dates. They are sorted last."]
 
 
 def test_they_are_still_counted_and_listed(works):
@@ -123,7 +127,7 @@ def test_sums_and_averages_pass_over_an_invalid_number(path):
     with closing(explorer_of(path)) as explorer:
         place = visit(explorer, text)
     assert lines(place.result.rows) == lines(Plain(path).rows(place.sparql)) == ["45 15 30"]
-    assert place.notices == ["1 value of “width” is not a valid number. It was left out."]
+    assert in_words(place.notices) == ["1 value of “width” is not a valid number. It was left out."]
 
 
 def test_an_invalid_value_counts_once_for_each_thing_that_has_it(explore):

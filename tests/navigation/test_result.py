@@ -7,6 +7,7 @@ import pytest
 
 from acn.backends.budget import SAMPLE
 from acn.errors import InputError, QueryFailedError, SourceError, TimeLimitError
+from acn.language.notices import in_words
 from acn.navigation.place import View
 from acn.query.edits import Insert, apply
 from acn.query.tree import Has, Query, Variable
@@ -103,8 +104,8 @@ def test_an_answer_from_a_sample_says_so_and_its_counts_are_lower_bounds(explore
     overload(explorer, is_unsampled, TimeLimitError("Too slow."))
     place = explorer.visit(query)
     assert not place.result.exact and not place.counts_exact
-    assert ["sample" in notice for notice in place.notices] == [True, True]
-    assert "only those are sorted" in place.notices[0]
+    assert ["sample" in notice for notice in in_words(place.notices)] == [True, True]
+    assert "only those are sorted" in in_words(place.notices)[0]
     assert place.result.total == SAMPLE
     assert all(box == ex(f"n{size.value}") for box, size in place.result.rows)
     sizes = [number(size) for _, size in place.result.rows]
@@ -158,7 +159,7 @@ def test_rows_are_shown_even_if_their_labels_fail(explore):
     query = follow(explorer, "a box").query
     overload(explorer, lambda query: "VALUES ?e" in query, TimeLimitError("Too slow."))
     place = explorer.visit(query)
-    assert (column(place), place.notices) == (["a"], ["Labels are missing. Too slow."])
+    assert (column(place), in_words(place.notices)) == (["a"], ["Labels are missing. Too slow."])
 
 
 def test_a_source_that_is_down_is_not_asked_for_a_sample(explore):

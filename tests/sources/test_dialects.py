@@ -13,7 +13,7 @@ from acn.errors import InputError, TimeLimitError
 from acn.jobs.deadline import Deadline
 from acn.language.messages import LANGUAGES
 from acn.navigation.explorer import Explorer
-from acn.navigation.place import View
+from acn.navigation.place import SAMPLED_COUNTS, View
 from acn.rdf.terms import Iri
 from acn.sources.access import Access
 from acn.sources.endpoint import EndpointSource
@@ -136,7 +136,7 @@ def test_a_text_index_finds_a_rare_value_where_a_scan_takes_too_long(connect, na
     engine.is_huge = True
     place = explorer.visit(start, View(find="little snor"))
     assert texts(place, "term") == ["Little Snoring"]
-    assert not place.counts_exact and "rare ones missing" in place.notices[0]
+    assert not place.counts_exact and place.notices[0] == SAMPLED_COUNTS
     assert explorer.find("Little Snoring") == (Iri(WD + "Q1") if is_wikidata else ex("rare"))
     unindexed = connect(engine, dialect=name, full_text=False)
     with pytest.raises(TimeLimitError):

@@ -14,8 +14,9 @@ from acn.backends.sparql.batching import finished
 from acn.backends.sparql.index import fetch_index
 from acn.errors import TimeLimitError
 from acn.jobs.deadline import Deadline
+from acn.language.notices import in_words
 from acn.linkkeys.fetching import whole_graph
-from acn.navigation.place import View
+from acn.navigation.place import MAY_BE_WRONG, View
 from acn.query.focus import Focus
 from acn.query.narrowing import Search
 from acn.query.permalink import encode
@@ -134,7 +135,7 @@ def test_a_search_ignores_accents_and_a_blank_node_is_described(shop):
 def test_a_page_that_the_cap_cut_says_so_and_one_past_the_sorting_limit_is_exact(shop):
     codes = query("SELECT ?n { ?x :code ?n } ORDER BY ?n")
     cut = shop.visit(codes, View(rows=ROW_CAP + 1, suggestions=5))
-    assert not cut.result.exact and "could not give every answer" in cut.notices[0]
+    assert not cut.result.exact and "could not give every answer" in in_words(cut.notices)[0]
     last = shop.visit(codes, View(offset=ITEMS - 30, suggestions=5)).result
     assert last.exact and last.total == ITEMS
     assert [int(n.value) for (n,) in last.rows] == list(range(ITEMS - 30, ITEMS))
@@ -214,7 +215,7 @@ def test_a_refresh_shows_a_graph_that_was_added(server, shop, tmp_path):
 )
 def test_a_form_of_question_that_it_may_get_wrong_comes_with_a_warning(shop, clicks, is_doubted):
     place = follow(shop, "a tool", "that has a note", *clicks)
-    assert any("wrongly" in notice for notice in place.notices) == is_doubted
+    assert (MAY_BE_WRONG in place.notices) == is_doubted
 
 
 def test_walks_agree_with_the_evaluator_or_say_what_was_cut(server, tmp_path):

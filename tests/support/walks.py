@@ -102,7 +102,7 @@ def check(explorer, place, view, answers, context):
     query, result = place.query, place.result
     assert decode(encode(query)) == query, context
     assert result.exact and place.counts_exact, context
-    assert place.notices == [own.text for own in place.left_out], context
+    assert place.notices == place.left_out, context
     assert len(result.rows) == min(result.total, view.rows), context
     assert not (fault := answers.fault(result.rows, result.total)), f"{fault}\n{context}"
     assert all(place.labels[term] or not term.value for term in place.labels), context
