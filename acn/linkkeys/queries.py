@@ -14,6 +14,7 @@ from acn.linkkeys.sides import SAYS_NOTHING
 from acn.rdf.prefixes import Prefixes
 from acn.rdf.terms import Iri, Literal, can_be_named, parse_term
 from acn.rdf.values import DECIMAL
+from acn.rdf.vocabulary import TYPE
 from acn.sparql.writer import Writer, block, union
 
 GRAPHS = Iri("urn:navigator:left"), Iri("urn:navigator:right")
@@ -88,15 +89,15 @@ class _Query:
 
     def _member(self, classes: ClassPair, side: int, node: str) -> list[str]:
         term, type = self._writer.term, self._sides[side].schema.type
-        is_a = self._writer.predicate(type)
         if name := classes[side]:
-            return self._within(side, [f"{node} {is_a} {term(name)} ."])
+            return self._within(side, [f"{node} {self._writer.predicate(type)} {term(name)} ."])
+        is_a = "a" if type == TYPE else f"(a|{term(type)})"
         kind, vague = self._fresh("class"), ", ".join(map(term, SAYS_NOTHING))
         typed = f"{node} {is_a} {kind} FILTER(isIRI({kind}) && {kind} NOT IN ({vague}))"
         return self._within(
             side,
             [
-                f"{node} !{term(type)} [] .",
+                f"{node} !{is_a} [] .",
                 f"FILTER NOT EXISTS {{ {typed} }}",
                 f"FILTER NOT EXISTS {{ [] {is_a} {node} }}",
             ],

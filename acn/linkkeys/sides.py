@@ -15,7 +15,7 @@ from acn.linkkeys.normalising import Needs, may_swap, normalised
 from acn.linkkeys.sets import NOTHING, Sets, among, distinct, numbered, unpacked
 from acn.rdf.graph import Graph, Ints, runs
 from acn.rdf.terms import Iri, Literal, Term
-from acn.rdf.vocabulary import OWL, RDF, RDFS
+from acn.rdf.vocabulary import OWL, RDF, RDFS, TYPE
 from acn.schema.schema import Schema
 
 SAYS_NOTHING = (Iri(OWL + "Thing"), Iri(OWL + "NamedIndividual"), Iri(RDFS + "Resource"))
@@ -98,15 +98,19 @@ class Side:
     def classes(self) -> dict[Iri | None, Ints]:
         """The instances of each class, except the classes of RDF, RDFS and OWL themselves."""
         graph, instances = self.graph, dict[Iri | None, Ints]()
-        is_type = self._labels == graph.label(self.schema.type)
+        is_class = self._labels == graph.label(self.schema.type)
+        # The records of a Wikibase, which only rdf:type marks, are not things without a type.
+        is_type = is_class | (self._labels == graph.label(TYPE))
+        is_class = is_class[is_type]
         owners, types = self._forward.owners[is_type], self._objects[is_type]
         order, typed = np.argsort(types, kind="stable"), [NOTHING]
         for code, rows in runs(types[order]):
             term, nodes = graph.terms[code], owners[order[rows]]
             if isinstance(term, Iri) and term not in SAYS_NOTHING:
                 typed.append(nodes)
-                if not term.value.startswith((RDF, RDFS, OWL)):
-                    instances[term] = nodes
+                members = nodes[is_class[order[rows]]]
+                if len(members) and not term.value.startswith((RDF, RDFS, OWL)):
+                    instances[term] = members
         described = distinct(self._forward.owners[~is_type])
         untyped = np.setdiff1d(described, distinct(*typed, types), assume_unique=True)
         return instances | ({None: untyped} if len(untyped) else {})
