@@ -12,7 +12,9 @@ from acn.rdf.graph import NODE_MASK, SHIFT, Graph, Ints
 from acn.rdf.mapped.arrays import spans
 from acn.rdf.ordering import TermKind
 from acn.rdf.terms import Iri
-from acn.rdf.vocabulary import OWL, SUBCLASS, TYPE
+from acn.rdf.vocabulary import OWL, TYPE
+from acn.schema.rdfs import RDFS_SCHEMA
+from acn.schema.schema import Schema
 
 T = TypeVar("T")
 
@@ -31,7 +33,9 @@ class Knowledge:
     A *holding* is a node with one of its labels, and its *size* how many such edges it has.
     """
 
-    def __init__(self, graph: Graph, *, is_sample: bool = False) -> None:
+    def __init__(
+        self, graph: Graph, schema: Schema = RDFS_SCHEMA, *, is_sample: bool = False
+    ) -> None:
         self.is_sample = is_sample
         self.starts, self.edges = np.asarray(graph.starts), np.asarray(graph.edges)
         self.size = len(graph.terms)
@@ -40,9 +44,9 @@ class Knowledge:
         self.nodes = int(np.count_nonzero(self.degrees))
         self.kinds = [graph.rank(kind) for kind in (TermKind.NUMBER, TermKind.TIME, TermKind.OTHER)]
         """Where the numbers, the times and the other literals start."""
-        self.type, self.subclass, self.disjoint = (
+        self.type, self.subclass, self.disjoint, rdf_type = (
             _NO_LABEL if label is None else label
-            for label in map(graph.label, (TYPE, SUBCLASS, DISJOINT))
+            for label in map(graph.label, (schema.type, schema.subclass, DISJOINT, TYPE))
         )
         labels = self.edges >> SHIFT
         is_first = np.diff(labels, prepend=-1) != 0
@@ -63,7 +67,7 @@ class Knowledge:
             2 * property + inverse
             for inverse, kind in enumerate(map(graph.code, FUNCTIONAL))
             if kind is not None
-            for property in self.targets(kind, self.type ^ 1).tolist()
+            for property in self.targets(kind, rdf_type ^ 1).tolist()
         ]
         """The labels that the schema allows one value."""
         self._cache: dict[Hashable, object] = {}

@@ -67,7 +67,7 @@ class Predictor:
         warm(method)
         with self._preparing:
             if not self._known and (graph := self.explorer.source.graph()) is not None:
-                known = Knowledge(graph)
+                known = Knowledge(graph, self.explorer.schema)
                 known.cached(Classes)
                 known.cached(incompleteness)
                 self._known.append(known)
@@ -128,7 +128,9 @@ class Predictor:
             cast(int, graph.label(*property)): list(map(graph.node, values))
             for property, values in candidates.items()
         }
-        return graph, replace(guesser, known=Knowledge(graph, is_sample=True), among=among)
+        return graph, replace(
+            guesser, known=Knowledge(graph, self.explorer.schema, is_sample=True), among=among
+        )
 
     def _lacks(self, shares: Mapping[Iri, float], language: str) -> Iterator[str]:
         query_context = self.explorer.context(language)
@@ -194,7 +196,7 @@ class Predictor:
         known, graph = self.prepare(method), self.explorer.source.graph()
         if known is None or graph is None:
             graph = sample_around(self.explorer.context(), entity, asked)
-            known = Knowledge(graph, is_sample=True)
+            known = Knowledge(graph, self.explorer.schema, is_sample=True)
         return graph, known
 
     def _coded(self, graph: Graph, known: Knowledge, asked: Asked) -> tuple[int, int]:

@@ -42,16 +42,16 @@ def with_links_of(
 ) -> Graph:
     """The sample with the links that the entity and its candidates have by each property, and the
     classes of the things at their ends."""
-    parts = []
+    parts, type = [], query_context.traits.schema.type
     for (property, inverse), values in candidates.items():
         subjects, objects = (values, [entity]) if inverse else ([entity], values)
         parts += [
             EdgePattern(subjects, [property], objects, _MOST_EXAMPLES),
-            EdgePattern(subjects, [property], None, _MOST_EXAMPLES, classes_by=TYPE),
-            EdgePattern(None, [property], objects, _MOST_EXAMPLES, classes_by=TYPE),
+            EdgePattern(subjects, [property], None, _MOST_EXAMPLES, classes_by=type),
+            EdgePattern(None, [property], objects, _MOST_EXAMPLES, classes_by=type),
         ]
         if named := [value for value in values if isinstance(value, Iri)]:
-            parts.append(EdgePattern(named, [TYPE], None, _MOST_EXAMPLES))
+            parts.append(EdgePattern(named, [type], None, _MOST_EXAMPLES))
     return Graph.of([*_triples(sample), *fetch_triples(query_context, parts)])
 
 

@@ -5,24 +5,31 @@ import random
 from contextlib import ExitStack, closing
 from xml.etree.ElementTree import fromstring
 
+import pyoxigraph
 import pytest
 from click.testing import CliRunner
 
+from acn.completion.knowledge import FUNCTIONAL, Knowledge
+from acn.completion.method import METHODS
+from acn.completion.predictor import Asked, Predictor, Showing
 from acn.linkkeys.alignment import EDOAL
+from acn.linkkeys.queries import GRAPHS
 from acn.neighbors.description import SearchOptions
 from acn.neighbors.finder import Listing, SimilaritySearch
 from acn.opening import open_sources
 from acn.query import permalink
+from acn.rdf.graph import Graph
 from acn.rdf.vocabulary import TYPE
 from acn.schema.wikibase import WIKIDATA_SCHEMA
 from acn.sparql.importing import read_to_relax
 from navigator.catalog import Catalog
 from navigator.cli import main
 from navigator.web import create_app
+from tests.completion.test_constraints import OWL, THESAURUS
 from tests.neighbors.test_endpoints import remote
 from tests.support.engine import Plain, tangle
 from tests.support.graphs import EX, HEADER, ex, explorer_of
-from tests.support.linking import ntriples, people
+from tests.support.linking import ntriples, people, words
 from tests.support.servers import oxigraph_server
 from tests.support.virtuoso import virtuoso_server
 
@@ -175,3 +182,47 @@ def test_a_visitors_label_property_names_neighbors_and_almost_matches(tmp_path, 
             for more in ({}, {"label": EX + "nick"})
         )
     assert "Robert" in usual and "Bobby" in chosen and "Robert" not in chosen
+
+
+def test_a_wikibases_own_records_are_not_things_without_a_type(tmp_path):
+    paths = [tmp_path / "left.ttl", tmp_path / "right.ttl"]
+    for path in paths:
+        own = f":{path.stem}"
+        lines = (
+            f'{own}Item{n} {P31} {own}Kind ; :name "item {code}" .'
+            f'{own}Bare{n} :code "bare {code}" .'
+            f'{own}Record{n} a <http://wikiba.se/ontology#Statement> ; :code "record {code}" .'
+            for n, code in enumerate(words(random.Random(0), 12))
+        )
+        path.write_text(HEADER + "\n".join(lines))
+    [key] = json.loads(run("link", *paths, "--align", "-", "-", "--json"))["keys"]
+    store = pyoxigraph.Store()
+    for path, name in zip(paths, GRAPHS, strict=True):
+        store.load(path=path, to_graph=pyoxigraph.NamedNode(name.value))
+    links = {(a.value, b.value) for a, b in store.query(key["sparql"])}
+    assert links == {(f"{EX}leftBare{n}", f"{EX}rightBare{n}") for n in range(12)}
+    assert key["links"] == 12
+    found = json.loads(run("link", *paths, "--json"))["keys"]
+    assert {key["left_class"] for key in found} == {f"<{EX}leftKind>", None}
+
+
+@pytest.mark.parametrize("opening", [lambda path: closing(explorer_of(path)), remote])
+def test_predictions_are_the_same_and_each_rule_has_its_count(tmp_path, opening):
+    paths = both(tmp_path, OWL + HEADER + THESAURUS + ":new a :Concept ; :broader :top .")
+    answers = []
+    for path, type in zip(paths, (TYPE, WIKIDATA_SCHEMA.type), strict=True):
+        with opening(path) as explorer:
+            predictor, method, showing = Predictor(explorer), METHODS["default"], Showing(0, 2)
+            found = [predictor.values(Asked(ex(e), type), method, showing) for e in ("d0", "new")]
+            found.append(predictor.values(Asked(ex("d1"), ex("broader")), method, showing))
+        answers.append([{p.fact: round(p.confidence, 6) for p in own.predictions} for own in found])
+        plain = Plain(path)
+        for rule in (rule for own in found for p in own.predictions for rule in p.rules):
+            assert len(plain.rows(rule.sparql)) == rule.support
+    assert answers[1] == answers[0]
+    assert ["is a category" in own for own in answers[1][:2]] == [False, True]
+
+
+def test_owl_declares_a_functional_property_by_rdf_type_in_any_schema():
+    graph = Graph.of([(ex("p"), TYPE, FUNCTIONAL[0]), (ex("a"), ex("p"), ex("b"))])
+    assert Knowledge(graph, WIKIDATA_SCHEMA).functional == [graph.label(ex("p"))]
