@@ -28,7 +28,7 @@ class Suggestion:
 
 @dataclass(frozen=True, slots=True)
 class Place:
-    """It never changes: a step gives another."""
+    """A question with its rows and suggestions. A place never changes: a step gives another."""
 
     sentence: str
     total: int

@@ -19,20 +19,23 @@ _MOST_VALUES = (1 << _COUNT_BITS) - 2
 
 
 class Precedents(NamedTuple):
-    """For a fact, a row for each class of its holder and each class of its value."""
+    """Counts that show how usual some facts would be.
+
+    Each fact has a row for each pair of a class of its holder and a class of its value.
+    """
 
     facts: Ints
-    """The position of the fact. Its rows are together, from the widest classes to the rarest."""
+    """The position of the row's fact. A fact's rows are together, widest classes first."""
     held: Ints
     """How many values of that class the holder has."""
     same: Ints
-    """How many things of the holder's class have as many."""
+    """How many things of the holder's class have exactly as many values."""
     more: Ints
-    """How many have more."""
+    """How many things of the holder's class have more values."""
 
 
 class Cardinalities:
-    """For one label, from a sample of its holders if they are very many."""
+    """The cardinalities of one label, from a sample of its holders if they are very many."""
 
     def __init__(self, known: Knowledge, label: int) -> None:
         classes = known.cached(Classes)
@@ -40,13 +43,16 @@ class Cardinalities:
         holders = known.holders(label, _MOST_HOLDERS)
         self._sampled = len(holders) / max(1, len(known.sizes(label)))
         keys, counts = self._counted(holders)
-        rows, own = classes.of(keys >> SHIFT)
-        self._table = np.sort(self._pair(own, keys[rows] & NODE_MASK) | counts[rows])
+        rows, holder_classes = classes.of(keys >> SHIFT)
+        self._table = np.sort(self._pair(holder_classes, keys[rows] & NODE_MASK) | counts[rows])
         self._seen = np.bincount(classes.of(holders)[1], minlength=len(classes.sizes))
 
     def domain_ceilings(self, nodes: Ints) -> Floats:
-        """1, unless no holder has any class of a node, and holders of a new class are rare. It
-        then has the chance of such a holder, after Good and Turing."""
+        """For each node, an upper bound on the chance that it holds the label.
+
+        That is 1, unless no holder has any class of the node and holders of a new class are rare.
+        It is then the chance of such a holder, after Good and Turing.
+        """
         rows, classes = self._classes.of(nodes)
         kinds = self._classes.kinds
         is_typed = np.bincount(rows) > 1
@@ -61,19 +67,21 @@ class Cardinalities:
         return np.where(is_foreign, novelty / (holders + 2), 1)
 
     def precedents(self, holders: Ints, values: Ints) -> Precedents:
-        """For the facts that would give each of `holders` the value at the same position."""
-        facts, own = self._classes.of(holders)
+        """The precedents for giving each of `holders` the value at the same position."""
+        facts, holder_classes = self._classes.of(holders)
         rows, other = self._classes.of(values[facts])
-        facts, own = facts[rows], own[rows]
+        facts, holder_classes = facts[rows], holder_classes[rows]
         keys, counts = self._counted(np.unique(holders))
         wanted = holders[facts] << SHIFT | other
-        places = keys.searchsorted(wanted)
-        held = np.where(np.append(keys, -1)[places] == wanted, np.append(counts, 0)[places], 0)
-        pairs = self._pair(own, other)
+        positions = keys.searchsorted(wanted)
+        held = np.where(
+            np.append(keys, -1)[positions] == wanted, np.append(counts, 0)[positions], 0
+        )
+        pairs = self._pair(holder_classes, other)
         first, after, end = (
             self._table.searchsorted(pairs + count) for count in (held, held + 1, 1 << _COUNT_BITS)
         )
-        members = (self._classes.sizes[own] * self._sampled).astype(np.int64)
+        members = (self._classes.sizes[holder_classes] * self._sampled).astype(np.int64)
         same = np.where(held > 0, after - first, members - (end - after))
         return Precedents(facts, held, np.where(held < _MOST_VALUES, same, 1).clip(1), end - after)
 
@@ -88,21 +96,21 @@ class Cardinalities:
 
 
 def ceilings(known: Knowledge, node: int, label: int, values: Ints) -> Floats:
-    """For each value, 1, unless the fact has no precedent: it gives an end more values than
-    anything of its class has, or a property that nothing of its classes has.
+    """For each value, an upper bound on the chance that `node` has it.
 
-    It then has the chance of a first exception, by Laplace's rule of succession, or 0 if the schema
-    forbids it.
+    That is 1, unless the fact has no precedent: it gives an end more values than anything of its
+    class has, or a property that nothing of its classes has. The bound is then the chance of a
+    first exception, by Laplace's rule of succession, or 0 if the schema forbids the fact.
     """
-    nodes, found = np.full_like(values, node), np.ones(len(values))
+    nodes, bounds = np.full_like(values, node), np.ones(len(values))
     for direction, holders, others in ((label, nodes, values), (label ^ 1, values, nodes)):
         cardinalities = known.cached(Cardinalities, direction)
-        found = np.minimum(found, cardinalities.domain_ceilings(holders))
+        bounds = np.minimum(bounds, cardinalities.domain_ceilings(holders))
         end = cardinalities.precedents(holders, others)
         is_full = (end.held > 0) & (end.more == 0) & (end.same >= _FEWEST_PRECEDENTS)
-        np.minimum.at(found, end.facts[is_full], 1 / (end.same[is_full] + 2))
+        np.minimum.at(bounds, end.facts[is_full], 1 / (end.same[is_full] + 2))
     if label in known.functional and len(known.targets(node, label)):
-        found[:] = 0
+        bounds[:] = 0
     if label ^ 1 in known.functional:
-        found[known.values(values, label ^ 1, 1)[0]] = 0
-    return found
+        bounds[known.values(values, label ^ 1, 1)[0]] = 0
+    return bounds

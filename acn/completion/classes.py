@@ -12,7 +12,7 @@ _MOST_MEMBERS = 20_000
 
 
 class Classes:
-    """Classes are numbered from 0. A node has its kind of term, and then its commonest types."""
+    """The classes of each node, numbered from 0: its kind of term, then its commonest types."""
 
     def __init__(self, known: Knowledge) -> None:
         kinds = np.searchsorted(known.kinds, np.arange(known.size), "right")
@@ -38,12 +38,15 @@ class Classes:
 
 
 def of_disjoint_class(known: Knowledge, node: int, label: int, values: Ints) -> Bools:
-    """Which of the values would give something two disjoint classes. Classes are disjoint if they
-    have no member in common, or if the schema says so of them or of classes above them."""
+    """Which of the values would give something two disjoint classes.
+
+    Classes are disjoint if they have no member in common, or if the schema says so of them or of
+    classes above them.
+    """
     is_disjoint = np.zeros(len(values), bool)
     if label == known.type:
-        for own in known.targets(node, known.type).tolist():
-            is_disjoint |= ~np.isin(values, known.cached(_compatible, own))
+        for stated in known.targets(node, known.type).tolist():
+            is_disjoint |= ~np.isin(values, known.cached(_compatible, stated))
     elif label == known.type ^ 1:
         owners, classes = known.values(values, known.type)
         is_disjoint[owners[~np.isin(classes, known.cached(_compatible, node))]] = True

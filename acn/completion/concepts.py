@@ -20,7 +20,10 @@ _SHORTENING_STEPS = 3_000_000
 
 
 class Concepts:
-    """One partition, which serves every property. Past the budget, the widest give no rule."""
+    """The rules from one partition into concepts of neighbors, which serves every property.
+
+    Past the budget, the widest concepts give no rule.
+    """
 
     def __init__(self, known: Knowledge, node: int, method: Method) -> None:
         self._known, self._node, self._method = known, node, method
@@ -38,10 +41,10 @@ class Concepts:
     def _by_copy(self, label: int) -> Inferences:
         counts = self._known.sizes_by_node(label)
         examples = [cluster.extent[counts[cluster.extent] > 0] for cluster in self.clusters]
-        costs = np.array([counts[own].sum() for own in examples], np.int64)
+        costs = np.array([counts[nodes].sum() for nodes in examples], np.int64)
         examples = examples[: affordable(costs, self._method.steps)]
         self.is_complete &= len(examples) == len(costs)
-        bounds = bounds_of(np.array([len(own) for own in examples]))
+        bounds = bounds_of(np.array([len(nodes) for nodes in examples]))
         groups, values, support = tallied(
             self._known, bounds, np.concatenate(examples), label, int(costs[: len(examples)].sum())
         )
@@ -49,8 +52,8 @@ class Concepts:
 
         def rule(row: int) -> Rule:
             body = self.clusters[groups[row]].body
-            found = Rule(body, label, int(support[row]), int(cases[row]), value=int(values[row]))
-            return self._shortened(found, X)
+            whole = Rule(body, label, int(support[row]), int(cases[row]), value=int(values[row]))
+            return self._shortened(whole, X)
 
         return Inferences(RuleFamily.CONCEPT, values, support, cases, rule)
 
@@ -63,28 +66,42 @@ class Concepts:
                 break
             variables, most = range(1, len(cluster.nodes)), self._method.steps // 4
             try:
-                own, _ = matching.pairs(cluster.body, np.array([self._node]), variables, NONE, most)
+                entity_keys, _ = matching.pairs(
+                    cluster.body, np.array([self._node]), variables, NONE, most
+                )
                 keys, holds = matching.pairs(cluster.body, cluster.extent, variables, label, most)
             except TooCostlyError:
                 self.is_complete = False
                 continue
-            places = own >> SHIFT
-            support = np.bincount(keys >> SHIFT, holds).astype(np.int64)[places]
-            cases = np.bincount(keys >> SHIFT)[places]
+            positions = entity_keys >> SHIFT
+            support = np.bincount(keys >> SHIFT, holds).astype(np.int64)[positions]
+            cases = np.bincount(keys >> SHIFT)[positions]
             keys.sort()
-            distances = keys.searchsorted(own, "right") - keys.searchsorted(own)
-            found = [own & NODE_MASK, support, cases, distances, places + 1, own * 0 + index]
-            columns.append(np.array(found)[:, support > 0])
+            distances = keys.searchsorted(entity_keys, "right") - keys.searchsorted(entity_keys)
+            counts = [
+                entity_keys & NODE_MASK,
+                support,
+                cases,
+                distances,
+                positions + 1,
+                entity_keys * 0 + index,
+            ]
+            columns.append(np.array(counts)[:, support > 0])
         values, support, cases, distances, ends, owners = np.concatenate(columns, axis=1)
 
         def rule(row: int) -> Rule:
-            found = Rule(self.clusters[owners[row]].body, label, int(support[row]), int(cases[row]))
-            return self._shortened(found, int(ends[row]))
+            counts = Rule(
+                self.clusters[owners[row]].body, label, int(support[row]), int(cases[row])
+            )
+            return self._shortened(counts, int(ends[row]))
 
         return Inferences(RuleFamily.PATTERN, values, support, cases, rule, distances=distances)
 
     def _shortened(self, rule: Rule, end: int) -> Rule:
-        """Without the elements that change no count, as far as is quick, and with `end` as Y."""
+        """The rule with `end` as Y, and without the atoms that are quickly seen to be idle.
+
+        An atom is idle if removing it changes no count.
+        """
         matching, body = self._matching, list(rule.body)
         last_step = matching.steps + _SHORTENING_STEPS
         for element in rule.body:
@@ -106,10 +123,10 @@ class Concepts:
         return replace(rule, body=renamed)
 
     def _starts(self, body: Sequence[BodyAtom]) -> Ints:
-        """Nodes among which are all that match."""
-        own = (e for e in body if e.variable == X and e.label >= 0)
+        """A superset of the nodes that match the body as X."""
+        from_x = (e for e in body if e.variable == X and e.label >= 0)
         every = np.flatnonzero(self._known.degrees)
-        return min((self._known.holders(e.label) for e in own), key=len, default=every)
+        return min((self._known.holders(e.label) for e in from_x), key=len, default=every)
 
 
 def _half_the_time(method: Method) -> Deadline:
@@ -117,7 +134,7 @@ def _half_the_time(method: Method) -> Deadline:
 
 
 def _connected(body: Sequence[BodyAtom]) -> list[BodyAtom]:
-    """The elements that an earlier one still leads to."""
+    """The atoms of a body that are still connected to X through earlier atoms."""
     bound, kept = {X}, []
     for element in body:
         if element.variable in bound:

@@ -42,16 +42,17 @@ _CAUTIOUS_SMOOTHING = 5
 
 
 def chances(signs: Mapping[str, Floats]) -> Floats:
-    logits = (sum(weight * signs[name] for name, weight in own.items()) for own in FACTORS)
+    logits = (sum(weight * signs[name] for name, weight in factor.items()) for factor in FACTORS)
     return np.asarray(np.exp(-sum(np.logaddexp(0, -logit) for logit in logits)))
 
 
 def signs(
     known: Knowledge, node: int, label: int, pool: Pool, places: Ints, peers: Ints
 ) -> dict[str, Floats]:
-    """All but `score` and `share`, for the candidates at some places of the pool.
+    """The regressions' inputs, except `score` and `share`, for some candidates of the pool.
 
-    Each sign is a logarithm, or else 0 or 1. docs/completion.md says what each stands for.
+    `places` are the candidates' positions in the pool. Each input is a logarithm, or else 0 or 1.
+    docs/completion.md says what each stands for.
     """
     values, ones = pool.candidates[places], np.ones(len(places))
     held, sizes = len(known.targets(node, label)), known.sizes_by_node(label)[peers]
@@ -76,10 +77,13 @@ def signs(
 
 
 def _best_odds(pool: Pool) -> Floats:
-    """Of many rules with few cases, some hold by luck, so these odds are smoothed more."""
+    """The odds of each candidate's best rule.
+
+    Of many rules with few cases, some hold by luck, so these odds are smoothed more.
+    """
     votes = (
-        replace(own, confidences=own.inferences.confidences(_CAUTIOUS_SMOOTHING)[own.rows])
-        for own in pool.votes
+        replace(family, confidences=family.inferences.confidences(_CAUTIOUS_SMOOTHING)[family.rows])
+        for family in pool.votes
     )
     best = pool.highest(votes, 1)[:, 0]
     return best / (1 - best)

@@ -18,10 +18,13 @@ NEIGHBORS = 60
 
 
 def tallied(known: Knowledge, bounds: Ints, members: Ints, label: int, edges: int) -> Ints:
-    """Three rows: groups, values, and supports. The members have `edges` values in all."""
-    found = np.empty((3, edges), np.int64)
-    size = tally(known.adjacency, bounds, members, label, np.zeros(known.size, np.int64), found)
-    return found[:, :size]
+    """For each group of members, their values and each value's support, as three rows.
+
+    The rows are groups, values and supports. The members have `edges` values in all.
+    """
+    table = np.empty((3, edges), np.int64)
+    size = tally(known.adjacency, bounds, members, label, np.zeros(known.size, np.int64), table)
+    return table[:, :size]
 
 
 def by_frequency(known: Knowledge, label: int, most: int | None = None) -> Inferences:
@@ -54,9 +57,9 @@ class Peers:
         positions, owners = sampled_spans(firsts[kept], sizes[kept], _MOST_SHARERS)
         labels = known.labels_of(node)
         labels = labels[labels != label]
-        holders = [known.holders(own, _MOST_SHARERS) for own in labels.tolist()]
+        holders = [known.holders(holder_label, _MOST_SHARERS) for holder_label in labels.tolist()]
         members = np.concatenate([known.edges[positions] & NODE_MASK, *holders])
-        more = np.repeat(np.arange(len(labels)), [len(own) for own in holders])
+        more = np.repeat(np.arange(len(labels)), [len(nodes) for nodes in holders])
         owners = np.concatenate([owners, len(kept) + more])
         features = np.column_stack([edges[kept], edges[kept] + 1])
         features = np.concatenate([features, np.column_stack([labels, labels + 1]) << SHIFT])
@@ -98,7 +101,7 @@ class Peers:
         return Inferences(RuleFamily.FEATURE, values, support, cases, rule, groups=groups)
 
     def by_concept(self) -> Inferences:
-        """Each near example gives one concept of neighbors: all that it shares with the entity."""
+        """Rules from concepts of neighbors: all that one near example shares with the entity."""
         graph, intents, extents = self._known.adjacency, list[Ints](), [np.empty(0, np.int64)]
         intent = np.empty(len(self._features), np.int64)
         extent, edges = np.empty(_MOST_SHARERS, np.int64), 0
@@ -119,7 +122,7 @@ class Peers:
             votes[place] += likeness**2
             if edges > self._steps // 10:
                 break
-        sizes = np.array([len(own) for own in extents[1:]], np.int64)
+        sizes = np.array([len(nodes) for nodes in extents[1:]], np.int64)
         groups, values, support = tallied(
             self._known, bounds_of(sizes), np.concatenate(extents), self._label, edges
         )
@@ -132,7 +135,7 @@ class Peers:
         return Inferences(RuleFamily.CONCEPT, values, support, sizes[groups], rule, shares)
 
     def _rule(self, features: Ints, value: int) -> Rule:
-        """Counted anew, with only the conditions that the counts depend on."""
+        """The rule for some features, counted anew, with only the conditions that matter."""
         known, label = self._known, self._label
         needed: dict[BodyAtom, Ints] = {}
         extent = np.empty(0, np.int64)
@@ -146,7 +149,7 @@ class Peers:
             extent = narrower
         examples = extent[self._sizes[extent] > 0]
         if not is_general(len(examples), len(extent) - len(examples)):
-            needed = {element: own[self._sizes[own] > 0] for element, own in needed.items()}
+            needed = {element: nodes[self._sizes[nodes] > 0] for element, nodes in needed.items()}
             needed[BodyAtom(X, label)], extent = known.holders(label), examples
         for element in [element for element in needed if element != BodyAtom(X, label)]:
             others = [holders for other, holders in needed.items() if other != element]
@@ -157,7 +160,7 @@ class Peers:
 
 
 def by_mirror(known: Knowledge, node: int, label: int, steps: int) -> Inferences:
-    """Things that share a feature with the entity's known values."""
+    """Rules whose candidates are things that share a feature with the entity's known values."""
     every = known.targets(node, label)
     # No query can name a blank node, and so no rule can.
     sample = evenly(every, 0 if known.is_blank(node) else _MOST_VALUES)

@@ -21,7 +21,7 @@ _BANDS = (0, 0.1, 0.3, 0.5, 0.7, 0.9, 1)
 class RankedAnswer(NamedTuple):
     rank: float
     kind: str
-    """That of the best rule for the first of the filtered ranking."""
+    """The kind of the best rule for the first candidate of the filtered ranking."""
 
 
 class Scores(NamedTuple):
@@ -68,6 +68,8 @@ class _Answered(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class _Judge:
+    """A batch task that ranks the candidates of one test question."""
+
     known: Knowledge
     method: Method
     entities: int
@@ -84,17 +86,17 @@ class _Judge:
 
 
 def judged(ranking: Ranking, question: TestQuery, entities: int) -> list[RankedAnswer]:
-    """Ties get their mean rank, and all that were not predicted tie."""
+    """The filtered rank of each answer. Ties get their mean rank, and all unpredicted ones tie."""
     rivals = np.flatnonzero(~np.isin(ranking.values, question.others))
     scores, outcomes = ranking.scores[rivals], []
     for answer in question.answers:
-        if len(own := np.flatnonzero(ranking.values == answer)):
-            score = ranking.scores[own[0]]
+        if len(position := np.flatnonzero(ranking.values == answer)):
+            score = ranking.scores[position[0]]
             above, tied = int((scores > score).sum()), int((scores == score).sum())
         else:
             above, tied = len(rivals), entities - len(question.others) - len(rivals)
         kind = "none"
-        if firsts := [*own.tolist(), *rivals[:1].tolist()]:
+        if firsts := [*position.tolist(), *rivals[:1].tolist()]:
             kind = next(ranking.reasons(min(firsts)))[1].family.kind
         outcomes.append(RankedAnswer(float(1 + above + tied / 2), kind))
     return outcomes
@@ -109,12 +111,15 @@ def evaluate(
     sample: int | None = None,
     train_only: bool = False,
 ) -> Report:
-    """`sample` counts triples, which `method.seed` chooses."""
+    """The scores of a method on a split.
+
+    `sample` is a number of triples, drawn by `method.seed`.
+    """
     examples = ("train", "valid") if split == "test" and not train_only else ("train",)
     known, questions = splits.knowledge(examples), splits.questions(split, sample, method.seed)
     warm(method)
     answered = list(mapped(_Judge(known, method, splits.entities), questions, running))
-    outcomes = [outcome for own in answered for outcome in own.outcomes]
+    outcomes = [outcome for answer in answered for outcome in answer.outcomes]
     sides = ["heads" if q.label & 1 else "tails" for q in questions for _ in q.answers]
     stated = sum(int(np.isin(q.answers, known.targets(*q[:2])).sum()) for q in questions) // 2
     leak = f"{stated:,} {split} triples are also examples, and so count as not predicted."
@@ -124,15 +129,17 @@ def evaluate(
         len(outcomes) < 2 * len(splits.triples[split]),
         _grouped(outcomes, [outcome.kind for outcome in outcomes]),
         _grouped(outcomes, sides),
-        _bands([own.first for own in answered if own.first]),
-        float(np.mean([own.seconds for own in answered])),
+        _bands([answer.first for answer in answered if answer.first]),
+        float(np.mean([answer.seconds for answer in answered])),
         [*splits.notes, *[leak] * bool(stated)],
     )
 
 
 def _grouped(outcomes: list[RankedAnswer], keys: list[str]) -> dict[str, Scores]:
     return {
-        name: Scores.of([own for own, key in zip(outcomes, keys, strict=True) if key == name])
+        name: Scores.of(
+            [outcome for outcome, key in zip(outcomes, keys, strict=True) if key == name]
+        )
         for name in sorted(set(keys))
     }
 
@@ -140,6 +147,6 @@ def _grouped(outcomes: list[RankedAnswer], keys: list[str]) -> dict[str, Scores]
 def _bands(firsts: list[tuple[float, bool]]) -> list[Band]:
     bands = []
     for low, high in pairwise(_BANDS):
-        if own := [is_right for c, is_right in firsts if low <= c < high or c == high == 1]:
-            bands.append(Band(low, high, len(own), sum(own) / len(own)))
+        if verdicts := [is_right for c, is_right in firsts if low <= c < high or c == high == 1]:
+            bands.append(Band(low, high, len(verdicts), sum(verdicts) / len(verdicts)))
     return bands

@@ -38,14 +38,14 @@ _LINKED, _LINKS_EACH = 300, 500
 
 
 def combined(known: Knowledge, node: int, label: int, pool: Pool) -> Floats:
-    found = signs(known, node, label, pool)
-    scores = sum((weight * found[name] for name, weight in WEIGHTS.items()), np.zeros(len(pool)))
-    # Or the order of a sum would break ties.
+    inputs = signs(known, node, label, pool)
+    scores = sum((weight * inputs[name] for name, weight in WEIGHTS.items()), np.zeros(len(pool)))
+    # Rounded, or the order of a sum would break ties.
     return scores.round(9)
 
 
 def signs(known: Knowledge, node: int, label: int, pool: Pool) -> dict[str, Floats]:
-    """Each is a logarithm, with a floor below which differences mean little."""
+    """The inputs of the score. Each is a logarithm, with a floor where differences mean little."""
 
     def best(*families: RuleFamily) -> Floats:
         return pool.highest(pool.of(*families), 1)[:, 0]
@@ -70,18 +70,21 @@ def signs(known: Knowledge, node: int, label: int, pool: Pool) -> dict[str, Floa
 
 
 def _room(known: Knowledge, label: int, uses: Sizes) -> Floats:
-    """Of the values that are used this often, the share that are used once more.
+    """For each candidate, the share of values used as often that are used once more.
 
     It is near 0 for a candidate that is taken, where a property is one-to-one.
     """
     sizes = np.bincount(known.sizes(label ^ 1), minlength=_MOST_USES + 2)
-    at_least, own = np.cumsum(sizes[::-1])[::-1], np.minimum(uses, _MOST_USES)
-    return np.where(uses > 0, (at_least[own + 1] + 0.5) / (at_least[own] + 1), 1)
+    at_least, capped = np.cumsum(sizes[::-1])[::-1], np.minimum(uses, _MOST_USES)
+    return np.where(uses > 0, (at_least[capped + 1] + 0.5) / (at_least[capped] + 1), 1)
 
 
 def _lack(known: Knowledge, label: int, values: Ints, uses: Sizes) -> Floats:
-    """For a candidate that is no value yet: among things with its labels, how many are used once
-    for each that is unused. After Good and Turing, that is in proportion to its missing uses."""
+    """How likely each unused candidate is to be missing a use as a value, and 1 for the others.
+
+    Among things with the candidate's labels, it counts how many are used once for each that is
+    unused. After Good and Turing, that is in proportion to the missing uses.
+    """
     sample, count = known.holders(label ^ 1, _SAMPLE), len(known.sizes(label ^ 1))
     owners, held = known.holdings(sample)
     scale, width = count / max(1, len(sample)), len(known.labels)
@@ -95,15 +98,17 @@ def _lack(known: Knowledge, label: int, values: Ints, uses: Sizes) -> Floats:
 
 
 def clash(known: Knowledge, node: int, label: int, values: Ints) -> Floats:
-    """For a candidate that is the entity, or is linked to it: how often such pairs have the
-    property too. A spouse is seldom a parent."""
+    """For a candidate that is the entity or is linked to it, how often such pairs have `label`.
+
+    A spouse is seldom a parent. Any other candidate gets 1.
+    """
     examples = known.holders(label, _LINKED)
     positions, owners = sampled_spans(known.starts[examples], known.degrees[examples], _LINKS_EACH)
     labels, ends = known.edges[positions] >> SHIFT, known.edges[positions] & NODE_MASK
     pairs = owners << SHIFT | ends
-    holds, places = np.isin(pairs, pairs[labels == label]), known.labels.searchsorted(labels)
+    holds, indexes = np.isin(pairs, pairs[labels == label]), known.labels.searchsorted(labels)
     width, edges = len(known.labels), known.around(node)
-    shares = (np.bincount(places, holds, width) + 1) / (np.bincount(places, minlength=width) + 1)
+    shares = (np.bincount(indexes, holds, width) + 1) / (np.bincount(indexes, minlength=width) + 1)
     against = np.zeros(known.size)
     np.maximum.at(against, edges & NODE_MASK, 1 - shares[known.labels.searchsorted(edges >> SHIFT)])
     loops = np.count_nonzero((labels == label) & (ends == examples[owners]))

@@ -26,7 +26,7 @@ def usual_labels(known: Knowledge, node: int) -> Usual:
 
 
 def unusual_lacks(known: Knowledge, node: int, usual: Usual) -> dict[int, float]:
-    """The outgoing labels that nearly all of its peers have and it has not, with their share."""
+    """The outgoing labels that nearly all of a node's peers have and it lacks, with their share."""
     if usual.peers < _FEWEST_PEERS:
         return {}
     return {
@@ -37,17 +37,17 @@ def unusual_lacks(known: Knowledge, node: int, usual: Usual) -> dict[int, float]
 
 
 def is_single(known: Knowledge, label: int) -> bool:
-    """Whether things have one value for it: by the schema, or nearly always in the data."""
+    """Whether things have one value for a label: by the schema, or nearly always in the data."""
     sizes = known.sizes(label)
     return label in known.functional or int((sizes == 1).sum()) >= _SINGLE * len(sizes)
 
 
 def peers_of(known: Knowledge, node: int) -> Ints:
-    """Those of its rarest class that has enough, or else those with the most of its labels."""
+    """The members of a node's rarest large-enough class, or else those with most of its labels."""
     classes = [known.targets(kind, known.type ^ 1) for kind in known.targets(node, known.type)]
     classes = sorted((members[members != node] for members in classes), key=len)
     if classes and len(classes[-1]):
-        peers = next((own for own in classes if len(own) >= _FEWEST_PEERS), classes[-1])
+        peers = next((group for group in classes if len(group) >= _FEWEST_PEERS), classes[-1])
         return evenly(peers, _MOST_PEERS)
     labels, shared = known.labels_of(node).tolist(), np.zeros(known.size, np.int32)
     for label in labels:

@@ -41,7 +41,7 @@ class Guesser:
     known: Knowledge
     method: Method
     top: int
-    """0 for all."""
+    """The most guesses to give, or 0 for all."""
     rules: int
     among: Mapping[int, Sequence[int]] | None = None
     """If given, the only values that may be guessed, by label."""
@@ -60,7 +60,7 @@ class Guesser:
     def missing(self, node: int, labels: Sequence[int], deadline: Deadline) -> Guesses:
         """The likely values of these labels, as far as the deadline allows."""
         warm(self.method)
-        known, found, complete = self.known, list[Guess](), True
+        known, guesses, complete = self.known, list[Guess](), True
         ranker = Ranker(known, node, self.method)
         for label in labels:
             is_held = len(known.targets(node, label)) > 0
@@ -73,9 +73,9 @@ class Guesser:
             complete &= ranking.complete
             least = _LEAST_RULE_BESIDE_OTHERS if is_held else LEAST_RULE
             most = 1 if is_single(known, label) else _MOST_OF_ONE_PROPERTY
-            found += islice(self._likely(ranking, node, label, least), most)
-        found.sort(key=lambda guess: -guess.confidence)
-        return Guesses(found[: self.top or None], complete)
+            guesses += islice(self._likely(ranking, node, label, least), most)
+        guesses.sort(key=lambda guess: -guess.confidence)
+        return Guesses(guesses[: self.top or None], complete)
 
     def _positions(self, ranking: Ranking, label: int) -> Ints:
         if self.among is None:
@@ -83,7 +83,7 @@ class Guesser:
         return np.flatnonzero(np.isin(ranking.values, self.among.get(label, ())))
 
     def _likely(self, ranking: Ranking, node: int, label: int, least: float) -> Iterator[Guess]:
-        """Those that have room at both ends, and a rule whose confidence is at least `least`."""
+        """The guesses that break no cardinality, and have a rule of confidence `least` or more."""
         known, positions = self.known, self._positions(ranking, label)
         positions = positions[ranking.confidences[positions] >= _LEAST_CONFIDENCE][:50]
         values = ranking.values[positions]
@@ -98,10 +98,10 @@ class Guesser:
     def _guess(self, ranking: Ranking, label: int, position: int, least_support: int = 1) -> Guess:
         rules: dict[Rule, RuleFamily] = {}
         supported = (r for r in ranking.reasons(position) if r[1].support[r[2]] >= least_support)
-        for _, found, row in islice(supported, 3 * self.rules):
+        for _, inferences, row in islice(supported, 3 * self.rules):
             check_deadline()
-            rule = found.rule(row)
-            rules.setdefault(replace(rule, body=tuple(rule.body)), found.family)
+            rule = inferences.rule(row)
+            rules.setdefault(replace(rule, body=tuple(rule.body)), inferences.family)
             if len(rules) == self.rules:
                 break
         best = sorted(rules, key=lambda rule: -rule.confidence(self.method.smoothing))

@@ -20,8 +20,8 @@ class Guided:
 
     def inferences(self, label: int) -> Iterator[Inferences]:
         deadline = Deadline.for_search(self._method.seconds)
-        for found, is_last in self._families(label):
-            yield from found
+        for families, is_last in self._families(label):
+            yield from families
             if deadline.passed and not is_last:
                 self.is_complete = False
                 return

@@ -8,7 +8,7 @@ _MOST_NODES, _MOST_LABELS = 5_000, 300
 _MOST_EXCEPTIONS = 0.3
 _PRIOR_CASES = 5
 _MOST_IN_A_SAMPLE = 0.01
-"""What a sample lacks may only not have been fetched."""
+"""The cap for a sample, where a missing fact may only not have been fetched."""
 
 
 def incompleteness(known: Knowledge) -> float:

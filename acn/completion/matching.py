@@ -20,7 +20,7 @@ class TooCostlyError(Exception):
 
 
 class BodyMatcher:
-    """For one caller at a time. Each element of a body must touch an earlier one, or X."""
+    """Matches rule bodies, for one caller at a time. Each atom must touch an earlier one, or X."""
 
     def __init__(self, known: Knowledge) -> None:
         self._graph, self._state = known.adjacency, untouched(1, MATCHER)
@@ -37,8 +37,10 @@ class BodyMatcher:
     def pairs(
         self, body: Sequence[BodyAtom], nodes: Ints, variables: Sequence[int], label: int, most: int
     ) -> tuple[Ints, Ints]:
-        """For each distinct pair of a node and a variable's value: the variable's position above
-        the value, and whether `label` links the pair."""
+        """A key for each distinct pair of a node and a variable's value, and if `label` links it.
+
+        The key holds the variable's position in `variables` in its high bits, and the value below.
+        """
         rows = [(*e[:3], e.constant, e.constant + 1, 0, 0, NONE, 0, 0) for e in body]
         elements = np.zeros(len(rows) + 1, ELEMENT)
         elements[:-1] = rows

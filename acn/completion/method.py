@@ -29,7 +29,10 @@ RANGES: Mapping[str, tuple[float, float]] = MappingProxyType(
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Method:
-    """docs/completion.md explains each field. Without `seconds`, results are repeatable."""
+    """The options of link prediction. docs/completion.md explains each field.
+
+    Without `seconds`, results are repeatable.
+    """
 
     rules: str = "both"
     strategy: str = "guided"

@@ -39,15 +39,18 @@ class Paths:
     def _pairs(self) -> Ints:
         known, examples = self._known, self._examples
         owners, values = known.values(examples, self._label, _VALUES_EACH)
-        own = evenly(known.targets(self._node, self._label), _OWN_VALUES)
-        starts = np.concatenate([np.full_like(own, self._node), examples[owners]])
-        ends = np.concatenate([own, values])
-        turns = np.concatenate([2 * np.arange(len(own)), np.arange(len(owners))])
+        known_values = evenly(known.targets(self._node, self._label), _OWN_VALUES)
+        starts = np.concatenate([np.full_like(known_values, self._node), examples[owners]])
+        ends = np.concatenate([known_values, values])
+        turns = np.concatenate([2 * np.arange(len(known_values)), np.arange(len(owners))])
         return np.column_stack([starts, ends])[np.argsort(turns, kind="stable")]
 
     def _found(self, depth: int) -> Ints:
-        """Longer paths are sought only where the shorter were cheap: in a sparse graph."""
-        pairs, found, worth = self._pairs(), list[Ints](), list[Floats]()
+        """The paths that link examples to their values, best first.
+
+        Longer paths are sought only where the shorter were cheap, as in a sparse graph.
+        """
+        pairs, batches, worth = self._pairs(), list[Ints](), list[Floats]()
         most = self._steps // 8
         for length in range(min(2, depth), depth + 1):
             check_deadline()
@@ -59,11 +62,11 @@ class Paths:
                 self._known.adjacency, self._room, pairs, length, most, paths, chances
             )
             is_new = paths[:size, length - 1 if length > 2 else 0] != NONE
-            found.append(paths[:size][is_new])
+            batches.append(paths[:size][is_new])
             worth.append(chances[:size][is_new])
             if length > 2 and (steps > most or size == len(paths)):
                 break
-        paths, chances = np.concatenate(found), np.concatenate(worth)
+        paths, chances = np.concatenate(batches), np.concatenate(worth)
         is_kept = np.isin(paths[:, 0], self._known.labels_of(self._node))
         is_kept &= (paths[:, 0] != self._label) | (paths[:, 1] != NONE)
         paths, chances = paths[is_kept], chances[is_kept]
@@ -122,7 +125,7 @@ class Paths:
         ]
 
     def _rule(self, path: Ints, entity: int) -> Rule:
-        """Counted anew, with each condition that the counts depend on."""
+        """The rule for a path, counted anew, with each condition that the counts depend on."""
         known, label, room = self._known, self._label, _room(self._known, len(path))
         labels = path[path != NONE].tolist()
         stops = [X, *range(2, len(labels) + 1), Y]

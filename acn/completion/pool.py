@@ -15,7 +15,7 @@ from acn.rdf.graph import Ints
 
 @dataclass(frozen=True, slots=True)
 class Votes:
-    """The rows of a family's inferences that count, with the place of each one's candidate."""
+    """The rows of a family's inferences that count, with each one's position in the pool."""
 
     inferences: Inferences
     rows: Ints
@@ -24,8 +24,11 @@ class Votes:
 
 
 class Pool:
-    """Known values are no candidates. Nor are blank nodes, which no fact can name, or values that
-    would give something two disjoint classes."""
+    """The candidates for one question, with the inferences for each.
+
+    Known values are not candidates. Nor are blank nodes, which no fact can name, or values that
+    would give something two disjoint classes.
+    """
 
     def __init__(
         self, known: Knowledge, node: int, label: int, found: Iterable[Inferences], method: Method
@@ -51,26 +54,26 @@ class Pool:
         return [votes for votes in self.votes if votes.inferences.family in families]
 
     def summed(self, votes: Iterable[Votes]) -> Floats:
-        """Each candidate's shares of a family's vote or, where it has none, its confidences."""
+        """Each candidate's total share of the votes, or of confidences if there are no shares."""
         total = np.zeros(len(self))
-        for own in votes:
-            shares = own.inferences.shares
-            weights = own.confidences if shares is None else shares[own.rows]
-            total += np.bincount(own.places, weights, len(self))
+        for family in votes:
+            shares = family.inferences.shares
+            weights = family.confidences if shares is None else shares[family.rows]
+            total += np.bincount(family.places, weights, len(self))
         return total
 
     def highest(self, votes: Iterable[Votes], most: int) -> Floats:
-        """The best confidences of each candidate, falling, and then zeros."""
-        found = np.zeros((len(self), most))
-        for own in votes:
-            keep_highest(own.places, own.confidences, found)
-        return found
+        """The `most` best confidences of each candidate, descending, padded with zeros."""
+        best = np.zeros((len(self), most))
+        for family in votes:
+            keep_highest(family.places, family.confidences, best)
+        return best
 
     def reasons(self, place: int) -> Iterator[tuple[float, Inferences, int]]:
         """The confidence, family and row of each rule for a candidate, best first."""
-        found = [
+        rules = [
             (float(votes.confidences[at]), votes.inferences, int(votes.rows[at]))
             for votes in self.votes
             for at in np.flatnonzero(votes.places == place)
         ]
-        return iter(sorted(found, key=lambda reason: -reason[0]))
+        return iter(sorted(rules, key=lambda reason: -reason[0]))

@@ -20,7 +20,7 @@ class Reason:
     """False if `support` and `cases` are lower bounds."""
     text: str
     query: Query = field(repr=False)
-    """Its answers are the `support` examples."""
+    """The query whose answers are the `support` examples."""
     sparql: str = field(repr=False)
     cases_sparql: str = field(repr=False)
 
@@ -35,7 +35,7 @@ class Prediction:
     fact: str
     """What is said of the entity: "has as parent Kate"."""
     rules: list[Reason]
-    """Best first, and at least one."""
+    """The rules that give the prediction, best first. There is at least one."""
 
     def triple(self) -> tuple[Term, Iri, Term]:
         ends = (self.term, self.entity) if self.inverse else (self.entity, self.term)

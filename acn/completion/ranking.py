@@ -21,16 +21,16 @@ from acn.jobs.deadline import check_deadline
 from acn.rdf.graph import Ints
 
 _WEIGHED = 50
-"""Past so many candidates, a confidence just falls with the score."""
+"""The candidates that get a calibrated confidence. Past them, it just falls with the score."""
 _LAST = 1_024
-"""More than any two scores differ by."""
+"""A penalty that sorts a candidate last: more than any two scores differ by."""
 
 
 @dataclass(frozen=True, slots=True)
 class Ranking:
     values: Ints
     scores: Floats
-    """Equal for candidates that tie, and good for nothing but comparing."""
+    """The scores, which are equal for candidates that tie, and serve only for comparing."""
     confidences: Floats
     complete: bool
     _pool: Pool
@@ -43,7 +43,7 @@ class Ranking:
 
 
 class Ranker:
-    """For one entity. What does not depend on the property is worked out once."""
+    """Ranks candidates for one entity. What does not depend on the property is computed once."""
 
     def __init__(self, known: Knowledge, node: int, method: Method) -> None:
         self._known, self._node, self._method = known, node, method
@@ -69,24 +69,27 @@ class Ranker:
         return Ranking(*columns, self._rules.is_complete, pool, order)
 
     def _calibrated(self, label: int, pool: Pool) -> Ranking:
-        """Candidates that break a cardinality come last. Confidences never rise down the list."""
+        """The default ranking, with candidates that break a cardinality last.
+
+        Confidences never rise down the list.
+        """
         known, node = self._known, self._node
-        own, most = (
+        raw, most = (
             combined(known, node, label, pool),
             ceilings(known, node, label, pool.candidates),
         )
-        scores = own - _LAST * (most < 1)
+        scores = raw - _LAST * (most < 1)
         order = np.lexsort((pool.candidates, -scores))
         scores, head = scores[order], order[:_WEIGHED]
-        found = signs(known, node, label, pool, head, self._peers) | {
-            "score": own[head],
+        inputs = signs(known, node, label, pool, head, self._peers) | {
+            "score": raw[head],
             "share": (scores[:_WEIGHED] - np.logaddexp.reduce(scores)).clip(-30),
         }
-        first = chances(found)
+        first = chances(inputs)
         rest = first[-1] * np.exp(scores[_WEIGHED:] - scores[len(head) - 1])
         confidences = np.minimum.accumulate(np.minimum(np.r_[first, rest], most[order]))
         complete = self._rules.is_complete
-        return Ranking(pool.candidates[order], scores, confidences, complete, pool, order, found)
+        return Ranking(pool.candidates[order], scores, confidences, complete, pool, order, inputs)
 
     @cached_property
     def _peers(self) -> Ints:

@@ -10,7 +10,7 @@ from acn.rdf.graph import Ints
 
 
 def max_confidence(pool: Pool) -> tuple[Floats, Floats]:
-    """The falling lists of confidences, compared in full, as words are."""
+    """Scores that order candidates lexicographically by their descending confidences."""
     places = np.concatenate([votes.places for votes in pool.votes])
     confidences = np.concatenate([votes.confidences for votes in pool.votes])
     if len(places) == len(pool):
@@ -21,16 +21,18 @@ def max_confidence(pool: Pool) -> tuple[Floats, Floats]:
     # Positive floats in big-endian order compare as their bytes do.
     packed = confidences[order].astype(">f8").tobytes()
     lists = [packed[8 * start : 8 * end] for start, end in pairwise(bounds)]
-    levels = {own: level for level, own in enumerate(sorted(set(lists)))}
-    return np.array([levels[own] for own in lists], float), confidences[order[bounds[:-1]]]
+    levels = {listed: level for level, listed in enumerate(sorted(set(lists)))}
+    return np.array([levels[listed] for listed in lists], float), confidences[order[bounds[:-1]]]
 
 
 def dempster_shafer(pool: Pool, alpha: float) -> tuple[Floats, Floats]:
-    """Belief. It is summed in logarithms, as e to the minus distance soon becomes 0."""
+    """Scores by belief, summed in logarithms as e to the minus distance soon becomes 0."""
     doubts = np.full(len(pool), -np.inf)
     for votes in pool.votes:
-        found = votes.inferences
-        distances: Ints = (found.cases if found.distances is None else found.distances)[votes.rows]
+        inferences = votes.inferences
+        distances: Ints = (
+            inferences.cases if inferences.distances is None else inferences.distances
+        )[votes.rows]
         with np.errstate(divide="ignore"):
             masses = np.log(alpha * votes.confidences) - distances
             terms = np.where(masses < -30, masses, np.log(-np.log1p(-np.exp(masses))))

@@ -28,7 +28,7 @@ class TestQuery(NamedTuple):
 @dataclass(frozen=True, slots=True)
 class Splits:
     terms: Graph
-    """Every term of every split, and no triple."""
+    """A graph with every term of every split, and no triple."""
     triples: dict[str, Ints]
     notes: list[str]
 
@@ -39,15 +39,15 @@ class Splits:
         for split, path in [(split, _file_of(folder, split)) for split in SPLITS]:
             reader = Reader([path], lenient=lenient)
             texts = (str(term) for quad in reader.quads() for term in quad.triple)
-            own = (f"{text}{split}" if text[0] == "_" else text for text in texts)
-            flat[split] = np.fromiter((codes.setdefault(t, len(codes)) for t in own), np.int64)
+            scoped = (f"{text}{split}" if text[0] == "_" else text for text in texts)
+            flat[split] = np.fromiter((codes.setdefault(t, len(codes)) for t in scoped), np.int64)
             notes += reader.notes
         terms = list(map(parse_term, codes))
         graph = Graph.coded(terms, np.empty(0, np.int64))
         ranks = {term: rank for rank, term in enumerate(graph.terms)}
         recoded = np.array([ranks[term] for term in terms])
         return cls(
-            graph, {split: recoded[own].reshape(-1, 3) for split, own in flat.items()}, notes
+            graph, {split: recoded[coded].reshape(-1, 3) for split, coded in flat.items()}, notes
         )
 
     @property
@@ -59,7 +59,7 @@ class Splits:
         return Knowledge(Graph(self.terms.terms, triples))
 
     def questions(self, split: str, sample: int | None, seed: int) -> list[TestQuery]:
-        """Both directions of each triple. Those that ask the same thing are one question."""
+        """The questions for both directions of each triple, merged where they ask the same."""
         asked = self.triples[split]
         if sample is not None and sample < len(asked):
             asked = asked[np.random.default_rng(seed).choice(len(asked), sample, replace=False)]

@@ -45,7 +45,7 @@ class Splitting:
             self._is_near[edges[edges >> SHIFT | 1 != known.type | 1] & NODE_MASK] = True
 
     def clusters(self, deadline: Deadline) -> tuple[list[RuleCluster], bool]:
-        """With half of the budget. Also says whether they are split to the end."""
+        """The clusters made with half of the budget, and whether they are split to the end."""
         every, node = np.flatnonzero(self._known.degrees), self._node
         pending, done = deque([RuleCluster(every, every, (), (node,), self._elements((node,)))]), []
         last_step, is_whole = self._matching.steps + self._method.steps // 2, True
@@ -99,7 +99,7 @@ class Splitting:
         return [part for part in parts if len(part.members)]
 
     def _elements(self, nodes: tuple[int, ...]) -> Ints:
-        """Those that the last variable brings. Its edges to the others came with them."""
+        """The elements that the last variable brings, except its edges to earlier ones."""
         known, node = self._known, nodes[-1]
         edges = known.around(node)
         labels, ends = edges >> SHIFT, edges & NODE_MASK

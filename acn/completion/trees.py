@@ -13,9 +13,9 @@ from acn.rdf.terms import GroundTerm, Iri, Term
 from acn.rdf.vocabulary import TYPE
 
 _SPARE = 10**6
-"""The id of a variable that is no variable."""
+"""An id for tree variables that stand for none of the rule's variables."""
 _NAMED_Y = Is(Iri("urn:x:Y"))
-"""An IRI without a label reads as its local name."""
+"""A stand-in that reads as "Y", since an IRI without a label reads as its local name."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,7 +48,7 @@ class Trees:
         return Query(tree_of([*self._atoms(body), head], self._columns))
 
     def premise(self) -> Variable:
-        """The cases, to be read. The sentence words their inequalities all at once."""
+        """The cases as a tree to be worded, without the inequalities, which are worded apart."""
         body = [element for element in self.rule.body if element.label != DIFFERS]
         named = [Condition(Y, _NAMED_Y)] * (len(self._columns) == 2)
         return tree_of([*named, *map(self._atom, body)], {self.subject: ""})
@@ -73,8 +73,8 @@ class Trees:
 
     def _atoms(self, body: Sequence[BodyAtom]) -> list[Atom]:
         is_fixed = self.subject == X and self.rule.entity != NONE
-        own = [BodyAtom(X, ITSELF, NONE, self.rule.entity)] * is_fixed
-        return list(map(self._atom, [*own, *body]))
+        fixed = [BodyAtom(X, ITSELF, NONE, self.rule.entity)] * is_fixed
+        return list(map(self._atom, [*fixed, *body]))
 
     def _atom(self, element: BodyAtom) -> Atom:
         variable, label, other, constant = element
@@ -84,5 +84,5 @@ class Trees:
             return Condition(variable, Is(cast(GroundTerm, self.terms[constant])))
         if other != NONE:
             return Edge(variable, self.clause(label), other)
-        said = self.clause(label) if constant == NONE else self.fact(label, constant)
-        return Condition(variable, said)
+        description = self.clause(label) if constant == NONE else self.fact(label, constant)
+        return Condition(variable, description)

@@ -53,8 +53,8 @@ class RuleWording:
             for rule, family in rules.items()
         }
         predictions = []
-        for (label, value, confidence, own), term in zip(guesses, values, strict=True):
-            fact = Trees(terms, own[0][1]).fact(label, value)
+        for (label, value, confidence, supporting), term in zip(guesses, values, strict=True):
+            fact = Trees(terms, supporting[0][1]).fact(label, value)
             prediction = Prediction(
                 entity=terms[node],
                 property=Iri(terms[label >> 1].value),
@@ -62,7 +62,9 @@ class RuleWording:
                 term=cast(GroundTerm, term),
                 confidence=confidence,
                 fact=grammar_of(Query(Variable(0, fact)), lexicon).predicate(fact).strip(),
-                rules=sorted((reasons[rule] for _, rule in own), key=lambda r: -r.confidence),
+                rules=sorted(
+                    (reasons[rule] for _, rule in supporting), key=lambda r: -r.confidence
+                ),
             )
             predictions.append(prediction)
         hints = lexicon.hints(values)
@@ -73,7 +75,10 @@ class RuleWording:
         return Predictions(predictions, complete, notices, labels)
 
     def _needs_recount(self, rule: Rule) -> bool:
-        """The engine sees a sample of an endpoint, and tells 2 from 2.0."""
+        """Whether the backend must count a rule again.
+
+        The rule engine sees only a sample of an endpoint, and tells 2 from 2.0.
+        """
         codes = {rule.entity, rule.value, *(element.constant for element in rule.body)} - {NONE}
         by_value = any(is_compared_by_value(self._terms[code]) for code in codes)
         return by_value or not self._query_context.backend.capabilities.has_graph
@@ -81,7 +86,9 @@ class RuleWording:
     def _recounted(self, rules: list[Rule]) -> dict[Rule, Rule]:
         query_context = self._query_context
         trees = [Trees(self._terms, rule) for rule in rules]
-        queries = [query for own in trees for query in (own.examples(), own.cases())]
+        queries = [
+            query for rule_trees in trees for query in (rule_trees.examples(), rule_trees.cases())
+        ]
         try:
             counts = query_context.backend.count(
                 queries, MOST_COUNTED, query_context.budget.share(0.6)

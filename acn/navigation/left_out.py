@@ -1,4 +1,4 @@
-"""The ill-typed values that a question's comparisons, tops, aggregates and sorts pass over."""
+"""Notices about the ill-typed values that a query's comparisons, aggregates and sorts skip."""
 
 from collections import Counter
 from dataclasses import dataclass

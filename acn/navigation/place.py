@@ -58,7 +58,7 @@ class View:
 @dataclass(frozen=True, slots=True)
 class Column:
     name: str
-    """The variable in the place's SPARQL."""
+    """The name of the variable in the place's SPARQL."""
     heading: str
     variable: int
     path: TreePath
@@ -82,23 +82,23 @@ class NavigationPlace:
     result: Result
     suggestions: list[NavigationLink]
     more: frozenset[Kind]
-    """The kinds of which there are more suggestions than were asked for."""
+    """The kinds that have more suggestions than were asked for."""
     counts_exact: bool
     labels: dict[Term, str]
     """A name for every term in the rows."""
     hints: dict[Term, str]
     subject: str
-    """What the focus is called, unless it is a formula or a whole table."""
+    """What the focus is called, or empty if it is an expression or a whole subquery."""
     owner: str | None
-    """What the counts of values count, in the singular."""
+    """The singular noun for the things that a suggested value's count counts."""
     notices: list[Notice]
     readings: list[str]
-    """How the numbers that were typed, and that languages differ on, were read."""
+    """Messages that say how ambiguous typed numbers, such as `1,500`, were read."""
     speech: Speech
     pending: bool = False
     """Whether exact rows or counts are still being worked out, which a later visit will find."""
     is_fully_searched: bool = True
-    """Whether it is certain that nothing fits a search but what is suggested."""
+    """Whether the suggestions are sure to include all that fits the search."""
 
     @property
     def sentence(self) -> str:
@@ -115,7 +115,7 @@ class NavigationPlace:
         return is_empty(self.query.root.description)
 
     def counted(self, count: int) -> str:
-        """ "171 cities"."""
+        """A count with its noun, such as "171 cities"."""
         return self.speech.counted(count, self.owner or self.speech.text("thing"))
 
     def instances(self, kind: NavigationLink) -> str:
@@ -137,7 +137,10 @@ class NavigationPlace:
 
 
 def visit(context: QueryContext, threads: Executor, query: Query, view: View) -> NavigationPlace:
-    """Three requests at most: the rows and the index side by side, then their labels."""
+    """Build the place of a query.
+
+    That takes three requests at most: the rows and the index in parallel, then their labels.
+    """
     focus = Focus.of(query)
     search = _search(context, view.find)
     operators = Operators(focus, search)
@@ -279,7 +282,7 @@ def _lexicon(
 
 
 def _column_hints(lexicon: Lexicon, result: Result) -> dict[Term, str]:
-    """Homonyms in different columns are told apart by the headings."""
+    """Hints that tell homonyms apart within a column. Across columns, the headings do that."""
     hints: dict[Term, str] = {}
     for column in zip(*result.rows, strict=True):
         hints |= lexicon.hints_in_list([term for term in column if term is not None])

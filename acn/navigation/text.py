@@ -1,4 +1,4 @@
-"""A query run as text: its rows as the source gave them, and a place from which to view them."""
+"""A place for a query that was run as SPARQL text, with the rows as the source gave them."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -34,10 +34,11 @@ _COMPARES = re.compile(r"(?i)\b(MIN|MAX|FILTER|ORDER)\b")
 def text_place(
     context: QueryContext, answers: Answers, view: View, focus: str = "", order: Sequence[Sort] = ()
 ) -> NavigationPlace:
-    """A page of the rows, with the column named `focus` in focus.
+    """A place with one page of the rows, and the column named `focus` in focus.
 
-    Its query says only how the columns hang together, for the views. It must never be compiled.
-    `order` may sort by one column's numbers, downwards, where the text leaves the order open.
+    The place's query is only an outline of how the columns relate, for the views. It must never be
+    compiled. `order` may sort by one column's numbers, descending, where the text leaves the order
+    open.
     """
     if focus and focus not in answers.names:
         raise InputError(f"The query has no column ?{focus[:80]}.")
@@ -103,7 +104,7 @@ def _subject(answers: Answers) -> int:
 
 
 def _outline(answers: Answers, subject: int) -> Variable:
-    """The columns after the subject hang from it, and the others from the first column."""
+    """A tree with the later columns under the subject, and the others under the first column."""
     properties = answers.query.properties if answers.query.form is QueryForm.SELECT else {}
 
     def variable(index: int) -> Variable:
@@ -114,7 +115,7 @@ def _outline(answers: Answers, subject: int) -> Variable:
         return Variable(index, all_of(Has(link(other), variable(other)) for other in below))
 
     def link(index: int) -> Iri:
-        """Views know a latitude or an image by its property, for which a name may stand in."""
+        """A column's property, or else an IRI made of its name. Views find a latitude by it."""
         name = answers.names[index]
         return properties.get(name) or Iri(f"variable:{name}")
 
@@ -122,21 +123,21 @@ def _outline(answers: Answers, subject: int) -> Variable:
 
 
 def _blanks(backend: Backend, terms: Sequence[Term]) -> dict[Blank, Sequence[tuple[Iri, Term]]]:
-    """A query can also make blank nodes, which the graph does not have."""
+    """The facts of the blank nodes that are in the graph. A query can also make new ones."""
     blanks = [term for term in terms if isinstance(term, Blank)]
     graph = backend.graph() if blanks else None
     return blank_facts(graph, (b for b in blanks if graph and graph.is_node(b)))
 
 
 def _properties(context: QueryContext, terms: Sequence[Term | None]) -> list[Iri]:
-    """Those of the first few entities, which tell whether a map or images are worth offering."""
+    """The properties of the first few entities, which tell whether to offer a map or images."""
     iris = [term for term in dict.fromkeys(terms) if isinstance(term, Iri) and can_be_named(term)]
     if not iris:
         return []
     edge = Triple(TriplePosition.SUBJECT, Variable(1), Variable(2, hidden=True))
     root = Variable(0, all_of([any_of(map(Is, iris[:_PROBED])), edge]), hidden=True)
-    [found] = context.backend.solutions([Query(root)], None, context.budget)
-    return [property for (property,) in found.rows if isinstance(property, Iri)]
+    [solutions] = context.backend.solutions([Query(root)], None, context.budget)
+    return [property for (property,) in solutions.rows if isinstance(property, Iri)]
 
 
 def _notices(answers: Answers) -> Iterator[Notice]:

@@ -59,7 +59,7 @@ class Reasons:
                 rows = fewer
         if rows.bit_count() > distance:
             rows = self._explain_rest(sorted(ranked), rows_in(rows), kept)
-        # A class costs few words, and gives the sentence its variable.
+        # A class costs few words, and gives the sentence its noun.
         for variable in range(arity):
             fixed = [
                 *fixed,

@@ -26,7 +26,7 @@ def excluding(stronger: Sequence[Atom], own: Sequence[Atom], columns: Collection
 
 
 def _tied(part: Part, columns: Mapping[int, int]) -> Part:
-    """With negative variable ids, which no variable has. A variable of `columns` is that column."""
+    """With negative ids, which no query variable has. A variable of `columns` is that column."""
     if isinstance(part, Same):
         return Same(columns.get(part.target, -1 - part.target))
     below = [_tied(child, columns) for child in children(part)]
