@@ -11,10 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from acn.errors import InputError
-from acn.extraction.cache import cached, digest
+from acn.extraction.cache import cached
 from acn.extraction.needs import require
 from acn.extraction.sentences import Sentence
 from acn.jobs.deadline import check_deadline
+from acn.jobs.disk_cache import DiskCache, digest
 
 Vectors: TypeAlias = NDArray[np.float32]
 
@@ -30,7 +31,7 @@ class Encoder:
     def __init__(self, model: str, cache: Path | None, note: Callable[[str], None]) -> None:
         """`model` is a folder, or a name on the Hugging Face hub, which is downloaded once."""
         require("onnxruntime", "tokenizers", "huggingface_hub")
-        self._model, self._cache = model, cache
+        self._model, self._cache = model, DiskCache(cache)
         self._weights = _found(model, _WEIGHTS, note)
         self._vocabulary = _found(model, [_TOKENIZER], lambda _: None)
         status = self._weights.stat()

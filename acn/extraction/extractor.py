@@ -1,10 +1,8 @@
 """From examples and text to relations, with all that is slow kept in a cache."""
 
 import gc
-import pickle
 import zlib
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from importlib.metadata import version
@@ -16,7 +14,6 @@ import numpy as np
 
 from acn.errors import InputError
 from acn.extraction import encoder, parsing
-from acn.extraction.cache import digest
 from acn.extraction.encoder import Encoder, Vectors
 from acn.extraction.needs import require
 from acn.extraction.relation import Relation, Settings
@@ -25,14 +22,13 @@ from acn.extraction.sentences import Sentence, flipped
 from acn.extraction.vocabulary import Hierarchy
 from acn.extraction.wordnet import WordNet
 from acn.jobs.batches import Running, mapped
-from acn.jobs.drafts import atomic_write
+from acn.jobs.disk_cache import DiskCache, digest
 
 if TYPE_CHECKING:
     from acn.extraction.examples import Examples
 
 Progress = Callable[[int, int], None]
 
-_KEPT_EXAMPLES = 4
 _MOST_LABELS = 500
 
 
@@ -57,8 +53,7 @@ class Extractor:
         require("scipy")
         if (count := len({own.label for own in examples})) > _MOST_LABELS:
             raise InputError(f"The examples have {count:,} labels. Is that the right column?")
-        self._cache = cache
-        kept = cache and cache / "sentences.sqlite"
+        self._cache, kept = DiskCache(cache and cache / "examples"), cache and cache / "sentences"
         hierarchy = Hierarchy(WordNet(models.wordnet))
         self._parser, self._encoder = parsing.Parser(models.parser, kept), None
         self.notices: list[str] = []
@@ -136,18 +131,12 @@ class Extractor:
         return np.zeros((len(sentences), 0), np.float32)
 
     def _kept(self) -> "Examples | None":
-        if not self._cache:
-            return None
-        # Whatever is wrong with the file, it can be made again.
-        with suppress(Exception), (self._cache / f"{self.key}.examples").open("rb") as file:
-            gc.disable()
-            try:
-                found: Examples = pickle.load(file)
-            finally:
-                gc.enable()
-            Path(file.name).touch()
-            return found
-        return None
+        gc.disable()  # Or it runs again and again while millions of objects are unpickled.
+        try:
+            found: Examples | None = self._cache.get(self.key)
+        finally:
+            gc.enable()
+        return found
 
     def _prepared(
         self, sentences: Sequence[Sentence], hierarchy: Hierarchy, progress: Progress
@@ -158,14 +147,7 @@ class Extractor:
         parsed = self._parser.parsed(sentences, lambda done: progress(done, 3 * size))
         vectors = self._vectors(parsed, lambda done: progress(size + done, 3 * size))
         examples = Examples(parsed, vectors, hierarchy)
-        if self._cache:
-            with suppress(OSError, InputError):
-                self._cache.mkdir(0o700, parents=True, exist_ok=True)
-                with atomic_write(self._cache / f"{self.key}.examples") as file:
-                    pickle.dump(examples, file, pickle.HIGHEST_PROTOCOL)
-                kept = sorted(self._cache.glob("*.examples"), key=lambda own: -own.stat().st_mtime)
-                for old in kept[_KEPT_EXAMPLES:]:
-                    old.unlink()
+        self._cache.put(self.key, examples)
         return examples
 
 

@@ -5,10 +5,10 @@ from contextlib import suppress
 from functools import cache
 
 from acn.errors import InputError
-from acn.extraction.cache import digest
 from acn.extraction.relation import Relation
 from acn.extraction.sentences import Mention, Sentence
 from acn.extraction.vocabulary import NAMESPACE, iri
+from acn.jobs.disk_cache import digest
 from acn.navigation.explorer import Explorer
 from acn.navigation.lookup import entities_called
 from acn.neighbors.naming import find_property

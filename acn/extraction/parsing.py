@@ -12,11 +12,12 @@ from pathlib import Path
 from typing import Any
 
 from acn.errors import InputError
-from acn.extraction.cache import cached, digest
+from acn.extraction.cache import cached
 from acn.extraction.footnotes import text_to_parse
 from acn.extraction.needs import require
 from acn.extraction.sentences import ROOT, Sentence, Word
 from acn.jobs.deadline import check_deadline, off_the_clock
+from acn.jobs.disk_cache import DiskCache, digest
 
 MODEL = "en_core_web_sm"
 
@@ -24,7 +25,7 @@ MODEL = "en_core_web_sm"
 class Parser:
     def __init__(self, model: str = MODEL, cache: Path | None = None) -> None:
         """`model` is an installed pipeline's name, or its folder."""
-        self._model, self._cache, self._lock = model, cache, threading.Lock()
+        self._model, self._cache, self._lock = model, DiskCache(cache), threading.Lock()
 
     @cached_property
     def identity(self) -> str:

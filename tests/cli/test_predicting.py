@@ -8,6 +8,7 @@ import sys
 import time
 from contextlib import ExitStack
 
+import diskcache
 import pytest
 from click.testing import CliRunner
 
@@ -93,11 +94,11 @@ def test_a_batch_that_is_killed_goes_on_and_prints_what_one_process_does(batch, 
         assert first.stdout.readline() == expected.splitlines(True)[0]
         first.kill()
         first.stdout.read()  # It ends when the workers have gone too.
-        [journal] = (path for path in (tmp_path / "batches").iterdir() if not path.suffix)
-        assert journal.stat().st_size
+        journal = diskcache.Cache(tmp_path / "batches")
+        assert len(journal)
         second = started(stack, NAVIGATOR, *arguments, "--workers", "2", env=environment)
         assert second.stdout.read() == expected and second.wait() == 0
-    assert not journal.exists()
+    assert not len(journal)
 
 
 SPY = """

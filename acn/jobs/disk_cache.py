@@ -1,0 +1,43 @@
+"""Values that were slow to compute, kept in a folder. Losing them only costs time."""
+
+import hashlib
+import sqlite3
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import diskcache
+
+_KEPT_SECONDS, _MOST_BYTES = 90 * 86_400, 2 << 30
+
+
+def digest(*parts: object) -> str:
+    return hashlib.blake2b(ascii(parts).encode(), digest_size=16).hexdigest()
+
+
+class DiskCache:
+    """Safe to share between threads and processes. Without a usable folder it keeps nothing."""
+
+    def __init__(self, folder: Path | None) -> None:
+        self._entries: Any = None
+        if folder:
+            with suppress(OSError, sqlite3.Error):
+                folder.mkdir(0o700, parents=True, exist_ok=True)
+                # By default, a full cache drops ten entries at once: all of a few large ones.
+                self._entries = diskcache.Cache(folder, size_limit=_MOST_BYTES, cull_limit=1)
+                self._entries.expire()
+
+    def get(self, key: str) -> Any:
+        """None if the value is missing or damaged."""
+        with suppress(Exception):  # Unpickling may raise anything.
+            return None if self._entries is None else self._entries.get(key)
+
+    def put(self, key: str, value: object) -> None:
+        if self._entries is not None:
+            with suppress(OSError, sqlite3.Error, diskcache.Timeout):
+                self._entries.set(key, value, _KEPT_SECONDS)
+
+    def delete(self, key: str) -> None:
+        if self._entries is not None:
+            with suppress(OSError, sqlite3.Error, diskcache.Timeout):
+                self._entries.delete(key)
