@@ -21,6 +21,8 @@ Vectors: TypeAlias = NDArray[np.float32]
 
 MODEL = "Xenova/all-MiniLM-L6-v2"
 """The ONNX export of sentence-transformers/all-MiniLM-L6-v2."""
+_REVISIONS = {MODEL: "751bff37182d3f1213fa05d7196b954e230abad9"}
+"""The commit that the figures were measured with. Another model is taken from its main branch."""
 PARTS = 4
 _WEIGHTS = ("onnx/model_quantized.onnx", "onnx/model.onnx", "model.onnx")
 _TOKENIZER = "tokenizer.json"
@@ -105,13 +107,17 @@ def _found(model: str, names: Sequence[str], note: Callable[[str], None]) -> Pat
 
     logging.getLogger("huggingface_hub").setLevel(logging.ERROR)
     utils.disable_progress_bars()
+    revision = _REVISIONS.get(model, "main")
     for is_local in (True, False):
         if not is_local:
             note(f"Downloading {model} from Hugging Face, once.")
         for name in names:
             with suppress(Exception):  # Those of the network, the hub and the disk.
-                return Path(hf_hub_download(model, name, local_files_only=is_local))
+                return Path(
+                    hf_hub_download(model, name, revision=revision, local_files_only=is_local)
+                )
     raise InputError(
         f"The encoder {model} is no folder, and could not be downloaded. "
-        f"Run “hf download {model} {names[0]} {_TOKENIZER}”, or pass --no-encoder."
+        f"Run “hf download {model} {names[0]} {_TOKENIZER} --revision {revision}”, "
+        "or pass --no-encoder."
     )

@@ -1,4 +1,5 @@
 import json
+import re
 from dataclasses import replace
 
 import pyoxigraph as ox
@@ -112,9 +113,17 @@ def test_what_is_missing_comes_with_its_remedy(models, message):
 
 def test_without_the_usual_encoder_the_results_say_so(monkeypatch):
     needs_models()
-    monkeypatch.setattr("huggingface_hub.hf_hub_download", lambda *_, **__: 1 / 0)
+    asked = set()
+
+    def failing(*_, revision, **__):
+        asked.add(revision)
+        raise OSError
+
+    monkeypatch.setattr("huggingface_hub.hf_hub_download", failing)
     [notice] = Extractor(sentences_in(CLAUSES, "a"), Models()).notices
     assert "hf download" in notice and "These results are without it" in notice
+    [commit] = asked
+    assert re.fullmatch("[0-9a-f]{40}", commit) and f"--revision {commit}" in notice
 
 
 def test_on_real_sentences_each_rule_has_the_counts_of_its_query(data):
