@@ -4,16 +4,18 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import groupby
+from typing import Any
 
 from acn.errors import InputError
+from acn.extraction.needs import require
 from acn.extraction.reading.markup import marked, tidy
 from acn.extraction.sentences import ROOT, Mention, Sentence, Word
 
-_COMMENT = re.compile(r"#\s*([\w ]+?)\s*=(.*)")
 _Line = tuple[int, str]
 
 
 def read_conllu(name: str, text: str) -> Iterator[Sentence]:
+    require("conllu")
     lines = ((number, line.strip()) for number, line in enumerate(text.split("\n"), 1))
     blocks = (list(block) for is_text, block in groupby(lines, lambda own: bool(own[1])) if is_text)
     worded = (block for block in blocks if any(line[0] != "#" for _, line in block))
@@ -22,16 +24,17 @@ def read_conllu(name: str, text: str) -> Iterator[Sentence]:
 
 
 def _sentence(name: str, block: list[_Line], id: str) -> Sentence:
-    said = {
-        m[1].lower(): (n, m[2]) for n, line in block if (m := _COMMENT.fullmatch(line[:20_000]))
-    }
+    from conllu.parser import parse_comment_line
+
+    comments = ((number, parse_comment_line(line)) for number, line in block if line[0] == "#")
+    said = {key.lower(): (n, value or "") for n, pairs in comments for key, value in pairs}
     rows = list(_rows(name, block))
     line, given = said.get("text", (block[0][0], ""))
     where, label = f"{name}, line {line}", (said.get("label") or said.get("relation") or (0, ""))[1]
     stated = marked(tidy(said.get("sent_id", (0, id))[1]), given, label, where)
     if not rows:
         raise InputError(f"{where}: the sentence has no words.")
-    forms = [tidy(cells[1]) or "_" for _, cells in rows]
+    forms = [tidy(token["form"]) or "_" for _, token in rows]
     text, spans = stated.text, _spans(stated.text, forms)
     if spans is None:  # As where “del” stands for “de el”.
         if stated.pair:
@@ -41,16 +44,14 @@ def _sentence(name: str, block: list[_Line], id: str) -> Sentence:
             )
         spans = _spans(text := " ".join(forms), forms) or []
     words, roles = list[Word](), dict[str, list[tuple[int, int]]]()
-    for (number, cells), form, span in zip(rows, forms, spans, strict=True):
-        if not re.fullmatch(r"[0-9]{1,6}", cells[6]) or int(cells[6]) > len(rows):
-            raise InputError(
-                f"{name}, line {number}: the head “{cells[6][:20]}” is no word's number."
-            )
-        misc = {k.lower(): v for k, _, v in (item.partition("=") for item in cells[9].split("|"))}
+    for (number, token), form, span in zip(rows, forms, spans, strict=True):
+        if not re.fullmatch(r"[0-9]{1,6}", head := token["head"]) or int(head) > len(rows):
+            raise InputError(f"{name}, line {number}: the head “{head[:20]}” is no word's number.")
+        misc = {key.lower(): value or "" for key, value in (token["misc"] or {}).items()}
         tag = misc.get("name", "") if re.match("[BIESLU]-", misc.get("name", "")) else ""
         entity = _entity(misc.get("ner") or misc.get("ne") or tag)
-        lemma = (form if cells[2] == "_" else tidy(cells[2])).lower()
-        words.append(Word(*span, lemma, cells[3], int(cells[6]) - 1, cells[7], entity))
+        lemma = (form if token["lemma"] == "_" else tidy(token["lemma"])).lower()
+        words.append(Word(*span, lemma, token["upos"], int(head) - 1, token["deprel"], entity))
         roles.setdefault(misc.get("pair", "").lower(), []).append(span)
     _check_tree(words, where)
     found = replace(stated, text=text, words=words, pair=stated.pair or _pair(roles, where))
@@ -61,23 +62,29 @@ def _sentence(name: str, block: list[_Line], id: str) -> Sentence:
     return found
 
 
-def _rows(name: str, block: list[_Line]) -> Iterator[tuple[int, list[str]]]:
-    count = 0
+def _rows(name: str, block: list[_Line]) -> Iterator[tuple[int, dict[str, Any]]]:
+    """The words, parsed line by line, as the library's errors name no line."""
+    from conllu.exceptions import ParseException
+    from conllu.parser import DEFAULT_FIELD_PARSERS, DEFAULT_FIELDS, parse_line
+
+    count, parsers = 0, {field: DEFAULT_FIELD_PARSERS[field] for field in ("id", "misc")}
     for number, line in block:
         if line[0] == "#":
             continue
-        cells = line.split("\t") if "\t" in line else line.split()
-        if len(cells) != 10:
-            raise InputError(
-                f"{name}, line {number}: a word has 10 fields between tabs, not {len(cells)}."
-            )
-        if not re.fullmatch(r"\d+[-.]\d+", cells[0]):
-            if cells[0] != str(count := count + 1):
+        where, cells = f"{name}, line {number}", line.split("\t" if "\t" in line else None)
+        if len(cells) != len(DEFAULT_FIELDS):
+            raise InputError(f"{where}: a word has 10 fields between tabs, not {len(cells)}.")
+        try:
+            token = parse_line("\t".join(cells), DEFAULT_FIELDS, parsers)
+        except (ParseException, ValueError):
+            raise InputError(f"{where}: “{cells[0][:20]}” is no word's number.") from None
+        if not isinstance(token["id"], tuple):  # A range of words, or an empty node.
+            if token["id"] != (count := count + 1):
                 raise InputError(
-                    f"{name}, line {number}: word {count} is numbered {cells[0][:20]}. "
+                    f"{where}: word {count} is numbered {cells[0][:20]}. "
                     "Is a blank line between two sentences missing?"
                 )
-            yield number, cells
+            yield number, token
 
 
 def _spans(text: str, forms: list[str]) -> list[tuple[int, int]] | None:
