@@ -1,4 +1,7 @@
-"""What programs rely on is frozen in interface.txt. Lines are added to it, and never changed."""
+"""interface.txt freezes the Python names, flags and routes that the user docs show, and no more.
+
+Lines are added to it, and never changed.
+"""
 
 import dataclasses
 import inspect
@@ -14,7 +17,19 @@ from navigator.cli import main
 from navigator.web import create_app
 
 FROZEN = Path(__file__).with_name("interface.txt")
-ROOT = Path(__file__).parents[2]
+DOCS = {
+    path.stem: path.read_text("utf-8")
+    for path in Path(__file__).parents[2].glob("docs/*.md")
+    if path.stem not in ("architecture", "benchmarks", "contributing")
+}
+
+
+def is_shown(name, member):
+    """Whether python.md has a member in its class's row, or else in the section on its class."""
+    page = DOCS["python"]
+    rows = re.findall(rf"^\|[^|]*`{name}`.*", page, re.MULTILINE)
+    sections = [text for text in page.split("\n## ") if f"`{name}" in text.split("\n\n")[1]]
+    return f"{name}.{member}" in page or re.search(rf"`{member}[`(]", "".join(rows or sections))
 
 
 def parameters(name, function):
@@ -42,7 +57,7 @@ def python():
             if issubclass(own, Exception)
         )
         fields = [f.name for f in dataclasses.fields(own)] if dataclasses.is_dataclass(own) else []
-        for member in (m for m in dict.fromkeys([*fields, *vars(own)]) if m[0] != "_"):
+        for member in (m for m in {*fields, *vars(own)} if is_shown(name, m)):
             found = getattr(own, member, None)
             is_method = inspect.isroutine(found)
             yield from (
@@ -76,16 +91,16 @@ def offered():
     return {*python(), *flags(), *routes()}
 
 
-def test_nothing_that_was_offered_is_gone(offered):
+def test_all_that_is_frozen_is_still_offered_and_shown(offered):
     assert sorted(set(FROZEN.read_text().splitlines()) - offered) == []
 
 
-def test_what_is_offered_is_frozen_on_purpose(offered):
+def test_all_that_the_docs_show_is_frozen(offered):
     assert sorted(offered - set(FROZEN.read_text().splitlines())) == []
 
 
-def test_every_flag_route_and_public_name_is_in_the_docs(offered):
-    docs = "".join(path.read_text("utf-8") for path in ROOT.glob("docs/*.md"))
+def test_every_flag_route_and_public_name_is_in_the_user_docs(offered):
+    docs = "".join(DOCS.values())
     named = r"^command .*? (--[\w-]+)|^route \w+ (\S+)|^python (\w+)$"
     names = {"".join(match.groups("")) for line in offered if (match := re.match(named, line))}
     assert sorted(name for name in names if not re.search(rf"{name}(?![\w-])", docs)) == []
