@@ -71,10 +71,18 @@ def test_a_batch_goes_on_past_unknown_names_and_malformed_lines(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "arguments", ["", "a --batch b", "a --depth 0", "a --alpha nan", "a --scheduler b"]
+    ("arguments", "cause"),
+    [
+        ("", "Give either an ENTITY or --batch"),
+        ("a --batch b", "Give either an ENTITY or --batch"),
+        ("a --depth 0", "depth must be from 1 to 8"),
+        ("a --alpha nan", "alpha must be from 0 to 1"),
+        ("a --scheduler b", "are for a --batch"),
+    ],
 )
-def test_wrong_usage_exits_with_2(arguments):
-    assert invoke("predict", "--data", "absent", *arguments.split()).exit_code == 2
+def test_wrong_usage_exits_with_2(arguments, cause):
+    done = invoke("predict", "--data", "absent", *arguments.split())
+    assert cause in done.stderr and done.exit_code == 2
 
 
 def test_evaluate_prints_its_figures_and_what_they_rest_on(tmp_path):

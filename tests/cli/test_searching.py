@@ -79,4 +79,5 @@ def test_bad_input_exits_with_1_and_a_message(run, tmp_path, arguments, message)
 
 @pytest.mark.parametrize("extra", ["--depth 0", "--seconds nan", "--top -1"])
 def test_wrong_usage_exits_with_2(run, extra):
-    assert run("similar", "Frost", "--data", LANDS, *extra.split()).returncode == 2
+    done = run("similar", "Frost", "--data", LANDS, *extra.split())
+    assert done.returncode == 2 and f"Invalid value for '{extra.split()[0]}'" in done.stderr

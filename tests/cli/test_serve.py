@@ -61,7 +61,8 @@ def test_an_endpoint_is_its_own_source_and_the_first_is_the_default(serve):
 def test_a_silent_endpoint_is_given_up_at_the_timeout(serve):
     with socket.create_server(("127.0.0.1", 0)) as silent:
         server = serve(f"http://127.0.0.1:{silent.getsockname()[1]}/sparql", "--timeout", "0.3")
-        assert get(f"{server.root}/api/place").status_code == 504
+        reply = get(f"{server.root}/api/place")
+        assert reply.status_code == 504 and "did not answer in time" in reply.json()["error"]
         assert get(f"{server.root}/healthz").status_code == 200
 
 

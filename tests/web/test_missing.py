@@ -56,18 +56,23 @@ def test_accepted_facts_come_as_turtle_or_as_an_update_and_change_nothing(family
 
 
 @pytest.mark.parametrize(
-    "address",
+    ("address", "cause"),
     [
-        "/missing/download",
-        "/missing/download?fact=<urn:a> <urn:b>",
-        "/missing/download?fact=<urn:a> <urn:b> <urn:c> } ; DROP ALL ; INSERT DATA { <urn:d>",
-        '/missing/download?fact="a" <urn:b> <urn:c>',
-        "/api/missing?term=Charlotte&method=best",
-        "/api/missing?term=Nobody",
+        ("/missing/download", "Tick at least one fact"),
+        ("/missing/download?fact=<urn:a> <urn:b>", "is no fact"),
+        (
+            "/missing/download?fact=<urn:a> <urn:b> <urn:c> } ; DROP ALL ; INSERT DATA { <urn:d>",
+            "is no fact",
+        ),
+        ('/missing/download?fact="a" <urn:b> <urn:c>', "is no fact"),
+        ("/api/missing?term=Charlotte&method=best", "method must be"),
+        ("/api/missing?term=Nobody", "Nobody"),
     ],
 )
-def test_a_bad_request_is_refused(family, address):
-    assert family.get(address).status_code == 400
+def test_a_bad_request_is_refused(family, address, cause):
+    reply = family.get(address)
+    assert cause in (reply.json["error"] if reply.is_json else Html.of(reply).alert)
+    assert reply.status_code == 400
 
 
 def test_a_gap_is_named_though_no_value_can_be_guessed(start, tmp_path):

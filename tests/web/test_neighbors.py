@@ -138,4 +138,5 @@ def test_an_endpoint_that_fails_is_a_502(start, requests_mock):
     url = "https://endpoint.test/sparql"
     requests_mock.register_uri("GET", url, exc=requests.ConnectionError)
     requests_mock.register_uri("POST", url, exc=requests.ConnectionError)
-    assert start(url).get("/api/similar?term=urn:a").status_code == 502
+    reply = start(url).get("/api/similar?term=urn:a")
+    assert reply.status_code == 502 and "cannot be reached" in reply.json["error"]

@@ -295,7 +295,8 @@ def test_a_question_opens_with_its_version_and_labels_from_any_page(releases, se
 
 def test_the_same_question_on_another_version_does_not_replace_it(releases):
     releases.post("/saved/add?version=old", data=GOOD)
-    assert releases.post("/saved/add?version=new", data=GOOD).status_code == 409
+    reply = releases.post("/saved/add?version=new", data=GOOD)
+    assert reply.status_code == 409 and "Another question is called" in Html.of(reply).alert
 
 
 def test_the_language_is_saved_only_where_it_decides_the_answers(start):

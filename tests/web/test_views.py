@@ -175,15 +175,17 @@ def test_coordinates_that_can_be_paired_are_preferred(graph, turtle, where):
     assert drawn in where
 
 
-def test_a_view_of_part_of_the_rows_says_so(sights, monkeypatch):
-    monkeypatch.setattr("navigator.web.explore.PAGE", 2)
-    monkeypatch.setattr(figures, "MOST_ROWS", 3)
-    monkeypatch.setattr(figures, "MOST_BARS", 3)
-    assert notes(page(sights, HEIGHTS, "map")) == ["Drawn from the first 3 of 4 answers."]
-    bars = page(sights, HEIGHTS, "bar")
-    assert marks(bars, "name", "x") == [("Elm", 50), (CEDAR, 35.5), ("Birch", 20)]
-    assert notes(bars) == ["Drawn from the largest 3 of 4 answers."]
-    assert sum(count for (count,) in marks(page(sights, HEIGHTS, "histogram"), "count")) == 4
+def test_a_view_of_part_of_the_rows_says_so(limited, tmp_path):
+    towers = "".join(
+        f":t{n} a :Tower ; :height {n} ; geo:lat {n} ; geo:long 0 ." for n in range(1, 71)
+    )
+    (path := tmp_path / "towers.ttl").write_text(HEADER + PREFIXES + towers)
+    client = limited(path, drawn=3)
+    assert notes(page(client, HEIGHTS, "map")) == ["Drawn from the first 3 of 70 answers."]
+    bars = page(client, HEIGHTS, "bar")
+    assert marks(bars, "name", "x") == [(f"t{n}", n) for n in range(70, 10, -1)]
+    assert notes(bars) == ["Drawn from the largest 60 of 70 answers."]
+    assert sum(count for (count,) in marks(page(client, HEIGHTS, "histogram"), "count")) == 70
 
 
 def test_axes_come_from_the_types_of_the_columns(sights):
@@ -249,16 +251,26 @@ def test_a_second_range_narrows_the_first(sights):
     assert "10" not in narrowed["sentence"]
 
 
-@pytest.mark.parametrize("below", ["", '"9"', ex("a"), rdflib.Literal(1).n3()])
-def test_a_range_that_makes_no_sense_is_refused(sights, below):
+@pytest.mark.parametrize(
+    ("below", "cause"),
+    [
+        ("", "is not an RDF term"),
+        ('"9"', "needs two numbers"),
+        (ex("a"), "needs two numbers"),
+        (rdflib.Literal(1).n3(), "must start below its end"),
+    ],
+)
+def test_a_range_that_makes_no_sense_is_refused(sights, below, cause):
     asked = {"q": walk(sights, *HEIGHTS)["q"], "from": rdflib.Literal(5).n3(), "below": below}
-    assert sights.get("/explore/choose", query_string=asked).status_code == 400
+    reply = sights.get("/explore/choose", query_string=asked)
+    assert reply.status_code == 400 and cause in Html.of(reply).alert
 
 
 def test_a_range_of_instants_is_refused(sights):
     ends = [f'"200{n}-01-01T00:00:00Z"^^<{rdflib.XSD.dateTime}>' for n in (1, 2)]
     asked = {"q": walk(sights, *HEIGHTS)["q"], "from": ends[0], "below": ends[1]}
-    assert sights.get("/explore/choose", query_string=asked).status_code == 400
+    reply = sights.get("/explore/choose", query_string=asked)
+    assert reply.status_code == 400 and "two years or two days" in Html.of(reply).alert
 
 
 def test_each_view_is_allowed_only_what_it_needs(sights):
