@@ -16,7 +16,7 @@ from acn.linkkeys.outcome import LinkingOutcome
 from acn.navigation.explorer import Explorer
 
 _MOST_RUNNING, _MOST_KEPT, _MOST_VISITORS = 2, 4, 1_000
-_PATIENCE, _UNWATCHED, _KEPT_SECONDS = 1.0, 300, 3_600
+_UNWATCHED, _KEPT_SECONDS = 300, 3_600
 
 Name = tuple[str, str, str]
 """The two sources, and the method."""
@@ -27,7 +27,8 @@ class _CancelledError(Exception):
 
 
 class LinkJob:
-    def __init__(self, explorers: Sequence[Explorer], method: str) -> None:
+    def __init__(self, explorers: Sequence[Explorer], method: str, soft_timeout: float) -> None:
+        self._soft_timeout = soft_timeout
         self.percent: int | None = None
         """None while the graphs are read."""
         self.is_cancelled = False
@@ -66,7 +67,7 @@ class LinkJob:
     def linking(self) -> Linking | None:
         """After a short wait. None if it is still running, or was cancelled."""
         self.watched = time.monotonic()
-        wait([self._future], _PATIENCE)
+        wait([self._future], self._soft_timeout)
         return None if self.is_running or self.is_cancelled else self._future.result().linking
 
     def _outcome(self, ids: frozenset[str] | None) -> LinkingOutcome:
@@ -81,7 +82,9 @@ class LinkJob:
 
 
 class Jobs:
-    def __init__(self) -> None:
+    def __init__(self, soft_timeout: float = 1.0) -> None:
+        """`soft_timeout` is the seconds that a request waits for a search."""
+        self._soft_timeout = soft_timeout
         self._jobs: dict[Name, LinkJob] = {}
         self._lock = threading.Lock()
 
@@ -100,7 +103,7 @@ class Jobs:
             ended = [own for own in self._jobs if not self._jobs[own].is_running]
             for own in sorted(ended, key=lambda own: -self._jobs[own].watched)[_MOST_KEPT - 1 :]:
                 del self._jobs[own]
-            self._jobs[name] = LinkJob(explorers, name[2])
+            self._jobs[name] = LinkJob(explorers, name[2], self._soft_timeout)
             return self._jobs[name]
 
     def join(self, job: LinkJob, visitor: str, *, again: bool) -> None:

@@ -9,7 +9,7 @@ SAMPLE = 2_000
 
 @dataclass(frozen=True, slots=True)
 class Limits:
-    """Bounds on work, in rows."""
+    """Bounds on work, in rows unless said otherwise."""
 
     sample: int = SAMPLE
     """The size of the sample that stands in for a pattern whose exact counts take too long."""
@@ -25,6 +25,13 @@ class Limits:
     text_remote: int = 10_000
     """The most rows to page through of a query run as text, locally and on an endpoint."""
     text_download: int = 500_000
+    drawn: int = 10_000
+    """The rows of a map, a line chart or a scatter plot."""
+    lattice_local: tuple[int, ...] = (20_000, 1_000)
+    lattice_remote: tuple[int, ...] = (1_000, 100, 10)
+    """The things that a lattice is drawn from: the first of these that gets a whole reply."""
+    lattice_nodes: int = 24
+    """The concepts of a lattice whose attributes the user has not chosen."""
 
 
 @dataclass(frozen=True, slots=True)

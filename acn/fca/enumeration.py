@@ -9,7 +9,6 @@ from acn.fca.context import FormalConcept, FormalContext, members
 from acn.fca.kernels import EnumerationState, Words, advance
 from acn.jobs.deadline import check_deadline
 
-_BLOCK_BYTES = 1 << 20
 _COUNTED_AT_ONCE = 20_000
 
 
@@ -17,11 +16,13 @@ class ExplosionError(TooLargeError):
     """A job exceeds its limit. The caller adds the options that would narrow it."""
 
 
-def concepts(context: FormalContext, min_support: int = 0) -> Iterator[FormalConcept]:
+def concepts(
+    context: FormalContext, min_support: int = 0, *, block_bytes: int = 1 << 20
+) -> Iterator[FormalConcept]:
     """The concepts with at least `min_support` objects, depth first from the top."""
     yield from _ends(context, min_support)[:1]
     width, height = 8 * _words(len(context.objects)), 8 * _words(len(context.attributes))
-    rows, read = 1 + _BLOCK_BYTES // (width + height), int.from_bytes
+    rows, read = 1 + block_bytes // (width + height), int.from_bytes
     extents, intents = (np.zeros((rows, size // 8), np.uint64) for size in (width, height))
     for filled in _blocks(context, min_support, rows, extents, intents):
         first, second = (block[:filled].astype("<u8").tobytes() for block in (extents, intents))

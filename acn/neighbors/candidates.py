@@ -18,7 +18,6 @@ from acn.rdf.graph import NODE_MASK, SHIFT, Ints
 from acn.rdf.terms import Iri
 
 MOST_ROWS = 4_000_000
-_ALL_TUPLES = 250_000
 _LONGEST_PATH = 4
 
 
@@ -52,7 +51,7 @@ def choose_candidates(
         elif options.same_class and (kind := own_class(context, node)) is not None:
             places[place] = np.intersect1d(places[place], context.entailment.instances(kind))
             restriction.append(Condition(place, context.entailment.kind(kind)))
-    if math.prod(map(len, places)) <= max(_ALL_TUPLES, len(everything)):
+    if math.prod(map(len, places)) <= max(context.limits.tuples, len(everything)):
         grid = np.meshgrid(*places, indexing="ij")
         return Candidates(np.column_stack([axis.ravel() for axis in grid]), restriction)
     rows, frame = _linked(context, nodes, places, skipped_labels(context, options.ignore))
@@ -164,7 +163,7 @@ def _nearest(
                 if target in nodes:
                     return *ways[target], nodes.index(target)
             following += labels
-            if len(ways) > _ALL_TUPLES:
+            if len(ways) > context.limits.tuples:
                 break
         frontier = following
     raise InputError(

@@ -4,6 +4,7 @@ import datetime
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
@@ -39,6 +40,20 @@ ValueSet: TypeAlias = tuple[int, int, int, int]
 NO_VALUES = (0, 0, 0, 0)
 
 
+@dataclass(frozen=True, slots=True)
+class SearchLimits:
+    """Bounds on a search's work. A result that one of them cuts says so."""
+
+    values: tuple[int, int] = (5_000, 1_000)
+    """The edges of one label that count, at an entity and further out. The rarest are kept."""
+    tuples: int = 250_000
+    """Beyond this, the candidates are only the tuples that are linked as the entities are."""
+    match_steps: int = 20_000_000
+    """The steps that one element may take on one candidate before a partition gives up on it."""
+    cells: int | None = None
+    """The cells of a relaxation's rows. By default, they may take as much memory as the graph."""
+
+
 class GraphContext:
     """The papers' graph context. It never changes, so searches on any thread can share it."""
 
@@ -48,10 +63,12 @@ class GraphContext:
         schema: Schema = RDFS_SCHEMA,
         *,
         rdfs: bool = True,
+        limits: SearchLimits | None = None,
         most_inferred: int | None = None,
     ) -> None:
         self.terms, self.schema = graph.terms, schema
         self.entailment = Entailment(graph, schema, enabled=rdfs, most_inferred=most_inferred)
+        self.limits = limits or SearchLimits()
         self.graph = self.entailment.saturated
         self.named, self.entities = graph.rank(TermKind.BLANK), graph.entities
         self.times, self.others = graph.rank(TermKind.TIME), graph.rank(TermKind.OTHER)

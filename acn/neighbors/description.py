@@ -32,9 +32,6 @@ from acn.query.tree import Range
 from acn.rdf.graph import NODE_MASK, SHIFT
 from acn.rdf.terms import LONGEST_TEXT, Iri
 
-_MOST_VALUES = (5_000, 1_000)
-"""The edges of one label that count, at an entity and further out. The rarest are kept."""
-
 
 @dataclass(frozen=True, slots=True)
 class SearchOptions:
@@ -185,7 +182,7 @@ class Description:
         labels, targets = edges >> SHIFT, edges & NODE_MASK
         firsts, lasts = self.context.runs(targets, labels ^ 1)
         supports = lasts - firsts
-        if len(edges) > (most := _MOST_VALUES[level > 0]):
+        if len(edges) > (most := self.context.limits.values[level > 0]):
             order = np.lexsort((np.where(supports > 1, supports, 1 << 40), labels))
             kept = order[np.arange(len(edges)) - np.searchsorted(labels, labels) < most]
             dropped = set(np.unique(np.delete(labels, kept)).tolist())

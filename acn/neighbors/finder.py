@@ -12,7 +12,7 @@ from acn.language.messages import Messages
 from acn.navigation.context import QueryContext
 from acn.navigation.explorer import Explorer
 from acn.neighbors.concept import Concept, Neighbors
-from acn.neighbors.context import GraphContext
+from acn.neighbors.context import GraphContext, SearchLimits
 from acn.neighbors.counting import counted
 from acn.neighbors.description import SearchOptions
 from acn.neighbors.naming import unknown_terms
@@ -48,8 +48,8 @@ class Listing:
 class SimilaritySearch:
     """Safe to share between threads."""
 
-    def __init__(self, explorer: Explorer) -> None:
-        self.explorer = explorer
+    def __init__(self, explorer: Explorer, limits: SearchLimits | None = None) -> None:
+        self.explorer, self._limits = explorer, limits
         self._contexts: dict[bool, GraphContext] = {}
         self._searches = Region[Neighborhood](explorer.cache, "searches", _KEPT_SECONDS)
         self._preparing, self._lock = threading.Lock(), threading.Lock()
@@ -76,7 +76,9 @@ class SimilaritySearch:
         warm()
         with self._preparing:
             if rdfs not in self._contexts and (graph := self.explorer.source.graph()) is not None:
-                self._contexts[rdfs] = GraphContext(graph, self.explorer.schema, rdfs=rdfs)
+                self._contexts[rdfs] = GraphContext(
+                    graph, self.explorer.schema, rdfs=rdfs, limits=self._limits
+                )
             return self._contexts.get(rdfs)
 
     def similar(
@@ -184,7 +186,9 @@ class SimilaritySearch:
             also = [other] if isinstance(other, Iri) else []
             sample = fetch_sample(self.explorer.context(listing.language), entities, options, also)
             shallow = replace(options, depth=min(options.depth, MOST_DEPTH))
-            context = GraphContext(sample.graph, self.explorer.schema, rdfs=options.rdfs)
+            context = GraphContext(
+                sample.graph, self.explorer.schema, rdfs=options.rdfs, limits=self._limits
+            )
             search = Neighborhood(context, entities, shallow, sample.pools, only)
         if resume:
             with self._lock:

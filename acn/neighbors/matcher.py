@@ -10,6 +10,7 @@ from acn.errors import TooLargeError
 from acn.jobs.batches import cores
 from acn.jobs.deadline import POLL_SECONDS, Deadline, check_deadline
 from acn.jobs.threads import finish_by
+from acn.neighbors.context import SearchLimits
 from acn.neighbors.kernels import passes
 from acn.neighbors.kernels.layout import MATCHER, NONE, Masks, untouched
 from acn.neighbors.kernels.passes import Patterns, Problem
@@ -18,8 +19,6 @@ from acn.rdf.graph import Ints
 Pattern = bytes
 """Indexes of elements, two bytes each: compact, and quick to extend, compare and sort."""
 
-_PATIENCE = 20_000_000
-"""The steps that one element may take on one candidate before the search gives up on it."""
 _SMALL_JOB = 20_000
 _PORTION_BYTES = 1_000_000
 _EXTENSIONS = 8
@@ -68,11 +67,13 @@ def portions(patterns: Sequence[Pattern], *, as_trie: bool = False) -> Iterator[
 class Matcher:
     """Matches patterns against the candidates of one problem. For one caller at a time."""
 
-    def __init__(self, problem: Problem, threads: int | None = None) -> None:
-        self.problem = problem
+    def __init__(
+        self, problem: Problem, threads: int | None = None, limits: SearchLimits | None = None
+    ) -> None:
+        self.problem, self._most_steps = problem, (limits or SearchLimits()).match_steps
         self._states = untouched(threads or cores(), MATCHER)
         self._states["size"] = self._states["arc"] = NONE
-        self._states["patience"] = _PATIENCE
+        self._states["patience"] = self._most_steps
         self._threads = ThreadPoolExecutor(len(self._states))
 
     def over(self, candidates: Ints) -> "Matcher":
@@ -150,7 +151,7 @@ class Matcher:
         try:
             failures = self.failures(pattern, rows)
         finally:
-            self._states["patience"] = _PATIENCE
+            self._states["patience"] = self._most_steps
         if (failures == NONE).any():
             raise TooLargeError("The matches of this pattern do not fit in the search's memory.")
         return np.extract(failures == len(pattern), rows)

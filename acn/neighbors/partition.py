@@ -47,7 +47,7 @@ class Partition:
         """With `only`, no other candidate is put in a cluster, though all count in distances."""
         self.description = description
         problem = Problem(description.context.adjacency, description.elements, candidates)
-        self.matcher = Matcher(problem, threads)
+        self.matcher = Matcher(problem, threads, description.context.limits)
         # The entity matches every pattern, and would be the slowest to prove it.
         is_own = (candidates == description.nodes).all(axis=1)
         self._others, self._own = self.matcher.over(candidates[~is_own]), int(is_own.sum())

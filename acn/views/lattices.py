@@ -21,9 +21,7 @@ from acn.query.focus import Focus
 from acn.query.tree import Description, Has, Is, Not, Query, Variable
 from acn.rdf.terms import Blank, Iri, Literal, Term, can_be_named
 
-MOST_NODES = 24
 _MOST_CHOSEN_NODES = 60
-_SAMPLES_LOCAL, _SAMPLES_REMOTE = (20_000, 1_000), (1_000, 100, 10)
 _MOST_ATTRIBUTES, _MOST_DRAWN = 100, 24
 _NEARLY, _LEAST_SUPPORT, _MOST_RULES = 0.8, 3, 20
 
@@ -50,7 +48,7 @@ class Survey:
     properties: list[tuple[Iri, str]]
     """The properties whose values could be the attributes instead."""
 
-    def drawn(self, keys: Sequence[str]) -> tuple[list[int], Diagram, int]:
+    def drawn(self, keys: Sequence[str], most_nodes: int) -> tuple[list[int], Diagram, int]:
         """The attributes to draw, their lattice, and the least support that keeps it readable.
 
         Unless `keys` chooses some, the most frequent are added for as long as the lattice stays
@@ -63,7 +61,7 @@ class Survey:
             least += bisect_left(sizes, True, key=lambda n: self._fits(kept, n, _MOST_CHOSEN_NODES))
         else:
             for at, column in enumerate(self.context.columns):
-                has_room = len(kept) < _MOST_DRAWN and self._fits([*kept, at], 1, MOST_NODES)
+                has_room = len(kept) < _MOST_DRAWN and self._fits([*kept, at], 1, most_nodes)
                 kept += [at] * (has_room or column == self.context.everything)
         return kept, Diagram.of(Lattice.of(self.context.keeping(kept), least)), least
 
@@ -154,7 +152,8 @@ def _fetched(
     Fewer things are asked for until the reply is whole, as a cut one would show false holes.
     """
     backend, property = query_context.backend, by or query_context.traits.schema.type
-    *larger, least = _SAMPLES_LOCAL if backend.capabilities.has_graph else _SAMPLES_REMOTE
+    limits, is_local = query_context.budget.limits, backend.capabilities.has_graph
+    *larger, least = limits.lattice_local if is_local else limits.lattice_remote
     for most in larger:
         with suppress(QueryFailedError):
             reply = backend.attributes(

@@ -19,7 +19,6 @@ from acn.views.maps import map_of
 from acn.views.slides import slideshow_of
 from navigator.views.request import ViewRequest
 
-MOST_ROWS = 10_000
 MOST_SLIDES = 500
 
 
@@ -32,7 +31,7 @@ class Figure:
 
 
 def map_figure(asked: ViewRequest) -> Figure | None:
-    place = asked.with_rows(MOST_ROWS)
+    place = asked.with_rows(asked.context().budget.limits.drawn)
     if not (found := map_of(asked.context(), place)):
         return None
     marks = [
@@ -105,7 +104,7 @@ def bar_figure(asked: ViewRequest) -> Figure | None:
 def point_figure(
     chart_of: Callable[[NavigationPlace], Chart | None], asked: ViewRequest
 ) -> Figure | None:
-    place = asked.with_rows(MOST_ROWS)
+    place = asked.with_rows(asked.context().budget.limits.drawn)
     if not (chart := chart_of(place)):
         return None
     title = asked.messages.gettext("{amount} by {key}", amount=chart.y.title, key=chart.x.title)

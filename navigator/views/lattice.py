@@ -44,8 +44,10 @@ def lattice_view(asked: ViewRequest) -> LatticeView:
     by = Iri(text.strip("<>")) if (text := asked.parameters.get("by", [""])[0]) else None
     if by and not can_be_named(by):
         raise InputError(f"by must be the IRI of a property, not {by.value[:80]!r}.")
-    survey = survey_of(asked.context(), asked.place, by)
-    drawn, diagram, least = survey.drawn(asked.parameters.get("show", []))
+    context = asked.context()
+    survey = survey_of(context, asked.place, by)
+    shown = asked.parameters.get("show", [])
+    drawn, diagram, least = survey.drawn(shown, context.budget.limits.lattice_nodes)
     messages, notes = asked.messages, []
     if survey.is_sample:
         text = messages.gettext(

@@ -12,7 +12,6 @@ from tests.support.linking import ntriples, people
 
 def test_from_two_sources_to_a_file_of_links(page, serve_source, axe, tmp_path, monkeypatch):
     go_on, whole_graph = threading.Event(), link_jobs.whole_graph
-    monkeypatch.setattr(link_jobs, "_PATIENCE", 0.05)
     monkeypatch.setattr(link_jobs, "whole_graph", lambda *own: go_on.wait(60) and whole_graph(*own))
     for name, side in zip(("lab", "city"), people(), strict=True):
         (tmp_path / f"{name}.nt").write_text(ntriples(side))

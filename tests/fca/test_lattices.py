@@ -6,7 +6,6 @@ from itertools import combinations
 import concepts as peer
 import pytest
 
-from acn.fca import enumeration
 from acn.fca.context import FormalContext, bits, chosen, members
 from acn.fca.enumeration import ExplosionError, concepts, count
 from acn.fca.lattice import Lattice, covers_of
@@ -80,15 +79,14 @@ def test_a_context_with_an_empty_side_has_one_concept(context):
     assert len(list(concepts(context))) == count(context) == 1
 
 
-def test_the_stream_goes_on_across_blocks_and_need_not_end(monkeypatch):
-    monkeypatch.setattr(enumeration, "_BLOCK_BYTES", 40)
-
+def test_the_stream_goes_on_across_blocks_and_need_not_end():
     def all_but_one(size):
         names = list(map(str, range(size)))
         return FormalContext(names, names, [(1 << size) - 1 ^ 1 << at for at in range(size)])
 
-    assert sorted(concept.extent for concept in concepts(all_but_one(6))) == list(range(64))
-    endless = concepts(all_but_one(60))
+    found = concepts(all_but_one(6), block_bytes=40)
+    assert sorted(concept.extent for concept in found) == list(range(64))
+    endless = concepts(all_but_one(60), block_bytes=40)
     assert len({next(endless) for _ in range(100)}) == 100
     with pytest.raises(ExplosionError, match="over 1,000 concepts"):
         Lattice.of(all_but_one(60), limit=1_000)

@@ -138,10 +138,9 @@ def test_the_entity_s_class_can_come_first_and_a_property_be_ignored(tmp_path):
         assert reasons(finder, "me", ignore=frozenset([ex("in")]))["sea"].similarity == 0
 
 
-def test_a_description_cut_to_size_is_said_and_keeps_what_is_shared(tmp_path, monkeypatch):
-    monkeypatch.setattr("acn.neighbors.description._MOST_VALUES", (5, 5))
+def test_a_description_cut_to_size_is_said_and_keeps_what_is_shared(tmp_path):
     turtle = "".join(f":me :p :v{i} .\n" for i in range(30)) + ":other :p :v27 . :third :p :w ."
-    with opened(tmp_path, HEADER + turtle) as (finder, _):
+    with opened(tmp_path, HEADER + turtle, values=(5, 5)) as (finder, _):
         found = finder.similar([ex("me")], SearchOptions(), LISTING)
     assert not found.complete and "too many" in found.notices[0]
     assert found.concepts[0].text == "has as p v27"

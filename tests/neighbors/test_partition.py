@@ -73,10 +73,9 @@ def test_the_same_holds_for_tuples(seed, tmp_path):
 
 
 @pytest.mark.parametrize("seed", range(10))
-def test_tuples_that_are_too_many_are_those_linked_alike(seed, tmp_path, monkeypatch):
-    monkeypatch.setattr("acn.neighbors.candidates._ALL_TUPLES", 100)
+def test_tuples_that_are_too_many_are_those_linked_alike(seed, tmp_path):
     own = tuple(ex(f"e{i}") for i in range(2 + seed % 2))
-    with opened(tmp_path, tangle(seed, edges=30)) as (finder, plain):
+    with opened(tmp_path, tangle(seed, edges=30), tuples=100) as (finder, plain):
         found = finder.similar(own, SearchOptions(depth=1 + seed % 3 // 2), EVERYTHING)
     assert "linked as these entities are" in found.notices[0]
     check(found, plain, {own, *(m for concept in found.concepts for m in concept.extent)}, own)
@@ -206,9 +205,8 @@ def test_a_search_stopped_by_the_clock_is_still_exact(tmp_path):
             assert found.complete != bool(found.notices)
 
 
-def test_a_match_that_is_too_hard_is_left_out_and_said(tmp_path, monkeypatch):
-    monkeypatch.setattr("acn.neighbors.matcher._PATIENCE", 2)
-    with opened(tmp_path, tangle(3, edges=60)) as (finder, plain):
+def test_a_match_that_is_too_hard_is_left_out_and_said(tmp_path):
+    with opened(tmp_path, tangle(3, edges=60), match_steps=2) as (finder, plain):
         found = finder.similar([ex("e0")], SearchOptions(depth=3), EVERYTHING)
         check(found, plain, {(entity,) for entity in plain.entities()}, (ex("e0"),))
     assert not found.complete and "too hard" in found.notices[0]

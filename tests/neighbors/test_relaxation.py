@@ -232,10 +232,9 @@ def test_a_term_that_the_data_lacks_is_pointed_out(tmp_path):
     assert found.notices == [":Montain is nowhere in the data. Is it spelt right?"]
 
 
-def test_too_many_rows_are_cut_to_the_most_promising_and_said(tmp_path, monkeypatch):
-    monkeypatch.setattr("acn.neighbors.relaxation.tuples._most_cells", lambda _: 450)
+def test_too_many_rows_are_cut_to_the_most_promising_and_said(tmp_path):
     text = "SELECT ?a ?b { ?a :p ?b ; a :A, :B . ?b a :C }"
-    with opened(tmp_path, tangle(0, entities=200, edges=900)) as (finder, plain):
+    with opened(tmp_path, tangle(0, entities=200, edges=900), cells=450) as (finder, plain):
         found = relax(finder, text)
     assert not found.complete and "most promising" in found.notices[0]
     assert set(found.concepts[0].members) == set(plain.rows(PREFIX + text)) != set()

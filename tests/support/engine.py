@@ -5,6 +5,7 @@ from contextlib import closing, contextmanager
 
 import pyoxigraph
 
+from acn.neighbors.context import SearchLimits
 from acn.neighbors.finder import SimilaritySearch
 from acn.rdf.reading import Reader
 from tests.support.graphs import HEADER, explorer_of
@@ -59,8 +60,8 @@ class Plain:
 
 
 @contextmanager
-def opened(folder, turtle):
+def opened(folder, turtle, **limits):
     path = folder / "graph.ttl"
     path.write_text(turtle)
     with closing(explorer_of(path)) as explorer:
-        yield SimilaritySearch(explorer), Plain(path)
+        yield SimilaritySearch(explorer, SearchLimits(**limits)), Plain(path)

@@ -4,7 +4,6 @@ import random
 
 import pytest
 
-from acn.views import lattices
 from tests.support.graphs import HEADER
 from tests.web.reading import Html, ex, get, walk
 
@@ -79,8 +78,8 @@ def test_each_box_opens_as_a_question_with_its_count(graph, more):
         assert opened(client, link)["total"] == size
 
 
-def test_a_sample_and_features_that_are_left_out_are_announced(graph, monkeypatch):
-    monkeypatch.setattr(lattices, "_SAMPLES_LOCAL", (12,))
-    monkeypatch.setattr(lattices, "MOST_NODES", 2)
-    notes = page(graph(LANDS + ISLES)).texts("span", **{"class": "partial"})
+def test_a_sample_and_features_that_are_left_out_are_announced(limited, tmp_path):
+    (path := tmp_path / "graph.ttl").write_text(HEADER + LANDS + ISLES)
+    client = limited(path, lattice_local=(12,), lattice_nodes=2)
+    notes = page(client).texts("span", **{"class": "partial"})
     assert notes[0] == "Drawn from 12 of the answers only." and "of 4 features" in notes[1]

@@ -93,15 +93,21 @@ def test_nothing_matches_and_the_page_says_why(client):
 
 
 @pytest.mark.parametrize(
-    "query", ["left=lab&right=lab", "left=lab&right=file:///x", f"{BOTH}&method=x", f"{BOTH}&on=x"]
+    ("query", "cause"),
+    [
+        ("left=lab&right=lab", "two different sources"),
+        ("left=lab&right=file:///x", "No source is called"),
+        (f"{BOTH}&method=x", "method must be"),
+        (f"{BOTH}&on=x", "No key is called 'x'"),
+    ],
 )
-def test_a_bad_request_is_refused(client, query):
-    assert "error" in finished(client, f"/api/link?{query}")
+def test_a_bad_request_is_refused(client, query, cause):
+    assert cause in finished(client, f"/api/link?{query}")["error"]
 
 
 def test_a_long_search_shows_progress_and_is_cancelled(client, monkeypatch):
     go_on, whole_graph = threading.Event(), link_jobs.whole_graph
-    monkeypatch.setattr(link_jobs, "_PATIENCE", 0.01)
+    client.application.extensions["link_jobs"] = link_jobs.Jobs(soft_timeout=0.01)
     monkeypatch.setattr(link_jobs, "whole_graph", lambda *own: go_on.wait(60) and whole_graph(*own))
     running = Html.of(client.get(f"/link?{BOTH}"))
     assert running.all("progress") and client.get(f"/api/link?{BOTH}").status_code == 202
@@ -119,7 +125,7 @@ def test_a_long_search_shows_progress_and_is_cancelled(client, monkeypatch):
 
 def test_a_search_ends_only_once_all_who_asked_for_it_have_cancelled(client, monkeypatch):
     go_on, whole_graph = threading.Event(), link_jobs.whole_graph
-    monkeypatch.setattr(link_jobs, "_PATIENCE", 0.01)
+    client.application.extensions["link_jobs"] = link_jobs.Jobs(soft_timeout=0.01)
     monkeypatch.setattr(link_jobs, "whole_graph", lambda *own: go_on.wait(60) and whole_graph(*own))
     other, stranger = (client.application.test_client() for _ in range(2))
 

@@ -10,7 +10,6 @@ import rdflib
 from acn.opening import open_sources
 from acn.sources.embedded import EmbeddedSource
 from navigator.catalog import Catalog
-from navigator.views import figures
 from navigator.web import create_app
 from tests.support.graphs import HEADER
 from tests.web.reading import SIGHTS, Html, ex, get, offered, walk

@@ -106,7 +106,7 @@ def batches(
 
 def _most_cells(context: GraphContext) -> int:
     """Rows may take about as much memory as the graph does."""
-    return max(_LEAST_CELLS, len(context.graph.edges))
+    return context.limits.cells or max(_LEAST_CELLS, len(context.graph.edges))
 
 
 def _by_columns(rows: Ints) -> Iterator[tuple[list[int], Ints]]:
