@@ -88,6 +88,8 @@ def test_conllu_may_mark_its_text_and_have_ranges():
         ("a.json", json.dumps([TACRED | {"obj_start": 2}]), "overlap"),
         ("a.conllu", clause(1, "a", "b", "c").replace("0\troot", "1\troot"), "circle"),
         ("a.conllu", clause(1, "a", "b", "c").replace("0\troot", "9\troot"), "line 3: the head"),
+        ("a.conllu", clause(1, "a", "b", "c").replace("\n2", "\nx"), "line 3: “x” is no word"),
+        ("a.conllu", clause(1, "a", "b", "c").replace("\troot", ""), "line 3: .* not 9"),
         ("a.conllu", clause(1, "a", "b", "c").strip() + "\n" + clause(2, "a", "b", "c"), "blank"),
     ],
 )
@@ -123,3 +125,8 @@ def test_marks_in_a_text_that_contracts_its_words_are_refused_with_a_remedy():
     rows = clause(1, "jar", "hold", "tea").replace("Pair=e1", "_").replace("Pair=e2", "_")
     with pytest.raises(InputError, match="Pair=e1"):
         list(sentences_in(f"# text = <e1>jar</e1>'s <e2>tea</e2>\n{rows}", "a"))
+
+
+def test_conllu_with_spaces_between_its_fields_is_read_alike():
+    text = clause(1, "jar", "hold", "tea", "contains")
+    assert sentences_in(text.replace("\t", " "), "a.conllu") == sentences_in(text, "a.conllu")
