@@ -11,8 +11,9 @@ GEOSPARQL = "http://www.opengis.net/ont/geosparql#"
 Point: TypeAlias = tuple[float, float]
 """Latitude, then longitude."""
 
+# GeoSPARQL puts the coordinate system before the WKT.
 _WKT = re.compile(
-    r"\s*(?:<(?P<system>[^>]*)>\s*)?(?:MULTI)?(?P<kind>POINT|LINESTRING|POLYGON)\s*Z?M?\s*(?P<body>\(.*)",
+    r"\s*(?:<(?P<system>[^>]*)>\s*)?(?P<text>(?:MULTI)?(?P<kind>POINT|LINESTRING|POLYGON).*)",
     re.IGNORECASE | re.DOTALL,
 )
 _KINDS = {"POINT": "point", "LINESTRING": "line", "POLYGON": "area"}
@@ -30,7 +31,7 @@ def point(latitude: Term | None, longitude: Term | None) -> Shape | None:
     if not isinstance(latitude, Literal) or not isinstance(longitude, Literal):
         return None
     try:
-        return Shape("point", ((_on_earth(latitude.value, longitude.value),),))
+        return Shape("point", ((_on_earth(float(latitude.value), float(longitude.value)),),))
     except ValueError:
         return None
 
@@ -42,19 +43,22 @@ def well_known(term: Term | None) -> Shape | None:
     system = match["system"] or "/CRS84"
     if not system.endswith(("/CRS84", "/EPSG/0/4326")):
         return None
-    order = -1 if system.endswith("/CRS84") else 1
+    import shapely  # Here, so that only data with geometries waits for it.
+
+    kind, order = _KINDS[match["kind"].upper()], -1 if system.endswith("/CRS84") else 1
     try:
+        members = shapely.get_parts(shapely.from_wkt(match["text"], on_invalid="fix"))
         parts = tuple(
-            tuple(_on_earth(*pair.split()[:2][::order]) for pair in part.split(","))
-            for part in re.findall(r"\(([^()]*)\)", match["body"])
+            tuple(_on_earth(*pair[::order]) for pair in shapely.get_coordinates(part).tolist())
+            for part in (shapely.get_rings(members) if kind == "area" else members)
+            if not part.is_empty
         )
-    except (TypeError, ValueError):
+    except ValueError:
         return None
-    return Shape(_KINDS[match["kind"].upper()], parts) if parts else None
+    return Shape(kind, parts) if parts else None
 
 
-def _on_earth(latitude: str, longitude: str) -> Point:
-    north, east = float(latitude), float(longitude)
+def _on_earth(north: float, east: float) -> Point:
     if not (abs(north) <= 90 and -180 <= east <= 360):
         raise ValueError("not on Earth")
     return north, east - 360 if east > 180 else east

@@ -16,6 +16,15 @@ PARIS = Shape("point", (((48.85, 2.35),),))
         ("LINESTRING(1 2, 3 4)", Shape("line", (((2, 1), (4, 3)),))),
         ("MULTIPOINT((1 2), (3 4))", Shape("point", (((2, 1),), ((4, 3),)))),
         ("MULTIPOLYGON(((0 0,1 0,0 1,0 0)))", Shape("area", (((0, 0), (0, 1), (1, 0), (0, 0)),))),
+        (
+            "POLYGON((0 0,4 0,0 4,0 0),(1 1,2 1,1 2))",
+            Shape("area", (((0, 0), (0, 4), (4, 0), (0, 0)), ((1, 1), (1, 2), (2, 1), (1, 1)))),
+        ),
+        ("MULTIPOINT(1 2, 3 4)", Shape("point", (((2, 1),), ((4, 3),)))),
+        ("MULTIPOINT(EMPTY, (2.35 48.85))", PARIS),
+        ("MULTILINESTRING((1 2, 3 4), (5 6, 7", None),
+        ("POINT(2,35 48,85)", None),
+        ("Point Reyes (1 2)", None),
         ("<http://www.wikidata.org/entity/Q405> Point(2.35 48.85)", None),
         ("<http://www.opengis.net/def/crs/EPSG/0/27700> POINT(5 5)", None),
         *(
