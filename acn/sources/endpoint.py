@@ -3,10 +3,12 @@
 import math
 import re
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from concurrent.futures import Future
 from dataclasses import replace
 from functools import partial
 from http.client import HTTPException
+from typing import cast
 from urllib.parse import parse_qsl, unquote, urlencode, urljoin, urlsplit
 
 import requests
@@ -30,12 +32,14 @@ from acn.sparql.guarding import UNREAD_LITERAL, reading_literals
 from acn.sparql.text import QueryForm, ReadOnly
 
 MAX_REPLY_BYTES = 200_000_000
-_MAX_REDIRECTS = 5
+_MAX_REDIRECTS = 8
 _LONGEST_GET = 1_500
 _ANY_TRIPLE = "SELECT ?s WHERE { ?s ?p ?o } LIMIT 1"
 _GRAPH_TYPES = "text/turtle, application/n-triples;q=0.9"
-_PAUSES = (0.2, 0.6)
-"""The seconds before each retry, where a busy server does not say how long to wait."""
+_PAUSES = (0.2, 0.6, 0)
+"""The seconds after each attempt, where a busy server does not say how long to wait."""
+
+_Reply = tuple[requests.Response, bytes]
 
 
 class EndpointSource:
@@ -146,42 +150,9 @@ class EndpointSource:
     def close(self) -> None:
         self._session.close()
 
-    def _exchange(
-        self, query: ProtocolRequest, deadline: Deadline, line: CancelToken, retry: bool = True
-    ) -> Table:
-        url, method = (
-            self.url,
-            GET if len(query.dataset.preamble + query.text) < _LONGEST_GET else POST,
-        )
-        switched, pauses = False, list(_PAUSES)
+    def _exchange(self, query: ProtocolRequest, deadline: Deadline, line: CancelToken) -> Table:
         try:
-            for _ in range(_MAX_REDIRECTS + len(_PAUSES) + 2):
-                if deadline.passed:
-                    raise self._replies.too_slow()
-                self._pace.wait_out_pause(deadline)
-                with (
-                    line.in_use(),
-                    self._send(url, method, query, deadline) as response,
-                ):
-                    body = self._body(response, deadline)
-                # Followed here, since `requests` would turn a POST into a GET with no query.
-                if response.is_redirect:
-                    url = urljoin(url, response.headers["Location"])
-                    if urlsplit(url).scheme not in ("http", "https"):
-                        raise self._replies.not_an_endpoint("it redirects to no web address")
-                elif response.status_code in (405, 414) and not switched:
-                    method, switched = POST if method == GET else GET, True
-                elif not (
-                    asks_for_pause(response, body) and self._waits(response, pauses, deadline)
-                ):
-                    self._learn(response, body)
-                    table = self._replies.table(query, response, body, self.dialect)
-                    is_full = 0 < self._overrides.row_cap <= len(table.rows)
-                    return (
-                        replace(table, complete=False)
-                        if is_full and query.form is not QueryForm.ASK
-                        else table
-                    )
+            response, body = self._retried(partial(self._follow, query, deadline, line), deadline)
         except requests.exceptions.ProxyError:
             raise self._replies.unreachable("the proxy does not answer, or refuses") from None
         except requests.exceptions.SSLError:
@@ -200,13 +171,64 @@ class EndpointSource:
         except (requests.RequestException, ValueError) as error:
             cause = _cause(error)
             if isinstance(cause, ConnectionError):
-                # A server may close a kept connection just as we use it again.
-                if retry and not deadline.passed:
-                    return self._exchange(query, deadline, line, retry=False)
                 raise QueryFailedError(f"{self.name} closed the connection.") from None
             if isinstance(cause, HTTPException):
                 raise self._replies.not_an_endpoint("it does not speak HTTP") from None
             raise self._replies.unreachable("no server answers there") from None
+        self._learn(response, body)
+        table = self._replies.table(query, response, body, self.dialect)
+        is_full = query.form is not QueryForm.ASK and 0 < self._overrides.row_cap <= len(table.rows)
+        return replace(table, complete=False) if is_full else table
+
+    def _retried(self, send: Callable[[], _Reply], deadline: Deadline) -> _Reply:
+        """The first reply that asks for no pause, or else the last that we have time for."""
+        import tenacity  # Here, since it takes 80 ms, and files need none of it.
+
+        def pause(state: tenacity.RetryCallState) -> float:
+            asked = asked_pause(last_reply(state)[0].headers.get("Retry-After", ""))
+            self._pace.pause(
+                seconds := _PAUSES[state.attempt_number - 1] if asked is None else asked
+            )
+            return seconds
+
+        def last_reply(state: tenacity.RetryCallState) -> _Reply:
+            return cast(Future[_Reply], state.outcome).result()
+
+        # A server may close a kept connection just as we use it again.
+        reconnecting = tenacity.Retrying(
+            retry=tenacity.retry_if_exception(lambda e: isinstance(_cause(e), ConnectionError)),
+            stop=tenacity.stop_after_attempt(2),
+            reraise=True,
+        )
+        pausing = tenacity.Retrying(
+            retry=tenacity.retry_if_result(lambda reply: asks_for_pause(*reply)),
+            wait=pause,
+            stop=lambda state: (
+                state.attempt_number == len(_PAUSES)
+                or state.upcoming_sleep >= min(LONGEST_WAIT, deadline.remaining)
+            ),
+            retry_error_callback=last_reply,
+        )
+        return pausing(lambda: reconnecting(send))
+
+    def _follow(self, query: ProtocolRequest, deadline: Deadline, line: CancelToken) -> _Reply:
+        """Send a query and follow redirects, where `requests` would turn a POST into a bare GET."""
+        url, switched = self.url, False
+        method = GET if len(query.dataset.preamble + query.text) < _LONGEST_GET else POST
+        for _ in range(_MAX_REDIRECTS + 1):
+            if deadline.passed:
+                raise self._replies.too_slow()
+            self._pace.wait_out_pause(deadline)
+            with line.in_use(), self._send(url, method, query, deadline) as response:
+                body = self._body(response, deadline)
+            if response.is_redirect:
+                url = urljoin(url, response.headers["Location"])
+                if urlsplit(url).scheme not in ("http", "https"):
+                    raise self._replies.not_an_endpoint("it redirects to no web address")
+            elif response.status_code in (405, 414) and not switched:
+                method, switched = POST if method == GET else GET, True
+            else:
+                return response, body
         raise self._replies.not_an_endpoint("it redirects in a circle")
 
     def _learn(self, response: requests.Response, body: bytes) -> None:
@@ -219,14 +241,6 @@ class EndpointSource:
         cap = response.headers.get("X-SPARQL-MaxRows", "")
         if re.fullmatch("[1-9][0-9]{0,8}", cap) and not self._overrides.row_cap:
             self.dialect = replace(self.dialect, row_cap=int(cap))
-
-    def _waits(self, response: requests.Response, pauses: list[float], deadline: Deadline) -> bool:
-        """Pause every request as the server asks, and say whether to send this one again."""
-        asked = asked_pause(response.headers.get("Retry-After", ""))
-        usual = pauses.pop(0) if pauses else None
-        seconds = (usual or 0) if asked is None else asked
-        self._pace.pause(seconds)
-        return usual is not None and seconds < min(LONGEST_WAIT, deadline.remaining)
 
     def _send(
         self, url: str, method: str, query: ProtocolRequest, deadline: Deadline
@@ -276,7 +290,7 @@ class EndpointSource:
         return bytes(body)
 
 
-def _cause(error: Exception) -> object:
+def _cause(error: BaseException) -> object:
     """What ended an exchange on a connection that was made."""
     aborted = error.args[0] if error.args else None
     return aborted.args[-1] if isinstance(aborted, urllib3.exceptions.ProtocolError) else None

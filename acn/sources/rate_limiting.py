@@ -3,8 +3,9 @@
 import math
 import time
 from collections.abc import Callable
-from email.utils import mktime_tz, parsedate_tz
 from typing import TypeVar
+
+import urllib3
 
 from acn.errors import SourceError
 from acn.jobs.deadline import Deadline
@@ -41,11 +42,7 @@ class RateLimiter:
 
 def asked_pause(retry_after: str) -> float | None:
     """The seconds that a Retry-After header means."""
-    text = retry_after.strip()
-    if text.isascii() and text.isdigit():
-        return float(text[:9])
     try:
-        date = parsedate_tz(text)
-        return max(0.0, mktime_tz(date) - time.time()) if date else None
-    except (ValueError, OverflowError):
+        return urllib3.Retry().parse_retry_after(retry_after)
+    except (urllib3.exceptions.InvalidHeader, ValueError, OverflowError):
         return None

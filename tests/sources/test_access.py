@@ -163,6 +163,13 @@ def test_during_a_long_pause_the_server_is_left_alone(serve):
     assert len(seen) == 1
 
 
+def test_a_pause_that_would_pass_the_deadline_is_reported_at_once(serve):
+    url, seen = serve(lambda _: (503, {"Retry-After": "4"}, ""))
+    with closing(EndpointSource(url)) as source, pytest.raises(SourceError, match="in 4 seconds"):
+        source.select("SELECT * {}", Deadline.after(3))
+    assert len(seen) == 1
+
+
 def test_retries_are_few_and_none_is_made_of_a_query_that_timed_out(serve):
     url, seen = serve(lambda _: (503, {}, ""))
     with pytest.raises(SourceError, match="again later"):
