@@ -112,6 +112,25 @@ def test_the_format_may_show_only_at_the_end_of_a_long_file(save, last):
     assert str(quads[-1]) == "<a:s> <a:p> <a:o> <a:g>"
 
 
+@pytest.mark.parametrize("mark", ["", "\ufeff"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"])
+@pytest.mark.parametrize("value", ["€", "東京都" * 900], ids=["short", "Japanese"])
+def test_unicode_is_told_apart_whatever_the_script(save, mark, encoding, value):
+    [quad] = read(save(f'{mark}Été\tname\t"{value}"@ja\n'.encode(encoding)))
+    assert (quad.subject.value, quad.object.value) == ("urn:name:%C3%89t%C3%A9", value)
+
+
+@pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be"])
+def test_the_byte_order_holds_after_half_a_character(save, encoding):
+    path = save('\ufeff<a:s> <a:p> "a\udc00é" .\n'.encode(encoding, "surrogatepass"))
+    assert "line 1, column 15" in error_of(path) and "not valid UTF-16" in error_of(path)
+    assert [quad.object.value for quad in read(path, lenient=True)] == ["a\ufffdé"]
+
+
+def test_a_binary_file_that_starts_with_zeros_is_no_wide_text(save):
+    assert "a binary file" in error_of(save(b"\0\0\0\x18ftypmp42" + bytes(range(256))))
+
+
 def test_a_declared_encoding_is_used(save):
     xml = written("rdf").replace('"utf-8"', '"ISO-8859-1"')
     for text in (xml, "# -*- coding: latin-1 -*-\n" + TURTLE):

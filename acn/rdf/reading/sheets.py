@@ -12,7 +12,10 @@ _DECLARED = re.compile(r'"?sep=(.)"?\n')
 
 
 def separator_of(text: str) -> str:
-    """The separator that the first line declares, or else the most regular one."""
+    """The separator that the first line declares, or else the most regular one.
+
+    `csv.Sniffer` fails on a title line, a footnote or rows that end early.
+    """
     text = re.sub(r"\r\n?", "\n", text[:50_000])
     if declared := _DECLARED.match(text):
         return declared[1]

@@ -6,8 +6,9 @@ from enum import Enum, auto
 
 from pyoxigraph import RdfFormat, parse
 
-from acn.rdf.reading.encoding import wide_or_marked
+from acn.rdf.reading.encoding import preview
 from acn.rdf.reading.problems import Problems
+from acn.rdf.reading.sheets import separator_of
 from acn.rdf.reading.tabular import looks_tabular
 
 FORMATS = (
@@ -35,7 +36,7 @@ _BINARIES = (
     (rb"PAR1", "a Parquet table", _CONVERT),
     (rb"\$HDT", "an HDT file", "Convert it to N-Triples first."),
 )
-_CONTROL = re.compile(rb"[\0-\x08\x0e-\x1a]")
+_CONTROL = re.compile(r"[\0-\x08\x0e-\x1a\ufffd]")
 
 _WEB_PAGE = re.compile(
     r"(?>\s|<\?.*?\?>|<!--.*?-->)*+<(?:!doctype\s+html|(?:html|head|body|meta|script|div|h1)[\s>])",
@@ -91,8 +92,9 @@ def refuse_binary(head: bytes, problems: Problems) -> None:
     for magic, kind, advice in _BINARIES:
         if re.match(magic, head, re.DOTALL):
             raise problems.refusal(f"this is {kind}, not RDF", advice)
-    sample = head[:4096]
-    if not wide_or_marked(head) and len(_CONTROL.findall(sample)) > 1 + len(sample) // 50:
+    # Either reading alone would refuse some text: UTF-16 as bytes, Windows-1252 as decoded.
+    readings = head[:4096].decode("latin-1"), preview(head[:4096])
+    if all(len(_CONTROL.findall(text)) > 1 + len(text) // 50 for text in readings):
         raise problems.refusal("this is a binary file, not RDF", FORMATS)
 
 
@@ -149,12 +151,6 @@ def _starts_with_a_quad(head: str) -> bool:
 
 
 def _is_table(head: str) -> bool:
-    for delimiter in ",;\t|":
-        try:
-            widths = [len(row) for row in csv.reader(head.split("\n")[:20], delimiter=delimiter)]
-        except csv.Error:
-            continue
-        widths = [width for width in widths if width]
-        if any(width > 1 and 2 * widths.count(width) > len(widths) for width in widths):
-            return True
-    return False
+    rows = csv.reader(head[:50_000].split("\n")[:20], delimiter=separator_of(head))
+    widths = [len(row) for row in rows if row]
+    return any(width > 1 and 2 * widths.count(width) > len(widths) for width in widths)
