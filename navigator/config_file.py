@@ -25,6 +25,7 @@ from acn.opening import origin_of
 from acn.rdf.prefixes import Prefixes
 from acn.rdf.reading import as_text, graph_name
 from acn.rdf.terms import Iri
+from acn.schema.schema import DeclaredSchema
 from acn.sources.access import Access, Scheme
 from acn.sources.engines import Overrides
 from acn.sources.presets import PRESETS
@@ -37,6 +38,7 @@ T = TypeVar("T")
 
 VERSION = 1
 _FOR_ANY_SOURCE = {"name", "title", "files", "store", "labels", "hidden", "examples"}
+_FOR_ANY_SOURCE |= {"type_property", "subclass_property"}
 _KINDS = {"string_type": "a text in quotes", "bool_type": "true or false", "model_type": "a table"}
 
 
@@ -276,7 +278,12 @@ def _entry(source: _SourceTable, folder: Path, contact: str, earlier: list[Entry
         store,
         endpoint,
         access,
-        ExplorerOptions(tuple(source.labels), frozenset(source.hidden), source.cache_seconds),
+        ExplorerOptions(
+            tuple(source.labels),
+            frozenset(source.hidden),
+            source.cache_seconds,
+            schema=DeclaredSchema(source.type_property, source.subclass_property),
+        ),
         tuple(source.examples),
         "" if name or endpoint else origin_of(*([store] if store else files)),
     )

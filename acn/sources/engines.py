@@ -5,8 +5,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from urllib.parse import urlsplit
 
-from acn.rdf.terms import Iri
-from acn.schema.rdfs import RDFS_SCHEMA
 from acn.schema.schema import Schema
 from acn.schema.wikibase import WIKIDATA_SCHEMA
 from acn.sources.presets import PRESETS
@@ -29,8 +27,6 @@ class Overrides:
     row_cap: int = 0
     full_text: bool = True
     """False leaves a text index unused."""
-    type_property: Iri | None = None
-    subclass_property: Iri | None = None
 
     def with_known_host(self, url: str) -> "Overrides":
         host = urlsplit(url).hostname
@@ -54,11 +50,7 @@ class Overrides:
     @property
     def schema(self) -> Schema | None:
         """The schema, unless it is left to be detected."""
-        usual = WIKIDATA_SCHEMA if self.dialect == "wikidata" else RDFS_SCHEMA
-        if usual is RDFS_SCHEMA and not (self.type_property or self.subclass_property):
-            return None
-        type, subclass = self.type_property or usual.type, self.subclass_property or usual.subclass
-        return replace(usual, type=type, subclass=subclass)
+        return WIKIDATA_SCHEMA if self.dialect == "wikidata" else None
 
 
 def engine_of(headers: Mapping[str, str], body: bytes) -> str:

@@ -217,12 +217,6 @@ def test_wikidata_has_its_own_classes_and_shows_sparql_that_gives_the_rows(conne
     assert not any("GRAPH" in text for text in sent)
 
 
-def test_another_endpoint_can_be_given_its_type_property(connect):
-    explorer = connect(Engine(HEADER + ":a :kind :Town ."), type_property=ex("kind"))
-    place = follow(explorer, texts(explorer.visit(), "class")[0])
-    assert place.result.rows == [(ex("a"),)] and "kind" in place.sparql
-
-
 def test_a_preset_is_a_source_on_the_command_line_unless_a_file_has_its_name(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     wikidata, dbpedia = load(["wikidata", "DBpedia"], lenient=False)
@@ -258,7 +252,7 @@ def test_the_file_names_a_preset_and_overrides_what_is_detected(tmp_path):
     assert entry.access.overrides == replace(Overrides(), row_cap=500, full_text=False)
     entry = config_of(tmp_path, f"endpoint = '{URL}'\ndialect = 'QLever'\ntype_property = '{EX}is'")
     source = EndpointSource(entry.endpoint, entry.access)
-    assert (source.dialect.name, source.schema.type) == ("qlever", ex("is"))
+    assert (source.dialect.name, entry.options.schema.type) == ("qlever", ex("is"))
 
 
 @pytest.mark.parametrize(

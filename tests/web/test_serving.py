@@ -184,3 +184,12 @@ def test_a_full_server_says_that_it_is_busy_and_recovers(served):
     assert refused.status_code == 503 and "Retry-After" in refused.headers
     assert "busy" in refused.text
     assert slow.result().status_code == client.get("/explore").status_code == 200
+
+
+def test_a_file_has_the_classes_that_its_configuration_declares(served, tmp_path):
+    (tmp_path / "towns.ttl").write_text("<#a> <#kind> <#Port> . <#Port> <#under> <#Town> .")
+    base = (tmp_path / "towns.ttl").as_uri()
+    keys = f"type_property = '{base}#kind'\nsubclass_property = '{base}#under'"
+    client = served(f"public = true\n[[source]]\nfiles = 'towns.ttl'\n{keys}")
+    offered = [own["text"] for own in client.get("/api/place").json["suggestions"]]
+    assert "a port" in offered and "of a kind, from the tree of classes" in offered
