@@ -122,7 +122,7 @@ def outcomes(path: Path, wanted: int) -> Iterator[tuple[str, list[Outcome]]]:
         is_removed = random.random(len(triples))[links if by_link else slice(None)] < share
         known = Knowledge(Graph(graph.terms, triples[~is_removed]))
         asked = list(questions(known, triples[is_removed], wanted, random))
-        yield name, [own for own in mapped(Judge(known), asked, Running()) if len(own.weights)]
+        yield name, [own for own in mapped(Judge(known), asked, Running(1)) if len(own.weights)]
     source.close()
 
 
@@ -175,13 +175,16 @@ def show(title: str, found: Sequence[Outcome]) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
-    parser.add_argument("--questions", type=int, default=300, help="for each graph and removal")
+    parser.add_argument(
+        "--questions", type=int, help="for each graph and removal: 150, or 300 to fit"
+    )
     parser.add_argument("--fit", action="store_true")
     options = parser.parse_args()
+    wanted = options.questions or (300 if options.fit else 150)
     print(f"Bands from {BANDS[:-1]}: mean confidence, share true, facts per 1,000 questions")
     by_removal: dict[str, list[Outcome]] = {name: [] for name in REMOVALS}
     for name in VALIDATION if options.fit else TEST:
-        found = dict(outcomes(options.data / name, options.questions))
+        found = dict(outcomes(options.data / name, wanted))
         show(Path(name).name.partition(".")[0], [own for part in found.values() for own in part])
         for removal, part in found.items():
             by_removal[removal] += part
