@@ -110,7 +110,7 @@ def test_a_pasted_query_that_cannot_be_read_stays_beside_its_error(client):
     reply = client.get("/relax", query_string={"sparql": text})
     page = Html.of(reply)
     assert (reply.status_code, page.texts("textarea")) == (400, [text])
-    assert "</textarea>' is not valid" in page.alert
+    assert "'/textarea' is no absolute IRI" in page.alert
 
 
 @pytest.mark.parametrize(
