@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 from types import TracebackType
 from typing import TYPE_CHECKING, Self
@@ -125,12 +124,12 @@ class KnowledgeGraph:
         """
         if min(steps or 0, top, members) < 0:
             raise InputError("steps, top and members must be at least 0.")
-        notices = []
+        is_paged = False
         if isinstance(query, str) and not _PERMALINK.fullmatch(query):
             imported = read_to_relax(query, self._explorer.context().prefixes.namespaces)
-            query, notices = imported.query, imported.notices
-        found = self._finder.relax(self._query(query), Listing(top, members), seconds, steps)
-        return replace(found, notices=[*notices, *found.notices])
+            query, is_paged = imported.query, imported.is_paged
+        listing = Listing(top, members)
+        return self._finder.relax(self._query(query), listing, seconds, steps, is_paged=is_paged)
 
     def predict(
         self,

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
+from acn.language.notices import Notice, in_words
 from acn.query.tree import Description, Query
 from acn.rdf.terms import Iri, Term
 
@@ -108,7 +109,7 @@ class Neighbors:
     complete: bool
     """False if time, a limit or sampling may have left some members further than they are."""
     seconds: float
-    notices: list[str] = field(default_factory=list)
+    _notices: list[Notice] = field(default_factory=list)
     columns: list[str] = field(default_factory=list)
     """The name of each place of a member."""
     labels: Mapping[Term, str] = field(default_factory=dict, repr=False)
@@ -118,6 +119,11 @@ class Neighbors:
     """How many of the last concepts are there only to show what holds the others."""
     finished: bool = True
     """False if more time would refine the concepts."""
+    _language: str = field(default="en", repr=False)
+
+    @property
+    def notices(self) -> list[str]:
+        return in_words(self._notices, self._language)
 
     def nesting(self) -> list[list[int]]:
         """For each concept, the positions of the smallest listed ones that hold it."""

@@ -15,7 +15,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from acn.jobs.deadline import check_deadline
-from acn.language.messages import translatable
+from acn.language.notices import lazy_gettext
 from acn.neighbors.taxonomy import Runs, Taxonomy, ancestry, pairs, reachable
 from acn.query.tree import Along, Description, Has, Is, IsA, Variable, any_of, disjuncts
 from acn.rdf.graph import SHIFT, Graph, Ints, runs
@@ -25,7 +25,7 @@ from acn.rdf.terms import Iri
 from acn.rdf.vocabulary import DOMAIN, RANGE, SUBPROPERTY, TYPE
 from acn.schema.schema import Schema
 
-PARTLY_APPLIED = translatable(
+PARTLY_APPLIED = lazy_gettext(
     "The hierarchy of properties is too large: the widest properties lack their subproperties."
 )
 

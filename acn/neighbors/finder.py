@@ -9,9 +9,10 @@ from acn.backends.cache import CAPACITY, Region
 from acn.errors import InputError
 from acn.jobs.deadline import Deadline, off_the_clock
 from acn.language.messages import Messages
+from acn.language.notices import lazy_gettext
 from acn.navigation.context import QueryContext
 from acn.navigation.explorer import Explorer
-from acn.neighbors.concept import Concept, Neighbors
+from acn.neighbors.concept import Neighbors
 from acn.neighbors.context import GraphContext, SearchLimits
 from acn.neighbors.counting import counted
 from acn.neighbors.description import SearchOptions
@@ -108,8 +109,15 @@ class SimilaritySearch:
             concepts = counted(query_context, found.concepts)
             if reorders:
                 concepts = sorted(concepts, key=lambda c: c.distance)[: listing.top or None]
-            notices = [_sampled(search, options, concepts, query_context.messages), *found.notices]
-            found = replace(found, concepts=concepts, complete=False, notices=notices)
+            notices = [
+                _Sampled(
+                    len(search.partition.owners),
+                    options.depth > MOST_DEPTH,
+                    all(c.exact for c in concepts),
+                ),
+                *found._notices,
+            ]
+            found = replace(found, concepts=concepts, complete=False, _notices=notices)
         return worded(found, query_context, listing.features)
 
     def between(
@@ -133,9 +141,18 @@ class SimilaritySearch:
         )
 
     def relax(
-        self, query: Query, listing: Listing, seconds: float | None = None, steps: int | None = None
+        self,
+        query: Query,
+        listing: Listing,
+        seconds: float | None = None,
+        steps: int | None = None,
+        *,
+        is_paged: bool = False,
     ) -> Neighbors:
-        """`steps` is the most conditions that an answer may weaken or drop."""
+        """`steps` is the most conditions that an answer may weaken or drop.
+
+        `is_paged` says that the query was read from a text with a LIMIT or an OFFSET.
+        """
         conjunction = conjunction_of(query)
         # An endpoint does the matching itself, so no kernel need be loaded.
         context = self.prepare() if self.explorer.capabilities.has_graph else None
@@ -160,8 +177,9 @@ class SimilaritySearch:
             )
             found = search.neighbors(listing.top, listing.members, by_steps=not listing.by_distance)
         query_context = self.explorer.context(listing.language)
-        found = replace(found, notices=[*unknown_terms(query_context, query), *found.notices])
-        return worded(found, query_context, original=query)
+        notices = [lazy_gettext("LIMIT and OFFSET were left out.")] * is_paged
+        notices += [*unknown_terms(query_context, query), *found._notices]
+        return worded(replace(found, _notices=notices), query_context, original=query)
 
     def _search(
         self,
@@ -203,25 +221,32 @@ def _satisfying(query_context: QueryContext, description: Description) -> list[T
     return [term for term, *_ in found.rows if term]
 
 
-def _sampled(
-    search: Neighborhood, options: SearchOptions, concepts: list[Concept], messages: Messages
-) -> str:
-    size = len(search.partition.owners)
-    if options.depth > MOST_DEPTH:
-        compared = messages.gettext(
-            "Sampled: only the candidates that share the rarest values, {count} in all, "
-            "were compared, to a depth of {depth}.",
-            count=size,
-            depth=MOST_DEPTH,
-        )
-    else:
-        compared = messages.gettext(
-            "Sampled: only the candidates that share the rarest values, {count} in all, "
-            "were compared.",
-            count=size,
-        )
-    if all(concept.exact for concept in concepts):
-        counts = messages.gettext("Distances are counted on the endpoint.")
-    else:
-        counts = messages.gettext("Distances are counted on the endpoint, but some only in part.")
-    return f"{compared} {counts}"
+@dataclass(frozen=True, slots=True)
+class _Sampled:
+    """The notice of a search on an endpoint."""
+
+    candidates: int
+    is_shallower: bool
+    has_exact_distances: bool
+
+    def worded(self, messages: Messages) -> str:
+        if self.is_shallower:
+            compared = messages.gettext(
+                "Sampled: only the candidates that share the rarest values, {count} in all, "
+                "were compared, to a depth of {depth}.",
+                count=self.candidates,
+                depth=MOST_DEPTH,
+            )
+        else:
+            compared = messages.gettext(
+                "Sampled: only the candidates that share the rarest values, {count} in all, "
+                "were compared.",
+                count=self.candidates,
+            )
+        if self.has_exact_distances:
+            counts = messages.gettext("Distances are counted on the endpoint.")
+        else:
+            counts = messages.gettext(
+                "Distances are counted on the endpoint, but some only in part."
+            )
+        return f"{compared} {counts}"

@@ -5,6 +5,7 @@ from itertools import chain
 
 from acn.backends.requests import EdgePattern
 from acn.errors import InputError, QueryFailedError, TimeLimitError
+from acn.language.notices import Notice, lazy_gettext
 from acn.navigation.context import QueryContext
 from acn.navigation.explorer import Explorer
 from acn.navigation.place import View
@@ -68,7 +69,7 @@ def find_class(explorer: Explorer, text: str) -> Iri:
     return query_context.prefixes.expand(text) or _among_offered(explorer, "class", text, None)
 
 
-def unknown_terms(query_context: QueryContext, query: Query) -> list[str]:
+def unknown_terms(query_context: QueryContext, query: Query) -> list[Notice]:
     """A notice for each IRI of a query that is nowhere in the data, which is mostly a slip."""
     named = list(dict.fromkeys(chain(*iris(query.root))))
     try:
@@ -76,7 +77,7 @@ def unknown_terms(query_context: QueryContext, query: Query) -> list[str]:
     except QueryFailedError:
         return []
     return [
-        query_context.messages.gettext(
+        lazy_gettext(
             "{name} is nowhere in the data. Is it spelt right?",
             name=query_context.prefixes.shorten(iri),
         )

@@ -8,7 +8,7 @@ import numpy as np
 
 from acn.errors import InputError
 from acn.jobs.deadline import Deadline, locked
-from acn.language.messages import translatable
+from acn.language.notices import Notice, lazy_gettext
 from acn.neighbors.candidates import choose_candidates, own_class
 from acn.neighbors.concept import Neighbors
 from acn.neighbors.context import GraphContext
@@ -20,7 +20,7 @@ from acn.neighbors.ranking import informativeness
 from acn.rdf.graph import Ints
 from acn.rdf.terms import Iri, Literal, Term
 
-STOPPED = translatable("The search was stopped early: some neighbors may be nearer than they seem.")
+STOPPED = lazy_gettext("The search was stopped early: some neighbors may be nearer than they seem.")
 
 
 class Neighborhood:
@@ -134,9 +134,9 @@ class Neighborhood:
         patterns = (memoryview(cluster.pattern).cast("H") for cluster in clusters)
         return np.array([len(elements.intersection(pattern)) for pattern in patterns], np.int64)
 
-    def _notices(self) -> Iterator[str]:
+    def _notices(self) -> Iterator[Notice]:
         if self._candidates.are_linked:
-            yield translatable(
+            yield lazy_gettext(
                 "Only the tuples that are linked as these entities are were compared."
             )
         if not self._context.entailment.is_whole:
@@ -144,7 +144,7 @@ class Neighborhood:
         if not self.partition.is_finished:
             yield STOPPED
         elif not self.partition.is_complete:
-            yield translatable(
+            yield lazy_gettext(
                 "Some facts were too many or too hard to compare, and were left out."
             )
 

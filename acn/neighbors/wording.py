@@ -9,6 +9,7 @@ from acn.backends.blanks import blank_facts
 from acn.errors import QueryFailedError
 from acn.language.grammars import Grammar, grammar_of
 from acn.language.lexicon import Lexicon
+from acn.language.notices import lazy_gettext
 from acn.language.shapes import class_of, name_of
 from acn.language.speech import Speech
 from acn.navigation.context import QueryContext, variable_names_of
@@ -44,13 +45,12 @@ def worded(
     terms = [t for concept in found.concepts for member in concept.members for t in member if t]
     blanks = blank_facts(query_context.backend.graph(), terms)
     vocabulary, entities = zip(([], []), *map(iris, parts), strict=True)
-    # A search is shared between languages, so its own notices come in English.
-    notices = [query_context.messages.translations.gettext(notice) for notice in found.notices]
+    notices = list(found._notices)
     try:
         lexicon = query_context.lexicon(chain(*vocabulary), chain(terms, *entities), blanks)
     except QueryFailedError as error:
         lexicon = query_context.unlabelled
-        notices.append(query_context.messages.gettext("Labels are missing. {error}", error=error))
+        notices.append(lazy_gettext("Labels are missing. {error}", error=str(error)))
 
     asked = grammar_of(original or Query(), lexicon)
     variables = variable_names_of(original or Query(), asked)
@@ -80,7 +80,8 @@ def worded(
     return replace(
         found,
         concepts=concepts,
-        notices=notices,
+        _notices=notices,
+        _language=query_context.messages.language,
         columns=list(names.values()),
         labels={
             term: lexicon.call(term, blanks) + (f" ({hints[term]})" if term in hints else "")

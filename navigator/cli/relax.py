@@ -1,7 +1,5 @@
 """`navigator relax`."""
 
-from dataclasses import replace
-
 import click
 
 from acn.errors import InputError
@@ -54,6 +52,5 @@ def relax(
         if finder.explorer.capabilities.has_graph:
             prepare(finder)
         listing = Listing(top, members, by_distance=order == "distance", language=lang)
-        found = finder.relax(imported.query, listing, seconds, steps)
-        found = replace(found, notices=[*imported.notices, *found.notices])
+        found = finder.relax(imported.query, listing, seconds, steps, is_paged=imported.is_paged)
         show(found, as_json=as_json, relaxed=True)

@@ -36,9 +36,8 @@ def _useful(found: Neighbors) -> Neighbors:
 
 def _relaxed(query: Query, listing: Listing) -> Neighbors:
     steps = requested.integer("steps", 0, most=1_000) if request.args.get("steps") else None
-    found = requested.finder().relax(query, listing, requested.seconds(10), steps)
-    left_out = requested.imported().notices if requested.sparql() else []
-    return replace(found, notices=[*left_out, *found.notices])
+    is_paged = bool(requested.sparql()) and requested.imported().is_paged
+    return requested.finder().relax(query, listing, requested.seconds(10), steps, is_paged=is_paged)
 
 
 @blueprint.get("/relax")

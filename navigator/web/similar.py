@@ -119,8 +119,9 @@ def _pane(entities: list[Entity]) -> Pane:
     goes_on = not found.finished and following > seconds
     listed = replace(found, concepts=found.concepts[: len(found.concepts) - found.wider])
     if goes_on:
-        stopped = messages.gettext(STOPPED)
-        listed = replace(listed, notices=[text for text in found.notices if text != stopped])
+        listed = replace(
+            listed, _notices=[notice for notice in found._notices if notice != STOPPED]
+        )
     refine = Pane.address(seconds=f"{following:g}") if goes_on else None
     return pane(listed, drawing_of(found, messages), refine)
 

@@ -4,6 +4,7 @@ import random
 
 import pytest
 
+from acn.language.notices import in_words
 from acn.neighbors.context import GraphContext
 from acn.neighbors.description import SearchOptions
 from acn.neighbors.entailment import PARTLY_APPLIED
@@ -125,5 +126,5 @@ def test_subproperties_past_the_room_for_them_are_said_to_be_missing():
     )
     search.refine()
     found = search.neighbors()
-    assert not found.complete and found.notices == [PARTLY_APPLIED]
+    assert not found.complete and found.notices == in_words([PARTLY_APPLIED])
     assert [c.members for c in found.concepts[:3]] == [[(ex(f"e{n}"),)] for n in (1, 2, 3)]

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from acn.errors import InputError, TooLargeError
-from acn.language.messages import translatable
+from acn.language.notices import Notice, lazy_gettext
 from acn.query.atoms import Atom, Condition, Differs, Edge, variables_in
 from acn.query.expressions import VariableRef
 from acn.query.scope import columns, is_empty, pruned
@@ -39,7 +39,7 @@ class Conjunction:
 
     atoms: list[Atom]
     columns: dict[int, str]
-    notices: list[str]
+    notices: list[Notice]
 
     @property
     def origin(self) -> int:
@@ -93,7 +93,7 @@ def conjunction_of(query: Query) -> Conjunction:
     lost = [id for id in shown if id.id not in kept]
     if repeated := [id.name for id in lost if id.name and id.id in aliases]:
         raise InputError(f"?{repeated[0]} only repeats another variable, so it cannot be relaxed.")
-    left_out = translatable("The columns of optional parts and of alternatives are left out.")
+    left_out = lazy_gettext("The columns of optional parts and of alternatives are left out.")
     notices = [left_out] if lost else []
     # Tests come before the edges that bring variables, which lets most candidates fail early.
     return Conjunction([atoms[position] for position in connected(atoms, kept)], kept, notices)

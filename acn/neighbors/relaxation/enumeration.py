@@ -12,7 +12,9 @@ from dataclasses import dataclass, replace
 
 from acn.backends.requests import EdgePattern
 from acn.errors import QueryFailedError
+from acn.language.notices import lazy_gettext, lazy_ngettext
 from acn.navigation.context import QueryContext
+from acn.navigation.place import MAY_BE_WRONG
 from acn.neighbors.concept import Concept, Details, Member, Neighbors
 from acn.neighbors.context import GraphContext
 from acn.neighbors.counting import counted
@@ -47,14 +49,14 @@ def enumerate_relaxed(
     most_rows: int = MOST_ROWS,
 ) -> Neighbors:
     """Those that give up least come first."""
-    started, messages = time.monotonic(), query_context.messages
+    started = time.monotonic()
     forms, groups = (
         Forms(conjunction, _hierarchies(query_context, conjunction)),
         list[_RelaxedRows](),
     )
     notices = [
         *conjunction.notices,
-        messages.gettext(
+        lazy_gettext(
             "On an endpoint, up to two conditions are given up, with any that hang from them, and "
             "{count} answers are sampled from each relaxed query.",
             count=most_rows,
@@ -69,19 +71,17 @@ def enumerate_relaxed(
             if not depth:
                 raise
             notices.append(
-                messages.ngettext(
+                lazy_ngettext(
                     "Giving up one condition could not be tried. {error}",
                     "Giving up two conditions could not be tried. {error}",
                     depth,
-                    error=error,
+                    error=str(error),
                 )
             )
             finished = False
             break
     if any(query_context.backend.may_err(group.proper) for group in groups):
-        notices.append(
-            messages.gettext("This endpoint’s engine sometimes answers such questions wrongly.")
-        )
+        notices.append(MAY_BE_WRONG)
     seconds = time.monotonic() - started
     concepts = _concepts(query_context, forms, groups)
     variables = [*conjunction.columns]

@@ -15,7 +15,7 @@ import numpy as np
 
 from acn.errors import TooLargeError
 from acn.jobs.deadline import Deadline, check_deadline
-from acn.language.messages import translatable
+from acn.language.notices import Notice, lazy_gettext
 from acn.neighbors.candidates import distinct, keys_of
 from acn.neighbors.concept import Concept, Details, Neighbors
 from acn.neighbors.context import GraphContext
@@ -34,11 +34,11 @@ from acn.rdf.graph import Ints
 
 _HORIZON = 3
 _BLOCK = 100_000
-_STOPPED = translatable("The search was stopped early: some answers are missing.")
-_TOO_HARD = translatable("Some rows were too hard to compare, and were left out.")
-_SOME_JOINS = translatable("The columns can be joined in many ways, and only some were tried.")
-_SOME_ROWS = translatable("There are too many rows to try: only the most promising were.")
-_UNCOUNTED = translatable("The time ran out while counting: distances may be too low.")
+_STOPPED = lazy_gettext("The search was stopped early: some answers are missing.")
+_TOO_HARD = lazy_gettext("Some rows were too hard to compare, and were left out.")
+_SOME_JOINS = lazy_gettext("The columns can be joined in many ways, and only some were tried.")
+_SOME_ROWS = lazy_gettext("There are too many rows to try: only the most promising were.")
+_UNCOUNTED = lazy_gettext("The time ran out while counting: distances may be too low.")
 
 
 @dataclass(slots=True)
@@ -70,7 +70,7 @@ class Relaxation:
         self._matcher = Matcher(Problem(adjacency, elements, np.zeros((0, 1), np.int64)))
         self._costs = np.zeros(len(elements), np.int64)
         self._costs[[span.start for span in self._forms.spans]] = 1
-        self._notices: dict[str, None] = (
+        self._notices: dict[Notice, None] = (
             {} if context.entailment.is_whole else {PARTLY_APPLIED: None}
         )
         self._exact_below = len(elements) + 1

@@ -39,10 +39,6 @@ class Imported:
     is_paged: bool
     """Whether the text had a LIMIT or an OFFSET, which the tree leaves out."""
 
-    @property
-    def notices(self) -> list[str]:
-        return ["LIMIT and OFFSET were left out."] * self.is_paged
-
 
 def read_sparql(
     text: str, prefixes: Mapping[str, str], labelling: Labelling | None = None
