@@ -21,7 +21,7 @@ import numpy as np
 from acn.completion.cardinality import ceilings
 from acn.completion.confidence import FACTORS
 from acn.completion.expectations import is_single, usual_labels
-from acn.completion.knowledge import Bools, Floats, Knowledge
+from acn.completion.knowledge import Bools, Floats, IndexedGraph
 from acn.completion.method import Method
 from acn.completion.ranking import Ranker
 from acn.jobs.batches import Running, mapped
@@ -74,7 +74,7 @@ class Outcome(NamedTuple):
 
 @dataclass(frozen=True)
 class Judge:
-    known: Knowledge
+    known: IndexedGraph
 
     def __call__(self, question: Question) -> Outcome:
         ranking = Ranker(self.known, question.node, Method()).ranking(question.label)
@@ -86,7 +86,7 @@ class Judge:
 
 
 def questions(
-    known: Knowledge, removed: Ints, wanted: int, random: np.random.Generator
+    known: IndexedGraph, removed: Ints, wanted: int, random: np.random.Generator
 ) -> Iterator[Question]:
     """Well-known entities are drawn more often, as users look at them. Questions that lost a value,
     or have none, are drawn more often too, and weigh less to make up for it."""
@@ -98,7 +98,9 @@ def questions(
     every = [
         (node, label)
         for node in np.unique(random.choice(known.named, _ENTITIES, p=fame / fame.sum())).tolist()
-        for label in sorted({*usual_labels(known, node).shares, *known.labels_of(node).tolist()})
+        for label in sorted(
+            {*usual_labels(known, node).shares, *known.index.labels_of(node).tolist()}
+        )
         if label != known.type ^ 1
     ]
     has_lost = np.array([key in answers for key in every])
@@ -120,7 +122,7 @@ def outcomes(path: Path, wanted: int) -> Iterator[tuple[str, list[Outcome]]]:
     for seed, (name, (share, by_link)) in enumerate(REMOVALS.items()):
         random = np.random.default_rng(seed)
         is_removed = random.random(len(triples))[links if by_link else slice(None)] < share
-        known = Knowledge(Graph(graph.terms, triples[~is_removed]))
+        known = IndexedGraph(Graph(graph.terms, triples[~is_removed]))
         asked = list(questions(known, triples[is_removed], wanted, random))
         yield name, [own for own in mapped(Judge(known), asked, Running(1)) if len(own.weights)]
     source.close()

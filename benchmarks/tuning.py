@@ -14,7 +14,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from acn.completion.evidence import WEIGHTS, signs
-from acn.completion.knowledge import Floats, Knowledge
+from acn.completion.knowledge import Floats, IndexedGraph
 from acn.completion.method import Method
 from acn.completion.ranking import Ranker
 from acn.completion.splits import Splits, TestQuery
@@ -35,7 +35,7 @@ class Case(NamedTuple):
 
 @dataclass(frozen=True)
 class Sampler:
-    known: Knowledge
+    known: IndexedGraph
 
     def __call__(self, question: TestQuery) -> Case | None:
         pool = Ranker(self.known, question.node, Method()).pool(question.label)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from acn.completion.classes import Classes
-from acn.completion.knowledge import Floats, Knowledge
+from acn.completion.knowledge import Floats, IndexedGraph
 from acn.rdf.graph import NODE_MASK, SHIFT, Ints
 
 _MOST_HOLDERS = 20_000
@@ -37,7 +37,7 @@ class Precedents(NamedTuple):
 class Cardinalities:
     """The cardinalities of one label, from a sample of its holders if they are very many."""
 
-    def __init__(self, known: Knowledge, label: int) -> None:
+    def __init__(self, known: IndexedGraph, label: int) -> None:
         classes = known.cached(Classes)
         self._known, self._classes, self._label = known, classes, label
         holders = known.holders(label, _MOST_HOLDERS)
@@ -95,7 +95,7 @@ class Cardinalities:
         return own * len(self._classes.sizes) + other << _COUNT_BITS
 
 
-def ceilings(known: Knowledge, node: int, label: int, values: Ints) -> Floats:
+def ceilings(known: IndexedGraph, node: int, label: int, values: Ints) -> Floats:
     """For each value, an upper bound on the chance that `node` has it.
 
     That is 1, unless the fact has no precedent: it gives an end more values than anything of its

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from acn.completion.knowledge import Bools, Knowledge, bounds_of, evenly
+from acn.completion.knowledge import Bools, IndexedGraph, bounds_of, evenly
 from acn.jobs.deadline import check_deadline
 from acn.rdf.graph import NODE_MASK, SHIFT, Ints
 from acn.rdf.mapped.arrays import spans
@@ -14,7 +14,7 @@ _MOST_MEMBERS = 20_000
 class Classes:
     """The classes of each node, numbered from 0: its kind of term, then its commonest types."""
 
-    def __init__(self, known: Knowledge) -> None:
+    def __init__(self, known: IndexedGraph) -> None:
         kinds = np.searchsorted(known.kinds, np.arange(known.size), "right")
         self.kinds = len(known.kinds) + 1
         stated = np.flatnonzero(known.edges >> SHIFT == known.type)
@@ -37,7 +37,7 @@ class Classes:
         return np.repeat(np.arange(len(nodes)), sizes), classes
 
 
-def of_disjoint_class(known: Knowledge, node: int, label: int, values: Ints) -> Bools:
+def of_disjoint_class(known: IndexedGraph, node: int, label: int, values: Ints) -> Bools:
     """Which of the values would give something two disjoint classes.
 
     Classes are disjoint if they have no member in common, or if the schema says so of them or of
@@ -53,7 +53,7 @@ def of_disjoint_class(known: Knowledge, node: int, label: int, values: Ints) -> 
     return is_disjoint
 
 
-def _compatible(known: Knowledge, cls: int) -> Ints:
+def _compatible(known: IndexedGraph, cls: int) -> Ints:
     """The classes that are not disjoint with this one."""
     members = evenly(known.targets(cls, known.type ^ 1), _MOST_MEMBERS)
     _, shared = known.values(members, known.type)
@@ -62,7 +62,7 @@ def _compatible(known: Knowledge, cls: int) -> Ints:
     return np.setdiff1d(shared, _closure(known, np.concatenate(declared), known.subclass ^ 1))
 
 
-def _closure(known: Knowledge, nodes: Ints, label: int) -> Ints:
+def _closure(known: IndexedGraph, nodes: Ints, label: int) -> Ints:
     """The nodes, and all that any number of edges with the label lead to."""
     is_reached = np.zeros(known.size, bool)
     while len(nodes):

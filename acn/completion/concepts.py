@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from acn.completion.copying import tallied
-from acn.completion.knowledge import Knowledge, affordable, bounds_of
+from acn.completion.knowledge import IndexedGraph, affordable, bounds_of
 from acn.completion.matching import BodyMatcher, TooCostlyError
 from acn.completion.method import Method
 from acn.completion.rules import BodyAtom, Inferences, Rule, RuleFamily, X, Y
@@ -25,7 +25,7 @@ class Concepts:
     Past the budget, the widest concepts give no rule.
     """
 
-    def __init__(self, known: Knowledge, node: int, method: Method) -> None:
+    def __init__(self, known: IndexedGraph, node: int, method: Method) -> None:
         self._known, self._node, self._method = known, node, method
         self._matching = BodyMatcher(known)
         splitting = Splitting(known, node, method, self._matching)

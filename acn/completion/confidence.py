@@ -14,7 +14,7 @@ import numpy as np
 from acn.completion.cardinality import Cardinalities
 from acn.completion.evidence import clash
 from acn.completion.incompleteness import incompleteness
-from acn.completion.knowledge import Floats, Knowledge
+from acn.completion.knowledge import Floats, IndexedGraph
 from acn.completion.pool import Pool
 from acn.completion.rules import RuleFamily
 from acn.rdf.graph import Ints
@@ -47,7 +47,7 @@ def chances(signs: Mapping[str, Floats]) -> Floats:
 
 
 def signs(
-    known: Knowledge, node: int, label: int, pool: Pool, places: Ints, peers: Ints
+    known: IndexedGraph, node: int, label: int, pool: Pool, places: Ints, peers: Ints
 ) -> dict[str, Floats]:
     """The regressions' inputs, except `score` and `share`, for some candidates of the pool.
 
@@ -89,7 +89,7 @@ def _best_odds(pool: Pool) -> Floats:
     return best / (1 - best)
 
 
-def _least_lift(known: Knowledge, label: int, pool: Pool, values: Ints) -> Floats:
+def _least_lift(known: IndexedGraph, label: int, pool: Pool, values: Ints) -> Floats:
     """Each value's lift under the entity's feature that speaks most against it, up to 1."""
     lifts = np.ones(len(values))
     shares = known.sizes_by_node(label ^ 1)[values] / max(1, len(known.sizes(label)))

@@ -5,7 +5,7 @@ from functools import reduce
 import numpy as np
 
 from acn.completion.kernels.tallies import find_concept, tally
-from acn.completion.knowledge import Knowledge, affordable, bounds_of, evenly, sampled_spans
+from acn.completion.knowledge import IndexedGraph, affordable, bounds_of, evenly, sampled_spans
 from acn.completion.rules import BodyAtom, Inferences, Rule, RuleFamily, X, Y, is_general
 from acn.jobs.deadline import check_deadline
 from acn.neighbors.kernels.layout import NONE
@@ -17,7 +17,7 @@ _MOST_EDGES = 300
 NEIGHBORS = 60
 
 
-def tallied(known: Knowledge, bounds: Ints, members: Ints, label: int, edges: int) -> Ints:
+def tallied(known: IndexedGraph, bounds: Ints, members: Ints, label: int, edges: int) -> Ints:
     """For each group of members, their values and each value's support, as three rows.
 
     The rows are groups, values and supports. The members have `edges` values in all.
@@ -27,7 +27,7 @@ def tallied(known: Knowledge, bounds: Ints, members: Ints, label: int, edges: in
     return table[:, :size]
 
 
-def by_frequency(known: Knowledge, label: int, most: int | None = None) -> Inferences:
+def by_frequency(known: IndexedGraph, label: int, most: int | None = None) -> Inferences:
     values, support = known.holders(label ^ 1), known.sizes(label ^ 1).astype(np.int64)
     if most is not None and len(values) > most:
         kept = np.argsort(-support, kind="stable")[:most]
@@ -46,7 +46,7 @@ class Peers:
     A feature is a range of edges: one value of a label, or any. The budget keeps the rarest.
     """
 
-    def __init__(self, known: Knowledge, node: int, label: int, steps: int) -> None:
+    def __init__(self, known: IndexedGraph, node: int, label: int, steps: int) -> None:
         self._known, self._node, self._label, self._steps = known, node, label, steps
         self._sizes = known.sizes_by_node(label)
         edges = known.around(node)
@@ -55,7 +55,7 @@ class Peers:
         kept = np.argsort(sizes, kind="stable")[np.count_nonzero(sizes < 2) :]
         kept = kept[: affordable(np.minimum(sizes[kept], _MOST_SHARERS), steps // 20)]
         positions, owners = sampled_spans(firsts[kept], sizes[kept], _MOST_SHARERS)
-        labels = known.labels_of(node)
+        labels = known.index.labels_of(node)
         labels = labels[labels != label]
         holders = [known.holders(holder_label, _MOST_SHARERS) for holder_label in labels.tolist()]
         members = np.concatenate([known.edges[positions] & NODE_MASK, *holders])
@@ -159,7 +159,7 @@ class Peers:
         return Rule(list(needed), label, len(support), len(extent), value=value)
 
 
-def by_mirror(known: Knowledge, node: int, label: int, steps: int) -> Inferences:
+def by_mirror(known: IndexedGraph, node: int, label: int, steps: int) -> Inferences:
     """Rules whose candidates are things that share a feature with the entity's known values."""
     every = known.targets(node, label)
     # No query can name a blank node, and so no rule can.
@@ -188,7 +188,7 @@ def _common(some: Ints, others: Ints) -> Ints:
     return np.intersect1d(some, others, assume_unique=True)
 
 
-def _holders(known: Knowledge, element: BodyAtom) -> Ints:
+def _holders(known: IndexedGraph, element: BodyAtom) -> Ints:
     if element.constant == NONE:
         return known.holders(element.label)
     return known.targets(element.constant, element.label ^ 1)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from acn.completion.knowledge import Knowledge
+from acn.completion.knowledge import IndexedGraph
 from acn.completion.method import Method
 from acn.completion.ranking import Ranker, Ranking
 from acn.completion.splits import Splits, TestQuery
@@ -70,7 +70,7 @@ class _Answered(NamedTuple):
 class _Judge:
     """A batch task that ranks the candidates of one test question."""
 
-    known: Knowledge
+    known: IndexedGraph
     method: Method
     entities: int
 

@@ -9,7 +9,7 @@ from types import MappingProxyType
 
 import numpy as np
 
-from acn.completion.knowledge import Floats, Knowledge, Sizes, sampled_spans
+from acn.completion.knowledge import Floats, IndexedGraph, Sizes, sampled_spans
 from acn.completion.pool import Pool
 from acn.completion.rules import RuleFamily
 from acn.rdf.graph import NODE_MASK, SHIFT, Ints
@@ -37,14 +37,14 @@ _MOST_USES = 10
 _LINKED, _LINKS_EACH = 300, 500
 
 
-def combined(known: Knowledge, node: int, label: int, pool: Pool) -> Floats:
+def combined(known: IndexedGraph, node: int, label: int, pool: Pool) -> Floats:
     inputs = signs(known, node, label, pool)
     scores = sum((weight * inputs[name] for name, weight in WEIGHTS.items()), np.zeros(len(pool)))
     # Rounded, or the order of a sum would break ties.
     return scores.round(9)
 
 
-def signs(known: Knowledge, node: int, label: int, pool: Pool) -> dict[str, Floats]:
+def signs(known: IndexedGraph, node: int, label: int, pool: Pool) -> dict[str, Floats]:
     """The inputs of the score. Each is a logarithm, with a floor where differences mean little."""
 
     def best(*families: RuleFamily) -> Floats:
@@ -69,7 +69,7 @@ def signs(known: Knowledge, node: int, label: int, pool: Pool) -> dict[str, Floa
     return {name: np.log(sign, dtype=float) for name, sign in floored.items()}
 
 
-def _room(known: Knowledge, label: int, uses: Sizes) -> Floats:
+def _room(known: IndexedGraph, label: int, uses: Sizes) -> Floats:
     """For each candidate, the share of values used as often that are used once more.
 
     It is near 0 for a candidate that is taken, where a property is one-to-one.
@@ -79,7 +79,7 @@ def _room(known: Knowledge, label: int, uses: Sizes) -> Floats:
     return np.where(uses > 0, (at_least[capped + 1] + 0.5) / (at_least[capped] + 1), 1)
 
 
-def _lack(known: Knowledge, label: int, values: Ints, uses: Sizes) -> Floats:
+def _lack(known: IndexedGraph, label: int, values: Ints, uses: Sizes) -> Floats:
     """How likely each unused candidate is to be missing a use as a value, and 1 for the others.
 
     Among things with the candidate's labels, it counts how many are used once for each that is
@@ -97,7 +97,7 @@ def _lack(known: Knowledge, label: int, values: Ints, uses: Sizes) -> Floats:
     return lacks
 
 
-def clash(known: Knowledge, node: int, label: int, values: Ints) -> Floats:
+def clash(known: IndexedGraph, node: int, label: int, values: Ints) -> Floats:
     """For a candidate that is the entity or is linked to it, how often such pairs have `label`.
 
     A spouse is seldom a parent. Any other candidate gets 1.

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from acn.completion.knowledge import Knowledge, evenly
+from acn.completion.knowledge import IndexedGraph, evenly
 from acn.jobs.deadline import check_deadline
 from acn.rdf.graph import Ints
 
@@ -18,14 +18,14 @@ class Usual(NamedTuple):
     peers: int
 
 
-def usual_labels(known: Knowledge, node: int) -> Usual:
+def usual_labels(known: IndexedGraph, node: int) -> Usual:
     peers = peers_of(known, node)
     shares = np.bincount(known.holdings(peers)[1]) / max(1, len(peers))
     usual = [place for place in np.argsort(-shares, kind="stable") if shares[place] >= _USUAL]
     return Usual({int(known.labels[place]): float(shares[place]) for place in usual}, len(peers))
 
 
-def unusual_lacks(known: Knowledge, node: int, usual: Usual) -> dict[int, float]:
+def unusual_lacks(known: IndexedGraph, node: int, usual: Usual) -> dict[int, float]:
     """The outgoing labels that nearly all of a node's peers have and it lacks, with their share."""
     if usual.peers < _FEWEST_PEERS:
         return {}
@@ -36,20 +36,20 @@ def unusual_lacks(known: Knowledge, node: int, usual: Usual) -> dict[int, float]
     }
 
 
-def is_single(known: Knowledge, label: int) -> bool:
+def is_single(known: IndexedGraph, label: int) -> bool:
     """Whether things have one value for a label: by the schema, or nearly always in the data."""
     sizes = known.sizes(label)
     return label in known.functional or int((sizes == 1).sum()) >= _SINGLE * len(sizes)
 
 
-def peers_of(known: Knowledge, node: int) -> Ints:
+def peers_of(known: IndexedGraph, node: int) -> Ints:
     """The members of a node's rarest large-enough class, or else those with most of its labels."""
     classes = [known.targets(kind, known.type ^ 1) for kind in known.targets(node, known.type)]
     classes = sorted((members[members != node] for members in classes), key=len)
     if classes and len(classes[-1]):
         peers = next((group for group in classes if len(group) >= _FEWEST_PEERS), classes[-1])
         return evenly(peers, _MOST_PEERS)
-    labels, shared = known.labels_of(node).tolist(), np.zeros(known.size, np.int32)
+    labels, shared = known.index.labels_of(node).tolist(), np.zeros(known.size, np.int32)
     for label in labels:
         check_deadline()
         shared[known.holders(label)] += 1

@@ -10,7 +10,7 @@ import numpy as np
 
 from acn.completion.cardinality import ceilings
 from acn.completion.expectations import is_single
-from acn.completion.knowledge import Knowledge
+from acn.completion.knowledge import IndexedGraph
 from acn.completion.method import Method
 from acn.completion.ranking import Ranker, Ranking
 from acn.completion.rules import Rule, RuleFamily
@@ -38,7 +38,7 @@ class Guesses(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Guesser:
-    known: Knowledge
+    known: IndexedGraph
     method: Method
     top: int
     """The most guesses to give, or 0 for all."""

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from acn.completion.copying import Peers, by_frequency, by_mirror
-from acn.completion.knowledge import Knowledge
+from acn.completion.knowledge import IndexedGraph
 from acn.completion.method import Method
 from acn.completion.paths import Paths
 from acn.completion.rules import Inferences
@@ -13,7 +13,7 @@ _MOST_FREQUENT = 2_000
 
 
 class Guided:
-    def __init__(self, known: Knowledge, node: int, method: Method) -> None:
+    def __init__(self, known: IndexedGraph, node: int, method: Method) -> None:
         self._known, self._node, self._method = known, node, method
         self.is_complete = True
         """False if time ended before some families of rules."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from acn.completion.knowledge import Knowledge, evenly
+from acn.completion.knowledge import IndexedGraph, evenly
 
 _MOST_NODES, _MOST_LABELS = 5_000, 300
 _MOST_EXCEPTIONS = 0.3
@@ -11,7 +11,7 @@ _MOST_IN_A_SAMPLE = 0.01
 """The cap for a sample, where a missing fact may only not have been fetched."""
 
 
-def incompleteness(known: Knowledge) -> float:
+def incompleteness(known: IndexedGraph) -> float:
     """The share of exceptions to the graph's firmest implications between labels.
 
     Each label has one: "whatever has a capital has a population". In a complete graph these hold

@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 from acn.neighbors.kernels.layout import Adjacency
 from acn.neighbors.kernels.lookups import find_runs
 from acn.rdf.graph import NODE_MASK, SHIFT, Graph, Ints
-from acn.rdf.mapped.arrays import spans
+from acn.rdf.mapped.arrays import Codes
 from acn.rdf.ordering import TermKind
+from acn.rdf.predicates import index_labels
 from acn.rdf.terms import Iri
 from acn.rdf.vocabulary import OWL, TYPE
 from acn.schema.rdfs import RDFS_SCHEMA
@@ -27,7 +28,7 @@ DISJOINT = Iri(f"{OWL}disjointWith")
 FUNCTIONAL = (Iri(f"{OWL}FunctionalProperty"), Iri(f"{OWL}InverseFunctionalProperty"))
 
 
-class Knowledge:
+class IndexedGraph:
     """Only the stated triples, and no terms, so it is small to send to a worker.
 
     A *holding* is a node with one of its labels, and its *size* how many such edges it has.
@@ -48,20 +49,12 @@ class Knowledge:
             _NO_LABEL if label is None else label
             for label in map(graph.label, (schema.type, schema.subclass, DISJOINT, TYPE))
         )
-        labels = self.edges >> SHIFT
-        is_first = np.diff(labels, prepend=-1) != 0
-        is_first[self.starts[self.starts < len(labels)]] = True
-        firsts = np.flatnonzero(is_first)
-        self.labels: Ints = np.unique(labels[firsts])
-        self.held_starts: Ints = np.searchsorted(firsts, self.starts)
-        self.held: Sizes = np.searchsorted(self.labels, labels[firsts]).astype(np.int32)
-        """The holdings in the order of their nodes, as places in `labels`."""
-        order = np.argsort(self.held, kind="stable")
+        self.index, firsts = index_labels(self.starts, self.edges >> SHIFT)
+        self.labels, self.counts = self.index.labels, self.index.counts
+        order = np.argsort(self.index.held, kind="stable")
         nodes = np.arange(self.size, dtype=np.int32)
-        self._holders = np.repeat(nodes, np.diff(self.held_starts))[order]
-        self._sizes = np.diff(firsts, append=len(labels)).astype(np.int32)[order]
-        self.counts: Ints = np.bincount(self.held, minlength=len(self.labels))
-        """How many nodes have each of `labels`."""
+        self._holders = np.repeat(nodes, np.diff(self.index.held_starts))[order]
+        self._sizes = np.diff(firsts, append=len(self.edges)).astype(np.int32)[order]
         self._bounds = bounds_of(self.counts)
         self.functional = [
             2 * property + inverse
@@ -104,9 +97,6 @@ class Knowledge:
         positions, owners = sampled_spans(firsts, lasts - firsts, most)
         return owners, self.edges[positions] & NODE_MASK
 
-    def labels_of(self, node: int) -> Ints:
-        return self.labels[self.held[self.held_starts[node] : self.held_starts[node + 1]]]
-
     def holders(self, label: int, most: int | None = None) -> Ints:
         return evenly(self._holders[self._run(label)], most).astype(np.int64)
 
@@ -119,11 +109,10 @@ class Knowledge:
         sizes[self._holders[self._run(label)]] = self.sizes(label)
         return sizes
 
-    def holdings(self, nodes: Ints) -> tuple[Ints, Sizes]:
+    def holdings(self, nodes: Ints) -> tuple[Ints, Codes]:
         """For each label of each node, the node's position and the label's place."""
-        firsts = self.held_starts[nodes]
-        sizes = self.held_starts[nodes + 1] - firsts
-        return np.repeat(np.arange(len(nodes)), sizes), self.held[spans(firsts, sizes)]
+        sizes, places = self.index.holdings(nodes)
+        return np.repeat(np.arange(len(nodes)), sizes), places
 
     def sharers(self, edges: Ints) -> tuple[Ints, Ints]:
         """Where, in `self.edges`, the nodes that have each edge start, and how many they are."""
@@ -132,9 +121,8 @@ class Knowledge:
         return firsts, lasts - firsts
 
     def _run(self, label: int) -> slice:
-        place = int(self.labels.searchsorted(label))
-        is_used = place < len(self.labels) and self.labels[place] == label
-        return slice(*self._bounds[place : place + 2]) if is_used else slice(0)
+        place = self.index.place(label)
+        return slice(0) if place is None else slice(*self._bounds[place : place + 2])
 
 
 def evenly(items: NDArray[Any], most: int | None) -> NDArray[Any]:

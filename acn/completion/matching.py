@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from acn.completion.kernels.pairs import match
-from acn.completion.knowledge import Knowledge
+from acn.completion.knowledge import IndexedGraph
 from acn.completion.rules import BodyAtom, X
 from acn.neighbors.kernels.layout import ELEMENT, MATCHER, NONE, untouched
 from acn.neighbors.kernels.passes import Problem
@@ -22,7 +22,7 @@ class TooCostlyError(Exception):
 class BodyMatcher:
     """Matches rule bodies, for one caller at a time. Each atom must touch an earlier one, or X."""
 
-    def __init__(self, known: Knowledge) -> None:
+    def __init__(self, known: IndexedGraph) -> None:
         self._graph, self._state = known.adjacency, untouched(1, MATCHER)
         self._state["size"] = self._state["arc"] = NONE
         self._found = np.empty(max(_MOST_PAIRS, known.size + 1), np.int64)

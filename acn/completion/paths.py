@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 
 from acn.completion.kernels.walks import Room, discover, follow, measure
-from acn.completion.knowledge import Floats, Knowledge, evenly
+from acn.completion.knowledge import Floats, IndexedGraph, evenly
 from acn.completion.method import Method
 from acn.completion.rules import BodyAtom, Inferences, Rule, RuleFamily, X, Y, is_general
 from acn.jobs.deadline import check_deadline
@@ -24,7 +24,7 @@ class Paths:
     """The paths that link examples to their values, and that also start at the entity."""
 
     def __init__(
-        self, known: Knowledge, node: int, label: int, nearest: Ints, method: Method
+        self, known: IndexedGraph, node: int, label: int, nearest: Ints, method: Method
     ) -> None:
         self._known, self._node, self._label, self._steps = known, node, label, method.steps
         self._room = _room(known, method.depth)
@@ -67,7 +67,7 @@ class Paths:
             if length > 2 and (steps > most or size == len(paths)):
                 break
         paths, chances = np.concatenate(batches), np.concatenate(worth)
-        is_kept = np.isin(paths[:, 0], self._known.labels_of(self._node))
+        is_kept = np.isin(paths[:, 0], self._known.index.labels_of(self._node))
         is_kept &= (paths[:, 0] != self._label) | (paths[:, 1] != NONE)
         paths, chances = paths[is_kept], chances[is_kept]
         keys = paths @ (np.int64(0x2545F4914F6CDD1D) ** np.arange(depth + 1))
@@ -149,7 +149,7 @@ class Paths:
         return Rule(body, label, support, cases, entity, exact=exact)
 
 
-def _room(known: Knowledge, depth: int) -> Room:
+def _room(known: IndexedGraph, depth: int) -> Room:
     marks, reached = np.zeros(known.size, np.int64), np.empty(known.size, np.int64)
     stack, returns = np.zeros((depth + 1, 3), np.int64), np.zeros(1, np.int64)
     return Room(marks, np.zeros(known.size), reached, stack, np.zeros(depth + 1), returns)

@@ -7,7 +7,7 @@ import numpy as np
 
 from acn.completion.classes import of_disjoint_class
 from acn.completion.kernels.gathering import keep_highest, number
-from acn.completion.knowledge import Floats, Knowledge
+from acn.completion.knowledge import Floats, IndexedGraph
 from acn.completion.method import Method
 from acn.completion.rules import Inferences, RuleFamily
 from acn.rdf.graph import Ints
@@ -31,7 +31,12 @@ class Pool:
     """
 
     def __init__(
-        self, known: Knowledge, node: int, label: int, found: Iterable[Inferences], method: Method
+        self,
+        known: IndexedGraph,
+        node: int,
+        label: int,
+        found: Iterable[Inferences],
+        method: Method,
     ) -> None:
         places, candidates = np.zeros(known.size, np.int64), np.empty(known.size, np.int64)
         places[known.targets(node, label)] = places[known.named : known.entities] = -1

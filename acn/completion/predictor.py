@@ -12,7 +12,7 @@ from acn.completion.classes import Classes
 from acn.completion.expectations import is_single, unusual_lacks, usual_labels
 from acn.completion.guessing import LEAST_RULE, Guesser, Guesses
 from acn.completion.incompleteness import incompleteness
-from acn.completion.knowledge import Knowledge
+from acn.completion.knowledge import IndexedGraph
 from acn.completion.method import Method
 from acn.completion.prediction import Predictions
 from acn.completion.sampling import sample_around, with_links_of
@@ -52,7 +52,7 @@ class Predictor:
 
     def __init__(self, explorer: Explorer) -> None:
         self.explorer = explorer
-        self._known: list[Knowledge] = []
+        self._known: list[IndexedGraph] = []
         self._preparing = threading.Lock()
 
     def through(self, explorer: Explorer) -> "Predictor":
@@ -62,12 +62,12 @@ class Predictor:
         return other
 
     @off_the_clock()
-    def prepare(self, method: Method) -> Knowledge | None:
+    def prepare(self, method: Method) -> IndexedGraph | None:
         """Load the kernels and, for a local source, index its graph. No deadline covers this."""
         warm(method)
         with self._preparing:
             if not self._known and (graph := self.explorer.source.graph()) is not None:
-                known = Knowledge(graph, self.explorer.schema)
+                known = IndexedGraph(graph, self.explorer.schema)
                 known.cached(Classes)
                 known.cached(incompleteness)
                 self._known.append(known)
@@ -129,7 +129,7 @@ class Predictor:
             for property, values in candidates.items()
         }
         return graph, replace(
-            guesser, known=Knowledge(graph, self.explorer.schema, is_sample=True), among=among
+            guesser, known=IndexedGraph(graph, self.explorer.schema, is_sample=True), among=among
         )
 
     def _lacks(self, shares: Mapping[Iri, float], language: str) -> Iterator[str]:
@@ -192,14 +192,14 @@ class Predictor:
 
     def _graph(
         self, entity: Entity, asked: tuple[Iri, bool] | None, method: Method
-    ) -> tuple[Graph, Knowledge]:
+    ) -> tuple[Graph, IndexedGraph]:
         known, graph = self.prepare(method), self.explorer.source.graph()
         if known is None or graph is None:
             graph = sample_around(self.explorer.context(), entity, asked)
-            known = Knowledge(graph, self.explorer.schema, is_sample=True)
+            known = IndexedGraph(graph, self.explorer.schema, is_sample=True)
         return graph, known
 
-    def _coded(self, graph: Graph, known: Knowledge, asked: Asked) -> tuple[int, int]:
+    def _coded(self, graph: Graph, known: IndexedGraph, asked: Asked) -> tuple[int, int]:
         label = graph.label(asked.property, asked.inverse)
         if label is None or not len(known.sizes(label)):
             raise InputError(f"{asked.property} is no property in {self.explorer.source.name}.")
@@ -208,7 +208,7 @@ class Predictor:
     def _worded(
         self,
         graph: Graph,
-        known: Knowledge,
+        known: IndexedGraph,
         question: tuple[int, int | None],
         guesses: Guesses,
         method: Method,

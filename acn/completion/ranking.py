@@ -12,7 +12,7 @@ from acn.completion.confidence import chances, signs
 from acn.completion.evidence import combined
 from acn.completion.expectations import peers_of
 from acn.completion.guided import Guided
-from acn.completion.knowledge import Floats, Knowledge
+from acn.completion.knowledge import Floats, IndexedGraph
 from acn.completion.method import Method
 from acn.completion.pool import Pool
 from acn.completion.rules import Inferences
@@ -45,7 +45,7 @@ class Ranking:
 class Ranker:
     """Ranks candidates for one entity. What does not depend on the property is computed once."""
 
-    def __init__(self, known: Knowledge, node: int, method: Method) -> None:
+    def __init__(self, known: IndexedGraph, node: int, method: Method) -> None:
         self._known, self._node, self._method = known, node, method
         partitions = method.strategy in ("random", "ordered")
         self._rules = (Concepts if partitions else Guided)(known, node, method)

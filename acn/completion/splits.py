@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from acn.completion.knowledge import Knowledge
+from acn.completion.knowledge import IndexedGraph
 from acn.errors import InputError
 from acn.rdf.graph import Graph, Ints
 from acn.rdf.reading import Reader
@@ -54,9 +54,9 @@ class Splits:
     def entities(self) -> int:
         return len(np.unique(np.concatenate(list(self.triples.values()))[:, ::2]))
 
-    def knowledge(self, examples: tuple[str, ...]) -> Knowledge:
+    def knowledge(self, examples: tuple[str, ...]) -> IndexedGraph:
         triples = np.concatenate([self.triples[split] for split in examples])
-        return Knowledge(Graph(self.terms.terms, triples))
+        return IndexedGraph(Graph(self.terms.terms, triples))
 
     def questions(self, split: str, sample: int | None, seed: int) -> list[TestQuery]:
         """The questions for both directions of each triple, merged where they ask the same."""

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from acn.completion.knowledge import Knowledge
+from acn.completion.knowledge import IndexedGraph
 from acn.completion.matching import BodyMatcher, TooCostlyError
 from acn.completion.method import Method
 from acn.completion.rules import BodyAtom
@@ -32,7 +32,9 @@ class RuleCluster:
 
 
 class Splitting:
-    def __init__(self, known: Knowledge, node: int, method: Method, matching: BodyMatcher) -> None:
+    def __init__(
+        self, known: IndexedGraph, node: int, method: Method, matching: BodyMatcher
+    ) -> None:
         self._known, self._node, self._method, self._matching = known, node, method, matching
         self._random = np.random.default_rng(method.seed)
         self._is_near = np.zeros(known.size, bool)

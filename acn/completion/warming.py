@@ -3,7 +3,7 @@
 import functools
 import threading
 
-from acn.completion.knowledge import Knowledge
+from acn.completion.knowledge import IndexedGraph
 from acn.completion.method import Method
 from acn.completion.ranking import Ranker
 from acn.rdf.graph import Graph
@@ -21,4 +21,6 @@ def warm(method: Method) -> None:
 def _run_kernels(strategy: str) -> None:
     a, b, c, d, p = (Iri(f"urn:x:{name}") for name in "abcdp")
     graph = Graph.of([(a, p, b), (c, p, b), (c, p, d)])
-    Ranker(Knowledge(graph), graph.node(a), Method(strategy=strategy)).ranking(graph.label(p) or 0)
+    Ranker(IndexedGraph(graph), graph.node(a), Method(strategy=strategy)).ranking(
+        graph.label(p) or 0
+    )

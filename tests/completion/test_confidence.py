@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from acn.completion.incompleteness import incompleteness
-from acn.completion.knowledge import Knowledge
+from acn.completion.knowledge import IndexedGraph
 from acn.completion.method import Method
 from acn.completion.ranking import Ranker
 from acn.rdf.graph import Graph
@@ -34,7 +34,7 @@ def without(triples, share):
 
 
 def firsts(graph, property, entities):
-    known, method = Knowledge(graph), Method(steps=200_000, depth=3)
+    known, method = IndexedGraph(graph), Method(steps=200_000, depth=3)
     for entity in entities:
         ranking = Ranker(known, graph.node(entity), method).ranking(graph.label(property))
         assert (np.diff(ranking.confidences) <= 0).all()
@@ -43,7 +43,7 @@ def firsts(graph, property, entities):
 
 @pytest.mark.parametrize("share", [0, 0.05, 0.15])
 def test_incompleteness_is_about_the_share_of_facts_that_were_removed(share):
-    found = incompleteness(Knowledge(without(people(0), share)))
+    found = incompleteness(IndexedGraph(without(people(0), share)))
     assert found == pytest.approx(share, rel=0.4, abs=0.003)
 
 

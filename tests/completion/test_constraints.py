@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from acn.completion.cardinality import ceilings
-from acn.completion.knowledge import Knowledge
+from acn.completion.knowledge import IndexedGraph
 from acn.completion.method import METHODS, Method
 from acn.completion.predictor import Asked, Predictor, Showing
 from acn.rdf.graph import Graph
@@ -145,7 +145,7 @@ def test_ceilings_are_those_of_counting_on_plain_sets(seed):
                     found.append(1 / (sizes.count(max(sizes)) + 2))
         return min(found)
 
-    known, backwards, seen = Knowledge(graph), [(o, s) for s, o in links], set()
+    known, backwards, seen = IndexedGraph(graph), [(o, s) for s, o in links], set()
     for name in names[:12]:
         values = np.array([graph.node(value) for value in names])
         found = ceilings(known, graph.node(name), graph.label(ex("p")), values)

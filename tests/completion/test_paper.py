@@ -7,7 +7,7 @@ import pytest
 
 import acn
 from acn.completion.concepts import Concepts
-from acn.completion.knowledge import Knowledge
+from acn.completion.knowledge import IndexedGraph
 from acn.completion.method import METHODS
 from tests.support.completion import FAMILY, WITHOUT_KATE
 from tests.support.engine import opened
@@ -32,7 +32,7 @@ def test_the_ordered_strategy_gives_the_six_concepts_of_table_1(tmp_path):
     with opened(tmp_path, FAMILY) as (finder, _):
         graph = finder.explorer.source.graph()
     method = replace(PAPER, strategy="ordered")
-    concepts = Concepts(Knowledge(graph), graph.node(ex("Charlotte")), method)
+    concepts = Concepts(IndexedGraph(graph), graph.node(ex("Charlotte")), method)
     found = {
         " ".join(sorted(graph.terms[n].value.rpartition("/")[2] for n in c.members)): len(c.extent)
         for c in concepts.clusters

@@ -8,7 +8,7 @@ import pytest
 
 from acn.completion.concepts import Concepts
 from acn.completion.guided import Guided
-from acn.completion.knowledge import Knowledge
+from acn.completion.knowledge import IndexedGraph
 from acn.completion.method import METHODS, Method
 from acn.completion.predictor import Asked, Predictor, Showing
 from acn.completion.ranking import Ranker
@@ -52,7 +52,7 @@ def test_support_and_cases_are_counted_as_sparql_counts_them(tmp_path, seed, met
     rng, seen = random.Random(seed), set()
     with opened(tmp_path, tangle(seed, edges=22, values=0.7)) as (finder, plain):
         graph = finder.explorer.source.graph()
-    known, terms = Knowledge(graph), graph.terms
+    known, terms = IndexedGraph(graph), graph.terms
     for entity in range(3):
         node, label = graph.node(ex(f"e{entity}")), graph.label(ex("pq"[entity % 2]), entity == 2)
         maker = (Guided if method.strategy == "guided" else Concepts)(known, node, method)
@@ -108,7 +108,7 @@ def test_each_prediction_is_new_and_its_queries_give_its_counts(tmp_path, seed, 
 def test_maximum_confidence_compares_whole_lists_and_keeps_ties(tmp_path, seed):
     with opened(tmp_path, tangle(seed, entities=14, edges=40)) as (finder, _):
         graph = finder.explorer.source.graph()
-    ranker = Ranker(Knowledge(graph), graph.node(ex("e0")), Method(scoring="max-confidence"))
+    ranker = Ranker(IndexedGraph(graph), graph.node(ex("e0")), Method(scoring="max-confidence"))
     ranking = ranker.ranking(graph.label(ex("p")))
     lists = [[own for own, _, _ in ranking.reasons(at)] for at in range(len(ranking.values))]
     assert len(lists) > 5 and lists == sorted(lists, reverse=True)
