@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
 
 from acn.errors import NavigatorError
-from acn.jobs.journal import journal_of
+from acn.jobs.journal import Journal
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -59,7 +59,7 @@ def mapped(
     run to run.
     """
     with ExitStack() as stack:
-        journal = stack.enter_context(journal_of(running.journals, key or (work, items)))
+        journal = Journal(running.journals, key or (work, items))
         done = 0
         for results in journal.replayed():
             done += len(results)

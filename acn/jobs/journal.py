@@ -3,7 +3,6 @@
 import hashlib
 import pickle
 from collections.abc import Iterator
-from contextlib import contextmanager
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -32,8 +31,3 @@ class Journal:
     def finish(self) -> None:
         for start in self._starts:
             self._cache.delete(f"{self._name} {start}")
-
-
-@contextmanager
-def journal_of(folder: Path | None, batch: object) -> Iterator[Journal]:
-    yield Journal(folder, batch)
