@@ -1,13 +1,18 @@
-"""The nouns and verbs of WordNet 3, read from its database files as they are needed."""
+"""The nouns and verbs of WordNet 3, as plain records."""
 
 import os
 import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from acn.errors import InputError
 
-_FILES = {"NOUN": "noun", "VERB": "verb"}
+_PARTS_OF_SPEECH = {"NOUN": "n", "VERB": "v"}
+_FILES = ("index.noun", "data.noun", "index.verb", "data.verb")
 _FOLDERS = (
     "/usr/share/wordnet",
     "/usr/share/wordnet-3.0/dict",
@@ -15,6 +20,8 @@ _FOLDERS = (
     "/usr/local/opt/wordnet/dict",
     "/usr/local/WordNet-3.0/dict",
 )
+_LOCK = threading.Lock()
+"""NLTK's reader seeks in streams that threads would share."""
 
 
 class Synset(NamedTuple):
@@ -26,16 +33,13 @@ class Synset(NamedTuple):
 
 
 class WordNet:
+    """It pickles with its data, so a worker on another machine needs no folder."""
+
     def __init__(self, folder: Path | None = None) -> None:
-        self.folder = folder = folder or _installed()
-        self._senses: dict[str, dict[str, str]] = {}
-        self._data: dict[str, bytes] = {}
+        self.folder = folder or _installed()
         self._synsets: dict[str, Synset] = {}
         try:
-            for pos, name in _FILES.items():
-                lines = (folder / f"index.{name}").read_text("latin-1").splitlines()
-                self._senses[pos] = dict(line.partition(" ")[::2] for line in lines)
-                self._data[name[0]] = (folder / f"data.{name}").read_bytes().replace(b"\r", b"")
+            self._files = {n: (self.folder / n).read_bytes().replace(b"\r", b"") for n in _FILES}
         except OSError as error:
             raise InputError(
                 f"{error.filename} cannot be read: {error.strerror}. {_advice()}"
@@ -43,21 +47,41 @@ class WordNet:
 
     def senses(self, lemma: str, pos: str) -> list[str]:
         """The commonest first."""
-        if not lemma or not (entry := self._senses.get(pos, {}).get(lemma.replace(" ", "_"))):
+        if not lemma or pos not in _PARTS_OF_SPEECH:
             return []
-        fields = entry.split()
-        return [f"{fields[0]}{offset}" for offset in fields[-int(fields[1]) :]]
+        with self._reading() as reader:
+            lemmas = reader.lemmas(lemma.replace(" ", "_"), _PARTS_OF_SPEECH[pos])
+        return list(dict.fromkeys(_id(found.synset()) for found in lemmas))
 
     def synset(self, id: str) -> Synset:
         if id not in self._synsets:
-            data, start = self._data[id[0]], int(id[1:])
-            fields = data[start : data.find(b" |", start)].decode("latin-1").split()
-            if fields[:1] != [id[1:]]:
-                raise InputError(f"The files of WordNet in {self.folder} are damaged. {_advice()}")
-            above = (id[0] + fields[at + 1] for at, f in enumerate(fields) if f in ("@", "@i"))
-            name = fields[4].replace("_", " ")
-            self._synsets[id] = Synset(id, name, tuple(above), int(fields[1]))
+            with self._reading() as reader:
+                found = reader.synset_from_pos_and_offset(id[0], int(id[1:]))
+                # Sorted, as NLTK gives them in the order of a set.
+                above = sorted(map(_id, found.hypernyms() + found.instance_hypernyms()))
+            name = found.lemma_names()[0].replace("_", " ")
+            self._synsets[id] = Synset(id, name, tuple(above), int(found.lexname()))
         return self._synsets[id]
+
+    @cached_property
+    def _reader(self) -> Any:
+        from acn.extraction.wordnet_reader import WordNetReader
+
+        return WordNetReader(self.folder, self._files)
+
+    @contextmanager
+    def _reading(self) -> Iterator[Any]:
+        with _LOCK:
+            try:
+                yield self._reader
+            except Exception as error:  # NLTK raises whatever a bad line leads to.
+                raise InputError(
+                    f"The files of WordNet in {self.folder} are damaged. {_advice()}"
+                ) from error
+
+
+def _id(synset: Any) -> str:
+    return f"{synset.pos()}{synset.offset():08}"
 
 
 def _installed() -> Path:

@@ -49,6 +49,7 @@ CLAUSES = "".join(
 
 @cache
 def hierarchy():
+    pytest.importorskip("nltk", reason="needs the extra text")
     try:
         return Hierarchy(WordNet())
     except InputError:
@@ -57,8 +58,8 @@ def hierarchy():
 
 def needs(*modules):
     hierarchy()
-    if not all(map(find_spec, ("scipy", *modules))):
-        pytest.skip(f"needs the extra text, with {', '.join(modules) or 'scipy'}")
+    if missing := [name for name in ("sklearn", *modules) if not find_spec(name)]:
+        pytest.skip(f"needs the extra text, with {', '.join(missing)}")
 
 
 def needs_models():
