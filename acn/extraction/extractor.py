@@ -50,7 +50,7 @@ class Extractor:
         note: Callable[[str], None] = lambda _: None,
         progress: Progress = lambda *_: None,
     ) -> None:
-        require("scipy")
+        require("scipy", "sklearn", "nltk")
         if (count := len({own.label for own in examples})) > _MOST_LABELS:
             raise InputError(f"The examples have {count:,} labels. Is that the right column?")
         self._cache, kept = DiskCache(cache and cache / "examples"), cache and cache / "sentences"
@@ -159,4 +159,5 @@ def _turned(relation: Relation, given: Sentence) -> Relation:
 def _sources() -> tuple[object, ...]:
     """Prepared examples are good only for the code that made them."""
     files = sorted(Path(__file__).parent.parent.rglob("*.py"))
-    return zlib.crc32(b"".join(map(Path.read_bytes, files))), version("numpy"), version("scipy")
+    libraries = map(version, ("numpy", "scipy", "scikit-learn", "nltk"))
+    return zlib.crc32(b"".join(map(Path.read_bytes, files))), *libraries

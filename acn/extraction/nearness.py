@@ -32,7 +32,7 @@ class Nearness:
         self._features, self._labels = Features(rows), labels
         self._mean = vectors.mean(axis=0)
         self._vectors = self._unit(vectors)
-        self._regression = Regression.fitted(self._features, self._vectors, labels)
+        self._regression = Regression(self._features, self._vectors, labels)
         matrix, marks = self._features.matrix, np.eye(labels.max() + 1, dtype=np.float32)[labels]
         counts, prior = matrix.T @ marks, marks.mean(axis=0)
         shares = (counts + _PRIOR_CASES * prior) / (counts.sum(axis=1)[:, None] + _PRIOR_CASES)

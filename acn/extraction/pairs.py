@@ -78,7 +78,7 @@ class Picker:
         self._features = Features(list(map(outline, [*related, *others])))
         classes = np.repeat([0, 1], [len(related), len(others)])
         vectors = np.zeros((len(classes), 0), np.float32)
-        self._regression = Regression.fitted(self._features, vectors, classes)
+        self._regression = Regression(self._features, vectors, classes)
 
     def pairs(self, sentence: Sentence) -> Iterator[Sentence]:
         if len(sentence.words) > MOST_WORDS:

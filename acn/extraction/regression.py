@@ -1,16 +1,16 @@
 """Features as sparse rows, and a logistic regression on them and on vectors."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import optimize, sparse, special
+from scipy import sparse
+from sklearn.linear_model import LogisticRegression
 
 from acn.extraction.encoder import Vectors
 from acn.rdf.graph import Ints
 
-_PENALTY = 1 / 3
+_INVERSE_PENALTY = 3
 _SCALE = 0.3
 """Of a feature, beside the parts of a vector, which each have length 1."""
 
@@ -26,39 +26,26 @@ class Features:
         return np.array([self.columns[name] for name in names if name in self.columns], np.int64)
 
 
-@dataclass(frozen=True, slots=True)
 class Regression:
-    of_features: Vectors
-    of_vector: Vectors
-    base: Vectors
+    """Multinomial, for classes that are numbered from 0."""
 
-    @classmethod
-    def fitted(cls, features: Features, vectors: Vectors, classes: Ints) -> "Regression":
-        rows, wanted = (
-            features.matrix * _SCALE,
-            np.eye(classes.max() + 1, dtype=np.float32)[classes],
-        )
-        columns, cut = rows.T.tocsr(), rows.shape[1]
-
-        def split(flat: Any) -> "Regression":
-            weights = flat.astype(np.float32).reshape(-1, wanted.shape[1])
-            return cls(weights[:cut], weights[cut:-1], weights[-1])
-
-        def loss(flat: Any) -> tuple[float, Any]:
-            own = split(flat)
-            scores = rows @ own.of_features + vectors @ own.of_vector + own.base
-            logs = special.log_softmax(scores, axis=1)
-            errors = np.exp(logs) - wanted
-            slope = np.concatenate([columns @ errors, vectors.T @ errors, [errors.sum(axis=0)]])
-            misfit = -(logs * wanted).sum(dtype=float)
-            return misfit + _PENALTY / 2 * flat @ flat, slope.ravel() + _PENALTY * flat
-
-        start = np.zeros((cut + vectors.shape[1] + 1) * wanted.shape[1])
-        options = {"maxiter": 80, "maxcor": 5, "ftol": 1e-5}
-        return split(optimize.minimize(loss, start, jac=True, method="L-BFGS-B", options=options).x)
+    def __init__(self, features: Features, vectors: Vectors, classes: Ints) -> None:
+        self._width, self._model = features.matrix.shape[1], None
+        if classes.any():
+            # Two classes share one vector of weights, which doubles its penalty.
+            inverse_penalty = _INVERSE_PENALTY * (2 if classes.max() == 1 else 1)
+            # The intercept is a column, so that it is penalised too.
+            ones = np.ones((len(classes), 1), np.float32)
+            rows = sparse.hstack([features.matrix * _SCALE, vectors, ones], "csr")
+            model = LogisticRegression(C=inverse_penalty, fit_intercept=False, solver="newton-cg")
+            self._model = model.fit(rows, classes)
 
     def chances(self, known: Ints, vector: Vectors) -> Vectors:
-        """Of each class."""
-        scores = _SCALE * self.of_features[known].sum(axis=0) + vector @ self.of_vector + self.base
-        found: Vectors = special.softmax(scores)
+        """The probability of each class, given the columns of some features and a vector."""
+        if self._model is None:
+            return np.ones(1, np.float32)
+        values = np.r_[np.full(len(known), _SCALE), vector, 1].astype(np.float32)
+        columns = np.r_[known, self._width : self._model.n_features_in_]
+        row = sparse.csr_array((values, columns, [0, len(values)]))
+        found: Vectors = self._model.predict_proba(row)[0]
         return found
