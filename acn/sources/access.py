@@ -34,6 +34,7 @@ class Access:
     contact: str = ""
     """How the endpoint's operators can reach whoever runs this server."""
     overrides: Overrides = field(default_factory=Overrides)
+    most_reply_bytes: int = 200_000_000
 
     def agent(self) -> str:
         contact = self.contact or os.environ.get("NAVIGATOR_CONTACT", "").strip()

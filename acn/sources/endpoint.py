@@ -31,7 +31,6 @@ from acn.sources.urls import DATASET_PARAMETERS, endpoint_name, keys_in, without
 from acn.sparql.guarding import UNREAD_LITERAL, reading_literals
 from acn.sparql.text import QueryForm, ReadOnly
 
-MAX_REPLY_BYTES = 200_000_000
 _MAX_REDIRECTS = 8
 _LONGEST_GET = 1_500
 _ANY_TRIPLE = "SELECT ?s WHERE { ?s ?p ?o } LIMIT 1"
@@ -285,8 +284,8 @@ class EndpointSource:
             body += chunk
             if deadline.passed:
                 raise self._replies.too_slow()
-            if len(body) > MAX_REPLY_BYTES:
-                raise QueryFailedError(f"{self.name} sent more than {MAX_REPLY_BYTES:,} bytes.")
+            if len(body) > (most := self._access.most_reply_bytes):
+                raise QueryFailedError(f"{self.name} sent more than {most:,} bytes.")
         return bytes(body)
 
 

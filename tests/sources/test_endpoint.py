@@ -13,7 +13,7 @@ from acn.jobs.deadline import Deadline
 from acn.navigation.explorer import Explorer
 from acn.rdf.terms import Blank, Iri, Literal
 from acn.rdf.values import INTEGER
-from acn.sources import endpoint
+from acn.sources.access import Access
 from acn.sources.endpoint import EndpointSource
 
 URL = "https://data.example/sparql"
@@ -129,11 +129,11 @@ def test_a_failure_is_named_and_only_a_heavy_query_is_worth_a_lighter_one(mock, 
     assert type(raised.value) is kind and URL in str(raised.value)
 
 
-def test_a_reply_beyond_the_size_limit_is_dropped(mock, monkeypatch):
-    monkeypatch.setattr(endpoint, "MAX_REPLY_BYTES", 1_000)
+def test_a_reply_beyond_the_size_limit_is_dropped(mock):
+    source = EndpointSource(URL, Access(most_reply_bytes=1_000))
     mock.answer(content=gzip.compress(b" " * 5_000), headers={"Content-Encoding": "gzip"})
     with pytest.raises(QueryFailedError, match="more than 1,000 bytes"):
-        ask()
+        source.select(SHORT, Deadline.after(60))
 
 
 @pytest.mark.parametrize("status", [301, 302, 303, 307, 308])
