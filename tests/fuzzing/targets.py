@@ -8,6 +8,7 @@ import lzma
 import struct
 import zlib
 from pathlib import Path
+from types import SimpleNamespace
 
 from acn.archive.archive import Part
 from acn.archive.changes import Diff
@@ -15,8 +16,9 @@ from acn.archive.exporting import Export
 from acn.archive.files import create_archive
 from acn.archive.format import decoded
 from acn.archive.stores import materialised
-from acn.extraction.pairs import candidates, split
+from acn.extraction.pairs import candidates
 from acn.extraction.reading import read_sentences
+from acn.extraction.segmenting import split
 from acn.fca.reading.burmeister import read_cxt
 from acn.fca.reading.facts import read_facts
 from acn.fca.reading.tables import read_table
@@ -170,7 +172,9 @@ def sentences(data, folder):
         if own.words and own.pair:
             own.path(*own.heads())
         elif own.words:
-            [pair.heads() for one in split(own) for pair in candidates(one, both_ways=True)]
+            wordnet = SimpleNamespace(senses=lambda lemma, _: ["n0"] * (" and " in lemma))
+            for one in split(own):
+                [pair.heads() for pair in candidates(one, wordnet, both_ways=True)]
 
 
 @target(
