@@ -38,7 +38,7 @@ class Asked(NamedTuple):
 @dataclass(frozen=True, slots=True)
 class Showing:
     top: int = 10
-    """0 for all."""
+    """The most predictions to give, or 0 for all."""
     rules: int = 3
     language: str = "en"
 
@@ -48,7 +48,7 @@ class Showing:
 
 
 class Predictor:
-    """Safe to share between threads."""
+    """Predicts facts for one source. It is safe to share between threads."""
 
     def __init__(self, explorer: Explorer) -> None:
         self.explorer = explorer
@@ -56,7 +56,7 @@ class Predictor:
         self._preparing = threading.Lock()
 
     def through(self, explorer: Explorer) -> "Predictor":
-        """With one visitor's settings for the same source, and the same index."""
+        """A predictor with one visitor's settings for the same source, and the same index."""
         other = copy.copy(self)
         other.explorer = explorer
         return other
@@ -116,8 +116,11 @@ class Predictor:
     def _checked(
         self, sample: Graph, entity: Entity, guesser: Guesser, first: Guesses
     ) -> tuple[Graph, Guesser]:
-        """A sample may not show that a value is taken. So add what the endpoint states of the
-        first guesses, and give a guesser that weighs just these again."""
+        """A larger sample with the endpoint's facts on the `first` guesses, and a guesser for it.
+
+        A sample may not show that a value is taken. The new guesser weighs just those guesses
+        again.
+        """
         candidates = defaultdict(list)
         for guess in first.guesses:
             candidates[sample.property(guess.label)].append(
@@ -150,7 +153,10 @@ class Predictor:
         showing: Showing,
         running: Running,
     ) -> Generator[Predictions | NavigatorError, None, None]:
-        """In order. An error stays in its place. An endpoint is asked one question at a time."""
+        """The predictions for a batch, in order, with each error at its question's position.
+
+        An endpoint is asked one question at a time.
+        """
         known, graph = self.prepare(method), self.explorer.source.graph()
         if known is None or graph is None:
             yield from self._each_remote(batch, method, showing, running)

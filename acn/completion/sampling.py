@@ -18,7 +18,7 @@ _MOST_AXIOMS = 2_000
 def sample_around(
     query_context: QueryContext, entity: Entity, asked: tuple[Iri, bool] | None
 ) -> Graph:
-    """Its neighbors, with the properties that it lacks too, and examples of the one asked for."""
+    """A sample of an entity's neighbors with all their properties, and examples of `asked`."""
     sample = fetch_sample(query_context, [entity], SearchOptions(MOST_DEPTH))
     [peers] = sample.pools
     parts = [EdgePattern.at(peers, inverse, most=_MOST_TRIPLES) for inverse in (False, True)]
@@ -40,8 +40,10 @@ def with_links_of(
     entity: Iri,
     candidates: Mapping[tuple[Iri, bool], Sequence[GroundTerm]],
 ) -> Graph:
-    """The sample with the links that the entity and its candidates have by each property, and the
-    classes of the things at their ends."""
+    """The sample, plus the links that the entity and its candidates have by each property.
+
+    The classes of the things at the ends of those links are added too.
+    """
     parts, type = [], query_context.traits.schema.type
     for (property, inverse), values in candidates.items():
         subjects, objects = (values, [entity]) if inverse else ([entity], values)

@@ -434,7 +434,7 @@ class Clauses(ABC):
     def _along(
         self, along: Along, path: TreePath, negation: TreePath | None, closed: bool
     ) -> list[Span]:
-        property_path, value, at = along.route, along.value, (*path, 0)
+        property_path, value, at = along.property_path, along.value, (*path, 0)
         speech, determiner = self._speech, _determiner(negation)
         if property_path in (KINDS, self._schema.kinds):
             return self._possession(speech.text("kind"), value, path, negation, closed)

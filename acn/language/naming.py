@@ -144,7 +144,11 @@ class _Naming:
         noun, edge, _ = self._positions[key]
         speech, kind, own, heading = self._speech, self._kind(noun), "", self._thing
         kinds = KINDS, self._lexicon.schema.kinds
-        if isinstance(edge, Along) and edge.route not in kinds and (step := main_step(edge.route)):
+        if (
+            isinstance(edge, Along)
+            and edge.property_path not in kinds
+            and (step := main_step(edge.property_path))
+        ):
             edge = Has(step.property, noun, step.inverse)
         match edge:
             case Has() if fact_of(edge):

@@ -153,7 +153,7 @@ def function_offers(focus: Focus, index: Index) -> Iterator[Offer]:
             types = types_of(focused[1], index.operands.types) if focused else frozenset()
         common = [name for kind in Type if kind in types for name in _COMMON[kind].split()]
         if types and isinstance(part, Variable) and part.id not in always_bound(focus.level[1]):
-            common += ["COALESCE", "BOUND"][: 1 if focus.is_made else 2]
+            common += ["COALESCE", "BOUND"][: 1 if focus.is_computed else 2]
         takes = {f: FUNCTIONS[f].arguments[:1] for f in _TEXTS if types}
         fitting = [f for f, first in takes.items() if {*first} & {*types, Type.ANY}]
     for name in dict.fromkeys([*common, *fitting]):

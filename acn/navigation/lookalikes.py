@@ -21,7 +21,7 @@ from acn.rdf.terms import Blank, Iri, Term
 def lookalikes_of(focus: Focus, values: ValueCounts) -> Lookalikes | None:
     blanks = (term for term in values.counts if isinstance(term, Blank))
     described = (description_of(values.blanks.get(blank, ())) for blank in blanks)
-    if focus.is_made or not (descriptions := list(dict.fromkeys(filter(None, described)))):
+    if focus.is_computed or not (descriptions := list(dict.fromkeys(filter(None, described)))):
         return None
     facts = [list(map(stated_fact, conjuncts(description))) for description in descriptions]
     uses = Counter(chain.from_iterable(facts))

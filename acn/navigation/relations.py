@@ -74,7 +74,9 @@ class Relations:
         self._kinds = traits.schema.kinds
         self._link = link_in_focus(focus) if focus.has_values else None
         self._path = property_path_of(self._link[1]) if self._link else None
-        self._tried = list(self._ways_to_try()) if focus.has_values and not focus.is_made else []
+        self._tried = (
+            list(self._ways_to_try()) if focus.has_values and not focus.is_computed else []
+        )
 
     def trials(self) -> list[Variable]:
         return [way.proof for way in self._tried if way.proof]

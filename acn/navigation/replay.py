@@ -12,6 +12,7 @@ from typing import NamedTuple, cast
 
 from acn.errors import InputError
 from acn.navigation.suggestion import NavigationLink
+from acn.query.aggregating import ToggleKey
 from acn.query.edits import AddBranch, Edit, Insert, SetHidden, SortBy, Toggle, apply
 from acn.query.expressions import Call, Expression, Placeholder, referred
 from acn.query.focus import settled
@@ -19,7 +20,6 @@ from acn.query.permalink import decode, encode
 from acn.query.property_paths import KINDS, PredicatePath, RepeatedPath, SequencePath
 from acn.query.relinking import SetPropertyPath
 from acn.query.scope import columns, is_dummy_root
-from acn.query.summarising import ToggleKey
 from acn.query.tree import (
     Aggregate,
     AggregateFunction,
@@ -200,9 +200,9 @@ def _description(
         case Along(
             RepeatedPath(PredicatePath() as step) | SequencePath((PredicatePath() as step, *_)),
             value,
-        ) if part.route != KINDS:
+        ) if part.property_path != KINDS:
             direct = replaced(root, path, Has(step.property, value, step.inverse))
-            yield _Undoing(direct, (*path, 0), path, SetPropertyPath(part.route))
+            yield _Undoing(direct, (*path, 0), path, SetPropertyPath(part.property_path))
     if isinstance(parent, And | Or):
         others = [other for index, other in enumerate(children(parent)) if index != path[-1]]
         rest = replaced(root, path[:-1], with_children(parent, others))

@@ -7,10 +7,7 @@ from acn.backends.replies import Index
 from acn.language.messages import translatable
 from acn.navigation.offers import Offer
 from acn.navigation.suggestion import Menu
-from acn.query.expressions import Type
-from acn.query.focus import Focus
-from acn.query.scope import columns, computed_variables, owners
-from acn.query.summarising import (
+from acn.query.aggregating import (
     AddAggregate,
     Ask,
     CountPer,
@@ -21,6 +18,9 @@ from acn.query.summarising import (
     subquery_at_hand,
     top_k_at_hand,
 )
+from acn.query.expressions import Type
+from acn.query.focus import Focus
+from acn.query.scope import columns, computed_variables, owners
 from acn.query.tree import AggregateFunction, GroupBy, TopK, Variable, variable_paths
 
 _SHOWN_KEYS = 4
@@ -42,7 +42,7 @@ def aggregate_offers(focus: Focus, index: Index) -> Iterator[Offer]:
 def _is_single(focus: Focus) -> bool:
     """Whether the focus is an aggregate without group keys, and so has a single value."""
     parent = focus.trail[-2] if focus.query.focus else None
-    return focus.is_made and isinstance(parent, GroupBy) and not parent.keys
+    return focus.is_computed and isinstance(parent, GroupBy) and not parent.keys
 
 
 def _aggregates(index: Index) -> Iterator[Offer]:

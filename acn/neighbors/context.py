@@ -163,7 +163,7 @@ class GraphContext:
 
     def _is_class_test(self, part: Description) -> bool:
         paths = KINDS, self.schema.kinds
-        return isinstance(part, IsA) or (isinstance(part, Along) and part.route in paths)
+        return isinstance(part, IsA) or (isinstance(part, Along) and part.property_path in paths)
 
     def _binds(self, part: Description) -> bool:
         """Whether only a subject or an object can fit."""

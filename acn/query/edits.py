@@ -4,6 +4,19 @@ from dataclasses import dataclass, replace
 from typing import TypeAlias, assert_never, cast
 
 from acn.jobs.deadline import check_deadline
+from acn.query.aggregating import (
+    AddAggregate,
+    Aggregating,
+    Ask,
+    CountPer,
+    GoOn,
+    KeepTop,
+    ShowZeros,
+    ToggleKey,
+    aggregated,
+    without_aggregate,
+    without_subquery,
+)
 from acn.query.computing import (
     AddArgument,
     ApplyFunction,
@@ -37,19 +50,6 @@ from acn.query.rewrite import (
     without,
 )
 from acn.query.scope import columns, is_empty
-from acn.query.summarising import (
-    AddAggregate,
-    Aggregating,
-    Ask,
-    CountPer,
-    GoOn,
-    KeepTop,
-    ShowZeros,
-    ToggleKey,
-    aggregated,
-    without_aggregate,
-    without_subquery,
-)
 from acn.query.tree import (
     Along,
     And,
@@ -223,7 +223,7 @@ def query_for(description: Description) -> Query:
 
 
 def _insert(focus: Focus, description: Description) -> Query | None:
-    if focus.is_made and not is_plain_test(description):
+    if focus.is_computed and not is_plain_test(description):
         return None
     if focus.query.focus and isinstance(focus.trail[-2], InGraph) and not focus.query.focus[-1]:
         focus = Focus.of(replace(focus.query, focus=focus.query.focus[:-1]))
@@ -266,7 +266,7 @@ def _choose(focus: Focus, description: Description) -> Query | None:
     if value is None:
         return _insert(focus, description)
     new = fresh(description, focus.fresh_id)
-    if focus.is_made and not is_plain_test(new):
+    if focus.is_computed and not is_plain_test(new):
         return None
     if new in children(trail(focus.query.root, value[0])[-2]):
         return None
@@ -348,7 +348,7 @@ def _delete(focus: Focus) -> Query:
     if isinstance(part, Derived):
         return without_subquery(query, query.focus)
     if isinstance(part, Variable) and isinstance(part.description, Anything):
-        if isinstance(parent, GroupBy) and focus.is_made:
+        if isinstance(parent, GroupBy) and focus.is_computed:
             return without_aggregate(focus)
         if isinstance(parent, Bind):
             return mended(query, *without(query.root, query.focus[:-1]))

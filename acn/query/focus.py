@@ -150,7 +150,7 @@ class Focus:
         return isinstance(self.part, Variable)
 
     @cached_property
-    def is_made(self) -> bool:
+    def is_computed(self) -> bool:
         """Whether the variable is the result of a `Bind` or an aggregate, and so has no triples."""
         return any(
             isinstance(part, Bind | GroupBy) and any(n is self.variable for n in children(part)[1:])

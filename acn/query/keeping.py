@@ -73,7 +73,7 @@ def _in_place(query: Query, variable: int, wanted: Description) -> Query | None:
     focus = Focus.of(query)
     if focus.operators or any(isinstance(part, TopK) for part in focus.trail):
         return None
-    if focus.is_made and not is_plain_test(wanted):
+    if focus.is_computed and not is_plain_test(wanted):
         return None
     conditions = conjuncts(focus.variable.description)
     for index, old in enumerate(conditions):

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from acn.query.aggregating import is_yes_or_no
 from acn.query.edits import Insert, apply
 from acn.query.focus import Focus
 from acn.query.property_paths import PredicatePath, RepeatedPath, SequencePath
@@ -11,7 +12,6 @@ from acn.query.relinking import fact_in_focus
 from acn.query.repeats import with_repeats_shown
 from acn.query.rewrite import put
 from acn.query.scope import columns, is_determined, is_empty, occurring, visible_variables
-from acn.query.summarising import is_yes_or_no
 from acn.query.tree import (
     Along,
     Anything,
@@ -62,7 +62,7 @@ def value_tree(focus: Focus, search: Search) -> Variable | None:
 def co_references(focus: Focus) -> Iterator[tuple[Variable, Query]]:
     """Each variable that the focus can be equated with, and the query with that equality."""
     # A key's required tree may lie outside its GroupBy, where the other variables are not visible.
-    if is_determined(focus.variable) or focus.is_made or focus.start != len(focus.level[0]):
+    if is_determined(focus.variable) or focus.is_computed or focus.start != len(focus.level[0]):
         return
     reached = variables_in_reach(focus.query.root, focus.query.focus)
     open_variables = [variable for variable in reached if not is_determined(variable)]
@@ -101,7 +101,7 @@ def filtered_rows(focus: Focus, condition: Description) -> tuple[Variable, list[
 
 def counted_variables(focus: Focus, root: Variable) -> list[int]:
     """The variable in focus, then the variables whose combinations are counted for each value."""
-    others = [focus.owner] if focus.owner else columns(root) if focus.is_made else []
+    others = [focus.owner] if focus.owner else columns(root) if focus.is_computed else []
     return list(dict.fromkeys(variable.id for variable in (focus.variable, *others)))
 
 

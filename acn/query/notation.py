@@ -127,7 +127,7 @@ def written(part: Part) -> object:
         case IllTyped():
             return ["ill-typed"]
         case Along():
-            link = ["along", _written_property_path(part.route), written(part.value)]
+            link = ["along", _written_property_path(part.property_path), written(part.value)]
             return link + [_REPEATS] * part.repeats
         case InGraph():
             return ["graph", written(part.clause), written(part.graph)]

@@ -82,7 +82,7 @@ def link_in_focus(focus: Focus) -> tuple[TreePath, Has | Along] | None:
 
 def property_path_of(link: Has | Along) -> PropertyPath | None:
     if isinstance(link, Along):
-        return link.route
+        return link.property_path
     return (
         None if link.statement or link.subproperties else PredicatePath(link.property, link.inverse)
     )

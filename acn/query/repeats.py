@@ -112,9 +112,9 @@ class _Tagging:
         counts = isinstance(part, TopK) or (counts and not isinstance(part, Not | GroupBy))
         link, graph = (part.clause, part.graph) if isinstance(part, InGraph) else (part, None)
         if counts and isinstance(link, Along) and link.repeats:
-            once = Along(link.route, link.value)
+            once = Along(link.property_path, link.value)
             plain = cast(Description, self.of(InGraph(once, graph) if graph else once, counts))
-            return all_of([plain, self._ways(link.route, link.value.id, graph)])
+            return all_of([plain, self._ways(link.property_path, link.value.id, graph)])
         part = with_children(part, [self.of(child, counts) for child in children(part)])
         return (
             self._tagged(*part.parts) if counts and isinstance(part, Or) and part.repeats else part

@@ -257,7 +257,7 @@ def iris(part: Part) -> tuple[list[Iri], list[Iri]]:
         elif isinstance(inner, Has):
             vocabulary.append(inner.property)
         elif isinstance(inner, Along):
-            vocabulary += properties_in(inner.route)
+            vocabulary += properties_in(inner.property_path)
         elif isinstance(inner, Is | Constant) and isinstance(inner.term, Iri):
             entities.append(inner.term)
     return vocabulary, entities

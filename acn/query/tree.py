@@ -142,7 +142,7 @@ class Has:
 class Along:
     """A property path leads from the described thing to something that fits `value`."""
 
-    route: PropertyPath
+    property_path: PropertyPath
     value: "Variable"
     repeats: bool = False
     """Whether a row comes once for each match of the path, as in SPARQL without DISTINCT."""
@@ -389,7 +389,7 @@ def with_children(part: Part, new: Sequence[Part]) -> Part:
         case IllTyped():
             return part
         case Along():
-            return Along(part.route, variables[0], part.repeats)
+            return Along(part.property_path, variables[0], part.repeats)
         case InGraph():
             return InGraph(cast(Clause, new[0]), variables[1])
         case Filter():

@@ -27,9 +27,9 @@ class Access:
     authority: Path | None = None
     """The certificates to trust, in place of those that `requests` comes with."""
     identity: Path | None = None
-    """Our own certificate, with its key."""
+    """Our own client certificate, with its key."""
     graphs: tuple[str, ...] = ()
-    """Those that make the default graph."""
+    """The graphs that make up the default graph."""
     most_requests: int = 4
     contact: str = ""
     """How the endpoint's operators can reach whoever runs this server."""
@@ -52,14 +52,14 @@ class Access:
 
     @property
     def secrets(self) -> tuple[str, ...]:
-        """The secret, as it is sent and as it is. A user without a password is a token."""
+        """The secret, encoded as it is sent and in plain. A user without a password is a token."""
         pair = _bytes(f"{self.user}:{self.secret}")
         secret = self.secret or self.user
         return (base64.b64encode(pair).decode(), secret) if secret else ()
 
 
 def anonymous(request: PreparedRequest) -> PreparedRequest:
-    """Sends no login. Given no `auth` at all, `requests` would take one from `.netrc`."""
+    """An `auth` that sends no login. Given none at all, `requests` would read `.netrc`."""
     return request
 
 

@@ -50,7 +50,7 @@ class EndpointSource:
     def __init__(self, url: str, access: Access | None = None, name: str = "") -> None:
         access = access or Access()
         self.url = without_login(url)
-        """It may hold a key, and so is for no page or message."""
+        """The URL may hold a key, so it must not appear in a page or a message."""
         self.name = name or endpoint_name(url)
         self.prefixes: Mapping[str, str] = {}
         parts = urlsplit(url.strip())
@@ -79,7 +79,7 @@ class EndpointSource:
         return len(self._access.graphs or self._dataset.graphs) == 1
 
     def open_to_visitors(self) -> None:
-        """From now on run no extension function, which has our login and the endpoint's network."""
+        """Refuse extension functions, which run with our login and on the host's network."""
         self._confinement = Confinement(self._access.graphs)
 
     def detect_engine(self, deadline: Deadline) -> None:
@@ -136,10 +136,10 @@ class EndpointSource:
 
     def _await_reply(self, query: ProtocolRequest, deadline: Deadline) -> Table:
         # In a thread, since neither a name's resolution nor a dripping reply has a time-out.
-        line = CancelToken()
-        reply = started(lambda: self._exchange(query, deadline, line))
+        cancel_token = CancelToken()
+        reply = started(lambda: self._exchange(query, deadline, cancel_token))
         if not finish_by(deadline, reply):
-            line.cancel()
+            cancel_token.cancel()
             raise self._replies.too_slow()
         return reply.result()
 
@@ -149,9 +149,13 @@ class EndpointSource:
     def close(self) -> None:
         self._session.close()
 
-    def _exchange(self, query: ProtocolRequest, deadline: Deadline, line: CancelToken) -> Table:
+    def _exchange(
+        self, query: ProtocolRequest, deadline: Deadline, cancel_token: CancelToken
+    ) -> Table:
         try:
-            response, body = self._retried(partial(self._follow, query, deadline, line), deadline)
+            response, body = self._retried(
+                partial(self._follow, query, deadline, cancel_token), deadline
+            )
         except requests.exceptions.ProxyError:
             raise self._replies.unreachable("the proxy does not answer, or refuses") from None
         except requests.exceptions.SSLError:
@@ -210,7 +214,9 @@ class EndpointSource:
         )
         return pausing(lambda: reconnecting(send))
 
-    def _follow(self, query: ProtocolRequest, deadline: Deadline, line: CancelToken) -> _Reply:
+    def _follow(
+        self, query: ProtocolRequest, deadline: Deadline, cancel_token: CancelToken
+    ) -> _Reply:
         """Send a query and follow redirects, where `requests` would turn a POST into a bare GET."""
         url, switched = self.url, False
         method = GET if len(query.dataset.preamble + query.text) < _LONGEST_GET else POST
@@ -218,7 +224,7 @@ class EndpointSource:
             if deadline.passed:
                 raise self._replies.too_slow()
             self._pace.wait_out_pause(deadline)
-            with line.in_use(), self._send(url, method, query, deadline) as response:
+            with cancel_token.in_use(), self._send(url, method, query, deadline) as response:
                 body = self._body(response, deadline)
             if response.is_redirect:
                 url = urljoin(url, response.headers["Location"])

@@ -21,12 +21,12 @@ _BODIES = {
 
 @dataclass(frozen=True, slots=True)
 class Overrides:
-    """What is known of an endpoint, and so is not detected."""
+    """Settings of an endpoint that are given, and so are not detected."""
 
     dialect: str = ""
     row_cap: int = 0
     full_text: bool = True
-    """False leaves a text index unused."""
+    """Whether to use the engine's text index, if it has one."""
 
     def with_known_host(self, url: str) -> "Overrides":
         host = urlsplit(url).hostname
@@ -37,7 +37,7 @@ class Overrides:
         return replace(self, dialect=self.dialect or "qlever") if host in _QLEVER_HOSTS else self
 
     def applied(self, detected: str, graphs: Sequence[str] = ()) -> Dialect:
-        """`graphs` are the only ones that may be read, if any are given."""
+        """The dialect with these overrides. `graphs`, if any, are the only ones to be read."""
         dialect = DIALECTS[self.dialect or detected]
         # Only Virtuoso's text index keeps to the query's dataset.
         has_index = self.full_text and (not graphs or dialect.full_text is FullText.VIRTUOSO)

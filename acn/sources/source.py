@@ -21,11 +21,11 @@ class Table:
     complete: bool = True
     """False if the source cut the answer short."""
     variables: Sequence[str] = ()
-    """Also those that no row binds. Only `Source.run` promises them."""
+    """The variables, including those that no row binds. Only `Source.run` promises them."""
     interrupted: bool = False
     """Whether the source stopped work midway, so that even these rows may be wrong."""
     unverified: bool = False
-    """Whether it counts as cut only because it could not be shown to be complete."""
+    """Whether the table counts as cut only because it could not be shown to be complete."""
 
 
 class Source(Protocol):
@@ -57,7 +57,7 @@ class Source(Protocol):
 
     @property
     def has_named_graphs(self) -> bool | None:
-        """None if only a query could tell."""
+        """Whether the data has named graphs, or `None` if only a query could tell."""
 
     def select(self, query: str, deadline: Deadline) -> Table:
         """Answer a SELECT query by the deadline, or raise `SourceError`. Safe from any thread."""

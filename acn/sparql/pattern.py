@@ -295,7 +295,7 @@ class _Translation:
             triple = [subject, "a", self._writer.term(clause.type)]
         elif isinstance(clause, Along) and self._writer.dialect.transitive_option:
             line = path_pattern(
-                self._writer, subject, clause.route, triple[0], self._helper, group.given
+                self._writer, subject, clause.property_path, triple[0], self._helper, group.given
             )
             group.bind(line, subject, *triple)
             self._describe(clause.value, group, later)
@@ -307,7 +307,7 @@ class _Translation:
                 end = self._helper("end")
                 group.bind(f"VALUES {end} {{ {triple[0]} }}", end)
                 triple[0] = end
-            triple = [subject, property_path(self._writer, clause.route), *triple]
+            triple = [subject, property_path(self._writer, clause.property_path), *triple]
         elif isinstance(clause, Has):
             path = "|".join(map(self._writer.predicate, (clause.property, *clause.subproperties)))
             triple = [subject, path, *triple][:: -1 if clause.inverse else 1]

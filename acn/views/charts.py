@@ -159,7 +159,7 @@ def _counts(place: NavigationPlace, messages: Messages) -> Chart | None:
     # Elsewhere, suggestions count what could be chosen, not what the rows hold.
     if not (place.focus and place.owner) or focus.value or focus.operators:
         return None
-    if focus.level[0] or focus.is_made:
+    if focus.level[0] or focus.is_computed:
         return None
     terms = [link for link in place.suggestions if link.kind == "term"]
     marks = [

@@ -100,7 +100,7 @@ def has_things_in_focus(place: NavigationPlace) -> bool:
     if not place.focus or place.result.total < 2:
         return False
     focus, at = Focus.of(place.query), place.columns.index(place.focus)
-    is_plain = not (focus.is_made or focus.is_enclosed or focus.operators)
+    is_plain = not (focus.is_computed or focus.is_enclosed or focus.operators)
     return is_plain and any(isinstance(row[at], Iri | Blank) for row in place.result.rows)
 
 

@@ -25,9 +25,9 @@ _FREE = ("static", "home.health")
 
 
 class Gate:
-    def __init__(self, places: int, *, patience: float = 5, quantum: float = 2) -> None:
-        """A request waits for `patience` seconds, and may lose its place after `quantum`."""
-        self._working, self._patience = Scheduler(places, quantum), patience
+    def __init__(self, places: int, *, max_wait: float = 5, quantum: float = 2) -> None:
+        """A request waits for `max_wait` seconds, and may lose its place after `quantum`."""
+        self._working, self._max_wait = Scheduler(places, quantum), max_wait
         self._present = threading.BoundedSemaphore(places * (1 + WAITING_PER_PLACE))
 
     @contextmanager
@@ -36,7 +36,7 @@ class Gate:
             if not self._present.acquire(blocking=False):
                 raise _busy()
             stack.callback(self._present.release)
-            wait = Deadline.after(self._patience)
+            wait = Deadline.after(self._max_wait)
             if not (slot := self._working.acquire(wait, preemptible=preemptible)):
                 raise _busy()
             stack.callback(self._working.release, slot)

@@ -12,13 +12,13 @@ from acn.language.notices import in_words
 from acn.language.sentence import spaced
 from acn.navigation.place import SAMPLED_COUNTS, NavigationPlace, View
 from acn.navigation.suggestion import NavigationLink
+from acn.query.aggregating import is_yes_or_no
 from acn.query.edits import Choose, MoveFocus, apply
 from acn.query.expressions import Constant, Placeholder, VariableRef
 from acn.query.focus import Focus
 from acn.query.keeping import keeping
 from acn.query.permalink import decode, encode
 from acn.query.scope import columns, is_empty
-from acn.query.summarising import is_yes_or_no
 from acn.query.tree import (
     Derived,
     Filter,

@@ -64,7 +64,7 @@ def check_index(place, view, oracle, context):
     negated = any(isinstance(part, Not) for part in seen.trail[:-1])
     if is_plain(query.root) and not negated:
         assert all(s.safe for s in place.suggestions if s.kind != "operator"), context
-    if not seen.is_made:
+    if not seen.is_computed:
         check_vocabulary(place, view, oracle, focus, in_focus, negated, context)
     # A yes/no question also offers the values that make the answer no.
     if not (place.sentence.endswith("?") and view.find):
@@ -134,7 +134,7 @@ def check_values(place, view, oracle, focus, owner, freed, negated, context):
     candidates = {found[focus.id] for found in freed}
     matching = {r: {term for term in candidates if oracle.holds(r, term)} for r in readings}
     wanted = set().union(*matching.values()) if view.find else candidates
-    is_measure = Focus.of(place.query).is_made and owner is None
+    is_measure = Focus.of(place.query).is_computed and owner is None
     by = (
         [variable.id for variable in columns(required(place.query, freed=True))]
         if is_measure

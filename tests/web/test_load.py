@@ -98,7 +98,7 @@ def test_a_click_is_answered_while_runaways_hold_every_worker(server):
 
 
 def test_a_click_takes_the_place_of_the_oldest_request_which_is_told_to_retry(server):
-    server.app.extensions["gate"] = Gate(1, patience=60, quantum=0)
+    server.app.extensions["gate"] = Gate(1, max_wait=60, quantum=0)
     with server.asking(RUNAWAYS[0]) as runaway:
         server.until(lambda busy: busy > 0)
         assert server.get("/api/entity?term=:e1").ok

@@ -171,7 +171,7 @@ def test_refresh_asks_the_endpoint_again_but_not_for_another_site_nor_at_will(
 
 def test_a_full_server_says_that_it_is_busy_and_recovers(served):
     client = served("[limits]\nconcurrent = 1\n" + FILES)
-    client.application.extensions["gate"] = admission.Gate(1, patience=0)
+    client.application.extensions["gate"] = admission.Gate(1, max_wait=0)
     source = client.application.extensions["catalog"].explorer().source
     entered, released, select = threading.Event(), threading.Event(), source.select
     source.select = lambda *asked: entered.set() or (released.wait(60) and select(*asked))

@@ -38,7 +38,7 @@ from acn.schema.schema import Schema
 
 def direct_index(solver: Solver, request: Facets, schema: Schema, hidden: frozenset[Iri]) -> Index:
     focus, search, by_name, limit = request.focus, request.search, request.by_name, request.limit
-    if focus.is_made:
+    if focus.is_computed:
         index = _of_counts(solver, focus, search, by_name, limit)
         return replace(index, answered=_answers(solver, request.trials))
     graph, root = solver.graph, focus.required()

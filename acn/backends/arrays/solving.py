@@ -189,7 +189,11 @@ class Solver:
         self, edge: Has | Along, nodes: Codes | None, *, back: bool = False
     ) -> tuple[Codes, Codes]:
         if isinstance(edge, Along):
-            return travelled(self.conditions, backwards(edge.route) if back else edge.route, nodes)
+            return travelled(
+                self.conditions,
+                backwards(edge.property_path) if back else edge.property_path,
+                nodes,
+            )
         if edge.subproperties:
             raise OutOfReachError
         return self.conditions.links(edge.property, edge.inverse != back, nodes)

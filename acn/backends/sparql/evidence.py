@@ -74,7 +74,7 @@ def _on_property_path(compiler: Compiler, focus: Focus, along: Along) -> Iterato
         paths = (f"({property_path(compiler.writer, route)})" for route in routes)
         return f"{origin} {'/'.join(paths)} {goal}" if routes else ""
 
-    for before, step, after in steps_on(along.route):
+    for before, step, after in steps_on(along.property_path):
         near, far = "?_near" if before else start, "?_far" if after else end
         properties = [step.property] if isinstance(step, PredicatePath) else step.properties
         listed = ", ".join(map(compiler.writer.term, properties))

@@ -79,7 +79,7 @@ def fetch_index(client: Client, request: Facets, budget: Budget) -> Index:
         )
         parts |= {} if sampled else trial_parts(client.compiler, request.trials)
         order, searched = "", {"values": focus}
-        if search.text and may_be_denied(focus) and not focus.is_made:
+        if search.text and may_be_denied(focus) and not focus.is_computed:
             searched["elsewhere"] = Focus.of(Query())
         for key, where in searched.items():
             if (root := value_tree(where, search)) is None:
@@ -130,7 +130,7 @@ def _counts(
     """Query parts that count each co-reference's focus values and each typed filter's rows."""
     compiler, focused = client.compiler, focus.variable.id
     literals = may_be_literal(focus.query.root, focus.variable)
-    is_outermost = not (focus.is_made or focus.is_enclosed)
+    is_outermost = not (focus.is_computed or focus.is_enclosed)
     hits = client.hits(focused, words, literals=literals) if is_outermost else None
     patterns: dict[Hashable, str] = {
         reading: sample_of(compiler, *filtered_rows(focus, reading), sample, hits)

@@ -55,11 +55,11 @@ def value_query(
     node = compiler.variable(focus.variable.id)
     keep = counted_variables(focus, root)
     literals = may_be_literal(focus.query.root, focus.variable)
-    hits = None if focus.is_made else client.hits(focus.variable.id, indexed, literals=literals)
+    hits = None if focus.is_computed else client.hits(focus.variable.id, indexed, literals=literals)
     lines = [sample_of(compiler, root, keep, sample, hits)]
     owner = compiler.variable(focus.owner.id) if focus.owner else "1"
     # Count rows for a computed value: a group's key may be unbound, and each row has one value.
-    count = "COUNT(*)" if focus.is_made else f"COUNT(DISTINCT {owner})"
+    count = "COUNT(*)" if focus.is_computed else f"COUNT(DISTINCT {owner})"
     passes = _as_clicked(client, node, indexed) if total else None
     if compiler.writer.dialect.shallow:
         return _in_parts(client, focus, lines[0], node, count, typed, by_name, limit, passes)

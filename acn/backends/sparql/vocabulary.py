@@ -48,7 +48,7 @@ def vocabulary_parts(client: Client, focus: Focus, sample: int | None) -> dict[H
     node = compiler.variable(focus.variable.id)
     values = sample_of(compiler, root, [focus.variable.id], sample)
     parts = _kinds(client, focus, values)
-    if focus.is_made:
+    if focus.is_computed:
         return parts
     edges = {
         "?class": f"{node} {is_a} ?class",
@@ -81,9 +81,9 @@ def _kinds(client: Client, focus: Focus, values: str) -> dict[Hashable, str]:
     if client.may_meet_ill_typed(root) and may_be_ill_typed(root, focus.variable.id):
         literal = f'IF({ill_typed(writer, node)}, "{ILL_TYPED}", {literal})'
     kind = f'IF(isBlank({node}), "blank", IF(isIRI({node}), "iri", {literal}))'
-    is_apart = writer.dialect.shallow and not focus.is_made
+    is_apart = writer.dialect.shallow and not focus.is_computed
     used = f"IF(isIRI({node}) && EXISTS {{ ?_s {node} ?_o }}, 1, 0)"
-    used = "0" if focus.is_made or is_apart else used
+    used = "0" if focus.is_computed or is_apart else used
     parts: dict[Hashable, str] = {
         "kinds": f"""SELECT ?kind (COUNT(*) AS ?n) (SUM(?_used) AS ?used) WHERE {{
         {values} FILTER(BOUND({node})) BIND({kind} AS ?kind) BIND({used} AS ?_used)

@@ -35,7 +35,7 @@ _DISCONNECTED = (
 
 @dataclass(frozen=True, slots=True)
 class Conjunction:
-    """Its variables are the ids of the query's variables."""
+    """The atoms' variables are numbered by their ids in the query."""
 
     atoms: list[Atom]
     columns: dict[int, str]
@@ -53,7 +53,7 @@ def conjunction_of(query: Query) -> Conjunction:
     root = pruned(query.root)
     _check_plain(root)
     shown = columns(root)
-    listed = {id.id for id in shown}
+    listed = {node.id for node in shown}
     needed = listed | {part.target for _, part in walk(root) if isinstance(part, Same)}
     atoms: list[Atom] = []
     aliases: dict[int, int] = {}
@@ -61,37 +61,37 @@ def conjunction_of(query: Query) -> Conjunction:
     def resolved(variable: int) -> int:
         return resolved(aliases[variable]) if variable in aliases else variable
 
-    def take_apart(id: Variable) -> None:
-        for part in conjuncts(id.description):
+    def take_apart(node: Variable) -> None:
+        for part in conjuncts(node.description):
             match part:
                 case Anything() | Optionally():
                     pass
                 case Same(target):
-                    # A column outlives a variable that is none, and the root every other.
-                    ends = dict.fromkeys([resolved(target), resolved(id.id)])
+                    # A column outlives a variable that is no column, and the root every other.
+                    ends = dict.fromkeys([resolved(target), resolved(node.id)])
                     kept, *gone = sorted(ends, key=lambda v: (v != root.id, v not in listed))
                     aliases.update(dict.fromkeys(gone, kept))
                 case Not(Same(target)):
-                    atoms.append(Differs(id.id, target))
+                    atoms.append(Differs(node.id, target))
                 case Bind(value=value) if is_empty(value.description) and not value.name:
                     pass
                 case Alongside():
                     raise InputError(_DISCONNECTED)
                 case Has(value=value) if value.id in needed or not _is_simple(value.description):
-                    atoms.append(Edge(id.id, replace(part, value=Variable(0)), value.id))
+                    atoms.append(Edge(node.id, replace(part, value=Variable(0)), value.id))
                     take_apart(value)
                 case _:
                     _check_closed(part)
-                    atoms.append(Condition(id.id, part))
+                    atoms.append(Condition(node.id, part))
 
     take_apart(root)
     atoms = list(dict.fromkeys(_renamed(atom, resolved) for atom in atoms))
     if len(atoms) > _MOST_CONDITIONS:
         raise TooLargeError(f"A query of more than {_MOST_CONDITIONS} conditions is not relaxed.")
     variables = {resolved(root.id), *(v for atom in atoms for v in variables_in(atom))}
-    kept = {id.id: id.name for id in shown if id.id in variables}
-    lost = [id for id in shown if id.id not in kept]
-    if repeated := [id.name for id in lost if id.name and id.id in aliases]:
+    kept = {node.id: node.name for node in shown if node.id in variables}
+    lost = [node for node in shown if node.id not in kept]
+    if repeated := [node.name for node in lost if node.name and node.id in aliases]:
         raise InputError(f"?{repeated[0]} only repeats another variable, so it cannot be relaxed.")
     left_out = lazy_gettext("The columns of optional parts and of alternatives are left out.")
     notices = [left_out] if lost else []

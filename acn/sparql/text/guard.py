@@ -58,19 +58,20 @@ class ReadOnly:
 
     form: QueryForm
     text: str
-    """As it was typed."""
+    """The query as it was typed."""
     prefixes: Mapping[str, str]
-    """Those that it uses."""
+    """The prefixes that the query uses."""
     undeclared: Sequence[str]
     tokens: Sequence[Token]
-    """From the query's keyword on, with every name as an absolute IRI."""
+    """The tokens from the query's keyword on, with every prefixed name as an absolute IRI."""
     base: str | None
     variables: Mapping[str, str]
-    """Each one's name, by the name that is sent, in the order of the text."""
+    """Each variable's typed name, keyed by the name that is sent, in the order of the text."""
 
     @property
     def sparql(self) -> str:
-        """As it was typed, and complete."""
+        """The query as it was typed, after PREFIX lines for the prefixes that it left
+        undeclared."""
         lines = [f"PREFIX {prefix}: <{self.prefixes[prefix]}>" for prefix in self.undeclared]
         return "\n".join([*lines, self.text])
 
@@ -93,29 +94,29 @@ class ReadOnly:
         }
 
     def limited(self, rows: int) -> "ReadOnly":
-        """With a LIMIT of at most `rows`."""
-        found = list(self.tokens)
-        outer = (at for at, t in enumerate(found) if not t.depth and t.is_word("LIMIT", "VALUES"))
-        at = next(outer, len(found))
-        near = found[min(at, len(found) - 1)]
+        """The query with a LIMIT of at most `rows`."""
+        edited = list(self.tokens)
+        outer = (at for at, t in enumerate(edited) if not t.depth and t.is_word("LIMIT", "VALUES"))
+        at = next(outer, len(edited))
+        near = edited[min(at, len(edited) - 1)]
         limit = Token(TokenKind.NUMBER, str(rows), near.offset, 0)
         if not near.is_word("LIMIT"):
-            found[at:at] = [replace(limit, kind=TokenKind.WORD, value="LIMIT"), limit]
-        elif at + 1 < len(found) and re.fullmatch("[0-9]{1,18}", given := found[at + 1].value):
-            found[at + 1] = found[at + 1] if int(given) < rows else limit
-        return replace(self, tokens=found)
+            edited[at:at] = [replace(limit, kind=TokenKind.WORD, value="LIMIT"), limit]
+        elif at + 1 < len(edited) and re.fullmatch("[0-9]{1,18}", given := edited[at + 1].value):
+            edited[at + 1] = edited[at + 1] if int(given) < rows else limit
+        return replace(self, tokens=edited)
 
     def written(self) -> str:
-        """What is sent."""
+        """The text that is sent to the engine."""
         return "".join(self.pieces())
 
     def offset_of(self, column: int) -> int:
-        """Where the text has what stands at this column of what is sent, counted from 1."""
+        """The offset in the typed text of the token at a 1-based column of the sent text."""
         ends = list(itertools.accumulate(map(len, self.pieces())))[1:]
         return self.tokens[min(bisect_right(ends, column - 1), len(ends) - 1)].offset
 
     def pieces(self) -> Iterator[str]:
-        """Of what is sent: the base, then each token with the space after it."""
+        """The pieces of the sent text: the base, then each token with the space after it."""
         writer, blanks = Writer(), dict[str, int]()
         sent = {name: alias for alias, name in self.variables.items()}
         # A parser that takes the `<` of an IRI for "less than" could open a string at an apostrophe
@@ -139,7 +140,7 @@ class ReadOnly:
 
 
 def _are_joined(token: Token, following: Token) -> bool:
-    """Where some parser takes no space: within a literal, and in `BNODE()`."""
+    """Whether some parser allows no space between two tokens: in a literal, and in `BNODE()`."""
     if token.kind is TokenKind.STRING:
         return following.kind is TokenKind.LANGUAGE or following.is_mark("^^")
     return token.is_mark("^^") or (token.kind is TokenKind.WORD and following.is_mark("("))
@@ -150,13 +151,16 @@ def _masked(term: str) -> str:
 
 
 def read_only(text: str, prefixes: Mapping[str, str]) -> ReadOnly:
-    """`prefixes` stand in for those that the text does not declare. Raises `InputError`."""
+    """Check a user's query, and raise `InputError` unless it is safe to send.
+
+    `prefixes` stand in for those that the text does not declare.
+    """
     if len(text) > MAX_CHARACTERS:
         raise TooLargeError(f"The query is longer than {MAX_CHARACTERS:,} characters.")
-    names, found = Prologue(text, prefixes), tokens(text)
-    if (first := names.read(found)) is None:
+    names, rest = Prologue(text, prefixes), tokens(text)
+    if (first := names.read(rest)) is None:
         raise InputError("The query is empty.")
-    body = [names.resolved(_checked(text, token)) for token in itertools.chain([first], found)]
+    body = [names.resolved(_checked(text, token)) for token in itertools.chain([first], rest)]
     if not first.is_word(*QueryForm):
         raise invalid(text, first.offset, "SELECT, ASK, CONSTRUCT or DESCRIBE is missing")
     for token in body[1:]:
@@ -172,11 +176,11 @@ def read_only(text: str, prefixes: Mapping[str, str]) -> ReadOnly:
 
 def misspelt(query: ReadOnly, said: str) -> InputError | None:
     """Oxigraph's syntax error, at its place in the text that the user wrote."""
-    if not (found := re.search(r"error at 1:([0-9]{1,9}): ", said)):
+    if not (position := re.search(r"error at 1:([0-9]{1,9}): ", said)):
         return None
-    reason = re.search(r"[:,] (?:expected )?([A-Z][a-z]* [^,\[]+)", said[found.start() :])
+    reason = re.search(r"[:,] (?:expected )?([A-Z][a-z]* [^,\[]+)", said[position.start() :])
     cause = reason[1].rstrip(".") if reason else "the mistake is there or just before"
-    return invalid(query.text, query.offset_of(int(found[1])), cause)
+    return invalid(query.text, query.offset_of(int(position[1])), cause)
 
 
 def _checked(text: str, token: Token) -> Token:
