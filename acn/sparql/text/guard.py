@@ -70,8 +70,7 @@ class ReadOnly:
 
     @property
     def sparql(self) -> str:
-        """The query as it was typed, after PREFIX lines for the prefixes that it left
-        undeclared."""
+        """The query as it was typed, after a PREFIX line for each undeclared prefix."""
         lines = [f"PREFIX {prefix}: <{self.prefixes[prefix]}>" for prefix in self.undeclared]
         return "\n".join([*lines, self.text])
 
