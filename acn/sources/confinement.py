@@ -48,7 +48,9 @@ _TEXT_TEST = "bif:contains"
 _NO_GRAPH = "urn:navigator:no-graph"
 _STRING = r'"(?>[^"\\]++|\\.)*+"'
 _VALUES = rf'(?<![^\s{{])VALUES [?\w ()]++\{{(?>[^"}}]++|{_STRING})*+\}}'
-_DATA_OR_IRI = re.compile(rf'{_STRING}|{_VALUES}|(GRAPH\s+)?<([^<>"\s]*+)>')
+_MEMBERS = rf'(?<=\s)IN \((?><[^<>"\s]*+>|{_STRING}|[^"<(){{}}])*+\)'
+"""A list of constants after IN. Without brackets it holds no call, and no triple pattern."""
+_DATA_OR_IRI = re.compile(rf'{_STRING}|{_VALUES}|{_MEMBERS}|(GRAPH\s+)?<([^<>"\s]*+)>')
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,11 +5,13 @@ from contextlib import closing
 import pyoxigraph
 import pytest
 
+from acn.errors import InputError
 from acn.opening import open_sources
 from acn.query.permalink import encode
 from acn.query.tree import Has, Query, Variable
 from acn.rdf.terms import Iri
 from acn.sources.access import Access
+from acn.sources.confinement import Confinement
 from acn.sources.endpoint import EndpointSource
 from navigator.catalog import Catalog
 from navigator.web import create_app
@@ -141,3 +143,12 @@ def test_without_graphs_extension_functions_are_for_the_owner_alone(url):
             client = create_app(catalog).test_client()
             found = asked(client, "/api/sparql", f"SELECT ({LENGTH} AS ?n) {{}}", run=1).json
             assert '"3"' in found["rows"][0][0] if personal else "extension" in found["error"]
+
+
+@pytest.mark.parametrize(
+    "member", [LENGTH, f'")", {LENGTH}', f"<a:)>, {LENGTH}", "EXISTS { ?s <bif:a> ?o }"]
+)
+def test_code_is_a_mere_term_only_in_a_list_of_constants(member):
+    Confinement().check('ASK { ?s ?p ?o FILTER(?o IN (<a:(b)>, "{", <bif:a>)) }')
+    with pytest.raises(InputError, match="extension function"):
+        Confinement().check(f"ASK {{ ?s ?p ?o FILTER(?o IN ({member})) }}")
