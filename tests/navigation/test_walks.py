@@ -10,6 +10,7 @@ import requests
 
 from acn.navigation.explorer import Explorer
 from acn.navigation.lists import list_separators
+from acn.rdf.terms import Iri
 from acn.sparql.importing import read_sparql
 from benchmarks.walk import CountingEndpoint, measure
 from benchmarks.walk_baseline import over_http
@@ -39,6 +40,8 @@ MORE = """
 
 def oracle_for(explorer, path, **options):
     labels = {property for property, _ in explorer.context().labelling.choices}
+    if "wikidata" in path.name:
+        options["type"] = Iri("http://www.wikidata.org/prop/direct/P31")
     return Oracle(read_quads(path), labels, **options)
 
 

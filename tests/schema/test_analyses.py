@@ -9,7 +9,7 @@ import pyoxigraph
 import pytest
 from click.testing import CliRunner
 
-from acn.completion.knowledge import FUNCTIONAL, Knowledge
+from acn.completion.knowledge import FUNCTIONAL, IndexedGraph
 from acn.completion.method import METHODS
 from acn.completion.predictor import Asked, Predictor, Showing
 from acn.linkkeys.alignment import EDOAL
@@ -225,4 +225,4 @@ def test_predictions_are_the_same_and_each_rule_has_its_count(tmp_path, opening)
 
 def test_owl_declares_a_functional_property_by_rdf_type_in_any_schema():
     graph = Graph.of([(ex("p"), TYPE, FUNCTIONAL[0]), (ex("a"), ex("p"), ex("b"))])
-    assert Knowledge(graph, WIKIDATA_SCHEMA).functional == [graph.label(ex("p"))]
+    assert IndexedGraph(graph, WIKIDATA_SCHEMA).functional == [graph.label(ex("p"))]

@@ -39,10 +39,11 @@ def misleads_rdflib(query, sparql, tables):
     cells = [cell for table in tables for row in table or [{0: None}] for cell in row.values()]
     has_rivals = any(isinstance(p, TopK) and p.per and p.limit > 1 for _, p in walk(query.root))
     extremes = [
-        measure.value.id
+        aggregate.value.id
         for _, part in walk(query.root)
-        for measure in getattr(part, "measures", ())
-        if measure.function in ("minimum", "maximum", "sample")
+        if isinstance(part, GroupBy)
+        for aggregate in part.aggregates
+        if aggregate.function in ("minimum", "maximum", "sample")
     ]
     if any(isinstance(row.get(id), Iri) for table in tables for row in table for id in extremes):
         return True

@@ -10,6 +10,7 @@ from acn.query.scope import columns, visible_variables
 from acn.query.tree import (
     And,
     Anything,
+    Has,
     Is,
     IsA,
     Matches,
@@ -24,7 +25,7 @@ from acn.query.typed import read_filters
 from acn.rdf.terms import Blank
 from tests.support.answers import Answers
 from tests.support.calculator import Jumble, Rough, Undecided
-from tests.support.oracle import as_required, below, is_void, value_of
+from tests.support.oracle import TYPE, as_required, below, is_void, value_of
 
 _PLAIN = {"Variable", "Has", "Triple", "And", "Or", "Not", "Optionally"}
 
@@ -113,9 +114,17 @@ def without_value(part, path):
     return replace(part, **{field.get(type(part).__name__, ["part"])[path[0]]: inner})
 
 
+def class_said(part, type):
+    match part:
+        case IsA(kind) if type == TYPE:
+            return kind
+        case Has(property, Variable(description=Is(kind), hidden=True), False):
+            return kind if property == type != TYPE else None
+
+
 def check_vocabulary(place, view, oracle, focus, in_focus, negated, context):
     counts = oracle.index(frozenset(found[focus.id] for found in in_focus))
-    said = {part.type for part in statements(focus) if isinstance(part, IsA)}
+    said = {class_said(part, oracle.type) for part in statements(focus)}
     for kind, uncut in counts.items():
         expected = after_cut(place, uncut)
         offered = {s.term: s.count for s in place.suggestions if s.kind == kind}

@@ -180,7 +180,7 @@ def bare(text):
 
 
 class Oracle:
-    def __init__(self, statements, label_properties=(), budget=300_000, *, wary=False):
+    def __init__(self, statements, label_properties=(), budget=300_000, *, wary=False, type=TYPE):
         """`statements` are triples, or quads whose graph is `None` if it has no name.
 
         A `wary` one declines what Oxigraph fails at, unless the query makes up for it.
@@ -190,10 +190,10 @@ class Oracle:
         for statement in statements:
             if statement[3:] not in ((), (None,)):
                 named[statement[3]].append(statement[:3])
-        self.graphs = {name: Oracle(triples) for name, triples in named.items()}
+        self.graphs = {name: Oracle(triples, type=type) for name, triples in named.items()}
         self.calculator = Calculator(wary=wary)
         self.label_properties = label_properties
-        self.budget = budget
+        self.budget, self.type = budget, type
         self.at = [defaultdict(list) for _ in range(3)]
         self.linked = defaultdict(list)
         for triple in self.triples:
@@ -211,7 +211,9 @@ class Oracle:
         counts = {"class": Counter(), "property": Counter(), "inverse": Counter()}
         for value in values:
             outgoing, incoming = self.at[0].get(value, ()), self.at[2].get(value, ())
-            counts["class"].update({o for _, p, o in outgoing if p == TYPE and isinstance(o, Iri)})
+            counts["class"].update(
+                {o for _, p, o in outgoing if p == self.type and isinstance(o, Iri)}
+            )
             counts["property"].update({p for _, p, _ in outgoing})
             counts["inverse"].update({p for _, p, _ in incoming})
         return counts
@@ -250,7 +252,7 @@ class Oracle:
                 end = 2 if part.inverse else 0
                 found = found & {triple[end] for triple in self.at[1].get(part.property, ())}
             elif isinstance(part, IsA) and part == IsA(part.type):
-                found = found & set(self.linked.get((part.type, TYPE, True), ()))
+                found = found & set(self.linked.get((part.type, self.type, True), ()))
             elif isinstance(part, Is) and isinstance(part.term, Iri):
                 found = found & {part.term}
             elif isinstance(part, Same) and part.target in known:
@@ -386,7 +388,9 @@ class Oracle:
         match part:
             case IsA(type):
                 return (
-                    any((term, TYPE, kind) in self.triples for kind in (type, *part.subclasses))
+                    any(
+                        (term, self.type, kind) in self.triples for kind in (type, *part.subclasses)
+                    )
                     or any((term, p, False) in self.linked for p in part.domains)
                     or (
                         not isinstance(term, Literal)
