@@ -7,6 +7,7 @@ from acn.navigation.explorer import ExplorerOptions
 from acn.opening import open_sources
 from navigator.catalog import Catalog
 from navigator.web import create_app
+from tests.support.graphs import HEADER
 from tests.web.reading import AWKWARD, LANDS
 
 
@@ -33,6 +34,17 @@ def start(state):
             return create_app(catalog).test_client()
 
         yield start
+
+
+@pytest.fixture
+def graph(start, tmp_path):
+    """Start an application on some Turtle. Gives its client."""
+
+    def graph(turtle):
+        (tmp_path / "graph.ttl").write_text(HEADER + turtle)
+        return start(tmp_path / "graph.ttl")
+
+    return graph
 
 
 @pytest.fixture

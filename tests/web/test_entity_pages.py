@@ -11,7 +11,7 @@ from acn.navigation.lookup import find_entity
 from acn.neighbors.naming import find_property
 from acn.rdf.terms import LONGEST_TEXT
 from acn.sparql.pattern import CandidatePattern
-from tests.support.graphs import HEADER, ex, explorer_of
+from tests.support.graphs import ex, explorer_of
 from tests.web.reading import LANDS, Html, get
 
 WIKIBASE = """@prefix p: <http://www.wikidata.org/prop/> .
@@ -21,15 +21,6 @@ WIKIBASE = """@prefix p: <http://www.wikidata.org/prop/> .
 :right ps:P1 :near ; wikibase:rank wikibase:NormalRank .
 :wrong ps:P1 :far ; wikibase:rank wikibase:DeprecatedRank .
 """
-
-
-@pytest.fixture
-def graph(start, tmp_path):
-    def graph(turtle):
-        (tmp_path / "graph.ttl").write_text(HEADER + turtle)
-        return start(tmp_path / "graph.ttl")
-
-    return graph
 
 
 def test_a_deprecated_statement_is_marked_wherever_it_is_listed(graph):

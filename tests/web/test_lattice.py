@@ -13,15 +13,6 @@ LANDS = "".join(
 ISLES = "".join(f":isle{n} a :Country, :Island ." for n in range(5))
 
 
-@pytest.fixture
-def graph(start, tmp_path):
-    def graph(turtle):
-        (tmp_path / "graph.ttl").write_text(HEADER + turtle)
-        return start(tmp_path / "graph.ttl")
-
-    return graph
-
-
 def page(client, more=""):
     reply = client.get(f"{walk(client, ('class', ex('Country')))['page']}&view=lattice{more}")
     assert reply.status_code == 200

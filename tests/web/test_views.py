@@ -32,12 +32,8 @@ def sights():
 
 
 @pytest.fixture
-def graph(start, tmp_path):
-    def graph(turtle):
-        (tmp_path / "graph.ttl").write_text(HEADER + PREFIXES + turtle)
-        return start(tmp_path / "graph.ttl")
-
-    return graph
+def graph(graph):
+    return lambda turtle: graph(PREFIXES + turtle)
 
 
 def page(client, asked, view=""):
