@@ -26,12 +26,10 @@ def fetch_result(client: Client, asked: Query, offset: int, limit: int, budget: 
         return Result()
     compiler, query = client.compiler, with_repeats_shown(asked)
     compared = comparands(asked) if client.may_meet_ill_typed(asked.root) else []
-    shown = [variable.id for variable in columns(query.root)]
+    selected = columns(query.root)
+    shown = [variable.id for variable in selected]
     variables = [compiler.variable(variable) for variable in shown]
-
-    named = [
-        compiler.variable(n.id) for n in columns(query.root) if not may_be_blank(query.root, n)
-    ]
+    named = [compiler.variable(n.id) for n in selected if not may_be_blank(query.root, n)]
 
     # Virtuoso sometimes loses a literal where it expects an IRI.
     checked = always_bound(query.root) if compiler.writer.dialect.shallow else set()
