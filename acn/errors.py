@@ -21,5 +21,9 @@ class QueryFailedError(SourceError):
     """The source is there but failed on this query, so a lighter one may succeed."""
 
 
+class WorkLimitError(QueryFailedError):
+    """A query needs more rows or memory than it may have."""
+
+
 class TimeLimitError(QueryFailedError):
     """No answer came before the deadline."""

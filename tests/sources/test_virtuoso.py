@@ -175,6 +175,23 @@ def test_the_choices_beside_a_text_take_no_excerpt_of_a_large_endpoint(server, s
     assert ex("saw") in [link.term for link in place.suggestions if link.kind == "term"]
 
 
+@pytest.mark.parametrize(
+    ("text", "is_right"),
+    [
+        ("SELECT ?x ?y { ?x :code ?c BIND(?c * 2 AS ?y) }", lambda x, y: y == str(2 * int(x[1:]))),
+        ("SELECT DISTINCT ?x { { ?x :code [] } UNION { ?x :mass [] } }", lambda x: x != "shelf"),
+        ("SELECT DISTINCT ?x ?y { ?x :code|:stock ?y }", lambda x, y: x in (f"i{y}", "saw", "axe")),
+    ],
+)
+def test_a_large_result_that_it_is_not_trusted_with_is_sampled(server, shop, text, is_right):
+    options = ExplorerOptions(limits=Limits(small_graph=10, bound=100, excerpt=2_000))
+    assert not trusts(query(text), lambda _: True)
+    with closing(explorer_of(server.url, timeout=120, options=options)) as remote:
+        place = remote.visit(query(text))
+    assert place.result.rows and not place.result.exact and place.notices and place.suggestions
+    assert all(is_right(*(t.value.removeprefix(EX) for t in row)) for row in place.result.rows)
+
+
 def test_every_string_has_the_empty_text(shop):
     for test in ("CONTAINS", "STRSTARTS", "STRENDS"):
         assert rows(shop, f'SELECT ?x {{ ?x :note ?n FILTER({test}(?n, "")) }}') == {("axe",)}

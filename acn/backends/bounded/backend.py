@@ -1,6 +1,5 @@
 """A `Backend` on a large endpoint. What a user asks for in full, it leaves to `SparqlBackend`."""
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,6 +7,7 @@ from functools import cached_property
 from acn.backends.bounded.census import Census
 from acn.backends.bounded.edges import probed
 from acn.backends.bounded.index import bounded_index
+from acn.backends.bounded.result import bounded_result, is_bounded
 from acn.backends.bounded.samples import Samples
 from acn.backends.bounded.searching import looked_up, names_of
 from acn.backends.budget import Budget
@@ -16,11 +16,9 @@ from acn.backends.requests import Facets
 from acn.backends.sparql.backend import SparqlBackend
 from acn.backends.sparql.batching import number_in
 from acn.jobs.deadline import Deadline
-from acn.query.repeats import projected, with_repeats_shown
-from acn.query.scope import columns, is_empty
+from acn.query.scope import columns
 from acn.query.tree import Query, Variable
 from acn.rdf.folding import fold
-from acn.rdf.ordering import key_of
 from acn.rdf.terms import Iri, can_be_named
 from acn.sparql.queries import bounded
 
@@ -34,25 +32,12 @@ class BoundedBackend(SparqlBackend):
         return Samples(self.client, self.census)
 
     def rows(self, query: Query, offset: int, limit: int, budget: Budget) -> Result:
-        # A sort must read every solution, and the user has asked for it.
-        if budget.is_exhaustive or query.order or is_empty(query.root.description):
+        if not is_bounded(query, budget):
             return super().rows(query, offset, limit, budget)
-        full, bound = with_repeats_shown(query), budget.limits.bound
-        shown = [column.id for column in columns(full.root)]
-        sample = self._samples.of(
-            full.root, shown, budget, bound * math.ceil((offset + limit + 1) / bound)
-        )
-        if sample.has_blanks:
-            return super().rows(
-                query, offset, limit, budget if sample.is_whole else _sampling(budget)
-            )
-        variables = self.client.compiler.variables(shown)
-        rows = [tuple(map(row.get, variables)) for row in sample.rows]
-        if sample.is_whole:
-            rows.sort(key=lambda row: [key_of(term) if term else () for term in row])
-        estimate = max(len(rows), round(sample.fair * sample.scale)) if sample.scale else None
-        page = [*projected(rows[offset : offset + limit], full, query)]
-        return Result(page, len(rows), sample.is_whole, estimate=estimate)
+        result, has_blanks = bounded_result(self._samples, query, offset, limit, budget)
+        if has_blanks:
+            return super().rows(query, offset, limit, budget if result.exact else _sampling(budget))
+        return result
 
     def facets(self, request: Facets, budget: Budget) -> Index:
         if budget.is_exhaustive:

@@ -208,7 +208,7 @@ def _with_sought_names(samples: Samples, request: Facets, index: Index, budget: 
     tables = client.batcher.select(list(firsts.values()), budget.deadline)
     for (kind, name), table in zip(firsts, tables, strict=True):
         holders = nameable(row.get(var) for row in table.rows)
-        if rows := samples.among(root, [id], id, [holders], _FIRST_HOLDERS, budget.deadline)[0]:
+        if rows := samples.among(root, [id], id, [holders], _FIRST_HOLDERS, budget)[0]:
             counts[kind][name] = len(rows)
     return replace(
         index,

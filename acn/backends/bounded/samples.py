@@ -14,8 +14,8 @@ from acn.backends.bounded.edges import CHUNKS, chunks, nameable
 from acn.backends.bounded.searching import found_for, names_of
 from acn.backends.budget import Budget
 from acn.backends.sparql.client import Client
-from acn.errors import QueryFailedError, TimeLimitError
-from acn.jobs.deadline import Deadline, locked
+from acn.errors import QueryFailedError, TimeLimitError, WorkLimitError
+from acn.jobs.deadline import locked
 from acn.query.scope import (
     always_bound,
     certain_variables,
@@ -40,7 +40,7 @@ from acn.query.tree import (
     walk,
 )
 from acn.rdf.terms import Blank, GroundTerm, Iri, Term
-from acn.sparql.algebra import Select, Var, inside, one_of, select
+from acn.sparql.algebra import Group, Var, inside, one_of, select
 from acn.sparql.compiler.pattern import CandidatePattern, any_term, pattern_of
 from acn.sparql.queries.subqueries import in_full
 from acn.sparql.results import Row
@@ -89,32 +89,34 @@ class Samples:
         variable: int,
         groups: Sequence[Sequence[GroundTerm]],
         most: int,
-        deadline: Deadline,
+        budget: Budget,
     ) -> tuple[list[Row], bool]:
         """For each group of a variable's values its first solutions, and whether those are all."""
-        var = self.client.compiler.variable(variable)
-        starts = [CandidatePattern(variable, one_of(var, group)) for group in groups if group]
-        queries = [self._query(root, keep, most, start) for start in starts]
-        rows, is_whole = self._first(root, keep, queries, deadline)
+        var, groups = self.client.compiler.variable(variable), [*filter(None, groups)]
+        rows, is_whole = self.first(root, keep, most, budget, variable, groups)
         # An engine may hand a listed string back as an IRI.
         listed = set[Term | None]().union(*groups)
         return [r for r in rows if not isinstance(r.get(var), Iri) or r[var] in listed], is_whole
 
-    def _query(
-        self, root: Variable, keep: Collection[int], most: int, start: CandidatePattern | None
-    ) -> Select:
-        compiler = self.client.compiler
-        return select(
-            compiler.variables(keep), pattern_of(compiler, root, keep, start), limit=most + 1
-        )
-
-    def _first(
-        self, root: Variable, keep: Collection[int], queries: Sequence[Select], deadline: Deadline
+    def first(
+        self,
+        root: Variable,
+        keep: Collection[int],
+        most: int,
+        budget: Budget,
+        variable: int = 0,
+        groups: Sequence[Sequence[GroundTerm]] | None = None,
     ) -> tuple[list[Row], bool]:
+        """The first solutions, or those for each of `groups`, and whether there are no others."""
         compiler, batcher = self.client.compiler, self.client.batcher
-        variables = compiler.variables(keep)
+        variables, var = compiler.variables(keep), compiler.variable(variable)
+        starts = [CandidatePattern(variable, one_of(var, group)) for group in groups or ()]
+        queries = [
+            select(variables, pattern_of(compiler, root, keep, start), limit=most + 1)
+            for start in ([None] if groups is None else starts)
+        ]
         tables = batcher.select(
-            [in_full(compiler, query, variables) for query in queries], deadline
+            [in_full(compiler, query, variables) for query in queries], budget.deadline
         )
         rows = distinct((row for table in tables for row in table.rows), variables)
         certain = {*compiler.variables(always_bound(root))}.intersection(variables)
@@ -129,20 +131,21 @@ class Samples:
     def _sample(
         self, root: Variable, keep: list[int], budget: Budget, bound: int
     ) -> SolutionSample:
-        query, parts = self._query(root, keep, bound, None), list(all_parts(root))
+        compiler, parts = self.client.compiler, list(all_parts(root))
         is_derived = any(isinstance(part, Derived) for part in parts)
         if not is_derived and (sample := self._matching(root, keep, budget, bound)):
             return sample
         if is_derived or is_dummy_root(root) or is_determined(root):
-            return SolutionSample(*self._first(root, keep, [query], budget.deadline.share(0.8)))
+            return SolutionSample(*self.first(root, keep, bound, budget.share(0.8)))
         # Only a scan can list every term, and a few of them say nothing of the graph.
-        lists_terms = any_term(self.client.compiler.variable(root.id)) in inside(query.where)
+        pattern = Group(tuple(pattern_of(compiler, root, keep)))
+        lists_terms = any_term(compiler.variable(root.id)) in inside(pattern)
         if lists_terms and not any(isinstance(part, Matches) for part in parts):
             if (fair := self._fair(root, keep, budget, [])).rows:
                 return fair
         try:
-            rows, is_whole = self._first(root, keep, [query], budget.deadline.share(0.5))
-        except TimeLimitError:
+            rows, is_whole = self.first(root, keep, bound, budget.share(0.5))
+        except (TimeLimitError, WorkLimitError):
             if (fair := self._fair(root, keep, budget, [])).rows:
                 return fair
             raise
@@ -180,7 +183,7 @@ class Samples:
         if is_free:
             rows += [{var: term} for term in more]
         else:
-            rows += self.among(rest, wider, id, chunks(more), bound, budget.deadline.share(0.6))[0]
+            rows += self.among(rest, wider, id, chunks(more), bound, budget.share(0.6))[0]
         rows = distinct(rows, client.compiler.variables(keep))
         return SolutionSample(rows, sample.is_whole) if rows or sample.is_whole else None
 
@@ -208,13 +211,11 @@ class Samples:
         roots = [*census.panel, *(census.literals if may_be_literal(root, root) else ())]
         if kind:
             members = Variable(root.id, schema.instance_of(kind, root.id + 1))
-            instances, _ = self._first(
-                members, [root.id], [self._query(members, [root.id], bound, None)], budget.deadline
-            )
+            instances, _ = self.first(members, [root.id], bound, budget)
             roots = nameable(row[var] for row in instances)
         try:
             fair, is_read = self.among(
-                root, keep, root.id, chunks(roots), 3 * bound // CHUNKS, budget.deadline.share(0.5)
+                root, keep, root.id, chunks(roots), 3 * bound // CHUNKS, budget.share(0.5)
             )
         except TimeLimitError:
             fair, is_read = [], False

@@ -103,7 +103,7 @@ def _found(samples: Samples, request: Facets, has_pattern: bool, budget: Budget)
     groups = found_for(client, samples.census(budget), root, id, search.text, budget)
     if not has_pattern:
         return [{var: term} for group in groups for term in group]
-    return samples.among(root, keep, id, groups, most, budget.deadline.share(0.6))[0]
+    return samples.among(root, keep, id, groups, most, budget.share(0.6))[0]
 
 
 def _counted(

@@ -4,13 +4,19 @@ import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import TypeVar
 
+from acn.backends.bounded.backend import BoundedBackend
+from acn.backends.bounded.index import bounded_index
+from acn.backends.bounded.result import bounded_result, is_bounded
+from acn.backends.bounded.samples import Samples
 from acn.backends.budget import Budget
 from acn.backends.cache import Cache, Region
 from acn.backends.excerpts.excerpt import Excerpt
 from acn.backends.excerpts.fetching import FIRST_ROWS, ExcerptTooLargeError, Fetcher, Statement
 from acn.backends.excerpts.numbers import mixes_numbers
+from acn.backends.excerpts.samples import ExcerptSamples
 from acn.backends.excerpts.source import ExcerptSource
 from acn.backends.excerpts.vocabulary import Vocabulary, vocabulary_of
 from acn.backends.replies import (
@@ -37,14 +43,13 @@ from acn.query.focus import Focus
 from acn.query.narrowing import fact_tree, filtered_rows, may_be_denied, value_tree, with_condition
 from acn.query.scope import fresh_id, is_empty, occurring
 from acn.query.tree import (
-    Anything,
+    Derived,
     Optionally,
     Query,
     Sort,
     TriplePosition,
-    ValueFilter,
     Variable,
-    conjuncts,
+    all_parts,
 )
 from acn.rdf.terms import Cells, Entity, Iri, Term
 from acn.sparql.queries.subqueries import solutions, trial
@@ -65,6 +70,10 @@ class ExcerptBackend(SparqlBackend):
         if self._trusts(needed, budget):
             with _unless_it_fails():
                 return self.remote.rows(query, offset, limit, budget)
+        elif (samples := self._samples([query], budget)) and is_bounded(query, budget):
+            result, has_blanks = bounded_result(samples, query, offset, limit, budget)
+            if not has_blanks:
+                return result
         return fetch_result(
             self._local(needed, budget).client, query, offset, limit, patient(budget)
         )
@@ -142,11 +151,13 @@ class ExcerptBackend(SparqlBackend):
         if self._trusts(needed + for_values, budget):
             with _unless_it_fails():
                 return self.remote.facets(trusted, budget)
-        sampled = self._sampled_values(request, budget) if for_values else None
+        elif samples := self._samples(needed, budget):
+            if index := bounded_index(samples, trusted, budget):
+                return index
         with locked(self._fetching):
             excerpt, has_values = self._excerpt(needed, budget), True
             try:
-                for query in () if sampled else for_values:
+                for query in for_values:
                     excerpt.add(replace(query, order=order))
             except ExcerptTooLargeError:
                 has_values = False
@@ -160,9 +171,7 @@ class ExcerptBackend(SparqlBackend):
             return vocabulary_of(self.client, values, statements, budget)
 
         index = fetch_index(local.client, replace(request, trials=trials), patient(budget))
-        if sampled:
-            index = replace(index, values=sampled.values, filters=sampled.filters, exact=False)
-        elif not has_values:
+        if not has_values:
             index = replace(index, values=ValueCounts(), filters={}, exact=False)
         if focus.is_computed:
             return index
@@ -193,20 +202,22 @@ class ExcerptBackend(SparqlBackend):
     def describe(self, entity: Entity, properties: int, values: int, budget: Budget) -> EntityEdges:
         return self.remote.describe(entity, properties, values, budget)
 
-    def _sampled_values(self, request: Facets, budget: Budget) -> Index | None:
-        """On a large endpoint, the index with the choices for a value that is in focus.
+    def _samples(self, queries: Iterable[Query], budget: Budget) -> Samples | None:
+        """The samples of a large endpoint, unless the queries must read every solution."""
+        parts = (part for query in queries for part in all_parts(query.root))
+        reads_all = budget.is_exhaustive or any(isinstance(part, Derived) for part in parts)
+        return None if reads_all else self._bounded_samples
 
-        Only if they may be any term, since an excerpt for those would take a scan of the graph.
-        """
-        focus = request.focus
-        if not (self.client.traits.is_large and focus.value) or budget.is_exhaustive:
+    @cached_property
+    def _bounded_samples(self) -> Samples | None:
+        if not isinstance(self.remote, BoundedBackend):
             return None
-        wider = Query(focus.required(without_value=True))
-        parts = conjuncts(wider.root.description)
-        is_open = all(isinstance(part, Anything | ValueFilter) for part in parts)
-        if not (is_open and wider.root.id == focus.variable.id and self._trusts([wider], budget)):
-            return None
-        return self.remote.facets(replace(request, focus=Focus.of(wider), trials=()), budget)
+        return ExcerptSamples(
+            self.client,
+            self.remote.census,
+            trusts=lambda query, budget: self._trusts([query], budget),
+            on_excerpt=lambda query, budget: self._local([query], budget).client,
+        )
 
     def _trusts(self, queries: Iterable[Query], budget: Budget) -> bool:
         client = self.client

@@ -9,7 +9,7 @@ from acn.backends.cache import Region
 from acn.backends.sparql.batching import count
 from acn.backends.sparql.client import Client
 from acn.backends.sparql.paging import iter_solutions
-from acn.errors import QueryFailedError
+from acn.errors import QueryFailedError, WorkLimitError
 from acn.rdf.terms import Blank, Term
 from acn.sparql import algebra as al
 from acn.sparql.algebra import Element, Select, TriplePattern, Var
@@ -23,7 +23,7 @@ FIRST_ROWS = 2_000
 """The triples that each selection is first asked for, all in one request."""
 
 
-class ExcerptTooLargeError(QueryFailedError):
+class ExcerptTooLargeError(WorkLimitError):
     """A question needs more of the endpoint's triples than may be fetched."""
 
     def __init__(self, name: str, most: int) -> None:
