@@ -142,8 +142,10 @@ def _surveyed(
     probes: list[Select] = [*map(survey.languages_of, standard)]
     # The long lists go last, so that a row cap cuts those.
     parts = probes + survey.text_statistics(compiler, survey.first_triples(size))
-    if size < source.survey_size:
-        parts += survey.text_statistics(compiler, survey.triples_of_instances(schema.type, size))
+    # An engine's first triples may all have one property, and those of some instances do not.
+    things = _instances(batcher, schema, size // 30, deadline) if size < source.survey_size else []
+    if things:
+        parts += survey.text_statistics(compiler, survey.triples_of(things, size))
     if source.is_local:
         parts.append(survey.ill_typed_count(compiler, size))
     is_single = isinstance(source, EndpointSource) and source.has_one_graph
@@ -164,8 +166,17 @@ def _surveyed(
             break
         except QueryFailedError:
             continue
-    fewer = survey.text_statistics(compiler, survey.first_triples(1_000))
-    return found + batcher.select(probes + fewer, deadline), True
+    few = survey.triples_of(things, 1_000) if things else survey.first_triples(1_000)
+    return found + batcher.select(probes + survey.text_statistics(compiler, few), deadline), True
+
+
+def _instances(batcher: Batcher, schema: Schema, most: int, deadline: Deadline) -> list[Iri]:
+    """Asked for apart: Blazegraph reads the whole graph to join it with a subquery."""
+    with suppress(QueryFailedError):
+        [table] = batcher.select([survey.instances(schema.type, max(1, most))], deadline.share(0.2))
+        things = dict.fromkeys(row.get("s") for row in table.rows)
+        return [thing for thing in things if isinstance(thing, Iri) and can_be_named(thing)]
+    return []
 
 
 def _label_properties(ranked: list[Iri], texts: dict[Iri, list[Row]]) -> list[Iri]:

@@ -1,8 +1,10 @@
 """The queries that find out how a source is modelled. Each reads a bounded number of triples."""
 
+from collections.abc import Sequence
+
 from acn.rdf.terms import Iri, Literal
 from acn.rdf.vocabulary import WIKIBASE
-from acn.sparql.algebra import Formula, Select, Var, Verb
+from acn.sparql.algebra import Formula, Select, Var, Verb, one_of
 from acn.sparql.compiler.ill_typed import ill_typed
 from acn.sparql.compiler.settings import Compiler, Replaceable
 from acn.sparql.queries.subqueries import counting
@@ -19,10 +21,12 @@ def first_triples(most: int) -> Select:
     return query("SELECT ?p ?o { ?s ?p ?o }").cut(most)
 
 
-def triples_of_instances(type: Iri, most: int) -> Select:
-    """An engine's first triples may all have one property, and these do not."""
-    things = query("SELECT ?s { ?s $0 ?_class }", type).cut(max(1, most // 30))
-    return query("SELECT ?p ?o { $0 . ?s ?p ?o }", things).cut(most)
+def instances(type: Iri, most: int) -> Select:
+    return query("SELECT ?s { ?s $0 ?_class }", type).cut(most)
+
+
+def triples_of(things: Sequence[Iri], most: int) -> Select:
+    return query("SELECT ?p ?o { $0 . ?s ?p ?o }", one_of(Var("s"), things)).cut(most)
 
 
 def is_text() -> Formula:
