@@ -23,7 +23,7 @@ from acn.navigation.place import View
 from acn.query.focus import Focus
 from acn.query.narrowing import Search
 from acn.query.permalink import encode
-from acn.query.tree import Is, Matches, Query, Variable, all_parts
+from acn.query.tree import Is, Matches, Query, Sort, Variable, all_parts
 from acn.rdf.terms import Blank, Literal
 from acn.rdf.values import BOOLEAN, DOUBLE
 from acn.rdf.vocabulary import RDFS
@@ -89,7 +89,7 @@ def shop(server, tmp_path):
 
 
 def query(text):
-    return read_sparql(text, {"": EX})
+    return read_sparql(text, {"": EX, "rdfs": RDFS})
 
 
 def rows(explorer, text):
@@ -190,6 +190,33 @@ def test_a_large_result_that_it_is_not_trusted_with_is_sampled(server, shop, tex
         place = remote.visit(query(text))
     assert place.result.rows and not place.result.exact and place.notices and place.suggestions
     assert all(is_right(*(t.value.removeprefix(EX) for t in row)) for row in place.result.rows)
+
+
+@pytest.mark.parametrize("small_graph", [250_000, 10])
+def test_long_texts_are_in_the_order_of_their_letters_and_not_of_loading(
+    server, tmp_path, small_graph
+):
+    names = [f"{letter} is a name that is too long to be kept inline" for letter in "mzcqa"]
+    text = "\n".join(f':k{n} a :Kind ; rdfs:label "{name}" .' for n, name in enumerate(names))
+    options = ExplorerOptions(limits=Limits(small_graph=small_graph))
+    with (
+        holding(server, HEADER + text, tmp_path / "long.ttl"),
+        closing(explorer_of(server.url, timeout=120, options=options)) as remote,
+    ):
+        kinds = query("SELECT ?x { ?x a :Kind }")
+        for descending in (False, True):
+            order = (Sort(kinds.root.id, descending, alphabetical=True),)
+            place = remote.visit(replace(kinds, order=order))
+            shown = [place.labels[thing] for (thing,) in place.result.rows]
+            assert shown == sorted(names, reverse=descending)
+        assert texts(remote.visit(kinds, View(by_name=True)), "term") == sorted(names)
+        ends = "SELECT (MIN(?l) AS ?first) (MAX(?l) AS ?last) { ?x rdfs:label ?l }"
+        assert rows(remote, ends) == {(min(names), max(names))}
+        for select in ("?l (COUNT(?x) AS ?n)", "(MIN(?l) AS ?m) ?x"):
+            key, by = ("?l", "?l") if select[0] == "?" else ("?x", "?m")
+            grouped = f"SELECT {select} {{ ?x rdfs:label ?l }} GROUP BY {key} ORDER BY {by}"
+            listed = remote.visit(query(grouped)).result.rows
+            assert [row[0].value for row in listed] == sorted(names)
 
 
 def test_every_string_has_the_empty_text(shop):

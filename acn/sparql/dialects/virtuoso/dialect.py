@@ -58,6 +58,7 @@ VIRTUOSO = Dialect(
         selects.limit_a_subquery,
         selects.count_a_marker,
         selects.drop_needless_sort_keys,
+        selects.sort_a_least_text_by_its_letters,
         selects.sort_groups_outside,
         selects.sort_many_rows_inside,
         sql_values.compare_terms_by_equality,

@@ -50,10 +50,15 @@ from acn.query.tree import (
     conjuncts,
     disjuncts,
 )
-from acn.rdf.terms import Iri
+from acn.rdf.terms import Iri, Literal
+from acn.rdf.values import INTEGER, year_literal
 
 _TESTS = Anything | Is | IsEntity | ValueFilter | And | Or | Not
 _NO_IRI = Not(And((IsEntity(), StringFilter(Aspect.TEXT, Fit.CONTAINS, ":"))))
+_NO_NUMBER, _NO_TIME = (
+    Not(Or((Range(zero, None), Range(None, zero))))
+    for zero in (Literal("0", INTEGER), year_literal(0))
+)
 _PICKING = (AggregateFunction.MINIMUM, AggregateFunction.MAXIMUM, AggregateFunction.SAMPLE)
 
 
@@ -116,9 +121,12 @@ def _is_table(root: Variable, has_row: Callable[[Variable], bool]) -> bool:
             return False
         if not all(isinstance(p, Anything | Range) for p in conjuncts(aggregate.value.description)):
             return False
-    # Its least and greatest entities are those that it loaded first and last.
+    # Its least and greatest entities and long texts are those that it loaded first and last.
     picked = {a.of for a in groups.aggregates if a.function in _PICKING and a.of is not None}
-    return not any(has_row(with_condition(source, id, IsEntity())) for id in picked)
+    return not any(
+        all(has_row(with_condition(source, id, other)) for other in (_NO_NUMBER, _NO_TIME))
+        for id in picked
+    )
 
 
 def _is_pattern(root: Variable) -> bool:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from acn.query.tree import AggregateFunction
 from acn.sparql import algebra as al
 from acn.sparql.algebra import Element, Group, Select, Var
 from acn.sparql.rewriting import Surroundings, rewrite_of, rewrite_of_elements, substituted
@@ -44,6 +45,23 @@ def drop_needless_sort_keys(query: Select, _: Surroundings) -> Select:
         if not (isinstance(key := condition.formula, al.Apply) and key.function == "isNumeric"):
             by_key.setdefault(key, condition)
     return query.sorted_by(by_key.values()) if query.order else query
+
+
+@rewrite_of(Select)
+def sort_a_least_text_by_its_letters(query: Select, _: Surroundings) -> Select:
+    """Virtuoso sorts the results of MIN by where it has stored them, if they are long texts."""
+    keys = {condition.formula for condition in query.order}
+    results = (part for part in al.inside(query) if isinstance(part, al.Extend)) if keys else ()
+    least = {
+        p.var for p in results if getattr(p.formula, "function", "") == AggregateFunction.MINIMUM
+    }
+    order = []
+    for condition in query.order:
+        text = expression('IF(DATATYPE($0) = xsd:string, STR($0), "")', condition.formula)
+        if condition.formula in least and text not in keys:
+            order.append(replace(condition, formula=text))
+        order.append(condition)
+    return query.sorted_by(order) if keys else query
 
 
 @rewrite_of(Select)
