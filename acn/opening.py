@@ -10,13 +10,13 @@ from pathlib import Path
 from acn.archive.files import is_archive
 from acn.archive.source import ArchiveSource
 from acn.errors import InputError
-from acn.navigation.explorer import Explorer
-from acn.rdf.reading import graph_name
-from acn.sources.embedded import Embedded, EmbeddedSource
+from acn.rdf.reading import Reader, graph_name
 from acn.sources.endpoint import EndpointSource
+from acn.sources.files import FileSource
+from acn.sources.local import LocalSource
 from acn.sources.local_paths import public_bases
 from acn.sources.source import Source
-from acn.sources.store import Manifest, load_store
+from acn.sources.store import Manifest, write_store
 from acn.sources.stored import StoredSource
 from acn.sources.urls import endpoint_name
 
@@ -88,12 +88,12 @@ def open_files(
     base: str | None = None,
     public: bool = False,
     progress: Callable[[int, int], None] | None = None,
-) -> Embedded:
+) -> LocalSource:
     """One source for some RDF files, or for one archive."""
     if len(paths) == 1 and is_archive(paths[0]):
         return ArchiveSource(paths[0], name, public=public)
     bases, rebasing = public_bases(name, paths) if public else (base, {})
-    source = EmbeddedSource(name, paths, lenient=lenient, base=bases, progress=progress)
+    source = FileSource(name, paths, lenient=lenient, base=bases, progress=progress, cached=True)
     source.rebased = rebasing
     return source
 
@@ -109,7 +109,7 @@ def open_store(folder: Path, name: str = "", *, public: bool = False) -> StoredS
     return source
 
 
-def open_rdflib(graph: object, *, lenient: bool = False) -> EmbeddedSource:
+def open_rdflib(graph: object, *, lenient: bool = False) -> FileSource:
     """A copy of a graph or a dataset as it is now, with its prefixes."""
     import rdflib
 
@@ -126,7 +126,7 @@ def open_rdflib(graph: object, *, lenient: bool = False) -> EmbeddedSource:
             raise InputError("The rdflib graph holds no triples.")
         (path := Path(scratch, "graph.nq")).write_text(text, "utf-8", "replace")
         try:
-            source = EmbeddedSource("the rdflib graph", [path], lenient=lenient)
+            source = FileSource("the rdflib graph", [path], lenient=lenient)
         except InputError as error:
             raise InputError(str(error).replace(str(path), "The rdflib graph")) from None
     bound = dict(graph.namespaces())
@@ -148,15 +148,11 @@ def make_store(
     lenient: bool = False,
     progress: Callable[[int, int], None] | None = None,
 ) -> Manifest:
-    """Load files into a store, and work out the counts of its first page ahead."""
-
-    def prepare(folder: Path, manifest: Manifest) -> None:
-        source = StoredSource(folder, unpublished=manifest)
-        with closing(Explorer(source, timeout=86_400)) as explorer:
-            explorer.visit()
-            source.save_answers()
-
-    return load_store(paths, folder, lenient=lenient, progress=progress, prepare=prepare)
+    """Make `folder` a store of these files. An existing store stays until the new one is whole."""
+    name = graph_name(paths[0])
+    # A store may be moved or served to others, and its IRIs cannot change then.
+    bases, _ = public_bases(name, paths)
+    return write_store(folder, name, Reader(paths, lenient=lenient, base=bases, progress=progress))
 
 
 def _is_file(location: str | Path) -> bool:

@@ -15,9 +15,9 @@ from acn.extraction.reading import read_examples
 from acn.extraction.relation import Settings
 from acn.extraction.scoring import score
 from acn.extraction.sentences import Sentence, is_negative
+from acn.jobs.disk_cache import cache_folder
 from acn.language.notices import in_words
 from acn.neighbors.warming import warm
-from navigator.folders import cache_folder
 
 LEAST_F1, MOST_SECONDS, MOST_MEGABYTES = 70, 0.1, 3_000
 

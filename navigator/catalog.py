@@ -13,13 +13,14 @@ from acn.archive.exploring import VersionedExplorer
 from acn.archive.source import ArchiveSource
 from acn.completion.predictor import Predictor
 from acn.errors import InputError, NavigatorError
+from acn.jobs.disk_cache import cache_folder
 from acn.language.messages import Messages
 from acn.navigation.explorer import DEFAULT_TIMEOUT, Explorer, ExplorerOptions
 from acn.neighbors.finder import SimilaritySearch
 from acn.opening import is_url, urls_of
 from acn.query.permalink import encode
-from acn.sources.embedded import Embedded
 from acn.sources.endpoint import EndpointSource
+from acn.sources.local import LocalSource
 from acn.sources.local_paths import Rebasing, without_folder
 from acn.sources.presets import title_of
 from acn.sources.source import Source
@@ -27,7 +28,7 @@ from acn.sources.urls import HIDDEN, endpoint_name, redacted, without_login
 from navigator.demo.examples import EXAMPLES
 from navigator.demo.source import DEMO, demo_source
 from navigator.example_sets import ExampleSets
-from navigator.folders import cache_folder, remove_stale_drafts, state_folder
+from navigator.folders import remove_stale_drafts, state_folder
 from navigator.questions import Collection, Question
 from navigator.rebasing import rebased_options, rebased_question
 from navigator.uploads import open_upload, stored_uploads
@@ -121,7 +122,7 @@ class Catalog:
         if isinstance(source, ArchiveSource):
             count = len(source.archive.versions)
             return messages.ngettext("{count} version", "{count} versions", count)
-        if isinstance(source, Embedded):
+        if isinstance(source, LocalSource):
             return messages.ngettext("{count} triple", "{count} triples", source.size)
         return messages.gettext("endpoint")
 
@@ -143,7 +144,9 @@ class Catalog:
     def rebasing(self, name: str | None) -> Rebasing:
         """What stands for local paths in the IRIs of a source that is open."""
         explorer = self._explorers.get(name or self.default)
-        return explorer.source.rebased if explorer and isinstance(explorer.source, Embedded) else {}
+        return (
+            explorer.source.rebased if explorer and isinstance(explorer.source, LocalSource) else {}
+        )
 
     def _urls(self) -> dict[str, str]:
         return urls_of(explorer.source for explorer in list(self._explorers.values()))
@@ -185,7 +188,7 @@ class Catalog:
             source.close()
             return self._explorers[source.name]
         options = self._options_for(source.name)
-        if isinstance(source, Embedded):
+        if isinstance(source, LocalSource):
             options = rebased_options(options, source.rebased)
             if not self.personal:
                 source.notes = list(map(without_folder, source.notes))

@@ -12,10 +12,11 @@ from typing import TYPE_CHECKING
 from cachetools import LRUCache
 
 from acn.errors import InputError, NavigatorError
+from acn.jobs.disk_cache import cache_folder
 from acn.jobs.drafts import sync
 from acn.jobs.threads import started
-from acn.sources.embedded import EmbeddedSource
-from navigator.folders import cache_folder, draft_in, state_folder
+from acn.sources.files import FileSource
+from navigator.folders import draft_in, state_folder
 from navigator.uploads import check_size, file_name
 
 if TYPE_CHECKING:
@@ -101,7 +102,7 @@ class ExampleSets:
             draft.replace(folder / stored)
         return stored
 
-    def source(self, name: str) -> EmbeddedSource | None:
+    def source(self, name: str) -> FileSource | None:
         """The graph of a set, in which a rule's query can be opened."""
         if not name.startswith(SOURCE) or name.removeprefix(SOURCE) not in self.files():
             return None
@@ -112,4 +113,4 @@ class ExampleSets:
             with (path := Path(scratch, "examples.nt")).open("w", encoding="utf-8") as file:
                 graph = triples(examples.sentences, examples.hierarchy)
                 file.writelines(f"{s} {p} {o} .\n" for s, p, o in graph)
-            return EmbeddedSource(name, [path])
+            return FileSource(name, [path])

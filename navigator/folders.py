@@ -1,4 +1,4 @@
-"""Where Navigator keeps things: a versioned state folder, and a cache that may be deleted."""
+"""The versioned state folder, in which Navigator keeps what users store."""
 
 import fcntl
 import json
@@ -17,10 +17,6 @@ from acn.jobs.drafts import atomic_write
 
 STATE_VERSION = 1
 _DRAFT = re.compile(r"\.[a-z0-9_]{8}|\..*\.part")
-
-
-def cache_folder() -> Path:
-    return Path(os.environ.get("NAVIGATOR_CACHE") or platformdirs.user_cache_dir("navigator"))
 
 
 def state_folder(*, create: bool = False) -> Path:

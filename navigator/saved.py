@@ -15,8 +15,8 @@ from acn.errors import InputError
 from acn.jobs.drafts import atomic_write
 from acn.opening import is_url
 from acn.query.permalink import decode
-from acn.sources.embedded import Embedded
 from acn.sources.endpoint import EndpointSource
+from acn.sources.local import LocalSource
 from acn.sources.source import Source
 from acn.sources.urls import redacted
 from navigator.folders import state_folder
@@ -42,7 +42,7 @@ class Saved:
     def of(cls, source: Source) -> "Saved":
         if isinstance(source, EndpointSource) and is_url(source.name):
             return cls(redacted(source.url), source.url)
-        return cls(source.name, source.origin if isinstance(source, Embedded) else "")
+        return cls(source.name, source.origin if isinstance(source, LocalSource) else "")
 
     def questions(self) -> list[Question]:
         """The questions. Before the first change, they may be in an older release's file."""

@@ -13,7 +13,7 @@ from acn.errors import InputError, NavigatorError, TooLargeError
 from acn.opening import open_files
 from acn.rdf.reading import graph_name
 from acn.rdf.reading.compression import expands_beyond
-from acn.sources.embedded import Embedded
+from acn.sources.local import LocalSource
 from navigator.folders import draft_in, state_folder
 
 MOST_BYTES = 2_000_000_000
@@ -24,7 +24,7 @@ _OPTIONS = "upload.json"
 _BASE = "https://navigator.example/upload/"
 
 
-def store_upload(files: Sequence[tuple[str, IO[bytes]]], *, lenient: bool) -> Embedded:
+def store_upload(files: Sequence[tuple[str, IO[bytes]]], *, lenient: bool) -> LocalSource:
     """Open the files, and keep them if they can be read. The same files get the same name."""
     uploads = state_folder(create=True) / "uploads"
     with draft_in(uploads) as scratch:
@@ -75,12 +75,12 @@ def stored_uploads() -> list[str]:
         return []
 
 
-def open_upload(name: str) -> Embedded | None:
+def open_upload(name: str) -> LocalSource | None:
     uploads = state_folder() / "uploads"
     return _open(name, uploads / name) if name in stored_uploads() else None
 
 
-def _open(name: str, folder: Path) -> Embedded:
+def _open(name: str, folder: Path) -> LocalSource:
     def without_folder(message: str) -> str:
         message = re.sub(re.escape(str(folder)) + r"/\d+/", "", message)
         return message.replace("pass --lenient", "tick “Skip bad statements”")

@@ -9,8 +9,8 @@ from flask import Flask
 
 from acn.errors import InputError
 from acn.opening import open_files, open_store
-from acn.sources.embedded import Embedded
 from acn.sources.endpoint import EndpointSource
+from acn.sources.local import LocalSource
 from acn.sources.source import Source
 from navigator import web
 from navigator.catalog import Catalog
@@ -55,7 +55,7 @@ def catalog_for(
                 source = open_store(entry.store, entry.name, public=public)
             else:
                 source = EndpointSource(entry.endpoint, entry.access, entry.name)
-            if isinstance(source, Embedded):
+            if isinstance(source, LocalSource):
                 source.origin = entry.origin
             sources.append(on_failure.enter_context(closing(source)))
         catalog = Catalog(

@@ -1,5 +1,6 @@
 """Exploring an archive: an explorer for each revision, and a query's answers across versions."""
 
+import sys
 import threading
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
@@ -11,9 +12,8 @@ from acn.archive.archive import Part
 from acn.archive.source import ArchiveSource, PartSource, Revision
 from acn.archive.word_diff import Run, abridged, rewritten_texts
 from acn.backends.blanks import blank_facts
-from acn.backends.sparql.batching import count
-from acn.errors import InputError, TimeLimitError
-from acn.jobs.deadline import Deadline
+from acn.errors import InputError, QueryFailedError
+from acn.jobs.deadline import in_time, time_limit
 from acn.navigation.explorer import Explorer
 from acn.query.repeats import with_repeats_shown
 from acn.query.scope import is_empty
@@ -21,10 +21,6 @@ from acn.query.tree import Query
 from acn.rdf.folding import fold
 from acn.rdf.terms import Blank, Cells, Entity, Iri, Literal, Term
 from acn.rdf.values import is_compared_by_value
-from acn.sparql.compiler.settings import Compiler
-from acn.sparql.queries.subqueries import counting, rows_of
-from acn.sparql.rewriting import rewritten
-from acn.sparql.serializer import Serializer
 
 _KEPT_EXPLORERS = 4
 
@@ -64,7 +60,6 @@ class VersionedExplorer:
             self._kept[revision] = explorer
             if len(self._kept) > _KEPT_EXPLORERS:
                 oldest = self._kept.pop(next(iter(self._kept)))
-                # This only stops idle workers, as a request may still be using the source.
                 oldest.source.close()
                 self._dropped(oldest)
             return explorer
@@ -91,13 +86,12 @@ class VersionedExplorer:
         versions = range(len(self.archive.versions))
         if is_empty(query.root.description):
             return [self.archive.count(Part.version(at)) for at in versions]
-        context, by_version = explorer.context(language), dict[int, int]()
-        compiler = Compiler(self._source.dialect, context.labelling)
-        counted = counting([rows_of(compiler, with_repeats_shown(query))])
-        text = Serializer().query(rewritten(counted, compiler.dialect.rewrites))
-        with suppress(TimeLimitError):
-            for at, table in self._source.in_each_version(text, Deadline.after(explorer.timeout)):
-                by_version[at] = count(table)
+        by_version, full = dict[int, int](), with_repeats_shown(query)
+        with suppress(QueryFailedError), time_limit(explorer.timeout):
+            for at in in_time(reversed(versions)):
+                context = explorer.on(self._source.counted_version(at), explorer).context(language)
+                [count] = context.backend.count([full], sys.maxsize, context.budget)
+                by_version |= {at: count.value} if count.exact else {}
         return list(map(by_version.get, versions))
 
     def close(self) -> None:

@@ -1,19 +1,20 @@
 """Sources on an archive: its latest version, any other, or the changes between two."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import compress
 from pathlib import Path
+
+import numpy as np
 
 from acn.archive.archive import Archive, Part
 from acn.archive.files import read_archive
-from acn.jobs.deadline import Deadline, off_the_clock
-from acn.sources.embedded import Embedded, table_of
-from acn.sources.fork_server import ForkServer
+from acn.jobs.deadline import off_the_clock
+from acn.rdf.coded.arrays import UNBOUND, Codes
+from acn.rdf.coded.columns import strings
+from acn.rdf.coded.graph import CodedGraph
+from acn.sources.local import LocalSource
 from acn.sources.local_paths import FILE_URL, Rebasing, local_folders, rebased, rebasing_for
-from acn.sparql.queries.fixed import NO_PATTERN
-from acn.sparql.results import Table
-
-_LOADING_SECONDS = 3_600
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,28 +32,17 @@ class Revision:
         return (Part.removed if self.removed else Part.added)(archive.position(self.since), new)
 
 
-class PartSource(Embedded):
+class PartSource(LocalSource):
     """One revision of an archive as a source. The revision `None` is the union of all versions."""
 
     @off_the_clock()
-    def __init__(
-        self, name: str, archive: Archive, fork_server: ForkServer, revision: Revision | None
-    ) -> None:
+    def __init__(self, name: str, archive: Archive, revision: Revision | None) -> None:
         self.archive, self.revision = archive, revision
-        part = revision.part(archive) if revision else Part()
-        super().__init__(name, fork_server, part)
-        self.prefixes, self.notes = archive.prefixes, []
+        prefixes = archive.prefixes
         if revision:
-            declared = archive.versions[archive.position(revision.version)].prefixes
-            self.prefixes = {**archive.prefixes, **declared}
-        self.size = archive.count(part)
-        self.has_named_graphs = bool(archive.codes(part)[:, 3].any())
-        # Making the store is loading, which no step's deadline covers.
-        self.select(NO_PATTERN, Deadline.after(_LOADING_SECONDS))
-
-    def close(self) -> None:
-        """Stop the idle workers. The fork server stays, as it belongs to the archive."""
-        self.rest()
+            prefixes = {**prefixes, **archive.versions[archive.position(revision.version)].prefixes}
+        graph = _coded(archive, revision.part(archive) if revision else Part())
+        super().__init__(name, graph, prefixes, [])
 
 
 class ArchiveSource(PartSource):
@@ -61,30 +51,32 @@ class ArchiveSource(PartSource):
         archive, name = read_archive(path), name or path.stem
         if public:
             archive, self.rebased = _without_local_paths(archive, name)
-        fork_server = ForkServer(name, "acn.archive.keeper")
-        fork_server.load(archive)
-        self._rolling = Embedded(name, fork_server)
-        try:
-            super().__init__(name, archive, fork_server, Revision(archive.names[-1]))
-        except BaseException:
-            fork_server.close()
-            raise
+        super().__init__(name, archive, Revision(archive.names[-1]))
 
     def seen_from(self, revision: Revision | None) -> PartSource:
-        return PartSource(self.name, self.archive, self.fork_server, revision)
+        return PartSource(self.name, self.archive, revision)
 
-    def in_each_version(self, query: str, deadline: Deadline) -> Iterator[tuple[int, Table]]:
-        """A query's result in each version, latest first.
+    @cached_property
+    @off_the_clock()
+    def _dictionary(self) -> tuple[CodedGraph, Codes]:
+        """A graph with the terms of all versions and no triples, and the code of each term."""
+        graph, codes = CodedGraph.of_lines(strings(self.archive.terms[1:]))
+        return graph, np.append(UNBOUND, codes).astype(np.int32)
 
-        One store goes from version to version by applying their differences.
-        """
-        for at in reversed(range(len(self.archive.versions))):
-            yield at, table_of(*self._rolling.answer(query, deadline, at=at))
+    def counted_version(self, at: int) -> LocalSource:
+        """A version that is quick to make, as its dictionary has the terms of the others too."""
+        graph, codes = self._dictionary
+        graph = graph.with_statements(codes[self.archive.codes(Part.version(at)).T])
+        return LocalSource(self.name, graph, self.prefixes, [])
 
-    def close(self) -> None:
-        self.fork_server.close()
-        self._rolling.rest()
-        self.rest()
+
+def _coded(archive: Archive, part: Part) -> CodedGraph:
+    rows = archive.codes(part)
+    is_used = np.zeros(len(archive.terms), bool)
+    is_used[rows], is_used[0] = True, False
+    positions = np.where(is_used, np.cumsum(is_used) - 1, UNBOUND).astype(np.int32)
+    lines = strings(compress(archive.terms, is_used.tolist()))
+    return CodedGraph.of_lines(lines, positions[rows.T])[0]
 
 
 def _without_local_paths(archive: Archive, name: str) -> tuple[Archive, Rebasing]:

@@ -9,7 +9,6 @@ import pyoxigraph
 from acn.archive.archive import Archive, Part
 from acn.archive.scopes import Graph
 from acn.archive.statements import Statement, quads_of
-from acn.sources.store import with_union
 
 Triple: TypeAlias = tuple[str, str, str]
 
@@ -27,6 +26,18 @@ def materialised(archive: Archive, part: Part) -> pyoxigraph.Store:
         else:
             store.load(text, pyoxigraph.RdfFormat.N_QUADS, lenient=True)
     return store
+
+
+def with_union(quads: Iterable[pyoxigraph.Quad]) -> Iterator[pyoxigraph.Quad]:
+    """The quads, each also in the default graph.
+
+    Oxigraph's own union would repeat a triple for each graph in which it stands.
+    """
+    default = pyoxigraph.DefaultGraph()
+    for quad in quads:
+        yield quad
+        if quad.graph_name != default:
+            yield pyoxigraph.Quad(*quad.triple)
 
 
 def memberships(archive: Archive, graphs: Sequence[Graph]) -> dict[int, list[Triple]]:

@@ -33,8 +33,7 @@ class Capabilities:
     has_graph: bool
     """Whether `Backend.graph` gives the whole graph, in which a blank node has a lasting label."""
     is_immutable: bool
-    has_arrays: bool
-    """Whether most queries are answered from arrays, so that even large ones are quick."""
+    is_store: bool
     triples: int | None
     """The size of the graph, where it is known."""
 

@@ -23,8 +23,9 @@ class Limits:
     """The most triples that a step may read through. A larger endpoint gets bounded work."""
     bound: int = 1_000
     """The solutions that a step asks of such an endpoint."""
+    survey: int = 100_000
     large_survey: int = 6_000
-    """The triples from which the label properties and the schema of such an endpoint are told."""
+    """The triples from which an endpoint's label properties and schema are told."""
     labels_searched: int = 100_000
     """The labels that a search reads on such an endpoint, if it has no text index."""
     census_rows: int = 100_000
@@ -32,6 +33,10 @@ class Limits:
     """The instances to read, and the server's time to take, for the sizes of its classes."""
     excerpt: int = 100_000
     """The most triples to fetch for a question that an endpoint's engine is not trusted with."""
+    cells: int = 16_000_000
+    """The cells of a table that a local source lists at once, or as many as it has triples."""
+    look_ahead: int = 3_000_000
+    """The rows that a local source joins to count a co-reference, or to try an operator."""
     text_local: int = 100_000
     text_remote: int = 10_000
     """The most rows to page through of a query run as text, locally and on an endpoint."""

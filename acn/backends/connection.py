@@ -1,13 +1,11 @@
 """Making the backend for a source. Only this module knows which backend suits which source."""
 
-import math
 import threading
 from collections.abc import Sequence
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
-from acn.backends.arrays.backend import ArrayBackend
 from acn.backends.backend import Backend, Capabilities
 from acn.backends.bounded.backend import BoundedBackend
 from acn.backends.bounded.census import Census, take_census
@@ -15,6 +13,8 @@ from acn.backends.budget import Budget, Limits
 from acn.backends.cache import Cache, Region
 from acn.backends.excerpts.backend import ExcerptBackend
 from acn.backends.excerpts.fetching import Statement
+from acn.backends.local import survey
+from acn.backends.local.backend import LocalBackend
 from acn.backends.profile import Profile
 from acn.backends.replies import Answers
 from acn.backends.sampling import Sampler
@@ -26,8 +26,8 @@ from acn.jobs.deadline import Deadline, locked
 from acn.jobs.disk_cache import DiskCache, digest
 from acn.rdf.terms import Iri
 from acn.schema.schema import DeclaredSchema
-from acn.sources.embedded import Embedded
 from acn.sources.endpoint import EndpointSource
+from acn.sources.local import LocalSource
 from acn.sources.source import Source
 from acn.sources.stored import StoredSource
 
@@ -66,12 +66,11 @@ class Connection:
         self.capabilities = Capabilities(
             has_graph=source.is_local,
             is_immutable=source.is_local,
-            has_arrays=isinstance(source, StoredSource),
-            triples=source.size if isinstance(source, Embedded) else None,
+            is_store=isinstance(source, StoredSource),
+            triples=source.size if isinstance(source, LocalSource) else None,
         )
-        seconds = math.inf if source.is_local else remote_seconds
-        self._batcher = Batcher(source, Region(self.cache, "tables", seconds))
-        self._excerpts = Region[list[Statement]](self.cache, "excerpts", seconds)
+        self._batcher = Batcher(source, Region(self.cache, "tables", remote_seconds))
+        self._excerpts = Region[list[Statement]](self.cache, "excerpts", remote_seconds)
         self._sampler = Sampler(self.cache)
         self._profiles = Region[Profile](self.cache, "profile")
         self._censuses = Region[Census](self.cache, "census", _KEPT_SECONDS)
@@ -100,10 +99,14 @@ class Connection:
         return profile
 
     def _detected(self, deadline: Deadline) -> Profile:
+        if isinstance(source := self._source, LocalSource):
+            return survey.detect_profile(source.graph(), self._declared, source.prefixes)
         if isinstance(self._source, EndpointSource):
             self._source.detect_engine(deadline)
         if not isinstance(profile := self._disk.get(self._key + "profile"), Profile):
-            profile = detect_profile(self._batcher, self._declared, self._limits, deadline)
+            profile = detect_profile(
+                self._batcher, source.prefixes, self._declared, self._limits, deadline
+            )
             if profile.traits.is_large and not deadline.passed:
                 self._disk.put(self._key + "profile", profile, _KEPT_SECONDS)
         return profile
@@ -130,9 +133,11 @@ class Connection:
         labelling = profile.labelling(language, labels)
         client = Client(self._batcher, self._sampler, labelling, profile.traits, hidden)
         answers = Region[Answers](self.cache, "answers", _TEXT_SECONDS)
-        parts = client, self.capabilities, profile, answers, (self._whole or self)._batcher
-        if isinstance(self._source, StoredSource):
-            return ArrayBackend(*parts, self._source.graph())
+        source, whole = self._source, (self._whole or self)._source
+        if isinstance(source, LocalSource) and isinstance(whole, LocalSource):
+            shared = self.cache, self._sampler, answers, whole.graph()
+            return LocalBackend(source, self.capabilities, profile, labelling, hidden, *shared)
+        parts = client, self.capabilities, profile, answers, source
         backend = SparqlBackend(*parts)
         if profile.traits.is_large:
             backend = BoundedBackend(*parts, partial(self._census, client))

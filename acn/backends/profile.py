@@ -21,8 +21,6 @@ class Traits:
     """Whether the engine's text index was seen to work."""
     is_large: bool = False
     """Whether it is an endpoint that was not seen to be small, and so gets only bounded work."""
-    is_well_typed: bool = False
-    """Whether the survey read all of the data, and met no ill-typed literal."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,8 +4,8 @@ import numpy as np
 
 from acn.completion.knowledge import Bools, IndexedGraph, bounds_of, evenly
 from acn.jobs.deadline import check_deadline
+from acn.rdf.coded.arrays import spans
 from acn.rdf.graph import NODE_MASK, SHIFT, Ints
-from acn.rdf.mapped.arrays import spans
 
 _MOST_CLASSES = 6
 _MOST_MEMBERS = 20_000

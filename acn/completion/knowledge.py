@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from acn.neighbors.edge_runs import edge_runs
 from acn.neighbors.kernels.layout import Adjacency
+from acn.rdf.coded.arrays import Codes
 from acn.rdf.graph import NODE_MASK, SHIFT, EdgeLists, Graph, Ints
-from acn.rdf.mapped.arrays import Codes
 from acn.rdf.ordering import TermKind
 from acn.rdf.predicates import index_labels
 from acn.rdf.terms import Iri

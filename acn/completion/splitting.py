@@ -15,8 +15,8 @@ from acn.completion.method import Method
 from acn.completion.rules import BodyAtom
 from acn.jobs.deadline import Deadline, check_deadline
 from acn.neighbors.kernels.layout import ITSELF, MOST_VARIABLES, NONE
+from acn.rdf.coded.arrays import spans
 from acn.rdf.graph import NODE_MASK, SHIFT, Ints
-from acn.rdf.mapped.arrays import spans
 
 
 @dataclass(frozen=True, slots=True)

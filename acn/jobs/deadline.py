@@ -79,6 +79,16 @@ def time_limit(seconds: float, is_cancelled: Callable[[], bool] | None = None) -
 
 
 @contextmanager
+def within(deadline: Deadline) -> Iterator[None]:
+    """Make `deadline` that of the work inside, also in a thread that has no request."""
+    token = _REQUEST.set(deadline)
+    try:
+        yield
+    finally:
+        _REQUEST.reset(token)
+
+
+@contextmanager
 def off_the_clock() -> Iterator[None]:
     """Stop the request's clock for loading that is done once and serves every later request."""
     request, started = _REQUEST.get(), time.monotonic()

@@ -1,14 +1,20 @@
 """Values that were slow to compute, kept in a folder. Losing them only costs time."""
 
 import hashlib
+import os
 import sqlite3
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import diskcache
+import platformdirs
 
 _KEPT_SECONDS, _MOST_BYTES = 90 * 86_400, 2 << 30
+
+
+def cache_folder() -> Path:
+    return Path(os.environ.get("NAVIGATOR_CACHE") or platformdirs.user_cache_dir("navigator"))
 
 
 def digest(*parts: object) -> str:

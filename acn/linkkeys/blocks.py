@@ -12,8 +12,8 @@ import numpy as np
 
 from acn.linkkeys.comparing import ACROSS, Sides, Test
 from acn.linkkeys.sets import Bools, Sets, distinct, numbered
+from acn.rdf.coded.arrays import paired
 from acn.rdf.graph import Ints
-from acn.rdf.mapped.arrays import paired
 
 _MOST_MEMBERS = 8_000_000
 _MOST_LOOSE = 200

@@ -15,8 +15,8 @@ from acn.linkkeys.sets import NOTHING, among, distinct, positions, unpacked
 from acn.linkkeys.setting import Setting
 from acn.linkkeys.sides import PART, Population
 from acn.linkkeys.study import Study
+from acn.rdf.coded.arrays import paired
 from acn.rdf.graph import Ints
-from acn.rdf.mapped.arrays import paired
 from acn.rdf.terms import Iri
 
 Refusal: TypeAlias = Literal["unshared", "numbering", "coincidence", "taken", "ambiguous"]

@@ -9,8 +9,8 @@ import numpy as np
 
 from acn.linkkeys.comparing import Links
 from acn.linkkeys.sets import distinct
+from acn.rdf.coded.arrays import paired
 from acn.rdf.graph import Graph
-from acn.rdf.mapped.arrays import paired
 from acn.rdf.terms import Iri, Term
 from acn.rdf.vocabulary import OWL
 

@@ -11,8 +11,8 @@ import numpy as np
 from acn.linkkeys.anchors import best_rivals, weights_of
 from acn.linkkeys.sets import Bools, Floats, among, distinct, unpacked
 from acn.linkkeys.table import PairTable
+from acn.rdf.coded.arrays import paired
 from acn.rdf.graph import Ints
-from acn.rdf.mapped.arrays import paired
 
 Repeats = tuple[bool, bool]
 """Whether each graph describes some things several times."""

@@ -16,8 +16,8 @@ from acn.linkkeys.comparing import Test
 from acn.linkkeys.keys import KeyCondition
 from acn.linkkeys.sets import NOTHING, Sets, among, distinct, numbered, unpacked
 from acn.linkkeys.sides import FAR, Population, closeness
+from acn.rdf.coded.arrays import paired
 from acn.rdf.graph import Ints
-from acn.rdf.mapped.arrays import paired
 
 A = TypeVar("A")
 B = TypeVar("B")

@@ -9,8 +9,8 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from acn.rdf.coded.arrays import paired, spans, united
 from acn.rdf.graph import NODE_MASK, SHIFT, Ints
-from acn.rdf.mapped.arrays import paired, spans, united
 
 Bools: TypeAlias = NDArray[np.bool_]
 Floats: TypeAlias = NDArray[np.float64]

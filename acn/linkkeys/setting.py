@@ -10,8 +10,8 @@ from acn.linkkeys.measures import ExamplePairs
 from acn.linkkeys.method import LinkingMethod
 from acn.linkkeys.sets import NOTHING, Sets, distinct, positions, unpacked
 from acn.linkkeys.sides import Population, closeness
+from acn.rdf.coded.arrays import paired
 from acn.rdf.graph import Ints
-from acn.rdf.mapped.arrays import paired
 from acn.rdf.terms import Iri
 
 

@@ -28,8 +28,8 @@ from acn.query.tree import (
     TriplePosition,
     Variable,
 )
+from acn.rdf.coded.arrays import spans
 from acn.rdf.graph import NODE_MASK, SHIFT, Graph, Ints, runs
-from acn.rdf.mapped.arrays import spans
 from acn.rdf.ordering import TermKind
 from acn.rdf.terms import Iri, Literal, Term
 from acn.rdf.values import DATE_TIME, DOUBLE, FLOAT, is_ill_typed, number

@@ -18,8 +18,8 @@ from acn.jobs.deadline import check_deadline
 from acn.language.notices import lazy_gettext
 from acn.neighbors.taxonomy import Runs, Taxonomy, ancestry, pairs, reachable
 from acn.query.tree import Along, Description, Has, Is, IsA, Variable, any_of, disjuncts
+from acn.rdf.coded.arrays import NOTHING, Codes, distinct, united
 from acn.rdf.graph import SHIFT, Graph, Ints, runs
-from acn.rdf.mapped.arrays import NOTHING, Codes, distinct, united
 from acn.rdf.ordering import TermKind
 from acn.rdf.terms import Iri
 from acn.rdf.vocabulary import DOMAIN, RANGE, SUBPROPERTY, TYPE

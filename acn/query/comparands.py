@@ -88,7 +88,8 @@ def _asking_for_ill_typed(root: Variable, variable: int, drops_formulas: bool) -
 
     def widened(part: Part, holder: int, is_denied: bool) -> Part:
         if isinstance(part, Derived):
-            return part
+            source, *results = children(part)
+            return with_children(part, [source, *(widened(r, holder, is_denied) for r in results)])
         if isinstance(part, Optionally) or (isinstance(part, Filter) and drops_formulas):
             return Anything()
         if isinstance(part, Range | Not) and has_bound(part):

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from acn.errors import InputError
-from acn.rdf.mapped.arrays import Codes, changes
+from acn.rdf.coded.arrays import Codes, changes
 from acn.rdf.ordering import TermKind, key_of
 from acn.rdf.predicates import PredicateIndex, index_labels
 from acn.rdf.terms import Iri, Term

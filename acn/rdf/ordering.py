@@ -8,7 +8,7 @@ from typing import TypeAlias
 from acn.rdf.terms import Blank, Iri, Term
 from acn.rdf.values import DATE, DATE_TIME, DOUBLE, FLOAT, MONTH, YEAR, number
 
-_DAY = re.compile(r"(-?[0-9]{4,})(?:-([0-9]{2}))?(?:-([0-9]{2}))?")
+DAY = re.compile(r"(-?[0-9]{4,})(?:-([0-9]{2}))?(?:-([0-9]{2}))?")
 
 
 class TermKind(IntEnum):
@@ -32,7 +32,7 @@ def key_of(term: Term) -> Key:
         return TermKind.NUMBER, value, str(term)
     if term.datatype in (DOUBLE, FLOAT) and term.value in ("INF", "+INF", "-INF"):
         return TermKind.NUMBER, Decimal(term.value), str(term)
-    if term.datatype in (YEAR, MONTH, DATE, DATE_TIME) and (day := _DAY.match(term.value)):
+    if term.datatype in (YEAR, MONTH, DATE, DATE_TIME) and (day := DAY.match(term.value)):
         year, month, date = (int(part or 0) for part in day.groups())
         return TermKind.TIME, year * 10_000 + month * 100 + date, str(term)
     return TermKind.OTHER, 0, str(term)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from acn.rdf.mapped.arrays import Codes, changes, spans
+from acn.rdf.coded.arrays import Codes, changes, spans
 
 _BLOCK = 100_000
 

@@ -42,14 +42,14 @@ LEXICAL_FORMS = {
     "dateTime": f"{_DAY}T{_TIME}{_ZONE}",
 }
 """For the local names of datatypes, the texts that are a number or a date. NaN is neither."""
-_LEXICAL_FORMS = {
+FORMS_BY_DATATYPE = {
     XSD + name: re.compile(form)
     for names, form in LEXICAL_FORMS.items()
     for name in names.split("|")
 }
-ORDERED_TYPES = frozenset(_LEXICAL_FORMS)
+ORDERED_TYPES = frozenset(FORMS_BY_DATATYPE)
 FINITE_NUMBER = re.compile(_DECIMAL + "([eE][+-]?[0-9]{1,3})?")
-_NUMBERS = {XSD + name: _LEXICAL_FORMS[XSD + name] for name in (*_WHOLE_TYPES, "decimal")}
+_NUMBERS = {XSD + name: FORMS_BY_DATATYPE[XSD + name] for name in (*_WHOLE_TYPES, "decimal")}
 _NUMBERS |= dict.fromkeys([DOUBLE, FLOAT], FINITE_NUMBER)
 
 
@@ -80,6 +80,6 @@ def is_compared_by_value(term: Term) -> bool:
 
 def is_ill_typed(term: Term | None) -> bool:
     """Whether a literal has the datatype of a number or a date, and a text that is not one."""
-    if isinstance(term, Literal) and (form := _LEXICAL_FORMS.get(term.datatype)):
+    if isinstance(term, Literal) and (form := FORMS_BY_DATATYPE.get(term.datatype)):
         return not form.fullmatch(term.value)
     return False

@@ -28,8 +28,6 @@ from acn.sparql.text import QueryForm, ReadOnly
 
 class EndpointSource:
     is_local = False
-    survey_size = 100_000
-    has_named_graphs = None
     notes = ()
 
     def __init__(self, url: str, access: Access | None = None, name: str = "") -> None:

@@ -5,19 +5,18 @@ import socket
 import subprocess
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Iterable
 from contextlib import ExitStack
+from itertools import chain
 from multiprocessing.connection import Connection
-from typing import Any
 
 from acn.errors import SourceError
-from acn.jobs.deadline import off_the_clock
 
 
 class ForkServer:
     def __init__(self, name: str, module: str = "acn.sources.worker") -> None:
         if not hasattr(os, "fork"):
-            raise SourceError("Opening files needs Linux or macOS. On Windows, use WSL.")
+            raise SourceError("Running SPARQL here needs Linux or macOS. On Windows, use WSL.")
         self._name, self._lock = name, threading.Lock()
         self._control, theirs = socket.socketpair()
         with theirs:
@@ -29,29 +28,25 @@ class ForkServer:
                 start_new_session=True,
             )
 
-    @off_the_clock()
-    def load(self, request: object, progress: Callable[[int, int], None] | None = None) -> Any:
+    def load(self, request: object, chunks: Iterable[bytes] = ()) -> None:
+        """Send the server its request and then some N-Quads, and wait until it is ready."""
         with Connection(os.dup(self._control.fileno())) as messages, ExitStack() as on_failure:
             on_failure.callback(self.close)
             try:
                 messages.send(request)
-                while (message := messages.recv())[0] == "progress":
-                    if progress:
-                        progress(*message[1])
+                for chunk in chain(filter(None, chunks), [b""]):
+                    messages.send_bytes(chunk)
+                messages.recv()
             except (EOFError, ConnectionError):
                 raise SourceError(
-                    f"Loading {self._name} crashed, perhaps for lack of memory."
+                    f"Copying {self._name} for SPARQL failed, perhaps for lack of memory or disk."
                 ) from None
-            if message[0] == "error":
-                raise message[1]
             on_failure.pop_all()
-        return message[1]
 
-    def fork(self, key: object = None) -> Connection:
-        """A connection to a new worker. `key` selects the data, where the server has several."""
+    def fork(self) -> Connection:
+        """A connection to a new worker."""
         ours, theirs = socket.socketpair()
         worker = Connection(ours.detach())
-        worker.send(key)
         with self._lock, theirs:
             try:
                 socket.send_fds(self._control, [b"!"], [theirs.fileno()])

@@ -11,10 +11,24 @@ from acn.sparql.results import Table
 from acn.sparql.text import ReadOnly
 
 
-class Source(Protocol):
+class Queryable(Protocol):
+    """What answers the SELECT queries that we build."""
+
     @property
     def name(self) -> str: ...
 
+    @property
+    def dialect(self) -> Dialect: ...
+
+    @property
+    def confinement(self) -> Confinement | None:
+        """What a query that we build must be checked by, before it is given to `select`."""
+
+    def select(self, query: str, deadline: Deadline) -> Table:
+        """Answer a SELECT query by the deadline, or raise `SourceError`. Safe from any thread."""
+
+
+class Source(Queryable, Protocol):
     @property
     def prefixes(self) -> Mapping[str, str]:
         """The prefixes that the data declares."""
@@ -26,24 +40,6 @@ class Source(Protocol):
     @property
     def is_local(self) -> bool:
         """Whether the data is ours: unchanging, and cheap to read whole."""
-
-    @property
-    def dialect(self) -> Dialect: ...
-
-    @property
-    def confinement(self) -> Confinement | None:
-        """What a query that we build must be checked by, before it is given to `select`."""
-
-    @property
-    def survey_size(self) -> int:
-        """How many triples to read, to find out which properties hold labels."""
-
-    @property
-    def has_named_graphs(self) -> bool | None:
-        """Whether the data has named graphs, or `None` if only a query could tell."""
-
-    def select(self, query: str, deadline: Deadline) -> Table:
-        """Answer a SELECT query by the deadline, or raise `SourceError`. Safe from any thread."""
 
     def run(self, query: ReadOnly, most: int, deadline: Deadline) -> Table:
         """Like `select`, for a query of any form. The source may stop once it has over `most` rows.

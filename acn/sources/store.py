@@ -6,27 +6,25 @@ import os
 import re
 import secrets
 import shutil
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import ExitStack, closing, contextmanager, suppress
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import asdict, dataclass, fields
-from itertools import chain, islice
 from pathlib import Path
+from typing import Protocol
 
 import pyoxigraph
 
 from acn.errors import InputError
 from acn.jobs.drafts import sync
-from acn.rdf.mapped.writer import END, GraphWriter
-from acn.rdf.reading import Reader, graph_name
-from acn.sources.local_paths import public_bases
-from acn.sparql.queries.fixed import TRIPLE_COUNT
+from acn.rdf.coded.coding import write_quads
+from acn.rdf.coded.graph import CodedGraph
+from acn.rdf.coded.storage import Storage
 
-VERSION = 1
+VERSION = 2
 MANIFEST = "store.json"
 ARRAYS = "arrays"
-_BATCH = 2_000
 _LOCK, _DRAFT = "store.lock", "store.draft"
-_FIELD_TYPES = [str, str, int, bool, dict, list, bool]
+_FIELD_TYPES = [str, str, int, dict, list, bool, int]
 _GENERATION = re.compile(r"data-[0-9a-f]{8}")
 
 
@@ -36,11 +34,24 @@ class Manifest:
     generation: str
     """The folder that holds the data. A new load writes another, and then names it here."""
     triples: int
-    has_named_graphs: bool
     prefixes: dict[str, str]
     notes: list[str]
     public_base: bool = True
     """Whether relative IRIs were resolved without a local path. In the first release, no."""
+    version: int = VERSION
+
+
+class Statements(Protocol):
+    """What a store is made of. `prefixes` and `notes` are whole once the quads have been read."""
+
+    prefixes: dict[str, str]
+    notes: list[str]
+
+    def quads(self) -> Iterable[pyoxigraph.Quad]: ...
+
+
+class UnwritableError(InputError):
+    """A store's folder cannot be written."""
 
 
 def read_manifest(folder: Path) -> Manifest:
@@ -53,7 +64,7 @@ def read_manifest(folder: Path) -> Manifest:
             )
         manifest = Manifest(**{field.name: document[field.name] for field in fields(Manifest)})
         is_typed = list(map(type, asdict(manifest).values())) == _FIELD_TYPES
-        if version == VERSION and is_typed and _GENERATION.fullmatch(manifest.generation):
+        if version > 0 and is_typed and _GENERATION.fullmatch(manifest.generation):
             return manifest
     except FileNotFoundError:
         if (folder / _LOCK).exists():
@@ -78,7 +89,7 @@ def in_use(folder: Path) -> Iterator[Manifest]:
     manifest = read_manifest(folder)
     with ExitStack() as stack:
         try:
-            stack.enter_context(_locked(folder / manifest.generation, fcntl.LOCK_SH))
+            stack.enter_context(locked(folder / manifest.generation, fcntl.LOCK_SH))
         except OSError as error:
             raise InputError(
                 f"{folder / manifest.generation} cannot be read: {error.strerror}. "
@@ -87,61 +98,52 @@ def in_use(folder: Path) -> Iterator[Manifest]:
         yield manifest
 
 
-def load_store(
-    paths: Sequence[Path],
-    folder: Path,
-    *,
-    lenient: bool = False,
-    progress: Callable[[int, int], None] | None = None,
-    prepare: Callable[[Path, Manifest], None] | None = None,
-) -> Manifest:
-    """Make `folder` a store of these files. An existing store stays until the new one is whole.
+def opened_store(folder: Path, holding: ExitStack) -> tuple[Manifest, CodedGraph]:
+    """A store in the current format. Its lock goes to `holding`."""
+    with ExitStack() as locks:
+        manifest = locks.enter_context(in_use(folder))
+        try:
+            graph = CodedGraph(Storage(folder / manifest.generation / ARRAYS))
+        except (OSError, EOFError, ValueError):
+            raise InputError(
+                f"{folder} is damaged: its arrays cannot be read. Load it again."
+            ) from None
+        holding.push(locks.pop_all())
+    return manifest, graph
 
-    `prepare` may add to the new data's folder before it is published.
+
+def write_store(folder: Path, name: str, statements: Statements, *, wait: bool = False) -> Manifest:
+    """Make `folder` a store. An existing one stays until the new one is whole.
+
+    With `wait`, a load that is under way is waited for, and any store that is there will do.
     """
     try:
         folder.mkdir(parents=True, exist_ok=True)
         _check_ours(folder)
         (folder / _LOCK).touch()
-        with _locked(folder / _LOCK, fcntl.LOCK_EX | fcntl.LOCK_NB):
+        with locked(folder / _LOCK, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB)):
+            if wait and (folder / MANIFEST).exists():
+                return read_manifest(folder)
             try:
                 _sweep(folder)
-                name = graph_name(paths[0])
-                # A store may be moved or served to others, and its IRIs cannot change then.
-                bases, _ = public_bases(name, paths)
-                reader = Reader(paths, lenient=lenient, base=bases, progress=progress)
-                manifest = _built(reader, name, folder)
-                if prepare:
-                    prepare(folder, manifest)
-                _publish(folder, manifest)
+                _publish(folder, manifest := _built(statements, name, folder))
                 return manifest
             finally:
                 _sweep(folder)
     except BlockingIOError:
         raise InputError(f"Another load into {folder} is under way.") from None
     except OSError as error:
-        raise InputError(f"{folder} cannot be written: {error.strerror or error}.") from None
+        raise UnwritableError(f"{folder} cannot be written: {error.strerror or error}.") from None
 
 
-def with_union(quads: Iterable[pyoxigraph.Quad]) -> Iterator[pyoxigraph.Quad]:
-    """The quads, each also in the default graph.
-
-    Oxigraph's own union would repeat a triple for each graph in which it stands.
-    """
-    default = pyoxigraph.DefaultGraph()
-    for quad in quads:
-        yield quad
-        if quad.graph_name != default:
-            yield pyoxigraph.Quad(*quad.triple)
-
-
-def measured(store: pyoxigraph.Store) -> tuple[int, bool]:
-    """The number of distinct triples, and whether there are named graphs."""
-    if not any(True for _ in store.named_graphs()):
-        return len(store), False
-    solutions = store.query(TRIPLE_COUNT)
-    assert isinstance(solutions, pyoxigraph.QuerySolutions)
-    return int(next(solutions)[0].value), True
+def remove_store(folder: Path) -> bool:
+    """Delete a store unless it is being loaded or read, and tell whether it is gone."""
+    with suppress(OSError), ExitStack() as locks:
+        for path in (*folder.glob(_LOCK), *folder.glob("data-*")):
+            locks.enter_context(locked(path, fcntl.LOCK_EX | fcntl.LOCK_NB))
+        (folder / MANIFEST).unlink(missing_ok=True)
+        shutil.rmtree(folder)
+    return not folder.exists()
 
 
 def _check_ours(folder: Path) -> None:
@@ -154,41 +156,17 @@ def _check_ours(folder: Path) -> None:
         raise InputError(f"{folder} holds other files. Name a new or empty folder, or a store.")
 
 
-def _built(reader: Reader, name: str, folder: Path) -> Manifest:
+def _built(statements: Statements, name: str, folder: Path) -> Manifest:
     generation = f"data-{secrets.token_hex(4)}"
-    (folder / generation).mkdir()
-    store = pyoxigraph.Store(folder / generation / "oxigraph")
-    try:
-        with closing(GraphWriter(folder / generation / ARRAYS)) as writer:
-            store.bulk_extend(chain.from_iterable(_batches(reader.quads(), writer)))
-            store.optimize()
-            triples = writer.triples()
-        store.flush()
-        has_named_graphs = any(True for _ in store.named_graphs())
-        return Manifest(name, generation, triples, has_named_graphs, reader.prefixes, reader.notes)
-    finally:
-        del store  # This closes it, which a traceback would put off.
-
-
-def _batches(
-    quads: Iterator[pyoxigraph.Quad], writer: GraphWriter
-) -> Iterator[list[pyoxigraph.Quad]]:
-    """The quads for Oxigraph in batches, whose triples are also given to `writer`."""
-    while batch := list(islice(quads, _BATCH)):
-        try:
-            text = pyoxigraph.serialize(batch, format=pyoxigraph.RdfFormat.N_TRIPLES)
-        except (OSError, ValueError):  # Some have a named graph.
-            triples = (quad.triple for quad in batch)
-            text = pyoxigraph.serialize(triples, format=pyoxigraph.RdfFormat.N_TRIPLES)
-            batch = list(with_union(batch))
-        writer.add(text or b"")
-        yield batch
-    writer.add(END)
+    (arrays := folder / generation / ARRAYS).mkdir(parents=True)
+    write_quads(statements.quads(), storage := Storage(arrays))
+    triples = len(storage["sources"]) // 2
+    return Manifest(name, generation, triples, statements.prefixes, statements.notes)
 
 
 def _publish(folder: Path, manifest: Manifest) -> None:
     draft = folder / _DRAFT
-    draft.write_text(json.dumps({"version": VERSION, **asdict(manifest)}, indent=1) + "\n")
+    draft.write_text(json.dumps(asdict(manifest), indent=1) + "\n")
     data = folder / manifest.generation
     for path in (*data.rglob("*"), data, draft):
         sync(path)
@@ -204,7 +182,7 @@ def _sweep(folder: Path) -> None:
         return
     for path in folder.iterdir():
         if _GENERATION.fullmatch(path.name) and path.name != current:
-            with suppress(OSError), _locked(path, fcntl.LOCK_EX | fcntl.LOCK_NB):
+            with suppress(OSError), locked(path, fcntl.LOCK_EX | fcntl.LOCK_NB):
                 shutil.rmtree(path)
 
 
@@ -218,7 +196,7 @@ def _opened(path: Path) -> Iterator[int]:
 
 
 @contextmanager
-def _locked(path: Path, how: int) -> Iterator[None]:
+def locked(path: Path, how: int) -> Iterator[None]:
     with _opened(path) as descriptor:
         fcntl.flock(descriptor, how)
         yield

@@ -1,83 +1,57 @@
 """A store on disk as a source."""
 
-import json
 from bisect import bisect_left
-from contextlib import ExitStack, suppress
+from collections.abc import Iterator
+from contextlib import ExitStack
 from itertools import chain
 from pathlib import Path
 
-from acn.errors import InputError, QueryFailedError
-from acn.jobs.deadline import Deadline
-from acn.rdf.mapped.graph import MappedGraph
+import pyoxigraph
+
+from acn.errors import InputError
+from acn.jobs.deadline import off_the_clock
 from acn.rdf.ordering import key_of
 from acn.rdf.terms import Iri
-from acn.sources.embedded import Embedded
+from acn.sources.index_cache import indexed
+from acn.sources.local import COPY, LocalSource
 from acn.sources.local_paths import FILE_URL, local_folders
-from acn.sources.store import ARRAYS, Manifest, in_use
-from acn.sparql.queries.fixed import ANY_TRIPLE
-
-_PREPARED = "prepared.json"
+from acn.sources.store import VERSION, Manifest, in_use, opened_store, read_manifest
 
 
-class StoredSource(Embedded):
-    """A store on disk. With `unpublished`, it opens a load's new data and records answers."""
-
-    survey_size = 50_000  # Subjects come in the order of their hashes, so this is fair.
-
-    def __init__(self, folder: Path, name: str = "", unpublished: Manifest | None = None) -> None:
-        with ExitStack() as stack:
-            manifest = unpublished or stack.enter_context(in_use(folder))
-            self._data, self._records = folder / manifest.generation, unpublished is not None
-            self._prepared: dict[str, str] = {}
-            with suppress(OSError, ValueError, TypeError):
-                self._prepared.update(json.loads((self._data / _PREPARED).read_bytes()))
-            self._has_public_base = manifest.public_base
-            self.prefixes, self.notes = manifest.prefixes, manifest.notes
-            self.size, self.has_named_graphs = manifest.triples, manifest.has_named_graphs
-            try:
-                self._mapped = MappedGraph(self._data / ARRAYS)
-            except (OSError, EOFError, ValueError):
-                raise InputError(
-                    f"{folder} is damaged: its arrays cannot be read. Load it again."
-                ) from None
-            self._holding = ExitStack()
-            super().__init__(name or manifest.name)
-            self.fork_server.load((self._data / "oxigraph").resolve())
-            try:
-                super().answer(ANY_TRIPLE, Deadline.after(60))
-            except QueryFailedError as error:
-                self.close()
-                raise InputError(f"{folder} is damaged. Load it again. {error}") from None
-            self._holding = stack.pop_all()
-
-    def graph(self) -> MappedGraph:
-        return self._mapped
+class StoredSource(LocalSource):
+    @off_the_clock()
+    def __init__(self, folder: Path, name: str = "") -> None:
+        with ExitStack() as holding:
+            if read_manifest(folder).version == VERSION:
+                manifest, graph = opened_store(folder, holding)
+            else:
+                manifest = holding.enter_context(in_use(folder))
+                statements = _FirstFormat(folder, manifest)
+                graph = indexed(str(folder.resolve()), manifest, statements, holding)
+            self._has_public_base, name = manifest.public_base, name or manifest.name
+            super().__init__(name, graph, manifest.prefixes, manifest.notes, holding.pop_all())
 
     def named_folders(self) -> set[Path]:
         """The folders of this machine that its relative IRIs may have been resolved against."""
         if self._has_public_base:
             return set()
-        terms = self._mapped.terms
+        terms = (graph := self.graph()).terms
         first, last = (
             bisect_left(terms, key_of(Iri(bound)), key=key_of) for bound in (FILE_URL, "file://0")
         )
         iris = (terms[code].value for code in range(first, last))
-        return local_folders(chain(iris, self.prefixes.values(), self._mapped.kind_names))
+        return local_folders(chain(iris, self.prefixes.values(), graph.kind_names))
 
-    def save_answers(self) -> None:
-        """Save the recorded answers, so that the same queries cost nothing on a later opening."""
-        (self._data / _PREPARED).write_text(json.dumps(self._prepared))
 
-    def answer(
-        self, query: str, deadline: Deadline, most: int | None = None, at: object = 0
-    ) -> tuple[str, bool]:
-        if most is None and query in self._prepared:
-            return self._prepared[query], True
-        answer = super().answer(query, deadline, most)
-        if self._records and most is None:
-            self._prepared[query] = answer[0]
-        return answer
+class _FirstFormat:
+    """The statements of a store in format 1, which are all in its Oxigraph database."""
 
-    def close(self) -> None:
-        super().close()
-        self._holding.close()
+    def __init__(self, folder: Path, manifest: Manifest) -> None:
+        self._folder, self._database = folder, folder / manifest.generation / COPY
+        self.prefixes, self.notes = manifest.prefixes, manifest.notes
+
+    def quads(self) -> Iterator[pyoxigraph.Quad]:
+        try:
+            yield from pyoxigraph.Store.read_only(str(self._database))
+        except (OSError, RuntimeError) as error:
+            raise InputError(f"{self._folder} is damaged. Load it again. {error}") from None

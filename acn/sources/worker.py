@@ -3,7 +3,7 @@
 Oxigraph cannot interrupt a query, so queries run in workers that a timer kills at the deadline,
 and that end as soon as the application closes their socket.
 
-The *fork server* reads the files once and forks a worker whenever it is sent a socket; the workers
+The *fork server* is sent the data once and forks a worker whenever it is sent a socket; the workers
 share its memory, or open a store on disk. The application does not fork itself, as it has threads
 and their locks.
 """
@@ -19,15 +19,13 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from itertools import chain
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any, NoReturn, TypeAlias
 
 import pyoxigraph
 
-from acn.errors import InputError
-from acn.rdf.reading import Reader
-from acn.sources.store import measured, with_union
 from acn.sparql.results import TRIPLE
 
 MAX_RUN_BYTES = 100_000_000
@@ -39,47 +37,37 @@ _MOST_KEPT_BYTES = 100_000_000
 
 
 Opener: TypeAlias = Callable[[Any], pyoxigraph.Store]
-"""Gives a worker its store, for the version or the data that comes with a query."""
+"""Gives a worker its store, for the data that comes with a query."""
 
 
 def keep(control: socket.socket, messages: Connection) -> None:
-    request = messages.recv()
-    if isinstance(request, Path):
-        # The threads of a store on disk would not survive a fork, so each worker opens it.
-        opened = functools.cache(lambda _: pyoxigraph.Store.read_only(str(request)))
-        messages.send(("ready", None))
-        fork_on_request(control, messages, lambda _: opened)
-        return
-    paths, lenient, base = request
-    reader = Reader(
-        paths,
-        lenient=lenient,
-        base=base,
-        progress=lambda *bytes: messages.send(("progress", bytes)),
-    )
-    store = pyoxigraph.Store()
-    try:
-        # Unlike `load`, `extend` keeps the reader's blank node labels.
-        store.extend(with_union(reader.quads()))
-    except InputError as error:
-        messages.send(("error", error))
-        return
-    messages.send(("ready", (reader.prefixes, reader.notes, *measured(store))))
-    fork_on_request(control, messages, lambda _: lambda _: store)
+    """Fill a store in memory and serve it. Given a folder, serve that, or fill it if it is new."""
+    folder, texts = messages.recv(), iter(messages.recv_bytes, b"")
+    # Unlike `load`, `extend` keeps the labels of blank nodes.
+    parse = functools.partial(pyoxigraph.parse, format=pyoxigraph.RdfFormat.N_QUADS, lenient=True)
+    quads = chain.from_iterable(map(parse, texts))
+    if folder is None:
+        (store := pyoxigraph.Store()).extend(quads)
+    elif not folder.exists():
+        (store := pyoxigraph.Store(folder)).bulk_extend(quads)
+        store.optimize()
+        store.flush()
+    else:
+        next(texts, None)
+    # The threads of a store on disk would not survive a fork, so each worker opens it.
+    opened = functools.cache(lambda _: pyoxigraph.Store.read_only(str(folder)) if folder else store)
+    messages.send("ready")
+    fork_on_request(control, messages, opened)
 
 
-def fork_on_request(
-    control: socket.socket, messages: Connection, opener: Callable[[Any], Opener]
-) -> None:
-    """`opener` is given the key that a new worker's socket starts with, before the fork."""
+def fork_on_request(control: socket.socket, messages: Connection, opener: Opener) -> None:
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
     while descriptors := socket.recv_fds(control, 1, 1)[1]:
-        with Connection(descriptors[0]) as connection, suppress(EOFError, ConnectionError):
-            opened = opener(connection.recv())
+        with Connection(descriptors[0]) as connection:
             if os.fork() == 0:
                 control.close()
                 messages.close()
-                _work(opened, connection)
+                _work(opener, connection)
 
 
 def run_keeper(keep: Callable[[socket.socket, Connection], None]) -> NoReturn:
@@ -94,8 +82,8 @@ def _work(opener: Opener, connection: Connection) -> NoReturn:
         threading.Thread(target=_exit_on_hangup, args=(connection,), daemon=True).start()
         resident, niceness = 0, os.nice(0)
         while True:
-            query, most, seconds, at = connection.recv()
-            opened = functools.partial(opener, at)
+            query, most, seconds, data = connection.recv()
+            opened = functools.partial(opener, data)
             # With no handler, the signal ends the process even inside compiled code.
             signal.setitimer(signal.ITIMER_REAL, max(seconds, 0.001))
             with suppress(OSError, RuntimeError):  # The answer says why it does not open.

@@ -20,8 +20,8 @@ def running(
     workers: int | None, scheduler: str | None, title: str = "Predicting"
 ) -> Iterator["Running"]:
     from acn.jobs.batches import Running
+    from acn.jobs.disk_cache import cache_folder
     from navigator.cli.progress import progress_bar
-    from navigator.folders import cache_folder
 
     try:
         with progress_bar(title, in_bytes=False) as progress:

@@ -82,8 +82,8 @@ def extract(
     from acn.extraction.reading import read_examples, read_sentences
     from acn.extraction.relation import Settings, without_facts
     from acn.extraction.scoring import score
+    from acn.jobs.disk_cache import cache_folder
     from navigator.cli.progress import progress_bar
-    from navigator.folders import cache_folder
     from navigator.relation_documents import as_export, relations_json
 
     notes: list[str] = []

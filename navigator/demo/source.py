@@ -1,14 +1,14 @@
 """The demo graph as a source."""
 
 from acn.errors import InputError, SourceError
-from acn.sources.embedded import EmbeddedSource
+from acn.jobs.disk_cache import cache_folder
+from acn.sources.files import FileSource
 from navigator.demo.graph import demo_file
-from navigator.folders import cache_folder
 
 DEMO = "demo"
 
 
-def demo_source() -> EmbeddedSource:
+def demo_source() -> FileSource:
     try:
         path = demo_file(cache_folder())
     except (OSError, InputError) as error:
@@ -18,4 +18,4 @@ def demo_source() -> EmbeddedSource:
         raise SourceError(
             f"The demo graph cannot be kept. {cause} Set NAVIGATOR_CACHE to another folder."
         ) from None
-    return EmbeddedSource(DEMO, [path])
+    return FileSource(DEMO, [path])

@@ -181,7 +181,7 @@ def choose() -> ResponseReturnValue:
 def as_json() -> dict[str, object]:
     explorer, limit = requested.explorer(), requested.integer("limit", PAGE)
     # Scripts count on exact answers from files and endpoints, unless they say otherwise.
-    place = _visited(requested.query(), _view(limit, limit), soon=explorer.capabilities.has_arrays)
+    place = _visited(requested.query(), _view(limit, limit), soon=explorer.capabilities.is_store)
     # The page shows every operator, but here the limit holds for each kind.
     if surplus := [link for link in place.suggestions if link.kind == "operator"][limit:]:
         kept = [link for link in place.suggestions if link not in surplus]

@@ -7,12 +7,13 @@ from playwright.sync_api import expect
 
 from acn.opening import open_sources
 from tests.browser.visitor import choose, search, suggestion
+from tests.support.graphs import SparqlOnly
 from tests.support.slow import MEMBERS, Slowed, crowded_file
 
 
 @pytest.fixture
 def sampled(page, serve_source, tmp_path):
-    [source] = open_sources([crowded_file(tmp_path)])
+    source = SparqlOnly(*open_sources([crowded_file(tmp_path)]))
     with closing(Slowed(source)) as slowed:
         page.goto(f"{serve_source(source)}/explore")
         choose(page, "a thing")

@@ -1,5 +1,6 @@
 """`navigator load`, and the stores that it makes."""
 
+import errno
 import json
 import shutil
 import signal
@@ -14,16 +15,12 @@ from click.testing import CliRunner
 import acn
 from acn.errors import InputError
 from acn.navigation.place import View
-from acn.neighbors.context import GraphContext
 from acn.opening import make_store, open_sources
-from acn.sources import stored
-from acn.sources.store import load_store
 from acn.sparql.importing import read_sparql
 from navigator.cli import main
-from tests.support.engine import tangle
 from tests.support.graphs import HEADER, explorer_of, random_trig
 
-FROZEN = Path(__file__).parents[1] / "formats" / "store-v1"
+FORMATS = Path(__file__).parents[1] / "formats"
 EVERYTHING = read_sparql("SELECT * { ?s ?p ?o } ORDER BY ?s ?p ?o", {})
 
 
@@ -76,17 +73,28 @@ def test_a_store_gives_what_its_files_give(tmp_path):
         assert [c.members for c in one] == [c.members for c in other] != []
 
 
-def test_the_first_page_asks_the_store_nothing(store, monkeypatch):
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_frozen_store_opens_whole_and_stays_as_it_is(tmp_path, version):
+    store = shutil.copytree(FORMATS / f"store-v{version}", tmp_path / "store")
+    before = {path: path.read_bytes() for path in store.rglob("*") if path.is_file()}
+    assert values(store) == ["1.5", "Alder", "City"]
     with closing(explorer_of(store)) as explorer:
-        monkeypatch.setattr(stored.Embedded, "answer", None)
-        assert [s.count for s in explorer.visit().suggestions if s.kind == "property"] == [1]
-
-
-def test_the_frozen_store_of_version_1_opens_whole(tmp_path):
-    assert values(shutil.copytree(FROZEN, tmp_path / "store")) == ["1.5", "Alder", "City"]
-    with closing(explorer_of(tmp_path / "store")) as explorer:
         offered = explorer.visit(None, View(find="alde")).suggestions
+        named = explorer.visit(read_sparql("SELECT DISTINCT ?g { GRAPH ?g { ?s ?p ?o } }", {}))
     assert [link.text for link in offered if link.kind == "term"] == ["Alder", "Alder"]
+    assert named.result.total == 1
+    assert before == {path: path.read_bytes() for path in store.rglob("*") if path.is_file()}
+
+
+def test_a_store_of_version_1_opens_without_a_cache_and_says_if_it_is_damaged(
+    tmp_path, monkeypatch
+):
+    store = shutil.copytree(FORMATS / "store-v1", tmp_path / "store")
+    monkeypatch.setenv("NAVIGATOR_CACHE", str(store / "store.json"))
+    assert values(store) == ["1.5", "Alder", "City"]
+    next(store.glob("data-*/*/CURRENT")).write_text("x")
+    with pytest.raises(InputError, match="damaged"):
+        open_sources([store])
 
 
 def test_a_bad_file_leaves_a_store_as_it_was_and_makes_no_new_one(store, write, tmp_path):
@@ -103,9 +111,9 @@ def test_a_bad_file_leaves_a_store_as_it_was_and_makes_no_new_one(store, write, 
 def test_a_killed_load_leaves_the_store_as_it_was_and_the_next_clears_up(store, write):
     second = write("second.ttl", ":a :p :new .")
     script = (
-        "import os, sys; from pathlib import Path; from acn.sources.store import load_store;"
-        "load_store([Path(sys.argv[1])], Path(sys.argv[2]),"
-        " prepare=lambda *_: os.kill(os.getpid(), 9))"
+        "import os, sys; from pathlib import Path; from acn.opening import make_store;"
+        "make_store([Path(sys.argv[1])], Path(sys.argv[2]),"
+        " progress=lambda *_: os.kill(os.getpid(), 9))"
     )
     killed = subprocess.run([sys.executable, "-c", script, second, store], check=False)
     assert killed.returncode == -signal.SIGKILL and len(list(store.glob("data-*"))) == 2
@@ -123,7 +131,7 @@ def test_a_server_keeps_its_data_while_the_store_is_replaced(store, write):
 
 def test_a_second_load_at_the_same_time_is_refused(store, write):
     second, said = write("second.ttl", ":a :p :new ."), []
-    load_store([second], store, prepare=lambda *_: said.append(load(second, "--store", store)))
+    make_store([second], store, progress=lambda *_: said.append(load(second, "--store", store)))
     assert "Another load" in said[0].output and values(store) == ["new"]
 
 
@@ -131,13 +139,13 @@ def test_other_files_and_newer_stores_are_left_alone(store, write, tmp_path):
     second = write("second.ttl", ":a :p :new .")
     assert "holds other files" in load(second, "--store", tmp_path).output
     assert "cannot be written" in load(second, "--store", second).output
-    (store / "store.json").write_text(json.dumps({"version": 2}))
+    (store / "store.json").write_text(json.dumps({"version": 3}))
     assert "newer Navigator" in load(second, "--store", store).output
     assert len(list(store.glob("data-*"))) == 1
 
 
 @pytest.mark.parametrize(
-    ("pattern", "text"), [("store.json", "{"), ("store.json", "[]"), ("data-*/*/CURRENT", "x")]
+    ("pattern", "text"), [("store.json", "{"), ("store.json", "[]"), ("data-*/*/terms.npy", "x")]
 )
 def test_a_damaged_store_says_so_and_can_be_loaded_again(store, write, pattern, text):
     next(store.glob(pattern)).write_text(text)
@@ -157,24 +165,10 @@ def test_cut_arrays_are_reported(store):
 def test_a_load_whose_arrays_cannot_be_written_leaves_the_store_as_it_was(
     store, write, monkeypatch
 ):
-    monkeypatch.setattr("acn.sources.store.ARRAYS", "no/such/folder")
+    def full(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr("numpy.save", full)
     result = load(write("second.ttl", ":a :p :new ."), "--store", store)
-    assert result.exit_code == 1 and "cannot be written: No such file" in result.output
+    assert result.exit_code == 1 and "cannot be written: No space" in result.output
     assert values(store) == ["old"] and len(list(store.glob("data-*"))) == 1
-
-
-@pytest.mark.parametrize("seed", range(3))
-def test_the_mapped_graph_is_the_one_that_is_coded_from_oxigraphs_triples(seed, tmp_path):
-    spellings = r""":a :p "01"^^xsd:int, 1, +1.50, 1.5, 1e0, "1"^^xsd:boolean, true,
-        "INF"^^xsd:float, "x"^^xsd:integer, 99999999999999999999,
-        "a"^^xsd:string, "a", "a"@EN-gb, "\t\u0000 .\n",
-        "2000-01-01T24:00:00+00:00"^^xsd:dateTime, "\u007F\u2028😀", <urn:a>, <urn:a!>, "" ."""
-    (path := tmp_path / "graph.ttl").write_text(tangle(seed, schema=True) + spellings)
-    make_store([path], tmp_path / "store")
-    sources = open_sources([path]) + open_sources([tmp_path / "store"])
-    with closing(sources[0]), closing(sources[1]):
-        coded, mapped = (source.graph() for source in sources)
-        assert list(mapped.terms) == coded.terms and sources[0].size == sources[1].size
-        assert mapped.holders() == coded.holders()
-        one, other = (GraphContext(graph).graph for graph in (coded, mapped))
-        assert (one.edges == other.edges).all() and (one.starts == other.starts).all()

@@ -2,7 +2,7 @@ from contextlib import ExitStack, closing
 
 import pytest
 
-from tests.support.graphs import HEADER, explorer_of
+from tests.support.graphs import HEADER, explorer_of, sparql_explorer_of
 from tests.support.oracle import Oracle, read_triples
 
 
@@ -11,10 +11,11 @@ def explore(tmp_path):
     """Opens Turtle text, for the time of one test."""
     with ExitStack() as stack:
 
-        def opened(turtle, **options):
+        def opened(turtle, *, in_sparql=False, **options):
             path = tmp_path / "graph.ttl"
             path.write_text(HEADER + turtle, "utf-8")
-            return stack.enter_context(closing(explorer_of(path, **{"timeout": 120} | options)))
+            opening = sparql_explorer_of if in_sparql else explorer_of
+            return stack.enter_context(closing(opening(path, **{"timeout": 120} | options)))
 
         yield opened
 

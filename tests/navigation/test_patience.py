@@ -11,7 +11,7 @@ from acn.query.permalink import encode
 from acn.sparql.importing import read_sparql
 from navigator.catalog import Catalog
 from navigator.web import create_app
-from tests.support.graphs import EX, explorer_of
+from tests.support.graphs import EX, sparql_explorer_of
 from tests.support.slow import MEMBERS, Slowed, crowded_file
 from tests.web.reading import Html
 
@@ -20,7 +20,7 @@ EVERY = read_sparql("SELECT * { ?x a :Thing }", {"": EX})
 
 @pytest.fixture
 def slowed(tmp_path):
-    with closing(explorer_of(crowded_file(tmp_path), timeout=120)) as explorer:
+    with closing(sparql_explorer_of(crowded_file(tmp_path), timeout=120)) as explorer:
         explorer.context()
         with closing(Slowed(explorer.source)) as source:
             yield explorer, source

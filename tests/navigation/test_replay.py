@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import pytest
 
+from acn.jobs.disk_cache import cache_folder
 from acn.navigation.explorer import Explorer
 from acn.navigation.place import View
 from acn.navigation.replay import steps_to
@@ -27,11 +28,10 @@ from acn.query.tree import (
 )
 from acn.rdf.terms import Literal
 from acn.rdf.values import INTEGER
-from acn.sources.embedded import EmbeddedSource
+from acn.sources.files import FileSource
 from acn.sparql.importing import read_sparql
 from navigator.demo.examples import EXAMPLES
 from navigator.demo.graph import SCHEMA, demo_file
-from navigator.folders import cache_folder
 from tests.support.graphs import ex
 from tests.support.trees import random_query
 
@@ -56,7 +56,7 @@ def test_each_step_is_a_valid_link_and_the_last_is_the_question(rich):
 
 @pytest.fixture(scope="module")
 def demo():
-    with closing(Explorer(EmbeddedSource("demo", [demo_file(cache_folder())]))) as explorer:
+    with closing(Explorer(FileSource("demo", [demo_file(cache_folder())]))) as explorer:
         yield explorer
 
 

@@ -95,7 +95,7 @@ def is_unsampled(query):
 
 
 def boxes(explore, count):
-    explorer = explore("".join(f":n{i} a :Box ; :size {i} ." for i in range(count)))
+    explorer = explore("".join(f":n{i} a :Box ; :size {i} ." for i in range(count)), in_sparql=True)
     return explorer, follow(explorer, "a box", "that has a size", "sort high to low").query
 
 
@@ -116,7 +116,9 @@ def test_an_answer_from_a_sample_says_so_and_its_counts_are_lower_bounds(explore
 
 def test_a_pattern_with_a_billion_solutions_is_answered_from_a_sample(explore):
     everyone = ", ".join(f":n{i}" for i in range(100))
-    explorer = explore("".join(f":n{i} a :Box ; :knows {everyone} ." for i in range(100)))
+    explorer = explore(
+        "".join(f":n{i} a :Box ; :knows {everyone} ." for i in range(100)), in_sparql=True
+    )
     query = Query()
     for _ in range(4):
         query = apply(query, Insert(Has(ex("knows"), Variable(0))))
@@ -155,7 +157,7 @@ def test_an_answer_that_the_source_cut_says_so_and_is_not_remembered(explore):
 
 
 def test_rows_are_shown_even_if_their_labels_fail(explore):
-    explorer = explore(':a a :Box ; rdfs:label "Alpha" .')
+    explorer = explore(':a a :Box ; rdfs:label "Alpha" .', in_sparql=True)
     query = follow(explorer, "a box").query
     overload(explorer, lambda query: "VALUES ?e" in query, TimeLimitError("Too slow."))
     place = explorer.visit(query)

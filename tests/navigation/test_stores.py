@@ -1,4 +1,4 @@
-"""A store answers from its arrays. The evaluator and SPARQL must give the same."""
+"""A store against the evaluator, and against the same questions in SPARQL."""
 
 import random
 from contextlib import closing
@@ -35,8 +35,9 @@ from acn.query.typed import read_constants, read_filters
 from acn.rdf.folding import has_words
 from acn.rdf.terms import Literal
 from acn.sparql.importing import read_sparql
-from tests.navigation.test_walks import MORE, PATIENCE, oracle_for, shown
-from tests.support.graphs import EX, HEADER, ex, explorer_of, random_trig, record_queries
+from tests.navigation.test_walks import MORE, PATIENCE, assert_alike, oracle_for
+from tests.support.graphs import EX, HEADER, ex, explorer_of, random_trig, sparql_explorer_of
+from tests.support.respelling import respelt
 from tests.support.walks import TYPED, walk
 
 TREES = 100
@@ -54,15 +55,16 @@ TESTS = [
 
 
 def assert_a_store_agrees(path, folder, seed, walks, steps, budget, **limits):
+    path = respelt(path, folder.parent)
     make_store([path], folder)
     with (
         closing(explorer_of(folder, timeout=PATIENCE)) as store,
-        closing(explorer_of(path, timeout=PATIENCE)) as file,
+        closing(sparql_explorer_of(path, timeout=PATIENCE)) as file,
     ):
         oracle, rng = oracle_for(store, path, budget=budget), random.Random(seed)
         for _ in range(walks):
             for place, view in walk(store, oracle, rng, steps, **limits):
-                assert shown(place) == shown(file.visit(place.query, view)), f"{view}{place.sparql}"
+                assert_alike(place, file.visit(place.query, view))
 
 
 @pytest.mark.parametrize("seed", range(200, 202))
@@ -79,7 +81,7 @@ def test_walks_on_a_real_graph(data, tmp_path):
 
 
 def plain_tree(rng, ids, depth):
-    """Mostly what the arrays can answer, with hidden variables and alternatives at any depth."""
+    """A tree that needs no join, with hidden variables and alternatives at any depth."""
 
     def described(depth):
         kind = rng.choice("HHHHHAOONPRTT" if depth else "T")
@@ -127,12 +129,11 @@ def test_random_trees_sorts_pages_and_searches_are_as_in_sparql(seed, tmp_path):
     text = random_trig(seed).replace("2.0", "2.25") + MORE + NAMES
     (path := tmp_path / "graph.trig").write_text(text)
     make_store([path], tmp_path / "store")
-    rng, direct = random.Random(seed), 0
+    rng = random.Random(seed)
     with (
         closing(explorer_of(tmp_path / "store", timeout=PATIENCE)) as store,
-        closing(explorer_of(path, timeout=PATIENCE)) as file,
+        closing(sparql_explorer_of(path, timeout=PATIENCE)) as file,
     ):
-        sent = record_queries(store)
         for _ in range(TREES):
             root = plain_tree(rng, ids := count(), 3)
             while rng.random() < 0.35 and not (
@@ -146,11 +147,8 @@ def test_random_trees_sorts_pages_and_searches_are_as_in_sparql(seed, tmp_path):
             query = Query(root, rng.choice([*focusable(root)])[0], order)
             find = rng.choice(["", "", rng.choice(TYPED + WORDS)])
             view = View(find, rng.choice([0, 0, 3]), 4, 5, rng.random() < 0.2)
-            sent.clear()
             place = store.visit(query, view, language := rng.choice(["en", "fr"]))
-            assert shown(place) == shown(file.visit(query, view, language)), f"{view}{place.sparql}"
-            direct += not any("?_column" in text for text in sent)
-    assert direct > 0.7 * TREES
+            assert_alike(place, file.visit(query, view, language))
 
 
 @pytest.mark.parametrize("has_index", [True, False])
@@ -202,6 +200,9 @@ def test_names_and_entity_pages_are_as_in_sparql(tmp_path):
         facts = {(s.text, s.count, frozenset(s.values)) for s in sheet.statements}
         return sheet.entity, sheet.name, set(sheet.classes), facts, sheet.query
 
-    with closing(explorer_of(tmp_path / "store")) as store, closing(explorer_of(path)) as file:
+    with (
+        closing(explorer_of(tmp_path / "store")) as store,
+        closing(sparql_explorer_of(path)) as file,
+    ):
         for name in ("ZOE", "zed", "Anna", "lodz", "ete b", "e5", ":e3", ":size", ":no", "Zoee"):
             assert found(store, name) == found(file, name)

@@ -4,6 +4,7 @@ import random
 from collections import Counter
 from contextlib import closing
 from dataclasses import replace
+from itertools import zip_longest
 
 import pytest
 import requests
@@ -16,6 +17,7 @@ from benchmarks.walk import CountingEndpoint, measure
 from benchmarks.walk_baseline import over_http
 from tests.support.graphs import EX, explorer_of, follow, random_trig, record_queries
 from tests.support.oracle import Oracle, read_quads, value_of
+from tests.support.respelling import respelt
 from tests.support.servers import oxigraph_server
 from tests.support.walks import walk
 
@@ -58,6 +60,13 @@ def shown(place):
     return place.sentence, place.result, place.labels, place.more, place.notices, links
 
 
+def assert_alike(one, other):
+    for first, second in zip(shown(one), shown(other), strict=True):
+        is_list = isinstance(first, list)
+        for mine, theirs in zip_longest(first, second) if is_list else [(first, second)]:
+            assert mine == theirs, f"{mine}\n{theirs}\n{one.sparql}"
+
+
 def assert_a_server_agrees(path, visited):
     with oxigraph_server(path) as url, closing(explorer_of(url, timeout=PATIENCE)) as remote:
         remote.context()
@@ -65,12 +74,12 @@ def assert_a_server_agrees(path, visited):
         for place, view in visited:
             remote.clear_cache(profile=False)
             sent.clear()
-            assert shown(remote.visit(place.query, view)) == shown(place), place.sparql
+            assert_alike(remote.visit(place.query, view), place)
             assert 1 <= len(sent) <= 3
 
 
 def generated_walks(seed, path, count, taken=None):
-    path.write_text(random_trig(seed) + MORE)
+    path.write_text(random_trig(seed).replace("2.0", '"2"^^xsd:decimal') + MORE)
     with closing(explorer_of(path, timeout=PATIENCE)) as explorer:
         oracle, rng = oracle_for(explorer, path, budget=3_000), random.Random(seed)
         # Every other graph has more suggestions and rows than are asked for.
@@ -132,13 +141,14 @@ def test_walks_on_generated_graphs_are_the_same_through_a_server(seed, tmp_path)
 
 
 @pytest.mark.parametrize("name", REAL_GRAPHS)
-def test_walks_on_real_graphs_agree_with_the_evaluator_and_with_a_server(name, data):
-    with closing(explorer_of(data / name, timeout=PATIENCE)) as explorer:
-        oracle, rng = oracle_for(explorer, data / name, budget=10_000), random.Random(name)
+def test_walks_on_real_graphs_agree_with_the_evaluator_and_with_a_server(name, data, tmp_path):
+    path = respelt(data / name, tmp_path)
+    with closing(explorer_of(path, timeout=PATIENCE)) as explorer:
+        oracle, rng = oracle_for(explorer, path, budget=10_000), random.Random(name)
         limits = {"suggestions": 50, "rows": 100, "probes": 2}
         visited = [seen for _ in range(2) for seen in walk(explorer, oracle, rng, 10, **limits)]
     assert sum(place.result.total > 0 for place, _ in visited) >= 10
-    assert_a_server_agrees(data / name, visited)
+    assert_a_server_agrees(path, visited)
 
 
 def test_the_benchmarks_walk_gives_the_answers_of_hand_written_sparql(data):

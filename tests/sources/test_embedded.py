@@ -1,4 +1,4 @@
-"""Files as a source, and the processes behind it."""
+"""SPARQL text on files, and the processes behind it."""
 
 import os
 import signal
@@ -12,10 +12,11 @@ import pytest
 
 from acn.errors import InputError, QueryFailedError, SourceError, TimeLimitError
 from acn.jobs.deadline import Deadline
-from acn.sources.embedded import EmbeddedSource
+from acn.sources.files import FileSource
 from acn.sparql.text import read_only
 from tests.support.graphs import HEADER, LITERALS, ex, random_turtle
 from tests.support.oracle import read_triples
+from tests.support.respelling import respelt
 
 ALL = "SELECT * WHERE { ?s ?p ?o }"
 ENDLESS = "SELECT (COUNT(*) AS ?n) { " + " ".join(f"?s{i} ?p{i} ?o{i} ." for i in range(12)) + " }"
@@ -35,14 +36,14 @@ def path(tmp_path):
 
 @pytest.fixture
 def source(path):
-    with closing(EmbeddedSource("graph", [path])) as opened:
+    with closing(FileSource("graph", [path])) as opened:
         yield opened
 
 
 def workers(source):
     """The living processes of this source, which has a process group of its own."""
     listing = subprocess.check_output(["ps", "-A", "-o", "pid=,pgid=,stat="], text=True)
-    fork_server = source.fork_server.process.pid
+    fork_server = source.copy().fork_server.process.pid
     return [
         int(pid)
         for pid, group, state in map(str.split, listing.splitlines())
@@ -59,14 +60,15 @@ def all_end(source, but=0):
 
 def test_every_kind_of_term_comes_back_as_the_store_holds_it(source, path):
     rows = source.select(ALL, soon()).rows
-    assert {(row["s"], row["p"], row["o"]) for row in rows} == read_triples(path)
+    assert {(row["s"], row["p"], row["o"]) for row in rows} == read_triples(
+        respelt(path, path.parent)
+    )
     assert source.size == len(rows)
-    assert not source.has_named_graphs
 
 
 def test_the_data_is_the_union_of_its_graphs(tmp_path):
     (tmp_path / "graph.trig").write_text(HEADER + ":g { :a :p :b } :h { :a :p :b, :c }")
-    with closing(EmbeddedSource("graph", [tmp_path / "graph.trig"])) as source:
+    with closing(FileSource("graph", [tmp_path / "graph.trig"])) as source:
         assert sorted(str(row["o"]) for row in source.select(ALL, soon()).rows) == [
             str(ex("b")),
             str(ex("c")),
@@ -75,11 +77,10 @@ def test_the_data_is_the_union_of_its_graphs(tmp_path):
 
 def test_graphs_keep_their_names_and_a_triple_counts_once(tmp_path):
     (tmp_path / "graph.trig").write_text(HEADER + ":a :p :b, :d . :g { :a :p :b } :h { :a :p :c }")
-    with closing(EmbeddedSource("graph", [tmp_path / "graph.trig"])) as source:
+    with closing(FileSource("graph", [tmp_path / "graph.trig"])) as source:
         rows = source.select("SELECT * { GRAPH ?g { ?s ?p ?o } }", soon()).rows
         assert {row["g"]: row["o"] for row in rows} == {ex("g"): ex("b"), ex("h"): ex("c")}
         assert source.size == len(source.select(ALL, soon()).rows) == 3
-        assert source.has_named_graphs
 
 
 def test_a_query_really_stops_at_its_deadline_and_the_next_one_runs(source):
@@ -140,7 +141,7 @@ def test_closing_ends_every_process_and_later_queries_say_so(source):
 def test_a_file_that_cannot_be_read_is_named(tmp_path):
     (tmp_path / "bad.ttl").write_text(HEADER + ":a :b .")
     with pytest.raises(InputError, match=r"bad\.ttl, line 5"):
-        EmbeddedSource("bad", [tmp_path / "bad.ttl"])
+        FileSource("bad", [tmp_path / "bad.ttl"])
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux has the limit")
@@ -148,7 +149,7 @@ def test_a_pasted_query_that_eats_memory_is_ended_and_the_next_is_answered(tmp_p
     (path := tmp_path / "long.nt").write_text(f'<urn:a> <urn:b> "{"x" * 1_000_000}" .')
     doublings = " ".join(f"BIND(CONCAT(?v{n}, ?v{n}) AS ?v{n + 1})" for n in range(11))
     greedy = read_only(f"SELECT (STRLEN(?v11) AS ?n) {{ ?s ?p ?v0 {doublings} }}", {})
-    with closing(EmbeddedSource("long", [path])) as source:
+    with closing(FileSource("long", [path])) as source:
         with pytest.raises(QueryFailedError, match="over 750 MB of memory"):
             source.run(greedy, 10, Deadline.after(120))
         assert source.run(read_only("ASK { ?s ?p ?o }", {}), 10, Deadline.after(120)).rows

@@ -10,6 +10,7 @@ from acn.neighbors.finder import SimilaritySearch
 from acn.rdf.reading import Reader
 from tests.support.graphs import HEADER, explorer_of
 from tests.support.oracle import term_of
+from tests.support.respelling import respelt
 
 SCHEMA = """
 :A rdfs:subClassOf :AB . :B rdfs:subClassOf :AB .
@@ -63,5 +64,6 @@ class Plain:
 def opened(folder, turtle, **limits):
     path = folder / "graph.ttl"
     path.write_text(turtle)
+    path = respelt(path, folder)
     with closing(explorer_of(path)) as explorer:
         yield SimilaritySearch(explorer, SearchLimits(**limits)), Plain(path)

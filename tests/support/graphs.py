@@ -1,6 +1,7 @@
 """Small graphs for tests."""
 
 import random
+from dataclasses import replace
 
 from acn.navigation.explorer import Explorer
 from acn.navigation.place import View
@@ -80,6 +81,24 @@ def random_trig(seed):
 
 def explorer_of(*locations, **options):
     return Explorer(open_sources(locations)[0], **options)
+
+
+class SparqlOnly:
+    """Oxigraph's copy of a local source, which answers as an endpoint does, with no server."""
+
+    is_local, confinement, origin = False, None, ""
+
+    def __init__(self, source):
+        self.name, self.prefixes, self.notes = source.name, source.prefixes, source.notes
+        self.dialect = replace(source.dialect, stable_blanks=True)
+        self.select, self.run, self.close = source.select, source.run, source.close
+
+    def graph(self):
+        return None
+
+
+def sparql_explorer_of(*locations, **options):
+    return Explorer(SparqlOnly(open_sources(locations)[0]), **options)
 
 
 def record_queries(explorer):

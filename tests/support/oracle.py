@@ -83,10 +83,8 @@ def term_of(node):
 
 
 def read_quads(*paths):
-    """Through a store, so that each number has the one spelling that a source gives it."""
-    store = pyoxigraph.Store()
-    store.extend(Reader(paths).quads())
-    return quads_of(store)
+    """Each literal as it is written."""
+    return quads_of(Reader(paths).quads())
 
 
 def quads_of(store):

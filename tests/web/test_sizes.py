@@ -5,7 +5,7 @@ import pytest
 from acn.query.permalink import encode
 from acn.query.tree import Has, Query, Variable, all_of
 from acn.sparql.importing import read_sparql
-from tests.support.graphs import EX, HEADER, ex, explorer_of, record_queries
+from tests.support.graphs import EX, HEADER, ex, record_queries, sparql_explorer_of
 from tests.web.reading import LANDS
 
 LONG = 1_000_000
@@ -30,7 +30,7 @@ def test_a_huge_literal_is_cut_on_a_page_and_whole_in_a_download(start, tmp_path
 
 
 def test_the_queries_for_a_step_grow_in_proportion_to_the_question():
-    explorer = explorer_of(LANDS, timeout=120)
+    explorer = sparql_explorer_of(LANDS, timeout=120)
     explorer.context()
     sent, sizes = record_queries(explorer), []
     for size in (40, 120):

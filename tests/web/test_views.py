@@ -8,7 +8,7 @@ import pytest
 import rdflib
 
 from acn.opening import open_sources
-from acn.sources.embedded import EmbeddedSource
+from acn.sources.files import FileSource
 from navigator.catalog import Catalog
 from navigator.web import create_app
 from tests.support.graphs import HEADER
@@ -77,9 +77,9 @@ def test_only_the_views_that_fit_are_offered(sights, asked, tabs):
 
 
 def test_a_table_that_offers_views_still_takes_three_requests(start, monkeypatch):
-    client, sent, select = start(SIGHTS), [], EmbeddedSource.select
+    client, sent, select = start(SIGHTS), [], FileSource.select
     address = offered(get(client), "class")[ex("Tower")]["href"].replace("/api/place", "/explore")
-    monkeypatch.setattr(EmbeddedSource, "select", lambda *a: sent.append(a) or select(*a))
+    monkeypatch.setattr(FileSource, "select", lambda *a: sent.append(a) or select(*a))
     assert Html.of(client.get(address)).link("Map")
     assert len(sent) == 3
 

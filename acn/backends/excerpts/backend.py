@@ -285,7 +285,7 @@ class ExcerptBackend(SparqlBackend):
         cache, traits = Cache(), replace(self.client.traits, full_text=False, is_large=False)
         batcher = Batcher(ExcerptSource(self.name, statements), Region(cache, "tables"))
         client = replace(self.client, batcher=batcher, sampler=Sampler(cache), traits=traits)
-        return SparqlBackend(client, self.capabilities, self.profile, self.answers, self.labeller)
+        return SparqlBackend(client, self.capabilities, self.profile, self.answers, self.source)
 
 
 @contextmanager

@@ -18,7 +18,7 @@ def _store(quads: bytes) -> pyoxigraph.Store:
 
 
 def keep(control: socket.socket, messages: Connection) -> None:
-    fork_on_request(control, messages, lambda _: _store)
+    fork_on_request(control, messages, _store)
 
 
 if __name__ == "__main__":

@@ -12,6 +12,7 @@ from acn.jobs.deadline import Deadline
 from acn.rdf.terms import Blank, Iri, Term
 from acn.sources.embedded import Embedded, table_of
 from acn.sources.fork_server import ForkServer
+from acn.sparql.dialects.oxigraph import OXIGRAPH
 from acn.sparql.results import Table
 
 _NOT_IN_IRI, _NOT_IN_LABEL = re.compile(r"[\x00-\x20<>\\]"), re.compile("[^A-Ya-z0-9]")
@@ -34,10 +35,12 @@ def _workers() -> Embedded:
         return _started()
 
 
-class ExcerptSource(Embedded):
+class ExcerptSource:
+    dialect, confinement = OXIGRAPH, None
+
     def __init__(self, name: str, statements: Iterable[tuple[Term, ...]]) -> None:
         """A statement is a triple of the default graph, or a quad."""
-        super().__init__(name, _workers().fork_server)
+        self.name = name
         lines = sorted(" ".join([*map(_written, terms), ".\n"]) for terms in statements)
         self._quads = "".join(lines).encode()
 

@@ -1,4 +1,4 @@
-"""A `Backend` on any source that answers SPARQL."""
+"""A `Backend` on an endpoint."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -8,7 +8,7 @@ from acn.backends.backend import Capabilities
 from acn.backends.blanks import BlankFacts
 from acn.backends.budget import Budget
 from acn.backends.cache import Region
-from acn.backends.entities import edges_in_graph, first_keys
+from acn.backends.entities import first_keys
 from acn.backends.profile import Profile
 from acn.backends.replies import (
     Answers,
@@ -26,7 +26,7 @@ from acn.backends.replies import (
 from acn.backends.requests import EdgePattern, Facets, Lookalikes
 from acn.backends.sampling import R, patient
 from acn.backends.sparql import names, statistics
-from acn.backends.sparql.batching import Batcher, count
+from acn.backends.sparql.batching import count
 from acn.backends.sparql.client import Client
 from acn.backends.sparql.edges import (
     count_edges,
@@ -40,12 +40,13 @@ from acn.backends.sparql.labels import fetch_labels
 from acn.backends.sparql.lookalikes import lookalikes_part, read_lookalikes
 from acn.backends.sparql.paging import all_rows, every_triple
 from acn.backends.sparql.result import fetch_result
-from acn.backends.sparql.text import all_answers, first_answers
+from acn.backends.text import all_answers, first_answers
 from acn.errors import InputError
 from acn.query.tree import Derived, Query, Variable, walk
 from acn.rdf.graph import Graph
 from acn.rdf.terms import Blank, Cells, Entity, Iri, Term
 from acn.schema.labelling import Labelling
+from acn.sources.source import Source
 from acn.sparql.queries.subqueries import counting, rows_of
 from acn.sparql.text import ReadOnly
 
@@ -56,12 +57,11 @@ class SparqlBackend:
     capabilities: Capabilities
     profile: Profile
     answers: Region[Answers]
-    labeller: Batcher
-    """Where labels are looked up. A source that is only a part of another uses the other's."""
+    source: Source
 
     @property
     def name(self) -> str:
-        return self.client.batcher.source.name
+        return self.source.name
 
     @property
     def labelling(self) -> Labelling:
@@ -69,10 +69,10 @@ class SparqlBackend:
 
     @property
     def declared_prefixes(self) -> Mapping[str, str]:
-        return self.client.batcher.source.prefixes
+        return self.source.prefixes
 
     def graph(self) -> Graph | None:
-        return self.client.batcher.source.graph()
+        return None
 
     def rows(self, query: Query, offset: int, limit: int, budget: Budget) -> Result:
         key = "result", query.root, query.order, offset, limit
@@ -120,7 +120,7 @@ class SparqlBackend:
 
     def run(self, query: ReadOnly, budget: Budget, *, whole: bool = False) -> Answers:
         fetch = all_answers if whole else first_answers
-        return fetch(self.client.batcher.source, self.answers, query, budget)
+        return fetch(self.source, self.answers, query, budget)
 
     def operands(
         self, root: Variable, variables: Sequence[int], trials: Sequence[Variable], budget: Budget
@@ -133,7 +133,7 @@ class SparqlBackend:
         return statistics.tally(self.client, query, variable, most, budget)
 
     def class_links(self, classes: Sequence[Iri], budget: Budget) -> list[ClassLinks]:
-        return statistics.class_links(self.client, classes, self.capabilities.triples, budget)
+        return statistics.class_links(self.client, classes, budget)
 
     def attributes(
         self, query: Query, variable: int, by: Iri, most: int, budget: Budget
@@ -149,13 +149,12 @@ class SparqlBackend:
     ) -> Labels:
         compiler, batcher = self.client.compiler, self.client.batcher
         parts = [lookalikes_part(self.client, lookalikes)] if lookalikes else []
-        along = parts if self.labeller is batcher else []
         labels, tables = fetch_labels(
-            self.labeller, self.labelling, vocabulary, entities, budget.deadline, along
+            batcher, self.labelling, vocabulary, entities, budget.deadline, parts
         )
         if not lookalikes:
             return labels
-        [table] = tables or batcher.select(parts, budget.deadline)
+        [table] = tables
         return replace(labels, lookalikes=read_lookalikes(compiler, lookalikes, table))
 
     def search(self, text: str, most: int, budget: Budget) -> list[Iri]:
@@ -188,11 +187,7 @@ class SparqlBackend:
     def describe(self, entity: Entity, properties: int, values: int, budget: Budget) -> EntityEdges:
         type = self.profile.traits.schema.type
         if isinstance(entity, Blank):
-            if (graph := self.graph()) is None:
-                raise InputError(
-                    "A blank node of an endpoint has no page, since no query can name it."
-                )
-            return edges_in_graph(graph, entity, type, properties, values)
+            raise InputError("A blank node of an endpoint has no page, since no query can name it.")
         counts, is_whole = self._edge_counts(entity, budget)
         keys = first_keys(counts, type, properties)
         # Each property has its own limit, so that one with a million values hides no other.

@@ -6,7 +6,7 @@ from typing import TypeVar
 from acn.backends.cache import Region
 from acn.errors import QueryFailedError, SourceError, TimeLimitError
 from acn.jobs.deadline import Deadline
-from acn.sources.source import Source
+from acn.sources.source import Queryable
 from acn.sparql.algebra import Group, OrderCondition, Select
 from acn.sparql.dialect import Dialect
 from acn.sparql.queries.subqueries import LAST, PART, QueryPart, batch
@@ -22,7 +22,7 @@ _MOST_CACHED, _CELLS_A_ROW = 75_000, 8
 class Batcher:
     """The one way from the algebra to a source: through its dialect's rewrites to text."""
 
-    def __init__(self, source: Source, tables: Region[Table]) -> None:
+    def __init__(self, source: Queryable, tables: Region[Table]) -> None:
         self.source, self._tables = source, tables
 
     @property
@@ -78,7 +78,7 @@ class Batcher:
         return finished(self.source, serializer.query(again), deadline)
 
 
-def finished(source: Source, query: str, deadline: Deadline) -> Table:
+def finished(source: Queryable, query: str, deadline: Deadline) -> Table:
     """The reply to a query, or an error if the source interrupted it.
 
     An interrupted query is no answer: its sums are short, and its negations not all tested.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from acn.backends.profile import Traits
 from acn.backends.sampling import Sampler
 from acn.backends.sparql.batching import Batcher
-from acn.query.tree import Bind, Query, Variable, walk
+from acn.query.tree import Query, Variable
 from acn.rdf.terms import Iri
 from acn.schema.labelling import Labelling
 from acn.sparql.compiler.pattern import CandidatePattern
@@ -30,14 +30,6 @@ class Client:
         """Whether the engine answers a tree rightly, whatever its data."""
         trusts = self.batcher.dialect.trusts
         return trusts is None or trusts(Query(root), lambda _: True)
-
-    def may_meet_ill_typed(self, root: Variable) -> bool:
-        """Whether a query's values can be ill-typed, so that it is worth checking them.
-
-        The check is a long regular expression, which costs an engine some milliseconds.
-        """
-        is_computed = any(isinstance(part, Bind) for _, part in walk(root))
-        return is_computed or not self.traits.is_well_typed
 
     def hits(self, variable: int, text: str, *, literals: bool = False) -> CandidatePattern | None:
         """A pattern that binds a variable to the hits of the source's text index, if it has one."""

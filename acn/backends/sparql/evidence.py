@@ -1,16 +1,14 @@
 """The triples behind the rows of a query: those that its conditions match."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 from acn.backends.budget import Budget
+from acn.backends.evidence import affirmed, trees_around
 from acn.backends.sparql.client import Client
 from acn.backends.sparql.paging import iter_solutions
 from acn.query.focus import Focus
 from acn.query.property_paths import PredicatePath, PropertyPath, SequencePath, steps_on
-from acn.query.rewrite import enclosures
-from acn.query.scope import certain_variables, pruned
-from acn.query.tree import Along, Aspect, Has, IsA, Matches, Not, Query, StringFilter, Triple, walk
+from acn.query.tree import Along, Aspect, Has, IsA, Matches, Query, StringFilter, Triple
 from acn.rdf.terms import Cells, Iri
 from acn.rdf.vocabulary import TYPE
 from acn.sparql import algebra as al
@@ -26,10 +24,10 @@ _Branch = tuple[list[Element], tuple[Node, ...]]
 
 
 def all_triples(client: Client, query: Query, budget: Budget) -> Iterator[Cells]:
-    root, compiler = pruned(query.root), client.compiler
-    focuses = (Focus.of(Query(root, path)) for path, _ in walk(root))
-    affirmed = (focus for focus in focuses if Not not in map(type, focus.operators))
-    if not (branches := [branch for focus in affirmed for branch in _branches(compiler, focus)]):
+    compiler = client.compiler
+    if not (
+        branches := [branch for focus in affirmed(query) for branch in _branches(compiler, focus)]
+    ):
         return iter(())
     if client.batcher.dialect.stable_blanks:
         return _branch_by_branch(client, branches, budget)
@@ -55,15 +53,7 @@ def _branch_by_branch(client: Client, branches: list[_Branch], budget: Budget) -
 
 
 def _rows(compiler: Compiler, focus: Focus, *others: int) -> list[Element]:
-    """Patterns for the solutions in which the part in focus holds, and that subqueries keep."""
-    joined, links = list[Element](), [focus.variable.id, *others]
-    for path, subquery in (*enclosures(focus), ((), None)):
-        root = replace(focus, start=len(focus.level[0])).required()
-        onward = [variable.id for variable in certain_variables(subquery)] if subquery else []
-        if ids := list(dict.fromkeys(links + onward)):
-            joined.append(solutions(compiler, root, ids))
-        focus, links = Focus.of(Query(focus.query.root, path)), onward
-    return joined
+    return [solutions(compiler, *tree) for tree in trees_around(focus, *others)]
 
 
 def _on_property_path(compiler: Compiler, focus: Focus, along: Along) -> Iterator[_Branch]:

@@ -125,9 +125,7 @@ def _vocabulary_parts(client: Client, focus: Focus, sample: int | None) -> _Part
     if is_empty(root.description):
         return _numbered("vocabulary", vocabulary(compiler, request))
     node, values = compiler.variable(id), sample_of(compiler, root, [id], sample)
-    checking = replace(
-        compiler, guards=client.may_meet_ill_typed(whole) and may_be_ill_typed(whole, id)
-    )
+    checking = replace(compiler, guards=may_be_ill_typed(whole, id))
     parts, lists = _numbered("kinds", kinds(checking, node, values, focus.is_computed)), []
     if not focus.is_computed:
         if fact_in_tree := fact_tree(focus):

@@ -21,10 +21,9 @@ from acn.sparql.results import Table
 def search(client: Client, text: str, most: int, budget: Budget) -> list[Iri]:
     request = Facets(Focus.of(Query()), Search(text), limit=most)
     root = narrowed(request.focus, all_of([Matches(text[:MAX_TYPED]), IsEntity()]))
-    sample = None if client.batcher.source.is_local else most
 
     def fetch(indexed: bool, deadline: Deadline) -> Table:
-        query = values_of(client, request, root, sample, text if indexed else "")
+        query = values_of(client, request, root, most, text if indexed else "")
         return client.batcher.select(query.parts[:1], deadline, query.order)[0]
 
     values = read_values([_scanned_or_indexed(client, text, fetch, budget)], most)

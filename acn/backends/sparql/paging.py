@@ -56,7 +56,7 @@ def iter_solutions(
             reply = batcher.uncached(page, budget.renewed().deadline)
             rows = [tuple(map(row.get, variables)) for row in reply.rows]
             replies_with_blanks += any(isinstance(term, Blank) for row in rows for term in row)
-            if replies_with_blanks > 1 and not (source.is_local or source.dialect.stable_blanks):
+            if replies_with_blanks > 1 and not source.dialect.stable_blanks:
                 raise QueryFailedError(
                     f"{source.name} gives these answers only in parts, and its blank nodes cannot "
                     "be matched from one part to the next. Narrow the question."

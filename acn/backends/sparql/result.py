@@ -25,7 +25,7 @@ def fetch_result(client: Client, asked: Query, offset: int, limit: int, budget: 
     if is_empty(asked.root.description):
         return Result()
     compiler, query = client.compiler, with_repeats_shown(asked)
-    compared = comparands(asked) if client.may_meet_ill_typed(asked.root) else []
+    compared = comparands(asked)
     selected = columns(query.root)
     variables = compiler.variables(column.id for column in selected)
     named = compiler.variables(n.id for n in selected if not may_be_blank(query.root, n))

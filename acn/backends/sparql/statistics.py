@@ -14,12 +14,11 @@ from acn.query.tree import Query
 from acn.rdf.terms import Iri, Term, can_be_named
 from acn.sparql.algebra import Group, Select, TriplePattern, Var, optional, select
 from acn.sparql.queries.subqueries import counting, in_full, rows_of, solutions
-from acn.sparql.results import Table
 
 _FACTS_EACH = 50
 """The facts that are allowed for each instance that is read."""
-_WHOLE, _SAMPLE = 10_000, 100
-"""The instances of one class that are read, in a small graph and in any other."""
+_INSTANCES = 100
+"""The instances of one class that are read."""
 
 
 def tally(
@@ -38,18 +37,9 @@ def tally(
     return client.sampler.exact_or_sampled(("tally", pruned(query.root), variable), fetch, budget)
 
 
-def class_links(
-    client: Client, classes: Sequence[Iri], triples: int | None, budget: Budget
-) -> list[ClassLinks]:
-    """The links of each class's instances. `triples` is the size of the source, if known."""
-    is_small = triples is not None and triples <= budget.limits.small_graph
-
-    def fetch(sampled: bool, deadline: Deadline) -> tuple[int, list[Table]]:
-        most = _WHOLE if is_small and not sampled else _SAMPLE
-        parts = [part for kind in classes for part in _link_parts(client, kind, most)]
-        return most, client.batcher.select(parts, deadline)
-
-    most, tables = client.sampler.exact_or_sampled("class links", fetch, budget)
+def class_links(client: Client, classes: Sequence[Iri], budget: Budget) -> list[ClassLinks]:
+    parts = [part for kind in classes for part in _link_parts(client, kind, _INSTANCES)]
+    most, tables = _INSTANCES, client.batcher.select(parts, budget.deadline)
     links = []
     for pair in zip(tables[::2], tables[1::2], strict=True):
         exact = all(t.complete and sum(map(number_in, t.rows)) < most * _FACTS_EACH for t in pair)

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from acn.rdf.terms import Iri, Literal
 from acn.rdf.vocabulary import WIKIBASE
 from acn.sparql.algebra import Formula, Select, Var, Verb, one_of
-from acn.sparql.compiler.ill_typed import ill_typed
 from acn.sparql.compiler.settings import Compiler, Replaceable
 from acn.sparql.queries.subqueries import counting
 from acn.sparql.templates import expression, query
@@ -61,13 +60,6 @@ def languages_of(property: Iri) -> Select:
 
 def any_named_graph() -> Select:
     return query("SELECT ?g { GRAPH ?g { ?s ?p ?o } } LIMIT 1")
-
-
-def ill_typed_count(compiler: Compiler, most: int) -> Select:
-    count = """SELECT (COUNT(*) AS ?illTyped) {
-        { SELECT DISTINCT ?o { $0 . FILTER(isLiteral(?o)) } } FILTER($1)
-    }"""
-    return query(count, objects_of(Var("p"), most), ill_typed(compiler, Var("o")))
 
 
 def instance_counts(type: Iri, most: int) -> Select:

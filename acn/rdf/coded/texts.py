@@ -1,67 +1,62 @@
 """Word search and alphabetical order over the folded text of every term.
 
-Strings, and so all labels, are in a trigram index of SQLite's FTS5. The local names of IRIs and
-the digits of numbers are short, and are scanned.
+A term's own text is a literal's text or an IRI's local name. On disk, strings, and so all labels,
+are in a trigram index of SQLite's FTS5. The other texts are short, and are scanned.
 """
 
 import bisect
 import re
 import sqlite3
 from contextlib import closing
-from itertools import islice, pairwise
+from itertools import pairwise
 from pathlib import Path
 from urllib.parse import unquote
 
 import numpy as np
+import polars as pl
 from numpy.typing import NDArray
 
 from acn.errors import SourceError
+from acn.rdf.coded.arrays import NOTHING, Codes, changes, spans
+from acn.rdf.coded.columns import changed
+from acn.rdf.coded.storage import Lines, Storage
 from acn.rdf.folding import fold
-from acn.rdf.mapped.arrays import NOTHING, Codes, Lines, changes, mapped, save, save_lines, spans
-from acn.rdf.terms import Blank, Iri, Term
+from acn.rdf.ordering import TermKind
 
 COMBINING = re.compile("[\u0300-\u036f]")
 
 _INDEX = "strings.sqlite"
-_UNSORTED = dict.fromkeys(map(ord, "‘’ʻ'"))
+_UNSORTED = "‘’ʻ'"
 _BLOCK = 1 << 21
 _MOST_TRIGRAMS = 24
 
 
-def own_text(term: Term) -> str:
-    """The text by which a term without a label is found and sorted."""
-    if isinstance(term, Iri):
-        return local_name(term.value)
-    return "" if isinstance(term, Blank) else term.value
-
-
-def local_name(iri: str) -> str:
-    stem = iri.rstrip("/#")
-    return iri[max(stem.rfind("/"), stem.rfind("#")) + 1 :]
-
-
 def _sortable(text: str) -> str:
-    return text if text.isascii() and "'" not in text else text.translate(_UNSORTED)
+    return text if text.isascii() and "'" not in text else re.sub(f"[{_UNSORTED}]", "", text)
 
 
-def write_texts(folder: Path, texts: list[str], iris: int, first_string: int) -> None:
-    """Save and index the text of each term, the `iris` first. `texts` is folded in place."""
-    unusual = []
-    for code, text in enumerate(texts):
-        if not (text.isascii() and text.isprintable()) or "%" in text:
-            decoded = unquote(text) if code < iris else text
-            if decoded != text or COMBINING.search(text):
-                unusual.append(code)
-            text = decoded.replace("\n", " ").replace("\0", " ")
-        texts[code] = fold(text)
-    save(folder, unusual=np.array(unusual, np.int32))
-    save_lines(folder, "texts", texts)
-    keys = list(map(_sortable, texts))
-    order = np.array(sorted(range(len(keys)), key=keys.__getitem__), np.int32)
-    is_new = changes(np.array(keys, object)[order])
-    ranks = np.empty(len(keys), np.int32)
-    ranks[order] = np.cumsum(is_new) - 1
-    save(folder, alphabet=order[is_new], **{"alphabet-ranks": ranks})
+def write_texts(storage: Storage, texts: pl.Series) -> pl.Series:
+    """Keep the own text of each term, and give it folded."""
+    iris, unusual = storage["bounds"][TermKind.BLANK], []
+
+    def folded(code: int) -> str:
+        text = texts[code]
+        decoded = unquote(text) if code < iris else text
+        if decoded != text or COMBINING.search(text):
+            unusual.append(code)
+        return fold(decoded.replace("\n", " ").replace("\0", " "))
+
+    plain = changed(texts.str.to_lowercase(), texts.str.contains("[^ -~]|%"), folded)
+    storage["unusual"] = np.array(unusual, np.int32)
+    storage.put_lines("texts", plain)
+    ranks = plain.str.replace_all(f"[{_UNSORTED}]", "").rank("dense").to_numpy().astype(np.int32)
+    alphabet = np.empty(ranks.max(initial=0), np.int32)
+    alphabet[ranks - 1] = np.arange(len(ranks))
+    storage["alphabet"], storage["alphabet-ranks"] = alphabet, ranks - 1
+    return plain
+
+
+def write_index(folder: Path, strings: pl.Series, first_code: int) -> None:
     try:
         with closing(sqlite3.connect(folder / _INDEX)) as index, index:
             index.executescript(
@@ -69,7 +64,7 @@ def write_texts(folder: Path, texts: list[str], iris: int, first_string: int) ->
                 "CREATE VIRTUAL TABLE strings USING fts5(text, content = '', detail = none,"
                 " columnsize = 0, tokenize = 'trigram case_sensitive 1')"
             )
-            rows = islice(enumerate(texts), first_string, None)
+            rows = enumerate(strings, first_code)
             index.executemany("INSERT INTO strings (rowid, text) VALUES (?, ?)", rows)
     except sqlite3.Error as error:
         if "no such" not in str(error):
@@ -78,14 +73,14 @@ def write_texts(folder: Path, texts: list[str], iris: int, first_string: int) ->
 
 
 class Texts:
-    def __init__(self, folder: Path, first_string: int) -> None:
-        self._lines, self._first_string = Lines(folder, "texts"), first_string
-        self._index = (folder / _INDEX).resolve()
-        self.alphabet: Codes = mapped(folder, "alphabet")
+    def __init__(self, storage: Storage, first_string: int) -> None:
+        self._lines, self._first_string = Lines(storage, "texts"), first_string
+        self._index = storage.folder and (storage.folder / _INDEX).resolve()
+        self.alphabet: Codes = storage["alphabet"]
         """A term for each text, in alphabetical order."""
-        self.ranks: Codes = mapped(folder, "alphabet-ranks")
+        self.ranks: Codes = storage["alphabet-ranks"]
         """The position of each term's text in `alphabet`. Equal texts share one."""
-        self.unusual: Codes = mapped(folder, "unusual")
+        self.unusual: Codes = storage["unusual"]
         """The terms that are percent-encoded, or whose accents are characters of their own."""
 
     def rank(self, text: str, *, after: bool = False) -> int:
@@ -114,7 +109,7 @@ class Texts:
         """The strings that have the words' trigrams somewhere."""
         trigrams = (word[at : at + 3] for word in words for at in range(len(word) - 2))
         quoted = ['"' + gram.replace('"', '""') + '"' for gram in trigrams if "\0" not in gram]
-        if not quoted or not self._index.exists():
+        if not (quoted and self._index and self._index.exists()):
             return None
         try:
             with closing(sqlite3.connect(f"{self._index.as_uri()}?immutable=1", uri=True)) as index:

@@ -1,19 +1,20 @@
-"""Finding entities by name in a store's arrays."""
+"""Finding entities by name in a coded graph."""
 
-from acn.backends.arrays.conditions import TermFilters
+from acn.backends.local.conditions import TermFilters
+from acn.backends.local.sorting import first
 from acn.query.tree import Matches
-from acn.rdf.mapped.arrays import Codes, least
+from acn.rdf.coded.arrays import Codes
 from acn.rdf.ordering import TermKind
 from acn.rdf.terms import Iri
 
 
 def matching(conditions: TermFilters, text: str, most: int) -> list[Iri]:
     """The entities whose name has the words of `text`: exact names first, then prefixes."""
-    codes = conditions.matching(Matches(text), thorough=True)
+    codes = conditions.graph.in_triples(conditions.matching(Matches(text), thorough=True))
     codes = codes[codes < conditions.graph.rank(TermKind.BLANK)]
     names = conditions.names(codes)
     keys = [conditions.closeness(names, text), conditions.alphabetical(codes, names), codes]
-    return _iris(conditions, codes[least(keys, most)])
+    return _iris(conditions, codes[first(keys, most)])
 
 
 def labelled_as(conditions: TermFilters, text: str, most: int) -> list[Iri]:

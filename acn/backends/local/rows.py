@@ -5,10 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from acn.backends.arrays.conditions import OutOfReachError
-from acn.backends.arrays.solving import Alternatives, Domain, EdgeSet
-from acn.backends.arrays.table import UNBOUND
-from acn.rdf.mapped.arrays import Codes, among, changes, paired, spans, united
+from acn.backends.local.solving import Alternatives, Domain, EdgeSet
+from acn.errors import WorkLimitError
+from acn.rdf.coded.arrays import UNBOUND, Codes, among, changes, paired, spans, united
 
 _MOST_ROWS = 2**53
 """The largest count that floating point holds exactly."""
@@ -74,7 +73,7 @@ class RowCounts:
                     branch_counts[among(node.values, way.node.values)] += way.counts
             counts *= branch_counts
             if counts.sum() > _MOST_ROWS:
-                raise OutOfReachError
+                raise WorkLimitError("The answers are too many to count.")
             branches.append(_Branch(branch, branch_counts.astype(np.int64), below))
         return cls(node, counts.astype(np.int64), branches)
 
