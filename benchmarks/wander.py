@@ -19,6 +19,10 @@ _CLICKS = 8
 """After this many, a new question starts."""
 _WEIGHTS = {"class": 3, "property": 5, "inverse": 2, "term": 3, "move": 3, "search": 4}
 _RARER = "variable not optional ascending descending hide count count-per sum highest transitive"
+EVERY_OPERATOR = (
+    f"{_RARER} and or none triple inverse-triple average minimum maximum list count-by per zeros "
+    "whether lowest top function argument through subclasses kinds"
+)
 
 
 def generated(folder: Path, triples: int, *, as_dump: bool = False) -> tuple[Path, Path]:
@@ -38,8 +42,8 @@ def ask(url: str, step: Step, *, wait: bool) -> Reply:
     return reply
 
 
-def wander(url: str, seed: int) -> Iterator[Step]:
-    rng, weights = random.Random(seed), _WEIGHTS | dict.fromkeys(_RARER.split(), 0.5)
+def wander(url: str, seed: int, operators: str = _RARER) -> Iterator[Step]:
+    rng, weights = random.Random(seed), _WEIGHTS | dict.fromkeys(operators.split(), 0.5)
     names = [*ask(url, {"find": "ba"}, wait=True)["suggestions"]]
     while True:
         step: Step = {}

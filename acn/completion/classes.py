@@ -5,7 +5,7 @@ import numpy as np
 from acn.completion.knowledge import Bools, IndexedGraph, bounds_of, evenly
 from acn.jobs.deadline import check_deadline
 from acn.rdf.coded.arrays import spans
-from acn.rdf.graph import NODE_MASK, SHIFT, Ints
+from acn.rdf.graph import Ints
 
 _MOST_CLASSES = 6
 _MOST_MEMBERS = 20_000
@@ -17,12 +17,11 @@ class Classes:
     def __init__(self, known: IndexedGraph) -> None:
         kinds = np.searchsorted(known.kinds, np.arange(known.size), "right")
         self.kinds = len(known.kinds) + 1
-        stated = np.flatnonzero(known.edges >> SHIFT == known.type)
-        nodes = known.starts.searchsorted(stated, "right") - 1
-        _, types, sizes = np.unique(
-            known.edges[stated] & NODE_MASK, return_inverse=True, return_counts=True
-        )
-        types = types[np.lexsort((-sizes[types], nodes))]
+        typed = known.holders(known.type)
+        owners, stated = known.values(typed, known.type)
+        nodes, sizes = typed[owners], np.bincount(stated)
+        types, sizes = (np.cumsum(sizes > 0) - 1)[stated], sizes[sizes > 0]
+        types = types[np.lexsort((-sizes[types], nodes))] if len(nodes) > len(typed) else types
         is_kept = np.arange(len(nodes)) - nodes.searchsorted(nodes) < _MOST_CLASSES
         bounds = bounds_of(np.bincount(nodes[is_kept], minlength=known.size))
         self._starts = bounds + np.arange(known.size + 1)

@@ -11,7 +11,6 @@ from acn.neighbors.kernels.layout import Adjacency
 from acn.rdf.coded.arrays import Codes
 from acn.rdf.graph import NODE_MASK, SHIFT, EdgeLists, Graph, Ints
 from acn.rdf.ordering import TermKind
-from acn.rdf.predicates import index_labels
 from acn.rdf.terms import Iri
 from acn.rdf.vocabulary import OWL, TYPE
 from acn.schema.rdfs import RDFS_SCHEMA
@@ -49,12 +48,8 @@ class IndexedGraph(EdgeLists):
             _NO_LABEL if edge_label is None else edge_label
             for edge_label in map(graph.label, (schema.type, schema.subclass, DISJOINT, TYPE))
         )
-        self.index, firsts = index_labels(self.starts, self.edges >> SHIFT)
+        self.index, self._holders, self._sizes = graph.holdings_by_label()
         self.edge_labels, self.counts = self.index.edge_labels, self.index.counts
-        order = np.argsort(self.index.held, kind="stable")
-        nodes = np.arange(self.size, dtype=np.int32)
-        self._holders = np.repeat(nodes, np.diff(self.index.held_starts))[order]
-        self._sizes = np.diff(firsts, append=len(self.edges)).astype(np.int32)[order]
         self._bounds = bounds_of(self.counts)
         self.functional = [
             2 * property + inverse

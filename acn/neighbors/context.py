@@ -1,9 +1,6 @@
 """A graph prepared for searches: with inferred edges, counts, and literals grouped by value."""
 
-import datetime
-from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -32,7 +29,7 @@ from acn.rdf.coded.arrays import spans
 from acn.rdf.graph import NODE_MASK, SHIFT, Graph, Ints, runs
 from acn.rdf.ordering import TermKind
 from acn.rdf.terms import Iri, Literal, Term
-from acn.rdf.values import DATE_TIME, DOUBLE, FLOAT, is_ill_typed, number
+from acn.rdf.values import DOUBLE, FLOAT
 from acn.schema.rdfs import RDFS_SCHEMA
 from acn.schema.schema import Schema
 
@@ -49,6 +46,8 @@ class SearchLimits:
     """The most edges with one edge label, at an entity and further out. The rarest are kept."""
     tuples: int = 250_000
     """Beyond this, the candidates are only the tuples that are linked as the entities are."""
+    partitioned: int = 30_000
+    """With more candidates, a search at depth 1 counts only the distances that it may list."""
     match_steps: int = 20_000_000
     """The steps that one element may take on one candidate before a partition gives up on it."""
     cells: int | None = None
@@ -67,7 +66,7 @@ class GraphContext:
         limits: SearchLimits | None = None,
         most_inferred: int | None = None,
     ) -> None:
-        self.terms, self.schema = graph.terms, schema
+        self.stated, self.terms, self.schema = graph, graph.terms, schema
         self.entailment = Entailment(graph, schema, enabled=rdfs, most_inferred=most_inferred)
         self.limits = limits or SearchLimits()
         self.graph = self.entailment.saturated
@@ -83,10 +82,9 @@ class GraphContext:
         self.holders = self.graph.holders()
         """How many nodes have each edge label."""
         to_literals = self.graph.edges[starts[self.entities] :]
-        self.literal_labels = set(np.unique(to_literals >> SHIFT).tolist())
+        self.literal_labels = set(np.flatnonzero(np.bincount(to_literals >> SHIFT)).tolist())
         """The edge labels, all backwards, that some literal has."""
-        times = range(self.times, self.others)
-        self.ill_typed = {code for code in times if is_ill_typed(self.terms[code])}
+        self.ill_typed = set(graph.ill_typed_times())
         """The ill-typed dates. Their codes lie among those of the valid dates."""
         self._intervals = {
             **self._intervals_of(TermKind.NUMBER, self.entities, self.times),
@@ -220,17 +218,8 @@ class GraphContext:
         }
 
     def _equal_values(self, subsets: list[int]) -> dict[int, ValueSet]:
-        spellings: dict[object, list[int]] = defaultdict(list)
-        for code in range(self.entities, self.others):
-            term = self.terms[code]
-            if (value := number(term)) is not None:
-                spellings[value].append(code)
-            elif isinstance(term, Literal) and term.datatype == DATE_TIME:
-                if code not in self.ill_typed:
-                    with suppress(ValueError):
-                        spellings[datetime.datetime.fromisoformat(term.value)].append(code)
         equal: dict[int, ValueSet] = {}
-        for codes in (codes for codes in spellings.values() if len(codes) > 1):
+        for codes in self.stated.spellings():
             for code in codes:
                 same = [other for other in codes if self._are_equal(code, other)]
                 equal[code] = value_set(runs_of(same), subsets)

@@ -7,10 +7,11 @@ from dataclasses import replace
 from acn.neighbors.candidates import Candidates
 from acn.neighbors.concept import Clause, Concept, Details
 from acn.neighbors.description import FeatureKind, Unfolding
-from acn.neighbors.matcher import Matcher, unpacked
+from acn.neighbors.matcher import unpacked
 from acn.neighbors.partition import Cluster
+from acn.neighbors.postings import Postings, rows_in
 from acn.neighbors.ranking import weights
-from acn.neighbors.reasons import Reasons, paths_to, rows_in
+from acn.neighbors.reasons import Reasons, paths_to
 from acn.neighbors.reduction import reduced
 from acn.query.atoms import Atom, Condition, Edge, tree_of, variables_in
 from acn.query.tree import Is, Query, Variable
@@ -22,7 +23,7 @@ _SAMPLED_FEATURES = 3
 
 class Explainer:
     def __init__(
-        self, unfolding: Unfolding, matcher: Matcher, candidates: Candidates, *, is_sample: bool
+        self, unfolding: Unfolding, postings: Postings, candidates: Candidates, *, is_sample: bool
     ) -> None:
         self._unfolding, self._context = unfolding, unfolding.context
         self._features, self._arity = unfolding.features, unfolding.arity
@@ -33,7 +34,7 @@ class Explainer:
             if isinstance(atom, Condition) and isinstance(atom.description, Is)
         }
         self._weights: list[float] = []
-        self._reasons = Reasons(unfolding, matcher)
+        self._reasons = Reasons(unfolding, postings)
         self._columns = {i: f"x{i + 1}" * (self._arity > 1) for i in range(self._arity)}
 
     def concept(self, cluster: Cluster, rows: Ints, most: int | None, same_class: bool) -> Concept:

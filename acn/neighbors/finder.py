@@ -29,6 +29,7 @@ from acn.rdf.graph import Graph
 from acn.rdf.terms import Entity, Iri, Term
 
 _SMALL = 2_000_000
+_BRIEF = 200
 _SEARCH_SIZE = CAPACITY // 10
 _KEPT_SECONDS = 600
 _COUNTED = lazy_gettext("Distances are counted on the endpoint.")
@@ -91,7 +92,8 @@ class SimilaritySearch(SharedAnalysis):
         resume: bool = False,
     ) -> Neighbors:
         """The neighbors of a tuple. With `resume`, `seconds` includes earlier such calls."""
-        search = self._search(entities, options, listing, resume=resume)
+        is_brief = 0 < listing.top <= _BRIEF and steps is None
+        search = self._search(entities, options, listing, resume=resume, is_brief=is_brief)
         search.refine(seconds, steps)
         query_context = self.explorer.context(listing.language)
         is_local = self.explorer.capabilities.has_graph
@@ -177,17 +179,18 @@ class SimilaritySearch(SharedAnalysis):
         other: Entity | None = None,
         *,
         resume: bool = False,
+        is_brief: bool = False,
     ) -> Neighborhood:
         if any(not 0 <= column < len(entities) for column in options.fixed):
             raise InputError(
                 f"A fixed place must be from 1 to {len(entities)}, the number of entities."
             )
-        key = (*entities, repr(options))
+        key = (*entities, repr(options), is_brief)
         if resume and (search := self._searches.get(key)):
             return search
         only = [other] if other else []
         if context := self.prepare(rdfs=options.rdfs):
-            search = Neighborhood(context, entities, options, only=only)
+            search = Neighborhood(context, entities, options, only=only, is_brief=is_brief)
         else:
             also = [other] if isinstance(other, Iri) else []
             sample = fetch_sample(self.explorer.context(listing.language), entities, options, also)

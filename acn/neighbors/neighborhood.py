@@ -17,8 +17,11 @@ from acn.neighbors.entailment import PARTLY_APPLIED
 from acn.neighbors.explainer import Explainer
 from acn.neighbors.partition import Cluster, Partition
 from acn.neighbors.ranking import informativeness
+from acn.neighbors.shortlist import Shortlist
 from acn.rdf.graph import Ints
 from acn.rdf.terms import Iri, Literal, Term
+
+_MOST_POSTINGS = 3_000
 
 STOPPED = lazy_gettext("The search was stopped early: some neighbors may be nearer than they seem.")
 _LINKED_ONLY = lazy_gettext("Only the tuples that are linked as these entities are were compared.")
@@ -35,10 +38,13 @@ class Neighborhood:
         options: SearchOptions,
         pools: Sequence[Sequence[Iri]] | None = None,
         only: Sequence[Term] = (),
+        *,
+        is_brief: bool = False,
     ) -> None:
         """`pools` are the candidates for each column, where the graph is only a sample.
 
         With `only`, just the concept of that tuple is sought, and it has no other member.
+        `is_brief` promises that only the first few concepts will be asked for.
         """
         started = time.monotonic()
         for entity in entities:
@@ -51,14 +57,23 @@ class Neighborhood:
         self._candidates = choose_candidates(context, self._nodes, options, pools)
         self.unfolding = Unfolding(context, self._nodes, options, self._candidates.frame)
         row = np.array([context.graph.node(term) for term in only]) if only else None
-        self.partition = Partition(self.unfolding, self._candidates.rows, options.threads, row)
+        rows, is_direct = self._candidates.rows, len(entities) == options.depth == 1 and not only
+        self.partition: Partition | Shortlist
+        # A hub has too many elements to go through before a first result.
+        is_direct &= context.graph.degree(self._nodes[0]) <= _MOST_POSTINGS
+        if is_brief and is_direct and len(rows) > context.limits.partitioned:
+            self.partition = Shortlist(self.unfolding, rows, options.threads)
+        else:
+            self.partition = Partition(self.unfolding, rows, options.threads, row)
         self._explainer = Explainer(
-            self.unfolding, self.partition.matcher, self._candidates, is_sample=pools is not None
+            self.unfolding, self.partition.postings, self._candidates, is_sample=pools is not None
         )
         self.seconds = time.monotonic() - started
 
     def refine(self, seconds: float | None = None, steps: int | None = None) -> None:
         """Search until `seconds` have been spent in all, or for about `steps` more."""
+        if isinstance(self.partition, Shortlist):
+            return
         with locked(self._lock):
             started = time.monotonic()
             # Stopping the threads takes a moment too.
@@ -82,15 +97,16 @@ class Neighborhood:
         """
         with locked(self._lock):
             partition, rows = self.partition, self._candidates.rows
+            classes = self._class_tests()
+            if isinstance(partition, Shortlist):
+                partition.choose(top, classes if by_class else None, wider)
             hidden = (rows == self._nodes).all(axis=1) & (not with_own)
-            owners = np.where(hidden, -1, partition.owners)
-            order = np.argsort(owners, kind="stable")
+            owners, order = partition.owners, np.flatnonzero(~hidden & (partition.owners >= 0))
+            order = order[np.argsort(owners[order], kind="stable")]
             keys, firsts, sizes = np.unique(owners[order], return_index=True, return_counts=True)
-            keys, firsts, sizes = keys[keys >= 0], firsts[keys >= 0], sizes[keys >= 0]
             clusters = [partition.clusters[key] for key in keys.tolist()]
             scores = informativeness(self.unfolding, [c.pattern for c in clusters]).round(9)
             distances = np.array([cluster.distance for cluster in clusters], int)
-            classes = self._class_tests()
             alike = (self._shared(clusters, classes) == len(classes)) & bool(classes)
             # What a tuple is asked for is other things linked in the same ways.
             echoes = (rows[order[firsts]] == self._nodes).any(axis=1)
@@ -108,7 +124,7 @@ class Neighborhood:
             ]
             return Neighbors(
                 concepts,
-                len(keys),
+                partition.concepts if isinstance(partition, Shortlist) else len(keys),
                 partition.is_complete and self._context.entailment.is_whole,
                 self.seconds,
                 list(self._notices()),

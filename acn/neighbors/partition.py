@@ -17,6 +17,7 @@ from acn.neighbors.description import Unfolding
 from acn.neighbors.kernels.layout import NONE
 from acn.neighbors.kernels.passes import Problem
 from acn.neighbors.matcher import Matcher, OutOfTimeError, Pattern, packed
+from acn.neighbors.postings import Postings
 from acn.rdf.graph import Ints
 
 # The effort of a round is guessed as candidates times elements.
@@ -48,6 +49,7 @@ class Partition:
         self.unfolding = unfolding
         problem = Problem(unfolding.context.adjacency, unfolding.elements, candidates)
         self.matcher = Matcher(problem, threads, unfolding.context.limits)
+        self.postings = Postings(unfolding, self.matcher)
         # The entity matches every pattern, and would be the slowest to prove it.
         is_entity = (candidates == unfolding.nodes).all(axis=1)
         self._others, self._entity_rows = (

@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 
 from acn.neighbors.description import Feature, FeatureKind, Unfolding
 from acn.neighbors.matcher import Pattern, flattened, portions
+from acn.rdf.coded.arrays import NOTHING, Codes, among
+from acn.rdf.graph import Ints
 
 _WORTH = {
     FeatureKind.CLASS: 1.0,
@@ -44,7 +46,8 @@ def _weight(unfolding: Unfolding, feature: Feature) -> float:
     return feature.rarity * worth * _PER_LEVEL ** unfolding.levels[feature.variable]
 
 
-def informativeness(unfolding: Unfolding, patterns: Sequence[Pattern]) -> NDArray[np.float64]:
+def _topics_and_facts(unfolding: Unfolding) -> tuple[Ints, Ints]:
+    """For each element a number for its property, and one for what it says of that."""
     topics: dict[object, int] = {}
     facts: dict[object, int] = {}
     table = []
@@ -57,8 +60,29 @@ def informativeness(unfolding: Unfolding, patterns: Sequence[Pattern]) -> NDArra
         target = feature.target if feature.sort in (FeatureKind.CLASS, FeatureKind.VALUE) else None
         table.append((topic, facts.setdefault((topic, target), len(facts))))
     topic_of, fact_of = np.array(table, np.int64).reshape(-1, 2).T
-    worths = np.array(weights(unfolding))
+    return topic_of, fact_of
 
+
+def informativeness_by_element(
+    unfolding: Unfolding, holders: Sequence[Codes], size: int
+) -> NDArray[np.float64]:
+    """The `informativeness` of `size` patterns, given for each element those that have it."""
+    (topic_of, fact_of), worths = _topics_and_facts(unfolding), np.array(weights(unfolding))
+    scores, earlier, topic = np.zeros(size), np.zeros(size), None
+    counted: dict[int, Codes] = {}
+    for index in np.lexsort((-worths, topic_of)).tolist():
+        if topic_of[index] != topic:
+            topic, counted, earlier[:] = topic_of[index], {}, 0
+        new, known = holders[index], counted.get(fact_of[index], NOTHING)
+        new = new[~among(new, known)] if len(known) else new
+        counted[fact_of[index]] = np.concatenate([known, new])
+        earlier[new] += 1
+        scores[new] += worths[index] / earlier[new]
+    return scores
+
+
+def informativeness(unfolding: Unfolding, patterns: Sequence[Pattern]) -> NDArray[np.float64]:
+    (topic_of, fact_of), worths = _topics_and_facts(unfolding), np.array(weights(unfolding))
     order = np.lexsort((-worths, topic_of))
     ranks = np.argsort(order)
 
@@ -67,9 +91,9 @@ def informativeness(unfolding: Unfolding, patterns: Sequence[Pattern]) -> NDArra
         owners = np.repeat(np.arange(len(part)), np.diff(flat.bounds))
         owners, ranked = np.divmod(np.sort(owners * span + ranks[flat.elements]), span)
         elements = order[ranked]
-        firsts = np.sort(np.unique(owners * len(facts) + fact_of[elements], return_index=True)[1])
+        firsts = np.sort(np.unique(owners * span + fact_of[elements], return_index=True)[1])
         owners, elements = owners[firsts], elements[firsts]
-        groups = owners * len(topics) + topic_of[elements]
+        groups = owners * span + topic_of[elements]
         earlier = np.arange(len(groups)) - np.searchsorted(groups, groups)
         return np.bincount(owners, worths[elements] / (1 + earlier), len(part)).astype(np.float64)
 

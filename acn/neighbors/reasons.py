@@ -6,19 +6,8 @@ import numpy as np
 
 from acn.neighbors.description import FeatureKind, Unfolding
 from acn.neighbors.kernels.layout import NONE
-from acn.neighbors.matcher import Matcher
+from acn.neighbors.postings import Postings, bitset, rows_in
 from acn.rdf.graph import Ints
-
-
-def bitset(rows: Ints) -> int:
-    flags = np.zeros(rows.max(initial=0) + 1, bool)
-    flags[rows] = True
-    return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
-
-
-def rows_in(bits: int) -> Ints:
-    data = np.frombuffer(bits.to_bytes((bits.bit_length() + 7) // 8, "little"), np.uint8)
-    return np.flatnonzero(np.unpackbits(data, bitorder="little"))
 
 
 def paths_to(unfolding: Unfolding, pattern: Sequence[int]) -> dict[int, list[int]]:
@@ -38,11 +27,10 @@ def paths_to(unfolding: Unfolding, pattern: Sequence[int]) -> dict[int, list[int
 
 
 class Reasons:
-    def __init__(self, unfolding: Unfolding, matcher: Matcher) -> None:
-        self._unfolding, self._matcher = unfolding, matcher
+    def __init__(self, unfolding: Unfolding, postings: Postings) -> None:
+        self._unfolding, self._matcher = unfolding, postings.matcher
         self._is_direct = unfolding.is_direct
-        self._everyone = (1 << len(matcher.problem.candidates)) - 1
-        self._passing: dict[int, int] = {}
+        self._rows = postings.passing
 
     def find(
         self, ranked: list[int], distance: int, fixed: Collection[int]
@@ -72,14 +60,6 @@ class Reasons:
             if not self._is_direct(index) and self._suffices(kept - {index}, rows):
                 kept.remove(index)
         return sorted(kept), rows
-
-    def _rows(self, direct: Collection[int]) -> int:
-        rows = self._everyone
-        for index in direct:
-            if index not in self._passing:
-                self._passing[index] = bitset(self._matcher.extent(np.array([index])))
-            rows &= self._passing[index]
-        return rows
 
     def _explain_rest(self, pattern: list[int], rows: Ints, kept: set[int]) -> int:
         """Add to `kept` the elements that exclude non-matching `rows`, and give the extent."""

@@ -1,7 +1,10 @@
 """A graph as sorted integer arrays, for the analytic engines."""
 
 import bisect
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from datetime import datetime
 from decimal import Decimal
 from itertools import pairwise
 from typing import Any, TypeAlias
@@ -13,7 +16,8 @@ from acn.errors import InputError
 from acn.rdf.coded.arrays import Codes, changes
 from acn.rdf.ordering import TermKind, key_of
 from acn.rdf.predicates import PredicateIndex, index_labels
-from acn.rdf.terms import Iri, Term
+from acn.rdf.terms import Iri, Literal, Term
+from acn.rdf.values import DATE_TIME, is_ill_typed, number
 
 Ints: TypeAlias = NDArray[np.int64]
 
@@ -122,6 +126,33 @@ class Graph(EdgeLists):
     def edges_of(self, term: Term) -> Iterator[tuple[Iri, bool, Term]]:
         for edge in self.around(self.node(term)).tolist():
             yield *self.property(edge >> SHIFT), self.terms[edge & NODE_MASK]
+
+    def ill_typed_times(self) -> list[int]:
+        times = range(self.rank(TermKind.TIME), self.rank(TermKind.OTHER))
+        return [code for code in times if is_ill_typed(self.terms[code])]
+
+    def spellings(self) -> list[list[int]]:
+        """The codes of each value that is written in several ways."""
+        by_value: dict[object, list[int]] = defaultdict(list)
+        for code in range(self.entities, self.rank(TermKind.OTHER)):
+            term = self.terms[code]
+            if (value := number(term)) is not None:
+                by_value[value].append(code)
+            elif isinstance(term, Literal) and term.datatype == DATE_TIME:
+                if not is_ill_typed(term):
+                    with suppress(ValueError):
+                        by_value[datetime.fromisoformat(term.value)].append(code)
+        return [codes for codes in by_value.values() if len(codes) > 1]
+
+    def holdings_by_label(self) -> tuple[PredicateIndex, Codes, Codes]:
+        """The index, and label by label each node that has it and its number of such edges."""
+        index, firsts = index_labels(self.starts, self.edges >> SHIFT)
+        order, nodes = (
+            np.argsort(index.held, kind="stable"),
+            np.arange(len(self.terms), dtype=np.int32),
+        )
+        sizes = np.diff(firsts, append=len(self.edges)).astype(np.int32)
+        return index, np.repeat(nodes, np.diff(index.held_starts))[order], sizes[order]
 
     def predicate_index(self) -> PredicateIndex:
         return index_labels(self.starts, self.edges >> SHIFT)[0]

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from acn.rdf.prefixes import Prefixes
 from acn.rdf.terms import Blank, Cells, Iri, Literal, Term, quoted
-from acn.rdf.values import DECIMAL, DOUBLE, FLOAT, INTEGER, STRING, number
+from acn.rdf.values import DECIMAL, DOUBLE, INTEGER, STRING, number
 from acn.rdf.vocabulary import TYPE
 
 # Spreadsheets skip leading space, and some take the full-width signs too.
@@ -14,6 +14,12 @@ _FORMULA = re.compile(r"[\t\r\n]|[\s\x00-\x1f\ufeff]*[=+\-@＝＋－＠]")
 # Where its list separator is `;`, a spreadsheet ignores our quotes, and starts a cell at these.
 _INNER_FORMULA = re.compile(r'[;\r\n](?=[ "]*+[=+\-@＝＋－＠])')
 _NUMBER = re.compile(r"[+-]?(?:[0-9]++\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+_BARE = {
+    DECIMAL: re.compile(r"[+-]?[0-9]*\.[0-9]+"),
+    DOUBLE: re.compile(r"[+-]?(?:[0-9]++\.?[0-9]*|\.[0-9]+)[eE][+-]?[0-9]+"),
+    INTEGER: re.compile(r"[+-]?[0-9]+"),
+}
+"""The numbers that are read back as they are written, with no quotes or datatype."""
 _NOT_IN_IRI = re.compile(r'[\x00-\x20<>"{}|^`\\]')
 
 
@@ -72,10 +78,8 @@ def _csv_cell(term: Term | None) -> str:
 def _tsv_cell(term: Term | None) -> str:
     if not isinstance(term, Literal):
         return "" if term is None else written(term)
-    if (value := number(term)) is not None:
-        if term.datatype in (DOUBLE, FLOAT):
-            return f"{value:e}"
-        return f"{value:f}" + (".0" if term.datatype == DECIMAL and "." not in f"{value:f}" else "")
+    if (form := _BARE.get(term.datatype)) and form.fullmatch(term.value):
+        return term.value
     text = written(term)
     # A spreadsheet drops the quotes. To an RDF reader, the escape is the same character.
     return f'"{_escape(text[1])}{text[2:]}' if _FORMULA.match(text, 1) else text

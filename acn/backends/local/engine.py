@@ -22,7 +22,7 @@ from acn.query.scope import exported, pruned
 from acn.query.tree import Derived, GroupBy, Variable
 from acn.rdf.coded.arrays import UNBOUND, Codes, distinct
 
-_FIRST_BATCH = 4_000
+_FIRST_BATCH, _TRIED_FIRST = 4_000, 200
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,14 +71,23 @@ class Engine:
         """The sorted values of a variable, and whether those are all."""
         if required := self.required(root, variable):
             return required[0].values, True
-        table = self._evaluated(root, [str(variable)], work=work, is_projected=False)
-        codes = distinct(table.rows[str(variable)].to_numpy())
-        return codes[codes != UNBOUND], table.is_whole
+        if not (columns := self.known(root, [variable])):
+            table = self._evaluated(root, [str(variable)], work=work)
+        codes = distinct(columns[0] if columns else table.rows[:, 0].to_numpy())
+        return codes[codes != UNBOUND], bool(columns) or table.is_whole
+
+    def known(self, root: Variable, variables: Sequence[int]) -> list[Codes]:
+        """Some columns of all the solutions, if those have been listed already."""
+        names = [*map(str, variables)]
+        for table in self._tables.get(pruned(root), ()):
+            if table.is_whole and {*names} <= {*table.rows.columns}:
+                return [table.rows[name].to_numpy() for name in names]
+        return []
 
     def has_row(self, root: Variable, work: float = math.inf) -> bool:
         if self.is_plain(root := pruned(root)):
             return len(self.solver.fitting(root.description, None)) > 0
-        return next(self.batches(root, [], Joiner(_FIRST_BATCH, work)), None) is not None
+        return next(self.batches(root, [], Joiner(_TRIED_FIRST, work)), None) is not None
 
     def batches(
         self, root: Variable, keep: Collection[str], joiner: Joiner
@@ -101,13 +110,12 @@ class Engine:
         work: float = math.inf,
         *,
         may_stop: bool = True,
-        is_projected: bool = True,
     ) -> Table:
         known = self._tables.setdefault(root := pruned(root), [])
         for table in known:
             has_all = {*names} <= {*table.rows.columns}
             if has_all and (table.is_whole or (may_stop and table.rows.width == len(names))):
-                rows = projected(table.rows, names) if is_projected else table.rows
+                rows = projected(table.rows, names)
                 return Table(rows.select(names) if names else rows, table.is_whole)
         is_brief = may_stop and (most is not None or self.patience.passed)
         enough = self.limits.sample if most is None else most

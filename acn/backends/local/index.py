@@ -211,6 +211,9 @@ def _shared(
     one, two = (engine.required(root, variable.id) for variable in (focus.variable, other))
     if one and two and not among(one[0].values, two[0].values).any():
         return 0, True
+    if root == focus.required() and (rows := engine.known(root, [focus.variable.id, other.id])):
+        own, theirs = (engine.pool.resolved(column) for column in rows)
+        return len(distinct(own[(own == theirs) & (own != UNBOUND)])), True
     values, is_whole = engine.values(Focus.of(joined).required(), other.id, work)
     return len(values), is_whole
 

@@ -24,7 +24,7 @@ def projected(table: pl.DataFrame, names: Collection[str]) -> pl.DataFrame:
     kept = [name for name in table.columns if name in names]
     if len(kept) == table.width:
         return table
-    return table.select(kept).unique(maintain_order=True) if kept else UNIT.head(table.height)
+    return table.select(kept).unique() if kept else UNIT.head(table.height)
 
 
 def padded(table: pl.DataFrame, names: Iterable[str]) -> pl.DataFrame:
@@ -44,7 +44,7 @@ def stacked(tables: Sequence[pl.DataFrame], names: Sequence[str]) -> pl.DataFram
     parts = [padded(table, names).select(names) for table in tables or [UNIT.clear()]]
     if len(parts) == 1:
         return parts[0]
-    return pl.concat(parts, how="vertical_relaxed").unique(maintain_order=True)
+    return pl.concat(parts, how="vertical_relaxed").unique()
 
 
 def without(table: pl.DataFrame, other: pl.DataFrame) -> pl.DataFrame:
@@ -85,7 +85,7 @@ class Joiner:
             self.work -= batch.height
             if self.work < 0:
                 raise WorkLimitError("This takes too many steps to work out.")
-            self.batch = min(_BATCH, self.batch + batch.height)
+            self.batch = min(_BATCH, self.batch + 3 * batch.height)
             yield from self.joined(batch, rest, needed)
 
     def _batches(self, rows: pl.DataFrame, table: pl.DataFrame) -> Iterator[pl.DataFrame]:
@@ -98,6 +98,8 @@ class Joiner:
         elif len(keys) == table.width:
             yield rows.join(table, keys, "semi", maintain_order="left")
         else:
+            if len(keys) == 1 and rows[keys[0]].is_sorted() and table[keys[0]].is_sorted():
+                rows, table = rows.set_sorted(keys[0]), table.set_sorted(keys[0])  # For a merge.
             ends, start = np.cumsum(self._sizes(rows, table, keys)), 0
             while start < rows.height:
                 most = self.batch + (ends[start - 1] if start else 0)

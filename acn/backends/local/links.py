@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import reduce
 
 import numpy as np
@@ -40,6 +40,25 @@ from acn.rdf.terms import GroundTerm
 from acn.rdf.values import is_compared_by_value, number
 from acn.rdf.vocabulary import TYPE
 from acn.schema.labelling import Labelling
+
+
+@dataclass(frozen=True, slots=True)
+class Matches:
+    """A table, and for some columns sorted codes among which are all their values."""
+
+    rows: pl.DataFrame
+    known: dict[str, Codes] = field(default_factory=dict)
+
+    def values(self, name: str) -> Codes:
+        if name not in self.known:
+            self.known[name] = distinct(self.rows[name].to_numpy())
+        return self.known[name]
+
+    def among(self, name: str, values: Codes) -> "Matches":
+        if values is self.known.get(name):
+            return self
+        is_kept = among(self.rows[name].to_numpy(), values)
+        return self if is_kept.all() else Matches(self.rows.filter(is_kept))
 
 
 @dataclass(frozen=True, slots=True)
@@ -94,19 +113,20 @@ class Links:
             return rows.filter(*truths)
         return rows.filter(np.isin(codes, self.fitting(test, distinct(codes))))
 
-    def table(
+    def matches(
         self,
         link: Has | Along | Triple | InGraph,
         node: str,
         values: Codes | None,
         tests: Mapping[int, Description],
-    ) -> pl.DataFrame:
+    ) -> Matches:
         """The matches of a link from `values`, whose other ends pass their `tests`."""
         if isinstance(link, Has | Along):
             id = link.value.id
             edge = replace(link, value=Variable(id, tests[id]))
             edges = self.solver.link(edge, values, lists_pairs=False)
-            return pl.DataFrame({node: edges.sources, str(id): edges.targets}).set_sorted(node)
+            rows = pl.DataFrame({node: edges.sources, str(id): edges.targets})
+            return Matches(rows, {node: edges.holders, str(id): edges.end.values})
         named = {
             id: self.solver.fitting(test, None)
             for id, test in tests.items()
@@ -144,7 +164,7 @@ class Links:
                 if not isinstance(tests[end.id], Anything):
                     passed = self.solver.fitting(tests[end.id], distinct(codes))
                     table = table.filter(among(codes, passed))
-        return projected(table, names).rename(names)
+        return Matches(projected(table, names).rename(names))
 
 
 def absent(graph: CodedGraph, part: Part) -> list[GroundTerm]:

@@ -16,7 +16,7 @@ import polars as pl
 from acn.backends.local.formulas import Calculator
 from acn.backends.local.joins import UNIT, Joiner, padded, projected, stacked, without
 from acn.backends.local.labels import label_values
-from acn.backends.local.links import Links
+from acn.backends.local.links import Links, Matches
 from acn.backends.local.solving import evaluation_order, is_plain
 from acn.errors import WorkLimitError
 from acn.query.expressions import Call, Label, VariableRef, referred
@@ -47,7 +47,7 @@ from acn.query.tree import (
     disjuncts,
     level,
 )
-from acn.rdf.coded.arrays import UNBOUND, Codes, among, distinct
+from acn.rdf.coded.arrays import UNBOUND, Codes, among
 
 _TURNS = {Or: 0, Optionally: 1, Bind: 1}
 _SPLITS = 16
@@ -65,7 +65,8 @@ class _Block:
     """For some variables, sorted codes among which are all their values."""
     free: list[str]
     """The variables that no link leads to."""
-    tables: list[pl.DataFrame] = field(default_factory=list)
+    tables: list[Matches]
+    """The first has the outer rows."""
     later: list[_Later] = field(default_factory=list)
 
 
@@ -89,9 +90,10 @@ class Evaluator:
     ) -> Iterator[pl.DataFrame]:
         """The rows of `outer` in which `node` fits, with the columns of the `wanted` variables."""
         uses = _uses(description, wanted)
-        domains = {c.name: self.links.domain(c) for c in outer if c.name == node or c.name in uses}
+        domains = {node: self.links.domain(outer[node])} if node in outer.columns else {}
         domains |= {name: values for name, values in free.items() if values is not None}
-        block = _Block({*wanted, *uses}, dict(domains), [n for n in free if n not in outer.columns])
+        unbound = [name for name in free if name not in outer.columns]
+        block = _Block({*wanted, *uses}, dict(domains), unbound, [Matches(outer)])
         try:
             self._gather(description, node, block)
         except WorkLimitError:
@@ -101,12 +103,14 @@ class Evaluator:
             for some in filter(len, np.array_split(values, _SPLITS)):
                 yield from self._block(description, node, outer, wanted, {**free, node: some})
             return
+        if not all(map(len, block.domains.values())):
+            return
         positions = {id(part): at for at, part in enumerate(level(description))}
         block.later.sort(key=lambda p: (_TURNS.get(type(p[0]), 2), positions.get(id(p[0]), 0)))
-        aliases = self._equated(block, outer)
-        left = self._bind_free(block, outer, aliases)
+        aliases = self._equated(block)
+        left = self._bind_free(block, aliases)
         kept = {*block.needed, *outer.columns, *(n for p, n in block.later if _describes(p))}
-        start, *tables = (self._narrowed(table, block, aliases) for table in (outer, *block.tables))
+        start, *tables = (self._narrowed(table, block, aliases) for table in block.tables)
         for rows in self.joiner.joined(start, tables, {aliases.get(name, name) for name in kept}):
             if copies := {name: pl.col(to) for name, to in aliases.items() if name in kept}:
                 rows = rows.with_columns(**copies)
@@ -117,13 +121,13 @@ class Evaluator:
         """Add what a description says of `node` to the block, and narrow the node's domain."""
         links, domains = self.links, block.domains
 
-        def narrow(values: Codes) -> None:
-            own = domains.get(node)
-            domains[node] = values if own is None else own[among(own, values)]
-
         for part in conjuncts(description):
-            if isinstance(part, Same) and str(part.target) in domains:
-                narrow(domains[str(part.target)])
+            if (
+                isinstance(part, Same)
+                and (same := self._domain(str(part.target), block)) is not None
+            ):
+                own = domains.get(node, same)
+                domains[node] = own[among(own, same)]
         for part in sorted(conjuncts(description), key=evaluation_order):
             if isinstance(part, Anything) or _is_idle(part, block.needed):
                 continue
@@ -131,25 +135,31 @@ class Evaluator:
                 domains[node] = links.fitting(part, domains.get(node))
             elif isinstance(part, Has | Along | Triple | InGraph):
                 tests, others = _split_ends(part, block.needed)
-                table = links.table(part, node, domains.get(node), tests)
+                matches = links.matches(part, node, domains.get(node), tests)
                 for end, rest in others.items():
-                    domains[end] = size = distinct(table[end].to_numpy())
+                    domains[end] = matches.values(end)
                     self._gather(rest, end, block)
-                    table = table if domains[end] is size else _among(table, end, domains[end])
-                narrow(distinct(table[node].to_numpy()))
-                block.tables.append(table)
+                    matches = matches.among(end, domains[end])
+                domains[node] = matches.values(node)
+                block.tables.append(matches)
             elif isinstance(part, Alongside):
                 block.free.append(str(part.value.id))
                 self._gather(part.value.description, str(part.value.id), block)
             elif isinstance(part, Derived):
-                block.tables.append(table := links.subquery(part))
-                domains |= {c.name: links.domain(c) for c in table if c.name in block.needed}
+                block.tables.append(Matches(links.subquery(part)))
             else:
                 block.later.append((part, node))
 
-    def _equated(self, block: _Block, outer: pl.DataFrame) -> dict[str, str]:
+    def _domain(self, name: str, block: _Block) -> Codes | None:
+        tables = (each.rows for each in block.tables if name in each.rows.columns)
+        if name not in block.domains and (table := next(tables, None)) is not None:
+            return self.links.domain(table[name])
+        return block.domains.get(name)
+
+    def _equated(self, block: _Block) -> dict[str, str]:
         """Take the equalities that a join can hold. Gives the column that stands for each."""
-        inner = (name for table in block.tables for name in table.columns)
+        outer, *tables = (table.rows for table in block.tables)
+        inner = (name for table in tables for name in table.columns)
         joinable = {*block.free, *inner, *(c.name for c in outer if c.dtype == pl.Int32)}
         aliases, later = dict[str, str](), list[_Later]()
         for part, node in block.later:
@@ -162,12 +172,12 @@ class Evaluator:
         block.later = later
         return aliases
 
-    def _bind_free(self, block: _Block, outer: pl.DataFrame, aliases: dict[str, str]) -> _Free:
+    def _bind_free(self, block: _Block, aliases: dict[str, str]) -> _Free:
         """Give a table of its domain to each variable that has none.
 
         Gives those that are left to an `or`, whose branches are likely to link to them.
         """
-        columns = (name for table in (outer, *block.tables) for name in table.columns)
+        columns = (name for table in block.tables for name in table.rows.columns)
         bound, left = {aliases.get(name, name) for name in columns}, {}
         choices = [(part, node) for part, node in block.later if isinstance(part, Or)]
         mentioned = {name for part, node in choices for name in (node, *_uses(part, block.needed))}
@@ -177,30 +187,26 @@ class Evaluator:
                 left[name] = domain
             elif not is_bound or (domain is not None and name in aliases):
                 values = self.links.graph.occurring if domain is None else domain
-                block.tables.append(pl.DataFrame({name: values}).set_sorted(name))
+                block.tables.append(Matches(pl.DataFrame({name: values}), {name: values}))
                 bound.add(aliases.get(name, name))
         return left
 
-    def _narrowed(
-        self, table: pl.DataFrame, block: _Block, aliases: dict[str, str]
-    ) -> pl.DataFrame:
+    def _narrowed(self, matches: Matches, block: _Block, aliases: dict[str, str]) -> pl.DataFrame:
         """The table within the final domains, with one column for variables that are equal."""
-        for name in table.columns:
-            if name in aliases:
-                codes = self.links.pool.resolved(table[name].to_numpy())
-                table = table.with_columns(pl.Series(name, codes)).filter(codes != UNBOUND)
-                for other in (other for other, to in aliases.items() if to == aliases[name]):
-                    table = _among(table, name, block.domains.get(other))
-            elif table[name].dtype == pl.Int32:
-                table = _among(table, name, block.domains.get(name))
-        for name in table.columns:
-            if (to := aliases.get(name, name)) != name:
-                is_there = to in table.columns
-                table = (
-                    table.filter(pl.col(name) == pl.col(to)).drop(name)
-                    if is_there
-                    else table.rename({name: to})
-                )
+        for name in (name for name in matches.rows.columns if name in block.domains):
+            matches = matches.among(name, block.domains[name])
+        table = matches.rows
+        for name in (name for name in table.columns if name in aliases):
+            codes, to = self.links.pool.resolved(table[name].to_numpy()), aliases[name]
+            is_kept = codes != UNBOUND
+            for other in (other for other in block.domains if aliases.get(other) == to):
+                is_kept &= other == name or among(codes, block.domains[other])
+            table = table.with_columns(pl.Series(name, codes)).filter(is_kept)
+        for name, to in aliases.items():
+            if name != to and name in table.columns and to in table.columns:
+                table = table.filter(pl.col(name) == pl.col(to)).drop(name)
+            elif name in table.columns:
+                table = table.rename({name: to})
         return table
 
     def _after(
@@ -258,7 +264,7 @@ class Evaluator:
             case _:
                 assert isinstance(part, Not), part
                 if node and has_bound(part):
-                    rows = _among(rows, node, links.conditions.valid(links.domain(rows[node])))
+                    rows = rows.filter(~among(rows[node].to_numpy(), links.graph.ill_typed))
                 outer = _correlated(rows, part, node, set())
                 own = node if node in outer.columns else ""
                 for matches in self._block(part.part, own, outer, set(), {}):
@@ -329,12 +335,3 @@ def _equality(part: Description, node: str) -> tuple[str, str] | None:
         case Filter(Call("sameTerm", (VariableRef(one), VariableRef(other)))):
             return str(one), str(other)
     return None
-
-
-def _among(table: pl.DataFrame, name: str, values: Codes | None) -> pl.DataFrame:
-    """The rows whose value is one of `values`, or is unbound."""
-    if values is None:
-        return table
-    codes = table[name].to_numpy()
-    is_kept = among(codes, values) | (codes == UNBOUND)
-    return table if is_kept.all() else table.filter(is_kept)

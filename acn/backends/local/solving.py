@@ -1,10 +1,12 @@
 """Solving a tree by semi-joins: the values that each variable takes, and the edges between them."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
+from cachetools import LRUCache
 
 from acn.backends.local.conditions import TermFilters
 from acn.backends.local.property_paths import pairs_along, reached
@@ -37,6 +39,7 @@ from acn.rdf.coded.arrays import Codes, among, changes, distinct, paired, united
 from acn.rdf.values import is_compared_by_value
 from acn.rdf.vocabulary import TYPE
 
+_KEPT_EDGES = 8_000_000
 _NARROWEST_FIRST = (
     *(Is, IllTyped, IsA, Matches, Range, Has, Along, StringFilter),
     *(Or, IsEntity, Not, Optionally, Variable, And, Anything),
@@ -80,12 +83,17 @@ class Domain:
         return Domain(self.variable, values, tuple(branches))
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class EdgeSet:
     sources: Codes
     """The sources of the edges, sorted. `targets` runs parallel to them."""
     targets: Codes
     end: Domain
+
+    @cached_property
+    def holders(self) -> Codes:
+        """The distinct sources."""
+        return self.sources[changes(self.sources)]
 
 
 @dataclass(frozen=True, slots=True)
@@ -103,6 +111,9 @@ class Solver:
         """Unless it is `thorough`, words in rare spellings are missed."""
         self.conditions, self.graph, self.thorough = conditions, conditions.graph, thorough
         self._solved: dict[Variable, Domain] = {}
+        self._links: LRUCache[Hashable, tuple[EdgeSet, Codes | None]] = LRUCache(
+            _KEPT_EDGES, lambda known: 100 + len(known[0].sources)
+        )
 
     def solve(self, root: Variable) -> Domain:
         """The solved tree, in which every value and every edge is part of a solution."""
@@ -138,7 +149,7 @@ class Solver:
                 values = starts if values is None else values[among(values, starts)]
             elif isinstance(part, Has | Along):
                 branches[at] = link = self.link(part, values, lists_pairs=lists_pairs)
-                values = link.sources[changes(link.sources)]
+                values = link.holders
             elif isinstance(part, Or):
                 ways = tuple(narrowed(way, values) for way in part.parts)
                 branches[at], values = Alternatives(ways, True), united(way.values for way in ways)
@@ -159,6 +170,15 @@ class Solver:
 
     def link(self, edge: Has | Along, values: Codes | None, *, lists_pairs: bool = True) -> EdgeSet:
         """The edges from `values` to what fits the edge's variable."""
+        # A step's trees differ little, so their links mostly start from the very same array.
+        key = edge, id(values), lists_pairs
+        if (known := self._links.get(key)) is None:
+            known = self._link(edge, values, lists_pairs), values
+            with suppress(ValueError):  # It is too large to keep.
+                self._links[key] = known
+        return known[0]
+
+    def _link(self, edge: Has | Along, values: Codes | None, lists_pairs: bool) -> EdgeSet:
         value = edge.value
         narrowed = partial(self._node, value.id, value.description, lists_pairs=lists_pairs)
         if is_named(value) and (values is None or len(values) > 1_000 or isinstance(edge, Along)):

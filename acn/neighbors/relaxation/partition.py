@@ -23,7 +23,7 @@ from acn.neighbors.entailment import PARTLY_APPLIED
 from acn.neighbors.kernels.layout import NONE, Masks
 from acn.neighbors.kernels.passes import Problem
 from acn.neighbors.matcher import Matcher, OutOfTimeError, packed
-from acn.neighbors.reasons import bitset
+from acn.neighbors.postings import bitset
 from acn.neighbors.relaxation.conjunction import Conjunction, connected
 from acn.neighbors.relaxation.encoding import Satisfying, encode
 from acn.neighbors.relaxation.relaxed import Forms, Relaxed

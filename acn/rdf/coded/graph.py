@@ -4,18 +4,19 @@ from bisect import bisect_left
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from functools import cached_property, lru_cache
+from itertools import pairwise
 from typing import overload
 
 import numpy as np
 import polars as pl
 import pyoxigraph
 
-from acn.rdf.coded.arrays import NOTHING, Codes, Mask, among, spans
+from acn.rdf.coded.arrays import NOTHING, Codes, Mask, among, spans, tally
 from acn.rdf.coded.coding import write_graph, write_quads, write_statements
 from acn.rdf.coded.columns import Values
 from acn.rdf.coded.storage import Lines, Storage
 from acn.rdf.coded.texts import Texts
-from acn.rdf.graph import Graph
+from acn.rdf.graph import Graph, runs
 from acn.rdf.ordering import TermKind, key_of
 from acn.rdf.predicates import PredicateIndex
 from acn.rdf.terms import Iri, Term, parse_term
@@ -157,6 +158,22 @@ class CodedGraph(Graph):
             firsts = sources.searchsorted(nodes)
             kept = spans(firsts, sources.searchsorted(nodes, "right") - firsts)
         return sources[kept], targets[kept]
+
+    def ill_typed_times(self) -> list[int]:
+        return [*map(int, self.ill_typed[self.ill_typed < self.rank(TermKind.OTHER)])]
+
+    def spellings(self) -> list[list[int]]:
+        order = self.order[self.entities :]
+        codes = self.entities + np.flatnonzero(np.bincount(order)[order] > 1)
+        codes = codes[np.argsort(self.order[codes], kind="stable")]
+        return [codes[run].tolist() for _, run in runs(self.order[codes].astype(np.int64))]
+
+    def holdings_by_label(self) -> tuple[PredicateIndex, Codes, Codes]:
+        holdings, start = np.empty((2, len(self._index.held)), np.int32), 0
+        for first, last in pairwise(self._label_starts.tolist()):
+            holders, sizes = tally(self._sources[first:last])
+            holdings[:, start : (start := start + len(sizes))] = holders, sizes
+        return self._index, holdings[0], holdings[1]
 
     def predicate_index(self) -> PredicateIndex:
         return self._index
