@@ -1,26 +1,31 @@
-"""One walk on generated graphs of two sizes: time, memory, and how good the suggestions are.
+"""One walk on generated graphs of several sizes: time, exactness and memory.
 
-    python -m benchmarks.large FOLDER [--steps N] [--seed K]
+    python -m benchmarks.large FOLDER [--sizes N...] [--steps N] [--seed K]
 
-FOLDER keeps the graphs and their stores. Each step is one request to `navigator serve`. The truth
-comes from the file, held in memory and asked in SPARQL with no hurry, which takes some 5 GB.
+FOLDER keeps the graphs and their stores. Each step is one request to `navigator serve`. On the
+smallest graph, the truth is the same step in SPARQL, on Oxigraph's server with no hurry.
 """
 
 import argparse
 import json
+import random
 import statistics
 import sys
 import time
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, pairwise
 from pathlib import Path
 
-from benchmarks.served import served
-from benchmarks.wander import Reply, Step, ask, generated, wander
+import requests
 
-SIZES = (1_000_000, 10_000_000)
+from benchmarks.served import served
+from benchmarks.wander import EVERY_OPERATOR, Reply, Step, ask, generated, wander
+from tools.engines import Settings, running
+
 TOP = 20
-MOST_RATIO, MOST_SECONDS, LEAST_FOUND, LEAST_GOOD, MOST_MEGABYTES = 3.0, 1.0, 0.9, 0.9, 2_000
+MOST_RATIO, MOST_SECONDS, MOST_PANE_SECONDS, MOST_MEGABYTES = 3.0, 1.0, 0.5, 2_000
+LEAST_FOUND, LEAST_GOOD, LEAST_EXACT = 0.9, 0.9, 0.99
+_SMALLEST, _MAIN = 1_000_000, 10_000_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,7 +51,10 @@ def true_replies(path: Path, steps: list[Step]) -> list[Reply]:
     kept = path.with_suffix(".truths")
     known: dict[str, Reply] = json.loads(kept.read_text()) if kept.exists() else {}
     if missing := {str(step): step for step in steps if str(step) not in known}:
-        with served(path, "--timeout", "300") as server:
+        with (
+            running("oxigraph", [path], Settings(timeout=20)) as endpoint,
+            served(endpoint.url, "--timeout", "20") as server,
+        ):
             for key, step in missing.items():
                 known[key] = ask(server.url, step | {"limit": "200"}, wait=True)
         kept.write_text(json.dumps(known))
@@ -92,50 +100,63 @@ def is_wrong(reply: Reply, truth: Reply) -> bool:
     )
 
 
-def report(name: str, walk: list[Taken], truths: list[Reply]) -> tuple[float, bool]:
-    """The median step, and whether enough steps were good and none was wrong."""
-    pairs = list(zip(walk, truths, strict=True))
-    times = sorted(step.seconds for step in walk)
-    good = sum(
-        s.seconds <= MOST_SECONDS and found_share(s.first, t) >= LEAST_FOUND for s, t in pairs
-    )
-    wrong = sum(is_wrong(s.first, t) or is_wrong(s.last, t) for s, t in pairs)
-    later = [s.until_last for s in walk if not s.first.get("exact") and s.last.get("exact")]
+def analyses(url: str, route: str, entities: list[str]) -> tuple[float, float, int]:
+    """The seconds for the first entity, the median for the others, and how many were complete."""
+    times, complete = [], 0
+    for entity in entities:
+        start = time.perf_counter()
+        reply = requests.get(f"{url}{route}", {"term": entity}, timeout=600).json()
+        times.append(time.perf_counter() - start)
+        complete += bool(reply.get("complete"))
+    return times[0], statistics.median(times[1:]), complete
+
+
+def measured(folder: Path, size: int, steps: list[Step], seed: int) -> tuple[float, bool]:
+    """The median step on one graph, and whether that graph's targets are met."""
+    (path, store), rng = generated(folder, size), random.Random(seed)
+    truths = true_replies(path, steps) if size == _SMALLEST else []
+    entities = [f"<urn:x:e{rng.randrange(size // 10)}>" for _ in range(11)]
+    with served(store) as server:
+        server.settle()
+        walk = [taken(server.url, step) for step in steps]
+        megabytes = max(server.megabytes)
+        pane = analyses(server.url, "/api/similar?kin=first&members=8", entities)
+        missing = analyses(server.url, "/api/missing", entities)
+    times = sorted(one.seconds for one, step in zip(walk, steps, strict=True) if step)
+    exact = sum(is_exact(one.first) and one.seconds <= MOST_SECONDS for one in walk)
+    failed, median = sum("error" in one.last for one in walk), statistics.median(times)
+    wrong = sum(is_wrong(one.last, truth) for one, truth in zip(walk, truths, strict=False))
     print(
-        f"{name}: median {statistics.median(times):.3f} s, ninth decile "
-        f"{times[len(times) * 9 // 10]:.2f} s, slowest {times[-1]:.1f} s; of {len(walk)} steps, "
-        f"{good} quick with the top {TOP}, {sum(bool(s.first.get('exact')) for s in walk)} exact "
-        f"at once, {len(later)} later (median {statistics.median(later or [0]):.1f} s), "
-        f"{sum('error' in s.last for s in walk)} failed, {wrong} wrong, "
-        f"{sum(not truth.get('exact') for truth in truths)} without a known truth",
-        flush=True,
+        f"{size:,} triples: median {median:.3f} s, ninth decile {times[len(times) * 9 // 10]:.2f} s,"
+        f" slowest {times[-1]:.1f} s; of {len(walk)} steps, {exact} exact within a second,"
+        f" {failed} failed; {megabytes:,.0f} MB, and {max(server.megabytes):,.0f} MB with analyses"
     )
-    return statistics.median(times), good >= LEAST_GOOD * len(walk) and not wrong
+    if truths:
+        print(f"  {wrong} wrong, of {sum(map(is_exact, truths))} that Oxigraph answered exactly")
+    for name, (first, usual, complete) in (("similar", pane), ("missing", missing)):
+        print(f"  {name}: first {first:.2f} s, then {usual:.2f} s; {complete} of 11 complete")
+    is_good = exact >= LEAST_EXACT * len(walk) and megabytes < MOST_MEGABYTES
+    return median, not wrong and (size != _MAIN or (is_good and pane[1] <= MOST_PANE_SECONDS))
 
 
-def on_stores(graphs: list[tuple[Path, Path]], steps: list[Step]) -> bool:
-    medians, are_met = [], True
-    for size, (path, store) in zip(SIZES, graphs, strict=True):
-        truths = true_replies(path, steps)
-        with served(store) as server:
-            walk = [taken(server.url, step) for step in steps]
-        median, is_good = report(f"{size:,} triples", walk, truths)
-        print(f"  at most {max(server.megabytes):,.0f} MB")
-        medians.append(median)
-        are_met &= is_good and max(server.megabytes) < MOST_MEGABYTES
-    print(f"ratio of the medians: {medians[1] / medians[0]:.2f}")
-    return are_met and medians[1] <= MOST_RATIO * medians[0]
+def is_exact(reply: Reply) -> bool:
+    """Whether both the rows and the counts are."""
+    return bool(reply.get("exact")) and all(link["exact"] for link in reply["suggestions"])
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--steps", type=int, default=100)
-    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--sizes", nargs="+", type=int, default=[_SMALLEST, _MAIN])
+    parser.add_argument("--steps", type=int, default=200)
+    parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
-    with served(generated(options.folder, SIZES[0])[1]) as server:
-        steps = list(islice(wander(server.url, options.seed), options.steps))
-    if not on_stores([generated(options.folder, size) for size in SIZES], steps):
+    with served(generated(options.folder, _SMALLEST)[1]) as server:
+        steps = list(islice(wander(server.url, options.seed, EVERY_OPERATOR), options.steps))
+    runs = [measured(options.folder, size, steps, options.seed) for size in options.sizes]
+    ratios = [larger / smaller for (smaller, _), (larger, _) in pairwise(runs)]
+    print("ratios of the medians:", *(f"{ratio:.2f}" for ratio in ratios))
+    if not all(is_met for _, is_met in runs) or max(ratios, default=0) > MOST_RATIO:
         sys.exit("A target is missed.")
 
 

@@ -4,6 +4,7 @@ import re
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -13,8 +14,16 @@ from pathlib import Path
 @dataclass(slots=True)
 class Server:
     url: str
+    process: int
     megabytes: list[float] = field(default_factory=list)
     """Every half second, for all its processes. Mapped files count, and shared pages once."""
+
+    def settle(self) -> None:
+        """Wait until it has done what it does in the background when it starts."""
+        before = None
+        while before != (now := _activity(self.process)):
+            before = now
+            time.sleep(1)
 
 
 @contextmanager
@@ -26,7 +35,7 @@ def served(*arguments: str | Path) -> Iterator[Server]:
         try:
             assert process.stdout
             said = re.search(r" at (http://[^/]+)", process.stdout.readline())
-            server = Server(said[1] if said else sys.exit("The server did not start."))
+            server = Server(said[1] if said else sys.exit("The server did not start."), process.pid)
 
             def watch() -> None:
                 while not stop.wait(0.5):
@@ -37,6 +46,16 @@ def served(*arguments: str | Path) -> Iterator[Server]:
         finally:
             stop.set()
             process.terminate()
+
+
+def _activity(process: int) -> list[object]:
+    """The processor time of a process and its children, in tenths of a second."""
+    with suppress(OSError):
+        folder = Path(f"/proc/{process}")
+        ticks = (folder / "stat").read_text().rpartition(")")[2].split()[11:13]
+        lists = (path.read_text().split() for path in folder.glob("task/*/children"))
+        return [sum(map(int, ticks)) // 10, *(_activity(int(c)) for each in lists for c in each)]
+    return []
 
 
 def _kilobytes(process: int) -> int:

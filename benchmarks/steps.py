@@ -58,8 +58,7 @@ def analytic(folder: Path) -> bool:
     store.bulk_load(path=path)
     print("| question | rows | Navigator's step | Oxigraph's rows | ratio |")
     with served(path) as server, requests.Session() as session:
-        # A server that has just started loads its kernels in the background. This waits for that.
-        requests.get(f"{server.url}/api/similar", {"entity": "<urn:x:e9>"}, timeout=600)
+        server.settle()
         for name, form in _ANALYTIC.items():
             ours, theirs, totals = [], [], []
             for property in ("p9", "p1", "p2", "p3", "p4", "p5"):
@@ -105,7 +104,7 @@ def walks(data: Path, seeds: list[int], length: int) -> bool:
             walk = islice(wander(server.url, seed, EVERY_OPERATOR), length)
             steps = list({str(step): step for step in walk}.values())
         with served(path) as server, requests.Session() as session:
-            timed(session, server.url, {"find": "warm"})
+            server.settle()
             taken = [timed(session, server.url, step) for step in steps]
         if failed := [reply["error"] for reply, _ in taken if "error" in reply]:
             sys.exit(f"A step failed: {failed[0]}")

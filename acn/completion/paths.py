@@ -107,28 +107,34 @@ class Paths:
         ]
 
     def _rule(self, path: Ints, entity: int) -> Rule:
-        """The rule for a path, counted anew, with each condition that the counts depend on."""
-        known, edge_label, room = self._known, self._label, _room(self._known, len(path))
-        edge_labels = path[path != NONE].tolist()
-        stops = [X, *range(2, len(edge_labels) + 1), Y]
-        body = [BodyAtom(*step) for step in zip(stops, edge_labels, stops[1:], strict=False)]
+        if entity == NONE:  # Most questions on one property are given the same few.
+            return self._known.cached(_counted_rule, self._label, entity, *path.tolist())
+        return _counted_rule(self._known, self._label, entity, *path.tolist())
 
-        def counted(starts: Ints, steps: int) -> tuple[int, int, bool]:
-            starts, counts = np.random.default_rng(0).permutation(starts), np.zeros((1, 5))
-            measure(known.adjacency, room, starts, edge_label, path[None, :], steps, counts)
-            return int(counts[0, 0]), int(counts[0, 1]), int(counts[0, 4]) == len(starts)
 
-        starts = known.holders(edge_labels[0]) if entity == NONE else np.array([entity])
-        is_example = known.sizes_by_node(edge_label)[starts] > 0
-        cases, support, exact = counted(starts[is_example], _EXACT_STEPS)
-        others, _, are_all = counted(starts[~is_example], _EXACT_STEPS // 10)
-        if are_all and is_general(cases, others):
-            cases += others
-        else:
-            body.append(BodyAtom(X, edge_label))
-        if room.returns[0]:
-            body += [BodyAtom(later, DIFFERS, earlier) for earlier, later in combinations(stops, 2)]
-        return Rule(body, edge_label, support, cases, entity, exact=exact)
+def _counted_rule(known: IndexedGraph, edge_label: int, entity: int, *steps: int) -> Rule:
+    """The rule for a path, counted anew, with each condition that the counts depend on."""
+    path, room = np.array(steps), _room(known, len(steps))
+    edge_labels = path[path != NONE].tolist()
+    stops = [X, *range(2, len(edge_labels) + 1), Y]
+    body = [BodyAtom(*step) for step in zip(stops, edge_labels, stops[1:], strict=False)]
+
+    def counted(starts: Ints, most: int) -> tuple[int, int, bool]:
+        starts, counts = np.random.default_rng(0).permutation(starts), np.zeros((1, 5))
+        measure(known.adjacency, room, starts, edge_label, path[None, :], most, counts)
+        return int(counts[0, 0]), int(counts[0, 1]), int(counts[0, 4]) == len(starts)
+
+    starts = known.holders(edge_labels[0]) if entity == NONE else np.array([entity])
+    is_example = known.sizes_by_node(edge_label)[starts] > 0
+    cases, support, exact = counted(starts[is_example], _EXACT_STEPS)
+    others, _, are_all = counted(starts[~is_example], _EXACT_STEPS // 10)
+    if are_all and is_general(cases, others):
+        cases += others
+    else:
+        body.append(BodyAtom(X, edge_label))
+    if room.returns[0]:
+        body += [BodyAtom(later, DIFFERS, earlier) for earlier, later in combinations(stops, 2)]
+    return Rule(body, edge_label, support, cases, entity, exact=exact)
 
 
 def _room(known: IndexedGraph, depth: int) -> Room:

@@ -1,11 +1,13 @@
 """Predictions for one source, local or not, ready to show."""
 
 from collections import defaultdict
-from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterator, Mapping, MutableMapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple, TypeVar, cast
+
+from cachetools import LRUCache
 
 from acn.completion.classes import Classes
 from acn.completion.expectations import is_single, unusual_lacks, usual_labels
@@ -13,7 +15,8 @@ from acn.completion.guessing import LEAST_RULE, Guesser, Guesses
 from acn.completion.incompleteness import incompleteness
 from acn.completion.knowledge import IndexedGraph
 from acn.completion.method import Method
-from acn.completion.prediction import Predictions
+from acn.completion.prediction import Predictions, Reason
+from acn.completion.rules import Rule, RuleFamily
 from acn.completion.sampling import sample_around, with_links_of
 from acn.completion.warming import warm
 from acn.completion.wording import worded
@@ -30,6 +33,7 @@ T = TypeVar("T")
 
 _MOST_LACKS = 5
 _MOST_CHECKED = 200
+_KEPT_REASONS = 10_000
 _NO_CLUSTER = "A cluster needs a file or a store. `navigator load` makes a store."
 HAS_A_VALUE = lazy_gettext("It has a value already, and things seldom have a second one.")
 OVER_BUDGET = lazy_gettext("The search ended at its budget, so it may miss rules.")
@@ -170,10 +174,12 @@ class Predictor(SharedAnalysis):
         questions = [_attempt(partial(self._coded, graph, known), asked) for asked in batch]
         sound = [question for question in questions if isinstance(question, tuple)]
         guesser = Guesser(known, method, showing.top, showing.rules)
+        reasons = LRUCache[tuple[RuleFamily, Rule], Reason](_KEPT_REASONS)
         with closing(mapped(guesser, sound, running)) as results:
             for question in questions:
                 if isinstance(question, tuple):
-                    yield self._worded(graph, guesser, question, next(results), showing.language)
+                    guesses = next(results)
+                    yield self._worded(graph, guesser, question, guesses, showing.language, reasons)
                 else:
                     yield question
             next(results, None)
@@ -193,11 +199,19 @@ class Predictor(SharedAnalysis):
         return graph.node(asked.entity), edge_label
 
     def _worded(
-        self, graph: Graph, guesser: Guesser, question: _Question, guesses: Guesses, language: str
+        self,
+        graph: Graph,
+        guesser: Guesser,
+        question: _Question,
+        guesses: Guesses,
+        language: str,
+        reasons: MutableMapping[tuple[RuleFamily, Rule], Reason] | None = None,
     ) -> Predictions:
         known, (node, edge_label) = guesser.known, question
         query_context = self.explorer.context(language)
-        result = worded(query_context, graph.terms, node, guesses, guesser.method.smoothing)
+        result = worded(
+            query_context, graph.terms, node, guesses, guesser.method.smoothing, reasons
+        )
         notices = list(result._notices)
         if edge_label is not None and is_single(known, edge_label):
             notices += [HAS_A_VALUE] if len(known.targets(node, edge_label)) else []

@@ -1,13 +1,13 @@
 """Guesses in words and in SPARQL, with one request for all their labels."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, MutableMapping, Sequence
 from dataclasses import replace
-from functools import cache, partial, reduce
+from functools import partial, reduce
 from typing import cast
 
 from acn.completion.guessing import Guess, Guesses
 from acn.completion.prediction import Prediction, Predictions, Reason
-from acn.completion.rules import Rule, X
+from acn.completion.rules import Rule, RuleFamily, X
 from acn.completion.trees import Trees
 from acn.jobs.deadline import check_deadline
 from acn.language.grammars import grammar_of
@@ -17,7 +17,7 @@ from acn.navigation.context import QueryContext
 from acn.neighbors.counting import count_rows
 from acn.neighbors.kernels.layout import DIFFERS, NONE
 from acn.neighbors.wording import distinct_labels, lexicon_for
-from acn.query.tree import Query, Variable, all_of, conjuncts
+from acn.query.tree import Description, Query, Variable, all_of, conjuncts
 from acn.rdf.terms import GroundTerm, Iri, Term
 from acn.rdf.values import is_compared_by_value
 
@@ -28,16 +28,22 @@ def worded(
     node: int,
     guessed: Guesses,
     smoothing: float,
+    known: MutableMapping[tuple[RuleFamily, Rule], Reason] | None = None,
 ) -> Predictions:
-    """The guesses about a node as predictions, with their rules counted, worded and in SPARQL."""
+    """The guesses about a node as predictions, with their rules counted, worded and in SPARQL.
+
+    `known` keeps the reasons from one question of a batch to the next.
+    """
     guesses, entity = guessed.guesses, terms[node]
-    families = {rule: family for guess in guesses for family, rule in guess.rules}
+    known, given = {} if known is None else known, {r for guess in guesses for r in guess.rules}
+    reasons = {pair[1]: known[pair] for pair in given if pair in known}
+    families = {r: family for guess in guesses for family, r in guess.rules if r not in reasons}
     examples = {rule: Trees(terms, rule).examples() for rule in families}
     values, roots = [terms[guess.value] for guess in guesses], (q.root for q in examples.values())
-    lexicon, notices = lexicon_for(query_context, roots, [entity, *values], {})
+    facts = [Trees(terms, g.rules[0][1]).fact(g.edge_label, g.value) for g in guesses]
+    lexicon, notices = lexicon_for(query_context, [*roots, *facts], [entity, *values], {})
     counted = _recounted(query_context, terms, families)
 
-    @cache
     def reason(guessed_rule: Rule) -> Reason:
         check_deadline()
         rule, query = counted.get(guessed_rule, guessed_rule), examples[guessed_rule]
@@ -47,8 +53,10 @@ def worded(
         sentence = _sentence(trees, lexicon, query_context.messages)
         return Reason(families[guessed_rule].kind, *counts, sentence, query, *texts)
 
-    def prediction(guess: Guess) -> Prediction:
-        fact = Trees(terms, guess.rules[0][1]).fact(guess.edge_label, guess.value)
+    for rule, family in families.items():
+        known[family, rule] = reasons[rule] = reason(rule)
+
+    def prediction(guess: Guess, fact: Description) -> Prediction:
         return Prediction(
             entity=entity,
             property=Iri(terms[guess.edge_label >> 1].value),
@@ -56,10 +64,10 @@ def worded(
             term=cast(GroundTerm, terms[guess.value]),
             confidence=guess.confidence,
             fact=grammar_of(Query(Variable(0, fact)), lexicon).predicate(fact).strip(),
-            rules=sorted((reason(rule) for _, rule in guess.rules), key=lambda r: -r.confidence),
+            rules=sorted((reasons[rule] for _, rule in guess.rules), key=lambda r: -r.confidence),
         )
 
-    predictions = list(map(prediction, guesses))
+    predictions = list(map(prediction, guesses, facts))
     labels = distinct_labels(lexicon, [[entity], values], {})
     return Predictions(predictions, guessed.complete, notices, labels, query_context.language)
 

@@ -149,13 +149,9 @@ class Shortlist:
     def _within(self, groups: Codes, elements: Sequence[int]) -> Codes:
         """Those of the groups that have no other elements."""
         sizes = self._bounds[groups + 1] - self._bounds[groups]
-        is_other = ~among(
-            self._elements[spans(self._bounds[groups], sizes)], np.array(elements, int)
-        )
-        return groups[
-            np.bincount(np.repeat(np.arange(len(groups)), sizes)[is_other], minlength=len(groups))
-            == 0
-        ]
+        held = self._elements[spans(self._bounds[groups], sizes)]
+        owners = np.repeat(np.arange(len(groups)), sizes)[~among(held, np.array(elements, int))]
+        return np.delete(groups, owners)
 
     def _containing(self, patterns: list[list[int]], order: Codes) -> Iterator[int]:
         """For each number of `patterns` from two up, the best clusters that contain so many."""

@@ -13,6 +13,7 @@ from acn.rdf.vocabulary import TYPE
 _FORMULA = re.compile(r"[\t\r\n]|[\s\x00-\x1f\ufeff]*[=+\-@＝＋－＠]")
 # Where its list separator is `;`, a spreadsheet ignores our quotes, and starts a cell at these.
 _INNER_FORMULA = re.compile(r'[;\r\n](?=[ "]*+[=+\-@＝＋－＠])')
+_PLAIN = re.compile(r'\w[^",;\t\r\n]*')
 _NUMBER = re.compile(r"[+-]?(?:[0-9]++\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
 _BARE = {
     DECIMAL: re.compile(r"[+-]?[0-9]*\.[0-9]+"),
@@ -69,6 +70,8 @@ def as_turtle(prefixes: Prefixes, triples: Iterable[Cells]) -> Iterator[str]:
 
 def _csv_cell(term: Term | None) -> str:
     text = "" if term is None else written(term) if isinstance(term, Blank) else term.value
+    if _PLAIN.fullmatch(text):
+        return text
     if _FORMULA.match(text) and not _NUMBER.fullmatch(text):
         text = "'" + text
     text = _INNER_FORMULA.sub(r"\g<0>'", text)

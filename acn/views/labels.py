@@ -25,7 +25,8 @@ def with_labels(context: QueryContext, rows: Iterator[Cells]) -> Iterator[Cells]
     """Each row twice over: with labels in place of IRIs, and then its IRIs alone."""
     while some := list(islice(rows, context.budget.limits.labelled)):
         fresh = replace(context, budget=context.budget.renewed())
-        lexicon = fresh.lexicon([], (term for row in some for term in row))
+        # As vocabulary, since each IRI stands beside its label and homonyms need no hint.
+        lexicon = fresh.lexicon((t for row in some for t in row if isinstance(t, Iri)), [])
         if not lexicon.is_complete:
             raise QueryFailedError(f"{context.backend.name} did not give all the names.")
         for row in some:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
+from itertools import islice
 from tempfile import SpooledTemporaryFile
 from typing import IO
 
@@ -30,7 +31,7 @@ _MEDIA_TYPES = {
     "rdf": "application/rdf+xml",
 }
 _TABLES = {"csv": as_csv, "tsv": as_tsv, "json": as_json}
-_IN_MEMORY_BYTES = 1_000_000
+_IN_MEMORY_BYTES, _PIECES = 1_000_000, 100
 
 
 @blueprint.get("/download")
@@ -71,9 +72,10 @@ def as_download(
     """Text as a file, which is named after the first three of `names`."""
 
     def write(file: IO[bytes]) -> None:
-        # One at a time, or the spool would look at its size only after the last.
-        for piece in pieces:
-            file.write(piece.encode())
+        # A few at a time, or the spool would look at its size only after the last.
+        remaining = iter(pieces)
+        while some := list(islice(remaining, _PIECES)):
+            file.write("".join(some).encode())
 
     return _spooled(write, names, extension, media_type)
 

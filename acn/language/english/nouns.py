@@ -211,11 +211,13 @@ def singular(noun: str) -> str:
     return _inflected(noun, _singular_word)
 
 
+@lru_cache(maxsize=8192)
 def plural(noun: str) -> str:
     """The plural. A noun that is uncountable, plural already or a code is left as it is."""
     return _inflected(noun, _plural_word)
 
 
+@lru_cache(maxsize=8192)
 def is_plural(noun: str) -> bool:
     """Whether a verb agrees with the noun in the plural: "whose keywords are"."""
     head = head_word(noun)
