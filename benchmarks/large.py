@@ -141,7 +141,7 @@ def measured(folder: Path, size: int, steps: list[Step], seed: int) -> tuple[flo
 
 def is_exact(reply: Reply) -> bool:
     """Whether both the rows and the counts are."""
-    return bool(reply.get("exact")) and all(link["exact"] for link in reply["suggestions"])
+    return bool(reply.get("exact")) and all(s["exact"] for s in reply["suggestions"] if s["count"])
 
 
 def main() -> None:

@@ -43,10 +43,11 @@ class ValueCounts:
 
 @dataclass(frozen=True, slots=True)
 class Operands:
-    """The types and numbers of values of the variables an expression can use, from a sample."""
+    """The types and numbers of values of the variables an expression can use."""
 
     types: Mapping[int, frozenset[Type]] = field(default_factory=dict)
     counts: Mapping[int, int] = field(default_factory=dict)
+    exact: bool = False
 
 
 @dataclass(frozen=True, slots=True)

@@ -56,7 +56,9 @@ class Filling:
                 terms.append(NavigationLink("term", str(term), text, edited, safe, 1, term=term))
             elif has_words(text := context.grammar.names[value.variable].heading, self._typed):
                 name, count = context.variables[value.variable], counts[value.variable] or None
-                link = NavigationLink("variable", name, text, edited, safe, count, exact=False)
+                link = NavigationLink(
+                    "variable", name, text, edited, safe, count, exact=context.index.operands.exact
+                )
                 references.append(link)
         if not wanted and any(type_of_term(link.term) != Type.TEXT for link in terms if link.term):
             # Drop the reading as text, which the user can get by typing quotes.

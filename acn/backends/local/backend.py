@@ -17,7 +17,7 @@ from acn.backends.local import edges, names
 from acn.backends.local.conditions import TermFilters
 from acn.backends.local.engine import Engine
 from acn.backends.local.evidence import matched_triples
-from acn.backends.local.index import count_lookalikes, fetch_index, fetch_operands
+from acn.backends.local.index import LookAhead, count_lookalikes, fetch_index, fetch_operands
 from acn.backends.local.labels import fetch_labels
 from acn.backends.local.result import all_rows, count_rows, decoded, fetch_result
 from acn.backends.local.solving import is_plain
@@ -54,6 +54,8 @@ T = TypeVar("T")
 
 _PATIENCE = 0.7
 """The share of the time left after which a sample will do, where no soft time-out says."""
+_TRIALS = 0.25
+"""The seconds for the trials of a step that is wanted soon."""
 _DECODED = 50_000
 
 
@@ -129,11 +131,11 @@ class LocalBackend:
     def facets(self, request: Facets, budget: Budget) -> Index:
         search = request.search.text, *request.search.readings
         key = "index", request.focus.query, search, request.by_name, request.limit, *request.trials
-        schema, work = self.profile.traits.schema, _work(budget)
+        schema, ahead = self.profile.traits.schema, _look_ahead(budget)
         index, pending = self._soon(
-            key,
+            (key, ahead),
             request.focus.required(),
-            lambda engine: fetch_index(engine, request, schema, self.hidden, work),
+            lambda engine: fetch_index(engine, request, schema, self.hidden, ahead),
             budget,
         )
         return replace(index, pending=pending)
@@ -141,8 +143,8 @@ class LocalBackend:
     def operands(
         self, root: Variable, variables: Sequence[int], trials: Sequence[Variable], budget: Budget
     ) -> Index:
-        work, budget = _work(budget), replace(budget, soft_timeout=None)
-        return self._asked(lambda e: fetch_operands(e, root, variables, trials, work), budget)
+        ahead, budget = _look_ahead(budget), replace(budget, soft_timeout=None)
+        return self._asked(lambda e: fetch_operands(e, root, variables, trials, ahead), budget)
 
     def all_rows(self, query: Query, budget: Budget) -> Iterator[Cells]:
         if is_empty(query.root.description):
@@ -257,5 +259,6 @@ class LocalBackend:
         return self._asked(lambda e: edges.named_facts(e, entities, properties, links), budget)
 
 
-def _work(budget: Budget) -> float:
-    return budget.limits.look_ahead * (10 if budget.is_exhaustive else 1)
+def _look_ahead(budget: Budget) -> LookAhead:
+    rows = budget.limits.look_ahead * (10 if budget.is_exhaustive else 1)
+    return LookAhead(rows, budget.deadline.seconds / 4 if budget.soft_timeout is None else _TRIALS)

@@ -7,15 +7,14 @@ import numpy as np
 import polars as pl
 import pyoxigraph
 
-from acn.backends.local.numbers import DATATYPES, literal_of
+from acn.backends.local.numbers import literal_of
 from acn.backends.local.terms import MOST_TEXT, TermPool, too_much_text
 from acn.errors import QueryFailedError
 from acn.jobs.deadline import check_deadline
 from acn.rdf.coded.arrays import UNBOUND, Codes
 from acn.rdf.coded.columns import ValueType, strings
 from acn.rdf.terms import GroundTerm, Literal, parse_term
-from acn.rdf.values import DECIMAL, INTEGER, number
-from acn.rdf.vocabulary import XSD
+from acn.rdf.values import number
 from acn.sparql import algebra as al
 from acn.sparql.serializer import Serializer
 
@@ -29,6 +28,8 @@ def delegated(pool: TermPool, function: str, arguments: Sequence[Codes]) -> Code
         return pool.of_lines(strings(_evaluated(function, [()])))
     given = pl.DataFrame({str(at): np.asarray(codes) for at, codes in enumerate(arguments)})
     usable = np.logical_and.reduce([(c != UNBOUND) & ~pool.is_blank(c) for c in arguments])
+    if function != "xsd:string":  # No other takes an IRI first.
+        usable &= ~pool.is_iri(arguments[0]) | (function == "IRI")
     tuples, results = given.filter(usable).unique(), [np.empty(0, np.int64)]
     for chunk in tuples.iter_slices(_CHUNK):
         check_deadline()
@@ -56,20 +57,19 @@ def _evaluated(function: str, rows: Sequence[tuple[GroundTerm, ...]]) -> list[st
     results: list[str | None] = [None] * len(rows)
     for position, result in solutions:
         row = rows[at := int(position.value)]
-        term = _long_cast(function, row) if result is None else parse_term(str(result))
+        term = (
+            _long_cast(function, row[0])
+            if row and result is None
+            else result and parse_term(str(result))
+        )
         results[at] = None if term is None else str(term)
     return results
 
 
-def _long_cast(function: str, arguments: Sequence[GroundTerm]) -> Literal | None:
-    """A cast of or to a number that is too long for Oxigraph."""
-    if (datatype := function.replace("xsd:", XSD)) not in DATATYPES:
+def _long_cast(function: str, argument: GroundTerm) -> Literal | None:
+    """A cast to an integer or a decimal of a number that is too long for Oxigraph."""
+    if function not in ("xsd:integer", "xsd:decimal") or (value := number(argument)) is None:
         return None
-    term, type = arguments[0], DATATYPES.index(datatype)
-    if term == Literal(term.value) and datatype in (INTEGER, DECIMAL):
-        term = Literal(term.value, datatype)
-    if (value := number(term)) is None:
-        return None
-    if type > ValueType.DECIMAL:
-        return literal_of(type, None, float(value))
-    return literal_of(type, value.to_integral_value("ROUND_DOWN") if datatype == INTEGER else value)
+    if function == "xsd:integer":
+        return literal_of(ValueType.INTEGER, value.to_integral_value("ROUND_DOWN"))
+    return literal_of(ValueType.DECIMAL, value)

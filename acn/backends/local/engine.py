@@ -12,7 +12,7 @@ from acn.backends.local.aggregates import grouped, inputs, top_k
 from acn.backends.local.conditions import TermFilters
 from acn.backends.local.joins import Joiner, projected, stacked
 from acn.backends.local.links import Links, absent
-from acn.backends.local.patterns import Evaluator
+from acn.backends.local.patterns import Evaluator, without_idle
 from acn.backends.local.solving import Domain, EdgeSet, Solver, is_plain
 from acn.backends.local.terms import TermPool
 from acn.errors import TimeLimitError, WorkLimitError
@@ -37,11 +37,11 @@ class Engine:
 
     def __init__(self, conditions: TermFilters, limits: Limits, *, thorough: bool = False) -> None:
         self.conditions, self.graph, self.limits = conditions, conditions.graph, limits
-        self.solver, self.pool = Solver(conditions, thorough=thorough), TermPool(self.graph)
-        self.most_cells = max(limits.cells, len(self.graph))
+        self.most_cells, self.pool = max(limits.cells, len(self.graph)), TermPool(self.graph)
+        self.solver = Solver(conditions, self.most_cells, thorough=thorough)
         self.patience = Deadline(math.inf, math.inf)
         """Once this has passed, the solutions that were found so far will do."""
-        self._links = Links(self.solver, self.pool, self._subquery, self.most_cells // 3)
+        self._links = Links(self.solver, self.pool, self._subquery, self.most_cells)
         self._tables: dict[Variable, list[Table]] = {}
         self._subqueries: dict[Derived, pl.DataFrame] = {}
 
@@ -64,14 +64,14 @@ class Engine:
 
     def required(self, root: Variable, variable: int) -> tuple[Domain, tuple[EdgeSet, ...]] | None:
         """In a solved tree, the domain of a variable that is always bound, and the edges to it."""
-        reached = solved.required() if (solved := self.solved(root)) else ()
+        reached = solved.required() if (solved := self.solved(without_idle(root, variable))) else ()
         return next((entry for entry in reached if entry[0].variable == variable), None)
 
     def values(self, root: Variable, variable: int, work: float = math.inf) -> tuple[Codes, bool]:
         """The sorted values of a variable, and whether those are all."""
-        if required := self.required(root, variable):
-            return required[0].values, True
         if not (columns := self.known(root, [variable])):
+            if required := self.required(root, variable):
+                return required[0].values, True
             table = self._evaluated(root, [str(variable)], work=work)
         codes = distinct(columns[0] if columns else table.rows[:, 0].to_numpy())
         return codes[codes != UNBOUND], bool(columns) or table.is_whole
@@ -86,7 +86,8 @@ class Engine:
 
     def has_row(self, root: Variable, work: float = math.inf) -> bool:
         if self.is_plain(root := pruned(root)):
-            return len(self.solver.fitting(root.description, None)) > 0
+            with suppress(WorkLimitError):
+                return len(self.solver.fitting(root.description, None)) > 0
         return next(self.batches(root, [], Joiner(_TRIED_FIRST, work)), None) is not None
 
     def batches(

@@ -23,6 +23,7 @@ from acn.rdf.coded.arrays import UNBOUND, Codes
 from acn.rdf.coded.columns import ValueType, strings, written
 from acn.rdf.terms import Literal
 from acn.rdf.values import BOOLEAN, DATE, DATE_TIME, MONTH, STRING, YEAR, is_ill_typed
+from acn.rdf.vocabulary import XSD
 
 _SIGNS: dict[str, Callable[[Any, Any], Any]] = {
     "=": operator.eq,
@@ -42,7 +43,8 @@ _TEXT_TESTS: dict[str, Callable[[pl.Expr, pl.Expr], pl.Expr]] = {
     "STRENDS": lambda text, part: text.str.ends_with(part),
 }
 _KIND_TESTS = ("BOUND", "isIRI", "isBlank", "isLiteral", "isNumeric")
-_GIVE_NUMBERS = {*OPERATIONS, *_FIELDS, "STRLEN"}
+_CASTS = {datatype.replace(XSD, "xsd:"): datatype for datatype in numbers.DATATYPES}
+_GIVE_NUMBERS = {*OPERATIONS, *_CASTS, *_FIELDS, "STRLEN"}
 _GIVE_TRUTHS = {*_SIGNS, *_TEXT_TESTS, *_KIND_TESTS, "!=", "IN", "sameTerm", "!", "&&", "||"}
 _GIVE_TEXTS = {"STR", "LANG", "DATATYPE", "UCASE", "LCASE", "CONCAT"}
 _KIND, _TEXT = pl.col("kind"), pl.col("text")
@@ -90,6 +92,8 @@ class Calculator:
                 return pl.DataFrame([part.new_from_index(0, self._rows.height) for part in one])
             case Call(function, arguments) if function in OPERATIONS:
                 return calculated(self._pool, function, [*map(self.numbers, arguments)])
+            case Call(function, (argument,)) if function in _CASTS:
+                return self._cast(function, argument)
             case Call("STRLEN", (argument,)):
                 lengths = pl.when(_IS_STRING).then(_TEXT.str.len_chars())
                 return numbers.of_integers(self._texts(argument).select(lengths)[:, 0])
@@ -100,6 +104,35 @@ class Calculator:
                 fields = self._texts(argument).select(field)[:, 0]
                 return numbers.of_integers(fields.cast(pl.Int64, strict=False))
         return self._pool.numbers(self.codes(expression))
+
+    def _cast(self, function: str, argument: Expression) -> pl.DataFrame:
+        pool, codes, datatype = self._pool, self.codes(argument), _CASTS[function]
+        given, type = self.numbers(argument), numbers.DATATYPES.index(datatype)
+        is_direct = given.select(IS_NUMBER)[:, 0]
+        if type <= ValueType.DECIMAL:
+            is_direct &= given["exact"].is_not_null()
+        # A text is read as if it had the datatype, and Oxigraph casts what else can be cast.
+        rest = np.flatnonzero(~is_direct.to_numpy() & ~pool.is_iri(codes))
+        texts, others = pool.texts(codes[rest]), np.full(len(codes), UNBOUND, np.int64)
+        kinds = texts["kind"].fill_null("")
+        is_string, is_tagged = (kinds == STRING).to_numpy(), kinds.str.starts_with("@").to_numpy()
+        retyped = written(texts.filter(is_string).with_columns(kind=pl.lit(datatype)))
+        others[rest[is_string]] = pool.of_lines(retyped)
+        rest = rest[~is_string & ~is_tagged]
+        others[rest] = delegated(pool, function, [codes[rest]])
+        values = numbers.either(is_direct, given, pool.numbers(others))
+        types = values.select(pl.when(IS_NUMBER).then(type))[:, 0]
+        exact = values["exact"]
+        exact = exact.abs().floor() * exact.sign() if type == ValueType.INTEGER else exact
+        results = numbers.promoted(
+            types, exact, numbers.doubles(values) if type > ValueType.DECIMAL else None
+        )
+        is_long = results.select(IS_LONG)[:, 0]
+        return (
+            with_long(pool, results, decimals(pool, values.filter(is_long)))
+            if is_long.any()
+            else results
+        )
 
     def _texts(self, expression: Expression) -> pl.DataFrame:
         if not (isinstance(expression, Call) and expression.function in _GIVE_TEXTS):

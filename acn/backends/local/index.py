@@ -1,8 +1,8 @@
 """The index at a focus, counted from a coded graph."""
 
 from collections.abc import Sequence
-from contextlib import suppress
-from dataclasses import replace
+from contextlib import nullcontext, suppress
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,10 +10,12 @@ from acn.backends.blanks import blank_facts
 from acn.backends.local import numbers
 from acn.backends.local.engine import Engine
 from acn.backends.local.result import count_rows
+from acn.backends.local.solving import is_plain
 from acn.backends.local.sorting import first, names_of, ordered
 from acn.backends.replies import Count, Index, Operands, ValueCounts
 from acn.backends.requests import Facets, Lookalikes
-from acn.errors import WorkLimitError
+from acn.errors import QueryFailedError
+from acn.jobs.deadline import Deadline, within
 from acn.query.expressions import Type, type_of_datatype
 from acn.query.focus import Focus
 from acn.query.narrowing import (
@@ -35,10 +37,19 @@ from acn.schema.schema import Schema
 _TYPES = {"blank": Type.ENTITY, "iri": Type.ENTITY, "number": Type.NUMBER}
 
 
+@dataclass(frozen=True, slots=True)
+class LookAhead:
+    """The bounds on what is worked out ahead of a click."""
+
+    rows: int
+    """The rows that each co-reference or trial may join."""
+    seconds: float
+    """For all the trials together."""
+
+
 def fetch_index(
-    engine: Engine, request: Facets, schema: Schema, hidden: frozenset[Iri], work: float
+    engine: Engine, request: Facets, schema: Schema, hidden: frozenset[Iri], ahead: LookAhead
 ) -> Index:
-    """`work` bounds the rows that each look-ahead may join."""
     focus, search, root = request.focus, request.search, request.focus.required()
     values, exact = _values(engine, request)
     if is_empty(root.description):
@@ -64,7 +75,7 @@ def fetch_index(
         index = replace(index, elsewhere=anywhere)
     filters = {test: count_rows(engine, *filtered_rows(focus, test)) for test in search.filters}
     shared = {
-        variable.id: _shared(engine, focus, variable, joined, work)
+        variable.id: _shared(engine, focus, variable, joined, ahead)
         for variable, joined in co_references(focus)
     }
     return replace(
@@ -72,7 +83,7 @@ def fetch_index(
         values=values,
         filters={test: count for test, (count, _) in filters.items()},
         variables={id: count for id, (count, _) in shared.items()},
-        answered=_answers(engine, request.trials, work),
+        answered=_answers(engine, request.trials, ahead),
         exact=exact and all(is_whole for _, is_whole in (*filters.values(), *shared.values())),
     )
 
@@ -82,20 +93,22 @@ def fetch_operands(
     root: Variable,
     variables: Sequence[int],
     trials: Sequence[Variable],
-    work: float,
+    ahead: LookAhead,
 ) -> Index:
     columns = {id: engine.required(root, id) for id in variables}
-    if all(columns.values()):
+    if is_whole := all(columns.values()):
         values = {id: required[0].values for id, required in columns.items() if required}
     else:
-        rows = engine.table(root, variables, engine.limits.sample).rows
+        table = engine.table(root, variables, engine.limits.sample)
+        rows, is_whole = table.rows, table.is_whole
         values = {id: distinct(rows[str(id)].to_numpy()) for id in variables}
     bound = {id: codes[codes != UNBOUND] for id, codes in values.items()}
     operands = Operands(
         {id: _types(_kinds(engine, codes)) for id, codes in bound.items()},
         {id: len(codes) for id, codes in bound.items()},
+        is_whole,
     )
-    return Index(operands=operands, answered=_answers(engine, trials, work))
+    return Index(operands=operands, answered=_answers(engine, trials, ahead))
 
 
 def _kinds(engine: Engine, codes: Codes) -> set[str]:
@@ -143,8 +156,11 @@ def _pairs(engine: Engine, root: Variable, variables: Sequence[int]) -> tuple[Co
         node, links = required
         if len(variables) == 1:
             return node.values, np.zeros(len(node.values), np.int32), True
-        if links and [*variables[1:]] == [links[-2].end.variable if links[1:] else root.id]:
+        owners, holders = [root.id, *(link.end.variable for link in links)][:-1], [*variables[1:]]
+        if holders == owners[-1:]:
             return links[-1].targets, links[-1].sources, True
+        if holders == owners[-2:-1] and links[-2].end.is_triple:
+            return *unpaired(distinct(paired(links[-1].targets, links[-2].sources))), True
     table = engine.table(root, variables)
     values, *others = (column.to_numpy() for column in table.rows)
     is_bound = values != UNBOUND
@@ -204,7 +220,7 @@ def count_lookalikes(engine: Engine, request: Lookalikes) -> dict[Description, C
 
 
 def _shared(
-    engine: Engine, focus: Focus, other: Variable, joined: Query, work: float
+    engine: Engine, focus: Focus, other: Variable, joined: Query, ahead: LookAhead
 ) -> tuple[int, bool]:
     """How many values another variable can share with the focus, and whether that is exact."""
     root = focus.required(without_value=True)
@@ -214,14 +230,16 @@ def _shared(
     if root == focus.required() and (rows := engine.known(root, [focus.variable.id, other.id])):
         own, theirs = (engine.pool.resolved(column) for column in rows)
         return len(distinct(own[(own == theirs) & (own != UNBOUND)])), True
-    values, is_whole = engine.values(Focus.of(joined).required(), other.id, work)
+    values, is_whole = engine.values(Focus.of(joined).required(), other.id, ahead.rows)
     return len(values), is_whole
 
 
-def _answers(engine: Engine, trials: Sequence[Variable], work: float) -> dict[Variable, bool]:
+def _answers(engine: Engine, trials: Sequence[Variable], ahead: LookAhead) -> dict[Variable, bool]:
     """Whether each trial has a row. One that stays open keeps its link from being marked safe."""
     answered = {}
-    for trial in trials:
-        with suppress(WorkLimitError):
-            answered[trial] = engine.has_row(trial, work)
+    deadline = Deadline.after(ahead.seconds)
+    for trial in sorted(trials, key=lambda trial: not is_plain(trial)):
+        # Semi-joins take no longer than the step's own.
+        with suppress(QueryFailedError), nullcontext() if is_plain(trial) else within(deadline):
+            answered[trial] = engine.has_row(trial, ahead.rows)
     return answered

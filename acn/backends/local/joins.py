@@ -12,7 +12,7 @@ import polars as pl
 
 from acn.errors import WorkLimitError
 from acn.jobs.deadline import check_deadline
-from acn.rdf.coded.arrays import UNBOUND, Codes
+from acn.rdf.coded.arrays import UNBOUND, Codes, distinct, paired, unpaired
 
 UNIT = pl.DataFrame(height=1)
 """The table with one row and no column."""
@@ -24,7 +24,18 @@ def projected(table: pl.DataFrame, names: Collection[str]) -> pl.DataFrame:
     kept = [name for name in table.columns if name in names]
     if len(kept) == table.width:
         return table
-    return table.select(kept).unique() if kept else UNIT.head(table.height)
+    return _unique(table.select(kept)) if kept else UNIT.head(table.height)
+
+
+def _unique(table: pl.DataFrame) -> pl.DataFrame:
+    """Up to two codes fit one number, and sorting those is three times as fast as hashing."""
+    if table.width > 2 or any(dtype != pl.Int32 for dtype in table.dtypes):
+        return table.unique()
+    first, *others = (column.to_numpy() for column in table)
+    if not others:
+        return pl.DataFrame([distinct(first)], table.columns)
+    high, low = unpaired(distinct(paired(first, others[0] - UNBOUND)))
+    return pl.DataFrame([high, low + UNBOUND], table.columns)
 
 
 def padded(table: pl.DataFrame, names: Iterable[str]) -> pl.DataFrame:
@@ -44,7 +55,7 @@ def stacked(tables: Sequence[pl.DataFrame], names: Sequence[str]) -> pl.DataFram
     parts = [padded(table, names).select(names) for table in tables or [UNIT.clear()]]
     if len(parts) == 1:
         return parts[0]
-    return pl.concat(parts, how="vertical_relaxed").unique()
+    return _unique(pl.concat(parts, how="vertical_relaxed"))
 
 
 def without(table: pl.DataFrame, other: pl.DataFrame) -> pl.DataFrame:

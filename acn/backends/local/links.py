@@ -12,7 +12,7 @@ from acn.backends.local.conditions import TermFilters
 from acn.backends.local.formulas import Calculator
 from acn.backends.local.joins import projected
 from acn.backends.local.property_paths import in_named_graphs
-from acn.backends.local.solving import Solver, is_named
+from acn.backends.local.solving import Solver, narrows
 from acn.backends.local.terms import TermPool
 from acn.backends.local.triples import quads, triples
 from acn.query.expressions import Call, Constant, VariableRef
@@ -130,7 +130,7 @@ class Links:
         named = {
             id: self.solver.fitting(test, None)
             for id, test in tests.items()
-            if is_named(Variable(id, test))
+            if narrows(Variable(id, test), values)
         }
         clause = link.clause if isinstance(link, InGraph) else link
         places: dict[str, Variable | Codes | None] = {}

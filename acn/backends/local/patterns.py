@@ -9,6 +9,7 @@ operator's block is evaluated for the distinct values of the outer variables tha
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import cast
 
 import numpy as np
 import polars as pl
@@ -46,6 +47,7 @@ from acn.query.tree import (
     conjuncts,
     disjuncts,
     level,
+    with_children,
 )
 from acn.rdf.coded.arrays import UNBOUND, Codes, among
 
@@ -273,6 +275,19 @@ class Evaluator:
                 return rows
         rows = rows.with_columns(pl.Series(str(value.id), codes, pl.Int64))
         return links.passing(rows, value)
+
+
+def without_idle(root: Variable, wanted: int) -> Variable:
+    """The tree without those binds outside its operators that one variable does not need."""
+    needed = {str(wanted), *_uses(root, [str(wanted)])}
+
+    def kept(part: Part) -> Part:
+        if isinstance(part, Variable | And | Has):
+            return with_children(part, [*map(kept, children(part))])
+        return Anything() if isinstance(part, Bind) and _is_idle(part, needed) else part
+
+    has_binds = any(isinstance(part, Bind) for part in level(root))
+    return cast(Variable, kept(root)) if has_binds and not is_dummy_root(root) else root
 
 
 def _uses(description: Part, wanted: Collection[str]) -> Counter[str]:

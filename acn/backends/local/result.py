@@ -19,12 +19,12 @@ from acn.query import repeats
 from acn.query.comparands import Comparand, comparands
 from acn.query.expressions import Call, Constant
 from acn.query.scope import columns, is_empty
-from acn.query.tree import Query, Sort, Variable, all_parts
+from acn.query.tree import Query, Sort, Variable, all_parts, all_variables
 from acn.rdf.coded.arrays import Codes, among, distinct
 from acn.rdf.terms import Cells
 from acn.rdf.values import is_ill_typed
 
-_LISTED, _DECODED = 1_000_000, 50_000
+_LISTED, _DECODED, _FEW = 1_000_000, 50_000, 20_000
 
 
 def fetch_result(engine: Engine, asked: Query, offset: int, limit: int) -> Result:
@@ -79,17 +79,18 @@ def page(
     limit: int,
 ) -> tuple[Table, int]:
     """One page of the distinct rows of `shown`, and how many rows there are in all."""
-    kept, end, total = [*shown, *(sort.variable for sort in order)], offset + limit, None
+    kept, end = [*shown, *(sort.variable for sort in order)], offset + limit
     if counted := _counted(engine, root, shown, kept):
         if not order:
             return Table(_numbered(engine, counted, shown, offset, end)), counted.total
-        total, counted = counted.total, RowCounts.of(_leading(engine, counted.node, order[0], end))
-    if counted and counted.total * len(kept) <= engine.most_cells:
-        table = Table(_numbered(engine, counted, kept, 0, counted.total))
-    else:
-        table, total = engine.table(root, kept), None
-    rows, size = _sorted(engine, table.rows, shown, order, end)
-    return Table(rows[offset:], table.is_whole), size if total is None else total
+        numbering = [variable.id for variable in all_variables(root) if variable.id in shown]
+        with suppress(WorkLimitError):
+            parts = _leading(engine, counted, kept, order, end, numbering == [*shown])
+            rows, _ = _sorted(engine, pl.concat(parts, how="vertical_relaxed"), shown, order, end)
+            return Table(rows[offset:]), counted.total
+    table = engine.table(root, kept)
+    rows, total = _sorted(engine, table.rows, shown, order, end)
+    return Table(rows[offset:], table.is_whole), total
 
 
 def _counted(
@@ -106,7 +107,8 @@ def _counted(
     single = {domain.variable for domain, _ in node.required() if len(domain.values) <= 1}
     variables = {node.variable}.union(*map(variables_below, node.branches))
     with suppress(WorkLimitError):
-        if kept <= variables <= {*shown, *single} and not may_repeat(node):
+        hidden = {id for id in variables if id >= 0} - {*shown, *single}
+        if kept <= variables and not hidden and not may_repeat(node):
             return RowCounts.of(node)
     return None
 
@@ -118,23 +120,52 @@ def _numbered(
     return pl.DataFrame({str(variable): cells[variable] for variable in variables})
 
 
-def _leading(engine: Engine, root: Domain, sort: Sort, most: int) -> Domain:
-    """The tree narrowed to the `most` best values of the sort key, which hold the first rows.
+def _leading(
+    engine: Engine,
+    counted: RowCounts,
+    variables: Sequence[int],
+    order: Sequence[Sort],
+    most: int,
+    is_numbered_in_order: bool,
+) -> list[pl.DataFrame]:
+    """Rows among which are the first `most`. The tree is narrowed to ever fewer values of a key."""
+    required = (
+        entry
+        for entry in counted.node.required()
+        if order and entry[0].variable == order[0].variable
+    )
+    if not order and is_numbered_in_order:
+        return [_numbered(engine, counted, variables, 0, most)]
+    if counted.total <= max(2 * most, _FEW) or not most or not (key := next(required, None)):
+        if most and counted.total * len(variables) > engine.most_cells:
+            raise WorkLimitError("The rows are too many to sort.")
+        return [_numbered(engine, counted, variables, 0, counted.total * bool(most))]
+    (node, links), parts = key, list[pl.DataFrame]()
+    keys = on_a_page(engine.pool, engine.conditions, node.values, order[0])
+    # Each value has at least one row.
+    best = distinct(keys if len(keys) <= most else np.partition(keys, most - 1)[:most])
+    if keys.min() == keys.max():
+        return _leading(engine, counted, variables, order[1:], most, is_numbered_in_order)
+    middle = best[-1] if best[-1] < keys.max() else best[(len(best) - 1) // 2]
+    for is_kept in (keys <= middle, keys > middle):
+        if most > 0:
+            part = RowCounts.of(
+                _narrowed(counted.node, links, replace(node, values=node.values[is_kept]))
+            )
+            parts += _leading(engine, part, variables, order, most, is_numbered_in_order)
+            most -= part.total
+    return parts
 
-    Each value of the key has at least one row.
-    """
-    for node, links in root.required():
-        if node.variable == sort.variable and len(node.values) > most > 0:
-            keys = on_a_page(engine.pool, engine.conditions, node.values, sort)
-            node = replace(node, values=node.values[keys <= np.partition(keys, most - 1)[most - 1]])
-            parents = [root, *(link.end for link in links)][:-1]
-            for parent, link in reversed([*zip(parents, links, strict=True)]):
-                kept = among(link.targets, node.values)
-                narrowed = EdgeSet(link.sources[kept], link.targets[kept], node)
-                branches = (narrowed if branch is link else branch for branch in parent.branches)
-                node = Domain(parent.variable, distinct(narrowed.sources), tuple(branches))
-            return node.keeping(node.values)
-    return root
+
+def _narrowed(root: Domain, links: Sequence[EdgeSet], node: Domain) -> Domain:
+    """The solved tree, with fewer values for the variable that `links` lead to."""
+    parents = [root, *(link.end for link in links)][:-1]
+    for parent, link in reversed([*zip(parents, links, strict=True)]):
+        kept = among(link.targets, node.values)
+        narrowed = EdgeSet(link.sources[kept], link.targets[kept], node)
+        branches = (narrowed if branch is link else branch for branch in parent.branches)
+        node = Domain(parent.variable, narrowed.holders, tuple(branches))
+    return node.keeping(node.values)
 
 
 def _sorted(

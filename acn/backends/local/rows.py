@@ -7,7 +7,7 @@ import numpy as np
 
 from acn.backends.local.solving import Alternatives, Domain, EdgeSet
 from acn.errors import WorkLimitError
-from acn.rdf.coded.arrays import UNBOUND, Codes, among, changes, paired, spans, united
+from acn.rdf.coded.arrays import UNBOUND, Codes, among, changes, spans, united
 
 _MOST_ROWS = 2**53
 """The largest count that floating point holds exactly."""
@@ -23,7 +23,8 @@ def projected(node: Domain, kept: Collection[int]) -> Domain:
     """The solved tree without the branches that lead to no kept variable."""
     branches: list[EdgeSet | Alternatives] = []
     for branch in node.branches:
-        if variables_below(branch).isdisjoint(kept):
+        # A triple's rows differ in its two ends together, so a hidden end must still show.
+        if variables_below(branch).isdisjoint(kept) and not node.is_triple:
             continue
         if isinstance(branch, EdgeSet):
             branches.append(EdgeSet(branch.sources, branch.targets, projected(branch.end, kept)))
@@ -106,7 +107,8 @@ class RowCounts:
                 firsts = link.sources.searchsorted(holders)
                 edges = spans(firsts, link.sources.searchsorted(holders, "right") - firsts)
                 sources, targets = link.sources[edges], link.targets[edges]
-                targets = targets[np.argsort(paired(sources, ranks[targets]), kind="stable")]
+                keys = [ranks[column] for column in end.node.terms_of(targets)]
+                targets = targets[np.lexsort([*reversed(keys), sources])]
                 counts = end.counts_of(targets)
                 before = (np.cumsum(counts) - counts)[sources.searchsorted(values)]
                 chosen, remainders = _falling_in(counts, before + remainders)

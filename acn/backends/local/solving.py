@@ -10,6 +10,7 @@ from cachetools import LRUCache
 
 from acn.backends.local.conditions import TermFilters
 from acn.backends.local.property_paths import pairs_along, reached
+from acn.backends.local.triples import triples
 from acn.jobs.deadline import check_deadline
 from acn.query.ill_typed import has_bound
 from acn.query.property_paths import backwards
@@ -30,6 +31,7 @@ from acn.query.tree import (
     Part,
     Range,
     StringFilter,
+    Triple,
     Variable,
     all_parts,
     conjuncts,
@@ -39,9 +41,10 @@ from acn.rdf.coded.arrays import Codes, among, changes, distinct, paired, united
 from acn.rdf.values import is_compared_by_value
 from acn.rdf.vocabulary import TYPE
 
-_KEPT_EDGES = 8_000_000
+_KEPT_EDGES, _MANY = 12_000_000, 1_000
+_NARROW = (IsA, Has, Matches, Range)
 _NARROWEST_FIRST = (
-    *(Is, IllTyped, IsA, Matches, Range, Has, Along, StringFilter),
+    *(Is, IllTyped, IsA, Matches, Range, Has, Along, Triple, StringFilter),
     *(Or, IsEntity, Not, Optionally, Variable, And, Anything),
 )
 
@@ -58,6 +61,20 @@ class Domain:
     values: Codes
     branches: tuple["EdgeSet | Alternatives", ...] = ()
     """The edges and alternatives below the variable, in reading order."""
+
+    @property
+    def is_triple(self) -> bool:
+        """Whether the values are numbers for the matches of a `Triple`, with an edge to each end."""
+        return self.variable < 0
+
+    def terms_of(self, values: Codes) -> list[Codes]:
+        """Some values themselves, or for the numbers of triples their two ends."""
+        ends = (branch for branch in self.branches if isinstance(branch, EdgeSet))
+        return (
+            [e.targets[e.sources.searchsorted(values)] for e in ends]
+            if self.is_triple
+            else [values]
+        )
 
     def required(
         self, above: tuple["EdgeSet", ...] = ()
@@ -107,9 +124,12 @@ class Alternatives:
 class Solver:
     """Solves plain trees, and keeps the results for one navigation step."""
 
-    def __init__(self, conditions: TermFilters, *, thorough: bool = False) -> None:
+    def __init__(
+        self, conditions: TermFilters, most_triples: int | None = None, *, thorough: bool = False
+    ) -> None:
         """Unless it is `thorough`, words in rare spellings are missed."""
         self.conditions, self.graph, self.thorough = conditions, conditions.graph, thorough
+        self._most_triples = most_triples
         self._solved: dict[Variable, Domain] = {}
         self._links: LRUCache[Hashable, tuple[EdgeSet, Codes | None]] = LRUCache(
             _KEPT_EDGES, lambda known: 100 + len(known[0].sources)
@@ -147,7 +167,7 @@ class Solver:
                 )
                 starts = reached(graph, backwards(path), self.fitting(part.value.description, ends))
                 values = starts if values is None else values[among(values, starts)]
-            elif isinstance(part, Has | Along):
+            elif isinstance(part, Has | Along | Triple):
                 branches[at] = link = self.link(part, values, lists_pairs=lists_pairs)
                 values = link.holders
             elif isinstance(part, Or):
@@ -168,9 +188,12 @@ class Solver:
     def _all(self, values: Codes | None) -> Codes:
         return self.graph.occurring if values is None else values
 
-    def link(self, edge: Has | Along, values: Codes | None, *, lists_pairs: bool = True) -> EdgeSet:
+    def link(
+        self, edge: Has | Along | Triple, values: Codes | None, *, lists_pairs: bool = True
+    ) -> EdgeSet:
         """The edges from `values` to what fits the edge's variable."""
         # A step's trees differ little, so their links mostly start from the very same array.
+        lists_pairs |= not any(isinstance(part, Along | Optionally) for part in all_parts(edge)[1:])
         key = edge, id(values), lists_pairs
         if (known := self._links.get(key)) is None:
             known = self._link(edge, values, lists_pairs), values
@@ -178,10 +201,33 @@ class Solver:
                 self._links[key] = known
         return known[0]
 
-    def _link(self, edge: Has | Along, values: Codes | None, lists_pairs: bool) -> EdgeSet:
+    def _triple(self, triple: Triple, values: Codes | None, lists_pairs: bool) -> EdgeSet:
+        ends, places = (triple.first, triple.second), [*"spo"]
+        own = places.pop(triple.position)
+        listed = [self.fitting(e.description, None) if narrows(e, values) else None for e in ends]
+        listed.insert(triple.position, values)
+        table = triples(self.graph, listed[0], listed[1], listed[2], self._most_triples)
+        columns = [table[name].to_numpy() for name in (own, *places)]
+        if not table[own].is_sorted():
+            order = unpaired(np.sort(paired(columns[0], np.arange(table.height))))[1]
+            columns = [column[order] for column in columns]
+        domains = []
+        for at, end in enumerate(ends, 1):
+            reached = distinct(columns[at])
+            domains.append(self._node(end.id, end.description, reached, lists_pairs=lists_pairs))
+            if len(domains[-1].values) < len(reached):
+                is_kept = among(columns[at], domains[-1].values)
+                columns = [column[is_kept] for column in columns]
+        numbers = np.arange(len(columns[0]), dtype=np.int32)
+        onward = (EdgeSet(numbers, *pair) for pair in zip(columns[1:], domains, strict=True))
+        return EdgeSet(columns[0], numbers, Domain(-1 - triple.first.id, numbers, tuple(onward)))
+
+    def _link(self, edge: Has | Along | Triple, values: Codes | None, lists_pairs: bool) -> EdgeSet:
+        if isinstance(edge, Triple):
+            return self._triple(edge, values, lists_pairs)
         value = edge.value
         narrowed = partial(self._node, value.id, value.description, lists_pairs=lists_pairs)
-        if is_named(value) and (values is None or len(values) > 1_000 or isinstance(edge, Along)):
+        if is_named(value) and (values is None or len(values) > _MANY or isinstance(edge, Along)):
             end = narrowed(None)
             targets, sources = self._followed(edge, end.values, back=True)
             sources, targets = unpaired(np.sort(paired(sources, targets)))
@@ -229,6 +275,14 @@ class Solver:
             return values[among(values, passing)]
         is_constant = isinstance(test, Is) and not is_compared_by_value(test.term)
         return passing if is_constant else graph.in_triples(passing)
+
+
+def narrows(end: Variable, values: Codes | None) -> bool:
+    """Whether to find the triples of a `Triple` from this end, and not from its own `values`."""
+    is_open = values is None or len(values) > _MANY
+    return is_named(end) or (
+        is_open and any(type(part) in _NARROW for part in conjuncts(end.description))
+    )
 
 
 def is_named(variable: Variable) -> bool:

@@ -1,0 +1,3 @@
+from tests.navigation.conftest import explore
+
+__all__ = ["explore"]
