@@ -127,7 +127,8 @@ def measured(folder: Path, size: int, steps: list[Step], seed: int) -> tuple[flo
     failed, median = sum("error" in one.last for one in walk), statistics.median(times)
     wrong = sum(is_wrong(one.last, truth) for one, truth in zip(walk, truths, strict=False))
     print(
-        f"{size:,} triples: median {median:.3f} s, ninth decile {times[len(times) * 9 // 10]:.2f} s,"
+        f"{size:,} triples: median {median:.3f} s,"
+        f" ninth decile {times[len(times) * 9 // 10]:.2f} s,"
         f" slowest {times[-1]:.1f} s; of {len(walk)} steps, {exact} exact within a second,"
         f" {failed} failed; {megabytes:,.0f} MB, and {max(server.megabytes):,.0f} MB with analyses"
     )

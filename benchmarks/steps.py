@@ -24,13 +24,14 @@ from benchmarks.served import served
 from benchmarks.wander import EVERY_OPERATOR, Reply, Step, generated, wander
 
 MOST_RATIO, MOST_OF_MEDIAN = 0.5, 10
+_SIZES = "?x :{p} ?y ; :size0 ?n . ?y :size1 ?m"
 _ANALYTIC = {
     "count": "SELECT ?c (COUNT(DISTINCT ?y) AS ?k) {{ ?x :{p} ?y ; a ?c }} GROUP BY ?c",
     "sum": "SELECT ?c (SUM(?n) AS ?k) {{ ?x :{p} ?y ; a ?c . ?y :size0 ?n }} GROUP BY ?c",
     "average": "SELECT ?y (AVG(?n) AS ?k) {{ ?x :{p} ?y ; :size0 ?n }} GROUP BY ?y",
-    "formula": "SELECT DISTINCT ?x ?y (?n * 2 + ?m AS ?k) {{ ?x :{p} ?y ; :size0 ?n . ?y :size1 ?m }}",
-    "ratio": "SELECT DISTINCT ?x ?y (?n / ?m AS ?k) {{ ?x :{p} ?y ; :size0 ?n . ?y :size1 ?m }}",
-    "comparison": "SELECT DISTINCT ?x ?y {{ ?x :{p} ?y ; :size0 ?n . ?y :size1 ?m FILTER(?n > ?m) }}",
+    "formula": "SELECT DISTINCT ?x ?y (?n * 2 + ?m AS ?k) {{ " + _SIZES + " }}",
+    "ratio": "SELECT DISTINCT ?x ?y (?n / ?m AS ?k) {{ " + _SIZES + " }}",
+    "comparison": "SELECT DISTINCT ?x ?y {{ " + _SIZES + " FILTER(?n > ?m) }}",
     "triangle": "SELECT DISTINCT ?x ?y ?z {{ ?x :{p} ?y . ?y :p1 ?z . ?x :p2 ?z }}",
 }
 _COUNTS = (

@@ -88,6 +88,7 @@ def _recounted(
     trees = {rule: Trees(terms, rule) for rule in rules if is_doubtful(rule)}
     queries = [query for tree in trees.values() for query in (tree.examples(), tree.cases())]
     counts = count_rows(query_context, queries)
+    check_deadline()
     return {
         rule: replace(rule, support=support.value, cases=cases.value, exact=True)
         if support.exact and cases.exact

@@ -13,10 +13,12 @@ from acn.rdf.values import DATE, DATE_TIME, MONTH, is_ill_typed, number, number_
 
 # A quotient comes with 18 decimals, of which a reader wants a few.
 _DIGITS, _DECIMALS = 15, 4
+_PADDED = re.compile(r"-?0[0-9]+(?:\.[0-9]+)?")
 _MOMENT = re.compile(r"([0-9]{4})-([0-9]{2})(?:-([0-9]{2}))?(?:T([0-9:.]+))?(Z|[+-][0-9:]+)?")
 
 
 def literal_text(literal: Literal, language: str = "en") -> str:
+    """A literal in the language's marks and month names, with the zeros that were written."""
     if is_ill_typed(literal):
         return literal.value
     if literal.datatype in (DATE, DATE_TIME, MONTH):
@@ -29,9 +31,15 @@ def literal_text(literal: Literal, language: str = "en") -> str:
         short = round(value, max(_DECIMALS, _DECIMALS - value.adjusted()))
         text = literal_text(number_literal(short), language)
         return text if short == value else text + "…"
+    written = literal.value.strip()
+    if _PADDED.fullmatch(written):
+        return in_marks(written, language)
     # Four digits stay ungrouped: they are often a year.
     text = f"{value:,f}" if abs(value) >= 10_000 else f"{value:f}"
-    return in_marks(text.rstrip("0").rstrip(".") if "." in text else text, language)
+    # The zero of `1.0E3` is only the notation's. That of `1.50` tells how precise the number is.
+    if "e" in written.lower() and "." in text:
+        text = text.rstrip("0").rstrip(".")
+    return in_marks(text, language)
 
 
 def language_name(tag: str, language: str) -> str:

@@ -29,7 +29,7 @@ from acn.rdf.coded.arrays import spans
 from acn.rdf.graph import NODE_MASK, SHIFT, Graph, Ints, runs
 from acn.rdf.ordering import TermKind
 from acn.rdf.terms import Iri, Literal, Term
-from acn.rdf.values import DOUBLE, FLOAT
+from acn.rdf.values import DOUBLE, FLOAT, is_compared_by_value
 from acn.schema.rdfs import RDFS_SCHEMA
 from acn.schema.schema import Schema
 
@@ -220,7 +220,7 @@ class GraphContext:
     def _equal_values(self, subsets: list[int]) -> dict[int, ValueSet]:
         equal: dict[int, ValueSet] = {}
         for codes in self.stated.spellings():
-            for code in codes:
+            for code in codes if is_compared_by_value(self.terms[codes[0]]) else ():
                 same = [other for other in codes if self._are_equal(code, other)]
                 equal[code] = value_set(runs_of(same), subsets)
         return equal

@@ -14,8 +14,9 @@ from tests.support.engine import tangle
 from tests.support.oracle import quads_of
 
 SPELLINGS = r"""
-:a :p "01"^^xsd:int, 1, +1.50, 1.5, 1e0, "1"^^xsd:boolean, true, "INF"^^xsd:float, "NaN"^^xsd:double,
-    "x"^^xsd:integer, 99999999999999999999, 99999999999999999998, 0.10000000000000000001, 0.1, 1e400,
+:a :p "01"^^xsd:int, 1, +1.50, 1.5, 1e0, "1"^^xsd:boolean, true, "INF"^^xsd:float,
+    "NaN"^^xsd:double, 1e400,
+    "x"^^xsd:integer, 99999999999999999999, 99999999999999999998, 0.10000000000000000001, 0.1,
     "1e1000"^^xsd:double, -0, 0.0, "a"^^xsd:string, "a", "a"@EN-gb, "\t\u0000 .\n", "a b"@en, "\"",
     "2000-01-01T24:00:00+00:00"^^xsd:dateTime, "2000-02-30"^^xsd:date, "ca. 1830"^^xsd:date,
     "-13798000000-01-01T00:00:00Z"^^xsd:dateTime, "123456789012345678901"^^xsd:gYear,
@@ -33,7 +34,8 @@ def test_files_and_stores_have_the_terms_and_edges_of_their_statements(seed, tmp
     quads = quads_of(Reader([path]).quads())
     plain = Graph.of(quad[:3] for quad in quads)
     make_store([path], tmp_path / "store")
-    for source in open_sources([path, tmp_path / "store"]):
+    for address in (path, tmp_path / "store"):
+        [source] = open_sources([address])
         graph = pickle.loads(pickle.dumps(source.graph()))
         source.close()
         assert [graph.terms[code] for code in graph.occurring] == plain.terms

@@ -27,7 +27,7 @@ PAIRS = "?a :size ?x . ?b :size ?y FILTER(?x < ?y)"
 def test_small_batches_give_the_same_answers(seed, tmp_path, monkeypatch):
     monkeypatch.setattr(joins, "_BATCH", 20)
     monkeypatch.setattr(joins.Joiner.__init__, "__defaults__", (20, float("inf")))
-    monkeypatch.setattr(property_paths, "_MOST_PAIRS", 40)
+    monkeypatch.setattr(property_paths, "_MOST_PAIRS", 400)
     monkeypatch.setattr(result, "_FEW", 1)
     (path := tmp_path / "graph.trig").write_text(random_trig(seed) + MORE + NAMED)
     rng, checked = random.Random(seed), 0

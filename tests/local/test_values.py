@@ -86,6 +86,13 @@ def test_the_spellings_of_a_value_are_one_suggestion_that_finds_them_all(explore
     ]
 
 
+def test_a_literal_in_a_pasted_pattern_finds_the_spellings_of_its_type_and_value(explore):
+    explorer = explore(ITEM + ":b :code 7.0 ; :price 1.5e0 ; :mass 2.5 ; :sold 1 .")
+    at = '"2021-05-06T07:08:09.1"^^xsd:dateTime'
+    for pattern in (":code 7", ":price 1.5", ":mass 2.5e0", ":sold true", f":at {at}"):
+        assert rows(explorer, f"SELECT ?x {{ ?x {pattern} }}") == [("a",)], pattern
+
+
 def test_instants_are_sorted_and_bounded_whatever_their_zones(explore):
     times = ["01-02T01:00:00+14:00", "01-01T12:00:00Z", "01-01T08:00:00-05:00", "03-01T00:00:00"]
     explorer = explore(
@@ -141,7 +148,7 @@ ARGUMENTS = [
     "-3",
     "2.5",
     "-0.5",
-    "1e3",
+    '"1000"^^xsd:double',
     '"1.5"^^xsd:float',
     '"12"',
     '"-4.5"',
@@ -183,7 +190,7 @@ def test_each_function_gives_what_oxigraph_gives(explore, function):
                 theirs.datatype,
                 pytest.approx(float(theirs.value)),
             ), given
-        # Oxigraph's decimals fail on a zero. It alone orders tagged texts, and any term with itself.
+        # Oxigraph's decimals fail on a zero. It alone orders tagged texts, and a term with itself.
         elif not ("0" in given and function in "*/") and not (
             function[0] in "<>" and not value and theirs and is_unordered(given)
         ):

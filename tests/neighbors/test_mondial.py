@@ -13,6 +13,7 @@ from acn.neighbors.finder import Listing, SimilaritySearch
 from acn.sparql.importing import read_to_relax
 from tests.support.engine import Plain
 from tests.support.graphs import explorer_of
+from tests.support.respelling import respelt
 from tests.support.servers import oxigraph_server
 
 SOUTH_AMERICA = {"Argentina", "Bolivia", "Brazil", "Chile", "Colombia", "Ecuador", "Paraguay"}
@@ -30,8 +31,9 @@ def world(data):
 
 
 @pytest.fixture(scope="module")
-def europe(data):
-    paths = [data / "mondial/europe.ttl.gz", data / "mondial/schema.ttl.gz"]
+def europe(data, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("europe")
+    paths = [respelt(data / f"mondial/{name}.ttl.gz", folder) for name in ("europe", "schema")]
     with (
         oxigraph_server(*paths) as url,
         closing(explorer_of(url, timeout=120)) as remote,

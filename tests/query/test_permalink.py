@@ -20,7 +20,7 @@ from acn.rdf.prefixes import Prefixes
 from acn.rdf.terms import Literal
 from acn.schema.labelling import Labelling
 from acn.sparql.showing import sparql_of
-from tests.support.graphs import EX, ex, explorer_of
+from tests.support.graphs import EX, ex, sparql_explorer_of
 from tests.support.trees import random_query
 
 ODD = [
@@ -125,7 +125,7 @@ def test_a_changed_link_is_refused_or_is_a_query_that_can_be_worded_and_run(seed
 
 def test_a_term_that_only_lax_endpoints_hold_stays_in_a_link_and_a_strict_store_says_no(tmp_path):
     (tmp_path / "graph.nt").write_text(f"<{EX}a> <{EX}p> <{EX}b> .")
-    with closing(explorer_of(tmp_path / "graph.nt")) as explorer:
+    with closing(sparql_explorer_of(tmp_path / "graph.nt")) as explorer:
         for term in (f"<{EX}%zz>", f"<{EX}a#b#c>", '"a"@abcdefghijk', '"a"^^<a:%>'):
             query = decode(pack([[0, ["is", term]], [], []]))
             assert str(query.root.description.term) == term

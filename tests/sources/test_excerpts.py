@@ -23,8 +23,17 @@ from tests.navigation.test_walks import MORE, oracle_for
 from tests.sparql.test_wikidata_queries import LAKES, QUERIES, as_sentence, expected, with_service
 from tests.support.answers import Answers
 from tests.support.calculator import Undecided
-from tests.support.graphs import EX, HEADER, ex, explorer_of, random_trig, record_queries, texts
+from tests.support.graphs import (
+    EX,
+    HEADER,
+    ex,
+    random_trig,
+    record_queries,
+    sparql_explorer_of,
+    texts,
+)
 from tests.support.indexes import check_index
+from tests.support.respelling import respelt
 from tests.support.trees import random_query
 from tests.support.walks import TYPED
 
@@ -41,7 +50,9 @@ def only_value_tests(query, _):
 
 
 def distrusted(path, **limits):
-    explorer = explorer_of(path, timeout=120, options=ExplorerOptions(limits=Limits(**limits)))
+    explorer = sparql_explorer_of(
+        path, timeout=120, options=ExplorerOptions(limits=Limits(**limits))
+    )
     explorer.source.dialect = replace(explorer.source.dialect, trusts=only_value_tests)
     return closing(explorer)
 
@@ -60,7 +71,7 @@ def visited(explorer, text):
 @pytest.mark.parametrize("seed", [1, 2])
 def test_random_trees_have_the_rows_and_counts_of_the_evaluator(tmp_path, seed):
     (path := tmp_path / "graph.trig").write_text(random_trig(seed) + MORE, "utf-8")
-    rng, seen = random.Random(seed), Counter()
+    path, rng, seen = respelt(path, tmp_path), random.Random(seed), Counter()
     with distrusted(path) as explorer:
         oracle = oracle_for(explorer, path, budget=3_000)
         while seen["with rows"] < 15:

@@ -17,7 +17,6 @@ from acn.rdf.terms import Iri, Literal
 from acn.rdf.values import DECIMAL, DOUBLE, INTEGER, is_ill_typed
 from acn.rdf.vocabulary import XSD
 from acn.sources.endpoint import EndpointSource
-from acn.sources.store import with_union
 from acn.sparql import algebra as al
 from acn.sparql.importing import read_sparql
 from acn.sparql.parser import parse
@@ -28,6 +27,7 @@ from tests.support.answers import Answers
 from tests.support.calculator import Undecided
 from tests.support.graphs import EX, HEADER, explorer_of, follow, random_trig
 from tests.support.oracle import is_void
+from tests.support.respelling import respelt
 from tests.support.walks import walk
 
 URL = "https://data.example/sparql"
@@ -82,9 +82,11 @@ def opened(requests_mock, tmp_path):
     with ExitStack() as stack:
 
         def opened(text, spelling=lambda cell: cell):
-            (path := tmp_path / "graph.trig").write_text(text)
+            (path := tmp_path / "written.trig").write_text(text)
+            path = respelt(path, tmp_path)
             store = pyoxigraph.Store()
-            store.extend(with_union(Reader([path]).quads()))
+            quads = list(Reader([path]).quads())
+            store.extend([*quads, *(pyoxigraph.Quad(*quad.triple) for quad in quads)])
 
             def answer(request, _):
                 [query] = parse_qs(request.text or urlsplit(request.url).query)["query"]

@@ -12,7 +12,7 @@ from acn.neighbors.naming import find_property
 from acn.rdf.terms import LONGEST_TEXT
 from acn.sparql.algebra import ABSENT, one_of
 from acn.sparql.compiler.pattern import CandidatePattern
-from tests.support.graphs import ex, explorer_of
+from tests.support.graphs import ex, explorer_of, sparql_explorer_of
 from tests.web.reading import LANDS, Html, get
 
 WIKIBASE = """@prefix p: <http://www.wikidata.org/prop/> .
@@ -94,7 +94,7 @@ def test_a_name_that_only_a_text_index_was_asked_for_is_not_said_to_be_unknown()
         def hits(self, variable, text, *, literals=False):
             return CandidatePattern(variable, one_of(self.compiler.variable(variable), [ABSENT]))
 
-    with closing(explorer_of(LANDS)) as explorer:
+    with closing(sparql_explorer_of(LANDS)) as explorer:
         plain = explorer.context()
         own = plain.backend.client
         client = Indexed(own.batcher, own.sampler, own.labelling, own.traits)

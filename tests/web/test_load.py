@@ -24,7 +24,8 @@ from tests.support.graphs import HEADER
 
 TEXT = "SELECT (COUNT(*) AS ?n) { " + " ".join(f"?s{i} ?p{i} ?o{i} ." for i in range(12)) + " }"
 PATH = " ".join(f"?x{i} :p ?x{i + 1} ." for i in range(8))
-TREE = f"SELECT DISTINCT {' '.join(f'?x{i}' for i in range(9))} {{ {PATH} }}"
+JOINED = f"CONCAT({', '.join(f'STR(?x{i})' for i in range(9))})"
+TREE = f"SELECT DISTINCT ?x0 {{ {PATH} FILTER(!STRENDS({JOINED}, 'x')) }}"
 RUNAWAYS = [
     "/api/sparql?" + urlencode({"sparql": TEXT, "run": 1}),
     "/api/place?" + urlencode({"sparql": TREE}),
@@ -35,7 +36,8 @@ RUNAWAYS = [
 class Server:
     def __init__(self, app, port):
         self.app, self.port = app, port
-        self.fork_server = app.extensions["catalog"].explorer().source.fork_server.process.pid
+        self.source = app.extensions["catalog"].explorer().source
+        self.fork_server = self.source.copy().fork_server.process.pid
 
     def get(self, address):
         return requests.get(f"http://127.0.0.1:{self.port}{address}", timeout=60)
@@ -49,7 +51,8 @@ class Server:
     def busy_workers(self):
         listing = subprocess.check_output(["ps", "-A", "-o", "pgid=,stat="], text=True)
         processes = map(str.split, listing.splitlines())
-        return sum(int(group) == self.fork_server and "R" in state for group, state in processes)
+        texts = sum(int(group) == self.fork_server and "R" in state for group, state in processes)
+        return texts + len(self.source.scheduler._running)
 
     def until(self, test):
         give_up = time.monotonic() + 30

@@ -2,6 +2,7 @@ from itertools import combinations
 
 import pytest
 
+from acn.backends.local import edges
 from tests.web.reading import Html, ex, get
 
 
@@ -31,11 +32,12 @@ def test_on_a_real_graph_each_count_is_its_question_s_and_no_boxes_overlap(start
         assert bend != end  # Else the arrowhead has no direction.
 
 
-def test_a_sample_says_so(limited, tmp_path):
+def test_a_sample_says_so(start, tmp_path, monkeypatch):
+    monkeypatch.setattr(edges, "_MOST_INSTANCES", 100)
     (path := tmp_path / "a.ttl").write_text(
         "".join(f"<urn:{n}> a <urn:K>; <urn:p> 1." for n in range(150))
     )
-    client = limited(path, small_graph=0)
+    client = start(path)
     [link] = get(client, "/api/overview")["classes"][0]["links"]
     assert (link["count"], link["exact"]) == (100, False)
     assert "Some links come from a sample." in client.get("/overview").text

@@ -177,8 +177,8 @@ def test_a_full_server_says_that_it_is_busy_and_recovers(served):
     client = served("[limits]\nconcurrent = 1\n" + FILES)
     client.application.extensions["gate"] = admission.Gate(1, max_wait=0)
     source = client.application.extensions["catalog"].explorer().source
-    entered, released, select = threading.Event(), threading.Event(), source.select
-    source.select = lambda *asked: entered.set() or (released.wait(60) and select(*asked))
+    entered, released, run = threading.Event(), threading.Event(), source.scheduler.run
+    source.scheduler.run = lambda *asked: entered.set() or (released.wait(60) and run(*asked))
     with ThreadPoolExecutor(1) as threads:
         slow = threads.submit(client.application.test_client().get, "/api/place")
         entered.wait(60)
@@ -205,8 +205,9 @@ def test_two_files_of_sentences_with_one_name_are_refused_and_the_sources_are_cl
         file.parent.mkdir()
         file.touch()
     [source] = open_sources([LANDS])
+    process = source.copy().fork_server.process
     with pytest.raises(InputError, match=r"a/train\.csv and .*b/train\.csv have the same name"):
         catalog_for(Config(sentences=tuple(files)), lambda: [source], personal=False)
-    assert source.fork_server.process.poll() is not None
+    assert process.poll() is not None
     twice = ExampleSets([files[0], files[0]], personal=False)
     assert twice.files() == {"train.csv": files[0]}

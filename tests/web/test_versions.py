@@ -80,7 +80,7 @@ def test_a_changed_structure_is_listed_under_the_thing_that_holds_it(start, tmp_
 @pytest.fixture(scope="module")
 def lookalikes(tmp_path_factory):
     folder = tmp_path_factory.mktemp("lookalikes")
-    for name, word, number, depth in (("old", "cold", "01", 5), ("new", "<warm>", "1", 6)):
+    for name, word, number, depth in (("old", "cold", "1", 5), ("new", "<warm>", "+1", 6)):
         (folder / f"{name}.ttl").write_text(
             f'{PREFIX}ex:sea ex:note "{"Much water. " * 2_000}It is {word} here."; '
             f"ex:rank {number}; ex:part [ a ex:Bay; ex:floor [ ex:depth {depth} ] ] ."
@@ -94,7 +94,7 @@ def lookalikes(tmp_path_factory):
 def test_no_fact_looks_the_same_as_removed_and_as_added(lookalikes, address):
     page = Html.of(lookalikes.get(address)).main
     assert (page.texts("del"), page.texts("ins")) == (["cold"], ["<warm>"])
-    assert {"“01”, integer", "“1”, integer", 'depth: "5"', 'depth: "6"'} <= {*page.texts("small")}
+    assert {"“+1”, integer", "“1”, integer", 'depth: "5"', 'depth: "6"'} <= {*page.texts("small")}
 
 
 def test_rewritten_answers_show_their_words_on_the_page_and_in_json(lookalikes):

@@ -11,7 +11,7 @@ from acn.opening import open_sources
 from acn.sources.files import FileSource
 from navigator.catalog import Catalog
 from navigator.web import create_app
-from tests.support.graphs import HEADER
+from tests.support.graphs import HEADER, SparqlOnly
 from tests.web.reading import SIGHTS, Html, ex, get, offered, walk
 
 TOWERS = [("class", ex("Tower"))]
@@ -77,9 +77,12 @@ def test_only_the_views_that_fit_are_offered(sights, asked, tabs):
 
 
 def test_a_table_that_offers_views_still_takes_three_requests(start, monkeypatch):
-    client, sent, select = start(SIGHTS), [], FileSource.select
-    address = offered(get(client), "class")[ex("Tower")]["href"].replace("/api/place", "/explore")
+    monkeypatch.setattr("acn.opening.FileSource", lambda *a, **k: SparqlOnly(FileSource(*a, **k)))
+    sent, select = [], FileSource.select
     monkeypatch.setattr(FileSource, "select", lambda *a: sent.append(a) or select(*a))
+    client = start(SIGHTS)
+    address = offered(get(client), "class")[ex("Tower")]["href"].replace("/api/place", "/explore")
+    sent.clear()
     assert Html.of(client.get(address)).link("Map")
     assert len(sent) == 3
 

@@ -51,6 +51,7 @@ from acn.sources.local import LocalSource
 from acn.sparql.text import ReadOnly
 
 T = TypeVar("T")
+_Batches = Iterator[pl.DataFrame]
 
 _PATIENCE = 0.7
 """The share of the time left after which a sample will do, where no soft time-out says."""
@@ -99,9 +100,12 @@ class LocalBackend:
                 engine.patience = Deadline.after(patience)
                 return request(engine)
 
-        busy = f"{self.name} is too busy to answer in time."
         with within(budget.deadline), locked(lock):
-            return self.source.scheduler.run(attempt, budget.deadline, busy)
+            return self._scheduled(attempt, budget.deadline)
+
+    def _scheduled(self, work: Callable[[Deadline], T], deadline: Deadline) -> T:
+        busy = f"{self.name} is too busy to answer in time."
+        return self.source.scheduler.run(work, deadline, busy)
 
     def _soon(
         self, key: Hashable, root: Variable, request: Callable[[Engine], R], budget: Budget
@@ -153,7 +157,7 @@ class LocalBackend:
         return iter(projected(self._streamed(lambda e: all_rows(e, full), budget), full, query))
 
     def matched_triples(self, query: Query, budget: Budget) -> Iterator[Cells]:
-        def batches(engine: Engine) -> Iterator[pl.DataFrame]:
+        def batches(engine: Engine) -> _Batches:
             yield from matched_triples(engine, query).iter_slices(_DECODED)
 
         return self._streamed(batches, budget)
@@ -163,16 +167,20 @@ class LocalBackend:
             return None
         return self._streamed(lambda engine: triples(engine.graph).iter_slices(_DECODED), budget)
 
-    def _streamed(
-        self, request: Callable[[Engine], Iterator[pl.DataFrame]], budget: Budget
-    ) -> Iterator[Cells]:
+    def _streamed(self, request: Callable[[Engine], _Batches], budget: Budget) -> Iterator[Cells]:
         """The rows of some batches, of which each gets the time of a whole step."""
-        batches = request(engine := Engine(self._conditions, budget.limits))
-        while True:
-            with within(budget.renewed().deadline):
-                if (batch := next(batches, None)) is None:
-                    return
+
+        def started(deadline: Deadline) -> tuple[Engine, pl.DataFrame | None, _Batches]:
+            with within(deadline):
+                batches = request(engine := Engine(self._conditions, budget.limits))
+                return engine, next(batches, None), batches
+
+        # The joins come before the first batch, so only that needs a slot.
+        engine, batch, batches = self._scheduled(started, budget.renewed().deadline)
+        while batch is not None:
             yield from decoded(engine, batch)
+            with within(budget.renewed().deadline):
+                batch = next(batches, None)
 
     def solutions(
         self, queries: Sequence[Query], most: int | None, budget: Budget

@@ -23,6 +23,8 @@ from acn.query.tree import Derived, GroupBy, Variable
 from acn.rdf.coded.arrays import UNBOUND, Codes, distinct
 
 _FIRST_BATCH, _TRIED_FIRST = 4_000, 200
+_SAMPLING = 0.5
+"""The seconds after which a sample will do even if it is small."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -122,11 +124,14 @@ class Engine:
         enough = self.limits.sample if most is None else most
         joiner = Joiner(_FIRST_BATCH, work) if is_brief else Joiner(work=work)
         batches, size, room = list[pl.DataFrame](), 0, self.most_cells // max(1, len(names))
+        sampling = Deadline.after(_SAMPLING)
         try:
             for batch in self.batches(root, names, joiner):
                 batches.append(batch)
                 size += batch.height
                 may_end = may_stop and (most is not None or self.patience.passed)
+                if may_stop and size and self.patience.passed and sampling.passed:
+                    return Table(stacked(batches, names), False)
                 if size > room or (may_end and size > enough):
                     batches = [stacked(batches, names)]
                     size = batches[0].height

@@ -22,7 +22,16 @@ from acn.query.expressions import Call, Constant, Expression, VariableRef
 from acn.rdf.coded.arrays import UNBOUND, Codes
 from acn.rdf.coded.columns import ValueType, strings, written
 from acn.rdf.terms import Literal
-from acn.rdf.values import BOOLEAN, DATE, DATE_TIME, MONTH, STRING, YEAR, is_ill_typed
+from acn.rdf.values import (
+    BOOLEAN,
+    DATE,
+    DATE_TIME,
+    MONTH,
+    STRING,
+    YEAR,
+    is_compared_by_value,
+    is_ill_typed,
+)
 from acn.rdf.vocabulary import XSD
 
 _SIGNS: dict[str, Callable[[Any, Any], Any]] = {
@@ -178,7 +187,7 @@ class Calculator:
                 return self.truths(Call("||", tuple(Call("=", (first, one)) for one in others)))
             case Call("sameTerm", arguments):
                 one, other = (_or_null(pool.resolved(self.codes(each))) for each in arguments)
-                return one == other
+                return (one == other) | self._are_spellings(*arguments)
             case Call(sign, (left, right)) if sign in _SIGNS:
                 return self._compared(sign, left, right)
             case Call(function, arguments) if function in _TEXT_TESTS:
@@ -196,6 +205,13 @@ class Calculator:
             is_true.then(_TEXT.replace_strict(spellings, default=None))
         )
         return values.select(is_nonzero.otherwise(by_text[:, 0]))[:, 0]
+
+    def _are_spellings(self, *pair: Expression) -> pl.Series | bool:
+        """Whether a constant has the other's type and value: `1.5` in a pattern finds `1.50`."""
+        if not any(isinstance(one, Constant) and is_compared_by_value(one.term) for one in pair):
+            return False
+        one, other = (self.numbers(each)["type"] for each in pair)
+        return self._compared("=", *pair).fill_null(False) & one.eq_missing(other)
 
     def _is_of_kind(self, function: str, argument: Expression) -> pl.Series:
         pool, codes = self._pool, self.codes(argument)

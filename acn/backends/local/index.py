@@ -156,10 +156,10 @@ def _pairs(engine: Engine, root: Variable, variables: Sequence[int]) -> tuple[Co
         node, links = required
         if len(variables) == 1:
             return node.values, np.zeros(len(node.values), np.int32), True
-        owners, holders = [root.id, *(link.end.variable for link in links)][:-1], [*variables[1:]]
-        if holders == owners[-1:]:
+        owners, asked = [root.id, *(link.end.variable for link in links)][:-1], [*variables[1:]]
+        if asked == owners[-1:]:
             return links[-1].targets, links[-1].sources, True
-        if holders == owners[-2:-1] and links[-2].end.is_triple:
+        if asked == owners[-2:-1] and links[-2].end.is_triple:
             return *unpaired(distinct(paired(links[-1].targets, links[-2].sources))), True
     table = engine.table(root, variables)
     values, *others = (column.to_numpy() for column in table.rows)

@@ -64,7 +64,7 @@ class Domain:
 
     @property
     def is_triple(self) -> bool:
-        """Whether the values are numbers for the matches of a `Triple`, with an edge to each end."""
+        """Whether the values number the matches of a `Triple`, with an edge to each end."""
         return self.variable < 0
 
     def terms_of(self, values: Codes) -> list[Codes]:
