@@ -50,13 +50,16 @@ def true_replies(path: Path, steps: list[Step]) -> list[Reply]:
     """They take long, and so are kept beside the file."""
     kept = path.with_suffix(".truths")
     known: dict[str, Reply] = json.loads(kept.read_text()) if kept.exists() else {}
-    if missing := {str(step): step for step in steps if str(step) not in known}:
+    # A step may take more memory than Oxigraph has, and end it. That step has no truth.
+    while missing := {str(step): step for step in steps if str(step) not in known}:
         with (
-            running("oxigraph", [path], Settings(timeout=20)) as endpoint,
-            served(endpoint.url, "--timeout", "20") as server,
+            running("oxigraph", [path], Settings(timeout=10)) as endpoint,
+            served(endpoint.url, "--timeout", "10") as server,
         ):
             for key, step in missing.items():
                 known[key] = ask(server.url, step | {"limit": "200"}, wait=True)
+                if "cannot be reached" in known[key].get("error", ""):
+                    break
         kept.write_text(json.dumps(known))
     return [known[str(step)] for step in steps]
 

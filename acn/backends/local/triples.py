@@ -24,7 +24,14 @@ def triples(
     if nodes is not None and (properties is None or len(properties) > len(nodes)):
         nodes = nodes[nodes < len(graph.terms)]
         degrees = graph.starts[nodes + 1] - graph.starts[nodes]
-        _check(int(degrees.sum()), most)
+        if (edges := int(degrees.sum())) > len(graph):
+            # A node's edges go both ways, so reading every triple once is less work.
+            table = triples(graph, None, properties, None, most)
+            for name, codes in (("s", subjects), ("o", objects)):
+                if codes is not None:
+                    table = table.filter(among(table[name].to_numpy(), codes))
+            return table
+        _check(edges, most)
         labels, ends = unpaired(graph.edges[spans(graph.starts[nodes], degrees)])
         is_kept = labels & 1 == inverse
         columns = [np.repeat(nodes, degrees)[is_kept], labels[is_kept] >> 1, ends[is_kept]]
