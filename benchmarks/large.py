@@ -79,6 +79,12 @@ def found_share(reply: Reply, truth: Reply) -> float:
     return (above + min(tied, top.count(top[-1]))) / len(top)
 
 
+def cells(reply: Reply, rows: int | None = None) -> list[list[str]]:
+    """The items of each cell, sorted, as SPARQL leaves the order within a list open."""
+    texts = (str(cell).strip('"') for row in reply["rows"][:rows] for cell in row)
+    return [sorted(text.split(", ")) for text in texts]
+
+
 def is_wrong(reply: Reply, truth: Reply) -> bool:
     """What is called exact must be so, and all else a lower bound."""
     if "error" in reply or not truth.get("exact"):
@@ -93,8 +99,7 @@ def is_wrong(reply: Reply, truth: Reply) -> bool:
         reply["total"] > truth["total"]
         or (
             reply["exact"]
-            and (reply["total"], reply["rows"])
-            != (truth["total"], truth["rows"][: len(reply["rows"])])
+            and (reply["total"], cells(reply)) != (truth["total"], cells(truth, len(reply["rows"])))
         )
         or any(
             link["count"] != count if link["exact"] else link["count"] > count

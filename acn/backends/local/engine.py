@@ -40,10 +40,10 @@ class Engine:
     def __init__(self, conditions: TermFilters, limits: Limits, *, thorough: bool = False) -> None:
         self.conditions, self.graph, self.limits = conditions, conditions.graph, limits
         self.most_cells, self.pool = max(limits.cells, len(self.graph)), TermPool(self.graph)
-        self.solver = Solver(conditions, self.most_cells, thorough=thorough)
+        self.solver = Solver(conditions, limits.cells, thorough=thorough)
         self.patience = Deadline(math.inf, math.inf)
         """Once this has passed, the solutions that were found so far will do."""
-        self._links = Links(self.solver, self.pool, self._subquery, self.most_cells)
+        self._links = Links(self.solver, self.pool, self._subquery, limits.cells)
         self._tables: dict[Variable, list[Table]] = {}
         self._subqueries: dict[Derived, pl.DataFrame] = {}
 
