@@ -10,6 +10,7 @@ is emptied before every step. Detecting the label property happens once, and is 
 import argparse
 import math
 import sys
+import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import closing
@@ -30,6 +31,7 @@ from acn.sources.endpoint import EndpointSource
 from acn.sparql.results import Table
 from benchmarks.walk_baseline import PAGE, Answer, Select, answer, in_memory, over_http
 from benchmarks.walk_steps import STEPS, Step
+from tests.support.respelling import respelt
 from tests.support.servers import MISSING, oxigraph_program, oxigraph_server
 
 MOST_REQUESTS = 3
@@ -148,7 +150,10 @@ def main() -> None:
     store = pyoxigraph.Store()
     store.extend(Reader([path]).quads())
     settings = options.repeats, options.steps
-    met = report("In memory", Explorer(open_sources([path])[0]), in_memory(store), *settings)
+    with tempfile.TemporaryDirectory() as scratch:
+        # Oxigraph takes 15 and 15.0 for one term, so both sides get its spelling.
+        [source] = open_sources([respelt(path, Path(scratch))])
+    met = report("In memory", Explorer(source), in_memory(store), *settings)
     with oxigraph_server(path) as url, requests.Session() as session:
         remote = Explorer(CountingEndpoint(url))
         met &= report("Through a server", remote, over_http(session, url), *settings)

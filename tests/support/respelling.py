@@ -1,6 +1,7 @@
 """Oxigraph respells literals. Where it is the reference, the data must be spelt its way."""
 
 from functools import cache
+from pathlib import Path
 
 import pyoxigraph
 
@@ -16,7 +17,7 @@ def _held(literal):
     return next(iter(store)).object
 
 
-def respelt(path, folder):
+def respelt(path: Path, folder: Path) -> Path:
     """A copy of a file with its prefixes, in which each literal is as Oxigraph would hold it."""
     quads, reader = [], Reader([path])
     for subject, property, value, graph in reader.quads():

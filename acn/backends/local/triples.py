@@ -50,8 +50,8 @@ def triples(
         is_kept = among(columns[2], others)
         columns = [column[is_kept] for column in columns]
     names = "ops" if inverse else "spo"
-    table = {name: c.astype(np.int32, copy=False) for name, c in zip(names, columns, strict=True)}
-    return pl.DataFrame(table).select(*"spo")
+    named = {name: c.astype(np.int32, copy=False) for name, c in zip(names, columns, strict=True)}
+    return pl.DataFrame(named).select(*"spo")
 
 
 def quads(graph: CodedGraph, *listed: Codes | None) -> pl.DataFrame:
