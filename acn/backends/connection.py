@@ -131,12 +131,12 @@ class Connection:
         """A backend for one language. `labels` are label properties to try before detected ones."""
         profile = self.profile(deadline)
         labelling = profile.labelling(language, labels)
-        client = Client(self._batcher, self._sampler, labelling, profile.traits, hidden)
         answers = Region[Answers](self.cache, "answers", _TEXT_SECONDS)
         source, whole = self._source, (self._whole or self)._source
         if isinstance(source, LocalSource) and isinstance(whole, LocalSource):
             shared = self.cache, self._sampler, answers, whole.graph()
             return LocalBackend(source, self.capabilities, profile, labelling, hidden, *shared)
+        client = Client(self._batcher, self._sampler, labelling, profile.traits, hidden)
         parts = client, self.capabilities, profile, answers, source
         backend = SparqlBackend(*parts)
         if profile.traits.is_large:

@@ -71,11 +71,8 @@ def time_limit(seconds: float, is_cancelled: Callable[[], bool] | None = None) -
     """Give all the work inside one deadline. Inside another limit, the earlier one holds."""
     outer, deadline = _REQUEST.get(), Deadline.after(seconds)
     earlier = deadline if deadline.end < outer.end else outer
-    token = _REQUEST.set(replace(earlier, is_cancelled=is_cancelled or outer.is_cancelled))
-    try:
+    with within(replace(earlier, is_cancelled=is_cancelled or outer.is_cancelled)):
         yield
-    finally:
-        _REQUEST.reset(token)
 
 
 @contextmanager

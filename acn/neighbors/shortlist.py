@@ -82,16 +82,16 @@ class Shortlist:
         Only a loop, or a second edge to one variable, can fail where its label is there.
         """
         edges, labels = range(self._tests, size), np.zeros(candidates, np.int32)
-        for test in {self._having(edge) for edge in edges}:
-            is_loop = any(self._having(e) == test and not self._other(e) for e in edges)
-            labels[self.postings.rows(test)] += 1 + is_loop
+        tests = list(map(self._having, edges))
+        loops = {test for test, edge in zip(tests, edges, strict=True) if not self._other(edge)}
+        for test in set(tests):
+            labels[self.postings.rows(test)] += 1 + (test in loops)
         if not len(rows := np.flatnonzero(labels > 1)):
-            return [self.postings.rows(self._having(edge)) for edge in edges], False
+            return list(map(self.postings.rows, tests)), False
         span = np.array([[self._tests, size]])
         masks, doubts = self.matcher.extend(rows, np.zeros_like(rows), [b""], span, None)
         taken = []
-        for at, edge in enumerate(edges):
-            having = self.postings.rows(self._having(edge))
+        for at, having in enumerate(map(self.postings.rows, tests)):
             tried = rows[masks[:, at // 8] >> at % 8 & 1 == 1]
             taken.append(np.concatenate([having[labels[having] == 1], tried]))
         return taken, bool(doubts.any())

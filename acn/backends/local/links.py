@@ -171,10 +171,9 @@ def absent(graph: CodedGraph, part: Part) -> list[GroundTerm]:
     """The constants that a description offers for the described thing, and the graph lacks."""
     if isinstance(part, And | Or):
         return [term for inner in children(part) for term in absent(graph, inner)]
-    is_named = isinstance(part, Is) and not is_compared_by_value(part.term)
-    return (
-        [part.term] if isinstance(part, Is) and is_named and graph.code(part.term) is None else []
-    )
+    if isinstance(part, Is) and not is_compared_by_value(part.term):
+        return [part.term] if graph.code(part.term) is None else []
+    return []
 
 
 def _comparisons(test: Description, variable: int) -> list[Call]:

@@ -36,7 +36,8 @@ def triples(
         is_kept = labels & 1 == inverse
         columns = [np.repeat(nodes, degrees)[is_kept], labels[is_kept] >> 1, ends[is_kept]]
         if properties is not None:
-            columns = [column[among(columns[1], properties)] for column in columns]
+            is_kept = among(columns[1], properties)
+            columns = [column[is_kept] for column in columns]
     else:
         used = graph.properties.astype(np.int32)
         used = used if properties is None else used[among(used, properties)]
