@@ -15,7 +15,7 @@ from acn.fca.diagram import Diagram
 from acn.fca.lattice import Lattice
 from acn.jobs.deadline import check_deadline
 from acn.navigation.context import QueryContext
-from acn.navigation.entity import headings
+from acn.navigation.values import headings
 from acn.rdf.terms import Blank, Iri, Literal, Term, parse_term, split_iri
 
 _MOST_CONCEPTS = 2_000

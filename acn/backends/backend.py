@@ -20,7 +20,7 @@ from acn.backends.replies import (
     Result,
     Solutions,
 )
-from acn.backends.requests import EdgePattern, Facets, Lookalikes
+from acn.backends.requests import EdgePattern, EntityRequest, Facets, Lookalikes, Probes
 from acn.query.tree import Query, Variable
 from acn.rdf.graph import Graph
 from acn.rdf.terms import Cells, Entity, Iri, Term
@@ -114,10 +114,11 @@ class Backend(Protocol):
         entities: Iterable[Iri],
         budget: Budget,
         lookalikes: Lookalikes | None = None,
+        probes: Probes | None = None,
     ) -> Labels:
         """The labels of IRIs, and the neighbors that tell homonyms apart.
 
-        `lookalikes` are counted in the same request.
+        `lookalikes` and `probes` are counted in the same request.
         """
 
     def search(self, text: str, most: int, budget: Budget) -> list[Iri]:
@@ -142,8 +143,7 @@ class Backend(Protocol):
         Each pattern must have one entity at one end. A blank node is the same in all the replies.
         """
 
-    def describe(self, entity: Entity, properties: int, values: int, budget: Budget) -> EntityEdges:
-        """An entity's edges: at most `properties` properties, each with at most `values` values."""
+    def describe(self, entity: Entity, request: EntityRequest, budget: Budget) -> EntityEdges: ...
 
     def named_facts(
         self, entities: Sequence[Iri], properties: str, links: Sequence[Iri], budget: Budget

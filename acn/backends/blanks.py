@@ -1,12 +1,12 @@
 """The facts that describe blank nodes, which no query can name."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeAlias
 
 from acn.query.tree import Description, Has, Is, IsA
 from acn.rdf.graph import Graph
 from acn.rdf.terms import Blank, Iri, Term
-from acn.rdf.vocabulary import TYPE
+from acn.rdf.vocabulary import FIRST, RDF, REST, TYPE
 
 Facts: TypeAlias = Sequence[tuple[Iri, Term]]
 
@@ -15,6 +15,22 @@ BlankFacts: TypeAlias = dict[Blank, Facts]
 
 def ordered(facts: Iterable[tuple[Iri, Term]]) -> Facts:
     return sorted(facts, key=lambda fact: (fact[0] != TYPE, fact[0].value, str(fact[1])))
+
+
+def value_of(facts: Facts, property: Iri) -> Term | None:
+    return next((value for each, value in facts if each == property), None)
+
+
+def items_of(cell: Facts, nodes: Mapping[Term, Facts], most: int) -> tuple[list[Term], bool]:
+    """The first items of the RDF list that starts with a cell, and whether those are all."""
+    items, seen = list[Term](), set[Term]()
+    while (item := value_of(cell, FIRST)) and len(items) < most:
+        items.append(item)
+        if not (rest := value_of(cell, REST)) or rest == Iri(RDF + "nil") or rest in seen:
+            return items, True
+        seen.add(rest)
+        cell = nodes.get(rest, ())
+    return items, False
 
 
 def blank_facts(graph: Graph | None, terms: Iterable[Term]) -> BlankFacts:

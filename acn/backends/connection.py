@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
@@ -11,6 +12,7 @@ from acn.backends.bounded.backend import BoundedBackend
 from acn.backends.bounded.census import Census, take_census
 from acn.backends.budget import Budget, Limits
 from acn.backends.cache import Cache, Region
+from acn.backends.conventions import detect_conventions
 from acn.backends.excerpts.backend import ExcerptBackend
 from acn.backends.excerpts.fetching import Statement
 from acn.backends.local import survey
@@ -25,6 +27,7 @@ from acn.backends.sparql.survey import detect_profile
 from acn.jobs.deadline import Deadline, locked
 from acn.jobs.disk_cache import DiskCache, digest
 from acn.rdf.terms import Iri
+from acn.schema.labelling import Labelling
 from acn.schema.schema import DeclaredSchema
 from acn.sources.endpoint import EndpointSource
 from acn.sources.local import LocalSource
@@ -36,6 +39,8 @@ _TEXT_SECONDS = 600
 _RETRY_SECONDS = 60
 """After these, a census that ran out of time goes on from the replies that it has."""
 _KEPT_SECONDS = 7 * 86_400
+_KEPT_FORMAT = 2
+"""Changes with the fields of a `Profile` or a `Census`, which are kept as pickles."""
 
 
 class Connection:
@@ -58,7 +63,7 @@ class Connection:
         fingerprint = source.fingerprint if isinstance(source, EndpointSource) else None
         self._disk = DiskCache(folder if fingerprint else None)
         self._key = (
-            digest(version("navigator"), fingerprint, self._declared, self._limits)
+            digest(version("navigator"), _KEPT_FORMAT, fingerprint, self._declared, self._limits)
             if folder
             else ""
         )
@@ -100,16 +105,26 @@ class Connection:
 
     def _detected(self, deadline: Deadline) -> Profile:
         if isinstance(source := self._source, LocalSource):
-            return survey.detect_profile(source.graph(), self._declared, source.prefixes)
+            profile = survey.detect_profile(source.graph(), self._declared, source.prefixes)
+            return self._with_conventions(profile, deadline)
         if isinstance(self._source, EndpointSource):
             self._source.detect_engine(deadline)
-        if not isinstance(profile := self._disk.get(self._key + "profile"), Profile):
-            profile = detect_profile(
-                self._batcher, source.prefixes, self._declared, self._limits, deadline
-            )
-            if profile.traits.is_large and not deadline.passed:
-                self._disk.put(self._key + "profile", profile, _KEPT_SECONDS)
+        if isinstance(kept := self._disk.get(self._key + "profile"), Profile):
+            return kept
+        profile = detect_profile(
+            self._batcher, source.prefixes, self._declared, self._limits, deadline
+        )
+        profile = self._with_conventions(profile, deadline.share(0.5))
+        if profile.traits.is_large and not deadline.passed:
+            self._disk.put(self._key + "profile", profile, _KEPT_SECONDS)
         return profile
+
+    def _with_conventions(self, profile: Profile, deadline: Deadline) -> Profile:
+        # With a cache of its own, since the replies that it gets lack the conventions.
+        backend = self._backend(profile, profile.labelling("en"), frozenset(), Cache())
+        conventions = detect_conventions(backend, Budget(deadline, limits=self._limits))
+        schema = replace(profile.traits.schema, conventions=conventions)
+        return replace(profile, traits=replace(profile.traits, schema=schema))
 
     def _census(self, client: Client, budget: Budget) -> Census:
         with locked(self._counting):
@@ -130,11 +145,19 @@ class Connection:
     ) -> Backend:
         """A backend for one language. `labels` are label properties to try before detected ones."""
         profile = self.profile(deadline)
-        labelling = profile.labelling(language, labels)
+        return self._backend(profile, profile.labelling(language, labels), hidden, self.cache)
+
+    def with_labelling(self, labelling: Labelling, deadline: Deadline) -> Backend:
+        """A backend that takes other properties for the names of things."""
+        return self._backend(self.profile(deadline), labelling, frozenset(), self.cache)
+
+    def _backend(
+        self, profile: Profile, labelling: Labelling, hidden: frozenset[Iri], cache: Cache
+    ) -> Backend:
         answers = Region[Answers](self.cache, "answers", _TEXT_SECONDS)
         source, whole = self._source, (self._whole or self)._source
         if isinstance(source, LocalSource) and isinstance(whole, LocalSource):
-            shared = self.cache, self._sampler, answers, whole.graph()
+            shared = cache, self._sampler, answers, whole.graph()
             return LocalBackend(source, self.capabilities, profile, labelling, hidden, *shared)
         client = Client(self._batcher, self._sampler, labelling, profile.traits, hidden)
         parts = client, self.capabilities, profile, answers, source

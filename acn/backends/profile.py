@@ -26,12 +26,17 @@ class Traits:
 @dataclass(frozen=True, slots=True)
 class Profile:
     languages: dict[Iri, frozenset[str]]
-    """The label properties, best first, each with the languages seen on it ("" for none)."""
+    """The label properties, best first, each with the languages seen on it.
+
+    "" is for none, and `en-` tells that `en` was seen with a region or a script.
+    """
     proxies: tuple[Iri, ...]
     prefixes: Prefixes
     traits: Traits
     candidates: dict[Iri, frozenset[str]]
     """The properties that were seen to hold text, with their languages."""
+    used: tuple[Iri, ...] = ()
+    """All the properties that were seen, the commonest first."""
 
     def labelling(self, language: str, preferred: Sequence[Iri] = ()) -> Labelling:
         """The order in which to try labels for a language.
@@ -41,7 +46,7 @@ class Profile:
         unseen = frozenset(("", "en", "mul"))
         groups = [{p: self.candidates.get(p, unseen)} for p in preferred] + [self.languages]
         choices = (choice for group in groups for choice in label_choices(group, language))
-        return Labelling(tuple(dict.fromkeys(choices)), self.proxies)
+        return Labelling(tuple(dict.fromkeys(choices)), self.proxies, language)
 
 
 def label_choices(
@@ -59,4 +64,9 @@ def label_choices(
             for property, seen in languages.items()
             if fallback in seen
         ]
-    return choices + [(property, None) for property in tagged]
+    choices += [(property, None) for property in tagged]
+    return [
+        (property, each)
+        for property, tag in choices
+        for each in ([f"={tag}", tag] if f"{tag}-" in languages[property] else [tag])
+    ]

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from acn.backends.blanks import BlankFacts
 from acn.query.comparands import Comparand
@@ -39,6 +39,8 @@ class ValueCounts:
     """How many rows pass the typed filter, if that was asked for."""
     links: frozenset[tuple[Term, Term]] = frozenset()
     """Each value with its parents, where the focus is reached by climbing a hierarchy."""
+    is_cut_by_name: bool = False
+    """Whether, of the entities with the last count, those whose names come first were kept."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -102,7 +104,15 @@ class Labels:
     complete: bool = True
     """False if the source cut its reply before it had given every label."""
     lookalikes: "Mapping[Description, Count]" = field(default_factory=dict)
-    """The counts that were asked for along with the labels."""
+    probes: "Mapping[Description, Count]" = field(default_factory=dict)
+    """The counts that were asked for along with the labels. A slow probe has none."""
+
+    def joined(self, more: "Labels") -> "Labels":
+        """These labels, and the texts of others."""
+        texts, languages = more.texts | self.texts, more.languages | self.languages
+        return replace(
+            self, texts=texts, languages=languages, complete=self.complete and more.complete
+        )
 
 
 @dataclass(frozen=True, slots=True)

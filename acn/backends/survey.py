@@ -10,6 +10,7 @@ from acn.rdf.prefixes import Prefixes
 from acn.rdf.terms import Iri, split_iri
 from acn.rdf.vocabulary import RDFS, SKOS, WIKIBASE
 from acn.schema.schema import Schema
+from acn.schema.skos import LITERAL_FORM, XL_LABELS, is_synonym
 
 STANDARD_LABELS = (
     Iri(SKOS + "prefLabel"),
@@ -46,7 +47,8 @@ class Texts:
     """How many of the texts could be a name."""
 
     def add(self, language: str, count: int, distinct: int, names: int) -> None:
-        self.languages.add(language.lower().partition("-")[0])
+        primary, dash, _ = language.lower().partition("-")
+        self.languages |= {primary, primary + dash}
         self.count += count
         self.distinct += distinct
         self.names += names
@@ -68,9 +70,12 @@ class Survey:
 
     def labels(self, schema: Schema) -> dict[Iri, frozenset[str]]:
         """The label properties, best first, each with its languages."""
-        seen = self._candidates
+        seen, texts = self._candidates, dict(self.texts)
+        if XL_LABELS[0] in self.used and LITERAL_FORM in seen:
+            for property in (XL_LABELS[0], LITERAL_FORM):
+                seen[property], texts[property] = seen[LITERAL_FORM], texts[LITERAL_FORM]
         return {p: seen.get(p, frozenset()) | _USUAL for p in schema.labels} or {
-            property: seen[property] for property in _label_properties(list(seen), self.texts)
+            property: seen[property] for property in _label_properties(list(seen), texts)
         }
 
     def profile(self, prefixes: Mapping[str, str], traits: Traits) -> Profile:
@@ -81,6 +86,7 @@ class Survey:
             Prefixes(prefixes, dict.fromkeys(namespaces)),
             traits,
             self._candidates,
+            tuple(self._ranked),
         )
 
 
@@ -88,13 +94,15 @@ def _label_properties(ranked: list[Iri], texts: Mapping[Iri, Texts]) -> list[Iri
     def called(pattern: re.Pattern[str]) -> list[Iri]:
         return [p for p in ranked if pattern.fullmatch(split_iri(p.value)[1])]
 
-    named = list(dict.fromkeys([p for p in STANDARD_LABELS if p in texts] + called(_NAME)))
+    standard = (STANDARD_LABELS[0], XL_LABELS[0], *STANDARD_LABELS[1:], LITERAL_FORM)
+    named = list(dict.fromkeys([p for p in standard if p in texts] + called(_NAME)))
     # Where only the schema has standard labels, the instances keep their names elsewhere.
     labelled = sum(texts[property].count for property in named)
     namelike = [
         property
         for property in ranked
         if (seen := texts[property]).count > 2 * labelled
+        and not (named and is_synonym(property))
         and seen.names >= 0.9 * seen.count
         and seen.distinct >= 0.7 * seen.count
     ]

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from typing import assert_never
 
 from acn.language.lexicon import Lexicon
-from acn.language.naming import fact_noun, name_variables
+from acn.language.naming import fact_noun, name_variables, node_noun
 from acn.language.property_paths import manner, path_words
 from acn.language.ranges import range_words
 from acn.language.sentence import GAP, Role, Span, bracketed
@@ -28,7 +28,9 @@ from acn.language.shapes import (
     listed_by,
     main_link,
     name_of,
+    qualifiers_in,
     split,
+    way_of,
 )
 from acn.language.speech import Determiner, Name, NounForm, Slot, Subject
 from acn.language.string_filters import string_filter_words
@@ -123,6 +125,12 @@ class Clauses(ABC):
         """A whole clause, where a property has a better one than "that" and its verb phrase."""
         return []
 
+    def _whose_node(
+        self, noun: str, onward: Has | Along, path: TreePath, closed: bool
+    ) -> list[Span]:
+        """Likewise for a way through an unnamed node, which is called `noun`."""
+        return []
+
     def _link_has_verb_first(self, has: Has) -> bool:
         return True
 
@@ -200,9 +208,23 @@ class Clauses(ABC):
 
     def _aside(self, parts: Sequence[Located], owner: TreePath) -> list[Span]:
         """The clauses after a name, which do not restrict it: "Paris (which has a port)"."""
+        notes, parts = self._annotations(parts)
         starts = {path for located in parts for path in _clause_paths(*located)}
         spans = self._nonrestrictive(self._clauses(parts, False), starts)
-        return bracketed(spans, owner) if parts else []
+        return notes + (bracketed(spans, owner) if parts else [])
+
+    def _annotations(self, parts: Sequence[Located]) -> tuple[list[Span], list[Located]]:
+        """The words for the statements about the link to a value, and that value's other parts."""
+        spans, others, noun = list[Span](), list[Located](), self._speech.text("statement")
+        for path, part in parts:
+            if (qualifiers := qualifiers_in(part)) is None:
+                others.append((path, part))
+                continue
+            statement = self._determined(noun, (*path, 0), "class", "a", (*path, 0))
+            with self._about(noun):
+                statement += self._clauses([((*path, *at), q) for at, q in qualifiers], False)
+            spans += self._say("{0} (in {1})", path, [], statement)
+        return spans, others
 
     def _head(
         self, head: Description, path: TreePath, owner: TreePath, determiner: Determiner
@@ -270,12 +292,13 @@ class Clauses(ABC):
         self, parts: list[Located], owner: TreePath, closed: bool, noun: str, plural: bool = False
     ) -> list[Span]:
         """The clauses after a noun."""
+        notes, parts = self._annotations(parts)
         nested = owner not in self._roots and bool(parts)
         several = len(parts) > 1 or any(is_list(part, self._schema) for _, part in parts)
         with self._about(noun, plural):
             if nested and (closed or several):
-                return bracketed(self._clauses(parts, False), owner)
-            return self._clauses(parts, closed)
+                return notes + bracketed(self._clauses(parts, False), owner)
+            return notes + self._clauses(parts, closed)
 
     def _clauses(self, parts: Sequence[Located], closed: bool) -> list[Span]:
         spans: list[Span] = []
@@ -314,6 +337,15 @@ class Clauses(ABC):
                 return self._verb("for which {0}", path, None, self._remark(part, path, closed))
             case Has() if whose and not (fact_of(part) or is_kind(part, self._schema)):
                 return self._whose(part, path, closed) or self._that(part, path, closed)
+            case Along() if way := way_of(part, self._schema):
+                noun = node_noun(way[0], self._lexicon)
+                return self._whose_node(noun, way[1], path, closed) or self._that(
+                    part, path, closed
+                )
+            case Along(steps) if link := main_link(part, self._schema):
+                is_bare = not manner(steps, self._lexicon, False)
+                spans = self._whose(link, path, closed) if whose and is_bare else []
+                return spans or self._that(link if is_bare else part, path, closed)
             case _:
                 return self._that(part, path, closed)
 
@@ -435,6 +467,12 @@ class Clauses(ABC):
             how = Span(manner(property_path, self._lexicon, negation is not None), path, "operator")
             spans = self._link(link, path, negation, closed)
             return self._with_manner(how, spans, link, negation) if how.text else spans
+        if way := way_of(along, self._schema):
+            noun = node_noun(way[0], self._lexicon)
+            owned = self._determined(noun, path, "property", "a" if negation is None else "", path)
+            with self._about(noun):
+                owned += self._clause(way[1], path, closed=closed, whose=False)
+            return self._verb("has <no> {0}", path, negation, owned)
         if (steps := listed_by(property_path)) is None:
             words = [Span(path_words(property_path, self._lexicon), path, "property")]
             end = self._noun(value, at, determiner, closed)

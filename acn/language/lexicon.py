@@ -4,7 +4,6 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import replace
-from decimal import Decimal
 from itertools import chain, starmap
 from urllib.parse import unquote
 
@@ -17,12 +16,12 @@ from acn.language.speech import NounForm, Speech, VerbForm
 from acn.language.translated.dutch import DutchSpeech
 from acn.language.translated.french import FrenchSpeech
 from acn.language.translated.spanish import SpanishSpeech
-from acn.query.expressions import Type, type_of_term
-from acn.rdf.ordering import TermKind, key_of
+from acn.language.unnamed import Describer
 from acn.rdf.prefixes import Prefixes
 from acn.rdf.terms import LONGEST_TEXT, Blank, GroundTerm, Iri, Literal, Term, split_iri
 from acn.rdf.values import YEAR, is_compared_by_value, number
-from acn.schema.labelling import Labelling
+from acn.schema import claims
+from acn.schema.labelling import Labelling, label_rank
 from acn.schema.rdfs import RDFS_SCHEMA
 from acn.schema.schema import Schema
 
@@ -31,9 +30,12 @@ SPEECHES: Mapping[str, Speech] = {
     for speech in (EnglishSpeech(), FrenchSpeech(), SpanishSpeech(), DutchSpeech())
 }
 _SITE = re.compile(r"https?://(?:www\.)?([^/?#]+)/.")
-_END = re.compile(r"(?i:start|begin|until|finish)|(^|[^a-z])(?i:end|from|to)|End|From|To$")
+# Not within McDonald, MacArthur, iPhone or URLs.
+_HUMP = re.compile(
+    r"(?<=\w[a-z])(?<!Mac)(?<!Mc)(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})|(?<=[a-z][AI])(?=[A-Z][a-z])"
+)
 _SHOWN_FACTS = 3
-_LONGEST_VALUE = 80
+_LONGEST_VALUE, _LONGEST_CODE = 80, 16
 
 
 class Lexicon:
@@ -44,7 +46,10 @@ class Lexicon:
         labelling: Labelling | None = None,
         language: str = "en",
         schema: Schema = RDFS_SCHEMA,
+        nodes: Mapping[Term, Facts] | None = None,
     ) -> None:
+        self.nodes = nodes or {}
+        """The facts of unnamed nodes, blank or not, and of those within them."""
         self.labels, self.schema, self.speech = labels or Labels(), schema, SPEECHES[language]
         self._prefixes, self._labelling = prefixes or Prefixes(), labelling or Labelling()
 
@@ -52,6 +57,11 @@ class Lexicon:
     def is_complete(self) -> bool:
         """Whether the source gave every label that was asked for."""
         return self.labels.complete
+
+    @property
+    def reader(self) -> str:
+        """The language that labels are sought in first. Our own words may be in another."""
+        return self._labelling.language or self.speech.code
 
     def in_english(self) -> "Lexicon":
         return Lexicon(self.labels, self._prefixes, self._labelling, schema=self.schema)
@@ -90,7 +100,8 @@ class Lexicon:
         return self.speech.quoted(words.partition("”")[0][1:] if words[:1] == "“" else words)
 
     def _vocabulary(self, iri: Iri) -> str:
-        return _cut(self.labels.texts.get(iri) or _local_name(iri), LONGEST_TEXT)
+        usual = claims.WORDS.get(iri) if self.schema.conventions.is_wikibase else None
+        return _cut(self.labels.texts.get(iri) or usual or _local_name(iri), LONGEST_TEXT)
 
     def is_label(self, property: Iri) -> bool:
         return property in self._labelling.properties
@@ -104,8 +115,14 @@ class Lexicon:
 
     def whole_name(self, term: Term) -> str:
         if isinstance(term, Iri):
-            label = self.labels.texts.get(term)
-            return " ".join(label.split()) if label else _readable(_local_name(term))
+            if label := self.labels.texts.get(term):
+                return " ".join(label.split())
+            local = _readable(_local_name(term))
+            if term in self.nodes:
+                # A short number may be what the node is known by.
+                is_code = len(local) <= _LONGEST_CODE and any(map(str.isdigit, local))
+                return Describer(self).text(self.nodes[term], local if is_code else "")
+            return local
         if isinstance(term, Literal):
             return literal_text(term, self.speech.code)
         return self.speech.text("something unnamed")
@@ -122,35 +139,18 @@ class Lexicon:
         return self.describe(blanks.get(term, ())) if isinstance(term, Blank) else self.name(term)
 
     def describe(self, facts: Facts) -> str:
-        """A blank node by its label, or else by its class and a few of its values."""
+        """A node that has these facts, by its label or else by its values."""
+        return _cut(Describer(self).text(facts), LONGEST_TEXT)
+
+    def label_in(self, facts: Facts) -> str | None:
         for property, language in self._labelling.choices:
-            for predicate, label in facts:
-                if predicate == property and isinstance(label, Literal):
-                    if language is None or label.language.partition("-")[0] == language:
-                        return _cut(label.value, LONGEST_TEXT)
-        is_a, speech = self.schema.type, self.speech
-        classes = sorted(self.class_noun(v) for p, v in facts if p == is_a and isinstance(v, Iri))
-        values = [(p, v) for p, v in facts if p != is_a and not isinstance(v, Blank)]
-        values.sort(key=self._fact_order)
-        properties: dict[Type, set[Iri]] = defaultdict(set)
-        for property, value in values:
-            properties[type_of_term(value)].add(property)
-        words = [speech.determined("a", classes[0]) if classes else speech.text("something")]
-        for property, value in values[:_SHOWN_FACTS]:
-            kind = type_of_term(value)
-            is_end = kind == Type.DATE and _END.search(split_iri(property.value)[1])
-            is_unclear = is_end or len(properties[kind]) > 1
-            words.append(self._fact(property, value) if is_unclear else self.name(value))
-        return ", ".join(words) if classes or values else speech.text("something unnamed")
+            labels = [v for p, v in facts if p == property and isinstance(v, Literal)]
+            for label in sorted(labels, key=label_rank):
+                if language is None or label.language.partition("-")[0] == language:
+                    return label.value
+        return None
 
-    def _fact_order(self, fact: tuple[Iri, Term]) -> tuple[int, Decimal | int, str, str]:
-        """A sort key for a blank node's facts: names and dates, which identify it, then numbers."""
-        property, value = fact
-        kind, amount, _ = key_of(value)
-        rank = {TermKind.TIME: 1, TermKind.NUMBER: 2}.get(kind, 0)
-        return rank, amount if kind == TermKind.TIME else 0, property.value, self.name(value)
-
-    def _fact(self, property: Iri, value: Term) -> str:
+    def fact(self, property: Iri, value: Term) -> str:
         return f"{self.words(property, is_class=False)} {self.name(value)}"
 
     def blank_hints(self, blanks: Mapping[Blank, Facts]) -> dict[Term, str]:
@@ -160,7 +160,7 @@ class Lexicon:
             groups[self.describe(facts)].append(blank)
         hints: dict[Term, str] = {}
         for group in (group for group in groups.values() if len(group) > 1):
-            said = {b: dict.fromkeys(starmap(self._fact, blanks[b])) for b in group}
+            said = {b: dict.fromkeys(starmap(self.fact, blanks[b])) for b in group}
             uses = Counter(chain.from_iterable(said.values()))
             for blank, texts in said.items():
                 telling = [fact for fact in texts if uses[fact] < len(group)]
@@ -195,7 +195,9 @@ class Lexicon:
         return {
             iri: site
             for iri, site in sites.items()
-            if iri not in self.labels.texts and any(map(str.isdigit, self.name(iri)))
+            if iri not in self.labels.texts
+            and iri not in self.nodes
+            and any(map(str.isdigit, self.name(iri)))
         }
 
     def _tell_apart(self, name: str, homonyms: list[Iri]) -> Mapping[Term, str]:
@@ -252,7 +254,10 @@ def _local_name(iri: Iri) -> str:
 
 def _readable(local: str) -> str:
     if local.isalpha() and local[0].islower():
-        return re.sub(r"(?<=[a-z]{2})[A-Z](?=[a-z])", lambda match: " " + match[0].lower(), local)
+        words = _HUMP.sub(" ", local).split()
+        return " ".join(
+            word if word[1:].isupper() else word[0].lower() + word[1:] for word in words
+        )
     if local.isalpha():
-        return re.sub(r"(?<=[a-z]{2})(?<!Mac)(?=[A-Z][a-z])", " ", local)
+        return _HUMP.sub(" ", local)
     return re.sub(r"_|(?<=\w)\+(?=[^\W\d])", " ", local).strip() or local

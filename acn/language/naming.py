@@ -15,10 +15,13 @@ from acn.language.shapes import (
     leads_to_kinds,
     listed_by,
     main_link,
+    qualifiers_in,
+    way_of,
 )
 from acn.language.speech import Name, NounForm
 from acn.language.unions import shared_variables
 from acn.query.expressions import Call, Expression, Label, completed
+from acn.query.property_paths import PredicatePath
 from acn.query.scope import (
     columns,
     computed_variables,
@@ -160,9 +163,14 @@ class _Naming:
         """The noun for the values, and the heading of their column."""
         variable, edge, _ = self._positions[id]
         speech, kind, noun, heading = self._speech, self._kind(variable), "", self._thing
+        node = ""
+        while isinstance(edge, Along) and (way := way_of(edge, self._lexicon.schema)):
+            node, edge = node_noun(way[0], self._lexicon), way[1]
         if isinstance(edge, Along):
             edge = main_link(edge, self._lexicon.schema) or edge
         match edge:
+            case Has() if qualifiers_in(edge) is not None:
+                noun = speech.text("statement")
             case Has() if fact_of(edge):
                 noun = kind or fact_noun(edge, self._lexicon) or speech.text("statement")
             case Has(property, _, inverse):
@@ -184,6 +192,8 @@ class _Naming:
                     noun = speech.text("relation")
         if (variable.name or variable.hidden) and not (noun or kind):
             noun = self._role(variable)
+        if node and noun:
+            return noun, speech.text("{0}’s {1}", node, noun, speech.determined("the", node))
         return noun or kind or self._thing, noun or kind or heading
 
     def _role(self, variable: Variable) -> str:
@@ -265,7 +275,29 @@ def fact_noun(has: Has, lexicon: Lexicon) -> str:
     """What a property calls its n-ary facts, unless it only repeats the name of their value."""
     form, fact = lexicon.form(has.property), fact_of(has)
     is_distinct = fact is not None and not has.inverse and form != lexicon.form(fact.property)
-    return form.noun if is_distinct and isinstance(form, NounForm) else ""
+    if is_distinct and isinstance(form, NounForm):
+        return form.noun
+    nodes = lexicon.schema.conventions.nodes.get(PredicatePath(has.property, has.inverse))
+    is_valued = fact is not None and fact.property == has.property
+    return lexicon.class_noun(nodes.kind) if nodes and nodes.kind and not is_valued else ""
+
+
+def node_noun(step: PredicatePath, lexicon: Lexicon) -> str:
+    """What the unnamed nodes that a step leads to are called."""
+    speech, form, nodes = (
+        lexicon.speech,
+        lexicon.form(step.property),
+        lexicon.schema.conventions.nodes,
+    )
+    if isinstance(form, NounForm) and not step.inverse:
+        is_role = step.property in nodes[step].properties
+        return speech.text("{0} role", form.noun) if is_role else form.noun
+    words = lexicon.words(step.property, is_class=False)
+    if not (kind := nodes[step].kind):
+        return speech.text("{0} record", speech.quoted(words))
+    noun = lexicon.class_noun(kind)
+    is_clear = sum(other.kind == kind for other in nodes.values()) == 1
+    return noun if is_clear else speech.text("{0} (as {1})", noun, words)
 
 
 def _is_dummy_root(variable: Variable, edge: Part | None) -> bool:

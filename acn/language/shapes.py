@@ -2,16 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import cast
 
 from acn.query.property_paths import (
     ITEMS,
     KINDS,
+    AlternativePath,
     PathModifier,
     PredicatePath,
     PropertyPath,
     RepeatedPath,
     SequencePath,
+    is_chain,
+    sequence,
 )
+from acn.query.relinking import annotation_of, link_by
 from acn.query.scope import is_empty
 from acn.query.tree import (
     Along,
@@ -31,8 +36,12 @@ from acn.query.tree import (
     conjuncts,
     disjuncts,
 )
-from acn.rdf.terms import Iri, Literal, split_iri
+from acn.rdf.terms import Iri, Literal
 from acn.rdf.values import number
+from acn.schema import claims
+from acn.schema.conventions import STATEMENT
+from acn.schema.nodes import is_value_property
+from acn.schema.owl import AXIOM, restriction_of
 from acn.schema.rdfs import RDFS_SCHEMA
 from acn.schema.schema import Schema
 
@@ -108,10 +117,6 @@ def is_remark(part: Description) -> bool:
     return isinstance(part, Filter | Bind | Derived) or resumed(part) is not None
 
 
-def is_value_property(property: Iri) -> bool:
-    return split_iri(property.value)[1] in ("value", "hasValue")
-
-
 def fact_of(has: Has) -> Has | None:
     """The clause with an n-ary fact's value. If it is called "value", it gets `has.property`."""
     first = conjuncts(has.value.description)[0]
@@ -136,13 +141,52 @@ def leads_to_kinds(along: Along, schema: Schema) -> bool:
     return along.property_path in (KINDS, schema.kinds)
 
 
+def worded_step(path: PropertyPath, schema: Schema) -> PredicatePath | None:
+    """The one step that a path is worded as, if it is no more than how a schema writes that."""
+    conventions = schema.conventions
+    match path:
+        case PredicatePath():
+            return path
+        case AlternativePath((PredicatePath(one, way) as step, PredicatePath(other, back))):
+            return step if conventions.inverses.get(one) == other and way != back else None
+        case SequencePath((PredicatePath(first, False) as step, PredicatePath(last, False))):
+            if last in claims.WORDS and (claims.role_of(first) or "").endswith("value/"):
+                return PredicatePath(last)
+            is_bare = is_value_property(last) or last == first
+            return step if is_bare and step in conventions.nodes else None
+    restriction = restriction_of(path)
+    return restriction and PredicatePath(restriction.property, restriction.inverse)
+
+
 def main_link(along: Along, schema: Schema) -> Has | None:
-    """The link whose verb words a property path that repeats one step, or goes on from it."""
-    match step := along.property_path:
+    """The link whose verb words a path that is one step, repeats it, or goes on from it."""
+    match path := along.property_path:
         case RepeatedPath(inner):
-            step = inner
+            path = inner
         case SequencePath((first, RepeatedPath(PredicatePath(), PathModifier.ZERO_OR_MORE))):
-            step = first
-    if isinstance(step, PredicatePath) and not leads_to_kinds(along, schema):
+            path = first
+    if (step := worded_step(path, schema)) and not leads_to_kinds(along, schema):
         return Has(step.property, along.value, step.inverse)
     return None
+
+
+def way_of(along: Along, schema: Schema) -> tuple[PredicatePath, Has | Along] | None:
+    """For a way through an unnamed node, the step to that node and the link that leaves it."""
+    match along.property_path:
+        case SequencePath((PredicatePath() as step, *rest)) if step in schema.conventions.nodes:
+            if is_chain(along.property_path) and not main_link(along, schema):
+                return step, link_by(sequence(*rest), along.value)
+    return None
+
+
+def qualifiers_in(part: Description) -> list[Located] | None:
+    """If a part of a value is a statement about the link to that value, what more it says."""
+    if (qualifiers := annotation_of(part)) is None or not isinstance(part, Has):
+        return None
+    said, owner = (cast(Has, each) for each in conjuncts(part.value.description)[:2])
+    ends = {part.property, owner.property}
+    is_known = any(
+        said.property == known.property and ends == {known.subject, known.object}
+        for known in (STATEMENT, AXIOM)
+    )
+    return qualifiers if is_known else None

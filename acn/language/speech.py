@@ -133,6 +133,9 @@ class Speech(ABC):
     def number(self, count: int) -> str:
         return in_marks(f"{count:,}", self.code)
 
+    def ordinal(self, count: int) -> str:
+        return self.text("first #ordinal" if count == 1 else "{0}th", str(count))
+
     def counted(self, count: int, noun: str) -> str:
         return f"{self.number(count)} {noun if count == 1 else self.plural(noun)}"
 

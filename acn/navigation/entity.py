@@ -1,44 +1,53 @@
 """All that is stated about one entity: its classes, and its values for each property."""
 
-import re
-from collections import Counter
-from collections.abc import Container, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from enum import StrEnum
 from itertools import chain
 
-from acn.backends.blanks import BlankFacts
-from acn.backends.requests import EdgePattern
-from acn.language.grammars import grammar_of
+from acn.backends.blanks import items_of, value_of
+from acn.backends.replies import EntityEdges
 from acn.language.lexicon import Lexicon
 from acn.navigation.blanks import description_of
 from acn.navigation.context import QueryContext
-from acn.query.edits import query_for
-from acn.query.tree import Has, Is, Query, Variable
-from acn.rdf.folding import fold
-from acn.rdf.terms import Blank, Entity, Iri, Literal, Term, can_be_named
-from acn.rdf.values import number
-from acn.rdf.vocabulary import WIKIBASE
-
-_SHOWN_VALUES = 30
-_MOST_PROPERTIES = 200
-_MOST_VALUES = 1_000
-_RANK, _DEPRECATED = Iri(WIKIBASE + "rank"), Iri(WIKIBASE + "DeprecatedRank")
-_TO_STATEMENT = (
-    re.compile(r"/prop/P[0-9]+$"),
-    re.compile(r"/prop/(statement|qualifier)/(value[^/]*/)?P[0-9]+$"),
+from acn.navigation.entity_facts import (
+    SHOWN_VALUES,
+    Annotations,
+    annotations_of,
+    edges_of,
+    identifiers_among,
+    restricted_to,
 )
-"""Wikibase's properties that lead to a statement node: forwards, and backwards."""
+from acn.navigation.values import (
+    Key,
+    Value,
+    deprecated_among,
+    details_of,
+    headings,
+    listed_values,
+    opened,
+)
+from acn.query.edits import query_for
+from acn.query.property_paths import ITEMS, PredicatePath, PropertyPath, backwards, sequence
+from acn.query.relinking import link_by
+from acn.query.tree import Description, Is, Query, Variable
+from acn.rdf.folding import fold
+from acn.rdf.terms import Entity, Iri, Literal, Term
+from acn.rdf.values import STRING, number
+from acn.rdf.vocabulary import DESCRIPTION, FIRST, LABEL
+from acn.schema import claims, owl
+from acn.schema.conventions import Conventions
 
-_Key = tuple[Iri, bool]
+_MOST_ITEMS, _LAST = 200, 10**7
 
 
-@dataclass(frozen=True, slots=True)
-class Value:
-    term: Term
-    text: str
-    hint: str
-    is_deprecated: bool = False
-    """Whether the value is a statement that Wikibase keeps but marks as wrong."""
+class Section(StrEnum):
+    """The parts of the page, in order."""
+
+    FACTS = "facts"
+    INCOMING = "incoming"
+    IDENTIFIERS = "identifiers"
+    BOOKKEEPING = "bookkeeping"
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,6 +63,9 @@ class PropertyValues:
     """The query for all the values, of which `values` may hold only some."""
     exact: bool = True
     """False if `count` is a lower bound."""
+    section: Section = Section.FACTS
+    is_list: bool = False
+    """Whether the values are the items of an RDF list, in its order."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,86 +80,195 @@ class EntityDescription:
 
 
 def describe_entity(context: QueryContext, entity: Entity) -> EntityDescription:
-    edges = context.backend.describe(entity, _MOST_PROPERTIES, _SHOWN_VALUES, context.budget)
+    schema = context.traits.schema
+    edges = _with_inverses_merged(edges_of(context, entity), schema.conventions)
+    annotations = annotations_of(context, entity, list(edges.values))
+    restricted = restricted_to(context, entity, list(edges.values))
     subject = Is(entity) if isinstance(entity, Iri) else description_of(edges.blanks[entity])
-    typed = context.traits.schema.type, False
+    typed = schema.type, False
     classes = [term for term in edges.values.get(typed, ()) if isinstance(term, Iri)]
+    said = [fact for statements in annotations.values() for facts in statements for fact in facts]
     lexicon = context.lexicon(
-        [*classes, *(property for property, _ in edges.values)],
-        chain([entity], *edges.values.values()),
+        [*classes, *(property for property, _ in (*edges.values, *said)), *restricted],
+        chain(
+            [entity],
+            *edges.values.values(),
+            (v for _, v in said),
+            *(c[:SHOWN_VALUES] for c in restricted.values()),
+        ),
         edges.blanks,
     )
-    texts = headings(lexicon, edges.values)
-    deprecated = deprecated_among(context, edges.values, edges.blanks)
-    statements = []
-    for (property, inverse), terms in edges.values.items():
-        is_shown_above = (property, inverse) == typed and len(classes) == len(terms)
-        if is_shown_above or property in context.hidden:
-            continue
-        hints = lexicon.hints_in_list(terms)
-        hints |= {t: t.language for t in terms if isinstance(t, Literal) and not hints.get(t)}
-        values = listed_values(lexicon, terms, edges.blanks, hints, deprecated)
-        text, count = texts[property, inverse], edges.counts[property, inverse]
-        query = query_for(Has(property, Variable(0, subject), not inverse)) if subject else None
-        exact = edges.exact or len(terms) < _SHOWN_VALUES or not context.traits.is_large
-        statements.append(PropertyValues(property, inverse, text, values, count, query, exact))
+    page = _Page(context, lexicon, edges, subject, annotations)
+    keys = [key for key, terms in edges.values.items() if key != typed or len(classes) < len(terms)]
+    statements = [page.row(key) for key in keys if key[0] not in context.hidden]
+    statements += page.restrictions(restricted)
     nouns = [(iri, lexicon.words(iri, is_class=True)) for iri in classes]
     return EntityDescription(
         entity,
         lexicon.call(entity, edges.blanks),
         sorted(nouns, key=lambda pair: pair[1]),
-        sorted(statements, key=lambda statement: (statement.inverse, fold(statement.text))),
+        sorted(statements, key=page.rank),
         edges.exact,
         query_for(subject) if subject else None,
-        _DEPRECATED in edges.values.get((_RANK, False), ()),
+        claims.DEPRECATED in edges.values.get((claims.RANK, False), ()),
     )
 
 
-def listed_values(
-    lexicon: Lexicon,
-    terms: Sequence[Term],
-    blanks: BlankFacts,
-    hints: Mapping[Term, str],
-    deprecated: Container[Term],
-) -> list[Value]:
-    """The values of one property, in the order in which they are shown."""
-    described = {t: blanks[t] for t in terms if isinstance(t, Blank) and t in blanks}
-    hints = {**hints, **{t: hint for t, hint in lexicon.blank_hints(described).items() if hint}}
-    values = [Value(t, lexicon.call(t, blanks), hints.get(t, ""), t in deprecated) for t in terms]
-    return sorted(values, key=lambda v: (v.is_deprecated, number(v.term) or 0, fold(v.text)))
+def _with_inverses_merged(edges: EntityEdges, conventions: Conventions) -> EntityEdges:
+    """The edges, with each that points to the entity turned into one of its inverse property."""
+    values, counts = dict(edges.values), dict(edges.counts)
+    for property, inverse in edges.values:
+        if inverse and (other := conventions.inverses.get(property)):
+            own, turned = values.get((other, False), []), values.pop((property, True))
+            both = list(dict.fromkeys([*own, *turned]))
+            count = max(counts.get((other, False), 0), counts[property, True], len(both))
+            values[other, False], counts[other, False] = both[:SHOWN_VALUES], count
+    return replace(edges, values=values, counts=counts)
 
 
-def deprecated_among(
-    context: QueryContext, values: Mapping[_Key, Sequence[Term]], blanks: BlankFacts
-) -> set[Term]:
-    """The values that are deprecated Wikibase statements. Other data costs no request."""
-    statements = [
-        term
-        for (property, inverse), terms in values.items()
-        if _TO_STATEMENT[inverse].search(property.value)
-        for term in terms
-        if isinstance(term, Iri) and can_be_named(term)
-    ]
-    patterns = [
-        EdgePattern(statements[at : at + _MOST_VALUES], [_RANK], [_DEPRECATED])
-        for at in range(0, len(statements), _MOST_VALUES)
-    ]
-    replies = context.backend.edges(patterns, context.budget)
-    deprecated = {statement for edges in replies for statement, _, _ in edges.triples}
-    return deprecated | {blank for blank, facts in blanks.items() if (_RANK, _DEPRECATED) in facts}
+class _Page:
+    def __init__(
+        self,
+        context: QueryContext,
+        lexicon: Lexicon,
+        edges: EntityEdges,
+        subject: Description | None,
+        annotations: Annotations,
+    ) -> None:
+        self._context, self._lexicon, self._edges = context, lexicon, edges
+        self._subject, self._annotations = subject, annotations
+        self._conventions = context.traits.schema.conventions
+        self._texts = headings(
+            lexicon, [key for key in edges.values if not self._is_bookkeeping(key)]
+        )
+        self._texts = headings(lexicon, edges.values) | self._texts
+        self._deprecated = deprecated_among(context, edges.values, edges.blanks)
+        self._identifiers = identifiers_among(
+            context, [p for p, inverse in edges.values if not inverse]
+        )
+
+    def row(self, key: Key) -> PropertyValues:
+        lexicon, edges, step = self._lexicon, self._edges, PredicatePath(*key)
+        terms, count = edges.values[key], edges.counts[key]
+        path = self._conventions.relation(step)
+        may_be_more = (not edges.exact and self._context.traits.is_large) or path != step
+        exact = len(terms) < SHOWN_VALUES or not may_be_more
+        row = PropertyValues(
+            *key, self._texts[key], [], count, self._query(path), exact, self._section(key)
+        )
+        if (
+            not key[1]
+            and len(terms) == 1
+            and value_of(cell := lexicon.nodes.get(terms[0], ()), FIRST)
+        ):
+            items, is_whole = items_of(cell, lexicon.nodes, _MOST_ITEMS)
+            values = [
+                opened(
+                    Value(
+                        t,
+                        lexicon.describe(lexicon.nodes[t])
+                        if t in lexicon.nodes
+                        else lexicon.name(t),
+                    ),
+                    lexicon,
+                    key,
+                )
+                for t in items
+            ]
+            query = self._query(sequence(step, ITEMS))
+            return replace(
+                row, values=values, count=len(items), query=query, exact=is_whole, is_list=True
+            )
+        values = self._values(key, terms)
+        if claims.role_of(key[0]) == "direct/" and row.section == Section.FACTS:
+            values = list(self._as_stated(key[0], values))
+        return replace(row, values=values)
+
+    def restrictions(self, restricted: Mapping[Iri, Sequence[Term]]) -> Iterator[PropertyValues]:
+        texts = headings(self._lexicon, [(property, True) for property in restricted])
+        for property, classes in restricted.items():
+            values = self._values((property, True), classes[:SHOWN_VALUES])
+            query = self._query(self._conventions.restrictions.of(property, True).path())
+            text = texts[property, True]
+            yield PropertyValues(
+                property, True, text, values, len(classes), query, section=Section.INCOMING
+            )
+
+    def rank(self, row: PropertyValues) -> tuple[object, ...]:
+        """In a Wikibase, the main facts have the oldest properties. Texts and links follow."""
+        claim, first = claims.property_of(row.property), next((v.term for v in row.values), None)
+        age = 0
+        if (
+            self._conventions.is_wikibase
+            and row.section == Section.FACTS
+            and row.property != DESCRIPTION
+        ):
+            is_text = isinstance(first, Literal) and (
+                first.datatype == STRING or bool(first.language)
+            )
+            is_link = isinstance(first, Iri) and "/entity/" not in first.value
+            age = (int(claim.id[1:]) if claim else _LAST) + _LAST * (is_text or is_link)
+        return list(Section).index(row.section), row.inverse, age, fold(row.text)
+
+    def _query(self, path: PropertyPath) -> Query | None:
+        return (
+            query_for(link_by(backwards(path), Variable(0, self._subject)))
+            if self._subject
+            else None
+        )
+
+    def _values(self, key: Key, terms: Sequence[Term]) -> list[Value]:
+        lexicon = self._lexicon
+        hints = lexicon.hints_in_list(terms)
+        hints |= {t: t.language for t in terms if isinstance(t, Literal) and not hints.get(t)}
+        values = []
+        for value in listed_values(lexicon, terms, self._edges.blanks, hints, self._deprecated):
+            statements = () if key[1] else self._annotations.get((key[0], value.term), ())
+            qualifiers = details_of([*chain(*statements)], lexicon)
+            value = opened(value, lexicon, key)
+            values.append(replace(value, details=value.details + qualifiers))
+        return values
+
+    def _as_stated(self, direct: Iri, values: Sequence[Value]) -> Iterator[Value]:
+        """The values of a direct claim as its statements give them, then those of a lower rank."""
+        claim = claims.property_of(direct)
+        key = claim.as_role("") if claim else direct, False
+        stated = [
+            v for v in self._values(key, self._edges.values.get(key, [])) if not v.is_deprecated
+        ]
+        lower = self._context.messages.gettext("not the preferred value")
+        for value in values:
+            own = [each for each in stated if each.lead and _is_same(each.lead.term, value.term)]
+            stated = [each for each in stated if each not in own]
+            yield from [
+                replace(value, text=s.lead.text, details=s.details) for s in own if s.lead
+            ] or [value]
+        for each in (each for each in stated if each.lead and each.lead.term != each.term):
+            yield replace(each.lead or each, hint=lower, details=each.details)
+
+    def _section(self, key: Key) -> Section:
+        if self._is_bookkeeping(key):
+            return Section.BOOKKEEPING
+        if key[0] in self._identifiers:
+            return Section.IDENTIFIERS
+        return Section.INCOMING if key[1] else Section.FACTS
+
+    def _is_bookkeeping(self, key: Key) -> bool:
+        (property, inverse), values = key, self._edges.values
+        if claim := claims.property_of(property):
+            is_restated = claim.role in ("", "statement/") and inverse == bool(claim.role)
+            if is_restated and (claim.as_role("direct/"), inverse) in values:
+                return True
+        if self._conventions.is_wikibase and property == LABEL:
+            return True
+        if inverse and any(
+            property == each.subject for each in self._conventions.reifications.values()
+        ):
+            # A statement about a triple that is not asserted is shown nowhere else.
+            return all(value in values.get((p, False), ()) for p, value in self._annotations)
+        is_own_part = not inverse and property in owl.ENCODING
+        return self._conventions.is_bookkeeping(property) and not is_own_part
 
 
-def headings(lexicon: Lexicon, keys: Iterable[_Key]) -> dict[_Key, str]:
-    """A heading for each property and direction, with its IRI where two would read alike."""
-    texts = {key: _heading(lexicon, *key) for key in keys}
-    uses = Counter(map(fold, texts.values()))
-    return {
-        key: f"{text} ({lexicon.address(key[0])})" if uses[fold(text)] > 1 else text
-        for key, text in texts.items()
-    }
-
-
-def _heading(lexicon: Lexicon, property: Iri, inverse: bool) -> str:
-    if not inverse:
-        return lexicon.words(property, is_class=False)
-    return grammar_of(Query(), lexicon).inverse_heading(property)
+def _is_same(one: Term, other: Term) -> bool:
+    return one == other or (number(one) is not None and number(one) == number(other))

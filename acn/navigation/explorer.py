@@ -3,6 +3,7 @@
 import copy
 import re
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 from acn.backends.backend import Capabilities
@@ -149,7 +150,8 @@ class Explorer:
         first = language.partition(",")[0]
         backend = self._connection.backend(first, options.labels, options.hidden, deadline)
         budget = Budget(deadline, limits=options.limits)
-        return QueryContext(backend, budget, spoken(language), options.hidden)
+        named_by = partial(self._connection.with_labelling, deadline=deadline)
+        return QueryContext(backend, budget, spoken(language), options.hidden, named_by)
 
     def clear_cache(self, *, profile: bool = True) -> None:
         """Forget all that is known of the data, or all but its `profile`."""

@@ -1,27 +1,25 @@
 """N-ary facts: nodes that exist only to hold a value together with its qualifiers."""
 
-import re
 from dataclasses import replace
 from typing import cast
 
 from acn.backends.replies import Index
 from acn.language.lexicon import Lexicon
-from acn.language.shapes import is_value_property
 from acn.query.focus import Focus
 from acn.query.narrowing import narrowed
-from acn.query.relinking import not_deprecated
+from acn.query.relinking import Fact, not_deprecated
 from acn.query.rewrite import put
 from acn.query.scope import fresh_id
 from acn.query.tree import Anything, Has, Query, Variable, all_of, conjuncts, trail
 from acn.rdf.terms import Iri
 from acn.rdf.vocabulary import FIRST, RDF, TYPE, WIKIBASE
+from acn.schema.claims import property_of, role_of
+from acn.schema.conventions import STATEMENT
+from acn.schema.nodes import is_value_property
+from acn.schema.owl import AXIOM
 from acn.schema.schema import Schema
 
 _STATEMENTS = (Iri(WIKIBASE + "Statement"), Iri(RDF + "Statement"))
-_CLAIM = re.compile(r".*/prop/P[0-9]+")
-_MAIN_VALUE = re.compile(r".*/prop/statement/P[0-9]+")
-# Wikibase gives each value again, as a node with its unit and precision.
-_FULL_VALUE = re.compile(r".*/prop/\w+/value(-normalized)?/P[0-9]+")
 
 
 def main_properties(focus: Focus, index: Index, lexicon: Lexicon) -> set[Iri]:
@@ -29,7 +27,7 @@ def main_properties(focus: Focus, index: Index, lexicon: Lexicon) -> set[Iri]:
     link, properties, classes = focus.parent, index.properties, index.classes
     if not isinstance(link, Has) or not isinstance(focus.variable.description, Anything):
         return set()
-    if claims := {p for p in properties if _MAIN_VALUE.fullmatch(p.value)}:
+    if claims := {p for p in properties if role_of(p) == "statement/"}:
         return set() if link.inverse else claims
     is_unnamed = index.are_blank and not any(map(lexicon.is_label, properties))
     if FIRST in properties or not (is_unnamed or any(kind in classes for kind in _STATEMENTS)):
@@ -64,7 +62,7 @@ def as_fact(focus: Focus, edited: Query, kind: Iri | None, schema: Schema) -> Qu
 def rank_trials(focus: Focus) -> list[Variable]:
     """For a focus on Wikibase statements, the trees for the deprecated ones and for the others."""
     link = focus.parent
-    if not (isinstance(link, Has) and _CLAIM.fullmatch(link.property.value)) or link.inverse:
+    if not (isinstance(link, Has) and role_of(link.property) == "") or link.inverse:
         return []
     if not isinstance(focus.variable.description, Anything):
         return []
@@ -75,9 +73,24 @@ def rank_trials(focus: Focus) -> list[Variable]:
 
 def is_roundabout(property: Iri) -> bool:
     """Whether Wikibase has a more direct property of the same name for the same values."""
-    return bool(_CLAIM.fullmatch(property.value) or _FULL_VALUE.fullmatch(property.value))
+    return (role := role_of(property)) is not None and (not role or "value" in role)
 
 
-def is_qualifier(property: Iri, fact: Has) -> bool:
-    used = (part.property for part in conjuncts(fact.value.description) if isinstance(part, Has))
-    return not (property in (TYPE, fact.property, *used) or _FULL_VALUE.fullmatch(property.value))
+def is_background(iri: Iri, focus: Focus, index: Index) -> bool:
+    """Whether a class or a property at the focus is about how the graph is written or kept."""
+    conventions = index.schema.conventions
+    is_initial = not focus.path and focus.variable.description == Anything()
+    if claim := property_of(iri):
+        is_said_directly = claim.role == "" and claim.as_role("direct/") in index.properties
+        if is_said_directly or (is_initial and claim.role != "direct/"):
+            return True
+    return conventions.is_bookkeeping(iri) or (is_initial and iri in conventions.terminology)
+
+
+def is_qualifier(property: Iri, fact: Fact) -> bool:
+    parts = conjuncts(fact.node.description)
+    used = (part.property for part in parts if isinstance(part, Has))
+    is_reifying = property in STATEMENT or property in AXIOM
+    return not (
+        property in (TYPE, fact.link.property, *used) or is_reifying or is_roundabout(property)
+    )

@@ -2,25 +2,31 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
-from acn.backends.replies import ValueCounts
+from acn.backends.replies import Count, Index, ValueCounts
 from acn.backends.requests import Facets
 from acn.navigation.blanks import choice_of
-from acn.navigation.facts import as_fact, is_roundabout, main_properties, rank_trials
+from acn.navigation.facts import as_fact, is_background, is_roundabout, main_properties, rank_trials
+from acn.navigation.findings import Findings
 from acn.navigation.hierarchy import as_tree, leads_up
 from acn.navigation.lists import list_separators
+from acn.navigation.matching import Closeness
+from acn.navigation.search import NO_MATCH, Match, best_match
+from acn.navigation.shortcuts import Shortcut, applied
 from acn.navigation.suggestion import Kind, LinkContext, NavigationLink
 from acn.query.edits import Choose, Edit, Insert, apply
 from acn.query.expressions import type_of_term
 from acn.query.narrowing import climbed, may_be_denied
-from acn.query.scope import is_empty
+from acn.query.property_paths import PredicatePath
+from acn.query.scope import iris, is_empty
 from acn.query.tree import (
     Anything,
     Description,
     Has,
     Is,
+    Matches,
     Not,
     Range,
     Same,
@@ -30,7 +36,7 @@ from acn.query.tree import (
     conjuncts,
 )
 from acn.rdf.folding import fold, has_words
-from acn.rdf.terms import Blank, Iri, Term, can_be_named, split_iri
+from acn.rdf.terms import Blank, Iri, Literal, Term, can_be_named, split_iri
 from acn.rdf.vocabulary import SUBCLASS
 
 _OPPOSITES: dict[Kind, Kind] = {"property": "inverse", "inverse": "property"}
@@ -45,14 +51,31 @@ def most_frequent(counts: Mapping[Iri, int], limit: int) -> list[Iri]:
     return sorted(counts, key=lambda iri: (-counts[iri], iri.value))[: limit + 2]
 
 
-def candidates(counts: Mapping[Iri, int], request: Facets) -> Iterable[Iri]:
+def candidates(counts: Mapping[Iri, int], request: Facets, index: Index) -> Iterable[Iri]:
     """The IRIs that may be listed. To search them or sort them by name, all are needed."""
-    is_by_words = request.search.text or request.by_name
-    return counts if is_by_words else most_frequent(counts, request.limit)
+    if request.search.text or request.by_name:
+        return counts
+    main = {iri: n for iri, n in counts.items() if not is_background(iri, request.focus, index)}
+    others = {iri: count for iri, count in counts.items() if iri not in main}
+    left = request.limit - len(main)
+    return [
+        *most_frequent(main, request.limit),
+        *(most_frequent(others, left) if left > -2 else ()),
+    ]
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class _Entry:
+    link: Shortcut
+    text: str
+    count: Count
+    is_plain: bool = False
+    """Whether it comes from the index, and is one class or one triple."""
 
 
 class Links:
-    def __init__(self, request: Facets, context: LinkContext) -> None:
+    def __init__(self, request: Facets, context: LinkContext, found: Findings) -> None:
+        self.found = found
         self.focus, self.search, self.by_name = request.focus, request.search, request.by_name
         self.index, self.grammar, self.lexicon = context.index, context.grammar, context.lexicon
         self.request, self.context = request, context
@@ -91,14 +114,32 @@ class Links:
         return {"class": classes, "property": index.properties, "inverse": index.inverses}
 
     @cached_property
-    def _texts(self) -> dict[Kind, dict[Iri, str]]:
-        return {
-            kind: {
-                iri: self.grammar.offer(self._description(kind, iri))
-                for iri in candidates(counts, self.request)
-            }
-            for kind, counts in self._counts.items()
-        }
+    def _entries(self) -> dict[Kind, list[_Entry]]:
+        """The classes and properties that may be listed, and the shortcuts among them."""
+        entries: dict[Kind, list[_Entry]] = {kind: [] for kind in self._counts}
+        probed, conventions = self.lexicon.labels.probes, self.index.schema.conventions
+        for shortcut in self.found.shortcuts:
+            count = probed.get(shortcut.probe) or shortcut.count
+            direct = self._counts["class"].get(shortcut.term) if shortcut.term else None
+            if count and count.value and not (shortcut.kind == "class" and count.value == direct):
+                text = self.grammar.offer(shortcut.description)
+                entries[shortcut.kind].append(_Entry(shortcut, text, count))
+        for kind, counts in self._counts.items():
+            for iri in candidates(counts, self.request, self.index):
+                step = PredicatePath(iri, kind == "inverse")
+                if kind == "class" or conventions.relation(step) == step:
+                    description = self._description(kind, iri)
+                    plain = Shortcut(kind, str(iri), description, (Insert(description),), iri)
+                    count = Count(counts[iri], self.index.exact)
+                    entries[kind].append(
+                        _Entry(plain, self.grammar.offer(description), count, True)
+                    )
+        if not self.search.text:
+            # Its inverse says the same in a word of its own.
+            entries["inverse"] = [
+                e for e in entries["inverse"] if e.link.term not in conventions.inverses
+            ]
+        return entries
 
     def _description(self, kind: Kind, iri: Iri) -> Description:
         if kind == "class":
@@ -106,23 +147,67 @@ class Links:
         return Has(iri, Variable(0), inverse=kind == "inverse")
 
     def _vocabulary(self, kind: Kind) -> Iterator[NavigationLink]:
-        counts = self._counts[kind]
-        texts, uses = self._texts[kind], Counter(self._texts[kind].values())
-        uses.update(self._texts[_OPPOSITES[kind]].values() if kind in _OPPOSITES else ())
-        words = {iri: self.lexicon.words(iri, is_class=kind == "class") for iri in texts}
-        wanted, index = fold(self.search.text), self.index
+        entries, index = self._entries[kind], self.index
+        rivals = [*entries, *(self._entries[_OPPOSITES[kind]] if kind in _OPPOSITES else ())]
+        uses = Counter(entry.text for entry in rivals if not entry.link.first)
+        ways = {entry.text for entry in entries if entry.link.first}
+        passed = {entry.link.first for entry in entries}
         of_facts = main_properties(self.focus, index, self.lexicon) if kind == "property" else ()
+        matches = {entry: self._match(entry) for entry in entries}
 
-        def rank(iri: Iri) -> tuple[bool, int, str, bool, str]:
-            name = fold(words[iri])
-            relevance = (False, 0) if self.by_name else (name != wanted, -counts[iri])
-            return *relevance, name, is_roundabout(iri), iri.value
+        def is_minor(entry: _Entry) -> bool:
+            iri = entry.link.term
+            if not (entry.is_plain and iri):
+                return False
+            is_passed = kind != "class" and PredicatePath(iri, kind == "inverse") in passed
+            return is_passed or is_background(iri, self.focus, index)
 
-        for iri in sorted((iri for iri in texts if self._is_found(iri, texts[iri])), key=rank):
-            hint = self.lexicon.address(iri) if uses[texts[iri]] > 1 else ""
-            edit = Insert(self._description(kind, iri))
-            for link in self._offer(kind, str(iri), texts[iri], edit, counts[iri], iri, hint):
-                yield self._as_fact(link) if iri in of_facts else link
+        def rank(entry: _Entry) -> tuple[object, ...]:
+            link, match = entry.link, matches[entry]
+            name = fold(self._words(link.term, kind) if link.term else entry.text)
+            is_ahead = not (link.term or link.first)
+            fit = max(match.closeness, Closeness.SINGULAR), match.slips, is_ahead
+            relevance = (
+                (is_minor(entry),) if self.by_name else (*fit, is_minor(entry), -entry.count.value)
+            )
+            return *relevance, name, bool(link.term and is_roundabout(link.term)), link.value
+
+        for entry in sorted(
+            (e for e in entries if matches[e].closeness != Closeness.NONE), key=rank
+        ):
+            link, hint = entry.link, matches[entry].other_name
+            if entry.text in ways and not link.first:
+                hint = self.context.messages.gettext("with its details")
+            elif uses[entry.text] > 1 and not link.first:
+                hint = self._telling(entry, rivals)
+            offers = self._offer(
+                kind, link.value, entry.text, link.edits, entry.count.value, link.term, hint
+            )
+            for offer in offers:
+                is_sampled = not entry.is_plain and offer.estimate
+                offer = replace(
+                    offer,
+                    exact=entry.count.exact,
+                    is_minor=is_minor(entry),
+                    rank=matches[entry].closeness,
+                )
+                offer = replace(offer, estimate=None) if is_sampled else offer
+                yield self._as_fact(offer) if entry.is_plain and link.term in of_facts else offer
+
+    def _telling(self, entry: _Entry, rivals: Iterable[_Entry]) -> str:
+        """What tells a suggestion from the others that read like it."""
+        link = entry.link
+        if link.term is None:
+            return "/".join(self.lexicon.address(iri) for iri in iris(link.description)[0])
+        is_twin = any(
+            r.link.term == link.term and r.text == entry.text and r != entry for r in rivals
+        )
+        if is_twin and not entry.is_plain:
+            return self.context.messages.gettext("by a restriction")
+        return self.lexicon.address(link.term)
+
+    def _words(self, iri: Iri, kind: Kind) -> str:
+        return self.lexicon.words(iri, is_class=kind == "class")
 
     def _as_fact(self, plain: NavigationLink) -> NavigationLink:
         """The suggestion as an n-ary fact, unless all the statements are deprecated.
@@ -140,13 +225,23 @@ class Links:
             case answers:
                 return replace(fact, count=None, safe=fact.safe and all(answers))
 
-    def _is_found(self, iri: Iri, text: str) -> bool:
-        if not self.search.text or Is(iri) in self.search.readings:
-            return True
+    def _match(self, entry: _Entry) -> Match:
+        iri, typed, slips = entry.link.term, self.search.text, self.found.is_thorough
+        if not typed or (iri and Is(iri) in self.search.readings):
+            return Match(Closeness.WHOLE, False, 0)
         # Leaving out "that", which every clause starts with.
-        pronoun = self.lexicon.speech.text("that #relative") + " "
-        names = (text.removeprefix(pronoun), self.lexicon.name(iri), split_iri(iri.value)[1])
-        return any(has_words(name, self.search.text) for name in names)
+        names = [entry.text.removeprefix(self.lexicon.speech.text("that #relative") + " ")]
+        said = (
+            [iri]
+            if iri
+            else [*iris(entry.link.description)[0][-1:], *iris(entry.link.description)[1]]
+        )
+        for each in said:
+            is_class = entry.link.kind == "class" or " a " in entry.link.value
+            names += self.lexicon.words(each, is_class=is_class), self.lexicon.name(each)
+            names.append(split_iri(each.value)[1])
+        own = min(best_match(typed, name, slips=slips) for name in names)
+        return min(own, self.found.matches.get(iri, NO_MATCH)) if iri else own
 
     def _references(self) -> Iterator[NavigationLink]:
         for variable, count in sorted(self.index.variables.items(), key=lambda entry: -entry[1]):
@@ -158,6 +253,8 @@ class Links:
         if self.focus.variable.id in list_separators(self.focus.query):
             return  # The items of a list may come in another order next time.
         values = self.index.values
+        if others := self.found.values.counts:
+            values = replace(values, counts=values.counts | others)
         if others := self.index.elsewhere.counts:
             absent = {t: 0 for t in others if t not in values.counts and can_be_named(t)}
             values = replace(values, counts=values.counts | absent)
@@ -165,10 +262,15 @@ class Links:
         blanks = {term: values.blanks[term] for term in counts if isinstance(term, Blank)}
         hints = self.lexicon.hints_in_list(values.counts) | self.lexicon.blank_hints(blanks)
         terms = list(counts)
-        if not self.search.text and not self.by_name:
-            # The source breaks ties by IRI, which spares it a look at every label.
-            are_named = all(isinstance(term, Iri) for term in values.counts)
-            terms.sort(key=lambda t: (-counts[t], fold(self.lexicon.name(t)) if are_named else ""))
+        if self.search.text and not self.by_name:
+            matches = {term: self._match_of_value(term) for term in terms}
+            terms.sort(
+                key=lambda term: (matches[term][0], isinstance(term, Literal), matches[term][:3])
+            )
+            for term, match in matches.items():
+                hints[term] = ", ".join(filter(None, (match.other_name, hints.get(term))))
+        elif not self.by_name:
+            terms = self._in_order(counts, values)
         depths = dict.fromkeys(terms, 0)
         if step := climbed(self.focus):
             # Above a class, blank nodes are the restrictions of OWL.
@@ -178,6 +280,28 @@ class Links:
             text, edit = self.lexicon.call(term, values.blanks), Choose(choices[term])
             hint = hints.get(term, "")
             yield from self._offer("term", str(term), text, edit, counts[term], term, hint, depth)
+
+    def _in_order(self, counts: Mapping[Term, int], values: ValueCounts) -> list[Term]:
+        """The commonest values first, and those of one count by name.
+
+        Where a source cut the list by IRI, that order stays: by name it would seem to have gaps.
+        """
+        cut = min(values.counts.values()) if values.more and not values.is_cut_by_name else None
+        are_entities = not any(isinstance(term, Literal) for term in counts)
+
+        def rank(term: Term) -> tuple[bool, int, str]:
+            is_named = are_entities and isinstance(term, Iri) and counts[term] != cut
+            return isinstance(term, Blank), -counts[term], fold(self.lexicon.name(term)) * is_named
+
+        return sorted(counts, key=rank)
+
+    def _match_of_value(self, term: Term) -> Match:
+        """How a value fits the search. The source may have found it in another language."""
+        if not all(isinstance(reading, Matches) for reading in self.search.readings):
+            return Match(Closeness.WHOLE, False, 0)
+        own = best_match(self.search.text, self.lexicon.name(term))
+        other = self.found.matches.get(term, NO_MATCH) if isinstance(term, Iri) else NO_MATCH
+        return min(own, other) if min(own, other) != NO_MATCH else Match(Closeness.WITHIN, True, 0)
 
     def _choices(self, values: ValueCounts) -> tuple[dict[Term, int], dict[Term, Description]]:
         """The count and description of each value. Blank nodes described alike come once."""
@@ -206,18 +330,19 @@ class Links:
         kind: Kind,
         value: str,
         text: str,
-        edit: Edit,
+        edit: Edit | tuple[Edit, ...],
         count: int | None,
         term: Term | None = None,
         hint: str = "",
         depth: int = 0,
     ) -> Iterator[NavigationLink]:
+        edits = edit if isinstance(edit, tuple) else (edit,)
         if may_be_denied(self.focus):
             safe: bool | None = True
         else:
-            safe = None if count == 0 else self._is_safe(kind, edit, count)
+            safe = None if count == 0 else self._is_safe(kind, edits[0], count)
             safe = safe and self.focus.is_sheltered
-        if safe is not None and (edited := apply(self.focus, edit)):
+        if safe is not None and (edited := applied(self.focus, edits)):
             count = count if kind == "filter" else self._within_limit(count)
             link = NavigationLink(
                 kind, value, text, edited, safe, count, self.index.exact, term, hint

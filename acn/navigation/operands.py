@@ -1,8 +1,10 @@
 """Suggestions for a focus inside an expression: the columns and typed values that fit there."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from acn.backends.replies import Index
+from acn.navigation.columns import NewColumn, heading_of, new_columns
 from acn.navigation.context import QueryContext
 from acn.navigation.functions import types_of, wanted_types
 from acn.navigation.suggestion import Kind, LinkContext, NavigationLink
@@ -10,13 +12,15 @@ from acn.query.computing import Fill, expression_in_focus, formula_path
 from acn.query.edits import apply
 from acn.query.expressions import Constant, Placeholder, Type, VariableRef, type_of_term
 from acn.query.focus import Focus
+from acn.query.narrowing import with_condition
 from acn.query.reach import variables_in_view
 from acn.query.scope import is_determined
-from acn.query.tree import Query, Variable
+from acn.query.tree import Bind, Filter, Or, Query, Range, Variable, variable_paths, walk
 from acn.query.typed import MAX_TYPED, read_constants
 from acn.query.witness import witness
 from acn.rdf.folding import has_words
 from acn.rdf.terms import GroundTerm, Literal, can_be_named
+from acn.rdf.values import INTEGER
 
 
 class Filling:
@@ -33,10 +37,21 @@ class Filling:
             values += map(Constant, _constants(context, typed))
         edits = ((value, apply(focus, Fill(value))) for value in values)
         self._filled = {value: edited for value, edited in edits if edited}
+        self._new: list[NewColumn] = []
+        if typed and isinstance(focus.part, Placeholder | VariableRef | Constant):
+            for column in new_columns(context, focus.query, self._variables, typed):
+                if filled := _filled_with(focus, column):
+                    self._new.append(replace(column, query=filled))
+
+    @property
+    def queries(self) -> list[Query]:
+        """The questions with a column that is yet to be added, whose words the links need."""
+        return [column.query for column in self._new]
 
     def index(self, trials: Sequence[Variable]) -> Index:
         """An index with the types of the columns, taken from a sample of the rows."""
         trials = [*trials, *filter(None, map(self._trial, self._filled.values()))]
+        trials += (tree for column in self._new for tree in _typed_trials(column).values())
         ids, context = [variable.id for variable in self._variables], self._context
         return context.backend.operands(self._focus.required(), ids, trials, context.budget)
 
@@ -60,6 +75,16 @@ class Filling:
                     "variable", name, text, edited, safe, count, exact=context.index.operands.exact
                 )
                 references.append(link)
+        for column in self._new:
+            answers = {
+                kind: context.index.answered.get(t) for kind, t in _typed_trials(column).items()
+            }
+            if answers[Type.NUMBER if wanted == {Type.NUMBER} else None] is not False:
+                text = heading_of(column, context.lexicon)
+                safe = column.is_safe and bool(answers[None])
+                references.append(
+                    NavigationLink("variable", column.value, text, column.query, safe)
+                )
         if not wanted and any(type_of_term(link.term) != Type.TEXT for link in terms if link.term):
             # Drop the reading as text, which the user can get by typing quotes.
             del terms[-1]
@@ -68,6 +93,33 @@ class Filling:
     def _trial(self, edited: Query) -> Variable | None:
         needed = witness(edited.root)
         return None if needed == self._witness else needed
+
+
+def _filled_with(focus: Focus, column: NewColumn) -> Query | None:
+    """The question with a new column, and with that in the argument that is in focus."""
+    root, formula = column.query.root, focus.trail[depth := _formula_depth(focus)]
+    at = next((path for path, part in walk(root) if part is formula), None)
+    if at is None:
+        return None
+    moved = replace(column.query, focus=(*at, *focus.path[depth:]))
+    return apply(moved, Fill(VariableRef(column.variable)))
+
+
+def _formula_depth(focus: Focus) -> int:
+    return max(depth for depth, part in enumerate(focus.trail) if isinstance(part, Bind | Filter))
+
+
+def _typed_trials(column: NewColumn) -> dict[Type | None, Variable]:
+    """The trees that tell whether a new column leaves a row, and whether it has numbers."""
+    root = Focus.of(
+        replace(column.query, focus=variable_paths(column.query.root)[column.variable])
+    ).required()
+    zero = Literal("0", INTEGER)
+    is_number = Or((Range(zero, None), Range(None, zero)))
+    return {
+        None: witness(column.query.root) or root,
+        Type.NUMBER: with_condition(root, column.variable, is_number),
+    }
 
 
 def _constants(context: QueryContext, typed: str) -> list[GroundTerm]:

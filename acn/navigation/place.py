@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 
@@ -10,13 +11,15 @@ from acn.backends.requests import Facets
 from acn.errors import InputError, QueryFailedError
 from acn.language.grammars import grammar_of
 from acn.language.lexicon import Lexicon
-from acn.language.messages import Messages, translatable
 from acn.language.notices import Notice, lazy_gettext
 from acn.language.sentence import Span, phrase, plain
 from acn.language.speech import Speech
 from acn.navigation.blanks import choice_of
+from acn.navigation.columns import key_links, new_keys
 from acn.navigation.context import QueryContext, variable_names_of
 from acn.navigation.facts import rank_trials
+from acn.navigation.findings import Findings, findings_at
+from acn.navigation.full_values import CellTexts, full_values
 from acn.navigation.left_out import LeftOut
 from acn.navigation.links import Links, candidates
 from acn.navigation.lists import list_labels, list_separators, listed_entities, shown_items
@@ -25,15 +28,15 @@ from acn.navigation.operands import Filling
 from acn.navigation.operators import Operators
 from acn.navigation.relations import Relations
 from acn.navigation.suggestion import Kind, LinkContext, NavigationLink
+from acn.navigation.typed import at_superseded_bound, remarks_on, search_for
 from acn.query.focus import Focus, focusable
 from acn.query.keeping import keeping
-from acn.query.narrowing import Search
 from acn.query.scope import columns, iris, is_empty
-from acn.query.tree import Is, Query, TreePath, all_variables, variable_paths
-from acn.query.typed import doubtful_numbers, read_filters
-from acn.rdf.terms import Iri, Term
-from acn.rdf.values import INTEGER
+from acn.query.tree import Matches, Query, TreePath, all_variables, variable_paths
+from acn.rdf.terms import Iri, Literal, Term
 
+_LEAST_TO_RETRY = 1.0
+"""The seconds that must be left for a second search."""
 SAMPLED_COUNTS = lazy_gettext(
     "Suggestions come from a sample: counts may be too low, and rare ones missing."
 )
@@ -103,13 +106,15 @@ class NavigationPlace:
     owner: str | None = None
     """The singular noun for the things that a suggested value's count counts."""
     readings: list[str] = field(default_factory=list)
-    """Messages that say how ambiguous typed numbers, such as `1,500`, were read."""
+    """Messages on how typed text was read, where it is ambiguous like `1,500`, or faulty."""
     pending: bool = False
     """Whether exact rows or counts are still being worked out, which a later visit will find."""
     is_fully_searched: bool = True
     """Whether the suggestions are sure to include all that fits the search."""
     is_bounded: bool = False
     """Whether the work was bounded, so that an exhaustive visit may count more."""
+    cell_texts: CellTexts = field(default_factory=dict)
+    """The cells that say more than the name of their term, such as a date at its precision."""
 
     @property
     def sentence(self) -> str:
@@ -138,8 +143,9 @@ class NavigationPlace:
     def moves(self) -> Iterator[Move]:
         named = {column.path: column.name for column in self.columns}
         for path, _ in focusable(self.query.root):
-            moved = Query(self.query.root, path, self.query.order)
-            yield Move(phrase(self.spans, path), named.get(path), moved)
+            # The parts that tie an annotation to its triple have no words.
+            if (text := phrase(self.spans, path)) or path in named:
+                yield Move(text, named.get(path), Query(self.query.root, path, self.query.order))
 
     def with_value(self, column: Column, term: Term) -> Query | None:
         """The query for the rows in which `column` has the value of one of its cells."""
@@ -148,32 +154,49 @@ class NavigationPlace:
 
 
 def visit(context: QueryContext, threads: Executor, query: Query, view: View) -> NavigationPlace:
-    """Build the place of a query.
+    """Build the place of a query. A search that finds no name is tried again, more loosely."""
+    place, has_found = _visit(context, threads, query, view, thorough=False)
+    if not has_found and not place.pending and context.budget.deadline.remaining > _LEAST_TO_RETRY:
+        with suppress(QueryFailedError):
+            return _visit(context, threads, query, view, thorough=True)[0]
+    return place
+
+
+def _visit(
+    context: QueryContext, threads: Executor, query: Query, view: View, *, thorough: bool
+) -> tuple[NavigationPlace, bool]:
+    """The place, and whether a looser search would be idle.
 
     The rows and the index are asked for in parallel, and then their labels.
     """
     focus = Focus.of(query)
-    search = _search(context, view.find)
+    search = search_for(context, view.find)
     operators = Operators(focus, search)
     filling = None if focus.has_values else Filling(context, focus, search.text)
     backend, budget = context.backend, context.budget
     rows = threads.submit(backend.rows, query, view.offset, view.rows, budget)
     relations = Relations(focus, search, context.traits, view.suggestions)
     trials = [*operators.trials(), *relations.trials(), *rank_trials(focus)]
-    request = Facets(focus, search, trials, view.by_name, view.suggestions)
+    searched = at_superseded_bound(focus, search)
+    request = Facets(searched, search, trials, view.by_name, view.suggestions, relations.facts)
     index = filling.index(trials) if filling else backend.facets(request, budget)
     result = rows.result()
+    found = (
+        Findings() if filling else findings_at(context, request, index, result, thorough=thorough)
+    )
+    keys = new_keys(context, focus, search.text)
 
     messages, lists = context.messages, listed_entities(query, result)
     is_bounded = context.traits.is_large and not budget.is_exhaustive
     sampled = _SORTED_SAMPLE if query.order else _FIRST_ROWS if is_bounded else _SAMPLED_ROWS
     notices = [] if result.exact else [sampled]
     alike = lookalikes_of(focus, index.values) if index.exact else None
-    vocabulary, terms = _to_label(request, index)
+    others = [column.query for column in keys] + (filling.queries if filling else [])
+    vocabulary, terms = _to_label(request, index, found, others)
     terms += chain(shown_items(lists), *result.rows)
     blanks = result.blanks, index.values.blanks
     try:
-        lexicon = context.lexicon(vocabulary, terms, *blanks, lookalikes=alike)
+        lexicon = context.lexicon(vocabulary, terms, *blanks, lookalikes=alike, probes=found.probes)
         has_names = lexicon.is_complete
     except QueryFailedError as error:
         lexicon, has_names = context.unlabelled, False
@@ -201,13 +224,19 @@ def visit(context: QueryContext, threads: Executor, query: Query, view: View) ->
         for v in columns(query.root)
     ]
     known = LinkContext(index, result.total > 0, grammar, lexicon, messages, variables)
-    kinds = filling.suggestions(known) if filling else Links(request, known).insertions()
+    kinds = filling.suggestions(known) if filling else Links(request, known, found).insertions()
     triples = kinds.pop("operator", ())
     suggestions, more = _first_of_each(kinds, view.suggestions)
+    if searched is not focus:
+        suggestions = [replace(s, query=replace(s.query, focus=focus.path)) for s in suggestions]
     reshaping = [*operators.suggestions(known), *triples, *relations.suggestions(known)]
+    reshaping += key_links(keys, lexicon, messages)
+    is_named = (s.kind != "filter" and not isinstance(s.term, Literal) for s in suggestions)
+    is_for_words = [type(reading) for reading in search.readings] == [Matches]
+    has_found = bool(filling or reshaping or not is_for_words or any(is_named))
     described = None if filling else focus.variable.id
     cells = dict.fromkeys(term for row in result.rows for term in row if term is not None)
-    return NavigationPlace(
+    place = NavigationPlace(
         query=query,
         spans=grammar.sentence(),
         sparql=context.sparql(query, grammar, guards=result.ill_typed != {}),
@@ -223,20 +252,30 @@ def visit(context: QueryContext, threads: Executor, query: Query, view: View) ->
         subject="" if filling else grammar.subject_in_focus(),
         owner=grammar.names[focus.owner.id].noun if focus.owner and not filling else None,
         notices=notices,
-        readings=list(_readings(messages, lexicon, search.text)),
+        readings=list(remarks_on(search.text, lexicon, messages)),
         speech=lexicon.speech,
         pending=result.pending or index.pending,
         is_fully_searched=index.exact and has_names,
         is_bounded=is_bounded,
+        cell_texts=full_values(context, query, result),
     )
+    return place, has_found
 
 
-def _to_label(request: Facets, index: Index) -> tuple[list[Iri], list[Term | None]]:
+def _to_label(
+    request: Facets, index: Index, found: Findings, others: Iterable[Query]
+) -> tuple[list[Iri], list[Term | None]]:
     """The classes and properties, and the other terms, that the sentence and the links show."""
     vocabulary, entities = iris(request.focus.query.root)
     for counts in (index.classes, index.properties, index.inverses, index.qualifiers):
-        vocabulary += candidates(counts, request)
-    return vocabulary, [*entities, *index.values.counts, *index.elsewhere.counts]
+        vocabulary += candidates(counts, request, index)
+    for part in (
+        *(each.description for each in found.shortcuts),
+        *(query.root for query in others),
+    ):
+        vocabulary += chain(*iris(part))
+    values = (*index.values.counts, *index.elsewhere.counts, *found.values.counts)
+    return vocabulary, [*entities, *values]
 
 
 def _first_of_each(
@@ -246,22 +285,6 @@ def _first_of_each(
     taken = {kind: list(islice(links, limit + 1)) for kind, links in kinds.items()}
     more = {kind for kind, links in taken.items() if len(links) > limit}
     return [link for links in taken.values() for link in links[:limit]], more
-
-
-def _search(context: QueryContext, typed: str) -> Search:
-    text, prefixes = " ".join(typed.split()), context.prefixes
-    iri = prefixes.expand(text)
-    return Search(text, [Is(iri)] if iri else read_filters(text, prefixes, context.language))
-
-
-def _readings(messages: Messages, lexicon: Lexicon, typed: str) -> Iterator[str]:
-    for text, value in doubtful_numbers(typed, messages.language).items():
-        if value.datatype == INTEGER:
-            message = translatable("“{text}” was read as the whole number {number}.")
-            yield messages.gettext(message, text=text, number=value.value)
-        else:
-            message = translatable("“{text}” was read as the decimal number {number}.")
-            yield messages.gettext(message, text=text, number=lexicon.name(value))
 
 
 def _column_hints(lexicon: Lexicon, result: Result) -> dict[Term, str]:

@@ -6,19 +6,25 @@ from dataclasses import dataclass, replace
 from acn.backends.profile import Traits
 from acn.backends.replies import Index
 from acn.language.messages import translatable
+from acn.language.shapes import worded_step
 from acn.navigation.facts import is_qualifier
 from acn.navigation.hierarchy import leads_up
 from acn.navigation.links import most_frequent
 from acn.navigation.suggestion import LinkContext, NavigationLink, Offer
 from acn.query.edits import Edit, Insert, apply, query_for
 from acn.query.focus import Focus
-from acn.query.narrowing import Search, may_be_denied
+from acn.query.narrowing import Search, fact_tree, may_be_denied
 from acn.query.property_paths import (
     ITEMS,
+    AlternativePath,
     PathModifier,
     PredicatePath,
+    PropertyPath,
     RepeatedPath,
     SequencePath,
+    backwards,
+    parts_of,
+    sequence,
     zero_or_more,
 )
 from acn.query.relinking import (
@@ -28,6 +34,7 @@ from acn.query.relinking import (
     ToggleSubclasses,
     class_in_focus,
     fact_in_focus,
+    link_by,
     link_in_focus,
     property_path_of,
 )
@@ -49,6 +56,8 @@ from acn.query.tree import (
 from acn.rdf.folding import has_words
 from acn.rdf.terms import Iri, Literal
 from acn.rdf.vocabulary import FIRST
+from acn.schema import claims
+from acn.schema.owl import Restriction, restriction_of
 from acn.schema.rdfs import RDFS_SCHEMA
 
 
@@ -60,6 +69,8 @@ class _PathOffer(Offer):
     """The property that fills `{property}` in the text. It is appended to `name`."""
     start: Focus | None = None
     """Where the edit applies, if not at the focus."""
+    needs_proof: bool = False
+    """Whether it is offered only where its trial is known to have a row."""
 
 
 class Relations:
@@ -70,7 +81,29 @@ class Relations:
         self._path = property_path_of(self._link[1]) if self._link else None
         # The index then covers all the values of the link.
         self._is_open = focus.part is focus.variable and is_empty(focus.variable.description)
+        self._conventions = conventions = traits.schema.conventions
+        link = self._link[1] if self._link else None
+        self._reification = (
+            conventions.reifications.get(link.property) if isinstance(link, Has) else None
+        )
+        self._fact = (
+            fact_in_focus(focus, self._reification) if link and not focus.is_computed else None
+        )
+        if isinstance(link, Along) and parts_of(link.property_path)[0] not in conventions.nodes:
+            self._fact = (
+                self._fact if self._fact and len(self._fact.path) < len(focus.path) - 1 else None
+            )
         self._tried = list(self._to_try()) if focus.has_values and not focus.is_computed else []
+
+    @property
+    def facts(self) -> tuple[Variable, int] | None:
+        """The tree and the variable of the n-ary facts behind the values in focus."""
+        focus, fact = self._focus, self._fact
+        return (
+            (fact_tree(focus, fact), fact.node.id)
+            if fact and focus.start == len(focus.level[0])
+            else None
+        )
 
     def trials(self) -> list[Variable]:
         return [offer.trial for offer in self._tried if offer.trial]
@@ -80,7 +113,11 @@ class Relations:
         for offer in (*self._tried, *self._from_index(index)):
             # Where the index is a sample, nothing was tried.
             is_proven = index.answered.get(offer.trial) if offer.trial else True
-            if is_proven is False or (offer.is_rare and not typed):
+            if (
+                is_proven is False
+                or (offer.is_rare and not typed)
+                or (offer.needs_proof and not is_proven)
+            ):
                 continue
             name, words = offer.name, ""
             if property := offer.property:
@@ -107,11 +144,23 @@ class Relations:
             case PredicatePath() as step if self._link and not self._is_open:
                 if trial := _two_steps_to(self._link[1].value, step):
                     yield replace(_transitive(step), trial=trial)
-            case RepeatedPath(PredicatePath() as step) | SequencePath(
-                (PredicatePath() as step, RepeatedPath(PredicatePath()))
-            ) if self._path != self._kinds:
+            case path if path and (restriction := restriction_of(_once(path))):
+                yield from self._along_restriction(path, restriction)
+            case AlternativePath((first, _)) as both if self._link and worded_step(
+                both, self._traits.schema
+            ):
+                if trial := _two_steps_to(self._link[1].value, both):
+                    yield replace(_transitive(both), trial=trial)
+                text = translatable("only where it is stated this way round")
+                yield from self._with_trial(
+                    _PathOffer("as-stated", text, SetPropertyPath(first), is_rare=True)
+                )
+            case RepeatedPath(once) | SequencePath((once, RepeatedPath(PredicatePath()))) if (
+                self._path != self._kinds and worded_step(once, self._traits.schema)
+            ):
                 text = translatable("directly only")
-                yield from self._with_trial(_PathOffer("direct", text, SetPropertyPath(step)))
+                yield from self._with_trial(_PathOffer("direct", text, SetPropertyPath(once)))
+        yield from self._full_values()
         match self._class_toggle():
             case _, True, edit, start:
                 text = translatable("without subclasses")
@@ -123,6 +172,36 @@ class Relations:
         if self._traits.has_graphs:
             text = translatable("according to a graph")
             yield from self._with_trial(_PathOffer("graph", text, AskGraph(), "qualifier"))
+
+    def _along_restriction(self, path: PropertyPath, own: Restriction) -> Iterator[_PathOffer]:
+        restrictions, stated = self._conventions.restrictions, own._replace(is_inherited=False)
+        inherited = restrictions.closure(own._replace(is_inherited=True))
+        if path != stated.path():
+            text = translatable("directly only")
+            yield from self._with_trial(_PathOffer("direct", text, SetPropertyPath(stated.path())))
+        closure = SetPropertyPath(restrictions.closure(stated))
+        wider = [_PathOffer("transitive", translatable("directly or not"), closure)]
+        if self._traits.has_subclasses:
+            text = translatable("directly or not, and counting subclasses")
+            wider.append(_PathOffer("inherited", text, SetPropertyPath(inherited)))
+        for offer in wider:
+            is_narrower = own.is_inherited and offer.name == "transitive"
+            yield from self._with_trial(offer) if is_narrower else [offer]
+
+    def _full_values(self) -> Iterator[_PathOffer]:
+        """The unit or the precision that Wikibase keeps beside the value in focus."""
+        link = self._link[1] if self._link else None
+        claim = claims.property_of(link.property) if isinstance(link, Has) else None
+        if claim and self._fact and claim.role in ("direct/", "statement/", "qualifier/"):
+            role = claim.role.replace("direct", "statement") + "value/"
+            for property in (claims.UNIT, claims.PRECISION):
+                edit = Qualify(
+                    sequence(PredicatePath(claim.as_role(role)), PredicatePath(property))
+                )
+                offer = _PathOffer(
+                    "qualifier", "", edit, "qualifier", property=property, needs_proof=True
+                )
+                yield from self._with_trial(offer)
 
     def _class_toggle(self) -> tuple[Iri, bool, Edit, Focus | None] | None:
         """The class in focus, whether its subclasses count, and the edit that changes that.
@@ -165,10 +244,13 @@ class Relations:
         if self._traits.has_subclasses and index.classes and step != self._kinds:
             text = translatable("of a kind, from the tree of classes")
             yield _PathOffer("kinds", text, Insert(Along(self._kinds, Variable(0))), "kinds")
-        if index.qualifiers and (fact := fact_in_focus(focus)):
-            counts = {p: n for p, n in index.qualifiers.items() if is_qualifier(p, fact[1])}
-            for iri in most_frequent(counts, self._limit):
-                yield _PathOffer("qualifier", "", Qualify(iri), "qualifier", property=iri)
+        if fact := self._fact:
+            counts = {p: n for p, n in index.qualifiers.items() if is_qualifier(p, fact)}
+            for iri in sorted(
+                most_frequent(counts, self._limit), key=self._conventions.is_bookkeeping
+            ):
+                edit = Qualify(PredicatePath(iri), self._reification)
+                yield _PathOffer("qualifier", "", edit, "qualifier", property=iri)
 
     def _up_hierarchies(self, step: PredicatePath, index: Index) -> Iterator[_PathOffer]:
         """Offers to extend a step up a hierarchy.
@@ -185,17 +267,21 @@ class Relations:
                 yield _PathOffer("through", text, edit, is_rare=not is_upwards, property=iri)
 
 
-def _transitive(step: PredicatePath) -> _PathOffer:
+def _once(path: PropertyPath) -> PropertyPath:
+    return path.inner if isinstance(path, RepeatedPath) else path
+
+
+def _transitive(step: PropertyPath) -> _PathOffer:
     edit = SetPropertyPath(RepeatedPath(step, PathModifier.ONE_OR_MORE))
     return _PathOffer("transitive", translatable("directly or not"), edit)
 
 
-def _two_steps_to(value: Variable, step: PredicatePath) -> Variable | None:
+def _two_steps_to(value: Variable, step: PropertyPath) -> Variable | None:
     """A tree for what is reached by taking `step` twice, with `value`'s constants and classes."""
     parts = conjuncts(value.description)
     has_literal = any(isinstance(p, Is) and isinstance(p.term, Literal) for p in parts)
     if has_literal or any(isinstance(p, ValueFilter) for p in parts):
         return None
     kept = (p for p in parts if all(isinstance(choice, Is | IsA) for choice in disjuncts(p)))
-    once = Has(step.property, Variable(2), not step.inverse)
+    once = link_by(backwards(step), Variable(2))
     return Variable(0, all_of([*kept, replace(once, value=Variable(1, once))]))

@@ -36,6 +36,10 @@ class NavigationLink:
     """The number of ancestors of this value, where values are listed as a tree."""
     estimate: int | None = None
     """About what `count` would be in the whole graph, where it is that of a fair sample."""
+    is_minor: bool = False
+    """Whether this is about how the graph is written or kept, and so comes after the others."""
+    rank: int = 0
+    """How well its words fit the search. The lowest is the best."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -19,10 +19,10 @@ from acn.query.aggregating import (
 )
 from acn.query.expressions import Type
 from acn.query.focus import Focus
-from acn.query.scope import columns, computed_variables, owners
-from acn.query.tree import AggregateFunction, GroupBy, TopK, Variable, variable_paths
+from acn.query.scope import columns, computed_variables, is_empty, owners
+from acn.query.tree import AggregateFunction, GroupBy, TopK, Variable, all_variables, variable_paths
 
-_SHOWN_KEYS = 4
+_SHOWN_KEYS = 12
 _TOP = 10
 
 
@@ -86,6 +86,10 @@ def _keys(focus: Focus, subquery: GroupBy | TopK) -> Iterator[Offer]:
         keys, used = subquery.per, [sort.variable for sort in subquery.order]
     others = [column.id for column in columns(subquery.source) if column.id not in (*keys, *used)]
     inside = variable_paths(subquery.source)
+    # A thing that more is said of makes a better key than a bare value, and so does what is said.
+    described = [v for v in all_variables(subquery.source)[1:] if not is_empty(v.description)]
+    linked = {inner.id for variable in described for inner in all_variables(variable)}
+    others.sort(key=lambda id: id not in linked)
     if focus.has_values and focus.variable.id in inside and focus.variable.id not in used:
         candidates = [focus.variable.id]
     else:

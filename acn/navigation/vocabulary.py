@@ -30,6 +30,7 @@ def vocabulary_of(context: QueryContext) -> Vocabulary:
 
     classes = most_used(index.classes)
     properties = most_used({index.schema.type: sum(index.classes.values()), **index.properties})
+    properties += context.traits.schema.conventions.restrictions.properties
     lexicon = context.lexicon([*classes, *properties], ())
     return Vocabulary(
         {iri: lexicon.words(iri, is_class=True) for iri in classes},

@@ -11,7 +11,7 @@ from acn.backends.requests import EdgePattern
 from acn.errors import InputError
 from acn.jobs.deadline import in_time
 from acn.navigation.context import QueryContext
-from acn.navigation.entity import Value, deprecated_among, headings, listed_values
+from acn.navigation.values import Value, deprecated_among, headings, listed_values
 from acn.neighbors.sampling import MOST_EDGES
 from acn.neighbors.wording import distinct_labels
 from acn.rdf.folding import fold

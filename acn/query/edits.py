@@ -181,8 +181,8 @@ def _edited(focus: Focus, edit: Edit) -> Query | None:
             return relinking.with_subclasses(focus)
         case relinking.AskGraph():
             return relinking.in_graph(focus)
-        case relinking.Qualify(property):
-            return relinking.qualified(focus, property)
+        case relinking.Qualify():
+            return relinking.qualified(focus, edit)
         case aggregating.AddAggregate(function, as_number):
             return aggregating.with_aggregate(focus, function, as_number)
         case aggregating.CountPer(variable, key):

@@ -7,9 +7,9 @@ from typing import cast
 from acn.query.aggregating import is_yes_or_no
 from acn.query.edits import Insert, apply
 from acn.query.focus import Focus
-from acn.query.property_paths import PredicatePath, RepeatedPath, SequencePath
+from acn.query.property_paths import AlternativePath, PredicatePath, RepeatedPath, SequencePath
 from acn.query.reach import variables_in_reach
-from acn.query.relinking import fact_in_focus
+from acn.query.relinking import Fact
 from acn.query.repeats import with_repeats_shown
 from acn.query.rewrite import put
 from acn.query.scope import columns, is_determined, is_empty, occurring, visible_variables
@@ -17,7 +17,6 @@ from acn.query.tree import (
     Along,
     Anything,
     Description,
-    Has,
     Is,
     Or,
     Query,
@@ -113,13 +112,13 @@ def climbed(focus: Focus) -> PredicatePath | None:
         if isinstance(link, Along) and link.value is focus.variable:
             steps = link.property_path
             last = steps.parts[-1] if isinstance(steps, SequencePath) else steps
-            if isinstance(last, RepeatedPath) and isinstance(last.inner, PredicatePath):
-                return last.inner
+            step = last.inner if isinstance(last, RepeatedPath) else None
+            step = step.parts[0] if isinstance(step, AlternativePath) else step
+            if isinstance(step, PredicatePath):
+                return step
     return None
 
 
-def fact_tree(focus: Focus) -> tuple[Variable, Has] | None:
-    """The required tree with the n-ary fact behind the value in focus, and that fact."""
-    if focus.start != len(focus.level[0]) or not (fact := fact_in_focus(focus)):
-        return None
-    return Focus.of(put(focus.query, *fact, focus.part)).required(), fact[1]
+def fact_tree(focus: Focus, fact: Fact) -> Variable:
+    """The required tree, with the n-ary fact behind the value in focus."""
+    return Focus.of(put(focus.query, fact.path, fact.link, focus.part)).required()

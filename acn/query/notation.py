@@ -19,13 +19,17 @@ from acn.query.expressions import (
     is_well_formed,
 )
 from acn.query.property_paths import (
+    MOST_ROUNDS,
     AlternativePath,
     NegatedPath,
+    NodeTest,
     PathModifier,
     PredicatePath,
     PropertyPath,
     RepeatedPath,
     SequencePath,
+    has_test,
+    subpaths,
 )
 from acn.query.string_filters import is_sound
 from acn.query.tree import (
@@ -73,6 +77,7 @@ MAX_ROWS = 2**31 - 1
 
 SINCE_VERSION_2 = ('["ill-typed"]', ',"repeats"]', '["label",', ',"_')
 """Pieces of JSON that occur in the forms added by version 2 of the permalink."""
+SINCE_VERSION_3 = ('["test",',)
 
 _REPEATS = "repeats"
 _LINKS = ("has", "of", "has-fact", "of-fact")
@@ -167,7 +172,10 @@ def _written_property_path(path: PropertyPath) -> object:
         case NegatedPath():
             return ["other", int(path.inverse), *(iri.value for iri in path.properties)]
         case RepeatedPath():
-            return ["repeat", path.times, _written_property_path(path.inner)]
+            repeat = ["repeat", path.times, _written_property_path(path.inner)]
+            return repeat + [path.most] * bool(path.most)
+        case NodeTest():
+            return ["test", path.property.value, path.value.value]
         case SequencePath() | AlternativePath():
             kind = "chain" if isinstance(path, SequencePath) else "fork"
             return [kind, *map(_written_property_path, path.parts)]
@@ -339,5 +347,13 @@ def _property_path(plain: object, depth: int) -> PropertyPath:
             parts = tuple(_property_path(inner, depth) for inner in paths)
             return SequencePath(parts) if kind == "chain" else AlternativePath(parts)
         case ["repeat", "*" | "+" | "?" as times, path]:
-            return RepeatedPath(_property_path(path, depth), PathModifier(times))
+            if not has_test(inner := _property_path(path, depth)):
+                return RepeatedPath(inner, PathModifier(times))
+        case ["repeat", "*" | "+" as times, path, int(most)] if 0 < most <= MOST_ROUNDS:
+            inner = _property_path(path, depth)
+            is_nested = any(isinstance(p, RepeatedPath) and p.most for p in subpaths(inner))
+            if has_test(inner) and not is_nested:
+                return RepeatedPath(inner, PathModifier(times), most)
+        case ["test", str(property), str(value)]:
+            return NodeTest(_iri(property), _iri(value))
     raise damaged("a property path is malformed, or comes from a newer Navigator")

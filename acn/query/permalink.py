@@ -1,8 +1,8 @@
 """A query as short, self-contained text for a URL.
 
 A link is its version, a dot, and then URL-safe Base64, without padding, of a raw DEFLATE stream.
-That holds the JSON array `[root, focus, order]`, which docs/formats.md describes. Version 2 only
-adds forms, so a query that needs none of them is written as version 1.
+That holds the JSON array `[root, focus, order]`, which docs/formats.md describes. Versions 2 and 3
+only add forms, so a query is written in the first version that has all of its own.
 """
 
 import base64
@@ -13,6 +13,7 @@ from acn.errors import InputError, TooLargeError
 from acn.query.focus import settled
 from acn.query.notation import (
     SINCE_VERSION_2,
+    SINCE_VERSION_3,
     damaged,
     read_order,
     read_variable,
@@ -23,7 +24,7 @@ from acn.query.reach import stray_references
 from acn.query.scope import columns, visible_ids
 from acn.query.tree import Query, Variable, all_variables
 
-VERSIONS = ("1", "2")
+VERSIONS = ("1", "2", "3")
 MAX_BYTES = 500_000
 MAX_VARIABLES = 300
 
@@ -35,7 +36,8 @@ def encode(query: Query) -> str:
     # A small window and table: a page has hundreds of links, and setting up is most of the cost.
     packer = zlib.compressobj(level=6, wbits=-11, memLevel=3)
     packed = packer.compress(text.encode()) + packer.flush()
-    version = VERSIONS[any(form in text for form in SINCE_VERSION_2)]
+    is_2, is_3 = (any(f in text for f in forms) for forms in (SINCE_VERSION_2, SINCE_VERSION_3))
+    version = VERSIONS[2 if is_3 else is_2]
     return f"{version}.{base64.urlsafe_b64encode(packed).rstrip(b'=').decode()}"
 
 

@@ -2,30 +2,53 @@
 
 import re
 from dataclasses import dataclass, replace
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias, cast
 
 from acn.query.focus import Focus
-from acn.query.property_paths import KINDS, PredicatePath, PropertyPath
+from acn.query.property_paths import KINDS, PredicatePath, PropertyPath, SequencePath
 from acn.query.rewrite import beside, checked, put, with_new_keys
 from acn.query.scope import fresh_id
 from acn.query.tree import (
     Along,
+    And,
     Clause,
+    Description,
     Has,
     InGraph,
     Is,
     IsA,
+    Located,
     Not,
     Query,
+    Same,
     TreePath,
     Triple,
     Variable,
     all_of,
     conjuncts_at,
+    replaced,
     trail,
+    variable_paths,
 )
 from acn.rdf.terms import Iri
 from acn.rdf.vocabulary import WIKIBASE
+
+
+class Reification(NamedTuple):
+    """The properties by which a node says which triple it is about."""
+
+    subject: Iri
+    property: Iri
+    object: Iri
+
+
+class Fact(NamedTuple):
+    """An n-ary fact, which is in the tree once `link` is put at `path`."""
+
+    path: TreePath
+    link: Has
+    node: Variable
+    """The variable within `link` that has the qualifiers."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,7 +72,8 @@ class AskGraph:
 class Qualify:
     """Add a qualifier to the n-ary fact that the value in focus belongs to."""
 
-    property: Iri
+    property_path: PropertyPath
+    reification: Reification | None = None
 
 
 Relinking: TypeAlias = SetPropertyPath | ToggleSubclasses | AskGraph | Qualify
@@ -72,6 +96,12 @@ def property_path_of(link: Has | Along) -> PropertyPath | None:
     return PredicatePath(link.property, link.inverse) if is_plain else None
 
 
+def link_by(path: PropertyPath, value: Variable) -> Has | Along:
+    if isinstance(path, PredicatePath):
+        return Has(path.property, value, path.inverse)
+    return Along(path, value)
+
+
 def class_in_focus(focus: Focus) -> tuple[TreePath, Iri, bool] | None:
     """The path and IRI of the class in focus, and whether its subclasses count.
 
@@ -91,10 +121,7 @@ def class_in_focus(focus: Focus) -> tuple[TreePath, Iri, bool] | None:
 def with_property_path(focus: Focus, property_path: PropertyPath) -> Query | None:
     if (located := link_in_focus(focus)) is None or property_path_of(link := located[1]) is None:
         return None
-    if isinstance(property_path, PredicatePath):
-        new: Has | Along = Has(property_path.property, link.value, property_path.inverse)
-    else:
-        new = Along(property_path, link.value)
+    new = link_by(property_path, link.value)
     return put(focus.query, located[0], new, new if link is focus.part else focus.part)
 
 
@@ -125,25 +152,61 @@ def in_graph(focus: Focus) -> Query | None:
     return checked(with_new_keys(focus, edited, [graph]))
 
 
-def fact_in_focus(focus: Focus) -> tuple[TreePath, Has] | None:
-    """The n-ary fact whose value or qualifier is in focus, with its path.
+def fact_in_focus(focus: Focus, reification: Reification | None = None) -> Fact | None:
+    """The n-ary fact whose value or qualifier is in focus.
 
-    For a direct claim of Wikibase, the fact is the statement behind that claim.
+    For a direct claim of Wikibase, the fact is the statement behind that claim. For two steps it is
+    the node between them, and for any other link the statement that `reification` makes of it.
     """
     if (located := link_in_focus(focus)) is None or isinstance(focus.part, Has | Along):
         return None
-    path, link = located
+    (path, link), id = located, focus.fresh_id
     holders = [i for i, part in enumerate(focus.trail[: len(path)]) if isinstance(part, Variable)]
-    if holders[-1] and isinstance(fact := focus.trail[holders[-1] - 1], Has) and fact.statement:
-        return path[: holders[-1] - 1], fact
-    if not isinstance(link, Has) or link.inverse or isinstance(focus.trail[len(path) - 1], InGraph):
+    if holders[-1] and isinstance(fact := focus.trail[holders[-1] - 1], Has):
+        if fact.statement or annotation_of(fact):
+            return Fact(path[: holders[-1] - 1], fact, fact.value)
+    if isinstance(focus.trail[len(path) - 1], InGraph):
         return None
-    if not (claim := re.fullmatch(r"(.*/prop/)direct/(P[0-9]+)", link.property.value)):
+    if isinstance(link, Along):
+        match link.property_path, link.repeats:
+            case SequencePath((PredicatePath(first, inverse), PredicatePath(last, False))), False:
+                node = Variable(id, Has(last, link.value), hidden=True)
+                return Fact(path, Has(first, node, inverse, statement=True), node)
         return None
-    value = Has(Iri(f"{claim[1]}statement/{claim[2]}"), link.value)
-    id = focus.fresh_id
-    statement = Variable(id, all_of([value, not_deprecated(id + 1)]), hidden=True)
-    return path, Has(Iri(claim[1] + claim[2]), statement, statement=True)
+    claim = re.fullmatch(r"(.*/prop/)direct/(P[0-9]+)", link.property.value)
+    if claim and not link.inverse:
+        value = Has(Iri(f"{claim[1]}statement/{claim[2]}"), link.value)
+        node = Variable(id, all_of([value, not_deprecated(id + 1)]), hidden=True)
+        return Fact(path, Has(Iri(claim[1] + claim[2]), node, statement=True), node)
+    if not reification or property_path_of(link) is None:
+        return None
+    for at, part in conjuncts_at(link.value.description, (*path, 0, 0)):
+        if isinstance(part, Has) and annotation_of(part):
+            return Fact(at, part, part.value)
+    near, far = reification[:: -2 if link.inverse else 2]
+    owner = cast(Variable, focus.trail[holders[-1]])
+    ends: dict[Iri, Description] = {reification.property: Is(link.property), near: Same(owner.id)}
+    parts = (
+        Has(p, Variable(id + at, end, hidden=True)) for at, (p, end) in enumerate(ends.items(), 1)
+    )
+    node = Variable(id, all_of(parts), hidden=True)
+    description = beside(link.value.description, Has(far, node, inverse=True))
+    return Fact(path, replace(link, value=replace(link.value, description=description)), node)
+
+
+def annotation_of(part: Description) -> list[Located] | None:
+    """If a part of a value leads to a statement about the link to that value, its qualifiers.
+
+    Their paths start at the part.
+    """
+    match part:
+        case Has(
+            _, Variable(_, And((Has(_, said, False), Has(_, owner, False), *_)) as both), True
+        ):
+            if isinstance(owner.description, Same) and isinstance(said.description, Is):
+                is_hidden = part.value.hidden and said.hidden and owner.hidden
+                return conjuncts_at(both, (0, 0))[2:] if is_hidden else None
+    return None
 
 
 def not_deprecated(id: int) -> Not:
@@ -151,11 +214,11 @@ def not_deprecated(id: int) -> Not:
     return Not(Has(Iri(WIKIBASE + "rank"), Variable(id, Is(Iri(WIKIBASE + "DeprecatedRank")))))
 
 
-def qualified(focus: Focus, property: Iri) -> Query | None:
-    if (located := fact_in_focus(focus)) is None:
+def qualified(focus: Focus, edit: Qualify) -> Query | None:
+    if (fact := fact_in_focus(focus, edit.reification)) is None:
         return None
-    path, fact = located
-    value = Variable(max(focus.fresh_id, fresh_id(fact.value)))
-    grown = replace(fact.value, description=beside(fact.value.description, Has(property, value)))
-    edited = put(focus.query, path, replace(fact, value=grown), value)
-    return with_new_keys(focus, edited, [value])
+    root, node = replaced(focus.query.root, fact.path, fact.link), fact.node
+    value = Variable(fresh_id(root))
+    grown = replace(node, description=beside(node.description, link_by(edit.property_path, value)))
+    edited = put(replace(focus.query, root=root), variable_paths(root)[node.id], grown, value)
+    return checked(with_new_keys(focus, edited, [value]))

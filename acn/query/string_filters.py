@@ -9,6 +9,7 @@ from acn.rdf.terms import Iri, Literal, can_be_named
 
 _LONGEST = 1_000
 _LANGUAGE = r"[a-zA-Z]{1,8}(?:-[a-zA-Z0-9]{1,8})*"
+_PATTERN = re.compile(r"/(.+)/(i?)")
 _TYPED = {
     r'["“](.+)["”]|exactly (.+)': Fit.EQUALS,
     r"\*([^*]+)\*|contains (.+)": Fit.CONTAINS,
@@ -26,26 +27,31 @@ def is_sound(test: StringFilter) -> bool:
     if test.aspect == Aspect.LANGUAGE:
         form = rf"{_LANGUAGE}|\*" if test.fit == Fit.STARTS else f"(?:{_LANGUAGE})?"
         return test.fit in (Fit.EQUALS, Fit.STARTS) and bool(re.fullmatch(form, test.text))
-    return test.fit != Fit.PATTERN or _is_pattern(test.text)
+    return test.fit != Fit.PATTERN or not _fault_in(test.text)
 
 
-def _is_pattern(text: str) -> bool:
+def _fault_in(pattern: str) -> str:
     # SPARQL has no look-around, and not every engine has back-references.
-    if re.search(r"\(\?(?!:)|\\[1-9]", re.sub(r"\\[^1-9]", "x", text)):
-        return False
+    if refused := re.search(r"\(\?(?!:).?|\\[1-9]", re.sub(r"\\[^1-9]", "x", pattern)):
+        return f"{refused[0]} is not allowed"
     try:
         with warnings.catch_warnings(action="ignore"):
             # Python lacks the classes of Unicode, which SPARQL has.
-            re.compile(re.sub(r"\\[pP]\{\w+\}", "x", text))
-    except (re.error, OverflowError, RecursionError):
-        return False
-    return True
+            re.compile(re.sub(r"\\[pP]\{\w+\}", "x", pattern))
+    except (re.error, OverflowError, RecursionError) as error:
+        return str(error)
+    return ""
+
+
+def pattern_fault(text: str) -> str:
+    """If typed text is a regular expression between slashes, what is wrong with it, if anything."""
+    return _fault_in(match[1]) if (match := _PATTERN.fullmatch(text)) else ""
 
 
 def read_string_filter(text: str, prefixes: Prefixes) -> StringFilter | None:
     """The string filter that typed text means: `abc*`, `/regex/i`, `@fr`, `^^xsd:date`."""
     reading = None
-    if match := re.fullmatch(r"/(.+)/(i?)", text):
+    if match := _PATTERN.fullmatch(text):
         reading = StringFilter(Aspect.LABEL, Fit.PATTERN, match[1], bool(match[2]))
     elif re.fullmatch(f"@{_LANGUAGE}", text):
         reading = StringFilter(Aspect.LANGUAGE, Fit.STARTS, text[1:].lower())

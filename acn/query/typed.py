@@ -4,10 +4,11 @@ import calendar
 import datetime
 import re
 from decimal import Decimal
-from typing import TypeAlias
+from enum import StrEnum
+from typing import TypeAlias, cast
 
 from acn.query.localised import in_english
-from acn.query.string_filters import read_string_filter
+from acn.query.string_filters import pattern_fault, read_string_filter
 from acn.query.tree import Matches, Or, Range, ValueFilter
 from acn.rdf.folding import fold
 from acn.rdf.prefixes import Prefixes
@@ -18,16 +19,19 @@ MAX_TYPED = 200
 
 _Span: TypeAlias = tuple[Literal, Literal]
 
+_MORE = "more|greater|larger|bigger|higher|later"
+_LESS = "less|fewer|smaller|lower|earlier"
 _COMPARISON = re.compile(
-    r"(?P<sign>>=|=>|<=|=<|[<>=≥≤]|above|over|after|more than|below|under|before|less than"
-    r"|at least|since|at most|until)\s*(?P<value>.+)"
+    rf"(?:(?P<from>>=|=>|≥|at least|since|from|(?:{_MORE}) than or equal to|no (?:{_LESS}) than)"
+    rf"|(?P<until><=|=<|≤|at most|until|up to|(?:{_LESS}) than or equal to|no (?:{_MORE}) than)"
+    rf"|(?P<above>>|above|over|after|(?:{_MORE}) than)"
+    rf"|(?P<below><|below|under|before|(?:{_LESS}) than)|(?P<equal>==?))\s*(?P<value>.+)"
 )
+_BOTH = re.compile(r"\s*(?:,\s|\sand\s|\sbut\s|&&?|(?<=[0-9])\s(?=[<>≤≥]))\s*")
+_SIGNS = ("<", ">", "≤", "≥", "=<", "=>", "!=", "≠")
 _INTERVAL = re.compile(
-    r"between\s+(.+?)\s+and\s+(.+)|(.*?)\s*(?:\.\.+|…|–|\sto\s|\s-\s)\s*(.*)|(\d{4})-(\d{4})"
+    r"(?:between|from)\s+(.+?)\s+(?:and|to)\s+(.+)|(.*?)\s*(?:\.\.+|…|–|\sto\s|\s-\s)\s*(.*)|(\d{4})-(\d{4})"
 )
-_ABOVE = {">", "above", "over", "after", "more than"}
-_BELOW = {"<", "below", "under", "before", "less than"}
-_FROM = {">=", "=>", "≥", "at least", "since"}
 _NUMBER = re.compile(
     r"(?P<digits>[+-]?(?:[0-9]{1,3}(?:[, _'\u202f\xa0][0-9]{3})+|[0-9]+|(?=\.[0-9]))(?:\.[0-9]+)?"
     r"(?:e[+-]?[0-9]{1,2})?)\s*(?P<unit>k|thousand|m|million|bn|billion)?"
@@ -61,15 +65,79 @@ def read_filters(
     words = [part.strip() for part in text.split(" | ") if fold(part).strip()]
     if len(words) > 1:
         return [Or(tuple(map(Matches, words)))]
-    if match := _COMPARISON.fullmatch(plain):
-        if ranges := [_compared(match["sign"], *span) for span in _spans(match["value"])]:
-            return list(ranges)
-    if plain.startswith(("<", ">", "≤", "≥", "=<", "=>")):
-        return []  # A comparison that is still being typed.
-    if match := _INTERVAL.fullmatch(plain):
-        if ranges := _between(*(end for end in match.groups() if end is not None)):
-            return list(ranges)
-    return [*(Range(*span) for span in _spans(plain)), Matches(text)]
+    ranges = _comparison(plain) or _two_comparisons(plain)
+    if not ranges and (match := _INTERVAL.fullmatch(plain)):
+        ranges = _between(*(end for end in match.groups() if end is not None))
+    # "Under 21" and "1914-1918" may well be names, but "> 5" and "1..9" are not.
+    if plain.startswith(_SIGNS) or (ranges and (plain[0] == "=" or ".." in plain)):
+        return list(ranges)
+    return [*(ranges or (Range(*span) for span in _spans(plain))), Matches(text)]
+
+
+class Misreading(StrEnum):
+    """Why typed text is not the filter that it looks like."""
+
+    TOO_LONG = "too long"
+    NO_BOUND = "no bound"
+    EMPTY_RANGE = "empty range"
+    NEGATION = "negation"
+    BAD_PATTERN = "bad pattern"
+
+
+def misreading(text: str, language: str = "en") -> tuple[Misreading, str] | None:
+    """What keeps `text` from being read as it seems meant, and the detail at fault."""
+    plain = _plain(text, language)
+    if len(plain) > MAX_TYPED:
+        return Misreading.TOO_LONG, ""
+    if fault := pattern_fault(text.strip()):
+        return Misreading.BAD_PATTERN, fault
+    if plain.startswith(("!=", "≠", "<>")):
+        return Misreading.NEGATION, ""
+    readings = read_filters(text, language=language)
+    if any(isinstance(reading, Range) and _is_void(reading) for reading in readings):
+        return Misreading.EMPTY_RANGE, ""
+    if plain.startswith(_SIGNS) and not readings:
+        return Misreading.NO_BOUND, text.lstrip("<>=≤≥ ")
+    return None
+
+
+def supersedes(new: Range, old: Range) -> bool:
+    """Whether `new` is meant in place of `old`: it has all its bounds, or loosens one of them."""
+    if not is_bound(cast(Literal, new.low or new.high), like=old.datatype):
+        return False
+    if (new.low or not old.low) and (new.high or not old.high):
+        return True
+    if old.datatype == DATE_TIME:
+        return False
+    is_lower = new.low and old.low and bound_value(new.low) < bound_value(old.low)
+    return bool(
+        is_lower or (new.high and old.high and bound_value(new.high) > bound_value(old.high))
+    )
+
+
+def _is_void(bounds: Range) -> bool:
+    return bool(bounds.low and bounds.high and bound_value(bounds.low) > bound_value(bounds.high))
+
+
+def _comparison(plain: str) -> list[Range]:
+    if not (match := _COMPARISON.fullmatch(plain)):
+        return []
+    sign = next(name for name, words in match.groupdict().items() if words)
+    return [_compared(sign, *span) for span in _spans(match["value"])]
+
+
+def _two_comparisons(plain: str) -> list[Range]:
+    """The readings of a lower and an upper bound, in either order: "> 1 and < 2"."""
+    halves = _BOTH.split(plain)
+    bounds = [bound for half in halves for bound in _comparison(half)] if len(halves) == 2 else []
+    return [
+        Range(lower.low, upper.high, lower.low_strict, upper.high_strict)
+        for lower in bounds
+        for upper in bounds
+        if not (lower.high or upper.low)
+        and upper.high
+        and is_bound(upper.high, like=lower.datatype)
+    ]
 
 
 def read_constants(text: str, language: str = "en") -> list[Literal]:
@@ -92,18 +160,18 @@ def _plain(text: str, language: str) -> str:
 
 
 def _compared(sign: str, first: Literal, last: Literal) -> Range:
-    if sign == "=":
+    if sign == "equal":
         return Range(first, last)
-    if sign in _ABOVE:
+    if sign == "above":
         return Range(last, None, low_strict=True)
-    if sign in _BELOW:
+    if sign == "below":
         return Range(None, first, high_strict=True)
-    return Range(first, None) if sign in _FROM else Range(None, last)
+    return Range(first, None) if sign == "from" else Range(None, last)
 
 
 def _between(low: str, high: str) -> list[Range]:
     if not low or not high:
-        return [_compared(">=" if low else "<=", *span) for span in _spans(low or high)]
+        return [_compared("from" if low else "until", *span) for span in _spans(low or high)]
     ranges = [
         Range(first, last) if bound_value(first) <= bound_value(last) else Range(start, end)
         for first, end in _spans(low, as_days=True)

@@ -1,11 +1,12 @@
 """The properties by which a graph states classes and their hierarchy."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from acn.query.property_paths import PathModifier, PredicatePath, RepeatedPath, SequencePath
 from acn.query.tree import Along, Has, Is, IsA, Part, Variable
 from acn.rdf.terms import Iri
 from acn.rdf.vocabulary import DOMAIN, RANGE, SUBCLASS, SUBPROPERTY, TYPE
+from acn.schema.conventions import Conventions
 
 
 @dataclass(frozen=True, slots=True)
@@ -16,6 +17,7 @@ class Schema:
     subclass: Iri = SUBCLASS
     labels: tuple[Iri, ...] = ()
     """The label properties, where they need not be detected."""
+    conventions: Conventions = field(default=Conventions(), compare=False)
 
     @property
     def kinds(self) -> SequencePath:

@@ -51,6 +51,15 @@ def as_json() -> dict[str, object]:
                 "text": statement.text,
                 "count": statement.count,
                 "values": [str(value.term) for value in statement.values],
+                "texts": [value.text for value in statement.values],
+                "details": [
+                    [
+                        {"text": text, "value": str(v.term), "label": v.text}
+                        for text, v in value.details
+                    ]
+                    for value in statement.values
+                ],
+                "section": statement.section,
             }
             for statement in described.statements
         ],

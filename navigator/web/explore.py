@@ -145,7 +145,9 @@ def _groups(place: NavigationPlace, view: View) -> dict[str, list[NavigationLink
         kind = "property" if suggestion.kind == "inverse" else suggestion.kind
         groups["triple" if is_triple else suggestion.menu or kind].append(suggestion)
     if not view.by_name and not view.find:
-        groups["property"].sort(key=lambda suggestion: -(suggestion.count or 0))
+        groups["property"].sort(key=lambda link: (link.is_minor, -(link.count or 0)))
+    elif view.find:
+        groups["property"].sort(key=lambda link: link.rank)
     return groups
 
 
@@ -205,6 +207,11 @@ def rows_json(place: NavigationPlace) -> dict[str, object]:
         "exact": place.result.exact,
         **({"estimate": place.result.estimate} if place.result.estimate else {}),
         "labels": labels_json(labels),
+        **(
+            {"texts": texts}
+            if (texts := [[*at, text] for at, text in place.cell_texts.items()])
+            else {}
+        ),
     }
 
 
@@ -231,6 +238,7 @@ def place_json(place: NavigationPlace) -> dict[str, object]:
                 "safe": suggestion.safe,
                 **({"estimate": suggestion.estimate} if suggestion.estimate else {}),
                 **({"depth": suggestion.depth} if suggestion.depth else {}),
+                **({"minor": True} if suggestion.is_minor else {}),
                 **({"menu": suggestion.menu} if suggestion.menu else {}),
                 "href": href(suggestion.query),
             }

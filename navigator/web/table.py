@@ -36,11 +36,11 @@ def cells(
     in_pane = links.here(similar=None, find=None, seconds=None) + "&similar="
     similar = in_pane if refines else links.to("/similar") + "&term="
 
-    def cell(column: Column, term: Term | None) -> Cell:
+    def cell(column: Column, term: Term | None, full: str | None) -> Cell:
         classes = kind_of(term) + (" in-focus" if column is place.focus else "")
         if term is None:
             return Cell(classes)
-        text, hint = place.labels[term].strip() or "“”", place.hints.get(term, "")
+        text, hint = full or place.labels[term].strip() or "“”", place.hints.get(term, "")
         quoted = quote(str(term), safe=":/") if len(term.value) <= LONGEST_TEXT else ""
         if isinstance(term, Blank):
             described = place.with_value(column, term) if refines else None
@@ -55,4 +55,10 @@ def cells(
             return Cell(classes, text, hint, chosen)
         return Cell(classes, text, hint, chosen, links.entity(term), similar + quoted)
 
-    return [list(map(cell, place.columns, row)) for row in place.result.rows]
+    return [
+        [
+            cell(column, row[at], place.cell_texts.get((top, at)))
+            for at, column in enumerate(place.columns)
+        ]
+        for top, row in enumerate(place.result.rows)
+    ]

@@ -17,6 +17,7 @@ from acn.query.expressions import Call, Label
 from acn.query.property_paths import (
     AlternativePath,
     NegatedPath,
+    NodeTest,
     PredicatePath,
     RepeatedPath,
     SequencePath,
@@ -333,9 +334,13 @@ class Oracle:
                 for inner in routes:
                     starts = self.reached(inner, starts)
                 return starts
-            case RepeatedPath(inner, times):
+            case NodeTest(p, value):
+                return {s for s in starts if value in self.linked.get((s, p, False), ())}
+            case RepeatedPath(inner, times, most):
                 found = new = self.reached(inner, starts)
-                while new and times != "?":
+                rounds = 1
+                while new and times != "?" and rounds != most:
+                    rounds += 1
                     new = self.reached(inner, new) - found
                     found = found | new
                 # No steps lead from a subject or an object to itself.

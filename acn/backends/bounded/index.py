@@ -17,7 +17,7 @@ from acn.errors import QueryFailedError
 from acn.jobs.deadline import Deadline
 from acn.query.expressions import type_of_term
 from acn.query.focus import Focus
-from acn.query.narrowing import climbed, co_references, fact_tree, may_be_denied
+from acn.query.narrowing import climbed, co_references, may_be_denied
 from acn.query.scope import is_dummy_root, is_empty
 from acn.query.tree import Derived, Matches, Query, Variable, all_parts
 from acn.rdf.terms import Iri
@@ -46,7 +46,8 @@ def bounded_index(samples: Samples, request: Facets, budget: Budget) -> Index | 
         choices = (
             None if is_empty(unvalued.description) else sample_at(samples, focus, unvalued, budget)
         )
-    if any(each and each.has_blanks for each in (sample, choices)):
+    facts = request.fact and samples.of(request.fact[0], [request.fact[1]], budget)
+    if any(each and each.has_blanks for each in (sample, choices, facts)):
         return None
     if sample:
         index = _of_sample(samples, request, sample, reached, budget)
@@ -124,7 +125,7 @@ def _of_sample(
         elif hubs:
             unseen = (p for p in samples.census(budget).properties if p not in counts)
             counts.update(probed(client.batcher, hubs, unseen, is_inverse, budget.deadline))
-    qualifiers, has_all_qualifiers = _qualifiers(samples, focus, budget)
+    qualifiers, has_all_qualifiers = _qualifiers(samples, request, budget)
     is_read = not any(each.cut for each in holders.values()) and (
         focus.is_computed or len(asked) == len(values)
     )
@@ -174,11 +175,11 @@ def _answered(
     return {tree: True for tree, table in zip(parts, tables, strict=True) if table.rows}
 
 
-def _qualifiers(samples: Samples, focus: Focus, budget: Budget) -> tuple[dict[Iri, int], bool]:
-    if focus.is_computed or not (fact_in_tree := fact_tree(focus)):
+def _qualifiers(samples: Samples, request: Facets, budget: Budget) -> tuple[dict[Iri, int], bool]:
+    if not request.fact:
         return {}, True
-    client, id = samples.client, fact_in_tree[1].value.id
-    facts = samples.of(fact_in_tree[0], [id], budget)
+    client, (root, id) = samples.client, request.fact
+    facts = samples.of(root, [id], budget)
     named = nameable(facts.values(client.compiler.variable(id)))
     edges = EdgeCounts(client, named, 3 * budget.limits.bound)
     holders = edges.read(tables_of(client, edges.parts, budget.deadline), "property")

@@ -130,7 +130,7 @@ def vocabulary_found(client: Client, census: Census, text: str, budget: Budget) 
 def literals_found(client: Client, text: str, budget: Budget) -> list[GroundTerm]:
     """The literals that are `text`, or in which the text index finds its words."""
     hits = client.traits.full_text and text_hits(client.compiler, THING, text, literals=True)
-    languages = dict.fromkeys(language for _, language in client.labelling.choices if language)
+    languages = dict.fromkeys(language for _, language in client.labelling.ranges if language)
     spellings = [Literal(text), *(Literal.tagged(text, language) for language in languages)]
     parts = [*(bounded.occurring(THING, each) for each in spellings), *([hits] if hits else [])]
     tables = client.batcher.select([p.cut(budget.limits.bound) for p in parts], budget.deadline)

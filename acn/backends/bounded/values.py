@@ -71,7 +71,7 @@ def counted_values(
     names = Names({}, True) if isinstance(typed, Is) else names_of(client, budget, *groups)
     is_whole = is_whole and names.is_whole and len(nameable(terms)) == len(terms)
     if isinstance(typed, Is):
-        fitting: set[Term] = {typed.term}
+        fitting: set[Term] = {each.term for each in search.readings if isinstance(each, Is)}
     else:
         fitting = names.fitting(terms, any_of(search.readings), thorough=True)
     filters: dict[Description, int] = {}
@@ -96,8 +96,8 @@ def _found(samples: Samples, request: Facets, has_pattern: bool, budget: Budget)
     focus, search, client, most = request.focus, request.search, samples.client, budget.limits.bound
     id, var = focus.variable.id, client.compiler.variable(focus.variable.id)
     root, keep = _rows_of(focus, focus.required(without_value=True))
-    if isinstance(typed := search.readings[0], Is):
-        return samples.of(*_rows_of(focus, narrowed(focus, typed)), budget).rows
+    if isinstance(search.readings[0], Is):
+        return samples.of(*_rows_of(focus, narrowed(focus, any_of(search.readings))), budget).rows
     if not any(isinstance(reading, Matches) for reading in search.readings):
         return []
     groups = found_for(client, samples.census(budget), root, id, search.text, budget)

@@ -29,7 +29,7 @@ from acn.backends.replies import (
     Solutions,
     ValueCounts,
 )
-from acn.backends.requests import Facets, Lookalikes
+from acn.backends.requests import EntityRequest, Facets, Lookalikes, Probes
 from acn.backends.sampling import Sampler, patient
 from acn.backends.sparql.backend import SparqlBackend
 from acn.backends.sparql.batching import Batcher
@@ -40,10 +40,11 @@ from acn.errors import QueryFailedError, TimeLimitError
 from acn.jobs.deadline import locked
 from acn.query.comparands import comparands
 from acn.query.focus import Focus
-from acn.query.narrowing import fact_tree, filtered_rows, may_be_denied, value_tree, with_condition
+from acn.query.narrowing import filtered_rows, may_be_denied, value_tree, with_condition
 from acn.query.scope import fresh_id, is_empty, occurring
 from acn.query.tree import (
     Derived,
+    Description,
     Optionally,
     Query,
     Sort,
@@ -112,15 +113,29 @@ class ExcerptBackend(SparqlBackend):
         entities: Iterable[Iri],
         budget: Budget,
         lookalikes: Lookalikes | None = None,
+        probes: Probes | None = None,
     ) -> Labels:
-        if not lookalikes or all(map(self.client.trusts, alternatives(lookalikes))):
-            return self.remote.labels(vocabulary, entities, budget, lookalikes)
-        # Telling homonyms apart is not worth a long wait, or the loss of all labels.
-        brief = replace(budget, deadline=budget.deadline.share(0.15))
-        with suppress(ExcerptTooLargeError, TimeLimitError):
-            backend = self._with_facts(lookalikes.root, lookalikes.variables[0], brief)
-            return backend.labels(vocabulary, entities, budget, lookalikes)
-        return self.remote.labels(vocabulary, entities, budget)
+        # Neither probes nor lookalikes are worth a long wait, or the loss of all labels.
+        counts: dict[Description, Count] = {}
+        if probes:
+            trusted = [d for d in probes.descriptions if self.client.trusts(probes.tree(d))]
+            if others := [each for each in probes.descriptions if each not in trusted]:
+                with suppress(QueryFailedError):
+                    trees = [Query(probes.tree(each)) for each in others]
+                    local = self._local(trees, budget.share(0.2))
+                    counts |= local.labels(
+                        [], [], budget, None, replace(probes, descriptions=others)
+                    ).probes
+            probes = replace(probes, descriptions=trusted) if trusted else None
+        if lookalikes and not all(map(self.client.trusts, alternatives(lookalikes))):
+            asked, lookalikes = lookalikes, None
+            with suppress(ExcerptTooLargeError, TimeLimitError):
+                backend = self._with_facts(asked.root, asked.variables[0], budget.share(0.15))
+                alike = backend.labels([], [], budget, asked).lookalikes
+                labels = self.remote.labels(vocabulary, entities, budget, None, probes)
+                return replace(labels, lookalikes=alike, probes={**labels.probes, **counts})
+        labels = self.remote.labels(vocabulary, entities, budget, lookalikes, probes)
+        return replace(labels, probes={**labels.probes, **counts})
 
     def operands(
         self, root: Variable, variables: Sequence[int], trials: Sequence[Variable], budget: Budget
@@ -137,7 +152,7 @@ class ExcerptBackend(SparqlBackend):
 
     def facets(self, request: Facets, budget: Budget) -> Index:
         focus, search = request.focus, request.search
-        root, fact = focus.required(), None if focus.is_computed else fact_tree(focus)
+        root, fact = focus.required(), request.fact
         needed = [Query(root), *([Query(fact[0])] if fact else [])]
         order = (
             (Sort(focus.variable.id, alphabetical=True),) if search.text or request.by_name else ()
@@ -176,11 +191,11 @@ class ExcerptBackend(SparqlBackend):
         if focus.is_computed:
             return index
         own = vocabulary(root, focus.variable.id)
-        of_facts = vocabulary(fact[0], fact[1].value.id) if fact else Vocabulary()
+        of_facts = vocabulary(*fact) if fact else Vocabulary()
         anywhere = Index()
         if search.text and may_be_denied(focus):
             anywhere = self.remote.facets(
-                replace(request, focus=Focus.of(Query()), trials=()), budget
+                replace(request, focus=Focus.of(Query()), trials=(), fact=None), budget
             )
         return replace(
             index,
@@ -199,8 +214,8 @@ class ExcerptBackend(SparqlBackend):
     def labelled_as(self, text: str, most: int, budget: Budget) -> tuple[list[Iri], bool]:
         return self.remote.labelled_as(text, most, budget)
 
-    def describe(self, entity: Entity, properties: int, values: int, budget: Budget) -> EntityEdges:
-        return self.remote.describe(entity, properties, values, budget)
+    def describe(self, entity: Entity, request: EntityRequest, budget: Budget) -> EntityEdges:
+        return self.remote.describe(entity, request, budget)
 
     def _samples(self, queries: Iterable[Query], budget: Budget) -> Samples | None:
         """The samples of a large endpoint, unless the queries must read every solution."""

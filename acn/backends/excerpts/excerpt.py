@@ -8,10 +8,10 @@ from acn.backends.excerpts.fetching import ExcerptTooLargeError, Fetcher, Select
 from acn.backends.excerpts.paths import Walker, can_be_empty, listable
 from acn.backends.excerpts.planning import EVERY_TRIPLE, Planner
 from acn.query.expressions import Constant, Label
-from acn.query.property_paths import PredicatePath
 from acn.query.string_filters import is_label_test
 from acn.query.tree import Along, Is, Query, all_parts
 from acn.rdf.terms import Blank, GroundTerm, Iri, Term, can_be_named
+from acn.schema.labelling import path_to_text
 from acn.sparql.algebra import Constraint, TriplePattern, Var, call
 
 _VERB, _OTHER = Var("_by"), Var("_other")
@@ -78,7 +78,7 @@ class Excerpt:
         proofs = self._occurrences(self._starts - nodes)
         iris: set[Term] = {*listable({*chain(*statements, *proofs), *self._constants})}
         for property, languages in self._labels:
-            Walker(fetch, languages=languages).ends(PredicatePath(property), iris)
+            Walker(fetch, languages=languages).ends(path_to_text(property), iris)
         return set(chain(proofs, *fetcher.consistent(list(selections))))
 
     def _occurrences(self, terms: Iterable[GroundTerm]) -> list[Statement]:

@@ -9,6 +9,7 @@ from acn.jobs.deadline import check_deadline
 from acn.query.property_paths import (
     AlternativePath,
     NegatedPath,
+    NodeTest,
     PathModifier,
     PredicatePath,
     PropertyPath,
@@ -31,7 +32,7 @@ _KIND_TESTS = {Iri: "isIRI", Blank: "isBlank", Literal: "isLiteral"}
 def can_be_empty(path: PropertyPath) -> bool:
     """Whether a path leads from every node to itself."""
     match path:
-        case PredicatePath() | NegatedPath():
+        case PredicatePath() | NegatedPath() | NodeTest():
             return False
         case SequencePath(paths):
             return all(map(can_be_empty, paths))
@@ -64,6 +65,10 @@ class Walker:
         match path:
             case PredicatePath() | NegatedPath():
                 return self._step(path, starts)
+            case NodeTest(property, value):
+                passing = self._step(PredicatePath(property, inverse=True), {value})
+                # A blank node may have another label in another reply.
+                return {n for n in passing if starts is None or n in starts or isinstance(n, Blank)}
             case SequencePath(paths):
                 for part in paths:
                     starts = self.ends(part, starts)

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TypeVar
@@ -17,7 +18,13 @@ from acn.backends.local import edges, names
 from acn.backends.local.conditions import TermFilters
 from acn.backends.local.engine import Engine
 from acn.backends.local.evidence import matched_triples
-from acn.backends.local.index import LookAhead, count_lookalikes, fetch_index, fetch_operands
+from acn.backends.local.index import (
+    LookAhead,
+    count_lookalikes,
+    fetch_index,
+    fetch_operands,
+    probed,
+)
 from acn.backends.local.labels import fetch_labels
 from acn.backends.local.result import all_rows, count_rows, decoded, fetch_result
 from acn.backends.local.solving import is_plain
@@ -36,9 +43,10 @@ from acn.backends.replies import (
     Result,
     Solutions,
 )
-from acn.backends.requests import EdgePattern, Facets, Lookalikes
+from acn.backends.requests import EdgePattern, EntityRequest, Facets, Lookalikes, Probes
 from acn.backends.sampling import R, Sampler
 from acn.backends.text import all_answers, first_answers
+from acn.errors import QueryFailedError
 from acn.jobs.deadline import Deadline, locked, within
 from acn.query.repeats import projected, with_repeats_shown
 from acn.query.scope import columns, is_empty
@@ -228,8 +236,13 @@ class LocalBackend:
         entities: Iterable[Iri],
         budget: Budget,
         lookalikes: Lookalikes | None = None,
+        probes: Probes | None = None,
     ) -> Labels:
         labels = fetch_labels(TermFilters(self.labelled, self.labelling), vocabulary, entities)
+        if probes:
+            with suppress(QueryFailedError):
+                brief = replace(budget.share(0.5), soft_timeout=None)
+                labels = replace(labels, probes=self._asked(lambda e: probed(e, probes), brief))
         if not lookalikes:
             return labels
         counts = self._asked(lambda engine: count_lookalikes(engine, lookalikes), budget)
@@ -255,11 +268,11 @@ class LocalBackend:
         terms = (term for reply in replies for triple in reply.triples for term in triple)
         return replies, blank_facts(self.graph(), terms)
 
-    def describe(self, entity: Entity, properties: int, values: int, budget: Budget) -> EntityEdges:
+    def describe(self, entity: Entity, request: EntityRequest, budget: Budget) -> EntityEdges:
         if isinstance(entity, Iri) and not self.graph().is_node(entity):
             return EntityEdges({}, {}, {}, True)
         type = self.profile.traits.schema.type
-        return edges_in_graph(self.graph(), entity, type, properties, values)
+        return edges_in_graph(self.graph(), entity, type, request)
 
     def named_facts(
         self, entities: Sequence[Iri], properties: str, links: Sequence[Iri], budget: Budget

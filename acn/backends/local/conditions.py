@@ -7,7 +7,9 @@ from functools import cache, partial
 import numpy as np
 import polars as pl
 
+from acn.backends.local.property_paths import pairs_along
 from acn.jobs.deadline import check_deadline
+from acn.query.property_paths import PredicatePath, backwards
 from acn.query.tree import Aspect, Fit, Matches, Range, StringFilter
 from acn.rdf.coded.arrays import NOTHING, Codes, Mask, among, changes, paired, united, unpaired
 from acn.rdf.coded.columns import ValueType, parsed, strings, values_of
@@ -17,7 +19,7 @@ from acn.rdf.folding import has_words
 from acn.rdf.ordering import TermKind, key_of
 from acn.rdf.terms import GroundTerm, Iri, Literal
 from acn.rdf.values import BOOLEAN, DATE, DATE_TIME, STRING, YEAR, is_compared_by_value, number
-from acn.schema.labelling import Labelling
+from acn.schema.labelling import Labelling, path_to_text
 
 _BLOCK = 200_000
 _WIDEST_ZONE = 14 * 3_600
@@ -42,6 +44,11 @@ class TermFilters:
 
     def links(self, property: Iri, inverse: bool, nodes: Codes | None) -> tuple[Codes, Codes]:
         return self.graph.links(self.graph.label(property, inverse), nodes)
+
+    def _label_links(self, property: Iri, inverse: bool, nodes: Codes) -> tuple[Codes, Codes]:
+        if isinstance(path := path_to_text(property), PredicatePath):
+            return self.links(property, inverse, nodes)
+        return pairs_along(self.graph, backwards(path) if inverse else path, nodes)
 
     def equal_to(self, term: GroundTerm) -> Codes:
         if (value := number(term)) is not None:
@@ -169,7 +176,9 @@ class TermFilters:
                 return texts
         if values is None:
             return self.graph.occurring
-        labels = (self.links(property, False, values)[1] for property in self._label_properties)
+        labels = (
+            self._label_links(property, False, values)[1] for property in self._label_properties
+        )
         return united([values, *labels])
 
     def _passing(
@@ -191,7 +200,7 @@ class TermFilters:
         """For distinct, sorted codes, the pairs of a term and a label by its first choice."""
         pairs, unnamed = [(NOTHING, NOTHING)], codes
         for property, language in self.labelling.choices:
-            holders, labels = self.links(property, False, unnamed)
+            holders, labels = self._label_links(property, False, unnamed)
             if language is not None:
                 kept = self.graph.of_kind(labels, partial(_is_in, language))
                 holders, labels = holders[kept], labels[kept]
@@ -226,7 +235,9 @@ class TermFilters:
         return np.where(starts_so, ranks >= rank(text, after=True), 2)
 
     def holding_labels(self, labels: Codes) -> Codes:
-        return united(self.links(property, True, labels)[1] for property in self._label_properties)
+        return united(
+            self._label_links(property, True, labels)[1] for property in self._label_properties
+        )
 
     def _read(self, codes: Codes) -> pl.DataFrame:
         check_deadline()
@@ -236,12 +247,16 @@ class TermFilters:
         """The things labelled with one of `texts`, and those of `texts` that have no label."""
         unlabelled = texts
         for property in self._label_properties:
-            unlabelled = unlabelled[~among(unlabelled, self.links(property, False, unlabelled)[0])]
+            unlabelled = unlabelled[
+                ~among(unlabelled, self._label_links(property, False, unlabelled)[0])
+            ]
         return united([self.holding_labels(texts), unlabelled])
 
 
 def _is_in(language: str, kind: str) -> bool:
-    """Whether terms of a kind are literals in a language. `*` is any, and "" is none."""
+    """Whether terms of a kind are literals in a language. `*` is any, "" none, `=en` just `en`."""
+    if language.startswith("="):
+        return kind == f"@{language[1:]}"
     if not language:
         return kind[0] != "@" and kind not in ("iri", "blank")
     return f"{kind}-".startswith("@" if language == "*" else f"@{language}-")

@@ -34,6 +34,8 @@ def fetch_edges(engine: Engine, pattern: EdgePattern) -> Edges:
             code = pl.col(name)
             table = table.filter(code < blanks[0] if pattern.to_iris else code.is_between(*blanks))
     is_whole = not pattern.most or table.height < pattern.most
+    if pattern.is_sample and pattern.most:
+        table = table.gather_every(max(1, table.height // pattern.most))
     table = table[: pattern.most or None]
     if pattern.through_blanks or pattern.classes_by:
         by = graph.codes([pattern.classes_by]) if pattern.classes_by else None

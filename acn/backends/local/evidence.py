@@ -10,7 +10,7 @@ from acn.backends.local.joins import UNIT, Joiner, stacked
 from acn.backends.local.property_paths import pairs_along, properties_of
 from acn.backends.local.triples import triples
 from acn.query.focus import Focus
-from acn.query.property_paths import SequencePath, backwards, steps_on
+from acn.query.property_paths import NodeTest, SequencePath, backwards, steps_on
 from acn.query.tree import Along, Aspect, Has, IsA, Matches, Query, StringFilter, Triple
 from acn.rdf.coded.arrays import Codes, distinct
 from acn.rdf.terms import Iri
@@ -65,8 +65,17 @@ def _matched(engine: Engine, focus: Focus) -> Iterator[pl.DataFrame]:
             rows = _rows(engine, focus, start=node, end=value.id)
             starts, ends = (distinct(_codes(rows, name)) for name in ("start", "end"))
             for before, step, after in steps_on(path):
-                near, far = "os" if step.inverse else "so"
                 lead = pairs_along(graph, SequencePath(tuple(before)), starts)
+                if isinstance(step, NodeTest):
+                    tail = pairs_along(graph, backwards(SequencePath((step, *after))), ends)
+                    legs = (
+                        pl.DataFrame([*lead], ["start", "s"]),
+                        pl.DataFrame([*tail], ["end", "s"]),
+                    )
+                    stated = graph.codes([step.property]), False, graph.codes([step.value])
+                    yield _joined([rows, *legs, edges(lead[1], *stated)], _POSITIONS)
+                    continue
+                near, far = "os" if step.inverse else "so"
                 tail = pairs_along(graph, backwards(SequencePath(tuple(after))), ends)
                 legs = pl.DataFrame([*lead], ["start", near]), pl.DataFrame([*tail], ["end", far])
                 found = edges(lead[1], properties_of(graph, step), step.inverse, distinct(tail[1]))

@@ -13,7 +13,7 @@ from acn.backends.local.result import count_rows
 from acn.backends.local.solving import is_plain
 from acn.backends.local.sorting import first, names_of, ordered
 from acn.backends.replies import Count, Index, Operands, ValueCounts
-from acn.backends.requests import Facets, Lookalikes
+from acn.backends.requests import Facets, Lookalikes, Probes
 from acn.errors import QueryFailedError
 from acn.jobs.deadline import Deadline, within
 from acn.query.expressions import Type, type_of_datatype
@@ -22,7 +22,6 @@ from acn.query.narrowing import (
     climbed,
     co_references,
     counted_variables,
-    fact_tree,
     filtered_rows,
     may_be_denied,
     value_tree,
@@ -35,6 +34,7 @@ from acn.rdf.terms import Iri, Term, can_be_named
 from acn.schema.schema import Schema
 
 _TYPES = {"blank": Type.ENTITY, "iri": Type.ENTITY, "number": Type.NUMBER}
+_MOST_PROBED = 100_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,8 +66,8 @@ def fetch_index(
             are_blank=kinds == {"blank"},
             has_property=bool(among(engine.graph.properties, known).any()),
         )
-    if not focus.is_computed and (fact := fact_tree(focus)):
-        facts, is_whole = engine.values(fact[0], fact[1].value.id)
+    if request.fact:
+        facts, is_whole = engine.values(*request.fact)
         qualifiers = _vocabulary(engine.graph, facts, schema, hidden).properties
         index, exact = replace(index, qualifiers=qualifiers), exact and is_whole
     if search.text and may_be_denied(focus) and not focus.is_computed:
@@ -195,6 +195,12 @@ def _values(engine: Engine, request: Facets) -> tuple[ValueCounts, bool]:
         keys.append(own.alphabetical(terms, names))
         if not by_name:
             keys.insert(0, own.closeness(names, search.text))
+    elif len(codes) > limit > 0 and codes[-1] < graph.entities:
+        # The list is shown by name within a count, so the last count must be cut by name too.
+        is_last = counts == -np.partition(-counts, limit - 1)[limit - 1]
+        own, terms, names = names_of(pool, engine.conditions, codes[is_last])
+        keys.append(np.zeros(len(codes), np.int64))
+        keys[-1][is_last] = own.alphabetical(terms, names)
     best = first([*keys, ranks], limit)
     shown: list[Term] = [term for term in pool.terms(codes[best]) if term]
     onward: list[Codes] = []
@@ -204,7 +210,7 @@ def _values(engine: Engine, request: Facets) -> tuple[ValueCounts, bool]:
     pairs = frozenset((graph.terms[a], graph.terms[b]) for a, b in zip(*onward, strict=True))
     counted = dict(zip(shown, counts[best].tolist(), strict=True))
     return ValueCounts(
-        counted, len(codes) > limit, blank_facts(graph, shown), links=pairs
+        counted, len(codes) > limit, blank_facts(graph, shown), links=pairs, is_cut_by_name=True
     ), is_whole
 
 
@@ -217,6 +223,17 @@ def count_lookalikes(engine: Engine, request: Lookalikes) -> dict[Description, C
         fits = np.isin(values, engine.solver.fitting(description, things))
         counts[description] = Count(len(distinct(holders[fits])), is_whole)
     return counts
+
+
+def probed(engine: Engine, request: Probes) -> dict[Description, Count]:
+    things, is_whole = None, True
+    if not is_empty(request.root.description):
+        values, is_whole = engine.values(request.root, request.variable)
+        things = values[values < engine.pool.size].astype(np.int32)
+        stride = -(-len(things) // _MOST_PROBED) or 1
+        things, is_whole = things[::stride], is_whole and stride == 1
+    fitting = ((each, engine.solver.fitting(each, things)) for each in request.descriptions)
+    return {each: Count(len(codes), is_whole) for each, codes in fitting}
 
 
 def _shared(

@@ -12,11 +12,11 @@ from acn.backends.replies import Labels, Neighbor
 from acn.query.expressions import Label
 from acn.rdf.coded.arrays import UNBOUND, Codes, among, distinct, spans, united, unpaired
 from acn.rdf.coded.columns import written
-from acn.rdf.folding import fold
 from acn.rdf.ordering import TermKind
 from acn.rdf.terms import Iri, Literal
 from acn.rdf.values import STRING
 from acn.rdf.vocabulary import ALT_LABEL, LABEL
+from acn.schema.labelling import label_rank
 
 _MOST_LINKS = 5_000
 
@@ -66,15 +66,11 @@ def _with_proxies(conditions: TermFilters, codes: Codes) -> tuple[Codes, Codes]:
 
 
 def _best(conditions: TermFilters, holders: Codes, labels: Codes) -> dict[Iri, Literal]:
-    """The alphabetically first label of each, as when rows are sorted by label."""
     graph, texts = conditions.graph, defaultdict[Iri, list[Literal]](list)
     for holder, code in zip(holders.tolist(), labels.tolist(), strict=True):
         if isinstance(label := graph.terms[code], Literal) and label.value.strip():
             texts[graph.iri(holder)].append(label)
-    return {
-        iri: min(own, key=lambda label: (fold(label.value), label.value, label.language))
-        for iri, own in texts.items()
-    }
+    return {iri: min(own, key=label_rank) for iri, own in texts.items()}
 
 
 def label_values(pool: TermPool, label: Label, things: Codes) -> Codes:

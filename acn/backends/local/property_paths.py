@@ -1,5 +1,6 @@
 """Evaluation of property paths on a coded graph."""
 
+import math
 from collections.abc import Callable
 from functools import cache
 from typing import TypeAlias
@@ -13,18 +14,20 @@ from acn.jobs.deadline import check_deadline
 from acn.query.property_paths import (
     AlternativePath,
     NegatedPath,
+    NodeTest,
     PathModifier,
     PredicatePath,
     PropertyPath,
     RepeatedPath,
     SequencePath,
+    Step,
 )
 from acn.rdf.coded.arrays import Codes, among, distinct, paired, spans, united, unpaired
 from acn.rdf.coded.graph import CodedGraph
 
 _MOST_PAIRS = 5_000_000
 
-_Step: TypeAlias = Callable[[PredicatePath | NegatedPath, Codes], tuple[Codes, Codes]]
+_Step: TypeAlias = Callable[[Step, Codes], tuple[Codes, Codes]]
 """Gives the sorted edges of one step from some sorted nodes. It may give others too."""
 
 
@@ -49,8 +52,11 @@ def in_named_graphs(graph: CodedGraph, path: PropertyPath, nodes: Codes | None) 
     (graphs, terms), ends = unpaired(each), np.split(numbers, 2)
 
     @cache
-    def edges(part: PredicatePath | NegatedPath) -> tuple[Codes, Codes]:
+    def edges(part: Step) -> tuple[Codes, Codes]:
         is_kept = among(properties, properties_of(graph, part))
+        if isinstance(part, NodeTest):
+            passing = distinct(ends[0][is_kept & among(objects, graph.codes([part.value]))])
+            return passing, passing
         return unpaired(distinct(paired(ends[part.inverse], ends[not part.inverse])[is_kept]))
 
     starts = np.arange(len(each)) if nodes is None else np.flatnonzero(among(terms, nodes))
@@ -64,14 +70,17 @@ def _starts(graph: CodedGraph, nodes: Codes | None) -> Codes:
     return nodes[graph.starts[nodes] < graph.starts[nodes + 1]]
 
 
-def properties_of(graph: CodedGraph, step: PredicatePath | NegatedPath) -> Codes:
-    if isinstance(step, PredicatePath):
+def properties_of(graph: CodedGraph, step: Step) -> Codes:
+    if not isinstance(step, NegatedPath):
         return graph.codes([step.property])
     return graph.properties[~among(graph.properties, graph.codes(step.properties))]
 
 
 def _in_union(graph: CodedGraph) -> _Step:
-    def step(part: PredicatePath | NegatedPath, nodes: Codes) -> tuple[Codes, Codes]:
+    def step(part: Step, nodes: Codes) -> tuple[Codes, Codes]:
+        if isinstance(part, NodeTest):
+            passing = graph.links(graph.label(part.property, True), graph.codes([part.value]))[1]
+            return passing, passing
         if isinstance(part, PredicatePath):
             return graph.links(graph.label(part.property, part.inverse), nodes)
         listed = [nodes, properties_of(graph, part), None][:: -1 if part.inverse else 1]
@@ -85,7 +94,7 @@ def _in_union(graph: CodedGraph) -> _Step:
 def _extended(step: _Step, path: PropertyPath, pairs: Codes) -> Codes:
     """Packed pairs of a start and a node, each extended along the path. Distinct and sorted."""
     match path:
-        case PredicatePath() | NegatedPath():
+        case PredicatePath() | NegatedPath() | NodeTest():
             starts, nodes = unpaired(pairs)
             sources, targets = step(path, distinct(nodes))
             firsts = sources.searchsorted(nodes)
@@ -100,20 +109,20 @@ def _extended(step: _Step, path: PropertyPath, pairs: Codes) -> Codes:
             return united(_extended(step, inner, pairs) for inner in paths)
         case RepeatedPath(inner, PathModifier.ZERO_OR_ONE):
             return united([pairs, _extended(step, inner, pairs)])
-        case RepeatedPath(inner, PathModifier.ZERO_OR_MORE):
-            return _closure(step, inner, pairs)
-        case RepeatedPath(inner):
-            return _closure(step, inner, _extended(step, inner, pairs))
+        case RepeatedPath(inner, PathModifier.ZERO_OR_MORE, most):
+            return _closure(step, inner, pairs, most or math.inf)
+        case RepeatedPath(inner, _, most):
+            return _closure(step, inner, _extended(step, inner, pairs), (most or math.inf) - 1)
 
 
-def _closure(step: _Step, path: PropertyPath, fresh: Codes) -> Codes:
-    """The pairs in `fresh`, and all that repeating the path reaches from them.
+def _closure(step: _Step, path: PropertyPath, fresh: Codes, rounds: float) -> Codes:
+    """The pairs in `fresh`, and all that up to `rounds` of the path reach from them.
 
     The pairs seen are kept in a few sorted runs. With one array, a deep hierarchy would copy them
     all at each level.
     """
     runs: list[Codes] = []
-    while len(fresh):
+    while len(fresh) and (rounds := rounds - 1) >= 0:
         check_deadline()
         runs.append(fresh)
         while len(runs) > 1 and len(runs[-2]) <= 2 * len(runs[-1]):

@@ -12,7 +12,7 @@ from acn.backends.blanks import blank_facts
 from acn.backends.local.engine import Engine, Table
 from acn.backends.local.rows import RowCounts, may_repeat, projected, variables_below
 from acn.backends.local.solving import Domain, EdgeSet
-from acn.backends.local.sorting import first, on_a_page, ordered
+from acn.backends.local.sorting import first, named_first, on_a_page, ordered
 from acn.backends.replies import Result
 from acn.errors import WorkLimitError
 from acn.query import repeats
@@ -116,7 +116,9 @@ def _counted(
 def _numbered(
     engine: Engine, counted: RowCounts, variables: Sequence[int], start: int, stop: int
 ) -> pl.DataFrame:
-    cells = counted.numbered(np.arange(start, min(stop, counted.total)), engine.graph.ranks)
+    values, ranks = counted.node.values, engine.graph.ranks
+    keys = named_first(engine.pool, values, ranks[values])
+    cells = counted.numbered(np.arange(start, min(stop, counted.total)), ranks, keys)
     return pl.DataFrame({str(variable): cells[variable] for variable in variables})
 
 
@@ -192,7 +194,8 @@ def _sorted(
             # Only the rows that are still in the running need their ties broken.
             is_running = known[0] <= np.partition(known[0], most - 1)[most - 1]
             rows, known = rows.filter(is_running), [key[is_running] for key in known]
-        known.append(ordered(pool, rows[name].to_numpy()).ranks)
+        ranks = ordered(pool, codes := rows[name].to_numpy()).ranks
+        known.append(named_first(pool, codes, ranks) if name == names[0] else ranks)
     return rows.select(names)[first(known, most)], size
 
 

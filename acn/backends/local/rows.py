@@ -90,9 +90,12 @@ class RowCounts:
         table[self.node.values] = self.counts
         return table[values]
 
-    def numbered(self, numbers: Codes, ranks: Codes) -> dict[int, Codes]:
-        """The column of each variable, for the rows with these numbers. `ranks` orders terms."""
-        order = np.argsort(ranks[self.node.values], kind="stable")
+    def numbered(self, numbers: Codes, ranks: Codes, keys: Codes) -> dict[int, Codes]:
+        """The column of each variable, for the rows with these numbers.
+
+        `keys` orders the node's own values, and `ranks` all other terms.
+        """
+        order = np.argsort(keys, kind="stable")
         positions, numbers = _falling_in(self.counts[order], numbers)
         values = self.node.values[order[positions]]
         return {self.node.variable: values} | self._below(values, numbers, ranks)

@@ -66,6 +66,12 @@ def by_value(column: Ordered, descending: bool, *, numbers_first: bool = False) 
     return keys - _FAR * column.is_number if numbers_first else keys
 
 
+def named_first(pool: TermPool, codes: Codes, ranks: Codes) -> Codes:
+    """The ranks of some terms, but with blank nodes last."""
+    is_blank = (codes >= pool.graph.rank(TermKind.BLANK)) & (codes < pool.graph.entities)
+    return ranks + _FAR * is_blank if is_blank.any() else ranks
+
+
 def names_of(
     pool: TermPool, conditions: TermFilters, codes: Codes
 ) -> tuple[TermFilters, Codes, Codes]:

@@ -1,6 +1,7 @@
 """A `Backend` on an endpoint."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -8,7 +9,7 @@ from acn.backends.backend import Capabilities
 from acn.backends.blanks import BlankFacts
 from acn.backends.budget import Budget
 from acn.backends.cache import Region
-from acn.backends.entities import first_keys
+from acn.backends.entities import asked_for, first_keys
 from acn.backends.profile import Profile
 from acn.backends.replies import (
     Answers,
@@ -23,7 +24,7 @@ from acn.backends.replies import (
     Result,
     Solutions,
 )
-from acn.backends.requests import EdgePattern, Facets, Lookalikes
+from acn.backends.requests import EdgePattern, EntityRequest, Facets, Lookalikes, Probes
 from acn.backends.sampling import R, patient
 from acn.backends.sparql import names, statistics
 from acn.backends.sparql.batching import count
@@ -41,13 +42,13 @@ from acn.backends.sparql.lookalikes import lookalikes_part, read_lookalikes
 from acn.backends.sparql.paging import all_rows, every_triple
 from acn.backends.sparql.result import fetch_result
 from acn.backends.text import all_answers, first_answers
-from acn.errors import InputError
+from acn.errors import InputError, QueryFailedError
 from acn.query.tree import Derived, Query, Variable, walk
 from acn.rdf.graph import Graph
 from acn.rdf.terms import Blank, Cells, Entity, Iri, Term
 from acn.schema.labelling import Labelling
 from acn.sources.source import Source
-from acn.sparql.queries.subqueries import counting, rows_of
+from acn.sparql.queries.subqueries import counting, rows_of, sample_of
 from acn.sparql.text import ReadOnly
 
 
@@ -146,16 +147,29 @@ class SparqlBackend:
         entities: Iterable[Iri],
         budget: Budget,
         lookalikes: Lookalikes | None = None,
+        probes: Probes | None = None,
     ) -> Labels:
         compiler, batcher = self.client.compiler, self.client.batcher
         parts = [lookalikes_part(self.client, lookalikes)] if lookalikes else []
-        labels, tables = fetch_labels(
-            batcher, self.labelling, vocabulary, entities, budget.deadline, parts
-        )
+        fetch = partial(fetch_labels, batcher, self.labelling, [*vocabulary], [*entities])
+        reply = None
+        if probes:
+            trees = map(probes.tree, probes.descriptions)
+            counts = [
+                counting([sample_of(compiler, t, [probes.variable], probes.most)]) for t in trees
+            ]
+            # The labels are worth more than the probes, and can be asked for again without them.
+            with suppress(QueryFailedError):
+                reply = fetch(budget.deadline.share(0.4), [*parts, *counts])
+        labels, tables = reply or fetch(budget.deadline, parts)
+        if probes and reply:
+            answers = zip(probes.descriptions, tables[len(parts) :], strict=True)
+            exact = probes.most is None
+            probed = {each: Count(count(table), exact) for each, table in answers if table.rows}
+            labels = replace(labels, probes=probed)
         if not lookalikes:
             return labels
-        [table] = tables
-        return replace(labels, lookalikes=read_lookalikes(compiler, lookalikes, table))
+        return replace(labels, lookalikes=read_lookalikes(compiler, lookalikes, tables[0]))
 
     def search(self, text: str, most: int, budget: Budget) -> list[Iri]:
         return names.search(self.client, text, most, budget)
@@ -184,12 +198,13 @@ class SparqlBackend:
     ) -> tuple[list[Edges], BlankFacts]:
         return fetch_described_edges(self.client, patterns, budget)
 
-    def describe(self, entity: Entity, properties: int, values: int, budget: Budget) -> EntityEdges:
+    def describe(self, entity: Entity, request: EntityRequest, budget: Budget) -> EntityEdges:
         type = self.profile.traits.schema.type
         if isinstance(entity, Blank):
             raise InputError("A blank node of an endpoint has no page, since no query can name it.")
         counts, is_whole = self._edge_counts(entity, budget)
-        keys = first_keys(counts, type, properties)
+        counts, values = asked_for(counts, request), request.values
+        keys = first_keys(counts, type, request.properties)
         # Each property has its own limit, so that one with a million values hides no other.
         patterns = [
             EdgePattern.at([entity], inverse, [property], values) for property, inverse in keys

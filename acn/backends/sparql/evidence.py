@@ -1,18 +1,27 @@
 """The triples behind the rows of a query: those that its conditions match."""
 
+import itertools
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 from acn.backends.budget import Budget
 from acn.backends.evidence import affirmed, trees_around
 from acn.backends.sparql.client import Client
 from acn.backends.sparql.paging import iter_solutions
 from acn.query.focus import Focus
-from acn.query.property_paths import PredicatePath, PropertyPath, SequencePath, steps_on
+from acn.query.property_paths import (
+    NegatedPath,
+    NodeTest,
+    PropertyPath,
+    sequence,
+    steps_on,
+)
 from acn.query.tree import Along, Aspect, Has, IsA, Matches, Query, StringFilter, Triple
 from acn.rdf.terms import Cells, Iri
 from acn.rdf.vocabulary import TYPE
 from acn.sparql import algebra as al
 from acn.sparql.algebra import Constraint, Element, Node, TriplePattern, Var
+from acn.sparql.compiler.paths import path_patterns
 from acn.sparql.compiler.select import tie_breakers
 from acn.sparql.compiler.settings import Compiler
 from acn.sparql.queries.subqueries import solutions
@@ -60,19 +69,22 @@ def _on_property_path(compiler: Compiler, focus: Focus, along: Along) -> Iterato
     start, end = compiler.variable(focus.variable.id), compiler.variable(along.value.id)
     rows = _rows(compiler, focus, along.value.id)
 
-    def leg(origin: Var, paths: Sequence[PropertyPath], goal: Var) -> TriplePattern:
-        return TriplePattern(
-            origin, SequencePath(tuple(paths)) if len(paths) > 1 else paths[0], goal
-        )
+    helpers = (Var(f"_on{n}") for n in itertools.count())
+
+    def leg(origin: Var, paths: Sequence[PropertyPath], goal: Var) -> list[Element]:
+        return path_patterns(origin, sequence(*paths), goal, partial(next, helpers))
 
     for before, step, after in steps_on(along.property_path):
         near, far = Var("_near") if before else start, Var("_far") if after else end
-        verb = step.property if isinstance(step, PredicatePath) else _ANY
-        triple = TriplePattern.of(near, verb, far, step.inverse)
-        branch = [*rows, *([leg(start, before, near)] if before else []), triple]
+        verb = _ANY if isinstance(step, NegatedPath) else step.property
+        if isinstance(step, NodeTest):
+            triple, far, after = TriplePattern(near, verb, step.value), near, [step, *after]
+        else:
+            triple = TriplePattern.of(near, verb, far, step.inverse)
+        branch = [*rows, *(leg(start, before, near) if before else []), triple]
         if after:
-            branch.append(Constraint(al.exists(leg(far, after, end))))
-        if not isinstance(step, PredicatePath):
+            branch.append(Constraint(al.exists(*leg(far, after, end))))
+        if isinstance(step, NegatedPath):
             branch.append(Constraint(al.call("!", al.call("IN", _ANY, *step.properties))))
         yield branch, (triple.subject, verb, triple.object)
 

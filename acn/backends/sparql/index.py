@@ -21,7 +21,6 @@ from acn.query.ill_typed import may_be_ill_typed
 from acn.query.narrowing import (
     co_references,
     counted_variables,
-    fact_tree,
     filtered_rows,
     may_be_denied,
     narrowed,
@@ -94,7 +93,7 @@ def fetch_index(client: Client, request: Facets, budget: Budget) -> Index:
                 parts |= _numbered(key, values.parts)
                 order = values.order
         # Last, so that a row cap takes only the rarest properties.
-        parts |= _vocabulary_parts(client, focus, sample)
+        parts |= _vocabulary_parts(client, focus, request.fact, sample)
         index = _read(tables_of(client, parts, deadline, order), request.limit, sampled, client)
         return replace(index, filters={lone: index.values.total}) if lone else index
 
@@ -112,7 +111,9 @@ def _most_listed(client: Client) -> int:
     return min(_MOST_VOCABULARY, client.batcher.dialect.most_sorted or _MOST_VOCABULARY)
 
 
-def _vocabulary_parts(client: Client, focus: Focus, sample: int | None) -> _Parts:
+def _vocabulary_parts(
+    client: Client, focus: Focus, fact: tuple[Variable, int] | None, sample: int | None
+) -> _Parts:
     compiler, whole, root, id = (
         client.compiler,
         focus.query.root,
@@ -128,10 +129,9 @@ def _vocabulary_parts(client: Client, focus: Focus, sample: int | None) -> _Part
     checking = replace(compiler, guards=may_be_ill_typed(whole, id))
     parts, lists = _numbered("kinds", kinds(checking, node, values, focus.is_computed)), []
     if not focus.is_computed:
-        if fact_in_tree := fact_tree(focus):
-            fact = fact_in_tree[1].value.id
-            facts = sample_of(compiler, fact_in_tree[0], [fact], sample)
-            lists.append(qualifiers(replace(request, node=compiler.variable(fact), values=facts)))
+        if fact:
+            facts, var = sample_of(compiler, fact[0], [fact[1]], sample), compiler.variable(fact[1])
+            lists.append(qualifiers(replace(request, node=var, values=facts)))
         literals = may_be_literal(whole, focus.variable)
         request = replace(request, node=node, values=values, may_be_literal=literals)
         lists += vocabulary(compiler, request)

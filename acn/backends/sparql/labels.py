@@ -6,9 +6,8 @@ from collections.abc import Collection, Iterable, Sequence
 from acn.backends.replies import Labels, Neighbor
 from acn.backends.sparql.batching import Batcher
 from acn.jobs.deadline import Deadline
-from acn.rdf.folding import fold
 from acn.rdf.terms import Iri, Literal, Term, can_be_named
-from acn.schema.labelling import Labelling
+from acn.schema.labelling import Labelling, label_rank
 from acn.sparql.algebra import Group
 from acn.sparql.compiler.settings import Compiler
 from acn.sparql.queries.labels import homonyms, labels_of
@@ -67,14 +66,9 @@ def _best(rows: Collection[Row], node: str, label: str) -> dict[Iri, Literal]:
         iri, text = row.get(node), row.get(label)
         if isinstance(iri, Iri) and isinstance(text, Literal) and text.value.strip():
             known = best.get(iri)
-            if known is None or _rank(text) < _rank(known):
+            if known is None or label_rank(text) < label_rank(known):
                 best[iri] = text
     return best
-
-
-def _rank(label: Literal) -> tuple[str, str, str]:
-    """A key that picks the alphabetically first label, as when rows are sorted by label."""
-    return fold(label.value), label.value, label.language
 
 
 def _links(rows: Collection[Row]) -> dict[Iri, set[Neighbor]]:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 
 from acn.backends.budget import Limits
+from acn.backends.conventions import TELLING
 from acn.backends.profile import Profile, Traits, label_choices
 from acn.backends.sparql.batching import Batcher, number_in
 from acn.backends.sparql.schema_detection import detect_schema
@@ -16,6 +17,7 @@ from acn.rdf.vocabulary import TYPE
 from acn.schema.labelling import Labelling
 from acn.schema.rdfs import RDFS_SCHEMA
 from acn.schema.schema import DeclaredSchema, Schema
+from acn.schema.skos import LITERAL_FORM, XL_LABELS
 from acn.schema.wikibase import WIKIDATA_SCHEMA
 from acn.sources.endpoint import EndpointSource
 from acn.sparql.algebra import Select, Var, select
@@ -97,7 +99,8 @@ def _surveyed(
     """The replies on the first `size` triples, and whether only fewer could be read."""
     compiler, source = Compiler(batcher.dialect), batcher.source
     # The sample of a large graph may miss a standard property, so each is also asked for by name.
-    standard = (*STANDARD_LABELS, PROXIES[0], schema.subclass, WIKIDATA_SCHEMA.type)
+    standard = [*STANDARD_LABELS, PROXIES[0], schema.subclass, WIKIDATA_SCHEMA.type]
+    standard += (XL_LABELS[0], LITERAL_FORM, *TELLING)
     probes: list[Select] = [*map(survey.languages_of, standard)]
     # The long lists go last, so that a row cap cuts those.
     parts = probes + survey.text_statistics(compiler, survey.first_triples(size))

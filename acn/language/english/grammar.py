@@ -6,9 +6,9 @@ from acn.language.english.nouns import is_plural
 from acn.language.english.properties import plural_verb, split_value_noun
 from acn.language.grammar import Grammar
 from acn.language.sentence import Span, bracketed
-from acn.language.shapes import apposition, is_entity, is_name, name_of
+from acn.language.shapes import apposition, is_entity, is_name, name_of, qualifiers_in
 from acn.language.speech import NounForm, VerbForm
-from acn.query.tree import Has, Is, Or, Same, TreePath, Variable
+from acn.query.tree import Along, Has, Is, Or, Same, TreePath, Variable
 from acn.rdf.terms import Iri
 
 
@@ -25,13 +25,23 @@ class English(Grammar):
         if has.inverse or not isinstance(form, NounForm) or is_plural(form.noun):
             return []
         opening = [Span("whose", path), Span(form.noun, at, "property")]
-        if isinstance(description, Has) and self._has_verb_first(description):
+        is_link = isinstance(description, Has) and qualifiers_in(description) is None
+        if is_link and self._has_verb_first(description):
             with self._about(form.noun):
                 return opening + self._verb_phrase(description, (*at, 0), None, closed)
         head, _ = self._split(has.value, at)
         if head and not is_name(head[1]) and not self._repeats(form.noun, head[1]):
             return [*opening, Span("is", at), *self._noun(has.value, at, "a", closed)]
         return []
+
+    def _whose_node(
+        self, noun: str, onward: Has | Along, path: TreePath, closed: bool
+    ) -> list[Span]:
+        if is_plural(noun) or not self._has_verb_first(onward):
+            return []
+        opening = [Span("whose", path), Span(noun, path, "property")]
+        with self._about(noun):
+            return opening + self._verb_phrase(onward, path, None, closed)
 
     def _link_has_verb_first(self, has: Has) -> bool:
         form = self._lexicon.form(has.property)

@@ -15,6 +15,12 @@ class EnglishSpeech(Speech):
             return nouns.indefinite(noun).removesuffix(noun).strip()
         return determiner
 
+    def ordinal(self, count: int) -> str:
+        ending = (
+            "th" if count % 100 // 10 == 1 else {1: "st", 2: "nd", 3: "rd"}.get(count % 10, "th")
+        )
+        return f"{count}{ending}"
+
     def value_noun(self, form: VerbForm) -> str:
         split = properties.split_value_noun(form)
         return split[1] if split else ""

@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from urllib.parse import quote
 
+from acn.query.property_paths import AlternativePath, PredicatePath
 from acn.rdf.folding import fold, variants
 from acn.rdf.terms import Iri
-from acn.schema.labelling import Labelling
+from acn.schema.labelling import Labelling, path_to_text
 from acn.sparql.algebra import (
     ABSENT,
     Constraint,
@@ -17,6 +18,7 @@ from acn.sparql.algebra import (
     Node,
     TriplePattern,
     Var,
+    Verb,
     any_property,
     call,
     conjunction,
@@ -25,6 +27,7 @@ from acn.sparql.algebra import (
     optional,
     union,
 )
+from acn.sparql.compiler.paths import path_patterns
 from acn.sparql.compiler.settings import Compiler, Replaceable
 from acn.sparql.templates import expression, pattern
 
@@ -67,16 +70,25 @@ def surely_bound(value: Formula, copy: Var) -> Extend:
 
 def label_edge(labelling: Labelling, node: Node, label: Var) -> TriplePattern:
     """A pattern for any label of `node`."""
-    return TriplePattern(node, any_property(labelling.properties), label)
+    return TriplePattern(node, to_text(*labelling.properties), label)
+
+
+def to_text(*properties: Iri) -> Verb:
+    """The verb from a thing to the text that any of some label properties gives it."""
+    paths = tuple(map(path_to_text, properties))
+    if all(isinstance(path, PredicatePath) for path in paths):
+        return any_property(properties)
+    return AlternativePath(paths) if len(paths) > 1 else paths[0]
 
 
 def labelled(node: Node, choice: tuple[Iri, str | None], label: Var) -> list[Element]:
     """A pattern for the labels of `node` by one property and in one language."""
     property, language = choice
+    triples = path_patterns(node, path_to_text(property), label, lambda: Var(f"{label}Node"))
     if language is None:
-        return [TriplePattern(node, property, label)]
-    test = call("langMatches" if language else "=", call("LANG", label), language)
-    return [TriplePattern(node, property, label), Constraint(test)]
+        return triples
+    compare = "langMatches" if language[:1].isalpha() else "="
+    return [*triples, Constraint(call(compare, call("LANG", label), language.lstrip("=")))]
 
 
 @Replaceable

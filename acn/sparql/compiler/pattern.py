@@ -66,6 +66,7 @@ from acn.sparql.compiler.group import GroupBuilder
 from acn.sparql.compiler.ill_typed import ill_typed
 from acn.sparql.compiler.label_values import label_value
 from acn.sparql.compiler.labelling import Words, label_search, label_test
+from acn.sparql.compiler.paths import path_patterns
 from acn.sparql.compiler.settings import Compiler
 from acn.sparql.templates import query
 
@@ -238,22 +239,23 @@ class _Translation:
         clause = edge.clause if isinstance(edge, InGraph) else edge
         values = [variable for variable in children(clause) if isinstance(variable, Variable)]
         ends = [self._terms[variable.id] for variable in values]
+        triples: list[Element]
         match clause:
             case IsA(kind):
-                triple = TriplePattern(subject, TYPE, kind)
+                triples = [TriplePattern(subject, TYPE, kind)]
             case Along(path):
-                triple = TriplePattern(subject, path, ends[0])
+                triples = path_patterns(subject, path, ends[0], partial(self._helper, "node"))
             case Has(property, _, inverse, subproperties):
                 verb = al.any_property((property, *subproperties))
-                triple = TriplePattern.of(subject, verb, ends[0], inverse)
+                triples = [TriplePattern.of(subject, verb, ends[0], inverse)]
             case Triple(position):
                 ends.insert(position, subject)
-                triple = TriplePattern(ends[0], self._named(ends[1], group), ends[2])
+                triples = [TriplePattern(ends[0], self._named(ends[1], group), ends[2])]
         if isinstance(edge, InGraph):
             graph = self._named(self._terms[edge.graph.id], group)
-            group.bind(al.GraphPattern(graph, al.Group((triple,))))
+            triples = [al.GraphPattern(graph, al.Group(tuple(triples)))]
             values.append(edge.graph)
-        else:
+        for triple in triples:
             group.bind(triple)
         for variable in values:
             self._describe(variable, group, later)

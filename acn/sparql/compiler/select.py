@@ -138,13 +138,18 @@ def kept_variables(query: Query) -> list[int]:
 def in_total_order(compiler: Compiler, query: Query, *rows: Element) -> Select:
     """A query that sorts `rows`, which must give the `kept_variables`.
 
-    Columns break ties, so that pages neither overlap nor miss a row.
+    Columns break ties, so that pages neither overlap nor miss a row. In the first, blank nodes
+    come last.
     """
     order = ordering(compiler, query)
     ties = {compiler.variable(n.id): may_be_literal(query.root, n) for n in columns(query.root)}
     keys = [al.Extend(order.keys[key], var) for key, var in order.grouped.items()]
     keyed = select([*ties, *keys], [*rows, *order.patterns], group_by=tuple(ties) if keys else ())
-    return keyed.sorted_by([*order.conditions(total=True), *tie_breakers(compiler, ties)])
+    blanks = [
+        OrderCondition(expression("IF(COALESCE(isBlank($0), false), 1, 0)", first))
+        for first in [*ties][:1]
+    ]
+    return keyed.sorted_by([*order.conditions(total=True), *blanks, *tie_breakers(compiler, ties)])
 
 
 def select_of(compiler: Compiler, query: Query, selected: Sequence[str] = ()) -> Select:

@@ -20,7 +20,7 @@ _ENTITY_SEARCH = """SERVICE wikibase:mwapi {
 
 
 def _hits(search: TextSearch) -> list[Element]:
-    language = next((tag for _, tag in search.labelling.choices if tag), "en")
+    language = next((tag for _, tag in search.labelling.ranges if tag), "en")
     return pattern(_ENTITY_SEARCH, node=search.node, text=search.text, language=language)
 
 

@@ -6,7 +6,7 @@ from acn.rdf.terms import GroundTerm, Iri, Literal
 from acn.schema.labelling import Labelling
 from acn.sparql import algebra as al
 from acn.sparql.algebra import Element, Select, TriplePattern, Var
-from acn.sparql.compiler.labelling import Words, label_edge
+from acn.sparql.compiler.labelling import Words, label_edge, to_text
 from acn.sparql.compiler.settings import Compiler, Replaceable
 from acn.sparql.templates import pattern, query
 
@@ -78,9 +78,9 @@ def with_label(labelling: Labelling, node: Var, text: str, most: int) -> Select:
     spellings = dict.fromkeys([text, text.lower(), text.capitalize(), text.title(), text.upper()])
     lookups = {
         TriplePattern(
-            node, property, Literal.tagged(one, language) if language else Literal(one)
+            node, to_text(property), Literal.tagged(one, language) if language else Literal(one)
         ): None
-        for property, language in labelling.choices
+        for property, language in labelling.ranges
         for one in spellings
     }
     return al.select([node], [al.union([lookup] for lookup in lookups)], limit=most)

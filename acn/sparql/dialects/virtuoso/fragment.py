@@ -5,8 +5,10 @@ rare form that they seldom had. Before you lift one, try hundreds of trees of th
 """
 
 from collections.abc import Callable
+from typing import cast
 
 from acn.query.narrowing import with_condition
+from acn.query.property_paths import PredicatePath, is_chain, parts_of
 from acn.query.repeats import repeats_alternatives, with_repeats_shown
 from acn.query.scope import (
     always_bound,
@@ -21,6 +23,7 @@ from acn.query.scope import (
 from acn.query.string_filters import is_label_test
 from acn.query.tree import (
     AggregateFunction,
+    Along,
     And,
     Anything,
     Aspect,
@@ -47,8 +50,10 @@ from acn.query.tree import (
     Variable,
     all_parts,
     all_variables,
+    children,
     conjuncts,
     disjuncts,
+    with_children,
 )
 from acn.rdf.terms import Iri, Literal
 from acn.rdf.values import INTEGER, year_literal
@@ -63,7 +68,7 @@ _PICKING = (AggregateFunction.MINIMUM, AggregateFunction.MAXIMUM, AggregateFunct
 
 
 def trusts(query: Query, has_row: Callable[[Variable], bool]) -> bool:
-    root = pruned(with_repeats_shown(query).root)
+    root = cast(Variable, _as_links(pruned(with_repeats_shown(query).root)))
     if repeats_alternatives(query.root) or not _has_simple_parts(root):
         return False
     if query.order:
@@ -75,6 +80,18 @@ def trusts(query: Query, has_row: Callable[[Variable], bool]) -> bool:
         case TopK() as top if is_dummy_root(root):
             return _is_table(top.source, has_row) and _is_simple_top(top, has_row)
     return _is_table(root, has_row)
+
+
+def _as_links(part: Part) -> Part:
+    """The part with a link in place of each chain of steps, which is compiled to plain triples."""
+    if isinstance(part, InGraph):
+        return part
+    part = with_children(part, [*map(_as_links, children(part))])
+    if isinstance(part, Along) and is_chain(part.property_path) and not part.repeats:
+        match parts_of(part.property_path):
+            case PredicatePath(property, inverse), *_, PredicatePath():
+                return Has(property, part.value, inverse)
+    return part
 
 
 def _has_simple_parts(root: Variable) -> bool:

@@ -1,0 +1,149 @@
+"""Finding the steps that lead to event and value nodes, from a few triples of each property."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from typing import TypeAlias
+
+from acn.backends.backend import Backend
+from acn.backends.budget import Budget
+from acn.backends.requests import EdgePattern
+from acn.query.property_paths import PredicatePath
+from acn.query.tree import Has, Is, Query, Triple, TriplePosition, Variable, all_of, any_of
+from acn.rdf.terms import Blank, Cells, Iri, Literal, Term, can_be_named
+from acn.rdf.vocabulary import FIRST
+from acn.schema import claims, owl, skos
+from acn.schema.nodes import UnnamedNodes, are_nameless, is_value_property
+
+_MOST_PROPERTIES, _EDGES, _FACTS = 80, 24, 400
+_MOST_ONWARD = 6
+_FREQUENT = 0.2
+"""The share of the nodes that must have a property, and of the ends that must be such nodes."""
+
+_Links: TypeAlias = list[tuple[Term, Term]]
+"""Pairs of an owner and a node."""
+
+
+def unnamed_nodes(backend: Backend, budget: Budget) -> dict[PredicatePath, UnnamedNodes]:
+    samples, labels = _samples(backend, budget), backend.labelling.properties
+    ends = {end for links in samples.values() for link in links for end in link}
+    named = _labelled(backend, [end for end in ends if isinstance(end, Iri)], budget)
+    candidates = _candidates(samples, named)
+    queries = [_facts_query(step, links) for step, links in candidates.items()]
+    replies = backend.solutions(queries, _FACTS, budget) if queries else []
+    pointed_at = {step.property for step in candidates if not step.inverse}
+    nodes = {}
+    for (step, links), reply in zip(candidates.items(), replies, strict=True):
+        if summary := _summary(step, links, reply.rows, backend.profile.traits.schema.type, labels):
+            nodes[step] = summary
+    # A node that hangs from its owner is no way in from its values, and nor is a thing.
+    owned = {(p, n.kind) for step, n in nodes.items() if not step.inverse for p in n.properties}
+    return {
+        step: summary
+        for step, summary in _reached(nodes, samples, named).items()
+        if not (
+            step.inverse and ((step.property, summary.kind) in owned or step.property in pointed_at)
+        )
+    }
+
+
+def _samples(backend: Backend, budget: Budget) -> dict[PredicatePath, _Links]:
+    profile = backend.profile
+    skipped = {profile.traits.schema.type, *backend.labelling.properties, *skos.XL_LABELS}
+    properties = [
+        property
+        for property in profile.used
+        if not (property in skipped or owl.is_meta(property) or claims.property_of(property))
+    ][:_MOST_PROPERTIES]
+    patterns = [EdgePattern(None, [each], None, _EDGES, is_sample=True) for each in properties]
+    samples: dict[PredicatePath, _Links] = {}
+    for property, edges in zip(properties, backend.edges(patterns, budget), strict=True):
+        links: _Links = [(s, o) for s, _, o in edges.triples if not isinstance(o, Literal)]
+        if links:
+            samples[PredicatePath(property)] = links
+            samples[PredicatePath(property, inverse=True)] = [link[::-1] for link in links]
+    return samples
+
+
+def _labelled(backend: Backend, iris: Sequence[Iri], budget: Budget) -> set[Term]:
+    things = sorted(filter(can_be_named, iris), key=str)
+    return set(backend.labels(things, (), budget).texts) if backend.labelling.choices else set()
+
+
+def _candidates(
+    samples: dict[PredicatePath, _Links], named: set[Term]
+) -> dict[PredicatePath, _Links]:
+    """For each step that often leads to blank nodes or to IRIs without a label, those links."""
+    candidates = {}
+    for step, links in samples.items():
+        blanks = [link for link in links if isinstance(link[1], Blank)]
+        iris: _Links = [
+            (o, n) for o, n in links if isinstance(n, Iri) and n not in named and can_be_named(n)
+        ]
+        # Where nothing has a label, things go by their IRIs.
+        chosen = iris if named and len(iris) > len(blanks) else blanks
+        if chosen and len(chosen) >= _FREQUENT * len(links):
+            candidates[step] = chosen
+    return candidates
+
+
+def _facts_query(step: PredicatePath, links: _Links) -> Query:
+    """The rows of an owner, its node and one fact of that. No query can name a blank node."""
+    fact = Triple(TriplePosition.SUBJECT, Variable(2), Variable(3))
+    owners = [owner for owner in dict(links) if isinstance(owner, Iri) and can_be_named(owner)]
+    link = Has(step.property, Variable(1, fact), step.inverse)
+    return Query(Variable(0, all_of([any_of(map(Is, owners)), link] if owners else [link])))
+
+
+def _summary(
+    step: PredicatePath, links: _Links, rows: Sequence[Cells], type: Iri, labels: Collection[Iri]
+) -> UnnamedNodes | None:
+    are_iris = isinstance(links[0][1], Iri)
+    facts = defaultdict[Term, set[tuple[Iri, Term]]](set)
+    for _, node, property, value in rows:
+        if node and value and isinstance(property, Iri) and isinstance(node, Iri) == are_iris:
+            facts[node].add((property, value))
+    unnamed = [own for own in facts.values() if not any(p in labels or p == FIRST for p, _ in own)]
+    if 2 * len(unnamed) <= len(facts):
+        return None
+    uses = Counter(
+        p for own in unnamed for p in {p for p, _ in own} if p != type and can_be_named(p)
+    )
+    kinds = Counter(v for own in unnamed for p, v in own if p == type and isinstance(v, Iri))
+    onward = [p for p in sorted(uses, key=str) if uses[p] >= _FREQUENT * len(unnamed)]
+    onward.sort(key=lambda property: (not is_value_property(property), -uses[property]))
+    if not onward or any(map(owl.is_meta, kinds)) or onward == [step.property] * step.inverse:
+        return None
+    if are_iris and not is_value_property(onward[0]):
+        pairs = [(owner, node) for owner, node in links if isinstance(node, Iri)]
+        is_shared = not step.inverse and len({node for _, node in pairs}) < 0.8 * len(pairs)
+        if is_shared or not are_nameless(pairs, [*kinds, step.property]):
+            return None
+    owned = {(owner, node) for owner, node, *_ in rows}
+    is_single = len(owned) == len({owner for owner, _ in owned})
+    # The last node of a cut reply may lack some of its facts.
+    common = (kind for kind, count in kinds.items() if count >= max(1, 0.8 * len(unnamed)))
+    return UnnamedNodes(
+        tuple(onward[:_MOST_ONWARD]), min(common, key=str, default=None), are_iris, is_single
+    )
+
+
+def _reached(
+    nodes: dict[PredicatePath, UnnamedNodes], samples: dict[PredicatePath, _Links], named: set[Term]
+) -> dict[PredicatePath, UnnamedNodes]:
+    """The steps to blank nodes, and those to IRIs that start from named things or nodes."""
+
+    def starts() -> Iterator[PredicatePath]:
+        pointed_at = {
+            node for step, links in samples.items() if not step.inverse for _, node in links
+        }
+        for step, summary in nodes.items():
+            owners = [owner in named for owner, _ in samples[step]]
+            is_thing = step.inverse and any(node in pointed_at for _, node in samples[step])
+            if not summary.has_iris or (2 * sum(owners) > len(owners) and not is_thing):
+                yield step
+
+    reached = list(starts())
+    for step in reached:
+        onward = map(PredicatePath, nodes[step].properties)
+        reached += [each for each in onward if each in nodes and each not in reached]
+    return {step: nodes[step] for step in reached}

@@ -1,0 +1,154 @@
+"""The one search for things by name: labels, synonyms, identifiers, plurals and small slips."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from acn.errors import QueryFailedError
+from acn.language.lexicon import Lexicon
+from acn.navigation.context import QueryContext
+from acn.navigation.matching import (
+    Closeness,
+    closeness,
+    in_singular,
+    slips_between,
+    without_thirds,
+)
+from acn.query.relinking import link_by
+from acn.query.tree import Is, Query, Variable, all_of, any_of
+from acn.query.typed import MAX_TYPED
+from acn.rdf.folding import fold
+from acn.rdf.terms import Iri, Literal, can_be_named, split_iri
+from acn.schema.labelling import Labelling, path_to_text
+
+_CANDIDATES, _SLIP_CANDIDATES, _NAMES_EACH = 60, 300, 20
+_SHORTEST = 2
+
+
+class Match(NamedTuple):
+    """How a thing's name fits a search. As a tuple, the best sorts first."""
+
+    closeness: Closeness
+    is_other_name: bool
+    slips: int
+    other_name: str = ""
+    """The synonym or identifier that fits, where the label does not."""
+
+
+NO_MATCH = Match(Closeness.NONE, False, 0)
+
+
+@dataclass(frozen=True, slots=True)
+class Hit:
+    entity: Iri
+    name: str
+    hint: str
+    """The other name that was found, and what tells the entity from its homonyms."""
+    match: Match
+
+
+def best_match(typed: str, label: str, others: Iterable[str] = (), *, slips: bool = False) -> Match:
+    def match(name: str, is_other: bool) -> Match:
+        fit = closeness(name, typed, slips=slips)
+        distance = slips_between(name, typed) if fit == Closeness.SLIP else 0
+        return Match(fit, is_other, distance, " ".join(name.split()) * is_other)
+
+    return min([match(label, False), *(match(name, True) for name in others)])
+
+
+def found_otherwise(context: QueryContext, typed: str, *, thorough: bool) -> dict[Iri, Match]:
+    """The entities that `typed` finds although no label of theirs holds its words, the best first.
+
+    Unless it is `thorough`, slips are not looked for, and an endpoint is asked only for synonyms.
+    """
+    backend, traits, budget = context.backend, context.traits, context.budget.share(0.4)
+    if not (context.named_by and _SHORTEST <= len(typed) <= MAX_TYPED):
+        return {}
+    synonyms = traits.schema.conventions.synonyms
+    is_cheap = thorough or backend.capabilities.has_graph
+    one = [in_singular(typed)] if is_cheap and in_singular(typed) != fold(typed) else []
+    # Without a text index, each search of a large endpoint reads many labels.
+    pieces = without_thirds(typed) if thorough and (traits.full_text or not traits.is_large) else []
+    searches = [(backend, text) for text in (*one, *pieces)]
+    if synonyms and (is_cheap or not traits.is_large):
+        by_synonym = context.named_by(Labelling(tuple((each, None) for each in synonyms)))
+        searches += [(by_synonym, text) for text in (typed, *one, *pieces * (not traits.is_large))]
+    if is_cheap and not traits.is_large and backend.labelling.choices:
+        searches.append((context.named_by(Labelling()), " ".join(re.split(r"[:_]", typed))))
+    candidates: dict[Iri, None] = {}
+    with suppress(QueryFailedError):
+        for by, text in (search for search in searches if search[1].strip()):
+            most = _SLIP_CANDIDATES if text in pieces else _CANDIDATES
+            candidates |= dict.fromkeys(filter(can_be_named, by.search(text, most, budget)))
+    return dict(_ranked(context, typed, list(candidates), thorough)[:_CANDIDATES])
+
+
+def find(context: QueryContext, typed: str, most: int) -> list[Hit]:
+    """The entities that typed text may name, the best first."""
+    typed = " ".join(typed.split())[:MAX_TYPED]
+    if not fold(typed).strip() or not can_be_named(Literal(typed)):
+        return []
+    iri = context.prefixes.expand(typed)
+    if iri and can_be_named(iri) and not context.backend.absent([iri], context.budget):
+        matches = {iri: Match(Closeness.WHOLE, False, 0)}
+    else:
+        labelled = context.backend.search(typed, max(most, _CANDIDATES), context.budget)
+        # A label in another language may be the one that fits.
+        matches = dict.fromkeys(labelled, Match(Closeness.WITHIN, True, 0))
+        matches |= _ranked(context, typed, labelled, False)
+        matches |= found_otherwise(context, typed, thorough=False)
+        matches = matches or found_otherwise(context, typed, thorough=True)
+    best = sorted(matches, key=lambda entity: matches[entity][:3])[:most]
+    lexicon = context.lexicon([], best)
+    hints = lexicon.hints(best)
+    return [
+        Hit(
+            e,
+            lexicon.name(e),
+            ", ".join(filter(None, (matches[e].other_name, hints.get(e)))),
+            matches[e],
+        )
+        for e in best
+    ]
+
+
+def _ranked(
+    context: QueryContext, typed: str, entities: Sequence[Iri], slips: bool
+) -> list[tuple[Iri, Match]]:
+    if not entities:
+        return []
+    lexicon = Lexicon(context.backend.labels(entities, (), context.budget))
+    synonyms = _synonyms(context, entities)
+    matches = {
+        entity: best_match(
+            typed, lexicon.name(entity), [*synonyms[entity], _code(entity)], slips=slips
+        )
+        for entity in entities
+    }
+    fitting = (pair for pair in matches.items() if pair[1].closeness != Closeness.NONE)
+    return sorted(fitting, key=lambda pair: pair[1][:3])
+
+
+def _code(entity: Iri) -> str:
+    return split_iri(entity.value)[1].strip("/#")
+
+
+def _synonyms(context: QueryContext, entities: Sequence[Iri]) -> Mapping[Iri, list[str]]:
+    """The synonyms of some entities, and their labels in all languages."""
+    properties = [*context.traits.schema.conventions.synonyms, *context.labelling.properties]
+    listed = any_of(map(Is, entities))
+    queries = [
+        Query(Variable(0, all_of([listed, link_by(path_to_text(property), Variable(1))])))
+        for property in properties
+    ]
+    names = defaultdict[Iri, list[str]](list)
+    with suppress(QueryFailedError):
+        most = _NAMES_EACH * max(len(entities), _CANDIDATES)
+        for reply in context.backend.solutions(queries, most, context.budget.share(0.3)):
+            for entity, name in reply.rows:
+                if isinstance(entity, Iri) and isinstance(name, Literal):
+                    names[entity].append(name.value)
+    return names
