@@ -12,7 +12,7 @@ from typing import IO
 from acn.errors import InputError, NavigatorError, TooLargeError
 from acn.opening import open_files
 from acn.rdf.reading import graph_name
-from acn.rdf.reading.compression import expands_beyond
+from acn.rdf.reading.zips import expands_beyond
 from acn.sources.local import LocalSource
 from navigator.folders import draft_in, state_folder
 

@@ -21,6 +21,7 @@ from acn.archive.tagged.writing import tagged
 from acn.errors import InputError
 from acn.jobs.drafts import atomic_write
 from acn.rdf.prefixes import Prefixes
+from acn.rdf.reading.long_tags import is_long
 
 _SYNONYMS = {"turtle": "ttl", "n3": "ttl", "owl": "rdf", "txt": "nq"}
 """The extensions that Oxigraph does not know, or takes for another format."""
@@ -81,7 +82,7 @@ class Export:
                 data = pyoxigraph.serialize(quads, None, syntax, prefixes=prefixes) or b""
                 if syntax == RdfFormat.RDF_XML:
                     data = _for_any_xml_parser(data)
-                if set(pyoxigraph.parse(data, syntax)) == set(quads):
+                if _reads_back(data, syntax, quads):
                     return self._respelt_in(data, syntax, quads)
             except (SyntaxError, OSError, ValueError, expat.ExpatError):
                 continue
@@ -98,7 +99,7 @@ class Export:
                 lower, spelt = template.format(tag.lower()), template.format(tag)
                 changed = changed.replace(lower.encode(), spelt.encode())
         # The same letters may stand inside a literal.
-        is_same = changed == data or set(pyoxigraph.parse(changed, syntax)) == set(quads)
+        is_same = changed == data or _reads_back(changed, syntax, quads)
         return changed if is_same else data
 
 
@@ -109,6 +110,12 @@ def respelt(statements: Iterable[Statement], tags: Sequence[str]) -> Iterator[St
         if endings and (ending := endings.get(o[o.rfind('"') + 1 :])):
             o = o[: -len(ending)] + ending
         yield s, p, o, g
+
+
+def _reads_back(data: bytes, syntax: RdfFormat, quads: list[pyoxigraph.Quad]) -> bool:
+    literals = (quad.object for quad in quads if isinstance(quad.object, pyoxigraph.Literal))
+    has_long_tags = any(map(is_long, {literal.language or "" for literal in literals}))
+    return set(pyoxigraph.parse(data, syntax, lenient=has_long_tags)) == set(quads)
 
 
 def _for_any_xml_parser(data: bytes) -> bytes:

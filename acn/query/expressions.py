@@ -8,7 +8,7 @@ from typing import TypeAlias
 from acn.rdf.terms import GroundTerm, Iri, Literal, Term
 from acn.rdf.values import BOOLEAN, DATE, DATE_TIME, MONTH, STRING, YEAR, number
 
-LANGUAGE_TAG = r"[a-z]{1,8}(?:-[a-z0-9]{1,8}){0,8}"
+LANGUAGE_TAG = r"[a-z]{1,8}(?:-[a-z0-9]{1,16}){0,8}"
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,7 +8,7 @@ from acn.rdf.prefixes import Prefixes
 from acn.rdf.terms import Iri, Literal, can_be_named
 
 _LONGEST = 1_000
-_LANGUAGE = r"[a-zA-Z]{1,8}(?:-[a-zA-Z0-9]{1,8})*"
+_LANGUAGE = r"[a-zA-Z]{1,8}(?:-[a-zA-Z0-9]+)*"
 _TYPED = {
     r'["“](.+)["”]|exactly (.+)': Fit.EQUALS,
     r"\*([^*]+)\*|contains (.+)": Fit.CONTAINS,

@@ -66,7 +66,7 @@ class Literal:
         import rdflib
 
         datatype = None if self.language or self.datatype == _STRING else self.datatype
-        return rdflib.Literal(self.value, self.language or None, datatype)
+        return rdflib.Literal(self.value, self.language.partition("--")[0] or None, datatype)
 
 
 Term: TypeAlias = Iri | Blank | Literal

@@ -13,7 +13,7 @@ from pyoxigraph import RdfFormat, parse
 
 from acn.errors import InputError, QueryFailedError, SourceError, TimeLimitError
 from acn.jobs.deadline import in_time
-from acn.rdf.reading.problems import TRIPLE_TERMS, TextPosition
+from acn.rdf.reading.problems import TextPosition
 from acn.rdf.reading.tokens import triple_term_in
 from acn.rdf.terms import Blank, Iri, Literal, Term, parse_term
 from acn.rdf.values import STRING
@@ -132,7 +132,7 @@ class Replies:
         try:
             # Deeply nested ones crash the parser.
             if triple_term_in(text, TextPosition()):
-                raise SyntaxError(TRIPLE_TERMS)
+                raise SyntaxError("RDF 1.2 triple terms and annotations are not supported")
             for quad in parse(text, RdfFormat.TURTLE, base_iri=self.base, lenient=True):
                 triples[tuple(parse_term(str(node)) for node in quad.triple)] = None
                 if len(triples) > most:

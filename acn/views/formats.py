@@ -93,7 +93,8 @@ def _binding(term: Term) -> dict[str, str]:
         return {"type": "uri" if isinstance(term, Iri) else "bnode", "value": term.value}
     binding = {"type": "literal", "value": term.value}
     if term.language:
-        return binding | {"xml:lang": term.language}
+        tag, _, direction = term.language.partition("--")
+        return binding | {"xml:lang": tag} | ({"its:dir": direction} if direction else {})
     return binding if term.datatype == STRING else binding | {"datatype": term.datatype}
 
 

@@ -7,7 +7,6 @@ import os
 import random
 import re
 import tarfile
-import zipfile
 from pathlib import Path
 
 import pyoxigraph as ox
@@ -19,6 +18,7 @@ from rdflib.compare import isomorphic
 
 from acn.errors import InputError
 from acn.rdf.reading import Reader, graph_name
+from tests.support.files import error_of, read, zipped
 
 TURTLE = '''@prefix ex: <http://example.org/> .
 ex:zurich a ex:City ;
@@ -48,26 +48,6 @@ def written(extension):
 
 def as_graph(quads):
     return rdflib.Graph().parse(data="".join(f"{q.triple} .\n" for q in quads), format="nt")
-
-
-@pytest.fixture
-def save(tmp_path):
-    def save(content, name="data"):
-        path = tmp_path / name
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return path
-
-    return save
-
-
-def read(*paths, **options):
-    return list(Reader(paths, **options).quads())
-
-
-def error_of(*paths, **options):
-    with pytest.raises(InputError) as caught:
-        read(*paths, **options)
-    return str(caught.value)
 
 
 WAYS_TO_SAVE = {
@@ -246,8 +226,8 @@ def test_progress_counts_bytes_on_disk_while_the_quads_stream(save):
         ('{"@id": "a:s",\n "a:p" 1}', "line 2, column 8"),
         ('{"@graph": [{"@id": "a:s"},\n  {"@id": 3}]}', "line 2, column 3"),
         ('{"@id": "a:s",\n "a:p": {"@id": "a:b c"}}', "line 2, column 17"),
-        ("<a:s> <a:p> '<<' .\n<a:s> <a:p> <<( <a:s> <a:p> 1 )>> .", "line 2, column 13"),
-        ("<a:s> <a:p> <a:o> {| <a:p> 1 |} .", "line 1, column 19"),
+        ("<a:s> <a:p> '<<' .\n<a:s> <a:p> <<( <a:s> <a:p> )>> .", "line 2, column 29"),
+        ("<a:s> <a:p> <a:o> {| <a:p> |} .", "line 1, column 28"),
     ],
     ids=lambda value: value[-30:],
 )
@@ -256,12 +236,6 @@ def test_an_error_names_file_line_and_column_and_says_what_to_do(save, text, pla
     message = error_of(path)
     assert message.startswith(f"{path}, {place}: ")
     assert "Fix it, or pass --lenient" in message
-
-
-def zipped():
-    with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
-        archive.writestr("data.ttl", TURTLE)
-    return buffer.getvalue()
 
 
 def tarred():
@@ -280,7 +254,7 @@ NOT_RDF = [
     ("web page", "\n<!DOCTYPE html>\n<html lang=en><p>Not found"),
     ("web page", "<html><head><title>404</title></head></html>"),
     ("Git LFS pointer", "version https://git-lfs.github.com/spec/v1\noid sha256:ab\nsize 1\n"),
-    ("zip archive", zipped()),
+    ("zip archive", gzip.compress(zipped({"data.ttl": TURTLE}))),
     ("tar archive", tarred()),
     ("PDF", b"%PDF-1.7\n\xe2\xe3"),
     ("binary file", random.Random(1).randbytes(2000)),
@@ -291,7 +265,6 @@ NOT_RDF = [
     ("XML with the root <shop>", "<shop><item><name>Tea</name></item></shop>"),
     ("XML with the root <catalog>", "<catalog><book>Emma</book></catalog>"),
     ("XML with the root <a>", '<?xml version="1.0"?><a xmlns="a:"><b/></a>'),
-    ("OWL/XML", f'<Ontology xmlns="http://www.w3.org/2002/07/owl#" {RDF}><Prefix/></Ontology>'),
     ("functional", "Prefix(:=<a:>)\nOntology(<a:o>)"),
     ("Markdown", f"```turtle\n{TURTLE}```"),
     ("starts with a comment", '// exported\n{"@id": "a:s", "a:p": 1}'),
@@ -383,6 +356,23 @@ def test_json_ld_keys_without_an_iri_are_ignored_with_all_they_hold(save):
     assert isomorphic(as_graph(read(save(text))), rdflib.Graph().parse(data=text, format="json-ld"))
 
 
+@pytest.mark.parametrize("lenient", [False, True])
+def test_a_node_id_may_start_with_a_digit(save, lenient):
+    text = f"""<rdf:RDF {RDF}>
+      <ex:C rdf:nodeID="#1a"><ex:p rdf:nodeID = '#2'/><ex:q>rdf:nodeID="3"</ex:q></ex:C>
+      <ex:D ex:a=" rdf:nodeID='4'" rdf:nodeID="#2"><ex:p rdf:nodeID="_2"/></ex:D>
+      <ex:E rdf:nodeID="_2"><ex:p rdf:nodeID="#1a"/></ex:E>
+    </rdf:RDF>"""
+    digits, letters = (re.sub(r"(?<=['\"])#", start, text) for start in ("", "n"))
+    wanted = rdflib.Graph().parse(data=letters, format="xml")
+    assert isomorphic(as_graph(read(save(digits), lenient=lenient)), wanted)
+
+
+def test_other_faults_are_located_after_a_node_id_with_a_digit(save):
+    text = f'<rdf:RDF {RDF}>\n<ex:C rdf:nodeID="1"/><ex:C rdf:nodeID="1 2"/></rdf:RDF>'
+    assert "line 2, column 23: 1 2 is not a valid rdf:nodeID" in error_of(save(text))
+
+
 def test_xml_literals_are_the_same_strictly_and_leniently(save):
     path = save(
         f'<rdf:RDF {RDF}><ex:C ex:a="x&#10;&lt;"><ex:p> a<!-- --><![CDATA[<b>]]>&#13; </ex:p>'
@@ -422,6 +412,7 @@ def test_one_real_graph_is_the_same_in_three_formats(data):
         ("data/europe.ttl.gz", "europe"),
         ("schemaorg-27.01.nt.gz", "schemaorg-27.01"),
         ("Wine.OWL", "Wine"),
+        ("wine.owx.zip", "wine"),
         ("terms.rdf.xml.bz2", "terms"),
         ("release-1.2", "release-1.2"),
         (".ttl", ".ttl"),

@@ -54,7 +54,9 @@ def read(tmp_path):
         (":g { :s :p :o . :t :p :cut", {"s p o g"}),
         (":g { :s :p ! . :t :p :o }\n:u :p :o .", {"t p o g", "u p o"}),
         (":g { :s :p :o .\n:h { :t :p :o }", {"s p o g", "t p o h"}),
-        (":s :p <<( :a :b :c )>> ; :q :o .\n<< :a :b :c >> :p :o .", {"s q o"}),
+        (":s :p <<( :a :b )>> ; :q :o .\n<< :a :b >> :p :o .", {"s q o"}),
+        (":s :q :o ; :p :o {| :q ! ; :r 1 |} .", {"s q o"}),
+        (":s :p << :a :b ; :q :o .\n:t :p :o .", {"t p o"}),
         (":s :p <a:b c>, '1'^^<a:d|e> .", {"s p b%20c", "s p 1"}),
     ],
 )
@@ -65,14 +67,8 @@ def test_turtle_around_a_slip_is_kept_and_nothing_is_invented(read, text, wanted
     assert all(re.fullmatch(r", line \d+, column \d+: .+\. [A-Z].+\.", note) for note in notes)
 
 
-def test_an_annotated_triple_is_kept_without_its_annotation(read):
-    found, notes = read(PREFIX + ":s :p :o {| :q 1 ; :r 2 |} , :b ~ :name .")
-    assert found == {"s p o", "s p b"}
-    assert "triple terms" in notes[0]
-
-
 def test_bad_lines_of_n_quads_are_skipped(read):
-    lines = ["<a:o> <a:g> .", '"open <a:g> .', "<a:b c> <a:g> .", "<<( <a:s> <a:p> <a:o> )>> ."]
+    lines = ["<a:o> <a:g> .", '"open <a:g> .', "<a:b c> <a:g> .", "<<( <a:s> <a:p> )>> ."]
     found, notes = read("".join(f"<a:s> <a:p> {line}\n" for line in lines))
     assert found == {"s p o g", "s p b%20c g"}
     assert [note[:8] for note in notes] == [", line 2", ", line 3", ", line 4"]

@@ -16,6 +16,7 @@ from acn.archive.statements import Statement, joined, lines_of, split
 from acn.archive.tagged import notation
 from acn.errors import InputError
 from acn.rdf.reading import Reader
+from acn.rdf.reading.long_tags import TagMasks
 from acn.rdf.reading.problems import Remedy, shown
 from acn.rdf.terms import Iri, Literal, parse_term
 
@@ -149,9 +150,11 @@ def _iris(text: str, prefixes: Mapping[str, str]) -> Iterator[Iri]:
 
 def _checked(lines: Sequence[str]) -> list[str]:
     """The lines as the parser writes them, which checks the values that were packed."""
+    masks = TagMasks()
     try:
         text = "".join(f"{line} .\n" for line in lines)
-        quads = list(pyoxigraph.parse(text, pyoxigraph.RdfFormat.N_QUADS))
+        parsed = pyoxigraph.parse(masks.in_turtle(text), pyoxigraph.RdfFormat.N_QUADS)
+        quads = list(map(masks.restored, parsed) if masks.tags else parsed)
     except SyntaxError:
         quads = []
     if len(quads) != len(lines):

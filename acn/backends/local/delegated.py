@@ -1,6 +1,7 @@
 """The SPARQL functions that have no form for columns. Oxigraph evaluates them on listed terms."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import cast
 
 import numpy as np
@@ -13,6 +14,7 @@ from acn.errors import QueryFailedError
 from acn.jobs.deadline import check_deadline
 from acn.rdf.coded.arrays import UNBOUND, Codes
 from acn.rdf.coded.columns import ValueType, strings
+from acn.rdf.reading.long_tags import TagMasks, is_long
 from acn.rdf.terms import GroundTerm, Literal, parse_term
 from acn.rdf.values import number
 from acn.sparql import algebra as al
@@ -46,7 +48,8 @@ def delegated(pool: TermPool, function: str, arguments: Sequence[Codes]) -> Code
 
 def _evaluated(function: str, rows: Sequence[tuple[GroundTerm, ...]]) -> list[str | None]:
     variables = [al.Var(f"v{at}") for at in range(len(rows[0]))]
-    numbered = tuple((al.literal_for(at), *row) for at, row in enumerate(rows))
+    masks = TagMasks()
+    numbered = tuple((al.literal_for(at), *_masked(row, masks)) for at, row in enumerate(rows))
     where = al.InlineData((_ROW, *variables), numbered)
     query = al.select([_ROW, al.Extend(al.call(function, *variables), _RESULT)], [where])
     try:
@@ -62,8 +65,19 @@ def _evaluated(function: str, rows: Sequence[tuple[GroundTerm, ...]]) -> list[st
             if row and result is None
             else result and parse_term(str(result))
         )
+        if masks.tags and isinstance(term, Literal):
+            tag, *direction = term.language.partition("--")
+            term = replace(term, language="".join([masks.tags.get(tag, tag), *direction]))
         results[at] = None if term is None else str(term)
     return results
+
+
+def _masked(row: tuple[GroundTerm, ...], masks: TagMasks) -> Iterator[GroundTerm]:
+    """The terms, with a mask for each language tag that is too long for Oxigraph's parser."""
+    for term in row:
+        if isinstance(term, Literal) and is_long(tag := term.language.partition("--")[0]):
+            term = replace(term, language=term.language.replace(tag, masks.mask(tag), 1))
+        yield term
 
 
 def _long_cast(function: str, argument: GroundTerm) -> Literal | None:

@@ -11,10 +11,13 @@ from acn.rdf.reading import read_sheet
 from acn.rdf.reading.problems import Problems
 from acn.rdf.reading.sniffing import SyntaxFamily, family_of
 from acn.rdf.reading.tabular import TabularLines
+from acn.rdf.reading.zips import is_zip
 
 
 def format_of(path: Path) -> str:
     """`cxt`, `facts`, `table` or `rdf`."""
+    if is_zip(path):
+        return "rdf"
     head = next(read_sheet(path, []), "")
     if START.match(head):
         return "cxt"

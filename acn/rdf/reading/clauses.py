@@ -5,8 +5,9 @@ from collections.abc import Iterator
 
 from acn.rdf.reading.tokens import Tokens, TurtleToken
 
-_OPENING = ("[", "(", "{|")
-_CLOSING = ("]", ")", "|}")
+_OPENING = ("[", "(", "{|", "<<", "<<(")
+_CLOSING = ("]", ")", "|}", ">>", ")>>")
+_RUNS = ("(", "<<", "<<("), (")", ">>", ")>>")
 _NO_VALUES = (";", ",", ".", "]", ")")
 
 
@@ -15,32 +16,16 @@ def is_name(token: TurtleToken) -> bool:
     return kind == "iri" or (kind == "word" and (":" in text or text == "a"))
 
 
-def without_annotations(tokens: Tokens) -> tuple[Tokens, Tokens]:
-    """The tokens outside RDF 1.2 annotations, and the first token of each annotation."""
-    marks = [token.text for token in tokens if token.kind == "star"]
-    if marks.count("{|") != marks.count("|}") or "<<" in marks or tokens[0].kind == "star":
-        return tokens, []
-    kept, openings, depth, previous = [], [], 0, ""
-    for token in tokens:
-        if depth == 0 and token.text in ("{|", "~"):
-            openings.append(token)
-        elif depth == 0 and not (previous == "~" and is_name(token)):
-            kept.append(token)
-        depth += (token.text == "{|") - (token.text == "|}")
-        previous = token.text
-    return kept, openings
-
-
 def split_statements(tokens: Tokens) -> Iterator[Tokens]:
     """The statements in a run of tokens that lacks the full stops between them.
 
     A new one starts on a line that is indented no more than the first, with a subject, a
-    property and a value. Valid Turtle has three terms in a row nowhere else but in a list.
+    property and a value. Valid Turtle has three terms in a row only in a list or a quoted triple.
     """
     start = lists = 0
     for index in range(1, len(tokens) - 2):
         before, subject, verb, value = tokens[index - 1 : index + 3]
-        lists = max(0, lists + (before.text == "(") - (before.text == ")"))
+        lists = max(0, lists + (before.text in _RUNS[0]) - (before.text in _RUNS[1]))
         line, column = subject.where
         is_outdented = line > before.where.line and column <= tokens[start].where.column
         is_continued = verb.where.line == line or verb.where.column > column

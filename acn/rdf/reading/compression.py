@@ -7,12 +7,12 @@ import re
 import stat
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, suppress
-from itertools import accumulate
+from contextlib import ExitStack
+from io import BufferedReader
 from pathlib import Path
 from typing import Any
+from zipfile import ZipExtFile
 
-from acn.errors import InputError
 from acn.rdf.reading.problems import Problems, Remedy
 
 _CHUNK = 1 << 16
@@ -43,10 +43,20 @@ def size_on_disk(path: Path, problems: Problems) -> int:
 
 def decompressed(path: Path, problems: Problems, advance: Callable[[int], None]) -> Iterator[bytes]:
     """The content in chunks, telling `advance` how far into the file on disk it has come."""
-    kind = ""
+    try:
+        with path.open("rb") as file:
+            yield from unpacked(file, problems, advance)
+    except OSError as error:
+        raise problems.refusal(_unreadable(error), "Check its permissions.") from None
+
+
+def unpacked(
+    file: BufferedReader | ZipExtFile, problems: Problems, advance: Callable[[int], None]
+) -> Iterator[bytes]:
+    """Like `decompressed`, for an open file, whose own errors are passed on."""
+    kind, stream = "", file
     try:
         with ExitStack() as stack:
-            stream = file = stack.enter_context(path.open("rb"))
             for _ in range(_MOST_LAYERS):
                 for name, (magic, opened) in _FORMATS.items():
                     if re.match(magic, stream.peek(10)):
@@ -56,26 +66,22 @@ def decompressed(path: Path, problems: Problems, advance: Callable[[int], None])
             size = 0
             while chunk := stream.read1(_CHUNK):
                 size += len(chunk)
-                if size > max(_ANY_RATIO_BELOW, _MOST_RATIO * file.tell()):
-                    reason = f"this {kind} archive expands over {_MOST_RATIO:,} times"
-                    raise problems.refusal(reason, "If that is right, decompress it first.")
+                check_ratio(kind, size, file.tell(), problems)
                 advance(file.tell())
                 yield chunk
-    except EOFError:
+    except (EOFError, OSError, zlib.error, lzma.LZMAError) as error:
+        if not kind or (isinstance(error, OSError) and error.errno):
+            raise
+        if not isinstance(error, EOFError):
+            raise problems.refusal(f"this {kind} archive is damaged", "Get it again.") from None
         reason = f"this {kind} archive is truncated"
         problems.report(None, reason, Remedy.KEEP_START, "Read it up to the cut.")
-    except (OSError, zlib.error, lzma.LZMAError) as error:
-        if isinstance(error, OSError) and error.errno:
-            raise problems.refusal(_unreadable(error), "Check its permissions.") from None
-        raise problems.refusal(f"this {kind} archive is damaged", "Get it again.") from None
 
 
-def expands_beyond(path: Path, most: int) -> bool:
-    """Whether a file decompresses to over `most` bytes. Damage is left for its reader."""
-    sizes = map(len, decompressed(path, Problems(str(path), [], lenient=True), lambda _: None))
-    with suppress(InputError):
-        return any(size > most for size in accumulate(sizes))
-    return False
+def check_ratio(kind: str, expanded: int, packed: int, problems: Problems) -> None:
+    if expanded > max(_ANY_RATIO_BELOW, _MOST_RATIO * packed):
+        reason = f"this {kind} archive expands over {_MOST_RATIO:,} times"
+        raise problems.refusal(reason, "If that is right, decompress it first.")
 
 
 def _unreadable(error: OSError) -> str:

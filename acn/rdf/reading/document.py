@@ -9,11 +9,14 @@ from typing import IO, cast
 
 from pyoxigraph import QuadParser, RdfFormat, parse
 
+from acn.rdf.reading.blocks import blocks_of
 from acn.rdf.reading.compression import decompressed
 from acn.rdf.reading.effort import WorkLimit
 from acn.rdf.reading.encoding import decoded, preview
+from acn.rdf.reading.long_tags import TagMasks
 from acn.rdf.reading.problems import Problems, Remedy
 from acn.rdf.reading.sniffing import refuse_binary
+from acn.rdf.reading.zips import Member
 
 _HEAD = 1 << 16
 
@@ -48,14 +51,22 @@ class Document:
     prefixes: dict[str, str]
     advance: Callable[[int], None]
     familiar: Familiar | None = None
+    member: Member | None = None
+    """Where the content is, if in a zip archive. `path` then only names it."""
+    masks: TagMasks = field(default_factory=TagMasks)
 
     @cached_property
     def work(self) -> WorkLimit:
         return WorkLimit(self.problems)
 
+    def content(self) -> Iterator[bytes]:
+        if self.member:
+            return self.member.chunks(self.problems, self.advance)
+        return decompressed(self.path, self.problems, self.advance)
+
     def open(self, *, has_literals: bool = True) -> tuple[str, Iterator[str]]:
         """A preview of the text, and all of it in chunks."""
-        chunks = decompressed(self.path, self.problems, self.advance)
+        chunks = self.content()
         head = b""
         while len(head) < _HEAD and (chunk := next(chunks, b"")):
             head += chunk
@@ -63,10 +74,10 @@ class Document:
         text = decoded(head, chunks, self.problems, has_literals=has_literals)
         return preview(head), self.work.credited(text)
 
-    def reread(self) -> Iterator[str]:
-        """The text once more, to locate a problem. This reading reports nothing."""
+    def quiet(self) -> "Document":
+        """The same file, for a further reading that reports nothing."""
         problems = Problems(self.problems.name, [], lenient=True)
-        return replace(self, problems=problems, advance=lambda _: None).open()[1]
+        return replace(self, problems=problems, advance=lambda _: None)
 
     def whole_lines(self, chunks: Iterable[str]) -> Iterator[str]:
         """Blocks of lines, less the last line of a truncated archive: 12.5 may be cut to 12."""
@@ -96,15 +107,3 @@ class _Feed:
             self._data, self._start = next(self._chunks, "").encode(), 0
         self._start += size
         return self._data[self._start - size : self._start]
-
-
-def blocks_of(chunks: Iterable[str], last: str = "\n") -> Iterator[str]:
-    """The same text, in blocks that end with the character `last`."""
-    pending: list[str] = []
-    for chunk in chunks:
-        if end := chunk.rfind(last) + 1:
-            yield "".join([*pending, chunk[:end]])
-            pending.clear()
-        pending.append(chunk[end:])
-    if rest := "".join(pending):
-        yield rest

@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 from xml.parsers import expat
 from xml.sax.saxutils import escape, quoteattr
 
-from acn.rdf.reading.document import Document, blocks_of
+from acn.rdf.reading.blocks import blocks_of
+from acn.rdf.reading.document import Document
 from acn.rdf.reading.iris import percent_encoded, repaired
 from acn.rdf.reading.problems import Remedy, TextPosition, shown
 from acn.rdf.vocabulary import RDF
@@ -21,10 +22,25 @@ _MOST_REREADINGS = 3
 _SHORT_TOKEN = 1 << 10
 _LINE = re.compile(r".*\n|.+")
 _REFERENCE = re.compile(r"&([^#;&\s]+);")
-_NODE_ELEMENT = re.compile(r"([ \t]*)<[\w:.-]+\s[^>]*?\b(?:about|ID|nodeID)\s*=")
 _UNSAFE_IN_ENTITY = re.compile(r'[&%"\n\r]')
 _NOT_CLOSED = "the description before this one is not closed"
 _TRUNCATED = expat.errors.codes[expat.errors.XML_ERROR_NO_ELEMENTS]
+
+
+@dataclass(frozen=True, slots=True)
+class XmlLayout:
+    """The name of a format's root, and how a line starts that opens one of its children."""
+
+    root: str
+    child: re.Pattern[str]
+
+    def starts_child(self, line: str, indent: int | None) -> bool:
+        match = self.child.match(line)
+        return match is not None and (indent is None or len(match[1]) <= indent)
+
+
+RDF_XML = XmlLayout("RDF", re.compile(r"([ \t]*)<[\w:.-]+\s[^>]*?\b(?:about|ID|nodeID)\s*="))
+OWL_XML = XmlLayout("Ontology", re.compile(r"([ \t]*)<[\w:.-]+[\s>]"))
 
 
 @dataclass(slots=True)
@@ -42,12 +58,17 @@ def xml_reason(error: expat.ExpatError) -> str:
     return f"invalid XML: {expat.ErrorString(error.code)}"
 
 
-def elements(document: Document, chunks: Iterator[str]) -> Iterator[XmlElement]:
+def elements(document: Document, chunks: Iterator[str], layout: XmlLayout) -> Iterator[XmlElement]:
     """The top-level node elements. After ill-formed XML, lenient reading resumes at the next."""
-    lines, cutter, problems = _NumberedLines(chunks), _Cutter(document), document.problems
+    lines, cutter = _NumberedLines(chunks, layout), _Cutter(document, layout.root)
+    problems = document.problems
     while True:
         line, reason = lines.next(), None
-        if cutter.current and lines.are_reread_too_often and _starts_element(line, cutter.indent):
+        if (
+            cutter.current
+            and lines.are_reread_too_often
+            and layout.starts_child(line, cutter.indent)
+        ):
             where, reason = TextPosition(lines.number), _NOT_CLOSED
         else:
             try:
@@ -73,16 +94,11 @@ def elements(document: Document, chunks: Iterator[str]) -> Iterator[XmlElement]:
             lines.forget()
 
 
-def _starts_element(line: str, indent: int | None) -> bool:
-    match = _NODE_ELEMENT.match(line)
-    return match is not None and (indent is None or len(match[1]) <= indent)
-
-
 class _NumberedLines:
     """Numbered lines, which can be read again from the start of the current node element."""
 
-    def __init__(self, chunks: Iterator[str]) -> None:
-        self.number = 0
+    def __init__(self, chunks: Iterator[str], layout: XmlLayout) -> None:
+        self.number, self._layout = 0, layout
         self._lines = (line for block in blocks_of(chunks) for line in _LINE.findall(block))
         self._kept: list[str] = []
         self._again: deque[str] = deque()
@@ -112,7 +128,7 @@ class _NumberedLines:
         while self._kept and self.number > after:
             self._back()
         while line := self.next():
-            if _starts_element(line, indent):
+            if self._layout.starts_child(line, indent):
                 self._back()
                 return True
             self.forget()
@@ -126,7 +142,7 @@ class _NumberedLines:
 class _Cutter:
     """Feeds lines to Expat, and writes each top-level node element out again, into `done`."""
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, root: str) -> None:
         self.opening = ""
         self.current: XmlElement | None = None
         self.indent: int | None = None
@@ -135,7 +151,7 @@ class _Cutter:
         """Lines that the parser has yet to be given."""
         self._document = document
         self._problems = document.problems
-        self._root = ""
+        self._root, self._local_root = "", root
         self.done: list[XmlElement] = []
         self._entities: dict[str, str] = {}
         self._sizes: dict[str, int] = {}
@@ -202,7 +218,7 @@ class _Cutter:
                 value = percent_encoded(value)
             tag += f" {key}={quoteattr(value)}"
         self._depth += 1
-        if self._depth == 1 and name.rpartition(":")[2] == "RDF":
+        if self._depth == 1 and name.rpartition(":")[2] == self._local_root:
             self._root, self.opening = name, tag + ">"
             self._report(invalid)
             return

@@ -16,15 +16,22 @@ from pyoxigraph import Literal, NamedNode, Quad, RdfFormat, parse, serialize
 
 from acn.rdf.reading.document import Document
 from acn.rdf.reading.iris import percent_encoded, repaired
+from acn.rdf.reading.long_tags import TagMasks, tagged
 from acn.rdf.reading.nodes import JsonNode, Outline, outline
 from acn.rdf.reading.problems import NOTES_PER_KIND, Remedy, TextPosition, reason_of, shown
+from acn.rdf.reading.schema_org import (
+    NAMESPACE,
+    addresses,
+    contexts,
+    is_schema_org,
+    with_schema_org,
+)
 
 # Oxigraph recurses into nested objects, and an overflow of its stack ends the process.
 _DEEPEST = 200
 _MOST_CUTS = 20
 _KEYWORD = re.compile(r'"@(?:context|id|graph|type|value|list)"\s*:')
 _STRING = re.compile(r'"(?>[^"\\]++|\\.)*+"?')
-_REMOTE = re.compile(r'"@(?:context|import)"\s*:\s*(?:\[(?:[^\[\]]*?[}l]\s*,)?\s*)?("[^"]*")')
 _SCHEME = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:")
 
 
@@ -59,8 +66,13 @@ def _depth(text: str) -> int:
 
 def _parse(document: Document, text: str) -> list[Quad]:
     document.work.spend(len(text))
-    parser = parse(text, RdfFormat.JSON_LD, base_iri=document.base, lenient=True)
-    quads = list(parser)
+    whole = with_schema_org(text, document.work)
+    parser = parse(whole, RdfFormat.JSON_LD, base_iri=document.base, lenient=True)
+    try:
+        quads = list(parser)
+    except SyntaxError as error:
+        # A position in the changed text would mislead. Without one, the fault is looked for.
+        raise error if whole is text else SyntaxError(error.msg) from None
     document.declare(parser.prefixes)
     return list(map(_with_lower_tag, quads)) if '"@language"' in text else quads
 
@@ -70,7 +82,7 @@ def _with_lower_tag(quad: Quad) -> Quad:
     value = quad.object
     if isinstance(value, Literal) and value.language and not value.language.islower():
         with suppress(ValueError):
-            value = Literal(value.value, language=value.language, direction=value.direction)
+            value = tagged(value.value, value.language, value.direction)
             return Quad(quad.subject, quad.predicate, value, quad.graph_name)
     return quad
 
@@ -144,9 +156,13 @@ def _refuse_remote_context(
 ) -> None:
     if "LoadDocumentCallback" not in error.msg and "remote context" not in error.msg:
         return
-    match = _REMOTE.search(node.text)
-    name = f" {shown(match[1])}" if match else ""
-    where = start.after(node.text[: match.start(1) if match else 0])
+    name, index = "", 0
+    remote = ((at, url) for at, _, value in contexts(node.text) for url in addresses(value))
+    for at, url in remote:
+        if not is_schema_org(url):
+            name, index = f' "{shown(url)}"', max(at, node.text.find(f'"{url}"', at))
+            break
+    where = start.after(node.text[:index])
     reason = f"the context{name} is in another document, and those are never fetched"
     raise document.problems.refusal(reason, "Put the context itself in the file.", where) from None
 
@@ -161,7 +177,9 @@ def _validated(
     if unmapped:
         # A key without an IRI means nothing in JSON-LD, and neither does all that is under it.
         tree = json.loads(parsed, parse_int=_Number, parse_float=_Number)
-        quads = _parse(document, _without(tree, unmapped - set(_defined_terms(tree))))
+        names = {quad.predicate.value for quad in quads} - unmapped
+        defined = {*_defined_terms(tree), *(name.removeprefix(NAMESPACE) for name in names)}
+        quads = _parse(document, _without(tree, unmapped - defined))
         quads = [quad for quad in quads if _SCHEME.match(quad.predicate.value)]
         if _are_valid(quads):
             return quads
@@ -171,7 +189,8 @@ def _validated(
 
 def _are_valid(quads: list[Quad]) -> bool:
     with suppress(SyntaxError):
-        deque(parse(serialize(quads, format=RdfFormat.N_QUADS), RdfFormat.N_QUADS), maxlen=0)
+        lines = (serialize(quads, format=RdfFormat.N_QUADS) or b"").decode()
+        deque(parse(TagMasks().in_turtle(lines), RdfFormat.N_QUADS), maxlen=0)
         return True
     return False
 
@@ -222,7 +241,7 @@ class _Repair:
     def _term(self, term: Any) -> Any:
         if isinstance(term, Literal):
             if term.language:
-                return Literal(term.value, language=term.language, direction=term.direction)
+                return tagged(term.value, term.language, term.direction)
             return Literal(term.value, datatype=self._term(term.datatype))
         if not isinstance(term, NamedNode):
             return term

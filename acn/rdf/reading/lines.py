@@ -7,15 +7,16 @@ from itertools import chain
 from pyoxigraph import DefaultGraph, Quad, RdfFormat
 
 from acn.rdf.reading.document import Document
-from acn.rdf.reading.problems import TRIPLE_TERMS, Remedy, TextPosition, reason_of
-from acn.rdf.reading.tokens import parse_plain, repaired_tokens, triple_term_in
+from acn.rdf.reading.problems import Remedy, TextPosition, reason_of
+from acn.rdf.reading.tokens import VERSION, parse_safely, repaired_tokens
 from acn.rdf.reading.turtle import read_turtle
 
 _NODE = r"(?:<[^<>\n]*+>|_:[\w-]++(?>\.++[\w-]++)*+)"
 _LITERAL = r'"(?>[^"\\\n]++|\\.)*+"(?:@[\w-]++|\^\^<[^<>\n]*+>)?'
-_STATEMENT = re.compile(
-    rf"\s*+((?:{_NODE}\s*+){{2}}(?:{_NODE}|{_LITERAL}))\s*+({_NODE})?\s*+\.\s*+(?:#.*)?"
-)
+_TERM = rf"{_NODE}|{_LITERAL}"
+_STATEMENT = re.compile(rf"\s*+((?>(?:<<\(?|\)?>>|{_TERM})\s*+)++)\.\s*+(?:#.*)?")
+_PART = re.compile(rf"(<<)|{_TERM}")
+_VERSION = re.compile(rf"\A((?>\s|#.*)*+){VERSION}(?=[ \t\r]*+[#\n])")
 
 
 def read_lines_or_turtle(document: Document, chunks: Iterator[str]) -> Iterator[Quad | list[Quad]]:
@@ -27,9 +28,11 @@ def read_lines_or_turtle(document: Document, chunks: Iterator[str]) -> Iterator[
     blocks = document.whole_lines(chunks)
     where, has_graphs = TextPosition(), False
     for block in blocks:
+        if where.line == 1:  # Oxigraph's parser of N-Quads does not know this directive.
+            block = _VERSION.sub(r"\1", block)
         met, rest = document.familiar.sift(block) if document.familiar else ([], block)
         try:
-            quads = parse_plain(rest, RdfFormat.N_QUADS)
+            quads = parse_safely(rest, RdfFormat.N_QUADS)
         except SyntaxError:
             has_graphs = has_graphs or _has_graph_names(block, document)
             if not has_graphs:
@@ -51,25 +54,37 @@ def read_lines_or_turtle(document: Document, chunks: Iterator[str]) -> Iterator[
 
 def _has_graph_names(block: str, document: Document) -> bool:
     lines = [line for line in block.split("\n") if line.strip() and not line.startswith("#")]
-    matches = [match for line in lines if (match := _STATEMENT.fullmatch(line))]
+    matches = [match for line in lines if (match := _triple_and_graph(line))]
     if 2 * len(matches) < len(lines):
         return False
-    return any(match[2] for match in matches) or ".nq" in document.path.suffixes
+    return any(graph for _, graph in matches) or ".nq" in document.path.suffixes
+
+
+def _triple_and_graph(line: str) -> tuple[str, str] | None:
+    """The two parts of a line, if it has the shape of a statement. The second may be empty."""
+    if not (statement := _STATEMENT.fullmatch(line)):
+        return None
+    terms, parts = statement[1], list(_PART.finditer(statement[1]))
+    # A quoted triple has an opening mark and three terms, and stands for one term.
+    match len(parts) - 3 * sum(bool(part[1]) for part in parts):
+        case 3:
+            return terms, ""
+        case 4:
+            return terms[: parts[-1].start()], terms[parts[-1].start() :]
+    return None
 
 
 def _line(document: Document, line: str, where: TextPosition) -> list[Quad]:
     try:
-        return parse_plain(line, RdfFormat.N_QUADS)
+        return parse_safely(line, RdfFormat.N_QUADS)
     except SyntaxError as error:
         reason, at = reason_of(error), where.at(error)
     tokens = repaired_tokens(line, where, document.problems)
-    if match := _STATEMENT.fullmatch(" ".join(token.text for token in tokens)):
-        # Only the TriG parser resolves relative IRIs.
+    if parts := _triple_and_graph(" ".join(token.text for token in tokens)):
+        # Only the TriG parser resolves relative IRIs, and reads `<< s p o >>`.
         try:
-            return parse_plain(f"{match[2] or ''} {{ {match[1]} }}", RdfFormat.TRIG, document.base)
+            return parse_safely(f"{parts[1]} {{ {parts[0]} }}", RdfFormat.TRIG, document.base)
         except SyntaxError as error:
             reason = reason_of(error)
-    if star := triple_term_in(line, where):
-        reason, at = TRIPLE_TERMS, star
     document.problems.report(at, reason, Remedy.SKIP, "Skipped the line.")
     return []

@@ -99,9 +99,6 @@ class Problems:
         return f"{self.name}{position}: {reason}."
 
 
-TRIPLE_TERMS = "RDF 1.2 triple terms and annotations are not supported"
-
-
 def shown(text: str, limit: int = 160) -> str:
     """Text from a file, made short and harmless to a terminal."""
     text = text if len(text) <= limit else f"{text[: limit // 2]}…{text[-limit // 2 :]}"

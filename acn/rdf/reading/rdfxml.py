@@ -5,24 +5,31 @@ limit. So Expat sees all text first, and Oxigraph never sees a document type.
 """
 
 import re
+from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from xml.parsers import expat
 from xml.sax.saxutils import escape
 
-from pyoxigraph import Quad, RdfFormat, Triple, parse
+from pyoxigraph import Quad, RdfFormat, parse
 
-from acn.rdf.reading.document import Document, blocks_of
-from acn.rdf.reading.elements import XmlElement, elements, xml_reason
-from acn.rdf.reading.problems import TRIPLE_TERMS, Remedy, TextPosition, reason_of, shown
+from acn.rdf.reading.blocks import blocks_of
+from acn.rdf.reading.document import Document
+from acn.rdf.reading.elements import RDF_XML, XmlElement, elements, xml_reason
+from acn.rdf.reading.problems import Problems, Remedy, TextPosition, reason_of, shown
+from acn.rdf.reading.reification import DEEPEST, TOO_DEEP
 from acn.rdf.reading.sniffing import FORMATS
-from acn.rdf.vocabulary import COMMON_PREFIXES, RDF
+from acn.rdf.vocabulary import OWL, RDF
 
 _Pieces = Iterable[tuple[str, TextPosition]]
 
 _CLOSINGS = {"<!--": "-->", "<?": "?>", "<![CDATA[": "]]>"}
 _ASIDE = re.compile("|".join(map(re.escape, _CLOSINGS)))
-_TRIPLE = re.compile(r"""(?<![^<>])(?=[^<>]*+>)[^<>]*?(parseType\s*+=\s*+["']Triple["'])""")
+_MAY_QUOTE = re.compile(r"""parseType\s*+=\s*+["'](?!Collection|Literal|Resource)""")
+_TAG = re.compile(r"""<[^\s<>]++(?>[^<>"']++|"[^"<]*+"|'[^'<]*+')*+>""")
+_ATTRIBUTE = re.compile(r"""(?<=\s)(([^\s=:]++:)?([^\s=]++)\s*+=\s*+)("[^"]*+"|'[^']*+')""")
+_NUMBERED = re.compile(r"""["'][\d_][\w.-]*+["']""")
+_NEEDS_MENDING = re.compile(r"""odeID\s*+=\s*+["'][\d_]|parseType\s*+=\s*+["']Triple""")
 _ROOT = re.compile(
     r"(?>\s|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*(?:\[.*?\]\s*)?>)*+"
     r"""(?P<tag><(?P<name>[\w:.-]+)(?>[^>"']++|"[^"]*"|'[^']*')*+>)""",
@@ -32,46 +39,87 @@ _ROOT = re.compile(
 
 def read_rdfxml(document: Document, head: str, chunks: Iterator[str]) -> Iterator[Quad]:
     """The quads of the text in `chunks`, of which `head` is a preview."""
+    refuse_other_xml(head, document.problems)
     root = _ROOT.match(head)
-    if root:
-        _refuse_other_xml(document, root["name"], root["tag"], head)
     is_plain = root and "<!DOCTYPE" not in root[0] and head.startswith("<")
     if is_plain and not document.problems.lenient:
         yield from _stream(document, chunks)
     else:
-        for element in elements(document, chunks):
+        for element in elements(document, chunks, RDF_XML):
             yield from _element_quads(document, element)
 
 
-def _refuse_other_xml(document: Document, name: str, tag: str, head: str) -> None:
-    refusal = document.problems.refusal
-    local = name.rpartition(":")[2]
-    if local == "RDF":
+def is_owl_xml(head: str) -> bool:
+    """Whether the root is OWL/XML's. RDF/XML may have the same, but then says what it is about."""
+    root = _ROOT.match(head)
+    if not root or root["name"].rpartition(":")[2] != "Ontology":
+        return False
+    return OWL in root[0] and not re.search(r":(?:about|ID)\s*=", root["tag"])
+
+
+def refuse_other_xml(head: str, problems: Problems) -> None:
+    root = _ROOT.match(head)
+    if not root or (local := root["name"].rpartition(":")[2]) == "RDF":
         return
-    is_owl = local == "Ontology" and COMMON_PREFIXES["owl"] in tag
-    if is_owl and not re.search(r":(?:about|ID)\s*=", tag):
-        raise refusal("this is OWL/XML, not RDF/XML", "Save the ontology as Turtle or RDF/XML.")
     # RDF/XML may leave out rdf:RDF around a single description.
-    if RDF not in tag or (local in ("svg", "xmpmeta") and ":RDF" in head):
+    if RDF not in root["tag"] or (local in ("svg", "xmpmeta") and ":RDF" in head):
         kind = "a SPARQL result" if local == "sparql" else "XML"
-        raise refusal(f"this is {kind} with the root <{shown(name)}>, not RDF/XML", FORMATS)
+        reason = f"this is {kind} with the root <{shown(root['name'])}>, not RDF/XML"
+        raise problems.refusal(reason, FORMATS)
 
 
 def _stream(document: Document, chunks: Iterator[str]) -> Iterator[Quad]:
     try:
         pieces = _tags_and_text(_well_formed(document, chunks))
-        yield from document.stream(_without_triple_terms(document, pieces), RdfFormat.RDF_XML)
+        yield from document.stream((_mended(text) for text, _ in pieces), RdfFormat.RDF_XML)
     except SyntaxError as error:
-        raise document.problems.syntax_refusal(error, failing_tag(document)) from None
+        again = document.masks.in_xml(document.quiet().open()[1])
+        raise document.problems.syntax_refusal(error, _failure(document, _tags(again))) from None
 
 
-def _without_triple_terms(document: Document, pieces: _Pieces) -> Iterator[str]:
-    """The text of the pieces. Refuses a triple term, as deeply nested ones crash the parser."""
-    for text, where in pieces:
-        if "Triple" in text and (match := _TRIPLE.search(text)):
-            at = where.after(text[: match.start(1)])
-            raise document.problems.refusal(TRIPLE_TERMS, Remedy.SKIP.advice, at)
-        yield text
+def _mended(text: str) -> str:
+    """Whole tags and text, with the attributes that Oxigraph would refuse or drop put right."""
+    if not _NEEDS_MENDING.search(text):
+        return text
+    return _TAG.sub(lambda tag: _ATTRIBUTE.sub(_mended_attribute, tag[0]), text)
+
+
+def _mended_attribute(attribute: re.Match[str]) -> str:
+    start, prefix, name, value = attribute.groups()
+    if prefix and name in ("nodeID", "annotationNodeID") and _NUMBERED.fullmatch(value):
+        # An identifier cannot start with a digit. `_1` changes too, and so stays apart from `1`.
+        return f"{start}{value[0]}_{value[1:]}"
+    if prefix and name == "parseType" and value[1:-1] == "Triple":
+        if f"{prefix}version" not in attribute.string:  # Without one, the triple term is dropped.
+            return f'{attribute[0]} {prefix}version="1.2"'
+    return attribute[0]
+
+
+class _TooDeep(Exception):
+    """Triple terms are nested deep enough to crash Oxigraph."""
+
+
+def _watch_nesting(parser: expat.XMLParserType) -> None:
+    """Make the parser raise `_TooDeep`, counting the elements that it opens from now on."""
+    depth, terms = 0, list[int]()
+
+    def start(_: str, attributes: dict[str, str]) -> None:
+        nonlocal depth
+        depth += 1
+        if any(
+            key.endswith("parseType") and value == "Triple" for key, value in attributes.items()
+        ):
+            terms.append(depth)
+            if len(terms) > DEEPEST:
+                raise _TooDeep
+
+    def end(_: str) -> None:
+        nonlocal depth
+        if terms[-1:] == [depth]:
+            terms.pop()
+        depth -= 1
+
+    parser.StartElementHandler, parser.EndElementHandler = start, end
 
 
 def _tags_and_text(chunks: Iterator[str]) -> _Pieces:
@@ -104,49 +152,49 @@ def _well_formed(document: Document, chunks: Iterator[str]) -> Iterator[str]:
             # Expat scans an unfinished tag or comment anew at each call.
             document.work.spend(fed - checker.CurrentByteIndex)
             fed += len(chunk.encode())
+            if not checker.StartElementHandler and _MAY_QUOTE.search(chunk):
+                _watch_nesting(checker)
             checker.Parse(chunk)
             yield chunk
         checker.Parse("", True)
     except expat.ExpatError as error:
         where = TextPosition(error.lineno, error.offset + 1)
         raise document.problems.refusal(xml_reason(error), Remedy.SKIP.advice, where) from None
+    except _TooDeep:
+        where = TextPosition(checker.CurrentLineNumber, checker.CurrentColumnNumber + 1)
+        raise document.problems.refusal(TOO_DEEP, Remedy.SKIP.advice, where) from None
 
 
 def _element_quads(document: Document, element: XmlElement) -> list[Quad]:
     text = "".join(piece for piece, _ in element.pieces)
     document.work.spend(len(text))
-    if "Triple" in text and _TRIPLE.search(text):
-        where, reason = next(at for tag, at in element.pieces if _TRIPLE.search(tag)), TRIPLE_TERMS
-    else:
-        with suppress(SyntaxError):
-            quads = list(parse(text, RdfFormat.RDF_XML, base_iri=document.base))
-            if not any(type(quad.object) is Triple for quad in quads):
-                return quads
-        where, reason = _failure(document, element.pieces)
+    try:
+        if _MAY_QUOTE.search(text):
+            _watch_nesting(checker := expat.ParserCreate())
+            checker.Parse(text)
+        return list(parse(_mended(text), RdfFormat.RDF_XML, base_iri=document.base))
+    except _TooDeep:
+        where, reason = element.where, TOO_DEEP
+    except SyntaxError as error:
+        where, reason = _failure(document, element.pieces), reason_of(error)
     done = f"Skipped the description that starts on line {element.where.line}."
     document.problems.report(where, reason, Remedy.SKIP, done)
     return []
 
 
-def _failure(document: Document, pieces: _Pieces) -> tuple[TextPosition, str]:
-    """Where and why the parser fails or meets a triple term, found by feeding it tag by tag."""
+def _failure(document: Document, pieces: _Pieces) -> TextPosition:
+    """Where the parser fails, found by feeding it tag by tag."""
     last = TextPosition()
 
     def watched() -> Iterator[str]:
         nonlocal last
         for text, where in pieces:
             last = where if text.strip() else last
-            yield text
+            yield _mended(text)
 
-    try:
-        any(type(quad.object) is Triple for quad in document.stream(watched(), RdfFormat.RDF_XML))
-    except SyntaxError as error:
-        return last, reason_of(error)
-    return last, TRIPLE_TERMS
-
-
-def failing_tag(document: Document) -> TextPosition:
-    return _failure(document, _tags(document.reread()))[0]
+    with suppress(SyntaxError):
+        deque(document.stream(watched(), RdfFormat.RDF_XML), maxlen=0)
+    return last
 
 
 def _tags(chunks: Iterator[str]) -> _Pieces:

@@ -11,8 +11,8 @@ from pyoxigraph import BlankNode, Quad, RdfFormat, parse
 
 from acn.rdf.reading import clauses
 from acn.rdf.reading.document import Document
-from acn.rdf.reading.problems import TRIPLE_TERMS, Remedy, TextPosition, reason_of
-from acn.rdf.reading.tokens import Tokens, TurtleToken, parse_plain, repaired_tokens, statements
+from acn.rdf.reading.problems import Remedy, TextPosition, reason_of
+from acn.rdf.reading.tokens import Tokens, TurtleToken, parse_safely, repaired_tokens, statements
 
 _BATCH = 64
 _NAME = r"[^\s\x00-,/:-@\[-^`{-~\ufeff]"
@@ -109,9 +109,6 @@ class _Recovery:
         """The triples that are certain in a statement that does not parse as it is written."""
         reported = self._problems.count()
         tokens = repaired_tokens(statement.text, statement.where, self._problems)
-        tokens, annotations = clauses.without_annotations(tokens)
-        for token in annotations:
-            self._problems.report(token.where, TRIPLE_TERMS, Remedy.SKIP, "Skipped the annotation.")
         for part in clauses.split_statements(tokens):
             is_last = part[-1] is tokens[-1]
             # A name or a number at the very end may be the first half of another.
@@ -185,8 +182,6 @@ class _Recovery:
 
     def _parse_tokens(self, tokens: Tokens) -> list[Quad]:
         for token in tokens:
-            if token.kind == "star":
-                raise _Rejected(TRIPLE_TERMS, token.where)
             if token.kind == "junk" and token.text[0] in "\"'<":
                 kind = "IRI" if token.text[0] == "<" else "string"
                 raise _Rejected(f"this {kind} is not closed", token.where)
@@ -207,4 +202,4 @@ class _Recovery:
         used = filter(prefixes.__contains__, set(_PREFIX.findall(text)))
         text = "".join(f"PREFIX {name}: <{prefixes[name]}> " for name in used) + text
         self._document.work.spend(len(self._base) + len(text))
-        return parse_plain(text, RdfFormat.TRIG, self._base)
+        return parse_safely(text, RdfFormat.TRIG, self._base)

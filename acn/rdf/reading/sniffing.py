@@ -14,22 +14,25 @@ from acn.rdf.reading.tabular import looks_tabular
 from acn.rdf.reading.tokens import tokenize
 
 FORMATS = (
-    "Give a file in Turtle, N-Triples, N-Quads, TriG, RDF/XML or JSON-LD, or tab-separated triples."
+    "Give a file in Turtle, N-Triples, N-Quads, TriG, RDF/XML, OWL/XML or JSON-LD, "
+    "or tab-separated triples."
 )
 _UNPACK = "Unpack it, and give the RDF files inside."
 _CONVERT = "Convert it to RDF first."
-_SAVE = "Save it as Turtle or RDF/XML."
+_SAVE = "Save it as Turtle, RDF/XML or OWL/XML."
 _PULL = "Run `git lfs pull` to get the file."
 _TABULATE = "Convert it to RDF first, or to lines of head, property and tail between tabs."
 
 ARCHIVE = b"\x89NAV\r\n\x1a\n"
 """The first bytes of an archive of versions."""
+ZIP = rb"PK(?:\x03\x04|\x05\x06)"
+OFFICE = rb"PK\x03\x04.{26}(?:\[Content_Types|_rels/|docProps/|mimetype)"
 
 _BINARIES = (
     (ARCHIVE[:4], "an archive of versions", "Open it by itself, or export one of its versions."),
-    (rb"PK\x03\x04.{26}(?:\[Content_Types|_rels/|docProps/|mimetype)", "an office file", _CONVERT),
+    (OFFICE, "an office file", _CONVERT),
     (rb"\xd0\xcf\x11\xe0", "an office file", _CONVERT),
-    (rb"PK(?:\x03\x04|\x05\x06)", "a zip archive", _UNPACK),
+    (ZIP, "a zip archive", _UNPACK),
     (rb".{257}ustar[\0 ]", "a tar archive", _UNPACK),
     (rb"7z\xbc\xaf", "a 7z archive", _UNPACK),
     (rb"Rar!\x1a", "a RAR archive", _UNPACK),
@@ -66,6 +69,7 @@ _TURTLE_LINE = re.compile(
     r"(?im)^[ \t]*(?:@?(?:prefix|base)\s.*<|<[^\s>]*>|[\[{]|[\w-]*:\S* +(?:a\s|<|[\w-]*:))"
 )
 _COMMENTS = re.compile(r"(?>\s|#.*)*+")
+_DIRECTIVE = re.compile(rf"(?i){_COMMENTS.pattern}(?:@?(?:prefix\s+\S*:|base)\s*<|<\w+:\S*>\s+<)")
 
 
 class SyntaxFamily(Enum):
@@ -113,6 +117,12 @@ def family_of(head: str, problems: Problems) -> SyntaxFamily:
     if _is_table(head):
         raise problems.refusal("this is a table (CSV or TSV), not RDF", _TABULATE)
     raise problems.refusal("this is text, but not RDF", FORMATS)
+
+
+def starts_as_turtle(head: str) -> bool:
+    """Whether a text of the Turtle family opens with a directive or a statement, and not prose."""
+    is_declared = _DIRECTIVE.match(head) is not None
+    return is_declared or _starts_with_a_statement(head) or _starts_with_a_quad(head)
 
 
 def _starts_with_a_statement(head: str) -> bool:

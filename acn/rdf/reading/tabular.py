@@ -10,7 +10,7 @@ from urllib.parse import quote
 from pyoxigraph import BlankNode, Literal, NamedNode, Quad, RdfFormat
 
 from acn.rdf.reading.problems import Problems, Remedy, TextPosition, shown
-from acn.rdf.reading.tokens import parse_plain
+from acn.rdf.reading.tokens import parse_safely
 
 NAMES = "urn:name:"
 """The namespace of bare names. It is the same for all files, so that they can share entities."""
@@ -145,7 +145,7 @@ def _node(cell: str) -> NamedNode | BlankNode:
 def _literal(cell: str) -> Literal | None:
     """The literal in a cell, if it is one in Turtle's syntax, as in SPARQL's TSV results."""
     with suppress(SyntaxError, ValueError):
-        [quad] = parse_plain(f"<urn:s> <urn:p> {cell} .", RdfFormat.TURTLE)
+        [quad] = parse_safely(f"<urn:s> <urn:p> {cell} .", RdfFormat.TURTLE)
         if isinstance(quad.object, Literal):
             return quad.object
     if cell.startswith('"'):

@@ -4,10 +4,11 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from pyoxigraph import Quad, RdfFormat, Triple, parse
+from pyoxigraph import Quad, RdfFormat, parse
 
 from acn.rdf.reading.iris import repaired
-from acn.rdf.reading.problems import TRIPLE_TERMS, Problems, TextPosition
+from acn.rdf.reading.problems import Problems, TextPosition
+from acn.rdf.reading.reification import DEEPEST, TOO_DEEP
 
 # Oxigraph's own limit on one token. Past it, a long string counts as never closed.
 _LONGEST_TOKEN = 1 << 24
@@ -25,10 +26,11 @@ _SHORT = r'"(?!"")(?>[^"\\\n]++|\\.)*+"' + r"|'(?!'')(?>[^'\\\n]++|\\.)*+'"
 _TAG = r"(?:@[A-Za-z0-9]++(?>[_-]++[A-Za-z0-9]++)*+)?"
 _STRING = rf"(?:(?:{_LONG}){_AFTER_LONG}|{_SHORT}){_TAG}"
 _NUMBER = r"[+-]?\d++(?:\.\d*+[eE][+-]?\d++|\.\d++|[eE][+-]?\d++)?(?![\w:-])"
-_STAR = r"<<|>>|\{\||\|\}|~"
+_STAR = r"<<\(?|\)?>>|\{\||\|\}|~"
 # An unclosed string or IRI takes its line, except for the punctuation that ends the line.
 _UNCLOSED = r"""["'<](?:[^\n]*?(?<![ \t])(?=[ \t]*+[.;,][ \t\r]*$)|[^\n]*+)"""
-_DIRECTIVE = rf"@?(?i:prefix\s++[^\s:<]*+:|base)\s*+{_IRI}"
+VERSION = rf"(?i:version)\s*+(?:{_SHORT})"
+_DIRECTIVE = rf"@?(?:(?i:prefix\s++[^\s:<]*+:|base)\s*+{_IRI}|{VERSION})"
 _ANY = rf"{_SPACE}|{_IRI}|{_STRING}|{_NUMBER}|{_WORD}|{_STAR}|{_UNCLOSED}|[^.}}]"
 
 _TOKEN = re.compile(
@@ -44,6 +46,8 @@ _PIECE = re.compile(
     rf"|(?P<triples>(?>(?!{_DIRECTIVE})(?:{_ANY}))++\.?|(?>\s*+\.)*+)",
     re.MULTILINE,
 )
+# Only an object can be a triple term, so the ends of nested ones follow each other.
+_CLOSINGS = re.compile(r"\)>>(?>\)>>|\s++|#[^\n]*+)*+")
 _LONG_STRING = re.compile(_LONG)
 _UNICODE_ESCAPE = re.compile(r"\\u([0-9A-Fa-f]{4})|\\U(00(?:0[0-9A-Fa-f]|10)[0-9A-Fa-f]{4})")
 
@@ -74,14 +78,16 @@ def triple_term_in(text: str, where: TextPosition) -> TextPosition | None:
     return None
 
 
-def parse_plain(text: str, syntax: RdfFormat, base: str | None = None) -> list[Quad]:
-    """The quads of a text. A triple term is a syntax error, as nested ones crash Oxigraph."""
-    if "<<" in text and triple_term_in(text, TextPosition()):
-        raise SyntaxError(TRIPLE_TERMS)
-    quads = list(parse(text, syntax, base_iri=base))
-    if ("{|" in text or "~" in text) and any(type(quad.object) is Triple for quad in quads):
-        raise SyntaxError(TRIPLE_TERMS)
-    return quads
+def nestings(text: str) -> Iterator[tuple[int, re.Match[str]]]:
+    """Each run of the ends of triple terms, with a depth that those terms cannot exceed."""
+    return ((run[0].count(")>>"), run) for run in _CLOSINGS.finditer(text))
+
+
+def parse_safely(text: str, syntax: RdfFormat, base: str | None = None) -> list[Quad]:
+    """The quads of a text. Triple terms that are deep enough to crash Oxigraph are an error."""
+    if any(depth > DEEPEST for depth, _ in nestings(text)):
+        raise SyntaxError(TOO_DEEP)
+    return list(parse(text, syntax, base_iri=base))
 
 
 def statements(blocks: Iterator[str], where: TextPosition) -> Iterator[TurtleToken]:

@@ -1,14 +1,15 @@
 """Turtle and TriG, both read as TriG, of which Turtle is a subset."""
 
 from collections.abc import Iterator
-from itertools import chain, islice
+from itertools import islice
 
 from pyoxigraph import Quad, RdfFormat
 
-from acn.rdf.reading.document import Document, blocks_of
-from acn.rdf.reading.problems import TRIPLE_TERMS, Remedy, TextPosition
+from acn.rdf.reading.document import Document
+from acn.rdf.reading.problems import Remedy, TextPosition
 from acn.rdf.reading.recovery import recover
-from acn.rdf.reading.tokens import statements, triple_term_in
+from acn.rdf.reading.reification import DEEPEST, TOO_DEEP
+from acn.rdf.reading.tokens import nestings
 
 
 def read_turtle(document: Document, blocks: Iterator[str], start: TextPosition) -> Iterator[Quad]:
@@ -16,7 +17,7 @@ def read_turtle(document: Document, blocks: Iterator[str], start: TextPosition) 
     if document.problems.lenient:
         yield from recover(document, blocks, start)
         return
-    parser = document.stream(_without_triple_terms(document, blocks), RdfFormat.TRIG)
+    parser = document.stream(_not_too_deep(document, blocks, start), RdfFormat.TRIG)
     try:
         yield from islice(parser, 1)
         # The parser forgets a prefix's first meaning when it is declared again.
@@ -27,17 +28,15 @@ def read_turtle(document: Document, blocks: Iterator[str], start: TextPosition) 
     document.declare(parser.prefixes)
 
 
-def _without_triple_terms(document: Document, blocks: Iterator[str]) -> Iterator[str]:
-    """The same blocks. Refuses a triple term, as deeply nested ones crash the parser."""
+def _not_too_deep(document: Document, blocks: Iterator[str], where: TextPosition) -> Iterator[str]:
+    """The same blocks. Refuses triple terms that are nested deep enough to crash the parser."""
+    carried = ""
     for block in blocks:
-        if "<<" in block:
-            if where := first_triple_term(document):
-                raise document.problems.refusal(TRIPLE_TERMS, Remedy.SKIP.advice, where)
-            yield from chain([block], blocks)
-            return
+        text, before, carried = carried + block, len(carried), ""
+        for depth, run in nestings(text):
+            if depth > DEEPEST:
+                at = where.after(text[before : run.start()])
+                raise document.problems.refusal(TOO_DEEP, Remedy.SKIP.advice, at)
+            carried = ")>>" * depth if run.end() == len(text) else ""
+        where = where.after(block)
         yield block
-
-
-def first_triple_term(document: Document) -> TextPosition | None:
-    every = statements(blocks_of(document.reread()), TextPosition())
-    return next(filter(None, (triple_term_in(text, where) for _, text, where in every)), None)

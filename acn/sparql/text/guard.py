@@ -19,6 +19,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from acn.errors import InputError, TooLargeError
+from acn.rdf.reading.long_tags import is_long
 from acn.rdf.terms import Iri
 from acn.rdf.vocabulary import QUERY_HINTS
 from acn.sparql.algebra import QueryForm
@@ -229,6 +230,13 @@ def misspelt(query: ReadOnly, said: str) -> InputError | None:
     """Oxigraph's syntax error, at its place in the text that the user wrote."""
     if not (position := re.search(r"error at 1:([0-9]{1,9}): ", said)):
         return None
+    if "language tag parsing failed" in said:
+        for token in query.tokens:
+            if token.kind is TokenKind.LANGUAGE and is_long(tag := token.value.lstrip("@")):
+                return InputError(
+                    f"The language tag at {place_in(query.text, token.offset)} is too long for "
+                    f'this engine to parse. Use a variable, and test LANG(?x) = "{tag[:40]}".'
+                )
     reason = re.search(r"[:,] (?:expected )?([A-Z][a-z]* [^,\[]+)", said[position.start() :])
     cause = reason[1].rstrip(".") if reason else "the mistake is there or just before"
     return invalid(query.text, query.offset_of(int(position[1])), cause)
