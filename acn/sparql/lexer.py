@@ -35,7 +35,7 @@ _TOKEN = (
     rf"|(?P<SUBQUERY>%[{_IN_VARIABLE}]++)"
     rf"|(?P<BLANK>_:[{_LETTER}_0-9]{_REST_OF_NAME})"
     rf"|(?P<NAME>(?:[{_LETTER}](?:\.*+{_IN_NAME}){{0,200}}+)?:(?:{_LOCAL})?)"
-    r"|(?P<LANGUAGE>@[A-Za-z]++(?>-[A-Za-z0-9]++)*+)"
+    r"|(?P<LANGUAGE>@[A-Za-z]++(?>-[A-Za-z0-9]++)*+(?:--ltr|--rtl)?)"
     rf"|(?P<NUMBER>[+-]?(?:[0-9]++\.{_EXPONENT}|(?:[0-9]*+\.)?[0-9]++(?:{_EXPONENT})?))"
     r"|(?P<WORD>[A-Za-z][A-Za-z0-9_]*+)"
     rf"|(?P<MARK>{_MARK})"

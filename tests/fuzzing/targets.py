@@ -182,6 +182,13 @@ def sentences(data, folder):
     '<K r:about="a"><p xml:lang="en">b</p><q r:resource="c"/></K></r:RDF>',
     '{"@context": {"@vocab": "urn:x:"}, "@graph": [{"@id": "a", "p": [1, {"@id": "b"}]}]}',
     "a\tp\tb\nb\tq\tc\n",
+    'PREFIX : <urn:x:> << :a :p "x"@zh-classical >> :q <<( _:a :p 1 )>> ~ :r {| :q 2 |} .\n',
+    '<Ontology xmlns="http://www.w3.org/2002/07/owl#" ontologyIRI="urn:o">\n'
+    '<Prefix name="x" IRI="urn:x:"/>\n<SubClassOf><Annotation><AnnotationProperty IRI="#n"/>'
+    '<Literal xml:lang="en">a</Literal></Annotation><Class abbreviatedIRI="x:A"/>'
+    '<ObjectMinCardinality cardinality="1"><ObjectProperty IRI="p"/></ObjectMinCardinality>'
+    "</SubClassOf>\n</Ontology>",
+    '{"@context": ["http://schema.org", {"@import": "http://schema.org"}], "url": ["a b", "c"]}',
 )
 def rdf(data, folder):
     list(Reader([saved(data, folder, "g")], lenient=len(data) % 2).quads())

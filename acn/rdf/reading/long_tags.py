@@ -68,5 +68,5 @@ def tagged(text: str, language: str, direction: BaseDirection | None = None) -> 
 
 
 def _unchecked(line: str) -> Quad:
-    [quad] = parse(f"{line} .", RdfFormat.N_QUADS, lenient=True)
+    quad: Quad = next(parse(f"{line} .", RdfFormat.N_QUADS, lenient=True))
     return quad

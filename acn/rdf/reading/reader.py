@@ -88,7 +88,7 @@ class Reader:
             if not (yield from read(document, blanks, reification)):
                 if self._tags is None or problems.first:
                     raise _nothing_read(problems)
-                problems.note("the file holds no statements, and neither does this version")
+                problems.note("the file is empty of statements, and so is this version")
             meter.end_file(size)
         yield from reification.quads()
 
