@@ -1,5 +1,34 @@
 """The errors that users can cause or meet. Each message is complete and fit to show."""
 
+from typing import Self
+
+
+class Message(str):
+    """An error's text in English, which keeps its entry of the catalogs for a page to translate.
+
+    A value may be another message, or an error. An `int` gets digit grouping.
+
+    >>> Message("{name} has over {most} rows.", name="A", most=1500)
+    'A has over 1,500 rows.'
+    """
+
+    msgid: str
+    values: dict[str, str | int]
+
+    def __new__(cls, msgid: str, /, **values: object) -> Self:
+        kept = {name: v if type(v) is int else str(v) for name, v in values.items()}
+        shown = {name: f"{v:,}" if isinstance(v, int) else v for name, v in kept.items()}
+        message = super().__new__(cls, msgid.format(**shown))
+        message.msgid, message.values = msgid, kept
+        return message
+
+    def __getnewargs_ex__(self) -> tuple[tuple[str], dict[str, str | int]]:
+        return (self.msgid,), self.values
+
+    def __str__(self) -> str:
+        """Itself, so that `str(error)` can still be translated."""
+        return self
+
 
 class NavigatorError(Exception):
     """Base of every expected failure."""

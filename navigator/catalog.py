@@ -12,7 +12,7 @@ from urllib.parse import urlsplit
 from acn.archive.exploring import VersionedExplorer
 from acn.archive.source import ArchiveSource
 from acn.completion.predictor import Predictor
-from acn.errors import InputError, NavigatorError
+from acn.errors import InputError, Message, NavigatorError
 from acn.jobs.disk_cache import cache_folder
 from acn.language.messages import Messages
 from acn.navigation.explorer import DEFAULT_TIMEOUT, Explorer, ExplorerOptions
@@ -41,7 +41,10 @@ class UnknownEndpointError(InputError):
 
     def __init__(self, url: str) -> None:
         super().__init__(
-            f"The endpoint {redacted(url)} is not open here. Open it on the home page first."
+            Message(
+                "The endpoint {url} is not open here. Open it on the home page first.",
+                url=redacted(url),
+            )
         )
         self.url = url
 
@@ -177,7 +180,13 @@ class Catalog:
         if examples := self.example_sets.source(name):
             return examples
         shown = redacted(name) if is_url(name) else name[:100]
-        raise InputError(f"No source is called “{shown}”. There is: {', '.join(self.names())}.")
+        raise InputError(
+            Message(
+                "No source is called “{shown}”. There is: {listed}.",
+                shown=shown,
+                listed=", ".join(self.names()),
+            )
+        )
 
     def _options_for(self, name: str) -> ExplorerOptions:
         options = self._options.get(name) or ExplorerOptions()
@@ -203,7 +212,9 @@ class Catalog:
     def connect(self, url: str) -> Explorer:
         """Add an endpoint, if it answers. One that is open stays so, unless `url` has a login."""
         if HIDDEN in url:
-            raise InputError(f"Type the part of the address for which “{HIDDEN}” stands.")
+            raise InputError(
+                Message("Type the part of the address for which “{hidden}” stands.", hidden=HIDDEN)
+            )
         name = endpoint_name(url, self._urls())
         if (known := self._explorers.get(name)) and not urlsplit(url.strip()).username:
             known.context()

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from cachetools import LRUCache
 
-from acn.errors import InputError, NavigatorError
+from acn.errors import InputError, Message, NavigatorError
 from acn.jobs.disk_cache import cache_folder
 from acn.jobs.drafts import sync
 from acn.jobs.threads import started
@@ -56,9 +56,17 @@ class ExampleSets:
         self._given: dict[str, Path] = {}
         for file in files:
             if not file.is_file():
-                raise InputError(f"{file} is no file of sentences: it does not exist.")
+                raise InputError(
+                    Message("{file} is no file of sentences: it does not exist.", file=file)
+                )
             if not (other := self._given.setdefault(file.name, file)).samefile(file):
-                raise InputError(f"{other} and {file} have the same name. Rename one of them.")
+                raise InputError(
+                    Message(
+                        "{other} and {file} have the same name. Rename one of them.",
+                        other=other,
+                        file=file,
+                    )
+                )
         self._personal = personal
         self._preparations: LRUCache[str, Preparation] = LRUCache(max(_KEPT, len(files)))
         self._lock = threading.Lock()
@@ -74,8 +82,14 @@ class ExampleSets:
 
     def preparation(self, name: str) -> Preparation:
         if name not in (files := self.files()):
-            there = f"There is: {', '.join(files)}." if files else "This server offers none."
-            raise InputError(f"No examples are called “{name[:100]}”. {there}")
+            there = (
+                Message("There is: {listed}.", listed=", ".join(files))
+                if files
+                else Message("This server offers none.")
+            )
+            raise InputError(
+                Message("No examples are called “{name}”. {there}", name=name[:100], there=there)
+            )
         with self._lock:
             known = self._preparations.get(name)
             if known is None:

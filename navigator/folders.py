@@ -12,7 +12,7 @@ from pathlib import Path
 
 import platformdirs
 
-from acn.errors import InputError
+from acn.errors import InputError, Message
 from acn.jobs.drafts import atomic_write
 
 STATE_VERSION = 1
@@ -31,10 +31,20 @@ def state_folder(*, create: bool = False) -> Path:
         version = json.loads(marker.read_text())["version"] if marker.exists() else STATE_VERSION
     except (OSError, InputError, ValueError, KeyError, TypeError) as error:
         raise InputError(
-            f"{marker} cannot be used ({error}). Set NAVIGATOR_STATE to another folder."
+            Message(
+                "{marker} cannot be used ({cause}). Set NAVIGATOR_STATE to another folder.",
+                marker=marker,
+                cause=error,
+            )
         ) from None
     if version != STATE_VERSION:
-        raise InputError(f"{folder} is in format {version}, which needs a newer Navigator.")
+        raise InputError(
+            Message(
+                "{folder} is in format {version}, which needs a newer Navigator.",
+                folder=folder,
+                version=version,
+            )
+        )
     return folder
 
 

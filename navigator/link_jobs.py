@@ -6,7 +6,7 @@ import time
 from collections.abc import Sequence
 from concurrent.futures import wait
 
-from acn.errors import InputError
+from acn.errors import InputError, Message
 from acn.jobs.batches import Running
 from acn.jobs.threads import started
 from acn.linkkeys.fetching import whole_graph
@@ -77,7 +77,11 @@ class LinkJob:
             return chosen
         keys = chosen.offered
         if unknown := ids - keys.keys():
-            raise InputError(f"No key is called {min(unknown)[:20]!r}. Has the data changed?")
+            raise InputError(
+                Message(
+                    "No key is called {name}. Has the data changed?", name=repr(min(unknown)[:20])
+                )
+            )
         return LinkingOutcome(chosen.linking, [key for id, key in keys.items() if id in ids])
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO, cast
 
-from acn.errors import InputError, TooLargeError
+from acn.errors import InputError, Message, TooLargeError
 from acn.query.permalink import decode
 from acn.rdf.reading import as_text
 from navigator.views.registry import VIEWS
@@ -54,11 +54,17 @@ def tidied(name: str) -> str:
     """A question's name, checked, and normalised so that names that look the same are equal."""
     name = unicodedata.normalize("NFC", " ".join(name.split()))
     if not name:
-        raise InputError("A question needs a name.")
+        raise InputError(Message("A question needs a name."))
     if len(name) > MAX_NAME:
-        raise InputError(f"A name may have {MAX_NAME} characters, and this one has {len(name):,}.")
+        raise InputError(
+            Message(
+                "A name may have {most} characters, and this one has {count}.",
+                most=MAX_NAME,
+                count=len(name),
+            )
+        )
     if odd := [c for c in name if unicodedata.category(c) in ("Cc", "Cs")]:
-        raise InputError(f"A name cannot hold the character {odd[0]!a}.")
+        raise InputError(Message("A name cannot hold the character {odd}.", odd=ascii(odd[0])))
     return name
 
 
@@ -66,11 +72,22 @@ def checked(question: Question) -> Question:
     """The question with a tidied name, or an error if this Navigator cannot open it."""
     decode(q := question.q.strip())
     if question.view not in VIEWS:
-        raise InputError(f"The view must be one of {', '.join(VIEWS)}, not {question.view[:30]!a}.")
+        raise InputError(
+            Message(
+                "The view must be one of {listed}, not {view}.",
+                listed=", ".join(VIEWS),
+                view=ascii(question.view[:30]),
+            )
+        )
     if question.change not in ("", "added", "removed"):
-        raise InputError(f"The change must be added or removed, not {question.change[:30]!a}.")
+        raise InputError(
+            Message(
+                "The change must be added or removed, not {change}.",
+                change=ascii(question.change[:30]),
+            )
+        )
     if (question.change or question.since) and not question.version:
-        raise InputError("A change needs the version that it leads to.")
+        raise InputError(Message("A change needs the version that it leads to."))
     return replace(question, name=tidied(question.name), q=q)
 
 
@@ -87,8 +104,12 @@ def as_file(collection: Collection) -> bytes:
     content = (json.dumps(document, ensure_ascii=False, indent=2) + "\n").encode(errors="replace")
     if len(collection.questions) > MAX_QUESTIONS or len(content) > MAX_BYTES:
         raise TooLargeError(
-            f"A source can have {MAX_QUESTIONS:,} saved questions, of {MAX_BYTES:,} bytes in all. "
-            "Delete some first."
+            Message(
+                "A source can have {most} saved questions, of {other_most} bytes in all. Delete "
+                "some first.",
+                most=MAX_QUESTIONS,
+                other_most=MAX_BYTES,
+            )
         )
     return content
 
@@ -98,7 +119,9 @@ def read_path(path: Path, *, check: bool = True) -> Collection:
         with path.open("rb") as file:
             return read_file(file, str(path), check=check)
     except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+        raise InputError(
+            Message("{path} cannot be read: {cause}.", path=path, cause=error.strerror)
+        ) from None
 
 
 def read_file(file: IO[bytes], name: str, *, check: bool = True) -> Collection:
@@ -107,27 +130,46 @@ def read_file(file: IO[bytes], name: str, *, check: bool = True) -> Collection:
         case {"format": str(kind), "version": version, **document} if kind == FORMAT:
             if isinstance(version, bool) or version not in VERSIONS:
                 raise InputError(
-                    f"{name} is in format {json.dumps(version)[:20]}, and this Navigator reads "
-                    f"up to format {VERSIONS[-1]}. A later format needs a newer Navigator."
+                    Message(
+                        "{name} is in format {text}, and this Navigator reads up to format "
+                        "{versions}. A later format needs a newer Navigator.",
+                        name=name,
+                        text=json.dumps(version)[:20],
+                        versions=VERSIONS[-1],
+                    )
                 )
         case _:
             raise InputError(
-                f'{name} is not a file of questions: it lacks "format": "{FORMAT}" or its '
-                '"version". Export one from the page of saved questions.'
+                Message(
+                    '{name} is not a file of questions: it lacks "format": "{format}" or its '
+                    '"version". Export one from the page of saved questions.',
+                    name=name,
+                    format=FORMAT,
+                )
             )
     source, entries = document.get("source") or "", document.get("questions")
     if not isinstance(source, str) or not isinstance(entries, list):
-        raise InputError(f'{name}: "questions" must be a list, and "source" a text.')
+        raise InputError(
+            Message('{name}: "questions" must be a list, and "source" a text.', name=name)
+        )
     if len(entries) > MAX_QUESTIONS:
-        raise TooLargeError(f"{name} holds more than {MAX_QUESTIONS:,} questions.")
+        raise TooLargeError(
+            Message("{name} holds more than {most} questions.", name=name, most=MAX_QUESTIONS)
+        )
     questions: dict[str, Question] = {}
     for number, entry in enumerate(entries, 1):
         try:
             question = checked(_question(entry)) if check else _question(entry)
             if question.name in questions:
-                raise InputError(f"An earlier one is also called “{question.name}”.")
+                raise InputError(
+                    Message("An earlier one is also called “{name}”.", name=question.name)
+                )
         except InputError as error:
-            raise InputError(f"{name}, question {number}: {error}") from None
+            raise InputError(
+                Message(
+                    "{name}, question {number}: {cause}", name=name, number=str(number), cause=error
+                )
+            ) from None
         questions[question.name] = question
     return Collection(source, list(questions.values()), str(document.get("origin") or ""))
 
@@ -137,21 +179,39 @@ def _parsed(content: bytes, name: str) -> object:
         by_key: dict[str, object] = {}
         for key, value in pairs:
             if key in by_key:
-                raise InputError(f"{name} has {json.dumps(key[:40])} twice in one object.")
+                raise InputError(
+                    Message(
+                        "{name} has {text} twice in one object.",
+                        name=name,
+                        text=json.dumps(key[:40]),
+                    )
+                )
             by_key[key] = value
         return by_key
 
     if len(content) > MAX_BYTES:
-        raise TooLargeError(f"{name} is larger than {MAX_BYTES:,} bytes.")
+        raise TooLargeError(
+            Message("{name} is larger than {most} bytes.", name=name, most=MAX_BYTES)
+        )
     if not content.strip():
-        raise InputError(f"{name} is empty.")
+        raise InputError(Message("{name} is empty.", name=name))
     try:
         return json.loads(as_text(content, name), object_pairs_hook=members)
     except json.JSONDecodeError as error:
-        where = f"{name}, line {error.lineno}, column {error.colno}"
-        raise InputError(f"{where}: this is not valid JSON ({error.msg}).") from None
+        line, column = str(error.lineno), str(error.colno)
+        raise InputError(
+            Message(
+                "{name}, line {line}, column {column}: this is not valid JSON ({cause}).",
+                name=name,
+                line=line,
+                column=column,
+                cause=error.msg,
+            )
+        ) from None
     except (ValueError, RecursionError):
-        raise InputError(f"{name} is nested too deeply, or has too long a number.") from None
+        raise InputError(
+            Message("{name} is nested too deeply, or has too long a number.", name=name)
+        ) from None
 
 
 def _question(entry: object) -> Question:
@@ -159,6 +219,6 @@ def _question(entry: object) -> Question:
         case {"name": str(name), "q": str(q), **rest}:
             given = {key: rest[key] for key in ("view", *SETTINGS) if rest.get(key)}
             if key := next((key for key in given if not isinstance(given[key], str)), None):
-                raise InputError(f'Its "{key}" must be a text in quotes.')
+                raise InputError(Message('Its "{key}" must be a text in quotes.', key=key))
             return Question(name, q, **cast(dict[str, str], given))
-    raise InputError('It must be an object whose "name" and "q" are texts.')
+    raise InputError(Message('It must be an object whose "name" and "q" are texts.'))

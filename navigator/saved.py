@@ -11,7 +11,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from acn.errors import InputError
+from acn.errors import InputError, Message
 from acn.jobs.drafts import atomic_write
 from acn.opening import is_url
 from acn.query.permalink import decode
@@ -27,7 +27,9 @@ _LOCK_SECONDS = 10
 
 class NameTakenError(InputError):
     def __init__(self, name: str) -> None:
-        super().__init__(f"Another question is called “{name}”. Choose another name.")
+        super().__init__(
+            Message("Another question is called “{name}”. Choose another name.", name=name)
+        )
 
 
 @dataclass(frozen=True, slots=True)
@@ -124,10 +126,16 @@ class Saved:
                 with atomic_write(path) as draft:
                     draft.write(content)
         except Timeout:
-            raise InputError(f"Another process keeps {path} locked. Try again.") from None
+            raise InputError(
+                Message("Another process keeps {path} locked. Try again.", path=path)
+            ) from None
         except OSError as error:
             raise InputError(
-                f"{path} cannot be written: {error.strerror}. Nothing was changed."
+                Message(
+                    "{path} cannot be written: {cause}. Nothing was changed.",
+                    path=path,
+                    cause=error.strerror,
+                )
             ) from None
 
 
@@ -146,7 +154,9 @@ def _named(questions: Sequence[Question], name: str) -> Question | None:
 
 def _existing(questions: Sequence[Question], name: str) -> Question:
     if (question := _named(questions, name)) is None:
-        raise InputError(f"No saved question is called “{name[:MAX_NAME]}” any more.")
+        raise InputError(
+            Message("No saved question is called “{name}” any more.", name=name[:MAX_NAME])
+        )
     return question
 
 

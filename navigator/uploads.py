@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO
 
-from acn.errors import InputError, NavigatorError, TooLargeError
+from acn.errors import InputError, Message, NavigatorError, TooLargeError
 from acn.opening import open_files
 from acn.rdf.reading import graph_name
 from acn.rdf.reading.compression import expands_beyond
@@ -58,8 +58,12 @@ def check_size(path: Path) -> None:
     most = min(MOST_BYTES, max(_ANY_RATIO_BELOW, _MOST_RATIO * path.stat().st_size))
     if expands_beyond(path, most):
         raise TooLargeError(
-            f"{path.name} expands to over {most // 10**6:,} MB, which is too much for an upload. "
-            "Make a store of it with “navigator load”."
+            Message(
+                "{name} expands to over {most} MB, which is too much for an upload. Make a store "
+                "of it with “navigator load”.",
+                name=path.name,
+                most=most // 10**6,
+            )
         )
 
 
@@ -89,7 +93,9 @@ def _open(name: str, folder: Path) -> LocalSource:
         options = json.loads((folder / _OPTIONS).read_text())
         paths, lenient = [folder / path for path in options["files"]], options["lenient"]
     except (OSError, ValueError, KeyError, TypeError):
-        raise InputError(f"The stored copy of {name} is damaged. Open the file again.") from None
+        raise InputError(
+            Message("The stored copy of {name} is damaged. Open the file again.", name=name)
+        ) from None
     try:
         source = open_files(name, paths, lenient=lenient, base=_BASE)
     except InputError as error:

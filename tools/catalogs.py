@@ -59,6 +59,7 @@ def _marked_in(path: Path) -> Iterator[Message]:
             "gettext": None,
             "translatable": None,
             "lazy_gettext": None,
+            "Message": None,
             "ngettext": (1, 2),
             "lazy_ngettext": (1, 2),
             "pgettext": ((1, "c"), 2),

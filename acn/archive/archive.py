@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from acn.archive.statements import Statement
-from acn.errors import InputError
+from acn.errors import InputError, Message
 from acn.jobs.deadline import check_deadline
 from acn.rdf.printing import printable
 
@@ -86,12 +86,20 @@ class Archive:
         if name in self.names:
             return self.names.index(name)
         if len(self.names) <= _MOST_LISTED:
-            advice = f"There is: {', '.join(self.names)}."
+            advice = Message("There is: {listed}.", listed=", ".join(self.names))
         else:
             nearest = [candidate for candidate in self.names if name and name in candidate][:5]
             nearest = nearest or difflib.get_close_matches(name, self.names, 5, 0)
-            advice = f"Of the {len(self.names)}, the nearest are: {', '.join(nearest)}."
-        raise InputError(f"No version is called “{printable(name[:100])}”. {advice}")
+            advice = Message(
+                "Of the {count}, the nearest are: {listed}.",
+                count=len(self.names),
+                listed=", ".join(nearest),
+            )
+        raise InputError(
+            Message(
+                "No version is called “{name}”. {advice}", name=printable(name[:100]), advice=advice
+            )
+        )
 
     def count(self, part: Part) -> int:
         return sum(size for versions, size in self.groups.items() if part.takes(versions))

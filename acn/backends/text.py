@@ -6,7 +6,7 @@ from itertools import chain
 from acn.backends.budget import Budget
 from acn.backends.cache import Region
 from acn.backends.replies import Answers
-from acn.errors import QueryFailedError, TimeLimitError, TooLargeError
+from acn.errors import Message, QueryFailedError, TimeLimitError, TooLargeError
 from acn.jobs.deadline import Deadline
 from acn.sources.source import Source
 from acn.sparql.results import TRIPLE, Table
@@ -31,13 +31,33 @@ def all_answers(source: Source, kept: Region[Answers], query: ReadOnly, budget: 
     answers = kept.get(query.text)
     if answers is None or not answers.complete:
         answers = _run(source, query, budget.limits.text_download, budget.deadline)
-    advice = "so the download would be short. Take it in parts, with LIMIT and OFFSET."
+    advice = Message("so the download would be short. Take it in parts, with LIMIT and OFFSET.")
     if answers.is_cut_by_us:
-        raise TooLargeError(f"The answer goes on after {len(answers.rows):,} rows, {advice}")
+        raise TooLargeError(
+            Message(
+                "The answer goes on after {count} rows, {advice}",
+                count=len(answers.rows),
+                advice=advice,
+            )
+        )
     if answers.is_cut_by_source:
-        verb = "may have cut" if answers.is_unverified else "cut"
-        cut = f"{source.name} {verb} its answer after {len(answers.rows):,} rows"
-        raise QueryFailedError(f"{cut}, {advice}")
+        if answers.is_unverified:
+            raise QueryFailedError(
+                Message(
+                    "{name} may have cut its answer after {count} rows, {advice}",
+                    name=source.name,
+                    count=len(answers.rows),
+                    advice=advice,
+                )
+            )
+        raise QueryFailedError(
+            Message(
+                "{name} cut its answer after {count} rows, {advice}",
+                name=source.name,
+                count=len(answers.rows),
+                advice=advice,
+            )
+        )
     return answers
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from acn.errors import InputError
+from acn.errors import InputError, Message
 
 CHOICES: Mapping[str, tuple[str, ...]] = {
     "rules": ("both", "copy", "analogy"),
@@ -43,15 +43,36 @@ class Method:
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
             if (value := getattr(self, name)) not in choices:
-                raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}.")
+                raise InputError(
+                    Message(
+                        "{name} must be one of {listed}, not {value}.",
+                        name=name,
+                        listed=", ".join(choices),
+                        value=repr(value),
+                    )
+                )
         for name, (least, most) in RANGES.items():
             if not least <= (value := getattr(self, name)) <= most:
-                raise InputError(f"{name} must be from {least:,} to {most:,}, not {value}.")
+                raise InputError(
+                    Message(
+                        "{name} must be from {least} to {most}, not {value}.",
+                        name=name,
+                        least=least,
+                        most=most,
+                        value=str(value),
+                    )
+                )
 
     @staticmethod
     def named(name: str) -> "Method":
         if name not in METHODS:
-            raise InputError(f"method must be one of {', '.join(METHODS)}, not {name[:30]!r}.")
+            raise InputError(
+                Message(
+                    "method must be one of {listed}, not {name}.",
+                    listed=", ".join(METHODS),
+                    name=repr(name[:30]),
+                )
+            )
         return METHODS[name]
 
     def uses(self, kind: str) -> bool:

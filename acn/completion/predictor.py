@@ -20,7 +20,7 @@ from acn.completion.rules import Rule, RuleFamily
 from acn.completion.sampling import sample_around, with_links_of
 from acn.completion.warming import warm
 from acn.completion.wording import worded
-from acn.errors import InputError, NavigatorError
+from acn.errors import InputError, Message, NavigatorError
 from acn.jobs.batches import Running, mapped
 from acn.jobs.deadline import Deadline, off_the_clock
 from acn.language.notices import Notice, lazy_gettext
@@ -34,7 +34,7 @@ T = TypeVar("T")
 _MOST_LACKS = 5
 _MOST_CHECKED = 200
 _KEPT_REASONS = 10_000
-_NO_CLUSTER = "A cluster needs a file or a store. `navigator load` makes a store."
+_NO_CLUSTER = Message("A cluster needs a file or a store. `navigator load` makes a store.")
 HAS_A_VALUE = lazy_gettext("It has a value already, and things seldom have a second one.")
 OVER_BUDGET = lazy_gettext("The search ended at its budget, so it may miss rules.")
 
@@ -58,7 +58,7 @@ class Showing:
 
     def __post_init__(self) -> None:
         if self.top < 0 or self.rules < 1:
-            raise InputError("top must be at least 0, and rules at least 1.")
+            raise InputError(Message("top must be at least 0, and rules at least 1."))
 
 
 class Predictor(SharedAnalysis):
@@ -195,7 +195,13 @@ class Predictor(SharedAnalysis):
     def _coded(self, graph: Graph, known: IndexedGraph, asked: Asked) -> tuple[int, int]:
         edge_label = graph.label(asked.property, asked.inverse)
         if edge_label is None or not len(known.sizes(edge_label)):
-            raise InputError(f"{asked.property} is no property in {self.explorer.source.name}.")
+            raise InputError(
+                Message(
+                    "{property} is no property in {name}.",
+                    property=asked.property,
+                    name=self.explorer.source.name,
+                )
+            )
         return graph.node(asked.entity), edge_label
 
     def _worded(

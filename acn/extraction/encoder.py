@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from acn.errors import InputError
+from acn.errors import InputError, Message
 from acn.extraction.cache import cached
 from acn.extraction.needs import require
 from acn.extraction.sentences import Sentence
@@ -89,7 +89,9 @@ class Encoder:
             tokenizer.padding = tokenizer.truncation = None
             session = onnxruntime.InferenceSession(self._weights, options, ["CPUExecutionProvider"])
         except Exception as error:  # Neither library's errors have a common base.
-            raise InputError(f"The encoder {self._model} is unusable: {error}") from None
+            raise InputError(
+                Message("The encoder {model} is unusable: {cause}", model=self._model, cause=error)
+            ) from None
         return tokenizer.compile(), session
 
 
@@ -98,7 +100,13 @@ def _model_file(model: str, names: Sequence[str], note: Callable[[str], None]) -
     if (folder := Path(model)).is_dir():
         if path := next((folder / name for name in names if (folder / name).is_file()), None):
             return path
-        raise InputError(f"{folder} is no encoder: it has no {' or '.join(names)}.")
+        raise InputError(
+            Message(
+                "{folder} is no encoder: it has no {listed}.",
+                folder=folder,
+                listed=" or ".join(names),
+            )
+        )
     from huggingface_hub import hf_hub_download, utils
 
     logging.getLogger("huggingface_hub").setLevel(logging.ERROR)
@@ -112,7 +120,12 @@ def _model_file(model: str, names: Sequence[str], note: Callable[[str], None]) -
                 file = hf_hub_download(model, name, revision=revision, local_files_only=is_local)
                 return Path(file)
     raise InputError(
-        f"The encoder {model} is no folder, and could not be downloaded. "
-        f"Run “hf download {model} {names[0]} {_TOKENIZER} --revision {revision}”, "
-        "or pass --no-encoder."
+        Message(
+            "The encoder {model} is no folder, and could not be downloaded. Run “hf download "
+            "{model} {names} {tokenizer} --revision {revision}”, or pass --no-encoder.",
+            model=model,
+            names=names[0],
+            tokenizer=_TOKENIZER,
+            revision=revision,
+        )
     )

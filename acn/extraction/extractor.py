@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from acn.errors import InputError
+from acn.errors import InputError, Message
 from acn.extraction import encoder, parsing
 from acn.extraction.encoder import Encoder, Vectors
 from acn.extraction.needs import require
@@ -58,7 +58,9 @@ class Extractor:
     ) -> None:
         require("scipy", "sklearn", "nltk")
         if (count := len({example.label for example in examples})) > _MOST_LABELS:
-            raise InputError(f"The examples have {count:,} labels. Is that the right column?")
+            raise InputError(
+                Message("The examples have {count} labels. Is that the right column?", count=count)
+            )
         self._cache, folder = DiskCache(cache and cache / "examples"), cache and cache / "sentences"
         hierarchy = Hierarchy(WordNet(models.wordnet))
         self._parser, self._encoder = parsing.Parser(models.parser, folder), None

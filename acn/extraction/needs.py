@@ -2,12 +2,15 @@
 
 from importlib.util import find_spec
 
-from acn.errors import InputError
+from acn.errors import InputError, Message
 
 
 def require(*packages: str) -> None:
     if missing := [name for name in packages if find_spec(name) is None]:
         raise InputError(
-            f"Facts from text need {', '.join(missing)}: "
-            "run pip install '.[text]' in Navigator's folder."
+            Message(
+                "Facts from text need {listed}: run {command} in Navigator's folder.",
+                listed=", ".join(missing),
+                command="pip install '.[text]'",
+            )
         )

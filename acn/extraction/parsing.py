@@ -12,7 +12,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from acn.errors import InputError
+from acn.errors import InputError, Message
 from acn.extraction.cache import cached
 from acn.extraction.footnotes import text_to_parse
 from acn.extraction.needs import require
@@ -56,13 +56,24 @@ class Parser:
                 pipeline = spacy.load(self._model)
         except OSError:
             if not self._model.isidentifier():
-                raise InputError(f"{self._model} is no folder of a spaCy pipeline.") from None
+                raise InputError(
+                    Message("{model} is no folder of a spaCy pipeline.", model=self._model)
+                ) from None
             raise InputError(
-                f"spaCy's model {self._model} is not installed. "
-                f"Run “python -m spacy download {self._model}”."
+                Message(
+                    "spaCy's model {model} is not installed. Run “python -m spacy download "
+                    "{model}”.",
+                    model=self._model,
+                )
             ) from None
         if not pipeline.has_pipe("parser"):
-            raise InputError(f"The pipeline {self._model} has no dependency parser. Try {MODEL}.")
+            raise InputError(
+                Message(
+                    "The pipeline {model} has no dependency parser. Try {other_model}.",
+                    model=self._model,
+                    other_model=MODEL,
+                )
+            )
         return pipeline
 
     def _parse(self, sentences: list[Sentence]) -> Iterator[bytes]:

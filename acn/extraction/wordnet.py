@@ -9,7 +9,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from acn.errors import InputError
+from acn.errors import InputError, Message
 
 _PARTS_OF_SPEECH = {"NOUN": "n", "VERB": "v"}
 _FILES = ("index.noun", "data.noun", "index.verb", "data.verb")
@@ -21,7 +21,7 @@ _FOLDERS = (
     "/usr/local/WordNet-3.0/dict",
 )
 _INSTALL = "brew install wordnet" if sys.platform == "darwin" else "sudo apt install wordnet-base"
-_ADVICE = f"Run “{_INSTALL}”, or name its folder with --wordnet."
+_ADVICE = Message("Run “{install}”, or name its folder with --wordnet.", install=_INSTALL)
 _LOCK = threading.Lock()
 """NLTK's reader seeks in streams that threads would share."""
 
@@ -44,8 +44,10 @@ class WordNet:
         try:
             self._files = {n: (self.folder / n).read_bytes().replace(b"\r", b"") for n in _FILES}
         except OSError as error:
-            cause = f"{error.filename} cannot be read: {error.strerror}."
-            raise InputError(f"{cause} {_ADVICE}") from None
+            cause = Message(
+                "{filename} cannot be read: {cause}.", filename=error.filename, cause=error.strerror
+            )
+            raise InputError(Message("{cause} {advice}", cause=cause, advice=_ADVICE)) from None
 
     def __getstate__(self) -> dict[str, object]:
         return {name: value for name, value in vars(self).items() if name != "_reader"}
@@ -81,8 +83,10 @@ class WordNet:
             try:
                 yield self._reader
             except Exception as error:  # NLTK raises whatever a bad line leads to.
-                cause = f"The files of WordNet in {self.folder} are damaged."
-                raise InputError(f"{cause} {_ADVICE}") from error
+                cause = Message("The files of WordNet in {folder} are damaged.", folder=self.folder)
+                raise InputError(
+                    Message("{cause} {advice}", cause=cause, advice=_ADVICE)
+                ) from error
 
 
 def _id(synset: Any) -> str:
@@ -95,4 +99,4 @@ def _installed() -> Path:
     for folder in map(Path, _FOLDERS):
         if (folder / "data.noun").is_file():
             return folder
-    raise InputError(f"WordNet is not installed. {_ADVICE}")
+    raise InputError(Message("WordNet is not installed. {advice}", advice=_ADVICE))

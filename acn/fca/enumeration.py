@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from acn.errors import TooLargeError
+from acn.errors import Message, TooLargeError
 from acn.fca.context import FormalConcept, FormalContext, members
 from acn.fca.kernels import EnumerationState, Words, advance
 from acn.jobs.deadline import check_deadline
@@ -43,7 +43,7 @@ def count(context: FormalContext, min_support: int = 0, limit: int | None = None
     for size in _blocks(context, min_support, most, nowhere, nowhere):
         total += size
         if limit is not None and total > limit:
-            raise ExplosionError(f"There are over {limit:,} concepts.")
+            raise ExplosionError(Message("There are over {limit} concepts.", limit=limit))
     return total
 
 

@@ -13,7 +13,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
-from acn.errors import TimeLimitError
+from acn.errors import Message, TimeLimitError
 
 T = TypeVar("T")
 
@@ -103,7 +103,12 @@ def check_deadline() -> None:
     """
     request = _REQUEST.get()
     if time.monotonic() > request.end + _GRACE * request.seconds or request.is_cancelled():
-        raise TimeLimitError(f"This was stopped, as it takes over {request.seconds:g} s.")
+        raise TimeLimitError(
+            Message(
+                "This was stopped, as it takes over {seconds} s.",
+                seconds=format(request.seconds, "g"),
+            )
+        )
 
 
 def in_time(items: Iterable[T]) -> Iterator[T]:

@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from acn.errors import InputError
+from acn.errors import InputError, Message
 
 
 @contextmanager
@@ -46,7 +46,9 @@ def atomic_write(path: Path, waiting: Callable[[], None] | None = None) -> Itera
         with suppress(OSError):  # Not every file system can sync a folder.
             sync(target.parent)
     except OSError as error:
-        raise InputError(f"{path} cannot be written: {error.strerror or error}.") from None
+        raise InputError(
+            Message("{path} cannot be written: {cause}.", path=path, cause=error.strerror or error)
+        ) from None
 
 
 def sync(path: Path) -> None:

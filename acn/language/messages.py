@@ -18,6 +18,8 @@ from babel.messages.mofile import write_mo
 from babel.messages.pofile import read_po
 from babel.numbers import format_compact_decimal, format_decimal
 
+from acn.errors import Message, NavigatorError
+
 LANGUAGES = ("en", "fr", "es", "nl")
 CATALOGS = Path(__file__).with_name("catalogs")
 
@@ -69,9 +71,17 @@ class Messages:
         return format_list(texts, locale=spoken(self.language))
 
     def fill(self, text: str, values: dict[str, object]) -> str:
-        return text.format(
-            **{k: self.number(v) if type(v) is int else v for k, v in values.items() if k in text}
-        )
+        return text.format(**{k: self._shown(v) for k, v in values.items() if k in text})
+
+    def worded(self, error: NavigatorError | str) -> str:
+        """An error's message, translated if it is a `Message`."""
+        text = str(error)
+        return self.gettext(text.msgid, **text.values) if isinstance(text, Message) else text
+
+    def _shown(self, value: object) -> object:
+        if isinstance(value, Message | NavigatorError):
+            return self.worded(value)
+        return self.number(value) if type(value) is int else value
 
     @property
     def translations(self) -> NullTranslations:

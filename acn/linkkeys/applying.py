@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from acn.errors import TooLargeError
+from acn.errors import Message, TooLargeError
 from acn.linkkeys.blocks import Blocks
 from acn.linkkeys.comparing import Everything, Links, Targets
 from acn.linkkeys.keys import ClassPair, LinkKey, needed_by
@@ -17,10 +17,15 @@ MOST_LINKS = 5_000_000
 
 class LooseKeyError(TooLargeError):
     def __init__(self, key: LinkKey) -> None:
-        names = " and ".join(str(name or "things without a type") for name in key.classes)
+        left, right = (name or Message("things without a type") for name in key.classes)
         super().__init__(
-            f"A key of {names} holds for over {MOST_LINKS:,} pairs, so it identifies nothing in "
-            "this data. Leave it out."
+            Message(
+                "A key of {left} and {right} holds for over {most} pairs, so it identifies nothing "
+                "in this data. Leave it out.",
+                left=left,
+                right=right,
+                most=MOST_LINKS,
+            )
         )
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from acn.errors import TooLargeError
+from acn.errors import Message, TooLargeError
 from acn.navigation.explorer import Explorer
 from acn.rdf.graph import Graph
 from acn.rdf.terms import Term
@@ -17,8 +17,12 @@ def whole_graph(explorer: Explorer, tick: Callable[[], None] = lambda: None) -> 
     query_context = explorer.context()
     if (rows := query_context.backend.every_triple(MOST_TRIPLES, query_context.budget)) is None:
         raise TooLargeError(
-            f"{source.name} has over {MOST_TRIPLES:,} triples, which is too many to fetch. Build a "
-            "question for the things to link, download it as Turtle, and link that file."
+            Message(
+                "{name} has over {most} triples, which is too many to fetch. Build a question "
+                "for the things to link, download it as Turtle, and link that file.",
+                name=source.name,
+                most=MOST_TRIPLES,
+            )
         )
 
     def triples() -> Iterator[tuple[Term, Term, Term]]:

@@ -6,7 +6,7 @@ from functools import cached_property, partial
 from itertools import count, product
 from typing import Literal, TypeAlias
 
-from acn.errors import InputError, TooLargeError
+from acn.errors import InputError, Message, TooLargeError
 from acn.fca.enumeration import ExplosionError
 from acn.jobs.batches import Running, cores, mapped
 from acn.linkkeys.applying import reduced
@@ -112,7 +112,9 @@ class Linker:
         cuts: list[Cut] = ["classes"] * (len(pairs) > MOST_PAIRS and not only)
         pairs = pairs if only else pairs[:MOST_PAIRS]
         if method.measure == "examples" and not len(self._examples.same):
-            raise InputError("The measure needs examples, and no known link joins the two graphs.")
+            raise InputError(
+                Message("The measure needs examples, and no known link joins the two graphs.")
+            )
 
         work = sum(sum(setting.sizes(pair)) + _A_PAIR for pair in pairs)
         workers = running.workers or min(cores(), len(pairs), 1 + work // _WORTH_A_PROCESS)
@@ -152,8 +154,10 @@ class Linker:
             by_class: dict[Iri | None, Population] = {}
             wanted = {classes[at] for classes in only or self._equivalent}
             if missing := wanted - side.classes.keys():
-                graph = ("left", "right")[at]
-                raise InputError(f"The {graph} graph has no instance of {missing.pop()}.")
+                graph = (Message("The left graph"), Message("The right graph"))[at]
+                raise InputError(
+                    Message("{graph} has no instance of {name}.", graph=graph, name=missing.pop())
+                )
             alike = {side.instances(name).tobytes() for name in wanted}
             for name, nodes in side.classes.items():
                 # Classes with the same instances would only repeat each other's links.
@@ -199,8 +203,11 @@ def _related(
             final = _STRATEGIES[strategy](setting, first, tick)
         except ExplosionError as error:
             raise TooLargeError(
-                f"{error} Narrow the search with --align, --conditions or --depth 1, or use "
-                "--relations rounds."
+                Message(
+                    "{cause} Narrow the search with --align, --conditions or --depth 1, or use "
+                    "--relations rounds.",
+                    cause=error,
+                )
             ) from None
         lost = {pair: unlinked(study) for pair, study in final.items() if not study.is_sound}
         lost |= refusals(setting, [study for study in final.values() if study.is_sound])

@@ -8,6 +8,7 @@ whose relations list every pair of pairs, and whose ∀ would contradict the pap
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from acn.errors import Message
 from acn.fca.enumeration import ExplosionError
 from acn.linkkeys.applying import gives
 from acn.linkkeys.comparing import Links
@@ -53,7 +54,9 @@ def _concepts(setting: Setting, study: Study, lattices: Lattices) -> dict[bytes,
     for target, concepts in lattices.items():
         relations = setting.relations(classes, [target], backwards=False)
         if len(tests) + len(relations) * len(concepts) > _MOST_ATTRIBUTES:
-            raise ExplosionError(f"The relations give over {_MOST_ATTRIBUTES:,} attributes.")
+            raise ExplosionError(
+                Message("The relations give over {most} attributes.", most=_MOST_ATTRIBUTES)
+            )
         relations = setting.quantified(classes, relations)
         for name, concept in concepts.items():
             tests += setting.tests(classes, relations, {target: concept.links})
@@ -119,7 +122,9 @@ def best_vector(setting: Setting, studies: Studies, tick: Callable[[], None]) ->
             if total + score + sum(options[pair][0][0] for pair in rest[1:]) <= best:
                 return
             if (tried := tried + 1) > _MOST_VECTORS:
-                raise ExplosionError(f"There are over {_MOST_VECTORS:,} vectors of keys to try.")
+                raise ExplosionError(
+                    Message("There are over {most} vectors of keys to try.", most=_MOST_VECTORS)
+                )
             longer = {**vector, rest[0]: name}
             needs = (required[pair][choice] for pair, choice in longer.items() if choice)
             if all(longer[t] in need[t] for need in needs for t in need.keys() & longer.keys()):

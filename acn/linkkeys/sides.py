@@ -8,7 +8,7 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from acn.errors import TooLargeError
+from acn.errors import Message, TooLargeError
 from acn.linkkeys.keys import DirectedProperty, KeyCondition, PropertyExpression, Reading, Steps
 from acn.linkkeys.method import LinkingMethod
 from acn.linkkeys.normalising import Needs, may_swap, normalised
@@ -137,7 +137,12 @@ class Side:
             if edge_label is None or (following := edges.get(edge_label)) is None:
                 return reached.renamed(np.full(len(reached.items), -1))
             if following.sizes[frontier.items].sum() > _MOST_REACHED:
-                raise TooLargeError(f"A path through {step.property} leads to too many values.")
+                raise TooLargeError(
+                    Message(
+                        "A path through {property} leads to too many values.",
+                        property=step.property,
+                    )
+                )
             reached = frontier.then(following)
         return reached
 

@@ -9,7 +9,7 @@ from acn.backends.backend import Capabilities
 from acn.backends.budget import Budget, Limits
 from acn.backends.cache import Cache
 from acn.backends.connection import REMOTE_SECONDS, Connection
-from acn.errors import InputError
+from acn.errors import InputError, Message
 from acn.jobs.deadline import Deadline, time_limit
 from acn.jobs.threads import RequestPool
 from acn.language.messages import spoken
@@ -89,7 +89,13 @@ class Explorer:
         """The same explorer, with one visitor's label property and shorter time-out."""
         self.context()  # Detection is shared by all visitors, so it gets the full time-out.
         if label and label not in self.label_candidates():
-            raise InputError(f"{str(label)[:200]} holds no text in {self.source.name}.")
+            raise InputError(
+                Message(
+                    "{label} holds no text in {name}.",
+                    label=str(label)[:200],
+                    name=self.source.name,
+                )
+            )
         tuned = copy.copy(self)
         tuned.timeout = min(self.timeout, timeout or self.timeout)
         if label:
@@ -144,7 +150,12 @@ class Explorer:
         and our own words in the first that we have.
         """
         if not re.fullmatch(r"[a-z]{2,3}(,[a-z]{2,3})?", language):
-            raise InputError(f"{language[:20]!r} is not a language code such as en or fr.")
+            raise InputError(
+                Message(
+                    "{language} is not a language code such as en or fr.",
+                    language=repr(language[:20]),
+                )
+            )
         options, deadline = self._options, Deadline.after(self.timeout)
         first = language.partition(",")[0]
         backend = self._connection.backend(first, options.labels, options.hidden, deadline)

@@ -7,7 +7,7 @@ from itertools import chain, islice
 
 from acn.backends.replies import Index, Result
 from acn.backends.requests import Facets
-from acn.errors import InputError, QueryFailedError
+from acn.errors import InputError, Message, QueryFailedError
 from acn.language.grammars import grammar_of
 from acn.language.lexicon import Lexicon
 from acn.language.messages import Messages, translatable
@@ -61,7 +61,7 @@ class View:
 
     def __post_init__(self) -> None:
         if not all(0 <= size < 2**31 for size in (self.offset, self.rows, self.suggestions)):
-            raise InputError("An offset or a limit is negative or too large.")
+            raise InputError(Message("An offset or a limit is negative or too large."))
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,7 +7,7 @@ from itertools import chain
 from acn.backends.backend import Backend
 from acn.backends.blanks import BlankFacts, blank_facts
 from acn.backends.replies import Answers, Result
-from acn.errors import InputError, QueryFailedError
+from acn.errors import InputError, Message, QueryFailedError
 from acn.language.notices import Notice, lazy_gettext, lazy_ngettext
 from acn.navigation.context import QueryContext
 from acn.navigation.place import Column, NavigationPlace, View
@@ -42,7 +42,7 @@ def text_place(
     open.
     """
     if focus and focus not in answers.names:
-        raise InputError(f"The query has no column ?{focus[:80]}.")
+        raise InputError(Message("The query has no column ?{focus}.", focus=focus[:80]))
     rows, subject = answers.rows, _subject(answers)
     if order and not answers.query.is_sorted:
         rows = sorted(rows, key=lambda row: _amount(row[order[0].variable]), reverse=True)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from acn.errors import InputError, TooLargeError
+from acn.errors import InputError, Message, TooLargeError
 from acn.jobs.deadline import in_time
 from acn.neighbors.context import GraphContext
 from acn.neighbors.description import PathEdge, SearchOptions, skipped_labels
@@ -89,9 +89,15 @@ def _listed(
 ) -> Candidates:
     entities = [context.terms[node] for node in nodes]
     if not all(isinstance(term, Iri) for row in (entities, *among) for term in row):
-        raise InputError("Listed candidates and their entity must be IRIs, for a query to name.")
+        raise InputError(
+            Message("Listed candidates and their entity must be IRIs, for a query to name.")
+        )
     if any(len(row) != len(nodes) for row in among):
-        raise InputError(f"Each candidate must have {len(nodes)} entities, as the question has.")
+        raise InputError(
+            Message(
+                "Each candidate must have {count} entities, as the question has.", count=len(nodes)
+            )
+        )
     rows = distinct(np.array([nodes, *([context.graph.node(t) for t in row] for row in among)]))
 
     ids = itertools.count(len(nodes))
@@ -134,8 +140,11 @@ def _linked(
 def _step(context: GraphContext, pairs: Ints, edge_label: int) -> Ints:
     if context.fan_out(pairs[:, 1], edge_label).sum() > MOST_ROWS:
         raise TooLargeError(
-            f"More than {MOST_ROWS:,} tuples are linked as these entities are. "
-            "Fix one of the places, or keep to the same classes."
+            Message(
+                "More than {most} tuples are linked as these entities are. Fix one of the "
+                "places, or keep to the same classes.",
+                most=MOST_ROWS,
+            )
         )
     owners, targets = context.follow(pairs[:, 1], edge_label)
     return np.column_stack([pairs[owners, 0], targets])
@@ -166,6 +175,9 @@ def _nearest(
                 break
         frontier = following
     raise InputError(
-        f"No path of up to {_LONGEST_PATH} edges joins these entities, and the graph has too many "
-        "tuples to try them all. Fix one of the places, or ask about each entity by itself."
+        Message(
+            "No path of up to {most} edges joins these entities, and the graph has too many "
+            "tuples to try them all. Fix one of the places, or ask about each entity by itself.",
+            most=_LONGEST_PATH,
+        )
     )

@@ -8,7 +8,7 @@ from itertools import chain, product
 from acn.backends.blanks import BlankFacts, blank_facts
 from acn.backends.replies import Edges
 from acn.backends.requests import EdgePattern
-from acn.errors import InputError
+from acn.errors import InputError, Message
 from acn.jobs.deadline import in_time
 from acn.navigation.context import QueryContext
 from acn.navigation.entity import Value, deprecated_among, headings, listed_values
@@ -57,7 +57,9 @@ def compare(query_context: QueryContext, left: Entity, right: Entity) -> Compari
     elif isinstance(left, Iri) and isinstance(right, Iri):
         facts, blanks, complete = _fetch(query_context, left, right)
     else:
-        raise InputError("A blank node of an endpoint cannot be compared: no query can name it.")
+        raise InputError(
+            Message("A blank node of an endpoint cannot be compared: no query can name it.")
+        )
     ours, theirs = map(_by_value, facts)
     parts: dict[_Key, list[list[Term]]] = {}
     for key in dict.fromkeys([*ours, *theirs]):

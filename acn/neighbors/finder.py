@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from acn.backends.cache import CAPACITY, Region
-from acn.errors import InputError
+from acn.errors import InputError, Message
 from acn.jobs.deadline import Deadline, off_the_clock
 from acn.language.notices import Notice, lazy_gettext
 from acn.navigation.context import QueryContext
@@ -183,7 +183,10 @@ class SimilaritySearch(SharedAnalysis):
     ) -> Neighborhood:
         if any(not 0 <= column < len(entities) for column in options.fixed):
             raise InputError(
-                f"A fixed place must be from 1 to {len(entities)}, the number of entities."
+                Message(
+                    "A fixed place must be from 1 to {count}, the number of entities.",
+                    count=len(entities),
+                )
             )
         key = (*entities, repr(options), is_brief)
         if resume and (search := self._searches.get(key)):

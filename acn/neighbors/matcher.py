@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 
 import numpy as np
 
-from acn.errors import TooLargeError
+from acn.errors import Message, TooLargeError
 from acn.jobs.batches import cores
 from acn.jobs.deadline import POLL_SECONDS, Deadline, check_deadline
 from acn.jobs.threads import finish_by
@@ -153,7 +153,9 @@ class Matcher:
         finally:
             self._states["patience"] = self._most_steps
         if (failures == NONE).any():
-            raise TooLargeError("The matches of this pattern do not fit in the search's memory.")
+            raise TooLargeError(
+                Message("The matches of this pattern do not fit in the search's memory.")
+            )
         return np.extract(failures == len(pattern), rows)
 
     def keep_most(

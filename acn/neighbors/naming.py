@@ -4,7 +4,7 @@ import difflib
 from itertools import chain
 
 from acn.backends.requests import EdgePattern
-from acn.errors import InputError, QueryFailedError, TimeLimitError
+from acn.errors import InputError, Message, QueryFailedError, TimeLimitError
 from acn.language.notices import Notice, lazy_gettext
 from acn.navigation.context import QueryContext
 from acn.navigation.explorer import Explorer
@@ -18,7 +18,9 @@ from acn.rdf.terms import Iri, split_iri
 
 def find_iri(explorer: Explorer, text: str) -> Iri:
     if not isinstance(entity := explorer.find(text), Iri):
-        raise InputError(f"{entity} is a blank node, which no query can name.")
+        raise InputError(
+            Message("{entity} is a blank node, which no query can name.", entity=entity)
+        )
     return entity
 
 
@@ -50,16 +52,44 @@ def _among_offered(explorer: Explorer, kind: str, text: str, iri: Iri | None) ->
         return matches[0]
     if matches:
         listed = "".join(f"\n  {property}" for property in matches)
-        plural = "classes" if kind == "class" else "properties"
-        raise InputError(f"“{text}” names {len(matches)} {plural}. Give the IRI of one:{listed}")
+        plural = Message("classes") if kind == "class" else Message("properties")
+        raise InputError(
+            Message(
+                "“{text}” names {count} {plural}. Give the IRI of one:{listed}",
+                text=text,
+                count=len(matches),
+                plural=plural,
+                listed=listed,
+            )
+        )
     nearest = difflib.get_close_matches(text, [split_iri(p.value)[1] for p in used], 5, 0.4)
-    advice = f" The nearest are: {', '.join(dict.fromkeys(nearest))}." if nearest else ""
+    advice = (
+        Message(" The nearest are: {listed}.", listed=", ".join(dict.fromkeys(nearest)))
+        if nearest
+        else ""
+    )
+    noun = Message("class") if kind == "class" else Message("property")
     if not (iri or place.counts_exact):
         raise TimeLimitError(
-            f"Only a sample of {explorer.source.name} could be searched in time, and no {kind} "
-            f"in it is called “{text}”. Give its IRI.{advice}"
+            Message(
+                "Only a sample of {name} could be searched in time, and no {noun} in it is "
+                "called “{text}”. Give its IRI.{advice}",
+                name=explorer.source.name,
+                noun=noun,
+                text=text,
+                advice=advice,
+            )
         )
-    raise InputError(f"No {kind} is called {iri or f'“{text}”'} in {explorer.source.name}.{advice}")
+    shown = iri or f"“{text}”"
+    raise InputError(
+        Message(
+            "No {noun} is called {iri} in {name}.{advice}",
+            noun=noun,
+            iri=shown,
+            name=explorer.source.name,
+            advice=advice,
+        )
+    )
 
 
 def find_class(explorer: Explorer, text: str) -> Iri:

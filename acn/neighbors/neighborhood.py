@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from acn.errors import InputError
+from acn.errors import InputError, Message
 from acn.jobs.deadline import Deadline, locked
 from acn.language.notices import Notice, lazy_gettext
 from acn.neighbors.candidates import choose_candidates, rarest_class
@@ -49,9 +49,11 @@ class Neighborhood:
         started = time.monotonic()
         for entity in entities:
             if isinstance(entity, Literal):
-                raise InputError(f"{entity} is a literal. Only entities have neighbors.")
+                raise InputError(
+                    Message("{entity} is a literal. Only entities have neighbors.", entity=entity)
+                )
         if len(set(entities)) < len(entities) or not entities:
-            raise InputError("Name at least one entity, and each of them once.")
+            raise InputError(Message("Name at least one entity, and each of them once."))
         self._context, self._lock = context, threading.Lock()
         self._nodes = [context.graph.node(entity) for entity in entities]
         self._candidates = choose_candidates(context, self._nodes, options, pools)

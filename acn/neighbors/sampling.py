@@ -13,7 +13,7 @@ from typing import TypeAlias
 
 from acn.backends.replies import Edges
 from acn.backends.requests import EdgePattern
-from acn.errors import InputError, QueryFailedError
+from acn.errors import InputError, Message, QueryFailedError
 from acn.navigation.context import QueryContext
 from acn.neighbors.description import SearchOptions
 from acn.query.property_paths import PathModifier, PredicatePath, RepeatedPath
@@ -51,7 +51,7 @@ def fetch_sample(
     named = [entity for entity in entities if isinstance(entity, Iri)]
     if len(named) < len(entities):
         raise InputError(
-            "A blank node of an endpoint has no neighbors, since no query can name it."
+            Message("A blank node of an endpoint has no neighbors, since no query can name it.")
         )
     around = [
         EdgePattern.at([e], inverse, most=MOST_EDGES) for e in named for inverse in (False, True)

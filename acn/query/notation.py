@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import assert_never
 
-from acn.errors import InputError, TooLargeError
+from acn.errors import InputError, Message, TooLargeError
 from acn.query.expressions import (
     LANGUAGE_TAG,
     Call,
@@ -79,7 +79,11 @@ _LINKS = ("has", "of", "has-fact", "of-fact")
 
 
 def damaged(cause: str) -> InputError:
-    return InputError(f"The query in this link is damaged: {cause}. Was the link copied whole?")
+    return InputError(
+        Message(
+            "The query in this link is damaged: {cause}. Was the link copied whole?", cause=cause
+        )
+    )
 
 
 def written(part: Part) -> object:
@@ -182,7 +186,7 @@ def read_variable(plain: object, depth: int = 0) -> Variable:
         case [int(id), description, int(hidden), str(name)] if 0 <= id < 10**9:
             if not name or is_variable_name(name):
                 return Variable(int(id), _description(description, depth + 1), bool(hidden), name)
-    raise damaged("a variable is malformed")
+    raise damaged(Message("a variable is malformed"))
 
 
 def _description(plain: object, depth: int) -> Description:
@@ -251,7 +255,7 @@ def _description(plain: object, depth: int) -> Description:
                 limit, sorts = None if limit is None else int(limit), read_order(order)
                 root = read_variable(source, depth)
                 return TopK(root, sorts, limit, int(skip), _ids(per), _ids(over))
-    raise damaged("a condition is malformed, or comes from a newer Navigator")
+    raise damaged(Message("a condition is malformed, or comes from a newer Navigator"))
 
 
 def _range(low: str | None, high: str | None, low_strict: bool, high_strict: bool) -> Range:
@@ -260,7 +264,7 @@ def _range(low: str | None, high: str | None, low_strict: bool, high_strict: boo
         interval = Range(first, last, low_strict, high_strict)
         if all(is_bound(bound, like=interval.datatype) for bound in (first, last) if bound):
             return interval
-    raise damaged("a filter's bounds are not numbers, years or dates")
+    raise damaged(Message("a filter's bounds are not numbers, years or dates"))
 
 
 def _iri(text: object) -> Iri:
@@ -274,13 +278,15 @@ def _iris(texts: Iterable[object]) -> tuple[Iri, ...]:
 def _constant(text: str) -> GroundTerm:
     term = parse_term(text)
     if not isinstance(term, Iri | Literal) or not can_be_named(term):
-        raise damaged(f"{text[:80]!a} cannot stand in a query")
+        raise damaged(Message("{text} cannot stand in a query", text=ascii(text[:80])))
     return term
 
 
 def _deeper(depth: int) -> int:
     if depth > MAX_DEPTH:
-        raise TooLargeError(f"The query is nested more than {MAX_DEPTH} levels deep.")
+        raise TooLargeError(
+            Message("The query is nested more than {most} levels deep.", most=MAX_DEPTH)
+        )
     return depth + 1
 
 
@@ -291,14 +297,14 @@ def read_order(plain: list[object]) -> tuple[Sort, ...]:
             case [int(variable), int(descending), int(alphabetical)]:
                 sorts.append(Sort(int(variable), bool(descending), bool(alphabetical)))
             case _:
-                raise damaged("it sorts by something that is no column")
+                raise damaged(Message("it sorts by something that is no column"))
     return tuple(sorts)
 
 
 def _ids(plain: list[object]) -> tuple[int, ...]:
     ids = tuple(int(id) for id in plain if isinstance(id, int))
     if len(ids) != len(plain):
-        raise damaged("a variable is malformed")
+        raise damaged(Message("a variable is malformed"))
     return ids
 
 
@@ -309,7 +315,7 @@ def _aggregate(plain: object, depth: int) -> Aggregate:
                 function, text = AggregateFunction(name), _constant(str(Literal(separator))).value
                 of, result = None if of is None else int(of), read_variable(value, depth)
                 return Aggregate(function, of, result, _ids(over), bool(strict), text)
-    raise damaged("an aggregate is malformed, or comes from a newer Navigator")
+    raise damaged(Message("an aggregate is malformed, or comes from a newer Navigator"))
 
 
 def _expression(plain: object, depth: int) -> Expression:
@@ -325,7 +331,7 @@ def _expression(plain: object, depth: int) -> Expression:
             call = Call(function, tuple(_expression(argument, depth) for argument in arguments))
             if is_well_formed(call):
                 return call
-    raise damaged("a formula is malformed, or comes from a newer Navigator")
+    raise damaged(Message("a formula is malformed, or comes from a newer Navigator"))
 
 
 def _property_path(plain: object, depth: int) -> PropertyPath:
@@ -340,4 +346,4 @@ def _property_path(plain: object, depth: int) -> PropertyPath:
             return SequencePath(parts) if kind == "chain" else AlternativePath(parts)
         case ["repeat", "*" | "+" | "?" as times, path]:
             return RepeatedPath(_property_path(path, depth), PathModifier(times))
-    raise damaged("a property path is malformed, or comes from a newer Navigator")
+    raise damaged(Message("a property path is malformed, or comes from a newer Navigator"))

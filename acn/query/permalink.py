@@ -9,7 +9,7 @@ import base64
 import json
 import zlib
 
-from acn.errors import InputError, TooLargeError
+from acn.errors import InputError, Message, TooLargeError
 from acn.query.focus import settled
 from acn.query.notation import (
     SINCE_VERSION_2,
@@ -42,16 +42,20 @@ def encode(query: Query) -> str:
 def decode(text: str) -> Query:
     version, dot, payload = text.partition(".")
     if not dot or not version.isdecimal():
-        raise damaged("it does not start with a version")
+        raise damaged(Message("it does not start with a version"))
     if version not in VERSIONS:
         raise InputError(
-            f"This link is in format {version[:9]}, and this Navigator reads up to format "
-            f"{VERSIONS[-1]}. Upgrade Navigator to open it."
+            Message(
+                "This link is in format {version}, and this Navigator reads up to format "
+                "{versions}. Upgrade Navigator to open it.",
+                version=version[:9],
+                versions=VERSIONS[-1],
+            )
         )
     match _unpacked(payload):
         case [root, list(focus), list(order)]:
             return _query(read_variable(root), focus, order)
-    raise damaged("it holds no query")
+    raise damaged(Message("it holds no query"))
 
 
 def _unpacked(payload: str) -> object:
@@ -60,12 +64,14 @@ def _unpacked(payload: str) -> object:
         packed = base64.b64decode(payload + "=" * (-len(payload) % 4), b"-_", validate=True)
         raw = unpacker.decompress(packed, MAX_BYTES + 1)
         if len(raw) > MAX_BYTES:
-            raise TooLargeError(f"The query in this link is over {MAX_BYTES:,} bytes long.")
+            raise TooLargeError(
+                Message("The query in this link is over {most} bytes long.", most=MAX_BYTES)
+            )
         if not unpacker.eof or unpacker.unused_data:
-            raise damaged("it is cut short or has text after its end")
+            raise damaged(Message("it is cut short or has text after its end"))
         return json.loads(raw)
     except (zlib.error, ValueError, RecursionError):
-        raise damaged("it cannot be unpacked") from None
+        raise damaged(Message("it cannot be unpacked")) from None
 
 
 def _query(root: Variable, focus: list[object], order: list[object]) -> Query:
@@ -73,20 +79,24 @@ def _query(root: Variable, focus: list[object], order: list[object]) -> Query:
     ids, names = [v.id for v in variables], [v.name for v in variables if v.name]
     if len(ids) > MAX_VARIABLES:
         raise TooLargeError(
-            f"The query speaks of {len(ids):,} things; the limit is {MAX_VARIABLES}."
+            Message(
+                "The query speaks of {count} things; the limit is {most}.",
+                count=len(ids),
+                most=MAX_VARIABLES,
+            )
         )
     if len({*ids, *names}) != len(ids + names) or stray_references(root):
-        raise damaged("it refers to something that it does not name once")
+        raise damaged(Message("it refers to something that it does not name once"))
     if not columns(root):
-        raise damaged("it has no column")
+        raise damaged(Message("it has no column"))
     path = tuple(step for step in focus if isinstance(step, int) and step >= 0)
     try:
         if len(path) != len(focus):
             raise IndexError
         path = settled(root, path)
     except IndexError:
-        raise damaged("its focus is on no part") from None
+        raise damaged(Message("its focus is on no part")) from None
     sorts = read_order(order)
     if len(visible_ids(root) & {sort.variable for sort in sorts}) != len(sorts):
-        raise damaged("it sorts by something that is no column")
+        raise damaged(Message("it sorts by something that is no column"))
     return Query(root, path, sorts)

@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from acn.errors import InputError
+from acn.errors import InputError, Message
 from acn.rdf.coded.arrays import Codes, changes
 from acn.rdf.ordering import TermKind, key_of
 from acn.rdf.predicates import PredicateIndex, index_labels
@@ -100,7 +100,9 @@ class Graph(EdgeLists):
         """The code of a term that must be a subject or an object."""
         code = self.code(term)
         if code is None or not self.degree(code):
-            raise InputError(f"{term} is neither a subject nor an object in this graph.")
+            raise InputError(
+                Message("{term} is neither a subject nor an object in this graph.", term=term)
+            )
         return code
 
     def rank(

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, TypeAlias
 
-from acn.errors import InputError
+from acn.errors import InputError, Message
 
 if TYPE_CHECKING:
     import rdflib
@@ -95,7 +95,9 @@ def _unescape(match: re.Match[str]) -> str:
     if len(escape) > 1:
         return chr(int(escape[1:], 16))
     if escape not in _UNESCAPES:
-        raise InputError(f"\\{escape} is not an escape that a literal can hold.")
+        raise InputError(
+            Message("\\{escape} is not an escape that a literal can hold.", escape=escape)
+        )
     return _UNESCAPES[escape]
 
 
@@ -108,7 +110,14 @@ def parse_term(text: str) -> Term:
     if match := _LITERAL.fullmatch(text):
         value = _ESCAPE.sub(_unescape, match[1]) if "\\" in match[1] else match[1]
         return Literal.tagged(value, match[2]) if match[2] else Literal(value, match[3] or _STRING)
-    raise InputError(f'{text[:80]!r} is not an RDF term. Write <an IRI> or a "literal".')
+    raise InputError(
+        Message(
+            "{text} is not an RDF term. Write {iri} or a {literal}.",
+            iri="<an IRI>",
+            literal='"literal"',
+            text=repr(text[:80]),
+        )
+    )
 
 
 def can_be_named(term: Term) -> bool:

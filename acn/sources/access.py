@@ -11,7 +11,7 @@ from typing import Literal, TypeAlias
 from requests import PreparedRequest
 from requests.auth import AuthBase, HTTPBasicAuth, HTTPDigestAuth
 
-from acn.errors import InputError
+from acn.errors import InputError, Message
 from acn.sources.engines import Overrides
 
 Scheme: TypeAlias = Literal["basic", "digest", "bearer"]
@@ -39,7 +39,7 @@ class Access:
     def agent(self) -> str:
         contact = self.contact or os.environ.get("NAVIGATOR_CONTACT", "").strip()
         if not (contact.isascii() and contact.isprintable()):
-            raise InputError("NAVIGATOR_CONTACT must be an address in plain ASCII.")
+            raise InputError(Message("NAVIGATOR_CONTACT must be an address in plain ASCII."))
         about = "; ".join(filter(None, ("RDF graph explorer", contact)))
         return f"Navigator/{version('navigator')} ({about})"
 

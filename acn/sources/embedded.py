@@ -6,7 +6,7 @@ from collections import deque
 from contextlib import suppress
 from multiprocessing.connection import Connection
 
-from acn.errors import QueryFailedError, TimeLimitError
+from acn.errors import Message, QueryFailedError, TimeLimitError
 from acn.jobs.deadline import Deadline, in_time
 from acn.jobs.scheduler import Scheduler
 from acn.rdf.terms import Literal, Term, parse_term
@@ -35,7 +35,7 @@ class Embedded:
 
         `data` is for the fork server's `Opener`.
         """
-        late = f"The query was stopped: {self.name} did not answer it in time."
+        late = Message("The query was stopped: {name} did not answer it in time.", name=self.name)
         attempt = functools.partial(self._attempt, query, most, data, late)
         return self._scheduler.run(attempt, deadline, late)
 
@@ -66,8 +66,12 @@ class Embedded:
         if reply is None and deadline.passed:
             raise TimeLimitError(late)
         if reply is None and most is not None:
-            reply = f"it crashed, perhaps as it needs over {MAX_RUN_GROWTH // 10**6} MB of memory"
-        raise QueryFailedError(f"The store could not run the query: {reply or 'it crashed'}.")
+            reply = Message(
+                "it crashed, perhaps as it needs over {most} MB of memory",
+                most=MAX_RUN_GROWTH // 10**6,
+            )
+        cause = reply or Message("it crashed")
+        raise QueryFailedError(Message("The store could not run the query: {cause}.", cause=cause))
 
     def close(self) -> None:
         self.fork_server.close()

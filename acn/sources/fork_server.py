@@ -10,13 +10,15 @@ from contextlib import ExitStack
 from itertools import chain
 from multiprocessing.connection import Connection
 
-from acn.errors import SourceError
+from acn.errors import Message, SourceError
 
 
 class ForkServer:
     def __init__(self, name: str, module: str = "acn.sources.worker") -> None:
         if not hasattr(os, "fork"):
-            raise SourceError("Running SPARQL here needs Linux or macOS. On Windows, use WSL.")
+            raise SourceError(
+                Message("Running SPARQL here needs Linux or macOS. On Windows, use WSL.")
+            )
         self._name, self._lock = name, threading.Lock()
         self._control, theirs = socket.socketpair()
         with theirs:
@@ -39,7 +41,10 @@ class ForkServer:
                 messages.recv()
             except (EOFError, ConnectionError):
                 raise SourceError(
-                    f"Copying {self._name} for SPARQL failed, perhaps for lack of memory or disk."
+                    Message(
+                        "Copying {name} for SPARQL failed, perhaps for lack of memory or disk.",
+                        name=self._name,
+                    )
                 ) from None
             on_failure.pop_all()
 
@@ -53,7 +58,7 @@ class ForkServer:
             except OSError:
                 worker.close()
                 raise SourceError(
-                    f"The store of {self._name} has stopped. Open it again."
+                    Message("The store of {name} has stopped. Open it again.", name=self._name)
                 ) from None
         return worker
 

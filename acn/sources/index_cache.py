@@ -6,7 +6,7 @@ from contextlib import ExitStack, suppress
 from importlib.metadata import version
 from pathlib import Path
 
-from acn.errors import InputError
+from acn.errors import InputError, Message
 from acn.jobs.disk_cache import cache_folder, digest
 from acn.rdf.coded.graph import CodedGraph
 from acn.sources.store import (
@@ -56,7 +56,13 @@ def _most_bytes() -> float:
     with suppress(ValueError):
         if 0 <= float(text) <= math.inf:
             return float(text) * 1e9
-    raise InputError(f"{_LIMIT} is “{text[:40]}”, and must be a number of gigabytes, such as 20.")
+    raise InputError(
+        Message(
+            "{limit} is “{text}”, and must be a number of gigabytes, such as 20.",
+            limit=_LIMIT,
+            text=text[:40],
+        )
+    )
 
 
 def _evict(graphs: Path, most: float) -> None:

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from acn.errors import SourceError
+from acn.errors import Message, SourceError
 from acn.jobs.deadline import POLL_SECONDS, Deadline
 from acn.sources.rate_limiting import LONGEST_WAIT
 from acn.sparql.dialect import Quota, Timeout
@@ -61,6 +61,10 @@ class Meter:
 
     def _used_up(self, wait: float) -> SourceError:
         return SourceError(
-            f"{self._name} gives each user a share of its time, and ours is used up for now. "
-            f"Try again in {math.ceil(wait)} seconds."
+            Message(
+                "{name} gives each user a share of its time, and ours is used up for now. Try "
+                "again in {wait} seconds.",
+                name=self._name,
+                wait=str(math.ceil(wait)),
+            )
         )

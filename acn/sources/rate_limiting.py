@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import urllib3
 
-from acn.errors import SourceError
+from acn.errors import Message, SourceError
 from acn.jobs.deadline import Deadline
 from acn.jobs.scheduler import Scheduler
 
@@ -25,14 +25,18 @@ class RateLimiter:
         self._resumes = 0.0
 
     def run(self, request: Callable[[Deadline], T], deadline: Deadline) -> T:
-        busy = f"{self._name} is still busy with our other queries."
+        busy = Message("{name} is still busy with our other queries.", name=self._name)
         return self._scheduler.run(request, deadline, busy)
 
     def wait_out_pause(self, deadline: Deadline) -> None:
         while (wait := self._resumes - time.monotonic()) > 0:
             if wait > min(LONGEST_WAIT, deadline.remaining):
                 raise SourceError(
-                    f"{self._name} refuses queries for now. Try again in {math.ceil(wait)} seconds."
+                    Message(
+                        "{name} refuses queries for now. Try again in {wait} seconds.",
+                        name=self._name,
+                        wait=str(math.ceil(wait)),
+                    )
                 )
             time.sleep(wait)
 

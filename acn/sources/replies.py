@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeAlias
 import requests
 from pyoxigraph import RdfFormat, parse
 
-from acn.errors import InputError, QueryFailedError, SourceError, TimeLimitError
+from acn.errors import InputError, Message, QueryFailedError, SourceError, TimeLimitError
 from acn.jobs.deadline import in_time
 from acn.rdf.reading.problems import TRIPLE_TERMS, TextPosition
 from acn.rdf.reading.tokens import triple_term_in
@@ -88,26 +88,45 @@ class Replies:
                     if query.form is QueryForm.ASK:  # Some engines say yes by a row with a 1.
                         return Table([{} for row in rows[:1] if _is_yes(row)], not stopped)
                     return Table(rows, not cut, _variables(document), stopped)
-        raise self.not_an_endpoint("its reply holds no query results")
+        raise self.not_an_endpoint(Message("its reply holds no query results"))
 
     def _refusal(self, response: requests.Response, complaint: str) -> SourceError:
         status, complaint = response.status_code, self._redacted(complaint)
         cause = "" if complaint.startswith("<") else cause_of(complaint)[:300]
-        said = f"status {status}: {cause}" if cause else f"status {status}"
+        said = (
+            Message("status {status}: {cause}", status=status, cause=cause)
+            if cause
+            else Message("status {status}", status=status)
+        )
         advice = _contact_advice(cause or complaint[:300])
         if status in (401, 403, 407):
-            return SourceError(f"{self.name} refuses access ({said}).{advice}")
+            return SourceError(
+                Message(
+                    "{name} refuses access ({status}).{advice}",
+                    name=self.name,
+                    status=said,
+                    advice=advice,
+                )
+            )
         if _is_time_out(response, complaint):
             return self.too_slow()
         if status in (429, 503):
             wait = response.headers.get("Retry-After", "")
-            when = f"in {wait} seconds" if wait.isdecimal() else "later"
+            when = Message("in {wait} seconds", wait=wait) if wait.isdecimal() else Message("later")
             return SourceError(
-                f"{self.name} refuses queries for now ({said}). Try again {when}.{advice}"
+                Message(
+                    "{name} refuses queries for now ({status}). Try again {when}.{advice}",
+                    name=self.name,
+                    status=said,
+                    when=when,
+                    advice=advice,
+                )
             )
         if status in (404, 405, 410) or status < 400:
-            return self.not_an_endpoint(f"it answers with status {status}")
-        return QueryFailedError(f"{self.name} refused the query ({said}).")
+            return self.not_an_endpoint(Message("it answers with status {status}", status=status))
+        return QueryFailedError(
+            Message("{name} refused the query ({status}).", name=self.name, status=said)
+        )
 
     def _document(self, body: bytes) -> object:
         start = body[:2_000].decode(errors="replace").lstrip("\ufeff \t\r\n")
@@ -118,14 +137,19 @@ class Replies:
             trailer = body[-_TRAILER:].decode(errors="replace")
             if not (is_xml or start.startswith("{")):
                 is_markup = start.startswith("<")
-                kind = "a web page" if is_markup else "something else" if start else "nothing"
-                raise self.not_an_endpoint(f"it sent {kind} in place of query results") from None
+                other = Message("something else") if start else Message("nothing")
+                kind = Message("a web page") if is_markup else other
+                raise self.not_an_endpoint(
+                    Message("it sent {kind} in place of query results", kind=kind)
+                ) from None
             if _reports_time_out(trailer):
                 raise self.too_slow() from None
             # An engine that fails midway can only append its error.
             cause = appended_cause(self._redacted(trailer)) or (str(error) if is_xml else "")
             said = f" ({cause[:300]})" if cause else ""
-            raise QueryFailedError(f"The reply of {self.name} broke off{said}.") from None
+            raise QueryFailedError(
+                Message("The reply of {name} broke off{status}.", name=self.name, status=said)
+            ) from None
 
     def _triples(self, body: bytes, most: int) -> list[Row]:
         text, triples = body.decode("utf-8-sig", "replace"), dict[tuple[Term, ...], None]()
@@ -141,8 +165,11 @@ class Replies:
             if _reports_time_out(text[-_TRAILER:]):
                 raise self.too_slow() from None
             raise QueryFailedError(
-                f"The reply of {self.name} is not the Turtle that we asked for: "
-                f"{self._redacted(str(error))[:200]}."
+                Message(
+                    "The reply of {name} is not the Turtle that we asked for: {cause}.",
+                    name=self.name,
+                    cause=self._redacted(str(error))[:200],
+                )
             ) from None
         return [dict(zip(TRIPLE, triple, strict=True)) for triple in triples]
 
@@ -152,22 +179,30 @@ class Replies:
         return text
 
     def too_slow(self) -> TimeLimitError:
-        return TimeLimitError(f"{self.name} is too slow: it did not answer in time.")
+        return TimeLimitError(
+            Message("{name} is too slow: it did not answer in time.", name=self.name)
+        )
 
     def unreachable(self, cause: str) -> SourceError:
-        return SourceError(f"{self.name} cannot be reached: {cause}.")
+        return SourceError(
+            Message("{name} cannot be reached: {cause}.", name=self.name, cause=cause)
+        )
 
     def not_an_endpoint(self, cause: str) -> SourceError:
         return SourceError(
-            f"{self.name} is not a SPARQL endpoint: {cause}. "
-            "Endpoint addresses often end in /sparql or /query."
+            Message(
+                "{name} is not a SPARQL endpoint: {cause}. Endpoint addresses often end in "
+                "/sparql or /query.",
+                name=self.name,
+                cause=cause,
+            )
         )
 
 
 def _contact_advice(refusal: str) -> str:
     """Advice to give a contact address, if the refusal asks for one, as Wikimedia's do."""
     asks_who = re.search("(?i)user.agent|robot.policy", refusal)
-    return " Give your e-mail address in NAVIGATOR_CONTACT." if asks_who else ""
+    return Message(" Give your e-mail address in NAVIGATOR_CONTACT.") if asks_who else ""
 
 
 def _is_yes(row: Row) -> bool:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pyoxigraph
 
-from acn.errors import InputError
+from acn.errors import InputError, Message
 from acn.jobs.deadline import off_the_clock
 from acn.rdf.ordering import key_of
 from acn.rdf.terms import Iri
@@ -54,4 +54,8 @@ class _FirstFormat:
         try:
             yield from pyoxigraph.Store.read_only(str(self._database))
         except (OSError, RuntimeError) as error:
-            raise InputError(f"{self._folder} is damaged. Load it again. {error}") from None
+            raise InputError(
+                Message(
+                    "{folder} is damaged. Load it again. {cause}", folder=self._folder, cause=error
+                )
+            ) from None

@@ -11,7 +11,7 @@ import requests
 import urllib3
 from SPARQLWrapper import GET, JSON, POST, SELECT, SPARQLWrapper
 
-from acn.errors import QueryFailedError, TimeLimitError
+from acn.errors import Message, QueryFailedError, TimeLimitError
 from acn.jobs.deadline import Deadline
 from acn.sources.access import Access, anonymous
 from acn.sources.cancelling import CancelToken, cancelled_at, interruptible_session
@@ -61,27 +61,35 @@ class Transport:
                 query, partial(self._follow, query, dialect, deadline, token), deadline
             )
         except requests.exceptions.ProxyError:
-            raise self._replies.unreachable("the proxy does not answer, or refuses") from None
+            raise self._replies.unreachable(
+                Message("the proxy does not answer, or refuses")
+            ) from None
         except requests.exceptions.SSLError:
             raise self._replies.unreachable(
-                "its TLS certificate is not trusted. If your organisation issued it, name the "
-                "authority's PEM file as ca_certificate, or in REQUESTS_CA_BUNDLE"
+                Message(
+                    "its TLS certificate is not trusted. If your organisation issued it, name "
+                    "the authority's PEM file as ca_certificate, or in REQUESTS_CA_BUNDLE"
+                )
             ) from None
         except requests.ConnectTimeout:
             raise TimeLimitError(
-                str(self._replies.unreachable("it accepts no connection"))
+                str(self._replies.unreachable(Message("it accepts no connection")))
             ) from None
         except (requests.Timeout, urllib3.exceptions.TimeoutError):
             raise self._replies.too_slow() from None
         except urllib3.exceptions.HTTPError:
-            raise QueryFailedError(f"The reply of {self._replies.name} broke off.") from None
+            raise QueryFailedError(
+                Message("The reply of {name} broke off.", name=self._replies.name)
+            ) from None
         except (requests.RequestException, ValueError) as error:
             cause = _cause(error)
             if isinstance(cause, ConnectionError):
-                raise QueryFailedError(f"{self._replies.name} closed the connection.") from None
+                raise QueryFailedError(
+                    Message("{name} closed the connection.", name=self._replies.name)
+                ) from None
             if isinstance(cause, HTTPException):
-                raise self._replies.not_an_endpoint("it does not speak HTTP") from None
-            raise self._replies.unreachable("no server answers there") from None
+                raise self._replies.not_an_endpoint(Message("it does not speak HTTP")) from None
+            raise self._replies.unreachable(Message("no server answers there")) from None
 
     def _retried(
         self, query: ProtocolRequest, send: Callable[[], Reply], deadline: Deadline
@@ -132,12 +140,12 @@ class Transport:
             if response.is_redirect:
                 url = urljoin(url, response.headers["Location"])
                 if urlsplit(url).scheme not in ("http", "https"):
-                    raise self._replies.not_an_endpoint("it redirects to no web address")
+                    raise self._replies.not_an_endpoint(Message("it redirects to no web address"))
             elif response.status_code in (405, 414) and not switched:
                 method, switched = POST if method == GET else GET, True
             else:
                 return response, body
-        raise self._replies.not_an_endpoint("it redirects in a circle")
+        raise self._replies.not_an_endpoint(Message("it redirects in a circle"))
 
     def _round_trip(
         self,
@@ -214,7 +222,11 @@ class Transport:
             if deadline.passed:
                 raise self._replies.too_slow()
             if len(body) > (most := self._access.most_reply_bytes):
-                raise QueryFailedError(f"{self._replies.name} sent more than {most:,} bytes.")
+                raise QueryFailedError(
+                    Message(
+                        "{name} sent more than {most} bytes.", name=self._replies.name, most=most
+                    )
+                )
         return bytes(body)
 
 

@@ -8,7 +8,7 @@ import re
 from collections.abc import Mapping
 from urllib.parse import parse_qsl, quote_plus, urlsplit
 
-from acn.errors import InputError
+from acn.errors import InputError, Message
 from acn.sparql.dataset import DATASET_PARAMETERS
 
 HIDDEN = "…"
@@ -29,7 +29,9 @@ def without_login(url: str) -> str:
     except ValueError:
         valid = False
     if not valid or not url.strip().isprintable() or " " in url.strip():
-        raise InputError("An endpoint's address must be a URL such as https://example.org/sparql.")
+        raise InputError(
+            Message("An endpoint's address must be a URL such as https://example.org/sparql.")
+        )
     return parts._replace(netloc=parts.netloc.rpartition("@")[2], fragment="").geturl()
 
 

@@ -8,7 +8,7 @@ run SQL or fetch a URL with the owner's login.
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from acn.errors import InputError
+from acn.errors import InputError, Message
 from acn.query.property_paths import RepeatedPath
 from acn.rdf.terms import Iri, Literal
 from acn.rdf.vocabulary import XSD
@@ -80,7 +80,7 @@ class Confinement:
         """The dataset on which a user's text may run. Raises `InputError` if it may not."""
 
         def at(token: Token) -> str:
-            return f", at {place_in(query.text, token.offset)},"
+            return Message(", at {place},", place=place_in(query.text, token.offset))
 
         for token, is_called in _iris(query.tokens):
             is_unknown = is_called and not token.value.startswith(_STANDARD_FUNCTIONS)
@@ -91,7 +91,9 @@ class Confinement:
         body = query.tokens
         for before, token, after in zip(body, body[1:], body[2:], strict=False):
             if token.is_word("FROM") and (token.depth or before.is_word("NOT")):
-                raise InputError(f"This FROM{at(token)} is not where SPARQL 1.1 allows one.")
+                raise InputError(
+                    Message("This FROM{place} is not where SPARQL 1.1 allows one.", place=at(token))
+                )
             if token.is_word("FROM", "NAMED", "GRAPH") and not after.is_word("NAMED"):
                 if not (token.is_word("GRAPH") and after.kind is TokenKind.VARIABLE):
                     self._check_graph(after.value, at(after))
@@ -110,23 +112,35 @@ class Confinement:
     def _check_graph(self, iri: str, place: str) -> None:
         if self.graphs and iri not in self.graphs:
             offered = ", ".join(f"<{graph}>" for graph in self.graphs[:10])
+            offered += ", …" if self.graphs[10:] else "."
             raise InputError(
-                f"The graph <{iri[:200]}>{place} is not among those of this source: {offered}"
-                f"{', …' if self.graphs[10:] else '.'}"
+                Message(
+                    "The graph <{iri}>{place} is not among those of this source: {offered}",
+                    iri=iri[:200],
+                    place=place,
+                    offered=offered,
+                )
             )
 
 
 def _extension_refused(iri: str, place: str) -> InputError:
     return InputError(
-        f"The extension function <{iri[:200]}>{place} is not run on this source: it could reach "
-        "more of the endpoint than is offered here. Use the functions of SPARQL 1.1."
+        Message(
+            "The extension function <{iri}>{place} is not run on this source: it could reach "
+            "more of the endpoint than is offered here. Use the functions of SPARQL 1.1.",
+            iri=iri[:200],
+            place=place,
+        )
     )
 
 
 def _any_graph_refused(place: str) -> InputError:
     return InputError(
-        f"A subquery or a repeated link inside GRAPH with a variable{place} could read graphs "
-        "that this source does not offer. Name the graph."
+        Message(
+            "A subquery or a repeated link inside GRAPH with a variable{place} could read graphs "
+            "that this source does not offer. Name the graph.",
+            place=place,
+        )
     )
 
 

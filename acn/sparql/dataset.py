@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from enum import Enum, auto
 from typing import NamedTuple, TypeAlias
 
-from acn.errors import InputError, QueryFailedError
+from acn.errors import InputError, Message, QueryFailedError
 from acn.jobs.deadline import Deadline
 from acn.rdf.terms import Iri
 from acn.sparql.algebra import GraphPattern, QueryForm, TriplePattern, Var, inside
@@ -69,9 +69,11 @@ class Dataset:
             graphs += self.named.graphs
         elif len(graphs) < len(names):
             raise QueryFailedError(
-                "This endpoint must be told all its graphs for a query that reads both their union "
-                "and GRAPH with a variable, and they could not be listed. Name the graph, or put "
-                "every pattern inside a GRAPH."
+                Message(
+                    "This endpoint must be told all its graphs for a query that reads both their "
+                    "union and GRAPH with a variable, and they could not be listed. Name the "
+                    "graph, or put every pattern inside a GRAPH."
+                )
             )
         return replace(self, parameters=[*self.parameters, *of_graphs([], graphs).parameters])
 

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, cast
 
-from acn.errors import InputError, TooLargeError
+from acn.errors import InputError, Message, TooLargeError
 from acn.query.expressions import LANGUAGE_TAG
 from acn.rdf.terms import Iri, Literal
 from acn.rdf.vocabulary import ALT_LABEL, BLAZEGRAPH, DESCRIPTION, LABEL, WIKIBASE
@@ -139,28 +139,38 @@ class _Labeller:
             match element:
                 case TriplePattern(subject, verb, value) if subject == _PARAMETERS:
                     if verb == _LANGUAGE and not isinstance(value, Literal):
-                        raise InputError('Give the label service its languages as a text: "fr,en".')
+                        raise InputError(
+                            Message('Give the label service its languages as a text: "fr,en".')
+                        )
                     lists += [value.value] if verb == _LANGUAGE and type(value) is Literal else []
                 case TriplePattern(Var() | Iri() as thing, Iri() as property, Var() as var):
                     asked.append((var, thing, property))
                 case _:
                     raise InputError(
-                        "The label service takes only its languages, and triples such as "
-                        "?item rdfs:label ?name. Move the rest out of it."
+                        Message(
+                            "The label service takes only its languages, and triples such as "
+                            "?item rdfs:label ?name. Move the rest out of it."
+                        )
                     )
         listed = ",".join(lists or [self._language]).replace("[AUTO_LANGUAGE]", self._language)
         tags = (tag.strip().lower() for tag in listed.split(","))
         languages = tuple(dict.fromkeys(tag for tag in tags if re.fullmatch(LANGUAGE_TAG, tag)))
         if not languages:
             raise InputError(
-                f'The label service needs languages as in "fr,en", not {listed[:40]!a}.'
+                Message(
+                    'The label service needs languages as in "fr,en", not {listed}.',
+                    listed=ascii(listed[:40]),
+                )
             )
         requests = [LabelRequest(*one, languages) for one in asked or _named_as_labels(wanted)]
         self._lookups += len(requests) * len(languages)
         if self._lookups > _MOST_LOOKUPS:
             raise TooLargeError(
-                f"The query asks for over {_MOST_LOOKUPS:,} labels of each row, counting each "
-                "language. List fewer languages."
+                Message(
+                    "The query asks for over {most} labels of each row, counting each language. "
+                    "List fewer languages.",
+                    most=_MOST_LOOKUPS,
+                )
             )
         return requests
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Protocol, TypeVar
 
-from acn.errors import TooLargeError
+from acn.errors import Message, TooLargeError
 from acn.query.property_paths import AlternativePath, PredicatePath, SequencePath
 from acn.rdf.terms import Iri
 from acn.sparql import algebra as al
@@ -78,7 +78,7 @@ def laid_out(
         select = within(default, unit.select)
         return replace(unit, select=select, described=described, dataset=(), named=())
     except RecursionError:
-        raise TooLargeError("The query is nested too deeply.") from None
+        raise TooLargeError(Message("The query is nested too deeply.")) from None
 
 
 def _balanced(branches: Sequence[Group]) -> Element:

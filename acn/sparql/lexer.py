@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from acn.errors import InputError, TooLargeError
+from acn.errors import InputError, Message, TooLargeError
 
 MAX_NESTING = 200
 
@@ -78,11 +78,19 @@ class Token:
 
 def place_in(text: str, offset: int) -> str:
     lines = re.split(r"\r\n?|\n", text[:offset])
-    return f"line {len(lines)}, column {len(lines[-1]) + 1}"
+    return Message(
+        "line {line}, column {column}", line=str(len(lines)), column=str(len(lines[-1]) + 1)
+    )
 
 
 def invalid(text: str, offset: int, cause: str) -> InputError:
-    return InputError(f"The query is not valid SPARQL at {place_in(text, offset)}: {cause}.")
+    return InputError(
+        Message(
+            "The query is not valid SPARQL at {place}: {cause}.",
+            place=place_in(text, offset),
+            cause=cause,
+        )
+    )
 
 
 def tokens(text: str) -> Iterator[Token]:
@@ -103,22 +111,34 @@ def tokens(text: str) -> Iterator[Token]:
         if match.lastgroup:
             if match[0] in _CLOSING.values():
                 if not opened or _CLOSING[text[opened.pop()]] != match[0]:
-                    raise invalid(text, offset, f"this {match[0]} closes nothing")
+                    raise invalid(
+                        text, offset, Message("this {match} closes nothing", match=match[0])
+                    )
             kind = TokenKind[match.lastgroup]
             yield Token(kind, _value(kind, match), offset, len(opened))
             if match[0] in _CLOSING:
                 opened.append(offset)
             if len(opened) > MAX_NESTING:
-                raise TooLargeError(f"The query is nested more than {MAX_NESTING} levels deep.")
+                raise TooLargeError(
+                    Message("The query is nested more than {most} levels deep.", most=MAX_NESTING)
+                )
         offset = match.end()
     if opened:
-        raise invalid(text, opened[-1], f"this {text[opened[-1]]} is never closed")
+        raise invalid(
+            text, opened[-1], Message("this {text} is never closed", text=text[opened[-1]])
+        )
 
 
 def _unexpected(character: str) -> str:
     if character == "\\":
-        return "an escape is read only inside a string or an IRI, so write the character itself"
-    return "this string is never closed" if character in "\"'" else f"{character!a} is unexpected"
+        return Message(
+            "an escape is read only inside a string or an IRI, so write the character itself"
+        )
+    return (
+        Message("this string is never closed")
+        if character in "\"'"
+        else Message("{character} is unexpected", character=ascii(character))
+    )
 
 
 def _value(kind: TokenKind, token: re.Match[str]) -> str:
@@ -127,7 +147,9 @@ def _value(kind: TokenKind, token: re.Match[str]) -> str:
         if code is None and escape[0][1] in _ESCAPED:
             return _ESCAPED[escape[0][1]]
         if code is None or code > 0x10FFFF or 0xD800 <= code < 0xE000:
-            cause = f"{escape[0].strip()} is no escape; a backslash is written \\\\"
+            cause = Message(
+                "{text} is no escape; a backslash is written \\\\", text=escape[0].strip()
+            )
             raise invalid(token.string, token.start(), cause)
         return chr(code)
 

@@ -10,7 +10,7 @@ import itertools
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import TypeVar
 
-from acn.errors import InputError, TooLargeError
+from acn.errors import InputError, Message, TooLargeError
 from acn.query.expressions import FUNCTIONS
 from acn.query.property_paths import (
     AlternativePath,
@@ -72,13 +72,13 @@ class _Parser:
     def whole(self, read: Callable[[], T]) -> T:
         node = read()
         if not self._text.is_done:
-            raise self._text.invalid("expected the end of the query")
+            raise self._text.invalid(Message("expected the end of the query"))
         return node
 
     def query(self) -> al.QueryUnit:
         text, template, described = self._text, None, list[Node]()
         if text.word in UPDATES:
-            raise InputError("An update is never run: Navigator only reads.")
+            raise InputError(Message("An update is never run: Navigator only reads."))
         form = QueryForm(self._needed(text.sees(*QueryForm) or None, "SELECT"))
         head, distinct = self._head() if form is QueryForm.SELECT else (None, False)
         if text.takes("ASK", "CONSTRUCT", "DESCRIBE") == "DESCRIBE" and not text.takes("*"):
@@ -87,7 +87,9 @@ class _Parser:
             template = self.group()
         merged, named = list[Iri](), list[Iri]()
         while text.takes("FROM"):
-            (named if text.takes("NAMED") else merged).append(self._needed(text.iri(), "a graph"))
+            (named if text.takes("NAMED") else merged).append(
+                self._needed(text.iri(), Message("a graph"))
+            )
         while text.takes("WITH"):
             subquery = self.group()
             text.expect("AS")
@@ -102,7 +104,7 @@ class _Parser:
 
     def _needed(self, node: T | None, what: str) -> T:
         if node is None:
-            raise self._text.invalid(f"expected {what}")
+            raise self._text.invalid(Message("expected {what}", what=what))
         return node
 
     def _separated(self, read: Callable[[], T], separator: str) -> tuple[T, ...]:
@@ -122,7 +124,9 @@ class _Parser:
             return None, distinct
         head: list[Var | al.Extend] = []
         while not head or text.sees_variable() or text.sees("("):
-            head.append(self._bind() if text.sees("(") else self._needed(text.var(), "a variable"))
+            head.append(
+                self._bind() if text.sees("(") else self._needed(text.var(), Message("a variable"))
+            )
         return tuple(head), distinct
 
     def _clauses(
@@ -166,7 +170,7 @@ class _Parser:
 
     def _name(self) -> Var:
         self._text.expect("AS")
-        return self._needed(self._text.var(), "a variable")
+        return self._needed(self._text.var(), Message("a variable"))
 
     def _bind(self) -> al.Extend:
         self._text.expect("(")
@@ -178,22 +182,24 @@ class _Parser:
         text = self._text
 
         def cell() -> GroundTerm | None:
-            return None if text.takes("UNDEF") else self._needed(text.constant(), "a value")
+            return (
+                None if text.takes("UNDEF") else self._needed(text.constant(), Message("a value"))
+            )
 
         def row(read: Callable[[], T]) -> tuple[T, ...]:
             text.expect("(")
             return tuple(read() for _ in iter(lambda: text.takes(")"), ")"))
 
         only = text.var()
-        vars = (only,) if only else row(lambda: self._needed(text.var(), "a variable"))
+        vars = (only,) if only else row(lambda: self._needed(text.var(), Message("a variable")))
         if len(set(vars)) < len(vars):
-            raise text.invalid("VALUES names a variable twice")
+            raise text.invalid(Message("VALUES names a variable twice"))
         text.expect("{")
         rows = []
         while not text.takes("}"):
             rows.append((cell(),) if only else row(cell))
             if len(rows[-1]) != len(vars):
-                raise text.invalid("a row of VALUES needs one value for each variable")
+                raise text.invalid(Message("a row of VALUES needs one value for each variable"))
         return al.InlineData(vars, tuple(rows))
 
     def group(self) -> Group:
@@ -209,7 +215,7 @@ class _Parser:
             if element := self._element():
                 elements.append(element)
             elif lacks_stop or text.is_done:
-                raise text.invalid("expected . or }")
+                raise text.invalid(Message("expected {one} or {other}", one=".", other="}"))
             else:
                 elements += self._triples()
             lacks_stop = not text.takes(".") and not element
@@ -242,11 +248,13 @@ class _Parser:
                 return al.Lateral(self.group())
             case "GRAPH":
                 return al.GraphPattern(
-                    self._needed(text.var() or text.iri(), "a graph"), self.group()
+                    self._needed(text.var() or text.iri(), Message("a graph")), self.group()
                 )
             case "SERVICE":
                 text.takes("SILENT")
-                return al.Service(self._needed(text.var() or text.iri(), "a service"), self.group())
+                return al.Service(
+                    self._needed(text.var() or text.iri(), Message("a service")), self.group()
+                )
             case "FILTER":
                 return al.Constraint(self._constraint())
             case "BIND":
@@ -260,11 +268,11 @@ class _Parser:
     def _included(self) -> Element:
         name = self._needed(self._text.subquery_name(), "%name")
         if name not in self._subqueries:
-            raise self._text.invalid(f"no WITH above has the name {name[:80]}")
+            raise self._text.invalid(Message("no WITH above has the name {name}", name=name[:80]))
         subquery = self._subqueries[name]
         self._included_parts += sum(1 for _ in al.inside(subquery))
         if self._included_parts > _MOST_INCLUDED_PARTS:
-            raise TooLargeError("The query is too long with its subqueries included.")
+            raise TooLargeError(Message("The query is too long with its subqueries included."))
         return subquery
 
     def _triples(self) -> Sequence[Element]:
@@ -295,7 +303,7 @@ class _Parser:
         """A term, and the triples that its brackets stand for."""
         text = self._text
         if text.sees("<<"):
-            raise text.invalid("a triple term is not part of SPARQL 1.1")
+            raise text.invalid(Message("a triple term is not part of SPARQL 1.1"))
         if text.takes("["):
             node = next(self._blanks)
             triples = [] if text.sees("]") else list(self._properties(node))
@@ -310,7 +318,7 @@ class _Parser:
                 triples.append(TriplePattern(cell, REST, rest))
             return cells[0], triples
         term: Node | None = text.var() or text.blank() or text.constant()
-        return self._needed(term, "a variable or a value"), []
+        return self._needed(term, Message("a variable or a value")), []
 
     def _property_path(self) -> PropertyPath:
         def chain() -> PropertyPath:
@@ -333,7 +341,9 @@ class _Parser:
         return backwards(path) if inverse else path
 
     def _property(self) -> Iri:
-        return TYPE if self._text.takes("A") else self._needed(self._text.iri(), "a property")
+        return (
+            TYPE if self._text.takes("A") else self._needed(self._text.iri(), Message("a property"))
+        )
 
     def _others(self) -> PropertyPath:
         def step() -> tuple[bool, Iri]:
@@ -354,7 +364,7 @@ class _Parser:
 
     def _constraint(self) -> Formula:
         if not (self._text.sees("(") or self._text.word or self._text.sees_iri()):
-            raise self._text.invalid("expected ( or a function")
+            raise self._text.invalid(Message("expected ( or a function"))
         return self._primary()
 
     def expression(self) -> Formula:
@@ -410,13 +420,13 @@ class _Parser:
             return al.ExtensionCall(term, self._arguments())
         if term:
             return term
-        word = self._needed(text.word or None, "a value, a variable or a function")
+        word = self._needed(text.word or None, Message("a value, a variable or a function"))
         if word in ("NOT", "EXISTS"):
             is_negated = text.takes("NOT")
             text.expect("EXISTS")
             return Apply("!", (al.Exists(self.group()),)) if is_negated else al.Exists(self.group())
         if word not in al.AGGREGATES and word not in _BUILT_IN:
-            raise text.invalid(f"{word[:40]} is no function of SPARQL 1.1")
+            raise text.invalid(Message("{word} is no function of SPARQL 1.1", word=word[:40]))
         text.expect(word)
         return self._aggregation(word) if word in al.AGGREGATES else self._call(_BUILT_IN[word])
 
@@ -431,9 +441,11 @@ class _Parser:
         if not arguments and function in ("CONCAT", "COALESCE"):
             return Literal("") if function == "CONCAT" else Apply("nothing")
         if signature and not signature.least <= len(arguments) <= signature.most:
-            raise self._text.invalid(f"{function} has the wrong number of arguments")
+            raise self._text.invalid(
+                Message("{function} has the wrong number of arguments", function=function)
+            )
         if function == "BOUND" and not isinstance(arguments[0], Var):
-            raise self._text.invalid("BOUND takes a variable")
+            raise self._text.invalid(Message("BOUND takes a variable"))
         return Apply(function, arguments)
 
     def _aggregation(self, word: str) -> al.AggregateCall:
@@ -444,6 +456,6 @@ class _Parser:
         if word == "GROUP_CONCAT" and text.takes(";"):
             text.expect("SEPARATOR")
             text.expect("=")
-            separator = self._needed(text.string(), "a string")
+            separator = self._needed(text.string(), Message("a string"))
         text.expect(")")
         return al.AggregateCall(al.AGGREGATES[word], argument, distinct, separator)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import pyoxigraph
 
-from acn.errors import TooLargeError
+from acn.errors import Message, TooLargeError
 from acn.rdf.terms import Iri, can_be_named
 from acn.sparql.lexer import Token, TokenKind, invalid
 
@@ -40,14 +40,19 @@ class Prologue:
             ):
                 self.declared[name[:-1]] = self.resolved(iri).value
             case _:
-                cause = "write PREFIX name: <address> or BASE <address>"
+                cause = Message(
+                    "write {one} or {other}", one="PREFIX name: <address>", other="BASE <address>"
+                )
                 raise invalid(self.text, keyword.offset, cause)
 
     def resolved(self, token: Token) -> Token:
         if token.kind is TokenKind.NAME:
             prefix, _, local = token.value.partition(":")
             if (namespace := self.declared.get(prefix, self.known.get(prefix))) is None:
-                cause = f"the prefix {prefix}: is not declared, so add a PREFIX line for it"
+                cause = Message(
+                    "the prefix {prefix} is not declared, so add a PREFIX line for it",
+                    prefix=prefix + ":",
+                )
                 raise invalid(self.text, token.offset, cause)
             self.used[prefix] = namespace
             iri = namespace + local
@@ -56,12 +61,17 @@ class Prologue:
         else:
             return token
         if not can_be_named(Iri(iri)):
-            cause = f"{token.value[:80]!a} is no absolute IRI; write it in full, or add a BASE"
+            cause = Message(
+                "{value} is no absolute IRI; write it in full, or add a BASE",
+                value=ascii(token.value[:80]),
+            )
             raise invalid(self.text, token.offset, cause)
         self.size += len(iri)
         if self.size > _MAX_IRI_CHARACTERS:
             raise TooLargeError(
-                f"The query's IRIs are over {_MAX_IRI_CHARACTERS:,} characters in all."
+                Message(
+                    "The query's IRIs are over {most} characters in all.", most=_MAX_IRI_CHARACTERS
+                )
             )
         return replace(token, kind=TokenKind.IRI, value=iri)
 

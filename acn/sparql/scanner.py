@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from acn.errors import InputError
+from acn.errors import InputError, Message
 from acn.rdf.terms import GroundTerm, Iri, Literal, can_be_named
 from acn.rdf.values import BOOLEAN, DECIMAL, DOUBLE, INTEGER
 from acn.sparql.algebra import Var
@@ -61,7 +61,7 @@ class Scanner:
 
     def expect(self, symbol: str) -> None:
         if not self.takes(symbol):
-            raise self.invalid(f"expected {symbol}")
+            raise self.invalid(Message("expected {what}", what=symbol))
 
     def sees_variable(self) -> bool:
         return bool(self._peek(TokenKind.VARIABLE))
@@ -72,9 +72,11 @@ class Scanner:
     def invalid(self, cause: str) -> InputError:
         offset = self._next.offset if self._next else len(self._text)
         rest = self._text[offset : offset + 40].partition("\n")[0].strip()
-        return invalid(
-            self._text, offset, f"{cause}, {f'before “{rest}”' if rest else 'at its end'}"
-        )
+        if rest:
+            return invalid(
+                self._text, offset, Message("{cause}, before “{rest}”", cause=cause, rest=rest)
+            )
+        return invalid(self._text, offset, Message("{cause}, at its end", cause=cause))
 
     def var(self) -> Var | None:
         """A variable. A template's parameter keeps the `$` in its name."""
@@ -91,7 +93,7 @@ class Scanner:
     def count(self) -> int:
         number = self._peek(TokenKind.NUMBER)
         if not (number and number.value.isdecimal() and len(number.value) <= 20):
-            raise self.invalid("expected a whole number")
+            raise self.invalid(Message("expected a whole number"))
         self._read(TokenKind.NUMBER)
         return int(number.value)
 
@@ -101,7 +103,7 @@ class Scanner:
 
     def string(self) -> str | None:
         if (token := self._read(TokenKind.STRING)) and not can_be_named(Literal(token.value)):
-            raise invalid(self._text, token.offset, "this string is not valid Unicode")
+            raise invalid(self._text, token.offset, Message("this string is not valid Unicode"))
         return token.value if token else None
 
     def constant(self) -> GroundTerm | None:
@@ -112,7 +114,7 @@ class Scanner:
                 return Literal(text)
             if datatype := self.iri():
                 return Literal(text, datatype.value)
-            raise self.invalid("expected a datatype")
+            raise self.invalid(Message("expected a datatype"))
         if number := self._read(TokenKind.NUMBER):
             text = number.value
             return Literal(

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from functools import lru_cache
 from typing import Any
 
-from acn.errors import InputError
+from acn.errors import InputError, Message
 from acn.query.property_paths import (
     AlternativePath,
     NegatedPath,
@@ -42,7 +42,9 @@ def string_text(text: str) -> str:
     prolong.
     """
     if not can_be_named(Literal(text)):
-        raise InputError(f"{text[:200]!a} is not valid Unicode, so no query can name it.")
+        raise InputError(
+            Message("{text} is not valid Unicode, so no query can name it.", text=ascii(text[:200]))
+        )
     escaped = _BACKSLASH_U.sub(
         lambda match: f"{match[1]}\\U{ord(match[2]):08X}" if match[1] else match[0], quoted(text)
     )
@@ -103,7 +105,11 @@ class Serializer:
         if known := self._written.get(id(term)):
             return known[1]
         if not can_be_named(term):
-            raise InputError(f"{str(term)[:200]!a} is not valid RDF, so no query can name it.")
+            raise InputError(
+                Message(
+                    "{term} is not valid RDF, so no query can name it.", term=ascii(str(term)[:200])
+                )
+            )
         if isinstance(term, Literal):
             text = self._literal(term)
         elif self._prefixes and (prefixed := self._prefixes.split(term)):

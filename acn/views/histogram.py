@@ -10,7 +10,7 @@ from decimal import Decimal
 from itertools import count, pairwise
 from operator import itemgetter
 
-from acn.errors import InputError
+from acn.errors import InputError, Message
 from acn.navigation.context import QueryContext
 from acn.navigation.place import NavigationPlace
 from acn.query.focus import Focus
@@ -81,9 +81,9 @@ def within(query: Query, low: Term, high: Term) -> Query:
     if not (isinstance(low, Literal) and isinstance(high, Literal)) or not all(
         low.datatype != DATE_TIME and is_bound(end, like=low.datatype) for end in (low, high)
     ):
-        raise InputError("A range needs two numbers, two years or two days.")
+        raise InputError(Message("A range needs two numbers, two years or two days."))
     if bound_value(low) >= bound_value(high):
-        raise InputError("A range must start below its end.")
+        raise InputError(Message("A range must start below its end."))
     return keeping(query, Focus.of(query).variable.id, Range(low, high, high_strict=True)) or query
 
 

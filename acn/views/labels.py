@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
 
-from acn.errors import QueryFailedError
+from acn.errors import Message, QueryFailedError
 from acn.navigation.context import QueryContext
 from acn.navigation.place import NavigationPlace
 from acn.rdf.terms import Cells, Iri, Literal, Term
@@ -28,7 +28,9 @@ def with_labels(context: QueryContext, rows: Iterator[Cells]) -> Iterator[Cells]
         # As vocabulary, since each IRI stands beside its label and homonyms need no hint.
         lexicon = fresh.lexicon((t for row in some for t in row if isinstance(t, Iri)), [])
         if not lexicon.is_complete:
-            raise QueryFailedError(f"{context.backend.name} did not give all the names.")
+            raise QueryFailedError(
+                Message("{name} did not give all the names.", name=context.backend.name)
+            )
         for row in some:
             names = (Literal(lexicon.whole_name(t)) if isinstance(t, Iri) else t for t in row)
             yield (*names, *(term if isinstance(term, Iri) else None for term in row))

@@ -11,7 +11,7 @@ from typing import IO, NamedTuple, TypeAlias
 
 import xlsxwriter
 
-from acn.errors import TooLargeError
+from acn.errors import Message, TooLargeError
 from acn.rdf import values as xsd
 from acn.rdf.terms import Blank, Cells, Literal, Term
 from acn.rdf.values import DATE, DATE_TIME, MONTH, is_ill_typed, number
@@ -57,8 +57,12 @@ def write_workbook(
         spans = spans if total else [1] * len(names)
         if sum(spans) > _MOST_COLUMNS:
             raise TooLargeError(
-                f"A spreadsheet holds {_MOST_COLUMNS:,} columns, and these rows need "
-                f"{sum(spans):,}. Download them in another format."
+                Message(
+                    "A spreadsheet holds {most} columns, and these rows need {count}. Download "
+                    "them in another format.",
+                    most=_MOST_COLUMNS,
+                    count=sum(spans),
+                )
             )
         headings = [
             (f"{name} ({part + 1})" if part else name, width)

@@ -1,6 +1,6 @@
 """The demo graph as a source."""
 
-from acn.errors import InputError, SourceError
+from acn.errors import InputError, Message, SourceError
 from acn.jobs.disk_cache import cache_folder
 from acn.sources.files import FileSource
 from navigator.demo.graph import demo_file
@@ -14,8 +14,13 @@ def demo_source() -> FileSource:
     except (OSError, InputError) as error:
         cause = str(error)
         if isinstance(error, OSError):
-            cause = f"{cache_folder()} cannot be written: {error.strerror}."
+            cause = Message(
+                "{folder} cannot be written: {cause}.", folder=cache_folder(), cause=error.strerror
+            )
         raise SourceError(
-            f"The demo graph cannot be kept. {cause} Set NAVIGATOR_CACHE to another folder."
+            Message(
+                "The demo graph cannot be kept. {cause} Set NAVIGATOR_CACHE to another folder.",
+                cause=cause,
+            )
         ) from None
     return FileSource(DEMO, [path])

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from markupsafe import Markup
 
 from acn.backends.blanks import blank_facts
-from acn.errors import InputError
+from acn.errors import InputError, Message
 from acn.fca.context import chosen, members
 from acn.fca.diagram import Diagram
 from acn.fca.rules import AssociationRule
@@ -43,7 +43,9 @@ class LatticeView:
 def lattice_view(asked: ViewRequest) -> LatticeView:
     by = Iri(text.strip("<>")) if (text := asked.parameters.get("by")) else None
     if by and not can_be_named(by):
-        raise InputError(f"by must be the IRI of a property, not {by.value[:80]!r}.")
+        raise InputError(
+            Message("by must be the IRI of a property, not {value}.", value=repr(by.value[:80]))
+        )
     context = asked.context()
     survey = survey_of(context, asked.place, by)
     shown = asked.parameters.getlist("show")

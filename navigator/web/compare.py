@@ -2,7 +2,7 @@
 
 from flask import Blueprint
 
-from acn.errors import InputError
+from acn.errors import InputError, Message
 from acn.neighbors.comparison import ComparedValues, Comparison, compare
 from acn.neighbors.concept import Concept
 from acn.neighbors.finder import Listing
@@ -15,7 +15,7 @@ blueprint = Blueprint("compare", __name__)
 def _compared() -> tuple[Comparison, Concept | None]:
     entities = requested_entities("term")
     if len(set(entities)) != 2 or len(entities) != 2:
-        raise InputError("Give two different entities to compare, each as a term.")
+        raise InputError(Message("Give two different entities to compare, each as a term."))
     left, right = entities
     comparison = compare(requested.context(), left, right)
     options, listing = requested_options(), Listing(language=requested.language())

@@ -7,7 +7,7 @@ from functools import partial
 from flask import Blueprint, redirect, request
 from flask.typing import ResponseReturnValue
 
-from acn.errors import InputError
+from acn.errors import InputError, Message
 from acn.language.messages import translatable
 from acn.language.notices import in_words
 from acn.language.sentence import spaced
@@ -151,7 +151,7 @@ def _groups(place: NavigationPlace, view: View) -> dict[str, list[NavigationLink
 
 def _path_of(query: Query, variable: int) -> TreePath:
     if (path := tree.variable_paths(query.root).get(variable)) is None:
-        raise InputError(f"The query has no column {variable}.")
+        raise InputError(Message("The query has no column {variable}.", variable=str(variable)))
     return path
 
 

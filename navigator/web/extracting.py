@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from flask import Blueprint, Response, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
-from acn.errors import InputError, NavigatorError, TooLargeError
+from acn.errors import InputError, Message, NavigatorError, TooLargeError
 from acn.language.notices import Notice, lazy_gettext
 from acn.query.tree import IsA, Query, Variable
 from acn.rdf.terms import Iri
@@ -42,7 +42,10 @@ def _text() -> str:
     text = request.values.get("text", "") if packed is None else unpacked(packed)
     if len(text) > _LONGEST:
         raise TooLargeError(
-            f"The text is longer than {_LONGEST:,} characters. Run “navigator extract” on it."
+            Message(
+                "The text is longer than {most} characters. Run “navigator extract” on it.",
+                most=_LONGEST,
+            )
         )
     return text
 
@@ -107,7 +110,9 @@ def submit() -> ResponseReturnValue:
         carried = parameters_for(_text().replace("\r\n", "\n"), "text")
         if file and file.filename:
             if not catalog.personal:
-                raise InputError("This server offers only the examples that it was started with.")
+                raise InputError(
+                    Message("This server offers only the examples that it was started with.")
+                )
             name = catalog.example_sets.store(file.filename, file.read())
     except NavigatorError as error:
         return _page(request.form.get("text", ""), error=error), status_of(error)
@@ -129,7 +134,7 @@ def _turtle() -> str:
     from navigator.relation_documents import as_export
 
     if isinstance(extracted := _extracted(requested.catalog().timeout), int):
-        raise InputError("The examples are still being prepared. Try again in a minute.")
+        raise InputError(Message("The examples are still being prepared. Try again in a minute."))
     return as_export(triples(extracted.relations, extracted.linker)).turtle()
 
 

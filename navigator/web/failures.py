@@ -7,7 +7,7 @@ from flask import Blueprint, Response, current_app, make_response, render_templa
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException
 
-from acn.errors import InputError, NavigatorError, TimeLimitError, TooLargeError
+from acn.errors import InputError, Message, NavigatorError, TimeLimitError, TooLargeError
 from acn.language.grammars import grammar_of
 from acn.language.lexicon import Lexicon
 from acn.language.messages import translatable
@@ -37,13 +37,14 @@ _TITLES = {
     507: translatable("The server has no room"),
 }
 _MESSAGES = {
-    404: translatable("Nothing is at this address. Was the link copied whole?"),
-    413: translatable(
+    404: Message("Nothing is at this address. Was the link copied whole?"),
+    405: Message("The method is not allowed for the requested URL."),
+    413: Message(
         "This is more than the browser may send. Open large files with “navigator serve FILE”."
     ),
-    500: translatable("This is a fault in Navigator. The server's log has the details."),
-    503: translatable("It is working on too many questions at once. Try again in a few seconds."),
-    507: translatable(
+    500: Message("This is a fault in Navigator. The server's log has the details."),
+    503: Message("It is working on too many questions at once. Try again in a few seconds."),
+    507: Message(
         "A disk that this needs is full, most likely that of the temporary folder. Nothing was "
         "changed. Free some space on the server, or set TMPDIR there to another folder."
     ),
@@ -104,7 +105,6 @@ def _failure(message: str, status: int) -> Response:
         "failure.html",
         title=messages.gettext(_TITLES.get(status, _TITLES[400 if status < 500 else 500])),
         message=message,
-        advice=messages.gettext(message) if message in _MESSAGES.values() else None,
         sentence=sentence,
         retry=Addresses.here() if status > 500 and request.method == "GET" else None,
         as_text=_as_text() if status in (400, 413) and request.method == "GET" else None,

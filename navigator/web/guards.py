@@ -6,6 +6,7 @@ from urllib.parse import SplitResult, urlsplit
 
 from flask import Blueprint, Response, abort, request
 
+from acn.errors import Message
 from navigator.web.requested import catalog
 from navigator.web.views import allowed_for
 
@@ -38,7 +39,7 @@ def _parts(url: str) -> SplitResult:
 @blueprint.before_app_request
 def refuse_long_addresses() -> None:
     if len(request.query_string) > LONGEST_ADDRESS:
-        abort(414, f"The address is longer than {LONGEST_ADDRESS:,} characters.")
+        abort(414, Message("The address is longer than {most} characters.", most=LONGEST_ADDRESS))
 
 
 @blueprint.before_app_request
@@ -47,32 +48,47 @@ def refuse_forwarded_requests() -> None:
     if catalog().personal and (sign := _sign_of_forwarding()):
         abort(
             403,
-            f"This request was forwarded (it has {sign}), and this server is only for its owner. "
-            "To serve others, set “proxies” in its configuration file.",
+            Message(
+                "This request was forwarded (it has {sign}), and this server is only for its "
+                "owner. To serve others, set “proxies” in its configuration file.",
+                sign=sign,
+            ),
         )
 
 
 def _sign_of_forwarding() -> str | None:
     if header := next(filter(_PROXY_HEADER.fullmatch, request.headers.keys()), None):
-        return f"the header {header[:60]}"
+        return Message("the header {header}", header=header[:60])
     # By default nginx adds no header of that kind. No browser speaks so.
     if request.environ["SERVER_PROTOCOL"] == "HTTP/1.0" and "Connection" in request.headers:
-        return "a proxy's HTTP/1.0"
-    return None if is_loopback(request.remote_addr or "localhost") else "another machine's address"
+        return Message("a proxy's HTTP/1.0")
+    return (
+        None
+        if is_loopback(request.remote_addr or "localhost")
+        else Message("another machine's address")
+    )
 
 
 @blueprint.before_app_request
 def refuse_other_sites() -> None:
     # A site can point its own name at 127.0.0.1, but cannot hide that name from us.
     if catalog().personal and not is_loopback(_parts(f"//{request.host}").hostname or ""):
-        abort(400, "This server answers only to localhost. To serve others, start it with --host.")
+        abort(
+            400,
+            Message(
+                "This server answers only to localhost. To serve others, start it with --host."
+            ),
+        )
     if request.method == "POST" and request.endpoint not in _READING:
         if not catalog().personal and request.endpoint not in _OPEN_TO_VISITORS:
-            abort(403, "This server offers only what it was started with, and stores nothing.")
+            abort(
+                403,
+                Message("This server offers only what it was started with, and stores nothing."),
+            )
         origin = request.headers.get("Origin", request.host_url)
         is_cross_site = request.headers.get("Sec-Fetch-Site") == "cross-site"
         if is_cross_site or _parts(origin).netloc != request.host:
-            abort(403, "This request came from another site.")
+            abort(403, Message("This request came from another site."))
 
 
 @blueprint.after_app_request

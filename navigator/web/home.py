@@ -5,7 +5,7 @@ from urllib.parse import urlencode
 from flask import Blueprint, current_app, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
-from acn.errors import InputError, NavigatorError
+from acn.errors import InputError, Message, NavigatorError
 from acn.query.tree import Query
 from acn.sources.presets import PRESETS
 from acn.sources.urls import redacted
@@ -73,10 +73,11 @@ def open_file() -> ResponseReturnValue:
     files = [(f.filename, f.stream) for f in request.files.getlist("file") if f.filename]
     try:
         if not files:
-            raise InputError("Choose a file first.")
+            raise InputError(Message("Choose a file first."))
         source = store_upload(files, lenient="lenient" in request.form)
     except NavigatorError as error:
         return home(file=str(error)), status_of(error)
     except OSError as error:
-        return home(file=f"The file could not be stored: {error.strerror}."), 507
+        unstored = Message("The file could not be stored: {cause}.", cause=error.strerror)
+        return home(file=unstored), 507
     return _opened(catalog().add(source).source.name, "opened")

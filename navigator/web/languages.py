@@ -9,6 +9,7 @@ from babel import Locale, UnknownLocaleError
 from flask import Blueprint, request
 from markupsafe import Markup
 
+from acn.errors import Message, NavigatorError
 from acn.language.messages import LANGUAGES
 from acn.language.notices import Notice
 from acn.opening import is_url
@@ -49,6 +50,16 @@ def _filled(text: str, values: dict[str, object]) -> str:
 @blueprint.app_template_filter()
 def worded(notice: Notice) -> str:
     return notice.worded(requested.messages())
+
+
+@blueprint.app_template_filter()
+def explained(error: NavigatorError | str) -> str:
+    """An error in the page's language. A text that has no translation is marked as English."""
+    messages = requested.messages()
+    if isinstance(str(error), Message) or messages.language == "en":
+        return messages.worded(error)
+    lead = messages.gettext("This cannot be used. The reason is in English:")
+    return Markup('{} <span lang="en">{}</span>').format(lead, error)
 
 
 @blueprint.app_template_filter()

@@ -10,7 +10,7 @@ from flask import Blueprint, Response, abort, current_app, redirect, render_temp
 from flask.typing import ResponseReturnValue
 
 from acn.backends.blanks import blank_facts
-from acn.errors import InputError
+from acn.errors import InputError, Message
 from acn.linkkeys import inspection
 from acn.linkkeys.keys import ClassPair
 from acn.linkkeys.method import METHODS
@@ -40,9 +40,9 @@ def _jobs() -> Jobs:
 def _key() -> JobKey:
     left, right = (request.args.get(side, "") for side in _SIDES)
     if not (left and right):
-        raise InputError("Give two sources, as left and right.")
+        raise InputError(Message("Give two sources, as left and right."))
     if left == right:
-        raise InputError(requested.messages().gettext("Choose two different sources."))
+        raise InputError(Message("Choose two different sources."))
     return left, right, requested.choice("method", *METHODS)
 
 

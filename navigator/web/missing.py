@@ -5,7 +5,7 @@ from flask import Blueprint, Response, request
 from acn.completion.method import Method
 from acn.completion.prediction import Predictions
 from acn.completion.predictor import Asked, Showing
-from acn.errors import InputError, NavigatorError
+from acn.errors import InputError, Message, NavigatorError
 from acn.neighbors.naming import find_property
 from acn.rdf.terms import Entity, Iri, Term, can_be_named, fits_in_link, parse_term
 from acn.sparql.showing import as_update
@@ -62,7 +62,7 @@ def file() -> Response:
     extension = requested.choice("format", "ttl", "ru")
     triples = [_triple(text) for text in dict.fromkeys(request.args.getlist("fact"))]
     if not triples:
-        raise InputError(requested.messages().gettext("Tick at least one fact to accept it."))
+        raise InputError(Message("Tick at least one fact to accept it."))
     prefixes = requested.explorer().context().prefixes
     write = as_update if extension == "ru" else as_turtle
     return as_download(write(prefixes, triples), ["accepted"], extension)
@@ -73,4 +73,8 @@ def _triple(text: str) -> tuple[Term, ...]:
     if len(terms) == 3 and all(map(can_be_named, terms)):
         if all(isinstance(term, Iri) for term in terms[:2]):
             return terms
-    raise InputError(f"{text[:200]!r} is no fact. Write two IRIs and a value, as in N-Triples.")
+    raise InputError(
+        Message(
+            "{text} is no fact. Write two IRIs and a value, as in N-Triples.", text=repr(text[:200])
+        )
+    )

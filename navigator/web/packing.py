@@ -4,7 +4,7 @@ import base64
 import zlib
 from urllib.parse import quote_plus
 
-from acn.errors import InputError, TooLargeError
+from acn.errors import InputError, Message, TooLargeError
 from acn.sparql.text.guard import MAX_CHARACTERS
 
 _VERSION = "1"
@@ -20,8 +20,12 @@ def parameters_for(text: str, name: str = "sparql") -> dict[str, str]:
     packed = f"{_VERSION}.{base64.urlsafe_b64encode(stream).rstrip(b'=').decode()}"
     if len(text) > MAX_CHARACTERS or len(packed) > _LONGEST_PACKED:
         raise TooLargeError(
-            f"The query is too long for a link, which holds {MAX_CHARACTERS:,} characters if they "
-            f"compress to {_LONGEST_PACKED:,}."
+            Message(
+                "The query is too long for a link, which holds {most} characters if they "
+                "compress to {other_most}.",
+                most=MAX_CHARACTERS,
+                other_most=_LONGEST_PACKED,
+            )
         )
     return {"packed": packed}
 
@@ -29,14 +33,23 @@ def parameters_for(text: str, name: str = "sparql") -> dict[str, str]:
 def unpacked(packed: str) -> str:
     version, _, payload = packed.partition(".")
     if version != _VERSION and version.isdecimal():
-        raise InputError(f"This link is in format {version[:9]}, which needs a newer Navigator.")
+        raise InputError(
+            Message(
+                "This link is in format {version}, which needs a newer Navigator.",
+                version=version[:9],
+            )
+        )
     inflater = zlib.decompressobj(wbits=-15)
     try:
         content = inflater.decompress(base64.b64decode(payload + "==", b"-_"), _MAX_BYTES + 1)
         if len(content) > _MAX_BYTES:
-            raise TooLargeError(f"The query is longer than {MAX_CHARACTERS:,} characters.")
+            raise TooLargeError(
+                Message("The query is longer than {most} characters.", most=MAX_CHARACTERS)
+            )
         if version == _VERSION and inflater.eof and not inflater.unused_data:
             return content.decode()
     except (ValueError, zlib.error):
         pass
-    raise InputError("The query's text in this link is damaged. Was the link copied whole?")
+    raise InputError(
+        Message("The query's text in this link is damaged. Was the link copied whole?")
+    )

@@ -8,7 +8,7 @@ from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import RequestEntityTooLarge
 
 from acn.backends.replies import Answers
-from acn.errors import InputError, NavigatorError, TooLargeError
+from acn.errors import InputError, Message, NavigatorError, TooLargeError
 from acn.language.notices import in_words
 from acn.navigation.place import NavigationPlace, View
 from acn.navigation.text import text_place
@@ -48,7 +48,9 @@ def _read_form() -> None:
     try:
         request.form  # noqa: B018
     except RequestEntityTooLarge:
-        raise TooLargeError(f"The query is longer than {MAX_CHARACTERS:,} characters.") from None
+        raise TooLargeError(
+            Message("The query is longer than {most} characters.", most=MAX_CHARACTERS)
+        ) from None
 
 
 @blueprint.post("/sparql")
@@ -86,7 +88,7 @@ def _page(text: str, **shown: object) -> str:
 def _read() -> Query | InputError:
     """The query's tree, or why it has none although it may be run as text."""
     if requested.sparql() is None:
-        raise InputError("Give the query as the parameter sparql.")
+        raise InputError(Message("Give the query as the parameter sparql."))
     try:
         return requested.query()
     except InputError as refusal:

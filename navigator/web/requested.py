@@ -8,7 +8,7 @@ from flask import current_app, g, render_template, request
 from acn.archive.exploring import VersionedExplorer
 from acn.archive.source import Revision
 from acn.completion.predictor import Predictor
-from acn.errors import InputError, TooLargeError
+from acn.errors import InputError, Message, TooLargeError
 from acn.jobs.deadline import off_the_clock
 from acn.language.messages import LANGUAGES, Messages, spoken
 from acn.navigation.context import QueryContext
@@ -134,7 +134,7 @@ def query(*, to_relax: bool = False) -> Query:
         link = request.args.get("q", "").strip()
         return decode(link) if link else Query()
     if request.args.get("q"):
-        raise InputError("Give either q or sparql, not both.")
+        raise InputError(Message("Give either q or sparql, not both."))
     if to_relax:
         return imported().query
     return read_sparql(text, context().prefixes.namespaces, context().labelling, label_language())
@@ -145,7 +145,7 @@ def sparql() -> str | None:
     if request.method == "POST" and "sparql" in request.form:
         return request.form["sparql"].replace("\r\n", "\n")
     if "packed" in request.args and "sparql" in request.args:
-        raise InputError("Give either sparql or packed, not both.")
+        raise InputError(Message("Give either sparql or packed, not both."))
     packed = request.args.get("packed")
     return request.args.get("sparql") if packed is None else unpacked(packed)
 
@@ -193,14 +193,23 @@ def _wanted_languages() -> list[str]:
 def find() -> str:
     text = request.args.get("find", "")
     if len(text) > _LONGEST_FIND:
-        raise TooLargeError(f"The search text is longer than {_LONGEST_FIND:,} characters.")
+        raise TooLargeError(
+            Message("The search text is longer than {most} characters.", most=_LONGEST_FIND)
+        )
     return text
 
 
 def integer(name: str, default: int, most: int = MOST_ROWS) -> int:
     text = request.args.get(name, "").strip() or str(default)
     if not re.fullmatch(r"[0-9]{1,12}", text) or int(text) > most:
-        raise InputError(f"{name} must be a whole number from 0 to {most:,}, not {text[:30]!r}.")
+        raise InputError(
+            Message(
+                "{name} must be a whole number from 0 to {most}, not {text}.",
+                name=name,
+                most=most,
+                text=repr(text[:30]),
+            )
+        )
     return int(text)
 
 
@@ -208,7 +217,9 @@ def seconds(default: float) -> float:
     """The seconds that a search may take, which are at most those of one step."""
     text = request.args.get("seconds", "").strip() or str(default)
     if not re.fullmatch(r"[0-9]{0,9}\.?[0-9]{1,9}", text):
-        raise InputError(f"seconds must be a number such as 0.5, not {text[:30]!r}.")
+        raise InputError(
+            Message("seconds must be a number such as 0.5, not {text}.", text=repr(text[:30]))
+        )
     return min(float(text), explorer().timeout)
 
 
@@ -216,7 +227,15 @@ def choice(name: str, default: str, *others: str) -> str:
     text = request.args.get(name) or default
     if text != default and text not in others:
         listed = ", ".join(filter(None, (default, *others[:-1])))
-        raise InputError(f"{name} must be {listed} or {others[-1]}, not {text[:30]!r}.")
+        raise InputError(
+            Message(
+                "{name} must be {listed} or {others}, not {text}.",
+                name=name,
+                listed=listed,
+                others=others[-1],
+                text=repr(text[:30]),
+            )
+        )
     return text
 
 

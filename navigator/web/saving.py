@@ -8,7 +8,7 @@ from dataclasses import replace
 from flask import Blueprint, Response, redirect, request, send_file
 from flask.typing import ResponseReturnValue
 
-from acn.errors import InputError
+from acn.errors import InputError, Message
 from acn.query.permalink import decode
 from acn.query.tree import Aspect, Matches, Query, StringFilter, walk
 from navigator.questions import SETTINGS, Collection, Question, as_file, read_file
@@ -144,7 +144,7 @@ def merge() -> ResponseReturnValue:
         elif (stem := request.form.get("left_behind", "")) in (others := _saved().left_behind()):
             imported = others[stem]
         else:
-            raise InputError("Choose a file first.")
+            raise InputError(Message("Choose a file first."))
         return redirect(links.to("/saved", added=_saved().merge(imported.questions)), 303)
     except InputError as error:
         return _refused(error)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from flask import Blueprint, request
 
 from acn.backends.blanks import blank_facts
-from acn.errors import InputError, NavigatorError
+from acn.errors import InputError, Message, NavigatorError
 from acn.neighbors.concept import Neighbors
 from acn.neighbors.description import SearchOptions
 from acn.neighbors.finder import Listing
@@ -52,7 +52,10 @@ def requested_options() -> SearchOptions:
         position, _, entity = text.partition("=")
         if position not in map(str, range(1, 100)) or not entity:
             raise InputError(
-                f"fix must be a place and an entity, as in 2=Italy, not {text[:30]!r}."
+                Message(
+                    "fix must be a place and an entity, as in 2=Italy, not {text}.",
+                    text=repr(text[:30]),
+                )
             )
         fixed[int(position) - 1] = find_iri(explorer, entity)
     return SearchOptions(
@@ -69,7 +72,10 @@ def requested_entities(parameter: str) -> list[Entity]:
     texts = request.args.getlist(parameter)
     if not 1 <= len(texts) <= 10:
         raise InputError(
-            f"Give {parameter} from 1 to 10 times: an IRI, a prefixed name or a label."
+            Message(
+                "Give {parameter} from 1 to 10 times: an IRI, a prefixed name or a label.",
+                parameter=parameter,
+            )
         )
     return [requested.explorer().find(text, requested.language()) for text in texts]
 

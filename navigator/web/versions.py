@@ -11,7 +11,7 @@ from acn.archive.changes import Diff, History
 from acn.archive.exploring import Difference, VersionedExplorer, differences, rewritten_cells
 from acn.archive.source import Revision
 from acn.archive.timeline import Timeline, changed_things
-from acn.errors import InputError, TooLargeError
+from acn.errors import InputError, Message, TooLargeError
 from acn.fca.context import chosen
 from acn.fca.writing.drawing import Label, abridged, as_svg
 from acn.navigation.context import QueryContext
@@ -47,8 +47,11 @@ class _Across:
 def _versioned_explorer() -> VersionedExplorer:
     if (versioned := requested.versioned_explorer()) is None:
         raise InputError(
-            f"{requested.explorer().source.name} has no versions. "
-            "Make an archive of its releases with “navigator archive create”."
+            Message(
+                "{name} has no versions. Make an archive of its releases with “navigator archive "
+                "create”.",
+                name=requested.explorer().source.name,
+            )
         )
     return versioned
 

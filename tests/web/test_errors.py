@@ -1,5 +1,7 @@
 """A bad request gets its status and a message: as JSON under /api, and elsewhere as a page."""
 
+import io
+
 import pytest
 
 from acn.navigation.explorer import Explorer
@@ -77,3 +79,31 @@ def test_a_fault_of_ours_shows_no_internals(start, monkeypatch):
     reply = client.get("/api/place")
     assert (reply.status_code, list(reply.json)) == (500, ["error"])
     assert "internal detail" not in reply.text + client.get("/explore").text
+
+
+@pytest.mark.parametrize("language", ["fr", "es", "nl"])
+@pytest.mark.parametrize("parameters", [bad[0] for bad in BAD if "lang" not in bad[0]])
+def test_an_error_is_translated_on_a_page_and_not_in_json(client, parameters, language):
+    english = client.get("/api/place", query_string=parameters).json["error"]
+    parameters = parameters | {"lang": language}
+    assert client.get("/api/place", query_string=parameters).json["error"] == english
+    page = client.get("/explore", query_string=parameters)
+    assert english[:20] not in Html.of(page).alert
+
+
+def test_an_error_in_sparql_is_translated_down_to_its_cause(client):
+    page = client.get("/sparql", query_string={"sparql": "SELECT * { ?a ?b <b> }", "lang": "nl"})
+    assert Html.of(page).alert == (
+        "De query is geen geldige SPARQL (regel 1, kolom 18): 'b' is geen absolute IRI; "
+        "schrijf hem voluit of voeg een BASE toe."
+    )
+
+
+def test_the_fault_of_a_file_is_introduced_in_the_language_of_the_page(client):
+    file = (io.BytesIO(b"<urn:a> <urn:b> <img src=x> ."), "bad.ttl")
+    page = client.post("/sources/file?lang=es", data={"file": file})
+    assert Html.of(page).alert.startswith(
+        "Esto no se puede usar. El motivo está en inglés: bad.ttl"
+    )
+    assert '<span lang="en">bad.ttl' in page.text
+    assert "<img src=x>" not in page.text

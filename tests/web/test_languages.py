@@ -97,13 +97,13 @@ def test_an_upload_keeps_the_language_whether_it_fails_or_not(start):
     assert "lang=es" in send(b"<urn:a> <urn:b> <urn:c> .").location
 
 
-def test_a_failure_has_its_own_words_translated_and_its_english_marked(client):
+def test_a_failure_is_translated(client):
     missing = Html.of(client.get("/nowhere?lang=fr"))
     assert missing.texts("h1") == ["Cette page n’existe pas"]
     assert missing.alert.startswith("Il n’y a rien") and not missing.all("p", lang="en")
     bad = Html.of(client.get("/explore?lang=e'n", headers={"Accept-Language": "fr"}))
     assert bad.texts("h1") == ["Ouverture impossible"]
-    assert bad.texts("p", lang="en") == [bad.alert]
+    assert bad.alert == '"e\'n" n’est pas un code de langue comme en ou fr.'
     assert bad.link("Accueil") == "/"
     assert client.get("/api/nowhere?lang=fr").json["error"].startswith("Nothing")
 

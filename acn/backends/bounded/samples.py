@@ -14,7 +14,7 @@ from acn.backends.bounded.edges import CHUNKS, chunks, nameable
 from acn.backends.bounded.searching import found_for, names_of
 from acn.backends.budget import Budget
 from acn.backends.sparql.client import Client
-from acn.errors import QueryFailedError, TimeLimitError, WorkLimitError
+from acn.errors import Message, QueryFailedError, TimeLimitError, WorkLimitError
 from acn.jobs.deadline import locked
 from acn.query.scope import (
     always_bound,
@@ -122,7 +122,10 @@ class Samples:
         certain = {*compiler.variables(always_bound(root))}.intersection(variables)
         if not all(certain <= row.keys() for row in rows):
             raise QueryFailedError(
-                f"{batcher.source.name} gave a wrong answer: a value is missing from a row."
+                Message(
+                    "{name} gave a wrong answer: a value is missing from a row.",
+                    name=batcher.source.name,
+                )
             )
         return rows, all(
             t.complete and len(t.rows) != q.limit for t, q in zip(tables, queries, strict=True)

@@ -9,7 +9,7 @@ from acn.backends.cache import Region
 from acn.backends.sparql.batching import count
 from acn.backends.sparql.client import Client
 from acn.backends.sparql.paging import iter_solutions
-from acn.errors import QueryFailedError, WorkLimitError
+from acn.errors import Message, QueryFailedError, WorkLimitError
 from acn.rdf.terms import Blank, Term
 from acn.sparql import algebra as al
 from acn.sparql.algebra import Element, Select, TriplePattern, Var
@@ -28,9 +28,13 @@ class ExcerptTooLargeError(WorkLimitError):
 
     def __init__(self, name: str, most: int) -> None:
         super().__init__(
-            f"The engine of {name} may answer this form of question wrongly, so Navigator works "
-            f"it out from the triples that it can match, and those are over {most:,}. Narrow the "
-            "question with a class or a value first, and then add the rest."
+            Message(
+                "The engine of {name} may answer this form of question wrongly, so Navigator "
+                "works it out from the triples that it can match, and those are over {most}. "
+                "Narrow the question with a class or a value first, and then add the rest.",
+                name=name,
+                most=most,
+            )
         )
 
 
@@ -68,7 +72,9 @@ class Selection:
                 tuple(r[n] if isinstance(n, Var) else cast(Term, n) for n in nodes) for r in rows
             ]
         except KeyError:
-            raise QueryFailedError("The endpoint gave a triple that lacks a term.") from None
+            raise QueryFailedError(
+                Message("The endpoint gave a triple that lacks a term.")
+            ) from None
 
 
 @dataclass(frozen=True, slots=True)
@@ -99,7 +105,9 @@ class Fetcher:
         parts = [self._in_full(selection, 1) for selection in selections]
         tables = self.client.batcher.select(parts, self.budget.deadline)
         if not all(table.complete for table in tables):
-            raise QueryFailedError(f"{self.client.batcher.source.name} cuts its replies too short.")
+            raise QueryFailedError(
+                Message("{name} cuts its replies too short.", name=self.client.batcher.source.name)
+            )
         pairs = zip(selections, tables, strict=True)
         return [each for selection, table in pairs for each in selection.statements(table.rows)]
 
@@ -132,9 +140,12 @@ class Fetcher:
                 rows = [row for row in reply.rows if row.get(PART) == al.literal_for(at)]
                 if len(rows) < len(lists[selection]):
                     raise QueryFailedError(
-                        f"{batcher.source.name} gives what this question needs only in parts, and "
-                        "its blank nodes cannot be matched from one part to the next. Narrow the "
-                        "question."
+                        Message(
+                            "{name} gives what this question needs only in parts, and its blank "
+                            "nodes cannot be matched from one part to the next. Narrow the "
+                            "question.",
+                            name=batcher.source.name,
+                        )
                     )
                 lists[selection] = selection.statements(rows)
         return list(lists.values())

@@ -39,6 +39,7 @@ from acn.backends.replies import (
 from acn.backends.requests import EdgePattern, Facets, Lookalikes
 from acn.backends.sampling import R, Sampler
 from acn.backends.text import all_answers, first_answers
+from acn.errors import Message
 from acn.jobs.deadline import Deadline, locked, within
 from acn.query.repeats import projected, with_repeats_shown
 from acn.query.scope import columns, is_empty
@@ -104,7 +105,7 @@ class LocalBackend:
             return self._scheduled(attempt, budget.deadline)
 
     def _scheduled(self, work: Callable[[Deadline], T], deadline: Deadline) -> T:
-        busy = f"{self.name} is too busy to answer in time."
+        busy = Message("{name} is too busy to answer in time.", name=self.name)
         return self.source.scheduler.run(work, deadline, busy)
 
     def _soon(

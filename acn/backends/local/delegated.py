@@ -9,7 +9,7 @@ import pyoxigraph
 
 from acn.backends.local.numbers import literal_of
 from acn.backends.local.terms import MOST_TEXT, TermPool, too_much_text
-from acn.errors import QueryFailedError
+from acn.errors import Message, QueryFailedError
 from acn.jobs.deadline import check_deadline
 from acn.rdf.coded.arrays import UNBOUND, Codes
 from acn.rdf.coded.columns import ValueType, strings
@@ -52,7 +52,11 @@ def _evaluated(function: str, rows: Sequence[tuple[GroundTerm, ...]]) -> list[st
     try:
         solutions = pyoxigraph.Store().query(Serializer().query(query))
     except SyntaxError as error:
-        raise QueryFailedError(f"{function} cannot be applied: {str(error)[:200]}.") from None
+        raise QueryFailedError(
+            Message(
+                "{function} cannot be applied: {cause}.", function=function, cause=str(error)[:200]
+            )
+        ) from None
     assert isinstance(solutions, pyoxigraph.QuerySolutions)
     results: list[str | None] = [None] * len(rows)
     for position, result in solutions:

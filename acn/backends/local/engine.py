@@ -15,7 +15,7 @@ from acn.backends.local.links import Links, absent
 from acn.backends.local.patterns import Evaluator, without_idle
 from acn.backends.local.solving import Domain, EdgeSet, Solver, is_plain
 from acn.backends.local.terms import TermPool
-from acn.errors import TimeLimitError, WorkLimitError
+from acn.errors import Message, TimeLimitError, WorkLimitError
 from acn.jobs.deadline import Deadline
 from acn.query.repeats import tagged
 from acn.query.scope import exported, pruned
@@ -139,7 +139,10 @@ class Engine:
                         return Table(batches[0], False)
                     if size > 0.75 * room:
                         raise WorkLimitError(
-                            f"This question must list over {size:,} rows at once. Narrow it."
+                            Message(
+                                "This question must list over {size} rows at once. Narrow it.",
+                                size=size,
+                            )
                         )
             table = Table(stacked(batches, names))
         except (WorkLimitError, TimeLimitError):

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from acn.errors import WorkLimitError
+from acn.errors import Message, WorkLimitError
 from acn.jobs.deadline import check_deadline
 from acn.rdf.coded.arrays import UNBOUND, Codes, distinct, paired, unpaired
 
@@ -95,7 +95,7 @@ class Joiner:
         for batch in self._batches(rows, projected(tables[at], {*needed, *own, *later})):
             self.work -= batch.height
             if self.work < 0:
-                raise WorkLimitError("This takes too many steps to work out.")
+                raise WorkLimitError(Message("This takes too many steps to work out."))
             self.batch = min(_BATCH, self.batch + 3 * batch.height)
             yield from self.joined(batch, rest, needed)
 

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from acn.errors import WorkLimitError
+from acn.errors import Message, WorkLimitError
 from acn.rdf.coded.columns import INEXACT, PLACES, Values, ValueType
 from acn.rdf.terms import Literal
 from acn.rdf.values import DECIMAL, DOUBLE, FLOAT, INTEGER
@@ -130,7 +130,9 @@ def calculated_long(function: str, values: Sequence[Decimal]) -> Decimal | None:
                 return values[0].to_integral_value(_ROUNDINGS[function])
             return sum(values, Decimal(0)) if function == "SUM" else OPERATIONS[function](*values)
     except decimal.Inexact:
-        raise WorkLimitError(f"A formula gives a number of over {_MOST_DIGITS:,} digits.") from None
+        raise WorkLimitError(
+            Message("A formula gives a number of over {most} digits.", most=_MOST_DIGITS)
+        ) from None
 
 
 def literal_of(type: int, exact: Decimal | None, double: float | None = None) -> Literal:

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from acn.backends.local.triples import quads, triples
-from acn.errors import WorkLimitError
+from acn.errors import Message, WorkLimitError
 from acn.jobs.deadline import check_deadline
 from acn.query.property_paths import (
     AlternativePath,
@@ -129,5 +129,7 @@ def _closure(step: _Step, path: PropertyPath, fresh: Codes) -> Codes:
 def _check(pairs: int) -> None:
     if pairs > _MOST_PAIRS:
         raise WorkLimitError(
-            f"A route of this question links over {_MOST_PAIRS:,} pairs. Narrow it."
+            Message(
+                "A route of this question links over {most} pairs. Narrow it.", most=_MOST_PAIRS
+            )
         )

@@ -14,7 +14,7 @@ from acn.backends.local.rows import RowCounts, may_repeat, projected, variables_
 from acn.backends.local.solving import Domain, EdgeSet
 from acn.backends.local.sorting import first, on_a_page, ordered
 from acn.backends.replies import Result
-from acn.errors import WorkLimitError
+from acn.errors import Message, WorkLimitError
 from acn.query import repeats
 from acn.query.comparands import Comparand, comparands
 from acn.query.expressions import Call, Constant
@@ -138,7 +138,7 @@ def _leading(
         return [_numbered(engine, counted, variables, 0, most)]
     if counted.total <= max(2 * most, _FEW) or not most or not (key := next(required, None)):
         if most and counted.total * len(variables) > engine.most_cells:
-            raise WorkLimitError("The rows are too many to sort.")
+            raise WorkLimitError(Message("The rows are too many to sort."))
         return [_numbered(engine, counted, variables, 0, counted.total * bool(most))]
     (node, links), parts = key, list[pl.DataFrame]()
     keys = on_a_page(engine.pool, engine.conditions, node.values, order[0])

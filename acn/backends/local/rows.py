@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from acn.backends.local.solving import Alternatives, Domain, EdgeSet
-from acn.errors import WorkLimitError
+from acn.errors import Message, WorkLimitError
 from acn.rdf.coded.arrays import UNBOUND, Codes, among, changes, spans, united
 
 _MOST_ROWS = 2**53
@@ -74,7 +74,7 @@ class RowCounts:
                     branch_counts[among(node.values, way.node.values)] += way.counts
             counts *= branch_counts
             if counts.sum() > _MOST_ROWS:
-                raise WorkLimitError("The answers are too many to count.")
+                raise WorkLimitError(Message("The answers are too many to count."))
             branches.append(_Branch(branch, branch_counts.astype(np.int64), below))
         return cls(node, counts.astype(np.int64), branches)
 

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from acn.backends.local import numbers
-from acn.errors import WorkLimitError
+from acn.errors import Message, WorkLimitError
 from acn.rdf.coded.arrays import UNBOUND, Codes, Mask
 from acn.rdf.coded.columns import INEXACT, Values, ValueType, parsed, strings, values_of
 from acn.rdf.coded.graph import CodedGraph
@@ -21,7 +21,9 @@ _VALUE = ["type", "exact", "double"]
 
 
 def too_much_text() -> WorkLimitError:
-    return WorkLimitError(f"The texts that this question computes are over {MOST_TEXT:,} letters.")
+    return WorkLimitError(
+        Message("The texts that this question computes are over {most} letters.", most=MOST_TEXT)
+    )
 
 
 class TermPool:

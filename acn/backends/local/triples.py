@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from acn.errors import WorkLimitError
+from acn.errors import Message, WorkLimitError
 from acn.rdf.coded.arrays import NOTHING, Codes, among, spans, unpaired
 from acn.rdf.coded.graph import CodedGraph
 
@@ -69,4 +69,6 @@ def quads(graph: CodedGraph, *listed: Codes | None) -> pl.DataFrame:
 
 def _check(edges: int, most: int | None) -> None:
     if most is not None and edges > most:
-        raise WorkLimitError(f"This question must list over {most:,} triples. Narrow it.")
+        raise WorkLimitError(
+            Message("This question must list over {most} triples. Narrow it.", most=most)
+        )

@@ -41,7 +41,7 @@ from acn.backends.sparql.lookalikes import lookalikes_part, read_lookalikes
 from acn.backends.sparql.paging import all_rows, every_triple
 from acn.backends.sparql.result import fetch_result
 from acn.backends.text import all_answers, first_answers
-from acn.errors import InputError
+from acn.errors import InputError, Message
 from acn.query.tree import Derived, Query, Variable, walk
 from acn.rdf.graph import Graph
 from acn.rdf.terms import Blank, Cells, Entity, Iri, Term
@@ -187,7 +187,9 @@ class SparqlBackend:
     def describe(self, entity: Entity, properties: int, values: int, budget: Budget) -> EntityEdges:
         type = self.profile.traits.schema.type
         if isinstance(entity, Blank):
-            raise InputError("A blank node of an endpoint has no page, since no query can name it.")
+            raise InputError(
+                Message("A blank node of an endpoint has no page, since no query can name it.")
+            )
         counts, is_whole = self._edge_counts(entity, budget)
         keys = first_keys(counts, type, properties)
         # Each property has its own limit, so that one with a million values hides no other.

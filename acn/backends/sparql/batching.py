@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import TypeVar
 
 from acn.backends.cache import Region
-from acn.errors import QueryFailedError, SourceError, TimeLimitError
+from acn.errors import Message, QueryFailedError, SourceError, TimeLimitError
 from acn.jobs.deadline import Deadline
 from acn.sources.source import Queryable
 from acn.sparql.algebra import Group, OrderCondition, Select
@@ -85,7 +85,9 @@ def finished(source: Queryable, query: str, deadline: Deadline) -> Table:
     """
     reply = source.select(query, deadline)
     if reply.interrupted:
-        raise TimeLimitError(f"{source.name} is too slow: it stopped before it had the answer.")
+        raise TimeLimitError(
+            Message("{name} is too slow: it stopped before it had the answer.", name=source.name)
+        )
     return reply
 
 
@@ -98,4 +100,6 @@ def number_in(row: Row, variable: str = "n") -> int:
     try:
         return int(float(row[variable].value)) if variable in row else 0
     except (ValueError, OverflowError):
-        raise SourceError(f"The source sent {str(row[variable])[:80]} for a count.") from None
+        raise SourceError(
+            Message("The source sent {row} for a count.", row=str(row[variable])[:80])
+        ) from None

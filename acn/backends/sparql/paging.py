@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from acn.backends.budget import Budget
 from acn.backends.sparql.batching import count
 from acn.backends.sparql.client import Client
-from acn.errors import QueryFailedError
+from acn.errors import Message, QueryFailedError
 from acn.query.repeats import projected, with_repeats_shown
 from acn.query.scope import is_empty
 from acn.query.tree import Query
@@ -42,7 +42,9 @@ def iter_solutions(
     size = min(budget.limits.page, source.dialect.row_cap or budget.limits.page)
     counted = batcher.uncached(counting([distinct]), budget.renewed().deadline)
     if not counted.complete or not counted.rows:
-        raise QueryFailedError(f"{source.name} could not count the answers, so some may be missed.")
+        raise QueryFailedError(
+            Message("{name} could not count the answers, so some may be missed.", name=source.name)
+        )
     total = count(counted)
     passes = [ordered] if must_sort else [ordered, select(None, [distinct])]
     if total > budget.limits.cheap_to_sort:
@@ -58,8 +60,11 @@ def iter_solutions(
             replies_with_blanks += any(isinstance(term, Blank) for row in rows for term in row)
             if replies_with_blanks > 1 and not source.dialect.stable_blanks:
                 raise QueryFailedError(
-                    f"{source.name} gives these answers only in parts, and its blank nodes cannot "
-                    "be matched from one part to the next. Narrow the question."
+                    Message(
+                        "{name} gives these answers only in parts, and its blank nodes cannot be "
+                        "matched from one part to the next. Narrow the question.",
+                        name=source.name,
+                    )
                 )
             if not rows:
                 break
@@ -70,8 +75,13 @@ def iter_solutions(
                     yield row
     if len(seen) != total:
         raise QueryFailedError(
-            f"{source.name} counted {total:,} answers but gave {len(seen):,}, so the download "
-            "would be wrong. Try again, or narrow the question."
+            Message(
+                "{name} counted {total} answers but gave {count}, so the download would be "
+                "wrong. Try again, or narrow the question.",
+                name=source.name,
+                total=total,
+                count=len(seen),
+            )
         )
 
 

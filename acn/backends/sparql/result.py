@@ -8,7 +8,7 @@ from acn.backends.replies import Result
 from acn.backends.sparql.batching import count, number_in
 from acn.backends.sparql.blanks import may_be_blank, read_facts
 from acn.backends.sparql.client import Client
-from acn.errors import QueryFailedError
+from acn.errors import Message, QueryFailedError
 from acn.jobs.deadline import Deadline
 from acn.query.comparands import Comparand, comparands
 from acn.query.repeats import projected, with_repeats_shown
@@ -46,7 +46,9 @@ def fetch_result(client: Client, asked: Query, offset: int, limit: int, budget: 
         listed, *facts = tables[len(checks) :]
         if not all(certain <= row.keys() for row in listed.rows):
             name = client.batcher.source.name
-            raise QueryFailedError(f"{name} gave a wrong answer: a value is missing from a row.")
+            raise QueryFailedError(
+                Message("{name} gave a wrong answer: a value is missing from a row.", name=name)
+            )
         page = list(dict.fromkeys(tuple(map(row.get, variables)) for row in listed.rows))
         total = max(count(counted), offset + len(page) if page else 0)
         # The page must have the rows that the count promises. A cut may then have hit only the

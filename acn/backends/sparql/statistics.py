@@ -6,7 +6,7 @@ from acn.backends.budget import Budget
 from acn.backends.replies import Attributes, ClassLinks
 from acn.backends.sparql.batching import number_in
 from acn.backends.sparql.client import Client
-from acn.errors import QueryFailedError
+from acn.errors import Message, QueryFailedError
 from acn.jobs.deadline import Deadline
 from acn.query.repeats import with_repeats_shown
 from acn.query.scope import pruned
@@ -83,7 +83,9 @@ def attributes(
     parts = [select([node, attribute], [things, link], distinct=True) for link in links]
     listed, *tables = client.batcher.select([things, *parts], budget.deadline)
     if not all(table.complete for table in (listed, *tables)):
-        raise QueryFailedError(f"{client.batcher.source.name} cuts its replies too short.")
+        raise QueryFailedError(
+            Message("{name} cuts its replies too short.", name=client.batcher.source.name)
+        )
     objects = sorted({row[node] for row in listed.rows if node in row}, key=str)
     properties, values = ([(row[node], row[attribute]) for row in table.rows] for table in tables)
     return Attributes(objects, properties, values, len(listed.rows) < most)

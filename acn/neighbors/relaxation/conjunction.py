@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from acn.errors import InputError, TooLargeError
+from acn.errors import InputError, Message, TooLargeError
 from acn.language.notices import Notice, lazy_gettext
 from acn.query.atoms import Atom, Condition, Differs, Edge, variables_in
 from acn.query.expressions import VariableRef
@@ -28,7 +28,7 @@ from acn.query.tree import (
 )
 
 _MOST_CONDITIONS = 200
-_DISCONNECTED = (
+_DISCONNECTED = Message(
     "The query cannot be relaxed: it has parts that share no variable. Relax each by itself."
 )
 
@@ -49,7 +49,7 @@ class Conjunction:
 def conjunction_of(query: Query) -> Conjunction:
     """The conditions of a query. An `or`, a `not` or a word to match counts as one."""
     if is_empty(query.root.description):
-        raise InputError("The query asks nothing yet, so there is nothing to relax.")
+        raise InputError(Message("The query asks nothing yet, so there is nothing to relax."))
     root = pruned(query.root)
     _check_plain(root)
     shown = columns(root)
@@ -87,12 +87,19 @@ def conjunction_of(query: Query) -> Conjunction:
     take_apart(root)
     atoms = list(dict.fromkeys(_renamed(atom, resolved) for atom in atoms))
     if len(atoms) > _MOST_CONDITIONS:
-        raise TooLargeError(f"A query of more than {_MOST_CONDITIONS} conditions is not relaxed.")
+        raise TooLargeError(
+            Message("A query of more than {most} conditions is not relaxed.", most=_MOST_CONDITIONS)
+        )
     variables = {resolved(root.id), *(v for atom in atoms for v in variables_in(atom))}
     kept = {node.id: node.name for node in shown if node.id in variables}
     lost = [node for node in shown if node.id not in kept]
     if repeated := [node.name for node in lost if node.name and node.id in aliases]:
-        raise InputError(f"?{repeated[0]} only repeats another variable, so it cannot be relaxed.")
+        raise InputError(
+            Message(
+                "?{repeated} only repeats another variable, so it cannot be relaxed.",
+                repeated=repeated[0],
+            )
+        )
     left_out = lazy_gettext("The columns of optional parts and of alternatives are left out.")
     notices = [left_out] if lost else []
     # Tests come before the edges that bring variables, which lets most candidates fail early.
@@ -130,19 +137,32 @@ def _is_simple(value: Description) -> bool:
 def _check_plain(root: Variable) -> None:
     for _, part in walk(root):
         if isinstance(part, Derived):
-            what = "an aggregate" if isinstance(part, GroupBy) else "a top or a limit"
-            raise InputError(f"The query cannot be relaxed: it has {what}. Delete that first.")
+            what = (
+                Message("an aggregate")
+                if isinstance(part, GroupBy)
+                else Message("a top or a limit")
+            )
+            raise InputError(
+                Message("The query cannot be relaxed: it has {what}. Delete that first.", what=what)
+            )
         if isinstance(part, Bind) and (part.value.name or not is_empty(part.value.description)):
-            raise InputError("The query cannot be relaxed: it computes a value. Delete that first.")
+            raise InputError(
+                Message("The query cannot be relaxed: it computes a value. Delete that first.")
+            )
 
 
 def _check_closed(part: Description) -> None:
     declared = {variable.id for variable in all_variables(part)}
     if any(isinstance(inner, VariableRef) for _, inner in walk(part)):
-        raise InputError("The query cannot be relaxed: it tests a formula. Delete that first.")
+        raise InputError(
+            Message("The query cannot be relaxed: it tests a formula. Delete that first.")
+        )
     if any(isinstance(inner, Same) and inner.target not in declared for _, inner in walk(part)):
         raise InputError(
-            "The query cannot be relaxed: an “or” or a “not” in it refers to something outside it."
+            Message(
+                "The query cannot be relaxed: an “or” or a “not” in it refers to something "
+                "outside it."
+            )
         )
 
 

@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from acn.errors import InputError
+from acn.errors import InputError, Message
 from acn.neighbors.context import NO_VALUES, GraphContext, ValueSet, runs_of, value_set
 from acn.neighbors.kernels.layout import DIFFERS, ELEMENT, ITSELF, NONE, Adjacency, Records
 from acn.neighbors.relaxation.weakening import WeakerForm
@@ -58,7 +58,12 @@ class _Encoder:
         if not (inferred or link.subproperties):
             return 2 * code + link.inverse
         if not inferred and set(self._context.subproperties(code)) != set(link.subproperties):
-            raise InputError(f"The query gives {link.property} other subproperties than the data.")
+            raise InputError(
+                Message(
+                    "The query gives {property} other subproperties than the data.",
+                    property=link.property,
+                )
+            )
         return self._context.edge_label(code, link.inverse)
 
     def test(self, description: Description, inferred: bool) -> tuple[int, ValueSet]:

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from acn.errors import TooLargeError
+from acn.errors import Message, TooLargeError
 from acn.jobs.deadline import Deadline, check_deadline
 from acn.language.notices import lazy_gettext
 from acn.neighbors.candidates import distinct, keys_of
@@ -147,7 +147,9 @@ class Relaxation:
                 continue
             self._exact_below = min(self._exact_below, losses[order[size]], _HORIZON + 1)
             return joined
-        raise TooLargeError("The query has too many rows to relax. Select fewer variables.")
+        raise TooLargeError(
+            Message("The query has too many rows to relax. Select fewer variables.")
+        )
 
     def _keep_most(self, batch: Batch, deadline: Deadline | None) -> tuple[Masks, Ints]:
         horizon = max(_HORIZON, self._steps or 0)

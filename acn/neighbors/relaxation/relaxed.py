@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from acn.errors import TooLargeError
+from acn.errors import Message, TooLargeError
 from acn.jobs.deadline import check_deadline
 from acn.neighbors.concept import Concession
 from acn.neighbors.context import GraphContext
@@ -49,7 +49,10 @@ class Forms:
             self.spans.append(range(start, len(self.forms)))
         if len(self.forms) > MOST_ELEMENTS:
             raise TooLargeError(
-                f"The query's conditions have over {MOST_ELEMENTS:,} weaker forms. Relax fewer."
+                Message(
+                    "The query's conditions have over {most} weaker forms. Relax fewer.",
+                    most=MOST_ELEMENTS,
+                )
             )
 
     def relaxed(self, kept: int) -> Relaxed:

@@ -16,7 +16,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from acn.errors import SourceError
+from acn.errors import Message, SourceError
 from acn.rdf.coded.arrays import NOTHING, Codes, changes, spans
 from acn.rdf.coded.columns import changed
 from acn.rdf.coded.storage import Lines, Storage
@@ -120,7 +120,9 @@ class Texts:
         except sqlite3.Error as error:
             if "no such" in str(error):
                 return None
-            raise SourceError("The store's text index is damaged. Load it again.") from None
+            raise SourceError(
+                Message("The store's text index is damaged. Load it again.")
+            ) from None
         return np.sort(np.fromstring(rowids or "", np.int32, sep=","))
 
     def _scanned(self, lines: int, word: str) -> Codes:

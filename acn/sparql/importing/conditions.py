@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from acn.errors import InputError
+from acn.errors import InputError, Message
 from acn.query.expressions import Call, Constant, Expression, VariableRef
 from acn.query.tree import Bind, Description, Filter, Not, Same, Variable, all_of, any_of, conjuncts
 from acn.sparql.algebra import (
@@ -118,7 +118,9 @@ class FilterReader:
                 before.append(Maybe((*self._items(formula, False), Bind(TRUE, flag))))
                 return bound(flag.id)
             case AggregateCall() | ExtensionCall():
-                raise InputError("The query is not valid SPARQL: an aggregate is out of place.")
+                raise InputError(
+                    Message("The query is not valid SPARQL: an aggregate is out of place.")
+                )
         return Constant(formula)
 
     def _items(self, formula: Formula, negated: bool) -> list[Item]:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from acn.errors import InputError
+from acn.errors import InputError, Message
 from acn.query.expressions import Call, Constant, Expression, Label, VariableRef
 from acn.query.property_paths import (
     AlternativePath,
@@ -104,7 +104,9 @@ class Groups:
     def extended(self, pattern: ReadPattern, bind: Extend, around: Around) -> ReadPattern:
         var, formula = bind.var, bind.formula
         if var in pattern.variables:
-            raise InputError(f"The query is not valid SPARQL: ?{var} has a value before AS.")
+            raise InputError(
+                Message("The query is not valid SPARQL: ?{var} has a value before AS.", var=var)
+            )
         if request := request_in(bind):
             return self.labelled(pattern, request, around)
         if isinstance(formula, Iri):
@@ -199,7 +201,7 @@ class Groups:
                 variable = next(self._operators.fresh)
                 items = (Listed(variable, ()), Tested(variable, search[1], None))
                 pattern = ReadPattern(
-                    items, {search[0]: variable}, (variable,), "A search for words"
+                    items, {search[0]: variable}, (variable,), Message("A search for words")
                 )
             case Union(groups):
                 return self._operators.union([self.pattern(group, around) for group in groups])
@@ -217,11 +219,16 @@ class Groups:
         end = next(self._operators.fresh) if isinstance(name, Var) else name
         pattern = self.pattern(graph.group, replace(around, graph=end))
         if not (end in pattern.certain if isinstance(end, int) else _has_triple(graph.group)):
-            raise refusal("GRAPH without a required triple", "a sentence puts facts in graphs")
+            raise refusal(
+                Message("GRAPH without a required triple"),
+                Message("a sentence puts facts in graphs"),
+            )
         if self._graphs != Graphs():
             named = self._graphs.named
             if not (named if isinstance(end, int) else end in named):
-                raise refusal("A GRAPH that FROM NAMED leaves out", "engines differ on it")
+                raise refusal(
+                    Message("A GRAPH that FROM NAMED leaves out"), Message("engines differ on it")
+                )
             pattern = pattern.plus(Listed(end, named)) if isinstance(end, int) else pattern
         if not isinstance(name, Var) or not isinstance(end, int):
             return pattern
@@ -275,11 +282,17 @@ class Groups:
         if link.graph is not None or self._graphs == Graphs():
             return (link,)
         if not merged:
-            raise refusal("A triple outside GRAPH, with only FROM NAMED,", "engines differ on it")
+            raise refusal(
+                Message("A triple outside GRAPH, with only FROM NAMED,"),
+                Message("engines differ on it"),
+            )
         if len(merged) == 1:
             return (replace(link, graph=merged[0]),)
         if any(isinstance(part, RepeatedPath | SequencePath) for part in inside(link.verb)):
-            raise refusal("This path under several FROM", "a sentence keeps a path to one graph")
+            raise refusal(
+                Message("This path under several FROM"),
+                Message("a sentence keeps a path to one graph"),
+            )
         graph = next(self._operators.fresh)
         return replace(link, graph=graph), Listed(graph, merged)
 
@@ -289,7 +302,10 @@ class Groups:
         for var in [var for var in pattern.variables if var in given.variables]:
             inner, outer = pattern.variables[var], given.variable(var)
             if outer is None:
-                raise refusal(f"This use of ?{var} in EXISTS", "it has several sources")
+                raise refusal(
+                    Message("This use of ?{var} in EXISTS", var=var),
+                    Message("it has several sources"),
+                )
             if outer in given.certain and inner in pattern.certain:
                 pattern = pattern.merged({inner: outer})
             else:

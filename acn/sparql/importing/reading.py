@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import cast
 
-from acn.errors import InputError, TooLargeError
+from acn.errors import InputError, Message, TooLargeError
 from acn.query.expressions import Call, VariableRef
 from acn.query.focus import settled
 from acn.query.permalink import decode, encode
@@ -69,17 +69,21 @@ def _read(
     text: str, prefixes: Mapping[str, str], idioms: Idioms, language: str, *, loose: bool
 ) -> Imported:
     if not text.strip():
-        raise InputError("The query is empty.")
+        raise InputError(Message("The query is empty."))
     try:
         unit = parse(text, prefixes)
         check_readable(unit := replace(unit, select=without_extensions(unit.select)))
         is_ask = unit.form is QueryForm.ASK
         if loose and (unit.dataset or unit.named):
-            raise InputError("FROM cannot be relaxed: the whole source is searched. Remove it.")
+            raise InputError(
+                Message("FROM cannot be relaxed: the whole source is searched. Remove it.")
+            )
         if is_ask and loose:
-            raise InputError("ASK cannot be relaxed: it has no rows. Write it as a SELECT.")
+            raise InputError(
+                Message("ASK cannot be relaxed: it has no rows. Write it as a SELECT.")
+            )
         if sum(1 for _ in inside(unit.select)) > _MOST_PARTS:
-            raise TooLargeError("The query is too long to be read as a sentence.")
+            raise TooLargeError(Message("The query is too long to be read as a sentence."))
         select = with_label_binds(unit.select, language)
         if is_ask:
             select = Select((Extend(ANY_ROW, Var("answer")),), Group((select,)))
@@ -90,17 +94,21 @@ def _read(
         # A round trip through the permalink checks the limits on size.
         return Imported(decode(encode(query)), is_paged)
     except RecursionError:
-        raise TooLargeError("The query is nested too deeply to be read as a sentence.") from None
+        raise TooLargeError(
+            Message("The query is nested too deeply to be read as a sentence.")
+        ) from None
 
 
 def _query(select: Select, selects: Selects) -> Query:
     if not select.selected:
-        raise InputError("The query selects no variable.")
+        raise InputError(Message("The query selects no variable."))
     pattern, order = selects.read(select)
     names: dict[int, str] = {}
     for var in select.selected:
         if not is_variable_name(var):
-            raise InputError(f"Rename ?{var[:80]}: a name must start with a letter or a digit.")
+            raise InputError(
+                Message("Rename ?{var}: a name must start with a letter or a digit.", var=var[:80])
+            )
         variable = pattern.variables.get(var)
         if variable is None or variable in names:
             value = Call("nothing") if variable is None else VariableRef(variable)
@@ -123,8 +131,8 @@ def _query(select: Select, selects: Selects) -> Query:
     root = renumbered(cast(Variable, root), ids.__getitem__)
     if stray_references(root):
         raise refusal(
-            "A variable that may be unbound, used deep inside OPTIONAL, UNION or EXISTS,",
-            "a nested part sees only what is surely bound",
+            Message("A variable that may be unbound, used deep inside OPTIONAL, UNION or EXISTS,"),
+            Message("a nested part sees only what is surely bound"),
         )
     return Query(
         root, settled(root, ()), tuple(replace(s, variable=ids[s.variable]) for s in order)

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from acn.errors import InputError
+from acn.errors import InputError, Message
 from acn.query.expressions import Label, VariableRef
 from acn.query.notation import MAX_ROWS
 from acn.query.tree import (
@@ -64,7 +64,10 @@ class Selects:
 
     def _subquery(self, select: Select, graph: End | None) -> ReadPattern:
         if isinstance(graph, int) and (select.is_cut or _is_grouped(select)):
-            raise refusal("An aggregate or a LIMIT inside GRAPH ?g", "put GRAPH inside it instead")
+            raise refusal(
+                Message("An aggregate or a LIMIT inside GRAPH ?g"),
+                Message("put GRAPH inside it instead"),
+            )
         return self.read(
             select if select.is_cut else replace(select, order=()), graph, is_inner=True
         )[0]
@@ -93,7 +96,7 @@ class Selects:
         variables = {v: pattern.variables[v] for v in select.selected if v in pattern.variables}
         pattern = replace(pattern, variables=variables)
         if not (select.distinct or is_inner or self._loose or _is_first_only(select)):
-            _check_repeats(pattern, "", "Write SELECT DISTINCT")
+            _check_repeats(pattern, "", Message("Write SELECT DISTINCT"))
             self.repeating.update(set(pattern.grain) - set(variables.values()))
         if select.is_cut:
             pattern, order = self._cut(pattern, select, order, is_inner)
@@ -137,7 +140,7 @@ class Selects:
             keys[name if isinstance(name, Var) else Var(f"_: key {index}")] = variable
         for var in select.projection:
             if isinstance(var, Var) and var not in keys:
-                raise InputError(f"?{var} is selected, so GROUP BY must name it.")
+                raise InputError(Message("?{var} is selected, so GROUP BY must name it.", var=var))
         aggregate_vars: dict[Formula, Var] = {}
 
         def named(formula: Formula) -> Formula:
@@ -197,7 +200,9 @@ class Selects:
             grain = [variable for var, variable in pattern.variables.items() if not var.is_blank]
         elif function in COUNT_REPEATS and not formula.distinct:
             pattern = self.operators.with_variables_for_tags(pattern)
-            _check_repeats(pattern, " under an aggregate", "Add DISTINCT to the aggregate")
+            _check_repeats(
+                pattern, Message(" under an aggregate"), Message("Add DISTINCT to the aggregate")
+            )
             grain = pattern.grain
         over = [variable for variable in dict.fromkeys(grain) if variable not in (*keys, of)]
         if of is None and len(over) == 1 and over[0] in pattern.certain:
@@ -254,12 +259,18 @@ class Selects:
         if (pattern.repeats or set(pattern.grain) - set(shown)) and not _is_first_only(select):
             if not select.distinct and is_inner:
                 pattern = self.operators.with_variables_for_tags(pattern)
-                _check_repeats(pattern, f" under the {word} of a subquery", "Write SELECT DISTINCT")
+                _check_repeats(
+                    pattern,
+                    Message(" under the {word} of a subquery", word=word),
+                    Message("Write SELECT DISTINCT"),
+                )
                 shown = tuple(dict.fromkeys([*shown, *pattern.grain]))
             elif select.distinct and _hidden_keys(select):
                 raise refusal(
-                    f"{word} with DISTINCT and an ORDER BY on what is not selected",
-                    "a row may have several such values. Select them too",
+                    Message(
+                        "{word} with DISTINCT and an ORDER BY on what is not selected", word=word
+                    ),
+                    Message("a row may have several such values. Select them too"),
                 )
         if not shown and not order:
             pattern, variable = self.operators.computed(pattern, TRUE)
@@ -276,7 +287,8 @@ class Selects:
 
 def _check_repeats(pattern: ReadPattern, where: str, advice: str) -> None:
     if pattern.repeats:
-        raise refusal(pattern.repeats + where, f"its duplicate rows would count. {advice}")
+        construct = Message("{construct}{where}", construct=pattern.repeats, where=where)
+        raise refusal(construct, Message("its duplicate rows would count. {advice}", advice=advice))
 
 
 def _is_grouped(select: Select) -> bool:

@@ -18,7 +18,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from acn.errors import InputError, TooLargeError
+from acn.errors import InputError, Message, TooLargeError
 from acn.rdf.terms import Iri
 from acn.rdf.vocabulary import QUERY_HINTS
 from acn.sparql.algebra import QueryForm
@@ -167,7 +167,7 @@ def read_only(text: str, prefixes: Mapping[str, str], language: str = "en") -> R
     try:
         standard = standardised(text, prefixes, language)
     except RecursionError:
-        raise TooLargeError("The query is nested too deeply.") from None
+        raise TooLargeError(Message("The query is nested too deeply.")) from None
     except InputError:
         if foreign:
             raise
@@ -180,13 +180,15 @@ def read_only(text: str, prefixes: Mapping[str, str], language: str = "en") -> R
 
 def _check_length(text: str) -> None:
     if len(text) > MAX_CHARACTERS:
-        raise TooLargeError(f"The query is longer than {MAX_CHARACTERS:,} characters.")
+        raise TooLargeError(
+            Message("The query is longer than {most} characters.", most=MAX_CHARACTERS)
+        )
 
 
 def _read(text: str, prefixes: Mapping[str, str]) -> tuple[Prologue, list[Token]]:
     names, rest = Prologue(text, prefixes), tokens(text)
     if (first := names.read(rest)) is None:
-        raise InputError("The query is empty.")
+        raise InputError(Message("The query is empty."))
     return names, [first, *rest]
 
 
@@ -213,12 +215,14 @@ def _is_extension(token: Token, following: Token) -> bool:
 def _approved(names: Prologue, body: Sequence[Token]) -> ReadOnly:
     text, first = names.text, body[0]
     if not first.is_word(*QueryForm):
-        raise invalid(text, first.offset, "SELECT, ASK, CONSTRUCT or DESCRIBE is missing")
+        raise invalid(text, first.offset, Message("SELECT, ASK, CONSTRUCT or DESCRIBE is missing"))
     for token in body[1:]:
         if not token.depth and (token.is_mark(";") or token.is_word(*QueryForm)):
             raise InputError(
-                f"Only one query is run at a time, and this one ends at "
-                f"{place_in(text, token.offset)}."
+                Message(
+                    "Only one query is run at a time, and this one ends at {place}.",
+                    place=place_in(text, token.offset),
+                )
             )
     form, variables = QueryForm(first.value.upper()), _aliases(body)
     undeclared = [prefix for prefix in names.used if prefix not in names.declared]
@@ -230,7 +234,7 @@ def misspelt(query: ReadOnly, said: str) -> InputError | None:
     if not (position := re.search(r"error at 1:([0-9]{1,9}): ", said)):
         return None
     reason = re.search(r"[:,] (?:expected )?([A-Z][a-z]* [^,\[]+)", said[position.start() :])
-    cause = reason[1].rstrip(".") if reason else "the mistake is there or just before"
+    cause = reason[1].rstrip(".") if reason else Message("the mistake is there or just before")
     return invalid(query.text, query.offset_of(int(position[1])), cause)
 
 
@@ -239,22 +243,30 @@ def _checked(text: str, token: Token) -> Token:
         return token
     if token.kind in (TokenKind.WORD, TokenKind.LANGUAGE) and _SERVICE.search(token.value):
         raise InputError(
-            f"SERVICE, at {place_in(text, token.offset)}, is never run: it would make the source "
-            "contact another server. Only wikibase:label is read, as labels."
+            Message(
+                "SERVICE, at {place}, is never run: it would make the source contact another "
+                "server. Only wikibase:label is read, as labels.",
+                place=place_in(text, token.offset),
+            )
         )
     if token.kind is TokenKind.WORD and token.is_word(*UPDATES):
         raise InputError(
-            f"An update ({token.value.upper()}, at {place_in(text, token.offset)}) is never run: "
-            "Navigator only reads."
+            Message(
+                "An update ({word}, at {place}) is never run: Navigator only reads.",
+                word=token.value.upper(),
+                place=place_in(text, token.offset),
+            )
         )
     if token.kind is TokenKind.WORD:
-        raise invalid(text, token.offset, f"{token.value[:40]} is no keyword of a query")
+        raise invalid(
+            text, token.offset, Message("{value} is no keyword of a query", value=token.value[:40])
+        )
     if token.kind is TokenKind.SUBQUERY:
-        raise invalid(text, token.offset, f"{token.value[:40]} is unexpected")
+        raise invalid(text, token.offset, Message("{value} is unexpected", value=token.value[:40]))
     if token.is_mark("<<"):
-        raise invalid(text, token.offset, "the triple terms of RDF 1.2 cannot be read")
+        raise invalid(text, token.offset, Message("the triple terms of RDF 1.2 cannot be read"))
     if token.kind is TokenKind.STRING and re.search("[\ud800-\udfff]", token.value):
-        raise invalid(text, token.offset, "this string is not valid Unicode")
+        raise invalid(text, token.offset, Message("this string is not valid Unicode"))
     return token
 
 
