@@ -77,6 +77,18 @@ def in_order_of_bars(place: NavigationPlace) -> Query:
 
 def line_chart(place: NavigationPlace) -> Chart | None:
     """A number over time, with a line for each combination of the names that recur."""
+    return _lines(place, is_start=False)
+
+
+def may_have_lines(place: NavigationPlace) -> bool:
+    """Whether the whole result may give a line chart, of which the rows may be just the start.
+
+    Its first rows may hold one time only, so that no name recurs and no line has two points.
+    """
+    return _lines(place, is_start=len(place.result.rows) < place.result.total) is not None
+
+
+def _lines(place: NavigationPlace, *, is_start: bool) -> Chart | None:
     fields = fields_of(place)
     amount = next(iter(_amounts(fields)), None)
     timed = ((field, _times(field)) for field in focus_first(fields))
@@ -85,7 +97,10 @@ def line_chart(place: NavigationPlace) -> Chart | None:
         return None
     axis, times = timing
     names = [field for field in fields if field.scale == Scale.NAME and field is not time]
-    series = [field for field in names if 1 < len(set(field.values)) < 0.9 * len(field.values)]
+    if is_start:
+        series = [field for field in names if field.column.variable != amount.owner]
+    else:
+        series = [field for field in names if 1 < len(set(field.values)) < 0.9 * len(field.values)]
     selected, marks = series[0] if series else time, []
     for row, (x, y) in enumerate(zip(times, map(measure, amount.values), strict=True)):
         if x is not None and y is not None:
@@ -94,7 +109,7 @@ def line_chart(place: NavigationPlace) -> Chart | None:
     points = {(mark.name, mark.x) for mark in marks}
     longest = max(Counter(name for name, _ in points).values(), default=0)
     # With several values at most times, a line would only zigzag between them.
-    if longest < 2 or len(points) < 0.8 * len(marks):
+    if longest < (1 if is_start else 2) or len(points) < 0.8 * len(marks):
         return None
     return Chart(axis, Axis(amount.column.heading), marks, len(marks))
 

@@ -60,7 +60,7 @@ def fields_of(place: NavigationPlace) -> list[Field]:
     for index, column in enumerate(place.columns):
         values = [row[index] for row in place.result.rows]
         scales = Counter(_scale(value) for value in values if value is not None)
-        scale = scales.most_common(1)[0][0] if scales else Scale.NAME
+        scale = max(Scale, key=scales.__getitem__) if scales else Scale.NAME
         *above, _ = trail(place.query.root, column.path)
         owner = next((part.id for part in reversed(above) if isinstance(part, Variable)), None)
         property, function = None, ""

@@ -17,6 +17,7 @@ _LATITUDE = "[/#:](has_?|geo_?|decimal)?lat(itude)?$"
 _LONGITUDE = "[/#:](has_?|geo_?|decimal)?(lon|lng|long|longitude)$"
 _GEOMETRY = "#asWKT$|wgs84_pos#geometry$|/prop/direct/P625$"
 _ZERO = Literal("0")
+_LEAST_SHARE = 0.2
 _SAME_POINT = 0.01
 """The degrees within which two coordinates are one, written with more or fewer digits."""
 _LINKS = (
@@ -57,9 +58,20 @@ def has_coordinates(place: NavigationPlace) -> bool:
 
 
 def map_of(context: QueryContext, place: NavigationPlace) -> Map | None:
+    """The map of the first column, from the focus on, that is not almost empty beside another."""
     fields = fields_of(place)
-    if direct := _in_columns(context, fields):
-        return direct
+    maps = list(_in_columns(context, fields))
+    if all(_is_sparse(drawn, len(place.result.rows)) for drawn in maps):
+        maps += _looked_up(context, place, fields)
+    fullest = max((drawn.rows + drawn.unpaired for drawn in maps), default=0)
+    return next((drawn for drawn in maps if not _is_sparse(drawn, fullest)), None)
+
+
+def _is_sparse(drawn: Map, rows: int) -> bool:
+    return drawn.rows + drawn.unpaired < _LEAST_SHARE * rows
+
+
+def _looked_up(context: QueryContext, place: NavigationPlace, fields: list[Field]) -> Iterator[Map]:
     terms = (term for field in fields for term in field.values)
     facts = fetch_facts(context, place, terms, f"{_LATITUDE}|{_LONGITUDE}|{_GEOMETRY}", _LINKS)
     shapes: dict[Term, Shape] = {}
@@ -73,8 +85,7 @@ def map_of(context: QueryContext, place: NavigationPlace) -> Map | None:
         located = [term for term in field.values if term and term in shapes]
         sites = [Site(shapes[term], Selection(field.column, term)) for term in located]
         if (lost := sum(term in unpaired for term in field.values)) or sites:
-            return Map(field.column, list(dict.fromkeys(sites)), len(sites), facts.exact, lost)
-    return None
+            yield Map(field.column, list(dict.fromkeys(sites)), len(sites), facts.exact, lost)
 
 
 def _columns(fields: list[Field]) -> Iterator[tuple[Field, Field | None, list[Shape | None]]]:
@@ -88,7 +99,7 @@ def _columns(fields: list[Field]) -> Iterator[tuple[Field, Field | None, list[Sh
             yield field, None, list(map(well_known, field.values))
 
 
-def _in_columns(context: QueryContext, fields: list[Field]) -> Map | None:
+def _in_columns(context: QueryContext, fields: list[Field]) -> Iterator[Map]:
     for field, east, shapes in _columns(fields):
         sites = {
             row: Site(shape, choice)
@@ -99,8 +110,7 @@ def _in_columns(context: QueryContext, fields: list[Field]) -> Map | None:
             lost = _unpaired_rows(context, fields, (field, east), sites) if east else set()
             kept = [site for row, site in sites.items() if row not in lost]
             column = next(iter(sites.values())).choice.column
-            return Map(column, list(dict.fromkeys(kept)), len(kept), unpaired=len(lost))
-    return None
+            yield Map(column, list(dict.fromkeys(kept)), len(kept), unpaired=len(lost))
 
 
 def _unpaired_rows(

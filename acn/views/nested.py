@@ -24,4 +24,7 @@ def row_spans(place: NavigationPlace) -> list[list[int]]:
 
 
 def has_repeats(place: NavigationPlace) -> bool:
-    return any(0 in row for row in row_spans(place))
+    """Whether a value of the first column is in several rows, wherever they stand."""
+    return bool(place.columns) and len({row[0] for row in place.result.rows}) < len(
+        place.result.rows
+    )

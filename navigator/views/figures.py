@@ -12,6 +12,7 @@ from acn.rdf.values import YEAR, number
 from acn.views import charts
 from acn.views.charts import MOST_BARS, Chart, bar_chart, in_order_of_bars
 from acn.views.fields import Selection
+from acn.views.geometry import Shape
 from acn.views.histogram import Bin, histogram_of
 from acn.views.labels import label_of
 from acn.views.maps import map_of
@@ -33,10 +34,7 @@ def map_figure(asked: ViewRequest) -> Figure | None:
     place, messages = asked.with_rows(asked.context().budget.limits.drawn), asked.messages
     if not (drawn := map_of(asked.context(), place)):
         return None
-    marks = [
-        {"kind": site.shape.kind, "parts": site.shape.parts, **_named(asked, place, site.choice)}
-        for site in drawn.sites
-    ]
+    marks = [_drawn(site.shape) | _named(asked, place, site.choice) for site in drawn.sites]
     count, name = len(marks), drawn.column.heading
     title = messages.ngettext("{name}: {count} place", "{name}: {count} places", count, name=name)
     located = drawn.rows + drawn.unpaired
@@ -52,6 +50,12 @@ def map_figure(asked: ViewRequest) -> Figure | None:
             )
         )
     return Figure(title, notes, {"marks": marks})
+
+
+def _drawn(shape: Shape) -> dict[str, object]:
+    if shape.members:
+        return {"kind": shape.kind, "members": list(map(_drawn, shape.members))}
+    return {"kind": shape.kind, "parts": shape.parts}
 
 
 def slides_figure(asked: ViewRequest) -> Figure | None:
@@ -73,7 +77,7 @@ def _named(asked: ViewRequest, place: NavigationPlace, choice: Selection) -> dic
 
 
 def bar_figure(asked: ViewRequest) -> Figure | None:
-    place = asked.with_rows(MOST_BARS, in_order_of_bars(asked.place))
+    place = asked.with_rows(MOST_BARS, in_order_of_bars(asked.first_page))
     if not (chart := bar_chart(place, asked.messages)):
         return None
     is_sorted = asked.view.by_name if chart.rows is None else asked.place.query.order
@@ -114,7 +118,7 @@ def _plotted(asked: ViewRequest, place: NavigationPlace, chart: Chart) -> dict[s
 
 
 def histogram_figure(asked: ViewRequest) -> Figure | None:
-    place, messages = asked.place, asked.messages
+    place, messages = asked.first_page, asked.messages
     histogram = histogram_of(asked.context(), place, asked.text.rows if asked.text else None)
     if not histogram or not place.focus:
         return None

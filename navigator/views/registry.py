@@ -6,7 +6,7 @@ from functools import partial
 
 from acn.language.messages import translatable
 from acn.navigation.place import NavigationPlace
-from acn.views.charts import bar_chart, line_chart, scatter_chart
+from acn.views.charts import bar_chart, may_have_lines, scatter_chart
 from acn.views.histogram import scale_in_focus
 from acn.views.lattices import has_things_in_focus
 from acn.views.maps import has_coordinates
@@ -24,7 +24,7 @@ class ResultView:
     """The view's name in links and in saved questions."""
     title: str
     fits: Callable[[NavigationPlace], object]
-    """Whether to offer the view. It sends no request."""
+    """Whether to offer the view, judged from `ViewRequest.first_page`. It sends no request."""
     build: Callable[[ViewRequest], object | None]
     """What the template gets as `shown.content`, or None if there is nothing to show."""
     template: str | None = "explore/figure.html"
@@ -68,7 +68,7 @@ VIEWS = {
             figures.bar_figure,
             hint=translatable("Click a bar to keep only it."),
         ),
-        _chart("line", translatable("Lines"), line_chart, figures.line_figure),
+        _chart("line", translatable("Lines"), may_have_lines, figures.line_figure),
         _chart("scatter", translatable("Scatter"), scatter_chart, figures.scatter_figure),
         _chart(
             "histogram",

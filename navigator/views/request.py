@@ -2,11 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import chain
 from urllib.parse import quote
 
 from werkzeug.datastructures import MultiDict
 
 from acn.backends.replies import Answers
+from acn.errors import QueryFailedError
 from acn.language.messages import Messages
 from acn.navigation.context import QueryContext
 from acn.navigation.explorer import Explorer
@@ -17,7 +20,7 @@ from acn.rdf.terms import Blank, fits_in_link
 from acn.views.fields import Selection
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class ViewRequest:
     explorer: Explorer
     place: NavigationPlace
@@ -33,6 +36,26 @@ class ViewRequest:
 
     def context(self) -> QueryContext:
         return self.explorer.context(self.language)
+
+    @cached_property
+    def first_page(self) -> NavigationPlace:
+        """The place with the rows of its first page, unsorted, so that no order or page matters."""
+        place, size, result = self.place, View().rows, self.place.result
+        is_first = not (place.query.order or self.view.offset) and self.view.rows == size
+        # Where the rows are a sample, the source is not asked for another.
+        if is_first or len(result.rows) == result.total or not result.exact:
+            return place
+        unsorted, context = replace(place.query, order=()), self.context()
+        if self.text:
+            return self.with_rows(size, unsorted)
+        try:
+            result = context.backend.rows(unsorted, 0, size, context.budget)
+            terms = list(dict.fromkeys(filter(None, chain(*result.rows))))
+            lexicon = context.lexicon([], terms, result.blanks)
+        except QueryFailedError:
+            return place
+        labels = {term: lexicon.call(term, result.blanks) for term in terms}
+        return replace(place, result=result, labels=labels)
 
     def with_rows(self, most: int, query: Query | None = None) -> NavigationPlace:
         query, result = query or self.place.query, self.place.result

@@ -36,12 +36,12 @@ def shown_view(
 ) -> Shown:
     """The view that is asked for, or the table at a place where that view does not fit."""
     wanted, messages = VIEWS[requested.choice("view", *VIEWS)], requested.messages()
-    offered = [other for other in fitting(place) if not (text and other.needs_tree)]
-    if wanted not in offered and not (wanted.may_fit_unoffered and place.result.total):
-        return Shown(TABLE, offered)
     explorer, language, parameters = requested.explorer(), requested.language(), request.args
     addresses = links.place, Addresses(links.source).place
     asked = ViewRequest(explorer, place, view, text, language, messages, parameters, *addresses)
+    offered = [other for other in fitting(asked.first_page) if not (text and other.needs_tree)]
+    if wanted not in offered and not (wanted.may_fit_unoffered and place.result.total):
+        return Shown(TABLE, offered)
     try:
         content = wanted.build(asked)
     except QueryFailedError as error:

@@ -15,12 +15,13 @@ export function draw(canvas, { marks, tiles, texts }, { say, follow }) {
   L.control.scale({ imperial: false }).addTo(map);
 
   const radius = marks.length > 1000 ? 3 : marks.length > 100 ? 4 : 6;
+  const layersOf = ({ kind, parts }) => {
+    const options = { className: `site ${kind}`, radius };
+    if (kind === "point") return parts.flat().map((point) => L.circleMarker(point, options));
+    return [(kind === "line" ? L.polyline : L.polygon)(parts, options)];
+  };
   const shapes = marks.map((mark) => {
-    const options = { className: `site ${mark.kind}`, radius };
-    const layers =
-      mark.kind === "point"
-        ? mark.parts.flat().map((point) => L.circleMarker(point, options))
-        : [(mark.kind === "line" ? L.polyline : L.polygon)(mark.parts, options)];
+    const layers = (mark.members ?? [mark]).flatMap(layersOf);
     return L.featureGroup(layers).bindTooltip(() => tip(mark), { sticky: true }).on("click", () => follow(mark.href));
   });
   const all = L.featureGroup(shapes);

@@ -284,3 +284,56 @@ def test_each_view_is_allowed_only_what_it_needs(sights):
         for address, integrity in data(page(sights, HEIGHTS, view))["files"]:
             assert address in policy(view).to_header().replace(";", "").split()
             assert integrity.startswith("sha384-")
+
+
+def test_the_views_that_are_offered_depend_on_neither_the_order_nor_the_page(graph):
+    cells = [(area, year) for year in (2017, 2018, 2019) for area in range(60)]
+    client = graph(
+        "".join(
+            f":o{year}_{area:02} :area :a{area} ; :year {year} ; :people {area + year} ."
+            + f":o{year}_{area:02} :logo <https://a.test/{area}.png> ." * (year == 2017)
+            for area, year in cells
+        )
+    )
+    asked = "SELECT * { ?o :area ?area ; :year ?year ; :people ?n OPTIONAL { ?o :logo ?logo } }"
+    tabs = set()
+    for order in ("", "ORDER BY ?year", "ORDER BY DESC(?year)", "ORDER BY ?area", "ORDER BY ?logo"):
+        address = get(client, sparql=f"{asked} {order}")["page"]
+        for offset in (0, 150):
+            tabs.add(*Html.of(client.get(f"{address}&offset={offset}")).texts("nav", id="views"))
+    assert tabs == {"Table Bars Lines Scatter Images Lattice and rules"}
+    asked = "SELECT * { ?o :area ?area ; :year ?year ; :people ?n } ORDER BY ?year"
+    drawn = marks(page(client, asked, "line"), "name", "x", "y")
+    assert sorted(drawn) == sorted((f"a{area}", year, area + year) for area, year in cells)
+
+
+def test_lines_are_not_offered_where_the_first_rows_already_zigzag(graph):
+    client = graph("".join(f":o{n} :year {2000 + n % 2} ; :people {n} ." for n in range(80)))
+    [tabs] = page(client, "SELECT * { ?o :year ?year ; :people ?n }").texts("nav", id="views")
+    assert "Scatter" in tabs and "Lines" not in tabs
+
+
+@pytest.mark.parametrize(
+    "asked", ["?land :has ?town", "?land :has ?town OPTIONAL { ?land gs:asWKT ?shape }"]
+)
+@pytest.mark.parametrize(("placed", "drawn"), [(1, 10), (5, 5)])
+def test_a_map_passes_over_a_column_that_is_almost_empty(graph, asked, placed, drawn):
+    towns = (f":l{n} :has :t{n} . :t{n} geo:lat {n} ; geo:long 5 ." for n in range(10))
+    lands = (f':l{n} gs:asWKT "POINT(1 {n})"^^gs:wktLiteral .' for n in range(placed))
+    html = page(graph("".join([*towns, *lands])), f"SELECT * {{ {asked} }}", "map")
+    assert marks(html, "name") == [(f"{'t' if drawn == 10 else 'l'}{n}",) for n in range(drawn)]
+
+
+def test_a_collection_is_one_place(graph):
+    shape = '"GEOMETRYCOLLECTION(POINT(1 2), LINESTRING(1 2, 3 4))"^^gs:wktLiteral'
+    client = graph(f":a a :Tower ; gs:asWKT {shape} .")
+    assert marks(page(client, TOWERS, "map"), "name", "kind", "members") == [
+        (
+            "a",
+            "collection",
+            [
+                {"kind": "point", "parts": [[[2, 1]]]},
+                {"kind": "line", "parts": [[[2, 1], [4, 3]]]},
+            ],
+        )
+    ]
