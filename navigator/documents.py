@@ -78,6 +78,7 @@ def predictions_json(missing: Predictions) -> dict[str, object]:
     return {
         "predictions": predictions,
         "complete": missing.complete,
+        "more": missing.more,
         "labels": labels_json(missing.labels),
         "notices": missing.notices,
     }

@@ -34,6 +34,10 @@ class Guess(NamedTuple):
 class Guesses(NamedTuple):
     guesses: list[Guess]
     complete: bool
+    more: bool = False
+    """Whether a greater `top` would give more guesses."""
+    crowded: tuple[int, ...] = ()
+    """The edge labels that have more likely values than are given for one."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,17 +55,18 @@ class Guesser:
         warm(self.method)
         (node, edge_label), deadline = question, Deadline.for_search(math.inf)
         ranking, guesses = Ranker(self.known, node, self.method).ranking(edge_label), list[Guess]()
-        for position in self._positions(ranking, edge_label)[: self.top or None].tolist():
+        positions = self._positions(ranking, edge_label)
+        for position in positions[: self.top or None].tolist():
             if guesses and deadline.passed:
                 return Guesses(guesses, False)
             guesses.append(self._guess(ranking, edge_label, position))
-        return Guesses(guesses, ranking.complete)
+        return Guesses(guesses, ranking.complete, len(guesses) < len(positions))
 
     def missing(self, node: int, edge_labels: Sequence[int], deadline: Deadline) -> Guesses:
         """The likely values of these edge labels, as far as the deadline allows."""
         warm(self.method)
         known, guesses, complete = self.known, list[Guess](), True
-        ranker = Ranker(known, node, self.method)
+        ranker, crowded = Ranker(known, node, self.method), list[int]()
         for edge_label in edge_labels:
             is_held = len(known.targets(node, edge_label)) > 0
             if (is_held and is_single(known, edge_label)) or edge_label == known.type ^ 1:
@@ -73,9 +78,12 @@ class Guesser:
             complete &= ranking.complete
             least = _LEAST_RULE_BESIDE_OTHERS if is_held else LEAST_RULE
             most = 1 if is_single(known, edge_label) else _MOST_OF_ONE_PROPERTY
-            guesses += islice(self._likely(ranking, node, edge_label, least), most)
+            likely = self._likely(ranking, node, edge_label, least)
+            guesses += islice(likely, most)
+            crowded += [edge_label] if most > 1 and next(likely, None) else []
         guesses.sort(key=lambda guess: -guess.confidence)
-        return Guesses(guesses[: self.top or None], complete)
+        first = guesses[: self.top or None]
+        return Guesses(first, complete, len(first) < len(guesses), tuple(crowded))
 
     def _positions(self, ranking: Ranking, edge_label: int) -> Ints:
         if self.among is None:

@@ -51,6 +51,8 @@ class Predictions:
     _notices: list[Notice] = field(default_factory=list)
     labels: Mapping[Term, str] = field(default_factory=dict, repr=False)
     _language: str = field(default="en", repr=False)
+    more: bool = False
+    """Whether a greater `top` would give more predictions."""
 
     @property
     def notices(self) -> list[str]:

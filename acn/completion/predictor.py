@@ -23,6 +23,7 @@ from acn.completion.wording import worded
 from acn.errors import InputError, Message, NavigatorError
 from acn.jobs.batches import Running, mapped
 from acn.jobs.deadline import Deadline, off_the_clock
+from acn.language.messages import translatable
 from acn.language.notices import Notice, lazy_gettext
 from acn.navigation.explorer import Explorer
 from acn.neighbors.analysis import SharedAnalysis
@@ -84,12 +85,15 @@ class Predictor(SharedAnalysis):
         """The best values for one property, however unlikely."""
         graph, known = self._graph(asked.entity, asked[1:], method)
         guesser = Guesser(known, method, showing.top, showing.rules)
+        has_more = False
         if known.is_sample:
             guesser = replace(guesser, top=min(showing.top or _MOST_CHECKED, _MOST_CHECKED))
             first = guesser(self._coded(graph, known, asked))
+            has_more = first.more and guesser.top < _MOST_CHECKED
             graph, guesser = self._checked(graph, asked.entity, guesser, first)
         question = self._coded(graph, guesser.known, asked)
-        return self._worded(graph, guesser, question, guesser(question), showing.language)
+        result = self._worded(graph, guesser, question, guesser(question), showing.language)
+        return replace(result, more=result.more or has_more)
 
     def missing(
         self, entity: Entity, directions: tuple[bool, ...], method: Method, showing: Showing
@@ -105,15 +109,21 @@ class Predictor(SharedAnalysis):
             if edge_label & 1 in directions and graph.property(edge_label)[0] not in hidden
         ]
         guesses = guesser.missing(node, edge_labels, deadline.share(0.5 if known.is_sample else 1))
+        crowded = [graph.property(edge_label)[0] for edge_label in guesses.crowded]
         if known.is_sample and guesses.guesses:
             graph, guesser = self._checked(graph, entity, guesser, guesses)
             known, node = guesser.known, graph.node(entity)
             second = guesser.missing(node, list(guesser.among or ()), deadline)
-            guesses = Guesses(second.guesses, guesses.complete and second.complete)
+            guesses = Guesses(second.guesses, guesses.complete and second.complete, guesses.more)
         result = self._worded(graph, guesser, (node, None), guesses, showing.language)
         # A rule that held in a sample may fail on the whole endpoint.
         upheld = [one for one in result.predictions if one.rules[0].confidence >= LEAST_RULE]
         notices = list(result._notices)
+        if crowded:
+            text = translatable(
+                "More values are likely for {names}. Ask for one property to see them."
+            )
+            notices.append(lazy_gettext(text, names=self._listed(crowded, showing.language)))
         if False in directions and not known.is_sample:
             lacks = unusual_lacks(known, node, usual).items()
             shares = {graph.property(edge_label)[0]: share for edge_label, share in lacks}
@@ -142,14 +152,22 @@ class Predictor(SharedAnalysis):
 
     def _lacks(self, shares: Mapping[Iri, float], language: str) -> Iterator[Notice]:
         query_context = self.explorer.context(language)
-        shown = [iri for iri in shares if iri not in query_context.hidden][:_MOST_LACKS]
-        lexicon = query_context.lexicon(shown, [])
-        for property in shown:
+        lacking = [iri for iri in shares if iri not in query_context.hidden]
+        lexicon = query_context.lexicon(lacking, [])
+        for property in lacking[:_MOST_LACKS]:
             yield lazy_gettext(
                 "It has no value for “{property}”, unlike {percent} in 100 things of its kind.",
                 property=lexicon.words(property, is_class=False),
                 percent=int(100 * shares[property]),
             )
+        if others := lacking[_MOST_LACKS:]:
+            yield lazy_gettext("It also lacks {names}.", names=self._listed(others, language))
+
+    def _listed(self, properties: Sequence[Iri], language: str) -> str:
+        query_context = self.explorer.context(language)
+        lexicon = query_context.lexicon(properties, [])
+        names = (f"“{lexicon.words(property, is_class=False)}”" for property in properties)
+        return query_context.messages.listed(list(dict.fromkeys(names)))
 
     def each(
         self,

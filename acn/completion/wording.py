@@ -69,7 +69,9 @@ def worded(
 
     predictions = list(map(prediction, guesses, facts))
     labels = distinct_labels(lexicon, [[entity], values], {})
-    return Predictions(predictions, guessed.complete, notices, labels, query_context.language)
+    return Predictions(
+        predictions, guessed.complete, notices, labels, query_context.language, guessed.more
+    )
 
 
 def _recounted(

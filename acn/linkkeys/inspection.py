@@ -15,7 +15,7 @@ from acn.query.tree import And, Description, Has, Optionally, Query, Variable
 from acn.rdf.graph import Ints
 from acn.rdf.terms import Term
 
-_MOST_LINES, _MOST_VALUES = 10, 4
+_MOST_VALUES = 4
 
 
 class ValueCell(NamedTuple):
@@ -27,7 +27,7 @@ class ValueCell(NamedTuple):
 class InspectedEntity:
     term: Term
     cells: list[ValueCell]
-    """One cell for each condition that `compared` gives."""
+    """One cell for each condition that is shown."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,14 +44,14 @@ def compared(outcome: LinkingOutcome, classes: ClassPair) -> list[KeyCondition]:
     by_paths: dict[object, KeyCondition] = {}
     for condition in chain(*used, outcome.linking.studies[classes].conditions):
         by_paths.setdefault((condition.left.steps, condition.right.steps), condition)
-    return list(by_paths.values())[:_MOST_LINES]
+    return list(by_paths.values())
 
 
 def described(
-    outcome: LinkingOutcome, classes: ClassPair, side: int, nodes: Ints
+    outcome: LinkingOutcome, conditions: Sequence[KeyCondition], side: int, nodes: Ints
 ) -> list[InspectedEntity]:
     graph_side, terms = outcome.linking.sides[side], outcome.linking.sides[side].graph.terms
-    columns = [graph_side.reached(nodes, c.paths[side].steps) for c in compared(outcome, classes)]
+    columns = [graph_side.reached(nodes, c.paths[side].steps) for c in conditions]
 
     def cell(values: Sequence[int]) -> ValueCell:
         shown = [terms[value] for value in values[:_MOST_VALUES]]
@@ -63,10 +63,12 @@ def described(
     ]
 
 
-def linked(outcome: LinkingOutcome, classes: ClassPair, links: Links) -> list[Linked]:
+def linked(
+    outcome: LinkingOutcome, classes: ClassPair, conditions: Sequence[KeyCondition], links: Links
+) -> list[Linked]:
     setting = outcome.linking.setting
-    left, right = (described(outcome, classes, *end) for end in enumerate(unpacked(links)))
-    tests = setting.tests(classes, compared(outcome, classes), outcome.by_classes)
+    left, right = (described(outcome, conditions, *end) for end in enumerate(unpacked(links)))
+    tests = setting.tests(classes, conditions, outcome.by_classes)
     agrees = [test.holds(*setting.instances(classes, links)) for test in tests]
     keys = (key for key in outcome.keys if key.classes == classes)
     made = {key: among(links, outcome.by_key[key]) for key in keys}

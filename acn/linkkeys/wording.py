@@ -127,7 +127,17 @@ class KeyWording:
         if not linking.refused:
             reason = gettext("No class of one graph shares a value with a class of the other.")
             return [reason, *notes]
-        return [*self.refusals(linking)[:_MOST_REFUSALS], *notes]
+        refusals = self.refusals(linking)
+        if others := len(refusals[_MOST_REFUSALS:]):
+            notes.insert(
+                0,
+                self.messages.ngettext(
+                    "{count} more pair of classes is not linked.",
+                    "{count} more pairs of classes are not linked.",
+                    others,
+                ),
+            )
+        return [*refusals[:_MOST_REFUSALS], *notes]
 
     def refusals(self, linking: Linking) -> list[str]:
         gettext = self.messages.gettext

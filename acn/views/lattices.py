@@ -24,7 +24,7 @@ from acn.rdf.terms import Blank, Iri, Literal, Term, can_be_named
 
 _MOST_CHOSEN_NODES = 60
 _MOST_ATTRIBUTES, _MOST_DRAWN = 100, 24
-_NEARLY, _LEAST_SUPPORT, _MOST_RULES = 0.8, 3, 20
+_NEARLY, _LEAST_SUPPORT = 0.8, 3
 
 
 class Attribute(NamedTuple):
@@ -47,7 +47,8 @@ class Survey:
     is_sample: bool
     total_attributes: int
     properties: list[tuple[Iri, str]]
-    """The properties whose values could be the attributes instead."""
+    """The properties whose values could be the attributes instead, the most frequent first."""
+    total_properties: int
 
     def drawn(self, keys: Sequence[str], most_nodes: int) -> tuple[list[int], Diagram, int]:
         """The attributes to draw, their lattice, and the least support that keeps it readable.
@@ -77,7 +78,7 @@ class Survey:
         nearly = [rule for rule in every if rule.support < rule.cases]
         nearly.sort(key=lambda rule: (-rule.confidence, -rule.support))
         exact = sorted((r for r in every if r.support == r.cases), key=lambda rule: -rule.support)
-        return nearly[:_MOST_RULES], exact[:_MOST_RULES]
+        return nearly, exact
 
     def generator(self, attributes: Sequence[int]) -> list[int]:
         """The attributes, less those that the others imply, unless a sample may be the cause."""
@@ -142,7 +143,9 @@ def survey_of(query_context: QueryContext, place: NavigationPlace, by: Iri | Non
     names = [attribute.name for attribute in attributes]
     context = FormalContext(list(map(str, objects)), names, [holders[key] for key in kept])
     offered = [(iri, lexicon.words(iri, is_class=False)) for iri in properties[:_MOST_ATTRIBUTES]]
-    return Survey(query, objects, attributes, context, is_sample, len(every), offered)
+    return Survey(
+        query, objects, attributes, context, is_sample, len(every), offered, len(properties)
+    )
 
 
 def _fetched(

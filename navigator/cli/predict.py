@@ -129,6 +129,8 @@ def _show(result: "Predictions", as_json: bool) -> None:
             sample = "" if rule.exact else ", in a sample"
             counts = f"True in {rule.support:,} of {rule.cases:,} cases{sample}."
             click.echo(wrapped(f"{rule.text} {counts}", "     "))
+    if result.more:
+        click.echo("There are more. --top 0 lists them all.")
     if not result.predictions:
         click.echo("No rule proposes a likely fact.")
     else:

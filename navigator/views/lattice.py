@@ -15,7 +15,7 @@ from acn.rdf.terms import Blank, Iri, can_be_named
 from acn.views.lattices import Survey, survey_of
 from navigator.views.request import ViewRequest
 
-_MOST_ATTRIBUTES, _MOST_NAMED = 5, 2
+_MOST_ATTRIBUTES, _MOST_NAMED, _RULES = 5, 2, 20
 
 
 class ShownRule(NamedTuple):
@@ -29,6 +29,11 @@ class ShownRule(NamedTuple):
     href: str
 
 
+class ShownRules(NamedTuple):
+    first: list[ShownRule]
+    left_out: int
+
+
 @dataclass(frozen=True, slots=True)
 class LatticeView:
     survey: Survey
@@ -36,8 +41,8 @@ class LatticeView:
     drawn: list[int]
     svg: Markup
     notes: list[str]
-    nearly: list[ShownRule]
-    exact: list[ShownRule]
+    nearly: ShownRules
+    exact: ShownRules
 
 
 def lattice_view(asked: ViewRequest) -> LatticeView:
@@ -60,7 +65,11 @@ def lattice_view(asked: ViewRequest) -> LatticeView:
     if least > 1:
         notes.append(messages.gettext("Groups of under {count} are left out.", count=least))
     svg = as_svg(diagram.lower, _labels(survey, drawn, diagram, asked), messages.gettext("Lattice"))
-    nearly, exact = ([_shown(survey, rule, asked) for rule in rules] for rules in survey.rules())
+    most = max(1, asked.parameters.get("rules", _RULES, type=int))
+    nearly, exact = (
+        ShownRules([_shown(survey, rule, asked) for rule in rules[:most]], len(rules[most:]))
+        for rules in survey.rules()
+    )
     return LatticeView(survey, by, drawn, Markup(svg), notes, nearly, exact)
 
 

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 blueprint = Blueprint("extracting", __name__)
 
-_LONGEST, _MOST_PAIRS, _SOFT_TIMEOUT = 20_000, 150, 2
+_LONGEST, _PAIRS, _MOST_PAIRS, _SOFT_TIMEOUT = 20_000, 150, 1_200, 2
 
 
 class _Extracted(NamedTuple):
@@ -35,6 +35,8 @@ class _Extracted(NamedTuple):
     factless: list[tuple["Sentence", str]]
     linker: "EntityLinker"
     notices: list[Notice]
+    pairs: int
+    """How many pairs the text has, looked at or not."""
 
 
 def _text() -> str:
@@ -55,6 +57,10 @@ def _examples() -> str:
     return request.values.get("examples") or next(iter(offered), "")
 
 
+def _limit() -> int:
+    return requested.integer("limit", _PAIRS, _MOST_PAIRS) or _PAIRS
+
+
 def _extracted(seconds: float) -> _Extracted | int:
     """The text's facts, or the percentage of the examples prepared if `seconds` are too few."""
     from acn.extraction.facts import EntityLinker
@@ -66,16 +72,18 @@ def _extracted(seconds: float) -> _Extracted | int:
     if (extractor := preparation.within(seconds)) is None:
         return preparation.percent
     sentences = extractor.sentences(sentences)
-    pairs = extractor.pairs(sentences)
+    pairs, most = extractor.pairs(sentences), _limit()
     notices = extractor.notices_for(pairs)
-    if len(pairs) > _MOST_PAIRS:
-        cut = lazy_gettext("Only the first {count} pairs were looked at.", count=_MOST_PAIRS)
+    if len(pairs) > most:
+        cut = lazy_gettext("Only the first {count} pairs were looked at.", count=most)
         notices.append(cut)
-    relations = list(extractor.relations(pairs[:_MOST_PAIRS], Settings()))
-    factless = without_facts(sentences, relations, pairs[_MOST_PAIRS:])
+    relations = list(extractor.relations(pairs[:most], Settings()))
+    factless = without_facts(sentences, relations, pairs[most:])
     explorer = requested.explorer() if request.args.get("source") else None
     linker = EntityLinker(explorer, requested.language())
-    return _Extracted([one for one in relations if one.is_wanted], factless, linker, notices)
+    return _Extracted(
+        [one for one in relations if one.is_wanted], factless, linker, notices, len(pairs)
+    )
 
 
 def _page(text: str, **values: object) -> str:
@@ -100,7 +108,8 @@ def page() -> ResponseReturnValue:
         return _page(text, error=error), status_of(error)
     if isinstance(extracted, int):
         return _page(text, percent=extracted), 202
-    return _page(text, extracted=extracted)
+    can_go_on = extracted and _limit() < min(extracted.pairs, _MOST_PAIRS)
+    return _page(text, extracted=extracted, next_limit=can_go_on and min(2 * _limit(), _MOST_PAIRS))
 
 
 @blueprint.post("/extract")
@@ -126,7 +135,7 @@ def as_json() -> ResponseReturnValue:
 
     if isinstance(extracted := _extracted(requested.catalog().timeout), int):
         return {"running": True, "percent": extracted}, 202
-    return relations_json(*extracted, requested.messages().language)
+    return relations_json(*extracted[:4], requested.messages().language)
 
 
 def _turtle() -> str:

@@ -28,7 +28,7 @@ from navigator.web.download import as_download
 
 blueprint = Blueprint("linking", __name__)
 
-_PAGE = 10
+_PAGE, _CONDITIONS = 10, 10
 _SIDES = ("left", "right")
 _COOKIE = "navigator-search"
 
@@ -123,11 +123,13 @@ def _inspected(outcome: LinkingOutcome, classes: ClassPair) -> dict[str, object]
     }
     start = min(requested.integer("start", 0, 10**9), max(0, len(lists[show]) - 1) // _PAGE * _PAGE)
     part = lists[show][start : start + _PAGE]
+    conditions = inspection.compared(outcome, classes)
+    compared = conditions[: requested.integer("compared", _CONDITIONS)]
     if show in _SIDES:
-        pairs, things = [], inspection.described(outcome, classes, _SIDES.index(show), part)
+        pairs, things = [], inspection.described(outcome, compared, _SIDES.index(show), part)
         sides = [things if side == show else [] for side in _SIDES]
     else:
-        pairs, things = inspection.linked(outcome, classes, part), []
+        pairs, things = inspection.linked(outcome, classes, compared, part), []
         sides = [[pair.left for pair in pairs], [pair.right for pair in pairs]]
     return {
         "classes": classes,
@@ -135,7 +137,8 @@ def _inspected(outcome: LinkingOutcome, classes: ClassPair) -> dict[str, object]
         "totals": {name: len(items) for name, items in lists.items()},
         "start": start,
         "size": _PAGE,
-        "compared": inspection.compared(outcome, classes),
+        "compared": compared,
+        "comparable": len(conditions),
         "pairs": pairs,
         "things": things,
         "call": [_labeller(outcome, side, shown) for side, shown in enumerate(sides)],

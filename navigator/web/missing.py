@@ -20,11 +20,14 @@ blueprint = Blueprint("missing", __name__)
 _MOST_TOP, _MOST_REASONS = 200, 10
 
 
+def _top() -> int:
+    return requested.integer("top", 10, _MOST_TOP) or _MOST_TOP
+
+
 def _predictions(entity: Entity, directions: tuple[bool, ...], reasons: int) -> Predictions:
     predictor, method = requested.predictor(), Method.named(request.args.get("method") or "default")
-    top = requested.integer("top", 10, _MOST_TOP) or _MOST_TOP
     reasons = requested.integer("reasons", reasons, _MOST_REASONS)
-    showing = Showing(top, reasons, requested.language())
+    showing = Showing(_top(), reasons, requested.language())
     if text := request.args.get("property"):
         property = find_property(requested.explorer(), text)
         return predictor.values(Asked(entity, property, requested.flag("inverse")), method, showing)
@@ -45,6 +48,7 @@ def page() -> str:
         entity=entity,
         name=requested.context().lexicon([], [entity]).call(entity, {}),
         can_accept=isinstance(entity, Iri),
+        next_top=min(3 * _top(), _MOST_TOP) if _top() < _MOST_TOP else None,
         fits_in_link=fits_in_link,
         longest_address=LONGEST_ADDRESS,
         **shown,

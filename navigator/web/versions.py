@@ -25,7 +25,7 @@ from navigator.web.addresses import Addresses
 
 blueprint = Blueprint("versions", __name__)
 
-_ROWS, _MOST_ATTRIBUTES, _MOST_DRAWN = 100, 6, 150
+_ROWS, _FACTS, _MOST_ATTRIBUTES, _MOST_DRAWN = 100, 500, 6, 150
 _MOST_CHANGES = 200_000
 """The most changed triples to list. More are only counted, and left to the explorer."""
 
@@ -137,6 +137,7 @@ def history() -> str:
     return requested.render(
         "versions/history.html",
         timeline=timeline,
+        most=requested.integer("limit", _FACTS),
         present=chosen(timeline.history.names, timeline.history.versions),
         lattice=_lattice(timeline, links),
     )
