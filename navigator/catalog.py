@@ -27,11 +27,11 @@ from acn.sources.source import Source
 from acn.sources.urls import HIDDEN, endpoint_name, redacted, without_login
 from navigator.demo.examples import EXAMPLES
 from navigator.demo.source import DEMO, demo_source
-from navigator.example_sets import ExampleSets
+from navigator.example_sets import SOURCE, ExampleSets
 from navigator.folders import remove_stale_drafts, state_folder
 from navigator.questions import Collection, Question
 from navigator.rebasing import rebased_options, rebased_question
-from navigator.uploads import open_upload, stored_uploads
+from navigator.uploads import open_upload, remove_upload, stored_uploads, upload_titles
 
 _REFRESH_SECONDS = 10
 
@@ -74,6 +74,7 @@ class Catalog:
         self._titles, self._options = titles or {}, options or {}
         self._refreshed: dict[str, float] = {}
         self.personal = personal
+        self._given = [source.name for source in sources]
         self.default = sources[0].name if sources else DEMO
         self._has_demo = all(s.name != DEMO for s in sources) and (personal or not sources)
         self.timeout = timeout
@@ -101,7 +102,30 @@ class Catalog:
         return name == DEMO and self._has_demo
 
     def title(self, name: str) -> str:
-        return self._titles.get(name) or title_of(name) or name
+        return self.uploads().get(name) or self._titles.get(name) or title_of(name) or name
+
+    def uploads(self) -> dict[str, str]:
+        """The titles of the sources that were opened from the browser, which can be removed."""
+        titles = (
+            upload_titles([*self._given, *self._titles.values(), DEMO]) if self.personal else {}
+        )
+        return {name: title for name, title in titles.items() if name not in self._given}
+
+    def remove_upload(self, name: str) -> None:
+        """Delete the stored copy. Its saved questions stay, for when the same files come back."""
+        with self._opening:
+            remove_upload(name)
+            self._forget(name)
+
+    def remove_examples(self, name: str) -> None:
+        with self._opening:
+            self.example_sets.remove(name)
+            self._forget(SOURCE + name)
+
+    def _forget(self, name: str) -> None:
+        if name not in self._given and (explorer := self._explorers.pop(name, None)):
+            self._release(explorer)
+            explorer.close()
 
     def refresh(self, name: str) -> None:
         """Clear an endpoint's cache. Visitors share it, so they may do that only so often."""

@@ -17,7 +17,7 @@ from acn.jobs.drafts import sync
 from acn.jobs.threads import started
 from acn.sources.files import FileSource
 from navigator.folders import draft_in, state_folder
-from navigator.uploads import check_size, file_name
+from navigator.uploads import check_size, file_name, plain_names, remove_stored
 
 if TYPE_CHECKING:
     from acn.extraction.extractor import Extractor
@@ -79,6 +79,20 @@ class ExampleSets:
         with suppress(NavigatorError):
             stored = sorted(state_folder().glob("sentences/[!.]*"))
         return self._given | {DEMO: _DEMO_FILE} | {path.name: path for path in stored}
+
+    def uploads(self) -> dict[str, str]:
+        """The titles of the files that were sent from the browser, which can be removed."""
+        given = {*self._given, DEMO}
+        return plain_names(
+            (path for name, path in self.files().items() if name not in given), given
+        )
+
+    def remove(self, name: str) -> None:
+        if name not in self.uploads():
+            raise InputError(Message("No opened file is called “{name}”.", name=name[:100]))
+        remove_stored(self.files()[name])
+        with self._lock:
+            self._preparations.pop(name, None)
 
     def preparation(self, name: str) -> Preparation:
         if name not in (files := self.files()):

@@ -4,7 +4,8 @@ import hashlib
 import json
 import re
 import shutil
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import IO
@@ -20,6 +21,7 @@ MOST_BYTES = 2_000_000_000
 """The largest size of one file, once it is decompressed."""
 _MOST_RATIO, _ANY_RATIO_BELOW = 200, 50_000_000
 _OPTIONS = "upload.json"
+_HASH = re.compile(r"-[0-9a-f]{10}(?!.*-[0-9a-f]{10})")
 # Relative IRIs must not resolve to a path on the server.
 _BASE = "https://navigator.example/upload/"
 
@@ -77,6 +79,44 @@ def stored_uploads() -> list[str]:
         return sorted(path.parent.name for path in state_folder().glob(f"uploads/[!.]*/{_OPTIONS}"))
     except NavigatorError:
         return []
+
+
+def upload_titles(taken: Iterable[str]) -> dict[str, str]:
+    """What pages call each upload. `taken` is what they call the other sources."""
+    return plain_names((state_folder() / "uploads" / name for name in stored_uploads()), taken)
+
+
+def plain_names(paths: Iterable[Path], taken: Iterable[str]) -> dict[str, str]:
+    """The names of stored things without their hashes. Of two alike, the later gets a number."""
+    uses, names = Counter(set(taken)), {}
+    for path in sorted(paths, key=_stored_at):
+        plain = _HASH.sub("", path.name, count=1)
+        uses[plain] += 1
+        names[path.name] = plain if uses[plain] == 1 else f"{plain} ({uses[plain]})"
+    return names
+
+
+def _stored_at(path: Path) -> int:
+    with suppress(OSError):  # It may just have been removed.
+        return path.stat().st_mtime_ns
+    return 0
+
+
+def remove_stored(path: Path) -> None:
+    """Delete a stored file or folder. It is moved away first, so that it is never half there."""
+    try:
+        with draft_in(path.parent) as scratch, suppress(FileNotFoundError):
+            path.rename(scratch / path.name)
+    except OSError as error:
+        raise InputError(
+            Message("{name} cannot be removed: {cause}.", name=path.name, cause=error.strerror)
+        ) from None
+
+
+def remove_upload(name: str) -> None:
+    if name not in stored_uploads():
+        raise InputError(Message("No opened file is called “{name}”.", name=name[:100]))
+    remove_stored(state_folder() / "uploads" / name)
 
 
 def open_upload(name: str) -> LocalSource | None:

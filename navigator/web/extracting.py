@@ -129,6 +129,12 @@ def submit() -> ResponseReturnValue:
     return redirect(links.to("/extract", examples=name, **carried), 303)
 
 
+@blueprint.post("/extract/remove")
+def remove() -> ResponseReturnValue:
+    requested.catalog().remove_examples(request.form.get("examples", ""))
+    return redirect(Addresses.bare("/extract"), 303)
+
+
 @blueprint.get("/api/extract")
 def as_json() -> ResponseReturnValue:
     from navigator.relation_documents import relations_json

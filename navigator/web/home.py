@@ -81,3 +81,9 @@ def open_file() -> ResponseReturnValue:
         unstored = Message("The file could not be stored: {cause}.", cause=error.strerror)
         return home(file=unstored), 507
     return _opened(catalog().add(source).source.name, "opened")
+
+
+@blueprint.post("/sources/remove")
+def remove() -> ResponseReturnValue:
+    catalog().remove_upload(request.form.get("source", ""))
+    return redirect(Addresses.bare("/"), 303)

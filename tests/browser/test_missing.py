@@ -31,3 +31,11 @@ def test_one_property_is_guessed_in_place_and_a_slip_is_named(page, serve, tmp_p
         with replacing(page, "#missing"):
             page.get_by_role("button", name="Guess").click()
         expect(page.locator("#missing")).to_contain_text(said)
+
+
+def test_more_guesses_come_in_place(page, serve, tmp_path):
+    (path := tmp_path / "family.ttl").write_text(WITHOUT_KATE)
+    page.goto(address := f"{serve(path)}/missing?term=Charlotte&property=parent&top=1")
+    with replacing(page, "#missing"):
+        page.get_by_role("link", name="Show more").click()
+    assert page.locator("#missing ol > li").count() > 1 and page.url == address

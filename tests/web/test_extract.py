@@ -55,3 +55,12 @@ def test_the_sentences_that_gave_nothing_are_listed(start):
     assert page.texts("q") == ["Is Porto the capital of Portugal?"]
     [listed] = get(client, "/api/extract", text=text)["without_facts"]
     assert listed["id"] == "1.2" and listed["sentence"] == page.texts("q")[0]
+
+
+def test_pairs_that_were_not_looked_at_can_be_asked_for(start):
+    needs_models()
+    client, text = start(LANDS), "Lima is the capital of Peru. Oslo is the capital of Norway."
+    page = Html.of(ready(client, "/extract", text=text, limit=1)).main
+    assert page.texts("h2")[0] == "1 fact"
+    whole = Html.of(ready(client, page.link("Show more"))).main
+    assert whole.texts("h2") == ["2 facts"] and "Show more" not in whole.texts("a")

@@ -74,3 +74,17 @@ def test_a_sample_and_features_that_are_left_out_are_announced(limited, tmp_path
     client = limited(path, lattice_local=(12,), lattice_nodes=2)
     notes = page(client).texts("span", **{"class": "partial"})
     assert notes[0] == "Drawn from 12 of the answers only." and "of 4 features" in notes[1]
+
+
+def test_a_list_of_rules_that_is_cut_says_so_and_goes_on(graph):
+    def rules(html):
+        return [text for text in html.texts("a") if text.startswith("all ")]
+
+    client = graph(
+        "".join(f":c{n}_{i} a :Country ; :p{n} 1 ; :q{n} 1 ." for n in range(25) for i in range(3))
+    )
+    html = page(client)
+    [more] = [text for text in html.texts("a") if text.endswith(" more")]
+    whole = rules(Html.of(client.get(html.link(more))))
+    assert (len(rules(html)), more) == (20, f"and {len(whole) - 20} more")
+    assert whole.count("all 3") == 25

@@ -138,3 +138,14 @@ def test_a_search_ends_only_once_all_who_asked_for_it_have_cancelled(client, mon
     stranger.post(f"/link/cancel?{BOTH}")
     assert [runs_after_cancel(visitor) for visitor in (other, other, client)] == [1, 1, 0]
     go_on.set()
+
+
+def test_comparisons_that_are_left_out_are_counted_and_can_be_shown(client):
+    def lines(html):
+        return len(html.all("th", scope="row")) // 10
+
+    cut = page(client, "&compared=1")
+    every = Html.of(client.get(cut.link("Show more")))
+    assert lines(cut) == 1 < lines(every)
+    assert f"1 of {lines(every)} comparisons are shown. Show more" in cut.texts("p")
+    assert "Show more" not in every.texts("a")

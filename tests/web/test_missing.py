@@ -1,5 +1,6 @@
 """Likely missing facts on the web, and their download."""
 
+import random
 from contextlib import closing
 
 import pyoxigraph
@@ -83,3 +84,32 @@ def test_a_gap_is_named_though_no_value_can_be_guessed(start, tmp_path):
         "It has no value for “length”, unlike 95 in 100 things of its kind."
     ]
     assert get(client, "/api/missing", term="<urn:s1>")["notices"] == []
+
+
+def test_guesses_that_are_cut_say_so_and_go_on(family):
+    asked = "missing?term=Charlotte&property=parent&top="
+    every = get(family, f"/api/{asked}0")
+    assert (every["more"], get(family, f"/api/{asked}1")["more"]) == (False, True)
+    longer = Html.of(family.get(Html.of(family.get(f"/{asked}1")).link("Show more")))
+    assert len(longer.all("input", name="fact")) == min(3, len(every["predictions"])) > 1
+    assert "Show more" not in Html.of(family.get(f"/{asked}0")).texts("a")
+
+
+def test_gaps_beyond_the_first_five_are_named_together(graph):
+    facts = "".join(f"; :p{n} [] " for n in range(7))
+    client = graph("".join(f":s{n} a :Choir {facts} ." for n in range(30)) + ":x a :Choir .")
+    notices = get(client, "/api/missing", term=":x", inverse=0)["notices"]
+    assert notices[5:] == ["It also lacks “p5” and “p6”."]
+
+
+def test_a_property_with_more_likely_values_than_are_listed_is_named(graph):
+    rng = random.Random(1)
+    pairs = [rng.sample(range(80), 2) for _ in range(300)]
+    facts = [f":p{a} :friend :p{b} . :p{b} :friend :p{a} ." for a, b in pairs]
+    facts += [f":p{n} a :Person ." for n in range(80)] + [f":p{n} :friend :x ." for n in range(7)]
+    client = graph("".join(facts) + ":x a :Person ; :friend :p0 .")
+    missing = get(client, "/api/missing", term=":x", inverse=0, method="paper")
+    assert [one["property"] for one in missing["predictions"]] == [ex("friend")] * 5
+    assert any(
+        said.startswith("More values are likely for “friend”") for said in missing["notices"]
+    )

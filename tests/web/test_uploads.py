@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import os
 import shutil
 import subprocess
 import sys
@@ -41,7 +42,7 @@ def test_files_sent_together_form_one_source_that_outlives_the_server(start):
     place = walk(client, ("class", ex("Country")), source=source)
     assert place["total"] == 5
     restarted = start()
-    assert source in Html.of(restarted.get("/")).texts("a")
+    assert source in Html.of(restarted.get("/")).link("lands")
     assert get(restarted, source=source, q=place["q"]) == place
 
 
@@ -147,3 +148,65 @@ store_upload([("a.ttl", Stalling())], lenient=False)"""
         process.kill()
     start()
     assert [path.name for path in (state / "uploads").iterdir()] == [kept]
+
+
+def listed(client):
+    return Html.of(client.get("/")).texts("ul", **{"class": "rows"})[0]
+
+
+def test_uploads_have_their_plain_names_and_later_namesakes_a_number(start, state):
+    client, names = start(LANDS), []
+    for at, name in enumerate(["pets.ttl", "pets.nt", "lands.ttl", "v-0123456789.ttl"]):
+        names.append(source_of(upload(client, {name: f"<urn:a> <urn:b> <urn:{at}> .".encode()})))
+        os.utime(state / "uploads" / names[-1], (at, at))
+    pages = [Html.of(start(LANDS).get(f"/explore?source={name}")) for name in names]
+    titles = [page.texts("span", **{"class": "source"})[0] for page in pages]
+    assert titles == ["pets", "pets (2)", "lands (2)", "v-0123456789"]
+
+
+def test_a_removed_upload_is_gone_and_its_questions_return_with_the_file(start, state):
+    client, files = start(), {"lands.ttl": LANDS.read_bytes()}
+    source = source_of(upload(client, files))
+    q = walk(client, ("class", ex("Country")), source=source)["q"]
+    client.post(f"/saved/add?source={source}", data={"name": "Mine", "q": q, "view": "table"})
+    [button] = Html.of(client.get("/")).all("button", name="source")
+    reply = client.post("/sources/remove", data={"source": button.attributes["value"]})
+    assert (reply.status_code, reply.location) == (303, "/")
+    assert "lands" not in listed(client)
+    assert not list((state / "uploads").iterdir())
+    assert client.get(f"/explore?source={source}").status_code == 400
+    assert source_of(upload(client, files)) == source
+    assert [one["name"] for one in get(client, "/api/saved", source=source)["saved"]] == ["Mine"]
+
+
+@pytest.mark.parametrize("name", ["lands", "demo", "", ".", "..", "../uploads", "pets", "*"])
+def test_only_an_upload_can_be_removed(start, state, name):
+    shutil.copytree(STATE_V1, state)
+    before, client = contents(state), start(LANDS)
+    assert client.post("/sources/remove", data={"source": name}).status_code == 400
+    assert client.post("/extract/remove", data={"examples": name}).status_code == 400
+    assert contents(state) == before
+    assert client.get("/explore").status_code == 200
+
+
+def test_neither_another_site_nor_a_visitor_of_a_public_server_removes_anything(start, state):
+    shutil.copytree(STATE_V1, state)
+    before, form = contents(state), {"source": "pets-a9ff96b71c"}
+    public, elsewhere = start(LANDS, personal=False), {"Origin": "https://other.test"}
+    assert "pets" not in listed(public)
+    for route in ("/sources/remove", "/extract/remove"):
+        assert public.post(route, data=form).status_code == 403
+        assert start().post(route, data=form, headers=elsewhere).status_code == 403
+        assert start().get(route, query_string=form).status_code == 405
+    assert contents(state) == before
+
+
+def test_a_file_of_examples_has_its_plain_name_and_can_be_removed(start, state):
+    shutil.copytree(Path(__file__).parents[1] / "formats/state-v1-sentences", state)
+    client = start()
+    page = Html.of(client.get("/extract"))
+    assert "jars.csv" in page.texts("option")
+    [button] = page.all("button", name="examples")
+    reply = client.post("/extract/remove", data={"examples": button.attributes["value"]})
+    assert reply.status_code == 303
+    assert not list((state / "sentences").iterdir())

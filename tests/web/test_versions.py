@@ -115,3 +115,14 @@ def test_repeated_rows_are_counted_and_compared_with_their_repeats(career):
     assert [own["count"] for own in found["versions"]] == [1, 2, 3, 3]
     assert found["added"] == {"total": 2, "rows": [[ex("CR7")]] * 2}
     assert found["removed"]["total"] == 0
+
+
+def test_the_changes_of_a_thing_that_are_cut_lead_to_the_rest(start, tmp_path):
+    files = [tmp_path / "1.nt", tmp_path / "2.nt"]
+    for file, size in zip(files, (1, 601), strict=True):
+        file.write_text("".join(f'<urn:a> <urn:says> "w{n}" .\n' for n in range(size)))
+    create_archive(tmp_path / "a.nav", files)
+    client = start(tmp_path / "a.nav")
+    for address, text in (("/versions", "and 590 more"), ("/history?term=<urn:a>", "and 100 more")):
+        whole = Html.of(client.get(Html.of(client.get(address)).link(text)))
+        assert len(whole.all("li", **{"class": "gained"})) == 601
