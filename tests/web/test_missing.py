@@ -102,14 +102,16 @@ def test_gaps_beyond_the_first_five_are_named_together(graph):
     assert notices[5:] == ["It also lacks “p5” and “p6”."]
 
 
-def test_a_property_with_more_likely_values_than_are_listed_is_named(graph):
+def test_a_property_with_more_likely_values_than_are_listed_is_named(graph, monkeypatch):
+    # Six values share the confidence, in a graph that leaves little out.
+    monkeypatch.setattr("acn.completion.guessing._LEAST_CONFIDENCE", 0.001)
     rng = random.Random(1)
-    pairs = [rng.sample(range(80), 2) for _ in range(300)]
-    facts = [f":p{a} :friend :p{b} . :p{b} :friend :p{a} ." for a, b in pairs]
+    pairs = enumerate(rng.sample(range(80), 2) for _ in range(300))
+    facts = [
+        f":p{a} :friend :p{b} . " + f":p{b} :friend :p{a} ." * (n % 9 > 0) for n, (a, b) in pairs
+    ]
     facts += [f":p{n} a :Person ." for n in range(80)] + [f":p{n} :friend :x ." for n in range(7)]
-    client = graph("".join(facts) + ":x a :Person ; :friend :p0 .")
-    missing = get(client, "/api/missing", term=":x", inverse=0, method="paper")
+    client = graph("\n".join(facts) + " :x a :Person ; :friend :p0 .")
+    missing = get(client, "/api/missing", term=":x", inverse=0)
     assert [one["property"] for one in missing["predictions"]] == [ex("friend")] * 5
-    assert any(
-        said.startswith("More values are likely for “friend”") for said in missing["notices"]
-    )
+    assert missing["notices"][0].startswith("More values are likely for “friend”.")
