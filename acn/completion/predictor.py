@@ -20,9 +20,10 @@ from acn.completion.rules import Rule, RuleFamily
 from acn.completion.sampling import sample_around, with_links_of
 from acn.completion.warming import warm
 from acn.completion.wording import worded
-from acn.errors import InputError, NavigatorError
+from acn.errors import InputError, Message, NavigatorError
 from acn.jobs.batches import Running, mapped
 from acn.jobs.deadline import Deadline, off_the_clock
+from acn.language.messages import translatable
 from acn.language.notices import Notice, lazy_gettext
 from acn.navigation.explorer import Explorer
 from acn.neighbors.analysis import SharedAnalysis
@@ -34,7 +35,7 @@ T = TypeVar("T")
 _MOST_LACKS = 5
 _MOST_CHECKED = 200
 _KEPT_REASONS = 10_000
-_NO_CLUSTER = "A cluster needs a file or a store. `navigator load` makes a store."
+_NO_CLUSTER = Message("A cluster needs a file or a store. `navigator load` makes a store.")
 HAS_A_VALUE = lazy_gettext("It has a value already, and things seldom have a second one.")
 OVER_BUDGET = lazy_gettext("The search ended at its budget, so it may miss rules.")
 
@@ -58,7 +59,7 @@ class Showing:
 
     def __post_init__(self) -> None:
         if self.top < 0 or self.rules < 1:
-            raise InputError("top must be at least 0, and rules at least 1.")
+            raise InputError(Message("top must be at least 0, and rules at least 1."))
 
 
 class Predictor(SharedAnalysis):
@@ -84,12 +85,15 @@ class Predictor(SharedAnalysis):
         """The best values for one property, however unlikely."""
         graph, known = self._graph(asked.entity, asked[1:], method)
         guesser = Guesser(known, method, showing.top, showing.rules)
+        has_more = False
         if known.is_sample:
             guesser = replace(guesser, top=min(showing.top or _MOST_CHECKED, _MOST_CHECKED))
             first = guesser(self._coded(graph, known, asked))
+            has_more = first.more and guesser.top < _MOST_CHECKED
             graph, guesser = self._checked(graph, asked.entity, guesser, first)
         question = self._coded(graph, guesser.known, asked)
-        return self._worded(graph, guesser, question, guesser(question), showing.language)
+        result = self._worded(graph, guesser, question, guesser(question), showing.language)
+        return replace(result, more=result.more or has_more)
 
     def missing(
         self, entity: Entity, directions: tuple[bool, ...], method: Method, showing: Showing
@@ -105,15 +109,21 @@ class Predictor(SharedAnalysis):
             if edge_label & 1 in directions and graph.property(edge_label)[0] not in hidden
         ]
         guesses = guesser.missing(node, edge_labels, deadline.share(0.5 if known.is_sample else 1))
+        crowded = [graph.property(edge_label)[0] for edge_label in guesses.crowded]
         if known.is_sample and guesses.guesses:
             graph, guesser = self._checked(graph, entity, guesser, guesses)
             known, node = guesser.known, graph.node(entity)
             second = guesser.missing(node, list(guesser.among or ()), deadline)
-            guesses = Guesses(second.guesses, guesses.complete and second.complete)
+            guesses = Guesses(second.guesses, guesses.complete and second.complete, guesses.more)
         result = self._worded(graph, guesser, (node, None), guesses, showing.language)
         # A rule that held in a sample may fail on the whole endpoint.
         upheld = [one for one in result.predictions if one.rules[0].confidence >= LEAST_RULE]
         notices = list(result._notices)
+        if crowded:
+            text = translatable(
+                "More values are likely for {names}. Ask for one property to see them."
+            )
+            notices.append(lazy_gettext(text, names=self._listed(crowded, showing.language)))
         if False in directions and not known.is_sample:
             lacks = unusual_lacks(known, node, usual).items()
             shares = {graph.property(edge_label)[0]: share for edge_label, share in lacks}
@@ -142,14 +152,22 @@ class Predictor(SharedAnalysis):
 
     def _lacks(self, shares: Mapping[Iri, float], language: str) -> Iterator[Notice]:
         query_context = self.explorer.context(language)
-        shown = [iri for iri in shares if iri not in query_context.hidden][:_MOST_LACKS]
-        lexicon = query_context.lexicon(shown, [])
-        for property in shown:
+        lacking = [iri for iri in shares if iri not in query_context.hidden]
+        lexicon = query_context.lexicon(lacking, [])
+        for property in lacking[:_MOST_LACKS]:
             yield lazy_gettext(
                 "It has no value for “{property}”, unlike {percent} in 100 things of its kind.",
                 property=lexicon.words(property, is_class=False),
                 percent=int(100 * shares[property]),
             )
+        if others := lacking[_MOST_LACKS:]:
+            yield lazy_gettext("It also lacks {names}.", names=self._listed(others, language))
+
+    def _listed(self, properties: Sequence[Iri], language: str) -> str:
+        query_context = self.explorer.context(language)
+        lexicon = query_context.lexicon(properties, [])
+        names = (f"“{lexicon.words(property, is_class=False)}”" for property in properties)
+        return query_context.messages.listed(list(dict.fromkeys(names)))
 
     def each(
         self,
@@ -195,7 +213,13 @@ class Predictor(SharedAnalysis):
     def _coded(self, graph: Graph, known: IndexedGraph, asked: Asked) -> tuple[int, int]:
         edge_label = graph.label(asked.property, asked.inverse)
         if edge_label is None or not len(known.sizes(edge_label)):
-            raise InputError(f"{asked.property} is no property in {self.explorer.source.name}.")
+            raise InputError(
+                Message(
+                    "{property} is no property in {name}.",
+                    property=asked.property,
+                    name=self.explorer.source.name,
+                )
+            )
         return graph.node(asked.entity), edge_label
 
     def _worded(

@@ -3,44 +3,61 @@
 import difflib
 from itertools import chain
 
-from acn.errors import InputError, TimeLimitError
-from acn.language.lexicon import Lexicon
+from acn.backends.requests import EdgePattern
+from acn.errors import InputError, Message, TimeLimitError
 from acn.navigation.context import QueryContext
+from acn.navigation.matching import Closeness
+from acn.navigation.search import find, found_otherwise
 from acn.query.typed import MAX_TYPED
 from acn.rdf.folding import fold
 from acn.rdf.reading.tabular import NAMES, iri_of
 from acn.rdf.terms import Blank, Entity, Iri, split_iri
+from acn.schema.skos import LITERAL_FORM
 
-_CANDIDATES = 300
+_CANDIDATES, _NEAREST = 300, 5
 
 
 def find_entity(context: QueryContext, text: str) -> Entity:
-    """The entity that has this IRI, prefixed name, blank node label or label."""
+    """The entity with this IRI, prefixed name, blank node label, label, synonym or identifier."""
     if bare := _bare_name(context, text.strip()):
         return bare
-    text = " ".join(text.split())
+    text, source = " ".join(text.split()), context.backend.name
     if text.startswith("_:") and len(text) > 2:
         graph = context.backend.graph()
         if graph is None or not any(graph.edges_of(Blank(text[2:]))):
-            raise InputError(f"No blank node is called {text[:80]} in {context.backend.name}.")
+            raise InputError(
+                Message(
+                    "No blank node is called {name} in {source}.", name=text[:80], source=source
+                )
+            )
         return Blank(text[2:])
     if text.startswith('"') or not fold(text).strip() or len(text) > MAX_TYPED * 10:
         raise InputError(
-            f"{text[:80]!r} is a literal or empty. Name an entity by its IRI or label."
+            Message(
+                "{text} is a literal or empty. Name an entity by its IRI or label.",
+                text=repr(text[:80]),
+            )
         )
     if iri := context.prefixes.expand(text):
         if not context.backend.absent([iri], context.budget):
             return iri
-        raise _unknown(context, str(iri), split_iri(iri.value)[1].strip("/#"))
-    named = entities_called(context, text)
+        if not (named := _by_other_name(context, text)):
+            raise _unknown(context, str(iri), split_iri(iri.value)[1].strip("/#"))
+    elif not (named := entities_called(context, text) or _by_other_name(context, text)):
+        raise _unknown(context, f"“{text}”", text)
     if len(named) == 1:
         return named[0]
-    if not named:
-        raise _unknown(context, f"“{text}”", text)
     lexicon = context.lexicon([], named)
     hints = lexicon.hints(named)
     listed = "".join(f"\n  {iri}  {hints.get(iri, lexicon.name(iri))}" for iri in named[:20])
-    raise InputError(f"“{text}” names {len(named)} entities. Give the IRI of one:{listed}")
+    raise InputError(
+        Message(
+            "“{text}” names {count} entities. Give the IRI of one:{listed}",
+            text=text,
+            count=len(named),
+            listed=listed,
+        )
+    )
 
 
 def entities_called(context: QueryContext, text: str) -> list[Iri]:
@@ -52,14 +69,33 @@ def entities_called(context: QueryContext, text: str) -> list[Iri]:
     named = [iri for iri in candidates if lexicon.name(iri) == text]
     named = named or [iri for iri in candidates if fold(lexicon.name(iri)) == fold(text)]
     named = named or [iri for iri in candidates if split_iri(iri.value)[1].strip("/#") == text]
-    if not (named or labelled or is_whole):
-        advice = _nearest(lexicon, candidates, text)
+    if not (named or labelled or is_whole or _by_other_name(context, text)):
         raise TimeLimitError(
-            f"{context.backend.name} could not search all its labels in time, and “{text}” "
-            f"is not among those that it found. Give the entity's IRI.{advice}"
+            Message(
+                "{source} could not search all its labels in time, and “{text}” is not among "
+                "those that it found. Give the entity's IRI.{advice}",
+                source=backend.name,
+                text=text,
+                advice=_advice(_closest(text, [lexicon.name(iri) for iri in candidates])),
+            )
         )
     # A label outranks a name that was only read off an IRI.
-    return [iri for iri in named if iri in labelled] or named or labelled
+    named = [iri for iri in named if iri in labelled] or named or labelled
+    return _without_name_nodes(context, named)
+
+
+def _without_name_nodes(context: QueryContext, named: list[Iri]) -> list[Iri]:
+    """In SKOS-XL, a concept has its name from a node that is called the same."""
+    if len(named) < 2 or LITERAL_FORM not in context.labelling.properties:
+        return named
+    [forms] = context.backend.edges([EdgePattern(named, [LITERAL_FORM])], context.budget)
+    nodes = {subject for subject, _, _ in forms.triples}
+    return [iri for iri in named if iri not in nodes] or named
+
+
+def _by_other_name(context: QueryContext, text: str) -> list[Iri]:
+    matches = found_otherwise(context, text, thorough=not context.backend.capabilities.has_graph)
+    return [entity for entity, match in matches.items() if match.closeness == Closeness.WHOLE]
 
 
 def _bare_name(context: QueryContext, text: str) -> Iri | None:
@@ -74,18 +110,26 @@ def _bare_name(context: QueryContext, text: str) -> Iri | None:
 
 
 def _unknown(context: QueryContext, shown: str, text: str) -> InputError:
-    # A misspelling leaves the start or the end of a name intact.
-    ends = (text, text[:3], text[-3:], text[:2])
-    pieces = dict.fromkeys(piece for piece in ends if fold(piece).strip())
-    matches = (context.backend.search(piece, _CANDIDATES, context.budget) for piece in pieces)
-    candidates = list(chain.from_iterable(matches))
-    advice = _nearest(context.lexicon([], candidates), candidates, text)
-    return InputError(f"No entity is called {shown} in {context.backend.name}.{advice}")
+    if not (nearest := [hit.name for hit in find(context, text, _NEAREST)]):
+        # Even a bad misspelling leaves the start or the end of a name intact.
+        pieces = dict.fromkeys(piece for piece in (text[:3], text[-3:]) if fold(piece).strip())
+        found = [*chain(*(context.backend.search(p, _CANDIDATES, context.budget) for p in pieces))]
+        nearest = _closest(text, [*map(context.lexicon([], found).name, found)])
+    return InputError(
+        Message(
+            "No entity is called {name} in {source}.{advice}",
+            name=shown,
+            source=context.backend.name,
+            advice=_advice(nearest),
+        )
+    )
 
 
-def _nearest(lexicon: Lexicon, candidates: list[Iri], text: str) -> str:
-    names = {fold(lexicon.name(iri)): lexicon.name(iri) for iri in candidates}
-    holding = sorted((name for name in names if fold(text) in name), key=len)
-    close = difflib.get_close_matches(fold(text), names, 5, 0.4)
-    nearest = [names[name] for name in dict.fromkeys([*holding[:3], *close])][:5]
-    return f" The nearest labels are: {', '.join(nearest)}." if nearest else ""
+def _closest(text: str, names: list[str]) -> list[str]:
+    folded = {fold(name): name for name in names}
+    return [folded[name] for name in difflib.get_close_matches(fold(text), folded, _NEAREST, 0.4)]
+
+
+def _advice(names: list[str]) -> Message | str:
+    listed = ", ".join(dict.fromkeys(names))
+    return Message(" The nearest labels are: {names}.", names=listed) if names else ""

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from flask import Blueprint, Response, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
-from acn.errors import InputError, NavigatorError, TooLargeError
+from acn.errors import InputError, Message, NavigatorError, TooLargeError
 from acn.language.notices import Notice, lazy_gettext
 from acn.query.tree import IsA, Query, Variable
 from acn.rdf.terms import Iri
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 blueprint = Blueprint("extracting", __name__)
 
-_LONGEST, _MOST_PAIRS, _SOFT_TIMEOUT = 20_000, 150, 2
+_LONGEST, _PAIRS, _MOST_PAIRS, _SOFT_TIMEOUT = 20_000, 150, 1_200, 2
 
 
 class _Extracted(NamedTuple):
@@ -35,6 +35,8 @@ class _Extracted(NamedTuple):
     factless: list[tuple["Sentence", str]]
     linker: "EntityLinker"
     notices: list[Notice]
+    pairs: int
+    """How many pairs the text has, looked at or not."""
 
 
 def _text() -> str:
@@ -42,7 +44,10 @@ def _text() -> str:
     text = request.values.get("text", "") if packed is None else unpacked(packed)
     if len(text) > _LONGEST:
         raise TooLargeError(
-            f"The text is longer than {_LONGEST:,} characters. Run “navigator extract” on it."
+            Message(
+                "The text is longer than {most} characters. Run “navigator extract” on it.",
+                most=_LONGEST,
+            )
         )
     return text
 
@@ -50,6 +55,10 @@ def _text() -> str:
 def _examples() -> str:
     offered = requested.catalog().example_sets.files()
     return request.values.get("examples") or next(iter(offered), "")
+
+
+def _limit() -> int:
+    return requested.integer("limit", _PAIRS, _MOST_PAIRS) or _PAIRS
 
 
 def _extracted(seconds: float) -> _Extracted | int:
@@ -63,16 +72,18 @@ def _extracted(seconds: float) -> _Extracted | int:
     if (extractor := preparation.within(seconds)) is None:
         return preparation.percent
     sentences = extractor.sentences(sentences)
-    pairs = extractor.pairs(sentences)
+    pairs, most = extractor.pairs(sentences), _limit()
     notices = extractor.notices_for(pairs)
-    if len(pairs) > _MOST_PAIRS:
-        cut = lazy_gettext("Only the first {count} pairs were looked at.", count=_MOST_PAIRS)
+    if len(pairs) > most:
+        cut = lazy_gettext("Only the first {count} pairs were looked at.", count=most)
         notices.append(cut)
-    relations = list(extractor.relations(pairs[:_MOST_PAIRS], Settings()))
-    factless = without_facts(sentences, relations, pairs[_MOST_PAIRS:])
+    relations = list(extractor.relations(pairs[:most], Settings()))
+    factless = without_facts(sentences, relations, pairs[most:])
     explorer = requested.explorer() if request.args.get("source") else None
     linker = EntityLinker(explorer, requested.language())
-    return _Extracted([one for one in relations if one.is_wanted], factless, linker, notices)
+    return _Extracted(
+        [one for one in relations if one.is_wanted], factless, linker, notices, len(pairs)
+    )
 
 
 def _page(text: str, **values: object) -> str:
@@ -97,7 +108,8 @@ def page() -> ResponseReturnValue:
         return _page(text, error=error), status_of(error)
     if isinstance(extracted, int):
         return _page(text, percent=extracted), 202
-    return _page(text, extracted=extracted)
+    can_go_on = extracted and _limit() < min(extracted.pairs, _MOST_PAIRS)
+    return _page(text, extracted=extracted, next_limit=can_go_on and min(2 * _limit(), _MOST_PAIRS))
 
 
 @blueprint.post("/extract")
@@ -107,12 +119,20 @@ def submit() -> ResponseReturnValue:
         carried = parameters_for(_text().replace("\r\n", "\n"), "text")
         if file and file.filename:
             if not catalog.personal:
-                raise InputError("This server offers only the examples that it was started with.")
+                raise InputError(
+                    Message("This server offers only the examples that it was started with.")
+                )
             name = catalog.example_sets.store(file.filename, file.read())
     except NavigatorError as error:
         return _page(request.form.get("text", ""), error=error), status_of(error)
     links = Addresses(request.form.get("source", ""))
     return redirect(links.to("/extract", examples=name, **carried), 303)
+
+
+@blueprint.post("/extract/remove")
+def remove() -> ResponseReturnValue:
+    requested.catalog().remove_examples(request.form.get("examples", ""))
+    return redirect(Addresses.bare("/extract"), 303)
 
 
 @blueprint.get("/api/extract")
@@ -121,7 +141,7 @@ def as_json() -> ResponseReturnValue:
 
     if isinstance(extracted := _extracted(requested.catalog().timeout), int):
         return {"running": True, "percent": extracted}, 202
-    return relations_json(*extracted, requested.messages().language)
+    return relations_json(*extracted[:4], requested.messages().language)
 
 
 def _turtle() -> str:
@@ -129,7 +149,7 @@ def _turtle() -> str:
     from navigator.relation_documents import as_export
 
     if isinstance(extracted := _extracted(requested.catalog().timeout), int):
-        raise InputError("The examples are still being prepared. Try again in a minute.")
+        raise InputError(Message("The examples are still being prepared. Try again in a minute."))
     return as_export(triples(extracted.relations, extracted.linker)).turtle()
 
 

@@ -5,7 +5,7 @@ from flask import Blueprint, Response, request
 from acn.completion.method import Method
 from acn.completion.prediction import Predictions
 from acn.completion.predictor import Asked, Showing
-from acn.errors import InputError, NavigatorError
+from acn.errors import InputError, Message, NavigatorError
 from acn.neighbors.naming import find_property
 from acn.rdf.terms import Entity, Iri, Term, can_be_named, fits_in_link, parse_term
 from acn.sparql.showing import as_update
@@ -20,11 +20,14 @@ blueprint = Blueprint("missing", __name__)
 _MOST_TOP, _MOST_REASONS = 200, 10
 
 
+def _top() -> int:
+    return requested.integer("top", 10, _MOST_TOP) or _MOST_TOP
+
+
 def _predictions(entity: Entity, directions: tuple[bool, ...], reasons: int) -> Predictions:
     predictor, method = requested.predictor(), Method.named(request.args.get("method") or "default")
-    top = requested.integer("top", 10, _MOST_TOP) or _MOST_TOP
     reasons = requested.integer("reasons", reasons, _MOST_REASONS)
-    showing = Showing(top, reasons, requested.language())
+    showing = Showing(_top(), reasons, requested.language())
     if text := request.args.get("property"):
         property = find_property(requested.explorer(), text)
         return predictor.values(Asked(entity, property, requested.flag("inverse")), method, showing)
@@ -45,6 +48,7 @@ def page() -> str:
         entity=entity,
         name=requested.context().lexicon([], [entity]).call(entity, {}),
         can_accept=isinstance(entity, Iri),
+        next_top=min(3 * _top(), _MOST_TOP) if _top() < _MOST_TOP else None,
         fits_in_link=fits_in_link,
         longest_address=LONGEST_ADDRESS,
         **shown,
@@ -62,7 +66,7 @@ def file() -> Response:
     extension = requested.choice("format", "ttl", "ru")
     triples = [_triple(text) for text in dict.fromkeys(request.args.getlist("fact"))]
     if not triples:
-        raise InputError(requested.messages().gettext("Tick at least one fact to accept it."))
+        raise InputError(Message("Tick at least one fact to accept it."))
     prefixes = requested.explorer().context().prefixes
     write = as_update if extension == "ru" else as_turtle
     return as_download(write(prefixes, triples), ["accepted"], extension)
@@ -73,4 +77,8 @@ def _triple(text: str) -> tuple[Term, ...]:
     if len(terms) == 3 and all(map(can_be_named, terms)):
         if all(isinstance(term, Iri) for term in terms[:2]):
             return terms
-    raise InputError(f"{text[:200]!r} is no fact. Write two IRIs and a value, as in N-Triples.")
+    raise InputError(
+        Message(
+            "{text} is no fact. Write two IRIs and a value, as in N-Triples.", text=repr(text[:200])
+        )
+    )

@@ -11,7 +11,7 @@ from acn.archive.changes import Diff, History
 from acn.archive.exploring import Difference, VersionedExplorer, differences, rewritten_cells
 from acn.archive.source import Revision
 from acn.archive.timeline import Timeline, changed_things
-from acn.errors import InputError, TooLargeError
+from acn.errors import InputError, Message, TooLargeError
 from acn.fca.context import chosen
 from acn.fca.writing.drawing import Label, abridged, as_svg
 from acn.navigation.context import QueryContext
@@ -25,7 +25,7 @@ from navigator.web.addresses import Addresses
 
 blueprint = Blueprint("versions", __name__)
 
-_ROWS, _MOST_ATTRIBUTES, _MOST_DRAWN = 100, 6, 150
+_ROWS, _FACTS, _MOST_ATTRIBUTES, _MOST_DRAWN = 100, 500, 6, 150
 _MOST_CHANGES = 200_000
 """The most changed triples to list. More are only counted, and left to the explorer."""
 
@@ -47,8 +47,11 @@ class _Across:
 def _versioned_explorer() -> VersionedExplorer:
     if (versioned := requested.versioned_explorer()) is None:
         raise InputError(
-            f"{requested.explorer().source.name} has no versions. "
-            "Make an archive of its releases with “navigator archive create”."
+            Message(
+                "{name} has no versions. Make an archive of its releases with “navigator archive "
+                "create”.",
+                name=requested.explorer().source.name,
+            )
         )
     return versioned
 
@@ -134,6 +137,7 @@ def history() -> str:
     return requested.render(
         "versions/history.html",
         timeline=timeline,
+        most=requested.integer("limit", _FACTS),
         present=chosen(timeline.history.names, timeline.history.versions),
         lattice=_lattice(timeline, links),
     )

@@ -42,7 +42,7 @@ from acn.backends.sparql.lookalikes import lookalikes_part, read_lookalikes
 from acn.backends.sparql.paging import all_rows, every_triple
 from acn.backends.sparql.result import fetch_result
 from acn.backends.text import all_answers, first_answers
-from acn.errors import InputError, QueryFailedError
+from acn.errors import InputError, Message, QueryFailedError
 from acn.query.tree import Derived, Query, Variable, walk
 from acn.rdf.graph import Graph
 from acn.rdf.terms import Blank, Cells, Entity, Iri, Term
@@ -201,7 +201,9 @@ class SparqlBackend:
     def describe(self, entity: Entity, request: EntityRequest, budget: Budget) -> EntityEdges:
         type = self.profile.traits.schema.type
         if isinstance(entity, Blank):
-            raise InputError("A blank node of an endpoint has no page, since no query can name it.")
+            raise InputError(
+                Message("A blank node of an endpoint has no page, since no query can name it.")
+            )
         counts, is_whole = self._edge_counts(entity, budget)
         counts, values = asked_for(counts, request), request.values
         keys = first_keys(counts, type, request.properties)
