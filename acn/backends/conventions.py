@@ -20,6 +20,7 @@ from acn.query.property_paths import PredicatePath, PropertyPath
 from acn.query.relinking import Reification, link_by
 from acn.query.tree import (
     Has,
+    Is,
     IsA,
     Query,
     Same,
@@ -30,7 +31,7 @@ from acn.query.tree import (
     any_of,
 )
 from acn.rdf.terms import Iri, Term, can_be_named
-from acn.rdf.vocabulary import ALT_LABEL, OWL, RDF, SKOS, SUBCLASS, TYPE
+from acn.rdf.vocabulary import ALT_LABEL, OWL, RDF, SKOS, SUBCLASS, TYPE, WIKIBASE
 from acn.schema import claims, owl, skos
 from acn.schema.conventions import STATEMENT, Conventions
 from acn.schema.owl import Restrictions
@@ -54,7 +55,7 @@ TELLING = (
 
 _DECLARED = 2_000
 _MOST_AXIOMS = 200_000
-_MOST_SYNONYMS = 8
+_MOST_SYNONYMS, _MOST_IDENTIFIERS = 8, 15_000
 _DECLARATIONS = (
     *owl.CLASSES,
     Iri(RDF + "Property"),
@@ -73,8 +74,6 @@ def detect_conventions(backend: Backend, budget: Budget) -> Conventions:
         synonyms=tuple(synonyms)[:_MOST_SYNONYMS],
         is_wikibase=claims.RANK in profile.used or bool(profile.proxies),
     )
-    if plain.is_wikibase and profile.traits.schema.type != TYPE:
-        return plain
 
     def tried(detect: Callable[[Backend, Budget], T], otherwise: T) -> T:
         try:
@@ -82,6 +81,10 @@ def detect_conventions(backend: Backend, budget: Budget) -> Conventions:
         except QueryFailedError:
             return otherwise
 
+    if profile.proxies:
+        plain = replace(plain, identifiers=tried(_identifiers, frozenset[Iri]()))
+    if plain.is_wikibase and profile.traits.schema.type != TYPE:
+        return plain
     none: tuple[dict[Iri, Iri], dict[Iri, Reification], bool] = {}, {}, False
     inverses, reifications, has_classes = tried(_declarations, none)
     return replace(
@@ -94,6 +97,14 @@ def detect_conventions(backend: Backend, budget: Budget) -> Conventions:
         nodes=tried(unnamed_nodes, {}),
         terminology=tried(_terminology, frozenset[Iri]()) if has_classes else frozenset(),
     )
+
+
+def _identifiers(backend: Backend, budget: Budget) -> frozenset[Iri]:
+    typed = Has(Iri(WIKIBASE + "propertyType"), Variable(1, Is(Iri(WIKIBASE + "ExternalId"))))
+    claim = Has(Iri(WIKIBASE + "directClaim"), Variable(2))
+    query = Query(Variable(0, all_of([typed, claim]), hidden=True))
+    [reply] = backend.solutions([query], _MOST_IDENTIFIERS, budget)
+    return frozenset(property for (property,) in reply.rows if isinstance(property, Iri))
 
 
 def _declarations(

@@ -9,13 +9,13 @@ from acn.backends.budget import Budget
 from acn.backends.requests import EdgePattern
 from acn.query.property_paths import PredicatePath
 from acn.query.tree import Has, Is, Query, Triple, TriplePosition, Variable, all_of, any_of
-from acn.rdf.terms import Blank, Cells, Iri, Literal, Term, can_be_named
+from acn.rdf.terms import Blank, Cells, Iri, Literal, Term, can_be_named, split_iri
 from acn.rdf.vocabulary import FIRST
 from acn.schema import claims, owl, skos
 from acn.schema.nodes import UnnamedNodes, are_nameless, is_value_property
 
 _MOST_PROPERTIES, _EDGES, _FACTS = 80, 24, 400
-_MOST_ONWARD = 6
+_MOST_ONWARD, _MANY = 6, 10
 _FREQUENT = 0.2
 """The share of the nodes that must have a property, and of the ends that must be such nodes."""
 
@@ -110,6 +110,9 @@ def _summary(
     )
     kinds = Counter(v for own in unnamed for p, v in own if p == type and isinstance(v, Iri))
     onward = [p for p in sorted(uses, key=str) if uses[p] >= _FREQUENT * len(unnamed)]
+    # What is the same for many nodes is no way to anything.
+    values = Counter(p for p, _ in set().union(*unnamed))
+    onward = [p for p in onward if values[p] > 1 or uses[p] < _MANY or p == step.property]
     onward.sort(key=lambda property: (not is_value_property(property), -uses[property]))
     if not onward or any(map(owl.is_meta, kinds)) or onward == [step.property] * step.inverse:
         return None
@@ -120,10 +123,17 @@ def _summary(
             return None
     owned = {(owner, node) for owner, node, *_ in rows}
     is_single = len(owned) == len({owner for owner, _ in owned})
+    namespaces = frozenset(
+        split_iri(owner.value)[0] for owner, _ in links if isinstance(owner, Iri)
+    )
     # The last node of a cut reply may lack some of its facts.
     common = (kind for kind, count in kinds.items() if count >= max(1, 0.8 * len(unnamed)))
     return UnnamedNodes(
-        tuple(onward[:_MOST_ONWARD]), min(common, key=str, default=None), are_iris, is_single
+        tuple(onward[:_MOST_ONWARD]),
+        min(common, key=str, default=None),
+        are_iris,
+        is_single,
+        namespaces,
     )
 
 

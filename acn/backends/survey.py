@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 from acn.backends.profile import Profile, Traits
 from acn.rdf.prefixes import Prefixes
 from acn.rdf.terms import Iri, split_iri
-from acn.rdf.vocabulary import RDFS, SKOS, WIKIBASE
+from acn.rdf.vocabulary import LABEL, RDFS, SKOS, TYPE, WIKIBASE
+from acn.schema.claims import RANK
 from acn.schema.schema import Schema
 from acn.schema.skos import LITERAL_FORM, XL_LABELS, is_synonym
 
@@ -71,6 +72,9 @@ class Survey:
     def labels(self, schema: Schema) -> dict[Iri, frozenset[str]]:
         """The label properties, best first, each with its languages."""
         seen, texts = self._candidates, dict(self.texts)
+        if RANK in self.used and schema.type != TYPE and LABEL in seen and not schema.labels:
+            # Its export repeats each label twice, and gives the pages of wikis the same names.
+            return {LABEL: seen[LABEL]}
         if XL_LABELS[0] in self.used and LITERAL_FORM in seen:
             for property in (XL_LABELS[0], LITERAL_FORM):
                 seen[property], texts[property] = seen[LITERAL_FORM], texts[LITERAL_FORM]

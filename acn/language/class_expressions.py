@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from acn.backends.blanks import Facts, items_of
 from acn.language.sentence import GAP
+from acn.language.speech import NounForm
 from acn.rdf.terms import Blank, Iri, Term
 from acn.rdf.vocabulary import OWL, XSD
 
@@ -32,7 +33,14 @@ def class_expression(facts: Facts, describer: "Describer") -> str | None:
         return describer.name(term)
 
     def relation(term: Term) -> str:
-        return lexicon.words(term, is_class=False) if isinstance(term, Iri) else operand(term)
+        if not isinstance(term, Iri):
+            return operand(term)
+        words = lexicon.words(term, is_class=False)
+        return (
+            speech.text("has {0} #role", words)
+            if isinstance(lexicon.form(term), NounForm)
+            else words
+        )
 
     def members(head: Term) -> list[Term | None]:
         items, is_whole = items_of(lexicon.nodes.get(head, ()), lexicon.nodes, _MOST_MEMBERS)

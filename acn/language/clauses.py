@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from typing import assert_never
 
 from acn.language.lexicon import Lexicon
-from acn.language.naming import fact_noun, name_variables, node_noun
+from acn.language.naming import fact_noun, name_variables, node_noun, way_back_words
 from acn.language.property_paths import manner, path_words
 from acn.language.ranges import range_words
 from acn.language.sentence import GAP, Role, Span, bracketed
@@ -30,11 +30,13 @@ from acn.language.shapes import (
     name_of,
     qualifiers_in,
     split,
+    way_back,
     way_of,
 )
 from acn.language.speech import Determiner, Name, NounForm, Slot, Subject
 from acn.language.string_filters import string_filter_words
 from acn.query.expressions import Constant
+from acn.query.relinking import is_not_deprecated
 from acn.query.tree import (
     Along,
     Alongside,
@@ -70,6 +72,7 @@ from acn.query.tree import (
     walk,
 )
 from acn.rdf.terms import GroundTerm
+from acn.schema.claims import role_of
 
 _PRONOUNS = {"every": "everything", "no": "nothing", "any": "anything"}
 
@@ -451,6 +454,11 @@ class Clauses(ABC):
         name = self._class_noun(kind[1]) if kind else fact_noun(has, self._lexicon)
         noun, determiner = name or self._speech.text("statement"), a_or_any(negation)
         spans = self._determined(noun, kind[0] if kind else at, "class", determiner, at)
+        # It goes without saying that deprecated statements are left out, but not that they count.
+        if current := [q for q in qualifiers if is_not_deprecated(q[1])]:
+            qualifiers.remove(current[0])
+        elif role_of(has.property) == "" and not has.inverse:
+            spans += self._say("of any rank", at)
         with self._about(noun):
             spans += self._clauses([other for other in qualifiers if other is not kind], False)
         claim = self._verb_phrase(fact, first, negation, True)
@@ -475,6 +483,10 @@ class Clauses(ABC):
             return self._verb("has <no> {0}", path, negation, owned)
         if (steps := listed_by(property_path)) is None:
             words = [Span(path_words(property_path, self._lexicon), path, "property")]
+            if back := way_back(along, self._schema):
+                words = self._determined(
+                    way_back_words(*back, self._lexicon), path, "property", "a", path
+                )
             end = self._noun(value, at, determiner, closed)
             return self._verb("is <not> linked by {0} to {1}", path, negation, words, end)
         if not steps:

@@ -296,8 +296,18 @@ def node_noun(step: PredicatePath, lexicon: Lexicon) -> str:
     if not (kind := nodes[step].kind):
         return speech.text("{0} record", speech.quoted(words))
     noun = lexicon.class_noun(kind)
-    is_clear = sum(other.kind == kind for other in nodes.values()) == 1
+    # A flight is one thing to its origin and another to its destination.
+    rivals = (other for by, other in nodes.items() if by != step and other.kind == kind)
+    is_clear = all(other.namespaces.isdisjoint(nodes[step].namespaces) for other in rivals)
     return noun if is_clear else speech.text("{0} (as {1})", noun, words)
+
+
+def way_back_words(first: PredicatePath, last: PredicatePath, lexicon: Lexicon) -> str:
+    """The node that a way back passes, and the part that the start has in it."""
+    noun = node_noun(PredicatePath(last.property), lexicon)
+    if first.property == last.property:
+        return noun
+    return f"{noun} ({lexicon.words(first.property, is_class=False)})"
 
 
 def _is_dummy_root(variable: Variable, edge: Part | None) -> bool:

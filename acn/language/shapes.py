@@ -179,6 +179,15 @@ def way_of(along: Along, schema: Schema) -> tuple[PredicatePath, Has | Along] | 
     return None
 
 
+def way_back(along: Along, schema: Schema) -> tuple[PredicatePath, PredicatePath] | None:
+    """The steps of a way from a value of an unnamed node to that node's owner."""
+    match along.property_path:
+        case SequencePath((PredicatePath(value, True) as first, PredicatePath(to, True) as last)):
+            is_owned = PredicatePath(to) in schema.conventions.owners_through(value)
+            return (first, last) if is_owned else None
+    return None
+
+
 def qualifiers_in(part: Description) -> list[Located] | None:
     """If a part of a value is a statement about the link to that value, what more it says."""
     if (qualifiers := annotation_of(part)) is None or not isinstance(part, Has):

@@ -10,10 +10,12 @@ from acn.errors import QueryFailedError
 from acn.language.grammars import grammar_of
 from acn.language.lexicon import Lexicon
 from acn.language.messages import Messages
+from acn.language.shapes import main_link
 from acn.navigation.ahead import Target, counted, targets_of, ways_to
 from acn.navigation.context import QueryContext
 from acn.navigation.shortcuts import Shortcut, applied, probes_at
 from acn.navigation.suggestion import NavigationLink
+from acn.navigation.values import headings
 from acn.query.aggregating import ToggleKey, subquery_at_hand
 from acn.query.edits import Insert, apply
 from acn.query.focus import Focus
@@ -24,6 +26,7 @@ from acn.query.scope import (
     owners,
 )
 from acn.query.tree import (
+    Along,
     GroupBy,
     Has,
     IsEntity,
@@ -120,12 +123,16 @@ def key_links(
 
 
 def heading_of(column: NewColumn, lexicon: Lexicon) -> str:
-    """A new column's heading, with that of the thing that it belongs to if that is not the root."""
-    names, root = grammar_of(column.query, lexicon).names, column.query.root
-    above = trail(root, variable_paths(root)[column.variable])[:-1]
-    *others, owner = (v.id for v in above if isinstance(v, Variable) and not is_dummy_root(v))
-    heading, holder = names[column.variable].heading, names[owner].heading
-    return f"{heading} ({holder})" if others and holder not in heading else heading
+    """A new column's heading, with the links to it that the heading does not name."""
+    root = column.query.root
+    heading = grammar_of(column.query, lexicon).names[column.variable].heading
+    links = (
+        p for p in trail(root, variable_paths(root)[column.variable]) if isinstance(p, Has | Along)
+    )
+    worded = (link if isinstance(link, Has) else main_link(link, lexicon.schema) for link in links)
+    keys = [(link.property, link.inverse) for link in worded if link]
+    way = [text for text in headings(lexicon, keys).values() if text not in heading]
+    return f"{heading} ({', '.join(way)})" if way else heading
 
 
 def _direct(focus: Focus, properties: Sequence[Iri]) -> Iterator[Shortcut]:

@@ -3,27 +3,32 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
-from itertools import chain
+from itertools import chain, starmap
 
 from acn.backends.blanks import items_of, value_of
 from acn.backends.replies import EntityEdges
 from acn.language.lexicon import Lexicon
+from acn.language.naming import way_back_words
 from acn.navigation.blanks import description_of
 from acn.navigation.context import QueryContext
 from acn.navigation.entity_facts import (
+    MOST_ROWS,
     SHOWN_VALUES,
     Annotations,
+    Way,
     annotations_of,
     edges_of,
-    identifiers_among,
+    owners_of,
     restricted_to,
 )
 from acn.navigation.values import (
+    OTHER_LANGUAGES,
     Key,
     Value,
     deprecated_among,
     details_of,
     headings,
+    language_rank,
     listed_values,
     opened,
 )
@@ -38,7 +43,7 @@ from acn.rdf.vocabulary import DESCRIPTION, FIRST, LABEL
 from acn.schema import claims, owl
 from acn.schema.conventions import Conventions
 
-_MOST_ITEMS, _LAST = 200, 10**7
+_MOST_ITEMS, _MANY_LANGUAGES, _LAST = 200, 10, 10**7
 
 
 class Section(StrEnum):
@@ -84,24 +89,39 @@ def describe_entity(context: QueryContext, entity: Entity) -> EntityDescription:
     edges = _with_inverses_merged(edges_of(context, entity), schema.conventions)
     annotations = annotations_of(context, entity, list(edges.values))
     restricted = restricted_to(context, entity, list(edges.values))
+    owners = owners_of(context, entity, list(edges.values))
     subject = Is(entity) if isinstance(entity, Iri) else description_of(edges.blanks[entity])
     typed = schema.type, False
     classes = [term for term in edges.values.get(typed, ()) if isinstance(term, Iri)]
     said = [fact for statements in annotations.values() for facts in statements for fact in facts]
     lexicon = context.lexicon(
-        [*classes, *(property for property, _ in (*edges.values, *said)), *restricted],
+        [
+            *classes,
+            *(property for property, _ in (*edges.values, *said)),
+            *restricted,
+            *(back.property for _, back in owners),
+        ],
         chain(
             [entity],
             *edges.values.values(),
             (v for _, v in said),
-            *(c[:SHOWN_VALUES] for c in restricted.values()),
+            *(c[:SHOWN_VALUES] for c in (*restricted.values(), *owners.values())),
         ),
         edges.blanks,
     )
     page = _Page(context, lexicon, edges, subject, annotations)
     keys = [key for key, terms in edges.values.items() if key != typed or len(classes) < len(terms)]
     statements = [page.row(key) for key in keys if key[0] not in context.hidden]
-    statements += page.restrictions(restricted)
+    passed = {(first.property, True) for first, _ in owners}
+    statements = [
+        replace(row, section=Section.BOOKKEEPING)
+        if (row.property, row.inverse) in passed
+        and row.count
+        <= sum(len(things) for way, things in owners.items() if way[0].property == row.property)
+        else row
+        for row in statements
+    ]
+    statements += *page.restrictions(restricted), *starmap(page.owners, owners.items())
     nouns = [(iri, lexicon.words(iri, is_class=True)) for iri in classes]
     return EntityDescription(
         entity,
@@ -143,9 +163,6 @@ class _Page:
         )
         self._texts = headings(lexicon, edges.values) | self._texts
         self._deprecated = deprecated_among(context, edges.values, edges.blanks)
-        self._identifiers = identifiers_among(
-            context, [p for p, inverse in edges.values if not inverse]
-        )
 
     def row(self, key: Key) -> PropertyValues:
         lexicon, edges, step = self._lexicon, self._edges, PredicatePath(*key)
@@ -180,6 +197,10 @@ class _Page:
                 row, values=values, count=len(items), query=query, exact=is_whole, is_list=True
             )
         values = self._values(key, terms)
+        if len({term.language for term in terms if isinstance(term, Literal)}) > _MANY_LANGUAGES:
+            values = [
+                v for v in values if language_rank(v.term, lexicon.reader) < OTHER_LANGUAGES
+            ] or values
         if claims.role_of(key[0]) == "direct/" and row.section == Section.FACTS:
             values = list(self._as_stated(key[0], values))
         return replace(row, values=values)
@@ -193,6 +214,12 @@ class _Page:
             yield PropertyValues(
                 property, True, text, values, len(classes), query, section=Section.INCOMING
             )
+
+    def owners(self, way: Way, things: Sequence[Term]) -> PropertyValues:
+        key, text = (way[0].property, True), way_back_words(*way, self._lexicon)
+        values, query = self._values(key, things[:SHOWN_VALUES]), self._query(sequence(*way))
+        exact = len(things) < MOST_ROWS
+        return PropertyValues(*key, text, values, len(things), query, exact, Section.INCOMING)
 
     def rank(self, row: PropertyValues) -> tuple[object, ...]:
         """In a Wikibase, the main facts have the oldest properties. Texts and links follow."""
@@ -241,15 +268,17 @@ class _Page:
             own = [each for each in stated if each.lead and _is_same(each.lead.term, value.term)]
             stated = [each for each in stated if each not in own]
             yield from [
-                replace(value, text=s.lead.text, details=s.details) for s in own if s.lead
+                replace(s, term=value.term, text=s.lead.text, lead=None) for s in own if s.lead
             ] or [value]
         for each in (each for each in stated if each.lead and each.lead.term != each.term):
-            yield replace(each.lead or each, hint=lower, details=each.details)
+            yield replace(
+                each.lead or each, hint=lower, details=each.details, references=each.references
+            )
 
     def _section(self, key: Key) -> Section:
         if self._is_bookkeeping(key):
             return Section.BOOKKEEPING
-        if key[0] in self._identifiers:
+        if key[0] in self._conventions.identifiers:
             return Section.IDENTIFIERS
         return Section.INCOMING if key[1] else Section.FACTS
 

@@ -15,6 +15,7 @@ from acn.query.property_paths import (
     PredicatePath,
     RepeatedPath,
     backwards,
+    sequence,
 )
 from acn.query.relinking import link_by
 from acn.query.tree import (
@@ -34,15 +35,17 @@ from acn.query.tree import (
     any_of,
 )
 from acn.rdf.terms import Blank, Cells, Entity, Iri, Literal, Term, can_be_named
-from acn.rdf.vocabulary import FIRST, REST, SUBCLASS, TYPE, WIKIBASE
+from acn.rdf.vocabulary import FIRST, REST, SUBCLASS, TYPE
 from acn.schema import claims, owl
 
 SHOWN_VALUES = 30
-_MOST_PROPERTIES, _MOST_ROWS, _MOST_CLAIMS = 200, 2_000, 10_000
+MOST_ROWS = 2_000
+_MOST_PROPERTIES, _MOST_CLAIMS = 200, 10_000
 _BLANK = Not(StringFilter(Aspect.TEXT, Fit.CONTAINS, ":"))
 """Of the things that have facts, only a blank node has no IRI."""
 _FACT = Triple(TriplePosition.SUBJECT, Variable(8), Variable(9))
 
+Way = tuple[PredicatePath, PredicatePath]
 Annotations = dict[tuple[Iri, Term], list[Facts]]
 """For a property and a value, the facts of each statement about that triple."""
 
@@ -172,15 +175,17 @@ def restricted_to(
     return classes
 
 
-def identifiers_among(context: QueryContext, properties: Sequence[Iri]) -> set[Term | None]:
-    """Those of some direct claims that Wikibase declares to hold an identifier from elsewhere."""
-    direct = [Is(p) for p in properties if claims.role_of(p) == "direct/" and can_be_named(p)]
-    if not direct:
-        return set()
-    typed = Has(Iri(WIKIBASE + "propertyType"), Variable(2, Is(Iri(WIKIBASE + "ExternalId"))))
-    declared = Has(Iri(WIKIBASE + "directClaim"), Variable(1, typed, hidden=True), inverse=True)
-    query = Query(Variable(0, all_of([any_of(direct), declared])))
-    return {row[0] for row in context.backend.solutions([query], None, context.budget)[0].rows}
+def owners_of(context: QueryContext, entity: Entity, keys: Sequence[Key]) -> dict[Way, list[Term]]:
+    """The things whose unnamed nodes point to the entity, by the way from the entity to them."""
+    conventions = context.traits.schema.conventions
+    ways = [
+        (PredicatePath(property, True), PredicatePath(step.property, True))
+        for property, inverse in keys
+        for step in (conventions.owners_through(property) if inverse else ())
+    ]
+    replies = _rows(context, entity, [Along(sequence(*way), Variable(1)) for way in ways])
+    owners = ([row[0] for row in rows if isinstance(row[0], Iri)] for rows in replies)
+    return {way: [*things] for way, things in zip(ways, owners, strict=False) if things}
 
 
 def _rows(context: QueryContext, entity: Entity, links: Sequence[Description]) -> list[list[Cells]]:
@@ -188,4 +193,4 @@ def _rows(context: QueryContext, entity: Entity, links: Sequence[Description]) -
     if not (links and isinstance(entity, Iri) and can_be_named(entity)):
         return []
     queries = [Query(Variable(0, all_of([Is(entity), link]), hidden=True)) for link in links]
-    return [reply.rows for reply in context.backend.solutions(queries, _MOST_ROWS, context.budget)]
+    return [reply.rows for reply in context.backend.solutions(queries, MOST_ROWS, context.budget)]

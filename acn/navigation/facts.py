@@ -13,7 +13,7 @@ from acn.query.scope import fresh_id
 from acn.query.tree import Anything, Has, Query, Variable, all_of, conjuncts, trail
 from acn.rdf.terms import Iri
 from acn.rdf.vocabulary import FIRST, RDF, TYPE, WIKIBASE
-from acn.schema.claims import property_of, role_of
+from acn.schema.claims import WORDS, property_of, role_of
 from acn.schema.conventions import STATEMENT
 from acn.schema.nodes import is_value_property
 from acn.schema.owl import AXIOM
@@ -82,9 +82,19 @@ def is_background(iri: Iri, focus: Focus, index: Index) -> bool:
     is_initial = not focus.path and focus.variable.description == Anything()
     if claim := property_of(iri):
         is_said_directly = claim.role == "" and claim.as_role("direct/") in index.properties
+        is_said_directly |= (
+            claim.role == "statement/"
+            and claim.as_role("direct/") in index.inverses
+            and iri not in index.properties
+        )
         if is_said_directly or (is_initial and claim.role != "direct/"):
             return True
-    return conventions.is_bookkeeping(iri) or (is_initial and iri in conventions.terminology)
+    if conventions.is_bookkeeping(iri) or iri in conventions.identifiers:
+        return True
+    if not is_initial:
+        return False
+    is_owned = any(n.kind == iri and not step.inverse for step, n in conventions.nodes.items())
+    return is_owned or iri in conventions.terminology or (conventions.is_wikibase and iri in WORDS)
 
 
 def is_qualifier(property: Iri, fact: Fact) -> bool:

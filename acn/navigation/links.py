@@ -149,8 +149,15 @@ class Links:
     def _vocabulary(self, kind: Kind) -> Iterator[NavigationLink]:
         entries, index = self._entries[kind], self.index
         rivals = [*entries, *(self._entries[_OPPOSITES[kind]] if kind in _OPPOSITES else ())]
-        uses = Counter(entry.text for entry in rivals if not entry.link.first)
         ways = {entry.text for entry in entries if entry.link.first}
+        behind = {
+            e for e in rivals if e.link.term and is_background(e.link.term, self.focus, index)
+        }
+        # One that stands back needs a hint, but gives none to a namesake in front.
+        uses = Counter(
+            e.text for e in rivals if e not in behind and (e.link.first or e.text not in ways)
+        )
+        all_uses = Counter(e.text for e in rivals if e.is_plain)
         passed = {entry.link.first for entry in entries}
         of_facts = main_properties(self.focus, index, self.lexicon) if kind == "property" else ()
         matches = {entry: self._match(entry) for entry in entries}
@@ -160,7 +167,7 @@ class Links:
             if not (entry.is_plain and iri):
                 return False
             is_passed = kind != "class" and PredicatePath(iri, kind == "inverse") in passed
-            return is_passed or is_background(iri, self.focus, index)
+            return is_passed or entry in behind
 
         def rank(entry: _Entry) -> tuple[object, ...]:
             link, match = entry.link, matches[entry]
@@ -177,8 +184,11 @@ class Links:
         ):
             link, hint = entry.link, matches[entry].other_name
             if entry.text in ways and not link.first:
-                hint = self.context.messages.gettext("with its details")
-            elif uses[entry.text] > 1 and not link.first:
+                address = self._telling(entry, rivals) if all_uses[entry.text] > 1 else ""
+                hint = f"{address} {self.context.messages.gettext('with its details')}".strip()
+            elif uses[entry.text] > 1 or (
+                entry in behind and uses[entry.text] + all_uses[entry.text] > 1
+            ):
                 hint = self._telling(entry, rivals)
             offers = self._offer(
                 kind, link.value, entry.text, link.edits, entry.count.value, link.term, hint
@@ -197,6 +207,11 @@ class Links:
     def _telling(self, entry: _Entry, rivals: Iterable[_Entry]) -> str:
         """What tells a suggestion from the others that read like it."""
         link = entry.link
+        nodes = self.index.schema.conventions.nodes
+        twins = [r.link.first for r in rivals if r.text == entry.text and r.link.first in nodes]
+        if link.first in nodes and len({nodes[t].kind for t in twins if t}) == len(twins):
+            if link.first and (kind := nodes[link.first].kind):
+                return self._words(kind, "class")
         if link.term is None:
             return "/".join(self.lexicon.address(iri) for iri in iris(link.description)[0])
         is_twin = any(
@@ -204,6 +219,8 @@ class Links:
         )
         if is_twin and not entry.is_plain:
             return self.context.messages.gettext("by a restriction")
+        if link.kind == "inverse" and not entry.is_plain:
+            return self.lexicon.speech.text("{0} in reverse", self._words(link.term, "property"))
         return self.lexicon.address(link.term)
 
     def _words(self, iri: Iri, kind: Kind) -> str:
@@ -265,7 +282,12 @@ class Links:
         if self.search.text and not self.by_name:
             matches = {term: self._match_of_value(term) for term in terms}
             terms.sort(
-                key=lambda term: (matches[term][0], isinstance(term, Literal), matches[term][:3])
+                key=lambda term: (
+                    matches[term][0],
+                    isinstance(term, Literal),
+                    term not in self.lexicon.labels.texts,
+                    matches[term][:3],
+                )
             )
             for term, match in matches.items():
                 hints[term] = ", ".join(filter(None, (match.other_name, hints.get(term))))

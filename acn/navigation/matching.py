@@ -7,9 +7,11 @@ from functools import lru_cache
 from rapidfuzz.distance import OSA
 
 from acn.language.english.nouns import singular
-from acn.rdf.folding import fold
+from acn.rdf.folding import fold, has_words
 
 _SHORTEST_WITH_SLIP, _SHORTEST_WITH_TWO = 4, 9
+_SYNTAX = re.compile(r"[<>=/*^@|\\]")
+"""Text with these is a filter or an address, in which every character counts."""
 
 
 class Closeness(IntEnum):
@@ -26,18 +28,20 @@ class Closeness(IntEnum):
 
 def closeness(name: str, typed: str, *, slips: bool = False) -> Closeness:
     words, wanted, one = _words(name), _words(typed), _words(in_singular(typed))
+    if _SYNTAX.search(typed):
+        wanted = one = []
     if fold(name) == fold(typed) or (wanted and words == wanted):
         return Closeness.WHOLE
     if one and words == one:
         return Closeness.SINGULAR
     if not wanted:
-        return Closeness.WITHIN if fold(typed) in fold(name) else Closeness.NONE
+        return Closeness.WITHIN if has_words(name, typed) else Closeness.NONE
     if " ".join(words).startswith(" ".join(wanted)):
         return Closeness.START
     pairs = list(zip(wanted, one if len(one) == len(wanted) else wanted, strict=True))
     if all(any(w.startswith(as_typed) or w == alone for w in words) for as_typed, alone in pairs):
         return Closeness.WORD_STARTS
-    if all(word in fold(name) for word in fold(typed).split()):
+    if has_words(name, typed):
         return Closeness.WITHIN
     is_slip = slips and (
         _is_near("".join(words), "".join(wanted))

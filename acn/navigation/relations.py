@@ -13,7 +13,7 @@ from acn.navigation.links import most_frequent
 from acn.navigation.suggestion import LinkContext, NavigationLink, Offer
 from acn.query.edits import Edit, Insert, apply, query_for
 from acn.query.focus import Focus
-from acn.query.narrowing import Search, fact_tree, may_be_denied
+from acn.query.narrowing import Search, fact_tree, may_be_denied, with_condition
 from acn.query.property_paths import (
     ITEMS,
     AlternativePath,
@@ -31,14 +31,17 @@ from acn.query.relinking import (
     AskGraph,
     Qualify,
     SetPropertyPath,
+    ToggleDeprecated,
     ToggleSubclasses,
     class_in_focus,
     fact_in_focus,
+    is_not_deprecated,
     link_by,
     link_in_focus,
+    not_deprecated,
     property_path_of,
 )
-from acn.query.scope import is_empty
+from acn.query.scope import fresh_id, is_empty
 from acn.query.tree import (
     Along,
     Has,
@@ -51,6 +54,7 @@ from acn.query.tree import (
     all_of,
     conjuncts,
     disjuncts,
+    variable_paths,
     walk,
 )
 from acn.rdf.folding import has_words
@@ -161,6 +165,7 @@ class Relations:
                 text = translatable("directly only")
                 yield from self._with_trial(_PathOffer("direct", text, SetPropertyPath(once)))
         yield from self._full_values()
+        yield from self._ranks()
         match self._class_toggle():
             case _, True, edit, start:
                 text = translatable("without subclasses")
@@ -187,6 +192,29 @@ class Relations:
         for offer in wider:
             is_narrower = own.is_inherited and offer.name == "transitive"
             yield from self._with_trial(offer) if is_narrower else [offer]
+
+    def _ranks(self) -> Iterator[_PathOffer]:
+        """The offer of deprecated statements where there are some, or to leave them out again."""
+        focus, fact = self._focus, self._fact
+        if not (fact and (edited := apply(focus, ToggleDeprecated()))):
+            return
+        if any(map(is_not_deprecated, conjuncts(fact.node.description))):
+            trial = Focus.of(edited).required()
+            if fact.node.id in variable_paths(trial):
+                trial = with_condition(
+                    trial, fact.node.id, not_deprecated(fresh_id(edited.root)).part
+                )
+                text = translatable("with deprecated statements")
+                yield _PathOffer(
+                    "deprecated",
+                    text,
+                    ToggleDeprecated(),
+                    trial=trial,
+                    needs_proof=not self._search.text,
+                )
+        else:
+            text = translatable("without deprecated statements")
+            yield from self._with_trial(_PathOffer("no-deprecated", text, ToggleDeprecated()))
 
     def _full_values(self) -> Iterator[_PathOffer]:
         """The unit or the precision that Wikibase keeps beside the value in focus."""

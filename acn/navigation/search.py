@@ -101,7 +101,10 @@ def find(context: QueryContext, typed: str, most: int) -> list[Hit]:
         matches |= _ranked(context, typed, labelled, False)
         matches |= found_otherwise(context, typed, thorough=False)
         matches = matches or found_otherwise(context, typed, thorough=True)
-    best = sorted(matches, key=lambda entity: matches[entity][:3])[:most]
+    labelled_ones = context.backend.labels(matches, (), context.budget).texts
+    best = sorted(matches, key=lambda e: (matches[e][0], e not in labelled_ones, matches[e][:3]))[
+        :most
+    ]
     lexicon = context.lexicon([], best)
     hints = lexicon.hints(best)
     return [

@@ -144,7 +144,12 @@ def _restrictions(
 def _ways(
     conventions: Conventions, focus: Focus, steps: Iterable[PredicatePath]
 ) -> Iterator[Shortcut]:
-    for step in (step for step in steps if step in conventions.nodes):
+    for step in steps:
+        for owner in conventions.owners_through(step.property) if step.inverse else ():
+            link = Along(sequence(*(back := (step, replace(owner, inverse=True)))), Variable(0))
+            yield Shortcut("inverse", path_text(back), link, (Insert(link),), first=step)
+        if step not in conventions.nodes:
+            continue
         beside = None if conventions.nodes[step].is_single else _way_taken(focus, step)
         for way in ways_from(step, conventions.nodes):
             link = Along(sequence(*way), Variable(0))

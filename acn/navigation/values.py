@@ -23,7 +23,9 @@ from acn.schema.nodes import is_value_property
 Key: TypeAlias = tuple[Iri, bool]
 """A property, and whether it points to the entity."""
 
-_MOST_VALUES, _MOST_DETAILS = 1_000, 12
+OTHER_LANGUAGES = 5
+"""The `language_rank` of a text that is neither the reader's, plain nor English."""
+_MOST_VALUES = 1_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,6 +39,7 @@ class Value:
     """What the page shows and links in place of `text`, where `details` say the rest."""
     details: "tuple[tuple[str, Value], ...]" = ()
     """Its qualifiers or, for an unnamed node, its own values. Each comes after its heading."""
+    references: "tuple[Value, ...]" = ()
 
 
 def language_rank(term: Term, language: str) -> int:
@@ -56,7 +59,10 @@ def opened(value: Value, lexicon: Lexicon, by: Key) -> Value:
     if value_of(facts, claims.RANK):
         main = [Value(term, text) for _, term, text in snaks(facts, "statement/", describer)]
         lead = main[0] if main else Value(value.term, lexicon.speech.text("no value"))
-        return replace(value, lead=lead, details=statement_details(facts, lexicon))
+        qualifiers = snaks(facts, "qualifier/", describer)
+        details = ((lexicon.words(p, is_class=False), Value(v, text)) for p, v, text in qualifiers)
+        sources = (Value(v, describer.name(v)) for p, v in facts if p == claims.REFERENCE)
+        return replace(value, lead=lead, details=tuple(details), references=tuple(sources))
     if any(is_value_property(p) or p in owl.ENCODING for p, _ in facts):
         return value
     said = [(p, v) for p, v in facts if p != lexicon.schema.type and not (by[1] and p == by[0])]
@@ -72,16 +78,7 @@ def opened(value: Value, lexicon: Lexicon, by: Key) -> Value:
 def details_of(facts: Facts, lexicon: Lexicon) -> tuple[tuple[str, Value], ...]:
     name = Describer(lexicon).name
     details = [(lexicon.words(p, is_class=False), Value(v, name(v))) for p, v in facts]
-    return tuple(details[:_MOST_DETAILS])
-
-
-def statement_details(facts: Facts, lexicon: Lexicon) -> tuple[tuple[str, Value], ...]:
-    """The qualifiers of a Wikibase statement, and then its references."""
-    qualifiers = snaks(facts, "qualifier/", Describer(lexicon))
-    details = [
-        (lexicon.words(p, is_class=False), Value(term, text)) for p, term, text in qualifiers
-    ]
-    return (*details, *details_of([fact for fact in facts if fact[0] == claims.REFERENCE], lexicon))
+    return tuple(details)
 
 
 def listed_values(

@@ -181,6 +181,8 @@ def _edited(focus: Focus, edit: Edit) -> Query | None:
             return relinking.with_subclasses(focus)
         case relinking.AskGraph():
             return relinking.in_graph(focus)
+        case relinking.ToggleDeprecated():
+            return relinking.with_deprecated(focus)
         case relinking.Qualify():
             return relinking.qualified(focus, edit)
         case aggregating.AddAggregate(function, as_number):

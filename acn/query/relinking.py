@@ -25,6 +25,7 @@ from acn.query.tree import (
     Triple,
     Variable,
     all_of,
+    conjuncts,
     conjuncts_at,
     replaced,
     trail,
@@ -76,7 +77,12 @@ class Qualify:
     reification: Reification | None = None
 
 
-Relinking: TypeAlias = SetPropertyPath | ToggleSubclasses | AskGraph | Qualify
+@dataclass(frozen=True, slots=True)
+class ToggleDeprecated:
+    """Let the statements that Wikibase marks as wrong count too, or leave them out again."""
+
+
+Relinking: TypeAlias = SetPropertyPath | ToggleSubclasses | AskGraph | Qualify | ToggleDeprecated
 
 
 def link_in_focus(focus: Focus) -> tuple[TreePath, Has | Along] | None:
@@ -212,6 +218,29 @@ def annotation_of(part: Description) -> list[Located] | None:
 def not_deprecated(id: int) -> Not:
     """The condition that excludes Wikibase statements whose rank marks them as wrong."""
     return Not(Has(Iri(WIKIBASE + "rank"), Variable(id, Is(Iri(WIKIBASE + "DeprecatedRank")))))
+
+
+def is_not_deprecated(part: Description) -> bool:
+    match part:
+        case Not(Has(value=value)):
+            return part == not_deprecated(value.id)
+    return False
+
+
+def with_deprecated(focus: Focus) -> Query | None:
+    """The query with the deprecated statements behind the value in focus, or again without them."""
+    fact = fact_in_focus(focus)
+    if (
+        not fact
+        or fact.link.inverse
+        or not re.fullmatch(r".*/prop/P[0-9]+", fact.link.property.value)
+    ):
+        return None
+    root, parts = replaced(focus.query.root, fact.path, fact.link), conjuncts(fact.node.description)
+    kept = [part for part in parts if not is_not_deprecated(part)]
+    kept += [not_deprecated(fresh_id(root))] * (len(kept) == len(parts))
+    node = replace(fact.node, description=all_of(kept))
+    return checked(put(focus.query, fact.path, replace(fact.link, value=node), focus.part))
 
 
 def qualified(focus: Focus, edit: Qualify) -> Query | None:

@@ -8,7 +8,7 @@ from acn.query.relinking import Reification
 from acn.rdf.terms import Iri
 from acn.rdf.vocabulary import RDF
 from acn.schema.claims import is_bookkeeping
-from acn.schema.nodes import UnnamedNodes
+from acn.schema.nodes import UnnamedNodes, is_value_property
 from acn.schema.owl import ENCODING, Restrictions
 from acn.schema.skos import XL_LABELS
 
@@ -31,6 +31,8 @@ class Conventions:
     """The properties that give a thing's other names and its identifiers."""
     is_wikibase: bool = False
     """Whether the graph has Wikibase's statements, whatever states its classes."""
+    identifiers: frozenset[Iri] = frozenset()
+    """Wikibase's direct claims that give a thing's identifier in another register."""
     has_classes: bool = False
     """Whether the graph declares classes, as an ontology does."""
     terminology: frozenset[Iri] = frozenset()
@@ -41,6 +43,12 @@ class Conventions:
         if iri in ENCODING or iri in STATEMENT or iri in XL_LABELS:
             return True
         return self.is_wikibase and is_bookkeeping(iri)
+
+    def owners_through(self, property: Iri) -> list[PredicatePath]:
+        """The steps by which things have unnamed nodes that have `property`."""
+        if is_value_property(property):
+            return []
+        return [s for s, n in self.nodes.items() if not s.inverse and property in n.properties]
 
     def relation(self, step: PredicatePath) -> PropertyPath:
         """The path for a step however it is stated: by its own property, or by the inverse one."""

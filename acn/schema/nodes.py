@@ -28,6 +28,8 @@ class UnnamedNodes:
     has_iris: bool = False
     is_single: bool = False
     """Whether no thing was seen to have two of them."""
+    namespaces: frozenset[str] = frozenset()
+    """Those of the things that have them."""
 
 
 def is_value_property(property: Iri) -> bool:

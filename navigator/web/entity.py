@@ -59,6 +59,7 @@ def as_json() -> dict[str, object]:
                     ]
                     for value in statement.values
                 ],
+                "references": [[str(r.term) for r in v.references] for v in statement.values],
                 "section": statement.section,
             }
             for statement in described.statements
