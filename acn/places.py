@@ -81,7 +81,7 @@ class Place:
             by_text = [s for s in offered if fold(s.text) == fold(text)]
             by_value = [s for s in offered if s.value in (text, f"<{text}>") and s.kind != "filter"]
             matches = by_text or by_value
-            return [s for s in matches if s.kind != "inverse"] or matches
+            return [s for s in matches if s.kind not in ("inverse", "way")] or matches
 
         matches, searched = fitting(self.suggestions), self
         if not matches or _gives_way(matches[0]):

@@ -1,7 +1,7 @@
 """Finding the steps that lead to event and value nodes, from a few triples of each property."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from typing import TypeAlias
 
 from acn.backends.backend import Backend
@@ -28,12 +28,16 @@ def unnamed_nodes(backend: Backend, budget: Budget) -> dict[PredicatePath, Unnam
     ends = {end for links in samples.values() for link in links for end in link}
     named = _labelled(backend, [end for end in ends if isinstance(end, Iri)], budget)
     candidates = _candidates(samples, named)
+    cited = Counter(
+        node for step, links in samples.items() if not step.inverse for _, node in links
+    )
     queries = [_facts_query(step, links) for step, links in candidates.items()]
     replies = backend.solutions(queries, _FACTS, budget) if queries else []
     pointed_at = {step.property for step in candidates if not step.inverse}
     nodes = {}
     for (step, links), reply in zip(candidates.items(), replies, strict=True):
-        if summary := _summary(step, links, reply.rows, backend.profile.traits.schema.type, labels):
+        summary = _summary(step, links, reply.rows, backend.profile.traits.schema.type, labels)
+        if summary and (not summary.has_iris or _are_parts(step, links, summary, cited)):
             nodes[step] = summary
     # A node that hangs from its owner is no way in from its values, and nor is a thing.
     owned = {(p, n.kind) for step, n in nodes.items() if not step.inverse for p in n.properties}
@@ -116,11 +120,6 @@ def _summary(
     onward.sort(key=lambda property: (not is_value_property(property), -uses[property]))
     if not onward or any(map(owl.is_meta, kinds)) or onward == [step.property] * step.inverse:
         return None
-    if are_iris and not is_value_property(onward[0]):
-        pairs = [(owner, node) for owner, node in links if isinstance(node, Iri)]
-        is_shared = not step.inverse and len({node for _, node in pairs}) < 0.8 * len(pairs)
-        if is_shared or not are_nameless(pairs, [*kinds, step.property]):
-            return None
     owned = {(owner, node) for owner, node, *_ in rows}
     is_single = len(owned) == len({owner for owner, _ in owned})
     namespaces = frozenset(
@@ -137,22 +136,30 @@ def _summary(
     )
 
 
+def _are_parts(
+    step: PredicatePath, links: _Links, nodes: UnnamedNodes, cited: Counter[Term]
+) -> bool:
+    """Whether IRIs without a label are only parts of their owners, and not things of their own."""
+    if is_value_property(nodes.properties[0]):
+        return True
+    pairs = [(owner, node) for owner, node in links if isinstance(node, Iri)]
+    # Nothing else points to a part.
+    if sum(cited[node] > (not step.inverse) for _, node in pairs) > 0.2 * len(pairs):
+        return False
+    return are_nameless(pairs, [step.property, *filter(None, [nodes.kind])])
+
+
 def _reached(
     nodes: dict[PredicatePath, UnnamedNodes], samples: dict[PredicatePath, _Links], named: set[Term]
 ) -> dict[PredicatePath, UnnamedNodes]:
     """The steps to blank nodes, and those to IRIs that start from named things or nodes."""
 
-    def starts() -> Iterator[PredicatePath]:
-        pointed_at = {
-            node for step, links in samples.items() if not step.inverse for _, node in links
-        }
-        for step, summary in nodes.items():
-            owners = [owner in named for owner, _ in samples[step]]
-            is_thing = step.inverse and any(node in pointed_at for _, node in samples[step])
-            if not summary.has_iris or (2 * sum(owners) > len(owners) and not is_thing):
-                yield step
-
-    reached = list(starts())
+    reached = [
+        step
+        for step, summary in nodes.items()
+        if not summary.has_iris
+        or 2 * sum(owner in named for owner, _ in samples[step]) > len(samples[step])
+    ]
     for step in reached:
         onward = map(PredicatePath, nodes[step].properties)
         reached += [each for each in onward if each in nodes and each not in reached]

@@ -1,27 +1,25 @@
 """Looking ahead: the ways from the focus to a class or a property that is a step or two away."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
 from acn.backends.replies import Count, Index
-from acn.backends.requests import EdgePattern, Probes
+from acn.backends.requests import Probes
 from acn.errors import QueryFailedError
 from acn.navigation.context import QueryContext
 from acn.navigation.matching import Closeness, closeness
-from acn.navigation.shortcuts import Shortcut, kind_of, path_text, steps_of
+from acn.navigation.shortcuts import Shortcut, path_text, steps_of
 from acn.navigation.vocabulary import vocabulary_of
 from acn.query.edits import Insert
 from acn.query.property_paths import PredicatePath
 from acn.query.relinking import link_by
 from acn.query.scope import fresh_id
 from acn.query.tree import (
-    Along,
     Anything,
     Description,
     Has,
-    Is,
     IsEntity,
     Query,
     Triple,
@@ -38,7 +36,6 @@ from acn.rdf.terms import Iri, can_be_named
 SHORTEST_SOUGHT = 3
 _MOST_TARGETS, _WAYS_EACH, _MOST_ONWARD = 3, 4, 30
 _LOCAL_STEPS, _REMOTE_STEPS = 40, 10
-_MOST_SUPERCLASSES = 8
 
 
 class Target(NamedTuple):
@@ -104,17 +101,6 @@ def counted(context: QueryContext, probes: Probes, shortcuts: Sequence[Shortcut]
     return [replace(shortcut, count=count) for shortcut, count in pairs if count.value]
 
 
-def superclasses_among(context: QueryContext, entities: Iterable[Iri]) -> Iterator[Shortcut]:
-    """The class with all its subclasses, for each of some entities that has any."""
-    schema, named = context.traits.schema, list(filter(can_be_named, entities))
-    patterns = [EdgePattern(None, [schema.subclass], [entity], 1) for entity in named]
-    replies = context.backend.edges(patterns, context.budget.share(0.3)) if patterns else []
-    above = [entity for entity, edges in zip(named, replies, strict=True) if edges.triples]
-    for kind in above[:_MOST_SUPERCLASSES]:
-        description = Along(schema.kinds, Variable(0, Is(kind), hidden=True))
-        yield Shortcut("class", str(kind), description, (Insert(description),), kind)
-
-
 def _reached(context: QueryContext, target: Target) -> Description:
     if target.is_class:
         return context.traits.schema.instance_of(target.iri)
@@ -129,7 +115,7 @@ def _shortcut(context: QueryContext, way: _Way, target: Target) -> Shortcut:
         description = link_by(relation(step), Variable(0, description))
     edits = (*(Insert(link_by(relation(step), Variable(0))) for step in way), Insert(last))
     value = f"{path_text(way)}{' a ' if target.is_class else '/'}{target.iri}"
-    return Shortcut(kind_of(way[0]), value, description, edits)
+    return Shortcut("way", value, description, edits)
 
 
 def _two_links(

@@ -87,7 +87,9 @@ def new_columns(
 def new_keys(context: QueryContext, focus: Focus, typed: str) -> list[NewColumn]:
     """For an aggregate in focus, the question with each new column as a key of its groups."""
     located = subquery_at_hand(focus)
-    if not (located and isinstance(groups := located[1], GroupBy) and focus.is_computed):
+    if not (located and isinstance(groups := located[1], GroupBy)):
+        return []
+    if not any(aggregate.value is focus.part for aggregate in groups.aggregates):
         return []
     source = groups.source
     holders = [

@@ -93,7 +93,7 @@ def is_background(iri: Iri, focus: Focus, index: Index) -> bool:
         return True
     if not is_initial:
         return False
-    is_owned = any(n.kind == iri and not step.inverse for step, n in conventions.nodes.items())
+    is_owned = {step.inverse for step, n in conventions.nodes.items() if n.kind == iri} == {False}
     return is_owned or iri in conventions.terminology or (conventions.is_wikibase and iri in WORDS)
 
 

@@ -1,23 +1,24 @@
 """What a place offers beyond its index: shortcuts, and what a search finds by other names."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from acn.backends.replies import Index, Result, ValueCounts
-from acn.backends.requests import Facets, Probes
+from acn.backends.requests import EdgePattern, Facets, Probes
 from acn.errors import QueryFailedError
-from acn.navigation.ahead import SHORTEST_SOUGHT, superclasses_among, targets_of, ways_to
+from acn.navigation.ahead import SHORTEST_SOUGHT, targets_of, ways_to
 from acn.navigation.context import QueryContext
 from acn.navigation.search import Match, found_otherwise
 from acn.navigation.shortcuts import Shortcut, probes_at, shortcuts_at
+from acn.query.edits import Insert
 from acn.query.expressions import Type
 from acn.query.narrowing import Search
 from acn.query.scope import is_empty
-from acn.query.tree import Is, Matches
-from acn.rdf.terms import Iri
+from acn.query.tree import Along, Is, Matches, Variable
+from acn.rdf.terms import Iri, Term, can_be_named
 
-_SOUGHT_CLASSES = 25
+_SOUGHT_CLASSES, _PROBED_CLASSES = 25, 8
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,18 +61,46 @@ def findings_at(
         shortcuts += (
             way for way in ways_to(context, probes, index, ahead) if way.value not in known
         )
-    is_by_class = is_for_names and index.classes and context.traits.has_subclasses
-    if is_by_class and len(typed) >= SHORTEST_SOUGHT and (thorough or not context.traits.is_large):
+    if is_for_names and index.classes and len(typed) >= SHORTEST_SOUGHT:
         with suppress(QueryFailedError):
-            named = [r.term for r in readings if isinstance(r, Is) and isinstance(r.term, Iri)]
-            named = named or context.backend.search(
-                typed, _SOUGHT_CLASSES, context.budget.share(0.3)
-            )
-            shortcuts += superclasses_among(
-                context, dict.fromkeys([*named, *[*matches][:_SOUGHT_CLASSES]])
+            shortcuts += _superclasses(
+                context, request.search, [*index.values.counts] * is_initial, matches, is_cheap
             )
     wanted = [s.probe for s in shortcuts if not (s.count and s.count.exact) and (s.term or s.first)]
     probes = (
         replace(probes, descriptions=list(dict.fromkeys(wanted))) if probes and wanted else None
     )
     return Findings(shortcuts, probes, matches, values, thorough)
+
+
+def _superclasses(
+    context: QueryContext,
+    search: Search,
+    found: Sequence[Term],
+    matches: Iterable[Iri],
+    may_ask: bool,
+) -> Iterator[Shortcut]:
+    """Each class that fits a search, with its subclasses. `found` are the terms that it has found.
+
+    Unless it `may_ask` which of those have subclasses, it leaves that to the probes.
+    """
+    if not context.traits.has_subclasses:
+        return
+    named = [
+        term
+        for term in (*(r.term for r in search.readings if isinstance(r, Is)), *found)
+        if isinstance(term, Iri)
+    ]
+    if may_ask and not named:
+        named = context.backend.search(search.text, _SOUGHT_CLASSES, context.budget.share(0.3))
+    kinds = [*filter(can_be_named, dict.fromkeys([*named[:_SOUGHT_CLASSES], *matches]))][
+        : 2 * _SOUGHT_CLASSES
+    ]
+    schema = context.traits.schema
+    if kinds and (may_ask or context.traits.is_large):
+        patterns = [EdgePattern(None, [schema.subclass], [kind], 1) for kind in kinds]
+        replies = context.backend.edges(patterns, context.budget.share(0.3))
+        kinds = [kind for kind, edges in zip(kinds, replies, strict=True) if edges.triples]
+    for kind in kinds[: _PROBED_CLASSES // (4 if context.traits.is_large else 1)]:
+        description = Along(schema.kinds, Variable(0, Is(kind), hidden=True))
+        yield Shortcut("class", str(kind), description, (Insert(description),), kind)

@@ -38,8 +38,9 @@ from acn.query.tree import (
 from acn.rdf.folding import fold, has_words
 from acn.rdf.terms import Blank, Iri, Literal, Term, can_be_named, split_iri
 from acn.rdf.vocabulary import SUBCLASS
+from acn.schema.owl import EXPRESSION_PROPERTIES
 
-_OPPOSITES: dict[Kind, Kind] = {"property": "inverse", "inverse": "property"}
+_LINKS: tuple[Kind, ...] = ("property", "inverse", "way")
 _LEAST_FOR_ESTIMATE = 10
 
 
@@ -87,6 +88,7 @@ class Links:
             "class": self._vocabulary("class"),
             "property": self._vocabulary("property"),
             "inverse": self._vocabulary("inverse"),
+            "way": self._vocabulary("way"),
             "variable": self._references(),
             "term": self._terms(),
             "operator": self._triples(),
@@ -116,7 +118,7 @@ class Links:
     @cached_property
     def _entries(self) -> dict[Kind, list[_Entry]]:
         """The classes and properties that may be listed, and the shortcuts among them."""
-        entries: dict[Kind, list[_Entry]] = {kind: [] for kind in self._counts}
+        entries: dict[Kind, list[_Entry]] = {kind: [] for kind in (*self._counts, *_LINKS)}
         probed, conventions = self.lexicon.labels.probes, self.index.schema.conventions
         for shortcut in self.found.shortcuts:
             count = probed.get(shortcut.probe) or shortcut.count
@@ -148,8 +150,8 @@ class Links:
 
     def _vocabulary(self, kind: Kind) -> Iterator[NavigationLink]:
         entries, index = self._entries[kind], self.index
-        rivals = [*entries, *(self._entries[_OPPOSITES[kind]] if kind in _OPPOSITES else ())]
-        ways = {entry.text for entry in entries if entry.link.first}
+        rivals = entries if kind == "class" else [e for each in _LINKS for e in self._entries[each]]
+        ways = {entry.text for entry in rivals if entry.link.first}
         behind = {
             e for e in rivals if e.link.term and is_background(e.link.term, self.focus, index)
         }
@@ -158,7 +160,7 @@ class Links:
             e.text for e in rivals if e not in behind and (e.link.first or e.text not in ways)
         )
         all_uses = Counter(e.text for e in rivals if e.is_plain)
-        passed = {entry.link.first for entry in entries}
+        passed = {entry.link.first for entry in rivals}
         of_facts = main_properties(self.focus, index, self.lexicon) if kind == "property" else ()
         matches = {entry: self._match(entry) for entry in entries}
 
@@ -172,11 +174,8 @@ class Links:
         def rank(entry: _Entry) -> tuple[object, ...]:
             link, match = entry.link, matches[entry]
             name = fold(self._words(link.term, kind) if link.term else entry.text)
-            is_ahead = not (link.term or link.first)
-            fit = max(match.closeness, Closeness.SINGULAR), match.slips, is_ahead
-            relevance = (
-                (is_minor(entry),) if self.by_name else (*fit, is_minor(entry), -entry.count.value)
-            )
+            fit = max(match.closeness, Closeness.SINGULAR), match.slips
+            relevance = () if self.by_name else (*fit, entry in behind, -entry.count.value)
             return *relevance, name, bool(link.term and is_roundabout(link.term)), link.value
 
         for entry in sorted(
@@ -279,8 +278,8 @@ class Links:
         blanks = {term: values.blanks[term] for term in counts if isinstance(term, Blank)}
         hints = self.lexicon.hints_in_list(values.counts) | self.lexicon.blank_hints(blanks)
         terms = list(counts)
-        if self.search.text and not self.by_name:
-            matches = {term: self._match_of_value(term) for term in terms}
+        matches = {term: self._match_of_value(term) for term in terms if self.search.text}
+        if matches and not self.by_name:
             terms.sort(
                 key=lambda term: (
                     matches[term][0],
@@ -301,19 +300,23 @@ class Links:
         for term, depth in depths.items():
             text, edit = self.lexicon.call(term, values.blanks), Choose(choices[term])
             hint = hints.get(term, "")
-            yield from self._offer("term", str(term), text, edit, counts[term], term, hint, depth)
+            for link in self._offer("term", str(term), text, edit, counts[term], term, hint, depth):
+                yield replace(link, rank=matches[term].closeness) if term in matches else link
 
     def _in_order(self, counts: Mapping[Term, int], values: ValueCounts) -> list[Term]:
-        """The commonest values first, and those of one count by name.
+        """The commonest values first, those of one count by name, and class expressions last.
 
         Where a source cut the list by IRI, that order stays: by name it would seem to have gaps.
         """
         cut = min(values.counts.values()) if values.more and not values.is_cut_by_name else None
         are_entities = not any(isinstance(term, Literal) for term in counts)
 
-        def rank(term: Term) -> tuple[bool, int, str]:
+        def rank(term: Term) -> tuple[bool, int, bool, str]:
             is_named = are_entities and isinstance(term, Iri) and counts[term] != cut
-            return isinstance(term, Blank), -counts[term], fold(self.lexicon.name(term)) * is_named
+            facts = values.blanks.get(term, ()) if isinstance(term, Blank) else ()
+            is_expression = any(property in EXPRESSION_PROPERTIES for property, _ in facts)
+            is_blank = isinstance(term, Blank) and counts[term] != cut
+            return is_expression, -counts[term], is_blank, fold(self.lexicon.name(term)) * is_named
 
         return sorted(counts, key=rank)
 

@@ -110,11 +110,12 @@ def _bare_name(context: QueryContext, text: str) -> Iri | None:
 
 
 def _unknown(context: QueryContext, shown: str, text: str) -> InputError:
-    if not (nearest := [hit.name for hit in find(context, text, _NEAREST)]):
+    nearest = [hit.name for hit in find(context, text, _NEAREST)]
+    if len(nearest) < _NEAREST:
         # Even a bad misspelling leaves the start or the end of a name intact.
         pieces = dict.fromkeys(piece for piece in (text[:3], text[-3:]) if fold(piece).strip())
         found = [*chain(*(context.backend.search(p, _CANDIDATES, context.budget) for p in pieces))]
-        nearest = _closest(text, [*map(context.lexicon([], found).name, found)])
+        nearest += _closest(text, [*map(context.lexicon([], found).name, found)])
     return InputError(
         Message(
             "No entity is called {name} in {source}.{advice}",
@@ -131,5 +132,5 @@ def _closest(text: str, names: list[str]) -> list[str]:
 
 
 def _advice(names: list[str]) -> Message | str:
-    listed = ", ".join(dict.fromkeys(names))
+    listed = ", ".join([*dict.fromkeys(names)][:_NEAREST])
     return Message(" The nearest labels are: {names}.", names=listed) if names else ""

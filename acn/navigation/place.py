@@ -14,6 +14,7 @@ from acn.language.lexicon import Lexicon
 from acn.language.notices import Notice, lazy_gettext
 from acn.language.sentence import Span, phrase, plain
 from acn.language.speech import Speech
+from acn.navigation.ahead import SHORTEST_SOUGHT
 from acn.navigation.blanks import choice_of
 from acn.navigation.columns import key_links, new_keys
 from acn.navigation.context import QueryContext, variable_names_of
@@ -27,12 +28,13 @@ from acn.navigation.lookalikes import lookalikes_of
 from acn.navigation.operands import Filling
 from acn.navigation.operators import Operators
 from acn.navigation.relations import Relations
+from acn.navigation.search import needs_more
 from acn.navigation.suggestion import Kind, LinkContext, NavigationLink
 from acn.navigation.typed import at_superseded_bound, remarks_on, search_for
 from acn.query.focus import Focus, focusable
 from acn.query.keeping import keeping
 from acn.query.scope import columns, iris, is_empty
-from acn.query.tree import Matches, Query, TreePath, all_variables, variable_paths
+from acn.query.tree import Is, Matches, Query, TreePath, all_variables, variable_paths
 from acn.rdf.terms import Iri, Literal, Term
 
 _LEAST_TO_RETRY = 1.0
@@ -155,20 +157,32 @@ class NavigationPlace:
 
 def visit(context: QueryContext, threads: Executor, query: Query, view: View) -> NavigationPlace:
     """Build the place of a query. A search that finds no name is tried again, more loosely."""
-    place, has_found = _visit(context, threads, query, view, thorough=False)
-    if not has_found and not place.pending and context.budget.deadline.remaining > _LEAST_TO_RETRY:
+    place = _visit(context, threads, query, view, thorough=False)
+    if _is_unfound(context, place, view) and context.budget.deadline.remaining > _LEAST_TO_RETRY:
         with suppress(QueryFailedError):
-            return _visit(context, threads, query, view, thorough=True)[0]
+            return _visit(context, threads, query, view, thorough=True)
     return place
+
+
+def _is_unfound(context: QueryContext, place: NavigationPlace, view: View) -> bool:
+    """Whether a name was typed, and nothing with much that name was found."""
+    search = search_for(context, view.find)
+    names = [reading for reading in search.readings if isinstance(reading, Matches | Is)]
+    if not (names and place.subject) or place.pending or len(search.text) < SHORTEST_SOUGHT:
+        return False
+    is_bound_too = len(search.readings) > 1
+    named = (
+        s
+        for s in place.suggestions
+        if is_bound_too or not (s.kind == "filter" or isinstance(s.term, Literal))
+    )
+    return needs_more(context, (link.rank for link in named))
 
 
 def _visit(
     context: QueryContext, threads: Executor, query: Query, view: View, *, thorough: bool
-) -> tuple[NavigationPlace, bool]:
-    """The place, and whether a looser search would be idle.
-
-    The rows and the index are asked for in parallel, and then their labels.
-    """
+) -> NavigationPlace:
+    """The rows and the index are asked for in parallel, and then their labels."""
     focus = Focus.of(query)
     search = search_for(context, view.find)
     operators = Operators(focus, search)
@@ -231,12 +245,9 @@ def _visit(
         suggestions = [replace(s, query=replace(s.query, focus=focus.path)) for s in suggestions]
     reshaping = [*operators.suggestions(known), *triples, *relations.suggestions(known)]
     reshaping += key_links(keys, lexicon, messages)
-    is_named = (s.kind != "filter" and not isinstance(s.term, Literal) for s in suggestions)
-    is_for_words = [type(reading) for reading in search.readings] == [Matches]
-    has_found = bool(filling or reshaping or not is_for_words or any(is_named))
     described = None if filling else focus.variable.id
     cells = dict.fromkeys(term for row in result.rows for term in row if term is not None)
-    place = NavigationPlace(
+    return NavigationPlace(
         query=query,
         spans=grammar.sentence(),
         sparql=context.sparql(query, grammar, guards=result.ill_typed != {}),
@@ -259,7 +270,6 @@ def _visit(
         is_bounded=is_bounded,
         cell_texts=full_values(context, query, result),
     )
-    return place, has_found
 
 
 def _to_label(

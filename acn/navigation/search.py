@@ -62,21 +62,20 @@ def best_match(typed: str, label: str, others: Iterable[str] = (), *, slips: boo
 def found_otherwise(context: QueryContext, typed: str, *, thorough: bool) -> dict[Iri, Match]:
     """The entities that `typed` finds although no label of theirs holds its words, the best first.
 
-    Unless it is `thorough`, slips are not looked for, and an endpoint is asked only for synonyms.
+    Unless it is `thorough`, slips are not looked for, and an endpoint is not asked at all.
     """
     backend, traits, budget = context.backend, context.traits, context.budget.share(0.4)
-    if not (context.named_by and _SHORTEST <= len(typed) <= MAX_TYPED):
+    is_asked = thorough or backend.capabilities.has_graph
+    if not (is_asked and context.named_by and _SHORTEST <= len(typed) <= MAX_TYPED):
         return {}
-    synonyms = traits.schema.conventions.synonyms
-    is_cheap = thorough or backend.capabilities.has_graph
-    one = [in_singular(typed)] if is_cheap and in_singular(typed) != fold(typed) else []
+    one = [in_singular(typed)] if in_singular(typed) != fold(typed) else []
     # Without a text index, each search of a large endpoint reads many labels.
     pieces = without_thirds(typed) if thorough and (traits.full_text or not traits.is_large) else []
     searches = [(backend, text) for text in (*one, *pieces)]
-    if synonyms and (is_cheap or not traits.is_large):
+    if synonyms := traits.schema.conventions.synonyms:
         by_synonym = context.named_by(Labelling(tuple((each, None) for each in synonyms)))
         searches += [(by_synonym, text) for text in (typed, *one, *pieces * (not traits.is_large))]
-    if is_cheap and not traits.is_large and backend.labelling.choices:
+    if backend.labelling.choices and not traits.is_large:
         searches.append((context.named_by(Labelling()), " ".join(re.split(r"[:_]", typed))))
     candidates: dict[Iri, None] = {}
     with suppress(QueryFailedError):
@@ -84,6 +83,14 @@ def found_otherwise(context: QueryContext, typed: str, *, thorough: bool) -> dic
             most = _SLIP_CANDIDATES if text in pieces else _CANDIDATES
             candidates |= dict.fromkeys(filter(can_be_named, by.search(text, most, budget)))
     return dict(_ranked(context, typed, list(candidates), thorough)[:_CANDIDATES])
+
+
+def needs_more(context: QueryContext, found: Iterable[int]) -> bool:
+    """Whether a search whose finds have these `Closeness`es is worth a thorough one."""
+    is_local = context.backend.capabilities.has_graph
+    return min(found, default=Closeness.NONE) > (
+        Closeness.WITHIN if is_local else Closeness.WORD_STARTS
+    )
 
 
 def find(context: QueryContext, typed: str, most: int) -> list[Hit]:
@@ -100,7 +107,8 @@ def find(context: QueryContext, typed: str, most: int) -> list[Hit]:
         matches = dict.fromkeys(labelled, Match(Closeness.WITHIN, True, 0))
         matches |= _ranked(context, typed, labelled, False)
         matches |= found_otherwise(context, typed, thorough=False)
-        matches = matches or found_otherwise(context, typed, thorough=True)
+        if needs_more(context, (match.closeness for match in matches.values())):
+            matches = found_otherwise(context, typed, thorough=True) | matches
     labelled_ones = context.backend.labels(matches, (), context.budget).texts
     best = sorted(matches, key=lambda e: (matches[e][0], e not in labelled_ones, matches[e][:3]))[
         :most

@@ -10,6 +10,7 @@ from itertools import islice
 
 from acn.backends.replies import Count, Index, Result
 from acn.backends.requests import Probes
+from acn.language.shapes import fact_of
 from acn.navigation.context import QueryContext
 from acn.navigation.suggestion import Kind
 from acn.query.edits import Edit, Insert, MoveFocus, apply
@@ -84,10 +85,6 @@ def steps_of(index: Index) -> dict[PredicatePath, int]:
     )
 
 
-def kind_of(step: PredicatePath) -> Kind:
-    return "inverse" if step.inverse else "property"
-
-
 def path_text(steps: Iterable[PredicatePath]) -> str:
     return "/".join("^" * step.inverse + str(step.property) for step in steps)
 
@@ -112,7 +109,8 @@ def shortcuts_at(
 def _by(path: PropertyPath, worded_as: PredicatePath) -> Shortcut:
     link = link_by(path, Variable(0))
     property = worded_as.property
-    return Shortcut(kind_of(worded_as), str(property), link, (Insert(link),), property)
+    kind: Kind = "inverse" if worded_as.inverse else "property"
+    return Shortcut(kind, str(property), link, (Insert(link),), property)
 
 
 def _inverses(
@@ -147,13 +145,13 @@ def _ways(
     for step in steps:
         for owner in conventions.owners_through(step.property) if step.inverse else ():
             link = Along(sequence(*(back := (step, replace(owner, inverse=True)))), Variable(0))
-            yield Shortcut("inverse", path_text(back), link, (Insert(link),), first=step)
+            yield Shortcut("way", path_text(back), link, (Insert(link),), first=step)
         if step not in conventions.nodes:
             continue
         beside = None if conventions.nodes[step].is_single else _way_taken(focus, step)
         for way in ways_from(step, conventions.nodes):
             link = Along(sequence(*way), Variable(0))
-            shortcut = Shortcut(kind_of(step), path_text(way), link, (Insert(link),), first=step)
+            shortcut = Shortcut("way", path_text(way), link, (Insert(link),), first=step)
             if beside is None:
                 yield shortcut
             elif shared := _through_same_node(focus, beside, shortcut, way[1:]):
@@ -169,8 +167,8 @@ def _way_taken(focus: Focus, step: PredicatePath) -> tuple[int, ...] | None:
             return (*path, 0)
         if (
             isinstance(part, Has)
-            and part.statement
-            and PredicatePath(part.property, part.inverse) == step
+            and fact_of(part)
+            and step == PredicatePath(part.property, part.inverse)
         ):
             return (*conjuncts_at(part.value.description, (*path, 0, 0))[0][0], 0)
     return None

@@ -12,7 +12,9 @@ from acn.query.edits import Edit
 from acn.query.tree import Query
 from acn.rdf.terms import Term
 
-Kind: TypeAlias = Literal["class", "property", "inverse", "term", "variable", "filter", "operator"]
+Kind: TypeAlias = Literal[
+    "class", "property", "inverse", "way", "term", "variable", "filter", "operator"
+]
 Menu: TypeAlias = Literal["", "summary", "top", "formula", "qualifier", "kinds"]
 
 
@@ -20,7 +22,7 @@ Menu: TypeAlias = Literal["", "summary", "top", "formula", "qualifier", "kinds"]
 class NavigationLink:
     kind: Kind
     value: str
-    """By `kind`: a term in N-Triples, a column's name, the typed text or an operator's name."""
+    """By `kind`: a term in N-Triples, a path, a column's name, typed text or an operator's name."""
     text: str
     query: Query
     safe: bool

@@ -138,16 +138,16 @@ def _unmet_filter(place: NavigationPlace, ranges: list[Range]) -> Query | None:
 
 
 def _groups(place: NavigationPlace, view: View) -> dict[str, list[NavigationLink]]:
-    """The suggestions as the page lists them, with both directions of properties as one list."""
+    """The suggestions as the page lists them, with all links from the focus as one list."""
     groups: dict[str, list[NavigationLink]] = defaultdict(list)
     for suggestion in place.suggestions:
         is_triple = suggestion.kind == "operator" and "triple" in suggestion.value
-        kind = "property" if suggestion.kind == "inverse" else suggestion.kind
+        kind = "property" if suggestion.kind in ("inverse", "way") else suggestion.kind
         groups["triple" if is_triple else suggestion.menu or kind].append(suggestion)
     if not view.by_name and not view.find:
         groups["property"].sort(key=lambda link: (link.is_minor, -(link.count or 0)))
     elif view.find:
-        groups["property"].sort(key=lambda link: link.rank)
+        groups["property"].sort(key=lambda link: (link.rank, link.is_minor))
     return groups
 
 

@@ -16,7 +16,7 @@ from acn.language.messages import LANGUAGES
 from acn.language.sentence import phrase, plain
 from acn.language.translated.speech import OF_A_LABEL, TranslatedSpeech, phrases
 from acn.query.focus import focusable
-from acn.query.tree import trail
+from acn.query.tree import Matches, trail
 from acn.query.typed import read_filters
 from acn.rdf.terms import Literal
 from acn.rdf.vocabulary import XSD
@@ -192,4 +192,5 @@ def test_a_value_is_typed_as_it_is_shown(literal, texts):
     ],
 )
 def test_bounds_are_typed_in_the_language(language, typed, english):
-    assert read_filters(typed, language=language) == read_filters(english)
+    ours, theirs = read_filters(typed, language=language), read_filters(english)
+    assert [r for r in ours if r != Matches(typed)] == [r for r in theirs if r != Matches(english)]

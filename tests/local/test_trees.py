@@ -32,7 +32,7 @@ def check(explorer, oracle, query, view):
     assert place.result.exact and place.counts_exact, context
     assert not (fault := answers.fault(place.result.rows, place.result.total)), (fault, context)
     assert not (fault := answers.fault(list(explorer.context().all_rows(query)))), (fault, context)
-    check_index(place, view, oracle, context)
+    check_index(place, view, oracle, context, explorer.schema)
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -20,6 +20,12 @@ def explore(tmp_path):
         yield opened
 
 
+@pytest.fixture
+def flat_blanks(monkeypatch):
+    """Describe a blank node of a file without those within it, as that of an endpoint must be."""
+    monkeypatch.setattr("acn.navigation.unnamed._DEEPEST", 0)
+
+
 @pytest.fixture(scope="session")
 def europe(data):
     with closing(explorer_of(data / "mondial" / "europe.ttl.gz", timeout=120)) as explorer:

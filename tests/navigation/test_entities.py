@@ -64,7 +64,7 @@ def test_a_sheet_words_the_facts_in_both_directions(explore):
     assert [(s.text, [(v.text, v.hint) for v in s.values]) for s in sheet.statements] == [
         ("capital", [("Paris", "")]),
         ("label", [("France", "en"), ("Frankreich", "de")]),
-        ("past population", [("a census, 1950, 41,000,000", "")]),
+        ("past population", [("41,000,000 (year 1950)", "")]),
         ("what is located in it", [("Île-de-France", ""), ("Mont Blanc", "")]),
     ]
 

@@ -179,6 +179,7 @@ def test_walks_over_dirty_values_agree_with_the_evaluator(seed, tmp_path):
     assert noticed
 
 
+@pytest.mark.usefixtures("flat_blanks")
 def test_a_store_agrees_on_dirty_values(tmp_path):
     # Rows that differ as 2 does from 2.0 may come in either order.
     (path := tmp_path / "graph.trig").write_text(dirty_trig(7).replace("2.0", "2.25"))

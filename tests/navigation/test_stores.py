@@ -33,12 +33,14 @@ from acn.query.tree import (
 )
 from acn.query.typed import read_constants, read_filters
 from acn.rdf.folding import has_words
-from acn.rdf.terms import Literal
+from acn.rdf.terms import Blank, Literal
 from acn.sparql.importing import read_sparql
 from tests.navigation.test_walks import MORE, PATIENCE, assert_alike, oracle_for
 from tests.support.graphs import EX, HEADER, ex, explorer_of, random_trig, sparql_explorer_of
 from tests.support.respelling import respelt
 from tests.support.walks import TYPED, walk
+
+pytestmark = pytest.mark.usefixtures("flat_blanks")
 
 TREES = 100
 NAMES = """:e1 rdfs:label "Anne"@fr, "zed"@en, "Ann"@en-gb . :e2 rdfs:label "Zoé"@fr ."""
@@ -64,7 +66,7 @@ def assert_a_store_agrees(path, folder, seed, walks, steps, budget, **limits):
         oracle, rng = oracle_for(store, path, budget=budget), random.Random(seed)
         for _ in range(walks):
             for place, view in walk(store, oracle, rng, steps, **limits):
-                assert_alike(place, file.visit(place.query, view))
+                assert_alike(place, file.visit(place.query, view), view)
 
 
 @pytest.mark.parametrize("seed", range(200, 202))
@@ -148,7 +150,7 @@ def test_random_trees_sorts_pages_and_searches_are_as_in_sparql(seed, tmp_path):
             find = rng.choice(["", "", rng.choice(TYPED + WORDS)])
             view = View(find, rng.choice([0, 0, 3]), 4, 5, rng.random() < 0.2)
             place = store.visit(query, view, language := rng.choice(["en", "fr"]))
-            assert_alike(place, file.visit(query, view, language))
+            assert_alike(place, file.visit(query, view, language), view)
 
 
 @pytest.mark.parametrize("has_index", [True, False])
@@ -197,7 +199,10 @@ def test_names_and_entity_pages_are_as_in_sparql(tmp_path):
             sheet = explorer.describe(explorer.find(name))
         except InputError as error:
             return str(error)
-        facts = {(s.text, s.count, frozenset(s.values)) for s in sheet.statements}
+        facts = {
+            (s.text, s.count, frozenset(v.text for v in s.values if not isinstance(v.term, Blank)))
+            for s in sheet.statements
+        }
         return sheet.entity, sheet.name, set(sheet.classes), facts, sheet.query
 
     with (

@@ -11,7 +11,7 @@ import requests
 
 from acn.navigation.explorer import Explorer
 from acn.navigation.lists import list_separators
-from acn.rdf.terms import Iri
+from acn.rdf.terms import Blank, Iri
 from acn.sparql.importing import read_sparql
 from benchmarks.walk import CountingEndpoint, measure
 from benchmarks.walk_baseline import over_http
@@ -20,6 +20,8 @@ from tests.support.oracle import Oracle, read_quads, value_of
 from tests.support.respelling import respelt
 from tests.support.servers import oxigraph_server
 from tests.support.walks import walk
+
+pytestmark = pytest.mark.usefixtures("flat_blanks")
 
 REAL_GRAPHS = [
     "mondial/europe.ttl.gz",
@@ -60,7 +62,35 @@ def shown(place):
     return place.sentence, place.result, place.labels, place.more, place.notices, links
 
 
-def assert_alike(one, other):
+def assert_alike(one, other, view):
+    """A local source's place is a server's, but for what is only asked where that is cheap."""
+    theirs = {(s.kind, s.value) for s in other.suggestions}
+    extra = [
+        s
+        for s in one.suggestions
+        if (s.kind, s.value) not in theirs
+        if s.value.startswith("per:<") or (view.find and (s.kind == "way" or s.kind == "class"))
+    ]
+    one = replace(one, suggestions=[s for s in one.suggestions if s not in extra])
+    if view.find or "term" in one.more:
+        # Of the values with the last count, a server keeps the first by IRI and not by name.
+        ours, others = (
+            {s.text: s.count for s in p.suggestions if s.kind == "term"} for p in (one, other)
+        )
+        if view.find:
+            assert others.items() <= ours.items() or "term" in one.more
+        elif not any(isinstance(s.term, Blank) for p in (one, other) for s in p.suggestions):
+            counts = ([s.count for s in p.suggestions if s.kind == "term"] for p in (one, other))
+            # A value that is chosen already may be among those of either.
+            assert all(mine == theirs for mine, theirs in zip(*counts, strict=False))
+        one, other = (
+            replace(
+                p,
+                suggestions=[s for s in p.suggestions if s.kind != "term"],
+                more=p.more - {"term"},
+            )
+            for p in (one, other)
+        )
     for first, second in zip(shown(one), shown(other), strict=True):
         is_list = isinstance(first, list)
         for mine, theirs in zip_longest(first, second) if is_list else [(first, second)]:
@@ -69,13 +99,21 @@ def assert_alike(one, other):
 
 def assert_a_server_agrees(path, visited):
     with oxigraph_server(path) as url, closing(explorer_of(url, timeout=PATIENCE)) as remote:
-        remote.context()
+        # Which ways are frequent is told from a sample, which a server takes differently.
+        with closing(explorer_of(path)) as local, pytest.MonkeyPatch.context() as patch:
+            conventions = local.schema.conventions
+            patch.setattr("acn.backends.connection.detect_conventions", lambda *_: conventions)
+            remote.context()
         sent = record_queries(remote)
         for place, view in visited:
             remote.clear_cache(profile=False)
             sent.clear()
-            assert_alike(remote.visit(place.query, view), place)
-            assert 1 <= len(sent) <= 3
+            assert_alike(place, remote.visit(place.query, view), view)
+            # More is asked only to show unnamed IRIs by their values, and to search by other names.
+            is_plain = not conventions.is_wikibase and not any(
+                n.has_iris for n in conventions.nodes.values()
+            )
+            assert 1 <= len(sent) <= (3 if is_plain else 10) + 16 * bool(view.find)
 
 
 def generated_walks(seed, path, count, taken=None):
@@ -130,7 +168,7 @@ def test_walks_take_every_operator(tmp_path):
             if taken.keys() >= set(OPERATORS.split()):
                 break
             assert list(walk(explorer, oracle, rng, 5, probes=2, taken=taken, start=start))
-    links = {"move", "class", "property", "inverse", "term", "variable", "filter"}
+    links = {"move", "class", "property", "inverse", "way", "term", "variable", "filter"}
     assert taken.keys() - links == set(OPERATORS.split())
 
 

@@ -97,9 +97,12 @@ def test_a_deprecated_statement_is_a_fact_only_on_request(explore, clicks):
     for ending in clicks:
         place = click(explorer, place, ending)
     assert numbers(place) == {100, 2020}
-    [denial] = [move for move in place.moves() if move.text.startswith("that does not have")]
-    [delete] = [s for s in explorer.visit(denial.query).suggestions if s.value == "delete"]
-    assert numbers(explorer.visit(delete.query)) == {100, 2020, 999, 1900}
+    assert "rank" not in place.sentence
+    [wider] = [s for s in place.suggestions if s.value == "deprecated"]
+    place = explorer.visit(wider.query)
+    assert numbers(place) == {100, 2020, 999, 1900} and "of any rank" in place.sentence
+    [narrower] = [s for s in place.suggestions if s.value == "no-deprecated"]
+    assert numbers(explorer.visit(narrower.query)) == {100, 2020}
 
 
 def test_statements_that_are_all_deprecated_are_no_dead_end(explore):

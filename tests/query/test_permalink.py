@@ -81,8 +81,8 @@ def test_a_mistyped_link_is_refused_or_is_a_query():
 
 
 def test_a_link_from_a_newer_version_asks_for_an_upgrade():
-    with pytest.raises(InputError, match=r"format 3.*Upgrade"):
-        decode("3." + encode(Query())[2:])
+    with pytest.raises(InputError, match=r"format 4.*Upgrade"):
+        decode("4." + encode(Query())[2:])
 
 
 def test_a_link_that_unpacks_to_too_much_is_refused():

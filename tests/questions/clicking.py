@@ -8,7 +8,7 @@ from acn.navigation.place import NavigationPlace, View
 from acn.query.tree import Query
 from tests.questions.fixture import PREFIXES
 
-_KINDS = ("class", "property", "inverse", "term", "variable")
+_KINDS = ("class", "property", "inverse", "way", "term", "variable")
 
 
 def follow(explorer: Explorer, clicks: Iterable[str]) -> NavigationPlace:

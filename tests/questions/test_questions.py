@@ -1,6 +1,7 @@
 """Real questions, by clicks and by import, against SPARQL that was written without Navigator."""
 
 import re
+from collections import Counter
 from contextlib import ExitStack, closing
 from functools import cache
 
@@ -9,6 +10,7 @@ import pytest
 from acn.navigation.explorer import Explorer
 from acn.navigation.place import View
 from acn.navigation.replay import steps_to
+from acn.opening import open_sources
 from acn.query.permalink import decode, encode
 from acn.sources.access import Access
 from acn.sources.endpoint import EndpointSource
@@ -17,11 +19,11 @@ from navigator.views.registry import VIEWS, fitting
 from tests.questions.answers import Expected
 from tests.questions.clicking import follow
 from tests.questions.fixture import GRAPHS, QUESTIONS
-from tests.support.graphs import explorer_of
 from tests.support.virtuoso import running_virtuoso
 
 SECTION_6_2 = ("DBpedia", "Wikidata", "Persée", "PEGASE", "data cube")
 ROW_CAP = 1_000
+WITH_BAD_IRIS = ("museum",)
 OWN_GRAPHS = {"mints": (), "vocabulary": ("https://schema.org/30.0",)}
 
 
@@ -32,7 +34,8 @@ def explorers(data):
         @cache
         def explorer(graph):
             files = (data / name for name in GRAPHS[graph])
-            return stack.enter_context(closing(explorer_of(*files, timeout=120)))
+            [source] = open_sources(list(files), lenient=graph in WITH_BAD_IRIS)
+            return stack.enter_context(closing(Explorer(source, timeout=120)))
 
         yield explorer
 
@@ -92,3 +95,11 @@ def test_there_are_sixty_questions_with_several_of_each_application_case():
     assert len({question.id for question in QUESTIONS}) == len(QUESTIONS) >= 60
     for case in SECTION_6_2:
         assert sum(case in question.covers for question in QUESTIONS) >= 2, case
+
+
+def test_five_questions_on_each_graph_with_conventions_read_without_its_plumbing():
+    modelled = [question for question in QUESTIONS if "as modelled" in question.covers]
+    graphs = ("museum", "plants", "building", "wikidata", "thesaurus")
+    assert Counter(question.graph for question in modelled) == dict.fromkeys(graphs, 5)
+    plumbing = r"(?i)restriction|values from|on a property|axiom|annotated|rank|linked by|“"
+    assert [q.id for q in modelled if re.search(plumbing, q.sentence)] == []

@@ -4,10 +4,13 @@ from collections import defaultdict
 from contextlib import suppress
 from dataclasses import replace
 
+from acn.backends.replies import Index
+from acn.navigation.facts import is_background
 from acn.navigation.lists import list_separators
 from acn.query.focus import Focus
 from acn.query.scope import columns, visible_variables
 from acn.query.tree import (
+    Along,
     And,
     Anything,
     Has,
@@ -20,9 +23,11 @@ from acn.query.tree import (
     Range,
     StringFilter,
     Variable,
+    all_parts,
 )
 from acn.query.typed import read_filters
-from acn.rdf.terms import Blank
+from acn.rdf.terms import Blank, Iri
+from acn.schema.rdfs import RDFS_SCHEMA
 from tests.support.answers import Answers
 from tests.support.calculator import Jumble, Rough, Undecided
 from tests.support.oracle import TYPE, as_required, below, is_void, value_of
@@ -49,7 +54,7 @@ def is_plain(part):
     return not below(part) or (type(part).__name__ in _PLAIN and all(map(is_plain, below(part))))
 
 
-def check_index(place, view, oracle, context):
+def check_index(place, view, oracle, context, schema=RDFS_SCHEMA):
     query, seen = place.query, Focus.of(place.query)
     if not seen.has_values:
         return
@@ -66,11 +71,15 @@ def check_index(place, view, oracle, context):
     if is_plain(query.root) and not negated:
         assert all(s.safe for s in place.suggestions if s.kind != "operator"), context
     if not seen.is_computed:
-        check_vocabulary(place, view, oracle, focus, in_focus, negated, context)
+        check_vocabulary(place, view, oracle, in_focus, negated, context, schema)
     # A yes/no question also offers the values that make the answer no.
     if not (place.sentence.endswith("?") and view.find):
         check_values(place, view, oracle, focus, owner, freed, negated, context)
     for link in place.suggestions:
+        if link.kind == "way" and Focus.of(link.query).start == seen.start:
+            with suppress(Undecided):
+                count = len(oracle.rows(Focus.of(link.query).required(), [focus.id]))
+                assert count and link.count == after_cut(place, {link: count})[link], context
         if link.kind == "variable":
             with suppress(Undecided):
                 count = len(oracle.rows(as_clicked(place, link), [focus.id]))
@@ -122,16 +131,37 @@ def class_said(part, type):
             return kind if property == type != TYPE else None
 
 
-def check_vocabulary(place, view, oracle, focus, in_focus, negated, context):
+def check_vocabulary(place, view, oracle, in_focus, negated, context, schema):
+    seen = Focus.of(place.query)
+    focus = seen.variable
     counts = oracle.index(frozenset(found[focus.id] for found in in_focus))
+    index = Index(properties=counts["property"], inverses=counts["inverse"], schema=schema)
     said = {class_said(part, oracle.type) for part in statements(focus)}
     for kind, uncut in counts.items():
         expected = after_cut(place, uncut)
-        offered = {s.term: s.count for s in place.suggestions if s.kind == kind}
+        links = [s for s in place.suggestions if s.kind == kind and not is_shortcut(s, place)]
+        offered = {s.term: s.count for s in links}
         assert offered.items() <= expected.items(), context
         if not view.find and not negated:
             missing = expected.keys() - offered.keys() - (said if kind == "class" else set())
-            check_choice(place, view, kind, offered, [expected[term] for term in missing], context)
+            # A relation that is stated both ways is one suggestion, which has its own tests.
+            inverses = schema.conventions.inverses
+            missing -= inverses.keys() - (
+                schema.conventions.mirrored if kind == "property" else set()
+            )
+            # Bookkeeping comes after all else, and is the first to be left out.
+            behind = {term for term in expected if is_background(term, seen, index)}
+            main = {term: count for term, count in offered.items() if term not in behind}
+            assert list(offered)[: len(main)] == list(main) or view.by_name, context
+            assert kind in place.more or not missing, context
+            check_choice(place, view, kind, main, [expected[t] for t in missing - behind], context)
+
+
+def is_shortcut(link, place):
+    def paths(query):
+        return sum(isinstance(part, Along) for part in all_parts(query.root))
+
+    return paths(link.query) > paths(place.query)
 
 
 def check_values(place, view, oracle, focus, owner, freed, negated, context):
@@ -143,6 +173,11 @@ def check_values(place, view, oracle, focus, owner, freed, negated, context):
     candidates = {found[focus.id] for found in freed}
     matching = {r: {term for term in candidates if oracle.holds(r, term)} for r in readings}
     wanted = set().union(*matching.values()) if view.find else candidates
+    # A search for words also finds an entity by its own name, or allows for a slip.
+    if any(isinstance(reading, Matches) for reading in readings):
+        wanted |= candidates & {
+            s.term for s in place.suggestions if s.kind == "term" and isinstance(s.term, Iri)
+        }
     is_measure = Focus.of(place.query).is_computed and owner is None
     by = (
         [variable.id for variable in columns(required(place.query, freed=True))]

@@ -8,11 +8,13 @@ from acn.language.grammars import grammar_of
 from acn.language.lexicon import Lexicon
 from acn.language.messages import LANGUAGES
 from acn.language.sentence import phrase
+from acn.language.shapes import qualifiers_in
 from acn.navigation.place import View
 from acn.query.expressions import Placeholder
 from acn.query.focus import focusable
 from acn.query.permalink import decode, encode
-from acn.query.tree import Query, TopK
+from acn.query.relinking import is_not_deprecated
+from acn.query.tree import Has, Query, TopK, trail
 from acn.sparql.importing import read_sparql
 from tests.support.answers import Answers
 from tests.support.calculator import Undecided
@@ -62,7 +64,7 @@ def walk(
         assert place.result.total or not safe, context
         check(explorer, place, view, answers, context)
         with suppress(Undecided):
-            check_index(place, view, oracle, context)
+            check_index(place, view, oracle, context, explorer.schema)
         for link in rng.sample(place.suggestions, min(probes, len(place.suggestions))):
             with suppress(Undecided):
                 assert not link.safe or oracle.solutions(link.query.root), f"{link}\n{context}"
@@ -98,6 +100,17 @@ def pick(place, rng, taken):
     return rng.choice(kinds[kind])
 
 
+def goes_unsaid(root, path):
+    """Whether a part only leaves out deprecated statements, or ties a statement to its triple."""
+    parts = trail(root, path)
+    for depth, link in enumerate(parts[:-3]):
+        if isinstance(link, Has) and link.statement and is_not_deprecated(parts[depth + 3]):
+            return True
+        if qualifiers_in(link) is not None and path[depth + 2] < 2:
+            return True
+    return False
+
+
 def check(explorer, place, view, answers, context):
     query, result = place.query, place.result
     assert decode(encode(query)) == query, context
@@ -107,9 +120,11 @@ def check(explorer, place, view, answers, context):
     assert not (fault := answers.fault(result.rows, result.total)), f"{fault}\n{context}"
     assert all(place.labels[term] or not term.value for term in place.labels), context
     assert all(move.text for move in place.moves()), context
+    worded = [path for path, _ in focusable(query.root) if not goes_unsaid(query.root, path)]
+    assert worded == [move.query.focus for move in place.moves()], context
     for language in LANGUAGES[1:]:
-        spans = grammar_of(query, Lexicon(language=language)).sentence()
-        assert all(phrase(spans, path) for path, _ in focusable(query.root)), context
+        spans = grammar_of(query, Lexicon(language=language, schema=explorer.schema)).sentence()
+        assert all(phrase(spans, path) for path in worded), context
     if not place.is_initial:
         imported = read_sparql(place.sparql, {}, explorer.context().labelling)
         again = explorer.visit(replace(imported, order=()), View(rows=view.rows, suggestions=0))
