@@ -68,7 +68,7 @@ def detect_conventions(backend: Backend, budget: Budget) -> Conventions:
     """What cannot be found out in time is taken to be absent: the graph then reads as it is."""
     profile = backend.profile
     named = backend.labelling.properties
-    texts = {*profile.candidates, *(skos.XL_LABELS if skos.LITERAL_FORM in named else ())}
+    texts = {*profile.candidates, *(skos.XL_LABELS if skos.LITERAL_FORM in profile.used else ())}
     synonyms = (p for p in profile.used if p in texts and p not in named and skos.is_synonym(p))
     plain = Conventions(
         synonyms=tuple(synonyms)[:_MOST_SYNONYMS],

@@ -52,7 +52,7 @@ def unnamed_nodes(backend: Backend, budget: Budget) -> dict[PredicatePath, Unnam
 
 def _samples(backend: Backend, budget: Budget) -> dict[PredicatePath, _Links]:
     profile = backend.profile
-    skipped = {profile.traits.schema.type, *backend.labelling.properties, *skos.XL_LABELS}
+    skipped = {profile.traits.schema.type, *backend.labelling.properties}.difference(skos.XL_LABELS)
     properties = [
         property
         for property in profile.used

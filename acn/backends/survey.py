@@ -75,9 +75,8 @@ class Survey:
         if RANK in self.used and schema.type != TYPE and LABEL in seen and not schema.labels:
             # Its export repeats each label twice, and gives the pages of wikis the same names.
             return {LABEL: seen[LABEL]}
-        if XL_LABELS[0] in self.used and LITERAL_FORM in seen:
-            for property in (XL_LABELS[0], LITERAL_FORM):
-                seen[property], texts[property] = seen[LITERAL_FORM], texts[LITERAL_FORM]
+        if (languages := seen.pop(LITERAL_FORM, None)) and XL_LABELS[0] in self.used:
+            seen[XL_LABELS[0]], texts[XL_LABELS[0]] = languages, texts[LITERAL_FORM]
         return {p: seen.get(p, frozenset()) | _USUAL for p in schema.labels} or {
             property: seen[property] for property in _label_properties(list(seen), texts)
         }
@@ -98,7 +97,7 @@ def _label_properties(ranked: list[Iri], texts: Mapping[Iri, Texts]) -> list[Iri
     def called(pattern: re.Pattern[str]) -> list[Iri]:
         return [p for p in ranked if pattern.fullmatch(split_iri(p.value)[1])]
 
-    standard = (STANDARD_LABELS[0], XL_LABELS[0], *STANDARD_LABELS[1:], LITERAL_FORM)
+    standard = (STANDARD_LABELS[0], XL_LABELS[0], *STANDARD_LABELS[1:])
     named = list(dict.fromkeys([p for p in standard if p in texts] + called(_NAME)))
     # Where only the schema has standard labels, the instances keep their names elsewhere.
     labelled = sum(texts[property].count for property in named)

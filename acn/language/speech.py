@@ -134,7 +134,7 @@ class Speech(ABC):
         return in_marks(f"{count:,}", self.code)
 
     def ordinal(self, count: int) -> str:
-        return self.text("first #ordinal" if count == 1 else "{0}th", str(count))
+        return self.translated("first #ordinal" if count == 1 else "{0}th").format(count)
 
     def counted(self, count: int, noun: str) -> str:
         return f"{self.number(count)} {noun if count == 1 else self.plural(noun)}"

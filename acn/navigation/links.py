@@ -308,7 +308,7 @@ class Links:
 
         Where a source cut the list by IRI, that order stays: by name it would seem to have gaps.
         """
-        cut = min(values.counts.values()) if values.more and not values.is_cut_by_name else None
+        cut = min(counts.values(), default=0) if values.more and not values.is_cut_by_name else None
         are_entities = not any(isinstance(term, Literal) for term in counts)
 
         def rank(term: Term) -> tuple[bool, int, bool, str]:

@@ -3,7 +3,6 @@
 import difflib
 from itertools import chain
 
-from acn.backends.requests import EdgePattern
 from acn.errors import InputError, Message, TimeLimitError
 from acn.navigation.context import QueryContext
 from acn.navigation.matching import Closeness
@@ -12,7 +11,6 @@ from acn.query.typed import MAX_TYPED
 from acn.rdf.folding import fold
 from acn.rdf.reading.tabular import NAMES, iri_of
 from acn.rdf.terms import Blank, Entity, Iri, split_iri
-from acn.schema.skos import LITERAL_FORM
 
 _CANDIDATES, _NEAREST = 300, 5
 
@@ -80,17 +78,7 @@ def entities_called(context: QueryContext, text: str) -> list[Iri]:
             )
         )
     # A label outranks a name that was only read off an IRI.
-    named = [iri for iri in named if iri in labelled] or named or labelled
-    return _without_name_nodes(context, named)
-
-
-def _without_name_nodes(context: QueryContext, named: list[Iri]) -> list[Iri]:
-    """In SKOS-XL, a concept has its name from a node that is called the same."""
-    if len(named) < 2 or LITERAL_FORM not in context.labelling.properties:
-        return named
-    [forms] = context.backend.edges([EdgePattern(named, [LITERAL_FORM])], context.budget)
-    nodes = {subject for subject, _, _ in forms.triples}
-    return [iri for iri in named if iri not in nodes] or named
+    return [iri for iri in named if iri in labelled] or named or labelled
 
 
 def _by_other_name(context: QueryContext, text: str) -> list[Iri]:

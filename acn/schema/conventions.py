@@ -10,7 +10,6 @@ from acn.rdf.vocabulary import RDF
 from acn.schema.claims import is_bookkeeping
 from acn.schema.nodes import UnnamedNodes, is_value_property
 from acn.schema.owl import ENCODING, Restrictions
-from acn.schema.skos import XL_LABELS
 
 STATEMENT = Reification(*(Iri(RDF + name) for name in ("subject", "predicate", "object")))
 """RDF's reification, as which the annotations of RDF 1.2 are read."""
@@ -40,7 +39,7 @@ class Conventions:
 
     def is_bookkeeping(self, iri: Iri) -> bool:
         """Whether a class or a property is about how the graph is written or kept."""
-        if iri in ENCODING or iri in STATEMENT or iri in XL_LABELS:
+        if iri in ENCODING or iri in STATEMENT:
             return True
         return self.is_wikibase and is_bookkeeping(iri)
 

@@ -11,7 +11,9 @@ from dataclasses import dataclass
 from acn.query.property_paths import PredicatePath
 from acn.rdf.terms import Iri, Term, split_iri
 
-_VALUE = re.compile(r"(has_?)?(numeric(al)?_?|simple)?value|P90_has_value|P190_\w+", re.IGNORECASE)
+_VALUE = re.compile(
+    r"(has_?)?(numeric(al)?_?|simple)?value|literalForm|P90_has_value|P190_\w+", re.IGNORECASE
+)
 _UNIT = re.compile(r"(P91_)?(has_?)?unit(_?(code|text|of_?measure(ment)?))?", re.IGNORECASE)
 _NOISE = re.compile(r"[0-9a-fA-F-]{8,}|[\W\d_]+")
 _LONGEST_WAY = 3

@@ -41,14 +41,21 @@ def explorers(data):
 
 
 @pytest.fixture(scope="module")
-def on_virtuoso(data):
+def on_virtuoso(data, explorers, tmp_path_factory):
     """One server, in which each data set has a graph, unless it comes with its own."""
     with ExitStack() as stack:
         server = stack.enter_context(running_virtuoso(ROW_CAP, timeout=120))
 
         @cache
         def explorer(graph):
-            server.add([data / name for name in GRAPHS[graph]], f"urn:x:{graph}")
+            files = [data / name for name in GRAPHS[graph]]
+            if graph in WITH_BAD_IRIS:
+                mended = tmp_path_factory.mktemp("mended") / "graph.nt"
+                context = explorers(graph).context()
+                triples = context.backend.every_triple(10**6, context.budget)
+                mended.write_text("".join(f"{s} {p} {o} .\n" for s, p, o in triples), "utf-8")
+                files = [mended]
+            server.add(files, f"urn:x:{graph}")
             source = EndpointSource(
                 server.url, Access(graphs=OWN_GRAPHS.get(graph, (f"urn:x:{graph}",)))
             )

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from acn.query.property_paths import AlternativePath
 from acn.rdf.terms import Iri, Literal
 from acn.sparql import algebra as al
 from acn.sparql.algebra import Apply, Element, Group, Select, TriplePattern, Var, VendorSyntax
@@ -96,6 +97,19 @@ def separate_the_ends_of_a_cycle(
     return None
 
 
+@rewrite_of(al.Union)
+def enclose_a_filtered_choice(union: al.Union, _: Surroundings) -> al.Union:
+    """Blazegraph fails on a branch that is only a filter and another UNION, or a path `p|q`."""
+
+    def enclosed(branch: Group) -> list[Element]:
+        match [element for element in branch.elements if not isinstance(element, al.Constraint)]:
+            case [al.Union() | TriplePattern(verb=AlternativePath())] if len(branch.elements) > 1:
+                return [al.select(None, branch.elements)]
+        return [*branch.elements]
+
+    return al.union(map(enclosed, union.groups))
+
+
 @rewrite_of(Group)
 def start_from_the_listed_values(group: Group, _: Surroundings) -> Group:
     """Blazegraph may start from the far end of a join, and read it once for each listed value."""
@@ -146,6 +160,7 @@ BLAZEGRAPH = replace(
         separate_a_repeated_property,
         separate_the_ends_of_a_cycle,
         start_from_the_listed_values,
+        enclose_a_filtered_choice,
     ),
     rewrite_root=lambda request: name_the_searches(limit_the_root(request)),
     text_index=TextIndex(_hits),
