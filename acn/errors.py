@@ -1,5 +1,6 @@
 """The errors that users can cause or meet. Each message is complete and fit to show."""
 
+from collections.abc import Mapping
 from typing import Self
 
 
@@ -36,6 +37,14 @@ class NavigatorError(Exception):
 
 class InputError(NavigatorError):
     """A file, link or typed text that cannot be used."""
+
+
+class AmbiguousNameError(InputError):
+    """A name that several things have. `choices` has what tells each apart, by its IRI."""
+
+    def __init__(self, message: str, name: str = "", choices: Mapping[str, str] | None = None):
+        super().__init__(message)
+        self.name, self.choices = name, choices or {}
 
 
 class TooLargeError(InputError):

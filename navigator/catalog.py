@@ -111,6 +111,12 @@ class Catalog:
         )
         return {name: title for name, title in titles.items() if name not in self._given}
 
+    def with_titles(self, text: str) -> str:
+        """A text for a page, in which each upload has its title in place of its hashed name."""
+        for name, title in self.uploads().items():
+            text = text.replace(name, title)
+        return text
+
     def remove_upload(self, name: str) -> None:
         """Delete the stored copy. Its saved questions stay, for when the same files come back."""
         with self._opening:

@@ -117,6 +117,8 @@ document.addEventListener("htmx:afterSwap", ({ detail }) => {
   prepare();
   for (const id of unfolded) document.getElementById(id)?.setAttribute("open", "");
   element(".sparql")?.toggleAttribute("open", showsSparql);
+  // A row that replaced itself has taken away the link that the keyboard was on.
+  if (detail.target.matches("tr[id]")) document.getElementById(detail.target.id)?.focus({ preventScroll: true });
   if (detail.target.id !== "page") return;
   element(".table th.in-focus")?.scrollIntoView({ block: "nearest", inline: "nearest" });
   const said = ["h1", "#total"].map((selector) => element(selector)?.textContent.trim());

@@ -4,7 +4,7 @@ import difflib
 from itertools import chain
 
 from acn.backends.requests import EdgePattern
-from acn.errors import InputError, Message, TimeLimitError
+from acn.errors import AmbiguousNameError, InputError, Message, TimeLimitError
 from acn.navigation.context import QueryContext
 from acn.navigation.matching import Closeness
 from acn.navigation.search import find, found_otherwise
@@ -49,14 +49,17 @@ def find_entity(context: QueryContext, text: str) -> Entity:
         return named[0]
     lexicon = context.lexicon([], named)
     hints = lexicon.hints(named)
-    listed = "".join(f"\n  {iri}  {hints.get(iri, lexicon.name(iri))}" for iri in named[:20])
-    raise InputError(
+    choices = {str(iri): hints.get(iri, lexicon.name(iri)) for iri in named[:20]}
+    listed = "".join(f"\n  {iri}  {hint}" for iri, hint in choices.items())
+    raise AmbiguousNameError(
         Message(
             "“{text}” names {count} entities. Give the IRI of one:{listed}",
             text=text,
             count=len(named),
             listed=listed,
-        )
+        ),
+        text,
+        choices,
     )
 
 

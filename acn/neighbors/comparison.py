@@ -1,27 +1,37 @@
 """Two entities side by side: the values that they share, and those that only one has."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import chain, product
+from itertools import chain
 
-from acn.backends.blanks import BlankFacts, blank_facts
-from acn.backends.replies import Edges
-from acn.backends.requests import EdgePattern
-from acn.errors import InputError, Message
-from acn.jobs.deadline import in_time
+from acn.backends.blanks import blank_facts
+from acn.language.lexicon import Lexicon
+from acn.language.ways import way_heading
 from acn.navigation.context import QueryContext
-from acn.navigation.values import Value, deprecated_among, headings, listed_values
-from acn.neighbors.sampling import MOST_EDGES
+from acn.navigation.entity import Section
+from acn.navigation.entity_facts import identifiers_among
+from acn.navigation.values import (
+    Value,
+    deprecated_among,
+    headings,
+    language_rank,
+    listed_values,
+    opened,
+)
+from acn.neighbors.compared_facts import Way, compared_facts
 from acn.neighbors.wording import distinct_labels
+from acn.query.property_paths import PredicatePath
 from acn.rdf.folding import fold
-from acn.rdf.terms import Blank, Entity, GroundTerm, Iri, Term, can_be_named, fits_in_link
+from acn.rdf.terms import Blank, Entity, Iri, Term
 from acn.rdf.values import number
+from acn.rdf.vocabulary import LABEL
+from acn.schema import claims, owl
+from acn.schema.conventions import Conventions
 
-_SHOWN_VALUES = 12
-
-_Key = tuple[Iri, bool]
-_Fact = tuple[Iri, bool, Term]
+SHOWN_VALUES = 12
+_MOST_SORTED_LOCAL, _MOST_SORTED_REMOTE = 50_000, 1_000
+"""The values whose names are fetched to tell which come first in a list that is cut."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,12 +42,12 @@ class ComparedValues:
 
 @dataclass(frozen=True, slots=True)
 class ComparedProperty:
-    property: Iri
-    inverse: bool
+    way: Way
     text: str
     left: ComparedValues
     shared: ComparedValues
     right: ComparedValues
+    section: Section
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,101 +55,105 @@ class Comparison:
     entities: tuple[Entity, Entity]
     names: tuple[str, str]
     lines: list[ComparedProperty]
-    """A line for each property. Those with a shared value come first."""
+    """A line for each property or way. In each section, those with a shared value come first."""
     complete: bool
 
 
-def compare(query_context: QueryContext, left: Entity, right: Entity) -> Comparison:
-    graph = query_context.backend.graph()
-    facts: Sequence[Iterable[_Fact]]
-    if graph is not None:
-        facts, blanks, complete = [graph.edges_of(left), graph.edges_of(right)], BlankFacts(), True
-    elif isinstance(left, Iri) and isinstance(right, Iri):
-        facts, blanks, complete = _fetch(query_context, left, right)
-    else:
-        raise InputError(
-            Message("A blank node of an endpoint cannot be compared: no query can name it.")
-        )
-    ours, theirs = map(_by_value, facts)
-    parts: dict[_Key, list[list[Term]]] = {}
-    for key in dict.fromkeys([*ours, *theirs]):
-        one, two = ours[key], theirs[key]
-        if key[0] not in query_context.hidden:
-            parts[key] = [
-                [term for value, term in one.items() if value not in two],
-                [term for value, term in one.items() if value in two],
-                [term for value, term in two.items() if value not in one],
-            ]
-    shown = {key: [t for s in sides for t in s[:_SHOWN_VALUES]] for key, sides in parts.items()}
+def compare(
+    context: QueryContext, left: Entity, right: Entity, limit: int = SHOWN_VALUES
+) -> Comparison:
+    """`limit` is the most values to list on each side of a line."""
+    schema, facts = context.traits.schema, compared_facts(context, left, right)
+    parts: dict[Way, list[list[Term]]] = {}
+    for way in dict.fromkeys(chain(*facts.sides)):
+        one, two = (side.get(way, {}) for side in facts.sides)
+        parts[way] = [
+            [term for value, term in one.items() if value not in two],
+            [term for value, term in one.items() if value in two],
+            [term for value, term in two.items() if value not in one],
+        ]
+    _sort(context, [side for sides in parts.values() for side in sides if len(side) > limit])
+    shown = {way: [t for side in sides for t in side[:limit]] for way, sides in parts.items()}
     terms = [left, right, *chain(*shown.values())]
-    blanks = blank_facts(graph, terms) or {
-        t: blanks[t] for t in terms if isinstance(t, Blank) and t in blanks
+    blanks = blank_facts(context.backend.graph(), terms) or {
+        t: facts.blanks[t] for t in terms if isinstance(t, Blank) and t in facts.blanks
     }
-    lexicon = query_context.lexicon((property for property, _ in parts), terms, blanks)
-    texts, deprecated = headings(lexicon, parts), deprecated_among(query_context, shown, blanks)
+    lexicon = context.lexicon((step.property for way in parts for step in way), terms, blanks)
+    last = {way: (way[-1].property, way[-1].inverse) for way in parts}
+    deprecated = deprecated_among(context, {last[way]: shown[way] for way in parts}, blanks)
+    identifiers = identifiers_among(context, [p for p, inverse in last.values() if not inverse])
+    sections = {way: _section(way, parts, identifiers, schema.conventions) for way in parts}
+    main = [way for way in parts if sections[way] != Section.BOOKKEEPING]
+    texts = _headings(lexicon, parts) | _headings(lexicon, main)
 
-    def line(key: _Key) -> ComparedProperty:
+    def line(way: Way) -> ComparedProperty:
         # Over the whole line, or namesakes on its two sides would look like one shared value.
-        values = listed_values(lexicon, shown[key], blanks, lexicon.hints(shown[key]), deprecated)
-        sides = (
-            ComparedValues([v for v in values if v.term in side[:_SHOWN_VALUES]], len(side))
-            for side in parts[key]
+        values = listed_values(lexicon, shown[way], blanks, lexicon.hints(shown[way]), deprecated)
+        values = [opened(value, lexicon, last[way]) for value in values]
+        ours, both, theirs = (
+            ComparedValues([v for v in values if v.term in listed], len(side))
+            for side in parts[way]
+            for listed in [set(side[:limit])]
         )
-        return ComparedProperty(*key, texts[key], *sides)
+        return ComparedProperty(way, texts[way], ours, both, theirs, sections[way])
 
-    def rank(line: ComparedProperty) -> tuple[bool, bool, bool, str]:
-        is_type = line.property == query_context.traits.schema.type
-        return not line.shared.count, not is_type, line.inverse, fold(line.text)
+    def rank(line: ComparedProperty) -> tuple[object, ...]:
+        is_type, place = line.way[0].property == schema.type, list(Section).index(line.section)
+        is_one_sided = not ((line.left.count and line.right.count) or line.shared.count)
+        order = not line.shared.count, not is_type, is_one_sided, line.way[0].inverse
+        return place, *order, fold(line.text)
 
     names = distinct_labels(lexicon, [[left, right]], blanks)
     lines = sorted(map(line, parts), key=rank)
-    return Comparison((left, right), (names[left], names[right]), lines, complete)
+    return Comparison((left, right), (names[left], names[right]), lines, facts.complete)
 
 
-def _by_value(facts: Iterable[_Fact]) -> dict[_Key, dict[object, Term]]:
-    """For each property, its terms under the value that they are compared by."""
-    values: dict[_Key, dict[object, Term]] = defaultdict(dict)
-    for property, inverse, term in in_time(facts):
-        value = term if (amount := number(term)) is None else amount
-        values[property, inverse].setdefault(value, term)
-    return values
+def _sort(context: QueryContext, sides: Sequence[list[Term]]) -> None:
+    """Put lists that will be cut in the order in which they are shown, so that none has gaps."""
+    backend, iris = context.backend, list[Iri]()
+    most = _MOST_SORTED_LOCAL if backend.capabilities.has_graph else _MOST_SORTED_REMOTE
+    for side in sorted(sides, key=len):
+        if len(iris) + len(side) <= most:
+            iris += (term for term in side if isinstance(term, Iri))
+    labels = backend.labels(iris, (), context.budget) if iris else None
+    lexicon = Lexicon(labels, labelling=context.labelling, language=context.language)
+
+    def rank(term: Term) -> tuple[object, ...]:
+        first = isinstance(term, Blank), language_rank(term, lexicon.reader), number(term) or 0
+        return *first, fold(lexicon.name(term))
+
+    for side in (side for side in sides if len(side) <= _MOST_SORTED_LOCAL):
+        side.sort(key=rank)
 
 
-def _fetch(
-    query_context: QueryContext, left: Iri, right: Iri
-) -> tuple[list[list[_Fact]], BlankFacts, bool]:
-    """The facts of two entities of an endpoint, those of their blank nodes, and if that is all.
-
-    They come in one reply, since only within a reply does a blank node keep its identifier.
-    """
-    ends = list(product((left, right), (False, True)))
-    patterns = [EdgePattern.at([entity], inverse, most=MOST_EDGES) for entity, inverse in ends]
-    replies, blanks = query_context.backend.described_edges(patterns, query_context.budget)
-    facts = [_facts([reply], inverse) for reply, (_, inverse) in zip(replies, ends, strict=True)]
-    for index, (entity, inverse) in enumerate(ends):
-        if not replies[index].exact:
-            # What the other entity has may be among the edges that were not read.
-            doubtful = set(facts[index ^ 2]).difference(facts[index])
-            facts[index] += _confirmed(query_context, entity, inverse, doubtful)
-    return [facts[0] + facts[1], facts[2] + facts[3]], blanks, all(r.exact for r in replies)
+def _headings(lexicon: Lexicon, ways: Collection[Way]) -> dict[Way, str]:
+    steps = {way: (way[0].property, way[0].inverse) for way in ways if len(way) == 1}
+    plain = headings(lexicon, steps.values())
+    texts = {way: plain[steps[way]] if way in steps else way_heading(lexicon, way) for way in ways}
+    uses = Counter(texts.values())
+    return {
+        way: f"{text} ({'/'.join(lexicon.address(step.property) for step in way)})"
+        if uses[text] > 1 and way not in steps
+        else text
+        for way, text in texts.items()
+    }
 
 
-def _confirmed(
-    query_context: QueryContext, entity: Iri, inverse: bool, doubtful: Iterable[_Fact]
-) -> list[_Fact]:
-    """Those of the `doubtful` facts that the endpoint states of an entity."""
-    wanted = defaultdict[Iri, list[GroundTerm]](list)
-    for property, _, term in sorted(doubtful, key=str):
-        if can_be_named(property) and not isinstance(term, Blank) and fits_in_link(term):
-            wanted[property].append(term)
-    patterns = [
-        EdgePattern(terms, [property], [entity])
-        if inverse
-        else EdgePattern([entity], [property], terms)
-        for property, terms in wanted.items()
-    ]
-    return _facts(query_context.backend.edges(patterns, query_context.budget), inverse)
-
-
-def _facts(replies: Iterable[Edges], inverse: bool) -> list[_Fact]:
-    return [(p, inverse, s if inverse else o) for reply in replies for s, p, o in reply.triples]
+def _section(
+    way: Way,
+    ways: Mapping[Way, object],
+    identifiers: Collection[Term | None],
+    conventions: Conventions,
+) -> Section:
+    property, inverse = way[0].property, way[0].inverse
+    claim = claims.property_of(property)
+    is_restated = (
+        claim is not None
+        and claim.role == "statement/" * inverse
+        and (PredicatePath(claim.as_role("direct/"), inverse),) in ways
+    )
+    is_own_part = not inverse and property in owl.ENCODING
+    is_record = conventions.is_bookkeeping(property) and not is_own_part
+    if is_restated or is_record or (conventions.is_wikibase and property == LABEL):
+        return Section.BOOKKEEPING
+    return Section.IDENTIFIERS if property in identifiers else Section.FACTS

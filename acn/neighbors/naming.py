@@ -4,7 +4,7 @@ import difflib
 from itertools import chain
 
 from acn.backends.requests import EdgePattern
-from acn.errors import InputError, Message, QueryFailedError, TimeLimitError
+from acn.errors import AmbiguousNameError, InputError, Message, QueryFailedError, TimeLimitError
 from acn.language.notices import Notice, lazy_gettext
 from acn.navigation.context import QueryContext
 from acn.navigation.explorer import Explorer
@@ -53,14 +53,16 @@ def _among_offered(explorer: Explorer, kind: str, text: str, iri: Iri | None) ->
     if matches:
         listed = "".join(f"\n  {property}" for property in matches)
         plural = Message("classes") if kind == "class" else Message("properties")
-        raise InputError(
+        raise AmbiguousNameError(
             Message(
                 "“{text}” names {count} {plural}. Give the IRI of one:{listed}",
                 text=text,
                 count=len(matches),
                 plural=plural,
                 listed=listed,
-            )
+            ),
+            text,
+            {str(match): lexicon.address(match) for match in matches},
         )
     nearest = difflib.get_close_matches(text, [split_iri(p.value)[1] for p in used], 5, 0.4)
     advice = (

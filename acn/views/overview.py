@@ -3,35 +3,53 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from itertools import islice, product
 from typing import TypeAlias
 
+from acn.backends.replies import Count
+from acn.errors import QueryFailedError
+from acn.language.ways import way_heading
 from acn.navigation.context import QueryContext
+from acn.navigation.entity_facts import identifiers_among
 from acn.navigation.explorer import Explorer
 from acn.navigation.place import View
 from acn.navigation.suggestion import NavigationLink
 from acn.query.edits import Insert, apply
-from acn.query.tree import Has, Query, Variable
-from acn.rdf.terms import Iri
-from acn.rdf.vocabulary import OWL, RDF, RDFS
+from acn.query.property_paths import PredicatePath, sequence
+from acn.query.relinking import link_by
+from acn.query.tree import Query, Variable
+from acn.rdf.terms import Iri, Term
+from acn.rdf.vocabulary import ALT_LABEL, DESCRIPTION, OWL, RDF, RDFS
+from acn.schema import claims
+from acn.schema.nodes import is_value_property, ways_from
+from acn.schema.schema import Schema
 from acn.views.labels import hinted
 
-_CANDIDATES, _MOST_CLASSES, _MORE_LINKS = 24, 10, 3
+_CANDIDATES, _MOST_CLASSES, _MORE_LINKS, _MOST_WAYS = 24, 10, 3, 24
 
-_Counts: TypeAlias = dict[tuple[Iri, Iri, Iri | None], int]
-"""Edge counts by class, property and class of the values. The class `None` counts all values."""
+_Way: TypeAlias = tuple[PredicatePath, ...]
+_Link: TypeAlias = tuple[Iri, _Way, Iri | None]
+"""A class, the steps to its values, and the class of those. The class `None` is for all values."""
+_Counts: TypeAlias = dict[_Link, int]
 
 
 @dataclass(frozen=True, slots=True)
 class ClassLink:
     """A property of a class, to another class or to any value. `query` has `count` rows."""
 
-    property: Iri
+    way: _Way
+    """One property, or several that lead through unnamed nodes."""
     target: Iri | None
     text: str
     count: int
     exact: bool
     query: Query
+
+    @property
+    def property(self) -> Iri:
+        return self.way[0].property
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,37 +66,109 @@ class ClassSummary:
 
 
 def overview(explorer: Explorer, language: str = "en") -> list[ClassSummary]:
-    """The best linked of the largest classes, largest first."""
-    place = explorer.visit(None, View(rows=0, suggestions=_CANDIDATES), language, soon=True)
-    kinds = {s.term: s for s in place.suggestions if s.kind == "class" and isinstance(s.term, Iri)}
+    """The best linked of the largest classes, largest first.
+
+    Bookkeeping is left out. An event or value node is no class here, but a part of a link.
+    """
     context = explorer.context(language)
+    schema, nodes = context.traits.schema, context.traits.schema.conventions.nodes
+    unnamed = {each.kind for each in nodes.values() if each.kind}
+    view = View(rows=0, suggestions=_CANDIDATES + len(unnamed))
+    place = explorer.visit(None, view, language, soon=True)
+    offers = [s for s in place.suggestions if s.kind == "class"]
+    offers = [s for s in offers if not s.is_minor] or offers
+    kinds = {s.term: s for s in offers if isinstance(s.term, Iri)}
     counts, exact = _counts(context, kinds)
-    main = _main({kind: suggestion.count or 0 for kind, suggestion in kinds.items()}, counts)
-    lexicon = context.lexicon({property for kind, property, _ in counts if kind in main}, [])
+    things = [kind for kind in kinds if kind not in unnamed][:_CANDIDATES] or [*kinds]
+    ways = _ways(context, things, counts)
+    things = _without_values({kind: kinds[kind].count or 0 for kind in things}, counts, ways)
+    ways = _ways(context, things, counts)
+    counts = {
+        key: count
+        for key, count in counts.items()
+        if key[0] in things and key[2] in (*things, None)
+        if not any(kind == key[0] and way[0] == key[1][0] for kind, way, _ in ways)
+    }
+    main = _main({kind: kinds[kind].count or 0 for kind in things}, counts | ways)
+    queries = {
+        (kind, way, target): query
+        for kind, way, target in counts | ways
+        if kind in main and target in (*main, None)
+        if (query := _question(kinds[kind].query, way, target, schema))
+    }
+    sizes = {key: Count(count, exact[key[0]]) for key, count in counts.items()}
+    sizes |= _counted(context, {key: query for key, query in queries.items() if key in ways})
+    lexicon = context.lexicon({step.property for _, way, _ in queries for step in way}, [])
     links: dict[Iri, list[ClassLink]] = defaultdict(list)
-    for (kind, property, target), count in sorted(counts.items(), key=lambda e: (-e[1], str(e[0]))):
-        if kind in main and target in (*main, None) and not lexicon.is_label(property):
-            query = apply(kinds[kind].query, Insert(Has(property, Variable(0))))
-            if query and target:
-                query = apply(query, Insert(context.traits.schema.instance_of(target)))
-            if query:
-                words = lexicon.words(property, is_class=False)
-                links[kind].append(ClassLink(property, target, words, count, exact[kind], query))
+    for key in sorted(queries.keys() & sizes, key=lambda key: (-sizes[key].value, str(key))):
+        (kind, way, target), size = key, sizes[key]
+        if size.value and not lexicon.is_label(way[0].property):
+            text = way_heading(lexicon, way)
+            links[kind].append(ClassLink(way, target, text, size.value, size.exact, queries[key]))
     summaries = []
     for kind in main:
         offer, typed = kinds[kind], [link for link in links[kind] if link.target]
-        others = [link for link in links[kind] if all(link.property != t.property for t in typed)]
-        text, size = hinted(place.instances(offer), offer.hint), offer.count or 0
-        summaries.append(ClassSummary(kind, text, size, offer.exact, offer.query, typed, others))
+        others = [link for link in links[kind] if all(link.way != t.way for t in typed)]
+        text, count = hinted(place.instances(offer), offer.hint), offer.count or 0
+        summaries.append(ClassSummary(kind, text, count, offer.exact, offer.query, typed, others))
     return summaries
+
+
+def _question(start: Query, way: _Way, target: Iri | None, schema: Schema) -> Query | None:
+    query = apply(start, Insert(link_by(sequence(*way), Variable(0))))
+    return apply(query, Insert(schema.instance_of(target))) if query and target else query
+
+
+def _ways(context: QueryContext, things: Sequence[Iri], counts: _Counts) -> _Counts:
+    """The links through unnamed nodes, each with the count of its last step for an estimate."""
+    nodes, ways = context.traits.schema.conventions.nodes, dict[_Link, int]()
+    for kind, step in product(things, nodes):
+        node, forwards = nodes[step].kind, (PredicatePath(step.property),)
+        first = (node, forwards, kind) if step.inverse else (kind, forwards, None)
+        onward = [*ways_from(step, nodes)] if first in counts else []
+        for way in [way for way in onward if is_value_property(way[1].property)] or onward:
+            if context.hidden.isdisjoint(each.property for each in way):
+                ways[kind, way, None] = counts.get((node or kind, way[-1:], None), 1)
+                if last := nodes[way[-2]].kind:
+                    targets = (t for t in things if (last, way[-1:], t) in counts)
+                    ways |= {(kind, way, t): counts[last, way[-1:], t] for t in targets}
+    return ways
+
+
+def _without_values(sizes: dict[Iri, int], counts: _Counts, ways: _Counts) -> list[Iri]:
+    """The classes, but for those that read better as the values of a property.
+
+    Such are periods, of which each event has its own, and the lone things of a large graph.
+    """
+    linking = {kind for kind, _, target in counts if target}
+    named = {target for kind, _, target in counts if kind in sizes}
+
+    def is_value(kind: Iri) -> bool:
+        uses = sum(count for (_, _, target), count in ways.items() if target == kind)
+        return kind not in linking | named and 0 < 0.8 * uses <= sizes[kind]
+
+    things = [kind for kind in sizes if not is_value(kind)]
+    several = [kind for kind in things if sizes[kind] > 1]
+    return several if len(several) > 3 and max(sizes.values()) > 1_000 else things
+
+
+def _counted(context: QueryContext, queries: dict[_Link, Query]) -> dict[_Link, Count]:
+    """The rows of the first queries. If that takes too long, the overview does without them."""
+    backend, limits = context.backend, context.budget.limits
+    asked = dict(islice(queries.items(), _MOST_WAYS * (4 if backend.capabilities.has_graph else 1)))
+    most = limits.bound if context.traits.is_large else limits.small_graph
+    with suppress(QueryFailedError):
+        counts = backend.count([*asked.values()], most, context.budget.share(0.5)) if asked else []
+        return dict(zip(asked, counts, strict=True))
+    return {}
 
 
 def _main(sizes: dict[Iri, int], counts: _Counts) -> list[Iri]:
     ties: dict[Iri, set[Iri]] = defaultdict(set)
-    profiles: dict[Iri, set[tuple[Iri, int]]] = defaultdict(set)
-    for (kind, property, target), count in counts.items():
+    profiles: dict[Iri, set[tuple[_Way, int]]] = defaultdict(set)
+    for (kind, way, target), count in counts.items():
         if not target:
-            profiles[kind].add((property, count))
+            profiles[kind].add((way, count))
         elif target != kind:
             ties[kind].add(target)
             ties[target].add(kind)
@@ -117,12 +207,28 @@ def _counts(
     context: QueryContext, kinds: dict[Iri, NavigationLink]
 ) -> tuple[_Counts, dict[Iri, bool]]:
     """The edge counts, and for each class whether its counts are exact."""
+    replies = dict(
+        zip(kinds, context.backend.class_links(list(kinds), context.budget), strict=True)
+    )
+    skipped = _bookkeeping(context, {p for links in replies.values() for p, _ in links.counts})
     counts: _Counts = {}
     exact = {}
-    skipped = {context.traits.schema.type, *context.hidden}
-    replies = context.backend.class_links(list(kinds), context.budget)
-    for (kind, suggestion), links in zip(kinds.items(), replies, strict=True):
-        is_whole = suggestion.exact and (suggestion.count or 0) <= links.instances
+    for kind, links in replies.items():
+        is_whole = kinds[kind].exact and (kinds[kind].count or 0) <= links.instances
         exact[kind] = is_whole and links.exact
-        counts |= {(kind, *key): n for key, n in links.counts.items() if key[0] not in skipped}
+        for (property, target), count in links.counts.items():
+            if property not in skipped:
+                counts[kind, (PredicatePath(property),), target] = count
     return counts, exact
+
+
+def _bookkeeping(context: QueryContext, properties: set[Iri]) -> set[Term | None]:
+    """Those of some properties that say nothing of what a class is about."""
+    schema = context.traits.schema
+    skipped = {schema.type, *context.hidden, *filter(schema.conventions.is_bookkeeping, properties)}
+    if not schema.conventions.is_wikibase:
+        return {*skipped}
+    # A Wikibase says each fact once as a direct claim, and gives every item names in many ways.
+    skipped |= {p for p in properties if claims.role_of(p) not in ("direct/", None)}
+    skipped |= {DESCRIPTION, ALT_LABEL}
+    return skipped | identifiers_among(context, sorted(properties - skipped, key=str))

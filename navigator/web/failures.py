@@ -1,13 +1,21 @@
 """One way to report an error: as JSON under /api, and elsewhere as a page that keeps the query."""
 
 import errno
+from collections.abc import Sequence
 from contextlib import suppress
 
 from flask import Blueprint, Response, current_app, make_response, render_template, request
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException
 
-from acn.errors import InputError, Message, NavigatorError, TimeLimitError, TooLargeError
+from acn.errors import (
+    AmbiguousNameError,
+    InputError,
+    Message,
+    NavigatorError,
+    TimeLimitError,
+    TooLargeError,
+)
 from acn.language.grammars import grammar_of
 from acn.language.lexicon import Lexicon
 from acn.language.messages import translatable
@@ -61,7 +69,22 @@ def status_of(error: NavigatorError) -> int:
 def report(error: NavigatorError) -> ResponseReturnValue:
     if isinstance(error, UnknownEndpointError) and not requested.wants_json():
         return asking_to_connect(error.url, Addresses.here(source=None))
-    return _failure(str(error), status_of(error))
+    return _failure(str(error), status_of(error), choices_of(error))
+
+
+@blueprint.app_template_global()
+def choices_of(error: NavigatorError) -> list[tuple[str, str]]:
+    """For a name that several things have, this address with each in its place, and its words."""
+    if not isinstance(error, AmbiguousNameError) or request.method != "GET":
+        return []
+    for parameter in ("term", "similar", "property", "ignore"):
+        texts = request.args.getlist(parameter)
+        for at in (at for at, text in enumerate(texts) if text.split() == error.name.split()):
+            return [
+                (Addresses.here(**{parameter: [*texts[:at], iri, *texts[at + 1 :]]}), words)
+                for iri, words in error.choices.items()
+            ]
+    return []
 
 
 def asking_to_connect(url: str, following: str, error: NavigatorError | None = None) -> str:
@@ -93,7 +116,7 @@ def report_full_disk(error: OSError) -> ResponseReturnValue:
     return _failure(_MESSAGES[507], 507)
 
 
-def _failure(message: str, status: int) -> Response:
+def _failure(message: str, status: int, choices: Sequence[tuple[str, str]] = ()) -> Response:
     if requested.wants_json():
         return make_response({"error": message}, status)
     messages, sentence = requested.messages(), None
@@ -101,10 +124,12 @@ def _failure(message: str, status: int) -> Response:
         if request.args.get("q"):
             lexicon = Lexicon(language=messages.language)
             sentence = plain(grammar_of(requested.query(), lexicon).sentence())
+    title = _TITLES.get(status, _TITLES[400 if status < 500 else 500])
     page = render_template(
         "failure.html",
-        title=messages.gettext(_TITLES.get(status, _TITLES[400 if status < 500 else 500])),
+        title=messages.gettext(translatable("Which one do you mean?") if choices else title),
         message=message,
+        choices=choices,
         sentence=sentence,
         retry=Addresses.here() if status > 500 and request.method == "GET" else None,
         as_text=_as_text() if status in (400, 413) and request.method == "GET" else None,

@@ -49,17 +49,18 @@ def _filled(text: str, values: dict[str, object]) -> str:
 
 @blueprint.app_template_filter()
 def worded(notice: Notice) -> str:
-    return notice.worded(requested.messages())
+    return requested.catalog().with_titles(notice.worded(requested.messages()))
 
 
 @blueprint.app_template_filter()
 def explained(error: NavigatorError | str) -> str:
     """An error in the page's language. A text that has no translation is marked as English."""
     messages = requested.messages()
+    text = requested.catalog().with_titles(messages.worded(error))
     if isinstance(str(error), Message) or messages.language == "en":
-        return messages.worded(error)
+        return text
     lead = messages.gettext("This cannot be used. The reason is in English:")
-    return Markup('{} <span lang="en">{}</span>').format(lead, error)
+    return Markup('{} <span lang="en">{}</span>').format(lead, text)
 
 
 @blueprint.app_template_filter()

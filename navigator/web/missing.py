@@ -34,6 +34,14 @@ def _predictions(entity: Entity, directions: tuple[bool, ...], reasons: int) -> 
     return predictor.missing(entity, directions, method, showing)
 
 
+def _asked() -> tuple[str, Iri | None]:
+    """What the box shows of the property that was asked for, and its IRI if that was given."""
+    text, context = request.args.get("property", ""), requested.context()
+    if (iri := context.prefixes.expand(text)) and iri in context.backend.profile.used:
+        return context.lexicon([iri], []).words(iri, is_class=False), iri
+    return text, None
+
+
 @blueprint.get("/missing")
 def page() -> str:
     entity = requested.entity()
@@ -47,6 +55,7 @@ def page() -> str:
         "missing/page.html",
         entity=entity,
         name=requested.context().lexicon([], [entity]).call(entity, {}),
+        asked=_asked(),
         can_accept=isinstance(entity, Iri),
         next_top=min(3 * _top(), _MOST_TOP) if _top() < _MOST_TOP else None,
         fits_in_link=fits_in_link,
