@@ -113,7 +113,7 @@ class Catalog:
 
     def with_titles(self, text: str) -> str:
         """A text for a page, in which each upload has its title in place of its hashed name."""
-        for name, title in self.uploads().items():
+        for name, title in (self.example_sets.uploads() | self.uploads()).items():
             text = text.replace(name, title)
         return text
 

@@ -22,8 +22,7 @@ async function fetchRows(link) {
   }
 }
 
-function adopt(parent, place) {
-  place();
+function adopt(parent) {
   window.htmx?.process(parent);
   for (const toggle of parent.querySelectorAll(".toggle")) toggle.role = "button";
 }
@@ -34,7 +33,8 @@ async function setOpen(toggle, wanted) {
   if (wanted && !levelOf(item)) {
     const rows = await fetchRows(toggle);
     if (!rows) return;
-    adopt(item, () => item.appendChild(document.createElement("ul")).append(...rows));
+    item.appendChild(document.createElement("ul")).append(...rows);
+    adopt(item);
   }
   if (levelOf(item)) levelOf(item).hidden = !wanted;
   toggle.setAttribute("aria-expanded", wanted);
@@ -47,22 +47,33 @@ async function extend(link) {
   if (!rows) return;
   const hasFocus = item.contains(document.activeElement);
   remember(link, true);
-  adopt(item.parentElement, () => item.replaceWith(...rows));
+  const level = item.parentElement;
+  item.replaceWith(...rows);
+  adopt(level);
   if (hasFocus) stopOf(rows[0])?.focus();
 }
 
-// What was opened belongs to the entry of the history, so that Back returns to it.
+// What was opened is kept for the tab, so that Back returns to it. htmx owns the state of the history.
 
 function keyOf(link) {
   const above = link.closest("ul").closest("li");
   return `${above ? keyOf(toggleOf(above)) : link.closest(".level").dataset.address} ${link.getAttribute("href")}`;
 }
 
-const remembered = () => history.state?.tree ?? {};
+function remembered(link) {
+  try {
+    return JSON.parse(sessionStorage.getItem(keyOf(link)));
+  } catch {
+    return null; // The browser may refuse storage, and the link may have left the page.
+  }
+}
 
 function remember(link, wanted) {
-  if (!link.isConnected || remembered()[keyOf(link)] === wanted) return;
-  history.replaceState({ ...history.state, tree: { ...remembered(), [keyOf(link)]: wanted } }, "");
+  try {
+    sessionStorage.setItem(keyOf(link), wanted);
+  } catch {
+    // The tree is then shown as it first was.
+  }
 }
 
 const restored = new WeakSet();
@@ -75,8 +86,8 @@ async function restore() {
     if (link.matches(".toggle")) link.role = "button";
   }
   for (const link of links) {
-    const wanted = link.isConnected ? remembered()[keyOf(link)] : undefined;
-    if (wanted !== undefined) await (link.matches(".toggle") ? setOpen(link, wanted) : extend(link));
+    const wanted = remembered(link);
+    if (wanted !== null) await (link.matches(".toggle") ? setOpen(link, wanted) : extend(link));
   }
   await restore();
 }

@@ -13,7 +13,7 @@ from acn.errors import InputError, Message
 from acn.jobs.deadline import in_time
 from acn.language.lexicon import Lexicon
 from acn.navigation.context import QueryContext
-from acn.navigation.entity_facts import restricted_to
+from acn.navigation.entity_facts import MOST_ROWS, owners_of, restricted_to
 from acn.neighbors.sampling import MOST_EDGES
 from acn.query.property_paths import PredicatePath
 from acn.rdf.terms import Blank, Entity, GroundTerm, Iri, Term, can_be_named, fits_in_link
@@ -47,13 +47,17 @@ def compared_facts(context: QueryContext, left: Entity, right: Entity) -> Compar
         raise InputError(
             Message("A blank node of an endpoint cannot be compared: no query can name it.")
         )
-    steps = [_by_step(context, *pair) for pair in zip((left, right), stated, strict=True)]
+    steps = [_by_way(context, *pair) for pair in zip((left, right), stated, strict=True)]
+    complete &= all(
+        len(way) == 1 or len(t) < MOST_ROWS for side in steps for way, t in side.items()
+    )
     unnamed: list[Term] = []
     most = _MOST_NODES_REMOTE if graph is None else _MOST_NODES_LOCAL
-    for step, terms in (pair for side in steps for pair in side.items()):
+    for (*before, step), terms in (pair for side in steps for pair in side.items()):
         nodes = [
             term
             for term in terms
+            if not before
             if step in conventions.nodes or (isinstance(term, Blank) and not step.inverse)
         ]
         unnamed += nodes[:most]
@@ -67,23 +71,24 @@ def compared_facts(context: QueryContext, left: Entity, right: Entity) -> Compar
     return ComparedFacts(sides, blanks, complete)
 
 
-def _by_step(
-    context: QueryContext, entity: Entity, facts: Iterable[_Fact]
-) -> dict[PredicatePath, list[Term]]:
+def _by_way(context: QueryContext, entity: Entity, facts: Iterable[_Fact]) -> dict[Way, list[Term]]:
     """An entity's values. What points to it by a property counts for that one's inverse."""
     inverses = context.traits.schema.conventions.inverses
     stated = defaultdict[tuple[Iri, bool], list[Term]](list)
     for property, inverse, term in in_time(facts):
         stated[property, inverse].append(term)
-    steps = defaultdict[PredicatePath, list[Term]](list)
+    steps = defaultdict[Way, list[Term]](list)
     for (property, inverse), terms in stated.items():
         is_turned = inverse and property in inverses
         step = PredicatePath(inverses[property]) if is_turned else PredicatePath(property, inverse)
         if context.hidden.isdisjoint((property, step.property)):
-            steps[step] += terms
+            steps[step,] += terms
     for property, classes in restricted_to(context, entity, list(stated)).items():
         if property not in context.hidden:
-            steps[PredicatePath(property, inverse=True)] += classes
+            steps[PredicatePath(property, inverse=True),] += classes
+    for way, owners in owners_of(context, entity, list(stated)).items():
+        if way[:1] in steps and way[1].property not in context.hidden:
+            steps[way] += owners
     return steps
 
 
@@ -94,10 +99,10 @@ class _Reader:
         self.nodes, self._lexicon, self._hidden = lexicon.nodes, lexicon, hidden
         self._contents: dict[Term, Hashable] = {}
 
-    def values(self, entity: Entity, steps: Mapping[PredicatePath, Sequence[Term]]) -> Values:
+    def values(self, entity: Entity, steps: Mapping[Way, Sequence[Term]]) -> Values:
         values: Values = defaultdict(dict)
-        for step, terms in steps.items():
-            for way, end in (pair for t in in_time(terms) for pair in self._ends((step,), t)):
+        for start, terms in steps.items():
+            for way, end in (pair for t in in_time(terms) for pair in self._ends(entity, start, t)):
                 is_own = len(way) > 1 and end.value.startswith(
                     (f"{entity.value}/", f"{entity.value}#")
                 )
@@ -106,14 +111,15 @@ class _Reader:
                 values[way].setdefault(name if is_own and name else self._content(end), end)
         return values
 
-    def _ends(self, way: Way, term: Term) -> Iterator[tuple[Way, Term]]:
+    def _ends(self, owner: Term, way: Way, term: Term) -> Iterator[tuple[Way, Term]]:
         schema, step, facts = self._lexicon.schema, way[-1], self.nodes.get(term, ())
         onward = [
             (property, value)
             for property, value in facts
-            if property != schema.type and not (step.inverse and property == step.property)
+            if property != schema.type and (property, value) != (step.property, owner)
         ]
         is_event = step in schema.conventions.nodes and not self._lexicon.label_in(facts)
+        is_event &= len(way) == 1 or not step.inverse
         # An amount means nothing apart from its unit or its year.
         is_event &= not any(is_value_property(property) for property, _ in facts)
         if not (is_event and onward and len(way) < _LONGEST_WAY):
@@ -121,7 +127,7 @@ class _Reader:
             return
         for property, value in onward:
             if property not in self._hidden:
-                yield from self._ends((*way, PredicatePath(property)), value)
+                yield from self._ends(term, (*way, PredicatePath(property)), value)
 
     def _content(self, term: Term, depth: int = 0) -> Hashable:
         """What a term is compared by. A node of which nothing is known equals only itself."""

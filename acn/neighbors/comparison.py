@@ -10,7 +10,6 @@ from acn.language.lexicon import Lexicon
 from acn.language.ways import way_heading
 from acn.navigation.context import QueryContext
 from acn.navigation.entity import Section
-from acn.navigation.entity_facts import identifiers_among
 from acn.navigation.values import (
     Value,
     deprecated_among,
@@ -25,11 +24,13 @@ from acn.query.property_paths import PredicatePath
 from acn.rdf.folding import fold
 from acn.rdf.terms import Blank, Entity, Iri, Term
 from acn.rdf.values import number
-from acn.rdf.vocabulary import LABEL
+from acn.rdf.vocabulary import ALT_LABEL, DESCRIPTION, LABEL
 from acn.schema import claims, owl
 from acn.schema.conventions import Conventions
 
 SHOWN_VALUES = 12
+_NAMES = (LABEL, ALT_LABEL, DESCRIPTION)
+"""What a Wikibase says of every item, in hundreds of languages."""
 _MOST_SORTED_LOCAL, _MOST_SORTED_REMOTE = 50_000, 1_000
 """The values whose names are fetched to tell which come first in a list that is cut."""
 
@@ -81,8 +82,7 @@ def compare(
     lexicon = context.lexicon((step.property for way in parts for step in way), terms, blanks)
     last = {way: (way[-1].property, way[-1].inverse) for way in parts}
     deprecated = deprecated_among(context, {last[way]: shown[way] for way in parts}, blanks)
-    identifiers = identifiers_among(context, [p for p, inverse in last.values() if not inverse])
-    sections = {way: _section(way, parts, identifiers, schema.conventions) for way in parts}
+    sections = {way: _section(way, parts, schema.conventions) for way in parts}
     main = [way for way in parts if sections[way] != Section.BOOKKEEPING]
     texts = _headings(lexicon, parts) | _headings(lexicon, main)
 
@@ -101,7 +101,9 @@ def compare(
         is_type, place = line.way[0].property == schema.type, list(Section).index(line.section)
         is_one_sided = not ((line.left.count and line.right.count) or line.shared.count)
         order = not line.shared.count, not is_type, is_one_sided, line.way[0].inverse
-        return place, *order, fold(line.text)
+        # In a Wikibase, the main facts have the oldest properties.
+        claim = claims.property_of(line.way[0].property)
+        return place, *order, int(claim.id[1:]) if claim else 0, fold(line.text)
 
     names = distinct_labels(lexicon, [[left, right]], blanks)
     lines = sorted(map(line, parts), key=rank)
@@ -139,12 +141,7 @@ def _headings(lexicon: Lexicon, ways: Collection[Way]) -> dict[Way, str]:
     }
 
 
-def _section(
-    way: Way,
-    ways: Mapping[Way, object],
-    identifiers: Collection[Term | None],
-    conventions: Conventions,
-) -> Section:
+def _section(way: Way, ways: Mapping[Way, object], conventions: Conventions) -> Section:
     property, inverse = way[0].property, way[0].inverse
     claim = claims.property_of(property)
     is_restated = (
@@ -152,8 +149,10 @@ def _section(
         and claim.role == "statement/" * inverse
         and (PredicatePath(claim.as_role("direct/"), inverse),) in ways
     )
+    # The unnamed nodes that point here are listed again, as the things that have them.
+    is_restated |= len(way) == 1 and any(w[:1] == way and w[1:] and w[1].inverse for w in ways)
     is_own_part = not inverse and property in owl.ENCODING
     is_record = conventions.is_bookkeeping(property) and not is_own_part
-    if is_restated or is_record or (conventions.is_wikibase and property == LABEL):
+    if is_restated or is_record or (conventions.is_wikibase and property in _NAMES):
         return Section.BOOKKEEPING
-    return Section.IDENTIFIERS if property in identifiers else Section.FACTS
+    return Section.IDENTIFIERS if property in conventions.identifiers else Section.FACTS

@@ -43,7 +43,13 @@ def find_properties(context: QueryContext, typed: str, most: int) -> list[Hit]:
         # By a synonym or in another language, or too rare to be in the vocabulary.
         known = {hit.entity for hit in hits} | context.hidden
         hits += [hit for hit in find(context, typed, _CANDIDATES) if hit.entity in used - known]
-    best = sorted(hits or matching(slips=True), key=rank)[:most]
+    hits = hits or matching(slips=True)
+    # Wikibase writes each property in many ways, all called alike.
+    direct = {hit.name for hit in hits if claims.role_of(hit.entity) == "direct/"}
+    hits = [
+        h for h in hits if h.name not in direct or claims.role_of(h.entity) in (None, "direct/")
+    ]
+    best = sorted(hits, key=rank)[:most]
     uses = Counter(hit.name for hit in best)
     return [
         Hit(h.entity, h.name, lexicon.address(h.entity) if uses[h.name] > 1 else h.hint, h.match)

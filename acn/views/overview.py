@@ -12,7 +12,6 @@ from acn.backends.replies import Count
 from acn.errors import QueryFailedError
 from acn.language.ways import way_heading
 from acn.navigation.context import QueryContext
-from acn.navigation.entity_facts import identifiers_among
 from acn.navigation.explorer import Explorer
 from acn.navigation.place import View
 from acn.navigation.suggestion import NavigationLink
@@ -20,7 +19,7 @@ from acn.query.edits import Insert, apply
 from acn.query.property_paths import PredicatePath, sequence
 from acn.query.relinking import link_by
 from acn.query.tree import Query, Variable
-from acn.rdf.terms import Iri, Term
+from acn.rdf.terms import Iri
 from acn.rdf.vocabulary import ALT_LABEL, DESCRIPTION, OWL, RDF, RDFS
 from acn.schema import claims
 from acn.schema.nodes import is_value_property, ways_from
@@ -76,7 +75,7 @@ def overview(explorer: Explorer, language: str = "en") -> list[ClassSummary]:
     view = View(rows=0, suggestions=_CANDIDATES + len(unnamed))
     place = explorer.visit(None, view, language, soon=True)
     offers = [s for s in place.suggestions if s.kind == "class"]
-    offers = [s for s in offers if not s.is_minor] or offers
+    offers = [s for s in offers if not s.is_minor or s.term in unnamed] or offers
     kinds = {s.term: s for s in offers if isinstance(s.term, Iri)}
     counts, exact = _counts(context, kinds)
     things = [kind for kind in kinds if kind not in unnamed][:_CANDIDATES] or [*kinds]
@@ -222,13 +221,12 @@ def _counts(
     return counts, exact
 
 
-def _bookkeeping(context: QueryContext, properties: set[Iri]) -> set[Term | None]:
+def _bookkeeping(context: QueryContext, properties: set[Iri]) -> set[Iri]:
     """Those of some properties that say nothing of what a class is about."""
     schema = context.traits.schema
     skipped = {schema.type, *context.hidden, *filter(schema.conventions.is_bookkeeping, properties)}
     if not schema.conventions.is_wikibase:
-        return {*skipped}
+        return skipped
     # A Wikibase says each fact once as a direct claim, and gives every item names in many ways.
     skipped |= {p for p in properties if claims.role_of(p) not in ("direct/", None)}
-    skipped |= {DESCRIPTION, ALT_LABEL}
-    return skipped | identifiers_among(context, sorted(properties - skipped, key=str))
+    return skipped | {DESCRIPTION, ALT_LABEL} | schema.conventions.identifiers

@@ -22,8 +22,8 @@ from acn.views.tree_reading import Reading, parents_of, read
 
 _WORK = 2_000_000
 """The links that are followed to count what is below the members of one level."""
-_MOST_SORTED = 5_000
-"""The members of a level whose names are fetched to sort it. More are listed by IRI."""
+_MOST_SORTED_REMOTE, _MOST_SORTED_LARGE = 5_000, 500
+"""The members of a level whose names an endpoint is asked for, to sort it. More go by IRI."""
 _OTHER_PARENTS, _LONGEST_TRAIL = 3, 30
 _FIRST_ROWS, _FIRST_DEPTH = 12, 3
 
@@ -151,8 +151,8 @@ class Tree:
 
     def _sorted(self, members: list[Iri]) -> list[Iri]:
         context = self._context
-        most = context.budget.limits.bound // 2 if context.traits.is_large else _MOST_SORTED
-        if len(members) > most * (20 if context.backend.capabilities.has_graph else 1):
+        most = _MOST_SORTED_LARGE if context.traits.is_large else _MOST_SORTED_REMOTE
+        if not context.backend.capabilities.has_graph and len(members) > most:
             return members
         lexicon = Lexicon(context.backend.labels(members, (), context.budget))
         return sorted(members, key=lambda member: fold(lexicon.name(member)))

@@ -49,7 +49,7 @@ def _filled(text: str, values: dict[str, object]) -> str:
 
 @blueprint.app_template_filter()
 def worded(notice: Notice) -> str:
-    return requested.catalog().with_titles(notice.worded(requested.messages()))
+    return notice.worded(requested.messages())
 
 
 @blueprint.app_template_filter()

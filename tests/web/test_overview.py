@@ -49,3 +49,11 @@ def test_a_sample_says_so(start, tmp_path, monkeypatch):
 def test_a_bare_graph_has_a_page(start, tmp_path, text, said):
     (tmp_path / "a.ttl").write_text(text)
     assert said in start(tmp_path / "a.ttl").get("/overview").text.partition("<main")[2]
+
+
+def test_a_wikibase_shows_only_its_direct_claims(start, data):
+    classes = get(start(data / "graphs/wikidata-excerpt.ttl.gz"), "/api/overview")["classes"]
+    links = [link for kind in classes for link in kind["links"]]
+    assert all("/entity/Q" in kind["class"] for kind in classes)
+    assert links and all("/prop/direct/" in link["property"] for link in links)
+    assert "VIAF ID" not in {link["text"] for link in links}

@@ -210,3 +210,11 @@ def test_a_file_of_examples_has_its_plain_name_and_can_be_removed(start, state):
     reply = client.post("/extract/remove", data={"examples": button.attributes["value"]})
     assert reply.status_code == 303
     assert not list((state / "sentences").iterdir())
+
+
+def test_an_error_on_a_page_calls_an_upload_by_its_plain_name(start):
+    client = start()
+    source = source_of(upload(client, {"pets.ttl": b"<urn:a> <urn:b> <urn:c> ."}))
+    for language in ("en", "fr"):
+        alert = Html.of(client.get(f"/tree?source={source}&lang={language}")).alert
+        assert alert.startswith("pets ") and source not in alert
