@@ -46,8 +46,9 @@ def read(
     backend, budget = context.backend, context.budget
     if parent is None:
         [sample] = backend.solutions([hierarchy.links()], budget.limits.bound, budget)
-        seeds = [*_largest_classes(context, hierarchy), *(above for _, above in _links(sample))]
-        parentage = Parentage(_climbed(context, hierarchy, seeds))
+        parents = (above for _, above in _links(sample))
+        seeds = _nameable([*_largest_classes(context, hierarchy), *parents])[:_SEEDS]
+        parentage = Parentage(_climbed(context, hierarchy, seeds), seeds)
         return Reading(parentage, _deprecated(context, parentage.roots()), False, False)
     most = budget.limits.sample if context.traits.is_large else budget.limits.page
     [level] = backend.solutions([hierarchy.children(parent)], most, budget)
@@ -85,9 +86,9 @@ def _largest_classes(context: QueryContext, hierarchy: Hierarchy) -> list[Iri]:
     return sorted(sizes, key=lambda kind: -sizes[kind])[: _SEEDS // 2]
 
 
-def _climbed(context: QueryContext, hierarchy: Hierarchy, seeds: Iterable[Term]) -> list[_Link]:
+def _climbed(context: QueryContext, hierarchy: Hierarchy, seeds: Sequence[Iri]) -> list[_Link]:
     """The links above some members, as far up as a few requests get."""
-    pending, links = _nameable(seeds)[:_SEEDS], list[_Link]()
+    pending, links = seeds, list[_Link]()
     asked, brief = set[Iri](), context.budget.share(0.4)
     with suppress(QueryFailedError):
         for _ in range(_ROUNDS):

@@ -38,8 +38,8 @@ def test_the_keyboard_opens_the_tree_and_back_returns_to_it(page, animals, axe, 
     expect(member(page, "puppy")).to_be_focused()
     assert axe(page) == [] and overflow(page) == 0
     follow(page, member(page, "1 subclass").first)
-    assert sentence(page) == "everything that is, directly or not, a subclass of dog"
-    assert rows(page) == [("puppy",)]
+    assert sentence(page) == "everything that is, directly or not, a subclass of fowl"
+    assert rows(page) == [("hen",)]
     page.go_back()
     expect(member(page, "puppy")).to_be_visible()
     expect(member(page, "Breed00")).to_be_hidden()

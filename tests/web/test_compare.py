@@ -37,7 +37,7 @@ def source(request, start, tmp_path):
 
 
 def lines(client, *terms, section="facts"):
-    reply = get(client, "/api/compare", term=terms)
+    reply = get(client, "/api/compare", term=[ex(t[1:]) if t[0] == ":" else t for t in terms])
     return {
         fact["text"]: [
             [reply["labels"][value] for value in fact[side]["values"]]
@@ -84,7 +84,7 @@ def test_a_cut_list_says_so_and_is_continued_without_gaps(source):
             for n, name in enumerate(names)
         )
     )
-    address = "/compare?term=:a&term=:b"
+    address = f"/compare?term={ex('a')}&term={ex('b')}"
     for shown, rest in ((12, "and 118 more"), (120, "and 10 more"), (130, None)):
         page = Html.of(client.get(address))
         assert [text for text in page.texts("a") if text.startswith("friend")] == names[:shown]

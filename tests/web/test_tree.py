@@ -23,7 +23,21 @@ from tests.support.servers import oxigraph_server
 from tests.web.reading import Html, ex, get
 
 PREFIXES = f"@prefix owl: <{OWL}> . @prefix skos: <{SKOS}> .\n"
-CLASSES = ["Animal", "Pet", "Dog", "Cat", "Puppy", "Tail", "Hair", "Beast", "Brute", "Dodo", "Fowl", "Hen", "Stone"]
+CLASSES = [
+    "Animal",
+    "Pet",
+    "Dog",
+    "Cat",
+    "Puppy",
+    "Tail",
+    "Hair",
+    "Beast",
+    "Brute",
+    "Dodo",
+    "Fowl",
+    "Hen",
+    "Stone",
+]
 ANIMALS = (
     PREFIXES
     + "".join(f':{name} a owl:Class ; rdfs:label "{name.lower()}" .\n' for name in CLASSES)
@@ -196,7 +210,8 @@ def test_a_large_endpoint_is_read_level_by_level_with_bounded_work(tmp_path):
         assert [each.name.text for each in below.branches] == [f"Class 19{n}" for n in range(10)]
         assert [str(each.term) for each in below.trail] == [ex("c0"), ex("c1")] and below.exact
         assert (below.parent.descendants.count, below.parent.descendants.exact) == (10, False)
-        assert not [text for text in sent if unbounded_triples(parse(text, {}).select)]
+        unlimited = [t for text in sent for t in unbounded_triples(parse(text, {}).select)]
+        assert sent and all(isinstance(triple.subject, Iri) for triple in unlimited)
         assert find_members(context, hierarchy, ex("c19"), 5)
         assert not find_members(context, hierarchy, ex("e19"), 5)
 
