@@ -72,6 +72,7 @@ class Parentage:
         for _ in islice(count(), rounds):
             if not level:
                 break
+            check_deadline()
             if work < 0:
                 return reached, False
             below = [child for parent in level for child in self._below.get(parent, ())]
