@@ -13,7 +13,7 @@ class NameBox {
     this.input = box.querySelector("input");
     this.field = this.input.name;
     this.chosen = create("input", { type: "hidden" });
-    this.list = create("ul", { id: `${this.input.id}-names`, role: "listbox", ariaLabel: this.input.ariaLabel, tabIndex: -1 });
+    this.list = create("ul", { id: `${this.input.id}-names`, role: "listbox", ariaLabel: this.words.title, tabIndex: -1 });
     this.note = create("p", { className: "fine" });
     this.popup = create("div", { className: "popup", hidden: true });
     this.status = create("span", { className: "unseen", role: "status" });

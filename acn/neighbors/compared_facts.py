@@ -16,7 +16,7 @@ from acn.navigation.context import QueryContext
 from acn.navigation.entity_facts import MOST_ROWS, owners_of, restricted_to
 from acn.neighbors.sampling import MOST_EDGES
 from acn.query.property_paths import PredicatePath
-from acn.rdf.terms import Blank, Entity, GroundTerm, Iri, Term, can_be_named, fits_in_link
+from acn.rdf.terms import Blank, Entity, GroundTerm, Iri, Literal, Term, can_be_named, fits_in_link
 from acn.rdf.values import number
 from acn.schema.nodes import is_value_property
 
@@ -125,6 +125,11 @@ class _Reader:
         if not (is_event and onward and len(way) < _LONGEST_WAY):
             yield way, term
             return
+        # Nor do literals apart from their node, where a thing may have several such nodes.
+        links = [fact for fact in onward if not isinstance(fact[1], Literal)]
+        if links != onward and not schema.conventions.nodes[step].is_single:
+            yield way, term
+            onward = links
         for property, value in onward:
             if property not in self._hidden:
                 yield from self._ends(term, (*way, PredicatePath(property)), value)

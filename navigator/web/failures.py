@@ -81,7 +81,10 @@ def choices_of(error: NavigatorError) -> list[tuple[str, str]]:
         texts = request.args.getlist(parameter)
         for at in (at for at, text in enumerate(texts) if text.split() == error.name.split()):
             return [
-                (Addresses.here(**{parameter: [*texts[:at], iri, *texts[at + 1 :]]}), words)
+                (
+                    Addresses.here(**{parameter: [*texts[:at], iri, *texts[at + 1 :]]}),
+                    f"{error.name} ({words})",
+                )
                 for iri, words in error.choices.items()
             ]
     return []

@@ -40,7 +40,10 @@ def test_a_box_suggests_only_what_it_takes(graph):
 
 @pytest.mark.parametrize(
     ("address", "choice"),
-    [("/compare?term=Ann&term=Paris", "city"), ("/missing?term=Ann&property=size", ":size")],
+    [
+        ("/compare?term=Ann&term=Paris", "Paris (city)"),
+        ("/missing?term=Ann&property=size", "size (:size)"),
+    ],
 )
 def test_without_script_a_homonym_is_chosen_by_a_link(graph, address, choice):
     client = graph(TOWNS)
