@@ -40,6 +40,8 @@ def unnamed_nodes(backend: Backend, budget: Budget) -> dict[PredicatePath, Unnam
         if summary and (not summary.has_iris or _are_parts(step, links, summary, cited)):
             nodes[step] = summary
     # A node that hangs from its owner is no way in from its values, and nor is a thing.
+    hanging = {n.kind for step, n in nodes.items() if n.kind and n.has_iris and not step.inverse}
+    nodes = {step: n for step, n in nodes.items() if not (step.inverse and n.kind in hanging)}
     owned = {(p, n.kind) for step, n in nodes.items() if not step.inverse for p in n.properties}
     return {
         step: summary
