@@ -50,7 +50,10 @@ class Describer:
         if facts is None:
             return GAP if isinstance(term, Blank) else self.lexicon.name(term)
         inner = self.inner()
-        return inner._own_words(facts) or ", ".join(inner._values(facts)) or inner.text(facts)
+        if text := inner._own_words(facts):
+            return text
+        values = inner._values(facts)
+        return f"({', '.join(values)})" if len(values) > 1 else "".join(values) or inner.text(facts)
 
     def facts_of(self, term: Term) -> Facts | None:
         """The facts of an unnamed value. Those that lie too deep count as unknown."""

@@ -3,12 +3,14 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from typing import TypeAlias
 
 from acn.backends.replies import Result
 from acn.errors import QueryFailedError
 from acn.language.claims import date_at
 from acn.navigation.context import QueryContext
+from acn.navigation.suggestion import NavigationLink
 from acn.query.scope import columns
 from acn.query.tree import (
     Has,
@@ -67,6 +69,22 @@ def full_values(context: QueryContext, query: Query, result: Result) -> CellText
                             f"{lexicon.name(cell)} {' / '.join(sorted(map(lexicon.name, own)))}"
                         )
     return texts
+
+
+def with_full_values(
+    links: list[NavigationLink], texts: CellTexts, result: Result, column: int
+) -> list[NavigationLink]:
+    """The suggestions, with each value worded as its cells in a column are, if those agree."""
+    worded = defaultdict[Term | None, set[str]](set)
+    for at, row in enumerate(result.rows):
+        worded[row[column]].add(texts.get((at, column), ""))
+    agreed = {term: text for term, (text, *others) in worded.items() if text and not others}
+    return [
+        replace(link, text=agreed[link.term])
+        if link.kind == "term" and link.term in agreed
+        else link
+        for link in links
+    ]
 
 
 def _claims(

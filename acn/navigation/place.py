@@ -20,15 +20,15 @@ from acn.navigation.columns import key_links, new_keys
 from acn.navigation.context import QueryContext, variable_names_of
 from acn.navigation.facts import rank_trials
 from acn.navigation.findings import Findings, findings_at
-from acn.navigation.full_values import CellTexts, full_values
+from acn.navigation.full_values import CellTexts, full_values, with_full_values
 from acn.navigation.left_out import LeftOut
 from acn.navigation.links import Links, candidates
 from acn.navigation.lists import list_labels, list_separators, listed_entities, shown_items
 from acn.navigation.lookalikes import lookalikes_of
+from acn.navigation.matching import Closeness
 from acn.navigation.operands import Filling
 from acn.navigation.operators import Operators
 from acn.navigation.relations import Relations
-from acn.navigation.search import needs_more
 from acn.navigation.suggestion import Kind, LinkContext, NavigationLink
 from acn.navigation.typed import at_superseded_bound, remarks_on, search_for
 from acn.query.focus import Focus, focusable
@@ -165,7 +165,7 @@ def visit(context: QueryContext, threads: Executor, query: Query, view: View) ->
 
 
 def _is_unfound(context: QueryContext, place: NavigationPlace, view: View) -> bool:
-    """Whether a name was typed, and nothing with much that name was found."""
+    """Whether a name was typed, and nothing was found by it."""
     search = search_for(context, view.find)
     names = [reading for reading in search.readings if isinstance(reading, Matches | Is)]
     if not (names and place.subject) or place.pending or len(search.text) < SHORTEST_SOUGHT:
@@ -176,7 +176,8 @@ def _is_unfound(context: QueryContext, place: NavigationPlace, view: View) -> bo
         for s in place.suggestions
         if is_bound_too or not (s.kind == "filter" or isinstance(s.term, Literal))
     )
-    return needs_more(context, (link.rank for link in named))
+    # A property whose name merely holds the letters is seldom what was meant.
+    return not any(link.kind == "term" or link.rank <= Closeness.WORD_STARTS for link in named)
 
 
 def _visit(
@@ -246,13 +247,16 @@ def _visit(
     reshaping = [*operators.suggestions(known), *triples, *relations.suggestions(known)]
     reshaping += key_links(keys, lexicon, messages)
     described = None if filling else focus.variable.id
+    in_focus = next((column for column in shown if column.variable == described), None)
+    if (cell_texts := full_values(context, query, result)) and in_focus:
+        suggestions = with_full_values(suggestions, cell_texts, result, shown.index(in_focus))
     cells = dict.fromkeys(term for row in result.rows for term in row if term is not None)
     return NavigationPlace(
         query=query,
         spans=grammar.sentence(),
         sparql=context.sparql(query, grammar, guards=result.ill_typed != {}),
         columns=shown,
-        focus=next((column for column in shown if column.variable == described), None),
+        focus=in_focus,
         result=result,
         suggestions=suggestions + sorted(reshaping, key=lambda link: bool(link.menu)),
         more=frozenset(more | {"term"} if index.values.more else more),
@@ -268,7 +272,7 @@ def _visit(
         pending=result.pending or index.pending,
         is_fully_searched=index.exact and has_names,
         is_bounded=is_bounded,
-        cell_texts=full_values(context, query, result),
+        cell_texts=cell_texts,
     )
 
 

@@ -56,10 +56,11 @@ def worded(notice: Notice) -> str:
 def explained(error: NavigatorError | str) -> str:
     """An error in the page's language. A text that has no translation is marked as English."""
     messages = requested.messages()
+    text = requested.catalog().with_titles(messages.worded(error))
     if isinstance(str(error), Message) or messages.language == "en":
-        return messages.worded(error)
+        return text
     lead = messages.gettext("This cannot be used. The reason is in English:")
-    return Markup('{} <span lang="en">{}</span>').format(lead, error)
+    return Markup('{} <span lang="en">{}</span>').format(lead, text)
 
 
 @blueprint.app_template_filter()

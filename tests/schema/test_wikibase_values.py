@@ -62,7 +62,8 @@ def test_one_literal_is_shown_in_each_row_at_its_own_precision(explorer):
 
 
 def test_an_amount_has_its_unit_which_can_be_a_column(explorer):
-    assert follow(explorer, "a giant", "that has a height").cell_texts == {(0, 1): "4.5 metre"}
+    place = follow(explorer, "a giant", "that has a height")
+    assert place.cell_texts == {(0, 1): "4.5 metre"} and texts(place, "term") == ["4.5 metre"]
     place = follow(explorer, "a giant", "that has a height", "unit")
     assert (
         place.sentence == "give me every giant that has a height (in a statement that has a unit)"

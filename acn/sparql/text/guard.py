@@ -240,9 +240,9 @@ def misspelt(query: ReadOnly, said: str) -> InputError | None:
                 return InputError(
                     Message(
                         "The language tag at {place} is too long for this engine to parse. "
-                        'Use a variable, and test LANG(?x) = "{tag}".',
+                        "Use a variable, and test {test}.",
                         place=place_in(query.text, token.offset),
-                        tag=tag[:40],
+                        test=f'LANG(?x) = "{tag[:40]}"',
                     )
                 )
     reason = re.search(r"[:,] (?:expected )?([A-Z][a-z]* [^,\[]+)", said[position.start() :])
