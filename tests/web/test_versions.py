@@ -95,7 +95,7 @@ def test_no_fact_looks_the_same_as_removed_and_as_added(lookalikes, address):
     page = Html.of(lookalikes.get(address)).main
     assert (page.texts("del"), page.texts("ins")) == (["cold"], ["<warm>"])
     assert {"“+1”, integer", "“1”, integer"} <= {*page.texts("small")}
-    assert "a bay, 5" in page.text and "a bay, 6" in page.text
+    assert {"a bay, 5", "a bay, 6"} <= {*page.texts("a"), *page.texts("span")}
 
 
 def test_rewritten_answers_show_their_words_on_the_page_and_in_json(lookalikes):

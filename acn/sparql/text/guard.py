@@ -237,12 +237,13 @@ def misspelt(query: ReadOnly, said: str) -> InputError | None:
     if "language tag parsing failed" in said:
         for token in query.tokens:
             if token.kind is TokenKind.LANGUAGE and is_long(tag := token.value.lstrip("@")):
+                test = f'LANG(?x) = "{tag[:40]}"'
                 return InputError(
                     Message(
                         "The language tag at {place} is too long for this engine to parse. "
                         "Use a variable, and test {test}.",
                         place=place_in(query.text, token.offset),
-                        test=f'LANG(?x) = "{tag[:40]}"',
+                        test=test,
                     )
                 )
     reason = re.search(r"[:,] (?:expected )?([A-Z][a-z]* [^,\[]+)", said[position.start() :])
