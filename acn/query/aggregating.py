@@ -5,6 +5,7 @@ from typing import TypeAlias, cast
 
 from acn.query.expressions import Call, VariableRef
 from acn.query.focus import Focus
+from acn.query.property_paths import backwards
 from acn.query.rewrite import beside, checked, enclosures, mended, put, query_of, unwrapped
 from acn.query.scope import (
     certain_variables,
@@ -18,6 +19,7 @@ from acn.query.scope import (
 from acn.query.tree import (
     Aggregate,
     AggregateFunction,
+    Along,
     Alongside,
     And,
     Anything,
@@ -195,11 +197,17 @@ def _rooted_at(root: Variable, variable: int) -> Variable | None:
         path = variable_paths(root)[variable]
         parts = list(conjuncts(root.description))
         link = parts.pop(path[1] if isinstance(root.description, And) else 0)
-        if not isinstance(link, Has) or link.statement:
+        if not isinstance(link, Has | Along) or (
+            link.statement if isinstance(link, Has) else link.repeats
+        ):
             return None
         binds = [part for part in parts if isinstance(part, Bind)]
         rest = replace(root, description=all_of(p for p in parts if not isinstance(p, Bind)))
-        back = replace(link, value=rest, inverse=not link.inverse)
+        back: Has | Along
+        if isinstance(link, Has):
+            back = replace(link, value=rest, inverse=not link.inverse)
+        else:
+            back = Along(backwards(link.property_path), rest)
         kept = [] if isinstance(link.value.description, Anything) else [link.value.description]
         root = replace(link.value, description=all_of([*kept, back, *binds]))
     return root

@@ -320,7 +320,7 @@ def _toggle(focus: Focus, operator: type[Not] | type[Optionally]) -> Query | Non
 
 def _deny_link(focus: Focus) -> Query | None:
     query, part = focus.query, focus.part
-    if not (isinstance(part, Variable) and isinstance(focus.parent, Has)):
+    if not (isinstance(part, Variable) and isinstance(focus.parent, Has | Along)):
         return None
     if is_empty(part.description) or focus.operators or isinstance(part.description, Not):
         return None

@@ -5,6 +5,7 @@ from collections import Counter
 from contextlib import closing
 from dataclasses import replace
 from itertools import zip_longest
+from pathlib import Path
 
 import pytest
 import requests
@@ -16,6 +17,7 @@ from acn.sparql.importing import read_sparql
 from benchmarks.walk import CountingEndpoint, measure
 from benchmarks.walk_baseline import over_http
 from tests.support.graphs import EX, explorer_of, follow, random_trig, record_queries
+from tests.support.indexes import is_shortcut
 from tests.support.oracle import Oracle, read_quads, value_of
 from tests.support.respelling import respelt
 from tests.support.servers import oxigraph_server
@@ -154,6 +156,17 @@ OPERATORS = """
     zeros whether highest lowest top bottom first go-on function argument as-column transitive
     direct through subclasses no-subclasses kinds items graph qualifier distinct
 """
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_walks_through_shortcuts_agree_with_the_evaluator(seed):
+    path, rng = Path(__file__).parent.parent / "schema" / "modelled.ttl", random.Random(seed)
+    with closing(explorer_of(path, timeout=PATIENCE)) as explorer:
+        oracle = oracle_for(explorer, path, budget=5_000)
+        for kind in ("a class", "a piece", "a band", "a smith", "a tool"):
+            place = follow(explorer, kind)
+            shortcuts = [s for s in place.suggestions if is_shortcut(s, place)]
+            assert list(walk(explorer, oracle, rng, 12, start=rng.choice(shortcuts).query))
 
 
 def test_walks_take_every_operator(tmp_path):

@@ -27,6 +27,7 @@ from acn.query.tree import (
 )
 from acn.query.typed import read_filters
 from acn.rdf.terms import Blank, Iri
+from acn.schema.owl import EXPRESSION_PROPERTIES
 from acn.schema.rdfs import RDFS_SCHEMA
 from tests.support.answers import Answers
 from tests.support.calculator import Jumble, Rough, Undecided
@@ -76,7 +77,11 @@ def check_index(place, view, oracle, context, schema=RDFS_SCHEMA):
     if not (place.sentence.endswith("?") and view.find):
         check_values(place, view, oracle, focus, owner, freed, negated, context)
     for link in place.suggestions:
-        if link.kind == "way" and Focus.of(link.query).start == seen.start:
+        if (
+            link.kind in ("way", "property", "inverse")
+            and is_shortcut(link, place)
+            and Focus.of(link.query).start == seen.start
+        ):
             with suppress(Undecided):
                 count = len(oracle.rows(Focus.of(link.query).required(), [focus.id]))
                 assert count and link.count == after_cut(place, {link: count})[link], context
@@ -158,6 +163,9 @@ def check_vocabulary(place, view, oracle, in_focus, negated, context, schema):
 
 
 def is_shortcut(link, place):
+    if link.kind == "way":
+        return True
+
     def paths(query):
         return sum(isinstance(part, Along) for part in all_parts(query.root))
 
@@ -212,6 +220,12 @@ def check_values(place, view, oracle, focus, owner, freed, negated, context):
     # Blank nodes with nothing to say of them, and values already chosen, are left out.
     chosen = {value_of(part.term) for part in said if isinstance(part, Is)}
     missing = {v for v in expected if not isinstance(v, Blank)} - offered.keys() - chosen
+    # Class expressions follow the named classes, whatever their counts.
+    for link in place.suggestions:
+        if isinstance(link.term, Blank) and any(
+            oracle.linked.get((link.term, property, False)) for property in EXPRESSION_PROPERTIES
+        ):
+            offered.pop(link.term, None)
     check_choice(place, view, "term", offered, [expected[value] for value in missing], context)
 
 

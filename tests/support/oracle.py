@@ -453,6 +453,8 @@ class Oracle:
 
     def names(self, term):
         labels = [o for p in self.label_properties for o in self.linked.get((term, p, False), ())]
+        form = Iri("http://www.w3.org/2008/05/skos-xl#literalForm")
+        labels = [text for o in labels for text in self.linked.get((o, form, False), [o])]
         if labels or isinstance(term, Blank):
             return [label.value for label in labels if not isinstance(label, Blank)]
         if isinstance(term, Iri):

@@ -1,15 +1,21 @@
 """A pattern tree taken apart into the conditions that can be given up one by one."""
 
-from collections.abc import Callable, Iterable, Sequence
+import itertools
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import cast
 
 from acn.errors import InputError, Message, TooLargeError
 from acn.language.notices import Notice, lazy_gettext
 from acn.query.atoms import Atom, Condition, Differs, Edge, variables_in
 from acn.query.expressions import VariableRef
-from acn.query.scope import columns, is_empty, pruned
+from acn.query.property_paths import has_test, is_chain, parts_of
+from acn.query.relinking import link_by
+from acn.query.scope import columns, fresh_id, is_determined, is_empty, pruned
 from acn.query.tree import (
+    Along,
     Alongside,
+    And,
     Anything,
     Bind,
     Derived,
@@ -19,12 +25,15 @@ from acn.query.tree import (
     IsA,
     Not,
     Optionally,
+    Part,
     Query,
     Same,
     Variable,
     all_variables,
+    children,
     conjuncts,
     walk,
+    with_children,
 )
 
 _MOST_CONDITIONS = 200
@@ -50,7 +59,7 @@ def conjunction_of(query: Query) -> Conjunction:
     """The conditions of a query. An `or`, a `not` or a word to match counts as one."""
     if is_empty(query.root.description):
         raise InputError(Message("The query asks nothing yet, so there is nothing to relax."))
-    root = pruned(query.root)
+    root = cast(Variable, _as_triples(pruned(query.root), itertools.count(fresh_id(query.root))))
     _check_plain(root)
     shown = columns(root)
     listed = {node.id for node in shown}
@@ -125,6 +134,21 @@ def columns_in(atoms: Sequence[Atom], conjunction: Conjunction) -> dict[int, str
     """The columns that a relaxed query still has."""
     present = {conjunction.origin, *(v for atom in atoms for v in variables_in(atom))}
     return {variable: name for variable, name in conjunction.columns.items() if variable in present}
+
+
+def _as_triples(part: Part, ids: Iterator[int]) -> Part:
+    """The part with a link for each step of a way that says more than one test of its end."""
+    if isinstance(part, Variable | And | Has | Along):
+        part = with_children(part, [_as_triples(child, ids) for child in children(part)])
+    if not (isinstance(part, Along) and is_chain(path := part.property_path)) or has_test(path):
+        return part
+    if _is_simple(part.value.description) and (part.value.hidden or is_determined(part.value)):
+        return part
+    first, *others = parts_of(path)
+    value = part.value
+    for step in reversed(others):
+        value = Variable(next(ids), link_by(step, value), hidden=True)
+    return link_by(first, value)
 
 
 def _is_simple(value: Description) -> bool:

@@ -148,7 +148,14 @@ def sum_of_numbers_only(
 
 
 def ties_by_datatype(compiler: Compiler, variables: Mapping[Var, bool]) -> list[al.OrderCondition]:
-    """Virtuoso orders any two terms, but takes some for equal."""
+    """Virtuoso orders any two terms, but takes some for equal.
+
+    It orders texts with a language by their number or by their letters, as it sees fit each time.
+    """
+    letters = 'IF($1 = "", "", SUBSTR(STR($0), 1, 100))'
+    keys: list[al.Formula] = []
+    for var, has_literals in variables.items():
+        keys += [expression(letters, var, language_of(var)), var] if has_literals else [var]
     mixed = (var for var, has_literals in variables.items() if has_literals)
     spellings = (key for var in mixed for key in (call("DATATYPE", var), language_of(var)))
-    return [al.OrderCondition(key) for key in (*variables, *spellings)]
+    return [al.OrderCondition(key) for key in (*keys, *spellings)]
