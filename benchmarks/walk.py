@@ -79,7 +79,9 @@ def differences(place: NavigationPlace, view: View, expected: Answer) -> Iterato
     for kind in ("class", "property", "inverse", "term"):
         ours = {s.value: s.count for s in place.suggestions if s.kind == kind}
         theirs = expected.counts.get(kind, {})
-        if not ours.items() <= theirs.items():
+        # Of the values with the last count, a file's are cut by name and the baseline's by IRI.
+        last = min(theirs.values()) if kind == "term" and len(theirs) >= PAGE else None
+        if any(count != theirs.get(value, last) for value, count in ours.items()):
             yield f"the {kind} counts differ"
         # Navigator leaves out what the query says already, and what does not match a search.
         wanted = 0 if view.find and kind != "term" else min(len(theirs), PAGE) - 1

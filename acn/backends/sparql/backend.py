@@ -40,6 +40,7 @@ from acn.backends.sparql.index import fetch_index, fetch_operands
 from acn.backends.sparql.labels import fetch_labels
 from acn.backends.sparql.lookalikes import lookalikes_part, read_lookalikes
 from acn.backends.sparql.paging import all_rows, every_triple
+from acn.backends.sparql.probes import probe_parts, read_probes
 from acn.backends.sparql.result import fetch_result
 from acn.backends.text import all_answers, first_answers
 from acn.errors import InputError, Message, QueryFailedError
@@ -48,7 +49,7 @@ from acn.rdf.graph import Graph
 from acn.rdf.terms import Blank, Cells, Entity, Iri, Term
 from acn.schema.labelling import Labelling
 from acn.sources.source import Source
-from acn.sparql.queries.subqueries import counting, rows_of, sample_of
+from acn.sparql.queries.subqueries import counting, rows_of
 from acn.sparql.text import ReadOnly
 
 
@@ -154,19 +155,13 @@ class SparqlBackend:
         fetch = partial(fetch_labels, batcher, self.labelling, [*vocabulary], [*entities])
         reply = None
         if probes:
-            trees = map(probes.tree, probes.descriptions)
-            counts = [
-                counting([sample_of(compiler, t, [probes.variable], probes.most)]) for t in trees
-            ]
+            counts = probe_parts(self.client, probes)
             # The labels are worth more than the probes, and can be asked for again without them.
             with suppress(QueryFailedError):
                 reply = fetch(budget.deadline.share(0.4), [*parts, *counts])
         labels, tables = reply or fetch(budget.deadline, parts)
         if probes and reply:
-            answers = zip(probes.descriptions, tables[len(parts) :], strict=True)
-            exact = probes.most is None
-            probed = {each: Count(count(table), exact) for each, table in answers if table.rows}
-            labels = replace(labels, probes=probed)
+            labels = replace(labels, probes=read_probes(probes, tables[len(parts) :]))
         if not lookalikes:
             return labels
         return replace(labels, lookalikes=read_lookalikes(compiler, lookalikes, tables[0]))

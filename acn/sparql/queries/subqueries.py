@@ -72,6 +72,16 @@ def counting(
     return select([*by, Extend(count, N)], where, group_by=tuple(by))
 
 
+def counting_each(values: Select, node: Var, patterns: Sequence[Sequence[Element]]) -> Select:
+    """`?n0`, `?n1` and so on count the values of `node` for which each pattern has a solution."""
+    flags = [
+        Extend(al.call("IF", al.exists(*where), 1, 0), Var(f"_fits{at}"))
+        for at, where in enumerate(patterns)
+    ]
+    sums = [Extend(expression("SUM($0)", flag.var), Var(f"n{at}")) for at, flag in enumerate(flags)]
+    return select(sums, [values, al.Constraint(al.call("BOUND", node)), *flags])
+
+
 @Replaceable
 def in_full(compiler: Compiler, query: Select, variables: Sequence[Var]) -> Select:
     """`query`, for a reader who needs every digit of the numbers in `variables`."""
