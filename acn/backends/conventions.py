@@ -3,6 +3,7 @@
 A large endpoint is asked only for the first few triples of each property, and for their neighbors.
 """
 
+import itertools
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -162,20 +163,23 @@ def _restrictions(backend: Backend, budget: Budget) -> Restrictions:
         queries.append(query_for(Has(SUBCLASS, Variable(0))))
         queries += [by(owl.DEFINED)] * (owl.EQUIVALENT in used or owl.INTERSECTION in used)
     replies = backend.solutions(queries, _DECLARED if is_large else _MOST_AXIOMS, budget)
-    links = defaultdict[Iri, list[tuple[Term, Term]]](list)
+    links = defaultdict[Iri, list[tuple[int, int]]](list)
+    numbers = defaultdict[Term | None, int](itertools.count().__next__)
     for kind, property, filler in replies[2 if len(replies) > 2 else 0].rows:
         if kind and filler and isinstance(property, Iri) and can_be_named(property):
-            links[property].append((kind, filler))
+            links[property].append((numbers[kind], numbers[filler]))
     stated = Counter(row[1] for row in replies[0].rows)
     depths: dict[tuple[Iri, bool], int] = {}
     if not is_large and all(reply.exact for reply in replies):
-        above = [(one, two) for one, two in replies[1].rows if one and isinstance(two, Iri)]
-        for property, pairs in links.items():
-            for is_inherited in (False, True):
-                if not budget.deadline.passed and (
-                    depth := owl.depth_of(pairs, above * is_inherited)
-                ):
-                    depths[property, is_inherited] = depth
+        above = defaultdict[int, list[int]](list)
+        for kind, superclass in replies[1].rows:
+            if isinstance(superclass, Iri):
+                above[numbers[kind]].append(numbers[superclass])
+        for is_inherited, property in itertools.product((False, True), links):
+            if budget.deadline.passed:
+                break
+            if depth := owl.depth_of(links[property], above if is_inherited else {}):
+                depths[property, is_inherited] = depth
     return Restrictions(
         tuple(sorted(links, key=lambda property: (-len(links[property]), property.value))),
         frozenset(property for property, pairs in links.items() if len(pairs) > stated[property]),

@@ -1,7 +1,7 @@
 """OWL in RDF: restrictions as relations, annotated axioms, and the terms that only encode those."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -20,7 +20,7 @@ from acn.query.property_paths import (
     zero_or_more,
 )
 from acn.query.relinking import Reification
-from acn.rdf.terms import Iri, Term
+from acn.rdf.terms import Iri
 from acn.rdf.vocabulary import FIRST, OWL, RDF, RDFS, REST, SUBCLASS
 
 ON_PROPERTY, SOME = Iri(OWL + "onProperty"), Iri(OWL + "someValuesFrom")
@@ -49,7 +49,7 @@ DEFINED = sequence(
     RepeatedPath(sequence(PredicatePath(INTERSECTION), ITEMS), PathModifier.ZERO_OR_ONE),
 )
 """From a class to each class expression that its definition or its superclasses require."""
-_MOST_PAIRS = 300_000
+_LEAST_PAIRS, _PAIRS_A_LINK = 20_000, 12
 
 
 def is_meta(iri: Iri) -> bool:
@@ -105,20 +105,17 @@ class Restrictions:
         return RepeatedPath(restriction.path(), PathModifier.ONE_OR_MORE, rounds)
 
 
-def depth_of(
-    links: Iterable[tuple[Term, Term]], subclasses: Iterable[tuple[Term, Term]] = ()
-) -> int | None:
-    """The most links on any shortest way, which may also go up to superclasses for free.
+def depth_of(links: Iterable[tuple[int, int]], above: Mapping[int, Collection[int]]) -> int | None:
+    """The most links on any shortest way, which may also go to the classes `above` for free.
 
     It is `None` if that is over `MOST_ROUNDS`, or takes too long to find out.
     """
-    onward, above = defaultdict[Term, set[Term]](set), defaultdict[Term, set[Term]](set)
-    for neighbors, pairs in ((onward, links), (above, subclasses)):
-        for start, end in pairs:
-            neighbors[start].add(end)
+    onward = defaultdict[int, set[int]](set)
+    for start, end in links:
+        onward[start].add(end)
 
-    def with_superclasses(classes: set[Term], seen: set[Term]) -> set[Term]:
-        reached, fresh = set[Term](), classes - seen
+    def with_superclasses(classes: set[int], seen: set[int]) -> set[int]:
+        reached, fresh = set[int](), classes - seen
         while fresh:
             reached |= fresh
             fresh = {up for kind in fresh for up in above.get(kind, ())} - reached - seen
@@ -127,12 +124,12 @@ def depth_of(
     deepest = pairs_seen = 0
     # A class without a link of its own reaches all that it does as soon as a superclass.
     for start in list(onward):
-        seen, level, rounds = set[Term](), with_superclasses({start}, set()), -1
+        seen, level, rounds = set[int](), with_superclasses({start}, set()), -1
         while level:
             ends = {end for kind in level for end in onward.get(kind, ())}
             seen |= (level := with_superclasses(ends, seen))
             rounds += 1
         deepest, pairs_seen = max(deepest, rounds), pairs_seen + len(seen)
-        if deepest > MOST_ROUNDS or pairs_seen > _MOST_PAIRS:
+        if deepest > MOST_ROUNDS or pairs_seen > _LEAST_PAIRS + _PAIRS_A_LINK * len(onward):
             return None
     return deepest

@@ -21,8 +21,11 @@ from acn.query.property_paths import (
     RepeatedPath,
     SequencePath,
     Step,
+    backwards,
+    parts_of,
+    sequence,
 )
-from acn.rdf.coded.arrays import Codes, among, distinct, paired, spans, united, unpaired
+from acn.rdf.coded.arrays import NOTHING, Codes, among, distinct, paired, spans, united, unpaired
 from acn.rdf.coded.graph import CodedGraph
 
 _MOST_PAIRS = 5_000_000
@@ -33,13 +36,13 @@ _Step: TypeAlias = Callable[[Step, Codes], tuple[Codes, Codes]]
 
 def pairs_along(graph: CodedGraph, path: PropertyPath, nodes: Codes | None) -> tuple[Codes, Codes]:
     """The pairs of a start in `nodes` and an end of the path, sorted. `None` starts anywhere."""
-    starts = _starts(graph, nodes)
+    starts = _starts(graph, path, nodes)
     return unpaired(_extended(_in_union(graph), path, paired(starts, starts)))
 
 
 def reached(graph: CodedGraph, path: PropertyPath, nodes: Codes | None) -> Codes:
     """Where the path leads from any of `nodes`. No pairs are listed."""
-    starts = _starts(graph, nodes).astype(np.int64)
+    starts = _starts(graph, path, nodes).astype(np.int64)
     return _extended(_in_union(graph), path, starts).astype(np.int32)
 
 
@@ -64,8 +67,16 @@ def in_named_graphs(graph: CodedGraph, path: PropertyPath, nodes: Codes | None) 
     return pl.DataFrame({"s": terms[firsts], "o": terms[lasts], "g": graphs[firsts]})
 
 
-def _starts(graph: CodedGraph, nodes: Codes | None) -> Codes:
+def _starts(graph: CodedGraph, path: PropertyPath, nodes: Codes | None) -> Codes:
     """Only a subject or an object starts a path, even one of no steps."""
+    parts = parts_of(path)
+    for at, test in enumerate(parts):
+        if at and isinstance(test, NodeTest):
+            passing = _in_union(graph)(test, NOTHING)[0]
+            if nodes is None or len(passing) < len(nodes):
+                # Fewer nodes pass the test than there are starts, so it is quicker to go back.
+                able = reached(graph, backwards(sequence(*parts[:at])), passing)
+                return able if nodes is None else able[among(able, nodes)]
     nodes = graph.occurring if nodes is None else nodes[nodes < len(graph.terms)]
     return nodes[graph.starts[nodes] < graph.starts[nodes + 1]]
 
