@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from importlib.metadata import version
@@ -19,13 +20,17 @@ from acn.backends.local import survey
 from acn.backends.local.backend import LocalBackend
 from acn.backends.profile import Profile
 from acn.backends.replies import Answers
+from acn.backends.requests import Facets
 from acn.backends.sampling import Sampler
 from acn.backends.sparql.backend import SparqlBackend
 from acn.backends.sparql.batching import Batcher
 from acn.backends.sparql.client import Client
 from acn.backends.sparql.survey import detect_profile
+from acn.errors import QueryFailedError
 from acn.jobs.deadline import Deadline, locked
 from acn.jobs.disk_cache import DiskCache, digest
+from acn.query.focus import Focus
+from acn.query.tree import Query
 from acn.rdf.terms import Iri
 from acn.schema.labelling import Labelling
 from acn.schema.schema import DeclaredSchema
@@ -122,7 +127,14 @@ class Connection:
     def _with_conventions(self, profile: Profile, deadline: Deadline) -> Profile:
         # With a cache of its own, since the replies that it gets lack the conventions.
         backend = self._backend(profile, profile.labelling("en"), frozenset(), Cache())
-        conventions = detect_conventions(backend, Budget(deadline, limits=self._limits))
+        budget = Budget(deadline, limits=self._limits)
+        if profile.traits.is_large:
+            # The first triples of a large graph have few of its properties.
+            with suppress(QueryFailedError):
+                known = backend.facets(Facets(Focus.of(Query())), budget.share(0.6)).properties
+                profile = replace(profile, used=tuple(dict.fromkeys([*known, *profile.used])))
+                backend = self._backend(profile, backend.labelling, frozenset(), Cache())
+        conventions = detect_conventions(backend, budget)
         schema = replace(profile.traits.schema, conventions=conventions)
         return replace(profile, traits=replace(profile.traits, schema=schema))
 
