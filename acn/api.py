@@ -76,7 +76,7 @@ class KnowledgeGraph:
     def similar(
         self,
         *entities: str | Entity,
-        depth: int = 1,
+        depth: int | None = None,
         seconds: float | None = 5,
         steps: int | None = None,
         top: int = 10,
@@ -90,10 +90,11 @@ class KnowledgeGraph:
     ) -> Neighbors:
         """The concepts of neighbors of an entity, or of several as one tuple, nearest first.
 
+        Without a `depth`, it is 1, and more for the candidates that tie.
         `steps` is a budget of work that, with `seconds=None`, gives the same result on any machine.
         `fixed` maps a position in the tuple, from 0, to the only candidate for it.
         """
-        if depth < 1 or top < 0 or members < 0:
+        if (depth is not None and depth < 1) or top < 0 or members < 0:
             raise InputError("depth must be at least 1, and top and members at least 0.")
         ignore = [ignore] if isinstance(ignore, str | Iri) else ignore
         candidates = [candidates] if isinstance(candidates, str | Iri) else candidates

@@ -37,6 +37,10 @@ class Prediction:
     """What is said of the entity: "has as parent Kate"."""
     rules: list[Reason]
     """The rules that give the prediction, best first. There is at least one."""
+    sentence: str = field(default="", repr=False)
+    """The fact with the entity's name: "Charlotte has as parent Kate"."""
+    more_rules: bool = False
+    """Whether other rules give the prediction too."""
 
     def triple(self) -> tuple[Term, Iri, Term]:
         ends = (self.term, self.entity) if self.inverse else (self.entity, self.term)

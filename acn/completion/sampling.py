@@ -19,7 +19,7 @@ def sample_around(
     query_context: QueryContext, entity: Entity, asked: tuple[Iri, bool] | None
 ) -> Graph:
     """A sample of an entity's neighbors with all their properties, and examples of `asked`."""
-    sample = fetch_sample(query_context, [entity], SearchOptions(MOST_DEPTH))
+    sample = fetch_sample(query_context, [entity], SearchOptions(MOST_DEPTH, rdfs=False))
     [peers] = sample.pools
     parts = [EdgePattern.at(peers, inverse, most=_MOST_TRIPLES) for inverse in (False, True)]
     parts.append(EdgePattern(properties=[DISJOINT], most=_MOST_AXIOMS))
@@ -30,7 +30,7 @@ def sample_around(
         parts += [
             EdgePattern.at(some, inverse, [property], _MOST_TRIPLES) for some in (peers[:1], peers)
         ]
-    triples = (triple for triple in _triples(sample.graph) if triple[1] != FETCHED)
+    triples = (triple for triple in sample.triples if triple[1] != FETCHED)
     return Graph.of([*triples, *fetch_triples(query_context, parts)])
 
 

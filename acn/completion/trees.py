@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import cast
 
 from acn.completion.rules import BodyAtom, Rule, X, Y
+from acn.language.statements import stand_in
 from acn.neighbors.kernels.layout import DIFFERS, ITSELF, NONE
 from acn.query.atoms import Atom, Condition, Differs, Edge, tree_of
 from acn.query.scope import occurring
@@ -14,8 +15,7 @@ from acn.rdf.vocabulary import TYPE
 
 _SPARE = 10**6
 """An id for tree variables that stand for none of the rule's variables."""
-_NAMED_Y = Is(Iri("urn:x:Y"))
-"""A stand-in that reads as "Y", since an IRI without a label reads as its local name."""
+_NAMED_Y = stand_in("Y")
 
 
 @dataclass(frozen=True, slots=True)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, MutableMapping, Sequence
 from dataclasses import replace
-from functools import partial, reduce
 from typing import cast
 
 from acn.completion.guessing import Guess, Guesses
@@ -13,11 +12,12 @@ from acn.jobs.deadline import check_deadline
 from acn.language.grammars import grammar_of
 from acn.language.lexicon import Lexicon
 from acn.language.messages import Messages
+from acn.language.statements import in_one, statements
 from acn.navigation.context import QueryContext
 from acn.neighbors.counting import count_rows
 from acn.neighbors.kernels.layout import DIFFERS, NONE
 from acn.neighbors.wording import distinct_labels, lexicon_for
-from acn.query.tree import Description, Query, Variable, all_of, conjuncts
+from acn.query.tree import Description, Variable, all_of, conjuncts
 from acn.rdf.terms import GroundTerm, Iri, Term
 from acn.rdf.values import is_compared_by_value
 
@@ -56,6 +56,8 @@ def worded(
     for rule, family in families.items():
         known[family, rule] = reasons[rule] = reason(rule)
 
+    labels = distinct_labels(lexicon, [[entity], values], {})
+
     def prediction(guess: Guess, fact: Description) -> Prediction:
         return Prediction(
             entity=entity,
@@ -63,12 +65,12 @@ def worded(
             inverse=bool(guess.edge_label & 1),
             term=cast(GroundTerm, terms[guess.value]),
             confidence=guess.confidence,
-            fact=grammar_of(Query(Variable(0, fact)), lexicon).predicate(fact).strip(),
+            fact=_said(fact, lexicon),
+            sentence=_said(fact, lexicon, labels[entity]),
             rules=sorted((reasons[rule] for _, rule in guess.rules), key=lambda r: -r.confidence),
         )
 
     predictions = list(map(prediction, guesses, facts))
-    labels = distinct_labels(lexicon, [[entity], values], {})
     return Predictions(
         predictions, guessed.complete, notices, labels, query_context.language, guessed.more
     )
@@ -99,18 +101,28 @@ def _recounted(
     }
 
 
+def _said(description: Description, lexicon: Lexicon, name: str = "") -> str:
+    """A description of a thing, as a whole clause if the thing has a name."""
+    return in_one(statements(Variable(0, description), lexicon, name), lexicon, name)
+
+
 def _sentence(trees: Trees, lexicon: Lexicon, messages: Messages) -> str:
     premise, conclusion, text = trees.premise(), trees.conclusion(), lexicon.speech.text
-    parts = conjuncts(premise.description) if trees.rule.body else ()
-    grammar = grammar_of(Query(replace(premise, description=all_of([*parts, conclusion]))), lexicon)
-    then, name = grammar.predicate(conclusion).strip(), "X"
-    if not parts:
-        return text("Anything in the graph {0}.", then)
+    if not trees.rule.body:
+        [then] = statements(Variable(0, conclusion), lexicon)
+        if not then.subject:
+            return text("Anything in the graph {0}.", then.predicate)
+        return text("Whatever X is, {0}.", _said(conclusion, lexicon, "X"))
+    name = "X"
     if trees.subject == X and trees.rule.entity != NONE:
         name = lexicon.call(trees.terms[trees.rule.entity], {})
-    conditions = [grammar.predicate(part).strip() for part in parts]
     if any(element.edge_label == DIFFERS for element in trees.rule.body):
         # Only a path has inequalities, and it is the first condition of its rule.
-        conditions[0] = messages.gettext("{path} (all these being different)", path=conditions[0])
-    given = reduce(partial(text, "{0}, and {1}"), conditions)
-    return text("If {0} {1}, then {0} {2}.", name, given, then)
+        path, *others = conjuncts(premise.description)
+        *said, last = statements(replace(premise, description=path), lexicon, name)
+        distinct = messages.gettext("{path} (all these being different)", path=last.predicate)
+        said.append(last._replace(predicate=distinct))
+        said += statements(replace(premise, description=all_of(others)), lexicon, name)
+    else:
+        said = statements(premise, lexicon, name)
+    return text("If {0}, then {1}.", in_one(said, lexicon, name), _said(conclusion, lexicon, name))

@@ -24,6 +24,7 @@ from acn.language.shapes import (
     is_remark,
     resumed,
     split,
+    way_of,
 )
 from acn.language.speech import Determiner, NounForm, Subject
 from acn.language.unions import shared_variables
@@ -34,6 +35,7 @@ from acn.query.scope import is_dummy_root, owners
 from acn.query.tree import (
     Aggregate,
     AggregateFunction,
+    Along,
     Alongside,
     And,
     Anything,
@@ -122,6 +124,8 @@ class Grammar(Clauses):
     def predicate(self, description: Description) -> str:
         """A description as what is said of a thing: "has as gender female"."""
         spans = self._clause(description, (), whose=False)
+        if isinstance(description, Along) and way_of(description, self._schema):
+            spans = self._that(description, (), False)
         if spans[:1] == self._relative_pronoun(()) and self._has_verb_first(description):
             return self._plain(spans[1:]).removeprefix(", ")
         return self._one(spans)

@@ -54,7 +54,7 @@ def choose_candidates(
     if math.prod(map(len, domains)) <= max(context.limits.tuples, len(everything)):
         grid = np.meshgrid(*domains, indexing="ij")
         return Candidates(np.column_stack([axis.ravel() for axis in grid]), restriction)
-    rows, frame = _linked(context, nodes, domains, skipped_labels(context, options.ignore))
+    rows, frame = _linked(context, nodes, domains, skipped_labels(context, options.ignore, nodes))
     return Candidates(rows, restriction, frame, are_linked=True)
 
 

@@ -6,10 +6,12 @@ from typing import TypeAlias
 
 import numpy as np
 
+from acn.neighbors.bookkeeping import Bookkeeping
 from acn.neighbors.edge_runs import edge_runs
 from acn.neighbors.entailment import Entailment
 from acn.neighbors.intervals import IntervalHierarchy
 from acn.neighbors.kernels.layout import Adjacency
+from acn.neighbors.taxonomy import reachable
 from acn.query.atoms import Atom, Condition, Differs, Edge, variables_in
 from acn.query.property_paths import KINDS
 from acn.query.scope import occurring
@@ -30,6 +32,7 @@ from acn.rdf.graph import NODE_MASK, SHIFT, Graph, Ints, runs
 from acn.rdf.ordering import TermKind
 from acn.rdf.terms import Iri, Literal, Term
 from acn.rdf.values import DOUBLE, FLOAT, is_compared_by_value
+from acn.schema.conventions import Conventions
 from acn.schema.rdfs import RDFS_SCHEMA
 from acn.schema.schema import Schema
 
@@ -50,6 +53,8 @@ class SearchLimits:
     """With more candidates, a search at depth 1 counts only the distances that it may list."""
     match_steps: int = 20_000_000
     """The steps that one element may take on one candidate before a partition gives up on it."""
+    tie_steps: int = 60_000_000
+    """The steps that breaking ties may take, at each further depth."""
     cells: int | None = None
     """The cells of a relaxation's rows. By default, they may take as much memory as the graph."""
 
@@ -65,11 +70,21 @@ class GraphContext:
         rdfs: bool = True,
         limits: SearchLimits | None = None,
         most_inferred: int | None = None,
+        labels: Collection[Iri] = (),
+        is_sample: bool = False,
     ) -> None:
+        """`labels` are the properties that name things."""
         self.stated, self.terms, self.schema = graph, graph.terms, schema
-        self.entailment = Entailment(graph, schema, enabled=rdfs, most_inferred=most_inferred)
+        self.entailment = Entailment(
+            graph, schema, enabled=rdfs, most_inferred=most_inferred, is_sample=is_sample
+        )
+        self.shortcuts = self.entailment.shortcuts
         self.limits = limits or SearchLimits()
         self.graph = self.entailment.saturated
+        self.bookkeeping = Bookkeeping(
+            self.graph, self.entailment.stated, self.shortcuts, schema, labels
+        )
+        self.conventions = schema.conventions if rdfs else Conventions()
         self.named, self.entities = graph.rank(TermKind.BLANK), graph.entities
         self.times, self.others = graph.rank(TermKind.TIME), graph.rank(TermKind.OTHER)
         self.nodes: Ints = np.flatnonzero(np.diff(graph.starts))
@@ -98,9 +113,32 @@ class GraphContext:
         class_runs = dict.fromkeys(self.entailment.classes.runs.values())
         self._class_values = {bounds: value_set(bounds, subsets) for bounds in class_runs}
         self.adjacency = Adjacency(starts, self.graph.edges, np.array(subsets, np.int64))
+        self._idle = self.edge_labels(self.bookkeeping.records) | self.shortcuts.replaced
+        self._provenance = self.edge_labels(self.bookkeeping.provenance)
+
+    def edge_labels(self, codes: Collection[int]) -> set[int]:
+        """The edge labels of some properties, and of those above them."""
+        entailment = self.entailment
+        wider = reachable(codes, entailment.properties.parents)
+        wider |= {wide for wide, code in entailment.narrow.items() if code in wider}
+        return {2 * code + inverse for code in wider for inverse in (0, 1)}
+
+    def idle_labels(self, nodes: Sequence[int]) -> set[int]:
+        """The edge labels that are not compared. Provenance is, if it is most of what is said."""
+        if not self._provenance:
+            return self._idle
+        held = {label for n in nodes for label in np.unique(self.graph.around(n) >> SHIFT).tolist()}
+        held -= {*self._idle, self.type, self.stated_type}
+        return (
+            self._idle
+            if 2 * len(held & self._provenance) > len(held)
+            else self._idle | self._provenance
+        )
 
     def has(self, edge_label: int, value: Variable) -> Has:
-        """The clause that an edge label stands for."""
+        """The clause that an edge label stands for. That of a shortcut has its stand-in."""
+        if stand_in := self.shortcuts.stand_ins.get(edge_label >> 1):
+            return Has(stand_in, value, bool(edge_label & 1))
         if (code := self.entailment.narrow.get(edge_label >> 1)) is None:
             return Has(self.graph.iri(edge_label >> 1), value, bool(edge_label & 1))
         return Has(self.graph.iri(code), value, bool(edge_label & 1), self.subproperties(code))
@@ -168,6 +206,8 @@ class GraphContext:
         return isinstance(part, Has) or self._is_class_test(part)
 
     def _excludes_literals(self, part: Description) -> bool:
+        if isinstance(part, Has) and part.property in self.shortcuts.codes:
+            return 2 * self.shortcuts.codes[part.property] + part.inverse not in self.literal_labels
         if isinstance(part, Has) and part.inverse:
             edge_labels = (self.graph.label(p, True) for p in (part.property, *part.subproperties))
             return self.literal_labels.isdisjoint(edge_labels)

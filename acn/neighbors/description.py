@@ -28,7 +28,7 @@ from acn.neighbors.kernels.layout import (
     NONE,
     untouched,
 )
-from acn.neighbors.taxonomy import reachable
+from acn.query.property_paths import properties_in
 from acn.query.tree import Range
 from acn.rdf.graph import NODE_MASK, SHIFT
 from acn.rdf.terms import LONGEST_TEXT, Iri
@@ -36,7 +36,8 @@ from acn.rdf.terms import LONGEST_TEXT, Iri
 
 @dataclass(frozen=True, slots=True)
 class SearchOptions:
-    depth: int = 1
+    depth: int | None = None
+    """By default 1, and more for the candidates that tie."""
     intervals: bool = True
     rdfs: bool = True
     ignore: frozenset[Iri] = frozenset()
@@ -94,7 +95,7 @@ class Unfolding:
     ) -> None:
         """`frame` are edges that every candidate has. Their variables follow the columns."""
         self.context, self.nodes, self.arity = context, nodes, len(nodes)
-        self._options = options
+        self._options, self.depth = options, options.depth or 1
         self.elements = untouched(MOST_ELEMENTS, ELEMENT)
         self.features: list[Feature] = []
         self.is_whole = False
@@ -111,7 +112,7 @@ class Unfolding:
         self._are_direct: list[bool] = []
         self._written = 0
         self._value_tests: dict[tuple[int, int, int], int] = {}
-        self._skipped = skipped_labels(context, options.ignore)
+        self._skipped = skipped_labels(context, options.ignore, [n for n in nodes if n != NONE])
         for link in frame:
             self._add_edge(*link, NONE)
         self.frame = len(frame)
@@ -130,6 +131,14 @@ class Unfolding:
             self.is_whole = next(self._steps, True)
         self._write()
 
+    def grow_tests(self) -> int:
+        """Grow past one entity's own tests, which are the same at any depth, and count them."""
+        while not (self.is_whole or self.direct < MOST_ELEMENTS):
+            self.grow(len(self._rows) + 1, None)
+        return sum(
+            f.sort != FeatureKind.EDGE for f in self.features[: self.direct] if not f.variable
+        )
+
     def _write(self) -> None:
         if len(self._rows) > MOST_ELEMENTS:
             del self._rows[MOST_ELEMENTS:], self.features[MOST_ELEMENTS:]
@@ -146,12 +155,12 @@ class Unfolding:
                     if (other := self._variables.get(target, NONE)) > variable:
                         if edge_label != self.context.type:
                             self._add_edge(variable, edge_label, other, ALWAYS)
-        for level in range(self._options.depth):
+        for level in range(self.depth):
             edges: dict[int, list[_Edge]] = {}
             for node in nodes:
                 variable = self._variables[node]
                 yield from self._count_classes(node)
-                edges[variable] = self._edges_of(node, level)
+                edges[variable] = self._telling(self._edges_of(node, level))
                 if level == 0:
                     self._add_direct_tests(variable, edges[variable])
                 else:
@@ -164,7 +173,7 @@ class Unfolding:
                     yield False
             if level == 0:
                 self.direct = len(self._rows)
-            if not nodes or level + 1 == self._options.depth:
+            if not nodes or level + 1 == self.depth:
                 return
             yield False
 
@@ -182,6 +191,13 @@ class Unfolding:
             edges = edges[edges >> SHIFT != context.type]
         edge_labels, targets = edges >> SHIFT, edges & NODE_MASK
         _, supports = edge_runs(context.adjacency, targets, edge_labels ^ 1)
+        if (is_inner := context.shortcuts.is_inner) is not None:
+            # Shortcuts say what such a node holds. One that has a name may itself be shared.
+            is_shared = (supports > 1) & (targets < context.named)
+            kept = is_shared | ~is_inner[targets]
+            edges, edge_labels, targets, supports = (
+                column[kept] for column in (edges, edge_labels, targets, supports)
+            )
         if len(edges) > (most := self.context.limits.values[level > 0]):
             order = np.lexsort((np.where(supports > 1, supports, 1 << 40), edge_labels))
             kept = order[np.arange(len(edges)) - np.searchsorted(edge_labels, edge_labels) < most]
@@ -200,7 +216,23 @@ class Unfolding:
             listed += [
                 _Edge(context.type, kind, context.entailment.count(kind)) for kind in classes
             ]
-        return listed
+        return [edge for edge in listed if not self._is_encoding(edge)]
+
+    def _is_encoding(self, edge: _Edge) -> bool:
+        """Whether an edge gives a class that is only about how the graph is written."""
+        context = self.context
+        if edge.edge_label != context.type or edge.target >= context.named:
+            return False
+        return context.conventions.is_bookkeeping(context.graph.iri(edge.target))
+
+    def _telling(self, edges: list[_Edge]) -> list[_Edge]:
+        """The edges, without those to an identifier that nothing else has."""
+        identifiers = self.context.bookkeeping.identifiers
+        return [
+            e
+            for e in edges
+            if e.support > 1 or e.edge_label >> 1 not in identifiers or e.edge_label & 1
+        ]
 
     def _add_direct_tests(self, variable: int, edges: list[_Edge]) -> None:
         """Add an entity's tests. They are independent, so one that fails can skip narrower ones."""
@@ -257,6 +289,8 @@ class Unfolding:
     def _add_intervals(self, variable: int, edges: list[_Edge], which: slice) -> None:
         seen, sort = set(), FeatureKind.INTERVAL
         for edge_label, target, _ in edges if self._options.intervals else ():
+            if edge_label >> 1 in self.context.bookkeeping.identifiers:
+                continue
             if hierarchy := self.context.intervals(edge_label, target):
                 for bounds, low, high, support in hierarchy.around(target)[which]:
                     if (edge_label, low, high) not in seen:
@@ -273,7 +307,7 @@ class Unfolding:
                 if target < context.entities and target not in self._variables:
                     if edge_label != context.type or target >= context.named:
                         arrivals[target].append((variable, edge_label))
-        if level + 1 == self._options.depth:
+        if level + 1 == self.depth:
             # Nothing more will be said of these nodes. So one matters only where edges meet,
             # and two that are reached in the same ways say the same.
             meeting = {(*steps,): node for node, steps in arrivals.items() if len(steps) > 1}
@@ -290,7 +324,7 @@ class Unfolding:
         return nodes
 
     def _add_edges(self, variable: int, edges: list[_Edge], level: int) -> None:
-        first, is_last = len(self._rows), level + 1 == self._options.depth
+        first, is_last = len(self._rows), level + 1 == self.depth
         for edge_label, target, _ in edges:
             other = self._variables.get(target)
             if other is None or (edge_label == self.context.type and target < self.context.named):
@@ -310,13 +344,18 @@ class Unfolding:
         self.features.append(Feature(FeatureKind.EDGE, variable, edge_label, other, rarity))
 
 
-def skipped_labels(context: GraphContext, ignore: Collection[Iri]) -> set[int]:
-    entailment = context.entailment
+def skipped_labels(
+    context: GraphContext, ignore: Collection[Iri], nodes: Sequence[int]
+) -> set[int]:
+    """The edge labels that the description of some nodes leaves out."""
+    entailment, shortcuts = context.entailment, context.shortcuts
+    inverses = context.conventions.inverses
+    ignore = {*ignore, *(inverses[iri] for iri in ignore if iri in inverses)}
     ignored = {code for iri in ignore if (code := context.graph.code(iri)) is not None}
-    ignored = reachable(ignored, entailment.properties.parents)
+    ignored |= {c for c in shortcuts.pairs if ignore.intersection(properties_in(shortcuts.path(c)))}
     # A stated edge whose property has subproperties is there again among the inferred ones.
-    codes = ignored | set(entailment.widened)
-    codes |= {wide for wide, code in entailment.narrow.items() if code in ignored}
+    codes = set(entailment.widened)
     if context.schema.type in ignore and entailment.type is not None:
         codes.add(entailment.type)
-    return {2 * code + inverse for code in codes for inverse in (0, 1)}
+    repeated = {2 * code + inverse for code in codes for inverse in (0, 1)}
+    return repeated | context.edge_labels(ignored) | context.idle_labels(nodes)

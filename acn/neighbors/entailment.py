@@ -16,6 +16,7 @@ import numpy as np
 
 from acn.jobs.deadline import check_deadline
 from acn.language.notices import lazy_gettext
+from acn.neighbors.shortcuts import Pairs, Shortcuts
 from acn.neighbors.taxonomy import Runs, Taxonomy, ancestry, pairs, reachable
 from acn.query.tree import Along, Description, Has, Is, IsA, Variable, any_of, disjuncts
 from acn.rdf.coded.arrays import NOTHING, Codes, distinct, united
@@ -23,6 +24,7 @@ from acn.rdf.graph import SHIFT, Graph, Ints, runs
 from acn.rdf.ordering import TermKind
 from acn.rdf.terms import Iri
 from acn.rdf.vocabulary import DOMAIN, RANGE, SUBPROPERTY, TYPE
+from acn.schema.conventions import Conventions
 from acn.schema.schema import Schema
 
 PARTLY_APPLIED = lazy_gettext(
@@ -43,6 +45,7 @@ class Entailment:
         *,
         enabled: bool = True,
         most_inferred: int | None = None,
+        is_sample: bool = False,
     ) -> None:
         """`most_inferred` bounds the triples that subproperties add."""
         self._graph, self._named, self._size = graph, graph.rank(TermKind.BLANK), len(graph.terms)
@@ -79,7 +82,12 @@ class Entailment:
         """The code of the property whose edges tell every class of a thing."""
         self._kinds: dict[int, Description] = {}
         self._counts: dict[Runs, int] = {}
-        inferred = list(self._inferred_edges())
+        self.stated: Mapping[int, Pairs] = self._pairs if enabled else {}
+        """The subjects and the objects of each property that is read through the schema."""
+        conventions = schema.conventions if enabled else Conventions()
+        first_code = self._size + 1 + len(self.narrow)
+        self.shortcuts = Shortcuts(graph, self.stated, conventions, first_code, is_sample=is_sample)
+        inferred = [*self._inferred_edges(), *self.shortcuts.edges()]
         self.saturated = graph
         if inferred:
             self.saturated = graph.with_edges(*map(np.concatenate, zip(*inferred, strict=True)))

@@ -2,6 +2,7 @@
 
 import functools
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
 
 from acn.neighbors.candidates import Candidates
@@ -52,8 +53,9 @@ class Explainer:
             # What makes the group in a sample may be too little in the whole graph.
             reason = sorted({*reason, *self._rarest_values(reason, core())})
         reason = reduced(self._unfolding, reason)
+        reason = sorted({*reason, *self._nouns(reason, pattern)})
         details = Details(
-            reason=Query(tree_of(self._atoms(reason), self._columns)),
+            reason=Query(self._tree(self._atoms(reason), self._columns)),
             rows=lambda: extent,
             extent=lambda: self._context.members(candidates.rows[rows_in(extent)]),
             intent=lambda: self._query(core()),
@@ -63,6 +65,28 @@ class Explainer:
         members = self._context.members(candidates.rows[rows[:most]])
         query = self._query(reason)
         return Concept(cluster.distance, len(rows), members, query, details, same_class=same_class)
+
+    def _nouns(self, elements: list[int], pattern: list[int]) -> list[int]:
+        """A class for each further variable that would otherwise be "something", or said twice."""
+        features, stated = self._features, self._context.entailment.stated_classes
+        edges = [features[i] for i in elements if features[i].sort == FeatureKind.EDGE]
+        uses = Counter(features[index].variable for index in elements)
+        bare = {e.target for e in edges if e.edge_label & 1 or uses[e.target] > 1}
+        bare -= {
+            *self._columns,
+            *(features[i].variable for i in elements if features[i].sort == FeatureKind.CLASS),
+        }
+        classes = (
+            [
+                i
+                for i in pattern
+                if features[i].sort == FeatureKind.CLASS and features[i].variable in bare
+            ]
+            if bare
+            else []
+        )
+        rarest_last = reversed(self._ranked([i for i in classes if features[i].target in stated]))
+        return list({features[index].variable: index for index in rarest_last}.values())
 
     def _rarest_values(self, reason: list[int], core: list[int]) -> list[int]:
         values: dict[tuple[int, int], int] = {}
@@ -85,13 +109,16 @@ class Explainer:
         atoms = self._atoms(elements)
         atoms += [atom for atom in self._candidates.restriction if atom not in atoms]
         atoms += self._context.restriction_to_nodes(atoms, self._columns)
-        return Query(tree_of(atoms, self._columns))
+        return Query(self._tree(atoms, self._columns))
+
+    def _tree(self, atoms: list[Atom], columns: Mapping[int, str]) -> Variable:
+        return self._context.shortcuts.expanded(tree_of(atoms, columns))
 
     def _clauses(self, reason: list[int], core: list[int], most: int) -> list[Clause]:
         """Up to `most` shared features, each as a clause with the edges that lead to it."""
         edges = (self._atom(index) for index in self._ranked(core) if self._joins(index))
         clauses = [
-            Clause(edge.variable, edge.link, True, edge.other)
+            Clause(edge.variable, self._context.shortcuts.expanded(edge.link), True, edge.other)
             for edge in edges
             if isinstance(edge, Edge) and edge.variable != edge.other
         ][:most]
@@ -108,6 +135,7 @@ class Explainer:
                     continue
                 beyond = paths[target] if sort == FeatureKind.EDGE else ()
                 chain = [*paths[variable], *beyond, index]
+                chain += self._nouns(chain, core)
                 atoms = [self._atom(link) for link in dict.fromkeys(chain)]
                 columns = {v for atom in atoms for v in variables_in(atom)} & self._columns.keys()
                 # A longer path between two columns is said by the query alone, and what is true of
@@ -115,7 +143,7 @@ class Explainer:
                 is_telling = len(columns) == 1 and not columns & self._fixed
                 if is_telling and not (elements is reason and sort == FeatureKind.CLASS):
                     said.add(fact)
-                    tree = tree_of(atoms, dict.fromkeys(columns, ""))
+                    tree = self._tree(atoms, dict.fromkeys(columns, ""))
                     clauses.append(Clause(min(columns), tree.description, elements is reason))
         return clauses
 

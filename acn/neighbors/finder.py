@@ -2,11 +2,12 @@
 
 import threading
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
 from acn.backends.cache import CAPACITY, Region
-from acn.errors import InputError, Message
+from acn.errors import InputError, Message, QueryFailedError
 from acn.jobs.deadline import Deadline, off_the_clock
 from acn.language.notices import Notice, lazy_gettext
 from acn.navigation.context import QueryContext
@@ -21,7 +22,8 @@ from acn.neighbors.neighborhood import Neighborhood
 from acn.neighbors.relaxation.conjunction import conjunction_of
 from acn.neighbors.relaxation.enumeration import enumerate_relaxed
 from acn.neighbors.relaxation.partition import Relaxation
-from acn.neighbors.sampling import MOST_DEPTH, fetch_sample
+from acn.neighbors.sampling import MOST_DEPTH, Sample, fetch_sample, with_second_level
+from acn.neighbors.ties import DEEPEST, TieBreaker
 from acn.neighbors.warming import warm
 from acn.neighbors.wording import worded
 from acn.query.tree import Description, Query, Variable
@@ -57,7 +59,7 @@ class SimilaritySearch(SharedAnalysis):
         super().__init__(explorer)
         self._limits, self._lock = limits, threading.Lock()
         self._contexts: dict[bool, GraphContext] = {}
-        self._searches = Region[Neighborhood](explorer.cache, "searches", _KEPT_SECONDS)
+        self._searches = Region[TieBreaker](explorer.cache, "searches", _KEPT_SECONDS)
 
     @property
     def is_ready(self) -> bool:
@@ -78,8 +80,11 @@ class SimilaritySearch(SharedAnalysis):
                 self._contexts[rdfs] = self._context_of(graph, rdfs)
             return self._contexts.get(rdfs)
 
-    def _context_of(self, graph: Graph, rdfs: bool) -> GraphContext:
-        return GraphContext(graph, self.explorer.schema, rdfs=rdfs, limits=self._limits)
+    def _context_of(self, graph: Graph, rdfs: bool, *, is_sample: bool = False) -> GraphContext:
+        schema, labels = self.explorer.schema, self.explorer.context().backend.profile.languages
+        return GraphContext(
+            graph, schema, rdfs=rdfs, limits=self._limits, labels=labels, is_sample=is_sample
+        )
 
     def similar(
         self,
@@ -102,14 +107,13 @@ class SimilaritySearch(SharedAnalysis):
         result = search.neighbors(
             listing.top * (3 if reorders else 1),
             listing.members,
-            by_class=not listing.by_distance,
             wider=0 if reorders else listing.wider,
         )
         if not is_local:
             concepts = counted(query_context, result.concepts)
             if reorders:
                 concepts = sorted(concepts, key=lambda c: c.distance)[: listing.top or None]
-            notices = [_sampled(len(search.partition.owners), options.depth)]
+            notices = [_sampled(len(search.search.partition.owners), options.depth or 1)]
             notices += [_COUNTED if all(c.exact for c in concepts) else _PARTLY_COUNTED]
             notices += result._notices
             result = replace(result, concepts=concepts, complete=False, _notices=notices)
@@ -126,7 +130,7 @@ class SimilaritySearch(SharedAnalysis):
         """The one concept of neighbors of `entity` that has `other` as a member."""
         search = self._search([entity], options, listing, other)
         search.refine(seconds)
-        result, query_context = search.neighbors(), self.explorer.context(listing.language)
+        result, query_context = search.neighbors(0, None), self.explorer.context(listing.language)
         if not self.explorer.capabilities.has_graph:
             result = replace(
                 result, concepts=counted(query_context, result.concepts), complete=False
@@ -180,7 +184,7 @@ class SimilaritySearch(SharedAnalysis):
         *,
         resume: bool = False,
         is_brief: bool = False,
-    ) -> Neighborhood:
+    ) -> TieBreaker:
         if any(not 0 <= column < len(entities) for column in options.fixed):
             raise InputError(
                 Message(
@@ -188,22 +192,47 @@ class SimilaritySearch(SharedAnalysis):
                     count=len(entities),
                 )
             )
-        key = (*entities, repr(options), is_brief)
+        key = (*entities, repr(options), is_brief, listing.by_distance)
         if resume and (search := self._searches.get(key)):
             return search
         only = [other] if other else []
+        may_deepen = options.depth is None and len(entities) == 1 and not only
         if context := self.prepare(rdfs=options.rdfs):
-            search = Neighborhood(context, entities, options, only=only, is_brief=is_brief)
+            first = Neighborhood(context, entities, options, only=only, is_brief=is_brief)
+            search = TieBreaker(first, DEEPEST * may_deepen, by_class=not listing.by_distance)
         else:
-            also = [other] if isinstance(other, Iri) else []
-            sample = fetch_sample(self.explorer.context(listing.language), entities, options, also)
-            shallow = replace(options, depth=min(options.depth, MOST_DEPTH))
-            context = self._context_of(sample.graph, options.rdfs)
-            search = Neighborhood(context, entities, shallow, sample.pools, only)
+            search = self._search_sample(entities, options, listing, only, may_deepen)
         if resume:
             with self._lock:
                 search = self._searches.get(key) or search
                 self._searches.put(key, search, _SEARCH_SIZE)
+        return search
+
+    def _search_sample(
+        self,
+        entities: Sequence[Entity],
+        options: SearchOptions,
+        listing: Listing,
+        only: Sequence[Entity],
+        may_deepen: bool,
+    ) -> TieBreaker:
+        query_context = self.explorer.context(listing.language)
+        shallow = replace(options, depth=min(options.depth or 1, MOST_DEPTH))
+
+        def search_in(sample: Sample, deepest: int) -> TieBreaker:
+            context = self._context_of(sample.graph, options.rdfs, is_sample=True)
+            first = Neighborhood(context, entities, shallow, sample.pools, only)
+            return TieBreaker(first, deepest, by_class=not listing.by_distance)
+
+        also = [entity for entity in only if isinstance(entity, Iri)]
+        search = search_in(sample := fetch_sample(query_context, entities, options, also), 0)
+        if may_deepen:
+            search.refine()
+            if search.ties():
+                # The first answer stands if the endpoint has no time for more.
+                with suppress(QueryFailedError):
+                    hurried = replace(query_context, budget=query_context.budget.share(0.3))
+                    return search_in(with_second_level(hurried, sample, options), MOST_DEPTH)
         return search
 
 

@@ -8,7 +8,10 @@ that is cut short changes nothing, so distances are exact whenever the search st
 import heapq
 import itertools
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
+from operator import or_
 
 import numpy as np
 
@@ -17,7 +20,7 @@ from acn.neighbors.description import Unfolding
 from acn.neighbors.kernels.layout import NONE
 from acn.neighbors.kernels.passes import Problem
 from acn.neighbors.matcher import Matcher, OutOfTimeError, Pattern, packed
-from acn.neighbors.postings import Postings
+from acn.neighbors.postings import Postings, rows_in
 from acn.rdf.graph import Ints
 
 # The effort of a round is guessed as candidates times elements.
@@ -44,18 +47,23 @@ class Partition:
         candidates: Ints,
         threads: int | None = None,
         only: Ints | None = None,
+        ties: Sequence[tuple[list[int], Ints]] = (),
     ) -> None:
-        """With `only`, no other candidate is put in a cluster, though all count in distances."""
+        """With `only`, no other candidate is put in a cluster, though all count in distances.
+
+        `ties` are likewise the only clusters to split: the tests that each passes, and its rows.
+        """
         self.unfolding = unfolding
         problem = Problem(unfolding.context.adjacency, unfolding.elements, candidates)
         self.matcher = Matcher(problem, threads, unfolding.context.limits)
         self.postings = Postings(unfolding, self.matcher)
         # The entity matches every pattern, and would be the slowest to prove it.
         is_entity = (candidates == unfolding.nodes).all(axis=1)
-        self._others, self._entity_rows = (
-            self.matcher.over(candidates[~is_entity]),
-            int(is_entity.sum()),
-        )
+        position = unfolding.grow_tests() if ties else unfolding.frame
+        extents = [self.postings.passing(tests) for tests, _ in ties]
+        counted = rows_in(reduce(or_, extents)) if ties else slice(None)
+        self._others = self.matcher.over(candidates[counted][~is_entity[counted]])
+        self._entity_rows = int(is_entity.sum())
         self.clusters: dict[int, Cluster] = {}
         placed = (candidates == (candidates if only is None else only)).all(axis=1)
         self.owners = np.where(placed, 0, NONE)
@@ -64,9 +72,13 @@ class Partition:
         self._keys = itertools.count()
         self._has_doubts = False
         self._effort, self._pace, self._bytes = 0, _FIRST_PACE, 0
-        if size := int(placed.sum()):
-            frame = unfolding.frame
-            self._add(Cluster(packed(range(frame)), size, len(candidates), frame))
+        if ties:
+            self.owners[:] = NONE
+        elif size := int(placed.sum()):
+            self._add(Cluster(packed(range(position)), size, len(candidates), position))
+        for (tests, rows), extent in zip(ties, extents, strict=True):
+            cluster = Cluster(packed(tests), len(rows), extent.bit_count(), position)
+            self.owners[rows] = self._add(cluster)
 
     @property
     def is_finished(self) -> bool:

@@ -6,7 +6,7 @@ the candidates, and their own edges are fetched.
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, islice
 from typing import TypeAlias
@@ -15,8 +15,17 @@ from acn.backends.replies import Edges
 from acn.backends.requests import EdgePattern
 from acn.errors import InputError, Message, QueryFailedError
 from acn.navigation.context import QueryContext
+from acn.neighbors.bookkeeping import is_bookkeeping
 from acn.neighbors.description import SearchOptions
-from acn.query.property_paths import PathModifier, PredicatePath, RepeatedPath
+from acn.neighbors.shortcuts import first_steps, shortcuts_of
+from acn.query.property_paths import (
+    PathModifier,
+    PredicatePath,
+    PropertyPath,
+    RepeatedPath,
+    backwards,
+    properties_in,
+)
 from acn.query.tree import Along, Has, Is, Query, Variable, all_of, any_of
 from acn.rdf.graph import Graph
 from acn.rdf.terms import Blank, Entity, Iri, Term, can_be_named
@@ -36,9 +45,13 @@ FETCHED = Iri("urn:x:fetched")
 
 @dataclass(frozen=True, slots=True)
 class Sample:
-    graph: Graph
+    triples: list[Triple]
     pools: list[list[Iri]]
-    """The candidates for each column."""
+    """The candidates for each column, after its entity."""
+
+    @property
+    def graph(self) -> Graph:
+        return Graph.of(self.triples)
 
 
 def fetch_sample(
@@ -47,7 +60,7 @@ def fetch_sample(
     options: SearchOptions,
     also: Collection[Iri] = (),
 ) -> Sample:
-    """A sample around some entities, in at most six requests. `also` are always candidates."""
+    """A sample around some entities, in a few requests. `also` are always candidates."""
     named = [entity for entity in entities if isinstance(entity, Iri)]
     if len(named) < len(entities):
         raise InputError(
@@ -58,31 +71,108 @@ def fetch_sample(
     ]
     schema = query_context.traits.schema
     triples, has_hierarchy = fetch_axioms(query_context, schema.axiom_properties, around)
-    pools = _holders(query_context, named, [t for t in triples if t[1] not in options.ignore])
+    paths = _shortcuts(query_context, options)
+    ways = _ways_from(named, triples, paths)
+    triples += _nameable(
+        _edges(query_context, [EdgePattern.at(named, i, [p], MOST_EDGES) for p, i in ways], paths)
+    )
+    labels = query_context.backend.profile.languages
+    used = {p for _, p, _ in triples if isinstance(p, Iri)}
+    idle = {p for p in used if options.rdfs and is_bookkeeping(p, schema, labels)}
+    telling = [t for t in triples if t[1] not in options.ignore and t[1] not in idle]
+    pools = _holders(query_context, named, telling, paths)
     for column, pool in enumerate(pools):
         listed = [row[column] for row in options.among or () if len(row) == len(pools)]
         pool[:] = [options.fixed[column]] if column in options.fixed else [*also, *(listed or pool)]
     if len(named) > 1:
-        triples += _add_partners(query_context, named, pools, triples, options)
+        triples += _add_partners(query_context, named, pools, triples, options, paths)
 
     candidates = list(dict.fromkeys(chain(*pools)))
     sources = _iris((s for s, _, o in triples if o in named), _MOST_NEIGHBORS)
     properties = {p for s, p, o in triples if s in named or o in named} | {schema.type}
-    wanted = _iris(properties, 500)
+    # A way through a node may only repeat a label, which then shows that.
+    wanted = _iris(properties - paths.keys() - idle.difference(labels if ways else ()), 500)
     patterns = [
         EdgePattern.at(candidates, inverse, wanted, _MOST_TRIPLES) for inverse in (False, True)
     ]
     patterns.append(EdgePattern(sources, wanted, most=_MOST_TRIPLES, to_iris=True))
-    triples += fetch_triples(query_context, patterns)
-    if options.depth > 1:
-        triples += _second_level(query_context, [*named, *candidates], triples)
+    patterns += [EdgePattern.at(candidates, i, [p], _MOST_TRIPLES) for p, i in ways if candidates]
+    triples += _nameable(_edges(query_context, patterns, paths))
+    if (options.depth or 1) > 1:
+        triples += _second_level(query_context, [*named, *candidates], triples, paths)
     if not has_hierarchy:
         classes = (o for _, p, o in triples if p == schema.type)
         triples += fetch_superclasses(query_context, classes)
     # A candidate that shares nothing must be in the graph too.
     known = {*named, *(term for s, _, o in triples for term in (s, o))}
     triples += [(iri, FETCHED, iri) for iri in candidates if iri not in known]
-    return Sample(Graph.of(triples), [[iri, *pool] for iri, pool in zip(named, pools, strict=True)])
+    return Sample(triples, [[iri, *pool] for iri, pool in zip(named, pools, strict=True)])
+
+
+def with_second_level(
+    query_context: QueryContext, sample: Sample, options: SearchOptions
+) -> Sample:
+    """A sample of depth 1, with the edges of what its candidates lead to."""
+    candidates, paths = (
+        list(dict.fromkeys(chain(*sample.pools))),
+        _shortcuts(query_context, options),
+    )
+    further = _second_level(query_context, candidates, sample.triples, paths)
+    return replace(sample, triples=sample.triples + further)
+
+
+def _shortcuts(query_context: QueryContext, options: SearchOptions) -> dict[Iri, PropertyPath]:
+    paths = shortcuts_of(query_context.traits.schema.conventions) if options.rdfs else {}
+    return {iri: p for iri, p in paths.items() if options.ignore.isdisjoint(properties_in(p))}
+
+
+def _ways_from(
+    nodes: Collection[Iri], triples: list[Triple], paths: Mapping[Iri, PropertyPath]
+) -> list[tuple[Iri, bool]]:
+    """The shortcuts whose first step some of the nodes have, each with its direction."""
+    held = {(p, end) for s, p, o in triples for end in (False, True) if (s, o)[end] in nodes}
+    return [
+        (stand_in, inverse)
+        for stand_in, path in paths.items()
+        for inverse in (False, True)
+        if any(
+            (step.property, step.inverse) in held
+            for step in first_steps(backwards(path) if inverse else path)
+        )
+    ]
+
+
+def _edges(
+    query_context: QueryContext, patterns: Sequence[EdgePattern], paths: Mapping[Iri, PropertyPath]
+) -> list[Edges]:
+    """The replies to some patterns. Those for the stand-in of a shortcut are asked as queries."""
+    ways = {
+        at: pattern.properties[0]
+        for at, pattern in enumerate(patterns)
+        if pattern.properties and pattern.properties[0] in paths
+    }
+
+    def query(pattern: EdgePattern, path: PropertyPath) -> Query:
+        link = Along(path if pattern.objects is None else backwards(path), Variable(1))
+        ends = any_of(map(Is, pattern.subjects or pattern.objects or ()))
+        return Query(Variable(0, all_of([ends, link])))
+
+    backend, budget = query_context.backend, query_context.budget
+    plain = [pattern for at, pattern in enumerate(patterns) if at not in ways]
+    replies = backend.edges(plain, budget) if plain else []
+    queries = [query(patterns[at], paths[stand_in]) for at, stand_in in ways.items()]
+    most = max((patterns[at].most or _MOST_TRIPLES for at in ways), default=0)
+    solutions = backend.solutions(queries, most, budget) if queries else []
+    for (at, stand_in), reply in zip(ways.items(), solutions, strict=True):
+        rows = (row if patterns[at].objects is None else row[::-1] for row in reply.rows)
+        # A blank node is another one in each reply.
+        triples: list[tuple[Term, Iri, Term]] = [
+            (s, stand_in, o)
+            for s, o in rows
+            if isinstance(s, Iri) and o and not isinstance(o, Blank)
+        ]
+        replies.insert(at, Edges(triples, reply.exact))
+    return replies
 
 
 def fetch_axioms(
@@ -133,7 +223,10 @@ def _iris(terms: Iterable[Term], most: int) -> list[Iri]:
 
 
 def _holders(
-    query_context: QueryContext, entities: list[Iri], triples: list[Triple]
+    query_context: QueryContext,
+    entities: list[Iri],
+    triples: list[Triple],
+    paths: Mapping[Iri, PropertyPath],
 ) -> list[list[Iri]]:
     """For each entity, the things that share most of its rare values."""
     features: list[tuple[int, EdgePattern]] = []
@@ -149,7 +242,7 @@ def _holders(
         turns = [t for group in by_property.values() for t in enumerate(sorted(group, key=str))]
         turns.sort(key=lambda turn: (turn[0], str(turn[1])))
         features += [(column, pattern) for _, pattern in turns[: _MOST_FEATURES // len(entities)]]
-    replies = query_context.backend.edges([p for _, p in features], query_context.budget)
+    replies = _edges(query_context, [p for _, p in features], paths)
     scores: list[dict[Iri, float]] = [defaultdict(float) for _ in entities]
     for (column, pattern), edges in zip(features, replies, strict=True):
         holders = _open_ends(pattern, edges)
@@ -171,6 +264,7 @@ def _add_partners(
     pools: list[list[Iri]],
     triples: list[Triple],
     options: SearchOptions,
+    paths: Mapping[Iri, PropertyPath],
 ) -> list[Triple]:
     """Add to each pool what is linked to another pool as the entities are. Gives the links."""
     wanted: list[tuple[int, EdgePattern]] = []
@@ -183,7 +277,7 @@ def _add_partners(
                     pattern = EdgePattern.at(starts, inverse, [p], _MOST_CANDIDATES)
                     wanted.append((ends[not inverse], replace(pattern, to_iris=True)))
     links: list[Triple] = []
-    replies = query_context.backend.edges([pattern for _, pattern in wanted], query_context.budget)
+    replies = _edges(query_context, [pattern for _, pattern in wanted], paths)
     for (column, pattern), edges in zip(wanted, replies, strict=True):
         links += edges.triples
         partners = _iris(_open_ends(pattern, edges), _MOST_HOLDERS)
@@ -192,7 +286,10 @@ def _add_partners(
 
 
 def _second_level(
-    query_context: QueryContext, candidates: list[Iri], triples: list[Triple]
+    query_context: QueryContext,
+    candidates: list[Iri],
+    triples: list[Triple],
+    paths: Mapping[Iri, PropertyPath],
 ) -> list[Triple]:
     order = {iri: i for i, iri in reversed([*enumerate(candidates)])}
     nearness: Counter[Term] = Counter()
@@ -208,4 +305,7 @@ def _second_level(
         EdgePattern(subjects=first, most=_MOST_TRIPLES, through_blanks=True),
         EdgePattern(objects=first, most=_MOST_TRIPLES, through_blanks=True),
     ]
-    return fetch_triples(query_context, patterns)
+    further = fetch_triples(query_context, patterns)
+    ways = _ways_from(set(named), further, paths)
+    patterns = [EdgePattern.at(named, inverse, [p], _MOST_TRIPLES) for p, inverse in ways]
+    return further + _nameable(_edges(query_context, patterns, paths))

@@ -2,25 +2,25 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from functools import partial, reduce
 from itertools import chain
-from urllib.parse import quote
 
 from acn.backends.blanks import BlankFacts, blank_facts
 from acn.errors import QueryFailedError
 from acn.language.grammars import Grammar, grammar_of
 from acn.language.lexicon import Lexicon
 from acn.language.notices import Notice, lazy_gettext
-from acn.language.shapes import class_of, name_of
+from acn.language.shapes import class_of, worded_step
 from acn.language.speech import Speech
+from acn.language.statements import in_one, reads_as_is, stand_in, statements
 from acn.navigation.context import QueryContext, variable_names_of
 from acn.neighbors.concept import Clause, Concept, Concession, Neighbors, Shared
+from acn.query.property_paths import properties_in
 from acn.query.scope import columns, iris, is_empty
 from acn.query.tree import (
+    Along,
     Alongside,
     Description,
     Has,
-    Is,
     Part,
     Query,
     Variable,
@@ -29,7 +29,7 @@ from acn.query.tree import (
     trail,
     variable_paths,
 )
-from acn.rdf.terms import Iri, Term
+from acn.rdf.terms import Term
 from acn.sparql.showing import sparql_of, variable_names
 
 _ORDINALS = ("the first", "the second", "the third", "the fourth", "the fifth")
@@ -119,32 +119,33 @@ def _reason(concept: Concept, lexicon: Lexicon) -> str:
     grammar, parts = grammar_of(query, lexicon), conjuncts(query.root.description)
     if all(is_empty(p.value.description if isinstance(p, Alongside) else p) for p in parts):
         return text("is anything in the graph")
-    if len(columns(query.root)) > 1:
+    if len(shown := columns(query.root)) == 1:
+        return in_one(statements(query.root, lexicon, has_noun=True), lexicon)
+    if reads_as_is(query.root, lexicon) or concept._details.variables:
         return grammar.subject()
-    if any(class_of(part, lexicon.schema) for part in parts) and not name_of(query.root):
-        return text("is {0} #member", grammar.subject("a"))
-    return reduce(partial(text, "{0}, and {1}"), map(grammar.predicate, parts))
+    # The name of a column ends in its number.
+    names = {column.id: _ordinal(lexicon.speech, int(column.name[1:]) - 1) for column in shown}
+    return in_one(statements(query.root, lexicon, names=names), lexicon, names[query.root.id])
 
 
 def _shared(lexicon: Lexicon, clause: Clause, is_tuple: bool) -> Shared:
     column, description, decisive, other = clause
     first, query = conjuncts(description)[0], Query(Variable(0, description))
-    if isinstance(first, Has) and other is not None:
+    if isinstance(first, Has | Along) and other is not None:
         query = Query(Variable(0, replace(first, value=Variable(1))))
-        # An IRI without a label reads as its local name.
-        stand_in = Iri(f"urn:x:{quote(_ordinal(lexicon.speech, other))}")
-        description = replace(first, value=Variable(1, Is(stand_in)))
+        description = replace(first, value=Variable(1, stand_in(_ordinal(lexicon.speech, other))))
     text = _feature(lexicon, column if is_tuple else None, description)
     property = first.property if isinstance(first, Has) else lexicon.schema.type
+    if isinstance(first, Along) and not class_of(first, lexicon.schema):
+        step = worded_step(first.property_path, lexicon.schema)
+        property = step.property if step else next(properties_in(first.property_path))
     return Shared(text, property, decisive, query)
 
 
 def _feature(lexicon: Lexicon, column: int | None, description: Description) -> str:
-    text = grammar_of(Query(Variable(0, description)), lexicon).predicate(description)
-    if text.startswith("is one that ") and len(all_variables(description)) == 1:
-        subject = "it" if column is None else _ordinal(lexicon.speech, column)
-        return f"{text.removeprefix('is one that ')} {subject}"
-    return text if column is None else f"{_ordinal(lexicon.speech, column)} {text}"
+    name = "" if column is None else _ordinal(lexicon.speech, column)
+    said = statements(Variable(0, description), lexicon, names={0: name} if name else {})
+    return in_one(said, lexicon, name)
 
 
 def _ordinal(speech: Speech, column: int) -> str:

@@ -123,7 +123,7 @@ def _show(result: "Predictions", as_json: bool) -> None:
         click.echo(json.dumps(predictions_json(result), indent=1))
         return
     for rank, one in enumerate(result.predictions, 1):
-        head = f"{result.labels[one.entity]} {one.fact} (confidence {one.confidence:.2f})"
+        head = f"{one.sentence} (confidence {one.confidence:.2f})"
         click.secho(wrapped(head, f"{rank:>3}. "), bold=True)
         for rule in one.rules:
             sample = "" if rule.exact else ", in a sample"

@@ -115,7 +115,9 @@ def _lines(result: "Neighbors", concept: "Concept", relaxed: bool) -> Iterator[s
         yield from ["answers the query exactly"] * (not concept.dropped)
         return
     yield concept.text
-    if others := [f.text for f in concept.features if f.text not in concept.text][:4]:
+    if others := [f.text for f in concept.features if not (f.decisive or f.text in concept.text)][
+        :4
+    ]:
         yield f"also: {'; '.join(others)}"
 
 

@@ -11,10 +11,8 @@ from navigator.cli.searching import explorer_on, prepare, search_options, show
 @click.option(
     "--depth",
     type=click.IntRange(1, 1_000),
-    default=1,
     metavar="N",
-    show_default=True,
-    help="How many edges away from the entity to look.",
+    help="How many edges away from the entity to look. By default 1, and more on a tie.",
 )
 @click.option(
     "--order",
@@ -34,7 +32,9 @@ from navigator.cli.searching import explorer_on, prepare, search_options, show
 )
 @click.option("--among", multiple=True, metavar="ENTITY", help="Keep to these candidates.")
 @click.option("--no-intervals", is_flag=True, help="Compare numbers and dates only for equality.")
-@click.option("--no-rdfs", is_flag=True, help="Infer nothing from the schema.")
+@click.option(
+    "--no-rdfs", is_flag=True, help="Compare the triples as they are, without the schema."
+)
 def similar(
     entities: tuple[str, ...],
     data: tuple[str, ...],
@@ -44,7 +44,7 @@ def similar(
     lang: str,
     lenient: bool,
     as_json: bool,
-    depth: int,
+    depth: int | None,
     order: str,
     same_class: bool,
     ignore: tuple[str, ...],

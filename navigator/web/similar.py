@@ -59,7 +59,9 @@ def requested_options() -> SearchOptions:
             )
         fixed[int(position) - 1] = find_iri(explorer, entity)
     return SearchOptions(
-        depth=max(1, requested.integer("depth", 1, most=1_000)),
+        depth=max(1, requested.integer("depth", 1, most=1_000))
+        if request.args.get("depth")
+        else None,
         intervals=requested.choice("intervals", "1", "0") == "1",
         rdfs=requested.choice("rdfs", "1", "0") == "1",
         ignore=frozenset(find_property(explorer, p) for p in request.args.getlist("ignore")),

@@ -5,9 +5,9 @@ from dataclasses import replace
 from acn.language.clauses import a_or_any
 from acn.language.grammar import Grammar
 from acn.language.sentence import Span
-from acn.language.shapes import class_of, fact_of
+from acn.language.shapes import class_of, fact_of, main_link
 from acn.language.speech import NounForm, Subject, VerbForm
-from acn.query.tree import Description, Has, TreePath, conjuncts
+from acn.query.tree import Along, Description, Has, TreePath, conjuncts
 
 
 class Translated(Grammar):
@@ -81,6 +81,8 @@ class Dutch(Translated):
     def predicate(self, description: Description) -> str:
         """The relative clause as a main clause, which has its verb first."""
         pronoun, *spans = self._clause(description, (), whose=False)
+        if pronoun.text in ("dat", "die") and self._opens_with_foreign_verb(description):
+            return self._plain(spans)
         for index, span in enumerate(spans):
             words = span.text.split(" ") if span.role == "word" else []
             if span.text in ("(", "die", "dat") or pronoun.text not in ("dat", "die"):
@@ -90,3 +92,12 @@ class Dutch(Translated):
                 rest = [replace(span, text=" ".join(words))] if words else []
                 return self._plain([Span(verb, ()), *spans[:index], *rest, *spans[index + 1 :]])
         return self._one([pronoun, *spans])
+
+    def _opens_with_foreign_verb(self, description: Description) -> bool:
+        link = (
+            main_link(description, self._schema) if isinstance(description, Along) else description
+        )
+        if not isinstance(link, Has) or link.inverse or class_of(link, self._schema):
+            return False
+        form = self._lexicon.form(link.property)
+        return isinstance(form, VerbForm) and form.is_foreign

@@ -1,0 +1,140 @@
+"""The properties that say little of what a thing is like: by their vocabulary, or their values."""
+
+from collections.abc import Collection, Mapping
+
+import numpy as np
+
+from acn.neighbors.edge_runs import edge_runs
+from acn.neighbors.kernels.layout import Adjacency
+from acn.neighbors.shortcuts import Pairs, Shortcuts
+from acn.query.property_paths import properties_in
+from acn.rdf.coded.arrays import Codes, spans
+from acn.rdf.graph import NODE_MASK, SHIFT, Graph, Ints
+from acn.rdf.ordering import TermKind
+from acn.rdf.terms import Iri
+from acn.rdf.vocabulary import FIRST, REST, TYPE, WIKIBASE
+from acn.schema import claims, records
+from acn.schema.schema import Schema
+
+_FEWEST, _SAMPLED, _FEWEST_SERIAL = 20, 200, 200
+"""The triples that show a shape, the most that are looked at, and those of a serial number."""
+_MOSTLY_OWN = 0.9
+
+
+def is_bookkeeping(property: Iri, schema: Schema, labels: Collection[Iri]) -> bool:
+    """Whether a property is known to be about the record, without a look at its values."""
+    conventions = schema.conventions
+    if property in (schema.type, FIRST, REST):
+        return False
+    if conventions.is_wikibase and schema.type != TYPE:
+        # A direct claim says what its statement does.
+        if claims.role_of(property) not in (None, "direct/") or property == claims.REFERENCE:
+            return True
+    is_name = property in labels or property in conventions.synonyms
+    return is_name or records.is_about_record(property) or conventions.is_bookkeeping(property)
+
+
+def _is_constant(objects: Codes) -> bool:
+    return len(objects) >= _FEWEST and objects.min() == objects.max()
+
+
+class Bookkeeping:
+    """The codes of such properties and shortcuts, in one graph."""
+
+    def __init__(
+        self,
+        graph: Graph,
+        stated: Mapping[int, Pairs],
+        shortcuts: Shortcuts,
+        schema: Schema,
+        labels: Collection[Iri],
+    ) -> None:
+        """`graph` has the edges of the shortcuts too. `stated` are the properties to look at."""
+        self._graph = graph
+        self._adjacency = Adjacency(graph.starts, graph.edges, np.empty(0, np.int64))
+        self._labels = [label for label in map(graph.label, labels) if label is not None]
+        self._texts = graph.rank(TermKind.OTHER)
+        self.records: set[int] = set()
+        """Names, notes, edits and what repeats another property. They are never compared."""
+        self.provenance: set[int] = set()
+        """Compared only for an entity of which little else is said."""
+        self.identifiers: set[int] = set()
+        """Only an equal value counts: not having some, and not an interval."""
+        external = self._external_identifiers()
+        for code, pairs in (dict(stated) | shortcuts.pairs).items():
+            is_way = code in shortcuts.pairs
+            properties = (
+                [*properties_in(shortcuts.path(code))] if is_way else [self._graph.iri(code)]
+            )
+            last = properties[-1]
+            if last == schema.type:
+                continue
+            picked = np.linspace(0, len(pairs[0]) - 1, min(_SAMPLED, len(pairs[0]))).astype(int)
+            subjects, objects = (ends[picked].astype(np.int64) for ends in pairs)
+            if (
+                (not is_way and is_bookkeeping(last, schema, labels))
+                or (records.is_authorship(last) and self._are_terms(subjects))
+                or self._repeat_labels(subjects, objects)
+                or (is_way and not shortcuts.is_sample and _is_constant(pairs[1]))
+            ):
+                self.records.add(code)
+            elif any(map(records.is_provenance, properties)):
+                self.provenance.add(code)
+            if (
+                records.is_identifier(last)
+                or code in external
+                or self._are_own(code, objects)
+                or self._are_serial(pairs[1])
+            ):
+                self.identifiers.add(code)
+
+    def _values(self, nodes: Ints, edge_label: int) -> tuple[Ints, Ints]:
+        """For each edge from the nodes, the position of its node, and where it leads."""
+        firsts, sizes = edge_runs(self._adjacency, nodes, edge_label)
+        ends = self._graph.edges[spans(firsts, sizes)] & NODE_MASK
+        return np.repeat(np.arange(len(nodes)), sizes), ends
+
+    def _external_identifiers(self) -> set[int]:
+        """The direct claims of the properties that Wikibase declares to be identifiers."""
+        graph = self._graph
+        kind = graph.code(Iri(WIKIBASE + "ExternalId"))
+        typed = graph.label(Iri(WIKIBASE + "propertyType"), inverse=True)
+        direct = graph.label(Iri(WIKIBASE + "directClaim"))
+        if kind is None or typed is None or direct is None:
+            return set()
+        return set(self._values(graph.targets(kind, typed), direct)[1].tolist())
+
+    def _are_terms(self, nodes: Ints) -> bool:
+        if (edge_label := self._graph.label(TYPE)) is None:
+            return False
+        owners, kinds = self._values(nodes, edge_label)
+        wanted = [code for code in map(self._graph.code, records.TERM_CLASSES) if code is not None]
+        return 2 * len(set(owners[np.isin(kinds, wanted)].tolist())) > len(nodes)
+
+    def _repeat_labels(self, subjects: Ints, objects: Ints) -> bool:
+        """Whether most values are also the label of their holder."""
+        repeated: set[int] = set()
+        for edge_label in self._labels if objects.max() >= self._texts else ():
+            owners, texts = self._values(subjects, edge_label)
+            repeated.update(owners[texts == objects[owners]].tolist())
+        return 2 * len(repeated) > len(subjects)
+
+    def _are_own(self, code: int, objects: Ints) -> bool:
+        """Whether nearly all values are texts or bare IRIs that a single thing has."""
+        if len(objects) < _FEWEST:
+            return False
+        graph = self._graph
+        holders = edge_runs(self._adjacency, objects, 2 * code + 1)[1]
+        ends = graph.edges[graph.starts[objects]], graph.edges[graph.starts[objects + 1] - 1]
+        is_bare = (objects < graph.entities) & (ends[0] >> SHIFT == ends[1] >> SHIFT)
+        return bool(((holders == 1) & (is_bare | (objects >= self._texts))).mean() >= _MOSTLY_OWN)
+
+    def _are_serial(self, objects: Codes) -> bool:
+        """Whether the values are different whole numbers, with few gaps between them."""
+        graph, size = self._graph, len(objects)
+        if size < _FEWEST_SERIAL or not graph.entities <= objects[0] < self._texts:
+            return False
+        low, high = (graph.terms[int(code)].value for code in (objects.min(), objects.max()))
+        if not all(text.isdecimal() and len(text) < 20 for text in (low, high)):
+            return False
+        return size <= int(high) - int(low) + 1 <= 2 * size and len(np.unique(objects)) == size
