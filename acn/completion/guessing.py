@@ -29,6 +29,7 @@ class Guess(NamedTuple):
     value: int
     confidence: float
     rules: list[tuple[RuleFamily, Rule]]
+    more_rules: bool = False
 
 
 class Guesses(NamedTuple):
@@ -49,6 +50,8 @@ class Guesser:
     rules: int
     among: Mapping[int, Sequence[int]] | None = None
     """If given, the only values that may be guessed, by edge label."""
+    bookkeeping: tuple[int, ...] = ()
+    """The properties that a rule is shown with only if there is no better one."""
 
     def __call__(self, question: tuple[int, int]) -> Guesses:
         """The values of one node for one edge label."""
@@ -102,8 +105,13 @@ class Guesser:
             has_room[known.values(values, edge_label ^ 1, 1)[0]] = False
         for position in positions[has_room].tolist():
             guess = self._guess(ranking, edge_label, position, _LEAST_SUPPORT)
-            if guess.rules and guess.rules[0][1].confidence(self.method.smoothing) >= least:
-                yield guess
+            if guess.rules and self._is_telling(best := guess.rules[0][1]):
+                if best.confidence(self.method.smoothing) >= least:
+                    yield guess
+
+    def _is_telling(self, rule: Rule) -> bool:
+        properties = {atom.edge_label >> 1 for atom in rule.body} - {rule.edge_label >> 1}
+        return properties.isdisjoint(self.bookkeeping)
 
     def _guess(self, ranking: Ranking, edge_label: int, position: int, support: int = 1) -> Guess:
         """The guess at a position, with its best rules that have at least `support` examples."""
@@ -113,8 +121,12 @@ class Guesser:
             check_deadline()
             rule = inferences.rule(row)
             rules.setdefault(replace(rule, body=tuple(rule.body)), inferences.family)
-            if len(rules) == self.rules:
+            if sum(map(self._is_telling, rules)) == self.rules:
                 break
-        best = sorted(rules, key=lambda rule: -rule.confidence(self.method.smoothing))
+        shown = [*filter(self._is_telling, rules)] or [*rules][: self.rules]
+        best = sorted(shown, key=lambda rule: -rule.confidence(self.method.smoothing))
+        has_more = len(best) < len(rules) or next(supported, None) is not None
         value, confidence = int(ranking.values[position]), float(ranking.confidences[position])
-        return Guess(edge_label, value, confidence, [(rules[rule], rule) for rule in best])
+        return Guess(
+            edge_label, value, confidence, [(rules[rule], rule) for rule in best], has_more
+        )

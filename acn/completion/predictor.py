@@ -27,6 +27,8 @@ from acn.language.messages import translatable
 from acn.language.notices import Notice, lazy_gettext
 from acn.navigation.explorer import Explorer
 from acn.neighbors.analysis import SharedAnalysis
+from acn.neighbors.bookkeeping import is_bookkeeping
+from acn.query.property_paths import PredicatePath
 from acn.rdf.graph import Graph
 from acn.rdf.terms import Entity, GroundTerm, Iri
 
@@ -84,7 +86,7 @@ class Predictor(SharedAnalysis):
     def values(self, asked: Asked, method: Method, showing: Showing) -> Predictions:
         """The best values for one property, however unlikely."""
         graph, known = self._graph(asked.entity, asked[1:], method)
-        guesser = Guesser(known, method, showing.top, showing.rules)
+        guesser = self._guesser(graph, known, method, showing)
         has_more = False
         if known.is_sample:
             guesser = replace(guesser, top=min(showing.top or _MOST_CHECKED, _MOST_CHECKED))
@@ -101,12 +103,16 @@ class Predictor(SharedAnalysis):
         """The likely values for the properties that such entities usually have."""
         graph, known = self._graph(entity, None, method)
         node, deadline = graph.node(entity), Deadline.for_search(0.7 * self.explorer.timeout)
-        guesser = Guesser(known, method, showing.top, showing.rules)
+        guesser = self._guesser(graph, known, method, showing)
         usual, hidden = usual_labels(known, node), self.explorer.context().hidden
+        # An unnamed node belongs to its owner, and is no value to offer another.
+        nodes = self.explorer.schema.conventions.nodes
         edge_labels = [
             edge_label
             for edge_label in usual.shares
-            if edge_label & 1 in directions and graph.property(edge_label)[0] not in hidden
+            if edge_label & 1 in directions and edge_label >> 1 not in guesser.bookkeeping
+            if (step := PredicatePath(*graph.property(edge_label))) not in nodes
+            and step.property not in hidden
         ]
         guesses = guesser.missing(node, edge_labels, deadline.share(0.5 if known.is_sample else 1))
         crowded = [graph.property(edge_label)[0] for edge_label in guesses.crowded]
@@ -130,6 +136,18 @@ class Predictor(SharedAnalysis):
             notices += self._lacks(shares, showing.language)
         return replace(result, predictions=upheld, _notices=notices)
 
+    def _guesser(
+        self, graph: Graph, known: IndexedGraph, method: Method, showing: Showing
+    ) -> Guesser:
+        return Guesser(
+            known, method, showing.top, showing.rules, None, self._bookkeeping(graph, known)
+        )
+
+    def _bookkeeping(self, graph: Graph, known: IndexedGraph) -> tuple[int, ...]:
+        schema, labels = self.explorer.schema, self.explorer.context().backend.profile.languages
+        codes = (known.edge_labels[::2] >> 1).tolist()
+        return tuple(code for code in codes if is_bookkeeping(graph.iri(code), schema, labels))
+
     def _checked(
         self, sample: Graph, entity: Entity, guesser: Guesser, first: Guesses
     ) -> tuple[Graph, Guesser]:
@@ -148,7 +166,9 @@ class Predictor(SharedAnalysis):
             for property, values in candidates.items()
         }
         known = IndexedGraph(graph, self.explorer.schema, is_sample=True)
-        return graph, replace(guesser, known=known, among=among)
+        return graph, replace(
+            guesser, known=known, among=among, bookkeeping=self._bookkeeping(graph, known)
+        )
 
     def _lacks(self, shares: Mapping[Iri, float], language: str) -> Iterator[Notice]:
         query_context = self.explorer.context(language)
@@ -191,7 +211,7 @@ class Predictor(SharedAnalysis):
         graph, known = prepared
         questions = [_attempt(partial(self._coded, graph, known), asked) for asked in batch]
         sound = [question for question in questions if isinstance(question, tuple)]
-        guesser = Guesser(known, method, showing.top, showing.rules)
+        guesser = self._guesser(graph, known, method, showing)
         reasons = LRUCache[tuple[RuleFamily, Rule], Reason](_KEPT_REASONS)
         with closing(mapped(guesser, sound, running)) as results:
             for question in questions:

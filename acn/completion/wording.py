@@ -67,6 +67,7 @@ def worded(
             confidence=guess.confidence,
             fact=_said(fact, lexicon),
             sentence=_said(fact, lexicon, labels[entity]),
+            more_rules=guess.more_rules,
             rules=sorted((reasons[rule] for _, rule in guess.rules), key=lambda r: -r.confidence),
         )
 

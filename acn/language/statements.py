@@ -7,7 +7,6 @@ it". A variable that comes up again is called by its noun, as in "that neighbor"
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import partial, reduce
 from itertools import chain, count, starmap
 from typing import NamedTuple, TypeAlias, TypeGuard
 from urllib.parse import quote
@@ -49,6 +48,7 @@ _Clause: TypeAlias = tuple[Description, int | None]
 """What is said of a subject, and the variable that is its value, if that is told of apart."""
 
 _LETTERS = "XYZWVUTSRQ"
+_LONGEST_CHAIN = 3
 _SPARE = 10**9
 
 
@@ -85,7 +85,12 @@ def in_one(said: Sequence[Statement], lexicon: Lexicon, name: str = "") -> str:
         opening = subject or (name if previous != "" else "")
         texts.append(f"{opening} {predicate}".strip())
         previous = subject
-    return reduce(partial(lexicon.speech.text, "{0}, and {1}"), texts)
+    return _series(texts, lexicon)
+
+
+def _series(texts: Sequence[str], lexicon: Lexicon) -> str:
+    *others, last = texts
+    return lexicon.speech.text("{0}, and {1}", ", ".join(others), last) if others else last
 
 
 def reads_as_is(root: Variable, lexicon: Lexicon) -> bool:
@@ -193,25 +198,27 @@ class _Flattening:
             parts.append(part)
         return replace(variable, description=all_of(parts)) if nodes else variable
 
-    def _is_simple(self, link: Link) -> bool:
-        """Whether a link and all below it read as one chain of relative clauses."""
+    def _is_simple(self, link: Link, most: int) -> bool:
+        """Whether a link and all below it read as one chain of up to `most` relative clauses."""
         value = link.value
-        if _lacks_verb(link, self._lexicon) or value.id in self._kept:
+        if not most or _lacks_verb(link, self._lexicon) or value.id in self._kept:
             return False
         parts = conjuncts(value.description)
         links = [part for part in parts if self._is_link(part)]
         kinds = [part for part in parts if is_kind(part, self._schema)]
         if isinstance(value.description, Same) or len(kinds) > 1 or (links and name_of(value)):
             return False
-        return len(links) <= 1 and all(map(self._is_simple, links))
+        return len(links) <= 1 and all(self._is_simple(onward, most - 1) for onward in links)
 
     def _flatten(self, variable: Variable) -> None:
         id, is_root = variable.id, variable is self._root
         self._said.setdefault(id, [])
+        # Where letters are in use, they are easier to follow than a mix.
+        most = 1 if self._has_letters and not is_root else _LONGEST_CHAIN
         for part in conjuncts(variable.description):
             if isinstance(part, Alongside):
                 self._flatten(part.value)
-            elif self._is_link(part) and not self._is_simple(part):
+            elif self._is_link(part) and not self._is_simple(part, most):
                 self._add_link(id, part)
             elif isinstance(part, Is) and not is_root and id not in self._mentions:
                 self._mentions[id] = part
@@ -257,7 +264,7 @@ class _Flattening:
         else:
             texts = list(starmap(self._clause, clauses))
         if any(map(self._ends_in_clause, clauses[:-1])):
-            return reduce(partial(self._speech.text, "{0}, and {1}"), texts)
+            return _series(texts, self._lexicon)
         return self._speech.listed(texts)
 
     def _ends_in_clause(self, clause: _Clause) -> bool:
@@ -310,10 +317,11 @@ class _Flattening:
 
     def _may_go_by(self, id: int, noun: str) -> bool:
         """Whether "that" and the noun would point to this variable alone, and fit every verb."""
+        if self._has_letters:
+            return False
         if noun == self._speech.text("thing"):
             # Some languages have no other word for "it".
-            is_taken = self._has_letters or noun in self._names[self._root.id]
-            if is_taken or len(self._nouns) > 2:
+            if noun in self._names[self._root.id] or len(self._nouns) > 2:
                 return False
         elif list(self._nouns.values()).count(noun) > 1:
             return False

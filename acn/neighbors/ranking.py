@@ -13,6 +13,7 @@ from acn.neighbors.description import Feature, FeatureKind, Unfolding
 from acn.neighbors.matcher import Pattern, flattened, portions
 from acn.rdf.coded.arrays import NOTHING, Codes, among
 from acn.rdf.graph import Ints
+from acn.schema.records import TERM_CLASSES
 
 _WORTH = {
     FeatureKind.CLASS: 1.0,
@@ -24,6 +25,8 @@ _WORTH = {
 _EQUAL_MEASURE = 0.25
 """Two equal numbers or dates are mostly chance, and say little more than two close ones."""
 _INFERRED_CLASS = 0.3
+_TERM_CLASS = 0.9
+"""A mint that is also a SKOS concept is first of all a mint."""
 _PER_LEVEL = 0.2
 _LINK = 20
 """The worth of an edge between two columns: a tuple is asked about for its links."""
@@ -40,7 +43,10 @@ def _weight(unfolding: Unfolding, feature: Feature) -> float:
     if feature.sort == FeatureKind.VALUE and context.intervals(feature.edge_label, feature.target):
         worth = _EQUAL_MEASURE
     elif feature.sort == FeatureKind.CLASS:
-        worth = worth if feature.target in context.entailment.stated_classes else _INFERRED_CLASS
+        if feature.target not in context.entailment.stated_classes:
+            worth = _INFERRED_CLASS
+        elif context.terms[feature.target] in TERM_CLASSES:
+            worth = _TERM_CLASS
     elif feature.sort == FeatureKind.EDGE and feature.variable < feature.target < unfolding.arity:
         worth = _LINK
     return feature.rarity * worth * _PER_LEVEL ** unfolding.levels[feature.variable]
