@@ -27,7 +27,7 @@ from acn.language.messages import translatable
 from acn.language.notices import Notice, lazy_gettext
 from acn.navigation.explorer import Explorer
 from acn.neighbors.analysis import SharedAnalysis
-from acn.neighbors.bookkeeping import is_bookkeeping
+from acn.neighbors.bookkeeping import is_bookkeeping, labels_of
 from acn.query.property_paths import PredicatePath
 from acn.rdf.graph import Graph
 from acn.rdf.terms import Entity, GroundTerm, Iri
@@ -144,7 +144,7 @@ class Predictor(SharedAnalysis):
         )
 
     def _bookkeeping(self, graph: Graph, known: IndexedGraph) -> tuple[int, ...]:
-        schema, labels = self.explorer.schema, self.explorer.context().backend.profile.languages
+        schema, labels = self.explorer.schema, labels_of(self.explorer.context().backend.profile)
         codes = (known.edge_labels[::2] >> 1).tolist()
         return tuple(code for code in codes if is_bookkeeping(graph.iri(code), schema, labels))
 

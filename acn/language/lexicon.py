@@ -249,7 +249,8 @@ def _cut(text: str, length: int) -> str:
 
 
 def _local_name(iri: Iri) -> str:
-    return unquote(split_iri(iri.value)[1]).rstrip("/#") or iri.value
+    # `…/latium#this` is the thing that the document `…/latium` is about.
+    return unquote(split_iri(iri.value.removesuffix("#this"))[1]).rstrip("/#") or iri.value
 
 
 def _readable(local: str) -> str:

@@ -29,7 +29,7 @@ def spaced(spans: Iterable[Span]) -> list[tuple[str, Span]]:
     """Each span with the space, if any, that goes before it."""
     result: list[tuple[str, Span]] = []
     for span in spans:
-        closes = span.role == "word" and span.text.startswith((",", ")", "?", "\xa0"))
+        closes = span.role == "word" and span.text.startswith((",", ")", "?", ".", "\xa0"))
         last = result[-1][1] if result else None
         opened = not last or last.elided or (last.role == "word" and last.text == "(")
         result.append(("" if closes or opened else " ", span))

@@ -7,7 +7,7 @@ it". A variable that comes up again is called by its noun, as in "that neighbor"
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import chain, count, starmap
+from itertools import chain, count, groupby, starmap
 from typing import NamedTuple, TypeAlias, TypeGuard
 from urllib.parse import quote
 
@@ -80,11 +80,13 @@ def statements(
 
 def in_one(said: Sequence[Statement], lexicon: Lexicon, name: str = "") -> str:
     """The statements joined by "and". The root is named once for each run of its own."""
-    texts, previous = [], None
-    for subject, predicate in said:
-        opening = subject or (name if previous != "" else "")
-        texts.append(f"{opening} {predicate}".strip())
-        previous = subject
+    texts = []
+    for subject, run in groupby(said, lambda statement: statement.subject):
+        predicates = [statement.predicate for statement in run]
+        if subject:
+            texts += [f"{subject} {predicate}" for predicate in predicates]
+        else:
+            texts.append(f"{name} {_series(predicates, lexicon)}".strip())
     return _series(texts, lexicon)
 
 
@@ -208,7 +210,16 @@ class _Flattening:
         kinds = [part for part in parts if is_kind(part, self._schema)]
         if isinstance(value.description, Same) or len(kinds) > 1 or (links and name_of(value)):
             return False
+        if links and kinds and not self._takes_noun(link):
+            return False
         return len(links) <= 1 and all(self._is_simple(onward, most - 1) for onward in links)
+
+    def _takes_noun(self, link: Link) -> bool:
+        """Whether a link's value goes by its own class, and not by the property's noun."""
+        step, verb = worded_step(_path(link), self._schema), _verb_of(link, self._lexicon)
+        if step is None or verb is None:
+            return step is not None and step.inverse
+        return not (step.inverse or self._speech.value_noun(verb))
 
     def _flatten(self, variable: Variable) -> None:
         id, is_root = variable.id, variable is self._root

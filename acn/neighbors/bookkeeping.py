@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping
 
 import numpy as np
 
+from acn.backends.profile import Profile
 from acn.neighbors.edge_runs import edge_runs
 from acn.neighbors.kernels.layout import Adjacency
 from acn.neighbors.shortcuts import Pairs, Shortcuts
@@ -19,6 +20,12 @@ from acn.schema.schema import Schema
 _FEWEST, _SAMPLED, _FEWEST_SERIAL = 20, 200, 200
 """The triples that show a shape, the most that are looked at, and those of a serial number."""
 _MOSTLY_OWN = 0.9
+
+
+def labels_of(profile: Profile) -> list[Iri]:
+    """The label properties, without any that was only picked for want of one."""
+    declared = profile.traits.schema.labels
+    return [p for p in profile.languages if p in declared or records.is_name(p)]
 
 
 def is_bookkeeping(property: Iri, schema: Schema, labels: Collection[Iri]) -> bool:
@@ -126,7 +133,7 @@ class Bookkeeping:
         graph = self._graph
         holders = edge_runs(self._adjacency, objects, 2 * code + 1)[1]
         ends = graph.edges[graph.starts[objects]], graph.edges[graph.starts[objects + 1] - 1]
-        is_bare = (objects < graph.entities) & (ends[0] >> SHIFT == ends[1] >> SHIFT)
+        is_bare = (objects < graph.rank(TermKind.BLANK)) & (ends[0] >> SHIFT == ends[1] >> SHIFT)
         return bool(((holders == 1) & (is_bare | (objects >= self._texts))).mean() >= _MOSTLY_OWN)
 
     def _are_serial(self, objects: Codes) -> bool:

@@ -194,7 +194,7 @@ class Unfolding:
         if (is_inner := context.shortcuts.is_inner) is not None:
             # Shortcuts say what such a node holds. One that has a name may itself be shared.
             is_shared = (supports > 1) & (targets < context.named)
-            kept = is_shared | ~is_inner[targets]
+            kept = is_shared | ~is_inner[targets] | np.isin(targets, self.nodes)
             edges, edge_labels, targets, supports = (
                 column[kept] for column in (edges, edge_labels, targets, supports)
             )
@@ -231,7 +231,10 @@ class Unfolding:
         return [
             e
             for e in edges
-            if e.support > 1 or e.edge_label >> 1 not in identifiers or e.edge_label & 1
+            if e.support > 1
+            or e.edge_label >> 1 not in identifiers
+            or e.edge_label & 1
+            or e.target in self.nodes
         ]
 
     def _add_direct_tests(self, variable: int, edges: list[_Edge]) -> None:

@@ -18,6 +18,7 @@ from acn.query.atoms import Atom, Condition, Edge, tree_of, variables_in
 from acn.query.tree import Is, Query, Variable
 from acn.rdf.graph import Ints
 from acn.rdf.terms import Blank
+from acn.schema.owl import is_meta
 
 _SAMPLED_FEATURES = 3
 
@@ -67,26 +68,21 @@ class Explainer:
         return Concept(cluster.distance, len(rows), members, query, details, same_class=same_class)
 
     def _nouns(self, elements: list[int], pattern: list[int]) -> list[int]:
-        """A class for each further variable that would otherwise be "something", or said twice."""
-        features, stated = self._features, self._context.entailment.stated_classes
-        edges = [features[i] for i in elements if features[i].sort == FeatureKind.EDGE]
-        uses = Counter(features[index].variable for index in elements)
-        bare = {e.target for e in edges if e.edge_label & 1 or uses[e.target] > 1}
-        bare -= {
-            *self._columns,
-            *(features[i].variable for i in elements if features[i].sort == FeatureKind.CLASS),
-        }
-        classes = (
-            [
-                i
-                for i in pattern
-                if features[i].sort == FeatureKind.CLASS and features[i].variable in bare
-            ]
-            if bare
-            else []
-        )
-        rarest_last = reversed(self._ranked([i for i in classes if features[i].target in stated]))
-        return list({features[index].variable: index for index in rarest_last}.values())
+        """A class for each further variable that would be "something", and hard to refer to."""
+        features, context = self._features, self._context
+        said = [features[index] for index in elements]
+        uses = Counter(feature.variable for feature in said)
+        bare = {f.target for f in said if f.sort == FeatureKind.EDGE and f.edge_label & 1}
+        bare |= {f.variable for f in said if f.edge_label & 1 or uses[f.variable] > 1}
+        bare -= {*self._columns, *(f.variable for f in said if f.sort == FeatureKind.CLASS)}
+        classes = [
+            index
+            for index in (pattern if bare else ())
+            if features[index].sort == FeatureKind.CLASS and features[index].variable in bare
+            if features[index].target in context.entailment.stated_classes
+            and not is_meta(context.graph.iri(features[index].target))
+        ]
+        return list({features[i].variable: i for i in reversed(self._ranked(classes))}.values())
 
     def _rarest_values(self, reason: list[int], core: list[int]) -> list[int]:
         values: dict[tuple[int, int], int] = {}
@@ -133,6 +129,10 @@ class Explainer:
                 fact = (sort, variable, 0 if is_named else edge_label >> 1, target)
                 if index in leading or fact in said or len(clauses) == most:
                     continue
+                if elements is not reason and is_named and target in self._unfolding.nodes:
+                    # "Is located in a country that the entity is located in" adds nothing.
+                    if variable >= self._arity:
+                        continue
                 beyond = paths[target] if sort == FeatureKind.EDGE else ()
                 chain = [*paths[variable], *beyond, index]
                 chain += self._nouns(chain, core)

@@ -13,6 +13,7 @@ from acn.language.notices import Notice, lazy_gettext
 from acn.navigation.context import QueryContext
 from acn.navigation.explorer import Explorer
 from acn.neighbors.analysis import SharedAnalysis
+from acn.neighbors.bookkeeping import labels_of
 from acn.neighbors.concept import Neighbors
 from acn.neighbors.context import GraphContext, SearchLimits
 from acn.neighbors.counting import counted
@@ -81,7 +82,7 @@ class SimilaritySearch(SharedAnalysis):
             return self._contexts.get(rdfs)
 
     def _context_of(self, graph: Graph, rdfs: bool, *, is_sample: bool = False) -> GraphContext:
-        schema, labels = self.explorer.schema, self.explorer.context().backend.profile.languages
+        schema, labels = self.explorer.schema, labels_of(self.explorer.context().backend.profile)
         return GraphContext(
             graph, schema, rdfs=rdfs, limits=self._limits, labels=labels, is_sample=is_sample
         )

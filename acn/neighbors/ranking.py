@@ -13,7 +13,7 @@ from acn.neighbors.description import Feature, FeatureKind, Unfolding
 from acn.neighbors.matcher import Pattern, flattened, portions
 from acn.rdf.coded.arrays import NOTHING, Codes, among
 from acn.rdf.graph import Ints
-from acn.schema.records import TERM_CLASSES
+from acn.schema.records import SHACL, TERM_CLASSES
 
 _WORTH = {
     FeatureKind.CLASS: 1.0,
@@ -43,9 +43,10 @@ def _weight(unfolding: Unfolding, feature: Feature) -> float:
     if feature.sort == FeatureKind.VALUE and context.intervals(feature.edge_label, feature.target):
         worth = _EQUAL_MEASURE
     elif feature.sort == FeatureKind.CLASS:
-        if feature.target not in context.entailment.stated_classes:
+        kind = context.graph.iri(feature.target)
+        if feature.target not in context.entailment.stated_classes or kind.value.startswith(SHACL):
             worth = _INFERRED_CLASS
-        elif context.terms[feature.target] in TERM_CLASSES:
+        elif kind in TERM_CLASSES:
             worth = _TERM_CLASS
     elif feature.sort == FeatureKind.EDGE and feature.variable < feature.target < unfolding.arity:
         worth = _LINK

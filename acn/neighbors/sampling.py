@@ -15,7 +15,7 @@ from acn.backends.replies import Edges
 from acn.backends.requests import EdgePattern
 from acn.errors import InputError, Message, QueryFailedError
 from acn.navigation.context import QueryContext
-from acn.neighbors.bookkeeping import is_bookkeeping
+from acn.neighbors.bookkeeping import is_bookkeeping, labels_of
 from acn.neighbors.description import SearchOptions
 from acn.neighbors.shortcuts import first_steps, shortcuts_of
 from acn.query.property_paths import (
@@ -76,7 +76,7 @@ def fetch_sample(
     triples += _nameable(
         _edges(query_context, [EdgePattern.at(named, i, [p], MOST_EDGES) for p, i in ways], paths)
     )
-    labels = query_context.backend.profile.languages
+    labels = labels_of(query_context.backend.profile)
     used = {p for _, p, _ in triples if isinstance(p, Iri)}
     idle = {p for p in used if options.rdfs and is_bookkeeping(p, schema, labels)}
     telling = [t for t in triples if t[1] not in options.ignore and t[1] not in idle]

@@ -149,7 +149,11 @@ class Shortcuts:
         return self._stated.get(-1 if code is None else code, (NOTHING, NOTHING))
 
     def _ends_of(self, step: PredicatePath) -> Codes:
-        return self._pairs_of(step.property)[not step.inverse]
+        """The unnamed nodes that a step leads to."""
+        ends = self._pairs_of(step.property)[not step.inverse]
+        if self._conventions.nodes[step].has_iris:
+            return ends
+        return ends[ends >= self._graph.rank(TermKind.BLANK)]
 
     def _encoding_nodes(self) -> Iterator[Codes]:
         for code, (subjects, _) in self._stated.items():

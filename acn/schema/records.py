@@ -66,6 +66,10 @@ def is_about_record(property: Iri) -> bool:
     return _EDITS.fullmatch(split_iri(property.value)[1]) is not None
 
 
+def is_name(property: Iri) -> bool:
+    return property.value.lower().endswith(("label", "name", "title", "literalform"))
+
+
 def is_authorship(property: Iri) -> bool:
     """Whether a property tells who made a thing and when. Of a term, that is who recorded it."""
     return property in _AUTHORSHIP

@@ -12,62 +12,73 @@ from tests.support.engine import opened
 from tests.support.graphs import HEADER, ex
 
 PROPERTIES = ("pal", "boss", "rival")
+VERBS = ("likes", "helps", "knows")
 DIFFERENT = " (all these being different)"
 STEP = re.compile(
     r"(?:(?:has a|whose) (?P<forward>\w+)|has as (?P<to>\w+) (?P<end>\w+)"
+    r"|(?P<verb>likes|helps|knows) (?:both (?P<first>\w+) and )?(?P<object>\w+)"
     r"|is the (?P<backward>\w+) of (?P<start>\w+)|is a (?P<type>\w+))(?: that | |$)"
 )
+CLAUSE = re.compile(r"(?:(?P<subject>[A-Z]|e\d+|Cat|Dog|something) )?(?P<predicate>.*)")
 
 
-def graph(seed):
+def graph(seed, properties):
     """Many things lack each property, and paths come back on themselves."""
     rng, names = random.Random(seed), [f":e{n}" for n in range(14)]
     lines = [f"{name} a :{rng.choice(['Cat', 'Dog'])} ." for name in names]
-    for property, count in zip(PROPERTIES, (16, 9, 4), strict=True):
+    for property, count in zip(properties, (16, 9, 4), strict=True):
         lines += [f"{rng.choice(names)} :{property} {rng.choice(names)} ." for _ in range(count)]
-    return HEADER + "\n".join(lines) + ":boss rdfs:subPropertyOf :pal ."
+    return HEADER + "\n".join(lines) + f":{properties[1]} rdfs:subPropertyOf :{properties[0]} ."
 
 
-def pattern(subject, words, fresh):
+def pattern(words, fresh):
+    """The triple patterns of some clauses. One without a subject has that of the one before."""
+
     def term(name):
-        return (
-            next(fresh)
-            if name in (None, "something")
-            else f"?{name}"
-            if name in "XY"
-            else f":{name}"
-        )
+        if name in (None, "something"):
+            return next(fresh)
+        return f"?{name}" if len(name) == 1 else f":{name}"
 
-    path, stops, lines = words.removesuffix(DIFFERENT), [term(subject)], []
-    assert "".join(step[0] for step in STEP.finditer(path)) == path
-    for step in STEP.finditer(path):
-        name = step["forward"] or step["to"] or step["backward"] or "type"
-        property = "a" if name == "type" else f":{name}"
-        stops.append(term(step["end"] or step["start"] or (step["type"] or "").title() or None))
-        start, end = stops[-2:][:: -1 if step["backward"] else 1]
-        lines.append(f"{start} {property} {end} .")
-    if words != path:
-        lines += [f"FILTER({one} != {two})" for one, two in itertools.combinations(stops, 2)]
+    lines, met = [], []
+    for clause in re.split(r", and |, |(?<!both \w) (?<!both e\d )(?<!both e\d\d )and ", words):
+        said = CLAUSE.fullmatch(clause.removesuffix(DIFFERENT))
+        if said["subject"]:
+            subject = term(said["subject"])
+        met.append(at := subject)
+        assert "".join(step[0] for step in STEP.finditer(said["predicate"])) == said["predicate"]
+        for step in STEP.finditer(said["predicate"]):
+            name = step["forward"] or step["to"] or step["backward"] or step["verb"] or "type"
+            property = "a" if name == "type" else f":{name}"
+            value = step["end"] or step["start"] or step["object"] or (step["type"] or "").title()
+            for end in map(term, [*filter(None, [step["first"]]), value or None]):
+                one, two = (end, at) if step["backward"] else (at, end)
+                lines.append(f"{one} {property} {two} .")
+                met.append(end)
+            at = end
+        if clause.endswith(DIFFERENT):
+            pairs = itertools.combinations(dict.fromkeys(met), 2)
+            lines += [f"FILTER({one} != {two})" for one, two in pairs]
     return " ".join(lines)
 
 
 def queries(sentence):
-    subject, premise, conclusion = re.fullmatch(r"If (\w+) (.*), then \1 (.*)\.", sentence).groups()
     fresh = (f"?v{n}" for n in itertools.count())
-    body = " ".join(pattern(subject, words, fresh) for words in premise.split(", and "))
-    head = pattern(subject, conclusion, fresh)
+    body, head = (
+        pattern(w, fresh) for w in re.fullmatch(r"If (.*), then (.*)\.", sentence).groups()
+    )
     prefixes = "PREFIX : <http://example.org/>"
     return [f"{prefixes} SELECT DISTINCT ?X ?Y {{ {where} }}" for where in (body + head, body)]
 
 
+@pytest.mark.parametrize(("names", "depth"), [(PROPERTIES, 3), (PROPERTIES, 5), (VERBS, 4)])
 @pytest.mark.parametrize("seed", range(4))
-def test_a_rule_says_every_condition_that_its_counts_depend_on(tmp_path, seed):
+def test_a_rule_says_every_condition_that_its_counts_depend_on(tmp_path, seed, names, depth):
     rules = {}
-    with opened(tmp_path, graph(seed)) as (finder, plain):
+    with opened(tmp_path, graph(seed, names)) as (finder, plain):
         predictor = Predictor(finder.explorer)
-        for entity, (property, inverse) in enumerate(itertools.product(PROPERTIES, (False, True))):
+        for entity, (property, inverse) in enumerate(itertools.product(names, (False, True))):
             asked = Asked(ex(f"e{entity}"), ex(property), inverse)
-            for one in predictor.values(asked, Method(depth=3), Showing(3, 6)).predictions:
+            for one in predictor.values(asked, Method(depth=depth), Showing(3, 6)).predictions:
                 rules |= {rule.text: rule for rule in one.rules}
     for text, rule in rules.items():
         counts = [rule.support, rule.cases]

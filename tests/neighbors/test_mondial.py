@@ -95,8 +95,13 @@ def test_rome_is_to_italy_as_paris_is_to_france(europe):
 def test_an_endpoint_gives_true_distances_from_a_few_requests(europe, requests, name, depth):
     local, remote, plain = europe
     entity, listing = local.explorer.find(name), Listing(top=5, by_distance=False)
-    found = remote.similar([entity], SearchOptions(depth), listing)
+    remote.similar([entity], SearchOptions(depth, rdfs=False), listing)
     assert len(requests) <= 7
+    requests.clear()
+    remote.explorer.clear_cache(profile=False)
+    found = remote.similar([entity], SearchOptions(depth), listing)
+    # The ways through nodes are asked for apart, once in each round.
+    assert len(requests) <= 7 + 2 + depth
     assert not found.complete and found.notices[0].startswith("Sampled: ")
     for concept in found.concepts:
         answers = plain.rows(concept.sparql)
