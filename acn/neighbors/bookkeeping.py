@@ -12,8 +12,9 @@ from acn.query.property_paths import properties_in
 from acn.rdf.coded.arrays import Codes, spans
 from acn.rdf.graph import NODE_MASK, SHIFT, Graph, Ints
 from acn.rdf.ordering import TermKind
-from acn.rdf.terms import Iri
-from acn.rdf.vocabulary import FIRST, REST, TYPE, WIKIBASE
+from acn.rdf.terms import Iri, Literal, Term
+from acn.rdf.values import is_compared_by_value
+from acn.rdf.vocabulary import FIRST, REST, TYPE
 from acn.schema import claims, records
 from acn.schema.schema import Schema
 
@@ -39,6 +40,15 @@ def is_bookkeeping(property: Iri, schema: Schema, labels: Collection[Iri]) -> bo
             return True
     is_name = property in labels or property in conventions.synonyms
     return is_name or records.is_about_record(property) or conventions.is_bookkeeping(property)
+
+
+def is_external(property: Iri, value: Term) -> bool:
+    """Whether a claim of Wikibase gives an identifier, a text or a file, and no item or amount."""
+    if claims.role_of(property) != "direct/":
+        return False
+    if isinstance(value, Literal):
+        return not is_compared_by_value(value)
+    return isinstance(value, Iri) and "/entity/" not in value.value
 
 
 def _is_constant(objects: Codes) -> bool:
@@ -67,7 +77,6 @@ class Bookkeeping:
         """Compared only for an entity of which little else is said."""
         self.identifiers: set[int] = set()
         """Only an equal value counts: not having some, and not an interval."""
-        external = self._external_identifiers()
         for code, pairs in (dict(stated) | shortcuts.pairs).items():
             is_way = code in shortcuts.pairs
             properties = (
@@ -89,7 +98,7 @@ class Bookkeeping:
                 self.provenance.add(code)
             if (
                 records.is_identifier(last)
-                or code in external
+                or is_external(last, graph.terms[int(objects[-1])])
                 or self._are_own(code, objects)
                 or self._are_serial(pairs[1])
             ):
@@ -100,16 +109,6 @@ class Bookkeeping:
         firsts, sizes = edge_runs(self._adjacency, nodes, edge_label)
         ends = self._graph.edges[spans(firsts, sizes)] & NODE_MASK
         return np.repeat(np.arange(len(nodes)), sizes), ends
-
-    def _external_identifiers(self) -> set[int]:
-        """The direct claims of the properties that Wikibase declares to be identifiers."""
-        graph = self._graph
-        kind = graph.code(Iri(WIKIBASE + "ExternalId"))
-        typed = graph.label(Iri(WIKIBASE + "propertyType"), inverse=True)
-        direct = graph.label(Iri(WIKIBASE + "directClaim"))
-        if kind is None or typed is None or direct is None:
-            return set()
-        return set(self._values(graph.targets(kind, typed), direct)[1].tolist())
 
     def _are_terms(self, nodes: Ints) -> bool:
         if (edge_label := self._graph.label(TYPE)) is None:

@@ -15,7 +15,7 @@ from acn.backends.replies import Edges
 from acn.backends.requests import EdgePattern
 from acn.errors import InputError, Message, QueryFailedError
 from acn.navigation.context import QueryContext
-from acn.neighbors.bookkeeping import is_bookkeeping, labels_of
+from acn.neighbors.bookkeeping import is_bookkeeping, is_external, labels_of
 from acn.neighbors.description import SearchOptions
 from acn.neighbors.shortcuts import first_steps, shortcuts_of
 from acn.query.property_paths import (
@@ -79,6 +79,11 @@ def fetch_sample(
     labels = labels_of(query_context.backend.profile)
     used = {p for _, p, _ in triples if isinstance(p, Iri)}
     idle = {p for p in used if options.rdfs and is_bookkeeping(p, schema, labels)}
+    idle |= {
+        p
+        for _, p, o in triples
+        if options.rdfs and isinstance(p, Iri) and p != schema.type and is_external(p, o)
+    }
     telling = [t for t in triples if t[1] not in options.ignore and t[1] not in idle]
     pools = _holders(query_context, named, telling, paths)
     for column, pool in enumerate(pools):

@@ -44,7 +44,8 @@ PARTS = ':partOf rdfs:label "part of" .' + "".join(
 )
 ROOMS = """:hasPart owl:inverseOf :isPartOf . :ground :hasPart :hall . :attic :hasPart :loft .
     :hall a :Room . :loft a :Room . :porch a :Room ; :isPartOf :ground ."""
-CONCEPTS = """:oak a skos:Concept ; skos:broader :tree ; skos:altLabel "Quercus" ; dct:creator :ann ;
+CONCEPTS = """
+    :oak a skos:Concept ; skos:broader :tree ; skos:altLabel "Quercus" ; dct:creator :ann ;
         dct:modified "2020-01-01"^^xsd:date ; skos:changeNote "Moved" ; :recordId 11 ;
         prov:wasAttributedTo :ann .
     :cod a skos:Concept ; skos:broader :fish ; skos:altLabel "Quercus" ; dct:creator :ann ;
@@ -139,6 +140,21 @@ def test_a_serial_number_and_a_text_of_its_own_are_told_by_their_values(tmp_path
     assert {f.property for c in concepts for f in c.features} == {ex("colour"), ex("height")}
 
 
+def test_wikibase_is_compared_by_its_direct_claims_and_not_by_having_an_identifier(source):
+    turtle = """@prefix wd: <http://www.wikidata.org/entity/> .
+        @prefix p: <http://www.wikidata.org/prop/> .
+        @prefix wdt: <http://www.wikidata.org/prop/direct/> .
+        @prefix wikibase: <http://wikiba.se/ontology#> .
+        :a wdt:P31 wd:Q5 ; wdt:P19 wd:Q1 ; wdt:P214 "1" ; p:P19 :s1 .
+        :b wdt:P31 wd:Q5 ; wdt:P19 wd:Q2 ; wdt:P214 "2" ; p:P19 :s2 .
+        :c wdt:P31 wd:Q5 ; wdt:P19 wd:Q1 .
+        :s1 wikibase:rank wikibase:NormalRank . :s2 wikibase:rank wikibase:NormalRank ."""
+    with source(turtle) as (finder, plain):
+        concepts = concepts_of(finder, plain, "a")
+    used = {f.property.value.partition("/prop/")[2] for c in concepts for f in c.features}
+    assert (members(concepts[0]), used) == ({"c"}, {"direct/P31", "direct/P19"})
+
+
 @pytest.mark.parametrize("by_distance", [False, True])
 def test_a_tie_is_broken_further_out_unless_a_depth_is_given(source, by_distance):
     listing = Listing(top=0, by_distance=by_distance)
@@ -183,7 +199,7 @@ def test_each_query_gives_its_extent_and_each_candidate_is_in_one_group(tmp_path
 
 
 LAKES = """:locatedIn rdfs:label "located in"@en, "situé dans"@fr, "situado en"@es, "ligt in"@nl .
-    :neighbor rdfs:label "neighbor"@en, "voisin"@fr, "vecino"@es, "buur"@nl .
+    :neighbor rdfs:label "neighbor"@en, "voisin"@fr, "vecino"@es, "buurland"@nl .
     :Peru :neighbor :Bolivia . :Chad :neighbor :Niger . :Spain :neighbor :France .
     :Titicaca :locatedIn :Peru, :Bolivia . :Fitri :locatedIn :Chad, :Niger .
     :Ebro :locatedIn :Spain . :Seine :locatedIn :France ."""
@@ -195,7 +211,7 @@ LAKES = """:locatedIn rdfs:label "located in"@en, "situé dans"@fr, "situado en"
         ("en", "has a neighbor, and something is located in both it and that neighbor"),
         ("fr", "a un voisin, et quelque chose est situé dans cet élément et ce voisin"),
         ("es", "tiene un vecino, y algo está situado en este elemento y ese vecino"),
-        ("nl", "heeft een buur, en iets ligt in zowel dit ding als die buur"),
+        ("nl", "heeft een buurland, en iets ligt in zowel dit ding als dat buurland"),
     ],
 )
 def test_a_cycle_is_said_in_plain_statements(tmp_path, language, text):

@@ -5,8 +5,9 @@ from dataclasses import replace
 from acn.language.clauses import a_or_any
 from acn.language.grammar import Grammar
 from acn.language.sentence import Span
-from acn.language.shapes import class_of, fact_of, main_link
+from acn.language.shapes import class_of, fact_of, is_kind, worded_step
 from acn.language.speech import NounForm, Subject, VerbForm
+from acn.query.property_paths import PredicatePath
 from acn.query.tree import Along, Description, Has, TreePath, conjuncts
 
 
@@ -80,9 +81,9 @@ class Spanish(Translated):
 class Dutch(Translated):
     def predicate(self, description: Description) -> str:
         """The relative clause as a main clause, which has its verb first."""
+        if said := self._verb_first(description):
+            return self._plain(said)
         pronoun, *spans = self._clause(description, (), whose=False)
-        if pronoun.text in ("dat", "die") and self._opens_with_foreign_verb(description):
-            return self._plain(spans)
         for index, span in enumerate(spans):
             words = span.text.split(" ") if span.role == "word" else []
             if span.text in ("(", "die", "dat") or pronoun.text not in ("dat", "die"):
@@ -93,11 +94,29 @@ class Dutch(Translated):
                 return self._plain([Span(verb, ()), *spans[:index], *rest, *spans[index + 1 :]])
         return self._one([pronoun, *spans])
 
-    def _opens_with_foreign_verb(self, description: Description) -> bool:
-        link = (
-            main_link(description, self._schema) if isinstance(description, Along) else description
-        )
-        if not isinstance(link, Has) or link.inverse or class_of(link, self._schema):
-            return False
-        form = self._lexicon.form(link.property)
-        return isinstance(form, VerbForm) and form.is_foreign
+    def _verb_first(self, description: Description) -> list[Span]:
+        """A link in the words of its label, which are those of a main clause: "mondt uit in"."""
+        if not isinstance(description, Has | Along) or is_kind(description, self._schema):
+            return []
+        if isinstance(description, Along):
+            step = worded_step(description.property_path, self._schema)
+        else:
+            step = (
+                None
+                if fact_of(description)
+                else PredicatePath(description.property, description.inverse)
+            )
+        if (
+            not step
+            or step.inverse
+            or isinstance(form := self._lexicon.form(step.property), NounForm)
+        ):
+            return []
+        if form.is_foreign:
+            words = self._speech.quoted(form.affirmative)
+        elif self._subject.plural:
+            return []
+        else:
+            lacks_copula = "[is|zijn]" in form.affirmative and not form.name.startswith("is ")
+            words = "is " * lacks_copula + form.name
+        return [Span(words, (), "property"), *self._noun(description.value, (0,), "a", False)]
