@@ -95,14 +95,6 @@ def _series(texts: Sequence[str], lexicon: Lexicon) -> str:
     return lexicon.speech.text("{0}, and {1}", ", ".join(others), last) if others else last
 
 
-def reads_as_is(root: Variable, lexicon: Lexicon) -> bool:
-    """Whether a pattern has neither a cycle nor a link that is better said from its other end."""
-    return not any(
-        isinstance(part, Same) or (isinstance(part, Has | Along) and _lacks_verb(part, lexicon))
-        for part in all_parts(root)
-    )
-
-
 def _path(link: Link) -> PropertyPath:
     return (
         link.property_path
@@ -159,6 +151,8 @@ class _Flattening:
             return [Statement("", grammar.predicate(part)) for part in conjuncts(root.description)]
         self._flatten(root)
         self._uses = Counter(other for _, other in chain(*self._said.values()))
+        for id in [id for id in self._said if not (self._uses[id] or self._said[id])]:
+            self._said[id] = [(kind, None) for kind in self._heads.pop(id, [])]
         self._uses.update(id for id, clauses in self._said.items() if clauses)
         nouns = name_variables(root, self._lexicon)
         self._nouns = {v.id: nouns[v.id].noun for v in all_variables(root) if not name_of(v)}

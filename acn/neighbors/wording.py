@@ -11,7 +11,7 @@ from acn.language.lexicon import Lexicon
 from acn.language.notices import Notice, lazy_gettext
 from acn.language.shapes import class_of, worded_step
 from acn.language.speech import Speech
-from acn.language.statements import in_one, reads_as_is, stand_in, statements
+from acn.language.statements import in_one, stand_in, statements
 from acn.navigation.context import QueryContext, variable_names_of
 from acn.neighbors.concept import Clause, Concept, Concession, Neighbors, Shared
 from acn.query.property_paths import properties_in
@@ -121,7 +121,7 @@ def _reason(concept: Concept, lexicon: Lexicon) -> str:
         return text("is anything in the graph")
     if len(shown := columns(query.root)) == 1:
         return in_one(statements(query.root, lexicon, has_noun=True), lexicon)
-    if reads_as_is(query.root, lexicon) or concept._details.variables:
+    if concept._details.variables:
         return grammar.subject()
     # The name of a column ends in its number.
     names = {column.id: _ordinal(lexicon.speech, int(column.name[1:]) - 1) for column in shown}
