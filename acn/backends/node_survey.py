@@ -143,8 +143,9 @@ def _are_parts(
     if is_value_property(nodes.properties[0]):
         return True
     pairs = [(owner, node) for owner, node in links if isinstance(node, Iri)]
-    # Nothing else points to a part.
-    if sum(cited[node] > (not step.inverse) for _, node in pairs) > 0.2 * len(pairs):
+    # Nothing else points to a part. The samples of two properties seldom meet, so once is telling.
+    shared = sum(cited[node] > (not step.inverse) for _, node in pairs)
+    if shared > (0 if step.inverse else 0.2 * len(pairs)):
         return False
     return are_nameless(pairs, [step.property, *filter(None, [nodes.kind])])
 
