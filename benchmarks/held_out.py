@@ -36,6 +36,7 @@ FILES = {
     "world": ["mondial/world.ttl.gz"],
     "music": ["graphs/dbpedia-music.ttl.gz"],
     "mints": ["graphs/nomisma-mints.trig.gz"],
+    "schema.org": ["graphs/schemaorg-30.0.nq.gz"],
     "europe": ["mondial/europe.ttl.gz"],
     "thesaurus": ["graphs/unesco-thesaurus.ttl.gz"],
     "museum": ["graphs/museum.n3.gz"],
@@ -58,6 +59,7 @@ TUNING = [
     *(Task("music", name) for name in ("writer", "producer", "artist", "^track")),
     Task("mints", "broader", "isPartOf"),
     Task("mints", "isPartOf"),
+    *(Task("schema.org", name) for name in ("subClassOf", "domainIncludes", "rangeIncludes")),
 ]
 REPORTED = [
     Task("europe", "wasDependentOf"),

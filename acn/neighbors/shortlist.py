@@ -5,6 +5,7 @@ postings of the elements, without trying each candidate on each. Distances are w
 only those are counted that decide which concepts are listed.
 """
 
+import functools
 import heapq
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
@@ -68,6 +69,7 @@ class Shortlist:
         self._least = self._sizes + self._sizes[self._own].sum()
         """A lower bound on each distance: a cluster's members, and those of the entity's."""
         self._least[self._own] = self._sizes[self._own]
+        self._cluster = functools.cache(self._counted)
         self.clusters: dict[int, Cluster] = {}
         self.owners = np.full(len(order), NONE)
 
@@ -166,7 +168,7 @@ class Shortlist:
     def _pattern(self, group: int) -> list[int]:
         return self._elements[self._bounds[group] : self._bounds[group + 1]].tolist()  # type: ignore[no-any-return]
 
-    def _cluster(self, group: int) -> Cluster:
+    def _counted(self, group: int) -> Cluster:
         check_deadline()
         pattern = self._pattern(group)
         size, edges = int(self._sizes[group]), [index for index in pattern if index >= self._tests]
