@@ -8,7 +8,7 @@ from acn.backends.profile import Profile
 from acn.neighbors.edge_runs import edge_runs
 from acn.neighbors.kernels.layout import Adjacency
 from acn.neighbors.shortcuts import Pairs, Shortcuts
-from acn.query.property_paths import properties_in
+from acn.query.property_paths import PredicatePath, PropertyPath, parts_of, properties_in
 from acn.rdf.coded.arrays import Codes, spans
 from acn.rdf.graph import NODE_MASK, SHIFT, Graph, Ints
 from acn.rdf.ordering import TermKind
@@ -16,6 +16,7 @@ from acn.rdf.terms import Iri, Literal, Term
 from acn.rdf.values import is_compared_by_value
 from acn.rdf.vocabulary import FIRST, REST, TYPE
 from acn.schema import claims, records
+from acn.schema.nodes import is_value_property
 from acn.schema.schema import Schema
 
 _FEWEST, _SAMPLED, _FEWEST_SERIAL = 20, 200, 200
@@ -90,6 +91,7 @@ class Bookkeeping:
             if (
                 (not is_way and is_bookkeeping(last, schema, labels))
                 or (records.is_authorship(last) and self._are_terms(subjects))
+                or (is_way and self._is_qualifier(shortcuts.path(code), objects, schema))
                 or self._repeat_labels(subjects, objects)
                 or (is_way and not shortcuts.is_sample and _is_constant(pairs[1]))
             ):
@@ -109,6 +111,15 @@ class Bookkeeping:
         firsts, sizes = edge_runs(self._adjacency, nodes, edge_label)
         ends = self._graph.edges[spans(firsts, sizes)] & NODE_MASK
         return np.repeat(np.arange(len(nodes)), sizes), ends
+
+    def _is_qualifier(self, path: PropertyPath, objects: Ints, schema: Schema) -> bool:
+        """Whether a way gives a number that means nothing alone: the percentage of some group."""
+        first, last = parts_of(path)[0], parts_of(path)[-1]
+        nodes = schema.conventions.nodes.get(first) if isinstance(first, PredicatePath) else None
+        if not (nodes and isinstance(last, PredicatePath)) or nodes.is_single:
+            return False
+        is_number = self._graph.entities <= objects[0] < self._graph.rank(TermKind.TIME)
+        return is_number and len(nodes.properties) > 1 and not is_value_property(last.property)
 
     def _are_terms(self, nodes: Ints) -> bool:
         if (edge_label := self._graph.label(TYPE)) is None:
