@@ -20,6 +20,8 @@ RUNS = (
     "endpoints {scratch}",
     "crowd {scratch}",
     "neighbors {data}",
+    "held_out {data}",
+    "held_out {data} --tuning",
     "relaxation {data}",
     "universities",
     "hierarchies",

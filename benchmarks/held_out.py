@@ -181,7 +181,7 @@ def measure(
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
-    parser.add_argument("--tuning", action="store_true", help="the tasks that weights were set on")
+    parser.add_argument("--tuning", action="store_true", help="the tasks on which to try changes")
     parser.add_argument("--entities", type=int, default=100)
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()

@@ -105,3 +105,22 @@ def test_things_without_the_property_are_counted_or_said_to_be_left_out(
         found = Predictor(finder.explorer).values(Asked(ex("v0"), ex("tag")), Method(), Showing())
     rule = found.predictions[0].rules[0]
     assert (rule.text, rule.support, rule.cases) == (text, 12, cases)
+
+
+def test_a_rule_passes_through_an_unnamed_node_and_leaves_bookkeeping_aside(tmp_path):
+    works = "".join(
+        f""":w{n} a :Work ; :production [ a :Production ; :maker :m{n % 4} ] ;
+            :lastModified "200{n % 4}" ; rdfs:comment "Batch {n % 4}" .
+        """
+        + f":w{n} :school :s{n % 4} ." * (n > 0)
+        for n in range(40)
+    )
+    with opened(tmp_path, HEADER + works) as (finder, plain):
+        found = Predictor(finder.explorer).values(
+            Asked(ex("w0"), ex("school")), Method(), Showing()
+        )
+    first = found.predictions[0]
+    assert first.sentence == "w0 has as school s0"
+    assert any("X has a production that has as maker" in rule.text for rule in first.rules)
+    assert not [rule for rule in first.rules if re.search("modified|comment", rule.text)]
+    assert all(len(plain.rows(rule.sparql)) == rule.support for rule in first.rules)

@@ -115,3 +115,10 @@ def test_a_property_with_more_likely_values_than_are_listed_is_named(graph, monk
     missing = get(client, "/api/missing", term=":x", inverse=0)
     assert [one["property"] for one in missing["predictions"]] == [ex("friend")] * 5
     assert missing["notices"][0].startswith("More values are likely for “friend”.")
+
+
+def test_a_list_of_rules_that_is_cut_says_so(family):
+    cut = "Only the best rules are shown."
+    rules = get(family, "/api/missing", term="Charlotte", reasons=10)["predictions"][0]["rules"]
+    assert len(rules) > 2
+    assert cut in Html.of(family.get("/missing?term=Charlotte&reasons=2")).texts("p")
