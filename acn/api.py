@@ -76,7 +76,7 @@ class KnowledgeGraph:
     def similar(
         self,
         *entities: str | Entity,
-        depth: int | None = None,
+        depth: int | None = 1,
         seconds: float | None = 5,
         steps: int | None = None,
         top: int = 10,
@@ -90,7 +90,7 @@ class KnowledgeGraph:
     ) -> Neighbors:
         """The concepts of neighbors of an entity, or of several as one tuple, nearest first.
 
-        Without a `depth`, it is 1, and more for the candidates that tie.
+        A `depth` of `None` is 1, and more for the candidates that tie.
         `steps` is a budget of work that, with `seconds=None`, gives the same result on any machine.
         `fixed` maps a position in the tuple, from 0, to the only candidate for it.
         """
