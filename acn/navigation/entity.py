@@ -157,6 +157,7 @@ class _Page:
     ) -> None:
         self._context, self._lexicon, self._edges = context, lexicon, edges
         self._subject, self._annotations = subject, annotations
+        self._entity = subject.term if isinstance(subject, Is) else None
         self._conventions = context.traits.schema.conventions
         self._texts = headings(
             lexicon, [key for key in edges.values if not self._is_bookkeeping(key)]
@@ -252,7 +253,7 @@ class _Page:
         for value in listed_values(lexicon, terms, self._edges.blanks, hints, self._deprecated):
             statements = () if key[1] else self._annotations.get((key[0], value.term), ())
             qualifiers = details_of([*chain(*statements)], lexicon)
-            value = opened(value, lexicon, key)
+            value = opened(value, lexicon, key, self._entity)
             values.append(replace(value, details=value.details + qualifiers))
         return values
 

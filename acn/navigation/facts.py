@@ -16,7 +16,7 @@ from acn.rdf.vocabulary import FIRST, RDF, TYPE, WIKIBASE
 from acn.schema.claims import WORDS, property_of, role_of
 from acn.schema.conventions import STATEMENT
 from acn.schema.nodes import is_value_property
-from acn.schema.owl import AXIOM
+from acn.schema.owl import AXIOM, SHACL
 from acn.schema.schema import Schema
 
 _STATEMENTS = (Iri(WIKIBASE + "Statement"), Iri(RDF + "Statement"))
@@ -93,6 +93,8 @@ def is_background(iri: Iri, focus: Focus, index: Index) -> bool:
         return True
     if not is_initial:
         return False
+    if conventions.has_classes and iri.value.startswith(SHACL):
+        return True
     is_owned = {step.inverse for step, n in conventions.nodes.items() if n.kind == iri} == {False}
     return is_owned or iri in conventions.terminology or (conventions.is_wikibase and iri in WORDS)
 

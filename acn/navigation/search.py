@@ -85,14 +85,6 @@ def found_otherwise(context: QueryContext, typed: str, *, thorough: bool) -> dic
     return dict(_ranked(context, typed, list(candidates), thorough)[:_CANDIDATES])
 
 
-def needs_more(context: QueryContext, found: Iterable[int]) -> bool:
-    """Whether a search whose finds have these `Closeness`es is worth a thorough one."""
-    is_local = context.backend.capabilities.has_graph
-    return min(found, default=Closeness.NONE) > (
-        Closeness.WITHIN if is_local else Closeness.WORD_STARTS
-    )
-
-
 def find(context: QueryContext, typed: str, most: int) -> list[Hit]:
     """The entities that typed text may name, the best first."""
     typed = " ".join(typed.split())[:MAX_TYPED]
@@ -107,8 +99,7 @@ def find(context: QueryContext, typed: str, most: int) -> list[Hit]:
         matches = dict.fromkeys(labelled, Match(Closeness.WITHIN, True, 0))
         matches |= _ranked(context, typed, labelled, False)
         matches |= found_otherwise(context, typed, thorough=False)
-        if needs_more(context, (match.closeness for match in matches.values())):
-            matches = found_otherwise(context, typed, thorough=True) | matches
+        matches = matches or found_otherwise(context, typed, thorough=True)
     labelled_ones = context.backend.labels(matches, (), context.budget).texts
     best = sorted(matches, key=lambda e: (matches[e][0], e not in labelled_ones, matches[e][:3]))[
         :most

@@ -49,8 +49,8 @@ def language_rank(term: Term, language: str) -> int:
     return [*order, tag == "en", tag.startswith("en-"), True].index(True)
 
 
-def opened(value: Value, lexicon: Lexicon, by: Key) -> Value:
-    """A value with its details, if it is an unnamed node. `by` is what led to it."""
+def opened(value: Value, lexicon: Lexicon, by: Key, start: Term | None = None) -> Value:
+    """A value with its details, if it is an unnamed node. `by` led to it from `start`."""
     facts, describer = lexicon.nodes.get(value.term), Describer(lexicon)
     if not facts or lexicon.label_in(facts) or value_of(facts, FIRST):
         return value
@@ -65,7 +65,11 @@ def opened(value: Value, lexicon: Lexicon, by: Key) -> Value:
         return replace(value, lead=lead, details=tuple(details), references=tuple(sources))
     if any(is_value_property(p) or p in owl.ENCODING for p, _ in facts):
         return value
-    said = [(p, v) for p, v in facts if p != lexicon.schema.type and not (by[1] and p == by[0])]
+    said = [
+        (p, v)
+        for p, v in facts
+        if p != lexicon.schema.type and not (by[1] and p == by[0] and start in (v, None))
+    ]
     kinds = sorted(
         lexicon.class_noun(v) for p, v in facts if p == lexicon.schema.type and isinstance(v, Iri)
     )

@@ -41,7 +41,8 @@ ENCODING = frozenset(
 )
 """The classes and properties that are only how OWL is written in RDF."""
 
-_META = (OWL, RDF, RDFS, "http://www.w3.org/ns/shacl#")
+SHACL = "http://www.w3.org/ns/shacl#"
+_META = (OWL, RDF, RDFS, SHACL)
 _STATED = PredicatePath(SUBCLASS)
 DEFINED = sequence(
     AlternativePath((_STATED, PredicatePath(EQUIVALENT))),

@@ -24,6 +24,7 @@ def explore(tmp_path):
 def flat_blanks(monkeypatch):
     """Describe a blank node of a file without those within it, as that of an endpoint must be."""
     monkeypatch.setattr("acn.navigation.unnamed._DEEPEST", 0)
+    monkeypatch.setattr("acn.language.unnamed._DEEPEST", 0)
 
 
 @pytest.fixture(scope="session")

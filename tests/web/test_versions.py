@@ -74,7 +74,7 @@ def test_a_changed_structure_is_listed_under_the_thing_that_holds_it(start, tmp_
         (tmp_path / f"{name}.ttl").write_text(f"{PREFIX} ex:box ex:size [ ex:value {size} ] .")
     create_archive(tmp_path / "a.nav", [tmp_path / "1.ttl", tmp_path / "2.ttl"])
     page = Html.of(start(tmp_path / "a.nav").get("/versions"))
-    assert page.texts("a", **{"class": "name"}) == ["box", "something, 3", "something, 4"]
+    assert page.texts("a", **{"class": "name"}) == ["box", "3", "4"]
 
 
 @pytest.fixture(scope="module")
@@ -94,7 +94,8 @@ def lookalikes(tmp_path_factory):
 def test_no_fact_looks_the_same_as_removed_and_as_added(lookalikes, address):
     page = Html.of(lookalikes.get(address)).main
     assert (page.texts("del"), page.texts("ins")) == (["cold"], ["<warm>"])
-    assert {"“+1”, integer", "“1”, integer", 'depth: "5"', 'depth: "6"'} <= {*page.texts("small")}
+    assert {"“+1”, integer", "“1”, integer"} <= {*page.texts("small")}
+    assert "a bay, 5" in page.text and "a bay, 6" in page.text
 
 
 def test_rewritten_answers_show_their_words_on_the_page_and_in_json(lookalikes):
