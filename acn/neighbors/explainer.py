@@ -72,8 +72,14 @@ class Explainer:
         features, context = self._features, self._context
         said = [features[index] for index in elements]
         uses = Counter(feature.variable for feature in said)
-        bare = {f.target for f in said if f.sort == FeatureKind.EDGE and f.edge_label & 1}
-        bare |= {f.variable for f in said if f.edge_label & 1 or uses[f.variable] > 1}
+        # A relation with a declared inverse has words for both of its directions.
+        back = [
+            f
+            for f in said
+            if f.edge_label & 1 and not context.shortcuts.has_inverse(f.edge_label >> 1)
+        ]
+        bare = {f.target for f in back if f.sort == FeatureKind.EDGE}
+        bare |= {f.variable for f in said if f in back or uses[f.variable] > 1}
         bare -= {*self._columns, *(f.variable for f in said if f.sort == FeatureKind.CLASS)}
         classes = [
             index

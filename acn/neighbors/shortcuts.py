@@ -118,6 +118,10 @@ class Shortcuts:
     def path(self, code: int) -> PropertyPath:
         return self._paths[self.stand_ins[code]]
 
+    def has_inverse(self, code: int) -> bool:
+        """Whether a code is that of a relation that is stated partly by its inverse."""
+        return code in self.stand_ins and isinstance(self.path(code), AlternativePath)
+
     def edges(self) -> Iterator[tuple[Codes, Ints]]:
         """The edges in batches, each as an array of nodes and one of their edges."""
         for code, (subjects, objects) in self.pairs.items():
