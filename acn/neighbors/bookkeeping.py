@@ -68,7 +68,7 @@ class Bookkeeping:
         labels: Collection[Iri],
     ) -> None:
         """`graph` has the edges of the shortcuts too. `stated` are the properties to look at."""
-        self._graph = graph
+        self._graph, self._stated = graph, stated
         self._adjacency = Adjacency(graph.starts, graph.edges, np.empty(0, np.int64))
         self._labels = [label for label in map(graph.label, labels) if label is not None]
         self._texts = graph.rank(TermKind.OTHER)
@@ -78,6 +78,17 @@ class Bookkeeping:
         """Compared only for an entity of which little else is said."""
         self.identifiers: set[int] = set()
         """Only an equal value counts: not having some, and not an interval."""
+        qualifiers = {
+            code: parts_of(shortcuts.path(code))[0]
+            for code, (_, objects) in shortcuts.pairs.items()
+            if self._is_qualifier(shortcuts.path(code), objects, schema)
+        }
+        self.qualified = {
+            code
+            for code in shortcuts.pairs
+            if parts_of(shortcuts.path(code))[0] in qualifiers.values()
+        }
+        """The ways that are compared without their qualifier, and so say less."""
         for code, pairs in (dict(stated) | shortcuts.pairs).items():
             is_way = code in shortcuts.pairs
             properties = (
@@ -91,7 +102,7 @@ class Bookkeeping:
             if (
                 (not is_way and is_bookkeeping(last, schema, labels))
                 or (records.is_authorship(last) and self._are_terms(subjects))
-                or (is_way and self._is_qualifier(shortcuts.path(code), objects, schema))
+                or code in qualifiers
                 or self._repeat_labels(subjects, objects)
                 or (is_way and not shortcuts.is_sample and _is_constant(pairs[1]))
             ):
@@ -112,14 +123,24 @@ class Bookkeeping:
         ends = self._graph.edges[spans(firsts, sizes)] & NODE_MASK
         return np.repeat(np.arange(len(nodes)), sizes), ends
 
-    def _is_qualifier(self, path: PropertyPath, objects: Ints, schema: Schema) -> bool:
-        """Whether a way gives a number that means nothing alone: the percentage of some group."""
-        first, last = parts_of(path)[0], parts_of(path)[-1]
-        nodes = schema.conventions.nodes.get(first) if isinstance(first, PredicatePath) else None
-        if not (nodes and isinstance(last, PredicatePath)) or nodes.is_single:
+    def _is_qualifier(self, path: PropertyPath, objects: Codes, schema: Schema) -> bool:
+        """Whether a way gives a number or a text that only qualifies one of several links.
+
+        A percentage says nothing without its ethnic group, nor a status without its organization.
+        """
+        graph, first, last = self._graph, parts_of(path)[0], parts_of(path)[-1]
+        if not (isinstance(first, PredicatePath) and isinstance(last, PredicatePath)):
             return False
-        is_number = self._graph.entities <= objects[0] < self._graph.rank(TermKind.TIME)
-        return is_number and len(nodes.properties) > 1 and not is_value_property(last.property)
+        nodes = schema.conventions.nodes.get(first)
+        if not nodes or nodes.is_single or is_value_property(last.property):
+            return False
+        if objects[0] < graph.entities or graph.rank(TermKind.TIME) <= objects[0] < self._texts:
+            return False
+        others = (graph.code(p) for p in nodes.properties if p != first.property)
+        ends = (
+            self._stated[code][1] for code in others if code is not None and code in self._stated
+        )
+        return any(values[0] < graph.entities for values in ends)
 
     def _are_terms(self, nodes: Ints) -> bool:
         if (edge_label := self._graph.label(TYPE)) is None:

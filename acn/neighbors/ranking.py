@@ -27,6 +27,8 @@ _EQUAL_MEASURE = 0.25
 _INFERRED_CLASS = 0.3
 _TERM_CLASS = 0.9
 """A mint that is also a SKOS concept is first of all a mint."""
+_QUALIFIED = 0.3
+"""Two countries have the same ethnic group, but it may be 1% of one and 90% of the other."""
 _PER_LEVEL = 0.2
 _LINK = 20
 """The worth of an edge between two columns: a tuple is asked about for its links."""
@@ -50,6 +52,8 @@ def _weight(unfolding: Unfolding, feature: Feature) -> float:
             worth = _TERM_CLASS
     elif feature.sort == FeatureKind.EDGE and feature.variable < feature.target < unfolding.arity:
         worth = _LINK
+    if feature.edge_label >> 1 in context.bookkeeping.qualified:
+        worth *= _QUALIFIED
     return feature.rarity * worth * _PER_LEVEL ** unfolding.levels[feature.variable]
 
 
