@@ -81,7 +81,7 @@ def test_no_river_that_flows_into_something_is_a_miss(data):
 
 def sides(comparison):
     return {
-        (line.property, line.inverse): [
+        (line.way[0].property, line.way[0].inverse, *line.way[1:]): [
             (side.count, [(value.text, value.is_deprecated) for value in side.values])
             for side in (line.left, line.shared, line.right)
         ]
