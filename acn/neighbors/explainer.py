@@ -2,6 +2,7 @@
 
 import functools
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
 
 from acn.neighbors.candidates import Candidates
@@ -17,6 +18,7 @@ from acn.query.atoms import Atom, Condition, Edge, tree_of, variables_in
 from acn.query.tree import Is, Query, Variable
 from acn.rdf.graph import Ints
 from acn.rdf.terms import Blank
+from acn.schema.owl import is_meta
 
 _SAMPLED_FEATURES = 3
 
@@ -52,8 +54,9 @@ class Explainer:
             # What makes the group in a sample may be too little in the whole graph.
             reason = sorted({*reason, *self._rarest_values(reason, core())})
         reason = reduced(self._unfolding, reason)
+        reason = sorted({*reason, *self._nouns(reason, pattern)})
         details = Details(
-            reason=Query(tree_of(self._atoms(reason), self._columns)),
+            reason=Query(self._tree(self._atoms(reason), self._columns)),
             rows=lambda: extent,
             extent=lambda: self._context.members(candidates.rows[rows_in(extent)]),
             intent=lambda: self._query(core()),
@@ -63,6 +66,29 @@ class Explainer:
         members = self._context.members(candidates.rows[rows[:most]])
         query = self._query(reason)
         return Concept(cluster.distance, len(rows), members, query, details, same_class=same_class)
+
+    def _nouns(self, elements: list[int], pattern: list[int]) -> list[int]:
+        """A class for each further variable that would be "something", and hard to refer to."""
+        features, context = self._features, self._context
+        said = [features[index] for index in elements]
+        uses = Counter(feature.variable for feature in said)
+        # A relation with a declared inverse has words for both of its directions.
+        back = [
+            f
+            for f in said
+            if f.edge_label & 1 and not context.shortcuts.has_inverse(f.edge_label >> 1)
+        ]
+        bare = {f.target for f in back if f.sort == FeatureKind.EDGE}
+        bare |= {f.variable for f in said if f in back or uses[f.variable] > 1}
+        bare -= {*self._columns, *(f.variable for f in said if f.sort == FeatureKind.CLASS)}
+        classes = [
+            index
+            for index in (pattern if bare else ())
+            if features[index].sort == FeatureKind.CLASS and features[index].variable in bare
+            if features[index].target in context.entailment.stated_classes
+            and not is_meta(context.graph.iri(features[index].target))
+        ]
+        return list({features[i].variable: i for i in reversed(self._ranked(classes))}.values())
 
     def _rarest_values(self, reason: list[int], core: list[int]) -> list[int]:
         values: dict[tuple[int, int], int] = {}
@@ -85,13 +111,16 @@ class Explainer:
         atoms = self._atoms(elements)
         atoms += [atom for atom in self._candidates.restriction if atom not in atoms]
         atoms += self._context.restriction_to_nodes(atoms, self._columns)
-        return Query(tree_of(atoms, self._columns))
+        return Query(self._tree(atoms, self._columns))
+
+    def _tree(self, atoms: list[Atom], columns: Mapping[int, str]) -> Variable:
+        return self._context.shortcuts.expanded(tree_of(atoms, columns))
 
     def _clauses(self, reason: list[int], core: list[int], most: int) -> list[Clause]:
         """Up to `most` shared features, each as a clause with the edges that lead to it."""
         edges = (self._atom(index) for index in self._ranked(core) if self._joins(index))
         clauses = [
-            Clause(edge.variable, edge.link, True, edge.other)
+            Clause(edge.variable, self._context.shortcuts.expanded(edge.link), True, edge.other)
             for edge in edges
             if isinstance(edge, Edge) and edge.variable != edge.other
         ][:most]
@@ -106,8 +135,13 @@ class Explainer:
                 fact = (sort, variable, 0 if is_named else edge_label >> 1, target)
                 if index in leading or fact in said or len(clauses) == most:
                     continue
+                if elements is not reason and is_named and target in self._unfolding.nodes:
+                    # "Is located in a country that the entity is located in" adds nothing.
+                    if variable >= self._arity:
+                        continue
                 beyond = paths[target] if sort == FeatureKind.EDGE else ()
                 chain = [*paths[variable], *beyond, index]
+                chain += self._nouns(chain, core)
                 atoms = [self._atom(link) for link in dict.fromkeys(chain)]
                 columns = {v for atom in atoms for v in variables_in(atom)} & self._columns.keys()
                 # A longer path between two columns is said by the query alone, and what is true of
@@ -115,7 +149,7 @@ class Explainer:
                 is_telling = len(columns) == 1 and not columns & self._fixed
                 if is_telling and not (elements is reason and sort == FeatureKind.CLASS):
                     said.add(fact)
-                    tree = tree_of(atoms, dict.fromkeys(columns, ""))
+                    tree = self._tree(atoms, dict.fromkeys(columns, ""))
                     clauses.append(Clause(min(columns), tree.description, elements is reason))
         return clauses
 
