@@ -14,7 +14,7 @@ from acn.opening import open_sources
 from acn.rdf.reading import Reader
 from tests.questions.answers import Expected
 from tests.questions.clicking import effort, follow
-from tests.questions.fixture import GRAPHS, QUESTIONS
+from tests.questions.fixture import GRAPHS, QUESTIONS, WITH_BAD_IRIS
 
 MOST_RATIO = 1.5
 
@@ -30,8 +30,9 @@ def seconds(store: pyoxigraph.Store, sparql: str) -> float:
 def measure(data: Path, graph: str, repeats: int) -> dict[str, tuple[float, float]]:
     """For each question, the best time of our query and of the other."""
     paths, store, times = [data / name for name in GRAPHS[graph]], pyoxigraph.Store(), {}
-    store.extend(Reader(paths).quads())
-    with closing(Explorer(open_sources(paths)[0], timeout=120)) as explorer:
+    lenient = graph in WITH_BAD_IRIS
+    store.extend(Reader(paths, lenient=lenient).quads())
+    with closing(Explorer(open_sources(paths, lenient=lenient)[0], timeout=120)) as explorer:
         for question in (question for question in QUESTIONS if question.graph == graph):
             place = follow(explorer, question.clicks)
             Expected(question, explorer.source).check(explorer, place.query, question.columns)

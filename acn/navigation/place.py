@@ -176,8 +176,11 @@ def _is_unfound(context: QueryContext, place: NavigationPlace, view: View) -> bo
         for s in place.suggestions
         if is_bound_too or not (s.kind == "filter" or isinstance(s.term, Literal))
     )
-    # A property whose name merely holds the letters is seldom what was meant.
-    return not any(link.kind == "term" or link.rank <= Closeness.WORD_STARTS for link in named)
+    # A name that merely holds the letters is seldom what was meant.
+    return not any(
+        link.rank != Closeness.WITHIN if link.kind == "term" else link.rank <= Closeness.WORD_STARTS
+        for link in named
+    )
 
 
 def _visit(

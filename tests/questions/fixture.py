@@ -10,6 +10,7 @@ _DOCUMENT = tomllib.loads(FILE.read_text("utf-8"))
 
 GRAPHS: dict[str, list[str]] = _DOCUMENT["graphs"]
 PREFIXES: dict[str, str] = _DOCUMENT["prefixes"]
+WITH_BAD_IRIS = ("museum",)
 
 
 @dataclass(frozen=True, slots=True)

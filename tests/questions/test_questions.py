@@ -18,12 +18,11 @@ from acn.sparql.importing import read_sparql
 from navigator.views.registry import VIEWS, fitting
 from tests.questions.answers import Expected
 from tests.questions.clicking import follow
-from tests.questions.fixture import GRAPHS, QUESTIONS
+from tests.questions.fixture import GRAPHS, QUESTIONS, WITH_BAD_IRIS
 from tests.support.virtuoso import running_virtuoso
 
 SECTION_6_2 = ("DBpedia", "Wikidata", "Persée", "PEGASE", "data cube")
 ROW_CAP = 1_000
-WITH_BAD_IRIS = ("museum",)
 OWN_GRAPHS = {"mints": (), "vocabulary": ("https://schema.org/30.0",)}
 
 
