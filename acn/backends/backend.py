@@ -10,6 +10,7 @@ from acn.backends.profile import Profile
 from acn.backends.replies import (
     Answers,
     Attributes,
+    ClassEdge,
     ClassLinks,
     Count,
     Edges,
@@ -19,6 +20,7 @@ from acn.backends.replies import (
     NamedFacts,
     Result,
     Solutions,
+    Spelt,
 )
 from acn.backends.requests import EdgePattern, EntityRequest, Facets, Lookalikes, Probes
 from acn.query.tree import Query, Variable
@@ -98,6 +100,11 @@ class Backend(Protocol):
     def class_links(self, classes: Sequence[Iri], budget: Budget) -> list[ClassLinks]:
         """For each class, the links of its instances, to anything and to each of `classes`."""
 
+    def class_edges(
+        self, classes: Sequence[Iri], properties: Sequence[Iri], budget: Budget
+    ) -> list[ClassEdge]:
+        """What these properties, and those of these classes, lead from and to, in one request."""
+
     def attributes(
         self, query: Query, variable: int, by: Iri, most: int, budget: Budget
     ) -> Attributes:
@@ -126,6 +133,13 @@ class Backend(Protocol):
 
     def labelled_as(self, text: str, most: int, budget: Budget) -> tuple[list[Iri], bool]:
         """The entities with `text` as a whole label in any language, and whether that is all."""
+
+    def spelt_as(self, texts: Sequence[str], most: int, budget: Budget) -> Spelt:
+        """The terms that read as one of `texts`, in one request, with up to `most` triples each.
+
+        An endpoint finds the usual spellings. A local source ignores case, accents, and a
+        remark in brackets at the end.
+        """
 
     def absent(self, iris: Sequence[Iri], budget: Budget) -> list[Iri]:
         """Those of `iris` that are known to occur in no triple."""

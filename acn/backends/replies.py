@@ -180,6 +180,33 @@ class ClassLinks:
 
 
 @dataclass(frozen=True, slots=True)
+class ClassEdge:
+    """The triples by which a property leads from one class to another, or to literals.
+
+    `None` stands for the things without a class. By the property that states classes, an edge
+    leads to each class that shares an instance.
+    """
+
+    subject: Iri | None
+    property: Iri
+    value: Iri | Type | None
+    count: int
+    """Of a sample, where the property has many triples."""
+    largest: float = 0
+    """The largest of the numbers that were seen."""
+
+
+@dataclass(frozen=True, slots=True)
+class Spelt:
+    """The terms that are spelt like some texts."""
+
+    triples: list[tuple[Term, Iri, Term]]
+    """Those whose value is such a literal."""
+    entities: list[Iri]
+    """Those with such a local name, where the source can tell."""
+
+
+@dataclass(frozen=True, slots=True)
 class Attributes:
     """Some things, with all their properties and all their values of one property."""
 

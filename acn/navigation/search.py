@@ -123,10 +123,13 @@ def _ranked(
     if not entities:
         return []
     lexicon = Lexicon(context.backend.labels(entities, (), context.budget))
-    synonyms = _synonyms(context, entities)
+    synonyms = other_names(context, entities)
     matches = {
         entity: best_match(
-            typed, lexicon.name(entity), [*synonyms[entity], _code(entity)], slips=slips
+            typed,
+            lexicon.name(entity),
+            [*(name.value for name in synonyms[entity]), _code(entity)],
+            slips=slips,
         )
         for entity in entities
     }
@@ -138,7 +141,7 @@ def _code(entity: Iri) -> str:
     return split_iri(entity.value)[1].strip("/#")
 
 
-def _synonyms(context: QueryContext, entities: Sequence[Iri]) -> Mapping[Iri, list[str]]:
+def other_names(context: QueryContext, entities: Sequence[Iri]) -> Mapping[Iri, list[Literal]]:
     """The synonyms of some entities, and their labels in all languages."""
     properties = [*context.traits.schema.conventions.synonyms, *context.labelling.properties]
     listed = any_of(map(Is, entities))
@@ -146,11 +149,11 @@ def _synonyms(context: QueryContext, entities: Sequence[Iri]) -> Mapping[Iri, li
         Query(Variable(0, all_of([listed, link_by(path_to_text(property), Variable(1))])))
         for property in properties
     ]
-    names = defaultdict[Iri, list[str]](list)
+    names = defaultdict[Iri, list[Literal]](list)
     with suppress(QueryFailedError):
         most = _NAMES_EACH * max(len(entities), _CANDIDATES)
         for reply in context.backend.solutions(queries, most, context.budget.share(0.3)):
             for entity, name in reply.rows:
                 if isinstance(entity, Iri) and isinstance(name, Literal):
-                    names[entity].append(name.value)
+                    names[entity].append(name)
     return names

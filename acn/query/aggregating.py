@@ -179,7 +179,7 @@ def with_zeros(focus: Focus) -> Query | None:
     aggregate = group_by.aggregates[path[-1] - 1]
     if aggregate.function != AggregateFunction.COUNT or aggregate.of is None:
         return None
-    source = _rooted_at(group_by.source, group_by.keys[0])
+    source = rooted_at(group_by.source, group_by.keys[0])
     if source is None or aggregate.of not in ids_of(certain_variables(source)[1:]):
         return None
     parts = list(conjuncts(source.description))
@@ -191,7 +191,7 @@ def with_zeros(focus: Focus) -> Query | None:
     return checked(put(focus.query, path[:-1], changed, focus.part))
 
 
-def _rooted_at(root: Variable, variable: int) -> Variable | None:
+def rooted_at(root: Variable, variable: int) -> Variable | None:
     """The same pattern rooted at `variable`, or `None` if a link on the way cannot be inverted."""
     while root.id != variable:
         path = variable_paths(root)[variable]

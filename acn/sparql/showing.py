@@ -4,11 +4,12 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from acn.query.tree import Query
+from acn.query.tree import Query, Variable
 from acn.rdf.prefixes import Prefixes
 from acn.rdf.terms import Cells, Iri, Literal
 from acn.schema.labelling import Labelling
-from acn.sparql.algebra import Select, TriplePattern
+from acn.sparql.algebra import QueryForm, QueryUnit, Select, TriplePattern, select
+from acn.sparql.compiler.pattern import pattern_of
 from acn.sparql.compiler.select import select_of
 from acn.sparql.compiler.settings import Compiler
 from acn.sparql.dialect import Dialect
@@ -36,6 +37,15 @@ def sparql_of(
     dialect = OXIGRAPH if stepwise else _READABLE
     whole = select_of(Compiler(dialect, labelling, names, guards), query, selected)
     return shown(rewritten(whole, dialect.rewrites), prefixes)
+
+
+def ask_of(
+    root: Variable, names: Mapping[int, str], prefixes: Prefixes, labelling: Labelling
+) -> str:
+    """The ASK query for whether a tree has a solution."""
+    where = pattern_of(Compiler(_READABLE, labelling, names, True), root, ())
+    pattern = rewritten(select(None, where), _READABLE.rewrites)
+    return Serializer(prefixes).query(QueryUnit(QueryForm.ASK, pattern))
 
 
 def shown(query: Select, prefixes: Prefixes) -> str:

@@ -15,6 +15,7 @@ from acn.backends.budget import Budget
 from acn.backends.cache import Cache, Region
 from acn.backends.entities import edges_in_graph
 from acn.backends.local import edges, names
+from acn.backends.local.class_edges import class_edges
 from acn.backends.local.conditions import TermFilters
 from acn.backends.local.engine import Engine
 from acn.backends.local.evidence import matched_triples
@@ -33,6 +34,7 @@ from acn.backends.profile import Profile
 from acn.backends.replies import (
     Answers,
     Attributes,
+    ClassEdge,
     ClassLinks,
     Count,
     Edges,
@@ -42,6 +44,7 @@ from acn.backends.replies import (
     NamedFacts,
     Result,
     Solutions,
+    Spelt,
 )
 from acn.backends.requests import EdgePattern, EntityRequest, Facets, Lookalikes, Probes
 from acn.backends.sampling import R, Sampler
@@ -225,6 +228,12 @@ class LocalBackend:
     def class_links(self, classes: Sequence[Iri], budget: Budget) -> list[ClassLinks]:
         return edges.class_links(self.graph(), classes, self.profile.traits.schema.type)
 
+    def class_edges(
+        self, classes: Sequence[Iri], properties: Sequence[Iri], budget: Budget
+    ) -> list[ClassEdge]:
+        type = self.profile.traits.schema.type
+        return self._asked(lambda e: class_edges(e.graph, classes, properties, type), budget)
+
     def attributes(
         self, query: Query, variable: int, by: Iri, most: int, budget: Budget
     ) -> Attributes:
@@ -253,6 +262,9 @@ class LocalBackend:
 
     def labelled_as(self, text: str, most: int, budget: Budget) -> tuple[list[Iri], bool]:
         return names.labelled_as(self._conditions, text, most), True
+
+    def spelt_as(self, texts: Sequence[str], most: int, budget: Budget) -> Spelt:
+        return self._asked(lambda engine: names.spelt_as(engine, texts, most), budget)
 
     def absent(self, iris: Sequence[Iri], budget: Budget) -> list[Iri]:
         graph = self.graph()

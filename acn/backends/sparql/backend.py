@@ -14,6 +14,7 @@ from acn.backends.profile import Profile
 from acn.backends.replies import (
     Answers,
     Attributes,
+    ClassEdge,
     ClassLinks,
     Count,
     Edges,
@@ -23,11 +24,13 @@ from acn.backends.replies import (
     NamedFacts,
     Result,
     Solutions,
+    Spelt,
 )
 from acn.backends.requests import EdgePattern, EntityRequest, Facets, Lookalikes, Probes
 from acn.backends.sampling import R, patient
 from acn.backends.sparql import names, statistics
 from acn.backends.sparql.batching import count
+from acn.backends.sparql.class_edges import class_edges
 from acn.backends.sparql.client import Client
 from acn.backends.sparql.edges import (
     count_edges,
@@ -137,6 +140,11 @@ class SparqlBackend:
     def class_links(self, classes: Sequence[Iri], budget: Budget) -> list[ClassLinks]:
         return statistics.class_links(self.client, classes, budget)
 
+    def class_edges(
+        self, classes: Sequence[Iri], properties: Sequence[Iri], budget: Budget
+    ) -> list[ClassEdge]:
+        return class_edges(self.client, classes, properties, budget)
+
     def attributes(
         self, query: Query, variable: int, by: Iri, most: int, budget: Budget
     ) -> Attributes:
@@ -171,6 +179,9 @@ class SparqlBackend:
 
     def labelled_as(self, text: str, most: int, budget: Budget) -> tuple[list[Iri], bool]:
         return names.labelled_as(self.client, text, most, budget)
+
+    def spelt_as(self, texts: Sequence[str], most: int, budget: Budget) -> Spelt:
+        return names.spelt_as(self.client, texts, most, budget)
 
     def absent(self, iris: Sequence[Iri], budget: Budget) -> list[Iri]:
         patterns = [

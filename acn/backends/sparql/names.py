@@ -1,21 +1,26 @@
 """Finding entities by their names."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from acn.backends.budget import Budget
-from acn.backends.requests import Facets
+from acn.backends.replies import Spelt
+from acn.backends.requests import EdgePattern, Facets
 from acn.backends.sparql.client import Client
+from acn.backends.sparql.edges import fetch_edges
 from acn.backends.sparql.values import read_values, values_of
 from acn.jobs.deadline import Deadline
 from acn.query.focus import Focus
 from acn.query.narrowing import Search, narrowed
 from acn.query.tree import IsEntity, Matches, Query, all_of
 from acn.query.typed import MAX_TYPED
-from acn.rdf.terms import Iri
+from acn.rdf.terms import Iri, Literal
 from acn.sparql.algebra import Constraint, Element, Var, call, select
 from acn.sparql.compiler.labelling import Words, label_edge
 from acn.sparql.results import Table
+
+
+_TEXTS_A_PART = 8
 
 
 def search(client: Client, text: str, most: int, budget: Budget) -> list[Iri]:
@@ -49,6 +54,23 @@ def labelled_as(client: Client, text: str, most: int, budget: Budget) -> tuple[l
     table = _scanned_or_indexed(client, text, fetch, budget)
     iris = (iri for row in table.rows if isinstance(iri := row.get(node), Iri))
     return sorted(iris, key=str), table.complete
+
+
+def spelt_as(client: Client, texts: Sequence[str], most: int, budget: Budget) -> Spelt:
+    tags = dict.fromkeys(["", *(language or "" for _, language in client.labelling.ranges)])
+
+    def spellings(text: str) -> list[Literal]:
+        cases = dict.fromkeys([text, text.lower(), text.capitalize(), text.title(), text.upper()])
+        return [Literal.tagged(one, tag) if tag else Literal(one) for one in cases for tag in tags]
+
+    # In parts, so that one common text does not use up the bound of all.
+    parts = (texts[at : at + _TEXTS_A_PART] for at in range(0, len(texts), _TEXTS_A_PART))
+    patterns = [
+        EdgePattern(objects=[one for text in part for one in spellings(text)], most=10 * most)
+        for part in parts
+    ]
+    replies = fetch_edges(client, patterns, budget)
+    return Spelt([triple for reply in replies for triple in reply.triples], [])
 
 
 def _scanned_or_indexed(

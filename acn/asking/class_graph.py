@@ -1,0 +1,211 @@
+"""A source as a graph of its classes: which property leads from which to which.
+
+A *kind* is a class, the things without one, or the literals of one property and type. A set of
+kinds is an integer. A *step* is twice a property's number, plus 1 if it is followed backwards.
+"""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from functools import cache, reduce
+from operator import or_
+from typing import NamedTuple, TypeAlias
+
+from acn.backends.replies import ClassEdge
+from acn.query.expressions import Type
+from acn.query.property_paths import PredicatePath, PropertyPath
+from acn.rdf.terms import Iri
+from acn.schema.schema import Schema
+
+Kinds: TypeAlias = int
+Step: TypeAlias = int
+
+_LONGEST, _MOST_ROUTES, _MOST_TRIED = 4, 40, 4_000
+
+
+class Attribute(NamedTuple):
+    property: Iri
+    type: Type
+
+
+class Route(NamedTuple):
+    """A chain of steps, with the kinds before and after each."""
+
+    steps: tuple[Step, ...]
+    kinds: tuple[Kinds, ...]
+    cost: float
+
+
+def members(kinds: Kinds) -> Iterator[Kinds]:
+    while kinds:
+        yield (lowest := kinds & -kinds)
+        kinds ^= lowest
+
+
+def united(sets: Iterable[Kinds]) -> Kinds:
+    return reduce(or_, sets, 0)
+
+
+class ClassGraph:
+    def __init__(self, edges: Iterable[ClassEdge], schema: Schema) -> None:
+        self.schema = schema
+        self.bits: dict[Iri | Attribute | None, Kinds] = {None: 1}
+        self.properties: list[Iri] = []
+        self.largest: dict[Kinds, float] = {}
+        """The largest number that was seen of each attribute."""
+        self._numbers: dict[Iri, int] = {}
+        self._ends = defaultdict[Step, dict[Kinds, Kinds]](dict)
+        self._counts = Counter[tuple[Step, Kinds, Kinds]]()
+        self._leaving = defaultdict[Kinds, set[Step]](set)
+        self._overlaps: dict[Kinds, Kinds] = {}
+        self._restricted: set[Iri] = set()
+        for edge in edges:
+            self._add(edge)
+        self._add_conventions()
+        self.numbers, self.dates, self.texts, self.truths = (
+            self.of_type(type) for type in (Type.NUMBER, Type.DATE, Type.TEXT, Type.TRUTH)
+        )
+        self.literals = united(b for k, b in self.bits.items() if isinstance(k, Attribute))
+        self.entities = united(self.bits.values()) & ~self.literals
+        self.unnamed = united(
+            self.follow(self.entities, step) & self.entities
+            for way in schema.conventions.nodes
+            if (step := self.step(way.property, way.inverse)) is not None
+        )
+        """The kinds of the event and value nodes."""
+        self.routes, self._before = cache(self._routes), cache(self._one_step_from)
+
+    def kind(self, key: Iri | Attribute | None) -> Kinds:
+        return self.bits.get(key, 0)
+
+    def of_type(self, type: Type) -> Kinds:
+        return united(
+            b for k, b in self.bits.items() if isinstance(k, Attribute) and k.type == type
+        )
+
+    def step(self, property: Iri, inverse: bool = False) -> Step | None:
+        return 2 * self._numbers[property] + inverse if property in self._numbers else None
+
+    def path(self, step: Step) -> PropertyPath:
+        property, conventions = self.properties[step >> 1], self.schema.conventions
+        if property in self._restricted:
+            return conventions.restrictions.of(property, bool(step & 1)).path()
+        return conventions.relation(PredicatePath(property, bool(step & 1)))
+
+    def follow(self, kinds: Kinds, step: Step) -> Kinds:
+        reached = 0
+        for start, ends in self._ends[step].items():
+            if start & kinds:
+                reached |= ends
+        return reached
+
+    def starts(self, step: Step) -> Kinds:
+        return united(self._ends[step])
+
+    def steps_from(self, kinds: Kinds) -> list[Step]:
+        return sorted({step for kind in members(kinds) for step in self._leaving[kind]})
+
+    def overlapping(self, kinds: Kinds) -> Kinds:
+        """The kinds that share a member with one of `kinds`."""
+        return kinds | united(self._overlaps.get(kind, 0) for kind in members(kinds))
+
+    def along(self, start: Kinds, steps: Iterable[Step], end: Kinds = -1) -> Route | None:
+        """The route of some steps, with only the kinds that lie on a whole way along it."""
+        steps, kinds = tuple(steps), [start]
+        for step in steps:
+            kinds.append(self.follow(kinds[-1], step))
+        kinds[-1] &= end
+        if not kinds[-1]:
+            return None
+        for at in reversed(range(len(steps))):
+            kinds[at] &= self.follow(kinds[at + 1], steps[at] ^ 1)
+        return Route(steps, tuple(kinds), 0)
+
+    def _add(self, edge: ClassEdge) -> None:
+        value = edge.value
+        start = self._bit(edge.subject)
+        end = self._bit(Attribute(edge.property, value) if isinstance(value, Type) else value)
+        if edge.property == self.schema.type:
+            for one, other in ((start, end), (end, start)):
+                self._overlaps[one] = self._overlaps.get(one, 0) | other
+            return
+        if value == Type.NUMBER:
+            self.largest[end] = max(self.largest.get(end, 0), edge.largest)
+        self._link(start, edge.property, end, edge.count)
+
+    def _add_conventions(self) -> None:
+        conventions = self.schema.conventions
+        for (step, start, end), count in list(self._counts.items()):
+            other = conventions.inverses.get(self.properties[step >> 1])
+            if other and not step & 1 and not self._counts[self.step(other) or 0, end, start]:
+                self._link(end, other, start, count)
+        if (subclass := self.step(self.schema.subclass)) is not None:
+            classes = self.starts(subclass)
+            self._restricted = set(conventions.restrictions.properties) - set(self.properties)
+            for property in conventions.restrictions.properties:
+                for kind in members(classes) if property in self._restricted else ():
+                    self._link(kind, property, kind, 1)
+
+    def _bit(self, key: Iri | Attribute | None) -> Kinds:
+        return self.bits.setdefault(key, 1 << len(self.bits))
+
+    def _link(self, start: Kinds, property: Iri, end: Kinds, count: int) -> None:
+        if property not in self._numbers:
+            self._numbers[property] = len(self.properties)
+            self.properties.append(property)
+        forward = 2 * self._numbers[property]
+        for step, near, far in ((forward, start, end), (forward + 1, end, start)):
+            self._ends[step][near] = self._ends[step].get(near, 0) | far
+            self._counts[step, near, far] += count
+            self._leaving[near].add(step)
+
+    def _one_step_from(self, kinds: Kinds) -> Kinds:
+        return united(self.follow(kinds, step) for step in self.steps_from(kinds))
+
+    def _routes(self, start: Kinds, end: Kinds) -> list[Route]:
+        """The shortest routes and those of one more step, the likeliest first."""
+        # By the number of steps that are left, the kinds from which `end` is reached.
+        near = [end]
+        while len(near) < _LONGEST:
+            near.append(self._before(near[-1]) & self.entities)
+        lengths = [n for n in range(1, _LONGEST + 1) if self._before(near[n - 1]) & start]
+        routes = []
+        for length in (n for n in lengths if n <= lengths[0] + 1):
+            chains: list[tuple[tuple[Step, ...], Kinds]] = [((), start)]
+            for allowed in reversed(near[:length]):
+                chains = [
+                    ((*steps, step), reached)
+                    for steps, kinds in chains
+                    for step in self.steps_from(kinds)
+                    if (reached := self.follow(kinds, step) & allowed)
+                ][: _MOST_TRIED // 10 ** (allowed is not end)]
+            for steps, _ in chains:
+                route = self._within(start, steps, near)
+                routes.append(route._replace(cost=self.cost(route) + 0.5 * (length > lengths[0])))
+        return sorted(routes, key=lambda route: route.cost)[:_MOST_ROUTES]
+
+    def _within(self, start: Kinds, steps: tuple[Step, ...], near: list[Kinds]) -> Route:
+        kinds = [start]
+        for step, allowed in zip(steps, reversed(near[: len(steps)]), strict=True):
+            kinds.append(self.follow(kinds[-1], step) & allowed)
+        kinds[0] &= self.follow(kinds[1], steps[0] ^ 1)
+        return Route(steps, tuple(kinds), 0)
+
+    def cost(self, route: Route) -> float:
+        """How unlikely it is that a question leaves a route unsaid."""
+        cost = 0.0
+        for at, step in enumerate(route.steps):
+            starts, ends = route.kinds[at : at + 2]
+            count = max(
+                self._counts[step, start, end]
+                for start in members(starts)
+                for end in members(ends & self._ends[step].get(start, 0))
+            )
+            cost += 1.1 - 0.04 * math.log(count + 1)
+            if at and not starts & ~self.unnamed:
+                cost -= 0.55
+            elif at and route.steps[at - 1] & 1 < step & 1:
+                cost += 0.5  # Two things that point to a third have little to do with each other.
+            if at and route.steps[at - 1] == step ^ 1:
+                cost += 1.2
+        return cost

@@ -1,0 +1,142 @@
+"""Judging a sketch as a whole, and deciding what it asks for."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from acn.asking.joining import Joiner
+from acn.asking.phrases import Nominal, with_column
+from acn.asking.sketch import (
+    AMOUNT,
+    BOUNDED,
+    EXTREME,
+    HOLDER,
+    KEY,
+    MAY_BE_ASKED,
+    NAME,
+    NEGATED,
+    NONE,
+    NOUN,
+    OPEN,
+    PLURAL,
+    SAID,
+    Sketch,
+)
+from acn.query.tree import AggregateFunction
+
+
+class Plan(NamedTuple):
+    """A whole sketch."""
+
+    sketch: Sketch
+    asked: tuple[int, ...]
+    """The nodes whose values answer the question. None do if it is aggregated, or yes or no."""
+    keys: tuple[int, ...]
+    is_yes_or_no: bool
+
+
+def plans_of(joiner: Joiner, sketch: Sketch) -> Iterator[Plan]:
+    is_unfinished = sketch.pending or sketch.modifiers or any(t.by == NONE for t in sketch.tops)
+    if is_unfinished or not sketch.nodes:
+        return
+    for each, columns in _with_columns(joiner, sketch, ()):
+        if plan := _planned(joiner, each, columns):
+            yield plan
+
+
+def _with_columns(
+    joiner: Joiner, sketch: Sketch, columns: tuple[int, ...]
+) -> Iterator[tuple[Sketch, tuple[int, ...]]]:
+    if not sketch.columns:
+        yield sketch, columns
+        return
+    column, *others = sketch.columns
+    assert isinstance(column.meaning, Nominal)
+    owners = [at for at, node in enumerate(sketch.nodes) if at and node.marks & (SAID | HOLDER)]
+    for owner in owners[:1]:
+        options = with_column(joiner, sketch.but(columns=tuple(others)), owner, column.meaning)
+        for grown, at in sorted(options, key=lambda pair: pair[0].cost)[:2]:
+            yield from _with_columns(joiner, grown, (*columns, at))
+
+
+def _planned(joiner: Joiner, sketch: Sketch, columns: Sequence[int]) -> Plan | None:
+    nodes, graph = sketch.nodes, joiner.graph
+    keys = tuple(at for at, node in enumerate(nodes) if node.marks & KEY and not node.marks & NAME)
+    answer, cost = sketch.answer, 0.0
+    if answer == NONE:
+        loose = [at for at, node in enumerate(nodes) if node.marks & OPEN]
+        answer, keys = (loose[-1], keys) if loose else (keys[0], keys[1:]) if keys else (0, ())
+    if any(nodes[at].marks & NEGATED for at in sketch.ancestors(answer)):
+        return None
+    busy = {
+        *(top.by for top in sketch.tops),
+        *(having.of for having in sketch.havings),
+        *(at for each in sketch.comparisons for at in (each.left, each.right)),
+        *(at for _, at in sketch.aggregates),
+    }
+    more = [at for at in range(len(nodes)) if at != answer and _is_asked(sketch, at, busy)]
+    asked = tuple(dict.fromkeys([answer, *columns, *more]))
+    if joiner.is_yes_or_no:
+        asked, keys = (), ()
+        cost += 3 * bool(columns) + 3 * bool(sketch.aggregates)
+    elif nodes[answer].marks & NAME and len(asked) == 1 and not sketch.aggregates:
+        cost += 2.5 * (len(nodes) > 1)
+    cost += sum(0.8 for at in asked if not nodes[at].kinds & ~graph.unnamed and at not in busy)
+    cost += sum(
+        _idleness(sketch, at) for at in range(len(nodes)) if at not in (*busy, *asked, *keys)
+    )
+    cost += sum(_extreme(sketch, at) for at, node in enumerate(nodes) if node.marks & EXTREME)
+    cost += 2.5 * bool(sketch.limit and not sketch.tops)
+    for each in sketch.comparisons:
+        is_empty = nodes[each.root].marks & OPEN and each.function != AggregateFunction.AVERAGE
+        cost += 3 * bool(is_empty)
+    if nodes[answer].marks & AMOUNT and not sketch.aggregates and _has_many(sketch, answer, keys):
+        sketch = sketch.but(aggregates=((AggregateFunction.SUM, answer),))
+    if sketch.aggregates:
+        summed = {at for _, at in sketch.aggregates}
+        keys, asked = tuple(dict.fromkeys(at for at in (*keys, *asked) if at not in summed)), ()
+    return Plan(sketch.but(cost, answer=answer), asked, keys, joiner.is_yes_or_no)
+
+
+def _is_asked(sketch: Sketch, at: int, busy: set[int]) -> bool:
+    node = sketch.nodes[at]
+    if not node.marks & MAY_BE_ASKED or node.marks & (NAME | KEY):
+        return False
+    if any(sketch.nodes[above].marks & NEGATED for above in sketch.ancestors(at)):
+        return False
+    # What a later word confirms was constrained before it was asked for.
+    is_constrained = node.marks & BOUNDED or at in busy or sketch.children(at)
+    return not (is_constrained and node.marks & SAID)
+
+
+def _idleness(sketch: Sketch, at: int) -> float:
+    """The cost of a leaf that says only that there is such a thing."""
+    node = sketch.nodes[at]
+    if sketch.children(at) or node.marks & (NAME | BOUNDED) or not at:
+        return 0
+    if any(sketch.nodes[above].marks & NEGATED for above in sketch.ancestors(at)):
+        return 0
+    if node.marks & OPEN:
+        return 0.35 if node.marks & HOLDER else 0.7
+    return 0.15 if node.marks & NOUN else 0.7
+
+
+def _extreme(sketch: Sketch, at: int) -> float:
+    """The cost of reading "the highest point" as a property, where many things have one."""
+    if sketch.nodes[at].marks & PLURAL:
+        return 0
+    holders = [each for each, n in enumerate(sketch.nodes) if n.owner == at and n.marks & HOLDER]
+    if not holders:
+        return 0 if sketch.nodes[at].marks & NAME else 2.5
+    holder = sketch.nodes[holders[0]]
+    is_one = holder.marks & (NAME | KEY) or any(top.scope == holders[0] for top in sketch.tops)
+    return 0 if is_one else 2.5
+
+
+def _has_many(sketch: Sketch, at: int, keys: Sequence[int]) -> bool:
+    """Whether "how many people" is about several things, and so asks for a sum."""
+    holders = (each for each, n in enumerate(sketch.nodes) if n.owner == at and n.marks & HOLDER)
+    holder = next(holders, sketch.nodes[at].owner)
+    marks = sketch.nodes[holder].marks
+    if holder in keys or holder == NONE:
+        return False
+    return bool(marks & PLURAL or not marks & SAID)

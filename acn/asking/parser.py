@@ -1,0 +1,186 @@
+"""A beam search over the mentions of a question, from left to right."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
+
+from acn.asking import english
+from acn.asking.bounds import comparative_before, degree_of
+from acn.asking.cues import Cue, cue_at
+from acn.asking.english import FUNCTION_WORDS
+from acn.asking.joining import Joiner
+from acn.asking.mentions import (
+    Bound,
+    Limit,
+    Mention,
+    Name,
+    Negation,
+    Noun,
+    Operator,
+    Relation,
+    Summary,
+    Superlative,
+)
+from acn.asking.operating import with_operator
+from acn.asking.phrases import either, with_nominal, with_verb
+from acn.asking.sketch import SAID, Sketch
+from acn.asking.survey import Survey
+from acn.asking.words import Word, is_inflected_verb
+from acn.jobs.deadline import check_deadline
+from acn.rdf.terms import Iri
+
+_BEAM, _WIDTH, _MOST_NODES = 48, 3.2, 14
+_MENTIONS_A_WORD = 16
+
+
+class Parser:
+    def __init__(
+        self,
+        survey: Survey,
+        said: Sequence[Word],
+        mentions: Sequence[Mention],
+        hints: Mapping[Iri, float],
+    ) -> None:
+        self.said, self.words = said, [word.text for word in said]
+        self.joiner = Joiner(survey, hints, is_yes_or_no(self.words))
+        self._starting: list[list[Mention]] = [[] for _ in said]
+        for mention in sorted(set(mentions), key=lambda m: (m.cost - m.end + m.start, repr(m))):
+            self._starting[mention.start].append(mention)
+        self.operators = _covered([m for m in mentions if isinstance(m.meaning, Operator)])
+        self._free = self._comparatives() | self._fillers()
+        self.unknown = {*range(len(said))} - _covered(mentions) - self._free
+        named = _covered(
+            [m for m in mentions if not isinstance(m.meaning, Operator) and m.cost < 0.4]
+        )
+        passed = (self.operators - named) | self._free
+        self._cue = cache(lambda at: cue_at(self.words, at, passed, self.unknown))
+
+    def sketches(self, start: Sketch) -> list[Sketch]:
+        """The best sketches of the whole question."""
+        beams: list[dict[tuple[object, ...], Sketch]] = [{} for _ in range(len(self.words) + 1)]
+        beams[0][start[1:]] = start
+        for at in range(len(self.words)):
+            check_deadline()
+            for sketch in _best(beams[at]):
+                grown = [(at + 1, self._skipping(sketch, at))]
+                for mention in self._starting[at][:_MENTIONS_A_WORD]:
+                    moves = self._moves(sketch.but(mention.cost), mention)
+                    grown += ((mention.end, each) for each in moves)
+                for end, each in grown:
+                    known = beams[end].get(key := each[1:])
+                    if len(each.nodes) <= _MOST_NODES and (not known or each.cost < known.cost):
+                        beams[end][key] = each
+        return sorted(beams[-1].values(), key=lambda sketch: sketch.cost)[: 6 * _BEAM]
+
+    def is_marked(self, at: int) -> bool:
+        """Whether a word is written as a name is."""
+        word = self.said[at]
+        is_title = all(each.is_capital for each in self.said if len(each.text) > 3)
+        is_capital = word.is_capital and at > 0 and word.text != "i" and not is_title
+        return word.is_quoted or is_capital or any(map(str.isdigit, word.text))
+
+    def _fillers(self) -> set[int]:
+        words = self.words
+        fillers = {at for at, w in enumerate(words) if w in FUNCTION_WORDS | english.FOREIGN}
+        fillers |= {at for at, w in enumerate(words) if w == "name" and at < 2}
+        fillers |= {at for at, w in enumerate(words) if w == "total" and "in" in words[at - 1 : at]}
+        return fillers
+
+    def _comparatives(self) -> set[int]:
+        """The words for which a later "than" stands."""
+        free = set()
+        for at, word in enumerate(self.words):
+            if word == "than" and (found := comparative_before(self.words, at)):
+                for before in range(max(0, at - 5), at):
+                    each = self.words[before]
+                    is_degree = each in english.COMPARATIVES or degree_of(each, "er")
+                    if is_degree or each in ("more", "less", "fewer", found[1], f"{found[1]}ly"):
+                        free.add(before)
+        return free
+
+    def _skipping(self, sketch: Sketch, at: int) -> Sketch:
+        word = self.words[at]
+        if at in self._free and not (self.is_marked(at) and word != ","):
+            return sketch.but(2 * (word == "than"))
+        if word[0].isdigit() and self.words[max(0, at - 1)] in ("all", "the"):
+            cost = 1.0  # As in "all 50 states".
+        elif self.is_marked(at) or at in self.operators:
+            cost = 3.0
+        else:
+            is_verb = is_inflected_verb(word) or self.words[at + 1 : at + 2] == ["by"]
+            cost = 1.7 if is_verb else 2.1
+        return sketch.but(cost, skipped=(*sketch.skipped, at))
+
+    def _moves(self, sketch: Sketch, mention: Mention) -> Iterator[Sketch]:
+        meaning, cue, joiner = mention.meaning, self._cue(mention.start), self.joiner
+        following = self.words[mention.end] if mention.end < len(self.words) else ""
+        is_before_word = mention.end < len(self.words) and mention.end not in self._free
+        match meaning:
+            case Relation(is_noun=False):
+                if not sketch.modifiers:
+                    yield from with_verb(joiner, sketch, meaning, cue)
+            case Noun() | Name() | Relation():
+                if sketch.modifiers:
+                    if cue.is_or or cue.is_and:
+                        both = either(sketch.modifiers[-1], mention)
+                        yield from (
+                            [sketch.but(0.1, modifiers=(*sketch.modifiers[:-1], both))]
+                            if both
+                            else []
+                        )
+                        return
+                    if cue.words & english.PREPOSITIONS:
+                        return
+                    cue = self._cue(sketch.modifiers[0].start)
+                if not (sketch.modifiers and isinstance(meaning, Name)):
+                    is_before_of = following in ("of", "for", "in")
+                    yield from with_nominal(joiner, sketch, meaning, cue, is_before_of)
+                if is_before_word or following in ("'s", "or", "and"):
+                    yield from self._waiting(sketch, mention, following)
+                yield from self._column(sketch, mention, cue)
+            case Limit(rows):
+                yield from [] if sketch.limit else [sketch.but(limit=rows)]
+            case _:
+                if not sketch.modifiers:
+                    is_early = is_before_word and isinstance(meaning, Superlative | Summary)
+                    yield from with_operator(joiner, sketch.but(0.7 * is_early), meaning, cue)
+                may_wait = isinstance(meaning, Negation | Superlative | Summary) or (
+                    isinstance(meaning, Bound)
+                    and (is_before_word or following in ("other", "different"))
+                )
+                if may_wait and len(sketch.pending) < 3:
+                    yield sketch.but(pending=(*sketch.pending, meaning))
+
+    def _waiting(self, sketch: Sketch, mention: Mention, following: str) -> Iterator[Sketch]:
+        """The sketch in which a mention modifies a later noun."""
+        is_asking = isinstance(mention.meaning, Noun) and not mention.meaning.test
+        if len(sketch.modifiers) < 3 and not is_asking:
+            is_plural = getattr(mention.meaning, "is_plural", False) and following != "'s"
+            cost = 0.4 * is_plural + 0.2 * isinstance(mention.meaning, Relation)
+            yield sketch.but(cost, modifiers=(*sketch.modifiers, mention))
+
+    def _column(self, sketch: Sketch, mention: Mention, cue: Cue) -> Iterator[Sketch]:
+        said = sum(bool(node.marks & SAID) for node in sketch.nodes)
+        if cue.is_and and said == 1 and not (sketch.pending or sketch.modifiers):
+            if not isinstance(mention.meaning, Name):
+                yield sketch.but(columns=(*sketch.columns, mention))
+
+
+def is_yes_or_no(words: Sequence[str]) -> bool:
+    is_request = words[0] in english.AUXILIARIES - english.COPULAS and (
+        words[0] in ("can", "could", "would", "will") and words[1:2] in (["you"], ["i"], ["we"])
+    )
+    return words[0] in english.AUXILIARIES and not is_request and words[1:3] != ["you", "know"]
+
+
+def _covered(mentions: Sequence[Mention]) -> set[int]:
+    return {at for mention in mentions for at in range(mention.start, mention.end)}
+
+
+def _best(beam: Mapping[tuple[object, ...], Sketch]) -> list[Sketch]:
+    """The cheapest, where what still waits counts for what it is likely to cost."""
+
+    def outlook(sketch: Sketch) -> float:
+        return sketch.cost + 0.6 * (len(sketch.modifiers) + len(sketch.columns))
+
+    ranked = sorted(beam.values(), key=outlook)[:_BEAM]
+    return [sketch for sketch in ranked if outlook(sketch) <= outlook(ranked[0]) + _WIDTH]

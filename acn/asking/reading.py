@@ -1,0 +1,41 @@
+"""What a question in words was understood as."""
+
+from dataclasses import dataclass
+
+from acn.query.tree import Query
+
+
+@dataclass(frozen=True, slots=True)
+class Reading:
+    query: Query
+    sentence: str
+    sparql: str
+    """An ASK for a yes-or-no question."""
+    q: str
+    """The query as a permalink."""
+    answers: list[str]
+    """The columns of `sparql` that hold what was asked for."""
+    score: float
+    """From 0 to 1. It orders the readings of one question, and is no probability."""
+    unused: list[str]
+    """The words of the question that it does not account for."""
+    count: int | None = None
+    """The number of rows, or `None` if they could not be counted in time."""
+    exact: bool = True
+    """False if there may be more rows."""
+    value: str | None = None
+    """The answer as text, where it is one thing or value."""
+    verdict: bool | None = None
+    """The answer to a yes-or-no question."""
+    refines: bool = False
+    """Whether it goes on from the place where it was typed."""
+
+
+@dataclass(frozen=True, slots=True)
+class Readings:
+    readings: list[Reading]
+    """The best first."""
+    unknown: list[str]
+    """The words for which nothing was found in the source."""
+    complete: bool = True
+    """False if time ran out before the data could decide between the readings."""

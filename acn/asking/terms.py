@@ -1,0 +1,189 @@
+"""The mentions of classes and properties, and the words that ask: who, where, when, how long."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from acn.asking.class_graph import Attribute, Kinds, Step, members, united
+from acn.asking.english import (
+    ADJECTIVES,
+    COPULAS,
+    DATE,
+    DETERMINERS,
+    FUNCTION_WORDS,
+    OF_ANY_AMOUNT,
+    PLACES,
+    POSSESSIVES,
+    PREPOSITIONS,
+)
+from acn.asking.mentions import Measures, Mention, Name, Noun, Relation
+from acn.asking.survey import Survey
+from acn.asking.vocabulary import Fit
+from acn.asking.words import is_inflected_verb, lemma, stem
+from acn.language.speech import NounForm
+from acn.query.tree import Is, any_of
+from acn.rdf.terms import Iri, Literal
+from acn.rdf.values import BOOLEAN
+
+_MOST_A_SPAN, _MARGIN = 7, 0.9
+_BEFORE_A_NOUN = (DETERMINERS | POSSESSIVES | PREPOSITIONS) - {"to"}
+_AMOUNTS = "value", "amount", "begin", "start"
+
+
+def term_mentions(survey: Survey, words: Sequence[str], fits: Sequence[Fit]) -> Iterator[Mention]:
+    spans = defaultdict[tuple[int, int], list[Fit]](list)
+    for fit in fits:
+        spans[fit.start, fit.end].append(fit)
+    for (start, end), alike in spans.items():
+        is_light = all(word in FUNCTION_WORDS for word in words[start:end])
+        is_plural = lemma(words[end - 1]) != words[end - 1] and words[end - 1].endswith("s")
+        alike.sort(key=lambda fit: fit.cost)
+        for fit in alike[:_MOST_A_SPAN]:
+            if fit.cost > alike[0].cost + _MARGIN or (not start and words[0] in ("name", "list")):
+                continue
+            cost = fit.cost + 0.2 * is_light
+            if fit.is_class:
+                noun = Noun(survey.classes[fit.iri], survey.instance_of(fit.iri), is_plural)
+                yield Mention(start, end, noun, cost + 0.5 * is_inflected_verb(words[end - 1]))
+            else:
+                yield from _relations(survey, words, fit._replace(cost=cost), is_plural)
+        # "Alarms" are all the classes whose names end so, unless one is called just that.
+        partial = [fit for fit in alike if fit.is_class and fit.cost < alike[0].cost + 0.6]
+        if len(partial) > 1 and not any(fit.is_whole for fit in partial):
+            kinds = united(survey.classes[fit.iri] for fit in partial)
+            test = any_of(survey.instance_of(fit.iri) for fit in partial[:20])
+            yield Mention(start, end, Noun(kinds, test, is_plural), partial[0].cost - 0.05)
+    yield from _asking_words(survey, words)
+
+
+def measures_of(survey: Survey, dimensions: Sequence[str], *, or_any: bool = False) -> Measures:
+    """The attributes that have the names of some dimensions, the likeliest first."""
+    graph, costs = survey.graph, dict[Kinds, float]()
+    for rank, dimension in enumerate(dimensions):
+        if dimension == DATE:
+            costs |= _dates(survey)
+            continue
+        for property, cost in survey.vocabulary.properties_for(dimension).items():
+            for steps, more in _to_values(survey, graph.step(property) or 0):
+                if kinds := graph.starts(steps[-1] ^ 1) & graph.numbers:
+                    total = 0.12 * rank + 0.5 * (cost + more)
+                    costs[kinds] = min(costs.get(kinds, total), total)
+    if or_any and graph.numbers:
+        costs.setdefault(graph.numbers, 1.2)
+    return tuple(sorted(costs.items(), key=lambda pair: pair[1])[:8])
+
+
+def measures_for(survey: Survey, adjective: str) -> Measures:
+    dimensions = ADJECTIVES[adjective][1] if adjective in ADJECTIVES else ()
+    named = (adjective,) * (adjective not in OF_ANY_AMOUNT and not dimensions)
+    return measures_of(survey, (*dimensions, *named), or_any=adjective in OF_ANY_AMOUNT)
+
+
+def _dates(survey: Survey) -> dict[Kinds, float]:
+    """Dates, and numbers that are years. The start of a period stands for the period."""
+    graph, words = survey.graph, survey.vocabulary.words
+    costs = defaultdict[float, Kinds](int)
+    for kind, bit in graph.bits.items():
+        if isinstance(kind, Attribute):
+            if bit & graph.dates or (bit & graph.numbers and "year" in words[kind.property]):
+                costs[0.15 * bool(words[kind.property] & {"end", "last", "modified"})] |= bit
+    return {kinds: cost for cost, kinds in costs.items()}
+
+
+def _to_values(survey: Survey, step: Step) -> Iterator[tuple[tuple[Step, ...], float]]:
+    """The step, and its ways on through value nodes to a number or a date."""
+    graph = survey.graph
+    yield (step,), 0
+    ends = graph.starts(step ^ 1) & graph.entities
+    amounts = survey.vocabulary.having(_AMOUNTS)
+    for onward in graph.steps_from(ends):
+        is_amount = graph.properties[onward >> 1] in amounts
+        if graph.follow(ends, onward) & (graph.numbers | graph.dates):
+            if is_amount or not ends & ~graph.unnamed:
+                yield (step, onward), 0.1 if is_amount else 0.5
+
+
+def _relations(
+    survey: Survey, words: Sequence[str], fit: Fit, is_plural: bool
+) -> Iterator[Mention]:
+    graph, form = survey.graph, survey.forms[fit.iri]
+    step, (start, end) = graph.step(fit.iri) or 0, fit[:2]
+    before, after = words[start - 1] if start else "", words[end] if end < len(words) else ""
+    said = words[start:end]
+    if graph.starts(step ^ 1) & graph.truths:
+        kinds = graph.starts(step ^ 1) & graph.truths
+        yield Mention(start, end, Name(kinds, Is(Literal("true", BOOLEAN))), fit.cost)
+    is_verb = is_inflected_verb(said[-1]) or said[-1] in PREPOSITIONS
+    is_noun = not is_verb and (before in _BEFORE_A_NOUN or after == "of" or not start)
+    is_superlative = any(
+        word.endswith("est") for word in survey.vocabulary.words[fit.iri] & {*said}
+    )
+    if isinstance(form, NounForm):
+        # The value is what the noun says, and does what the verb says: a manager manages.
+        to_noun, as_active = step, step ^ 1
+        if is_verb and {"report", "reports", "work", "works", "belong", "belongs"} & {*said}:
+            as_active = step
+    else:
+        is_passive = form.affirmative.endswith(" by")
+        is_role = form.affirmative.endswith(" of")
+        as_active = step ^ is_passive
+        is_agent = lemma(said[-1]).endswith(("er", "or", "ss"))
+        to_noun = step ^ 1 if is_role else as_active ^ 1 if is_agent else step
+        if "report" in map(stem, survey.vocabulary.words[fit.iri]):
+            # Who manages is reported to.
+            is_own = "report" in map(stem, said)
+            to_noun, as_active = step ^ is_own, step ^ (not is_own)
+    if isinstance(form, NounForm) and "report" in map(stem, said):
+        to_noun, as_active = step ^ 1, step
+    for steps, more in _to_values(survey, to_noun):
+        noun = Relation(steps, True, is_plural, is_superlative)
+        yield Mention(start, end, noun, fit.cost + more + 0.6 * is_verb)
+    is_passive = after == "by" or (is_verb and said[-1].endswith("ed") and before in COPULAS)
+    as_said = as_active ^ is_passive
+    cost = fit.cost + 0.7 * is_noun + (2 if is_superlative else 0)
+    # Where only one direction fits the kinds, the voice of the verb says little.
+    is_reversible = graph.starts(step) & graph.starts(step ^ 1)
+    for verb, more in ((as_said, 0), (as_said ^ 1, 1.1 if is_reversible else 0.2)):
+        yield Mention(start, end, Relation((verb,), False), cost + more)
+
+
+def _asking_words(survey: Survey, words: Sequence[str]) -> Iterator[Mention]:
+    graph = survey.graph
+    named = graph.entities & ~graph.unnamed or graph.entities
+    for at, word in enumerate(words[:-1]):
+        is_opening = all(each in FUNCTION_WORDS for each in words[:at]) and at < 5
+        is_opening = is_opening and not {"those", "ones", "these"} & {*words[:at]}
+        if word in ("who", "whom", "whose", "everyone", "anyone", "everybody"):
+            if is_opening or word.endswith(("one", "body")):
+                yield Mention(at, at + 1, Noun(survey.agents, None), 0)
+                yield Mention(at, at + 1, Noun(named, None), 0.6)
+        elif word == "where" and is_opening:
+            addresses = united(
+                bit
+                for kind, bit in graph.bits.items()
+                if isinstance(kind, Attribute) and survey.vocabulary.words[kind.property] & PLACES
+            )
+            for kinds, cost in ((survey.places, 0), (addresses & graph.texts, 0.1), (named, 0.5)):
+                yield Mention(at, at + 1, Noun(kinds, None, asks_place=True), cost)
+        elif word == "when" or (word in ("what", "which") and words[at + 1] in ("year", "date")):
+            for kinds, cost in _dates(survey).items():
+                yield Mention(at, at + 1 + (word != "when"), Noun(kinds, None), cost)
+        elif word == "how" and words[at + 1] != "many":
+            yield from _how(survey, at, words[at + 1])
+
+
+def _how(survey: Survey, at: int, adjective: str) -> Iterator[Mention]:
+    graph = survey.graph
+    measures = measures_for(survey, "expensive" if adjective == "much" else adjective)
+    for kinds, cost in measures:
+        for kind in members(kinds):
+            for step in graph.steps_from(kind):
+                yield Mention(at, at + 2, Relation((step ^ 1,), True), cost)
+
+
+def hinted(survey: Survey, words: Sequence[str], fits: Sequence[Fit]) -> dict[Iri, float]:
+    """How much a question hints at each property, wherever its words stand."""
+    content = [word for word in words if word not in FUNCTION_WORDS]
+    hints = dict.fromkeys(survey.vocabulary.having(content), 0.15)
+    for fit in fits:
+        hints[fit.iri] = max(hints.get(fit.iri, 0), 0.25 - 0.15 * fit.cost)
+    return hints

@@ -1,0 +1,75 @@
+"""A text as words, and the stems by which words are compared."""
+
+import re
+import threading
+from functools import lru_cache
+from typing import NamedTuple
+
+import snowballstemmer
+
+from acn.language.english import lexicon
+from acn.language.english.nouns import singular
+from acn.language.speech import pairs
+from acn.rdf.folding import fold
+
+_WORD = re.compile(
+    r"""\d{4}-\d\d(?:-\d\d)?(?!\w)
+    | (?<![\w.])-?\d+(?:[.,]\d+)*(?:st|nd|rd|th|'?s)?(?![^\W_])
+    | (?<![\w.])-?\d+(?:[.,]\d+)*(?=(?:k|m|bn|km|cm|mm|kg|g)\b)
+    | (?<=\w)n['’]t\b | (?<=\w)['’](?:s|re)\b | [^\W_]+?(?=n['’]t\b) | [^\W_]+ | [<>]=? | [,%$€£=&]""",
+    re.VERBOSE | re.IGNORECASE,
+)
+_QUOTED = re.compile(r"\"[^\"]+\"|“[^”]+”|«[^»]+»|(?<!\w)['‘].+?['’](?!\w)")
+_SPELT_OUT = pairs("n't:not 're:are &:and cannot:not whats:what")
+_INFINITIVES = (
+    lexicon.PAST_TENSES
+    | lexicon.PAST_PARTICIPLES
+    | pairs("""
+    begun:begin chosen:choose done:do drawn:draw driven:drive flown:fly given:give gone:go
+    grown:grow known:know risen:rise rose:rise seen:see shown:show spoken:speak sung:sing
+    taken:take written:write died:die dies:die dying:die lying:lie
+""")
+)
+_STEMMER, _STEMMING = snowballstemmer.stemmer("english"), threading.Lock()
+
+
+class Word(NamedTuple):
+    text: str
+    """In lower case, without accents."""
+    start: int
+    end: int
+    is_capital: bool
+    is_quoted: bool
+
+
+def words_of(text: str) -> list[Word]:
+    quoted = [match.span() for match in _QUOTED.finditer(text)]
+    return [
+        Word(
+            _SPELT_OUT.get(folded := fold(match[0]), folded),
+            *match.span(),
+            match[0][0].isupper(),
+            any(start < match.start() < end for start, end in quoted),
+        )
+        for match in _WORD.finditer(text)
+    ]
+
+
+def texts_of(text: str) -> tuple[str, ...]:
+    return tuple(word.text for word in words_of(text))
+
+
+@lru_cache(50_000)
+def lemma(word: str) -> str:
+    """The singular of a noun, or the infinitive of an irregular verb."""
+    return _INFINITIVES.get(word) or singular(word) or word
+
+
+@lru_cache(50_000)
+def stem(word: str) -> str:
+    with _STEMMING:
+        return str(_STEMMER.stemWord(lemma(word)))
+
+
+def is_inflected_verb(word: str) -> bool:
+    return word in _INFINITIVES or word == "born" or bool(re.fullmatch(r".{2,}ed|.{3,}ing", word))
