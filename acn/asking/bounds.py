@@ -10,7 +10,7 @@ from acn.asking.english import ADJECTIVES, COMPARATIVES, DATE, MULTIPLES, NUMBER
 from acn.asking.mentions import Bound, Measures, Mention
 from acn.asking.survey import Survey
 from acn.asking.terms import measures_for, measures_of
-from acn.asking.words import lemma
+from acn.asking.words import degree_of, lemma
 from acn.query.tree import Range
 from acn.query.typed import read_filters
 from acn.rdf.terms import Literal
@@ -58,13 +58,6 @@ def number_at(words: Sequence[str], at: int) -> tuple[Decimal, int] | None:
     while at < len(words) and words[at] in MULTIPLES:
         value, at = value * MULTIPLES[words[at]], at + 1
     return value, at
-
-
-def degree_of(word: str, ending: str) -> str | None:
-    """The adjective of which `word` is the form with an ending such as "er" or "est"."""
-    base = word.removesuffix(ending)
-    guesses = (base, base + "e", base[:-1], base[:-1] + "y") if base != word else ()
-    return next((guess for guess in guesses if guess in ADJECTIVES), None)
 
 
 def comparative_before(words: Sequence[str], at: int) -> tuple[bool, str] | None:

@@ -8,7 +8,8 @@ from acn.asking.class_graph import united
 from acn.asking.english import FUNCTION_WORDS
 from acn.asking.finishing import Plan, plans_of
 from acn.asking.mentions import Mention, Noun
-from acn.asking.names import Linker
+from acn.asking.lookup import Lookup
+from acn.asking.names import Homonyms, described, name_mentions
 from acn.asking.operators import operator_mentions
 from acn.asking.parser import Parser
 from acn.asking.sketch import NAME, NOUN, PLURAL, SAID, Node, Sketch
@@ -26,7 +27,7 @@ from acn.query.tree import Derived, Query, Same, Variable, all_of, all_parts, va
 from acn.query.scope import fresh_id, is_dummy_root
 from acn.rdf.terms import Iri
 
-_MOST, _WIDTH, _MOST_ADDED = 40, 2.6, 15
+_MOST, _WIDTH, _MOST_ADDED, _STRAIN = 40, 2.6, 15, 1.2
 
 
 class Candidate(NamedTuple):
@@ -37,24 +38,35 @@ class Candidate(NamedTuple):
     tree: Built
 
 
+def _with_key_last(said: list[Word]) -> list[Word]:
+    """A question that opens with "for each country," as if it ended with that."""
+    words = [word.text for word in said]
+    if words[:1] in (["for"], ["in"]) and words[1:2] in (["each"], ["every"]):
+        openings = (",", "how", "what", "which", "give", "show", "list", "find", "count")
+        if end := next((at for at, word in enumerate(words) if word in openings), 0):
+            return said[end + (words[end] == ",") :] + said[:end]
+    return said
+
+
 class Question:
     """One question, with what its words may mean in a source."""
 
     def __init__(self, context: QueryContext, cache: Cache, text: str) -> None:
-        self._context, self._text, self._said = context, text, words_of(text)
+        self._context, self._text, self._said = context, text, _with_key_last(words_of(text))
         words = [word.text for word in self._said]
         self.survey = survey = survey_of(context, cache)
         fits = survey.vocabulary.fits(words)
         operators = list(operator_mentions(survey, text, self._said))
         known = {at for fit in fits if fit.cost < 0.7 for at in range(fit.start, fit.end)}
         known |= {at for m in operators for at in range(m.start, m.end) if words[at].isalpha()}
-        linker = Linker(context, text, self._said, known)
-        classes, properties = self._unsurveyed(linker)
+        named = described(context, Lookup(context, text, self._said, known).found())
+        classes, properties = self._unsurveyed(named)
         if classes or properties:
             self.survey = survey = survey_of(context, cache, classes, properties)
             fits = survey.vocabulary.fits(words)
             operators = list(operator_mentions(survey, text, self._said))
-        mentions = [*term_mentions(survey, words, fits), *operators, *linker.mentions(survey)]
+        mentions = [*term_mentions(survey, words, fits), *operators]
+        mentions += name_mentions(survey, self._said, named)
         mentions = [m for m in mentions if not isinstance(m.meaning, Noun) or m.meaning.kinds]
         self._parser = Parser(survey, self._said, mentions, hinted(survey, words, fits))
 
@@ -82,36 +94,35 @@ class Question:
             for plan in plans_of(self._parser.joiner, sketch)
         ]
         plans.sort(key=lambda pair: pair[0].sketch.cost)
-        if not plans or not self._is_understood(plans[0][0], plans[0][1] is not None):
+        understood = [pair for pair in plans if self._is_understood(pair[0], bool(pair[1]))]
+        # Where it takes far more to account for a word than to skip it, the word is not understood.
+        if not understood or understood[0][0].sketch.cost > plans[0][0].sketch.cost + _STRAIN:
             return []
         found: dict[Variable, Candidate] = {}
-        for plan, given in plans:
+        for plan, given in understood:
             cost = plan.sketch.cost
             if len(found) == _MOST or (found and cost > next(iter(found.values())).cost + _WIDTH):
                 break
-            if self._is_understood(plan, given is not None):
-                if tree := built(plan, self.survey.graph, given):
-                    found.setdefault(tree.query.root, Candidate(cost, plan, given, tree))
+            if tree := built(plan, self.survey.graph, given):
+                found.setdefault(tree.query.root, Candidate(cost, plan, given, tree))
         return list(found.values())
 
-    def _unsurveyed(self, linker: Linker) -> tuple[list[Iri], list[Iri]]:
+    def _unsurveyed(self, named: Sequence[Homonyms]) -> tuple[list[Iri], list[Iri]]:
         """The classes and properties around the named things that the survey has left out."""
         graph, type = self.survey.graph, self._context.traits.schema.type
         if self._context.backend.capabilities.has_graph:
             return [], []
-        things = linker.things
-        classes = [iri for iri, thing in things.items() if type in thing.incoming]
-        classes += (kind for thing in things.values() for kind in thing.classes)
-        properties = [found.property for found in linker.found if found.property]
-        properties += (p for thing in things.values() for p in (*thing.outgoing, *thing.incoming))
+        classes = [group.found[0].thing for group in named if (type, False) in group.edges]
+        classes += (kind for group in named for kind in group.classes)
+        properties = [group.found[0].property for group in named if not group.found[0].thing]
+        properties += (property for group in named for property, _ in group.edges)
 
-        def lacking(iris: Sequence[Iri], known: object) -> list[Iri]:
-            new = (
-                i for i in dict.fromkeys(iris) if i != type and not is_left_out(self._context, i)
-            )
-            return [iri for iri in new if not (graph.kind(iri) or graph.step(iri) is not None)]
+        def lacking(iris: Sequence[Iri | None]) -> list[Iri]:
+            new = (iri for iri in dict.fromkeys(iris) if iri and iri != type)
+            unknown = (iri for iri in new if not graph.kind(iri) and graph.step(iri) is None)
+            return [iri for iri in unknown if not is_left_out(self._context, iri)]
 
-        return lacking(classes, None)[:_MOST_ADDED], lacking(properties, None)[: 4 * _MOST_ADDED]
+        return lacking(classes)[:_MOST_ADDED], lacking(properties)[: 4 * _MOST_ADDED]
 
     def _is_refinement(self) -> bool:
         words = [word.text for word in self._said]
@@ -158,7 +169,7 @@ class Question:
         word, before = parser.words[at], parser.words[at - 1] if at else ""
         if word[0].isdigit():
             return before not in ("all", "the")
-        if parser.is_marked(at) or word in english.NEGATIONS:
+        if parser.is_marked(at) or at in parser.names or word in english.NEGATIONS:
             return True
         is_last = at + 1 == len(parser.words) or parser.words[at + 1] in FUNCTION_WORDS
         if not is_last or is_inflected_verb(word):

@@ -73,6 +73,8 @@ class ClassGraph:
             if (step := self.step(way.property, way.inverse)) is not None
         )
         """The kinds of the event and value nodes."""
+        self.minor = united(map(self.kind, schema.conventions.terminology))
+        """The kinds of an ontology's own terms, where it comes with data."""
         self.routes, self._before = cache(self._routes), cache(self._one_step_from)
 
     def kind(self, key: Iri | Attribute | None) -> Kinds:
@@ -167,7 +169,7 @@ class ClassGraph:
         # By the number of steps that are left, the kinds from which `end` is reached.
         near = [end]
         while len(near) < _LONGEST:
-            near.append(self._before(near[-1]) & self.entities)
+            near.append(self._before(near[-1]) & self.entities & ~self.minor)
         lengths = [n for n in range(1, _LONGEST + 1) if self._before(near[n - 1]) & start]
         routes = []
         for length in (n for n in lengths if n <= lengths[0] + 1):
@@ -181,7 +183,9 @@ class ClassGraph:
                 ][: _MOST_TRIED // 10 ** (allowed is not end)]
             for steps, _ in chains:
                 route = self._within(start, steps, near)
-                routes.append(route._replace(cost=self.cost(route) + 0.5 * (length > lengths[0])))
+                # A long route is no detour where there is no shorter one.
+                detour = 0.5 * (length > lengths[0]) - 0.2 * (lengths[0] - 1)
+                routes.append(route._replace(cost=self.cost(route) + detour))
         return sorted(routes, key=lambda route: route.cost)[:_MOST_ROUTES]
 
     def _within(self, start: Kinds, steps: tuple[Step, ...], near: list[Kinds]) -> Route:
@@ -203,9 +207,9 @@ class ClassGraph:
             )
             cost += 1.1 - 0.04 * math.log(count + 1)
             if at and not starts & ~self.unnamed:
-                cost -= 0.55
+                cost -= 0.45
             elif at and route.steps[at - 1] & 1 < step & 1:
                 cost += 0.5  # Two things that point to a third have little to do with each other.
-            if at and route.steps[at - 1] == step ^ 1:
-                cost += 1.2
+            if at and route.steps[at - 1] >> 1 == step >> 1:
+                cost += -0.3 if route.steps[at - 1] == step else 1.2
         return cost

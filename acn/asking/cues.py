@@ -22,6 +22,10 @@ class Cue(NamedTuple):
     is_and: bool = False
     is_or: bool = False
     is_each: bool = False
+    is_by: bool = False
+    """Whether what follows may be who made the former."""
+    has_object: bool = False
+    """Whether a noun phrase comes after the mention."""
 
     @property
     def may_ask(self) -> bool:
@@ -54,4 +58,5 @@ def cue_at(
         bool(gap & {"and", ",", "but", "plus"}),
         bool(gap & {"or", "nor"}),
         bool(gap & english.EACH or gap >= {"for", "every"}),
+        "by" in gap,
     )

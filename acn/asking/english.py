@@ -129,3 +129,9 @@ AGENTS = words("""
     person people human agent actor artist author employee staff band group organization company
     individual user member customer supplier contact
 """)
+NO_AGENTS = words("""
+    order border number identifier parameter river paper chapter layer list center quarter water
+    meter filter folder character matter cluster container computer poster letter
+""")
+AUTHORS = words("artist author creator writer maker carried composer performer director painter")
+"""Words in the name of a property that leads from a thing to who made it."""

@@ -7,6 +7,7 @@ from acn.asking.joining import Joiner
 from acn.asking.phrases import Nominal, with_column
 from acn.asking.sketch import (
     AMOUNT,
+    ASKED,
     BOUNDED,
     EXTREME,
     HOLDER,
@@ -50,12 +51,22 @@ def _with_columns(
         yield sketch, columns
         return
     column, *others = sketch.columns
-    assert isinstance(column.meaning, Nominal)
-    owners = [at for at, node in enumerate(sketch.nodes) if at and node.marks & (SAID | HOLDER)]
-    for owner in owners[:1]:
-        options = with_column(joiner, sketch.but(columns=tuple(others)), owner, column.meaning)
-        for grown, at in sorted(options, key=lambda pair: pair[0].cost)[:2]:
-            yield from _with_columns(joiner, grown, (*columns, at))
+    said = (at for at, node in enumerate(sketch.nodes) if node.marks & SAID)
+    owner = next((at for at in said if at >= column.owner), NONE)
+    if owner == NONE:
+        return
+    # A column may share the unsaid nodes of the first: the item and the quantity of a line.
+    options = [
+        (sketch.but(0.1 * (at != owner), columns=tuple(others)), at) for at in sketch.chain(owner)
+    ]
+    for mention in column.mentions:
+        assert isinstance(mention.meaning, Nominal)
+        grown = (
+            pair for each, at in options for pair in with_column(joiner, each, at, mention.meaning)
+        )
+        options = sorted(grown, key=lambda pair: pair[0].cost)[:3]
+    for each, at in options:
+        yield from _with_columns(joiner, each, (*columns, at))
 
 
 def _planned(joiner: Joiner, sketch: Sketch, columns: Sequence[int]) -> Plan | None:
@@ -79,8 +90,10 @@ def _planned(joiner: Joiner, sketch: Sketch, columns: Sequence[int]) -> Plan | N
         asked, keys = (), ()
         cost += 3 * bool(columns) + 3 * bool(sketch.aggregates)
     elif nodes[answer].marks & NAME and len(asked) == 1 and not sketch.aggregates:
-        cost += 2.5 * (len(nodes) > 1)
-    cost += sum(0.8 for at in asked if not nodes[at].kinds & ~graph.unnamed and at not in busy)
+        cost += 2.5 if len(nodes) > 1 else 0.4 if nodes[0].kinds & graph.entities else 1.5
+    cost += sum(
+        0.8 for at in (*asked, *keys) if not nodes[at].kinds & ~graph.unnamed and at not in busy
+    )
     cost += sum(
         _idleness(sketch, at) for at in range(len(nodes)) if at not in (*busy, *asked, *keys)
     )
@@ -99,13 +112,13 @@ def _planned(joiner: Joiner, sketch: Sketch, columns: Sequence[int]) -> Plan | N
 
 def _is_asked(sketch: Sketch, at: int, busy: set[int]) -> bool:
     node = sketch.nodes[at]
-    if not node.marks & MAY_BE_ASKED or node.marks & (NAME | KEY):
+    if not node.marks & (ASKED | MAY_BE_ASKED) or node.marks & (NAME | KEY):
         return False
     if any(sketch.nodes[above].marks & NEGATED for above in sketch.ancestors(at)):
         return False
-    # What a later word confirms was constrained before it was asked for.
-    is_constrained = node.marks & BOUNDED or at in busy or sketch.children(at)
-    return not (is_constrained and node.marks & SAID)
+    return bool(node.marks & ASKED) or not (
+        node.marks & BOUNDED or at in busy or sketch.children(at)
+    )
 
 
 def _idleness(sketch: Sketch, at: int) -> float:

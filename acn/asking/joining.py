@@ -57,7 +57,7 @@ class Joiner:
         if not node.kinds & self.graph.entities and (at or len(sketch.nodes) > 1):
             return
         asks_place = node.marks & WHERE and len(sketch.nodes) == 1
-        for route in self.routes(node.kinds, kinds, -2 if asks_place else cue.upward):
+        for route in self.routes(node.kinds, kinds, -2 if asks_place else cue.upward, cue.is_by):
             yield sketch.extended(at, route)
 
     def measured(self, sketch: Sketch, at: int, measures: Measures) -> Iterator[Sketch]:
@@ -65,9 +65,12 @@ class Joiner:
         if not (kinds := sketch.nodes[at].kinds & self.graph.entities):
             return
         routes = [
-            (route.cost + cost + 0.4 * self._detours(route), route)
+            (
+                route.cost + cost + 0.4 * self._detours(route) + self._hints[route.steps[-1] >> 1],
+                route,
+            )
             for attributes, cost in measures
-            for route in self.routes(kinds, attributes, 0)
+            for route in self.routes(kinds, attributes, 0, False)
         ]
         routes.sort(key=lambda pair: pair[0])
         for cost, route in routes[:_ROUTES]:
@@ -78,13 +81,15 @@ class Joiner:
     def _detours(self, route: Route) -> int:
         return sum(bool(kinds & ~self.graph.unnamed) for kinds in route.kinds[1:-1])
 
-    def _routes(self, start: Kinds, end: Kinds, upward: int) -> list[Route]:
+    def _routes(self, start: Kinds, end: Kinds, upward: int, is_by: bool) -> list[Route]:
         priced = []
         for route in self.graph.routes(start, end):
             ways = [self.survey.upward.get(step, 0) for step in route.steps]
             cost = route.cost - sum(self._hints[step >> 1] for step in route.steps)
             cost -= 0.15 * upward * (min(ways) or max(ways)) if upward > 0 else 0
             cost -= 0.15 * upward * (max(ways) or min(ways)) if upward < 0 else 0
+            cost -= 0.3 * (is_by and route.steps[-1] in self.survey.authorship)
+            cost -= 0.1 * (route.steps[0] ^ 1 in self.survey.authorship)
             # Up to a whole and down to another of its parts.
             cost += 0.7 * (1 in ways and -1 in ways[ways.index(1) :])
             priced.append(route._replace(cost=cost))

@@ -26,6 +26,8 @@ class Name:
 
     kinds: Kinds
     test: Description
+    uses: tuple[tuple[Step, int], ...] = ()
+    """The steps that were seen to lead to it, and how often."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,6 +8,7 @@ from acn.asking.mentions import Bound, Comparison, Operator, Summary, Superlativ
 from acn.asking.sketch import (
     AMOUNT,
     BOUNDED,
+    HOLDER,
     KEY,
     NAME,
     NONE,
@@ -125,6 +126,8 @@ def with_operator(joiner: Joiner, sketch: Sketch, operator: Operator, cue: Cue) 
             start = start.but(0.5)
         if not (is_value or isinstance(operator, Comparison)):
             start = start.but(joiner.from_name(sketch, at, cue._replace(is_bare=False)))
+        if node.marks & OPEN and node.marks & HOLDER:
+            start = start.but(0.5)
         match operator:
             case Bound() if is_value:
                 yield from _bounded(start.but(0.3 * bool(node.marks & BOUNDED)), at, operator)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
-from acn.asking.bounds import bounds_at, comparative_before, degree_of, number_at
+from acn.asking.bounds import bounds_at, comparative_before, number_at
 from acn.asking.english import ADJECTIVES, NEGATIONS, OF_ANY_AMOUNT, ORDINALS, SUPERLATIVES
 from acn.asking.mentions import (
     Comparison,
@@ -18,11 +18,11 @@ from acn.asking.mentions import (
 )
 from acn.asking.survey import Survey
 from acn.asking.terms import measures_for, measures_of
-from acn.asking.words import Word
+from acn.asking.words import Word, degree_of
 from acn.query.tree import AggregateFunction, Aspect, Fit, Matches, StringFilter
 
 _SUMMARIES = {
-    AggregateFunction.COUNT: "how many|(total )?(number|count|amount) of|count|headcount",
+    AggregateFunction.COUNT: "how many|(total )?(number|count|amount) of|count",
     AggregateFunction.SUM: "total|sum|combined|summed|cumulative",
     AggregateFunction.AVERAGE: "average|mean|avg",
 }

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 
 from acn.asking import english
-from acn.asking.bounds import comparative_before, degree_of
+from acn.asking.bounds import comparative_before
 from acn.asking.cues import Cue, cue_at
 from acn.asking.english import FUNCTION_WORDS
 from acn.asking.joining import Joiner
@@ -22,14 +22,16 @@ from acn.asking.mentions import (
 )
 from acn.asking.operating import with_operator
 from acn.asking.phrases import either, with_nominal, with_verb
-from acn.asking.sketch import SAID, Sketch
+from acn.asking.sketch import HOLDER, NAME, OPEN, SAID, Column, Sketch
 from acn.asking.survey import Survey
-from acn.asking.words import Word, is_inflected_verb
+from acn.asking.words import Word, degree_of, is_inflected_verb
 from acn.jobs.deadline import check_deadline
 from acn.rdf.terms import Iri
 
 _BEAM, _WIDTH, _MOST_NODES = 48, 3.2, 14
-_MENTIONS_A_WORD = 16
+_MENTIONS_A_WORD = 18
+_ASKING = {"when": 2.5, "where": 2.5, "who": 0.8, "whom": 0.8, "whose": 2.0}
+"""The cost of passing over a word that opens a question."""
 
 
 class Parser:
@@ -46,6 +48,18 @@ class Parser:
         for mention in sorted(set(mentions), key=lambda m: (m.cost - m.end + m.start, repr(m))):
             self._starting[mention.start].append(mention)
         self.operators = _covered([m for m in mentions if isinstance(m.meaning, Operator)])
+        self.names = _covered([m for m in mentions if isinstance(m.meaning, Name) and m.cost < 0.4])
+        exact = [m for m in mentions if isinstance(m.meaning, Noun) and m.cost < 0.2]
+        self._classes, self._meant = (
+            _covered(exact),
+            _covered(
+                [
+                    m
+                    for m in mentions
+                    if m.cost < 0.7 and m.end == m.start + 1 and not isinstance(m.meaning, Operator)
+                ]
+            ),
+        )
         self._free = self._comparatives() | self._fillers()
         self.unknown = {*range(len(said))} - _covered(mentions) - self._free
         named = _covered(
@@ -75,13 +89,15 @@ class Parser:
         """Whether a word is written as a name is."""
         word = self.said[at]
         is_title = all(each.is_capital for each in self.said if len(each.text) > 3)
-        is_capital = word.is_capital and at > 0 and word.text != "i" and not is_title
+        is_capital = (
+            word.is_capital and at > 0 and word.start > 0 and word.text != "i" and not is_title
+        )
         return word.is_quoted or is_capital or any(map(str.isdigit, word.text))
 
     def _fillers(self) -> set[int]:
         words = self.words
         fillers = {at for at, w in enumerate(words) if w in FUNCTION_WORDS | english.FOREIGN}
-        fillers |= {at for at, w in enumerate(words) if w == "name" and at < 2}
+        fillers |= {at for at, w in enumerate(words) if w == "name" and not at}
         fillers |= {at for at, w in enumerate(words) if w == "total" and "in" in words[at - 1 : at]}
         return fillers
 
@@ -100,11 +116,13 @@ class Parser:
     def _skipping(self, sketch: Sketch, at: int) -> Sketch:
         word = self.words[at]
         if at in self._free and not (self.is_marked(at) and word != ","):
-            return sketch.but(2 * (word == "than"))
+            is_asking = word in _ASKING and not sketch.nodes and at in self._meant
+            cost = 2.5 if word == "than" else 0.6 * (at in self._meant and word not in _ASKING)
+            return sketch.but(_ASKING[word] if is_asking else cost)
         if word[0].isdigit() and self.words[max(0, at - 1)] in ("all", "the"):
             cost = 1.0  # As in "all 50 states".
-        elif self.is_marked(at) or at in self.operators:
-            cost = 3.0
+        elif self.is_marked(at) or at in self.operators or at in self.names or at in self._classes:
+            cost = 3.2
         else:
             is_verb = is_inflected_verb(word) or self.words[at + 1 : at + 2] == ["by"]
             cost = 1.7 if is_verb else 2.1
@@ -114,10 +132,15 @@ class Parser:
         meaning, cue, joiner = mention.meaning, self._cue(mention.start), self.joiner
         following = self.words[mention.end] if mention.end < len(self.words) else ""
         is_before_word = mention.end < len(self.words) and mention.end not in self._free
+        is_object = is_before_word or following in ("by", "the", "a", "an")
         match meaning:
             case Relation(is_noun=False):
+                cue = cue._replace(has_object=is_object and mention.end not in self.operators)
                 if not sketch.modifiers:
-                    yield from with_verb(joiner, sketch, meaning, cue)
+                    # A count or a superlative passes over a participle only: "most bordering".
+                    is_passed = any(not isinstance(each, Negation) for each in sketch.pending)
+                    cost = 1.5 * (is_passed and not is_inflected_verb(self.words[mention.start]))
+                    yield from with_verb(joiner, sketch.but(cost), meaning, cue)
             case Noun() | Name() | Relation():
                 if sketch.modifiers:
                     if cue.is_or or cue.is_and:
@@ -147,7 +170,8 @@ class Parser:
                     isinstance(meaning, Bound)
                     and (is_before_word or following in ("other", "different"))
                 )
-                if may_wait and len(sketch.pending) < 3:
+                is_late = isinstance(meaning, Summary) and following in ("per", "by", "for", "in")
+                if may_wait and not is_late and len(sketch.pending) < 3:
                     yield sketch.but(pending=(*sketch.pending, meaning))
 
     def _waiting(self, sketch: Sketch, mention: Mention, following: str) -> Iterator[Sketch]:
@@ -159,10 +183,17 @@ class Parser:
             yield sketch.but(cost, modifiers=(*sketch.modifiers, mention))
 
     def _column(self, sketch: Sketch, mention: Mention, cue: Cue) -> Iterator[Sketch]:
-        said = sum(bool(node.marks & SAID) for node in sketch.nodes)
-        if cue.is_and and said == 1 and not (sketch.pending or sketch.modifiers):
-            if not isinstance(mention.meaning, Name):
-                yield sketch.but(columns=(*sketch.columns, mention))
+        """The sketch in which a mention is asked of something that is still to come."""
+        if not (cue.is_and and sketch.nodes) or sketch.pending:
+            return
+        chain = (*sketch.modifiers, mention)
+        is_held = sketch.nodes[sketch.tip].marks & (OPEN | HOLDER) == OPEN | HOLDER
+        is_named = any(node.marks & NAME for node in sketch.nodes)
+        if is_named or any(isinstance(each.meaning, Name) for each in chain):
+            return
+        if is_held or sum(bool(node.marks & SAID) for node in sketch.nodes) <= len(chain) + 1:
+            column = Column(chain, sketch.tip if is_held else len(sketch.nodes))
+            yield sketch.but(columns=(*sketch.columns, column), modifiers=())
 
 
 def is_yes_or_no(words: Sequence[str]) -> bool:

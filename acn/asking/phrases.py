@@ -5,10 +5,12 @@ from dataclasses import replace
 
 from acn.asking.class_graph import Kinds
 from acn.asking.cues import Cue
+from acn.asking.english import OWN
 from acn.asking.joining import Joiner, connected, is_negating, without_negation
 from acn.asking.mentions import Mention, Name, Noun, Relation
 from acn.asking.operating import with_pending
 from acn.asking.sketch import (
+    ASKED,
     EXTREME,
     HOLDER,
     KEY,
@@ -29,7 +31,7 @@ Nominal = Noun | Name | Relation
 _Placed = Iterator[tuple[Sketch, int]]
 """Sketches, each with the node that the mention stands for."""
 _Points = list[tuple[int, float]]
-_MODIFYING = Cue(is_linked=True)
+_MODIFYING = Cue(is_linked=True, is_by=True)
 _OWNED = Cue(is_bare=False, is_linked=True, has=True)
 
 
@@ -41,6 +43,7 @@ def with_nominal(
     for placed, head in _placed(joiner, sketch, meaning, cue, points, is_before_of):
         is_name = isinstance(meaning, Name)
         is_key = not is_name and (cue.is_each or ("by" in cue.words and placed.aggregates))
+        placed = placed.but(1.5 * (is_name and cue.is_each))
         if is_key and not placed.pending:
             placed = placed.changed(head, KEY)
         elif placed.answer == NONE and not placed.nodes[head].marks & NAME:
@@ -85,9 +88,21 @@ def _placed(
                 yield without_negation(placed).tested(at, Not(meaning.test)), at
                 continue
             placed = connected(placed, placed.chain(at)[0] if placed.chain(at) else at, Cue())
-        yield _described(placed, at, meaning).but(tip=at), at
+        yield _described(placed, at, meaning).but(_rarity(joiner, placed, at, meaning), tip=at), at
     if sketch.nodes and (cue.is_and or cue.is_or or is_negating(sketch)):
         yield from _coordinated(joiner, sketch, meaning, cue)
+
+
+def _rarity(joiner: Joiner, sketch: Sketch, at: int, meaning: Noun | Name) -> float:
+    """The cost of a link that a named thing was seldom or never seen to have."""
+    node = sketch.nodes[at]
+    if not (isinstance(meaning, Name) and meaning.uses and node.guessed):
+        return 0
+    before = sketch.nodes[node.parent].kinds
+    rivals = {step: n for step, n in meaning.uses if joiner.graph.starts(step) & before}
+    if node.step not in rivals:
+        return 0.15 if joiner.is_yes_or_no else 0.35
+    return 0.2 * (1 - rivals[node.step] / max(rivals.values()))
 
 
 def _described(sketch: Sketch, at: int, meaning: Noun | Name) -> Sketch:
@@ -115,7 +130,7 @@ def _nodes_for(
         if more is not None and shared:
             merged = sketch.changed(at, kinds=shared).but(cost + more)
             is_again = cue.may_ask and node.marks & NOUN and at != sketch.answer
-            yield merged.changed(at, MAY_BE_ASKED) if is_again else merged, at
+            yield merged.changed(at, ASKED) if is_again else merged, at
         cost += joiner.from_name(sketch, at, cue) + _bridging(sketch, at, meaning, cue)
         for bridged in joiner.bridges(sketch.but(cost), at, kinds, cue):
             bridged = connected(bridged, len(sketch.nodes), cue)
@@ -132,12 +147,14 @@ def _merging(joiner: Joiner, sketch: Sketch, at: int, meaning: Nominal, cue: Cue
     node = sketch.nodes[at]
     if node.marks & OPEN:
         return 0
+    if node.marks & WHERE and not isinstance(meaning, Relation):
+        return None
     if cue is _MODIFYING and not (node.marks & NAME and isinstance(meaning, Name)):
         return 0.1
     if isinstance(meaning, Noun) and meaning.test in node.tests:
         return 0.1 if cue.equates else 0.3
     if not node.marks & SAID:
-        return 0.1 if isinstance(meaning, Noun) else None
+        return 0.1 if isinstance(meaning, Noun) and not cue.words & OWN else None
     if node.marks & NAME and isinstance(meaning, Name):
         return None
     if cue.equates or cue.is_bare or is_negating(sketch) or "as" in cue.words:
@@ -157,7 +174,9 @@ def _bridging(sketch: Sketch, at: int, meaning: Nominal, cue: Cue) -> float:
         return 0
     if cue.equates:
         return 0.2 if isinstance(meaning, Name) else 0.9
-    return 0.5 if cue.is_bare and not isinstance(meaning, Name) else 0.1
+    if not cue.is_bare or isinstance(meaning, Name):
+        return 0.1
+    return 0.5 if meaning.is_plural else 0.9
 
 
 def _through(joiner: Joiner, sketch: Sketch, at: int, said: Relation, cue: Cue) -> Iterator[Sketch]:
@@ -195,6 +214,7 @@ def _relation_placed(
             yield grown.but(0.1, tip=grown.last), at
     # "With the capital Austin": the noun stands for a value of what came before.
     cost = 0.5 * (is_before_of and not is_owned)
+    cost += 0.4 * bool(cue.is_bare and points and sketch.nodes[sketch.tip].marks & (NOUN | NAME))
     for at, more in points:
         more += joiner.from_name(sketch, at, cue)
         for linked in _through(joiner, sketch.but(cost + more), at, noun, cue):
@@ -202,7 +222,7 @@ def _relation_placed(
             is_asked = cue.may_ask if is_value else _may_ask(cue)
             linked = linked.changed(linked.last, marks | MAY_BE_ASKED * is_asked)
             yield linked.but(tip=linked.last), linked.last
-    if not (sketch.modifiers or sketch.pending):
+    if not (sketch.modifiers or sketch.pending or noun.is_superlative):
         yield from ((each, each.tip) for each in _confirmed(sketch, noun, cue))
 
 
@@ -210,14 +230,17 @@ def _confirmed(sketch: Sketch, said: Relation, cue: Cue) -> Iterator[Sketch]:
     """The sketch in which a word names a step that was guessed: "states that Utah borders"."""
     above = set(sketch.ancestors(sketch.tip))
     for at, node in enumerate(sketch.nodes):
-        if not node.guessed or node.step >> 1 != said.steps[0] >> 1 or len(said.steps) > 1:
+        if not node.guessed or node.step >> 1 != said.steps[-1] >> 1:
+            continue
+        if len(said.steps) > 1 and (sketch.nodes[node.parent].step, node.step) != said.steps:
             continue
         # A verb's subject is the last thing named.
-        is_right = node.step == said.steps[0] ^ (at in above and not said.is_noun)
+        is_right = node.step == said.steps[-1] ^ (at in above and not said.is_noun)
         if is_right or said.is_noun:
             cost = 0.15 - min(node.guessed, 0.9) + 0.4 * (not is_right) + 0.1 * (at not in above)
+            cost += 0.7 * cue.has_object
             is_asked = said.is_noun and is_right and cue.may_ask
-            done = sketch.changed(at, MAY_BE_ASKED * is_asked, guessed=0).but(cost)
+            done = sketch.changed(at, ASKED * is_asked, guessed=0).but(cost)
             yield connected(done, (sketch.chain(at) or [at])[0], Cue())
 
 
@@ -238,7 +261,8 @@ def _coordinated(joiner: Joiner, sketch: Sketch, meaning: Noun | Name, cue: Cue)
         if not (sketch.pending or sketch.modifiers) and (cue.is_and or cue.is_or):
             tests = (*tip.tests[:-1], any_of([tip.tests[-1], meaning.test]))
             cost = 0.1 if cue.is_or or cue.words == {","} else 0.5
-            cost += 0.4 * (not tip.kinds & meaning.kinds and isinstance(meaning, Name))
+            is_plural = isinstance(meaning, Noun) and meaning.is_plural
+            cost += 0.5 * (not (tip.kinds & meaning.kinds or is_plural or cue.is_or))
             yield (
                 sketch.changed(at, PLURAL, tests=tests, kinds=tip.kinds | meaning.kinds).but(cost),
                 at,

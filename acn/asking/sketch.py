@@ -24,6 +24,7 @@ class _Mark(IntFlag):
     NEGATED = auto()
     """The link to the node must not hold."""
     MAY_BE_ASKED = auto()
+    ASKED = auto()
     KEY = auto()
     BOUNDED = auto()
     EXTREME = auto()
@@ -35,7 +36,7 @@ class _Mark(IntFlag):
 
 # As plain integers, on which operators are twenty times faster.
 (SAID, NOUN, NAME, PLURAL, OPEN, HOLDER, NEGATED) = map(int, list(_Mark)[:7])
-(MAY_BE_ASKED, KEY, BOUNDED, EXTREME, WHERE, AMOUNT) = map(int, list(_Mark)[7:])
+(MAY_BE_ASKED, ASKED, KEY, BOUNDED, EXTREME, WHERE, AMOUNT) = map(int, list(_Mark)[7:])
 
 
 class Node(NamedTuple):
@@ -83,6 +84,14 @@ class Compared(NamedTuple):
     """A count of both sides, or the average of the right one."""
 
 
+class Column(NamedTuple):
+    """Something that is asked of the first node from `owner` on that words stand for."""
+
+    mentions: tuple[Mention, ...]
+    """The modifiers, and last the head."""
+    owner: int
+
+
 class Sketch(NamedTuple):
     cost: float = 0
     nodes: tuple[Node, ...] = ()
@@ -93,7 +102,7 @@ class Sketch(NamedTuple):
     """The operators that wait for their noun."""
     modifiers: tuple[Mention, ...] = ()
     """The mentions that wait for their head: "Beatles" in "Beatles albums"."""
-    columns: tuple[Mention, ...] = ()
+    columns: tuple[Column, ...] = ()
     """The mentions that wait for their owner: "phone" in "the name and phone of"."""
     tops: tuple[Top, ...] = ()
     havings: tuple[Having, ...] = ()

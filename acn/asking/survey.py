@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from acn.asking.class_graph import ClassGraph, Kinds, Step, united
-from acn.asking.english import AGENTS, PLACES, UPWARD
+from acn.asking.english import AGENTS, AUTHORS, NO_AGENTS, PLACES, UPWARD
 from acn.asking.vocabulary import Vocabulary
 from acn.asking.words import lemma, texts_of
 from acn.backends.cache import Cache, Region
@@ -42,6 +42,8 @@ class Survey:
     forms: Mapping[Iri, NounForm | VerbForm]
     upward: Mapping[Step, int]
     """1 for a step from a thing to where it is, and -1 for one to what it holds."""
+    authorship: Collection[Step]
+    """The steps from a thing to who made or owns it."""
     places: Kinds
     agents: Kinds
     is_large: bool
@@ -72,9 +74,7 @@ def survey_of(
 def is_left_out(context: QueryContext, iri: Iri) -> bool:
     """Whether a class or a property is about the graph's own making, and so never asked about."""
     conventions = context.traits.schema.conventions
-    is_meta = iri in conventions.terminology or conventions.is_bookkeeping(iri)
-    is_name = iri in context.labelling.properties
-    return iri in context.hidden or not can_be_named(iri) or (is_meta and not is_name)
+    return iri in context.hidden or not can_be_named(iri) or conventions.is_bookkeeping(iri)
 
 
 def _surveyed(context: QueryContext, classes: Iterable[Iri], properties: Iterable[Iri]) -> Survey:
@@ -82,8 +82,10 @@ def _surveyed(context: QueryContext, classes: Iterable[Iri], properties: Iterabl
     bounds = _LOCAL if backend.capabilities.has_graph else _LARGE if traits.is_large else _REMOTE
     index = backend.facets(Facets(Focus.of(Query())), context.budget)
 
+    minor = traits.schema.conventions.terminology
+
     def chosen(counts: Mapping[Iri, int], most: int, more: Iterable[Iri]) -> list[Iri]:
-        ranked = sorted(counts, key=lambda iri: (-counts[iri], iri.value))
+        ranked = sorted(counts, key=lambda iri: (iri in minor, -counts[iri], iri.value))
         return [*dict.fromkeys([*[i for i in ranked if not is_left_out(context, i)][:most], *more])]
 
     classes = chosen(index.classes, bounds.classes, classes)
@@ -91,6 +93,9 @@ def _surveyed(context: QueryContext, classes: Iterable[Iri], properties: Iterabl
     edges = [
         edge
         for edge in backend.class_edges(classes, properties, context.budget)
+        if edge.subject
+        or edge.property not in minor
+        or edge.property in context.labelling.properties
         if not any(
             isinstance(iri, Iri) and iri != traits.schema.type and is_left_out(context, iri)
             for iri in (edge.subject, edge.property, edge.value)
@@ -107,17 +112,22 @@ def _surveyed(context: QueryContext, classes: Iterable[Iri], properties: Iterabl
     vocabulary = Vocabulary(class_names, {iri: names[iri] for iri in graph.properties})
     kinds_of = {kind: united(map(graph.kind, below[kind])) for kind in below}
     heads = {kind: {lemma(n[-1]) for n in map(texts_of, names[kind]) if n} for kind in below}
-    agents = (k for k in below if any(w in AGENTS or w.endswith(("ist", "er")) for w in heads[k]))
+    agents = (k for k in below if any(map(_is_agent, heads[k])))
     return Survey(
         graph,
         vocabulary,
         kinds_of,
         forms,
         _upward(graph, vocabulary),
+        {2 * at for at, p in enumerate(graph.properties) if vocabulary.words[p] & AUTHORS},
         united(kinds_of[kind] for kind in below if heads[kind] & PLACES),
-        united(kinds_of[kind] for kind in agents if not heads[kind] & PLACES),
+        united(kinds_of[kind] for kind in agents if not heads[kind] & PLACES) & ~graph.unnamed,
         traits.is_large,
     )
+
+
+def _is_agent(noun: str) -> bool:
+    return noun in AGENTS or (noun.endswith(("ist", "er")) and noun not in NO_AGENTS)
 
 
 def _hierarchy(

@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise
 
 from acn.asking.class_graph import Attribute, Kinds, Step, members, united
 from acn.asking.english import (
@@ -11,6 +13,7 @@ from acn.asking.english import (
     DETERMINERS,
     FUNCTION_WORDS,
     OF_ANY_AMOUNT,
+    OWN,
     PLACES,
     POSSESSIVES,
     PREPOSITIONS,
@@ -18,7 +21,7 @@ from acn.asking.english import (
 from acn.asking.mentions import Measures, Mention, Name, Noun, Relation
 from acn.asking.survey import Survey
 from acn.asking.vocabulary import Fit
-from acn.asking.words import is_inflected_verb, lemma, stem
+from acn.asking.words import degree_of, is_inflected_verb, lemma, stem
 from acn.language.speech import NounForm
 from acn.query.tree import Is, any_of
 from acn.rdf.terms import Iri, Literal
@@ -31,21 +34,33 @@ _AMOUNTS = "value", "amount", "begin", "start"
 
 def term_mentions(survey: Survey, words: Sequence[str], fits: Sequence[Fit]) -> Iterator[Mention]:
     spans = defaultdict[tuple[int, int], list[Fit]](list)
+    minor = survey.graph.schema.conventions.terminology
     for fit in fits:
         spans[fit.start, fit.end].append(fit)
     for (start, end), alike in spans.items():
         is_light = all(word in FUNCTION_WORDS for word in words[start:end])
         is_plural = lemma(words[end - 1]) != words[end - 1] and words[end - 1].endswith("s")
-        alike.sort(key=lambda fit: fit.cost)
+        alike.sort(key=lambda fit: fit.cost + 0.7 * (fit.iri in minor))
+        is_class_name = any(fit.is_class and not fit.cost and fit.iri not in minor for fit in alike)
+        is_class_name = is_class_name and not is_inflected_verb(words[end - 1])
+        is_relational = "of" in words[end : end + 1] or bool(
+            {*words[max(0, start - 1) : start]} & POSSESSIVES
+        )
+        if end == start + 1 and degree_of(words[start], "est"):
+            continue
         for fit in alike[:_MOST_A_SPAN]:
             if fit.cost > alike[0].cost + _MARGIN or (not start and words[0] in ("name", "list")):
                 continue
-            cost = fit.cost + 0.2 * is_light
+            cost = fit.cost + 0.2 * is_light + 0.7 * (fit.iri in minor)
+            more = is_class_name * (0.5 if fit.cost >= 0.45 else 0.35 * (not is_relational))
             if fit.is_class:
+                cost += more * (fit.cost >= 0.45)
                 noun = Noun(survey.classes[fit.iri], survey.instance_of(fit.iri), is_plural)
                 yield Mention(start, end, noun, cost + 0.5 * is_inflected_verb(words[end - 1]))
             else:
-                yield from _relations(survey, words, fit._replace(cost=cost), is_plural)
+                for mention in _relations(survey, words, fit._replace(cost=cost), is_plural):
+                    is_noun = isinstance(mention.meaning, Relation) and mention.meaning.is_noun
+                    yield replace(mention, cost=mention.cost + more * is_noun)
         # "Alarms" are all the classes whose names end so, unless one is called just that.
         partial = [fit for fit in alike if fit.is_class and fit.cost < alike[0].cost + 0.6]
         if len(partial) > 1 and not any(fit.is_whole for fit in partial):
@@ -64,8 +79,9 @@ def measures_of(survey: Survey, dimensions: Sequence[str], *, or_any: bool = Fal
             continue
         for property, cost in survey.vocabulary.properties_for(dimension).items():
             for steps, more in _to_values(survey, graph.step(property) or 0):
+                more += 0.5 * (len(steps) > 1)
                 if kinds := graph.starts(steps[-1] ^ 1) & graph.numbers:
-                    total = 0.12 * rank + 0.5 * (cost + more)
+                    total = 0.2 * min(rank, 1) + 0.08 * rank + 0.5 * (cost + more)
                     costs[kinds] = min(costs.get(kinds, total), total)
     if or_any and graph.numbers:
         costs.setdefault(graph.numbers, 1.2)
@@ -90,16 +106,18 @@ def _dates(survey: Survey) -> dict[Kinds, float]:
 
 
 def _to_values(survey: Survey, step: Step) -> Iterator[tuple[tuple[Step, ...], float]]:
-    """The step, and its ways on through value nodes to a number or a date."""
+    """The step, and its ways on through value nodes to their values."""
     graph = survey.graph
     yield (step,), 0
     ends = graph.starts(step ^ 1) & graph.entities
     amounts = survey.vocabulary.having(_AMOUNTS)
     for onward in graph.steps_from(ends):
         is_amount = graph.properties[onward >> 1] in amounts
-        if graph.follow(ends, onward) & (graph.numbers | graph.dates):
-            if is_amount or not ends & ~graph.unnamed:
-                yield (step, onward), 0.1 if is_amount else 0.5
+        values, is_node = graph.follow(ends, onward), not ends & ~graph.unnamed
+        if values & (graph.numbers | graph.dates) and (is_amount or is_node):
+            yield (step, onward), 0.1 if is_amount else 0.5
+        elif is_node and not onward & 1 and onward != step ^ 1 and values & ~(graph.unnamed | 1):
+            yield (step, onward), 0.2 if is_amount else 0.5
 
 
 def _relations(
@@ -109,7 +127,7 @@ def _relations(
     step, (start, end) = graph.step(fit.iri) or 0, fit[:2]
     before, after = words[start - 1] if start else "", words[end] if end < len(words) else ""
     said = words[start:end]
-    if graph.starts(step ^ 1) & graph.truths:
+    if is_flag := bool(graph.starts(step ^ 1) & graph.truths):
         kinds = graph.starts(step ^ 1) & graph.truths
         yield Mention(start, end, Name(kinds, Is(Literal("true", BOOLEAN))), fit.cost)
     is_verb = is_inflected_verb(said[-1]) or said[-1] in PREPOSITIONS
@@ -136,10 +154,15 @@ def _relations(
         to_noun, as_active = step ^ 1, step
     for steps, more in _to_values(survey, to_noun):
         noun = Relation(steps, True, is_plural, is_superlative)
-        yield Mention(start, end, noun, fit.cost + more + 0.6 * is_verb)
+        yield Mention(start, end, noun, fit.cost + more + 0.6 * is_verb + 0.4 * is_flag)
     is_passive = after == "by" or (is_verb and said[-1].endswith("ed") and before in COPULAS)
     as_said = as_active ^ is_passive
-    cost = fit.cost + 0.7 * is_noun + (2 if is_superlative else 0)
+    cost = (
+        fit.cost
+        + is_flag
+        + (1.4 if before in OWN else 0.7) * is_noun
+        + (2 if is_superlative else 0)
+    )
     # Where only one direction fits the kinds, the voice of the verb says little.
     is_reversible = graph.starts(step) & graph.starts(step ^ 1)
     for verb, more in ((as_said, 0), (as_said ^ 1, 1.1 if is_reversible else 0.2)):
@@ -149,7 +172,7 @@ def _relations(
 def _asking_words(survey: Survey, words: Sequence[str]) -> Iterator[Mention]:
     graph = survey.graph
     named = graph.entities & ~graph.unnamed or graph.entities
-    for at, word in enumerate(words[:-1]):
+    for at, (word, following) in enumerate(pairwise([*words, ""])):
         is_opening = all(each in FUNCTION_WORDS for each in words[:at]) and at < 5
         is_opening = is_opening and not {"those", "ones", "these"} & {*words[:at]}
         if word in ("who", "whom", "whose", "everyone", "anyone", "everybody"):
@@ -164,20 +187,22 @@ def _asking_words(survey: Survey, words: Sequence[str]) -> Iterator[Mention]:
             )
             for kinds, cost in ((survey.places, 0), (addresses & graph.texts, 0.1), (named, 0.5)):
                 yield Mention(at, at + 1, Noun(kinds, None, asks_place=True), cost)
-        elif word == "when" or (word in ("what", "which") and words[at + 1] in ("year", "date")):
+        elif word == "when" or lemma(word) in ("date", "year"):
             for kinds, cost in _dates(survey).items():
-                yield Mention(at, at + 1 + (word != "when"), Noun(kinds, None), cost)
-        elif word == "how" and words[at + 1] != "many":
-            yield from _how(survey, at, words[at + 1])
+                yield Mention(at, at + 1, Noun(kinds, None), cost + 0.4 * (word != "when"))
+        elif word == "how" and following not in ("many", ""):
+            yield from _measured(survey, at, at + 2, following)
+        elif word == "size":
+            yield from _measured(survey, at, at + 1, "big")
 
 
-def _how(survey: Survey, at: int, adjective: str) -> Iterator[Mention]:
+def _measured(survey: Survey, start: int, end: int, adjective: str) -> Iterator[Mention]:
     graph = survey.graph
     measures = measures_for(survey, "expensive" if adjective == "much" else adjective)
     for kinds, cost in measures:
         for kind in members(kinds):
             for step in graph.steps_from(kind):
-                yield Mention(at, at + 2, Relation((step ^ 1,), True), cost)
+                yield Mention(start, end, Relation((step ^ 1,), True), cost)
 
 
 def hinted(survey: Survey, words: Sequence[str], fits: Sequence[Fit]) -> dict[Iri, float]:

@@ -59,6 +59,14 @@ def synonyms() -> Mapping[Stems, list[Stems]]:
 
 
 @cache
+def plain_synonyms() -> Mapping[str, list[str]]:
+    """For a word, the single words of like meaning."""
+    lines = (line.split(", ") for line in _lines("thesaurus.txt") if ":" not in line)
+    alike = ([word for word in line if " " not in word] for line in lines)
+    return {word: [other for other in line if other != word] for line in alike for word in line}
+
+
+@cache
 def countries() -> Mapping[tuple[str, ...], list[str]]:
     """For the words of a country's name or adjective, its other names and its code."""
     names = defaultdict[str, list[str]](list)

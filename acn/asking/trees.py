@@ -86,6 +86,8 @@ class _Builder:
         self._aggregates, self._ranked = list(sketch.aggregates), list(sketch.tops)
         self._keys = plan.keys
         self._shown = {*plan.asked, *plan.keys}
+        self._dropped = set[int]()
+        self._ranked = [self._by_answer(top) for top in sketch.tops]
         for top in sketch.tops:
             # "The highest price" is a maximum.
             if top.scope == top.by == sketch.answer and plan.asked == (top.by,):
@@ -95,8 +97,19 @@ class _Builder:
                     self._aggregates.append((function, top.by))
                     self._ranked.remove(top)
 
+    def _by_answer(self, top: Top) -> Top:
+        """The top by an asked value, where that is its measure: the height of the highest."""
+        measure = self._nodes[top.by]
+        if measure.parent == top.scope and not (top.function or measure.marks):
+            for at, step in self._neighbors(top.scope, NONE):
+                if step == measure.step and at in self._plan.asked:
+                    self._dropped.add(top.by)
+                    return top._replace(by=at)
+        return top
+
     def built(self) -> Built | None:
-        plan, root = self._plan, self._root()
+        plan = self._plan
+        root = self._top_root = self._root()
         self._shown |= {at for _, at in self._aggregates}
         if not self._nodes[root].marks & NAME or not self._shown:
             self._shown.add(root)
@@ -113,7 +126,8 @@ class _Builder:
             ]
             query = replace(query, focus=focus)
         sound = checked(query)
-        return Built(sound, answers, pattern, self._tops) if sound else None
+        is_sound = sound and sound.root == query.root
+        return Built(sound, answers, pattern, self._tops) if sound and is_sound else None
 
     def _root(self) -> int:
         """The answer, or its owner where the sentence then reads better."""
@@ -131,7 +145,9 @@ class _Builder:
         ):
             return answer
         owns_others = any(nodes[at].owner == holder for at in self._plan.asked if at != answer)
-        is_noun = nodes[holder].marks & (NOUN | NAME) == NOUN or holder in scopes
+        is_noun = (
+            nodes[holder].marks & (NOUN | NAME) == NOUN or holder in scopes or self._aggregates
+        )
         return holder if owns_others or (is_value and is_noun) else answer
 
     def _aggregated(self, pattern: Variable) -> tuple[Query, list[int]]:
@@ -168,7 +184,7 @@ class _Builder:
         if node.parent not in (NONE, before):
             yield node.parent, node.step ^ 1
         for child in self._sketch.children(at):
-            if child != before:
+            if child != before and child not in self._dropped:
                 yield child, self._nodes[child].step
 
     def _beyond(self, at: int, before: int) -> set[int]:
@@ -187,6 +203,7 @@ class _Builder:
             return variable
         if not (top or sums or counts):
             return self._plain(at, links, level)
+        self._shown |= {at} if top else set()
         # What is only shown of the chosen things must not take part in choosing them.
         needed = {*self._keys, *(of for of, *_ in sums), *(c.left for c in counts), top and top.by}
         shown = {each for each in self._shown if each not in needed}
@@ -234,11 +251,10 @@ class _Builder:
         limit = self._sketch.limit if top == outermost else 0
         keeps_ties = not (limit or per or top.superlative.offset or top.superlative.only_sorts)
         limit = self._ties.get(len(self._tops), 1) if keeps_ties else limit or 1
-        over = () if top.scope in self._shown else (self._ids[top.scope],)
         kept = None if top.superlative.only_sorts else limit
-        table = TopK(source, order, kept, 0 if per else top.superlative.offset, per, over)
+        table = TopK(source, order, kept, 0 if per else top.superlative.offset, per)
         self._tops += [table] * keeps_ties
-        if before == NONE and top.scope in self._shown and not per:
+        if before == NONE and not per:
             self._order = order
         return table
 
@@ -247,7 +263,7 @@ class _Builder:
     ) -> Variable:
         if at not in self._ids:
             self._ids[at] = next(self._fresh)
-        if top and at in self._shown and not top.function:
+        if top and at in (self._sketch.answer, self._top_root) and not top.function:
             self._shown.add(top.by)
         parts = [self._given.description] if self._given and not at else []
         for test in sorted(self._nodes[at].tests, key=lambda test: not isinstance(test, Is)):

@@ -101,6 +101,8 @@ class Vocabulary:
                 if len(phrase) > 2:
                     initials = "".join(each[0] for each in phrase)
                     senses.append(_Sense(end, (stem(initials),), _SYNONYM))
+        if word.endswith("us"):
+            senses.append(_Sense(at + 1, (stem(word[:-1]),), 0.05))  # The plural of an acronym.
         if at + 1 < len(words):
             senses.append(_Sense(at + 2, (stem(word + words[at + 1]),), _DERIVED))
         if word not in FUNCTION_WORDS and word.isalpha():

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import snowballstemmer
 
+from acn.asking.english import ADJECTIVES
 from acn.language.english import lexicon
 from acn.language.english.nouns import singular
 from acn.language.speech import pairs
@@ -20,7 +21,11 @@ _WORD = re.compile(
     re.VERBOSE | re.IGNORECASE,
 )
 _QUOTED = re.compile(r"\"[^\"]+\"|“[^”]+”|«[^»]+»|(?<!\w)['‘].+?['’](?!\w)")
-_SPELT_OUT = pairs("n't:not 're:are &:and cannot:not whats:what")
+_SPELT_OUT = pairs("""
+    n't:not 're:are &:and cannot:can_not whats:what_is birthplace:birth_place
+    birthplaces:birth_places birthday:birth_date birthdate:birth_date hometown:birth_place
+    headcount:employee_count
+""")
 _INFINITIVES = (
     lexicon.PAST_TENSES
     | lexicon.PAST_PARTICIPLES
@@ -44,15 +49,22 @@ class Word(NamedTuple):
 
 def words_of(text: str) -> list[Word]:
     quoted = [match.span() for match in _QUOTED.finditer(text)]
-    return [
+    said = [
         Word(
-            _SPELT_OUT.get(folded := fold(match[0]), folded),
+            word,
             *match.span(),
             match[0][0].isupper(),
             any(start < match.start() < end for start, end in quoted),
         )
         for match in _WORD.finditer(text)
+        for word in _SPELT_OUT.get(fold(match[0]), fold(match[0])).split("_")
     ]
+    for at in reversed(range(len(said) - 2)):
+        # As a compound, it can be one of several columns.
+        if said[at + 1].text == "of" and said[at + 2].text in ("birth", "death"):
+            if lemma(said[at].text) in ("date", "place", "year"):
+                said[at : at + 3] = said[at + 2], said[at]
+    return said
 
 
 def texts_of(text: str) -> tuple[str, ...]:
@@ -73,3 +85,10 @@ def stem(word: str) -> str:
 
 def is_inflected_verb(word: str) -> bool:
     return word in _INFINITIVES or word == "born" or bool(re.fullmatch(r".{2,}ed|.{3,}ing", word))
+
+
+def degree_of(word: str, ending: str) -> str | None:
+    """The adjective of which `word` is the form with an ending such as "er" or "est"."""
+    base = word.removesuffix(ending)
+    guesses = (base, base + "e", base[:-1], base[:-1] + "y") if base != word else ()
+    return next((guess for guess in guesses if guess in ADJECTIVES), None)
