@@ -54,7 +54,7 @@ def _pruned(
     """
     is_local = context.backend.capabilities.has_graph
     size, tried = _LOCAL_BATCH if is_local else _REMOTE_BATCH, list[tuple[Candidate, bool]]()
-    budget = context.budget.share(0.5)
+    budget, is_complete = context.budget.share(0.5), True
     for first in range(0, len(candidates) if is_local else min(len(candidates), 2 * size), size):
         batch, solved = candidates[first : first + size], [c for c, has in tried if has]
         if solved and (
@@ -62,15 +62,21 @@ def _pruned(
         ):
             break
         try:
-            counts = context.backend.count([Query(c.tree.pattern) for c in batch], 1, budget)
+            trees = [Query(candidate.tree.pattern) for candidate in batch]
+            counts = context.backend.count(trees, 1, budget.share(0.25 if is_local else 1))
         except QueryFailedError:
-            return tried or [(candidate, True) for candidate in batch], False
+            # What takes that long is seldom what was meant.
+            tried, is_complete = (
+                [*tried, *((c._replace(cost=c.cost + 1), True) for c in batch)],
+                False,
+            )
+            break
         tried += ((c, bool(count.value)) for c, count in zip(batch, counts, strict=True))
     priced = [
         (c._replace(cost=c.cost + (0 if has else _DENIED if c.plan.is_yes_or_no else _EMPTY)), has)
         for c, has in tried
     ]
-    return sorted(priced, key=lambda pair: pair[0].cost), True
+    return sorted(priced, key=lambda pair: pair[0].cost), is_complete
 
 
 def _answered(

@@ -9,7 +9,7 @@ from acn.asking.class_graph import Attribute, Kinds, members
 from acn.asking.english import ADJECTIVES, COMPARATIVES, DATE, MULTIPLES, NUMBERS, UNITS
 from acn.asking.mentions import Bound, Measures, Mention
 from acn.asking.survey import Survey
-from acn.asking.terms import measures_for, measures_of
+from acn.asking.terms import measures_of, scales_of
 from acn.asking.words import degree_of, lemma
 from acn.query.tree import Range
 from acn.query.typed import read_filters
@@ -61,14 +61,14 @@ def number_at(words: Sequence[str], at: int) -> tuple[Decimal, int] | None:
 
 
 def comparative_before(words: Sequence[str], at: int) -> tuple[bool, str] | None:
-    """Whether the comparative before a "than" means more, and its adjective if it has one."""
+    """Whether the comparative before a "than" means more, and of which adjective if any."""
     for before in range(at - 1, max(-1, at - 6), -1):
         word = words[before]
         if word in ("more", "less", "fewer"):
             adjective = words[before + 1].removesuffix("ly") if before + 2 == at else ""
-            return ADJECTIVES.get(adjective, (True,))[0] == (word == "more"), adjective
+            return word == "more", adjective
         if adjective := COMPARATIVES.get(word) or degree_of(word, "er") or "":
-            return ADJECTIVES[adjective][0], adjective
+            return True, adjective
     return None
 
 
@@ -91,11 +91,18 @@ def bounds_at(survey: Survey, words: Sequence[str], at: int) -> Iterator[Mention
     for each, pattern in _AFTER.items():
         if not sign and (match := re.match(rf"(?:{pattern})\b", " ".join(words[end : end + 2]))):
             sign, end = each, end + len(match[0].split())
-    if end < len(words) and high.unit and words[end] in ADJECTIVES:
+    is_comparative = bool(adjective)
+    end += words[end : end + 2] == ["years", "old"]
+    if end < len(words) and (high.unit or words[end] == "old") and words[end] in ADJECTIVES:
         adjective, end = words[end], end + 1
     is_time = bool(_OF_TIME.search(" ".join(words[at:end])))
-    bound = _bound(survey, sign or "=", low, high, adjective, is_time)
-    yield Mention(at, end, bound, 0 if sign or low.period else 0.4)
+    for is_more, measures in scales_of(survey, adjective):
+        said = "<>"[is_more == (sign == ">")] if is_comparative else sign or "="
+        if adjective not in ("old", "young") or any(
+            kinds & survey.graph.numbers for kinds, _ in measures
+        ) != bool(low.period):
+            bound = _bound(survey, said, low, high, measures, is_time)
+            yield Mention(at, end, bound, 0 if sign or low.period else 0.4)
 
 
 def _value_at(words: Sequence[str], at: int) -> _Value | None:
@@ -134,7 +141,7 @@ def _range(sign: str, low: Literal | None, high: Literal | None) -> Range:
 
 
 def _bound(
-    survey: Survey, sign: str, low: _Value, high: _Value, adjective: str, is_time: bool
+    survey: Survey, sign: str, low: _Value, high: _Value, measures: Measures, is_time: bool
 ) -> Bound:
     graph, unit = survey.graph, high.unit or low.unit
     ranges: list[tuple[Kinds, Range, float]] = []
@@ -148,7 +155,7 @@ def _bound(
     if low.number is None or high.number is None or (is_time and ranges):
         return Bound(tuple(each for each in ranges if each[0]), None, True)
     ends = sorted((low.number, high.number))
-    measures: Measures = measures_for(survey, adjective) if adjective else ()
+    counts = not (unit or measures)
     if unit and not measures:
         measures = measures_of(survey, UNITS[unit][0])
     is_measured = bool(measures or ranges)
@@ -157,7 +164,7 @@ def _bound(
         for part in parts:
             factor = _factor(survey, part, unit, ends[1]) if unit else Decimal(1)
             ranges.append((part, _range(sign, *(number_literal(e * factor) for e in ends)), cost))
-    count = None if unit or adjective in ADJECTIVES else _range(sign, *map(number_literal, ends))
+    count = _range(sign, *map(number_literal, ends)) if counts else None
     return Bound(tuple(each for each in ranges if each[0]), count, is_measured)
 
 

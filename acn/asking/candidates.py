@@ -7,24 +7,23 @@ from acn.asking import english
 from acn.asking.class_graph import united
 from acn.asking.english import FUNCTION_WORDS
 from acn.asking.finishing import Plan, plans_of
-from acn.asking.mentions import Mention, Noun
 from acn.asking.lookup import Lookup
+from acn.asking.mentions import Noun
 from acn.asking.names import Homonyms, described, name_mentions
 from acn.asking.operators import operator_mentions
 from acn.asking.parser import Parser
 from acn.asking.sketch import NAME, NOUN, PLURAL, SAID, Node, Sketch
-from acn.asking.survey import Survey, is_left_out, survey_of
+from acn.asking.survey import is_left_out, survey_of
 from acn.asking.terms import hinted, term_mentions
 from acn.asking.trees import Built, built
-from acn.asking.words import Word, is_inflected_verb, lemma, words_of
+from acn.asking.words import Word, is_inflected_verb, words_of
 from acn.backends.cache import Cache
 from acn.backends.requests import Facets
 from acn.navigation.context import QueryContext
 from acn.query.aggregating import rooted_at
 from acn.query.focus import Focus
-from acn.query.scope import columns, is_empty
+from acn.query.scope import columns, fresh_id, is_dummy_root, is_empty
 from acn.query.tree import Derived, Query, Same, Variable, all_of, all_parts, variable_paths
-from acn.query.scope import fresh_id, is_dummy_root
 from acn.rdf.terms import Iri
 
 _MOST, _WIDTH, _MOST_ADDED, _STRAIN = 40, 2.6, 15, 1.2
@@ -171,6 +170,8 @@ class Question:
             return before not in ("all", "the")
         if parser.is_marked(at) or at in parser.names or word in english.NEGATIONS:
             return True
+        if at - 1 in parser.operators and is_inflected_verb(word) and not before[0].isdigit():
+            return before not in english.NEGATIONS  # As in "highest grossing".
         is_last = at + 1 == len(parser.words) or parser.words[at + 1] in FUNCTION_WORDS
         if not is_last or is_inflected_verb(word):
             return False

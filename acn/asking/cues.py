@@ -24,13 +24,15 @@ class Cue(NamedTuple):
     is_each: bool = False
     is_by: bool = False
     """Whether what follows may be who made the former."""
+    is_both: bool = False
+    """Whether "both" has come before, so that "and" offers no choice."""
     has_object: bool = False
     """Whether a noun phrase comes after the mention."""
 
     @property
     def may_ask(self) -> bool:
         """Whether what follows may be one more column."""
-        return self.is_and or bool(self.words & {"with", "including", *english.OWN})
+        return self.is_and or bool(self.words & {"with", "including"})
 
 
 def cue_at(
@@ -59,4 +61,5 @@ def cue_at(
         bool(gap & {"or", "nor"}),
         bool(gap & english.EACH or gap >= {"for", "every"}),
         "by" in gap,
+        "both" in words[:start],
     )

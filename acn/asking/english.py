@@ -25,7 +25,7 @@ LIGHT = words("""
     various respective corresponding own same very too well much keep kind kinds sort
     live lives living lived stay stays reside resides located situated lie lies lying found based
     exist exists go goes come comes belong belongs belonging contain contains containing include
-    includes including got given available listed recorded terms according can't
+    includes including got given available listed recorded terms according yet themselves itself d ll m grouped broken down
     world database dataset data graph collection system file record
 """) | {","}
 FOREIGN = words("""
@@ -40,6 +40,8 @@ STOP_WORDS = (
     words("a an the 's and or its as") | AUXILIARIES | PREPOSITIONS | words("de du des la le van")
 )
 """The words that the name of a class or a property is matched without."""
+TAILS = words("number rate address value level figure member person box unit")
+"""Nouns that may follow the name of a class or a property, and add nothing: "inflation rate"."""
 VAGUE = words("""
     total value number count date text name id info code index type amount address current former
     entity object item thing place
@@ -78,7 +80,8 @@ _SCALES = f"""
     far distant | near close | distance
     strong powerful | weak | power, strength
     good | bad | rating, score
-    new recent late young modern | old early ancient senior | {DATE}
+    new recent late modern | early ancient senior | {DATE}
+    young | old | birth, {DATE}
     north northern | south southern | latitude
     east eastern | west western | longitude
 """

@@ -33,15 +33,37 @@ class Plan(NamedTuple):
     """The nodes whose values answer the question. None do if it is aggregated, or yes or no."""
     keys: tuple[int, ...]
     is_yes_or_no: bool
+    named: tuple[int, ...] = ()
+    """The keys that are no answers, since their names are asked for."""
 
 
 def plans_of(joiner: Joiner, sketch: Sketch) -> Iterator[Plan]:
     is_unfinished = sketch.pending or sketch.modifiers or any(t.by == NONE for t in sketch.tops)
     if is_unfinished or not sketch.nodes:
         return
-    for each, columns in _with_columns(joiner, sketch, ()):
+    if (whole := _with_own_comparand(joiner, sketch)) is None:
+        return
+    for each, columns in _with_columns(joiner, whole, ()):
         if plan := _planned(joiner, each, columns):
             yield plan
+
+
+def _with_own_comparand(joiner: Joiner, sketch: Sketch) -> Sketch | None:
+    """The sketch in which "than their…" is with the last thing said, or with its like value."""
+    own = [each for each in sketch.comparisons if each.root == NONE]
+    if not own:
+        return sketch
+    compared, tip = own[0], sketch.tip
+    if len(own) > 1 or compared.function or tip <= compared.left:
+        return None
+    if sketch.nodes[tip].kinds & joiner.graph.entities:
+        steps = [sketch.nodes[at].step for at in sketch.chain(compared.left, compared.scope)]
+        if not (steps and (route := joiner.graph.along(sketch.nodes[tip].kinds, steps))):
+            return None
+        sketch = sketch.extended(tip, route)
+        tip = sketch.last
+    others = (each for each in sketch.comparisons if each is not compared)
+    return sketch.but(comparisons=(*others, compared._replace(right=tip)))
 
 
 def _with_columns(
@@ -99,15 +121,28 @@ def _planned(joiner: Joiner, sketch: Sketch, columns: Sequence[int]) -> Plan | N
     )
     cost += sum(_extreme(sketch, at) for at, node in enumerate(nodes) if node.marks & EXTREME)
     cost += 2.5 * bool(sketch.limit and not sketch.tops)
-    for each in sketch.comparisons:
+    cost += sum(0.5 for _, at in sketch.aggregates if not nodes[at].kinds & ~graph.unnamed)
+    cost += sum(1.0 for at in range(len(nodes)) if _turns_back(sketch, at))
+    cost += 0.7 * bool(nodes[answer].marks & BOUNDED and not nodes[answer].kinds & graph.entities)
+    # "What" seldom asks for the date or the number to which a verb leads.
+    cost += 0.8 * bool(nodes[answer].marks & OPEN and nodes[answer].kinds & graph.dates)
+    for each in (each for each in sketch.comparisons if each.root != NONE):
         is_empty = nodes[each.root].marks & OPEN and each.function != AggregateFunction.AVERAGE
         cost += 3 * bool(is_empty)
     if nodes[answer].marks & AMOUNT and not sketch.aggregates and _has_many(sketch, answer, keys):
         sketch = sketch.but(aggregates=((AggregateFunction.SUM, answer),))
+    naming = joiner.survey.vocabulary.having(["name", "label", "title"])
+    links = [(node, at, node.parent) for at, node in enumerate(nodes) if node.parent != NONE]
+    named = tuple(
+        key
+        for node, *ends in links
+        for key, other in (ends, ends[::-1])
+        if key in keys and other in asked and graph.properties[node.step >> 1] in naming
+    )
     if sketch.aggregates:
         summed = {at for _, at in sketch.aggregates}
         keys, asked = tuple(dict.fromkeys(at for at in (*keys, *asked) if at not in summed)), ()
-    return Plan(sketch.but(cost, answer=answer), asked, keys, joiner.is_yes_or_no)
+    return Plan(sketch.but(cost, answer=answer), asked, keys, joiner.is_yes_or_no, named)
 
 
 def _is_asked(sketch: Sketch, at: int, busy: set[int]) -> bool:
@@ -119,6 +154,14 @@ def _is_asked(sketch: Sketch, at: int, busy: set[int]) -> bool:
     return bool(node.marks & ASKED) or not (
         node.marks & BOUNDED or at in busy or sketch.children(at)
     )
+
+
+def _turns_back(sketch: Sketch, at: int) -> bool:
+    """Whether a step undoes the one before it, at a node of which nothing is said."""
+    node = sketch.nodes[at]
+    if node.parent == NONE or sketch.nodes[node.parent].tests:
+        return False
+    return sketch.nodes[node.parent].step == node.step ^ 1
 
 
 def _idleness(sketch: Sketch, at: int) -> float:

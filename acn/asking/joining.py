@@ -5,8 +5,9 @@ from functools import cache
 
 from acn.asking.class_graph import Kinds, Route
 from acn.asking.cues import Cue
+from acn.asking.english import PREPOSITIONS
 from acn.asking.mentions import Measures, Negation
-from acn.asking.sketch import NAME, NEGATED, NONE, OPEN, SAID, WHERE, Sketch
+from acn.asking.sketch import HOLDER, NAME, NEGATED, NONE, OPEN, SAID, WHERE, Sketch
 from acn.asking.survey import Survey
 from acn.rdf.terms import Iri
 
@@ -26,7 +27,11 @@ class Joiner:
         nodes, costs, cost = sketch.nodes, dict[int, float](), 0.0
         for at in sketch.ancestors(sketch.tip):
             costs[at] = cost
-            if nodes[at].marks & (SAID | OPEN) and nodes[at].kinds & self.graph.entities:
+            if (
+                nodes[at].marks & (SAID | OPEN)
+                and nodes[at].marks & (OPEN | HOLDER) != OPEN | HOLDER
+                and nodes[at].kinds & self.graph.entities
+            ):
                 cost += 0.22
         owner = nodes[sketch.tip].owner
         if (cue.is_and or cue.is_or) and owner != NONE and not nodes[sketch.tip].marks & OPEN:
@@ -39,7 +44,9 @@ class Joiner:
                 costs[main] = min(costs.get(main, 0.1), 0.1)
         for at, node in enumerate(nodes):
             if node.marks & OPEN:
-                yield at, 0 if at == sketch.tip else 0.1
+                # A holder comes after a preposition. What else follows is about the noun.
+                is_passed = node.marks & HOLDER and cue.words.isdisjoint(PREPOSITIONS)
+                yield at, (0 if at == sketch.tip else 0.1) + 0.4 * bool(is_passed)
             elif node.marks & SAID:
                 yield at, costs.get(at, 0.7)
             elif node.kinds & self.graph.entities:

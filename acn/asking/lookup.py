@@ -127,6 +127,7 @@ class Lookup:
             ]
 
         holders = Counter(triple[1:] for triple in spelt.triples)
+        parts = defaultdict[Iri, set[Span]](set)
         for thing, property, value in spelt.triples:
             if not (isinstance(value, Literal) and can_be_named(value)):
                 continue
@@ -137,8 +138,14 @@ class Lookup:
                     yield Found(
                         span, cost + 0.15 * (property not in labels), thing, property, value
                     )
+                if isinstance(thing, Iri) and _IDENTIFYING.search(property.value):
+                    parts[thing].add(span)
                 if not is_name and type_of_term(value) == Type.TEXT:
                     yield Found(span, cost + 0.1, None, property, value)
+        for thing, spans in parts.items():
+            # A given name and a family name.
+            joined = ((one[0], other[1]) for one in spans for other in spans if one[1] == other[0])
+            yield from (Found(span, -0.1, thing) for span in sorted(joined))
         yield from self._by_local_name(spelt.entities, sought)
 
     def _by_local_name(

@@ -75,6 +75,8 @@ class Comparison:
     sign: str
     measures: Measures = ()
     with_average: bool = False
+    is_own: bool = False
+    """Whether it is with something of the same thing: "later than their due date"."""
 
 
 @dataclass(frozen=True, slots=True)

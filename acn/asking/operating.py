@@ -53,6 +53,12 @@ def with_pending(joiner: Joiner, sketch: Sketch, head: int, cue: Cue) -> Iterato
         case []:
             aggregates = ((each, head) for each in functions)
             yield sketch.but(aggregates=(*sketch.aggregates, *aggregates))
+        case [Superlative(), *_] if (
+            is_ordered and len(pending) > 1 and isinstance(pending[-1], Superlative)
+        ):
+            # "The lowest and highest price", "the average and the maximum price".
+            aggregates = ((_function(each), head) for each in pending)
+            yield sketch.but(aggregates=(*sketch.aggregates, *aggregates))
         case [Superlative() as superlative] if is_ordered:
             is_apt = superlative.counts or any(node.kinds & k for k, _ in superlative.measures)
             scope = head if owner == NONE else owner
@@ -66,6 +72,13 @@ def with_pending(joiner: Joiner, sketch: Sketch, head: int, cue: Cue) -> Iterato
         case [Bound(count=bounds)] if bounds and owner != NONE and not node.marks & NAME:
             having = Having(owner, head, function or _COUNT, bounds)
             yield sketch.but(0.1, havings=(*sketch.havings, having))
+
+
+def _function(operator: Operator) -> AggregateFunction:
+    if isinstance(operator, Summary):
+        return operator.function
+    is_most = isinstance(operator, Superlative) and operator.descending
+    return AggregateFunction.MAXIMUM if is_most else AggregateFunction.MINIMUM
 
 
 def _topped(sketch: Sketch, top: Top) -> Sketch:
@@ -127,7 +140,7 @@ def with_operator(joiner: Joiner, sketch: Sketch, operator: Operator, cue: Cue) 
         if not (is_value or isinstance(operator, Comparison)):
             start = start.but(joiner.from_name(sketch, at, cue._replace(is_bare=False)))
         if node.marks & OPEN and node.marks & HOLDER:
-            start = start.but(0.5)
+            start = start.but(0.3)
         match operator:
             case Bound() if is_value:
                 yield from _bounded(start.but(0.3 * bool(node.marks & BOUNDED)), at, operator)
@@ -180,6 +193,11 @@ def _with_comparand(
 ) -> Sketch:
     """The sketch with a second tree, whose root is open and which has the steps to `left` too."""
     root, like = len(sketch.nodes), sketch.nodes[scope]
+    if said.is_own:
+        own = Compared(scope, left, said.sign, NONE, NONE, function)
+        return sketch.changed(left, BOUNDED, OPEN).but(
+            tip=scope, comparisons=(*sketch.comparisons, own)
+        )
     tests = like.tests[:1] if said.with_average and like.marks & NOUN else ()
     nodes = [*sketch.nodes, Node(like.kinds, marks=OPEN, tests=tests)]
     for at in sketch.chain(left, scope):

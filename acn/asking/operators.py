@@ -5,7 +5,15 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
 from acn.asking.bounds import bounds_at, comparative_before, number_at
-from acn.asking.english import ADJECTIVES, NEGATIONS, OF_ANY_AMOUNT, ORDINALS, SUPERLATIVES
+from acn.asking.english import (
+    ADJECTIVES,
+    FUNCTION_WORDS,
+    NEGATIONS,
+    OF_ANY_AMOUNT,
+    ORDINALS,
+    OWN,
+    SUPERLATIVES,
+)
 from acn.asking.mentions import (
     Comparison,
     Limit,
@@ -17,8 +25,8 @@ from acn.asking.mentions import (
     TextTest,
 )
 from acn.asking.survey import Survey
-from acn.asking.terms import measures_for, measures_of
-from acn.asking.words import Word, degree_of
+from acn.asking.terms import measures_for, measures_of, scales_of
+from acn.asking.words import Word, degree_of, is_inflected_verb
 from acn.query.tree import AggregateFunction, Aspect, Fit, Matches, StringFilter
 
 _SUMMARIES = {
@@ -57,11 +65,16 @@ def _simple(words: Sequence[str], at: int) -> _Found:
         yield end, Negation(), 0
     for function, pattern in _SUMMARIES.items():
         if end := _after(words, at, pattern):
-            yield end, Summary(function), 0
-    if number := number_at(words, at):
+            is_compound = words[at] == "number" and at and words[at - 1] not in FUNCTION_WORDS
+            yield (
+                end,
+                Summary(function),
+                0.4 * bool(is_compound and not degree_of(words[at - 1], "est")),
+            )
+    if number := number_at(words, at + (words[at] in ("top", "first"))):
         value, end = number
         if value == int(value) and Decimal(1) <= value <= _MOST_ROWS:
-            yield end, Limit(int(value)), 0.1
+            yield end, Limit(int(value)), 0.1 + 0.3 * (words[at] in ("top", "first"))
 
 
 def _superlatives(survey: Survey, words: Sequence[str], at: int) -> _Found:
@@ -73,42 +86,45 @@ def _superlatives(survey: Survey, words: Sequence[str], at: int) -> _Found:
         end = _after(words, at + 1, "(number|amount) of") or at + 1
         yield end, Superlative(_MOST[word], (), True, offset), 0
         adjective = following.removesuffix("ly")
-        if measures := measures_for(survey, adjective) if adjective else ():
-            is_more = ADJECTIVES.get(adjective, (True,))[0]
-            yield at + 2, Superlative(is_more == _MOST[word], measures, False, offset), -0.1
+        for is_more, measures in scales_of(survey, adjective):
+            if measures:
+                yield at + 2, Superlative(is_more == _MOST[word], measures, False, offset), -0.1
     elif end := _after(words, at, "(sorted|ordered|ranked|sort|order)( them)?(?= by)"):
         descending = bool({"descending", "decreasing", "ranked"} & {*words})
         yield end, Superlative(descending, only_sorts=True), 0.2
     elif adjective := SUPERLATIVES.get(word) or degree_of(word, "est") or degree_of(word, "most"):
-        descending, measures = ADJECTIVES[adjective][0], measures_for(survey, adjective)
+        descending = ADJECTIVES[adjective][0]
         if adjective in OF_ANY_AMOUNT and (end := _after(words, at + 1, "(number|count) of")):
             yield end, Superlative(descending, (), True, offset), 0
         is_vague = word in ("top", "bottom")
-        if is_vague and (number := number_at(words, at + 1)) and number[1] < len(words):
-            if any(_superlatives(survey, words, number[1])):
-                return  # As in "top 3 largest", which the next superlative says better.
-        measures = tuple((kinds, cost + 0.6 * is_vague) for kinds, cost in measures)
-        yield at + 1, Superlative(descending, measures, False, offset), 0
-        if adjective in ("old", "young") and (ages := measures_of(survey, ["age"])):
-            yield at + 1, Superlative(not descending, ages, False, offset), 0
+        for is_more, measures in scales_of(survey, adjective):
+            measures = tuple((kinds, cost + 0.6 * is_vague) for kinds, cost in measures)
+            yield at + 1, Superlative(is_more, measures, False, offset), 0
+        # "The highest paid".
+        if is_inflected_verb(following) and (measures := measures_for(survey, following)):
+            yield at + 2, Superlative(descending, measures, False, offset), -0.1
 
 
 def _comparisons(survey: Survey, words: Sequence[str], at: int) -> _Found:
-    word = words[at]
+    word, is_own = words[at], bool({*words[at + 1 : at + 2]} & (OWN | {"they", "it"}))
     if word == "as" and "same" in words[:at]:
         yield at + 1, Comparison("="), 0
     elif word in ("before", "after"):
-        yield at + 1, Comparison("<>"[word == "after"], measures_for(survey, "late")), 0.1
+        yield (
+            at + 1,
+            Comparison("<>"[word == "after"], measures_for(survey, "late"), is_own=is_own),
+            0.1,
+        )
     elif end := _after(words, at, "(above|below|over|under)( the)? average"):
         measures = measures_of(survey, (), or_any=True)
         yield end, Comparison("<>"[word in ("above", "over")], measures, True), 0
     elif word == "than":
         if found := comparative_before(words, at):
-            is_more, adjective = found
-            measures = measures_for(survey, adjective) if adjective else ()
-            yield at + 1, Comparison("<>"[is_more], measures), 0
-            if end := _after(words, at + 1, "(the )?(average|mean)"):
-                yield end, Comparison("<>"[is_more], measures, True), 0
+            for is_more, measures in scales_of(survey, found[1]):
+                sign = "<>"[is_more == found[0]]
+                yield at + 1, Comparison(sign, measures, is_own=is_own), 0
+                if end := _after(words, at + 1, "(the )?(average|mean)"):
+                    yield end, Comparison(sign, measures, True), 0
 
 
 def _text_tests(text: str, said: Sequence[Word], at: int) -> _Found:

@@ -30,6 +30,7 @@ from acn.rdf.terms import Iri
 
 _BEAM, _WIDTH, _MOST_NODES = 48, 3.2, 14
 _MENTIONS_A_WORD = 18
+_ENDS_A_PHRASE = english.PREPOSITIONS | english.AUXILIARIES | english.RELATIVES | english.NAMING
 _ASKING = {"when": 2.5, "where": 2.5, "who": 0.8, "whom": 0.8, "whose": 2.0}
 """The cost of passing over a word that opens a question."""
 
@@ -75,7 +76,9 @@ class Parser:
         for at in range(len(self.words)):
             check_deadline()
             for sketch in _best(beams[at]):
-                grown = [(at + 1, self._skipping(sketch, at))]
+                # Nothing but an adjective comes between a modifier and its head.
+                may_skip = not sketch.modifiers or self.words[at] not in _ENDS_A_PHRASE
+                grown = [(at + 1, self._skipping(sketch, at))] * may_skip
                 for mention in self._starting[at][:_MENTIONS_A_WORD]:
                     moves = self._moves(sketch.but(mention.cost), mention)
                     grown += ((mention.end, each) for each in moves)
@@ -140,6 +143,7 @@ class Parser:
                     # A count or a superlative passes over a participle only: "most bordering".
                     is_passed = any(not isinstance(each, Negation) for each in sketch.pending)
                     cost = 1.5 * (is_passed and not is_inflected_verb(self.words[mention.start]))
+                    cost += 0.7 * (not sketch.nodes and not cue.words & {"what", "which", "who"})
                     yield from with_verb(joiner, sketch.but(cost), meaning, cue)
             case Noun() | Name() | Relation():
                 if sketch.modifiers:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from acn.asking.class_graph import Kinds
 from acn.asking.cues import Cue
-from acn.asking.english import OWN
+from acn.asking.english import DETERMINERS, OWN
 from acn.asking.joining import Joiner, connected, is_negating, without_negation
 from acn.asking.mentions import Mention, Name, Noun, Relation
 from acn.asking.operating import with_pending
@@ -42,7 +42,8 @@ def with_nominal(
     points = list(joiner.points(sketch, cue)) if sketch.nodes else []
     for placed, head in _placed(joiner, sketch, meaning, cue, points, is_before_of):
         is_name = isinstance(meaning, Name)
-        is_key = not is_name and (cue.is_each or ("by" in cue.words and placed.aggregates))
+        is_by = cue.is_by and cue.words.isdisjoint(DETERMINERS) and head >= len(sketch.nodes)
+        is_key = not is_name and (cue.is_each or (is_by and placed.aggregates))
         placed = placed.but(1.5 * (is_name and cue.is_each))
         if is_key and not placed.pending:
             placed = placed.changed(head, KEY)
@@ -230,7 +231,8 @@ def _confirmed(sketch: Sketch, said: Relation, cue: Cue) -> Iterator[Sketch]:
     """The sketch in which a word names a step that was guessed: "states that Utah borders"."""
     above = set(sketch.ancestors(sketch.tip))
     for at, node in enumerate(sketch.nodes):
-        if not node.guessed or node.step >> 1 != said.steps[-1] >> 1:
+        # A step may be said twice, as in "wrote the screenplay".
+        if not (node.guessed or at == sketch.tip) or node.step >> 1 != said.steps[-1] >> 1:
             continue
         if len(said.steps) > 1 and (sketch.nodes[node.parent].step, node.step) != said.steps:
             continue
@@ -238,7 +240,11 @@ def _confirmed(sketch: Sketch, said: Relation, cue: Cue) -> Iterator[Sketch]:
         is_right = node.step == said.steps[-1] ^ (at in above and not said.is_noun)
         if is_right or said.is_noun:
             cost = 0.15 - min(node.guessed, 0.9) + 0.4 * (not is_right) + 0.1 * (at not in above)
-            cost += 0.7 * cue.has_object
+            cost += (
+                0.7 * cue.has_object
+                + 0.9 * (not node.guessed)
+                + 0.5 * (cue.may_ask and not said.is_noun)
+            )
             is_asked = said.is_noun and is_right and cue.may_ask
             done = sketch.changed(at, ASKED * is_asked, guessed=0).but(cost)
             yield connected(done, (sketch.chain(at) or [at])[0], Cue())
@@ -250,10 +256,10 @@ def _coordinated(joiner: Joiner, sketch: Sketch, meaning: Noun | Name, cue: Cue)
     tip = sketch.nodes[at]
     if not (tip.marks & (NOUN | NAME) and meaning.test):
         return
-    if chain := sketch.chain(at):
+    if chain := sketch.chain(at, owner := sketch.speaker(tip.owner)):
         steps = [sketch.nodes[each].step for each in chain]
-        if route := graph.along(sketch.nodes[tip.owner].kinds, steps, meaning.kinds):
-            again = connected(sketch.extended(tip.owner, route), len(sketch.nodes), cue)
+        if route := graph.along(sketch.nodes[owner].kinds, steps, meaning.kinds):
+            again = connected(sketch.extended(owner, route), len(sketch.nodes), cue)
             cost = 0.3 if cue.is_or or cue.words == {","} else 0.1
             yield _described(again, again.last, meaning).but(cost, tip=again.last), again.last
     fitting = graph.follow(-1, tip.step) if tip.parent != NONE else -1
@@ -261,6 +267,7 @@ def _coordinated(joiner: Joiner, sketch: Sketch, meaning: Noun | Name, cue: Cue)
         if not (sketch.pending or sketch.modifiers) and (cue.is_and or cue.is_or):
             tests = (*tip.tests[:-1], any_of([tip.tests[-1], meaning.test]))
             cost = 0.1 if cue.is_or or cue.words == {","} else 0.5
+            cost += 1.0 * (cue.is_both and not cue.is_or)
             is_plural = isinstance(meaning, Noun) and meaning.is_plural
             cost += 0.5 * (not (tip.kinds & meaning.kinds or is_plural or cue.is_or))
             yield (

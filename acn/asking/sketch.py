@@ -79,6 +79,7 @@ class Compared(NamedTuple):
     left: int
     sign: str
     root: int
+    """`NONE` if `right` is in the same tree."""
     right: int
     function: AggregateFunction | None = None
     """A count of both sides, or the average of the right one."""

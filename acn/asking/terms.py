@@ -58,6 +58,7 @@ def term_mentions(survey: Survey, words: Sequence[str], fits: Sequence[Fit]) -> 
                 noun = Noun(survey.classes[fit.iri], survey.instance_of(fit.iri), is_plural)
                 yield Mention(start, end, noun, cost + 0.5 * is_inflected_verb(words[end - 1]))
             else:
+                cost += 0.8 * (is_class_name and not fit.is_whole)
                 for mention in _relations(survey, words, fit._replace(cost=cost), is_plural):
                     is_noun = isinstance(mention.meaning, Relation) and mention.meaning.is_noun
                     yield replace(mention, cost=mention.cost + more * is_noun)
@@ -75,12 +76,12 @@ def measures_of(survey: Survey, dimensions: Sequence[str], *, or_any: bool = Fal
     graph, costs = survey.graph, dict[Kinds, float]()
     for rank, dimension in enumerate(dimensions):
         if dimension == DATE:
-            costs |= _dates(survey)
+            costs = {kinds: cost + 0.3 * rank for kinds, cost in _dates(survey).items()} | costs
             continue
         for property, cost in survey.vocabulary.properties_for(dimension).items():
             for steps, more in _to_values(survey, graph.step(property) or 0):
                 more += 0.5 * (len(steps) > 1)
-                if kinds := graph.starts(steps[-1] ^ 1) & graph.numbers:
+                if kinds := graph.starts(steps[-1] ^ 1) & (graph.numbers | graph.dates):
                     total = 0.2 * min(rank, 1) + 0.08 * rank + 0.5 * (cost + more)
                     costs[kinds] = min(costs.get(kinds, total), total)
     if or_any and graph.numbers:
@@ -92,6 +93,18 @@ def measures_for(survey: Survey, adjective: str) -> Measures:
     dimensions = ADJECTIVES[adjective][1] if adjective in ADJECTIVES else ()
     named = (adjective,) * (adjective not in OF_ANY_AMOUNT and not dimensions)
     return measures_of(survey, (*dimensions, *named), or_any=adjective in OF_ANY_AMOUNT)
+
+
+def scales_of(survey: Survey, adjective: str) -> list[tuple[bool, Measures]]:
+    """What an adjective may measure, and whether it means more of that.
+
+    The oldest has the least date, but the highest age.
+    """
+    is_more, ages = ADJECTIVES.get(adjective, (True,))[0], adjective in ("old", "young")
+    scales = [(is_more, measures_for(survey, adjective) if adjective else ())]
+    if ages and (measures := measures_of(survey, ["age"])):
+        return [(not is_more, measures), (is_more, tuple((k, c + 0.3) for k, c in scales[0][1]))]
+    return scales
 
 
 def _dates(survey: Survey) -> dict[Kinds, float]:
@@ -131,7 +144,9 @@ def _relations(
         kinds = graph.starts(step ^ 1) & graph.truths
         yield Mention(start, end, Name(kinds, Is(Literal("true", BOOLEAN))), fit.cost)
     is_verb = is_inflected_verb(said[-1]) or said[-1] in PREPOSITIONS
-    is_noun = not is_verb and (before in _BEFORE_A_NOUN or after == "of" or not start)
+    is_asked = before in ("which", "many") or (before == "what" and isinstance(form, NounForm))
+    is_asked = is_asked and start < 4
+    is_noun = not is_verb and (before in _BEFORE_A_NOUN or after == "of" or not start or is_asked)
     is_superlative = any(
         word.endswith("est") for word in survey.vocabulary.words[fit.iri] & {*said}
     )
@@ -198,8 +213,8 @@ def _asking_words(survey: Survey, words: Sequence[str]) -> Iterator[Mention]:
 
 def _measured(survey: Survey, start: int, end: int, adjective: str) -> Iterator[Mention]:
     graph = survey.graph
-    measures = measures_for(survey, "expensive" if adjective == "much" else adjective)
-    for kinds, cost in measures:
+    scales = scales_of(survey, "expensive" if adjective == "much" else adjective)
+    for kinds, cost in (measure for _, measures in scales for measure in measures):
         for kind in members(kinds):
             for step in graph.steps_from(kind):
                 yield Mention(start, end, Relation((step ^ 1,), True), cost)
@@ -208,6 +223,8 @@ def _measured(survey: Survey, start: int, end: int, adjective: str) -> Iterator[
 def hinted(survey: Survey, words: Sequence[str], fits: Sequence[Fit]) -> dict[Iri, float]:
     """How much a question hints at each property, wherever its words stand."""
     content = [word for word in words if word not in FUNCTION_WORDS]
+    if {"oldest", "youngest", "older", "younger"} & {*words}:
+        content += ("birth", "beginning", "brought")
     hints = dict.fromkeys(survey.vocabulary.having(content), 0.15)
     for fit in fits:
         hints[fit.iri] = max(hints.get(fit.iri, 0), 0.25 - 0.15 * fit.cost)

@@ -125,6 +125,7 @@ class _Builder:
                 self._ids[root if root in self._shown else plan.asked[0]]
             ]
             query = replace(query, focus=focus)
+        answers = [id for id in answers if id not in map(self._ids.get, plan.named)]
         sound = checked(query)
         is_sound = sound and sound.root == query.root
         return Built(sound, answers, pattern, self._tops) if sound and is_sound else None
@@ -166,6 +167,11 @@ class _Builder:
         over = owners(source, of) if is_additive else ()
         return Aggregate(function, of, Variable(next(self._fresh)), over)
 
+    def _id(self, at: int) -> int:
+        if at not in self._ids:
+            self._ids[at] = next(self._fresh)
+        return self._ids[at]
+
     def _holding(self, *parts: Description) -> Variable:
         return Variable(next(self._fresh), all_of(parts), hidden=True)
 
@@ -173,6 +179,8 @@ class _Builder:
         if not (level.tables or level.filters):
             return variable
         is_alias = isinstance(variable.description, Same)
+        if not level.tables:
+            return replace(variable, description=all_of([variable.description, *level.filters]))
         return self._holding(*level.tables, *[Alongside(variable)] * (not is_alias), *level.filters)
 
     def _pattern(self, at: int, before: int) -> Variable:
@@ -261,8 +269,7 @@ class _Builder:
     def _plain(
         self, at: int, links: list[tuple[int, Step]], level: _Level, top: Top | None = None
     ) -> Variable:
-        if at not in self._ids:
-            self._ids[at] = next(self._fresh)
+        self._id(at)
         if top and at in (self._sketch.answer, self._top_root) and not top.function:
             self._shown.add(top.by)
         parts = [self._given.description] if self._given and not at else []
@@ -292,6 +299,10 @@ class _Builder:
 
     def _compare(self, left: int, level: _Level) -> None:
         compared = next(each for each in self._sketch.comparisons if each.left == left)
+        if compared.root == NONE:
+            both = (VariableRef(self._id(at)) for at in (left, compared.right))
+            level.filters.append(Filter(Call(compared.sign, tuple(both))))
+            return
         pattern = self._pattern(compared.root, NONE)
         mine, theirs = self._totals.get(left, self._ids[left]), self._ids[compared.right]
         if compared.function:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from rapidfuzz.distance import OSA
 
-from acn.asking.english import FUNCTION_WORDS, STOP_WORDS, UNITS, VAGUE
+from acn.asking.english import FUNCTION_WORDS, STOP_WORDS, TAILS, UNITS, VAGUE
 from acn.asking.thesaurus import Stems, stems_of, synonyms
 from acn.asking.words import lemma, stem, texts_of
 from acn.rdf.terms import Iri
@@ -144,7 +144,13 @@ def _aligned(
             if entry.is_class and entry.stems[-1] in rest and entry.stems[-1] not in _VAGUE:
                 missing += _MISSING
             if total + missing <= _MOST_COST:
-                yield Fit(start, sense.end, entry.iri, entry.is_class, total + missing, not rest)
+                yield (
+                    fit := Fit(
+                        start, sense.end, entry.iri, entry.is_class, total + missing, not rest
+                    )
+                )
+                if sense.end < len(words) and lemma(words[sense.end]) in TAILS:
+                    yield fit._replace(end=sense.end + 1, cost=fit.cost + 0.3)
             following = sense.end
             while following < min(len(words), sense.end + 2) and words[following] in ("of", "the"):
                 following += 1

@@ -85,7 +85,9 @@ class Texts:
 
     def rank(self, text: str, *, after: bool = False) -> int:
         search = bisect.bisect_right if after else bisect.bisect_left
-        return search(self.alphabet, _sortable(fold(text)), key=lambda code: _sortable(self._lines[code]))
+        return search(
+            self.alphabet, _sortable(fold(text)), key=lambda code: _sortable(self._lines[code])
+        )
 
     def holding(self, text: str) -> Codes:
         """The terms whose text holds every word, whatever the case or accents."""
