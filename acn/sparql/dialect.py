@@ -108,6 +108,8 @@ class Dialect:
     """Whether it orders joins by the sizes of their sides."""
     sorts_unlike_terms: bool = True
     """Whether it can sort a column that mixes numbers with other literals."""
+    binds_exists_of_paths: bool = True
+    """Whether it takes a property path in the EXISTS of a BIND."""
     aggregates_skip_unbound: bool = False
     joins_numbers_by_value: bool = False
     """Whether a join takes 7 for 7.0. With `trusts`, such a join is made on an excerpt."""

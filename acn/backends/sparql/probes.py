@@ -18,7 +18,8 @@ from acn.sparql.results import Table
 def probe_parts(client: Client, request: Probes) -> list[Select]:
     """One query for all the descriptions, so that the tree is solved once, or else one for each."""
     compiler, id = client.compiler, request.variable
-    if request.most or is_empty(request.root.description) or compiler.dialect.trusts:
+    takes_flags = compiler.dialect.binds_exists_of_paths and not compiler.dialect.trusts
+    if request.most or is_empty(request.root.description) or not takes_flags:
         trees = map(request.tree, request.descriptions)
         return [counting([sample_of(compiler, tree, [id], request.most)]) for tree in trees]
     alone = (Variable(id, fresh(description, id + 1)) for description in request.descriptions)

@@ -164,5 +164,6 @@ BLAZEGRAPH = replace(
     ),
     rewrite_root=lambda request: name_the_searches(limit_the_root(request)),
     text_index=TextIndex(_hits),
+    binds_exists_of_paths=False,
     timeout=Timeout(),
 )
