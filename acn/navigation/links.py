@@ -13,7 +13,7 @@ from acn.navigation.findings import Findings
 from acn.navigation.hierarchy import as_tree, leads_up
 from acn.navigation.lists import list_separators
 from acn.navigation.matching import Closeness
-from acn.navigation.search import NO_MATCH, Match, best_match
+from acn.navigation.search import NO_MATCH, Match, best_match, better_of
 from acn.navigation.shortcuts import Shortcut, applied
 from acn.navigation.suggestion import Kind, LinkContext, NavigationLink
 from acn.query.edits import Choose, Edit, Insert, apply
@@ -257,7 +257,7 @@ class Links:
             names += self.lexicon.words(each, is_class=is_class), self.lexicon.name(each)
             names.append(split_iri(each.value)[1])
         own = min(best_match(typed, name, slips=slips) for name in names)
-        return min(own, self.found.matches.get(iri, NO_MATCH)) if iri else own
+        return better_of(own, self.found.matches.get(iri, NO_MATCH)) if iri else own
 
     def _references(self) -> Iterator[NavigationLink]:
         for variable, count in sorted(self.index.variables.items(), key=lambda entry: -entry[1]):
@@ -326,7 +326,8 @@ class Links:
             return Match(Closeness.WHOLE, False, 0)
         own = best_match(self.search.text, self.lexicon.name(term))
         other = self.found.matches.get(term, NO_MATCH) if isinstance(term, Iri) else NO_MATCH
-        return min(own, other) if min(own, other) != NO_MATCH else Match(Closeness.WITHIN, True, 0)
+        best = better_of(own, other)
+        return best if best != NO_MATCH else Match(Closeness.WITHIN, True, 0)
 
     def _choices(self, values: ValueCounts) -> tuple[dict[Term, int], dict[Term, Description]]:
         """The count and description of each value. Blank nodes described alike come once."""

@@ -56,7 +56,13 @@ def best_match(typed: str, label: str, others: Iterable[str] = (), *, slips: boo
         distance = slips_between(name, typed) if fit == Closeness.SLIP else 0
         return Match(fit, is_other, distance, " ".join(name.split()) * is_other)
 
-    return min([match(label, False), *(match(name, True) for name in others)])
+    return better_of(match(label, False), *(match(name, True) for name in others))
+
+
+def better_of(label: Match, *others: Match) -> Match:
+    """The best match of a thing's names. It shows no other name if the label holds the text too."""
+    best = min([label, *others])
+    return best._replace(other_name="") if label.closeness < Closeness.SLIP else best
 
 
 def found_otherwise(context: QueryContext, typed: str, *, thorough: bool) -> dict[Iri, Match]:
