@@ -24,8 +24,9 @@ from acn.query.tree import (
     StringFilter,
     Variable,
     all_parts,
+    conjuncts_at,
 )
-from acn.query.typed import read_filters
+from acn.query.typed import read_filters, supersedes
 from acn.rdf.terms import Blank, Iri
 from acn.schema.owl import EXPRESSION_PROPERTIES
 from acn.schema.rdfs import RDFS_SCHEMA
@@ -55,7 +56,19 @@ def is_plain(part):
     return not below(part) or (type(part).__name__ in _PLAIN and all(map(is_plain, below(part))))
 
 
+def as_searched(query, typed):
+    """A typed bound replaces the one on its side, just as if the focus were on that one."""
+    seen = Focus.of(query)
+    if isinstance(seen.part, Variable) and seen.value is None:
+        bounds = [reading for reading in read_filters(typed) if isinstance(reading, Range)]
+        for path, old in conjuncts_at(seen.part.description, (*query.focus, 0)):
+            if isinstance(old, Range) and any(supersedes(new, old) for new in bounds):
+                return replace(query, focus=path)
+    return query
+
+
 def check_index(place, view, oracle, context, schema=RDFS_SCHEMA):
+    place = replace(place, query=as_searched(place.query, view.find))
     query, seen = place.query, Focus.of(place.query)
     if not seen.has_values:
         return
