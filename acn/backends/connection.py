@@ -26,6 +26,7 @@ from acn.backends.sparql.backend import SparqlBackend
 from acn.backends.sparql.batching import Batcher
 from acn.backends.sparql.client import Client
 from acn.backends.sparql.survey import detect_profile
+from acn.backends.vocabulary_names import detect_vocabulary_names
 from acn.errors import QueryFailedError
 from acn.jobs.deadline import Deadline, locked
 from acn.jobs.disk_cache import DiskCache, digest
@@ -44,7 +45,7 @@ _TEXT_SECONDS = 600
 _RETRY_SECONDS = 60
 """After these, a census that ran out of time goes on from the replies that it has."""
 _KEPT_SECONDS = 7 * 86_400
-_KEPT_FORMAT = 2
+_KEPT_FORMAT = 3
 """Changes with the fields of a `Profile` or a `Census`, which are kept as pickles."""
 
 
@@ -136,6 +137,9 @@ class Connection:
                 backend = self._backend(profile, backend.labelling, frozenset(), Cache())
         conventions = detect_conventions(backend, budget)
         schema = replace(profile.traits.schema, conventions=conventions)
+        if not self.capabilities.has_graph:
+            names = detect_vocabulary_names(backend, budget.share(0.3))
+            profile = replace(profile, vocabulary_names=names)
         return replace(profile, traits=replace(profile.traits, schema=schema))
 
     def _census(self, client: Client, budget: Budget) -> Census:

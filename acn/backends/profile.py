@@ -37,6 +37,8 @@ class Profile:
     """The properties that were seen to hold text, with their languages."""
     used: tuple[Iri, ...] = ()
     """All the properties that were seen, the commonest first."""
+    vocabulary_names: frozenset[str] = frozenset()
+    """On an endpoint, the labels and local names of some classes and of the common properties."""
 
     def labelling(self, language: str, preferred: Sequence[Iri] = ()) -> Labelling:
         """The order in which to try labels for a language.

@@ -50,6 +50,13 @@ def closeness(name: str, typed: str, *, slips: bool = False) -> Closeness:
     return Closeness.SLIP if is_slip else Closeness.NONE
 
 
+def has_whole_words(name: str, typed: str) -> bool:
+    """Whether each typed word, or each in the singular, is a word of the name."""
+    words = set(_words(name))
+    readings = (_words(typed), _words(in_singular(typed)))
+    return any(wanted and words.issuperset(wanted) for wanted in readings)
+
+
 def slips_between(name: str, typed: str) -> int:
     return OSA.distance(fold(name), fold(typed))
 

@@ -25,7 +25,7 @@ from acn.navigation.left_out import LeftOut
 from acn.navigation.links import Links, candidates
 from acn.navigation.lists import list_labels, list_separators, listed_entities, shown_items
 from acn.navigation.lookalikes import lookalikes_of
-from acn.navigation.matching import Closeness
+from acn.navigation.matching import Closeness, has_whole_words
 from acn.navigation.operands import Filling
 from acn.navigation.operators import Operators
 from acn.navigation.relations import Relations
@@ -171,16 +171,20 @@ def _is_unfound(context: QueryContext, place: NavigationPlace, view: View) -> bo
     if not (names and place.subject) or place.pending or len(search.text) < SHORTEST_SOUGHT:
         return False
     is_bound_too = len(search.readings) > 1
-    named = (
+    named = [
         s
         for s in place.suggestions
         if is_bound_too or not (s.kind == "filter" or isinstance(s.term, Literal))
-    )
-    # A name that merely holds the letters is seldom what was meant.
-    return not any(
-        link.rank != Closeness.WITHIN if link.kind == "term" else link.rank <= Closeness.WORD_STARTS
-        for link in named
-    )
+    ]
+    # A property whose name merely holds the letters is seldom what was meant.
+    if any(link.rank <= Closeness.WORD_STARTS for link in named if link.kind != "term"):
+        return False
+    ranks = {link.rank for link in named if link.kind == "term"}
+    if ranks == {Closeness.WITHIN}:
+        # Nor is "Factory" for "actor", in a graph that has actors.
+        vocabulary = context.backend.profile.vocabulary_names
+        return any(has_whole_words(name, search.text) for name in vocabulary)
+    return not ranks
 
 
 def _visit(

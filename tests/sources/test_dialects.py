@@ -125,6 +125,16 @@ def test_an_engine_is_recognised_and_a_step_stays_at_three_requests(
     assert requests_mock.call_count <= 3
 
 
+@pytest.mark.parametrize("kind", [":E39_Actor", ":Q1"])
+def test_a_class_is_sought_further_on_although_a_value_holds_its_letters(connect, kind):
+    works = f"""{HEADER} :w a :Work ; rdfs:label "Factory" ; :by :ada .
+        :ada a {kind} ; rdfs:label "Ada" . :Q1 rdfs:label "actor" ."""
+    explorer = connect(Engine(works if kind == ":Q1" else works.replace('"actor"', '"other"')))
+    place = explorer.visit(follow(explorer, "a work").query, View(find="actor"))
+    assert "Factory" in texts(place, "term")
+    assert any(way.endswith("actor") for way in texts(place, "way"))
+
+
 def test_a_configured_dialect_outranks_what_the_server_says(connect):
     explorer = connect(Engine(TOWNS, headers={"Server": "Virtuoso/07.20"}), dialect="graphdb")
     assert follow(explorer, "a town").result.total == 31
