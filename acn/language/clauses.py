@@ -189,6 +189,8 @@ class Clauses(ABC):
         if head is None and (noun := self._given_nouns.get(owner)):
             spans = self._determined(noun, owner, "property", determiner, owner)
             return spans + self._relatives(rest, owner, closed, noun)
+        if len(parts) == 1 and (role := self._role(*parts[0], owner)):
+            return self._role_phrase(*role, owner, determiner, closed)
         if head is None:
             spans = self._say(_PRONOUNS.get(determiner, "something"), owner)
             return spans + self._relatives(rest, owner, closed, "")
@@ -203,6 +205,30 @@ class Clauses(ABC):
             spans = self._head(kind[1], kind[0], owner, "the") + spans
         with self._about(self._class_noun(kind[1]) if kind else self._speech.text("thing")):
             return spans + self._aside(rest, owner)
+
+    def _role(self, path: TreePath, part: Description, owner: TreePath) -> tuple[str, Has] | None:
+        """The noun and the link, if a variable is only some noun of a named thing or of a role."""
+        if not (isinstance(part, Has) and part.inverse and path == (*owner, 0)):
+            return None
+        form, at = self._lexicon.form(part.property), (*path, 0)
+        if not isinstance(form, NounForm) or owner in self._given_nouns:
+            return None
+        if part.statement or qualifiers_in(part) is not None:
+            return None
+        is_anchored = name_of(part.value) or self._role((*at, 0), part.value.description, at)
+        return (form.noun, part) if is_anchored else None
+
+    def _role_phrase(
+        self, noun: str, has: Has, owner: TreePath, determiner: Determiner, closed: bool
+    ) -> list[Span]:
+        """A variable called by its role: "the capital of Texas", "every member of ABBA"."""
+        path = (*owner, 0)
+        inner: Determiner = "a"
+        if determiner != "no" and self._lexicon.is_definite(has.property):
+            # "the population of every member of the EU"
+            determiner, inner = "the", determiner
+        of = self._say("of {0} #role", path, self._noun(has.value, (*path, 0), inner, closed))
+        return self._determined(noun, owner, "property", determiner, owner) + of
 
     def _class_noun(self, kind: Description) -> str:
         """The noun of a class. For a choice of classes it is the last, which words agree with."""

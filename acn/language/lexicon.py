@@ -78,6 +78,12 @@ class Lexicon:
             return replace(english, is_foreign=True)
         return NounForm(foreign)
 
+    def is_definite(self, property: Iri) -> bool:
+        """Whether the noun of a property takes "the", however many values are asked for."""
+        is_quoted = self._foreign(property, is_class=False) is not None
+        lexicon = self.in_english() if is_quoted else self
+        return lexicon.speech.is_definite(lexicon.words(property, is_class=False))
+
     def words(self, iri: Iri, *, is_class: bool) -> str:
         """The words that a class or a property is known and sorted by."""
         if is_class:

@@ -84,6 +84,8 @@ def pairs(text: str) -> dict[str, str]:
 class Speech(ABC):
     code: str
     quotes = ("“", "”")
+    unique = frozenset[str]()
+    """Nouns of which a thing has one, and quantities."""
 
     @abstractmethod
     def class_noun(self, label: str) -> str: ...
@@ -97,6 +99,10 @@ class Speech(ABC):
     @abstractmethod
     def article(self, determiner: Determiner, noun: str) -> str:
         """The word, if any, that goes before the noun."""
+
+    def is_definite(self, noun: str) -> bool:
+        """Whether "the" suits all of a thing's values: "the capital", but not "the member"."""
+        return not self.unique.isdisjoint(noun.lower().split()[:1])
 
     def value_noun(self, form: VerbForm) -> str:
         """The noun that a verb gives to its value: "island" for "is located on island"."""

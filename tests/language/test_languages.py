@@ -16,7 +16,7 @@ from acn.language.messages import LANGUAGES
 from acn.language.sentence import phrase, plain
 from acn.language.translated.speech import OF_A_LABEL, TranslatedSpeech, phrases
 from acn.query.focus import focusable
-from acn.query.tree import Matches, trail
+from acn.query.tree import Has, Is, Matches, Query, Variable, trail
 from acn.query.typed import read_filters
 from acn.rdf.terms import Literal
 from acn.rdf.vocabulary import XSD
@@ -194,3 +194,21 @@ def test_a_value_is_typed_as_it_is_shown(literal, texts):
 def test_bounds_are_typed_in_the_language(language, typed, english):
     ours, theirs = read_filters(typed, language=language), read_filters(english)
     assert [r for r in ours if r != Matches(typed)] == [r for r in theirs if r != Matches(english)]
+
+
+@pytest.mark.parametrize(
+    ("language", "ending"),
+    [
+        ("en", "the population of the capital of every neighbor of Peru"),
+        ("fr", "la population de la capitale de chaque voisin de Peru"),
+        ("es", "la población de la capital de cada vecino de Peru"),
+        ("nl", "de bevolking van de hoofdstad van elk buurland van Peru"),
+    ],
+)
+def test_a_role_of_a_named_thing_is_a_noun_phrase_with_words_for_each_part(language, ending):
+    root = Variable(3, Is(ex("Peru")), hidden=True)
+    for id, name in ((2, "neighbor"), (1, "capital"), (0, "population")):
+        root = Variable(id, Has(ex(name), root, inverse=True), hidden=id > 0)
+    spans = grammar_of(Query(root), lexicon_in(language)).sentence()
+    assert plain(spans).endswith(ending)
+    assert {span.path for span in spans} >= {(0,) * depth for depth in range(7)}

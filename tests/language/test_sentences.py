@@ -114,6 +114,25 @@ SENTENCES = {
         has("knows", has("knows", Same(0))),
     ],
     "every “create” action or bear": [Or((a("Create"), a("Bear")))],
+    "the population of the capital of Texas": [of("population", of("capital", named("Texas")))],
+    "every member of Abba": [of("member", named("Abba"))],
+    "every child of a member of Abba": [of("child", of("member", named("Abba")))],
+    "the height of every member of Abba": [of("height", of("member", named("Abba")))],
+    "every area of expertise of Ada": [of("areaOfExpertise", named("Ada"))],
+    "every person that knows the father of that same person": [
+        a("Person"),
+        has("knows", of("father", Same(0))),
+    ],
+    "every person that does not know any member of Abba": [
+        a("Person"),
+        Not(has("knows", of("member", named("Abba")))),
+    ],
+    "every person that no member of Abba knows": [
+        a("Person"),
+        Not(of("knows", of("member", named("Abba")))),
+    ],
+    "everything that is the capital of a state": [of("capital", a("State"))],
+    "every city that is the capital of Texas": [a("City"), of("capital", named("Texas"))],
     "the country Peru": [a("Country"), named("Peru")],
     "Peru (which has a capital and which has no king)": [
         named("Peru"),

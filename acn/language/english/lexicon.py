@@ -114,6 +114,12 @@ UNIQUE = words("""
     headquarters intersection inverse location mother negation opposite origin range result seat
     source start subject target topic union
 """)
+# Nouns whose values are quantities, which take "the" as well.
+QUANTITIES = words("""
+    age altitude amount area count density depth diameter distance duration elevation height
+    latitude length longitude mass percentage population price radius size speed temperature total
+    weight width
+""")
 
 # Adjectives
 

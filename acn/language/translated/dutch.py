@@ -42,6 +42,10 @@ class DutchSpeech(TranslatedSpeech):
         eerste tweede derde vierde vijfde zesde zevende achtste negende totale gemiddelde laagste
         hoogste
     """)
+    unique = words("""
+        aantal bevolking bevolkingsdichtheid breedte centrum diepte duur geboorteplaats gewicht
+        hoofdstad hoogte inwonertal leeftijd lengte massa moeder oppervlakte prijs vader zetel
+    """)
     prepositions = words("aan bij door in met na naar om onder op over tot uit van voor vóór")
 
     def say(

@@ -52,6 +52,10 @@ class FrenchSpeech(TranslatedSpeech):
     ordinals = words(
         "premier première deuxième troisième quatrième cinquième sixième septième huitième neuvième"
     )
+    unique = words("""
+        âge altitude capitale centre densité durée hauteur largeur latitude longitude longueur masse
+        mère nombre origine père poids population prix profondeur siège superficie surface taille
+    """)
     prepositions = words("à au aux avec chez contre dans de des du en entre par pour sous sur vers")
 
     def translated(self, phrase: str) -> str:

@@ -38,6 +38,10 @@ class SpanishSpeech(TranslatedSpeech):
         primer primera segundo segunda tercer tercera cuarto cuarta quinto quinta sexto sexta
         séptimo séptima octavo octava noveno novena
     """)
+    unique = words("""
+        altitud altura anchura área capital centro densidad duración edad latitud longitud madre
+        masa número origen padre peso población precio profundidad sede superficie tamaño
+    """)
     prepositions = words("a al con contra de del desde en entre hacia hasta para por sobre")
 
     def article(self, determiner: Determiner, noun: str) -> str:
