@@ -63,9 +63,10 @@ def measure(name: str, files: list[Path], questions: list[Asked], misses: bool) 
                 for each in readings[:1]:
                     print(f"       {each.sentence} {each.answers} {each.unused or ''}")
     first, three = ranks.count(0), len(ranks) - ranks.count(None)
+    median = statistics.median(times)
     print(
         f"{name:10}{len(ranks):5}{first / len(ranks):8.0%}{three / len(ranks):8.0%}{silent:6}"
-        f"{statistics.median(times):9.3f} s{max(times):7.2f} s{statistics.median(times) / step:7.1f}"
+        f"{median:9.3f} s{max(times):7.2f} s{median / step:7.1f}"
     )
 
 

@@ -8,6 +8,7 @@ from decimal import Decimal
 
 from acn.asking.candidates import Candidate, Question
 from acn.asking.reading import Reading, Readings
+
 from acn.asking.trees import built
 from acn.asking.words import words_of
 from acn.backends.replies import Result
@@ -88,11 +89,12 @@ def _answered(
     for candidate, has_solution in tried[: 4 * most if is_local else most + 1]:
         if len(answered) == most or candidate.cost > tried[0][0].cost + _MARGIN:
             break
-        if answered and not has_solution and not candidate.plan.is_yes_or_no:
+        is_loose = candidate.plan.sketch.is_loose
+        if not has_solution and (is_loose or (answered and not candidate.plan.is_yes_or_no)):
             continue
-        result, budget = None, context.budget.share(0.5)
+        result, budget = None, context.budget.share(0.1 if answered else 0.6)
         with suppress(QueryFailedError):
-            candidate = _with_ties(context, question, candidate)
+            candidate = _with_ties(replace(context, budget=budget), question, candidate)
             result = context.backend.rows(candidate.tree.query, 0, _ROWS, budget)
             shown = [column.id for column in columns(candidate.tree.query.root)]
             places = [shown.index(id) for id in candidate.tree.answers if id in shown] or [0]
@@ -112,9 +114,9 @@ def _with_ties(context: QueryContext, question: Question, candidate: Candidate) 
         query, position = _leaders(top, fresh_id(candidate.tree.query.root))
         [reply] = context.backend.solutions([query], None, context.budget.share(0.3))
         values = [key_of(value)[:2] for row in reply.rows if (value := row[position])]
-        best = (max if top.order[0].descending else min)(values, default=(0, Decimal()))
-        if values.count(best) > 1:
-            ties[at] = values.count(best)
+        values.sort(reverse=top.order[0].descending)
+        if values and (tied := values.count(values[0])) > 1:
+            ties[at] = tied
             tree = built(candidate.plan, question.survey.graph, candidate.given, ties)
             candidate = candidate._replace(tree=tree or candidate.tree)
     return candidate

@@ -83,7 +83,7 @@ class Question:
         if place and not is_empty(place.root.description):
             refinements = list(self._refinements(place))
             if refinements and self._is_refinement():
-                starts = refinements
+                starts = [*refinements]
             elif self._said[0].text not in ("what", "which", "who", "where", "when"):
                 starts = [(Sketch(0.3), None), *((s.but(0.3), g) for s, g in refinements)]
         plans = [
@@ -158,7 +158,7 @@ class Question:
             return bool(content)
         if not plan.is_yes_or_no and sketch.nodes[sketch.answer].marks & NAME:
             return False
-        if 2 * len(skipped) >= len(content) + refines:
+        if 2 * (len(skipped) + sketch.is_loose) >= len(content) + refines:
             return False
         return not any(self._is_vital(at, at == content[0] if content else False) for at in skipped)
 
@@ -175,7 +175,15 @@ class Question:
         is_last = at + 1 == len(parser.words) or parser.words[at + 1] in FUNCTION_WORDS
         if not is_last or is_inflected_verb(word):
             return False
-        is_named = before in english.NAMING | {"of", "in", "from", "by", "for"}
+        is_named = before in english.NAMING | english.POSSESSIVES | {
+            "of",
+            "in",
+            "from",
+            "by",
+            "for",
+            "a",
+            "an",
+        }
         return is_named or (
             before in ("what", "which", "many", "the") and (is_first or before == "many")
         )

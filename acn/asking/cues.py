@@ -26,13 +26,15 @@ class Cue(NamedTuple):
     """Whether what follows may be who made the former."""
     is_both: bool = False
     """Whether "both" has come before, so that "and" offers no choice."""
+    opens_with_own: bool = False
+    """Whether the question starts so, as in "their capitals"."""
     has_object: bool = False
     """Whether a noun phrase comes after the mention."""
 
     @property
     def may_ask(self) -> bool:
         """Whether what follows may be one more column."""
-        return self.is_and or bool(self.words & {"with", "including"})
+        return self.is_and or self.opens_with_own or bool(self.words & {"with", "including"})
 
 
 def cue_at(
@@ -62,4 +64,5 @@ def cue_at(
         bool(gap & english.EACH or gap >= {"for", "every"}),
         "by" in gap,
         "both" in words[:start],
+        start == 1 and words[0] in english.OWN,
     )

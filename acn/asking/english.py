@@ -25,7 +25,8 @@ LIGHT = words("""
     various respective corresponding own same very too well much keep kind kinds sort
     live lives living lived stay stays reside resides located situated lie lies lying found based
     exist exists go goes come comes belong belongs belonging contain contains containing include
-    includes including got given available listed recorded terms according yet themselves itself d ll m grouped broken down
+    includes including got given available listed recorded
+    terms according yet themselves itself d ll m grouped broken down
     world database dataset data graph collection system file record
 """) | {","}
 FOREIGN = words("""

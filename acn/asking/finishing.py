@@ -127,7 +127,10 @@ def _planned(joiner: Joiner, sketch: Sketch, columns: Sequence[int]) -> Plan | N
     # "What" seldom asks for the date or the number to which a verb leads.
     cost += 0.8 * bool(nodes[answer].marks & OPEN and nodes[answer].kinds & graph.dates)
     for each in (each for each in sketch.comparisons if each.root != NONE):
-        is_empty = nodes[each.root].marks & OPEN and each.function != AggregateFunction.AVERAGE
+        is_said = any(
+            n.marks & SAID and at != each.right for at, n in enumerate(nodes) if at >= each.root
+        )
+        is_empty = not is_said and each.function != AggregateFunction.AVERAGE
         cost += 3 * bool(is_empty)
     if nodes[answer].marks & AMOUNT and not sketch.aggregates and _has_many(sketch, answer, keys):
         sketch = sketch.but(aggregates=((AggregateFunction.SUM, answer),))
@@ -141,7 +144,10 @@ def _planned(joiner: Joiner, sketch: Sketch, columns: Sequence[int]) -> Plan | N
     )
     if sketch.aggregates:
         summed = {at for _, at in sketch.aggregates}
-        keys, asked = tuple(dict.fromkeys(at for at in (*keys, *asked) if at not in summed)), ()
+        # In "countries and their number of cities", the countries are groups.
+        is_beside = any(nodes[at].marks & MAY_BE_ASKED for at in summed) or answer in summed
+        keys = tuple(dict.fromkeys(at for at in (*keys, *asked * is_beside) if at not in summed))
+        asked = ()
     return Plan(sketch.but(cost, answer=answer), asked, keys, joiner.is_yes_or_no, named)
 
 

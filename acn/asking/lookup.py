@@ -24,7 +24,7 @@ _LONGEST, _LONGEST_REMOTE, _SEARCHED = 14, 5, 40
 _LOCAL_SEARCHES, _REMOTE_SEARCHES = 8, 2
 _NEVER = 9.0
 _IDENTIFYING = re.compile(r"name|label|title|abbrev|acronym|code|id$|identifier", re.IGNORECASE)
-_REMARK = re.compile(r"\s+\(.*")
+_REMARK = re.compile(r"\s+\(.*\)$")
 
 
 class Found(NamedTuple):

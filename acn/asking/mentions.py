@@ -40,6 +40,8 @@ class Relation:
     is_plural: bool = False
     is_superlative: bool = False
     """Whether the property's own name is a superlative, as in "highest point"."""
+    test: Description | None = None
+    """The class of the values, where the noun is its name too."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -44,7 +44,7 @@ def with_pending(joiner: Joiner, sketch: Sketch, head: int, cue: Cue) -> Iterato
     if function and function != _COUNT and not node.kinds & graph.numbers:
         return
     match others:
-        case [] if waiting and owner != NONE and (is_ordered or function):
+        case [] if waiting and owner != NONE and (is_ordered or function) and not cue.is_and:
             filled = waiting._replace(by=head, function=function)
             tops = tuple(filled if top is waiting else top for top in sketch.tops)
             yield sketch.changed(head, remove=KEY | AMOUNT).but(
@@ -102,7 +102,12 @@ def _best_things(
         return
     if function:
         return
-    yield _topped(sketch.but(0.2), Top(head, NONE, superlative))
+    # Its measure may follow, as in "the largest city by area". Most adjectives have their own.
+    is_vague = any(kinds == joiner.graph.numbers for kinds, _ in superlative.measures)
+    yield _topped(
+        sketch.but(0.2 if is_vague or not superlative.measures else 0.9),
+        Top(head, NONE, superlative),
+    )
     for measured in joiner.measured(sketch, head, superlative.measures):
         # "The band with the longest song" is the best of the bands, and not of all songs.
         is_wide = owner != NONE and not sketch.nodes[owner].marks & NAME

@@ -83,10 +83,12 @@ def _superlatives(survey: Survey, words: Sequence[str], at: int) -> _Found:
         return
     word, following = words[at], words[at + 1] if at + 1 < len(words) else ""
     if word in _MOST and words[max(0, at - 1)] != "at":
-        end = _after(words, at + 1, "(number|amount) of") or at + 1
-        yield end, Superlative(_MOST[word], (), True, offset), 0
-        adjective = following.removesuffix("ly")
-        for is_more, measures in scales_of(survey, adjective):
+        yield (
+            _after(words, at + 1, "(number|amount) of") or at + 1,
+            Superlative(_MOST[word], (), True, offset),
+            0,
+        )
+        for is_more, measures in scales_of(survey, following.removesuffix("ly")):
             if measures:
                 yield at + 2, Superlative(is_more == _MOST[word], measures, False, offset), -0.1
     elif end := _after(words, at, "(sorted|ordered|ranked|sort|order)( them)?(?= by)"):
@@ -107,6 +109,8 @@ def _superlatives(survey: Survey, words: Sequence[str], at: int) -> _Found:
 
 def _comparisons(survey: Survey, words: Sequence[str], at: int) -> _Found:
     word, is_own = words[at], bool({*words[at + 1 : at + 2]} & (OWN | {"they", "it"}))
+    if number_at(words, at + 1) or re.match(r"\d", " ".join(words[at + 1 : at + 2])):
+        return
     if word == "as" and "same" in words[:at]:
         yield at + 1, Comparison("="), 0
     elif word in ("before", "after"):

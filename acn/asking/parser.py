@@ -29,7 +29,8 @@ from acn.jobs.deadline import check_deadline
 from acn.rdf.terms import Iri
 
 _BEAM, _WIDTH, _MOST_NODES = 48, 3.2, 14
-_MENTIONS_A_WORD = 18
+_MENTIONS_A_WORD, _LOOSE = 18, 0.85
+_WHERE = {"through", "across", "along", "in", "on", "at", "within"}
 _ENDS_A_PHRASE = english.PREPOSITIONS | english.AUXILIARIES | english.RELATIVES | english.NAMING
 _ASKING = {"when": 2.5, "where": 2.5, "who": 0.8, "whom": 0.8, "whose": 2.0}
 """The cost of passing over a word that opens a question."""
@@ -61,6 +62,14 @@ class Parser:
                 ]
             ),
         )
+        before_nouns = (
+            english.DETERMINERS - {"that"}
+            | english.POSSESSIVES
+            | english.PREPOSITIONS
+            | {"many", "what", "which"}
+        )
+        self._nouns = {at + 1 for at, word in enumerate(self.words) if word in before_nouns}
+        self._nouns |= {at + 1 for at in self.operators}
         self._free = self._comparatives() | self._fillers()
         self.unknown = {*range(len(said))} - _covered(mentions) - self._free
         named = _covered(
@@ -80,7 +89,8 @@ class Parser:
                 may_skip = not sketch.modifiers or self.words[at] not in _ENDS_A_PHRASE
                 grown = [(at + 1, self._skipping(sketch, at))] * may_skip
                 for mention in self._starting[at][:_MENTIONS_A_WORD]:
-                    moves = self._moves(sketch.but(mention.cost), mention)
+                    is_loose = sketch.is_loose or mention.cost > _LOOSE
+                    moves = self._moves(sketch.but(mention.cost, is_loose=is_loose), mention)
                     grown += ((mention.end, each) for each in moves)
                 for end, each in grown:
                     known = beams[end].get(key := each[1:])
@@ -120,7 +130,12 @@ class Parser:
         word = self.words[at]
         if at in self._free and not (self.is_marked(at) and word != ","):
             is_asking = word in _ASKING and not sketch.nodes and at in self._meant
-            cost = 2.5 if word == "than" else 0.6 * (at in self._meant and word not in _ASKING)
+            # In "broader than", the comparative may be the name of a property.
+            cost = (
+                2.5
+                if word == "than" and at - 1 not in self._meant
+                else 0.6 * (at in self._meant and word not in _ASKING)
+            )
             return sketch.but(_ASKING[word] if is_asking else cost)
         if word[0].isdigit() and self.words[max(0, at - 1)] in ("all", "the"):
             cost = 1.0  # As in "all 50 states".
@@ -128,7 +143,12 @@ class Parser:
             cost = 3.2
         else:
             is_verb = is_inflected_verb(word) or self.words[at + 1 : at + 2] == ["by"]
-            cost = 1.7 if is_verb else 2.1
+            # "Rivers that flow through Germany" may be just those in it.
+            is_loose = at and {*self.words[at + 1 : at + 2]} & _WHERE and at not in self._nouns
+            is_past = is_inflected_verb(word) and not word.endswith("ing")
+            cost = (
+                0.5 if is_loose and not (is_past and at in self._meant) else 1.7 if is_verb else 2.1
+            )
         return sketch.but(cost, skipped=(*sketch.skipped, at))
 
     def _moves(self, sketch: Sketch, mention: Mention) -> Iterator[Sketch]:
@@ -159,6 +179,7 @@ class Parser:
                         return
                     cue = self._cue(sketch.modifiers[0].start)
                 if not (sketch.modifiers and isinstance(meaning, Name)):
+                    cue = cue._replace(has_object=is_before_word)
                     is_before_of = following in ("of", "for", "in")
                     yield from with_nominal(joiner, sketch, meaning, cue, is_before_of)
                 if is_before_word or following in ("'s", "or", "and"):
@@ -183,7 +204,7 @@ class Parser:
         is_asking = isinstance(mention.meaning, Noun) and not mention.meaning.test
         if len(sketch.modifiers) < 3 and not is_asking:
             is_plural = getattr(mention.meaning, "is_plural", False) and following != "'s"
-            cost = 0.4 * is_plural + 0.2 * isinstance(mention.meaning, Relation)
+            cost = 0.7 * is_plural + 0.2 * isinstance(mention.meaning, Relation)
             yield sketch.but(cost, modifiers=(*sketch.modifiers, mention))
 
     def _column(self, sketch: Sketch, mention: Mention, cue: Cue) -> Iterator[Sketch]:

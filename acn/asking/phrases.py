@@ -132,7 +132,7 @@ def _nodes_for(
             merged = sketch.changed(at, kinds=shared).but(cost + more)
             is_again = cue.may_ask and node.marks & NOUN and at != sketch.answer
             yield merged.changed(at, ASKED) if is_again else merged, at
-        cost += joiner.from_name(sketch, at, cue) + _bridging(sketch, at, meaning, cue)
+        cost += joiner.from_name(sketch, at, cue) + _bridging(joiner, sketch, at, meaning, cue)
         for bridged in joiner.bridges(sketch.but(cost), at, kinds, cue):
             bridged = connected(bridged, len(sketch.nodes), cue)
             yield bridged.changed(bridged.last, MAY_BE_ASKED * _may_ask(cue)), bridged.last
@@ -168,9 +168,12 @@ def _merging(joiner: Joiner, sketch: Sketch, at: int, meaning: Nominal, cue: Cue
     return 0.4 if not node.marks & (NOUN | NAME) and not cue.has else None
 
 
-def _bridging(sketch: Sketch, at: int, meaning: Nominal, cue: Cue) -> float:
+def _bridging(joiner: Joiner, sketch: Sketch, at: int, meaning: Nominal, cue: Cue) -> float:
     """The cost of relating two things where no word says that they are related."""
     marks = sketch.nodes[at].marks
+    if marks & (OPEN | HOLDER) == OPEN and sketch.nodes[at].parent != NONE:
+        # What follows a verb is its object, unless that is an event that holds more.
+        return 1.0 * bool(sketch.nodes[at].kinds & ~joiner.graph.unnamed)
     if cue.is_linked or marks & (OPEN | WHERE) or not marks & (NOUN | NAME):
         return 0
     if cue.equates:
@@ -210,7 +213,7 @@ def _relation_placed(
         if route := graph.along(placed.nodes[at].kinds, back):
             if placed.nodes[at].step == noun.steps[-1] and at >= len(sketch.nodes):
                 continue  # That is the other reading, with a needless step back.
-            grown = placed.extended(at, route).changed(at, marks)
+            grown = placed.extended(at, route).tested(at, noun.test, marks)
             grown = connected(grown, len(placed.nodes), Cue()).changed(grown.last, OPEN | HOLDER)
             yield grown.but(0.1, tip=grown.last), at
     # "With the capital Austin": the noun stands for a value of what came before.
@@ -221,7 +224,7 @@ def _relation_placed(
         for linked in _through(joiner, sketch.but(cost + more), at, noun, cue):
             is_value = not linked.nodes[-1].kinds & graph.entities
             is_asked = cue.may_ask if is_value else _may_ask(cue)
-            linked = linked.changed(linked.last, marks | MAY_BE_ASKED * is_asked)
+            linked = linked.tested(linked.last, noun.test, marks | MAY_BE_ASKED * is_asked)
             yield linked.but(tip=linked.last), linked.last
     if not (sketch.modifiers or sketch.pending or noun.is_superlative):
         yield from ((each, each.tip) for each in _confirmed(sketch, noun, cue))
@@ -267,7 +270,7 @@ def _coordinated(joiner: Joiner, sketch: Sketch, meaning: Noun | Name, cue: Cue)
         if not (sketch.pending or sketch.modifiers) and (cue.is_and or cue.is_or):
             tests = (*tip.tests[:-1], any_of([tip.tests[-1], meaning.test]))
             cost = 0.1 if cue.is_or or cue.words == {","} else 0.5
-            cost += 1.0 * (cue.is_both and not cue.is_or)
+            cost += 1.0 * (not cue.is_or and bool(cue.is_both or sketch.children(at)))
             is_plural = isinstance(meaning, Noun) and meaning.is_plural
             cost += 0.5 * (not (tip.kinds & meaning.kinds or is_plural or cue.is_or))
             yield (

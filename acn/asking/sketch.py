@@ -30,6 +30,7 @@ class _Mark(IntFlag):
     EXTREME = auto()
     """A property whose name is a superlative leads to the node."""
     WHERE = auto()
+
     AMOUNT = auto()
     """A number that was asked for by "how many"."""
 
@@ -110,6 +111,8 @@ class Sketch(NamedTuple):
     comparisons: tuple[Compared, ...] = ()
     aggregates: tuple[tuple[AggregateFunction, int], ...] = ()
     limit: int = 0
+    is_loose: bool = False
+    """Whether some words only come near to the name of what they are taken for."""
     skipped: tuple[int, ...] = ()
     """The positions of the words that it does not account for."""
 

@@ -157,9 +157,9 @@ def _hierarchy(
         patterns = [EdgePattern.at([*below], way, [owl.EQUIVALENT], 1_000) for way in (False, True)]
         for reply in context.backend.edges(patterns, context.budget):
             for one, _, other in reply.triples:
-                for kind, name in ((one, other), (other, one)):
-                    if isinstance(kind, Iri) and kind in below and isinstance(name, Iri):
-                        equivalents[name].add(kind)
+                for own, name in ((one, other), (other, one)):
+                    if isinstance(own, Iri) and own in below and isinstance(name, Iri):
+                        equivalents[name].add(own)
     return dict(below), {name: kinds for name, kinds in equivalents.items() if can_be_named(name)}
 
 

@@ -36,39 +36,50 @@ def term_mentions(survey: Survey, words: Sequence[str], fits: Sequence[Fit]) -> 
     spans = defaultdict[tuple[int, int], list[Fit]](list)
     minor = survey.graph.schema.conventions.terminology
     for fit in fits:
-        spans[fit.start, fit.end].append(fit)
+        is_light = all(word in FUNCTION_WORDS for word in words[fit.start : fit.end])
+        cost = fit.cost + 0.2 * is_light + 0.7 * (fit.iri in minor)
+        spans[fit.start, fit.end].append(fit._replace(cost=cost))
     for (start, end), alike in spans.items():
-        is_light = all(word in FUNCTION_WORDS for word in words[start:end])
-        is_plural = lemma(words[end - 1]) != words[end - 1] and words[end - 1].endswith("s")
-        alike.sort(key=lambda fit: fit.cost + 0.7 * (fit.iri in minor))
-        is_class_name = any(fit.is_class and not fit.cost and fit.iri not in minor for fit in alike)
-        is_class_name = is_class_name and not is_inflected_verb(words[end - 1])
-        is_relational = "of" in words[end : end + 1] or bool(
-            {*words[max(0, start - 1) : start]} & POSSESSIVES
+        is_command = (
+            not start
+            and words[0] in ("name", "list")
+            and words[1:2] not in (["of"], ["and"], [","])
         )
-        if end == start + 1 and degree_of(words[start], "est"):
-            continue
-        for fit in alike[:_MOST_A_SPAN]:
-            if fit.cost > alike[0].cost + _MARGIN or (not start and words[0] in ("name", "list")):
-                continue
-            cost = fit.cost + 0.2 * is_light + 0.7 * (fit.iri in minor)
-            more = is_class_name * (0.5 if fit.cost >= 0.45 else 0.35 * (not is_relational))
-            if fit.is_class:
-                cost += more * (fit.cost >= 0.45)
-                noun = Noun(survey.classes[fit.iri], survey.instance_of(fit.iri), is_plural)
-                yield Mention(start, end, noun, cost + 0.5 * is_inflected_verb(words[end - 1]))
-            else:
-                cost += 0.8 * (is_class_name and not fit.is_whole)
-                for mention in _relations(survey, words, fit._replace(cost=cost), is_plural):
-                    is_noun = isinstance(mention.meaning, Relation) and mention.meaning.is_noun
-                    yield replace(mention, cost=mention.cost + more * is_noun)
-        # "Alarms" are all the classes whose names end so, unless one is called just that.
-        partial = [fit for fit in alike if fit.is_class and fit.cost < alike[0].cost + 0.6]
-        if len(partial) > 1 and not any(fit.is_whole for fit in partial):
-            kinds = united(survey.classes[fit.iri] for fit in partial)
-            test = any_of(survey.instance_of(fit.iri) for fit in partial[:20])
-            yield Mention(start, end, Noun(kinds, test, is_plural), partial[0].cost - 0.05)
+        if not (is_command or (end == start + 1 and degree_of(words[start], "est"))):
+            yield from _of_one_span(survey, words, sorted(alike, key=lambda fit: fit.cost))
     yield from _asking_words(survey, words)
+
+
+def _of_one_span(survey: Survey, words: Sequence[str], fits: Sequence[Fit]) -> Iterator[Mention]:
+    """The mentions of some fits of the same words, which are given the best first."""
+    (start, end), graph = fits[0][:2], survey.graph
+    last = words[end - 1]
+    is_plural, is_verb = lemma(last) != last and last.endswith("s"), is_inflected_verb(last)
+    classes = [fit for fit in fits if fit.is_class]
+    # Where the words are just the name of a class, other meanings are less likely.
+    named = next((f for f in classes if f.is_whole and f.cost == fits[0].cost), None)
+    named = None if is_verb else named
+    is_relational = "of" in words[end : end + 1] or (start and words[start - 1] in POSSESSIVES)
+    for fit in (fit for fit in fits[:_MOST_A_SPAN] if fit.cost <= fits[0].cost + _MARGIN):
+        is_looser = named and fit.cost > named.cost + 0.3
+        if fit.is_class:
+            noun = Noun(survey.classes[fit.iri], survey.instance_of(fit.iri), is_plural)
+            yield Mention(start, end, noun, fit.cost + 0.5 * bool(is_verb or is_looser))
+            continue
+        fit = fit._replace(cost=fit.cost + 0.8 * bool(named and not fit.is_whole))
+        for mention in _relations(survey, words, fit, is_plural):
+            if named and isinstance(said := mention.meaning, Relation) and said.is_noun:
+                is_all = not graph.starts(said.steps[-1] ^ 1) & ~survey.classes[named.iri]
+                test = survey.instance_of(named.iri) if is_plural and is_all else None
+                cost = mention.cost + (0.5 if is_looser else 0 if is_relational else 0.35)
+                mention = Mention(start, end, replace(said, test=test), cost)
+            yield mention
+    # "Alarms" are all the classes whose names end so, unless one is called just that.
+    partial = [fit for fit in classes if fit.cost < fits[0].cost + 0.6]
+    if len(partial) > 1 and not any(fit.is_whole for fit in partial):
+        kinds = united(survey.classes[fit.iri] for fit in partial)
+        test = any_of(survey.instance_of(fit.iri) for fit in partial[:20])
+        yield Mention(start, end, Noun(kinds, test, is_plural), partial[0].cost - 0.05)
 
 
 def measures_of(survey: Survey, dimensions: Sequence[str], *, or_any: bool = False) -> Measures:

@@ -35,11 +35,14 @@ from acn.query.tree import (
     all_of,
     all_variables,
     any_of,
+    conjuncts,
     variable_paths,
 )
 
 _COUNT = AggregateFunction.COUNT
 _NEST = AggregateFunction.AVERAGE
+_Total = tuple[int, AggregateFunction, tuple[Description, ...]]
+"""A node, its aggregate, and the tests on that."""
 
 
 class Built(NamedTuple):
@@ -223,7 +226,7 @@ class _Builder:
         inner = _Level()
         source = self._plain(at, [link for link in links if link not in outer], inner, top)
         table = self._beside(inner, source)
-        totals = [(of, function, (bounds,)) for of, function, bounds in sums]
+        totals: list[_Total] = [(of, function, (bounds,)) for of, function, bounds in sums]
         totals += [(each.left, _COUNT, ()) for each in counts]
         totals += [(top.by, top.function, ())] if top and top.function else []
         if totals:
@@ -238,7 +241,7 @@ class _Builder:
         self,
         at: int,
         source: Variable,
-        totals: list[tuple[int, AggregateFunction, tuple[Description, ...]]],
+        totals: list[_Total],
         top: Top | None,
     ) -> Variable:
         aggregates = []
@@ -272,13 +275,19 @@ class _Builder:
         self._id(at)
         if top and at in (self._sketch.answer, self._top_root) and not top.function:
             self._shown.add(top.by)
-        parts = [self._given.description] if self._given and not at else []
+        parts = list(conjuncts(self._given.description)) if self._given and not at else []
+        if parts and isinstance(alias := parts[0], Same):
+            level.tables += parts[1:]
+            parts = [alias]
         for test in sorted(self._nodes[at].tests, key=lambda test: not isinstance(test, Is)):
             parts.append(fresh(test, first := next(self._fresh)))
             self._fresh = itertools.count(first + len(all_variables(test)))
         parts += self._links(at, links, level, top)
         if any(each.left == at and each.function != _COUNT for each in self._sketch.comparisons):
             self._compare(at, level)
+        if parts and isinstance(alias := parts[0], Same):
+            id, self._ids[at] = self._ids[at], alias.target
+            return Variable(id, all_of(parts), hidden=True)
         return Variable(self._ids[at], all_of(parts), hidden=at not in self._shown)
 
     def _links(

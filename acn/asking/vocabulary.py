@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 from rapidfuzz.distance import OSA
 
-from acn.asking.english import FUNCTION_WORDS, STOP_WORDS, TAILS, UNITS, VAGUE
+from acn.asking.english import FUNCTION_WORDS, PREPOSITIONS, STOP_WORDS, TAILS, UNITS, VAGUE
 from acn.asking.thesaurus import Stems, stems_of, synonyms
 from acn.asking.words import lemma, stem, texts_of
 from acn.rdf.terms import Iri
 
 _SYNONYM, _DERIVED, _SLIP, _MISSING, _MOST_COST = 0.45, 0.15, 0.7, 0.55, 1.5
 _LONGEST_PHRASE = 4
+_AT = {"in", "at", "on", "within", "for", "by"}
 _VAGUE = frozenset(map(stem, VAGUE))
 
 
@@ -24,6 +25,8 @@ class Entry(NamedTuple):
     is_class: bool
     stems: Stems
     lemmas: frozenset[str]
+    preposition: str
+    """The one that ends the name, as in "flows into"."""
 
 
 class Fit(NamedTuple):
@@ -58,13 +61,15 @@ class Vocabulary:
                     if not is_class and len(said) > 1 and len(said[-1]) < 4 and said[-1] in UNITS:
                         self.units[iri], said = said[-1], said[:-1]
                     self.words[iri].update(said)
+                    last = said[-1] if said and said[-1] in PREPOSITIONS - {"of", "by"} else ""
                     said = tuple(word for word in said if word not in STOP_WORDS)
                     stems, lemmas = tuple(map(stem, said)), frozenset(map(lemma, said))
-                    entries[Entry(iri, is_class, stems, lemmas)] = None
+                    entries[Entry(iri, is_class, stems, lemmas, last)] = None
         self._entries = defaultdict[str, list[Entry]](list)
         for entry in entries:
             for each in dict.fromkeys(entry.stems):
                 self._entries[each].append(entry)
+        self._lemmas = {word for entry in entries for word in entry.lemmas}
         self.properties_for = cache(self._properties_for)
 
     def fits(self, words: Sequence[str]) -> list[Fit]:
@@ -110,7 +115,8 @@ class Vocabulary:
         known = [sense for sense in senses if all(each in self._entries for each in sense.stems)]
         yield from known
         if not known and word not in FUNCTION_WORDS and word.isalpha() and len(word) > 4:
-            yield from (_Sense(at + 1, (s,), _SLIP) for s in self._entries if _is_near(own, s))
+            near = {stem(other) for other in self._lemmas if _is_near(lemma(word), other)}
+            yield from (_Sense(at + 1, (other,), _SLIP) for other in sorted(near))
 
 
 def _derived(own: str) -> Iterator[str]:
@@ -121,7 +127,7 @@ def _derived(own: str) -> Iterator[str]:
 
 
 def _is_near(typed: str, known: str) -> bool:
-    """Whether a stem is a slip for another, or one is the other's clipped form."""
+    """Whether a word is a slip for another, or one is the other's clipped form."""
     short, long = sorted((typed, known), key=len)
     if len(short) < 5 or typed[0] != known[0]:
         return False
@@ -143,6 +149,9 @@ def _aligned(
             missing = sum(_MISSING * (0.4 if each in _VAGUE else 1) for each in rest)
             if entry.is_class and entry.stems[-1] in rest and entry.stems[-1] not in _VAGUE:
                 missing += _MISSING
+            if entry.preposition and (after := {*words[sense.end : sense.end + 1]} & PREPOSITIONS):
+                is_alike = after == {entry.preposition} or {*after, entry.preposition} <= _AT
+                missing += 0 if is_alike else _SYNONYM
             if total + missing <= _MOST_COST:
                 yield (
                     fit := Fit(

@@ -31,7 +31,7 @@ def written(part: str) -> list[Asked]:
 
 
 class Judge:
-    """Compares sets of rows, in any order of columns. A thing counts as its label, if it has one."""
+    """Compares sets of rows, in any order of columns. A thing counts as its label."""
 
     def __init__(self, files: Sequence[Path], explorer: Explorer, lenient: bool = False) -> None:
         self._store, self._labels = pyoxigraph.Store(), dict[object, str]()

@@ -19,7 +19,6 @@ from acn.sparql.algebra import Constraint, Element, Var, call, select
 from acn.sparql.compiler.labelling import Words, label_edge
 from acn.sparql.results import Table
 
-
 _TEXTS_A_PART = 8
 
 
