@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from acn.asking.model import LanguageModel
 from acn.navigation.explorer import DEFAULT_TIMEOUT, ExplorerOptions
 from acn.sources.access import Access
 
@@ -35,6 +36,7 @@ class Config:
     script_host: str = ""
     tile_host: str = ""
     sentences: tuple[Path, ...] = ()
+    model: LanguageModel | None = None
 
 
 def read_config(path: Path) -> Config:

@@ -1,4 +1,4 @@
-"""The TOML file that describes a server. docs/serving.md and endpoints.md list its keys."""
+"""The TOML file that describes a server. docs/serving.md lists its keys, or links to them."""
 
 import difflib
 import os
@@ -11,6 +11,7 @@ from typing import Annotated, Any, Self, TypeVar, cast, get_args
 import pydantic
 from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, ValidateAs, model_validator
 
+from acn.asking.model import LanguageModel, checked_url, key_in
 from acn.errors import InputError
 from acn.navigation.explorer import ExplorerOptions
 from acn.opening import origin_of
@@ -73,6 +74,11 @@ def _iri(text: str) -> Iri:
     return iri
 
 
+def _holds_key(variable: str) -> str:
+    key_in(variable)
+    return variable
+
+
 def _known_version(version: int) -> int:
     if version > VERSION:
         raise ValueError(f"is {version}, a format which needs a newer Navigator")
@@ -96,6 +102,14 @@ class _Table(BaseModel, strict=True, extra="forbid", regex_engine="python-re"):
 class _LimitsTable(_Table):
     timeout: float = _number(Config().timeout, 0.01, 86_400)
     concurrent: int = _number(Config().concurrent, 1, 200)
+
+
+class _ModelTable(_Table):
+    url: Annotated[str, AfterValidator(checked_url)]
+    name: str = Field(min_length=1, description="the model's name, in quotes")
+    key_env: Annotated[str, AfterValidator(_holds_key)] = ""
+    timeout: float = _number(LanguageModel("", "").timeout, 0.01, 86_400)
+    turns: int = _number(LanguageModel("", "").turns, 1, 100)
 
 
 class _SourceTable(_Table):
@@ -186,6 +200,7 @@ class _TopTable(_Table):
     tile_host: str = ""
     sentences: _Paths = []
     limits: _LimitsTable = _LimitsTable()
+    model: _ModelTable | None = None
     source: list[_SourceTable] = Field([], description="written as [[source]], in double brackets")
 
 
@@ -217,7 +232,13 @@ def parse_config(path: Path) -> Config:
         top.script_host,
         top.tile_host,
         tuple(top.sentences),
+        _model(top.model) if top.model else None,
     )
+
+
+def _model(table: _ModelTable) -> LanguageModel:
+    key = key_in(table.key_env) if table.key_env else ""
+    return LanguageModel(table.url, table.name, key, table.timeout, table.turns)
 
 
 def _first_mistake(path: Path, error: pydantic.ValidationError) -> str:
@@ -229,6 +250,8 @@ def _first_mistake(path: Path, error: pydantic.ValidationError) -> str:
             fields, where, keys = _SourceTable.model_fields, f"{path}, source {at + 1}", (*rest,)
         case ("limits", _):
             fields, where, keys = _LimitsTable.model_fields, f"{path}, [limits]", keys[1:]
+        case ("model", _):
+            fields, where, keys = _ModelTable.model_fields, f"{path}, [model]", keys[1:]
     if not keys:
         return f"{where}: {first['ctx']['error']}."
     key = str(keys[0])
@@ -237,6 +260,8 @@ def _first_mistake(path: Path, error: pydantic.ValidationError) -> str:
         listed = f"The keys here are: {' '.join(fields)}."
         advice = f"Did you mean “{close[0]}”?" if close else listed
         return f"{where}: there is no key “{key[:60]}”. {advice}"
+    if cause == "missing":
+        return f"{where}: “{key}” must be given."
     if cause == "value_error":
         return f"{where}: “{key}” {first['ctx']['error']}."
     return f"{where}: “{key}” must be {fields[key].description or _KINDS[cause]}."

@@ -29,6 +29,8 @@ class Reading:
     """The answer to a yes-or-no question."""
     refines: bool = False
     """Whether it goes on from the place where it was typed."""
+    by_model: bool = False
+    """Whether a language model built it. Its `score` is then 0, and its `unused` is not known."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,3 +41,5 @@ class Readings:
     """The words for which nothing was found in the source."""
     complete: bool = True
     """False if time ran out before the data could decide between the readings."""
+    model_error: str | None = None
+    """Why the language model gave no reading, if it was asked."""
