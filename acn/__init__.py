@@ -8,6 +8,7 @@ from acn.rdf.terms import Blank, Iri, Literal
 
 if TYPE_CHECKING:
     from acn.api import KnowledgeGraph
+    from acn.asking.reading import Reading, Readings
     from acn.completion.method import Method
     from acn.completion.prediction import Prediction, Predictions, Reason
     from acn.neighbors.concept import Concept, Neighbors
@@ -29,6 +30,8 @@ __all__ = [
     "Prediction",
     "Predictions",
     "Query",
+    "Reading",
+    "Readings",
     "Reason",
     "SourceError",
     "Suggestion",
@@ -46,6 +49,8 @@ _HOMES = {
     "Prediction": "acn.completion.prediction",
     "Predictions": "acn.completion.prediction",
     "Query": "acn.query.tree",
+    "Reading": "acn.asking.reading",
+    "Readings": "acn.asking.reading",
     "Reason": "acn.completion.prediction",
     "Suggestion": "acn.places",
     "TableConcept": "acn.neighbors.tables",

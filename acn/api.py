@@ -5,6 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
+from acn.asking.asker import ask
+from acn.asking.reading import Reading, Readings
 from acn.completion.method import Method
 from acn.completion.prediction import Predictions
 from acn.completion.predictor import Asked, Predictor, Showing
@@ -54,14 +56,14 @@ class KnowledgeGraph:
 
     def place(
         self,
-        query: str | Query | Place | None = None,
+        query: str | Query | Place | Reading | None = None,
         *,
         limit: int = 50,
         offset: int = 0,
         language: str = "en",
         wait: bool = False,
     ) -> Place:
-        """The first place, or that of a tree, a permalink's `q` or SPARQL.
+        """The first place, or that of a tree, a reading, a permalink's `q` or SPARQL.
 
         `limit` bounds the rows, and the suggestions of each kind, here and after every step.
         With `wait`, a large endpoint is asked for exact counts too.
@@ -72,6 +74,22 @@ class KnowledgeGraph:
             return place_of(self._explorer.visit(query, view, language, exhaustive=wait), visit)
 
         return visit(Query() if query is None else self._query(query, language), "", offset)
+
+    def ask(
+        self,
+        text: str,
+        at: str | Query | Place | Reading | None = None,
+        *,
+        top: int = 3,
+        language: str = "en",
+    ) -> Readings:
+        """Up to `top` readings of a question in words, best first. It may refine the place `at`."""
+        if not isinstance(text, str):
+            raise InputError(f"{text!r:.80} is no question in words. Give a text.")
+        if top < 1:
+            raise InputError("top must be at least 1.")
+        place = None if at is None else self._query(at, language)
+        return ask(self._explorer, text, place, language, top)
 
     def similar(
         self,
@@ -113,7 +131,7 @@ class KnowledgeGraph:
 
     def relax(
         self,
-        query: str | Query | Place,
+        query: str | Query | Place | Reading,
         *,
         steps: int | None = None,
         seconds: float | None = 10,
@@ -151,15 +169,15 @@ class KnowledgeGraph:
         asked = Asked(term, self._iri(property, is_property=True), inverse)
         return self._predictor.values(asked, method, Showing(top, reasons))
 
-    def sentence(self, query: str | Query | Place) -> str:
+    def sentence(self, query: str | Query | Place | Reading) -> str:
         return plain(self._explorer.context().grammar(self._query(query)).sentence())
 
-    def sparql(self, query: str | Query | Place) -> str:
+    def sparql(self, query: str | Query | Place | Reading) -> str:
         context, query = self._explorer.context(), self._query(query)
         return context.sparql(query, context.grammar(query))
 
     @staticmethod
-    def permalink(query: Query | Place) -> str:
+    def permalink(query: Query | Place | Reading) -> str:
         """The `q` that opens a query in the explorer."""
         return permalink.encode(_tree(query))
 
@@ -193,7 +211,7 @@ class KnowledgeGraph:
             raise _not_a_name(name)
         return name
 
-    def _query(self, query: str | Query | Place, language: str = "en") -> Query:
+    def _query(self, query: str | Query | Place | Reading, language: str = "en") -> Query:
         if not isinstance(query, str):
             return _tree(query)
         if _PERMALINK.fullmatch(query):
@@ -203,10 +221,12 @@ class KnowledgeGraph:
         return read_sparql(query, prefixes, context.labelling, labels_language)
 
 
-def _tree(query: Query | Place) -> Query:
-    if not isinstance(query, Query | Place):
-        raise InputError(f"{query!r:.80} is no question. Give a Place, or a result's `query`.")
-    return query.query if isinstance(query, Place) else query
+def _tree(query: Query | Place | Reading) -> Query:
+    if not isinstance(query, Query | Place | Reading):
+        raise InputError(
+            f"{query!r:.80} is no question. Give a Place, a Reading, or a result's `query`."
+        )
+    return query.query if isinstance(query, Place | Reading) else query
 
 
 def _not_a_name(given: object) -> InputError:

@@ -1,14 +1,16 @@
 """The JSON that a command and its twin on the web both give."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict
 
+from acn.asking.reading import Reading, Readings
 from acn.completion.evaluation import Report
 from acn.completion.method import Method
 from acn.completion.prediction import Predictions
 from acn.neighbors.concept import Concept, Neighbors
 from acn.query.permalink import encode
+from acn.query.tree import Query
 from acn.rdf.terms import Literal, Term
 
 
@@ -18,6 +20,37 @@ def row_json(row: Iterable[Term | None]) -> list[str | None]:
 
 def labels_json(labels: Mapping[Term, str]) -> dict[str, str]:
     return {str(term): text for term, text in labels.items() if not isinstance(term, Literal)}
+
+
+def readings_json(
+    question: str, found: Readings, page: Callable[[Query], str] | None = None
+) -> dict[str, object]:
+    """The readings of a question. `page` gives the address of a query, where there is a server."""
+
+    def reading_json(reading: Reading) -> dict[str, object]:
+        return {
+            "sentence": reading.sentence,
+            "sparql": reading.sparql,
+            "q": reading.q,
+            "answers": reading.answers,
+            "score": reading.score,
+            "unused": reading.unused,
+            "count": reading.count,
+            "exact": reading.exact,
+            "value": reading.value,
+            "verdict": reading.verdict,
+            "refines": reading.refines,
+            "by_model": reading.by_model,
+            **({"page": page(reading.query)} if page else {}),
+        }
+
+    return {
+        "question": question,
+        "readings": list(map(reading_json, found.readings)),
+        "unknown": found.unknown,
+        "complete": found.complete,
+        **({"model_error": found.model_error} if found.model_error else {}),
+    }
 
 
 def neighbors_json(neighbors: Neighbors, *, relaxed: bool = False) -> dict[str, object]:

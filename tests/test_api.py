@@ -188,3 +188,13 @@ def test_a_column_keeps_its_values_in_a_top_while_its_alternative_is_unfinished(
     top = lands.place().choose("a city", "located in").move("city").choose("population", "highest")
     place = top.move(top.columns[1]).choose("Southland", "or")
     assert place.rows == [(ex("ember"), ex("south"), place.rows[0][2])]
+
+
+def test_a_reading_of_a_question_is_a_place_that_another_refines():
+    with acn.KnowledgeGraph(LANDS) as graph:
+        [reading] = graph.ask("which cities are in Northland", top=1).readings
+        place = graph.place(reading)
+        assert (place.sentence, place.total) == (reading.sentence, 2)
+        refined = graph.ask("only those with over a million people", at=place).readings[0]
+        assert refined.refines and graph.place(refined).total == 1
+        assert graph.ask("blorp zzz") == acn.Readings([], ["blorp", "zzz"])

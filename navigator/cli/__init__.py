@@ -7,6 +7,7 @@ import click
 
 from acn.errors import NavigatorError
 from navigator.cli.archive import archive
+from navigator.cli.ask import ask
 from navigator.cli.evaluate import evaluate
 from navigator.cli.extract import extract
 from navigator.cli.lattice import lattice
@@ -31,7 +32,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[serve, load, similar, relax, predict, evaluate, lattice, link, archive, extract],
+    commands=[serve, load, ask, similar, relax, predict, evaluate, lattice, link, archive, extract],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="navigator")

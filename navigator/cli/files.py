@@ -31,6 +31,22 @@ def read_query(path: str) -> str:
     return as_text(content, path)
 
 
+def read_lines(path: str) -> list[str]:
+    """Every line of a text file, or of standard input for `-`, the blank ones too."""
+    from acn.rdf.reading import as_text, read_sheet
+
+    notes: list[str] = []
+    if path == "-":
+        with click.open_file(path, "rb") as file:
+            text = as_text(file.read(), "standard input")
+    else:
+        text = "".join(read_sheet(Path(path), notes))
+    for note in notes:
+        click.echo(note, err=True)
+    # Not splitlines(), which also splits where other programs count no line.
+    return text.removesuffix("\n").split("\n") if text else []
+
+
 def check_output(path: Path, suffixes: Sequence[str], others: Iterable[Path]) -> None:
     """Refuse, before any work is done, a file that cannot or must not be written."""
     if suffixes and path.suffix.lower() not in suffixes:

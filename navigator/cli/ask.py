@@ -1,0 +1,160 @@
+"""`navigator ask`."""
+
+import json
+import traceback
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from acn.errors import NavigatorError
+from navigator.cli.files import PATH, read_lines
+from navigator.cli.model_options import MODEL_OPTIONS, chosen_model
+from navigator.cli.searching import DATA, explorer_on, wrapped
+
+if TYPE_CHECKING:
+    from acn.asking.reading import Reading, Readings
+    from acn.navigation.explorer import Explorer
+
+_ROWS, _ALL_READINGS = 10, 1_000
+
+
+@click.command()
+@click.argument("question", required=False)
+@DATA
+@click.option(
+    "--batch",
+    metavar="FILE",
+    help="A question on each line, or - for standard input. Prints a line of JSON for each.",
+)
+@click.option(
+    "--top",
+    type=click.IntRange(0),
+    default=3,
+    metavar="N",
+    show_default=True,
+    help="The most readings to list. 0 lists them all.",
+)
+@click.option("--lang", default="en", metavar="CODE", help="The language of labels.")
+@click.option("--lenient", is_flag=True, help="Skip bad statements in files.")
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
+@click.option(
+    "--model",
+    "asks_model",
+    is_flag=True,
+    help="Also ask a language model. It is sent the question, and names and values of the data.",
+)
+@MODEL_OPTIONS
+@click.option(
+    "--config",
+    type=PATH,
+    envvar="NAVIGATOR_CONFIG",
+    metavar="FILE",
+    help="A TOML file whose [model] is the one for --model.",
+)
+def ask(
+    question: str | None,
+    data: tuple[str, ...],
+    batch: str | None,
+    top: int,
+    lang: str,
+    lenient: bool,
+    as_json: bool,
+    asks_model: bool,
+    model_url: str | None,
+    model_name: str | None,
+    model_key_env: str | None,
+    config: Path | None,
+) -> None:
+    """Answer a question in words, and say how it was read.
+
+    \b
+      navigator ask "which rivers flow through Germany" --data world.ttl
+    """
+    if (question is None) == (batch is None):
+        raise click.UsageError("Give either a QUESTION, in quotes, or --batch.")
+
+    from acn.asking import asker
+    from acn.asking.model_reading import with_model_reading
+    from navigator.config import read_config
+    from navigator.documents import readings_json
+
+    configured = read_config(config).model if config and asks_model else None
+    model = chosen_model(configured, model_url, model_name, model_key_env)
+    if asks_model != bool(model):
+        raise click.UsageError(
+            "--model goes with --model-url and --model-name, or with a --config that has [model]."
+        )
+    lines = [] if batch is None else read_lines(batch)
+    with explorer_on(data, lenient=lenient) as explorer:
+
+        def read(text: str) -> "Readings":
+            found = asker.ask(explorer, text, None, lang, top or _ALL_READINGS)
+            return with_model_reading(found, model, explorer, text, None, lang) if model else found
+
+        explorer.context(lang)  # A bad language or a dead source fails once, not on each line.
+        if question is None:
+            _run_batch(lines, read)
+        elif as_json:
+            click.echo(json.dumps(readings_json(question, read(question)), indent=1))
+        else:
+            _show(read(question), explorer, lang)
+
+
+def _run_batch(lines: Sequence[str], read: Callable[[str], "Readings"]) -> None:
+    """Print one document for each line, whatever becomes of it."""
+    from acn.asking.reading import Readings
+    from navigator.documents import readings_json
+
+    faults = 0
+    for line in lines:
+        try:
+            document = readings_json(line, read(line))
+        except Exception as error:
+            cause = str(error)
+            if not isinstance(error, NavigatorError):
+                traceback.print_exc()
+                cause, faults = "This is a fault in Navigator.", faults + 1
+            document = readings_json(line, Readings([], [], complete=False)) | {"error": cause}
+        click.echo(json.dumps(document))
+    if faults:
+        raise click.ClickException(f"Navigator failed on {faults:,} of the questions.")
+
+
+def _show(found: "Readings", explorer: "Explorer", language: str) -> None:
+    for rank, reading in enumerate(found.readings, 1):
+        click.secho(wrapped(reading.sentence, f"{rank:>3}. "), bold=True)
+        notes = [_outcome(reading), *["by the language model"] * reading.by_model]
+        notes += [f"not used: {', '.join(reading.unused)}"] * bool(reading.unused)
+        click.echo(wrapped("; ".join(notes), "     "))
+    if not found.readings:
+        unknown = f" Unknown words: {', '.join(found.unknown)}." if found.unknown else ""
+        click.echo(wrapped(f"No reading fits this question.{unknown}"))
+    elif found.readings[0].count and found.readings[0].answers:
+        _show_rows(found.readings[0], explorer, language)
+    if not found.complete:
+        click.echo("Time ran out before every reading was tried.")
+    if found.model_error:
+        click.echo(wrapped(found.model_error), err=True)
+
+
+def _outcome(reading: "Reading") -> str:
+    if reading.verdict is not None:
+        return "yes" if reading.verdict else "no"
+    if reading.count is None:
+        return "not counted in time"
+    return (
+        f"{'at least ' * (not reading.exact)}{reading.count:,} answer{'s' * (reading.count != 1)}"
+    )
+
+
+def _show_rows(reading: "Reading", explorer: "Explorer", language: str) -> None:
+    from acn.navigation.place import View
+
+    place = explorer.visit(reading.query, View(rows=_ROWS, suggestions=1), language)
+    click.secho("\n" + wrapped(" | ".join(column.heading for column in place.columns)), bold=True)
+    for row in place.result.rows:
+        click.echo(wrapped(" | ".join(place.labels[cell] if cell else "–" for cell in row)))
+    if rest := place.result.total - len(place.result.rows):
+        click.echo(f"and {'at least ' * (not place.result.exact)}{rest:,} more")
