@@ -77,6 +77,7 @@ def app_for(config: Config, catalog: Catalog) -> Flask:
         script_host=config.script_host or web.SCRIPT_HOST,
         tile_host=config.tile_host or web.TILE_HOST,
         concurrent=config.concurrent,
+        model=config.model,
     )
     mount(app, config.prefix, config.proxies)
     return app

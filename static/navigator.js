@@ -47,7 +47,7 @@ document.addEventListener("htmx:beforeSend", ({ detail }) => {
 });
 
 // A part that loads after its page says in its own place that it failed, and the page stays.
-const LATE_PART = "[data-background][hx-trigger=load]";
+const LATE_PART = "[data-background][hx-trigger=load], #readings > [data-background]";
 
 function showFailure(part, alert) {
   const notice = Object.assign(document.createElement("p"), { className: "notice problem", lang: alert.lang });

@@ -22,13 +22,19 @@ document.addEventListener("htmx:afterSwap", ({ detail }) => {
   if (detail.target.id !== "suggestions") return;
   const { ticked, entersList, extended, held, scrolled } = before;
   const same = offered().find(({ href }) => href === held);
-  const next = extended ? all(`#${extended.id} li > a`)[extended.index] : (same ?? offered()[0]);
+  const next = extended ? all(`#${extended.id} li > a`)[extended.index] : (same ?? firstFor(detail.requestConfig));
   if (scrolled) all("#suggestions, #suggestions ul").forEach((list, index) => (list.scrollTop = scrolled[index] ?? 0));
-  const count = all(".group li:not(.more)").length.toLocaleString(document.documentElement.lang);
+  const count = all(".group:not(.readings) li:not(.more)").length.toLocaleString(document.documentElement.lang);
   document.querySelector("#announcer").textContent = document.querySelector("#suggestions").dataset.counted.replace("{count}", count);
   keepTicked(ticked);
   if (entersList) (next ?? document.querySelector("#find")).focus();
 });
+
+// A name that matched goes before the readings of the same words, unless those were asked for.
+function firstFor({ elt }) {
+  if (elt.closest("#readings")) return document.querySelector("#readings .by-model") ?? all("#readings li > a")[0];
+  return all("#readings [data-default], .group:not(.readings) li > a")[0] ?? offered()[0];
+}
 
 function keepTicked(items) {
   const boxes = new Map(all("#suggestions [name=term]").map((box) => [box.value, box]));

@@ -20,6 +20,7 @@ import click
 
 from acn.errors import InputError, NavigatorError
 from navigator.cli.files import PATH
+from navigator.cli.model_options import MODEL_OPTIONS, chosen_model
 
 if TYPE_CHECKING:
     from acn.neighbors.finder import SimilaritySearch
@@ -84,6 +85,7 @@ _LONGEST_FORM = 1 << 22
     metavar="URL",
     help="Where browsers get a map's background, as URL/z/x/y.png, in place of OpenStreetMap.",
 )
+@MODEL_OPTIONS
 def serve(
     sources: tuple[str, ...],
     config: Path | None,
@@ -93,6 +95,9 @@ def serve(
     lenient: bool,
     examples: tuple[Path, ...],
     sentences: tuple[Path, ...],
+    model_url: str | None,
+    model_name: str | None,
+    model_key_env: str | None,
     **overrides: Any,
 ) -> None:
     """Explore RDF files, stores or SPARQL endpoints in the browser.
@@ -120,6 +125,7 @@ def serve(
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     settings = read_config(config) if config else Config()
     overrides = {name: value for name, value in overrides.items() if value}
+    overrides["model"] = chosen_model(settings.model, model_url, model_name, model_key_env)
     settings = replace(settings, sentences=(*sentences, *settings.sentences), **overrides)
     personal = is_loopback(host) and not settings.public
     offered = [read_path(path) for path in examples]

@@ -2,10 +2,12 @@
 
 import importlib
 import pkgutil
+import threading
 from pathlib import Path
 
 from flask import Flask, Response
 
+from acn.asking.model import LanguageModel
 from navigator.catalog import Catalog
 from navigator.link_jobs import Jobs
 from navigator.web import admission, failures, guards, languages, outdated, similar
@@ -14,6 +16,8 @@ MAX_UPLOAD_BYTES = 1 << 30
 SCRIPT_HOST = "https://cdn.jsdelivr.net/npm"
 TILE_HOST = "https://tile.openstreetmap.org"
 
+_MODEL_SLOTS = 2
+"""How many questions a language model is asked at once."""
 _CHECKS = (guards, outdated, failures, languages, admission)
 """The modules that look at every request, in this order. Any other with a blueprint has pages."""
 
@@ -24,6 +28,7 @@ def create_app(
     script_host: str = SCRIPT_HOST,
     tile_host: str = TILE_HOST,
     concurrent: int = 16,
+    model: LanguageModel | None = None,
 ) -> Flask:
     package = Path(__file__).parent.parent
     # A wheel carries these folders inside the package; a checkout has them beside it.
@@ -38,6 +43,8 @@ def create_app(
     app.extensions["catalog"] = catalog or Catalog()
     app.extensions["gate"] = admission.Gate(concurrent)
     app.extensions["link_jobs"] = Jobs()
+    app.extensions["model"] = model
+    app.extensions["model_slots"] = threading.Semaphore(_MODEL_SLOTS)
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
     app.json.sort_keys = False  # type: ignore[attr-defined]
     names = [module.name for module in pkgutil.iter_modules(__path__, f"{__name__}.")]

@@ -22,7 +22,7 @@ from acn.query.keeping import keeping
 from acn.query.permalink import decode, encode
 from acn.query.scope import columns, is_empty
 from acn.query.tree import Is, Query, Range, TreePath, any_of
-from acn.query.typed import read_filters
+from acn.query.typed import MAX_TYPED, read_filters
 from acn.rdf.ordering import TermKind, key_of
 from acn.rdf.terms import Blank, parse_term
 from acn.views.histogram import within
@@ -30,6 +30,7 @@ from acn.views.labels import hinted
 from navigator.demo.graph import CREDIT
 from navigator.documents import labels_json, row_json
 from navigator.web import requested
+from navigator.web.asking import typed_question
 from navigator.web.relax import near_misses
 from navigator.web.similar import requested_pane
 from navigator.web.table import cells, kind_of
@@ -58,6 +59,12 @@ def page() -> ResponseReturnValue:
     return render_place(query, "explore/page.html")
 
 
+@blueprint.post("/explore")
+def ask_model() -> ResponseReturnValue:
+    """The same page with the language model's reading. A POST, so that no link or crawler asks."""
+    return render_place(requested.query(), "explore/page.html")
+
+
 def _page_view() -> View:
     return _view(rows=PAGE, suggestions=max(1, requested.integer("limit", PAGE)))
 
@@ -80,6 +87,8 @@ def render_place(query: Query, template: str, **more: object) -> str:
         requested.render,
         place=place,
         view=view,
+        question=typed_question(place, view.find),
+        is_too_long=len(view.find) > MAX_TYPED,
         q=encode(place.query),
         groups=_groups(place, view),
         menus=_MENUS,

@@ -87,10 +87,10 @@ def serve_source(browser):
     """Serve some open sources until the tests end. Gives the address, with no final slash."""
     with ExitStack() as stack:
 
-        def serve(*sources):
+        def serve(*sources, **options):
             catalog = Catalog(sources, timeout=120)
             stack.callback(catalog.close)
-            server = make_server("127.0.0.1", 0, create_app(catalog), threaded=True)
+            server = make_server("127.0.0.1", 0, create_app(catalog, **options), threaded=True)
             threading.Thread(target=server.serve_forever, args=(0.05,), daemon=True).start()
             stack.callback(server.shutdown)
             return f"http://127.0.0.1:{server.port}"
