@@ -4,11 +4,9 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from decimal import Decimal
 
 from acn.asking.candidates import Candidate, Question
 from acn.asking.reading import Reading, Readings
-
 from acn.asking.trees import built
 from acn.asking.words import words_of
 from acn.backends.replies import Result
@@ -27,7 +25,7 @@ from acn.sparql.showing import ask_of
 
 MOST_WORDS, MOST_CHARACTERS = 60, 2_000
 _EMPTY, _DENIED, _MARGIN = 1.5, 0.4, 2.0
-_LOCAL_BATCH, _REMOTE_BATCH, _ROWS, _TIES = 4, 12, 200, 25
+_LOCAL_BATCH, _REMOTE_BATCH, _ROWS, _TIES = 4, 12, 200, 200
 
 
 def ask(
@@ -89,7 +87,7 @@ def _answered(
     for candidate, has_solution in tried[: 4 * most if is_local else most + 1]:
         if len(answered) == most or candidate.cost > tried[0][0].cost + _MARGIN:
             break
-        is_loose = candidate.plan.sketch.is_loose
+        is_loose = not (candidate.plan.sketch.is_literal or candidate.plan.is_yes_or_no)
         if not has_solution and (is_loose or (answered and not candidate.plan.is_yes_or_no)):
             continue
         result, budget = None, context.budget.share(0.1 if answered else 0.6)
@@ -175,4 +173,4 @@ def _worded(
             verdict = cells[0].value in ("true", "1") if cells else None
             reading = replace(reading, sparql=sparql, answers=[], value=None, verdict=verdict)
         readings.append(reading)
-    return readings
+    return list({reading.sentence: reading for reading in reversed(readings)}.values())[::-1]

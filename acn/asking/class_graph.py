@@ -7,7 +7,7 @@ kinds is an integer. A *step* is twice a property's number, plus 1 if it is foll
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from functools import cache, reduce
+from functools import lru_cache, reduce
 from operator import or_
 from typing import NamedTuple, TypeAlias
 
@@ -20,7 +20,8 @@ from acn.schema.schema import Schema
 Kinds: TypeAlias = int
 Step: TypeAlias = int
 
-_LONGEST, _MOST_ROUTES, _MOST_TRIED = 4, 40, 4_000
+_LONGEST, _MOST_ROUTES, _MOST_TRIED = 4, 40, 150
+_memo = lru_cache(2_000)
 
 
 class Attribute(NamedTuple):
@@ -55,7 +56,8 @@ class ClassGraph:
         """The largest number that was seen of each attribute."""
         self._numbers: dict[Iri, int] = {}
         self._ends = defaultdict[Step, dict[Kinds, Kinds]](dict)
-        self._counts = Counter[tuple[Step, Kinds, Kinds]]()
+        self._counts = defaultdict[tuple[Kinds, Kinds], Counter[Step]](Counter)
+        self._neighbors = defaultdict[Kinds, Kinds](int)
         self._leaving = defaultdict[Kinds, set[Step]](set)
         self._overlaps: dict[Kinds, Kinds] = {}
         self._restricted: set[Iri] = set()
@@ -75,7 +77,8 @@ class ClassGraph:
         """The kinds of the event and value nodes."""
         self.minor = united(map(self.kind, schema.conventions.terminology))
         """The kinds of an ontology's own terms, where it comes with data."""
-        self.routes, self._before = cache(self._routes), cache(self._one_step_from)
+        self.routes, self._before = _memo(self._routes), _memo(self._one_step_from)
+        self._between = _memo(self._steps_between)
 
     def kind(self, key: Iri | Attribute | None) -> Kinds:
         return self.bits.get(key, 0)
@@ -96,13 +99,13 @@ class ClassGraph:
 
     def follow(self, kinds: Kinds, step: Step) -> Kinds:
         reached = 0
-        for start, ends in self._ends[step].items():
+        for start, ends in self._ends.get(step, {}).items():
             if start & kinds:
                 reached |= ends
         return reached
 
     def starts(self, step: Step) -> Kinds:
-        return united(self._ends[step])
+        return united(self._ends.get(step, ()))
 
     def steps_from(self, kinds: Kinds) -> list[Step]:
         return sorted({step for kind in members(kinds) for step in self._leaving[kind]})
@@ -137,9 +140,10 @@ class ClassGraph:
 
     def _add_conventions(self) -> None:
         conventions = self.schema.conventions
-        for (step, start, end), count in list(self._counts.items()):
+        links = [(*ends, *each) for ends, counts in self._counts.items() for each in counts.items()]
+        for start, end, step, count in links:
             other = conventions.inverses.get(self.properties[step >> 1])
-            if other and not step & 1 and not self._counts[self.step(other) or 0, end, start]:
+            if other and not step & 1 and self.step(other) not in self._counts[end, start]:
                 self._link(end, other, start, count)
         if (subclass := self.step(self.schema.subclass)) is not None:
             classes = self.starts(subclass)
@@ -158,11 +162,22 @@ class ClassGraph:
         forward = 2 * self._numbers[property]
         for step, near, far in ((forward, start, end), (forward + 1, end, start)):
             self._ends[step][near] = self._ends[step].get(near, 0) | far
-            self._counts[step, near, far] += count
+            self._counts[near, far][step] += count
+            self._neighbors[near] |= far
             self._leaving[near].add(step)
 
     def _one_step_from(self, kinds: Kinds) -> Kinds:
-        return united(self.follow(kinds, step) for step in self.steps_from(kinds))
+        return united(self._neighbors[kind] for kind in members(kinds))
+
+    def _steps_between(self, start: Kinds, end: Kinds) -> list[tuple[Step, Kinds]]:
+        """The steps from some kinds to others, each with those it reaches, the commonest first."""
+        counts, reached = Counter[Step](), defaultdict[Step, Kinds](int)
+        for near in members(start):
+            for far in members(self._neighbors[near] & end):
+                for step, count in self._counts[near, far].items():
+                    counts[step] = max(counts[step], count)
+                    reached[step] |= far
+        return [(step, reached[step]) for step, _ in counts.most_common(_MOST_ROUTES)]
 
     def _routes(self, start: Kinds, end: Kinds) -> list[Route]:
         """The shortest routes and those of one more step, the likeliest first."""
@@ -175,16 +190,15 @@ class ClassGraph:
         for length in (n for n in lengths if n <= lengths[0] + 1):
             chains: list[tuple[tuple[Step, ...], Kinds]] = [((), start)]
             for allowed in reversed(near[:length]):
-                chains = [
-                    ((*steps, step), reached)
+                longer = [
+                    (rank, (*steps, step), reached)
                     for steps, kinds in chains
-                    for step in self.steps_from(kinds)
-                    if (reached := self.follow(kinds, step) & allowed)
-                ][: _MOST_TRIED // 10 ** (allowed is not end)]
-            for steps, _ in chains:
-                route = self._within(start, steps, near)
-                # A long route is no detour where there is no shorter one.
-                detour = 0.5 * (length > lengths[0]) - 0.2 * (lengths[0] - 1)
+                    for rank, (step, reached) in enumerate(self._between(kinds, allowed))
+                ]
+                chains = [chain[1:] for chain in sorted(longer)[:_MOST_TRIED]]
+            # A long route is no detour where there is no shorter one.
+            detour = 0.5 * (length > lengths[0]) - 0.2 * (lengths[0] - 1)
+            for route in (self._within(start, steps, near) for steps, _ in chains):
                 routes.append(route._replace(cost=self.cost(route) + detour))
         return sorted(routes, key=lambda route: route.cost)[:_MOST_ROUTES]
 
@@ -201,7 +215,7 @@ class ClassGraph:
         for at, step in enumerate(route.steps):
             starts, ends = route.kinds[at : at + 2]
             count = max(
-                self._counts[step, start, end]
+                self._counts[start, end][step]
                 for start in members(starts)
                 for end in members(ends & self._ends[step].get(start, 0))
             )

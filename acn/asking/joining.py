@@ -1,9 +1,10 @@
 """Where a mention may join a sketch, and by which unsaid routes."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
+from itertools import islice
 
-from acn.asking.class_graph import Kinds, Route
+from acn.asking.class_graph import Kinds, Route, Step
 from acn.asking.cues import Cue
 from acn.asking.english import PREPOSITIONS
 from acn.asking.mentions import Measures, Negation
@@ -58,14 +59,23 @@ class Joiner:
             return 0
         return 0.2 if cue.is_bare or cue.words == {","} else 0.8
 
-    def bridges(self, sketch: Sketch, at: int, kinds: Kinds, cue: Cue) -> Iterator[Sketch]:
-        """The sketch with each likely route from a node to a new one of some kinds."""
+    def bridges(
+        self, sketch: Sketch, at: int, kinds: Kinds, cue: Cue, seen: Iterable[Step] = ()
+    ) -> Iterator[Sketch]:
+        """The sketch with each likely route from a node to a new one of some kinds.
+
+        Those of the steps `seen` are tried too, however rare they are for the kinds.
+        """
         node = sketch.nodes[at]
         if not node.kinds & self.graph.entities and (at or len(sketch.nodes) > 1):
             return
         asks_place = node.marks & WHERE and len(sketch.nodes) == 1
-        for route in self.routes(node.kinds, kinds, -2 if asks_place else cue.upward, cue.is_by):
-            yield sketch.extended(at, route)
+        routes = self.routes(node.kinds, kinds, -2 if asks_place else cue.upward, cue.is_by)
+        yield from (sketch.extended(at, route) for route in routes)
+        others = (step for step in seen if all(route.steps != (step,) for route in routes))
+        rare = (route for step in others if (route := self.graph.along(node.kinds, [step], kinds)))
+        for route in islice(rare, 3):
+            yield sketch.extended(at, route._replace(cost=self.graph.cost(route) + 0.2))
 
     def measured(self, sketch: Sketch, at: int, measures: Measures) -> Iterator[Sketch]:
         """The sketch with each likely route from a node to one of some attributes."""

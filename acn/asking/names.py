@@ -94,7 +94,7 @@ def name_mentions(
                 other
             ) is not None:
                 uses[graph.step(other, not is_leaving) or 0] += count
-        shares = tuple(sorted(uses.items()))
+        shares = tuple(sorted(uses.items(), key=lambda use: (-use[1], use[0])))
         degree = group.edges.total() / min(len(group.found), _LISTED) if thing else 10
         cost = group.cost + 0.4 - 0.1 * math.log(1 + degree)
         cost += 0.6 * (not kinds & ~(graph.unnamed & ~1)) + 0.8 * (not kinds & ~graph.minor)

@@ -26,7 +26,7 @@ from acn.asking.mentions import (
 )
 from acn.asking.survey import Survey
 from acn.asking.terms import measures_for, measures_of, scales_of
-from acn.asking.words import Word, degree_of, is_inflected_verb
+from acn.asking.words import Word, degree_of, is_inflected_verb, lemma
 from acn.query.tree import AggregateFunction, Aspect, Fit, Matches, StringFilter
 
 _SUMMARIES = {
@@ -89,7 +89,7 @@ def _superlatives(survey: Survey, words: Sequence[str], at: int) -> _Found:
             0,
         )
         for is_more, measures in scales_of(survey, following.removesuffix("ly")):
-            if measures:
+            if measures and lemma(following) == following:
                 yield at + 2, Superlative(is_more == _MOST[word], measures, False, offset), -0.1
     elif end := _after(words, at, "(sorted|ordered|ranked|sort|order)( them)?(?= by)"):
         descending = bool({"descending", "decreasing", "ranked"} & {*words})

@@ -29,7 +29,7 @@ from acn.jobs.deadline import check_deadline
 from acn.rdf.terms import Iri
 
 _BEAM, _WIDTH, _MOST_NODES = 48, 3.2, 14
-_MENTIONS_A_WORD, _LOOSE = 18, 0.85
+_MENTIONS_A_WORD = 18
 _WHERE = {"through", "across", "along", "in", "on", "at", "within"}
 _ENDS_A_PHRASE = english.PREPOSITIONS | english.AUXILIARIES | english.RELATIVES | english.NAMING
 _ASKING = {"when": 2.5, "where": 2.5, "who": 0.8, "whom": 0.8, "whose": 2.0}
@@ -81,7 +81,7 @@ class Parser:
     def sketches(self, start: Sketch) -> list[Sketch]:
         """The best sketches of the whole question."""
         beams: list[dict[tuple[object, ...], Sketch]] = [{} for _ in range(len(self.words) + 1)]
-        beams[0][start[1:]] = start
+        beams[0][start.key] = start
         for at in range(len(self.words)):
             check_deadline()
             for sketch in _best(beams[at]):
@@ -89,11 +89,11 @@ class Parser:
                 may_skip = not sketch.modifiers or self.words[at] not in _ENDS_A_PHRASE
                 grown = [(at + 1, self._skipping(sketch, at))] * may_skip
                 for mention in self._starting[at][:_MENTIONS_A_WORD]:
-                    is_loose = sketch.is_loose or mention.cost > _LOOSE
-                    moves = self._moves(sketch.but(mention.cost, is_loose=is_loose), mention)
+                    doubt = max(sketch.doubt, round(mention.cost, 2))
+                    moves = self._moves(sketch.but(mention.cost, doubt=doubt), mention)
                     grown += ((mention.end, each) for each in moves)
                 for end, each in grown:
-                    known = beams[end].get(key := each[1:])
+                    known = beams[end].get(key := each.key)
                     if len(each.nodes) <= _MOST_NODES and (not known or each.cost < known.cost):
                         beams[end][key] = each
         return sorted(beams[-1].values(), key=lambda sketch: sketch.cost)[: 6 * _BEAM]
@@ -134,7 +134,7 @@ class Parser:
             cost = (
                 2.5
                 if word == "than" and at - 1 not in self._meant
-                else 0.6 * (at in self._meant and word not in _ASKING)
+                else 0.8 * (at in self._meant and word not in _ASKING)
             )
             return sketch.but(_ASKING[word] if is_asking else cost)
         if word[0].isdigit() and self.words[max(0, at - 1)] in ("all", "the"):
@@ -156,6 +156,8 @@ class Parser:
         following = self.words[mention.end] if mention.end < len(self.words) else ""
         is_before_word = mention.end < len(self.words) and mention.end not in self._free
         is_object = is_before_word or following in ("by", "the", "a", "an")
+        if following in english.PREPOSITIONS and mention.end + 1 < len(self.words):
+            is_object = is_object or mention.end + 1 not in self._free
         match meaning:
             case Relation(is_noun=False):
                 cue = cue._replace(has_object=is_object and mention.end not in self.operators)
@@ -168,7 +170,7 @@ class Parser:
             case Noun() | Name() | Relation():
                 if sketch.modifiers:
                     if cue.is_or or cue.is_and:
-                        both = either(sketch.modifiers[-1], mention)
+                        both = None if cue.is_both else either(sketch.modifiers[-1], mention)
                         yield from (
                             [sketch.but(0.1, modifiers=(*sketch.modifiers[:-1], both))]
                             if both

@@ -133,7 +133,8 @@ def _nodes_for(
             is_again = cue.may_ask and node.marks & NOUN and at != sketch.answer
             yield merged.changed(at, ASKED) if is_again else merged, at
         cost += joiner.from_name(sketch, at, cue) + _bridging(joiner, sketch, at, meaning, cue)
-        for bridged in joiner.bridges(sketch.but(cost), at, kinds, cue):
+        seen = (step for step, _ in meaning.uses) if isinstance(meaning, Name) else ()
+        for bridged in joiner.bridges(sketch.but(cost), at, kinds, cue, seen):
             bridged = connected(bridged, len(sketch.nodes), cue)
             yield bridged.changed(bridged.last, MAY_BE_ASKED * _may_ask(cue)), bridged.last
 
@@ -173,7 +174,9 @@ def _bridging(joiner: Joiner, sketch: Sketch, at: int, meaning: Nominal, cue: Cu
     marks = sketch.nodes[at].marks
     if marks & (OPEN | HOLDER) == OPEN and sketch.nodes[at].parent != NONE:
         # What follows a verb is its object, unless that is an event that holds more.
-        return 1.0 * bool(sketch.nodes[at].kinds & ~joiner.graph.unnamed)
+        # Who is born in a town is also born in its country.
+        cost = 0.3 if "in" in cue.words else 1.0
+        return cost * bool(sketch.nodes[at].kinds & ~joiner.graph.unnamed)
     if cue.is_linked or marks & (OPEN | WHERE) or not marks & (NOUN | NAME):
         return 0
     if cue.equates:
@@ -217,7 +220,8 @@ def _relation_placed(
             grown = connected(grown, len(placed.nodes), Cue()).changed(grown.last, OPEN | HOLDER)
             yield grown.but(0.1, tip=grown.last), at
     # "With the capital Austin": the noun stands for a value of what came before.
-    cost = 0.5 * (is_before_of and not is_owned)
+    cost = 0.5 * (is_before_of and not is_owned) + 0.5 * cue.equates
+    cost += 1.0 * bool(cue.is_bare and points and sketch.nodes[sketch.tip].marks & KEY)
     cost += 0.4 * bool(cue.is_bare and points and sketch.nodes[sketch.tip].marks & (NOUN | NAME))
     for at, more in points:
         more += joiner.from_name(sketch, at, cue)
@@ -243,11 +247,8 @@ def _confirmed(sketch: Sketch, said: Relation, cue: Cue) -> Iterator[Sketch]:
         is_right = node.step == said.steps[-1] ^ (at in above and not said.is_noun)
         if is_right or said.is_noun:
             cost = 0.15 - min(node.guessed, 0.9) + 0.4 * (not is_right) + 0.1 * (at not in above)
-            cost += (
-                0.7 * cue.has_object
-                + 0.9 * (not node.guessed)
-                + 0.5 * (cue.may_ask and not said.is_noun)
-            )
+            cost += 0.9 * (not node.guessed)
+            cost += 0 if said.is_noun else 0.7 * cue.has_object + 0.5 * cue.may_ask
             is_asked = said.is_noun and is_right and cue.may_ask
             done = sketch.changed(at, ASKED * is_asked, guessed=0).but(cost)
             yield connected(done, (sketch.chain(at) or [at])[0], Cue())
@@ -301,4 +302,6 @@ def _modified(joiner: Joiner, sketch: Sketch, head: int, oldest: int = NONE) -> 
     start = sketch.but(modifiers=tuple(others), pending=())
     options = _placed(joiner, start, modifier.meaning, _MODIFYING, [*points.items()], True)
     for placed, at in sorted(options, key=lambda pair: pair[0].cost)[:5]:
+        for new in range(len(sketch.nodes), len(placed.nodes)):
+            placed = placed.changed(new, guessed=0)  # No later verb is about a modifier.
         yield from _modified(joiner, placed.but(pending=sketch.pending), at, oldest)

@@ -111,8 +111,8 @@ class Sketch(NamedTuple):
     comparisons: tuple[Compared, ...] = ()
     aggregates: tuple[tuple[AggregateFunction, int], ...] = ()
     limit: int = 0
-    is_loose: bool = False
-    """Whether some words only come near to the name of what they are taken for."""
+    doubt: float = 0
+    """The cost of its least likely mention."""
     skipped: tuple[int, ...] = ()
     """The positions of the words that it does not account for."""
 
@@ -141,6 +141,24 @@ class Sketch(NamedTuple):
             nodes.append(Node(kinds, at, step, owner, guessed=guessed))
             at = len(nodes) - 1
         return self._replace(cost=self.cost + route.cost, nodes=tuple(nodes))
+
+    @property
+    def key(self) -> tuple[object, ...]:
+        """What it says, whatever that cost and whichever words said it."""
+        return self[1:-2]
+
+    @property
+    def is_loose(self) -> bool:
+        """Whether some words only come near to the name of what they are taken for."""
+        return self.doubt > 0.85
+
+    @property
+    def is_literal(self) -> bool:
+        """Whether it keeps so close to the words that having no answer is no sign against it."""
+        has_gap = any(
+            self.children(at) for at, node in enumerate(self.nodes) if not node.marks & SAID
+        )
+        return not self.is_loose and (self.doubt < 0.45 or not has_gap)
 
     @property
     def last(self) -> int:

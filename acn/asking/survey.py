@@ -74,6 +74,10 @@ def survey_of(
 def is_left_out(context: QueryContext, iri: Iri) -> bool:
     """Whether a class or a property is about the graph's own making, and so never asked about."""
     conventions = context.traits.schema.conventions
+    # A Wikibase's direct claims say what its statements do.
+    is_indirect = "/prop/" in iri.value and "/prop/direct/" not in iri.value
+    if conventions.is_wikibase and (is_indirect or iri in conventions.identifiers):
+        return True
     return iri in context.hidden or not can_be_named(iri) or conventions.is_bookkeeping(iri)
 
 

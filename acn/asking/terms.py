@@ -29,6 +29,7 @@ from acn.rdf.values import BOOLEAN
 
 _MOST_A_SPAN, _MARGIN = 7, 0.9
 _BEFORE_A_NOUN = (DETERMINERS | POSSESSIVES | PREPOSITIONS) - {"to"}
+_BEFORE_A_VERB = "who", "do", "does", "did"
 _AMOUNTS = "value", "amount", "begin", "start"
 
 
@@ -141,7 +142,7 @@ def _to_values(survey: Survey, step: Step) -> Iterator[tuple[tuple[Step, ...], f
         if values & (graph.numbers | graph.dates) and (is_amount or is_node):
             yield (step, onward), 0.1 if is_amount else 0.5
         elif is_node and not onward & 1 and onward != step ^ 1 and values & ~(graph.unnamed | 1):
-            yield (step, onward), 0.2 if is_amount else 0.5
+            yield (step, onward), 0.2 if is_amount else 0.5 if values & graph.entities else 0.9
 
 
 def _relations(
@@ -154,7 +155,8 @@ def _relations(
     if is_flag := bool(graph.starts(step ^ 1) & graph.truths):
         kinds = graph.starts(step ^ 1) & graph.truths
         yield Mention(start, end, Name(kinds, Is(Literal("true", BOOLEAN))), fit.cost)
-    is_verb = is_inflected_verb(said[-1]) or said[-1] in PREPOSITIONS
+    is_verb = is_inflected_verb(said[-1]) or said[-1] in PREPOSITIONS or before in _BEFORE_A_VERB
+    is_verb = is_verb or (after in ("a", "an", "no", "any") and before not in _BEFORE_A_NOUN)
     is_asked = before in ("which", "many") or (before == "what" and isinstance(form, NounForm))
     is_asked = is_asked and start < 4
     is_noun = not is_verb and (before in _BEFORE_A_NOUN or after == "of" or not start or is_asked)
@@ -185,7 +187,7 @@ def _relations(
     as_said = as_active ^ is_passive
     cost = (
         fit.cost
-        + is_flag
+        + (is_flag or said[-1].endswith("ings"))
         + (1.4 if before in OWN else 0.7) * is_noun
         + (2 if is_superlative else 0)
     )
