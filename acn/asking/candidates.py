@@ -7,16 +7,18 @@ from acn.asking import english
 from acn.asking.class_graph import united
 from acn.asking.english import FUNCTION_WORDS
 from acn.asking.finishing import Plan, plans_of
+from acn.asking.joining import Joiner
 from acn.asking.lookup import Lookup
 from acn.asking.mentions import Noun
 from acn.asking.names import Homonyms, described, name_mentions
 from acn.asking.operators import operator_mentions
 from acn.asking.parser import Parser
+from acn.asking.scan import Scan
 from acn.asking.sketch import NAME, NOUN, PLURAL, SAID, Node, Sketch
 from acn.asking.survey import is_left_out, survey_of
 from acn.asking.terms import hinted, term_mentions
 from acn.asking.trees import Built, built
-from acn.asking.words import Word, is_inflected_verb, words_of
+from acn.asking.words import Word, words_of
 from acn.backends.cache import Cache
 from acn.backends.requests import Facets
 from acn.navigation.context import QueryContext
@@ -67,11 +69,13 @@ class Question:
         mentions = [*term_mentions(survey, words, fits), *operators]
         mentions += name_mentions(survey, self._said, named)
         mentions = [m for m in mentions if not isinstance(m.meaning, Noun) or m.meaning.kinds]
-        self._parser = Parser(survey, self._said, mentions, hinted(survey, words, fits))
+        self._scan = Scan(self._said, mentions)
+        self._joiner = Joiner(survey, hinted(survey, words, fits), self._scan.is_yes_or_no)
+        self._parser = Parser(self._scan, self._joiner, mentions)
 
     @property
     def unknown(self) -> list[str]:
-        return self.words_at(sorted(self._parser.unknown))
+        return self.words_at(sorted(self._scan.unknown))
 
     def words_at(self, positions: Sequence[int]) -> list[str]:
         return [
@@ -90,7 +94,7 @@ class Question:
             (plan, given)
             for start, given in starts
             for sketch in self._parser.sketches(start)
-            for plan in plans_of(self._parser.joiner, sketch)
+            for plan in plans_of(self._joiner, sketch)
         ]
         plans.sort(key=lambda pair: pair[0].sketch.cost)
         understood = [pair for pair in plans if self._is_understood(pair[0], bool(pair[1]))]
@@ -151,39 +155,12 @@ class Question:
 
     def _is_understood(self, plan: Plan, refines: bool) -> bool:
         """Whether the words that a plan leaves out leave enough of the question."""
-        parser, sketch = self._parser, plan.sketch
-        words, skipped = parser.words, sketch.skipped
-        content = [at for at, word in enumerate(words) if word not in FUNCTION_WORDS]
-        if not skipped:
+        sketch = plan.sketch
+        content = sum(word not in FUNCTION_WORDS for word in self._scan.words)
+        if not sketch.skipped:
             return bool(content)
         if not plan.is_yes_or_no and sketch.nodes[sketch.answer].marks & NAME:
             return False
-        if 2 * (len(skipped) + sketch.is_loose) >= len(content) + refines:
+        if 2 * (len(sketch.skipped) + sketch.is_loose) >= content + refines:
             return False
-        return not any(self._is_vital(at, at == content[0] if content else False) for at in skipped)
-
-    def _is_vital(self, at: int, is_first: bool) -> bool:
-        """Whether a word is a name, an operator, or the noun that is asked about."""
-        parser = self._parser
-        word, before = parser.words[at], parser.words[at - 1] if at else ""
-        if word[0].isdigit():
-            return before not in ("all", "the")
-        if parser.is_marked(at) or at in parser.names or word in english.NEGATIONS:
-            return True
-        if at - 1 in parser.operators and is_inflected_verb(word) and not before[0].isdigit():
-            return before not in english.NEGATIONS  # As in "highest grossing".
-        is_last = at + 1 == len(parser.words) or parser.words[at + 1] in FUNCTION_WORDS
-        if not is_last or is_inflected_verb(word):
-            return False
-        is_named = before in english.NAMING | english.POSSESSIVES | {
-            "of",
-            "in",
-            "from",
-            "by",
-            "for",
-            "a",
-            "an",
-        }
-        return is_named or (
-            before in ("what", "which", "many", "the") and (is_first or before == "many")
-        )
+        return not any(map(self._scan.is_vital, sketch.skipped))

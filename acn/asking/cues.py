@@ -29,7 +29,7 @@ class Cue(NamedTuple):
     opens_with_own: bool = False
     """Whether the question starts so, as in "their capitals"."""
     has_object: bool = False
-    """Whether a noun phrase comes after the mention."""
+    """Whether a noun phrase comes after the verb."""
 
     @property
     def may_ask(self) -> bool:

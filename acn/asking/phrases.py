@@ -127,7 +127,7 @@ def _nodes_for(
             shared = kinds & joiner.graph.overlapping(node.kinds)
             # That a thing is of another class is a claim to be denied.
             if not shared and joiner.is_yes_or_no and isinstance(meaning, Noun):
-                shared, more = node.kinds, more + 1.2
+                shared, more = node.kinds, more + 0.6
         if more is not None and shared:
             merged = sketch.changed(at, kinds=shared).but(cost + more)
             is_again = cue.may_ask and node.marks & NOUN and at != sketch.answer
@@ -179,6 +179,8 @@ def _bridging(joiner: Joiner, sketch: Sketch, at: int, meaning: Nominal, cue: Cu
         return cost * bool(sketch.nodes[at].kinds & ~joiner.graph.unnamed)
     if cue.is_linked or marks & (OPEN | WHERE) or not marks & (NOUN | NAME):
         return 0
+    if joiner.is_yes_or_no and marks & NAME and not cue.words.isdisjoint({"a", "an"}):
+        return 2.5  # "Is Paris a river?" is about its class, and not about a river near it.
     if cue.equates:
         return 0.2 if isinstance(meaning, Name) else 0.9
     if not cue.is_bare or isinstance(meaning, Name):
@@ -258,7 +260,7 @@ def _coordinated(joiner: Joiner, sketch: Sketch, meaning: Noun | Name, cue: Cue)
     """One more of what came last: as an alternative to it, or linked in the same way."""
     graph, at = joiner.graph, sketch.tip
     tip = sketch.nodes[at]
-    if not (tip.marks & (NOUN | NAME) and meaning.test):
+    if not (tip.marks & (NOUN | NAME) and tip.tests and meaning.test):
         return
     if chain := sketch.chain(at, owner := sketch.speaker(tip.owner)):
         steps = [sketch.nodes[each].step for each in chain]

@@ -29,7 +29,7 @@ from acn.rdf.values import BOOLEAN
 
 _MOST_A_SPAN, _MARGIN = 7, 0.9
 _BEFORE_A_NOUN = (DETERMINERS | POSSESSIVES | PREPOSITIONS) - {"to"}
-_BEFORE_A_VERB = "who", "do", "does", "did"
+
 _AMOUNTS = "value", "amount", "begin", "start"
 
 
@@ -55,7 +55,7 @@ def _of_one_span(survey: Survey, words: Sequence[str], fits: Sequence[Fit]) -> I
     """The mentions of some fits of the same words, which are given the best first."""
     (start, end), graph = fits[0][:2], survey.graph
     last = words[end - 1]
-    is_plural, is_verb = lemma(last) != last and last.endswith("s"), is_inflected_verb(last)
+    is_plural, is_verb = lemma(last) != last and last.endswith("s"), _is_verb(words, start, end)
     classes = [fit for fit in fits if fit.is_class]
     # Where the words are just the name of a class, other meanings are less likely.
     named = next((f for f in classes if f.is_whole and f.cost == fits[0].cost), None)
@@ -81,6 +81,15 @@ def _of_one_span(survey: Survey, words: Sequence[str], fits: Sequence[Fit]) -> I
         kinds = united(survey.classes[fit.iri] for fit in partial)
         test = any_of(survey.instance_of(fit.iri) for fit in partial[:20])
         yield Mention(start, end, Noun(kinds, test, is_plural), partial[0].cost - 0.05)
+
+
+def _is_verb(words: Sequence[str], start: int, end: int) -> bool:
+    before, after = words[start - 1] if start else "", words[end] if end < len(words) else ""
+    if is_inflected_verb(words[end - 1]) or words[end - 1] in PREPOSITIONS:
+        return True
+    return before == "who" or (
+        after in ("a", "an", "no", "any") and before in ("and", "that", "or")
+    )
 
 
 def measures_of(survey: Survey, dimensions: Sequence[str], *, or_any: bool = False) -> Measures:
@@ -155,8 +164,7 @@ def _relations(
     if is_flag := bool(graph.starts(step ^ 1) & graph.truths):
         kinds = graph.starts(step ^ 1) & graph.truths
         yield Mention(start, end, Name(kinds, Is(Literal("true", BOOLEAN))), fit.cost)
-    is_verb = is_inflected_verb(said[-1]) or said[-1] in PREPOSITIONS or before in _BEFORE_A_VERB
-    is_verb = is_verb or (after in ("a", "an", "no", "any") and before not in _BEFORE_A_NOUN)
+    is_verb = _is_verb(words, start, end)
     is_asked = before in ("which", "many") or (before == "what" and isinstance(form, NounForm))
     is_asked = is_asked and start < 4
     is_noun = not is_verb and (before in _BEFORE_A_NOUN or after == "of" or not start or is_asked)

@@ -59,6 +59,11 @@ class Judge:
         names = columns or [variable.value for variable in result.variables]
         return {tuple(self._cell(row[name]) for name in names) for row in result}
 
+    def count(self, sparql: str) -> int:
+        result = self._store.query(sparql, use_default_graph_as_union=True)
+        assert isinstance(result, pyoxigraph.QuerySolutions)
+        return sum(1 for _ in result)
+
     def _cell(self, term: object) -> object:
         if not isinstance(term, pyoxigraph.Literal):
             return self._labels.get(term, str(term))
