@@ -48,7 +48,8 @@ def pruned(
     One without a solution costs more, but stays: that there is none may be the answer.
     """
     is_local = context.backend.capabilities.has_graph
-    size, tried = _LOCAL_BATCH if is_local else _REMOTE_BATCH, list[Tried]()
+    size = _LOCAL_BATCH if is_local or context.traits.is_large else _REMOTE_BATCH
+    tried: list[Tried] = []
     budget, is_complete = context.budget.share(0.5), True
     for first in range(0, len(candidates) if is_local else min(len(candidates), 2 * size), size):
         batch = candidates[first : first + size]
