@@ -83,6 +83,8 @@ class Question:
         ]
 
     def candidates(self, place: Query | None) -> list[Candidate]:
+        if self._scan.is_yes_or_no and self._scan.word(1) in ("all", "every", "only", "most"):
+            return []  # That there is one such thing would be no answer.
         starts: list[tuple[Sketch, Variable | None]] = [(Sketch(), None)]
         if place and not is_empty(place.root.description):
             refinements = list(self._refinements(place))

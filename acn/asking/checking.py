@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from acn.asking.candidates import Candidate
 from acn.asking.class_graph import ClassGraph
+from acn.asking.sketch import BOUNDED
 from acn.asking.trees import built
 from acn.backends.budget import Budget
 from acn.backends.replies import Result
@@ -15,6 +16,7 @@ from acn.navigation.context import QueryContext
 from acn.query.scope import columns, fresh_id
 from acn.query.tree import (
     Derived,
+    Not,
     Query,
     TopK,
     Variable,
@@ -22,10 +24,11 @@ from acn.query.tree import (
     replaced,
     trail,
     variable_paths,
+    walk,
 )
 from acn.rdf.ordering import key_of
 
-_EMPTY, _DENIED, _MARGIN = 1.5, 0.4, 2.0
+_EMPTY, _DENIED, _IDLE, _MARGIN = 1.5, 0.3, 0.8, 2.0
 _LOCAL_BATCH, _REMOTE_BATCH, _ROWS, _TIES = 4, 12, 200, 200
 
 
@@ -67,20 +70,33 @@ def pruned(
 
 
 def _tried(context: QueryContext, batch: Sequence[Candidate], budget: Budget) -> list[Tried]:
-    trees = [candidate.tree.pattern for candidate in batch]
+    affirmed = [_affirmed(candidate.tree.pattern) for candidate in batch]
+    trees = list(dict.fromkeys([*(candidate.tree.pattern for candidate in batch), *affirmed]))
     if context.traits.is_large:
         # No limit bounds the work of a top or a group.
         trees = [t for t in trees if not any(isinstance(part, Derived) for part in all_parts(t))]
     counts = context.backend.count([Query(tree) for tree in trees], 1, budget) if trees else []
     empty = {t for t, count in zip(trees, counts, strict=True) if count.exact and not count.value}
-    return [
-        Tried(
-            each._replace(cost=each.cost + (_DENIED if each.plan.is_yes_or_no else _EMPTY)), False
-        )
-        if each.tree.pattern in empty
-        else Tried(each, True)
-        for each in batch
-    ]
+    tried = []
+    for candidate, opposite in zip(batch, affirmed, strict=True):
+        has_solution = candidate.tree.pattern not in empty
+        # A "not" that rules nothing out has answers, but seldom the meaning.
+        cost = _IDLE * (opposite in empty) if has_solution else _cost_of_none(candidate)
+        tried.append(Tried(candidate._replace(cost=candidate.cost + cost), has_solution))
+    return tried
+
+
+def _affirmed(root: Variable) -> Variable:
+    """The tree without its first "not"."""
+    denied = ((path, part) for path, part in walk(root) if isinstance(part, Not))
+    return next((replaced(root, path, part.part) for path, part in denied), root)
+
+
+def _cost_of_none(candidate: Candidate) -> float:
+    """A "no" speaks a little against a guessed link, and not at all against a comparison."""
+    if not candidate.plan.is_yes_or_no:
+        return _EMPTY
+    return 0 if any(node.marks & BOUNDED for node in candidate.plan.sketch.nodes) else _DENIED
 
 
 def answered(

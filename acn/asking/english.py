@@ -18,24 +18,34 @@ NEGATIONS = words("not no never without except excluding neither none non lack l
 REFINING = words("only those these them ones their they just now also keep")
 LIGHT = words("""
     give show list tell find get display return fetch want need like know see look looking please
-    provide retrieve identify me us i we you our my your it they them there here he she
-    what when how why and or nor but also plus together than then so if whether only just now
-    one ones thing things anything everything something anyone everyone someone anybody everybody
-    ever currently still already actually really exactly overall altogether different distinct
-    various respective corresponding own same very too well much keep kind kinds sort
-    live lives living lived stay stays reside resides located situated lie lies lying found based
-    exist exists go goes come comes belong belongs belonging contain contains containing include
-    includes including got given available listed recorded
-    terms according yet themselves itself d ll m grouped broken down
-    world database dataset data graph collection system file record
+    provide retrieve identify me us i we you our my your it they them there here he she what when
+    how why and or nor but also plus together than then so if whether only just now one ones thing
+    things anything everything something anyone everyone someone anybody everybody ever currently
+    still already actually really exactly overall altogether different distinct various respective
+    corresponding own same very too well much keep kind kinds sort live lives living lived stay
+    stays reside resides located situated lie lies lying found based exist exists go goes come comes
+    belong belongs belonging contain contains containing include includes including got given
+    available listed recorded descending ascending offer offers become became becomes between terms
+    according yet themselves itself d ll m grouped broken down world database dataset data graph
+    collection system file record
 """) | {","}
+"""Words that add no condition to a question, unless the source has a term of that name."""
+TITLES = words("mr mrs ms miss dr prof")
 FOREIGN = words("""
     le la les l un une des du de d en dans au aux et sur avec pour par
     el los las del al y con por para una het een van op met voor uit
 """)
 """The function words of keywords in French, Spanish and Dutch."""
 FUNCTION_WORDS = (
-    DETERMINERS | AUXILIARIES | RELATIVES | POSSESSIVES | PREPOSITIONS | NAMING | REFINING | LIGHT
+    DETERMINERS
+    | AUXILIARIES
+    | RELATIVES
+    | POSSESSIVES
+    | PREPOSITIONS
+    | NAMING
+    | REFINING
+    | LIGHT
+    | TITLES
 ) - NEGATIONS
 STOP_WORDS = (
     words("a an the 's and or its as") | AUXILIARIES | PREPOSITIONS | words("de du des la le van")

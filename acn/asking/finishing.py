@@ -39,7 +39,7 @@ class Plan(NamedTuple):
 
 def plans_of(joiner: Joiner, sketch: Sketch) -> Iterator[Plan]:
     is_unfinished = sketch.pending or sketch.modifiers or any(t.by == NONE for t in sketch.tops)
-    if is_unfinished or not sketch.nodes:
+    if is_unfinished or not sketch.nodes or (sketch.limit and not sketch.tops):
         return
     if (whole := _with_own_comparand(joiner, sketch)) is None:
         return
@@ -120,7 +120,7 @@ def _planned(joiner: Joiner, sketch: Sketch, columns: Sequence[int]) -> Plan | N
         _idleness(sketch, at) for at in range(len(nodes)) if at not in (*busy, *asked, *keys)
     )
     cost += sum(_extreme(sketch, at) for at, node in enumerate(nodes) if node.marks & EXTREME)
-    cost += 2.5 * bool(sketch.limit and not sketch.tops)
+
     cost += sum(0.5 for _, at in sketch.aggregates if not nodes[at].kinds & ~graph.unnamed)
     cost += sum(1.0 for at in range(len(nodes)) if _turns_back(sketch, at))
     cost += 0.7 * bool(nodes[answer].marks & BOUNDED and not nodes[answer].kinds & graph.entities)

@@ -88,6 +88,7 @@ class Joiner:
             )
             for attributes, cost in measures
             for route in self.routes(kinds, attributes, 0, False)
+            if self._detours(route) < 2
         ]
         routes.sort(key=lambda pair: pair[0])
         for cost, route in routes[:_ROUTES]:

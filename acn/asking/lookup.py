@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple, TypeAlias
 
-from acn.asking.english import FOREIGN, FUNCTION_WORDS
+from acn.asking.english import FOREIGN, FUNCTION_WORDS, TITLES
 from acn.asking.thesaurus import countries, plain_synonyms
 from acn.asking.words import Word, lemma, texts_of
 from acn.errors import QueryFailedError
@@ -170,7 +170,10 @@ class Lookup:
         for at, word in enumerate(words):
             is_plain = word in FUNCTION_WORDS or word in FOREIGN or at in self._known
             if at not in covered and (
-                not is_plain or (at and self._said[at].is_capital and self._said[at].start)
+                not is_plain
+                or (
+                    at and self._said[at].is_capital and self._said[at].start and word not in TITLES
+                )
             ):
                 is_joined = runs and runs[-1][1] == at
                 runs.append((runs.pop()[0] if is_joined else at, at + 1))

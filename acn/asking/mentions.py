@@ -18,6 +18,7 @@ class Noun:
     test: Description | None
     is_plural: bool = False
     asks_place: bool = False
+    is_year: bool = False
 
 
 @dataclass(frozen=True, slots=True)

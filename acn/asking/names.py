@@ -103,20 +103,19 @@ def name_mentions(
                 yield Mention(*group.span, Noun(survey.classes[thing], test), group.cost + 0.3)
         if kinds:
             yield (mention := Mention(*group.span, Name(kinds, group.test, shares), cost))
-            if not any(word.is_capital for word in said[max(1, mention.start) : mention.end]):
-                yield from _categories(survey, mention, said[mention.end - 1].text, group)
+            yield from _categories(survey, mention, said[mention.end - 1], group)
 
 
-def _categories(survey: Survey, mention: Mention, word: str, group: Homonyms) -> Iterator[Mention]:
+def _categories(survey: Survey, mention: Mention, word: Word, group: Homonyms) -> Iterator[Mention]:
     """A name as a common noun: "paintings" are the things whose type is called so."""
-    graph, name, is_plural = survey.graph, mention.meaning, lemma(word) != word
+    graph, name, is_plural = survey.graph, mention.meaning, lemma(word.text) != word.text
     assert isinstance(name, Name)
     incoming = (by for (by, is_leaving), _ in group.edges.most_common() if not is_leaving)
     steps = [step for by in incoming if (step := graph.step(by, True)) is not None][:2]
     classifying = survey.vocabulary.having(_CLASSIFYING)
     for step in steps if group.edges else graph.steps_from(name.kinds):
         is_type = graph.properties[step >> 1] in classifying
-        if not (is_plural or is_type):
+        if not (is_type or (is_plural and not (word.is_capital and word.start))):
             continue
         test = link_by(graph.path(step ^ 1), Variable(0, name.test, True))
         kinds, cost = graph.follow(name.kinds, step), mention.cost + (0.1 if is_type else 0.6)

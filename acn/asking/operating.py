@@ -7,6 +7,7 @@ from acn.asking.joining import Joiner, connected, is_negating, without_negation
 from acn.asking.mentions import Bound, Comparison, Operator, Summary, Superlative, TextTest
 from acn.asking.sketch import (
     AMOUNT,
+    ASKED,
     BOUNDED,
     HOLDER,
     KEY,
@@ -158,7 +159,11 @@ def with_operator(joiner: Joiner, sketch: Sketch, operator: Operator, cue: Cue) 
                     yield from _bounded(measured, measured.last, operator)
             case TextTest(test) if node.kinds & (graph.entities | graph.texts):
                 yield _with_test(start, at, test)
-            case Summary(function) if at == sketch.answer and not sketch.aggregates:
+            case Summary() if cue.may_ask and any(t.function and t.by == at for t in sketch.tops):
+                yield sketch.changed(at, ASKED)  # "With the most songs, and how many?"
+            case Summary(function) if at == sketch.answer and not (
+                sketch.aggregates or cue.may_ask
+            ):
                 is_number = bool(node.kinds & graph.numbers)
                 if is_number != (function == _COUNT):
                     yield start.but(0.2, aggregates=((function, at),))

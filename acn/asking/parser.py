@@ -25,7 +25,9 @@ from acn.asking.words import is_inflected_verb
 from acn.jobs.deadline import check_deadline
 
 _BEAM, _WIDTH, _MOST_NODES, _MENTIONS_A_WORD, _MOST_WAITING = 48, 3.2, 14, 18, 3
-_ENDS_A_PHRASE = english.PREPOSITIONS | english.AUXILIARIES | english.RELATIVES | english.NAMING
+_ENDS_A_PHRASE = (
+    english.PREPOSITIONS | english.AUXILIARIES | english.RELATIVES | english.NAMING | {"it", "they"}
+)
 
 
 class Parser:
@@ -87,7 +89,9 @@ class Parser:
         following = self._scan.word(mention.end)
         if sketch.modifiers:
             if cue.is_or or cue.is_and:
-                if not cue.is_both and (both := either(sketch.modifiers[-1], mention)):
+                if not (cue.is_both or sketch.pending) and (
+                    both := either(sketch.modifiers[-1], mention)
+                ):
                     yield sketch.but(0.1, modifiers=(*sketch.modifiers[:-1], both))
                 return
             cue = self._scan.cue(sketch.modifiers[0].start)

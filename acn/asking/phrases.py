@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from acn.asking.class_graph import Kinds
 from acn.asking.cues import Cue
-from acn.asking.english import DETERMINERS, OWN
+from acn.asking.english import DETERMINERS, INSIDE, OWN
 from acn.asking.joining import Joiner, connected, is_negating, without_negation
 from acn.asking.mentions import Mention, Name, Noun, Relation
 from acn.asking.operating import with_pending
@@ -22,9 +22,11 @@ from acn.asking.sketch import (
     PLURAL,
     SAID,
     WHERE,
+    YEAR,
     Node,
     Sketch,
 )
+from acn.language.speech import VerbForm
 from acn.query.tree import Not, any_of
 
 Nominal = Noun | Name | Relation
@@ -57,7 +59,7 @@ def with_verb(joiner: Joiner, sketch: Sketch, verb: Relation, cue: Cue) -> Itera
     graph = joiner.graph
     if not sketch.nodes:
         sketch = sketch.but(nodes=(Node(graph.starts(verb.steps[0]), marks=SAID),), tip=0, answer=0)
-    yield from _confirmed(sketch, verb, cue)
+    yield from _confirmed(joiner, sketch, verb, cue)
     is_main = not (cue.words & {"that", "which", "who"} or cue.is_and or cue.is_or)
     for at, cost in joiner.points(sketch, cue):
         cost += joiner.from_name(sketch, at, cue._replace(is_bare=False))
@@ -109,7 +111,12 @@ def _rarity(joiner: Joiner, sketch: Sketch, at: int, meaning: Noun | Name) -> fl
 def _described(sketch: Sketch, at: int, meaning: Noun | Name) -> Sketch:
     if isinstance(meaning, Name):
         return sketch.tested(at, meaning.test, SAID | NAME)
-    marks = NOUN * bool(meaning.test) | PLURAL * meaning.is_plural | WHERE * meaning.asks_place
+    marks = (
+        NOUN * bool(meaning.test)
+        | PLURAL * meaning.is_plural
+        | WHERE * meaning.asks_place
+        | YEAR * meaning.is_year
+    )
     return sketch.tested(at, meaning.test, SAID | marks)
 
 
@@ -159,7 +166,12 @@ def _merging(joiner: Joiner, sketch: Sketch, at: int, meaning: Nominal, cue: Cue
         return 0.1 if isinstance(meaning, Noun) and not cue.words & OWN else None
     if node.marks & NAME and isinstance(meaning, Name):
         return None
-    if cue.equates or cue.is_bare or is_negating(sketch) or "as" in cue.words:
+    if (
+        cue.equates
+        or cue.is_bare
+        or (is_negating(sketch) and not cue.is_linked)
+        or "as" in cue.words
+    ):
         return 0.05
     if joiner.is_yes_or_no and not cue.is_linked:
         return 0.05
@@ -233,10 +245,10 @@ def _relation_placed(
             linked = linked.tested(linked.last, noun.test, marks | MAY_BE_ASKED * is_asked)
             yield linked.but(tip=linked.last), linked.last
     if not (sketch.modifiers or sketch.pending or noun.is_superlative):
-        yield from ((each, each.tip) for each in _confirmed(sketch, noun, cue))
+        yield from ((each, each.tip) for each in _confirmed(joiner, sketch, noun, cue))
 
 
-def _confirmed(sketch: Sketch, said: Relation, cue: Cue) -> Iterator[Sketch]:
+def _confirmed(joiner: Joiner, sketch: Sketch, said: Relation, cue: Cue) -> Iterator[Sketch]:
     """The sketch in which a word names a step that was guessed: "states that Utah borders"."""
     above = set(sketch.ancestors(sketch.tip))
     for at, node in enumerate(sketch.nodes):
@@ -251,9 +263,26 @@ def _confirmed(sketch: Sketch, said: Relation, cue: Cue) -> Iterator[Sketch]:
             cost = 0.15 - min(node.guessed, 0.9) + 0.4 * (not is_right) + 0.1 * (at not in above)
             cost += 0.9 * (not node.guessed)
             cost += 0 if said.is_noun else 0.7 * cue.has_object + 0.5 * cue.may_ask
+            between = (sketch.nodes[each].kinds for each in sketch.chain(_end_of(sketch, at))[:-1])
+            if not said.is_noun and any(kinds & ~joiner.graph.unnamed for kinds in between):
+                # "Flows into" says more of what comes next than "feeds" does.
+                form = joiner.survey.forms[joiner.graph.properties[node.step >> 1]]
+                is_tight = isinstance(form, VerbForm) and form.name.split()[-1] in INSIDE | {
+                    "through"
+                }
+                cost += 1.1 if is_tight else 0.3
             is_asked = said.is_noun and is_right and cue.may_ask
             done = sketch.changed(at, ASKED * is_asked, guessed=0).but(cost)
             yield connected(done, (sketch.chain(at) or [at])[0], Cue())
+
+
+def _end_of(sketch: Sketch, at: int) -> int:
+    """The last node of the guessed route that a node lies on."""
+    for node in sketch.nodes[at + 1 :]:
+        if (node.parent, node.owner) != (at, sketch.nodes[at].owner):
+            break
+        at += 1
+    return at
 
 
 def _coordinated(joiner: Joiner, sketch: Sketch, meaning: Noun | Name, cue: Cue) -> _Placed:

@@ -57,6 +57,8 @@ class Scan:
         if at in self.free and not self._is_marked(at):
             if word in _OPENING:
                 return _OPENING[word] * (is_first and at in self._meant), False
+            if word == "as" and "same" in self.words[:at]:
+                return 2.5, False
             # In "broader than", the comparative may be the name of a property.
             is_idle = word == "than" and at - 1 not in self._meant
             return 2.5 if is_idle else 0.8 * (at in self._meant), False
@@ -66,7 +68,8 @@ class Scan:
             return 3.2, True
         is_noun = not at or at - 1 in self.operators or before in _BEFORE_A_NOUN
         is_past = is_inflected_verb(word) and not word.endswith("ing")
-        if after in _WHERE and not (is_noun or (is_past and at in self._meant)):
+        is_where = after in _WHERE or (not after and self.word(0) in _WHERE)
+        if is_where and not (is_noun or (is_past and at in self._meant)):
             return 0.5, True  # The rivers that flow through a country may be just those in it.
         return 1.7 if is_inflected_verb(word) or after == "by" else 2.1, True
 
@@ -82,6 +85,8 @@ class Scan:
             return at - 1 in self.operators and before.isalpha() and before not in english.NEGATIONS
         if self.is_content(at + 1):
             return False
+        if self.is_content(at - 1) and at and self.word(at + 1) == "of":
+            return True  # The head of a compound, as in "the population density of".
         is_first = not any(map(self.is_content, range(at)))
         is_asked = before == "many" or (is_first and before in ("what", "which", "the"))
         return is_asked or before in _BEFORE_A_NAME
@@ -90,7 +95,7 @@ class Scan:
         """Whether a word is written as a name is."""
         word = self.said[at]
         is_title = all(each.is_capital for each in self.said if len(each.text) > 3)
-        is_inside = at > 0 and word.start > 0 and word.text != "i"
+        is_inside = at > 0 and word.start > 0 and word.text not in ("i", *english.TITLES)
         is_quoted = word.is_quoted and word.text != ","
         is_capital = word.is_capital and is_inside and not is_title
         return is_quoted or is_capital or any(map(str.isdigit, word.text))

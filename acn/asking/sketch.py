@@ -30,6 +30,8 @@ class _Mark(IntFlag):
     EXTREME = auto()
     """A property whose name is a superlative leads to the node."""
     WHERE = auto()
+    YEAR = auto()
+    """A date that was called a year."""
 
     AMOUNT = auto()
     """A number that was asked for by "how many"."""
@@ -37,7 +39,7 @@ class _Mark(IntFlag):
 
 # As plain integers, on which operators are twenty times faster.
 (SAID, NOUN, NAME, PLURAL, OPEN, HOLDER, NEGATED) = map(int, list(_Mark)[:7])
-(MAY_BE_ASKED, ASKED, KEY, BOUNDED, EXTREME, WHERE, AMOUNT) = map(int, list(_Mark)[7:])
+(MAY_BE_ASKED, ASKED, KEY, BOUNDED, EXTREME, WHERE, YEAR, AMOUNT) = map(int, list(_Mark)[7:])
 
 
 class Node(NamedTuple):

@@ -180,7 +180,7 @@ def _relations(
         is_passive = form.affirmative.endswith(" by")
         is_role = form.affirmative.endswith(" of")
         as_active = step ^ is_passive
-        is_agent = lemma(said[-1]).endswith(("er", "or", "ss"))
+        is_agent = lemma(said[-1]).endswith(("er", "or", "ss", "ary"))
         to_noun = step ^ 1 if is_role else as_active ^ 1 if is_agent else step
         if "report" in map(stem, survey.vocabulary.words[fit.iri]):
             # Who manages is reported to.
@@ -225,7 +225,12 @@ def _asking_words(survey: Survey, words: Sequence[str]) -> Iterator[Mention]:
                 yield Mention(at, at + 1, Noun(kinds, None, asks_place=True), cost)
         elif word == "when" or lemma(word) in ("date", "year"):
             for kinds, cost in _dates(survey).items():
-                yield Mention(at, at + 1, Noun(kinds, None), cost + 0.4 * (word != "when"))
+                yield Mention(
+                    at,
+                    at + 1,
+                    Noun(kinds, None, is_year=lemma(word) == "year"),
+                    cost + 0.4 * (word != "when"),
+                )
         elif word == "how" and following not in ("many", ""):
             yield from _measured(survey, at, at + 2, following)
         elif word == "size":
@@ -243,10 +248,11 @@ def _measured(survey: Survey, start: int, end: int, adjective: str) -> Iterator[
 
 def hinted(survey: Survey, words: Sequence[str], fits: Sequence[Fit]) -> dict[Iri, float]:
     """How much a question hints at each property, wherever its words stand."""
-    content = [word for word in words if word not in FUNCTION_WORDS]
+    classes = {at for f in fits if f.is_class and not f.cost for at in range(f.start, f.end)}
+    content = [w for at, w in enumerate(words) if w not in FUNCTION_WORDS and at not in classes]
     if {"oldest", "youngest", "older", "younger"} & {*words}:
         content += ("birth", "beginning", "brought")
     hints = dict.fromkeys(survey.vocabulary.having(content), 0.15)
-    for fit in fits:
+    for fit in (fit for fit in fits if fit.is_whole or fit.start not in classes):
         hints[fit.iri] = max(hints.get(fit.iri, 0), 0.25 - 0.15 * fit.cost)
     return hints

@@ -11,16 +11,17 @@ from typing import NamedTuple
 
 from acn.asking.class_graph import ClassGraph, Step
 from acn.asking.finishing import Plan
-from acn.asking.sketch import NAME, NEGATED, NONE, NOUN, Top
+from acn.asking.sketch import NAME, NEGATED, NONE, NOUN, PLURAL, YEAR, Top
 from acn.query.aggregating import asked
 from acn.query.expressions import Call, VariableRef
 from acn.query.relinking import link_by
-from acn.query.rewrite import checked, fresh
+from acn.query.rewrite import beside, checked, fresh
 from acn.query.scope import owners
 from acn.query.tree import (
     Aggregate,
     AggregateFunction,
     Alongside,
+    Bind,
     Description,
     Filter,
     GroupBy,
@@ -114,11 +115,12 @@ class _Builder:
         plan = self._plan
         root = self._top_root = self._root()
         self._shown |= {at for _, at in self._aggregates}
-        if not self._nodes[root].marks & NAME or not self._shown:
+        if self._nodes[root].marks & (NAME | PLURAL) != NAME or not self._shown:
             self._shown.add(root)
         pattern = self._pattern(root, NONE)
         query = Query(pattern, (), self._order)
-        answers = [self._ids[at] for at in dict.fromkeys([*plan.keys, *plan.asked])]
+        asked_for = dict.fromkeys([*plan.keys, *plan.asked])
+        answers = [self._totals.get(at, self._ids[at]) for at in asked_for]
         if plan.is_yes_or_no:
             query = asked(query) or query
         elif self._aggregates:
@@ -152,9 +154,17 @@ class _Builder:
         is_noun = (
             nodes[holder].marks & (NOUN | NAME) == NOUN or holder in scopes or self._aggregates
         )
-        return holder if owns_others or (is_value and is_noun) else answer
+        is_several = nodes[holder].marks & PLURAL
+        return holder if owns_others or (is_value and (is_noun or is_several)) else answer
 
     def _aggregated(self, pattern: Variable) -> tuple[Query, list[int]]:
+        for at in self._keys:
+            if self._nodes[at].marks & YEAR and self._nodes[at].kinds & self._graph.dates:
+                year = Bind(
+                    Call("YEAR", (VariableRef(self._ids[at]),)), Variable(next(self._fresh))
+                )
+                pattern = replace(pattern, description=beside(pattern.description, year))
+                self._ids[at] = year.value.id
         keys = tuple(self._ids[at] for at in self._keys)
         aggregates = [self._aggregate(f, self._ids[at], pattern) for f, at in self._aggregates]
         if [each.function for each in aggregates] == [_NEST, _COUNT]:

@@ -190,7 +190,7 @@ class _Naming:
             case Triple(at, _, second):
                 if [other for other in TriplePosition if other != at][variable is second] == 1:
                     noun = speech.text("relation")
-        if (variable.name or variable.hidden) and not (noun or kind):
+        if (variable.name or variable.hidden or _is_role(variable)) and not (noun or kind):
             noun = self._role(variable)
         if node and noun:
             return noun, speech.text("{0}’s {1}", node, noun, speech.determined("the", node))
@@ -313,3 +313,11 @@ def way_back_words(first: PredicatePath, last: PredicatePath, lexicon: Lexicon) 
 def _is_dummy_root(variable: Variable, edge: Part | None) -> bool:
     is_root = edge is None or (isinstance(edge, Derived) and edge.source is variable)
     return is_root and is_dummy_root(variable)
+
+
+def _is_role(variable: Variable) -> bool:
+    """Whether all that is said of a variable leads back to a named thing: "the capital of Peru"."""
+    match variable.description:
+        case Has(value=value, inverse=True):
+            return is_determined(value) or _is_role(value)
+    return False

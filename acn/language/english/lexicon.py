@@ -116,7 +116,7 @@ UNIQUE = words("""
 """)
 # Nouns whose values are quantities, which take "the" as well.
 QUANTITIES = words("""
-    age altitude amount area count density depth diameter distance duration elevation height
+    age altitude amount area count date density depth diameter distance duration elevation height
     latitude length longitude mass percentage population price radius size speed temperature total
     weight width
 """)
