@@ -144,6 +144,10 @@ class Grammar(Clauses):
         """What the query asks for: "a city that has a port"."""
         return self._plain(self._level(self._query.root, (), determiner))
 
+    def claim(self) -> str:
+        """A tree whose root is a named thing, as a statement: "Spain has as neighbor France"."""
+        return self._plain(self._claim(self._query.root, ()))
+
     def inverse_heading(self, property: Iri) -> str:
         """The heading for the things that have the property with a given value: "capital of"."""
         form = self._lexicon.form(property)

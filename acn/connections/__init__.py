@@ -1,0 +1,1 @@
+"""How two things are connected: their paths, grouped by pattern. See `docs/connections.md`."""

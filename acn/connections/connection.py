@@ -1,0 +1,58 @@
+"""The kinds of connection between two things, as plain data."""
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from acn.query.property_paths import PredicatePath
+from acn.query.tree import Query
+from acn.rdf.terms import Entity, Iri, Term
+
+DataTriple: TypeAlias = tuple[Term, Iri, Term]
+
+LONGEST, MOST_EDGES = 4, 6
+
+
+@dataclass(frozen=True, slots=True)
+class Connection:
+    """The paths that follow one sequence of properties. No path visits a thing twice."""
+
+    steps: tuple[PredicatePath, ...]
+    count: int
+    """The number of paths, and of rows of `sparql`."""
+    exact: bool
+    """False for a lower bound."""
+    score: float
+    """How much it tells: the sum over its paths of 1 over the product of their middles' degrees."""
+    text: str
+    sparql: str
+    q: str
+    query: Query
+    """The question whose columns are the middle things."""
+    freed: tuple[Query, Query]
+    """The questions for all that is so connected to the first thing, and to the second."""
+    paths: list[list[DataTriple]]
+    """Some of the paths, those through the least linked things first, from the first thing on."""
+    same_as: int | None = None
+    """The position of an earlier connection that passes through just the same things."""
+
+    @property
+    def length(self) -> int:
+        return len(self.steps)
+
+
+@dataclass(frozen=True, slots=True)
+class Connections:
+    entities: tuple[Entity, Entity]
+    connections: list[Connection]
+    """The most telling first, and those that only repeat another last. A shortest is among them."""
+    total: int
+    """How many kinds were found, listed or not."""
+    shortest: int | None
+    searched_all: bool
+    """False if the search may have missed some paths."""
+    labels: dict[Term, str]
+    """The names of the things and the words of the properties in `paths`."""
+
+    @property
+    def complete(self) -> bool:
+        return self.searched_all and self.total == len(self.connections)

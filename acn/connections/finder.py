@@ -1,0 +1,225 @@
+"""Finding the connections between two things, ranking them, and putting them into words."""
+
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
+from functools import cache
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from acn.backends.blanks import blank_facts
+from acn.backends.replies import Count
+from acn.connections.connection import LONGEST, MOST_EDGES, Connection, Connections, DataTriple
+from acn.connections.fetching import Fetcher
+from acn.connections.trees import Chain, Link
+from acn.connections.walks import PathSearch, Pattern
+from acn.errors import InputError, Message, QueryFailedError
+from acn.jobs.deadline import in_time, time_limit
+from acn.language.grammars import grammar_of
+from acn.navigation.context import QueryContext
+from acn.navigation.explorer import Explorer
+from acn.query.permalink import encode
+from acn.query.property_paths import PredicatePath
+from acn.rdf.coded.graph import CodedGraph
+from acn.rdf.graph import NODE_MASK, SHIFT, Graph
+from acn.rdf.terms import Blank, Entity, Iri, Term, can_be_named
+
+MOST_LISTED = 1_000
+_MOST_COUNTED = 60
+
+
+class _Found(NamedTuple):
+    chain: Chain
+    pattern: Pattern
+    paths: list[list[DataTriple]]
+    same_as: int | None
+
+
+def connect(
+    explorer: Explorer,
+    start: Entity,
+    end: Entity,
+    *,
+    longest: int = LONGEST,
+    without: Collection[Iri] = (),
+    most: int = MOST_LISTED,
+    language: str = "en",
+) -> Connections:
+    """Up to `most` kinds of path of up to `longest` edges, `without` some properties and things."""
+    if not 1 <= longest <= MOST_EDGES:
+        raise InputError(Message("A path may have from 1 to {most} edges.", most=MOST_EDGES))
+    if start == end or not (isinstance(start, Iri) and isinstance(end, Iri)):
+        raise InputError(Message("Give two different things that have an IRI."))
+    with time_limit(explorer.timeout):
+        context = explorer.context(language)
+        without = [iri for iri in dict.fromkeys(without) if iri not in (start, end)]
+        search, is_whole = _search(context, start, end, longest, without)
+        patterns = [
+            p for n in range(1, longest + 1) for p in (search.patterns(n) if search else ())
+        ]
+        found = list(_decoded(search, patterns, max(1, most), without)) if search else []
+        is_whole = is_whole and (not search or search.is_exact)
+        connections, labels = _worded(context, found, [start, end], is_whole)
+    shortest = min((connection.length for connection in connections), default=None)
+    total = len(patterns) - len(found) + len(connections)
+    return Connections((start, end), connections, total, shortest, is_whole, labels)
+
+
+def _search(
+    context: QueryContext, start: Iri, end: Iri, longest: int, without: Collection[Iri]
+) -> tuple[PathSearch | None, bool]:
+    """The search in the source's graph or in a part of it, and whether that has every path."""
+    skipped = {context.traits.schema.type, *context.hidden, *without}
+    graph, is_whole, degrees = context.backend.graph(), True, None
+    if graph is None:
+        excerpt = Fetcher(context, skipped, without).excerpt(start, end, longest)
+        graph, is_whole = Graph.of(excerpt.triples), excerpt.is_whole
+        degrees = np.diff(graph.starts)
+        for code in (code for hub in excerpt.hubs if (code := graph.code(hub)) is not None):
+            degrees[code] += 10 * context.budget.limits.bound
+
+    def codes(iris: Collection[Iri]) -> list[int]:
+        return [code for iri in iris if (code := graph.code(iri)) is not None]
+
+    if len(ends := codes([start, end])) < 2:
+        return None, is_whole
+    things = [iri for iri in without if graph.is_node(iri)]
+    return PathSearch(graph, ends[0], ends[1], codes(skipped), codes(things), degrees), is_whole
+
+
+def _ranked(patterns: Sequence[Pattern], most: int) -> list[tuple[Pattern, int | None]]:
+    """The patterns to list, each with the position of the one that it repeats."""
+    firsts, echoes = dict[object, tuple[int, Pattern]](), list[tuple[Pattern, int | None]]()
+
+    def order(pattern: Pattern) -> tuple[object, ...]:
+        inverses = sum(label & 1 for label in pattern.labels)
+        return -float(f"{pattern.weight:.9g}"), len(pattern.labels), inverses, pattern.labels
+
+    for pattern in sorted(patterns, key=order):
+        # Two single edges pass through nothing, and say different things.
+        key = (
+            (len(pattern.labels), pattern.count, pattern.print)
+            if pattern.labels[1:]
+            else pattern.labels
+        )
+        if key in firsts:
+            echoes.append((pattern, firsts[key][0]))
+        else:
+            firsts[key] = len(firsts), pattern
+    listed = [*((pattern, None) for _, pattern in firsts.values()), *echoes][:most]
+    shortest = min((p for _, p in firsts.values()), key=lambda p: len(p.labels), default=None)
+    if shortest and all(len(pattern.labels) > len(shortest.labels) for pattern, _ in listed):
+        listed[-1] = shortest, None
+    return listed
+
+
+def _decoded(
+    search: PathSearch, patterns: Sequence[Pattern], most: int, without: Collection[Iri]
+) -> Iterator[_Found]:
+    graph, term = search.graph, cache(search.graph.terms.__getitem__)
+    start, end = graph.iri(search.start), graph.iri(search.end)
+    avoided = [iri for iri in without if graph.is_node(iri) or search.degrees is not None]
+
+    @cache
+    def has_literals(label: int) -> bool:
+        if isinstance(graph, CodedGraph):
+            return bool(graph.links(label)[1].max(initial=0) >= graph.entities)
+        return bool(
+            ((graph.edges >> SHIFT == label) & (graph.edges & NODE_MASK >= graph.entities)).any()
+        )
+
+    for pattern, same_as in _ranked(patterns, most):
+        labels = [label & NODE_MASK for label in pattern.labels]
+        steps = tuple(
+            PredicatePath(Iri(term(label >> 1).value), bool(label & 1)) for label in labels
+        )
+        restricted = {
+            at + (label & 1): Iri(term((label >> SHIFT) - 1).value)
+            for at, label in enumerate(pattern.labels)
+            if label >> SHIFT and 0 < at + (label & 1) < len(steps)
+        }
+        literals = [
+            at
+            for at, (before, after) in enumerate(pairwise(labels), 1)
+            if after & 1 > before & 1 and has_literals(before) and has_literals(after ^ 1)
+        ]
+        paths = [
+            [
+                (term(b), step.property, term(a))
+                if step.inverse
+                else (term(a), step.property, term(b))
+                for (a, b), step in zip(pairwise(nodes), steps, strict=True)
+            ]
+            for nodes in pattern.paths
+        ]
+        chain = Chain(start, end, steps, restricted, pattern.repeats, literals, avoided)
+        if all(can_be_named(step.property) for step in steps):
+            yield _Found(chain, pattern, paths, same_as)
+
+
+def _worded(
+    context: QueryContext, found: Sequence[_Found], ends: Sequence[Iri], is_whole: bool
+) -> tuple[list[Connection], dict[Term, str]]:
+    properties = {step.property for each in found for step in each.chain.steps}
+    properties |= {property for each in found for property in each.chain.restricted.values()}
+    things = dict.fromkeys(t for f in found for path in f.paths for s, _, o in path for t in (s, o))
+    graph, avoided = context.backend.graph(), found[0].chain.avoided if found else ()
+    blanks = blank_facts(graph, things) if graph is not None else {}
+    lexicon = context.lexicon(sorted(properties, key=str), [*ends, *things, *avoided], blanks)
+    conventions, connections = context.traits.schema.conventions, list[Connection]()
+    short = [each.chain.short_links(conventions) for each in found]
+    counts, positions = _counted(context, found, short), dict[int | None, int]()
+    for at, (chain, pattern, paths, same_as) in enumerate(in_time(found)):
+        is_guess = graph is None and _has_blank(paths)
+        plain = counts.get((at, False), Count(pattern.count, is_whole and not is_guess))
+        if not plain.value or (is_guess and (at, False) not in counts):
+            continue  # Two blank nodes with the same facts were taken for one.
+        # The shorter wording hides a node, which must not merge any rows.
+        links = short[at] if counts.get((at, True)) == plain else chain.plain_links
+        query, back = chain.query(links), chain.reversed()
+        grammar = grammar_of(query, lexicon)
+        claim = chain.query(short[at], tests=False)
+        positions[at] = len(connections)
+        connections.append(
+            Connection(
+                chain.steps,
+                plain.value,
+                plain.exact,
+                pattern.weight,
+                (grammar if claim == query else grammar_of(claim, lexicon)).claim(),
+                context.sparql(query, grammar, guards=False),
+                encode(query),
+                query,
+                (
+                    chain.query(short[at], is_open=True),
+                    back.query(back.short_links(conventions), is_open=True),
+                ),
+                paths,
+                positions.get(same_as),
+            )
+        )
+    labels: dict[Term, str] = {p: lexicon.words(p, is_class=False) for p in properties}
+    return connections, labels | {thing: lexicon.call(thing, blanks) for thing in (*ends, *things)}
+
+
+def _has_blank(paths: Sequence[Sequence[DataTriple]]) -> bool:
+    return any(isinstance(term, Blank) for path in paths for triple in path for term in triple)
+
+
+def _counted(
+    context: QueryContext, found: Sequence[_Found], short: Sequence[Sequence[Link]]
+) -> dict[tuple[int, bool], Count]:
+    """The rows of those trees of which the search cannot be sure, by position and if shortened."""
+    is_remote, asked = context.backend.graph() is None, {}
+    for at, (chain, _, paths, _) in enumerate(found):
+        if is_remote and _has_blank(paths):
+            asked[at, False] = chain.query(chain.plain_links)
+        if len(short[at]) < len(chain.steps):
+            asked[at, True] = chain.query(short[at])
+    keys, counts = list(asked)[:_MOST_COUNTED], []
+    with suppress(QueryFailedError):
+        most = 10 * context.budget.limits.bound
+        trees, budget = [asked[key] for key in keys], context.budget.share(0.5)
+        counts = context.backend.count(trees, most, budget) if keys else []
+    return dict(zip(keys, counts, strict=False))
