@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from acn.asking.reading import Reading, Readings
     from acn.completion.method import Method
     from acn.completion.prediction import Prediction, Predictions, Reason
+    from acn.connections.connection import Connection, Connections
     from acn.neighbors.concept import Concept, Neighbors
     from acn.neighbors.tables import TableConcept, neighbors_in_table
     from acn.places import Place, Suggestion
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
 __all__ = [
     "Blank",
     "Concept",
+    "Connection",
+    "Connections",
     "InputError",
     "Iri",
     "KnowledgeGraph",
@@ -42,6 +45,8 @@ __all__ = [
 # Imported on first use, so that a command that needs no engine does not wait for Numba.
 _HOMES = {
     "Concept": "acn.neighbors.concept",
+    "Connection": "acn.connections.connection",
+    "Connections": "acn.connections.connection",
     "KnowledgeGraph": "acn.api",
     "Method": "acn.completion.method",
     "Neighbors": "acn.neighbors.concept",

@@ -10,6 +10,8 @@ from acn.asking.reading import Reading, Readings
 from acn.completion.method import Method
 from acn.completion.prediction import Predictions
 from acn.completion.predictor import Asked, Predictor, Showing
+from acn.connections.connection import Connections
+from acn.connections.finder import connect
 from acn.errors import InputError, SourceError
 from acn.language.sentence import plain
 from acn.navigation.explorer import DEFAULT_TIMEOUT, Explorer
@@ -17,7 +19,7 @@ from acn.navigation.place import View
 from acn.neighbors.concept import Neighbors
 from acn.neighbors.description import SearchOptions
 from acn.neighbors.finder import Listing, SimilaritySearch
-from acn.neighbors.naming import find_iri, find_property
+from acn.neighbors.naming import find_iri, find_property, find_property_or_thing
 from acn.opening import check_one, open_rdflib, open_sources
 from acn.places import Place, place_of
 from acn.query import permalink
@@ -90,6 +92,29 @@ class KnowledgeGraph:
             raise InputError("top must be at least 1.")
         place = None if at is None else self._query(at, language)
         return ask(self._explorer, text, place, language, top)
+
+    def connect(
+        self,
+        first: str | Entity,
+        second: str | Entity,
+        *,
+        longest: int = 4,
+        without: Iterable[str | Iri] = (),
+        top: int = 1_000,
+        language: str = "en",
+    ) -> Connections:
+        """Up to `top` kinds of path between two things, `without` some properties and things."""
+        if top < 1:
+            raise InputError("top must be at least 1.")
+        explorer, names = self._explorer, [without] if isinstance(without, str | Iri) else without
+        left_out = [
+            find_property_or_thing(explorer, n) if isinstance(n, str) else self._iri(n)
+            for n in names
+        ]
+        ends = self._entity(first), self._entity(second)
+        return connect(
+            explorer, *ends, longest=longest, without=left_out, most=top, language=language
+        )
 
     def similar(
         self,

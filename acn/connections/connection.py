@@ -39,6 +39,14 @@ class Connection:
     def length(self) -> int:
         return len(self.steps)
 
+    @property
+    def middles(self) -> list[list[Term]]:
+        """The things that each of `paths` passes through."""
+        ends = [0 if step.inverse else 2 for step in self.steps[:-1]]
+        return [
+            [triple[end] for triple, end in zip(path, ends, strict=False)] for path in self.paths
+        ]
+
 
 @dataclass(frozen=True, slots=True)
 class Connections:

@@ -1,6 +1,7 @@
 """The properties, classes and entities that a user names, and those that the data lacks."""
 
 import difflib
+from contextlib import suppress
 from itertools import chain
 
 from acn.backends.requests import EdgePattern
@@ -35,6 +36,12 @@ def find_property(explorer: Explorer, text: str) -> Iri:
             return exact
     text = split_iri(iri.value)[1] if iri else text
     return _among_offered(explorer, "property", text, iri)
+
+
+def find_property_or_thing(explorer: Explorer, text: str) -> Iri:
+    with suppress(InputError):
+        return find_property(explorer, text)
+    return find_iri(explorer, text)
 
 
 def _among_offered(explorer: Explorer, kind: str, text: str, iri: Iri | None) -> Iri:

@@ -8,6 +8,7 @@ import click
 from acn.errors import NavigatorError
 from navigator.cli.archive import archive
 from navigator.cli.ask import ask
+from navigator.cli.connect import connect
 from navigator.cli.evaluate import evaluate
 from navigator.cli.extract import extract
 from navigator.cli.lattice import lattice
@@ -32,7 +33,20 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[serve, load, ask, similar, relax, predict, evaluate, lattice, link, archive, extract],
+    commands=[
+        serve,
+        load,
+        ask,
+        connect,
+        similar,
+        relax,
+        predict,
+        evaluate,
+        lattice,
+        link,
+        archive,
+        extract,
+    ],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="navigator")
