@@ -22,7 +22,7 @@ class Connection:
     exact: bool
     """False for a lower bound."""
     score: float
-    """How much it tells: the sum over its paths of 1 over the product of their middles' degrees."""
+    """How much it tells: 1 for an edge, and little for paths through hubs."""
     text: str
     sparql: str
     q: str

@@ -58,6 +58,7 @@ def connect(
         patterns = [
             p for n in range(1, longest + 1) for p in (search.patterns(n) if search else ())
         ]
+        patterns = [_discounted(context, search.graph, p) for p in patterns] if search else []
         found = list(_decoded(search, patterns, max(1, most), without)) if search else []
         is_whole = is_whole and (not search or search.is_exact)
         connections, labels = _worded(context, found, [start, end], is_whole)
@@ -88,6 +89,15 @@ def _search(
     return PathSearch(graph, ends[0], ends[1], codes(skipped), codes(things), degrees), is_whole
 
 
+def _discounted(context: QueryContext, graph: Graph, pattern: Pattern) -> Pattern:
+    """The pattern with a tenth of its weight for each step that is bookkeeping."""
+    plain = (label for label in pattern.labels if not label >> SHIFT)
+    steps = sum(
+        context.traits.schema.conventions.is_bookkeeping(graph.iri(label >> 1)) for label in plain
+    )
+    return pattern._replace(weight=pattern.weight * 0.1**steps)
+
+
 def _ranked(patterns: Sequence[Pattern], most: int) -> list[tuple[Pattern, int | None]]:
     """The patterns to list, each with the position of the one that it repeats."""
     firsts, echoes = dict[object, tuple[int, Pattern]](), list[tuple[Pattern, int | None]]()
@@ -99,7 +109,7 @@ def _ranked(patterns: Sequence[Pattern], most: int) -> list[tuple[Pattern, int |
     for pattern in sorted(patterns, key=order):
         # Two single edges pass through nothing, and say different things.
         key = (
-            (len(pattern.labels), pattern.count, pattern.print)
+            (len(pattern.labels), pattern.count, pattern.fingerprint)
             if pattern.labels[1:]
             else pattern.labels
         )

@@ -16,10 +16,11 @@ from numpy.typing import NDArray
 from acn.jobs.deadline import check_deadline
 from acn.rdf.coded.arrays import Codes, spans
 from acn.rdf.graph import NODE_MASK, SHIFT, Graph
+from acn.rdf.ordering import TermKind
 from acn.rdf.terms import Iri
 from acn.schema import owl
 
-_MOST_EDGES, _MOST_ROWS, _EXAMPLES = 20_000_000, 4_000_000, 5
+_MOST_EDGES, _MOST_ROWS, _EXAMPLES, _SMALL = 20_000_000, 4_000_000, 5, 8
 
 
 class Pattern(NamedTuple):
@@ -27,7 +28,11 @@ class Pattern(NamedTuple):
     """An edge label for each step. Above its bits, a `some` has its property's code plus 1."""
     count: int
     weight: float
-    print: float
+    """Each path weighs 1 over the product of its middles' degrees. This is their sum, over the
+    square root of their number.
+    """
+
+    fingerprint: float
     """Equal for two patterns whose paths have the same nodes."""
     repeats: list[tuple[int, int]]
     """The positions at which some walk of the pattern has one node twice, and so is no path."""
@@ -54,6 +59,7 @@ class PathSearch:
     """Becomes false once something was left out for its size."""
 
     def __post_init__(self) -> None:
+        self._first_blank = self.graph.rank(TermKind.BLANK)
         self._layers: dict[int, list[_Layer]] = {self.start: [], self.end: []}
 
     def patterns(self, length: int) -> Iterator[Pattern]:
@@ -183,7 +189,9 @@ class PathSearch:
         )
 
     def _degree_of(self, nodes: Codes) -> Codes:
-        return self._degrees(nodes) if self.degrees is None else self.degrees[nodes]
+        """The degrees, where a restriction or another small blank node is hardly a step."""
+        degrees = self._degrees(nodes) if self.degrees is None else self.degrees[nodes]
+        return np.where((nodes >= self._first_blank) & (degrees <= _SMALL), 1, degrees)
 
     def _joined(
         self, left: pl.DataFrame, right: pl.DataFrame, meet: int, length: int
@@ -219,7 +227,9 @@ class PathSearch:
                 pair for pair, is_seen in zip(pairs, rest[len(nodes) :], strict=True) if is_seen
             ]
             paths = list(zip(*rest[: len(nodes)], strict=True))
-            yield Pattern(row[:length], count, weight, float(f"{mark:.11g}"), repeats, paths)
+            yield Pattern(
+                row[:length], count, weight / count**0.5, float(f"{mark:.11g}"), repeats, paths
+            )
 
 
 def _mark(nodes: Codes, position: int) -> NDArray[np.float64]:
