@@ -79,7 +79,7 @@ document.addEventListener("htmx:sendError", ({ detail }) => {
 addEventListener("popstate", () => [...pending.keys()].forEach((request) => request.abort()), true);
 
 // A view's scripts and policy come with the document, so a swap cannot bring in another view.
-const ownView = new URLSearchParams(location.search).get("view");
+const ownView = document.body.dataset.view ?? new URLSearchParams(location.search).get("view");
 document.addEventListener("htmx:afterSwap", () => {
   if (element(".figure")?.classList.contains(ownView) === false) location.reload();
 });

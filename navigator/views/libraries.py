@@ -8,6 +8,12 @@ class File(NamedTuple):
     integrity: str
 
 
+CYTOSCAPE = (
+    File(
+        "cytoscape@3.35.1/dist/cytoscape.min.js",
+        "sha384-pT6fKPailJifTmIa6GL1xAvPlHg4V4qSyBkIqkm+5COPhcCegbxvDjXt81Pgm3uU",
+    ),
+)
 LEAFLET = (
     File(
         "leaflet@1.9.4/dist/leaflet.css",

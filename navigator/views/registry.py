@@ -11,10 +11,12 @@ from acn.views.histogram import scale_in_focus
 from acn.views.lattices import has_things_in_focus
 from acn.views.maps import has_coordinates
 from acn.views.nested import has_repeats, row_spans
+from acn.views.pictures.rows import links_entities
 from acn.views.slides import has_images
 from navigator.views import figures
 from navigator.views.lattice import lattice_view
-from navigator.views.libraries import LEAFLET, VEGA, File
+from navigator.views.libraries import CYTOSCAPE, LEAFLET, VEGA, File
+from navigator.views.picture import rows_figure
 from navigator.views.request import ViewRequest
 
 
@@ -44,6 +46,17 @@ class ResultView:
 _chart = partial(ResultView, script="chart.js", libraries=VEGA)
 
 TABLE = ResultView("table", translatable("Table"), lambda place: True, lambda asked: [], None)
+PICTURE = ResultView(
+    "picture",
+    translatable("Picture"),
+    links_entities,
+    rows_figure,
+    template="picture/figure.html",
+    script="picture.js",
+    libraries=CYTOSCAPE,
+    hint="",
+    needs_tree=True,
+)
 VIEWS = {
     view.name: view
     for view in (
@@ -89,6 +102,7 @@ VIEWS = {
             images=("https:", "http:"),
             may_fit_unoffered=True,
         ),
+        PICTURE,
         ResultView(
             "lattice",
             translatable("Lattice and rules"),

@@ -11,10 +11,12 @@ from acn.errors import QueryFailedError
 from acn.navigation.place import NavigationPlace, View
 from acn.query.permalink import encode
 from navigator.views.libraries import YASQE, File
-from navigator.views.registry import TABLE, VIEWS, ResultView, fitting
+from navigator.views.registry import PICTURE, TABLE, VIEWS, ResultView, fitting
 from navigator.views.request import ViewRequest
 from navigator.web import requested
 from navigator.web.addresses import Addresses
+
+_PAGES_WITH_PICTURES = ("picture.page", "connections.page")
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,7 +59,8 @@ def shown_view(
 
 def allowed_for(name: str) -> dict[str, list[str]]:
     """The sources to allow beside our own, by directive of the content security policy."""
-    config, view = current_app.config, VIEWS.get(name, TABLE)
+    config = current_app.config
+    view = PICTURE if request.endpoint in _PAGES_WITH_PICTURES else VIEWS.get(name, TABLE)
     files = hosted([*view.libraries, *(YASQE if request.blueprint == "pasting" else ())])
     addresses = [f"{config['SCRIPT_HOST']}/{config['HTMX']}", *(file.path for file in files)]
     remote = [address for address in addresses if urlsplit(address).netloc]

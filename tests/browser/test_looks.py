@@ -65,6 +65,7 @@ PAGES = {
     "pane": at("{lands}/explore?similar=:frost&ignore=:population&q=" + CITIES),
     "long pane": at("{awkward}/similar?term=:one&depth=2"),
     "comparison": at("{awkward}/compare?term=:one&term=:three"),
+    "picture": at("{awkward}/picture?term=:three"),
     "almost": at("{lands}/relax?sparql=SELECT * {{ ?x :capital ?c . ?c :population 5 }}"),
     "misread": at("{lands}/relax?sparql=SELECT"),
     "as text": at("{lands}/sparql?run=1&sparql=SELECT * {{ ?x :population ?n }}"),

@@ -20,6 +20,8 @@ PAGES = [
     "/explore?sparql=SELECT * {?c a :Country; :capital ?k}&similar=:north",
     "/entity?term=:north",
     "/compare?term=:north&term=:south",
+    "/connect?term=:frost&term=:ember",
+    "/picture?term=:north",
     "/relax?sparql=SELECT * {?c a :Country; :capital :nowhere}",
     "/explore?q=broken",
     "/nowhere?",

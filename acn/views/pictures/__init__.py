@@ -1,0 +1,1 @@
+"""Pictures of things and their links: around an entity, along paths, or in rows."""
