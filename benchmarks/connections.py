@@ -11,6 +11,7 @@ from pathlib import Path
 
 import pyoxigraph
 
+from acn.connections.connection import Connections
 from acn.connections.finder import connect
 from acn.navigation.explorer import Explorer
 from acn.opening import open_sources
@@ -18,6 +19,9 @@ from acn.rdf.reading import Reader
 from acn.rdf.terms import Iri
 from acn.rdf.vocabulary import TYPE
 from benchmarks.wander import generated
+
+_WORDED = {"the best kind": 1, "the first page": 20, "every kind": 1_000_000}
+"""The kinds of connection to put into words. All are found and counted in each case."""
 
 
 def plain_queries(start: Iri, end: Iri) -> Iterator[str]:
@@ -38,52 +42,50 @@ def plain_queries(start: Iri, end: Iri) -> Iterator[str]:
             yield f"SELECT {keys} (COUNT(*) AS ?n) {{ {where} }} GROUP BY {keys}"
 
 
+def timed(explorer: Explorer, start: Iri, end: Iri, most: int) -> tuple[Connections, float]:
+    before = time.perf_counter()
+    return connect(explorer, start, end, most=most), time.perf_counter() - before
+
+
 def beside_sparql(path: Path, pairs: int, seed: int) -> None:
     store, rng = pyoxigraph.Store(), random.Random(seed)
     store.extend(Reader([path]).quads())
-    subjects = {quad.subject for quad in store if isinstance(quad.subject, pyoxigraph.NamedNode)}
-    things, ours, theirs = (
-        sorted(Iri(s.value).value for s in subjects),
-        list[float](),
-        list[float](),
-    )
+    things = sorted({q.subject.value for q in store if isinstance(q.subject, pyoxigraph.NamedNode)})
+    times = []
     with closing(Explorer(open_sources([path])[0], timeout=120)) as explorer:
         explorer.context()
         for _ in range(pairs):
             start, end = map(Iri, rng.sample(things, 2))
-            before = time.perf_counter()
-            found = connect(explorer, start, end)
-            between, paths = time.perf_counter(), 0
+            runs = [timed(explorer, start, end, most) for most in _WORDED.values()]
+            before, paths = time.perf_counter(), 0
             for text in plain_queries(start, end):
                 solutions = store.query(text)
                 assert isinstance(solutions, pyoxigraph.QuerySolutions)
                 paths += sum(int(row["n"].value) for row in solutions)
-            ours.append(between - before)
-            theirs.append(time.perf_counter() - between)
-            assert paths == sum(connection.count for connection in found.connections), (start, end)
-    print(
-        f"{pairs} pairs with the same counts: {sum(ours):.2f} s, plain SPARQL {sum(theirs):.2f} s"
-    )
-    ratios = sorted(slow / quick for slow, quick in zip(theirs, ours, strict=True))
-    print(
-        f"ratio {sum(theirs) / sum(ours):.1f}, for the median pair {statistics.median(ratios):.1f}"
-    )
+            times.append([*(seconds for _, seconds in runs), time.perf_counter() - before])
+            assert paths == sum(each.count for each in runs[-1][0].connections), (start, end)
+    plain = sum(each[-1] for each in times)
+    print(f"{pairs} pairs with the same counts. Plain SPARQL takes {plain:.2f} s")
+    for at, name in enumerate(_WORDED):
+        ours, median = sum(t[at] for t in times), statistics.median(t[-1] / t[at] for t in times)
+        print(f"{name}: {ours:.2f} s, ratio {plain / ours:.1f}, for the median pair {median:.1f}")
 
 
 def on_large_graph(folder: Path, triples: int, pairs: int, seed: int) -> None:
-    rng, times, good, kinds = random.Random(seed), list[float](), 0, list[int]()
-    with closing(Explorer(open_sources([generated(folder, triples)[1]])[0])) as explorer:
-        explorer.context()
-        for _ in range(pairs):
-            start, end = (Iri(f"urn:x:e{n}") for n in rng.sample(range(triples // 10), 2))
-            before = time.perf_counter()
-            found = connect(explorer, start, end)
-            times.append(time.perf_counter() - before)
-            good += found.complete and times[-1] <= 1
-            kinds.append(found.total)
-    print(f"{good} of {pairs} pairs complete within a second, on {triples:,} triples")
-    print(f"median {statistics.median(times):.2f} s, slowest {max(times):.2f} s")
-    print(f"kinds of connection: median {statistics.median(kinds):.0f}, most {max(kinds)}")
+    rng = random.Random(seed)
+    drawn = [rng.sample(range(triples // 10), 2) for _ in range(pairs)]
+    with closing(Explorer(open_sources([generated(folder, triples)[1]])[0], timeout=120)) as opened:
+        opened.context()
+        for name, most in _WORDED.items():
+            some = drawn[: 10 if name == "every kind" else None]
+            runs = [timed(opened, Iri(f"urn:x:e{a}"), Iri(f"urn:x:e{b}"), most) for a, b in some]
+            good = sum(found.searched_all and seconds <= 1 for found, seconds in runs)
+            times, kinds = [seconds for _, seconds in runs], [found.total for found, _ in runs]
+            print(f"{name}: {good} of {len(runs)} pairs searched in full within a second")
+            print(f"  median {statistics.median(times):.2f} s, slowest {max(times):.2f} s")
+            print(
+                f"  kinds of connection: median {statistics.median(kinds):.0f}, most {max(kinds)}"
+            )
 
 
 def main() -> None:

@@ -12,8 +12,9 @@ from acn.backends.blanks import blank_facts
 from acn.backends.replies import Count
 from acn.connections.connection import LONGEST, MOST_EDGES, Connection, Connections, DataTriple
 from acn.connections.fetching import Fetcher
+from acn.connections.patterns import Pattern
 from acn.connections.trees import Chain, Link
-from acn.connections.walks import PathSearch, Pattern
+from acn.connections.walks import PathSearch
 from acn.errors import InputError, Message, QueryFailedError
 from acn.jobs.deadline import in_time, time_limit
 from acn.language.grammars import grammar_of
@@ -58,7 +59,7 @@ def connect(
         patterns = [
             p for n in range(1, longest + 1) for p in (search.patterns(n) if search else ())
         ]
-        patterns = [_discounted(context, search.graph, p) for p in patterns] if search else []
+        patterns = _discounted(context, search.graph, patterns) if search else []
         found = list(_decoded(search, patterns, max(1, most), without)) if search else []
         is_whole = is_whole and (not search or search.is_exact)
         connections, labels = _worded(context, found, [start, end], is_whole)
@@ -89,13 +90,15 @@ def _search(
     return PathSearch(graph, ends[0], ends[1], codes(skipped), codes(things), degrees), is_whole
 
 
-def _discounted(context: QueryContext, graph: Graph, pattern: Pattern) -> Pattern:
-    """The pattern with a tenth of its weight for each step that is bookkeeping."""
-    plain = (label for label in pattern.labels if not label >> SHIFT)
-    steps = sum(
-        context.traits.schema.conventions.is_bookkeeping(graph.iri(label >> 1)) for label in plain
-    )
-    return pattern._replace(weight=pattern.weight * 0.1**steps)
+def _discounted(context: QueryContext, graph: Graph, patterns: Sequence[Pattern]) -> list[Pattern]:
+    """The patterns with a tenth of their weight for each step that is bookkeeping."""
+    plain = {label for pattern in patterns for label in pattern.labels if not label >> SHIFT}
+    is_bookkeeping = context.traits.schema.conventions.is_bookkeeping
+    dull = {label for label in plain if is_bookkeeping(graph.iri(label >> 1))}
+    return [
+        p._replace(weight=p.weight * 0.1 ** sum(each in dull for each in p.labels))
+        for p in patterns
+    ]
 
 
 def _ranked(patterns: Sequence[Pattern], most: int) -> list[tuple[Pattern, int | None]]:
@@ -109,7 +112,7 @@ def _ranked(patterns: Sequence[Pattern], most: int) -> list[tuple[Pattern, int |
     for pattern in sorted(patterns, key=order):
         # Two single edges pass through nothing, and say different things.
         key = (
-            (len(pattern.labels), pattern.count, pattern.fingerprint)
+            (len(pattern.labels), pattern.size, pattern.fingerprint)
             if pattern.labels[1:]
             else pattern.labels
         )
@@ -161,7 +164,7 @@ def _decoded(
                 else (term(a), step.property, term(b))
                 for (a, b), step in zip(pairwise(nodes), steps, strict=True)
             ]
-            for nodes in pattern.paths
+            for nodes in pattern.paths.tolist()
         ]
         chain = Chain(start, end, steps, restricted, pattern.repeats, literals, avoided)
         if all(can_be_named(step.property) for step in steps):
@@ -182,7 +185,7 @@ def _worded(
     counts, positions = _counted(context, found, short), dict[int | None, int]()
     for at, (chain, pattern, paths, same_as) in enumerate(in_time(found)):
         is_guess = graph is None and _has_blank(paths)
-        plain = counts.get((at, False), Count(pattern.count, is_whole and not is_guess))
+        plain = counts.get((at, False), Count(pattern.size, is_whole and not is_guess))
         if not plain.value or (is_guess and (at, False) not in counts):
             continue  # Two blank nodes with the same facts were taken for one.
         # The shorter wording hides a node, which must not merge any rows.

@@ -6,7 +6,7 @@ from contextlib import ExitStack, closing
 import pytest
 
 from acn.backends.budget import Limits
-from acn.connections import walks
+from acn.connections import patterns, walks
 from acn.connections.finder import connect
 from acn.navigation.explorer import Explorer, ExplorerOptions
 from acn.navigation.shortcuts import path_text
@@ -53,7 +53,9 @@ def check(explorer, triples, rng, longest=4):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_a_file_has_the_paths_of_a_plain_search(seed, tmp_path):
+def test_a_file_has_the_paths_of_a_plain_search(seed, tmp_path, monkeypatch):
+    for module in (walks, patterns) if seed % 2 else ():
+        monkeypatch.setattr(module, "_FEW_ROWS", 0)  # As if there were many walks.
     rng = random.Random(seed)
     triples = oracle.random_triples(rng, blanks=seed % 3)
     with closing(explorer_of(written(triples, tmp_path), timeout=120)) as explorer:
