@@ -6,13 +6,12 @@ from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
-import numpy as np
-
 from acn.backends.blanks import blank_facts
 from acn.backends.replies import Count
+from acn.backends.requests import EdgePattern
 from acn.connections.connection import LONGEST, MOST_EDGES, Connection, Connections, DataTriple
 from acn.connections.fetching import Fetcher
-from acn.connections.patterns import Pattern
+from acn.connections.ranking import Ranked, ranked
 from acn.connections.trees import Chain, Link
 from acn.connections.walks import PathSearch
 from acn.errors import InputError, Message, QueryFailedError
@@ -32,7 +31,9 @@ _MOST_COUNTED = 60
 
 class _Found(NamedTuple):
     chain: Chain
-    pattern: Pattern
+    size: int
+    score: float
+
     paths: list[list[DataTriple]]
     same_as: int | None
 
@@ -59,8 +60,11 @@ def connect(
         patterns = [
             p for n in range(1, longest + 1) for p in (search.patterns(n) if search else ())
         ]
-        patterns = _discounted(context, search.graph, patterns) if search else []
-        found = list(_decoded(search, patterns, max(1, most), without)) if search else []
+        found: list[_Found] = []
+        if search:
+            conventions = context.traits.schema.conventions
+            best = ranked(search.graph, conventions, patterns, search.hubs, max(1, most))
+            found += _decoded(search, best, _things_among(context, without))
         is_whole = is_whole and (not search or search.is_exact)
         connections, labels = _worded(context, found, [start, end], is_whole)
     shortest = min((connection.length for connection in connections), default=None)
@@ -73,13 +77,10 @@ def _search(
 ) -> tuple[PathSearch | None, bool]:
     """The search in the source's graph or in a part of it, and whether that has every path."""
     skipped = {context.traits.schema.type, *context.hidden, *without}
-    graph, is_whole, degrees = context.backend.graph(), True, None
+    graph, is_whole, hubs = context.backend.graph(), True, set[Iri]()
     if graph is None:
         excerpt = Fetcher(context, skipped, without).excerpt(start, end, longest)
-        graph, is_whole = Graph.of(excerpt.triples), excerpt.is_whole
-        degrees = np.diff(graph.starts)
-        for code in (code for hub in excerpt.hubs if (code := graph.code(hub)) is not None):
-            degrees[code] += 10 * context.budget.limits.bound
+        graph, is_whole, hubs = Graph.of(excerpt.triples), excerpt.is_whole, excerpt.hubs
 
     def codes(iris: Collection[Iri]) -> list[int]:
         return [code for iri in iris if (code := graph.code(iri)) is not None]
@@ -87,52 +88,25 @@ def _search(
     if len(ends := codes([start, end])) < 2:
         return None, is_whole
     things = [iri for iri in without if graph.is_node(iri)]
-    return PathSearch(graph, ends[0], ends[1], codes(skipped), codes(things), degrees), is_whole
+    return PathSearch(graph, ends[0], ends[1], codes(skipped), codes(things), codes(hubs)), is_whole
 
 
-def _discounted(context: QueryContext, graph: Graph, patterns: Sequence[Pattern]) -> list[Pattern]:
-    """The patterns with a tenth of their weight for each step that is bookkeeping."""
-    plain = {label for pattern in patterns for label in pattern.labels if not label >> SHIFT}
-    is_bookkeeping = context.traits.schema.conventions.is_bookkeeping
-    dull = {label for label in plain if is_bookkeeping(graph.iri(label >> 1))}
+def _things_among(context: QueryContext, iris: Sequence[Iri]) -> list[Iri]:
+    """Those that are a subject or an object, and so must be said not to be passed through."""
+    patterns = [
+        EdgePattern.at([iri], inverse, None, 1) for iri in iris for inverse in (False, True)
+    ]
+    replies = context.backend.edges(patterns, context.budget) if iris else []
     return [
-        p._replace(weight=p.weight * 0.1 ** sum(each in dull for each in p.labels))
-        for p in patterns
+        iri for at, iri in enumerate(iris) if any(r.triples for r in replies[2 * at : 2 * at + 2])
     ]
 
 
-def _ranked(patterns: Sequence[Pattern], most: int) -> list[tuple[Pattern, int | None]]:
-    """The patterns to list, each with the position of the one that it repeats."""
-    firsts, echoes = dict[object, tuple[int, Pattern]](), list[tuple[Pattern, int | None]]()
-
-    def order(pattern: Pattern) -> tuple[object, ...]:
-        inverses = sum(label & 1 for label in pattern.labels)
-        return -float(f"{pattern.weight:.9g}"), len(pattern.labels), inverses, pattern.labels
-
-    for pattern in sorted(patterns, key=order):
-        # Two single edges pass through nothing, and say different things.
-        key = (
-            (len(pattern.labels), pattern.size, pattern.fingerprint)
-            if pattern.labels[1:]
-            else pattern.labels
-        )
-        if key in firsts:
-            echoes.append((pattern, firsts[key][0]))
-        else:
-            firsts[key] = len(firsts), pattern
-    listed = [*((pattern, None) for _, pattern in firsts.values()), *echoes][:most]
-    shortest = min((p for _, p in firsts.values()), key=lambda p: len(p.labels), default=None)
-    if shortest and all(len(pattern.labels) > len(shortest.labels) for pattern, _ in listed):
-        listed[-1] = shortest, None
-    return listed
-
-
 def _decoded(
-    search: PathSearch, patterns: Sequence[Pattern], most: int, without: Collection[Iri]
+    search: PathSearch, best: Sequence[Ranked], avoided: Sequence[Iri]
 ) -> Iterator[_Found]:
     graph, term = search.graph, cache(search.graph.terms.__getitem__)
     start, end = graph.iri(search.start), graph.iri(search.end)
-    avoided = [iri for iri in without if graph.is_node(iri) or search.degrees is not None]
 
     @cache
     def has_literals(label: int) -> bool:
@@ -142,7 +116,7 @@ def _decoded(
             ((graph.edges >> SHIFT == label) & (graph.edges & NODE_MASK >= graph.entities)).any()
         )
 
-    for pattern, same_as in _ranked(patterns, most):
+    for pattern, score, same_as in best:
         labels = [label & NODE_MASK for label in pattern.labels]
         steps = tuple(
             PredicatePath(Iri(term(label >> 1).value), bool(label & 1)) for label in labels
@@ -168,7 +142,7 @@ def _decoded(
         ]
         chain = Chain(start, end, steps, restricted, pattern.repeats, literals, avoided)
         if all(can_be_named(step.property) for step in steps):
-            yield _Found(chain, pattern, paths, same_as)
+            yield _Found(chain, pattern.size, score, paths, same_as)
 
 
 def _worded(
@@ -183,9 +157,9 @@ def _worded(
     conventions, connections = context.traits.schema.conventions, list[Connection]()
     short = [each.chain.short_links(conventions) for each in found]
     counts, positions = _counted(context, found, short), dict[int | None, int]()
-    for at, (chain, pattern, paths, same_as) in enumerate(in_time(found)):
+    for at, (chain, size, score, paths, same_as) in enumerate(in_time(found)):
         is_guess = graph is None and _has_blank(paths)
-        plain = counts.get((at, False), Count(pattern.size, is_whole and not is_guess))
+        plain = counts.get((at, False), Count(size, is_whole and not is_guess))
         if not plain.value or (is_guess and (at, False) not in counts):
             continue  # Two blank nodes with the same facts were taken for one.
         # The shorter wording hides a node, which must not merge any rows.
@@ -199,7 +173,7 @@ def _worded(
                 chain.steps,
                 plain.value,
                 plain.exact,
-                pattern.weight,
+                score,
                 (grammar if claim == query else grammar_of(claim, lexicon)).claim(),
                 context.sparql(query, grammar, guards=False),
                 encode(query),
@@ -225,7 +199,7 @@ def _counted(
 ) -> dict[tuple[int, bool], Count]:
     """The rows of those trees of which the search cannot be sure, by position and if shortened."""
     is_remote, asked = context.backend.graph() is None, {}
-    for at, (chain, _, paths, _) in enumerate(found):
+    for at, (chain, _, _, paths, _) in enumerate(found):
         if is_remote and _has_blank(paths):
             asked[at, False] = chain.query(chain.plain_links)
         if len(short[at]) < len(chain.steps):

@@ -20,10 +20,8 @@ class Walks(NamedTuple):
     nodes: list[Codes]
     labels: list[Codes]
     counts: Codes
-    weights: _Floats
-    """Of all that the row stands for."""
     best: _Floats
-    """The weight of the row's own walk."""
+    """Of the row's own walk, 1 over the product of its middles' degrees."""
     marks: _Floats
 
 
@@ -32,11 +30,6 @@ class Pattern(NamedTuple):
     """An edge label for each step. Above its bits, a `some` has its property's code plus 1."""
     size: int
     """The number of its paths."""
-
-    weight: float
-    """Each path weighs 1 over the product of its middles' degrees. This is their sum, over the
-    square root of their number.
-    """
 
     fingerprint: float
     """Equal for two patterns whose paths have the same nodes."""
@@ -73,7 +66,6 @@ def merged(walks: Walks, is_shared: NDArray[np.bool_]) -> Walks:
         [nodes[rows] for nodes in walks.nodes],
         [labels[rows] for labels in walks.labels],
         np.add.reduceat(walks.counts[order], firsts),
-        np.add.reduceat(walks.weights[order], firsts),
         walks.best[rows],
         np.add.reduceat(walks.marks[order], firsts),
     )
@@ -85,9 +77,9 @@ def patterns_of(walks: Walks) -> Iterator[Pattern]:
     same = np.array([walks.nodes[one] == walks.nodes[other] for one, other in pairs])
     is_path = ~same.any(axis=0)
     order, firsts = _grouped(walks.labels, np.where(is_path, -walks.best, 1))
-    rows, counts, weights, marks = (
+    rows, counts, marks = (
         np.add.reduceat(np.where(is_path, column, 0)[order], firsts).tolist()
-        for column in (np.ones_like(walks.counts), walks.counts, walks.weights, walks.marks)
+        for column in (np.ones_like(walks.counts), walks.counts, walks.marks)
     )
     repeats = np.logical_or.reduceat(same[:, order], firsts, axis=1).T.tolist()
     labels = zip(*(column[order[firsts]].tolist() for column in walks.labels), strict=True)
@@ -98,7 +90,6 @@ def patterns_of(walks: Walks) -> Iterator[Pattern]:
             yield Pattern(
                 steps,
                 counts[at],
-                weights[at] / counts[at] ** 0.5,
                 float(f"{marks[at]:.11g}"),
                 [pair for pair, is_seen in zip(pairs, repeats[at], strict=True) if is_seen],
                 paths[at, : rows[at]],

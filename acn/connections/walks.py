@@ -16,11 +16,10 @@ from acn.connections.patterns import Pattern, Walks, mark, merged, patterns_of
 from acn.jobs.deadline import check_deadline
 from acn.rdf.coded.arrays import Codes, spans
 from acn.rdf.graph import NODE_MASK, SHIFT, Graph
-from acn.rdf.ordering import TermKind
 from acn.rdf.terms import Iri
 from acn.schema import owl
 
-_MOST_EDGES, _MOST_ROWS, _FEW_ROWS, _SMALL = 20_000_000, 4_000_000, 5_000, 8
+_MOST_EDGES, _MOST_ROWS, _FEW_ROWS = 20_000_000, 4_000_000, 5_000
 
 
 class _Layer(NamedTuple):
@@ -37,13 +36,12 @@ class PathSearch:
     skipped: Sequence[int]
     """The codes of the properties not to follow."""
     avoided: Sequence[int]
-    degrees: NDArray[np.int64] | None = None
-    """Where the graph is only a part of a larger one."""
+    hubs: Sequence[int] = ()
+    """Where the graph is a part of a larger one, the nodes that have many more edges there."""
     is_exact: bool = True
     """Becomes false once something was left out for its size."""
 
     def __post_init__(self) -> None:
-        self._first_blank = self.graph.rank(TermKind.BLANK)
         self._layers: dict[int, list[_Layer]] = {self.start: [], self.end: []}
 
     def patterns(self, length: int) -> Iterator[Pattern]:
@@ -126,7 +124,7 @@ class PathSearch:
         weights, marks = np.ones(len(nodes[0])), np.ones(len(nodes[0]))
         for at, inner in enumerate(nodes[1:-1], 1 if end == self.start else MOST_EDGES):
             weights, marks = weights / self._degree_of(inner), marks * mark(inner, at)
-        return Walks(nodes, labels, np.ones(len(weights), np.int64), weights, weights, marks)
+        return Walks(nodes, labels, np.ones(len(weights), np.int64), weights, marks)
 
     def _pairs(self, one: Codes, other: Codes) -> tuple[Codes, Codes]:
         """The positions at which two arrays agree, or only the first of too many."""
@@ -137,9 +135,8 @@ class PathSearch:
         return np.repeat(np.arange(len(one)), sizes), order[spans(firsts, sizes)]
 
     def _degree_of(self, nodes: Codes) -> Codes:
-        """The degrees, where a restriction or another small blank node is hardly a step."""
-        degrees = self._degrees(nodes) if self.degrees is None else self.degrees[nodes]
-        return np.where((nodes >= self._first_blank) & (degrees <= _SMALL), 1, degrees)
+        degrees = self._degrees(nodes)
+        return degrees + _MOST_EDGES * np.isin(nodes, self.hubs) if self.hubs else degrees
 
     def _joined(self, left: Walks, right: Walks) -> Walks:
         if _matches(left.nodes[-1], right.nodes[-1])[2].sum() > _FEW_ROWS:
@@ -159,7 +156,6 @@ class PathSearch:
                 *(each[far] ^ 1 for each in right.labels[::-1]),
             ],
             left.counts[near] * right.counts[far],
-            left.weights[near] * right.weights[far] * share,
             left.best[near] * right.best[far] * share,
             left.marks[near] * right.marks[far] * mark(middle, 0),
         )
