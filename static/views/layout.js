@@ -3,6 +3,7 @@
 // at their distances in the graph. Then boxes that overlap are pushed apart.
 
 const ROUNDS = 200;
+const CROWDED = 35;
 const GAP = 10;
 const LEAST_EDGE = 135;
 const LONGEST_EDGE = 2; // Two edges are longer.
@@ -45,10 +46,17 @@ function majorize(far, pinned) {
   return points;
 }
 
-/** The others in a circle around one node, in their own order, so that a property's values meet. */
-function ring(count, centre) {
-  return Array.from({ length: count }, (_, at) => {
-    const angle = (2 * Math.PI * (at - (at > centre))) / (count - 1);
+/** The others in a circle around one node. Those that are linked follow each other. */
+function ring(far, centre) {
+  const order = [centre];
+  function visit(at) {
+    if (order.includes(at)) return;
+    order.push(at);
+    far[at].forEach((length, other) => length < LONGEST_EDGE && visit(other));
+  }
+  far.forEach((_, at) => visit(at));
+  return far.map((_, at) => {
+    const angle = (2 * Math.PI * (order.indexOf(at) - 1)) / (far.length - 1);
     return at === centre ? { x: 0, y: 0 } : { x: 2 * Math.cos(angle), y: 2 * Math.sin(angle) };
   });
 }
@@ -75,11 +83,11 @@ function separate(points, sizes) {
 function placePart(far, sizes, starts, frame) {
   const pinned = starts.length === 2 ? starts : [];
   const isStar = starts.length === 1 && far[starts[0]].every((length) => length < LONGEST_EDGE);
-  const points = isStar ? ring(far.length, starts[0]) : majorize(far, pinned);
+  const points = isStar ? ring(far, starts[0]) : majorize(far, pinned);
   const span = (axis) => Math.max(...points.map((p) => p[axis])) - Math.min(...points.map((p) => p[axis]));
   if (!pinned.length && span("y") > span("x")) for (const p of points) [p.x, p.y] = [p.y, p.x];
   const unit = (axis, room, least) => Math.min(Math.max(room / (span(axis) || 1), least), 2 * LEAST_EDGE);
-  const [x, y] = [unit("x", frame.w - 150, frame.w ? 0.8 * LEAST_EDGE : LEAST_EDGE + 40), unit("y", frame.h - 70, 0.55 * LEAST_EDGE)];
+  const [x, y] = [unit("x", frame.w - 150, frame.w ? 0.8 * LEAST_EDGE : LEAST_EDGE + 40), unit("y", frame.h - 70, (far.length > CROWDED ? 0.8 : 0.55) * LEAST_EDGE)];
   for (const p of points) [p.x, p.y] = [p.x * x, p.y * y];
   separate(points, sizes);
   return points;

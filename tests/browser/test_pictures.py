@@ -2,6 +2,7 @@
 
 from playwright.sync_api import expect
 
+from acn.rdf.vocabulary import LABEL
 from tests.browser.visitor import choose, follow, overflow, replacing, rows
 
 # Cytoscape.js keeps its instance on the container.
@@ -69,9 +70,7 @@ def test_the_rows_of_a_question_are_drawn_and_expand(page, lands, axe):
 
 def test_markup_in_a_label_stays_text(page, serve, tmp_path):
     label = "<img src=x>"
-    (tmp_path / "a.nt").write_text(
-        f'<urn:a> <urn:p> <urn:b> .\n<urn:b> <http://www.w3.org/2000/01/rdf-schema#label> "{label}" .'
-    )
+    (tmp_path / "a.nt").write_text(f'<urn:a> <urn:p> <urn:b> .\n<urn:b> {LABEL} "{label}" .')
     page.goto(f"{serve(tmp_path / 'a.nt')}/picture?term=<urn:a>")
     click_node(page, label)
     assert page.locator("img").count() == 0

@@ -66,14 +66,14 @@ def test_the_list_expands_and_collapses_without_script(graph):
 
 
 def test_an_event_node_leads_on_to_its_things(graph):
-    client = graph(
-        "".join(f":w{n} :made [a :Making; :by :p{n}; :year 190{n}] ." for n in range(9))
-    )
+    client = graph("".join(f":w{n} :made [a :Making; :by :p{n}; :year 190{n}] ." for n in range(9)))
     assert ("making", "by", "p1") in facts(get(client, "/api/picture", term=":w1"))
 
 
 def test_the_nodes_are_bounded(graph):
-    client = graph("".join(f":n{n} :p{k} :n{20 * n + k} ." for n in range(20) for k in range(1, 21)))
+    client = graph(
+        "".join(f":n{n} :p{k} :n{20 * n + k} ." for n in range(20) for k in range(1, 21))
+    )
     first = get(client, "/api/picture", term=":n0")
     drawn = get(client, "/api/picture", term=":n0", expand=[n["term"] for n in first["nodes"]])
     assert first["complete"] and not drawn["complete"] and len(drawn["nodes"]) == MOST_NODES

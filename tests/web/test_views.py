@@ -66,10 +66,10 @@ def followed(client, address, **parameters):
     [
         (TOWERS, "Table Map Images Lattice and rules"),
         (HEIGHTS, "Table Bars Histogram"),
-        (STYLES, "Table Nested Bars Lattice and rules"),
+        (STYLES, "Table Nested Bars Picture Lattice and rules"),
         ([("property", ex("style")), ("term", ex("round"))], ""),
         ([("property", ex("people")), ("move", "thing"), ("operator", "or")], "Table Bars"),
-        (VISITS, "Table Nested Map Bars Lines Scatter Images Lattice and rules"),
+        (VISITS, "Table Nested Map Bars Lines Scatter Images Picture Lattice and rules"),
     ],
 )
 def test_only_the_views_that_fit_are_offered(sights, asked, tabs):
@@ -301,7 +301,7 @@ def test_the_views_that_are_offered_depend_on_neither_the_order_nor_the_page(gra
         address = get(client, sparql=f"{asked} {order}")["page"]
         for offset in (0, 150):
             tabs.add(*Html.of(client.get(f"{address}&offset={offset}")).texts("nav", id="views"))
-    assert tabs == {"Table Bars Lines Scatter Images Lattice and rules"}
+    assert tabs == {"Table Bars Lines Scatter Images Picture Lattice and rules"}
     asked = "SELECT * { ?o :area ?area ; :year ?year ; :people ?n } ORDER BY ?year"
     drawn = marks(page(client, asked, "line"), "name", "x", "y")
     assert sorted(drawn) == sorted((f"a{area}", year, area + year) for area, year in cells)

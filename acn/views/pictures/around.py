@@ -52,7 +52,7 @@ def _add_neighbors(
     fillers = [_shown(v).term for row in rows for v in row.values if v.lead and not v.details]
     lexicon = context.lexicon([row.property for row in rows], fillers)
     picture.expanded.append(node.key)
-    apart = _most_apart(rows)
+    apart, groups = _most_apart(rows), dict[object, PictureNode]()
     for at, row in enumerate(rows):
         scope, is_grouped = f"{node.key} {at}", row.count > apart or not row.exact
         is_incoming = row.inverse and not _is_indirect(row)
@@ -60,6 +60,9 @@ def _add_neighbors(
         if is_grouped:
             names = [(value.lead or value).text for value in row.values]
             group = PictureNode.group(scope, names, row.count, row.query, exact=row.exact)
+            if row.exact and row.count == len(row.values):
+                # The same things by another property, or by this one backwards, are one node.
+                group = groups.setdefault(frozenset(value.term for value in row.values), group)
             picture.link(*((group, words, node) if is_incoming else (node, words, group)))
         for value in row.values:
             other = _node_of(picture, value, lexicon, scope)
@@ -73,15 +76,15 @@ def _add_neighbors(
 
 
 def _linking_rows(described: EntityDescription) -> list[PropertyValues]:
-    """The rows of an entity's page that lead to things. A symmetric property is taken once."""
-    rows: dict[object, PropertyValues] = {}
-    for at, row in enumerate(described.statements):
-        values = [v for v in row.values if not isinstance(_shown(v).term, Literal)]
-        if values and row.section in _DRAWN:
-            is_whole = row.exact and row.count <= len(row.values)
-            key = (row.property, frozenset(v.term for v in values)) if is_whole else at
-            rows.setdefault(key, replace(row, values=values))
-    return list(rows.values())
+    """The rows of an entity's page that lead to things, without their literals."""
+    rows = (
+        replace(row, values=[v for v in row.values if _is_drawn(v)]) for row in described.statements
+    )
+    return [row for row in rows if row.values and row.section in _DRAWN]
+
+
+def _is_drawn(value: Value) -> bool:
+    return not (value.is_deprecated or isinstance(_shown(value).term, Literal))
 
 
 def _most_apart(rows: Sequence[PropertyValues]) -> int:

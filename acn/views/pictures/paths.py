@@ -1,11 +1,11 @@
 """The picture of some connections' example paths."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import chain, zip_longest
 
 from acn.connections.connection import Connection, Connections
 from acn.navigation.context import QueryContext
-from dataclasses import replace
 from acn.query.property_paths import PredicatePath
 from acn.rdf.terms import Blank, Term
 from acn.views.pictures.picture import Picture, PictureNode
