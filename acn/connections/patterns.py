@@ -32,16 +32,17 @@ class Pattern(NamedTuple):
     """The number of its paths."""
 
     fingerprint: float
-    """Equal for two patterns whose paths have the same nodes."""
+    """Equal for two patterns whose paths pass through the same IRIs."""
     repeats: list[tuple[int, int]]
     """The positions at which some walk of the pattern has one node twice, and so is no path."""
     paths: Codes
     """The nodes of the best few, a path in each row."""
 
 
-def mark(nodes: Codes, position: int) -> _Floats:
-    """A number from 1 to 2 that looks random, for each node at a position."""
-    return np.asarray(1 + np.modf((nodes + 1.0) * np.sqrt(2.0 + 5 * position + 0.1 * nodes % 7))[0])
+def mark(nodes: Codes, first_blank: int) -> _Floats:
+    """A number from 1 to 2 that looks random for each IRI, and 1 for a blank node."""
+    noise = np.modf((nodes + 1.0) * np.sqrt(2.0 + 0.1 * nodes % 7))[0]
+    return np.asarray(1 + noise * (nodes < first_blank))
 
 
 def _grouped(keys: Sequence[Codes], within: _Floats) -> tuple[Codes, Codes]:

@@ -24,6 +24,10 @@ class Ranked(NamedTuple):
     """The position of the pattern that it repeats."""
 
 
+def _plainness(pattern: Pattern) -> tuple[object, ...]:
+    return len(pattern.labels), sum(label & 1 for label in pattern.labels), pattern.labels
+
+
 def ranked(
     graph: Graph,
     conventions: Conventions,
@@ -53,7 +57,7 @@ def ranked(
         return float(f"{product:.6g}")
 
     alike = defaultdict[object, list[Pattern]](list)
-    for pattern in sorted(patterns, key=lambda p: (sum(each & 1 for each in p.labels), p.labels)):
+    for pattern in sorted(patterns, key=_plainness):
         # Two single edges pass through nothing, and say different things.
         is_edge = len(pattern.labels) == 1
         key = (

@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from acn.connections.connection import MOST_EDGES
 from acn.connections.patterns import Pattern, Walks, mark, merged, patterns_of
 from acn.jobs.deadline import check_deadline
 from acn.rdf.coded.arrays import Codes, spans
 from acn.rdf.graph import NODE_MASK, SHIFT, Graph
+from acn.rdf.ordering import TermKind
 from acn.rdf.terms import Iri
 from acn.schema import owl
 
@@ -42,6 +42,7 @@ class PathSearch:
     """Becomes false once something was left out for its size."""
 
     def __post_init__(self) -> None:
+        self._first_blank = self.graph.rank(TermKind.BLANK)
         self._layers: dict[int, list[_Layer]] = {self.start: [], self.end: []}
 
     def patterns(self, length: int) -> Iterator[Pattern]:
@@ -122,8 +123,11 @@ class PathSearch:
             nodes = [*(column[rows] for column in nodes), layer.targets[edges]]
             labels = [*(column[rows] for column in labels), self._restricted(*layer)[edges]]
         weights, marks = np.ones(len(nodes[0])), np.ones(len(nodes[0]))
-        for at, inner in enumerate(nodes[1:-1], 1 if end == self.start else MOST_EDGES):
-            weights, marks = weights / self._degree_of(inner), marks * mark(inner, at)
+        for inner in nodes[1:-1]:
+            weights, marks = (
+                weights / self._degree_of(inner),
+                marks * mark(inner, self._first_blank),
+            )
         return Walks(nodes, labels, np.ones(len(weights), np.int64), weights, marks)
 
     def _pairs(self, one: Codes, other: Codes) -> tuple[Codes, Codes]:
@@ -145,7 +149,8 @@ class PathSearch:
             left, right = map(merged, (left, right), theirs)
         near, far = self._pairs(left.nodes[-1], right.nodes[-1])
         middle = left.nodes[-1][near]
-        share = 1 / self._degree_of(middle) if left.labels and right.labels else 1
+        is_inner = bool(left.labels and right.labels)
+        share = 1 / self._degree_of(middle) if is_inner else 1
         return Walks(
             [
                 *(nodes[near] for nodes in left.nodes),
@@ -157,7 +162,7 @@ class PathSearch:
             ],
             left.counts[near] * right.counts[far],
             left.best[near] * right.best[far] * share,
-            left.marks[near] * right.marks[far] * mark(middle, 0),
+            left.marks[near] * right.marks[far] * mark(middle, self._first_blank * is_inner),
         )
 
 

@@ -40,6 +40,7 @@ def pattern(words, fresh):
         return f"?{name}" if len(name) == 1 else f":{name}"
 
     lines, met = [], []
+    words = re.sub(r"(?<=of )a (\w+) (?=of )", r"something that is the \1 ", words)
     for clause in re.split(r", and |, |(?<!both \w) (?<!both e\d )(?<!both e\d\d )and ", words):
         said = CLAUSE.fullmatch(clause.removesuffix(DIFFERENT))
         if said["subject"]:

@@ -89,3 +89,14 @@ def test_the_command_prints_sentences_or_one_document(path):
             for triple in (("Peru", "neighbor", "Bolivia"), ("Bolivia", "neighbor", "Chile"))
         ]
     ]
+
+
+def test_the_same_things_by_way_of_blank_nodes_repeat_the_direct_kind(tmp_path):
+    (path := tmp_path / "graph.ttl").write_text(
+        """@prefix : <http://example.org/> . :a :in :club . :b :in :club .
+        [] :member :a ; :of :club . [] :member :b ; :of :club .""",
+        "utf-8",
+    )
+    with KnowledgeGraph(path) as graph:
+        found = graph.connect("a", "b").connections
+    assert [(each.length, each.same_as) for each in found] == [(2, None), (3, 0), (3, 0), (4, 0)]
