@@ -163,10 +163,12 @@ def _worded(
         if not plain.value or (is_guess and (at, False) not in counts):
             continue  # Two blank nodes with the same facts were taken for one.
         # The shorter wording hides a node, which must not merge any rows.
-        links = short[at] if counts.get((at, True)) == plain else chain.plain_links
+        is_short = len(short[at]) == len(chain.steps) or counts.get((at, True)) == plain
+        links = short[at] if is_short else chain.plain_links
         query, back = chain.query(links), chain.reversed()
-        grammar = grammar_of(query, lexicon)
-        claim = chain.query(short[at], tests=False)
+        claim = grammar_of(chain.query(short[at], tests=False), lexicon)
+        # The tests add no variable, so the claim's names serve the question too.
+        grammar = claim if links is short[at] else grammar_of(query, lexicon)
         positions[at] = len(connections)
         connections.append(
             Connection(
@@ -174,7 +176,7 @@ def _worded(
                 plain.value,
                 plain.exact,
                 score,
-                (grammar if claim == query else grammar_of(claim, lexicon)).claim(),
+                claim.claim(),
                 context.sparql(query, grammar, guards=False),
                 encode(query),
                 query,

@@ -58,12 +58,10 @@ def ranked(
 
     alike = defaultdict[object, list[Pattern]](list)
     for pattern in sorted(patterns, key=_plainness):
-        # Two single edges pass through nothing, and say different things.
-        is_edge = len(pattern.labels) == 1
-        key = (
-            pattern.labels if is_edge else (len(pattern.labels), pattern.size, pattern.fingerprint)
-        )
-        alike[key].append(pattern)
+        # Two edges or two restrictions pass through nothing, and say different things.
+        is_direct = pattern.fingerprint == pattern.size
+        through = "through", pattern.size, pattern.fingerprint
+        alike[pattern.labels if is_direct else through].append(pattern)
     groups = sorted(((score(same[0]), same) for same in alike.values()), key=lambda g: -g[0])
     firsts = [Ranked(same[0], value) for value, same in groups]
     echoes = (Ranked(p, value, at) for at, (value, same) in enumerate(groups) for p in same[1:])

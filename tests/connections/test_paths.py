@@ -18,6 +18,12 @@ from tests.support.graphs import explorer_of, record_queries, sparql_explorer_of
 from tests.support.servers import server_of
 
 ENGINES = ["virtuoso", "fuseki", "rdf4j", "blazegraph"]
+BY_BLANKS = [
+    ("_:role", "<urn:of>", "<urn:a>"),
+    ("_:role", "<urn:with>", "<urn:b>"),
+    *((f"<urn:{name}>", "<urn:size>", f"_:{name}") for name in "ac"),
+    *((f"_:{name}", "<urn:value>", '"5"') for name in "ac"),
+]
 
 
 def written(triples, folder):
@@ -68,7 +74,7 @@ def test_a_file_has_the_paths_of_a_plain_search(seed, tmp_path, monkeypatch):
 @pytest.mark.parametrize("engine", ["oxigraph", *ENGINES])
 def test_an_engine_has_the_paths_of_a_plain_search(engine, tmp_path):
     rng = random.Random(engine)
-    path = written(triples := oracle.random_triples(rng), tmp_path)
+    path = written((triples := oracle.random_triples(rng)) + BY_BLANKS, tmp_path)
     with ExitStack() as stack:
         if engine in ENGINES:
             server = stack.enter_context(server_of(engine, path, memory=500, full_text=False))
@@ -77,7 +83,10 @@ def test_an_engine_has_the_paths_of_a_plain_search(engine, tmp_path):
             explorer = sparql_explorer_of(path, timeout=120)
         stack.enter_context(closing(explorer))
         found = [check(explorer, triples, rng, longest) for longest in (1, 2, 3, 4, 4, 4, 4, 5)]
+        through, apart = (found_for(explorer, "<urn:a>", end) for end in ("<urn:b>", "<urn:c>"))
     assert any(each.connections for each in found)
+    assert (counts_of(through), through.complete) == ({"^<urn:of>/<urn:with>": 1}, False)
+    assert not apart.connections  # Their blank nodes are alike, and yet two.
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -1,7 +1,13 @@
 """The page of connections and its JSON twin."""
 
+from contextlib import closing
+
 import pytest
 
+from acn.opening import open_sources
+from navigator.catalog import Catalog
+from navigator.web import create_app
+from tests.support.graphs import SparqlOnly
 from tests.web.reading import Html, ex, get
 
 ENDS = ["Frost", "Ember"]
@@ -82,3 +88,16 @@ def test_compare_fetches_the_first_few(client):
 )
 def test_a_bad_request_is_refused(client, route, parameters):
     assert client.get(route, query_string=parameters).status_code == 400
+
+
+def test_on_an_endpoint_the_page_says_that_hubs_may_hide_some_connections(tmp_path):
+    (path := tmp_path / "hubs.nt").write_text(
+        "".join(f"<urn:e{n}> <urn:in> <urn:hub{n % 2}> .\n" for n in range(3_000)), "utf-8"
+    )
+    notice = "The search was bounded, so it may have missed some connections."
+    with closing(Catalog([SparqlOnly(*open_sources([path]))])) as catalog:
+        client = create_app(catalog).test_client()
+        assert notice in opened(client, term=["<urn:e0>", "<urn:e1>"]).texts("p")
+        near = opened(client, term=["<urn:e0>", "<urn:e2>"], longest=2)
+    assert len(claims(near)) == 1
+    assert notice not in near.texts("p")
