@@ -1,5 +1,6 @@
 """Stores that are made unasked, in the cache folder, so that large data is indexed only once."""
 
+import fcntl
 import math
 import os
 from contextlib import ExitStack, suppress
@@ -11,8 +12,10 @@ from acn.jobs.disk_cache import cache_folder, digest
 from acn.rdf.coded.graph import CodedGraph
 from acn.sources.store import (
     VERSION,
+    Manifest,
     Statements,
     UnwritableError,
+    locked,
     opened_store,
     remove_store,
     write_store,
@@ -35,20 +38,34 @@ def indexed(
         graphs.mkdir(0o700, parents=True, exist_ok=True)
         for stale in set(graphs.glob(f"{stem}-*")) - {folder}:
             remove_store(stale)
-        for is_last_try in (False, True):
-            try:
-                manifest, graph = opened_store(folder, holding)
-            except InputError:
-                if is_last_try:
-                    break
-                remove_store(folder)
-                write_store(folder, stem, statements, wait=True)
-            else:
-                statements.prefixes, statements.notes = manifest.prefixes, manifest.notes
-                os.utime(folder)
-                _evict(graphs, most)
-                return graph
+        if opened := _opened(folder, holding) or _made(folder, stem, statements, holding):
+            manifest, graph = opened
+            statements.prefixes, statements.notes = manifest.prefixes, manifest.notes
+            os.utime(folder)
+            _evict(graphs, most)
+            return graph
     return CodedGraph.of_quads(statements.quads())
+
+
+def _opened(folder: Path, holding: ExitStack) -> tuple[Manifest, CodedGraph] | None:
+    with suppress(InputError):
+        return opened_store(folder, holding)
+    return None
+
+
+def _made(
+    folder: Path, stem: str, statements: Statements, holding: ExitStack
+) -> tuple[Manifest, CodedGraph] | None:
+    """The store, made anew unless another start has just done so."""
+    # The lock lies outside the folder, or one start could remove what another has just made.
+    (locks := cache_folder() / "locks").mkdir(0o700, exist_ok=True)
+    (lock := locks / stem[:2]).touch()
+    with locked(lock, fcntl.LOCK_EX):
+        if opened := _opened(folder, holding):
+            return opened
+        remove_store(folder)
+        write_store(folder, stem, statements, wait=True)
+        return _opened(folder, holding)
 
 
 def _most_bytes() -> float:
