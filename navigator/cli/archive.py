@@ -10,15 +10,15 @@ from typing import TYPE_CHECKING
 import click
 
 from acn.sparql.queries.fixed import ALL_TRIPLES
-from navigator.cli.archive_questions import ARCHIVE, JSON, diff, history, print_sparql, query
+from navigator.cli.archive_questions import ARCHIVE, diff, history, print_sparql, query
 from navigator.cli.files import check_output
+from navigator.cli.options import JSON, LENIENT
 
 if TYPE_CHECKING:
     from acn.archive.archive import Archive
     from acn.archive.building import Intake
 
 _FILE = click.Path(path_type=Path, readable=False)
-_LENIENT = click.option("--lenient", is_flag=True, help="Skip bad statements.")
 _BASE = click.option("--base", metavar="IRI", help="What relative IRIs are relative to.")
 
 
@@ -34,7 +34,7 @@ def archive() -> None:
 @click.option("--sort", is_flag=True, help="Put the versions in natural order: 9.0 before 10.0.")
 @click.option("--force", is_flag=True, help="Replace ARCHIVE if it exists.")
 @click.option("--plain", is_flag=True, help="Take a tagged graph as one version, tags and all.")
-@_LENIENT
+@LENIENT
 @_BASE
 def create(
     path: Path,
@@ -60,7 +60,7 @@ def create(
 @ARCHIVE
 @click.argument("file", type=_FILE)
 @click.option("--name", metavar="NAME", help="The version's name, in place of the file's.")
-@_LENIENT
+@LENIENT
 @_BASE
 def add(path: Path, file: Path, name: str | None, lenient: bool, base: str | None) -> None:
     """Add FILE as the latest version."""

@@ -15,6 +15,7 @@ from acn.errors import InputError, QueryFailedError
 from acn.rdf.printing import printable
 from acn.sparql.queries.fixed import CHANGED_TRIPLES
 from navigator.cli.files import LATTICES, check_output, read_query, write_lattices
+from navigator.cli.options import JSON, LANG
 
 if TYPE_CHECKING:
     from acn.archive.archive import Archive
@@ -25,7 +26,6 @@ if TYPE_CHECKING:
     from acn.sparql.text import ReadOnly
 
 ARCHIVE = click.argument("path", metavar="ARCHIVE", type=click.Path(path_type=Path, readable=False))
-JSON = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
 _SPARQL = click.option(
     "--sparql", is_flag=True, help="Print the standard SPARQL that asks this of the tagged graph."
 )
@@ -152,7 +152,7 @@ def query(
     type=click.Path(path_type=Path),
     help="Write its lattice of versions: .svg, .dot, .tex or .json.",
 )
-@click.option("--lang", default="en", metavar="CODE", help="The language of labels.")
+@LANG
 @JSON
 def history(path: Path, entity: str, out: Path | None, lang: str, as_json: bool) -> None:
     """Tell how the facts of ENTITY changed from version to version."""

@@ -11,7 +11,8 @@ import click
 from acn.errors import NavigatorError
 from navigator.cli.files import PATH, read_lines
 from navigator.cli.model_options import MODEL_OPTIONS, chosen_model
-from navigator.cli.searching import DATA, explorer_on, wrapped
+from navigator.cli.options import DATA, JSON, LANG, LENIENT
+from navigator.cli.searching import explorer_on, wrapped
 
 if TYPE_CHECKING:
     from acn.asking.reading import Reading, Readings
@@ -36,9 +37,9 @@ _ROWS, _ALL_READINGS = 10, 1_000
     show_default=True,
     help="The most readings to list. 0 lists them all.",
 )
-@click.option("--lang", default="en", metavar="CODE", help="The language of labels.")
-@click.option("--lenient", is_flag=True, help="Skip bad statements in files.")
-@click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
+@LANG
+@LENIENT
+@JSON
 @click.option(
     "--model",
     "asks_model",

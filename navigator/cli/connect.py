@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 
 import click
 
-from navigator.cli.searching import DATA, explorer_on, wrapped
+from navigator.cli.options import DATA, JSON, LANG, LENIENT
+from navigator.cli.searching import explorer_on, wrapped
 
 if TYPE_CHECKING:
     from acn.connections.connection import Connections
@@ -35,9 +36,9 @@ _PRINTED = 10
     metavar="N",
     help="The most kinds of connection to list: 10, or with --json 1,000.",
 )
-@click.option("--lang", default="en", metavar="CODE", help="The language of labels.")
-@click.option("--lenient", is_flag=True, help="Skip bad statements in files.")
-@click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
+@LANG
+@LENIENT
+@JSON
 def connect(
     first: str,
     second: str,

@@ -11,6 +11,7 @@ import click
 
 from acn.completion.method import Method
 from navigator.cli.batching import running
+from navigator.cli.options import JSON
 from navigator.cli.predicting import method_options
 
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
 )
 @click.option("--train-only", is_flag=True, help="Leave valid out of the examples.")
 @click.option("--lenient", is_flag=True, help="Skip bad lines.")
-@click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
+@JSON
 @method_options
 def evaluate(
     folder: Path,

@@ -11,6 +11,7 @@ import click
 from acn.rdf.printing import printable
 from navigator.cli.batching import SCHEDULER, WORKERS, running
 from navigator.cli.files import check_output, write_whole
+from navigator.cli.options import JSON
 from navigator.cli.searching import explorer_on, wrapped
 
 if TYPE_CHECKING:
@@ -32,7 +33,7 @@ _MARKS = {"e1": "[{}]₁", "e2": "[{}]₂", "pattern": "*{}*", "": "{}"}
     metavar="OUT",
     help="Write the facts as RDF (.ttl, .nt, …), everything as .json, or ids and labels as .txt.",
 )
-@click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
+@JSON
 @click.option("--data", multiple=True, metavar="SOURCE", help="Tie names to this graph's entities.")
 @click.option("--graph", type=_FILE, metavar="OUT", help="Write the examples' graph, as RDF.")
 @click.option(

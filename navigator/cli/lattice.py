@@ -8,6 +8,7 @@ import click
 
 from acn.rdf.printing import printable
 from navigator.cli.files import LATTICES, check_output, write_lattices
+from navigator.cli.options import JSON, LENIENT
 
 _PATH = click.Path(path_type=Path)
 
@@ -36,7 +37,7 @@ def _share(_: click.Context, __: click.Parameter, text: str) -> str:
 @click.option(
     "-o", "--output", type=_PATH, metavar="OUT", help=f"A file to write: {', '.join(LATTICES)}."
 )
-@click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
+@JSON
 @click.option(
     "--min-support",
     default="0",
@@ -96,7 +97,7 @@ def _share(_: click.Context, __: click.Parameter, text: str) -> str:
     metavar="N",
     help="Graph: the most edges from a projected node. No bound by default.",
 )
-@click.option("--lenient", is_flag=True, help="Skip bad statements in RDF files.")
+@LENIENT
 def lattice(output: Path | None, as_json: bool, count: bool, **options: Any) -> None:
     """List, count or draw the concepts of a context.
 

@@ -12,6 +12,7 @@ import click
 
 from acn.linkkeys.method import MEASURES, METHODS, QUANTIFIERS, RELATIONS
 from navigator.cli.files import LATTICES, check_output, write_lattices, write_whole
+from navigator.cli.options import JSON, LANG, LENIENT
 from navigator.cli.searching import explorer_on, wrapped
 
 if TYPE_CHECKING:
@@ -53,7 +54,7 @@ def _quantifiers(_: click.Context, __: click.Parameter, text: str | None) -> tup
     help="The links as .nt, .ttl, .csv or an Alignment (.rdf), or the keys as SPARQL (.rq).",
 )
 @_file_option("--reference", help="Score the links against these.")
-@click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
+@JSON
 @_file_option("--known", multiple=True, help="Links to learn from, and classes that correspond.")
 @click.option(
     "--align",
@@ -85,8 +86,8 @@ def _quantifiers(_: click.Context, __: click.Parameter, text: str | None) -> tup
 @click.option("--screen/--no-screen", default=None, help="Whether to set coincidences aside.")
 @_number_option("--workers", type=click.IntRange(1, 1_024), help="Up to one a core.")
 @click.option("--scheduler", metavar="ADDRESS", help="Study the classes on this Dask cluster.")
-@click.option("--lang", default="en", metavar="CODE", help="The language of labels and keys.")
-@click.option("--lenient", is_flag=True, help="Skip bad statements in LEFT and RIGHT.")
+@LANG
+@LENIENT
 def link(
     left: str,
     right: str,

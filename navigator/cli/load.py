@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from navigator.cli.files import PATH
+from navigator.cli.options import LENIENT
 
 
 @click.command()
@@ -17,7 +18,7 @@ from navigator.cli.files import PATH
     type=PATH,
     help="A new or empty folder, or a store to replace.",
 )
-@click.option("--lenient", is_flag=True, help="Skip bad statements, and say which.")
+@LENIENT
 def load(files: tuple[Path, ...], store: Path, lenient: bool) -> None:
     """Build a store on disk from RDF files, which every command then opens at once.
 

@@ -8,8 +8,9 @@ import click
 
 from acn.completion.method import Method
 from navigator.cli.batching import running
+from navigator.cli.options import DATA, JSON, LANG, LENIENT
 from navigator.cli.predicting import method_options
-from navigator.cli.searching import DATA, explorer_on, wrapped
+from navigator.cli.searching import explorer_on, wrapped
 
 if TYPE_CHECKING:
     from acn.completion.batch import BatchLine
@@ -38,9 +39,9 @@ if TYPE_CHECKING:
     metavar="N",
     help="The most rules to give for a value: 1, or 3 with --json.",
 )
-@click.option("--lang", default="en", metavar="CODE", help="The language of labels and rules.")
-@click.option("--lenient", is_flag=True, help="Skip bad statements in files.")
-@click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
+@LANG
+@LENIENT
+@JSON
 @method_options
 def predict(
     entity: str | None,

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, TypeVar
 import click
 
 from acn.rdf.printing import printable
+from navigator.cli.options import DATA, JSON, LANG, LENIENT
 
 if TYPE_CHECKING:
     from acn.navigation.explorer import Explorer
@@ -21,13 +22,6 @@ if TYPE_CHECKING:
 F = TypeVar("F", bound=Callable[..., object])
 
 _NAMED_MEMBERS = 8
-DATA = click.option(
-    "--data",
-    required=True,
-    multiple=True,
-    metavar="SOURCE",
-    help="A file, a store, an archive, a URL, a preset or “demo”. Repeat it for several files.",
-)
 
 
 def _is_a_number(_: click.Context, __: click.Parameter, seconds: float) -> float:
@@ -56,9 +50,9 @@ def search_options(seconds: float) -> Callable[[F], F]:
         ),
         whole("--top", default=10, help="How many groups to list. 0 lists them all."),
         whole("--members", default=1_000, help="The most members to list for a group."),
-        click.option("--lang", default="en", metavar="CODE", help="The language of labels."),
-        click.option("--lenient", is_flag=True, help="Skip bad statements in files."),
-        click.option("--json", "as_json", is_flag=True, help="Print one JSON document."),
+        LANG,
+        LENIENT,
+        JSON,
     )
 
 

@@ -21,6 +21,7 @@ import click
 from acn.errors import InputError, NavigatorError
 from navigator.cli.files import PATH
 from navigator.cli.model_options import MODEL_OPTIONS, chosen_model
+from navigator.cli.options import LENIENT
 
 if TYPE_CHECKING:
     from acn.neighbors.finder import SimilaritySearch
@@ -52,7 +53,7 @@ _LONGEST_FORM = 1 << 22
     help="On any other than a loopback address, visitors cannot open files or endpoints.",
 )
 @click.option("--no-browser", is_flag=True, help="Do not open a browser.")
-@click.option("--lenient", is_flag=True, help="Skip bad statements in files, and say which.")
+@LENIENT
 @click.option(
     "--timeout",
     type=click.FloatRange(0.01, 86_400),
