@@ -1,0 +1,49 @@
+"""What a check finds, as plain data."""
+
+from dataclasses import dataclass, field
+
+from acn.query.tree import Query
+from acn.rdf.terms import Entity, Iri, Term
+
+MOST_ENTITIES = 100
+
+
+@dataclass(frozen=True, slots=True)
+class Problem:
+    """One kind of doubt at one property, or the violations of one constraint of a shape."""
+
+    kind: str
+    text: str
+    count: int
+    """The number of rows of `sparql`."""
+    exact: bool
+    """False for a lower bound."""
+    score: float
+    """How likely it is to be an error, from 0 to 1. A violated shape has 1."""
+    property: Iri | None
+    entities: list[Entity] = field(repr=False)
+    """The subjects of the doubtful facts, up to `MOST_ENTITIES`."""
+    examples: list[tuple[Entity, Term | None]] = field(repr=False)
+    """A few of them, each with its doubtful value if it has one."""
+    query: Query = field(repr=False)
+    sparql: str = field(repr=False)
+    q: str = field(repr=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Problems:
+    problems: list[Problem]
+    """The likeliest errors first."""
+    total: int
+    """How many were found, listed or not."""
+    checked_all: bool
+    """False if only a sample was read. `notices` then says which."""
+    notices: list[str]
+    labels: dict[Term, str] = field(repr=False)
+    """The names of the terms in `examples`."""
+    conforms: bool | None = None
+    """Whether the data conforms to the given shapes. `None` if there were none."""
+
+    @property
+    def complete(self) -> bool:
+        return self.checked_all and self.total == len(self.problems)
