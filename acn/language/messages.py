@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from gettext import GNUTranslations, NullTranslations
 from pathlib import Path
+from typing import Literal
 
 from babel.lists import format_list
 from babel.messages.mofile import write_mo
@@ -66,9 +67,9 @@ class Messages:
             rounded, format_type="long", locale=spoken(self.language), fraction_digits=1
         )
 
-    def listed(self, texts: list[str]) -> str:
-        """As in "a, b and c"."""
-        return format_list(texts, locale=spoken(self.language))
+    def listed(self, texts: list[str], style: Literal["standard", "or"] = "standard") -> str:
+        """As in "a, b and c", or "a, b or c"."""
+        return format_list(texts, style, locale=spoken(self.language))
 
     def fill(self, text: str, values: dict[str, object]) -> str:
         return text.format(**{k: self._shown(v) for k, v in values.items() if k in text})

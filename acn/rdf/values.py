@@ -29,17 +29,17 @@ _DAY = (
     f"({YEAR_FORM}-({_MONTH}-(0[1-9]|1[0-9]|2[0-8])|(0[13-9]|1[0-2])-(29|30)|(0[13578]|1[02])-31)"
     f"|{_LEAP_YEAR}-02-29)"
 )
-_TIME = "(([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]([.][0-9]+)?|24:00:00([.]0+)?)"
-_ZONE = "(Z|[+-](0[0-9]|1[0-3]):[0-5][0-9]|[+-]14:00)?"
+TIME_FORM = "(([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]([.][0-9]+)?|24:00:00([.]0+)?)"
+ZONE_FORM = "(Z|[+-](0[0-9]|1[0-3]):[0-5][0-9]|[+-]14:00)?"
 _DECIMAL = "[+-]?([0-9]+([.][0-9]*)?|[.][0-9]+)"
 LEXICAL_FORMS = {
     "|".join(_WHOLE_TYPES): "[+-]?[0-9]+",
     "decimal": _DECIMAL,
     "double|float": f"({_DECIMAL}([eE][+-]?[0-9]+)?|[+-]?INF)",
-    "gYear": YEAR_FORM + _ZONE,
-    "gYearMonth": f"{YEAR_FORM}-{_MONTH}{_ZONE}",
-    "date": _DAY + _ZONE,
-    "dateTime": f"{_DAY}T{_TIME}{_ZONE}",
+    "gYear": YEAR_FORM + ZONE_FORM,
+    "gYearMonth": f"{YEAR_FORM}-{_MONTH}{ZONE_FORM}",
+    "date": _DAY + ZONE_FORM,
+    "dateTime": f"{_DAY}T{TIME_FORM}{ZONE_FORM}",
 }
 """For the local names of datatypes, the texts that are a number or a date. NaN is neither."""
 FORMS_BY_DATATYPE = {

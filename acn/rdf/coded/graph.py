@@ -108,6 +108,11 @@ class CodedGraph(Graph):
         """The sorted codes of those of the terms that the graph has."""
         return np.array(sorted({c for c in map(self.code, terms) if c is not None}), np.int32)
 
+    def first_iri(self, text: str) -> int:
+        """The code of the first IRI that does not sort before a text."""
+        last = self.bounds[TermKind.BLANK]
+        return bisect_left(self.lines, "<" + text, 0, last, key=lambda line: line[:-1])
+
     def _looked_up(self, term: Term) -> int | None:
         kind, value, _ = key_of(term)
         line, (first, last) = str(term), self.bounds[kind : kind + 2]
@@ -117,10 +122,8 @@ class CodedGraph(Graph):
             doubles = self.values.doubles[: last - first]
             ends = doubles.searchsorted(float(value)), doubles.searchsorted(float(value), "right")
             return next((first + at for at in range(*ends) if self.lines[first + at] == line), None)
-        if kind == TermKind.IRI:
-            code = bisect_left(self.lines, line[:-1], first, last, key=lambda other: other[:-1])
-        else:
-            code = bisect_left(self.lines, line, first, last)
+        is_iri = kind == TermKind.IRI
+        code = self.first_iri(term.value) if is_iri else bisect_left(self.lines, line, first, last)
         return code if code < last and self.lines[code] == line else None
 
     @cached_property
