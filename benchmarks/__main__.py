@@ -31,6 +31,7 @@ RUNS = (
     "links {data}",
     "versions {data}",
     "extraction {data}",
+    "validators {data}",
 )
 
 

@@ -114,12 +114,20 @@ CASES = {
         "sh:maxCount 1", "[ :q 1 ], [ :q 1 ]", "[ :q 1, 2 ]", path="(:p :q)"
     ),
     "inverse": values("sh:minCount 1", "", "", ":x :q :good0 .", "[ sh:inversePath :q ]"),
-    "alternative": values("sh:maxCount 1", "1 ; :q 1", "1 ; :q 2", "", "[sh:alternativePath (:p :q)]"),
+    "alternative": values(
+        "sh:maxCount 1", "1 ; :q 1", "1 ; :q 2", "", "[sh:alternativePath (:p :q)]"
+    ),
     "any number": values("sh:minCount 3", "[ :p 1 ]", ":bad0|1", "", "[ sh:zeroOrMorePath :p ]"),
-    "once or more": values("sh:nodeKind sh:IRI", ":good0|", ":x", ":x :p 1 .", "[sh:oneOrMorePath :p]"),
+    "once or more": values(
+        "sh:nodeKind sh:IRI", ":good0|", ":x", ":x :p 1 .", "[sh:oneOrMorePath :p]"
+    ),
     "at most once": values("sh:minCount 2", "1", "", "", "[ sh:zeroOrOnePath :p ]"),
     "inverse of a sequence": values(
-        "sh:minCount 1", "", "", ":x :q [ :r :good0 ] ; :r [ :q :bad0 ].", "[sh:inversePath (:q :r)]"
+        "sh:minCount 1",
+        "",
+        "",
+        ":x :q [ :r :good0 ] ; :r [ :q :bad0 ].",
+        "[sh:inversePath (:q :r)]",
     ),
     "warning": values("sh:minCount 1 ; sh:severity sh:Warning", "1", ""),
     "own severity": values("sh:minCount 1 ; sh:severity :Grave", "1", ""),
@@ -145,7 +153,9 @@ CASES = {
     "target node": case(f":S sh:targetNode :a, :b, 'x' ; {_NEEDS_P} .", ":a :p 1 .", 'b "x"'),
     "target subclass": case(f":S sh:targetClass :D ; {_NEEDS_P} .", _KINDS + ":d :p 1 .", "d2 e"),
     "target subjects": case(f":S sh:targetSubjectsOf :q ; {_NEEDS_P} .", ":a :q :b .", "a"),
-    "target objects": case(":S sh:targetObjectsOf :q ; sh:nodeKind sh:IRI .", ":a :q :b, 'x'.", '"x"'),
+    "target objects": case(
+        ":S sh:targetObjectsOf :q ; sh:nodeKind sh:IRI .", ":a :q :b, 'x'.", '"x"'
+    ),
     "implicit target": case(f":D a rdfs:Class, sh:NodeShape ; {_NEEDS_P} .", _KINDS, "d d2 e"),
     "implicit target by a subclass": case(
         f":K rdfs:subClassOf rdfs:Class . :D a :K, sh:NodeShape ; {_NEEDS_P} .", ":d a :D .", "d"
@@ -164,7 +174,9 @@ CASES = {
         ":a a :C . :b a :C ; :q 1 .",
         "b",
     ),
-    "nested warning": values("sh:node [ sh:class :D ; sh:severity sh:Warning ]", ":d", ":x", _KINDS),
+    "nested warning": values(
+        "sh:node [ sh:class :D ; sh:severity sh:Warning ]", ":d", ":x", _KINDS
+    ),
     "recursion": case(
         f":S sh:targetClass :C ; {_NEEDS_P}, [ sh:path :q ; sh:node :S ] .",
         ":a a :C ; :p 1 ; :q :b . :b :p 1 ; :q :a . :c a :C ; :p 1 ; :q [ :p 1 ; :q :x ] .",

@@ -94,7 +94,7 @@ ENGINES: dict[str, tuple[str, Callable[[Any, str, str], str]]] = {
     "pyshifty": ("shifty", _shifty),
     "shacl-rust": ("shacl_rust", _shacl_rust),
     "shacl": ("shacl", _shacl),
-    "navigator": ("acn.shacl.validation", _navigator),
+    "navigator": ("acn.shacl", _navigator),
 }
 
 
@@ -214,7 +214,9 @@ def main() -> None:
         print(f"{name}, {shapes.count('shacl#path')} property shapes")
         for engine in engines:
             [(results, seconds, peak)] = run(engine, [(data, shapes)])
-            figures = f"{results.total():,} results, {seconds:.2f} s, {peak:.0f} MB" if results else ""
+            figures = (
+                f"{results.total():,} results, {seconds:.2f} s, {peak:.0f} MB" if results else ""
+            )
             print(f"  {engine}: {figures or f'failed, or took over {MOST_SECONDS} s'}", flush=True)
 
 

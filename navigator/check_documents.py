@@ -18,6 +18,7 @@ def problems_json(found: Problems) -> dict[str, object]:
 def _problem_json(problem: Problem) -> dict[str, object]:
     return {
         "kind": problem.kind,
+        "severity": problem.severity,
         "text": problem.text,
         "count": problem.count,
         "exact": problem.exact,

@@ -28,6 +28,8 @@ class Problem:
     query: Query = field(repr=False)
     sparql: str = field(repr=False)
     q: str = field(repr=False)
+    severity: str | None = None
+    """Of a shape: `violation`, `warning` or `info`."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,7 +44,9 @@ class Problems:
     labels: dict[Term, str] = field(repr=False)
     """The names of the terms in `examples`."""
     conforms: bool | None = None
-    """Whether the data conforms to the given shapes. `None` if there were none."""
+    """Whether the given shapes have no violation. `None` if there were none."""
+    report: str | None = field(default=None, repr=False)
+    """The `sh:ValidationReport` in Turtle, if it was asked for."""
 
     @property
     def complete(self) -> bool:

@@ -8,6 +8,7 @@ import click
 from acn.errors import NavigatorError
 from navigator.cli.archive import archive
 from navigator.cli.ask import ask
+from navigator.cli.check import check, shapes
 from navigator.cli.connect import connect
 from navigator.cli.evaluate import evaluate
 from navigator.cli.extract import extract
@@ -38,6 +39,8 @@ class _Commands(click.Group):
         load,
         ask,
         connect,
+        check,
+        shapes,
         similar,
         relax,
         predict,

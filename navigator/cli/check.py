@@ -1,0 +1,150 @@
+"""`navigator check` and `navigator shapes`."""
+
+import json
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from navigator.cli.files import PATH, check_output, write_whole
+from navigator.cli.options import DATA, JSON, LANG, LENIENT
+from navigator.cli.searching import explorer_on
+
+if TYPE_CHECKING:
+    from acn.checking.problem import Problems
+
+VIOLATED = 3
+_PRINTED, _MOST_LISTED, _EXAMPLES, _LONGEST_NAME = 20, 200, 3, 70
+_TURTLE = (".ttl",)
+
+
+@click.command()
+@DATA
+@click.option(
+    "--shapes",
+    "files",
+    type=PATH,
+    multiple=True,
+    metavar="FILE",
+    help="SHACL shapes to validate against. Repeat it for several files.",
+)
+@click.option(
+    "--report", type=PATH, metavar="FILE", help="Write the SHACL validation report, in Turtle."
+)
+@click.option(
+    "--top",
+    type=click.IntRange(1),
+    metavar="N",
+    help="The most problems to list: 20, or with --shapes or --json 200.",
+)
+@LANG
+@LENIENT
+@JSON
+def check(
+    data: tuple[str, ...],
+    files: tuple[Path, ...],
+    report: Path | None,
+    top: int | None,
+    lang: str,
+    lenient: bool,
+    as_json: bool,
+) -> None:
+    """Say what is wrong in the data, or where it breaks some shapes.
+
+    The exit status is 3 if a shape is violated. Warnings and mere doubts leave it 0.
+
+    \b
+      navigator check --data demo
+      navigator check --data shop.ttl --shapes shapes.ttl --report report.ttl
+    """
+    from acn.checking import checker
+    from acn.shacl import validate
+    from acn.shacl.reading import read_shapes
+    from navigator.check_documents import problems_json
+
+    if report and not files:
+        raise click.UsageError("--report needs --shapes.")
+    if report:
+        check_output(report, _TURTLE, [*map(Path, data), *files])
+    # Read first, so that a fault in them shows before a long load.
+    given = read_shapes(files) if files else None
+    most = top or (_MOST_LISTED if as_json or given else _PRINTED)
+    with explorer_on(data, lenient=lenient) as explorer:
+        if given:
+            found = validate(explorer, given, language=lang, most=most, report=bool(report))
+        else:
+            found = checker.check(explorer, language=lang, most=most)
+    click.echo(json.dumps(problems_json(found)) if as_json else "\n".join(_lines(found)))
+    if report and found.report:
+        write_whole(report, [found.report])
+    if found.conforms is False:
+        raise click.exceptions.Exit(VIOLATED)
+
+
+@click.command()
+@DATA
+@click.option("-o", "--output", type=PATH, metavar="FILE", help="Write to this file.")
+@LENIENT
+def shapes(data: tuple[str, ...], output: Path | None, lenient: bool) -> None:
+    """Write SHACL shapes to which the data conforms.
+
+    \b
+      navigator shapes --data demo -o shapes.ttl
+    """
+    from acn.checking.shapes import mined_shapes
+
+    if output:
+        check_output(output, _TURTLE, map(Path, data))
+    with explorer_on(data, lenient=lenient) as explorer:
+        turtle = mined_shapes(explorer)
+    if output:
+        write_whole(output, [turtle])
+    else:
+        click.echo(turtle.encode(), nl=False)
+
+
+def _lines(found: "Problems") -> Iterator[str]:
+    """No line is wrapped, so that a log can be searched."""
+    from acn.rdf.printing import printable
+    from acn.rdf.terms import Iri, Literal, Term
+
+    def name(term: Term) -> str:
+        label = found.labels.get(term, str(term))
+        label = label if len(label) <= _LONGEST_NAME else f"{label[: _LONGEST_NAME - 1]}…"
+        if isinstance(term, Literal):  # As it is written, since that may be what is wrong.
+            kind = term.datatype.rpartition("#")[2]
+            tag = f"@{term.language}" if term.language else f" ({kind})" * (kind != "string")
+            return f"“{term.value[:_LONGEST_NAME]}{'…' * (len(term.value) > _LONGEST_NAME)}”{tag}"
+        return label
+
+    for number, problem in enumerate(found.problems, 1):
+        severity = f"{problem.severity.capitalize()}: " if problem.severity else ""
+        yield printable(f"{number:3}. {severity}{problem.text}")
+        for thing, value in problem.examples[:_EXAMPLES]:
+            address = f" {thing}" * isinstance(thing, Iri)
+            yield printable(f"       {name(thing)}{address}{f': {name(value)}' if value else ''}")
+    yield from map(printable, found.notices)
+    if more := found.total - len(found.problems):
+        yield f"There {'is' if more == 1 else 'are'} {more:,} more. Raise --top to see all."
+    yield _verdict(found)
+
+
+def _verdict(found: "Problems") -> str:
+    def counted(count: int, noun: str) -> str:
+        return f"{count:,} {noun}{'s' * (count != 1)}"
+
+    if found.conforms is None:
+        where = "" if found.checked_all else " in the sample"
+        count = counted(found.total, "possible problem") if found.total else "No problem"
+        return f"{count} found{where}."
+    if not found.total:
+        return "The data conforms to the shapes."
+    if found.conforms:
+        return f"No violation. Only warnings or infos, from {counted(found.total, 'constraint')}."
+    # Violations come first, so all were listed if anything else was.
+    violated = Counter(problem.severity for problem in found.problems)["violation"]
+    is_bound = violated == len(found.problems) < found.total
+    count = "at least " * is_bound + counted(violated, "constraint")
+    return f"The data does not conform: it violates {count}."
