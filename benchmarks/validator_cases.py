@@ -137,6 +137,7 @@ CASES = {
         ":a a :C ; :p 1 . :b a :C ; :q 1 . :c a :C ; :r 1 .",
         "b c",
     ),
+    "closed values": values("sh:closed true", ":x", "[ :r 1 ]"),
     "nested closed": values("sh:node [ sh:closed true ]", ":x", "[ :r 1 ]"),
     "disjoint siblings": case(
         f":S sh:targetClass :C ; sh:property [ sh:path :p ; {_IS_D} ; sh:qualifiedMinCount 1 ;"

@@ -138,7 +138,8 @@ def strict_shapes(quads: list[ox.Quad]) -> str:
     type, classes = ox.NamedNode(RDF + "type"), defaultdict[object, list[object]](list)
     for quad in (quad for quad in quads if quad.predicate == type):
         classes[quad.subject].append(quad.object)
-    sizes, tests = Counter(c for cs in classes.values() for c in cs), defaultdict(Counter[str])
+    sizes = Counter(kind for kinds in classes.values() for kind in kinds)
+    tests = defaultdict[tuple[object, object], Counter[str]](Counter)
     for subject, property, value, _ in (quad for quad in quads if quad.predicate != type):
         test = f"sh:class {classes[value][0]}" if classes.get(value) else "sh:nodeKind sh:IRI"
         test = f"sh:datatype {value.datatype}" if isinstance(value, ox.Literal) else test

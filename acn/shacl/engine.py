@@ -85,11 +85,16 @@ class _Run:
             for name, term in shape.targets
         )
         found, term = defaultdict[int, list[Result]](list), cache(parse_term)
-        for source, focus, value, path in self._results(targets):
-            shape, constraint = self._constraints[at := int(source[1:])]
-            property = Iri(path[1:-1]) if constraint.parameter == "closed" else None
-            result = Result(term(focus), term(value) if value else None, property)
-            if not (constraint.parameter in ORDERS and self._is_in_order(constraint, result)):
+        for source, focus, value in self._results(targets):
+            _, constraint = self._constraints[at := int(source[1:])]
+            result = Result(term(focus), term(value) if value else None)
+            if constraint.parameter == "closed" and result.value:
+                found[at] += (
+                    Result(result.focus, other, property)
+                    for property, inverse, other in self._reach.graph.edges_of(result.value)
+                    if not inverse and property not in constraint.terms
+                )
+            elif not (constraint.parameter in ORDERS and self._is_in_order(constraint, result)):
                 found[at].append(result)
         return [Failure(*self._constraints[at], found[at]) for at in sorted(found)]
 
@@ -162,8 +167,8 @@ class _Run:
         match name:
             case "in" | "languageIn":
                 return f"sh:{name} ( {terms} )"
-            case "closed":
-                return f"sh:closed true ; sh:ignoredProperties ( {terms} )"
+            case "closed":  # On a property shape, the engine would close the focus node.
+                return f"sh:node [ sh:closed true ; sh:ignoredProperties ( {terms} ) ]"
             case "and" | "or" | "xone":
                 return f"sh:{name} ( {' '.join(shapes)} )"
             case "node" | "not":
@@ -188,8 +193,8 @@ class _Run:
             failed |= new
             self._data += (_marks(mark, [line]) for mark, line in new)
 
-    def _results(self, targets: str) -> Iterator[tuple[str, str, str | None, str]]:
-        """The name of the shape, the focus node, the value and the path of each result."""
+    def _results(self, targets: str) -> Iterator[tuple[str, str, str | None]]:
+        """The name of the shape, the focus node and the value of each result."""
 
         def run() -> "list[shacl.Result]":
             shapes, data = _compiled(self._turtle + targets), "".join(self._data)
@@ -216,12 +221,7 @@ class _Run:
         for result in results:
             if (source := str(result.source_shape)) != _NAMES:
                 focus, value = result.focus_node, result.value
-                yield (
-                    source[start:-1],
-                    blanks.get(focus, focus),
-                    blanks.get(value, value),
-                    result.path or "",
-                )
+                yield source[start:-1], blanks.get(focus, focus), blanks.get(value, value)
 
     def _is_in_order(self, constraint: Constraint, result: Result) -> bool:
         """Whether a value is less than all the others after all: see `corrections`."""

@@ -43,13 +43,13 @@ class Reach:
         for shape in shapes.shapes:
             targets = united(self._target(name, term) for name, term in shape.targets)
             self._visit(shape, targets)
-            classes = [term for name, term in shape.targets if name == "targetClass"]
+            classes: list[Term] = [term for name, term in shape.targets if name == "targetClass"]
             classes += (each.value for each in shape.constraints if each.parameter == "class")
-            for kind in classes:
+            for kind in (term for term in classes if isinstance(term, Iri)):
                 below = self._follow(graph.codes([kind]), _BELOW).tolist()
                 terms = (graph.terms[code] for code in below)
                 named = (term for term in terms if isinstance(term, Iri) and term != kind)
-                self.subclasses[Iri(kind.value)] = tuple(named)
+                self.subclasses[kind] = tuple(named)
 
     def code(self, term: Term) -> int:
         if (code := self.graph.code(term)) is not None:

@@ -87,6 +87,10 @@ def read_shapes(files: Sequence[Path]) -> ShapesGraph:
     return _Parser(name, list(triples), Prefixes({"sh": SH} | reader.prefixes, [XSD])).graph()
 
 
+def _prefixed(name: str) -> str:
+    return f"sh:{name}"
+
+
 def _fits(value: Term, kind: str) -> bool:
     datatype = value.datatype if isinstance(value, Literal) else None
     match kind:
@@ -167,7 +171,7 @@ class _Parser:
                 reason = Message(
                     "{term} is not a term of SHACL. Is it {guess}?",
                     term=self._shown(property),
-                    guess=f"sh:{guess[0]}",
+                    guess=_prefixed(guess[0]),
                 )
             else:
                 reason = Message(
@@ -287,7 +291,7 @@ class _Parser:
                     if inner in cycle:
                         reason = Message(
                             "it refers to itself through {term}, which has no agreed meaning.",
-                            term=f"sh:{name}",
+                            term=_prefixed(name),
                         )
                         raise self._error(shape.node, reason)
         return [cycles[descendants] for descendants in sorted(cycles, key=len)]
@@ -307,7 +311,7 @@ class _Parser:
     def _values(self, node: Term, name: str) -> list[Term]:
         values = self._objects.get((node, Iri(SH + name)), [])
         if len(values) > 1 and name in _SINGLE.split():
-            raise self._error(node, Message("it has more than one {term}.", term=f"sh:{name}"))
+            raise self._error(node, Message("it has more than one {term}.", term=_prefixed(name)))
         for value in values:
             if not _fits(value, _PARAMETERS[name]):
                 raise self._misfit(node, name, value, _PARAMETERS[name])
@@ -333,12 +337,12 @@ class _Parser:
         return "[ … ]" if isinstance(term, Blank) else str(term)[:80]
 
     def _lacks(self, node: Term, name: str) -> InputError:
-        return self._error(node, Message("it has no {term}.", term=f"sh:{name}"))
+        return self._error(node, Message("it has no {term}.", term=_prefixed(name)))
 
     def _misfit(self, node: Term, name: str, value: Term, kind: str) -> InputError:
         reason = Message(
             "{term} has {value}, which is no {kind}.",
-            term=f"sh:{name}",
+            term=_prefixed(name),
             value=self._shown(value),
             kind=kind,
         )

@@ -96,7 +96,7 @@ def _idle_targets(shapes: ShapesGraph, reach: Reach, source: str) -> list[str]:
         raise InputError(
             Message(
                 "No constraint of {name} applies to anything in {source}, so nothing was checked. "
-                "Compare the data's namespaces with those of the targets. {targets}",
+                "Compare its namespaces with those of the targets. {targets}",
                 name=shapes.name,
                 source=source,
                 targets=named,

@@ -36,8 +36,8 @@ class Wording:
 
     def sentence(self, failure: Failure, count: int, total: int, kind: Iri | None) -> str:
         """`count` of `total` focus nodes are at fault. `kind` is their class, if they have one."""
-        say = self._messages.gettext
-        noun = self._lexicon.class_noun(kind) if kind else say("thing")
+        gettext = self._messages.gettext
+        noun = self._lexicon.class_noun(kind) if kind else gettext("thing")
         if not self._is_english and kind and noun != self._speech.unquoted(noun):
             things = self._messages.ngettext(
                 "{count} thing of the class {name}",
@@ -47,18 +47,18 @@ class Wording:
             )
         else:
             things = self._speech.counted(total, noun)
-        some = say("{count} of {things}", count=count, things=things)
+        some = gettext("{count} of {things}", count=count, things=things)
         text = self._claim(failure, some, count)
         if not (messages := failure.shape.messages):
             return text
         order = (self._lexicon.reader, self._messages.language, "", "en")
         ranks = {tag: at for at, tag in reversed(list(enumerate(order)))}
         message = min(messages, key=lambda m: ranks.get(m.language.partition("-")[0], len(order)))
-        return say("{claim}: {message}", claim=text, message=" ".join(message.value.split()))
+        return gettext("{claim}: {message}", claim=text, message=" ".join(message.value.split()))
 
     def _claim(self, failure: Failure, some: str, count: int) -> str:
         constraint, path, messages = failure.constraint, failure.shape.path, self._messages
-        name, say = constraint.parameter, messages.gettext
+        name, gettext = constraint.parameter, messages.gettext
 
         def has(what: str) -> str:
             return messages.ngettext(
@@ -68,7 +68,7 @@ class Wording:
         if name == "closed":
             used = sorted({r.property for r in failure.results if r.property}, key=str)
             names = self._listed([self._name(paths.PredicatePath(iri)) for iri in used])
-            return has(say("a property that is not allowed ({names})", names=names))
+            return has(gettext("a property that is not allowed ({names})", names=names))
         if not path:
             is_negated = name == "not"
             what = self._shape(constraint.shapes[0], 1) if is_negated else self._what(constraint, 0)
@@ -86,40 +86,42 @@ class Wording:
                 shapes = constraint.shapes
                 what = self._shape(shapes[0], 1) if shapes else self._what(constraint, 0)
                 one, a_value = (
-                    say("{one} that is {what}", one=n, what=what) for n in (one, a_value)
+                    gettext("{one} that is {what}", one=n, what=what) for n in (one, a_value)
                 )
-                several = say("{several} that are {what}", several=several, what=what)
+                several = gettext("{several} that are {what}", several=several, what=what)
             if "max" in name.lower():
                 if size < 2:
-                    some_or_more = say("more than one {one}", one=one)
+                    some_or_more = gettext("more than one {one}", one=one)
                     return has(
-                        some_or_more if size else say("{one}, which is not allowed", one=a_value)
+                        some_or_more
+                        if size
+                        else gettext("{one}, which is not allowed", one=a_value)
                     )
-                return has(say("more than {size} {several}", size=size, several=several))
+                return has(gettext("more than {size} {several}", size=size, several=several))
             if size > 1:
-                return has(say("fewer than {size} {several}", size=size, several=several))
+                return has(gettext("fewer than {size} {several}", size=size, several=several))
             return messages.ngettext(
                 "{some} has no {one}", "{some} have no {one}", count, some=some, one=one
             )
         if name == "uniqueLang":
-            return has(say("more than one {one} in the same language", one=one))
+            return has(gettext("more than one {one} in the same language", one=one))
         if name == "not":
             what = self._shape(constraint.shapes[0], 1)
-            return has(say("{one} that is {what}", one=a_value, what=what))
+            return has(gettext("{one} that is {what}", one=a_value, what=what))
         if name in ("equals", "disjoint"):
             other = self._name(paths.PredicatePath(Iri(constraint.value.value)))
             if name == "equals":
                 return has(
-                    say(
+                    gettext(
                         "different values for {name} and {other}",
                         name=self._name(path),
                         other=other,
                     )
                 )
             return has(
-                say("the same value for {name} and {other}", name=self._name(path), other=other)
+                gettext("the same value for {name} and {other}", name=self._name(path), other=other)
             )
-        return has(say("{one} that is not {what}", one=a_value, what=self._what(constraint, 0)))
+        return has(gettext("{one} that is not {what}", one=a_value, what=self._what(constraint, 0)))
 
     def _nouns(self, path: paths.PropertyPath) -> tuple[str, str, str]:
         """The words for a path's values: "customer", "a customer" and "customers"."""
@@ -127,11 +129,11 @@ class Wording:
             if isinstance(form := self._lexicon.form(path.property), NounForm):
                 noun = form.noun
                 return noun, self._speech.determined("a", noun), self._speech.plural(noun)
-        say, name = self._messages.gettext, self._name(path)
+        gettext, name = self._messages.gettext, self._name(path)
         return (
-            say("value for {name}", name=name),
-            say("a value for {name}", name=name),
-            say("values for {name}", name=name),
+            gettext("value for {name}", name=name),
+            gettext("a value for {name}", name=name),
+            gettext("values for {name}", name=name),
         )
 
     def _name(self, path: paths.PropertyPath) -> str:
@@ -157,73 +159,78 @@ class Wording:
 
     def _shape(self, shape: Shape, depth: int) -> str:
         """What a node that fits a shape is."""
-        say = self._messages.gettext
+        gettext = self._messages.gettext
         if shape.constraints and not (shape.path or shape.properties) and depth < _DEEPEST:
             return self._messages.listed([self._what(c, depth) for c in shape.constraints])
         if isinstance(shape.node, Iri):
-            return say("of the shape {name}", name=self._prefixes.shorten(shape.node))
+            return gettext("of the shape {name}", name=self._prefixes.shorten(shape.node))
         used = dict.fromkeys(self._name(s.path) for s in (shape, *shape.properties) if s.path)
         if used:
-            return say("of the shape required for {names}", names=self._listed(list(used)))
-        return say("of the required shape")
+            return gettext("of the shape required for {names}", names=self._listed(list(used)))
+        return gettext("of the required shape")
 
     def _what(self, constraint: Constraint, depth: int) -> str:
         """What a value that meets a constraint is."""
-        say, value = self._messages.gettext, constraint.value
+        gettext, value = self._messages.gettext, constraint.value
         members = list(dict.fromkeys(self._shape(s, depth + 1) for s in constraint.shapes))
         match constraint.parameter:
             case "class":
                 noun = self._lexicon.class_noun(Iri(value.value))
                 if self._is_english:
                     return self._speech.determined("a", noun)
-                return say(
+                return gettext(
                     "of the class {name}", name=self._speech.quoted(self._speech.unquoted(noun))
                 )
             case "datatype":
-                return say("a valid {datatype}", datatype=self._prefixes.shorten(Iri(value.value)))
+                return gettext(
+                    "a valid {datatype}", datatype=self._prefixes.shorten(Iri(value.value))
+                )
             case "nodeKind":
                 kinds = {
-                    "IRI": say("an IRI"),
-                    "BlankNode": say("a blank node"),
-                    "Literal": say("a literal"),
+                    "IRI": gettext("an IRI"),
+                    "BlankNode": gettext("a blank node"),
+                    "Literal": gettext("a literal"),
                 }
                 return self._either([kinds[k] for k in value.value.removeprefix(SH).split("Or")])
             case "minInclusive":
-                return say("at least {bound}", bound=self._term(value))
+                return gettext("at least {bound}", bound=self._term(value))
             case "maxInclusive":
-                return say("at most {bound}", bound=self._term(value))
+                return gettext("at most {bound}", bound=self._term(value))
             case "minExclusive":
-                return say("above {bound}", bound=self._term(value))
+                return gettext("above {bound}", bound=self._term(value))
             case "maxExclusive":
-                return say("below {bound}", bound=self._term(value))
+                return gettext("below {bound}", bound=self._term(value))
             case "lessThan" | "lessThanOrEquals" as name:
                 other = self._nouns(paths.PredicatePath(Iri(value.value)))[0]
                 if name == "lessThan":
-                    return say("below the {one}", one=other)
-                return say("at most the {one}", one=other)
+                    return gettext("below the {one}", one=other)
+                return gettext("at most the {one}", one=other)
             case "minLength":
-                return say("of length {size} or more", size=int(value.value))
+                return gettext("of length {size} or more", size=int(value.value))
             case "maxLength":
-                return say("of length {size} or less", size=int(value.value))
+                return gettext("of length {size} or less", size=int(value.value))
             case "pattern":
-                return say("of the form {pattern}", pattern=self._term(value))
+                return gettext("of the form {pattern}", pattern=self._term(value))
             case "languageIn" if constraint.terms:
-                return say("tagged {tags}", tags=self._either([t.value for t in constraint.terms]))
+                return gettext(
+                    "tagged {tags}", tags=self._either([t.value for t in constraint.terms])
+                )
             case "hasValue":
                 return self._term(value)
             case "in" if 0 < len(constraint.terms) <= _MOST_NAMED:
                 return self._either(list(map(self._term, constraint.terms)))
             case "in":
-                return say("among the {size} allowed values", size=len(constraint.terms))
+                return gettext("among the {size} allowed values", size=len(constraint.terms))
             case "node" | "and" if members:
                 return self._messages.listed(members)
             case "or" if members:
                 return self._either(members)
             case "xone" if len(members) > 1:
-                return say("just one of these: {choices}", choices=", ".join(members))
+                return gettext("just one of these: {choices}", choices=", ".join(members))
             case "not":
-                return say("other than {what}", what=members[0])
-        return say("as {term} requires", term=f"sh:{constraint.parameter}")
+                return gettext("other than {what}", what=members[0])
+        term = f"sh:{constraint.parameter}"
+        return gettext("as {term} requires", term=term)
 
     def _term(self, term: Term) -> str:
         assert not isinstance(term, Blank)

@@ -17,7 +17,6 @@ if TYPE_CHECKING:
 
 VIOLATED = 3
 _PRINTED, _MOST_LISTED, _EXAMPLES, _LONGEST_NAME = 20, 200, 3, 70
-_TURTLE = (".ttl",)
 
 
 @click.command()
@@ -67,7 +66,7 @@ def check(
     if report and not files:
         raise click.UsageError("--report needs --shapes.")
     if report:
-        check_output(report, _TURTLE, [*map(Path, data), *files])
+        check_output(report, (), [*map(Path, data), *files])
     # Read first, so that a fault in them shows before a long load.
     given = read_shapes(files) if files else None
     most = top or (_MOST_LISTED if as_json or given else _PRINTED)
@@ -96,7 +95,7 @@ def shapes(data: tuple[str, ...], output: Path | None, lenient: bool) -> None:
     from acn.checking.shapes import mined_shapes
 
     if output:
-        check_output(output, _TURTLE, map(Path, data))
+        check_output(output, (), map(Path, data))
     with explorer_on(data, lenient=lenient) as explorer:
         turtle = mined_shapes(explorer)
     if output:

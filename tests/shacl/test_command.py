@@ -82,14 +82,14 @@ def test_data_conforms_to_the_shapes_written_from_it(tmp_path):
 
 def test_an_input_is_never_overwritten(written):
     data, shapes = written(DATA), written(CUSTOMER)
-    assert run("check", "--data", data, "--shapes", shapes, "--report", shapes).exit_code == 1
-    assert run("shapes", "--data", data, "-o", data).exit_code == 1
+    assert run("check", "--data", data, "--shapes", shapes, "--report", shapes).exit_code == 2
+    assert run("shapes", "--data", data, "-o", data).exit_code == 2
     assert data.read_text().endswith(DATA) and shapes.read_text().endswith(CUSTOMER)
 
 
 def test_an_archive_is_validated(written, tmp_path):
-    archive = tmp_path / "shop.archive"
-    assert run("archive", "add", archive, written(DATA)).exit_code == 0
+    archive = tmp_path / "shop.nav"
+    assert run("archive", "create", archive, written(DATA)).exit_code == 0
     result = run("check", "--data", archive, "--shapes", written(CUSTOMER))
     assert result.exit_code == 3
     assert "2 of 4 orders have no customer" in result.output
@@ -98,9 +98,9 @@ def test_an_archive_is_validated(written, tmp_path):
 @pytest.mark.parametrize(
     ("language", "missing", "message"),
     [
-        ("fr", "2 sur 4 commandes n’ont pas de valeur pour « customer »", "Mettez un point."),
+        ("fr", "2 des 4 commandes n’ont pas de valeur pour « customer »", "Mettez un point."),
         ("es", "2 de 4 pedidos no tienen ningún valor para «customer»", "Use a dot."),
-        ("nl", "2 van 4 bestellingen hebben geen waarde voor “customer”", "Use a dot."),
+        ("nl", "2 van de 4 bestellingen hebben geen waarde voor ‘customer’", "Use a dot."),
     ],
 )
 def test_sentences_and_messages_are_in_the_readers_language(

@@ -60,8 +60,11 @@ def random_data(chance):
 
 PATHS = [":p", ":q", ":r", "[ sh:inversePath :p ]", "(:p :q)", "[ sh:alternativePath (:p :r) ]"]
 PATHS += ["[ sh:zeroOrMorePath :p ]", "([ sh:oneOrMorePath :p ] :r)", "[ sh:zeroOrOnePath :q ]"]
-ON_VALUES = ["sh:class :A", "sh:class :C", "sh:datatype xsd:integer", "sh:nodeKind sh:BlankNodeOrLiteral", '\n    sh:in (:e1 :e2 1 "a")', 'sh:languageIn ("en")', "sh:minLength 2", 'sh:pattern "[b1]"', "sh:hasValue :e1", "\n    sh:closed true ; sh:ignoredProperties (rdf:type :p)"]
-ON_PATHS = ["sh:minCount 1", "sh:minCount 2", "sh:maxCount 1", "sh:maxCount 2", "sh:uniqueLang true", "\n    sh:equals :q", "sh:disjoint :q"]
+ON_VALUES = ["sh:class :A", "sh:class :C", "sh:datatype xsd:integer", 'sh:in (:e1 :e2 1 "a")']
+ON_VALUES += ["sh:nodeKind sh:BlankNodeOrLiteral", 'sh:languageIn ("en")', "sh:minLength 2"]
+ON_VALUES += ['sh:pattern "[b1]"', "sh:hasValue :e1", "sh:closed true; sh:ignoredProperties (:p)"]
+ON_PATHS = ["sh:minCount 1", "sh:minCount 2", "sh:maxCount 1", "sh:maxCount 2"]
+ON_PATHS += ["sh:uniqueLang true", "sh:equals :q", "sh:disjoint :q"]
 
 
 def random_shape(chance, depth, has_path=False):
@@ -81,7 +84,7 @@ def random_shape(chance, depth, has_path=False):
     return f"sh:path {chance.choice(PATHS)} ; " * has_path + chance.choice(options)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(15))
 def test_random_shapes_give_the_results_of_pyshacl_and_questions_that_count_right(
     seed, opened, written
 ):

@@ -19,10 +19,12 @@ DATA = """:Rush rdfs:subClassOf :Order . :o1 a :Rush ; :customer :ann, :bob . :a
 DATA += "".join(f":o{n} a :Order ; :customer :ann ; :note {n} ." for n in range(2, 30))
 SHAPES = {
     "walked": """:S sh:targetClass :Order ; sh:property [ sh:path :customer ; sh:class :Person ;
-        sh:maxCount 1 ], [ sh:path (:customer [ sh:oneOrMorePath :knows ] :name) ; sh:minCount 1 ].""",
+        sh:maxCount 1 ],
+        [ sh:path (:customer [ sh:oneOrMorePath :knows ] :name) ; sh:minCount 1 ] .""",
     "closed": ":S sh:targetObjectsOf :knows ; sh:closed true ; sh:ignoredProperties (:knows) .",
     "blank": """:S sh:targetNode :box ;
-        sh:property [ sh:path :part ; sh:property [ sh:path :size ; sh:datatype xsd:integer ] ] .""",
+        sh:property [ sh:path :part ;
+        sh:property [ sh:path :size ; sh:datatype xsd:integer ] ] .""",
 }
 
 
