@@ -209,7 +209,7 @@ def main() -> None:
         _score("our cases", verdicts)
         _score("W3C", {t[0]: t[3] == r for t, r in zip(suite, outcomes[len(own) :], strict=True)})
     for name in options.graphs:
-        quads = list(Reader([options.data / name]).quads())
+        quads = list(Reader([options.data / name], lenient=True).quads())
         data = "".join({f"{quad.triple} .\n": None for quad in quads})
         shapes = as_lines(strict_shapes(quads))
         print(f"{name}, {shapes.count('shacl#path')} property shapes")

@@ -39,7 +39,7 @@ class Problems:
     total: int
     """How many were found, listed or not."""
     checked_all: bool
-    """False if only a sample was read. `notices` then says which."""
+    """False if only a sample was read, or shapes were skipped. `notices` then says which."""
     notices: list[str]
     labels: dict[Term, str] = field(repr=False)
     """The names of the terms in `examples`."""

@@ -1,6 +1,6 @@
 """Reading a shapes graph. Whatever could not be validated is refused, so that it cannot pass."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from difflib import get_close_matches
 from itertools import islice
@@ -64,17 +64,18 @@ _INERT = """name description order group defaultValue declare prefix namespace p
     filterShape union intersection jsFunctionName jsLibrary jsLibraryURL resultAnnotation
     annotationProperty annotationValue annotationVarName conforms result focusNode resultPath
     resultSeverity resultMessage sourceShape sourceConstraint sourceConstraintComponent value detail
-    shapesGraphWellFormed"""
+    shapesGraphWellFormed rule"""
 _DASH_CONSTRAINTS = """closedByTypes coExistsWith hasValueIn hasValueWithClass nonRecursive
     reifiableBy rootClass singleLine stem subSetOf symmetric uniqueValueForClass uriStart"""
 _BEYOND_CORE = {
-    *(Iri(SH + name) for name in ("sparql", "js", "rule", "target", "expression", "values")),
+    *(Iri(SH + name) for name in ("sparql", "js", "target", "expression", "values")),
     *(Iri(_DASH + name) for name in _DASH_CONSTRAINTS.split()),
     Iri(SH + "entailment"),
 }
 
 
-def read_shapes(files: Sequence[Path]) -> ShapesGraph:
+def read_shapes(files: Sequence[Path], *, core_only: bool = False) -> ShapesGraph:
+    """The shapes of some files. With `core_only`, what is beyond Core is skipped with a notice."""
     reader, name = Reader(files), ", ".join(map(str, files))
     quads = list(islice(reader.quads(), MOST_TRIPLES + 1))
     if len(quads) > MOST_TRIPLES:
@@ -84,7 +85,8 @@ def read_shapes(files: Sequence[Path]) -> ShapesGraph:
             )
         )
     triples = dict.fromkeys(tuple(parse_term(str(t)) for t in quad.triple) for quad in quads)
-    return _Parser(name, list(triples), Prefixes({"sh": SH} | reader.prefixes, [XSD])).graph()
+    prefixes = Prefixes({"sh": SH} | reader.prefixes, [XSD])
+    return _Parser(name, list(triples), prefixes).graph(core_only)
 
 
 def _prefixed(name: str) -> str:
@@ -119,8 +121,22 @@ class _Parser:
         self._shapes, self._pending = dict[Term, Shape](), list[Shape]()
         self._notices = list[str]()
 
-    def graph(self) -> ShapesGraph:
-        self._refuse_unknown()
+    def graph(self, core_only: bool) -> ShapesGraph:
+        skipped = self._beyond_core()
+        if skipped and not core_only:
+            subject, term = skipped[0]
+            reason = Message(
+                "{term} is not SHACL Core, and would go unchecked. Remove it, or pass "
+                "--core-only to skip it.",
+                term=term,
+            )
+            raise self._error(subject, reason)
+        if skipped:
+            uses = Counter(term for _, term in skipped)
+            terms = ", ".join(f"{term} ({count:,})" for term, count in uses.items())
+            self._notices.append(Message("Skipped, as not SHACL Core: {terms}", terms=terms))
+        if any(property == Iri(SH + "rule") for _, property, _ in self._triples):
+            self._notices.append(Message("Rules were not run: the data was taken as it is."))
         both = [Iri(SH + "ShapeClass"), Iri(_DASH + "ShapeClass")]
         classes = self._instances(Iri(RDFS + "Class"), Iri(OWL + "Class"), *both)
         classes &= self._instances(Iri(SH + "NodeShape"), Iri(SH + "PropertyShape"), *both)
@@ -149,10 +165,12 @@ class _Parser:
                         iri=imported,
                     )
                 )
-        return ShapesGraph(self._name, shapes, self._cycles(), self._prefixes, self._notices)
+        cycles = self._cycles()
+        return ShapesGraph(self._name, shapes, cycles, self._prefixes, self._notices, not skipped)
 
-    def _refuse_unknown(self) -> None:
-        known = [*_PARAMETERS, *_INERT.split()]
+    def _beyond_core(self) -> list[tuple[Term, str]]:
+        """The active uses of terms that we cannot check. Raises for one that seems misspelt."""
+        known, uses = [*_PARAMETERS, *_INERT.split()], []
         declared = {
             path
             for component in self._instances(Iri(SH + "ConstraintComponent"))
@@ -167,19 +185,15 @@ class _Parser:
                 continue
             if self._is(subject, "deactivated") or self._is(value, "deactivated"):
                 continue
-            if not is_beyond and (guess := get_close_matches(name, known, 1, 0.8)):
+            if not is_beyond and (guess := get_close_matches(name, known, 1, 0.85)):
                 reason = Message(
                     "{term} is not a term of SHACL. Is it {guess}?",
                     term=self._shown(property),
                     guess=_prefixed(guess[0]),
                 )
-            else:
-                reason = Message(
-                    "{term} is not SHACL Core, and would go unchecked. Remove it, or give its "
-                    "shape sh:deactivated true.",
-                    term=self._shown(property),
-                )
-            raise self._error(subject, reason)
+                raise self._error(subject, reason)
+            uses.append((subject, self._shown(property)))
+        return uses
 
     def _fill(self, shape: Shape, is_class: bool) -> None:
         node = shape.node

@@ -65,6 +65,8 @@ class ShapesGraph:
     """The groups of mutually recursive shapes, each after those that it depends on."""
     prefixes: Prefixes
     notices: list[str]
+    is_whole: bool
+    """False if constraints or targets beyond SHACL Core were skipped."""
 
 
 @dataclass(frozen=True, slots=True)

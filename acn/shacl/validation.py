@@ -74,7 +74,7 @@ def validate(
     return Problems(
         problems,
         len(found),
-        True,
+        shapes.is_whole,
         list(map(context.messages.worded, notices)),
         labels,
         conforms=all(_severity(failure) != "violation" for failure in found),

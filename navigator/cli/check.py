@@ -32,6 +32,7 @@ _PRINTED, _MOST_LISTED, _EXAMPLES, _LONGEST_NAME = 20, 200, 3, 70
 @click.option(
     "--report", type=PATH, metavar="FILE", help="Write the SHACL validation report, in Turtle."
 )
+@click.option("--core-only", is_flag=True, help="Skip what is not SHACL Core, and say so.")
 @click.option(
     "--top",
     type=click.IntRange(1),
@@ -45,6 +46,7 @@ def check(
     data: tuple[str, ...],
     files: tuple[Path, ...],
     report: Path | None,
+    core_only: bool,
     top: int | None,
     lang: str,
     lenient: bool,
@@ -63,12 +65,12 @@ def check(
     from acn.shacl.reading import read_shapes
     from navigator.check_documents import problems_json
 
-    if report and not files:
-        raise click.UsageError("--report needs --shapes.")
+    if (report or core_only) and not files:
+        raise click.UsageError("--report and --core-only need --shapes.")
     if report:
         check_output(report, (), [*map(Path, data), *files])
     # Read first, so that a fault in them shows before a long load.
-    given = read_shapes(files) if files else None
+    given = read_shapes(files, core_only=core_only) if files else None
     most = top or (_MOST_LISTED if as_json or given else _PRINTED)
     with explorer_on(data, lenient=lenient) as explorer:
         if given:
@@ -139,7 +141,9 @@ def _verdict(found: "Problems") -> str:
         count = counted(found.total, "possible problem") if found.total else "No problem"
         return f"{count} found{where}."
     if not found.total:
-        return "The data conforms to the shapes."
+        return (
+            f"The data conforms to the shapes{'' if found.checked_all else ' that were checked'}."
+        )
     if found.conforms:
         return f"No violation. Only warnings or infos, from {counted(found.total, 'constraint')}."
     # Violations come first, so all were listed if anything else was.

@@ -51,7 +51,6 @@ def on_p(constraint):
         (on_p('sh:sparql [ sh:select "SELECT $this {}" ]'), "sh:sparql is not SHACL Core"),
         (on_p('sh:js [ sh:jsFunctionName "f" ]'), "sh:js is not SHACL Core"),
         (on_p("<http://datashapes.org/dash#singleLine> true"), "singleLine is not SHACL Core"),
-        (FINE + ":Fine sh:rule [ sh:subject sh:this ] .", "sh:rule is not SHACL Core"),
         (FINE + ":T sh:target [] ; sh:class :D .", "sh:target is not SHACL Core"),
         (
             on_p(":even true") + ":E a sh:ConstraintComponent ; sh:parameter [ sh:path :even ] .",
@@ -75,6 +74,18 @@ def test_what_was_left_unchecked_is_said(opened, written):
     assert "Undefined> is not defined" in undefined
     assert f"{imported.name}> was not followed" in not_followed
     assert idle == "These targets match nothing: <http://example.org/D>"
+
+
+def test_what_is_beyond_core_is_skipped_only_on_request_and_is_never_run(opened, written):
+    shapes = written(f"""{FINE} :Fine sh:sparql [ sh:select "SELECT $this {{}}" ] ;
+        sh:rule [ a sh:TripleRule ; sh:subject sh:this ; sh:predicate :q ; sh:object 1 ] ;
+        sh:property [ sh:path :q ; sh:maxCount 0 ] .""")
+    found = validate(opened(DATA), read_shapes([shapes], core_only=True))
+    assert not found.problems and not found.complete
+    assert found.notices == [
+        "Skipped, as not SHACL Core: sh:sparql (1)",
+        "Rules were not run: the data was taken as it is.",
+    ]
 
 
 def test_only_the_triples_that_the_shapes_see_count_towards_the_limit(opened, written):
