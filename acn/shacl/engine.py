@@ -10,7 +10,8 @@ That gives the greatest fixed point: a cycle in the data is no fault by itself.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from functools import cache
 from typing import TYPE_CHECKING
 
@@ -19,8 +20,8 @@ import numpy as np
 from acn.errors import InputError, Message, NavigatorError, TimeLimitError, TooLargeError
 from acn.jobs.deadline import Deadline, in_time
 from acn.jobs.threads import finish_by, started
-from acn.rdf.coded.arrays import united
-from acn.rdf.terms import Iri, Literal, parse_term, quoted
+from acn.rdf.coded.arrays import Codes, united
+from acn.rdf.terms import Iri, Literal, Term, parse_term, quoted
 from acn.shacl.corrections import correction, engine_pattern, is_ordered, matcher
 from acn.shacl.reach import Reach
 from acn.shacl.report import path_text
@@ -29,19 +30,36 @@ from acn.shacl.shapes import ORDERS, SH, Constraint, Failure, Result, Shape, Sha
 if TYPE_CHECKING:
     import shacl
 
-MOST_TRIPLES, MOST_RESULTS = 10_000_000, 2_000_000
 _OWN = "urn:x-navigator:"
 _ITSELF = f"[ sh:zeroOrOnePath <{_OWN}nothing> ]"
-# The engine renames blank nodes. This shape fails once for each, which tells both of its names.
 _NAMES = f"<{_OWN}names>"
 _NAMING = f"{_NAMES} sh:targetSubjectsOf {_NAMES} ; sh:path {_NAMES} ; sh:in () .\n"
+_Found = tuple[str, str, str | None]
+"""A result: the name of its shape, its focus node and its value."""
+
+
+@dataclass(frozen=True, slots=True)
+class Bounds:
+    triples: int = 10_000_000
+    results: int = 2_000_000
+    results_at_once: int = 200_000
+    """The engine takes some 8 kB for each, so a run that finds more is split."""
+
+
+@dataclass(frozen=True, slots=True)
+class _Job:
+    """A shape and its focus nodes, which are passed as marks if it has no `targets`."""
+
+    name: str
+    nodes: Codes
+    targets: Sequence[tuple[str, Term]] = ()
 
 
 def failures(
-    shapes: ShapesGraph, reach: Reach, deadline: Deadline, most: int = MOST_TRIPLES
+    shapes: ShapesGraph, reach: Reach, deadline: Deadline, bounds: Bounds | None = None
 ) -> list[Failure]:
     """The constraints that have results, in the order of the shapes."""
-    return _Run(shapes, reach, deadline, most).failures()
+    return _Run(shapes, reach, deadline, bounds or Bounds()).failures()
 
 
 def _compiled(turtle: str) -> "shacl.Shapes":
@@ -66,26 +84,31 @@ def _marks(mark: str, lines: Iterable[str]) -> str:
 
 
 class _Run:
-    def __init__(self, shapes: ShapesGraph, reach: Reach, deadline: Deadline, most: int) -> None:
+    def __init__(
+        self, shapes: ShapesGraph, reach: Reach, deadline: Deadline, bounds: Bounds
+    ) -> None:
         self._shapes, self._reach, self._deadline = shapes, reach, deadline
         self._recursive = {shape for cycle in shapes.cycles for shape in cycle}
         self._constraints = [(shape, c) for shape in shapes.shapes for c in shape.constraints]
         self._ids: dict[object, int] = {shape: at for at, shape in enumerate(shapes.shapes)}
         self._ids |= {each: at for at, (_, each) in enumerate(self._constraints)}
-        self._data = list(self._triples(most))
+        self._bounds, self._blanks = bounds, list[str]()
+        self._data = list(self._triples(bounds.triples))
         self._turtle = _NAMING + "".join(t for s in shapes.shapes for t in self._shape(s))
 
     def failures(self) -> list[Failure]:
         referred = {inner for _, each in self._constraints for inner in each.shapes}
         for cycle in self._shapes.cycles:
             self._settle([shape for shape in cycle if shape in referred])
-        targets = "".join(
-            f"<{_OWN}s{self._ids[shape]}> sh:{name} {term} .\n"
+        jobs = [
+            _Job(f"s{self._ids[shape]}", self._reach.targets[shape], shape.targets)
             for shape in self._shapes.shapes
-            for name, term in shape.targets
-        )
+            if shape.targets
+        ]
         found, term = defaultdict[int, list[Result]](list), cache(parse_term)
-        for source, focus, value in self._results(targets):
+        for size, (source, focus, value) in enumerate(self._results(jobs)):
+            if size >= self._bounds.results:
+                raise self._too_many(self._bounds.results)
             _, constraint = self._constraints[at := int(source[1:])]
             result = Result(term(focus), term(value) if value else None)
             if constraint.parameter == "closed" and result.value:
@@ -109,12 +132,16 @@ class _Run:
                     most=most,
                 )
             )
+        nodes = united(ends for _, *both in runs for ends in both)
+        self._blanks = graph.lines.take(nodes[graph.of_kind(nodes, "blank".__eq__)])
+        # The engine numbers blank nodes as it meets them. A shape that fails on some of them
+        # tells where it starts, and shows that this still holds.
+        yield _marks("blank", self._blanks)
+        for at in {*range(0, len(self._blanks), 1000), len(self._blanks) - 1} - {-1}:
+            yield f"<{_OWN}{at}> {_NAMES} {self._blanks[at]} .\n"
         for code, subjects, objects in in_time(runs):
             property, ends = graph.lines[code], map(graph.lines.take, (subjects, objects))
             yield "".join([f"{s} {property} {o} .\n" for s, o in zip(*ends, strict=True)])
-        nodes = united(ends for _, *both in runs for ends in both)
-        for line in graph.lines.take(nodes[graph.of_kind(nodes, "blank".__eq__)]):
-            yield f"<{_OWN}{line}> {_NAMES} {line} .\n"
 
     def _shape(self, shape: Shape) -> Iterator[str]:
         """A node shape, and the property shapes that hold its constraints."""
@@ -183,24 +210,43 @@ class _Run:
 
     def _settle(self, cycle: list[Shape]) -> None:
         """Mark the nodes that fail some mutually recursive shapes."""
-        probes, failed = "", set[tuple[str, str]]()
+        jobs, failed = list[_Job](), set[tuple[str, str]]()
         for shape in cycle:
-            at = self._ids[shape]
-            self._data.append(_marks(f"focus{at}", self._reach.lines(self._reach.focus[shape])))
-            probes += f"<{_OWN}fails{at}> sh:targetObjectsOf <{_OWN}focus{at}> ; sh:or "
-            probes += f"( {_marked(f'fails{at}')} <{_OWN}s{at}> ) .\n"
-        while new := {result[:2] for result in self._results(probes)} - failed:
+            jobs.append(_Job(mark := f"fails{self._ids[shape]}", self._reach.focus[shape]))
+            either = f"{_marked(mark)} <{_OWN}s{self._ids[shape]}>"
+            self._turtle += f"<{_OWN}{mark}> a sh:NodeShape ; sh:or ( {either} ) .\n"
+        while new := {result[:2] for result in self._results(jobs)} - failed:
             failed |= new
             self._data += (_marks(mark, [line]) for mark, line in new)
 
-    def _results(self, targets: str) -> Iterator[tuple[str, str, str | None]]:
-        """The name of the shape, the focus node and the value of each result."""
+    def _results(self, jobs: Sequence[_Job]) -> Iterator[_Found]:
+        if (results := self._run(jobs)) is not None:
+            yield from results
+            return
+        if len(jobs) == 1:
+            if len(jobs[0].nodes) == 1:
+                raise self._too_many(self._bounds.results_at_once)
+            slices = np.array_split(jobs[0].nodes, 4)
+            parts = [[_Job(jobs[0].name, nodes)] for nodes in slices if len(nodes)]
+        else:
+            parts = [list(jobs[at::4]) for at in range(min(4, len(jobs)))]
+        for part in parts:
+            yield from self._results(part)
+
+    def _run(self, jobs: Sequence[_Job]) -> list[_Found] | None:
+        """The results of one run of the engine, or `None` if they are too many."""
+        shapes, data = [self._turtle], [*self._data]
+        for job in jobs:
+            targets = job.targets or [("targetObjectsOf", Iri(f"{_OWN}focus-{job.name}"))]
+            shapes += (f"<{_OWN}{job.name}> sh:{name} {term} .\n" for name, term in targets)
+            if not job.targets:
+                data.append(_marks(f"focus-{job.name}", self._reach.lines(job.nodes)))
+        most = self._bounds.results_at_once + len(self._blanks) // 1000 + 2
 
         def run() -> "list[shacl.Result]":
-            shapes, data = _compiled(self._turtle + targets), "".join(self._data)
-            return shapes.validate_text(data, "ntriples", max_results=most).results
+            compiled = _compiled("".join(shapes))
+            return compiled.validate_text("".join(data), "ntriples", max_results=most).results
 
-        most = MOST_RESULTS + self._reach.graph.entities
         # The engine cannot be interrupted, so it is left behind in its thread.
         if not finish_by(self._deadline, running := started(run)):
             raise TimeLimitError(Message("Validating took too long. Try fewer shapes at a time."))
@@ -209,19 +255,36 @@ class _Run:
         except ValueError as error:
             reason = Message("The SHACL engine refused: {cause}", cause=str(error)[:300])
             raise InputError(reason) from None
-        if len(results) >= most:
-            raise TooLargeError(
-                Message(
-                    "The data breaks these shapes over {most} times. Try fewer shapes at a time.",
-                    most=MOST_RESULTS,
-                )
-            )
-        start = len(_OWN) + 1
-        blanks = {r.value: r.focus_node[start:-1] for r in results if r.source_shape == _NAMES}
+        return list(self._decoded(results)) if len(results) < most else None
+
+    def _decoded(self, results: "list[shacl.Result]") -> Iterator[_Found]:
+        def local(iri: str | None) -> str:
+            return str(iri)[len(_OWN) + 1 : -1]
+
+        def number(label: str | None) -> int:
+            return int(str(label).rpartition("b")[2])
+
+        probes = (result for result in results if result.source_shape == _NAMES)
+        starts = {number(probe.value) - int(local(probe.focus_node)) for probe in probes}
+        if len(starts) != bool(self._blanks):
+            raise RuntimeError("The SHACL engine no longer numbers blank nodes in order.")
+
+        def named(line: str) -> str:
+            return self._blanks[number(line) - min(starts)] if line[0] == "_" else line
+
         for result in results:
-            if (source := str(result.source_shape)) != _NAMES:
-                focus, value = result.focus_node, result.value
-                yield source[start:-1], blanks.get(focus, focus), blanks.get(value, value)
+            if result.source_shape != _NAMES:
+                value = result.value and named(result.value)
+                yield local(result.source_shape), named(result.focus_node), value
+
+    @staticmethod
+    def _too_many(most: int) -> TooLargeError:
+        return TooLargeError(
+            Message(
+                "The data breaks these shapes over {most} times. Try fewer shapes at a time.",
+                most=most,
+            )
+        )
 
     def _is_in_order(self, constraint: Constraint, result: Result) -> bool:
         """Whether a value is less than all the others after all: see `corrections`."""

@@ -33,6 +33,7 @@ class Reach:
         """The nodes from which a property is followed, backwards if true. `None` is any."""
         self.scanned = set[Iri]()
         """The properties whose subjects or objects are targets."""
+        self.targets = dict[Shape, Codes]()
         self.focus = defaultdict[Shape, Codes](_nothing)
         """The nodes that may be tested against each shape."""
         self.values = defaultdict[Shape, Codes](_nothing)
@@ -41,8 +42,8 @@ class Reach:
         self.subclasses = dict[Iri, tuple[Iri, ...]]()
         """The known subclasses of each class that a shape names."""
         for shape in shapes.shapes:
-            targets = united(self._target(name, term) for name, term in shape.targets)
-            self._visit(shape, targets)
+            self.targets[shape] = united(self._target(name, term) for name, term in shape.targets)
+            self._visit(shape, self.targets[shape])
             classes: list[Term] = [term for name, term in shape.targets if name == "targetClass"]
             classes += (each.value for each in shape.constraints if each.parameter == "class")
             for kind in (term for term in classes if isinstance(term, Iri)):

@@ -7,7 +7,7 @@ import pytest
 from acn.errors import InputError, TimeLimitError, TooLargeError
 from acn.jobs.deadline import Deadline
 from acn.shacl import validate
-from acn.shacl.engine import failures
+from acn.shacl.engine import Bounds, failures
 from acn.shacl.reach import Reach
 from acn.shacl.reading import read_shapes
 
@@ -91,11 +91,22 @@ def test_what_is_beyond_core_is_skipped_only_on_request_and_is_never_run(opened,
 def test_only_the_triples_that_the_shapes_see_count_towards_the_limit(opened, written):
     shapes, deadline = read_shapes([written(on_p("sh:minCount 1"))]), Deadline.after(30)
     reach = Reach(opened(DATA).source.graph(), shapes)
-    assert failures(shapes, reach, deadline, most=2) == []
+    assert failures(shapes, reach, deadline, Bounds(triples=2)) == []
     with pytest.raises(TooLargeError, match="look at 2 triples, and the limit is 1"):
-        failures(shapes, reach, deadline, most=1)
+        failures(shapes, reach, deadline, Bounds(triples=1))
 
 
 def test_a_pattern_that_backtracks_without_end_is_stopped(opened, written):
     with pytest.raises(TimeLimitError, match="takes too long"):
         validate(opened(DATA), written(on_p(r'sh:pattern "^(a|aa)+\\1$"')))
+
+
+def test_a_run_with_many_results_is_split_and_too_many_are_refused(opened, written):
+    shapes = read_shapes([written(on_p("sh:class :D") + FINE)])
+    data = "".join(f"_:n{at} a :C ; :p _:n{at + 1} ." for at in range(30))
+    reach, deadline = Reach(opened(data).source.graph(), shapes), Deadline.after(30)
+    whole, split = (failures(shapes, reach, deadline, Bounds(results_at_once=n)) for n in (99, 3))
+    assert [len(failure.results) for failure in split] == [30, 30]
+    assert [set(f.results) for f in split] == [set(f.results) for f in whole]
+    with pytest.raises(TooLargeError, match="over 59 times"):
+        failures(shapes, reach, deadline, Bounds(results=59))
