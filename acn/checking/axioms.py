@@ -128,9 +128,13 @@ class Axioms:
     def _judged(self, nodes: Codes, declared: list[int]) -> tuple[list[int], list[int]]:
         """The classes of some nodes that clash with the declared ones, and those that fit."""
         extents, graph = self._extents, self._graph
-        if any(is_meta(graph.iri(kind)) for kind in declared):
+        if any(graph.iri(kind) in _ANYTHING for kind in declared):
             return [], []
         fitting = {kind for each in declared for kind in self._below.get(each, ())}
+        # A graph seldom repeats how the classes of RDFS and OWL are related.
+        if any(is_meta(graph.iri(kind)) for kind in declared):
+            meta = (k for k in self._below if extents.is_named(k) and is_meta(graph.iri(k)))
+            fitting.update(kind for each in meta for kind in self._below[each])
         above = reachable(declared, self._parents)
         kinds = class_counts(extents, nodes)[0].tolist()
         suspect = [k for k in kinds if k not in fitting | above and not is_meta(graph.iri(k))]

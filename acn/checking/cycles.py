@@ -14,10 +14,17 @@ from acn.query.property_paths import PathModifier, PredicatePath, RepeatedPath
 from acn.query.tree import Along, Description, Has, Not, Same, Variable, all_of
 from acn.rdf.coded.arrays import Codes, among, distinct
 from acn.rdf.terms import Iri
-from acn.rdf.vocabulary import REST, SKOS, SUBCLASS, SUBPROPERTY, TYPE
+from acn.rdf.vocabulary import OWL, RDFS, REST, SKOS, SUBCLASS, SUBPROPERTY, TYPE
 
 _STANDARD = {SUBCLASS, SUBPROPERTY, REST} | {
     Iri(SKOS + name + end) for name in ("broader", "narrower") for end in ("", "Transitive")
+}
+_NO_HIERARCHY = {
+    TYPE,
+    Iri(RDFS + "seeAlso"),
+    *(Iri(SKOS + name) for name in ("related", "relatedMatch", "closeMatch", "exactMatch")),
+    *(Iri(OWL + name) for name in ("sameAs", "differentFrom", "disjointWith", "inverseOf")),
+    *(Iri(OWL + name) for name in ("equivalentClass", "equivalentProperty")),
 }
 _MOST_GUESSED = 200_000
 """The most links to search for cycles, of a property that is not known for a hierarchy."""
@@ -28,7 +35,12 @@ def cycles(extents: Extents, usage: Usage) -> Iterator[Finding]:
     property, subjects, values = usage.property, usage.subjects, usage.values
     is_standard = property in _STANDARD or property == extents.schema.subclass
     is_named = is_standard or leads_up(property)
-    if property == TYPE or not (is_link := values < extents.graph.entities).any():
+    is_symmetric = extents.schema.conventions.inverses.get(property) == property
+    if (
+        is_symmetric
+        or property in _NO_HIERARCHY
+        or not (is_link := values < extents.graph.entities).any()
+    ):
         return
     is_loop = subjects == values
     # A reasoner puts every class below itself.

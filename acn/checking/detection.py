@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from itertools import starmap
 
 import numpy as np
 
@@ -20,7 +21,7 @@ from acn.rdf.terms import Iri
 from acn.rdf.vocabulary import TYPE
 from acn.schema.owl import is_meta
 
-_LEAST_SCORE = 0.1
+_LEAST_SCORE, _POOLED = 0.1, 0.7
 _REPEATING = (
     ProblemKind.MISSING,
     ProblemKind.SECOND_VALUE,
@@ -55,7 +56,10 @@ def _batches(extents: Extents, hidden: frozenset[Iri]) -> Iterator[Iterable[Find
     graph, datatypes = extents.graph, Datatypes(extents.graph)
     axioms, grouping = Axioms(extents, datatypes), Grouping(extents, _groups(extents))
     yield axioms.disjoint_classes()
-    for group in grouping.groups:
+    large = [group for group in grouping.groups if len(group.members) >= LEAST_CASES]
+    # Where some things without a class are addresses, the others need not have a street.
+    are_mixed = any(group.via for group in large)
+    for group in (group for group in large if group.kind or group.via or not are_mixed):
         yield missing_values(extents, group)
     for property in (p for p in extents.properties if p not in hidden):
         whole = extents.usage(property)
@@ -63,21 +67,19 @@ def _batches(extents: Extents, hidden: frozenset[Iri]) -> Iterator[Iterable[Find
         yield [*cycles(extents, whole), *dangling(extents, whole), *untyped_values(extents, whole)]
         # A thing may well have a further class, unless that is declared disjoint.
         if property not in (extents.schema.type, TYPE):
+            # A small class has no rule of its own, and a few of its facts may break the property's.
+            odd = [*odd_datatypes(datatypes, whole), *odd_classes(extents, whole)]
+            yield [replace(f, score=f.score * _POOLED) for f in odd if len(f.subjects) <= 2]
             for usage in grouping.usages(property, LEAST_CASES):
                 yield [*odd_datatypes(datatypes, usage), *outliers(graph, usage)]
                 yield [*odd_classes(extents, usage), *second_values(graph, usage)]
 
 
 def _groups(extents: Extents) -> list[Group]:
-    """The groups that are large enough to have a rule, one for each set of things."""
-    classes = (
-        extents.group(kind, members)
-        for kind, members in extents.instances.items()
-        if len(members) >= LEAST_CASES
-    )
+    """Of the groups with the same things, only the most telling is kept."""
+    classes = starmap(extents.group, extents.instances.items())
     ranked = sorted([*classes, *extents.untyped_groups()], key=lambda g: _vagueness(extents, g))
-    distinct_groups = {group.members.tobytes(): group for group in reversed(ranked)}
-    return [group for group in distinct_groups.values() if len(group.members) >= LEAST_CASES]
+    return list({group.members.tobytes(): group for group in reversed(ranked)}.values())
 
 
 def _vagueness(extents: Extents, group: Group) -> tuple[bool, int, bool]:
@@ -118,6 +120,9 @@ def _ranked(findings: list[Finding]) -> list[Finding]:
     """A thing that lacks ten values is one doubt, and should not fill the first page."""
     named: dict[ProblemKind, Codes] = defaultdict(lambda: NOTHING)
     ranked = []
+    # A thing with a wrong class lacks all that the class has.
+    clashes = (finding for finding in findings if finding.kind == ProblemKind.DISJOINT)
+    named[ProblemKind.MISSING] = united(finding.subjects for finding in clashes)
     for finding in findings:
         if finding.kind in _REPEATING:
             is_of_values = finding.values is not None and isinstance(finding.condition, OfValue)

@@ -22,7 +22,7 @@ from acn.query.tree import (
     any_of,
 )
 from acn.rdf.coded.arrays import Codes, Mask, distinct
-from acn.rdf.coded.columns import VALUE_TYPES, ValueType
+from acn.rdf.coded.columns import VALUE_TYPES, ValueType, parsed, strings
 from acn.rdf.coded.graph import CodedGraph
 from acn.rdf.ordering import TermKind
 from acn.rdf.terms import Blank, Iri, Literal, fits_in_link
@@ -51,6 +51,7 @@ _FORMS = {
     XSD + "gDay": f"---{_DAY}{ZONE_FORM}",
     XSD + "hexBinary": "([0-9a-fA-F]{2})*",
 }
+_BLOCK = 200_000
 _BITS = {"Byte": 8, "Short": 16, "Int": 32, "Long": 64}
 _BOUNDS: dict[str, tuple[int | None, int | None]] = {
     XSD + "positiveInteger": (1, None),
@@ -87,12 +88,20 @@ class Datatypes:
             ENTITY if name in ("iri", "blank") else TAGGED if name[:1] == "@" else Iri(name)
             for name in graph.kind_names
         ]
-        positions = {iri: at for at, iri in enumerate(dict.fromkeys([ENTITY, *named]))}
-        self.iris = list(positions)
-        self._by_kind = np.array([positions[iri] for iri in named], np.int32)
+        self.iris = list(dict.fromkeys([ENTITY, *named, *map(Iri, VALUE_TYPES)]))
+        positions = {iri.value: at for at, iri in enumerate(self.iris)}
+        self._positions: Codes = np.array([positions[iri.value] for iri in named], np.int32)[
+            graph.kinds
+        ]
+        # The graph keeps all numbers as one kind.
+        for first in range(graph.entities, last := graph.rank(TermKind.TIME), _BLOCK):
+            codes = np.arange(first, min(first + _BLOCK, last))
+            self._positions[codes] = parsed(strings(graph.lines.take(codes)))[
+                "kind"
+            ].replace_strict(positions)
 
     def of(self, codes: Codes) -> Codes:
-        return self._by_kind[self.graph.kinds[codes]]
+        return self._positions[codes]
 
     def counts(self, codes: Codes) -> Counter[Iri]:
         counts = np.bincount(self.of(codes))
@@ -114,9 +123,9 @@ class Datatypes:
         graph = self.graph
         invalid = np.zeros(len(graph.terms), bool)
         invalid[graph.ill_typed] = True
-        for kind, name in enumerate(graph.kind_names):
-            if name in _FORMS or name in _BOUNDS:
-                codes = np.flatnonzero(graph.kinds == kind)
+        for position in np.flatnonzero(np.bincount(self._positions[graph.entities :])):
+            if (name := self.iris[position].value) in _FORMS or name in _BOUNDS:
+                codes = np.flatnonzero(self._positions == position)
                 if name in _BOUNDS:
                     invalid[codes[self.is_beyond(codes, name)]] = True
                 else:

@@ -29,6 +29,10 @@ _SPACINGS, _MOST_OUTLIERS = 30, 10
 _FARTHER, _SMALLER, _FARTHER_THAN_FEW = 3, 100, 20
 """The least ratios across a gap: of distances from the median, of sizes, and with no tail."""
 _UNLIKELY, _NEGATIVE = 0.01, 0.4
+_WILD, _UNLIKELY_IF_WILD = 8, 0.2
+"""A gap of this ratio is worth a look even where the tail is heavy."""
+_YEARS_APART = 5
+"""The spread that is assumed of dates that are nearly all the same."""
 
 
 def outliers(graph: CodedGraph, usage: Usage) -> Iterator[Finding]:
@@ -39,7 +43,9 @@ def outliers(graph: CodedGraph, usage: Usage) -> Iterator[Finding]:
             continue
         is_valid[is_valid] = graph.values.types[usage.values[is_valid] - graph.entities] >= 0
         codes, counts = tally(np.sort(usage.values[is_valid]))
-        if counts.sum() >= LEAST_CASES and (tails := _tails(_points(graph, codes), counts)):
+        if counts.sum() < LEAST_CASES:
+            continue
+        if tails := _tails(_points(graph, codes), counts, is_time=kind == TermKind.TIME):
             yield from _finding(graph, usage, is_valid, codes, *tails)
 
 
@@ -52,20 +58,20 @@ def _points(graph: CodedGraph, codes: Codes) -> Floats:
     return points
 
 
-def _tails(points: Floats, counts: Codes) -> tuple[int, int, float] | None:
+def _tails(points: Floats, counts: Codes, *, is_time: bool) -> tuple[int, int, float] | None:
     """How many of the lowest and of the highest points are outliers, and the score."""
     cases, totals = int(counts.sum()), np.cumsum(counts)
     median = points[totals.searchsorted(cases / 2)]
-    sides = []
+    unit, sides = _YEARS_APART if is_time else abs(median), []
     for ordered, sizes, sign in ((points, counts, -1), (points[::-1], counts[::-1], 1)):
         most = int(np.cumsum(sizes[:_MOST_OUTLIERS]).searchsorted(0.05 * cases + 0.5, "right"))
         tail = ordered[: _MOST_OUTLIERS + _SPACINGS + 1]
         # A short tail on one side is no evidence, where the other is long.
         opposite = points[totals.searchsorted(cases * (0.5 - 0.4 * sign))]
-        gaps = [_gap(sign * (tail - median), most, abs(opposite - median), abs(median))]
-        if sign < 0 and tail[0] > 0:
+        gaps = [_gap(sign * (tail - median), most, abs(opposite - median), unit)]
+        if sign < 0 and tail[0] > 0 and not is_time:
             gaps.append(_gap(median / tail, most, 1, 1, _SMALLER))
-        elif sign < 0 and is_rare(10 * int(counts[points < 0].sum()), cases):
+        elif sign < 0 and not is_time and is_rare(10 * int(counts[points < 0].sum()), cases):
             if median > 0 and (negatives := int(points.searchsorted(0))) <= _MOST_OUTLIERS:
                 gaps.append((_NEGATIVE, negatives))
         sides.append(max(gaps))
@@ -88,8 +94,8 @@ def _gap(
             best = max(best, (0.7, beyond)) if factor >= _FARTHER_THAN_FEW else best
             continue
         scale = max(float(np.mean(logs[:-1] - logs[-1])), 0.05)
-        chance = (1 + math.log(factor) / (spacings * scale)) ** -spacings
-        if chance < _UNLIKELY:
+        chance = (1 + beyond * math.log(factor) / (spacings * scale)) ** -spacings
+        if chance < (_UNLIKELY_IF_WILD if factor / ratio >= _WILD / _FARTHER else _UNLIKELY):
             surprise = math.log10(_UNLIKELY / max(chance, 1e-12))
             wildness = math.log10(factor / ratio)
             best = max(best, (min(0.92, 0.45 + 0.06 * min(surprise, 3) + 0.2 * wildness), beyond))

@@ -160,8 +160,8 @@ class Wording:
                 )
             case ProblemKind.DANGLING:
                 return say(
-                    "{some} is never described.",
-                    "{some} are never described.",
+                    "{some} is a thing of which nothing is said.",
+                    "{some} are things of which nothing is said.",
                     count,
                     **slots,
                 )
