@@ -45,9 +45,7 @@ def _relation(relation: Relation, linker: EntityLinker) -> dict[str, object]:
         "rules": [_rule(each) for each in (rule, *relation.rivals) if each],
     }
     if relation.is_fact:
-        first, name, second = relation.fact
-        terms = linker.thing(sentence, first), linker.property(name), linker.thing(sentence, second)
-        entry["triple"] = list(map(str, terms))
+        entry["triple"] = list(map(str, linker.triple(relation)))
     return entry
 
 

@@ -1,28 +1,27 @@
 """The questions that the user saved on one source, in the state folder."""
 
-import hashlib
 import itertools
 import os
-import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
 from acn.errors import InputError, Message
 from acn.jobs.drafts import atomic_write
 from acn.opening import is_url
 from acn.query.permalink import decode
-from acn.sources.endpoint import EndpointSource
-from acn.sources.local import LocalSource
 from acn.sources.source import Source
-from acn.sources.urls import redacted
 from navigator.folders import state_folder
 from navigator.questions import MAX_NAME, Collection, Question, as_file, checked, read_path, tidied
-
-_LOCK_SECONDS = 10
+from navigator.source_files import (
+    identity_of,
+    locked,
+    may_precede,
+    namesakes,
+    path_for,
+    without_keys,
+)
 
 
 class NameTakenError(InputError):
@@ -42,15 +41,13 @@ class Saved:
 
     @classmethod
     def of(cls, source: Source) -> "Saved":
-        if isinstance(source, EndpointSource) and is_url(source.name):
-            return cls(redacted(source.url), source.url)
-        return cls(source.name, source.origin if isinstance(source, LocalSource) else "")
+        return cls(*identity_of(source))
 
     def questions(self) -> list[Question]:
         """The questions. Before the first change, they may be in an older release's file."""
         state = state_folder()
         name = self.origin if is_url(self.origin) else self.source
-        for path in (self._path(state), _path_for(state, name, name)):
+        for path in (self._path(state), path_for(state / "questions", name, name)):
             if os.path.lexists(path):
                 return list(read_path(path, check=False).questions)
         return []
@@ -60,16 +57,14 @@ class Saved:
 
         Only the user can tell whether that is the same source.
         """
-        current, others = self._path(state_folder()), {}
+        others = {}
         names = {question.name for question in self.questions()}
-        for path in sorted(current.parent.glob(f"{_slug(self.source)}-*.json")):
+        for path in namesakes(self._path(state_folder())):
             with suppress(InputError):
                 other = read_path(path, check=False)
-                ours, theirs = set(self.origin.splitlines()), set(other.origin.splitlines())
-                has_moved = not all(map(os.path.lexists, theirs))
-                is_gone = has_moved or set() < theirs < ours or ours < theirs
+                is_gone = may_precede(other.origin, self.origin)
                 is_new = any(question.name not in names for question in other.questions)
-                if path != current and other.source == self.source and is_gone and is_new:
+                if other.source == self.source and is_gone and is_new:
                     others[path.stem] = other
         return others
 
@@ -111,41 +106,16 @@ class Saved:
         return len(known) - before
 
     def _path(self, state: Path) -> Path:
-        return _path_for(state, self.source, f"{self.source}\n{self.origin}")
+        return path_for(state / "questions", self.source, f"{self.source}\n{self.origin}")
 
     @contextmanager
     def _changing(self) -> Iterator[list[Question]]:
-        path = self._path(state_folder(create=True))
-        try:
-            path.parent.mkdir(exist_ok=True)
-            with FileLock(path.with_suffix(".lock"), timeout=_LOCK_SECONDS):
-                questions = self.questions()
-                yield questions
-                shown = redacted(self.origin) if is_url(self.origin) else self.origin
-                content = as_file(Collection(self.source, questions, shown))
-                with atomic_write(path) as draft:
-                    draft.write(content)
-        except Timeout:
-            raise InputError(
-                Message("Another process keeps {path} locked. Try again.", path=path)
-            ) from None
-        except OSError as error:
-            raise InputError(
-                Message(
-                    "{path} cannot be written: {cause}. Nothing was changed.",
-                    path=path,
-                    cause=error.strerror,
-                )
-            ) from None
-
-
-def _path_for(state: Path, name: str, identity: str) -> Path:
-    digest = hashlib.sha256(identity.encode(errors="replace")).hexdigest()[:10]
-    return state / "questions" / f"{_slug(name)}-{digest}.json"
-
-
-def _slug(name: str) -> str:
-    return re.sub(r"[^a-z0-9]+", "-", name.lower())[:40].strip("-") or "source"
+        with locked(path := self._path(state_folder(create=True))):
+            questions = self.questions()
+            yield questions
+            content = as_file(Collection(self.source, questions, without_keys(self.origin)))
+            with atomic_write(path) as draft:
+                draft.write(content)
 
 
 def _named(questions: Sequence[Question], name: str) -> Question | None:

@@ -52,13 +52,15 @@ class Guesser:
     """If given, the only values that may be guessed, by edge label."""
     bookkeeping: tuple[int, ...] = ()
     """The properties that a rule is shown with only if there is no better one."""
+    rejected: tuple[tuple[int, int, int], ...] = ()
+    """The guesses never to give, each as a node, an edge label and a value."""
 
     def __call__(self, question: tuple[int, int]) -> Guesses:
         """The values of one node for one edge label."""
         warm(self.method)
         (node, edge_label), deadline = question, Deadline.for_search(math.inf)
         ranking, guesses = Ranker(self.known, node, self.method).ranking(edge_label), list[Guess]()
-        positions = self._positions(ranking, edge_label)
+        positions = self._positions(ranking, node, edge_label)
         for position in positions[: self.top or None].tolist():
             if guesses and deadline.passed:
                 return Guesses(guesses, False)
@@ -88,16 +90,18 @@ class Guesser:
         first = guesses[: self.top or None]
         return Guesses(first, complete, len(first) < len(guesses), tuple(crowded))
 
-    def _positions(self, ranking: Ranking, edge_label: int) -> Ints:
-        if self.among is None:
-            return np.arange(len(ranking.values))
-        return np.flatnonzero(np.isin(ranking.values, self.among.get(edge_label, ())))
+    def _positions(self, ranking: Ranking, node: int, edge_label: int) -> Ints:
+        rejected = [guess[2] for guess in self.rejected if guess[:2] == (node, edge_label)]
+        is_allowed = ~np.isin(ranking.values, rejected)
+        if self.among is not None:
+            is_allowed &= np.isin(ranking.values, self.among.get(edge_label, ()))
+        return np.flatnonzero(is_allowed)
 
     def _likely(
         self, ranking: Ranking, node: int, edge_label: int, least: float
     ) -> Iterator[Guess]:
         """The guesses that break no cardinality, and have a rule of confidence `least` or more."""
-        known, positions = self.known, self._positions(ranking, edge_label)
+        known, positions = self.known, self._positions(ranking, node, edge_label)
         positions = positions[ranking.confidences[positions] >= _LEAST_CONFIDENCE][:50]
         values = ranking.values[positions]
         has_room = ceilings(known, node, edge_label, values) == 1

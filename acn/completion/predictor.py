@@ -1,7 +1,15 @@
 """Predictions for one source, local or not, ready to show."""
 
 from collections import defaultdict
-from collections.abc import Callable, Generator, Iterator, Mapping, MutableMapping, Sequence
+from collections.abc import (
+    Callable,
+    Generator,
+    Iterable,
+    Iterator,
+    Mapping,
+    MutableMapping,
+    Sequence,
+)
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
@@ -39,7 +47,7 @@ _MOST_CHECKED = 200
 _KEPT_REASONS = 10_000
 _NO_CLUSTER = Message("A cluster needs a file or a store. `navigator load` makes a store.")
 HAS_A_VALUE = lazy_gettext("It has a value already, and things seldom have a second one.")
-OVER_BUDGET = lazy_gettext("The search ended at its budget, so it may miss rules.")
+OVER_BUDGET = lazy_gettext("The search was cut short, so it may miss rules.")
 
 
 _Question = tuple[int, int | None]
@@ -58,6 +66,8 @@ class Showing:
     """The most predictions to give, or 0 for all."""
     rules: int = 3
     language: str = "en"
+    rejected: frozenset[tuple[Iri, Iri, GroundTerm]] = frozenset()
+    """The triples never to predict."""
 
     def __post_init__(self) -> None:
         if self.top < 0 or self.rules < 1:
@@ -139,9 +149,8 @@ class Predictor(SharedAnalysis):
     def _guesser(
         self, graph: Graph, known: IndexedGraph, method: Method, showing: Showing
     ) -> Guesser:
-        return Guesser(
-            known, method, showing.top, showing.rules, None, self._bookkeeping(graph, known)
-        )
+        bookkeeping, rejected = self._bookkeeping(graph, known), _guesses(graph, showing.rejected)
+        return Guesser(known, method, showing.top, showing.rules, None, bookkeeping, rejected)
 
     def _bookkeeping(self, graph: Graph, known: IndexedGraph) -> tuple[int, ...]:
         schema, labels = self.explorer.schema, labels_of(self.explorer.context().backend.profile)
@@ -166,8 +175,10 @@ class Predictor(SharedAnalysis):
             for property, values in candidates.items()
         }
         known = IndexedGraph(graph, self.explorer.schema, is_sample=True)
+        # The sample's codes mean nothing here, and `among` has no rejected value.
+        bookkeeping = self._bookkeeping(graph, known)
         return graph, replace(
-            guesser, known=known, among=among, bookkeeping=self._bookkeeping(graph, known)
+            guesser, known=known, among=among, bookkeeping=bookkeeping, rejected=()
         )
 
     def _lacks(self, shares: Mapping[Iri, float], language: str) -> Iterator[Notice]:
@@ -269,6 +280,21 @@ class Predictor(SharedAnalysis):
             )
             notices.append(sampled)
         return replace(result, _notices=notices, complete=result.complete and not known.is_sample)
+
+
+def _guesses(
+    graph: Graph, triples: Iterable[tuple[Iri, Iri, GroundTerm]]
+) -> tuple[tuple[int, int, int], ...]:
+    """The guesses that would give these triples, from either end.
+
+    They are sorted, since an interrupted batch is recognised by its pickle.
+    """
+    guesses = []
+    for subject, property, value in triples:
+        one, edge_label, other = graph.code(subject), graph.label(property), graph.code(value)
+        if one is not None and edge_label is not None and other is not None:
+            guesses += [(one, edge_label, other), (other, edge_label ^ 1, one)]
+    return tuple(sorted(guesses))
 
 
 def _attempt(answer: Callable[[Asked], T], asked: Asked | NavigatorError) -> T | NavigatorError:

@@ -33,9 +33,11 @@ def classify(examples: Examples, settings: Settings, pair: tuple[Sentence, Vecto
     chance = float(search.chances[examples.are_negative].sum())
     is_negative = examples.are_negative[examples.labels[search.rows]]
     if is_negative.all():
-        return Relation(sentence, examples.unrelated, 1, "No relation fits the types of the pair.")
+        return Relation(
+            sentence, examples.unrelated, 1, "No example relates things of these two kinds."
+        )
     if chance > settings.threshold:
-        text = f"The detector gives a chance of {chance:.0%} that the two are not related."
+        text = f"Going by the examples, the chance that the two are not related is {chance:.0%}."
         rules = search.rules(search.rows[is_negative], settings.neighbors, 1)
         return Relation(sentence, rules[0].label, chance, text, rules[0])
     rows, coverage = search.rows[~is_negative], examples.coverage
@@ -103,7 +105,7 @@ class _RuleSearch:
             vote.confidence,
             len(supporting),
             len(vote.extent),
-            as_words(conditions, examples.hierarchy),
+            as_words(conditions, examples.hierarchy, self._sentence),
             as_sparql(conditions, examples.hierarchy, restricted_to),
             _match(self._sentence, [self._words[variable] for variable in variables]),
             [examples.sentences[row].id for row in supporting[:_MOST_LISTED]],

@@ -120,7 +120,8 @@ class Extractor:
         if 4 * len(unseen) <= len(used):
             return [*self.notices]
         mismatch = lazy_gettext(
-            "No example has the dependencies {names}. Were both parsed with the same scheme?",
+            "The grammar of this text is marked up unlike that of the examples ({names}). "
+            "Were both prepared with the same parser?",
             names=", ".join(list(dict.fromkeys(unseen))[:5]),
         )
         return [*self.notices, mismatch]

@@ -40,6 +40,17 @@ class EntityLinker:
         suffix = f"-{digest(sentence.text)[:8]}" if _is_pronoun(sentence, mention) else ""
         return self.entity(sentence, mention) or iri(f"thing-{name}{suffix}")
 
+    def triple(self, relation: Relation) -> tuple[Iri, Iri, Iri]:
+        sentence, (first, name, second) = relation.sentence, relation.fact
+        return self.thing(sentence, first), self.property(name), self.thing(sentence, second)
+
+    def labels(self, relation: Relation) -> list[tuple[Iri, Iri, Literal]]:
+        """The triples that name those of a fact's terms which are new."""
+        first, name, second = relation.fact
+        one, other = (_bare(relation.sentence.text_of(mention)) for mention in (first, second))
+        named = zip(self.triple(relation), (one, name, other), strict=True)
+        return [(t, LABEL, Literal(text)) for t, text in named if t.value.startswith(NAMESPACE)]
+
     def notices(self) -> list[Notice]:
         """A notice of the ambiguous names among those looked up so far, if there are any."""
         names = ", ".join(f"“{name}”" for name in self._ambiguous[:10])
@@ -73,8 +84,8 @@ def triples(relations: Iterable[Relation], linker: EntityLinker) -> list[_Triple
 
 def _triples(relation: Relation, linker: EntityLinker) -> Iterator[_Triple]:
     sentence, (first, name, second) = relation.sentence, relation.fact
-    subject, value = linker.thing(sentence, first), linker.thing(sentence, second)
-    property, one, other = linker.property(name), sentence.text_of(first), sentence.text_of(second)
+    subject, property, value = linker.triple(relation)
+    one, other = sentence.text_of(first), sentence.text_of(second)
     yield subject, property, value
     yield subject, LABEL, Literal(_bare(one))
     yield value, LABEL, Literal(_bare(other))

@@ -54,6 +54,10 @@ class RelationRule:
     shown: Sequence[Match]
     """The first few of those examples."""
 
+    @property
+    def fact(self) -> tuple[Mention, str, Mention]:
+        return _fact(self.match.sentence, self.label)
+
 
 @dataclass(frozen=True, slots=True)
 class Relation:
@@ -67,6 +71,8 @@ class Relation:
     """The best rule for each other label that the concepts offer."""
     is_withheld: bool = False
     """Whether a rule gave a fact that the sentence does not state, as `text` explains."""
+    is_rejected: bool = False
+    """Whether the fact is withheld because a user rejected it."""
 
     @property
     def is_fact(self) -> bool:
@@ -83,9 +89,13 @@ class Relation:
 
     @property
     def fact(self) -> tuple[Mention, str, Mention]:
-        assert self.sentence.pair
-        (first, second), (name, is_reversed) = self.sentence.pair, undirected(self.label)
-        return (second, name, first) if is_reversed else (first, name, second)
+        return _fact(self.sentence, self.label)
+
+
+def _fact(sentence: Sentence, label: str) -> tuple[Mention, str, Mention]:
+    assert sentence.pair
+    (first, second), (name, is_reversed) = sentence.pair, undirected(label)
+    return (second, name, first) if is_reversed else (first, name, second)
 
 
 def without_facts(

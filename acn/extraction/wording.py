@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from acn.extraction.describing import SentenceCondition
+from acn.extraction.sentences import Sentence
 from acn.extraction.vocabulary import BETWEEN, NAMESPACE, Hierarchy, iri
 from acn.query.property_paths import KINDS
 from acn.rdf.prefixes import Prefixes
@@ -13,50 +14,42 @@ from acn.sparql.showing import shown
 
 # Those of spaCy's English models, and of Universal Dependencies.
 _ROLES = {
-    "acl": "describing clause",
-    "acomp": "complement",
-    "advcl": "adverbial clause",
-    "advmod": "adverb",
-    "agent": "agent marker",
-    "amod": "adjective",
-    "appos": "apposition",
-    "attr": "complement",
-    "ccomp": "clause",
-    "compound": "qualifying noun",
-    "conj": "conjunct",
-    "csubj": "subject",
-    "dative": "indirect object",
-    "dep": "dependent",
-    "dobj": "object",
-    "iobj": "indirect object",
-    "nmod": "modifier",
-    "npadvmod": "modifier",
-    "nsubj": "subject",
-    "nsubjpass": "passive subject",
-    "nsubj:pass": "passive subject",
-    "nummod": "number",
-    "obj": "object",
-    "obl": "complement",
-    "oprd": "complement",
-    "pcomp": "object",
-    "pobj": "object",
-    "poss": "possessor",
-    "prep": "preposition",
-    "relcl": "relative clause",
-    "xcomp": "complement",
+    name: phrases
+    for names, phrases in {
+        "nsubj nsubjpass csubj csubjpass": ("is the subject of", "has as its subject"),
+        "dobj obj iobj dative": ("is the object of", "has as its object"),
+        "pobj pcomp": ("comes after", "is followed by"),
+        "acl advcl advmod amod compound nmod npadvmod nummod relcl": (
+            "describes",
+            "is described by",
+        ),
+        "acomp attr ccomp oprd xcomp": ("completes", "is completed by"),
+        "appos": ("is another name for", "is also called"),
+        "conj": ("is listed with", "is listed with"),
+        "poss": ("is the owner of", "belongs to"),
+    }.items()
+    for name in names.split()
 }
+"""What a dependent does to its head, and the same as said of the head."""
+_ANY_ROLE = ("goes with", "goes with")
 _KINDS = {
     "pos-ADJ": "an adjective",
-    "pos-NOUN": "a common noun",
+    "pos-ADP": "a word like “in” or “of”",
+    "pos-ADV": "an adverb",
+    "pos-AUX": "a verb",
+    "pos-NOUN": "a noun",
     "pos-NUM": "a number",
     "pos-PRON": "a pronoun",
-    "pos-PROPN": "a proper noun",
+    "pos-PROPN": "a name",
     "pos-VERB": "a verb",
     "entity-CARDINAL": "a number",
     "entity-DATE": "a date",
+    "entity-EVENT": "the name of an event",
+    "entity-FAC": "the name of a building or a road",
     "entity-GPE": "the name of a country, region or city",
     "entity-LOC": "the name of a place",
     "entity-NORP": "the name of a nationality or group",
+    "entity-ORDINAL": "a word like “first”",
     "entity-ORG": "the name of an organisation",
     "entity-PERSON": "the name of a person",
 }
@@ -67,30 +60,33 @@ _VAGUE = {
     "psychological feature": "an act, event or thought",
     "whole": "a physical object",
 }
-_THINGS = ("the first", "the second")
 
 
-def as_words(conditions: Sequence[SentenceCondition], hierarchy: Hierarchy) -> str:
+def as_words(
+    conditions: Sequence[SentenceCondition], hierarchy: Hierarchy, sentence: Sentence
+) -> str:
+    """A pattern, as said of a sentence that has it."""
+    things = [f"“{sentence.text_of(mention)}”" for mention in sentence.pair or ()]
+
     def kinds(variable: int) -> list[str]:
         tests = (own for own in conditions if own.variable == variable and own.other is None)
         return list(dict.fromkeys(_kind(own.name, hierarchy) for own in tests))
 
     def noun(variable: int) -> str:
-        return _THINGS[variable] if variable < 2 else " and ".join(kinds(variable)) or "a word"
+        return things[variable] if variable < 2 else " and ".join(kinds(variable)) or "a word"
 
     def links(variable: int) -> Iterator[str]:
         for own in conditions:
             if own.variable == variable and own.other is not None and own.name != BETWEEN:
-                name = own.name.partition("-")[2]
-                role = _ROLES.get(name) or _ROLES.get(name.partition(":")[0], f"“{name}” dependent")
-                verb = f"is the {role} of" if own.inverse else f"has as {role}"
+                name = own.name.partition("-")[2].partition(":")[0]
+                verb = _ROLES.get(name, _ANY_ROLE)[not own.inverse]
                 further = (
                     "".join(f", which {more}" for more in links(own.other)) if own.other > 1 else ""
                 )
                 yield f"{verb} {noun(own.other)}{further}"
 
-    found = [f"{_THINGS[at]} is {' and '.join(kinds(at))}" for at in (0, 1) if kinds(at)]
-    found += [f"{_THINGS[at]} {link}" for at in (0, 1) for link in links(at)]
+    found = [f"{things[at]} is {' and '.join(kinds(at))}" for at in (0, 1) if kinds(at)]
+    found += [f"{things[at]} {link}" for at in (0, 1) for link in links(at)]
     if between := [noun(own.other) for own in conditions if own.name == BETWEEN and own.other]:
         found.append(f"between them {'is' if len(between) == 1 else 'are'} {', '.join(between)}")
     return " ".join(f"{own[0].upper()}{own[1:]}." for own in found) or "Any two things."
@@ -102,7 +98,10 @@ def _kind(name: str, hierarchy: Hierarchy) -> str:
         is_verb = name.startswith("synset-v")
         return f"a way to {words}" if is_verb else _VAGUE.get(words, f"a kind of {words}")
     if kind in ("pos", "entity"):
-        return _KINDS.get(name, f"of type {words}")
+        plain = words.lower().replace("_", " ")
+        return _KINDS.get(name, "a word" if kind == "pos" else f"a kind of {plain}")
+    if words in ("be", "have"):
+        return f"a form of “to {words}”"
     return f"“{words}”"
 
 

@@ -1,7 +1,7 @@
 """The result of using some of a linking's keys: the links, and the scores of each key."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -14,6 +14,7 @@ from acn.linkkeys.linker import Linking
 from acn.linkkeys.measures import Accuracy, Chance, Spread
 from acn.linkkeys.sets import NOTHING, among, distinct, unpacked
 from acn.linkkeys.study import narrow_table
+from acn.rdf.coded.arrays import paired
 from acn.rdf.graph import Ints
 from acn.rdf.terms import Iri, Term
 
@@ -41,10 +42,25 @@ class ReferenceScores:
 class LinkingOutcome:
     linking: Linking
     keys: Sequence[LinkKey]
+    unreviewed: "LinkingOutcome | None" = None
+    """The outcome from which `without` made this one."""
+    rejected: Links = field(default_factory=NOTHING.copy)
+    """The links that the keys give, and that are left out."""
+
+    def without(self, pairs: Iterable[Pair]) -> "LinkingOutcome":
+        """The outcome without some pairs. The keys keep their scores, and their other links."""
+        left, right = (side.graph for side in self.linking.sides)
+        ends = [codes for a, b in pairs if None not in (codes := (left.code(a), right.code(b)))]
+        given = distinct(paired(*np.array(ends, np.int64).reshape(-1, 2).T))
+        rejected = given[among(given, self.links)]
+        return LinkingOutcome(self.linking, self.keys, self, rejected) if len(rejected) else self
 
     @cached_property
     def by_key(self) -> dict[LinkKey, Links]:
-        return solved(self.linking.setting, self.keys)
+        if not self.unreviewed:
+            return solved(self.linking.setting, self.keys)
+        given = self.unreviewed.by_key.items()
+        return {key: links[~among(links, self.rejected)] for key, links in given}
 
     @cached_property
     def by_classes(self) -> dict[ClassPair, Links]:
@@ -66,6 +82,8 @@ class LinkingOutcome:
     @cached_property
     def rated(self) -> dict[ClassPair, list[Rated]]:
         """The scores of each class pair's keys: the chosen ones, then the next best."""
+        if self.unreviewed:
+            return self.unreviewed.rated
         return {classes: self._rated(classes) for classes in self.linking.studies}
 
     @cached_property

@@ -8,8 +8,9 @@ import itertools
 from collections.abc import Sequence
 
 from acn.linkkeys.keys import ClassPair, KeyCondition, LinkKey, PropertyExpression, needed_by
+from acn.linkkeys.known import Pair
 from acn.linkkeys.outcome import LinkingOutcome
-from acn.linkkeys.sets import NOTHING
+from acn.linkkeys.sets import NOTHING, among
 from acn.linkkeys.sides import SAYS_NOTHING
 from acn.query.property_paths import NegatedPath, PredicatePath, SequencePath
 from acn.rdf.prefixes import Prefixes
@@ -32,7 +33,9 @@ GRAPHS = Iri("urn:navigator:left"), Iri("urn:navigator:right")
 
 
 def sparql(outcome: LinkingOutcome, key: LinkKey, prefixes: Prefixes | None = None) -> str:
-    return _Query(outcome, key).text(prefixes or Prefixes())
+    whole = outcome.unreviewed or outcome
+    rejected = outcome.rejected[among(outcome.rejected, whole.by_key.get(key, outcome.rejected))]
+    return _Query(whole, key).text(prefixes or Prefixes(), list(outcome.named(rejected)))
 
 
 class _Query:
@@ -50,9 +53,13 @@ class _Query:
         )
         self._remarks: list[str] = []
 
-    def text(self, prefixes: Prefixes) -> str:
+    def text(self, prefixes: Prefixes, rejected: Sequence[Pair]) -> str:
         ends = Var("left"), Var("right")
-        query = shown(select(ends, self._pattern(self._key, ends), distinct=True), prefixes)
+        pattern = self._pattern(self._key, ends)
+        if rejected:
+            pattern.append(al.Minus(al.Group((al.InlineData(ends, tuple(rejected)),))))
+            self._remarks.append("MINUS lists the pairs that were rejected.")
+        query = shown(select(ends, pattern, distinct=True), prefixes)
         where = "with both graphs in the default graph"
         if self._is_apart:
             where = f"with the two graphs named {GRAPHS[0]} and {GRAPHS[1]}"

@@ -102,7 +102,8 @@ class KeyWording:
         linking, gettext = outcome.linking, self.messages.gettext
         cuts = {
             "paths": gettext(
-                "Of the longer paths from a class, at most {count} were tried.", count=MOST_PATHS
+                "At most {count} kinds of value further away from a thing were compared.",
+                count=MOST_PATHS,
             ),
             "classes": gettext(
                 "Only the likeliest {count} pairs of classes were tried.", count=MOST_PAIRS
@@ -113,17 +114,26 @@ class KeyWording:
         if blanks := len(outcome.links) - sum(1 for _ in outcome.named(outcome.links)):
             notes.append(
                 self.messages.ngettext(
-                    "{count} link has a blank node, so no file can state it.",
-                    "{count} links have a blank node, so no file can state them.",
+                    "{count} link is of a thing without an identifier, so no file can state it.",
+                    "{count} links are of things without identifiers, so no file can state them.",
                     blanks,
                 )
             )
-        for key in (used for used, links in outcome.by_key.items() if not len(links)):
-            notes.append(gettext("This key links nothing here: {key}", key=self.sentence(key)))
+        if rejected := len(outcome.rejected):
+            notes.append(
+                self.messages.ngettext(
+                    "{count} pair that you rejected is left out.",
+                    "{count} pairs that you rejected are left out.",
+                    rejected,
+                )
+            )
+        by_key = (outcome.unreviewed or outcome).by_key
+        for key in (used for used, links in by_key.items() if not len(links)):
+            notes.append(gettext("This rule links nothing here: {key}", key=self.sentence(key)))
         if linking.keys:
             return notes
         if not all(side.classes for side in linking.sides):
-            return [gettext("One of the graphs has no instances to link.")]
+            return [gettext("One of the graphs has nothing to link.")]
         if not linking.refused:
             reason = gettext("No class of one graph shares a value with a class of the other.")
             return [reason, *notes]
@@ -145,8 +155,8 @@ class KeyWording:
             "unshared": gettext("They share no value."),
             "numbering": gettext("They share only numbers that any two numberings would."),
             "coincidence": gettext("They share so little that it looks like coincidence."),
-            "taken": gettext("Their instances are a better match for those of other classes."),
-            "ambiguous": gettext("The values that they share do not tell their instances apart."),
+            "taken": gettext("Their members are a better match for those of other classes."),
+            "ambiguous": gettext("The values that they share do not tell their members apart."),
         }
         return [f"{self.title(pair)}: {reasons[why]}" for pair, why in linking.refused.items()]
 

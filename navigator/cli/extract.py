@@ -12,6 +12,7 @@ from acn.rdf.printing import printable
 from navigator.cli.batching import SCHEDULER, WORKERS, running
 from navigator.cli.files import check_output, write_whole
 from navigator.cli.options import JSON
+from navigator.cli.reviewing import rejected_on
 from navigator.cli.searching import explorer_on, wrapped
 
 if TYPE_CHECKING:
@@ -81,6 +82,7 @@ def extract(
     from acn.extraction import facts, graphs
     from acn.extraction.extractor import Extractor, Models
     from acn.extraction.reading import read_examples, read_sentences
+    from acn.extraction.rejecting import without_rejected
     from acn.extraction.relation import Settings, without_facts
     from acn.extraction.scoring import score
     from acn.jobs.disk_cache import cache_folder
@@ -93,17 +95,18 @@ def extract(
     models = Models(parser or Models().parser, encoder, wordnet)
     with ExitStack() as stack:
         explorer = stack.enter_context(explorer_on(data, lenient=False)) if data else None
-        linker = facts.EntityLinker(explorer)
+        linker, rejected = facts.EntityLinker(explorer), rejected_on(explorer)
         with progress_bar("Preparing the examples, once", in_bytes=False) as progress:
             extractor = Extractor(labelled, models, cache_folder() / "text", _tell, progress)
         with running(workers, scheduler, "Extracting") as where:
             sentences = extractor.sentences(sentences, where.progress or (lambda *_: None))
             pairs = extractor.pairs(sentences)
             relations = list(extractor.relations(pairs, Settings(neighbors), where))
+        known = [(r.sentence.label, r.label) for r in relations if r.is_wanted and r.sentence.label]
+        scored = score(known) if known else None
+        relations = without_rejected(relations, linker, rejected, extractor.examples.unrelated)
         factless = without_facts(sentences, relations)
         relations = [r for r in relations if r.is_wanted]
-        known = [(r.sentence.label, r.label) for r in relations if r.sentence.label]
-        scored = score(known) if known else None
         notices = extractor.notices_for(pairs)
         document = relations_json(relations, factless, linker, notices, "en", scored)
         document["notices"][:0] = notes

@@ -13,6 +13,7 @@ import click
 from acn.linkkeys.method import MEASURES, METHODS, QUANTIFIERS, RELATIONS
 from navigator.cli.files import LATTICES, check_output, write_lattices, write_whole
 from navigator.cli.options import JSON, LANG, LENIENT
+from navigator.cli.reviewing import rejected_on
 from navigator.cli.searching import explorer_on, wrapped
 
 if TYPE_CHECKING:
@@ -135,6 +136,7 @@ def link(
     from acn.linkkeys.writing import as_file, prefixes_of
     from navigator.cli.progress import progress_bar, waiting
     from navigator.link_document import links_json
+    from navigator.review.decisions import linked_pairs
 
     notes: list[str] = []
     expected = read_links(reference, notes).same if reference else None
@@ -144,6 +146,7 @@ def link(
     with opened([left]) as one, opened([right]) as other:
         explorers = [one, other]
         explorers[0].context(lang)
+        rejected = linked_pairs(rejected_on(one, other))
         only = [_classes(explorers, pair) for pair in align]
         with waiting("Reading the graphs"):
             graphs = whole_graph(one), whole_graph(other)
@@ -154,7 +157,7 @@ def link(
             chosen = replace(METHODS[method or "default"], **given)
             running = Running(workers, scheduler, None, progress)
             linking = linker.find(chosen, only, running) if keys is None else linker.apply(keys)
-        outcome = LinkingOutcome(linking, linking.keys)
+        outcome = LinkingOutcome(linking, linking.keys).without(rejected)
         wording = KeyWording.of(explorers, linking, lang)
         prefixes, names = prefixes_of(explorers), [one.source.name, other.source.name]
     for path in outputs:

@@ -10,6 +10,7 @@ from acn.completion.method import Method
 from navigator.cli.batching import running
 from navigator.cli.options import DATA, JSON, LANG, LENIENT
 from navigator.cli.predicting import method_options
+from navigator.cli.reviewing import rejected_on
 from navigator.cli.searching import explorer_on, wrapped
 
 if TYPE_CHECKING:
@@ -80,8 +81,9 @@ def predict(
     from navigator.cli.progress import PREPARING, waiting
 
     lines = read_batch(batch) if batch else []
-    showing = Showing(top, reasons or (3 if as_json and not batch else 1), lang)
+    reasons = reasons or (3 if as_json and not batch else 1)
     with explorer_on(data, lenient=lenient) as explorer:
+        showing = Showing(top, reasons, lang, rejected_on(explorer))
         predictor = Predictor(explorer)
         subject = None if entity is None else explorer.find(entity, lang)
         iri = None if property is None else find_property(explorer, property)

@@ -10,6 +10,7 @@ from flask import Flask, Response
 from acn.asking.model import LanguageModel
 from navigator.catalog import Catalog
 from navigator.link_jobs import Jobs
+from navigator.review.lists import VisitorLists
 from navigator.web import admission, failures, guards, languages, outdated, similar
 
 MAX_UPLOAD_BYTES = 1 << 30
@@ -43,6 +44,7 @@ def create_app(
     app.extensions["catalog"] = catalog or Catalog()
     app.extensions["gate"] = admission.Gate(concurrent)
     app.extensions["link_jobs"] = Jobs()
+    app.extensions["visitor_lists"] = VisitorLists()
     app.extensions["model"] = model
     app.extensions["model_slots"] = threading.Semaphore(_MODEL_SLOTS)
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True

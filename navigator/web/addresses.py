@@ -3,7 +3,7 @@
 import re
 from urllib.parse import quote, urlencode
 
-from flask import g, request
+from flask import current_app, g, request
 
 from acn.query.permalink import encode
 from acn.query.tree import Query
@@ -60,6 +60,14 @@ class Addresses:
         """The address of an IRI that a browser can safely follow."""
         is_web = isinstance(term, Iri) and term.value.startswith(("http://", "https://", "mailto:"))
         return term.value if is_web else None
+
+    @staticmethod
+    def following() -> str | None:
+        """The page that a form asks to go on to, if it is one of ours."""
+        address = request.form.get("next", "")
+        rules = current_app.url_map.iter_rules()
+        pages = (f"{request.script_root}{r.rule}?" for r in rules if "GET" in (r.methods or ()))
+        return address if address.startswith(tuple(pages)) and address.isprintable() else None
 
     @staticmethod
     def back() -> str | None:

@@ -13,12 +13,14 @@ from acn.query.tree import IsA, Query, Variable
 from acn.rdf.terms import Iri
 from acn.rdf.vocabulary import RDF
 from navigator.example_sets import SOURCE
+from navigator.review.decisions import Decisions
 from navigator.uploads import store_upload
 from navigator.web import requested
 from navigator.web.addresses import Addresses
 from navigator.web.download import as_download
 from navigator.web.failures import status_of
 from navigator.web.packing import parameters_for, unpacked
+from navigator.web.visitors import review_list
 
 if TYPE_CHECKING:
     from acn.extraction.facts import EntityLinker
@@ -37,6 +39,7 @@ class _Extracted(NamedTuple):
     notices: list[Notice]
     pairs: int
     """How many pairs the text has, looked at or not."""
+    decisions: Decisions
 
 
 def _text() -> str:
@@ -65,6 +68,7 @@ def _extracted(seconds: float) -> _Extracted | int:
     """The text's facts, or the percentage of the examples prepared if `seconds` are too few."""
     from acn.extraction.facts import EntityLinker
     from acn.extraction.reading import sentences_in
+    from acn.extraction.rejecting import without_rejected
     from acn.extraction.relation import Settings, without_facts
 
     sentences = sentences_in(_text(), "The text")
@@ -77,13 +81,18 @@ def _extracted(seconds: float) -> _Extracted | int:
     if len(pairs) > most:
         cut = lazy_gettext("Only the first {count} pairs were looked at.", count=most)
         notices.append(cut)
-    relations = list(extractor.relations(pairs[:most], Settings()))
-    factless = without_facts(sentences, relations, pairs[most:])
-    explorer = requested.explorer() if request.args.get("source") else None
-    linker = EntityLinker(explorer, requested.language())
-    return _Extracted(
-        [one for one in relations if one.is_wanted], factless, linker, notices, len(pairs)
+    source = request.args.get("source") or None
+    linker = EntityLinker(requested.explorer() if source else None, requested.language())
+    decisions, relations = (
+        review_list(source).read(),
+        list(extractor.relations(pairs[:most], Settings())),
     )
+    relations = without_rejected(
+        relations, linker, decisions.rejected, extractor.examples.unrelated
+    )
+    factless = without_facts(sentences, relations, pairs[most:])
+    wanted = [one for one in relations if one.is_wanted]
+    return _Extracted(wanted, factless, linker, notices, len(pairs), decisions)
 
 
 def _page(text: str, **values: object) -> str:

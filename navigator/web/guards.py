@@ -15,7 +15,14 @@ blueprint = Blueprint("guards", __name__)
 LONGEST_ADDRESS = 250_000
 # They change nothing, and take a POST only since a query can be too long for an address.
 _READING = ("pasting.submit", "pasting.as_json")
-_OPEN_TO_VISITORS = ("settings.refresh", "linking.cancel", "extracting.submit", "explore.ask_model")
+_OPEN_TO_VISITORS = (
+    "settings.refresh",
+    "linking.cancel",
+    "extracting.submit",
+    "explore.ask_model",
+    "reviewing.decide",
+    "reviewing.decide_as_json",
+)
 _PROXY_HEADER = re.compile(
     r"(?i)via|cdn-loop|.*forwarded.*|x-original-.*|tailscale-.*"
     r"|(.*-)?(real|client|connecting|remote)-(ip|addr)|x-envoy-external-address"

@@ -2,7 +2,7 @@
 
 from urllib.parse import urlencode
 
-from flask import Blueprint, current_app, redirect, render_template, request
+from flask import Blueprint, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
 from acn.errors import InputError, Message, NavigatorError
@@ -47,7 +47,7 @@ def open_endpoint() -> ResponseReturnValue:
     try:
         explorer = catalog().connect(request.form.get("url", ""))
     except NavigatorError as error:
-        if following := _following():
+        if following := Addresses.following():
             return asking_to_connect(_typed_url(), following, error), status_of(error)
         return home(endpoint=str(error)), status_of(error)
     return _opened(explorer.source.name, "source")
@@ -55,32 +55,30 @@ def open_endpoint() -> ResponseReturnValue:
 
 def _opened(name: str, parameter: str) -> ResponseReturnValue:
     """Go back to the page that asked for a source, with it as `parameter`, or else explore it."""
-    if following := _following():
+    if following := Addresses.following():
         return redirect(f"{following}&{urlencode({parameter: name})}", 303)
     return redirect(Addresses(name).place(Query()), 303)
-
-
-def _following() -> str | None:
-    """The address of the page that asked for a source, if it is one of ours."""
-    address = request.form.get("next", "")
-    rules = current_app.url_map.iter_rules()
-    pages = (f"{request.script_root}{r.rule}?" for r in rules if "GET" in (r.methods or ()))
-    return address if address.startswith(tuple(pages)) and address.isprintable() else None
 
 
 @blueprint.post("/sources/file")
 def open_file() -> ResponseReturnValue:
     files = [(f.filename, f.stream) for f in request.files.getlist("file") if f.filename]
+    groups = [[file] for file in files] if "sides" in request.form else [files]
     try:
         if not files:
             raise InputError(Message("Choose a file first."))
-        source = store_upload(files, lenient="lenient" in request.form)
+        if len(groups) > 2:
+            raise InputError(Message("Choose one file for each of the two graphs."))
+        sources = (store_upload(group, lenient="lenient" in request.form) for group in groups)
+        names = [catalog().add(source).source.name for source in sources]
     except NavigatorError as error:
         return home(file=str(error)), status_of(error)
     except OSError as error:
         unstored = Message("The file could not be stored: {cause}.", cause=error.strerror)
         return home(file=unstored), 507
-    return _opened(catalog().add(source).source.name, "opened")
+    if len(names) == 2:
+        return redirect(Addresses("").to("/link", left=names[0], right=names[1]), 303)
+    return _opened(names[0], "opened")
 
 
 @blueprint.post("/sources/remove")

@@ -1,18 +1,18 @@
 """The same entities in two graphs: the page, its JSON twin, and the downloads."""
 
-import secrets
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import cast
 
-import flask
-from flask import Blueprint, Response, abort, current_app, redirect, render_template, request
+import numpy as np
+from flask import Blueprint, abort, current_app, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
 from acn.backends.blanks import blank_facts
 from acn.errors import InputError, Message
 from acn.linkkeys import inspection
 from acn.linkkeys.keys import ClassPair
+from acn.linkkeys.known import SAME_AS
 from acn.linkkeys.method import METHODS
 from acn.linkkeys.outcome import LinkingOutcome
 from acn.linkkeys.queries import sparql
@@ -22,15 +22,16 @@ from acn.navigation.explorer import Explorer
 from acn.rdf.terms import Iri, Term
 from navigator.link_document import links_json
 from navigator.link_jobs import JobKey, Jobs, LinkJob
+from navigator.review.decisions import Decisions, linked_pairs
 from navigator.web import requested
 from navigator.web.addresses import Addresses
 from navigator.web.download import as_download
+from navigator.web.visitors import review_list, visitor
 
 blueprint = Blueprint("linking", __name__)
 
 _PAGE, _CONDITIONS = 10, 10
 _SIDES = ("left", "right")
-_COOKIE = "navigator-search"
 
 
 def _jobs() -> Jobs:
@@ -56,30 +57,19 @@ def _job() -> LinkJob:
     job = _jobs().get(_key()) if watches else None
     job = job or _jobs().start(_key(), _explorers()) or abort(503)
     if job.is_running:
-        _jobs().join(job, _visitor(), again=not watches)
+        _jobs().join(job, visitor(), again=not watches)
     return job
 
 
-def _visitor() -> str:
-    """Who asks: the owner of a personal server, or else a random name that a cookie keeps."""
-    if requested.catalog().personal:
-        return "owner"
-    if known := request.cookies.get(_COOKIE):
-        return known[:100]
-    visitor = secrets.token_urlsafe()
-
-    @flask.after_this_request
-    def remember(response: Response) -> Response:
-        path = request.script_root or "/"
-        response.set_cookie(_COOKIE, visitor, path=path, httponly=True, samesite="Lax")
-        return response
-
-    return visitor
+def _lists() -> list[Decisions]:
+    """The decisions on the left source and on the right one, which may have been on the left."""
+    return [review_list(name).read() for name in _key()[:2]]
 
 
 def _outcome(job: LinkJob) -> LinkingOutcome:
-    ids = request.args.getlist("on")
-    return job.outcome(frozenset(ids) - {"none"} if ids else None)
+    ids, (left, right) = request.args.getlist("on"), _lists()
+    outcome = job.outcome(frozenset(ids) - {"none"} if ids else None)
+    return outcome.without(linked_pairs(left.rejected | right.rejected))
 
 
 def _wording(outcome: LinkingOutcome) -> KeyWording:
@@ -95,7 +85,7 @@ def page() -> str:
     if given.get("left") and given.get("right") and not requested.flag("cancelled"):
         job = _job()
         shown = _results(_outcome(job)) if job.linking() else {"job": job}
-    here = partial(Addresses.here, watch=None)
+    here = partial(Addresses.here, watch=None, decided=None)
     return render_template("link/page.html", chosen=(left, right), here=here, **shown)
 
 
@@ -109,6 +99,8 @@ def _results(outcome: LinkingOutcome) -> dict[str, object]:
         "question": partial(inspection.question, outcome),
         "has_page": lambda term: isinstance(term, Iri),
         "opened_key": key,
+        "lists": _lists(),
+        "same_as": SAME_AS,
         "sparql": key and sparql(outcome, key, prefixes_of(_explorers())),
         **({} if inspected is None else _inspected(outcome, inspected)),
     }
@@ -121,8 +113,12 @@ def _inspected(outcome: LinkingOutcome, classes: ClassPair) -> dict[str, object]
         "ambiguous": outcome.ambiguous(classes),
         **{name: outcome.unlinked(classes, side) for side, name in enumerate(_SIDES)},
     }
-    start = min(requested.integer("start", 0, 10**9), max(0, len(lists[show]) - 1) // _PAGE * _PAGE)
-    part = lists[show][start : start + _PAGE]
+    listed, start = lists[show], requested.integer("start", 0, 10**9)
+    # `start` counts the rejected pairs too, or rejecting some would make Next skip as many.
+    counted = listed if show in _SIDES else (outcome.unreviewed or outcome).by_classes[classes]
+    start = int(np.searchsorted(listed, counted[start])) if start < len(counted) else len(listed)
+    start = start if start < len(listed) else max(0, len(listed) - 1) // _PAGE * _PAGE
+    part = listed[start : start + _PAGE]
     conditions = inspection.compared(outcome, classes)
     compared = conditions[: requested.integer("compared", _CONDITIONS)]
     if show in _SIDES:
@@ -136,6 +132,7 @@ def _inspected(outcome: LinkingOutcome, classes: ClassPair) -> dict[str, object]
         "show": show,
         "totals": {name: len(items) for name, items in lists.items()},
         "start": start,
+        "start_of": lambda at: int(np.searchsorted(counted, listed[at])),
         "size": _PAGE,
         "compared": compared,
         "comparable": len(conditions),
@@ -157,7 +154,7 @@ def _labeller(
 
 @blueprint.post("/link/cancel")
 def cancel() -> ResponseReturnValue:
-    _jobs().cancel(_key(), _visitor())
+    _jobs().cancel(_key(), visitor())
     return redirect(Addresses.here("/link", watch=None, cancelled=1), 303)
 
 

@@ -1,4 +1,4 @@
-"""Likely missing facts: a part of an entity's page, its JSON twin, and the download."""
+"""Likely missing facts: a part of an entity's page, its JSON twin, and given facts as a file."""
 
 from flask import Blueprint, Response, request
 
@@ -7,13 +7,13 @@ from acn.completion.prediction import Predictions
 from acn.completion.predictor import Asked, Showing
 from acn.errors import InputError, Message, NavigatorError
 from acn.neighbors.naming import find_property
-from acn.rdf.terms import Entity, Iri, Term, can_be_named, fits_in_link, parse_term
-from acn.sparql.showing import as_update
-from acn.views.formats import as_turtle
+from acn.rdf.terms import Entity, Iri
 from navigator.documents import predictions_json
+from navigator.review.decisions import Decisions, parse_fact
 from navigator.web import requested
-from navigator.web.download import as_download
 from navigator.web.guards import LONGEST_ADDRESS
+from navigator.web.reviewing import facts_download
+from navigator.web.visitors import review_list
 
 blueprint = Blueprint("missing", __name__)
 
@@ -24,10 +24,15 @@ def _top() -> int:
     return requested.integer("top", 10, _MOST_TOP) or _MOST_TOP
 
 
+def _decisions() -> Decisions:
+    return review_list(request.args.get("source", "")).read()
+
+
 def _predictions(entity: Entity, directions: tuple[bool, ...], reasons: int) -> Predictions:
     predictor, method = requested.predictor(), Method.named(request.args.get("method") or "default")
     reasons = requested.integer("reasons", reasons, _MOST_REASONS)
-    showing = Showing(_top(), reasons, requested.language())
+    rejected = frozenset(fact for fact in _decisions().rejected if entity in fact)
+    showing = Showing(_top(), reasons, requested.language(), rejected)
     if text := request.args.get("property"):
         property = find_property(requested.explorer(), text)
         return predictor.values(Asked(entity, property, requested.flag("inverse")), method, showing)
@@ -47,6 +52,7 @@ def page() -> str:
     entity = requested.entity()
     try:
         shown: dict[str, object] = {"missing": _predictions(entity, (False, True), 4)}
+        shown["decisions"] = _decisions()
     except NavigatorError as error:
         if request.headers.get("HX-Target") != "missing":
             raise
@@ -56,9 +62,7 @@ def page() -> str:
         entity=entity,
         name=requested.context().lexicon([], [entity]).call(entity, {}),
         asked=_asked(),
-        can_accept=isinstance(entity, Iri),
         next_top=min(3 * _top(), _MOST_TOP) if _top() < _MOST_TOP else None,
-        fits_in_link=fits_in_link,
         longest_address=LONGEST_ADDRESS,
         **shown,
     )
@@ -72,22 +76,7 @@ def as_json() -> dict[str, object]:
 
 @blueprint.get("/missing/download")
 def file() -> Response:
-    extension = requested.choice("format", "ttl", "ru")
-    triples = [_triple(text) for text in dict.fromkeys(request.args.getlist("fact"))]
-    if not triples:
-        raise InputError(Message("Tick at least one fact to accept it."))
-    prefixes = requested.explorer().context().prefixes
-    write = as_update if extension == "ru" else as_turtle
-    return as_download(write(prefixes, triples), ["accepted"], extension)
-
-
-def _triple(text: str) -> tuple[Term, ...]:
-    terms = tuple(map(parse_term, text.split(" ", 2)))
-    if len(terms) == 3 and all(map(can_be_named, terms)):
-        if all(isinstance(term, Iri) for term in terms[:2]):
-            return terms
-    raise InputError(
-        Message(
-            "{text} is no fact. Write two IRIs and a value, as in N-Triples.", text=repr(text[:200])
-        )
-    )
+    facts = [parse_fact(text) for text in dict.fromkeys(request.args.getlist("fact"))]
+    if not facts:
+        raise InputError(Message("Give at least one fact."))
+    return facts_download(requested.explorer().context().prefixes, facts)

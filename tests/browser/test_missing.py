@@ -10,15 +10,13 @@ def test_a_fact_arrives_on_the_entity_s_page_and_is_accepted(page, serve, axe, t
     (path := tmp_path / "family.ttl").write_text(WITHOUT_KATE)
     page.set_viewport_size({"width": 390, "height": 800})
     page.goto(f"{serve(path)}/entity?term=Charlotte")
-    page.get_by_label("Accept: has as parent Kate").check()
+    page.get_by_label("Accept: has as parent Kate").click()
+    expect(page.locator(".review-bar")).to_contain_text("Accepted: 1.")
     page.get_by_text("Other rules").click()
     expect(
         page.get_by_text("If X has as parent William, then X has as parent Kate")
     ).to_be_visible()
     assert axe(page) == [] and overflow(page) == 0
-    with page.expect_download() as download:
-        page.get_by_role("button", name="SPARQL update").click()
-    assert ":Charlotte :parent :Kate" in download.value.path().read_text()
     follow(page, page.get_by_role("link", name="True in 8 of 9 cases").first)
     assert ("George", "Kate") in rows(page) and len(rows(page)) == 8
 

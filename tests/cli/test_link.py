@@ -129,7 +129,7 @@ def test_saved_keys_are_applied_to_newer_data(link):
     for name, side in zip(("left", "right"), people(40, seed=5), strict=True):
         Path(f"{name}.nt").write_text(ntriples(side))
     assert "40 links" in link("--keys", "keys.json")
-    assert "This key links nothing here" in link(
+    assert "This rule links nothing here" in link(
         "--keys", "keys.json", sources=("lab.nt", "city.nt")
     )
 
@@ -166,7 +166,7 @@ def test_nothing_matches_and_it_says_why(link):
 
 def test_links_of_blank_nodes_are_counted_and_not_written(link):
     Path("left.nt").write_text(Path("left.nt").read_text().replace(f"<{BASES[0]}r0>", "_:r0"))
-    assert "1 link has a blank node" in link("-o", "links.nt")
+    assert "1 link is of a thing without an identifier" in link("-o", "links.nt")
     assert len(same_as("links.nt")) == 29
 
 

@@ -31,7 +31,7 @@ def test_wordnet_tells_two_uses_of_a_verb_apart():
         extractor, clause("a", "barrel", "hold", "beer") + clause("b", "nurse", "hold", "syringe")
     )
     assert (barrel.label, nurse.label) == ("contains", "uses")
-    assert barrel.rule.examples[0] == "1" and "The first is a kind of" in barrel.text
+    assert barrel.rule.examples[0] == "1" and "“barrel” is a kind of" in barrel.text
     assert barrel.rule.shown[0].pieces()[::2] == [
         ("bottle", "e1"),
         ("holds", "pattern"),

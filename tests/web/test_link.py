@@ -53,8 +53,8 @@ def test_a_key_that_is_switched_off_takes_its_links_with_it(client):
     phone = next(own["id"] for own in found["keys"] if "phone" in own["text"])
     some = page(client, f"&on=none&on={phone}")
     assert some.texts("h2", id="total") == ["15 links"]
-    assert len(client.get(some.link("owl:sameAs")).text.splitlines()) == 15
-    assert [own["conditions"] for own in client.get(some.link("Save the keys")).json["keys"]] == [
+    assert len(client.get(some.link("N-Triples")).text.splitlines()) == 15
+    assert [own["conditions"] for own in client.get(some.link("JSON")).json["keys"]] == [
         own["conditions"] for own in found["keys"] if own["id"] == phone
     ]
     assert page(client, "&on=none").texts("h2", id="total") == ["0 links"]
@@ -73,7 +73,7 @@ def test_ambiguous_and_unlinked_things_are_listed(client):
 
 def test_a_key_opens_as_a_question_and_as_sparql(client):
     shown = page(client)
-    place = client.get(shown.link("Open on the right").replace("/explore", "/api/place")).json
+    place = client.get(shown.link("Its values on the right").replace("/explore", "/api/place")).json
     assert len(place["rows"]) in (15, 16) and place["rows"][0][0].startswith(f"<{BASES[1]}")
     opened = next(a for a in shown.all("a") if "key=" in a.attributes["href"])
     assert (

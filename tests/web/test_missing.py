@@ -43,7 +43,7 @@ def test_the_twin_takes_a_property_a_direction_and_a_method(family):
     assert (head["term"], head["inverse"]) == (ex("Charlotte"), True)
 
 
-def test_accepted_facts_come_as_turtle_or_as_an_update_and_change_nothing(family):
+def test_given_facts_come_as_turtle_or_as_an_update_and_change_nothing(family):
     expected = set(pyoxigraph.parse(f"{KATE} .\n{ODD} .", pyoxigraph.RdfFormat.N_TRIPLES))
     turtle, update = (
         family.get("/missing/download", query_string={"fact": [KATE, ODD], "format": format})
@@ -59,7 +59,7 @@ def test_accepted_facts_come_as_turtle_or_as_an_update_and_change_nothing(family
 @pytest.mark.parametrize(
     ("address", "cause"),
     [
-        ("/missing/download", "Tick at least one fact"),
+        ("/missing/download", "Give at least one fact"),
         ("/missing/download?fact=<urn:a> <urn:b>", "is no fact"),
         (
             "/missing/download?fact=<urn:a> <urn:b> <urn:c> } ; DROP ALL ; INSERT DATA { <urn:d>",

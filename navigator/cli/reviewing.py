@@ -1,0 +1,19 @@
+"""What the commands take from the review list."""
+
+from typing import TYPE_CHECKING
+
+import click
+
+if TYPE_CHECKING:
+    from acn.navigation.explorer import Explorer
+    from navigator.review.decisions import Fact
+
+
+def rejected_on(*explorers: "Explorer | None") -> frozenset["Fact"]:
+    """The triples that were rejected on some sources. If there are any, standard error says so."""
+    from navigator.review.lists import StoredList
+
+    lists = [StoredList.of(one.source if one else None).read() for one in explorers]
+    if count := sum(decisions.count("rejected") for decisions in lists):
+        click.echo(f"What you rejected in the review list ({count:,}) is left out.", err=True)
+    return frozenset(fact for decisions in lists for fact in decisions.rejected)

@@ -1,0 +1,1 @@
+"""The review list: which proposed facts and links a user has accepted or rejected."""
