@@ -10,7 +10,7 @@ def test_a_fact_arrives_on_the_entity_s_page_and_is_accepted(page, serve, axe, t
     (path := tmp_path / "family.ttl").write_text(WITHOUT_KATE)
     page.set_viewport_size({"width": 390, "height": 800})
     page.goto(f"{serve(path)}/entity?term=Charlotte")
-    page.get_by_label("Accept: has as parent Kate").click()
+    page.get_by_label("Accept: Charlotte has as parent Kate").click()
     expect(page.locator(".review-bar")).to_contain_text("Accepted: 1.")
     page.get_by_text("Other rules").click()
     expect(

@@ -102,6 +102,10 @@ def test_an_endpoint_is_sampled_and_then_counts_the_rules(path):
         predictor = Predictor(explorer)
         unasked = predictor.missing(ex("new"), (False,), Method(), Showing())
         asked = predictor.values(Asked(ex("new"), ex("land")), Method(), Showing())
+        without = Showing(rejected=frozenset([(ex("new"), ex("land"), ex("l0"))]))
+        others = predictor.values(Asked(ex("new"), ex("land")), Method(), without).predictions
+        others += predictor.missing(ex("new"), (False,), Method(), without).predictions
+    assert others and ex("l0") not in [one.term for one in others]
     for found in (unasked, asked):
         first = found.predictions[0]
         assert first.term == ex("l0") and not found.complete and "Sampled" in found.notices[-1]

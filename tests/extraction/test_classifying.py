@@ -45,8 +45,8 @@ def test_a_notice_of_another_scheme_is_worded_in_the_language_that_is_asked():
     text = clause("a", "jar", "hold", "wine")
     assert extractor.notices_for(sentences_in(text, "a")) == []
     notices = extractor.notices_for(sentences_in(text.replace("\tobj", "\tdobj"), "a"))
-    assert in_words(notices)[0].startswith("No example has the dependencies dobj.")
-    assert in_words(notices, "fr")[0].startswith("Aucun exemple n’a les dépendances dobj.")
+    assert "unlike that of the examples (dobj)." in in_words(notices)[0]
+    assert "autrement que celle des exemples (dobj)." in in_words(notices, "fr")[0]
 
 
 def test_only_relations_that_fit_the_types_are_candidates():

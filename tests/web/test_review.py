@@ -104,10 +104,9 @@ def test_a_batch_leaves_out_a_rejected_guess_for_its_own_entity_only(start, fami
     assert charlotte[0] == ex("Kate") and answers() == [charlotte[1:], william]
 
 
-def test_guesses_stand_below_all_real_facts(start, tmp_path):
-    note = "<http://www.w3.org/2004/02/skos/core#changeNote>"
-    (path := tmp_path / "a.ttl").write_text(f'<urn:a> <urn:p> <urn:b> ; {note} "New" .')
-    text = start(path).get("/entity?term=<urn:a>&similar=").text
+def test_guesses_stand_below_all_real_facts(graph):
+    note = "<http://www.w3.org/2002/07/owl#annotatedSource>"
+    text = graph(f":a :p :b ; {note} :c .").get("/entity?term=:a").text
     assert text.index("How it is recorded") < text.index("Likely missing")
 
 
@@ -231,6 +230,11 @@ def test_only_stated_facts_that_are_not_rejected_are_downloaded_from_text(start,
     named = "SELECT ?a ?b ?c { ?s ?p ?o . ?s rdfs:label ?a . ?p rdfs:label ?b . ?o rdfs:label ?c }"
     assert [tuple(map(str, row)) for row in accepted.query(named)] == [("Peru", "capital", "Lima")]
     assert listed(client) == {}
+    tied = Html.of(ready(client, "/extract", text=text, source="lands"))
+    assert [line.partition(": ")[2] for line in tied.texts("p") if "as new" in line] == [
+        "Peru, Lima",
+        "Italy, Milan",
+    ]
     (path := tmp_path / "news.txt").write_text(text)
     done = CliRunner().invoke(main, ["extract", str(path), "--examples", str(DEMO), "--json"])
     assert [one["pair"][0]["text"] for one in json.loads(done.stdout)["relations"]] == ["Lima"]
