@@ -105,8 +105,8 @@ def test_a_batch_leaves_out_a_rejected_guess_for_its_own_entity_only(start, fami
 
 
 def test_guesses_stand_below_all_real_facts(graph):
-    note = "<http://www.w3.org/2002/07/owl#annotatedSource>"
-    text = graph(f":a :p :b ; {note} :c .").get("/entity?term=:a").text
+    axiom = "<http://www.w3.org/2002/07/owl#annotatedSource>"
+    text = graph(f":a :p :b . :c {axiom} :a .").get("/entity?term=:a").text
     assert text.index("How it is recorded") < text.index("Likely missing")
 
 
