@@ -108,9 +108,10 @@ def main() -> None:
         for seed in range(options.seeds):
             measure(name, facts, seed, real, counts, verbose=options.verbose)
     for key in dict.fromkeys(key.partition(" ")[2] for key in counts):
-        first = f"; planted or real: {counts[f'right {key}']} of the first {counts[f'listed {key}']}, {counts[f'unread {key}']} without a verdict"
-        found = f"found {counts[f'found {key}']} of {counts[f'planted {key}']}"
-        print(f"{key}: {found}{first * bool(counts[f'listed {key}'])}")
+        print(f"{key}: found {counts[f'found {key}']} of {counts[f'planted {key}']}")
+        if listed := counts[f"listed {key}"]:
+            right, unread = counts[f"right {key}"], counts[f"unread {key}"]
+            print(f"  planted or real: {right} of {listed}, and {unread} without a verdict")
 
 
 if __name__ == "__main__":

@@ -38,7 +38,7 @@ class Wording:
 
     def sentence(self, finding: Finding, count: int, total: int) -> str:
         """`count` and `total` are of facts where a value is in doubt, and else of things."""
-        say, gettext = self._messages.ngettext, self._messages.gettext
+        ngettext, gettext = self._messages.ngettext, self._messages.gettext
         things = self._things(finding.groups)
         slots = {
             "total": total,
@@ -54,35 +54,35 @@ class Wording:
                 assert isinstance(finding.condition, OfSubject)
                 return self._lacking(finding.condition.description, count, slots)
             case ProblemKind.SECOND_VALUE if finding.condition == Several(per_language=True):
-                return say(
+                return ngettext(
                     "{some} has several in one language.",
                     "{some} have several in one language.",
                     count,
                     **slots,
                 )
             case ProblemKind.SECOND_VALUE:
-                return say(
+                return ngettext(
                     "{some} has more than one.",
                     "{some} have more than one.",
                     count,
                     **slots,
                 )
             case ProblemKind.TWO_LABELS:
-                return say(
+                return ngettext(
                     "{count} of {total} {things} has several preferred labels in one language.",
                     "{count} of {total} {things} have several preferred labels in one language.",
                     count,
                     **slots,
                 )
             case ProblemKind.FUNCTIONAL:
-                return say(
+                return ngettext(
                     "{some} has more than one, though it is declared functional.",
                     "{some} have more than one, though it is declared functional.",
                     count,
                     **slots,
                 )
             case ProblemKind.CYCLE:
-                return say(
+                return ngettext(
                     "{some} leads back to itself by it.",
                     "{some} lead back to themselves by it.",
                     count,
@@ -90,7 +90,7 @@ class Wording:
                 )
             case ProblemKind.DISJOINT:
                 one, other = (self._kinds([kind]) for kind in finding.seen)
-                return say(
+                return ngettext(
                     "{count} thing is both {one} and {other}, which are declared disjoint.",
                     "{count} things are both {one} and {other}, which are declared disjoint.",
                     count,
@@ -98,7 +98,7 @@ class Wording:
                     other=other,
                 )
             case ProblemKind.DOMAIN:
-                return say(
+                return ngettext(
                     "{some} is {seen}, though its declared domain is {expected}.",
                     "{some} are {seen}, though its declared domain is {expected}.",
                     count,
@@ -126,40 +126,40 @@ class Wording:
         )
 
     def _of_values(self, finding: Finding, count: int, slots: dict[str, object]) -> str:
-        say, gettext = self._messages.ngettext, self._messages.gettext
+        ngettext, gettext = self._messages.ngettext, self._messages.gettext
         some = gettext("{count} of {total} values of {property}", count=count, **slots)
         slots = slots | {"some": some}
         match finding.kind:
             case ProblemKind.ILL_TYPED:
-                return say(
+                return ngettext(
                     "{some} is not a valid {seen}.",
                     "{some} are not a valid {seen}.",
                     count,
                     **slots,
                 )
             case ProblemKind.ODD_DATATYPE | ProblemKind.ODD_CLASS:
-                return say(
+                return ngettext(
                     "{some} is {seen}, where the usual one is {expected}.",
                     "{some} are {seen}, where the usual one is {expected}.",
                     count,
                     **slots,
                 )
             case ProblemKind.RANGE:
-                return say(
+                return ngettext(
                     "{some} is {seen}, though its declared range is {expected}.",
                     "{some} are {seen}, though its declared range is {expected}.",
                     count,
                     **slots,
                 )
             case ProblemKind.UNTYPED:
-                return say(
+                return ngettext(
                     "{some} has no class.",
                     "{some} have no class.",
                     count,
                     **slots,
                 )
             case ProblemKind.DANGLING:
-                return say(
+                return ngettext(
                     "{some} is a thing of which nothing is said.",
                     "{some} are things of which nothing is said.",
                     count,
@@ -167,7 +167,7 @@ class Wording:
                 )
             case ProblemKind.OUTLIER:
                 low, high = map(self._lexicon.name, finding.expected)
-                return say(
+                return ngettext(
                     "{some} lies far from the others, which run from {low} to {high}.",
                     "{some} lie far from the others, which run from {low} to {high}.",
                     count,

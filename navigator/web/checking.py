@@ -1,4 +1,4 @@
-"""What is wrong in a source: its problems, the profile of a class, its shapes, and their JSON twins."""
+"""What is wrong in a source: its problems, the profile of a class, and its shapes."""
 
 from flask import Blueprint, Response, request
 

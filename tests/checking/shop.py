@@ -73,7 +73,8 @@ SLIPS = {
         "odd-datatype",
         "order7",
         replaced(":order7", ":freight", '"12.50"'),
-        "Among orders, 1 of 100 values of “freight” is plain text, where the usual one is xsd:decimal.",
+        "Among orders, 1 of 100 values of “freight” is plain text, "
+        "where the usual one is xsd:decimal.",
     ),
     "a name for a link": (
         "odd-datatype",
@@ -85,7 +86,8 @@ SLIPS = {
         "odd-class",
         "order7",
         replaced(":order7", ":customer", ":order8"),
-        "Among orders, 1 of 100 values of “customer” is an order, where the usual one is a customer.",
+        "Among orders, 1 of 100 values of “customer” is an order, "
+        "where the usual one is a customer.",
     ),
     "no class": (
         "untyped",
@@ -103,7 +105,8 @@ SLIPS = {
         "missing",
         "topic30",
         {"without": [(":topic30", "skos:broader")]},
-        "1 of 40 concepts has no broader concept, leaving aside those that are a top concept of something.",
+        "1 of 40 concepts has no broader concept, "
+        "leaving aside those that are a top concept of something.",
     ),
     "an address without a street": (
         "missing",
@@ -156,7 +159,8 @@ SLIPS = {
             ":customer",
             ":clerk1 . :customer rdfs:range [ owl:unionOf (:Customer :Firm) ]",
         ),
-        "1 of 100 values of “customer” is a clerk, though its declared range is a customer or a firm.",
+        "1 of 100 values of “customer” is a clerk, "
+        "though its declared range is a customer or a firm.",
     ),
     "outside a range of literals": (
         "range",
@@ -168,7 +172,8 @@ SLIPS = {
         "disjoint",
         "order7",
         {
-            "more": ":Order rdfs:subClassOf :Deed . :Customer rdfs:subClassOf :Agent . :Agent owl:disjointWith :Deed . :order7 a :Customer ."
+            "more": ":Order rdfs:subClassOf :Deed . :Customer rdfs:subClassOf :Agent ."
+            ":Agent owl:disjointWith :Deed . :order7 a :Customer ."
         },
         "1 thing is both an agent and a deed, which are declared disjoint.",
     ),

@@ -17,7 +17,8 @@ from tests.support.servers import server_of
 
 SLIPS = """
 :order1 :customer :custmer1 . :order2 :customer :clerk1 . :order3 :freight 90000.5 .
-:topic5 skos:prefLabel "again"@en . :freight a owl:FunctionalProperty . :customer rdfs:range :Customer .
+:topic5 skos:prefLabel "again"@en . :freight a owl:FunctionalProperty .
+:customer rdfs:range :Customer .
 """
 MANY = "".join(f":item{n} a :Item ; :code {n} ." for n in range(1_500))
 
