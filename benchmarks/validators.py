@@ -207,7 +207,9 @@ def main() -> None:
             for (name, case), results in zip(CASES.items(), outcomes, strict=False)
         }
         _score("our cases", verdicts)
-        _score("W3C", {t[0]: t[3] == r for t, r in zip(suite, outcomes[len(own) :], strict=True)})
+        # As sets, since one engine repeats its results.
+        pairs = zip(suite, outcomes[len(own) :], strict=True)
+        _score("W3C", {test[0]: r is not None and set(r) == set(test[3]) for test, r in pairs})
     for name in options.graphs:
         quads = list(Reader([options.data / name], lenient=True).quads())
         data = "".join({f"{quad.triple} .\n": None for quad in quads})

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from typing import cast
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from acn.jobs.deadline import check_deadline
 from acn.query import property_paths as paths
 from acn.rdf.coded.arrays import NOTHING, Codes, distinct, united
 from acn.rdf.coded.graph import CodedGraph
-from acn.rdf.terms import Iri, Term
+from acn.rdf.terms import Entity, Iri, Literal, Term
 from acn.rdf.vocabulary import SUBCLASS
 from acn.shacl.shapes import PAIRS, Shape, ShapesGraph
 
@@ -63,6 +64,17 @@ class Reach:
         return self.graph.lines.take(codes[codes < size]) + [
             str(absent[code - size]) for code in codes[codes >= size].tolist()
         ]
+
+    def holder(self, literal: Literal) -> Entity | None:
+        """A subject by way of which the shapes reach a literal."""
+        node = np.array([self.code(literal)])
+        for property in filter(None, [*sorted(self.scanned, key=str), *(p for p, _ in self.followed)]):
+            subjects = self.graph.links(self.graph.label(property, True), node)[1]
+            if property not in self.scanned:
+                subjects = np.intersect1d(subjects, self.followed.get((property, False), NOTHING))
+            if len(subjects):
+                return cast(Entity, self.graph.terms[int(subjects[0])])
+        return None
 
     def triples(self) -> Iterator[tuple[int, Codes, Codes]]:
         """A property's code with subjects and objects."""

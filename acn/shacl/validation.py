@@ -110,13 +110,14 @@ def _problems(
 ) -> tuple[list[Problem], dict[Term, str]]:
     trees = Trees(shapes.shapes, reach.subclasses)
     kinds = [trees.class_of(failure.shape) for failure in found]
-    examples = [_examples(failure) for failure in found]
+    things = [_at_fault(reach, failure) for failure in found]
+    examples = [list(first.items())[:_EXAMPLES] for first in things]
     named = [term for some in examples for pair in some for term in pair if term]
     blanks = blank_facts(reach.graph, named)
     words = [iri for failure in found for iri in vocabulary(failure)]
     lexicon = context.lexicon(dict.fromkeys([*words, *filter(None, kinds)]), named, blanks)
     wording, problems = Wording(lexicon, context.messages, shapes.prefixes), []
-    for failure, kind, some in zip(found, kinds, examples, strict=True):
+    for failure, kind, first, some in zip(found, kinds, things, examples, strict=True):
         shape, nodes = failure.shape, sorted({r.focus for r in failure.results}, key=str)
         query, count = _question(context, trees, failure, nodes)
         path = shape.path
@@ -128,7 +129,7 @@ def _problems(
                 exact=count.exact,
                 score=1.0,
                 property=path.property if isinstance(path, PredicatePath) else None,
-                entities=[node for node in nodes if not isinstance(node, Literal)][:MOST_ENTITIES],
+                entities=list(first),
                 examples=some,
                 query=query,
                 sparql=context.sparql(query, grammar_of(query, lexicon)),
@@ -139,12 +140,17 @@ def _problems(
     return problems, {term: lexicon.call(term, blanks) for term in named}
 
 
-def _examples(failure: Failure) -> list[tuple[Entity, Term | None]]:
+def _at_fault(reach: Reach, failure: Failure) -> dict[Entity, Term | None]:
+    """The first things at fault, each with a value. A literal is shown by a thing that has it."""
     first = dict[Entity, Term | None]()
     for result in sorted(failure.results, key=lambda r: (str(r.focus), str(r.value))):
-        if len(first) < _EXAMPLES and not isinstance(result.focus, Literal):
+        if len(first) == MOST_ENTITIES:
+            break
+        if not isinstance(result.focus, Literal):
             first.setdefault(result.focus, None if result.value == result.focus else result.value)
-    return list(first.items())
+        elif holder := reach.holder(result.focus):
+            first.setdefault(holder, result.focus)
+    return first
 
 
 def _question(

@@ -87,9 +87,16 @@ def test_an_input_is_never_overwritten(written):
     assert data.read_text().endswith(DATA) and shapes.read_text().endswith(CUSTOMER)
 
 
-def test_an_archive_is_validated(written, tmp_path):
+def test_a_literal_at_fault_is_shown_by_the_thing_that_has_it(written):
+    shapes = written(":S sh:targetObjectsOf :total ; sh:datatype xsd:decimal .")
+    result = run("check", "--data", written(DATA), "--shapes", shapes)
+    assert "<http://example.org/o1>: “12,5” (decimal)" in result.output
+
+
+def test_an_archive_is_validated_at_its_latest_version(written, tmp_path):
     archive = tmp_path / "shop.nav"
-    assert run("archive", "create", archive, written(DATA)).exit_code == 0
+    versions = written(":o1 a :Order ; :customer :ann . :gone a :Order ."), written(DATA)
+    assert run("archive", "create", archive, *versions).exit_code == 0
     result = run("check", "--data", archive, "--shapes", written(CUSTOMER))
     assert result.exit_code == 3
     assert "2 of 4 orders have no customer" in result.output
