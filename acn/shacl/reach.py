@@ -68,7 +68,9 @@ class Reach:
     def holder(self, literal: Literal) -> Entity | None:
         """A subject by way of which the shapes reach a literal."""
         node = np.array([self.code(literal)])
-        for property in filter(None, [*sorted(self.scanned, key=str), *(p for p, _ in self.followed)]):
+        for property in filter(
+            None, [*sorted(self.scanned, key=str), *(p for p, _ in self.followed)]
+        ):
             subjects = self.graph.links(self.graph.label(property, True), node)[1]
             if property not in self.scanned:
                 subjects = np.intersect1d(subjects, self.followed.get((property, False), NOTHING))

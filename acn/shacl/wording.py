@@ -47,7 +47,7 @@ class Wording:
             )
         else:
             things = self._speech.counted(total, noun)
-        some = gettext("{count} of {things}", count=count, things=things)
+        some = gettext("{count} of {things}", count=count, things=things) if total > 1 else things
         text = self._claim(failure, some, count)
         if not (messages := failure.shape.messages):
             return text
