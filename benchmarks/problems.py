@@ -82,7 +82,7 @@ def measure(
         verdict = is_planted or real.get(key_of(name, problem))
         for key in (name, "in all"):
             counts.update({f"listed {key}": 1, f"right {key}": bool(verdict)})
-            counts.update({f"unread {key}": verdict is None})
+            counts.update({f"unread {key}": verdict is None, f"ours {key}": is_planted})
         if verbose and not verdict:
             print(
                 f"  {'unread' if verdict is None else 'false'}:",
@@ -96,7 +96,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
     parser.add_argument("--tuning", action="store_true", help="use the graphs that set the weights")
-    parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--seeds", type=int, nargs="+", default=[11, 12, 13, 14, 15])
     parser.add_argument("--verbose", action="store_true", help="list what is missed or false")
     options, counts = parser.parse_args(), Counter[str]()
     with _VERDICTS.open(encoding="utf-8") as file:
@@ -105,13 +105,13 @@ def main() -> None:
     graphs = TUNING if options.tuning else REPORTED
     for name, files in graphs.items():
         facts = facts_of([options.data / file for file in files])
-        for seed in range(options.seeds):
+        for seed in options.seeds:
             measure(name, facts, seed, real, counts, verbose=options.verbose)
     for key in dict.fromkeys(key.partition(" ")[2] for key in counts):
         print(f"{key}: found {counts[f'found {key}']} of {counts[f'planted {key}']}")
         if listed := counts[f"listed {key}"]:
-            right, unread = counts[f"right {key}"], counts[f"unread {key}"]
-            print(f"  planted or real: {right} of {listed}, and {unread} without a verdict")
+            right, ours, unread = (counts[f"{n} {key}"] for n in ("right", "ours", "unread"))
+            print(f"  of {listed} first: {ours} planted, {right - ours} real, {unread} unread")
 
 
 if __name__ == "__main__":

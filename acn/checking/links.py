@@ -23,10 +23,10 @@ from acn.query.tree import (
 from acn.rdf.coded.arrays import Codes, Mask, changes, distinct, paired, tally, unpaired
 from acn.rdf.ordering import TermKind
 from acn.rdf.terms import Iri, split_iri
-from acn.rdf.vocabulary import OWL, RDF, RDFS, XSD
+from acn.rdf.vocabulary import OWL, RDF, RDFS, SKOS, XSD
 
 _ODD, _DANGLING, _UNTYPED = 0.9, 0.95, 0.8
-_STANDARD = (OWL, RDF, RDFS, XSD)
+_STANDARD = (OWL, RDF, RDFS, SKOS, XSD)
 _LONGEST_NAMESPACE = 1_000
 
 

@@ -4,7 +4,6 @@ A constraint is written only if every instance meets it. One that nearly all mee
 """
 
 import re
-import textwrap
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
@@ -65,9 +64,7 @@ def mined_shapes(explorer: Explorer) -> str:
     notices = in_words(reach.notices)
     notices += ["The rest of the data may not conform."] * bool(notices)
     opening = "What every instance of each class has. Comments say what nearly all of them have."
-    head = textwrap.fill(
-        " ".join([opening, *notices]), 98, initial_indent="# ", subsequent_indent="# "
-    )
+    head = "\n".join(f"# {line}" for line in [opening, *notices])
     return "\n\n".join([head, writer.prologue(), *shapes]) + "\n"
 
 

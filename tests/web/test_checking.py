@@ -4,7 +4,7 @@ import rdflib
 
 from tests.checking.shop import shop, turtle
 from tests.support.graphs import EX
-from tests.web.reading import Page, get
+from tests.web.reading import Html, get
 
 HOSTILE = ':order7 :day "<script>x</script>"^^xsd:date ; rdfs:label "<b>seven</b>" .'
 
@@ -17,7 +17,7 @@ def test_a_problem_opens_as_the_question_that_counts_it(graph):
     assert all(get(client, q=p["q"])["total"] == p["count"] == 1 for p in found["problems"])
     page = client.get("/check")
     assert "<script>x" not in page.text and "<b>" not in page.text
-    assert found["problems"][1]["q"] in Page.of(page).link("1 of 100 orders has no customer.")
+    assert found["problems"][1]["q"] in Html.of(page).link("1 of 100 orders has no customer.")
     assert not get(client, "/api/check", limit=1)["complete"]
     [own] = get(client, "/api/check", term=f"{EX}order3")["problems"]
     assert own["kind"] == "missing"
@@ -37,7 +37,7 @@ def test_a_profile_is_of_the_named_class_or_of_the_largest(graph):
 def test_a_graph_without_classes_has_problems_and_no_profile(graph):
     client = graph(":a :p :b .")
     assert "No problem was found." in client.get("/check").text
-    assert "no classes" in Page.of(client.get("/profile")).alert
+    assert "no classes" in Html.of(client.get("/profile")).alert
 
 
 def test_shapes_are_a_download(graph):
