@@ -12,6 +12,7 @@ from acn.backends.requests import EdgePattern, Facets
 from acn.checking.axioms import DISJOINT, FUNCTIONAL
 from acn.checking.extents import Extents
 from acn.errors import QueryFailedError
+from acn.jobs.deadline import time_limit
 from acn.language.notices import Notice, lazy_gettext, lazy_ngettext
 from acn.navigation.context import QueryContext
 from acn.query.focus import Focus
@@ -40,8 +41,8 @@ def whole_source(context: QueryContext) -> Reach | None:
     if isinstance(graph := backend.graph(), CodedGraph):
         return Reach(Extents(graph, schema))
     if not context.traits.is_large:
-        # It may cut its replies, and not keep its blank nodes from one to the next.
-        with suppress(QueryFailedError):
+        # It may be slow, or not keep its blank nodes from one reply to the next.
+        with suppress(QueryFailedError), time_limit(0.65 * context.budget.deadline.remaining):
             rows = backend.every_triple(context.budget.limits.small_graph, context.budget)
             if rows is not None:
                 return Reach(Extents(_coded(rows), schema))
@@ -100,7 +101,7 @@ class _Sample:
         things, type = [t for t in things if t not in self.known], self.context.traits.schema.type
         with suppress(*[QueryFailedError] * may_fail):
             # A chunk that is cut may hold a hub, or things with many facts each.
-            for size in (_CHUNK, _CHUNK // 10):
+            for size in (_CHUNK, _CHUNK // 10, 1):
                 chunks = [things[at : at + size] for at in range(0, len(things), size)][:20]
                 most = _CHUNK * _FACTS_EACH
                 patterns = [EdgePattern(chunk, most=most, classes_by=type) for chunk in chunks]
