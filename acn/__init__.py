@@ -14,14 +14,17 @@ if TYPE_CHECKING:
     from acn.connections.connection import Connection, Connections
     from acn.neighbors.concept import Concept, Neighbors
     from acn.neighbors.tables import TableConcept, neighbors_in_table
+    from acn.notebook import ExplorerView
     from acn.places import Place, Suggestion
     from acn.query.tree import Query
+    from acn.results.querying import QueryResult
 
 __all__ = [
     "Blank",
     "Concept",
     "Connection",
     "Connections",
+    "ExplorerView",
     "InputError",
     "Iri",
     "KnowledgeGraph",
@@ -33,6 +36,7 @@ __all__ = [
     "Prediction",
     "Predictions",
     "Query",
+    "QueryResult",
     "Reading",
     "Readings",
     "Reason",
@@ -47,6 +51,7 @@ _HOMES = {
     "Concept": "acn.neighbors.concept",
     "Connection": "acn.connections.connection",
     "Connections": "acn.connections.connection",
+    "ExplorerView": "acn.notebook",
     "KnowledgeGraph": "acn.api",
     "Method": "acn.completion.method",
     "Neighbors": "acn.neighbors.concept",
@@ -54,6 +59,7 @@ _HOMES = {
     "Prediction": "acn.completion.prediction",
     "Predictions": "acn.completion.prediction",
     "Query": "acn.query.tree",
+    "QueryResult": "acn.results.querying",
     "Reading": "acn.asking.reading",
     "Readings": "acn.asking.reading",
     "Reason": "acn.completion.prediction",

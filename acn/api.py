@@ -20,11 +20,13 @@ from acn.neighbors.concept import Neighbors
 from acn.neighbors.description import SearchOptions
 from acn.neighbors.finder import Listing, SimilaritySearch
 from acn.neighbors.naming import find_iri, find_property, find_property_or_thing
+from acn.notebook import ExplorerView, explore
 from acn.opening import check_one, open_rdflib, open_sources
 from acn.places import Place, place_of
 from acn.query import permalink
 from acn.query.tree import Query
 from acn.rdf.terms import Entity, Iri
+from acn.results.querying import QueryResult, run_query
 from acn.sources.source import Source
 from acn.sparql.importing import read_sparql, read_to_relax
 
@@ -73,9 +75,33 @@ class KnowledgeGraph:
 
         def visit(query: Query, find: str, offset: int = 0) -> Place:
             view = View(find, offset, limit, max(1, min(limit, 10_000)))
-            return place_of(self._explorer.visit(query, view, language, exhaustive=wait), visit)
+            visited = self._explorer.visit(query, view, language, exhaustive=wait)
+            return place_of(visited, visit, lambda: self._explorer.context(language))
 
         return visit(Query() if query is None else self._query(query, language), "", offset)
+
+    def query(self, text: str, *, language: str = "en") -> QueryResult:
+        """The whole answer to a SPARQL SELECT, ASK, CONSTRUCT or DESCRIBE. It is never cut."""
+        return run_query(lambda: self._explorer.context(language), text, language)
+
+    def explore(
+        self,
+        query: str | Query | Place | Reading | None = None,
+        *,
+        language: str = "en",
+        height: int = 700,
+        port: int = 0,
+    ) -> ExplorerView:
+        """The explorer for a notebook's cell. Its `place` is the question that is built there."""
+        start = Query() if query is None else self._query(query, language)
+        return explore(
+            self._explorer,
+            start,
+            lambda q: self.place(q, language=language),
+            language,
+            height,
+            port,
+        )
 
     def ask(
         self,

@@ -51,12 +51,20 @@ class TooLargeError(InputError):
     """Input that passes a stated limit."""
 
 
+class MissingExtraError(NavigatorError, ImportError):
+    """A library that the default install leaves out."""
+
+
 class SourceError(NavigatorError):
     """A source that gave no usable answer."""
 
 
 class QueryFailedError(SourceError):
     """The source is there but failed on this query, so a lighter one may succeed."""
+
+
+class CutAnswerError(QueryFailedError):
+    """An endpoint gave only the first rows of an answer, or may have."""
 
 
 class WorkLimitError(QueryFailedError):

@@ -2,15 +2,23 @@
 
 import difflib
 import re
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
+from acn.display import Display, counted
 from acn.errors import InputError, TimeLimitError
 from acn.language.notices import in_words
 from acn.navigation import place as navigation
+from acn.navigation.context import QueryContext
 from acn.query.tree import Query
+from acn.rdf.coded.term_table import TermTable, check_size
 from acn.rdf.folding import fold
 from acn.rdf.terms import Cells, GroundTerm, Iri, Literal, Term
+from acn.results.handle import Handle
+from acn.results.tabular import Tabular
+
+_SHOWN_KINDS, _SHOWN_STEPS = ("class", "property"), 8
+_REOPEN = "graph.place(place) gives the same place on an open graph."
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,9 +34,13 @@ class Suggestion:
     query: Query = field(repr=False)
 
 
-@dataclass(frozen=True, slots=True)
-class Place:
-    """A question with its rows and suggestions. A place never changes: a step gives another."""
+@dataclass(frozen=True, slots=True, repr=False)
+class Place(Tabular):
+    """A question with its rows and suggestions. A place never changes: a step gives another.
+
+    `rows` is one page. Iterating, `len` and the `to_` methods cover every row, and ask the graph
+    unless that page is all there is.
+    """
 
     sentence: str
     total: int
@@ -42,8 +54,21 @@ class Place:
     sparql: str = field(repr=False)
     query: Query = field(repr=False)
     _moves: Sequence[navigation.Move] = field(repr=False, compare=False)
-    _visit: Callable[[Query, str], "Place"] = field(repr=False, compare=False)
+    _visitor: Handle[Callable[[Query, str], "Place"]] = field(repr=False, compare=False)
+    _graph: Handle[Callable[[], QueryContext]] = field(repr=False, compare=False)
     _is_fully_searched: bool = field(repr=False, compare=False)
+
+    def __bool__(self) -> bool:
+        """A place without rows is still a place."""
+        return True
+
+    def __len__(self) -> int:
+        if self.exact:
+            return self.total
+        context = self._context()
+        budget = replace(context.budget, is_exhaustive=True)
+        result = context.backend.rows(self.query, 0, 1, budget)
+        return result.total if result.exact else sum(1 for _ in self._cells())
 
     def search(self, text: str) -> "Place":
         """The same question, with the suggestions for what is typed in the search box."""
@@ -57,7 +82,7 @@ class Place:
         """
         place = self
         for choice in choices:
-            step = place._named(choice) if isinstance(choice, str | Iri | Literal) else choice
+            step = place._suggested(choice) if isinstance(choice, str | Iri | Literal) else choice
             if not isinstance(step, Suggestion):
                 raise InputError(
                     f"{step!r:.80} is no suggestion. Give each step as an argument of its own."
@@ -74,7 +99,33 @@ class Place:
             raise InputError(f"The question has no part “{part}”. It has: {there}.")
         return self._visit(moves[0].query, "")
 
-    def _named(self, choice: str | GroundTerm) -> Suggestion:
+    def _visit(self, query: Query, find: str) -> "Place":
+        return self._visitor.get(_REOPEN)(query, find)
+
+    def _context(self) -> QueryContext:
+        return self._graph.get(_REOPEN)()
+
+    @property
+    def _has_all_rows(self) -> bool:
+        return self.exact and len(self.rows) == self.total
+
+    def _cells(self) -> Iterator[Cells]:
+        return iter(self.rows) if self._has_all_rows else self._context().all_rows(self.query)
+
+    def _table(self) -> TermTable:
+        if self._has_all_rows:
+            return TermTable.of(self.rows, len(self.columns))
+        context = self._context()
+        check_size(self.total, len(self.columns), context.budget.limits.table)
+        return context.backend.table(self.query, context.budget)
+
+    def _display(self) -> Display:
+        summary = f"{counted(self.total, 'row', exact=self.exact)} for “{self.sentence}”"
+        steps = [f"“{s.text}”" for s in self.suggestions if s.kind in _SHOWN_KINDS][:_SHOWN_STEPS]
+        notices = [*self.notices, *[f"To choose next: {', '.join(steps)}, …"] * bool(steps)]
+        return Display(summary, self.columns, self.rows, self.total, notices, self.labels)
+
+    def _suggested(self, choice: str | GroundTerm) -> Suggestion:
         text = str(choice)
 
         def fitting(offered: Sequence[Suggestion]) -> list[Suggestion]:
@@ -114,7 +165,11 @@ def _gives_way(suggestion: Suggestion) -> bool:
     return suggestion.kind == "term" or suggestion.value.startswith("function:")
 
 
-def place_of(place: navigation.NavigationPlace, visit: Callable[[Query, str], Place]) -> Place:
+def place_of(
+    place: navigation.NavigationPlace,
+    visit: Callable[[Query, str], Place],
+    new_context: Callable[[], QueryContext],
+) -> Place:
     return Place(
         place.sentence,
         place.result.total,
@@ -131,6 +186,7 @@ def place_of(place: navigation.NavigationPlace, visit: Callable[[Query, str], Pl
         place.sparql,
         place.query,
         list(place.moves()),
-        visit,
+        Handle(visit),
+        Handle(new_context),
         place.is_fully_searched,
     )

@@ -226,6 +226,13 @@ class Catalog:
         if source.name in self._explorers:
             source.close()
             return self._explorers[source.name]
+        explorer = self._explorer_of(source)
+        if isinstance(source, ArchiveSource):
+            self._versioned_explorers[source.name] = VersionedExplorer(explorer, self._release)
+        self._explorers[source.name] = explorer
+        return explorer
+
+    def _explorer_of(self, source: Source) -> Explorer:
         options = self._options_for(source.name)
         if isinstance(source, LocalSource):
             options = rebased_options(options, source.rebased)
@@ -233,11 +240,7 @@ class Catalog:
                 source.notes = list(map(without_folder, source.notes))
         elif isinstance(source, EndpointSource) and not self.personal:
             source.open_to_visitors()
-        explorer = Explorer(source, timeout=self.timeout, options=options)
-        if isinstance(source, ArchiveSource):
-            self._versioned_explorers[source.name] = VersionedExplorer(explorer, self._release)
-        self._explorers[source.name] = explorer
-        return explorer
+        return Explorer(source, timeout=self.timeout, options=options)
 
     def connect(self, url: str) -> Explorer:
         """Add an endpoint, if it answers. One that is open stays so, unless `url` has a login."""

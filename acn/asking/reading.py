@@ -1,17 +1,18 @@
 """What a question in words was understood as."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from acn.display import Display, Displayed, bounded, counted
 from acn.query.tree import Query
 
 
 @dataclass(frozen=True, slots=True)
 class Reading:
-    query: Query
+    query: Query = field(repr=False)
     sentence: str
-    sparql: str
+    sparql: str = field(repr=False)
     """An ASK for a yes-or-no question."""
-    q: str
+    q: str = field(repr=False)
     """The query as a permalink."""
     answers: list[str]
     """The columns of `sparql` that hold what was asked for."""
@@ -33,8 +34,8 @@ class Reading:
     """Whether a language model built it. Its `score` is then 0, and its `unused` is not known."""
 
 
-@dataclass(frozen=True, slots=True)
-class Readings:
+@dataclass(frozen=True, slots=True, repr=False)
+class Readings(Displayed):
     readings: list[Reading]
     """The best first."""
     unknown: list[str]
@@ -43,3 +44,21 @@ class Readings:
     """False if time ran out before the data could decide between the readings."""
     model_error: str | None = None
     """Why the language model gave no reading, if it was asked."""
+
+    def _display(self) -> Display:
+        rows = (
+            (r.sentence, r.score, bounded(r.count, exact=r.exact), _answer(r), r.unused)
+            for r in self.readings
+        )
+        summary = counted(len(self.readings), "reading")
+        if self.readings:
+            summary += f", first “{self.readings[0].sentence}”"
+        notices = [f"Nothing was found for: {', '.join(self.unknown)}."] * bool(self.unknown)
+        notices += ["Time ran out before the data could rank these."] * (not self.complete)
+        notices += filter(None, [self.model_error])
+        headings = "sentence", "score", "count", "answer", "unused"
+        return Display(summary, headings, rows, len(self.readings), notices)
+
+
+def _answer(reading: Reading) -> bool | str | None:
+    return reading.value if reading.verdict is None else reading.verdict

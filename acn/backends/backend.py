@@ -24,6 +24,7 @@ from acn.backends.replies import (
 )
 from acn.backends.requests import EdgePattern, EntityRequest, Facets, Lookalikes, Probes
 from acn.query.tree import Query, Variable
+from acn.rdf.coded.term_table import TermTable
 from acn.rdf.graph import Graph
 from acn.rdf.terms import Cells, Entity, Iri, Term
 from acn.schema.labelling import Labelling
@@ -68,6 +69,9 @@ class Backend(Protocol):
 
     def all_rows(self, query: Query, budget: Budget) -> Iterator[Cells]:
         """Every row, in the query's order. If some are missing, raises after those that it got."""
+
+    def table(self, query: Query, budget: Budget) -> TermTable:
+        """The rows of `all_rows`, by column. Raises if they have more cells than the limit."""
 
     def solutions(
         self, queries: Sequence[Query], most: int | None, budget: Budget

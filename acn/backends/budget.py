@@ -35,6 +35,8 @@ class Limits:
     """The most triples to fetch for a question that an endpoint's engine is not trusted with."""
     cells: int = 16_000_000
     """The cells of a table that a local source lists at once, or as many as it has triples."""
+    table: int = 50_000_000
+    """The cells of an answer that a program takes whole."""
     look_ahead: int = 3_000_000
     """The rows that a local source joins to count a co-reference, or to try an operator."""
     text_local: int = 100_000

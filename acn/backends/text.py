@@ -6,7 +6,7 @@ from itertools import chain
 from acn.backends.budget import Budget
 from acn.backends.cache import Region
 from acn.backends.replies import Answers
-from acn.errors import Message, QueryFailedError, TimeLimitError, TooLargeError
+from acn.errors import CutAnswerError, Message, QueryFailedError, TimeLimitError, TooLargeError
 from acn.jobs.deadline import Deadline
 from acn.sources.source import Source
 from acn.sparql.results import TRIPLE, Table
@@ -42,7 +42,7 @@ def all_answers(source: Source, kept: Region[Answers], query: ReadOnly, budget: 
         )
     if answers.is_cut_by_source:
         if answers.is_unverified:
-            raise QueryFailedError(
+            raise CutAnswerError(
                 Message(
                     "{name} may have cut its answer after {count} rows, {advice}",
                     name=source.name,
@@ -50,7 +50,7 @@ def all_answers(source: Source, kept: Region[Answers], query: ReadOnly, budget: 
                     advice=advice,
                 )
             )
-        raise QueryFailedError(
+        raise CutAnswerError(
             Message(
                 "{name} cut its answer after {count} rows, {advice}",
                 name=source.name,

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from acn.display import Display, Displayed, bounded, counted
 from acn.query.tree import Query
 from acn.rdf.terms import Entity, Iri, Term
 
@@ -32,8 +33,8 @@ class Problem:
     """Of a shape: `violation`, `warning` or `info`."""
 
 
-@dataclass(frozen=True, slots=True)
-class Problems:
+@dataclass(frozen=True, slots=True, repr=False)
+class Problems(Displayed):
     problems: list[Problem]
     """The likeliest errors first."""
     total: int
@@ -51,3 +52,14 @@ class Problems:
     @property
     def complete(self) -> bool:
         return self.checked_all and self.total == len(self.problems)
+
+    def _display(self) -> Display:
+        rows = (
+            (p.kind, p.text, bounded(p.count, exact=p.exact), [thing for thing, _ in p.examples])
+            for p in self.problems
+        )
+        summary = counted(self.total, "problem", exact=self.checked_all)
+        if self.conforms is not None:
+            summary += ", conforms" if self.conforms else ", does not conform"
+        headings = "kind", "text", "count", "examples"
+        return Display(summary, headings, rows, self.total, self.notices, self.labels)

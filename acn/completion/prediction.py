@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from acn.display import Display, Displayed, counted
 from acn.language.notices import Notice, in_words
 from acn.query.tree import Query
 from acn.rdf.terms import GroundTerm, Iri, Term
@@ -47,8 +48,8 @@ class Prediction:
         return ends[0], self.property, ends[1]
 
 
-@dataclass(frozen=True, slots=True)
-class Predictions:
+@dataclass(frozen=True, slots=True, repr=False)
+class Predictions(Displayed):
     predictions: list[Prediction]
     complete: bool
     """False if a budget ended the search, or it ran on a sample."""
@@ -61,3 +62,9 @@ class Predictions:
     @property
     def notices(self) -> list[str]:
         return in_words(self._notices, self._language)
+
+    def _display(self) -> Display:
+        rows = ((p.sentence or p.fact, p.confidence, p.rules[0].text) for p in self.predictions)
+        total = len(self.predictions)
+        summary = counted(total, "prediction") + ", not complete" * (not self.complete)
+        return Display(summary, ("fact", "confidence", "best rule"), rows, total, self.notices)

@@ -1,8 +1,9 @@
 """The kinds of connection between two things, as plain data."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TypeAlias
 
+from acn.display import Display, Displayed, bounded, counted
 from acn.query.property_paths import PredicatePath
 from acn.query.tree import Query
 from acn.rdf.terms import Entity, Iri, Term
@@ -16,7 +17,7 @@ LONGEST, MOST_EDGES = 4, 6
 class Connection:
     """The paths that follow one sequence of properties. No path visits a thing twice."""
 
-    steps: tuple[PredicatePath, ...]
+    steps: tuple[PredicatePath, ...] = field(repr=False)
     count: int
     """The number of paths, and of rows of `sparql`."""
     exact: bool
@@ -24,13 +25,13 @@ class Connection:
     score: float
     """How much it tells: 1 for an edge, and little for paths through hubs."""
     text: str
-    sparql: str
-    q: str
-    query: Query
+    sparql: str = field(repr=False)
+    q: str = field(repr=False)
+    query: Query = field(repr=False)
     """The question whose columns are the middle things."""
-    freed: tuple[Query, Query]
+    freed: tuple[Query, Query] = field(repr=False)
     """The questions for all that is so connected to the first thing, and to the second."""
-    paths: list[list[DataTriple]]
+    paths: list[list[DataTriple]] = field(repr=False)
     """Some of the paths, those through the least linked things first, from the first thing on."""
     same_as: int | None = None
     """The position of an earlier connection that passes through just the same things."""
@@ -48,8 +49,8 @@ class Connection:
         ]
 
 
-@dataclass(frozen=True, slots=True)
-class Connections:
+@dataclass(frozen=True, slots=True, repr=False)
+class Connections(Displayed):
     entities: tuple[Entity, Entity]
     connections: list[Connection]
     """The most telling first, and those that only repeat another last. A shortest is among them."""
@@ -64,3 +65,14 @@ class Connections:
     @property
     def complete(self) -> bool:
         return self.searched_all and self.total == len(self.connections)
+
+    def _display(self) -> Display:
+        rows = (
+            (c.text, c.length, bounded(c.count, exact=c.exact), next(iter(c.middles), None))
+            for c in self.connections
+        )
+        first, second = (self.labels.get(entity) or str(entity) for entity in self.entities)
+        found = counted(self.total, "connection", exact=self.searched_all)
+        headings = "text", "length", "count", "for example through"
+        summary = f"{found} between {first} and {second}"
+        return Display(summary, headings, rows, self.total, labels=self.labels)

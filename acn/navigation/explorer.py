@@ -2,6 +2,7 @@
 
 import copy
 import re
+from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -63,6 +64,8 @@ class Explorer:
             options.cache_folder,
         )
         self._threads = RequestPool(64)
+        self.on_close = ExitStack()
+        """What must stop before the source closes."""
 
     @property
     def capabilities(self) -> Capabilities:
@@ -169,5 +172,6 @@ class Explorer:
         self._connection.clear_cache(profile=profile)
 
     def close(self) -> None:
+        self.on_close.close()
         self._threads.shutdown(wait=False, cancel_futures=True)
         self.source.close()

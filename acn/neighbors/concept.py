@@ -2,12 +2,16 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import combinations
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
+from acn.display import Display, Displayed, bounded, counted
 from acn.language.notices import Notice, in_words
 from acn.query.tree import Description, Query
 from acn.rdf.terms import Iri, Term
+
+T = TypeVar("T")
 
 Member: TypeAlias = tuple[Term | None, ...]
 """A term for each entity or selected variable. None where the variable was given up."""
@@ -63,6 +67,16 @@ class Details:
     variables: Sequence[int] = ()
     """The variable of the original query that each column of a relaxed one stands for."""
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A pickle holds the values, since the functions hold the whole search."""
+        values = self.rows(), self.extent(), self.intent(), self.size(), list[Clause]()
+        functions = (partial(_constant, value) for value in values)
+        return Details, (self.reason, *functions, self.concessions, self.variables)
+
+
+def _constant(value: T, *ignored: object) -> T:
+    return value
+
 
 @dataclass(frozen=True, slots=True)
 class Concept:
@@ -104,8 +118,8 @@ class Concept:
         return not self._details.rows() & ~other._details.rows()
 
 
-@dataclass(frozen=True, slots=True)
-class Neighbors:
+@dataclass(frozen=True, slots=True, repr=False)
+class Neighbors(Displayed):
     concepts: list[Concept]
     total: int
     """How many concepts were found, listed or not."""
@@ -138,3 +152,13 @@ class Neighbors:
             if not extents[inner] & outside and all(extents[i] & outside for i in covers[inner]):
                 covers[inner].append(outer)
         return covers
+
+    def _display(self) -> Display:
+        rows = (
+            (bounded(c.distance, exact=c.exact), c.size, c.members, c.text, c.dropped)
+            for c in self.concepts
+        )
+        headings = ["distance", "size", "members", "text"]
+        headings += ["dropped"] * any(concept.dropped for concept in self.concepts)
+        summary = counted(self.total, "concept") + ", not complete" * (not self.complete)
+        return Display(summary, headings, rows, self.total, self.notices, self.labels)

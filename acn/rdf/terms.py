@@ -9,6 +9,8 @@ from acn.errors import InputError, Message
 if TYPE_CHECKING:
     import rdflib
 
+    from acn.rdf.python_values import PythonValue
+
 _XSD = "http://www.w3.org/2001/XMLSchema#"
 _STRING = _XSD + "string"
 _LANG_STRING = "http://www.w3.org/1999/02/22-rdf-syntax-ns#langString"
@@ -24,6 +26,9 @@ class Iri:
     def __str__(self) -> str:
         return f"<{self.value}>"
 
+    def to_python(self) -> str:
+        return self.value
+
     def to_rdflib(self) -> "rdflib.URIRef":
         import rdflib
 
@@ -38,6 +43,9 @@ class Blank:
 
     def __str__(self) -> str:
         return f"_:{self.value}"
+
+    def to_python(self) -> str:
+        return str(self)
 
     def to_rdflib(self) -> "rdflib.BNode":
         import rdflib
@@ -61,6 +69,12 @@ class Literal:
         if self.datatype == _STRING:
             return quoted(self.value)
         return f"{quoted(self.value)}^^<{self.datatype}>"
+
+    def to_python(self) -> "PythonValue":
+        """A number, a boolean, a date, a time or a duration as such, and anything else as text."""
+        from acn.rdf.python_values import python_value
+
+        return python_value(self.value, self.datatype)
 
     def to_rdflib(self) -> "rdflib.Literal":
         import rdflib

@@ -28,7 +28,8 @@ import pyoxigraph
 
 from acn.sparql.results import TRIPLE
 
-MAX_RUN_BYTES = 100_000_000
+MAX_RUN_BYTES, _BYTES_PER_ROW = 100_000_000, 200
+"""The size of an answer, which is larger for a caller that allows more rows."""
 MAX_RUN_GROWTH = 750_000_000
 """The memory for a query that a user wrote."""
 _PROMPT_SECONDS = 0.5
@@ -185,13 +186,13 @@ class _Lines(io.BytesIO):
 
     def __init__(self, most: int) -> None:
         super().__init__()
-        self._room = most
+        self._room, self._most_bytes = most, max(MAX_RUN_BYTES, (most - 1) * _BYTES_PER_ROW)
 
     def write(self, data: Any) -> int:
-        if self._room >= 0 and self.tell() <= MAX_RUN_BYTES:
+        if self._room >= 0 and self.tell() <= self._most_bytes:
             super().write(data)
             self._room -= data.count(b"\n")
-        if self._room < 0 or self.tell() > MAX_RUN_BYTES:
+        if self._room < 0 or self.tell() > self._most_bytes:
             raise BufferError
         return len(data)
 

@@ -3,6 +3,7 @@
 import importlib
 import pkgutil
 import threading
+from collections.abc import Sequence
 from pathlib import Path
 
 from flask import Flask, Response
@@ -30,6 +31,7 @@ def create_app(
     tile_host: str = TILE_HOST,
     concurrent: int = 16,
     model: LanguageModel | None = None,
+    framed_by: Sequence[str] = (),
 ) -> Flask:
     package = Path(__file__).parent.parent
     # A wheel carries these folders inside the package; a checkout has them beside it.
@@ -39,6 +41,7 @@ def create_app(
         MAX_CONTENT_LENGTH=MAX_UPLOAD_BYTES,
         SCRIPT_HOST=script_host.rstrip("/"),
         TILE_HOST=tile_host.rstrip("/"),
+        FRAME_ANCESTORS=" ".join(["'self'", *framed_by]),
         HTMX="htmx.org@2.0.11/",
     )
     app.extensions["catalog"] = catalog or Catalog()

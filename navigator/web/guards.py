@@ -4,7 +4,7 @@ import ipaddress
 import re
 from urllib.parse import SplitResult, urlsplit
 
-from flask import Blueprint, Response, abort, request
+from flask import Blueprint, Response, abort, current_app, request
 
 from acn.errors import Message
 from navigator.web.requested import catalog
@@ -103,7 +103,8 @@ def add_security_headers(response: Response) -> Response:
     allowed = allowed_for(request.args.get("view", "")).items()
     others = "".join(f"{kind} 'self' {' '.join(hosts)}; " for kind, hosts in allowed if hosts)
     response.headers["Content-Security-Policy"] = (
-        f"default-src 'self'; {others}base-uri 'none'; form-action 'self'; frame-ancestors 'self'"
+        f"default-src 'self'; {others}base-uri 'none'; form-action 'self'; "
+        f"frame-ancestors {current_app.config['FRAME_ANCESTORS']}"
     )
     response.headers["X-Content-Type-Options"] = "nosniff"
     response.headers["Referrer-Policy"] = "same-origin"

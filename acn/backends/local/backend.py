@@ -27,7 +27,7 @@ from acn.backends.local.index import (
     probed,
 )
 from acn.backends.local.labels import fetch_labels
-from acn.backends.local.result import all_rows, count_rows, decoded, fetch_result
+from acn.backends.local.result import all_rows, count_rows, decoded, fetch_result, fetch_table
 from acn.backends.local.solving import is_plain
 from acn.backends.local.triples import triples
 from acn.backends.profile import Profile
@@ -56,6 +56,7 @@ from acn.query.scope import columns, is_empty
 from acn.query.tree import Derived, Query, Variable, all_parts
 from acn.query.typed import MAX_TYPED
 from acn.rdf.coded.graph import CodedGraph
+from acn.rdf.coded.term_table import TermTable
 from acn.rdf.terms import Cells, Entity, Iri, Term
 from acn.schema.labelling import Labelling
 from acn.sources.local import LocalSource
@@ -166,6 +167,14 @@ class LocalBackend:
             return iter(())
         full = with_repeats_shown(query)
         return iter(projected(self._streamed(lambda e: all_rows(e, full), budget), full, query))
+
+    def table(self, query: Query, budget: Budget) -> TermTable:
+        def fetched(deadline: Deadline) -> TermTable:
+            with within(deadline):
+                engine = Engine(self._conditions, budget.limits)
+                return fetch_table(engine, query, budget.limits.table)
+
+        return self._scheduled(fetched, budget.renewed().deadline)
 
     def matched_triples(self, query: Query, budget: Budget) -> Iterator[Cells]:
         def batches(engine: Engine) -> _Batches:

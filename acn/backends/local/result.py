@@ -21,6 +21,7 @@ from acn.query.expressions import Call, Constant
 from acn.query.scope import columns, is_empty
 from acn.query.tree import Query, Sort, Variable, all_parts, all_variables
 from acn.rdf.coded.arrays import Codes, among, distinct
+from acn.rdf.coded.term_table import TermTable, check_size
 from acn.rdf.terms import Cells
 from acn.rdf.values import is_ill_typed
 
@@ -54,6 +55,21 @@ def all_rows(engine: Engine, query: Query) -> Iterator[pl.DataFrame]:
     else:
         rows = engine.whole(query.root, [*shown, *(sort.variable for sort in query.order)])
         yield from _sorted(engine, rows, shown, query.order, None)[0].iter_slices(_DECODED)
+
+
+def fetch_table(engine: Engine, asked: Query, most_cells: int) -> TermTable:
+    """All the rows, with each distinct term of a column decoded once."""
+    wanted = [str(variable.id) for variable in columns(asked.root)]
+    if is_empty(asked.root.description):
+        return TermTable.of((), len(wanted))
+    query = repeats.with_repeats_shown(asked)
+    if counted := _counted(engine, query.root, [variable.id for variable in columns(query.root)]):
+        check_size(counted.total, len(wanted), most_cells)
+    if not (batches := list(all_rows(engine, query))):
+        return TermTable.of((), len(wanted))
+    rows = pl.concat(batches, how="vertical_relaxed")
+    check_size(rows.height, len(wanted), most_cells)
+    return TermTable([engine.pool.texts(rows[name].to_numpy()) for name in wanted], rows.height)
 
 
 def decoded(engine: Engine, rows: pl.DataFrame) -> Iterator[Cells]:

@@ -47,7 +47,9 @@ from acn.backends.sparql.probes import probe_parts, read_probes
 from acn.backends.sparql.result import fetch_result
 from acn.backends.text import all_answers, first_answers
 from acn.errors import InputError, Message, QueryFailedError
+from acn.query.scope import columns
 from acn.query.tree import Derived, Query, Variable, walk
+from acn.rdf.coded.term_table import TermTable
 from acn.rdf.graph import Graph
 from acn.rdf.terms import Blank, Cells, Entity, Iri, Term
 from acn.schema.labelling import Labelling
@@ -104,6 +106,10 @@ class SparqlBackend:
 
     def all_rows(self, query: Query, budget: Budget) -> Iterator[Cells]:
         return all_rows(self.client, query, budget)
+
+    def table(self, query: Query, budget: Budget) -> TermTable:
+        width = len(columns(query.root))
+        return TermTable.of(self.all_rows(query, budget), width, budget.limits.table)
 
     def solutions(
         self, queries: Sequence[Query], most: int | None, budget: Budget
