@@ -15,6 +15,7 @@ RUNS = (
     "steps walks {data}",
     "batches downloads {scratch}",
     "batches predictions {data}",
+    "frames {scratch}",
     "recovery",
     "large {scratch}",
     "endpoints {scratch}",

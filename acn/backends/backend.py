@@ -4,6 +4,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
+import polars as pl
+
 from acn.backends.blanks import BlankFacts
 from acn.backends.budget import Budget
 from acn.backends.profile import Profile
@@ -131,6 +133,9 @@ class Backend(Protocol):
 
         `lookalikes` and `probes` are counted in the same request.
         """
+
+    def label_column(self, iris: pl.Series, budget: Budget) -> pl.Series:
+        """The label of each of any number of distinct IRIs, or null. Raises if some are missed."""
 
     def search(self, text: str, most: int, budget: Budget) -> list[Iri]:
         """The entities whose name has these words, the closest first."""

@@ -25,9 +25,10 @@ _KIND, _TEXT = pl.col("kind"), pl.col("text")
 _NUMBERS = INTEGERS | {DECIMAL, DOUBLE, FLOAT}
 _EXACT_IN_A_FLOAT = 2**53
 _DAY = 86_400
-_MOST_SECONDS = 250_000 * 365 * _DAY
-"""From 1970, either way. Polars shows no date much further away."""
-_LONGEST_DURATION = timedelta(seconds=_MOST_SECONDS)
+_MOMENTS = {DATE, DATE_TIME, STAMP}
+_MOST_YEARS = 250_000
+"""Microseconds in 64 bits reach little further."""
+_LONGEST_DURATION = timedelta(days=365 * _MOST_YEARS)
 
 
 def texts(column: pl.DataFrame) -> pl.Series:
@@ -48,9 +49,9 @@ def python_values(column: pl.DataFrame) -> list[PythonValue | None]:
     return [None if kind is None else python_value(text, kind) for text, kind in cells]
 
 
-def without_ill_typed(column: pl.DataFrame) -> pl.DataFrame:
-    """The column with nulls in place of its ill-typed literals."""
-    return column.select(pl.when(~_is_ill_typed(column)).then(pl.all()))
+def coerced(column: pl.DataFrame) -> pl.DataFrame:
+    """The column with nulls in place of ill-typed literals, and of dates that no frame holds."""
+    return column.select(pl.when(~_is_unfit(column)).then(pl.all()))
 
 
 def typed(column: pl.DataFrame) -> pl.Series | None:
@@ -58,7 +59,7 @@ def typed(column: pl.DataFrame) -> pl.Series | None:
     kinds, text = _kinds(column), column["text"]
     if not kinds & (FORMS.keys() - {MONTH}):
         return texts(column)
-    if not kinds <= FORMS.keys() or _is_ill_typed(column).any():
+    if not kinds <= FORMS.keys() or _is_unfit(column).any():
         return None
     if kinds <= INTEGERS | {YEAR}:
         return _integers(text.str.replace(ZONE, "") if YEAR in kinds else text)
@@ -66,7 +67,7 @@ def typed(column: pl.DataFrame) -> pl.Series | None:
         return _floats(column)
     if kinds == {BOOLEAN}:
         return text.is_in(["true", "1"])
-    if kinds <= {DATE, DATE_TIME, STAMP}:
+    if kinds <= _MOMENTS:
         return _moments(column, are_days=kinds == {DATE})
     if kinds <= {TIME, *DURATIONS}:
         return _times_or_durations(python_values(column))
@@ -77,12 +78,14 @@ def _kinds(column: pl.DataFrame) -> set[str]:
     return set(column["kind"].unique().drop_nulls())
 
 
-def _is_ill_typed(column: pl.DataFrame) -> pl.Series:
-    is_ill_typed = pl.repeat(False, column.height, eager=True)
+def _is_unfit(column: pl.DataFrame) -> pl.Series:
+    is_unfit = pl.repeat(False, column.height, eager=True)
     for kind in _kinds(column) & FORMS.keys():
-        is_formed = column["text"].str.contains(f"^(?:{FORMS[kind].pattern})$")
-        is_ill_typed |= ((column["kind"] == kind) & ~is_formed).fill_null(False)
-    return is_ill_typed
+        fits = column["text"].str.contains(f"^(?:{FORMS[kind].pattern})$")
+        if kind in _MOMENTS and column["text"].str.contains("^-?[0-9]{6}").any():
+            fits &= column["text"].str.extract("([0-9]+)").cast(pl.Float64) <= _MOST_YEARS
+        is_unfit |= ((column["kind"] == kind) & ~fits).fill_null(False)
+    return is_unfit
 
 
 def _integers(text: pl.Series) -> pl.Series | None:
@@ -100,7 +103,7 @@ def _floats(column: pl.DataFrame) -> pl.Series | None:
     return None if (is_rounded | is_out_of_range).any() else values
 
 
-def _moments(column: pl.DataFrame, *, are_days: bool) -> pl.Series | None:
+def _moments(column: pl.DataFrame, *, are_days: bool) -> pl.Series:
     """Dates as the day that is written, and times in UTC if any of them has a zone."""
     is_day = _KIND == DATE
     plain = column.select(
@@ -109,8 +112,6 @@ def _moments(column: pl.DataFrame, *, are_days: bool) -> pl.Series | None:
     )
     values, is_bound = values_of(plain), column["kind"].is_not_null()
     seconds = np.where(is_bound.to_numpy(), values.wholes, 0)
-    if np.abs(seconds).max() > _MOST_SECONDS:
-        return None
     if are_days:
         moments = pl.Series(seconds // _DAY).cast(pl.Date)
     else:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, overload
 
 from acn.display import ROWS, Display, counted
-from acn.errors import CutAnswerError, InputError, WorkLimitError
+from acn.errors import CutAnswerError, InputError, TooLargeError, WorkLimitError
 from acn.navigation.context import QueryContext
 from acn.query.scope import certain_variables, columns
 from acn.query.tree import Query
@@ -17,6 +17,7 @@ from acn.results.handle import Handle
 from acn.results.rows import Row, row_type
 from acn.results.tabular import Tabular
 from acn.sparql.importing import read_sparql
+from acn.sparql.parser import parse
 from acn.sparql.text import QueryForm, ReadOnly
 from acn.sparql.text.guard import read_only
 
@@ -127,6 +128,9 @@ def _from_graph(
             # Only Oxigraph stops joining once it has enough rows.
             if query.form is not QueryForm.ASK and not _has_word(query, "LIMIT"):
                 raise
+    # Oxigraph would find a slip of the pen only once the whole graph is copied.
+    with suppress(TooLargeError, RecursionError):
+        parse(query.text, context.prefixes.namespaces)
     return _as_text(context, query)
 
 

@@ -1,7 +1,6 @@
 """What a place and the result of a query share: giving all their rows in the caller's format."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import polars as pl
@@ -9,21 +8,19 @@ import polars as pl
 from acn.display import Displayed
 from acn.errors import InputError
 from acn.navigation.context import QueryContext
-from acn.rdf.coded.columns import strings
+from acn.rdf.coded.columns import changed, strings
 from acn.rdf.coded.term_table import TermTable
 from acn.rdf.terms import Cells, Iri
 from acn.rdf.values import STRING
 from acn.results import frames
-from acn.results.column_types import python_values, without_ill_typed
+from acn.results.column_types import coerced, python_values
 from acn.results.rows import Row, row_type
-from acn.views.labels import with_labels
 
 if TYPE_CHECKING:
     import pandas
     import pyarrow
 
 _KIND, _TEXT = pl.col("kind"), pl.col("text")
-_LABELLED_LOCALLY = 20_000
 
 
 class Tabular(Displayed):
@@ -31,7 +28,7 @@ class Tabular(Displayed):
 
     With `labels`, a column has names in place of its IRIs, which move to `NAME_iri`.
     With `languages`, the language tags of a column are in `NAME_lang`.
-    With `coerce`, an ill-typed literal is missing, so that the rest of its column gets a type.
+    With `coerce`, an ill-typed literal or a date too far away is missing, so the rest gets a type.
     """
 
     __slots__ = ()
@@ -96,10 +93,10 @@ class Tabular(Displayed):
         names = _names(self._context(), table) if labels else None
         for name, column in columns.items():
             if coerce:
-                columns[name] = column = without_ill_typed(column)
+                columns[name] = column = coerced(column)
             if names is not None and "iri" in column["kind"]:
                 added[f"{name}_iri"] = column.select(pl.when(_KIND == "iri").then(pl.all()))
-                label = _TEXT.replace_strict(*names, default=None)
+                label = _TEXT.replace_strict(*names, default=None, return_dtype=pl.String)
                 text = pl.when(_KIND == "iri").then(label).otherwise(_TEXT)
                 columns[name] = column.with_columns(text=text)
             if languages and (is_tagged := column["kind"].str.starts_with("@")).any():
@@ -118,8 +115,6 @@ def _names(context: QueryContext, table: TermTable) -> tuple[pl.Series, pl.Serie
     """The distinct IRIs of a table, and the name of each, as in a download with labels."""
     each = (column.filter(_KIND == "iri")["text"] for column in table.columns)
     iris = pl.concat([strings(()), *each]).unique(maintain_order=True)
-    if context.backend.capabilities.has_graph:
-        limits = replace(context.budget.limits, labelled=_LABELLED_LOCALLY)
-        context = replace(context, budget=replace(context.budget, limits=limits))
-    named = with_labels(context, ((Iri(iri),) for iri in iris.to_list()))
-    return iris, strings(name.value if name else None for name, _ in named)
+    labels = context.backend.label_column(iris, context.budget)
+    labels, by_address = labels.str.replace_all(r"\s+", " ").str.strip_chars(), context.unlabelled
+    return iris, changed(labels, labels.is_null(), lambda at: by_address.whole_name(Iri(iris[at])))

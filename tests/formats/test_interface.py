@@ -57,7 +57,8 @@ def python():
             if issubclass(own, Exception)
         )
         fields = [f.name for f in dataclasses.fields(own)] if dataclasses.is_dataclass(own) else []
-        for member in (m for m in {*fields, *vars(own)} if is_shown(name, m)):
+        inherited = (m for base in own.__mro__ if base.__module__[:4] == "acn." for m in vars(base))
+        for member in (m for m in {*fields, *inherited} if is_shown(name, m)):
             found = getattr(own, member, None)
             is_method = inspect.isroutine(found)
             yield from (

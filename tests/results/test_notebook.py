@@ -98,7 +98,8 @@ def test_the_server_stops_with_the_graph(client):
     with acn.KnowledgeGraph(LANDS) as graph:
         view = graph.explore()
         client.get(view.url).raise_for_status()
-        assert (port := urlsplit(view.url).port) == urlsplit(graph.explore(port=port).url).port
+        port = urlsplit(view.url).port
+        assert port == urlsplit(graph.explore(port=port).url).port
         serving = [t for t in {*threading.enumerate()} - before if t.name.startswith("waitress")]
     for thread in serving:
         thread.join(10)
@@ -134,6 +135,6 @@ def test_the_example_notebook_runs(tmp_path, monkeypatch):
     NotebookClient(notebook, timeout=240, resources={"metadata": {"path": tmp_path}}).execute()
     outputs = [output for cell in cells for output in cell.outputs]
     assert [output for output in outputs if output.output_type != "execute_result"] == []
-    assert len(outputs) == len(cells) - 2
+    assert len(outputs) == len(cells) - 1
     html = "".join(output.data.get("text/html", "") for output in outputs)
     assert "<iframe" in html and 'class="dataframe"' in html and "Peru" in html

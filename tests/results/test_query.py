@@ -16,6 +16,7 @@ from requests_mock import ANY
 import acn
 from acn.errors import WorkLimitError
 from acn.results import querying
+from acn.views.labels import with_labels
 from tests.support.graphs import ex
 from tests.web.reading import LANDS
 
@@ -100,8 +101,17 @@ def test_what_is_not_a_query_that_reads_is_refused(lands, text, error):
         lands.query(text)
 
 
+def test_a_syntax_error_is_found_without_copying_the_graph():
+    with acn.KnowledgeGraph(LANDS) as graph:
+        with pytest.raises(acn.InputError, match="line 1, column 30"):
+            graph.query("CONSTRUCT WHERE { ?x a :City :Town }")
+        assert graph._explorer.source._copy is None
+
+
 def test_a_row_is_a_tuple_with_names(lands):
-    result = lands.query("SELECT ?x (COUNT(*) AS ?count) { ?x :neighbor [] } GROUP BY ?x ORDER BY ?x")
+    result = lands.query(
+        "SELECT ?x (COUNT(*) AS ?count) { ?x :neighbor [] } GROUP BY ?x ORDER BY ?x"
+    )
     row = result[1]
     assert row == (row.x, row["count"]) == (ex("north"), row.count) and row.count.to_python() == 2
     assert pickle.loads(pickle.dumps(row)).asdict() == {"x": row[0], "count": row[1]}
@@ -120,6 +130,18 @@ def test_labels_stand_in_for_iris_which_stay_beside_them(lands):
     assert named["x_iri_"] == [ex("north").value, ex("south").value]
     assert [day.year for day in named["x_iri"]] == [1815, 1993]
     assert lands.query("SELECT (1 AS ?n) {}").to_dict(labels=True) == {"n": [1]}
+
+
+@pytest.mark.parametrize("limit", [1, 10_000])
+def test_labels_are_those_of_a_download(tmp_path, limit):
+    things = "".join(f':n{n} rdfs:label "N  {n}"@en ; :p :un_named{n} .' for n in range(50))
+    rivals = ':a rdfs:label "b"@en, "A"@en, " "@en, "0"@fr . :b rdfs:label :a, "" ; :p [] .'
+    (path := tmp_path / "a.ttl").write_text(f"{PREFIXES} {things} {rivals}")
+    with acn.KnowledgeGraph(path) as graph:
+        pattern = "{ ?x ?p ?o } UNION { ?s ?p ?x FILTER(isIRI(?x)) } UNION { BIND(:zzNew AS ?x) }"
+        result = graph.query(f"SELECT DISTINCT ?x {{ {pattern} }} ORDER BY ?x LIMIT {limit}")
+        downloaded = [name.value for name, _ in with_labels(result._context(), iter(result))]
+        assert result.to_dict(labels=True)["x"] == downloaded and downloaded[0] == "A"
 
 
 def test_an_answer_past_a_limit_is_an_error_and_never_short(lands, monkeypatch):
@@ -198,5 +220,7 @@ def test_an_endpoint_s_cap_is_paged_past_or_reported(lands, requests_mock):
         text = PREFIXES + "SELECT ?x ?name { ?x rdfs:label ?name }"
         assert Counter(graph.query(text)) == Counter(lands.query(text))
         assert Counter(graph.query(PREFIXES + CITIES)) == Counter(lands.query(CITIES))
+        one = PREFIXES + "SELECT ?x ?p { ?x ?p :frost }"
+        assert graph.query(one).to_dict(labels=True) == lands.query(one).to_dict(labels=True)
         with pytest.raises(acn.SourceError, match="cut its answer after 7 rows"):
             graph.query(text.replace("?name {", "(RAND() AS ?r) {"))

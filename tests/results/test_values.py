@@ -19,6 +19,9 @@ from acn.rdf.vocabulary import XSD
 from acn.results.handle import Handle
 
 
+FAR = "-250001-01-01"
+
+
 def xsd(text, name):
     return acn.Literal(text, XSD + name)
 
@@ -150,14 +153,14 @@ def test_years_that_python_lacks_stay_dates_in_a_frame_that_shows(name, ending):
     result = column(*(xsd(day + ending, name) for day in days))
     frame = result.to_pandas()
     assert frame["x"].dt.year.tolist() == [-44, 0, 12020, 2020]
-    assert (frame["x"].values == np.array(days, "datetime64[us]")).all()
+    assert (frame["x"].to_numpy() == np.array(days, "datetime64[us]")).all()
     assert "2020-01-01" in repr(frame) and "2020-01-01" in frame._repr_html_()
     assert result.to_polars()["x"].dt.year().to_list() == [-44, 0, 12020, 2020]
 
 
 def test_ill_typed_literals_are_missing_only_on_request():
-    result = column(xsd("1900-01-01", "date"), xsd("ca. 1900", "date"), None)
-    assert result.to_arrow()["x"].to_pylist() == ["1900-01-01", "ca. 1900", None]
+    result = column(xsd("1900-01-01", "date"), xsd("ca. 1900", "date"), xsd(FAR, "date"))
+    assert result.to_arrow()["x"].to_pylist() == ["1900-01-01", "ca. 1900", FAR]
     assert result.to_arrow(coerce=True)["x"].to_pylist() == [date(1900, 1, 1), None, None]
     assert result.to_polars(coerce=True).schema == {"x": pl.Date}
 

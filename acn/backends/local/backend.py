@@ -26,7 +26,7 @@ from acn.backends.local.index import (
     fetch_operands,
     probed,
 )
-from acn.backends.local.labels import fetch_labels
+from acn.backends.local.labels import fetch_labels, label_column
 from acn.backends.local.result import all_rows, count_rows, decoded, fetch_result, fetch_table
 from acn.backends.local.solving import is_plain
 from acn.backends.local.triples import triples
@@ -265,6 +265,9 @@ class LocalBackend:
             return labels
         counts = self._asked(lambda engine: count_lookalikes(engine, lookalikes), budget)
         return replace(labels, lookalikes=counts)
+
+    def label_column(self, iris: pl.Series, budget: Budget) -> pl.Series:
+        return label_column(TermFilters(self.labelled, self.labelling), iris)
 
     def search(self, text: str, most: int, budget: Budget) -> list[Iri]:
         return names.matching(self._conditions, text[:MAX_TYPED], most)

@@ -11,7 +11,7 @@ from acn.backends.local.terms import TermPool
 from acn.backends.replies import Labels, Neighbor
 from acn.query.expressions import Label
 from acn.rdf.coded.arrays import UNBOUND, Codes, among, distinct, spans, united, unpaired
-from acn.rdf.coded.columns import written
+from acn.rdf.coded.columns import strings, written
 from acn.rdf.ordering import TermKind
 from acn.rdf.terms import Iri, Literal
 from acn.rdf.values import STRING
@@ -19,6 +19,8 @@ from acn.rdf.vocabulary import ALT_LABEL, LABEL
 from acn.schema.labelling import label_rank
 
 _MOST_LINKS = 5_000
+_LINES_PER_LOOKUP = 30
+"""How many lines of the dictionary are read in the time of one binary search."""
 
 
 def fetch_labels(
@@ -51,6 +53,30 @@ def fetch_labels(
         links,
         {iri: label.language for iri, label in best.items()},
     )
+
+
+def label_column(conditions: TermFilters, iris: pl.Series) -> pl.Series:
+    """The label that `fetch_labels` gives each IRI, with no Python object for most of them."""
+    graph, size = conditions.graph, conditions.graph.rank(TermKind.BLANK)
+    if len(iris) * _LINES_PER_LOOKUP < size:
+        codes = pl.Series([graph.code(Iri(iri)) for iri in iris], dtype=pl.Int32)
+    else:
+        every = np.arange(size, dtype=np.int32)
+        codes = ("<" + iris + ">").replace_strict(
+            strings(graph.lines.take(every)), every, default=None, return_dtype=pl.Int32
+        )
+    holders, labels = _with_proxies(conditions, codes.drop_nulls().sort().to_numpy())
+    texts = TermPool(graph).texts(labels).with_columns(holder=holders, label=labels)
+    texts = texts.filter(
+        ~pl.col("kind").is_in(["iri", "blank"]), pl.col("text").str.contains(r"\S")
+    )
+    is_sole = texts["holder"].is_unique()
+    sole, rivals = texts.filter(is_sole), texts.filter(~is_sole)
+    best = _best(conditions, rivals["holder"].to_numpy(), rivals["label"].to_numpy())
+    chosen = strings(iri.value for iri in best), strings(label.value for label in best.values())
+    return codes.replace_strict(
+        sole["holder"], sole["text"], default=None, return_dtype=pl.String
+    ).fill_null(iris.replace_strict(*chosen, default=None, return_dtype=pl.String))
 
 
 def _with_proxies(conditions: TermFilters, codes: Codes) -> tuple[Codes, Codes]:

@@ -5,6 +5,8 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
+import polars as pl
+
 from acn.backends.backend import Capabilities
 from acn.backends.blanks import BlankFacts
 from acn.backends.budget import Budget
@@ -49,6 +51,7 @@ from acn.backends.text import all_answers, first_answers
 from acn.errors import InputError, Message, QueryFailedError
 from acn.query.scope import columns
 from acn.query.tree import Derived, Query, Variable, walk
+from acn.rdf.coded.columns import strings
 from acn.rdf.coded.term_table import TermTable
 from acn.rdf.graph import Graph
 from acn.rdf.terms import Blank, Cells, Entity, Iri, Term
@@ -179,6 +182,18 @@ class SparqlBackend:
         if not lookalikes:
             return labels
         return replace(labels, lookalikes=read_lookalikes(compiler, lookalikes, tables[0]))
+
+    def label_column(self, iris: pl.Series, budget: Budget) -> pl.Series:
+        texts: list[str | None] = []
+        for at in range(0, len(iris), budget.limits.labelled):
+            some = list(map(Iri, iris[at : at + budget.limits.labelled]))
+            labels = self.labels(some, (), budget.renewed())
+            if not labels.complete:
+                raise QueryFailedError(
+                    Message("{name} did not give all the names.", name=self.name)
+                )
+            texts += map(labels.texts.get, some)
+        return strings(texts)
 
     def search(self, text: str, most: int, budget: Budget) -> list[Iri]:
         return names.search(self.client, text, most, budget)
