@@ -86,11 +86,13 @@ class Question:
         if self._scan.is_yes_or_no and self._scan.word(1) in ("all", "every", "only", "most"):
             return []  # That there is one such thing would be no answer.
         starts: list[tuple[Sketch, Variable | None]] = [(Sketch(), None)]
-        if place and not is_empty(place.root.description):
+        is_refinement = self._is_refinement()
+        is_new = self._said[0].text in ("what", "which", "who", "where", "when")
+        if place and not is_empty(place.root.description) and (is_refinement or not is_new):
             refinements = list(self._refinements(place))
-            if refinements and self._is_refinement():
+            if refinements and is_refinement:
                 starts = [*refinements]
-            elif self._said[0].text not in ("what", "which", "who", "where", "when"):
+            elif not is_new:
                 starts = [(Sketch(0.3), None), *((s.but(0.3), g) for s, g in refinements)]
         plans = [
             (plan, given)

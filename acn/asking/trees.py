@@ -16,7 +16,7 @@ from acn.query.aggregating import asked
 from acn.query.expressions import Call, VariableRef
 from acn.query.relinking import link_by
 from acn.query.rewrite import beside, checked, fresh
-from acn.query.scope import owners
+from acn.query.scope import fresh_id, owners
 from acn.query.tree import (
     Aggregate,
     AggregateFunction,
@@ -70,8 +70,19 @@ def built(
     """`given` is the pattern of the first node, and `ties` the size of the nth of `Built.tops`."""
     try:
         return _Builder(plan, graph, given, ties).built()
-    except KeyError:
-        return None  # An operator needs a node that lies outside its scope.
+    except _OutOfScopeError:
+        return None
+
+
+class _OutOfScopeError(Exception):
+    """An operator needs a node that lies outside its scope."""
+
+
+class _Variables(dict[int, int]):
+    """The variable of each node that is in scope."""
+
+    def __missing__(self, node: int) -> int:
+        raise _OutOfScopeError
 
 
 class _Builder:
@@ -81,13 +92,12 @@ class _Builder:
         self._plan, self._graph, self._given, self._ties = plan, graph, given, ties
         self._sketch = sketch = plan.sketch
         self._nodes, self._tops = sketch.nodes, list[TopK]()
-        first = max(variable.id for variable in all_variables(given)) + 1 if given else 0
-        self._fresh = itertools.count(first)
-        self._ids: dict[int, int] = {0: given.id} if given else {}
-        self._totals: dict[int, int] = {}
+        self._fresh = itertools.count(fresh_id(given) if given else 0)
+        self._ids = _Variables({0: given.id} if given else {})
+        self._totals = _Variables()
         """For an aggregated node, the variable of its aggregate."""
         self._order: tuple[Sort, ...] = ()
-        self._aggregates, self._ranked = list(sketch.aggregates), list(sketch.tops)
+        self._aggregates = list(sketch.aggregates)
         self._keys = plan.keys
         self._shown = {*plan.asked, *plan.keys}
         self._dropped = set[int]()

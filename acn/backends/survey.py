@@ -26,6 +26,7 @@ _NAME = re.compile(
     r"(has_?|pref(erred)?_?|full_?|display_?)?(name|label|title|nom|naam|nombre|nome|titre|titel)",
     re.IGNORECASE,
 )
+_TITLE = re.compile(r"(has_?)?(title|titre|titel)", re.IGNORECASE)
 _ENDS_IN_NAME = re.compile(r".*(name|label|title)", re.IGNORECASE)
 # Wikibase labels a property on the entity that points to it by one of these.
 PROXIES = tuple(
@@ -33,7 +34,7 @@ PROXIES = tuple(
     for kind in ("directClaim", "statementValue", "qualifierValue", "referenceValue")
     for name in (kind, kind + "Normalized")
 ) + tuple(Iri(WIKIBASE + name) for name in ("claim", "statementProperty", "qualifier", "reference"))
-_MOST_PROPERTIES = 5
+_MOST_PROPERTIES = 6
 _USUAL = frozenset(("en", "mul"))
 
 
@@ -78,7 +79,7 @@ class Survey:
         if (languages := seen.pop(LITERAL_FORM, None)) and XL_LABELS[0] in self.used:
             seen[XL_LABELS[0]], texts[XL_LABELS[0]] = languages, texts[LITERAL_FORM]
         return {p: seen.get(p, frozenset()) | _USUAL for p in schema.labels} or {
-            property: seen[property] for property in _label_properties(list(seen), texts)
+            p: seen[p] for p in _label_properties(list(seen), texts, self.used[schema.type])
         }
 
     def profile(self, prefixes: Mapping[str, str], traits: Traits) -> Profile:
@@ -93,21 +94,27 @@ class Survey:
         )
 
 
-def _label_properties(ranked: list[Iri], texts: Mapping[Iri, Texts]) -> list[Iri]:
+def _label_properties(ranked: list[Iri], texts: Mapping[Iri, Texts], typed: int) -> list[Iri]:
+    """`typed` is how often a thing was seen to be given a class."""
+
     def called(pattern: re.Pattern[str]) -> list[Iri]:
         return [p for p in ranked if pattern.fullmatch(split_iri(p.value)[1])]
 
+    def is_namelike(property: Iri) -> bool:
+        seen = texts[property]
+        return seen.names >= 0.9 * seen.count and seen.distinct >= 0.7 * seen.count
+
     standard = (STANDARD_LABELS[0], XL_LABELS[0], *STANDARD_LABELS[1:])
-    named = list(dict.fromkeys([p for p in standard if p in texts] + called(_NAME)))
+    # A title that many share is a job's, or a form of address.
+    shared = [p for p in called(_TITLE) if 2 * texts[p].distinct < texts[p].count]
+    own = [property for property in called(_NAME) if property not in shared]
+    named = list(dict.fromkeys([p for p in standard if p in texts] + own))
     # Where only the schema has standard labels, the instances keep their names elsewhere.
     labelled = sum(texts[property].count for property in named)
-    namelike = [
-        property
-        for property in ranked
-        if (seen := texts[property]).count > 2 * labelled
-        and not (named and is_synonym(property))
-        and seen.names >= 0.9 * seen.count
-        and seen.distinct >= 0.7 * seen.count
-    ]
-    suffixed = [p for p in called(_ENDS_IN_NAME) if p in namelike or not named]
+    possible = [p for p in ranked if is_namelike(p) and not (named and is_synonym(p))]
+    namelike = [property for property in possible if texts[property].count > 2 * labelled]
+    # In a graph made of tables, each class has a name of its own, such as `categoryName`.
+    likely = possible if 10 * labelled < typed else namelike
+    suffixed = [p for p in called(_ENDS_IN_NAME) if p in likely or not named]
+    suffixed.sort(key=lambda property: not is_namelike(property))
     return list(dict.fromkeys(named + (suffixed or namelike[:1])))[:_MOST_PROPERTIES]

@@ -21,7 +21,6 @@ from acn.navigation.context import QueryContext
 from acn.navigation.explorer import Explorer
 from acn.query.permalink import encode
 from acn.query.property_paths import PredicatePath
-from acn.rdf.coded.graph import CodedGraph
 from acn.rdf.graph import NODE_MASK, SHIFT, Graph
 from acn.rdf.terms import Blank, Entity, Iri, Term, can_be_named
 
@@ -57,15 +56,13 @@ def connect(
         context = explorer.context(language)
         without = [iri for iri in dict.fromkeys(without) if iri not in (start, end)]
         search, is_whole = _search(context, start, end, longest, without)
-        patterns = [
-            p for n in range(1, longest + 1) for p in (search.patterns(n) if search else ())
-        ]
-        found: list[_Found] = []
+        patterns, found = [], list[_Found]()
         if search:
+            patterns = [pattern for n in range(1, longest + 1) for pattern in search.patterns(n)]
             conventions = context.traits.schema.conventions
             best = ranked(search.graph, conventions, patterns, search.hubs, max(1, most))
             found += _decoded(search, best, _things_among(context, without))
-        is_whole = is_whole and (not search or search.is_exact)
+            is_whole = is_whole and search.is_exact
         connections, labels = _worded(context, found, [start, end], is_whole)
     shortest = min((connection.length for connection in connections), default=None)
     total = len(patterns) - len(found) + len(connections)
@@ -107,15 +104,7 @@ def _decoded(
 ) -> Iterator[_Found]:
     graph, term = search.graph, cache(search.graph.terms.__getitem__)
     start, end = graph.iri(search.start), graph.iri(search.end)
-
-    @cache
-    def has_literals(label: int) -> bool:
-        if isinstance(graph, CodedGraph):
-            return bool(graph.links(label)[1].max(initial=0) >= graph.entities)
-        return bool(
-            ((graph.edges >> SHIFT == label) & (graph.edges & NODE_MASK >= graph.entities)).any()
-        )
-
+    has_literals = cache(graph.leads_to_literals)
     for pattern, score, same_as in best:
         labels = [label & NODE_MASK for label in pattern.labels]
         steps = tuple(

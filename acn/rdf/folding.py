@@ -36,3 +36,8 @@ def variants() -> Mapping[str, str]:
 def has_words(text: str, words: str) -> bool:
     folded = fold(text)
     return all(word in folded for word in fold(words).split())
+
+
+def usual_cases(text: str) -> list[str]:
+    """The ways in which a name is mostly written, for a source that cannot ignore case."""
+    return [*dict.fromkeys([text, text.lower(), text.capitalize(), text.title(), text.upper()])]

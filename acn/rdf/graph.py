@@ -129,6 +129,10 @@ class Graph(EdgeLists):
         for edge in self.around(self.node(term)).tolist():
             yield *self.property(edge >> SHIFT), self.terms[edge & NODE_MASK]
 
+    def leads_to_literals(self, edge_label: int) -> bool:
+        is_literal = self.edges & NODE_MASK >= self.entities
+        return bool((is_literal & (self.edges >> SHIFT == edge_label)).any())
+
     def ill_typed_times(self) -> list[int]:
         times = range(self.rank(TermKind.TIME), self.rank(TermKind.OTHER))
         return [code for code in times if is_ill_typed(self.terms[code])]

@@ -47,6 +47,16 @@ def test_the_label_property_is_told_from_codes_and_descriptions(explore, propert
     assert names(explorer) == words
 
 
+@pytest.mark.parametrize("schema", ["", ':Box rdfs:label "box" .'])
+def test_each_table_of_a_mapped_database_keeps_its_own_name(explore, schema):
+    rows = [f':c{n} a :Category ; :categoryName "Category {n}" .' for n in range(3)]
+    rows += [f':p{n} a :Product ; :productName "Product {n}" .' for n in range(30)]
+    rows += [f':e{n} a :Box ; :title "Clerk" ; :lastName "Name {n}" .' for n in range(5)]
+    explorer = explore(schema + "".join(rows))
+    assert names(explorer) == [f"Name {n}" for n in range(5)]
+    assert explorer.find("Category 2") == ex("c2") and explorer.find("Product 7") == ex("p7")
+
+
 def test_the_users_language_comes_first_then_none_then_english_then_any(explore):
     explorer = explore("""
         :n1 a :Box ; rdfs:label "chat"@fr, "cat"@en, "Katze"@de .

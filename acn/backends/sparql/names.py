@@ -14,6 +14,7 @@ from acn.query.focus import Focus
 from acn.query.narrowing import Search, narrowed
 from acn.query.tree import IsEntity, Matches, Query, all_of
 from acn.query.typed import MAX_TYPED
+from acn.rdf.folding import usual_cases
 from acn.rdf.terms import Iri, Literal
 from acn.sparql.algebra import Constraint, Element, Var, call, select
 from acn.sparql.compiler.labelling import Words, label_edge
@@ -59,7 +60,7 @@ def spelt_as(client: Client, texts: Sequence[str], most: int, budget: Budget) ->
     tags = dict.fromkeys(["", *(language or "" for _, language in client.labelling.ranges)])
 
     def spellings(text: str) -> list[Literal]:
-        cases = dict.fromkeys([text, text.lower(), text.capitalize(), text.title(), text.upper()])
+        cases = usual_cases(text)
         return [Literal.tagged(one, tag) if tag else Literal(one) for one in cases for tag in tags]
 
     # In parts, so that one common text does not use up the bound of all.

@@ -162,6 +162,9 @@ class CodedGraph(Graph):
             kept = spans(firsts, sources.searchsorted(nodes, "right") - firsts)
         return sources[kept], targets[kept]
 
+    def leads_to_literals(self, edge_label: int) -> bool:
+        return bool(self.links(edge_label)[1].max(initial=0) >= self.entities)
+
     def ill_typed_times(self) -> list[int]:
         return [*map(int, self.ill_typed[self.ill_typed < self.rank(TermKind.OTHER)])]
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
+from acn.rdf.folding import usual_cases
 from acn.rdf.terms import GroundTerm, Iri, Literal
 from acn.schema.labelling import Labelling
 from acn.sparql import algebra as al
@@ -75,13 +76,12 @@ def all_labels(labelling: Labelling, values: Sequence[GroundTerm]) -> Select:
 
 def with_label(labelling: Labelling, node: Var, text: str, most: int) -> Select:
     """The things whose whole label is a usual spelling of `text`, which any engine can look up."""
-    spellings = dict.fromkeys([text, text.lower(), text.capitalize(), text.title(), text.upper()])
     lookups = {
         TriplePattern(
             node, to_text(property), Literal.tagged(one, language) if language else Literal(one)
         ): None
         for property, language in labelling.ranges
-        for one in spellings
+        for one in usual_cases(text)
     }
     return al.select([node], [al.union([lookup] for lookup in lookups)], limit=most)
 
