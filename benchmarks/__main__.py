@@ -6,6 +6,7 @@ import sys
 import tempfile
 
 RUNS = (
+    "starting {data}",
     "walk {data}",
     "questions {data}",
     "real_queries {data}",
