@@ -57,7 +57,8 @@ def main() -> None:
         python, navigator = folder / "venv/bin/python", folder / "venv/bin/navigator"
         subprocess.run([sys.executable, "-m", "venv", folder / "venv"], check=True)
         [packages] = folder.glob("venv/lib/*/site-packages")
-        empty, install = megabytes(packages), [python, "-m", "pip", "install", "--quiet", _CHECKOUT]
+        empty = megabytes(packages)
+        install = [str(python), "-m", "pip", "install", "--quiet", str(_CHECKOUT)]
         subprocess.run(install, check=True, env=os.environ | {"PYTHONPATH": ""})
         sizes = {path.name: megabytes(path) for path in packages.iterdir() if path.is_dir()}
         largest = sorted(sizes, key=sizes.__getitem__, reverse=True)[:8]
