@@ -17,7 +17,6 @@ from wsgiref.types import StartResponse, WSGIEnvironment
 
 from flask import Response, g, redirect, request
 from flask.typing import ResponseReturnValue
-from waitress import wasyncore
 from waitress.server import create_server
 from werkzeug.exceptions import NotFound
 
@@ -111,12 +110,10 @@ class _Server:
                 f"Cannot listen on port {port}: {error.strerror}. Choose another port."
             ) from None
         self.port: int = listener.getsockname()[1]
-        self._channels: dict[int, Any] = {}
         # Its warnings about a queue would appear under whichever cell is running.
         logging.getLogger("waitress.queue").setLevel(logging.ERROR)
         self._waitress: Any = create_server(
             self._dispatch,
-            self._channels,
             sockets=[listener],
             threads=_THREADS,
             ident="Navigator",
@@ -158,16 +155,19 @@ class _Server:
         return g.explorer is self._explorer
 
     def stop(self) -> None:
-        def hang_up() -> None:
-            for channel in list(self._channels.values()):
-                if channel is not trigger:
-                    channel.handle_close()
-            wasyncore.close_all(self._channels)
+        server = self._waitress
 
-        trigger = self._waitress.trigger
-        trigger.pull_trigger(hang_up)
+        def hang_up() -> None:
+            for channel in list(server.active_channels.values()):
+                channel.handle_close()
+            server.del_channel()
+            server.trigger.del_channel()
+
+        # The loop ends with its last channel. Requests at work use the trigger until they end.
+        server.trigger.pull_trigger(hang_up)
         self._loop.join()
-        self._waitress.task_dispatcher.shutdown()
+        server.task_dispatcher.shutdown()
+        server.close()
         self._catalog.close()
 
 

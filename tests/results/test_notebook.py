@@ -93,7 +93,7 @@ def test_the_pages_need_the_secret_and_keep_the_guards(lands, client):
     assert ancestors(create_app().test_client().get("/")) == ["'self'"]
 
 
-def test_the_server_stops_with_the_graph(client):
+def test_the_server_stops_quietly_with_the_graph(client, caplog):
     before = set(threading.enumerate())
     with acn.KnowledgeGraph(LANDS) as graph:
         view = graph.explore()
@@ -105,6 +105,7 @@ def test_the_server_stops_with_the_graph(client):
         thread.join(10)
     assert serving and not any(thread.is_alive() for thread in serving)
     socket.create_server(("127.0.0.1", port)).close()
+    assert not caplog.records
     with pytest.raises(acn.SourceError, match="closed"):
         view.place  # noqa: B018
 
@@ -138,3 +139,10 @@ def test_the_example_notebook_runs(tmp_path, monkeypatch):
     assert len(outputs) == len(cells) - 1
     html = "".join(output.data.get("text/html", "") for output in outputs)
     assert "<iframe" in html and 'class="dataframe"' in html and "Peru" in html
+
+
+def test_the_example_in_the_docs_runs(data, monkeypatch):
+    page, names = (ROOT / "docs/notebooks.md").read_text("utf-8"), {}
+    monkeypatch.chdir(data / "mondial")
+    exec(page.partition("```python")[2].partition("```")[0], names)
+    assert names["result"] and names["result"].columns == ["country", "other"]

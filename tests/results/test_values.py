@@ -18,7 +18,6 @@ from acn.rdf.coded.term_table import TermTable
 from acn.rdf.vocabulary import XSD
 from acn.results.handle import Handle
 
-
 FAR = "-250001-01-01"
 
 
