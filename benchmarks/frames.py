@@ -33,8 +33,9 @@ def generated(folder: Path, rows: int) -> Path:
 
 
 def timed(name: str, work: Callable[[], T]) -> T:
-    start, result = time.perf_counter(), work()
-    print(f"{name}: {time.perf_counter() - start:.2f} s", flush=True)
+    start, processor, result = time.perf_counter(), time.process_time(), work()
+    seconds = f"{time.perf_counter() - start:.2f} s, {time.process_time() - processor:.2f} s of CPU"
+    print(f"{name}: {seconds}", flush=True)
     return result
 
 

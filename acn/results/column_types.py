@@ -68,7 +68,10 @@ def typed(column: pl.DataFrame) -> pl.Series | None:
     if kinds == {BOOLEAN}:
         return text.is_in(["true", "1"])
     if kinds <= _MOMENTS:
-        return _moments(column, are_days=kinds == {DATE})
+        # Days repeat, and take long to read.
+        each = column.unique()
+        each = each.with_columns(value=_moments(each, are_days=kinds == {DATE}))
+        return column.join(each, ["kind", "text"], "left", maintain_order="left")["value"]
     if kinds <= {TIME, *DURATIONS}:
         return _times_or_durations(python_values(column))
     return None

@@ -12,7 +12,7 @@ from acn.jobs.scheduler import Scheduler
 from acn.rdf.terms import Literal, Term, parse_term
 from acn.rdf.values import BOOLEAN, DECIMAL, DOUBLE, INTEGER
 from acn.sources.fork_server import ForkServer
-from acn.sources.worker import MAX_RUN_GROWTH
+from acn.sources.worker import MAX_RUN_GROWTH, scaled
 from acn.sparql.results import Row, Table
 
 WORKERS = max(4, os.cpu_count() or 1)
@@ -68,7 +68,7 @@ class Embedded:
         if reply is None and most is not None:
             reply = Message(
                 "it crashed, perhaps as it needs over {most} MB of memory",
-                most=MAX_RUN_GROWTH // 10**6,
+                most=scaled(MAX_RUN_GROWTH, most) // 10**6,
             )
         cause = reply or Message("it crashed")
         raise QueryFailedError(Message("The store could not run the query: {cause}.", cause=cause))

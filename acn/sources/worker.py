@@ -28,10 +28,10 @@ import pyoxigraph
 
 from acn.sparql.results import TRIPLE
 
-MAX_RUN_BYTES, _BYTES_PER_ROW = 100_000_000, 200
-"""The size of an answer, which is larger for a caller that allows more rows."""
+MAX_RUN_BYTES = 100_000_000
 MAX_RUN_GROWTH = 750_000_000
 """The memory for a query that a user wrote."""
+_USUAL_ROWS = 500_000
 _PROMPT_SECONDS = 0.5
 _MOST_KEPT_BYTES = 100_000_000
 """A worker that grows by more is replaced, which gives the memory back."""
@@ -39,6 +39,11 @@ _MOST_KEPT_BYTES = 100_000_000
 
 Opener: TypeAlias = Callable[[Any], pyoxigraph.Store]
 """Gives a worker its store, for the data that comes with a query."""
+
+
+def scaled(limit: int, rows: int) -> int:
+    """A limit in bytes, which is larger for a caller that allows more rows than a download has."""
+    return limit * max(1, rows // _USUAL_ROWS)
 
 
 def keep(control: socket.socket, messages: Connection) -> None:
@@ -92,7 +97,7 @@ def _work(opener: Opener, connection: Connection) -> NoReturn:
             resident = resident or _peak_bytes()
             with ExitStack() as restraints:
                 if most is not None:
-                    restraints.enter_context(_growing_at_most(MAX_RUN_GROWTH))
+                    restraints.enter_context(_growing_at_most(scaled(MAX_RUN_GROWTH, most)))
                     restraints.enter_context(_giving_way_after(_PROMPT_SECONDS))
                 reply = _answer(opened, query, most)
             signal.setitimer(signal.ITIMER_REAL, 0)
@@ -186,7 +191,7 @@ class _Lines(io.BytesIO):
 
     def __init__(self, most: int) -> None:
         super().__init__()
-        self._room, self._most_bytes = most, max(MAX_RUN_BYTES, (most - 1) * _BYTES_PER_ROW)
+        self._room, self._most_bytes = most, scaled(MAX_RUN_BYTES, most)
 
     def write(self, data: Any) -> int:
         if self._room >= 0 and self.tell() <= self._most_bytes:

@@ -15,6 +15,7 @@ NOT_ON_PAGES = re.compile(
     r"""navigator/(cli/|config_file|wsgi)
     | acn/(api|opening|places|fca/|jobs/(batches|cluster)|neighbors/tables|sources/store\.py)
     | acn/archive/(?!archive\.py|exploring|source|timeline|changes)
+    | acn/(notebook|results/) | navigator/notebook
     | acn/completion/(batch|splits) | acn/linkkeys/(cascade|reading|saving)""",
     re.VERBOSE,
 )
