@@ -145,6 +145,14 @@ class Catalog:
         others = [*(stored_uploads() if self.personal else ()), *[DEMO] * self._has_demo]
         return list(dict.fromkeys([self.default, *self._explorers, *others]))
 
+    def local_names(self) -> list[str]:
+        """The local sources among those that the server was started with."""
+        return (
+            [n for n in self._given if self._explorers[n].source.is_local]
+            if self._given
+            else [DEMO]
+        )
+
     def summary(self, name: str, messages: Messages) -> str:
         """A few words on one of `names()`, for which it need not be opened."""
         if self.is_demo(name):

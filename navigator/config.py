@@ -26,6 +26,15 @@ class Entry:
 
 
 @dataclass(frozen=True, slots=True)
+class EndpointSettings:
+    """Of the SPARQL endpoints that the server offers for its local sources."""
+
+    enabled: bool = True
+    origins: tuple[str, ...] = ()
+    """The sites whose pages may read from a public server, or `*` for all."""
+
+
+@dataclass(frozen=True, slots=True)
 class Config:
     sources: tuple[Entry, ...] = ()
     timeout: float = DEFAULT_TIMEOUT
@@ -37,6 +46,7 @@ class Config:
     tile_host: str = ""
     sentences: tuple[Path, ...] = ()
     model: LanguageModel | None = None
+    sparql: EndpointSettings = EndpointSettings()
 
 
 def read_config(path: Path) -> Config:

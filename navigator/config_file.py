@@ -25,7 +25,7 @@ from acn.sources.presets import PRESETS
 from acn.sources.store import read_manifest
 from acn.sources.urls import endpoint_name, without_login
 from acn.sparql.dialects import DIALECTS
-from navigator.config import Config, Entry
+from navigator.config import Config, EndpointSettings, Entry
 
 T = TypeVar("T")
 
@@ -74,6 +74,14 @@ def _iri(text: str) -> Iri:
     return iri
 
 
+def _origin(text: str) -> str:
+    """As a browser sends it: in lower case, and without its scheme's own port."""
+    origin = text.lower().removesuffix("/")
+    if not re.fullmatch(r"\*|https?://([a-z0-9_.-]+|\[[0-9a-f:]+\])(:[0-9]+)?", origin):
+        raise ValueError('must hold "*", or sites such as "https://example.org" with no path')
+    return origin.removesuffix(":443" if origin.startswith("https") else ":80")
+
+
 def _holds_key(variable: str) -> str:
     key_in(variable)
     return variable
@@ -110,6 +118,11 @@ class _ModelTable(_Table):
     key_env: Annotated[str, AfterValidator(_holds_key)] = ""
     timeout: float = _number(LanguageModel("", "").timeout, 0.01, 86_400)
     turns: int = _number(LanguageModel("", "").turns, 1, 100)
+
+
+class _SparqlTable(_Table):
+    enabled: bool = True
+    origins: _OneOrMore[Annotated[str, AfterValidator(_origin)]] = []
 
 
 class _SourceTable(_Table):
@@ -201,6 +214,7 @@ class _TopTable(_Table):
     sentences: _Paths = []
     limits: _LimitsTable = _LimitsTable()
     model: _ModelTable | None = None
+    sparql: _SparqlTable = _SparqlTable()
     source: list[_SourceTable] = Field([], description="written as [[source]], in double brackets")
 
 
@@ -233,6 +247,7 @@ def parse_config(path: Path) -> Config:
         top.tile_host,
         tuple(top.sentences),
         _model(top.model) if top.model else None,
+        EndpointSettings(top.sparql.enabled, tuple(top.sparql.origins)),
     )
 
 
@@ -250,6 +265,8 @@ def _first_mistake(path: Path, error: pydantic.ValidationError) -> str:
             fields, where, keys = _SourceTable.model_fields, f"{path}, source {at + 1}", (*rest,)
         case ("limits", _):
             fields, where, keys = _LimitsTable.model_fields, f"{path}, [limits]", keys[1:]
+        case ("sparql", _, *_):
+            fields, where, keys = _SparqlTable.model_fields, f"{path}, [sparql]", keys[1:]
         case ("model", _):
             fields, where, keys = _ModelTable.model_fields, f"{path}, [model]", keys[1:]
     if not keys:

@@ -78,6 +78,7 @@ def app_for(config: Config, catalog: Catalog) -> Flask:
         tile_host=config.tile_host or web.TILE_HOST,
         concurrent=config.concurrent,
         model=config.model,
+        endpoint=config.sparql,
     )
     mount(app, config.prefix, config.proxies)
     return app

@@ -33,7 +33,7 @@ class Embedded:
     ) -> tuple[str, bool]:
         """A query's result as tab-separated values, and whether it is whole.
 
-        `data` is for the fork server's `Opener`.
+        `data` is for the fork server's `Opener`, or is the `Merge` that the query reads.
         """
         late = Message("The query was stopped: {name} did not answer it in time.", name=self.name)
         attempt = functools.partial(self._attempt, query, most, data, late)
@@ -80,7 +80,7 @@ class Embedded:
                 self._idle.pop().close()
 
 
-def _term(cell: str) -> Term:
+def term_in(cell: str) -> Term:
     """The term in a cell of tab-separated results, which abbreviate literals as Turtle does."""
     if cell[0] in '<"_':
         return parse_term(cell)
@@ -92,7 +92,7 @@ def _term(cell: str) -> Term:
 def table_of(tsv: str, complete: bool) -> Table:
     header, *lines = tsv.removesuffix("\n").split("\n")
     names = [name[1:] for name in header.split("\t")]
-    term = functools.cache(_term)
+    term = functools.cache(term_in)
     rows: list[Row] = [
         {name: term(cell) for name, cell in zip(names, line.split("\t"), strict=True) if cell}
         for line in in_time(lines)

@@ -1,6 +1,7 @@
 """Data that is ours: a coded graph, and for SPARQL text a copy that Oxigraph holds."""
 
 import fcntl
+import functools
 import os
 import shutil
 import threading
@@ -10,13 +11,17 @@ from pathlib import Path
 from types import MappingProxyType
 
 import numpy as np
+import polars as pl
 
 from acn.jobs.deadline import Deadline, off_the_clock
 from acn.jobs.scheduler import Scheduler
 from acn.rdf.coded.arrays import Codes
 from acn.rdf.coded.graph import CodedGraph
+from acn.rdf.terms import Iri
 from acn.sources.embedded import QUANTUM, WORKERS, Embedded, table_of
 from acn.sources.fork_server import ForkServer
+from acn.sources.merging import Merge
+from acn.sources.spellings import Spellings
 from acn.sources.store import locked
 from acn.sparql.dialects.oxigraph import OXIGRAPH
 from acn.sparql.results import Table
@@ -51,6 +56,8 @@ class LocalSource:
         """Bounds how many trees are evaluated at once, and so the memory that they take."""
         self._holding, self._copying = holding or ExitStack(), threading.Lock()
         self._copy: Embedded | None = None
+        self._spellings: Spellings | None = None
+        self._overlap = functools.lru_cache(16)(functools.partial(_overlap, graph))
 
     @property
     def size(self) -> int:
@@ -60,15 +67,34 @@ class LocalSource:
         return self._graph
 
     def select(self, query: str, deadline: Deadline) -> Table:
-        return self._answer(query, deadline, None)
+        return table_of(*self._answer(query, deadline, None))
 
     def run(self, query: ReadOnly, most: int, deadline: Deadline) -> Table:
+        return table_of(*self.run_as_tsv(query, most, deadline))
+
+    def run_as_tsv(self, query: ReadOnly, most: int, deadline: Deadline) -> tuple[str, bool]:
+        """Oxigraph's answer as tab-separated values, and whether it is whole."""
+        default, named = (tuple(sorted(set(graphs))) for graphs in query.dataset)
+        if len(default) > 1 and self._overlap(default):
+            merge = Merge(default, named)
+            return self._answer(query.with_dataset((), ()).written(), deadline, most, merge)
+        if len(default) + len(named) < sum(map(len, query.dataset)):
+            query = query.with_dataset(default, named)
         return self._answer(query.written(), deadline, most)
 
-    def _answer(self, query: str, deadline: Deadline, most: int | None) -> Table:
+    @off_the_clock()
+    def spellings(self) -> Spellings:
+        with self._copying:
+            if self._spellings is None:
+                self._spellings = Spellings(self._graph)
+            return self._spellings
+
+    def _answer(
+        self, query: str, deadline: Deadline, most: int | None, merge: Merge | None = None
+    ) -> tuple[str, bool]:
         seconds, copy = deadline.remaining, self.copy()
         renewed = Deadline(deadline.seconds, Deadline.after(seconds).end, deadline.is_cancelled)
-        return table_of(*copy.answer(query, renewed, most))
+        return copy.answer(query, renewed, most, merge)
 
     @off_the_clock()
     def copy(self) -> Embedded:
@@ -98,6 +124,12 @@ class LocalSource:
         if self._copy:
             self._copy.close()
         self._holding.close()
+
+
+def _overlap(graph: CodedGraph, names: tuple[str, ...]) -> bool:
+    """Whether a triple stands in several of these graphs."""
+    quads = graph.quads[:, np.isin(graph.quads[3], graph.codes(map(Iri, names)))]
+    return pl.DataFrame(dict(zip("spo", quads, strict=False))).n_unique() < len(quads[0])
 
 
 def _nquads(graph: CodedGraph) -> Iterator[bytes]:

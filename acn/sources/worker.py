@@ -26,6 +26,7 @@ from typing import Any, NoReturn, TypeAlias
 
 import pyoxigraph
 
+from acn.sources.merging import Merge, merged
 from acn.sparql.results import TRIPLE
 
 MAX_RUN_BYTES = 100_000_000
@@ -83,7 +84,8 @@ def _work(opener: Opener, connection: Connection) -> NoReturn:
         resident, niceness = 0, os.nice(0)
         while True:
             query, most, seconds, data = connection.recv()
-            opened = functools.partial(opener, data)
+            merge = data if isinstance(data, Merge) else None
+            opened = functools.partial(opener, None if merge else data)
             # With no handler, the signal ends the process even inside compiled code.
             signal.setitimer(signal.ITIMER_REAL, max(seconds, 0.001))
             with suppress(OSError, RuntimeError):  # The answer says why it does not open.
@@ -93,7 +95,7 @@ def _work(opener: Opener, connection: Connection) -> NoReturn:
                 if most is not None:
                     restraints.enter_context(_growing_at_most(MAX_RUN_GROWTH))
                     restraints.enter_context(_giving_way_after(_PROMPT_SECONDS))
-                reply = _answer(opened, query, most)
+                reply = _answer(opened, query, most, merge)
             signal.setitimer(signal.ITIMER_REAL, 0)
             is_spent = _peak_bytes() > resident + _MOST_KEPT_BYTES or os.nice(0) != niceness
             connection.send((reply, is_spent))
@@ -141,14 +143,14 @@ def _peak_bytes() -> int:
 
 
 def _answer(
-    opened: Callable[[], pyoxigraph.Store], query: str, most: int | None
+    opened: Callable[[], pyoxigraph.Store], query: str, most: int | None, merge: Merge | None
 ) -> tuple[bytes, bool] | str:
     """Rows as tab-separated values and whether they are all, or why there are none.
 
     With `most`, the query may have any form, and its answer is bounded.
     """
     try:
-        answer = opened().query(query)
+        answer = (merged(opened(), merge) if merge else opened()).query(query)
         if most is not None:
             return _bounded(answer, most)
         if not isinstance(answer, pyoxigraph.QuerySolutions):

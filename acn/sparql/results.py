@@ -9,6 +9,9 @@ from acn.rdf.terms import Term
 Row: TypeAlias = Mapping[str, Term]
 """The bound variables of one solution, by name."""
 
+ENGINE_HEADER = "Navigator-SPARQL"
+"""The header of our own endpoint's replies. `Server` is the WSGI server's to set."""
+
 TRIPLE = ("subject", "predicate", "object")
 """The variables of the rows that answer a CONSTRUCT or a DESCRIBE."""
 

@@ -118,6 +118,7 @@ def serve(
     from navigator.questions import read_path
     from navigator.web import MAX_UPLOAD_BYTES
     from navigator.web.admission import WAITING_PER_SLOT
+    from navigator.web.endpoint import path_of
     from navigator.web.guards import LONGEST_ADDRESS, is_loopback
     from navigator.wsgi import app_for, catalog_for
 
@@ -157,8 +158,12 @@ def serve(
         shown = "127.0.0.1" if host in ("0.0.0.0", "::", "") else host
         shown = f"[{shown}]" if ":" in shown else shown
         page = "explore?" + urlencode({"source": catalog.default})
-        address = f"http://{shown}:{listener.getsockname()[1]}{settings.prefix}/{page}"
-        click.echo(f"Exploring {catalog.default} at {address}\nPress Ctrl+C to stop.")
+        root = f"http://{shown}:{listener.getsockname()[1]}{settings.prefix}"
+        address = f"{root}/{page}"
+        lines = [f"Exploring {catalog.default} at {address}"]
+        if settings.sparql.enabled:
+            lines += (f"SPARQL endpoint: {root}{path_of(name)}" for name in catalog.local_names())
+        click.echo("\n".join([*lines, "Press Ctrl+C to stop."]))
         threading.Thread(target=_warm, args=(catalog.finder(),), daemon=True).start()
         if not no_browser:
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()

@@ -9,6 +9,7 @@ from flask import Flask, Response
 
 from acn.asking.model import LanguageModel
 from navigator.catalog import Catalog
+from navigator.config import EndpointSettings
 from navigator.link_jobs import Jobs
 from navigator.review.lists import VisitorLists
 from navigator.web import admission, failures, guards, languages, outdated, similar
@@ -30,6 +31,7 @@ def create_app(
     tile_host: str = TILE_HOST,
     concurrent: int = 16,
     model: LanguageModel | None = None,
+    endpoint: EndpointSettings | None = None,
 ) -> Flask:
     package = Path(__file__).parent.parent
     # A wheel carries these folders inside the package; a checkout has them beside it.
@@ -42,6 +44,7 @@ def create_app(
         HTMX="htmx.org@2.0.11/",
     )
     app.extensions["catalog"] = catalog or Catalog()
+    app.extensions["endpoint"] = endpoint or EndpointSettings()
     app.extensions["gate"] = admission.Gate(concurrent)
     app.extensions["link_jobs"] = Jobs()
     app.extensions["visitor_lists"] = VisitorLists()

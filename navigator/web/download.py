@@ -31,7 +31,7 @@ _MEDIA_TYPES = {
     "rdf": "application/rdf+xml",
 }
 _TABLES = {"csv": as_csv, "tsv": as_tsv, "json": as_json}
-_IN_MEMORY_BYTES, _PIECES = 1_000_000, 100
+IN_MEMORY_BYTES, _PIECES = 1_000_000, 100
 
 
 @blueprint.get("/download")
@@ -87,7 +87,7 @@ def _spooled(
     stem = re.sub(r"[^A-Za-z0-9-]", "", "-".join(names[:3]))[:80].strip("-") or "answers"
     media_type = media_type or _MEDIA_TYPES[extension]
     with ExitStack() as on_failure:
-        spool = on_failure.enter_context(SpooledTemporaryFile(_IN_MEMORY_BYTES))
+        spool = on_failure.enter_context(SpooledTemporaryFile(IN_MEMORY_BYTES))
         write(spool)
         size = spool.tell()
         spool.seek(0)

@@ -1,4 +1,4 @@
-"""One way to report an error: as JSON under /api, and elsewhere as a page that keeps the query."""
+"""One way to report an error: as JSON under /api, as text to a SPARQL client, or as a page."""
 
 import errno
 from collections.abc import Sequence
@@ -99,7 +99,8 @@ def asking_to_connect(url: str, following: str, error: NavigatorError | None = N
 @blueprint.app_errorhandler(HTTPException)
 def report_http(error: HTTPException) -> ResponseReturnValue:
     status = error.code or 500
-    response = _failure(_MESSAGES.get(status) or error.description or error.name, status)
+    own = error.description if isinstance(error.description, Message) else None
+    response = _failure(own or _MESSAGES.get(status) or error.description or error.name, status)
     response.headers.extend(h for h in error.get_headers() if h[0] in ("Allow", "Retry-After"))
     return response
 
@@ -122,6 +123,10 @@ def report_full_disk(error: OSError) -> ResponseReturnValue:
 def _failure(message: str, status: int, choices: Sequence[tuple[str, str]] = ()) -> Response:
     if requested.wants_json():
         return make_response({"error": message}, status)
+    if request.path.startswith(requested.ENDPOINT) and not requested.is_browsing():
+        # The protocol's status for a query that fails. To its client, we are no gateway.
+        text = message.encode(errors="replace") + b"\n"
+        return Response(text, 500 if status == 502 else status, mimetype="text/plain")
     messages, sentence = requested.messages(), None
     with suppress(NavigatorError):
         if request.args.get("q"):

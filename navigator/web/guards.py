@@ -14,7 +14,7 @@ blueprint = Blueprint("guards", __name__)
 
 LONGEST_ADDRESS = 250_000
 # They change nothing, and take a POST only since a query can be too long for an address.
-_READING = ("pasting.submit", "pasting.as_json")
+_READING = ("pasting.submit", "pasting.as_json", "endpoint.query")
 _OPEN_TO_VISITORS = (
     "settings.refresh",
     "linking.cancel",
@@ -92,10 +92,14 @@ def refuse_other_sites() -> None:
                 403,
                 Message("This server offers only what it was started with, and stores nothing."),
             )
-        origin = request.headers.get("Origin", request.host_url)
-        is_cross_site = request.headers.get("Sec-Fetch-Site") == "cross-site"
-        if is_cross_site or _parts(origin).netloc != request.host:
+        if is_from_another_site():
             abort(403, Message("This request came from another site."))
+
+
+def is_from_another_site() -> bool:
+    origin = request.headers.get("Origin", request.host_url)
+    is_cross_site = request.headers.get("Sec-Fetch-Site") == "cross-site"
+    return is_cross_site or _parts(origin).netloc != request.host
 
 
 @blueprint.after_app_request

@@ -38,13 +38,13 @@ _FORMATS = {
     QueryForm.DESCRIBE: ("ttl", "rq"),
 }
 # A form spends up to twelve bytes on a character.
-_LARGEST_FORM = 13 * MAX_CHARACTERS
+LARGEST_FORM = 13 * MAX_CHARACTERS
 _MOST_LINKED_COLUMNS = 100
 
 
 @blueprint.before_request
 def _read_form() -> None:
-    request.max_content_length = request.max_form_memory_size = _LARGEST_FORM
+    request.max_content_length = request.max_form_memory_size = LARGEST_FORM
     try:
         request.form  # noqa: B018
     except RequestEntityTooLarge:

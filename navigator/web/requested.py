@@ -24,6 +24,7 @@ from navigator.web import admission
 from navigator.web.addresses import Addresses
 from navigator.web.packing import unpacked
 
+ENDPOINT = "/endpoint/"
 MOST_ROWS = 10_000
 _LONGEST_FIND = 2_000
 
@@ -241,6 +242,12 @@ def choice(name: str, default: str, *others: str) -> str:
 
 def flag(name: str) -> bool:
     return choice(name, "0", "1") == "1"
+
+
+def is_browsing() -> bool:
+    """Whether a browser asks for a page. Java's HTTP client prefers HTML too, but not XHTML."""
+    weights = dict(iter(request.accept_mimetypes))
+    return weights.get("text/html") == weights.get("application/xhtml+xml") == 1
 
 
 def wants_json() -> bool:

@@ -83,7 +83,8 @@ def flags(name="navigator", command=main):
 def routes():
     for rule in create_app().url_map.iter_rules():
         if rule.endpoint != "static":
-            yield from (f"route {method} {rule}" for method in rule.methods & {"GET", "POST"})
+            path = re.sub(r"<\w+:(\w+)>", lambda variable: variable[1].upper(), rule.rule)
+            yield from (f"route {method} {path}" for method in rule.methods & {"GET", "POST"})
 
 
 @pytest.fixture(scope="module")

@@ -38,7 +38,10 @@ class TagMasks:
     def restored(self, quad: Quad) -> Quad:
         if _MARK not in (line := str(quad)):
             return quad
-        return _unchecked(_MASK.sub(lambda mask: self.tags.get(mask[0], mask[0]), line))
+        return _unchecked(self.unmasked(line))
+
+    def unmasked(self, text: str) -> str:
+        return _MASK.sub(lambda mask: self.tags.get(mask[0], mask[0]), text)
 
     def mask(self, tag: str) -> str:
         """A tag that Oxigraph accepts in place of a long one."""

@@ -20,7 +20,7 @@ from dataclasses import dataclass, replace
 
 from acn.errors import InputError, Message, TooLargeError
 from acn.rdf.reading.long_tags import is_long
-from acn.rdf.terms import Iri
+from acn.rdf.terms import Iri, can_be_named
 from acn.rdf.vocabulary import QUERY_HINTS
 from acn.sparql.algebra import QueryForm
 from acn.sparql.cleaning import cleaned
@@ -44,6 +44,7 @@ _KEYWORDS = """
     STRUUID MD5 SHA1 SHA256 SHA384 SHA512 COALESCE IF STRLANG STRDT SAMETERM ISIRI ISURI ISBLANK
     ISLITERAL ISNUMERIC REGEX SUBSTR REPLACE ADJUST"""
 _ALLOWED = frozenset(_KEYWORDS.split())
+_MODIFIERS = ("GROUP", "HAVING", "ORDER", "LIMIT", "OFFSET", "VALUES")
 _SERVICE = re.compile("service", re.IGNORECASE)
 
 
@@ -95,6 +96,36 @@ class ReadOnly:
             if token.is_word("FROM", "NAMED") and following.kind is TokenKind.IRI:
                 graphs[token.is_word("NAMED")].append(following.value)
         return graphs
+
+    def with_dataset(self, default: Sequence[str], named: Sequence[str]) -> "ReadOnly":
+        """The query with these graphs after FROM and FROM NAMED, in place of its own."""
+        kept, clause = list[Token](), list[Token]()
+        for token in self.tokens:
+            if clause or (token.is_word("FROM") and not token.depth):
+                clause.append(token)
+                if token.kind is TokenKind.IRI and len(clause) == 2 + clause[1].is_word("NAMED"):
+                    clause.clear()
+            else:
+                kept.append(token)
+        kept += clause  # It is broken, which the engine will say.
+        has_template = self.form is QueryForm.CONSTRUCT and kept[1:] and kept[1].is_mark("{")
+        following = (
+            at
+            for at, token in enumerate(kept)
+            if at > bool(has_template) and not token.depth
+            if token.is_mark("{") or token.is_word("WHERE", *_MODIFIERS)
+        )
+        at = next(following, len(kept))
+        word = Token(TokenKind.WORD, "FROM", kept[min(at, len(kept) - 1)].offset, 0)
+        for words, graphs in (([word], default), ([word, replace(word, value="NAMED")], named)):
+            for graph in dict.fromkeys(graphs):
+                if not can_be_named(Iri(graph)):
+                    raise InputError(
+                        Message("The graph {name} is no absolute IRI.", name=ascii(graph[:80]))
+                    )
+                clause = [*words, replace(word, kind=TokenKind.IRI, value=graph)]
+                kept[at:at], at = clause, at + len(clause)
+        return replace(self, tokens=kept)
 
     def limited(self, rows: int) -> "ReadOnly":
         """The query with a LIMIT of at most `rows`."""
@@ -153,14 +184,16 @@ def _masked(term: str) -> str:
     return _SERVICE.sub(lambda match: f"\\U{ord(match[0][0]):08X}{match[0][1:]}", term)
 
 
-def read_only(text: str, prefixes: Mapping[str, str], language: str = "en") -> ReadOnly:
+def read_only(
+    text: str, prefixes: Mapping[str, str], language: str = "en", base: str | None = None
+) -> ReadOnly:
     """Check a user's query, and raise `InputError` unless it is safe to send.
 
     `prefixes` stand in for those that the text does not declare, and `language` for the label
-    service's `[AUTO_LANGUAGE]`.
+    service's `[AUTO_LANGUAGE]`. `base` is for relative IRIs, where the text has no BASE.
     """
     _check_length(text)
-    names, body = _read(text := cleaned(text), prefixes)
+    names, body = _read(text := cleaned(text), prefixes, base)
     foreign = set(_blazegraph_syntax(names, body))
     kept = [names.resolved(_checked(text, t)) for at, t in enumerate(body) if at not in foreign]
     if not foreign and not any(itertools.starmap(_is_extension, itertools.pairwise(kept))):
@@ -186,8 +219,10 @@ def _check_length(text: str) -> None:
         )
 
 
-def _read(text: str, prefixes: Mapping[str, str]) -> tuple[Prologue, list[Token]]:
-    names, rest = Prologue(text, prefixes), tokens(text)
+def _read(
+    text: str, prefixes: Mapping[str, str], base: str | None = None
+) -> tuple[Prologue, list[Token]]:
+    names, rest = Prologue(text, prefixes, base), tokens(text)
     if (first := names.read(rest)) is None:
         raise InputError(Message("The query is empty."))
     return names, [first, *rest]
