@@ -19,6 +19,7 @@ RUNS = (
     "large {scratch}",
     "endpoints {scratch}",
     "crowd {scratch}",
+    "protocol {data}",
     "neighbors {data}",
     "held_out {data}",
     "held_out {data} --tuning",
