@@ -27,7 +27,9 @@ def _timed(session: requests.Session, url: str, query: str, accept: str) -> tupl
     reply = session.post(url, {"query": query}, headers={"Accept": accept}, timeout=60)
     milliseconds = 1_000 * (time.perf_counter() - started)
     reply.raise_for_status()
-    size = len(reply.json()["results"]["bindings"]) if accept == _JSON else reply.content.count(b"\n")
+    size = (
+        len(reply.json()["results"]["bindings"]) if accept == _JSON else reply.content.count(b"\n")
+    )
     return milliseconds, size
 
 

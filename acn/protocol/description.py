@@ -40,7 +40,7 @@ def service_description(source: LocalSource, address: str, title: str) -> Triple
         sd_defaultDataset="_:dataset",
     )
     for format in (*RESULT_FORMATS, *GRAPH_FORMATS):
-        state("_:service", sd_resultFormat=Iri(format.syntax.iri))
+        state("_:service", sd_resultFormat=_iri("formats:" + format.syntax.iri.rpartition("/")[2]))
     state(
         "_:dataset", a=_iri("sd:Dataset"), dcterms_title=Literal(title), sd_defaultGraph="_:union"
     )

@@ -9,13 +9,14 @@ from xml.parsers import expat
 import pyoxigraph
 from pyoxigraph import QueryResultsFormat, RdfFormat
 
-from acn.errors import InputError, Message
+from acn.errors import InputError, Message, TooLargeError
 from acn.jobs.deadline import check_deadline
 from acn.protocol.answering import Solutions, Triples
 from acn.rdf.reading.long_tags import TagMasks
 from acn.rdf.vocabulary import TYPE
 
 _TYPE, _TYPE_MASK = str(TYPE), f"<{TYPE.value}-as-property>"
+_LONGEST_ROW_MB = 16
 _MASKED_TYPE = re.compile(rb"(</?rdf:type)-as-property\b")
 
 
@@ -78,6 +79,10 @@ def write(answer: Solutions | Triples, format: Format, file: IO[bytes]) -> None:
             prefixes = dict(answer.prefixes) if format.syntax == RdfFormat.TURTLE else None
             pyoxigraph.serialize(quads, cast(IO[bytes], output), format.syntax, prefixes=prefixes)
         output.finish()
+    except MemoryError:  # That of Oxigraph's parsers, whose buffer has this size.
+        raise TooLargeError(
+            Message("A row of the answer has over {most} MB.", most=_LONGEST_ROW_MB)
+        ) from None
     except (expat.ExpatError, OSError) as error:
         if isinstance(error, OSError) and error.errno:  # The file's, and not Oxigraph's refusal.
             raise

@@ -97,7 +97,9 @@ def accepted(offered: Sequence[Format], named: Sequence[str]) -> list[Format]:
         if chosen := sorted((f for f in offered if rank(f)[0]), key=rank, reverse=True):
             return chosen
     listed = ", ".join(f"{format.media_type} ({format.names[0]})" for format in offered)
-    raise NotAcceptable(Message("This answer comes in these formats only: {listed}.", listed=listed))
+    raise NotAcceptable(
+        Message("This answer comes in these formats only: {listed}.", listed=listed)
+    )
 
 
 def _called(names: Sequence[str], formats: Sequence[Format]) -> list[Format]:

@@ -106,6 +106,11 @@ def test_an_address_that_is_no_endpoint_s_exits_with_1(run):
     assert "must be a URL" in done.stderr
 
 
+def test_the_address_of_the_sparql_endpoint_is_printed(serve):
+    address = serve(LANDS).process.stdout.readline().removeprefix("SPARQL endpoint: ").strip()
+    assert get(address, {"query": "ASK { ?s ?p ?o }"}).json()["boolean"] is True
+
+
 def test_a_taken_port_is_reported_before_any_file_is_read(run):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = str(taken.getsockname()[1])

@@ -11,8 +11,10 @@ from rdflib.compare import isomorphic
 from rdflib.query import Result
 
 from acn.archive.files import create_archive
-from acn.errors import InputError
+from acn.errors import InputError, TooLargeError
 from acn.opening import open_files, open_sources
+from acn.protocol.answering import Triples
+from acn.protocol.formats import GRAPH_FORMATS, write
 from navigator.catalog import Catalog
 from navigator.config import read_config
 from navigator.web import create_app
@@ -324,6 +326,12 @@ def test_an_answer_is_whole_or_an_error(limited):
     for query in (f"{ALL} LIMIT 6", "CONSTRUCT WHERE { ?s ?p ?o }"):
         reply = ask(client, query, url="/endpoint/lands")
         assert reply.status_code == 413 and "over 5 rows" in reply.text
+
+
+def test_a_row_that_is_too_long_to_write_is_refused():
+    triples = Triples([["<urn:s>", "<urn:p>", f'"{"a" * 17_000_000}"']])
+    with pytest.raises(TooLargeError, match="16 MB"):
+        write(triples, GRAPH_FORMATS[0], io.BytesIO())
 
 
 def test_the_time_out_and_the_gate_are_those_of_the_pages(configured):
