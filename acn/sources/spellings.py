@@ -36,7 +36,8 @@ class Spellings:
 
     def others(self, held: Iterable[str]) -> dict[str, list[int]]:
         """For each literal that the graph spells in other ways, the codes of those."""
-        texts = strings(held)
+        if (texts := strings(held)).is_empty():
+            return {}
         firsts, lasts = (self._held.search_sorted(texts, side) for side in ("left", "right"))
         return {
             text: self._codes[first:last].tolist()
