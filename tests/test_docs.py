@@ -72,8 +72,8 @@ def test_commands_run_and_print_what_the_page_shows(page, data, tmp_path, monkey
         for match in COMMAND.finditer(block):
             words = shlex.split(match[2].partition(" > ")[0], comments=True)
             words = [own for w in words for own in (map(str, Path().glob(w)) if "*" in w else [w])]
-            if words[0] == "serve":  # It would not end, and may name another's endpoint.
-                main.commands["serve"].make_context("serve", words[1:], click.Context(main))
+            if words[0] in ("serve", "mcp"):  # It would not end, and may name another's endpoint.
+                main.commands[words[0]].make_context(words[0], words[1:], click.Context(main))
                 continue
             if words[0] == "extract":
                 needs_models()

@@ -52,6 +52,11 @@ def shown(query: Select, prefixes: Prefixes) -> str:
     return Serializer(prefixes).query(query)
 
 
+def text_of(node: object, prefixes: Prefixes) -> str:
+    """A term, a pattern or an expression, as it would stand in a query with these prefixes."""
+    return Serializer(prefixes).text(node)
+
+
 def variable_names(wanted: dict[int, str], given: dict[int, str] | None = None) -> dict[int, str]:
     """A distinct, legal variable name for each phrase: "capital's area" gives `capitalArea`."""
     names = dict(given or {})

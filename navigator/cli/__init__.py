@@ -15,6 +15,7 @@ from navigator.cli.extract import extract
 from navigator.cli.lattice import lattice
 from navigator.cli.link import link
 from navigator.cli.load import load
+from navigator.cli.mcp import mcp
 from navigator.cli.predict import predict
 from navigator.cli.relax import relax
 from navigator.cli.serve import serve
@@ -36,6 +37,7 @@ class _Commands(click.Group):
     cls=_Commands,
     commands=[
         serve,
+        mcp,
         load,
         ask,
         connect,

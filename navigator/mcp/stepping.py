@@ -1,0 +1,209 @@
+"""The tool `step`: following suggestions, and listing those of the place that is reached."""
+
+import difflib
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from itertools import chain
+
+from acn.errors import InputError, QueryFailedError
+from acn.language.notices import in_words
+from acn.navigation.place import NavigationPlace, View
+from acn.navigation.suggestion import Kind, NavigationLink
+from acn.query.focus import Focus
+from acn.query.permalink import encode
+from acn.query.scope import columns
+from acn.query.tree import Query
+from acn.rdf.folding import fold
+from acn.rdf.terms import Blank, Iri, Term, parse_term
+from acn.sparql.text import read_only
+from navigator.mcp.arguments import Step
+from navigator.mcp.call import Call
+from navigator.mcp.emptiness import explain_empty, unknown_term
+from navigator.mcp.queries import list_rows
+from navigator.mcp.reply import Block
+from navigator.mcp.terms import TermWriter, counted
+from navigator.mcp.vocabulary import count_of, example_among, shown_example
+
+_LISTS: dict[str, tuple[tuple[Kind, ...], int]] = {
+    "classes": (("class",), 8),
+    "properties": (("property",), 25),
+    "incoming": (("inverse",), 10),
+    "paths": (("way",), 8),
+    "values": (("filter", "term", "variable"), 8),
+}
+"""Each list's kinds of suggestion, and its usual length."""
+_LINKS = ("property", "inverse", "way")
+_SEARCHED, _EXAMPLES, _MOST_EXEMPLIFIED = 200, 5, 60
+_NAME = re.compile(r'"(?:[^"\\]|\\.)*"|(<[^<>\s]*>|https?://\S+|(?:[A-Za-z][\w-]*)?:[\w.%-]+)')
+
+
+def step(call: Call, given: Step) -> None:
+    query = call.start() or Query()
+    for number, choice in enumerate(given.add, 1):
+        try:
+            query = _chosen(call, query, choice.strip())
+        except InputError as error:
+            call.reply.is_error = True
+            call.reply.add(
+                f"error: choice {number}, {call.writer().quoted(choice)}, was not added: {error}",
+                "Below is the query before that choice.",
+            )
+            break
+    _show(call, query, given.find)
+
+
+def spelling(link: NavigationLink, write: TermWriter) -> str:
+    """A suggestion as the argument `add` takes it. Where it can be, that is SPARQL."""
+    match link.kind:
+        case "class":
+            return f"a {write.shortened(link.value)}"
+        case "inverse":
+            return f"^{write.shortened(link.value)}"
+        case "property" | "way":
+            return write.shortened(link.value)
+        case "variable":
+            return f"= ?{link.value}"
+        case "term" if link.term:
+            return write.bare(link.term)
+    return link.value
+
+
+def _chosen(call: Call, query: Query, choice: str) -> Query:
+    """The query after one choice. A choice that would leave no row is an `InputError`."""
+    write, prefixes = call.writer(), call.context.prefixes
+    named: list[Iri] = []
+
+    def respelt(match: re.Match[str]) -> str:
+        if not (iri := prefixes.expand(match[1] or "")):
+            return match[0]
+        named.append(iri)
+        return write.bare(iri)
+
+    wanted = _NAME.sub(respelt, choice)
+    place = call.explorer.visit(query, View(rows=0, suggestions=_SEARCHED))
+    if re.fullmatch(r"\?\w+", choice):
+        for move in place.moves():
+            if move.column == choice[1:]:
+                return move.query
+        listed = ", ".join(f"?{column.name}" for column in place.columns)
+        raise InputError(f"the variables are {listed}.")
+    offered = place.suggestions
+    if not (matches := [s for s in offered if spelling(s, write) == wanted]):
+        words = _words_of(choice, named)
+        searched = call.explorer.visit(query, View(words, rows=0, suggestions=_SEARCHED))
+        offered = [*searched.suggestions, *offered]
+        matches = _fitting(offered, wanted, words, write, is_term=bool(named))
+        if not (matches or searched.is_fully_searched):
+            raise InputError("it is not in the sample that could be searched. Try it with run.")
+    if len({spelling(link, write) for link in matches}) > 1:
+        listed = ", ".join(dict.fromkeys(_with_words(link, write) for link in matches[:8]))
+        raise InputError(f"it fits several choices. Give one of {listed}.")
+    if matches:
+        return matches[0].query
+    if absent := call.context.backend.absent(named, call.context.budget) if named else []:
+        raise InputError(unknown_term(call, absent[0]))
+    spelt = [spelling(link, write) for link in offered if link.kind != "filter"]
+    near = difflib.get_close_matches(wanted, list(dict.fromkeys(spelt)), 3)
+    focus = f"?{place.focus.name}" if place.focus else "the focus"
+    raise InputError(
+        f"no value of {focus} fits it, so it would leave no row."
+        + (f" Near choices: {', '.join(near)}." if near else "")
+    )
+
+
+def _words_of(choice: str, named: Sequence[Iri]) -> str:
+    """What to search for, to be offered a choice."""
+    if literal := re.match(r'"(?:[^"\\]|\\.)*"', choice):
+        return parse_term(literal[0]).value
+    return str(named[-1]) if named else re.sub(r"^(an? |\^)", "", choice)
+
+
+def _fitting(
+    offered: Sequence[NavigationLink], wanted: str, words: str, write: TermWriter, *, is_term: bool
+) -> list[NavigationLink]:
+    """The suggestions that are spelt as wanted, or else named so, or else the bounds typed so."""
+    plain = [link for link in offered if link.kind != "filter"]
+    if spelt := [link for link in plain if spelling(link, write) == wanted]:
+        return spelt
+    if is_term and not wanted.startswith('"'):
+        return [link for link in plain if spelling(link, write) == f"a {wanted}"]
+    worded = re.compile(rf"(that (has |is )?)?(an? )?{re.escape(fold(words))}")
+    named = [link for link in plain if worded.fullmatch(fold(link.text))]
+    if wanted.startswith(("^", '"')):
+        kind = "inverse" if wanted[0] == "^" else "term"
+        return [link for link in named if link.kind == kind]
+    nouns = [link for link in named if link.kind in ("class", "property")]
+    return nouns or named or [link for link in offered if link.kind == "filter"][:1]
+
+
+def _with_words(link: NavigationLink, write: TermWriter) -> str:
+    words = ", ".join(filter(None, (link.text, link.hint)))
+    return f"{spelling(link, write)} ({write.quoted(words)})"
+
+
+def _show(call: Call, query: Query, find: str) -> None:
+    reply, rows = call.reply, call.window("rows", 5)
+    windows = {name: call.window(name, usual) for name, (_, usual) in _LISTS.items()}
+    most = max(1, *(window.stop for window in windows.values()))
+    place = call.explorer.visit(query, View(find, rows.start, rows.stop - rows.start, most))
+    result, write = place.result, call.writer()
+    if not place.is_initial:
+        reply.add(
+            f"query: {write.quoted(place.sentence, 5)}; handle {call.handle(query)}",
+            *([] if call.paged else [Block("sparql", place.sparql)]),
+            f"rows: {counted(result.total, result.exact)}",
+        )
+        names = [column.name for column in place.columns]
+        list_rows(call, names, result.rows, result.total, result.blanks)
+        if result.exact and not (result.total or call.paged):
+            explain_empty(call, read_only(place.sparql, {}))
+    reply.add(*(f"note: {note}" for note in in_words(place.notices, "en") + place.readings))
+    if place.focus and not place.is_initial:
+        reply.add(f"focus: ?{place.focus.name}. Choices to add, with their counts:")
+    _list_choices(call, place, windows)
+    if find and not place.suggestions:
+        reply.add(f"No choice here fits {write.quoted(find)}.")
+    call.link("/explore", q=None if place.is_initial else encode(query), find=find)
+
+
+def _list_choices(call: Call, place: NavigationPlace, windows: dict[str, slice]) -> None:
+    every = {
+        name: [s for s in place.suggestions if s.kind in kinds and not isinstance(s.term, Blank)]
+        for name, (kinds, _) in _LISTS.items()
+    }
+    shown = {name: links[windows[name]] for name, links in every.items()}
+    links = list(chain(*shown.values()))
+    examples = _examples(call, [s for s in links if s.kind in _LINKS][:_MOST_EXEMPLIFIED])
+    write = call.writer(
+        (s.term for s in links if isinstance(s.term, Iri) and s.kind != "term"),
+        [*(s.term for s in links if s.kind == "term"), *examples.values()],
+    )
+
+    def line(link: NavigationLink) -> str:
+        said = spelling(link, write)
+        if link.term and link.value == str(link.term):
+            said += write.labelled(link.term).removeprefix(write.bare(link.term))
+        else:
+            said += f" ({write.quoted(link.text)})"
+        return f"{said} {count_of(link)}{shown_example(examples.get(id(link)), write)}"
+
+    for name, (kinds, _) in _LISTS.items():
+        total = None if place.more.intersection(kinds) else len(every[name])
+        call.listing(name, name, list(map(line, shown[name])), total, 1 + (name == "properties"))
+    operators = [link for link in place.suggestions if link.kind == "operator"]
+    if operators and not call.paged:
+        call.reply.add(f"operators: {', '.join(link.value for link in operators)}")
+
+
+def _examples(call: Call, links: Sequence[NavigationLink]) -> dict[int, Term | None]:
+    """By the `id` of each suggestion, a value that it leads to. They are asked for all at once."""
+    context, found = call.context, dict[int, Term | None]()
+    with suppress(QueryFailedError):
+        queries = [Query(link.query.root) for link in links]
+        replies = context.backend.solutions(queries, _EXAMPLES, context.budget.share(0.3))
+        for link, reply in zip(links, replies, strict=True):
+            ids = [variable.id for variable in columns(link.query.root)]
+            if (focus := Focus.of(link.query).variable.id) in ids:
+                found[id(link)] = example_among(row[ids.index(focus)] for row in reply.rows)
+    return found
