@@ -9,6 +9,7 @@ RUNS = (
     "walk {data}",
     "questions {data}",
     "real_queries {data}",
+    "agents {data}",
     "loading {scratch} --triples 1000000",
     "loading {scratch} --triples 10000000",
     "steps analytic {scratch}",

@@ -50,7 +50,8 @@ class Step(Arguments):
     """Shows what the data has at one variable of a query, the focus: its classes, its properties
     in both directions and its values, with counts and examples. Also builds a query from those
     choices, and gives its SPARQL and rows. Example: add=["a ex:City", "ex:population", "> 1000000",
-    "?city", "ex:country"]. After a property, the focus is on its value."""
+    "?city", "ex:country"]. After a property, the focus is on its value. 'not' and 'optional'
+    apply to what is in focus, so add them right after a property. 'top 5' keeps the highest."""
 
     query: str = Field(
         "",
@@ -62,7 +63,8 @@ class Step(Arguments):
         [],
         max_length=30,
         description="Choices, applied in turn: 'a CLASS', 'PROPERTY', '^PROPERTY', a value, a "
-        "bound such as '> 5' or '1990..2000', an operator, or '?variable' to move the focus.",
+        "bound such as '> 5' or '1990..2000', '~words' in a label, an operator, "
+        "or '?variable' to move the focus.",
     )
     find: str = Field("", max_length=200, description="Lists only the choices with these words.")
 
@@ -81,6 +83,9 @@ class Describe(Arguments):
     such as statements and events. Shows how one example is modelled."""
 
     entity: _Name
+    find: str = Field(
+        "", max_length=200, description="Lists only the properties with these words, more fully."
+    )
 
 
 class Similar(Arguments):
@@ -103,7 +108,7 @@ class Run(Arguments):
     or the condition that emptied the result, and what the data has instead. Updates and SERVICE
     are refused."""
 
-    query: str = Field(min_length=1, max_length=500_000, description="The SPARQL text.")
+    query: str = Field(min_length=1, max_length=500_000, description="SPARQL, or a handle.")
 
 
 TOOLS: dict[str, type[Arguments]] = {

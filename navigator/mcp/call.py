@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from functools import cached_property
 from urllib.parse import parse_qs, urlencode
 
 from acn.backends.blanks import BlankFacts
@@ -23,8 +22,9 @@ _LONGEST_TEXT, _SHORTEST_ITEM, _MOST_ITEMS = 200, 40, 10_000
 class Call:
     def __init__(self, workspace: Workspace, arguments: Arguments) -> None:
         self.workspace, self._most = workspace, arguments.max_chars
-        self._start = getattr(arguments, "query", "").strip()
-        named, self._permalink = workspace.handles.get(self._start) or _in_link(self._start)
+        self._start: str = getattr(arguments, "query", "")
+        start = self._start.strip()
+        named, self._permalink = workspace.handles.get(start) or _in_link(start)
         self.source = self._chosen(arguments.source or named)
         if named and self._chosen(named) != self.source:
             raise InputError(f"That query is about the source {quoted(named)}.")
@@ -44,8 +44,9 @@ class Call:
             )
         return fitting[0]
 
-    @cached_property
+    @property
     def context(self) -> QueryContext:
+        """Made anew each time, since work that is done off the clock moves the deadline."""
         context = self.explorer.context()
         self.reply.namespaces = context.prefixes.namespaces
         return context
@@ -54,9 +55,16 @@ class Call:
         """The query that the argument `query` gives, as a handle, a link or SPARQL."""
         if self._permalink:
             return decode(self._permalink)
-        if not self._start:
+        if not self._start.strip():
             return None
         return read_sparql(self._start, self.context.prefixes.namespaces, self.context.labelling)
+
+    def sparql(self) -> str:
+        """The text of the argument `query`, or the SPARQL of its handle or link."""
+        if not self._permalink:
+            return self._start
+        query, context = decode(self._permalink), self.context
+        return context.sparql(query, context.grammar(query))
 
     def handle(self, query: Query) -> str:
         return self.workspace.handles.add(self.source, encode(query))

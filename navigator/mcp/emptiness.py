@@ -11,6 +11,7 @@ from acn.navigation.search import find
 from acn.navigation.vocabulary import vocabulary_of
 from acn.rdf.folding import fold
 from acn.rdf.terms import Iri, Literal, Term, split_iri
+from acn.rdf.vocabulary import TYPE
 from acn.sparql import algebra as al
 from acn.sparql.showing import text_of
 from acn.sparql.text import ReadOnly
@@ -40,7 +41,9 @@ def unknown_term(call: Call, iri: Iri) -> str:
         brief = replace(context, budget=context.budget.share(0.25))
         classes, properties = vocabulary_of(brief)
         likeness = {
-            term: max(difflib.SequenceMatcher(None, name, n).ratio() for n in (_name(term), fold(w)))
+            term: max(
+                difflib.SequenceMatcher(None, name, n).ratio() for n in (_name(term), fold(w))
+            )
             for term, w in (classes | properties).items()
         }
         near = sorted((t for t in likeness if likeness[t] > 0.7), key=lambda t: -likeness[t])
@@ -81,6 +84,12 @@ class _Diagnosis:
         before, blamed = elements[:at], elements[at]
         is_test = isinstance(blamed, al.Constraint | al.Minus)
         is_alone = not is_test and not (before and self._holds([blamed]))
+        if isinstance(blamed, al.GraphPattern) and is_alone:
+            any_triple = al.TriplePattern(al.ANONYMOUS, self._conditions.fresh(), al.ANONYMOUS)
+            if not self._holds([al.GraphPattern(blamed.name, al.Group((any_triple,)))]):
+                yield f"emptied by: GRAPH {self._text(blamed.name)}"
+                yield "  The source has no named graph that fits."
+                return
         if is_alone and (inner := self._conditions.inside(blamed)):
             yield from _Diagnosis(self._call, inner, self._unknown).lines()
             return
@@ -88,10 +97,16 @@ class _Diagnosis:
         if is_alone:
             yield "  It matches nothing, even alone."
         elif before:
-            others = "other patterns" if isinstance(blamed, al.Constraint) else "conditions before it"
+            others = (
+                "other patterns" if isinstance(blamed, al.Constraint) else "conditions before it"
+            )
             yield f"  The {others} have solutions, and none of those passes it."
         if isinstance(blamed, al.TriplePattern):
             yield from self._instead_of_triple(before, blamed)
+        elif required := _required_by(blamed):
+            joined = self._conditions.inside(al.Group((al.Group(tuple(before)), *required)))
+            for line in _Diagnosis(self._call, joined, self._unknown).lines() if joined else ():
+                yield line.replace("emptied by:", "  Within it, at:", 1) if line[0] != " " else line
         elif isinstance(blamed, al.Constraint | al.InlineData):
             yield from self._values_seen(before, blamed)
 
@@ -117,11 +132,17 @@ class _Diagnosis:
         free, bound = self._conditions.fresh(), al.mentioned(_binding(before))
         if subject in self._unknown:
             return
+        if verb == TYPE and (stated := self._call.context.traits.schema.type) != TYPE:
+            if self._holds([*before, typed := replace(triple, verb=stated)]):
+                yield f"  Classes are stated otherwise here, and this matches: {self._text(typed)}"
+                return
+        ends = [(subject, al.TriplePattern(subject, free, al.ANONYMOUS), "of")]
+        ends.append((value, al.TriplePattern(al.ANONYMOUS, free, value), "that lead to"))
         if verb not in self._unknown:
             if value in self._unknown:
                 return
             reverse = al.TriplePattern(value, verb, subject)
-            if not isinstance(value, Literal) and self._holds([*before, reverse]):
+            if not isinstance(value, Literal) and verb != TYPE and self._holds([*before, reverse]):
                 yield f"  It matches the other way round: {self._text(reverse)}"
                 return
             opened = [*before, replace(triple, object=free)]
@@ -131,11 +152,8 @@ class _Diagnosis:
                     return
             if values := self._listed(opened, free, _VALUES):
                 yield f"  Values of {self._text(verb)} there: {values}"
-                return
-        for end, pattern, words in (
-            (subject, al.TriplePattern(subject, free, al.ANONYMOUS), "of"),
-            (value, al.TriplePattern(al.ANONYMOUS, free, value), "that lead to"),
-        ):
+                ends = ends[1:] if isinstance(value, Iri) and verb != TYPE else []
+        for end, pattern, words in ends:
             if not isinstance(end, al.Var) or end in bound:
                 if listed := self._listed([*before, pattern], free, _PROPERTIES):
                     yield f"  Properties {words} {self._text(end)} there: {listed}"
@@ -148,6 +166,11 @@ class _Diagnosis:
             if variable in bound:
                 values = self._listed(before, variable, _VALUES) or "none, it is never bound"
                 yield f"  Values of ?{variable} there: {values}"
+                if _is_compared(variable, test) and not self._call.context.traits.is_large:
+                    for ends in self._rows(self._conditions.extremes(before, variable)):
+                        if all(isinstance(end, Literal) for end in ends):
+                            low, high = map(self._call.writer().labelled, ends)
+                            yield f"  They range from {low} to {high}."
             elif isinstance(test, al.Constraint):
                 yield f"  No pattern of its group binds ?{variable}."
 
@@ -157,7 +180,7 @@ class _Diagnosis:
     def _listed(self, elements: Sequence[al.Element], variable: al.Var, most: int) -> str:
         rows = self._rows(self._conditions.values(elements, [variable], most + 1))
         terms = [t for row in rows for t in row if t and t not in self._call.context.hidden]
-        write = self._call.writer((), terms[:most])
+        write = self._call.writer([t for t in terms[:most] if isinstance(t, Iri)])
         return ", ".join([*map(write.labelled, terms[:most]), *["..."] * (len(terms) > most)])
 
     def _rows(self, query: ReadOnly) -> Sequence[Sequence[Term | None]]:
@@ -170,6 +193,20 @@ class _Diagnosis:
     def _text(self, node: object) -> str:
         lines = text_of(node, self._call.context.prefixes).split("\n")
         return " ".join(line.strip() for line in lines)
+
+
+def _required_by(test: al.Element) -> Sequence[al.Element]:
+    """The triples and filters in an EXISTS that has nothing else, and so works like a join."""
+    if isinstance(test, al.Constraint) and isinstance(test.formula, al.Exists):
+        parts = test.formula.group.elements
+        if all(isinstance(part, al.TriplePattern | al.Constraint) for part in parts):
+            return parts
+    return ()
+
+
+def _is_compared(variable: al.Var, test: al.Element) -> bool:
+    calls = (part for part in al.inside(test) if isinstance(part, al.Apply))
+    return any(c.function in ("<", "<=", ">", ">=") and variable in c.arguments for c in calls)
 
 
 def _binding(elements: Sequence[al.Element]) -> list[al.Element]:

@@ -7,17 +7,18 @@ from acn.navigation.entity_facts import edges_of
 from acn.navigation.values import language_rank
 from acn.neighbors.description import SearchOptions
 from acn.neighbors.finder import Listing
+from acn.rdf.folding import has_words
 from acn.rdf.terms import Iri
 from acn.schema import claims
 from navigator.mcp.arguments import Connect, Describe, Similar
 from navigator.mcp.call import Call
 from navigator.mcp.terms import counted
 
-_VALUES, _NODES, _MEMBERS, _SEARCH_SECONDS = 4, 2, 5, 5
+_VALUES, _NODES, _FOUND_VALUES, _MEMBERS, _SEARCH_SECONDS = 4, 2, 10, 5, 5
 
 
 def describe(call: Call, given: Describe) -> None:
-    """The triples as they are stated, where an entity's page would merge inverses and statements."""
+    """The triples as they are stated, where an entity's page merges inverses and statements."""
     context, entity = call.context, call.explorer.find(given.entity)
     edges, schema = edges_of(context, entity), context.traits.schema
     conventions = schema.conventions
@@ -31,34 +32,44 @@ def describe(call: Call, given: Describe) -> None:
         return not is_first, is_minor, is_restated, len(property.value) * bool(role), property.value
 
     keys = sorted((key for key in edges.values if key[0] not in context.hidden), key=rank)
+    most, most_nodes = _VALUES, _NODES
+    if given.find:
+        names = call.writer(key[0] for key in keys)
+        keys = [k for k in keys if has_words(f"{k[0]} {names.labelled(k[0])}", given.find)]
+        most = most_nodes = _FOUND_VALUES
     sides = {
         "outgoing": [key for key in keys if not key[1]],
         "incoming": [key for key in keys if key[1]],
     }
     shown = {name: side[call.window(name, 60)] for name, side in sides.items()}
     values = {
-        key: sorted(edges.values[key], key=lambda term: language_rank(term, "en"))[:_VALUES]
+        key: sorted(edges.values[key], key=lambda term: language_rank(term, "en"))[:most]
         for key in chain(*shown.values())
     }
-    write = call.writer((key[0] for key in values), [entity, *chain(*values.values())], edges.blanks)
+    write = call.writer(
+        (key[0] for key in values), [entity, *chain(*values.values())], edges.blanks
+    )
 
     def line(key: tuple[Iri, bool]) -> str:
         terms = values[key]
-        terms = terms[:_NODES] if any(term in write.lexicon.nodes for term in terms) else terms
+        terms = terms[:most_nodes] if any(term in write.lexicon.nodes for term in terms) else terms
         count = edges.counts.get(key, len(edges.values[key]))
         rest = f", ... ({count} in all)" if count > len(terms) else ""
         verb = f"^{write.labelled(key[0])}" if key[1] else write.verb(key[0])
-        return f"{verb} {', '.join(write.opened(term, 1 if key[1] else 2) for term in terms)}{rest}"
+        listed = ", ".join(write.opened(term, 1 if key[1] else 2, entity) for term in terms)
+        return f"{verb} {listed}{rest}"
 
     call.reply.add(f"entity: {write.labelled(entity)}")
-    if not keys:
+    if given.find and not keys:
+        call.reply.add(f"None of its properties fits {write.quoted(given.find)}.")
+    elif not keys:
         call.reply.add("It is no triple's subject or object. If it is a property, search for it.")
     if not edges.exact:
         call.reply.add("note: it has more properties than were read")
     for name, weight in (("outgoing", 3), ("incoming", 1)):
         call.listing(name, name, list(map(line, shown[name])), len(sides[name]), weight)
     if any(edges.counts.get(key, 0) > _NODES for key in values):
-        call.reply.add("For all the values of one property, use run.")
+        call.reply.add("For more values of a property, give find, and for all of them use run.")
     call.link("/entity", term=str(entity))
 
 

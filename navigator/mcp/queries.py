@@ -21,12 +21,11 @@ from navigator.mcp.terms import counted
 from navigator.web.packing import parameters_for
 
 
-def run(call: Call, given: Run) -> None:
-    context, reply = call.context, call.reply
-    query = read_only(given.query, context.prefixes.namespaces)
+def run(call: Call, _: Run) -> None:
+    context, reply, text = call.context, call.reply, call.sparql()
+    query = read_only(text, context.prefixes.namespaces)
     answers = context.backend.run(query, context.budget)
-    del call.context  # The first query copies local data off the clock, which moves the deadline.
-    context, rows = call.context, answers.rows[call.window("rows", 100)]
+    rows = answers.rows[call.window("rows", 100)]
     if query.form is QueryForm.ASK:
         reply.add(f"answer: {str(bool(answers.rows)).lower()}")
     else:
@@ -42,14 +41,12 @@ def run(call: Call, given: Run) -> None:
             explain_empty(call, query, has_rows=bool(answers.rows))
         elif context.backend.capabilities.has_graph or _has_empty_column(answers):
             name_unknown_terms(call, query)
-        if query.undeclared:
-            listed = (f"PREFIX {p}: <{query.prefixes[p]}>" for p in query.undeclared)
-            reply.add("To run it elsewhere, declare:", *(f"  {line}" for line in listed))
         with suppress(NavigatorError):
-            tree = read_sparql(given.query, context.prefixes.namespaces, context.labelling)
+            tree = read_sparql(text, context.prefixes.namespaces, context.labelling)
             reply.add(f"handle for step: {call.handle(tree)}")
+    reply.prefixes = query.undeclared
     try:
-        call.link("/sparql", **parameters_for(given.query), run=1)
+        call.link("/sparql", **parameters_for(text), run=1)
     except InputError:
         reply.add("note: the query is too long for a link. It can be pasted at the one below.")
         call.link("/sparql")

@@ -70,6 +70,8 @@ class Reply:
     parts: list[str | Listing | Block] = field(default_factory=list)
     namespaces: Mapping[str, str] = field(default_factory=dict)
     """The prefixes, of which the reply declares those that it uses."""
+    prefixes: Sequence[str] = ()
+    """Those to declare in any case."""
     link: str = ""
     is_error: bool = False
 
@@ -115,6 +117,7 @@ class Reply:
 
     def _declarations(self, lines: Sequence[str]) -> list[str]:
         used = {match[1] for line in lines for match in _PREFIXED.finditer(line)}
+        used.update(self.prefixes)
         said = {line.strip() for line in lines}
         wanted = (f"PREFIX {p}: <{iri}>" for p, iri in self.namespaces.items() if p in used)
         return sorted(line for line in wanted if line not in said)

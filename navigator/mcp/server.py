@@ -31,10 +31,10 @@ def serve_on_stdio(workspace: Workspace) -> None:
 
     async def serve() -> None:
         server = server_for(workspace)
-        async with stdio_server() as streams:
+        async with stdio_server() as (received, sent):
             # Only now does the standard output, which workers inherit, lead away from the client.
             workspace.start()
-            await server.run(*streams, server.create_initialization_options())
+            await server.run(received, sent, server.create_initialization_options())
 
     anyio.run(serve)
     workspace.close()

@@ -13,17 +13,17 @@ from acn.navigation.suggestion import Kind, NavigationLink
 from acn.query.focus import Focus
 from acn.query.permalink import encode
 from acn.query.scope import columns
-from acn.query.tree import Query
+from acn.query.tree import Matches, Query, all_parts
 from acn.rdf.folding import fold
-from acn.rdf.terms import Blank, Iri, Term, parse_term
+from acn.rdf.terms import Blank, Iri, Term, parse_term, split_iri
 from acn.sparql.text import read_only
 from navigator.mcp.arguments import Step
 from navigator.mcp.call import Call
 from navigator.mcp.emptiness import explain_empty, unknown_term
 from navigator.mcp.queries import list_rows
 from navigator.mcp.reply import Block
-from navigator.mcp.terms import TermWriter, counted
-from navigator.mcp.vocabulary import count_of, example_among, shown_example
+from navigator.mcp.terms import TermWriter, counted, letters
+from navigator.mcp.vocabulary import count_of, example_among, own_prefixes, shown_example
 
 _LISTS: dict[str, tuple[tuple[Kind, ...], int]] = {
     "classes": (("class",), 8),
@@ -34,15 +34,18 @@ _LISTS: dict[str, tuple[tuple[Kind, ...], int]] = {
 }
 """Each list's kinds of suggestion, and its usual length."""
 _LINKS = ("property", "inverse", "way")
+_ALIASES = {"top 1": "highest", "bottom 1": "lowest"}
 _SEARCHED, _EXAMPLES, _MOST_EXEMPLIFIED = 200, 5, 60
-_NAME = re.compile(r'"(?:[^"\\]|\\.)*"|(<[^<>\s]*>|https?://\S+|(?:[A-Za-z][\w-]*)?:[\w.%-]+)')
+_NAME = re.compile(
+    r'"(?:[^"\\]|\\.)*"|(<[^<>\s]*>|https?://\S+|(?<![\w:-])(?:[A-Za-z][\w-]*)?:[\w.%-]+)'
+)
 
 
 def step(call: Call, given: Step) -> None:
     query = call.start() or Query()
     for number, choice in enumerate(given.add, 1):
         try:
-            query = _chosen(call, query, choice.strip())
+            query = _chosen(call, query, _ALIASES.get(choice.strip(), choice.strip()))
         except InputError as error:
             call.reply.is_error = True
             call.reply.add(
@@ -50,6 +53,13 @@ def step(call: Call, given: Step) -> None:
                 "Below is the query before that choice.",
             )
             break
+        except QueryFailedError as error:
+            call.reply.is_error = True
+            call.reply.add(
+                f"error: choice {number} was not added. {error}",
+                f"The query before that choice has the handle {call.handle(query)}.",
+            )
+            return
     _show(call, query, given.find)
 
 
@@ -66,7 +76,14 @@ def spelling(link: NavigationLink, write: TermWriter) -> str:
             return f"= ?{link.value}"
         case "term" if link.term:
             return write.bare(link.term)
+        case "filter" if _is_for_words(link):
+            return f"~{link.value}"
     return link.value
+
+
+def _is_for_words(link: NavigationLink) -> bool:
+    """Whether a filter only looks for words in names, as which any slip could be read."""
+    return Matches(link.value) in all_parts(link.query.root)
 
 
 def _chosen(call: Call, query: Query, choice: str) -> Query:
@@ -75,13 +92,19 @@ def _chosen(call: Call, query: Query, choice: str) -> Query:
     named: list[Iri] = []
 
     def respelt(match: re.Match[str]) -> str:
-        if not (iri := prefixes.expand(match[1] or "")):
+        if not match[1]:
             return match[0]
+        if not (iri := prefixes.expand(match[1])):
+            raise InputError(f"that is no IRI, or its prefix is unknown. {own_prefixes(call)}")
         named.append(iri)
         return write.bare(iri)
 
-    wanted = _NAME.sub(respelt, choice)
     place = call.explorer.visit(query, View(rows=0, suggestions=_SEARCHED))
+    variables = {column.name for column in place.columns}
+    head, _, rest = choice.partition(":")
+    # An operator such as `count-per:city` only looks like a prefixed name.
+    is_operator = head == "function" or (rest in variables and head not in prefixes.namespaces)
+    wanted = choice if is_operator else _NAME.sub(respelt, choice)
     if re.fullmatch(r"\?\w+", choice):
         for move in place.moves():
             if move.column == choice[1:]:
@@ -103,8 +126,9 @@ def _chosen(call: Call, query: Query, choice: str) -> Query:
         return matches[0].query
     if absent := call.context.backend.absent(named, call.context.budget) if named else []:
         raise InputError(unknown_term(call, absent[0]))
-    spelt = [spelling(link, write) for link in offered if link.kind != "filter"]
-    near = difflib.get_close_matches(wanted, list(dict.fromkeys(spelt)), 3)
+    spelt = [spelling(link, write) for link in place.suggestions]
+    near = [spelling(link, write) for link in searched.suggestions][:4]
+    near = list(dict.fromkeys(near + difflib.get_close_matches(wanted, spelt, 3)))
     focus = f"?{place.focus.name}" if place.focus else "the focus"
     raise InputError(
         f"no value of {focus} fits it, so it would leave no row."
@@ -116,7 +140,7 @@ def _words_of(choice: str, named: Sequence[Iri]) -> str:
     """What to search for, to be offered a choice."""
     if literal := re.match(r'"(?:[^"\\]|\\.)*"', choice):
         return parse_term(literal[0]).value
-    return str(named[-1]) if named else re.sub(r"^(an? |\^)", "", choice)
+    return str(named[-1]) if named else re.sub(r"^(an? |\^|~ *)", "", choice)
 
 
 def _fitting(
@@ -124,17 +148,32 @@ def _fitting(
 ) -> list[NavigationLink]:
     """The suggestions that are spelt as wanted, or else named so, or else the bounds typed so."""
     plain = [link for link in offered if link.kind != "filter"]
+    filters = [link for link in offered if link.kind == "filter"]
     if spelt := [link for link in plain if spelling(link, write) == wanted]:
         return spelt
+    if cut := re.fullmatch(r"(top|bottom|first) ([0-9]+)", wanted):
+        cuts = (link for link in plain if link.kind == "operator" and link.value == cut[1])
+        return [link for link in cuts if cut[2] in link.text.replace(",", "").split()]
+    if wanted.startswith("~"):
+        return list(filter(_is_for_words, filters))
     if is_term and not wanted.startswith('"'):
         return [link for link in plain if spelling(link, write) == f"a {wanted}"]
-    worded = re.compile(rf"(that (has |is )?)?(an? )?{re.escape(fold(words))}")
-    named = [link for link in plain if worded.fullmatch(fold(link.text))]
+
+    def is_named(link: NavigationLink) -> bool:
+        names = [re.sub(r"^(that (has |is )?)?(an? )?", "", fold(link.text))]
+        if isinstance(link.term, Iri) and link.kind != "term":
+            names.append(split_iri(link.term.value)[1])
+        return letters(words) != "" and letters(words) in map(letters, names)
+
+    named = list(filter(is_named, plain))
     if wanted.startswith(("^", '"')):
-        kind = "inverse" if wanted[0] == "^" else "term"
-        return [link for link in named if link.kind == kind]
-    nouns = [link for link in named if link.kind in ("class", "property")]
-    return nouns or named or [link for link in offered if link.kind == "filter"][:1]
+        return [link for link in named if link.kind == ("inverse" if wanted[0] == "^" else "term")]
+    if re.search(r"[<>=≤≥]|\.\.", wanted):
+        named = []  # It is a bound, whatever has the same digits.
+    kinds = ("class",) if re.match("an? ", wanted) else ("class", "property")
+    nouns = [link for link in named if link.kind in kinds]
+    main = [link for link in nouns if not link.is_minor]
+    return main or nouns or named or [link for link in filters if not _is_for_words(link)][:1]
 
 
 def _with_words(link: NavigationLink, write: TermWriter) -> str:
@@ -161,17 +200,19 @@ def _show(call: Call, query: Query, find: str) -> None:
     reply.add(*(f"note: {note}" for note in in_words(place.notices, "en") + place.readings))
     if place.focus and not place.is_initial:
         reply.add(f"focus: ?{place.focus.name}. Choices to add, with their counts:")
-    _list_choices(call, place, windows)
+    _list_choices(call, place, windows, find)
     if find and not place.suggestions:
         reply.add(f"No choice here fits {write.quoted(find)}.")
     call.link("/explore", q=None if place.is_initial else encode(query), find=find)
 
 
-def _list_choices(call: Call, place: NavigationPlace, windows: dict[str, slice]) -> None:
+def _list_choices(call: Call, place: NavigationPlace, windows: dict[str, slice], find: str) -> None:
     every = {
         name: [s for s in place.suggestions if s.kind in kinds and not isinstance(s.term, Blank)]
         for name, (kinds, _) in _LISTS.items()
     }
+    if not find and all(s.kind == "term" and s.count == 1 for s in every["values"]):
+        every["values"] = []  # They would only repeat the rows.
     shown = {name: links[windows[name]] for name, links in every.items()}
     links = list(chain(*shown.values()))
     examples = _examples(call, [s for s in links if s.kind in _LINKS][:_MOST_EXEMPLIFIED])

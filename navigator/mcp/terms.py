@@ -50,16 +50,18 @@ class TermWriter:
             return "UNDEF"
         if not isinstance(term, Iri) or not (label := self.lexicon.labels.texts.get(term)):
             return self.bare(term)
-        is_plain = _letters(split_iri(term.value)[1]) == _letters(label) != ""
+        is_plain = label == term.value or letters(split_iri(term.value)[1]) == letters(label) != ""
         return self.bare(term) if is_plain else f"{self.bare(term)} ({self.quoted(label)})"
 
-    def opened(self, term: Term | None, depth: int = 2) -> str:
-        """Like `labelled`, but an unnamed node is given by its facts, in brackets."""
+    def opened(self, term: Term | None, depth: int = 2, start: Term | None = None) -> str:
+        """Like `labelled`, but an unnamed node is given by its facts, but those to `start`."""
         if term is None or not depth or not (facts := self.lexicon.nodes.get(term)):
             return self.labelled(term)
         is_minor = self.schema.conventions.is_bookkeeping
-        facts = sorted(facts, key=lambda fact: is_minor(fact[0]))
-        shown = [f"{self.verb(p)} {self.opened(v, depth - 1)}" for p, v in facts[:_MOST_FACTS]]
+        facts = sorted((f for f in facts if f[1] != start), key=lambda fact: is_minor(fact[0]))
+        shown = [
+            f"{self.verb(p)} {self.opened(v, depth - 1, term)}" for p, v in facts[:_MOST_FACTS]
+        ]
         inside = f"[{'; '.join(shown + ['...'] * (len(facts) > _MOST_FACTS))}]"
         return inside if isinstance(term, Blank) else f"{self.bare(term)} {inside}"
 
@@ -78,5 +80,6 @@ def _left_out(text: str, most: int) -> str:
     return f"...({len(text) - most} more characters: raise max_chars)" * (len(text) > most)
 
 
-def _letters(text: str) -> str:
+def letters(text: str) -> str:
+    """What two spellings of a name have in common."""
     return re.sub(r"[\W_]", "", fold(text))

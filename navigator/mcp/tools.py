@@ -3,12 +3,19 @@
 from collections.abc import Callable
 from typing import Any
 
-from acn.errors import AmbiguousNameError, NavigatorError, TimeLimitError, WorkLimitError
+from acn.errors import (
+    AmbiguousNameError,
+    InputError,
+    NavigatorError,
+    TimeLimitError,
+    WorkLimitError,
+)
 from acn.jobs.deadline import time_limit
 from acn.rdf.terms import Iri, quoted
 from navigator.mcp import arguments, entities, queries, stepping, vocabulary
 from navigator.mcp.call import Call
-from navigator.mcp.reply import Listing, Reply
+from navigator.mcp.reply import Reply
+from navigator.mcp.terms import letters
 from navigator.mcp.workspace import Workspace
 
 _TOOLS: dict[type, Callable[[Call, Any], None]] = {
@@ -33,6 +40,10 @@ def answer(
                 _TOOLS[type(given)](call, given)
             except AmbiguousNameError as error:
                 return _ambiguous(call, error)
+            except InputError as error:
+                if "PREFIX line" in str(error):
+                    raise InputError(f"{error} {vocabulary.own_prefixes(call)}") from None
+                raise
     except NavigatorError as error:
         is_heavy = isinstance(error, TimeLimitError | WorkLimitError)
         advice = " Narrow the question: start from a class or an entity, or add a LIMIT."
@@ -47,10 +58,14 @@ def answer(
 
 def _ambiguous(call: Call, error: AmbiguousNameError) -> Reply:
     write = call.writer()
-    reply = Reply.error(f"{write.quoted(error.name)} names several things. Give the IRI of one.")
-    items = [
-        f"{write.bare(Iri(iri[1:-1]))} {write.quoted(hint)}" for iri, hint in error.choices.items()
-    ]
+    reply = Reply.error(
+        f"{write.quoted(error.name)} names several things. Give the IRI of one. "
+        "The first are below, and search lists more."
+    )
+    hints = {Iri(iri[1:-1]): hint for iri, hint in error.choices.items()}
+    # A hint that is only read off the IRI tells nothing more.
+    hints = {iri: hint * (letters(hint) not in letters(iri.value)) for iri, hint in hints.items()}
+    items = vocabulary.introduced(call, hints)
     reply.add(*(f"  {item}" for item in items))
     reply.namespaces = call.reply.namespaces
     return reply

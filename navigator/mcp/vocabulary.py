@@ -1,7 +1,7 @@
 """The tools `overview` and `search`, which tell what a graph's terms are and how they are used."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from contextlib import suppress
 from itertools import chain
 
@@ -12,13 +12,16 @@ from acn.navigation.place import NavigationPlace, View
 from acn.navigation.search import find
 from acn.navigation.suggestion import Kind, NavigationLink
 from acn.navigation.values import language_rank
+from acn.query.tree import Aspect, Fit, Has, Is, Query, StringFilter, Variable, all_of, any_of
 from acn.rdf.terms import Iri, Literal, Term, can_be_named, quoted
-from acn.rdf.values import STRING
+from acn.rdf.vocabulary import DESCRIPTION, TYPE
 from navigator.mcp.arguments import Overview, Search
 from navigator.mcp.call import Call
 from navigator.mcp.terms import TermWriter, counted
 
-_SAMPLE, _MOST_KINDS, _EXAMPLE_LENGTH = 20, 3, 60
+_Ends = defaultdict[Iri, Counter[Iri | None]]
+"""By property, how often each class or datatype was seen at one end. `None` is for no class."""
+_SAMPLE, _MOST_KINDS, _MOST_PREFIXES, _EXAMPLE_LENGTH = 20, 3, 8, 60
 _WIKIBASE = (
     "Wikibase: wdt:P leads to the best value. p:P leads to a statement, whose value is ps:P and "
     "whose qualifiers are pq:P."
@@ -32,7 +35,7 @@ def overview(call: Call, _: Overview) -> None:
         role = "source" if name == call.source else "other source"
         reply.add(f"{role}: {quoted(name)}{title}, {catalog.summary(name, Messages('en'))}")
     write, schema = call.writer(), context.traits.schema
-    reply.add(*(f"note: {write.quoted(note, 2)}" for note in call.explorer.source.notes[:3]))
+    reply.add(*(f"note: {write.quoted(note, 2)}" for note in call.explorer.source.notes[-2:]))
     stated = f"classes are stated by {write.bare(schema.type)}"
     if context.traits.has_subclasses:
         stated += f"; with subclasses, use {write.bare(schema.type)}/{write.bare(schema.subclass)}*"
@@ -54,24 +57,14 @@ def search(call: Call, given: Search) -> None:
     context, window = call.context, call.window("entities", 10)
     hits = find(context, given.text, window.stop + 1) if window.stop else []
     offered = _vocabulary(call, given.text, classes=8, properties=8)
-    shown = [hit for hit in hits[window] if hit.entity not in offered]
-    classes = _classes_of(call, [hit.entity for hit in shown])
+    items = introduced(call, {hit.entity: hit.match.other_name for hit in hits[window]})
     uses = _literals_spelt(call, given.text)
-    write = call.writer(
-        [*chain(*classes.values()), *(property for property, _ in uses)],
-        [*(hit.entity for hit in shown), *chain(*uses.values())],
-    )
-    items = [
-        write.labelled(hit.entity)
-        + _prefixed(" a ", map(write.labelled, classes[hit.entity][:_MOST_KINDS]))
-        + (f" - {write.quoted(hit.hint)}" if hit.hint else "")
-        for hit in shown
-    ]
-    total = None if len(hits) > window.stop else window.start + len(items)
+    write = call.writer((property for property, _ in uses), uses.values())
+    total = None if len(hits) > window.stop else len(hits)
     call.listing("entities", "entities", items, total)
     items = [
-        f"{write.labelled(subjects[0])} {write.labelled(property)} {write.bare(value)}"
-        for (property, value), subjects in uses.items()
+        f"{write.labelled(subject)} {write.labelled(property)} {write.bare(value)}"
+        for (property, value), subject in uses.items()
     ][call.window("literals", 5)]
     call.listing("literals", "literals spelt so, each in one of its triples", items, len(uses))
     if not (hits or offered or uses or call.paged):
@@ -82,8 +75,8 @@ def search(call: Call, given: Search) -> None:
     call.link("/explore", find=given.text)
 
 
-def _vocabulary(call: Call, text: str, *, classes: int, properties: int) -> set[Term | None]:
-    """List the classes and properties that fit `text`, and return them."""
+def _vocabulary(call: Call, text: str, *, classes: int, properties: int) -> bool:
+    """List the classes and properties that fit `text`. Returns whether there are any."""
     windows: dict[Kind, slice] = {
         "class": call.window("classes", classes),
         "property": call.window("properties", properties),
@@ -92,6 +85,7 @@ def _vocabulary(call: Call, text: str, *, classes: int, properties: int) -> set[
     view = View(text, rows=0, suggestions=2 * max(w.stop for w in windows.values()) + 1)
     place = call.explorer.visit(None, view)
     every = {kind: _plain(place, kind) for kind in windows}
+    every["property"].pop(TYPE, None)
     kinds, links = (dict(list(every[kind].items())[windows[kind]]) for kind in windows)
     uses = _Uses(call, list(links))
     write = call.writer([*kinds, *links, *uses.classes], uses.examples.values())
@@ -103,10 +97,12 @@ def _vocabulary(call: Call, text: str, *, classes: int, properties: int) -> set[
 
     items = [f"{write.labelled(iri)} {count_of(link)}" for iri, link in kinds.items()]
     call.listing("classes", "classes, with their instances", items, total("class"))
-    items = [f"{write.labelled(p)} {count_of(s)}{uses.of(p, write)}" for p, s in links.items()]
-    heading = "properties, with their subjects, main classes from -> to, and an example value"
+    items = [
+        f"{write.labelled(p)} {count_of(s)}{uses.of(p, write, kinds)}" for p, s in links.items()
+    ]
+    heading = "properties, with their subjects, sampled classes from -> to ([] is none), an example"
     call.listing("properties", heading, items, total("property"), weight=4)
-    return {*every["class"], *every["property"]}
+    return any(every.values())
 
 
 def _plain(place: NavigationPlace, kind: Kind) -> dict[Iri, NavigationLink]:
@@ -134,37 +130,45 @@ class _Uses:
     """What some properties lead from and to, as far as that can be told in a share of the time."""
 
     def __init__(self, call: Call, properties: Sequence[Iri]) -> None:
-        self._from = defaultdict[Iri, Counter[Iri]](Counter)
-        self._to = defaultdict[Iri, Counter[Iri]](Counter)
-        self._datatypes: dict[Iri, list[Iri]] = {}
+        self._from, self._to = _Ends(Counter), _Ends(Counter)
+        self._datatypes = _Ends(Counter)
         self.examples: dict[Iri, Term | None] = {}
         backend, budget = call.context.backend, call.context.budget
         if not (properties := list(filter(can_be_named, properties))):
             return
         try:
-            patterns = [EdgePattern(properties=[p], most=_SAMPLE, is_sample=True) for p in properties]
-            for p, edges in zip(properties, backend.edges(patterns, budget.share(0.3)), strict=True):
+            patterns = [
+                EdgePattern(properties=[p], most=_SAMPLE, is_sample=True) for p in properties
+            ]
+            for p, edges in zip(
+                properties, backend.edges(patterns, budget.share(0.3)), strict=True
+            ):
                 values = [value for _, _, value in edges.triples]
                 self.examples[p] = example_among(values)
-                types = Counter(Iri(v.datatype) for v in values if isinstance(v, Literal))
-                self._datatypes[p] = _main(types)
+                self._datatypes[p].update(Iri(v.datatype) for v in values if isinstance(v, Literal))
             for edge in backend.class_edges([], properties, budget.share(0.5)):
                 for ends, kind in ((self._from, edge.subject), (self._to, edge.value)):
-                    if isinstance(kind, Iri):
+                    if kind is None or isinstance(kind, Iri):
                         ends[edge.property][kind] += edge.count
         except QueryFailedError as error:
             call.reply.add(f"note: what the properties lead from and to is missing. {error}")
 
     @property
     def classes(self) -> list[Iri]:
-        return [kind for ends in (self._from, self._to) for c in ends.values() for kind in _main(c)]
+        counters = (*self._from.values(), *self._to.values())
+        return [kind for counts in counters for kind in _main(counts) if kind]
 
-    def of(self, property: Iri, write: TermWriter) -> str:
+    def of(self, property: Iri, write: TermWriter, listed: Container[Iri]) -> str:
+        """The uses in words. The classes that are `listed` elsewhere go without their labels."""
         if not (example := self.examples.get(property)):
             return ""
-        subjects = "|".join(map(write.labelled, _main(self._from[property]))) or "[]"
-        values = _main(self._to[property]) + self._datatypes[property]
-        said = f": {subjects} -> {'|'.join(map(write.labelled, values)) or '[]'}"
+
+        def either(kinds: Sequence[Iri | None]) -> str:
+            names = (k and (write.bare if k in listed else write.labelled)(k) for k in kinds)
+            return "|".join(name or "[]" for name in names) or "?"
+
+        values = _main(self._to[property]) + _main(self._datatypes[property])
+        said = f": {either(_main(self._from[property]))} -> {either(values)}"
         return said + shown_example(example, write)
 
 
@@ -176,31 +180,50 @@ def shown_example(example: Term | None, write: TermWriter) -> str:
     return " (blank nodes)" if example else ""
 
 
-def _main(counts: Counter[Iri]) -> list[Iri]:
-    return sorted(counts, key=lambda iri: (-counts[iri], iri.value))[:_MOST_KINDS]
+def _main(counts: Counter[Iri | None]) -> list[Iri | None]:
+    ranked = sorted(counts, key=lambda kind: (-counts[kind], str(kind)))
+    return [kind for kind in ranked[:_MOST_KINDS] if counts[kind] * 100 >= counts[ranked[0]]]
 
 
-def _classes_of(call: Call, entities: Sequence[Iri]) -> dict[Term, list[Iri]]:
-    context, classes = call.context, defaultdict[Term, list[Iri]](list)
-    if named := list(filter(can_be_named, entities)):
-        pattern = EdgePattern(named, [context.traits.schema.type], most=_SAMPLE * len(named))
+def introduced(call: Call, entities: Mapping[Iri, str]) -> list[str]:
+    """A line for each entity, with its classes, its description and the remark given for it."""
+    context, facts = call.context, defaultdict[Term | None, list[Term | None]](list)
+    links = [Has(context.traits.schema.type, Variable(1))]
+    if DESCRIPTION in context.backend.profile.used and DESCRIPTION not in context.hidden:
+        links.append(Has(DESCRIPTION, Variable(1, StringFilter(Aspect.LANGUAGE, Fit.EQUALS, "en"))))
+    if named := [Is(entity) for entity in entities if can_be_named(entity)]:
+        queries = [Query(Variable(0, all_of([any_of(named), link]))) for link in links]
         with suppress(QueryFailedError):
-            for entity, _, kind in context.backend.edges([pattern], context.budget)[0].triples:
-                classes[entity] += [kind] if isinstance(kind, Iri) else []
-    return classes
+            replies = context.backend.solutions(queries, _SAMPLE * len(named), context.budget)
+            for entity, value in chain(*(reply.rows for reply in replies)):
+                facts[entity].append(value)
+    classes = {e: [v for v in facts[e] if isinstance(v, Iri)][:_MOST_KINDS] for e in entities}
+    write = call.writer(chain(*classes.values()), entities)
+
+    def line(entity: Iri) -> str:
+        kinds = ", ".join(map(write.labelled, classes[entity]))
+        texts = [entities[entity], *(v.value for v in facts[entity] if isinstance(v, Literal))]
+        remarks = "".join(f" - {write.quoted(text)}" for text in texts[:2] if text)
+        return f"{write.labelled(entity)}{' a ' * bool(kinds)}{kinds}{remarks}"
+
+    return list(map(line, entities))
 
 
-def _literals_spelt(call: Call, text: str) -> dict[tuple[Iri, Term], list[Term]]:
-    """The subjects of the literals that read as `text`, by property and literal."""
-    context, uses = call.context, defaultdict[tuple[Iri, Term], list[Term]](list)
+def own_prefixes(call: Call) -> str:
+    """A sentence with the prefixes of the source's commonest properties."""
+    context = call.context
+    parts = filter(None, map(context.prefixes.split, context.backend.profile.used))
+    listed = list(dict.fromkeys(f"{prefix}: <{namespace}>" for prefix, namespace, _ in parts))
+    return f"The source's properties use {', '.join(listed[:_MOST_PREFIXES])}." * bool(listed)
+
+
+def _literals_spelt(call: Call, text: str) -> dict[tuple[Iri, Term], Term]:
+    """A subject for each property and literal that reads as `text`."""
+    context, uses = call.context, dict[tuple[Iri, Term], Term]()
     if can_be_named(Literal(text)):
         with suppress(QueryFailedError):
             spelt = context.backend.spelt_as([text], 5 * _SAMPLE, context.budget.share(0.5))
             for subject, p, value in sorted(spelt.triples, key=lambda t: language_rank(t[2], "en")):
-                if p not in context.hidden and not uses[p, value]:
-                    uses[p, value].append(subject)
+                if p not in context.hidden:
+                    uses.setdefault((p, value), subject)
     return uses
-
-
-def _prefixed(start: str, items: Iterable[str]) -> str:
-    return start + listed if (listed := ", ".join(items)) else ""

@@ -1,12 +1,9 @@
 """The sources that an agent is offered, opened in the background, and the pages that show them."""
 
-import errno
 import logging
-import socket
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, wait
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -15,11 +12,10 @@ from acn.errors import InputError, NavigatorError
 from acn.sources.presets import resolved
 from navigator.config import Config
 from navigator.mcp.handles import Handles
+from navigator.mcp.pages import listening, serve_pages
 
 if TYPE_CHECKING:
     from navigator.catalog import Catalog
-
-_PORT = 8001
 
 
 class Workspace:
@@ -44,7 +40,7 @@ class Workspace:
                     "so give whole paths."
                 )
         self._locations, self._config, self._lenient = locations, config, lenient
-        self._listener = None if pages else _listening(port)
+        self._listener = None if pages else listening(port)
         own_port = self._listener.getsockname()[1] if self._listener else 0
         self.address = (pages or f"http://127.0.0.1:{own_port}").rstrip("/")
         self.timeout, self.handles = config.timeout, Handles()
@@ -87,27 +83,7 @@ class Workspace:
             return
         self._opened.set_result(catalog)
         if self._listener:
-            self._serve(catalog, self._listener)
-
-    def _serve(self, catalog: "Catalog", listener: socket.socket) -> None:
-        from waitress.server import create_server
-
-        from navigator.web.guards import LONGEST_ADDRESS
-        from navigator.wsgi import app_for
-
-        logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-        app = app_for(replace(self._config, prefix="", proxies=0, model=None), catalog)
-        # A site can point its own name at 127.0.0.1, but cannot hide that name from us.
-        app.config["TRUSTED_HOSTS"] = ["127.0.0.1", "localhost"]
-        create_server(
-            app,
-            sockets=[listener],
-            threads=8,
-            ident="Navigator",
-            channel_request_lookahead=1,
-            max_request_header_size=8 * LONGEST_ADDRESS,
-            max_request_body_size=1 << 23,
-        ).run()
+            serve_pages(self._config, catalog, self._listener)
 
 
 def _exists(location: str) -> bool:
@@ -115,16 +91,3 @@ def _exists(location: str) -> bool:
         return Path(location).exists()
     except OSError:
         return True  # The reader says what is wrong with such a path.
-
-
-def _listening(port: int | None) -> socket.socket:
-    """A socket on loopback. The same port each time lets the links of an earlier chat open."""
-    try:
-        return socket.create_server(("127.0.0.1", _PORT if port is None else port))
-    except OSError as error:
-        if port is None and error.errno == errno.EADDRINUSE:
-            return _listening(0)
-        raise InputError(
-            f"Cannot listen on port {port or _PORT}: {error.strerror}. "
-            "Choose another --port, or give --pages."
-        ) from None

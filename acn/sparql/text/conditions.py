@@ -8,6 +8,7 @@ is empty, so are all the later ones.
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from acn.query.tree import AggregateFunction
 from acn.rdf.terms import Iri, Literal
 from acn.rdf.vocabulary import RDF, XSD
 from acn.sparql import algebra as al
@@ -58,9 +59,15 @@ class Conditions:
         first = al.select(variables, self._in_graph(elements), limit=_SAMPLE)
         return self._query(al.select(variables, [first], distinct=True, limit=most))
 
-    def fresh(self) -> al.Var:
+    def extremes(self, elements: Sequence[al.Element], variable: al.Var) -> ReadOnly:
+        """A query for the least and the greatest value of a variable."""
+        ends = (AggregateFunction.MINIMUM, AggregateFunction.MAXIMUM)
+        head = [al.Extend(al.AggregateCall(end, variable), self.fresh(end)) for end in ends]
+        return self._query(al.select(head, self._in_graph(elements)))
+
+    def fresh(self, stem: str = "value") -> al.Var:
         taken = al.mentioned(self.unit.select)
-        return next(v for n in range(len(taken) + 1) if (v := al.Var(f"value{n}")) not in taken)
+        return next(v for n in range(len(taken) + 1) if (v := al.Var(f"{stem}{n}")) not in taken)
 
     def _in_graph(self, elements: Sequence[al.Element]) -> Sequence[al.Element]:
         return [al.GraphPattern(self.graph, al.Group(tuple(elements)))] if self.graph else elements
@@ -86,7 +93,7 @@ def _iris(part: object) -> Iterator[Iri]:
         isinstance(each, al.Apply) and each.function in ("DATATYPE", "STRDT") for each in inner
     )
     for each in inner:
-        if isinstance(each, Iri):
+        if isinstance(each, Iri) and each != al.ABSENT:
             is_other = is_open or each in others | graphs or each.value.startswith((XSD, RDF))
             if each in in_triples or not is_other:
                 yield each
