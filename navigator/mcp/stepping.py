@@ -4,6 +4,7 @@ import difflib
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial, reduce
 from itertools import chain
 
 from acn.errors import InputError, QueryFailedError
@@ -36,6 +37,7 @@ _LISTS: dict[str, tuple[tuple[Kind, ...], int]] = {
 _LINKS = ("property", "inverse", "way")
 _ALIASES = {"top 1": "highest", "bottom 1": "lowest"}
 _SEARCHED, _EXAMPLES, _MOST_EXEMPLIFIED = 200, 5, 60
+_PATH_STEP = re.compile(r"\^?(?:<[^<>\s]*>|[\w-]*:[\w-]+)")
 _NAME = re.compile(
     r'"(?:[^"\\]|\\.)*"|(<[^<>\s]*>|https?://\S+|(?<![\w:-])(?:[A-Za-z][\w-]*)?:[\w.%-]+)'
 )
@@ -113,6 +115,8 @@ def _chosen(call: Call, query: Query, choice: str) -> Query:
         raise InputError(f"the variables are {listed}.")
     offered = place.suggestions
     if not (matches := [s for s in offered if spelling(s, write) == wanted]):
+        if len(steps := _PATH_STEP.findall(wanted)) > 1 and "/".join(steps) == wanted:
+            return reduce(partial(_chosen, call), steps, query)
         words = _words_of(choice, named)
         searched = call.explorer.visit(query, View(words, rows=0, suggestions=_SEARCHED))
         offered = [*searched.suggestions, *offered]
@@ -131,7 +135,7 @@ def _chosen(call: Call, query: Query, choice: str) -> Query:
     near = list(dict.fromkeys(near + difflib.get_close_matches(wanted, spelt, 3)))
     focus = f"?{place.focus.name}" if place.focus else "the focus"
     raise InputError(
-        f"no value of {focus} fits it, so it would leave no row."
+        f"it is none of the choices at {focus}, which are those that leave a row."
         + (f" Near choices: {', '.join(near)}." if near else "")
     )
 

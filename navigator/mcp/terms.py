@@ -9,6 +9,7 @@ from acn.rdf.folding import fold
 from acn.rdf.prefixes import Prefixes
 from acn.rdf.terms import Blank, Iri, Literal, Term, can_be_named, quoted, split_iri
 from acn.rdf.vocabulary import TYPE
+from acn.schema import claims
 from acn.schema.schema import Schema
 from acn.sparql.showing import text_of
 from navigator.mcp.reply import escape
@@ -57,13 +58,19 @@ class TermWriter:
         """Like `labelled`, but an unnamed node is given by its facts, but those to `start`."""
         if term is None or not depth or not (facts := self.lexicon.nodes.get(term)):
             return self.labelled(term)
-        is_minor = self.schema.conventions.is_bookkeeping
-        facts = sorted((f for f in facts if f[1] != start), key=lambda fact: is_minor(fact[0]))
+        facts = sorted((f for f in facts if f[1] != start), key=lambda f: self._is_minor(f[0]))
         shown = [
-            f"{self.verb(p)} {self.opened(v, depth - 1, term)}" for p, v in facts[:_MOST_FACTS]
+            f"{self.verb(p)} {self.opened(value, 0 if self._is_minor(p) else depth - 1, term)}"
+            for p, value in facts[:_MOST_FACTS]
         ]
         inside = f"[{'; '.join(shown + ['...'] * (len(facts) > _MOST_FACTS))}]"
         return inside if isinstance(term, Blank) else f"{self.bare(term)} {inside}"
+
+    def _is_minor(self, property: Iri) -> bool:
+        """Whether it is bookkeeping, a reference, or a Wikibase's second way to give a value."""
+        is_restated = "value" in (claims.role_of(property) or "")
+        is_bookkeeping = self.schema.conventions.is_bookkeeping(property)
+        return is_restated or is_bookkeeping or property == claims.REFERENCE
 
     def verb(self, property: Iri) -> str:
         return "a" if property == TYPE else self.labelled(property)

@@ -89,6 +89,7 @@ def test_the_overview_s_terms_paste_into_sparql_and_its_counts_and_ends_are_true
         (["a country", "capital", "not"], {"isle"}),
         (["a city", "population", "top 1"], {"frost"}),
         (["a city", "population", "bottom 2"], {"port1", "dawn"}),
+        (["a city", f"^<{E}capital>/<{E}neighbor>", "Eastland"], {"frost"}),
         (["a city", "~newp"], {"port1", "port2"}),
         (["a city", "population", "< 100000", "?city", "locatedIn", f"<{E}north>"], {"port1"}),
         (["a country", "founded", '"1815-06-09"^^xsd:date'], {"north"}),
@@ -117,7 +118,7 @@ def test_a_choice_that_fails_is_named_and_the_steps_before_it_are_kept(agent):
     text = agent.refused("step", add=["a city", f"<{E}populaton>"])
     assert re.match(r"error: choice 2.* is in no triple. Nearest: \w*:population", text)
     assert handle(text) == before
-    assert "leave no row" in agent.refused("step", add=["a city", "population", "> 1e9"])
+    assert "choices at ?population" in agent.refused("step", add=["a city", "population", "> 1e9"])
     assert "prefix is unknown" in agent.refused("step", add=["a nope:City"])
     # A slip is not taken for words to filter by.
     assert "~newp" in agent.refused("step", add=["a city", "newp"])
