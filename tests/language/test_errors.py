@@ -12,13 +12,13 @@ from acn.language.notices import in_words, lazy_gettext
 from tools.catalogs import ROOT, TRANSLATED, is_translated, key_of, marked, stored
 
 NOT_ON_PAGES = re.compile(
-    r"""navigator/(cli/|config_file|wsgi)
+    r"""navigator/(cli/|mcp/|config_file|wsgi)
     | acn/(api|opening|places|fca/|jobs/(batches|cluster)|neighbors/tables|sources/store\.py)
     | acn/archive/(?!archive\.py|exploring|source|timeline|changes)
     | acn/completion/(batch|splits) | acn/linkkeys/(cascade|reading|saving)""",
     re.VERBOSE,
 )
-"""Their errors come from commands, from Python, or while a server starts."""
+"""Their errors come from commands, Python or the tools for agents, or while a server starts."""
 INTRODUCED = re.compile(r"acn/(rdf/reading/|extraction/reading/)")
 """A page shows their errors in English, after a translated sentence."""
 HELPERS = {"abort", "damaged", "invalid", "not_an_endpoint", "refusal", "unreachable", "_needed"}
