@@ -82,15 +82,18 @@ def test_commands_run_and_print_what_the_page_shows(page, data, tmp_path, monkey
             assert not match[1] or steady(done.stdout) == steady(block[match.end() :])
 
 
-def test_the_tutorial_s_clicks_make_its_sentence():
+def test_the_tutorial_s_typed_question_and_clicks_make_its_sentences():
     text = PAGES["docs/tutorial.md"]
+    [typed] = re.findall(r"^Type `(.+?)`", text, re.M)
+    clicks = re.findall(r"\*\*(.+?)\*\*", "".join(re.findall(r"^\d\. .*", text, re.M)))
     with acn.KnowledgeGraph(demo_file(cache_folder())) as graph:
-        place = graph.place()
-        for stars, words in re.findall(
-            r"(\*+)(.+?)\*+", "".join(re.findall(r"^\d\. .*", text, re.M))
-        ):
-            place = place.choose(words) if stars == "**" else place.move(words)
-    assert f"\n> {place.sentence}\n" in text and place.total > 1
+        reading = graph.ask(typed).readings[0]
+        asked = graph.place(reading)
+        clicked = asked.choose(*clicks)
+    assert not reading.unused
+    assert re.findall(r"^> (.*)", text, re.M) == [asked.sentence, clicked.sentence]
+    assert (asked.total, clicked.total) == (9, 6)
+    assert f"*{typed}*" in PAGES["README.md"] and f'"{asked.sentence}"' in PAGES["README.md"]
 
 
 def test_the_example_of_a_configuration_is_valid(tmp_path, monkeypatch):
@@ -111,6 +114,13 @@ def test_every_link_leads_to_a_heading_and_the_readme_lists_every_page():
                 slugs = [re.sub(r"[^\w -]", "", own).lower().replace(" ", "-") for own in headings]
                 assert anchor in slugs, (page, target, anchor)
     assert [page for page in PAGES if f"({page})" not in PAGES["README.md"]] == ["README.md"]
+
+
+def test_every_page_that_the_code_names_exists():
+    for folder in ("acn", "navigator", "benchmarks", "tools"):
+        for path in (ROOT / folder).rglob("*.py"):
+            named = set(re.findall(r"\bdocs/\w+\.md", path.read_text("utf-8")))
+            assert named <= PAGES.keys(), path
 
 
 def test_the_files_that_the_architecture_names_exist():

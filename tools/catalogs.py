@@ -21,7 +21,7 @@ _PLURALS = {
 _AREAS = {"library": ["acn/**/*.py"], "pages": ["navigator/**/*.py", "templates/**/*.html"]}
 _EXTRACTORS = {".py": "python", ".html": "jinja2.ext:babel_extract"}
 _HEADER = """\
-# Model-written. docs/languages.md says how to correct a translation.
+# Model-written. docs/contributing.md says how to correct a translation.
 msgid ""
 msgstr ""
 "Language: {language}\\n"

@@ -1,6 +1,12 @@
 """Finding out which modelling conventions a source follows, through any backend.
 
 A large endpoint is asked only for the first few triples of each property, and for their neighbors.
+
+A property leads to unnamed nodes if, of 24 of its triples, at least a fifth lead to blank nodes
+without a label, or to IRIs without a label that hang from labelled things, that nothing else points
+to, and whose names say nothing. A way through them is offered for each property that a fifth of the
+nodes have. A class or a property belongs to the ontology if most of its uses are on declared terms,
+or on what classes point to.
 """
 
 import itertools

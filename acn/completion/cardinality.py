@@ -2,6 +2,11 @@
 
 A city may have two holders, a country and a province, and still never two countries. These are
 OWL's qualified cardinalities, read from the data.
+
+A fact has no precedent if it gives either end more values of some class than anything of that end's
+class has, or a property that nothing of its classes has. Where n >= 10 things show the habit, its
+confidence is at most about 1 / (n + 2). Against a declared functional or inverse functional
+property, it is 0.
 """
 
 from typing import NamedTuple

@@ -3,6 +3,22 @@
 A score only compares candidates, and one of them comes first even where the entity lacks nothing.
 So the confidence is the product of two logistic regressions: whether the graph has left out such
 a fact, and whether this candidate is the one.
+
+The first reads these signs:
+- incompleteness: how often the graph's firmest regularities fail, such as "whatever has a capital
+  has a population".
+- values, one more, gap: how many values the entity has, and how many of its peers have more.
+- unused, value's gap: whether the candidate is nobody's value yet, and things of its class usually
+  are.
+- best rule, score: the odds of the best rule, and the combined score.
+
+The second reads these:
+- share, best rule: its share of all the candidates' scores, and those odds.
+- against: whether some feature of the entity seldom goes with the candidate.
+- clash: whether another link between the two seldom goes with this property.
+
+`python -m benchmarks.calibration DATA --fit` fits the weights, on graphs with and without removed
+facts. A fact counts as true there only if the graph stated it.
 """
 
 from collections.abc import Mapping
@@ -47,7 +63,7 @@ def signs(
     """The regressions' inputs, except `score` and `share`, for some candidates of the pool.
 
     `positions` say which candidates. Each input is a logarithm, or else 0 or 1.
-    docs/completion.md says what each stands for.
+    The module's docstring says what each stands for.
     """
     values, ones = pool.candidates[positions], np.ones(len(positions))
     held, sizes = len(known.targets(node, edge_label)), known.sizes_by_node(edge_label)[peers]

@@ -2,6 +2,19 @@
 
 The score is a weighted sum of logarithms, which is to say a product of odds. A sum enters through
 its logarithm, so ten rules that say the same count for little more than one.
+
+The signs are:
+- doubt, best five, best path, own path: the confidences of the best rules
+- neighbors, mirror, walks: the vote of each family. A path's vote is the chance that a random walk
+  along it ends at the value, times how often such walks are right.
+- uses, degree: how often the candidate is a value, against how well known it is
+- room: whether values that are used this often are used again: a taken one is not, where the
+  property is one-to-one
+- lack: whether things like an unused candidate are usually values
+- clash: whether another link between the two goes with this property
+
+The weights are the same for every graph. `benchmarks.tuning` fitted them on the validation splits
+of WN18RR, FB15k-237, UMLS and Kinships.
 """
 
 from collections.abc import Mapping

@@ -1,4 +1,13 @@
-"""The default strategy: rules made for one entity and one property."""
+"""The default strategy: rules made for one entity and one property.
+
+The families of rules are:
+- features: by copy, from those that share one value or one property with the entity
+- concepts: by copy, from the concepts of neighbors of the 60 nearest examples, at depth 1
+- mirror: by copy, seen from the value: it shares a feature with the entity's known values
+- paths: by analogy, along the paths that link examples to their values. They are measured on near
+  and random examples in turn, and on the entity's own values. Paths of over three edges are sought
+  only where that is cheap.
+"""
 
 from collections.abc import Iterator
 

@@ -24,7 +24,7 @@ RANGES: Mapping[str, tuple[float, float]] = {
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Method:
-    """The options of link prediction. docs/completion.md explains each field.
+    """The options of link prediction. docs/enriching.md explains each field.
 
     Without `seconds`, results are repeatable.
     """

@@ -1,4 +1,9 @@
-"""The paper's two ways to score a candidate. Each gives keys to sort by, and confidences."""
+"""The paper's two ways to score a candidate. Each gives keys to sort by, and confidences.
+
+Maximum Confidence compares the falling lists of rules' confidences, and reports the first.
+Dempster-Shafer reports the paper's belief. Under the guided strategy, its distance for a rule is
+the rule's cases.
+"""
 
 from itertools import pairwise
 

@@ -1,4 +1,8 @@
-"""NLTK's reader of WordNet, for a folder that is not NLTK's download, and in little memory."""
+"""NLTK's reader of WordNet, for a folder that is not NLTK's download, and in little memory.
+
+NLTK reads WordNet with an index that is searched on demand, and its reader is never pickled.
+Pickled, it more than doubles WordNet's share of the cache.
+"""
 
 from bisect import bisect_left
 from io import BytesIO

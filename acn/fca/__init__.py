@@ -1,1 +1,1 @@
-"""Formal concept analysis: plain, relational, and of graphs. docs/lattices.md is its manual."""
+"""Formal concept analysis: plain, relational, and of graphs. docs/analysing.md is its manual."""

@@ -1,4 +1,9 @@
-"""One function over many items: on every core or on a Dask cluster, in order, and resumable."""
+"""One function over many items: on every core or on a Dask cluster, in order, and resumable.
+
+A batch runs on processes, not threads, and Dask gets the graph as a worker plugin. Part of a
+prediction is NumPy and Python, under the interpreter's lock. Scattered data is lost with its last
+worker.
+"""
 
 import hashlib
 import multiprocessing

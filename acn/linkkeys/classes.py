@@ -1,4 +1,9 @@
-"""Deciding which classes of the two graphs correspond, where no alignment is given."""
+"""Deciding which classes of the two graphs correspond, where no alignment is given.
+
+Classes correspond if they keep half of their anchors against other classes. Namesakes count double.
+Classes without anchors must link a quarter of the smaller one. A pair whose instances are mostly
+linked elsewhere is left out. All things without a type form one class. No subclass is inferred.
+"""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence

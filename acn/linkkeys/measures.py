@@ -1,4 +1,14 @@
-"""Measures of the quality of a set of links: the paper's, and ours."""
+"""Measures of the quality of a set of links: the paper's, and ours.
+
+- `harmonic` is the paper's mean of coverage and discriminability. It goes wrong where links are one
+  to many.
+- `examples` is the F-measure on known links. If no pair is known to differ, an entity with a known
+  link differs from all others.
+- `chance` is the right links less the wrong ones. A key that confuses two things of one graph will
+  as often confuse two across graphs, which estimates the wrong ones. Where one graph describes its
+  entities several times, only the other is used. A link also counts as wrong if an end has a better
+  partner. The page shows the estimate as "likely right".
+"""
 
 import math
 from collections.abc import Sequence

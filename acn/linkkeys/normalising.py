@@ -2,6 +2,11 @@
 
 Each rewrite is a regular expression that Python and SPARQL read alike, so that a key's query
 compares exactly what we do.
+
+Numbers keep their sign and decimal point. Dates may be ISO, day first, or have an English month.
+Month-first dates and "Doe, Jo" are tried as a second reading, and the data decides. An empty text
+is no value, and nor is a placeholder: a value eight times as frequent as the next, where the rest
+are mostly unique.
 """
 
 import re

@@ -2,6 +2,9 @@
 
 Many paths share values by coincidence, as an age and a house number do. The anchors, pairs of
 instances that are very likely the same, tell which do.
+
+Without anchors, serial numbers are dropped. A key must compare values of the things themselves or
+of their parts, or its links must often agree on one.
 """
 
 import math

@@ -1,4 +1,15 @@
-"""A beam search for candidate keys, and the choice of the best few to use together."""
+"""A beam search for candidate keys, and the choice of the best few to use together.
+
+A candidate is a formal concept over pairs of instances. The pairs that share a value are kept as
+blocks, which are counted without being listed. Only the least sets of conditions that hold for at
+most four pairs an instance, plus 2,000, have their pairs listed, and pairs that satisfy the same
+conditions are merged. So the cost does not grow with the square of a common value, and only keys
+that link far too much are no candidates. EQ on two absent values never makes a link alone.
+
+Selection goes from the loosest candidates downwards, narrowing at each level the 80 that promise
+most. Keys are then added for as long as they raise the score. A condition that changes no link is
+dropped.
+"""
 
 import heapq
 from collections.abc import Sequence

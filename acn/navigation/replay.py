@@ -3,6 +3,8 @@
 No history is stored. The tree is taken apart in reverse reading order, one piece at a time and
 always into a valid query, and those steps are then read backwards. So an imported query, which
 nobody clicked, can be replayed too.
+
+A replay is derived from the tree. No history is stored, and an imported query has one too.
 """
 
 import functools

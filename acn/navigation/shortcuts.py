@@ -2,6 +2,9 @@
 
 Which of them may apply is read off the index. How many focus values each has is then probed, in the
 request for the labels.
+
+A shortcut is a property path, which may test its nodes, and not a subtree. It is one link, so
+counts, `not` and `optional` need no case for it.
 """
 
 from collections.abc import Collection, Iterable, Iterator, Sequence

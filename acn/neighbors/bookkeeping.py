@@ -1,4 +1,19 @@
-"""The properties that say little of what a thing is like: by their vocabulary, or their values."""
+"""The properties that say little of what a thing is like: by their vocabulary, or their values.
+
+These never count:
+- Labels, synonyms, definitions, notes, modification dates and editors. They are told by their
+  vocabulary, by names such as `lastModified`, or by values that mostly repeat the label.
+- Dublin Core's creator, date and source, where they are said mostly of concepts, classes or
+  properties. A book's creator counts.
+- A way through a node that says nothing: one value for all, a number or a text that qualifies one
+  of several links, or the type or unit of a value node.
+
+Provenance (PROV and PAV) counts only if it is most of the entity's properties.
+
+Identifiers count only where they are equal. They are told by names such as `recordId`, or are links
+to the same thing, Wikibase's texts and files, 20 or more texts or bare IRIs of which 90% have one
+holder, or 200 or more serial numbers.
+"""
 
 from collections.abc import Collection, Mapping
 

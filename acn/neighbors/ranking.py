@@ -2,6 +2,11 @@
 
 Features of one property tend to come together, so each further one counts for less, and a feature
 that several variables repeat counts once.
+
+A feature weighs the logarithm of one over its frequency. An interval, an equal number, an inferred
+class, a link without its qualifier or "has some" weighs 20 to 30% of that, and each step of depth
+divides it by five. The nth value of one property counts 1/n. The sum breaks ties in distance. For
+tuples, having the same links comes first, and reusing one of the entities last.
 """
 
 from collections.abc import Sequence

@@ -1,4 +1,8 @@
-"""A search that looks further out for the candidates that tie, and only for those."""
+"""A search that looks further out for the candidates that tie, and only for those.
+
+Nearest first, only the first tied group is split, which keeps the distances in order. Each further
+depth gets 60 million steps, and an answer is complete if depth 1 is.
+"""
 
 import threading
 from collections.abc import Iterator

@@ -1,4 +1,8 @@
-"""Sending a query over HTTP: its parameters, redirects, retries, and what it may cost."""
+"""Sending a query over HTTP: its parameters, redirects, retries, and what it may cost.
+
+Tenacity retries, and `RateLimiter` holds the pause for all requests. urllib3's retries see neither
+the deadline nor the body that tells a time-out from a refusal.
+"""
 
 from collections.abc import Callable
 from concurrent.futures import Future

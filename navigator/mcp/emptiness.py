@@ -1,4 +1,8 @@
-"""Why a query has no row: a term that the data lacks, or the condition that leaves none."""
+"""Why a query has no row: a term that the data lacks, or the condition that leaves none.
+
+An empty result is explained to an agent on the algebra, and not by relaxation. It must work for any
+query and on any endpoint, and name a condition as the agent wrote it.
+"""
 
 import difflib
 from bisect import bisect_left

@@ -1,4 +1,13 @@
-"""Every view of a result. To add one, add its record to `VIEWS`."""
+"""Every view of a result. To add one, add its record to `VIEWS`.
+
+A view of a result is one `ResultView`: its name, when it fits, how it is built, its template,
+script and libraries. The switch, saved questions and the content security policy all read that
+record.
+
+Which views fit is read off the place's first page, unsorted. Each view is a document with its own
+content security policy. That page costs no further request and is in the cache for the others. A
+table allows no host but that of htmx.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -1,4 +1,8 @@
-"""The bytes of a file, decompressed according to what they start with."""
+"""The bytes of a file, decompressed according to what they start with.
+
+gzip, bzip2 and xz are told by their first bytes, and read by the standard library. xopen and
+smart_open go by the extension.
+"""
 
 import bz2
 import gzip

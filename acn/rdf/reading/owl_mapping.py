@@ -1,6 +1,9 @@
 """From OWL's constructs to triples, after "OWL 2 Web Ontology Language: Mapping to RDF Graphs".
 
 Rules are mapped as in section 5 of the SWRL submission.
+
+OWL/XML is mapped to RDF by our own tables. py-horned-owl 2.0 refuses Brick as the OWL API writes
+it, and garbles a literal with CDATA.
 """
 
 import re

@@ -1,4 +1,13 @@
-"""RDF 1.2's triple terms, read as the classic reification of RDF 1.1."""
+"""RDF 1.2's triple terms, read as the classic reification of RDF 1.1.
+
+With S(s p o) for a node that is an `rdf:Statement` with that subject, predicate and object:
+- `:r rdf:reifies <<( s p o )>>` is read as `:r S(s p o)`
+- `<< s p o >> :since 2019` is read as `[ S(s p o); :since 2019 ]`
+- `s p o ~ :r {| :since 2019 |}` is read as `s p o`, and `:r S(s p o); :since 2019`
+- `:ann :says <<( s p o )>>`, or a nested term is read as `:ann :says [ S(s p o) ]`, with one blank
+  node for each distinct term
+- a reifier of several triples, in one file or more is read as `:r rdf:reifies [ S(…) ], [ S(…) ]`
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator

@@ -2,6 +2,10 @@
 
 That context is mostly a vocabulary mapping. It also says which properties take an IRI or a date,
 and here their names tell that.
+
+Against release 30.0, that finds 49 of the 80 that take an IRI and 43 of the 46 that take a date,
+and a made-up `fooUrl` is converted too. Words in place of an IRI stay a text, where JSON-LD drops
+the statement. The terms are not listed, so a later `@vocab` or an earlier definition wins.
 """
 
 import json

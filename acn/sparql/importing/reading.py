@@ -60,7 +60,7 @@ def read_sparql(
 def read_to_relax(text: str, prefixes: Mapping[str, str]) -> Imported:
     """A looser import, in which each filter is a condition that can be weakened.
 
-    See docs/relaxation.md.
+    See docs/analysing.md.
     """
     return _read(text, prefixes, Idioms(Labelling()), "en", loose=True)
 
