@@ -6,8 +6,10 @@ from itertools import chain
 from acn.backends.budget import Budget
 from acn.backends.cache import Region
 from acn.backends.replies import Answers
+from acn.backends.respelling import respelt
 from acn.errors import CutAnswerError, Message, QueryFailedError, TimeLimitError, TooLargeError
 from acn.jobs.deadline import Deadline
+from acn.sources.local import LocalSource
 from acn.sources.source import Source
 from acn.sparql.results import TRIPLE, Table
 from acn.sparql.text import QueryForm, ReadOnly
@@ -82,6 +84,8 @@ def _run(source: Source, query: ReadOnly, most: int, deadline: Deadline) -> Answ
     aliases = TRIPLE if query.form.gives_triples else _selected(query, table)
     names = aliases if query.form.gives_triples else [query.variables.get(a, a) for a in aliases]
     rows = [tuple(map(row.get, aliases)) for row in table.rows[:most]]
+    if isinstance(source, LocalSource) and source.spellings():
+        rows = respelt(source, query, aliases, rows)
     if query.form.gives_triples:
         ranks = {subject: rank for rank, subject in enumerate(dict.fromkeys(r[0] for r in rows))}
         rows.sort(key=lambda row: ranks[row[0]])

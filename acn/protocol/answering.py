@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from acn.backends.budget import Budget
+from acn.backends.respelling import respell_rows, respelt_triples
 from acn.errors import InputError, Message, QueryFailedError, TimeLimitError, TooLargeError
-from acn.protocol.respelling import respell_rows, respelt_triples
 from acn.sources.local import LocalSource
 from acn.sources.worker import MAX_RUN_BYTES
 from acn.sparql.text import QueryForm, ReadOnly

@@ -224,3 +224,18 @@ def test_an_endpoint_s_cap_is_paged_past_or_reported(lands, requests_mock):
         assert graph.query(one).to_dict(labels=True) == lands.query(one).to_dict(labels=True)
         with pytest.raises(acn.SourceError, match="cut its answer after 7 rows"):
             graph.query(text.replace("?name {", "(RAND() AS ?r) {"))
+
+
+@pytest.mark.parametrize("query", ["DESCRIBE :a", "SELECT ?v (RAND() AS ?r) { :a ?p ?v }"])
+def test_a_query_that_runs_as_text_keeps_the_spelling_of_the_file(tmp_path, query):
+    written = {'"007"^^xsd:int', '"1.50"^^xsd:decimal', '"1"^^xsd:boolean'}
+    header = "PREFIX : <http://example.org/> PREFIX xsd: <http://www.w3.org/2001/XMLSchema#> "
+    (path := tmp_path / "spelling.ttl").write_text(f"{header} :a :p {', '.join(written)} .")
+    with acn.KnowledgeGraph(path) as graph:
+        literals = [term for row in graph.query(query) for term in row]
+    found = {
+        f'"{t.value}"^^xsd:{t.datatype.partition("#")[2]}'
+        for t in literals
+        if isinstance(t, acn.Literal)
+    }
+    assert written <= found

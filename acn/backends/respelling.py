@@ -13,7 +13,7 @@ from acn.errors import InputError
 from acn.jobs.deadline import in_time
 from acn.rdf.coded.graph import CodedGraph
 from acn.rdf.graph import NODE_MASK, SHIFT
-from acn.rdf.terms import parse_term
+from acn.rdf.terms import Cells, parse_term
 from acn.sources.embedded import term_in
 from acn.sources.local import LocalSource
 from acn.sparql.algebra import QueryForm, QueryUnit, Var
@@ -23,6 +23,19 @@ from acn.sparql.text import ReadOnly
 
 TextRow: TypeAlias = list[str]
 """The cells of a line of tab-separated results."""
+
+
+def respelt(
+    source: LocalSource, query: ReadOnly, names: Sequence[str], rows: Sequence[Cells]
+) -> list[Cells]:
+    """The rows or the triples of an answer, given as terms."""
+    lines = [["" if term is None else str(term) for term in row] for row in in_time(rows)]
+    if query.form.gives_triples:
+        lines = list(respelt_triples(source, query, lines))
+    else:
+        respell_rows(source, query, names, lines)
+    term = functools.cache(lambda line: parse_term(line) if line else None)
+    return [tuple(map(term, row)) for row in in_time(lines)]
 
 
 def respell_rows(
