@@ -47,6 +47,14 @@ class AmbiguousNameError(InputError):
         self.name, self.choices = name, choices or {}
 
 
+class BadQueryError(InputError):
+    """A fault in the text of a query. Whoever read the text can say where it came from."""
+
+
+class OptionError(InputError):
+    """Options that do not go together, or not with the input."""
+
+
 class TooLargeError(InputError):
     """Input that passes a stated limit."""
 

@@ -5,12 +5,15 @@ import tempfile
 import warnings
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack, closing, suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from acn.archive.files import is_archive
 from acn.archive.source import ArchiveSource
 from acn.errors import InputError
+from acn.navigation.explorer import ExplorerOptions
 from acn.rdf.reading import Reader, graph_name
+from acn.sources.access import Access
 from acn.sources.endpoint import EndpointSource
 from acn.sources.files import FileSource
 from acn.sources.local import LocalSource
@@ -19,6 +22,23 @@ from acn.sources.source import Source
 from acn.sources.store import Manifest, write_store
 from acn.sources.stored import StoredSource
 from acn.sources.urls import endpoint_name
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    """One source: `files`, a `store` or an `endpoint`."""
+
+    name: str
+    title: str
+    files: tuple[Path, ...]
+    lenient: bool
+    store: Path | None
+    endpoint: str = field(repr=False)
+    access: Access
+    options: ExplorerOptions
+    examples: tuple[Path, ...]
+    origin: str
+    """The paths of its files or its folder, unless it was given a name."""
 
 
 def is_url(location: str | Path) -> bool:
@@ -63,6 +83,22 @@ def _opened(location: str | Path, others: Sequence[Source], public: bool) -> Sou
     path = Path(location)
     source = (ArchiveSource if is_archive(path) else open_store)(path, public=public)
     source.origin = origin_of(path)
+    return source
+
+
+def open_entry(
+    entry: Entry, *, public: bool = False, progress: Callable[[int, int], None] | None = None
+) -> Source:
+    if entry.endpoint:
+        return EndpointSource(entry.endpoint, entry.access, entry.name)
+    source = (
+        open_store(entry.store, entry.name, public=public)
+        if entry.store
+        else open_files(
+            entry.name, entry.files, lenient=entry.lenient, public=public, progress=progress
+        )
+    )
+    source.origin = entry.origin
     return source
 
 

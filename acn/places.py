@@ -34,6 +34,8 @@ class Place:
     total: int
     exact: bool
     columns: Sequence[str]
+    headings: Sequence[str] = field(repr=False)
+    """Each column in words."""
     focus: str | None
     notices: Sequence[str]
     rows: Sequence[Cells] = field(repr=False)
@@ -120,6 +122,7 @@ def place_of(place: navigation.NavigationPlace, visit: Callable[[Query, str], Pl
         place.result.total,
         place.result.exact,
         [column.name for column in place.columns],
+        [column.heading for column in place.columns],
         place.focus.name if place.focus else None,
         in_words(place.notices, place.speech.code) + place.readings,
         place.result.rows,

@@ -12,6 +12,7 @@ import sys
 import tempfile
 import time
 from contextlib import closing
+from functools import partial
 from itertools import islice
 from pathlib import Path
 
@@ -22,6 +23,7 @@ from acn.completion.method import METHODS
 from acn.completion.predictor import Asked, Predictor
 from acn.completion.ranking import Ranker
 from acn.navigation.explorer import Explorer
+from acn.neighbors.naming import find_property
 from acn.opening import open_sources
 from acn.query.permalink import encode
 from acn.sparql.importing import read_sparql
@@ -46,7 +48,11 @@ def ranking(train: Path, batch: Path) -> float:
         prepared = Predictor(explorer).prepare(method)
         assert prepared
         graph, known = prepared
-        asked = [q for q in questions_of(read_batch(batch), explorer, "en") if isinstance(q, Asked)]
+        cells, property = (
+            (line.cells for line in read_batch(batch)),
+            partial(find_property, explorer),
+        )
+        asked = [q for q in questions_of(cells, explorer.find, property) if isinstance(q, Asked)]
         start = time.perf_counter()
         for entity, property, inverse in asked:
             Ranker(known, graph.node(entity), method).ranking(graph.label(property, inverse) or 0)

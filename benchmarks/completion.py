@@ -12,7 +12,7 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
-from acn.completion.evaluation import Report, evaluate
+from acn.completion.evaluation import Evaluation, evaluate
 from acn.completion.method import METHODS
 from acn.completion.splits import Splits
 from acn.jobs.batches import Running
@@ -32,7 +32,7 @@ SAMPLED = {
 }
 
 
-def show(name: str, report: Report, baseline: float | None = None) -> None:
+def show(name: str, report: Evaluation, baseline: float | None = None) -> None:
     queries, *shares = report.scores
     ratio = f", {report.cpu_seconds / baseline:.2f} of the paper's method" if baseline else ""
     figures = " ".join(f"{share:.4f}" for share in shares)

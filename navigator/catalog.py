@@ -12,6 +12,7 @@ from urllib.parse import urlsplit
 from acn.archive.exploring import VersionedExplorer
 from acn.archive.source import ArchiveSource
 from acn.completion.predictor import Predictor
+from acn.demo.source import DEMO, demo_source
 from acn.errors import InputError, Message, NavigatorError
 from acn.jobs.disk_cache import cache_folder
 from acn.language.messages import Messages
@@ -26,7 +27,6 @@ from acn.sources.presets import title_of
 from acn.sources.source import Source
 from acn.sources.urls import HIDDEN, endpoint_name, redacted, without_login
 from navigator.demo.examples import EXAMPLES
-from navigator.demo.source import DEMO, demo_source
 from navigator.example_sets import SOURCE, ExampleSets
 from navigator.folders import remove_stale_drafts, state_folder
 from navigator.questions import Collection, Question

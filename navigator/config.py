@@ -1,28 +1,11 @@
 """The settings of a server."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 
 from acn.asking.model import LanguageModel
-from acn.navigation.explorer import DEFAULT_TIMEOUT, ExplorerOptions
-from acn.sources.access import Access
-
-
-@dataclass(frozen=True, slots=True)
-class Entry:
-    """One source: `files`, a `store` or an `endpoint`."""
-
-    name: str
-    title: str
-    files: tuple[Path, ...]
-    lenient: bool
-    store: Path | None
-    endpoint: str = field(repr=False)
-    access: Access
-    options: ExplorerOptions
-    examples: tuple[Path, ...]
-    origin: str
-    """The paths of its files or its folder, unless it was given a name."""
+from acn.navigation.explorer import DEFAULT_TIMEOUT
+from acn.opening import Entry
 
 
 @dataclass(frozen=True, slots=True)

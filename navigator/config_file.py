@@ -1,77 +1,20 @@
 """The TOML file that describes a server. docs/serving.md lists its keys, or links to them."""
 
-import difflib
-import os
-import re
 import tomllib
-from collections.abc import Collection
 from pathlib import Path
-from typing import Annotated, Any, Self, TypeVar, cast, get_args
+from typing import Annotated
 
 import pydantic
-from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, ValidateAs, model_validator
+from pydantic import AfterValidator, Field
 
 from acn.asking.model import LanguageModel, checked_url, key_in
 from acn.errors import InputError
-from acn.navigation.explorer import ExplorerOptions
-from acn.opening import origin_of
-from acn.rdf.prefixes import Prefixes
-from acn.rdf.reading import as_text, graph_name
-from acn.rdf.terms import Iri
-from acn.schema.schema import DeclaredSchema
-from acn.sources.access import Access, Scheme
-from acn.sources.engines import Overrides
-from acn.sources.presets import PRESETS
-from acn.sources.store import read_manifest
-from acn.sources.urls import endpoint_name, without_login
-from acn.sparql.dialects import DIALECTS
-from navigator.config import Config, Entry
-
-T = TypeVar("T")
+from acn.opening import Entry
+from acn.rdf.reading import as_text
+from acn.source_settings import Paths, SettingsTable, SourceTable, entry_of, mistake, number
+from navigator.config import Config
 
 VERSION = 1
-_FOR_ANY_SOURCE = {"name", "title", "files", "store", "labels", "hidden", "examples"}
-_FOR_ANY_SOURCE |= {"type_property", "subclass_property"}
-_KINDS = {"string_type": "a text in quotes", "bool_type": "true or false", "model_type": "a table"}
-
-
-def _number(default: float, least: float, most: float) -> Any:
-    kind = "a whole number" if isinstance(default, int) else "a number"
-    expected = f"{kind} from {least:,} to {most:,}, without quotes"
-    return Field(default, ge=least, le=most, description=expected)
-
-
-def _one_of(names: Collection[str]) -> AfterValidator:
-    def chosen(text: str) -> str:
-        if text.lower() not in names:
-            raise ValueError(f"must be one of {', '.join(names)}")
-        return text.lower()
-
-    return AfterValidator(chosen)
-
-
-def _not_url(text: str) -> str:
-    if "://" in text:  # It may hold a login, which an error about the path would show.
-        raise ValueError("must be a path, not a URL")
-    return text
-
-
-def _readable(text: object, info: pydantic.ValidationInfo[Path]) -> object:
-    if not isinstance(text, str):
-        return text
-    path = info.context / (Path.home() / text[2:] if text[:2] == "~/" else _not_url(text))
-    try:
-        path.open("rb").close()
-    except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", error)
-        raise ValueError(f"names {path}, which cannot be read: {cause}") from None
-    return path
-
-
-def _iri(text: str) -> Iri:
-    if (iri := Prefixes().expand(text.strip())) is None:
-        raise ValueError(f"holds “{text[:80]}”, which is no full IRI or standard name")
-    return iri
 
 
 def _holds_key(variable: str) -> str:
@@ -85,123 +28,33 @@ def _known_version(version: int) -> int:
     return version
 
 
-_OneOrMore = Annotated[
-    list[T],
-    BeforeValidator(lambda value: [value] if isinstance(value, str) else value),
-    Field(description="a text in quotes, or a list of them"),
-]
-_Paths = _OneOrMore[Annotated[Path, BeforeValidator(_readable)]]
-_Iris = _OneOrMore[Annotated[Iri, ValidateAs(str, _iri)]]
-_OptionalIri = Annotated[Iri | None, ValidateAs(str, lambda text: _iri(text) if text else None)]
+class _LimitsTable(SettingsTable):
+    timeout: float = number(Config().timeout, 0.01, 86_400)
+    concurrent: int = number(Config().concurrent, 1, 200)
 
 
-class _Table(BaseModel, strict=True, extra="forbid", regex_engine="python-re"):
-    """A table of the file. A field's `description` completes the error “KEY must be …”."""
-
-
-class _LimitsTable(_Table):
-    timeout: float = _number(Config().timeout, 0.01, 86_400)
-    concurrent: int = _number(Config().concurrent, 1, 200)
-
-
-class _ModelTable(_Table):
+class _ModelTable(SettingsTable):
     url: Annotated[str, AfterValidator(checked_url)]
     name: str = Field(min_length=1, description="the model's name, in quotes")
     key_env: Annotated[str, AfterValidator(_holds_key)] = ""
-    timeout: float = _number(LanguageModel("", "").timeout, 0.01, 86_400)
-    turns: int = _number(LanguageModel("", "").turns, 1, 100)
+    timeout: float = number(LanguageModel("", "").timeout, 0.01, 86_400)
+    turns: int = number(LanguageModel("", "").turns, 1, 100)
 
 
-class _SourceTable(_Table):
-    name: str = ""
-    title: str = ""
-    files: _Paths = []
-    store: Annotated[str, AfterValidator(_not_url)] = ""
-    endpoint: str = ""
-    preset: Annotated[str, _one_of(PRESETS)] = ""
-    labels: _Iris = []
-    hidden: _Iris = []
-    examples: _Paths = []
-    lenient: bool = False
-    graphs: _Iris = []
-    auth: Annotated[str, _one_of(get_args(Scheme))] = ""
-    user: str = ""
-    password: str = ""
-    password_env: str = ""
-    token: str = ""
-    token_env: str = ""
-    proxy: str = Field(
-        "", pattern=r"^(https?://\S+)?$", description="a URL such as http://proxy.example.org:3128"
-    )
-    ca_certificate: _Paths = []
-    client_certificate: _Paths = []
-    requests: int = _number(Access().most_requests, 1, 64)
-    cache_seconds: int = _number(ExplorerOptions().cache_seconds, 0, 10**7)
-    dialect: Annotated[str, _one_of(DIALECTS)] = ""
-    row_cap: int = _number(0, 1, 10**9)
-    full_text: bool = True
-    type_property: _OptionalIri = None
-    subclass_property: _OptionalIri = None
-
-    @model_validator(mode="after")
-    def _check_location(self) -> Self:
-        given = frozenset(self.model_fields_set)
-        if self.preset:
-            if self.files or self.endpoint or "store" in given:
-                raise ValueError("“preset” stands in place of “files”, “store” or “endpoint”")
-            self.endpoint = PRESETS[self.preset].url
-            self.title = self.title if "title" in given else PRESETS[self.preset].title
-        if sum(map(bool, (self.files, self.store, self.endpoint))) != 1:
-            raise ValueError("“files” or “store” or “endpoint” must be given, and only one of them")
-        if "lenient" in given and not self.files:
-            raise ValueError("“lenient” is for files only")
-        if self.endpoint:
-            try:
-                endpoint_name(self.endpoint)
-            except InputError:
-                example = "https://example.org/sparql"
-                raise ValueError(f"“endpoint” must be a URL such as {example}") from None
-        elif misplaced := given - _FOR_ANY_SOURCE - {"lenient", "endpoint"}:
-            raise ValueError(f"“{min(misplaced)}” is for an endpoint only")
-        return self
-
-    @model_validator(mode="after")
-    def _check_login(self) -> Self:
-        password, token = self._secret("password"), self._secret("token")
-        scheme = self.auth or ("bearer" if token else "basic")
-        if scheme == "bearer" and (self.user or password or not re.fullmatch(r"[!-~]+", token)):
-            raise ValueError(
-                "“token” must be given for a bearer, in plain ASCII and without a user"
-            )
-        if scheme != "bearer" and (token or (not self.user and (password or self.auth))):
-            raise ValueError(f"“user” must be given for {scheme} authentication, without a token")
-        self.auth, self.password = scheme, token or password
-        return self
-
-    def _secret(self, key: str) -> str:
-        if not (variable := getattr(self, f"{key}_env")):
-            return cast(str, getattr(self, key))
-        if key in self.model_fields_set:
-            raise ValueError(f"“{key}” and “{key}_env” cannot both be given")
-        if not (secret := os.environ.get(variable, "").strip("\r\n")):
-            raise ValueError(f"“{key}_env” names an environment variable that is not set")
-        return secret
-
-
-class _TopTable(_Table):
-    version: Annotated[int, AfterValidator(_known_version)] = _number(VERSION, 1, 10**9)
+class _TopTable(SettingsTable):
+    version: Annotated[int, AfterValidator(_known_version)] = number(VERSION, 1, 10**9)
     public: bool | None = None
-    proxies: int = _number(0, 0, 10)
+    proxies: int = number(0, 0, 10)
     prefix: str = Field(
         "", pattern=r"(?a)^(/[\w.~-]+)*/?\Z", description='a path such as "/navigator"'
     )
     contact: str = Field("", pattern=r"^[ -~]*\Z", description="an address in plain ASCII")
     script_host: str = ""
     tile_host: str = ""
-    sentences: _Paths = []
+    sentences: Paths = []
     limits: _LimitsTable = _LimitsTable()
     model: _ModelTable | None = None
-    source: list[_SourceTable] = Field([], description="written as [[source]], in double brackets")
+    source: list[SourceTable] = Field([], description="written as [[source]], in double brackets")
 
 
 def parse_config(path: Path) -> Config:
@@ -218,7 +71,7 @@ def parse_config(path: Path) -> Config:
         raise InputError(f"{path}: “public” cannot be false behind a proxy, which lets others in.")
     entries: list[Entry] = []
     for source in top.source:
-        entry = _entry(source, path.parent, top.contact, entries)
+        entry = entry_of(source, path.parent, top.contact, entries)
         if (name := entry.name) in [other.name for other in entries]:
             raise InputError(f"{path}: two sources are called “{name}”. Give one another name.")
         entries.append(entry)
@@ -242,59 +95,14 @@ def _model(table: _ModelTable) -> LanguageModel:
 
 
 def _first_mistake(path: Path, error: pydantic.ValidationError) -> str:
-    """The file, the key and the cause. Pydantic's own text shows values, which may be secret."""
+    """The file, the key and the cause."""
     first = error.errors()[0]
     cause, fields, where = first["type"], _TopTable.model_fields, str(path)
     match keys := first["loc"]:
         case ("source", int(at), *rest) if cause != "model_type":
-            fields, where, keys = _SourceTable.model_fields, f"{path}, source {at + 1}", (*rest,)
+            fields, where, keys = SourceTable.model_fields, f"{path}, source {at + 1}", (*rest,)
         case ("limits", _):
             fields, where, keys = _LimitsTable.model_fields, f"{path}, [limits]", keys[1:]
         case ("model", _):
             fields, where, keys = _ModelTable.model_fields, f"{path}, [model]", keys[1:]
-    if not keys:
-        return f"{where}: {first['ctx']['error']}."
-    key = str(keys[0])
-    if cause == "extra_forbidden":
-        close = difflib.get_close_matches(key.lower(), fields, 1)
-        listed = f"The keys here are: {' '.join(fields)}."
-        advice = f"Did you mean “{close[0]}”?" if close else listed
-        return f"{where}: there is no key “{key[:60]}”. {advice}"
-    if cause == "missing":
-        return f"{where}: “{key}” must be given."
-    if cause == "value_error":
-        return f"{where}: “{key}” {first['ctx']['error']}."
-    return f"{where}: “{key}” must be {fields[key].description or _KINDS[cause]}."
-
-
-def _entry(source: _SourceTable, folder: Path, contact: str, earlier: list[Entry]) -> Entry:
-    name, files, endpoint = source.name.strip(), tuple(source.files), source.endpoint
-    store = folder / source.store if source.store else None
-    urls = {entry.name: without_login(entry.endpoint) for entry in earlier if entry.endpoint}
-    stored_name = read_manifest(store).name if store else ""
-    access = Access(
-        cast(Scheme, source.auth),
-        source.user,
-        source.password,
-        source.proxy,
-        next(iter(source.ca_certificate), None),
-        next(iter(source.client_certificate), None),
-        tuple(iri.value for iri in source.graphs),
-        source.requests,
-        contact,
-        Overrides(**{key: getattr(source, key) for key in Overrides.__dataclass_fields__}),
-    )
-    schema = DeclaredSchema(source.type_property, source.subclass_property)
-    labels, hidden = tuple(source.labels), frozenset(source.hidden)
-    return Entry(
-        name or stored_name or (graph_name(files[0]) if files else endpoint_name(endpoint, urls)),
-        source.title,
-        files,
-        source.lenient,
-        store,
-        endpoint,
-        access,
-        ExplorerOptions(labels, hidden, source.cache_seconds, schema=schema),
-        tuple(source.examples),
-        "" if name or endpoint else origin_of(*([store] if store else files)),
-    )
+    return mistake(first, keys, fields, where)

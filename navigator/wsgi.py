@@ -8,9 +8,7 @@ from pathlib import Path
 from flask import Flask
 
 from acn.errors import InputError
-from acn.opening import open_files, open_store
-from acn.sources.endpoint import EndpointSource
-from acn.sources.local import LocalSource
+from acn.opening import open_entry
 from acn.sources.source import Source
 from navigator import web
 from navigator.catalog import Catalog
@@ -48,16 +46,7 @@ def catalog_for(
         for entry in config.sources:
             if any(source.name == entry.name for source in sources):
                 raise InputError(f"Two sources are called “{entry.name}”. Give one another name.")
-            source: Source
-            if entry.files:
-                source = open_files(entry.name, entry.files, lenient=entry.lenient, public=public)
-            elif entry.store:
-                source = open_store(entry.store, entry.name, public=public)
-            else:
-                source = EndpointSource(entry.endpoint, entry.access, entry.name)
-            if isinstance(source, LocalSource):
-                source.origin = entry.origin
-            sources.append(on_failure.enter_context(closing(source)))
+            sources.append(on_failure.enter_context(closing(open_entry(entry, public=public))))
         catalog = Catalog(
             sources,
             timeout=config.timeout,

@@ -10,10 +10,10 @@ import pytest
 from click.testing import CliRunner
 
 import acn
+from acn.demo.graph import demo_file
 from acn.jobs.disk_cache import cache_folder
 from navigator.cli import main
 from navigator.config import read_config
-from navigator.demo.graph import demo_file
 from tests.support.completion import WITHOUT_KATE
 from tests.support.linking import ntriples, people
 from tests.support.sentences import DEMO, needs_models

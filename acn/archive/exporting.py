@@ -22,6 +22,7 @@ from acn.errors import InputError
 from acn.jobs.drafts import atomic_write
 from acn.rdf.prefixes import Prefixes
 from acn.rdf.reading.long_tags import is_long
+from acn.rdf.terms import Term
 
 _SYNONYMS = {"turtle": "ttl", "n3": "ttl", "owl": "rdf", "txt": "nq"}
 """The extensions that Oxigraph does not know, or takes for another format."""
@@ -48,6 +49,12 @@ class Export:
     @classmethod
     def of_tagged(cls, archive: Archive) -> "Export":
         return cls(list(tagged(archive)), archive.prefixes)
+
+    @classmethod
+    def of_triples(
+        cls, triples: Iterable[tuple[Term, Term, Term]], prefixes: Mapping[str, str]
+    ) -> "Export":
+        return cls([(str(s), str(p), str(o), "") for s, p, o in triples], prefixes)
 
     def lines(self) -> Iterator[bytes]:
         """The statements as N-Triples, or as N-Quads where a statement has a graph."""

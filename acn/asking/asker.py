@@ -31,7 +31,7 @@ def ask(
     if len(text) > MOST_CHARACTERS or len(said := words_of(text)) > MOST_WORDS:
         raise InputError(Message("A question may have up to {most} words.", most=MOST_WORDS))
     if not said or not can_be_named(Literal(text)):
-        return Readings([], [])
+        return Readings([], [], question=text)
     with time_limit(explorer.timeout):
         context = explorer.context(language)
         question = Question(context, explorer.cache, text)
@@ -42,7 +42,7 @@ def ask(
             unused = question.words_at(each.candidate.plan.sketch.skipped)
             reading = _reading(context, lexicon, each, unused)
             readings.setdefault(reading.sentence, reading)
-        return Readings(list(readings.values()), question.unknown, is_complete)
+        return Readings(list(readings.values()), question.unknown, is_complete, question=text)
 
 
 def _lexicon(context: QueryContext, best: Sequence[Answered]) -> Lexicon:

@@ -2,7 +2,7 @@
 
 import os
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from urllib.parse import urlsplit
 
 from acn.errors import InputError, SourceError
@@ -27,6 +27,11 @@ class LanguageModel:
     def host(self) -> str:
         return urlsplit(self.url).netloc
 
+    def __reduce__(self) -> tuple[type["LanguageModel"], tuple[object, ...]]:
+        if self.key or re.search("[@?#]", self.url):
+            raise TypeError("A LanguageModel with a key is not pickled, as the key would be too.")
+        return LanguageModel, (self.url, self.name, "", self.timeout, self.turns)
+
 
 def checked_url(url: str) -> str:
     """The URL of a model's API. The error does not repeat it, since it may hold a secret."""
@@ -37,6 +42,16 @@ def checked_url(url: str) -> str:
     except (InputError, ValueError):
         pass
     raise ValueError("must be a URL such as http://localhost:11434/v1, with no login or parameters")
+
+
+def checked_model(model: LanguageModel) -> LanguageModel:
+    """A model that a program made, held to the rules for one in a configuration file."""
+    if not (isinstance(model, LanguageModel) and re.fullmatch(r"[!-~]*", model.key)):
+        raise InputError("model must be a LanguageModel, with a key in plain ASCII if it has one.")
+    try:
+        return replace(model, url=checked_url(model.url))
+    except ValueError as error:
+        raise InputError(f"The model's url {error}.") from None
 
 
 def key_in(variable: str) -> str:

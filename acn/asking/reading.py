@@ -1,17 +1,33 @@
 """What a question in words was understood as."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
 
+from acn.listed import Listed
 from acn.query.tree import Query
+
+_IN_JSON: tuple[str, ...] = (
+    "sentence",
+    "sparql",
+    "q",
+    "answers",
+    "score",
+    "unused",
+    "count",
+    "exact",
+    "value",
+)
+_IN_JSON += ("verdict", "refines", "by_model")
 
 
 @dataclass(frozen=True, slots=True)
 class Reading:
-    query: Query
+    query: Query = field(repr=False)
     sentence: str
-    sparql: str
+    sparql: str = field(repr=False)
     """An ASK for a yes-or-no question."""
-    q: str
+    q: str = field(repr=False)
     """The query as a permalink."""
     answers: list[str]
     """The columns of `sparql` that hold what was asked for."""
@@ -33,8 +49,8 @@ class Reading:
     """Whether a language model built it. Its `score` is then 0, and its `unused` is not known."""
 
 
-@dataclass(frozen=True, slots=True)
-class Readings:
+@dataclass(frozen=True, slots=True, repr=False)
+class Readings(Listed[Reading]):
     readings: list[Reading]
     """The best first."""
     unknown: list[str]
@@ -43,3 +59,26 @@ class Readings:
     """False if time ran out before the data could decide between the readings."""
     model_error: str | None = None
     """Why the language model gave no reading, if it was asked."""
+    question: str = ""
+
+    def to_dict(self) -> dict[str, Any]:
+        """The document of `/api/ask`."""
+        return {
+            "question": self.question,
+            "readings": [{name: getattr(r, name) for name in _IN_JSON} for r in self.readings],
+            "unknown": self.unknown,
+            "complete": self.complete,
+            **({"model_error": self.model_error} if self.model_error else {}),
+        }
+
+    _COLUMNS = ("sentence", "score", "count", "exact", "unused")
+
+    def _items(self) -> Sequence[Reading]:
+        return self.readings
+
+    def _rows(self) -> Iterator[tuple[object, ...]]:
+        for r in self.readings:
+            yield r.sentence, r.score, r.count, r.exact, " ".join(r.unused)
+
+    def _is_partial(self) -> bool:
+        return not self.complete

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -17,8 +18,10 @@ from acn.errors import InputError, Message
 from acn.jobs.deadline import in_time, time_limit
 from acn.language.lexicon import Lexicon
 from acn.language.notices import in_words
+from acn.listed import Listed
 from acn.navigation.context import QueryContext
 from acn.navigation.explorer import Explorer
+from acn.query.permalink import encode
 from acn.query.rewrite import fresh
 from acn.query.tree import Anything, Aspect, Description, Fit, Not, Query, StringFilter, Variable
 from acn.rdf.coded.arrays import tally
@@ -58,8 +61,8 @@ class PropertyProfile:
     languages: list[Tally]
 
 
-@dataclass(frozen=True, slots=True)
-class ClassProfile:
+@dataclass(frozen=True, slots=True, repr=False)
+class ClassProfile(Listed[PropertyProfile]):
     term: Iri
     instances: Tally
     properties: list[PropertyProfile]
@@ -67,6 +70,29 @@ class ClassProfile:
     exact: bool
     """False if a sample was read, which `notices` describe."""
     notices: list[str]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The document of `/api/profile`."""
+        return {
+            "class": str(self.term),
+            **_tally_json(self.instances),
+            "exact": self.exact,
+            "notices": self.notices,
+            "properties": [_property_json(each) for each in self.properties],
+        }
+
+    _COLUMNS = ("text", "property", "having", "lacking", "facts", "several", "most")
+
+    def _items(self) -> Sequence[PropertyProfile]:
+        return self.properties
+
+    def _rows(self) -> Iterator[tuple[object, ...]]:
+        for p in self.properties:
+            counts = (each.count for each in (p.having, p.lacking, p.facts, p.several))
+            yield p.text, p.property, *counts, p.most
+
+    def _is_partial(self) -> bool:
+        return not self.exact
 
 
 def profile_class(explorer: Explorer, kind: Iri, *, language: str = "en") -> ClassProfile:
@@ -158,3 +184,24 @@ def _profile(
             if "--" not in tag
         ],
     )
+
+
+def _property_json(profile: PropertyProfile) -> dict[str, object]:
+    return {
+        "property": str(profile.property),
+        "text": profile.text,
+        "having": _tally_json(profile.having),
+        "lacking": _tally_json(profile.lacking),
+        "facts": _tally_json(profile.facts),
+        "several": _tally_json(profile.several),
+        "most": profile.most,
+        "fullest": _tally_json(profile.fullest),
+        "datatypes": [_tally_json(tally) for tally in profile.datatypes],
+        "classes": [_tally_json(tally) for tally in profile.classes],
+        "languages": [_tally_json(tally) for tally in profile.languages],
+    }
+
+
+def _tally_json(tally: Tally) -> dict[str, object]:
+    named = {"value": tally.term and str(tally.term), "text": tally.text}
+    return {**{k: v for k, v in named.items() if v}, "count": tally.count, "q": encode(tally.query)}

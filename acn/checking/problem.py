@@ -1,7 +1,10 @@
 """What a check finds, as plain data."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
+from acn.listed import Listed
 from acn.query.tree import Query
 from acn.rdf.terms import Entity, Iri, Term
 
@@ -32,8 +35,8 @@ class Problem:
     """Of a shape: `violation`, `warning` or `info`."""
 
 
-@dataclass(frozen=True, slots=True)
-class Problems:
+@dataclass(frozen=True, slots=True, repr=False)
+class Problems(Listed[Problem]):
     problems: list[Problem]
     """The likeliest errors first."""
     total: int
@@ -51,3 +54,43 @@ class Problems:
     @property
     def complete(self) -> bool:
         return self.checked_all and self.total == len(self.problems)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The document of `/api/check`."""
+        return {
+            "complete": self.complete,
+            "checked_all": self.checked_all,
+            "conforms": self.conforms,
+            "total": self.total,
+            "problems": [_problem_json(problem) for problem in self.problems],
+            "notices": self.notices,
+            "labels": {str(term): label for term, label in self.labels.items()},
+        }
+
+    _COLUMNS = ("text", "kind", "severity", "property", "count", "exact", "score")
+
+    def _items(self) -> Sequence[Problem]:
+        return self.problems
+
+    def _rows(self) -> Iterator[tuple[object, ...]]:
+        for p in self.problems:
+            yield p.text, p.kind, p.severity, p.property, p.count, p.exact, p.score
+
+    def _is_partial(self) -> bool:
+        return not self.complete
+
+
+def _problem_json(problem: Problem) -> dict[str, object]:
+    return {
+        "kind": problem.kind,
+        "severity": problem.severity,
+        "text": problem.text,
+        "count": problem.count,
+        "exact": problem.exact,
+        "score": problem.score,
+        "property": problem.property and str(problem.property),
+        "entities": [str(entity) for entity in problem.entities],
+        "examples": [[str(thing), value and str(value)] for thing, value in problem.examples],
+        "sparql": problem.sparql,
+        "q": problem.q,
+    }

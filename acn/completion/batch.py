@@ -1,15 +1,14 @@
 """The questions of a batch file."""
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from acn.completion.predictor import Asked
 from acn.errors import InputError
-from acn.navigation.explorer import Explorer
-from acn.neighbors.naming import find_property
 from acn.rdf.reading import read_rows
+from acn.rdf.terms import Entity, Iri
 
 _FORM = "Write HEAD, PROPERTY and ?, or ?, PROPERTY and TAIL, with a tab between them."
 
@@ -39,13 +38,18 @@ def _fault(path: Path, number: int, cells: list[str]) -> InputError | None:
 
 
 def questions_of(
-    lines: list[BatchLine], explorer: Explorer, language: str
+    triples: Iterable[Sequence[object]],
+    entity: Callable[[Any], Entity],
+    property: Callable[[Any], Iri],
 ) -> Iterator[Asked | InputError]:
-    entity = functools.cache(lambda text: explorer.find(text, language))
-    property = functools.cache(lambda text: find_property(explorer, text))
-    for _, cells, fault in lines:
+    """The question of each triple that has `?` or `None` at one end. The functions find names."""
+    entity, property = functools.cache(entity), functools.cache(property)
+    for triple in triples:
+        cells = list(triple) if isinstance(triple, list | tuple) else []
+        are_open = [cell is None or cell == "?" for cell in cells]
         try:
-            inverse = cells[0] == "?"
-            yield fault or Asked(entity(cells[2 if inverse else 0]), property(cells[1]), inverse)
+            if are_open not in ([True, False, False], [False, False, True]):
+                raise InputError(f"{triple!r:.80} is no triple with None as its head or its tail.")
+            yield Asked(entity(cells[2 if are_open[0] else 0]), property(cells[1]), are_open[0])
         except InputError as error:
             yield error

@@ -1,11 +1,12 @@
 """Filtered ranks of held-out triples."""
 
+import math
 import time
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, field
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -51,16 +52,36 @@ class Band(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Report:
+class Evaluation:
     scores: Scores
     examples: tuple[str, ...]
     is_sample: bool
-    by_kind: dict[str, Scores]
-    by_direction: dict[str, Scores]
-    bands: list[Band]
+    by_kind: dict[str, Scores] = field(repr=False)
+    by_direction: dict[str, Scores] = field(repr=False)
+    bands: list[Band] = field(repr=False)
     cpu_seconds: float
     """The mean for one ranking, which all the answers of a question share."""
     notices: list[str]
+    split: str
+    method: Method = field(repr=False)
+    seconds: float
+
+    def to_dict(self) -> dict[str, Any]:
+        """The document of `navigator evaluate --json`."""
+        method = asdict(self.method)
+        return {
+            **self.scores._asdict(),
+            "seconds": round(self.seconds, 3),
+            "cpu_seconds_per_ranking": round(self.cpu_seconds, 5),
+            "split": self.split,
+            "sampled": self.is_sample,
+            "examples": self.examples,
+            "method": {name: None if v == math.inf else v for name, v in method.items()},
+            "by_direction": {name: own._asdict() for name, own in self.by_direction.items()},
+            "by_kind": {name: own._asdict() for name, own in self.by_kind.items()},
+            "by_confidence": [band._asdict() for band in self.bands],
+            "notices": self.notices,
+        }
 
 
 class _Answered(NamedTuple):
@@ -114,8 +135,9 @@ def evaluate(
     sample: int | None = None,
     train_only: bool = False,
     schema: Schema = RDFS_SCHEMA,
-) -> Report:
+) -> Evaluation:
     """The scores of a method on a split, or on `sample` of its triples, drawn by its seed."""
+    start = time.perf_counter()
     examples = ("train", "valid") if split == "test" and not train_only else ("train",)
     known = splits.knowledge(examples, schema)
     questions = splits.questions(split, sample, method.seed)
@@ -125,7 +147,7 @@ def evaluate(
     sides = ["heads" if q.edge_label & 1 else "tails" for q in questions for _ in q.answers]
     stated = sum(int(np.isin(q.answers, known.targets(*q[:2])).sum()) for q in questions) // 2
     leak = f"{stated:,} {split} triples are also examples, and so count as not predicted."
-    return Report(
+    return Evaluation(
         Scores.of(outcomes),
         examples,
         len(outcomes) < 2 * len(splits.triples[split]),
@@ -134,6 +156,9 @@ def evaluate(
         _bands([answer.first for answer in answered if answer.first]),
         float(np.mean([answer.seconds for answer in answered])),
         [*splits.notes, *[leak] * bool(stated)],
+        split,
+        method,
+        time.perf_counter() - start,
     )
 
 

@@ -1,9 +1,12 @@
 """What a prediction gives."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from acn.language.notices import Notice, in_words
+from acn.listed import Listed, labels_json
+from acn.query.permalink import encode
 from acn.query.tree import Query
 from acn.rdf.terms import GroundTerm, Iri, Term
 
@@ -35,7 +38,7 @@ class Prediction:
     confidence: float
     fact: str
     """What is said of the entity: "has as parent Kate"."""
-    rules: list[Reason]
+    rules: list[Reason] = field(repr=False)
     """The rules that give the prediction, best first. There is at least one."""
     sentence: str = field(default="", repr=False)
     """The fact with the entity's name: "Charlotte has as parent Kate"."""
@@ -47,8 +50,8 @@ class Prediction:
         return ends[0], self.property, ends[1]
 
 
-@dataclass(frozen=True, slots=True)
-class Predictions:
+@dataclass(frozen=True, slots=True, repr=False)
+class Predictions(Listed[Prediction]):
     predictions: list[Prediction]
     complete: bool
     """False if a budget ended the search, or it ran on a sample."""
@@ -61,3 +64,57 @@ class Predictions:
     @property
     def notices(self) -> list[str]:
         return in_words(self._notices, self._language)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The document of `/api/missing`."""
+        predictions = [
+            {
+                "property": str(one.property),
+                "inverse": one.inverse,
+                "term": str(one.term),
+                "confidence": _rounded(one.confidence),
+                "fact": one.fact,
+                "support": one.rules[0].support,
+                "text": one.rules[0].text,
+                "sparql": one.rules[0].sparql,
+                "rules": [
+                    {
+                        "kind": rule.kind,
+                        "confidence": _rounded(rule.confidence),
+                        "support": rule.support,
+                        "cases": rule.cases,
+                        "exact": rule.exact,
+                        "text": rule.text,
+                        "sparql": rule.sparql,
+                        "cases_sparql": rule.cases_sparql,
+                        "q": encode(rule.query),
+                    }
+                    for rule in one.rules
+                ],
+            }
+            for one in self.predictions
+        ]
+        return {
+            "predictions": predictions,
+            "complete": self.complete,
+            "more": self.more,
+            "labels": labels_json(self.labels),
+            "notices": self.notices,
+        }
+
+    _COLUMNS = ("fact", "subject", "property", "object", "confidence", "rule")
+
+    def _items(self) -> Sequence[Prediction]:
+        return self.predictions
+
+    def _rows(self) -> Iterator[tuple[object, ...]]:
+        for one in self.predictions:
+            yield one.sentence, *one.triple(), one.confidence, one.rules[0].text
+
+    def _is_partial(self) -> bool:
+        return not self.complete
+
+
+def _rounded(confidence: float) -> float:
+    """A confidence with only the digits that are the same on every machine."""
+    return float(f"{confidence:.9g}")

@@ -4,7 +4,7 @@ import errno
 import fcntl
 import os
 import stat
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
@@ -81,3 +81,9 @@ def _is_at(descriptor: int, path: Path) -> bool:
     with suppress(FileNotFoundError):
         return os.path.samestat(os.fstat(descriptor), path.stat())
     return False
+
+
+def write_whole(path: Path, pieces: Iterable[str]) -> None:
+    """Write a text file, so that one that is there is replaced only by a whole one."""
+    with atomic_write(path) as draft:
+        draft.writelines(piece.encode() for piece in pieces)

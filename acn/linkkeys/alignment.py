@@ -5,6 +5,7 @@ from urllib.parse import quote
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from acn.linkkeys.keys import KeyCondition, LinkKey, PropertyExpression
+from acn.linkkeys.known import Pair
 from acn.linkkeys.outcome import LinkingOutcome
 from acn.rdf.printing import printable
 from acn.rdf.terms import Iri
@@ -17,8 +18,8 @@ EDOAL = "http://ns.inria.org/edoal/1.0/#"
 _BINDINGS = {"in": ["Intersects"], "eq": ["Equals"], "in-eq": ["Intersects", "Equals"]}
 
 
-def as_alignment(outcome: LinkingOutcome, names: Sequence[str]) -> Iterator[str]:
-    """The links and keys as RDF/XML, in pieces.
+def alignment_head(outcome: LinkingOutcome, names: Sequence[str]) -> Iterator[str]:
+    """The start of an alignment in RDF/XML, with its keys, in pieces.
 
     EDOAL cannot say how values are normalised, so only a file of saved keys has that.
     """
@@ -34,7 +35,11 @@ def as_alignment(outcome: LinkingOutcome, names: Sequence[str]) -> Iterator[str]
             if key.classes == classes:
                 _add_key(cell, key)
         yield _written(holder)
-    for pair in outcome.named(outcome.links):
+
+
+def as_alignment(head: str, links: Iterable[Pair]) -> Iterator[str]:
+    yield head
+    for pair in links:
         yield _written(_cell(_named("Instance", end) for end in pair)[0])
     yield "</Alignment>\n</rdf:RDF>\n"
 

@@ -28,6 +28,8 @@ class Known:
     same: list[Pair] = field(default_factory=list)
     different: list[Pair] = field(default_factory=list)
     equivalent: list[Pair] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    """What the user should know of the files that they were read from."""
 
     @classmethod
     def stated(cls, graph: Graph) -> "Known":
@@ -43,7 +45,7 @@ class Known:
 
     def __add__(self, other: "Known") -> "Known":
         same, different = self.same + other.same, self.different + other.different
-        return Known(same, different, self.equivalent + other.equivalent)
+        return Known(same, different, self.equivalent + other.equivalent, self.notes + other.notes)
 
 
 class Nodes:

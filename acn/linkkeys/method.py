@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from acn.errors import InputError
 from acn.linkkeys.keys import Quantifier
 
 MEASURES = ("chance", "harmonic", "examples")
@@ -23,6 +24,23 @@ class LinkingMethod:
     normalise: bool = True
     screen: bool = True
     """Whether to leave out the pairs of properties that agree only by coincidence."""
+
+    def __post_init__(self) -> None:
+        for name, value, choices in (
+            ("measure", self.measure or MEASURES[0], MEASURES),
+            ("relations", self.relations, RELATIONS),
+            *(("quantifiers", each, QUANTIFIERS) for each in self.quantifiers or [""]),
+        ):
+            if value not in choices:
+                raise InputError(f"{name} must be among {', '.join(choices)}, not {value!r:.30}.")
+        if not (1 <= self.most_keys <= 100 and 1 <= self.depth <= 6):
+            raise InputError("most_keys must be from 1 to 100, and depth from 1 to 6.")
+
+    @staticmethod
+    def named(name: str) -> "LinkingMethod":
+        if name not in METHODS:
+            raise InputError(f"method must be one of {', '.join(METHODS)}, not {name!r:.30}.")
+        return METHODS[name]
 
 
 METHODS: Mapping[str, LinkingMethod] = {

@@ -1,14 +1,16 @@
 """All that is stated about one entity: its classes, and its values for each property."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from itertools import chain, starmap
+from typing import Any
 
 from acn.backends.blanks import items_of, value_of
 from acn.backends.replies import EntityEdges
 from acn.language.lexicon import Lexicon
 from acn.language.naming import way_back_words
+from acn.listed import Listed
 from acn.navigation.blanks import description_of
 from acn.navigation.context import QueryContext
 from acn.navigation.entity_facts import (
@@ -62,9 +64,9 @@ class PropertyValues:
     property: Iri
     inverse: bool
     text: str
-    values: list[Value]
+    values: list[Value] = field(repr=False)
     count: int
-    query: Query | None
+    query: Query | None = field(repr=False)
     """The query for all the values, of which `values` may hold only some."""
     exact: bool = True
     """False if `count` is a lower bound."""
@@ -73,8 +75,8 @@ class PropertyValues:
     """Whether the values are the items of an RDF list, in its order."""
 
 
-@dataclass(frozen=True, slots=True)
-class EntityDescription:
+@dataclass(frozen=True, slots=True, repr=False)
+class EntityDescription(Listed[PropertyValues]):
     entity: Entity
     name: str
     classes: list[tuple[Iri, str]]
@@ -82,6 +84,54 @@ class EntityDescription:
     complete: bool
     query: Query | None
     is_deprecated: bool = False
+
+    def to_dict(self) -> dict[str, Any]:
+        """The document of `/api/entity`."""
+        values = [value for statement in self.statements for value in statement.values]
+        return {
+            "term": str(self.entity),
+            "label": self.name,
+            "classes": [str(iri) for iri, _ in self.classes],
+            "facts": [
+                {
+                    "property": str(statement.property),
+                    "inverse": statement.inverse,
+                    "text": statement.text,
+                    "count": statement.count,
+                    "values": [str(value.term) for value in statement.values],
+                    "texts": [value.text for value in statement.values],
+                    "details": [
+                        [
+                            {"text": text, "value": str(v.term), "label": v.text}
+                            for text, v in value.details
+                        ]
+                        for value in statement.values
+                    ],
+                    "references": [[str(r.term) for r in v.references] for v in statement.values],
+                    "section": statement.section,
+                }
+                for statement in self.statements
+            ],
+            "labels": {str(value.term): value.text for value in values},
+            "deprecated": [
+                *[str(self.entity)] * self.is_deprecated,
+                *dict.fromkeys(str(value.term) for value in values if value.is_deprecated),
+            ],
+            "exact": self.complete,
+        }
+
+    _COLUMNS = ("fact", "property", "inverse", "value", "count")
+
+    def _items(self) -> Sequence[PropertyValues]:
+        return self.statements
+
+    def _rows(self) -> Iterator[tuple[object, ...]]:
+        for row in self.statements:
+            for value in row.values:
+                yield f"{row.text}: {value.text}", row.property, row.inverse, value.term, row.count
+
+    def _is_partial(self) -> bool:
+        return not self.complete or any(row.count > len(row.values) for row in self.statements)
 
 
 def describe_entity(context: QueryContext, entity: Entity) -> EntityDescription:

@@ -2,13 +2,14 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 from acn.errors import QueryFailedError
 from acn.language.lexicon import Lexicon
+from acn.listed import Listed
 from acn.navigation.context import QueryContext
 from acn.navigation.matching import (
     Closeness,
@@ -47,7 +48,30 @@ class Hit:
     name: str
     hint: str
     """The other name that was found, and what tells the entity from its homonyms."""
-    match: Match
+    match: Match = field(repr=False)
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class Hits(Listed[Hit]):
+    hits: list[Hit]
+    more: bool
+    """Whether a greater `top` would give more."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """A document like that of `/api/names`."""
+        names = [{"term": str(h.entity), "text": h.name, "hint": h.hint} for h in self.hits]
+        return {"names": names, "more": self.more}
+
+    _COLUMNS = ("name", "entity", "hint")
+
+    def _items(self) -> Sequence[Hit]:
+        return self.hits
+
+    def _rows(self) -> Iterator[tuple[object, ...]]:
+        return ((hit.name, hit.entity, hit.hint) for hit in self.hits)
+
+    def _is_partial(self) -> bool:
+        return self.more
 
 
 def best_match(typed: str, label: str, others: Iterable[str] = (), *, slips: bool = False) -> Match:

@@ -1,15 +1,19 @@
 """Two entities side by side: the values that they share, and those that only one has."""
 
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import chain
+from typing import Any
 
 from acn.backends.blanks import blank_facts
+from acn.errors import InputError, Message
 from acn.language.lexicon import Lexicon
 from acn.language.ways import way_heading
+from acn.listed import Listed
 from acn.navigation.context import QueryContext
 from acn.navigation.entity import Section
+from acn.navigation.shortcuts import path_text
 from acn.navigation.values import (
     Value,
     deprecated_among,
@@ -19,6 +23,9 @@ from acn.navigation.values import (
     opened,
 )
 from acn.neighbors.compared_facts import Way, compared_facts
+from acn.neighbors.concept import Concept
+from acn.neighbors.description import SearchOptions
+from acn.neighbors.finder import Listing, SimilaritySearch
 from acn.neighbors.wording import distinct_labels
 from acn.query.property_paths import PredicatePath
 from acn.rdf.folding import fold
@@ -37,27 +44,99 @@ _MOST_SORTED_LOCAL, _MOST_SORTED_REMOTE = 50_000, 1_000
 
 @dataclass(frozen=True, slots=True)
 class ComparedValues:
-    values: list[Value]
+    values: list[Value] = field(repr=False)
     count: int
+
+    def __str__(self) -> str:
+        rest = self.count - len(self.values)
+        return ", ".join([value.text for value in self.values] + [f"{rest:,} more"] * bool(rest))
 
 
 @dataclass(frozen=True, slots=True)
 class ComparedProperty:
-    way: Way
+    way: Way = field(repr=False)
     text: str
     left: ComparedValues
     shared: ComparedValues
     right: ComparedValues
-    section: Section
+    section: Section = field(repr=False)
+
+    @property
+    def property(self) -> Iri:
+        return self.way[0].property
 
 
-@dataclass(frozen=True, slots=True)
-class Comparison:
+@dataclass(frozen=True, slots=True, repr=False)
+class Comparison(Listed[ComparedProperty]):
     entities: tuple[Entity, Entity]
     names: tuple[str, str]
     lines: list[ComparedProperty]
     """A line for each property or way. In each section, those with a shared value come first."""
     complete: bool
+    concept: Concept | None = None
+    """The smallest group of the first entity's neighbors that holds the second."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """The document of `/api/compare`."""
+        concept = self.concept
+
+        def values(side: ComparedValues) -> dict[str, object]:
+            return {"count": side.count, "values": [str(value.term) for value in side.values]}
+
+        sides = [side for line in self.lines for side in (line.left, line.shared, line.right)]
+
+        return {
+            "terms": [str(entity) for entity in self.entities],
+            "distance": concept and concept.distance,
+            "text": concept and concept.text,
+            "sparql": concept and concept.sparql,
+            "exact": self.complete and bool(concept and concept.exact),
+            "more": any(side.count > len(side.values) for side in sides),
+            "labels": {str(value.term): value.text for side in sides for value in side.values},
+            "facts": [
+                {
+                    "property": str(line.way[0].property),
+                    "inverse": line.way[0].inverse,
+                    "path": path_text(line.way),
+                    "section": line.section,
+                    "text": line.text,
+                    "left": values(line.left),
+                    "shared": values(line.shared),
+                    "right": values(line.right),
+                }
+                for line in self.lines
+            ],
+        }
+
+    _COLUMNS = ("text", "property", "left", "shared", "right")
+
+    def _items(self) -> Sequence[ComparedProperty]:
+        return self.lines
+
+    def _rows(self) -> Iterator[tuple[object, ...]]:
+        for line in self.lines:
+            yield line.text, line.property, *map(str, (line.left, line.shared, line.right))
+
+    def _is_partial(self) -> bool:
+        return not self.complete
+
+
+def compare_as_neighbors(
+    finder: SimilaritySearch,
+    entities: Sequence[Entity],
+    options: SearchOptions,
+    *,
+    limit: int,
+    seconds: float,
+    language: str,
+) -> Comparison:
+    """The comparison of two entities, with its `concept`."""
+    if len(set(entities)) != 2 or len(entities) != 2:
+        raise InputError(Message("Give two different entities to compare, each as a term."))
+    left, right = entities
+    comparison = compare(finder.explorer.context(language), left, right, limit)
+    shared = finder.between(left, right, options, Listing(language=language), seconds)
+    return replace(comparison, concept=next(iter(shared.detached()), None))
 
 
 def compare(

@@ -1,13 +1,20 @@
 """The results of a search for neighbors or for approximate answers."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import combinations
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from acn.language.notices import Notice, in_words
+from acn.listed import Listed, labels_json, row_json
+from acn.query.permalink import encode
 from acn.query.tree import Description, Query
 from acn.rdf.terms import Iri, Term
+
+T = TypeVar("T")
+
+_MOST_DETACHED, _NAMED_MEMBERS = 100_000, 8
 
 Member: TypeAlias = tuple[Term | None, ...]
 """A term for each entity or selected variable. None where the variable was given up."""
@@ -63,6 +70,28 @@ class Details:
     variables: Sequence[int] = ()
     """The variable of the original query that each column of a relaxed one stands for."""
 
+    def computed(self) -> "Details":
+        """The same details as plain data, which keeps no search alive."""
+        return _details(*self.__reduce__()[1])
+
+    def __reduce__(self) -> tuple[Callable[..., "Details"], tuple[Any, ...]]:
+        values = self.rows(), self.extent(), self.intent(), self.size()
+        return _details, (self.reason, values, self.concessions, self.variables)
+
+
+def _details(
+    reason: Query,
+    values: Sequence[Any],
+    concessions: Sequence[Concession],
+    variables: Sequence[int],
+) -> Details:
+    rows, extent, intent, size = (partial(_given, value) for value in values)
+    return Details(reason, rows, extent, intent, size, concessions=concessions, variables=variables)
+
+
+def _given(value: T) -> T:
+    return value
+
 
 @dataclass(frozen=True, slots=True)
 class Concept:
@@ -72,7 +101,7 @@ class Concept:
     """The size of the extent."""
     size: int
     """The size of the proper extent, without the entity asked about."""
-    members: list[Member]
+    members: list[Member] = field(repr=False)
     """The first members of the proper extent."""
     query: Query = field(repr=False)
     """A short query whose answers are the extent."""
@@ -104,8 +133,8 @@ class Concept:
         return not self._details.rows() & ~other._details.rows()
 
 
-@dataclass(frozen=True, slots=True)
-class Neighbors:
+@dataclass(frozen=True, slots=True, repr=False)
+class Neighbors(Listed[Concept]):
     concepts: list[Concept]
     total: int
     """How many concepts were found, listed or not."""
@@ -123,6 +152,7 @@ class Neighbors:
     finished: bool = True
     """False if more time would refine the concepts."""
     _language: str = field(default="en", repr=False)
+    _is_relaxed: bool = False
 
     @property
     def notices(self) -> list[str]:
@@ -138,3 +168,57 @@ class Neighbors:
             if not extents[inner] & outside and all(extents[i] & outside for i in covers[inner]):
                 covers[inner].append(outer)
         return covers
+
+    def detached(self) -> "Neighbors":
+        """The result without its search, unless the extents are too large to list unasked."""
+        if sum(concept.distance for concept in self.concepts) > _MOST_DETACHED:
+            return self
+        concepts = [replace(c, _details=c._details.computed()) for c in self.concepts]
+        return replace(self, concepts=concepts)
+
+    def named(self, concept: Concept) -> str:
+        """The first members of a concept by their labels, and how many more it has."""
+        members = concept.members[:_NAMED_MEMBERS]
+        names = [" / ".join(self.labels[t] if t else "–" for t in member) for member in members]
+        if rest := concept.size - len(names):
+            names.append(f"{rest:,} {'more' if names else 'in the group'}")
+        return ", ".join(names)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The document of `/api/similar` or `/api/relax`."""
+        return {
+            "complete": self.complete,
+            "seconds": round(self.seconds, 5),
+            "total": self.total,
+            **({"columns": self.columns} if self._is_relaxed else {}),
+            "concepts": list(map(self._concept_json, self.concepts, self.nesting())),
+            "labels": labels_json(self.labels),
+            "notices": self.notices,
+        }
+
+    def _concept_json(self, concept: Concept, within: Sequence[int]) -> dict[str, object]:
+        features = [feature.text for feature in concept.features]
+        shared = {"similarity": concept.similarity, "features": features}
+        return {
+            "distance": concept.distance,
+            "exact": concept.exact,
+            "size": concept.size,
+            "members": list(map(row_json, concept.members)),
+            "text": concept.text,
+            "sparql": concept.sparql,
+            "q": encode(concept.query),
+            "within": within,
+            **({"dropped": concept.dropped} if self._is_relaxed else shared),
+        }
+
+    _COLUMNS = ("members", "distance", "exact", "size", "text", "dropped")
+
+    def _items(self) -> Sequence[Concept]:
+        return self.concepts
+
+    def _rows(self) -> Iterator[tuple[object, ...]]:
+        for c in self.concepts:
+            yield self.named(c), c.distance, c.exact, c.size, c.text, "; ".join(c.dropped)
+
+    def _is_partial(self) -> bool:
+        return not self.complete

@@ -174,7 +174,9 @@ class SimilaritySearch(SharedAnalysis):
         query_context = self.explorer.context(listing.language)
         notices = [lazy_gettext("LIMIT and OFFSET were left out.")] * is_paged
         notices += [*unknown_terms(query_context, query), *result._notices]
-        return worded(replace(result, _notices=notices), query_context, original=query)
+        return worded(
+            replace(result, _notices=notices, _is_relaxed=True), query_context, original=query
+        )
 
     def _search(
         self,

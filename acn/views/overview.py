@@ -2,20 +2,23 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice, product
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from acn.backends.replies import Count
 from acn.errors import QueryFailedError
 from acn.language.ways import way_heading
+from acn.listed import Listed
 from acn.navigation.context import QueryContext
 from acn.navigation.explorer import Explorer
 from acn.navigation.place import View
+from acn.navigation.shortcuts import path_text
 from acn.navigation.suggestion import NavigationLink
 from acn.query.edits import Insert, apply
+from acn.query.permalink import encode
 from acn.query.property_paths import PredicatePath, sequence
 from acn.query.relinking import link_by
 from acn.query.tree import Query, Variable
@@ -38,13 +41,13 @@ _Counts: TypeAlias = dict[_Link, int]
 class ClassLink:
     """A property of a class, to another class or to any value. `query` has `count` rows."""
 
-    way: _Way
+    way: _Way = field(repr=False)
     """One property, or several that lead through unnamed nodes."""
     target: Iri | None
     text: str
     count: int
     exact: bool
-    query: Query
+    query: Query = field(repr=False)
 
     @property
     def property(self) -> Iri:
@@ -57,11 +60,53 @@ class ClassSummary:
     text: str
     count: int
     exact: bool
-    query: Query
-    links: Sequence[ClassLink]
+    query: Query = field(repr=False)
+    links: Sequence[ClassLink] = field(repr=False)
     """The links to the classes of the overview, this one included."""
-    properties: Sequence[ClassLink]
+    properties: Sequence[ClassLink] = field(repr=False)
     """The other properties, commonest first."""
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class Overview(Listed[ClassSummary]):
+    classes: list[ClassSummary]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The classes of `/api/overview`."""
+
+        def shared(one: ClassSummary | ClassLink) -> dict[str, object]:
+            return {
+                "text": one.text,
+                "count": one.count,
+                "exact": one.exact,
+                "q": encode(one.query),
+            }
+
+        def links(kind: ClassSummary) -> list[dict[str, object]]:
+            return [
+                {
+                    "property": str(one.property),
+                    "path": path_text(one.way),
+                    "class": one.target and str(one.target),
+                    **shared(one),
+                }
+                for one in (*kind.links, *kind.properties)
+            ]
+
+        return {"classes": [{"class": str(k.term), **shared(k), "links": links(k)} for k in self]}
+
+    _COLUMNS = ("text", "class", "count", "exact", "properties")
+
+    def _items(self) -> Sequence[ClassSummary]:
+        return self.classes
+
+    def _rows(self) -> Iterator[tuple[object, ...]]:
+        for kind in self.classes:
+            texts = dict.fromkeys(link.text for link in (*kind.links, *kind.properties))
+            yield kind.text, kind.term, kind.count, kind.exact, ", ".join(texts)
+
+    def _is_partial(self) -> bool:
+        return not all(kind.exact for kind in self.classes)
 
 
 def overview(explorer: Explorer, language: str = "en") -> list[ClassSummary]:

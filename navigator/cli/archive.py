@@ -2,21 +2,15 @@
 
 import json
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
-from acn.sparql.queries.fixed import ALL_TRIPLES
-from navigator.cli.archive_questions import ARCHIVE, diff, history, print_sparql, query
+import acn
+from navigator.cli.archive_questions import ARCHIVE, diff, history, print_utf8, query
 from navigator.cli.files import check_output
 from navigator.cli.options import JSON, LENIENT
-
-if TYPE_CHECKING:
-    from acn.archive.archive import Archive
-    from acn.archive.building import Intake
+from navigator.cli.progress import bars
 
 _FILE = click.Path(path_type=Path, readable=False)
 _BASE = click.option("--base", metavar="IRI", help="What relative IRIs are relative to.")
@@ -47,13 +41,21 @@ def create(
     base: str | None,
 ) -> None:
     """Make an archive with a version for each FILE, or with those of one tagged graph."""
-    from acn.archive.files import create_archive
-
     check_output(path, (), files)
     listed = None if names is None else [name.strip() for name in names.split(",")]
-    with _intake(lenient, base) as intake:
-        made = create_archive(path, files, listed, intake, sort=sort, force=force, plain=plain)
-    click.echo(_summary(made, path))
+    made = acn.GraphArchive.create(
+        path,
+        files,
+        names=listed,
+        sort=sort,
+        force=force,
+        plain=plain,
+        lenient=lenient,
+        base=base,
+        progress=bars,
+        note=_tell,
+    )
+    click.echo(_summary(made.versions(), path))
 
 
 @archive.command()
@@ -64,15 +66,11 @@ def create(
 @_BASE
 def add(path: Path, file: Path, name: str | None, lenient: bool, base: str | None) -> None:
     """Add FILE as the latest version."""
-    from acn.archive.archive import Part
-    from acn.archive.files import add_version
-
-    with _intake(lenient, base) as intake:
-        made = add_version(path, file, name, intake)
-    ends = len(made.names) - 2, len(made.names) - 1
-    added, removed = made.count(Part.added(*ends)), made.count(Part.removed(*ends))
-    click.echo(f"{made.names[-1]}: {added:,} added and {removed:,} removed since {made.names[-2]}.")
-    click.echo(_summary(made, path))
+    opened = acn.GraphArchive(path)
+    opened.add(file, name, lenient=lenient, base=base, progress=bars, note=_tell)
+    *_, old, new = versions = opened.versions()
+    click.echo(f"{new.name}: {new.added:,} added and {new.removed:,} removed since {old.name}.")
+    click.echo(_summary(versions, path))
 
 
 @archive.command("list")
@@ -80,19 +78,14 @@ def add(path: Path, file: Path, name: str | None, lenient: bool, base: str | Non
 @JSON
 def list_versions(path: Path, as_json: bool) -> None:
     """List the versions, with what each added and removed."""
-    from acn.archive.files import read_archive
-    from navigator.version_documents import versions_json
-
-    opened = read_archive(path)
-    versions = versions_json(opened)
+    versions = acn.GraphArchive(path).versions()
     if as_json:
-        click.echo(json.dumps({"versions": versions}, indent=1))
+        click.echo(json.dumps(versions.to_dict(), indent=1))
         return
-    width = max(map(len, ["version", *opened.names]))
+    width = max(map(len, ["version", *(version.name for version in versions)]))
     click.secho(f"{'version':<{width}} {'triples':>11} {'added':>11} {'removed':>11}", bold=True)
-    for version in versions:
-        numbers = (f"{version[key]:>11,}" for key in ("triples", "added", "removed"))
-        click.echo(f"{version['name']:<{width}} {' '.join(numbers)}")
+    for name, triples, added, removed, _ in versions:
+        click.echo(f"{name:<{width}} {triples:>11,} {added:>11,} {removed:>11,}")
 
 
 @archive.command()
@@ -110,38 +103,24 @@ def list_versions(path: Path, as_json: bool) -> None:
 @click.option("--sparql", is_flag=True, help="Print the query that gets it from the tagged graph.")
 def export(path: Path, version: str | None, tagged: bool, out: Path | None, sparql: bool) -> None:
     """Write one version, or the tagged graph."""
-    from acn.archive.exporting import Export
-    from acn.archive.files import read_archive
-    from acn.archive.scopes import VersionScope
-
     if (version is not None) == tagged:
         raise click.UsageError("Give either --version NAME or --tagged.")
     if sparql and (tagged or out):
         raise click.UsageError("--sparql goes with --version alone.")
     if out := None if out == Path("-") else out:
         check_output(out, (), [path])
-    opened = read_archive(path)
-    if version is not None and sparql:
-        scope = VersionScope.of_version(opened, version)
-        print_sparql(opened, ALL_TRIPLES, scope)
-        return
-    exported = Export.of_tagged(opened) if version is None else Export.of_version(opened, version)
-    if out:
-        exported.write(out)
+    opened = acn.GraphArchive(path)
+    if sparql:
+        print_utf8([opened.sparql(version=version), "\n"])
     else:
-        sys.stdout.buffer.writelines(exported.lines())
+        opened.export(out or sys.stdout.buffer, version, tagged=tagged)
 
 
-@contextmanager
-def _intake(lenient: bool, base: str | None) -> Iterator["Intake"]:
-    from acn.archive.building import Intake
-    from navigator.cli.progress import progress_bar
-
-    with progress_bar("Reading") as progress:
-        yield Intake(lenient, base, lambda note: print(note, file=sys.stderr, flush=True), progress)
+def _tell(note: str) -> None:
+    print(note, file=sys.stderr, flush=True)
 
 
-def _summary(made: "Archive", path: Path) -> str:
-    count = len(made.versions)
-    sizes = f"{len(made.rows):,} distinct triples, {path.stat().st_size:,} bytes"
+def _summary(versions: "acn.Versions", path: Path) -> str:
+    count = len(versions)
+    sizes = f"{versions.distinct:,} distinct triples, {path.stat().st_size:,} bytes"
     return f"{path}: {count:,} version{'s' * (count != 1)}, {sizes}."

@@ -5,32 +5,24 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
+from itertools import groupby
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
 import click
 
-from acn.errors import InputError, QueryFailedError
+import acn
 from acn.rdf.printing import printable
-from acn.sparql.queries.fixed import CHANGED_TRIPLES
-from navigator.cli.files import LATTICES, check_output, read_query, write_lattices
+from navigator.cli.files import LATTICES, check_output, query_from, read_query
 from navigator.cli.options import JSON, LANG
-
-if TYPE_CHECKING:
-    from acn.archive.archive import Archive
-    from acn.archive.querying import Answer
-    from acn.archive.scopes import VersionScope
-    from acn.archive.timeline import Timeline
-    from acn.archive.word_diff import Run
-    from acn.sparql.text import ReadOnly
+from navigator.cli.searching import wrapped
 
 ARCHIVE = click.argument("path", metavar="ARCHIVE", type=click.Path(path_type=Path, readable=False))
 _SPARQL = click.option(
     "--sparql", is_flag=True, help="Print the standard SPARQL that asks this of the tagged graph."
 )
 _COLOURS = {"+": "green", "-": "red"}
-_MARKS = {"=": "{}", "-": "[-{}-]", "+": "{{+{}+}}"}
 
 
 @click.command()
@@ -47,41 +39,30 @@ def diff(
 
     NEW is by default the last version, and OLD the one before it.
     """
-    from acn.archive.changes import Diff
-    from acn.archive.files import read_archive
-    from acn.archive.scopes import VersionScope
-    from acn.archive.statements import is_blank
-    from acn.archive.word_diff import abridged
-    from navigator.version_documents import diff_json
-
     _at_most_one(json=as_json, patch=patch, sparql=sparql)
-    opened = read_archive(path)
-    old = opened.names[-2:][0] if old is None else old
-    new = opened.names[-1] if new is None else new
+    opened = acn.GraphArchive(path)
     if sparql:
-        text = CHANGED_TRIPLES
-        print_sparql(opened, text, VersionScope.of_delta(opened, old, new))
+        print_utf8([opened.sparql(between=(old, new)), "\n"])
         return
-    changes = Diff.between(opened, old, new)
+    changes = opened.diff(old, new)
     if as_json:
-        click.echo(json.dumps(diff_json(changes)))
+        click.echo(json.dumps(changes.to_dict()))
     elif patch:
-        _print_utf8(changes.patch())
-        if any(is_blank(term) for statement in changes.removed for term in statement):
+        print_utf8([changes.patch()])
+        if any(isinstance(term, acn.Blank) for terms in changes.removed for term in terms):
             click.echo(
                 "The patch removes blank nodes. It applies only to a store that kept their "
-                f"labels when it loaded our export of {printable(old)}.",
+                f"labels when it loaded our export of {printable(changes.old)}.",
                 err=True,
             )
     else:
-        short = _shortener(opened)
-        rewritten = {statement: runs for _, statement, runs in changes.rewritten()}
-        for sign, statement in changes.signed():
-            line = " ".join(map(short, filter(None, statement)))
+        for sign, terms, words in changes:
+            line = " ".join(map(opened.shorten, terms))
             click.secho(f"{sign} {printable(line)}", fg=_COLOURS[sign])
-            if statement in rewritten:
-                click.echo(f"  ~ {printable(_marked(abridged(rewritten[statement])))}")
-        click.echo(f"{len(changes.added):,} added, {len(changes.removed):,} removed.")
+            if words:
+                click.echo(f"  ~ {printable(words)}")
+        added = sum(change.sign == "+" for change in changes)
+        click.echo(f"{added:,} added, {len(changes) - added:,} removed.")
 
 
 @click.command()
@@ -115,30 +96,17 @@ def query(
     Without options, the last version is the default graph, and each version is the named graph
     <urn:version:NAME>.
     """
-    from acn.archive.files import read_archive
-    from acn.archive.querying import Querier
-    from acn.archive.scopes import VersionScope
-
     _at_most_one(version=version is not None, between=bool(between), changes=changes)
     _at_most_one(json=as_json, sparql=sparql)
-    opened, text = read_archive(path), read_query(file)
-    if version is not None:
-        scope = VersionScope.of_version(opened, version)
-    elif between:
-        scope = VersionScope.of_delta(opened, *between)
-    else:
-        scope = VersionScope.of_deltas(opened) if changes else VersionScope.of_versions(opened)
-    try:
+    opened, text = acn.GraphArchive(path), read_query(file)
+    scope: dict[str, Any] = {"version": version, "between": between, "changes": changes}
+    with query_from(file), _interruptible():
         if sparql:
-            print_sparql(opened, text, scope)
-            return
-        asked = _read(opened, text, scope)
-        with _interruptible():
-            _print_answer(opened, asked, Querier(opened).run(asked, scope), as_json=as_json)
-    except InputError as error:
-        raise InputError(f"{file}: {error}") from None
-    except RuntimeError as error:
-        raise QueryFailedError(f"{file}: the query failed: {error}.") from None
+            print_utf8([opened.sparql(text, **scope), "\n"])
+        elif as_json or not sys.stdout.isatty():
+            print_utf8(opened.stream(text, "json" if as_json else "tsv", **scope))
+        else:
+            _print_table(opened.query(text, **scope), opened.shorten)
 
 
 @click.command()
@@ -156,99 +124,35 @@ def query(
 @JSON
 def history(path: Path, entity: str, out: Path | None, lang: str, as_json: bool) -> None:
     """Tell how the facts of ENTITY changed from version to version."""
-    from acn.archive.changes import History
-    from acn.archive.exploring import VersionedExplorer
-    from acn.archive.source import ArchiveSource
-    from acn.archive.timeline import Timeline
-    from acn.navigation.explorer import Explorer
-    from navigator.version_documents import history_json
-
     if out:
         check_output(out, LATTICES, [path])
-    latest = Explorer(ArchiveSource(path), timeout=120)
-    with closing(latest), closing(VersionedExplorer(latest)) as versions:
-        facts = History.of(versions.archive, str(versions.find(entity, lang)))
-        timeline = Timeline(facts, versions.explorer(None).context(lang))
+    found = acn.GraphArchive(path).history(entity, language=lang)
     if out:
-        write_lattices(out, [timeline.lattice()])
+        found.lattice().write(out)
     if as_json:
-        click.echo(json.dumps(history_json(timeline), indent=1))
+        click.echo(json.dumps(found.to_dict(), indent=1))
+        return
+    click.echo(wrapped(f"{found.name} {found.entity}, in {found.span}"))
+    for version, events in groupby(found, lambda event: event.version):
+        click.secho(version, bold=True)
+        for event in events:
+            click.secho(wrapped(event.text, f"  {event.sign} "), fg=_COLOURS[event.sign])
+
+
+def _print_table(answer: "acn.QueryResult", short: Callable[[str], str]) -> None:
+    if answer.form == "ASK":
+        click.echo(json.dumps(bool(answer)))
+    elif answer.form != "SELECT":
+        print_utf8(f"{' '.join(map(str, triple))} .\n" for triple in answer)
     else:
-        _print_timeline(timeline)
-
-
-def print_sparql(opened: "Archive", text: str, scope: "VersionScope") -> None:
-    from acn.archive.tagged.queries import over_tagged
-
-    _print_utf8([over_tagged(opened, _read(opened, text, scope), scope), "\n"])
-
-
-def _read(opened: "Archive", text: str, scope: "VersionScope") -> "ReadOnly":
-    from acn.rdf.prefixes import Prefixes
-    from acn.sparql.text import read_only
-
-    declared = {} if scope.version is None else opened.versions[scope.version].prefixes
-    return read_only(text, Prefixes({**opened.prefixes, **declared}).namespaces)
-
-
-def _print_answer(opened: "Archive", asked: "ReadOnly", answer: "Answer", *, as_json: bool) -> None:
-    import pyoxigraph
-
-    from acn.archive.querying import rows_of
-    from acn.views import formats
-
-    if isinstance(answer, pyoxigraph.QueryBoolean):
-        document = {"head": {}, "boolean": bool(answer)}
-        click.echo(json.dumps(document if as_json else bool(answer)))
-    elif as_json:
-        _print_utf8(formats.as_json(*rows_of(asked, answer)))
-    elif isinstance(answer, pyoxigraph.QueryTriples):
-        _print_utf8(dict.fromkeys(f"{triple} .\n" for triple in answer))
-    elif not sys.stdout.isatty():
-        _print_utf8(formats.as_tsv(*rows_of(asked, answer)))
-    else:
-        (names, rows), short = rows_of(asked, answer), _shortener(opened)
-        table = [names, *([printable(short(str(t or ""))) for t in row] for row in rows)]
+        rows = ([printable(short(str(term or ""))) for term in row] for row in answer)
+        table = [answer.columns, *rows]
         widths = [min(48, max(map(len, column))) for column in zip(*table, strict=True)]
         for at, row in enumerate(table):
             click.secho("  ".join(map(str.ljust, row, widths)).rstrip(), bold=not at)
 
 
-def _print_timeline(timeline: "Timeline") -> None:
-    from acn.archive.names import spans
-    from navigator.cli.searching import wrapped
-
-    where = spans(timeline.history.names, timeline.history.versions)
-    click.echo(wrapped(f"{timeline.name} {timeline.history.entity}, in {where}"))
-    for step in timeline.steps():
-        click.secho(step.version, bold=True)
-        for sign, facts in (("-", step.removed), ("+", step.added)):
-            for fact in facts:
-                text = _marked(fact.runs) or fact.text
-                line = f"{fact.heading}: {text}{f' ({fact.hint})' if fact.hint else ''}"
-                click.secho(wrapped(line, f"  {sign} "), fg=_COLOURS[sign])
-
-
-def _marked(runs: Iterable["Run"]) -> str:
-    """A word diff in the notation of `git diff --word-diff`."""
-    return "".join(_MARKS[sign].format(text) for sign, text in runs)
-
-
-def _shortener(opened: "Archive") -> Callable[[str], str]:
-    from acn.rdf.prefixes import Prefixes
-    from acn.rdf.terms import Iri
-
-    prefixes = Prefixes(opened.prefixes)
-
-    def short(term: str) -> str:
-        start = term.rfind("<") if term.endswith(">") else -1
-        parts = start >= 0 and prefixes.split(Iri(term[start + 1 : -1]))
-        return f"{term[:start]}{parts[0]}:{parts[2]}" if parts else term
-
-    return short
-
-
-def _print_utf8(pieces: Iterable[str]) -> None:
+def print_utf8(pieces: Iterable[str]) -> None:
     """Print in UTF-8 whatever the locale, for formats that have no other encoding."""
     sys.stdout.buffer.writelines(piece.encode() for piece in pieces)
 

@@ -3,20 +3,21 @@
 import json
 import traceback
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
+import acn
 from acn.errors import NavigatorError
 from navigator.cli.files import PATH, read_lines
 from navigator.cli.model_options import MODEL_OPTIONS, chosen_model
 from navigator.cli.options import DATA, JSON, LANG, LENIENT
-from navigator.cli.searching import explorer_on, wrapped
+from navigator.cli.searching import opened, wrapped
 
 if TYPE_CHECKING:
-    from acn.asking.reading import Reading, Readings
-    from acn.navigation.explorer import Explorer
+    from acn import KnowledgeGraph, Reading, Readings
 
 _ROWS, _ALL_READINGS = 10, 1_000
 
@@ -76,10 +77,7 @@ def ask(
     if (question is None) == (batch is None):
         raise click.UsageError("Give either a QUESTION, in quotes, or --batch.")
 
-    from acn.asking import asker
-    from acn.asking.model_reading import with_model_reading
     from navigator.config import read_config
-    from navigator.documents import readings_json
 
     configured = read_config(config).model if config and asks_model else None
     model = chosen_model(configured, model_url, model_name, model_key_env)
@@ -88,42 +86,36 @@ def ask(
             "--model goes with --model-url and --model-name, or with a --config that has [model]."
         )
     lines = [] if batch is None else read_lines(batch)
-    with explorer_on(data, lenient=lenient) as explorer:
-
-        def read(text: str) -> "Readings":
-            found = asker.ask(explorer, text, None, lang, top or _ALL_READINGS)
-            return with_model_reading(found, model, explorer, text, None, lang) if model else found
-
-        explorer.context(lang)  # A bad language or a dead source fails once, not on each line.
+    with opened(data, lenient=lenient) as graph:
+        read = partial(graph.ask, top=top or _ALL_READINGS, language=lang, model=model)
+        # A bad language or a dead source fails here, and not on each line.
+        graph.search("", language=lang)
         if question is None:
             _run_batch(lines, read)
         elif as_json:
-            click.echo(json.dumps(readings_json(question, read(question)), indent=1))
+            click.echo(json.dumps(read(question).to_dict(), indent=1))
         else:
-            _show(read(question), explorer, lang)
+            _show(read(question), graph, lang)
 
 
 def _run_batch(lines: Sequence[str], read: Callable[[str], "Readings"]) -> None:
     """Print one document for each line, whatever becomes of it."""
-    from acn.asking.reading import Readings
-    from navigator.documents import readings_json
-
     faults = 0
     for line in lines:
         try:
-            document = readings_json(line, read(line))
+            document = read(line).to_dict()
         except Exception as error:
             cause = str(error)
             if not isinstance(error, NavigatorError):
                 traceback.print_exc()
                 cause, faults = "This is a fault in Navigator.", faults + 1
-            document = readings_json(line, Readings([], [], complete=False)) | {"error": cause}
+            document = acn.Readings([], [], False, question=line).to_dict() | {"error": cause}
         click.echo(json.dumps(document))
     if faults:
         raise click.ClickException(f"Navigator failed on {faults:,} of the questions.")
 
 
-def _show(found: "Readings", explorer: "Explorer", language: str) -> None:
+def _show(found: "Readings", graph: "KnowledgeGraph", language: str) -> None:
     for rank, reading in enumerate(found.readings, 1):
         click.secho(wrapped(reading.sentence, f"{rank:>3}. "), bold=True)
         notes = [_outcome(reading), *["by the language model"] * reading.by_model]
@@ -133,7 +125,7 @@ def _show(found: "Readings", explorer: "Explorer", language: str) -> None:
         unknown = f" Unknown words: {', '.join(found.unknown)}." if found.unknown else ""
         click.echo(wrapped(f"No reading fits this question.{unknown}"))
     elif found.readings[0].count and found.readings[0].answers:
-        _show_rows(found.readings[0], explorer, language)
+        _show_rows(found.readings[0], graph, language)
     if not found.complete:
         click.echo("Time ran out before every reading was tried.")
     if found.model_error:
@@ -150,12 +142,10 @@ def _outcome(reading: "Reading") -> str:
     )
 
 
-def _show_rows(reading: "Reading", explorer: "Explorer", language: str) -> None:
-    from acn.navigation.place import View
-
-    place = explorer.visit(reading.query, View(rows=_ROWS, suggestions=1), language)
-    click.secho("\n" + wrapped(" | ".join(column.heading for column in place.columns)), bold=True)
-    for row in place.result.rows:
+def _show_rows(reading: "Reading", graph: "KnowledgeGraph", language: str) -> None:
+    place = graph.place(reading, limit=_ROWS, language=language)
+    click.secho("\n" + wrapped(" | ".join(place.headings)), bold=True)
+    for row in place.rows:
         click.echo(wrapped(" | ".join(place.labels[cell] if cell else "–" for cell in row)))
-    if rest := place.result.total - len(place.result.rows):
-        click.echo(f"and {'at least ' * (not place.result.exact)}{rest:,} more")
+    if rest := place.total - len(place.rows):
+        click.echo(f"and {'at least ' * (not place.exact)}{rest:,} more")

@@ -8,12 +8,15 @@ from typing import TYPE_CHECKING
 
 import click
 
-from navigator.cli.files import PATH, check_output, write_whole
+import acn
+from acn.jobs.drafts import write_whole
+from acn.rdf.printing import printable
+from navigator.cli.files import PATH, check_output
 from navigator.cli.options import DATA, JSON, LANG, LENIENT
-from navigator.cli.searching import explorer_on
+from navigator.cli.searching import opened
 
 if TYPE_CHECKING:
-    from acn.checking.problem import Problems
+    from acn import Problems
 
 VIOLATED = 3
 _PRINTED, _MOST_LISTED, _EXAMPLES, _LONGEST_NAME = 20, 200, 3, 70
@@ -60,24 +63,16 @@ def check(
       navigator check --data demo
       navigator check --data shop.ttl --shapes shapes.ttl --report report.ttl
     """
-    from acn.checking import checker
-    from acn.shacl import validate
-    from acn.shacl.reading import read_shapes
-    from navigator.check_documents import problems_json
-
     if (report or core_only) and not files:
         raise click.UsageError("--report and --core-only need --shapes.")
     if report:
         check_output(report, (), [*map(Path, data), *files])
     # Read first, so that a fault in them shows before a long load.
-    given = read_shapes(files, core_only=core_only) if files else None
+    given = acn.read_shapes(files, core_only=core_only) if files else None
     most = top or (_MOST_LISTED if as_json or given else _PRINTED)
-    with explorer_on(data, lenient=lenient) as explorer:
-        if given:
-            found = validate(explorer, given, language=lang, most=most, report=bool(report))
-        else:
-            found = checker.check(explorer, language=lang, most=most)
-    click.echo(json.dumps(problems_json(found)) if as_json else "\n".join(_lines(found)))
+    with opened(data, lenient=lenient) as graph:
+        found = graph.check(shapes=given, report=bool(report), top=most, language=lang)
+    click.echo(json.dumps(found.to_dict()) if as_json else "\n".join(_lines(found)))
     if report and found.report:
         write_whole(report, [found.report])
     if found.conforms is False:
@@ -94,12 +89,10 @@ def shapes(data: tuple[str, ...], output: Path | None, lenient: bool) -> None:
     \b
       navigator shapes --data demo -o shapes.ttl
     """
-    from acn.checking.shapes import mined_shapes
-
     if output:
         check_output(output, (), map(Path, data))
-    with explorer_on(data, lenient=lenient) as explorer:
-        turtle = mined_shapes(explorer)
+    with opened(data, lenient=lenient) as graph:
+        turtle = graph.shapes()
     if output:
         write_whole(output, [turtle])
     else:
@@ -108,13 +101,11 @@ def shapes(data: tuple[str, ...], output: Path | None, lenient: bool) -> None:
 
 def _lines(found: "Problems") -> Iterator[str]:
     """No line is wrapped, so that a log can be searched."""
-    from acn.rdf.printing import printable
-    from acn.rdf.terms import Iri, Literal, Term
 
-    def name(term: Term) -> str:
+    def name(term: acn.Iri | acn.Blank | acn.Literal) -> str:
         label = found.labels.get(term, str(term))
         label = label if len(label) <= _LONGEST_NAME else f"{label[: _LONGEST_NAME - 1]}…"
-        if isinstance(term, Literal):  # As it is written, since that may be what is wrong.
+        if isinstance(term, acn.Literal):  # As it is written, since that may be what is wrong.
             kind = term.datatype.rpartition("#")[2]
             tag = f"@{term.language}" if term.language else f" ({kind})" * (kind != "string")
             return f"“{term.value[:_LONGEST_NAME]}{'…' * (len(term.value) > _LONGEST_NAME)}”{tag}"
@@ -124,7 +115,7 @@ def _lines(found: "Problems") -> Iterator[str]:
         severity = f"{problem.severity.capitalize()}: " if problem.severity else ""
         yield printable(f"{number:3}. {severity}{problem.text}")
         for thing, value in problem.examples[:_EXAMPLES]:
-            address = f" {thing}" * isinstance(thing, Iri)
+            address = f" {thing}" * isinstance(thing, acn.Iri)
             yield printable(f"       {name(thing)}{address}{f': {name(value)}' if value else ''}")
     yield from map(printable, found.notices)
     if more := found.total - len(found.problems):

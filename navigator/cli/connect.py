@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 import click
 
 from navigator.cli.options import DATA, JSON, LANG, LENIENT
-from navigator.cli.searching import explorer_on, wrapped
+from navigator.cli.searching import opened, wrapped
 
 if TYPE_CHECKING:
-    from acn.connections.connection import Connections
+    from acn import Connections
 
-_PRINTED = 10
+_PRINTED, _MOST_LISTED = 10, 1_000
 
 
 @click.command()
@@ -55,23 +55,12 @@ def connect(
     \b
       navigator connect Peru Uruguay --data demo
     """
-    from acn.connections import finder
-    from acn.neighbors.naming import find_property_or_thing
-    from navigator.connection_documents import connections_json
-
-    with explorer_on(data, lenient=lenient) as explorer:
-        found = finder.connect(
-            explorer,
-            explorer.find(first, lang),
-            explorer.find(second, lang),
-            longest=longest,
-            without=[find_property_or_thing(explorer, name) for name in without],
-            most=top or (finder.MOST_LISTED if as_json else _PRINTED),
-            language=lang,
+    most = top or (_MOST_LISTED if as_json else _PRINTED)
+    with opened(data, lenient=lenient) as graph:
+        found = graph.connect(
+            first, second, longest=longest, without=without, top=most, language=lang
         )
-    click.echo(
-        json.dumps(connections_json(found)) if as_json else "\n".join(_lines(found, longest))
-    )
+    click.echo(json.dumps(found.to_dict()) if as_json else "\n".join(_lines(found, longest)))
 
 
 def _lines(found: "Connections", longest: int) -> Iterator[str]:

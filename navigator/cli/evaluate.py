@@ -1,21 +1,21 @@
 """`navigator evaluate`."""
 
 import json
-import time
 from collections.abc import Iterator
-from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
+import acn
 from acn.completion.method import Method
-from navigator.cli.batching import running
+from navigator.cli.batching import resumable
 from navigator.cli.options import JSON
 from navigator.cli.predicting import method_options
+from navigator.cli.progress import bars
 
 if TYPE_CHECKING:
-    from acn.completion.evaluation import Report
+    from acn import Evaluation
 
 
 @click.command()
@@ -46,37 +46,24 @@ def evaluate(
     FOLDER has train.txt, valid.txt and test.txt. Each triple of the split is asked both ways, and
     ranks are filtered. The examples are train, and for the test split valid too.
     """
-    from acn.completion import evaluation
-    from acn.completion.splits import Splits, split_file
-    from acn.completion.warming import warm
-    from acn.navigation.explorer import Explorer
-    from acn.opening import open_sources
-    from acn.schema.rdfs import RDFS_SCHEMA
-    from navigator.cli.progress import PREPARING, waiting
-    from navigator.documents import report_json
-
-    with waiting("Loading"):
-        splits = Splits.read(folder, lenient=lenient)
-        schema = RDFS_SCHEMA
-        if splits.has_vocabulary:
-            [train] = open_sources([split_file(folder, "train")], lenient=lenient)
-            with closing(Explorer(train, timeout=120)) as explorer:
-                schema = explorer.schema
-    with waiting(PREPARING):
-        warm(method)
-    start = time.perf_counter()
-    with running(workers, scheduler) as where:
-        report = evaluation.evaluate(
-            splits, method, where, split=split, sample=sample, train_only=train_only, schema=schema
+    with resumable():
+        report = acn.evaluate(
+            folder,
+            split=split,
+            sample=sample,
+            train_only=train_only,
+            method=method,
+            lenient=lenient,
+            workers=workers,
+            scheduler=scheduler,
+            resume=True,
+            progress=bars,
         )
-    seconds = time.perf_counter() - start
-    if as_json:
-        click.echo(json.dumps(report_json(report, split, method, seconds), indent=1))
-    else:
-        click.echo("\n".join(_lines(report, split, seconds)))
+    click.echo(json.dumps(report.to_dict(), indent=1) if as_json else "\n".join(_lines(report)))
 
 
-def _lines(report: "Report", split: str, seconds: float) -> Iterator[str]:
+def _lines(report: "Evaluation") -> Iterator[str]:
+    split, seconds = report.split, report.seconds
     part = "A sample" if report.is_sample else "All"
     yield f"{part} of {split}, with {' and '.join(report.examples)} as examples. Filtered ranks:"
     yield f"\n{'':<20}{'queries':>9}{'mrr':>8}{'hits1':>8}{'hits3':>8}{'hits10':>8}"

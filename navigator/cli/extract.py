@@ -2,21 +2,23 @@
 
 import json
 from collections.abc import Sequence
-from contextlib import ExitStack
+from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
+import acn
 from acn.rdf.printing import printable
-from navigator.cli.batching import SCHEDULER, WORKERS, running
-from navigator.cli.files import check_output, write_whole
+from navigator.cli.batching import SCHEDULER, WORKERS, resumable
+from navigator.cli.files import check_output
 from navigator.cli.options import JSON
+from navigator.cli.progress import bars
 from navigator.cli.reviewing import rejected_on
-from navigator.cli.searching import explorer_on, wrapped
+from navigator.cli.searching import opened, wrapped
 
 if TYPE_CHECKING:
-    from acn.extraction.relation import Match, Relation
+    from acn import Relation
 
 _FILE = click.Path(path_type=Path, readable=False)
 _RDF = (".ttl", ".nt", ".nq", ".trig", ".rdf", ".jsonld", ".gz", ".bz2", ".xz")
@@ -79,63 +81,43 @@ def extract(
     if graph:
         check_output(graph, _RDF, [*inputs, *filter(None, [out])])
 
-    from acn.extraction import facts, graphs
-    from acn.extraction.extractor import Extractor, Models
-    from acn.extraction.reading import read_examples, read_sentences
-    from acn.extraction.rejecting import without_rejected
-    from acn.extraction.relation import Settings, without_facts
-    from acn.extraction.scoring import score
-    from acn.jobs.disk_cache import cache_folder
-    from navigator.cli.progress import progress_bar
-    from navigator.relation_documents import as_export, relations_json
-
-    notes: list[str] = []
-    sentences, labelled = read_sentences(file, notes), read_examples(examples, notes)
-    encoder = None if no_encoder else encoder or Models().encoder
-    models = Models(parser or Models().parser, encoder, wordnet)
-    with ExitStack() as stack:
-        explorer = stack.enter_context(explorer_on(data, lenient=False)) if data else None
-        linker, rejected = facts.EntityLinker(explorer), rejected_on(explorer)
-        with progress_bar("Preparing the examples, once", in_bytes=False) as progress:
-            extractor = Extractor(labelled, models, cache_folder() / "text", _tell, progress)
-        with running(workers, scheduler, "Extracting") as where:
-            sentences = extractor.sentences(sentences, where.progress or (lambda *_: None))
-            pairs = extractor.pairs(sentences)
-            relations = list(extractor.relations(pairs, Settings(neighbors), where))
-        known = [(r.sentence.label, r.label) for r in relations if r.is_wanted and r.sentence.label]
-        scored = score(known) if known else None
-        relations = without_rejected(relations, linker, rejected, extractor.examples.unrelated)
-        factless = without_facts(sentences, relations)
-        relations = [r for r in relations if r.is_wanted]
-        notices = extractor.notices_for(pairs)
-        document = relations_json(relations, factless, linker, notices, "en", scored)
-        document["notices"][:0] = notes
-        if out and out.suffix.lower() == ".json":
-            write_whole(out, [json.dumps(document, indent=1), "\n"])
-        elif out and out.suffix.lower() == ".txt":
-            write_whole(out, (f"{r.sentence.id}\t{r.label}\n" for r in relations))
-        elif out:
-            as_export(facts.triples(relations, linker)).write(out)
-    if graph:
-        prepared = extractor.examples
-        as_export(graphs.triples(prepared.sentences, prepared.hierarchy)).write(graph)
+    with opened(data, lenient=False) if data else nullcontext() as known, resumable():
+        found = acn.extract(
+            file,
+            examples,
+            graph=known,
+            neighbors=neighbors,
+            parser=parser,
+            encoder=encoder or not no_encoder,
+            wordnet=wordnet,
+            rejected=rejected_on(known),
+            examples_graph=graph,
+            workers=workers,
+            scheduler=scheduler,
+            resume=True,
+            progress=bars,
+            note=_tell,
+        )
+    if out:
+        found.write(out)
     if as_json:
-        click.echo(json.dumps(document, indent=1))
+        click.echo(json.dumps(found.to_dict(), indent=1))
         return
+    relations, factless, scored = found.relations, found.without_facts, found.score
     _show([] if out else relations)
     if factless:
-        click.secho(f"No fact from {len(factless):,} of {len(sentences):,} sentences:", bold=True)
+        click.secho(f"No fact from {len(factless):,} of {found.sentences:,} sentences:", bold=True)
     for sentence, reason in factless:
         click.echo(wrapped(f"{sentence.id}: {sentence.text}", "   - "))
         click.echo(wrapped(reason, "     "))
     count = sum(r.is_fact for r in relations)
-    click.echo(f"{count:,} of {len(pairs):,} pairs are related.{f' Wrote {out}.' if out else ''}")
+    click.echo(f"{count:,} of {found.pairs:,} pairs are related.{f' Wrote {out}.' if out else ''}")
     if scored:
         click.echo(
             f"On the {scored.sentences:,} labelled sentences: macro-F1 {scored.macro_f1:.1f}, "
             f"micro-F1 {scored.micro_f1:.1f}, accuracy {scored.accuracy:.1f}."
         )
-    for notice in document["notices"]:
+    for notice in found.notices:
         _tell(notice)
 
 
@@ -144,15 +126,15 @@ def _tell(notice: str) -> None:
 
 
 def _show(relations: Sequence["Relation"]) -> None:
-    def marked(match: "Match") -> str:
-        return "".join(_MARKS[role].format(text) for text, role in match.pieces())
+    def marked(pieces: list[tuple[str, str]]) -> str:
+        return "".join(_MARKS[role].format(text) for text, role in pieces)
 
     for relation in relations:
         rule = relation.rule if relation.is_fact else None
         head = f"{relation.sentence.id}. {relation.label} (confidence {relation.confidence:.2f})"
         click.secho(wrapped(head), bold=True)
-        click.echo(wrapped(marked(relation.match), "     "))
+        click.echo(wrapped(marked(relation.match.pieces()), "     "))
         counts = f" True in {rule.support:,} of {rule.cases:,} examples." if rule else ""
         click.echo(wrapped(relation.text + counts, "     "))
         for example in rule.shown if rule else ():
-            click.echo(wrapped(f"{example.sentence.id}: {marked(example)}", "     - "))
+            click.echo(wrapped(f"{example.sentence.id}: {marked(example.pieces())}", "     - "))

@@ -1,16 +1,12 @@
 """The files that commands read and write themselves."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
-from acn.errors import InputError
-from acn.jobs.drafts import atomic_write
-
-if TYPE_CHECKING:
-    from acn.fca.diagram import Diagram
+from acn.errors import BadQueryError, InputError
 
 PATH = click.Path(path_type=Path, readable=False)
 """A file or folder that click does not check, since its reader says better what is wrong."""
@@ -29,6 +25,15 @@ def read_query(path: str) -> str:
     if len(content) > _LARGEST_QUERY:
         raise InputError(f"{path} is no query: it is larger than {_LARGEST_QUERY:,} bytes.")
     return as_text(content, path)
+
+
+@contextmanager
+def query_from(path: str) -> Iterator[None]:
+    """Name the file in an error about its query."""
+    try:
+        yield
+    except BadQueryError as error:
+        raise InputError(f"{path}: {error}") from None
 
 
 def read_lines(path: str) -> list[str]:
@@ -55,21 +60,3 @@ def check_output(path: Path, suffixes: Sequence[str], others: Iterable[Path]) ->
         raise click.UsageError(f"{path} is one of the files to read, or is to be written twice.")
     if not path.parent.is_dir():
         raise InputError(f"{path} cannot be written: there is no folder {path.parent}.")
-
-
-def write_whole(path: Path, pieces: Iterable[str]) -> None:
-    """Write a text file, so that one that is there is replaced only by a whole one."""
-    with atomic_write(path) as draft:
-        draft.writelines(piece.encode() for piece in pieces)
-
-
-def write_lattices(path: Path, diagrams: Sequence["Diagram"], **fields: object) -> None:
-    """Write diagrams in the format that the suffix names. `fields` are added to JSON."""
-    from acn.fca.writing import drawing, latex, listing
-
-    writers: dict[str, Callable[[], Iterable[str]]] = {
-        ".json": lambda: listing.as_json(diagrams, **fields),
-        ".svg": lambda: [drawing.as_svg(*drawing.side_by_side(diagrams), path.stem)],
-        ".tex": lambda: latex.as_latex(diagrams),
-    }
-    write_whole(path, writers.get(path.suffix.lower(), lambda: drawing.as_dot(diagrams))())

@@ -6,9 +6,12 @@ from typing import Any
 
 import click
 
+import acn
+from acn.errors import OptionError
 from acn.rdf.printing import printable
-from navigator.cli.files import LATTICES, check_output, write_lattices
+from navigator.cli.files import LATTICES, check_output
 from navigator.cli.options import JSON, LENIENT
+from navigator.cli.progress import bars
 
 _PATH = click.Path(path_type=Path)
 
@@ -98,7 +101,9 @@ def _share(_: click.Context, __: click.Parameter, text: str) -> str:
     help="Graph: the most edges from a projected node. No bound by default.",
 )
 @LENIENT
-def lattice(output: Path | None, as_json: bool, count: bool, **options: Any) -> None:
+def lattice(
+    files: tuple[Path, ...], output: Path | None, as_json: bool, count: bool, **options: Any
+) -> None:
     """List, count or draw the concepts of a context.
 
     FILE is a Burmeister .cxt, a cross table, an RDF file or store, or lines of facts such as
@@ -113,25 +118,29 @@ def lattice(output: Path | None, as_json: bool, count: bool, **options: Any) -> 
     if count and (output or options["implications"] or options["min_confidence"] is not None):
         raise click.UsageError("--count gives a number alone, with no file and no rules.")
     if output:
-        check_output(output, LATTICES, options["files"])
-
-    from acn.fca.writing import listing
-    from navigator.cli.analysing import AnalysisJob
-
-    job = AnalysisJob(**options, is_drawn=suffix in (".svg", ".dot", ".gv"))
-    if count:
-        total = job.count()
-        click.echo(f'{{"count": {total}}}' if as_json else total)
-    else:
-        diagrams = job.diagrams(labelled=suffix != ".json" and (bool(output) or not as_json))
-        fields = {"notes": job.notes, **job.facts}
-        if output:
-            write_lattices(output, diagrams, **fields)
-        if as_json:
-            sys.stdout.writelines(listing.as_json(diagrams, **fields))
+        check_output(output, LATTICES, files)
+    try:
+        if count:
+            total, notes = acn.count_concepts(*files, progress=bars, **options)
+            click.echo(f'{{"count": {total}}}' if as_json else total)
         else:
-            sys.stdout.writelines(() if output else listing.as_text(diagrams))
-            total = sum(len(diagram.concepts) for diagram in diagrams)
-            click.echo(f"{total:,} concept{'s' * (total != 1)}{f', in {output}' * bool(output)}.")
-    for note in job.notes:
+            labels = suffix != ".json" and (bool(output) or not as_json)
+            to_draw = suffix in (".svg", ".dot", ".gv")
+            found = acn.lattice(*files, labels=labels, to_draw=to_draw, progress=bars, **options)
+            _show(found, output, as_json)
+            notes = found.notes
+    except OptionError as error:
+        raise click.UsageError(str(error)) from None
+    for note in notes:
         click.echo(printable(note), err=True)
+
+
+def _show(found: "acn.ConceptLattice", output: Path | None, as_json: bool) -> None:
+    if output:
+        found.write(output)
+    if as_json:
+        sys.stdout.writelines(found.stream("json"))
+        return
+    sys.stdout.writelines(() if output else found.stream("text"))
+    total = len(found)
+    click.echo(f"{total:,} concept{'s' * (total != 1)}{f', in {output}' * bool(output)}.")

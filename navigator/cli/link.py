@@ -4,23 +4,18 @@ import json
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
+import acn
 from acn.linkkeys.method import MEASURES, METHODS, QUANTIFIERS, RELATIONS
-from navigator.cli.files import LATTICES, check_output, write_lattices, write_whole
+from navigator.cli.files import LATTICES, check_output
 from navigator.cli.options import JSON, LANG, LENIENT
+from navigator.cli.progress import bars
 from navigator.cli.reviewing import rejected_on
-from navigator.cli.searching import explorer_on, wrapped
-
-if TYPE_CHECKING:
-    from acn.linkkeys.keys import ClassPair
-    from acn.linkkeys.outcome import LinkingOutcome
-    from acn.linkkeys.wording import KeyWording
-    from acn.navigation.explorer import Explorer
+from navigator.cli.searching import opened, wrapped
 
 _WRITTEN = (".nt", ".ttl", ".rdf", ".xml", ".csv", ".rq")
 _MOST_DRAWN, _MOST_LISTED = 60, 5_000
@@ -124,82 +119,56 @@ def link(
             check_output(path, suffixes, read)
             read.append(path)
 
-    from acn.jobs.batches import Running
-    from acn.linkkeys.fetching import whole_graph
-    from acn.linkkeys.known import Known
-    from acn.linkkeys.lattices import diagram_of
-    from acn.linkkeys.linker import Linker
-    from acn.linkkeys.outcome import LinkingOutcome
-    from acn.linkkeys.reading import read_links
-    from acn.linkkeys.saving import read_keys
-    from acn.linkkeys.wording import KeyWording
-    from acn.linkkeys.writing import as_file, prefixes_of
-    from navigator.cli.progress import progress_bar, waiting
-    from navigator.link_document import links_json
-    from navigator.review.decisions import linked_pairs
-
-    notes: list[str] = []
-    expected = read_links(reference, notes).same if reference else None
-    examples = sum((read_links(path, notes) for path in known), Known())
-    keys, schemas = read_keys(saved) if saved else (None, None)
-    opened = partial(explorer_on, lenient=lenient)
-    with opened([left]) as one, opened([right]) as other:
-        explorers = [one, other]
-        explorers[0].context(lang)
-        rejected = linked_pairs(rejected_on(one, other))
-        only = [_classes(explorers, pair) for pair in align]
-        with waiting("Reading the graphs"):
-            graphs = whole_graph(one), whole_graph(other)
-            linker = Linker(*graphs, examples, schemas or [one.schema, other.schema])
-        if known and not linker.knows_something:
-            notes.append("None of the known links joins the two graphs.")
-        with progress_bar("Linking", in_bytes=False) as progress:
-            chosen = replace(METHODS[method or "default"], **given)
-            running = Running(workers, scheduler, None, progress)
-            linking = linker.find(chosen, only, running) if keys is None else linker.apply(keys)
-        outcome = LinkingOutcome(linking, linking.keys).without(rejected)
-        wording = KeyWording.of(explorers, linking, lang)
-        prefixes, names = prefixes_of(explorers), [one.source.name, other.source.name]
+    # Read first, so that a fault in them shows before a long load.
+    expected = acn.read_links(reference) if reference else None
+    examples, keys = acn.read_links(known) if known else (), saved and acn.read_keys(saved)
+    most = _MOST_LISTED if lattice and lattice.suffix.lower() == ".json" else _MOST_DRAWN
+    with opened([left], lenient=lenient) as one, opened([right], lenient=lenient) as other:
+        found = acn.link(
+            one,
+            other,
+            known=examples,
+            align=[(None if a == "-" else a, None if b == "-" else b) for a, b in align],
+            keys=keys,
+            method=None if saved else replace(METHODS[method or "default"], **given),
+            reference=expected,
+            rejected=rejected_on(one, other),
+            lattice=most if lattice else 0,
+            language=lang,
+            workers=workers,
+            scheduler=scheduler,
+            progress=bars,
+        )
     for path in outputs:
-        write_whole(path, as_file(path.suffix[1:].lower(), outcome, wording, names, prefixes))
+        found.write(path)
     if save:
-        write_whole(save, as_file("json", outcome, wording, names, prefixes))
-    if lattice:
-        limit = _MOST_LISTED if lattice.suffix.lower() == ".json" else _MOST_DRAWN
-        diagrams = [diagram_of(outcome, pair, wording, limit, notes) for pair in linking.studies]
-        write_lattices(lattice, diagrams, notes=notes)
-    document = links_json(outcome, wording, prefixes if as_json else None, expected, notes)
+        found.save_keys(save)
+    if lattice and found.lattice is not None:
+        found.lattice.write(lattice)
     if as_json:
-        click.echo(json.dumps(document, indent=1))
+        click.echo(json.dumps(found.to_dict(), indent=1))
     else:
-        _show(outcome, wording, document, outputs)
-    for note in document["notes"]:
-        click.echo(wrapped(note), err=as_json or bool(linking.keys))
+        _show(found, outputs)
+    for note in found.notes:
+        click.echo(wrapped(note), err=as_json or bool(found.keys))
 
 
-def _classes(explorers: list["Explorer"], texts: tuple[str, str]) -> "ClassPair":
-    from acn.linkkeys.keys import ClassPair
-    from acn.neighbors.naming import find_class
-
-    pairs = zip(explorers, texts, strict=True)
-    return ClassPair(*(None if text == "-" else find_class(side, text) for side, text in pairs))
-
-
-def _show(
-    outcome: "LinkingOutcome", wording: "KeyWording", report: dict[str, Any], files: Sequence[Path]
-) -> None:
-    keys, studies = enumerate(report["keys"], 1), outcome.linking.studies
-    for classes, counts in zip(studies, report["classes"], strict=True):
-        click.secho(wrapped(_CLASS_PAIR.format(title=wording.title(classes), **counts)), bold=True)
-        for rank, key in islice(keys, len(studies[classes].keys)):
-            click.echo(wrapped(key["text"], f"{rank:>3}. "))
-            examples = key["examples"]
-            more = f"; on examples, {_ACCURACY.format(**examples)}" if examples else ""
-            click.echo(wrapped(_KEY.format(**key) + more, "     "))
-    total, written = report["links"], [str(file) for file in files if file.suffix.lower() != ".rq"]
+def _show(found: "acn.Linkset", files: Sequence[Path]) -> None:
+    report, last = found.to_dict(), None
+    totals = {(one["left_class"], one["right_class"]): one for one in report["classes"]}
+    for rank, (key, entry) in enumerate(zip(found.keys, report["keys"], strict=True), 1):
+        if (classes := (entry["left_class"], entry["right_class"])) != last:
+            click.secho(
+                wrapped(_CLASS_PAIR.format(title=key.classes, **totals[classes])), bold=True
+            )
+        last, examples = classes, entry["examples"]
+        click.echo(wrapped(key.text, f"{rank:>3}. "))
+        more = f"; on examples, {_ACCURACY.format(**examples)}" if examples else ""
+        click.echo(wrapped(_KEY.format(**entry) + more, "     "))
+    total, written = found.total, [str(file) for file in files if file.suffix.lower() != ".rq"]
     where = f", in {' and '.join(written)}" if written else ""
-    click.echo(f"{total:,} link{'s' * (total != 1)}{where}." if outcome.keys else "No links.")
-    if scores := report.get("reference"):
+    click.echo(f"{total:,} link{'s' * (total != 1)}{where}." if found.keys else "No links.")
+    if scores := found.reference:
         click.echo(f"Against the reference: {_ACCURACY.format(**scores)}.")
         if absent := scores["absent"]:
             raw = _ACCURACY.format(**scores["raw"])

@@ -5,8 +5,10 @@ from pathlib import Path
 
 import click
 
+import acn
 from navigator.cli.files import PATH
 from navigator.cli.options import LENIENT
+from navigator.cli.progress import bars
 
 
 @click.command()
@@ -24,13 +26,9 @@ def load(files: tuple[Path, ...], store: Path, lenient: bool) -> None:
 
     A store that is already in DIR is replaced, once the new one is whole.
     """
-    from acn.opening import make_store
-    from navigator.cli.progress import progress_bar
-
-    with progress_bar() as progress:
-        manifest = make_store(files, store, lenient=lenient, progress=progress)
-    for note in manifest.notes:
+    made = acn.load(*files, store=store, lenient=lenient, progress=bars)
+    for note in made.notes:
         click.echo(note, err=True)
-    triples = f"{manifest.triples:,} triple{'s' * (manifest.triples != 1)}"
+    triples = f"{made.triples:,} triple{'s' * (made.triples != 1)}"
     command = f"navigator serve {shlex.quote(str(store))}"
     click.echo(f"{store} holds {triples}. Explore it with: {command}")

@@ -1,23 +1,23 @@
 """`navigator predict`."""
 
 import json
+from collections.abc import Iterator
+from contextlib import closing
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from acn.completion.method import Method
-from navigator.cli.batching import running
+from navigator.cli.batching import resumable
 from navigator.cli.options import DATA, JSON, LANG, LENIENT
 from navigator.cli.predicting import method_options
 from navigator.cli.reviewing import rejected_on
-from navigator.cli.searching import explorer_on, wrapped
+from navigator.cli.searching import opened, wrapped
 
 if TYPE_CHECKING:
+    from acn import NavigatorError, Predictions
     from acn.completion.batch import BatchLine
-    from acn.completion.prediction import Predictions
-    from acn.completion.predictor import Predictor, Showing
-    from acn.jobs.batches import Running
 
 
 @click.command()
@@ -76,54 +76,39 @@ def predict(
         raise click.UsageError("--scheduler and --workers are for a --batch.")
 
     from acn.completion.batch import read_batch
-    from acn.completion.predictor import Asked, Predictor, Showing
-    from acn.neighbors.naming import find_property
-    from navigator.cli.progress import PREPARING, waiting
 
     lines = read_batch(batch) if batch else []
     reasons = reasons or (3 if as_json and not batch else 1)
-    with explorer_on(data, lenient=lenient) as explorer:
-        showing = Showing(top, reasons, lang, rejected_on(explorer))
-        predictor = Predictor(explorer)
-        subject = None if entity is None else explorer.find(entity, lang)
-        iri = None if property is None else find_property(explorer, property)
-        with waiting(PREPARING):
-            predictor.prepare(method)
-        if subject is None:
-            with running(workers, scheduler) as where:
-                _answer(predictor, lines, method, showing, where)
-        elif iri:
-            _show(predictor.values(Asked(subject, iri, inverse), method, showing), as_json)
-        else:
-            _show(predictor.missing(subject, (inverse,), method, showing), as_json)
-
-
-def _answer(
-    predictor: "Predictor",
-    lines: list["BatchLine"],
-    method: Method,
-    showing: "Showing",
-    where: "Running",
-) -> None:
-    from acn.completion.batch import questions_of
-    from navigator.documents import predictions_json
-
-    questions = list(questions_of(lines, predictor.explorer, showing.language))
-    for result, line in zip(predictor.each(questions, method, showing, where), lines, strict=True):
-        document = (
-            {"error": str(result)} if isinstance(result, Exception) else predictions_json(result)
+    with opened(data, lenient=lenient) as graph:
+        options: dict[str, Any] = {"top": top, "reasons": reasons, "method": method}
+        options |= {"rejected": rejected_on(graph), "language": lang}
+        if entity is not None:
+            _show(graph.predict(entity, property, inverse=inverse, **options), as_json)
+            return
+        triples = [line.cells for line in lines if not line.fault]
+        results = graph.predict_many(
+            triples, workers=workers, scheduler=scheduler, resume=True, **options
         )
+        with resumable(), closing(results):
+            _print_batch(lines, results)
+
+
+def _print_batch(
+    lines: list["BatchLine"], results: Iterator["Predictions | NavigatorError"]
+) -> None:
+    for line in lines:
+        result = line.fault or next(results)
+        document = {"error": str(result)} if isinstance(result, Exception) else result.to_dict()
         click.echo(json.dumps({"line": line.number, **document}))
+    next(results, None)  # A batch that has ended deletes its journal.
     if faults := [str(line.fault) for line in lines if line.fault]:
         more = f"\n{len(faults):,} lines are malformed in all." * (len(faults) > 5)
         raise click.ClickException("\n".join(faults[:5]) + more)
 
 
 def _show(result: "Predictions", as_json: bool) -> None:
-    from navigator.documents import predictions_json
-
     if as_json:
-        click.echo(json.dumps(predictions_json(result), indent=1))
+        click.echo(json.dumps(result.to_dict(), indent=1))
         return
     for rank, one in enumerate(result.predictions, 1):
         head = f"{one.sentence} (confidence {one.confidence:.2f})"

@@ -2,9 +2,8 @@
 
 import click
 
-from acn.errors import InputError
-from navigator.cli.files import read_query
-from navigator.cli.searching import explorer_on, prepare, search_options, show
+from navigator.cli.files import query_from, read_query
+from navigator.cli.searching import opened, search_options, show
 
 
 @click.command()
@@ -39,18 +38,9 @@ def relax(
 
     QUERY.rq holds a SELECT query of triple patterns and filters. - reads it from standard input.
     """
-    from acn.neighbors.finder import Listing, SimilaritySearch
-    from acn.sparql.importing import read_to_relax
-
     text = read_query(path)
-    with explorer_on(data, lenient=lenient) as explorer:
-        finder, prefixes = SimilaritySearch(explorer), explorer.context().prefixes.namespaces
-        try:
-            imported = read_to_relax(text, prefixes)
-        except InputError as error:
-            raise InputError(f"{path}: {error}") from None
-        if explorer.capabilities.has_graph:
-            prepare(finder)
-        listing = Listing(top, members, by_distance=order == "distance", language=lang)
-        result = finder.relax(imported.query, listing, seconds, steps, is_paged=imported.is_paged)
+    with opened(data, lenient=lenient) as graph, query_from(path):
+        result = graph.relax(
+            text, steps=steps, seconds=seconds, top=top, members=members, order=order, language=lang
+        )
         show(result, as_json=as_json, relaxed=True)

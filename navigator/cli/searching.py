@@ -4,24 +4,21 @@ import json
 import math
 import textwrap
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing, contextmanager
 from functools import partial, reduce
 from shutil import get_terminal_size
 from typing import TYPE_CHECKING, TypeVar
 
 import click
 
+import acn
 from acn.rdf.printing import printable
 from navigator.cli.options import DATA, JSON, LANG, LENIENT
+from navigator.cli.progress import bars
 
 if TYPE_CHECKING:
-    from acn.navigation.explorer import Explorer
-    from acn.neighbors.concept import Concept, Neighbors
-    from acn.neighbors.finder import SimilaritySearch
+    from acn import Concept, Neighbors
 
 F = TypeVar("F", bound=Callable[..., object])
-
-_NAMED_MEMBERS = 8
 
 
 def _is_a_number(_: click.Context, __: click.Parameter, seconds: float) -> float:
@@ -56,33 +53,17 @@ def search_options(seconds: float) -> Callable[[F], F]:
     )
 
 
-@contextmanager
-def explorer_on(locations: Sequence[str], *, lenient: bool) -> Iterator["Explorer"]:
-    from acn.navigation.explorer import Explorer
-    from acn.opening import check_one
-    from acn.sources.presets import resolved
-    from navigator.cli.loading import load
-
-    check_one([*map(resolved, locations)])
+def opened(locations: Sequence[str], *, lenient: bool) -> "acn.KnowledgeGraph":
     # A large graph may need longer for its labels than a page would wait.
-    with closing(Explorer(load(locations, lenient=lenient)[0], timeout=120)) as explorer:
-        yield explorer
-
-
-def prepare(finder: "SimilaritySearch", *, rdfs: bool = True) -> None:
-    from navigator.cli.loading import keep_loaded
-    from navigator.cli.progress import PREPARING, waiting
-
-    with waiting(PREPARING):
-        finder.prepare(rdfs=rdfs)
-    keep_loaded()
+    graph = acn.KnowledgeGraph(*locations, lenient=lenient, timeout=120, progress=bars)
+    for note in graph.notes:
+        click.echo(note, err=True)
+    return graph
 
 
 def show(result: "Neighbors", *, as_json: bool, relaxed: bool = False) -> None:
-    from navigator.documents import neighbors_json
-
     if as_json:
-        click.echo(json.dumps(neighbors_json(result, relaxed=relaxed), indent=1))
+        click.echo(json.dumps(result.to_dict(), indent=1))
         return
     for rank, concept in enumerate(result.concepts, 1):
         head, *lines = _lines(result, concept, relaxed)
@@ -98,12 +79,8 @@ def show(result: "Neighbors", *, as_json: bool, relaxed: bool = False) -> None:
 
 
 def _lines(result: "Neighbors", concept: "Concept", relaxed: bool) -> Iterator[str]:
-    members = concept.members[:_NAMED_MEMBERS]
-    names = [" / ".join(result.labels[t] if t else "–" for t in member) for member in members]
-    if rest := concept.size - len(names):
-        names.append(f"{rest:,} {'more' if names else 'in the group'}")
     distance = f"{'' if concept.exact else 'at least '}{concept.distance:,}"
-    yield f"{', '.join(names)} (distance {distance})"
+    yield f"{result.named(concept)} (distance {distance})"
     if relaxed:
         yield from (f"gives up: {phrase}" for phrase in concept.dropped)
         yield from ["answers the query exactly"] * (not concept.dropped)

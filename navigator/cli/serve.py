@@ -194,7 +194,7 @@ def _bound(host: str, port: int | None) -> socket.socket:
 def _warm(finder: "SimilaritySearch") -> None:
     """Prepare what the first pages need. If that fails, those pages will say so."""
     from acn.warming import warm_apart
-    from navigator.cli.loading import keep_loaded
+    from navigator.cli.progress import keep_loaded
 
     with suppress(NavigatorError):
         if finder.explorer.capabilities.has_graph:

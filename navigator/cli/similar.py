@@ -2,7 +2,7 @@
 
 import click
 
-from navigator.cli.searching import explorer_on, prepare, search_options, show
+from navigator.cli.searching import opened, search_options, show
 
 
 @click.command()
@@ -61,22 +61,20 @@ def similar(
     \b
       navigator similar Paris France --fix 2 Italy --data world.ttl
     """
-    from acn.neighbors.description import SearchOptions
-    from acn.neighbors.finder import Listing, SimilaritySearch
-    from acn.neighbors.naming import find_iri, find_property
-
-    with explorer_on(data, lenient=lenient) as explorer:
-        finder = SimilaritySearch(explorer)
-        terms = [explorer.find(text, lang) for text in entities]
-        options = SearchOptions(
+    with opened(data, lenient=lenient) as graph:
+        result = graph.similar(
+            *entities,
             depth=depth,
+            seconds=seconds,
+            top=top,
+            members=members,
+            candidates=among or None,
+            fixed={column - 1: name for column, name in fix},
+            same_class=same_class,
+            ignore=ignore,
             intervals=not no_intervals,
             rdfs=not no_rdfs,
-            ignore=frozenset(find_property(explorer, text) for text in ignore),
-            same_class=same_class,
-            fixed={column - 1: find_iri(explorer, text) for column, text in fix},
-            among=[(find_iri(explorer, text),) for text in among] or None,
+            order=order,
+            language=lang,
         )
-        prepare(finder, rdfs=options.rdfs)
-        listing = Listing(top, members, 10, order == "distance", lang)
-        show(finder.similar(terms, options, listing, seconds), as_json=as_json)
+        show(result, as_json=as_json)

@@ -1,1 +1,1 @@
-"""The graph that the explorer opens when it is given no other."""
+"""The questions and the sentences that pages offer for the demo graph."""

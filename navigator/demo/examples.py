@@ -1,11 +1,11 @@
 """Questions to try on the demo graph."""
 
+from acn.demo.graph import RESOURCE, SCHEMA
 from acn.language.messages import translatable
 from acn.query import tree
 from acn.query.tree import Description, Has, Is, IsA, Query, Range, Sort, Variable, all_of
 from acn.rdf.terms import Iri, Literal
 from acn.rdf.values import INTEGER
-from navigator.demo.graph import RESOURCE, SCHEMA
 
 
 def _a(kind: str) -> IsA:

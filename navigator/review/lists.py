@@ -10,6 +10,7 @@ from typing import Protocol, TypeAlias
 
 from cachetools import TTLCache
 
+from acn.api import KnowledgeGraph, explorer_of
 from acn.errors import InputError, Message, TooLargeError
 from acn.jobs.drafts import atomic_write
 from acn.sources.source import Source
@@ -48,6 +49,10 @@ class StoredList:
     @classmethod
     def of(cls, source: Source | None) -> "StoredList":
         return cls() if source is None else cls(*identity_of(source))
+
+    @classmethod
+    def of_graph(cls, graph: KnowledgeGraph | None) -> "StoredList":
+        return cls.of(graph and explorer_of(graph).source)
 
     def read(self) -> Decisions:
         try:

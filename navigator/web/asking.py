@@ -18,7 +18,6 @@ from acn.navigation.place import NavigationPlace
 from acn.query.permalink import encode
 from acn.query.scope import is_empty
 from acn.query.tree import Query
-from navigator.documents import readings_json
 from navigator.web import requested
 
 blueprint = Blueprint("asking", __name__)
@@ -79,7 +78,10 @@ def as_json() -> dict[str, object]:
     model = _permitted_model() if requested.flag("model") else None
     top = requested.integer("top", 3, _MOST_READINGS) or _MOST_READINGS
     found = _readings(text, requested.query(), model, top)
-    return readings_json(text, found, requested.links().place)
+    document, links = found.to_dict(), requested.links()
+    for entry, reading in zip(document["readings"], found, strict=True):
+        entry["page"] = links.place(reading.query)
+    return document
 
 
 def _read(question: TypedQuestion, model: LanguageModel | None = None) -> TypedQuestion:

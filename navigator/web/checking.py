@@ -10,7 +10,6 @@ from acn.errors import InputError, Message
 from acn.navigation.place import View
 from acn.neighbors.naming import find_class
 from acn.rdf.terms import Iri
-from navigator.check_documents import problems_json, profile_json
 from navigator.web import requested
 
 blueprint = Blueprint("checking", __name__)
@@ -41,7 +40,7 @@ def page() -> str:
 
 @blueprint.get("/api/check")
 def as_json() -> dict[str, object]:
-    return problems_json(_problems(MOST_LISTED))
+    return _problems(MOST_LISTED).to_dict()
 
 
 @blueprint.get("/shapes")
@@ -80,4 +79,4 @@ def profile() -> str:
 
 @blueprint.get("/api/profile")
 def profile_as_json() -> dict[str, object]:
-    return profile_json(_profile())
+    return _profile().to_dict()

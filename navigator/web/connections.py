@@ -9,7 +9,6 @@ from acn.neighbors.naming import find_property_or_thing
 from acn.rdf.terms import Iri
 from acn.views.connections import listed_kinds
 from acn.views.pictures.paths import picture_of_paths
-from navigator.connection_documents import connections_json
 from navigator.web import requested
 from navigator.web.picture import shown_picture
 
@@ -78,4 +77,4 @@ def page() -> str:
 
 @blueprint.get("/api/connect")
 def as_json() -> dict[str, object]:
-    return connections_json(_found(max(1, requested.integer("limit", MOST_LISTED)), _left_out()))
+    return _found(max(1, requested.integer("limit", MOST_LISTED)), _left_out()).to_dict()

@@ -38,36 +38,4 @@ def page() -> ResponseReturnValue:
 
 @blueprint.get("/api/entity")
 def as_json() -> dict[str, object]:
-    described = _described()
-    values = [value for statement in described.statements for value in statement.values]
-    return {
-        "term": str(described.entity),
-        "label": described.name,
-        "classes": [str(iri) for iri, _ in described.classes],
-        "facts": [
-            {
-                "property": str(statement.property),
-                "inverse": statement.inverse,
-                "text": statement.text,
-                "count": statement.count,
-                "values": [str(value.term) for value in statement.values],
-                "texts": [value.text for value in statement.values],
-                "details": [
-                    [
-                        {"text": text, "value": str(v.term), "label": v.text}
-                        for text, v in value.details
-                    ]
-                    for value in statement.values
-                ],
-                "references": [[str(r.term) for r in v.references] for v in statement.values],
-                "section": statement.section,
-            }
-            for statement in described.statements
-        ],
-        "labels": {str(value.term): value.text for value in values},
-        "deprecated": [
-            *[str(described.entity)] * described.is_deprecated,
-            *dict.fromkeys(str(value.term) for value in values if value.is_deprecated),
-        ],
-        "exact": described.complete,
-    }
+    return _described().to_dict()

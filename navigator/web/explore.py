@@ -7,10 +7,12 @@ from functools import partial
 from flask import Blueprint, redirect, request
 from flask.typing import ResponseReturnValue
 
+from acn.demo.graph import CREDIT
 from acn.errors import InputError, Message
 from acn.language.messages import translatable
 from acn.language.notices import in_words
 from acn.language.sentence import spaced
+from acn.listed import labels_json, row_json
 from acn.navigation.place import SAMPLED_COUNTS, NavigationPlace, View
 from acn.navigation.suggestion import NavigationLink
 from acn.query import tree
@@ -27,8 +29,6 @@ from acn.rdf.ordering import TermKind, key_of
 from acn.rdf.terms import Blank, parse_term
 from acn.views.histogram import within
 from acn.views.labels import hinted
-from navigator.demo.graph import CREDIT
-from navigator.documents import labels_json, row_json
 from navigator.web import requested
 from navigator.web.asking import typed_question
 from navigator.web.relax import near_misses

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from flask import Blueprint, Response, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
+from acn.archive.exporting import Export
 from acn.errors import InputError, Message, NavigatorError, TooLargeError
 from acn.language.notices import Notice, lazy_gettext
 from acn.query.tree import IsA, Query, Variable
@@ -146,7 +147,7 @@ def remove() -> ResponseReturnValue:
 
 @blueprint.get("/api/extract")
 def as_json() -> ResponseReturnValue:
-    from navigator.relation_documents import relations_json
+    from acn.extraction.documents import relations_json
 
     if isinstance(extracted := _extracted(requested.catalog().timeout), int):
         return {"running": True, "percent": extracted}, 202
@@ -154,12 +155,11 @@ def as_json() -> ResponseReturnValue:
 
 
 def _turtle() -> str:
-    from acn.extraction.facts import triples
-    from navigator.relation_documents import as_export
+    from acn.extraction.facts import PREFIXES, triples
 
     if isinstance(extracted := _extracted(requested.catalog().timeout), int):
         raise InputError(Message("The examples are still being prepared. Try again in a minute."))
-    return as_export(triples(extracted.relations, extracted.linker)).turtle()
+    return Export.of_triples(triples(extracted.relations, extracted.linker), PREFIXES).turtle()
 
 
 @blueprint.get("/extract/download")

@@ -5,11 +5,11 @@ from urllib.parse import urlencode
 from flask import Blueprint, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
+from acn.demo.graph import CREDIT
 from acn.errors import InputError, Message, NavigatorError
 from acn.query.tree import Query
 from acn.sources.presets import PRESETS
 from acn.sources.urls import redacted
-from navigator.demo.graph import CREDIT
 from navigator.uploads import store_upload
 from navigator.web.addresses import Addresses
 from navigator.web.failures import asking_to_connect, status_of

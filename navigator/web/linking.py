@@ -11,16 +11,16 @@ from flask.typing import ResponseReturnValue
 from acn.backends.blanks import blank_facts
 from acn.errors import InputError, Message
 from acn.linkkeys import inspection
+from acn.linkkeys.documents import links_json
 from acn.linkkeys.keys import ClassPair
 from acn.linkkeys.known import SAME_AS
 from acn.linkkeys.method import METHODS
 from acn.linkkeys.outcome import LinkingOutcome
 from acn.linkkeys.queries import sparql
 from acn.linkkeys.wording import KeyWording
-from acn.linkkeys.writing import as_file, prefixes_of
+from acn.linkkeys.writing import LinkFiles, prefixes_of
 from acn.navigation.explorer import Explorer
 from acn.rdf.terms import Iri, Term
-from navigator.link_document import links_json
 from navigator.link_jobs import JobKey, Jobs, LinkJob
 from navigator.review.decisions import Decisions, linked_pairs
 from navigator.web import requested
@@ -172,7 +172,7 @@ def file() -> ResponseReturnValue:
     if not (job := _job()).linking():
         # The result has left the cache. The page shows how far it is from coming back.
         return redirect(Addresses.here("/link", format=None), 303)
-    outcome, names = _outcome(job), _key()[:2]
-    pieces = as_file(extension, outcome, _wording(outcome), names, prefixes_of(_explorers()))
+    outcome = _outcome(job)
+    pieces = LinkFiles.of(outcome, _wording(outcome), _explorers()).text(extension)
     stem = "keys" if extension in ("rq", "json") else "links"
     return as_download(pieces, [stem], extension, "application/json" * (extension == "json"))

@@ -8,7 +8,6 @@ from acn.completion.predictor import Asked, Showing
 from acn.errors import InputError, Message, NavigatorError
 from acn.neighbors.naming import find_property
 from acn.rdf.terms import Entity, Iri
-from navigator.documents import predictions_json
 from navigator.review.decisions import Decisions, parse_fact
 from navigator.web import requested
 from navigator.web.guards import LONGEST_ADDRESS
@@ -71,7 +70,7 @@ def page() -> str:
 @blueprint.get("/api/missing")
 def as_json() -> dict[str, object]:
     directions = (requested.flag("inverse"),) if request.args.get("inverse") else (False, True)
-    return predictions_json(_predictions(requested.entity(), directions, 3))
+    return _predictions(requested.entity(), directions, 3).to_dict()
 
 
 @blueprint.get("/missing/download")

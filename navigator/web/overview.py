@@ -2,11 +2,9 @@
 
 from flask import Blueprint, request
 
-from acn.navigation.shortcuts import path_text
-from acn.query.permalink import encode
 from acn.views.class_diagram import LINE, class_diagram
 from acn.views.hierarchies import Hierarchy, hierarchies, is_vocabulary
-from acn.views.overview import ClassLink, ClassSummary, overview
+from acn.views.overview import ClassLink, ClassSummary, Overview, overview
 from navigator.web import requested
 from navigator.web.tree import ShownTree, top_of, tree_json
 
@@ -48,24 +46,10 @@ def page() -> str:
 
 @blueprint.get("/api/overview")
 def as_json() -> dict[str, object]:
-    def shared(one: ClassSummary | ClassLink) -> dict[str, object]:
-        return {"text": one.text, "count": one.count, "exact": one.exact, "q": encode(one.query)}
-
-    def links(kind: ClassSummary) -> list[dict[str, object]]:
-        return [
-            {
-                "property": str(one.property),
-                "path": path_text(one.way),
-                "class": one.target and str(one.target),
-                **shared(one),
-            }
-            for one in (*kind.links, *kind.properties)
-        ]
-
     kinds = overview(requested.explorer(), requested.language())
     _, tree, leads = _tree()
     return {
-        "classes": [{"class": str(k.term), **shared(k), "links": links(k)} for k in kinds],
+        **Overview(kinds).to_dict(),
         "tree": tree and tree_json(tree),
         "first": "tree" if leads else "classes",
     }

@@ -12,7 +12,6 @@ from acn.language.sentence import plain
 from acn.neighbors.concept import Neighbors
 from acn.neighbors.finder import Listing
 from acn.query.tree import Query
-from navigator.documents import neighbors_json
 from navigator.web import requested
 from navigator.web.similar import json_listing
 
@@ -64,4 +63,4 @@ def page() -> ResponseReturnValue:
 @blueprint.get("/api/relax")
 def as_json() -> dict[str, object]:
     listing = json_listing(by_distance=requested.choice("order", "distance", "steps") == "distance")
-    return neighbors_json(_relaxed(requested.query(to_relax=True), listing), relaxed=True)
+    return _relaxed(requested.query(to_relax=True), listing).to_dict()

@@ -14,7 +14,6 @@ from acn.neighbors.finder import Listing
 from acn.neighbors.naming import find_iri, find_property
 from acn.neighbors.neighborhood import STOPPED
 from acn.rdf.terms import Entity, Iri
-from navigator.documents import neighbors_json
 from navigator.web import requested
 from navigator.web.addresses import Addresses
 from navigator.web.nesting import Drawing, drawing_of
@@ -137,4 +136,4 @@ def as_json() -> dict[str, object]:
     by_distance = requested.choice("kin", "any", "first", "only") != "first"
     listing, seconds = json_listing(by_distance=by_distance, features=10), requested.seconds(5)
     entities, options = requested_entities("term"), requested_options()
-    return neighbors_json(requested.finder().similar(entities, options, listing, seconds))
+    return requested.finder().similar(entities, options, listing, seconds).to_dict()

@@ -8,18 +8,18 @@ from markupsafe import Markup
 
 from acn.archive.archive import Part
 from acn.archive.changes import Diff, History
+from acn.archive.documents import history_json, rewritten_json, versions_json
 from acn.archive.exploring import Difference, VersionedExplorer, differences, rewritten_cells
 from acn.archive.source import Revision
 from acn.archive.timeline import Timeline, changed_things
 from acn.errors import InputError, Message, TooLargeError
 from acn.fca.context import chosen
 from acn.fca.writing.drawing import Label, abridged, as_svg
+from acn.listed import row_json
 from acn.navigation.context import QueryContext
 from acn.navigation.place import NavigationPlace, View
 from acn.query.permalink import encode
 from acn.rdf.terms import Entity
-from navigator.documents import row_json
-from navigator.version_documents import history_json, rewritten_json, versions_json
 from navigator.web import requested
 from navigator.web.addresses import Addresses
 

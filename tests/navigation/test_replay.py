@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import pytest
 
+from acn.demo.graph import SCHEMA, demo_file
 from acn.jobs.disk_cache import cache_folder
 from acn.navigation.explorer import Explorer
 from acn.navigation.place import View
@@ -31,7 +32,6 @@ from acn.rdf.values import INTEGER
 from acn.sources.files import FileSource
 from acn.sparql.importing import read_sparql
 from navigator.demo.examples import EXAMPLES
-from navigator.demo.graph import SCHEMA, demo_file
 from tests.support.graphs import ex
 from tests.support.trees import random_query
 

@@ -1,15 +1,13 @@
-"""The JSON and the RDF of extracted relations, for the command line and the web alike."""
+"""The JSON of extracted relations."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
-from acn.archive.exporting import Export
-from acn.extraction.facts import PREFIXES, EntityLinker
+from acn.extraction.facts import EntityLinker
 from acn.extraction.relation import Relation, RelationRule
 from acn.extraction.scoring import Score
 from acn.extraction.sentences import Sentence
 from acn.language.notices import Notice, in_words
-from acn.rdf.terms import Term
 
 
 def relations_json(
@@ -59,9 +57,3 @@ def _rule(rule: RelationRule) -> dict[str, object]:
         "sparql": rule.sparql,
         "spans": rule.match.spans,
     }
-
-
-def as_export(
-    triples: Iterable[tuple[Term, Term, Term]], prefixes: Mapping[str, str] = PREFIXES
-) -> Export:
-    return Export([(str(s), str(p), str(o), "") for s, p, o in triples], prefixes)

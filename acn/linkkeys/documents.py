@@ -1,4 +1,4 @@
-"""The JSON of a linking, for the command and its twin on the web."""
+"""The JSON of a linking."""
 
 from collections.abc import Sequence
 from typing import Any

@@ -1,7 +1,7 @@
-"""The JSON about versions, for the command line and the web alike."""
+"""The JSON about versions."""
 
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from acn.archive.archive import Archive, Part
 from acn.archive.changes import Diff
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from acn.archive.timeline import Timeline
 
 
-def versions_json(archive: Archive) -> list[dict[str, object]]:
+def versions_json(archive: Archive) -> list[dict[str, Any]]:
     return [
         {
             "name": name,

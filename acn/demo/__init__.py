@@ -1,0 +1,1 @@
+"""A graph of countries and cities, to try everything on."""
