@@ -36,10 +36,12 @@ from acn.navigation.place import View
 from acn.navigation.search import Hits
 from acn.navigation.search import find as find_entities
 from acn.neighbors.naming import find_class, find_property, find_property_or_thing
+from acn.notebook import ExplorerView, explore
 from acn.places import Place, place_of
 from acn.query import permalink
 from acn.query.tree import Query
 from acn.rdf.terms import Entity, Iri
+from acn.results.querying import QueryResult, run_query
 from acn.sparql.importing import read_to_relax
 
 if TYPE_CHECKING:
@@ -94,7 +96,7 @@ class KnowledgeGraph:
 
     def place(
         self,
-        query: str | Query | Place | Reading | None = None,
+        query: Question | None = None,
         *,
         limit: int = 50,
         offset: int = 0,
@@ -109,9 +111,33 @@ class KnowledgeGraph:
 
         def visit(query: Query, find: str, offset: int = 0) -> Place:
             view = View(find, offset, limit, max(1, min(limit, 10_000)))
-            return place_of(self._explorer.visit(query, view, language, exhaustive=wait), visit)
+            visited = self._explorer.visit(query, view, language, exhaustive=wait)
+            return place_of(visited, visit, lambda: self._explorer.context(language))
 
         return visit(Query() if query is None else self._query(query, language), "", offset)
+
+    def query(self, text: str, *, language: str = "en") -> QueryResult:
+        """The whole answer to a SPARQL SELECT, ASK, CONSTRUCT or DESCRIBE. It is never cut."""
+        return run_query(lambda: self._explorer.context(language), text, language)
+
+    def explore(
+        self,
+        query: Question | None = None,
+        *,
+        language: str = "en",
+        height: int = 700,
+        port: int = 0,
+    ) -> ExplorerView:
+        """The explorer for a notebook's cell. Its `place` is the question that is built there."""
+        start = Query() if query is None else self._query(query, language)
+        return explore(
+            self._explorer,
+            start,
+            lambda q: self.place(q, language=language),
+            language,
+            height,
+            port,
+        )
 
     def search(
         self, text: str, *, kind: str = "entity", top: int = 10, language: str = "en"

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from numbers import Real
 from pathlib import Path
-from typing import TypeAlias, TypeVar
+from typing import Any, TypeAlias
 
 from acn.asking.reading import Reading
 from acn.demo.source import demo_source, is_demo
@@ -22,8 +22,6 @@ from acn.sources.local import LocalSource
 from acn.sources.presets import resolved
 from acn.sources.source import Source
 from acn.sparql.importing import read_sparql
-
-T = TypeVar("T")
 
 File: TypeAlias = str | os.PathLike[str]
 Question: TypeAlias = str | Query | Place | Reading
@@ -80,7 +78,7 @@ def _made(location: object, lenient: bool) -> LocalSource:
 def _by_keyword(paths: Sequence[str | Path]) -> dict[str, object]:
     if is_url(paths[0]):
         return {"endpoint": paths[0]}
-    return {"store": paths[0]} if os.path.isdir(paths[0]) else {"files": list(paths)}
+    return {"store": paths[0]} if Path(paths[0]).is_dir() else {"files": list(paths)}
 
 
 def path_of(file: File) -> Path:
@@ -91,10 +89,10 @@ def path_of(file: File) -> Path:
     return Path(file)
 
 
-def several(given: T | Iterable[T]) -> list[T]:
+def several(given: Any) -> list[Any]:
     """The items of an argument that takes one name or path, or any number."""
     is_one = isinstance(given, str | os.PathLike) or not isinstance(given, Iterable)
-    return [given] if is_one else list(given)  # type: ignore[list-item, arg-type]
+    return [given] if is_one else list(given)
 
 
 def entity_of(explorer: Explorer, name: str | Entity, language: str = "en") -> Entity:

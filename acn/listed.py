@@ -1,20 +1,20 @@
 """What the results that list things have in common."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import islice
-from textwrap import shorten
-from typing import ClassVar, Generic, TypeVar
+from typing import TYPE_CHECKING, ClassVar, Generic, TypeVar
 
-from acn.rdf.printing import printable
+from acn.display import Displayed
+from acn.errors import MissingExtraError
 from acn.rdf.terms import Literal, Term
+
+if TYPE_CHECKING:
+    import pandas
 
 T = TypeVar("T")
 
-_NAMED, _LONGEST = 3, 60
 
-
-class Listed(Generic[T]):
-    """A result that is iterated, indexed and measured as its main list, and shown as a table."""
+class Listed(Displayed, Generic[T]):
+    """A result that is iterated, indexed and measured as its main list."""
 
     __slots__ = ()
 
@@ -24,11 +24,8 @@ class Listed(Generic[T]):
         raise NotImplementedError
 
     def _rows(self) -> Iterator[tuple[object, ...]]:
-        """The table. A row's first cell says in words what it is about."""
+        """The rows of its data frame."""
         raise NotImplementedError
-
-    def _is_partial(self) -> bool:
-        return False
 
     def __len__(self) -> int:
         return len(self._items())
@@ -39,14 +36,23 @@ class Listed(Generic[T]):
     def __getitem__(self, position: int) -> T:
         return self._items()[position]
 
-    def __repr__(self) -> str:
-        firsts = [
-            printable(str(row[0])[: 2 * _LONGEST]) for row in islice(self._rows(), _NAMED + 1)
-        ]
-        named = [shorten(text, _LONGEST, placeholder="…") for text in firsts[:_NAMED]]
-        listed = "; ".join(named + ["…"] * (len(firsts) > _NAMED))
-        size = f"{len(self):,}{', partial' * self._is_partial()}"
-        return f"<{type(self).__name__} ({size}){f': {listed}' * bool(listed)}>"
+    def to_pandas(self) -> "pandas.DataFrame":
+        """A row for each item, with each term's `to_python()`."""
+        try:
+            import pandas
+        except ImportError:
+            raise MissingExtraError(
+                "This needs pandas. Install Navigator's extra “frames”, or run: pip install pandas."
+            ) from None
+
+        def series(cells: Sequence[object]) -> "pandas.Series":
+            # Left to itself, pandas would round integers that stand among floats.
+            kind = object if any(isinstance(cell, Literal) for cell in cells) else None
+            values = [cell.to_python() if isinstance(cell, Term) else cell for cell in cells]
+            return pandas.Series(values, dtype=kind)
+
+        columns = list(zip(*self._rows(), strict=True)) or [()] * len(self._COLUMNS)
+        return pandas.DataFrame(dict(zip(self._COLUMNS, map(series, columns), strict=True)))
 
 
 def row_json(row: Iterable[Term | None]) -> list[str | None]:

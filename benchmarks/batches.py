@@ -48,11 +48,8 @@ def ranking(train: Path, batch: Path) -> float:
         prepared = Predictor(explorer).prepare(method)
         assert prepared
         graph, known = prepared
-        cells, property = (
-            (line.cells for line in read_batch(batch)),
-            partial(find_property, explorer),
-        )
-        asked = [q for q in questions_of(cells, explorer.find, property) if isinstance(q, Asked)]
+        cells, find = (line.cells for line in read_batch(batch)), partial(find_property, explorer)
+        asked = [q for q in questions_of(cells, explorer.find, find) if isinstance(q, Asked)]
         start = time.perf_counter()
         for entity, property, inverse in asked:
             Ranker(known, graph.node(entity), method).ranking(graph.label(property, inverse) or 0)

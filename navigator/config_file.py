@@ -51,7 +51,7 @@ class _TopTable(SettingsTable):
     contact: str = Field("", pattern=r"^[ -~]*\Z", description="an address in plain ASCII")
     script_host: str = ""
     tile_host: str = ""
-    sentences: Paths = []
+    sentences: Paths = Field([])
     limits: _LimitsTable = _LimitsTable()
     model: _ModelTable | None = None
     source: list[SourceTable] = Field([], description="written as [[source]], in double brackets")

@@ -4,10 +4,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from acn.display import Display, bounded, counted
 from acn.listed import Listed
 from acn.query.tree import Query
 
-_IN_JSON: tuple[str, ...] = (
+_IN_JSON = (
     "sentence",
     "sparql",
     "q",
@@ -17,8 +18,10 @@ _IN_JSON: tuple[str, ...] = (
     "count",
     "exact",
     "value",
+    "verdict",
+    "refines",
+    "by_model",
 )
-_IN_JSON += ("verdict", "refines", "by_model")
 
 
 @dataclass(frozen=True, slots=True)
@@ -80,5 +83,20 @@ class Readings(Listed[Reading]):
         for r in self.readings:
             yield r.sentence, r.score, r.count, r.exact, " ".join(r.unused)
 
-    def _is_partial(self) -> bool:
-        return not self.complete
+    def _display(self) -> Display:
+        rows = (
+            (r.sentence, r.score, bounded(r.count, exact=r.exact), _answer(r), r.unused)
+            for r in self.readings
+        )
+        summary = counted(len(self.readings), "reading")
+        if self.readings:
+            summary += f", first “{self.readings[0].sentence}”"
+        notices = [f"Nothing was found for: {', '.join(self.unknown)}."] * bool(self.unknown)
+        notices += ["Time ran out before the data could rank these."] * (not self.complete)
+        notices += filter(None, [self.model_error])
+        headings = "sentence", "score", "count", "answer", "unused"
+        return Display(summary, headings, rows, len(self.readings), notices)
+
+
+def _answer(reading: Reading) -> bool | str | None:
+    return reading.value if reading.verdict is None else reading.verdict

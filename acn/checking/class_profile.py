@@ -14,6 +14,7 @@ from acn.checking.links import class_counts
 from acn.checking.literals import Datatypes, of_datatype
 from acn.checking.trees import question, with_count
 from acn.checking.wording import datatype_words
+from acn.display import Display, counted
 from acn.errors import InputError, Message
 from acn.jobs.deadline import in_time, time_limit
 from acn.language.lexicon import Lexicon
@@ -83,6 +84,11 @@ class ClassProfile(Listed[PropertyProfile]):
 
     _COLUMNS = ("text", "property", "having", "lacking", "facts", "several", "most")
 
+    def _display(self) -> Display:
+        rows = ((text, *counts) for text, _, *counts in self._rows())
+        summary = f"{counted(self.instances.count, 'instance', exact=self.exact)} of {self.term}"
+        return Display(summary, ("property", *self._COLUMNS[2:]), rows, len(self), self.notices)
+
     def _items(self) -> Sequence[PropertyProfile]:
         return self.properties
 
@@ -90,9 +96,6 @@ class ClassProfile(Listed[PropertyProfile]):
         for p in self.properties:
             counts = (each.count for each in (p.having, p.lacking, p.facts, p.several))
             yield p.text, p.property, *counts, p.most
-
-    def _is_partial(self) -> bool:
-        return not self.exact
 
 
 def profile_class(explorer: Explorer, kind: Iri, *, language: str = "en") -> ClassProfile:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from acn.display import Display, bounded, counted
 from acn.listed import Listed
 from acn.query.tree import Query
 from acn.rdf.terms import Entity, Iri, Term
@@ -76,8 +77,16 @@ class Problems(Listed[Problem]):
         for p in self.problems:
             yield p.text, p.kind, p.severity, p.property, p.count, p.exact, p.score
 
-    def _is_partial(self) -> bool:
-        return not self.complete
+    def _display(self) -> Display:
+        rows = (
+            (p.kind, p.text, bounded(p.count, exact=p.exact), [thing for thing, _ in p.examples])
+            for p in self.problems
+        )
+        summary = counted(self.total, "problem", exact=self.checked_all)
+        if self.conforms is not None:
+            summary += ", conforms" if self.conforms else ", does not conform"
+        headings = "kind", "text", "count", "examples"
+        return Display(summary, headings, rows, self.total, self.notices, self.labels)
 
 
 def _problem_json(problem: Problem) -> dict[str, object]:

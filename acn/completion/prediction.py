@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from acn.display import Display, counted
 from acn.language.notices import Notice, in_words
 from acn.listed import Listed, labels_json
 from acn.query.permalink import encode
@@ -111,8 +112,11 @@ class Predictions(Listed[Prediction]):
         for one in self.predictions:
             yield one.sentence, *one.triple(), one.confidence, one.rules[0].text
 
-    def _is_partial(self) -> bool:
-        return not self.complete
+    def _display(self) -> Display:
+        rows = ((p.sentence or p.fact, p.confidence, p.rules[0].text) for p in self.predictions)
+        total = len(self.predictions)
+        summary = counted(total, "prediction") + ", not complete" * (not self.complete)
+        return Display(summary, ("fact", "confidence", "best rule"), rows, total, self.notices)
 
 
 def _rounded(confidence: float) -> float:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
+from acn.display import Display, bounded, counted
 from acn.listed import Listed
 from acn.navigation.shortcuts import path_text
 from acn.query.permalink import encode
@@ -89,8 +90,16 @@ class Connections(Listed[Connection]):
     def _rows(self) -> Iterator[tuple[object, ...]]:
         return ((c.text, c.length, c.count, c.exact, c.score) for c in self.connections)
 
-    def _is_partial(self) -> bool:
-        return not self.complete
+    def _display(self) -> Display:
+        rows = (
+            (c.text, c.length, bounded(c.count, exact=c.exact), next(iter(c.middles), None))
+            for c in self.connections
+        )
+        first, second = (self.labels.get(entity) or str(entity) for entity in self.entities)
+        found = counted(self.total, "connection", exact=self.searched_all)
+        headings = "text", "length", "count", "for example through"
+        summary = f"{found} between {first} and {second}"
+        return Display(summary, headings, rows, self.total, labels=self.labels)
 
 
 def _connection_json(connection: Connection) -> dict[str, object]:

@@ -41,7 +41,7 @@ class Known:
                 if isinstance(ends[0], Iri) and isinstance(ends[1], Iri):
                     yield ends[0], ends[1]
 
-        return cls(*(list(pairs(link)) for link in (SAME_AS, DIFFERENT_FROM, EQUIVALENT_CLASS)))
+        return cls([*pairs(SAME_AS)], [*pairs(DIFFERENT_FROM)], [*pairs(EQUIVALENT_CLASS)])
 
     def __add__(self, other: "Known") -> "Known":
         same, different = self.same + other.same, self.different + other.different

@@ -8,6 +8,7 @@ from typing import Any
 
 from acn.backends.blanks import items_of, value_of
 from acn.backends.replies import EntityEdges
+from acn.display import Display, bounded, counted
 from acn.language.lexicon import Lexicon
 from acn.language.naming import way_back_words
 from acn.listed import Listed
@@ -122,6 +123,16 @@ class EntityDescription(Listed[PropertyValues]):
 
     _COLUMNS = ("fact", "property", "inverse", "value", "count")
 
+    def _display(self) -> Display:
+        rows = (
+            (row.text, bounded(row.count, exact=row.exact), [value.text for value in row.values])
+            for row in self.statements
+        )
+        kinds = ", ".join(noun for _, noun in self.classes)
+        facts = counted(sum(row.count for row in self.statements), "fact", exact=self.complete)
+        summary = f"{self.name}{f' ({kinds})' * bool(kinds)}, {facts}"
+        return Display(summary, ("property", "count", "values"), rows, len(self))
+
     def _items(self) -> Sequence[PropertyValues]:
         return self.statements
 
@@ -129,9 +140,6 @@ class EntityDescription(Listed[PropertyValues]):
         for row in self.statements:
             for value in row.values:
                 yield f"{row.text}: {value.text}", row.property, row.inverse, value.term, row.count
-
-    def _is_partial(self) -> bool:
-        return not self.complete or any(row.count > len(row.values) for row in self.statements)
 
 
 def describe_entity(context: QueryContext, entity: Entity) -> EntityDescription:

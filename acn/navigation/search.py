@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from acn.display import Display, counted
 from acn.errors import QueryFailedError
 from acn.language.lexicon import Lexicon
 from acn.listed import Listed
@@ -64,14 +65,16 @@ class Hits(Listed[Hit]):
 
     _COLUMNS = ("name", "entity", "hint")
 
+    def _display(self) -> Display:
+        summary = counted(len(self), "hit", exact=not self.more)
+        summary += "".join(f", first “{hit.name}”" for hit in self.hits[:1])
+        return Display(summary, self._COLUMNS, self._rows(), len(self))
+
     def _items(self) -> Sequence[Hit]:
         return self.hits
 
     def _rows(self) -> Iterator[tuple[object, ...]]:
         return ((hit.name, hit.entity, hit.hint) for hit in self.hits)
-
-    def _is_partial(self) -> bool:
-        return self.more
 
 
 def best_match(typed: str, label: str, others: Iterable[str] = (), *, slips: bool = False) -> Match:

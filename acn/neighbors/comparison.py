@@ -7,6 +7,7 @@ from itertools import chain
 from typing import Any
 
 from acn.backends.blanks import blank_facts
+from acn.display import Display, counted
 from acn.errors import InputError, Message
 from acn.language.lexicon import Lexicon
 from acn.language.ways import way_heading
@@ -110,15 +111,22 @@ class Comparison(Listed[ComparedProperty]):
 
     _COLUMNS = ("text", "property", "left", "shared", "right")
 
+    def _display(self) -> Display:
+        rows = ((text, *sides) for text, _, *sides in self._rows())
+        shared = sum(line.shared.count for line in self.lines)
+        summary = (
+            f"{' and '.join(self.names)} share {counted(shared, 'value', exact=self.complete)}"
+        )
+        notices = [f"Each {self.concept.text}."] if self.concept and self.concept.text else []
+        headings = "property", self.names[0], "both", self.names[1]
+        return Display(summary, headings, rows, len(self), notices)
+
     def _items(self) -> Sequence[ComparedProperty]:
         return self.lines
 
     def _rows(self) -> Iterator[tuple[object, ...]]:
         for line in self.lines:
             yield line.text, line.property, *map(str, (line.left, line.shared, line.right))
-
-    def _is_partial(self) -> bool:
-        return not self.complete
 
 
 def compare_as_neighbors(

@@ -6,6 +6,7 @@ from functools import partial
 from itertools import combinations
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
+from acn.display import Display, bounded, counted
 from acn.language.notices import Notice, in_words
 from acn.listed import Listed, labels_json, row_json
 from acn.query.permalink import encode
@@ -220,5 +221,12 @@ class Neighbors(Listed[Concept]):
         for c in self.concepts:
             yield self.named(c), c.distance, c.exact, c.size, c.text, "; ".join(c.dropped)
 
-    def _is_partial(self) -> bool:
-        return not self.complete
+    def _display(self) -> Display:
+        rows = (
+            (bounded(c.distance, exact=c.exact), c.size, c.members, c.text, c.dropped)
+            for c in self.concepts
+        )
+        headings = ["distance", "size", "members", "text"]
+        headings += ["dropped"] * any(concept.dropped for concept in self.concepts)
+        summary = counted(self.total, "concept") + ", not complete" * (not self.complete)
+        return Display(summary, headings, rows, self.total, self.notices, self.labels)

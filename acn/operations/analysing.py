@@ -226,9 +226,7 @@ class AnalysisJob:
             isinstance(row, str | Mapping) or not isinstance(row, Iterable)
             for row in table.values()
         ):
-            raise InputError(
-                "Give each object a set of attributes. For values, give a pandas frame."
-            )
+            raise InputError("Give each object a set of attributes, or give a pandas frame.")
         if self.transpose or self.scales:
             raise OptionError("transpose and scales are for a frame or a file, not for a dict.")
         rows = {str(name): sorted(map(str, row)) for name, row in table.items()}

@@ -5,6 +5,7 @@ import os
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import BinaryIO, Self
 
@@ -25,10 +26,15 @@ from acn.archive.timeline import Timeline
 from acn.arguments import File, check_choice, entity_of, path_of, several
 from acn.errors import BadQueryError, InputError, OptionError, QueryFailedError
 from acn.jobs.stages import Bars, stage
+from acn.navigation.context import QueryContext
 from acn.navigation.explorer import DEFAULT_TIMEOUT, Explorer
 from acn.operations.versions import Changes, EntityHistory, Versions
+from acn.rdf.coded.term_table import TermTable
 from acn.rdf.prefixes import Prefixes
-from acn.rdf.terms import Entity, Iri, Term
+from acn.rdf.terms import Cells, Entity, Iri, Literal, Term
+from acn.rdf.values import BOOLEAN
+from acn.results.handle import Handle
+from acn.results.querying import QueryResult
 from acn.sparql.queries.fixed import ALL_TRIPLES, CHANGED_TRIPLES
 from acn.sparql.text import ReadOnly, read_only
 from acn.views import formats
@@ -148,7 +154,14 @@ class GraphArchive:
     ) -> QueryResult:
         """The whole answer to a SPARQL query."""
         with self._answered(text, self._scope(version, between, changes)) as (asked, answer):
-            raise NotImplementedError
+            rows: Iterable[Cells]
+            if isinstance(answer, pyoxigraph.QueryBoolean):
+                names, rows = ["answer"], [(Literal(str(bool(answer)).lower(), BOOLEAN),)]
+            else:
+                names, rows = rows_of(asked, answer)
+            table = TermTable.of(rows, len(names))
+        labels = Handle[Callable[[], QueryContext]](partial(self._labelling, version))
+        return QueryResult(asked.form.value, names, asked.sparql, table, labels)
 
     def stream(
         self,
@@ -203,6 +216,11 @@ class GraphArchive:
 
     def __reduce__(self) -> tuple[type[Self], tuple[Path]]:
         return type(self), (self.path.absolute(),)
+
+    def _labelling(self, version: str | None) -> QueryContext:
+        """A context with the labels of one version, or of all, since a query may span them."""
+        revision = None if version is None else Revision(version)
+        return Explorer(PartSource(self.path.stem, self._archive, revision), timeout=120).context()
 
     def _ends(self, old: str | None, new: str | None) -> tuple[str, str]:
         names = self._archive.names

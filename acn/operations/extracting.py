@@ -10,6 +10,7 @@ from typing import Any
 from acn.api import KnowledgeGraph, explorer_of
 from acn.archive.exporting import Export
 from acn.arguments import Facts, File, check_least, facts_of, path_of
+from acn.display import Display, counted
 from acn.errors import InputError
 from acn.extraction import facts, graphs
 from acn.extraction.documents import relations_json
@@ -59,6 +60,11 @@ class Extraction(Listed[Relation]):
 
     _COLUMNS = ("sentence", "label", "confidence", "subject", "property", "object")
 
+    def _display(self) -> Display:
+        summary = counted(sum(map(bool, self.triples)), "fact")
+        summary += f" from {counted(self.sentences, 'sentence')}"
+        return Display(summary, self._COLUMNS, self._rows(), len(self), self.notices)
+
     def _items(self) -> Sequence[Relation]:
         return self.relations
 
@@ -91,7 +97,8 @@ def extract(
     check_least(0, neighbors=neighbors)
     notes: list[str] = []
     texts, labelled = _texts(text, notes), read_examples(path_of(examples), notes)
-    linker, refused = facts.EntityLinker(graph and explorer_of(graph)), facts_of(rejected)
+    linker = facts.EntityLinker(None if graph is None else explorer_of(graph))
+    refused = facts_of(rejected)
     encoding = Models().encoder if encoder is True else encoder or None
     models = Models(parser or Models().parser, encoding, path_of(wordnet) if wordnet else None)
     with stage(progress, "Preparing the examples, once", "it") as advance:

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from acn.arguments import File, path_of
+from acn.display import Display, counted
 from acn.errors import InputError
 from acn.fca.context import chosen
 from acn.fca.diagram import Diagram
@@ -101,6 +102,15 @@ class ConceptLattice(Listed[LatticeConcept]):
         return sum(len(diagram.concepts) for diagram in self._diagrams)
 
     _COLUMNS = ("intent", "support", "extent", "context", "id", "upper")
+
+    def _display(self) -> Display:
+        rows = (
+            (f"{one.name}#{at}", concept.support, one.names(concept.extent), one.intent(at))
+            for one in self._diagrams
+            for at, concept in enumerate(one.concepts)
+        )
+        headings = "concept", "support", "extent", "intent"
+        return Display(counted(len(self), "concept"), headings, rows, len(self), self.notes)
 
     def _items(self) -> Sequence[LatticeConcept]:
         return self.concepts

@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 
 from acn.api import KnowledgeGraph, explorer_of
 from acn.arguments import Facts, File, check_least, facts_of, iri_named, path_of, several
+from acn.display import ROWS, Display, counted
 from acn.errors import InputError, OptionError
 from acn.jobs.drafts import write_whole
 from acn.jobs.stages import Bars, batch_stage, stage
@@ -32,7 +33,7 @@ from acn.rdf.terms import Iri
 
 GivenLinks: TypeAlias = File | Iterable[File | tuple[str | Iri, str | Iri]] | Known
 
-_WRITTEN = (".nt", ".ttl", ".rdf", ".xml", ".csv", ".rq", ".json")
+_WRITTEN = (".nt", ".ttl", ".rdf", ".xml", ".csv", ".rq")
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,7 +72,7 @@ class Linkset(Listed[Pair]):
         return dict(json.loads(self._json))
 
     def write(self, path: File) -> None:
-        """Write the links as .nt, .ttl, .csv or an Alignment (.rdf), or the keys as .rq or .json."""
+        """Write the links as .nt, .ttl, .csv or an Alignment (.rdf), or the keys as .rq."""
         if (suffix := (file := path_of(path)).suffix.lower()) not in _WRITTEN:
             raise InputError(f"{file} must end in one of {', '.join(_WRITTEN)}.")
         write_whole(file, self._files.text(suffix[1:]))
@@ -82,14 +83,17 @@ class Linkset(Listed[Pair]):
 
     _COLUMNS = ("left", "right")
 
+    def _display(self) -> Display:
+        summary = f"{counted(self.total, 'link')} by {counted(len(self.keys), 'key')}"
+        summary += ", not complete" * (not self.complete)
+        notices = [*(key.text for key in self.keys[:ROWS]), *self.notes]
+        return Display(summary, self._COLUMNS, self.pairs, len(self), notices)
+
     def _items(self) -> Sequence[Pair]:
         return self.pairs
 
     def _rows(self) -> Iterator[tuple[object, ...]]:
         return iter(self.pairs)
-
-    def _is_partial(self) -> bool:
-        return not self.complete
 
 
 def read_links(links: GivenLinks) -> Known:
@@ -167,12 +171,14 @@ def link(
         diagrams = [diagram_of(outcome, pair, wording, lattice, notes) for pair in linking.studies]
         candidates = ConceptLattice(list(notes), diagrams, {"notes": list(notes)}, None)
     files = LinkFiles.of(outcome, wording, explorers)
-    document = links_json(outcome, wording, files.prefixes, expected and expected.same, notes)
+    same = expected.same if expected else None
+    document = links_json(outcome, wording, files.prefixes, same, notes)
     used = (rated for rated in chain(*outcome.rated.values()) if rated.is_on)
     listed = [
         Key(
             entry["text"],
-            *rated.key.classes,
+            rated.key.classes[0],
+            rated.key.classes[1],
             wording.title(rated.key.classes),
             *rated.spread,
             rated.precision,

@@ -12,6 +12,7 @@ from acn.archive.names import spans
 from acn.archive.statements import Statement
 from acn.archive.timeline import Fact, Timeline
 from acn.archive.word_diff import Run, abridged
+from acn.display import Display, counted
 from acn.fca.context import chosen
 from acn.listed import Listed
 from acn.operations.lattices import ConceptLattice
@@ -43,6 +44,10 @@ class Versions(Listed[VersionSummary]):
         return {"versions": [version._asdict() for version in self.versions]}
 
     _COLUMNS = ("name", "triples", "added", "removed")
+
+    def _display(self) -> Display:
+        summary = f"{counted(len(self), 'version')}, to {self.versions[-1].name}"
+        return Display(summary, self._COLUMNS, self._rows(), len(self))
 
     def _items(self) -> Sequence[VersionSummary]:
         return self.versions
@@ -90,6 +95,11 @@ class Changes(Listed[Change]):
         words = {new: _marked(abridged(runs)) for _, new, runs in self._diff.rewritten()}
         return [Change(sign, _terms(one), words.get(one, "")) for sign, one in self._diff.signed()]
 
+    def _display(self) -> Display:
+        summary = f"{len(self._diff.added):,} added and {len(self._diff.removed):,} removed"
+        summary += f" from {self.old} to {self.new}"
+        return Display(summary, self._COLUMNS, self._rows(), len(self))
+
     def _items(self) -> Sequence[Change]:
         return self._changes
 
@@ -97,7 +107,8 @@ class Changes(Listed[Change]):
         return len(self._diff.added) + len(self._diff.removed)
 
     def _rows(self) -> Iterator[tuple[object, ...]]:
-        return ((sign, *_terms(one), None)[:5] for sign, one in self._diff.signed())
+        for sign, statement in self._diff.signed():
+            yield (sign, *_terms(statement), None)[:5]
 
 
 class Event(NamedTuple):
@@ -141,6 +152,10 @@ class EntityHistory(Listed[Event]):
         return history_json(self._timeline)
 
     _COLUMNS = ("text", "version", "sign", "subject", "property", "object")
+
+    def _display(self) -> Display:
+        summary = f"{counted(len(self), 'change')} of {self.name}, in {self.span}"
+        return Display(summary, ("version", "sign", "fact"), (e[:3] for e in self), len(self))
 
     def _items(self) -> Sequence[Event]:
         return self.events

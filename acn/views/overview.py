@@ -9,6 +9,7 @@ from itertools import islice, product
 from typing import Any, TypeAlias
 
 from acn.backends.replies import Count
+from acn.display import Display, bounded
 from acn.errors import QueryFailedError
 from acn.language.ways import way_heading
 from acn.listed import Listed
@@ -97,16 +98,22 @@ class Overview(Listed[ClassSummary]):
 
     _COLUMNS = ("text", "class", "count", "exact", "properties")
 
+    def _display(self) -> Display:
+        rows = ((k.text, bounded(k.count, exact=k.exact), _said(k)) for k in self.classes)
+        summary = (
+            ", ".join(f"{bounded(k.count, exact=k.exact)} {k.text}" for k in self) or "no class"
+        )
+        return Display(summary, ("class", "count", "properties"), rows, len(self))
+
     def _items(self) -> Sequence[ClassSummary]:
         return self.classes
 
     def _rows(self) -> Iterator[tuple[object, ...]]:
-        for kind in self.classes:
-            texts = dict.fromkeys(link.text for link in (*kind.links, *kind.properties))
-            yield kind.text, kind.term, kind.count, kind.exact, ", ".join(texts)
+        return ((k.text, k.term, k.count, k.exact, _said(k)) for k in self.classes)
 
-    def _is_partial(self) -> bool:
-        return not all(kind.exact for kind in self.classes)
+
+def _said(kind: ClassSummary) -> str:
+    return ", ".join(dict.fromkeys(link.text for link in (*kind.links, *kind.properties)))
 
 
 def overview(explorer: Explorer, language: str = "en") -> list[ClassSummary]:

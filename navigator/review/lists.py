@@ -52,7 +52,7 @@ class StoredList:
 
     @classmethod
     def of_graph(cls, graph: KnowledgeGraph | None) -> "StoredList":
-        return cls.of(graph and explorer_of(graph).source)
+        return cls.of(explorer_of(graph).source if graph else None)
 
     def read(self) -> Decisions:
         try:
