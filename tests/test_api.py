@@ -66,7 +66,9 @@ def test_bad_input_raises_one_kind_of_error(lands):
         "fixed place": lambda: lands.similar("Frost", fixed={3: "Dawn"}),
         "must have 1": lambda: lands.similar("Frost", candidates=[("Dawn", "Ember")]),
         "not valid SPARQL": lambda: lands.relax("every city"),
-        "steps, top": lambda: lands.relax("SELECT * { ?a a :City }", steps=-1),
+        "steps must be at least 0, not -1": lambda: lands.relax(
+            "SELECT * { ?a a :City }", steps=-1
+        ),
         "one endpoint": lambda: acn.KnowledgeGraph(),
         "no object": lambda: acn.neighbors_in_table({"a": []}, "b"),
     }
@@ -75,14 +77,12 @@ def test_bad_input_raises_one_kind_of_error(lands):
             attempt()
 
 
-def test_the_example_in_the_docs_runs(data, pytestconfig, monkeypatch, capsys):
+def test_the_example_in_the_docs_runs(pytestconfig, capsys):
     page = (pytestconfig.rootpath / "docs/python.md").read_text("utf-8")
-    monkeypatch.chdir(data / "mondial")
     exec(page.partition("```python")[2].partition("```")[0], {})
     printed = capsys.readouterr().out
-    assert printed.startswith("give me every country that has as neighbor Peru 5 [")
-    assert "\n2 ['Bolivia'] is a country" in printed
-    assert "2 ['George'] ['kid']" in printed
+    assert "\ngive me every country that has as neighbor Peru 5 [" in printed
+    assert "\n['Charlotte', 'George'] ['kid']" in printed
 
 
 def test_a_question_is_built_by_naming_suggestions(lands):

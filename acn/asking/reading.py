@@ -62,7 +62,7 @@ class Readings(Listed[Reading]):
     """False if time ran out before the data could decide between the readings."""
     model_error: str | None = None
     """Why the language model gave no reading, if it was asked."""
-    question: str = ""
+    question: str = field(default="", compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The document of `/api/ask`."""
