@@ -76,6 +76,7 @@ class KnowledgeGraph:
         progress: Bars | None = None,
         **settings: object,
     ) -> None:
+        check_least(0, timeout=timeout)
         with stage(progress, "Loading", "B") as advance:
             source, options = source_of(locations, settings, advance, lenient=lenient)
         self._opened, self._is_closed = Explorer(source, timeout=timeout, options=options), False

@@ -34,6 +34,8 @@ class Listed(Displayed, Generic[T]):
         return iter(self._items())
 
     def __getitem__(self, position: int) -> T:
+        if isinstance(position, str):
+            raise TypeError("Its items go by number. For a table to select from, use to_pandas().")
         return self._items()[position]
 
     def to_pandas(self) -> "pandas.DataFrame":

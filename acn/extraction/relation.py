@@ -1,7 +1,7 @@
 """The result of classifying one pair of things."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from acn.extraction.sentences import MOST_WORDS, Mention, Sentence, is_negative, undirected
 
@@ -61,13 +61,13 @@ class RelationRule:
 
 @dataclass(frozen=True, slots=True)
 class Relation:
-    sentence: Sentence
+    sentence: Sentence = field(repr=False)
     label: str
     confidence: float
     """The confidence of its rule or, for an unrelated pair, of the detector."""
     text: str
-    rule: RelationRule | None = None
-    rivals: Sequence[RelationRule] = ()
+    rule: RelationRule | None = field(default=None, repr=False)
+    rivals: Sequence[RelationRule] = field(default=(), repr=False)
     """The best rule for each other label that the concepts offer."""
     is_withheld: bool = False
     """Whether a rule gave a fact that the sentence does not state, as `text` explains."""

@@ -48,9 +48,9 @@ class ConceptLattice(Listed[LatticeConcept]):
     """What the JSON document has besides concepts and rules."""
     _most_drawn: int | None
 
-    @cached_property
+    @property
     def concepts(self) -> list[LatticeConcept]:
-        return list(self._concepts())
+        return self._listed
 
     @property
     def rules(self) -> list[LatticeRule]:
@@ -119,6 +119,10 @@ class ConceptLattice(Listed[LatticeConcept]):
         return (
             (c.intent, len(c.extent), c.extent, c.context, c.id, c.upper) for c in self._concepts()
         )
+
+    @cached_property
+    def _listed(self) -> list[LatticeConcept]:
+        return list(self._concepts())
 
     def _concepts(self) -> Iterator[LatticeConcept]:
         for one in self._diagrams:

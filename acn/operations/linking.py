@@ -160,7 +160,7 @@ def link(
     with stage(progress, "Reading the graphs"):
         schemas = saved.schemas if saved else [explorer.schema for explorer in explorers]
         linker = Linker(whole_graph(explorers[0]), whole_graph(explorers[1]), examples, schemas)
-    if known != () and not linker.knows_something:
+    if known and not linker.knows_something:
         notes.append("None of the known links joins the two graphs.")
     with batch_stage(progress, "Linking", workers, scheduler, resume=False) as running:
         linking = linker.apply(saved.keys) if saved else linker.find(chosen, only, running)

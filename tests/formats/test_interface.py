@@ -17,6 +17,8 @@ from navigator.cli import main
 from navigator.web import create_app
 
 FROZEN = Path(__file__).with_name("interface.txt")
+CONSTRUCTED = {"KnowledgeGraph", "Method", "Iri", "Blank", "Literal"}
+CONSTRUCTED |= {"GraphArchive", "LanguageModel", "LinkingMethod"}
 DOCS = {
     path.stem: path.read_text("utf-8")
     for path in Path(__file__).parents[2].glob("docs/*.md")
@@ -45,9 +47,7 @@ def python():
     yield from parameters("navigator.wsgi.create_app", wsgi.create_app)
     for name in acn.__all__:
         own = getattr(acn, name)
-        is_called = (
-            name in ("KnowledgeGraph", "Method", "Iri", "Blank", "Literal") or name.islower()
-        )
+        is_called = name in CONSTRUCTED or name.islower()
         yield from parameters(name, own) if is_called else [f"python {name}"]
         if not inspect.isclass(own) or name == "Query":
             continue
