@@ -72,13 +72,13 @@ def _iri(text: str) -> Iri:
     return iri
 
 
-_OneOrMore = Annotated[
+OneOrMore = Annotated[
     list[T],
     BeforeValidator(lambda value: [value] if isinstance(value, str) else value),
     Field(description="a text in quotes, or a list of them"),
 ]
-Paths = _OneOrMore[Annotated[Path, BeforeValidator(_readable)]]
-_Iris = _OneOrMore[Annotated[Iri, ValidateAs(str, _iri)]]
+Paths = OneOrMore[Annotated[Path, BeforeValidator(_readable)]]
+_Iris = OneOrMore[Annotated[Iri, ValidateAs(str, _iri)]]
 _OptionalIri = Annotated[Iri | None, ValidateAs(str, lambda text: _iri(text) if text else None)]
 
 
