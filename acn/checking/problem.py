@@ -79,7 +79,7 @@ class Problems(Listed[Problem]):
 
     def _display(self) -> Display:
         rows = (
-            (p.kind, p.text, bounded(p.count, exact=p.exact), [thing for thing, _ in p.examples])
+            (p.kind, p.text, bounded(p.count, exact=p.exact), list(dict(p.examples)))
             for p in self.problems
         )
         summary = counted(self.total, "problem", exact=self.checked_all)

@@ -50,7 +50,8 @@ class ComparedValues:
 
     def __str__(self) -> str:
         rest = self.count - len(self.values)
-        return ", ".join([value.text for value in self.values] + [f"{rest:,} more"] * bool(rest))
+        texts = [f"{v.text} ({v.hint})" if v.hint else v.text for v in self.values]
+        return ", ".join(texts + [f"{rest:,} more"] * bool(rest))
 
 
 @dataclass(frozen=True, slots=True)
