@@ -1,5 +1,6 @@
 """The TOML file that describes a server. docs/serving.md lists its keys, or links to them."""
 
+import re
 import tomllib
 from pathlib import Path
 from typing import Annotated
@@ -11,10 +12,26 @@ from acn.asking.model import LanguageModel, checked_url, key_in
 from acn.errors import InputError
 from acn.opening import Entry
 from acn.rdf.reading import as_text
-from acn.source_settings import Paths, SettingsTable, SourceTable, entry_of, mistake, number
-from navigator.config import Config
+from acn.source_settings import (
+    OneOrMore,
+    Paths,
+    SettingsTable,
+    SourceTable,
+    entry_of,
+    mistake,
+    number,
+)
+from navigator.config import Config, EndpointSettings
 
 VERSION = 1
+
+
+def _origin(text: str) -> str:
+    """As a browser sends it: in lower case, and without its scheme's own port."""
+    origin = text.lower().removesuffix("/")
+    if not re.fullmatch(r"\*|https?://([a-z0-9_.-]+|\[[0-9a-f:]+\])(:[0-9]+)?", origin):
+        raise ValueError('must hold "*", or sites such as "https://example.org" with no path')
+    return origin.removesuffix(":443" if origin.startswith("https") else ":80")
 
 
 def _holds_key(variable: str) -> str:
@@ -41,6 +58,11 @@ class _ModelTable(SettingsTable):
     turns: int = number(LanguageModel("", "").turns, 1, 100)
 
 
+class _SparqlTable(SettingsTable):
+    enabled: bool = True
+    origins: OneOrMore[Annotated[str, AfterValidator(_origin)]] = Field([])
+
+
 class _TopTable(SettingsTable):
     version: Annotated[int, AfterValidator(_known_version)] = number(VERSION, 1, 10**9)
     public: bool | None = None
@@ -54,6 +76,7 @@ class _TopTable(SettingsTable):
     sentences: Paths = Field([])
     limits: _LimitsTable = _LimitsTable()
     model: _ModelTable | None = None
+    sparql: _SparqlTable = _SparqlTable()
     source: list[SourceTable] = Field([], description="written as [[source]], in double brackets")
 
 
@@ -86,6 +109,7 @@ def parse_config(path: Path) -> Config:
         top.tile_host,
         tuple(top.sentences),
         _model(top.model) if top.model else None,
+        EndpointSettings(top.sparql.enabled, tuple(top.sparql.origins)),
     )
 
 
@@ -103,6 +127,8 @@ def _first_mistake(path: Path, error: pydantic.ValidationError) -> str:
             fields, where, keys = SourceTable.model_fields, f"{path}, source {at + 1}", (*rest,)
         case ("limits", _):
             fields, where, keys = _LimitsTable.model_fields, f"{path}, [limits]", keys[1:]
+        case ("sparql", _, *_):
+            fields, where, keys = _SparqlTable.model_fields, f"{path}, [sparql]", keys[1:]
         case ("model", _):
             fields, where, keys = _ModelTable.model_fields, f"{path}, [model]", keys[1:]
     return mistake(first, keys, fields, where)
