@@ -60,7 +60,7 @@ class _ModelTable(SettingsTable):
 
 class _SparqlTable(SettingsTable):
     enabled: bool = True
-    origins: OneOrMore[Annotated[str, AfterValidator(_origin)]] = Field([])
+    origins: OneOrMore[Annotated[str, AfterValidator(_origin)]] = Field(default=[])
 
 
 class _TopTable(SettingsTable):
