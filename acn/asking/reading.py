@@ -1,9 +1,27 @@
 """What a question in words was understood as."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
-from acn.display import Display, Displayed, bounded, counted
+from acn.display import Display, bounded, counted
+from acn.listed import Listed
 from acn.query.tree import Query
+
+_IN_JSON = (
+    "sentence",
+    "sparql",
+    "q",
+    "answers",
+    "score",
+    "unused",
+    "count",
+    "exact",
+    "value",
+    "verdict",
+    "refines",
+    "by_model",
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,7 +53,7 @@ class Reading:
 
 
 @dataclass(frozen=True, slots=True, repr=False)
-class Readings(Displayed):
+class Readings(Listed[Reading]):
     readings: list[Reading]
     """The best first."""
     unknown: list[str]
@@ -44,6 +62,26 @@ class Readings(Displayed):
     """False if time ran out before the data could decide between the readings."""
     model_error: str | None = None
     """Why the language model gave no reading, if it was asked."""
+    question: str = field(default="", compare=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The document of `/api/ask`."""
+        return {
+            "question": self.question,
+            "readings": [{name: getattr(r, name) for name in _IN_JSON} for r in self.readings],
+            "unknown": self.unknown,
+            "complete": self.complete,
+            **({"model_error": self.model_error} if self.model_error else {}),
+        }
+
+    _COLUMNS = ("sentence", "score", "count", "exact", "unused")
+
+    def _items(self) -> Sequence[Reading]:
+        return self.readings
+
+    def _rows(self) -> Iterator[tuple[object, ...]]:
+        for r in self.readings:
+            yield r.sentence, r.score, r.count, r.exact, " ".join(r.unused)
 
     def _display(self) -> Display:
         rows = (
