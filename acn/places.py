@@ -46,6 +46,8 @@ class Place(Tabular):
     total: int
     exact: bool
     columns: Sequence[str]
+    headings: Sequence[str] = field(repr=False)
+    """Each column in words."""
     focus: str | None
     notices: Sequence[str]
     rows: Sequence[Cells] = field(repr=False)
@@ -175,6 +177,7 @@ def place_of(
         place.result.total,
         place.result.exact,
         [column.name for column in place.columns],
+        [column.heading for column in place.columns],
         place.focus.name if place.focus else None,
         in_words(place.notices, place.speech.code) + place.readings,
         place.result.rows,

@@ -1,6 +1,6 @@
 """The one type that holds all the values of a column of terms, if there is such a type.
 
-A column is a frame of `kind` and `text`, as in `TermTable`. docs/notebooks.md lists the types.
+A column is a frame of `kind` and `text`, as in `TermTable`. docs/python.md lists the types.
 """
 
 from datetime import time, timedelta

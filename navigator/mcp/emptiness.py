@@ -1,7 +1,7 @@
 """Why a query has no row: a term that the data lacks, or the condition that leaves none.
 
-An empty result is explained to an agent on the algebra, and not by relaxation. It must work for any
-query and on any endpoint, and name a condition as the agent wrote it.
+This is worked out on the algebra, and not by relaxation, because it must work for any query and on
+any endpoint, and name a condition as the agent wrote it.
 """
 
 import difflib

@@ -142,7 +142,7 @@ def test_the_example_notebook_runs(tmp_path, monkeypatch):
 
 
 def test_the_example_in_the_docs_runs(data, monkeypatch):
-    page, names = (ROOT / "docs/notebooks.md").read_text("utf-8"), {}
+    page, names = (ROOT / "docs/python.md").read_text("utf-8"), {}
     monkeypatch.chdir(data / "mondial")
-    exec(page.partition("```python")[2].partition("```")[0], names)
+    exec(page.partition("## Notebooks\n\n```python")[2].partition("```")[0], names)
     assert names["result"] and names["result"].columns == ["country", "other"]
