@@ -106,6 +106,7 @@ def test_the_example_of_a_configuration_is_valid(tmp_path, monkeypatch):
 
 def test_every_link_leads_to_a_heading_and_the_readme_lists_every_page():
     for page, text in PAGES.items():
+        assert len(re.findall("^```", text, re.M)) == 2 * len(BLOCKS[page]), page
         for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text):
             path = (ROOT / page).parent / target if target else ROOT / page
             assert path.is_file(), (page, target)
