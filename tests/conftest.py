@@ -10,6 +10,23 @@ settings.register_profile("repeatable", derandomize=True, deadline=None, databas
 settings.load_profile("repeatable")
 
 
+_SLOW_FOLDERS = ("browser", "conformance")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--all", action="store_true", help="also run the slow tests")
+
+
+def pytest_collection_modifyitems(config, items):
+    """Leave out the slow tests, unless they are asked for by `--all`, a path or a pattern."""
+    is_chosen = config.args_source is pytest.Config.ArgsSource.ARGS or config.option.keyword
+    if config.option.all or is_chosen:
+        return
+    slow = {i for i in items if i.get_closest_marker("slow") or i.path.parent.name in _SLOW_FOLDERS}
+    config.hook.pytest_deselected(items=list(slow))
+    items[:] = [item for item in items if item not in slow]
+
+
 def _fail_if_skipped(report):
     if report.skipped and os.environ.get("CI"):
         report.outcome = "failed"

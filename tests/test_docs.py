@@ -57,6 +57,7 @@ def steady(text):
     return " ".join(re.sub(r"in [\d.e-]+ s\b", "", text).split())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page", [name for name in PAGES if any(COMMAND.search(b) for _, b in BLOCKS[name])]
 )

@@ -130,6 +130,7 @@ FORMS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(8))
 @pytest.mark.parametrize("kind", ["version", "versions", "delta", "deltas"])
 def test_queries_on_a_random_history_agree_with_the_plain_versions(seed, kind):

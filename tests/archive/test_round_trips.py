@@ -127,6 +127,7 @@ def test_a_format_that_would_lose_something_is_refused(text, name, cause, tmp_pa
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_the_releases_of_schema_org_come_back_from_under_200_000_bytes(data, tmp_path):
     files = sorted((data / "versions/schemaorg").glob("*.gz"))
     create_archive(tmp_path / "a.nav", files, sort=True)
@@ -156,6 +157,7 @@ def fingerprint(quads):
     return Counter((seen(s), p, seen(o)) for s, p, o in triples)
 
 
+@pytest.mark.slow
 def test_the_releases_of_brick_come_back_from_both_forms(data, tmp_path):
     files = sorted((data / "versions/brick").glob("*.gz"))
     create_archive(tmp_path / "a.nav", files, None, Intake(base=EX))

@@ -37,6 +37,7 @@ def remote(request, firm_file):
         yield stack.enter_context(closing(opened))
 
 
+@pytest.mark.slow
 def test_an_endpoint_gives_the_answers_of_the_file_in_the_requests_of_a_few_steps(
     remote, firm, judge
 ):

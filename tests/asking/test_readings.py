@@ -184,6 +184,7 @@ def test_a_yes_or_no_question_is_an_ask_in_any_engine(firm, firm_file):
         assert (graph.query(reading.sparql).askAnswer, reading.verdict) == (verdict, verdict)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_any_mixture_of_questions_gives_sound_readings_or_none(seed, firm, judge):
     """A reading's link opens, and its count is that of its SPARQL in Oxigraph."""

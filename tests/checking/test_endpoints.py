@@ -37,6 +37,7 @@ def explorer_at(url, **limits):
     return closing(Explorer(open_sources([url])[0], timeout=60, options=options))
 
 
+@pytest.mark.slow
 def test_a_small_endpoint_has_the_problems_of_its_file(served):
     url, _, expected = served
     with explorer_at(url) as explorer:
@@ -47,6 +48,7 @@ def test_a_small_endpoint_has_the_problems_of_its_file(served):
     }
 
 
+@pytest.mark.slow
 def test_a_large_endpoint_says_what_was_sampled(served):
     url, path, expected = served
     with explorer_at(url, small_graph=500) as explorer:

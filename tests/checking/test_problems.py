@@ -35,6 +35,7 @@ def test_a_tidy_graph_raises_no_alarm(opened, seed):
     assert [problem.text for problem in found.problems] == [] and found.complete
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("slip", SLIPS)
 def test_a_slip_is_the_first_problem_and_is_on_its_entity_s_page(opened, slip):
     kind, name, change, text = SLIPS[slip]
@@ -49,6 +50,7 @@ def test_a_slip_is_the_first_problem_and_is_on_its_entity_s_page(opened, slip):
     assert len(texts) == 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(16))
 def test_each_problem_of_a_random_graph_is_a_query_with_those_rows(tmp_path, seed):
     type = ":kind" if seed % 4 == 3 else "a"

@@ -22,6 +22,7 @@ def files(tmp_path, monkeypatch):
     (tmp_path / "new.conllu").write_text(ASKED)
 
 
+@pytest.mark.slow
 def test_workers_give_one_process_s_relations_in_order_with_a_score(run):
     document = json.loads(run(*COMMAND, "--json", "--workers", "2").stdout)
     assert document == json.loads(CliRunner().invoke(main, [*COMMAND, "--json"]).stdout)
@@ -60,6 +61,7 @@ def test_a_missing_extra_gets_its_command(monkeypatch):
     assert done.exit_code == 1 and "pip install '.[text]'" in done.stderr
 
 
+@pytest.mark.slow
 def test_the_rest_of_the_product_imports_none_of_it():
     code = (
         "import sys, acn.api, navigator.cli, navigator.wsgi, navigator.web as web\n"

@@ -52,6 +52,7 @@ def test_json_has_the_fields_of_the_interface(link):
     }.items() <= email.items()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["links.nt", "links.ttl", "links.rdf", "links.csv"])
 def test_each_format_is_read_back_as_a_reference(link, name):
     assert f"30 links, in {name}." in link("-o", name)
@@ -197,6 +198,7 @@ def test_an_endpoint_is_a_source(link):
     assert same_as("links.nt") == LINKS
 
 
+@pytest.mark.slow
 def test_processes_and_a_cluster_give_what_one_process_does(link):
     for name, side in (("lab.nt", 0), ("city.nt", 1)):
         Path(name).write_text(Path(name).read_text() + ntriples(people()[side]))

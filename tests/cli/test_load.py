@@ -108,6 +108,7 @@ def test_a_bad_file_leaves_a_store_as_it_was_and_makes_no_new_one(store, write, 
     assert load(bad, "--store", store, "--lenient").exit_code == 0 and values(store) == ["new"]
 
 
+@pytest.mark.slow
 def test_a_killed_load_leaves_the_store_as_it_was_and_the_next_clears_up(store, write):
     second = write("second.ttl", ":a :p :new .")
     script = (

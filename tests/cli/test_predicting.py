@@ -94,6 +94,7 @@ def test_evaluate_prints_its_figures_and_what_they_rest_on(tmp_path):
     assert said.startswith("A sample of valid, with train as examples")
 
 
+@pytest.mark.slow
 def test_a_batch_that_is_killed_goes_on_and_prints_what_one_process_does(batch, tmp_path):
     arguments, expected = batch
     environment = os.environ | {"NAVIGATOR_CACHE": str(tmp_path)}
@@ -134,6 +135,7 @@ def dask_setup(worker):
 """
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_prints_the_same(batch, tmp_path):
     (arguments, expected), port = batch, str(free_port())
     address, logs = f"tcp://127.0.0.1:{port}", [tmp_path / "doomed", tmp_path / "spared"]

@@ -33,6 +33,7 @@ def test_similar_prints_groups_and_reasons_for_a_person(run):
     assert "1 of " in done.stdout
 
 
+@pytest.mark.slow
 def test_a_label_cannot_command_the_terminal(run, tmp_path):
     label = "<http://www.w3.org/2000/01/rdf-schema#label>"
     (tmp_path / "a.nt").write_text(
@@ -42,6 +43,7 @@ def test_a_label_cannot_command_the_terminal(run, tmp_path):
     assert "b�]0;x�" in printed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be"])
 def test_relax_gives_exact_answers_first_however_the_query_was_saved(run, tmp_path, encoding):
     (tmp_path / "q.rq").write_text(QUERY + " LIMIT 5", encoding, newline="\r\n")
@@ -54,6 +56,7 @@ def test_relax_gives_exact_answers_first_however_the_query_was_saved(run, tmp_pa
     assert document["notices"] == ["LIMIT and OFFSET were left out."]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [

@@ -25,6 +25,7 @@ def classes(server, **parameters):
     return {value: found["count"] for value, found in offered(place, "class").items()}
 
 
+@pytest.mark.slow
 def test_with_no_source_a_browser_is_sent_to_the_demo(serve, tmp_path, monkeypatch):
     browser, opened = tmp_path / "browser", tmp_path / "opened"
     os.mkfifo(opened)
@@ -42,6 +43,7 @@ def test_with_no_source_a_browser_is_sent_to_the_demo(serve, tmp_path, monkeypat
     assert server.stop(signal.SIGINT) == (0, "")
 
 
+@pytest.mark.slow
 def test_files_form_one_source_named_after_the_first(serve):
     server = serve(LANDS, AWKWARD)
     assert server.page.endswith("source=lands")
@@ -51,6 +53,7 @@ def test_files_form_one_source_named_after_the_first(serve):
     assert server.stop(signal.SIGTERM) == (0, "")
 
 
+@pytest.mark.slow
 def test_an_endpoint_is_its_own_source_and_the_first_is_the_default(serve):
     with oxigraph_server(LANDS) as url:
         server = serve(url, AWKWARD)
@@ -58,6 +61,7 @@ def test_an_endpoint_is_its_own_source_and_the_first_is_the_default(serve):
         assert ex("Thing") in classes(server, source="awkward")
 
 
+@pytest.mark.slow
 def test_a_silent_endpoint_is_given_up_at_the_timeout(serve):
     with socket.create_server(("127.0.0.1", 0)) as silent:
         server = serve(f"http://127.0.0.1:{silent.getsockname()[1]}/sparql", "--timeout", "0.3")
@@ -66,6 +70,7 @@ def test_a_silent_endpoint_is_given_up_at_the_timeout(serve):
         assert get(f"{server.root}/healthz").status_code == 200
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("content", "words"),
     [
@@ -91,6 +96,7 @@ def test_a_published_broken_file_is_faulted_at_its_line_and_column(run, data):
     assert "syntax-error.ttl.gz, line 2064, column 66" in done.stderr
 
 
+@pytest.mark.slow
 def test_lenient_serves_the_rest_and_says_what_it_skipped(serve, tmp_path):
     (tmp_path / "works.ttl").write_text(BROKEN)
     server = serve("works.ttl", "--lenient")
@@ -100,6 +106,7 @@ def test_lenient_serves_the_rest_and_says_what_it_skipped(serve, tmp_path):
     assert "line 3" in errors
 
 
+@pytest.mark.slow
 def test_an_address_that_is_no_endpoint_s_exits_with_1(run):
     done = run(*QUIETLY, "ftp://endpoint.test/sparql")
     assert done.returncode == 1
@@ -111,6 +118,7 @@ def test_the_address_of_the_sparql_endpoint_is_printed(serve):
     assert get(address, {"query": "ASK { ?s ?p ?o }"}).json()["boolean"] is True
 
 
+@pytest.mark.slow
 def test_a_taken_port_is_reported_before_any_file_is_read(run):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = str(taken.getsockname()[1])
@@ -120,6 +128,7 @@ def test_a_taken_port_is_reported_before_any_file_is_read(run):
     assert "--port" in done.stderr
 
 
+@pytest.mark.slow
 def test_a_cache_that_cannot_be_written_is_no_traceback(run, tmp_path, monkeypatch):
     (tmp_path / "file").touch()
     monkeypatch.setenv("NAVIGATOR_CACHE", str(tmp_path / "file" / "cache"))
@@ -128,6 +137,7 @@ def test_a_cache_that_cannot_be_written_is_no_traceback(run, tmp_path, monkeypat
     assert "NAVIGATOR_CACHE" in done.stderr
 
 
+@pytest.mark.slow
 def test_exported_questions_are_served_as_examples(serve, run, pytestconfig):
     server = serve(LANDS, "--examples", pytestconfig.rootpath / "tests/formats/questions-v1.json")
     assert "Every city" in get(server.page).text
@@ -136,6 +146,7 @@ def test_exported_questions_are_served_as_examples(serve, run, pytestconfig):
     assert "absent.json cannot be read" in done.stderr
 
 
+@pytest.mark.slow
 def test_a_personal_server_sees_the_headers_of_a_proxy_and_refuses(serve):
     server = serve(LANDS)
     for header in ("Forwarded", "X-Forwarded-For", "X-Forwarded-Proto"):
@@ -143,6 +154,7 @@ def test_a_personal_server_sees_the_headers_of_a_proxy_and_refuses(serve):
         assert reply.status_code == 403 and header in reply.json()["error"]
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="needs prlimit")
 def test_with_no_room_for_files_pages_work_and_the_rest_says_why(serve, tmp_path):
     lines = (f'<urn:s{n}> <urn:p> "{n}{"x" * 900}" .\n' for n in range(2_000))

@@ -21,6 +21,7 @@ def predictor(tmp_path_factory):
         yield Predictor(explorer)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", METHODS)
 @pytest.mark.parametrize("share", [0, 0.3, 0.6, 0.9])
 def test_work_stops_wherever_it_is_when_its_client_leaves(predictor, monkeypatch, name, share):

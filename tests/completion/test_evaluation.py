@@ -101,12 +101,14 @@ def test_a_missing_split_and_a_bad_line_are_named(tmp_path):
         Splits.read(tmp_path)
 
 
+@pytest.mark.slow
 def test_the_frequency_baseline_has_the_known_figure_on_wn18rr(data):
     """FB15k-237 takes too long here, and `benchmarks.completion` checks it."""
     report = evaluate(Splits.read(data / "completion/WN18RR"), METHODS["frequency"], ALONE)
     assert (round(report.scores.mrr, 4), report.scores.queries) == (0.0256, 6_268)
 
 
+@pytest.mark.slow
 def test_the_default_is_near_its_documented_figure_on_kinships(data):
     splits = Splits.read(data / "completion/kinships")
     assert evaluate(splits, Method(), ALONE, split="valid", sample=40).scores.mrr > 0.85

@@ -80,6 +80,7 @@ def test_support_and_cases_are_counted_as_sparql_counts_them(tmp_path, seed, met
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", EVERY, ids=NAMES)
 @pytest.mark.parametrize("seed", range(3, 5))
 def test_each_prediction_is_new_and_its_queries_give_its_counts(tmp_path, seed, method):
@@ -122,7 +123,7 @@ def test_no_budget_is_too_small(tmp_path, method):
         predictor, asked = Predictor(finder.explorer), Asked(ex("e0"), ex("p"))
         hurried = predictor.values(asked, replace(method, seconds=0), Showing())
         stingy = predictor.values(asked, replace(method, steps=1_000), Showing())
-    assert hurried.predictions and not hurried.complete and "budget" in hurried.notices[-1]
+    assert hurried.predictions and not hurried.complete and "cut short" in hurried.notices[-1]
     assert stingy.predictions
 
 

@@ -71,6 +71,7 @@ def queries(sentence):
     return [f"{prefixes} SELECT DISTINCT ?X ?Y {{ {where} }}" for where in (body + head, body)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("names", "depth"), [(PROPERTIES, 3), (PROPERTIES, 5), (VERBS, 4)])
 @pytest.mark.parametrize("seed", range(4))
 def test_a_rule_says_every_condition_that_its_counts_depend_on(tmp_path, seed, names, depth):

@@ -58,6 +58,7 @@ def check(explorer, triples, rng, longest=4):
     return found
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_a_file_has_the_paths_of_a_plain_search(seed, tmp_path, monkeypatch):
     for module in (walks, patterns) if seed % 2 else ():
@@ -71,6 +72,7 @@ def test_a_file_has_the_paths_of_a_plain_search(seed, tmp_path, monkeypatch):
     assert any(each.connections for each in found)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["oxigraph", *ENGINES])
 def test_an_engine_has_the_paths_of_a_plain_search(engine, tmp_path):
     rng = random.Random(engine)

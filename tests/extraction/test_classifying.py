@@ -137,6 +137,7 @@ def test_without_the_usual_encoder_the_results_say_so(monkeypatch):
     assert re.fullmatch("[0-9a-f]{40}", commit) and f"--revision {commit}" in notice
 
 
+@pytest.mark.slow
 def test_on_real_sentences_each_rule_has_the_counts_of_its_query(data):
     needs_models()
     sentences = read_examples(data / "relations/TRAIN_FILE.TXT.gz", [])

@@ -30,6 +30,7 @@ def facts(extractor, text):
     return {f"{own.text_of(a)} {name} {own.text_of(b)}" for own, a, name, b in stated}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("text", "stated"), CASES)
 def test_a_text_gives_the_facts_that_it_states_and_no_others(countries, text, stated):
     true = [fact.strip() for fact in stated.split(";") if fact]
@@ -72,6 +73,7 @@ def test_a_request_that_was_left_stops_the_work(countries):
         relations(countries, "Lima is the capital of Peru.")
 
 
+@pytest.mark.slow
 def test_with_many_examples_a_denial_or_an_untaught_verb_gives_no_fact(data):
     needs_models()
     examples = read_examples(data / "relations/TRAIN_FILE.TXT.gz", [])[:400]

@@ -65,6 +65,7 @@ def test_questions_read_as_a_person_would_ask_them(language):
     assert sentences(language) == dict(line.split(" | ", 1) for line in lines)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("language", LANGUAGES)
 def test_every_part_of_a_random_tree_has_words_of_the_language(language, monkeypatch):
     asked, translated = set(), TranslatedSpeech.translated

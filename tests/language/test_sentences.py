@@ -215,6 +215,7 @@ def descriptions(size):
     return found
 
 
+@pytest.mark.slow
 def test_two_queries_that_read_the_same_have_the_same_answers():
     rng, nodes = random.Random(0), [ex(f"e{i}") for i in range(14)]
     triples = {(rng.choice(nodes), ex(p), rng.choice(nodes)) for p in ["part", "knows"] * 20}

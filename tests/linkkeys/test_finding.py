@@ -86,6 +86,7 @@ def households(side, size):
     return triples(side, *things)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("size", "method"),
     [(2, None), (3, None), (40, None), (2, METHODS["paper"]), (3, LinkingMethod(depth=1))],
@@ -241,6 +242,7 @@ def test_chosen_keys_give_the_same_links_when_applied(strategy, measure):
     assert names(outcome) == names(applied(left, right, outcome.keys)) != set()
 
 
+@pytest.mark.slow
 def test_two_real_extracts_with_many_classes_that_share_names(data):
     """Peoples, languages, countries and islands share names, and neighbors."""
     world, europe = (triples_in(data / f"mondial/{name}.ttl.gz") for name in ("world", "europe"))

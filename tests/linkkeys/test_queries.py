@@ -82,6 +82,7 @@ def test_values_are_equal_whatever_their_notation():
     assert normalised(Literal(" - "), "plain") == ""
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("reading", "quantifier"),
     [("plain", "in"), ("swapped", "in"), ("exact", "in"), ("exact", "in-eq")],

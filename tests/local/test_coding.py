@@ -26,6 +26,7 @@ SPELLINGS = r"""
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_files_and_stores_have_the_terms_and_edges_of_their_statements(seed, tmp_path, monkeypatch):
     monkeypatch.setattr(coding, "_BATCH", 7 + 100 * seed)

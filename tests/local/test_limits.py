@@ -23,6 +23,7 @@ NUMBERS = "".join(f":n{n} :size {n} ; :in :g{n % 3} ." for n in range(3_000))
 PAIRS = "?a :size ?x . ?b :size ?y FILTER(?x < ?y)"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [20, 21])
 def test_small_batches_give_the_same_answers(seed, tmp_path, monkeypatch):
     monkeypatch.setattr(joins, "_BATCH", 20)
@@ -53,6 +54,7 @@ def test_millions_of_rows_are_sorted_and_paged_without_listing_them(explore, ord
     assert cells == expected.get(order, "n2997 2997 g0 n0 0")
 
 
+@pytest.mark.slow
 def test_too_many_rows_give_a_sample_that_says_so_but_no_aggregate_or_download(explore):
     explorer = explore(NUMBERS, options=ExplorerOptions(limits=Limits(cells=200_000)))
     place = explorer.visit(pairs := query(f"SELECT DISTINCT * {{ {PAIRS} }}"))
@@ -73,6 +75,7 @@ def test_an_endless_join_stops_at_the_deadline_and_the_next_question_is_answered
     assert rows(explorer, "SELECT (SUM(?x) AS ?n) { ?a :size ?x }") == [(str(sum(range(3_000))),)]
 
 
+@pytest.mark.slow
 def test_a_sample_comes_first_and_the_exact_answer_replaces_it(explore, monkeypatch):
     explorer, gate, batches = explore(NUMBERS), threading.Event(), engine.Engine.batches
 

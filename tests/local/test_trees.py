@@ -35,6 +35,7 @@ def check(explorer, oracle, query, view):
     check_index(place, view, oracle, context, explorer.schema)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_rows_and_counts_are_those_of_the_evaluator(seed, tmp_path):
     (path := tmp_path / "graph.trig").write_text(

@@ -166,6 +166,7 @@ ARGUMENTS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("function", sorted(FUNCTIONS.keys() - {"NOW", "nothing", "BOUND"}))
 def test_each_function_gives_what_oxigraph_gives(explore, function):
     rng, arity = (
@@ -201,6 +202,7 @@ def is_unordered(arguments):
     return arguments[0] == arguments[1] or all("@" in text for text in arguments)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("step", ["CONCAT(?v{0}, ?v{0})", "REPLACE(?v{0}, 'x', ?v{0})"])
 def test_a_formula_that_would_fill_the_memory_is_refused(explore, step):
     binds = " ".join(f"BIND({step.format(n)} AS ?v{n + 1})" for n in range(12))

@@ -148,6 +148,7 @@ def reach_patterns(explorer, oracle, rng, count):
     return cycles
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_every_pattern_of_a_generated_graph_is_reached(seed, explore, tmp_path):
     explorer = explore(random_turtle(seed))
@@ -155,5 +156,6 @@ def test_every_pattern_of_a_generated_graph_is_reached(seed, explore, tmp_path):
     assert reach_patterns(explorer, oracle, random.Random(seed), 20) >= 10
 
 
+@pytest.mark.slow
 def test_patterns_of_a_real_graph_are_reached(europe, europe_oracle):
     assert reach_patterns(europe, europe_oracle, random.Random(1), 15) >= 2

@@ -75,6 +75,7 @@ def visit(explorer, text):
     return explorer.visit(read_sparql(text, {"": EX, "xsd": XSD}))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("text", "expected"), ANSWERS.items())
 def test_invalid_dates_take_no_part_and_the_place_links_to_them(works, text, expected):
     place = visit(works, text)
@@ -162,6 +163,7 @@ def dirty_trig(seed):
     return random_trig(seed) + MORE + "".join(f":e{rng.randrange(8)} {p} {v} ." for p, v in dirt)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_walks_over_dirty_values_agree_with_the_evaluator(seed, tmp_path):
     (path := tmp_path / "graph.trig").write_text(dirty_trig(seed))
@@ -179,6 +181,7 @@ def test_walks_over_dirty_values_agree_with_the_evaluator(seed, tmp_path):
     assert noticed
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("flat_blanks")
 def test_a_store_agrees_on_dirty_values(tmp_path):
     # Rows that differ as 2 does from 2.0 may come in either order.

@@ -54,6 +54,7 @@ def assert_keeps(explorer, place, at, term):
         assert found.keys() == least.keys(), context
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_every_kind_of_cell_on_random_walks(seed, tmp_path):
     (path := tmp_path / "graph.trig").write_text(random_trig(seed) + MORE)

@@ -232,6 +232,7 @@ def test_a_page_gives_an_estimate_and_offers_the_exact_count(explorer):
     assert get(client, f"/api/place?q={q}&wait=1")["total"] == PEOPLE
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("seed", "bound"), [(31, 1_000), (32, 1_000), (33, 6)])
 def test_what_a_walk_calls_exact_is_so_and_all_else_is_a_lower_bound(seed, bound, tmp_path):
     # Named nodes, since blank ones take a step back to the unbounded queries.

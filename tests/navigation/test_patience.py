@@ -45,6 +45,7 @@ def test_a_marked_sample_comes_first_and_the_exact_answer_is_asked_for_once(slow
     assert len(source.held) == 2
 
 
+@pytest.mark.slow
 def test_a_search_finds_what_the_sample_missed(slowed):
     explorer, _ = slowed
     for number in (0, MEMBERS // 2, MEMBERS - 1):
@@ -52,6 +53,7 @@ def test_a_search_finds_what_the_sample_missed(slowed):
         assert [link.text for link in place.suggestions if link.kind == "term"] == [f"m{number:05}"]
 
 
+@pytest.mark.slow
 def test_few_exact_answers_are_awaited_at_once_and_the_others_follow(slowed):
     explorer, source = slowed
     queries = [read_sparql(f"SELECT * {{ ?x :p{n} ?y }}", {"": EX}) for n in range(3)]
@@ -69,6 +71,7 @@ def test_an_exact_answer_that_never_comes_leaves_the_sample(slowed):
     assert not place.result.exact and place.result.rows and len(source.held) == 2
 
 
+@pytest.mark.slow
 def test_a_script_waits_for_a_file_unless_it_says_otherwise(slowed):
     _, source = slowed
     client = create_app(Catalog([source.source], timeout=120)).test_client()
@@ -79,6 +82,7 @@ def test_a_script_waits_for_a_file_unless_it_says_otherwise(slowed):
     assert (reply["total"], reply["exact"], reply["pending"]) == (MEMBERS, True, False)
 
 
+@pytest.mark.slow
 def test_a_search_that_runs_out_of_time_does_not_say_that_nothing_fits(slowed):
     explorer, source = slowed
     client = create_app(Catalog([explorer.source], timeout=120)).test_client()

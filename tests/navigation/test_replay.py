@@ -74,6 +74,7 @@ def clicks_of(explorer, question):
             yield found.kind, found.value
 
 
+@pytest.mark.slow
 def test_every_step_of_the_examples_is_a_link_on_the_page_before(demo):
     kinds = [[kind for kind, _ in clicks_of(demo, question)] for question in EXAMPLES.values()]
     assert kinds[2] == ["class", "property", "term", "move", "property", "operator", "move"]

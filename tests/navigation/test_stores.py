@@ -69,6 +69,7 @@ def assert_a_store_agrees(path, folder, seed, walks, steps, budget, **limits):
                 assert_alike(place, file.visit(place.query, view), view)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(200, 202))
 def test_walks_on_generated_graphs(seed, tmp_path):
     (path := tmp_path / "graph.trig").write_text(random_trig(seed) + MORE)
@@ -76,6 +77,7 @@ def test_walks_on_generated_graphs(seed, tmp_path):
     assert_a_store_agrees(path, tmp_path / "store", seed, 3, 10, 3_000, probes=0, **limits)
 
 
+@pytest.mark.slow
 def test_walks_on_a_real_graph(data, tmp_path):
     limits = {"suggestions": 20, "rows": 30, "probes": 0}
     path = data / "graphs/wikidata-excerpt.ttl.gz"
@@ -125,6 +127,7 @@ def derived_tree(rng, ids, source):
     return Variable(next(ids), GroupBy(source, some(0, 2), tuple(measures)), True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_random_trees_sorts_pages_and_searches_are_as_in_sparql(seed, tmp_path):
     # Rows that differ as 2 does from 2.0 may come in either order.

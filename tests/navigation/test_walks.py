@@ -128,6 +128,7 @@ def generated_walks(seed, path, count, taken=None):
         return [seen for _ in range(count) for seen in walk(explorer, oracle, rng, 30, **limits)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_walks_on_generated_graphs_agree_with_the_evaluator(seed, tmp_path):
     visited = generated_walks(seed, tmp_path / "graph.trig", 3)
@@ -158,6 +159,7 @@ OPERATORS = """
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_walks_through_shortcuts_agree_with_the_evaluator(seed):
     path, rng = Path(__file__).parent.parent / "schema" / "modelled.ttl", random.Random(seed)
@@ -169,6 +171,7 @@ def test_walks_through_shortcuts_agree_with_the_evaluator(seed):
             assert list(walk(explorer, oracle, rng, 12, start=rng.choice(shortcuts).query))
 
 
+@pytest.mark.slow
 def test_walks_take_every_operator(tmp_path):
     path, taken, rng = tmp_path / "graph.trig", Counter(), random.Random(0)
     path.write_text(random_trig(0) + MORE)
@@ -185,12 +188,14 @@ def test_walks_take_every_operator(tmp_path):
     assert taken.keys() - links == set(OPERATORS.split())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(100, 103))
 def test_walks_on_generated_graphs_are_the_same_through_a_server(seed, tmp_path):
     path = tmp_path / "graph.trig"
     assert_a_server_agrees(path, generated_walks(seed, path, 2))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", REAL_GRAPHS)
 def test_walks_on_real_graphs_agree_with_the_evaluator_and_with_a_server(name, data, tmp_path):
     path = respelt(data / name, tmp_path)
@@ -202,6 +207,7 @@ def test_walks_on_real_graphs_agree_with_the_evaluator_and_with_a_server(name, d
     assert_a_server_agrees(path, visited)
 
 
+@pytest.mark.slow
 def test_the_benchmarks_walk_gives_the_answers_of_hand_written_sparql(data):
     with (
         oxigraph_server(data / REAL_GRAPHS[0]) as url,

@@ -89,6 +89,7 @@ def members(concept):
     return {term.value.rpartition("/")[2] for (term,) in concept.members}
 
 
+@pytest.mark.slow
 def test_a_way_through_an_unnamed_node_is_one_edge(source):
     with source(WORKS) as (finder, plain):
         first, second, *_ = concepts_of(finder, plain, "Jug", depth=1)
@@ -100,6 +101,7 @@ def test_a_way_through_an_unnamed_node_is_one_edge(source):
     assert members(ignoring[0]) == {"Cup", "Vase"}
 
 
+@pytest.mark.slow
 def test_a_restriction_is_a_relation(source):
     with source(PARTS) as (finder, plain):
         first = concepts_of(finder, plain, "petal")[0]
@@ -107,12 +109,14 @@ def test_a_restriction_is_a_relation(source):
     assert first.features[0].property == ex("partOf")
 
 
+@pytest.mark.slow
 def test_declared_inverses_are_one_relation(source):
     with source(ROOMS) as (finder, plain):
         first = concepts_of(finder, plain, "hall")[0]
     assert (members(first), first.text) == ({"porch"}, "is a room that is part of ground")
 
 
+@pytest.mark.slow
 def test_bookkeeping_is_not_compared_unless_the_schema_is_set_aside(source):
     with source(CONCEPTS) as (finder, plain):
         concepts = concepts_of(finder, plain, "oak")
@@ -140,6 +144,7 @@ def test_a_serial_number_and_a_text_of_its_own_are_told_by_their_values(tmp_path
     assert {f.property for c in concepts for f in c.features} == {ex("colour"), ex("height")}
 
 
+@pytest.mark.slow
 def test_wikibase_is_compared_by_its_direct_claims_and_not_by_having_an_identifier(source):
     turtle = """@prefix wd: <http://www.wikidata.org/entity/> .
         @prefix p: <http://www.wikidata.org/prop/> .
@@ -155,6 +160,7 @@ def test_wikibase_is_compared_by_its_direct_claims_and_not_by_having_an_identifi
     assert (members(concepts[0]), used) == ({"c"}, {"direct/P31", "direct/P19"})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("by_distance", [False, True])
 def test_a_tie_is_broken_further_out_unless_a_depth_is_given(source, by_distance):
     listing = Listing(top=0, by_distance=by_distance)
@@ -183,6 +189,7 @@ def modelled(seed):
     return PREFIXES + "\n".join(lines)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("depth", [None, 1, 2])
 @pytest.mark.parametrize("seed", range(8))
 def test_each_query_gives_its_extent_and_each_candidate_is_in_one_group(tmp_path, seed, depth):

@@ -47,6 +47,7 @@ def twins(request, tmp_path_factory):
         yield finder, explorer
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(25))
 def test_however_few_rows_are_read_none_gives_up_more_than_it_must(twins, seed):
     finder, explorer = twins

@@ -63,6 +63,7 @@ def test_close_numbers_meet_in_a_round_interval_unless_that_is_turned_off(tmp_pa
     assert {concept.distance for name, concept in exact.items()} == {len(sizes)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(15))
 def test_a_ladder_is_nested_intervals_that_hold_exactly_their_values(seed):
     rng = random.Random(seed)
@@ -191,6 +192,7 @@ def test_an_ill_typed_date_lies_in_no_interval(tmp_path):
         assert set(plain.rows(concept.sparql)) == set(concept.extent), concept.sparql
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_the_concept_between_two_is_that_of_the_whole_partition(tmp_path, seed):
     with opened(tmp_path, tangle(seed, schema=True)) as (finder, _):

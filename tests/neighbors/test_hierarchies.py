@@ -93,6 +93,7 @@ def deep(relation, size, is_cycle):
     return HEADER + "\n".join([*links, *(say.format(*own) for own in places.items())])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("relation", ["subClassOf", "subPropertyOf"])
 @pytest.mark.parametrize(("size", "is_cycle"), [(5_000, False), (400, True)])
 def test_a_long_chain_or_cycle_gets_whole_answers(tmp_path, relation, size, is_cycle):

@@ -63,6 +63,7 @@ def test_the_neighbors_of_peru_are_south_american(world, depth):
     assert set(names(found)) <= SOUTH_AMERICA
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "depth"), [("France", 1), ("Bodensee", 2), ("Peru", 2)])
 def test_distances_are_the_counts_of_another_engine(world, data, name, depth):
     found = world.similar(name, depth=depth, seconds=None, top=0, members=10_000)
@@ -72,6 +73,7 @@ def test_distances_are_the_counts_of_another_engine(world, data, name, depth):
         assert len(plain.rows(concept.sparql)) == concept.distance, concept.sparql
 
 
+@pytest.mark.slow
 def test_rome_is_to_italy_as_paris_is_to_france(europe):
     local, remote, plain = europe
     paris, france, italy = map(local.explorer.find, ("Paris", "France", "Italy"))

@@ -34,6 +34,7 @@ def check(found, plain, candidates, own):
     assert [c.distance for c in found.concepts] == sorted(c.distance for c in found.concepts)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(24))
 def test_at_every_budget_members_partition_the_candidates_and_extents_are_exact(seed, tmp_path):
     with opened(tmp_path, tangle(seed, schema=seed % 2)) as (finder, plain):
@@ -57,6 +58,7 @@ def test_a_second_engine_counts_the_same(seed, tmp_path):
         assert len(graph.query(concept.sparql)) == concept.distance, concept.sparql
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(8))
 def test_the_same_holds_for_tuples(seed, tmp_path):
     with opened(tmp_path, tangle(seed, entities=5, edges=12, schema=seed == 3)) as (finder, plain):
@@ -124,6 +126,7 @@ def matches(triples, pattern, bound):
     return at is None or any(matches(triples, pattern[:at] + pattern[at + 1 :], k) for k in found)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(16))
 def test_cycles_are_decided_as_backtracking_decides_them(seed):
     rng = random.Random(seed)

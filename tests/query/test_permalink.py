@@ -107,6 +107,7 @@ def mutated(document, rng):
     return document
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("seed", "rich"), [(0, False), (1, False), (2, True), (3, True)])
 def test_a_changed_link_is_refused_or_is_a_query_that_can_be_worded_and_run(seed, rich):
     rng, accepted, store = random.Random(seed), 0, pyoxigraph.Store()

@@ -70,6 +70,7 @@ def asked(explorers, request):
     return question, Expected(question, explorer.source), follow(explorer, question.clicks)
 
 
+@pytest.mark.slow
 def test_the_clicks_and_the_import_give_the_answers_of_the_sparql(explorers, asked):
     question, expected, place = asked
     explorer = explorers(question.graph)
@@ -90,6 +91,7 @@ def test_the_clicks_and_the_import_give_the_answers_of_the_sparql(explorers, ask
         assert translated.result.total == place.result.total
 
 
+@pytest.mark.slow
 def test_virtuoso_gives_them_too_past_its_row_cap(on_virtuoso, asked):
     question, expected, place = asked
     explorer = on_virtuoso(question.graph)

@@ -119,6 +119,7 @@ def test_rdf_type_is_an_ordinary_property_of_a_wikibase(tmp_path):
     assert (nearest.members, nearest.distance) == ([(ex("b"),)], 2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("server", [oxigraph_server, virtuoso_server])
 def test_an_endpoint_generalises_in_a_hierarchy_too_large_to_fetch(tmp_path, server):
     lines = [f":n{n} rdfs:subClassOf :m{n} ." for n in range(6_000)]
@@ -207,6 +208,7 @@ def test_a_wikibases_own_records_are_not_things_without_a_type(tmp_path):
     assert {key["left_class"] for key in found} == {f"<{EX}leftKind>", None}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("opening", [lambda path: closing(explorer_of(path)), remote])
 def test_predictions_are_the_same_and_each_rule_has_its_count(tmp_path, opening):
     paths = both(tmp_path, OWL + HEADER + THESAURUS + ":new a :Concept ; :broader :top .")

@@ -66,6 +66,7 @@ def facts(explorer, name):
     }
 
 
+@pytest.mark.slow
 def test_a_some_restriction_is_a_relation_in_both_directions(explorer, rows):
     offered = {(s.kind, s.term): s.count for s in follow(explorer, "a class").suggestions}
     assert (offered["property", ex("R1")], offered["inverse", ex("R2")]) == (3, 1)
@@ -77,6 +78,7 @@ def test_a_some_restriction_is_a_relation_in_both_directions(explorer, rows):
     assert rows("a class", "that something drives") == [("wheel", "leg")]
 
 
+@pytest.mark.slow
 def test_directly_or_not_follows_one_property_and_says_where_it_may_stop(explorer):
     clicks = "a class", "that is part of something", "bicycle"
     place = follow(explorer, *clicks, "directly or not")
@@ -87,6 +89,7 @@ def test_directly_or_not_follows_one_property_and_says_where_it_may_stop(explore
     assert sorted(wider.labels.values()) == ["front wheel", "nipple", "spoke", "wheel"]
 
 
+@pytest.mark.slow
 def test_class_expressions_read_as_words_and_follow_the_named_classes(explorer):
     assert facts(explorer, "BK_07")["subclass of"] == [("part of only bicycles",)]
     assert facts(explorer, "BK_08")["equivalent class"] == [
@@ -102,6 +105,7 @@ def test_an_annotated_axiom_is_a_qualifier(explorer, rows):
     assert rows("a class", "that has a definition", "source") == [("wheel", "It rolls.", "Manual")]
 
 
+@pytest.mark.slow
 def test_a_qualifier_adds_no_triple_that_is_only_spoken_of(explorer, rows):
     clicks = "a smith", "that works for something"
     [since] = [s.text for s in follow(explorer, *clicks).suggestions if s.menu == "qualifier"]
@@ -109,6 +113,7 @@ def test_a_qualifier_adds_no_triple_that_is_only_spoken_of(explorer, rows):
     assert "works for something (in a statement that" in follow(explorer, *clicks, since).sentence
 
 
+@pytest.mark.slow
 def test_declared_inverses_are_one_relation(explorer, rows):
     place = follow(explorer, "a tool")
     links = [s for s in place.suggestions if s.term in (ex("contains"), ex("isInside"))]
@@ -133,6 +138,7 @@ def test_an_unnamed_node_is_shown_by_its_values(explorer, rows):
     ]
 
 
+@pytest.mark.slow
 def test_a_way_through_a_node_is_one_suggestion(explorer, rows):
     assert rows("a piece", "whose forging is done by something", "Bo's forge") == [("Gate",)]
     [mass] = [s for s in follow(explorer, "a piece").suggestions if s.value.endswith("Value>")]
@@ -142,6 +148,7 @@ def test_a_way_through_a_node_is_one_suggestion(explorer, rows):
     assert rows("a smith", back) == [("Ada's forge", "Bell"), ("Bo's forge", "Gate")]
 
 
+@pytest.mark.slow
 def test_two_ways_through_roles_speak_of_the_same_role(explorer):
     place = follow(explorer, "a band")
     for ending in ("member>", "startYear>"):
@@ -159,6 +166,7 @@ def test_labels_are_in_the_plain_language_and_may_be_nodes(rows):
     assert rows("a concept") == [("Eggplant",), ("Fairy Tale",)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("typed", "name"),
     [

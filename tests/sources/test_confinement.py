@@ -96,6 +96,7 @@ def asked(client, route, text, **more):
     return client.get(route, query_string={"sparql": f"PREFIX : <{EX}> {text}", **more})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("text", "cause"), REFUSED.items())
 def test_a_way_to_another_graph_is_refused(client, text, cause):
     for reply in (

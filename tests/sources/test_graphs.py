@@ -66,6 +66,7 @@ def run(explorer, text):
     return Counter(frozenset(row.items()) for row in table.rows)
 
 
+@pytest.mark.slow
 def test_steps_see_the_default_graph_and_the_named_ones(remote, file):
     assert texts(remote.visit(), "class") == texts(file.visit(), "class") == ["a town", "a port"]
     assert remote.context().traits.has_graphs

@@ -30,12 +30,14 @@ def engine(request, tmp_path_factory):
         yield request.param, source
 
 
+@pytest.mark.slow
 def test_a_thing_without_a_label_of_the_first_choice_gets_the_next(engine):
     context = Explorer(engine[1]).context()
     labels = context.backend.labels([], [ex(f"i{n}") for n in range(4)], context.budget)
     assert labels.texts == {ex("i0"): "zero", ex("i1"): "one", ex("i2"): "zwei"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", [":next+", ":next/:next", "(:next|:last)+"])
 def test_a_path_may_end_where_it_starts(engine, path):
     query = read_sparql(f"SELECT DISTINCT ?x {{ ?x {path} ?x }}", {"": EX})

@@ -53,6 +53,7 @@ def run(explorer, text):
     return explorer.source.run(read_only(text, {"": EX}), 1_000, Deadline.after(60))
 
 
+@pytest.mark.slow
 def test_a_hidden_virtuoso_gets_its_own_queries(hidden):
     def rows(text):
         result = hidden.visit(read_sparql(text, {"": EX})).result

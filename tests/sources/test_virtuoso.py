@@ -98,6 +98,7 @@ def rows(explorer, text):
     return {tuple(term and term.value.removeprefix(EX) for term in row) for row in result.rows}
 
 
+@pytest.mark.slow
 def test_its_own_graphs_are_seen_neither_by_a_place_nor_by_a_pasted_query(shop):
     place = shop.visit()
     assert shop.source.dialect.name == "virtuoso"
@@ -349,6 +350,7 @@ ONCE_WRONG = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("small_graph", [250_000, 10])
 def test_any_tree_is_answered_rightly_and_crashes_nothing(server, tmp_path, small_graph):
     rng, options = (
@@ -370,6 +372,7 @@ def test_any_tree_is_answered_rightly_and_crashes_nothing(server, tmp_path, smal
                 check(remote, remote.visit(each, view), view, oracle, encode(each))
 
 
+@pytest.mark.slow
 def test_walks_agree_with_the_evaluator_or_say_what_was_cut(server, tmp_path):
     seed = 11
     text = generated(seed)
@@ -419,6 +422,7 @@ def check(remote, place, view, oracle, context):
         check_index(place, view, oracle, context)
 
 
+@pytest.mark.slow
 def test_a_whole_graph_is_fetched_past_the_row_cap(server, tmp_path):
     text = HEADER + "".join(f':i{n} :code {n} ; :name "n{n}" .\n' for n in range(2 * ROW_CAP))
     with holding(server, text, tmp_path / "many.ttl") as explorer:

@@ -14,6 +14,7 @@ from acn.sparql.showing import variable_names
 from tests.support.cases import Bench
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stepwise", [False, True])
 @pytest.mark.parametrize("seed", range(12))
 def test_oxigraph_answers_as_the_evaluator_does(seed, stepwise):
@@ -24,6 +25,7 @@ def test_oxigraph_answers_as_the_evaluator_does(seed, stepwise):
     assert answered > 40
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("seed", "stepwise"), [*((seed, False) for seed in range(4)), (4, True)])
 def test_rdflib_answers_as_the_evaluator_does(seed, stepwise, monkeypatch):
     monkeypatch.setattr(rdflib, "NORMALIZE_LITERALS", False)
@@ -50,6 +52,7 @@ def misleads_rdflib(query, sparql, tables):
     return None in cells or has_rivals or len(tables) > 1 or "xsd:integer" in sparql
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(2))
 def test_rdflib_agrees_on_summaries_tops_formulas_routes_and_graphs(seed, monkeypatch):
     monkeypatch.setattr(rdflib, "NORMALIZE_LITERALS", False)

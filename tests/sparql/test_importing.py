@@ -144,6 +144,7 @@ def graph(tmp_path_factory):
         yield both
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("text", READ.strip().splitlines())
 def test_the_tree_has_the_columns_and_rows_of_the_text(graph, text):
     finder, plain = graph
@@ -196,6 +197,7 @@ def test_an_ask_is_a_yes_or_no_question(graph, pattern, answer):
     assert [[cell.value for cell in row] for row in place.result.rows] == [[answer]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_random_texts_keep_their_rows(seed):
     bench, rng, answered = Bench(seed, stepwise=bool(seed % 2)), random.Random(seed), 0
@@ -264,6 +266,7 @@ def test_from_keeps_a_sentence_to_its_graphs(tmp_path, text):
     assert expected and Counter(rows) == Counter(expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_our_own_sparql_keeps_its_rows(seed):
     bench = Bench(seed, stepwise=False)

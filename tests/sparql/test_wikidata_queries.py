@@ -128,6 +128,7 @@ def as_text(explorer, text, language="en"):
     return answers, tallied(dict(zip(answers.names, row, strict=True)) for row in answers.rows)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("text", re.split(r"\n(?! )", QUERIES.strip()))
 def test_a_query_has_the_rows_that_wikidata_would_give(lakes, text):
     text, sent = with_service(text), record_queries(lakes)
@@ -180,6 +181,7 @@ def test_a_query_without_a_tree_runs_with_its_labels(lakes):
     assert name.value == "Birch" and as_text(lakes, shuffled)[1] == expected(shuffled)
 
 
+@pytest.mark.slow
 def test_every_click_on_a_query_with_labels_leads_to_a_place(lakes):
     text = with_service("SELECT ?x ?xLabel { ?x wdt:P31 wd:Q90 IN(en) }")
     [*_, on_label] = as_sentence(lakes, text)[0].moves()

@@ -80,6 +80,7 @@ def test_what_is_no_value_to_a_spreadsheet_stays_its_text(text, datatype):
     assert (sheet["A2"].value, sheet["A2"].data_type) == (text, "s")
 
 
+@pytest.mark.slow
 @given(st.text(min_size=1))
 def test_any_text_comes_back(text):
     [sheet] = sheets(["x"], [(Literal(text),)])
@@ -99,6 +100,7 @@ def test_a_text_too_long_for_a_cell_goes_on_in_the_next(letter):
     assert "".join(row[:-1]) == letter * 40_000
 
 
+@pytest.mark.slow
 def test_rows_too_many_for_a_sheet_or_for_memory_are_all_there():
     texts = TEXTS * 3_000
     rows = ((Literal(str(n), XSD + "integer"), Literal(text)) for n, text in enumerate(texts))

@@ -144,6 +144,7 @@ def test_another_site_cannot_ask_the_model(with_model):
     assert not chat.requests
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("personal", [True, False])
 def test_only_the_owner_may_wait_longer_than_a_step(with_model, personal):
     client, chat = with_model(personal=personal, timeout=1.5)

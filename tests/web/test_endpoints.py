@@ -53,6 +53,7 @@ def test_an_endpoint_gives_the_place_that_its_file_gives(client, start, endpoint
     assert parse_qs(urlsplit(remote["page"]).query)["source"] == [URL]
 
 
+@pytest.mark.slow
 @failures
 @pytest.mark.parametrize("has_answered", [False, True], ids=["at once", "midway"])
 def test_a_failure_is_named_and_the_question_kept(
@@ -121,6 +122,7 @@ KEY = "k3y0f7he0wner1234"
 ROUTES = "/ /explore /overview /settings /saved /saved/export /link /api/place /api/saved /download"
 
 
+@pytest.mark.slow
 def test_a_key_in_the_url_reaches_the_endpoint_and_no_page(start, endpoint, requests_mock, caplog):
     keyed = f"{URL}?key={KEY}"
     for personal in (True, False):

@@ -54,6 +54,7 @@ def test_no_two_headings_or_values_read_alike(graph):
     assert "Cellar room" in cellars and len(set(cellars)) == 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", ['"{}"', "<data:,{}>"], ids=["literal", "iri"])
 def test_a_huge_value_makes_no_page_huge(graph, form):
     huge = form.format("x" * 200 * LONGEST_TEXT)

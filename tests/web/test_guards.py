@@ -53,6 +53,7 @@ def test_a_form_from_another_site_does_nothing(start, state, requests_mock, head
     assert not state.exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "sign",
     [

@@ -39,6 +39,7 @@ def test_a_rule_links_to_its_exceptions(graph):
     assert exceptions["rows"] == [[ex("land0")]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("language", "sentence"),
     [
@@ -52,6 +53,7 @@ def test_rules_are_said_in_each_language(graph, language, sentence):
     assert any(own.startswith(sentence) for own in said), said
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "more", ["", "&by=http://example.org/p0", "&show=property:<http://example.org/p1>"]
 )

@@ -87,6 +87,7 @@ def test_work_stops_when_its_client_leaves(server, address):
     server.until(lambda busy: busy == 0)
 
 
+@pytest.mark.slow
 def test_an_exact_answer_that_no_page_asks_for_any_more_is_stopped(server):
     assert server.get("/api/place?" + urlencode({"sparql": TREE, "wait": 0})).json()["pending"]
     server.until(lambda busy: busy == 0)

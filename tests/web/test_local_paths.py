@@ -42,6 +42,7 @@ def served(folder, state):
         yield served
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["files", "store", "archive"])
 def test_no_iri_prefix_or_note_shows_the_folder(served, folder, kind):
     files = [folder / "data/people.ttl", folder / "other/more.ttl"]

@@ -117,6 +117,7 @@ def test_markup_in_the_data_or_the_request_stays_text(client):
     assert opened(client, addresses[4]).texts("h1") == [MARKUP]
 
 
+@pytest.mark.slow
 def test_every_link_among_awkward_values_has_a_name_and_leads_to_a_page(client):
     place = walk(client, ("class", ex("Thing")), ("property", ex("note")), source="awkward")
     for address in (place["page"], "/entity?source=awkward&term=:one"):

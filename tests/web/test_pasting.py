@@ -175,6 +175,7 @@ def test_coordinates_are_known_by_their_property_or_their_name(sights):
     assert sites[1]["parts"] == [[[52, -1.5]]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "text",
     [
@@ -207,6 +208,7 @@ def test_a_mistake_is_placed_in_the_text_as_typed(sights):
     assert "line 4, column" in page.alert
 
 
+@pytest.mark.slow
 def test_a_query_too_long_for_an_address_survives_on_a_public_server(sights):
     rng = random.Random(0)
     values = " ".join(f'"é{rng.randrange(10**5)}"' for _ in range(20_000))

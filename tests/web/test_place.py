@@ -74,6 +74,7 @@ def test_rows_and_sparql_both_answer_the_question(client, graph, steps, by_hand)
     assert place["focus"] in [*place["columns"], None]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["property", "optional", "not"])
 def test_every_safe_link_has_rows_and_every_move_keeps_them(client, name):
     place = walk(client, *QUESTIONS[name][0])
@@ -204,6 +205,7 @@ def test_a_code_among_things_of_several_sites_has_its_site(start, tmp_path):
     assert sorted(place["labels"].values()) == ["81 (b.test)", "Roma", "Rome"]
 
 
+@pytest.mark.slow
 def test_wikibase_s_plain_property_comes_before_its_statements(start, data):
     place = get(start(data / "graphs/wikidata-excerpt.ttl.gz"), find="position held")
     held = [s["value"] for s in place["suggestions"] if s["kind"] == "property"]

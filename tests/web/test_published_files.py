@@ -41,6 +41,7 @@ def hills(request, start, tmp_path):
     return start(path)
 
 
+@pytest.mark.slow
 def test_a_value_with_an_unusual_tag_can_be_clicked(hills):
     place = walk(hills, ("property", ex("sign")))
     clicked = [get(hills, offered(place, "term")[sign]["href"]) for sign in SIGNS]
@@ -51,6 +52,7 @@ def test_a_value_with_an_unusual_tag_can_be_clicked(hills):
     assert [link["count"] for link in typed.values()] == [1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("where", "wanted"),
     [

@@ -213,6 +213,7 @@ def test_more_than_two_files_are_not_two_sides(start):
     assert "one file for each" in Html.of(reply).alert
 
 
+@pytest.mark.slow
 def test_only_stated_facts_that_are_not_rejected_are_downloaded_from_text(start, tmp_path):
     needs_models()
     text = (

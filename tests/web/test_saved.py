@@ -148,6 +148,7 @@ def test_a_state_folder_from_before_saved_questions_takes_them(start, state):
     assert json.loads((state / "format.json").read_text()) == {"version": 1}
 
 
+@pytest.mark.slow
 def test_processes_and_threads_that_save_at_once_lose_nothing(state):
     script = f"""
 import sys
@@ -268,6 +269,7 @@ def releases(start, tmp_path):
     return start(tmp_path / "lands.nav")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("settings", "total"),
     [("version=old", 6), ("", 7), ("since=old&change=added&label=http://example.org/code", 2)],

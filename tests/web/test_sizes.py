@@ -11,6 +11,7 @@ from tests.web.reading import LANDS
 LONG = 1_000_000
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("route", ["/explore", "/explore?find=word", "/overview"])
 @pytest.mark.parametrize(
     "text", ["?a ?t { ?a :text ?t }", "?t ?a { ?a rdfs:label ?t }", "?b { [] :part ?b }"]

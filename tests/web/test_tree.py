@@ -216,6 +216,7 @@ def test_a_large_endpoint_is_read_level_by_level_with_bounded_work(tmp_path):
         assert not find_members(context, hierarchy, ex("e19"), 5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "format", "up", "kind"),
     [

@@ -56,6 +56,7 @@ def test_a_name_stands_for_one_content(start):
     assert walk(client, ("class", ex("Country")), source=first)["total"] == 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name", ["../../../../up.ttl", "C:\\data\\up.ttl", "..", ".ttl", "é 😀.ttl", "𠀀" * 300, "-"]
 )

@@ -110,6 +110,7 @@ def test_the_nested_table_unfolds_to_the_plain_one(sights):
     assert [[cell.text for cell in nested].count(text) for text in ("Ash", "12")] == [1, 1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("turtle", "columns"),
     [
@@ -136,6 +137,7 @@ def test_coordinates_are_found_in_columns_and_on_entities(graph, turtle, columns
         assert marks(html, "name", "parts") == [("here", [[[10, 20]]])]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("asked", "lost"),
     [
@@ -157,6 +159,7 @@ def test_a_map_makes_up_no_place_from_several_latitudes_and_longitudes(graph, as
     assert note.startswith(f"{lost} answer") and "latitudes goes with" in note
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("turtle", "where"),
     [
@@ -227,6 +230,7 @@ VALUES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("value", VALUES.values(), ids=VALUES)
 def test_a_bar_of_the_histogram_counts_the_rows_that_its_range_keeps(graph, value):
     rng = random.Random(1)
@@ -286,6 +290,7 @@ def test_each_view_is_allowed_only_what_it_needs(sights):
             assert integrity.startswith("sha384-")
 
 
+@pytest.mark.slow
 def test_the_views_that_are_offered_depend_on_neither_the_order_nor_the_page(graph):
     cells = [(area, year) for year in (2017, 2018, 2019) for area in range(60)]
     client = graph(
