@@ -1,5 +1,6 @@
 import gc
 import os
+import re
 
 import pytest
 from hypothesis import settings
@@ -10,7 +11,9 @@ settings.register_profile("repeatable", derandomize=True, deadline=None, databas
 settings.load_profile("repeatable")
 
 
-_SLOW_FOLDERS = ("browser", "conformance")
+_SLOW = re.compile(
+    r"/(browser|conformance)/|(test_|\[|-)(virtuoso|java_engines|fuseki|rdf4j|blazegraph)\b"
+)
 
 
 def pytest_addoption(parser):
@@ -22,7 +25,7 @@ def pytest_collection_modifyitems(config, items):
     is_chosen = config.args_source is pytest.Config.ArgsSource.ARGS or config.option.keyword
     if config.option.all or is_chosen:
         return
-    slow = {i for i in items if i.get_closest_marker("slow") or i.path.parent.name in _SLOW_FOLDERS}
+    slow = {i for i in items if i.get_closest_marker("slow") or _SLOW.search(i.nodeid)}
     config.hook.pytest_deselected(items=list(slow))
     items[:] = [item for item in items if item not in slow]
 

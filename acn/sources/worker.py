@@ -43,8 +43,11 @@ Opener: TypeAlias = Callable[[Any], pyoxigraph.Store]
 
 
 def scaled(limit: int, rows: int) -> int:
-    """A limit in bytes, which is larger for a caller that allows more rows than a download has."""
-    return limit * max(1, rows // _USUAL_ROWS)
+    """A limit in bytes, which is larger for a caller that allows more rows than a download has.
+
+    One that sets no bound on rows, by `sys.maxsize`, gets the usual limit.
+    """
+    return limit if rows == sys.maxsize else limit * max(1, rows // _USUAL_ROWS)
 
 
 def keep(control: socket.socket, messages: Connection) -> None:

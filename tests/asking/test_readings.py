@@ -49,6 +49,7 @@ def lands(tmp_path_factory):
         yield answers
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "question", [q for q in STUDIED if q.text not in MISREAD], ids=lambda q: q.text
 )
@@ -56,6 +57,7 @@ def test_a_question_about_a_firm_is_among_the_readings(question, firm, judge):
     assert judge.rank(question, ask(firm, question.text).readings) is not None
 
 
+@pytest.mark.slow
 def test_most_questions_about_a_firm_are_read_rightly_at_once(firm, judge):
     ranks = [judge.rank(question, ask(firm, question.text).readings) for question in STUDIED]
     assert ranks.count(0) >= 0.85 * len(ranks)

@@ -24,6 +24,7 @@ def validated(data, shapes, **options):
     return conforms, report
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(8))
 def test_a_random_graph_conforms_to_its_shapes(tmp_path, seed):
     type = ":kind" if seed % 4 == 3 else "a"

@@ -36,6 +36,7 @@ def values(output):
     return sorted(tuple(cell["value"].removeprefix(EX) for cell in row.values()) for row in rows)
 
 
+@pytest.mark.slow
 def test_the_installed_command_warns_of_an_odd_order_and_can_sort(run, tmp_path):
     for name in ("30.0", "9.0"):
         (tmp_path / f"v{name}.ttl").write_text(CAREER["02"])

@@ -10,6 +10,7 @@ COMMANDS = list(main.commands)
 HEAVY = {"babel", "flask", "numba", "numpy", "pyoxigraph", "rdflib", "requests", "rich", "waitress"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("arguments", [["--help"], *([name, "-h"] for name in COMMANDS)])
 def test_help_imports_nothing_heavy(run, monkeypatch, arguments):
     monkeypatch.setenv("PYTHONPROFILEIMPORTTIME", "1")

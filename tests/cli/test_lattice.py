@@ -40,6 +40,7 @@ def concepts(done, context=None):
     }
 
 
+@pytest.mark.slow
 def test_count_prints_the_number_alone(run, lattice):
     assert run("lattice", "beings.csv", "--count").stdout == "6\n"
     assert lattice("beings.csv", "--count", "--min-support", "50%").stdout == "2\n"

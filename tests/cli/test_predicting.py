@@ -41,6 +41,7 @@ def started(stack, *command, **options):
     return process
 
 
+@pytest.mark.slow
 def test_one_question_in_json_and_in_words(tmp_path):
     (path := tmp_path / "family.ttl").write_text(WITHOUT_KATE)
     options = ["--method", "paper", "--strategy", "ordered", "--rules", "copy", "--top", "1"]

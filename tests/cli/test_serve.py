@@ -90,6 +90,7 @@ def test_a_bad_file_is_named_in_one_line_and_exits_with_1(run, tmp_path, content
     assert all(word in message for word in ["works.ttl", *words]), message
 
 
+@pytest.mark.slow
 def test_a_published_broken_file_is_faulted_at_its_line_and_column(run, data):
     done = run(*QUIETLY, data / "broken/syntax-error.ttl.gz")
     assert done.returncode == 1

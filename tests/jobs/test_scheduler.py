@@ -46,6 +46,7 @@ def crowded(scheduler, count):
             jobs.released.set()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("slots", "long"), [(2, 2), (4, 4), (4, 7)])
 def test_long_jobs_make_room_for_quick_ones_and_still_get_their_answers(slots, long):
     scheduler = Scheduler(slots, quantum=0)

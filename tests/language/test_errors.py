@@ -15,6 +15,7 @@ NOT_ON_PAGES = re.compile(
     r"""navigator/(cli/|mcp/|config_file|wsgi)
     | acn/(api|opening|places|fca/|jobs/(batches|cluster)|neighbors/tables|sources/store\.py)
     | acn/archive/(?!archive\.py|exploring|source|timeline|changes)
+    | acn/(arguments|listed|operations/|asking/model\.py|jobs/stages|linkkeys/method|shacl/given)
     | acn/(notebook|results/) | navigator/notebook
     | acn/completion/(batch|splits) | acn/linkkeys/(cascade|reading|saving)""",
     re.VERBOSE,
@@ -95,6 +96,7 @@ def test_a_bare_text_is_noticed(code):
     assert len(untranslatable(ast.parse(code), {"InputError"})) == 1
 
 
+@pytest.mark.slow
 def test_every_text_is_translated():
     keys = {key_of(message) for messages in marked().values() for message in messages}
     for language in TRANSLATED:

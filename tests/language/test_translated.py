@@ -14,6 +14,7 @@ def texts():
     return {key_of(message) for messages in marked().values() for message in messages}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("language", TRANSLATED)
 def test_every_marked_text_is_translated_and_no_other(texts, language):
     entries = stored(language)

@@ -46,6 +46,7 @@ def tables(left, right, kinds=("A", "B")):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "least"), [("persons1", 0.99), ("persons2", 0.93), ("restaurants", 0.94)]
 )

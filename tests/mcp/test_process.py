@@ -75,6 +75,7 @@ def locked():
 LOGIN = base64.b64encode(b"ann:hunter22").decode()
 
 
+@pytest.mark.slow
 def test_every_link_opens_its_page_and_no_secret_is_in_a_reply(locked, tmp_path, monkeypatch):
     monkeypatch.setenv("THE_PASSWORD", "hunter22")
     (config := tmp_path / "a.toml").write_text(
@@ -96,6 +97,7 @@ def test_every_link_opens_its_page_and_no_secret_is_in_a_reply(locked, tmp_path,
         assert requests.post(f"{root}/open", {"url": locked}, timeout=9).status_code == 403
 
 
+@pytest.mark.slow
 def test_only_the_protocol_is_on_the_output_and_the_process_ends_with_its_input(tmp_path):
     (path := tmp_path / "noisy.ttl").write_text(LANDS.read_text("utf-8") + "<a b> :p 1 .", "utf-8")
     # Every Python that starts below the server, so each worker too, prints something.

@@ -81,6 +81,7 @@ def test_the_overview_s_terms_paste_into_sparql_and_its_counts_and_ends_are_true
             assert store.query(f"{prologue}ASK {{ [] a {kind}; {verb} ?v {fits} }}"), line
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("choices", "expected"),
     [
@@ -161,6 +162,7 @@ def test_a_similar_group_s_handle_gives_a_query_for_its_members(agent):
     assert len(extent) == int(size) and {"frost", *re.findall(r":(\w+)", members)} <= extent
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("tool", "arguments", "name", "heading", "size"),
     [
@@ -188,6 +190,7 @@ def test_more_is_given_when_it_is_asked_for(odd):
     assert len(block(odd("run", query="SELECT * { ?x a :Item }", max_chars=99_000), "?x")) == 900
 
 
+@pytest.mark.slow
 def test_huge_input_still_gets_a_reply_within_the_limit(odd):
     most = 1_000
     wide = " ".join(f"OPTIONAL {{ ?x :p{n} ?v{n} }}" for n in range(120))

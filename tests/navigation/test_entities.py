@@ -83,6 +83,7 @@ def test_an_iri_that_the_data_lacks_has_an_empty_sheet(explore):
     assert (sheet.name, sheet.statements, sheet.complete) == ("absent", [], True)
 
 
+@pytest.mark.slow
 def test_a_real_sheet_counts_every_fact_and_links_to_all_values(europe, europe_oracle):
     germany = europe.find("Germany")
     expected = Counter((p, False) for _, p, _ in europe_oracle.at[0][germany] if p != TYPE)

@@ -90,12 +90,14 @@ def test_invalid_dates_take_no_part_and_the_place_links_to_them(works, text, exp
     assert found == {"ca. 1830-01-01", "1840-1844-01-01", "1826\n1827-01-01"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("text", ANSWERS)
 def test_the_shown_sparql_leaves_them_out_in_another_engine_too(path, text):
     with closing(explorer_of(path)) as explorer:
         assert lines(Plain(path).rows(visit(explorer, text).sparql)) == ANSWERS[text]
 
 
+@pytest.mark.slow
 def test_a_typed_bound_counts_only_the_valid_dates(works):
     place = follow(works, *DATED, "find: before 1850")
     [bound] = [link for link in place.suggestions if link.kind == "filter"]

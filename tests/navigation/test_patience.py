@@ -32,6 +32,7 @@ def settled(explorer, query):
     return place
 
 
+@pytest.mark.slow
 def test_a_marked_sample_comes_first_and_the_exact_answer_is_asked_for_once(slowed):
     explorer, source = slowed
     for _ in range(2):

@@ -90,6 +90,7 @@ def sides(comparison):
     }
 
 
+@pytest.mark.slow
 def test_a_blank_node_that_both_have_is_shared(twins):
     finder, explorer = twins
     local, far = (compare(own.context(), ex("a"), ex("b")) for own in (finder.explorer, explorer))

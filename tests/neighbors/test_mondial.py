@@ -93,6 +93,7 @@ def test_rome_is_to_italy_as_paris_is_to_france(europe):
     assert all(member in capitals for concept in found.concepts for member in concept.members)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "depth"), [("France", 1), ("Mont Blanc", 1), ("Lyon", 2)])
 def test_an_endpoint_gives_true_distances_from_a_few_requests(europe, requests, name, depth):
     local, remote, plain = europe

@@ -48,6 +48,7 @@ def test_at_every_budget_members_partition_the_candidates_and_extents_are_exact(
         assert counts[0] == 1 < counts[-1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_a_second_engine_counts_the_same(seed, tmp_path):
     turtle = tangle(seed, entities=12, edges=30, schema=seed % 2)
@@ -74,6 +75,7 @@ def test_the_same_holds_for_tuples(seed, tmp_path):
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(10))
 def test_tuples_that_are_too_many_are_those_linked_alike(seed, tmp_path):
     own = tuple(ex(f"e{i}") for i in range(2 + seed % 2))

@@ -85,6 +85,7 @@ def enumeration(plain, conditions, selected):
             yield choice, set(plain.rows(f"{PREFIX} SELECT {' '.join(selected)} {{ {pattern} }}"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(60))
 def test_each_answer_has_a_maximal_relaxed_query_that_gives_up_least(seed, tmp_path):
     rng = random.Random(seed)
@@ -125,6 +126,7 @@ def test_each_answer_has_a_maximal_relaxed_query_that_gives_up_least(seed, tmp_p
     assert {member for concept in bounded.concepts for member in concept.members} == near
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(30))
 def test_with_a_schema_and_filters_each_relaxed_query_gives_its_extent(seed, tmp_path):
     rng = random.Random(seed)

@@ -38,5 +38,6 @@ def test_on_generated_graphs(seed, tmp_path):
     assert_both_ways_agree(path, random.Random(seed), 8)
 
 
+@pytest.mark.slow
 def test_on_a_real_graph(data):
     assert_both_ways_agree(data / "mondial/europe.ttl.gz", random.Random(0), 25)

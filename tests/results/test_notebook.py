@@ -125,6 +125,7 @@ def test_the_library_loads_neither_flask_nor_pandas_to_answer_a_query():
     subprocess.run([sys.executable, "-c", program], check=True, cwd=ROOT, timeout=120)
 
 
+@pytest.mark.slow
 def test_the_example_notebook_runs(tmp_path, monkeypatch):
     notebook = nbformat.read(ROOT / "docs/example.ipynb", 4)
     nbformat.validate(notebook)

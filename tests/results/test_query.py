@@ -144,6 +144,7 @@ def test_labels_are_those_of_a_download(tmp_path, limit):
         assert result.to_dict(labels=True)["x"] == downloaded and downloaded[0] == "A"
 
 
+@pytest.mark.slow
 def test_an_answer_past_a_limit_is_an_error_and_never_short(lands, monkeypatch):
     monkeypatch.setattr(querying, "_MOST_TEXT_ROWS", 5)
     with pytest.raises(acn.InputError, match="goes on after 5 rows"):

@@ -85,6 +85,7 @@ VALUES = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "values", "spell"), VALUES)
 @settings(max_examples=20)
 @given(data=st.data())

@@ -81,6 +81,7 @@ def run(*arguments):
     return result.stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_neighbors_and_almost_matches_are_the_same_and_each_query_gives_its_extent(tmp_path, seed):
     paths = both(tmp_path, graph(seed))

@@ -100,6 +100,7 @@ def test_class_expressions_read_as_words_and_follow_the_named_classes(explorer):
     assert [str(term).startswith("_:") for (term,) in place.result.rows] == [False] * 9 + [True]
 
 
+@pytest.mark.slow
 def test_an_annotated_axiom_is_a_qualifier(explorer, rows):
     assert facts(explorer, "BK_02")["definition"] == [("It rolls.", "source Manual")]
     assert rows("a class", "that has a definition", "source") == [("wheel", "It rolls.", "Manual")]
@@ -127,6 +128,7 @@ def test_declared_inverses_are_one_relation(explorer, rows):
     assert facts(explorer, "shed")["contains"] == [("rake",), ("spade",)]
 
 
+@pytest.mark.slow
 def test_an_unnamed_node_is_shown_by_its_values(explorer, rows):
     page = facts(explorer, "bell")
     assert page["was made in"] == [("forging", "done by Ada's forge", "year 1901")]
@@ -189,6 +191,7 @@ def test_a_search_finds_a_thing_by_any_of_its_names(explorer, typed, name):
         assert not place.is_fully_searched
 
 
+@pytest.mark.slow
 def test_a_class_is_found_though_all_its_instances_are_in_subclasses(explorer, rows):
     place = explorer.visit(view=View(find="pressure gauge"))
     assert [(s.term, s.count) for s in place.suggestions if s.kind == "class"] == [(ex("Gauge"), 2)]

@@ -60,6 +60,7 @@ def location(request, tmp_path):
     return location
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", GRAPHS)
 def test_every_kind_of_source_has_the_classes_of_its_schema(tmp_path, location, name):
     turtle, declared = GRAPHS[name]

@@ -20,6 +20,7 @@ MORE = "".join(
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_file", [False, True], ids=["endpoint", "file"])
 def test_every_question_on_a_wikidata_entitys_page_has_rows(requests_mock, tmp_path, is_file):
     (path := tmp_path / "people.ttl").write_text(PEOPLE + MORE)

@@ -47,6 +47,7 @@ def numbers(place):
     return {tuple(int(term.value[-1]) for term in row) for row in named}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("opening", [explorer_of, sparql_explorer_of])
 @pytest.mark.parametrize("seed", range(6))
 def test_the_closure_of_a_restriction_is_that_of_its_links(seed, opening, tmp_path):

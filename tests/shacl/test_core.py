@@ -35,6 +35,7 @@ CORRECTED = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CASES | CORRECTED)
 def test_the_nodes_at_fault_are_those_of_the_standard(name, opened, written):
     case = (CASES | CORRECTED)[name]

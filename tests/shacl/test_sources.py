@@ -28,6 +28,7 @@ SHAPES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["oxigraph", "virtuoso"])
 def test_an_endpoint_gives_the_results_of_its_file(engine, opened, written):
     local = opened(DATA)

@@ -108,6 +108,7 @@ def test_a_way_to_another_graph_is_refused(client, text, cause):
         assert "secret" not in asked(client, route, text).text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("text", ANSWERED)
 def test_a_query_is_answered_as_if_the_other_graphs_were_not_there(client, offered, text):
     store = pyoxigraph.Store()

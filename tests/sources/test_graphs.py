@@ -75,6 +75,7 @@ def test_steps_see_the_default_graph_and_the_named_ones(remote, file):
         assert there == here and here.rows, text
 
 
+@pytest.mark.slow
 def test_so_does_a_query_that_runs_as_text_unless_it_names_its_graphs(remote, file):
     for text in QUERIES + ONLY_AS_TEXT:
         assert run(remote, text) == run(file, text), text

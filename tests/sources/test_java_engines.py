@@ -44,6 +44,7 @@ def test_a_path_may_end_where_it_starts(engine, path):
     assert Explorer(engine[1]).visit(query).result.rows == [(ex("i0"),), (ex("i1"),)]
 
 
+@pytest.mark.slow
 def test_it_is_known_by_its_error(engine):
     name, source = engine
     assert source.dialect.name == name
@@ -56,6 +57,7 @@ def test_its_error_gives_the_cause_and_neither_our_query_nor_its_stack(engine):
     assert not any(word in str(raised.value) for word in ("marker", "java", "queryStr"))
 
 
+@pytest.mark.slow
 def test_it_stops_a_query_at_the_time_out_that_it_is_sent(engine):
     _, source = engine
     source.dialect = replace(source.dialect, timeout=replace(source.dialect.timeout, longest=1))

@@ -69,6 +69,7 @@ def test_a_hidden_virtuoso_gets_its_own_queries(hidden):
     assert run(hidden, "ASK { :saw :fits :axe }").rows and not run(hidden, "ASK { :a :b :c }").rows
 
 
+@pytest.mark.slow
 def test_what_it_cuts_is_seen_without_its_headers(hidden):
     text = "SELECT ?n { ?x :code ?n }"
     codes = read_sparql(text, {"": EX})

@@ -61,6 +61,7 @@ def ask(url, seconds, query="SELECT * {}"):
         return source.select(query, Deadline.after(seconds))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("opening", "drip"),
     [
@@ -106,6 +107,7 @@ def test_a_port_where_nothing_listens_is_unreachable():
             ask(f"http://127.0.0.1:{reserved.getsockname()[1]}/sparql", 60)
 
 
+@pytest.mark.slow
 def test_a_real_servers_refusals_are_told_apart(tmp_path):
     (tmp_path / "graph.ttl").write_text(random_turtle(0))
     endless = "SELECT (COUNT(*) AS ?n) {" + "".join(f"?s{i} ?p{i} ?o{i} ." for i in range(12)) + "}"

@@ -109,6 +109,7 @@ def test_its_own_graphs_are_seen_neither_by_a_place_nor_by_a_pasted_query(shop):
         assert query_context.backend.run(pasted, query_context.budget).rows == [(ex("Tool"),)]
 
 
+@pytest.mark.slow
 def test_values_mean_what_they_do_in_sparql(shop):
     assert rows(shop, "SELECT ?x { ?x :stock 1 }") == {("saw",)}
     assert rows(shop, "SELECT ?x { ?x :stock true }") == {("axe",)}
@@ -137,6 +138,7 @@ NUMBERS = """
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("small_graph", [250_000, 1])
 def test_a_join_and_its_count_do_not_take_7_for_7_point_0(server, tmp_path, small_graph):
     options = ExplorerOptions(limits=Limits(small_graph=small_graph))
@@ -158,6 +160,7 @@ def test_a_join_and_its_count_do_not_take_7_for_7_point_0(server, tmp_path, smal
             assert inverses == {ex("length"): 5, ex("share"): 2, ex("area"): 1}
 
 
+@pytest.mark.slow
 def test_the_label_property_is_found_where_the_first_triples_all_give_types(server, tmp_path):
     things = "".join(f':t{n} a :Thing ; :title "Thing number {n}" .\n' for n in range(400))
     options = ExplorerOptions(limits=Limits(small_graph=10, large_survey=300))
@@ -168,6 +171,7 @@ def test_the_label_property_is_found_where_the_first_triples_all_give_types(serv
         assert ex("title") in remote.context().labelling.properties
 
 
+@pytest.mark.slow
 def test_the_choices_beside_a_text_take_no_excerpt_of_a_large_endpoint(server, shop):
     options = ExplorerOptions(limits=Limits(small_graph=10, excerpt=100))
     with closing(explorer_of(server.url, timeout=120, options=options)) as remote:
@@ -193,6 +197,7 @@ def test_a_large_result_that_it_is_not_trusted_with_is_sampled(server, shop, tex
     assert all(is_right(*(t.value.removeprefix(EX) for t in row)) for row in place.result.rows)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("small_graph", [250_000, 10])
 def test_long_texts_are_in_the_order_of_their_letters_and_not_of_loading(
     server, tmp_path, small_graph
@@ -220,6 +225,7 @@ def test_long_texts_are_in_the_order_of_their_letters_and_not_of_loading(
             assert [row[0].value for row in listed] == sorted(names)
 
 
+@pytest.mark.slow
 def test_every_string_has_the_empty_text(shop):
     for test in ("CONTAINS", "STRSTARTS", "STRENDS"):
         assert rows(shop, f'SELECT ?x {{ ?x :note ?n FILTER({test}(?n, "")) }}') == {("axe",)}
@@ -257,6 +263,7 @@ def test_a_page_that_the_cap_cut_says_so_and_one_past_the_sorting_limit_is_exact
     assert [int(n.value) for (n,) in last.rows] == list(range(ITEMS - 30, ITEMS))
 
 
+@pytest.mark.slow
 def test_an_export_pages_past_the_cap_and_the_sorting_limit(shop):
     client = create_app(Catalog([shop.source], timeout=120)).test_client()
     codes = encode(query("SELECT ?n { ?x :code ?n } ORDER BY DESC(?n)"))
@@ -305,6 +312,7 @@ def test_the_text_index_serves_a_sampled_search_once_it_is_seen_to_exist(server,
     assert "bif:contains" in sent[0]
 
 
+@pytest.mark.slow
 def test_a_walk_goes_on_from_the_same_query_after_a_restart(server, shop):
     client = create_app(Catalog([shop.source], timeout=120)).test_client()
     tools = get(client, offered(get(client), "class")[str(ex("Tool"))]["href"])

@@ -281,6 +281,7 @@ def test_the_deepest_question_that_a_link_can_hold_is_written(dialect, around):
     assert id > 20
 
 
+@pytest.mark.slow
 def test_no_sparql_is_written_outside_its_package_but_examples_for_users():
     sparql = re.compile(r"\b(SELECT|ASK|VALUES|OPTIONAL|WHERE)\b[^.]*\{|\b(FILTER|BIND|COUNT)\(")
     writers = {

@@ -92,6 +92,7 @@ def test_a_cut_list_says_so_and_is_continued_without_gaps(source):
         address = rest and page.link(rest).partition("#")[0]
 
 
+@pytest.mark.slow
 def test_a_wikibase_leads_with_its_claims(start, data):
     client = start(data / "graphs/wikidata-excerpt.ttl.gz")
     facts = get(client, "/api/compare", term=["wd:Q42", "Olof Palme"])["facts"]

@@ -1,5 +1,7 @@
 import io
 
+import pytest
+
 from tests.support.sentences import DEMO, needs_models
 from tests.web.reading import LANDS, Html, get
 
@@ -12,6 +14,7 @@ def ready(client, address, **parameters):
     return reply
 
 
+@pytest.mark.slow
 def test_uploaded_examples_are_kept_and_a_reason_opens_as_a_question(start):
     needs_models()
     client = start(LANDS)

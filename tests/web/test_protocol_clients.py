@@ -97,12 +97,14 @@ def assert_a_second_navigator_agrees(path, visited):
             assert_alike(place, remote.visit(place.query, view), view)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("flat_blanks")
 def test_a_second_navigator_has_the_places_of_a_generated_graph(tmp_path):
     visited = generated_walks(0, path := tmp_path / "graph.trig", 1)
     assert_a_second_navigator_agrees(path, visited)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("flat_blanks")
 def test_a_second_navigator_has_the_places_of_a_real_graph(data):
     with closing(explorer_of(path := data / "mondial/world.ttl.gz", timeout=PATIENCE)) as local:

@@ -180,6 +180,7 @@ def test_a_removed_upload_is_gone_and_its_questions_return_with_the_file(start, 
     assert [one["name"] for one in get(client, "/api/saved", source=source)["saved"]] == ["Mine"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["lands", "demo", "", ".", "..", "../uploads", "pets", "*"])
 def test_only_an_upload_can_be_removed(start, state, name):
     shutil.copytree(STATE_V1, state)
