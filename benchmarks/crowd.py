@@ -44,7 +44,7 @@ def user(
 def run_away(url: str, end: float) -> None:
     while time.monotonic() < end:
         reply = requests.get(f"{url}/api/sparql", {"sparql": RUNAWAY, "run": "1"}, timeout=600)
-        if reply.status_code not in (502, 504):  # Out of memory, or of time.
+        if reply.status_code not in (502, 503, 504):  # Out of memory, preempted, or out of time.
             sys.exit(f"The runaway query got status {reply.status_code}.")
 
 
