@@ -316,8 +316,6 @@ def _is_dummy_root(variable: Variable, edge: Part | None) -> bool:
 
 
 def _is_role(variable: Variable) -> bool:
-    """Whether all that is said of a variable leads back to a named thing: "the capital of Peru"."""
-    match variable.description:
-        case Has(value=value, inverse=True):
-            return is_determined(value) or _is_role(value)
-    return False
+    """Whether a link of a variable leads back to a named thing: "the capital of Peru"."""
+    links = (p for p in conjuncts(variable.description) if isinstance(p, Has) and p.inverse)
+    return any(is_determined(link.value) or _is_role(link.value) for link in links)

@@ -159,3 +159,11 @@ def test_a_third_question_for_the_model_is_told_to_try_again(with_model):
         client.application.extensions["model_slots"].acquire()
     assert "busy" in get(client, "/api/ask", text=CITIES, model=1)["model_error"]
     assert not chat.requests
+
+
+def test_answers_without_a_class_are_named_by_their_role(graph):
+    client = graph(""":peru a :Country ; :neighbor :chile, :brazil .
+        :chile a :Country ; :area 7 . :brazil a :Country ; :area 85 .""")
+    text = "neighbors of peru with an area above 10"
+    [reading] = get(client, "/api/ask", text=text, top=1)["readings"]
+    assert page(client, q=reading["q"]).texts("th")[0] == "neighbor"
