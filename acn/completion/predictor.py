@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import (
     Callable,
+    Collection,
     Generator,
     Iterable,
     Iterator,
@@ -68,6 +69,8 @@ class Showing:
     language: str = "en"
     rejected: frozenset[tuple[Iri, Iri, GroundTerm]] = frozenset()
     """The triples never to predict."""
+    reported_gaps: Callable[[], Collection[Iri | None]] = tuple
+    """Finds the properties whose lack needs no notice. It is called only if some are lacking."""
 
     def __post_init__(self) -> None:
         if self.top < 0 or self.rules < 1:
@@ -143,6 +146,8 @@ class Predictor(SharedAnalysis):
         if False in directions and not known.is_sample:
             lacks = unusual_lacks(known, node, usual).items()
             shares = {graph.property(edge_label)[0]: share for edge_label, share in lacks}
+            reported = showing.reported_gaps() if shares else ()
+            shares = {iri: share for iri, share in shares.items() if iri not in reported}
             notices += self._lacks(shares, showing.language)
         return replace(result, predictions=upheld, _notices=notices)
 

@@ -1,7 +1,12 @@
 """Likely missing facts: a part of an entity's page, its JSON twin, and given facts as a file."""
 
+from contextlib import suppress
+from functools import partial
+
 from flask import Blueprint, Response, request
 
+from acn.checking.checker import check_entity
+from acn.checking.finding import ProblemKind
 from acn.completion.method import Method
 from acn.completion.prediction import Predictions
 from acn.completion.predictor import Asked, Showing
@@ -28,11 +33,23 @@ def _decisions() -> Decisions:
     return review_list(request.args.get("source", "")).read()
 
 
+def _reported_gaps(entity: Entity) -> set[Iri | None]:
+    """The properties that the entity's page, if it is the one that asks, already says it lacks."""
+    explorer = requested.explorer()
+    if request.headers.get("HX-Target") == "missing" and explorer.capabilities.has_graph:
+        with suppress(NavigatorError):
+            problems = check_entity(explorer, entity).problems
+            return {each.property for each in problems if each.kind == ProblemKind.MISSING.value}
+    return set()
+
+
 def _predictions(entity: Entity, directions: tuple[bool, ...], reasons: int) -> Predictions:
     predictor, method = requested.predictor(), Method.named(request.args.get("method") or "default")
     reasons = requested.integer("reasons", reasons, _MOST_REASONS)
     rejected = frozenset(fact for fact in _decisions().rejected if entity in fact)
-    showing = Showing(_top(), reasons, requested.language(), rejected)
+    showing = Showing(
+        _top(), reasons, requested.language(), rejected, partial(_reported_gaps, entity)
+    )
     if text := request.args.get("property"):
         property = find_property(requested.explorer(), text)
         return predictor.values(Asked(entity, property, requested.flag("inverse")), method, showing)

@@ -122,3 +122,14 @@ def test_a_list_of_rules_that_is_cut_says_so(family):
     rules = get(family, "/api/missing", term="Charlotte", reasons=10)["predictions"][0]["rules"]
     assert len(rules) > 2
     assert cut in Html.of(family.get("/missing?term=Charlotte&reasons=2")).texts("p")
+
+
+def test_an_entity_s_page_names_each_gap_once(graph):
+    songs = [f":s{n} a :Song ; :length {n} {'; :year 1999' * (n > 17)} ." for n in range(100)]
+    client = graph("".join(songs) + ":x a :Song .")
+    [exception] = get(client, "/api/check", term=":x")["problems"]
+    assert exception["text"] == "1 of 101 songs has no length."
+    alone = client.get("/missing?term=:x").text
+    assert "no value for “length”" in alone and "no value for “year”" in alone
+    embedded = client.get("/missing?term=:x", headers={"HX-Target": "missing"}).text
+    assert "no value for “length”" not in embedded and "no value for “year”" in embedded
