@@ -1,15 +1,18 @@
 """What is wrong in a source: its problems, the profile of a class, and its shapes."""
 
+from collections import Counter
+
 from flask import Blueprint, Response, request
 
 from acn.checking.checker import MOST_LISTED, check, check_entity
-from acn.checking.class_profile import ClassProfile, profile_class
+from acn.checking.class_profile import ClassProfile, PropertyProfile, profile_class
 from acn.checking.problem import Problems
 from acn.checking.shapes import mined_shapes
 from acn.errors import InputError, Message
 from acn.navigation.place import View
 from acn.neighbors.naming import find_class
 from acn.rdf.terms import Iri
+from acn.schema import claims
 from navigator.check_documents import problems_json, profile_json
 from navigator.web import requested
 
@@ -73,9 +76,24 @@ def _profile() -> ClassProfile:
     return profile_class(explorer, kind, language=requested.language())
 
 
+def _rows(profile: ClassProfile) -> list[PropertyProfile]:
+    """The properties to list. Of Wikibase's predicates for one property, the direct one will do."""
+    used = {row.property for row in profile.properties}
+
+    def is_restated(property: Iri) -> bool:
+        claim = claims.property_of(property)
+        return bool(claim and claim.role != "direct/" and claim.as_role("direct/") in used)
+
+    return [row for row in profile.properties if not is_restated(row.property)]
+
+
 @blueprint.get("/profile")
 def profile() -> str:
-    return requested.render("checking/profile.html", profile=_profile(), classes=_classes())
+    rows = _rows(shown := _profile())
+    namesakes = {text for text, uses in Counter(row.text for row in rows).items() if uses > 1}
+    return requested.render(
+        "checking/profile.html", profile=shown, rows=rows, namesakes=namesakes, classes=_classes()
+    )
 
 
 @blueprint.get("/api/profile")

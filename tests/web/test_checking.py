@@ -45,3 +45,19 @@ def test_shapes_are_a_download(graph):
     shapes = rdflib.Graph().parse(data=reply.text, format="turtle")
     assert len(set(shapes.subjects(rdflib.SH.targetClass))) == 4
     assert reply.headers["Content-Disposition"].startswith("attachment")
+
+
+def test_no_two_rows_of_a_profile_read_alike(graph):
+    client = graph("""@prefix p: <http://www.wikidata.org/prop/> .
+        @prefix wdt: <http://www.wikidata.org/prop/direct/> .
+        :x a :Hill ; wdt:P1 1 ; p:P1 :one ; p:P2 :two ; :size 1 ; <http://other.test/size> 2 .""")
+    asked = {"class": f"{EX}Hill"}
+    rows = Html.of(client.get("/profile", query_string=asked)).all("th", scope="row")
+    assert {row.attributes["title"] for row in rows} == {
+        "http://www.wikidata.org/prop/direct/P1",
+        "http://www.wikidata.org/prop/P2",
+        f"{EX}size",
+        "http://other.test/size",
+    }
+    assert len({row.text for row in rows}) == 4
+    assert len(get(client, "/api/profile", **asked)["properties"]) == 5
