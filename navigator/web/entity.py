@@ -4,8 +4,9 @@ from flask import Blueprint, redirect, request
 from flask.typing import ResponseReturnValue
 
 from acn.errors import InputError
-from acn.navigation.entity import EntityDescription
+from acn.navigation.entity import EntityDescription, PropertyValues, Section
 from acn.query.tree import Query, Variable
+from acn.rdf.terms import Iri
 from navigator.web import requested
 from navigator.web.similar import requested_pane
 from navigator.web.versions import timeline_of
@@ -15,6 +16,23 @@ blueprint = Blueprint("entity", __name__)
 
 def _described() -> EntityDescription:
     return requested.explorer().describe(requested.entity(), requested.language())
+
+
+def _two_way(rows: list[PropertyValues]) -> set[Iri]:
+    """The properties whose values all point back by the same property, as no other thing does."""
+    whole = [
+        (row, terms)
+        for row in rows
+        if row.exact and len(terms := {value.term for value in row.values}) == row.count
+    ]
+    facts = {row.property: terms for row, terms in whole if row.section == Section.FACTS}
+    incoming = [row.property for row in rows if row.section == Section.INCOMING]
+    return {
+        row.property
+        for row, terms in whole
+        if row.section == Section.INCOMING and incoming.count(row.property) == 1
+        if terms == facts.get(row.property)
+    }
 
 
 @blueprint.get("/entity")
@@ -30,6 +48,7 @@ def page() -> ResponseReturnValue:
     return requested.render(
         "entity.html",
         described=described,
+        two_way=_two_way(described.statements),
         timeline=timeline_of(described.entity),
         pane=requested_pane("term"),
         instances=lambda iri: Query(Variable(0, requested.explorer().schema.instance_of(iri, 1))),

@@ -13,5 +13,5 @@ def test_an_arrow_of_the_first_page_opens_as_a_question(page, lands, axe):
     follow(page, page.locator("#overview .arrow text"))
     assert sentence(page) == "every city that is located in a country" and len(rows(page)) == 5
     page.get_by_text("More", exact=True).click()
-    follow(page, page.get_by_role("link", name="What is in this graph"))
+    follow(page, page.get_by_role("link", name="Overview"))
     assert axe(page) == [] and overflow(page) == 0

@@ -119,3 +119,11 @@ def test_a_property_that_a_sample_lacks_is_not_said_to_be_unknown():
 def test_almost_matches_that_run_out_of_time_do_not_say_that_there_are_none(start):
     text = start(LANDS).get("/relax?sparql=SELECT ?x { ?x a :City }&seconds=0").text
     assert "Nothing was found in the time allowed" in text and "Nothing comes" not in text
+
+
+def test_a_link_that_holds_both_ways_is_listed_once(graph):
+    client = graph(":a :neighbor :b, :c . :b :neighbor :a . :c :neighbor :a . :d :neighbor :b .")
+    for term, headings in ((":a", ["neighbor both ways"]), (":b", ["neighbor", "neighbor of"])):
+        [article] = Html.of(client.get(f"/entity?term={term}")).all("article")
+        assert article.texts("dt") == headings
+    assert [f["inverse"] for f in get(client, "/api/entity", term=":a")["facts"]] == [False, True]
