@@ -13,7 +13,7 @@ def test_the_browsers_language_is_used_until_the_menu_changes_it(new_page, lands
     page.goto(lands)
     expect(page.locator("html")).to_have_attribute("lang", "fr")
     follow(page, page.get_by_role("link", name="lands", exact=True))
-    follow(page, page.locator("#overview a.kind").first)
+    follow(page, page.locator("#overview a.kind text").first)
     count = len(rows(page))
     expect(page.locator("#total")).to_have_text(f"{count} réponses")
 

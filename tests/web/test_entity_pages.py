@@ -124,6 +124,6 @@ def test_almost_matches_that_run_out_of_time_do_not_say_that_there_are_none(star
 def test_a_link_that_holds_both_ways_is_listed_once(graph):
     client = graph(":a :neighbor :b, :c . :b :neighbor :a . :c :neighbor :a . :d :neighbor :b .")
     for term, headings in ((":a", ["neighbor both ways"]), (":b", ["neighbor", "neighbor of"])):
-        [article] = Html.of(client.get(f"/entity?term={term}")).all("article")
-        assert article.texts("dt") == headings
+        html = Html.of(client.get(f"/entity?term={term}"))
+        assert html.texts("dt", title=ex("neighbor").value) == headings
     assert [f["inverse"] for f in get(client, "/api/entity", term=":a")["facts"]] == [False, True]

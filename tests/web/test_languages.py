@@ -134,7 +134,8 @@ def test_the_edges_of_a_histogram_are_written_as_the_language_does(start, tmp_pa
 def test_the_tags_of_a_text_reach_the_page(client):
     page = Html.of(client.get("/explore?lang=fr"))
     assert "Choisissez" in page.texts("strong") and "> 1000" in page.texts("kbd")
-    assert page.link("collez son SPARQL") == "/sparql?source=lands&lang=fr"
+    page = Html.of(client.get("/check?lang=fr"))
+    assert page.link("téléchargez leurs formes SHACL") == "/shapes?source=lands&lang=fr"
 
 
 def test_a_text_is_markup_only_in_its_few_tags():
