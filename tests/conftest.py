@@ -1,5 +1,6 @@
 import gc
 import os
+import re
 
 import pytest
 from hypothesis import settings
@@ -8,6 +9,25 @@ from hypothesis import settings
 gc.set_threshold(50_000, 20, 100)
 settings.register_profile("repeatable", derandomize=True, deadline=None, database=None)
 settings.load_profile("repeatable")
+
+
+_SLOW = re.compile(
+    r"/(browser|conformance)/|(test_|\[|-)(virtuoso|java_engines|fuseki|rdf4j|blazegraph)\b"
+)
+
+
+def pytest_addoption(parser):
+    parser.addoption("--all", action="store_true", help="also run the slow tests")
+
+
+def pytest_collection_modifyitems(config, items):
+    """Leave out the slow tests, unless they are asked for by `--all`, a path or a pattern."""
+    is_chosen = config.args_source is pytest.Config.ArgsSource.ARGS or config.option.keyword
+    if config.option.all or is_chosen:
+        return
+    slow = {i for i in items if i.get_closest_marker("slow") or _SLOW.search(i.nodeid)}
+    config.hook.pytest_deselected(items=list(slow))
+    items[:] = [item for item in items if item not in slow]
 
 
 def _fail_if_skipped(report):

@@ -1,9 +1,13 @@
 """The kinds of connection between two things, as plain data."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
-from acn.display import Display, Displayed, bounded, counted
+from acn.display import Display, bounded, counted
+from acn.listed import Listed
+from acn.navigation.shortcuts import path_text
+from acn.query.permalink import encode
 from acn.query.property_paths import PredicatePath
 from acn.query.tree import Query
 from acn.rdf.terms import Entity, Iri, Term
@@ -50,7 +54,7 @@ class Connection:
 
 
 @dataclass(frozen=True, slots=True, repr=False)
-class Connections(Displayed):
+class Connections(Listed[Connection]):
     entities: tuple[Entity, Entity]
     connections: list[Connection]
     """The most telling first, and those that only repeat another last. A shortest is among them."""
@@ -66,6 +70,26 @@ class Connections(Displayed):
     def complete(self) -> bool:
         return self.searched_all and self.total == len(self.connections)
 
+    def to_dict(self) -> dict[str, Any]:
+        """The document of `/api/connect`."""
+        return {
+            "terms": [str(entity) for entity in self.entities],
+            "complete": self.complete,
+            "searched_all": self.searched_all,
+            "shortest": self.shortest,
+            "total": self.total,
+            "connections": [_connection_json(connection) for connection in self.connections],
+            "labels": {str(term): label for term, label in self.labels.items()},
+        }
+
+    _COLUMNS = ("text", "length", "count", "exact", "score")
+
+    def _items(self) -> Sequence[Connection]:
+        return self.connections
+
+    def _rows(self) -> Iterator[tuple[object, ...]]:
+        return ((c.text, c.length, c.count, c.exact, c.score) for c in self.connections)
+
     def _display(self) -> Display:
         rows = (
             (c.text, c.length, bounded(c.count, exact=c.exact), next(iter(c.middles), None))
@@ -76,3 +100,19 @@ class Connections(Displayed):
         headings = "text", "length", "count", "for example through"
         summary = f"{found} between {first} and {second}"
         return Display(summary, headings, rows, self.total, labels=self.labels)
+
+
+def _connection_json(connection: Connection) -> dict[str, object]:
+    return {
+        "length": connection.length,
+        "count": connection.count,
+        "exact": connection.exact,
+        "score": connection.score,
+        "text": connection.text,
+        "path": path_text(connection.steps),
+        "sparql": connection.sparql,
+        "q": connection.q,
+        "freed": [encode(query) for query in connection.freed],
+        "same_as": connection.same_as,
+        "paths": [[[*map(str, triple)] for triple in path] for path in connection.paths],
+    }

@@ -1,4 +1,9 @@
-"""Every view of a result. To add one, add its record to `VIEWS`."""
+"""Every view of a result. To add one, add its record to `VIEWS`.
+
+The switch, saved questions and the content security policy all read that record. Each view is a
+document with its own policy, so a table allows no host but that of htmx. Which views fit is read
+off the place's first page, unsorted, which costs no further request.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -75,6 +75,7 @@ def visit(explorer, text):
     return explorer.visit(read_sparql(text, {"": EX, "xsd": XSD}))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("text", "expected"), ANSWERS.items())
 def test_invalid_dates_take_no_part_and_the_place_links_to_them(works, text, expected):
     place = visit(works, text)
@@ -89,12 +90,14 @@ def test_invalid_dates_take_no_part_and_the_place_links_to_them(works, text, exp
     assert found == {"ca. 1830-01-01", "1840-1844-01-01", "1826\n1827-01-01"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("text", ANSWERS)
 def test_the_shown_sparql_leaves_them_out_in_another_engine_too(path, text):
     with closing(explorer_of(path)) as explorer:
         assert lines(Plain(path).rows(visit(explorer, text).sparql)) == ANSWERS[text]
 
 
+@pytest.mark.slow
 def test_a_typed_bound_counts_only_the_valid_dates(works):
     place = follow(works, *DATED, "find: before 1850")
     [bound] = [link for link in place.suggestions if link.kind == "filter"]
@@ -162,6 +165,7 @@ def dirty_trig(seed):
     return random_trig(seed) + MORE + "".join(f":e{rng.randrange(8)} {p} {v} ." for p, v in dirt)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_walks_over_dirty_values_agree_with_the_evaluator(seed, tmp_path):
     (path := tmp_path / "graph.trig").write_text(dirty_trig(seed))
@@ -179,6 +183,7 @@ def test_walks_over_dirty_values_agree_with_the_evaluator(seed, tmp_path):
     assert noticed
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("flat_blanks")
 def test_a_store_agrees_on_dirty_values(tmp_path):
     # Rows that differ as 2 does from 2.0 may come in either order.

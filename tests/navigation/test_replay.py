@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import pytest
 
+from acn.demo.graph import SCHEMA, demo_file
 from acn.jobs.disk_cache import cache_folder
 from acn.navigation.explorer import Explorer
 from acn.navigation.place import View
@@ -31,7 +32,6 @@ from acn.rdf.values import INTEGER
 from acn.sources.files import FileSource
 from acn.sparql.importing import read_sparql
 from navigator.demo.examples import EXAMPLES
-from navigator.demo.graph import SCHEMA, demo_file
 from tests.support.graphs import ex
 from tests.support.trees import random_query
 
@@ -74,6 +74,7 @@ def clicks_of(explorer, question):
             yield found.kind, found.value
 
 
+@pytest.mark.slow
 def test_every_step_of_the_examples_is_a_link_on_the_page_before(demo):
     kinds = [[kind for kind, _ in clicks_of(demo, question)] for question in EXAMPLES.values()]
     assert kinds[2] == ["class", "property", "term", "move", "property", "operator", "move"]

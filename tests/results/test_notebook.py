@@ -125,6 +125,7 @@ def test_the_library_loads_neither_flask_nor_pandas_to_answer_a_query():
     subprocess.run([sys.executable, "-c", program], check=True, cwd=ROOT, timeout=120)
 
 
+@pytest.mark.slow
 def test_the_example_notebook_runs(tmp_path, monkeypatch):
     notebook = nbformat.read(ROOT / "docs/example.ipynb", 4)
     nbformat.validate(notebook)
@@ -142,7 +143,7 @@ def test_the_example_notebook_runs(tmp_path, monkeypatch):
 
 
 def test_the_example_in_the_docs_runs(data, monkeypatch):
-    page, names = (ROOT / "docs/notebooks.md").read_text("utf-8"), {}
+    page, names = (ROOT / "docs/python.md").read_text("utf-8"), {}
     monkeypatch.chdir(data / "mondial")
-    exec(page.partition("```python")[2].partition("```")[0], names)
+    exec(page.partition("## Notebooks\n\n```python")[2].partition("```")[0], names)
     assert names["result"] and names["result"].columns == ["country", "other"]

@@ -96,6 +96,7 @@ def asked(client, route, text, **more):
     return client.get(route, query_string={"sparql": f"PREFIX : <{EX}> {text}", **more})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("text", "cause"), REFUSED.items())
 def test_a_way_to_another_graph_is_refused(client, text, cause):
     for reply in (
@@ -107,6 +108,7 @@ def test_a_way_to_another_graph_is_refused(client, text, cause):
         assert "secret" not in asked(client, route, text).text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("text", ANSWERED)
 def test_a_query_is_answered_as_if_the_other_graphs_were_not_there(client, offered, text):
     store = pyoxigraph.Store()

@@ -53,6 +53,7 @@ def run(explorer, text):
     return explorer.source.run(read_only(text, {"": EX}), 1_000, Deadline.after(60))
 
 
+@pytest.mark.slow
 def test_a_hidden_virtuoso_gets_its_own_queries(hidden):
     def rows(text):
         result = hidden.visit(read_sparql(text, {"": EX})).result
@@ -68,6 +69,7 @@ def test_a_hidden_virtuoso_gets_its_own_queries(hidden):
     assert run(hidden, "ASK { :saw :fits :axe }").rows and not run(hidden, "ASK { :a :b :c }").rows
 
 
+@pytest.mark.slow
 def test_what_it_cuts_is_seen_without_its_headers(hidden):
     text = "SELECT ?n { ?x :code ?n }"
     codes = read_sparql(text, {"": EX})
