@@ -12,10 +12,11 @@ from itertools import combinations
 import numpy as np
 
 from acn.checking.cardinality import repeated
-from acn.checking.extents import Extents, Usage, having
+from acn.checking.extents import Extents, Usage, having, turned
 from acn.checking.finding import Finding, OfSubject, OfValue, ProblemKind, Several, doubted
 from acn.checking.links import class_counts, strays
 from acn.checking.literals import ENTITY, Datatypes, family, of_datatype
+from acn.jobs.deadline import in_time
 from acn.neighbors.taxonomy import reachable
 from acn.query.tree import Description, all_of, any_of
 from acn.rdf.coded.arrays import Codes, Mask, united
@@ -46,6 +47,7 @@ class Axioms:
                     self._parents[member].append(union)
         for kind in extents.links(INTERSECTION)[0].tolist():
             self._parents[kind] += self._listed(kind, INTERSECTION)
+        self._children = turned(self._parents)
 
     def clashes(self, usage: Usage) -> Iterator[Finding]:
         if (code := self._graph.code(usage.property)) is None or not self._graph.degree(code):
@@ -62,8 +64,8 @@ class Axioms:
 
     def disjoint_classes(self) -> Iterator[Finding]:
         extents, graph = self._extents, self._graph
-        for pair in sorted(self._disjoint):
-            sides = [self._below.get(kind, []) for kind in pair]
+        for pair in in_time(sorted(self._disjoint)):
+            sides = [self._below(kind) for kind in pair]
             if not all(sides):
                 continue
             one, other = (united(extents.instances[kind] for kind in side) for side in sides)
@@ -122,7 +124,7 @@ class Axioms:
         if self._graph.code(Iri(RDFS + "Datatype")) in self._values(code, TYPE):
             return datatype != ENTITY
         # An undeclared range may be a datatype of another vocabulary.
-        is_class = code in self._below or bool(self._values(code, TYPE)) or range in _ANYTHING
+        is_class = range in _ANYTHING or self._values(code, TYPE) or self._below(code)
         return datatype in (ENTITY, range) or not is_class
 
     def _judged(self, nodes: Codes, declared: list[int]) -> tuple[list[int], list[int]]:
@@ -130,14 +132,13 @@ class Axioms:
         extents, graph = self._extents, self._graph
         if any(graph.iri(kind) in _ANYTHING for kind in declared):
             return [], []
-        fitting = {kind for each in declared for kind in self._below.get(each, ())}
+        fitting = set(self._below(*declared))
         # A graph seldom repeats how the classes of RDFS and OWL are related.
         if any(is_meta(graph.iri(kind)) for kind in declared):
-            meta = (k for k in self._below if extents.is_named(k) and is_meta(graph.iri(k)))
-            fitting.update(kind for each in meta for kind in self._below[each])
-        above = reachable(declared, self._parents)
+            fitting.update(self._of_meta_classes)
+        akin = fitting | reachable(declared, self._parents)
         kinds = class_counts(extents, nodes)[0].tolist()
-        suspect = [k for k in kinds if k not in fitting | above and not is_meta(graph.iri(k))]
+        suspect = [k for k in kinds if k not in akin and not is_meta(graph.iri(k))]
         if suspect:
             together, counts, _ = class_counts(
                 extents, united(map(extents.instances.__getitem__, fitting))
@@ -155,14 +156,15 @@ class Axioms:
         own, others = (reachable([each], self._parents) for each in (kind, other))
         return any((min(a, b), max(a, b)) in self._disjoint for a in own for b in others)
 
+    def _below(self, *kinds: int) -> list[int]:
+        """The classes with instances that are at or below some classes."""
+        return sorted(reachable(kinds, self._children) & self._extents.instances.keys())
+
     @cached_property
-    def _below(self) -> dict[int, list[int]]:
-        """For each class, those at or below it that have instances."""
-        below = defaultdict(list)
-        for kind in self._extents.instances:
-            for above in reachable([kind], self._parents):
-                below[above].append(kind)
-        return dict(below)
+    def _of_meta_classes(self) -> list[int]:
+        extents = self._extents
+        named = filter(extents.is_named, {*extents.instances, *self._children})
+        return self._below(*(kind for kind in named if is_meta(self._graph.iri(kind))))
 
     @cached_property
     def _disjoint(self) -> set[tuple[int, int]]:

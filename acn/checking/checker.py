@@ -67,10 +67,9 @@ def check_entity(explorer: Explorer, entity: Entity, *, language: str = "en") ->
 def reach_of(explorer: Explorer, context: QueryContext, kind: Iri | None = None) -> Reach:
     """All of a source, or else a sample of a class or of the largest classes."""
     region = Region[Reach](explorer.cache, "whole graph", _lifetime(context))
-    if reach := region.get(None) or whole_source(context):
+    if not (reach := region.get(None)) and (reach := whole_source(context)):
         region.put(None, reach, 1_000 if explorer.capabilities.has_graph else 500_000)
-        return reach
-    return sampled(context, [kind] if kind else largest_classes(context))
+    return reach or sampled(context, [kind] if kind else largest_classes(context))
 
 
 def _lifetime(context: QueryContext) -> float:

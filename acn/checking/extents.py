@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from acn.jobs.deadline import in_time
 from acn.neighbors.taxonomy import reachable
 from acn.query.tree import Anything, Description, Has, Not, Triple, TriplePosition, Variable, all_of
 from acn.rdf.coded.arrays import NOTHING, Codes, Mask, distinct, paired, spans, unpaired
@@ -95,6 +96,10 @@ class Extents:
         return self.parents(self.schema.subclass)
 
     @cached_property
+    def subclasses(self) -> dict[int, list[int]]:
+        return turned(self.superclasses)
+
+    @cached_property
     def instances(self) -> dict[int, Codes]:
         return self.classes.inverted()
 
@@ -109,7 +114,7 @@ class Extents:
     def inferred(self, parents: dict[int, list[int]]) -> Relation:
         """Each entity's classes, with all that are above them."""
         nodes, classes = [NOTHING], [NOTHING]
-        for kind, members in self.instances.items():
+        for kind, members in in_time(self.instances.items()):
             for above in filter(self.is_named, reachable([kind], parents)):
                 nodes.append(members)
                 classes.append(np.full(len(members), above, np.int32))
@@ -161,6 +166,15 @@ class Grouping:
 
 
 DESCRIBED = Triple(TriplePosition.SUBJECT, Variable(0, hidden=True), Variable(0, hidden=True))
+
+
+def turned(links: dict[int, list[int]]) -> dict[int, list[int]]:
+    """The same links, from their other end."""
+    backwards = defaultdict(list)
+    for start, ends in links.items():
+        for end in ends:
+            backwards[end].append(start)
+    return dict(backwards)
 
 
 def having(property: Iri, value: Description | None = None, *, inverse: bool = False) -> Has:

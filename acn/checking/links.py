@@ -89,17 +89,19 @@ def odd_classes(extents: Extents, usage: Usage) -> Iterator[Finding]:
         return
     is_schema = extents.schema.conventions.is_bookkeeping
     parents, graph = extents.superclasses, extents.graph
-    above, suspect = reachable(usual, parents), []
-    for kind, count in zip(kinds, things, strict=True):
+    akin = reachable(usual, parents) | reachable(usual, extents.subclasses)
+    suspect, accepted = [], {}
+    for kind, used, count in zip(kinds, uses, things, strict=True):
         is_typical = extents.is_whole and count > max(1, len(extents.instances[kind]) / 4)
-        if not (is_typical or kind in above or reachable([kind], parents).intersection(usual)):
+        if not (is_typical or kind in akin):
             suspect.append(kind)
-    accepted = [k for k in kinds if k not in suspect and not is_schema(graph.iri(k))]
-    odd = strays(extents, usage.values, suspect, accepted) if suspect and accepted else None
+        elif not is_schema(graph.iri(kind)):
+            accepted[kind] = used
+    odd = strays(extents, usage.values, suspect, [*accepted]) if suspect and accepted else None
     if odd and is_rare(exceptions := int(odd.mask.sum()), cases):
-        main = max(accepted, key=lambda kind: uses[kinds.index(kind)])
+        main = max(accepted, key=accepted.__getitem__)
         # The more kinds of value a property has, the less a further one says.
-        purity = uses[kinds.index(main)] / (cases - exceptions)
+        purity = accepted[main] / (cases - exceptions)
         siblings = {parent for kind in usual for parent in parents.get(kind, ())}
         is_sibling = all(
             siblings.intersection(parents.get(graph.code(c) or 0, ())) for c in odd.classes

@@ -58,7 +58,7 @@ def mined_shapes(explorer: Explorer) -> str:
         writer = _Writer(extents, classes, members, context.prefixes, lexicon)
         grouping, constraints = Grouping(extents, groups), defaultdict(list)
         for property in in_time(properties):
-            for usage in grouping.usages(property):
+            for usage in in_time(grouping.usages(property)):
                 constraints[usage.group].append(writer.property_shape(usage))
         shapes = [writer.node_shape(group, constraints[group]) for group in groups]
     notices = in_words(reach.notices)
