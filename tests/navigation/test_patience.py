@@ -1,6 +1,7 @@
 """A sample at once, the exact answer later. The tests hold queries back, so no clock decides."""
 
 from contextlib import closing
+from functools import partial
 
 import pytest
 
@@ -98,11 +99,9 @@ def test_a_search_that_runs_out_of_time_does_not_say_that_nothing_fits(slowed):
         pass
     assert text.startswith("The search for “absent” could not be finished")
     with pytest.raises(TimeLimitError, match="could not be finished"):
-        place_of(explorer.visit(EVERY), visit_with(explorer)).choose("absent")
+        place_at(explorer, EVERY).choose("absent")
 
 
-def visit_with(explorer):
-    def visit(query, text):
-        return place_of(explorer.visit(query, View(find=text)), visit)
-
-    return visit
+def place_at(explorer, query, text=""):
+    visited = explorer.visit(query, View(find=text))
+    return place_of(visited, partial(place_at, explorer), explorer.context)

@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from urllib.parse import parse_qs, urlsplit
 
 import pytest
 
@@ -27,7 +28,7 @@ def upload(client, files, **form):
 
 def source_of(reply):
     assert reply.status_code == 303, reply.text
-    return reply.location.partition("source=")[2].partition("&")[0]
+    return parse_qs(urlsplit(reply.location).query)["source"][0]
 
 
 def contents(folder):
@@ -61,8 +62,8 @@ def test_a_name_stands_for_one_content(start):
     "name", ["../../../../up.ttl", "C:\\data\\up.ttl", "..", ".ttl", "é 😀.ttl", "𠀀" * 300, "-"]
 )
 def test_any_file_name_is_kept_inside_the_state_folder(start, state, name):
-    location = upload(start(), {name: LANDS.read_bytes()}).location
-    assert "5 cities" in Html.of(start().get(location)).texts("a")
+    source = source_of(upload(start(), {name: LANDS.read_bytes()}))
+    assert walk(start(), ("class", ex("City")), source=source)["total"] == 5
     outside = {path for path in contents(state.parent) if state / "uploads" not in path.parents}
     assert outside == {state / "format.json"}
 
@@ -86,9 +87,9 @@ def test_a_file_that_cannot_be_read_is_explained_and_not_kept(start, state, file
 
 
 def test_a_lenient_upload_loads_the_rest_and_says_what_it_skipped(start, state):
-    location = upload(start(), {"bad.ttl": BROKEN}, lenient="on").location
-    reply = start().get(location)
-    assert "2 goods" in Html.of(reply).texts("a")
+    sent = upload(start(), {"bad.ttl": BROKEN}, lenient="on")
+    assert walk(start(), ("class", ex("Good")), source=source_of(sent))["total"] == 2
+    reply = start().get(sent.location)
     assert "line 3" in Html.of(reply).main.texts("details")[0]
     assert str(state) not in reply.text
 
