@@ -32,7 +32,7 @@ def server_of(name: str, *paths: Path, **settings: Any) -> Iterator[Server]:
 
 
 @contextmanager
-def oxigraph_server(*paths: Path, timeout: int = 600, merged: bool = True) -> Iterator[str]:
+def oxigraph_server(*paths: Path, timeout: int = 0, merged: bool = True) -> Iterator[str]:
     """The URL of Oxigraph's server. Unless `merged`, its default graph lacks the named ones."""
     with server_of("oxigraph", *paths, timeout=timeout, merged=merged) as server:
         yield server.url

@@ -46,5 +46,7 @@ class Oxigraph(Server):
     def start(self) -> None:
         capped = ["sh", "-c", f'ulimit -d {self.settings.memory * 1024}; exec "$0" "$@"']
         serve = ["serve-read-only", "-l", "store", "-b", f"127.0.0.1:{self._port}"]
-        timeout = ["--timeout-s", str(self.settings.timeout)]
+        # Each query leaves a thread that sleeps for that long, and its 2 MB of stack count against
+        # the cap. With the default cap, about the thousandth query within the time gets status 500.
+        timeout = ["--timeout-s", str(self.settings.timeout)] if self.settings.timeout else []
         self._launch([*capped, self.install(), *serve, *timeout], "Listening")

@@ -23,7 +23,7 @@ class Settings:
     memory: int = 2_000
     """Megabytes: Java's heap, Virtuoso's buffers, or Oxigraph's data segment."""
     timeout: int = 60
-    """The seconds after which the server stops a query."""
+    """The seconds after which the server stops a query. For Oxigraph, 0 is never."""
     full_text: bool = True
     """Whether to build a text index. Oxigraph has none."""
     merged: bool = True
