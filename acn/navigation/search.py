@@ -20,7 +20,7 @@ from acn.navigation.matching import (
     without_thirds,
 )
 from acn.query.relinking import link_by
-from acn.query.tree import Is, Query, Variable, all_of, any_of
+from acn.query.tree import Is, Matches, Query, Variable, all_of, any_of
 from acn.query.typed import MAX_TYPED
 from acn.rdf.folding import fold
 from acn.rdf.terms import Iri, Literal, can_be_named, split_iri
@@ -95,12 +95,14 @@ def better_of(label: Match, *others: Match) -> Match:
 def found_otherwise(context: QueryContext, typed: str, *, thorough: bool) -> dict[Iri, Match]:
     """The entities that `typed` finds although no label of theirs holds its words, the best first.
 
-    Unless it is `thorough`, slips are not looked for, and an endpoint is not asked at all.
+    Unless it is `thorough`, slips are not looked for, and an endpoint is asked only for synonyms,
+    or for nothing if it is large.
     """
     backend, traits, budget = context.backend, context.traits, context.budget.share(0.4)
-    is_asked = thorough or backend.capabilities.has_graph
-    if not (is_asked and context.named_by and _SHORTEST <= len(typed) <= MAX_TYPED):
+    if not (context.named_by and _SHORTEST <= len(typed) <= MAX_TYPED):
         return {}
+    if not (thorough or backend.capabilities.has_graph):
+        return {} if traits.is_large else _by_synonym(context, typed)
     one = [in_singular(typed)] if in_singular(typed) != fold(typed) else []
     # Without a text index, each search of a large endpoint reads many labels.
     pieces = without_thirds(typed) if thorough and (traits.full_text or not traits.is_large) else []
@@ -116,6 +118,21 @@ def found_otherwise(context: QueryContext, typed: str, *, thorough: bool) -> dic
             most = _SLIP_CANDIDATES if text in pieces else _CANDIDATES
             candidates |= dict.fromkeys(filter(can_be_named, by.search(text, most, budget)))
     return dict(_ranked(context, typed, list(candidates), thorough)[:_CANDIDATES])
+
+
+def _by_synonym(context: QueryContext, typed: str) -> dict[Iri, Match]:
+    """The entities with a synonym that holds the words of `typed`, in one request."""
+    queries = [
+        Query(Variable(0, link_by(path_to_text(property), Variable(1, Matches(typed)))))
+        for property in context.traits.schema.conventions.synonyms
+    ]
+    names = _names_in(context, queries, _NAMES_EACH * _CANDIDATES) if queries else {}
+    matches = (
+        (entity, best_match(typed, "", (name.value for name in own)))
+        for entity, own in names.items()
+        if can_be_named(entity)
+    )
+    return dict(_best_first(matches)[:_CANDIDATES])
 
 
 def find(context: QueryContext, typed: str, most: int) -> list[Hit]:
@@ -166,7 +183,11 @@ def _ranked(
         )
         for entity in entities
     }
-    fitting = (pair for pair in matches.items() if pair[1].closeness != Closeness.NONE)
+    return _best_first(matches.items())
+
+
+def _best_first(matches: Iterable[tuple[Iri, Match]]) -> list[tuple[Iri, Match]]:
+    fitting = (pair for pair in matches if pair[1].closeness != Closeness.NONE)
     return sorted(fitting, key=lambda pair: pair[1][:3])
 
 
@@ -182,9 +203,15 @@ def other_names(context: QueryContext, entities: Sequence[Iri]) -> Mapping[Iri, 
         Query(Variable(0, all_of([listed, link_by(path_to_text(property), Variable(1))])))
         for property in properties
     ]
+    return _names_in(context, queries, _NAMES_EACH * max(len(entities), _CANDIDATES))
+
+
+def _names_in(
+    context: QueryContext, queries: Sequence[Query], most: int
+) -> Mapping[Iri, list[Literal]]:
+    """From queries whose rows are an entity and a name."""
     names = defaultdict[Iri, list[Literal]](list)
     with suppress(QueryFailedError):
-        most = _NAMES_EACH * max(len(entities), _CANDIDATES)
         for reply in context.backend.solutions(queries, most, context.budget.share(0.3)):
             for entity, name in reply.rows:
                 if isinstance(entity, Iri) and isinstance(name, Literal):

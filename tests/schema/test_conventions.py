@@ -192,6 +192,13 @@ def test_a_search_finds_a_thing_by_any_of_its_names(explorer, typed, name):
 
 
 @pytest.mark.slow
+def test_a_label_that_fits_does_not_hide_the_synonyms_that_do(explorer):
+    found = {s.term for s in explorer.visit(view=View(find="AL")).suggestions if s.kind == "term"}
+    assert ex("k2") in found  # Fairy Tale
+    assert is_large(explorer) or {ex("k1"), ex("BK_03")} <= found  # Brinjal, and radial rod
+
+
+@pytest.mark.slow
 def test_a_class_is_found_though_all_its_instances_are_in_subclasses(explorer, rows):
     place = explorer.visit(view=View(find="pressure gauge"))
     assert [(s.term, s.count) for s in place.suggestions if s.kind == "class"] == [(ex("Gauge"), 2)]
