@@ -3,12 +3,17 @@
 import re
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import pyoxigraph
 
 from acn.backends.requests import Facets
 from acn.navigation.place import View
 from acn.query.focus import Focus
 from acn.query.narrowing import Search
 from acn.query.tree import Matches
+from acn.rdf.reading import Reader
 from acn.rdf.terms import Literal
 from acn.sparql.importing import read_sparql
 from acn.sparql.text import read_only
@@ -17,7 +22,7 @@ from tests.conformance.cases import Case, Workload
 from tests.conformance.comparing import assert_same, canonical, counts_of, multiset, require_whole
 from tests.questions.answers import Expected
 from tests.questions.clicking import follow
-from tests.questions.fixture import GRAPHS, PREFIXES, QUESTIONS
+from tests.questions.fixture import GRAPHS, PREFIXES, QUESTIONS, WITH_BAD_IRIS
 from tests.support.calculator import Undecided
 from tests.support.graphs import explorer_of
 from tools.engines.virtuoso import GRAPH
@@ -43,6 +48,10 @@ PASTED = [
 def real(data, graph, stack, every=1):
     """Each `every`th question on a graph. Mondial's Europe has a share of the other cases too."""
     paths = [data / name for name in GRAPHS[graph]]
+    if graph in WITH_BAD_IRIS:  # An engine would refuse the file.
+        repaired = Path(stack.enter_context(TemporaryDirectory()), "repaired.nq")
+        pyoxigraph.serialize(Reader(paths, lenient=True).quads(), repaired)
+        paths = [repaired]
     stack.callback((local := explorer_of(*paths, timeout=120)).close)
     questions = [question for question in QUESTIONS if question.graph == graph][::every]
     cases = [question_case(local, question) for question in questions]
