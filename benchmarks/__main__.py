@@ -7,7 +7,7 @@ import tempfile
 
 RUNS = (
     "starting {data}",
-    "walk {data}",
+    "walk {data} --repeats 2",
     "questions {data}",
     "real_queries {data}",
     "agents {data}",
@@ -16,11 +16,11 @@ RUNS = (
     "steps analytic {scratch}",
     "steps walks {data}",
     "batches downloads {scratch}",
-    "batches predictions {data}",
+    "batches predictions {data} --split test",
     "frames {scratch}",
     "recovery",
-    "large {scratch}",
-    "endpoints {scratch}",
+    "large {scratch} --seed 3",
+    "endpoints {scratch} --seed 1",
     "crowd {scratch}",
     "protocol {data}",
     "neighbors {data}",
