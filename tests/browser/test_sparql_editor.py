@@ -32,6 +32,7 @@ def test_a_query_is_written_and_opened_by_keyboard_with_completions(page, lands,
             }
             assert axe(page) == []
         page.keyboard.press("Enter")
+        expect(page.get_by_role("option")).to_have_count(0)  # The editor picks at its next frame.
     page.keyboard.insert_text("\n[] }")  # As dictation does, with no key pressed.
     expect(page.locator(".cm-keyword").nth(1)).to_have_text("SELECT")
     page.keyboard.press("Tab")
