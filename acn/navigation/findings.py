@@ -9,7 +9,7 @@ from acn.backends.requests import EdgePattern, Facets, Probes
 from acn.errors import QueryFailedError
 from acn.navigation.ahead import SHORTEST_SOUGHT, targets_of, ways_to
 from acn.navigation.context import QueryContext
-from acn.navigation.search import Match, found_otherwise
+from acn.navigation.search import Match, found_otherwise, synonym_trials
 from acn.navigation.shortcuts import Shortcut, probes_at, shortcuts_at
 from acn.query.edits import Insert
 from acn.query.expressions import Type
@@ -43,9 +43,9 @@ def findings_at(
     is_wordy = is_for_names and any(map(str.isalpha, typed)) and isinstance(readings[-1], Matches)
     is_initial = is_empty(focus.required(without_value=True).description)
     has_entities = is_initial or focus.value is not None or Type.ENTITY in index.types
-    matches = (
-        found_otherwise(context, typed, thorough=thorough) if is_for_names and has_entities else {}
-    )
+    tried = {index.answered.get(tree) for tree in synonym_trials(context, typed)}
+    may_find = is_for_names and has_entities and (thorough or tried != {False})
+    matches = found_otherwise(context, typed, thorough=thorough) if may_find else {}
     values, probes = ValueCounts(), probes_at(context, focus, index, page)
     if unseen := [Is(entity) for entity in matches if entity not in index.values.counts]:
         with suppress(QueryFailedError):

@@ -29,6 +29,7 @@ from acn.navigation.matching import Closeness, has_whole_words
 from acn.navigation.operands import Filling
 from acn.navigation.operators import Operators
 from acn.navigation.relations import Relations
+from acn.navigation.search import synonym_trials
 from acn.navigation.suggestion import Kind, LinkContext, NavigationLink
 from acn.navigation.typed import at_superseded_bound, remarks_on, search_for
 from acn.query.focus import Focus, focusable
@@ -199,6 +200,8 @@ def _visit(
     rows = threads.submit(backend.rows, query, view.offset, view.rows, budget)
     relations = Relations(focus, search, context.traits, view.suggestions)
     trials = [*operators.trials(), *relations.trials(), *rank_trials(focus)]
+    if any(isinstance(reading, Matches) for reading in search.readings):
+        trials += synonym_trials(context, search.text)
     searched = at_superseded_bound(focus, search)
     request = Facets(searched, search, trials, view.by_name, view.suggestions, relations.facts)
     index = filling.index(trials) if filling else backend.facets(request, budget)

@@ -20,7 +20,7 @@ from acn.navigation.matching import (
     without_thirds,
 )
 from acn.query.relinking import link_by
-from acn.query.tree import Is, Matches, Query, Variable, all_of, any_of
+from acn.query.tree import Description, Is, Matches, Not, Query, Variable, all_of, any_of
 from acn.query.typed import MAX_TYPED
 from acn.rdf.folding import fold
 from acn.rdf.terms import Iri, Literal, can_be_named, split_iri
@@ -120,12 +120,22 @@ def found_otherwise(context: QueryContext, typed: str, *, thorough: bool) -> dic
     return dict(_ranked(context, typed, list(candidates), thorough)[:_CANDIDATES])
 
 
+def synonym_trials(context: QueryContext, typed: str) -> list[Variable]:
+    """Trees with a row if a synonym finds what no label does. They spare an endpoint a request."""
+    if context.backend.capabilities.has_graph or context.traits.is_large:
+        return []
+    links = _having_synonym(context, typed) if _SHORTEST <= len(typed) <= MAX_TYPED else []
+    return [Variable(0, all_of([link, Not(Matches(typed))])) for link in links]
+
+
+def _having_synonym(context: QueryContext, typed: str) -> list[Description]:
+    synonyms = context.traits.schema.conventions.synonyms
+    return [link_by(path_to_text(each), Variable(1, Matches(typed))) for each in synonyms]
+
+
 def _by_synonym(context: QueryContext, typed: str) -> dict[Iri, Match]:
     """The entities with a synonym that holds the words of `typed`, in one request."""
-    queries = [
-        Query(Variable(0, link_by(path_to_text(property), Variable(1, Matches(typed)))))
-        for property in context.traits.schema.conventions.synonyms
-    ]
+    queries = [Query(Variable(0, link)) for link in _having_synonym(context, typed)]
     names = _names_in(context, queries, _NAMES_EACH * _CANDIDATES) if queries else {}
     matches = (
         (entity, best_match(typed, "", (name.value for name in own)))
