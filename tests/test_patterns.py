@@ -6,7 +6,6 @@ Debian 12 has 3.11.2. An atomic group, as in `(?>ab)*+`, gives it back on every 
 import importlib
 import pkgutil
 import re
-from contextlib import suppress
 from re import _constants, _parser
 
 import acn
@@ -35,8 +34,10 @@ def test_no_pattern_repeats_a_plain_group_possessively():
     assert list(unsafe_repeats(_parser.parse("x(?:ab?c)*+")))
     values = []
     for module in pkgutil.walk_packages(acn.__path__, "acn."):
-        with suppress(ModuleNotFoundError):  # A few need the extra text, which CI has.
+        try:
             values.extend(vars(importlib.import_module(module.name)).values())
+        except ModuleNotFoundError as error:
+            assert error.name in ("nltk", "scipy")  # Of the extra text, which CI has.
     patterns = list(patterns_in(values))
     assert len(patterns) > 50
     assert not [p for p in patterns if any(unsafe_repeats(_parser.parse(p.pattern, p.flags)))]
